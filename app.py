@@ -1,0 +1,5 @@
+"""Entry script: `streamlit run app.py`."""
+
+from lbo_core.dashboard.shell import main
+
+main()

@@ -1,0 +1,1 @@
+"""LBO Fleet. The public API is `lbo_core.fleet`; every other module is internal."""

@@ -1,0 +1,1 @@
+"""One module per question. Pure functions of one station's inputs."""

@@ -1,0 +1,69 @@
+"""Spreads totals over the days of their periods, so that periods that differ can be compared."""
+
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from lbo_core.model.records import Invoice, Production
+from lbo_core.model.units import Bools, Floats
+
+Period = TypeVar("Period", Invoice, Production)
+
+
+class Days:
+    """Every day from `first` to `last`."""
+
+    def __init__(self, first: date, last: date) -> None:
+        self.first = first
+        days = np.arange(np.datetime64(first), np.datetime64(last) + 1)
+        month = days.astype("datetime64[M]")
+        month_days = (month + 1).astype("datetime64[D]") - month.astype("datetime64[D]")
+        self.month_share: Floats = 1 / month_days.astype(np.float64)
+
+    def at(self, index: int) -> date:
+        return self.first + timedelta(days=int(index))
+
+    def latest_year(self, usable: Bools) -> Bools:
+        """The latest usable days that add up to no more than 12 calendar months."""
+        months_back = np.cumsum((self.month_share * usable)[::-1])[::-1]
+        return usable & (months_back <= 12 + 1e-9)
+
+
+class Spread(Generic[Period]):
+    """Periods laid on days. Where they overlap, each day counts once, for the later period."""
+
+    def __init__(self, periods: Sequence[Period], days: Days) -> None:
+        self.periods: list[Period] = sorted(periods, key=lambda p: p.start)
+        self.overlaps = 0
+        self.owner = np.full(len(days.month_share), len(self.periods))  # one past the end: no period
+        self.lengths = np.ones(len(self.periods) + 1)
+        for i, period in enumerate(self.periods):
+            end = period.end
+            following = self.periods[i + 1].start if i + 1 < len(self.periods) else date.max
+            if following == end and end > period.start:
+                end -= timedelta(days=1)  # a shared reading date, which is no real overlap
+            self.overlaps += following <= end
+            self.lengths[i] = (end - period.start).days + 1
+            begin, stop = (period.start - days.first).days, (end - days.first).days + 1
+            self.owner[max(begin, 0) : max(stop, 0)] = i
+
+    def level(self, value: Callable[[Period], float | None]) -> Floats:
+        """Each day's value of something that does not add up, such as head. NaN where missing."""
+        return np.array([*map(value, self.periods), None], dtype=np.float64).take(self.owner)
+
+    def rate(self, total: Callable[[Period], float | None]) -> Floats:
+        """Each day's part of a total. NaN where missing."""
+        return self.level(total) / self.lengths.take(self.owner)
+
+
+def ratio(top: Floats, bottom: Floats) -> float | None:
+    """Σ top/Σ bottom over the days that have both.
+
+    >>> ratio(np.array([2.0, np.nan, 4.0]), np.array([1.0, 5.0, 1.0]))
+    3.0
+    """
+    both = ~np.isnan(top + bottom)
+    below = bottom[both].sum()
+    return float(top[both].sum() / below) if below > 0 else None

@@ -1,0 +1,180 @@
+"""Years of float-switch control, under either set of conventions."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from lbo_core.analysis.context import Context
+from lbo_core.analysis.results import Demand, FloatSwitch
+from lbo_core.analysis.running import Running, hours_to_supply
+from lbo_core.billing.calendar import DAY_MIN, period_minutes
+from lbo_core.hydraulics import reservoir
+from lbo_core.hydraulics.reservoir import Clock, Tally
+from lbo_core.model.notice import Notice, notice
+from lbo_core.model.units import Bools, Floats, Ints, Quantity
+
+PUBLISHED_DAYS = 15
+PLANNING_DAYS = 21  # from a Monday: a week to warm up, then two that count
+WARM_UP_DAYS = 7
+_COUNTED_WORKING_DAYS = 10
+# The first year's saving is what gets ranked; later years also average out among themselves.
+_FIRST_YEAR_RUNS, _LATER_YEAR_RUNS = 33, 7
+_GOLDEN_RATIO = 0.6180339887  # spreads starting levels evenly, with no pattern against the offsets
+
+
+@dataclass(frozen=True)
+class Switching:
+    """Settings along the first axis, years along the last."""
+
+    running: Running
+    starts_day: Floats
+    most_starts_hour: Ints
+    lowest_m3: Floats  # on ordinary days
+    lowest_k1_m3: Floats
+    keeps_up: Bools  # the pumps can deliver the mean demand
+
+    @property
+    def dry(self) -> Bools:
+        return (self.lowest_m3 < 0) | ~self.keeps_up
+
+    def settings(self, index: int, low_m3: float, top_m3: float) -> FloatSwitch:
+        return FloatSwitch(
+            low_m3, top_m3, float(self.starts_day[index, 0]), int(self.most_starts_hour[index].max())
+        )
+
+
+def usable_reservoir(context: Context, notices: list[Notice]) -> bool:
+    station = context.station
+    if station.booster or not station.reservoir_m3:
+        return False
+    if station.reserve_m3 is not None and station.reserve_m3 >= station.reservoir_m3:
+        notices.append(notice("reserve_fills_reservoir"))
+        return False
+    return True
+
+
+def switch_levels_m3(context: Context, volume_share: Quantity) -> tuple[Floats, Floats]:
+    """The low and top levels when this share of the reservoir is used."""
+    station, assumptions = context.station, context.assumptions
+    assert station.reservoir_m3
+    if context.published:
+        top_m3 = np.multiply(volume_share, station.reservoir_m3)
+        return assumptions.published_low_share * top_m3, top_m3
+    reserve_m3 = station.reserve_m3
+    if reserve_m3 is None:
+        reserve_m3 = assumptions.reserve_share * station.reservoir_m3
+    top_m3 = reserve_m3 + np.multiply(volume_share, station.reservoir_m3 - reserve_m3)
+    return np.full_like(top_m3, reserve_m3), top_m3
+
+
+def working_days(published: bool) -> Bools:
+    return np.ones(PUBLISHED_DAYS, dtype=np.bool_) if published else np.arange(PLANNING_DAYS) % 7 < 5
+
+
+def hourly_demand_m3_s(demand: Demand, published: bool) -> Floats:
+    """Today's demand in each hour of a run."""
+    return np.where(working_days(published)[:, None], demand.workday_m3_s, demand.weekend_m3_s).ravel()
+
+
+@cache
+def _clock(published: bool, peak_start_min: int) -> Clock:
+    first_minute = 0 if published else WARM_UP_DAYS * DAY_MIN
+    return Clock.of(*period_minutes(working_days(published), peak_start_min), first_minute)
+
+
+def hopeless(context: Context, demand: Demand, flow_m3_s: Floats, top_m3: Floats) -> Bools:
+    """True where running nonstop would still not do, in some year, so that no simulation is needed."""
+    hourly = hourly_demand_m3_s(demand, context.published)
+    deficit_m3_s = (hourly.mean() * context.growth - flow_m3_s).max(-1)
+    # Three weeks can hide a slow drain that the rest of the year would finish.
+    allowance_m3 = top_m3 if context.published else np.zeros_like(top_m3)
+    return np.asarray(deficit_m3_s * 3600 * len(hourly) > allowance_m3)
+
+
+def _nominal_runs(
+    context: Context, hourly: Floats, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
+) -> Tally:
+    """One run a year, starting full."""
+    years = np.arange(len(context.growth))
+    clock = _clock(context.published, context.peak_start_min)
+    top_m3 = top_m3[:, None]
+    return reservoir.simulate(
+        np.outer(context.growth, hourly), years, flow_m3_s, low_m3[:, None], top_m3, top_m3, clock
+    )
+
+
+def _published(
+    context: Context, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
+) -> Switching:
+    tally = _nominal_runs(context, hourly_demand_m3_s(demand, True), flow_m3_s, low_m3, top_m3)
+    hours_per_min = np.float64(context.year_days / PUBLISHED_DAYS / 60)
+    running = Running(
+        hours=tally.on_min * hours_per_min,
+        peak_hours=tally.peak_on_min * hours_per_min,
+        intermediate_hours=tally.intermediate_on_min * hours_per_min,
+        peak_load=(tally.peak_on_min > 0).astype(np.float64),
+        offpeak_load=(tally.on_min > tally.peak_on_min).astype(np.float64),
+    )
+    keeps_up = np.ones(flow_m3_s.shape, dtype=np.bool_)
+    starts_day = tally.starts / PUBLISHED_DAYS
+    return Switching(running, starts_day, tally.most_starts_hour, tally.lowest_m3, tally.lowest_m3, keeps_up)
+
+
+def _planning(
+    context: Context, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
+) -> Switching:
+    hourly = hourly_demand_m3_s(demand, False)
+    ordinary = _nominal_runs(context, hourly, flow_m3_s, low_m3, top_m3)
+    with_k1_day = hourly * np.where(np.arange(len(hourly)) // 24 == WARM_UP_DAYS, demand.k1, 1)
+    stressed = _nominal_runs(context, with_k1_day, flow_m3_s, low_m3, top_m3)
+
+    # In one run, 1% of demand can move a bill by a third: average over offsets and starting levels.
+    runs = np.array([_FIRST_YEAR_RUNS] + [_LATER_YEAR_RUNS] * (len(context.growth) - 1))
+    year = np.repeat(np.arange(len(runs)), runs)
+    offset = context.assumptions.demand_offset * np.concatenate([np.linspace(-1, 1, n) for n in runs])
+    index = np.arange(len(year))
+    start_m3 = top_m3[:, None] - np.outer(top_m3 - low_m3, index * _GOLDEN_RATIO % 1)
+    demands_m3_s = np.outer(context.growth[year] * (1 + offset), hourly)
+    clock = _clock(False, context.peak_start_min)
+    tally = reservoir.simulate(
+        demands_m3_s, index, flow_m3_s[:, year], low_m3[:, None], top_m3[:, None], start_m3, clock
+    )
+
+    first_run = np.cumsum(runs) - runs
+
+    def total(values: Ints) -> Floats:
+        return np.add.reduceat(values, first_run, axis=-1).astype(np.float64)
+
+    # Hours come from the water balance, so that a level that ends low does not count as a saving.
+    hours = hours_to_supply(context, demand, flow_m3_s)
+    counted_days = PLANNING_DAYS - WARM_UP_DAYS
+    to_calendar = context.peak_days / context.year_days * counted_days / _COUNTED_WORKING_DAYS
+    on_min = total(tally.on_min)
+    hours_per_min = hours * to_calendar / np.maximum(on_min, 1)
+    simulated = Running(
+        hours=hours,
+        peak_hours=total(tally.peak_on_min) * hours_per_min,
+        intermediate_hours=total(tally.intermediate_on_min) * hours_per_min,
+        # One quarter of an hour sets a month's demand, so this is the highest of the runs.
+        peak_load=np.maximum.reduceat(tally.peak_quarter_share, first_run, axis=-1),
+        offpeak_load=np.maximum.reduceat(tally.offpeak_quarter_share, first_run, axis=-1),
+    )
+    # A reservoir that lasts for weeks may see no start in any run; its pumps still draw power.
+    share = context.peak_days / context.year_days / 24
+    flat = Running(hours, 3 * share * hours, 2 * share * hours, np.ones_like(hours), np.ones_like(hours))
+    return Switching(
+        running=simulated.unless(on_min == 0, flat),
+        starts_day=total(tally.starts) / runs / counted_days,
+        most_starts_hour=np.maximum(ordinary.most_starts_hour, stressed.most_starts_hour),
+        lowest_m3=ordinary.lowest_m3,
+        lowest_k1_m3=stressed.lowest_m3,
+        keeps_up=flow_m3_s >= demand.mean_m3_s * context.growth,
+    )
+
+
+def simulate_years(
+    context: Context, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
+) -> Switching:
+    """`flow_m3_s` is shaped (settings, years); the levels have one value for each setting."""
+    return (_published if context.published else _planning)(context, demand, flow_m3_s, low_m3, top_m3)

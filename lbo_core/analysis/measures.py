@@ -1,0 +1,144 @@
+"""Puts a station's possible measures on one after-tax footing, and picks the one to recommend."""
+
+from dataclasses import replace
+
+from lbo_core.analysis.context import Context
+from lbo_core.analysis.economics import MAINTENANCE_PRICE_YEAR, price_drift, simple_payback_months
+from lbo_core.analysis.indicators import NOT_CREDIBLE, band_starts, rate
+from lbo_core.analysis.prediagnosis import rating_notices
+from lbo_core.analysis.results import Baseline, Measure, Prediagnosis, Rated, Summary, Today
+from lbo_core.billing.taxes import rates_known, taxes_of
+from lbo_core.hydraulics.pumps import hydraulic_kw
+from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.records import Evidence
+
+_LEAST_CONTRACT_SAVING = 0.01  # of the bill: less is within the model's own error
+# Notices that should give a reader of the ranking pause.
+_CAUTIONS = (
+    "doubtful",
+    "efficiency_over_100",
+    "short_history",
+    "taxes_unknown",
+    "split_by_work",
+    "split_stated",
+    "work_since_period",
+    "energy_differs",
+    "curve_differs",
+    "power_from_nameplate",
+    "periods_overlap",
+)
+
+
+def rated_of(context: Context, prediagnosis: Prediagnosis | Lacking) -> Rated | None:
+    """From the pre-diagnosis, or else the stated efficiency. A nameplate guess is never rated."""
+    if isinstance(prediagnosis, Prediagnosis) and prediagnosis.rated:
+        return prediagnosis.rated
+    station, flow_m3_s, head_m = context.station, context.flow_m3_s, context.head_m
+    if not station.efficiency:
+        return None
+    motor_kw = station.motor_kw
+    if motor_kw is None and flow_m3_s and head_m:
+        motor_kw = float(hydraulic_kw(flow_m3_s, head_m)) / station.efficiency / (station.duty_pumps or 1)
+    if motor_kw is None:
+        return None
+    return rate(station.efficiency, band_starts(station.motor_type, motor_kw, context.reference), "estimated")
+
+
+def _viable(context: Context, payback_months: int | None) -> bool:
+    return payback_months is not None and payback_months <= context.assumptions.payback_limit_months
+
+
+def _repair(context: Context, found: Prediagnosis) -> Measure | None:
+    """The pre-diagnosis leaves taxes out, but they fall with consumption."""
+    if not (found.saving_brl_month and found.saving_kwh_month):
+        return None
+    saving_brl_month = found.saving_brl_month * taxes_of(context.inputs.unit).factor
+    cost_brl = found.cost_brl
+    if not found.cost_quoted:
+        cost_brl *= price_drift(found.end.year - MAINTENANCE_PRICE_YEAR, context.assumptions)
+    payback_months = simple_payback_months(cost_brl, saving_brl_month)
+    return Measure(
+        kind="replacement" if found.intervention == "replacement" else "maintenance",
+        saving_brl_year=12 * saving_brl_month,
+        saving_kwh_year=12 * found.saving_kwh_month,
+        investment_brl=cost_brl,
+        payback_months=payback_months,
+        viable=_viable(context, payback_months),
+        evidence=found.evidence,
+    )
+
+
+def _from_baseline(context: Context, today: Today, baseline: Baseline) -> list[Measure]:
+    measures = []
+    saving_brl, saving_kwh, months = (
+        baseline.saving_brl_year,
+        baseline.saving_kwh_year,
+        baseline.payback_months,
+    )
+    if baseline.pays and saving_brl is not None and saving_kwh is not None and saving_brl > 0:
+        capex_brl, viable = baseline.pump_set.capex_brl, _viable(context, months)
+        measures.append(
+            Measure("new_pumps", saving_brl, saving_kwh, capex_brl, months, viable, today.evidence)
+        )
+    contract_brl, costs = baseline.contract_saving_brl_year, today.operation.costs
+    if contract_brl and costs and contract_brl > _LEAST_CONTRACT_SAVING * costs.bill_brl[0]:
+        measures.append(Measure("contract", contract_brl, 0.0, 0.0, 0, True, today.evidence))
+    return measures
+
+
+def _recommended(context: Context, measures: list[Measure]) -> Measure | None:
+    """The largest saving that pays back within the limit; failing that, the quickest within the horizon."""
+    if viable := [m for m in measures if m.viable]:
+        return max(viable, key=lambda m: m.saving_brl_year)
+    horizon_months = 12 * context.assumptions.horizon_years
+    slow = [m for m in measures if m.payback_months is not None and m.payback_months <= horizon_months]
+    return min(slow, key=lambda m: m.payback_months or 0, default=None)
+
+
+def _lacking(
+    prediagnosis: Prediagnosis | Lacking, baseline: Baseline | Lacking, today: Today | Lacking
+) -> Lacking:
+    """The shortest way to a rank."""
+    if isinstance(prediagnosis, Prediagnosis):
+        return Lacking(("head_m",) if prediagnosis.rated is None else ("price",))
+    if isinstance(today, Today):
+        return baseline if isinstance(baseline, Lacking) else Lacking(("tariffs",))
+    head = ("head_m",) if "head_m" in today.missing else ()
+    return replace(prediagnosis, missing=prediagnosis.missing + head)
+
+
+def summarise(
+    context: Context,
+    prediagnosis: Prediagnosis | Lacking,
+    today: Today | Lacking,
+    baseline: Baseline | Lacking,
+) -> Summary:
+    station, rated = context.station, rated_of(context, prediagnosis)
+    summary = Summary(station.id, station.title, station.system, rated, None, (), None, ())
+    if rated and rated.rating == NOT_CREDIBLE:
+        return replace(summary, lacking=Lacking(notices=tuple(rating_notices(rated))))
+
+    measures: list[Measure] = []
+    judged_on: list[Evidence] = []
+    notices: list[Notice] = []
+    if isinstance(today, Today) and isinstance(baseline, Baseline) and baseline.pays is not None:
+        measures += _from_baseline(context, today, baseline)
+        judged_on.append(today.evidence)
+    if isinstance(prediagnosis, Prediagnosis):
+        notices += prediagnosis.notices
+        if repair := _repair(context, prediagnosis):
+            measures.append(repair)
+        if repair or prediagnosis.saving_kwh_month == 0:
+            judged_on.append(prediagnosis.evidence)
+    elif rated:
+        notices += rating_notices(rated)
+    if not judged_on:
+        return replace(summary, lacking=_lacking(prediagnosis, baseline, today))
+
+    best = _recommended(context, measures) or Measure("keep", 0.0, 0.0, 0.0, None, False, judged_on[0])
+    if isinstance(today, Today) and best.kind in ("new_pumps", "contract"):
+        notices += today.notices
+    if best.kind != "keep" and not rates_known(context.inputs.unit):
+        notices.append(notice("taxes_unknown"))
+    cautions = {n.code: n for n in notices if n.code in _CAUTIONS}
+    return replace(summary, best=best, measures=tuple(measures), notices=tuple(cautions.values()))

@@ -1,0 +1,139 @@
+"""Sizes and prices new pump sets, and compares one with today's operation."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from lbo_core.analysis import economics
+from lbo_core.analysis.context import Context
+from lbo_core.analysis.pricing import Pricing
+from lbo_core.analysis.results import Baseline, Operation, PumpSet, Today
+from lbo_core.hydraulics import motors, pumps
+from lbo_core.model.notice import Notice
+from lbo_core.model.units import KW_PER_CV, Floats, Quantity
+
+
+@dataclass(frozen=True)
+class Design:
+    """Pump sets side by side. The last axis is years for the powers, and 1 for the rest."""
+
+    pumps: Floats
+    speed_rpm: Floats
+    stages: Floats
+    motor_cv: Floats
+    power_kw: Floats  # all duty pumps
+    billed_kw: Floats  # the study bills the nameplate; planning, what is drawn
+    capex_brl: Floats
+    capex_quoted: bool
+
+    def pump_set(self, index: tuple[int, ...], flow_m3_s: float, head_m: float) -> PumpSet:
+        at = (*index, 0)
+        return PumpSet(
+            pumps=int(self.pumps[at]),
+            motor_cv=float(self.motor_cv[at]),
+            speed_rpm=float(self.speed_rpm[at]),
+            stages=int(self.stages[at]),
+            flow_m3_s=flow_m3_s,
+            head_m=head_m,
+            capex_brl=float(self.capex_brl[at]),
+            capex_quoted=self.capex_quoted,
+        )
+
+
+def design_pumps(
+    context: Context,
+    count: Quantity,
+    best_flow_m3_s: Quantity,
+    best_head_m: Quantity,
+    flow_m3_s: Floats,
+    head_m: Floats,
+) -> Design:
+    """`count` equal pumps whose best point, together, is at `best_flow_m3_s` and `best_head_m`.
+
+    `flow_m3_s` and `head_m` are where they run, with years along the last axis.
+    """
+    assumptions = context.assumptions
+    off_best = pumps.relative_efficiency(flow_m3_s / best_flow_m3_s)
+
+    def at_speed(speed_rpm: float) -> tuple[Floats, ...]:
+        ns = pumps.specific_speed(speed_rpm, best_flow_m3_s / count, best_head_m)
+        stages, derating = np.ones_like(ns), 0.0
+        if not context.published:
+            stages, derating = pumps.stages_needed(ns), assumptions.field_derating
+        efficiency = pumps.best_efficiency(ns * stages**0.75) * (1 - derating) * off_best
+        shaft_cv = pumps.shaft_cv(flow_m3_s / count, head_m, efficiency)
+        power_kw = motors.drawn_cv(shaft_cv, motors.poles_at(speed_rpm)) * KW_PER_CV * count
+        return power_kw, shaft_cv[..., :1], stages, np.asarray(speed_rpm)
+
+    if context.published:
+        power_kw, shaft_cv, stages, speed_rpm = at_speed(context.station.speed_rpm or assumptions.speed_rpm)
+    else:
+        fast, slow = (at_speed(speed_rpm) for speed_rpm in motors.SPEED_RPM_BY_POLES.values())
+        faster_is_better = fast[0][..., :1] < slow[0][..., :1]
+        power_kw, shaft_cv, stages, speed_rpm = (
+            np.where(faster_is_better, *pair) for pair in zip(fast, slow, strict=True)
+        )
+
+    motor_cv = motors.motor_size_cv(shaft_cv * (1 if context.published else 1 + assumptions.motor_margin))
+    capex_brl = economics.pump_investment_brl(motor_cv, count)
+    quote = context.inputs.quote("replacement")
+    quoted_brl = quote.cost_brl if quote else None
+    if quoted_brl is not None:
+        capex_brl = np.full_like(capex_brl, quoted_brl)
+    elif not context.published and isinstance(context.pricing, Pricing):
+        years = (context.pricing.prices_on - economics.PUMP_PRICES_ON).days / 365.25
+        capex_brl = capex_brl * economics.price_drift(years, assumptions)
+
+    one = np.ones_like(motor_cv)
+    billed_kw = motor_cv * KW_PER_CV * count * np.ones_like(power_kw) if context.published else power_kw
+    return Design(
+        count * one,
+        speed_rpm * one,
+        stages * one,
+        motor_cv,
+        power_kw,
+        billed_kw,
+        capex_brl,
+        quoted_brl is not None,
+    )
+
+
+def compare(
+    context: Context,
+    today: Today,
+    method: Literal["search", "quick", "same_duty"],
+    pump_set: PumpSet,
+    proposed: Operation,
+    notices: list[Notice],
+) -> Baseline:
+    """New pumps pay only if they beat today's pumps under their best contract, which costs nothing."""
+    before, after = today.operation.costs, proposed.costs
+    saving_brl = contract_brl = global_cost_brl = pays = payback_months = None
+    cash_flow_brl = np.empty(0)
+    if before and after and today.best_contract:
+        yearly_brl = np.subtract(before.bill_brl, after.bill_brl)
+        discounted_brl = yearly_brl * economics.discount_factors(context.assumptions)
+        saving_brl = float(yearly_brl[0])
+        contract_brl = max(before.bill_brl[0] - today.best_contract.bill_brl[0], 0)
+        global_cost_brl = pump_set.capex_brl + after.present_value_brl
+        cash_flow_brl = np.cumsum([-pump_set.capex_brl, *discounted_brl])
+        pays = global_cost_brl < (before if context.published else today.best_contract).present_value_brl
+        if pays:
+            payback_months = economics.discounted_payback_months(pump_set.capex_brl, discounted_brl)
+    return Baseline(
+        method=method,
+        candidate=None,
+        infeasible=None,
+        pump_set=pump_set,
+        operation=proposed,
+        search=None,
+        saving_kwh_year=today.operation.energy_kwh[0] - proposed.energy_kwh[0],
+        saving_brl_year=saving_brl,
+        contract_saving_brl_year=contract_brl,
+        global_cost_brl=global_cost_brl,
+        cash_flow_brl=tuple(cash_flow_brl.tolist()),
+        pays=pays,
+        payback_months=payback_months,
+        notices=tuple(notices),
+    )

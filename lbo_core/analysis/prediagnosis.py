@@ -1,0 +1,142 @@
+"""The CEN pre-diagnosis: how efficient a station is, and what bringing it to "good" would save."""
+
+from lbo_core.analysis.consumption import Consumption
+from lbo_core.analysis.context import Context
+from lbo_core.analysis.economics import simple_payback_months
+from lbo_core.analysis.indicators import (
+    IDEAL_CEN_KWH,
+    NOT_CREDIBLE,
+    band_starts,
+    ersar_class,
+    indicators,
+    rate,
+)
+from lbo_core.analysis.pricing import Pricing
+from lbo_core.analysis.results import Prediagnosis, Rated
+from lbo_core.billing.calendar import DAY_MIN, PEAK_MIN
+from lbo_core.model.notice import Lacking, Notice, notice
+
+_REPAIRS = ("maintenance", "replacement")
+
+
+def _consumption(context: Context) -> Consumption | Lacking:
+    invoiced, tested = context.invoiced, context.tested
+    if isinstance(invoiced, Consumption):
+        return invoiced
+    if isinstance(tested, Consumption):
+        return tested
+    return Lacking(invoiced.missing, invoiced.notices + tested.notices)
+
+
+def _motor_kw(context: Context, used: Consumption, notices: list[Notice]) -> float:
+    """One motor's power: as stated, or from energy, hours and duty pumps."""
+    if context.station.motor_kw:
+        return context.station.motor_kw
+    motor_kw = used.energy_kwh / (used.running_hours or 24 * used.days) / (context.station.duty_pumps or 1)
+    notices.append(notice("motor_estimated", motor_kw=motor_kw))
+    return motor_kw
+
+
+def _mean_tariff_brl_kwh(context: Context, used: Consumption, notices: list[Notice]) -> float | None:
+    """From the invoices' energy lines, or else from the unit's tariff."""
+    if used.mean_tariff_brl_kwh:
+        return used.mean_tariff_brl_kwh
+    if not isinstance(context.pricing, Pricing):
+        return None
+    share = used.peak_share
+    if share is None:
+        share = PEAK_MIN / DAY_MIN * context.peak_days / context.year_days
+    prices = context.pricing.current
+    price_brl_kwh = share * prices.peak_brl_kwh + (1 - share) * prices.offpeak_brl_kwh
+    notices.append(notice("price_from_tariff", price_brl_kwh=price_brl_kwh))
+    return price_brl_kwh
+
+
+def pump_sets(context: Context) -> int:
+    """Every installed set: standbys take turns, so they wear too."""
+    station = context.station
+    tested = len({test.pump for test in context.inputs.pump_tests})
+    return max((station.duty_pumps or 1) + (station.standby_pumps or 0), tested)
+
+
+def rating_notices(rated: Rated) -> list[Notice]:
+    codes = ["efficiency_over_100"] if rated.efficiency > 1 else []
+    if rated.rating == NOT_CREDIBLE:
+        codes.append("not_credible")
+    elif rated.rating.endswith("doubtful"):
+        codes.append("doubtful")
+    return [notice(code, efficiency=rated.efficiency) for code in codes]
+
+
+def prediagnose(context: Context) -> Prediagnosis | Lacking:
+    used = _consumption(context)
+    if isinstance(used, Lacking):
+        return used
+    station, inputs = context.station, context.inputs
+    notices = list(used.notices)
+    if used.source != "tests" and used.months < 11.5:
+        notices.append(notice("short_history", months=used.months))
+    if used.source != "invoices" and inputs.invoices and isinstance(context.invoiced, Lacking):
+        notices += [*context.invoiced.notices, notice("invoices_unused")]
+    if any(i.done_on and i.done_on > used.start for i in inputs.interventions):
+        notices.append(notice("work_since_period"))
+
+    figures = indicators(
+        used.energy_kwh,
+        used.volume_m3,
+        used.days,
+        used.head_m,
+        used.cme_brl_kwh,
+        used.highest_kw,
+        station.pipe_length_m,
+    )
+    motor_kw = _motor_kw(context, used, notices)
+    starts = band_starts(station.motor_type, motor_kw, context.reference)
+    price_brl_kwh = _mean_tariff_brl_kwh(context, used, notices)
+
+    # The cheapest quote is the one to act on. A row without a cost can still set the target.
+    quotes = [quote for kind in _REPAIRS if (quote := inputs.quote(kind))]
+    quote = min(quotes, key=lambda q: (q.cost_brl is None, q.cost_brl), default=None)
+    target = (quote and quote.target_efficiency) or dict(starts)["good"]
+    quoted_brl = quote.cost_brl if quote else None
+    cost_brl = (
+        context.assumptions.maintenance_brl_set * pump_sets(context) if quoted_brl is None else quoted_brl
+    )
+
+    rated = saving_kwh = saving_brl = extra_m3 = implied_head_m = None
+    if figures.efficiency is None:
+        implied_head_m = 100 * used.energy_kwh * target / (IDEAL_CEN_KWH * used.volume_m3)
+    else:
+        rated = rate(figures.efficiency, starts, used.evidence)
+        notices += rating_notices(rated)
+        if rated.rating != NOT_CREDIBLE:
+            # (CEN − 0.2725/target)·V·H/100, with CEN·V·H/100 = E
+            saving_kwh = max(used.energy_kwh * (1 - rated.efficiency / target), 0) / used.months
+            saving_brl = None if price_brl_kwh is None else saving_kwh * price_brl_kwh
+            extra_m3 = max(used.volume_m3 * (target / rated.efficiency - 1), 0) / used.months
+
+    return Prediagnosis(
+        source=used.source,
+        evidence=used.evidence,
+        start=used.start,
+        end=used.end,
+        months=used.months,
+        energy_kwh=used.energy_kwh,
+        volume_m3=used.volume_m3,
+        head_m=used.head_m,
+        indicators=figures,
+        mean_tariff_brl_kwh=price_brl_kwh,
+        motor_kw=motor_kw,
+        rated=rated,
+        ersar_class=ersar_class(figures.cen_kwh_m3_100m) if figures.cen_kwh_m3_100m else None,
+        target_efficiency=target,
+        implied_head_m=implied_head_m,
+        saving_kwh_month=saving_kwh,
+        saving_brl_month=saving_brl,
+        extra_volume_m3_month=extra_m3,
+        intervention=quote.kind if quote and quoted_brl is not None else "maintenance",
+        cost_brl=cost_brl,
+        cost_quoted=quoted_brl is not None,
+        payback_months=simple_payback_months(cost_brl, saving_brl) if saving_brl else None,
+        notices=tuple(notices),
+    )

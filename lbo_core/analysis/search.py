@@ -1,0 +1,148 @@
+"""The optimized baseline's search: flow α, pump count and share of the reservoir, under each modality."""
+
+from dataclasses import dataclass, fields
+from typing import get_args
+
+import numpy as np
+
+from lbo_core.analysis import float_switch
+from lbo_core.analysis.context import Context
+from lbo_core.analysis.economics import discount_factors
+from lbo_core.analysis.float_switch import Switching
+from lbo_core.analysis.new_pumps import Design, design_pumps
+from lbo_core.analysis.pricing import Pricing, yearly_brl
+from lbo_core.analysis.results import Candidate, Demand, Infeasible, Search, Series
+from lbo_core.analysis.running import Running
+from lbo_core.analysis.system import Systems
+from lbo_core.hydraulics import motors, pipes, pumps
+from lbo_core.model.units import KW_PER_CV, Floats, Ints
+
+TIE_TOLERANCE = 0.005
+_FASTEST_M_S = 3.0
+_REASONS: tuple[Infeasible | None, ...] = (None, *get_args(Infeasible))
+
+
+@dataclass(frozen=True)
+class Grid:
+    alphas: Series = tuple(round(0.1 * i, 1) for i in range(1, 21))
+    pump_counts: tuple[int, ...] = (1, 2, 3)
+    volume_shares: Series = (0.2, 0.4, 0.6, 0.8, 1.0)
+
+
+@dataclass(frozen=True)
+class Evaluated:
+    """A grid, worked out. Axes are α, pumps, share and years, where an array has them."""
+
+    grid: Grid
+    design_flow_m3_s: Floats  # α
+    design_head_m: Floats  # α
+    flow_m3_s: Floats  # α, years
+    head_m: Floats  # α, years
+    low_m3: Floats  # share
+    top_m3: Floats  # share
+    design: Design  # α, pumps
+    switching: Switching  # simulations
+    simulation: Ints  # α, share: a row of `switching`, or −1 where none was needed
+    reason: Ints  # α, pumps, share: 0 if feasible
+    global_cost_brl: dict[str, Floats]  # α, pumps, share; NaN where infeasible
+
+    def infeasible(self, index: tuple[int, int, int]) -> Infeasible | None:
+        return _REASONS[int(self.reason[index])]
+
+    def candidate(self, index: tuple[int, int, int]) -> Candidate:
+        a, p, s = index
+        return Candidate(self.grid.alphas[a], self.grid.pump_counts[p], self.grid.volume_shares[s])
+
+    def best(self) -> tuple[int, int, int] | None:
+        """Among feasible candidates within 0.5% of the cheapest: the most reservoir, then the cheapest."""
+        if self.reason.all():
+            return None
+        cost_brl = np.where(self.reason == 0, np.min(list(self.global_cost_brl.values()), axis=0), np.inf)
+        tied = cost_brl <= cost_brl.min() * (1 + TIE_TOLERANCE)
+        share = int(np.flatnonzero(tied.any(axis=(0, 1)))[-1])
+        alpha, count = np.unravel_index(cost_brl[..., share].argmin(), cost_brl.shape[:2])
+        return int(alpha), int(count), share
+
+    def record(self) -> Search:
+        feasible = (self.reason == 0).ravel().tolist()
+        return Search(
+            self.grid.alphas,
+            self.grid.pump_counts,
+            self.grid.volume_shares,
+            tuple(_REASONS[code] for code in self.reason.ravel().tolist()),
+            {
+                modality: tuple(
+                    c if ok else None for c, ok in zip(cost.round().ravel().tolist(), feasible, strict=True)
+                )
+                for modality, cost in self.global_cost_brl.items()
+            },
+        )
+
+
+def _velocity_reason(context: Context, systems: Systems, flow_m3_s: Floats) -> Ints:
+    if systems.diameter_m is None:
+        return np.zeros(len(flow_m3_s), dtype=np.int64)
+    velocity_m_s = pipes.velocity_m_s(flow_m3_s, systems.diameter_m)
+    slowest_m_s = 0.3 if context.station.water == "raw" else 0.6
+    too_slow, too_fast = velocity_m_s < slowest_m_s, velocity_m_s > _FASTEST_M_S
+    return too_slow * _REASONS.index("velocity_low") + too_fast * _REASONS.index("velocity_high")
+
+
+def evaluate(
+    context: Context,
+    pricing: Pricing,
+    demand: Demand,
+    systems: Systems,
+    grid: Grid,
+    other_load_kw: float = 0.0,
+    *,
+    simulate_all: bool = False,
+) -> Evaluated:
+    """`simulate_all` also runs what is ruled out beforehand, to show how it fails."""
+    design_flow_m3_s = np.array(grid.alphas) * demand.peak_m3_s
+    design_head_m = systems.new.head_m(design_flow_m3_s, year=1)
+    rated_m3_s, rated_m = design_flow_m3_s[:, None], design_head_m[:, None]
+    # n pumps at Q/n each have the same joint curve, so every count shares one flow and one simulation.
+    flow_m3_s = pumps.operating_flow_m3_s(systems.new, pumps.NEW_SHUTOFF_RATIO * rated_m, rated_m3_s, rated_m)
+    head_m = systems.new.head_m(flow_m3_s)
+    counts = np.array(grid.pump_counts, dtype=np.float64)[:, None]
+    design = design_pumps(context, counts, *(v[:, None] for v in (rated_m3_s, rated_m, flow_m3_s, head_m)))
+
+    low_m3, top_m3 = float_switch.switch_levels_m3(context, np.array(grid.volume_shares))
+    too_slow_or_fast = _velocity_reason(context, systems, design_flow_m3_s)[:, None]
+    empties = float_switch.hopeless(context, demand, flow_m3_s[:, None], top_m3)
+    needed = ~empties & (too_slow_or_fast == 0) | simulate_all
+    alpha, share = np.nonzero(needed)
+    switching = float_switch.simulate_years(context, demand, flow_m3_s[alpha], low_m3[share], top_m3[share])
+    simulation = np.full(needed.shape, -1)
+    simulation[needed] = np.arange(len(alpha))
+
+    empties[needed] |= (switching.dry | (switching.lowest_k1_m3 < 0)).any(-1)
+    most_starts = np.zeros(needed.shape, dtype=np.int64)
+    most_starts[needed] = switching.most_starts_hour.max(-1)
+    too_often = most_starts[:, None] > motors.starts_allowed(design.motor_cv * KW_PER_CV)
+    reason = np.where(empties[:, None], _REASONS.index("empties"), too_often * _REASONS.index("starts"))
+    reason = np.where(too_slow_or_fast[:, None] > 0, too_slow_or_fast[:, None], reason)
+
+    a, p, s = feasible = np.nonzero(reason == 0)
+    running = Running(*(getattr(switching.running, f.name)[simulation[a, s]] for f in fields(Running)))
+    usage = running.usage(design.power_kw[a, p], design.billed_kw[a, p], other_load_kw)
+    global_cost_brl = {}
+    for prices in pricing.options:
+        bill_brl = yearly_brl(pricing.bill(usage, pricing.best_contract(usage, prices), prices).total_brl)
+        global_cost_brl[prices.modality] = cost_brl = np.full(reason.shape, np.nan)
+        cost_brl[feasible] = design.capex_brl[a, p, 0] + bill_brl @ discount_factors(context.assumptions)
+    return Evaluated(
+        grid,
+        design_flow_m3_s,
+        design_head_m,
+        flow_m3_s,
+        head_m,
+        low_m3,
+        top_m3,
+        design,
+        switching,
+        simulation,
+        reason,
+        global_cost_brl,
+    )

@@ -1,0 +1,36 @@
+"""Runs every analysis that a station's inputs allow."""
+
+from lbo_core.analysis.baseline import analyse_baseline, check_candidate
+from lbo_core.analysis.context import Context
+from lbo_core.analysis.indicators import NOT_CREDIBLE
+from lbo_core.analysis.measures import rated_of, summarise
+from lbo_core.analysis.prediagnosis import prediagnose, rating_notices
+from lbo_core.analysis.results import Baseline, Candidate, StationResult, Today
+from lbo_core.analysis.today import Present, analyse_today
+from lbo_core.model.notice import Lacking
+
+
+def analyse(context: Context, candidate: Candidate | None = None) -> StationResult:
+    if candidate:
+        check_candidate(candidate)
+    prediagnosis = prediagnose(context)
+    rated = rated_of(context, prediagnosis)
+    # Data that cannot be right must not come back as a saving by another route.
+    present: Present | Lacking
+    if rated and rated.rating == NOT_CREDIBLE:
+        present = Lacking(notices=tuple(rating_notices(rated)))
+    else:
+        present = analyse_today(context)
+
+    today: Today | Lacking
+    baseline: Baseline | Lacking
+    if isinstance(present, Present):
+        today = present.today
+        if today.consistent:
+            baseline = analyse_baseline(context, present, candidate)
+        else:
+            baseline = Lacking(notices=tuple(n for n in today.notices if n.code == "demand_above_flow"))
+    else:
+        today = baseline = present
+    summary = summarise(context, prediagnosis, today, baseline)
+    return StationResult(context.station, context.conventions, summary, prediagnosis, today, baseline)

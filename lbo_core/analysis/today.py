@@ -1,0 +1,224 @@
+"""Today's operation, carried over the horizon: what new pumps are compared with."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from lbo_core.analysis import float_switch
+from lbo_core.analysis.consumption import Consumption
+from lbo_core.analysis.context import Context
+from lbo_core.analysis.demand import demand_of, hourly_m3_s
+from lbo_core.analysis.indicators import NOT_CREDIBLE, band_starts, indicators, rate
+from lbo_core.analysis.operation import Duty, operation
+from lbo_core.analysis.pricing import Pricing
+from lbo_core.analysis.results import Curves, Demand, FloatSwitch, Today
+from lbo_core.analysis.running import Running, following
+from lbo_core.analysis.system import Systems, systems_of
+from lbo_core.billing.bill import Usage
+from lbo_core.billing.taxes import rates_known
+from lbo_core.hydraulics import motors, pumps
+from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.records import Evidence, weakest
+from lbo_core.model.units import KW_PER_CV, Floats
+
+_MOST_DEMAND_OVER_FLOW = 1.1  # beyond this, the stated flow and demand cannot both be right
+_ENERGY_MISMATCH = 0.15
+_IDLE_PEAK_SHARE = 0.005  # lighting and controls, not pumps
+
+
+@dataclass(frozen=True)
+class Power:
+    kw: float
+    source: Literal["logs", "tests", "invoices", "stated", "nameplate"]
+    evidence: Evidence
+
+
+@dataclass(frozen=True)
+class Present:
+    """`Today`, with the workings that a proposal builds on."""
+
+    today: Today
+    duty: Duty
+    running: Running
+    systems: Systems | None
+    has_reservoir: bool
+    other_load_kw: float  # invoiced demand beyond the pumps', which new pumps would not remove
+
+
+def _power(context: Context, flow_m3_s: float, head_m: float, notices: list[Notice]) -> Power | None:
+    """The duty pumps' draw at the measured point, from the best evidence there is."""
+    station = context.station
+    duty_pumps = station.duty_pumps
+    if context.published and station.motor_kw and duty_pumps:
+        return Power(station.motor_kw * duty_pumps, "nameplate", "estimated")
+
+    water_kw = float(pumps.hydraulic_kw(flow_m3_s, head_m))
+    known = []
+    if isinstance(tested := context.tested, Consumption) and tested.head_m:
+        figures = indicators(
+            tested.energy_kwh, tested.volume_m3, tested.days, tested.head_m, None, None, None
+        )
+        known.append(Power(water_kw / (figures.efficiency or 1), "tests", tested.evidence))
+    if isinstance(invoiced := context.invoiced, Consumption):
+        known.append(
+            Power(3600 * flow_m3_s * invoiced.energy_kwh / invoiced.volume_m3, "invoices", invoiced.evidence)
+        )
+    if station.efficiency:
+        known.append(Power(water_kw / station.efficiency, "stated", "estimated"))
+    if station.motor_kw and duty_pumps:
+        shaft_cv = context.assumptions.nameplate_load * station.motor_kw / KW_PER_CV
+        poles = motors.poles_at(station.speed_rpm or context.assumptions.speed_rpm)
+        known.append(
+            Power(float(motors.drawn_cv(shaft_cv, poles)) * KW_PER_CV * duty_pumps, "nameplate", "estimated")
+        )
+
+    for power in known:
+        starts = band_starts(
+            station.motor_type, station.motor_kw or power.kw / (duty_pumps or 1), context.reference
+        )
+        efficiency = water_kw / power.kw
+        if efficiency <= 1 and rate(efficiency, starts, power.evidence).rating != NOT_CREDIBLE:
+            return power
+        notices.append(notice("power_not_credible", power_source=power.source, efficiency=efficiency))
+    return None
+
+
+def _duty(
+    context: Context,
+    flow_m3_s: float,
+    head_m: float,
+    power_kw: float,
+    systems: Systems | None,
+    notices: list[Notice],
+) -> tuple[Duty, Curves | None]:
+    """As the pipe ages, today's pumps slide up their curve and off their best efficiency."""
+    each_year = np.ones(context.assumptions.horizon_years)
+    if systems is None:
+        return Duty(flow_m3_s * each_year, head_m * each_year, power_kw * each_year), None
+    shutoff_m = context.station.shutoff_head_m
+    if shutoff_m is not None and shutoff_m <= head_m:
+        notices.append(notice("shutoff_below_head", shutoff_m=shutoff_m, head_m=head_m))
+    if shutoff_m is None or shutoff_m <= head_m:
+        shutoff_m = context.assumptions.shutoff_ratio * head_m
+    flows_m3_s = pumps.operating_flow_m3_s(systems.today, shutoff_m, flow_m3_s, head_m)
+    heads_m = systems.today.head_m(flows_m3_s)
+    x = flows_m3_s / flow_m3_s
+    drift = each_year if context.published else x * heads_m / head_m / pumps.relative_efficiency(x)
+    return Duty(flows_m3_s, heads_m, power_kw * drift), Curves(systems.today, shutoff_m, flow_m3_s, head_m)
+
+
+def _simulated(
+    context: Context, demand: Demand, flow_m3_s: Floats, notices: list[Notice]
+) -> tuple[Running, FloatSwitch, bool]:
+    """A float switch on the whole reservoir; in a year that runs dry, pumping follows demand."""
+    low_m3, top_m3 = float_switch.switch_levels_m3(context, np.ones(1))
+    switching = float_switch.simulate_years(context, demand, flow_m3_s[None], low_m3, top_m3)
+    dry = switching.dry[0]
+    if (short := dry & switching.keeps_up[0]).any():
+        year = int(short.argmax())
+        notices.append(notice("runs_dry", year=year + 1, shortfall_m3=-float(switching.lowest_m3[0, year])))
+    elif not dry.any() and (short := switching.lowest_k1_m3[0] < 0).any():
+        year = int(short.argmax())
+        notices.append(
+            notice("dry_on_k1_day", year=year + 1, shortfall_m3=-float(switching.lowest_k1_m3[0, year]))
+        )
+    unusable = dry | (switching.running.hours[0] == 0)
+    running = switching.running[0, :].unless(unusable, following(context, demand, flow_m3_s))
+    return running, switching.settings(0, float(low_m3[0]), float(top_m3[0])), not unusable[0]
+
+
+def _running(
+    context: Context, demand: Demand, flow_m3_s: Floats, has_reservoir: bool, notices: list[Notice]
+) -> tuple[Running, FloatSwitch | None, Literal["logs", "invoices", "inflow", "simulated", "demand"]]:
+    running, switch, simulated = following(context, demand, flow_m3_s), None, False
+    by_demand = running
+    if has_reservoir:
+        running, switch, simulated = _simulated(context, demand, flow_m3_s, notices)
+    if not context.published:
+        invoiced = context.invoiced
+        if isinstance(invoiced, Consumption) and invoiced.peak_share is not None:
+            running = by_demand.with_peak_share(invoiced.peak_share)
+            if invoiced.peak_share < _IDLE_PEAK_SHARE:
+                running = replace(running, peak_load=np.zeros_like(flow_m3_s))
+            return running, switch, "invoices"
+        if (inflow_m3_s := hourly_m3_s(context, "inflow_m3_s")) is not None:
+            return following(context, demand, flow_m3_s, inflow_m3_s), switch, "inflow"
+    return running, switch, "simulated" if simulated else "demand"
+
+
+def _usage(context: Context, duty: Duty, running: Running) -> tuple[Usage, float]:
+    """What the meter sees, with the invoices' own demands where there are any; and the other load."""
+    usage = running.usage(duty.power_kw, duty.power_kw)
+    invoiced = context.invoiced
+    if context.published or not isinstance(invoiced, Consumption) or not invoiced.monthly_kw:
+        return usage, 0.0
+    monthly_kw = np.array(invoiced.monthly_kw)
+    drift = (duty.power_kw / duty.power_kw[0])[:, None]
+    # The upper quartile: a seasonal high stays with new pumps, one odd month does not.
+    other_load_kw = max(float(np.quantile(monthly_kw.max(1), 0.75) - duty.power_kw[0]), 0)
+    return replace(
+        usage, peak_kw=drift * monthly_kw[:, 0], offpeak_kw=drift * monthly_kw[:, 1]
+    ), other_load_kw
+
+
+def _agrees_with_invoices(context: Context, energy_kwh_day: float, notices: list[Notice]) -> bool:
+    if context.published or not isinstance(invoiced := context.invoiced, Consumption):
+        return True
+    invoiced_kwh_day = invoiced.energy_kwh / invoiced.days
+    if abs(energy_kwh_day / invoiced_kwh_day - 1) <= _ENERGY_MISMATCH:
+        return True
+    notices.append(notice("energy_differs", model_kwh_day=energy_kwh_day, invoiced_kwh_day=invoiced_kwh_day))
+    return False
+
+
+def analyse_today(context: Context) -> Present | Lacking:
+    notices: list[Notice] = []
+    flow_m3_s, head_m, demand = context.flow_m3_s, context.head_m, demand_of(context, notices)
+    power = _power(context, flow_m3_s, head_m, notices) if flow_m3_s and head_m else None
+    if not (flow_m3_s and head_m and demand and power):
+        needs = {"flow_l_s": flow_m3_s, "head_m": head_m, "daily_volume_m3": demand}
+        return Lacking(
+            tuple(name for name, value in needs.items() if not value) or ("power",), tuple(notices)
+        )
+
+    systems = systems_of(context, flow_m3_s, head_m, notices)
+    duty, curves = _duty(context, flow_m3_s, head_m, power.kw, systems, notices)
+    excess_m3_day = 86_400 * (demand.mean_m3_s * context.growth - duty.flow_m3_s)
+    if (excess_m3_day > 0).any():
+        year = int((excess_m3_day > 0).argmax())
+        notices.append(notice("demand_outgrows", year=year + 1, shortfall_m3_day=float(excess_m3_day[year])))
+    consistent = demand.mean_m3_s <= _MOST_DEMAND_OVER_FLOW * flow_m3_s
+    if not consistent:
+        notices.append(notice("demand_above_flow", demand_m3_s=demand.mean_m3_s, flow_m3_s=flow_m3_s))
+    has_reservoir = float_switch.usable_reservoir(context, notices)
+    running, switch, peak_source = _running(context, demand, duty.flow_m3_s, has_reservoir, notices)
+    usage, other_load_kw = _usage(context, duty, running)
+
+    costs = best = None
+    if isinstance(pricing := context.pricing, Pricing):
+        costs = pricing.costs(usage, pricing.actual_contract(usage), pricing.current, context.assumptions)
+        best = min(costs, pricing.cheapest(usage, context.assumptions), key=lambda c: c.present_value_brl)
+        notices += pricing.notices
+        if not rates_known(context.inputs.unit):
+            notices.append(notice("taxes_unknown"))
+    if power.source == "nameplate" and not context.published:
+        notices.append(notice("power_from_nameplate", load=context.assumptions.nameplate_load))
+    operated = operation(context, duty, running, usage, costs, curves, switch)
+    sure = (
+        _agrees_with_invoices(context, operated.indicators.cde_kwh_day, notices)
+        and demand.source != "typical"
+    )
+    today = Today(
+        operation=operated,
+        demand=demand,
+        power_source=power.source,
+        peak_source=peak_source,
+        evidence=weakest(power.evidence, "measured" if sure else "estimated"),
+        peak_start_min=context.peak_start_min,
+        prices_on=pricing.prices_on if isinstance(pricing, Pricing) else None,
+        best_contract=best,
+        consistent=consistent,
+        notices=tuple(notices),
+    )
+    return Present(today, duty, running, systems, has_reservoir, other_load_kw)

@@ -1,0 +1,1 @@
+"""The peak calendar, taxes, and the one function that prices a month."""

@@ -1,0 +1,55 @@
+"""The cheapest contracted demand, in whole kW."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lbo_core.billing.bill import Contract, Usage, billed_demands_kw, monthly_bill
+from lbo_core.billing.prices import Prices
+from lbo_core.billing.taxes import Taxes
+from lbo_core.model.reference import BillingRules
+from lbo_core.model.units import Floats, Quantity
+
+
+def _cheapest_kw(
+    measured_kw: Quantity, least_kw: float, prices: Prices, taxes: Taxes, rules: BillingRules
+) -> tuple[Floats, Floats]:
+    """For one demand charge at `prices.demand_brl_kw`: the best kW, and what it costs over the months.
+
+    Cost is linear in the contract between each month's demand and the point where that month's
+    overrun ends, so the optimum is a whole kW next to one of those.
+    """
+    months_kw = np.atleast_1d(measured_kw)
+    no_overrun_kw = np.ceil(months_kw / (1 + rules.overrun_tolerance) - 1e-9)
+    tried_kw = np.concatenate([np.floor(months_kw), np.ceil(months_kw), no_overrun_kw, no_overrun_kw - 1], -1)
+    tried_kw = np.maximum(tried_kw, least_kw)
+    usage = Usage(0.0, 0.0, offpeak_kw=months_kw[..., None, :])
+    cost_brl = monthly_bill(usage, Contract(tried_kw[..., None]), prices, taxes, rules).total_brl.sum(-1)
+    lowest_brl = cost_brl.min(-1, keepdims=True)
+    # Of contracts that cost the same, the highest leaves the most room before an overrun.
+    return np.where(cost_brl <= lowest_brl + 1e-6, tried_kw, 0).max(-1, keepdims=True), lowest_brl
+
+
+def best_contract(usage: Usage, prices: Prices, taxes: Taxes, rules: BillingRules) -> Contract | None:
+    """The exact optimum for the months along `usage`'s last axis. Group B contracts no demand."""
+    if prices.group_b:
+        return None
+    main_kw, peak_kw = billed_demands_kw(usage, prices.modality)
+    least_kw = rules.least_contract_kw
+    if prices.modality != "blue":
+        return Contract(_cheapest_kw(main_kw, least_kw, prices, taxes, rules)[0])
+
+    # The two charges are independent, but for the minimum, which either period may meet.
+    peak_prices = replace(prices, demand_brl_kw=prices.peak_demand_brl_kw)
+    (
+        (free_main, free_main_brl),
+        (held_main, held_main_brl),
+        (free_peak, free_peak_brl),
+        (held_peak, held_peak_brl),
+    ) = (
+        _cheapest_kw(kw, floor_kw, period_prices, taxes, rules)
+        for kw, period_prices in ((main_kw, prices), (peak_kw, peak_prices))
+        for floor_kw in (0, least_kw)
+    )
+    in_main = held_main_brl + free_peak_brl <= free_main_brl + held_peak_brl + 1e-6
+    return Contract(np.where(in_main, held_main, free_main), np.where(in_main, free_peak, held_peak))

@@ -1,0 +1,55 @@
+"""From a stored tariff, which may have gaps, to the complete prices that a bill needs."""
+
+from dataclasses import dataclass
+
+from lbo_core.model.notice import Lacking
+from lbo_core.model.records import Tariff
+from lbo_core.model.reference import BillingRules
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Before tax. A charge that the modality does not have is zero."""
+
+    modality: str
+    group_b: bool
+    offpeak_brl_kwh: float
+    peak_brl_kwh: float
+    intermediate_brl_kwh: float
+    demand_brl_kw: float
+    peak_demand_brl_kw: float
+
+
+def prices_of(tariff: Tariff, free_market_brl_kwh: float | None = None) -> Prices | Lacking:
+    """In the free market the negotiated price replaces TE; TUSD and demand remain."""
+    missing: list[str] = []
+
+    def price(field: str) -> float:
+        value: float | None = getattr(tariff, field)
+        if value is None:
+            missing.append(field)
+        return value or 0.0
+
+    def energy(period: str) -> float:
+        if free_market_brl_kwh is None:
+            return price(f"{period}_brl_kwh")
+        return price(f"{period}_tusd_brl_kwh") + free_market_brl_kwh
+
+    offpeak = energy("offpeak")
+    prices = Prices(
+        modality=tariff.modality,
+        group_b=tariff.group_b,
+        offpeak_brl_kwh=offpeak,
+        peak_brl_kwh=offpeak if tariff.modality == "conventional" else energy("peak"),
+        intermediate_brl_kwh=price("intermediate_brl_kwh") if tariff.modality == "white" else offpeak,
+        demand_brl_kw=0.0 if tariff.group_b else price("demand_brl_kw"),
+        peak_demand_brl_kw=price("peak_demand_brl_kw") if tariff.modality == "blue" else 0.0,
+    )
+    return Lacking(tuple(missing)) if missing else prices
+
+
+def open_modalities(subgroup: str, rules: BillingRules) -> tuple[str, ...]:
+    """What a unit may choose today. Conventional for group A prices old bills only."""
+    if subgroup.startswith("B"):
+        return ("conventional", "white")
+    return ("green", "blue") if subgroup in rules.green_subgroups else ("blue",)

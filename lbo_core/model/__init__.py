@@ -1,0 +1,1 @@
+"""Frozen records, in SI units and fractions."""

@@ -1,0 +1,69 @@
+"""The fleet's editable defaults, each with its unit, range and origin."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Literal, Self, TypeVar
+
+from lbo_core.model.notice import FleetError, notice
+
+Number = TypeVar("Number", int, float)
+
+
+@dataclass(frozen=True)
+class Spec:
+    group: Literal["economics", "demand", "pumps", "pipes"]
+    unit: str  # "fraction" and "fraction_year" are shown as percentages
+    low: float
+    high: float
+    origin: Literal["study", "practice", "assumed"]
+
+
+def _default(value: Number, spec: Spec) -> Number:
+    return field(default=value, metadata={"spec": spec})
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    discount_rate: float = _default(0.14, Spec("economics", "fraction_year", 0, 0.5, "study"))
+    energy_inflation: float = _default(0.07, Spec("economics", "fraction_year", -0.1, 0.3, "study"))
+    horizon_years: int = _default(20, Spec("economics", "years", 5, 40, "study"))
+    payback_limit_months: int = _default(60, Spec("economics", "months", 1, 480, "study"))
+    equipment_inflation: float = _default(0.07, Spec("economics", "fraction_year", 0, 0.3, "assumed"))
+    maintenance_brl_set: float = _default(22_944.44, Spec("economics", "brl_set", 1, 1e7, "study"))
+    peak_start_hour: int = _default(18, Spec("economics", "hour", 15, 20, "assumed"))
+
+    demand_growth: float = _default(0.0048, Spec("demand", "fraction_year", -0.02, 0.1, "study"))
+    k1: float = _default(1.2, Spec("demand", "ratio", 1, 3, "practice"))
+    k2: float = _default(1.5, Spec("demand", "ratio", 1, 5, "practice"))
+    reserve_share: float = _default(0.2, Spec("demand", "fraction", 0, 0.9, "assumed"))
+    published_low_share: float = _default(0.1, Spec("demand", "fraction", 0, 0.9, "assumed"))
+    demand_offset: float = _default(0.04, Spec("demand", "fraction", 0, 0.2, "assumed"))
+
+    shutoff_ratio: float = _default(1.26, Spec("pumps", "ratio", 1.02, 2.5, "study"))
+    nameplate_load: float = _default(0.8, Spec("pumps", "fraction", 0.3, 1.2, "assumed"))
+    speed_rpm: float = _default(1750.0, Spec("pumps", "rpm", 500, 3600, "assumed"))
+    motor_margin: float = _default(0.1, Spec("pumps", "fraction", 0, 0.5, "assumed"))
+    field_derating: float = _default(0.03, Spec("pumps", "fraction", 0, 0.3, "assumed"))
+
+    iron_c: float = _default(100.0, Spec("pipes", "none", 40, 150, "assumed"))
+    plastic_c: float = _default(140.0, Spec("pipes", "none", 100, 160, "assumed"))
+    lowest_c: float = _default(60.0, Spec("pipes", "none", 20, 130, "assumed"))
+    minor_loss_share: float = _default(0.1, Spec("pipes", "fraction", 0, 1, "assumed"))
+
+    def changed(self, values: Mapping[str, float]) -> Self:
+        """A copy with `values`, each checked against its range."""
+        checked: dict[str, float] = {}
+        for name, value in values.items():
+            spec = SPECS.get(name)
+            if spec is None:
+                raise FleetError(notice("unknown_assumption", name=name, known=tuple(SPECS)))
+            whole = isinstance(getattr(Assumptions, name), int)
+            if not (math.isfinite(value) and spec.low <= value <= spec.high) or (whole and value % 1):
+                code = "assumption_whole" if whole else "assumption_range"
+                raise FleetError(notice(code, name=name, value=value, low=spec.low, high=spec.high))
+            checked[name] = int(value) if whole else float(value)
+        return replace(self, **checked)  # type: ignore[arg-type]
+
+
+SPECS: dict[str, Spec] = {f.name: f.metadata["spec"] for f in fields(Assumptions)}

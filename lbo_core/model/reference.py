@@ -1,0 +1,45 @@
+"""The reference tables in `data/reference`, as records."""
+
+from dataclasses import dataclass
+from datetime import date
+
+
+@dataclass(frozen=True)
+class RatingBands:
+    """The efficiency at which each rating starts, in rising order, for one class of motor."""
+
+    motor_type: str
+    from_motor_kw: float
+    starts: tuple[tuple[str, float], ...]
+
+
+@dataclass(frozen=True)
+class Holiday:
+    """A day with no peak: a fixed date, or a number of days after Easter."""
+
+    month: int | None
+    day: int | None
+    days_after_easter: int | None
+    from_year: int | None
+
+
+@dataclass(frozen=True)
+class BillingRules:
+    valid_from: date
+    overrun_tolerance: float
+    overrun_multiplier: float
+    least_contract_kw: float
+    group_b_least_kwh: float
+    green_subgroups: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Reference:
+    bands: tuple[RatingBands, ...]
+    holidays: tuple[Holiday, ...]
+    billing_rules: tuple[BillingRules, ...]  # oldest first
+    typical_demand: tuple[float, ...]  # 24 hours, relative
+
+    def rules_on(self, day: date) -> BillingRules:
+        """The rules in force on `day`. The oldest set also stands for the years before it."""
+        return next((r for r in reversed(self.billing_rules) if r.valid_from <= day), self.billing_rules[0])

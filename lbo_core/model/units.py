@@ -1,0 +1,17 @@
+"""Constants and array types shared by every layer."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+Quantity: TypeAlias = float | Floats
+
+GRAVITY_M_S2 = 9.81
+KW_PER_CV = 0.7355
+KW_PER_HP = 0.7457
+DAYS_PER_YEAR = 365
+DAYS_PER_MONTH = DAYS_PER_YEAR / 12

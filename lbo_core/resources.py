@@ -1,0 +1,58 @@
+"""The files that ship with the package, and where a user's own files go."""
+
+import csv
+import os
+from datetime import date
+from functools import cache
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from lbo_core.model.reference import BillingRules, Holiday, RatingBands, Reference
+
+PACKAGE = Path(__file__).parent
+# Holds app.py, .streamlit and data: inside the package in a wheel, beside it in a checkout.
+APP_ROOT = PACKAGE / "_app" if (PACKAGE / "_app").is_dir() else PACKAGE.parent
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("LBO_HOME") or user_data_path("lbo-fleet", appauthor=False))
+
+
+def sample_files() -> list[Path]:
+    return sorted((APP_ROOT / "data" / "sample").glob("*.csv"))
+
+
+def reference_rows(name: str) -> list[dict[str, str]]:
+    with (APP_ROOT / "data" / "reference" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@cache
+def reference() -> Reference:
+    bands = (
+        RatingBands(
+            row.pop("motor_type"),
+            float(row.pop("from_motor_kw")),
+            tuple((rating, float(start_pct) / 100) for rating, start_pct in row.items()),
+        )
+        for row in reference_rows("rating_bands")
+    )
+    holidays = (
+        Holiday(**{key: int(text) if text else None for key, text in row.items() if key != "name"})
+        for row in reference_rows("holidays")
+    )
+    rules = (
+        BillingRules(
+            valid_from=date.fromisoformat(row.pop("valid_from")),
+            green_subgroups=tuple(row.pop("green_subgroups").split()),
+            **{key: float(text) for key, text in row.items()},
+        )
+        for row in reference_rows("billing_rules")
+    )
+    return Reference(
+        bands=tuple(bands),
+        holidays=tuple(holidays),
+        billing_rules=tuple(sorted(rules, key=lambda r: r.valid_from)),
+        typical_demand=tuple(float(row["relative_demand"]) for row in reference_rows("typical_demand")),
+    )
