@@ -1,8 +1,10 @@
 """The files that ship with the package, and where a user's own files go."""
 
 import csv
+import logging
 import os
-from datetime import date
+from contextlib import suppress
+from datetime import date, datetime
 from functools import cache
 from pathlib import Path
 
@@ -17,6 +19,20 @@ APP_ROOT = PACKAGE / "_app" if (PACKAGE / "_app").is_dir() else PACKAGE.parent
 
 def data_folder() -> Path:
     return Path(os.environ.get("LBO_HOME") or user_data_path("lbo-fleet", appauthor=False))
+
+
+class _LogFile(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError):
+            data_folder().mkdir(parents=True, exist_ok=True)
+            with (data_folder() / "lbo.log").open("a", encoding="utf-8") as file:
+                print(datetime.now().isoformat(" ", "seconds"), self.format(record), file=file)
+
+
+@cache
+def log_to_file() -> None:
+    """Tracebacks go to `lbo.log` in the data folder, which is made only if there is one to write."""
+    logging.getLogger("lbo_core").addHandler(_LogFile())
 
 
 def sample_files() -> list[Path]:

@@ -16,7 +16,7 @@ def pump_investment_brl(motor_cv: Quantity, duty_pumps: Quantity) -> Floats:
     """10,093·(motor cv × (pumps + 1 standby))^0.589, at December 2020 prices.
 
     >>> round(float(pump_investment_brl(75, 1)))
-    193076
+    193080
     """
     return np.multiply(10_093, np.power(motor_cv * (duty_pumps + 1), 0.589))
 

@@ -1,0 +1,5 @@
+"""The `lbo` command. Heavy modules load inside each command, so that `lbo --help` is quick."""
+
+from lbo_core.cli.commands import main
+
+__all__ = ["main"]

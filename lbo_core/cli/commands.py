@@ -1,0 +1,228 @@
+"""The commands and their flags."""
+
+import io
+import os
+import runpy
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+from lbo_core import resources
+from lbo_core.model.notice import FleetError, notice
+
+if TYPE_CHECKING:
+    from lbo_core.fleet import Fleet
+    from lbo_core.reports.language import Language
+
+app = typer.Typer(
+    help="Finds which pumping stations waste money, what to do at each, and how soon it pays back.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Db = Annotated[Path | None, Option("--db", metavar="FILE", help="The fleet file. Default: your own fleet.")]
+Sample = Annotated[bool, Option("--sample", help="Use the sample fleet.")]
+Format = Annotated[Literal["table", "json", "csv"], Option("--format")]
+Lang = Annotated[Literal["en", "pt"], Option("--lang", envvar="LBO_LANG", help="Language of messages.")]
+
+
+def _say(lang: Literal["en", "pt"]) -> "Language":
+    from lbo_core.reports.language import Language
+
+    return Language(lang, command_line=True)
+
+
+def _refuse(lang: Literal["en", "pt"], code: str, text: str = "") -> FleetError:
+    error = FleetError(problem := notice(code, text=text))
+    error.args = (_say(lang).notice(problem),)
+    return error
+
+
+def _fleet(db: Path | None, sample: bool, lang: Literal["en", "pt"]) -> "Fleet":
+    from lbo_core.cli.output import warn
+    from lbo_core.fleet import Fleet
+
+    if sample and db:
+        raise _refuse(lang, "sample_and_db")
+    fleet = Fleet.sample(language=lang) if sample else Fleet(db, language=lang)
+    if (origin := fleet.origin) != "own":
+        warn(_say(lang)(f"origin.{origin}.banner"))
+    return fleet
+
+
+@app.command()
+def serve(
+    db: Db = None,
+    port: Annotated[int, Option(min=1, max=65535)] = 8501,
+    browser: Annotated[bool, Option(help="Open the dashboard in a browser.")] = True,
+) -> None:
+    """Open the dashboard, on this computer only."""
+    if db:
+        os.environ["LBO_DB"] = str(_fleet(db, False, "en").path)
+    # Flags, because a user's own Streamlit settings or environment would override the file.
+    flags = [f"--server.port={port}", "--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
+    sys.argv = [
+        "streamlit",
+        "run",
+        str(resources.APP_ROOT / "app.py"),
+        *flags,
+        *([] if browser else ["--server.headless=true"]),
+    ]
+    runpy.run_module("streamlit", run_name="__main__")
+
+
+@app.command("import")
+def import_files(
+    files: Annotated[list[Path], Argument(metavar="FILE...")],
+    db: Db = None,
+    kind: Annotated[str | None, Option(help="The kind of file, if its header does not tell.")] = None,
+    station: Annotated[str | None, Option(metavar="ID", help="For a file with no station column.")] = None,
+    unit: Annotated[str | None, Option(metavar="ID", help="For a file with no consumer unit column.")] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="Read only this sheet of a workbook.")] = None,
+    maps: Annotated[
+        list[str] | None,
+        Option("--map", metavar="HEADER=field", help="Also field:PUMP, 'field (unit)' or ignore."),
+    ] = None,
+    encoding: Annotated[str | None, Option(help="If not UTF-8, UTF-16 or cp1252.")] = None,
+    decimal: Annotated[
+        Literal["comma", "point"] | None, Option(help="Settles numbers such as 1.234.")
+    ] = None,
+    date_order: Annotated[
+        Literal["dmy", "mdy"] | None, Option(help="Settles dates such as 03/04/2024.")
+    ] = None,
+    timezone: Annotated[
+        str | None, Option(help="The station's, for logs. Default: America/Sao_Paulo.")
+    ] = None,
+    skip_bad_rows: Annotated[
+        bool, Option("--skip-bad-rows", help="Take the good rows even if some are bad.")
+    ] = False,
+    bad_rows_file: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the list of bad rows as CSV.")
+    ] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show what would change, and change nothing.")] = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Import files: all of them, or none."""
+    from lbo_core.cli import output
+    from lbo_core.fleet import Fleet
+
+    if malformed := next((text for text in maps or () if "=" not in text), None):
+        raise _refuse(lang, "bad_map", malformed)
+    say = _say(lang)
+    if (size_mb := sum(file.stat().st_size for file in files if file.is_file()) / 1e6) > 20:
+        output.warn(say("progress.reading", size_mb=size_mb))
+    summary = Fleet(db, language=lang).import_files(
+        files,
+        kind=kind,
+        station=station,
+        unit=unit,
+        sheet=sheet,
+        mapping={header: field for header, _, field in (text.rpartition("=") for text in maps or ())},
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+        timezone=timezone,
+        skip_bad_rows=skip_bad_rows,
+        bad_rows_file=bad_rows_file,
+        dry_run=dry_run,
+    )
+    output.print_import(form, summary, dry_run, say)
+
+
+@app.command()
+def rank(
+    db: Db = None,
+    by: Annotated[Literal["saving", "payback"], Option()] = "saving",
+    sample: Sample = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Rank the stations by what their recommended measure saves, or by how soon it pays back."""
+    from lbo_core.cli import output
+
+    fleet, say = _fleet(db, sample, lang), _say(lang)
+    with output.progress(say) as progress:
+        rows = fleet.rank(by, progress=progress)
+    output.print_ranking(form, rows, fleet.unranked(), say)
+
+
+@app.command()
+def show(
+    station: str,
+    db: Db = None,
+    conventions: Annotated[Literal["planning", "published"], Option()] = "planning",
+    candidate: Annotated[
+        str | None, Option(metavar="ALPHA,PUMPS,SHARE", help="Price this candidate, such as 1.5,1,0.8.")
+    ] = None,
+    sample: Sample = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Show every analysis of one station."""
+    from lbo_core.cli import output
+
+    tried = None
+    if candidate is not None:
+        try:
+            alpha, pumps, share = candidate.split(",")
+            tried = (float(alpha), int(pumps), float(share))
+        except ValueError:
+            raise _refuse(lang, "bad_candidate", candidate) from None
+    result = _fleet(db, sample, lang).show(station, conventions=conventions, candidate=tried)
+    if form == "json":
+        output.print_json(result)
+    else:
+        output.print_rows(form, ("key", "value"), output.flattened(result), _say(lang))
+
+
+@app.command()
+def export(kind: str, db: Db = None, sample: Sample = False, form: Format = "csv", lang: Lang = "en") -> None:
+    """Write the stored rows of one kind. Importing them again changes nothing."""
+    import pyarrow as pa
+
+    from lbo_core.cli import output
+    from lbo_core.reports.spreadsheet import arrow_rows
+
+    table = pa.Table.from_pandas(_fleet(db, sample, lang).export(kind), preserve_index=False)
+    output.print_rows(form, table.column_names, arrow_rows(table), _say(lang))
+
+
+@app.command()
+def demo(
+    stations: Annotated[int, Option(metavar="N")] = 50,
+    db: Annotated[Path | None, Option("--db", metavar="FILE", help="Default: a file of its own.")] = None,
+    seed: int = 0,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Make and analyse a synthetic fleet, with 24 months of invoices."""
+    from lbo_core.cli import output
+    from lbo_core.fleet import Fleet
+
+    say = _say(lang)
+    output.warn(say("progress.making", total=stations))
+    fleet = Fleet.demo(stations, db, seed=seed, language=lang)
+    with output.progress(say) as progress:
+        ranked = len(fleet.rank(progress=progress))
+    made = {"db": str(fleet.path), "origin": fleet.origin, "stations": stations, "ranked": ranked}
+    if form == "json":
+        output.print_json(made)
+    else:
+        output.print_rows(form, list(made), [list(made.values())], say)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")  # whatever the console's code page
+    resources.log_to_file()
+    try:
+        app()
+    except FleetError as error:
+        sys.exit(str(error))

@@ -1,0 +1,139 @@
+"""Results go to stdout; progress and warnings to stderr."""
+
+import json
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table
+from rich.text import Text
+
+from lbo_core.reports.language import MISSING, Language
+from lbo_core.reports.spreadsheet import write_csv
+
+
+def warn(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, indent=2, ensure_ascii=False, allow_nan=False, default=str))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], say: Language) -> None:
+    def text(value: object) -> str:
+        if isinstance(value, float):
+            return say.number(value, 3) if 0 < abs(value) < 10 else say.rounded(value)
+        return MISSING if value is None else str(value)
+
+    cells = [[text(value) for value in row] for row in rows]
+    table = Table(box=None, pad_edge=False)
+    for i, name in enumerate(header):
+        figures = all(re.match(r"[\d−—]|R\$", row[i]) for row in cells)
+        table.add_column(Text(name), justify="right" if figures else "left", overflow="fold")
+    for row in cells:
+        table.add_row(*map(Text, row))  # Text, so that a name is never read as markup
+    Console(width=None if sys.stdout.isatty() else 1000).print(table)
+
+
+def print_rows(form: str, header: Sequence[str], rows: Iterable[Sequence[object]], say: Language) -> None:
+    if form == "json":
+        print_json([dict(zip(header, row, strict=True)) for row in rows])
+    elif form == "csv":
+        write_csv(sys.stdout, header, rows)
+    else:
+        print_table(header, rows, say)
+
+
+def print_import(form: str, summary: Mapping[str, Any], dry_run: bool, say: Language) -> None:
+    for file in summary["files"]:
+        title = f"{file['file']} [{file['sheet']}]" if file["sheet"] else file["file"]
+        # A guess must be seen to be checked; a column that has the field's own name is no guess.
+        if read := [f"{header} = {field}" for header, field in file["mapping"].items() if header != field]:
+            warn(f"{title}: {say('import.read_as', columns=read)}")
+        for found in file["notices"]:
+            warn(f"{title}: {found['message']}")
+    for found in summary["notices"]:
+        warn(found["message"])
+    if form == "json":
+        print_json(summary)
+    else:
+        header = ("file", "sheet", "kind", "added", "replaced", "unchanged", "bad_rows")
+        print_rows(form, header, ([file[key] for key in header] for file in summary["files"]), say)
+    outcome = "dry_run" if dry_run else "done" if summary["import"] else "no_change"
+    warn(say(f"import.{outcome}", number=summary["import"]))
+
+
+def print_ranking(
+    form: str, rows: list[dict[str, Any]], unranked: list[dict[str, Any]], say: Language
+) -> None:
+    if form == "json":
+        print_json(rows)
+    elif form == "csv":
+        header = ["station", "name", "saving_brl_year", "saving_kwh_year", "investment_brl", "payback_months"]
+        header += ["measure", "evidence", "viable", "efficiency", "rating"]
+        write_csv(sys.stdout, header, ([row[key] for key in header] for row in rows))
+    elif rows:
+        names = ("station", "measure", "saving", "energy", "investment", "payback", "evidence")
+        cells = (
+            (
+                row["station"],
+                say(f"measure.{row['measure']}"),
+                say.brl(row["saving_brl_year"]) + " *"[bool(row["notices"])],
+                say.kwh(row["saving_kwh_year"]),
+                say.brl(row["investment_brl"]),
+                say.months(row["payback_months"]),
+                say(f"evidence.{row['evidence']}"),
+            )
+            for row in rows
+        )
+        print_table([say(f"column.{name}") for name in names], cells, say)
+        if any(row["notices"] for row in rows):
+            warn(say("cli.starred"))
+    for row in unranked:
+        reasons = [say("lacks.sentence", names=row["missing"])] if row["missing"] else []
+        reasons += [found["message"] for found in row["notices"]]
+        warn(say("cli.unranked", station=row["station"], reason=" ".join(reasons)))
+    if not rows and not unranked:
+        warn(say("cli.empty"))
+
+
+def flattened(plain: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Dotted keys and their values. Notices become their messages."""
+    for key, value in plain.items():
+        if isinstance(value, Mapping):
+            yield from flattened(value, f"{prefix}{key}.")
+        elif isinstance(value, list):
+            yield from ((prefix + key, item["message"] if isinstance(item, dict) else item) for item in value)
+        else:
+            yield prefix + key, value
+
+
+@contextmanager
+def progress(say: Language) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal; in a log, a line every few seconds."""
+    if sys.stderr.isatty():
+        with Progress(console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("", total=None, visible=False)
+            yield lambda done, total: bar.update(
+                task,
+                description=say("progress.stations", done=done, total=total),
+                completed=done,
+                total=total,
+                visible=True,
+            )
+        return
+    last_s = -float("inf")
+
+    def line(done: int, total: int) -> None:
+        nonlocal last_s
+        if time.monotonic() - last_s > 3 or done == total:
+            last_s = time.monotonic()
+            warn(say("progress.stations", done=done, total=total))
+
+    yield line

@@ -1,0 +1,168 @@
+"""The public API: what the `lbo` command does, for a script or a notebook.
+
+Results are plain dicts and lists, with the keys of the command's JSON. Refusals raise `FleetError`.
+"""
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from lbo_core.analysis.results import Candidate
+from lbo_core.ingest.kinds import kind_named
+from lbo_core.ingest.source import Options, Source
+from lbo_core.model.notice import FleetError, notice
+from lbo_core.reports import plain, ranking
+from lbo_core.reports.language import Language
+from lbo_core.store.layers import stored_rows
+from lbo_core.store.settings import load_origin
+from lbo_core.workspace import computing, fleets, importing, reporting
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Fleet", "FleetError"]
+
+_Path: TypeAlias = str | os.PathLike[str]
+_Code: TypeAlias = Literal["en", "pt"]
+
+
+@contextmanager
+def _in_words(say: Language) -> Iterator[None]:
+    try:
+        yield
+    except FleetError as error:
+        if error.args == error.notices:
+            error.args = (" ".join(map(say.notice, error.notices)),)
+        raise
+
+
+class Fleet:
+    """One fleet file: `path`, or the user's own. It is made on first use, and is never held for long."""
+
+    def __init__(self, path: _Path | None = None, *, language: _Code = "en") -> None:
+        self._database = fleets.own_fleet(Path(path) if path else None)
+        self._say = Language(language, command_line=True)
+
+    @classmethod
+    def sample(cls, *, language: _Code = "en") -> "Fleet":
+        """The 18 published stations. It takes no imports."""
+        with _in_words(Language(language, command_line=True)):
+            return cls(fleets.sample_fleet().path, language=language)
+
+    @classmethod
+    def demo(
+        cls, stations: int, path: _Path | None = None, *, seed: int = 0, language: _Code = "en"
+    ) -> "Fleet":
+        """Makes a synthetic fleet, in place of any made there before. Refuses a file with imported data."""
+        from lbo_core.synthetic import synthetic_sources
+
+        fleet = cls(path or fleets.synthetic_path(), language=language)
+        with _in_words(fleet._say):
+            if not (1 <= stations <= 99_999 and seed >= 0):
+                raise FleetError(notice("bad_demo_size"))
+            fleets.fill(fleet._database, synthetic_sources(stations, seed), "synthetic")
+        return fleet
+
+    @property
+    def path(self) -> Path:
+        return self._database.path
+
+    @property
+    def origin(self) -> Literal["own", "sample", "synthetic"]:
+        with _in_words(self._say), self._database.read() as cursor:
+            return load_origin(cursor)
+
+    def import_files(
+        self,
+        files: _Path | Iterable[_Path],
+        *,
+        kind: str | None = None,
+        station: str | None = None,
+        unit: str | None = None,
+        sheet: str | None = None,
+        mapping: Mapping[str, str] | None = None,
+        encoding: str | None = None,
+        decimal: Literal["comma", "point"] | None = None,
+        date_order: Literal["dmy", "mdy"] | None = None,
+        timezone: str | None = None,
+        skip_bad_rows: bool = False,
+        bad_rows_file: _Path | None = None,
+        dry_run: bool = False,
+    ) -> dict[str, Any]:
+        """Imports all the files or none. The options are those of `lbo import`."""
+        options = Options(kind, station, unit, sheet, mapping or {}, encoding, decimal, date_order, timezone)
+        paths = [Path(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
+        say = self._say
+        with _in_words(say):
+            for value, known in ((decimal, ("comma", "point")), (date_order, ("dmy", "mdy"))):
+                if value not in (None, *known):
+                    raise FleetError(notice("bad_choice", text=value, known=known))
+            tables = importing.read_sources(
+                self._database, [Source(path.name, path, options) for path in paths]
+            )
+            if bad_rows_file is not None:
+                reporting.save_bad_rows(Path(bad_rows_file), paths, tables, say)
+        outcome = importing.Outcome(
+            tuple(tables), errors=importing.unused_mappings(tables, list(options.mapping))
+        )
+        if not outcome.errors:
+            outcome = importing.write_tables(
+                self._database, tables, skip_bad_rows=skip_bad_rows, dry_run=dry_run
+            )
+        if outcome.written is None:
+            error = FleetError(*outcome.errors, *(error for table in tables for error in table.errors))
+            error.args = (reporting.refusal(outcome, say),)
+            raise error
+        return reporting.summary(outcome, dry_run, say)
+
+    def rank(
+        self,
+        by: Literal["saving", "payback"] = "saving",
+        *,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> list[dict[str, Any]]:
+        """Each station's recommended measure. `progress` gets the stations done and the stations to do."""
+        with _in_words(self._say):
+            if by not in ("saving", "payback"):
+                raise FleetError(notice("bad_choice", text=by, known=("saving", "payback")))
+            found = computing.summaries(self._database, progress)
+        return [plain.rank_row(*pair, self._say) for pair in ranking.ranked(found, by)]
+
+    def unranked(self) -> list[dict[str, Any]]:
+        """The stations that `rank` leaves out, with what each lacks."""
+        with _in_words(self._say):
+            found = computing.summaries(self._database)
+        return [
+            {"station": s.station, "name": s.name, **plain.lacking(s.lacking, self._say)}
+            for s in found
+            if s.lacking
+        ]
+
+    def show(
+        self,
+        station: str,
+        *,
+        conventions: Literal["planning", "published"] = "planning",
+        candidate: tuple[float, int, float] | None = None,
+    ) -> dict[str, Any]:
+        """Every analysis of one station. `candidate` is α, pumps and the share of the reservoir."""
+        with _in_words(self._say):
+            tried = Candidate(*candidate) if candidate else None
+            return plain.station(
+                computing.station_result(self._database, station, conventions, tried), self._say
+            )
+
+    def export(self, kind: str) -> "pd.DataFrame":
+        """The stored rows of one kind of file, in its own columns."""
+        with _in_words(self._say), self._database.read() as cursor:
+            frame: pd.DataFrame = stored_rows(cursor, kind_named(kind)).to_pandas()
+        return frame
+
+    def serve(self, port: int = 8501) -> "subprocess.Popen[bytes]":
+        """Starts the dashboard on this fleet, on this computer only. Stop it with `terminate()`."""
+        command = ["serve", "--db", str(self.path), "--port", str(port)]
+        return subprocess.Popen([sys.executable, "-m", "lbo_core.cli", *command])

@@ -1,0 +1,1 @@
+"""Bytes to checked tables. Nothing here touches the store."""

@@ -1,0 +1,252 @@
+"""The kinds of file, and the columns of each."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from lbo_core.model.notice import FleetError, notice
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: Literal["id", "text", "number", "integer", "date", "clock", "boolean", "choice"]
+    unit: str | None = None
+    low: float = float("-inf")
+    high: float = float("inf")
+    choices: tuple[str, ...] = ()
+    needs_unit: bool = False  # commonly given in several units, so a header must say which
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    key: tuple[str, ...]  # a later row with the same key replaces the earlier
+    columns: tuple[Column, ...]  # as stored and exported
+    input_only: tuple[Column, ...] = ()
+    optional_key: tuple[str, ...] = ()
+    merges: bool = False  # a file changes only the columns that it has
+
+    @property
+    def readable(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns + self.input_only}
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+
+def _number(name: str, unit: str | None, low: float, high: float, *, needs_unit: bool = False) -> Column:
+    return Column(name, "number", unit, low, high, needs_unit=needs_unit)
+
+
+def _choice(name: str, choices: str) -> Column:
+    return Column(name, "choice", choices=tuple(choices.split()))
+
+
+_STATION, _UNIT = Column("station", "id"), Column("consumer_unit", "id")
+_HEAD = _number("head_m", "mca", 0.1, 2000)
+_SPEED = _number("speed_rpm", "rpm", 100, 7200)
+_HOURS = _number("hours_per_day", "h", 0, 24)
+_CONTRACTED = tuple(_number(name, "kW", 0, 500_000) for name in ("contracted_kw", "contracted_peak_kw"))
+_TARIFF_KEY = (
+    Column("distributor", "id"),
+    _choice("subgroup", "A1 A2 A3 A3a A4 AS B1 B2 B3 B4"),
+    _choice("modality", "green blue conventional white"),
+)
+_PERIOD = (Column("start", "date"), Column("end", "date"))
+_PERIOD_INPUTS = (
+    Column("year", "integer", None, 1950, 2100),
+    Column("month", "date"),
+    Column("date", "date"),
+    Column("days", "integer", "dias", 1, 400),
+)
+SIGNALS = (
+    *(Column(name, "number", "m³/h", needs_unit=True) for name in ("flow_m3_h", "outflow_m3_h")),
+    Column("level_m", "number", "m", needs_unit=True),
+    Column("level_pct", "number", "%", needs_unit=True),
+    *(Column(name, "number", "mca", needs_unit=True) for name in ("suction_m", "discharge_m")),
+    Column("power_kw", "number", "kW", needs_unit=True),
+    Column("pump_on", "boolean"),
+    Column("speed_hz", "number", "Hz"),
+)
+
+STATIONS = Kind(
+    "stations",
+    ("station",),
+    (
+        _STATION,
+        Column("name", "text"),
+        Column("system", "id"),
+        _UNIT,
+        _choice("water", "raw treated sewage"),
+        _choice("motor_type", "external submersible"),
+        Column("duty_pumps", "integer", None, 1, 30),
+        Column("standby_pumps", "integer", None, 0, 30),
+        _number("motor_kw", "kW", 0.1, 20_000, needs_unit=True),
+        _SPEED,
+        _number("flow_l_s", "L/s", 0.05, 50_000, needs_unit=True),
+        _number("one_pump_flow_l_s", "L/s", 0.05, 50_000, needs_unit=True),
+        _HEAD,
+        _number("shutoff_head_m", "mca", 0.1, 3000),
+        _number("static_head_m", "mca", 0, 2000),
+        _number("efficiency_pct", "%", 2, 100),
+        _number("pipe_length_m", "m", 1, 500_000),
+        _number("pipe_diameter_mm", "mm", 20, 5000),
+        _choice("pipe_material", "ductile_iron cast_iron steel pvc hdpe grp concrete asbestos_cement"),
+        _number("pipe_age_years", "anos", 0, 150),
+        _number("hazen_williams_c", None, 30, 160),
+        _number("minor_loss_k", None, 0, 1000),
+        Column("throttled", "boolean"),
+        _number("reservoir_m3", "m³", 0, 5e6),
+        _number("reserve_m3", "m³", 0, 5e6),
+        Column("note", "text"),
+        _number("daily_volume_m3", "m³", 0.1, 5e6),
+        _number("k1", None, 1, 3),
+        _number("k2", None, 1, 5),
+        _number("reservoir_area_m2", "m²", 0.1, 1e6),
+        Column("booster", "boolean"),
+        _number("energy_share_pct", "%", 0.1, 100),
+        _number("latitude", "°", -90, 90),
+        _number("longitude", "°", -180, 180),
+    ),
+    merges=True,
+)
+CONSUMER_UNITS = Kind(
+    "consumer_units",
+    ("consumer_unit",),
+    (
+        _UNIT,
+        *_TARIFF_KEY,
+        *_CONTRACTED,
+        Column("peak_start", "clock"),
+        _number("icms_pct", "%", 0, 40),
+        _number("pis_cofins_pct", "%", 0, 20),
+        _number("transformer_kva", "kVA", 1, 500_000),
+        _number("free_market_brl_kwh", "R$/kWh", 0.01, 5),
+        Column("icms_on_unused_demand", "boolean"),
+    ),
+    merges=True,
+)
+TARIFFS = Kind(
+    "tariffs",
+    ("distributor", "subgroup", "modality", "valid_from"),
+    (
+        *_TARIFF_KEY,
+        Column("valid_from", "date"),
+        *(_number(f"{period}demand_brl_kw", "R$/kW", 0, 1000) for period in ("", "peak_")),
+        *(_number(f"{period}_brl_kwh", "R$/kWh", 0.01, 20) for period in ("offpeak", "peak")),
+        Column("valid_to", "date"),
+        _number("intermediate_brl_kwh", "R$/kWh", 0.01, 20),
+        *(
+            _number(f"{period}_{part}_brl_kwh", "R$/kWh", 0, 20)
+            for period in ("offpeak", "peak")
+            for part in ("tusd", "te")
+        ),
+    ),
+)
+INVOICES = Kind(
+    "invoices",
+    ("consumer_unit", "start"),
+    (
+        _UNIT,
+        *_PERIOD,
+        *(_number(name, "kWh", 0, 1e9) for name in ("energy_kwh", "peak_kwh", "offpeak_kwh")),
+        *(_number(name, "kW", 0, 500_000) for name in ("peak_kw", "offpeak_kw")),
+        *_CONTRACTED,
+        _number("reactive_kwh", "kvarh", 0, 1e9),
+        *(_number(name, "R$", 0, 1e9) for name in ("energy_brl", "total_brl")),
+    ),
+    _PERIOD_INPUTS,
+)
+PRODUCTION = Kind(
+    "production",
+    ("station", "start"),
+    (
+        _STATION,
+        *_PERIOD,
+        _number("volume_m3", "m³", 0, 2e9),
+        _number("flow_l_s", "L/s", 0, 50_000, needs_unit=True),
+        _HOURS,
+        _HEAD,
+    ),
+    _PERIOD_INPUTS,
+)
+MEASUREMENTS = Kind(
+    "measurements",
+    ("station", "time", "signal", "pump"),
+    (
+        _STATION,
+        Column("time", "date"),
+        Column("signal", "id"),
+        Column("pump", "id"),
+        Column("value", "number"),
+        Column("repeated_hour", "boolean"),
+    ),
+    (Column("date", "date"), Column("unit", "id"), *SIGNALS),
+    optional_key=("pump",),
+)
+DEMAND_CURVES = Kind(
+    "demand_curves",
+    ("station", "hour"),
+    (
+        _STATION,
+        Column("hour", "integer", "h", 0, 23),
+        *(_number(name, "m³/h", 0, 200_000, needs_unit=True) for name in ("demand_m3_h", "inflow_m3_h")),
+    ),
+)
+PUMP_TESTS = Kind(
+    "pump_tests",
+    ("station", "pump", "date"),
+    (
+        _STATION,
+        Column("pump", "id"),
+        Column("date", "date"),
+        _HOURS,
+        _number("flow_m3_h", "m³/h", 0, 200_000, needs_unit=True),
+        _number("suction_m", "mca", -10.4, 2000, needs_unit=True),
+        _number("discharge_m", "mca", -10.4, 2000, needs_unit=True),
+        _number("gauge_offset_m", "m", -500, 1000),
+        *(_number(name, "mm", 20, 5000) for name in ("suction_mm", "discharge_mm")),
+        _HEAD,
+        _number("power_kw", "kW", 0.01, 20_000, needs_unit=True),
+        _SPEED,
+        _number("motor_efficiency_pct", "%", 2, 100),
+        _number("rated_a", "A", 0.1, 10_000),
+        *(_number(f"voltage_{phase}_v", "V", 0, 40_000) for phase in (1, 2, 3)),
+        *(_number(f"current_{phase}_a", "A", 0, 10_000) for phase in (1, 2, 3)),
+        _number("power_factor", None, 0, 1),
+    ),
+)
+INTERVENTIONS = Kind(
+    "interventions",
+    ("station", "kind", "done_on"),
+    (
+        _STATION,
+        _choice("kind", "maintenance replacement controls drive pipe_cleaning capacitors reservoir other"),
+        _number("cost_brl", "R$", 0, 1e10),
+        _number("target_efficiency_pct", "%", 16, 95),
+        Column("done_on", "date"),
+    ),
+    optional_key=("done_on",),
+)
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        STATIONS,
+        CONSUMER_UNITS,
+        TARIFFS,
+        INVOICES,
+        PRODUCTION,
+        MEASUREMENTS,
+        DEMAND_CURVES,
+        PUMP_TESTS,
+        INTERVENTIONS,
+    )
+}
+
+
+def kind_named(name: str) -> Kind:
+    if name not in KINDS:
+        raise FleetError(notice("unknown_kind", text=name, known=tuple(KINDS)))
+    return KINDS[name]

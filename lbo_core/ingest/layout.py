@@ -1,0 +1,188 @@
+"""Finds a sheet's header among titles and instructions, and the kind of file that it heads."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from lbo_core.ingest.headers import Target, explicit, guess
+from lbo_core.ingest.kinds import KINDS, SIGNALS, Kind, kind_named
+from lbo_core.ingest.source import Options, Row
+from lbo_core.ingest.words import TYPED, folded, is_missing, is_unit, tidy
+from lbo_core.model.notice import FleetError, Notice, notice
+
+
+@dataclass(frozen=True)
+class Remembered:
+    """What a user once settled for a header."""
+
+    kind: str
+    mapping: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Layout:
+    first_row: int  # rows above the data
+    headers: tuple[str, ...]
+    kind: Kind | None
+    targets: dict[int, Target]  # by column
+    chosen: dict[str, str]  # the part of the mapping that a user gave, now or before
+    from_memory: bool = False
+    problems: tuple[Notice, ...] = ()
+
+    @property
+    def signature(self) -> str:
+        return _signature(self.headers)
+
+
+def header_key(header: str) -> str:
+    return " ".join(folded(header).split())
+
+
+def _signature(headers: Sequence[str]) -> str:
+    return hashlib.sha256("\n".join(sorted(header_key(h) for h in headers if h)).encode()).hexdigest()
+
+
+def _cleaned(row: Row) -> list[str]:
+    return [" ".join(tidy(cell).split()) for cell in row]
+
+
+def _is_data(row: Row) -> bool:
+    filled = [cell for cell in row if cell.strip()]
+    numeric = sum(bool(re.fullmatch(rf"[{TYPED}\d\s.,:/TZ+R$%-]*\d[\s%Z]*", cell)) for cell in filled)
+    return numeric * 2 >= len(filled)
+
+
+def _candidates(head: Sequence[Row]) -> Iterator[tuple[int, list[str]]]:
+    """Each row that could be the header, joined with a row of units below or of groups above."""
+    for index, row in enumerate(head):
+        if _is_data(row):
+            continue
+        names = _cleaned(row)
+        below = _cleaned(head[index + 1]) if index + 1 < len(head) else []
+        filled = [cell for cell in below if not is_missing(cell)]
+        formats = sum(
+            bool(re.fullmatch(r"[(\[]?[dmayhs]+([/:. -][dmayhs]+)+[)\]]?", c, re.I)) for c in filled
+        )
+        units_below = (
+            bool(filled) and not _is_data(below) and (sum(map(is_unit, filled)) + formats) * 2 > len(filled)
+        )
+        if units_below:
+            units = ["" if is_missing(cell) else f" ({cell.strip('()[]')})" for cell in below]
+            names = [
+                name and name + unit for name, unit in zip_longest(names, units[: len(names)], fillvalue="")
+            ]
+        yield index + 1 + units_below, names
+        above = _cleaned(head[index - 1]) if index else []
+        if sum(map(bool, above)) > 1:
+            group, joined = "", []
+            for top, name in zip_longest(above, names, fillvalue=""):
+                group = top or group
+                joined.append(f"{group} {name}".strip() if name else top)
+            yield index + 1 + units_below, joined
+
+
+def _targets(kind: Kind, headers: Sequence[str], chosen: Mapping[str, str]) -> dict[int, Target]:
+    """An explicit mapping wins over a guess, also over another column's guess at the same field."""
+    given = {
+        i: explicit(kind, h, chosen[header_key(h)]) for i, h in enumerate(headers) if header_key(h) in chosen
+    }
+    taken = {(t.field, t.pump) for t in given.values() if t}
+    guessed = {i: t for i, h in enumerate(headers) if i not in given and (t := guess(kind.name, h))}
+    # So does a column that has the field's own name.
+    own = {t.field for i, t in guessed.items() if headers[i].casefold() == t.field}
+    kept = {
+        i: t
+        for i, t in guessed.items()
+        if (t.field, t.pump) not in taken
+        and (t.pump or t.field not in own or headers[i].casefold() == t.field)
+    }
+    return dict(sorted((kept | {i: t for i, t in given.items() if t}).items()))
+
+
+def absent_columns(kind: Kind, fields: set[str]) -> tuple[str, ...]:
+    """Required columns that a header lacks, but for the station or unit, which may be given apart."""
+    if kind.name in ("invoices", "production"):
+        ways = ({"start", "end"}, {"month"}, {"date"}, {"end", "days"}, {"start", "days"})
+        return (
+            ()
+            if any(way <= fields for way in ways)
+            else tuple(f for f in ("start", "end") if f not in fields)
+        )
+    if kind.name == "measurements":
+        readings = {"signal", "value"} <= fields or any(signal.name in fields for signal in SIGNALS)
+        return ("time",) * (not fields & {"time", "date"}) + ("signal", "value") * (not readings)
+    apart = () if kind.merges else ("station",)
+    return tuple(name for name in kind.key if name not in {*fields, *kind.optional_key, *apart})
+
+
+def _fit(kind: Kind, headers: Sequence[str], chosen: Mapping[str, str]) -> tuple[int, bool, int]:
+    try:
+        targets = _targets(kind, headers, chosen).values()
+    except FleetError:
+        return 0, False, 0
+    fields = {target.field for target in targets}
+    complete = not absent_columns(kind, fields)
+    if kind.name == "production" and "flow_l_s" in fields:
+        complete &= bool(fields & {"volume_m3", "hours_per_day", "start", "month"})
+    return len({(t.field, t.pump) for t in targets}), complete, sum(t.sure for t in targets)
+
+
+def recognised(head: Sequence[Row]) -> int:
+    """The most headers known in any one row."""
+    return max((_fit(k, names, {})[0] for _, names in _candidates(head) for k in KINDS.values()), default=0)
+
+
+def _unknown_layout(head: Sequence[Row]) -> tuple[int, list[str]]:
+    """With no header known: the first row of words that is as wide as the table."""
+    widths = Counter(sum(bool(cell.strip()) for cell in row) for row in head)
+    usual = max((width for width in widths if width), key=lambda w: (widths[w], w), default=0)
+    return next(((n, names) for n, names in _candidates(head) if sum(map(bool, names)) >= usual), (0, []))
+
+
+def find_layout(head: Sequence[Row], options: Options, memory: Mapping[str, Remembered]) -> Layout:
+    asked = {header_key(header): text for header, text in options.mapping.items()}
+    kinds = [kind_named(options.kind)] if options.kind else list(KINDS.values())
+    ranked = []
+    for first_row, names in _candidates(head):
+        known = memory.get(_signature(names))
+        known = known if known and options.kind in (None, known.kind) else None
+        keys = set(map(header_key, names))
+        given = {key: text for key, text in asked.items() if key in keys}
+        for kind in kinds:
+            recalled = known.mapping if known and known.kind == kind.name else {}
+            # What is mapped now frees its field from the column that had it before.
+            fresh = {text.split("(")[0].strip() for text in given.values()} - {"", "ignore"}
+            chosen = {h: t for h, t in recalled.items() if t.split("(")[0].strip() not in fresh} | given
+            fit = (*_fit(kind, names, chosen), bool(known and known.kind == kind.name))
+            ranked.append((fit, first_row, names, kind, chosen, chosen != given))
+    ranked.sort(key=lambda entry: entry[0], reverse=True)  # stable: of equals, the earliest row
+    if not ranked or not ranked[0][0][0]:
+        first_row, names = _unknown_layout(head)
+        return _undecided(first_row, names, kinds if options.kind else [], asked)
+
+    fit, first_row, names, kind, chosen, from_memory = ranked[0]
+    if not options.kind:
+        rivals = [entry[3] for entry in ranked if entry[0] == fit and entry[2] is names]
+        # One familiar word in a strange header, or a lone "station" column, is no ground for a kind.
+        if len(rivals) > 1 or (fit[0] < 2 and sum(map(bool, names)) > 1):
+            return _undecided(first_row, names, rivals if fit[0] > 1 else [], asked)
+    return Layout(first_row, tuple(names), kind, _targets(kind, names, chosen), chosen, from_memory)
+
+
+def _undecided(first_row: int, names: list[str], kinds: list[Kind], asked: Mapping[str, str]) -> Layout:
+    """A header that names no one kind; a mapping to a field that does not exist is the likelier cause."""
+    problem = notice("kind_unknown", headers=tuple(name for name in names if name)[:12])
+    if len(kinds) > 1:
+        problem = notice("kind_ambiguous", kinds=tuple(kind.name for kind in kinds))
+    refusals = []
+    for kind in kinds or KINDS.values():
+        try:
+            _targets(kind, names, asked)
+        except FleetError as error:
+            refusals.append((_fit(kind, names, {}), error.notices[0]))
+    if len(refusals) == len(kinds or KINDS):
+        problem = max(refusals, key=lambda refusal: refusal[0])[1]
+    return Layout(first_row, tuple(names), kinds[0] if len(kinds) == 1 else None, {}, {}, problems=(problem,))

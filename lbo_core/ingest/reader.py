@@ -1,0 +1,242 @@
+"""Typed values from a table's cells, with every row that fails noted on the way."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lbo_core.ingest.cells import Distinct, text_at
+from lbo_core.ingest.dates import read_clock
+from lbo_core.ingest.kinds import Column, Kind
+from lbo_core.ingest.layout import Layout, header_key
+from lbo_core.ingest.moments import Moments, Order, Times, read_moments
+from lbo_core.ingest.numbers import Mark, Numbers, read_numbers
+from lbo_core.ingest.source import Body, Options
+from lbo_core.ingest.words import is_missing, meaning, tidy, unit_factor
+from lbo_core.model.notice import FleetError, Notice, notice
+from lbo_core.model.units import Bools, Floats, Ints
+
+MAX_BAD_ROWS_LISTED = 10_000
+Choice = TypeVar("Choice", Mark, Order)
+
+
+@dataclass(frozen=True)
+class BadCell:
+    row: int  # as a spreadsheet numbers it
+    column: str
+    value: str
+    problem: Notice
+
+
+def _only(votes: set[Choice]) -> Choice | None:
+    return next(iter(votes)) if len(votes) == 1 else None
+
+
+@dataclass
+class Reader:
+    kind: Kind
+    layout: Layout
+    body: Body
+    options: Options
+    bad_cells: list[BadCell] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    _numbers: dict[int, Numbers] = field(default_factory=dict)
+    _moments: dict[int, Moments] = field(default_factory=dict)
+    _distinct: dict[int, Distinct] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.size = len(next(iter(self.body.columns.values())))
+        self.inside: Bools = np.ones(self.size, np.bool_)  # False for blank rows, totals and notes
+        self.bad: Bools = np.zeros(self.size, np.bool_)
+
+    @property
+    def good(self) -> Bools:
+        return self.inside & ~self.bad
+
+    def at(self, name: str) -> int | None:
+        return next((i for i, target in self.layout.targets.items() if target.field == name), None)
+
+    def column(self, i: int) -> Column:
+        return self.kind.readable[self.layout.targets[i].field]
+
+    def row_number(self, row: int) -> int:
+        return self.layout.first_row + int(row) + 1
+
+    def shown(self, i: int, row: int) -> str:
+        return tidy(text_at(self.body.columns[i], row))[:200]
+
+    def reject(self, rows: Bools | Ints, i: int, problem: Notice) -> None:
+        found = np.flatnonzero(rows) if rows.dtype == np.bool_ else rows
+        found = found[self.inside[found]]
+        self.bad[found] = True
+        for row in found[: MAX_BAD_ROWS_LISTED - len(self.bad_cells)]:
+            self.bad_cells.append(
+                BadCell(self.row_number(row), self.layout.headers[i], self.shown(i, row), problem)
+            )
+
+    def require(self, i: int, present: Bools) -> None:
+        """Rejects rows that lack this value, but not those already rejected for a wrong one."""
+        listed = {cell.row for cell in self.bad_cells if cell.column == self.layout.headers[i]}
+        rows = np.flatnonzero(~present & self.inside)
+        self.reject(rows[~np.isin(rows + self.row_number(0), list(listed))], i, notice("expected_value"))
+
+    def ask(self, code: str, i: int, rows: Bools) -> FleetError:
+        row, header, name = int(rows.argmax()), self.layout.headers[i], self.column(i).name
+        return FleetError(
+            notice(code, column=header, field=name, row=self.row_number(row), value=self.shown(i, row))
+        )
+
+    def distinct(self, i: int) -> Distinct:
+        if i not in self._distinct:
+            self._distinct[i] = Distinct.of(self.body.columns[i])
+        return self._distinct[i]
+
+    def raw_numbers(self, i: int) -> Numbers:
+        if i not in self._numbers:
+            unit = self.layout.targets[i].unit or self.column(i).unit
+            self._numbers[i] = read_numbers(self.body.columns[i], unit)
+        return self._numbers[i]
+
+    def raw_moments(self, i: int) -> Moments:
+        if i not in self._moments:
+            self._moments[i] = read_moments(self.body.columns[i])
+        return self._moments[i]
+
+    @cached_property
+    def _file_mark(self) -> Mark | None:
+        columns = (i for i in self.layout.targets if self.column(i).type in ("number", "integer"))
+        return _only({mark for i in columns for mark in self.raw_numbers(i).votes(self.inside)})
+
+    def _decimal_mark(self, i: int, read: Numbers, factor: float) -> Mark:
+        """By the column's own values; then the user's word, the rest of the file, and the column's range."""
+        votes, unclear = read.votes(self.inside), read.ambiguous() & self.inside
+        if len(votes) > 1:
+            counts = {mark: int((read.only(mark) & self.inside).sum()) for mark in sorted(votes)}
+            if self.options.decimal is None:
+                self.reject(unclear, i, notice("expected_one_mark"))
+            return self.options.decimal or max(counts, key=lambda mark: counts[mark])
+        if votes or not unclear.any():
+            return _only(votes) or "point"
+        column = self.column(i)
+        readings: dict[Mark, Floats] = {
+            "point": read.point[unclear] * factor,
+            "comma": read.comma[unclear] * factor,
+        }
+        possible = {mark for mark, v in readings.items() if ((v >= column.low) & (v <= column.high)).all()}
+        if mark := self.options.decimal or self._file_mark or _only(possible):
+            return mark
+        raise self.ask("ambiguous_number", i, unclear)
+
+    def numbers(self, i: int) -> Floats:
+        """In the field's own unit; NaN where missing or rejected."""
+        column, unit = self.column(i), self.layout.targets[i].unit
+        factor = (unit and unit_factor(unit, column.unit)) or 1.0
+        read = self.raw_numbers(i)
+        mark = self._decimal_mark(i, read, factor)
+        values = read.point if mark == "point" else read.comma
+        if read.filled is not None:
+            other_mark = read.only("comma" if mark == "point" else "point")
+            self.reject(other_mark, i, notice("expected_one_mark"))
+            self.reject(read.filled & np.isnan(values) & ~other_mark, i, notice("expected_number"))
+        values = values if factor == 1 else np.round(values * factor, 9)
+        if column.unit == "%" and factor == 1:
+            self._check_not_fractions(i, values)
+        if np.isfinite(column.low):
+            wrong = (values < column.low) | (values > column.high)
+            wrong |= (values % 1 > 0) & (column.type == "integer")
+            code = "expected_whole" if column.type == "integer" else "expected_range"
+            self.reject(wrong, i, notice(code, low=column.low, high=column.high, unit=column.unit or ""))
+            values = np.where(wrong, np.nan, values)
+        return values
+
+    def _check_not_fractions(self, i: int, values: Floats) -> None:
+        """A cell that shows 18% holds 0.18, and the file does not say so."""
+        column, positive = self.column(i), (values > 0) & self.inside
+        most = 0.2 if column.name == "pis_cofins_pct" else 1
+        stated = self.layout.targets[i].unit and "(" in self.layout.chosen.get(
+            header_key(self.layout.headers[i]), ""
+        )
+        if positive.any() and values[positive].max() <= most and not stated:
+            row = int(positive.argmax())
+            if "%" not in self.shown(i, row):
+                raise self.ask("maybe_fractions", i, positive)
+
+    def _order_by_spacing(self, read: Moments) -> Order | None:
+        """Logs run on from day to day, and invoices come a month apart: only one reading may fit."""
+        readings: dict[Order, Times] = {"dmy": read.dmy, "mdy": read.mdy}
+        fitting: set[Order] = set()
+        for order, times in readings.items():
+            steps = np.diff(np.unique(times[self.inside & ~np.isnat(times)].astype("datetime64[D]"))).astype(
+                int
+            )
+            if self.kind.name == "measurements":
+                # Readings at midnight only could as well be monthly.
+                timed = (times != times.astype("datetime64[D]"))[self.inside].any()
+                fitting |= {order} if len(steps) and timed and steps.max() <= 7 else set()
+            elif self.kind.name == "invoices" and len(steps) and steps.min() >= 20:
+                fitting.add(order)
+        return _only(fitting)
+
+    def times(self, i: int) -> Times:
+        """As written; NaT where missing or rejected."""
+        read = self.raw_moments(i)
+        order: Order | None = "dmy"
+        if read.dmy is not read.mdy:
+            votes, unclear = read.votes(self.inside), read.ambiguous() & self.inside
+            order = _only(votes) or self.options.date_order
+            if order is None and len(votes) > 1:
+                raise self.ask("mixed_dates", i, np.isnat(read.dmy) & read.readable() & self.inside)
+            if order is None and unclear.any():
+                others = (j for j in self.layout.targets if j != i and self.column(j).type == "date")
+                order = _only({vote for j in others for vote in self.raw_moments(j).votes(self.inside)})
+                # No country that writes decimal commas puts the month first.
+                order = order or ("dmy" if self._file_mark == "comma" else self._order_by_spacing(read))
+                if order is None:
+                    raise self.ask("ambiguous_date", i, unclear)
+        times = read.mdy if order == "mdy" else read.dmy
+        self.reject(read.filled & np.isnat(times), i, notice("expected_date"))
+        return times
+
+    def texts(self, i: int) -> list[Any]:
+        """A value for each of the column's distinct texts: an id, text, choice, boolean or time of day."""
+        column, distinct = self.column(i), self.distinct(i)
+        values: list[Any] = []
+        wrong = []
+        for raw in distinct.texts:
+            text = tidy(raw)
+            missing = not text or (column.type != "text" and is_missing(text))
+            values.append(None if missing else _text_value(column, raw))
+            wrong.append(not missing and values[-1] is None)
+        if any(wrong):
+            code = {"boolean": "expected_yes_no", "clock": "expected_peak_start"}.get(
+                column.type, "expected_choice"
+            )
+            self.reject(distinct.spread(wrong, np.bool_), i, notice(code, choices=column.choices))
+        return values
+
+    def values(self, i: int) -> NDArray[Any]:
+        """One value for each row, of whatever type the field has."""
+        kind = self.column(i).type
+        if kind in ("number", "integer"):
+            return self.numbers(i)
+        if kind == "date":
+            return self.times(i).astype("datetime64[D]")
+        return self.distinct(i).spread(self.texts(i), object)
+
+
+def _text_value(column: Column, raw: str) -> str | bool | None:
+    text = tidy(raw)
+    if column.type == "choice":
+        return meaning(column.name, text, column.choices)
+    if column.type == "boolean":
+        answer = None if text.startswith("-") else meaning("boolean", text, ("yes", "no"))
+        return None if answer is None else answer == "yes"
+    if column.type == "clock":
+        clock = read_clock(raw)
+        # A peak must end by midnight, and demand is metered by the quarter of an hour.
+        if clock is None or clock.seconds % 900 or not 12 * 3600 <= clock.seconds <= 21 * 3600:
+            return None
+        return "{:02.0f}:{:02.0f}".format(*divmod(clock.seconds / 60, 60))
+    return " ".join(text.split()) if column.type == "id" else text

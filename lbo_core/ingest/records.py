@@ -1,0 +1,117 @@
+"""Checked rows of every kind but measurements."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from lbo_core.ingest.dates import read_clock
+from lbo_core.ingest.kinds import Kind
+from lbo_core.ingest.periods import read_periods
+from lbo_core.ingest.reader import Reader
+from lbo_core.model.notice import notice
+from lbo_core.model.units import Bools
+
+_ARROW_TYPES = {"number": pa.float64(), "integer": pa.int32(), "date": pa.date32(), "boolean": pa.bool_()}
+_PERIOD_FIELDS = ("start", "end", "year", "month", "date", "days")
+_NOT_READINGS = ("contracted_kw", "contracted_peak_kw")
+
+
+def arrow_schema(kind: Kind) -> pa.Schema:
+    return pa.schema([(c.name, _ARROW_TYPES.get(c.type, pa.string())) for c in kind.columns])
+
+
+def _present(values: NDArray[Any]) -> Bools:
+    return np.asarray(np.not_equal(values, np.array(None)) if values.dtype == object else ~np.isnan(values))
+
+
+def _hours(reader: Reader, i: int) -> NDArray[Any]:
+    """A demand curve's hour may be written as a time: 7, 07:00 or 7h."""
+    distinct = reader.distinct(i)
+    clocks = [read_clock(text) for text in distinct.texts]
+    hours = distinct.spread([c.seconds / 3600 if c else None for c in clocks], np.float64)
+    whole = (hours % 1 == 0) & (hours < 24)
+    return hours if whole[reader.inside].all() else reader.numbers(i)
+
+
+def _check_tariffs(reader: Reader, values: dict[str, NDArray[Any]]) -> None:
+    if (i := reader.at("valid_to")) is not None:
+        reader.reject(values["valid_to"] < values["valid_from"], i, notice("expected_after_start"))
+    for period in ("offpeak", "peak"):
+        total, tusd, te = (f"{period}_{part}brl_kwh" for part in ("", "tusd_", "te_"))
+        if tusd in values and te in values:
+            added = np.round(values[tusd] + values[te], 9)
+            if (i := reader.at(total)) is not None:
+                reader.reject(np.abs(values[total] - added) > 0.001, i, notice("expected_tusd_plus_te"))
+                added = np.where(np.isnan(values[total]), added, values[total])
+            values[total] = added
+
+
+def _skip_empty(reader: Reader, values: dict[str, NDArray[Any]]) -> None:
+    """A month with no readings at all is not stored: it would pass for a month without use."""
+    readings = [v for name, v in values.items() if name not in (*reader.kind.key, "end", *_NOT_READINGS)]
+    empty = reader.good & ~np.any([_present(v) for v in readings], axis=0)
+    if empty.any():
+        rows = np.flatnonzero(empty)
+        listed = tuple(
+            f"{values[reader.kind.key[0]][row]} {str(values['start'][row])[:7]}" for row in rows[:8]
+        )
+        reader.notices.append(notice("empty_periods", count=len(rows), periods=listed))
+        reader.inside[rows] = False
+
+
+def _drop_repeats(reader: Reader, rows: pa.Table) -> None:
+    """Rows that are the same count once. Rows that differ under one key are all rejected."""
+    keys = zip(*(rows.column(name).to_pylist() for name in reader.kind.key), strict=True)
+    groups: dict[tuple[object, ...], list[int]] = {}
+    for row, (key, good) in enumerate(zip(keys, reader.good, strict=True)):
+        if good:
+            groups.setdefault(key, []).append(row)
+    named = [i for name in (*reader.kind.key, *_PERIOD_FIELDS) if (i := reader.at(name)) is not None]
+    repeats = 0
+    for group in (group for group in groups.values() if len(group) > 1):
+        first, *others = rows.take(group).to_pylist()
+        if all(other == first for other in others):
+            reader.inside[group[1:]] = False
+            repeats += len(others)
+        else:
+            numbers = tuple(str(reader.row_number(row)) for row in group[:6])
+            reader.reject(np.array(group), named[0], notice("expected_unique", rows=numbers))
+    if repeats:
+        reader.notices.append(notice("repeated_rows", count=repeats))
+
+
+def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str, ...]]:
+    """The good rows in the kind's columns, and which of those the file has.
+
+    `owner` is the station or unit, for a file with no column for it.
+    """
+    kind = reader.kind
+    by_period = "start" in kind.key
+    values: dict[str, NDArray[Any]] = {}
+    if owner is not None:
+        values[kind.key[0]] = np.full(reader.size, owner, dtype=object)
+    if by_period:
+        values["start"], values["end"] = read_periods(reader)
+    for i, target in reader.layout.targets.items():
+        if by_period and target.field in _PERIOD_FIELDS:
+            continue
+        values[target.field] = _hours(reader, i) if target.field == "hour" else reader.values(i)
+        if target.field in kind.key and target.field not in kind.optional_key:
+            reader.require(i, _present(values[target.field]))
+    if kind.name == "tariffs":
+        _check_tariffs(reader, values)
+    if by_period:
+        _skip_empty(reader, values)
+
+    schema = arrow_schema(kind)
+    arrays = [
+        pa.array(values[f.name], from_pandas=True).cast(f.type)
+        if f.name in values
+        else pa.nulls(reader.size, f.type)
+        for f in schema
+    ]
+    rows = pa.Table.from_arrays(arrays, schema=schema)
+    _drop_repeats(reader, rows)
+    return rows.filter(reader.good), tuple(name for name in kind.names if name in values)

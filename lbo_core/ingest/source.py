@@ -1,0 +1,91 @@
+"""What goes into an import, and the raw grid of cells that a file becomes."""
+
+import io
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO, Literal, TypeAlias
+
+import pyarrow as pa
+
+from lbo_core.model.notice import FleetError, notice
+
+MAX_FILE_MB = 500
+MAX_UNPACKED_MB = 1000
+MAX_COLUMNS = 2000
+MAX_CELLS = 100_000_000
+HEAD_ROWS = 100  # the header must be among these
+
+Cells: TypeAlias = pa.ChunkedArray
+Row: TypeAlias = Sequence[str]
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to read a file, where it does not say so itself."""
+
+    kind: str | None = None
+    station: str | None = None
+    unit: str | None = None
+    sheet: str | None = None
+    mapping: Mapping[str, str] = field(default_factory=dict)  # header -> "field[:pump][ (unit)]" or "ignore"
+    encoding: str | None = None
+    decimal: Literal["comma", "point"] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    timezone: str | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    content: Path | bytes
+    options: Options = field(default_factory=Options)
+
+    def open(self) -> BinaryIO:
+        return io.BytesIO(self.content) if isinstance(self.content, bytes) else self.content.open("rb")
+
+    def arrow_stream(self) -> pa.NativeFile:
+        return (
+            pa.BufferReader(self.content) if isinstance(self.content, bytes) else pa.OSFile(str(self.content))
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.content) if isinstance(self.content, bytes) else self.content.stat().st_size
+
+
+@dataclass(frozen=True)
+class Body:
+    """The cells below a header, by column. `overflow` holds the rows that have more cells than it."""
+
+    columns: dict[int, Cells]
+    overflow: dict[int, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    head: list[list[str]]
+    # (rows to skip, the header's width, the columns wanted, which of them repeat a few texts)
+    read_body: Callable[[int, int, Sequence[int], Sequence[int]], Body]
+    name: str | None = None
+    form: str = ""  # such as "UTF-8 ;" or "XLSX"
+
+
+def check_size(rows: int, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise FleetError(notice("too_many_columns", count=columns, limit=MAX_COLUMNS))
+    if rows * columns > MAX_CELLS:
+        raise FleetError(notice("too_many_cells", limit=MAX_CELLS))
+
+
+def text_cells(texts: Sequence[str]) -> Cells:
+    return pa.chunked_array([pa.array([text or None for text in texts], pa.string())])
+
+
+def sheet_of_rows(rows: Sequence[Row], name: str | None = None, form: str = "") -> Sheet:
+    """For rows of equal length that are already in memory."""
+
+    def read_body(skip: int, _width: int, wanted: Sequence[int], _repetitive: Sequence[int]) -> Body:
+        return Body({i: text_cells([row[i] for row in rows[skip:]]) for i in wanted})
+
+    return Sheet([list(row) for row in rows[:HEAD_ROWS]], read_body, name, form)

@@ -1,0 +1,69 @@
+"""Tells a table's rows from the blank rows, totals, repeated headers and notes around them."""
+
+import re
+
+import numpy as np
+
+from lbo_core.ingest.cells import Distinct
+from lbo_core.ingest.reader import Reader
+from lbo_core.ingest.words import meaning, tidy
+from lbo_core.model.notice import notice
+from lbo_core.model.units import Bools, Ints
+
+_MOST_EXAMINED = 20_000  # past this, the rest are plainly bad rows
+
+
+def _anchored(reader: Reader) -> Bools:
+    """Rows that have a date where the kind has one, and whose id is no total, note or header."""
+    anchored = np.ones(reader.size, np.bool_)
+    names = ("start", "end", "year", "month", "date", "time", "valid_from", "hour")
+    if (i := next((i for name in names if (i := reader.at(name)) is not None), None)) is not None:
+        if reader.column(i).type == "date":
+            anchored &= reader.raw_moments(i).readable()
+        else:
+            anchored &= reader.distinct(i).where(lambda text: re.match(r"\d", tidy(text)))
+    if (j := reader.at(reader.kind.key[0])) is not None:
+        header = reader.layout.headers[j]
+        anchored &= reader.distinct(j).where(
+            lambda text: tidy(text) not in ("", header) and not _is_remark(text)
+        )
+    return anchored
+
+
+def _is_remark(text: str) -> bool:
+    text = tidy(text)
+    # "Fonte Nova" is a place; "Fonte: SAAE" is a note.
+    note = meaning("cell", text) == "note" and bool(re.search(r":|\d/\d", text))
+    return note or meaning("cell", text) == "total" or bool(re.match(r"```|[*#]+ ", text))
+
+
+def _blank(reader: Reader, rows: Ints) -> Bools:
+    blank = np.ones(len(rows), np.bool_)
+    for cells in reader.body.columns.values():
+        blank &= Distinct.of(cells.take(rows)).where(lambda text: not tidy(text))
+    return blank
+
+
+def leave_out_surroundings(reader: Reader) -> None:
+    """Clears `reader.inside` for them. All but the blank rows are reported."""
+    anchored = _anchored(reader)
+    suspects = np.flatnonzero(~anchored)
+    if not len(suspects):
+        return
+    blank = _blank(reader, suspects)
+    reader.inside[suspects[blank]] = False
+    columns = list(reader.body.columns)
+    last = int(np.flatnonzero(anchored)[-1]) if anchored.any() else reader.size
+    skipped = []
+    for row in suspects[~blank][:_MOST_EXAMINED]:
+        cells = [text for i in columns if (text := reader.shown(i, row))]
+        # Below the table and apart from it, a row is scratch unless it looks like one of its rows.
+        apart = row > last and not reader.inside[last:row].all()
+        sparse = len(cells) * 2 <= len(columns) or not re.search(r"\d", cells[0])
+        footnote = row > last and len(cells) == 1 and len(cells[0].split()) > 2
+        repeated_header = all(" ".join(text.split()) in reader.layout.headers for text in cells)
+        if any(map(_is_remark, cells[:3])) or repeated_header or footnote or (apart and sparse):
+            reader.inside[row] = False
+            skipped.append(str(reader.row_number(row)))
+    if skipped:
+        reader.notices.append(notice("rows_outside_table", count=len(skipped), rows=tuple(skipped[:20])))

@@ -1,0 +1,184 @@
+"""From a file to its checked tables. A fault is recorded on the table, so that a preview can show it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+
+from lbo_core.ingest.delimited import read_delimited
+from lbo_core.ingest.kinds import MEASUREMENTS
+from lbo_core.ingest.layout import Layout, Remembered, absent_columns, find_layout, recognised
+from lbo_core.ingest.reader import BadCell, Reader
+from lbo_core.ingest.readings import Series, read_series
+from lbo_core.ingest.records import read_records
+from lbo_core.ingest.source import MAX_FILE_MB, Options, Sheet, Source
+from lbo_core.ingest.surroundings import leave_out_surroundings
+from lbo_core.ingest.wall_clock import zone_named
+from lbo_core.ingest.words import meaning, tidy, units_like
+from lbo_core.ingest.workbooks import read_parquet, read_workbook
+from lbo_core.model.notice import FleetError, Notice, notice
+
+PREVIEW_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Table:
+    file: str
+    sheet: str | None = None
+    form: str = ""
+    layout: Layout | None = None
+    preview: tuple[tuple[str, ...], ...] = ()
+    records: pa.Table | None = None
+    supplied: tuple[str, ...] = ()  # the columns of `records` that the file has
+    series: list[Series] = field(default_factory=list)
+    signal_names: tuple[str, ...] = ()
+    rows: int = 0  # good ones
+    bad_rows: int = 0
+    bad_cells: tuple[BadCell, ...] = ()
+    errors: tuple[Notice, ...] = ()  # any of these stops the import
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return f"{self.file} [{self.sheet}]" if self.sheet else self.file
+
+    @property
+    def mappable(self) -> tuple[str, ...]:
+        """What a mapping can name: the headers, and a long log's signals."""
+        return tuple(filter(None, self.layout.headers if self.layout else ())) + self.signal_names
+
+    @property
+    def kind(self) -> str | None:
+        return self.layout.kind.name if self.layout and self.layout.kind else None
+
+
+def _sheets(source: Source) -> list[Sheet]:
+    """By content, as names lie: many an ".xls" is text."""
+    try:
+        if source.size > MAX_FILE_MB * 1e6:
+            raise FleetError(notice("file_too_large", size_mb=source.size / 1e6, limit_mb=MAX_FILE_MB))
+        with source.open() as file:
+            magic = file.read(4)
+    except OSError as error:
+        raise FleetError(notice("cannot_open", reason=error.strerror)) from None
+    if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+        return read_workbook(source, zipped=magic.startswith(b"PK"))
+    return [read_parquet(source) if magic == b"PAR1" else read_delimited(source, recognised)]
+
+
+def _header_faults(layout: Layout) -> list[Notice]:
+    if layout.problems or layout.kind is None:
+        return list(layout.problems)
+    faults = []
+    seen: dict[tuple[str, str], str] = {}
+    for i, target in layout.targets.items():
+        header, own_unit = layout.headers[i], layout.kind.readable[target.field].unit
+        if not target.sure:
+            units = units_like(own_unit) if own_unit else ()
+            example = f"{replace(target, unit=units[0] if units else None)}"
+            faults.append(notice("unit_unknown", column=header, units=units, example=example))
+        elif other := seen.get((target.field, target.pump)):
+            faults.append(notice("columns_clash", columns=(other, header), field=target.field))
+        seen[target.field, target.pump] = header
+    if absent := absent_columns(layout.kind, {target.field for target in layout.targets.values()}):
+        faults.append(notice("columns_absent", kind=layout.kind.name, absent=absent))
+    return faults
+
+
+def _owner(layout: Layout, options: Options, sheet_name: str | None) -> str | None:
+    """Whose rows these are, when no column says."""
+    assert layout.kind
+    name = layout.kind.key[0]
+    if any(target.field == name for target in layout.targets.values()):
+        return None
+    owner = " ".join(
+        tidy((options.unit if name == "consumer_unit" else options.station) or sheet_name or "").split()
+    )
+    if not owner:
+        raise FleetError(notice("unit_needed" if name == "consumer_unit" else "station_needed"))
+    return owner
+
+
+def _read_rows(table: Table, sheet: Sheet, layout: Layout, options: Options, named_by_sheet: bool) -> Table:
+    kind = layout.kind
+    assert kind
+    owner = _owner(layout, options, sheet.name if named_by_sheet else None)
+    repetitive = [i for i, t in layout.targets.items() if kind.readable[t.field].type in ("id", "boolean")]
+    body = sheet.read_body(layout.first_row, len(layout.headers), list(layout.targets), repetitive)
+    reader = Reader(kind, layout, body, options)
+    leave_out_surroundings(reader)
+    if not reader.inside.any():
+        if list(layout.headers) == kind.names:  # the export of a kind with nothing stored
+            return replace(table, notices=(notice("no_rows"),))
+        raise FleetError(notice("no_rows"))
+    # An unquoted separator shifts the cells after it, which may then look fine in the wrong columns.
+    for row, extra in body.overflow.items():
+        reader.reject(np.array([row]), max(layout.targets), notice("expected_fewer_cells", extra=extra[:40]))
+    reader.inside &= ~reader.bad
+    if kind is MEASUREMENTS:
+        named = (
+            ()
+            if (i := reader.at("signal")) is None
+            else tuple(filter(None, map(tidy, reader.distinct(i).texts)))
+        )
+        table = replace(table, series=read_series(reader, owner), signal_names=named)
+    else:
+        records, supplied = read_records(reader, owner)
+        table = replace(table, records=records, supplied=supplied)
+    if ignored := tuple(h for i, h in enumerate(layout.headers) if h and i not in layout.targets):
+        reader.notices.append(notice("columns_ignored", count=len(ignored), columns=ignored[:30]))
+    if layout.from_memory:
+        reader.notices.append(notice("mapping_remembered"))
+    return replace(
+        table,
+        rows=int(reader.good.sum()),
+        bad_rows=int(reader.bad.sum()),
+        bad_cells=tuple(sorted(reader.bad_cells, key=lambda cell: cell.row)),
+        notices=tuple(reader.notices),
+    )
+
+
+def read_sheet(
+    file: str, sheet: Sheet, options: Options, memory: Mapping[str, Remembered], named_by_sheet: bool = False
+) -> Table:
+    table = Table(file, sheet.name, sheet.form)
+    try:
+        zone_named(options.timezone)
+        layout = find_layout(sheet.head, options, memory)
+        below = [row for row in sheet.head[layout.first_row :] if any(row)][:PREVIEW_ROWS]
+        table = replace(table, layout=layout, preview=tuple(tuple(map(tidy, row)) for row in below))
+        if faults := _header_faults(layout):
+            raise FleetError(*faults)
+        return _read_rows(table, sheet, layout, options, named_by_sheet)
+    except FleetError as error:
+        return replace(table, errors=error.notices)
+
+
+def _is_cover(table: Table) -> bool:
+    """Named as one; or with no table in it that is like any kind of file."""
+    unknown = any(error.code in ("kind_unknown", "no_rows") for error in table.errors)
+    return unknown or meaning("sheet", table.sheet or "") == "cover"
+
+
+def read_tables(source: Source, memory: Mapping[str, Remembered]) -> list[Table]:
+    """One table for a text or Parquet file; for a workbook, one for each sheet that is not a cover."""
+    try:
+        sheets = _sheets(source)
+        if not sheets:
+            raise FleetError(notice("empty_file"))
+    except FleetError as error:
+        return [Table(source.name, errors=error.notices)]
+    several = len(sheets) > 1 or source.options.sheet is not None
+    tables = [
+        read_sheet(
+            source.name, sheet, source.options, memory, several and not meaning("sheet", sheet.name or "")
+        )
+        for sheet in sheets
+    ]
+    kept = [table for table in tables if not _is_cover(table)]
+    if not kept:  # let the user map whatever has rows
+        return [t for t in tables if t.preview and meaning("sheet", t.sheet or "") != "cover"] or tables[:1]
+    if skipped := tuple(t.sheet or "" for t in tables if _is_cover(t)):
+        kept[0] = replace(kept[0], notices=(notice("sheets_skipped", sheets=skipped), *kept[0].notices))
+    return kept

@@ -1,0 +1,147 @@
+"""Words, numbers and dates in the reader's language. The messages are in `messages/*.toml`."""
+
+import string
+import tomllib
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+from babel.dates import format_date, format_datetime
+from babel.numbers import format_decimal
+
+from lbo_core.model.notice import Lacking, Notice
+
+Code: TypeAlias = Literal["en", "pt"]
+
+MISSING = "—"
+_SPACE = "\u00a0"  # a figure and its unit stay on one line
+_LOCALES = {"en": "en_GB", "pt": "pt_BR"}
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, list[str]]]:
+    for name, entry in table.items():
+        if isinstance(entry, list):
+            yield prefix + name, entry
+        else:
+            yield from _flattened(entry, f"{prefix}{name}.")
+
+
+@cache
+def catalogue() -> dict[str, list[str]]:
+    """Each key's text as [English, Portuguese]."""
+    paths = sorted(Path(__file__).with_name("messages").glob("*.toml"))
+    return dict(pair for path in paths for pair in _flattened(tomllib.loads(path.read_text("utf-8"))))
+
+
+class Language(string.Formatter):
+    """Call it with a message's key and values.
+
+    A placeholder's format is a count of decimals, `@group` to translate a code, or a method's name.
+
+    >>> Language("pt").brl(1_298_779.92), Language("en").brl(48_300)
+    ('R$\\xa01,3\\xa0mi', 'R$\\xa048k')
+    """
+
+    def __init__(self, code: Code = "en", *, command_line: bool = False) -> None:
+        self.code = code
+        self.command_line = command_line  # there, fields go by their column names and hints name flags
+        self._locale = _LOCALES[code]
+
+    def __call__(self, key: str, /, **values: object) -> str:
+        return self.vformat(catalogue()[key][self.code == "pt"], (), values)
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, tuple | list):
+            return ", ".join(self.format_field(item, format_spec) for item in value)
+        if value is None:
+            return MISSING
+        if format_spec.startswith("@"):
+            return self(f"{format_spec[1:]}.{value}")
+        if format_spec.isdigit():
+            return self.number(value, int(format_spec))
+        return str(getattr(self, format_spec)(value) if format_spec else value)
+
+    def number(self, value: float | None, decimals: int = 0, unit: str = "") -> str:
+        if value is None:
+            return MISSING
+        pattern = "#,##0" + "." * (decimals > 0) + "0" * decimals
+        text = format_decimal(round(value, decimals) + 0, pattern, self._locale)  # + 0: never "-0"
+        return text.replace("-", "−") + (_SPACE + unit if unit else "")
+
+    def exact(self, value: float) -> str:
+        """With as many decimals as it has."""
+        return format_decimal(value, "#,##0.######", self._locale)
+
+    def rounded(self, value: float | None, unit: str = "") -> str:
+        """To about three figures, but never fewer than its whole part."""
+        decimals = 0 if value is None or abs(value) >= 100 or value == 0 else 1 if abs(value) >= 10 else 2
+        return self.number(value, decimals, unit)
+
+    def pct(self, fraction: float | None, decimals: int = 0) -> str:
+        return MISSING if fraction is None else self.number(100 * fraction, decimals) + "%"
+
+    def pct1(self, fraction: float | None) -> str:
+        return self.pct(fraction, 1)
+
+    def reais(self, value_brl: float | None, decimals: int = 0) -> str:
+        if value_brl is None:
+            return MISSING
+        return "−" * (round(value_brl, decimals) < 0) + f"R${_SPACE}{self.number(abs(value_brl), decimals)}"
+
+    def brl(self, value_brl: float | None) -> str:
+        """Rounded as one would say it: these are estimates."""
+        if value_brl is None or abs(value_brl) < 995:
+            return self.reais(value_brl)
+        size, scale = next(
+            (s, n)
+            for s, n in ((1e9, "billion"), (1e6, "million"), (1e3, "thousand"))
+            if abs(value_brl) >= 0.9995 * s or s == 1e3
+        )
+        return self.reais(value_brl / size, 1 if abs(value_brl) < 9.95 * size or size > 1e3 else 0) + self(
+            f"scale.{scale}"
+        )
+
+    def kwh(self, value_kwh: float | None) -> str:
+        if value_kwh is None or abs(value_kwh) < 10_000:
+            return self.number(value_kwh, 0, "kWh")
+        return (
+            self.rounded(value_kwh / 1e6, "GWh")
+            if abs(value_kwh) >= 1e6
+            else self.rounded(value_kwh / 1e3, "MWh")
+        )
+
+    def l_s(self, flow_m3_s: float | None) -> str:
+        return self.rounded(None if flow_m3_s is None else 1000 * flow_m3_s, "L/s")
+
+    def months(self, count: int | None) -> str:
+        if count is None:
+            return MISSING
+        if count > 120:
+            return self("time.years", count=round(count / 12))
+        return self({0: "time.at_once", 1: "time.one_month"}.get(count, "time.months"), count=count)
+
+    def day(self, day: date) -> str:
+        return format_date(day, "dd/MM/y" if self.code == "pt" else "d MMM y", self._locale)
+
+    def month(self, day: date) -> str:
+        return format_date(day, "MMM y", self._locale).replace(".", "")
+
+    def moment(self, moment: datetime) -> str:
+        return f"{self.day(moment)} {format_datetime(moment, 'HH:mm', locale=self._locale)}"
+
+    def quoted(self, text: object) -> str:
+        return f"“{text}”"
+
+    def field(self, name: str) -> str:
+        return name if self.command_line else self(f"field.{name}")
+
+    def notice(self, notice: Notice) -> str:
+        text = self(f"notice.{notice.code}", **notice.values)
+        hint = f"{'flag' if self.command_line else 'hint'}.{notice.code}"
+        return f"{text} {self(hint, **notice.values)}" if hint in catalogue() else text
+
+    def lacking(self, lacking: Lacking) -> str:
+        needs = [self("lacks.sentence", names=lacking.missing)] if lacking.missing else []
+        return " ".join([*needs, *map(self.notice, lacking.notices)])

@@ -1,0 +1,155 @@
+"""Results as plain data. These keys are the CLI's JSON and the notebook API: a promise, so add with care."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any, TypeAlias
+
+from lbo_core.analysis.results import (
+    Baseline,
+    Measure,
+    Operation,
+    Prediagnosis,
+    StationResult,
+    Summary,
+    Today,
+)
+from lbo_core.model.notice import Lacking, Notice
+from lbo_core.reports.language import Language
+
+Plain: TypeAlias = dict[str, Any]
+
+
+def notices(found: Iterable[Notice], say: Language) -> list[Plain]:
+    return [{"code": notice.code, "message": say.notice(notice)} for notice in found]
+
+
+def lacking(found: Lacking, say: Language) -> Plain:
+    return {"missing": list(found.missing), "notices": notices(found.notices, say)}
+
+
+def _measure(measure: Measure) -> Plain:
+    return {
+        "saving_brl_year": measure.saving_brl_year,
+        "saving_kwh_year": measure.saving_kwh_year,
+        "investment_brl": measure.investment_brl,
+        "payback_months": measure.payback_months,
+        "measure": measure.kind,
+        "evidence": measure.evidence,
+        "viable": measure.viable,
+    }
+
+
+def rank_row(summary: Summary, measure: Measure, say: Language) -> Plain:
+    rated = summary.rated
+    return {
+        "station": summary.station,
+        "name": summary.name,
+        **_measure(measure),
+        "efficiency": rated.efficiency if rated else None,
+        "rating": rated.rating if rated else "unknown",
+        "notices": notices(summary.notices, say),
+    }
+
+
+def _prediagnosis(found: Prediagnosis, say: Language) -> Plain:
+    same = (
+        *(
+            "source",
+            "evidence",
+            "months",
+            "energy_kwh",
+            "volume_m3",
+            "head_m",
+            "mean_tariff_brl_kwh",
+            "motor_kw",
+        ),
+        *("ersar_class", "target_efficiency", "implied_head_m", "saving_kwh_month", "saving_brl_month"),
+        *("extra_volume_m3_month", "intervention", "cost_brl", "payback_months"),
+    )
+    return {
+        "rating": found.rated.rating if found.rated else "unknown",
+        **asdict(found.indicators),
+        "start": found.start.isoformat(),
+        "end": found.end.isoformat(),
+        **{name: getattr(found, name) for name in same},
+        "missing": ["head_m"] if found.rated is None else [],
+        "notices": notices(found.notices, say),
+    }
+
+
+def _operation(operation: Operation) -> Plain:
+    """The duty is the first year's; hours, volume and energy are totals over the horizon."""
+    costs = operation.costs
+    return {
+        "flow_l_s": 1000 * operation.flow_m3_s[0],
+        "head_m": operation.head_m[0],
+        "power_kw": operation.power_kw[0],
+        **{name: getattr(costs, name, None) for name in ("modality", "contracted_kw", "contracted_peak_kw")},
+        "peak_share": operation.peak_share,
+        **asdict(operation.indicators),
+        "energy_kwh_year": operation.energy_kwh[0],
+        "bill_brl_year": costs.bill_brl[0] if costs else None,
+        **{name: sum(getattr(operation, name)) for name in ("pump_hours", "volume_m3", "energy_kwh")},
+    }
+
+
+def _current(today: Today, say: Language) -> Plain:
+    costs = today.operation.costs
+    return {
+        **_operation(today.operation),
+        "global_cost_brl": costs.present_value_brl if costs else None,
+        "power_source": today.power_source,
+        "peak_source": today.peak_source,
+        "demand_source": today.demand.source,
+        "demand_m3_day": 86_400 * today.demand.mean_m3_s,
+        "k1": today.demand.k1,
+        "k2": today.demand.k2,
+        "evidence": today.evidence,
+        "missing": [] if costs else ["tariffs"],
+        "notices": notices(today.notices, say),
+    }
+
+
+def _baseline(baseline: Baseline, say: Language) -> Plain:
+    candidate, figures = baseline.candidate, _operation(baseline.operation)
+    if baseline.infeasible:  # what pumps that cannot do the job would use means nothing
+        figures = {
+            key: value if key in ("flow_l_s", "head_m", "power_kw") else None
+            for key, value in figures.items()
+        }
+    same = (
+        "global_cost_brl",
+        "saving_brl_year",
+        "saving_kwh_year",
+        "contract_saving_brl_year",
+        "pays",
+        "payback_months",
+    )
+    return {
+        "method": baseline.method,
+        "alpha": candidate.alpha if candidate else None,
+        "volume_share": candidate.volume_share if candidate else None,
+        "infeasible": baseline.infeasible,
+        **{
+            name: getattr(baseline.pump_set, name)
+            for name in ("pumps", "motor_cv", "speed_rpm", "stages", "capex_brl")
+        },
+        **figures,
+        **{name: getattr(baseline, name) for name in same},
+        "missing": [] if baseline.operation.costs or baseline.infeasible else ["tariffs"],
+        "notices": notices(baseline.notices, say),
+    }
+
+
+def station(result: StationResult, say: Language) -> Plain:
+    """An analysis that could not run has only `missing` and `notices`."""
+    found, today, baseline, best = result.prediagnosis, result.today, result.baseline, result.summary.best
+    return {
+        "station": result.station.id,
+        "name": result.station.title,
+        "conventions": result.conventions,
+        "recommendation": _measure(best) if best else None,
+        "prediagnosis": lacking(found, say) if isinstance(found, Lacking) else _prediagnosis(found, say),
+        "current": lacking(today, say) if isinstance(today, Lacking) else _current(today, say),
+        "baseline": lacking(baseline, say) if isinstance(baseline, Lacking) else _baseline(baseline, say),
+    }

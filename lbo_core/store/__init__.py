@@ -1,0 +1,1 @@
+"""The fleet file: the only SQL and the only `duckdb.connect`."""

@@ -1,0 +1,70 @@
+"""What is current in each kind's table, which holds every version of every row."""
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection as Cursor
+
+from lbo_core.ingest.kinds import CONSUMER_UNITS, KINDS, MEASUREMENTS, STATIONS, Kind
+
+_OF_A_STATION = ("production", "demand_curves", "pump_tests", "interventions", "series")
+
+
+def quoted(names: list[str] | tuple[str, ...], prefix: str = "") -> str:
+    """Only for the column names in `kinds`; users' text always travels as a parameter."""
+    return ", ".join(f'{prefix}"{name}"' for name in names)
+
+
+def _merged(kind: Kind, names: list[str], mentions: str) -> str:
+    """Each column from the newest file that had it. An id only mentioned elsewhere is a bare record."""
+    key = kind.key[0]
+    columns = "".join(
+        f', arg_max_null("{name}", batch) FILTER (list_contains(supplied, \'{name}\')) AS "{name}"'
+        for name in names
+        if name != key
+    )
+    layers = f"SELECT t.*, supplied FROM {kind.name} t JOIN batches USING (batch)"
+    return f"SELECT {key}{columns} FROM ({layers}{mentions}) WHERE {key} IS NOT NULL GROUP BY {key}"
+
+
+def current(kind: Kind, names: list[str] | None = None) -> str:
+    """A subquery for the kind's current rows, in its own columns or in `names`."""
+    names = names or kind.names
+    if kind is STATIONS:
+        mentions = "".join(
+            f" UNION ALL BY NAME SELECT DISTINCT station FROM {table}" for table in _OF_A_STATION
+        )
+        return f"({_merged(kind, names, mentions)})"
+    if kind is CONSUMER_UNITS:
+        sources = ("invoices", f"({_merged(STATIONS, ['consumer_unit'], '')})")
+        mentions = "".join(
+            f" UNION ALL BY NAME SELECT DISTINCT consumer_unit FROM {source}" for source in sources
+        )
+        return f"({_merged(kind, names, mentions)})"
+    if kind is MEASUREMENTS:
+        return """(
+            SELECT station, time, signal, nullif(pump, '') AS pump, value,
+                nullif(second_pass, false) AS repeated_hour
+            FROM readings JOIN series USING (series_id) WHERE NOT superseded)"""
+    newest = f"row_number() OVER (PARTITION BY {quoted(kind.key)} ORDER BY batch DESC) = 1"
+    return f"(SELECT {quoted(names)} FROM {kind.name} QUALIFY {newest})"
+
+
+def stored_rows(cursor: Cursor, kind: Kind, owner: str | None = None, limit: int | None = None) -> pa.Table:
+    """In order of their key; all of them, or those of one station, unit or distributor."""
+    order = (
+        "station, signal, pump, time, repeated_hour NULLS FIRST" if kind is MEASUREMENTS else quoted(kind.key)
+    )
+    where = "" if owner is None else f"WHERE {kind.key[0]} = ?"
+    query = f"FROM {current(kind)} {where} ORDER BY {order}" + ("" if limit is None else f" LIMIT {limit:d}")
+    return cursor.execute(query, [] if owner is None else [owner]).to_arrow_table()
+
+
+def row_counts(cursor: Cursor) -> dict[str, int]:
+    counts = ", ".join(f"(SELECT count(*) FROM {current(kind, list(kind.key))})" for kind in KINDS.values())
+    return dict(zip(KINDS, cursor.execute(f"SELECT {counts}").fetchall()[0], strict=True))
+
+
+def known_ids(cursor: Cursor, kind: Kind) -> dict[str, str | None]:
+    """Each station with its name, or each consumer unit."""
+    names = ["station", "name"] if kind is STATIONS else ["consumer_unit"]
+    rows = cursor.execute(f"FROM {current(kind, names)} ORDER BY 1").fetchall()
+    return {row[0]: row[-1] for row in rows}

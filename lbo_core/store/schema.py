@@ -1,0 +1,58 @@
+"""The file's format version, and the migrations that raise it.
+
+Script n in `migrations/` takes a file from version n − 1 to n. A released script is never edited.
+"""
+
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection as Cursor
+
+from lbo_core.model.notice import FleetError, notice
+
+MIGRATIONS = [
+    path.read_text("utf-8") for path in sorted(Path(__file__).with_name("migrations").glob("*.sql"))
+]
+
+
+def get_meta(cursor: Cursor, name: str) -> str | None:
+    row = cursor.execute("SELECT value FROM meta WHERE name = ?", [name]).fetchone()
+    return row[0] if row else None
+
+
+def set_meta(cursor: Cursor, name: str, value: str) -> None:
+    cursor.execute("DELETE FROM meta WHERE name = ?", [name])
+    cursor.execute("INSERT INTO meta VALUES (?, ?)", [name, value])
+
+
+def revision(cursor: Cursor) -> int:
+    """Goes up with every change to what the results depend on."""
+    return int(get_meta(cursor, "revision") or 0)
+
+
+def bump_revision(cursor: Cursor) -> None:
+    set_meta(cursor, "revision", str(revision(cursor) + 1))
+
+
+def _version(cursor: Cursor, path: Path) -> int:
+    columns = cursor.execute(
+        "SELECT table_name, column_name FROM duckdb_columns() WHERE NOT internal"
+    ).fetchall()
+    if not columns:
+        return 0
+    version = {("meta", "name"), ("meta", "value")} <= set(columns) and get_meta(cursor, "lbo_format")
+    if not version:
+        raise FleetError(notice("not_a_fleet_file", path=str(path)))
+    return int(version)
+
+
+def migrate(cursor: Cursor, path: Path) -> None:
+    """All the steps or none of them."""
+    version = _version(cursor, path)
+    if version > len(MIGRATIONS):
+        raise FleetError(notice("newer_fleet_file", path=str(path), version=version, known=len(MIGRATIONS)))
+    if version < len(MIGRATIONS):
+        cursor.begin()  # if a step fails, the caller closes the connection, which rolls back
+        for script in MIGRATIONS[version:]:
+            cursor.execute(script)
+        set_meta(cursor, "lbo_format", str(len(MIGRATIONS)))
+        cursor.commit()

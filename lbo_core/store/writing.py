@@ -1,0 +1,103 @@
+"""Lays one checked table over what is stored, keeping only the rows that change something."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyConnection as Cursor
+
+from lbo_core.ingest.kinds import Kind
+from lbo_core.ingest.readings import Series
+from lbo_core.store.layers import current, quoted
+
+
+@dataclass(frozen=True)
+class Counts:
+    added: int = 0
+    replaced: int = 0
+    unchanged: int = 0
+
+
+def same(names: Sequence[str], left: str, right: str) -> str:
+    return " AND ".join(f'{left}."{name}" IS NOT DISTINCT FROM {right}."{name}"' for name in names)
+
+
+def write_records(
+    cursor: Cursor, kind: Kind, records: pa.Table, supplied: Sequence[str], batch: int
+) -> Counts:
+    compared = list(supplied) if kind.merges else kind.names
+    key = kind.key[0]
+    # Filling in a bare record adds a station; it replaces nothing.
+    existed = f"new.{key} IN (SELECT {key} FROM {kind.name})" if kind.merges else f"old.{key} IS NOT NULL"
+    cursor.register("incoming", records)
+    cursor.execute(f"""
+        CREATE OR REPLACE TEMP TABLE changed AS
+        SELECT new.*, {existed} AS existed
+        FROM incoming new LEFT JOIN {current(kind, compared)} old ON {same(kind.key, "new", "old")}
+        WHERE NOT ({same(compared, "new", "old")})""")
+    cursor.execute(
+        f"INSERT INTO {kind.name} BY NAME SELECT ? AS batch, {quoted(kind.names)} FROM changed", [batch]
+    )
+    changed, replaced = cursor.execute("SELECT count(*), count(*) FILTER (existed) FROM changed").fetchall()[
+        0
+    ]
+    return Counts(changed - replaced, replaced, len(records) - changed)
+
+
+def _series_ids(cursor: Cursor, all_series: Sequence[Series]) -> tuple[list[int], set[int]]:
+    """An id for each series, made where needed; and the ids that were there before."""
+    ids = {tuple(row[1:]): row[0] for row in cursor.execute("FROM series").fetchall()}
+    before = set(ids.values())
+    keys = [(series.station, series.signal, series.pump) for series in all_series]
+    fresh = [key for key in keys if key not in ids]
+    ids |= {key: n for n, key in enumerate(fresh, max(before, default=0) + 1)}
+    if fresh:
+        columns = [[ids[key] for key in fresh], *map(list, zip(*fresh, strict=True))]
+        cursor.register("fresh", pa.table(columns, names=["series_id", "station", "signal", "pump"]))
+        cursor.execute("INSERT INTO series FROM fresh")
+    return [ids[key] for key in keys], before
+
+
+def _arrow(pairs: Sequence[tuple[int, Series]]) -> pa.Table:
+    return pa.concat_tables(
+        pa.table(
+            {
+                "series_id": np.full(len(series.time), series_id, np.int32),
+                "time": series.time,
+                "second_pass": series.second_pass,
+                "value": series.value,
+            }
+        )
+        for series_id, series in pairs
+    )
+
+
+def write_series(cursor: Cursor, all_series: Sequence[Series], batch: int) -> Counts:
+    ids, before = _series_ids(cursor, all_series)
+    pairs = list(zip(ids, all_series, strict=True))
+    insert = "INSERT INTO readings SELECT $batch, series_id, time, second_pass, value, false FROM"
+    added = replaced = 0
+    if new := [pair for pair in pairs if pair[0] not in before]:
+        cursor.register("incoming", _arrow(new))
+        added = cursor.execute(f"{insert} incoming", {"batch": batch}).fetchall()[0][0]
+    if known := [pair for pair in pairs if pair[0] in before]:
+        cursor.register("incoming", _arrow(known))
+        key = "old.series_id = new.series_id AND old.time = new.time AND old.second_pass = new.second_pass"
+        # The bounds let DuckDB skip all the stored readings that are of other series or other times.
+        near = "NOT superseded AND series_id BETWEEN $low AND $high AND time BETWEEN $first AND $last"
+        bounds = {
+            "low": min(series_id for series_id, _ in known),
+            "high": max(series_id for series_id, _ in known),
+            "first": min(series.time[0] for _, series in known).item(),
+            "last": max(series.time[-1] for _, series in known).item(),
+        }
+        replaced = cursor.execute(
+            f"""UPDATE readings SET superseded = true WHERE rowid IN (
+                SELECT old.id FROM (SELECT rowid AS id, * FROM readings WHERE {near}) old
+                JOIN incoming new ON {key} WHERE old.value <> new.value)""",
+            bounds,
+        ).fetchall()[0][0]
+        absent = f"(FROM incoming new ANTI JOIN (FROM readings WHERE {near}) old ON {key} ORDER BY 1, 2)"
+        added += cursor.execute(f"{insert} {absent}", {"batch": batch, **bounds}).fetchall()[0][0] - replaced
+    return Counts(added, replaced, sum(len(series.time) for series in all_series) - added - replaced)

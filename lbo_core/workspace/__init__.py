@@ -1,0 +1,1 @@
+"""Joins ingest, store and analysis for one fleet file. `fleet` and the dashboard are built on this."""

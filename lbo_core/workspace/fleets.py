@@ -1,0 +1,51 @@
+"""The user's fleet, the sample and the synthetic one are files of their own, so that they never mix."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+from lbo_core import resources
+from lbo_core.ingest.source import Source
+from lbo_core.model.notice import FleetError, notice
+from lbo_core.store import imports
+from lbo_core.store.database import Database, database_at
+from lbo_core.store.schema import get_meta, set_meta
+from lbo_core.store.settings import Origin, load_origin, save_origin
+from lbo_core.workspace.importing import read_sources
+
+
+def own_fleet(path: str | Path | None = None) -> Database:
+    return database_at(Path(path) if path else resources.data_folder() / "fleet.duckdb")
+
+
+def synthetic_path() -> Path:
+    return resources.data_folder() / "synthetic.duckdb"
+
+
+def fill(database: Database, sources: Sequence[Source], origin: Origin) -> None:
+    """Replaces all that a sample or synthetic fleet holds. Refuses a file with anyone's own data in it."""
+    tables = read_sources(database, sources)
+    if faults := [(t.title, t.errors, t.bad_cells[:3]) for t in tables if t.errors or t.bad_rows]:
+        raise RuntimeError(f"the {origin} files do not import: {faults}")
+    with database.write() as cursor:
+        live = [past.import_id for past in imports.past_imports(cursor) if not past.undone]
+        if live and (load_origin(cursor) != origin or live != [int(get_meta(cursor, "filled_by") or 0)]):
+            raise FleetError(notice("holds_own_data", path=str(database.path)))
+        for import_id in live:
+            imports.undo_import(cursor, import_id)
+        set_meta(cursor, "filled_by", str(imports.write_import(cursor, tables).import_id))
+        save_origin(cursor, origin)
+
+
+def sample_fleet() -> Database:
+    """Built on first use, and again when a new version ships other sample files."""
+    database = database_at(resources.data_folder() / "sample.duckdb")
+    sources = [Source(path.name, path) for path in resources.sample_files()]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in resources.sample_files())).hexdigest()
+    with database.read() as cursor:
+        built = get_meta(cursor, "sample_digest") == digest
+    if not built:
+        fill(database, sources, "sample")
+        with database.write() as cursor:
+            set_meta(cursor, "sample_digest", digest)
+    return database
