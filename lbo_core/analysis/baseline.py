@@ -18,6 +18,7 @@ from lbo_core.hydraulics.pumps import NEW_SHUTOFF_RATIO
 from lbo_core.model.notice import FleetError, Lacking, notice
 
 _GOOD_RANGE_X = (0.8, 1.1)
+_LUCKY_PEAK_SHARE = 0.05  # pumping at random hours puts 8.6% in the peak
 
 
 def check_candidate(candidate: Candidate) -> None:
@@ -53,6 +54,9 @@ def _baseline_at(
     x = duty.flow_m3_s / flow_m3_s
     off_best = np.flatnonzero((x < _GOOD_RANGE_X[0]) | (x > _GOOD_RANGE_X[1]))
     notices = [notice("off_best_point", year=int(y) + 1, share=float(x[y])) for y in off_best[:1]]
+    lucky = proposed.peak_share < _LUCKY_PEAK_SHARE and not context.published
+    if lucky and proposed.costs and proposed.costs.modality != "conventional":
+        notices.append(notice("lucky_cycle", share=proposed.peak_share))
     pump_set = found.design.pump_set((a, p), flow_m3_s, head_m)
     baseline = compare(context, present.today, "search", pump_set, proposed, notices)
     baseline = replace(baseline, candidate=found.candidate(index), infeasible=infeasible)

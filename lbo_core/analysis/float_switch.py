@@ -8,9 +8,9 @@ import numpy as np
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.results import Demand, FloatSwitch
 from lbo_core.analysis.running import Running, hours_to_supply
-from lbo_core.billing.calendar import DAY_MIN, period_minutes
+from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics import reservoir
-from lbo_core.hydraulics.reservoir import Clock, Tally
+from lbo_core.hydraulics.reservoir import Tally
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.units import Bools, Floats, Ints, Quantity
 
@@ -19,7 +19,7 @@ PLANNING_DAYS = 21  # from a Monday: a week to warm up, then two that count
 WARM_UP_DAYS = 7
 _COUNTED_WORKING_DAYS = 10
 # The first year's saving is what gets ranked; later years also average out among themselves.
-_FIRST_YEAR_RUNS, _LATER_YEAR_RUNS = 33, 7
+_FIRST_YEAR_RUNS, _LATER_YEAR_RUNS = 40, 8
 _GOLDEN_RATIO = 0.6180339887  # spreads starting levels evenly, with no pattern against the offsets
 
 
@@ -29,7 +29,7 @@ class Switching:
 
     running: Running
     starts_day: Floats
-    most_starts_hour: Ints
+    most_starts_hour: Floats
     lowest_m3: Floats  # on ordinary days
     lowest_k1_m3: Floats
     keeps_up: Bools  # the pumps can deliver the mean demand
@@ -78,29 +78,44 @@ def hourly_demand_m3_s(demand: Demand, published: bool) -> Floats:
 
 
 @cache
-def _clock(published: bool, peak_start_min: int) -> Clock:
-    first_minute = 0 if published else WARM_UP_DAYS * DAY_MIN
-    return Clock.of(*period_minutes(working_days(published), peak_start_min), first_minute)
+def _periods(published: bool, peak_start_min: int) -> Ints:
+    minutes = period_minutes(working_days(published), peak_start_min)
+    return reservoir.quarter_periods(*minutes, warm_up_hours=0 if published else 24 * WARM_UP_DAYS)
 
 
-def hopeless(context: Context, demand: Demand, flow_m3_s: Floats, top_m3: Floats) -> Bools:
-    """True where running nonstop would still not do, in some year, so that no simulation is needed."""
+def _deepest_fall_m3(context: Context, demand: Demand, flow_m3_s: Floats) -> Floats:
+    """How far below the low level a K1 day can take the reservoir, at the worst moment for the switch.
+
+    One simulated K1 day passes or fails by where the cycle happens to be. The worst case is the
+    largest shortfall of flow against demand over any stretch of hours, plus the minute's demand
+    that trips the switch.
+    """
+    day = np.array(max(demand.workday_m3_s, demand.weekend_m3_s, key=sum))
+    hourly = np.concatenate([day, demand.k1 * day, day])
+    deficit_m3 = 3600 * np.cumsum(np.outer(context.growth, hourly) - flow_m3_s[..., None], axis=-1)
+    deepest_m3 = (deficit_m3 - np.minimum.accumulate(np.minimum(deficit_m3, 0), axis=-1)).max(-1)
+    return np.asarray(deepest_m3 + 60 * hourly.max() * context.growth)
+
+
+def hopeless(context: Context, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Bools:
+    """True for each flow and pair of levels that can be seen to empty without a simulation."""
     hourly = hourly_demand_m3_s(demand, context.published)
-    deficit_m3_s = (hourly.mean() * context.growth - flow_m3_s).max(-1)
+    deficit_m3 = 3600 * len(hourly) * (hourly.mean() * context.growth - flow_m3_s).max(-1, keepdims=True)
+    if context.published:
+        return np.asarray(deficit_m3 > top_m3)  # even running nonstop
     # Three weeks can hide a slow drain that the rest of the year would finish.
-    allowance_m3 = top_m3 if context.published else np.zeros_like(top_m3)
-    return np.asarray(deficit_m3_s * 3600 * len(hourly) > allowance_m3)
+    return np.asarray(
+        (deficit_m3 > 0) | (_deepest_fall_m3(context, demand, flow_m3_s).max(-1)[:, None] > low_m3)
+    )
 
 
 def _nominal_runs(
     context: Context, hourly: Floats, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
 ) -> Tally:
     """One run a year, starting full."""
-    years = np.arange(len(context.growth))
-    clock = _clock(context.published, context.peak_start_min)
-    top_m3 = top_m3[:, None]
+    periods = _periods(context.published, context.peak_start_min)
     return reservoir.simulate(
-        np.outer(context.growth, hourly), years, flow_m3_s, low_m3[:, None], top_m3, top_m3, clock
+        np.outer(hourly, context.growth), flow_m3_s, low_m3, top_m3, top_m3[:, None], periods
     )
 
 
@@ -108,7 +123,7 @@ def _published(
     context: Context, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
 ) -> Switching:
     tally = _nominal_runs(context, hourly_demand_m3_s(demand, True), flow_m3_s, low_m3, top_m3)
-    hours_per_min = np.float64(context.year_days / PUBLISHED_DAYS / 60)
+    hours_per_min = context.year_days / PUBLISHED_DAYS / 60
     running = Running(
         hours=tally.on_min * hours_per_min,
         peak_hours=tally.peak_on_min * hours_per_min,
@@ -126,25 +141,22 @@ def _planning(
 ) -> Switching:
     hourly = hourly_demand_m3_s(demand, False)
     ordinary = _nominal_runs(context, hourly, flow_m3_s, low_m3, top_m3)
-    with_k1_day = hourly * np.where(np.arange(len(hourly)) // 24 == WARM_UP_DAYS, demand.k1, 1)
-    stressed = _nominal_runs(context, with_k1_day, flow_m3_s, low_m3, top_m3)
 
     # In one run, 1% of demand can move a bill by a third: average over offsets and starting levels.
     runs = np.array([_FIRST_YEAR_RUNS] + [_LATER_YEAR_RUNS] * (len(context.growth) - 1))
     year = np.repeat(np.arange(len(runs)), runs)
-    offset = context.assumptions.demand_offset * np.concatenate([np.linspace(-1, 1, n) for n in runs])
-    index = np.arange(len(year))
-    start_m3 = top_m3[:, None] - np.outer(top_m3 - low_m3, index * _GOLDEN_RATIO % 1)
-    demands_m3_s = np.outer(context.growth[year] * (1 + offset), hourly)
-    clock = _clock(False, context.peak_start_min)
-    tally = reservoir.simulate(
-        demands_m3_s, index, flow_m3_s[:, year], low_m3[:, None], top_m3[:, None], start_m3, clock
+    offset = context.assumptions.demand_offset * np.concatenate(
+        [(2 * np.arange(n) + 1) / n - 1 for n in runs]
     )
+    start_m3 = top_m3[:, None] - np.outer(top_m3 - low_m3, np.arange(len(year)) * _GOLDEN_RATIO % 1)
+    demand_m3_s = np.outer(hourly, context.growth[year] * (1 + offset))
+    periods = _periods(False, context.peak_start_min)
+    tally = reservoir.simulate(demand_m3_s, flow_m3_s[:, year], low_m3, top_m3, start_m3, periods)
 
     first_run = np.cumsum(runs) - runs
 
-    def total(values: Ints) -> Floats:
-        return np.add.reduceat(values, first_run, axis=-1).astype(np.float64)
+    def total(values: Floats) -> Floats:
+        return np.add.reduceat(values, first_run, axis=-1)
 
     # Hours come from the water balance, so that a level that ends low does not count as a saving.
     hours = hours_to_supply(context, demand, flow_m3_s)
@@ -166,9 +178,9 @@ def _planning(
     return Switching(
         running=simulated.unless(on_min == 0, flat),
         starts_day=total(tally.starts) / runs / counted_days,
-        most_starts_hour=np.maximum(ordinary.most_starts_hour, stressed.most_starts_hour),
+        most_starts_hour=np.maximum.reduceat(tally.most_starts_hour, first_run, axis=-1),
         lowest_m3=ordinary.lowest_m3,
-        lowest_k1_m3=stressed.lowest_m3,
+        lowest_k1_m3=low_m3[:, None] - _deepest_fall_m3(context, demand, flow_m3_s),
         keeps_up=flow_m3_s >= demand.mean_m3_s * context.growth,
     )
 

@@ -26,6 +26,8 @@ _CAUTIONS = (
     "curve_differs",
     "power_from_nameplate",
     "periods_overlap",
+    "peak_not_measured",
+    "lucky_cycle",
 )
 
 
@@ -138,6 +140,8 @@ def summarise(
     best = _recommended(context, measures) or Measure("keep", 0.0, 0.0, 0.0, None, False, judged_on[0])
     if isinstance(today, Today) and best.kind in ("new_pumps", "contract"):
         notices += today.notices
+    if isinstance(baseline, Baseline) and best.kind == "new_pumps":
+        notices += baseline.notices
     if best.kind != "keep" and not rates_known(context.inputs.unit):
         notices.append(notice("taxes_unknown"))
     cautions = {n.code: n for n in notices if n.code in _CAUTIONS}

@@ -110,15 +110,15 @@ def evaluate(
 
     low_m3, top_m3 = float_switch.switch_levels_m3(context, np.array(grid.volume_shares))
     too_slow_or_fast = _velocity_reason(context, systems, design_flow_m3_s)[:, None]
-    empties = float_switch.hopeless(context, demand, flow_m3_s[:, None], top_m3)
+    empties = float_switch.hopeless(context, demand, flow_m3_s, low_m3, top_m3)
     needed = ~empties & (too_slow_or_fast == 0) | simulate_all
     alpha, share = np.nonzero(needed)
     switching = float_switch.simulate_years(context, demand, flow_m3_s[alpha], low_m3[share], top_m3[share])
     simulation = np.full(needed.shape, -1)
     simulation[needed] = np.arange(len(alpha))
 
-    empties[needed] |= (switching.dry | (switching.lowest_k1_m3 < 0)).any(-1)
-    most_starts = np.zeros(needed.shape, dtype=np.int64)
+    empties[needed] |= switching.dry.any(-1)
+    most_starts = np.zeros(needed.shape)
     most_starts[needed] = switching.most_starts_hour.max(-1)
     too_often = most_starts[:, None] > motors.starts_allowed(design.motor_cv * KW_PER_CV)
     reason = np.where(empties[:, None], _REASONS.index("empties"), too_often * _REASONS.index("starts"))

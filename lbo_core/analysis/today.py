@@ -24,6 +24,7 @@ from lbo_core.model.units import KW_PER_CV, Floats
 
 _MOST_DEMAND_OVER_FLOW = 1.1  # beyond this, the stated flow and demand cannot both be right
 _ENERGY_MISMATCH = 0.15
+_DEAR_PEAK = 2  # times the off-peak price: the bill then hangs on the peak share
 _IDLE_PEAK_SHARE = 0.005  # lighting and controls, not pumps
 
 
@@ -202,6 +203,9 @@ def analyse_today(context: Context) -> Present | Lacking:
         notices += pricing.notices
         if not rates_known(context.inputs.unit):
             notices.append(notice("taxes_unknown"))
+        dear_peak = pricing.current.peak_brl_kwh > _DEAR_PEAK * pricing.current.offpeak_brl_kwh
+        if dear_peak and peak_source in ("simulated", "demand") and not context.published:
+            notices.append(notice("peak_not_measured", share=float(running.peak_hours[0] / running.hours[0])))
     if power.source == "nameplate" and not context.published:
         notices.append(notice("power_from_nameplate", load=context.assumptions.nameplate_load))
     operated = operation(context, duty, running, usage, costs, curves, switch)

@@ -1,8 +1,11 @@
 """The compiled float-switch simulator. Kernels share one file, or numba's disk cache goes stale.
 
 Each minute: take out the demand; below `low` switch on, otherwise at or above `top` switch off;
-if on, add the flow. Volumes are whole millilitres, so jumping many minutes gives exactly the
-same result. Levels are never clamped: a negative one is water that was not supplied.
+if on, add the flow. Levels are never clamped: a negative one is water that was not supplied.
+
+The kernel jumps from one event (a switch, or the end of the hour) to the next. Volumes are whole
+millilitres, so that gives exactly the minute loop's result. They are held in doubles, exact up to
+2**53, and runs advance side by side without branches, so that the processor does several at once.
 """
 
 from collections.abc import Callable
@@ -11,14 +14,14 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from lbo_core.model.units import Ints
+from lbo_core.model.units import Floats, Ints
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
-# Columns of a run's settings.
-DEMAND_ROW, FLOW, LOW, TOP, START = range(5)
-# Columns of a run's tally. A "quarter" is the most minutes on in any clock quarter of an hour.
-ON, PEAK_ON, INTERMEDIATE_ON, PEAK_QUARTER, OFFPEAK_QUARTER, STARTS, MOST_STARTS, LOWEST, FINAL = range(9)
+# What a quarter of an hour is priced as. Warm-up counts for nothing but the lowest level and the most starts.
+OFFPEAK, PEAK, INTERMEDIATE, WARM_UP = range(4)
+# Rows of a tally. The first three are minutes on, by period; a "quarter" is the most in any one of them.
+OFFPEAK_QUARTER, PEAK_QUARTER, STARTS, MOST_STARTS, LOWEST, FINAL = range(3, 9)
 TALLY_SIZE = 9
 
 
@@ -32,106 +35,98 @@ def _compiled(function: Kernel) -> Kernel:
 
 
 @_compiled
-def switch_times(
-    demand_ml_min: Ints, flow: int, low: int, top: int, level: int, switches: Ints
-) -> tuple[int, int, int]:
-    """Fills `switches` with the minutes at which the pump goes on, off, on, ... starting off.
+def run_switch(
+    demand: Floats, flow: Floats, low: float, top: float, start: Floats, periods: Ints, levels: Floats
+) -> Floats:
+    """Tallies runs that share a pair of levels. `demand` is (hours, runs), in mL a minute.
 
-    Returns how many there are, the lowest level after any minute's demand, and the final level.
-    `switches` needs room for one more than the minutes simulated.
+    `periods` has an entry for each quarter of an hour. If `levels` is not empty, it gets the first
+    run's level after every minute.
     """
-    count = 0
-    on = False
-    lowest = level
-    for hour in range(len(demand_ml_min)):
-        demand = demand_ml_min[hour]
-        gain = flow - demand
-        left = 60
-        while left:
-            if on:
-                # Minute k from now is judged at first + k·gain, so only the ends need looking at.
-                first = level - demand
-                last = first + (left - 1) * gain
-                if first < top and last < top:
-                    lowest = min(lowest, first, last)
-                    level = last + flow
-                    break
-                waited = 0 if first >= top else (top - first + gain - 1) // gain
-                lowest = min(lowest, first)
-                level = first + waited * gain
-            else:
-                last = level - left * demand
-                if last >= low:
-                    lowest = min(lowest, last)
-                    level = last
-                    break
-                waited = 0 if level < low else (level - low) // demand
-                level -= (waited + 1) * demand
-                lowest = min(lowest, level)
-                level += flow
-            on = not on
-            switches[count] = 60 * (hour + 1) - left + waited
-            count += 1
-            left -= waited + 1
-    return count, lowest, level
+    runs = len(flow)
+    tally = np.zeros((TALLY_SIZE, runs))
+    level, lowest = start.copy(), start.copy()
+    on, left, ran, starts = np.zeros(runs), np.zeros(runs), np.zeros(runs), np.zeros(runs)
+    full_quarter = np.array([False, False, False, True])  # by period: every run has had one, or none matters
 
-
-@_compiled
-def _tally_quarters(switches: Ints, count: int, first_minute: int, peak_before: Ints, out: Ints) -> None:
-    """Raises the two QUARTER columns to the most minutes on in any quarter of their period."""
-    quarter = -1
-    minutes_on = 0
-    for i in range(0, count, 2):
-        begin, end = max(switches[i], first_minute), switches[i + 1]
-        if begin >= end:
-            continue
-        in_peak = peak_before[end] - peak_before[begin]
-        if (out[PEAK_QUARTER] == 15 or in_peak == 0) and (
-            out[OFFPEAK_QUARTER] == 15 or in_peak == end - begin
-        ):
-            continue
-        while begin < end:
-            if begin // 15 != quarter:
-                quarter = begin // 15
-                minutes_on = 0
-            stop = min(end, 15 * (quarter + 1))
-            minutes_on += stop - begin
-            column = PEAK_QUARTER if peak_before[begin + 1] > peak_before[begin] else OFFPEAK_QUARTER
-            out[column] = max(out[column], minutes_on)
-            begin = stop
-
-
-@_compiled
-def tally_runs(
-    demands_ml_min: Ints, settings: Ints, first_minute: int, peak_before: Ints, intermediate_before: Ints
-) -> Ints:
-    """One tally for each row of `settings`. Minutes and starts count from `first_minute` on.
-
-    `peak_before[m]` is how many of the minutes before m are in the peak; likewise the intermediate.
-    """
-    minutes = 60 * demands_ml_min.shape[1]
-    switches = np.empty(minutes + 1, np.int64)
-    tallies = np.zeros((len(settings), TALLY_SIZE), np.int64)
-    for run in range(len(settings)):
-        row, out = settings[run], tallies[run]
-        count, out[LOWEST], out[FINAL] = switch_times(
-            demands_ml_min[row[DEMAND_ROW]], row[FLOW], row[LOW], row[TOP], row[START], switches
+    for hour in range(len(demand)):
+        drawn = demand[hour]
+        period = periods[4 * hour]
+        # Quarters are only told apart while they can still raise a billed demand, or differ in price.
+        whole = (
+            full_quarter[period]
+            and period == periods[4 * hour + 1] == periods[4 * hour + 2] == periods[4 * hour + 3]
         )
-        switches[count] = minutes  # closes a last run that is still on
-        hour = -1
-        starts_this_hour = most_starts = starts = on = peak_on = intermediate_on = 0
-        for i in range(0, count, 2):
-            start, end = switches[i], switches[i + 1]
-            starts_this_hour = starts_this_hour + 1 if start // 60 == hour else 1
-            hour = start // 60
-            most_starts = max(most_starts, starts_this_hour)
-            if end > first_minute:
-                begin = max(start, first_minute)
-                starts += start >= first_minute
-                on += end - begin
-                peak_on += peak_before[end] - peak_before[begin]
-                intermediate_on += intermediate_before[end] - intermediate_before[begin]
-        out[ON], out[PEAK_ON], out[INTERMEDIATE_ON] = on, peak_on, intermediate_on
-        out[STARTS], out[MOST_STARTS] = starts, most_starts
-        _tally_quarters(switches, count, first_minute, peak_before, out)
+        step = 1 if len(levels) else 60 if whole else 15
+        for minute in range(60 * hour, 60 * hour + 60, step):
+            for i in range(runs):
+                left[i] = step
+            busy = runs
+            while busy:
+                busy = 0
+                for i in range(runs):
+                    pumped = flow[i] * on[i]
+                    gain = pumped - drawn[i]
+                    first = level[i] - drawn[i]  # minute k from now is judged at first + k·gain
+                    room = top - first if on[i] > 0 else first - low + 1
+                    rate = gain if on[i] > 0 else drawn[i]
+                    wait = np.ceil(room / rate) if rate > 0 else 60.0
+                    wait = wait if room > 0 else 0.0
+                    switch = 1.0 if wait < left[i] else 0.0
+                    wait = min(wait, left[i])
+                    reached = level[i] + wait * gain
+                    dip = min(first, reached - pumped) if wait > 0 else lowest[i]
+                    reached -= switch * drawn[i]
+                    started = switch * (1 - on[i])
+                    lowest[i] = min(lowest[i], min(dip, reached))
+                    level[i] = reached + started * flow[i]
+                    ran[i] += wait * on[i] + started
+                    starts[i] += started
+                    on[i] = abs(on[i] - switch)
+                    left[i] -= wait + switch
+                    busy += left[i] > 0
+            if len(levels):
+                levels[minute] = level[0]
+            if (minute + step) % 15:
+                continue
+
+            period = periods[minute // 15]
+            if period != WARM_UP:
+                minutes_on = tally[period]
+                for i in range(runs):
+                    minutes_on[i] += ran[i]
+            if not full_quarter[period]:
+                most = tally[PEAK_QUARTER if period == PEAK else OFFPEAK_QUARTER]
+                short = 0
+                for i in range(runs):
+                    most[i] = max(most[i], ran[i])
+                    short += most[i] < 15
+                full_quarter[period] = short == 0
+            for i in range(runs):
+                ran[i] = 0
+
+        counted = 0.0 if period == WARM_UP else 1.0
+        all_starts, most_starts = tally[STARTS], tally[MOST_STARTS]
+        for i in range(runs):
+            all_starts[i] += counted * starts[i]
+            most_starts[i] = max(most_starts[i], starts[i])
+            starts[i] = 0
+    for i in range(runs):
+        tally[LOWEST, i], tally[FINAL, i] = lowest[i], level[i]
+    return tally
+
+
+@_compiled
+def run_settings(
+    demand: Floats, flow: Floats, low: Floats, top: Floats, start: Floats, periods: Ints
+) -> Floats:
+    """`run_switch` for each pair of levels, without taking the GIL in between."""
+    tallies = np.empty((len(low), TALLY_SIZE, flow.shape[1]))
+    for setting in range(len(low)):
+        tally = run_switch(
+            demand, flow[setting], low[setting], top[setting], start[setting], periods, np.empty(0)
+        )
+        for row in range(TALLY_SIZE):
+            for run in range(flow.shape[1]):
+                tallies[setting, row, run] = tally[row, run]
     return tallies

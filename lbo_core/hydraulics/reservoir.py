@@ -1,4 +1,4 @@
-"""Runs of a float switch on a reservoir, in SI units, over the compiled kernels."""
+"""Runs of a float switch on a reservoir, in SI units, over the compiled kernel."""
 
 from dataclasses import dataclass
 
@@ -10,86 +10,75 @@ from lbo_core.model.units import Bools, Floats, Ints, Quantity
 ML_PER_M3 = 1_000_000
 
 
-def to_ml(volume_m3: Quantity) -> Ints:
-    return np.asarray(np.rint(np.multiply(volume_m3, ML_PER_M3)), dtype=np.int64)
+def to_ml(volume_m3: Quantity) -> Floats:
+    return np.asarray(np.rint(np.multiply(volume_m3, ML_PER_M3)), dtype=np.float64, order="C")
 
 
-def to_ml_min(flow_m3_s: Quantity) -> Ints:
+def to_ml_min(flow_m3_s: Quantity) -> Floats:
     return to_ml(np.multiply(flow_m3_s, 60))
 
 
-@dataclass(frozen=True)
-class Clock:
-    """Which minutes of a run are priced how. Periods begin and end on clock quarters."""
-
-    first_minute: int  # earlier minutes only warm the run up
-    peak_before: Ints
-    intermediate_before: Ints
-
-    @staticmethod
-    def of(peak: Bools, intermediate: Bools, first_minute: int = 0) -> "Clock":
-        return Clock(first_minute, *(np.concatenate(([0], np.cumsum(m))) for m in (peak, intermediate)))
+def quarter_periods(peak: Bools, intermediate: Bools, warm_up_hours: int = 0) -> Ints:
+    """From a flag for each minute to the period of each quarter of an hour, on which periods begin."""
+    periods = np.where(peak, kernels.PEAK, np.where(intermediate, kernels.INTERMEDIATE, kernels.OFFPEAK))[
+        ::15
+    ]
+    periods[: 4 * warm_up_hours] = kernels.WARM_UP
+    return periods.astype(np.int64)
 
 
 @dataclass(frozen=True)
 class Tally:
-    """What happened in each run; every field has the shape of the runs."""
+    """What happened, shaped (settings, runs)."""
 
-    on_min: Ints
-    peak_on_min: Ints
-    intermediate_on_min: Ints
+    on_min: Floats
+    peak_on_min: Floats
+    intermediate_on_min: Floats
     peak_quarter_share: Floats  # the highest 15-minute mean of "on"
     offpeak_quarter_share: Floats
-    starts: Ints
-    most_starts_hour: Ints
+    starts: Floats
+    most_starts_hour: Floats
     lowest_m3: Floats
     final_m3: Floats
 
 
 def simulate(
-    demands_m3_s: Floats,
-    demand_row: int | Ints,
-    flow_m3_s: Quantity,
-    low_m3: Quantity,
-    top_m3: Quantity,
-    start_m3: Quantity,
-    clock: Clock,
+    demand_m3_s: Floats, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats, start_m3: Floats, periods: Ints
 ) -> Tally:
-    """Many runs at once. Each takes one row of hourly `demands_m3_s`; the other arguments broadcast."""
-    columns = (demand_row, to_ml_min(flow_m3_s), to_ml(low_m3), to_ml(top_m3), to_ml(start_m3))
-    settings = np.stack(np.broadcast_arrays(*columns), axis=-1)
+    """Each setting, a pair of levels, under each run's hourly demand, starting with the pump off.
+
+    `demand_m3_s` is (hours, runs); `flow_m3_s` is (settings, runs), and `start_m3` broadcasts to that.
+    """
     # The kernel checks no bounds, and relies on a level at the top not being below the low level.
-    if (settings[..., kernels.LOW] > settings[..., kernels.TOP]).any():
-        raise ValueError("the low level is above the top")
-    if len(clock.peak_before) <= 60 * demands_m3_s.shape[1]:
-        raise ValueError("the clock is shorter than the demand")
-    tallies = kernels.tally_runs(
-        to_ml_min(demands_m3_s),
-        settings.reshape(-1, len(columns)),
-        clock.first_minute,
-        clock.peak_before,
-        clock.intermediate_before,
-    ).reshape(*settings.shape[:-1], kernels.TALLY_SIZE)
+    if (low_m3 > top_m3).any():
+        raise ValueError("a low level is above its top")
+    if demand_m3_s.shape != (len(periods) / 4, flow_m3_s.shape[1]) or len(flow_m3_s) != len(low_m3):
+        raise ValueError("the demand does not match the periods and the runs")
+    tally = kernels.run_settings(
+        to_ml_min(demand_m3_s),
+        to_ml_min(flow_m3_s),
+        to_ml(low_m3),
+        to_ml(top_m3),
+        to_ml(np.broadcast_to(start_m3, flow_m3_s.shape)),
+        periods,
+    ).swapaxes(0, 1)
     return Tally(
-        on_min=tallies[..., kernels.ON],
-        peak_on_min=tallies[..., kernels.PEAK_ON],
-        intermediate_on_min=tallies[..., kernels.INTERMEDIATE_ON],
-        peak_quarter_share=tallies[..., kernels.PEAK_QUARTER] / 15,
-        offpeak_quarter_share=tallies[..., kernels.OFFPEAK_QUARTER] / 15,
-        starts=tallies[..., kernels.STARTS],
-        most_starts_hour=tallies[..., kernels.MOST_STARTS],
-        lowest_m3=tallies[..., kernels.LOWEST] / ML_PER_M3,
-        final_m3=tallies[..., kernels.FINAL] / ML_PER_M3,
+        on_min=tally[kernels.OFFPEAK] + tally[kernels.PEAK] + tally[kernels.INTERMEDIATE],
+        peak_on_min=tally[kernels.PEAK],
+        intermediate_on_min=tally[kernels.INTERMEDIATE],
+        peak_quarter_share=tally[kernels.PEAK_QUARTER] / 15,
+        offpeak_quarter_share=tally[kernels.OFFPEAK_QUARTER] / 15,
+        starts=tally[kernels.STARTS],
+        most_starts_hour=tally[kernels.MOST_STARTS],
+        lowest_m3=tally[kernels.LOWEST] / ML_PER_M3,
+        final_m3=tally[kernels.FINAL] / ML_PER_M3,
     )
 
 
 def trace(demand_m3_s: Floats, flow_m3_s: float, low_m3: float, top_m3: float) -> tuple[Floats, Bools]:
     """The level in m³ after each minute, and whether the pump ran in it, starting full and off."""
-    demand_ml_min, flow_ml_min, top_ml = to_ml_min(demand_m3_s), int(to_ml_min(flow_m3_s)), int(to_ml(top_m3))
-    minutes = 60 * len(demand_ml_min)
-    switches = np.empty(minutes + 1, np.int64)
-    count, _, _ = kernels.switch_times(
-        demand_ml_min, flow_ml_min, int(to_ml(low_m3)), top_ml, top_ml, switches
-    )
-    on = np.searchsorted(switches[:count], np.arange(minutes), side="right") % 2 == 1
-    return (top_ml + np.cumsum(on * flow_ml_min - np.repeat(demand_ml_min, 60))) / ML_PER_M3, on
+    demand, flow = to_ml_min(demand_m3_s[:, None]), to_ml_min(np.array([flow_m3_s]))
+    low, top = to_ml(np.array([low_m3, top_m3]))
+    levels, periods = np.empty(60 * len(demand)), np.zeros(4 * len(demand), np.int64)
+    kernels.run_switch(demand, flow, low, top, np.array([top]), periods, levels)
+    return levels / ML_PER_M3, np.diff(levels, prepend=top) + np.repeat(demand, 60) > 0

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lbo_core.ingest.dates import read_clock, read_moment
 from lbo_core.ingest.headers import Target, explicit, guess
@@ -91,7 +92,9 @@ def _groups(reader: Reader, columns: list[int]) -> Iterator[tuple[Ints, int]]:
     """The rows that share a text in each of these columns, in file order, with the first of them."""
     distinct = [reader.distinct(i) for i in columns]
     span = math.prod(len(d.texts) for d in distinct)
-    code = np.zeros(reader.size, np.int16 if span < 2**15 else np.int64)  # numpy sorts int16 by radix
+    code: NDArray[np.signedinteger] = np.zeros(
+        reader.size, np.int16 if span < 2**15 else np.int64
+    )  # numpy sorts int16 by radix
     for d in distinct:
         code *= len(d.texts)
         code += d.index.astype(code.dtype)

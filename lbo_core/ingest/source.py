@@ -40,6 +40,7 @@ class Source:
     name: str
     content: Path | bytes
     options: Options = field(default_factory=Options)
+    by_sheet: Mapping[str | None, Options] = field(default_factory=dict)  # in place of `options`
 
     def open(self) -> BinaryIO:
         return io.BytesIO(self.content) if isinstance(self.content, bytes) else self.content.open("rb")

@@ -170,15 +170,14 @@ def read_tables(source: Source, memory: Mapping[str, Remembered]) -> list[Table]
     except FleetError as error:
         return [Table(source.name, errors=error.notices)]
     several = len(sheets) > 1 or source.options.sheet is not None
-    tables = [
-        read_sheet(
-            source.name, sheet, source.options, memory, several and not meaning("sheet", sheet.name or "")
-        )
-        for sheet in sheets
-    ]
-    kept = [table for table in tables if not _is_cover(table)]
+    tables = []
+    for sheet in sheets:
+        named_by_sheet = several and not meaning("sheet", sheet.name or "")
+        options = source.by_sheet.get(sheet.name, source.options)
+        tables.append(read_sheet(source.name, sheet, options, memory, named_by_sheet))
+    kept = [table for table in tables if table.sheet in source.by_sheet or not _is_cover(table)]
     if not kept:  # let the user map whatever has rows
         return [t for t in tables if t.preview and meaning("sheet", t.sheet or "") != "cover"] or tables[:1]
-    if skipped := tuple(t.sheet or "" for t in tables if _is_cover(t)):
+    if skipped := tuple(t.sheet or "" for t in tables if not any(t is k for k in kept)):
         kept[0] = replace(kept[0], notices=(notice("sheets_skipped", sheets=skipped), *kept[0].notices))
     return kept

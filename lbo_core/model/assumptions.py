@@ -38,7 +38,7 @@ class Assumptions:
     k2: float = _default(1.5, Spec("demand", "ratio", 1, 5, "practice"))
     reserve_share: float = _default(0.2, Spec("demand", "fraction", 0, 0.9, "assumed"))
     published_low_share: float = _default(0.1, Spec("demand", "fraction", 0, 0.9, "assumed"))
-    demand_offset: float = _default(0.04, Spec("demand", "fraction", 0, 0.2, "assumed"))
+    demand_offset: float = _default(0.15, Spec("demand", "fraction", 0, 0.3, "assumed"))
 
     shutoff_ratio: float = _default(1.26, Spec("pumps", "ratio", 1.02, 2.5, "study"))
     nameplate_load: float = _default(0.8, Spec("pumps", "fraction", 0.3, 1.2, "assumed"))

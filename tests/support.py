@@ -1,0 +1,58 @@
+"""Small builders shared by the tests and the benchmarks."""
+
+import tempfile
+from dataclasses import replace
+from datetime import date
+from functools import cache
+from pathlib import Path
+
+from lbo_core import resources
+from lbo_core.analysis.context import Context
+from lbo_core.analysis.station import analyse
+from lbo_core.fleet import Fleet
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.store.database import database_at
+from lbo_core.store.inputs import load_inputs
+
+
+def inputs_of(fleet):
+    with database_at(fleet.path).read() as cursor:
+        return load_inputs(cursor, date.today())
+
+
+@cache
+def sample_inputs():
+    with tempfile.TemporaryDirectory() as folder:
+        fleet = Fleet(Path(folder) / "sample.duckdb")
+        fleet.import_files(resources.sample_files())
+        inputs = inputs_of(fleet)
+        database_at(fleet.path).close()
+    return inputs
+
+
+def sample(key, station=None, unit=None, **changes):
+    """A sample station's inputs, with some fields of its station, its unit or itself changed."""
+    inputs = sample_inputs()[key]
+    return replace(
+        inputs,
+        station=replace(inputs.station, **station or {}),
+        unit=replace(inputs.unit, **unit or {}),
+        **changes,
+    )
+
+
+def with_demand(inputs, factor):
+    curve = tuple(replace(hour, demand_m3_s=factor * hour.demand_m3_s) for hour in inputs.demand_curve)
+    return replace(inputs, demand_curve=curve)
+
+
+def context_of(inputs, conventions="planning", **assumptions):
+    return Context(inputs, Assumptions(**assumptions), resources.reference(), conventions)
+
+
+def analysed(inputs, conventions="planning", candidate=None, **assumptions):
+    return analyse(context_of(inputs, conventions, **assumptions), candidate)
+
+
+def codes(found):
+    return [notice["code"] if isinstance(notice, dict) else notice.code for notice in found]
