@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from lbo_core.analysis import consumption
 from lbo_core.analysis.consumption import Consumption
+from lbo_core.analysis.economics import demand_growth
 from lbo_core.analysis.pricing import Pricing, pricing_of
 from lbo_core.billing.calendar import working_day_share
 from lbo_core.model.assumptions import Assumptions
@@ -87,6 +86,4 @@ class Context:
 
     @cached_property
     def growth(self) -> Floats:
-        """Demand in each year over today's: 1 + growth × y."""
-        years = np.arange(1, self.assumptions.horizon_years + 1, dtype=np.float64)
-        return 1 + self.assumptions.demand_growth * years
+        return demand_growth(self.assumptions)

@@ -1,4 +1,4 @@
-"""Investment, discounting and payback."""
+"""Growth, investment, discounting and payback."""
 
 import math
 from datetime import date
@@ -24,6 +24,11 @@ def pump_investment_brl(motor_cv: Quantity, duty_pumps: Quantity) -> Floats:
 def price_drift(years: float, assumptions: Assumptions) -> float:
     """What moves an equipment price forward, or back, by this many years."""
     return math.pow(1 + assumptions.equipment_inflation, years)
+
+
+def demand_growth(assumptions: Assumptions) -> Floats:
+    """Demand in each year y over today's: 1 + growth × y."""
+    return 1 + assumptions.demand_growth * np.arange(1, assumptions.horizon_years + 1, dtype=np.float64)
 
 
 def discount_factors(assumptions: Assumptions) -> Floats:

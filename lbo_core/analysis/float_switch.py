@@ -6,12 +6,13 @@ from functools import cache
 import numpy as np
 
 from lbo_core.analysis.context import Context
-from lbo_core.analysis.results import Demand, FloatSwitch
+from lbo_core.analysis.results import Demand, FloatSwitch, Trace
 from lbo_core.analysis.running import Running, hours_to_supply
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics import reservoir
 from lbo_core.hydraulics.reservoir import Tally
 from lbo_core.model.notice import Notice, notice
+from lbo_core.model.records import Conventions
 from lbo_core.model.units import Bools, Floats, Ints, Quantity
 
 PUBLISHED_DAYS = 15
@@ -190,3 +191,14 @@ def simulate_years(
 ) -> Switching:
     """`flow_m3_s` is shaped (settings, years); the levels have one value for each setting."""
     return (_published if context.published else _planning)(context, demand, flow_m3_s, low_m3, top_m3)
+
+
+def week_of(
+    demand: Demand, growth: float, flow_m3_s: float, switch: FloatSwitch, conventions: Conventions
+) -> Trace:
+    """The first week that counts."""
+    published = conventions == "published"
+    first = 0 if published else WARM_UP_DAYS
+    hourly_m3_s = growth * hourly_demand_m3_s(demand, published)[: 24 * (first + 7)]
+    level_m3, on = reservoir.trace(hourly_m3_s, flow_m3_s, switch.low_m3, switch.top_m3)
+    return Trace(level_m3[1440 * first :], on[1440 * first :], tuple(working_days(published)[:7].tolist()))

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from lbo_core.hydraulics.pipes import SystemCurve
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.records import Conventions, Evidence, Station
+from lbo_core.model.units import Bools, Floats
 
 Series: TypeAlias = tuple[float, ...]
 Infeasible: TypeAlias = Literal["velocity_low", "velocity_high", "empties", "starts"]
@@ -100,6 +101,15 @@ class FloatSwitch:
     top_m3: float
     starts_day: float
     most_starts_hour: int
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A few days, minute by minute. Worked out for a chart when needed, and never stored."""
+
+    level_m3: Floats
+    on: Bools
+    working_days: tuple[bool, ...]
 
 
 @dataclass(frozen=True)

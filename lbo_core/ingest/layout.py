@@ -36,6 +36,14 @@ class Layout:
     def signature(self) -> str:
         return _signature(self.headers)
 
+    @property
+    def owner_field(self) -> str | None:
+        """`station` or `consumer_unit`, if no column says whose rows these are and it must be given apart."""
+        if self.kind is None or self.kind.merges or self.kind.name == "tariffs":
+            return None
+        name = self.kind.key[0]
+        return None if any(target.field == name for target in self.targets.values()) else name
+
 
 def header_key(header: str) -> str:
     return " ".join(folded(header).split())

@@ -88,9 +88,8 @@ def _header_faults(layout: Layout) -> list[Notice]:
 
 def _owner(layout: Layout, options: Options, sheet_name: str | None) -> str | None:
     """Whose rows these are, when no column says."""
-    assert layout.kind
-    name = layout.kind.key[0]
-    if any(target.field == name for target in layout.targets.values()):
+    name = layout.owner_field
+    if name is None:
         return None
     owner = " ".join(
         tidy((options.unit if name == "consumer_unit" else options.station) or sheet_name or "").split()

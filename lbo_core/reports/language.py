@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from babel.dates import format_date, format_datetime
+from babel.dates import format_date, format_datetime, get_day_names
 from babel.numbers import format_decimal
 
 from lbo_core.model.notice import Lacking, Notice
@@ -128,6 +128,10 @@ class Language(string.Formatter):
     def month(self, day: date) -> str:
         return format_date(day, "MMM y", self._locale).replace(".", "")
 
+    def weekday(self, number: int) -> str:
+        """Monday is 0."""
+        return str(get_day_names("abbreviated", locale=self._locale)[number]).rstrip(".")
+
     def moment(self, moment: datetime) -> str:
         return f"{self.day(moment)} {format_datetime(moment, 'HH:mm', locale=self._locale)}"
 
@@ -139,6 +143,8 @@ class Language(string.Formatter):
 
     def notice(self, notice: Notice) -> str:
         text = self(f"notice.{notice.code}", **notice.values)
+        if name := notice.values.get("in_field"):  # what a form's field should have held
+            return self("form.expected", field=name, expected=text.strip())
         hint = f"{'flag' if self.command_line else 'hint'}.{notice.code}"
         return f"{text} {self(hint, **notice.values)}" if hint in catalogue() else text
 

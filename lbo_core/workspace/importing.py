@@ -1,15 +1,18 @@
 """Reads files, then writes all of them in one transaction, or none."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
+from lbo_core.ingest.kinds import Kind
 from lbo_core.ingest.layout import header_key
-from lbo_core.ingest.source import Source
-from lbo_core.ingest.tables import Table, read_tables
+from lbo_core.ingest.source import Options, Source, sheet_of_rows
+from lbo_core.ingest.tables import Table, read_sheet, read_tables
+from lbo_core.ingest.workbooks import cell_text
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store import imports
 from lbo_core.store.database import Database
 from lbo_core.store.imports import Written
+from lbo_core.store.layers import known_ids
 from lbo_core.store.settings import load_origin
 
 
@@ -55,3 +58,27 @@ def write_tables(
             return Outcome(tables, imports.write_import(cursor, tables), notices=tuple(notices))
     except FleetError as error:
         return Outcome(tables, errors=error.notices)
+
+
+def save_record(
+    database: Database, kind: Kind, values: Mapping[str, object], source: str, *, new: bool
+) -> Written:
+    """Changes these fields of one station or unit, through the same checks as a file."""
+    key = kind.key[0]
+    # The unit is spelled out, so that a small percentage is not queried as a possible fraction.
+    units = {name: f"{name} (%)" for name in values if kind.readable[name].unit == "%"}
+    sheet = sheet_of_rows([list(values), [cell_text(value) for value in values.values()]])
+    table = read_sheet(f"{source}: {values[key]}", sheet, Options(kind.name, mapping=units), {})
+    if wrong := [cell for cell in table.bad_cells if cell.column != key]:
+        raise FleetError(*(Notice(c.problem.code, {**c.problem.values, "in_field": c.column}) for c in wrong))
+    if table.records is None or not table.rows:
+        raise FleetError(notice("bad_id"))
+    with database.read() as cursor:
+        if new and (record := table.records.column(key)[0].as_py()) in known_ids(cursor, kind):
+            raise FleetError(notice("already_exists", text=record))
+    outcome = write_tables(
+        database, [replace(table, layout=table.layout and replace(table.layout, chosen={}))]
+    )
+    if outcome.written is None:
+        raise FleetError(*outcome.errors)
+    return outcome.written

@@ -12,6 +12,7 @@ from lbo_core.store.imports import NewId
 from lbo_core.workspace.importing import Outcome
 
 _MOST_SHOWN = 200
+_MOST_IDS_SHOWN = 30
 
 
 def bad_row_list(tables: Sequence[Table], say: Language) -> list[tuple[str, int, str, str, str]]:
@@ -38,11 +39,16 @@ def refusal(outcome: Outcome, say: Language) -> str:
     return "\n".join([*lines, say("import.nothing_imported")])
 
 
-def new_id_notice(new: NewId) -> Notice:
+def _new_id_notice(new: NewId) -> Notice:
     code = "new_station" if new.kind == "stations" else "new_unit"
     return (
         notice(f"{code}_like", text=new.id, nearest=new.nearest) if new.nearest else notice(code, text=new.id)
     )
+
+
+def new_id_notices(new_ids: Sequence[NewId]) -> list[Notice]:
+    more = [notice("more_new_ids", count=len(new_ids) - _MOST_IDS_SHOWN)] * (len(new_ids) > _MOST_IDS_SHOWN)
+    return [*map(_new_id_notice, new_ids[:_MOST_IDS_SHOWN]), *more]
 
 
 def summary(outcome: Outcome, dry_run: bool, say: Language) -> plain.Plain:
@@ -68,7 +74,7 @@ def summary(outcome: Outcome, dry_run: bool, say: Language) -> plain.Plain:
     return {
         "import": None if dry_run else written.import_id,
         "files": files,
-        "notices": plain.notices([*outcome.notices, *map(new_id_notice, written.new_ids)], say),
+        "notices": plain.notices([*outcome.notices, *new_id_notices(written.new_ids)], say),
     }
 
 

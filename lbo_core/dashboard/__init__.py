@@ -1,0 +1,1 @@
+"""The Streamlit dashboard. Users' text reaches a page only through `ui`, which escapes it."""

@@ -1,0 +1,65 @@
+"""Inputs that more than one page has."""
+
+from collections import Counter
+from collections.abc import Mapping
+from datetime import date, datetime
+
+import streamlit as st
+
+from lbo_core.dashboard import ui
+from lbo_core.ingest.kinds import MEASUREMENTS, Column
+from lbo_core.model.assumptions import SPECS
+from lbo_core.reports.language import MISSING, Language
+
+
+def station_labels(names: Mapping[str, str | None]) -> dict[str, str]:
+    """Names to choose from; the id is added where two are the same."""
+    uses = Counter(name or key for key, name in names.items())
+    return {key: f"{name} ({key})" if name and uses[name] > 1 else name or key for key, name in names.items()}
+
+
+def shown_value(name: str, value: float) -> float:
+    """Fractions are shown as percentages."""
+    return round(100 * value, 8) if SPECS[name].unit.startswith("fraction") else value
+
+
+def assumption_input(name: str, value: float, say: Language, key: str, *, labelled: bool = True) -> float:
+    spec = SPECS[name]
+    unit, shown = say(f"assumption_unit.{spec.unit}"), shown_value(name, value)
+    kind = type(shown)
+    entered = st.number_input(
+        ui.label(say(f"assumption.{name}") + (f" ({unit})" if unit else "")),
+        kind(shown_value(name, spec.low)),
+        kind(shown_value(name, spec.high)),
+        shown,
+        step=kind(0.05 if spec.unit == "ratio" else 1),
+        format="%d" if kind is int else "%.2f",
+        key=key,
+        label_visibility="visible" if labelled else "collapsed",
+    )
+    if entered == shown:
+        return value
+    return round(entered / 100, 10) if spec.unit.startswith("fraction") else entered
+
+
+def field_label(column: Column, say: Language) -> str:
+    """A column's name in the reader's words, with its unit."""
+    unit = {"anos": say("assumption_unit.years"), "dias": None}.get(column.unit or "", column.unit)
+    return say.field(column.name) + (f" ({unit})" if unit and column.name != "hour" else "")
+
+
+def value_text(column: Column, value: object, say: Language) -> str:
+    """A stored value in the reader's words."""
+    if value is None:
+        return MISSING
+    if isinstance(value, bool):
+        return say("choice.yes" if value else "choice.no")
+    if isinstance(value, int | float):
+        return say.exact(value)
+    if isinstance(value, date):
+        return say.moment(value) if isinstance(value, datetime) else say.day(value)
+    if column.name == "signal":
+        return field_label(MEASUREMENTS.readable[str(value)], say)
+    if column.type == "choice" and column.name != "subgroup":
+        return say(f"{'modality' if column.name == 'modality' else 'choice'}.{value}")
+    return str(value)

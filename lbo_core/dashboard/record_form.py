@@ -1,0 +1,111 @@
+"""Adds or edits a station or a consumer unit. An edit is an import of one row, so it too can be undone."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.inputs import field_label, station_labels, value_text
+from lbo_core.dashboard.visit import Visit
+from lbo_core.ingest.kinds import CONSUMER_UNITS, STATIONS, Column, Kind
+from lbo_core.model.notice import FleetError
+from lbo_core.store.layers import known_ids, stored_rows
+from lbo_core.workspace.importing import save_record
+from lbo_core.workspace.reporting import new_id_notices
+
+_GROUPS = {
+    "stations": {
+        "identity": "station name system consumer_unit water energy_share_pct latitude longitude note",
+        "pumps": "duty_pumps standby_pumps motor_type motor_kw speed_rpm flow_l_s one_pump_flow_l_s head_m "
+        "shutoff_head_m efficiency_pct",
+        "pipe": "static_head_m pipe_length_m pipe_diameter_mm pipe_material pipe_age_years hazen_williams_c "
+        "minor_loss_k throttled",
+        "reservoir": "reservoir_m3 reserve_m3 reservoir_area_m2 booster daily_volume_m3 k1 k2",
+    },
+    "consumer_units": {"contract": " ".join(CONSUMER_UNITS.names)},
+}
+
+
+def _input(visit: Visit, column: Column, value: Any, key: str, *, locked: bool) -> object:
+    say = visit.say
+    label = ui.label(field_label(column, say))
+    if column.type == "integer":
+        return st.number_input(label, value=value, step=1, key=key, placeholder="")
+    if column.type == "number":
+        return st.number_input(label, value=value, step=1.0, format="%g", key=key, placeholder="")
+    if column.type in ("choice", "boolean"):
+        options = [None, *(column.choices or (True, False))]
+        shown = partial(value_text, column, say=say)
+        return st.selectbox(label, options, options.index(value), format_func=shown, key=key, placeholder="")
+    hint = "18:00" if column.type == "clock" else None
+    return st.text_input(label, value or "", key=key, disabled=locked, placeholder=hint).strip() or None
+
+
+def _fields(visit: Visit, kind: Kind, stored: dict[str, Any], key: str) -> dict[str, object]:
+    entered = {}
+    for group, text in _GROUPS[kind.name].items():
+        ui.heading(visit.say(f"form.{group}"))
+        names = text.split()
+        for first in range(0, len(names), 4):
+            for place, name in zip(
+                st.columns(4, vertical_alignment="bottom"), names[first : first + 4], strict=False
+            ):
+                with place:
+                    locked = bool(stored) and name in kind.key
+                    entered[name] = _input(
+                        visit, kind.readable[name], stored.get(name), f"{key}-{name}", locked=locked
+                    )
+    return entered
+
+
+def show(visit: Visit) -> None:
+    say = visit.say
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        of_station = (
+            st.segmented_control(
+                say("form.what"),
+                list(_GROUPS),
+                default="stations",
+                required=True,
+                format_func=lambda name: say(f"form.{name}"),
+                key=visit.key("form-kind"),
+            )
+            == "stations"
+        )
+        kind = STATIONS if of_station else CONSUMER_UNITS
+        with visit.database.read() as cursor:
+            labels = {"": say("form.new")} | station_labels(known_ids(cursor, kind))
+        asked = st.query_params.get("id", "")
+        which = st.selectbox(
+            say("form.which"),
+            labels,
+            list(labels).index(asked) if asked in labels else 0,
+            format_func=labels.__getitem__,
+            key=visit.key(f"form-{kind.name}"),
+            width=380,
+        )
+    # A form starts afresh after each save. Its values are pinned: only the user's own changes are sent.
+    key = visit.key(f"form-{kind.name}-{which}-{st.session_state.setdefault('form-round', 0)}")
+    if f"{key}-{kind.key[0]}" not in st.session_state:
+        with visit.database.read() as cursor:
+            st.session_state["form-stored"] = stored_rows(cursor, kind, which).to_pylist()[0] if which else {}
+    stored = st.session_state["form-stored"]
+    with st.form(key, border=False, enter_to_submit=False):
+        ui.paragraph(say("form.help"), "small")
+        entered = _fields(visit, kind, stored, key)
+        submitted = st.form_submit_button(say("form.save"), type="primary")
+    if submitted:
+        changes = {
+            name: value for name, value in entered.items() if name in kind.key or value != stored.get(name)
+        }
+        try:
+            written = save_record(visit.database, kind, changes, say("form.source"), new=not which)
+        except FleetError as error:
+            ui.box("error", map(say.notice, error.notices))
+            return
+        saved = say("form.saved" if written.import_id else "import.no_change", text=entered[kind.key[0]])
+        st.session_state["form-saved"] = [saved, *map(say.notice, new_id_notices(written.new_ids))]
+        st.session_state["form-round"] += 1
+        st.rerun()
+    ui.box("success", st.session_state.pop("form-saved", []))

@@ -1,0 +1,105 @@
+"""The frame around every page: navigation, the language and fleet switches, and the last word on errors."""
+
+import json
+import logging
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from lbo_core import resources
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.views import assumptions, data, fleet, station
+from lbo_core.dashboard.visit import Visit, chosen, default_fleet, fleet_names, open_fleet, visitor_language
+from lbo_core.model.notice import FleetError
+from lbo_core.reports.language import Language
+from lbo_core.store.settings import load_origin
+
+# The names are the pages' URLs.
+_VIEWS: dict[str, tuple[Callable[[Visit], None], str]] = {
+    "fleet": (fleet.show, ":material/leaderboard:"),
+    "station": (station.show, ":material/water_pump:"),
+    "data": (data.show, ":material/upload_file:"),
+    "assumptions": (assumptions.show, ":material/tune:"),
+}
+_LANGUAGES = {"pt": "Português", "en": "English"}
+
+
+def _style(say: Language) -> None:
+    words = "".join(
+        f"--lbo-{name}: {json.dumps(say(f'upload.{name}'), ensure_ascii=False)};"
+        for name in ("drop", "browse")
+    )
+    st.html(f"<style>:root {{{words}}}{Path(__file__).with_name('style.css').read_text('utf-8')}</style>")
+
+
+def _switch(name: str, widget_key: str) -> None:
+    st.session_state[name] = st.session_state[widget_key]
+    if name == "fleet":
+        st.query_params.pop("id", None)  # a station of the other fleet
+
+
+def _top_bar(visit: Visit) -> None:
+    say = visit.say
+    names = {
+        name: say(f"origin.{visit.origin if name == visit.fleet else name}.name") for name in fleet_names()
+    }
+    if len(set(names.values())) < len(names):  # a sample or synthetic file was named with --db
+        names["own"] = visit.database.path.name
+    with st.container(
+        horizontal=True, horizontal_alignment="right", vertical_alignment="center", key="top-bar"
+    ):
+        if visit.origin != "own":
+            ui.box("caution", [say(f"origin.{visit.origin}.banner")])
+        if visit.fleet != "own" and st.button(say("shell.start_own"), type="primary"):
+            st.session_state["fleet"] = "own"
+            visit.go("data")
+        for name, options, current in (("fleet", names, visit.fleet), ("lang", _LANGUAGES, say.code)):
+            key = visit.key(f"switch-{name}")
+            st.session_state[key] = current
+            st.selectbox(
+                say(f"shell.{name}"),
+                options,
+                format_func=options.__getitem__,
+                key=key,
+                on_change=_switch,
+                args=(name, key),
+                label_visibility="collapsed",
+                width=170 if name == "fleet" else 125,
+            )
+
+
+def _show(name: str, say: Language, pages: dict[str, StreamlitPage]) -> None:
+    fleet_name = chosen("fleet", fleet_names()) or default_fleet()
+    for parameter, value in (("fleet", fleet_name), ("lang", say.code)):
+        st.session_state[parameter] = value
+        if st.query_params.get(parameter) != value:
+            st.query_params[parameter] = value
+    database = open_fleet(fleet_name)
+    with database.read() as cursor:
+        visit = Visit(say, fleet_name, database, load_origin(cursor), pages)
+    _top_bar(visit)
+    _VIEWS[name][0](visit)
+
+
+def main() -> None:
+    resources.log_to_file()
+    say = visitor_language()
+    st.set_page_config(page_title="LBO Fleet", page_icon="💧", layout="wide")
+    st.logo(str(Path(__file__).with_name("logo.svg")))
+    _style(say)
+    pages: dict[str, StreamlitPage] = {}
+    for name, (_, icon) in _VIEWS.items():
+        page = partial(_show, name, say, pages)
+        pages[name] = st.Page(
+            page, title=say(f"page.{name}"), icon=icon, url_path=name, default=name == "fleet"
+        )
+    try:
+        st.navigation(list(pages.values()), position="top").run()
+    except FleetError as error:
+        ui.box("error", map(say.notice, error.notices))
+    except Exception:
+        logging.getLogger("lbo_core").exception("A page failed")
+        ui.box("error", [say("shell.failed")])

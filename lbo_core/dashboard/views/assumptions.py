@@ -1,0 +1,51 @@
+"""Assumptions: the fleet's defaults, each with its unit and origin."""
+
+import streamlit as st
+
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.inputs import assumption_input, shown_value
+from lbo_core.dashboard.visit import Visit
+from lbo_core.model.assumptions import SPECS, Assumptions
+from lbo_core.store.settings import save_assumptions
+
+
+def _row(visit: Visit, name: str, value: float) -> float:
+    say, spec = visit.say, SPECS[name]
+    unit, default = say(f"assumption_unit.{spec.unit}"), getattr(Assumptions, name)
+    what, field, unit_column, origin = st.columns([5, 2, 1.5, 3.5], vertical_alignment="center")
+    with what:
+        ui.paragraph(say(f"assumption.{name}"))
+    with field:
+        entered = assumption_input(name, value, say, visit.key(f"assumption-{name}-{value}"), labelled=False)
+    with unit_column:
+        ui.paragraph(unit)
+    with origin:
+        text = say(f"assumption_origin.{spec.origin}")
+        if value != default:
+            text = say("assumptions.edited", default=shown_value(name, default), origin=text)
+        ui.paragraph(text, "small")
+    return entered
+
+
+def show(visit: Visit) -> None:
+    say, stored = visit.say, visit.assumptions()
+    ui.title(say("page.assumptions"))
+    ui.paragraph(say("assumptions.lead"))
+    with st.form(visit.key("assumptions"), border=False):
+        entered: dict[str, float] = {}
+        for group in dict.fromkeys(spec.group for spec in SPECS.values()):
+            ui.heading(say(f"assumption_group.{group}"))
+            with st.container(gap="xsmall"):
+                entered |= {
+                    n: _row(visit, n, getattr(stored, n)) for n, spec in SPECS.items() if spec.group == group
+                }
+        with st.container(horizontal=True):
+            save = st.form_submit_button(say("assumptions.save"), type="primary")
+            restore = st.form_submit_button(say("assumptions.restore"))
+    if save or restore:
+        with visit.database.write() as cursor:
+            save_assumptions(cursor, Assumptions() if restore else stored.changed(entered))
+        st.session_state["assumptions-saved"] = True
+        st.rerun()
+    if st.session_state.pop("assumptions-saved", False):
+        ui.box("success", [say("assumptions.saved")])

@@ -1,0 +1,136 @@
+"""Data: upload files, see what is stored, edit a station, and undo an import."""
+
+from functools import partial
+
+import streamlit as st
+
+from lbo_core.dashboard import record_form, ui, upload
+from lbo_core.dashboard.inputs import field_label, value_text
+from lbo_core.dashboard.visit import Visit
+from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, SIGNALS, Kind
+from lbo_core.reports.spreadsheet import arrow_rows, for_excel
+from lbo_core.store import imports
+from lbo_core.store.layers import row_counts, stored_rows
+
+_SHOWN_ROWS = 500
+
+
+def _export(visit: Visit, kind: Kind) -> bytes:
+    with visit.database.read() as cursor:
+        table = stored_rows(cursor, kind)
+    return for_excel(kind.names, arrow_rows(table), visit.say)
+
+
+def _stored(visit: Visit) -> None:
+    say = visit.say
+    with visit.database.read() as cursor:
+        counts = row_counts(cursor)
+    name = st.pills(
+        say("data.kind"),
+        list(KINDS),
+        default="stations",
+        required=True,
+        format_func=lambda n: f"{say(f'kind_of.{n}').capitalize()} · {say.number(counts[n])}",
+        key=visit.key(f"stored-{sum(counts.values())}"),
+        label_visibility="collapsed",
+    )
+    kind = KINDS[name or "stations"]
+    if not counts[kind.name]:
+        ui.box("info", [say("data.none_stored", kind=kind.name), say(f"kind_help.{kind.name}")])
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        owner = st.text_input(
+            say("data.only", field=kind.key[0]), key=visit.key(f"owner-{kind.name}"), width=320
+        ).strip()
+        st.download_button(
+            say("data.export"),
+            partial(_export, visit, kind),
+            f"{kind.name}.csv",
+            "text/csv",
+            icon=":material/download:",
+        )
+    with visit.database.read() as cursor:
+        rows = stored_rows(cursor, kind, owner or None, _SHOWN_ROWS)
+    if not len(rows):
+        ui.box("info", [say("fleet.no_match")])
+        return
+    if len(rows) == _SHOWN_ROWS:
+        ui.paragraph(say("data.first_rows", count=_SHOWN_ROWS), "small")
+    columns = [column for column in kind.columns if rows.column(column.name).null_count < len(rows)]
+    page = rows.to_pylist()[ui.page_of(len(rows), 25, visit.key(f"rows-{kind.name}"))]
+    ui.table(
+        [field_label(column, say) for column in columns],
+        ([value_text(column, row[column.name], say) for column in columns] for row in page),
+        right=[i for i, column in enumerate(columns) if column.type in ("number", "integer")],
+        name="raw",
+    )
+
+
+def _templates(visit: Visit) -> None:
+    say = visit.say
+    ui.paragraph(say("data.templates_help"))
+    for kind in KINDS.values():
+        # A logger's own layout is wide: a column for each signal.
+        columns = [*kind.columns[:2], *SIGNALS] if kind is MEASUREMENTS else kind.columns
+        left, right = st.columns([5, 1], vertical_alignment="top")
+        with left:
+            ui.heading(say(f"kind_of.{kind.name}").capitalize(), say(f"kind_help.{kind.name}"))
+            with st.expander(say("data.columns")):
+                rows = (
+                    (c.name, field_label(c, say), ", ".join(value_text(c, v, say) for v in c.choices))
+                    for c in columns
+                )
+                ui.table([say("import.column.column"), say("data.meaning"), say("data.choices")], rows)
+        template = for_excel([column.name for column in columns], [], say)
+        right.download_button(
+            say("data.template"),
+            template,
+            f"{kind.name}.csv",
+            "text/csv",
+            key=f"template-{kind.name}",
+            icon=":material/download:",
+        )
+
+
+def _history(visit: Visit) -> None:
+    say = visit.say
+    with visit.database.read() as cursor:
+        past = imports.past_imports(cursor)
+    if number := st.session_state.pop("undone", None):
+        ui.box("success", [say("data.undone", number=number)])
+    ui.paragraph(say("data.history_help" if past else "data.no_history"))
+    for entry in past[ui.page_of(len(past), 15, visit.key("history"))]:
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            what = say(
+                "data.import_line",
+                number=entry.import_id,
+                at=entry.made_at,
+                added=entry.added,
+                replaced=entry.replaced,
+            )
+            ui.paragraph(ui.joined(ui.strong(", ".join(entry.files)), " — ", what))
+            if entry.undone:
+                st.badge(say("data.was_undone"), color="gray")
+                continue
+            with st.popover(say("data.undo"), key=f"undo-{entry.import_id}"):
+                ui.paragraph(say("data.undo_warning"))
+                if st.button(say("data.undo_confirm"), type="primary", key=f"undo-confirm-{entry.import_id}"):
+                    with visit.database.write() as cursor:
+                        imports.undo_import(cursor, entry.import_id)
+                    st.session_state["undone"] = entry.import_id
+                    st.rerun()
+
+
+def show(visit: Visit) -> None:
+    ui.title(visit.say("page.data"))
+    tabs = {
+        "upload": upload.show,
+        "stored": _stored,
+        "edit": record_form.show,
+        "history": _history,
+        "templates": _templates,
+    }
+    if visit.origin == "sample":
+        ui.paragraph(visit.say("data.sample_help"))
+        tabs = {name: tabs[name] for name in ("stored", "templates")}
+    tabs[ui.tabs(list(tabs), next(iter(tabs)), visit.say, visit.key("data-tabs"))](visit)

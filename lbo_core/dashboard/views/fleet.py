@@ -1,0 +1,142 @@
+"""Fleet: what the whole fleet can save, and where."""
+
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from lbo_core.analysis.economics import simple_payback_months
+from lbo_core.analysis.results import Summary
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.ranking_table import filtered, ranking_table, station_link
+from lbo_core.dashboard.visit import Visit
+from lbo_core.reports.figures.fleet import efficiency_against_bands, saving_against_payback
+from lbo_core.reports.ranking import Ranked, ranked, totals
+
+PAGE_SIZE = 20
+
+
+def show_empty(visit: Visit) -> None:
+    ui.title(visit.say("fleet.empty_title"))
+    ui.paragraph(visit.say("fleet.empty"), "lead")
+    if st.button(visit.say("fleet.go_upload"), type="primary"):
+        visit.go("data")
+
+
+def _answer(visit: Visit, summaries: list[Summary], limit_months: int) -> None:
+    say = visit.say
+    best = [summary.best for summary in summaries if summary.best]
+    total = totals(measure for measure in best if measure.viable)
+    if not total.stations:
+        ui.paragraph(
+            say("fleet.nothing_viable" if best else "fleet.nothing_ranked", months=limit_months), "lead"
+        )
+        return
+    counts = {"viable": total.stations, "count": len(summaries), "months": limit_months}
+    ui.paragraph(say("fleet.answer", saving_brl=total.saving_brl_year, **counts), "lead")
+    payback_months = simple_payback_months(total.investment_brl, total.saving_brl_year / 12)
+    ui.figures(
+        [
+            (say("column.saving"), say.brl(total.saving_brl_year)),
+            (say("column.energy"), say.kwh(total.saving_kwh_year)),
+            (say("column.investment"), say.brl(total.investment_brl)),
+            (say("fleet.simple_payback"), say.months(payback_months)),
+        ]
+    )
+    notes = []
+    if estimated_brl := totals(m for m in best if m.viable and m.evidence == "estimated").saving_brl_year:
+        notes.append(say("fleet.estimated_part", saving_brl=estimated_brl))
+    cautioned = [s.best for s in summaries if s.best and s.best.viable and s.notices]
+    if cautioned:
+        notes.append(say("fleet.cautioned_part", saving_brl=totals(cautioned).saving_brl_year))
+    if slow_brl := totals(m for m in best if not m.viable).saving_brl_year:
+        notes.append(say("fleet.slow_part", saving_brl=slow_brl))
+    ui.paragraph(" ".join([say("fleet.footing"), *notes]), "small")
+
+
+def _clickable(visit: Visit, figure: go.Figure, name: str) -> None:
+    event = st.plotly_chart(
+        figure,
+        theme=None,
+        config=ui.CHART_CONFIG,
+        key=visit.key(name),
+        on_select="rerun",
+        selection_mode="points",
+    )
+    for point in event["selection"]["points"]:
+        if "customdata" in point:
+            visit.go("station", id=point["customdata"][0])
+
+
+def _charts(visit: Visit, shown: Ranked, on_page: Ranked, limit_months: int) -> None:
+    say = visit.say
+    rated = [(s.station, s.name, s.rated) for s, _ in on_page if s.rated]
+    height = max(380, 110 + 22 * len(rated))
+    left, right = st.columns(2, gap="large")
+    with left:
+        ui.heading(say("fleet.scatter"), say("fleet.scatter_help"))
+        _clickable(visit, saving_against_payback(shown, limit_months, say, height), "scatter")
+    if rated:
+        with right:
+            ui.heading(say("fleet.bands"), say("fleet.bands_help"))
+            _clickable(
+                visit,
+                efficiency_against_bands(sorted(rated, key=lambda r: r[2].efficiency), say, height),
+                "bands",
+            )
+
+
+def _repairs(visit: Visit, summaries: Sequence[Summary]) -> None:
+    """The pre-diagnosis lists the two apart, as they come from different budgets."""
+    say = visit.say
+    found = sorted(((s, m) for s in summaries for m in s.measures), key=lambda pair: -pair[1].saving_brl_year)
+    by_kind = {kind: [(s, m) for s, m in found if m.kind == kind] for kind in ("maintenance", "replacement")}
+    if not any(by_kind.values()):
+        return
+    header = [say(f"column.{name}") for name in ("station", "saving", "investment", "payback")]
+    with st.expander(say("fleet.repairs")):
+        ui.paragraph(say("fleet.repairs_help"), "small")
+        for column, (kind, pairs) in zip(st.columns(2, gap="large"), by_kind.items(), strict=True):
+            with column:
+                ui.heading(say(f"measure.{kind}"))
+                rows = (
+                    (
+                        station_link(visit, s),
+                        say.brl(m.saving_brl_year),
+                        say.brl(m.investment_brl),
+                        say.months(m.payback_months),
+                    )
+                    for s, m in pairs[ui.page_of(len(pairs), PAGE_SIZE, visit.key(kind))]
+                )
+                ui.table(header, rows, right=(1, 2, 3))
+
+
+def _unranked(visit: Visit, summaries: Sequence[Summary]) -> None:
+    say = visit.say
+    if rows := [(station_link(visit, s), say.lacking(s.lacking)) for s in summaries if s.lacking]:
+        ui.heading(say("fleet.unranked", count=len(rows)), say("fleet.unranked_help"))
+        shown = rows[ui.page_of(len(rows), PAGE_SIZE, visit.key("unranked"))]
+        ui.table([say("column.station"), say("column.lacks")], shown, name="unranked")
+
+
+def show(visit: Visit) -> None:
+    say, summaries = visit.say, visit.summaries()
+    if not summaries:
+        show_empty(visit)
+        return
+    limit_months = visit.assumptions().payback_limit_months
+    ui.title(say("fleet.title"))
+    _answer(visit, summaries, limit_months)
+    matching = summaries
+    if any(summary.best for summary in summaries):
+        matching, order = filtered(visit, summaries)
+        if shown := ranked(matching, order):
+            slot = st.container()
+            page = ui.page_of(len(shown), PAGE_SIZE, visit.key("ranking"))
+            with slot:
+                ranking_table(visit, shown, page, is_subset=len(matching) < len(summaries))
+            _charts(visit, shown, shown[page], limit_months)
+        else:
+            ui.box("info", [say("fleet.no_match")])
+    _unranked(visit, matching)
+    _repairs(visit, matching)

@@ -1,0 +1,1 @@
+"""Plotly figures, all in one theme."""

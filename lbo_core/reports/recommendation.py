@@ -1,0 +1,59 @@
+"""What to do at a station, in a sentence."""
+
+from lbo_core.analysis.results import Baseline, Costs, Prediagnosis, StationResult, Today
+from lbo_core.reports.language import Language
+
+
+def contract_text(costs: Costs, say: Language) -> str:
+    if costs.contracted_kw is None:
+        return say("contract.modality", modality=costs.modality)
+    key = "contract.one_demand" if costs.contracted_peak_kw is None else "contract.two_demands"
+    return say(key, modality=costs.modality, kw=costs.contracted_kw, peak_kw=costs.contracted_peak_kw)
+
+
+def pumps_text(baseline: Baseline, say: Language) -> str:
+    pumps = baseline.pump_set
+    key = "advice.one_pump" if pumps.pumps == 1 else "advice.n_pumps"
+    return say(key, count=pumps.pumps, cv=pumps.motor_cv, flow_m3_s=pumps.flow_m3_s, head_m=pumps.head_m)
+
+
+def baseline_verdict(baseline: Baseline, say: Language) -> str:
+    """What these new pumps would come to, whether or not they are the recommendation."""
+    pumps = pumps_text(baseline, say)
+    if baseline.infeasible:
+        return say("advice.infeasible", pumps=pumps, reason=say(f"infeasible.{baseline.infeasible}").lower())
+    if baseline.pays is None:
+        return say("advice.unpriced", pumps=pumps)
+    if not baseline.pays:
+        return say("advice.would_not_pay", pumps=pumps, capex_brl=baseline.pump_set.capex_brl)
+    return say(
+        "advice.would_pay", pumps=pumps, saving_brl=baseline.saving_brl_year, months=baseline.payback_months
+    )
+
+
+def recommendation(result: StationResult, say: Language) -> str:
+    best, found, today, baseline = result.summary.best, result.prediagnosis, result.today, result.baseline
+    if best is None:
+        return say("advice.cannot_rank")
+    if best.kind == "keep":
+        return say("advice.keep" if isinstance(baseline, Baseline) else "advice.keep_unsearched")
+    gain = say("advice.gain", saving_brl=best.saving_brl_year, months=best.payback_months)
+    if best.kind == "contract":
+        assert isinstance(today, Today)
+        assert today.best_contract
+        return say(
+            "advice.contract",
+            contract=contract_text(today.best_contract, say),
+            saving_brl=best.saving_brl_year,
+        )
+    if best.kind == "new_pumps":
+        assert isinstance(baseline, Baseline)
+        assert baseline.operation.costs
+        contract = contract_text(baseline.operation.costs, say)
+        action = say("advice.new_pumps", pumps=pumps_text(baseline, say), contract=contract)
+    else:
+        assert isinstance(found, Prediagnosis)
+        action = say(f"advice.{best.kind}", now=found.indicators.efficiency, target=found.target_efficiency)
+        if found.rated and found.rated.rating.endswith("doubtful"):
+            action = f"{say('advice.check_first')} {action}"
+    return " ".join([action, gain] + [say("advice.over_limit")] * (not best.viable))

@@ -1,0 +1,84 @@
+"""A station's figures as rows of text, each with its unit."""
+
+from typing import TypeAlias
+
+from lbo_core.analysis.results import Costs, Indicators, Operation, Prediagnosis
+from lbo_core.reports.language import MISSING, Language
+
+Lines: TypeAlias = dict[str, str]  # a key under `line.` in the messages, and its value
+
+
+def _per(value_brl: float | None, decimals: int, unit: str, say: Language) -> str:
+    return MISSING if value_brl is None else f"{say.reais(value_brl, decimals)}/{unit}"
+
+
+def indicator_lines(figures: Indicators, say: Language) -> Lines:
+    return {
+        "efficiency": say.pct1(figures.efficiency),
+        "cen": say.number(figures.cen_kwh_m3_100m, 3, "kWh/m³/100\u00a0m"),
+        "ce": say.number(figures.ce_kwh_m3, 3, "kWh/m³"),
+        "ceel": say.number(figures.ceel_kwh_m3_km, 3, "kWh/m³/km"),
+        "cde": say.number(figures.cde_kwh_day, 0, f"kWh/{say('unit.day')}"),
+        "cme": _per(figures.cme_brl_kwh, 3, "kWh", say),
+        "cvb": _per(figures.cvb_brl_m3, 3, "m³", say),
+        "cdb": _per(figures.cdb_brl_day, 0, say("unit.day"), say),
+        "load_factor": say.pct(figures.load_factor),
+    }
+
+
+def operation_lines(operation: Operation, say: Language) -> Lines:
+    switch = operation.float_switch
+    return {
+        "flow": say.l_s(operation.flow_m3_s[0]),
+        "head": say.number(operation.head_m[0], 1, "m"),
+        "power": say.rounded(operation.power_kw[0], "kW"),
+        "hours": say.number(operation.pump_hours[0], 0, "h"),
+        "volume": say.number(operation.volume_m3[0], 0, "m³"),
+        "energy": say.kwh(operation.energy_kwh[0]),
+        "peak_share": say.pct1(operation.peak_share),
+        "levels": say("unit.between_m3", low=switch.low_m3, top=switch.top_m3) if switch else MISSING,
+        "starts": say.number(switch.starts_day if switch else None, 1),
+    }
+
+
+def cost_lines(costs: Costs, capex_brl: float, say: Language) -> Lines:
+    return {
+        "modality": say(f"modality.{costs.modality}"),
+        "contracted": say.number(costs.contracted_kw, 0, "kW"),
+        "contracted_peak": say.number(costs.contracted_peak_kw, 0, "kW"),
+        "energy_cost": say.brl(costs.energy_brl),
+        "demand_cost": say.brl(costs.demand_brl),
+        "overrun_cost": say.brl(costs.overrun_brl),
+        "tax_cost": say.brl(costs.tax_brl),
+        "bill": say.brl(costs.bill_brl[0]),
+        "investment": say.brl(capex_brl),
+        "global_cost": say.brl(capex_brl + costs.present_value_brl),
+    }
+
+
+def prediagnosis_lines(found: Prediagnosis, say: Language) -> Lines:
+    period = (
+        say.day(found.start) if found.start == found.end else f"{say.day(found.start)} – {say.day(found.end)}"
+    )
+    lines = {
+        "source": say(f"power_source.{found.source}"),
+        "period": period,
+        "monthly_energy": say.kwh(found.energy_kwh / found.months),
+        "monthly_volume": say.number(found.volume_m3 / found.months, 0, "m³"),
+        "head": say.number(found.head_m, 1, "m"),
+        "motor": say.rounded(found.motor_kw, "kW"),
+        "tm": _per(found.mean_tariff_brl_kwh, 3, "kWh", say),
+        "ersar": say(f"ersar.{found.ersar_class}") if found.ersar_class else MISSING,
+        "target": say.pct(found.target_efficiency),
+    }
+    if found.implied_head_m is not None:
+        return lines | {"implied_head": say.number(found.implied_head_m, 1, "m")}
+    if not found.saving_kwh_month:
+        return lines
+    return lines | {
+        "monthly_saving_kwh": say.kwh(found.saving_kwh_month),
+        "monthly_saving_brl": say.brl(found.saving_brl_month),
+        "extra_volume": say.number(found.extra_volume_m3_month, 0, "m³"),
+        "quote" if found.cost_quoted else "typical_cost": say.brl(found.cost_brl),
+        "simple_payback": say.months(found.payback_months),
+    }
