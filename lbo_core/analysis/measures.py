@@ -28,7 +28,9 @@ _CAUTIONS = (
     "periods_overlap",
     "peak_not_measured",
     "lucky_cycle",
+    "overrun_modelled",
 )
+_SUPPLY_RISKS = ("demand_outgrows", "runs_dry")
 
 
 def rated_of(context: Context, prediagnosis: Prediagnosis | Lacking) -> Rated | None:
@@ -145,4 +147,11 @@ def summarise(
     if best.kind != "keep" and not rates_known(context.inputs.unit):
         notices.append(notice("taxes_unknown"))
     cautions = {n.code: n for n in notices if n.code in _CAUTIONS}
+    # Only pumps from the search are sure to supply every year.
+    if (
+        isinstance(today, Today)
+        and isinstance(baseline, Baseline)
+        and not (best.kind == "new_pumps" and baseline.candidate)
+    ):
+        cautions |= {n.code: n for n in today.notices if n.code in _SUPPLY_RISKS}
     return replace(summary, best=best, measures=tuple(measures), notices=tuple(cautions.values()))

@@ -115,6 +115,12 @@ def prediagnose(context: Context) -> Prediagnosis | Lacking:
             saving_brl = None if price_brl_kwh is None else saving_kwh * price_brl_kwh
             extra_m3 = max(used.volume_m3 * (target / rated.efficiency - 1), 0) / used.months
 
+    at_target = None
+    if saving_kwh:
+        energy_kwh = used.energy_kwh - saving_kwh * used.months
+        at_target = indicators(
+            energy_kwh, used.volume_m3, used.days, used.head_m, None, None, station.pipe_length_m
+        )
     return Prediagnosis(
         source=used.source,
         evidence=used.evidence,
@@ -125,6 +131,7 @@ def prediagnose(context: Context) -> Prediagnosis | Lacking:
         volume_m3=used.volume_m3,
         head_m=used.head_m,
         indicators=figures,
+        at_target=at_target,
         mean_tariff_brl_kwh=price_brl_kwh,
         motor_kw=motor_kw,
         rated=rated,

@@ -115,13 +115,17 @@ def pricing_of(inputs: StationInputs, conventions: Conventions, reference: Refer
     def contracted(field: str) -> float | None:
         return next((kw for r in (unit, *newest_first) if (kw := getattr(r, field)) is not None), None)
 
+    as_measured = shared or conventions == "published"
+    needed = ("contracted_kw", "contracted_peak_kw")[: 1 + (tariff.modality == "blue")]
+    if not (as_measured or tariff.group_b) and None in map(contracted, needed):
+        notices.append(notice("contract_assumed"))
     return Pricing(
         prices_on=tariff.valid_from,
         current=current,
         options=tuple(options) or (current,),
         taxes=taxes_of(unit, conventions),
         rules=rules,
-        as_measured=shared or conventions == "published",
+        as_measured=as_measured,
         contracted_kw=contracted("contracted_kw"),
         contracted_peak_kw=contracted("contracted_peak_kw"),
         notices=tuple(notices),

@@ -47,6 +47,7 @@ class Prediagnosis:
     volume_m3: float
     head_m: float | None
     indicators: Indicators
+    at_target: Indicators | None  # None where there is nothing to save
     mean_tariff_brl_kwh: float | None
     motor_kw: float
     rated: Rated | None  # None without a head

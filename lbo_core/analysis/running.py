@@ -61,7 +61,7 @@ def following(
     peak, intermediate = period_minutes(np.array([True]), context.peak_start_min)
     hours = hours_to_supply(context, demand, flow_m3_s)
     per_peak_day = hours * context.peak_days / context.year_days / mean_day
-    peak_load = 1.0 if inflow_m3_s is None else shape[peak].max() / shape.max()
+    peak_load = float(shape[peak].max() > 0.05 * shape.max())  # less is a meter's noise
     return Running(
         hours=hours,
         peak_hours=per_peak_day * shape[peak].sum(),

@@ -203,6 +203,9 @@ def analyse_today(context: Context) -> Present | Lacking:
         notices += pricing.notices
         if not rates_known(context.inputs.unit):
             notices.append(notice("taxes_unknown"))
+        invoiced_kw = isinstance(context.invoiced, Consumption) and context.invoiced.monthly_kw
+        if costs.overrun_brl and not invoiced_kw:
+            notices.append(notice("overrun_modelled", power_kw=power.kw, cost_brl=costs.overrun_brl))
         dear_peak = pricing.current.peak_brl_kwh > _DEAR_PEAK * pricing.current.offpeak_brl_kwh
         if dear_peak and peak_source in ("simulated", "demand") and not context.published:
             notices.append(notice("peak_not_measured", share=float(running.peak_hours[0] / running.hours[0])))

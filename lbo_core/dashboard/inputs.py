@@ -1,5 +1,6 @@
 """Inputs that more than one page has."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from datetime import date, datetime
@@ -8,7 +9,9 @@ import streamlit as st
 
 from lbo_core.dashboard import ui
 from lbo_core.ingest.kinds import MEASUREMENTS, Column
-from lbo_core.model.assumptions import SPECS
+from lbo_core.ingest.numbers import both_ways
+from lbo_core.model.assumptions import SPECS, Assumptions
+from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import MISSING, Language
 
 
@@ -23,23 +26,39 @@ def shown_value(name: str, value: float) -> float:
     return round(100 * value, 8) if SPECS[name].unit.startswith("fraction") else value
 
 
-def assumption_input(name: str, value: float, say: Language, key: str, *, labelled: bool = True) -> float:
+def typed_text(value: float | None, say: Language) -> str:
+    """A number for a text box. A browser's own number box follows the browser's language, not ours."""
+    return "" if value is None else f"{value:.12g}".replace(".", "," if say.code == "pt" else ".")
+
+
+def assumption_input(
+    name: str, value: float, say: Language, key: str, *, labelled: bool = True
+) -> float | None:
+    """None, with a message beside the box, if what is typed will not do."""
     spec = SPECS[name]
-    unit, shown = say(f"assumption_unit.{spec.unit}"), shown_value(name, value)
-    kind = type(shown)
-    entered = st.number_input(
+    unit, shown = say(f"assumption_unit.{spec.unit}"), typed_text(shown_value(name, value), say)
+    text = st.text_input(
         ui.label(say(f"assumption.{name}") + (f" ({unit})" if unit else "")),
-        kind(shown_value(name, spec.low)),
-        kind(shown_value(name, spec.high)),
         shown,
-        step=kind(0.05 if spec.unit == "ratio" else 1),
-        format="%d" if kind is int else "%.2f",
         key=key,
         label_visibility="visible" if labelled else "collapsed",
     )
-    if entered == shown:
+    if text == shown:
         return value
-    return round(entered / 100, 10) if spec.unit.startswith("fraction") else entered
+    own, other = both_ways(text.strip().removesuffix("%"))[:: -1 if say.code == "pt" else 1]
+    entered = other if math.isnan(own) else own
+    entered = round(entered / 100, 10) if spec.unit.startswith("fraction") else entered
+    try:
+        Assumptions().changed({name: entered})
+    except FleetError:
+        code = "expected_whole" if isinstance(value, int) else "expected_range"
+        low, high = (shown_value(name, limit) for limit in (spec.low, spec.high))
+        ui.box(
+            "error",
+            [say("form.give", expected=say.notice(notice(code, low=low, high=high, unit="")).strip())],
+        )
+        return None
+    return entered
 
 
 def field_label(column: Column, say: Language) -> str:

@@ -28,7 +28,7 @@ def rating_tag(rated: Rated | None, say: Language) -> str:
     if rated is None:
         return MISSING
     return ui.tag(
-        f"{say.pct(rated.efficiency)} · {say(f'rating.{rated.rating}')}", RATINGS.get(rated.rating, GRID)
+        f"{say.pct1(rated.efficiency)} · {say(f'rating.{rated.rating}')}", RATINGS.get(rated.rating, GRID)
     )
 
 
@@ -76,7 +76,10 @@ def ranking_table(visit: Visit, ranked: Ranked, page: slice, *, is_subset: bool)
         rows.append(
             (
                 str(place),
-                ui.joined(station_link(visit, summary), ui.aside(summary.system or "")),
+                ui.joined(
+                    station_link(visit, summary),
+                    ui.aside("" if (summary.system or "") in summary.name else summary.system or ""),
+                ),
                 say(f"measure.{best.kind}"),
                 ui.strong(say.brl(best.saving_brl_year)) if acts else MISSING,
                 ui.bar(best.saving_brl_year / largest_brl),

@@ -6,10 +6,11 @@ from typing import Any
 import streamlit as st
 
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.inputs import field_label, station_labels, value_text
+from lbo_core.dashboard.inputs import field_label, station_labels, typed_text, value_text
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import CONSUMER_UNITS, STATIONS, Column, Kind
 from lbo_core.model.notice import FleetError
+from lbo_core.reports.language import Language
 from lbo_core.store.layers import known_ids, stored_rows
 from lbo_core.workspace.importing import save_record
 from lbo_core.workspace.reporting import new_id_notices
@@ -27,19 +28,21 @@ _GROUPS = {
 }
 
 
+def _as_typed(column: Column, value: Any, say: Language) -> Any:
+    if column.type in ("choice", "boolean"):
+        return value
+    return typed_text(value, say) if column.type in ("number", "integer") else value or ""
+
+
 def _input(visit: Visit, column: Column, value: Any, key: str, *, locked: bool) -> object:
     say = visit.say
     label = ui.label(field_label(column, say))
-    if column.type == "integer":
-        return st.number_input(label, value=value, step=1, key=key, placeholder="")
-    if column.type == "number":
-        return st.number_input(label, value=value, step=1.0, format="%g", key=key, placeholder="")
     if column.type in ("choice", "boolean"):
         options = [None, *(column.choices or (True, False))]
         shown = partial(value_text, column, say=say)
         return st.selectbox(label, options, options.index(value), format_func=shown, key=key, placeholder="")
     hint = "18:00" if column.type == "clock" else None
-    return st.text_input(label, value or "", key=key, disabled=locked, placeholder=hint).strip() or None
+    return st.text_input(label, str(value), key=key, disabled=locked, placeholder=hint).strip()
 
 
 def _fields(visit: Visit, kind: Kind, stored: dict[str, Any], key: str) -> dict[str, object]:
@@ -52,7 +55,7 @@ def _fields(visit: Visit, kind: Kind, stored: dict[str, Any], key: str) -> dict[
                 st.columns(4, vertical_alignment="bottom"), names[first : first + 4], strict=False
             ):
                 with place:
-                    locked = bool(stored) and name in kind.key
+                    locked = name in kind.key and bool(stored[name])
                     entered[name] = _input(
                         visit, kind.readable[name], stored.get(name), f"{key}-{name}", locked=locked
                     )
@@ -90,7 +93,7 @@ def show(visit: Visit) -> None:
     if f"{key}-{kind.key[0]}" not in st.session_state:
         with visit.database.read() as cursor:
             st.session_state["form-stored"] = stored_rows(cursor, kind, which).to_pylist()[0] if which else {}
-    stored = st.session_state["form-stored"]
+    stored = {c.name: _as_typed(c, st.session_state["form-stored"].get(c.name), say) for c in kind.columns}
     with st.form(key, border=False, enter_to_submit=False):
         ui.paragraph(say("form.help"), "small")
         entered = _fields(visit, kind, stored, key)
@@ -100,7 +103,9 @@ def show(visit: Visit) -> None:
             name: value for name, value in entered.items() if name in kind.key or value != stored.get(name)
         }
         try:
-            written = save_record(visit.database, kind, changes, say("form.source"), new=not which)
+            written = save_record(
+                visit.database, kind, changes, say("form.source"), say.code == "pt", new=not which
+            )
         except FleetError as error:
             ui.box("error", map(say.notice, error.notices))
             return

@@ -62,10 +62,10 @@ def trial_controls(visit: Visit, stored: StationResult) -> Trial:
             )
         names = _FOR_A_BASELINE if isinstance(baseline, Baseline) else _FOR_A_REPAIR
         changes = {}
-        for column, name in zip(st.columns(len(names), vertical_alignment="bottom"), names, strict=True):
+        for column, name in zip(st.columns(len(names)), names, strict=True):
             with column:
                 value = assumption_input(name, getattr(assumptions, name), say, f"{key}-{name}")
-            if value != getattr(assumptions, name):
+            if value is not None and value != getattr(assumptions, name):
                 changes[name] = value
         trial = Trial("published" if published else "planning", candidate, changes)
         if st.button(say("trial.reset"), disabled=not trial.active):

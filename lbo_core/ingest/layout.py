@@ -13,6 +13,8 @@ from lbo_core.ingest.source import Options, Row
 from lbo_core.ingest.words import TYPED, folded, is_missing, is_unit, tidy
 from lbo_core.model.notice import FleetError, Notice, notice
 
+_DATE_FORMAT = re.compile(r"[(\[]?[dmayhs]+([/:. -][dmayhs]+)+[)\]]?", re.I)
+
 
 @dataclass(frozen=True)
 class Remembered:
@@ -57,26 +59,31 @@ def _cleaned(row: Row) -> list[str]:
     return [" ".join(tidy(cell).split()) for cell in row]
 
 
-def _is_data(row: Row) -> bool:
+def is_data(row: Row) -> bool:
     filled = [cell for cell in row if cell.strip()]
     numeric = sum(bool(re.fullmatch(rf"[{TYPED}\d\s.,:/TZ+R$%-]*\d[\s%Z]*", cell)) for cell in filled)
     return numeric * 2 >= len(filled)
 
 
+def _is_units_row(names: Row, below: Row) -> bool:
+    """Mostly units and date formats, with nothing under a column of names: pump "A" is no ampere."""
+    filled = [(name, cell) for name, cell in zip(names, below, strict=False) if not is_missing(cell)]
+    if is_data(below) or sum(
+        is_unit(cell) or bool(_DATE_FORMAT.fullmatch(cell)) for _, cell in filled
+    ) * 2 <= len(filled):
+        return False
+    targets = ((kind, guess(kind.name, name)) for name, _ in filled for kind in KINDS.values())
+    return not any(target and kind.readable[target.field].type in ("id", "text") for kind, target in targets)
+
+
 def _candidates(head: Sequence[Row]) -> Iterator[tuple[int, list[str]]]:
     """Each row that could be the header, joined with a row of units below or of groups above."""
     for index, row in enumerate(head):
-        if _is_data(row):
+        if is_data(row):
             continue
         names = _cleaned(row)
         below = _cleaned(head[index + 1]) if index + 1 < len(head) else []
-        filled = [cell for cell in below if not is_missing(cell)]
-        formats = sum(
-            bool(re.fullmatch(r"[(\[]?[dmayhs]+([/:. -][dmayhs]+)+[)\]]?", c, re.I)) for c in filled
-        )
-        units_below = (
-            bool(filled) and not _is_data(below) and (sum(map(is_unit, filled)) + formats) * 2 > len(filled)
-        )
+        units_below = _is_units_row(names, below)
         if units_below:
             units = ["" if is_missing(cell) else f" ({cell.strip('()[]')})" for cell in below]
             names = [

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from lbo_core.ingest.delimited import read_delimited
 from lbo_core.ingest.kinds import MEASUREMENTS
-from lbo_core.ingest.layout import Layout, Remembered, absent_columns, find_layout, recognised
+from lbo_core.ingest.layout import Layout, Remembered, absent_columns, find_layout, is_data, recognised
 from lbo_core.ingest.reader import BadCell, Reader
 from lbo_core.ingest.readings import Series, read_series
 from lbo_core.ingest.records import read_records
@@ -127,6 +127,13 @@ def _read_rows(table: Table, sheet: Sheet, layout: Layout, options: Options, nam
         table = replace(table, records=records, supplied=supplied)
     if ignored := tuple(h for i, h in enumerate(layout.headers) if h and i not in layout.targets):
         reader.notices.append(notice("columns_ignored", count=len(ignored), columns=ignored[:30]))
+    above = [
+        str(n)
+        for n, row in enumerate(sheet.head[: layout.first_row], 1)
+        if sum(map(bool, row)) > 2 and is_data(row)
+    ]
+    if above:  # perhaps another table
+        reader.notices.append(notice("rows_outside_table", count=len(above), rows=tuple(above[:20])))
     if layout.from_memory:
         reader.notices.append(notice("mapping_remembered"))
     return replace(

@@ -54,7 +54,10 @@ class Language(string.Formatter):
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, tuple | list):
-            return ", ".join(self.format_field(item, format_spec) for item in value)
+            # The phrases for what a station lacks have commas of their own.
+            return ("; " if format_spec == "@lacks" else ", ").join(
+                self.format_field(item, format_spec) for item in value
+            )
         if value is None:
             return MISSING
         if format_spec.startswith("@"):

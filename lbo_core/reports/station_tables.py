@@ -2,10 +2,16 @@
 
 from typing import TypeAlias
 
-from lbo_core.analysis.results import Costs, Indicators, Operation, Prediagnosis
+from lbo_core.analysis.results import Costs, Indicators, Measure, Operation, Prediagnosis
 from lbo_core.reports.language import MISSING, Language
 
 Lines: TypeAlias = dict[str, str]  # a key under `line.` in the messages, and its value
+MEASURE_COLUMNS = ("saving", "energy", "investment", "payback")
+
+
+def measure_cells(measure: Measure, say: Language) -> tuple[str, ...]:
+    saving = (say.brl(measure.saving_brl_year), say.kwh(measure.saving_kwh_year))
+    return *saving, say.brl(measure.investment_brl), say.months(measure.payback_months)
 
 
 def _per(value_brl: float | None, decimals: int, unit: str, say: Language) -> str:

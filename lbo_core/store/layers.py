@@ -55,7 +55,7 @@ def stored_rows(cursor: Cursor, kind: Kind, owner: str | None = None, limit: int
     )
     where = "" if owner is None else f"WHERE {kind.key[0]} = ?"
     query = f"FROM {current(kind)} {where} ORDER BY {order}" + ("" if limit is None else f" LIMIT {limit:d}")
-    return cursor.execute(query, [] if owner is None else [owner]).to_arrow_table()
+    return cursor.sql(query, params=None if owner is None else [owner]).to_arrow_table()
 
 
 def row_counts(cursor: Cursor) -> dict[str, int]:

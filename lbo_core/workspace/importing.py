@@ -61,14 +61,25 @@ def write_tables(
 
 
 def save_record(
-    database: Database, kind: Kind, values: Mapping[str, object], source: str, *, new: bool
+    database: Database,
+    kind: Kind,
+    values: Mapping[str, object],
+    source: str,
+    decimal_comma: bool,
+    *,
+    new: bool,
 ) -> Written:
     """Changes these fields of one station or unit, through the same checks as a file."""
     key = kind.key[0]
     # The unit is spelled out, so that a small percentage is not queried as a possible fraction.
     units = {name: f"{name} (%)" for name in values if kind.readable[name].unit == "%"}
     sheet = sheet_of_rows([list(values), [cell_text(value) for value in values.values()]])
-    table = read_sheet(f"{source}: {values[key]}", sheet, Options(kind.name, mapping=units), {})
+    table = read_sheet(
+        f"{source}: {values[key]}",
+        sheet,
+        Options(kind.name, mapping=units, decimal="comma" if decimal_comma else "point"),
+        {},
+    )
     if wrong := [cell for cell in table.bad_cells if cell.column != key]:
         raise FleetError(*(Notice(c.problem.code, {**c.problem.values, "in_field": c.column}) for c in wrong))
     if table.records is None or not table.rows:

@@ -9,14 +9,20 @@ from lbo_core.model.assumptions import SPECS, Assumptions
 from lbo_core.store.settings import save_assumptions
 
 
-def _row(visit: Visit, name: str, value: float) -> float:
+def _row(visit: Visit, name: str, value: float) -> float | None:
     say, spec = visit.say, SPECS[name]
     unit, default = say(f"assumption_unit.{spec.unit}"), getattr(Assumptions, name)
     what, field, unit_column, origin = st.columns([5, 2, 1.5, 3.5], vertical_alignment="center")
     with what:
         ui.paragraph(say(f"assumption.{name}"))
     with field:
-        entered = assumption_input(name, value, say, visit.key(f"assumption-{name}-{value}"), labelled=False)
+        entered = assumption_input(
+            name,
+            value,
+            say,
+            visit.key(f"assumption-{name}-{value}-{st.session_state.get('assumptions-round', 0)}"),
+            labelled=False,
+        )
     with unit_column:
         ui.paragraph(unit)
     with origin:
@@ -32,7 +38,7 @@ def show(visit: Visit) -> None:
     ui.title(say("page.assumptions"))
     ui.paragraph(say("assumptions.lead"))
     with st.form(visit.key("assumptions"), border=False):
-        entered: dict[str, float] = {}
+        entered: dict[str, float | None] = {}
         for group in dict.fromkeys(spec.group for spec in SPECS.values()):
             ui.heading(say(f"assumption_group.{group}"))
             with st.container(gap="xsmall"):
@@ -42,10 +48,14 @@ def show(visit: Visit) -> None:
         with st.container(horizontal=True):
             save = st.form_submit_button(say("assumptions.save"), type="primary")
             restore = st.form_submit_button(say("assumptions.restore"))
-    if save or restore:
+    valid = {name: value for name, value in entered.items() if value is not None}
+    if save and len(valid) < len(entered):
+        ui.box("error", [say("assumptions.not_saved")])
+    elif save or restore:
         with visit.database.write() as cursor:
-            save_assumptions(cursor, Assumptions() if restore else stored.changed(entered))
+            save_assumptions(cursor, Assumptions() if restore else stored.changed(valid))
         st.session_state["assumptions-saved"] = True
+        st.session_state["assumptions-round"] = st.session_state.get("assumptions-round", 0) + 1
         st.rerun()
     if st.session_state.pop("assumptions-saved", False):
         ui.box("success", [say("assumptions.saved")])

@@ -12,6 +12,7 @@ from lbo_core.dashboard.ranking_table import filtered, ranking_table, station_li
 from lbo_core.dashboard.visit import Visit
 from lbo_core.reports.figures.fleet import efficiency_against_bands, saving_against_payback
 from lbo_core.reports.ranking import Ranked, ranked, totals
+from lbo_core.reports.station_tables import MEASURE_COLUMNS, measure_cells
 
 PAGE_SIZE = 20
 
@@ -93,22 +94,18 @@ def _repairs(visit: Visit, summaries: Sequence[Summary]) -> None:
     by_kind = {kind: [(s, m) for s, m in found if m.kind == kind] for kind in ("maintenance", "replacement")}
     if not any(by_kind.values()):
         return
-    header = [say(f"column.{name}") for name in ("station", "saving", "investment", "payback")]
+    header = [say(f"column.{name}") for name in ("station", *MEASURE_COLUMNS)]
     with st.expander(say("fleet.repairs")):
         ui.paragraph(say("fleet.repairs_help"), "small")
-        for column, (kind, pairs) in zip(st.columns(2, gap="large"), by_kind.items(), strict=True):
-            with column:
+        for kind, pairs in by_kind.items():
+            if pairs:
                 ui.heading(say(f"measure.{kind}"))
-                rows = (
-                    (
-                        station_link(visit, s),
-                        say.brl(m.saving_brl_year),
-                        say.brl(m.investment_brl),
-                        say.months(m.payback_months),
-                    )
-                    for s, m in pairs[ui.page_of(len(pairs), PAGE_SIZE, visit.key(kind))]
+                shown = pairs[ui.page_of(len(pairs), PAGE_SIZE, visit.key(kind))]
+                ui.table(
+                    header,
+                    ((station_link(visit, s), *measure_cells(m, say)) for s, m in shown),
+                    right=range(1, 5),
                 )
-                ui.table(header, rows, right=(1, 2, 3))
 
 
 def _unranked(visit: Visit, summaries: Sequence[Summary]) -> None:

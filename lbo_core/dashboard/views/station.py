@@ -2,9 +2,11 @@
 
 import streamlit as st
 
-from lbo_core.analysis.results import Baseline, StationResult
-from lbo_core.dashboard import station_tabs, ui
+from lbo_core.analysis.results import Baseline, Measure, StationResult
+from lbo_core.dashboard import ui
 from lbo_core.dashboard.inputs import station_labels
+from lbo_core.dashboard.tabs import show_tabs
+from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.dashboard.trial import Trial, trial_controls
 from lbo_core.dashboard.views.fleet import show_empty
 from lbo_core.dashboard.visit import Visit
@@ -13,6 +15,7 @@ from lbo_core.model.notice import notice
 from lbo_core.reports.language import Language
 from lbo_core.reports.ranking import ranked
 from lbo_core.reports.recommendation import baseline_verdict, recommendation
+from lbo_core.reports.station_tables import MEASURE_COLUMNS, measure_cells
 from lbo_core.store.layers import known_ids
 from lbo_core.workspace.computing import station_result
 
@@ -39,16 +42,9 @@ def _choose(visit: Visit, names: dict[str, str | None]) -> str | None:
     return asked
 
 
-def _figures(
-    saving_brl: float | None, saving_kwh: float | None, cost_brl: float, months: int | None, say: Language
-) -> None:
-    values = (say.brl(saving_brl), say.kwh(saving_kwh), say.brl(cost_brl), say.months(months))
+def _figures(measure: Measure, say: Language) -> None:
     ui.figures(
-        zip(
-            (say(f"column.{name}") for name in ("saving", "energy", "investment", "payback")),
-            values,
-            strict=True,
-        )
+        zip((say(f"column.{name}") for name in MEASURE_COLUMNS), measure_cells(measure, say), strict=True)
     )
 
 
@@ -59,20 +55,19 @@ def _answer(result: StationResult, stored: StationResult, trial: Trial, say: Lan
         ui.box("info", [say("trial.active", saving_brl=before.saving_brl_year if before else None)])
     if trial.of_pumps and isinstance(baseline, Baseline):
         ui.paragraph(baseline_verdict(baseline, say), "lead")
-        if not baseline.infeasible:
-            capex_brl = baseline.pump_set.capex_brl
-            _figures(
-                baseline.saving_brl_year, baseline.saving_kwh_year, capex_brl, baseline.payback_months, say
-            )
+        if baseline.infeasible == "empties" and trial.conventions == "planning":
+            ui.paragraph(say("trial.empties_help"), "small")
+        for measure in (measure for measure in summary.measures if measure.kind == "new_pumps"):
+            _figures(measure, say)
     else:
         ui.paragraph(recommendation(result, say), "lead")
-        if (best := summary.best) and best.kind != "keep":
-            _figures(
-                best.saving_brl_year, best.saving_kwh_year, best.investment_brl, best.payback_months, say
-            )
-    if summary.lacking:
+        if summary.best and summary.best.kind != "keep":
+            _figures(summary.best, say)
+    if summary.lacking and not trial.of_pumps:
         ui.box("caution", [say.lacking(summary.lacking)])
     ui.box("caution", map(say.notice, summary.notices))
+    if result.station.note:
+        ui.paragraph(f"{say('field.note')}: {result.station.note}", "small")
 
 
 def show(visit: Visit) -> None:
@@ -111,4 +106,4 @@ def show(visit: Visit) -> None:
             and st.button(say("station.complete"), type="primary")
         ):
             visit.go("data", tab="edit", id=station)
-    station_tabs.show(visit, result, visit.assumptions().changed(trial.changes))
+    show_tabs(Shown(visit, result, visit.assumptions().changed(trial.changes)))

@@ -80,10 +80,13 @@ def cost_against_alpha(
         if chosen and chosen[0].pumps == count:
             star = {"symbol": "star", "size": 17, "color": "white", "line": {"color": INK, "width": 2}}
             point = {"x": [chosen[0].alpha], "y": [chosen[1] / size], "mode": "markers", "marker": star}
-            figure.add_scatter(name=say("side.proposed"), legendrank=2000, row=1, col=p + 1, **point)
+            figure.add_scatter(name=say("chart.shown_candidate"), legendrank=2000, row=1, col=p + 1, **point)
     _add_infeasible(figure, search, say)
     figure.update_xaxes(range=[0, 2.1], tickvals=[0.4, 0.8, 1.2, 1.6, 2])
     figure.update_xaxes(title=say("axis.alpha"), row=2, col=2)
+    drawn = np.append(costs[~np.isnan(costs)], [today_brl, chosen[1] if chosen else today_brl]) / size
+    margin = 0.08 * (np.ptp(drawn) or drawn[0])
+    figure.update_yaxes(range=[drawn.min() - margin, drawn.max() + margin], row=1)
     figure.update_yaxes(title=say("axis.global_cost", unit=unit), tickformat=",~f", row=1, col=1)
     figure.update_yaxes(range=[5, 115], tickvals=[20, 60, 100], ticksuffix="%", row=2)
     figure.update_yaxes(title=say("axis.share_short"), row=2, col=1)
@@ -101,7 +104,7 @@ def cost_against_alpha(
 
 
 def by_year(series: Mapping[str, Series], size: float, title: str, say: Language) -> go.Figure:
-    """`series` are for "today" and "proposed"; `size` is what one unit of the axis is worth."""
+    """`series` are by side; `size` is what one unit of the axis is worth."""
     figure = go.Figure()
     for side, values in series.items():
         figure.add_bar(
@@ -126,7 +129,7 @@ def cash_flow(accumulated_brl: Series, payback_months: int | None, say: Language
         hovertext=[say.brl(value) for value in accumulated_brl],
         hoverinfo="text",
     )
-    if payback_months is not None:
+    if payback_months is not None and payback_months < 12 * len(accumulated_brl):
         note = {"text": say("chart.pays_back", months=payback_months), "xanchor": "left", "showarrow": False}
         figure.add_vline(payback_months / 12, line={"dash": "dot", "color": INK, "width": 1})
         figure.add_annotation(x=payback_months / 12, y=1, yref="paper", xshift=4, **note)

@@ -96,7 +96,7 @@ def efficiency_against_bands(
         y=rows,
         x=[100 * rated.efficiency for *_, rated in stations],
         mode="markers+text",
-        text=[say.pct(rated.efficiency) for *_, rated in stations],
+        text=[say.pct1(rated.efficiency) for *_, rated in stations],
         textposition="middle right",
         textfont_size=12,
         marker={"color": INK, "size": 9, "symbol": "diamond"},

@@ -6,13 +6,13 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from lbo_core.analysis.results import Curves, Operation, Trace
+from lbo_core.analysis.results import Operation, Trace
 from lbo_core.billing.calendar import PEAK_MIN
 from lbo_core.hydraulics.pumps import pump_head_m
 from lbo_core.reports.figures.theme import INK, MUTED, PEAK, PROPOSED, TODAY, legend_swatch, themed
 from lbo_core.reports.language import Language
 
-COLOURS = {"today": TODAY, "proposed": PROPOSED}
+COLOURS = {"today": TODAY, "proposed": PROPOSED, "new_pumps": PROPOSED}
 
 
 def shade_peak(figure: go.Figure, working_days: Sequence[bool], peak_start_min: int, say: Language) -> None:
@@ -35,7 +35,7 @@ def shade_peak(figure: go.Figure, working_days: Sequence[bool], peak_start_min: 
 def reservoir_days(
     traces: dict[str, Trace], capacity_m3: float, peak_start_min: int, say: Language
 ) -> go.Figure:
-    """`traces` are for "today" and "proposed"."""
+    """`traces` are by side: today, and the new pumps."""
     figure = make_subplots(rows=2, shared_xaxes=True, row_heights=[0.8, 0.2], vertical_spacing=0.04)
     for row, (side, trace) in enumerate(traces.items()):
         hours = np.arange(1, len(trace.level_m3) + 1) / 60
@@ -69,7 +69,7 @@ def reservoir_days(
     figure.update_xaxes(tickvals=[24 * day for day in days], ticktext=names, range=[0, 24 * len(days)])
     lowest = min(100 * float(trace.level_m3.min()) / capacity_m3 for trace in traces.values())
     figure.update_yaxes(title=say("axis.level"), range=[max(min(lowest, 0), -50), 105], ticksuffix="%", row=1)
-    labels = [say(f"chart.pump_on_{side}") for side in traces]
+    labels = [say("chart.pump_on", side=side) for side in traces]
     figure.update_yaxes(
         tickvals=list(range(len(labels))),
         ticktext=labels,
@@ -81,10 +81,10 @@ def reservoir_days(
     return themed(figure, say, 420).update_layout(barmode="overlay")
 
 
-def pump_and_system(
-    operation: Operation, curves: Curves, side: str, others: Sequence[Operation], say: Language
-) -> go.Figure:
-    """One side's curves, on axes that also fit `others`, so that charts side by side compare."""
+def pump_and_system(sides: dict[str, Operation], side: str, say: Language) -> go.Figure:
+    """One side's curves, on axes that fit all the sides, so that charts side by side compare."""
+    operation, curves, others = sides[side], sides[side].curves, sides.values()
+    assert curves
     flows_m3_s = np.linspace(0, 1.35 * max(o.flow_m3_s[0] for o in others), 60)
     last = len(operation.flow_m3_s)
     years = [1, (last + 1) // 2, last] if curves.system.friction[-1] != curves.system.friction[0] else [1]

@@ -32,6 +32,8 @@ _AXIS = {
     "zerolinecolor": MUTED,
     "automargin": True,
     "title_standoff": 10,
+    "title_font_size": 14,
+    "ticklabelstandoff": 4,
 }
 TEMPLATE = go.layout.Template(
     layout={

@@ -1,0 +1,18 @@
+"""The station page's tabs. Each module has `available` and `show`, and is named as in `?tab=`."""
+
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.tabs import candidates, comparison, notes, operation, prediagnosis, years
+from lbo_core.dashboard.tabs.shown import Shown
+
+_TABS = {
+    tab.__name__.rpartition(".")[2]: tab
+    for tab in (comparison, operation, candidates, years, prediagnosis, notes)
+}
+
+
+def show_tabs(shown: Shown) -> None:
+    """Opens on the tab that backs the recommendation."""
+    names = [name for name, tab in _TABS.items() if tab.available(shown)]
+    best = shown.result.summary.best
+    first = "prediagnosis" if best and best.kind in ("maintenance", "replacement") else names[0]
+    _TABS[ui.tabs(names, first, shown.say, shown.visit.key(f"tabs-{shown.result.station.id}"))].show(shown)

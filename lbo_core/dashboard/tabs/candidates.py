@@ -1,0 +1,38 @@
+"""Every candidate of the search, feasible or not."""
+
+from collections import Counter
+
+import streamlit as st
+
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.tabs.shown import Shown
+from lbo_core.reports.figures.economics import cost_against_alpha
+
+
+def available(shown: Shown) -> bool:
+    return bool(shown.baseline and shown.baseline.search)
+
+
+def show(shown: Shown) -> None:
+    say, baseline, today_costs = shown.say, shown.baseline, shown.today.operation.costs
+    assert baseline
+    assert baseline.search
+    assert today_costs
+    search, costs = baseline.search, baseline.operation.costs
+    reasons = Counter(reason for reason in search.infeasible if reason)
+    counts = [f"{say(f'infeasible.{reason}').lower()} ({count})" for reason, count in reasons.most_common()]
+    tried = say("station.search_help", count=len(search.infeasible), years=shown.assumptions.horizon_years)
+    ui.heading(say("station.search"), f"{tried} {say('station.ruled_out', reasons=counts) if counts else ''}")
+    modalities = list(search.global_cost_brl)
+    modality = st.segmented_control(
+        say("line.modality"),
+        modalities,
+        default=costs.modality if costs else modalities[0],
+        required=True,
+        format_func=lambda name: say(f"modality.{name}").capitalize(),
+        key=shown.visit.key(f"modality-{shown.result.station.id}-{costs and costs.modality}"),
+    )
+    chosen = None
+    if baseline.candidate and baseline.global_cost_brl and costs and costs.modality == modality:
+        chosen = (baseline.candidate, baseline.global_cost_brl)
+    ui.chart(cost_against_alpha(search, modality, chosen, today_costs.present_value_brl, say), "search")

@@ -1,0 +1,32 @@
+"""Where the figures come from, every notice, and the measures that were not chosen."""
+
+from lbo_core.analysis.results import Today
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.tabs.shown import Shown
+from lbo_core.model.notice import Lacking
+from lbo_core.reports.station_tables import MEASURE_COLUMNS, measure_cells
+
+
+def available(_shown: Shown) -> bool:
+    return True
+
+
+def show(shown: Shown) -> None:
+    say, result = shown.say, shown.result
+    if len(measures := result.summary.measures) > 1:
+        ui.heading(say("station.measures"), say("station.measures_help"))
+        rows = ((say(f"measure.{measure.kind}"), *measure_cells(measure, say)) for measure in measures)
+        ui.table(["", *(say(f"column.{name}") for name in MEASURE_COLUMNS)], rows, right=range(1, 5))
+    for name, found in {
+        "prediagnosis": result.prediagnosis,
+        "today": result.today,
+        "baseline": result.baseline,
+    }.items():
+        lines = list(map(say.notice, found.notices))
+        if isinstance(found, Lacking):
+            lines = [f"{say('station.not_run')} {say.lacking(found)}"]
+        elif isinstance(found, Today):
+            sources = {"power": found.power_source, "peak": found.peak_source, "demand": found.demand.source}
+            lines.insert(0, say("station.sources", **sources))
+        ui.heading(say(f"station.notes_{name}"))
+        ui.box("info", lines or [say("station.no_notes")])

@@ -1,0 +1,56 @@
+"""What every tab gets: the result on screen, which may be a trial."""
+
+from dataclasses import dataclass
+
+from lbo_core.analysis.results import Baseline, Operation, StationResult, Today
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.visit import Visit
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.reports.language import MISSING, Language
+from lbo_core.reports.station_tables import Lines
+
+_KEY_LINES = ("bill", "global_cost", "efficiency", "energy")
+
+
+@dataclass(frozen=True)
+class Shown:
+    visit: Visit
+    result: StationResult
+    assumptions: Assumptions
+
+    @property
+    def say(self) -> Language:
+        return self.visit.say
+
+    @property
+    def baseline(self) -> Baseline | None:
+        return self.result.baseline if isinstance(self.result.baseline, Baseline) else None
+
+    @property
+    def today(self) -> Today:
+        assert isinstance(self.result.today, Today)
+        return self.result.today
+
+    @property
+    def new_side(self) -> str:
+        """New pumps are only called "proposed" when they are the recommendation."""
+        best = self.result.summary.best
+        return "proposed" if best and best.kind == "new_pumps" else "new_pumps"
+
+    def sides(self, *, feasible_only: bool = True) -> dict[str, Operation]:
+        baseline, today = self.baseline, self.result.today
+        sides = {"today": today.operation} if isinstance(today, Today) else {}
+        if baseline and not (feasible_only and baseline.infeasible):
+            sides[self.new_side] = baseline.operation
+        return sides
+
+
+def lines_table(heading: str, by_side: dict[str, Lines], say: Language) -> None:
+    """A column for each side. A line that no side has is left out."""
+    rows = []
+    for key in next(iter(by_side.values())):
+        values = [lines[key] for lines in by_side.values()]
+        if set(values) != {MISSING}:
+            row = [say(f"line.{key}"), *values]
+            rows.append([ui.strong(cell) for cell in row] if key in _KEY_LINES else row)
+    ui.table([heading, *(side and say(f"side.{side}") for side in by_side)], rows, right=range(1, 4))

@@ -1,0 +1,49 @@
+import os
+import shutil
+import sys
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.server import serving
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    names = (os.environ.get("LBO_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def open_page(browser, home):
+    """Opens a URL as a new visitor. Afterwards, checks that no page failed or called another host."""
+    contexts, requested = [], []
+
+    def open_page(url, locale="en-GB"):
+        contexts.append(browser.new_context(locale=locale, viewport={"width": 1366, "height": 768}))
+        page = contexts[-1].new_page()
+        page.on("request", lambda request: requested.append(request.url))
+        page.set_default_timeout(30_000)
+        page.goto(url)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert [url for url in requested if not url.startswith(("http://127.0.0.1:", "data:", "blob:"))] == []
+    log = home / "lbo.log"
+    assert not log.exists(), log.read_text()
+
+
+@pytest.fixture
+def url(home):
+    with serving(lambda port: [sys.executable, "-m", "lbo_core.cli", "serve", "--port", port], home) as url:
+        yield url

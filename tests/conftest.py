@@ -1,0 +1,66 @@
+import itertools
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+from lbo_core.cli import main
+from lbo_core.fleet import Fleet
+from lbo_core.ingest.kinds import KINDS
+from lbo_core.store.database import database_at
+from lbo_core.store.layers import stored_rows
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    fleet = Fleet(tmp_path / "fleet.duckdb")
+    yield fleet
+    database_at(fleet.path).close()
+
+
+@pytest.fixture
+def file(tmp_path):
+    """Writes text or bytes to a new file, and gives its path."""
+    numbers = itertools.count(1)
+
+    def write(content, name=None, encoding="utf-8"):
+        path = tmp_path / (name or f"file{next(numbers)}.csv")
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return write
+
+
+@pytest.fixture
+def load(fleet, file):
+    """Imports one text, and gives that file's part of the summary."""
+    return lambda content, **options: fleet.import_files(file(content), **options)["files"][0]
+
+
+@pytest.fixture
+def stored(fleet):
+    """A kind's rows: the columns named as tuples, or else dicts without the blanks."""
+
+    def rows(kind, *columns):
+        with database_at(fleet.path).read() as cursor:
+            found = stored_rows(cursor, KINDS[kind]).to_pylist()
+        if columns:
+            return [tuple(row[name] for name in columns) for row in found]
+        return [{name: value for name, value in row.items() if value is not None} for row in found]
+
+    return rows
+
+
+@pytest.fixture
+def lbo(fleet, monkeypatch, capsys):
+    """Runs the command in this process, on the `fleet` fixture's file unless told otherwise."""
+
+    def run(*words, db=fleet.path):
+        monkeypatch.setattr(sys, "argv", ["lbo", *map(str, words), *(["--db", str(db)] if db else [])])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        out, err = capsys.readouterr()
+        code = stop.value.code
+        return SimpleNamespace(failed=bool(code), out=out, err=err + (code if isinstance(code, str) else ""))
+
+    return run

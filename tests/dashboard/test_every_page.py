@@ -1,0 +1,67 @@
+"""Draws every page and tab without a browser, so that no message or figure is missing in either language."""
+
+import re
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from lbo_core import resources
+from lbo_core.dashboard.tabs import _TABS
+from lbo_core.fleet import Fleet
+
+
+def draw(view, code, path):
+    import pathlib
+
+    from lbo_core.dashboard.shell import _VIEWS
+    from lbo_core.dashboard.visit import Visit
+    from lbo_core.reports.language import Language
+    from lbo_core.store.database import database_at
+
+    _VIEWS[view][0](Visit(Language(code), "own", database_at(pathlib.Path(path)), "own", {}))
+
+
+def drawn(view, code, fleet, **query):
+    app = AppTest.from_function(draw, args=(view, code, str(fleet.path)), default_timeout=120)
+    app.query_params.update(query)
+    app.run()
+    assert not app.exception, app.exception
+    return " ".join(element.proto.body for element in app.get("html"))
+
+
+@pytest.fixture(scope="module")
+def sample(tmp_path_factory):
+    fleet = Fleet(tmp_path_factory.mktemp("pages") / "fleet.duckdb")
+    fleet.import_files(resources.sample_files())
+    return fleet
+
+
+@pytest.mark.parametrize("code", ["en", "pt"])
+@pytest.mark.parametrize(
+    "station", ["norte", "cristais", "vila-nova", "cruzeiro", "conga", "catuca", "carioca"]
+)
+def test_station_tabs(sample, station, code):
+    pages = {drawn("station", code, sample, id=station, tab=tab) for tab in _TABS}
+    assert len(pages) >= 2
+    assert re.findall(r"\b(?:None|nan|\w+_(?:brl|m3|kwh?))\b", " ".join(pages)) == []
+
+
+@pytest.mark.parametrize("code", ["en", "pt"])
+def test_other_pages(sample, fleet, code):
+    for shown in (sample, fleet):
+        views = [(view, "") for view in ("fleet", "assumptions")]
+        views += [("data", tab) for tab in ("upload", "stored", "edit", "history", "templates")]
+        assert len({drawn(view, code, shown, tab=tab) for view, tab in views}) == len(views)
+
+
+def test_an_unknown_station_is_a_message(sample):
+    assert "There is no station “nowhere”" in drawn("station", "en", sample, id="nowhere")
+
+
+def test_the_synthetic_fleets_pages(fleet):
+    Fleet.demo(40, fleet.path)
+    assert "of 40 stations" in drawn("fleet", "en", fleet)
+    by_method = {fleet.show(row["station"])["baseline"].get("method"): row["station"] for row in fleet.rank()}
+    assert {"search", "quick", None} <= by_method.keys()
+    for station in by_method.values():
+        assert all("Sintética" in drawn("station", "pt", fleet, id=station, tab=tab) for tab in _TABS)

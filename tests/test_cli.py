@@ -1,0 +1,101 @@
+import json
+
+import pytest
+
+from lbo_core import resources
+from lbo_core.fleet import Fleet, FleetError
+from tests.support import analysed, inputs_of
+
+RANK_KEYS = {"station", "name", "saving_brl_year", "saving_kwh_year", "investment_brl", "payback_months"}
+
+
+@pytest.fixture
+def sample(lbo):
+    assert not lbo("import", *resources.sample_files()).failed
+
+
+def test_a_new_file_is_an_empty_fleet(lbo):
+    assert json.loads(lbo("rank", "--format", "json").out) == []
+
+
+@pytest.mark.usefixtures("sample")
+def test_rank(lbo, fleet):
+    done = lbo("rank", "--format", "json")
+    rows = json.loads(done.out)
+    assert rows == fleet.rank()
+    assert RANK_KEYS | {"measure", "evidence"} <= rows[0].keys()
+    savings = [row["saving_brl_year"] for row in rows]
+    assert (len(rows), rows[0]["station"], savings) == (17, "monjope", sorted(savings, reverse=True))
+    assert "Not ranked: conga. Needs: the total head." in done.err
+    paybacks = [row["payback_months"] for row in fleet.rank("payback")]
+    assert paybacks == sorted(paybacks, key=lambda months: (months is None, months))
+
+
+@pytest.mark.usefixtures("sample")
+def test_every_format_and_language(lbo):
+    assert "Substituir os conjuntos" in lbo("rank", "--lang", "pt").out
+    assert lbo("rank", "--format", "csv").out.splitlines()[1].startswith("monjope,EEAB Monjope,15573")
+    assert "prediagnosis.rating,insufficient" in lbo("show", "cumbe", "--format", "csv").out
+    assert "baseline.alpha" in lbo("show", "norte").out
+    assert json.loads(lbo("export", "invoices", "--format", "json").out)[0]["start"] == "2018-09-01"
+
+
+@pytest.mark.usefixtures("sample")
+def test_show_a_candidate(lbo):
+    baseline = json.loads(lbo("show", "norte", "--candidate", "1.55,2,0.6", "--format", "json").out)[
+        "baseline"
+    ]
+    assert (baseline["alpha"], baseline["pumps"], baseline["volume_share"]) == (1.55, 2, 0.6)
+
+
+@pytest.mark.usefixtures("sample")
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["show", "nort"], "no station “nort” in this fleet. Did you mean “Sistema Norte (norte)”?"),
+        (["show", "norte", "--candidate", "big"], "ALPHA,PUMPS,SHARE"),
+        (["show", "norte", "--candidate", "1,1,80"], "from 0.05 to 1"),
+        (["export", "things"], "The kinds are: stations"),
+        (["import", "absent.csv"], "absent.csv: The file cannot be opened"),
+        (["import", "absent.csv", "--map", "x"], "HEADER=field"),
+        (["demo", "--stations", "0"], "1 to 99,999"),
+        (["demo", "--stations", "3"], "holds imported data"),
+        (["rank", "--sample"], "not both"),
+    ],
+)
+def test_bad_input_fails_with_a_message(lbo, words, message):
+    done = lbo(*words)
+    assert (done.failed, done.out) == (True, "")
+    assert message in done.err
+
+
+def test_the_sample_is_a_file_of_its_own_and_takes_no_imports(lbo, file):
+    assert "Sample fleet" in lbo("rank", "--sample", db=None).err
+    assert Fleet().rank() == []
+    with pytest.raises(FleetError, match="takes no imports"):
+        Fleet.sample().import_files(file("station,name\na,A\n"))
+
+
+def test_the_demo_is_seeded_marked_and_replaceable(lbo, fleet, tmp_path):
+    done = lbo("demo", "--stations", "12")
+    assert "Analysing stations: 12 of 12" in done.err
+    assert "Synthetic fleet" in lbo("rank").err
+    same, other = (Fleet.demo(12, tmp_path / f"{seed}.duckdb", seed=seed) for seed in (0, 1))
+    assert same.export("invoices").equals(fleet.export("invoices"))
+    assert not other.export("invoices").equals(fleet.export("invoices"))
+    assert len(Fleet.demo(5, fleet.path).export("stations")) == 5
+
+
+def test_the_demo_is_varied_and_agrees_with_itself(fleet):
+    Fleet.demo(80, fleet.path)
+    assert set(fleet.export("invoices").groupby("consumer_unit").size()) == {24}
+    assert {row["measure"] for row in fleet.rank()} >= {"new_pumps", "maintenance", "contract", "keep"}
+    modelled = 0
+    for inputs in inputs_of(fleet).values():
+        result = analysed(inputs)
+        assert result.summary.rated is None or 0.36 < result.summary.rated.efficiency < 0.82
+        if inputs.station.flow_m3_s and not inputs.neighbours:
+            modelled += 1
+            invoiced_brl = sum(invoice.total_brl for invoice in inputs.invoices[-12:])
+            assert result.today.operation.costs.bill_brl[0] == pytest.approx(invoiced_brl, rel=0.03)
+    assert modelled > 40
