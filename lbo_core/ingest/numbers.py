@@ -38,6 +38,9 @@ def both_ways(text: str, unit: str | None = None) -> tuple[float, float]:
         return (value, value) if math.isfinite(value) else (math.nan, math.nan)
     if not (_POINT.fullmatch(text) or _COMMA.fullmatch(text)):
         text = unicodedata.normalize("NFKC", tidy(text)).replace("−", "-")
+        text = re.sub(
+            r"^\(([^()-]*\d)\)$|^([^-]*\d)-$", r"-\1\2", text
+        )  # as accounting systems write a minus
         if unit and "R$" in unit:
             text = re.sub(r"^(-?)\s*R\$\s*", r"\1", text)
         if (parts := _WITH_UNIT.fullmatch(text)) and unit_factor(parts[2], unit) == 1:

@@ -14,7 +14,7 @@ from lbo_core.ingest.layout import Layout, header_key
 from lbo_core.ingest.moments import Moments, Order, Times, read_moments
 from lbo_core.ingest.numbers import Mark, Numbers, read_numbers
 from lbo_core.ingest.source import Body, Options
-from lbo_core.ingest.words import is_missing, meaning, tidy, unit_factor
+from lbo_core.ingest.words import folded, is_missing, meaning, tidy, unit_factor
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.units import Bools, Floats, Ints
 
@@ -209,12 +209,28 @@ class Reader:
             missing = not text or (column.type != "text" and is_missing(text))
             values.append(None if missing else _text_value(column, raw))
             wrong.append(not missing and values[-1] is None)
+        if column.type == "id" and not (self.kind.merges and column.name in self.kind.key):
+            values = self._one_spelling(values, distinct)
         if any(wrong):
             code = {"boolean": "expected_yes_no", "clock": "expected_peak_start"}.get(
                 column.type, "expected_choice"
             )
             self.reject(distinct.spread(wrong, np.bool_), i, notice(code, choices=column.choices))
         return values
+
+    def _one_spelling(self, ids: list[str | None], distinct: Distinct) -> list[str | None]:
+        """NORTE among rows of Norte is a slip, which would split one station's rows in two."""
+
+        def key(text: str) -> str:
+            return folded(text).rstrip(".")
+
+        usual: dict[str, str] = {}
+        if len(named := set(filter(None, ids))) == len(set(map(key, named))):
+            return ids
+        for index in np.argsort(-np.bincount(distinct.index, minlength=len(ids)), kind="stable"):
+            if (text := ids[index]) and usual.setdefault(key(text), text) != text:
+                self.notices.append(notice("spelling_joined", text=text, usual=usual[key(text)]))
+        return [text and usual[key(text)] for text in ids]
 
     def values(self, i: int) -> NDArray[Any]:
         """One value for each row, of whatever type the field has."""

@@ -136,6 +136,11 @@ def test_an_unknown_id_makes_a_bare_record_and_is_shown_beside_the_nearest(fleet
     assert {"station": "tabatnga"} in stored("stations")
 
 
+def test_one_id_spelled_two_ways_in_a_file_is_one_id(load, stored):
+    summary = load("station,hour,demand_m3_h\nNORTE.,0,5\nNorte,1,5\nNorte,2,5\n")
+    assert (codes(summary["notices"]), stored("stations")) == (["spelling_joined"], [{"station": "Norte"}])
+
+
 def test_a_wide_log_is_stored_long_without_its_blanks(load, stored):
     load(LOG)
     assert stored("measurements", "signal", "pump", "time", "value") == [
