@@ -17,6 +17,7 @@ from lbo_core.ingest.source import Options, Source
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports import plain, ranking
 from lbo_core.reports.language import Language
+from lbo_core.store.imports import past_imports
 from lbo_core.store.layers import stored_rows
 from lbo_core.store.settings import load_origin
 from lbo_core.workspace import computing, fleets, importing, reporting
@@ -118,6 +119,26 @@ class Fleet:
             error.args = (reporting.refusal(outcome, say),)
             raise error
         return reporting.summary(outcome, dry_run, say)
+
+    def imports(self) -> list[dict[str, Any]]:
+        """Every import that changed something, newest first."""
+        with _in_words(self._say), self._database.read() as cursor:
+            return [
+                {
+                    "import": p.import_id,
+                    "at": p.made_at.isoformat(),
+                    "files": p.files,
+                    "added": p.added,
+                    "replaced": p.replaced,
+                    "undone": p.undone,
+                }
+                for p in past_imports(cursor)
+            ]
+
+    def undo(self, number: int) -> None:
+        """Takes out one import's rows, and restores what they replaced. Later imports stay."""
+        with _in_words(self._say):
+            importing.undo(self._database, number)
 
     def rank(
         self,

@@ -1,17 +1,22 @@
-"""A station's energy and volume over one period: from its invoices, or from its pump tests."""
+"""A station's energy and volume over one period: from its invoices, its logs, or its pump tests."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
 import numpy as np
 
 from lbo_core.analysis.daily import Days, Spread, ratio
+from lbo_core.analysis.logs.results import Logs
+from lbo_core.analysis.logs.summary import LEAST_DAYS
 from lbo_core.hydraulics.pipes import total_head_m
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Evidence, Invoice, Production, PumpTest, Station, StationInputs
 from lbo_core.model.units import DAYS_PER_MONTH, Bools, Floats
+
+_LEAST_MONTH_COVERAGE = 0.7
+_ODD_RATIO = 2.5
 
 
 @dataclass(frozen=True)
@@ -75,9 +80,36 @@ def _demands_kw(
     return both, share * max(read) if read else None
 
 
-def from_invoices(inputs: StationInputs) -> Consumption | Lacking:
+def _logged_months(inputs: StationInputs, logs: Logs | None) -> tuple[Production, ...]:
+    """Volumes for months that have none on record but are logged well enough to scale up."""
+    return tuple(
+        Production(m.start, m.end, m.volume_m3 / m.coverage, head_m=m.head_m if logs.has_suction else None)
+        for m in (logs.months if logs else ())
+        if logs and m.volume_m3 is not None and m.coverage >= _LEAST_MONTH_COVERAGE
+        if not any(p.start <= m.end and m.start <= p.end for p in inputs.production if p.total_m3 is not None)
+    )
+
+
+def _odd_period(days: Days, window: Bools, energy_kwh: Floats, volume_m3: Floats) -> list[Notice]:
+    """One mistyped invoice would pass for a year of poor efficiency."""
+    month = np.array([days.at(i).replace(day=1) for i in np.flatnonzero(window)], "datetime64[D]")
+    months, index = np.unique(month, return_inverse=True)
+    energy, volume = np.bincount(index, energy_kwh), np.bincount(index, volume_m3)
+    pumped = volume > 0
+    if pumped.sum() < 3 or not (usual := float(np.median(energy[pumped] / volume[pumped]))):
+        return []
+    # By the energy at stake, so that a month with little pumping is no alarm.
+    excess = np.abs(energy - usual * volume)
+    odd = ((energy > _ODD_RATIO * usual * volume) | (usual * volume > _ODD_RATIO * energy)) & (
+        excess > 0.03 * energy.sum()
+    )
+    return [notice("odd_month", months=tuple(str(m)[:7] for m in months[odd]))] if odd.any() else []
+
+
+def from_invoices(inputs: StationInputs, logs: Logs | None = None) -> Consumption | Lacking:
     """The latest 12 months that have both energy and volume, prorated by days."""
-    station = inputs.station
+    logged = _logged_months(inputs, logs)
+    station, inputs = inputs.station, replace(inputs, production=inputs.production + logged)
     billed = [i for i in inputs.invoices if i.total_kwh is not None]
     produced = [p for p in inputs.production if p.total_m3 is not None]
     missing = [] if billed else ["invoices"] if station.consumer_unit else ["consumer_unit", "invoices"]
@@ -108,6 +140,7 @@ def from_invoices(inputs: StationInputs) -> Consumption | Lacking:
 
     if overlaps := invoices.overlaps + production.overlaps:
         notices.append(notice("periods_overlap", count=overlaps))
+    notices += _odd_period(days, window, energy_kwh, volume_m3)
     if unread := len(inputs.invoices) - len(billed):
         notices.append(notice("invoices_without_energy", count=unread))
     if estimated:
@@ -119,10 +152,11 @@ def from_invoices(inputs: StationInputs) -> Consumption | Lacking:
     monthly_kw, highest_kw = _demands_kw(
         [invoices.periods[i] for i in np.unique(invoices.owner[window])], share
     )
+    mostly_logged = production.level(lambda p: p in logged)[window].mean() > 0.5
     first, last = np.flatnonzero(window)[[0, -1]]
     return Consumption(
         source="invoices",
-        evidence="estimated" if estimated else "invoiced",
+        evidence="estimated" if estimated else "measured" if mostly_logged else "invoiced",
         start=days.at(first),
         end=days.at(last),
         days=float(window.sum()),
@@ -138,6 +172,32 @@ def from_invoices(inputs: StationInputs) -> Consumption | Lacking:
         highest_kw=highest_kw,
         notices=tuple(notices),
     )
+
+
+def from_logs(logs: Logs, head_m: float | None) -> Consumption | None:
+    """Over the days for which flow was logged, at the kWh/m³ of the time when power was too."""
+    if not (logs.ce_kwh_m3 and logs.volume_m3_day and logs.duty_flow_m3_s and logs.energy_days >= LEAST_DAYS):
+        return None
+    volume_m3 = logs.volume_m3_day * logs.flow_days
+    return Consumption(
+        source="logs",
+        evidence="measured",
+        start=logs.recent_start,
+        end=logs.whole.end,
+        days=logs.flow_days,
+        months=logs.flow_days / DAYS_PER_MONTH,
+        energy_kwh=logs.ce_kwh_m3 * volume_m3,
+        volume_m3=volume_m3,
+        head_m=head_m,
+        running_hours=volume_m3 / logs.duty_flow_m3_s / 3600,
+        peak_share=logs.peak_share,
+    )
+
+
+def invoiced_tariff_brl_kwh(invoices: Sequence[Invoice]) -> float | None:
+    """The mean tariff of the latest 12 invoices that give it, for a period that has none of its own."""
+    priced = sorted((i for i in invoices if i.energy_brl and i.total_kwh), key=lambda i: i.start)[-12:]
+    return sum(i.energy_brl or 0 for i in priced) / sum(i.total_kwh or 0 for i in priced) if priced else None
 
 
 def recent_production(inputs: StationInputs) -> tuple[float | None, float | None, float | None]:

@@ -6,9 +6,12 @@ from functools import cached_property
 from lbo_core.analysis import consumption
 from lbo_core.analysis.consumption import Consumption
 from lbo_core.analysis.economics import demand_growth
+from lbo_core.analysis.logs.results import Logs
+from lbo_core.analysis.logs.summary import PeakCalendar, summarise_logs
 from lbo_core.analysis.pricing import Pricing, pricing_of
 from lbo_core.billing.calendar import working_day_share
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.logs import LogDigest
 from lbo_core.model.notice import Lacking
 from lbo_core.model.records import Conventions, Station, StationInputs
 from lbo_core.model.reference import Reference
@@ -23,6 +26,7 @@ class Context:
     assumptions: Assumptions
     reference: Reference
     conventions: Conventions = "planning"
+    digest: LogDigest | None = None
 
     @property
     def station(self) -> Station:
@@ -34,7 +38,24 @@ class Context:
 
     @cached_property
     def invoiced(self) -> Consumption | Lacking:
-        return consumption.from_invoices(self.inputs)
+        return consumption.from_invoices(self.inputs, self.measured)
+
+    @cached_property
+    def logs(self) -> Logs | Lacking:
+        return summarise_logs(self.digest, self.inputs, self.peak_calendar)
+
+    @property
+    def measured(self) -> Logs | None:
+        """The logs, if they can stand for the station. The study had none."""
+        return self.logs if isinstance(self.logs, Logs) and self.logs.usable and not self.published else None
+
+    @cached_property
+    def logged(self) -> Consumption | None:
+        return consumption.from_logs(self.measured, self.head_m) if self.measured else None
+
+    @property
+    def peak_calendar(self) -> PeakCalendar:
+        return PeakCalendar(self.peak_start_min, self.peak_days / self.year_days, self.reference.holidays)
 
     @cached_property
     def tested(self) -> Consumption | Lacking:
@@ -50,16 +71,25 @@ class Context:
 
     @property
     def daily_volume_m3(self) -> float | None:
-        """Recorded production comes before the stated figure."""
-        return self._production[0] or self.station.daily_volume_m3
+        """Recorded production comes first, as it is for longer; then the logs; then the stated figure."""
+        logged = self.measured.volume_m3_day if self.measured else None
+        return self._production[0] or logged or self.station.daily_volume_m3
 
     @property
     def head_m(self) -> float | None:
-        return self.station.head_m or self._production[1]
+        """Discharge pressure alone is not the head, and serves only when nothing else is known."""
+        logs, stated_m = self.measured, self.station.head_m or self._production[1]
+        return logs.head_m if logs and logs.head_m and (logs.has_suction or not stated_m) else stated_m
+
+    @property
+    def head_is_guessed(self) -> bool:
+        logs = self.measured
+        return bool(logs and logs.head_m and not logs.has_suction and self.head_m == logs.head_m)
 
     @property
     def flow_m3_s(self) -> float | None:
-        return self.station.flow_m3_s or self._production[2]
+        logged = self.measured.duty_flow_m3_s if self.measured else None
+        return logged or self.station.flow_m3_s or self._production[2]
 
     @property
     def peak_start_min(self) -> int:

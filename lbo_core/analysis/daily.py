@@ -22,7 +22,7 @@ class Days:
         month_days = (month + 1).astype("datetime64[D]") - month.astype("datetime64[D]")
         self.month_share: Floats = 1 / month_days.astype(np.float64)
 
-    def at(self, index: int) -> date:
+    def at(self, index: int | np.integer) -> date:
         return self.first + timedelta(days=int(index))
 
     def latest_year(self, usable: Bools) -> Bools:

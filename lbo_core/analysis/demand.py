@@ -3,11 +3,14 @@
 import numpy as np
 
 from lbo_core.analysis.context import Context
+from lbo_core.analysis.logs.results import LoggedDemand
 from lbo_core.analysis.results import Demand
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.units import Floats
 
 _VOLUME_MISMATCH = 0.15
+_WEEK_DAYS = 7
+_DAYS_FOR_K1 = 300
 
 
 def shaped_to_k2(shape: Floats, k2: float) -> Floats:
@@ -37,6 +40,16 @@ def demand_of(context: Context, notices: list[Notice]) -> Demand | None:
     station, assumptions = context.station, context.assumptions
     k1 = station.k1 or assumptions.k1
     daily_m3 = context.daily_volume_m3
+    if context.measured and isinstance(logged := context.measured.demand, LoggedDemand):
+        if daily_m3 and abs(logged.mean_m3_day / daily_m3 - 1) > _VOLUME_MISMATCH:
+            notices.append(notice("curve_differs", curve_m3=logged.mean_m3_day, daily_m3=daily_m3))
+        if logged.whole_days < _WEEK_DAYS:
+            notices.append(notice("short_log", days=logged.whole_days))
+        # Less than most of a year may have missed the highest day, so it can only raise K1.
+        measured_k1 = logged.k1 or 1.0
+        k1 = measured_k1 if logged.whole_days >= _DAYS_FOR_K1 else max(k1, measured_k1)
+        return Demand(logged.workday, logged.weekend, "logs", k1)
+
     curve = hourly_m3_s(context, "demand_m3_s")
     if curve is not None:
         curve_m3 = 3600 * float(curve.sum())

@@ -28,6 +28,9 @@ _CAUTIONS = (
     "periods_overlap",
     "peak_not_measured",
     "lucky_cycle",
+    "odd_month",
+    "head_from_discharge",
+    "short_log",
     "overrun_modelled",
 )
 _SUPPLY_RISKS = ("demand_outgrows", "runs_dry")

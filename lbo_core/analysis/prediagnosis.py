@@ -1,6 +1,8 @@
 """The CEN pre-diagnosis: how efficient a station is, and what bringing it to "good" would save."""
 
-from lbo_core.analysis.consumption import Consumption
+from dataclasses import replace
+
+from lbo_core.analysis.consumption import Consumption, invoiced_tariff_brl_kwh
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.economics import simple_payback_months
 from lbo_core.analysis.indicators import (
@@ -22,7 +24,12 @@ _REPAIRS = ("maintenance", "replacement")
 def _consumption(context: Context) -> Consumption | Lacking:
     invoiced, tested = context.invoiced, context.tested
     if isinstance(invoiced, Consumption):
-        return invoiced
+        # A head that only the logs have still rates the invoices.
+        return (
+            invoiced if invoiced.head_m or not context.measured else replace(invoiced, head_m=context.head_m)
+        )
+    if context.logged:
+        return context.logged
     if isinstance(tested, Consumption):
         return tested
     return Lacking(invoiced.missing, invoiced.notices + tested.notices)
@@ -39,8 +46,8 @@ def _motor_kw(context: Context, used: Consumption, notices: list[Notice]) -> flo
 
 def _mean_tariff_brl_kwh(context: Context, used: Consumption, notices: list[Notice]) -> float | None:
     """From the invoices' energy lines, or else from the unit's tariff."""
-    if used.mean_tariff_brl_kwh:
-        return used.mean_tariff_brl_kwh
+    if invoiced_brl_kwh := used.mean_tariff_brl_kwh or invoiced_tariff_brl_kwh(context.inputs.invoices):
+        return invoiced_brl_kwh
     if not isinstance(context.pricing, Pricing):
         return None
     share = used.peak_share
@@ -74,6 +81,9 @@ def prediagnose(context: Context) -> Prediagnosis | Lacking:
         return used
     station, inputs = context.station, context.inputs
     notices = list(used.notices)
+    if context.head_is_guessed and used.head_m == context.head_m:
+        used = replace(used, evidence="estimated")
+        notices.append(notice("head_from_discharge"))
     if used.source != "tests" and used.months < 11.5:
         notices.append(notice("short_history", months=used.months))
     if used.source != "invoices" and inputs.invoices and isinstance(context.invoiced, Lacking):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple, TypeAlias
 
+from lbo_core.analysis.logs.results import Logs
 from lbo_core.hydraulics.pipes import SystemCurve
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.records import Conventions, Evidence, Station
@@ -243,3 +244,4 @@ class StationResult:
     prediagnosis: Prediagnosis | Lacking
     today: Today | Lacking
     baseline: Baseline | Lacking
+    logs: Logs | Lacking

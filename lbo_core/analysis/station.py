@@ -33,4 +33,6 @@ def analyse(context: Context, candidate: Candidate | None = None) -> StationResu
     else:
         today = baseline = present
     summary = summarise(context, prediagnosis, today, baseline)
-    return StationResult(context.station, context.conventions, summary, prediagnosis, today, baseline)
+    return StationResult(
+        context.station, context.conventions, summary, prediagnosis, today, baseline, context.logs
+    )

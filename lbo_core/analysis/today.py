@@ -10,6 +10,7 @@ from lbo_core.analysis.consumption import Consumption
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.demand import demand_of, hourly_m3_s
 from lbo_core.analysis.indicators import NOT_CREDIBLE, band_starts, indicators, rate
+from lbo_core.analysis.logs.replay import switch_m3
 from lbo_core.analysis.operation import Duty, operation
 from lbo_core.analysis.pricing import Pricing
 from lbo_core.analysis.results import Curves, Demand, FloatSwitch, Today
@@ -56,6 +57,8 @@ def _power(context: Context, flow_m3_s: float, head_m: float, notices: list[Noti
 
     water_kw = float(pumps.hydraulic_kw(flow_m3_s, head_m))
     known = []
+    if logged := context.logged:
+        known.append(Power(3600 * flow_m3_s * logged.energy_kwh / logged.volume_m3, "logs", logged.evidence))
     if isinstance(tested := context.tested, Consumption) and tested.head_m:
         figures = indicators(
             tested.energy_kwh, tested.volume_m3, tested.days, tested.head_m, None, None, None
@@ -112,8 +115,10 @@ def _duty(
 def _simulated(
     context: Context, demand: Demand, flow_m3_s: Floats, notices: list[Notice]
 ) -> tuple[Running, FloatSwitch, bool]:
-    """A float switch on the whole reservoir; in a year that runs dry, pumping follows demand."""
+    """A float switch at the logged levels, or on the whole reservoir. A dry year follows demand."""
     low_m3, top_m3 = float_switch.switch_levels_m3(context, np.ones(1))
+    if context.measured and (logged_m3 := switch_m3(context.measured)):
+        low_m3, top_m3 = np.array(logged_m3)[:, None]
     switching = float_switch.simulate_years(context, demand, flow_m3_s[None], low_m3, top_m3)
     dry = switching.dry[0]
     if (short := dry & switching.keeps_up[0]).any():
@@ -129,6 +134,15 @@ def _simulated(
     return running, switching.settings(0, float(low_m3[0]), float(top_m3[0])), not unusable[0]
 
 
+def _measured_peak_share(context: Context) -> tuple[float, Literal["logs", "invoices"]] | None:
+    """Logs come first, unless they are of less than a week."""
+    logs, invoiced = context.measured, context.invoiced
+    billed = invoiced.peak_share if isinstance(invoiced, Consumption) else None
+    if logs and logs.peak_share is not None and (billed is None or len(logs.days) >= 7):
+        return logs.peak_share, "logs"
+    return None if billed is None else (billed, "invoices")
+
+
 def _running(
     context: Context, demand: Demand, flow_m3_s: Floats, has_reservoir: bool, notices: list[Notice]
 ) -> tuple[Running, FloatSwitch | None, Literal["logs", "invoices", "inflow", "simulated", "demand"]]:
@@ -137,12 +151,11 @@ def _running(
     if has_reservoir:
         running, switch, simulated = _simulated(context, demand, flow_m3_s, notices)
     if not context.published:
-        invoiced = context.invoiced
-        if isinstance(invoiced, Consumption) and invoiced.peak_share is not None:
-            running = by_demand.with_peak_share(invoiced.peak_share)
-            if invoiced.peak_share < _IDLE_PEAK_SHARE:
+        if measured := _measured_peak_share(context):
+            running = by_demand.with_peak_share(measured[0])
+            if measured[0] < _IDLE_PEAK_SHARE:
                 running = replace(running, peak_load=np.zeros_like(flow_m3_s))
-            return running, switch, "invoices"
+            return running, switch, measured[1]
         if (inflow_m3_s := hourly_m3_s(context, "inflow_m3_s")) is not None:
             return following(context, demand, flow_m3_s, inflow_m3_s), switch, "inflow"
     return running, switch, "simulated" if simulated else "demand"
@@ -209,6 +222,8 @@ def analyse_today(context: Context) -> Present | Lacking:
         dear_peak = pricing.current.peak_brl_kwh > _DEAR_PEAK * pricing.current.offpeak_brl_kwh
         if dear_peak and peak_source in ("simulated", "demand") and not context.published:
             notices.append(notice("peak_not_measured", share=float(running.peak_hours[0] / running.hours[0])))
+    if context.head_is_guessed:
+        notices.append(notice("head_from_discharge"))
     if power.source == "nameplate" and not context.published:
         notices.append(notice("power_from_nameplate", load=context.assumptions.nameplate_load))
     operated = operation(context, duty, running, usage, costs, curves, switch)
@@ -221,7 +236,7 @@ def analyse_today(context: Context) -> Present | Lacking:
         demand=demand,
         power_source=power.source,
         peak_source=peak_source,
-        evidence=weakest(power.evidence, "measured" if sure else "estimated"),
+        evidence=weakest(power.evidence, "measured" if sure and not context.head_is_guessed else "estimated"),
         peak_start_min=context.peak_start_min,
         prices_on=pricing.prices_on if isinstance(pricing, Pricing) else None,
         best_contract=best,

@@ -7,7 +7,7 @@ import numpy as np
 from dateutil.easter import easter
 
 from lbo_core.model.reference import Holiday
-from lbo_core.model.units import Bools
+from lbo_core.model.units import Bools, Times
 
 PEAK_MIN = 180
 INTERMEDIATE_MIN = 60  # on each side of the peak, under the white tariff
@@ -31,6 +31,14 @@ def working_day_share(year: int, holidays: tuple[Holiday, ...]) -> float:
     """The share of the year's days that have a peak."""
     first, after = date(year, 1, 1), date(year + 1, 1, 1)
     return int(np.busday_count(first, after, holidays=holidays_in(year, holidays))) / (after - first).days
+
+
+def is_working_day(times: Times, holidays: tuple[Holiday, ...]) -> Bools:
+    days = times.astype("datetime64[D]")
+    years = np.unique(days.astype("datetime64[Y]")).astype(int) + 1970
+    return np.is_busday(
+        days, holidays=[day for year in years.tolist() for day in holidays_in(year, holidays)]
+    )
 
 
 def period_minutes(working_days: Bools, peak_start_min: int) -> tuple[Bools, Bools]:

@@ -136,6 +136,29 @@ def import_files(
 
 
 @app.command()
+def imports(db: Db = None, form: Format = "table", lang: Lang = "en") -> None:
+    """List the imports, newest first."""
+    from lbo_core.cli import output
+
+    past = _fleet(db, False, lang).imports()
+    if form == "json":
+        output.print_json(past)
+    else:
+        header = ("import", "at", "added", "replaced", "undone", "files")
+        rows = ([*(entry[key] for key in header[:-1]), ", ".join(entry["files"])] for entry in past)
+        output.print_rows(form, header, rows, _say(lang))
+
+
+@app.command()
+def undo(number: int, db: Db = None, lang: Lang = "en") -> None:
+    """Undo an import, by its number in `lbo imports`. What it replaced is restored."""
+    from lbo_core.cli import output
+
+    _fleet(db, False, lang).undo(number)
+    output.warn(_say(lang)("data.undone", number=number))
+
+
+@app.command()
 def rank(
     db: Db = None,
     by: Annotated[Literal["saving", "payback"], Option()] = "saving",
@@ -178,6 +201,8 @@ def show(
     if form == "json":
         output.print_json(result)
     else:
+        if form == "table":
+            result["measurements"].pop("days", None)  # thousands of lines
         output.print_rows(form, ("key", "value"), output.flattened(result), _say(lang))
 
 

@@ -108,8 +108,10 @@ def flattened(plain: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
     for key, value in plain.items():
         if isinstance(value, Mapping):
             yield from flattened(value, f"{prefix}{key}.")
+        elif key in ("notices", "missing"):
+            yield from ((prefix + key, item["message"] if key == "notices" else item) for item in value)
         elif isinstance(value, list):
-            yield from ((prefix + key, item["message"] if isinstance(item, dict) else item) for item in value)
+            yield from flattened({str(index): item for index, item in enumerate(value)}, f"{prefix}{key}.")
         else:
             yield prefix + key, value
 

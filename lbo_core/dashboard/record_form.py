@@ -13,7 +13,7 @@ from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
 from lbo_core.store.layers import known_ids, stored_rows
 from lbo_core.workspace.importing import save_record
-from lbo_core.workspace.reporting import new_id_notices
+from lbo_core.workspace.reporting import written_notices
 
 _GROUPS = {
     "stations": {
@@ -110,7 +110,7 @@ def show(visit: Visit) -> None:
             ui.box("error", map(say.notice, error.notices))
             return
         saved = say("form.saved" if written.import_id else "import.no_change", text=entered[kind.key[0]])
-        st.session_state["form-saved"] = [saved, *map(say.notice, new_id_notices(written.new_ids))]
+        st.session_state["form-saved"] = [saved, *map(say.notice, written_notices(written))]
         st.session_state["form-round"] += 1
         st.rerun()
     ui.box("success", st.session_state.pop("form-saved", []))

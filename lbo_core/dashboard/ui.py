@@ -1,7 +1,7 @@
 """The page's building blocks. They escape all text, as Streamlit's own elements would read it as Markdown."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from html import escape
 from typing import Literal
 
@@ -123,3 +123,18 @@ def tabs(names: Sequence[str], first: str, say: Language, key: str) -> str:
         labels, default=say(f"tab.{default if default in names else names[0]}"), key=key, on_change="rerun"
     )
     return next((name for name, tab in zip(names, shown, strict=True) if tab.open), names[0])
+
+
+def choice(name: str, labels: Mapping[str, str], key: str, first: str | None = None) -> str:
+    """One of a few options, as a row of buttons. `name` is for screen readers."""
+    default = first if first in labels else next(iter(labels))
+    chosen = st.segmented_control(
+        name,
+        list(labels),
+        default=default,
+        required=True,
+        format_func=labels.__getitem__,
+        key=key,
+        label_visibility="collapsed",
+    )
+    return chosen or next(iter(labels))

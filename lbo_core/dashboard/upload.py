@@ -88,8 +88,8 @@ def _card(visit: Visit, table: Table, counts: Counts | None, pending: Pending, k
 def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome) -> None:
     say = visit.say
     ui.box("error", map(say.notice, preview.errors))
-    new_ids = preview.written.new_ids if preview.written else ()
-    ui.box("caution", map(say.notice, (*preview.notices, *reporting.new_id_notices(new_ids))))
+    doubts = reporting.written_notices(preview.written) if preview.written else []
+    ui.box("caution", map(say.notice, (*preview.notices, *doubts)))
     bad_rows = sum(table.bad_rows for table in tables)
     skip = bool(bad_rows) and st.checkbox(say("upload.skip_bad", count=bad_rows))
     blocked = any(table.errors for table in tables) or bool(preview.errors) or bool(bad_rows and not skip)

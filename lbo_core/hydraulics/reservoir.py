@@ -75,10 +75,12 @@ def simulate(
     )
 
 
-def trace(demand_m3_s: Floats, flow_m3_s: float, low_m3: float, top_m3: float) -> tuple[Floats, Bools]:
-    """The level in m³ after each minute, and whether the pump ran in it, starting full and off."""
+def trace(
+    demand_m3_s: Floats, flow_m3_s: float, low_m3: float, top_m3: float, start_m3: float | None = None
+) -> tuple[Floats, Bools]:
+    """The level in m³ after each minute, and whether the pump ran in it. It starts off; by default, full."""
     demand, flow = to_ml_min(demand_m3_s[:, None]), to_ml_min(np.array([flow_m3_s]))
-    low, top = to_ml(np.array([low_m3, top_m3]))
+    low, top, start = to_ml(np.array([low_m3, top_m3, top_m3 if start_m3 is None else start_m3]))
     levels, periods = np.empty(60 * len(demand)), np.zeros(4 * len(demand), np.int64)
-    kernels.run_switch(demand, flow, low, top, np.array([top]), periods, levels)
-    return levels / ML_PER_M3, np.diff(levels, prepend=top) + np.repeat(demand, 60) > 0
+    kernels.run_switch(demand, flow, low, top, np.array([start]), periods, levels)
+    return levels / ML_PER_M3, np.diff(levels, prepend=start) + np.repeat(demand, 60) > 0

@@ -61,7 +61,7 @@ def _cleaned(row: Row) -> list[str]:
 
 def is_data(row: Row) -> bool:
     filled = [cell for cell in row if cell.strip()]
-    numeric = sum(bool(re.fullmatch(rf"[{TYPED}\d\s.,:/TZ+R$%-]*\d[\s%Z]*", cell)) for cell in filled)
+    numeric = sum(bool(re.fullmatch(rf"[{TYPED}\s+-]*(R\$\s*)?\d[\d\s.,:/TZ+%-]*", cell)) for cell in filled)
     return numeric * 2 >= len(filled)
 
 
@@ -182,8 +182,10 @@ def find_layout(head: Sequence[Row], options: Options, memory: Mapping[str, Reme
     if not options.kind:
         rivals = [entry[3] for entry in ranked if entry[0] == fit and entry[2] is names]
         # One familiar word in a strange header, or a lone "station" column, is no ground for a kind.
-        if len(rivals) > 1 or (fit[0] < 2 and sum(map(bool, names)) > 1):
-            return _undecided(first_row, names, rivals if fit[0] > 1 else [], asked)
+        if fit[0] < 2 and sum(map(bool, names)) > 1:
+            return _undecided(*_unknown_layout(head), [], asked)
+        if len(rivals) > 1:
+            return _undecided(first_row, names, rivals, asked)
     return Layout(first_row, tuple(names), kind, _targets(kind, names, chosen), chosen, from_memory)
 
 

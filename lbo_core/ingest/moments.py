@@ -13,10 +13,9 @@ from lbo_core.ingest.cells import Distinct, text_at
 from lbo_core.ingest.dates import Clock, Day, read_clock, read_day, read_moment
 from lbo_core.ingest.source import Cells
 from lbo_core.ingest.words import is_missing, tidy
-from lbo_core.model.units import Bools, Floats
+from lbo_core.model.units import Bools, Floats, Times
 
 Order: TypeAlias = Literal["dmy", "mdy"]
-Times: TypeAlias = NDArray[np.datetime64]
 
 _FAST_FROM_ROWS = 5000
 

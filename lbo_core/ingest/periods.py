@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from lbo_core.ingest.moments import Times
 from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.words import is_missing, meaning, tidy
 from lbo_core.model.notice import FleetError, notice
+from lbo_core.model.units import Times
 
 _LONGEST_DAYS = 400
 _DAY = np.timedelta64(1, "D")

@@ -11,12 +11,12 @@ from lbo_core.ingest.cells import Distinct, text_at
 from lbo_core.ingest.dates import read_clock
 from lbo_core.ingest.kinds import Column, Kind
 from lbo_core.ingest.layout import Layout, header_key
-from lbo_core.ingest.moments import Moments, Order, Times, read_moments
+from lbo_core.ingest.moments import Moments, Order, read_moments
 from lbo_core.ingest.numbers import Mark, Numbers, read_numbers
 from lbo_core.ingest.source import Body, Options
 from lbo_core.ingest.words import folded, is_missing, meaning, tidy, unit_factor
 from lbo_core.model.notice import FleetError, Notice, notice
-from lbo_core.model.units import Bools, Floats, Ints
+from lbo_core.model.units import Bools, Floats, Ints, Times
 
 MAX_BAD_ROWS_LISTED = 10_000
 Choice = TypeVar("Choice", Mark, Order)

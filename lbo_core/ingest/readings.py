@@ -11,13 +11,13 @@ from lbo_core.ingest.dates import read_clock, read_moment
 from lbo_core.ingest.headers import Target, explicit, guess
 from lbo_core.ingest.kinds import MEASUREMENTS, SIGNALS
 from lbo_core.ingest.layout import header_key
-from lbo_core.ingest.moments import Times, clock_columns
+from lbo_core.ingest.moments import clock_columns
 from lbo_core.ingest.numbers import both_ways
 from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.wall_clock import DEFAULT_ZONE, second_pass_of, to_wall_clock
 from lbo_core.ingest.words import is_missing, meaning, tidy, unit_factor
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.model.units import Bools, Floats, Ints
+from lbo_core.model.units import Bools, Floats, Ints, Times
 
 _SIGNAL_NAMES = tuple(signal.name for signal in SIGNALS)
 # Loggers do now and then write one moment twice. More than this is two signals in one column.

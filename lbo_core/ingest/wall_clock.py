@@ -5,9 +5,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 import pandas as pd
 
-from lbo_core.ingest.moments import Times
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.model.units import Bools, Floats
+from lbo_core.model.units import Bools, Floats, Times
 
 DEFAULT_ZONE = "America/Sao_Paulo"
 

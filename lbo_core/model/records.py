@@ -185,6 +185,7 @@ class StationInputs:
     pump_tests: tuple[PumpTest, ...] = ()
     interventions: tuple[Intervention, ...] = ()
     neighbours: tuple[Neighbour, ...] = ()
+    log_version: str | None = None  # changes whenever the station's readings do
 
     def quote(self, kind: str) -> Intervention | None:
         return next((i for i in self.interventions if i.kind == kind and i.done_on is None), None)

@@ -125,7 +125,8 @@ class Language(string.Formatter):
             return self("time.years", count=round(count / 12))
         return self({0: "time.at_once", 1: "time.one_month"}.get(count, "time.months"), count=count)
 
-    def day(self, day: date) -> str:
+    def day(self, day: date | str) -> str:
+        day = date.fromisoformat(day) if isinstance(day, str) else day  # a notice holds it as text
         return format_date(day, "dd/MM/y" if self.code == "pt" else "d MMM y", self._locale)
 
     def month(self, day: date) -> str:

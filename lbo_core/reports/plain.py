@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
+from lbo_core.analysis.logs.results import LoggedDemand, LogPeriod, Logs
 from lbo_core.analysis.results import (
     Baseline,
     Measure,
@@ -13,6 +14,7 @@ from lbo_core.analysis.results import (
     Summary,
     Today,
 )
+from lbo_core.model.logs import Signal
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.reports.language import Language
 
@@ -141,6 +143,54 @@ def _baseline(baseline: Baseline, say: Language) -> Plain:
     }
 
 
+def _log_period(period: LogPeriod) -> Plain:
+    return asdict(period) | {"start": period.start.isoformat(), "end": period.end.isoformat()}
+
+
+def _signal(signal: Signal) -> Plain:
+    same = ("readings", "step_s", "coverage", "gaps", "gaps_over_1h", "faults", "running_hours", "starts")
+    return {
+        "signal": signal.signal,
+        "pump": signal.pump or None,
+        **{name: getattr(signal, name) for name in same},
+    }
+
+
+def _logged_demand(demand: LoggedDemand) -> Plain:
+    curves = ("all_days", "workday", "weekend", "p10", "p90")
+    return {
+        **{name: getattr(demand, name) for name in ("source", "mean_m3_day", "highest_m3_day", "k1", "k2")},
+        "highest_day": demand.highest_day and demand.highest_day.isoformat(),
+        **{f"{name}_m3_h": [3600 * m3_s for m3_s in getattr(demand, name)] for name in curves},
+        "missing": [],
+        "notices": [],
+    }
+
+
+def _logs(logs: Logs, say: Language) -> Plain:
+    levels = {f"{edge}_level_{unit}": None for edge in ("start", "stop") for unit in ("m", "pct")}
+    switch = logs.switch_levels
+    found = (
+        {f"start_{switch.signal}": switch.start[1], f"stop_{switch.signal}": switch.stop[1]} if switch else {}
+    )
+    return {
+        **_log_period(logs.whole),
+        "duty_flow_l_s": logs.duty_flow_m3_s and 1000 * logs.duty_flow_m3_s,
+        "peak_share": logs.peak_share,
+        **levels,
+        **found,
+        "used": logs.usable,
+        "demand": lacking(logs.demand, say)
+        if isinstance(logs.demand, Lacking)
+        else _logged_demand(logs.demand),
+        "signals": list(map(_signal, logs.signals)),
+        "months": list(map(_log_period, logs.months)),
+        "days": list(map(_log_period, logs.days)),
+        "missing": [],
+        "notices": notices(logs.notices, say),
+    }
+
+
 def station(result: StationResult, say: Language) -> Plain:
     """An analysis that could not run has only `missing` and `notices`."""
     found, today, baseline, best = result.prediagnosis, result.today, result.baseline, result.summary.best
@@ -152,4 +202,7 @@ def station(result: StationResult, say: Language) -> Plain:
         "prediagnosis": lacking(found, say) if isinstance(found, Lacking) else _prediagnosis(found, say),
         "current": lacking(today, say) if isinstance(today, Lacking) else _current(today, say),
         "baseline": lacking(baseline, say) if isinstance(baseline, Lacking) else _baseline(baseline, say),
+        "measurements": lacking(result.logs, say)
+        if isinstance(result.logs, Lacking)
+        else _logs(result.logs, say),
     }

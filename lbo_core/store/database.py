@@ -20,6 +20,8 @@ from filelock import FileLock, Timeout
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store.schema import migrate
 
+__all__ = ["Cursor", "Database", "database_at"]
+
 IDLE_S = 1.0
 PATIENCE_S = 120.0
 _POLL_S = 0.02

@@ -13,8 +13,9 @@ from lbo_core.ingest.tables import Table
 from lbo_core.ingest.words import nearest
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store.layers import known_ids
+from lbo_core.store.review import review
 from lbo_core.store.schema import bump_revision
-from lbo_core.store.writing import Counts, same, write_records, write_series
+from lbo_core.store.writing import Counts, same, touch_series, write_records, write_series
 
 _MOST_IDS_MATCHED = 50  # a near-match search for thousands of new ids would take minutes
 
@@ -32,7 +33,8 @@ class NewId:
 class Written:
     import_id: int | None  # None when nothing changed
     counts: tuple[Counts, ...]  # for each table
-    new_ids: tuple[NewId, ...]
+    new_ids: tuple[NewId, ...] = ()
+    doubts: tuple[Notice, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -117,13 +119,13 @@ def write_import(cursor: Cursor, tables: Sequence[Table]) -> Written:
             cursor.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?, ?)", values)
             batch += 1
     if not any(found.added or found.replaced for found in counts):
-        return Written(None, tuple(counts), ())
+        return Written(None, tuple(counts))
     cursor.execute(
         "INSERT INTO imports VALUES (?, ?, NULL)", [import_id, datetime.now().replace(microsecond=0)]
     )
     bump_revision(cursor)
     new_ids = [new for name, ids in before.items() for new in _new_ids(cursor, KINDS[name], ids)]
-    return Written(import_id, tuple(counts), tuple(new_ids))
+    return Written(import_id, tuple(counts), tuple(new_ids), review(cursor, import_id))
 
 
 def past_imports(cursor: Cursor) -> list[PastImport]:
@@ -136,6 +138,7 @@ def past_imports(cursor: Cursor) -> list[PastImport]:
 
 def _remove_readings(cursor: Cursor, batch: int) -> None:
     """Where a reading of this batch was the current one, the newest of the others takes its place."""
+    touch_series(cursor, batch)
     cursor.execute(
         """UPDATE readings SET superseded = false WHERE rowid IN (
             SELECT arg_max(old.rowid, old.batch)

@@ -87,6 +87,9 @@ def load_inputs(cursor: Cursor, today: date, only: str | None = None) -> dict[st
     curves = _load(cursor, kinds.DEMAND_CURVES, records.DemandHour, ids)
     tests = _load(cursor, kinds.PUMP_TESTS, records.PumpTest, ids)
     interventions = _load(cursor, kinds.INTERVENTIONS, records.Intervention, ids)
+    versions = """SELECT station, string_agg(series_id || '@' || changed_in, ' ' ORDER BY series_id)
+        FROM series GROUP BY station"""
+    log_versions = dict(cursor.execute(versions).fetchall())
     on_meter = defaultdict(list)
     for station in stations.values():
         if station.consumer_unit:
@@ -105,6 +108,7 @@ def load_inputs(cursor: Cursor, today: date, only: str | None = None) -> dict[st
             pump_tests=tuple(tests[station.id]),
             interventions=tuple(interventions[station.id]),
             neighbours=tuple(other for other in on_meter[meter] if other.station is not station),
+            log_version=log_versions.get(station.id),
         )
 
     return {key: inputs_of(station) for key, station in stations.items() if only in (None, key)}

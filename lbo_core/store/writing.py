@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection as Cursor
 from lbo_core.ingest.kinds import Kind
 from lbo_core.ingest.readings import Series
 from lbo_core.store.layers import current, quoted
+from lbo_core.store.schema import revision
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,10 @@ def write_records(
 
 def _series_ids(cursor: Cursor, all_series: Sequence[Series]) -> tuple[list[int], set[int]]:
     """An id for each series, made where needed; and the ids that were there before."""
-    ids = {tuple(row[1:]): row[0] for row in cursor.execute("FROM series").fetchall()}
+    ids = {
+        tuple(row[1:]): row[0]
+        for row in cursor.execute("SELECT series_id, station, signal, pump FROM series").fetchall()
+    }
     before = set(ids.values())
     keys = [(series.station, series.signal, series.pump) for series in all_series]
     fresh = [key for key in keys if key not in ids]
@@ -55,7 +59,7 @@ def _series_ids(cursor: Cursor, all_series: Sequence[Series]) -> tuple[list[int]
     if fresh:
         columns = [[ids[key] for key in fresh], *map(list, zip(*fresh, strict=True))]
         cursor.register("fresh", pa.table(columns, names=["series_id", "station", "signal", "pump"]))
-        cursor.execute("INSERT INTO series FROM fresh")
+        cursor.execute("INSERT INTO series SELECT *, 0 FROM fresh")
     return [ids[key] for key in keys], before
 
 
@@ -70,6 +74,15 @@ def _arrow(pairs: Sequence[tuple[int, Series]]) -> pa.Table:
             }
         )
         for series_id, series in pairs
+    )
+
+
+def touch_series(cursor: Cursor, batch: int) -> None:
+    """Marks the series that a batch has readings of as changed in the coming revision."""
+    cursor.execute(
+        """UPDATE series SET changed_in = ?
+        WHERE series_id IN (SELECT DISTINCT series_id FROM readings WHERE batch = ?)""",
+        [revision(cursor) + 1, batch],
     )
 
 
@@ -100,4 +113,5 @@ def write_series(cursor: Cursor, all_series: Sequence[Series], batch: int) -> Co
         ).fetchall()[0][0]
         absent = f"(FROM incoming new ANTI JOIN (FROM readings WHERE {near}) old ON {key} ORDER BY 1, 2)"
         added += cursor.execute(f"{insert} {absent}", {"batch": batch, **bounds}).fetchall()[0][0] - replaced
+    touch_series(cursor, batch)
     return Counts(added, replaced, sum(len(series.time) for series in all_series) - added - replaced)

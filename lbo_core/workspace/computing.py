@@ -18,12 +18,14 @@ from lbo_core.analysis.results import Candidate, StationResult, Summary
 from lbo_core.ingest.kinds import STATIONS
 from lbo_core.ingest.words import nearest
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.logs import LogDigest
 from lbo_core.model.notice import FleetError, Lacking, notice
 from lbo_core.model.records import Conventions, StationInputs
 from lbo_core.store import results, schema
-from lbo_core.store.database import Database
+from lbo_core.store.database import Cursor, Database
 from lbo_core.store.inputs import load_inputs
 from lbo_core.store.layers import known_ids
+from lbo_core.store.logs import digests
 from lbo_core.store.settings import load_assumptions
 
 Progress: TypeAlias = Callable[[int, int], None]  # stations done, stations to do
@@ -50,7 +52,22 @@ def _input_hash(inputs: StationInputs, assumptions: Assumptions) -> str:
     return hashlib.sha256(repr((model_version(), assumptions, inputs)).encode()).hexdigest()
 
 
+def _log_digest(database: Database, inputs: StationInputs) -> LogDigest | None:
+    if inputs.log_version is None:
+        return None
+    station, stamp = inputs.station.id, f"{model_version()} {inputs.log_version}"
+    with database.read() as cursor:
+        if stored := digests.load_digest(cursor, station, stamp):
+            return stored
+        digest = digests.make_digest(cursor, station)
+    if digest:
+        with database.write() as cursor:
+            digests.save_digest(cursor, station, stamp, digest)
+    return digest
+
+
 def compute(
+    database: Database,
     inputs: StationInputs,
     assumptions: Assumptions,
     conventions: Conventions = "planning",
@@ -58,15 +75,16 @@ def compute(
 ) -> StationResult:
     from lbo_core.analysis.station import analyse  # numba takes a while to load, and reading needs none
 
+    digest = _log_digest(database, inputs)
     try:
-        return analyse(Context(inputs, assumptions, resources.reference(), conventions), candidate)
+        return analyse(Context(inputs, assumptions, resources.reference(), conventions, digest), candidate)
     except (ArithmeticError, ValueError, LookupError):
         # One station's odd data must not stop the fleet.
         station = inputs.station
         _log.exception("The analysis of station %r failed", station.id)
         failed = Lacking(notices=(notice("analysis_failed"),))
         summary = Summary(station.id, station.title, station.system, None, None, (), failed, ())
-        return StationResult(station, conventions, summary, failed, failed, failed)
+        return StationResult(station, conventions, summary, failed, failed, failed, failed)
 
 
 def _stamp(revision: int) -> str:
@@ -89,7 +107,7 @@ def _refresh(database: Database, progress: Progress | None) -> list[Summary] | N
             progress(first, len(stale))
         fresh = []
         for result in _pool.map(
-            lambda key: compute(inputs[key], assumptions), stale[first : first + _SAVE_EVERY]
+            lambda key: compute(database, inputs[key], assumptions), stale[first : first + _SAVE_EVERY]
         ):
             fresh.append((hashes[result.station.id], result))
             if progress:
@@ -115,6 +133,23 @@ def summaries(database: Database, progress: Progress | None = None) -> list[Summ
         return found
 
 
+def _load_station(cursor: Cursor, station: str) -> StationInputs:
+    inputs = load_inputs(cursor, date.today(), station).get(station)
+    if inputs is None:
+        like = nearest([station], known_ids(cursor, STATIONS)).values()
+        raise FleetError(
+            notice("no_such_station", text=station), *(notice("did_you_mean", text=text) for text in like)
+        )
+    return inputs
+
+
+def station_context(database: Database, station: str) -> Context:
+    """For a chart that needs more detail than a result keeps."""
+    with database.read() as cursor:
+        inputs, assumptions = _load_station(cursor, station), load_assumptions(cursor)
+    return Context(inputs, assumptions, resources.reference(), digest=_log_digest(database, inputs))
+
+
 def station_result(
     database: Database,
     station: str,
@@ -126,13 +161,7 @@ def station_result(
     if conventions not in ("planning", "published"):
         raise FleetError(notice("bad_choice", text=conventions, known=("planning", "published")))
     with database.read() as cursor:
-        inputs = load_inputs(cursor, date.today(), station).get(station)
-        if inputs is None:
-            like = nearest([station], known_ids(cursor, STATIONS)).values()
-            raise FleetError(
-                notice("no_such_station", text=station), *(notice("did_you_mean", text=t) for t in like)
-            )
-        assumptions = load_assumptions(cursor).changed(changes or {})
+        inputs, assumptions = _load_station(cursor, station), load_assumptions(cursor).changed(changes or {})
         plain = conventions == "planning" and candidate is None
         stored = results.load_result(cursor, station, _input_hash(inputs, assumptions)) if plain else None
-    return stored or _pool.submit(compute, inputs, assumptions, conventions, candidate).result()
+    return stored or compute(database, inputs, assumptions, conventions, candidate)

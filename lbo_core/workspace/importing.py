@@ -93,3 +93,10 @@ def save_record(
     if outcome.written is None:
         raise FleetError(*outcome.errors)
     return outcome.written
+
+
+def undo(database: Database, import_id: int) -> None:
+    with database.write() as cursor:
+        if load_origin(cursor) == "sample":
+            raise FleetError(notice("sample_is_read_only"))
+        imports.undo_import(cursor, import_id)

@@ -8,7 +8,7 @@ from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.reports import plain
 from lbo_core.reports.language import Language
 from lbo_core.reports.spreadsheet import for_excel
-from lbo_core.store.imports import NewId
+from lbo_core.store.imports import NewId, Written
 from lbo_core.workspace.importing import Outcome
 
 _MOST_SHOWN = 200
@@ -46,9 +46,11 @@ def _new_id_notice(new: NewId) -> Notice:
     )
 
 
-def new_id_notices(new_ids: Sequence[NewId]) -> list[Notice]:
+def written_notices(written: Written) -> list[Notice]:
+    """What looks doubtful, then the ids that are new."""
+    new_ids = written.new_ids
     more = [notice("more_new_ids", count=len(new_ids) - _MOST_IDS_SHOWN)] * (len(new_ids) > _MOST_IDS_SHOWN)
-    return [*map(_new_id_notice, new_ids[:_MOST_IDS_SHOWN]), *more]
+    return [*written.doubts, *map(_new_id_notice, new_ids[:_MOST_IDS_SHOWN]), *more]
 
 
 def summary(outcome: Outcome, dry_run: bool, say: Language) -> plain.Plain:
@@ -74,7 +76,7 @@ def summary(outcome: Outcome, dry_run: bool, say: Language) -> plain.Plain:
     return {
         "import": None if dry_run else written.import_id,
         "files": files,
-        "notices": plain.notices([*outcome.notices, *new_id_notices(written.new_ids)], say),
+        "notices": plain.notices([*outcome.notices, *written_notices(written)], say),
     }
 
 

@@ -1,12 +1,20 @@
 """The station page's tabs. Each module has `available` and `show`, and is named as in `?tab=`."""
 
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.tabs import candidates, comparison, notes, operation, prediagnosis, years
+from lbo_core.dashboard.tabs import (
+    candidates,
+    comparison,
+    measurements,
+    notes,
+    operation,
+    prediagnosis,
+    years,
+)
 from lbo_core.dashboard.tabs.shown import Shown
 
 _TABS = {
     tab.__name__.rpartition(".")[2]: tab
-    for tab in (comparison, operation, candidates, years, prediagnosis, notes)
+    for tab in (comparison, operation, candidates, years, prediagnosis, measurements, notes)
 }
 
 

@@ -22,6 +22,9 @@ class Shown:
     def say(self) -> Language:
         return self.visit.say
 
+    def key(self, name: str) -> str:
+        return self.visit.key(f"{name}-{self.result.station.id}")
+
     @property
     def baseline(self) -> Baseline | None:
         return self.result.baseline if isinstance(self.result.baseline, Baseline) else None

@@ -11,6 +11,7 @@ from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, SIGNALS, Kind
 from lbo_core.reports.spreadsheet import arrow_rows, for_excel
 from lbo_core.store import imports
 from lbo_core.store.layers import row_counts, stored_rows
+from lbo_core.workspace.importing import undo
 
 _SHOWN_ROWS = 500
 
@@ -115,8 +116,7 @@ def _history(visit: Visit) -> None:
             with st.popover(say("data.undo"), key=f"undo-{entry.import_id}"):
                 ui.paragraph(say("data.undo_warning"))
                 if st.button(say("data.undo_confirm"), type="primary", key=f"undo-confirm-{entry.import_id}"):
-                    with visit.database.write() as cursor:
-                        imports.undo_import(cursor, entry.import_id)
+                    undo(visit.database, entry.import_id)
                     st.session_state["undone"] = entry.import_id
                     st.rerun()
 

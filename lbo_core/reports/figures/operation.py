@@ -15,20 +15,10 @@ from lbo_core.reports.language import Language
 COLOURS = {"today": TODAY, "proposed": PROPOSED, "new_pumps": PROPOSED}
 
 
-def shade_peak(figure: go.Figure, working_days: Sequence[bool], peak_start_min: int, say: Language) -> None:
-    """On an x axis of hours from the first midnight."""
-    for day in np.flatnonzero(working_days):
-        start_h = 24 * day + peak_start_min / 60
-        figure.add_shape(
-            x0=start_h,
-            x1=start_h + PEAK_MIN / 60,
-            y0=0,
-            y1=1,
-            yref="paper",
-            fillcolor=PEAK,
-            line_width=0,
-            layer="below",
-        )
+def shade_peak(figure: go.Figure, spans: Sequence[tuple[object, object]], say: Language) -> None:
+    """Each span is a peak's start and end on the x axis."""
+    band = {"y0": 0, "y1": 1, "yref": "paper", "fillcolor": PEAK, "line_width": 0, "layer": "below"}
+    figure.update_layout(shapes=[{"x0": start, "x1": end, **band} for start, end in spans])
     figure.add_trace(legend_swatch(say("chart.peak"), PEAK))
 
 
@@ -63,7 +53,8 @@ def reservoir_days(
         )
     first = next(iter(traces.values()))
     days = range(len(first.working_days))
-    shade_peak(figure, first.working_days, peak_start_min, say)
+    starts_h = [24 * day + peak_start_min / 60 for day in days if first.working_days[day]]
+    shade_peak(figure, [(start_h, start_h + PEAK_MIN / 60) for start_h in starts_h], say)
     # Under the study's conventions every day is a working day, so weekdays would mislead.
     names = [say("chart.day", number=d + 1) if all(first.working_days) else say.weekday(d % 7) for d in days]
     figure.update_xaxes(tickvals=[24 * day for day in days], ticktext=names, range=[0, 24 * len(days)])

@@ -59,7 +59,8 @@ CREATE TABLE interventions (
 -- Times are on the station's clock; second_pass marks the hour that repeats when daylight saving ends.
 -- Readings are too many to fold on every read, so an import marks the ones that it supersedes.
 CREATE TABLE series (
-    series_id INTEGER NOT NULL, station VARCHAR NOT NULL, signal VARCHAR NOT NULL, pump VARCHAR NOT NULL
+    series_id INTEGER NOT NULL, station VARCHAR NOT NULL, signal VARCHAR NOT NULL, pump VARCHAR NOT NULL,
+    changed_in INTEGER NOT NULL  -- the revision in which its readings last changed
 );
 CREATE TABLE readings (
     batch INTEGER NOT NULL, series_id INTEGER NOT NULL, time TIMESTAMP NOT NULL,
@@ -70,7 +71,10 @@ CREATE TABLE readings (
 CREATE TABLE assumptions (name VARCHAR NOT NULL, value DOUBLE NOT NULL);
 CREATE TABLE mappings (signature VARCHAR NOT NULL, kind VARCHAR NOT NULL, mapping VARCHAR NOT NULL);
 
--- Derived, as JSON, and worked out again whenever input_hash no longer matches.
+-- Derived, and worked out again whenever the stamp or the hash no longer matches.
+CREATE TABLE log_digests (
+    station VARCHAR NOT NULL, stamp VARCHAR NOT NULL, details VARCHAR NOT NULL, arrays BLOB NOT NULL
+);
 CREATE TABLE results (
     station VARCHAR NOT NULL, input_hash VARCHAR NOT NULL, summary VARCHAR NOT NULL, result VARCHAR NOT NULL
 );

@@ -1,0 +1,1 @@
+"""What a station's logs say, from their digest."""

@@ -1,0 +1,84 @@
+"""A station's raw logs, boiled down to quarters of an hour with the bad readings left out."""
+
+from dataclasses import dataclass, fields
+from datetime import datetime
+from typing import Literal, TypeAlias
+
+from lbo_core.model.units import Bools, Floats, Ints, Times
+
+Fault: TypeAlias = Literal["dropout", "spike", "stuck", "contradiction"]
+
+
+@dataclass(frozen=True, eq=False)
+class Quarters:
+    """Sums over each quarter of an hour that has any reading, on the station's clock.
+
+    A `_s` field is the seconds for which what follows it is known. Divide by that, never by 900:
+    time in a gap is unknown, not idle.
+    """
+
+    start: Times
+    flow_s: Floats
+    volume_m3: Floats
+    power_s: Floats
+    energy_kwh: Floats
+    state_s: Floats
+    running_s: Floats
+    starts: Floats
+    duty_s: Floats  # running, with the flow known
+    duty_m3: Floats
+    both_s: Floats  # flow and power
+    both_m3: Floats
+    both_kwh: Floats
+    head_m3: Floats  # the volume pumped while the head was known
+    head_m3_m: Floats
+    outflow_s: Floats
+    outflow_m3: Floats
+    level_s: Floats
+    level_sum: Floats  # level × seconds; levels are in the log's own unit
+    balance_s: Floats  # flow and level
+    balance_m3: Floats
+    level_change: Floats
+    start_level: Floats  # NaN where no pump started
+    stop_level: Floats
+
+    def where(self, keep: Bools) -> "Quarters":
+        return Quarters(*(getattr(self, f.name)[keep] for f in fields(self)))
+
+
+@dataclass(frozen=True)
+class Signal:
+    """How much of one series can be used."""
+
+    series_id: int
+    signal: str
+    pump: str
+    readings: int
+    first: datetime
+    last: datetime
+    step_s: float
+    coverage: float  # the share of first to last that has good readings
+    gaps: int
+    gaps_over_1h: int
+    faults: dict[Fault, int]  # readings left out
+    running_hours: float | None  # for flow, power and status
+    starts: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class Faults:
+    """Stretches of readings that were left out."""
+
+    series_id: Ints
+    first: Times
+    last: Times
+
+
+@dataclass(frozen=True, eq=False)
+class LogDigest:
+    quarters: Quarters
+    signals: tuple[Signal, ...]
+    faults: Faults
+    level_signal: str | None  # `level_m` or `level_pct`
+    status_disagrees: float | None  # the share of the time in which status contradicts flow
+    status_trusted: bool
