@@ -59,7 +59,7 @@ class Fleet:
         cls, stations: int, path: _Path | None = None, *, seed: int = 0, language: _Code = "en"
     ) -> "Fleet":
         """Makes a synthetic fleet, in place of any made there before. Refuses a file with imported data."""
-        from lbo_core.synthetic import synthetic_sources
+        from lbo_core.synthetic.fleet import synthetic_sources
 
         fleet = cls(path or fleets.synthetic_path(), language=language)
         with _in_words(fleet._say):

@@ -90,6 +90,10 @@ def test_the_demo_is_varied_and_agrees_with_itself(fleet):
     Fleet.demo(80, fleet.path)
     assert set(fleet.export("invoices").groupby("consumer_unit").size()) == {24}
     assert {row["measure"] for row in fleet.rank()} >= {"new_pumps", "maintenance", "contract", "keep"}
+    logged = [fleet.show(key) for key in fleet.export("measurements")["station"].unique()]
+    assert [(r["current"]["evidence"], r["current"]["demand_source"]) for r in logged] == [
+        ("measured", "logs")
+    ] * 2
     modelled = 0
     for inputs in inputs_of(fleet).values():
         result = analysed(inputs)

@@ -6,6 +6,7 @@ from functools import cached_property
 from lbo_core.analysis import consumption
 from lbo_core.analysis.consumption import Consumption
 from lbo_core.analysis.economics import demand_growth
+from lbo_core.analysis.invoiced import from_invoices, recent_production
 from lbo_core.analysis.logs.results import Logs
 from lbo_core.analysis.logs.summary import PeakCalendar, summarise_logs
 from lbo_core.analysis.pricing import Pricing, pricing_of
@@ -38,7 +39,7 @@ class Context:
 
     @cached_property
     def invoiced(self) -> Consumption | Lacking:
-        return consumption.from_invoices(self.inputs, self.measured)
+        return from_invoices(self.inputs, self.measured)
 
     @cached_property
     def logs(self) -> Logs | Lacking:
@@ -67,7 +68,7 @@ class Context:
 
     @cached_property
     def _production(self) -> tuple[float | None, float | None, float | None]:
-        return consumption.recent_production(self.inputs)
+        return recent_production(self.inputs)
 
     @property
     def daily_volume_m3(self) -> float | None:
@@ -78,8 +79,24 @@ class Context:
     @property
     def head_m(self) -> float | None:
         """Discharge pressure alone is not the head, and serves only when nothing else is known."""
-        logs, stated_m = self.measured, self.station.head_m or self._production[1]
+        logs, stated_m = self.measured, self._production[1] or self.station.head_m
         return logs.head_m if logs and logs.head_m and (logs.has_suction or not stated_m) else stated_m
+
+    @property
+    def conflicting_heads_m(self) -> tuple[float, float] | None:
+        """The head in use and another on record, if they are over a tenth apart."""
+        used_m = self.head_m
+        others = (
+            m
+            for m in (self._production[1], self.station.head_m)
+            if m and used_m and abs(m / used_m - 1) > 0.1
+        )
+        other_m = next(others, None)
+        return (used_m, other_m) if used_m and other_m else None
+
+    @property
+    def demand_is_invoiced(self) -> bool:
+        return isinstance(self.invoiced, Consumption) and bool(self.invoiced.monthly_kw)
 
     @property
     def head_is_guessed(self) -> bool:

@@ -28,6 +28,11 @@ _CAUTIONS = (
     "periods_overlap",
     "peak_not_measured",
     "lucky_cycle",
+    "unused_modelled",
+    "heads_differ",
+    "zero_months",
+    "tariff_outdated",
+    "contract_differs",
     "odd_month",
     "head_from_discharge",
     "short_log",
@@ -83,13 +88,14 @@ def _from_baseline(context: Context, today: Today, baseline: Baseline) -> list[M
         baseline.payback_months,
     )
     if baseline.pays and saving_brl is not None and saving_kwh is not None and saving_brl > 0:
-        capex_brl, viable = baseline.pump_set.capex_brl, _viable(context, months)
+        capex_brl, viable = baseline.pump_set.capex_brl, _viable(context, baseline.own_payback_months)
         measures.append(
             Measure("new_pumps", saving_brl, saving_kwh, capex_brl, months, viable, today.evidence)
         )
     contract_brl, costs = baseline.contract_saving_brl_year, today.operation.costs
     if contract_brl and costs and contract_brl > _LEAST_CONTRACT_SAVING * costs.bill_brl[0]:
-        measures.append(Measure("contract", contract_brl, 0.0, 0.0, 0, True, today.evidence))
+        evidence = today.evidence if context.demand_is_invoiced else "estimated"
+        measures.append(Measure("contract", contract_brl, 0.0, 0.0, 0, True, evidence))
     return measures
 
 

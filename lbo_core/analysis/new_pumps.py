@@ -7,6 +7,7 @@ import numpy as np
 
 from lbo_core.analysis import economics
 from lbo_core.analysis.context import Context
+from lbo_core.analysis.indicators import band_starts
 from lbo_core.analysis.pricing import Pricing
 from lbo_core.analysis.results import Baseline, Operation, PumpSet, Today
 from lbo_core.hydraulics import motors, pumps
@@ -75,6 +76,15 @@ def design_pumps(
             np.where(faster_is_better, *pair) for pair in zip(fast, slow, strict=True)
         )
 
+    if context.station.motor_type == "submersible" and not context.published:
+        # The efficiency formulas are for surface sets; a submersible one is held to the target of its band.
+        water_kw = pumps.hydraulic_kw(flow_m3_s, head_m)
+        target = np.vectorize(
+            lambda cv: dict(band_starts("submersible", cv * KW_PER_CV, context.reference))["good"]
+        )
+        worse = np.maximum(water_kw[..., :1] / power_kw[..., :1] / target(shaft_cv), 1)
+        power_kw, shaft_cv = power_kw * worse, shaft_cv * worse
+
     motor_cv = motors.motor_size_cv(shaft_cv * (1 if context.published else 1 + assumptions.motor_margin))
     capex_brl = economics.pump_investment_brl(motor_cv, count)
     quote = context.inputs.quote("replacement")
@@ -109,11 +119,12 @@ def compare(
 ) -> Baseline:
     """New pumps pay only if they beat today's pumps under their best contract, which costs nothing."""
     before, after = today.operation.costs, proposed.costs
-    saving_brl = contract_brl = global_cost_brl = pays = payback_months = None
+    saving_brl = contract_brl = global_cost_brl = pays = payback_months = own_months = None
     cash_flow_brl = np.empty(0)
     if before and after and today.best_contract:
         yearly_brl = np.subtract(before.bill_brl, after.bill_brl)
-        discounted_brl = yearly_brl * economics.discount_factors(context.assumptions)
+        factors = economics.discount_factors(context.assumptions)
+        discounted_brl = yearly_brl * factors
         saving_brl = float(yearly_brl[0])
         contract_brl = max(before.bill_brl[0] - today.best_contract.bill_brl[0], 0)
         global_cost_brl = pump_set.capex_brl + after.present_value_brl
@@ -121,6 +132,8 @@ def compare(
         pays = global_cost_brl < (before if context.published else today.best_contract).present_value_brl
         if pays:
             payback_months = economics.discounted_payback_months(pump_set.capex_brl, discounted_brl)
+            own_brl = np.subtract(today.best_contract.bill_brl, after.bill_brl) * factors
+            own_months = economics.discounted_payback_months(pump_set.capex_brl, own_brl)
     return Baseline(
         method=method,
         candidate=None,
@@ -135,5 +148,6 @@ def compare(
         cash_flow_brl=tuple(cash_flow_brl.tolist()),
         pays=pays,
         payback_months=payback_months,
+        own_payback_months=own_months,
         notices=tuple(notices),
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from lbo_core.analysis.consumption import Consumption, invoiced_tariff_brl_kwh
+from lbo_core.analysis.consumption import Consumption
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.economics import simple_payback_months
 from lbo_core.analysis.indicators import (
@@ -13,6 +13,7 @@ from lbo_core.analysis.indicators import (
     indicators,
     rate,
 )
+from lbo_core.analysis.invoiced import invoiced_tariff_brl_kwh
 from lbo_core.analysis.pricing import Pricing
 from lbo_core.analysis.results import Prediagnosis, Rated
 from lbo_core.billing.calendar import DAY_MIN, PEAK_MIN
@@ -88,7 +89,7 @@ def prediagnose(context: Context) -> Prediagnosis | Lacking:
         notices.append(notice("short_history", months=used.months))
     if used.source != "invoices" and inputs.invoices and isinstance(context.invoiced, Lacking):
         notices += [*context.invoiced.notices, notice("invoices_unused")]
-    if any(i.done_on and i.done_on > used.start for i in inputs.interventions):
+    if (inputs.pumps_changed_on or used.start) > used.start:
         notices.append(notice("work_since_period"))
 
     figures = indicators(

@@ -1,7 +1,7 @@
 """Prices a year of pumping under a unit's tariffs, through the one bill function."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from lbo_core.model.units import Floats
 
 # Tariffs further apart than this are of different years, and comparing them would invent a saving.
 SAME_TARIFF_YEAR_DAYS = 183
+_A_YEAR = timedelta(days=365)  # distributors' tariffs are reset yearly
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,11 @@ def pricing_of(inputs: StationInputs, conventions: Conventions, reference: Refer
     def contracted(field: str) -> float | None:
         return next((kw for r in (unit, *newest_first) if (kw := getattr(r, field)) is not None), None)
 
+    if newest_first and (newest_first[0].start - (tariff.valid_to or tariff.valid_from + _A_YEAR)).days > 90:
+        notices.append(notice("tariff_outdated", start=tariff.valid_from.isoformat()))
+    invoiced_kw = next((i.contracted_kw for i in newest_first[:1] if i.contracted_kw), None)
+    if invoiced_kw and unit.contracted_kw is not None and abs(invoiced_kw - unit.contracted_kw) >= 1:
+        notices.append(notice("contract_differs", unit_kw=unit.contracted_kw, invoiced_kw=invoiced_kw))
     as_measured = shared or conventions == "published"
     needed = ("contracted_kw", "contracted_peak_kw")[: 1 + (tariff.modality == "blue")]
     if not (as_measured or tariff.group_b) and None in map(contracted, needed):

@@ -206,6 +206,7 @@ class Baseline:
     cash_flow_brl: Series  # accumulated and discounted, from year 0
     pays: bool | None
     payback_months: int | None
+    own_payback_months: int | None  # on what the pumps add to the best contract
     notices: tuple[Notice, ...]
 
 

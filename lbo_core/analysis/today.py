@@ -1,5 +1,6 @@
 """Today's operation, carried over the horizon: what new pumps are compared with."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -9,31 +10,24 @@ from lbo_core.analysis import float_switch
 from lbo_core.analysis.consumption import Consumption
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.demand import demand_of, hourly_m3_s
-from lbo_core.analysis.indicators import NOT_CREDIBLE, band_starts, indicators, rate
 from lbo_core.analysis.logs.replay import switch_m3
 from lbo_core.analysis.operation import Duty, operation
+from lbo_core.analysis.power import todays_power
 from lbo_core.analysis.pricing import Pricing
-from lbo_core.analysis.results import Curves, Demand, FloatSwitch, Today
+from lbo_core.analysis.results import Costs, Curves, Demand, FloatSwitch, Today
 from lbo_core.analysis.running import Running, following
 from lbo_core.analysis.system import Systems, systems_of
 from lbo_core.billing.bill import Usage
 from lbo_core.billing.taxes import rates_known
-from lbo_core.hydraulics import motors, pumps
+from lbo_core.hydraulics import pumps
 from lbo_core.model.notice import Lacking, Notice, notice
-from lbo_core.model.records import Evidence, weakest
-from lbo_core.model.units import KW_PER_CV, Floats
+from lbo_core.model.records import weakest
+from lbo_core.model.units import Floats
 
 _MOST_DEMAND_OVER_FLOW = 1.1  # beyond this, the stated flow and demand cannot both be right
 _ENERGY_MISMATCH = 0.15
 _DEAR_PEAK = 2  # times the off-peak price: the bill then hangs on the peak share
 _IDLE_PEAK_SHARE = 0.005  # lighting and controls, not pumps
-
-
-@dataclass(frozen=True)
-class Power:
-    kw: float
-    source: Literal["logs", "tests", "invoices", "stated", "nameplate"]
-    evidence: Evidence
 
 
 @dataclass(frozen=True)
@@ -46,46 +40,6 @@ class Present:
     systems: Systems | None
     has_reservoir: bool
     other_load_kw: float  # invoiced demand beyond the pumps', which new pumps would not remove
-
-
-def _power(context: Context, flow_m3_s: float, head_m: float, notices: list[Notice]) -> Power | None:
-    """The duty pumps' draw at the measured point, from the best evidence there is."""
-    station = context.station
-    duty_pumps = station.duty_pumps
-    if context.published and station.motor_kw and duty_pumps:
-        return Power(station.motor_kw * duty_pumps, "nameplate", "estimated")
-
-    water_kw = float(pumps.hydraulic_kw(flow_m3_s, head_m))
-    known = []
-    if logged := context.logged:
-        known.append(Power(3600 * flow_m3_s * logged.energy_kwh / logged.volume_m3, "logs", logged.evidence))
-    if isinstance(tested := context.tested, Consumption) and tested.head_m:
-        figures = indicators(
-            tested.energy_kwh, tested.volume_m3, tested.days, tested.head_m, None, None, None
-        )
-        known.append(Power(water_kw / (figures.efficiency or 1), "tests", tested.evidence))
-    if isinstance(invoiced := context.invoiced, Consumption):
-        known.append(
-            Power(3600 * flow_m3_s * invoiced.energy_kwh / invoiced.volume_m3, "invoices", invoiced.evidence)
-        )
-    if station.efficiency:
-        known.append(Power(water_kw / station.efficiency, "stated", "estimated"))
-    if station.motor_kw and duty_pumps:
-        shaft_cv = context.assumptions.nameplate_load * station.motor_kw / KW_PER_CV
-        poles = motors.poles_at(station.speed_rpm or context.assumptions.speed_rpm)
-        known.append(
-            Power(float(motors.drawn_cv(shaft_cv, poles)) * KW_PER_CV * duty_pumps, "nameplate", "estimated")
-        )
-
-    for power in known:
-        starts = band_starts(
-            station.motor_type, station.motor_kw or power.kw / (duty_pumps or 1), context.reference
-        )
-        efficiency = water_kw / power.kw
-        if efficiency <= 1 and rate(efficiency, starts, power.evidence).rating != NOT_CREDIBLE:
-            return power
-        notices.append(notice("power_not_credible", power_source=power.source, efficiency=efficiency))
-    return None
 
 
 def _duty(
@@ -167,7 +121,12 @@ def _usage(context: Context, duty: Duty, running: Running) -> tuple[Usage, float
     invoiced = context.invoiced
     if context.published or not isinstance(invoiced, Consumption) or not invoiced.monthly_kw:
         return usage, 0.0
-    monthly_kw = np.array(invoiced.monthly_kw)
+    # An unread peak demand is taken as the month's highest, unless today's blue bill shows no pumping then.
+    blue = isinstance(context.pricing, Pricing) and context.pricing.current.modality == "blue"
+    unread = running.peak_load[0] if blue else 1
+    monthly_kw = np.array(
+        [(unread * main if peak is None else peak, main) for peak, main in invoiced.monthly_kw]
+    )
     drift = (duty.power_kw / duty.power_kw[0])[:, None]
     # The upper quartile: a seasonal high stays with new pumps, one odd month does not.
     other_load_kw = max(float(np.quantile(monthly_kw.max(1), 0.75) - duty.power_kw[0]), 0)
@@ -186,10 +145,28 @@ def _agrees_with_invoices(context: Context, energy_kwh_day: float, notices: list
     return False
 
 
+def _bill_doubts(
+    context: Context, pricing: Pricing, costs: Costs, power_kw: float, running: Running, peak_source: str
+) -> Iterator[Notice]:
+    """Parts of today's bill that only the model vouches for."""
+    if not context.demand_is_invoiced:
+        if costs.overrun_brl:
+            yield notice("overrun_modelled", power_kw=power_kw, cost_brl=costs.overrun_brl)
+        elif (
+            pricing.contracted_kw
+            and costs.contracted_kw
+            and costs.contracted_kw > max(1.15 * power_kw, pricing.rules.least_contract_kw)
+        ):
+            yield notice("unused_modelled", power_kw=power_kw, contracted_kw=costs.contracted_kw)
+    dear_peak = pricing.current.peak_brl_kwh > _DEAR_PEAK * pricing.current.offpeak_brl_kwh
+    if dear_peak and peak_source in ("simulated", "demand"):
+        yield notice("peak_not_measured", share=float(running.peak_hours[0] / running.hours[0]))
+
+
 def analyse_today(context: Context) -> Present | Lacking:
     notices: list[Notice] = []
     flow_m3_s, head_m, demand = context.flow_m3_s, context.head_m, demand_of(context, notices)
-    power = _power(context, flow_m3_s, head_m, notices) if flow_m3_s and head_m else None
+    power = todays_power(context, flow_m3_s, head_m, notices) if flow_m3_s and head_m else None
     if not (flow_m3_s and head_m and demand and power):
         needs = {"flow_l_s": flow_m3_s, "head_m": head_m, "daily_volume_m3": demand}
         return Lacking(
@@ -213,15 +190,13 @@ def analyse_today(context: Context) -> Present | Lacking:
     if isinstance(pricing := context.pricing, Pricing):
         costs = pricing.costs(usage, pricing.actual_contract(usage), pricing.current, context.assumptions)
         best = min(costs, pricing.cheapest(usage, context.assumptions), key=lambda c: c.present_value_brl)
+        if not context.published:
+            notices += _bill_doubts(context, pricing, costs, power.kw, running, peak_source)
         notices += pricing.notices
         if not rates_known(context.inputs.unit):
             notices.append(notice("taxes_unknown"))
-        invoiced_kw = isinstance(context.invoiced, Consumption) and context.invoiced.monthly_kw
-        if costs.overrun_brl and not invoiced_kw:
-            notices.append(notice("overrun_modelled", power_kw=power.kw, cost_brl=costs.overrun_brl))
-        dear_peak = pricing.current.peak_brl_kwh > _DEAR_PEAK * pricing.current.offpeak_brl_kwh
-        if dear_peak and peak_source in ("simulated", "demand") and not context.published:
-            notices.append(notice("peak_not_measured", share=float(running.peak_hours[0] / running.hours[0])))
+    if heads_m := context.conflicting_heads_m:
+        notices.append(notice("heads_differ", used_m=heads_m[0], other_m=heads_m[1]))
     if context.head_is_guessed:
         notices.append(notice("head_from_discharge"))
     if power.source == "nameplate" and not context.published:
@@ -236,7 +211,9 @@ def analyse_today(context: Context) -> Present | Lacking:
         demand=demand,
         power_source=power.source,
         peak_source=peak_source,
-        evidence=weakest(power.evidence, "measured" if sure and not context.head_is_guessed else "estimated"),
+        evidence=weakest(
+            power.evidence, "measured" if sure and not (context.head_is_guessed or heads_m) else "estimated"
+        ),
         peak_start_min=context.peak_start_min,
         prices_on=pricing.prices_on if isinstance(pricing, Pricing) else None,
         best_contract=best,

@@ -124,10 +124,13 @@ def _column(editor: _Editor, kind: Kind, i: int, header: str, examples: str, tar
         return
     column = kind.readable[target.field]
     with unit:
-        if column.unit and len(units := units_like(column.unit)) > 1:
-            given = target.unit or column.unit
+        units = units_like(column.unit) if column.unit else ("",)
+        if len(units) > 1 or not target.sure:
+            given = target.unit or column.unit or ""
             now = next((u for u in units if target.sure and unit_factor(given, u) == 1), None)
-            names = {u: say("correct.fraction") if u == "fraction" else u for u in units}
+            names = {
+                u: say("correct.fraction") if u == "fraction" else u or say("correct.no_unit") for u in units
+            }
             label = say("correct.unit_of", number=i + 1)
             editor.select(
                 f"unit-{i}",

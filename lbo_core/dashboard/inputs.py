@@ -63,7 +63,9 @@ def assumption_input(
 
 def field_label(column: Column, say: Language) -> str:
     """A column's name in the reader's words, with its unit."""
-    unit = {"anos": say("assumption_unit.years"), "dias": None}.get(column.unit or "", column.unit)
+    unit = {"anos": say("assumption_unit.years"), "dias": None, "m³/dia": "m³"}.get(
+        column.unit or "", column.unit
+    )
     return say.field(column.name) + (f" ({unit})" if unit and column.name != "hour" else "")
 
 

@@ -60,8 +60,13 @@ def _readings(text: str) -> Iterator[tuple[str, str | None]]:
             yield words(_BRACKETS.sub(lambda m, unit=part: "" if m[1].strip() == unit else m[0], text)), part  # type: ignore[misc]
     outside = _BRACKETS.sub(" ", text).strip()
     if inside:
-        unit = next((part for part in inside if is_unit(part)), inside[-1])
-        yield words(outside), unit if words(unit) or symbols else None
+        # Anything else in brackets, such as "per pump" or "with tax", may change what the column means.
+        remarks = [part for part in inside if words(part) and not is_unit(part)]
+        yield words(outside), next(iter(remarks + [part for part in inside if is_unit(part)]), None)
+        if remarks:
+            for name, _ in list(_readings(outside))[1:]:
+                yield name, remarks[0]
+            return
     for gap in list(re.finditer(r"[\s_,-]+|(?=%)", outside))[-4:]:
         if is_unit(unit := outside[gap.end() :]):
             yield words(outside[: gap.start()]), unit
@@ -89,7 +94,7 @@ def _match(kind: Kind, text: str) -> Target | None:
 def _needs_unit(kind: Kind, name: str) -> bool:
     """True of a name such as "Ponta", which only its unit makes kWh or kW. "Energia" alone is kWh."""
     fields = [c.name for c, pattern in _patterns(kind.name) if pattern.fullmatch(name)]
-    return len(fields) > 1 and fields[0] != "energy_kwh"
+    return len(fields) > 1 and fields[0] not in ("energy_kwh", "volume_m3")
 
 
 @lru_cache(maxsize=50_000)
@@ -113,7 +118,7 @@ def guess(kind_name: str, header: str) -> Target | None:
     return Target(target.field, target.unit, pump, target.codes, target.sure)
 
 
-def _header_unit(header: str) -> str | None:
+def header_unit(header: str) -> str | None:
     inside = [part.strip() for part in _BRACKETS.findall(header) if is_unit(part)]
     # Without brackets, only what cannot be a mere word or letter of a name.
     trailing = [unit for _, unit in _readings(header) if unit and is_unit(unit) and len(unit) > 2]
@@ -139,7 +144,7 @@ def explicit(kind: Kind, header: str, text: str) -> Target | None:
         guessed = guess(kind.name, header)
         if guessed and guessed.sure and guessed.field == column.name:
             return Target(column.name, guessed.unit, pump)
-        unit = _header_unit(header)
+        unit = header_unit(header)
         # In an invoice HP is the peak period, not horsepower.
         unit = None if kind.name == "invoices" and folded(unit or "") == "hp" else unit
     return Target(column.name, unit, pump, sure=unit is None or unit_factor(unit, column.unit) is not None)

@@ -25,6 +25,7 @@ class Kind:
     input_only: tuple[Column, ...] = ()
     optional_key: tuple[str, ...] = ()
     merges: bool = False  # a file changes only the columns that it has
+    core: tuple[str, ...] = ()  # a file with none of these adds to stored rows, and does not replace them
 
     @property
     def readable(self) -> dict[str, Column]:
@@ -100,7 +101,7 @@ STATIONS = Kind(
         _number("reservoir_m3", "m³", 0, 5e6),
         _number("reserve_m3", "m³", 0, 5e6),
         Column("note", "text"),
-        _number("daily_volume_m3", "m³", 0.1, 5e6),
+        _number("daily_volume_m3", "m³/dia", 0.1, 5e6),
         _number("k1", None, 1, 3),
         _number("k2", None, 1, 5),
         _number("reservoir_area_m2", "m²", 0.1, 1e6),
@@ -157,6 +158,7 @@ INVOICES = Kind(
         *(_number(name, "R$", 0, 1e9) for name in ("energy_brl", "total_brl")),
     ),
     _PERIOD_INPUTS,
+    core=("energy_kwh", "peak_kwh", "offpeak_kwh"),
 )
 PRODUCTION = Kind(
     "production",
@@ -169,7 +171,8 @@ PRODUCTION = Kind(
         _HOURS,
         _HEAD,
     ),
-    _PERIOD_INPUTS,
+    (*_PERIOD_INPUTS, _number("daily_volume_m3", "m³/dia", 0, 5e6)),
+    core=("volume_m3", "flow_l_s"),
 )
 MEASUREMENTS = Kind(
     "measurements",
@@ -193,6 +196,7 @@ DEMAND_CURVES = Kind(
         Column("hour", "integer", "h", 0, 23),
         *(_number(name, "m³/h", 0, 200_000, needs_unit=True) for name in ("demand_m3_h", "inflow_m3_h")),
     ),
+    core=("demand_m3_h",),
 )
 PUMP_TESTS = Kind(
     "pump_tests",

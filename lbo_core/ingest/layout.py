@@ -141,7 +141,7 @@ def _fit(kind: Kind, headers: Sequence[str], chosen: Mapping[str, str]) -> tuple
     fields = {target.field for target in targets}
     complete = not absent_columns(kind, fields)
     if kind.name == "production" and "flow_l_s" in fields:
-        complete &= bool(fields & {"volume_m3", "hours_per_day", "start", "month"})
+        complete &= bool(fields & {"volume_m3", "daily_volume_m3", "hours_per_day", "start", "month"})
     return len({(t.field, t.pump) for t in targets}), complete, sum(t.sure for t in targets)
 
 

@@ -100,6 +100,9 @@ def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str
         values[target.field] = _hours(reader, i) if target.field == "hour" else reader.values(i)
         if target.field in kind.key and target.field not in kind.optional_key:
             reader.require(i, _present(values[target.field]))
+    if by_period and (daily_m3 := values.pop("daily_volume_m3", None)) is not None:
+        days = (values["end"] - values["start"]) / np.timedelta64(1, "D") + 1
+        values.setdefault("volume_m3", np.round(daily_m3 * days, 6))
     if kind.name == "tariffs":
         _check_tariffs(reader, values)
     if by_period:

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from lbo_core.ingest.delimited import read_delimited
+from lbo_core.ingest.headers import header_unit
 from lbo_core.ingest.kinds import MEASUREMENTS
 from lbo_core.ingest.layout import Layout, Remembered, absent_columns, find_layout, is_data, recognised
 from lbo_core.ingest.reader import BadCell, Reader
@@ -15,7 +16,7 @@ from lbo_core.ingest.records import read_records
 from lbo_core.ingest.source import MAX_FILE_MB, Options, Sheet, Source
 from lbo_core.ingest.surroundings import leave_out_surroundings
 from lbo_core.ingest.wall_clock import zone_named
-from lbo_core.ingest.words import meaning, tidy, units_like
+from lbo_core.ingest.words import is_unit, meaning, tidy, unit_factor, units_like
 from lbo_core.ingest.workbooks import read_parquet, read_workbook
 from lbo_core.model.notice import FleetError, Notice, notice
 
@@ -76,8 +77,18 @@ def _header_faults(layout: Layout) -> list[Notice]:
         header, own_unit = layout.headers[i], layout.kind.readable[target.field].unit
         if not target.sure:
             units = units_like(own_unit) if own_unit else ()
-            example = f"{replace(target, unit=units[0] if units else None)}"
-            faults.append(notice("unit_unknown", column=header, units=units, example=example))
+            stated = header_unit(header)
+            example = str(
+                replace(target, unit=stated if stated and unit_factor(stated, own_unit) else own_unit)
+            )
+            if target.unit and not is_unit(target.unit):
+                faults.append(
+                    notice(
+                        "remark_unknown", column=header, text=target.unit, field=target.field, example=example
+                    )
+                )
+            else:
+                faults.append(notice("unit_unknown", column=header, units=units, example=example))
         elif other := seen.get((target.field, target.pump)):
             faults.append(notice("columns_clash", columns=(other, header), field=target.field))
         seen[target.field, target.pump] = header

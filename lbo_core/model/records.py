@@ -187,5 +187,13 @@ class StationInputs:
     neighbours: tuple[Neighbour, ...] = ()
     log_version: str | None = None  # changes whenever the station's readings do
 
+    @property
+    def pumps_changed_on(self) -> date | None:
+        """What was measured before this day is of other pumps."""
+        done = (
+            i.done_on for i in self.interventions if i.done_on and i.kind in ("maintenance", "replacement")
+        )
+        return max(done, default=None)
+
     def quote(self, kind: str) -> Intervention | None:
         return next((i for i in self.interventions if i.kind == kind and i.done_on is None), None)

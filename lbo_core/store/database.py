@@ -133,6 +133,7 @@ class Database:
     def _transaction(self, *, writes: bool, keep: bool) -> Iterator[Cursor]:
         try:
             with self._writing if writes else nullcontext(), self._cursor() as cursor:
+                cursor.execute("SET enable_progress_bar = false")  # it would print among the results
                 cursor.begin()  # closing the cursor rolls back
                 yield cursor
                 if keep:

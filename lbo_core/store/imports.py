@@ -74,7 +74,7 @@ def _disagreement(cursor: Cursor, kind: Kind, earlier: Table, later: Table) -> N
     """Files given together import in any order, so two of them may not differ on one row."""
     if earlier.records is None or later.records is None:
         return None
-    shared = [name for name in later.supplied if name in earlier.supplied] if kind.merges else kind.names
+    shared = [name for name in later.supplied if name in earlier.supplied]
     cursor.register("earlier", earlier.records)
     cursor.register("later", later.records)
     key = ", ".join(f'later."{name}"' for name in kind.key)
@@ -88,36 +88,34 @@ def _next(cursor: Cursor, table: str, column: str) -> int:
     return int(cursor.execute(f"SELECT coalesce(max({column}), 0) + 1 FROM {table}").fetchall()[0][0])
 
 
+def _write_batch(cursor: Cursor, kind: Kind, table: Table, import_id: int) -> Counts:
+    batch = _next(cursor, "batches", "batch")
+    values = [batch, import_id, table.title, kind.name, list(table.supplied)]
+    cursor.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, 0, 0)", values)
+    if table.records is None:
+        counts = write_series(cursor, table.series, batch)
+    else:
+        counts = write_records(cursor, kind, table.records, table.supplied, batch)
+    cursor.execute(
+        "UPDATE batches SET added = ?, replaced = ? WHERE batch = ?", [counts.added, counts.replaced, batch]
+    )
+    cursor.execute("DELETE FROM batches WHERE added + replaced = 0")
+    return counts
+
+
 def write_import(cursor: Cursor, tables: Sequence[Table]) -> Written:
     before = {kind.name: known_ids(cursor, kind) for kind in (STATIONS, CONSUMER_UNITS)}
-    import_id, batch = _next(cursor, "imports", "import_id"), _next(cursor, "batches", "batch")
+    import_id = _next(cursor, "imports", "import_id")
     counts = [Counts()] * len(tables)
     done: list[Table] = []
     for index, table in sorted(enumerate(tables), key=lambda pair: pair[1].title):
         kind = KINDS[table.kind or ""]
-        if kind is MEASUREMENTS:
-            counts[index] = write_series(cursor, table.series, batch)
-        elif table.records is not None:
-            counts[index] = write_records(cursor, kind, table.records, table.supplied, batch)
-        found = counts[index]
-        if found.replaced:
-            for earlier in (other for other in done if other.kind == table.kind):
-                if problem := _disagreement(cursor, kind, earlier, table):
-                    raise FleetError(problem)
+        for earlier in (other for other in done if other.kind == table.kind):
+            if problem := _disagreement(cursor, kind, earlier, table):
+                raise FleetError(problem)
         done.append(table)
         _remember(cursor, table)
-        if found.added or found.replaced:
-            values = [
-                batch,
-                import_id,
-                table.title,
-                kind.name,
-                list(table.supplied),
-                found.added,
-                found.replaced,
-            ]
-            cursor.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?, ?)", values)
-            batch += 1
+        counts[index] = _write_batch(cursor, kind, table, import_id)
     if not any(found.added or found.replaced for found in counts):
         return Written(None, tuple(counts))
     cursor.execute(
@@ -125,7 +123,12 @@ def write_import(cursor: Cursor, tables: Sequence[Table]) -> Written:
     )
     bump_revision(cursor)
     new_ids = [new for name, ids in before.items() for new in _new_ids(cursor, KINDS[name], ids)]
-    return Written(import_id, tuple(counts), tuple(new_ids), review(cursor, import_id))
+    erased = [
+        notice("values_erased", file=t.title, fields=c.erased)
+        for t, c in zip(tables, counts, strict=True)
+        if c.erased
+    ]
+    return Written(import_id, tuple(counts), tuple(new_ids), (*erased, *review(cursor, import_id)))
 
 
 def past_imports(cursor: Cursor) -> list[PastImport]:

@@ -25,6 +25,22 @@ def _merged(kind: Kind, names: list[str], mentions: str) -> str:
     return f"SELECT {key}{columns} FROM ({layers}{mentions}) WHERE {key} IS NOT NULL GROUP BY {key}"
 
 
+def _uncorrected(kind: Kind) -> str:
+    """Without the periods that a later import gives again under somewhat different dates.
+
+    The later one must hold the earlier one's middle day, and be at least half as long.
+    """
+    rows = f"""(SELECT t.*, import_id, "end" - start + 1 AS days,
+        start + (("end" - start) // 2)::INTEGER AS middle
+        FROM {kind.name} t JOIN batches USING (batch))"""
+    months = """unnest(generate_series(date_trunc('month', start), "end", INTERVAL 1 MONTH)) AS month"""
+    return f"""(
+        FROM {rows} old ANTI JOIN (SELECT *, {months} FROM {rows}) new
+        ON new.{kind.key[0]} = old.{kind.key[0]} AND new.month = date_trunc('month', old.middle)
+            AND new.import_id > old.import_id AND old.middle BETWEEN new.start AND new."end"
+            AND 2 * new.days >= old.days)"""
+
+
 def current(kind: Kind, names: list[str] | None = None) -> str:
     """A subquery for the kind's current rows, in its own columns or in `names`."""
     names = names or kind.names
@@ -45,7 +61,8 @@ def current(kind: Kind, names: list[str] | None = None) -> str:
                 nullif(second_pass, false) AS repeated_hour
             FROM readings JOIN series USING (series_id) WHERE NOT superseded)"""
     newest = f"row_number() OVER (PARTITION BY {quoted(kind.key)} ORDER BY batch DESC) = 1"
-    return f"(SELECT {quoted(names)} FROM {kind.name} QUALIFY {newest})"
+    rows = _uncorrected(kind) if "start" in kind.key else kind.name
+    return f"(SELECT {quoted(names)} FROM {rows} QUALIFY {newest})"
 
 
 def stored_rows(cursor: Cursor, kind: Kind, owner: str | None = None, limit: int | None = None) -> pa.Table:

@@ -18,32 +18,45 @@ class Counts:
     added: int = 0
     replaced: int = 0
     unchanged: int = 0
+    erased: tuple[str, ...] = ()  # columns in which replaced rows had values, and the file has none
 
 
 def same(names: Sequence[str], left: str, right: str) -> str:
     return " AND ".join(f'{left}."{name}" IS NOT DISTINCT FROM {right}."{name}"' for name in names)
 
 
+def _count(cursor: Cursor, kind: Kind) -> int:
+    # Filling in a bare record adds a station; it replaces nothing.
+    rows = (
+        f"(SELECT DISTINCT {kind.key[0]} FROM {kind.name})" if kind.merges else current(kind, list(kind.key))
+    )
+    return int(cursor.execute(f"SELECT count(*) FROM {rows}").fetchall()[0][0])
+
+
 def write_records(
     cursor: Cursor, kind: Kind, records: pa.Table, supplied: Sequence[str], batch: int
 ) -> Counts:
-    compared = list(supplied) if kind.merges else kind.names
-    key = kind.key[0]
-    # Filling in a bare record adds a station; it replaces nothing.
-    existed = f"new.{key} IN (SELECT {key} FROM {kind.name})" if kind.merges else f"old.{key} IS NOT NULL"
+    """The batch must be on record already, as what is current depends on it."""
+    absent = [name for name in kind.names if name not in supplied]
+    adds_to = kind.merges or bool(kind.core and not set(kind.core) & set(supplied))
+    columns = ", ".join(f'{"old" if adds_to and name in absent else "new"}."{name}"' for name in kind.names)
+    lost = ", ".join(
+        f"""CASE WHEN old."{name}" IS NOT NULL THEN '{name}' END""" for name in absent if not adds_to
+    )
     cursor.register("incoming", records)
     cursor.execute(f"""
         CREATE OR REPLACE TEMP TABLE changed AS
-        SELECT new.*, {existed} AS existed
-        FROM incoming new LEFT JOIN {current(kind, compared)} old ON {same(kind.key, "new", "old")}
-        WHERE NOT ({same(compared, "new", "old")})""")
-    cursor.execute(
-        f"INSERT INTO {kind.name} BY NAME SELECT ? AS batch, {quoted(kind.names)} FROM changed", [batch]
+        SELECT {columns}, [{lost}]::VARCHAR[] AS lost
+        FROM incoming new LEFT JOIN {current(kind)} old ON {same(kind.key, "new", "old")}
+        WHERE NOT ({same(supplied, "new", "old")})""")
+    before = _count(cursor, kind)
+    query = f"INSERT INTO {kind.name} BY NAME SELECT ? AS batch, {quoted(kind.names)} FROM changed"
+    changed = cursor.execute(query, [batch]).fetchall()[0][0]
+    added = max(_count(cursor, kind) - before, 0)
+    erased = {row[0] for row in cursor.execute("SELECT DISTINCT unnest(lost) FROM changed").fetchall()}
+    return Counts(
+        added, changed - added, len(records) - changed, tuple(name for name in absent if name in erased)
     )
-    changed, replaced = cursor.execute("SELECT count(*), count(*) FILTER (existed) FROM changed").fetchall()[
-        0
-    ]
-    return Counts(changed - replaced, replaced, len(records) - changed)
 
 
 def _series_ids(cursor: Cursor, all_series: Sequence[Series]) -> tuple[list[int], set[int]]:

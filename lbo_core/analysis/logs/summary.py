@@ -72,10 +72,7 @@ def _unusable(digest: LogDigest, inputs: StationInputs, recent: Quarters) -> Not
     last = recent.start.max().astype("datetime64[D]").item()
     if any(invoice.end - last > timedelta(days=730) for invoice in inputs.invoices):
         return notice("log_outdated", year=last.year)
-    if any(
-        i.done_on and i.done_on > last and i.kind in ("maintenance", "replacement")
-        for i in inputs.interventions
-    ):
+    if (inputs.pumps_changed_on or last) > last:
         return notice("log_before_work")
     by_pump = [{s.pump for s in digest.signals if s.signal == name} for name in ("flow_m3_h", "power_kw")]
     partial = [pumps for pumps in by_pump if pumps and "" not in pumps]
@@ -90,8 +87,11 @@ def summarise_logs(digest: LogDigest | None, inputs: StationInputs, calendar: Pe
     quarters = digest.quarters
     if not len(quarters.start):
         return Lacking(notices=(notice("log_unusable"),))
-    last_day = quarters.start.max().astype("datetime64[D]")
-    recent = quarters.where(quarters.start > last_day - np.timedelta64(364, "D") - np.timedelta64(1, "s"))
+    last_day = quarters.start.max().astype("datetime64[D]").item()
+    first_day = last_day - timedelta(days=364)
+    if (changed := inputs.pumps_changed_on) and first_day < changed <= last_day:
+        first_day = changed
+    recent = quarters.where(quarters.start >= np.datetime64(first_day))
     whole = whole_period(quarters)
 
     unusable = _unusable(digest, inputs, recent)

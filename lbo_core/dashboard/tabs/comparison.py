@@ -19,7 +19,13 @@ def _introduce(shown: Shown, baseline: Baseline) -> None:
     say, pumps = shown.say, baseline.pump_set
     notes = [] if shown.new_side == "proposed" else [baseline_verdict(baseline, say)]
     if baseline.pays and (baseline.contract_saving_brl_year or 0) >= 1:
-        notes.append(say("station.contract_part", saving_brl=baseline.contract_saving_brl_year))
+        notes.append(
+            say(
+                "station.contract_part",
+                saving_brl=baseline.contract_saving_brl_year,
+                months=baseline.own_payback_months,
+            )
+        )
     if baseline.pays:
         notes.append(say("station.pump_details", rpm=pumps.speed_rpm, stages=pumps.stages))
         notes.append(say("station.quoted" if pumps.capex_quoted else "station.not_quoted"))

@@ -14,7 +14,7 @@ SHORTEST_GAP_S = 900
 GAP_STEPS = 2.5
 LONGEST_HOLD_S = 6 * 3600
 LONGEST_EVENT_HOLD_S = 48 * 3600
-STUCK_S, STUCK_READINGS = 2 * 3600, 8
+STUCK_S, STUCK_READINGS = 3 * 3600, 8
 ON_SHARE = 0.15  # of the usual high value: less is an idle meter's noise
 PULSED = ("flow_m3_h", "power_kw")  # rightly zero whenever the pumps stop
 

@@ -96,7 +96,7 @@ def _cross_check(cursor: Cursor, all_series: Sequence[Cleaned]) -> tuple[float |
     trusted = disagrees is None or disagrees <= MOST_DISAGREEMENT
     cursor.execute(f"""
         CREATE OR REPLACE TEMP TABLE checked AS
-        SELECT t, span, head, level, slope, flow_fault, power_fault, status_fault,
+        SELECT t, span, head, level, slope, flow_fault, power_fault, status_fault, outage,
             CASE WHEN flow_fault IS NULL THEN flow END AS good_flow,
             CASE WHEN power_fault IS NULL THEN power END AS good_power,
             CASE WHEN NOT (outage AND outflow = 0) THEN outflow END AS outflow,
@@ -118,6 +118,9 @@ def _cross_check(cursor: Cursor, all_series: Sequence[Cleaned]) -> tuple[float |
         for series in found:
             cursor.execute(f"""UPDATE {series.table} SET fault = {fault} FROM checked
                 WHERE u = t AND fault IS NULL AND {fault} IS NOT NULL""")
+    for series in (series for series in in_use(all_series, "discharge_m") if not series.pump):
+        cursor.execute(f"""UPDATE {series.table} SET fault = 'dropout' FROM checked
+            WHERE u = t AND value = 0 AND (running OR outage)""")
     return disagrees, trusted
 
 

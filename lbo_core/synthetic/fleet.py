@@ -1,4 +1,4 @@
-"""A seeded, made-up fleet whose figures agree with each other, as files for the ordinary importer."""
+"""Made-up stations, meters and invoices, as files for the ordinary importer."""
 
 import csv
 import io
@@ -19,6 +19,7 @@ from lbo_core.hydraulics import motors, pipes, pumps
 from lbo_core.ingest.source import Options, Source
 from lbo_core.model.records import ConsumerUnit, Tariff
 from lbo_core.model.units import KW_PER_CV, Floats
+from lbo_core.synthetic.logs import log_rows
 
 Rows: TypeAlias = dict[str, list[dict[str, Any]]]
 
@@ -34,6 +35,7 @@ _DISTRIBUTORS = {
     "Sintética C": (1.15, "19:00", 17),
 }
 _PIS_COFINS_PCT = 4.5
+_LOGGED_STATIONS = 2
 _DIAMETERS_MM = (50, 75, 100, 150, 200, 250, 300, 400, 500, 600, 700, 800, 1000, 1200)
 
 
@@ -88,6 +90,7 @@ def _station(rng: np.random.Generator, number: int, meter: str, rows: Rows) -> _
     known = rng.choice(
         ["all", "no_curve", "no_reservoir", "bills_only", "no_head"], p=[0.55, 0.15, 0.12, 0.15, 0.03]
     )
+    logged = known == "all" and len(rows["demand_curves"]) < 24 * _LOGGED_STATIONS
     station = {
         "station": key,
         "name": f"{'EEAB' if water == 'raw' else 'EEAT'} Sintética {number}",
@@ -117,8 +120,10 @@ def _station(rng: np.random.Generator, number: int, meter: str, rows: Rows) -> _
     rows["stations"].append(station)
     if known == "all":
         shape = np.roll(resources.reference().typical_demand, rng.integers(-1, 2)) * rng.normal(1, 0.04, 24)
-        curve = enumerate(shaped_to_k2(shape, k2) * daily_m3 / 24)
-        rows["demand_curves"] += [{"station": key, "hour": hour, "demand_m3_h": q} for hour, q in curve]
+        curve = shaped_to_k2(shape, k2) * daily_m3 / 24
+        rows["demand_curves"] += [{"station": key, "hour": h, "demand_m3_h": q} for h, q in enumerate(curve)]
+        if logged:
+            rows["measurements"] += log_rows(rng, station, curve, power_kw)
 
     summer = 1 + 0.06 * np.cos(2 * np.pi * np.arange(len(_MONTHS)) / 12)
     volume_m3 = daily_m3 * _DAYS * summer * rng.normal(1, 0.015, len(_MONTHS))
@@ -134,7 +139,7 @@ def _station(rng: np.random.Generator, number: int, meter: str, rows: Rows) -> _
     ]
     energy_kwh = volume_m3 / (3600 * flow_m3_s) * power_kw * rng.normal(1, 0.01, len(_MONTHS))
     hours_day = daily_m3 / (3600 * flow_m3_s)
-    on_a_timer = hours_day < 17 and rng.random() < 0.25
+    on_a_timer = hours_day < 17 and rng.random() < 0.25 and not logged
     # The peak is 8.6% of a year's hours, so that is all of it that a pump can run in.
     peak_share = (
         rng.uniform(0.0, 0.03) if on_a_timer else min(rng.uniform(0.085, 0.115), 0.084 * 24 / hours_day)

@@ -1,0 +1,1 @@
+"""A seeded, made-up fleet whose figures agree with each other."""
