@@ -14,6 +14,8 @@ from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.inputs import load_inputs
 
+PUBLIC = Path(__file__).parents[2] / "shared" / "public"
+
 
 def inputs_of(fleet):
     with database_at(fleet.path).read() as cursor:

@@ -41,8 +41,8 @@ def both_ways(text: str, unit: str | None = None) -> tuple[float, float]:
         text = re.sub(
             r"^\(([^()-]*\d)\)$|^([^-]*\d)-$", r"-\1\2", text
         )  # as accounting systems write a minus
-        if unit and "R$" in unit:
-            text = re.sub(r"^(-?)\s*R\$\s*", r"\1", text)
+        if unit and "$" in unit:
+            text = re.sub(r"^(-?)\s*R\$\s*", r"\1", text, flags=re.I)
         if (parts := _WITH_UNIT.fullmatch(text)) and unit_factor(parts[2], unit) == 1:
             text = parts[1]
         if _SPACED.fullmatch(text):

@@ -1,5 +1,7 @@
 """Typed values from a table's cells, with every row that fails noted on the way."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -103,6 +105,18 @@ class Reader:
         if i not in self._moments:
             self._moments[i] = read_moments(self.body.columns[i])
         return self._moments[i]
+
+    def parse_ahead(self) -> None:
+        """For a long table: Arrow lets go of the GIL, so its columns can be parsed side by side."""
+        parsers = {"number": self.raw_numbers, "date": self.raw_moments}
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            jobs = [
+                pool.submit(parsers[kind], i)
+                for i in self.layout.targets
+                if (kind := self.column(i).type) in parsers
+            ]
+        for job in jobs:
+            job.result()
 
     @cached_property
     def _file_mark(self) -> Mark | None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +43,11 @@ class _Unchecked:
     column: int
     rows: Ints
     value: Floats
+
+
+def _at(values: NDArray[Any], rows: Ints) -> NDArray[Any]:
+    """`rows` are in order, so all of them need no copy."""
+    return values if len(rows) == len(values) else values[rows]
 
 
 def _times(reader: Reader) -> tuple[Times, Bools | None]:
@@ -130,7 +136,7 @@ def _unchecked(reader: Reader, owner: str | None) -> Iterator[_Unchecked]:
         said = {name: texts[name][reader.distinct(i).index[first]] for name, i in at.items()}
         station, pump = said.get("station") or owner or "", said.get("pump") or ""
         for i, target in wide.items():
-            yield _Unchecked((station, target.field, target.pump or pump), i, rows, columns[i][rows])
+            yield _Unchecked((station, target.field, target.pump or pump), i, rows, _at(columns[i], rows))
         if values is None or value_at is None or said["signal"] is None:
             continue
         signal = _signal_target(
@@ -139,7 +145,7 @@ def _unchecked(reader: Reader, owner: str | None) -> Iterator[_Unchecked]:
         if signal is None:
             reader.reject(rows, at["signal"], notice("expected_signal", choices=_SIGNAL_NAMES))
             continue
-        value = values[rows]
+        value = _at(values, rows)
         if signal.field == "pump_on":
             off, on = signal.codes or (0, 1)
             reader.reject(
@@ -153,9 +159,9 @@ def _unchecked(reader: Reader, owner: str | None) -> Iterator[_Unchecked]:
 
 def _in_order(reader: Reader, found: _Unchecked, times: Times, passes: Bools | None) -> tuple[Series, int]:
     """One reading for each moment, and how many differing repeats were dropped."""
-    keep = reader.good[found.rows] & ~np.isnan(found.value)
+    keep = _at(reader.good, found.rows) & ~np.isnan(found.value)
     rows, value = (found.rows, found.value) if keep.all() else (found.rows[keep], found.value[keep])
-    time = times[rows]
+    time = _at(times, rows)
     second_pass = np.zeros(len(rows), np.bool_) if passes is None else passes[rows]
     if (time[1:] > time[:-1]).all():
         return Series(*found.key, time, value, second_pass), 0

@@ -13,21 +13,39 @@ from lbo_core.model.units import Bools, Ints
 _MOST_EXAMINED = 20_000  # past this, the rest are plainly bad rows
 
 
+def _date_column(reader: Reader) -> int | None:
+    names = ("start", "end", "year", "month", "date", "time", "valid_from", "hour")
+    return next((i for name in names if (i := reader.at(name)) is not None), None)
+
+
 def _anchored(reader: Reader) -> Bools:
     """Rows that have a date where the kind has one, and whose id is no total, note or header."""
     anchored = np.ones(reader.size, np.bool_)
-    names = ("start", "end", "year", "month", "date", "time", "valid_from", "hour")
-    if (i := next((i for name in names if (i := reader.at(name)) is not None), None)) is not None:
-        if reader.column(i).type == "date":
-            anchored &= reader.raw_moments(i).readable()
-        else:
-            anchored &= reader.distinct(i).where(lambda text: re.match(r"\d", tidy(text)))
+    if (i := _date_column(reader)) is None:
+        anchored &= ~_jottings(reader)
+    elif reader.column(i).type == "date":
+        anchored &= reader.raw_moments(i).readable()
+    else:
+        anchored &= reader.distinct(i).where(lambda text: re.match(r"\d", tidy(text)))
     if (j := reader.at(reader.kind.key[0])) is not None:
         header = reader.layout.headers[j]
         anchored &= reader.distinct(j).where(
             lambda text: tidy(text) not in ("", header) and not _is_remark(text)
         )
     return anchored
+
+
+def _jottings(reader: Reader) -> Bools:
+    """With no date to go by: totals, and a last block of lone cells that a blank row sets apart."""
+    columns = list(reader.body.columns)
+    filled = np.sum([reader.distinct(i).where(tidy) for i in columns], axis=0)
+    if not (filled > 1).any():
+        return np.zeros(reader.size, np.bool_)
+    below = np.arange(reader.size) > np.flatnonzero(filled > 1)[-1]
+    jottings = np.logical_or.accumulate(below & (filled == 0))
+    if reader.column(columns[0]).type != "text":
+        jottings |= reader.distinct(columns[0]).where(lambda text: meaning("cell", tidy(text)) == "total")
+    return np.asarray(jottings)
 
 
 def _is_remark(text: str) -> bool:
@@ -52,14 +70,16 @@ def leave_out_surroundings(reader: Reader) -> None:
         return
     blank = _blank(reader, suspects)
     reader.inside[suspects[blank]] = False
-    columns = list(reader.body.columns)
+    columns, dated = list(reader.body.columns), _date_column(reader)
     last = int(np.flatnonzero(anchored)[-1]) if anchored.any() else reader.size
     skipped = []
     for row in suspects[~blank][:_MOST_EXAMINED]:
         cells = [text for i in columns if (text := reader.shown(i, row))]
         # Below the table and apart from it, a row is scratch unless it looks like one of its rows.
         apart = row > last and not reader.inside[last:row].all()
-        sparse = len(cells) * 2 <= len(columns) or not re.search(r"\d", cells[0])
+        sparse = len(cells) * 2 <= len(columns) or (
+            dated is not None and not re.search(r"\d", reader.shown(dated, row))
+        )
         footnote = row > last and len(cells) == 1 and len(cells[0].split()) > 2
         repeated_header = all(" ".join(text.split()) in reader.layout.headers for text in cells)
         if any(map(_is_remark, cells[:3])) or repeated_header or footnote or (apart and sparse):

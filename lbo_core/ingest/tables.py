@@ -21,6 +21,7 @@ from lbo_core.ingest.workbooks import read_parquet, read_workbook
 from lbo_core.model.notice import FleetError, Notice, notice
 
 PREVIEW_ROWS = 5
+_LONG_TABLE_ROWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,8 @@ def _read_rows(table: Table, sheet: Sheet, layout: Layout, options: Options, nam
     repetitive = [i for i, t in layout.targets.items() if kind.readable[t.field].type in ("id", "boolean")]
     body = sheet.read_body(layout.first_row, len(layout.headers), list(layout.targets), repetitive)
     reader = Reader(kind, layout, body, options)
+    if reader.size > _LONG_TABLE_ROWS:
+        reader.parse_ahead()
     leave_out_surroundings(reader)
     if not reader.inside.any():
         if list(layout.headers) == kind.names:  # the export of a kind with nothing stored

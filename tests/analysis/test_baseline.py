@@ -233,3 +233,34 @@ def test_a_missing_tariff_is_named():
         "subgroup": "A4",
         "modality": "green",
     }
+
+
+def test_a_green_invoices_one_demand_keeps_the_contract_from_being_cut():
+    inputs = invoiced(offpeak_kw=198, contracted_kw=200)
+    best = analysed(inputs).today.best_contract
+    assert best.contracted_kw == 198
+
+
+def test_unused_demand_that_no_invoice_shows_is_only_an_estimate():
+    result = analysed(invoiced(contracted_kw=300))
+    assert next(m for m in result.summary.measures if m.kind == "contract").evidence == "estimated"
+    assert "unused_modelled" in codes(result.today.notices)
+
+
+def test_records_that_contradict_each_other_are_flagged():
+    inputs = replace(invoiced(contracted_kw=100), production=(Production(*MARCH, 240_000, head_m=55),))
+    tariffs = tuple(replace(tariff, valid_from=date(2015, 1, 1)) for tariff in inputs.tariffs)
+    today = analysed(replace(inputs, unit=replace(inputs.unit, contracted_kw=200), tariffs=tariffs)).today
+    assert {"heads_differ", "contract_differs", "tariff_outdated"} <= set(codes(today.notices))
+    assert (today.operation.head_m[0], today.evidence) == (pytest.approx(55), "estimated")
+
+
+def test_a_new_submersible_set_is_held_to_its_own_band():
+    new = analysed(sample("cruzeiro", station={"motor_type": "submersible"})).baseline.operation
+    assert new.indicators.efficiency == pytest.approx(0.57, 1e-3)
+
+
+def test_new_pumps_are_recommended_only_if_their_own_part_pays_back_in_time():
+    result = analysed(sample("norte"), payback_limit_months=40)
+    assert result.baseline.payback_months <= 40 < result.baseline.own_payback_months
+    assert result.summary.best.kind == "contract"

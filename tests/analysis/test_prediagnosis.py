@@ -201,3 +201,42 @@ def test_a_shared_meter_is_split_by_work_or_as_stated():
 def test_a_station_that_cannot_be_ranked_says_why(inputs, missing, notices):
     summary = analysed(inputs).summary
     assert (summary.best, summary.lacking.missing, codes(summary.lacking.notices)) == (None, missing, notices)
+
+
+def twelve_months(energy_kwh=None, volume_m3=None, energy_brl=None, **more):
+    """50% efficient, but for the months given."""
+    months = range(1, 13)
+    invoices = [
+        Invoice(*month(m), (energy_kwh or {}).get(m, 54_500), energy_brl=(energy_brl or {}).get(m, 27_250))
+        for m in months
+    ]
+    return station(
+        invoices, [Production(*month(m), (volume_m3 or {}).get(m, 100_000)) for m in months], **more
+    )
+
+
+def test_a_zero_for_a_meter_that_was_not_read_is_left_out():
+    result = analysed(twelve_months(volume_m3={3: 0, 4: 0}, energy_kwh={7: 0}, energy_brl={9: 0}))
+    found = result.prediagnosis
+    assert (found.rated.efficiency, found.mean_tariff_brl_kwh, found.months) == pytest.approx((0.5, 0.5, 9))
+    assert "zero_months" in codes(result.summary.notices)
+
+
+def test_a_mistyped_invoice_is_a_caution_in_the_ranking():
+    notices = analysed(twelve_months(energy_kwh={5: 545_000})).summary.notices
+    assert next(n for n in notices if n.code == "odd_month").values["months"] == ("2024-05",)
+
+
+def test_what_was_measured_before_the_pumps_were_replaced_is_not_used():
+    done = (Intervention("replacement", done_on=date(2024, 10, 1)),)
+    found = analysed(
+        twelve_months(energy_kwh=dict.fromkeys((10, 11, 12), 36_000), interventions=done)
+    ).prediagnosis
+    assert (found.rated.rating, found.months) == ("good", pytest.approx(3))
+    assert analysed(sample("carioca", interventions=done)).summary.best is None
+
+
+def test_a_meter_is_split_only_over_the_days_that_all_its_stations_have():
+    late = Neighbour(Station("o", head_m=100), (Production(*month(12), 100_000),))
+    found = analysed(twelve_months(energy_kwh={12: 109_000}, neighbours=(late,))).prediagnosis
+    assert (found.rated.efficiency, found.months) == pytest.approx((0.5, 1))

@@ -21,7 +21,7 @@ def draw(view, code, path):
     _VIEWS[view][0](Visit(Language(code), "own", database_at(pathlib.Path(path)), "own", {}))
 
 
-def drawn(view, code, fleet, **query):
+def drawn(view, code, fleet, /, **query):
     app = AppTest.from_function(draw, args=(view, code, str(fleet.path)), default_timeout=120)
     app.query_params.update(query)
     app.run()
@@ -65,3 +65,18 @@ def test_the_synthetic_fleets_pages(fleet):
     assert {"search", "quick", None} <= by_method.keys()
     for station in by_method.values():
         assert all("Sintética" in drawn("station", "pt", fleet, id=station, tab=tab) for tab in _TABS)
+
+
+@pytest.mark.parametrize("code", ["en", "pt"])
+def test_every_view_of_the_measurements(fleet, code):
+    station = Fleet.demo(4, fleet.path).export("measurements").station[0]
+    views = ("overview", "series", "heat_map", "periods", "model")
+    assert len(
+        {drawn("station", code, fleet, id=station, tab="measurements", view=view) for view in views}
+    ) == len(views)
+
+
+def test_and_of_a_log_that_has_next_to_nothing(fleet, load):
+    load("time,level_m\n2024-01-01 00:00,1\n2024-01-01 00:05,1.1\n", station="s")
+    for view in ("overview", "series", "heat_map", "periods", "model"):
+        assert "less than a day" in drawn("station", "en", fleet, id="s", view=view)

@@ -1,0 +1,81 @@
+import itertools
+import json
+from datetime import date
+
+import pytest
+
+from lbo_core.fleet import Fleet, FleetError
+from lbo_core.ingest.kinds import KINDS
+from tests.support import codes
+
+INVOICES = "consumer_unit,start,end,energy_kwh\n"
+HISTORIES = {
+    "stations": [
+        "station,name,head_m\na,A,10\n",
+        "station,head_m,k1\na,20,1.5\nb,5,\n",
+        "station,name\na,Z\n",
+    ],
+    "invoices": [
+        INVOICES + "u,2024-01-01,2024-01-31,1\nu,2024-02-01,2024-02-29,1\n",
+        INVOICES + "u,2024-01-01,2024-01-31,2\nv,2024-01-01,2024-01-31,2\n",
+        INVOICES + "u,2024-01-02,2024-02-01,3\n",
+    ],
+    "readings": [
+        "station,time,flow_m3_h\ns,2024-01-01 00:00,1\ns,2024-01-01 00:05,1\n",
+        "station,time,flow_m3_h,level_m\ns,2024-01-01 00:00,2,2\n",
+        "station,time,flow_m3_h\ns,2024-01-01 00:00,3\ns,2024-01-01 00:10,3\n",
+    ],
+}
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations([1, 2, 3]))[1::2])
+@pytest.mark.parametrize("texts", HISTORIES.values(), ids=HISTORIES)
+def test_undoing_any_import_leaves_the_fleet_as_if_it_had_never_been(fleet, file, tmp_path, texts, order):
+    for text in texts:
+        fleet.import_files(file(text))
+    for done, number in enumerate(order, 1):
+        fleet.undo(number)
+        without = Fleet(tmp_path / f"without-{done}.duckdb")
+        for kept in sorted(order[done:]):
+            without.import_files(file(texts[kept - 1]))
+        assert all(fleet.export(kind).equals(without.export(kind)) for kind in KINDS)
+        assert fleet.unranked() == without.unranked()
+
+
+def test_undoing_readings_is_seen_in_the_analysis(fleet, load):
+    for text in HISTORIES["readings"][::2]:
+        load(text)
+    assert fleet.show("s")["measurements"]["volume_m3"] == pytest.approx(7 / 12)
+    fleet.undo(2)
+    assert fleet.show("s")["measurements"]["volume_m3"] == pytest.approx(2 / 12)
+
+
+def test_a_corrected_invoice_with_other_dates_replaces_the_old_one(load, stored):
+    wrong, right = INVOICES + "u,2024-06-02,2024-06-30,392000\n", INVOICES + "u,2024-06-01,2024-06-30,39200\n"
+    for text in (right, wrong):
+        load(text)
+    assert load(right)["replaced"] == 1
+    assert stored("invoices", "start", "energy_kwh") == [(date(2024, 6, 1), 39_200)]
+
+
+def test_a_file_without_energy_adds_to_invoices_and_one_that_drops_values_says_so(fleet, load, file, stored):
+    load("consumer_unit,year,month,energy_kwh\nu,2024,1,5\n")
+    load("consumer_unit,year,month,peak_kw\nu,2024,1,7\n")
+    assert stored("invoices", "energy_kwh", "peak_kw") == [(5, 7)]
+    summary = fleet.import_files(file("consumer_unit,year,month,energy_kwh\nu,2024,1,6\n"))
+    assert (codes(summary["notices"]), stored("invoices", "energy_kwh", "peak_kw")) == (
+        ["values_erased"],
+        [(6, None)],
+    )
+
+
+def test_from_the_command_line(lbo, load, stored, fleet):
+    load(HISTORIES["stations"][0])
+    assert not lbo("undo", "1").failed
+    assert stored("stations") == []
+    assert [
+        (past["import"], past["undone"]) for past in json.loads(lbo("imports", "--format", "json").out)
+    ] == [(1, True)]
+    assert "no import 1 to undo" in lbo("undo", "1").err
+    with pytest.raises(FleetError, match="sample fleet"):
+        Fleet.sample().undo(1)
