@@ -9,7 +9,7 @@ import streamlit as st
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.inputs import station_labels
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.headers import IGNORE, Target
+from lbo_core.ingest.headers import IGNORE, Target, header_unit
 from lbo_core.ingest.kinds import CONSUMER_UNITS, KINDS, SIGNALS, STATIONS, Kind
 from lbo_core.ingest.source import Options
 from lbo_core.ingest.tables import Table
@@ -102,6 +102,16 @@ def _file_options(editor: _Editor, table: Table) -> None:
             )
 
 
+def _asking_unit(kind: Kind, header: str, name: str) -> str:
+    """A flow that nobody has given a unit must not pass for the field's own; "?" makes the reader ask."""
+    column = kind.readable.get(name)
+    return (
+        f"{name} (?)"
+        if column and column.needs_unit and column.unit != "%" and not header_unit(header)
+        else name
+    )
+
+
 def _column(editor: _Editor, kind: Kind, i: int, header: str, examples: str, target: Target | None) -> None:
     say = editor.visit.say
     source, field, unit, pump = st.columns([4, 3, 2, 2], vertical_alignment="center")
@@ -117,7 +127,7 @@ def _column(editor: _Editor, kind: Kind, i: int, header: str, examples: str, tar
             say("correct.field_of", number=i + 1),
             fields,
             current,
-            lambda f: editor.mapped(header, f),
+            lambda name: editor.mapped(header, _asking_unit(kind, header, name)),
             **hidden,
         )
     if target is None:

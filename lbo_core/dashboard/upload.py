@@ -18,6 +18,7 @@ from lbo_core.workspace import importing, reporting
 from lbo_core.workspace.importing import Outcome
 
 _BAD_ROWS_SHOWN = 10
+_GUESSES_SHOWN = 40
 
 
 @dataclass
@@ -61,11 +62,24 @@ def _counts_text(counts: Sequence[Counts], bad_rows: int, key: str, say: Languag
     return say(key, bad=bad_rows, **totals)
 
 
+def _guesses(table: Table, say: Language) -> list[str]:
+    """How each column is read, but for those that have a field's own name."""
+    layout = table.layout
+    return [
+        f"{layout.headers[i]} → {say.field(target.field)}" + (f" {target.pump}" if target.pump else "")
+        for i, target in (layout.targets.items() if layout else ())
+        if layout and layout.headers[i] != str(target)
+    ]
+
+
 def _card(visit: Visit, table: Table, counts: Counts | None, pending: Pending, key: str) -> None:
     say = visit.say
     with st.container(border=True):
         kind = say(f"kind_of.{table.kind}").capitalize() if table.kind else ""
-        ui.heading(table.title, " · ".join(filter(None, (kind, table.form))))
+        separator = table.separator and say("upload.separator", text=table.separator.replace("\t", "Tab"))
+        ui.heading(table.title, " · ".join(filter(None, (kind, table.form, separator))))
+        if not table.errors and (guesses := _guesses(table, say)):
+            ui.paragraph(say("upload.read_as", text="; ".join(guesses[:_GUESSES_SHOWN])), "small")
         if counts:
             ui.paragraph(_counts_text([counts], table.bad_rows, "upload.counts", say))
         ui.box("error", map(say.notice, table.errors))

@@ -141,4 +141,4 @@ def read_delimited(source: Source, recognised: Callable[[Sequence[Row]], int]) -
                 pass  # rows of uneven length
         return _python_body(_rows(source, encoding, separator), source, skip, width, wanted)
 
-    return Sheet(head, read_body, form=f"{encoding.upper()}  {'TAB' if separator == chr(9) else separator}")
+    return Sheet(head, read_body, None, encoding.upper(), separator)

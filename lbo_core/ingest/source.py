@@ -69,7 +69,8 @@ class Sheet:
     # (rows to skip, the header's width, the columns wanted, which of them repeat a few texts)
     read_body: Callable[[int, int, Sequence[int], Sequence[int]], Body]
     name: str | None = None
-    form: str = ""  # such as "UTF-8 ;" or "XLSX"
+    form: str = ""  # the encoding, or a name such as "XLSX"
+    separator: str = ""
 
 
 def check_size(rows: int, columns: int) -> None:

@@ -16,7 +16,7 @@ from lbo_core.ingest.records import read_records
 from lbo_core.ingest.source import MAX_FILE_MB, Options, Sheet, Source
 from lbo_core.ingest.surroundings import leave_out_surroundings
 from lbo_core.ingest.wall_clock import zone_named
-from lbo_core.ingest.words import is_unit, meaning, tidy, unit_factor, units_like
+from lbo_core.ingest.words import is_unit, meaning, tidy, unit_factor, units_like, words
 from lbo_core.ingest.workbooks import read_parquet, read_workbook
 from lbo_core.model.notice import FleetError, Notice, notice
 
@@ -29,6 +29,7 @@ class Table:
     file: str
     sheet: str | None = None
     form: str = ""
+    separator: str = ""
     layout: Layout | None = None
     preview: tuple[tuple[str, ...], ...] = ()
     records: pa.Table | None = None
@@ -82,7 +83,7 @@ def _header_faults(layout: Layout) -> list[Notice]:
             example = str(
                 replace(target, unit=stated if stated and unit_factor(stated, own_unit) else own_unit)
             )
-            if target.unit and not is_unit(target.unit):
+            if target.unit and words(target.unit) and not is_unit(target.unit):
                 faults.append(
                     notice(
                         "remark_unknown", column=header, text=target.unit, field=target.field, example=example
@@ -162,7 +163,7 @@ def _read_rows(table: Table, sheet: Sheet, layout: Layout, options: Options, nam
 def read_sheet(
     file: str, sheet: Sheet, options: Options, memory: Mapping[str, Remembered], named_by_sheet: bool = False
 ) -> Table:
-    table = Table(file, sheet.name, sheet.form)
+    table = Table(file, sheet.name, sheet.form, sheet.separator)
     try:
         zone_named(options.timezone)
         layout = find_layout(sheet.head, options, memory)

@@ -68,8 +68,15 @@ def compare(key):
         for a, s, y in np.random.default_rng(0).choice(feasible, EPANET_SAMPLE, replace=False)
     ]
 
-    search_s = median_s(lambda: analyse_baseline(context, present), 200)
-    loop_s = median_s(lambda: [compiled_loop(*arguments)[1:] for arguments in loops], 5)
+    # In turns, so that a busy spell of the machine slows both.
+    rounds = [
+        (
+            median_s(lambda: analyse_baseline(context, present), 30),
+            median_s(lambda: [compiled_loop(*each)[1:] for each in loops], 1),
+        )
+        for _ in range(7)
+    ]
+    search_s, loop_s = np.median(rounds, axis=0)
     with tempfile.TemporaryDirectory() as folder:
         epanet_s = median_s(lambda: [epanet.run(text, Path(folder)) for text in networks], 3)
     epanet_s *= len(runs) / EPANET_SAMPLE

@@ -40,6 +40,16 @@ def test_correct_a_reading_skip_a_bad_row_and_undo(url, open_page, file):
     assert Fleet().export("invoices").energy_kwh.tolist() == [1234, 1300]
 
 
+def test_a_column_mapped_by_hand_must_be_given_its_unit(url, open_page, file):
+    page = open_page(f"{url}/data?fleet=own")
+    drop(page, file("station,time,FT1\ns,2024-01-01 00:00,10\n", "log.csv"))
+    choose(page, "Meaning of column 3", "Pumped flow")
+    expect(page.get_by_role("alert")).to_contain_text("does not give a unit")
+    choose(page, "Unit of column 3", "L/s")
+    confirm(page)
+    assert Fleet().export("measurements").value.tolist() == [36]
+
+
 def test_zooming_into_a_log(url, open_page):
     fleet = Fleet.demo(4)
     station = fleet.export("measurements").station[0]
