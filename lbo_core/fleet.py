@@ -15,12 +15,13 @@ from lbo_core.analysis.results import Candidate
 from lbo_core.ingest.kinds import kind_named
 from lbo_core.ingest.source import Options, Source
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.reports import plain, ranking
+from lbo_core.reports import plain, plain_meter, ranking
 from lbo_core.reports.language import Language
 from lbo_core.store.imports import past_imports
 from lbo_core.store.layers import stored_rows
 from lbo_core.store.settings import load_origin
 from lbo_core.workspace import computing, fleets, importing, reporting
+from lbo_core.workspace.meters import meter_result, meter_summaries
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -176,6 +177,18 @@ class Fleet:
             return plain.station(
                 computing.station_result(self._database, station, conventions, tried), self._say
             )
+
+    def meters(self, *, progress: Callable[[int, int], None] | None = None) -> list[dict[str, Any]]:
+        """Every consumer unit, by the yearly cost that it could avoid."""
+        with _in_words(self._say):
+            return [
+                plain_meter.meter_row(found, self._say) for found in meter_summaries(self._database, progress)
+            ]
+
+    def contract(self, unit: str) -> dict[str, Any]:
+        """One consumer unit's best contract, power factor and audit."""
+        with _in_words(self._say):
+            return plain_meter.meter(meter_result(self._database, unit)[1], self._say)
 
     def export(self, kind: str) -> "pd.DataFrame":
         """The stored rows of one kind of file, in its own columns."""

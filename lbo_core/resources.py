@@ -62,6 +62,8 @@ def reference() -> Reference:
         BillingRules(
             valid_from=date.fromisoformat(row.pop("valid_from")),
             green_subgroups=tuple(row.pop("green_subgroups").split()),
+            short_notice_subgroups=tuple(row.pop("short_notice_subgroups").split()),
+            federal_tax=row.pop("federal_tax"),
             **{key: float(text) for key, text in row.items()},
         )
         for row in reference_rows("billing_rules")

@@ -11,6 +11,7 @@ from lbo_core.analysis.context import Context
 from lbo_core.analysis.station import analyse
 from lbo_core.fleet import Fleet
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.books import TariffBook
 from lbo_core.store.database import database_at
 from lbo_core.store.inputs import load_inputs
 
@@ -35,6 +36,8 @@ def sample_inputs():
 def sample(key, station=None, unit=None, **changes):
     """A sample station's inputs, with some fields of its station, its unit or itself changed."""
     inputs = sample_inputs()[key]
+    if "tariffs" in changes:
+        changes["book"] = TariffBook(changes.pop("tariffs"))
     return replace(
         inputs,
         station=replace(inputs.station, **station or {}),

@@ -4,6 +4,7 @@ import pytest
 
 from lbo_core import resources
 from lbo_core.fleet import Fleet, FleetError
+from tests import aneel_rows
 from tests.support import analysed, inputs_of
 
 RANK_KEYS = {"station", "name", "saving_brl_year", "saving_kwh_year", "investment_brl", "payback_months"}
@@ -94,12 +95,46 @@ def test_the_demo_is_varied_and_agrees_with_itself(fleet):
     assert [(r["current"]["evidence"], r["current"]["demand_source"]) for r in logged] == [
         ("measured", "logs")
     ] * 2
+    assert not {"billed_more", "billed_less"} & {
+        code for meter in fleet.meters() for code in meter["findings"]
+    }
     modelled = 0
     for inputs in inputs_of(fleet).values():
         result = analysed(inputs)
         assert result.summary.rated is None or 0.36 < result.summary.rated.efficiency < 0.82
-        if inputs.station.flow_m3_s and not inputs.neighbours:
+        if inputs.station.flow_m3_s and not inputs.neighbours and not inputs.invoices[0].reactive_kwh:
             modelled += 1
             invoiced_brl = sum(invoice.total_brl for invoice in inputs.invoices[-12:])
             assert result.today.operation.costs.bill_brl[0] == pytest.approx(invoiced_brl, rel=0.03)
     assert modelled > 40
+
+
+def test_contract_and_meters(lbo, file):
+    invoices = (
+        "consumer_unit,year,month,peak_kwh,offpeak_kwh,peak_kw,offpeak_kw\nu,2024,3,1000,30000,80,100\n"
+    )
+    lbo(
+        "import",
+        file(invoices),
+        file("consumer_unit,distributor,subgroup,modality,contracted_kw\nu,Luz Boa,A4,green,150\n"),
+    )
+    refused = lbo("contract", "u")
+    assert (refused.failed, "“Luz Boa”, subgroup A4, green modality, in Mar 2024" in refused.err) == (
+        True,
+        True,
+    )
+    lbo("import", file(aneel_rows.HEADER + aneel_rows.rows()))
+    found = json.loads(lbo("contract", "u", "--format", "json").out)
+    assert (found["current"]["total_brl"], found["months"]) == (14_000 + 150 * 20.5, 1)
+    assert (
+        found["best"].items()
+        >= {
+            "modality": "green",
+            "contracted_kw": 100,
+            "contracted_peak_kw": None,
+            "total_brl": 16_050,
+        }.items()
+    )
+    assert "best.contracted_kw" in lbo("contract", "u").out
+    assert lbo("meters", "--format", "csv").out.splitlines()[1].startswith("u,12300,")
+    assert "no consumer unit “v”" in lbo("contract", "v").err

@@ -1,10 +1,12 @@
 """Real files, through the command line. They are not ours to ship, so these tests skip without them."""
 
 import json
+from datetime import date
 
 import numpy as np
 import pytest
 
+from lbo_core.ingest.kinds import KINDS
 from tests.support import PUBLIC
 
 pytestmark = pytest.mark.skipif(not PUBLIC.is_dir(), reason="../shared/public is absent")
@@ -18,16 +20,18 @@ def logs_of(lbo, station):
     return json.loads(lbo("show", station, "--format", "json").out)["measurements"]
 
 
+IFSC = maps(
+    ref="consumer_unit",
+    pkd="peak_kw",
+    opd="offpeak_kw",
+    pke="peak_kwh",
+    ope="offpeak_kwh",
+    ctrd="contracted_kw",
+)
+
+
 def test_ifsc(lbo, fleet):
-    mapping = maps(
-        ref="consumer_unit",
-        pkd="peak_kw",
-        opd="offpeak_kw",
-        pke="peak_kwh",
-        ope="offpeak_kwh",
-        ctrd="contracted_kw",
-    )
-    assert "not stored as zero: 70" in lbo("import", PUBLIC / "invoices_ifsc.csv", *mapping).err
+    assert "not stored as zero: 70" in lbo("import", PUBLIC / "invoices_ifsc.csv", *IFSC).err
     rows = fleet.export("invoices")
     assert (len(rows), rows.consumer_unit.nunique(), round(rows.offpeak_kwh.sum(), 2)) == (
         434,
@@ -67,3 +71,45 @@ def test_ltown(lbo):
     logs = logs_of(lbo, "s")
     assert [signal["readings"] for signal in logs["signals"]] == [25_920] * 2
     assert (round(logs["volume_m3"]), round(logs["pump_hours"]), logs["starts"]) == (59_872, 1361, 79)
+
+
+@pytest.mark.parametrize(
+    ("modality", "prices"),
+    [("green", (22.23, None, 2.19947, 0.42064)), ("blue", (22.23, 66.23, 0.59136, 0.42064))],
+)
+def test_aneel_portal_export(lbo, stored, modality, prices):
+    lbo("import", PUBLIC / "aneel_portal_export_2024.xlsx")
+    columns = ("demand_brl_kw", "peak_demand_brl_kw", "peak_brl_kwh", "offpeak_brl_kwh")
+    tariffs = {row[:4]: row[4:] for row in stored("tariffs", *KINDS["tariffs"].key, *columns)}
+    assert tariffs["Cemig-D", "A4", modality, date(2024, 5, 28)] == prices
+
+
+def test_aneel_open_data_excerpt(lbo):
+    assert "its 11 rows make no complete tariff" in lbo("import", PUBLIC / "aneel_open_data_excerpt.csv").err
+
+
+def test_aneel_flags(lbo, stored):
+    lbo("import", PUBLIC / "aneel_flags.csv")
+    flags = stored("flags", "month", "flag", "surcharge_brl_kwh")
+    assert (len(flags), flags[0], flags[-1][0]) == (136, (date(2015, 1, 1), "red_1", 0.03), date(2026, 4, 1))
+
+
+def test_the_best_contract_for_ifscs_c2_in_2019(lbo, file):
+    header, *rows = (PUBLIC / "invoices_ifsc.csv").read_text().splitlines()
+    invoices = file("\n".join([header, *(row for row in rows if row.startswith("c2;2019;"))]) + "\n")
+    unit = file("consumer_unit,distributor,subgroup,modality\nc2,CEMIG-D,A4,green\n")
+    lbo("import", invoices, unit, PUBLIC / "aneel_portal_export_2024.xlsx", *IFSC)
+    found = json.loads(lbo("contract", "c2", "--format", "json").out)
+    contracts = [
+        found["current"],
+        found["best"],
+        next(o for o in found["options"] if o["modality"] == "blue"),
+    ]
+    assert [
+        (c["modality"], c["contracted_kw"], c["contracted_peak_kw"], round(c["total_brl"], 2))
+        for c in contracts
+    ] == [
+        ("green", 140, None, 167_872.74),
+        ("green", 112, None, 163_360.49),
+        ("blue", 109, 112, 204_489.06),
+    ]

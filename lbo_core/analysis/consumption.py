@@ -10,8 +10,9 @@ from lbo_core.analysis.daily import ratio
 from lbo_core.analysis.logs.results import Logs
 from lbo_core.analysis.logs.summary import LEAST_DAYS
 from lbo_core.hydraulics.pipes import total_head_m
+from lbo_core.model.inputs import StationInputs
 from lbo_core.model.notice import Lacking, Notice, notice
-from lbo_core.model.records import Evidence, PumpTest, StationInputs
+from lbo_core.model.records import Evidence, PumpTest
 from lbo_core.model.units import DAYS_PER_MONTH
 
 

@@ -11,10 +11,12 @@ from lbo_core.analysis.logs.results import Logs
 from lbo_core.analysis.logs.summary import PeakCalendar, summarise_logs
 from lbo_core.analysis.pricing import Pricing, pricing_of
 from lbo_core.billing.calendar import working_day_share
+from lbo_core.billing.dated import projected_unit
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.inputs import StationInputs
 from lbo_core.model.logs import LogDigest
 from lbo_core.model.notice import Lacking
-from lbo_core.model.records import Conventions, Station, StationInputs
+from lbo_core.model.records import ConsumerUnit, Conventions, Station
 from lbo_core.model.reference import Reference
 from lbo_core.model.units import DAYS_PER_YEAR, Floats
 
@@ -64,7 +66,19 @@ class Context:
 
     @cached_property
     def pricing(self) -> Pricing | Lacking:
-        return pricing_of(self.inputs, self.conventions, self.reference)
+        return pricing_of(
+            self.inputs.meter, self.conventions, self.reference, whole_meter=not self.shares_meter
+        )
+
+    @property
+    def shares_meter(self) -> bool:
+        return bool(self.inputs.neighbours) or (self.station.energy_share or 1) < 1
+
+    @cached_property
+    def taxed_unit(self) -> ConsumerUnit | None:
+        """With the tax rates of the years ahead."""
+        unit = self.inputs.unit
+        return unit and projected_unit(unit, self.inputs.tax_rates, self.reference)[0]
 
     @cached_property
     def _production(self) -> tuple[float | None, float | None, float | None]:

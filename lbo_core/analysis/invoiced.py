@@ -8,8 +8,9 @@ import numpy as np
 from lbo_core.analysis.consumption import Consumption
 from lbo_core.analysis.daily import Days, Spread, ratio
 from lbo_core.analysis.logs.results import Logs
+from lbo_core.model.inputs import StationInputs
 from lbo_core.model.notice import Lacking, Notice, notice
-from lbo_core.model.records import Invoice, Production, Station, StationInputs
+from lbo_core.model.records import Invoice, Production, Station
 from lbo_core.model.units import Bools, Floats
 
 _LEAST_MONTH_COVERAGE = 0.7

@@ -5,6 +5,7 @@ from dataclasses import replace
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.economics import MAINTENANCE_PRICE_YEAR, price_drift, simple_payback_months
 from lbo_core.analysis.indicators import NOT_CREDIBLE, band_starts, rate
+from lbo_core.analysis.meter_measures import meter_measures
 from lbo_core.analysis.prediagnosis import rating_notices
 from lbo_core.analysis.results import Baseline, Measure, Prediagnosis, Rated, Summary, Today
 from lbo_core.billing.taxes import rates_known, taxes_of
@@ -28,6 +29,13 @@ _CAUTIONS = (
     "periods_overlap",
     "peak_not_measured",
     "lucky_cycle",
+    "few_invoices",
+    "move_estimated",
+    "transformer_assumed",
+    "capacitors_assumed",
+    "whole_meter_saving",
+    "cut_recently",
+    "changed_recently",
     "unused_modelled",
     "heads_differ",
     "zero_months",
@@ -64,7 +72,7 @@ def _repair(context: Context, found: Prediagnosis) -> Measure | None:
     """The pre-diagnosis leaves taxes out, but they fall with consumption."""
     if not (found.saving_brl_month and found.saving_kwh_month):
         return None
-    saving_brl_month = found.saving_brl_month * taxes_of(context.inputs.unit).factor
+    saving_brl_month = found.saving_brl_month * float(taxes_of(context.taxed_unit).factor)
     cost_brl = found.cost_brl
     if not found.cost_quoted:
         cost_brl *= price_drift(found.end.year - MAINTENANCE_PRICE_YEAR, context.assumptions)
@@ -93,9 +101,16 @@ def _from_baseline(context: Context, today: Today, baseline: Baseline) -> list[M
             Measure("new_pumps", saving_brl, saving_kwh, capex_brl, months, viable, today.evidence)
         )
     contract_brl, costs = baseline.contract_saving_brl_year, today.operation.costs
-    if contract_brl and costs and contract_brl > _LEAST_CONTRACT_SAVING * costs.bill_brl[0]:
+    if (
+        contract_brl
+        and costs
+        and today.best_contract
+        and contract_brl > _LEAST_CONTRACT_SAVING * costs.bill_brl[0]
+    ):
         evidence = today.evidence if context.demand_is_invoiced else "estimated"
-        measures.append(Measure("contract", contract_brl, 0.0, 0.0, 0, True, evidence))
+        measures.append(
+            Measure("contract", contract_brl, 0.0, 0.0, 0, True, evidence, today.best_contract.terms())
+        )
     return measures
 
 
@@ -145,15 +160,20 @@ def summarise(
             judged_on.append(prediagnosis.evidence)
     elif rated:
         notices += rating_notices(rated)
+    of_meter, meter_notices, settled = meter_measures(context)
+    measures = [m for m in measures if not (settled and m.kind == "contract")] + of_meter
+    judged_on += [measure.evidence for measure in of_meter]
     if not judged_on:
         return replace(summary, lacking=_lacking(prediagnosis, baseline, today))
 
     best = _recommended(context, measures) or Measure("keep", 0.0, 0.0, 0.0, None, False, judged_on[0])
-    if isinstance(today, Today) and best.kind in ("new_pumps", "contract"):
+    if best in of_meter:
+        notices = meter_notices
+    elif isinstance(today, Today) and best.kind in ("new_pumps", "contract"):
         notices += today.notices
     if isinstance(baseline, Baseline) and best.kind == "new_pumps":
         notices += baseline.notices
-    if best.kind != "keep" and not rates_known(context.inputs.unit):
+    if best.kind != "keep" and not rates_known(context.taxed_unit):
         notices.append(notice("taxes_unknown"))
     cautions = {n.code: n for n in notices if n.code in _CAUTIONS}
     # Only pumps from the search are sure to supply every year.

@@ -55,7 +55,7 @@ def _mean_tariff_brl_kwh(context: Context, used: Consumption, notices: list[Noti
     if share is None:
         share = PEAK_MIN / DAY_MIN * context.peak_days / context.year_days
     prices = context.pricing.current
-    price_brl_kwh = share * prices.peak_brl_kwh + (1 - share) * prices.offpeak_brl_kwh
+    price_brl_kwh = float(share * prices.peak_brl_kwh + (1 - share) * prices.offpeak_brl_kwh)
     notices.append(notice("price_from_tariff", price_brl_kwh=price_brl_kwh))
     return price_brl_kwh
 

@@ -1,6 +1,7 @@
 """Prices a year of pumping under a unit's tariffs, through the one bill function."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -9,11 +10,14 @@ from lbo_core.analysis.economics import discount_factors
 from lbo_core.analysis.results import Costs
 from lbo_core.billing.bill import Bill, Contract, Usage, monthly_bill
 from lbo_core.billing.contract import best_contract
+from lbo_core.billing.dated import projected_unit
 from lbo_core.billing.prices import Prices, open_modalities, prices_of
-from lbo_core.billing.taxes import Taxes, taxes_of
+from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.books import TariffBook
+from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
-from lbo_core.model.records import Conventions, StationInputs
+from lbo_core.model.records import Conventions, Tariff
 from lbo_core.model.reference import BillingRules, Reference
 from lbo_core.model.units import Floats
 
@@ -32,13 +36,27 @@ class Pricing:
     as_measured: bool  # no contract is held: the study's convention, or a meter shared with others
     contracted_kw: float | None
     contracted_peak_kw: float | None
-    notices: tuple[Notice, ...]
+    free_market_brl_kwh: float | None
+    notices: tuple[Notice, ...] = ()
+
+    def comparable(self, book: TariffBook, subgroup: str, modality: str) -> Prices | None:
+        """The latest prices of another modality or group, if they are complete and of the same year."""
+        tariff = book.latest(subgroup, modality)
+        if tariff is None or abs((tariff.valid_from - self.prices_on).days) > SAME_TARIFF_YEAR_DAYS:
+            return None
+        prices = prices_of(tariff, self.free_market_brl_kwh)
+        return prices if isinstance(prices, Prices) else None
 
     def best_contract(self, usage: Usage, prices: Prices) -> Contract | None:
         return None if self.as_measured else best_contract(usage, prices, self.taxes, self.rules)
 
     def actual_contract(self, usage: Usage) -> Contract | None:
         """Today's contract. An unknown kW is taken to fit the load, so that it shows no saving."""
+        known = self.contracted_kw is not None and (
+            self.contracted_peak_kw is not None or self.current.modality != "blue"
+        )
+        if known and not (self.as_measured or self.current.group_b):
+            return Contract(self.contracted_kw or 0, self.contracted_peak_kw or 0)
         fitting = self.best_contract(usage, self.current)
         if fitting is None:
             return None
@@ -84,55 +102,70 @@ def yearly_brl(monthly_brl: Floats) -> Floats:
     return np.asarray(12 * monthly_brl.mean(-1))
 
 
-def pricing_of(inputs: StationInputs, conventions: Conventions, reference: Reference) -> Pricing | Lacking:
-    unit = inputs.unit
-    if unit is None:
+def _doubts(meter: MeterInputs, tariff: Tariff, pricing: Pricing) -> Iterator[Notice]:
+    unit, needed_kw = (
+        meter.unit,
+        (pricing.contracted_kw, pricing.contracted_peak_kw)[: 1 + (tariff.modality == "blue")],
+    )
+    if not (pricing.as_measured or tariff.group_b) and None in needed_kw:
+        yield notice("contract_assumed")
+    for latest in meter.invoices[-1:]:
+        if (latest.start - (tariff.valid_to or tariff.valid_from + _A_YEAR)).days > 90:
+            yield notice("tariff_outdated", start=tariff.valid_from.isoformat())
+        if (
+            latest.contracted_kw
+            and unit.contracted_kw is not None
+            and abs(latest.contracted_kw - unit.contracted_kw) >= 1
+        ):
+            yield notice("contract_differs", unit_kw=unit.contracted_kw, invoiced_kw=latest.contracted_kw)
+
+
+def pricing_of(
+    meter: MeterInputs | None, conventions: Conventions, reference: Reference, *, whole_meter: bool
+) -> Pricing | Lacking:
+    """At the latest tariff. A load that is not the `whole_meter` cannot choose its contract."""
+    if meter is None:
         return Lacking(("consumer_unit",))
+    unit, notices = projected_unit(meter.unit, meter.tax_rates, reference)
     if missing := tuple(f for f in ("distributor", "subgroup", "modality") if getattr(unit, f) is None):
         return Lacking(missing)
-    tariffs = {tariff.modality: tariff for tariff in inputs.tariffs}
-    tariff = tariffs.get(unit.modality or "")
+    tariff = meter.book.latest(unit.subgroup, unit.modality)
     if tariff is None:
         values = {"distributor": unit.distributor, "subgroup": unit.subgroup, "modality": unit.modality}
-        return Lacking(("tariffs",), (notice("no_tariff", **values),))
+        dated = [
+            notice("no_tariff_for", month=latest.start.isoformat(), **values)
+            for latest in meter.invoices[-1:]
+        ]
+        return Lacking(("tariffs",), (*dated, notice("no_tariff", **values))[:1])
     current = prices_of(tariff, unit.free_market_brl_kwh)
     if isinstance(current, Lacking):
         return Lacking(("tariffs",), (notice("tariff_incomplete", fields=current.missing),))
 
-    rules = reference.rules_on(tariff.valid_from)
-    shared = bool(inputs.neighbours) or (inputs.station.energy_share or 1) < 1
-    options, notices = [], [notice("shared_meter")] if shared else []
-    for modality in () if shared else open_modalities(tariff.subgroup, rules):
-        other = tariffs.get(modality)
-        comparable = other and abs((other.valid_from - tariff.valid_from).days) <= SAME_TARIFF_YEAR_DAYS
-        prices = prices_of(other, unit.free_market_brl_kwh) if other and comparable else None
-        if isinstance(prices, Prices):
+    def contracted(field: str) -> float | None:
+        return next(
+            (kw for r in (unit, *reversed(meter.invoices)) if (kw := getattr(r, field)) is not None), None
+        )
+
+    pricing = Pricing(
+        prices_on=tariff.valid_from,
+        current=current,
+        options=(current,),
+        taxes=taxes_of(unit, conventions),
+        rules=reference.rules_on(tariff.valid_from),
+        as_measured=not whole_meter or conventions == "published",
+        contracted_kw=contracted("contracted_kw"),
+        contracted_peak_kw=contracted("contracted_peak_kw"),
+        free_market_brl_kwh=unit.free_market_brl_kwh,
+    )
+    notices += [notice("shared_meter")] * (not whole_meter) + [notice("taxes_unknown")] * (
+        not rates_known(unit)
+    )
+    options = []
+    for modality in open_modalities(tariff.subgroup, pricing.rules) if whole_meter else ():
+        if prices := pricing.comparable(meter.book, tariff.subgroup, modality):
             options.append(prices)
         else:
             notices.append(notice("modality_not_priced", modality=modality))
-
-    newest_first = sorted(inputs.invoices, key=lambda i: i.start, reverse=True)
-
-    def contracted(field: str) -> float | None:
-        return next((kw for r in (unit, *newest_first) if (kw := getattr(r, field)) is not None), None)
-
-    if newest_first and (newest_first[0].start - (tariff.valid_to or tariff.valid_from + _A_YEAR)).days > 90:
-        notices.append(notice("tariff_outdated", start=tariff.valid_from.isoformat()))
-    invoiced_kw = next((i.contracted_kw for i in newest_first[:1] if i.contracted_kw), None)
-    if invoiced_kw and unit.contracted_kw is not None and abs(invoiced_kw - unit.contracted_kw) >= 1:
-        notices.append(notice("contract_differs", unit_kw=unit.contracted_kw, invoiced_kw=invoiced_kw))
-    as_measured = shared or conventions == "published"
-    needed = ("contracted_kw", "contracted_peak_kw")[: 1 + (tariff.modality == "blue")]
-    if not (as_measured or tariff.group_b) and None in map(contracted, needed):
-        notices.append(notice("contract_assumed"))
-    return Pricing(
-        prices_on=tariff.valid_from,
-        current=current,
-        options=tuple(options) or (current,),
-        taxes=taxes_of(unit, conventions),
-        rules=rules,
-        as_measured=as_measured,
-        contracted_kw=contracted("contracted_kw"),
-        contracted_peak_kw=contracted("contracted_peak_kw"),
-        notices=tuple(notices),
+    return replace(
+        pricing, options=tuple(options) or (current,), notices=(*notices, *_doubts(meter, tariff, pricing))
     )

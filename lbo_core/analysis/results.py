@@ -5,6 +5,7 @@ from datetime import date
 from typing import Literal, NamedTuple, TypeAlias
 
 from lbo_core.analysis.logs.results import Logs
+from lbo_core.analysis.meter.results import Terms
 from lbo_core.hydraulics.pipes import SystemCurve
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.records import Conventions, Evidence, Station
@@ -128,6 +129,9 @@ class Costs:
     bill_brl: Series
     present_value_brl: float
 
+    def terms(self, subgroup: str = "") -> Terms:
+        return Terms(subgroup, self.modality, self.contracted_kw, self.contracted_peak_kw)
+
 
 @dataclass(frozen=True)
 class Operation:
@@ -214,13 +218,15 @@ class Baseline:
 class Measure:
     """Something to do at a station, with its first-year saving after tax."""
 
-    kind: Literal["new_pumps", "maintenance", "replacement", "contract", "keep"]
+    kind: Literal["new_pumps", "maintenance", "replacement", "contract", "capacitors", "keep"]
     saving_brl_year: float
     saving_kwh_year: float
     investment_brl: float
     payback_months: int | None
     viable: bool
     evidence: Evidence
+    terms: Terms | None = None  # of a contract
+    kvar: float | None = None  # of capacitors
 
 
 @dataclass(frozen=True)
@@ -246,3 +252,4 @@ class StationResult:
     today: Today | Lacking
     baseline: Baseline | Lacking
     logs: Logs | Lacking
+    has_invoices: bool = False

@@ -34,5 +34,12 @@ def analyse(context: Context, candidate: Candidate | None = None) -> StationResu
         today = baseline = present
     summary = summarise(context, prediagnosis, today, baseline)
     return StationResult(
-        context.station, context.conventions, summary, prediagnosis, today, baseline, context.logs
+        context.station,
+        context.conventions,
+        summary,
+        prediagnosis,
+        today,
+        baseline,
+        context.logs,
+        bool(context.inputs.invoices),
     )

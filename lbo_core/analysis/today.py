@@ -18,7 +18,6 @@ from lbo_core.analysis.results import Costs, Curves, Demand, FloatSwitch, Today
 from lbo_core.analysis.running import Running, following
 from lbo_core.analysis.system import Systems, systems_of
 from lbo_core.billing.bill import Usage
-from lbo_core.billing.taxes import rates_known
 from lbo_core.hydraulics import pumps
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import weakest
@@ -193,8 +192,6 @@ def analyse_today(context: Context) -> Present | Lacking:
         if not context.published:
             notices += _bill_doubts(context, pricing, costs, power.kw, running, peak_source)
         notices += pricing.notices
-        if not rates_known(context.inputs.unit):
-            notices.append(notice("taxes_unknown"))
     if heads_m := context.conflicting_heads_m:
         notices.append(notice("heads_differ", used_m=heads_m[0], other_m=heads_m[1]))
     if context.head_is_guessed:

@@ -19,6 +19,7 @@ class Usage:
     peak_kw: Quantity = 0.0
     offpeak_kw: Quantity = 0.0
     intermediate_kwh: Quantity = 0.0  # the part of `offpeak_kwh` in the hours beside the peak
+    reactive_kwh: Quantity = 0.0  # the excess
 
 
 @dataclass(frozen=True)
@@ -32,14 +33,17 @@ class Bill:
     """Lines before tax, then the tax on them."""
 
     energy_brl: Floats
+    flag_brl: Floats
     demand_brl: Floats
     unused_demand_brl: Floats
     overrun_brl: Floats
+    reactive_brl: Floats
     tax_brl: Floats
 
     @property
     def total_brl(self) -> Floats:
-        return self.energy_brl + self.demand_brl + self.unused_demand_brl + self.overrun_brl + self.tax_brl
+        demand_brl = self.demand_brl + self.unused_demand_brl + self.overrun_brl
+        return self.energy_brl + self.flag_brl + self.reactive_brl + demand_brl + self.tax_brl
 
 
 def billed_demands_kw(usage: Usage, modality: str) -> tuple[Quantity, Quantity]:
@@ -58,7 +62,7 @@ def overruns(measured_kw: Quantity, contracted_kw: Quantity, rules: BillingRules
 def monthly_bill(
     usage: Usage, contract: Contract | None, prices: Prices, taxes: Taxes, rules: BillingRules
 ) -> Bill:
-    """Energy by period, plus T·max(measured, contracted), plus 2·T·(measured − contracted) past 105%.
+    """Energy, flag and excess reactive; T·max(measured, contracted); 2·T·(measured − contracted) past 105%.
 
     With no contract, demand is billed as measured. Group B pays for energy only, with a minimum.
     """
@@ -87,6 +91,8 @@ def monthly_bill(
             overruns(main_kw, contract.contracted_kw, rules),
             overruns(peak_kw, contract.contracted_peak_kw, rules),
         )
-    tax_brl = (energy_brl + demand_brl + overrun_brl) * (taxes.factor - 1)
+    flag_brl = np.asarray((usage.peak_kwh + usage.offpeak_kwh) * prices.flag_brl_kwh)
+    reactive_brl = np.asarray(usage.reactive_kwh * prices.reactive_brl_kwh)
+    tax_brl = (energy_brl + flag_brl + reactive_brl + demand_brl + overrun_brl) * (taxes.factor - 1)
     tax_brl = tax_brl + unused_brl * (taxes.unused_demand_factor - 1)
-    return Bill(energy_brl, demand_brl, unused_brl, overrun_brl, tax_brl)
+    return Bill(energy_brl, flag_brl, demand_brl, unused_brl, overrun_brl, reactive_brl, tax_brl)

@@ -41,15 +41,14 @@ def best_contract(usage: Usage, prices: Prices, taxes: Taxes, rules: BillingRule
 
     # The two charges are independent, but for the minimum, which either period may meet.
     peak_prices = replace(prices, demand_brl_kw=prices.peak_demand_brl_kw)
-    (
-        (free_main, free_main_brl),
-        (held_main, held_main_brl),
-        (free_peak, free_peak_brl),
-        (held_peak, held_peak_brl),
-    ) = (
-        _cheapest_kw(kw, floor_kw, period_prices, taxes, rules)
-        for kw, period_prices in ((main_kw, prices), (peak_kw, peak_prices))
-        for floor_kw in (0, least_kw)
+    charges = ((main_kw, prices), (peak_kw, peak_prices))
+    (free_main, free_main_brl), (free_peak, free_peak_brl) = (
+        _cheapest_kw(kw, 0, each, taxes, rules) for kw, each in charges
+    )
+    if (np.maximum(free_main, free_peak) >= least_kw).all():
+        return Contract(free_main, free_peak)
+    (held_main, held_main_brl), (held_peak, held_peak_brl) = (
+        _cheapest_kw(kw, least_kw, each, taxes, rules) for kw, each in charges
     )
     in_main = held_main_brl + free_peak_brl <= free_main_brl + held_peak_brl + 1e-6
     return Contract(np.where(in_main, held_main, free_main), np.where(in_main, free_peak, held_peak))

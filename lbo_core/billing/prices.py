@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from lbo_core.model.notice import Lacking
 from lbo_core.model.records import Tariff
 from lbo_core.model.reference import BillingRules
+from lbo_core.model.units import Quantity
 
 
 @dataclass(frozen=True)
@@ -13,11 +14,13 @@ class Prices:
 
     modality: str
     group_b: bool
-    offpeak_brl_kwh: float
-    peak_brl_kwh: float
-    intermediate_brl_kwh: float
-    demand_brl_kw: float
-    peak_demand_brl_kw: float
+    offpeak_brl_kwh: Quantity
+    peak_brl_kwh: Quantity
+    intermediate_brl_kwh: Quantity
+    demand_brl_kw: Quantity
+    peak_demand_brl_kw: Quantity
+    flag_brl_kwh: Quantity = 0.0
+    reactive_brl_kwh: Quantity = 0.0
 
 
 def prices_of(tariff: Tariff, free_market_brl_kwh: float | None = None) -> Prices | Lacking:

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 
 from lbo_core.model.records import ConsumerUnit, Conventions
+from lbo_core.model.units import Quantity
 
 
 @dataclass(frozen=True)
 class Taxes:
     """Gross over net, for a bill's lines in general and for contracted demand that went unused."""
 
-    factor: float = 1.0
-    unused_demand_factor: float = 1.0
+    factor: Quantity = 1.0
+    unused_demand_factor: Quantity = 1.0
 
 
 def gross_factor(icms: float, pis_cofins: float) -> float:

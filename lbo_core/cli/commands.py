@@ -207,6 +207,31 @@ def show(
 
 
 @app.command()
+def contract(
+    unit: str, db: Db = None, sample: Sample = False, form: Format = "table", lang: Lang = "en"
+) -> None:
+    """Audit one consumer unit's invoices, and find its cheapest contract."""
+    from lbo_core.cli import output
+
+    result, say = _fleet(db, sample, lang).contract(unit), _say(lang)
+    if "best" in result or result["audit"]["findings"]:
+        output.print_contract(form, result, say)
+    if "best" not in result:
+        sys.exit(output.why_not(result, say))
+
+
+@app.command()
+def meters(db: Db = None, sample: Sample = False, form: Format = "table", lang: Lang = "en") -> None:
+    """List every consumer unit by the yearly cost that it could avoid."""
+    from lbo_core.cli import output
+
+    fleet, say = _fleet(db, sample, lang), _say(lang)
+    with output.progress(say, "meters") as progress:
+        rows = fleet.meters(progress=progress)
+    output.print_meters(form, rows, say)
+
+
+@app.command()
 def export(kind: str, db: Db = None, sample: Sample = False, form: Format = "csv", lang: Lang = "en") -> None:
     """Write the stored rows of one kind. Importing them again changes nothing."""
     import pyarrow as pa

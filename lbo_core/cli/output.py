@@ -69,6 +69,40 @@ def print_import(form: str, summary: Mapping[str, Any], dry_run: bool, say: Lang
     warn(say(f"import.{outcome}", number=summary["import"]))
 
 
+def why_not(lacking: Mapping[str, Any], say: Language) -> str:
+    needs = [say("lacks.sentence", names=lacking["missing"])] if lacking["missing"] else []
+    return " ".join([*needs, *(found["message"] for found in lacking["notices"])])
+
+
+def print_contract(form: str, result: dict[str, Any], say: Language) -> None:
+    if form == "json":
+        print_json(result)
+    elif form == "csv":
+        print_rows(form, ("key", "value"), flattened(result), say)
+    else:
+        header = ("start", "end", "billed_brl", "computed_brl", "difference_brl", "load_factor")
+        print_table(header, ([row[key] for key in header] for row in result["audit"].pop("invoices")), say)
+        result.pop("options", None)
+        print()
+        print_table(("key", "value"), flattened(result), say)
+
+
+def print_meters(form: str, rows: list[dict[str, Any]], say: Language) -> None:
+    if form == "json":
+        print_json(rows)
+        return
+    figures, lists = (
+        ("consumer_unit", "avoidable_brl_year", "bill_brl_year"),
+        ("actions", "findings", "stations", "missing"),
+    )
+    print_rows(
+        form,
+        figures + lists,
+        ([*(row[key] for key in figures), *(", ".join(row[key]) for key in lists)] for row in rows),
+        say,
+    )
+
+
 def print_ranking(
     form: str, rows: list[dict[str, Any]], unranked: list[dict[str, Any]], say: Language
 ) -> None:
@@ -96,9 +130,7 @@ def print_ranking(
         if any(row["notices"] for row in rows):
             warn(say("cli.starred"))
     for row in unranked:
-        reasons = [say("lacks.sentence", names=row["missing"])] if row["missing"] else []
-        reasons += [found["message"] for found in row["notices"]]
-        warn(say("cli.unranked", station=row["station"], reason=" ".join(reasons)))
+        warn(say("cli.unranked", station=row["station"], reason=why_not(row, say)))
     if not rows and not unranked:
         warn(say("cli.empty"))
 
@@ -108,8 +140,8 @@ def flattened(plain: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
     for key, value in plain.items():
         if isinstance(value, Mapping):
             yield from flattened(value, f"{prefix}{key}.")
-        elif key in ("notices", "missing"):
-            yield from ((prefix + key, item["message"] if key == "notices" else item) for item in value)
+        elif key in ("notices", "findings", "missing"):
+            yield from ((prefix + key, item if key == "missing" else item["message"]) for item in value)
         elif isinstance(value, list):
             yield from flattened({str(index): item for index, item in enumerate(value)}, f"{prefix}{key}.")
         else:
@@ -117,14 +149,14 @@ def flattened(plain: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 
 @contextmanager
-def progress(say: Language) -> Iterator[Callable[[int, int], None]]:
+def progress(say: Language, subject: str = "stations") -> Iterator[Callable[[int, int], None]]:
     """A bar on a terminal; in a log, a line every few seconds."""
     if sys.stderr.isatty():
         with Progress(console=Console(stderr=True), transient=True) as bar:
             task = bar.add_task("", total=None, visible=False)
             yield lambda done, total: bar.update(
                 task,
-                description=say("progress.stations", done=done, total=total),
+                description=say(f"progress.{subject}", done=done, total=total),
                 completed=done,
                 total=total,
                 visible=True,
@@ -136,6 +168,6 @@ def progress(say: Language) -> Iterator[Callable[[int, int], None]]:
         nonlocal last_s
         if time.monotonic() - last_s > 3 or done == total:
             last_s = time.monotonic()
-            warn(say("progress.stations", done=done, total=total))
+            warn(say(f"progress.{subject}", done=done, total=total))
 
     yield line

@@ -21,7 +21,7 @@ _FILTERS: dict[str, Callable[[Summary], str | None]] = {
 
 
 def station_link(visit: Visit, summary: Summary) -> ui.Html:
-    return ui.link(summary.name, visit.station_url(summary.station))
+    return ui.link(summary.name, visit.url("station", summary.station))
 
 
 def rating_tag(rated: Rated | None, say: Language) -> str:

@@ -1,4 +1,4 @@
-"""Adds or edits a station or a consumer unit. An edit is an import of one row, so it too can be undone."""
+"""Adds or edits one record. An edit is an import of one row, so it too can be undone."""
 
 from functools import partial
 from typing import Any
@@ -8,10 +8,10 @@ import streamlit as st
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.inputs import field_label, station_labels, typed_text, value_text
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import CONSUMER_UNITS, STATIONS, Column, Kind
+from lbo_core.ingest.kinds import CONSUMER_UNITS, KINDS, TARIFFS, TAX_RATES, Column, Kind
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
-from lbo_core.store.layers import known_ids, stored_rows
+from lbo_core.store.layers import distributors, known_ids, stored_rows
 from lbo_core.workspace.importing import save_record
 from lbo_core.workspace.reporting import written_notices
 
@@ -25,6 +25,8 @@ _GROUPS = {
         "reservoir": "reservoir_m3 reserve_m3 reservoir_area_m2 booster daily_volume_m3 k1 k2",
     },
     "consumer_units": {"contract": " ".join(CONSUMER_UNITS.names)},
+    "tariffs": {"prices": " ".join(TARIFFS.names)},
+    "tax_rates": {"rates": " ".join(TAX_RATES.names)},
 }
 
 
@@ -41,8 +43,18 @@ def _input(visit: Visit, column: Column, value: Any, key: str, *, locked: bool) 
         options = [None, *(column.choices or (True, False))]
         shown = partial(value_text, column, say=say)
         return st.selectbox(label, options, options.index(value), format_func=shown, key=key, placeholder="")
-    hint = "18:00" if column.type == "clock" else None
-    return st.text_input(label, str(value), key=key, disabled=locked, placeholder=hint).strip()
+    if column.name == "distributor":
+        with visit.database.read() as cursor:
+            names = list(dict.fromkeys(filter(None, (value, *distributors(cursor)))))
+        hint = say("correct.choose_or_type")
+        return (
+            st.selectbox(
+                label, names, 0 if value else None, key=key, accept_new_options=True, placeholder=hint
+            )
+            or ""
+        )
+    example = {"clock": "18:00", "date": say("correct.dmy")}.get(column.type)
+    return st.text_input(label, str(value), key=key, disabled=locked, placeholder=example).strip()
 
 
 def _fields(visit: Visit, kind: Kind, stored: dict[str, Any], key: str) -> dict[str, object]:
@@ -57,37 +69,30 @@ def _fields(visit: Visit, kind: Kind, stored: dict[str, Any], key: str) -> dict[
                 with place:
                     locked = name in kind.key and bool(stored[name])
                     entered[name] = _input(
-                        visit, kind.readable[name], stored.get(name), f"{key}-{name}", locked=locked
+                        visit, kind.readable[name], stored[name], f"{key}-{name}", locked=locked
                     )
     return entered
 
 
-def show(visit: Visit) -> None:
-    say = visit.say
+def _choose(visit: Visit) -> tuple[Kind, str]:
+    """The kind, and the id of the station or unit to edit; "" for a new record."""
+    say, unit = visit.say, st.query_params.get("unit")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        of_station = (
-            st.segmented_control(
-                say("form.what"),
-                list(_GROUPS),
-                default="stations",
-                required=True,
-                format_func=lambda name: say(f"form.{name}"),
-                key=visit.key("form-kind"),
-            )
-            == "stations"
-        )
-        kind = STATIONS if of_station else CONSUMER_UNITS
+        kinds = {name: say(f"form.{name}") for name in _GROUPS}
+        kind = KINDS[ui.choice(say("form.what"), kinds, visit.key("form-kind"), unit and "consumer_units")]
+        if not kind.merges:
+            return kind, ""
         with visit.database.read() as cursor:
             labels = {"": say("form.new")} | station_labels(known_ids(cursor, kind))
-        asked = st.query_params.get("id", "")
-        which = st.selectbox(
-            say("form.which"),
-            labels,
-            list(labels).index(asked) if asked in labels else 0,
-            format_func=labels.__getitem__,
-            key=visit.key(f"form-{kind.name}"),
-            width=380,
-        )
+        asked = unit or st.query_params.get("id", "")
+        index = list(labels).index(asked) if asked in labels else 0
+        key = visit.key(f"form-{kind.name}")
+        return kind, st.selectbox(say("form.which"), labels, index, labels.__getitem__, key, width=380)
+
+
+def show(visit: Visit) -> None:
+    say = visit.say
+    kind, which = _choose(visit)
     # A form starts afresh after each save. Its values are pinned: only the user's own changes are sent.
     key = visit.key(f"form-{kind.name}-{which}-{st.session_state.setdefault('form-round', 0)}")
     if f"{key}-{kind.key[0]}" not in st.session_state:
@@ -95,12 +100,12 @@ def show(visit: Visit) -> None:
             st.session_state["form-stored"] = stored_rows(cursor, kind, which).to_pylist()[0] if which else {}
     stored = {c.name: _as_typed(c, st.session_state["form-stored"].get(c.name), say) for c in kind.columns}
     with st.form(key, border=False, enter_to_submit=False):
-        ui.paragraph(say("form.help"), "small")
+        ui.paragraph(say("form.help" if kind.merges else f"kind_help.{kind.name}"), "small")
         entered = _fields(visit, kind, stored, key)
         submitted = st.form_submit_button(say("form.save"), type="primary")
     if submitted:
         changes = {
-            name: value for name, value in entered.items() if name in kind.key or value != stored.get(name)
+            name: value for name, value in entered.items() if name in kind.key or value != stored[name]
         }
         try:
             written = save_record(
@@ -109,7 +114,7 @@ def show(visit: Visit) -> None:
         except FleetError as error:
             ui.box("error", map(say.notice, error.notices))
             return
-        saved = say("form.saved" if written.import_id else "import.no_change", text=entered[kind.key[0]])
+        saved = say("form.saved" if written.import_id else "import.no_change")
         st.session_state["form-saved"] = [saved, *map(say.notice, written_notices(written))]
         st.session_state["form-round"] += 1
         st.rerun()

@@ -11,7 +11,7 @@ from streamlit.navigation.page import StreamlitPage
 
 from lbo_core import resources
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.views import assumptions, data, fleet, station
+from lbo_core.dashboard.views import assumptions, data, fleet, meters, station
 from lbo_core.dashboard.visit import Visit, chosen, default_fleet, fleet_names, open_fleet, visitor_language
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
@@ -21,6 +21,7 @@ from lbo_core.store.settings import load_origin
 _VIEWS: dict[str, tuple[Callable[[Visit], None], str]] = {
     "fleet": (fleet.show, ":material/leaderboard:"),
     "station": (station.show, ":material/water_pump:"),
+    "meters": (meters.show, ":material/electric_meter:"),
     "data": (data.show, ":material/upload_file:"),
     "assumptions": (assumptions.show, ":material/tune:"),
 }
@@ -38,7 +39,7 @@ def _style(say: Language) -> None:
 def _switch(name: str, widget_key: str) -> None:
     st.session_state[name] = st.session_state[widget_key]
     if name == "fleet":
-        st.query_params.pop("id", None)  # a station of the other fleet
+        st.query_params.pop("id", None)  # it is of the other fleet
 
 
 def _top_bar(visit: Visit) -> None:

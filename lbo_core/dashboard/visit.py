@@ -1,22 +1,27 @@
 """What one visitor is looking at: which fleet, and in which language. Both travel in the URL."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import NoReturn
+from typing import NoReturn, TypeVar
 from urllib.parse import urlencode
 
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
+from lbo_core.analysis.meter.results import MeterSummary
 from lbo_core.analysis.results import Summary
-from lbo_core.ingest.kinds import STATIONS
+from lbo_core.ingest.kinds import CONSUMER_UNITS, STATIONS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.reports.language import Language
 from lbo_core.store.database import Database, database_at
 from lbo_core.store.layers import known_ids
 from lbo_core.store.settings import Origin, load_assumptions
 from lbo_core.workspace import computing, fleets
+from lbo_core.workspace.meters import meter_summaries
+from lbo_core.workspace.refreshing import Progress
+
+Result = TypeVar("Result")
 
 
 def chosen(name: str, options: Collection[str]) -> str | None:
@@ -43,14 +48,14 @@ def fleet_names() -> list[str]:
 
 
 def default_fleet() -> str:
-    """The sample, until the user has stations or names a file."""
+    """The sample, until the user has stations or meters, or names a file."""
     own = open_fleet("own")
     if os.environ.get("LBO_DB"):
         return "own"
     if not own.path.exists():
         return "sample"
     with own.read() as cursor:
-        return "own" if known_ids(cursor, STATIONS) else "sample"
+        return "own" if known_ids(cursor, STATIONS) or known_ids(cursor, CONSUMER_UNITS) else "sample"
 
 
 @dataclass(frozen=True)
@@ -65,8 +70,10 @@ class Visit:
         """A widget's key: its options differ from fleet to fleet, and from language to language."""
         return f"{name}-{self.fleet}-{self.say.code}"
 
-    def station_url(self, station: str) -> str:
-        return "station?" + urlencode({"id": station, "fleet": self.fleet, "lang": self.say.code})
+    def url(self, page: str, key: str | None = None) -> str:
+        return f"{page}?" + urlencode(
+            ({"id": key} if key else {}) | {"fleet": self.fleet, "lang": self.say.code}
+        )
 
     def go(self, page: str, **parameters: str) -> NoReturn:
         st.switch_page(self.pages[page], query_params=parameters)
@@ -75,14 +82,23 @@ class Visit:
         with self.database.read() as cursor:
             return load_assumptions(cursor)
 
-    def summaries(self) -> list[Summary]:
+    def _with_progress(self, work: Callable[[Database, Progress], Result], subject: str) -> Result:
         slot = st.empty()
 
         def progress(done: int, total: int) -> None:
             if done % max(total // 100, 1) == 0:
-                text = self.say("progress.stations", done=done, total=total)
-                slot.progress(done / total, text if done else f"{text}. {self.say('progress.first_time')}")
+                text = self.say(f"progress.{subject}", done=done, total=total)
+                compiling = subject == "stations" and not done
+                slot.progress(
+                    done / total, f"{text}. {self.say('progress.first_time')}" if compiling else text
+                )
 
-        found = computing.summaries(self.database, progress)
+        found = work(self.database, progress)
         slot.empty()
         return found
+
+    def summaries(self) -> list[Summary]:
+        return self._with_progress(computing.summaries, "stations")
+
+    def meters(self) -> list[MeterSummary]:
+        return self._with_progress(meter_summaries, "meters")

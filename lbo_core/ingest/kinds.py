@@ -32,6 +32,16 @@ class Kind:
         return {column.name: column for column in self.columns + self.input_only}
 
     @property
+    def owner(self) -> str | None:
+        """The column that says whose rows these are, for kinds in which an option may say it instead."""
+        first = self.key[0]
+        return (
+            first
+            if first in ("station", "consumer_unit") and not self.merges and first not in self.optional_key
+            else None
+        )
+
+    @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
@@ -54,6 +64,7 @@ _TARIFF_KEY = (
     _choice("subgroup", "A1 A2 A3 A3a A4 AS B1 B2 B3 B4"),
     _choice("modality", "green blue conventional white"),
 )
+_TAXES = (_number("icms_pct", "%", 0, 40), _number("pis_cofins_pct", "%", 0, 20))
 _PERIOD = (Column("start", "date"), Column("end", "date"))
 _PERIOD_INPUTS = (
     Column("year", "integer", None, 1950, 2100),
@@ -120,11 +131,11 @@ CONSUMER_UNITS = Kind(
         *_TARIFF_KEY,
         *_CONTRACTED,
         Column("peak_start", "clock"),
-        _number("icms_pct", "%", 0, 40),
-        _number("pis_cofins_pct", "%", 0, 20),
+        *_TAXES,
         _number("transformer_kva", "kVA", 1, 500_000),
         _number("free_market_brl_kwh", "R$/kWh", 0.01, 5),
         Column("icms_on_unused_demand", "boolean"),
+        *(_number(f"{name}_quote_brl", "R$", 0, 1e8) for name in ("transformer", "capacitors")),
     ),
     merges=True,
 )
@@ -156,6 +167,10 @@ INVOICES = Kind(
         *_CONTRACTED,
         _number("reactive_kwh", "kvarh", 0, 1e9),
         *(_number(name, "R$", 0, 1e9) for name in ("energy_brl", "total_brl")),
+        _number("intermediate_kwh", "kWh", 0, 1e9),
+        _number("reactive_brl", "R$", 0, 1e9),
+        _number("power_factor", None, 0.05, 1),
+        _TARIFF_KEY[2],
     ),
     _PERIOD_INPUTS,
     core=("energy_kwh", "peak_kwh", "offpeak_kwh"),
@@ -233,6 +248,22 @@ INTERVENTIONS = Kind(
     ),
     optional_key=("done_on",),
 )
+FLAGS = Kind(
+    "flags",
+    ("month",),
+    (
+        Column("month", "date"),
+        _choice("flag", "green yellow red_1 red_2 scarcity"),
+        _number("surcharge_brl_kwh", "R$/kWh", 0, 0.5, needs_unit=True),
+    ),
+    (_number("surcharge_brl_mwh", "R$/MWh", 0, 500),),
+)
+TAX_RATES = Kind(
+    "tax_rates",
+    ("consumer_unit", "valid_from"),
+    (_UNIT, Column("valid_from", "date"), *_TAXES, _number("cbs_pct", "%", 0, 40)),
+    optional_key=("consumer_unit",),
+)
 
 KINDS = {
     kind.name: kind
@@ -246,6 +277,8 @@ KINDS = {
         DEMAND_CURVES,
         PUMP_TESTS,
         INTERVENTIONS,
+        FLAGS,
+        TAX_RATES,
     )
 }
 

@@ -41,9 +41,7 @@ class Layout:
     @property
     def owner_field(self) -> str | None:
         """`station` or `consumer_unit`, if no column says whose rows these are and it must be given apart."""
-        if self.kind is None or self.kind.merges or self.kind.name == "tariffs":
-            return None
-        name = self.kind.key[0]
+        name = self.kind.owner if self.kind else None
         return None if any(target.field == name for target in self.targets.values()) else name
 
 
@@ -129,8 +127,7 @@ def absent_columns(kind: Kind, fields: set[str]) -> tuple[str, ...]:
     if kind.name == "measurements":
         readings = {"signal", "value"} <= fields or any(signal.name in fields for signal in SIGNALS)
         return ("time",) * (not fields & {"time", "date"}) + ("signal", "value") * (not readings)
-    apart = () if kind.merges else ("station",)
-    return tuple(name for name in kind.key if name not in {*fields, *kind.optional_key, *apart})
+    return tuple(name for name in kind.key if name not in {*fields, *kind.optional_key, kind.owner})
 
 
 def _fit(kind: Kind, headers: Sequence[str], chosen: Mapping[str, str]) -> tuple[int, bool, int]:

@@ -77,7 +77,7 @@ def _invoice_lines(owner: str, rows: Sequence[Row], new: Sequence[bool]) -> Iter
         where = {"owner": owner, "start": row["start"].isoformat()}
         if _swapped(row, usual_kw_ratio):
             yield notice("looks_swapped", **where)
-        total, *parts = (row[name] for name in ("energy_kwh", "peak_kwh", "offpeak_kwh"))
+        total, *parts = row["energy_kwh"], row["peak_kwh"], row["offpeak_kwh"], row["intermediate_kwh"] or 0
         if None not in (total, *parts) and abs(total - sum(parts)) > 0.02 * total + 1:
             yield notice("parts_differ", total=total, parts=sum(parts), **where)
 

@@ -168,7 +168,7 @@ class Reader:
     def _check_not_fractions(self, i: int, values: Floats) -> None:
         """A cell that shows 18% holds 0.18, and the file does not say so."""
         column, positive = self.column(i), (values > 0) & self.inside
-        most = 0.2 if column.name == "pis_cofins_pct" else 1
+        most = 0.2 if column.name in ("pis_cofins_pct", "cbs_pct") else 1
         stated = self.layout.targets[i].unit and "(" in self.layout.chosen.get(
             header_key(self.layout.headers[i]), ""
         )

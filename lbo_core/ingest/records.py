@@ -12,6 +12,7 @@ from lbo_core.ingest.periods import read_periods
 from lbo_core.ingest.reader import Reader
 from lbo_core.model.notice import notice
 from lbo_core.model.units import Bools
+from lbo_core.resources import reference_rows
 
 _ARROW_TYPES = {"number": pa.float64(), "integer": pa.int32(), "date": pa.date32(), "boolean": pa.bool_()}
 _PERIOD_FIELDS = ("start", "end", "year", "month", "date", "days")
@@ -46,6 +47,23 @@ def _check_tariffs(reader: Reader, values: dict[str, NDArray[Any]]) -> None:
                 reader.reject(np.abs(values[total] - added) > 0.001, i, notice("expected_tusd_plus_te"))
                 added = np.where(np.isnan(values[total]), added, values[total])
             values[total] = added
+
+
+def _complete_flags(reader: Reader, values: dict[str, NDArray[Any]]) -> None:
+    """A flag with no surcharge takes the published one of its date."""
+    values["month"] = month = values["month"].astype("datetime64[M]").astype("datetime64[D]")
+    per_mwh = values.pop("surcharge_brl_mwh", np.full(reader.size, np.nan))
+    given = values.get("surcharge_brl_kwh", np.round(per_mwh / 1000, 9))
+    published = np.full(reader.size, np.nan)
+    for rate in reference_rows("flag_rates"):
+        fits = np.equal(values.get("flag", ""), rate["flag"]) & (month >= np.datetime64(rate["valid_from"]))
+        published[fits] = float(rate["surcharge_brl_kwh"])
+    values["surcharge_brl_kwh"] = np.where(np.isnan(given), published, given)
+    reader.reject(
+        reader.good & np.isnan(values["surcharge_brl_kwh"]),
+        max(reader.layout.targets),
+        notice("expected_surcharge"),
+    )
 
 
 def _skip_empty(reader: Reader, values: dict[str, NDArray[Any]]) -> None:
@@ -103,6 +121,8 @@ def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str
     if by_period and (daily_m3 := values.pop("daily_volume_m3", None)) is not None:
         days = (values["end"] - values["start"]) / np.timedelta64(1, "D") + 1
         values.setdefault("volume_m3", np.round(daily_m3 * days, 6))
+    if kind.name == "flags":
+        _complete_flags(reader, values)
     if kind.name == "tariffs":
         _check_tariffs(reader, values)
     if by_period:

@@ -27,7 +27,9 @@ def _anchored(reader: Reader) -> Bools:
         anchored &= reader.raw_moments(i).readable()
     else:
         anchored &= reader.distinct(i).where(lambda text: re.match(r"\d", tidy(text)))
-    if (j := reader.at(reader.kind.key[0])) is not None:
+    if (j := reader.at(reader.kind.key[0])) is not None and reader.kind.key[
+        0
+    ] not in reader.kind.optional_key:
         header = reader.layout.headers[j]
         anchored &= reader.distinct(j).where(
             lambda text: tidy(text) not in ("", header) and not _is_remark(text)

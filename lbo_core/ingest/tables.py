@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pyarrow as pa
 
+from lbo_core.ingest import aneel
 from lbo_core.ingest.delimited import read_delimited
 from lbo_core.ingest.headers import header_unit
-from lbo_core.ingest.kinds import MEASUREMENTS
+from lbo_core.ingest.kinds import MEASUREMENTS, TARIFFS
 from lbo_core.ingest.layout import Layout, Remembered, absent_columns, find_layout, is_data, recognised
 from lbo_core.ingest.reader import BadCell, Reader
 from lbo_core.ingest.readings import Series, read_series
@@ -31,6 +32,7 @@ class Table:
     form: str = ""
     separator: str = ""
     layout: Layout | None = None
+    preset: str | None = None  # the kind, for a known layout that needs no mapping
     preview: tuple[tuple[str, ...], ...] = ()
     records: pa.Table | None = None
     supplied: tuple[str, ...] = ()  # the columns of `records` that the file has
@@ -53,7 +55,7 @@ class Table:
 
     @property
     def kind(self) -> str | None:
-        return self.layout.kind.name if self.layout and self.layout.kind else None
+        return self.layout.kind.name if self.layout and self.layout.kind else self.preset
 
 
 def _sheets(source: Source) -> list[Sheet]:
@@ -166,6 +168,16 @@ def read_sheet(
     table = Table(file, sheet.name, sheet.form, sheet.separator)
     try:
         zone_named(options.timezone)
+        if options.kind in (None, TARIFFS.name) and (found := aneel.find_header(sheet.head)):
+            table = replace(table, form=f"ANEEL, {table.form}", preset=TARIFFS.name)
+            records, notices = aneel.read_tariffs(sheet, *found)
+            return replace(
+                table,
+                records=records,
+                supplied=tuple(TARIFFS.names),
+                rows=len(records),
+                notices=tuple(notices),
+            )
         layout = find_layout(sheet.head, options, memory)
         below = [row for row in sheet.head[layout.first_row :] if any(row)][:PREVIEW_ROWS]
         table = replace(table, layout=layout, preview=tuple(tuple(map(tidy, row)) for row in below))

@@ -12,7 +12,7 @@ Number = TypeVar("Number", int, float)
 
 @dataclass(frozen=True)
 class Spec:
-    group: Literal["economics", "demand", "pumps", "pipes"]
+    group: Literal["economics", "demand", "pumps", "pipes", "meters"]
     unit: str  # "fraction" and "fraction_year" are shown as percentages
     low: float
     high: float
@@ -50,6 +50,11 @@ class Assumptions:
     plastic_c: float = _default(140.0, Spec("pipes", "none", 100, 160, "assumed"))
     lowest_c: float = _default(60.0, Spec("pipes", "none", 20, 130, "assumed"))
     minor_loss_share: float = _default(0.1, Spec("pipes", "fraction", 0, 1, "assumed"))
+
+    target_power_factor: float = _default(0.95, Spec("meters", "none", 0.92, 1, "assumed"))
+    capacitors_brl_kvar: float = _default(200.0, Spec("meters", "brl_kvar", 1, 10_000, "assumed"))
+    substation_brl: float = _default(40_000.0, Spec("meters", "brl", 0, 1e7, "assumed"))
+    transformer_brl_kva: float = _default(400.0, Spec("meters", "brl_kva", 0, 10_000, "assumed"))
 
     def changed(self, values: Mapping[str, float]) -> Self:
         """A copy with `values`, each checked against its range."""

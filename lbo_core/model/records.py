@@ -69,11 +69,29 @@ class ConsumerUnit:
     pis_cofins: float | None = None
     icms_on_unused_demand: bool | None = None
     free_market_brl_kwh: float | None = None
+    transformer_kva: float | None = None
+    transformer_quote_brl: float | None = None
+    capacitors_quote_brl: float | None = None
+
+    @property
+    def group_b(self) -> bool:
+        return (self.subgroup or "").startswith("B")
+
+
+@dataclass(frozen=True)
+class TaxRate:
+    """From a date on; for one unit, or for every unit that has no rate of its own."""
+
+    valid_from: date
+    consumer_unit: str | None = None
+    icms: float | None = None
+    pis_cofins: float | None = None
+    cbs: float | None = None
 
 
 @dataclass(frozen=True)
 class Tariff:
-    """Prices before tax. Energy prices are TUSD plus TE; the `tusd` fields are the part that is TUSD."""
+    """Prices before tax. Energy prices are TUSD plus TE; some also come split."""
 
     distributor: str
     subgroup: str
@@ -87,6 +105,7 @@ class Tariff:
     intermediate_brl_kwh: float | None = None
     offpeak_tusd_brl_kwh: float | None = None
     peak_tusd_brl_kwh: float | None = None
+    offpeak_te_brl_kwh: float | None = None
 
     @property
     def group_b(self) -> bool:
@@ -106,6 +125,11 @@ class Invoice:
     contracted_peak_kw: float | None = None
     energy_brl: float | None = None  # energy lines only, before tax
     total_brl: float | None = None
+    intermediate_kwh: float | None = None
+    reactive_kwh: float | None = None  # the excess that is billed
+    reactive_brl: float | None = None
+    power_factor: float | None = None
+    modality: str | None = None  # if it was not today's
 
     @property
     def total_kwh(self) -> float | None:
@@ -113,7 +137,7 @@ class Invoice:
             return self.energy_kwh
         if self.peak_kwh is None or self.offpeak_kwh is None:
             return None
-        return self.peak_kwh + self.offpeak_kwh
+        return self.peak_kwh + self.offpeak_kwh + (self.intermediate_kwh or 0)
 
 
 @dataclass(frozen=True)
@@ -162,38 +186,3 @@ class Intervention:
     cost_brl: float | None = None
     target_efficiency: float | None = None
     done_on: date | None = None  # None for a quote
-
-
-@dataclass(frozen=True)
-class Neighbour:
-    """Another station on the same meter, with what is needed to split the meter's energy."""
-
-    station: Station
-    production: tuple[Production, ...] = ()
-
-
-@dataclass(frozen=True)
-class StationInputs:
-    """Everything stored that bears on one station's results."""
-
-    station: Station
-    unit: ConsumerUnit | None = None
-    tariffs: tuple[Tariff, ...] = ()  # the latest in force for each of the unit's modalities
-    invoices: tuple[Invoice, ...] = ()
-    production: tuple[Production, ...] = ()
-    demand_curve: tuple[DemandHour, ...] = ()
-    pump_tests: tuple[PumpTest, ...] = ()
-    interventions: tuple[Intervention, ...] = ()
-    neighbours: tuple[Neighbour, ...] = ()
-    log_version: str | None = None  # changes whenever the station's readings do
-
-    @property
-    def pumps_changed_on(self) -> date | None:
-        """What was measured before this day is of other pumps."""
-        done = (
-            i.done_on for i in self.interventions if i.done_on and i.kind in ("maintenance", "replacement")
-        )
-        return max(done, default=None)
-
-    def quote(self, kind: str) -> Intervention | None:
-        return next((i for i in self.interventions if i.kind == kind and i.done_on is None), None)

@@ -30,7 +30,13 @@ class BillingRules:
     overrun_multiplier: float
     least_contract_kw: float
     group_b_least_kwh: float
+    b_option_kva: float
+    least_power_factor: float
+    short_notice_days: float
+    long_notice_days: float
     green_subgroups: tuple[str, ...]
+    short_notice_subgroups: tuple[str, ...]
+    federal_tax: str
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,10 @@ class Reference:
     holidays: tuple[Holiday, ...]
     billing_rules: tuple[BillingRules, ...]  # oldest first
     typical_demand: tuple[float, ...]  # 24 hours, relative
+
+    @property
+    def cbs_from(self) -> date:
+        return next(rules.valid_from for rules in self.billing_rules if rules.federal_tax == "cbs")
 
     def rules_on(self, day: date) -> BillingRules:
         """The rules in force on `day`. The oldest set also stands for the years before it."""

@@ -129,7 +129,8 @@ class Language(string.Formatter):
         day = date.fromisoformat(day) if isinstance(day, str) else day  # a notice holds it as text
         return format_date(day, "dd/MM/y" if self.code == "pt" else "d MMM y", self._locale)
 
-    def month(self, day: date) -> str:
+    def month(self, day: date | str) -> str:
+        day = date.fromisoformat(day) if isinstance(day, str) else day
         return format_date(day, "MMM y", self._locale).replace(".", "")
 
     def weekday(self, number: int) -> str:

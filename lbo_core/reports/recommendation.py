@@ -1,14 +1,15 @@
 """What to do at a station, in a sentence."""
 
-from lbo_core.analysis.results import Baseline, Costs, Prediagnosis, StationResult, Today
+from lbo_core.analysis.meter.results import Terms
+from lbo_core.analysis.results import Baseline, Prediagnosis, StationResult
 from lbo_core.reports.language import Language
 
 
-def contract_text(costs: Costs, say: Language) -> str:
-    if costs.contracted_kw is None:
-        return say("contract.modality", modality=costs.modality)
-    key = "contract.one_demand" if costs.contracted_peak_kw is None else "contract.two_demands"
-    return say(key, modality=costs.modality, kw=costs.contracted_kw, peak_kw=costs.contracted_peak_kw)
+def contract_text(terms: Terms, say: Language) -> str:
+    demands = (terms.contracted_kw is not None) + (terms.contracted_peak_kw is not None)
+    key = ("contract.modality", "contract.one_demand", "contract.two_demands")[demands]
+    text = say(key, modality=terms.modality, kw=terms.contracted_kw, peak_kw=terms.contracted_peak_kw)
+    return f"{text} ({terms.subgroup})" if terms.subgroup else text
 
 
 def pumps_text(baseline: Baseline, say: Language) -> str:
@@ -32,24 +33,24 @@ def baseline_verdict(baseline: Baseline, say: Language) -> str:
 
 
 def recommendation(result: StationResult, say: Language) -> str:
-    best, found, today, baseline = result.summary.best, result.prediagnosis, result.today, result.baseline
+    best, found, baseline = result.summary.best, result.prediagnosis, result.baseline
     if best is None:
         return say("advice.cannot_rank")
     if best.kind == "keep":
         return say("advice.keep" if isinstance(baseline, Baseline) else "advice.keep_unsearched")
     gain = say("advice.gain", saving_brl=best.saving_brl_year, months=best.payback_months)
-    if best.kind == "contract":
-        assert isinstance(today, Today)
-        assert today.best_contract
+    if best.terms and not best.investment_brl:
         return say(
-            "advice.contract",
-            contract=contract_text(today.best_contract, say),
-            saving_brl=best.saving_brl_year,
+            "advice.contract", contract=contract_text(best.terms, say), saving_brl=best.saving_brl_year
         )
-    if best.kind == "new_pumps":
+    if best.terms:
+        action = say("advice.transformer", contract=contract_text(best.terms, say))
+    elif best.kvar:
+        action = say("advice.capacitors", kvar=best.kvar)
+    elif best.kind == "new_pumps":
         assert isinstance(baseline, Baseline)
         assert baseline.operation.costs
-        contract = contract_text(baseline.operation.costs, say)
+        contract = contract_text(baseline.operation.costs.terms(), say)
         action = say("advice.new_pumps", pumps=pumps_text(baseline, say), contract=contract)
     else:
         assert isinstance(found, Prediagnosis)

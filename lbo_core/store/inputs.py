@@ -1,16 +1,20 @@
-"""From stored rows, in the files' units, to each station's inputs, in SI."""
+"""From stored rows, in the files' units, to each station's and each meter's inputs, in SI."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date
 from typing import Any, TypeVar
 
+import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest import kinds
+from lbo_core.ingest.words import words
 from lbo_core.model import records
-from lbo_core.model.records import Neighbour, StationInputs, Tariff
+from lbo_core.model.books import FlagBook, TariffBook
+from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
+from lbo_core.model.records import Tariff
 from lbo_core.store.layers import current
 
 Record = TypeVar("Record")
@@ -30,6 +34,7 @@ _IN_SI: dict[Callable[..., Any], dict[str, str]] = {
         "icms": "icms_pct / 100",
         "pis_cofins": "pis_cofins_pct / 100",
     },
+    records.TaxRate: {"icms": "icms_pct / 100", "pis_cofins": "pis_cofins_pct / 100", "cbs": "cbs_pct / 100"},
     records.Production: {"flow_m3_s": "flow_l_s / 1000"},
     records.DemandHour: {"demand_m3_s": "demand_m3_h / 3600", "inflow_m3_s": "inflow_m3_h / 3600"},
     records.PumpTest: {
@@ -48,41 +53,91 @@ def _load(
     in_si = _IN_SI.get(record, {})
     columns = ", ".join(in_si.get(f.name, f'"{f.name}"') for f in fields(record))  # type: ignore[arg-type]
     owner = kind.key[0]
-    where = "" if owners is None else f"WHERE {owner} IN (SELECT unnest(?::VARCHAR[]))"
+    where = "" if owners is None else f"WHERE {owner} IN (FROM owners)"
+    if owners is not None:  # as a table: a long list is slow to bind as a parameter
+        cursor.register("owners", pa.table({"id": pa.array(list(owners), pa.string())}))
     query = f"SELECT {owner}, {columns} FROM {current(kind)} {where} ORDER BY ALL"
     found = defaultdict(list)
-    for row in cursor.execute(query, [] if owners is None else [list(owners)]).fetchall():
+    for row in cursor.execute(query).fetchall():
         found[row[0]].append(record(*row[1:]))
     return found
 
 
-def _in_force(tariffs: list[Tariff], subgroup: str | None, today: date) -> tuple[Tariff, ...]:
-    """For each modality the latest that has begun, or else the first that will."""
-    chosen: dict[str, Tariff] = {}
-    for tariff in sorted((t for t in tariffs if t.subgroup == subgroup), key=lambda t: t.valid_from):
-        if tariff.valid_from <= today or tariff.modality not in chosen:
-            chosen[tariff.modality] = tariff
-    return tuple(chosen[modality] for modality in sorted(chosen))
+def _books(cursor: Cursor, distributors: set[str], today: date) -> dict[str, TariffBook]:
+    """By the name as units spell it; ANEEL's own files differ in case. A tariff counts once it has begun."""
+    spellings = [name for (name,) in cursor.execute("SELECT DISTINCT distributor FROM tariffs").fetchall()]
+    wanted = set(map(words, distributors))
+    by_name: dict[str, list[Tariff]] = defaultdict(list)
+    for name, tariffs in _load(
+        cursor, kinds.TARIFFS, Tariff, [name for name in spellings if words(name) in wanted]
+    ).items():
+        by_name[words(name)] += tariffs
+    books = {}
+    for name in wanted:
+        kept: list[Tariff] = []
+        seen = set()
+        for tariff in sorted(by_name[name], key=lambda t: t.valid_from):
+            kept += [tariff] * (tariff.valid_from <= today or (tariff.subgroup, tariff.modality) not in seen)
+            seen.add((tariff.subgroup, tariff.modality))
+        books[name] = TariffBook(tuple(kept))
+    return {name: books[words(name)] for name in distributors}
+
+
+def _meters(cursor: Cursor, today: date, ids: Collection[str] | None) -> dict[str, MeterInputs]:
+    """Without their stations and flags."""
+    units = [found[0] for found in _load(cursor, kinds.CONSUMER_UNITS, records.ConsumerUnit, ids).values()]
+    books = _books(cursor, {unit.distributor or "" for unit in units}, today)
+    invoices = _load(cursor, kinds.INVOICES, records.Invoice, ids)
+    rates = _load(cursor, kinds.TAX_RATES, records.TaxRate, None)
+    general = [rate for found in rates.values() for rate in found if rate.consumer_unit is None]
+    return {
+        unit.id: MeterInputs(
+            unit, tuple(invoices[unit.id]), books[unit.distributor or ""], (*general, *rates[unit.id])
+        )
+        for unit in units
+    }
+
+
+def load_meters(cursor: Cursor, today: date, only: str | None = None) -> dict[str, MeterInputs]:
+    """For every consumer unit, or for the one named."""
+    flags = FlagBook(
+        dict(
+            cursor.execute(
+                f"FROM {current(kinds.FLAGS, ['month', 'surcharge_brl_kwh'])} ORDER BY 1"
+            ).fetchall()
+        )
+    )
+    query = (
+        f"SELECT station FROM {current(kinds.STATIONS, ['station', 'consumer_unit'])} WHERE consumer_unit = ?"
+    )
+    ids = None if only is None else [row[0] for row in cursor.execute(query, [only]).fetchall()]
+    interventions = _load(cursor, kinds.INTERVENTIONS, records.Intervention, ids)
+    stations, quotes_brl = defaultdict(list), dict[str | None, float | None]()
+    for (station,) in _load(cursor, kinds.STATIONS, records.Station, ids).values():
+        stations[station.consumer_unit].append(station)
+        if quote := StationInputs(station, interventions=tuple(interventions[station.id])).quote(
+            "capacitors"
+        ):
+            quotes_brl.setdefault(station.consumer_unit, quote.cost_brl)
+    return {
+        key: replace(
+            meter, stations=tuple(stations[key]), flags=flags, stations_capacitors_brl=quotes_brl.get(key)
+        )
+        for key, meter in _meters(cursor, today, None if only is None else [only]).items()
+    }
 
 
 def load_inputs(cursor: Cursor, today: date, only: str | None = None) -> dict[str, StationInputs]:
     """For every station, or for the one named."""
-    ids = meter_ids = None
+    ids = None
     if only is not None:
-        meters = current(kinds.STATIONS, ["station", "consumer_unit"])
-        query = f"""WITH m AS {meters} SELECT station, consumer_unit FROM m
+        query = f"""WITH m AS {current(kinds.STATIONS, ["station", "consumer_unit"])} SELECT station FROM m
             WHERE station = $1 OR consumer_unit = (SELECT consumer_unit FROM m WHERE station = $1)"""
-        rows = cursor.execute(query, [only]).fetchall()
-        ids, meter_ids = {row[0] for row in rows}, {row[1] for row in rows if row[1]}
+        ids = [row[0] for row in cursor.execute(query, [only]).fetchall()]
     stations = {key: found[0] for key, found in _load(cursor, kinds.STATIONS, records.Station, ids).items()}
-    units = {
-        key: found[0]
-        for key, found in _load(cursor, kinds.CONSUMER_UNITS, records.ConsumerUnit, meter_ids).items()
-    }
-    tariffs = _load(
-        cursor, kinds.TARIFFS, Tariff, {unit.distributor for unit in units.values() if unit.distributor}
+    meters = _meters(
+        cursor, today, {station.consumer_unit for station in stations.values() if station.consumer_unit}
     )
-    invoices = _load(cursor, kinds.INVOICES, records.Invoice, meter_ids)
     production = _load(cursor, kinds.PRODUCTION, records.Production, ids)
     curves = _load(cursor, kinds.DEMAND_CURVES, records.DemandHour, ids)
     tests = _load(cursor, kinds.PUMP_TESTS, records.PumpTest, ids)
@@ -96,18 +151,18 @@ def load_inputs(cursor: Cursor, today: date, only: str | None = None) -> dict[st
             on_meter[station.consumer_unit].append(Neighbour(station, tuple(production[station.id])))
 
     def inputs_of(station: records.Station) -> StationInputs:
-        meter = station.consumer_unit or ""
-        unit = units.get(meter)
+        meter = meters.get(station.consumer_unit or "") or MeterInputs(records.ConsumerUnit(""))
         return StationInputs(
             station=station,
-            unit=unit,
-            tariffs=_in_force(tariffs[unit.distributor or ""], unit.subgroup, today) if unit else (),
-            invoices=tuple(invoices[meter]),
+            unit=meter.unit if station.consumer_unit else None,
+            book=meter.book,
+            tax_rates=meter.tax_rates,
+            invoices=meter.invoices,
             production=tuple(production[station.id]),
             demand_curve=tuple(curves[station.id]),
             pump_tests=tuple(tests[station.id]),
             interventions=tuple(interventions[station.id]),
-            neighbours=tuple(other for other in on_meter[meter] if other.station is not station),
+            neighbours=tuple(other for other in on_meter[meter.unit.id] if other.station is not station),
             log_version=log_versions.get(station.id),
         )
 

@@ -50,7 +50,7 @@ def current(kind: Kind, names: list[str] | None = None) -> str:
         )
         return f"({_merged(kind, names, mentions)})"
     if kind is CONSUMER_UNITS:
-        sources = ("invoices", f"({_merged(STATIONS, ['consumer_unit'], '')})")
+        sources = ("invoices", "tax_rates", f"({_merged(STATIONS, ['consumer_unit'], '')})")
         mentions = "".join(
             f" UNION ALL BY NAME SELECT DISTINCT consumer_unit FROM {source}" for source in sources
         )
@@ -70,7 +70,7 @@ def stored_rows(cursor: Cursor, kind: Kind, owner: str | None = None, limit: int
     order = (
         "station, signal, pump, time, repeated_hour NULLS FIRST" if kind is MEASUREMENTS else quoted(kind.key)
     )
-    where = "" if owner is None else f"WHERE {kind.key[0]} = ?"
+    where = "" if owner is None else f"WHERE {kind.key[0]}::VARCHAR = ?"
     query = f"FROM {current(kind)} {where} ORDER BY {order}" + ("" if limit is None else f" LIMIT {limit:d}")
     return cursor.sql(query, params=None if owner is None else [owner]).to_arrow_table()
 
@@ -85,3 +85,9 @@ def known_ids(cursor: Cursor, kind: Kind) -> dict[str, str | None]:
     names = ["station", "name"] if kind is STATIONS else ["consumer_unit"]
     rows = cursor.execute(f"FROM {current(kind, names)} ORDER BY 1").fetchall()
     return {row[0]: row[-1] for row in rows}
+
+
+def distributors(cursor: Cursor) -> list[str]:
+    """Those that have a tariff. Of names that differ only in case, one."""
+    query = "SELECT max(distributor) FROM tariffs GROUP BY lower(distributor) ORDER BY lower(distributor)"
+    return [name for (name,) in cursor.execute(query).fetchall()]

@@ -1,51 +1,59 @@
-"""Stored results, each under a hash of all that went into it."""
+"""Stored results, each under a hash of all that went into it. A subject is "station" or "meter"."""
 
 from collections.abc import Collection, Sequence
 from functools import cache
+from typing import Any, NamedTuple, TypeVar
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 from pydantic import TypeAdapter
 
-from lbo_core.analysis.results import StationResult, Summary
+Record = TypeVar("Record")
+
+
+class Computed(NamedTuple):
+    id: str
+    input_hash: str
+    summary: object
+    result: object | None  # None where it is quicker to work out again than to read
 
 
 @cache
-def _summary_json() -> TypeAdapter[Summary]:
-    return TypeAdapter(Summary)
+def _adapter(record: type) -> TypeAdapter[Any]:
+    return TypeAdapter(record)
 
 
-@cache
-def _result_json() -> TypeAdapter[StationResult]:
-    return TypeAdapter(StationResult)
+def _json(record: object) -> str | None:
+    return None if record is None else _adapter(type(record)).dump_json(record).decode()  # type: ignore[arg-type]
 
 
-def stored_hashes(cursor: Cursor) -> dict[str, str]:
-    return dict(cursor.execute("SELECT station, input_hash FROM results").fetchall())
+def stored_hashes(cursor: Cursor, subject: str) -> dict[str, str]:
+    return dict(cursor.execute("SELECT id, input_hash FROM results WHERE subject = ?", [subject]).fetchall())
 
 
-def load_summaries(cursor: Cursor) -> list[Summary]:
-    rows = cursor.execute("SELECT summary FROM results ORDER BY station").fetchall()
-    return [_summary_json().validate_json(text) for (text,) in rows]
+def load_summaries(cursor: Cursor, subject: str, record: type[Record]) -> list[Record]:
+    rows = cursor.execute("SELECT summary FROM results WHERE subject = ? ORDER BY id", [subject]).fetchall()
+    return [_adapter(record).validate_json(text) for (text,) in rows]  # type: ignore[arg-type]
 
 
-def load_result(cursor: Cursor, station: str, input_hash: str) -> StationResult | None:
-    query = "SELECT result FROM results WHERE station = ? AND input_hash = ?"
-    row = cursor.execute(query, [station, input_hash]).fetchone()
-    return _result_json().validate_json(row[0]) if row else None
+def load_result(
+    cursor: Cursor, subject: str, key: str, input_hash: str, record: type[Record]
+) -> Record | None:
+    query = "SELECT result FROM results WHERE subject = ? AND id = ? AND input_hash = ?"
+    row = cursor.execute(query, [subject, key, input_hash]).fetchone()
+    return _adapter(record).validate_json(row[0]) if row else None  # type: ignore[arg-type]
 
 
-def remove_results(cursor: Cursor, stations: Collection[str]) -> None:
-    cursor.execute("DELETE FROM results WHERE station IN (SELECT unnest(?::VARCHAR[]))", [list(stations)])
+def remove_results(cursor: Cursor, subject: str, keys: Collection[str]) -> None:
+    cursor.register("gone", pa.table({"id": pa.array(list(keys), pa.string())}))
+    cursor.execute("DELETE FROM results WHERE subject = ? AND id IN (FROM gone)", [subject])
 
 
-def save_results(cursor: Cursor, hashed: Sequence[tuple[str, StationResult]]) -> None:
-    rows = {
-        "station": [result.station.id for _, result in hashed],
-        "input_hash": [input_hash for input_hash, _ in hashed],
-        "summary": [_summary_json().dump_json(result.summary).decode() for _, result in hashed],
-        "result": [_result_json().dump_json(result).decode() for _, result in hashed],
-    }
-    remove_results(cursor, rows["station"])
-    cursor.register("fresh", pa.table(rows))
-    cursor.execute("INSERT INTO results BY NAME FROM fresh")
+def save_results(cursor: Cursor, subject: str, computed: Sequence[Computed]) -> None:
+    keys, hashes, summaries, results = zip(*computed, strict=True)
+    remove_results(cursor, subject, keys)
+    columns = (keys, hashes, list(map(_json, summaries)), list(map(_json, results)))
+    cursor.register(
+        "fresh", pa.table([pa.array(column, pa.string()) for column in columns], names=Computed._fields)
+    )
+    cursor.execute("INSERT INTO results SELECT ?, * FROM fresh", [subject])

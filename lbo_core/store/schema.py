@@ -15,8 +15,9 @@ MIGRATIONS = [
 
 
 def get_meta(cursor: Cursor, name: str) -> str | None:
-    row = cursor.execute("SELECT value FROM meta WHERE name = ?", [name]).fetchone()
-    return row[0] if row else None
+    # Not fetchone(), which leaves the result open and blocks `register` on this cursor.
+    rows = cursor.execute("SELECT value FROM meta WHERE name = ?", [name]).fetchall()
+    return rows[0][0] if rows else None
 
 
 def set_meta(cursor: Cursor, name: str, value: str) -> None:

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, TypeAlias
 
@@ -14,6 +14,7 @@ from lbo_core import resources
 from lbo_core.analysis.demand import shaped_to_k2
 from lbo_core.billing.bill import Contract, Usage, monthly_bill
 from lbo_core.billing.prices import Prices, prices_of
+from lbo_core.billing.reactive import excess_reactive_kwh
 from lbo_core.billing.taxes import taxes_of
 from lbo_core.hydraulics import motors, pipes, pumps
 from lbo_core.ingest.source import Options, Source
@@ -36,6 +37,8 @@ _DISTRIBUTORS = {
 }
 _PIS_COFINS_PCT = 4.5
 _LOGGED_STATIONS = 2
+_B1_TE_BRL_KWH = 0.3
+_FLAGS_BRL_KWH = np.where(np.isin(np.arange(24), (6, 8, 9)), 0.01885, 0)
 _DIAMETERS_MM = (50, 75, 100, 150, 200, 250, 300, 400, 500, 600, 700, 800, 1000, 1200)
 
 
@@ -170,11 +173,14 @@ def _meter(rng: np.random.Generator, meter: str, loads: list[_Load], rows: Rows)
         "peak_kw": peak_kw,
         "offpeak_kw": offpeak_kw,
     }
+    if contract and rng.random() < 0.2:
+        readings["reactive_kwh"] = (energy_kwh * excess_reactive_kwh(1, rng.uniform(0.8, 0.9), 0.92)).round()
     rates = taxes_of(ConsumerUnit(meter, icms=icms_pct / 100, pis_cofins=_PIS_COFINS_PCT / 100))
     for index, year in enumerate(_YEARS):
         months = slice(12 * index, 12 * index + 12)
         prices = prices_of(_tariff(distributor, subgroup, modality, year))
         assert isinstance(prices, Prices)
+        prices = replace(prices, flag_brl_kwh=_FLAGS_BRL_KWH[months], reactive_brl_kwh=_B1_TE_BRL_KWH)
         usage = Usage(**{name: values[months] for name, values in readings.items()})
         held = Contract(**contract) if contract else None
         bill = monthly_bill(usage, held, prices, rates, resources.reference().rules_on(date(year, 1, 1)))
@@ -208,10 +214,24 @@ def synthetic_sources(stations: int, seed: int = 0) -> list[Source]:
         meter = f"uc-{done + 1:05}"
         _meter(rng, meter, [_station(rng, done + 1 + i, meter, rows) for i in range(count)], rows)
         done += count
+    for number in range(1, stations // 25 + 1):  # offices and treatment works
+        power_kw = rng.uniform(40, 300)
+        _meter(
+            rng, f"uc-predio-{number}", [_Load(power_kw, power_kw * 9 * _DAYS, rng.uniform(0.03, 0.1))], rows
+        )
+    rows["flags"] = [
+        {"month": month, "flag": "yellow" if surcharge else "green"}
+        for month, surcharge in zip(_STARTS, _FLAGS_BRL_KWH, strict=True)
+    ]
     rows["tariffs"] = [
         vars(_tariff(distributor, subgroup, modality, year))
         for distributor in _DISTRIBUTORS
         for subgroup, modality in (("A4", "green"), ("A4", "blue"), ("B3", "conventional"), ("B3", "white"))
+        for year in _YEARS
+    ]
+    rows["tariffs"] += [
+        vars(replace(_tariff(distributor, "B1", "conventional", year), offpeak_te_brl_kwh=_B1_TE_BRL_KWH))
+        for distributor in _DISTRIBUTORS
         for year in _YEARS
     ]
     return [_source(kind, found, 4 if kind == "tariffs" else 2) for kind, found in rows.items() if found]

@@ -69,23 +69,29 @@ def save_record(
     *,
     new: bool,
 ) -> Written:
-    """Changes these fields of one station or unit, through the same checks as a file."""
+    """Saves one record's fields, as typed, through the same checks as a file."""
     key = kind.key[0]
+    if blank := [name for name in kind.key if not values[name] and name not in kind.optional_key]:
+        raise FleetError(*(notice("expected_value", in_field=name) for name in blank))
     # The unit is spelled out, so that a small percentage is not queried as a possible fraction.
     units = {name: f"{name} (%)" for name in values if kind.readable[name].unit == "%"}
-    sheet = sheet_of_rows([list(values), [cell_text(value) for value in values.values()]])
-    table = read_sheet(
-        f"{source}: {values[key]}",
-        sheet,
-        Options(kind.name, mapping=units, decimal="comma" if decimal_comma else "point"),
-        {},
+    options = Options(
+        kind.name, mapping=units, decimal="comma" if decimal_comma else "point", date_order="dmy"
     )
-    if wrong := [cell for cell in table.bad_cells if cell.column != key]:
-        raise FleetError(*(Notice(c.problem.code, {**c.problem.values, "in_field": c.column}) for c in wrong))
+    sheet = sheet_of_rows([list(values), [cell_text(value) for value in values.values()]])
+    table = read_sheet(f"{source}: {values[key] or values[kind.key[-1]]}", sheet, options, {})
+    if table.bad_cells:
+        raise FleetError(
+            *(Notice(c.problem.code, {**c.problem.values, "in_field": c.column}) for c in table.bad_cells)
+        )
     if table.records is None or not table.rows:
         raise FleetError(notice("bad_id"))
     with database.read() as cursor:
-        if new and (record := table.records.column(key)[0].as_py()) in known_ids(cursor, kind):
+        if (
+            new
+            and kind.merges
+            and (record := table.records.column(key)[0].as_py()) in known_ids(cursor, kind)
+        ):
             raise FleetError(notice("already_exists", text=record))
     outcome = write_tables(
         database, [replace(table, layout=table.layout and replace(table.layout, chosen={}))]

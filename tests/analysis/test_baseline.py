@@ -6,8 +6,10 @@ import pytest
 
 from lbo_core.analysis.results import Candidate
 from lbo_core.hydraulics.reservoir import to_ml, to_ml_min
+from lbo_core.model.books import TariffBook
+from lbo_core.model.inputs import Neighbour, StationInputs
 from lbo_core.model.notice import FleetError
-from lbo_core.model.records import Intervention, Invoice, Neighbour, Production, Station, StationInputs
+from lbo_core.model.records import Intervention, Invoice, Production, Station
 from tests.plain_loop import plain_loop
 from tests.support import analysed, codes, sample, with_demand
 
@@ -50,7 +52,7 @@ def test_new_pumps_get_no_credit_for_a_saving_that_the_contract_alone_brings():
         sample(
             "cristais",
             unit={"contracted_kw": 500},
-            tariffs=(replace(sample("cristais").tariffs[0], demand_brl_kw=30, peak_demand_brl_kw=60),),
+            tariffs=(replace(sample("cristais").book.tariffs[0], demand_brl_kw=30, peak_demand_brl_kw=60),),
         )
     )
     assert result.baseline.saving_brl_year > result.baseline.pump_set.capex_brl
@@ -220,7 +222,7 @@ def test_a_shared_meter_keeps_its_contract():
 
 
 def test_a_tariff_of_another_year_is_not_compared():
-    blue, green = sample("norte").tariffs
+    blue, green = sample("norte").book.tariffs
     result = analysed(sample("norte", tariffs=(replace(blue, valid_from=date(2015, 1, 1)), green)))
     assert list(result.baseline.search.global_cost_brl) == ["green"]
     assert "modality_not_priced" in codes(result.today.notices)
@@ -249,8 +251,10 @@ def test_unused_demand_that_no_invoice_shows_is_only_an_estimate():
 
 def test_records_that_contradict_each_other_are_flagged():
     inputs = replace(invoiced(contracted_kw=100), production=(Production(*MARCH, 240_000, head_m=55),))
-    tariffs = tuple(replace(tariff, valid_from=date(2015, 1, 1)) for tariff in inputs.tariffs)
-    today = analysed(replace(inputs, unit=replace(inputs.unit, contracted_kw=200), tariffs=tariffs)).today
+    tariffs = tuple(replace(tariff, valid_from=date(2015, 1, 1)) for tariff in inputs.book.tariffs)
+    today = analysed(
+        replace(inputs, unit=replace(inputs.unit, contracted_kw=200), book=TariffBook(tariffs))
+    ).today
     assert {"heads_differ", "contract_differs", "tariff_outdated"} <= set(codes(today.notices))
     assert (today.operation.head_m[0], today.evidence) == (pytest.approx(55), "estimated")
 

@@ -5,15 +5,8 @@ import pytest
 
 from lbo_core import resources
 from lbo_core.analysis.indicators import band_starts, rate
-from lbo_core.model.records import (
-    ConsumerUnit,
-    Intervention,
-    Invoice,
-    Neighbour,
-    Production,
-    Station,
-    StationInputs,
-)
+from lbo_core.model.inputs import Neighbour, StationInputs
+from lbo_core.model.records import ConsumerUnit, Intervention, Invoice, Production, Station
 from tests.support import analysed, codes, sample
 
 

@@ -49,7 +49,7 @@ def test_station_tabs(sample, station, code):
 @pytest.mark.parametrize("code", ["en", "pt"])
 def test_other_pages(sample, fleet, code):
     for shown in (sample, fleet):
-        views = [(view, "") for view in ("fleet", "assumptions")]
+        views = [(view, "") for view in ("fleet", "meters", "assumptions")]
         views += [("data", tab) for tab in ("upload", "stored", "edit", "history", "templates")]
         assert len({drawn(view, code, shown, tab=tab) for view, tab in views}) == len(views)
 
@@ -61,6 +61,10 @@ def test_an_unknown_station_is_a_message(sample):
 def test_the_synthetic_fleets_pages(fleet):
     Fleet.demo(40, fleet.path)
     assert "of 40 stations" in drawn("fleet", "en", fleet)
+    meters = fleet.meters()
+    assert any(not meter["stations"] for meter in meters)
+    for meter in {tuple(meter["actions"] + meter["findings"]): meter for meter in meters}.values():
+        assert all("R$" in drawn("meters", code, fleet, id=meter["consumer_unit"]) for code in ("en", "pt"))
     by_method = {fleet.show(row["station"])["baseline"].get("method"): row["station"] for row in fleet.rank()}
     assert {"search", "quick", None} <= by_method.keys()
     for station in by_method.values():

@@ -15,6 +15,8 @@ LOG = """station,time,flow_m3_h,level_m,pump_on:B1
 norte,2024-01-01 00:00,1.5,3.125,1
 norte,2024-01-01 00:05,,3.25,0
 """
+FLAGS = "month,flag\n2024-07,yellow\n2024-08,green\n"
+RATES = "consumer_unit,valid_from,cbs_pct\n,2027-01-01,8.8\nnorte,2027-01-01,9\n"
 NAMES = [
     "=1+1",
     "'=1+1",
@@ -31,7 +33,7 @@ NAMES = [
 @pytest.fixture
 def full(fleet, file):
     names = for_excel(["station", "name"], [(f"odd{i}", name) for i, name in enumerate(NAMES)], Language())
-    fleet.import_files([*resources.sample_files(), file(LOG), file(names)])
+    fleet.import_files([*resources.sample_files(), file(LOG), file(names), file(FLAGS), file(RATES)])
     return fleet
 
 

@@ -5,7 +5,7 @@ from lbo_core.analysis import station
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.settings import save_assumptions
-from lbo_core.workspace import computing
+from lbo_core.workspace import computing, refreshing
 from tests.support import analysed, codes, sample_inputs
 
 
@@ -39,7 +39,7 @@ def test_assumptions_and_the_model_are_part_of_the_hash(computed, fleet, monkeyp
     with database_at(fleet.path).write() as cursor:
         save_assumptions(cursor, Assumptions(discount_rate=0.1))
     assert len(computed()) == 18
-    monkeypatch.setattr(computing, "model_version", lambda: "another")
+    monkeypatch.setattr(refreshing, "model_version", lambda: "another")
     assert len(computed()) == 18
 
 

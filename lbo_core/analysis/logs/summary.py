@@ -9,9 +9,9 @@ from lbo_core.analysis.logs.demand import logged_demand, m3_per_level
 from lbo_core.analysis.logs.periods import periods, whole_period
 from lbo_core.analysis.logs.results import Logs, SwitchLevels
 from lbo_core.billing.calendar import DAY_MIN, PEAK_MIN, is_working_day, period_minutes
+from lbo_core.model.inputs import StationInputs
 from lbo_core.model.logs import LogDigest, Quarters
 from lbo_core.model.notice import Lacking, Notice, notice
-from lbo_core.model.records import StationInputs
 from lbo_core.model.reference import Holiday
 from lbo_core.model.units import Bools, Floats
 

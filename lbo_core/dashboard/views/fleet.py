@@ -10,9 +10,11 @@ from lbo_core.analysis.results import Summary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.ranking_table import filtered, ranking_table, station_link
 from lbo_core.dashboard.visit import Visit
+from lbo_core.ingest.kinds import CONSUMER_UNITS
 from lbo_core.reports.figures.fleet import efficiency_against_bands, saving_against_payback
 from lbo_core.reports.ranking import Ranked, ranked, totals
 from lbo_core.reports.station_tables import MEASURE_COLUMNS, measure_cells
+from lbo_core.store.layers import known_ids
 
 PAGE_SIZE = 20
 
@@ -22,6 +24,10 @@ def show_empty(visit: Visit) -> None:
     ui.paragraph(visit.say("fleet.empty"), "lead")
     if st.button(visit.say("fleet.go_upload"), type="primary"):
         visit.go("data")
+    with visit.database.read() as cursor:
+        has_meters = bool(known_ids(cursor, CONSUMER_UNITS))
+    if has_meters and st.button(visit.say("fleet.go_meters")):
+        visit.go("meters")
 
 
 def _answer(visit: Visit, summaries: list[Summary], limit_months: int) -> None:

@@ -17,6 +17,7 @@ MEASURES = {
     "maintenance": ("#009E73", "square"),
     "replacement": ("#7B5EA7", "diamond"),
     "contract": ("#56B4E9", "triangle-up"),
+    "capacitors": ("#CC79A7", "cross"),
 }
 RATINGS = {
     "insufficient_doubtful": "#F8E3D9",

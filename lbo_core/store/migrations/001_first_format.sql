@@ -22,7 +22,8 @@ CREATE TABLE stations (
 CREATE TABLE consumer_units (
     batch INTEGER NOT NULL, consumer_unit VARCHAR NOT NULL, distributor VARCHAR, subgroup VARCHAR,
     modality VARCHAR, contracted_kw DOUBLE, contracted_peak_kw DOUBLE, peak_start VARCHAR, icms_pct DOUBLE,
-    pis_cofins_pct DOUBLE, transformer_kva DOUBLE, free_market_brl_kwh DOUBLE, icms_on_unused_demand BOOLEAN
+    pis_cofins_pct DOUBLE, transformer_kva DOUBLE, free_market_brl_kwh DOUBLE, icms_on_unused_demand BOOLEAN,
+    transformer_quote_brl DOUBLE, capacitors_quote_brl DOUBLE
 );
 CREATE TABLE tariffs (
     batch INTEGER NOT NULL, distributor VARCHAR NOT NULL, subgroup VARCHAR NOT NULL,
@@ -34,7 +35,8 @@ CREATE TABLE invoices (
     batch INTEGER NOT NULL, consumer_unit VARCHAR NOT NULL, start DATE NOT NULL, "end" DATE,
     energy_kwh DOUBLE, peak_kwh DOUBLE, offpeak_kwh DOUBLE, peak_kw DOUBLE, offpeak_kw DOUBLE,
     contracted_kw DOUBLE, contracted_peak_kw DOUBLE, reactive_kwh DOUBLE, energy_brl DOUBLE,
-    total_brl DOUBLE
+    total_brl DOUBLE,
+    intermediate_kwh DOUBLE, reactive_brl DOUBLE, power_factor DOUBLE, modality VARCHAR
 );
 CREATE TABLE production (
     batch INTEGER NOT NULL, station VARCHAR NOT NULL, start DATE NOT NULL, "end" DATE, volume_m3 DOUBLE,
@@ -54,6 +56,11 @@ CREATE TABLE pump_tests (
 CREATE TABLE interventions (
     batch INTEGER NOT NULL, station VARCHAR NOT NULL, kind VARCHAR NOT NULL, cost_brl DOUBLE,
     target_efficiency_pct DOUBLE, done_on DATE
+);
+CREATE TABLE flags (batch INTEGER NOT NULL, month DATE NOT NULL, flag VARCHAR, surcharge_brl_kwh DOUBLE);
+CREATE TABLE tax_rates (
+    batch INTEGER NOT NULL, consumer_unit VARCHAR, valid_from DATE NOT NULL, icms_pct DOUBLE,
+    pis_cofins_pct DOUBLE, cbs_pct DOUBLE
 );
 
 -- Times are on the station's clock; second_pass marks the hour that repeats when daylight saving ends.
@@ -76,5 +83,6 @@ CREATE TABLE log_digests (
     station VARCHAR NOT NULL, stamp VARCHAR NOT NULL, details VARCHAR NOT NULL, arrays BLOB NOT NULL
 );
 CREATE TABLE results (
-    station VARCHAR NOT NULL, input_hash VARCHAR NOT NULL, summary VARCHAR NOT NULL, result VARCHAR NOT NULL
+    subject VARCHAR NOT NULL,  -- station or meter
+    id VARCHAR NOT NULL, input_hash VARCHAR NOT NULL, summary VARCHAR NOT NULL, result VARCHAR
 );

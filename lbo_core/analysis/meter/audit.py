@@ -1,0 +1,195 @@
+"""Recomputes each invoice at the prices of its own days, and says what needs a look."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from itertools import pairwise
+
+import numpy as np
+
+from lbo_core.analysis.meter import readings
+from lbo_core.analysis.meter.results import Audit, Audited, Lines
+from lbo_core.billing import dated
+from lbo_core.billing.bill import Contract, Usage, monthly_bill
+from lbo_core.billing.prices import Prices
+from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
+from lbo_core.model.inputs import MeterInputs
+from lbo_core.model.notice import Notice, notice
+from lbo_core.model.records import Invoice
+from lbo_core.model.reference import BillingRules, Reference
+
+DIFFERS = 0.05  # of the bill: street lighting, rounding and monthly tax rates explain less
+_MUCH_UNUSED = 0.1  # of the demand charge
+_IDLE_KWH, _IDLE_INVOICES = 30, 3
+
+
+class _Gaps:
+    """What the recomputation lacked, by invoice."""
+
+    def __init__(self) -> None:
+        self.starts: dict[str, list[date]] = defaultdict(list)
+
+    def known(self, value: float | None, code: str, invoice: Invoice) -> float:
+        """Leaves an unknown item out of the bill, and notes that."""
+        if value is None:
+            self.starts[code].append(invoice.start)
+        return value or 0.0
+
+
+def _figures(
+    meter: MeterInputs, invoice: Invoice, modality: str, taxes: Taxes, rules: BillingRules, gaps: _Gaps
+) -> tuple[float, ...] | Notice:
+    """Everything that the bill function takes for one invoice, in the order that `_priced` unpacks."""
+    unit, period = meter.unit, (invoice.start, invoice.end)
+    prices = dated.period_prices(meter.book, unit.subgroup or "", modality, unit.free_market_brl_kwh, *period)
+    if isinstance(prices, date):
+        return notice(
+            "no_tariff_for",
+            distributor=unit.distributor,
+            subgroup=unit.subgroup,
+            modality=modality,
+            month=prices.isoformat(),
+        )
+    if isinstance(prices, Notice):
+        return prices
+    energy = readings.energy_split(invoice, modality)
+    demands = (0.0, 0.0) if prices.group_b else readings.demands_kw(invoice, modality)
+    if energy is None or demands is None:
+        return notice("invoice_lacks_energy" if energy is None else "invoice_lacks_demand")
+
+    held_kw = [invoice.contracted_kw, invoice.contracted_peak_kw]
+    as_measured_kw = (demands[1], demands[0]) if modality == "blue" else (max(demands), 0.0)
+    for i, own_kw in enumerate((unit.contracted_kw, unit.contracted_peak_kw)):
+        if prices.group_b or (i and modality != "blue"):
+            held_kw[i] = 0.0
+        elif held_kw[i] is None:
+            gaps.known(None, "contract_not_invoiced" if own_kw is None else "contract_from_record", invoice)
+            held_kw[i] = as_measured_kw[i] if own_kw is None else own_kw
+
+    flag = 0.0 if unit.free_market_brl_kwh else dated.period_flag_brl_kwh(meter.flags, *period)
+    excess_kwh, reactive_brl_kwh = readings.reactive_kwh(invoice, unit, rules.least_power_factor), 0.0
+    if invoice.reactive_brl:
+        excess_kwh, reactive_brl_kwh = 1.0, invoice.reactive_brl
+    elif excess_kwh:
+        reactive_brl_kwh = gaps.known(
+            dated.period_reactive_brl_kwh(meter.book, *period), "reactive_unpriced", invoice
+        )
+    return (
+        *(energy[0], energy[1], *demands, energy[2], excess_kwh),
+        *(held_kw[0] or 0.0, held_kw[1] or 0.0, taxes.factor, taxes.unused_demand_factor),
+        *(prices.offpeak_brl_kwh, prices.peak_brl_kwh, prices.intermediate_brl_kwh),
+        *(prices.demand_brl_kw, prices.peak_demand_brl_kw),
+        *(gaps.known(flag, "flags_unknown", invoice), reactive_brl_kwh),
+    )  # type: ignore[return-value]
+
+
+def _priced(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> list[Lines | Notice]:
+    """Invoices under one modality and one set of rules go through the bill function together."""
+    unit, undated = meter.unit, taxes_of(meter.unit)
+    if absent := tuple(
+        name for name in ("distributor", "subgroup", "modality") if getattr(unit, name) is None
+    ):
+        return [notice("unit_lacks", names=absent)] * len(meter.invoices)
+    priced: dict[int, Lines | Notice] = {}
+    groups: dict[tuple[str, date], dict[int, tuple[float, ...]]] = defaultdict(dict)
+    for i, invoice in enumerate(meter.invoices):
+        modality, rules = invoice.modality or unit.modality or "", reference.rules_on(invoice.end)
+        taxes = (
+            dated.period_taxes(unit, meter.tax_rates, invoice.start, invoice.end, reference)
+            if meter.tax_rates
+            else undated
+        )
+        figures = _figures(meter, invoice, modality, taxes, rules, gaps)
+        if isinstance(figures, Notice):
+            priced[i] = figures
+            continue
+        groups[modality, rules.valid_from][i] = figures
+        if not rates_known(dated.unit_on(unit, meter.tax_rates, invoice.start, reference)):
+            gaps.known(None, "taxes_not_recomputed", invoice)
+    for (modality, rules_from), rows in groups.items():
+        columns = np.array(list(rows.values())).T
+        usage, contract, taxes = Usage(*columns[:6]), Contract(*columns[6:8]), Taxes(*columns[8:10])
+        bill = monthly_bill(
+            usage,
+            contract,
+            Prices(modality, unit.group_b, *columns[10:]),
+            taxes,
+            reference.rules_on(rules_from),
+        )
+        priced |= zip(rows, map(Lines._make, readings.itemised(bill).tolist()), strict=True)
+    return [priced[i] for i in range(len(meter.invoices))]
+
+
+def _missing_months(invoices: Sequence[Invoice]) -> Iterator[str]:
+    for earlier, later in pairwise(invoices):
+        if (apart := (later.start - earlier.end).days) > 20:
+            middles = (earlier.end + timedelta(days=day) for day in range(15, apart, 30))
+            yield from dict.fromkeys(f"{day:%Y-%m}-01" for day in middles)
+
+
+def _findings(meter: MeterInputs, recent: Sequence[Audited], incomplete: set[date]) -> Iterator[Notice]:
+    """Sums are of the last 12 invoices, before tax."""
+    priced = [invoice.lines for invoice in recent if invoice.lines]
+    tests = {
+        "found_overruns": [lines.overrun_brl for lines in priced if lines.overrun_brl],
+        "found_unused": [
+            p.unused_demand_brl
+            for p in priced
+            if p.unused_demand_brl > _MUCH_UNUSED * (p.demand_brl + p.unused_demand_brl)
+        ],
+        "found_reactive": [lines.reactive_brl for lines in priced if lines.reactive_brl],
+    }
+    # A bill that was recomputed without its flag or taxes is bound to come out lower.
+    differences = [(i.difference_brl, i.billed_brl or 0) for i in recent if i.start not in incomplete]
+    large = [
+        difference for difference, billed in differences if difference and abs(difference) > DIFFERS * billed
+    ]
+    tests |= {
+        "found_billed_more": [d for d in large if d > 0],
+        "found_billed_less": [-d for d in large if d < 0],
+    }
+    yield from (notice(code, count=len(costs), cost_brl=sum(costs)) for code, costs in tests.items() if costs)
+    if missing := tuple(_missing_months(meter.invoices)):
+        yield notice("found_missing", count=len(missing), months=missing[-12:])
+    if twice := tuple(b.start.isoformat() for a, b in pairwise(meter.invoices) if readings.doubled(a, b)):
+        yield notice("found_doubled", months=twice[-12:])
+
+
+def audit(meter: MeterInputs, reference: Reference) -> Audit:
+    gaps, unit = _Gaps(), meter.unit
+    invoices = tuple(
+        Audited(
+            i.start,
+            i.end,
+            i.total_kwh,
+            i.peak_kw,
+            i.offpeak_kw,
+            unit.contracted_kw if i.contracted_kw is None else i.contracted_kw,
+            unit.contracted_peak_kw if i.contracted_peak_kw is None else i.contracted_peak_kw,
+            i.total_brl,
+            *((None, priced) if isinstance(priced, Notice) else (priced, None)),
+        )
+        for i, priced in zip(meter.invoices, _priced(meter, reference, gaps), strict=True)
+    )
+    starts = {invoice.start for invoice in readings.last_year(meter.invoices)}
+    recent = [invoice for invoice in invoices if invoice.start in starts]
+    incomplete = {
+        start for code, days in gaps.starts.items() if code != "contract_from_record" for start in days
+    }
+    findings = list(_findings(meter, recent, incomplete))
+
+    paid = [brl for i in recent if (brl := i.billed_brl or i.computed_brl) is not None]
+    last = invoices[-_IDLE_INVOICES:]
+    idle = len(last) == _IDLE_INVOICES and all(
+        i.energy_kwh is not None and i.energy_kwh <= _IDLE_KWH and (i.billed_brl or i.computed_brl)
+        for i in last
+    )
+    if idle:
+        paid = [i.billed_brl or i.computed_brl or 0 for i in last]
+        findings.insert(0, notice("found_idle", count=_IDLE_INVOICES))
+    reasons = {i.unpriced.code: i.unpriced for i in reversed(invoices) if i.unpriced}
+    notices = [
+        notice(code, count=len(set(days)), month=days[0].isoformat()) for code, days in gaps.starts.items()
+    ]
+    bill_brl_year = 12 * sum(paid) / len(paid) if paid else None
+    return Audit(invoices, tuple(findings), (*reasons.values(), *notices), bill_brl_year, idle)

@@ -1,0 +1,65 @@
+"""What an invoice says that a bill needs."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from itertools import pairwise
+
+import numpy as np
+
+from lbo_core.analysis.meter.results import Lines
+from lbo_core.billing.bill import Bill
+from lbo_core.billing.reactive import excess_reactive_kwh
+from lbo_core.model.records import ConsumerUnit, Invoice
+from lbo_core.model.units import Floats
+
+SHARED_DAYS = 2  # one invoice may end on the reading date on which the next begins
+
+
+def energy_split(invoice: Invoice, modality: str) -> tuple[float, float, float] | None:
+    """Peak, off-peak, and the intermediate part of off-peak; None if the modality needs more than is read."""
+    total, peak = invoice.total_kwh, invoice.peak_kwh
+    if total is None:
+        return None
+    if modality == "conventional":
+        return 0.0, total, 0.0
+    if peak is None and invoice.offpeak_kwh is not None:
+        peak = max(total - invoice.offpeak_kwh - (invoice.intermediate_kwh or 0), 0)
+    if peak is None or (modality == "white" and invoice.intermediate_kwh is None):
+        return None
+    return peak, max(total - peak, 0), invoice.intermediate_kwh or 0.0
+
+
+def demands_kw(invoice: Invoice, modality: str) -> tuple[float, float] | None:
+    """Peak and off-peak. Only blue needs both; otherwise the one that is read is the month's highest."""
+    peak, offpeak = invoice.peak_kw, invoice.offpeak_kw
+    if peak is not None and offpeak is not None:
+        return peak, offpeak
+    read = peak if offpeak is None else offpeak
+    return None if read is None or modality == "blue" else (0.0, read)
+
+
+def reactive_kwh(invoice: Invoice, unit: ConsumerUnit, least_power_factor: float) -> float:
+    """As billed, or else from the power factor. Group B pays it only on a transformer of its own."""
+    if invoice.reactive_kwh is not None:
+        return invoice.reactive_kwh
+    if invoice.power_factor and invoice.total_kwh and not (unit.group_b and unit.transformer_kva is None):
+        return excess_reactive_kwh(invoice.total_kwh, invoice.power_factor, least_power_factor)
+    return 0.0
+
+
+def doubled(earlier: Invoice, later: Invoice) -> bool:
+    return (earlier.end - later.start).days >= SHARED_DAYS
+
+
+def last_year(invoices: Sequence[Invoice]) -> list[Invoice]:
+    """Up to 12, within a year of the last. Of two for mostly the same days, the later counts."""
+    if not invoices:
+        return []
+    recent = [i for i in invoices if i.end > invoices[-1].end - timedelta(days=355)]
+    kept = [a for a, b in pairwise(recent) if 2 * (a.end - b.start).days < (a.end - a.start).days]
+    return [*kept, recent[-1]][-12:]
+
+
+def itemised(bill: Bill) -> Floats:
+    """The bill's lines along a new last axis, in the order of `Lines`."""
+    return np.stack(np.broadcast_arrays(*(getattr(bill, name) for name in Lines._fields)), axis=-1)

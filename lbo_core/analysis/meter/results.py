@@ -1,0 +1,144 @@
+"""What a meter's analyses return."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal, NamedTuple
+
+from lbo_core.model.notice import Lacking, Notice
+
+
+class Lines(NamedTuple):
+    """A bill's items, before tax, and then the tax."""
+
+    energy_brl: float
+    flag_brl: float
+    demand_brl: float
+    unused_demand_brl: float
+    overrun_brl: float
+    reactive_brl: float
+    tax_brl: float
+
+
+class Audited(NamedTuple):
+    """One invoice, recomputed. Without `lines`, `unpriced` says why."""
+
+    start: date
+    end: date
+    energy_kwh: float | None
+    peak_kw: float | None
+    offpeak_kw: float | None
+    contracted_kw: float | None
+    contracted_peak_kw: float | None
+    billed_brl: float | None
+    lines: Lines | None
+    unpriced: Notice | None
+
+    @property
+    def computed_brl(self) -> float | None:
+        return sum(self.lines) if self.lines else None
+
+    @property
+    def difference_brl(self) -> float | None:
+        """Billed less recomputed."""
+        return self.billed_brl - sum(self.lines) if self.lines and self.billed_brl is not None else None
+
+    @property
+    def highest_kw(self) -> float | None:
+        return max((kw for kw in (self.peak_kw, self.offpeak_kw) if kw is not None), default=None)
+
+    @property
+    def load_factor(self) -> float | None:
+        hours = 24 * ((self.end - self.start).days + 1)
+        return (
+            self.energy_kwh / (self.highest_kw * hours)
+            if self.energy_kwh is not None and self.highest_kw
+            else None
+        )
+
+
+@dataclass(frozen=True)
+class Audit:
+    invoices: tuple[Audited, ...]
+    findings: tuple[Notice, ...]  # money or months that need a look
+    notices: tuple[Notice, ...]  # what the recomputation had to leave out
+    bill_brl_year: float | None
+    idle: bool
+
+
+@dataclass(frozen=True)
+class Terms:
+    subgroup: str
+    modality: str
+    contracted_kw: float | None = None
+    contracted_peak_kw: float | None = None
+
+
+@dataclass(frozen=True)
+class Option:
+    """A contract, priced over the study's months."""
+
+    terms: Terms
+    lines: Lines
+    risen_brl: float  # with every demand 10% higher
+    investment_brl: float = 0.0
+    payback_months: int | None = 0
+    estimated: bool = False  # rests on a guess of demand or of peak use
+
+    @property
+    def total_brl(self) -> float:
+        return sum(self.lines)
+
+
+@dataclass(frozen=True)
+class ContractStudy:
+    months: int
+    start: date
+    end: date
+    prices_on: date
+    current: Option
+    best: Option
+    safer: Option  # the cheapest if demand rose 10%
+    options: tuple[Option, ...]  # the best of each modality and group
+    notice_days: int | None  # for a cut in demand
+    demand_only: bool  # energy could not be priced, and is in no total
+    notices: tuple[Notice, ...]
+
+    def yearly_brl(self, total_brl: float) -> float:
+        return total_brl * 12 / self.months
+
+    @property
+    def saving_brl_year(self) -> float:
+        return self.yearly_brl(self.current.total_brl - self.best.total_brl)
+
+
+@dataclass(frozen=True)
+class PowerFactor:
+    worst: float
+    target: float
+    kvar: float
+    saving_brl_year: float | None  # None without a price
+    worth_brl: float | None  # the most that still pays back within the limit
+    quote_brl: float | None
+    payback_months: int | None
+
+
+@dataclass(frozen=True)
+class MeterSummary:
+    """A meter's line on the fleet's list. With no `avoidable_brl_year`, `lacking` says why."""
+
+    unit: str
+    stations: tuple[str, ...]
+    bill_brl_year: float | None
+    avoidable_brl_year: float | None
+    actions: tuple[Literal["contract", "capacitors", "disconnect"], ...]
+    best: Terms | None
+    findings: tuple[str, ...]  # codes
+    lacking: Lacking | None
+
+
+@dataclass(frozen=True)
+class MeterResult:
+    summary: MeterSummary
+    audit: Audit
+    contract: ContractStudy | Lacking
+    power_factor: PowerFactor | None  # None if no excess reactive is billed

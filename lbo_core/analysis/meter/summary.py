@@ -1,0 +1,39 @@
+"""Runs a meter's analyses, and adds up what it need not be paying."""
+
+from typing import Literal
+
+from lbo_core.analysis.meter.audit import audit
+from lbo_core.analysis.meter.contract import study_contract
+from lbo_core.analysis.meter.power_factor import study_power_factor
+from lbo_core.analysis.meter.results import ContractStudy, MeterResult, MeterSummary
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.inputs import MeterInputs
+from lbo_core.model.notice import Lacking
+from lbo_core.model.reference import Reference
+
+
+def analyse_meter(meter: MeterInputs, assumptions: Assumptions, reference: Reference) -> MeterResult:
+    audited, contract = audit(meter, reference), study_contract(meter, assumptions, reference)
+    power_factor = study_power_factor(meter, assumptions, reference)
+    savings: dict[Literal["contract", "capacitors", "disconnect"], float] = {}
+    if audited.idle and audited.bill_brl_year:
+        savings["disconnect"] = audited.bill_brl_year
+    else:
+        # The two add up: a contract changes no reactive charge, and capacitors no kW.
+        if isinstance(contract, ContractStudy) and contract.saving_brl_year > 0:
+            savings["contract"] = contract.saving_brl_year
+        if power_factor and power_factor.saving_brl_year:
+            savings["capacitors"] = power_factor.saving_brl_year
+    summary = MeterSummary(
+        unit=meter.unit.id,
+        stations=tuple(station.title for station in meter.stations),
+        bill_brl_year=audited.bill_brl_year,
+        avoidable_brl_year=sum(savings.values(), 0.0)
+        if savings or isinstance(contract, ContractStudy)
+        else None,
+        actions=tuple(savings),
+        best=contract.best.terms if isinstance(contract, ContractStudy) and "contract" in savings else None,
+        findings=tuple(finding.code for finding in audited.findings),
+        lacking=contract if isinstance(contract, Lacking) else None,
+    )
+    return MeterResult(summary, audited, contract, power_factor)

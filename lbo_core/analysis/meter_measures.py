@@ -1,0 +1,57 @@
+"""The measures that a station's meter offers: a better contract, and capacitors."""
+
+from lbo_core.analysis.context import Context
+from lbo_core.analysis.economics import simple_payback_months
+from lbo_core.analysis.meter.contract import study_contract
+from lbo_core.analysis.meter.power_factor import study_power_factor
+from lbo_core.analysis.meter.results import ContractStudy
+from lbo_core.analysis.results import Measure
+from lbo_core.model.notice import Notice, notice
+
+
+def meter_measures(context: Context) -> tuple[list[Measure], list[Notice], bool]:
+    """With their notices, and whether the invoices settle the contract, leaving no need for the model's.
+
+    A shared meter's savings go to the first of its stations alone, so that the fleet counts them once.
+    """
+    meter, assumptions = context.inputs.meter, context.assumptions
+    if (
+        meter is None
+        or context.published
+        or context.station.id != min(station.id for station in meter.stations)
+    ):
+        return [], [], False
+    measures, settled = [], False
+    notices = [notice("whole_meter_saving")] * context.shares_meter
+    study = study_contract(meter, assumptions, context.reference)
+    if isinstance(study, ContractStudy):
+        best, settled = study.best, not (meter.unit.group_b or study.demand_only)
+        notices += study.notices
+        if study.saving_brl_year > 0:
+            figures = (study.saving_brl_year, 0.0, best.investment_brl, best.payback_months)
+            measures.append(
+                Measure("contract", *figures, True, "estimated" if best.estimated else "invoiced", best.terms)
+            )
+            settled = True
+
+    found = study_power_factor(meter, assumptions, context.reference)
+    if found and found.saving_brl_year:
+        cost_brl = (
+            found.kvar * assumptions.capacitors_brl_kvar if found.quote_brl is None else found.quote_brl
+        )
+        months = simple_payback_months(cost_brl, found.saving_brl_year / 12)
+        viable = months is not None and months <= assumptions.payback_limit_months
+        measures.append(
+            Measure(
+                "capacitors",
+                found.saving_brl_year,
+                0.0,
+                cost_brl,
+                months,
+                viable,
+                "invoiced",
+                kvar=found.kvar,
+            )
+        )
+        notices += [notice("capacitors_assumed")] * (found.quote_brl is None)
+    return measures, notices, settled

@@ -1,0 +1,95 @@
+"""Meters: every consumer unit by avoidable cost, with or without a station."""
+
+import streamlit as st
+
+from lbo_core.analysis.meter.results import MeterSummary
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.meter_view import show_meter
+from lbo_core.dashboard.views.fleet import PAGE_SIZE
+from lbo_core.dashboard.visit import Visit
+from lbo_core.ingest.words import folded
+from lbo_core.reports.bill_tables import what_to_do
+from lbo_core.reports.figures.theme import RATINGS
+
+
+def _answer(visit: Visit, meters: list[MeterSummary]) -> None:
+    say = visit.say
+    judged = [m.avoidable_brl_year for m in meters if m.avoidable_brl_year is not None]
+    if not any(judged):
+        ui.paragraph(
+            say("meters.nothing", count=len(judged)) if judged else say("meters.none_judged"), "lead"
+        )
+        if not judged and visit.origin != "sample" and st.button(say("fleet.go_upload"), type="primary"):
+            visit.go("data")
+        return
+    ui.paragraph(
+        say("meters.answer", count=sum(map(bool, judged)), total=len(meters), saving_brl=sum(judged)), "lead"
+    )
+    ui.figures(
+        [
+            (say("meters.avoidable"), say.brl(sum(judged))),
+            (say("meters.bills"), say.brl(sum(m.bill_brl_year or 0 for m in meters) or None)),
+            (say("meters.flagged"), say.number(sum(bool(m.findings) for m in meters))),
+        ]
+    )
+    ui.paragraph(say("meters.overlap"), "small")
+
+
+def _table(visit: Visit, meters: list[MeterSummary]) -> None:
+    say = visit.say
+    with st.container(horizontal=True, width=640):
+        text = folded(
+            st.text_input(
+                say("filter.search"), placeholder=say("filter.search_hint"), key=visit.key("meter-search")
+            )
+        )
+        labels = {
+            code: say(f"finding.{code}") for code in sorted({code for m in meters for code in m.findings})
+        }
+        finding = st.selectbox(
+            say("meters.finding"),
+            labels,
+            None,
+            labels.__getitem__,
+            visit.key("finding"),
+            placeholder=say("filter.all"),
+        )
+    shown = [
+        m
+        for m in meters
+        if text.strip() in folded(" ".join((m.unit, *m.stations))) and finding in (None, *m.findings)
+    ]
+    slot = st.container()
+    rows = [
+        (
+            ui.link(m.unit, visit.url("meters", m.unit)),
+            ", ".join(m.stations) or ui.aside(say("meters.no_station")),
+            say.brl(m.bill_brl_year),
+            ui.strong(say.brl(m.avoidable_brl_year)),
+            what_to_do(m, say),
+            ui.joined(
+                *(part for code in m.findings for part in (ui.tag(labels[code], RATINGS["median"]), " "))
+            ),
+        )
+        for m in shown[ui.page_of(len(shown), PAGE_SIZE, visit.key("meters"))]
+    ]
+    with slot:
+        header = [
+            say(f"meters.{name}") for name in ("unit", "stations", "bill", "avoidable", "what", "findings")
+        ]
+        ui.table(header, rows, right=(2, 3), name="meters")
+        ui.box("info", [say("fleet.no_match")] * (not shown))
+
+
+def show(visit: Visit) -> None:
+    say = visit.say
+    if unit := st.query_params.get("id"):
+        ui.paragraph(ui.link(say("meters.back"), visit.url("meters")))
+        ui.title(say("bills.of_meter", text=unit))
+        show_meter(visit, unit)
+        return
+    meters = visit.meters()
+    ui.title(say("meters.title"))
+    _answer(visit, meters)
+    if meters:
+        _table(visit, meters)

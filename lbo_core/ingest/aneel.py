@@ -1,0 +1,244 @@
+"""Tariffs from ANEEL's two layouts, the portal's export and the open data: one row for each price."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from lbo_core.ingest.cells import Distinct
+from lbo_core.ingest.dates import read_day, read_moment
+from lbo_core.ingest.kinds import TARIFFS
+from lbo_core.ingest.numbers import both_ways
+from lbo_core.ingest.records import arrow_schema
+from lbo_core.ingest.source import Row, Sheet
+from lbo_core.ingest.words import is_missing, meaning, tidy, words
+from lbo_core.model.notice import FleetError, Notice, notice
+
+_COLUMNS = {
+    "distributor": ("sigla", "sigagente"),
+    "resolution": ("resolucao aneel", "dscreh"),
+    "start": ("inicio vigencia", "datiniciovigencia"),
+    "end": ("fim vigencia", "datfimvigencia"),
+    "basis": ("base tarifaria", "dscbasetarifaria"),
+    "subgroup": ("subgrupo", "dscsubgrupo"),
+    "modality": ("modalidade", "dscmodalidadetarifaria"),
+    "subclass": ("subclasse", "dscsubclasse"),
+    "detail": ("detalhe", "dscdetalhe"),
+    "accessor": ("acessante", "sigagenteacessante"),
+    "period": ("posto", "nompostotarifario"),
+    "unit": ("unidade", "dscunidadeterciaria"),
+    "tusd": ("tusd", "vlrtusd"),
+    "te": ("te", "vlrte"),
+}
+_SUBGROUPS = ("A1", "A2", "A3", "A3a", "A4", "AS", "B1", "B3")  # B1 gives the price of excess reactive
+_PERIODS = {
+    "ponta": "peak",
+    "fora ponta": "offpeak",
+    "nao se aplica": "offpeak",
+    "": "offpeak",
+    "intermediario": "intermediate",
+}
+_NEEDS = {
+    "green": ("demand_brl_kw", "offpeak_brl_kwh", "peak_brl_kwh"),
+    "blue": ("demand_brl_kw", "peak_demand_brl_kw", "offpeak_brl_kwh", "peak_brl_kwh"),
+    "conventional": ("demand_brl_kw", "offpeak_brl_kwh"),
+    "white": ("offpeak_brl_kwh", "intermediate_brl_kwh", "peak_brl_kwh"),
+}
+_MOST_IMPOSSIBLE = 0.05
+_DAY = timedelta(days=1)
+
+
+@dataclass
+class _Issued:
+    """One resolution's prices for one distributor, subgroup and modality."""
+
+    key: tuple[str, str, str]
+    start: date
+    end: date
+    rank: tuple[date, int]  # the resolution's date and number
+    prices: dict[str, dict[str, float]] = field(default_factory=dict)  # by season: "", "seca" or "umida"
+    clashes: bool = False
+
+    def add(self, season: str, prices: dict[str, float]) -> None:
+        known = self.prices.setdefault(season, {})
+        self.clashes |= any(known.get(name, price) != price for name, price in prices.items())
+        known |= prices
+
+    def on(self, day: date) -> dict[str, float]:
+        """Until the seasons were abolished, energy was dearer in the dry one, May to November."""
+        return self.prices.get("", {}) | self.prices.get("seca" if 5 <= day.month <= 11 else "umida", {})
+
+
+def find_header(head: Sequence[Row]) -> tuple[int, dict[str, int]] | None:
+    """The header's row, and where each of ANEEL's columns is."""
+    for index, row in enumerate(head):
+        at = {words(tidy(cell)): i for i, cell in enumerate(row)} if len(row) >= len(_COLUMNS) else {}
+        found = {
+            name: at[spelling]
+            for name, spellings in _COLUMNS.items()
+            for spelling in spellings
+            if spelling in at
+        }
+        if len(found) == len(_COLUMNS):
+            return index, found
+    return None
+
+
+def _billed_rows(columns: dict[str, Distinct]) -> set[tuple[int, ...]]:
+    """Rows for an ordinary consumer, without repeats, as indices into each column's texts."""
+
+    def general(text: str) -> bool:
+        return is_missing(tidy(text))
+
+    keep = columns["basis"].where(lambda text: words(text) == "tarifa aplicacao")
+    keep &= columns["detail"].where(general) & columns["accessor"].where(general)
+    keep &= columns["subclass"].where(lambda text: general(text) or words(text) == "residencial")
+    keep &= columns["subgroup"].where(lambda text: meaning("subgroup", text, _SUBGROUPS))
+    keep &= columns["modality"].where(lambda text: meaning("modality", text))
+    return set(map(tuple, np.column_stack([column.index[keep] for column in columns.values()]).tolist()))
+
+
+def _prices(columns: Sequence[Distinct]) -> list[list[float]]:
+    """Each distinct text of TUSD and TE. ANEEL writes decimal commas; a file saved again may not."""
+    read = [[both_ways(text) for text in column.texts] for column in columns]
+    points = sum(np.isnan(comma) and not np.isnan(point) for pairs in read for point, comma in pairs)
+    commas = sum(np.isnan(point) and not np.isnan(comma) for pairs in read for point, comma in pairs)
+    values = [[pair[0 if points > commas else 1] for pair in pairs] for pairs in read]
+    given = [value for column in values for value in column if value > 0]
+    if len(given) >= 3 and not any(value % 1 for value in given):
+        raise FleetError(notice("prices_lost_decimals"))
+    return values
+
+
+def _resolution_rank(text: str, start: date) -> tuple[date, int]:
+    number, issued = re.search(r"\d[\d.]*", text), re.search(r",\s*DE\s+(.+)", text, re.I)
+    return (issued and read_day(issued[1].replace("º", "")).dmy) or start, int(
+        number[0].replace(".", "")
+    ) if number else 0
+
+
+def _issued(columns: dict[str, Distinct]) -> list[_Issued]:
+    texts = {name: [tidy(text) for text in column.texts] for name, column in columns.items()}
+    tusd, te = _prices([columns["tusd"], columns["te"]])
+    days = {name: [read_moment(text)[0].dmy for text in texts[name]] for name in ("start", "end")}
+    found: dict[tuple[int, ...], _Issued] = {}
+    for row in sorted(_billed_rows(columns)):
+        at = dict(zip(columns, row, strict=True))
+        said = {name: texts[name][index] for name, index in at.items()}
+        identity = tuple(
+            at[name] for name in ("distributor", "resolution", "start", "end", "subgroup", "modality")
+        )
+        if identity not in found:
+            start, end = days["start"][at["start"]], days["end"][at["end"]]
+            if not (start and end and said["distributor"]):
+                raise FleetError(
+                    notice(
+                        "aneel_row_unreadable", text=f"{said['distributor']} {said['start']} {said['end']}"
+                    )
+                )
+            key = (
+                said["distributor"],
+                meaning("subgroup", said["subgroup"], _SUBGROUPS) or "",
+                meaning("modality", said["modality"]) or "",
+            )
+            found[identity] = _Issued(key, start, end, _resolution_rank(said["resolution"], start))
+        posto, season = re.fullmatch(r"(.*?) ?(seca|umida|)", words(said["period"])).groups()  # type: ignore[union-attr]
+        period, unit, parts = (
+            _PERIODS.get(posto),
+            words(said["unit"]).removeprefix("r "),
+            (tusd[at["tusd"]], te[at["te"]]),
+        )
+        if period is None or np.isnan(sum(parts)):
+            continue
+        if unit == "kw":
+            found[identity].add(
+                "", {"peak_demand_brl_kw" if period == "peak" else "demand_brl_kw": round(sum(parts), 6)}
+            )
+        elif unit == "mwh":
+            per_kwh = zip(("", "tusd_", "te_"), (sum(parts), *parts), strict=True)
+            found[identity].add(
+                season, {f"{period}_{part}brl_kwh": round(price / 1000, 9) for part, price in per_kwh}
+            )
+    return list(found.values())
+
+
+def _fault(issued: _Issued) -> str | None:
+    needs = [
+        name for name in _NEEDS[issued.key[2]] if not (issued.key[1].startswith("B") and "demand" in name)
+    ]
+    for season in [name for name in issued.prices if name] or [""]:
+        prices = issued.prices.get("", {}) | issued.prices.get(season, {})
+        if not all(prices.get(name) for name in needs) or issued.end < issued.start:
+            return "tariffs_incomplete"
+        if issued.clashes or not all(
+            TARIFFS.readable[name].low <= prices[name] <= TARIFFS.readable[name].high for name in needs
+        ):
+            return "tariffs_impossible"
+    return None
+
+
+def _without_overlaps(same_key: Sequence[_Issued]) -> list[dict[str, Any]]:
+    """Each day goes to the latest resolution that covers it."""
+    edges = {day for issued in same_key for day in (issued.start, issued.end + _DAY)}
+    for issued in (issued for issued in same_key if set(issued.prices) != {""}):
+        edges |= {
+            date(year, month, 1)
+            for year in range(issued.start.year, issued.end.year + 1)
+            for month in (5, 12)
+        }
+    rows: list[dict[str, Any]] = []
+    last: tuple[_Issued, dict[str, float]] | None = None
+    for first, after in pairwise(sorted(edges)):
+        winner = max(
+            (i for i in same_key if i.start <= first <= i.end), key=lambda i: (i.rank, i.start), default=None
+        )
+        prices = winner.on(first) if winner else {}
+        if winner and last and last[0] is winner and last[1] == prices:
+            rows[-1]["valid_to"] = after - _DAY
+        elif winner:
+            rows.append(
+                dict(zip(TARIFFS.key, (*winner.key, first), strict=True), valid_to=after - _DAY, **prices)
+            )
+        last = (winner, prices) if winner else None
+    return rows
+
+
+def read_tariffs(sheet: Sheet, header_row: int, at: dict[str, int]) -> tuple[pa.Table, list[Notice]]:
+    wanted = list(at.values())
+    body = sheet.read_body(header_row + 1, len(sheet.head[header_row]), wanted, wanted)
+    if body.overflow:
+        raise FleetError(notice("aneel_row_too_long", row=header_row + 2 + min(body.overflow)))
+    columns = {name: Distinct.of(body.columns[i]) for name, i in at.items()}
+    by_fault: dict[str | None, list[_Issued]] = {None: [], "tariffs_incomplete": [], "tariffs_impossible": []}
+    for issued in _issued(columns):
+        by_fault[_fault(issued)].append(issued)
+    good, impossible = by_fault[None], by_fault["tariffs_impossible"]
+
+    def named(faulty: Sequence[_Issued]) -> tuple[str, ...]:
+        return tuple(f"{issued.key[0]} {issued.key[1]} {issued.start}" for issued in faulty[:3])
+
+    if len(impossible) > _MOST_IMPOSSIBLE * (len(good) + len(impossible)):
+        raise FleetError(notice("prices_impossible", count=len(impossible), examples=named(impossible)))
+    if not good:
+        raise FleetError(notice("no_complete_tariff", count=len(columns["basis"].index)))
+    by_key: dict[tuple[str, str, str], list[_Issued]] = {}
+    for issued in good:
+        by_key.setdefault(issued.key, []).append(issued)
+    rows = [row for same_key in by_key.values() for row in _without_overlaps(same_key)]
+    notices = [
+        notice(
+            "aneel_read",
+            rows=len(columns["basis"].index),
+            count=len(rows),
+            distributors=len({key[0] for key in by_key}),
+        )
+    ]
+    notices += [
+        notice(name, count=len(bad), examples=named(bad)) for name, bad in by_fault.items() if name and bad
+    ]
+    return pa.Table.from_pylist(rows, arrow_schema(TARIFFS)), notices

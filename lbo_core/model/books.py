@@ -1,0 +1,42 @@
+"""Dated prices that many meters share. Each book is one object, so work on it can be cached by identity."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+from lbo_core.model.records import Tariff
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Book:
+    @cached_property
+    def _digest(self) -> str:
+        return hashlib.sha256(repr(vars(self)).encode()).hexdigest()
+
+    def __repr__(self) -> str:
+        """Short, and made once: it goes into the input hash of every meter."""
+        return f"{type(self).__name__}({self._digest})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TariffBook(_Book):
+    """One distributor's tariffs, oldest first."""
+
+    tariffs: tuple[Tariff, ...] = ()
+
+    def of(self, subgroup: str | None, modality: str | None) -> list[Tariff]:
+        return [t for t in self.tariffs if t.subgroup == subgroup and t.modality == modality]
+
+    def latest(self, subgroup: str | None, modality: str | None) -> Tariff | None:
+        return next(
+            (t for t in reversed(self.tariffs) if t.subgroup == subgroup and t.modality == modality), None
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FlagBook(_Book):
+    """What the tariff flag adds to a kWh, by the first day of each month."""
+
+    surcharge_brl_kwh: Mapping[date, float] = field(default_factory=dict)

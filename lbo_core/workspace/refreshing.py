@@ -1,0 +1,103 @@
+"""Keeps stored results up to date, recomputing only what has changed inputs."""
+
+import hashlib
+import os
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Generic, TypeAlias, TypeVar
+
+from lbo_core import resources
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.store import results, schema
+from lbo_core.store.database import Cursor, Database
+from lbo_core.store.settings import load_assumptions
+
+Progress: TypeAlias = Callable[[int, int], None]  # how many are done, and how many there are to do
+Inputs = TypeVar("Inputs")
+Line = TypeVar("Line")
+
+# One bounded pool for all visitors; the simulator releases the GIL.
+_pool = ThreadPoolExecutor(os.cpu_count(), "lbo")
+_refreshing: dict[tuple[Path, str], threading.Lock] = defaultdict(threading.Lock)
+
+
+@dataclass(frozen=True)
+class Subject(Generic[Inputs, Line]):
+    """Stations, or meters."""
+
+    name: str
+    summary: type[Line]
+    load: Callable[[Cursor, date], Mapping[str, Inputs]]
+    compute: Callable[
+        [Database, Inputs, Assumptions], tuple[Line, object]
+    ]  # a summary, and a result to store
+    save_every: int
+    threaded: bool  # pure Python only slows down on threads
+
+
+@cache
+def model_version() -> str:
+    """A hash of the code and tables behind the results, so that nobody has to remember to raise a number."""
+    digest = hashlib.sha256(repr(resources.reference()).encode())
+    for layer in ("model", "hydraulics", "billing", "analysis", "store"):
+        for path in sorted((resources.PACKAGE / layer).rglob("*.*")):
+            if path.suffix in (".py", ".sql"):
+                digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def input_hash(inputs: object, assumptions: Assumptions) -> str:
+    return hashlib.sha256(repr((model_version(), assumptions, inputs)).encode()).hexdigest()
+
+
+def _refresh(
+    database: Database, subject: Subject[Inputs, Line], progress: Progress | None
+) -> list[Line] | None:
+    """None if the data changed meanwhile."""
+    name, stamp_name = subject.name, f"{subject.name}_stamp"
+    with database.read() as cursor:
+        revision = schema.revision(cursor)
+        stamp = f"{revision} {model_version()} {date.today()}"  # a tariff may come into force overnight
+        if schema.get_meta(cursor, stamp_name) == stamp:
+            return results.load_summaries(cursor, name, subject.summary)
+        inputs, assumptions = subject.load(cursor, date.today()), load_assumptions(cursor)
+        stored = results.stored_hashes(cursor, name)
+    hashes = {key: input_hash(found, assumptions) for key, found in inputs.items()}
+    stale = [key for key in inputs if stored.get(key) != hashes[key]]
+
+    def computed(key: str) -> results.Computed:
+        return results.Computed(key, hashes[key], *subject.compute(database, inputs[key], assumptions))
+
+    for first in range(0, len(stale), subject.save_every):
+        if progress:
+            progress(first, len(stale))
+        fresh, keys = [], stale[first : first + subject.save_every]
+        for result in _pool.map(computed, keys) if subject.threaded else map(computed, keys):
+            fresh.append(result)
+            if progress:
+                progress(first + len(fresh), len(stale))
+        with database.write() as cursor:
+            if schema.revision(cursor) != revision:
+                return None
+            results.save_results(cursor, name, fresh)
+            schema.set_meta(cursor, stamp_name, "")
+    with database.write() as cursor:
+        results.remove_results(cursor, name, stored.keys() - inputs.keys())
+        # Another process may have saved results too, perhaps with another version of the model.
+        if schema.revision(cursor) != revision or results.stored_hashes(cursor, name) != hashes:
+            return None
+        schema.set_meta(cursor, stamp_name, stamp)
+        return results.load_summaries(cursor, name, subject.summary)
+
+
+def refreshed(database: Database, subject: Subject[Inputs, Line], progress: Progress | None) -> list[Line]:
+    with _refreshing[database.path, subject.name]:
+        while (found := _refresh(database, subject, progress)) is None:
+            pass
+        return found

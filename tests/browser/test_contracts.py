@@ -1,0 +1,64 @@
+import re
+
+from playwright.sync_api import expect
+
+from lbo_core.fleet import Fleet
+from tests import aneel_rows
+from tests.browser.steps import choose, confirm, drop, go, ranking, settle
+
+INVOICES = (
+    "UC;Mês;Consumo HP (kWh);Consumo HFP (kWh);Demanda HP (kW);Demanda HFP (kW);Demanda contratada (kW)\n"
+)
+INVOICES += "".join(f"3001;{month:02}/2024;1000;30000;80;100;150\n" for month in range(1, 13))
+
+
+def test_from_a_tariff_file_and_invoices_to_the_recommendation(url, open_page, file):
+    page = open_page(f"{url}/data?fleet=own")
+    tariffs = file(aneel_rows.HEADER + aneel_rows.rows(), "aneel.csv", "latin-1")
+    drop(
+        page,
+        tariffs,
+        file(INVOICES, "faturas.csv"),
+        file("station,name,consumer_unit\ns,Centro,3001\n", "stations.csv"),
+    )
+    confirm(page)
+    go(page, "Meters")
+    expect(page.locator("table.meters")).to_contain_text("Needs: the unit's distributor")
+    page.get_by_role("link", name="3001").click()
+    page.get_by_role("button", name="Complete this unit's data").click()
+    for label, option in (("Distributor", "LUZ BOA"), ("Subgroup", "A3a"), ("Modality", "green")):
+        choose(page, label, option)
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_text("was saved")).to_be_visible()
+    go(page, "Meters")
+    expect(page.locator("table.meters")).to_contain_text(
+        "“LUZ BOA”, subgroup A3a, green modality, in Dec 2024"
+    )
+
+    Fleet().import_files(file("consumer_unit,subgroup\n3001,A4\n"))
+    go(page, "Fleet")
+    expect(ranking(page)).to_contain_text(
+        re.compile(r"Change the contract.*R\$\s12k")
+    )  # 50 kW × R$ 20.50 × 12
+    page.get_by_role("link", name="Centro").click()
+    advice = page.get_by_text(
+        re.compile(r"from the green tariff at 150\skW .* to the green tariff at 100\skW")
+    )
+    expect(advice).to_contain_text("90 days' notice")
+    expect(page.locator("table.audit tbody tr")).to_have_count(12)
+
+
+def test_a_tariff_can_still_be_typed(url, open_page):
+    page = open_page(f"{url}/data?fleet=own&tab=edit", "pt-BR")
+    page.get_by_role("radio", name="Tarifa").click()
+    settle(page)
+    page.get_by_role("combobox", name="Distribuidora").fill("Cooperativa")
+    page.keyboard.press("Enter")
+    choose(page, "Subgrupo", "B3")
+    choose(page, "Modalidade", "convencional")
+    page.get_by_label("Início da vigência").fill("03/04/2025")
+    page.get_by_label("Tarifa de energia fora de ponta").fill("0,785")
+    page.get_by_role("button", name="Salvar").click()
+    expect(page.get_by_text("foi salvo")).to_be_visible()
+    (row,) = Fleet().export("tariffs").itertuples()
+    assert (row.distributor, str(row.valid_from), row.offpeak_brl_kwh) == ("Cooperativa", "2025-04-03", 0.785)
