@@ -19,7 +19,7 @@ from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Conventions, Tariff
 from lbo_core.model.reference import BillingRules, Reference
-from lbo_core.model.units import Floats
+from lbo_core.model.units import Floats, Quantity
 
 # Tariffs further apart than this are of different years, and comparing them would invent a saving.
 SAME_TARIFF_YEAR_DAYS = 183
@@ -75,7 +75,7 @@ class Pricing:
         bill = self.bill(usage, contract, prices)
         bill_brl = yearly_brl(bill.total_brl)
 
-        def first_year(line_brl: Floats) -> float:
+        def first_year(line_brl: Quantity) -> float:
             return float(yearly_brl(np.broadcast_to(line_brl, bill.total_brl.shape))[0])
 
         blue = contract is not None and prices.modality == "blue"

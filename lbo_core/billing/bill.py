@@ -1,6 +1,7 @@
 """The one function that prices a month. It takes numbers, or arrays that broadcast."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,22 +29,17 @@ class Contract:
     contracted_peak_kw: Quantity = 0.0
 
 
-@dataclass(frozen=True)
-class Bill:
-    """Lines before tax, then the tax on them."""
+class Bill(NamedTuple):
+    """Lines before tax, then the tax on them. Each broadcasts to the shape of the total."""
 
-    energy_brl: Floats
-    flag_brl: Floats
-    demand_brl: Floats
-    unused_demand_brl: Floats
-    overrun_brl: Floats
-    reactive_brl: Floats
-    tax_brl: Floats
-
-    @property
-    def total_brl(self) -> Floats:
-        demand_brl = self.demand_brl + self.unused_demand_brl + self.overrun_brl
-        return self.energy_brl + self.flag_brl + self.reactive_brl + demand_brl + self.tax_brl
+    energy_brl: Quantity
+    flag_brl: Quantity
+    demand_brl: Quantity
+    unused_demand_brl: Quantity
+    overrun_brl: Quantity
+    reactive_brl: Quantity
+    tax_brl: Quantity
+    total_brl: Floats
 
 
 def billed_demands_kw(usage: Usage, modality: str) -> tuple[Quantity, Quantity]:
@@ -53,10 +49,19 @@ def billed_demands_kw(usage: Usage, modality: str) -> tuple[Quantity, Quantity]:
     return np.maximum(usage.offpeak_kw, usage.peak_kw), 0.0
 
 
-def overruns(measured_kw: Quantity, contracted_kw: Quantity, rules: BillingRules) -> Floats:
-    """The kW that bear the penalty: all above the contract, once past its tolerance."""
-    limit_kw = contracted_kw * (1 + rules.overrun_tolerance) + 1e-9  # exactly 105% is within
-    return np.where(np.greater(measured_kw, limit_kw), measured_kw - contracted_kw, 0.0)
+def _demand_lines(
+    measured_kw: Quantity, contracted_kw: Quantity | None, price_brl_kw: Quantity, rules: BillingRules
+) -> tuple[Quantity, Quantity, Quantity]:
+    """Demand used, demand not used, and the penalty on all that is above the contract once past 105%."""
+    if contracted_kw is None:
+        return measured_kw * price_brl_kw, 0.0, 0.0
+    above_brl = (measured_kw - contracted_kw) * price_brl_kw
+    past = measured_kw > contracted_kw * (1 + rules.overrun_tolerance) + 1e-9  # exactly 105% is within
+    return (
+        measured_kw * price_brl_kw,
+        np.maximum(-above_brl, 0),
+        np.where(past, above_brl * rules.overrun_multiplier, 0.0),
+    )
 
 
 def monthly_bill(
@@ -66,33 +71,29 @@ def monthly_bill(
 
     With no contract, demand is billed as measured. Group B pays for energy only, with a minimum.
     """
-    energy_brl = np.asarray(
-        usage.peak_kwh * prices.peak_brl_kwh
-        + usage.offpeak_kwh * prices.offpeak_brl_kwh
-        + usage.intermediate_kwh * (prices.intermediate_brl_kwh - prices.offpeak_brl_kwh)
-    )
+    used_kwh = usage.peak_kwh + usage.offpeak_kwh
+    energy_brl = usage.peak_kwh * prices.peak_brl_kwh + usage.offpeak_kwh * prices.offpeak_brl_kwh
     if prices.group_b:
-        short_kwh = np.maximum(rules.group_b_least_kwh - usage.peak_kwh - usage.offpeak_kwh, 0)
-        energy_brl = energy_brl + short_kwh * prices.offpeak_brl_kwh
+        energy_brl = (
+            energy_brl
+            + usage.intermediate_kwh * (prices.intermediate_brl_kwh - prices.offpeak_brl_kwh)
+            + np.maximum(rules.group_b_least_kwh - used_kwh, 0) * prices.offpeak_brl_kwh
+        )
+    flag_brl, reactive_brl = used_kwh * prices.flag_brl_kwh, usage.reactive_kwh * prices.reactive_brl_kwh
 
     main_kw, peak_kw = billed_demands_kw(usage, prices.modality)
-
-    def priced(main: Quantity, peak: Quantity) -> Floats:
-        return np.add(main * prices.demand_brl_kw, peak * prices.peak_demand_brl_kw)
-
-    demand_brl = priced(main_kw, peak_kw)
-    unused_brl = overrun_brl = np.zeros_like(demand_brl)
-    if contract is not None:
-        unused_brl = priced(
-            np.maximum(contract.contracted_kw - main_kw, 0),
-            np.maximum(contract.contracted_peak_kw - peak_kw, 0),
+    held_kw, held_peak_kw = (
+        (contract.contracted_kw, contract.contracted_peak_kw) if contract else (None, None)
+    )
+    demand_brl, unused_brl, overrun_brl = _demand_lines(main_kw, held_kw, prices.demand_brl_kw, rules)
+    if prices.modality == "blue":
+        peak = _demand_lines(peak_kw, held_peak_kw, prices.peak_demand_brl_kw, rules)
+        demand_brl, unused_brl, overrun_brl = (
+            demand_brl + peak[0],
+            unused_brl + peak[1],
+            overrun_brl + peak[2],
         )
-        overrun_brl = rules.overrun_multiplier * priced(
-            overruns(main_kw, contract.contracted_kw, rules),
-            overruns(peak_kw, contract.contracted_peak_kw, rules),
-        )
-    flag_brl = np.asarray((usage.peak_kwh + usage.offpeak_kwh) * prices.flag_brl_kwh)
-    reactive_brl = np.asarray(usage.reactive_kwh * prices.reactive_brl_kwh)
-    tax_brl = (energy_brl + flag_brl + reactive_brl + demand_brl + overrun_brl) * (taxes.factor - 1)
-    tax_brl = tax_brl + unused_brl * (taxes.unused_demand_factor - 1)
-    return Bill(energy_brl, flag_brl, demand_brl, unused_brl, overrun_brl, reactive_brl, tax_brl)
+    taxed_brl = energy_brl + flag_brl + reactive_brl + demand_brl + overrun_brl
+    tax_brl = taxed_brl * (taxes.factor - 1) + unused_brl * (taxes.unused_demand_factor - 1)
+    total_brl = np.asarray(taxed_brl + unused_brl + tax_brl)
+    return Bill(energy_brl, flag_brl, demand_brl, unused_brl, overrun_brl, reactive_brl, tax_brl, total_brl)

@@ -1,7 +1,5 @@
 """The cheapest contracted demand, in whole kW."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from lbo_core.billing.bill import Contract, Usage, billed_demands_kw, monthly_bill
@@ -12,9 +10,9 @@ from lbo_core.model.units import Floats, Quantity
 
 
 def _cheapest_kw(
-    measured_kw: Quantity, least_kw: float, prices: Prices, taxes: Taxes, rules: BillingRules
+    measured_kw: Quantity, least_kw: float, price_brl_kw: Quantity, taxes: Taxes, rules: BillingRules
 ) -> tuple[Floats, Floats]:
-    """For one demand charge at `prices.demand_brl_kw`: the best kW, and what it costs over the months.
+    """For one demand charge: the best kW, and what it costs over the months.
 
     Cost is linear in the contract between each month's demand and the point where that month's
     overrun ends, so the optimum is a whole kW next to one of those.
@@ -23,7 +21,10 @@ def _cheapest_kw(
     no_overrun_kw = np.ceil(months_kw / (1 + rules.overrun_tolerance) - 1e-9)
     tried_kw = np.concatenate([np.floor(months_kw), np.ceil(months_kw), no_overrun_kw, no_overrun_kw - 1], -1)
     tried_kw = np.maximum(tried_kw, least_kw)
-    usage = Usage(0.0, 0.0, offpeak_kw=months_kw[..., None, :])
+    usage, prices = (
+        Usage(0.0, 0.0, 0.0, months_kw[..., None, :]),
+        Prices("green", False, 0, 0, 0, price_brl_kw, 0),
+    )
     cost_brl = monthly_bill(usage, Contract(tried_kw[..., None]), prices, taxes, rules).total_brl.sum(-1)
     lowest_brl = cost_brl.min(-1, keepdims=True)
     # Of contracts that cost the same, the highest leaves the most room before an overrun.
@@ -37,11 +38,10 @@ def best_contract(usage: Usage, prices: Prices, taxes: Taxes, rules: BillingRule
     main_kw, peak_kw = billed_demands_kw(usage, prices.modality)
     least_kw = rules.least_contract_kw
     if prices.modality != "blue":
-        return Contract(_cheapest_kw(main_kw, least_kw, prices, taxes, rules)[0])
+        return Contract(_cheapest_kw(main_kw, least_kw, prices.demand_brl_kw, taxes, rules)[0])
 
     # The two charges are independent, but for the minimum, which either period may meet.
-    peak_prices = replace(prices, demand_brl_kw=prices.peak_demand_brl_kw)
-    charges = ((main_kw, prices), (peak_kw, peak_prices))
+    charges = ((main_kw, prices.demand_brl_kw), (peak_kw, prices.peak_demand_brl_kw))
     (free_main, free_main_brl), (free_peak, free_peak_brl) = (
         _cheapest_kw(kw, 0, each, taxes, rules) for kw, each in charges
     )

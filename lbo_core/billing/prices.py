@@ -1,6 +1,7 @@
 """From a stored tariff, which may have gaps, to the complete prices that a bill needs."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from lbo_core.model.notice import Lacking
 from lbo_core.model.records import Tariff
@@ -23,6 +24,7 @@ class Prices:
     reactive_brl_kwh: Quantity = 0.0
 
 
+@lru_cache(maxsize=4096)
 def prices_of(tariff: Tariff, free_market_brl_kwh: float | None = None) -> Prices | Lacking:
     """In the free market the negotiated price replaces TE; TUSD and demand remain."""
     missing: list[str] = []

@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from lbo_core import resources
-from lbo_core.analysis.meter.contract import Months, months_of
+from lbo_core.analysis.meter.months import Months, months_of
 from lbo_core.analysis.meter.results import Audit, ContractStudy, Terms
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit

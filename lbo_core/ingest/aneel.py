@@ -1,9 +1,11 @@
 """Tariffs from ANEEL's two layouts, the portal's export and the open data: one row for each price."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -106,8 +108,8 @@ def _billed_rows(columns: dict[str, Distinct]) -> set[tuple[int, ...]]:
 def _prices(columns: Sequence[Distinct]) -> list[list[float]]:
     """Each distinct text of TUSD and TE. ANEEL writes decimal commas; a file saved again may not."""
     read = [[both_ways(text) for text in column.texts] for column in columns]
-    points = sum(np.isnan(comma) and not np.isnan(point) for pairs in read for point, comma in pairs)
-    commas = sum(np.isnan(point) and not np.isnan(comma) for pairs in read for point, comma in pairs)
+    points = sum(math.isnan(comma) and not math.isnan(point) for pairs in read for point, comma in pairs)
+    commas = sum(math.isnan(point) and not math.isnan(comma) for pairs in read for point, comma in pairs)
     values = [[pair[0 if points > commas else 1] for pair in pairs] for pairs in read]
     given = [value for column in values for value in column if value > 0]
     if len(given) >= 3 and not any(value % 1 for value in given):
@@ -115,6 +117,7 @@ def _prices(columns: Sequence[Distinct]) -> list[list[float]]:
     return values
 
 
+@lru_cache(maxsize=1024)
 def _resolution_rank(text: str, start: date) -> tuple[date, int]:
     number, issued = re.search(r"\d[\d.]*", text), re.search(r",\s*DE\s+(.+)", text, re.I)
     return (issued and read_day(issued[1].replace("º", "")).dmy) or start, int(
@@ -126,34 +129,42 @@ def _issued(columns: dict[str, Distinct]) -> list[_Issued]:
     texts = {name: [tidy(text) for text in column.texts] for name, column in columns.items()}
     tusd, te = _prices([columns["tusd"], columns["te"]])
     days = {name: [read_moment(text)[0].dmy for text in texts[name]] for name in ("start", "end")}
+    subgroups = [meaning("subgroup", text, _SUBGROUPS) or "" for text in texts["subgroup"]]
+    modalities = [meaning("modality", text) or "" for text in texts["modality"]]
+    units = [words(text).removeprefix("r ") for text in texts["unit"]]
+    seasons = [
+        next((s for s in ("seca", "umida") if words(text).endswith(s)), "") for text in texts["period"]
+    ]
+    periods = [
+        _PERIODS.get(words(t).removesuffix(s).strip()) for t, s in zip(texts["period"], seasons, strict=True)
+    ]
     found: dict[tuple[int, ...], _Issued] = {}
     for row in sorted(_billed_rows(columns)):
         at = dict(zip(columns, row, strict=True))
-        said = {name: texts[name][index] for name, index in at.items()}
-        identity = tuple(
-            at[name] for name in ("distributor", "resolution", "start", "end", "subgroup", "modality")
+        identity = (
+            at["distributor"],
+            at["resolution"],
+            at["start"],
+            at["end"],
+            at["subgroup"],
+            at["modality"],
         )
         if identity not in found:
-            start, end = days["start"][at["start"]], days["end"][at["end"]]
-            if not (start and end and said["distributor"]):
-                raise FleetError(
-                    notice(
-                        "aneel_row_unreadable", text=f"{said['distributor']} {said['start']} {said['end']}"
-                    )
-                )
-            key = (
-                said["distributor"],
-                meaning("subgroup", said["subgroup"], _SUBGROUPS) or "",
-                meaning("modality", said["modality"]) or "",
+            distributor, start, end = (
+                texts["distributor"][at["distributor"]],
+                days["start"][at["start"]],
+                days["end"][at["end"]],
             )
-            found[identity] = _Issued(key, start, end, _resolution_rank(said["resolution"], start))
-        posto, season = re.fullmatch(r"(.*?) ?(seca|umida|)", words(said["period"])).groups()  # type: ignore[union-attr]
-        period, unit, parts = (
-            _PERIODS.get(posto),
-            words(said["unit"]).removeprefix("r "),
-            (tusd[at["tusd"]], te[at["te"]]),
-        )
-        if period is None or np.isnan(sum(parts)):
+            if not (start and end and distributor):
+                shown = " ".join(texts[name][at[name]] for name in ("distributor", "start", "end"))
+                raise FleetError(notice("aneel_row_unreadable", text=shown))
+            key = (distributor, subgroups[at["subgroup"]], modalities[at["modality"]])
+            found[identity] = _Issued(
+                key, start, end, _resolution_rank(texts["resolution"][at["resolution"]], start)
+            )
+        period, season, unit = periods[at["period"]], seasons[at["period"]], units[at["unit"]]
+        parts = (tusd[at["tusd"]], te[at["te"]])
+        if period is None or math.isnan(sum(parts)):
             continue
         if unit == "kw":
             found[identity].add(

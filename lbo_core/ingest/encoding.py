@@ -3,6 +3,8 @@
 import codecs
 import re
 
+import numpy as np
+
 from lbo_core.ingest.source import Source
 from lbo_core.model.notice import FleetError, notice
 
@@ -14,8 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# Accented UTF-8 letters, or more high bytes in a row than any Western word has.
-_NOT_CP1252 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+_UNUSED_IN_CP1252 = (0x81, 0x8D, 0x8F, 0x90, 0x9D)
 
 
 def _first_bad_line(source: Source, encoding: str) -> int | None:
@@ -36,9 +37,16 @@ def _first_bad_line(source: Source, encoding: str) -> int | None:
 
 
 def _looks_like_cp1252(source: Source) -> bool:
+    """Not if it has accented UTF-8 letters, or more high bytes in a row than any Western word has."""
     with source.open() as file:
-        chunks = iter(lambda: file.read(_CHUNK), b"")
-        return not any(not chunk.isascii() and _NOT_CP1252.search(chunk) for chunk in chunks)
+        while chunk := file.read(_CHUNK):
+            data = np.frombuffer(chunk, np.uint8)
+            at = np.flatnonzero(data >= 0x80)
+            high, adjacent = data[at], np.diff(at) == 1
+            utf8 = adjacent & np.isin(high[:-1], (0xC2, 0xC3)) & (high[1:] < 0xC0)
+            if utf8.any() or (at[3:] - at[:-3] == 3).any() or np.isin(high, _UNUSED_IN_CP1252).any():
+                return False
+    return True
 
 
 def _declared(head: bytes, asked: str | None) -> str | None:

@@ -32,6 +32,8 @@ def _far_off(owner: str, rows: Sequence[Row], new: Sequence[bool]) -> Iterator[N
     for field in (field for field in (*_TOTALS, *_LEVELS) if field in rows[0]):
         given = [i for i, row in enumerate(rows) if row[field]]  # a zero is a stop, not a slip
         values = [_comparable(rows[i], field) for i in given]
+        if not values or max(values) < _FAR_OFF * min(values):
+            continue
         # A whole file in the wrong unit agrees with itself, so what was stored before counts first.
         before = _usual([value for i, value in zip(given, values, strict=True) if not new[i]][-12:])
         for n, (i, value) in enumerate(zip(given, values, strict=True)):

@@ -1,8 +1,8 @@
 """Dated prices that many meters share. Each book is one object, so work on it can be cached by identity."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from datetime import date
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from lbo_core.model.records import Tariff
 class _Book:
     @cached_property
     def _digest(self) -> str:
-        return hashlib.sha256(repr(vars(self)).encode()).hexdigest()
+        return hashlib.sha256(repr([getattr(self, f.name) for f in fields(self)]).encode()).hexdigest()
 
     def __repr__(self) -> str:
         """Short, and made once: it goes into the input hash of every meter."""
@@ -26,13 +26,19 @@ class TariffBook(_Book):
 
     tariffs: tuple[Tariff, ...] = ()
 
-    def of(self, subgroup: str | None, modality: str | None) -> list[Tariff]:
-        return [t for t in self.tariffs if t.subgroup == subgroup and t.modality == modality]
+    def of(self, subgroup: str | None, modality: str | None) -> Sequence[Tariff]:
+        return self._by_kind.get((subgroup, modality), ())
 
     def latest(self, subgroup: str | None, modality: str | None) -> Tariff | None:
-        return next(
-            (t for t in reversed(self.tariffs) if t.subgroup == subgroup and t.modality == modality), None
-        )
+        found = self.of(subgroup, modality)
+        return found[-1] if found else None
+
+    @cached_property
+    def _by_kind(self) -> dict[tuple[str | None, str | None], list[Tariff]]:
+        by_kind: dict[tuple[str | None, str | None], list[Tariff]] = {}
+        for tariff in self.tariffs:
+            by_kind.setdefault((tariff.subgroup, tariff.modality), []).append(tariff)
+        return by_kind
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 Evidence: TypeAlias = Literal["measured", "invoiced", "estimated"]
 Conventions: TypeAlias = Literal["planning", "published"]
@@ -112,8 +112,9 @@ class Tariff:
         return self.subgroup.startswith("B")
 
 
-@dataclass(frozen=True)
-class Invoice:
+class Invoice(NamedTuple):
+    """A tuple, as a fleet has hundreds of thousands of them."""
+
     start: date
     end: date  # inclusive
     energy_kwh: float | None = None

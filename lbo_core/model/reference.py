@@ -52,4 +52,7 @@ class Reference:
 
     def rules_on(self, day: date) -> BillingRules:
         """The rules in force on `day`. The oldest set also stands for the years before it."""
-        return next((r for r in reversed(self.billing_rules) if r.valid_from <= day), self.billing_rules[0])
+        for rules in self.billing_rules[:0:-1]:
+            if rules.valid_from <= day:
+                return rules
+        return self.billing_rules[0]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection
-from dataclasses import fields, replace
+from dataclasses import replace
 from datetime import date
 from typing import Any, TypeVar
 
@@ -51,7 +51,7 @@ def _load(
 ) -> dict[str, list[Record]]:
     """Records by the first column of their key; of `owners` only, if given."""
     in_si = _IN_SI.get(record, {})
-    columns = ", ".join(in_si.get(f.name, f'"{f.name}"') for f in fields(record))  # type: ignore[arg-type]
+    columns = ", ".join(in_si.get(name, f'"{name}"') for name in record.__annotations__)
     owner = kind.key[0]
     where = "" if owners is None else f"WHERE {owner} IN (FROM owners)"
     if owners is not None:  # as a table: a long list is slow to bind as a parameter

@@ -186,7 +186,7 @@ def _meter(rng: np.random.Generator, meter: str, loads: list[_Load], rows: Rows)
         bill = monthly_bill(usage, held, prices, rates, resources.reference().rules_on(date(year, 1, 1)))
         columns = {"start": _STARTS, "end": _ENDS, "energy_kwh": energy_kwh} | (readings if contract else {})
         for month, energy_brl, total_brl in zip(
-            range(24)[months], bill.energy_brl, bill.total_brl, strict=True
+            range(24)[months], np.asarray(bill.energy_brl), bill.total_brl, strict=True
         ):
             read = {name: values[month] for name, values in columns.items()}
             rows["invoices"].append(

@@ -6,22 +6,27 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Generic, TypeAlias, TypeVar
 
+from pydantic import TypeAdapter
+
 from lbo_core import resources
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.inputs import MeterInputs, StationInputs
+from lbo_core.model.records import Invoice
 from lbo_core.store import results, schema
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.settings import load_assumptions
 
 Progress: TypeAlias = Callable[[int, int], None]  # how many are done, and how many there are to do
-Inputs = TypeVar("Inputs")
+Inputs = TypeVar("Inputs", StationInputs, MeterInputs)
 Line = TypeVar("Line")
 
+_INVOICES = TypeAdapter(tuple[Invoice, ...])
 # One bounded pool for all visitors; the simulator releases the GIL.
 _pool = ThreadPoolExecutor(os.cpu_count(), "lbo")
 _refreshing: dict[tuple[Path, str], threading.Lock] = defaultdict(threading.Lock)
@@ -52,8 +57,10 @@ def model_version() -> str:
     return digest.hexdigest()
 
 
-def input_hash(inputs: object, assumptions: Assumptions) -> str:
-    return hashlib.sha256(repr((model_version(), assumptions, inputs)).encode()).hexdigest()
+def input_hash(inputs: StationInputs | MeterInputs, assumptions: Assumptions) -> str:
+    """Invoices are most of it, and go as JSON, which is several times quicker to write than their repr."""
+    rest = repr((model_version(), assumptions, replace(inputs, invoices=())))
+    return hashlib.sha256(rest.encode() + _INVOICES.dump_json(inputs.invoices)).hexdigest()
 
 
 def _refresh(

@@ -17,6 +17,7 @@ from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import BillingRules, Reference
+from lbo_core.model.units import Quantity
 
 DIFFERS = 0.05  # of the bill: street lighting, rounding and monthly tax rates explain less
 _MUCH_UNUSED = 0.1  # of the demand charge
@@ -35,10 +36,21 @@ class _Gaps:
             self.starts[code].append(invoice.start)
         return value or 0.0
 
+    def held_kw(
+        self, invoice: Invoice, invoiced_kw: float | None, own_kw: float | None, measured_kw: float
+    ) -> float:
+        """The contracted demand of that month, or the nearest thing to it."""
+        if invoiced_kw is not None:
+            return invoiced_kw
+        self.starts["contract_not_invoiced" if own_kw is None else "contract_from_record"].append(
+            invoice.start
+        )
+        return measured_kw if own_kw is None else own_kw
+
 
 def _figures(
     meter: MeterInputs, invoice: Invoice, modality: str, taxes: Taxes, rules: BillingRules, gaps: _Gaps
-) -> tuple[float, ...] | Notice:
+) -> tuple[Quantity, ...] | Notice:
     """Everything that the bill function takes for one invoice, in the order that `_priced` unpacks."""
     unit, period = meter.unit, (invoice.start, invoice.end)
     prices = dated.period_prices(meter.book, unit.subgroup or "", modality, unit.free_market_brl_kwh, *period)
@@ -57,14 +69,12 @@ def _figures(
     if energy is None or demands is None:
         return notice("invoice_lacks_energy" if energy is None else "invoice_lacks_demand")
 
-    held_kw = [invoice.contracted_kw, invoice.contracted_peak_kw]
-    as_measured_kw = (demands[1], demands[0]) if modality == "blue" else (max(demands), 0.0)
-    for i, own_kw in enumerate((unit.contracted_kw, unit.contracted_peak_kw)):
-        if prices.group_b or (i and modality != "blue"):
-            held_kw[i] = 0.0
-        elif held_kw[i] is None:
-            gaps.known(None, "contract_not_invoiced" if own_kw is None else "contract_from_record", invoice)
-            held_kw[i] = as_measured_kw[i] if own_kw is None else own_kw
+    held_kw = held_peak_kw = 0.0
+    if modality == "blue":
+        held_kw = gaps.held_kw(invoice, invoice.contracted_kw, unit.contracted_kw, demands[1])
+        held_peak_kw = gaps.held_kw(invoice, invoice.contracted_peak_kw, unit.contracted_peak_kw, demands[0])
+    elif not prices.group_b:
+        held_kw = gaps.held_kw(invoice, invoice.contracted_kw, unit.contracted_kw, max(demands))
 
     flag = 0.0 if unit.free_market_brl_kwh else dated.period_flag_brl_kwh(meter.flags, *period)
     excess_kwh, reactive_brl_kwh = readings.reactive_kwh(invoice, unit, rules.least_power_factor), 0.0
@@ -75,36 +85,34 @@ def _figures(
             dated.period_reactive_brl_kwh(meter.book, *period), "reactive_unpriced", invoice
         )
     return (
-        *(energy[0], energy[1], *demands, energy[2], excess_kwh),
-        *(held_kw[0] or 0.0, held_kw[1] or 0.0, taxes.factor, taxes.unused_demand_factor),
-        *(prices.offpeak_brl_kwh, prices.peak_brl_kwh, prices.intermediate_brl_kwh),
-        *(prices.demand_brl_kw, prices.peak_demand_brl_kw),
-        *(gaps.known(flag, "flags_unknown", invoice), reactive_brl_kwh),
-    )  # type: ignore[return-value]
+        energy[0], energy[1], demands[0], demands[1], energy[2], excess_kwh,
+        held_kw, held_peak_kw,
+        taxes.factor, taxes.unused_demand_factor,
+        prices.offpeak_brl_kwh, prices.peak_brl_kwh, prices.intermediate_brl_kwh, prices.demand_brl_kw,
+        prices.peak_demand_brl_kw, gaps.known(flag, "flags_unknown", invoice), reactive_brl_kwh,
+    )  # fmt: skip
 
 
 def _priced(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> list[Lines | Notice]:
     """Invoices under one modality and one set of rules go through the bill function together."""
-    unit, undated = meter.unit, taxes_of(meter.unit)
+    unit, taxes, taxed = meter.unit, taxes_of(meter.unit), rates_known(meter.unit)
     if absent := tuple(
         name for name in ("distributor", "subgroup", "modality") if getattr(unit, name) is None
     ):
         return [notice("unit_lacks", names=absent)] * len(meter.invoices)
     priced: dict[int, Lines | Notice] = {}
-    groups: dict[tuple[str, date], dict[int, tuple[float, ...]]] = defaultdict(dict)
+    groups: dict[tuple[str, date], dict[int, tuple[Quantity, ...]]] = defaultdict(dict)
     for i, invoice in enumerate(meter.invoices):
         modality, rules = invoice.modality or unit.modality or "", reference.rules_on(invoice.end)
-        taxes = (
-            dated.period_taxes(unit, meter.tax_rates, invoice.start, invoice.end, reference)
-            if meter.tax_rates
-            else undated
-        )
+        if meter.tax_rates:
+            taxes = dated.period_taxes(unit, meter.tax_rates, invoice.start, invoice.end, reference)
+            taxed = rates_known(dated.unit_on(unit, meter.tax_rates, invoice.start, reference))
         figures = _figures(meter, invoice, modality, taxes, rules, gaps)
         if isinstance(figures, Notice):
             priced[i] = figures
             continue
         groups[modality, rules.valid_from][i] = figures
-        if not rates_known(dated.unit_on(unit, meter.tax_rates, invoice.start, reference)):
+        if not taxed:
             gaps.known(None, "taxes_not_recomputed", invoice)
     for (modality, rules_from), rows in groups.items():
         columns = np.array(list(rows.values())).T

@@ -55,11 +55,15 @@ def last_year(invoices: Sequence[Invoice]) -> list[Invoice]:
     """Up to 12, within a year of the last. Of two for mostly the same days, the later counts."""
     if not invoices:
         return []
-    recent = [i for i in invoices if i.end > invoices[-1].end - timedelta(days=355)]
+    since = invoices[-1].end - timedelta(days=355)
+    recent = [invoice for invoice in invoices if invoice.end > since]
     kept = [a for a, b in pairwise(recent) if 2 * (a.end - b.start).days < (a.end - a.start).days]
     return [*kept, recent[-1]][-12:]
 
 
 def itemised(bill: Bill) -> Floats:
     """The bill's lines along a new last axis, in the order of `Lines`."""
-    return np.stack(np.broadcast_arrays(*(getattr(bill, name) for name in Lines._fields)), axis=-1)
+    lines = np.empty((*bill.total_brl.shape, len(Lines._fields)))
+    for i, line_brl in enumerate(bill[:-1]):
+        lines[..., i] = line_brl
+    return lines
