@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from lbo_core.analysis.cautions import CAUTIONS
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.economics import MAINTENANCE_PRICE_YEAR, price_drift, simple_payback_months
 from lbo_core.analysis.indicators import NOT_CREDIBLE, band_starts, rate
@@ -14,38 +15,6 @@ from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Evidence
 
 _LEAST_CONTRACT_SAVING = 0.01  # of the bill: less is within the model's own error
-# Notices that should give a reader of the ranking pause.
-_CAUTIONS = (
-    "doubtful",
-    "efficiency_over_100",
-    "short_history",
-    "taxes_unknown",
-    "split_by_work",
-    "split_stated",
-    "work_since_period",
-    "energy_differs",
-    "curve_differs",
-    "power_from_nameplate",
-    "periods_overlap",
-    "peak_not_measured",
-    "lucky_cycle",
-    "few_invoices",
-    "move_estimated",
-    "transformer_assumed",
-    "capacitors_assumed",
-    "whole_meter_saving",
-    "cut_recently",
-    "changed_recently",
-    "unused_modelled",
-    "heads_differ",
-    "zero_months",
-    "tariff_outdated",
-    "contract_differs",
-    "odd_month",
-    "head_from_discharge",
-    "short_log",
-    "overrun_modelled",
-)
 _SUPPLY_RISKS = ("demand_outgrows", "runs_dry")
 
 
@@ -175,7 +144,7 @@ def summarise(
         notices += baseline.notices
     if best.kind != "keep" and not rates_known(context.taxed_unit):
         notices.append(notice("taxes_unknown"))
-    cautions = {n.code: n for n in notices if n.code in _CAUTIONS}
+    cautions = {n.code: n for n in notices if n.code in CAUTIONS}
     # Only pumps from the search are sure to supply every year.
     if (
         isinstance(today, Today)

@@ -55,13 +55,10 @@ def _demand_lines(
     """Demand used, demand not used, and the penalty on all that is above the contract once past 105%."""
     if contracted_kw is None:
         return measured_kw * price_brl_kw, 0.0, 0.0
-    above_brl = (measured_kw - contracted_kw) * price_brl_kw
+    used_brl, held_brl = measured_kw * price_brl_kw, contracted_kw * price_brl_kw
+    billed_brl = np.maximum(used_brl, held_brl)
     past = measured_kw > contracted_kw * (1 + rules.overrun_tolerance) + 1e-9  # exactly 105% is within
-    return (
-        measured_kw * price_brl_kw,
-        np.maximum(-above_brl, 0),
-        np.where(past, above_brl * rules.overrun_multiplier, 0.0),
-    )
+    return used_brl, billed_brl - used_brl, (billed_brl - held_brl) * rules.overrun_multiplier * past
 
 
 def monthly_bill(

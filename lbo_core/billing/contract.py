@@ -21,11 +21,10 @@ def _cheapest_kw(
     no_overrun_kw = np.ceil(months_kw / (1 + rules.overrun_tolerance) - 1e-9)
     tried_kw = np.concatenate([np.floor(months_kw), np.ceil(months_kw), no_overrun_kw, no_overrun_kw - 1], -1)
     tried_kw = np.maximum(tried_kw, least_kw)
-    usage, prices = (
-        Usage(0.0, 0.0, 0.0, months_kw[..., None, :]),
-        Prices("green", False, 0, 0, 0, price_brl_kw, 0),
-    )
-    cost_brl = monthly_bill(usage, Contract(tried_kw[..., None]), prices, taxes, rules).total_brl.sum(-1)
+    # The candidates go on the last axis, as NumPy is quickest when that is the longest.
+    usage, contract = Usage(0.0, 0.0, 0.0, months_kw[..., None]), Contract(tried_kw[..., None, :])
+    prices = Prices("green", False, 0, 0, 0, price_brl_kw, 0)
+    cost_brl = monthly_bill(usage, contract, prices, taxes, rules).total_brl.sum(-2)
     lowest_brl = cost_brl.min(-1, keepdims=True)
     # Of contracts that cost the same, the highest leaves the most room before an overrun.
     return np.where(cost_brl <= lowest_brl + 1e-6, tried_kw, 0).max(-1, keepdims=True), lowest_brl

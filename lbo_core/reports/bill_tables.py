@@ -88,6 +88,8 @@ def what_to_do(summary: MeterSummary, say: Language) -> str:
     if summary.lacking and not summary.actions:
         return say.lacking(summary.lacking)
     contract = contract_text(summary.best, say) if summary.best else ""
-    return "; ".join(
-        say(f"meters.action.{action}", contract=contract) for action in summary.actions or ("none",)
-    )
+    steps = [say(f"meters.action.{action}", contract=contract) for action in summary.actions or ("none",)]
+    if summary.transformer_brl:
+        steps.insert(1, say("meters.action.transformer", cost_brl=summary.transformer_brl))
+    text = "; ".join(steps)
+    return text[0].upper() + text[1:]

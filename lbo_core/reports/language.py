@@ -91,7 +91,9 @@ class Language(string.Formatter):
     def reais(self, value_brl: float | None, decimals: int = 0) -> str:
         if value_brl is None:
             return MISSING
-        return "−" * (round(value_brl, decimals) < 0) + f"R${_SPACE}{self.number(abs(value_brl), decimals)}"
+        return (
+            "−" if round(value_brl, decimals) < 0 else ""
+        ) + f"R${_SPACE}{self.number(abs(value_brl), decimals)}"
 
     def brl(self, value_brl: float | None) -> str:
         """Rounded as one would say it: these are estimates."""

@@ -14,9 +14,10 @@ def meter_row(summary: MeterSummary, say: Language) -> Plain:
         "stations": list(summary.stations),
         "avoidable_brl_year": summary.avoidable_brl_year,
         "bill_brl_year": summary.bill_brl_year,
+        "transformer_brl": summary.transformer_brl,
         "actions": list(summary.actions),
         "findings": [code.removeprefix("found_") for code in summary.findings],
-        **lacking(summary.lacking or Lacking(), say),
+        **lacking(summary.lacking or Lacking(notices=summary.cautions), say),
     }
 
 

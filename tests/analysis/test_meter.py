@@ -16,6 +16,7 @@ from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import ConsumerUnit, Invoice, Station, Tariff, TaxRate
 from lbo_core.reports import plain_meter
+from lbo_core.reports.bill_tables import what_to_do
 from lbo_core.reports.language import Language
 from tests.support import analysed, codes
 
@@ -232,6 +233,12 @@ def test_the_saving_the_notice_and_the_safer_choice():
     assert kept.best is kept.current
 
 
+def test_a_cut_that_a_rise_in_demand_would_undo_comes_with_a_caution():
+    (caution,) = result(a_year(), contracted_kw=110).summary.cautions
+    assert (caution.code, dict(caution.values)["cost_brl"]) == ("fragile", pytest.approx(12 * 2 * 10 * 30))
+    assert not result(a_year(), contracted_kw=150).summary.cautions
+
+
 def test_only_the_last_12_months_count_at_the_latest_tariff_and_fewer_are_said():
     tariffs = (*TARIFFS, Tariff("d", "A4", "green", date(2024, 6, 1), None, 40, None, 0.4, 2.0))
     study = result([invoice(12, 2023, offpeak_kw=900), *a_year()], tariffs, contracted_kw=150).contract
@@ -268,6 +275,9 @@ def test_moving_to_group_a_must_pay_for_its_transformer():
         85_000,
         11,
         False,
+    )
+    assert "transformer, for R$\u00a085k" in what_to_do(
+        result(a_year(), **low_voltage).summary, Language("en")
     )
     assert result(a_year(), transformer_quote_brl=1e6, **low_voltage).contract.best.terms.subgroup == "B3"
     assert result(a_year(), transformer_kva=112.5, **low_voltage).contract.best.investment_brl == 0

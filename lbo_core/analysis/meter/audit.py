@@ -52,8 +52,8 @@ def _figures(
     meter: MeterInputs, invoice: Invoice, modality: str, taxes: Taxes, rules: BillingRules, gaps: _Gaps
 ) -> tuple[Quantity, ...] | Notice:
     """Everything that the bill function takes for one invoice, in the order that `_priced` unpacks."""
-    unit, period = meter.unit, (invoice.start, invoice.end)
-    prices = dated.period_prices(meter.book, unit.subgroup or "", modality, unit.free_market_brl_kwh, *period)
+    unit, book, start, end = meter.unit, meter.book, invoice.start, invoice.end
+    prices = dated.period_prices(book, unit.subgroup or "", modality, unit.free_market_brl_kwh, start, end)
     if isinstance(prices, date):
         return notice(
             "no_tariff_for",
@@ -76,13 +76,13 @@ def _figures(
     elif not prices.group_b:
         held_kw = gaps.held_kw(invoice, invoice.contracted_kw, unit.contracted_kw, max(demands))
 
-    flag = 0.0 if unit.free_market_brl_kwh else dated.period_flag_brl_kwh(meter.flags, *period)
+    flag = 0.0 if unit.free_market_brl_kwh else dated.period_flag_brl_kwh(meter.flags, start, end)
     excess_kwh, reactive_brl_kwh = readings.reactive_kwh(invoice, unit, rules.least_power_factor), 0.0
     if invoice.reactive_brl:
         excess_kwh, reactive_brl_kwh = 1.0, invoice.reactive_brl
     elif excess_kwh:
         reactive_brl_kwh = gaps.known(
-            dated.period_reactive_brl_kwh(meter.book, *period), "reactive_unpriced", invoice
+            dated.period_reactive_brl_kwh(book, start, end), "reactive_unpriced", invoice
         )
     return (
         energy[0], energy[1], demands[0], demands[1], energy[2], excess_kwh,
@@ -124,7 +124,7 @@ def _priced(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> list[Lines
             taxes,
             reference.rules_on(rules_from),
         )
-        priced |= zip(rows, map(Lines._make, readings.itemised(bill).tolist()), strict=True)
+        priced |= zip(rows, map(Lines._make, readings.itemised(bill).T.tolist()), strict=True)
     return [priced[i] for i in range(len(meter.invoices))]
 
 
@@ -175,7 +175,8 @@ def audit(meter: MeterInputs, reference: Reference) -> Audit:
             unit.contracted_kw if i.contracted_kw is None else i.contracted_kw,
             unit.contracted_peak_kw if i.contracted_peak_kw is None else i.contracted_peak_kw,
             i.total_brl,
-            *((None, priced) if isinstance(priced, Notice) else (priced, None)),
+            priced if isinstance(priced, Lines) else None,
+            priced if isinstance(priced, Notice) else None,
         )
         for i, priced in zip(meter.invoices, _priced(meter, reference, gaps), strict=True)
     )

@@ -104,6 +104,8 @@ def study_contract(
     notice_days = (
         rules.short_notice_days if subgroup in rules.short_notice_subgroups else rules.long_notice_days
     )
+    if best.risen_brl > current.risen_brl + 1 and best.total_brl < current.total_brl:
+        notices.append(notice("fragile", cost_brl=(best.risen_brl - current.risen_brl) * 12 / count))
     if best.estimated:
         notices.append(notice("move_estimated"))
     if best.investment_brl and meter.unit.transformer_quote_brl is None:

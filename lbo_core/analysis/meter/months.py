@@ -53,7 +53,8 @@ class Months:
         )
         kw = np.asarray(contract.contracted_kw).reshape(-1, 1, 1)
         peak_kw = 0 * kw + np.asarray(contract.contracted_peak_kw).reshape(-1, 1, 1)
-        sums = readings.itemised(self.pricing.bill(both, Contract(kw, peak_kw), prices)).sum(axis=2).tolist()
+        bill = self.pricing.bill(both, Contract(kw, peak_kw), prices)
+        sums = readings.itemised(bill).sum(-1).transpose(1, 2, 0).tolist()  # by contract, then by demand
         return [
             Option(
                 Terms(

@@ -62,8 +62,8 @@ def last_year(invoices: Sequence[Invoice]) -> list[Invoice]:
 
 
 def itemised(bill: Bill) -> Floats:
-    """The bill's lines along a new last axis, in the order of `Lines`."""
-    lines = np.empty((*bill.total_brl.shape, len(Lines._fields)))
+    """The bill's lines along a new first axis, in the order of `Lines`."""
+    lines = np.empty((len(Lines._fields), *bill.total_brl.shape))
     for i, line_brl in enumerate(bill[:-1]):
-        lines[..., i] = line_brl
+        lines[i] = line_brl
     return lines

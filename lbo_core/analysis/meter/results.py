@@ -134,6 +134,8 @@ class MeterSummary:
     best: Terms | None
     findings: tuple[str, ...]  # codes
     lacking: Lacking | None
+    transformer_brl: float = 0.0  # what the best contract needs spent
+    cautions: tuple[Notice, ...] = ()  # about the contract study
 
 
 @dataclass(frozen=True)

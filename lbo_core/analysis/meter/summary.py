@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from lbo_core.analysis.cautions import CAUTIONS
 from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.contract import study_contract
 from lbo_core.analysis.meter.power_factor import study_power_factor
@@ -24,16 +25,18 @@ def analyse_meter(meter: MeterInputs, assumptions: Assumptions, reference: Refer
             savings["contract"] = contract.saving_brl_year
         if power_factor and power_factor.saving_brl_year:
             savings["capacitors"] = power_factor.saving_brl_year
+    study = contract if isinstance(contract, ContractStudy) else None
+    best = study.best if study and "contract" in savings else None
     summary = MeterSummary(
         unit=meter.unit.id,
         stations=tuple(station.title for station in meter.stations),
         bill_brl_year=audited.bill_brl_year,
-        avoidable_brl_year=sum(savings.values(), 0.0)
-        if savings or isinstance(contract, ContractStudy)
-        else None,
+        avoidable_brl_year=sum(savings.values(), 0.0) if savings or study else None,
         actions=tuple(savings),
-        best=contract.best.terms if isinstance(contract, ContractStudy) and "contract" in savings else None,
+        best=best.terms if best else None,
         findings=tuple(finding.code for finding in audited.findings),
         lacking=contract if isinstance(contract, Lacking) else None,
+        transformer_brl=best.investment_brl if best else 0.0,
+        cautions=tuple(n for n in study.notices if n.code in CAUTIONS) if study else (),
     )
     return MeterResult(summary, audited, contract, power_factor)

@@ -32,7 +32,8 @@ def _answer(visit: Visit, meters: list[MeterSummary]) -> None:
             (say("meters.flagged"), say.number(sum(bool(m.findings) for m in meters))),
         ]
     )
-    ui.paragraph(say("meters.overlap"), "small")
+    notes = [say("meters.overlap"), *[say("meters.starred")] * any(m.cautions for m in meters)]
+    ui.paragraph(" ".join(notes), "small")
 
 
 def _table(visit: Visit, meters: list[MeterSummary]) -> None:
@@ -65,7 +66,10 @@ def _table(visit: Visit, meters: list[MeterSummary]) -> None:
             ui.link(m.unit, visit.url("meters", m.unit)),
             ", ".join(m.stations) or ui.aside(say("meters.no_station")),
             say.brl(m.bill_brl_year),
-            ui.strong(say.brl(m.avoidable_brl_year)),
+            ui.joined(
+                ui.strong(say.brl(m.avoidable_brl_year)),
+                ui.caution_mark("\n".join(map(say.notice, m.cautions))) if m.cautions else "",
+            ),
             what_to_do(m, say),
             ui.joined(
                 *(part for code in m.findings for part in (ui.tag(labels[code], RATINGS["median"]), " "))

@@ -52,8 +52,8 @@ def cost_by_month(invoices: Sequence[Audited], say: Language) -> go.Figure:
 def demand_by_month(invoices: Sequence[Audited], proposed: Terms | None, say: Language) -> go.Figure:
     figure = go.Figure()
     for name, key, colour in (
-        ("offpeak_kw", "measured_offpeak", "#9FB3C1"),
-        ("peak_kw", "measured_peak", MUTED),
+        ("offpeak_kw", "measured_offpeak", "#D3DDE4"),
+        ("peak_kw", "measured_peak", "#9AA8B3"),
     ):
         if any(values := [getattr(invoice, name) for invoice in invoices]):
             figure.add_bar(
@@ -68,17 +68,18 @@ def demand_by_month(invoices: Sequence[Audited], proposed: Terms | None, say: La
             figure.add_scatter(
                 y=values, name=say(f"bills.{key}"), mode="lines", line=line, hovertemplate="%{y:,.0f} kW"
             )
-    if proposed and proposed.contracted_kw is not None:
-        span = {
-            "x": [max(len(invoices) - 12, 0) - 0.5, len(invoices) - 0.5],
-            "y": [proposed.contracted_kw] * 2,
-        }
-        figure.add_scatter(
-            name=say("bills.proposed"),
-            mode="lines",
-            line={"color": PROPOSED, "width": 3, "dash": "dash"},
-            **span,
-        )
+    for name, key, dash in (
+        ("contracted_kw", "proposed", "dash"),
+        ("contracted_peak_kw", "proposed_peak", "dot"),
+    ):
+        if (kw := getattr(proposed, name, None)) is not None:
+            figure.add_scatter(
+                x=[max(len(invoices) - 12, 0) - 0.5, len(invoices) - 0.5],
+                y=[kw, kw],
+                name=say(f"bills.{key}"),
+                mode="lines",
+                line={"color": PROPOSED, "width": 3, "dash": dash},
+            )
     _month_axis(figure, invoices, say)
     figure.update_yaxes(title="kW", tickformat=",~f", rangemode="tozero")
     return themed(figure, say).update_layout(showlegend=True)
