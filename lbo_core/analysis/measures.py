@@ -137,7 +137,7 @@ def summarise(
 
     best = _recommended(context, measures) or Measure("keep", 0.0, 0.0, 0.0, None, False, judged_on[0])
     if best in of_meter:
-        notices = meter_notices
+        notices = meter_notices[best.kind]
     elif isinstance(today, Today) and best.kind in ("new_pumps", "contract"):
         notices += today.notices
     if isinstance(baseline, Baseline) and best.kind == "new_pumps":

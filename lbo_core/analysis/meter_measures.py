@@ -9,8 +9,8 @@ from lbo_core.analysis.results import Measure
 from lbo_core.model.notice import Notice, notice
 
 
-def meter_measures(context: Context) -> tuple[list[Measure], list[Notice], bool]:
-    """With their notices, and whether the invoices settle the contract, leaving no need for the model's.
+def meter_measures(context: Context) -> tuple[list[Measure], dict[str, list[Notice]], bool]:
+    """With each kind's notices, and whether the invoices settle the contract in place of the model.
 
     A shared meter's savings go to the first of its stations alone, so that the fleet counts them once.
     """
@@ -20,13 +20,15 @@ def meter_measures(context: Context) -> tuple[list[Measure], list[Notice], bool]
         or context.published
         or context.station.id != min(station.id for station in meter.stations)
     ):
-        return [], [], False
+        return [], {}, False
     measures, settled = [], False
-    notices = [notice("whole_meter_saving")] * context.shares_meter
+    notices = {
+        kind: [notice("whole_meter_saving")] * context.shares_meter for kind in ("contract", "capacitors")
+    }
     study = study_contract(meter, assumptions, context.reference)
     if isinstance(study, ContractStudy):
         best, settled = study.best, not (meter.unit.group_b or study.demand_only)
-        notices += study.notices
+        notices["contract"] += study.notices
         if study.saving_brl_year > 0:
             figures = (study.saving_brl_year, 0.0, best.investment_brl, best.payback_months)
             measures.append(
@@ -53,5 +55,5 @@ def meter_measures(context: Context) -> tuple[list[Measure], list[Notice], bool]
                 kvar=found.kvar,
             )
         )
-        notices += [notice("capacitors_assumed")] * (found.quote_brl is None)
+        notices["capacitors"] += [notice("capacitors_assumed")] * (found.quote_brl is None)
     return measures, notices, settled

@@ -23,10 +23,10 @@ from lbo_core.model.notice import FleetError, Notice, notice
 
 _COLUMNS = {
     "distributor": ("sigla", "sigagente"),
-    "resolution": ("resolucao aneel", "dscreh"),
-    "start": ("inicio vigencia", "datiniciovigencia"),
-    "end": ("fim vigencia", "datfimvigencia"),
-    "basis": ("base tarifaria", "dscbasetarifaria"),
+    "resolution": ("resolucaoaneel", "dscreh"),
+    "start": ("iniciovigencia", "datiniciovigencia"),
+    "end": ("fimvigencia", "datfimvigencia"),
+    "basis": ("basetarifaria", "dscbasetarifaria"),
     "subgroup": ("subgrupo", "dscsubgrupo"),
     "modality": ("modalidade", "dscmodalidadetarifaria"),
     "subclass": ("subclasse", "dscsubclasse"),
@@ -79,7 +79,11 @@ class _Issued:
 def find_header(head: Sequence[Row]) -> tuple[int, dict[str, int]] | None:
     """The header's row, and where each of ANEEL's columns is."""
     for index, row in enumerate(head):
-        at = {words(tidy(cell)): i for i, cell in enumerate(row)} if len(row) >= len(_COLUMNS) else {}
+        at = (
+            {words(tidy(cell)).replace(" ", ""): i for i, cell in enumerate(row)}
+            if len(row) >= len(_COLUMNS)
+            else {}
+        )
         found = {
             name: at[spelling]
             for name, spellings in _COLUMNS.items()
@@ -117,7 +121,15 @@ def _prices(columns: Sequence[Distinct]) -> list[list[float]]:
     return values
 
 
-@lru_cache(maxsize=1024)
+def _days(columns: Sequence[Sequence[str]]) -> list[list[date | None]]:
+    """ANEEL puts the day first; a file saved again may show that it does not."""
+    read = [[read_moment(text)[0] for text in texts] for texts in columns]
+    days = [day for column in read for day in column]
+    month_first = sum(bool(day.mdy) for day in days) > sum(bool(day.dmy) for day in days)
+    return [[day.mdy if month_first else day.dmy for day in column] for column in read]
+
+
+@lru_cache(maxsize=8192)
 def _resolution_rank(text: str, start: date) -> tuple[date, int]:
     number, issued = re.search(r"\d[\d.]*", text), re.search(r",\s*DE\s+(.+)", text, re.I)
     return (issued and read_day(issued[1].replace("º", "")).dmy) or start, int(
@@ -128,7 +140,9 @@ def _resolution_rank(text: str, start: date) -> tuple[date, int]:
 def _issued(columns: dict[str, Distinct]) -> list[_Issued]:
     texts = {name: [tidy(text) for text in column.texts] for name, column in columns.items()}
     tusd, te = _prices([columns["tusd"], columns["te"]])
-    days = {name: [read_moment(text)[0].dmy for text in texts[name]] for name in ("start", "end")}
+    starts, ends = _days([texts["start"], texts["end"]])
+    first_spelling = {words(text): text for text in reversed(texts["distributor"])}
+    spellings = [first_spelling[words(text)] for text in texts["distributor"]]
     subgroups = [meaning("subgroup", text, _SUBGROUPS) or "" for text in texts["subgroup"]]
     modalities = [meaning("modality", text) or "" for text in texts["modality"]]
     units = [words(text).removeprefix("r ") for text in texts["unit"]]
@@ -138,30 +152,21 @@ def _issued(columns: dict[str, Distinct]) -> list[_Issued]:
     periods = [
         _PERIODS.get(words(t).removesuffix(s).strip()) for t, s in zip(texts["period"], seasons, strict=True)
     ]
-    found: dict[tuple[int, ...], _Issued] = {}
+    found: dict[object, _Issued] = {}
     for row in sorted(_billed_rows(columns)):
         at = dict(zip(columns, row, strict=True))
-        identity = (
-            at["distributor"],
-            at["resolution"],
-            at["start"],
-            at["end"],
-            at["subgroup"],
-            at["modality"],
+        distributor, start, end = (
+            texts["distributor"][at["distributor"]],
+            starts[at["start"]],
+            ends[at["end"]],
         )
+        if not (start and end and distributor):
+            shown = " ".join(texts[name][at[name]] for name in ("distributor", "start", "end"))
+            raise FleetError(notice("aneel_row_unreadable", text=shown))
+        key = (spellings[at["distributor"]], subgroups[at["subgroup"]], modalities[at["modality"]])
+        identity = (key, start, end, _resolution_rank(texts["resolution"][at["resolution"]], start))
         if identity not in found:
-            distributor, start, end = (
-                texts["distributor"][at["distributor"]],
-                days["start"][at["start"]],
-                days["end"][at["end"]],
-            )
-            if not (start and end and distributor):
-                shown = " ".join(texts[name][at[name]] for name in ("distributor", "start", "end"))
-                raise FleetError(notice("aneel_row_unreadable", text=shown))
-            key = (distributor, subgroups[at["subgroup"]], modalities[at["modality"]])
-            found[identity] = _Issued(
-                key, start, end, _resolution_rank(texts["resolution"][at["resolution"]], start)
-            )
+            found[identity] = _Issued(*identity)
         period, season, unit = periods[at["period"]], seasons[at["period"]], units[at["unit"]]
         parts = (tusd[at["tusd"]], te[at["te"]])
         if period is None or math.isnan(sum(parts)):

@@ -309,4 +309,5 @@ def test_these_savings_enter_the_ranking_once_for_each_meter():
         ("capacitors", 3600),
     ]
     assert (summary.best.evidence, summary.best.payback_months) == ("invoiced", 0)
+    assert codes(summary.notices) == ["whole_meter_saving"]  # and nothing about the capacitors
     assert analysed(replace(inputs, station=second, neighbours=(Neighbour(first),))).summary.measures == ()

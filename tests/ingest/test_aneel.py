@@ -33,6 +33,16 @@ def test_only_what_an_ordinary_consumer_is_billed_counts_and_only_once(fleet, fi
     assert fleet.import_files(path)["import"] is None
 
 
+def test_a_file_saved_again_with_other_spellings_and_the_month_first(load, stored):
+    dates = {"start": "2/1/2024", "end": "1/31/2025"}
+    respelled = [(subgroup.lower(), f" {modality.upper()}", *rest) for subgroup, modality, *rest in GREEN[1:]]
+    header = HEADER.replace("SigAgente;", "Sig Agente;")
+    load(header + rows(GREEN[:1], **dates) + rows(respelled, "Luz Boa", **dates))
+    assert stored("tariffs", "distributor", "valid_from", "demand_brl_kw", "peak_brl_kwh") == [
+        ("LUZ BOA", date(2024, 2, 1), 20.5, 2)
+    ]
+
+
 def test_the_portals_layout(load, stored):
     header = "Sigla,Resolução ANEEL,Início Vigência,Fim Vigência,Base Tarifária,Subgrupo,Modalidade,Classe,"
     header += "Subclasse,Detalhe,Acessante,Posto,Unidade,TUSD,TE\n"
