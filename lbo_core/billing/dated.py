@@ -35,6 +35,7 @@ def _in_force(
     tariffs: Sequence[Tariff], start: date, end: date
 ) -> Iterator[tuple[date, float, Tariff | None]]:
     """Where two overlap, the one that began later."""
+    tariffs = [t for t in tariffs if t.valid_from <= end and start <= (t.valid_to or start)]
     changes = [t.valid_from for t in tariffs] + [t.valid_to + _DAY for t in tariffs if t.valid_to]
     for day, share in _stretches(start, end, changes):
         yield (
@@ -57,6 +58,8 @@ def period_prices(
         if isinstance(prices, Lacking):
             return notice("tariff_incomplete", fields=prices.missing)
         parts.append((share, prices))
+    if len(parts) == 1:
+        return parts[0][1]
     means: dict[str, Any] = {
         name: sum(share * getattr(p, name) for share, p in parts) for name in _PRICE_FIELDS
     }

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -115,7 +115,7 @@ def _priced(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> list[Lines
         if not taxed:
             gaps.known(None, "taxes_not_recomputed", invoice)
     for (modality, rules_from), rows in groups.items():
-        columns = np.array(list(rows.values())).T
+        columns = np.fromiter(chain.from_iterable(rows.values()), np.float64).reshape(len(rows), -1).T.copy()
         usage, contract, taxes = Usage(*columns[:6]), Contract(*columns[6:8]), Taxes(*columns[8:10])
         bill = monthly_bill(
             usage,

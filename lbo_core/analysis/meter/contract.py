@@ -20,13 +20,12 @@ def _alternatives(
     meter: MeterInputs, months: Months, current_brl: float, assumptions: Assumptions, notices: list[Notice]
 ) -> Iterator[list[Option]]:
     pricing = months.pricing
-    for prices in (
-        p for p in pricing.options if p.modality in open_modalities(meter.unit.subgroup or "", pricing.rules)
-    ):
-        own = prices.modality == pricing.current.modality
-        usage = months.usage if own else None if months.demand_only else usage_of(months.invoices, prices)
-        if usage:
-            yield months.options(meter.unit.subgroup or "", prices, usage)
+    allowed = open_modalities(months.subgroup, pricing.rules)
+    for prices in (p for p in pricing.options if p.modality in allowed):
+        if prices.modality == pricing.current.modality:
+            yield months.own_options[:2]
+        elif not months.demand_only and (usage := usage_of(months.invoices, prices)):
+            yield months.options(months.subgroup, prices, usage)
         else:
             notices.append(notice("modality_needs_readings", modality=prices.modality))
     if pricing.current.group_b:
@@ -36,17 +35,19 @@ def _alternatives(
 
 
 def _cuts(before: Terms | Invoice, after: Terms | Invoice) -> bool:
-    pairs = (
-        (before.contracted_kw, after.contracted_kw),
-        (before.contracted_peak_kw, after.contracted_peak_kw),
+    def lower(old_kw: float | None, new_kw: float | None) -> bool:
+        return old_kw is not None and new_kw is not None and new_kw < old_kw
+
+    return lower(before.contracted_kw, after.contracted_kw) or lower(
+        before.contracted_peak_kw, after.contracted_peak_kw
     )
-    return any(old is not None and new is not None and new < old for old, new in pairs)
 
 
 def _waits(invoices: Sequence[Invoice], current: Terms, best: Terms) -> Iterator[Notice]:
     """Demand may be cut, and the modality changed, once in 12 months."""
+    cutting = _cuts(current, best)
     for before, after in pairwise(invoices):
-        if _cuts(current, best) and _cuts(before, after):
+        if cutting and _cuts(before, after):
             yield notice("cut_recently", month=after.start.isoformat())
         if (
             best.modality != current.modality
@@ -63,15 +64,13 @@ def study_contract(
     months = months_of(meter, reference)
     if isinstance(months, Lacking):
         return months
-    pricing, count, subgroup = months.pricing, len(months.invoices), meter.unit.subgroup or ""
+    pricing, count, subgroup = months.pricing, len(months.invoices), months.subgroup
     notices = [
         *pricing.notices,
         *[notice("few_invoices", count=count)] * (count < 12),
         *[notice("demand_only")] * months.demand_only,
     ]
-    current = months.options(subgroup, pricing.current, months.usage, pricing.actual_contract(months.usage))[
-        0
-    ]
+    current = months.own_options[2]
 
     def with_payback(option: Option) -> Option:
         saving_brl_month = (current.total_brl - option.total_brl) / count

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -38,22 +39,29 @@ class Months:
     """The invoices under study, and how to price them."""
 
     invoices: list[Invoice]
+    subgroup: str
     pricing: Pricing
     usage: Usage  # under today's modality
     demand_only: bool
 
+    @cached_property
+    def own_options(self) -> list[Option]:
+        """Under today's modality: the two `options`, then today's contract."""
+        held = self.pricing.actual_contract(self.usage) or Contract(0.0)
+        return self.options(self.subgroup, self.pricing.current, self.usage, held)
+
     def options(
-        self, subgroup: str, prices: Prices, usage: Usage, held: Contract | None = None
+        self, subgroup: str, prices: Prices, usage: Usage, also: Contract | None = None
     ) -> list[Option]:
-        """The contract `held`; or else the cheapest, and the cheapest if demand rose."""
+        """The cheapest contract, and the cheapest if demand rose. Then `also`, priced in the same pass."""
         risen_kw = (usage.peak_kw * _NOW_AND_RISEN, usage.offpeak_kw * _NOW_AND_RISEN)
         both = Usage(usage.peak_kwh, usage.offpeak_kwh, *risen_kw, usage.intermediate_kwh)
-        contract = (
-            held or best_contract(both, prices, self.pricing.taxes, self.pricing.rules) or Contract(0.0)
-        )
-        kw = np.asarray(contract.contracted_kw).reshape(-1, 1, 1)
-        peak_kw = 0 * kw + np.asarray(contract.contracted_peak_kw).reshape(-1, 1, 1)
-        bill = self.pricing.bill(both, Contract(kw, peak_kw), prices)
+        tried_kw = np.zeros((2, 2 + (also is not None), 1))  # each of the two demands, by contract
+        if best := best_contract(both, prices, self.pricing.taxes, self.pricing.rules):
+            tried_kw[0, :2], tried_kw[1, :2] = best.contracted_kw, best.contracted_peak_kw
+        if also:
+            tried_kw[0, 2], tried_kw[1, 2] = also.contracted_kw, also.contracted_peak_kw
+        bill = self.pricing.bill(both, Contract(tried_kw[0, ..., None], tried_kw[1, ..., None]), prices)
         sums = readings.itemised(bill).sum(-1).transpose(1, 2, 0).tolist()  # by contract, then by demand
         return [
             Option(
@@ -66,9 +74,7 @@ class Months:
                 Lines._make(now),
                 sum(risen),
             )
-            for main, peak, (now, risen) in zip(
-                kw.ravel().tolist(), peak_kw.ravel().tolist(), sums, strict=True
-            )
+            for main, peak, (now, risen) in zip(*tried_kw[..., 0].tolist(), sums, strict=True)
         ]
 
     def cost_curve(self, terms: Terms, name: str, tried_kw: Floats) -> Floats:
@@ -99,4 +105,4 @@ def months_of(meter: MeterInputs, reference: Reference) -> Months | Lacking:
     usage = usage_of(invoices, prices, demand_only=demand_only) if invoices else None
     if usage is None:
         return Lacking(("invoiced_demand" if meter.invoices and not prices.group_b else "invoices",))
-    return Months(invoices, pricing, usage, demand_only)
+    return Months(invoices, meter.unit.subgroup or "", pricing, usage, demand_only)

@@ -17,16 +17,16 @@ SHARED_DAYS = 2  # one invoice may end on the reading date on which the next beg
 
 def energy_split(invoice: Invoice, modality: str) -> tuple[float, float, float] | None:
     """Peak, off-peak, and the intermediate part of off-peak; None if the modality needs more than is read."""
-    total, peak = invoice.total_kwh, invoice.peak_kwh
+    total, peak, intermediate = invoice.total_kwh, invoice.peak_kwh, invoice.intermediate_kwh
     if total is None:
         return None
     if modality == "conventional":
         return 0.0, total, 0.0
     if peak is None and invoice.offpeak_kwh is not None:
-        peak = max(total - invoice.offpeak_kwh - (invoice.intermediate_kwh or 0), 0)
-    if peak is None or (modality == "white" and invoice.intermediate_kwh is None):
+        peak = max(total - invoice.offpeak_kwh - (intermediate or 0), 0)
+    if peak is None or (modality == "white" and intermediate is None):
         return None
-    return peak, max(total - peak, 0), invoice.intermediate_kwh or 0.0
+    return peak, total - peak if total > peak else 0.0, intermediate or 0.0
 
 
 def demands_kw(invoice: Invoice, modality: str) -> tuple[float, float] | None:
