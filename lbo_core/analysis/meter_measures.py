@@ -2,7 +2,7 @@
 
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.economics import simple_payback_months
-from lbo_core.analysis.meter.contract import study_contract
+from lbo_core.analysis.meter.contract import study_contracts
 from lbo_core.analysis.meter.power_factor import study_power_factor
 from lbo_core.analysis.meter.results import ContractStudy
 from lbo_core.analysis.results import Measure
@@ -25,7 +25,7 @@ def meter_measures(context: Context) -> tuple[list[Measure], dict[str, list[Noti
     notices = {
         kind: [notice("whole_meter_saving")] * context.shares_meter for kind in ("contract", "capacitors")
     }
-    study = study_contract(meter, assumptions, context.reference)
+    (study,) = study_contracts([meter], assumptions, context.reference)
     if isinstance(study, ContractStudy):
         best, settled = study.best, not (meter.unit.group_b or study.demand_only)
         notices["contract"] += study.notices

@@ -23,7 +23,8 @@ def _cheapest_kw(
     tried_kw = np.maximum(tried_kw, least_kw)
     # The candidates go on the last axis, as NumPy is quickest when that is the longest.
     usage, contract = Usage(0.0, 0.0, 0.0, months_kw[..., None]), Contract(tried_kw[..., None, :])
-    prices = Prices("green", False, 0, 0, 0, price_brl_kw, 0)
+    prices = Prices("green", False, 0, 0, 0, np.expand_dims(price_brl_kw, -1), 0)
+    taxes = Taxes(np.expand_dims(taxes.factor, -1), np.expand_dims(taxes.unused_demand_factor, -1))
     cost_brl = monthly_bill(usage, contract, prices, taxes, rules).total_brl.sum(-2)
     lowest_brl = cost_brl.min(-1, keepdims=True)
     # Of contracts that cost the same, the highest leaves the most room before an overrun.
@@ -40,11 +41,14 @@ def best_contract(usage: Usage, prices: Prices, taxes: Taxes, rules: BillingRule
         return Contract(_cheapest_kw(main_kw, least_kw, prices.demand_brl_kw, taxes, rules)[0])
 
     # The two charges are independent, but for the minimum, which either period may meet.
-    both_kw = np.array(np.broadcast_arrays(np.atleast_1d(main_kw), peak_kw))
-    both_brl_kw = np.array([prices.demand_brl_kw, prices.peak_demand_brl_kw]).reshape(2, *[1] * both_kw.ndim)
-    free_kw, free_brl = _cheapest_kw(both_kw, 0, both_brl_kw, taxes, rules)
-    if np.maximum(free_kw[0], free_kw[1]).min(initial=least_kw) >= least_kw:
-        return Contract(free_kw[0], free_kw[1])
-    held_kw, held_brl = _cheapest_kw(both_kw, least_kw, both_brl_kw, taxes, rules)
-    in_main = held_brl[0] + free_brl[1] <= free_brl[0] + held_brl[1] + 1e-6
-    return Contract(np.where(in_main, held_kw[0], free_kw[0]), np.where(in_main, free_kw[1], held_kw[1]))
+    charges = ((main_kw, prices.demand_brl_kw), (peak_kw, prices.peak_demand_brl_kw))
+    (free_main, free_main_brl), (free_peak, free_peak_brl) = (
+        _cheapest_kw(kw, 0, each, taxes, rules) for kw, each in charges
+    )
+    if (np.maximum(free_main, free_peak) >= least_kw).all():
+        return Contract(free_main, free_peak)
+    (held_main, held_main_brl), (held_peak, held_peak_brl) = (
+        _cheapest_kw(kw, least_kw, each, taxes, rules) for kw, each in charges
+    )
+    in_main = held_main_brl + free_peak_brl <= free_main_brl + held_peak_brl + 1e-6
+    return Contract(np.where(in_main, held_main, free_main), np.where(in_main, free_peak, held_peak))

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from lbo_core.billing.prices import Prices, prices_of
+from lbo_core.billing.prices import PRICE_FIELDS, Prices, prices_of
 from lbo_core.billing.taxes import Taxes, taxes_of
 from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.notice import Lacking, Notice, notice
@@ -16,13 +16,6 @@ from lbo_core.model.reference import Reference
 
 FIRST_FLAG = date(2015, 1, 1)
 _DAY = timedelta(days=1)
-_PRICE_FIELDS = (
-    "offpeak_brl_kwh",
-    "peak_brl_kwh",
-    "intermediate_brl_kwh",
-    "demand_brl_kw",
-    "peak_demand_brl_kw",
-)
 
 
 def _stretches(start: date, end: date, changes: Sequence[date]) -> Iterator[tuple[date, float]]:
@@ -61,7 +54,7 @@ def period_prices(
     if len(parts) == 1:
         return parts[0][1]
     means: dict[str, Any] = {
-        name: sum(share * getattr(p, name) for share, p in parts) for name in _PRICE_FIELDS
+        name: sum(share * getattr(p, name) for share, p in parts) for name in PRICE_FIELDS
     }
     return replace(parts[0][1], **means)
 

@@ -8,6 +8,15 @@ from lbo_core.model.records import Tariff
 from lbo_core.model.reference import BillingRules
 from lbo_core.model.units import Quantity
 
+# Those that come from a tariff, in the order of `Prices`.
+PRICE_FIELDS = (
+    "offpeak_brl_kwh",
+    "peak_brl_kwh",
+    "intermediate_brl_kwh",
+    "demand_brl_kw",
+    "peak_demand_brl_kw",
+)
+
 
 @dataclass(frozen=True)
 class Prices:

@@ -1,7 +1,7 @@
 """Stations' results: stored for the ranking, or worked out for a trial."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from lbo_core import resources
@@ -61,15 +61,15 @@ def compute(
         return StationResult(station, conventions, summary, failed, failed, failed, failed)
 
 
-def _stored(database: Database, inputs: StationInputs, assumptions: Assumptions) -> tuple[Summary, object]:
-    result = compute(database, inputs, assumptions)
-    return result.summary, result
+def _stored(
+    database: Database, stations: Sequence[StationInputs], assumptions: Assumptions
+) -> list[tuple[Summary, object]]:
+    found = (compute(database, inputs, assumptions) for inputs in stations)
+    return [(result.summary, result) for result in found]
 
 
 def summaries(database: Database, progress: Progress | None = None) -> list[Summary]:
-    return refreshed(
-        database, Subject("station", Summary, load_inputs, _stored, 200, threaded=True), progress
-    )
+    return refreshed(database, Subject("station", Summary, load_inputs, _stored, 200, at_once=1), progress)
 
 
 def _load_station(cursor: Cursor, station: str) -> StationInputs:

@@ -1,11 +1,12 @@
 """Meters' results. Only the summaries are stored; one meter's detail takes a moment to work out."""
 
 import logging
+from collections.abc import Sequence
 from datetime import date
 
 from lbo_core import resources
 from lbo_core.analysis.meter.results import MeterResult, MeterSummary
-from lbo_core.analysis.meter.summary import analyse_meter
+from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.ingest.kinds import CONSUMER_UNITS
 from lbo_core.ingest.words import nearest
 from lbo_core.model.assumptions import Assumptions
@@ -18,19 +19,24 @@ from lbo_core.store.settings import load_assumptions
 from lbo_core.workspace.refreshing import Progress, Subject, refreshed
 
 
-def _summary(_database: Database, meter: MeterInputs, assumptions: Assumptions) -> tuple[MeterSummary, None]:
+def _summaries(
+    database: Database, meters: Sequence[MeterInputs], assumptions: Assumptions
+) -> list[tuple[MeterSummary, object]]:
     try:
-        return analyse_meter(meter, assumptions, resources.reference()).summary, None
+        return [(found.summary, None) for found in analyse_meters(meters, assumptions, resources.reference())]
     except (ArithmeticError, ValueError, LookupError):
-        logging.getLogger("lbo_core").exception("The analysis of meter %r failed", meter.unit.id)
+        if len(meters) > 1:  # one meter's odd data must not stop the others
+            return [_summaries(database, [meter], assumptions)[0] for meter in meters]
+        unit = meters[0].unit.id
+        logging.getLogger("lbo_core").exception("The analysis of meter %r failed", unit)
         failed = Lacking(notices=(notice("analysis_failed"),))
-        return MeterSummary(meter.unit.id, (), None, None, (), None, (), failed), None
+        return [(MeterSummary(unit, (), None, None, (), None, (), failed), None)]
 
 
 def meter_summaries(database: Database, progress: Progress | None = None) -> list[MeterSummary]:
     """By avoidable cost; those that could not be judged come last."""
     found = refreshed(
-        database, Subject("meter", MeterSummary, load_meters, _summary, 2500, threaded=False), progress
+        database, Subject("meter", MeterSummary, load_meters, _summaries, 2500, at_once=50), progress
     )
     return sorted(
         found, key=lambda meter: (meter.avoidable_brl_year is None, -(meter.avoidable_brl_year or 0))
@@ -45,4 +51,4 @@ def meter_result(database: Database, unit: str) -> tuple[MeterInputs, MeterResul
             raise FleetError(
                 notice("no_such_unit", text=unit), *(notice("did_you_mean", text=text) for text in like)
             )
-    return meter, analyse_meter(meter, assumptions, resources.reference())
+    return meter, next(analyse_meters([meter], assumptions, resources.reference()))

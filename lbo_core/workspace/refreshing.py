@@ -4,7 +4,7 @@ import hashlib
 import os
 import threading
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import date
@@ -39,11 +39,10 @@ class Subject(Generic[Inputs, Line]):
     name: str
     summary: type[Line]
     load: Callable[[Cursor, date], Mapping[str, Inputs]]
-    compute: Callable[
-        [Database, Inputs, Assumptions], tuple[Line, object]
-    ]  # a summary, and a result to store
+    # For each of the inputs, a summary and a result to store.
+    compute: Callable[[Database, Sequence[Inputs], Assumptions], list[tuple[Line, object]]]
     save_every: int
-    threaded: bool  # pure Python only slows down on threads
+    at_once: int  # 1 is for the simulator, on threads; batches are for Python, which threads only slow down
 
 
 @cache
@@ -78,15 +77,17 @@ def _refresh(
     hashes = {key: input_hash(found, assumptions) for key, found in inputs.items()}
     stale = [key for key in inputs if stored.get(key) != hashes[key]]
 
-    def computed(key: str) -> results.Computed:
-        return results.Computed(key, hashes[key], *subject.compute(database, inputs[key], assumptions))
+    def computed(keys: list[str]) -> list[results.Computed]:
+        found = subject.compute(database, [inputs[key] for key in keys], assumptions)
+        return [results.Computed(key, hashes[key], *each) for key, each in zip(keys, found, strict=True)]
 
     for first in range(0, len(stale), subject.save_every):
         if progress:
             progress(first, len(stale))
         fresh, keys = [], stale[first : first + subject.save_every]
-        for result in _pool.map(computed, keys) if subject.threaded else map(computed, keys):
-            fresh.append(result)
+        batches = [keys[i : i + subject.at_once] for i in range(0, len(keys), subject.at_once)]
+        for batch in _pool.map(computed, batches) if subject.at_once == 1 else map(computed, batches):
+            fresh += batch
             if progress:
                 progress(first + len(fresh), len(stale))
         with database.write() as cursor:

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lbo_core import resources
-from lbo_core.analysis.meter.summary import analyse_meter
+from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
@@ -59,7 +59,7 @@ def meter(invoices, tariffs=TARIFFS, tax_rates=(), stations=(), flags=NO_FLAGS, 
 
 
 def result(*arguments, **keywords):
-    found = analyse_meter(meter(*arguments, **keywords), Assumptions(), resources.reference())
+    (found,) = analyse_meters([meter(*arguments, **keywords)], Assumptions(), resources.reference())
     json.dumps(plain_meter.meter(found, Language("pt")), allow_nan=False)  # every notice has its words
     return found
 
@@ -245,6 +245,21 @@ def test_only_the_last_12_months_count_at_the_latest_tariff_and_fewer_are_said()
     assert (study.months, study.saving_brl_year) == (12, 24_000)
     few = result(a_year()[:5], contracted_kw=150).contract
     assert (few.months, few.saving_brl_year, codes(few.notices)) == (5, 18_000, ["few_invoices"])
+
+
+def test_meters_analysed_together_get_what_each_gets_alone():
+    dearer = [replace(t, demand_brl_kw=t.demand_brl_kw and 45) for t in TARIFFS]
+    meters = [
+        meter(a_year(), contracted_kw=150),
+        meter([]),
+        meter(a_year(offpeak_kw=333), tuple(dearer), icms=0.2),
+        meter(a_year()[:5], modality="blue", contracted_peak_kw=70),
+        meter(a_year(peak_kw=5, offpeak_kw=12), modality="blue"),
+        meter(a_year(), subgroup="B3", modality="conventional"),
+        meter(a_year(peak_kwh=9000), contracted_kw=None),
+    ]
+    context = (Assumptions(), resources.reference())
+    assert list(analyse_meters(meters, *context)) == [next(analyse_meters([m], *context)) for m in meters]
 
 
 def test_a_recent_cut_must_be_waited_out():

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from lbo_core.analysis.economics import simple_payback_months
 from lbo_core.analysis.meter.groups import to_group_a, to_group_b
-from lbo_core.analysis.meter.months import Months, months_of, usage_of
+from lbo_core.analysis.meter.months import Months, months_of
+from lbo_core.analysis.meter.options import Priced, priced
 from lbo_core.analysis.meter.results import ContractStudy, Option, Terms
 from lbo_core.billing.prices import open_modalities
 from lbo_core.model.assumptions import Assumptions
@@ -17,21 +18,23 @@ from lbo_core.model.reference import Reference
 
 
 def _alternatives(
-    meter: MeterInputs, months: Months, current_brl: float, assumptions: Assumptions, notices: list[Notice]
+    meter: MeterInputs,
+    months: Months,
+    tried: dict[str, Priced],
+    assumptions: Assumptions,
+    notices: list[Notice],
 ) -> Iterator[list[Option]]:
     pricing = months.pricing
     allowed = open_modalities(months.subgroup, pricing.rules)
     for prices in (p for p in pricing.options if p.modality in allowed):
-        if prices.modality == pricing.current.modality:
-            yield months.own_options[:2]
-        elif not months.demand_only and (usage := usage_of(months.invoices, prices)):
-            yield months.options(months.subgroup, prices, usage)
+        if found := tried.get(prices.modality):
+            yield [found.cheapest, found.safer]
         else:
             notices.append(notice("modality_needs_readings", modality=prices.modality))
     if pricing.current.group_b:
         yield from to_group_a(meter, months, assumptions, notices)
     elif not months.demand_only and meter.unit.free_market_brl_kwh is None:
-        yield from to_group_b(meter, months, current_brl, notices)
+        yield from to_group_b(meter, months, tried[pricing.current.modality].held.total_brl, notices)
 
 
 def _cuts(before: Terms | Invoice, after: Terms | Invoice) -> bool:
@@ -57,20 +60,16 @@ def _waits(invoices: Sequence[Invoice], current: Terms, best: Terms) -> Iterator
             yield notice("changed_recently", month=after.start.isoformat())
 
 
-def study_contract(
-    meter: MeterInputs, assumptions: Assumptions, reference: Reference
-) -> ContractStudy | Lacking:
-    """Flags and reactive energy are left out, as they are the same under every contract."""
-    months = months_of(meter, reference)
-    if isinstance(months, Lacking):
-        return months
+def _study(
+    meter: MeterInputs, months: Months, tried: dict[str, Priced], assumptions: Assumptions
+) -> ContractStudy:
     pricing, count, subgroup = months.pricing, len(months.invoices), months.subgroup
     notices = [
         *pricing.notices,
         *[notice("few_invoices", count=count)] * (count < 12),
         *[notice("demand_only")] * months.demand_only,
     ]
-    current = months.own_options[2]
+    current = tried[pricing.current.modality].held
 
     def with_payback(option: Option) -> Option:
         saving_brl_month = (current.total_brl - option.total_brl) / count
@@ -85,7 +84,7 @@ def study_contract(
 
     found = [
         [with_payback(option) for option in pair]
-        for pair in _alternatives(meter, months, current.total_brl, assumptions, notices)
+        for pair in _alternatives(meter, months, tried, assumptions, notices)
     ]
     # Today's contract stands unless another is cheaper; but one that the rules forbid is never proposed.
     open_to_it = current.terms.modality in open_modalities(subgroup, pricing.rules)
@@ -122,3 +121,18 @@ def study_contract(
         demand_only=months.demand_only,
         notices=(*notices, *_waits(months.invoices, current.terms, best.terms)),
     )
+
+
+def study_contracts(
+    meters: Sequence[MeterInputs], assumptions: Assumptions, reference: Reference
+) -> list[ContractStudy | Lacking]:
+    """Flags and reactive energy are left out, as they are the same under every contract."""
+    months = [months_of(meter, reference) for meter in meters]
+    trials = [found.trials() if isinstance(found, Months) else {} for found in months]
+    results = iter(priced([trial for by_modality in trials for trial in by_modality.values()]))
+    return [
+        _study(meter, found, {modality: next(results) for modality in tried}, assumptions)
+        if isinstance(found, Months)
+        else found
+        for meter, found, tried in zip(meters, months, trials, strict=True)
+    ]

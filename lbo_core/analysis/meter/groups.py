@@ -7,7 +7,10 @@ import numpy as np
 
 from lbo_core.analysis.meter import readings
 from lbo_core.analysis.meter.months import Months, usage_of
+from lbo_core.analysis.meter.options import Trial, priced
 from lbo_core.analysis.meter.results import Option
+from lbo_core.billing.bill import Usage
+from lbo_core.billing.prices import Prices
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice
@@ -15,6 +18,11 @@ from lbo_core.model.notice import Notice, notice
 _FLAT_PEAK_SHARE = 0.087  # three hours of the working days
 _MOTOR_EFFICIENCY = 0.9
 _TRANSFORMERS_KVA = (45, 75, 112.5, 150, 225, 300, 500, 750, 1000)
+
+
+def _options(months: Months, subgroup: str, prices: Prices, usage: Usage) -> list[Option]:
+    (found,) = priced([Trial(subgroup, prices, usage, months.pricing)])
+    return [found.cheapest, found.safer]
 
 
 def to_group_b(
@@ -31,7 +39,7 @@ def to_group_b(
     if not (prices and usage):
         notices.append(notice("group_not_priced", subgroup="B3"))
         return
-    options = months.options("B3", prices, usage)
+    options = _options(months, "B3", prices, usage)
     if kva:
         yield options
     elif options[0].total_brl < current_brl:
@@ -82,5 +90,5 @@ def to_group_a(
         if usage := usage_of(filled, prices):
             yield [
                 replace(o, investment_brl=cost_brl, estimated=guessed)
-                for o in months.options("A4", prices, usage)
+                for o in _options(months, "A4", prices, usage)
             ]

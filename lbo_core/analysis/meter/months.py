@@ -2,24 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from lbo_core.analysis.meter import readings
-from lbo_core.analysis.meter.results import Lines, Option, Terms
+from lbo_core.analysis.meter.options import Trial
+from lbo_core.analysis.meter.results import Terms
 from lbo_core.analysis.pricing import Pricing, pricing_of
 from lbo_core.billing.bill import Contract, Usage
-from lbo_core.billing.contract import best_contract
 from lbo_core.billing.prices import Prices
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import Reference
 from lbo_core.model.units import Floats
-
-RISE = 0.1
-_NOW_AND_RISEN = np.array([[1], [1 + RISE]])
 
 
 def usage_of(invoices: Sequence[Invoice], prices: Prices, *, demand_only: bool = False) -> Usage | None:
@@ -44,38 +40,14 @@ class Months:
     usage: Usage  # under today's modality
     demand_only: bool
 
-    @cached_property
-    def own_options(self) -> list[Option]:
-        """Under today's modality: the two `options`, then today's contract."""
-        held = self.pricing.actual_contract(self.usage) or Contract(0.0)
-        return self.options(self.subgroup, self.pricing.current, self.usage, held)
-
-    def options(
-        self, subgroup: str, prices: Prices, usage: Usage, also: Contract | None = None
-    ) -> list[Option]:
-        """The cheapest contract, and the cheapest if demand rose. Then `also`, priced in the same pass."""
-        risen_kw = (usage.peak_kw * _NOW_AND_RISEN, usage.offpeak_kw * _NOW_AND_RISEN)
-        both = Usage(usage.peak_kwh, usage.offpeak_kwh, *risen_kw, usage.intermediate_kwh)
-        tried_kw = np.zeros((2, 2 + (also is not None), 1))  # each of the two demands, by contract
-        if best := best_contract(both, prices, self.pricing.taxes, self.pricing.rules):
-            tried_kw[0, :2], tried_kw[1, :2] = best.contracted_kw, best.contracted_peak_kw
-        if also:
-            tried_kw[0, 2], tried_kw[1, 2] = also.contracted_kw, also.contracted_peak_kw
-        bill = self.pricing.bill(both, Contract(tried_kw[0, ..., None], tried_kw[1, ..., None]), prices)
-        sums = readings.itemised(bill).sum(-1).transpose(1, 2, 0).tolist()  # by contract, then by demand
-        return [
-            Option(
-                Terms(
-                    subgroup,
-                    prices.modality,
-                    None if prices.group_b else main,
-                    peak if prices.modality == "blue" else None,
-                ),
-                Lines._make(now),
-                sum(risen),
-            )
-            for main, peak, (now, risen) in zip(*tried_kw[..., 0].tolist(), sums, strict=True)
-        ]
+    def trials(self) -> dict[str, Trial]:
+        """Today's modality, and each other one of the subgroup that the invoices can price."""
+        pricing, held = self.pricing, self.pricing.actual_contract(self.usage)
+        found = {pricing.current.modality: Trial(self.subgroup, pricing.current, self.usage, pricing, held)}
+        for prices in () if self.demand_only else pricing.options:
+            if prices.modality not in found and (usage := usage_of(self.invoices, prices)):
+                found[prices.modality] = Trial(self.subgroup, prices, usage, pricing)
+        return found
 
     def cost_curve(self, terms: Terms, name: str, tried_kw: Floats) -> Floats:
         """The total under `terms` as one of its two contracted demands is varied."""

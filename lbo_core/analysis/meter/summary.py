@@ -1,10 +1,11 @@
 """Runs a meter's analyses, and adds up what it need not be paying."""
 
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from lbo_core.analysis.cautions import CAUTIONS
 from lbo_core.analysis.meter.audit import audit
-from lbo_core.analysis.meter.contract import study_contract
+from lbo_core.analysis.meter.contract import study_contracts
 from lbo_core.analysis.meter.power_factor import study_power_factor
 from lbo_core.analysis.meter.results import ContractStudy, MeterResult, MeterSummary
 from lbo_core.model.assumptions import Assumptions
@@ -13,9 +14,10 @@ from lbo_core.model.notice import Lacking
 from lbo_core.model.reference import Reference
 
 
-def analyse_meter(meter: MeterInputs, assumptions: Assumptions, reference: Reference) -> MeterResult:
-    audited, contract = audit(meter, reference), study_contract(meter, assumptions, reference)
-    power_factor = study_power_factor(meter, assumptions, reference)
+def _result(
+    meter: MeterInputs, contract: ContractStudy | Lacking, assumptions: Assumptions, reference: Reference
+) -> MeterResult:
+    audited, power_factor = audit(meter, reference), study_power_factor(meter, assumptions, reference)
     savings: dict[Literal["contract", "capacitors", "disconnect"], float] = {}
     if audited.idle and audited.bill_brl_year:
         savings["disconnect"] = audited.bill_brl_year
@@ -40,3 +42,10 @@ def analyse_meter(meter: MeterInputs, assumptions: Assumptions, reference: Refer
         cautions=tuple(n for n in study.notices if n.code in CAUTIONS) if study else (),
     )
     return MeterResult(summary, audited, contract, power_factor)
+
+
+def analyse_meters(
+    meters: Sequence[MeterInputs], assumptions: Assumptions, reference: Reference
+) -> Iterator[MeterResult]:
+    for meter, contract in zip(meters, study_contracts(meters, assumptions, reference), strict=True):
+        yield _result(meter, contract, assumptions, reference)
