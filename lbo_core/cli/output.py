@@ -82,7 +82,9 @@ def print_contract(form: str, result: dict[str, Any], say: Language) -> None:
     else:
         header = ("start", "end", "billed_brl", "computed_brl", "difference_brl", "load_factor")
         print_table(header, ([row[key] for key in header] for row in result["audit"].pop("invoices")), say)
-        result.pop("options", None)
+        if options := result.pop("options", None):
+            print()
+            print_table(tuple(options[0]), (list(option.values()) for option in options), say)
         print()
         print_table(("key", "value"), flattened(result), say)
 

@@ -2,6 +2,7 @@ import pytest
 
 from lbo_core import resources
 from lbo_core.analysis import station
+from lbo_core.analysis.meter import summary
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.settings import save_assumptions
@@ -64,3 +65,10 @@ def test_one_stations_failure_does_not_stop_the_fleet(fleet, monkeypatch):
     )
     assert len(fleet.rank()) == 16
     assert {row["station"]: codes(row["notices"]) for row in fleet.unranked()}["norte"] == ["analysis_failed"]
+
+
+def test_one_meters_failure_does_not_stop_the_others(fleet, load, monkeypatch):
+    load("consumer_unit,subgroup\na,A4\nb,A4\nc,A4\n")
+    audit = summary.audit
+    monkeypatch.setattr(summary, "audit", lambda m, *more: 1 / 0 if m.unit.id == "b" else audit(m, *more))
+    assert [codes(row["notices"]) for row in fleet.meters()] == [[], ["analysis_failed"], []]
