@@ -16,6 +16,8 @@ CAUTIONS = (
     "lucky_cycle",
     "few_invoices",
     "fragile",
+    "old_invoices",
+    "demand_changed",
     "move_estimated",
     "transformer_assumed",
     "capacitors_assumed",

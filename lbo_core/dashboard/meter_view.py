@@ -106,7 +106,8 @@ def show_meter(visit: Visit, unit: str) -> None:
             visit.go("data", tab="edit", unit=unit)
     else:
         ui.paragraph(bill_tables.contract_advice(study, say), "lead")
-        ui.box("info", map(say.notice, study.notices))
+        ui.box("caution", map(say.notice, result.summary.cautions))
+        ui.box("info", (say.notice(n) for n in study.notices if n not in result.summary.cautions))
         _choices(study, say)
     left, right = st.columns(2, gap="large")
     if any(invoice.highest_kw for invoice in drawn):

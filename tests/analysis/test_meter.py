@@ -262,6 +262,33 @@ def test_meters_analysed_together_get_what_each_gets_alone():
     assert list(analyse_meters(meters, *context)) == [next(analyse_meters([m], *context)) for m in meters]
 
 
+def test_an_unusual_or_distant_year_comes_with_a_caution():
+    def cautions(earlier_kw, months=range(1, 13), year=2024):
+        earlier = [invoice(month, year - 1, offpeak_kw=earlier_kw) for month in months]
+        return codes(result([*earlier, *(invoice(m, year) for m in range(1, 13))]).summary.cautions)
+
+    assert cautions(140) == ["demand_changed"]
+    assert cautions(110) == cautions(140, range(9, 13)) == []
+    assert cautions(100, year=2021) == ["old_invoices"]
+
+
+def test_overruns_and_the_like_are_flagged_in_months_that_have_no_tariff():
+    readings = [
+        {"offpeak_kw": 106},
+        {"offpeak_kw": 105},
+        {"offpeak_kw": 85},
+        {"offpeak_kw": 88},
+        {"reactive_kwh": 9},
+    ]
+    found = result([invoice(month, 2023, **own) for month, own in enumerate(readings, 1)])
+    assert [dict(finding.values) for finding in found.audit.findings] == [
+        {"count": 1},
+        {"count": 2},
+        {"count": 1},
+    ]
+    assert found.summary.findings == ("found_overruns", "found_unused", "found_reactive")
+
+
 def test_a_recent_cut_must_be_waited_out():
     invoices = [invoice(m, contracted_kw=200 if m < 7 else 150) for m in range(1, 13)]
     assert "cut_recently" in codes(result(invoices, contracted_kw=None).contract.notices)

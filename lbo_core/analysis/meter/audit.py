@@ -1,13 +1,13 @@
 """Recomputes each invoice at the prices of its own days, and says what needs a look."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
-from itertools import chain, pairwise
+from datetime import date
+from itertools import chain
 
 import numpy as np
 
 from lbo_core.analysis.meter import readings
+from lbo_core.analysis.meter.findings import findings_of
 from lbo_core.analysis.meter.results import Audit, Audited, Lines
 from lbo_core.billing import dated
 from lbo_core.billing.bill import Contract, Usage, monthly_bill
@@ -19,8 +19,6 @@ from lbo_core.model.records import Invoice
 from lbo_core.model.reference import BillingRules, Reference
 from lbo_core.model.units import Quantity
 
-DIFFERS = 0.05  # of the bill: street lighting, rounding and monthly tax rates explain less
-_MUCH_UNUSED = 0.1  # of the demand charge
 _IDLE_KWH, _IDLE_INVOICES = 30, 3
 
 
@@ -128,41 +126,6 @@ def _priced(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> list[Lines
     return [priced[i] for i in range(len(meter.invoices))]
 
 
-def _missing_months(invoices: Sequence[Invoice]) -> Iterator[str]:
-    for earlier, later in pairwise(invoices):
-        if (apart := (later.start - earlier.end).days) > 20:
-            middles = (earlier.end + timedelta(days=day) for day in range(15, apart, 30))
-            yield from dict.fromkeys(f"{day:%Y-%m}-01" for day in middles)
-
-
-def _findings(meter: MeterInputs, recent: Sequence[Audited], incomplete: set[date]) -> Iterator[Notice]:
-    """Sums are of the last 12 invoices, before tax."""
-    priced = [invoice.lines for invoice in recent if invoice.lines]
-    tests = {
-        "found_overruns": [lines.overrun_brl for lines in priced if lines.overrun_brl],
-        "found_unused": [
-            p.unused_demand_brl
-            for p in priced
-            if p.unused_demand_brl > _MUCH_UNUSED * (p.demand_brl + p.unused_demand_brl)
-        ],
-        "found_reactive": [lines.reactive_brl for lines in priced if lines.reactive_brl],
-    }
-    # A bill that was recomputed without its flag or taxes is bound to come out lower.
-    differences = [(i.difference_brl, i.billed_brl or 0) for i in recent if i.start not in incomplete]
-    large = [
-        difference for difference, billed in differences if difference and abs(difference) > DIFFERS * billed
-    ]
-    tests |= {
-        "found_billed_more": [d for d in large if d > 0],
-        "found_billed_less": [-d for d in large if d < 0],
-    }
-    yield from (notice(code, count=len(costs), cost_brl=sum(costs)) for code, costs in tests.items() if costs)
-    if missing := tuple(_missing_months(meter.invoices)):
-        yield notice("found_missing", count=len(missing), months=missing[-12:])
-    if twice := tuple(b.start.isoformat() for a, b in pairwise(meter.invoices) if readings.doubled(a, b)):
-        yield notice("found_doubled", months=twice[-12:])
-
-
 def audit(meter: MeterInputs, reference: Reference) -> Audit:
     gaps, unit = _Gaps(), meter.unit
     invoices = tuple(
@@ -185,7 +148,7 @@ def audit(meter: MeterInputs, reference: Reference) -> Audit:
     incomplete = {
         start for code, days in gaps.starts.items() if code != "contract_from_record" for start in days
     }
-    findings = list(_findings(meter, recent, incomplete))
+    findings = list(findings_of(meter, recent, incomplete, reference))
 
     paid = [brl for i in recent if (brl := i.billed_brl or i.computed_brl) is not None]
     last = invoices[-_IDLE_INVOICES:]

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from itertools import pairwise
+from statistics import fmean
 
 from lbo_core.analysis.economics import simple_payback_months
 from lbo_core.analysis.meter.groups import to_group_a, to_group_b
@@ -15,6 +17,9 @@ from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import Reference
+
+_A_YEAR, _HALF_A_MONTH = timedelta(days=365), timedelta(days=15)
+_CHANGED = 0.15  # of the mean demand, from one year to the next
 
 
 def _alternatives(
@@ -60,13 +65,37 @@ def _waits(invoices: Sequence[Invoice], current: Terms, best: Terms) -> Iterator
             yield notice("changed_recently", month=after.start.isoformat())
 
 
+def _doubts(meter: MeterInputs, months: Months) -> Iterator[Notice]:
+    """Reasons why these months may not stand for the next twelve."""
+    first, last = months.invoices[0], months.invoices[-1]
+    if len(months.invoices) < 12:
+        yield notice("few_invoices", count=len(months.invoices))
+    if last.end + _A_YEAR < months.pricing.prices_on:
+        yield notice("old_invoices", month=last.start.isoformat())
+    since, until = first.start - _A_YEAR, last.end - _A_YEAR + _HALF_A_MONTH
+    earlier = [i for i in meter.invoices if since <= i.start + _HALF_A_MONTH and i.end <= until]
+    earlier_kw, recent_kw = (
+        [
+            max(i.peak_kw or 0, i.offpeak_kw or 0)
+            for i in invoices
+            if (i.peak_kw, i.offpeak_kw) != (None, None)
+        ]
+        for invoices in (earlier, months.invoices)
+    )
+    # Only like for like: a part of the earlier year would show its season as a change.
+    if recent_kw and len(earlier_kw) >= max(len(recent_kw) - 1, 1):
+        before_kw, now_kw = fmean(earlier_kw), fmean(recent_kw)
+        if abs(now_kw - before_kw) > _CHANGED * before_kw:
+            yield notice("demand_changed", recent_kw=now_kw, earlier_kw=before_kw)
+
+
 def _study(
     meter: MeterInputs, months: Months, tried: dict[str, Priced], assumptions: Assumptions
 ) -> ContractStudy:
     pricing, count, subgroup = months.pricing, len(months.invoices), months.subgroup
     notices = [
         *pricing.notices,
-        *[notice("few_invoices", count=count)] * (count < 12),
+        *_doubts(meter, months),
         *[notice("demand_only")] * months.demand_only,
     ]
     current = tried[pricing.current.modality].held

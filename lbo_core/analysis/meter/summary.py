@@ -36,7 +36,7 @@ def _result(
         avoidable_brl_year=sum(savings.values(), 0.0) if savings or study else None,
         actions=tuple(savings),
         best=best.terms if best else None,
-        findings=tuple(finding.code for finding in audited.findings),
+        findings=tuple(dict.fromkeys(finding.code.removesuffix("_unpriced") for finding in audited.findings)),
         lacking=contract if isinstance(contract, Lacking) else None,
         transformer_brl=best.investment_brl if best else 0.0,
         cautions=tuple(n for n in study.notices if n.code in CAUTIONS) if study else (),

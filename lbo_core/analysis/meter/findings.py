@@ -1,0 +1,81 @@
+"""What in a meter's invoices needs a look."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from itertools import pairwise
+
+from lbo_core.analysis.meter import readings
+from lbo_core.analysis.meter.results import Audited
+from lbo_core.model.inputs import MeterInputs
+from lbo_core.model.notice import Notice, notice
+from lbo_core.model.records import Invoice
+from lbo_core.model.reference import BillingRules, Reference
+
+# Of the bill: street lighting, rounding and monthly tax rates explain less.
+_DIFFERS = 0.05
+_MUCH_UNUSED = 0.1  # of the demand charge
+
+
+def _missing_months(invoices: Sequence[Invoice]) -> Iterator[str]:
+    for earlier, later in pairwise(invoices):
+        if (apart := (later.start - earlier.end).days) > 20:
+            middles = (earlier.end + timedelta(days=day) for day in range(15, apart, 30))
+            yield from dict.fromkeys(f"{day:%Y-%m}-01" for day in middles)
+
+
+def _unpriced(meter: MeterInputs, recent: Sequence[Audited], rules: BillingRules) -> Iterator[Notice]:
+    """Without a tariff the readings still show these, though not what they cost."""
+    counts: Counter[str] = Counter()
+    by_start = {audited.start: audited for audited in recent if not audited.lines}
+    for invoice in (i for i in meter.invoices if i.start in by_start):
+        audited = by_start[invoice.start]
+        pairs = [(audited.highest_kw, audited.contracted_kw)]
+        if (invoice.modality or meter.unit.modality) == "blue":
+            pairs = [
+                (audited.offpeak_kw, audited.contracted_kw),
+                (audited.peak_kw, audited.contracted_peak_kw),
+            ]
+        shares = [
+            kw / held_kw for kw, held_kw in pairs if kw is not None and held_kw and not meter.unit.group_b
+        ]
+        counts["found_overruns_unpriced"] += any(
+            share > 1 + rules.overrun_tolerance + 1e-9 for share in shares
+        )
+        counts["found_unused_unpriced"] += any(share < 1 - _MUCH_UNUSED for share in shares)
+        counts["found_reactive_unpriced"] += bool(
+            invoice.reactive_brl or readings.reactive_kwh(invoice, meter.unit, rules.least_power_factor)
+        )
+    return (notice(code, count=count) for code, count in counts.items() if count)
+
+
+def findings_of(
+    meter: MeterInputs, recent: Sequence[Audited], incomplete: set[date], reference: Reference
+) -> Iterator[Notice]:
+    """Sums are of the last 12 invoices, before tax."""
+    priced = [invoice.lines for invoice in recent if invoice.lines]
+    tests = {
+        "found_overruns": [lines.overrun_brl for lines in priced if lines.overrun_brl],
+        "found_unused": [
+            p.unused_demand_brl
+            for p in priced
+            if p.unused_demand_brl > _MUCH_UNUSED * (p.demand_brl + p.unused_demand_brl)
+        ],
+        "found_reactive": [lines.reactive_brl for lines in priced if lines.reactive_brl],
+    }
+    # A bill that was recomputed without its flag or taxes is bound to come out lower.
+    differences = [(i.difference_brl, i.billed_brl or 0) for i in recent if i.start not in incomplete]
+    large = [
+        difference for difference, billed in differences if difference and abs(difference) > _DIFFERS * billed
+    ]
+    tests |= {
+        "found_billed_more": [d for d in large if d > 0],
+        "found_billed_less": [-d for d in large if d < 0],
+    }
+    yield from (notice(code, count=len(costs), cost_brl=sum(costs)) for code, costs in tests.items() if costs)
+    if len(priced) < len(recent):
+        yield from _unpriced(meter, recent, reference.rules_on(recent[-1].end))
+    if missing := tuple(_missing_months(meter.invoices)):
+        yield notice("found_missing", count=len(missing), months=missing[-12:])
+    if twice := tuple(b.start.isoformat() for a, b in pairwise(meter.invoices) if readings.doubled(a, b)):
+        yield notice("found_doubled", months=twice[-12:])
