@@ -13,6 +13,5 @@ Quantity: TypeAlias = float | Floats
 
 GRAVITY_M_S2 = 9.81
 KW_PER_CV = 0.7355
-KW_PER_HP = 0.7457
 DAYS_PER_YEAR = 365
 DAYS_PER_MONTH = DAYS_PER_YEAR / 12
