@@ -57,3 +57,7 @@ def discounted_payback_months(cost_brl: float, discounted_savings_brl: Floats) -
     """
     covered = np.cumsum(np.repeat(discounted_savings_brl / 12, 12)) >= cost_brl - 1e-6
     return int(covered.argmax()) + 1 if covered.any() else None
+
+
+def pays_in_time(payback_months: int | None, assumptions: Assumptions) -> bool:
+    return payback_months is not None and payback_months <= assumptions.payback_limit_months

@@ -4,7 +4,12 @@ from dataclasses import replace
 
 from lbo_core.analysis.cautions import CAUTIONS
 from lbo_core.analysis.context import Context
-from lbo_core.analysis.economics import MAINTENANCE_PRICE_YEAR, price_drift, simple_payback_months
+from lbo_core.analysis.economics import (
+    MAINTENANCE_PRICE_YEAR,
+    pays_in_time,
+    price_drift,
+    simple_payback_months,
+)
 from lbo_core.analysis.indicators import NOT_CREDIBLE, band_starts, rate
 from lbo_core.analysis.meter_measures import meter_measures
 from lbo_core.analysis.prediagnosis import rating_notices
@@ -33,10 +38,6 @@ def rated_of(context: Context, prediagnosis: Prediagnosis | Lacking) -> Rated | 
     return rate(station.efficiency, band_starts(station.motor_type, motor_kw, context.reference), "estimated")
 
 
-def _viable(context: Context, payback_months: int | None) -> bool:
-    return payback_months is not None and payback_months <= context.assumptions.payback_limit_months
-
-
 def _repair(context: Context, found: Prediagnosis) -> Measure | None:
     """The pre-diagnosis leaves taxes out, but they fall with consumption."""
     if not (found.saving_brl_month and found.saving_kwh_month):
@@ -52,7 +53,7 @@ def _repair(context: Context, found: Prediagnosis) -> Measure | None:
         saving_kwh_year=12 * found.saving_kwh_month,
         investment_brl=cost_brl,
         payback_months=payback_months,
-        viable=_viable(context, payback_months),
+        viable=pays_in_time(payback_months, context.assumptions),
         evidence=found.evidence,
     )
 
@@ -65,7 +66,10 @@ def _from_baseline(context: Context, today: Today, baseline: Baseline) -> list[M
         baseline.payback_months,
     )
     if baseline.pays and saving_brl is not None and saving_kwh is not None and saving_brl > 0:
-        capex_brl, viable = baseline.pump_set.capex_brl, _viable(context, baseline.own_payback_months)
+        capex_brl, viable = (
+            baseline.pump_set.capex_brl,
+            pays_in_time(baseline.own_payback_months, context.assumptions),
+        )
         measures.append(
             Measure("new_pumps", saving_brl, saving_kwh, capex_brl, months, viable, today.evidence)
         )

@@ -1,7 +1,7 @@
 """The measures that a station's meter offers: a better contract, and capacitors."""
 
 from lbo_core.analysis.context import Context
-from lbo_core.analysis.economics import simple_payback_months
+from lbo_core.analysis.economics import pays_in_time, simple_payback_months
 from lbo_core.analysis.meter.contract import study_contracts
 from lbo_core.analysis.meter.power_factor import study_power_factor
 from lbo_core.analysis.meter.results import ContractStudy
@@ -42,7 +42,7 @@ def meter_measures(context: Context) -> tuple[list[Measure], dict[str, list[Noti
             found.kvar * assumptions.capacitors_brl_kvar if found.quote_brl is None else found.quote_brl
         )
         months = simple_payback_months(cost_brl, found.saving_brl_year / 12)
-        viable = months is not None and months <= assumptions.payback_limit_months
+        viable = pays_in_time(months, assumptions)
         measures.append(
             Measure(
                 "capacitors",

@@ -127,7 +127,7 @@ def pricing_of(
     if meter is None:
         return Lacking(("consumer_unit",))
     unit, notices = projected_unit(meter.unit, meter.tax_rates, reference)
-    if missing := tuple(f for f in ("distributor", "subgroup", "modality") if getattr(unit, f) is None):
+    if missing := unit.missing_for_tariff:
         return Lacking(missing)
     tariff = meter.book.latest(unit.subgroup, unit.modality)
     if tariff is None:

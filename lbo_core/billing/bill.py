@@ -8,7 +8,7 @@ import numpy as np
 from lbo_core.billing.prices import Prices
 from lbo_core.billing.taxes import Taxes
 from lbo_core.model.reference import BillingRules
-from lbo_core.model.units import Floats, Quantity
+from lbo_core.model.units import Bools, Floats, Quantity
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,10 @@ def billed_demands_kw(usage: Usage, modality: str) -> tuple[Quantity, Quantity]:
     return np.maximum(usage.offpeak_kw, usage.peak_kw), 0.0
 
 
+def overruns(measured_kw: Quantity, contracted_kw: Quantity, rules: BillingRules) -> bool | Bools:
+    return measured_kw > contracted_kw * (1 + rules.overrun_tolerance) + 1e-9  # exactly 105% is within
+
+
 def _demand_lines(
     measured_kw: Quantity, contracted_kw: Quantity | None, price_brl_kw: Quantity, rules: BillingRules
 ) -> tuple[Quantity, Quantity, Quantity]:
@@ -57,7 +61,7 @@ def _demand_lines(
         return measured_kw * price_brl_kw, 0.0, 0.0
     used_brl, held_brl = measured_kw * price_brl_kw, contracted_kw * price_brl_kw
     billed_brl = np.maximum(used_brl, held_brl)
-    past = measured_kw > contracted_kw * (1 + rules.overrun_tolerance) + 1e-9  # exactly 105% is within
+    past = overruns(measured_kw, contracted_kw, rules)
     return used_brl, billed_brl - used_brl, (billed_brl - held_brl) * rules.overrun_multiplier * past
 
 

@@ -74,6 +74,10 @@ class ConsumerUnit:
     capacitors_quote_brl: float | None = None
 
     @property
+    def missing_for_tariff(self) -> tuple[str, ...]:
+        return tuple(name for name in ("distributor", "subgroup", "modality") if getattr(self, name) is None)
+
+    @property
     def group_b(self) -> bool:
         return (self.subgroup or "").startswith("B")
 
@@ -131,6 +135,10 @@ class Invoice(NamedTuple):
     reactive_brl: float | None = None
     power_factor: float | None = None
     modality: str | None = None  # if it was not today's
+
+    @property
+    def highest_kw(self) -> float | None:
+        return max((kw for kw in (self.peak_kw, self.offpeak_kw) if kw is not None), default=None)
 
     @property
     def total_kwh(self) -> float | None:

@@ -94,9 +94,7 @@ def _figures(
 def _priced(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> list[Lines | Notice]:
     """Invoices under one modality and one set of rules go through the bill function together."""
     unit, taxes, taxed = meter.unit, taxes_of(meter.unit), rates_known(meter.unit)
-    if absent := tuple(
-        name for name in ("distributor", "subgroup", "modality") if getattr(unit, name) is None
-    ):
+    if absent := unit.missing_for_tariff:
         return [notice("unit_lacks", names=absent)] * len(meter.invoices)
     priced: dict[int, Lines | Notice] = {}
     groups: dict[tuple[str, date], dict[int, tuple[Quantity, ...]]] = defaultdict(dict)

@@ -6,7 +6,7 @@ from datetime import timedelta
 from itertools import pairwise
 from statistics import fmean
 
-from lbo_core.analysis.economics import simple_payback_months
+from lbo_core.analysis.economics import pays_in_time, simple_payback_months
 from lbo_core.analysis.meter.groups import to_group_a, to_group_b
 from lbo_core.analysis.meter.months import Months, months_of
 from lbo_core.analysis.meter.options import Priced, priced
@@ -75,12 +75,7 @@ def _doubts(meter: MeterInputs, months: Months) -> Iterator[Notice]:
     since, until = first.start - _A_YEAR, last.end - _A_YEAR + _HALF_A_MONTH
     earlier = [i for i in meter.invoices if since <= i.start + _HALF_A_MONTH and i.end <= until]
     earlier_kw, recent_kw = (
-        [
-            max(i.peak_kw or 0, i.offpeak_kw or 0)
-            for i in invoices
-            if (i.peak_kw, i.offpeak_kw) != (None, None)
-        ]
-        for invoices in (earlier, months.invoices)
+        [kw for i in invoices if (kw := i.highest_kw) is not None] for invoices in (earlier, months.invoices)
     )
     # Only like for like: a part of the earlier year would show its season as a change.
     if recent_kw and len(earlier_kw) >= max(len(recent_kw) - 1, 1):
@@ -109,7 +104,7 @@ def _study(
         )
 
     def in_time(option: Option) -> bool:
-        return option.payback_months is not None and option.payback_months <= assumptions.payback_limit_months
+        return pays_in_time(option.payback_months, assumptions)
 
     found = [
         [with_payback(option) for option in pair]

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from lbo_core.analysis.meter import readings
 from lbo_core.analysis.meter.results import Audited
+from lbo_core.billing.bill import overruns
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Invoice
@@ -36,13 +37,11 @@ def _unpriced(meter: MeterInputs, recent: Sequence[Audited], rules: BillingRules
                 (audited.offpeak_kw, audited.contracted_kw),
                 (audited.peak_kw, audited.contracted_peak_kw),
             ]
-        shares = [
-            kw / held_kw for kw, held_kw in pairs if kw is not None and held_kw and not meter.unit.group_b
+        known = [
+            (kw, held_kw) for kw, held_kw in pairs if kw is not None and held_kw and not meter.unit.group_b
         ]
-        counts["found_overruns_unpriced"] += any(
-            share > 1 + rules.overrun_tolerance + 1e-9 for share in shares
-        )
-        counts["found_unused_unpriced"] += any(share < 1 - _MUCH_UNUSED for share in shares)
+        counts["found_overruns_unpriced"] += any(overruns(kw, held_kw, rules) for kw, held_kw in known)
+        counts["found_unused_unpriced"] += any(kw / held_kw < 1 - _MUCH_UNUSED for kw, held_kw in known)
         counts["found_reactive_unpriced"] += bool(
             invoice.reactive_brl or readings.reactive_kwh(invoice, meter.unit, rules.least_power_factor)
         )

@@ -68,9 +68,7 @@ def to_group_a(
             guessed, invoice = True, invoice._replace(peak_kw=kw, offpeak_kw=kw)
         filled.append(invoice)
 
-    needed_kva = (
-        max(max(i.peak_kw or 0, i.offpeak_kw or 0) for i in filled) / months.pricing.rules.least_power_factor
-    )
+    needed_kva = max(i.highest_kw or 0 for i in filled) / months.pricing.rules.least_power_factor
     size_kva = next((kva for kva in _TRANSFORMERS_KVA if kva >= needed_kva), needed_kva)
     cost_brl = meter.unit.transformer_quote_brl
     if cost_brl is None:

@@ -41,7 +41,7 @@ def study_power_factor(
         if kwh and (energy_kwh := invoice.total_kwh):
             factor = implied_power_factor(energy_kwh, kwh, rules.least_power_factor)
             mean_kw = energy_kwh / (24 * ((invoice.end - invoice.start).days + 1))
-            power_kw = max(invoice.peak_kw or 0, invoice.offpeak_kw or 0, mean_kw)
+            power_kw = max(invoice.highest_kw or 0, mean_kw)
             needs.append((capacitors_kvar(power_kw, factor, assumptions.target_power_factor), factor))
 
     saving_brl = worth_brl = payback_months = None
