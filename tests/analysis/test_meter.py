@@ -339,6 +339,14 @@ def test_power_factor_correction():
     assert result([invoice(m, reactive_kwh=4650 * (m < 9)) for m in range(1, 13)]).power_factor is None
 
 
+@pytest.mark.parametrize(
+    ("quote_brl", "actions"), [(None, ("capacitors",)), (7000, ("capacitors",)), (200_000, ())]
+)
+def test_capacitors_whose_quote_does_not_pay_back_are_not_advised(quote_brl, actions):
+    summary = result(a_year(reactive_kwh=4650), capacitors_quote_brl=quote_brl).summary
+    assert (summary.actions, bool(summary.avoidable_brl_year)) == (actions, bool(actions))
+
+
 def test_these_savings_enter_the_ranking_once_for_each_meter():
     found = meter(a_year(reactive_kwh=1000), contracted_kw=150)
     first, second = Station("a", consumer_unit="u"), Station("b", consumer_unit="u")

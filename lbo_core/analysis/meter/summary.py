@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from lbo_core.analysis.cautions import CAUTIONS
+from lbo_core.analysis.economics import pays_in_time
 from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.contract import study_contracts
 from lbo_core.analysis.meter.power_factor import study_power_factor
@@ -25,7 +26,11 @@ def _result(
         # The two add up: a contract changes no reactive charge, and capacitors no kW.
         if isinstance(contract, ContractStudy) and contract.saving_brl_year > 0:
             savings["contract"] = contract.saving_brl_year
-        if power_factor and power_factor.saving_brl_year:
+        if (
+            power_factor
+            and power_factor.saving_brl_year
+            and (power_factor.quote_brl is None or pays_in_time(power_factor.payback_months, assumptions))
+        ):
             savings["capacitors"] = power_factor.saving_brl_year
     study = contract if isinstance(contract, ContractStudy) else None
     best = study.best if study and "contract" in savings else None
