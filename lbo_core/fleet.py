@@ -15,7 +15,7 @@ from lbo_core.analysis.results import Candidate
 from lbo_core.ingest.kinds import kind_named
 from lbo_core.ingest.source import Options, Source
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.reports import plain, plain_meter, ranking
+from lbo_core.reports import plain, plain_meter, plain_plan, ranking
 from lbo_core.reports.language import Language
 from lbo_core.store.imports import past_imports
 from lbo_core.store.layers import stored_rows
@@ -172,11 +172,24 @@ class Fleet:
         candidate: tuple[float, int, float] | None = None,
     ) -> dict[str, Any]:
         """Every analysis of one station. `candidate` is α, pumps and the share of the reservoir."""
-        with _in_words(self._say):
-            tried = Candidate(*candidate) if candidate else None
-            return plain.station(
-                computing.station_result(self._database, station, conventions, tried), self._say
+        from lbo_core.workspace.studying import opened
+
+        say = self._say
+        with _in_words(say):
+            subject = opened(
+                self._database, station, conventions, Candidate(*candidate) if candidate else None
             )
+        result = subject.result
+        return plain.station(result, say) | plain_plan.studied(
+            result.plans, subject.studies(), result.station, say
+        )
+
+    def epanet(self, station: str, *, pumps: Literal["today", "new"] | None = None) -> str:
+        """The text of an EPANET input file: the station on one of its plans, by default the advised."""
+        from lbo_core.workspace.studying import epanet_file, opened
+
+        with _in_words(self._say):
+            return epanet_file(opened(self._database, station), pumps, self._say)
 
     def meters(self, *, progress: Callable[[int, int], None] | None = None) -> list[dict[str, Any]]:
         """Every consumer unit, by the yearly cost that it could avoid."""

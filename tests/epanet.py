@@ -1,6 +1,7 @@
-"""One pump, pipe and tank on a float switch, for EPANET: an outside check on our own hydraulics."""
+"""EPANET, as an outside check on our own hydraulics."""
 
 import math
+import re
 
 import numpy as np
 from wntr.epanet.toolkit import ENepanet
@@ -64,3 +65,24 @@ def run(text, folder):
         np.average(head_m, weights=seconds),
         power_kw @ seconds / 3600,
     )
+
+
+def run_week(text, folder):
+    """Every pump's energy in kWh, and the tank's level in m at each step."""
+    (folder / "plan.inp").write_text(text, "ascii")
+    epanet = ENepanet()
+    epanet.ENopen(*(str(folder / f"plan.{suffix}") for suffix in ("inp", "rpt", "bin")))
+    pumps = [epanet.ENgetlinkindex(name) for name in re.findall(r"^(P\d+) SOURCE", text, re.MULTILINE)]
+    tank = epanet.ENgetnodeindex("TANK")
+    epanet.ENopenH()
+    epanet.ENinitH(0)
+    energy_kwh, levels_m, seconds = 0.0, [], 1
+    while seconds:
+        epanet.ENrunH()
+        power_kw = sum(epanet.ENgetlinkvalue(pump, EN.ENERGY) for pump in pumps)
+        levels_m.append(epanet.ENgetnodevalue(tank, EN.HEAD) - epanet.ENgetnodevalue(tank, EN.ELEVATION))
+        seconds = epanet.ENnextH()
+        energy_kwh += power_kw * seconds / 3600
+    epanet.ENcloseH()
+    epanet.ENclose()
+    return energy_kwh, np.array(levels_m), epanet.Warnflag

@@ -29,3 +29,30 @@ def plain_loop(demand_ml_min, flow, low, top, level, in_peak):
                 peak_on += in_peak[minute]
         most_starts = max(most_starts, starts)
     return ran, lowest, level, minutes_on, peak_on, most_starts
+
+
+def plain_rule(demand_ml_min, modes, bands, flows, level):
+    """A rule, with a latch for each step. `modes` has one for each minute; `bands` is by mode and step.
+
+    Returns the level and the steps on after each minute, the lowest level, and the most starts in an hour.
+    """
+    levels, steps_on = np.zeros(len(modes)), np.zeros(len(modes), np.int64)
+    on, starts = np.zeros(len(flows), np.bool_), np.zeros(len(flows), np.int64)
+    lowest, most_starts = level, 0
+    for minute in range(len(modes)):
+        if minute % 60 == 0:
+            starts[:] = 0
+        level -= demand_ml_min[minute // 60]
+        lowest = min(lowest, level)
+        for step in range(len(flows)):
+            if level < bands[modes[minute], step, 0]:
+                starts[step] += not on[step]
+                on[step] = True
+            elif level >= bands[modes[minute], step, 1]:
+                on[step] = False
+            steps_on[minute] += on[step]
+            most_starts = max(most_starts, starts[step])
+        if steps_on[minute]:
+            level += flows[steps_on[minute] - 1]
+        levels[minute] = level
+    return levels, steps_on, lowest, most_starts

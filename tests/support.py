@@ -9,6 +9,7 @@ from pathlib import Path
 from lbo_core import resources
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.station import analyse
+from lbo_core.analysis.studies.subject import Subject
 from lbo_core.fleet import Fleet
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import TariffBook
@@ -57,6 +58,11 @@ def context_of(inputs, conventions="planning", **assumptions):
 
 def analysed(inputs, conventions="planning", candidate=None, **assumptions):
     return analyse(context_of(inputs, conventions, **assumptions), candidate)
+
+
+def studied(inputs, conventions="planning", **assumptions):
+    context = context_of(inputs, conventions, **assumptions)
+    return Subject(context, analyse(context))
 
 
 def codes(found):

@@ -14,6 +14,8 @@ CAUTIONS = (
     "periods_overlap",
     "peak_not_measured",
     "lucky_cycle",
+    "fewer_pumps_modelled",
+    "level_moves_head",
     "few_invoices",
     "fragile",
     "old_invoices",

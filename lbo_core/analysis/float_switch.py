@@ -45,6 +45,35 @@ class Switching:
         )
 
 
+@dataclass(frozen=True)
+class Timing:
+    """The runs that price the horizon, in the order of their years."""
+
+    year: Ints  # from 0
+    growth: Floats  # over today's demand
+    phase: Floats  # how far down its band the level starts
+    first: Ints  # each year's first run
+
+
+def timing_runs(context: Context) -> Timing:
+    """In one run, 1% of demand can move a bill by a third: planning averages over offsets and phases."""
+    years = np.arange(len(context.growth))
+    if context.published:
+        return Timing(years, context.growth, np.zeros(len(years)), years)
+    runs = np.where(years == 0, _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
+    year, first = np.repeat(years, runs), np.cumsum(runs) - runs
+    each = np.arange(len(year))
+    offset = context.assumptions.demand_offset * ((2 * (each - first[year]) + 1) / runs[year] - 1)
+    return Timing(
+        year, context.growth[year] * (1 + offset), np.asarray(each * _GOLDEN_RATIO % 1, np.float64), first
+    )
+
+
+def counted_days(published: bool) -> range:
+    """The days of a run, from a Monday. Those before 0 are its warm-up."""
+    return range(PUBLISHED_DAYS) if published else range(-WARM_UP_DAYS, PLANNING_DAYS - WARM_UP_DAYS)
+
+
 def usable_reservoir(context: Context, notices: list[Notice]) -> bool:
     station = context.station
     if station.booster or not station.reservoir_m3:
@@ -143,26 +172,20 @@ def _planning(
     hourly = hourly_demand_m3_s(demand, False)
     ordinary = _nominal_runs(context, hourly, flow_m3_s, low_m3, top_m3)
 
-    # In one run, 1% of demand can move a bill by a third: average over offsets and starting levels.
-    runs = np.array([_FIRST_YEAR_RUNS] + [_LATER_YEAR_RUNS] * (len(context.growth) - 1))
-    year = np.repeat(np.arange(len(runs)), runs)
-    offset = context.assumptions.demand_offset * np.concatenate(
-        [(2 * np.arange(n) + 1) / n - 1 for n in runs]
-    )
-    start_m3 = top_m3[:, None] - np.outer(top_m3 - low_m3, np.arange(len(year)) * _GOLDEN_RATIO % 1)
-    demand_m3_s = np.outer(hourly, context.growth[year] * (1 + offset))
+    timing = timing_runs(context)
+    year, first_run, runs = timing.year, timing.first, np.bincount(timing.year)
+    start_m3 = top_m3[:, None] - np.outer(top_m3 - low_m3, timing.phase)
+    demand_m3_s = np.outer(hourly, timing.growth)
     periods = _periods(False, context.peak_start_min)
     tally = reservoir.simulate(demand_m3_s, flow_m3_s[:, year], low_m3, top_m3, start_m3, periods)
-
-    first_run = np.cumsum(runs) - runs
 
     def total(values: Floats) -> Floats:
         return np.add.reduceat(values, first_run, axis=-1)
 
     # Hours come from the water balance, so that a level that ends low does not count as a saving.
     hours = hours_to_supply(context, demand, flow_m3_s)
-    counted_days = PLANNING_DAYS - WARM_UP_DAYS
-    to_calendar = context.peak_days / context.year_days * counted_days / _COUNTED_WORKING_DAYS
+    days = counted_days(False).stop
+    to_calendar = context.peak_days / context.year_days * days / _COUNTED_WORKING_DAYS
     on_min = total(tally.on_min)
     hours_per_min = hours * to_calendar / np.maximum(on_min, 1)
     simulated = Running(
@@ -178,7 +201,7 @@ def _planning(
     flat = Running(hours, 3 * share * hours, 2 * share * hours, np.ones_like(hours), np.ones_like(hours))
     return Switching(
         running=simulated.unless(on_min == 0, flat),
-        starts_day=total(tally.starts) / runs / counted_days,
+        starts_day=total(tally.starts) / runs / days,
         most_starts_hour=np.maximum.reduceat(tally.most_starts_hour, first_run, axis=-1),
         lowest_m3=ordinary.lowest_m3,
         lowest_k1_m3=low_m3[:, None] - _deepest_fall_m3(context, demand, flow_m3_s),

@@ -12,6 +12,7 @@ from lbo_core.analysis.economics import (
 )
 from lbo_core.analysis.indicators import NOT_CREDIBLE, band_starts, rate
 from lbo_core.analysis.meter_measures import meter_measures
+from lbo_core.analysis.plan.results import Plan, Plans
 from lbo_core.analysis.prediagnosis import rating_notices
 from lbo_core.analysis.results import Baseline, Measure, Prediagnosis, Rated, Summary, Today
 from lbo_core.billing.taxes import rates_known, taxes_of
@@ -87,6 +88,19 @@ def _from_baseline(context: Context, today: Today, baseline: Baseline) -> list[M
     return measures
 
 
+def _from_plan(context: Context, today: Today, plan: Plan) -> Measure:
+    found = plan.appraisal
+    return Measure(
+        kind=plan.measure,
+        saving_brl_year=found.saving_brl_year,
+        saving_kwh_year=today.operation.energy_kwh[0] - plan.operation.energy_kwh[0],
+        investment_brl=plan.investment_brl,
+        payback_months=found.payback_months,
+        viable=pays_in_time(found.own_payback_months, context.assumptions),
+        evidence=today.evidence,
+    )
+
+
 def _recommended(context: Context, measures: list[Measure]) -> Measure | None:
     """The largest saving that pays back within the limit; failing that, the quickest within the horizon."""
     if viable := [m for m in measures if m.viable]:
@@ -113,6 +127,7 @@ def summarise(
     prediagnosis: Prediagnosis | Lacking,
     today: Today | Lacking,
     baseline: Baseline | Lacking,
+    plans: Plans | Lacking,
 ) -> Summary:
     station, rated = context.station, rated_of(context, prediagnosis)
     summary = Summary(station.id, station.title, station.system, rated, None, (), None, ())
@@ -125,6 +140,11 @@ def summarise(
     if isinstance(today, Today) and isinstance(baseline, Baseline) and baseline.pays is not None:
         measures += _from_baseline(context, today, baseline)
         judged_on.append(today.evidence)
+    made: dict[str, Plan] = (
+        {plan.measure: plan for plan in plans.made.values()} if isinstance(plans, Plans) else {}
+    )
+    if isinstance(today, Today):
+        measures += [_from_plan(context, today, plan) for plan in made.values() if plan.saves]
     if isinstance(prediagnosis, Prediagnosis):
         notices += prediagnosis.notices
         if repair := _repair(context, prediagnosis):
@@ -139,21 +159,26 @@ def summarise(
     if not judged_on:
         return replace(summary, lacking=_lacking(prediagnosis, baseline, today))
 
-    best = _recommended(context, measures) or Measure("keep", 0.0, 0.0, 0.0, None, False, judged_on[0])
+    # The plan for new pumps has tried the baseline's float switches too, under harder tests of supply.
+    planned = any(m.kind == "planned_pumps" or (m.kind == "controls" and m.viable) for m in measures)
+    offered = [m for m in measures if not (planned and m.kind == "new_pumps")]
+    best = _recommended(context, offered) or Measure("keep", 0.0, 0.0, 0.0, None, False, judged_on[0])
     if best in of_meter:
         notices = meter_notices[best.kind]
-    elif isinstance(today, Today) and best.kind in ("new_pumps", "contract"):
+    elif isinstance(today, Today) and best.kind in ("new_pumps", "contract", *made):
         notices += today.notices
     if isinstance(baseline, Baseline) and best.kind == "new_pumps":
         notices += baseline.notices
+    if plan := made.get(best.kind):
+        notices += plan.notices
     if best.kind != "keep" and not rates_known(context.taxed_unit):
         notices.append(notice("taxes_unknown"))
     cautions = {n.code: n for n in notices if n.code in CAUTIONS}
-    # Only pumps from the search are sure to supply every year.
+    # Only a plan, and pumps from the search, are sure to supply every year.
     if (
         isinstance(today, Today)
         and isinstance(baseline, Baseline)
-        and not (best.kind == "new_pumps" and baseline.candidate)
+        and not (plan or (best.kind == "new_pumps" and baseline.candidate))
     ):
         cautions |= {n.code: n for n in today.notices if n.code in _SUPPLY_RISKS}
     return replace(summary, best=best, measures=tuple(measures), notices=tuple(cautions.values()))

@@ -1,18 +1,22 @@
 """Sizes and prices new pump sets, and compares one with today's operation."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, fields
+from typing import Any, Literal
 
 import numpy as np
 
 from lbo_core.analysis import economics
+from lbo_core.analysis.appraisal import Appraisal, appraise
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.indicators import band_starts
+from lbo_core.analysis.operation import Duty
 from lbo_core.analysis.pricing import Pricing
 from lbo_core.analysis.results import Baseline, Operation, PumpSet, Today
 from lbo_core.hydraulics import motors, pumps
 from lbo_core.model.notice import Notice
 from lbo_core.model.units import KW_PER_CV, Floats, Quantity
+
+_FIRST_YEAR = slice(0, 1)
 
 
 @dataclass(frozen=True)
@@ -49,10 +53,12 @@ def design_pumps(
     best_head_m: Quantity,
     flow_m3_s: Floats,
     head_m: Floats,
+    sized_for: slice = _FIRST_YEAR,
 ) -> Design:
     """`count` equal pumps whose best point, together, is at `best_flow_m3_s` and `best_head_m`.
 
-    `flow_m3_s` and `head_m` are where they run, with years along the last axis.
+    `flow_m3_s` and `head_m` are where they run, with years along the last axis. The motor is for
+    the heaviest of the points `sized_for`.
     """
     assumptions = context.assumptions
     off_best = pumps.relative_efficiency(flow_m3_s / best_flow_m3_s)
@@ -65,7 +71,7 @@ def design_pumps(
         efficiency = pumps.best_efficiency(ns * stages**0.75) * (1 - derating) * off_best
         shaft_cv = pumps.shaft_cv(flow_m3_s / count, head_m, efficiency)
         power_kw = motors.drawn_cv(shaft_cv, motors.poles_at(speed_rpm)) * KW_PER_CV * count
-        return power_kw, shaft_cv[..., :1], stages, np.asarray(speed_rpm)
+        return power_kw, shaft_cv[..., sized_for].max(-1, keepdims=True), stages, np.asarray(speed_rpm)
 
     if context.published:
         power_kw, shaft_cv, stages, speed_rpm = at_speed(context.station.speed_rpm or assumptions.speed_rpm)
@@ -109,6 +115,12 @@ def design_pumps(
     )
 
 
+def same_duty_design(context: Context, duty: Duty) -> Design:
+    """As many sets as today, with their best point at today's flow and head."""
+    count, flow_m3_s, head_m = context.station.duty_pumps or 1, duty.flow_m3_s, duty.head_m
+    return design_pumps(context, count, float(flow_m3_s[0]), float(head_m[0]), flow_m3_s, head_m)
+
+
 def compare(
     context: Context,
     today: Today,
@@ -117,23 +129,9 @@ def compare(
     proposed: Operation,
     notices: list[Notice],
 ) -> Baseline:
-    """New pumps pay only if they beat today's pumps under their best contract, which costs nothing."""
-    before, after = today.operation.costs, proposed.costs
-    saving_brl = contract_brl = global_cost_brl = pays = payback_months = own_months = None
-    cash_flow_brl = np.empty(0)
-    if before and after and today.best_contract:
-        yearly_brl = np.subtract(before.bill_brl, after.bill_brl)
-        factors = economics.discount_factors(context.assumptions)
-        discounted_brl = yearly_brl * factors
-        saving_brl = float(yearly_brl[0])
-        contract_brl = max(before.bill_brl[0] - today.best_contract.bill_brl[0], 0)
-        global_cost_brl = pump_set.capex_brl + after.present_value_brl
-        cash_flow_brl = np.cumsum([-pump_set.capex_brl, *discounted_brl])
-        pays = global_cost_brl < (before if context.published else today.best_contract).present_value_brl
-        if pays:
-            payback_months = economics.discounted_payback_months(pump_set.capex_brl, discounted_brl)
-            own_brl = np.subtract(today.best_contract.bill_brl, after.bill_brl) * factors
-            own_months = economics.discounted_payback_months(pump_set.capex_brl, own_brl)
+    found = appraise(context, today, pump_set.capex_brl, proposed.costs) if proposed.costs else None
+    figures: dict[str, Any] = {f.name: getattr(found, f.name, None) for f in fields(Appraisal)}
+    figures["cash_flow_brl"] = found.cash_flow_brl if found else ()
     return Baseline(
         method=method,
         candidate=None,
@@ -142,12 +140,6 @@ def compare(
         operation=proposed,
         search=None,
         saving_kwh_year=today.operation.energy_kwh[0] - proposed.energy_kwh[0],
-        saving_brl_year=saving_brl,
-        contract_saving_brl_year=contract_brl,
-        global_cost_brl=global_cost_brl,
-        cash_flow_brl=tuple(cash_flow_brl.tolist()),
-        pays=pays,
-        payback_months=payback_months,
-        own_payback_months=own_months,
         notices=tuple(notices),
+        **figures,
     )

@@ -47,6 +47,14 @@ class Pricing:
         prices = prices_of(tariff, self.free_market_brl_kwh)
         return prices if isinstance(prices, Prices) else None
 
+    def of_modality(self, modality: str) -> Prices:
+        return next(prices for prices in (*self.options, self.current) if prices.modality == modality)
+
+    def taxed_brl_kwh(self, prices: Prices) -> Floats:
+        """Off-peak, peak and intermediate: the simulator's order of periods."""
+        by_period = np.array([prices.offpeak_brl_kwh, prices.peak_brl_kwh, prices.intermediate_brl_kwh])
+        return np.asarray(by_period * self.taxes.factor)
+
     def best_contract(self, usage: Usage, prices: Prices) -> Contract | None:
         return None if self.as_measured else best_contract(usage, prices, self.taxes, self.rules)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lbo_core.analysis.context import Context
-from lbo_core.analysis.new_pumps import Design, compare, design_pumps
+from lbo_core.analysis.new_pumps import Design, compare, design_pumps, same_duty_design
 from lbo_core.analysis.operation import Duty, operation
 from lbo_core.analysis.pricing import Pricing, yearly_brl
 from lbo_core.analysis.results import Baseline, Curves, Operation
@@ -33,9 +33,7 @@ def same_duty(context: Context, present: Present, notices: list[Notice]) -> Base
     """Sets of attainable efficiency at today's flow and head, run as today's are."""
     duty = present.duty
     flow_m3_s, head_m = float(duty.flow_m3_s[0]), float(duty.head_m[0])
-    design = design_pumps(
-        context, context.station.duty_pumps or 1, flow_m3_s, head_m, duty.flow_m3_s, duty.head_m
-    )
+    design = same_duty_design(context, duty)
     proposed = _operated(
         context, present, design, (), replace(duty, power_kw=design.power_kw), present.running
     )

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple, TypeAlias
 
-from lbo_core.analysis.logs.results import Logs
 from lbo_core.analysis.meter.results import Terms
 from lbo_core.hydraulics.pipes import SystemCurve
 from lbo_core.model.notice import Lacking, Notice
-from lbo_core.model.records import Conventions, Evidence, Station
+from lbo_core.model.records import Evidence
 from lbo_core.model.units import Bools, Floats
 
 Series: TypeAlias = tuple[float, ...]
@@ -218,7 +217,16 @@ class Baseline:
 class Measure:
     """Something to do at a station, with its first-year saving after tax."""
 
-    kind: Literal["new_pumps", "maintenance", "replacement", "contract", "capacitors", "keep"]
+    kind: Literal[
+        "controls",
+        "planned_pumps",
+        "new_pumps",
+        "maintenance",
+        "replacement",
+        "contract",
+        "capacitors",
+        "keep",
+    ]
     saving_brl_year: float
     saving_kwh_year: float
     investment_brl: float
@@ -241,15 +249,3 @@ class Summary:
     measures: tuple[Measure, ...]
     lacking: Lacking | None
     notices: tuple[Notice, ...]
-
-
-@dataclass(frozen=True)
-class StationResult:
-    station: Station
-    conventions: Conventions
-    summary: Summary
-    prediagnosis: Prediagnosis | Lacking
-    today: Today | Lacking
-    baseline: Baseline | Lacking
-    logs: Logs | Lacking
-    has_invoices: bool = False

@@ -79,7 +79,8 @@ class Evaluated:
         )
 
 
-def _velocity_reason(context: Context, systems: Systems, flow_m3_s: Floats) -> Ints:
+def velocity_reason(context: Context, systems: Systems, flow_m3_s: Floats) -> Ints:
+    """Zero where the main can take the flow."""
     if systems.diameter_m is None:
         return np.zeros(len(flow_m3_s), dtype=np.int64)
     velocity_m_s = pipes.velocity_m_s(flow_m3_s, systems.diameter_m)
@@ -106,10 +107,12 @@ def evaluate(
     flow_m3_s = pumps.operating_flow_m3_s(systems.new, pumps.NEW_SHUTOFF_RATIO * rated_m, rated_m3_s, rated_m)
     head_m = systems.new.head_m(flow_m3_s)
     counts = np.array(grid.pump_counts, dtype=np.float64)[:, None]
-    design = design_pumps(context, counts, *(v[:, None] for v in (rated_m3_s, rated_m, flow_m3_s, head_m)))
+    design = design_pumps(
+        context, counts, rated_m3_s[:, None], rated_m[:, None], flow_m3_s[:, None], head_m[:, None]
+    )
 
     low_m3, top_m3 = float_switch.switch_levels_m3(context, np.array(grid.volume_shares))
-    too_slow_or_fast = _velocity_reason(context, systems, design_flow_m3_s)[:, None]
+    too_slow_or_fast = velocity_reason(context, systems, design_flow_m3_s)[:, None]
     empties = float_switch.hopeless(context, demand, flow_m3_s, low_m3, top_m3)
     needed = ~empties & (too_slow_or_fast == 0) | simulate_all
     alpha, share = np.nonzero(needed)

@@ -4,8 +4,11 @@ from lbo_core.analysis.baseline import analyse_baseline, check_candidate
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.indicators import NOT_CREDIBLE
 from lbo_core.analysis.measures import rated_of, summarise
+from lbo_core.analysis.plan.results import Plans
+from lbo_core.analysis.plan.search import make_plans
 from lbo_core.analysis.prediagnosis import prediagnose, rating_notices
-from lbo_core.analysis.results import Baseline, Candidate, StationResult, Today
+from lbo_core.analysis.results import Baseline, Candidate, Today
+from lbo_core.analysis.station_result import StationResult
 from lbo_core.analysis.today import Present, analyse_today
 from lbo_core.model.notice import Lacking
 
@@ -24,15 +27,19 @@ def analyse(context: Context, candidate: Candidate | None = None) -> StationResu
 
     today: Today | Lacking
     baseline: Baseline | Lacking
+    plans: Plans | Lacking
     if isinstance(present, Present):
         today = present.today
         if today.consistent:
             baseline = analyse_baseline(context, present, candidate)
+            plans = make_plans(context, present, baseline.search if isinstance(baseline, Baseline) else None)
         else:
-            baseline = Lacking(notices=tuple(n for n in today.notices if n.code == "demand_above_flow"))
+            baseline = plans = Lacking(
+                notices=tuple(n for n in today.notices if n.code == "demand_above_flow")
+            )
     else:
-        today = baseline = present
-    summary = summarise(context, prediagnosis, today, baseline)
+        today = baseline = plans = present
+    summary = summarise(context, prediagnosis, today, baseline, plans)
     return StationResult(
         context.station,
         context.conventions,
@@ -40,6 +47,7 @@ def analyse(context: Context, candidate: Candidate | None = None) -> StationResu
         prediagnosis,
         today,
         baseline,
+        plans,
         context.logs,
         bool(context.inputs.invoices),
     )

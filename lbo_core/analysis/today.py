@@ -36,6 +36,7 @@ class Present:
     today: Today
     duty: Duty
     running: Running
+    usage: Usage
     systems: Systems | None
     has_reservoir: bool
     other_load_kw: float  # invoiced demand beyond the pumps', which new pumps would not remove
@@ -61,7 +62,7 @@ def _duty(
     flows_m3_s = pumps.operating_flow_m3_s(systems.today, shutoff_m, flow_m3_s, head_m)
     heads_m = systems.today.head_m(flows_m3_s)
     x = flows_m3_s / flow_m3_s
-    drift = each_year if context.published else x * heads_m / head_m / pumps.relative_efficiency(x)
+    drift = each_year if context.published else pumps.relative_power(x, heads_m / head_m)
     return Duty(flows_m3_s, heads_m, power_kw * drift), Curves(systems.today, shutoff_m, flow_m3_s, head_m)
 
 
@@ -162,9 +163,10 @@ def _bill_doubts(
         yield notice("peak_not_measured", share=float(running.peak_hours[0] / running.hours[0]))
 
 
-def analyse_today(context: Context) -> Present | Lacking:
+def analyse_today(context: Context, demand: Demand | None = None) -> Present | Lacking:
+    """With a `demand`, that is met in place of the station's own."""
     notices: list[Notice] = []
-    flow_m3_s, head_m, demand = context.flow_m3_s, context.head_m, demand_of(context, notices)
+    flow_m3_s, head_m, demand = context.flow_m3_s, context.head_m, demand or demand_of(context, notices)
     power = todays_power(context, flow_m3_s, head_m, notices) if flow_m3_s and head_m else None
     if not (flow_m3_s and head_m and demand and power):
         needs = {"flow_l_s": flow_m3_s, "head_m": head_m, "daily_volume_m3": demand}
@@ -217,4 +219,4 @@ def analyse_today(context: Context) -> Present | Lacking:
         consistent=consistent,
         notices=tuple(notices),
     )
-    return Present(today, duty, running, systems, has_reservoir, other_load_kw)
+    return Present(today, duty, running, usage, systems, has_reservoir, other_load_kw)

@@ -1,6 +1,6 @@
 """The one function that prices a month. It takes numbers, or arrays that broadcast."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,11 @@ class Usage:
     offpeak_kw: Quantity = 0.0
     intermediate_kwh: Quantity = 0.0  # the part of `offpeak_kwh` in the hours beside the peak
     reactive_kwh: Quantity = 0.0  # the excess
+
+    def with_energy_times(self, factor: Quantity) -> "Usage":
+        """The same demands."""
+        names = ("peak_kwh", "offpeak_kwh", "intermediate_kwh", "reactive_kwh")
+        return replace(self, **{name: factor * getattr(self, name) for name in names})
 
 
 @dataclass(frozen=True)

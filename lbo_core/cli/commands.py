@@ -203,7 +203,25 @@ def show(
     else:
         if form == "table":
             result["measurements"].pop("days", None)  # thousands of lines
+            result["schedule"].pop("steps", None)
+            for name in ("todays_pumps", "new_pumps"):  # the cheaper is there already
+                if result["plan"].get(name, {}).get("measure", "") == result["plan"].get("measure"):
+                    del result["plan"][name]
         output.print_rows(form, ("key", "value"), output.flattened(result), _say(lang))
+
+
+@app.command()
+def epanet(
+    station: str,
+    db: Db = None,
+    pumps: Annotated[
+        Literal["today", "new"] | None, Option(help="Whose plan. Default: the advised one.")
+    ] = None,
+    sample: Sample = False,
+    lang: Lang = "en",
+) -> None:
+    """Write one station and its operating plan as an EPANET .inp file."""
+    sys.stdout.write(_fleet(db, sample, lang).epanet(station, pumps=pumps))
 
 
 @app.command()

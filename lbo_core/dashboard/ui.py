@@ -73,6 +73,10 @@ def box(tone: Literal["info", "caution", "error", "success"], texts: Iterable[st
         st.html(f'<div class="lbo-box {tone}" role="{"alert" if tone == "error" else "note"}">{body}</div>')
 
 
+def steps(texts: Iterable[str]) -> None:
+    st.html(f'<ol class="lbo-steps">{"".join(f"<li>{escape(text)}</li>" for text in texts)}</ol>')
+
+
 def figures(pairs: Iterable[tuple[str, str]]) -> None:
     cards = (
         f'<div class="lbo-figure"><span>{escape(name)}</span><b>{escape(value)}</b></div>'

@@ -1,4 +1,4 @@
-"""The compiled float-switch simulator. Kernels share one file, or numba's disk cache goes stale.
+"""The compiled float-switch simulator.
 
 Each minute: take out the demand; below `low` switch on, otherwise at or above `top` switch off;
 if on, add the flow. Levels are never clamped: a negative one is water that was not supplied.
@@ -8,15 +8,10 @@ millilitres, so that gives exactly the minute loop's result. They are held in do
 2**53, and runs advance side by side without branches, so that the processor does several at once.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
 import numpy as np
 
+from lbo_core.hydraulics.compiling import compiled
 from lbo_core.model.units import Floats, Ints
-
-Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 # What a quarter of an hour is priced as. Warm-up counts for nothing but the lowest level and the most starts.
 OFFPEAK, PEAK, INTERMEDIATE, WARM_UP = range(4)
@@ -25,16 +20,7 @@ OFFPEAK_QUARTER, PEAK_QUARTER, STARTS, MOST_STARTS, LOWEST, FINAL = range(3, 9)
 TALLY_SIZE = 9
 
 
-def _compiled(function: Kernel) -> Kernel:
-    # nogil with a thread pool, as parallel=True kills a server that has concurrent visitors.
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Kernel, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no writable folder for the cache
-        return cast(Kernel, numba.njit(**options)(function))
-
-
-@_compiled
+@compiled
 def run_switch(
     demand: Floats, flow: Floats, low: float, top: float, start: Floats, periods: Ints, levels: Floats
 ) -> Floats:
@@ -116,7 +102,7 @@ def run_switch(
     return tally
 
 
-@_compiled
+@compiled
 def run_settings(
     demand: Floats, flow: Floats, low: Floats, top: Floats, start: Floats, periods: Ints
 ) -> Floats:

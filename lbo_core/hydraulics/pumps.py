@@ -53,6 +53,11 @@ def relative_efficiency(x: Quantity) -> Floats:
     return np.add((-0.995 * x + 1.977) * x, 0.018)
 
 
+def relative_power(x: Floats, head_ratio: Floats) -> Floats:
+    """Power over that at the best point, for x = Q/Q₁ and H/H₁."""
+    return x * head_ratio / relative_efficiency(x)
+
+
 def pump_head_m(
     flow_m3_s: Quantity, shutoff_m: Quantity, rated_flow_m3_s: Quantity, rated_head_m: Quantity
 ) -> Floats:

@@ -12,7 +12,7 @@ Number = TypeVar("Number", int, float)
 
 @dataclass(frozen=True)
 class Spec:
-    group: Literal["economics", "demand", "pumps", "pipes", "meters"]
+    group: Literal["economics", "demand", "pumps", "pipes", "plans", "meters"]
     unit: str  # "fraction" and "fraction_year" are shown as percentages
     low: float
     high: float
@@ -50,6 +50,11 @@ class Assumptions:
     plastic_c: float = _default(140.0, Spec("pipes", "none", 100, 160, "assumed"))
     lowest_c: float = _default(60.0, Spec("pipes", "none", 20, 130, "assumed"))
     minor_loss_share: float = _default(0.1, Spec("pipes", "fraction", 0, 1, "assumed"))
+
+    controls_brl: float = _default(15_000.0, Spec("plans", "brl", 0, 1e7, "assumed"))
+    plan_margin: float = _default(0.1, Spec("plans", "fraction", 0, 0.5, "assumed"))
+    least_band_share: float = _default(0.02, Spec("plans", "fraction", 0.01, 0.3, "assumed"))
+    highest_flow_share: float = _default(1.3, Spec("plans", "fraction", 1.01, 1.5, "assumed"))
 
     target_power_factor: float = _default(0.95, Spec("meters", "none", 0.92, 1, "assumed"))
     capacitors_brl_kvar: float = _default(200.0, Spec("meters", "brl_kvar", 1, 10_000, "assumed"))

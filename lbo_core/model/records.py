@@ -28,6 +28,7 @@ class Station:
     motor_kw: float | None = None  # one pump
     speed_rpm: float | None = None
     flow_m3_s: float | None = None  # all duty pumps
+    one_pump_flow_m3_s: float | None = None
     head_m: float | None = None
     shutoff_head_m: float | None = None
     static_head_m: float | None = None

@@ -10,10 +10,10 @@ from lbo_core.analysis.results import (
     Measure,
     Operation,
     Prediagnosis,
-    StationResult,
     Summary,
     Today,
 )
+from lbo_core.analysis.station_result import StationResult
 from lbo_core.model.logs import Signal
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.reports.language import Language
@@ -79,7 +79,7 @@ def _prediagnosis(found: Prediagnosis, say: Language) -> Plain:
     }
 
 
-def _operation(operation: Operation) -> Plain:
+def operation_figures(operation: Operation) -> Plain:
     """The duty is the first year's; hours, volume and energy are totals over the horizon."""
     costs = operation.costs
     return {
@@ -98,7 +98,7 @@ def _operation(operation: Operation) -> Plain:
 def _current(today: Today, say: Language) -> Plain:
     costs = today.operation.costs
     return {
-        **_operation(today.operation),
+        **operation_figures(today.operation),
         "global_cost_brl": costs.present_value_brl if costs else None,
         "power_source": today.power_source,
         "peak_source": today.peak_source,
@@ -113,7 +113,7 @@ def _current(today: Today, say: Language) -> Plain:
 
 
 def _baseline(baseline: Baseline, say: Language) -> Plain:
-    candidate, figures = baseline.candidate, _operation(baseline.operation)
+    candidate, figures = baseline.candidate, operation_figures(baseline.operation)
     if baseline.infeasible:  # what pumps that cannot do the job would use means nothing
         figures = {
             key: value if key in ("flow_l_s", "head_m", "power_kw") else None

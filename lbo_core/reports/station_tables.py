@@ -32,8 +32,8 @@ def indicator_lines(figures: Indicators, say: Language) -> Lines:
     }
 
 
-def operation_lines(operation: Operation, say: Language) -> Lines:
-    switch = operation.float_switch
+def operation_lines(operation: Operation, say: Language, *, with_switch: bool = True) -> Lines:
+    switch = operation.float_switch if with_switch else None
     return {
         "flow": say.l_s(operation.flow_m3_s[0]),
         "head": say.number(operation.head_m[0], 1, "m"),

@@ -24,6 +24,7 @@ _IN_SI: dict[Callable[..., Any], dict[str, str]] = {
     records.Station: {
         "id": "station",
         "flow_m3_s": "flow_l_s / 1000",
+        "one_pump_flow_m3_s": "one_pump_flow_l_s / 1000",
         "efficiency": "efficiency_pct / 100",
         "pipe_diameter_m": "pipe_diameter_mm / 1000",
         "energy_share": "energy_share_pct / 100",

@@ -6,7 +6,8 @@ from datetime import date
 
 from lbo_core import resources
 from lbo_core.analysis.context import Context
-from lbo_core.analysis.results import Candidate, StationResult, Summary
+from lbo_core.analysis.results import Candidate, Summary
+from lbo_core.analysis.station_result import StationResult
 from lbo_core.ingest.kinds import STATIONS
 from lbo_core.ingest.words import nearest
 from lbo_core.model.assumptions import Assumptions
@@ -40,31 +41,30 @@ def _log_digest(database: Database, inputs: StationInputs) -> LogDigest | None:
     return digest
 
 
-def compute(
-    database: Database,
-    inputs: StationInputs,
-    assumptions: Assumptions,
-    conventions: Conventions = "planning",
-    candidate: Candidate | None = None,
-) -> StationResult:
+def _context(
+    database: Database, inputs: StationInputs, assumptions: Assumptions, conventions: Conventions = "planning"
+) -> Context:
+    return Context(inputs, assumptions, resources.reference(), conventions, _log_digest(database, inputs))
+
+
+def compute(context: Context, candidate: Candidate | None = None) -> StationResult:
     from lbo_core.analysis.station import analyse  # numba takes a while to load, and reading needs none
 
-    digest = _log_digest(database, inputs)
     try:
-        return analyse(Context(inputs, assumptions, resources.reference(), conventions, digest), candidate)
+        return analyse(context, candidate)
     except (ArithmeticError, ValueError, LookupError):
         # One station's odd data must not stop the fleet.
-        station = inputs.station
+        station = context.station
         _log.exception("The analysis of station %r failed", station.id)
         failed = Lacking(notices=(notice("analysis_failed"),))
         summary = Summary(station.id, station.title, station.system, None, None, (), failed, ())
-        return StationResult(station, conventions, summary, failed, failed, failed, failed)
+        return StationResult(station, context.conventions, summary, failed, failed, failed, failed, failed)
 
 
 def _stored(
     database: Database, stations: Sequence[StationInputs], assumptions: Assumptions
 ) -> list[tuple[Summary, object]]:
-    found = (compute(database, inputs, assumptions) for inputs in stations)
+    found = (compute(_context(database, inputs, assumptions)) for inputs in stations)
     return [(result.summary, result) for result in found]
 
 
@@ -82,29 +82,25 @@ def _load_station(cursor: Cursor, station: str) -> StationInputs:
     return inputs
 
 
-def station_context(database: Database, station: str) -> Context:
-    """For a chart that needs more detail than a result keeps."""
-    with database.read() as cursor:
-        inputs, assumptions = _load_station(cursor, station), load_assumptions(cursor)
-    return Context(inputs, assumptions, resources.reference(), digest=_log_digest(database, inputs))
-
-
-def station_result(
+def station_context(
     database: Database,
     station: str,
     conventions: Conventions = "planning",
-    candidate: Candidate | None = None,
     changes: Mapping[str, float] | None = None,
-) -> StationResult:
-    """The stored result if it is current and nothing else is asked; otherwise worked out, and not stored."""
+) -> Context:
+    """For a chart or a study that needs more detail than a result keeps."""
     if conventions not in ("planning", "published"):
         raise FleetError(notice("bad_choice", text=conventions, known=("planning", "published")))
     with database.read() as cursor:
         inputs, assumptions = _load_station(cursor, station), load_assumptions(cursor).changed(changes or {})
-        plain = conventions == "planning" and candidate is None
-        stored = (
-            results.load_result(cursor, "station", station, input_hash(inputs, assumptions), StationResult)
-            if plain
-            else None
-        )
-    return stored or compute(database, inputs, assumptions, conventions, candidate)
+    return _context(database, inputs, assumptions, conventions)
+
+
+def result_in(database: Database, context: Context, candidate: Candidate | None = None) -> StationResult:
+    """The stored result if it is current and nothing else is asked; otherwise worked out, and not stored."""
+    stored = None
+    if not context.published and candidate is None:
+        with database.read() as cursor:
+            key = input_hash(context.inputs, context.assumptions)
+            stored = results.load_result(cursor, "station", context.station.id, key, StationResult)
+    return stored or compute(context, candidate)

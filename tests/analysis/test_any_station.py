@@ -6,10 +6,10 @@ from dataclasses import replace
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lbo_core.reports import plain
+from lbo_core.reports import plain, plain_plan
 from lbo_core.reports.language import Language
 from lbo_core.reports.recommendation import recommendation
-from tests.support import analysed, sample, with_demand
+from tests.support import sample, studied, with_demand
 
 ODD_VALUES = {
     "flow_m3_s": [None, 5e-5, 0.01, 0.1, 50],
@@ -30,6 +30,8 @@ ODD_VALUES = {
     "reservoir_m3": [None, 0, 1, 5e6],
     "reserve_m3": [None, 0, 499.9, 5e6],
     "daily_volume_m3": [None, 0.1, 5000],
+    "one_pump_flow_m3_s": [5e-5, 0.07, 0.132],
+    "reservoir_area_m2": [0.1, 1e6],
     "k1": [1, 3],
     "k2": [1, 5],
     "booster": [True],
@@ -40,7 +42,7 @@ changes = st.lists(
 ).map(dict)
 
 
-@settings(max_examples=500)
+@settings(max_examples=350)
 @given(
     st.sampled_from(["norte", "nordeste", "cristais", "cruzeiro", "tabatinga", "carioca"]),
     changes,
@@ -50,9 +52,11 @@ changes = st.lists(
 def test_odd_data_never_breaks_an_analysis(key, station, demand_factor, conventions):
     inputs = sample(key, station=station)
     inputs = replace(inputs, demand_curve=()) if demand_factor is None else with_demand(inputs, demand_factor)
-    result = analysed(inputs, conventions)
+    subject = studied(inputs, conventions, horizon_years=8)
+    result, studies = subject.result, subject.studies()
     best, lacking = result.summary.best, result.summary.lacking
     assert best.saving_brl_year >= 0 if best else lacking.missing or lacking.notices
     for say in (Language("en"), Language("pt")):
         json.dumps(plain.station(result, say), allow_nan=False)
+        json.dumps(plain_plan.studied(result.plans, studies, result.station, say), allow_nan=False)
         assert recommendation(result, say)

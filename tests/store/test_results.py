@@ -48,7 +48,8 @@ def test_assumptions_and_the_model_are_part_of_the_hash(computed, fleet, monkeyp
 def test_a_stored_result_comes_back_as_it_was_computed(fleet, monkeypatch):
     monkeypatch.delattr(computing, "compute")
     for key, inputs in sample_inputs().items():
-        assert computing.station_result(database_at(fleet.path), key) == analysed(inputs)
+        database = database_at(fleet.path)
+        assert computing.result_in(database, computing.station_context(database, key)) == analysed(inputs)
 
 
 def test_a_tariff_that_has_not_begun_is_not_used(computed, fleet, load):

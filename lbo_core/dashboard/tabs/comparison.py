@@ -17,7 +17,8 @@ def available(shown: Shown) -> bool:
 
 def _introduce(shown: Shown, baseline: Baseline) -> None:
     say, pumps = shown.say, baseline.pump_set
-    notes = [] if shown.new_side == "proposed" else [baseline_verdict(baseline, say)]
+    notes = [say("station.on_a_float")] * bool(shown.result.plan)
+    notes += [] if shown.new_side == "proposed" else [baseline_verdict(baseline, say)]
     if baseline.pays and (baseline.contract_saving_brl_year or 0) >= 1:
         notes.append(
             say(

@@ -21,6 +21,7 @@ def show(shown: Shown) -> None:
         "prediagnosis": result.prediagnosis,
         "today": result.today,
         "baseline": result.baseline,
+        **({"plan": result.plans} if isinstance(result.plans, Lacking) else {}),
     }.items():
         lines = list(map(say.notice, found.notices))
         if isinstance(found, Lacking):

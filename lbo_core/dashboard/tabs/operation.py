@@ -22,8 +22,7 @@ def _reservoir(shown: Shown, capacity_m3: float) -> None:
     if today.peak_source not in ("simulated", "demand"):
         notes.append(say("station.reservoir_measured"))
     ui.heading(say("station.reservoir"), " ".join(notes))
-    years = range(1, shown.assumptions.horizon_years + 1)
-    year = st.select_slider(say("axis.year"), years, key=shown.visit.key(f"year-{len(years)}"), width=420)
+    year = shown.year_slider("baseline")
     growth = demand_growth(shown.assumptions)[year - 1]
     traces = {
         side: week_of(today.demand, growth, found.flow_m3_s[year - 1], found.float_switch, conventions)

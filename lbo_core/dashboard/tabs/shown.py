@@ -1,13 +1,21 @@
 """What every tab gets: the result on screen, which may be a trial."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from lbo_core.analysis.results import Baseline, Operation, StationResult, Today
+import streamlit as st
+
+from lbo_core.analysis.context import Context
+from lbo_core.analysis.results import Baseline, Operation, Today
+from lbo_core.analysis.station_result import StationResult
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.station_tables import Lines
+
+if TYPE_CHECKING:
+    from lbo_core.analysis.studies.subject import Subject
 
 _KEY_LINES = ("bill", "global_cost", "efficiency", "energy")
 
@@ -15,8 +23,23 @@ _KEY_LINES = ("bill", "global_cost", "efficiency", "energy")
 @dataclass(frozen=True)
 class Shown:
     visit: Visit
+    context: Context
     result: StationResult
-    assumptions: Assumptions
+    trial_of_pumps: bool = False
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return self.context.assumptions
+
+    def subject(self) -> "Subject":
+        from lbo_core.analysis.studies.subject import Subject  # loads numba
+
+        return Subject(self.context, self.result)
+
+    def year_slider(self, name: str) -> int:
+        years = range(1, self.assumptions.horizon_years + 1)
+        key = self.visit.key(f"{name}-year-{len(years)}")
+        return st.select_slider(self.say("axis.year"), years, key=key, width=420)
 
     @property
     def say(self) -> Language:

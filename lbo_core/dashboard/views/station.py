@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from lbo_core.analysis.results import Baseline, Measure, StationResult
+from lbo_core.analysis.results import Baseline, Measure
+from lbo_core.analysis.station_result import StationResult
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.inputs import station_labels
 from lbo_core.dashboard.tabs import show_tabs
@@ -17,7 +18,7 @@ from lbo_core.reports.ranking import ranked
 from lbo_core.reports.recommendation import baseline_verdict, recommendation
 from lbo_core.reports.station_tables import MEASURE_COLUMNS, measure_cells
 from lbo_core.store.layers import known_ids
-from lbo_core.workspace.computing import station_result
+from lbo_core.workspace.computing import result_in, station_context
 
 
 def _choose(visit: Visit, names: dict[str, str | None]) -> str | None:
@@ -85,7 +86,8 @@ def show(visit: Visit) -> None:
             ui.box("error", [say.notice(notice("no_such_station", text=station))])
         return
     with st.spinner(say("progress.first_time")):
-        stored = station_result(visit.database, station)
+        context = station_context(visit.database, station)
+        result = stored = result_in(visit.database, context)
     with left:
         ui.title(stored.station.title)
         evidence = say(f"evidence_means.{best.evidence}") if (best := stored.summary.best) else None
@@ -93,11 +95,9 @@ def show(visit: Visit) -> None:
 
     answer = st.container()
     trial = trial_controls(visit, stored) if stored.summary.best else Trial()
-    result = (
-        station_result(visit.database, station, trial.conventions, trial.candidate, trial.changes)
-        if trial.active
-        else stored
-    )
+    if trial.active:
+        context = station_context(visit.database, station, trial.conventions, trial.changes)
+        result = result_in(visit.database, context, trial.candidate)
     with answer:
         _answer(result, stored, trial, say)
         if (
@@ -106,4 +106,4 @@ def show(visit: Visit) -> None:
             and st.button(say("station.complete"), type="primary")
         ):
             visit.go("data", tab="edit", id=station)
-    show_tabs(Shown(visit, result, visit.assumptions().changed(trial.changes)))
+    show_tabs(Shown(visit, context, result, trial.of_pumps))

@@ -12,7 +12,7 @@ from lbo_core.hydraulics.pumps import pump_head_m
 from lbo_core.reports.figures.theme import INK, MUTED, PEAK, PROPOSED, TODAY, legend_swatch, themed
 from lbo_core.reports.language import Language
 
-COLOURS = {"today": TODAY, "proposed": PROPOSED, "new_pumps": PROPOSED}
+COLOURS = {"today": TODAY, "proposed": PROPOSED, "new_pumps": PROPOSED, "plan": PROPOSED}
 
 
 def shade_peak(figure: go.Figure, spans: Sequence[tuple[object, object]], say: Language) -> None:
@@ -20,6 +20,23 @@ def shade_peak(figure: go.Figure, spans: Sequence[tuple[object, object]], say: L
     band = {"y0": 0, "y1": 1, "yref": "paper", "fillcolor": PEAK, "line_width": 0, "layer": "below"}
     figure.update_layout(shapes=[{"x0": start, "x1": end, **band} for start, end in spans])
     figure.add_trace(legend_swatch(say("chart.peak"), PEAK))
+
+
+def over_days(figure: go.Figure, working_days: Sequence[bool], peak_start_min: int, say: Language) -> None:
+    """Names the days along an x axis in hours, and shades their peaks."""
+    days = range(len(working_days))
+    starts_h = [24 * day + peak_start_min / 60 for day in days if working_days[day]]
+    shade_peak(figure, [(start_h, start_h + PEAK_MIN / 60) for start_h in starts_h], say)
+    # Under the study's conventions every day is a working day, so weekdays would mislead.
+    names = [say("chart.day", number=d + 1) if all(working_days) else say.weekday(d % 7) for d in days]
+    figure.update_xaxes(tickvals=[24 * day for day in days], ticktext=names, range=[0, 24 * len(days)])
+
+
+def mark_reserve(figure: go.Figure, share: float, say: Language) -> None:
+    """Across the first row, whose axis is in per cent."""
+    line = {"color": INK, "width": 1, "dash": "dot"}
+    name, span = say("chart.reserve"), figure.layout.xaxis.range
+    figure.add_scatter(x=span, y=[100 * share] * 2, mode="lines", line=line, name=name, hoverinfo="skip")
 
 
 def reservoir_days(
@@ -51,13 +68,7 @@ def reservoir_days(
             row=2,
             col=1,
         )
-    first = next(iter(traces.values()))
-    days = range(len(first.working_days))
-    starts_h = [24 * day + peak_start_min / 60 for day in days if first.working_days[day]]
-    shade_peak(figure, [(start_h, start_h + PEAK_MIN / 60) for start_h in starts_h], say)
-    # Under the study's conventions every day is a working day, so weekdays would mislead.
-    names = [say("chart.day", number=d + 1) if all(first.working_days) else say.weekday(d % 7) for d in days]
-    figure.update_xaxes(tickvals=[24 * day for day in days], ticktext=names, range=[0, 24 * len(days)])
+    over_days(figure, next(iter(traces.values())).working_days, peak_start_min, say)
     lowest = min(100 * float(trace.level_m3.min()) / capacity_m3 for trace in traces.values())
     figure.update_yaxes(title=say("axis.level"), range=[max(min(lowest, 0), -50), 105], ticksuffix="%", row=1)
     labels = [say("chart.pump_on", side=side) for side in traces]

@@ -13,7 +13,9 @@ MUTED = "#5C6B77"
 GRID = "#E6EBEF"
 PEAK = "rgba(92, 107, 119, 0.18)"
 MEASURES = {
-    "new_pumps": (PROPOSED, "circle"),
+    "planned_pumps": (PROPOSED, "circle"),
+    "new_pumps": (PROPOSED, "circle-open"),
+    "controls": ("#073B5E", "star"),
     "maintenance": ("#009E73", "square"),
     "replacement": ("#7B5EA7", "diamond"),
     "contract": ("#56B4E9", "triangle-up"),

@@ -1,0 +1,1 @@
+"""What is worked out only when someone opens a station, as the ranking needs none of it."""

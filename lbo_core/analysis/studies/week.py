@@ -1,0 +1,60 @@
+"""An ordinary week under a plan and as today, and how long the store would last."""
+
+import numpy as np
+
+from lbo_core.analysis.float_switch import counted_days, week_of
+from lbo_core.analysis.plan.costing import Site
+from lbo_core.analysis.plan.results import Plan
+from lbo_core.analysis.results import Costs
+from lbo_core.analysis.studies.results import Week
+from lbo_core.billing.calendar import DAY_MIN
+from lbo_core.hydraulics import rules
+from lbo_core.model.units import Floats, Ints
+
+
+def lowest_hours(level_m3: Floats, demand_m3: Floats, seconds: Floats) -> float:
+    """The least time for which the store alone would meet demand, over steps of time that repeat.
+
+    Each level is at the start of its step.
+
+    >>> lowest_hours(np.array([30.0, 40.0]), np.array([10.0, 40.0]), np.full(2, 3600.0))
+    1.0
+    """
+    drawn_m3, time_s = (np.append(0, np.cumsum(values)) for values in (demand_m3, seconds))
+    rounds, rest_m3 = np.divmod(drawn_m3[:-1] + np.maximum(level_m3, 0), drawn_m3[-1])
+    return float((rounds * time_s[-1] + np.interp(rest_m3, drawn_m3, time_s) - time_s[:-1]).min() / 3600)
+
+
+def _week(site: Site, year: int, level_m3: Floats, pumps: Ints, costs: Costs) -> Week:
+    storage, pricing = site.storage, site.pricing
+    demand_m3_s, periods = storage.by_quarter()
+    demand_m3_s = demand_m3_s.repeat(15) * site.context.growth[year - 1]
+    return Week(
+        level_m3,
+        pumps,
+        pricing.taxed_brl_kwh(pricing.of_modality(costs.modality))[periods.repeat(15)],
+        lowest_hours(np.roll(level_m3, 1), 60 * demand_m3_s, np.full(len(level_m3), 60.0)),
+    )
+
+
+def planned_trace(site: Site, plan: Plan, year: int, start_m3: float, days: range) -> tuple[Floats, Ints]:
+    """The level, and the steps on."""
+    flow_m3_s = np.array([step.flow_m3_s[year - 1] for step in plan.ruled_steps])
+    return rules.trace(site.storage, plan.rule, site.context.growth[year - 1], flow_m3_s, start_m3, days)
+
+
+def planned_week(site: Site, plan: Plan, year: int = 1) -> Week:
+    days = range(counted_days(site.context.published).start, 7)
+    level_m3, on = planned_trace(site, plan, year, plan.rule.normal[0].stop * site.storage.volume_m3, days)
+    last = slice(-7 * DAY_MIN, None)
+    return _week(site, year, level_m3[last], np.array([0, *plan.rule.pumps])[on[last]], plan.costs)
+
+
+def todays_week(site: Site, year: int = 1) -> Week:
+    context, today = site.context, site.present.today
+    switch, costs = today.operation.float_switch, today.operation.costs
+    assert switch
+    assert costs
+    flow_m3_s = today.operation.flow_m3_s[year - 1]
+    trace = week_of(today.demand, context.growth[year - 1], flow_m3_s, switch, context.conventions)
+    return _week(site, year, trace.level_m3, trace.on * (context.station.duty_pumps or 1), costs)

@@ -1,0 +1,156 @@
+"""The operating plan: the rule, its proof, a week of it, and its bill."""
+
+import re
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from lbo_core.analysis.plan.results import Plan, Plans
+from lbo_core.analysis.studies.results import Proof
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.tabs.shown import Shown, lines_table
+from lbo_core.ingest.words import folded
+from lbo_core.model.notice import Lacking
+from lbo_core.reports.figures.economics import cash_flow
+from lbo_core.reports.figures.plan import plan_week, waterfall
+from lbo_core.reports.plan_text import rule_sentences, settings_table
+from lbo_core.reports.recommendation import plan_verdict
+from lbo_core.reports.station_tables import cost_lines, indicator_lines, operation_lines
+
+if TYPE_CHECKING:
+    from lbo_core.analysis.studies.subject import Subject
+
+
+def available(shown: Shown) -> bool:
+    return isinstance(shown.result.plans, Plans)
+
+
+def _choose(shown: Shown, plans: Plans) -> Plan | Lacking:
+    say, first, best = shown.say, shown.result.plan, shown.result.summary.best
+    labels = {which: say(f"plan.{which}") for which in ("today", "new")}
+    if first and best and first.measure == best.kind:
+        labels[first.which] = say("plan.advised", text=labels[first.which])
+    which = first.which if first else "today"
+    chosen = ui.choice(say("plan.which"), labels, shown.key(f"plan-{labels[which]}"), which)
+    return plans.today if chosen == "today" else plans.new
+
+
+def _rule(shown: Shown, plan: Plan, subject: "Subject") -> None:
+    from lbo_core.workspace.studying import epanet_file
+
+    say, station = shown.say, shown.result.station
+    left, right = st.columns(2, gap="large")
+    with left:
+        ui.heading(say("plan.rule"))
+        ui.steps(rule_sentences(plan, station, say))
+    with right:
+        ui.heading(
+            say("plan.settings"),
+            say("plan.settings_help", volume_m3=station.reservoir_m3, reserve=plan.reserve_share),
+        )
+        ui.table(*settings_table(plan, station, say), right=(2, 3))
+        if not shown.context.published:
+            name = re.sub(r"[^a-z0-9]+", "-", folded(station.id)).strip("-") or "station"
+            st.download_button(
+                say("plan.export"),
+                lambda: epanet_file(subject, plan.which, say),
+                f"{name}-{plan.which}.inp",
+                "text/plain",
+                icon=":material/download:",
+                on_click="ignore",
+            )
+
+
+def _proof(shown: Shown, proof: Proof, subject: "Subject") -> None:
+    say, storage = shown.say, subject.planned_site.storage
+    gap = max(proof.gap, 0) + 0.0005  # rounded up, as it is a promise
+    tested = [] if shown.context.published else [say("plan.tested", margin=storage.margin, k1=storage.k1)]
+    ui.box("success", [say("plan.gap", gap=gap), *tested])
+
+
+def _remarks(shown: Shown, plan: Plan, proof: Proof, subject: "Subject") -> None:
+    from lbo_core.analysis.studies.week import todays_week
+
+    say = shown.say
+    today_hours = todays_week(subject.planned_site).lowest_hours
+    ui.box(
+        "info",
+        [
+            say.notice(plan.review),
+            say("plan.safety", hours=proof.lowest_hours, today_hours=today_hours),
+            say("plan.starts", count=plan.starts_day, most=plan.most_starts_hour),
+            *(say.notice(each) for each in plan.notices if each not in shown.result.summary.notices),
+        ],
+    )
+
+
+@st.fragment
+def _week(shown: Shown, plan: Plan, subject: "Subject") -> None:
+    from lbo_core.analysis.studies.week import planned_week, todays_week
+
+    say, site, today = shown.say, subject.planned_site, shown.today
+    measured = [say("station.reservoir_measured")] * (today.peak_source not in ("simulated", "demand"))
+    ui.heading(say("plan.week"), " ".join([say("plan.week_help"), *measured]))
+    year = shown.year_slider("plan")
+    weeks = {"today": todays_week(site, year), "plan": planned_week(site, plan, year)}
+    storage = site.storage
+    working = tuple(day < storage.working_days for day in range(7))
+    ui.chart(
+        plan_week(weeks, storage.volume_m3, plan.reserve_share, working, today.peak_start_min, say), "week"
+    )
+
+
+def _money(shown: Shown, plan: Plan) -> None:
+    say, before = shown.say, shown.today.operation
+    assert before.costs
+    left, right = st.columns(2, gap="large")
+    with left:
+        ui.heading(say("plan.causes"), say("plan.causes_help"))
+        ui.chart(waterfall(before.costs.bill_brl[0], plan.causes_brl, say), "causes")
+    with right:
+        costs = {
+            "today": cost_lines(before.costs, 0, say),
+            "plan": cost_lines(plan.costs, plan.investment_brl, say),
+        }
+        lines_table(say("station.costs"), costs, say)
+        notes = [say("station.costs_help", day=shown.today.prices_on, years=shown.assumptions.horizon_years)]
+        notes += [say("plan.controls_cost", cost_brl=plan.controls_brl)] * bool(plan.controls_brl)
+        if pumps := plan.pump_set:
+            notes.append(say("station.pump_details", rpm=pumps.speed_rpm, stages=pumps.stages))
+            notes.append(say("station.quoted" if pumps.capex_quoted else "station.not_quoted"))
+        ui.paragraph(" ".join(notes), "small")
+    with st.expander(say("plan.details")):
+        sides = {"today": before, "plan": plan.operation}
+        left, right = st.columns(2, gap="large")
+        with left:
+            lines = {side: operation_lines(found, say, with_switch=False) for side, found in sides.items()}
+            lines_table(say("station.running"), lines, say)
+            ui.paragraph(say("plan.means_help"), "small")
+        with right:
+            lines = {side: indicator_lines(found.indicators, say) for side, found in sides.items()}
+            lines_table(say("station.indicators"), lines, say)
+        if plan.saves:
+            rates = {"rate": shown.assumptions.discount_rate, "inflation": shown.assumptions.energy_inflation}
+            ui.heading(say("plan.cash_flow"), say("station.cash_flow_help", **rates))
+            ui.chart(cash_flow(plan.appraisal.cash_flow_brl, plan.appraisal.payback_months, say), "plan-cash")
+
+
+def show(shown: Shown) -> None:
+    say, plans, best = shown.say, shown.result.plans, shown.result.summary.best
+    assert isinstance(plans, Plans)
+    plan = _choose(shown, plans)
+    if isinstance(plan, Lacking):
+        help_text = say("plan.none_help", years=shown.assumptions.horizon_years)
+        ui.box("caution", [ui.strong(say("plan.none")), say.lacking(plan), help_text])
+        return
+    if not (best and best.kind == plan.measure) or shown.trial_of_pumps:
+        ui.paragraph(plan_verdict(plan, say))
+    elif plan.appraisal.own_payback_months != plan.appraisal.payback_months:
+        ui.paragraph(say("plan.own_payback", months=plan.appraisal.own_payback_months), "small")
+    subject = shown.subject()
+    proof = subject.proof(plan)
+    _proof(shown, proof, subject)
+    _rule(shown, plan, subject)
+    _remarks(shown, plan, proof, subject)
+    _week(shown, plan, subject)
+    _money(shown, plan)

@@ -1,0 +1,108 @@
+"""The reservoir study, and the optimal schedule of today's pumps."""
+
+import streamlit as st
+
+from lbo_core.analysis.results import Today
+from lbo_core.analysis.studies.results import PeakOption, ReservoirStudy, Schedule, Storing
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.tabs.shown import Shown
+from lbo_core.model.notice import Lacking
+from lbo_core.reports.figures.reservoir import day_balance, saving_against_volume, scheduled_days
+from lbo_core.reports.language import MISSING, Language
+
+
+def available(shown: Shown) -> bool:
+    inputs, station = shown.context.inputs, shown.result.station
+    fed = not station.booster and station.water != "sewage"
+    return fed and bool(
+        inputs.demand_curve or (station.reservoir_m3 and isinstance(shown.result.today, Today))
+    )
+
+
+def _option_row(option: PeakOption, most: int, say: Language) -> list[str]:
+    key = "store.none" if option.pumps == 0 else "store.all" if option.pumps == most else "store.up_to"
+    volumes = (
+        say.number(m3, 0, "m³") if m3 else say("store.impossible")
+        for m3 in (option.needed_m3, option.safe_m3)
+    )
+    costs = option.costs
+    return [
+        say(key, count=option.pumps),
+        *volumes,
+        say.brl(costs.bill_brl[0] if costs else None),
+        say(f"modality.{costs.modality}") if costs else MISSING,
+        say.number(option.lowest_hours, 1, "h"),
+    ]
+
+
+def _storing(shown: Shown, storing: Storing) -> None:
+    say, volume_m3, best = shown.say, shown.result.station.reservoir_m3, storing.best
+    answer = [say("store.too_small", safe_m3=storing.options[0].safe_m3, volume_m3=volume_m3)] * (
+        storing.short_m3 > 0
+    )
+    if best:
+        prices = {"in_time_brl": best.worth_in_time_brl_m3, "worth_brl": best.worth_brl_m3}
+        answer.append(
+            say(
+                "store.worth",
+                added_m3=best.added_m3,
+                saving_brl=best.saving_brl_year,
+                years=storing.years,
+                **prices,
+            )
+        )
+    ui.paragraph(" ".join(answer or [say("store.not_worth")]))
+    years = shown.assumptions.horizon_years
+    ui.heading(say("store.options"), say("store.options_help", volume_m3=volume_m3, years=years))
+    header = ("store.in_peak", "store.needed", "store.safe", "line.bill", "line.modality", "store.hours")
+    rows = (_option_row(option, storing.options[0].pumps, say) for option in storing.options)
+    ui.table(list(map(say, header)), rows, right=range(1, 6))
+    if best:
+        ui.heading(say("store.adding"), say("store.adding_help", years=storing.years))
+        ui.chart(saving_against_volume(storing.enlargements, say), "adding")
+
+
+def _sizing(shown: Shown, study: ReservoirStudy) -> None:
+    say, found = shown.say, study.sizing
+    inflow = say("store.sizing_measured" if study.inflow_measured else "store.sizing_even")
+    ui.heading(say("store.sizing"), f"{inflow} {say('store.sizing_help')}")
+    ui.box("caution", map(say.notice, study.notices))
+    figures = {
+        "mass_curve": say.number(found.mass_curve_m3, 0, "m³"),
+        "differential": say.number(found.differential_m3, 0, "m³"),
+        "peak_kwh": say.kwh(found.peak_kwh_day),
+        "offpeak_kwh": say.kwh(found.offpeak_kwh_day),
+    }
+    left, right = st.columns([2, 3], gap="large")
+    with left:
+        ui.table(
+            [], ([say(f"store.{name}"), text] for name, text in figures.items() if text != MISSING), right=[1]
+        )
+    with right:
+        ui.chart(day_balance(study, shown.context.peak_start_min, say), "balance")
+
+
+def show(shown: Shown) -> None:
+    say, subject = shown.say, shown.subject()
+    study = subject.reservoir()
+    if isinstance(study, Lacking):
+        ui.box("info", [say.lacking(study)])
+        return
+    if isinstance(study.storing, Storing):
+        _storing(shown, study.storing)
+    else:
+        ui.box("info", [f"{say('store.not_priced')} {say.lacking(study.storing)}"])
+    _sizing(shown, study)
+    schedule = subject.schedule()
+    if isinstance(schedule, Schedule):
+        storage = subject.planned_site.storage
+        costs = {"optimal_brl": schedule.optimal_brl_month, "current_brl": schedule.current_brl_month}
+        ui.heading(
+            say("store.schedule"), say("store.schedule_help", modality=schedule.costs.modality, **costs)
+        )
+        working = tuple(day < storage.working_days for day in range(int(schedule.hours[-1]) // 24 + 1))
+        levels = (storage.volume_m3, storage.reserve_m3 / storage.volume_m3)
+        ui.chart(scheduled_days(schedule, *levels, working, shown.context.peak_start_min, say), "schedule")
+    elif schedule != study.storing:
+        ui.heading(say("store.schedule"))
+        ui.box("info", [say.lacking(schedule)])

@@ -1,0 +1,421 @@
+"""The compiled simulator of a rule, its worst case, and the search for its settings.
+
+`run` is the float switch's minute loop with several steps and a timer, jumping between events in whole
+millilitres. `worst_case` follows the lowest level that any phase of the switching cycle can have: that of
+pumps which run only while the level is below their start. More demand, less flow or a lower start can
+only lower that level, so what holds there holds for every run, and no setting passes by luck.
+
+The three call each other, and so share this file.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lbo_core.hydraulics.compiling import compiled
+from lbo_core.hydraulics.kernels import PEAK
+from lbo_core.model.units import Floats, Ints
+
+NORMAL, FILL, HOLD = range(3)
+START, STOP = range(2)
+# A worst case: levels, then the most steps that may run off the peak and in it, on ordinary and K1 days.
+LOWEST, LOWEST_K1, MONDAY_LEVEL, LOWEST_MIDNIGHT, STEPS, PEAK_STEPS, STEPS_K1, PEAK_STEPS_K1 = range(8)
+# Settings, in whole per cent, half hours and steps. Each step's normal and hold start levels follow.
+_FILL_TIME, _FILL_STEPS, _OTHERS_BAND, _HOLD_BAND, _FILL_BAND, _STAGGER, _STARTS = range(7)
+_HOUR, _MINUTES, _MODE, _PERIOD = range(4)
+_K1_MONTH_SHARE = 3 / 12  # of a year's demand charge: one month's, with the overrun's penalty
+# Of the cost, for each start a day. Without it, bands are as narrow as the motors allow, to save pennies.
+_START_PENALTY = 0.0002
+_GOLDEN_RATIO = 0.6180339887
+
+
+class Week(NamedTuple):
+    """Volumes are in mL, and flows in mL a minute."""
+
+    demand: Floats  # working day and weekend, by hour
+    periods: Ints  # of each quarter of an hour of a working day
+    working_days: int  # the week begins with them
+    reserve: float
+    volume: float
+    margin: float  # an ordinary day's demand may be this share above the forecast
+    k1: float
+
+
+class Task(NamedTuple):
+    """What to tune for. Flows and powers have a column for each step, after a zero for "all off"."""
+
+    hard_growth: Floats  # the years that are hardest to supply, then an early one for its demand charge
+    hard_flow: Floats
+    growth: Floats  # a few runs that stand for the horizon
+    flow: Floats
+    power_kw: Floats
+    billed_kw: Floats
+    brl_kw_min: Floats  # by period
+    brl_kw_week: float
+    peak_brl_kw_week: float  # negative if the peak has no demand charge of its own
+    hold_from: int  # quarters of an hour
+    hold_until: int
+    least_band: int  # per cent
+    floor: int  # the lowest start, at which every pump runs whatever the hour
+
+
+@compiled
+def segments(periods: Ints, fill_from: int, hold_from: int, hold_until: int) -> Ints:
+    """Stretches with one demand, mode and price, for a working day and a weekend. Unused ones last 0."""
+    found = np.zeros((2, 36, 4), np.int64)
+    at = -1
+    for quarter in range(96):
+        mode = HOLD if hold_from <= quarter < hold_until else FILL if fill_from <= quarter < hold_from else 0
+        if quarter % 4 == 0 or mode != found[0, at, _MODE] or periods[quarter] != found[0, at, _PERIOD]:
+            at += 1
+            found[0, at, _HOUR], found[0, at, _MODE] = quarter // 4, mode
+            found[0, at, _PERIOD] = periods[quarter]
+        found[0, at, _MINUTES] += 15
+    for hour in range(24):
+        found[1, hour, _HOUR], found[1, hour, _MINUTES] = hour, 60
+    return found
+
+
+@compiled
+def run(
+    week: Week,
+    days: Ints,
+    bands: Floats,
+    growth: float,
+    flow: Floats,
+    level: float,
+    first_day: int,
+    last_day: int,
+    minutes: Floats,
+    trace: Floats,
+) -> tuple[float, int, int]:
+    """From `first_day`, with the pumps off; days before day 0, a Monday, are a warm-up.
+
+    Adds to `minutes`, by period and steps on. Returns the lowest level, the starts of the step that has
+    most, and any step's most starts in a clock hour. A `trace` that is not empty gets the level
+    and the steps on, after each minute.
+    """
+    demand, steps, tracing = week.demand, len(flow) - 1, len(trace) > 0
+    on = most_starts = traced = 0
+    lowest, starts, in_hour = level, np.zeros(steps, np.int64), np.zeros((2, steps), np.int64)
+    for day in range(first_day, last_day):
+        kind = 0 if day % 7 < week.working_days else 1
+        for at in range(days.shape[1]):
+            left, mode, hour = days[kind, at, _MINUTES], days[kind, at, _MODE], days[kind, at, _HOUR]
+            if left == 0:
+                break
+            drawn = np.rint(demand[kind, hour] * growth)
+            while left:
+                level -= drawn
+                while on > 0 and level >= bands[mode, on - 1, STOP]:
+                    on -= 1
+                while on < steps and level < bands[mode, on, START]:
+                    clock = 24 * (day - first_day) + hour
+                    in_hour[1, on] = in_hour[1, on] + 1 if in_hour[0, on] == clock else 1
+                    in_hour[0, on] = clock
+                    most_starts = max(most_starts, in_hour[1, on])
+                    starts[on] += day >= 0
+                    on += 1
+                gain, more = flow[on] - drawn, 0 if tracing else left - 1
+                if gain > 0 and level + more * gain >= bands[mode, on - 1, STOP]:
+                    more = int(np.ceil((bands[mode, on - 1, STOP] - level) / gain)) - 1
+                elif gain < 0 and on < steps and level + more * gain < bands[mode, on, START]:
+                    more = int((bands[mode, on, START] - level) / gain)
+                lowest = min(lowest, min(level, level + more * gain))
+                level += more * gain + flow[on]
+                left -= more + 1
+                if day >= 0:
+                    minutes[days[kind, at, _PERIOD], on] += more + 1
+                if tracing:
+                    trace[traced, 0], trace[traced, 1] = level, on
+                    traced += 1
+    busiest = 0
+    for step in range(steps):
+        busiest = max(busiest, starts[step])
+    return lowest, busiest, most_starts
+
+
+@compiled
+def run_many(
+    week: Week, days: Ints, bands: Floats, growth: Floats, flow: Floats, level: Floats, span: Ints
+) -> tuple[Floats, Floats]:
+    """For each run, its minutes and what `run` returns."""
+    minutes, tallies = np.zeros((len(growth), 3, flow.shape[1])), np.zeros((len(growth), 3))
+    no_trace = np.empty((0, 2))
+    for i in range(len(growth)):
+        tallies[i, 0], tallies[i, 1], tallies[i, 2] = run(
+            week, days, bands, growth[i], flow[i], level[i], span[0], span[1], minutes[i], no_trace
+        )
+    return minutes, tallies
+
+
+@compiled
+def _worst_day(
+    demand: Floats, days: Ints, kind: int, bands: Floats, growth: float, flow: Floats, level: float
+) -> tuple[float, float, int, int]:
+    """The level at the end, the lowest, and the most steps that may run off the peak and in it."""
+    steps = may_run = len(flow) - 1
+    lowest, most, most_in_peak = level, 0, 0
+    for at in range(days.shape[1]):
+        left, mode = float(days[kind, at, _MINUTES]), days[kind, at, _MODE]
+        if left == 0:
+            break
+        drawn, before = demand[kind, days[kind, at, _HOUR]] * growth, level
+        while left > 0:
+            on = 0
+            while on < steps and bands[mode, on, START] > level:
+                on += 1
+            if flow[on] > drawn:
+                target = bands[mode, on - 1, START]
+            else:
+                while on < steps and bands[mode, on, START] >= level:
+                    on += 1
+                if flow[on] >= drawn:  # the step that starts here holds the level
+                    break
+                target = bands[mode, on, START] if on < steps else -np.inf
+            gain = flow[on] - drawn
+            if abs(gain) * left <= abs(target - level):
+                level += gain * left
+                break
+            left -= (target - level) / gain
+            level = target
+        lowest = min(lowest, level)
+        # The minute loop judges the level after a minute's demand.
+        while may_run > 0 and before - drawn >= bands[mode, may_run - 1, STOP]:
+            may_run -= 1
+        while may_run < steps and min(before, level) - drawn < bands[mode, may_run, START]:
+            may_run += 1
+        if days[kind, at, _PERIOD] == PEAK:
+            most_in_peak = max(most_in_peak, may_run)
+        else:
+            most = max(most, may_run)
+    return level, lowest, most, most_in_peak
+
+
+@compiled
+def _worst_week(week: Week, days: Ints, bands: Floats, growth: float, flow: Floats, found: Floats) -> None:
+    """The week after one that began at the reserve. If it keeps the reserve, every later week does."""
+    level, began, before, result = week.reserve, np.nan, -1, (0.0, 0.0, 0, 0)
+    for day in range(-7, 7):
+        kind = 0 if day % 7 < week.working_days else 1
+        if level != began or kind != before:  # most days repeat the one before
+            result = _worst_day(week.demand, days, kind, bands, growth, flow, level)
+            began, before = level, kind
+        if day == 0:
+            found[LOWEST] = found[MONDAY_LEVEL] = found[LOWEST_MIDNIGHT] = level
+            found[STEPS] = found[PEAK_STEPS] = 0
+        found[LOWEST_MIDNIGHT] = min(found[LOWEST_MIDNIGHT], level)
+        level, found[LOWEST] = result[0], min(found[LOWEST], result[1])
+        found[STEPS], found[PEAK_STEPS] = max(found[STEPS], result[2]), max(found[PEAK_STEPS], result[3])
+
+
+@compiled
+def worst_case(week: Week, days: Ints, bands: Floats, growth: float, flow: Floats, found: Floats) -> bool:
+    """Fills in `found`. True if ordinary days keep the reserve, and no K1 day leads to an empty tank."""
+    _worst_week(week, days, bands, growth, flow, found)
+    level, highest = found[LOWEST_MIDNIGHT], 0.0
+    found[LOWEST_K1], found[STEPS_K1], found[PEAK_STEPS_K1] = level, 0, 0
+    for day in range(6):
+        began, level = level, np.inf
+        for kind in range(1 if week.working_days == 7 else 2):
+            factor = growth * (week.k1 if day == 0 else 1.0)
+            end, lowest, most, in_peak = _worst_day(week.demand, days, kind, bands, factor, flow, began)
+            level, found[LOWEST_K1] = min(level, end), min(found[LOWEST_K1], lowest)
+            found[STEPS_K1] = max(found[STEPS_K1], most)
+            found[PEAK_STEPS_K1] = max(found[PEAK_STEPS_K1], in_peak)
+        if level >= began:
+            break
+    if week.margin > 0:
+        _worst_week(week, days, bands, growth * (1 + week.margin), flow, found)
+    for hour in range(24):
+        highest = max(highest, max(week.demand[0, hour], week.demand[1, hour]))
+    found[LOWEST_K1] = min(found[LOWEST_K1], found[LOWEST]) - highest * growth * max(week.k1, 1 + week.margin)
+    return bool(found[LOWEST] >= week.reserve - 1 and found[LOWEST_K1] >= 0)
+
+
+@compiled
+def worst_cases(week: Week, days: Ints, bands: Floats, growth: Floats, flow: Floats) -> Floats:
+    """A row for each year, with 1 in an extra last column if it holds."""
+    found = np.zeros((len(growth), PEAK_STEPS_K1 + 2))
+    for year in range(len(growth)):
+        found[year, -1] = worst_case(week, days, bands, growth[year], flow[year], found[year])
+    return found
+
+
+@compiled
+def laid_out(week: Week, task: Task, x: Ints) -> tuple[Floats, int]:
+    """From settings to bands in per cent, by mode and step, and the quarter at which filling begins."""
+    steps = (len(x) - _STARTS) // 2
+    bands, reserve = np.empty((3, steps, 2)), np.ceil(100 * week.reserve / week.volume - 1e-6)
+    for mode in (NORMAL, HOLD):
+        start, stop = 100.0 - task.least_band, 100.0
+        for step in range(steps):
+            start = min(start, x[_STARTS + step + (steps if mode == HOLD else 0)])
+            if mode == HOLD or step > 0:
+                stop = min(stop, max(start + x[_HOLD_BAND if mode == HOLD else _OTHERS_BAND], reserve))
+            bands[mode, step, START], bands[mode, step, STOP] = start, stop
+    for step in range(steps):
+        top = 100.0 - step * x[_STAGGER] if step < x[_FILL_STEPS] else 0.0
+        bands[FILL, step, START] = max(top - x[_FILL_BAND], bands[NORMAL, step, START])
+        bands[FILL, step, STOP] = max(top, bands[NORMAL, step, STOP])
+    # Under an hour, filling and holding could each add a start within one clock hour.
+    return bands, max(task.hold_from - 2 * (x[_FILL_TIME] + (x[_FILL_TIME] > 0)), 0)
+
+
+@compiled
+def _tested(week: Week, task: Task, x: Ints) -> tuple[float, float, Floats, Ints]:
+    """A week's demand charge, infinite if supply fails; then Monday's level, the bands and the days."""
+    bands, fill_from = laid_out(week, task, x)
+    for mode in range(3):
+        for step in range(bands.shape[1]):
+            for edge in range(2):
+                bands[mode, step, edge] = np.rint(bands[mode, step, edge] * week.volume / 100)
+    days = segments(week.periods, fill_from, task.hold_from, task.hold_until)
+    found, years, cost, level = np.zeros(PEAK_STEPS_K1 + 1), len(task.hard_growth), 0.0, 0.0
+    for year in range(years):
+        if not worst_case(week, days, bands, task.hard_growth[year], task.hard_flow[year], found):
+            return np.inf, level, bands, days
+        level = found[MONDAY_LEVEL]
+        kw, peak_kw = task.billed_kw[int(found[STEPS])], task.billed_kw[int(found[PEAK_STEPS])]
+        kw += _K1_MONTH_SHARE * max(task.billed_kw[int(found[STEPS_K1])] - kw, 0)
+        peak_kw += _K1_MONTH_SHARE * max(task.billed_kw[int(found[PEAK_STEPS_K1])] - peak_kw, 0)
+        if task.peak_brl_kw_week < 0:
+            cost += task.brl_kw_week * max(kw, peak_kw) / years
+        else:
+            cost += (task.brl_kw_week * kw + task.peak_brl_kw_week * peak_kw) / years
+    return cost, level, bands, days
+
+
+@compiled
+def _cost(week: Week, task: Task, x: Ints) -> float:
+    """A week's cost at linear prices, to steer by."""
+    cost, level, bands, days = _tested(week, task, x)
+    if cost == np.inf:
+        return cost
+    runs, steps, all_starts, needed = len(task.growth), bands.shape[1], 0, 0.0
+    for hour in range(24):
+        needed += week.working_days * week.demand[0, hour] + (7 - week.working_days) * week.demand[1, hour]
+    for i in range(runs):
+        phase = (i + 1) * _GOLDEN_RATIO % 1 * (week.volume - bands[NORMAL, 0, START])
+        minutes, first = np.zeros((3, steps + 1)), min(level + phase, week.volume)
+        all_starts += run(
+            week, days, bands, task.growth[i], task.flow[i], first, -1, 7, minutes, np.empty((0, 2))
+        )[1]
+        minutes[0, 1] += 1e-6  # a vast reservoir may see no pumping in a week
+        spent = pumped = 0.0
+        for period in range(3):
+            for on in range(1, steps + 1):
+                spent += minutes[period, on] * task.power_kw[i, on] * task.brl_kw_min[period]
+                pumped += minutes[period, on] * task.flow[i, on]
+        cost += spent * 60 * needed * task.growth[i] / pumped / runs  # a level that ends low is no saving
+    return float(cost * (1 + _START_PENALTY * all_starts / 7 / runs))
+
+
+@compiled
+def _lower(week: Week, task: Task, x: Ints, at: int, charge: float) -> None:
+    """Takes one start level as low as supply allows, with no more than this demand charge."""
+    fails, holds = task.floor - 1, x[at]
+    x[at] = task.floor  # often enough, it goes all the way
+    while holds - fails > 1:
+        if _tested(week, task, x)[0] <= charge:
+            holds = x[at]
+        else:
+            fails = x[at]
+        x[at] = (holds + fails) // 2
+    x[at] = holds
+
+
+@compiled
+def _descend(week: Week, task: Task, x: Ints, cost: float, at: int, stride: int) -> float:
+    """Moves one setting by `stride`, down or else up, for as long as that is cheaper."""
+    low, high = task.floor, 100 - task.least_band
+    if at == _FILL_TIME:
+        low, high = 0, task.hold_from // 2
+    elif at in (_FILL_STEPS, _STAGGER):
+        low, high = int(at == _FILL_STEPS), (len(x) - _STARTS) // 2
+    elif at < _STARTS:
+        low, high = task.least_band, 60
+    for move in (-stride, stride):
+        first = x[at]
+        while True:
+            before = x[at]
+            x[at] = min(max(before + move, low), high)
+            tried = _cost(week, task, x) if x[at] != before else np.inf
+            if not tried < cost:
+                x[at] = before
+                break
+            cost = tried
+        if x[at] != first:
+            break
+    return cost
+
+
+@compiled
+def _sketch(week: Week, task: Task, x: Ints, charge: float) -> float:
+    """From safe settings: the hold and the later steps as low as supply allows, then a time to fill."""
+    steps, holds = (len(x) - _STARTS) // 2, task.hold_from < task.hold_until
+    for step in range(steps if holds else 0):
+        at = _STARTS + steps + step
+        x[at] = min(x[at], x[at - 1]) if step else x[at]
+        _lower(week, task, x, at, charge)
+    for at in range(_STARTS + 1, _STARTS + steps):
+        x[at] = min(x[at], x[at - 1])
+        _lower(week, task, x, at, charge)
+    cost = _cost(week, task, x)
+    for stride in (12, 4):
+        cost = _descend(week, task, x, cost, _FILL_TIME if holds else _STARTS, stride)
+    return cost
+
+
+@compiled
+def first_settings(week: Week, task: Task, thorough: bool) -> tuple[Ints, float]:
+    """The best sketch for each cap on pumps off the peak and in it, or only for the least and the most."""
+    steps, top = task.flow.shape[1] - 1, 100 - task.least_band
+    best, best_cost = np.zeros(_STARTS + 2 * steps, np.int64), np.inf
+    for most in range(1, steps + 1):
+        if best_cost < np.inf and most < steps and not thorough:
+            continue
+        least_tried = False
+        for held in range(0 if task.hold_from < task.hold_until else most, most + 1):
+            if least_tried and held < most and not thorough:
+                continue
+            x = np.full(len(best), task.least_band)
+            x[_FILL_TIME], x[_FILL_STEPS], x[_STAGGER] = task.hold_from // 2, most, 1
+            for step in range(steps):
+                x[_STARTS + step] = max(top - step, task.floor) if step < most else task.floor
+                x[_STARTS + steps + step] = top if step < held else task.floor
+            charge = _tested(week, task, x)[0] if top >= task.floor else np.inf
+            if charge == np.inf:
+                continue
+            least_tried, cost = True, _sketch(week, task, x, charge)
+            if cost < best_cost:
+                best, best_cost = x, cost
+            if held == 0 and not thorough:  # little beats no pumping in the peak
+                break
+    return best, best_cost
+
+
+@compiled
+def polished(week: Week, task: Task, first: Ints, cost: float) -> tuple[Ints, float]:
+    """A pattern search over every setting."""
+    x, steps, holds = first.copy(), (len(first) - _STARTS) // 2, task.hold_from < task.hold_until
+    # A wider band for the lead needs an earlier fill, which moving one setting at a time would never find.
+    for lead in (85, 70, 50):
+        other = first.copy()
+        other[_STARTS], other[_FILL_TIME] = max(min(lead, first[_STARTS]), task.floor), task.hold_from // 2
+        other_cost = _cost(week, task, other) if holds else np.inf
+        if other_cost == np.inf:
+            break
+        for stride in (12, 4):
+            other_cost = _descend(week, task, other, other_cost, _FILL_TIME, stride)
+        if other_cost < cost:
+            x, cost = other, other_cost
+    for stride in (8, 3, 1):
+        for at in range(len(x)):
+            timed = at >= _STARTS + steps or (at < _STARTS and at != _OTHERS_BAND)
+            of_steps = at in (_FILL_STEPS, _STAGGER)
+            if (timed and not holds) or (steps == 1 and (of_steps or at == _OTHERS_BAND)):
+                continue
+            if not of_steps or stride == 1:
+                cost = _descend(week, task, x, cost, at, stride)
+    return x, cost

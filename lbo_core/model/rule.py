@@ -1,0 +1,45 @@
+"""A way to run pumps with level switches and a timer."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+
+class Band(NamedTuple):
+    """Start below one level and stop at the other, as shares of the reservoir."""
+
+    start: float
+    stop: float
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Pumps come on in steps: `pumps[i]` run once step i has started. Each step has a band for each mode.
+
+    On working days the `fill` bands apply from `fill_from_min`, and the `hold` bands from `hold_from_min`
+    until `hold_until_min`. A later step's levels are never above an earlier one's.
+    """
+
+    pumps: tuple[int, ...]
+    normal: tuple[Band, ...]
+    fill: tuple[Band, ...]
+    hold: tuple[Band, ...]
+    fill_from_min: int = 0
+    hold_from_min: int = 0
+    hold_until_min: int = 0
+
+    @classmethod
+    def float_switch(cls, pumps: int, start: float, stop: float) -> Self:
+        bands = (Band(start, stop),)
+        return cls((pumps,), bands, bands, bands)
+
+    @property
+    def fills(self) -> bool:
+        return self.fill_from_min < self.hold_from_min and self.fill != self.normal
+
+    @property
+    def holds(self) -> bool:
+        return self.hold_from_min < self.hold_until_min
+
+    @property
+    def is_float_switch(self) -> bool:
+        return not self.holds and len(set(self.normal)) == 1

@@ -1,0 +1,137 @@
+"""A station and its plan as an EPANET input file, in litres a second and metres."""
+
+import math
+import unicodedata
+from collections.abc import Iterator
+
+import numpy as np
+
+from lbo_core.analysis.studies.network import Network
+from lbo_core.model.rule import Band
+from lbo_core.model.units import Floats
+from lbo_core.reports.language import Language
+
+_WEEKEND_H = 48  # the week starts with it
+_FREEBOARD = 1.05  # EPANET shuts the main at the tank's top, which would hide a rule that overfills it
+_TITLE_LETTERS = 70
+
+
+def _ascii(text: str) -> str:
+    """One line that EPANET reads as text in any code page: a semicolon would start a comment."""
+    letters = unicodedata.normalize("NFKD", text.replace("−", "-").replace(";", ","))
+    return " ".join(
+        "".join(c if c.isprintable() else " " for c in letters.encode("ascii", "ignore").decode()).split()
+    )
+
+
+def _clock(minute: int) -> str:
+    return f"{minute // 60}:{minute % 60:02}"
+
+
+def _pattern(name: str, values: Floats) -> Iterator[str]:
+    for first in range(0, len(values), 12):
+        yield " ".join([name, *(f"{value:.5f}" for value in values[first : first + 12])])
+
+
+def _groups(network: Network) -> list[range]:
+    """The pumps of each step, numbered from 1."""
+    counts = network.rule.pumps
+    return [range(before + 1, count + 1) for before, count in zip((0, *counts), counts, strict=False)]
+
+
+def _controls(network: Network) -> Iterator[str]:
+    for group, band in zip(_groups(network), network.rule.normal, strict=True):
+        for pump in group:
+            yield f"LINK P{pump} OPEN IF NODE TANK BELOW {band.start * network.depth_m:.4f}"
+            yield f"LINK P{pump} CLOSED IF NODE TANK ABOVE {band.stop * network.depth_m:.4f}"
+
+
+def _modes(network: Network) -> Iterator[tuple[str, tuple[Band, ...], list[str]]]:
+    """Each with its conditions. EPANET reads "a OR b AND c" as "(a OR b) AND c"."""
+    rule, clock, workday = network.rule, "SYSTEM CLOCKTIME", f"AND SYSTEM TIME >= {_WEEKEND_H}"
+    first = rule.fill_from_min if rule.fills else rule.hold_from_min
+
+    def between(start_min: int, end_min: int) -> list[str]:
+        until = [f"AND {clock} < {_clock(end_min)}"] if end_min < 1440 else []
+        return [f"IF {clock} >= {_clock(start_min)}", *until, workday]
+
+    after = [f"OR {clock} >= {_clock(rule.hold_until_min)}"] if rule.hold_until_min < 1440 else []
+    yield "NORMAL", rule.normal, [f"IF SYSTEM TIME < {_WEEKEND_H}", f"OR {clock} < {_clock(first)}", *after]
+    if rule.fills:
+        yield "FILL", rule.fill, between(rule.fill_from_min, rule.hold_from_min)
+    yield "PEAK", rule.hold, between(rule.hold_from_min, rule.hold_until_min)
+
+
+def _rules(network: Network) -> Iterator[str]:
+    for name, bands, when in _modes(network):
+        for step, (group, band) in enumerate(zip(_groups(network), bands, strict=True), 1):
+            for edge, test, share, status in (
+                ("START", "BELOW", band.start, "OPEN"),
+                ("STOP", "ABOVE", band.stop, "CLOSED"),
+            ):
+                yield from (f"RULE {name}_{edge}_{step}", *when)
+                yield f"AND TANK TANK LEVEL {test} {share * network.depth_m:.4f}"
+                for pump in group:
+                    yield f"{'THEN' if pump == group[0] else 'AND'} PUMP P{pump} STATUS IS {status}"
+                yield ""
+
+
+def inp_text(network: Network, name: str, say: Language) -> str:
+    main, depth_m, timed = network.main, network.depth_m, network.rule.holds
+    numbers, mean_m3_s = range(1, network.rule.pumps[-1] + 1), float(network.demand_m3_s.mean())
+    notes = [
+        say("epanet.week"),
+        say("epanet.expected", energy_kwh=network.week_kwh, level_m=network.end_share * depth_m),
+        say("epanet.levels", reserve_m=network.reserve_share * depth_m, top_m=depth_m),
+        say("epanet.efficiency"),
+        *([] if main.on_record else [say("epanet.no_pipe")]),
+        *([] if network.area_on_record else [say("epanet.no_area")]),
+    ]
+    top_m, start_m = _FREEBOARD * depth_m, min(network.start_share, 1) * depth_m
+    diameter_m = 2 * math.sqrt(network.area_m2 / math.pi)
+    sections = {
+        "TITLE": [f"LBO Fleet: {_ascii(name)[:_TITLE_LETTERS]}", *(f"; {_ascii(note)}" for note in notes)],
+        "JUNCTIONS": [
+            "OUTLET 0 0",
+            f"TOWN {min(network.bottom_m - 20, 0):.3f} {1000 * mean_m3_s:g} DEMAND",
+        ],
+        "RESERVOIRS": ["SOURCE 0"],
+        "TANKS": [f"TANK {network.bottom_m:.4f} {start_m:.4f} 0 {top_m:.4f} {diameter_m:g} 0"],
+        "PIPES": [
+            f"MAIN OUTLET TANK {main.length_m:g} {1000 * main.diameter_m:g} {main.c:g} {main.minor_k:g}",
+            f"SUPPLY TANK TOWN 1 {2000 * main.diameter_m:g} 140 0",
+        ],
+        "PUMPS": [f"P{n} SOURCE OUTLET HEAD PUMP" for n in numbers],
+        "STATUS": [f"P{n} CLOSED" for n in numbers],
+        "PATTERNS": [
+            *_pattern("DEMAND", network.demand_m3_s / mean_m3_s),
+            *_pattern("PRICE", network.brl_kwh),
+        ],
+        "CURVES": [
+            ";PUMP:",
+            *(f"PUMP {1000 * q:g} {h:g}" for q, h in network.head_curve.T),
+            ";EFFICIENCY:",
+            *(f"EFFICIENCY {1000 * q:g} {100 * each:.5g}" for q, each in network.efficiency_curve.T),
+        ],
+        "CONTROLS": [] if timed else list(_controls(network)),
+        "RULES": list(_rules(network)) if timed else [],
+        "ENERGY": [
+            "GLOBAL PRICE 1",
+            "GLOBAL PATTERN PRICE",
+            *(f"PUMP P{n} EFFIC EFFICIENCY" for n in numbers),
+        ],
+        "TIMES": [
+            "DURATION 168:00",
+            *(f"{step} TIMESTEP 0:15" for step in ("HYDRAULIC", "PATTERN", "REPORT")),
+            "RULE TIMESTEP 0:00:20",
+            "START CLOCKTIME 12 AM",
+        ],
+        "REPORT": ["ENERGY YES"],
+        "OPTIONS": ["UNITS LPS", "HEADLOSS H-W"],
+        "COORDINATES": ["SOURCE 0 0", "OUTLET 30 0", "TANK 80 30", "TOWN 110 10"],
+        "VERTICES": [
+            f"P{n} 15 {y:g}" for n, y in zip(numbers, 8 * (np.array(numbers) - np.mean(numbers)), strict=True)
+        ],
+    }
+    blocks = ("\n".join([f"[{title}]", *lines]) for title, lines in sections.items() if lines)
+    return "\n\n".join([*blocks, "[END]\n"])

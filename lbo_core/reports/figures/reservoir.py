@@ -1,0 +1,86 @@
+"""The reservoir study: a day's balance, the optimal schedule, and what more volume would save."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from lbo_core.analysis.studies.results import Enlargement, ReservoirStudy, Schedule
+from lbo_core.billing.calendar import PEAK_MIN
+from lbo_core.reports.figures.operation import mark_reserve, over_days, shade_peak
+from lbo_core.reports.figures.theme import INK, PROPOSED, TODAY, money_scale, themed
+from lbo_core.reports.language import Language
+
+
+def day_balance(study: ReservoirStudy, peak_start_min: int, say: Language) -> go.Figure:
+    figure = go.Figure()
+    for name, flows_m3_s, colour in (
+        ("demand", study.demand_m3_s, INK),
+        ("inflow", study.inflow_m3_s, TODAY),
+    ):
+        figure.add_scatter(
+            x=np.arange(25),
+            y=3600 * np.append(flows_m3_s, flows_m3_s[-1]),
+            name=say(f"store.{name}"),
+            mode="lines",
+            line={"color": colour, "shape": "hv"},
+            hovertemplate="%{y:,.0f} m³/h<extra></extra>",
+        )
+    shade_peak(figure, [(peak_start_min / 60, (peak_start_min + PEAK_MIN) / 60)], say)
+    figure.update_xaxes(title=say("store.hour_axis"), dtick=3, range=[0, 24])
+    figure.update_yaxes(title="m³/h", rangemode="tozero", tickformat=",~f")
+    return themed(figure, say, 320)
+
+
+def saving_against_volume(enlargements: Sequence[Enlargement], say: Language) -> go.Figure:
+    savings_brl = [0, *(each.saving_brl_year for each in enlargements)]
+    size, unit = money_scale(max(savings_brl), say)
+    texts = (
+        say("store.point", added_m3=e.added_m3, saving_brl=e.saving_brl_year, worth_brl=e.worth_brl_m3)
+        for e in enlargements
+    )
+    figure = go.Figure()
+    figure.add_scatter(
+        x=[0, *(each.added_m3 for each in enlargements)],
+        y=np.divide(savings_brl, size),
+        mode="lines+markers",
+        line_color=PROPOSED,
+        hovertext=["", *texts],
+        hoverinfo="text",
+    )
+    figure.update_xaxes(title=say("store.added_axis"), tickformat=",~f")
+    figure.update_yaxes(title=say("axis.a_year", unit=unit), rangemode="tozero", tickformat=",~f")
+    return themed(figure, say, 300).update_layout(margin_t=10)
+
+
+def scheduled_days(
+    schedule: Schedule,
+    volume_m3: float,
+    reserve_share: float,
+    working_days: tuple[bool, ...],
+    peak_start_min: int,
+    say: Language,
+) -> go.Figure:
+    figure = make_subplots(rows=2, shared_xaxes=True, row_heights=[0.62, 0.38], vertical_spacing=0.05)
+    style = {"x": [*schedule.hours, 24 * len(working_days)], "mode": "lines", "showlegend": False, "col": 1}
+    figure.add_scatter(
+        y=100 * np.append(schedule.level_m3, schedule.level_m3[0]) / volume_m3,
+        line_color=PROPOSED,
+        hovertemplate="%{y:.0f}%<extra></extra>",
+        row=1,
+        **style,
+    )
+    figure.add_scatter(
+        y=1000 * np.append(schedule.flow_m3_s, schedule.flow_m3_s[-1]),
+        line={"color": PROPOSED, "shape": "hv", "width": 1},
+        fill="tozeroy",
+        hovertemplate="%{y:,.1f} L/s<extra></extra>",
+        row=2,
+        **style,
+    )
+    over_days(figure, working_days, peak_start_min, say)
+    mark_reserve(figure, reserve_share, say)
+    figure.update_yaxes(title=say("axis.level"), range=[0, 105], ticksuffix="%", row=1)
+    figure.update_yaxes(title=say("axis.flow"), tickformat=",~f", row=2)
+    return themed(figure, say, 380).update_layout(showlegend=True)

@@ -1,0 +1,226 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import wntr
+from pytest import approx  # noqa: PT013
+
+from lbo_core.analysis.plan.costing import costed
+from lbo_core.analysis.plan.lineups import Lineup, new_lineups, todays_lineup
+from lbo_core.analysis.plan.search import site_of
+from lbo_core.analysis.results import Candidate
+from lbo_core.analysis.studies.network import network_of
+from lbo_core.analysis.today import analyse_today
+from lbo_core.hydraulics.pumps import relative_efficiency
+from lbo_core.model.records import Intervention
+from lbo_core.model.rule import Rule
+from lbo_core.reports.epanet import inp_text
+from lbo_core.reports.language import Language
+from lbo_core.reports.plan_text import rule_sentences, settings_table
+from tests.plan_checks import in_epanet, planned
+from tests.support import analysed, codes, context_of, sample, studied, with_demand
+
+
+def site_for(inputs):
+    context = context_of(inputs)
+    return site_of(context, analyse_today(context))
+
+
+def lineup_of(inputs):
+    site, notices = site_for(inputs), []
+    return todays_lineup(site.context, site.present, notices), codes(notices)
+
+
+@pytest.mark.parametrize(("key", "less"), [("norte", 0.08), ("nordeste", 0.37)])
+def test_it_beats_the_published_optimum(key, less):
+    result = analysed(sample(key), "published")
+    assert result.plans.new.appraisal.global_cost_brl < (1 - less) * result.baseline.global_cost_brl
+    assert result.plans.new.controls_brl == result.plans.today.investment_brl == 0
+
+
+def test_a_float_switch_costs_what_the_baseline_says():
+    inputs = sample("nordeste")
+    site, baseline = site_for(inputs), analysed(inputs, candidate=Candidate(1.5, 1, 1.0)).baseline
+    lineups = new_lineups(site.context, site.present.today.demand.peak_m3_s, site.present.systems)
+    lineup = next(each for each in lineups if (each.alpha, each.pumps) == (1.5, (1,)))
+    found = costed(site, lineup, Rule.float_switch(1, 0.2, 1.0))
+    assert found.global_cost_brl == approx(baseline.global_cost_brl, rel=1e-4)
+
+
+def test_one_pumps_flow_fixes_the_curve():
+    lineup, _ = lineup_of(sample("vila-nova"))
+    assert lineup.pumps == (1, 2)
+    assert 1000 * lineup.flow_m3_s[0] == approx([94.4444, 169.4444])
+    x, head_m = 94.4444 / 84.7222, 44 + 30 * (94.4444 / 169.4444) ** 2
+    assert lineup.power_kw[0, 0] == approx(
+        9.81 * 0.0944444 * head_m / (0.7 * relative_efficiency(x)), rel=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "code"),
+    [
+        ({"static_head_m": 15}, "too_few_far_from_duty"),
+        ({"motor_kw": 38, "efficiency": 0.66}, "too_few_overload"),
+        ({"static_head_m": None, "pipe_length_m": None}, "pumps_run_together"),
+    ],
+)
+def test_fewer_pumps_are_not_used_where_they_cannot_run(changes, code):
+    lineup, notices = lineup_of(sample("norte", station=changes))
+    assert (lineup.pumps, notices) == ((2,), [code])
+
+
+@pytest.mark.parametrize("flow_m3_s", [0.05, 0.14])
+def test_an_impossible_flow_of_one_pump_is_named_and_not_used(flow_m3_s):
+    lineup, notices = lineup_of(sample("norte", station={"one_pump_flow_m3_s": flow_m3_s}))
+    assert notices == ["one_pump_flow_unusable"]
+    assert lineup.flow_m3_s == approx(lineup_of(sample("norte"))[0].flow_m3_s)
+
+
+def test_new_motors_carry_the_fewest_pumps_that_may_run():
+    site = site_for(sample("nordeste"))
+    lineups = list(new_lineups(site.context, site.present.today.demand.peak_m3_s, site.present.systems))
+    assert any(len(each.pumps) == 3 for each in lineups)
+    for each in lineups:
+        assert 0.9 * (each.power_kw[0] / each.pumps).max() * 1.1 <= each.motor_kw
+        best_m3_s = each.pump_set.flow_m3_s / each.pump_set.pumps
+        assert (each.flow_m3_s / each.pumps).max() <= 1.3 * best_m3_s
+
+
+def test_the_plans_saving_is_ranked_and_its_causes_add_up():
+    result = analysed(sample("norte"))
+    plan, best = result.plan, result.summary.best
+    assert (best.kind, best.saving_brl_year) == ("planned_pumps", plan.appraisal.saving_brl_year)
+    assert best.investment_brl == plan.pump_set.capex_brl + 15_000
+    assert best.saving_brl_year > result.baseline.saving_brl_year
+    for each in result.plans.made.values():
+        assert sum(each.causes_brl.values()) == approx(-each.appraisal.saving_brl_year)
+        assert each.causes_brl["contract"] == approx(-result.baseline.contract_saving_brl_year)
+
+
+def test_new_pumps_must_pay_on_what_they_add_to_controls():
+    result = analysed(sample("norte"), payback_limit_months=30)
+    new = result.plans.new.appraisal
+    assert new.payback_months <= 30 < new.own_payback_months
+    assert result.summary.best.kind == "controls"
+
+
+def test_a_quote_replaces_the_controls_cost_and_a_dear_one_leaves_the_float_switch():
+    cheap, dear = (
+        analysed(sample("norte", interventions=(Intervention("controls", brl),))) for brl in (4000, 5e6)
+    )
+    assert cheap.plans.today.investment_brl == 4000
+    assert dear.plans.today.rule.is_float_switch
+    assert dear.plans.today.investment_brl == 0
+    assert "controls" not in [measure.kind for measure in dear.summary.measures]
+
+
+def test_the_review_year_is_when_the_peak_first_needs_a_pump():
+    plan = analysed(sample("nordeste")).plans.new
+    assert plan.review.code == "review_peak_pumps"
+    assert plan.peak_pumps[plan.review_year - 2 : plan.review_year] == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("inputs", "code", "year", "shortfall_m3"),
+    [
+        (lambda: sample("cruzeiro"), "short_of_flow", 1, 5330.6 * 1.0048 * 1.1 - 63.3333 * 86.4),
+        (lambda: sample("vila-nova"), "short_on_k1_day", 1, None),
+        (lambda: sample("vila-nova", station={"k1": 1}), "short_of_reserve", 1, None),
+        (lambda: with_demand(sample("cristais"), 1.05), "short_of_flow", 12, None),
+    ],
+)
+def test_pumps_that_cannot_supply_get_the_shortfall_and_no_plan(inputs, code, year, shortfall_m3):
+    result = analysed(inputs())
+    (found,) = result.plans.today.notices
+    assert (found.code, found.values["year"]) == (code, year)
+    assert found.values["shortfall_m3"] > 0
+    assert shortfall_m3 is None or found.values["shortfall_m3"] == approx(shortfall_m3, abs=1)
+    assert "controls" not in [measure.kind for measure in result.summary.measures]
+
+
+def test_a_station_that_no_plan_can_supply():
+    result = analysed(sample("norte", station={"reservoir_m3": 2}))
+    assert result.plan is None
+    assert codes(result.plans.new.notices) == codes(result.plans.today.notices) == ["short_for_starts"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "reasons"),
+    [
+        ({"water": "sewage"}, ["no_plan_sewage"]),
+        ({"booster": True}, ["no_plan_booster"]),
+        ({"reservoir_m3": None}, ["reservoir_m3"]),
+    ],
+)
+def test_no_store_no_plan(changes, reasons):
+    plans = analysed(sample("norte", station=changes)).plans
+    assert [*plans.missing, *codes(plans.notices)] == reasons
+
+
+def test_falling_demand_is_hardest_in_the_first_year():
+    inputs = sample("nordeste")
+    plan = analysed(inputs, demand_growth=-0.02).plans.new
+    site = site_of(context := context_of(inputs, demand_growth=-0.02), analyse_today(context))
+    assert costed(site, Lineup.of(plan), plan.rule).worst.holds.all()
+    assert not plan.rule.is_float_switch
+
+
+def test_the_rule_in_words():
+    result = analysed(sample("nordeste", station={"reservoir_area_m2": 250}))
+    plan, say = result.plans.today, Language("en")
+    fill, hold, normal, resort = (
+        text.replace("\u00a0", " ") for text in rule_sentences(plan, result.station, say)
+    )
+    assert "fill to 100% (4.00 m)" in fill
+    assert hold == "From 18:00 to 21:00 on working days, keep the pumps off."
+    assert f"start one pump below {100 * plan.rule.normal[0].start:.0f}%" in normal
+    assert "below 10% (0.40 m) run every pump" in resort
+    assert settings_table(plan, result.station, say)[1][-1][:2] == [
+        "Working days, 18:00 to 21:00 (peak)",
+        "1–2",
+    ]
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 18, 28, 54, 59])
+def test_epanet_agrees(seed, tmp_path):
+    site, plans, _ = planned(seed)
+    assert len(plans.made) == 2
+    for plan in plans.made.values():
+        found = in_epanet(site, plan, tmp_path)
+        assert abs(found.energy_error) < 0.02
+        assert abs(found.raw_error) < 0.02
+        assert found.lowest_over_reserve > -0.005  # a step of EPANET's rules
+        assert found.highest < 1.005
+        assert not found.warned
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        lambda: sample("norte"),
+        lambda: sample("cristais"),
+        lambda: sample("vila-nova"),
+        lambda: sample("norte", station={"static_head_m": None, "pipe_length_m": None}),
+    ],
+)
+def test_epanet_agrees_on_the_sample_and_without_a_pipe(inputs, tmp_path):
+    subject = studied(inputs())
+    assert subject.result.plans.made
+    for plan in subject.result.plans.made.values():
+        assert abs(in_epanet(subject.site, plan, tmp_path).energy_error) < 0.02
+
+
+def test_the_file_opens_in_wntr_whatever_the_stations_name(tmp_path):
+    subject = studied(sample("norte"))
+    network = network_of(subject.site, subject.result.plan)
+    text = inp_text(network, "Água; x\n[PIPES]\r[END]", Language("pt"))
+    assert text.splitlines()[1] == "LBO Fleet: Agua, x [PIPES] [END]"
+    (tmp_path / "a.inp").write_text(text, "ascii")
+    model = wntr.network.WaterNetworkModel(str(tmp_path / "a.inp"))
+    assert (model.num_pumps, model.get_link("MAIN").length) == (network.rule.pumps[-1], approx(37.9))
+    assert (
+        np.sum([model.get_pattern("PRICE").multipliers > model.get_pattern("PRICE").multipliers.min()])
+        == 5 * 12
+    )
+    assert "[RULES]" not in inp_text(replace(network, rule=Rule.float_switch(3, 0.2, 1)), "x", Language())

@@ -1,0 +1,34 @@
+"""Plans for 200 seeded stations, replayed in the plain minute loop."""
+
+import statistics
+
+import pytest
+
+from tests.plan_checks import checked
+
+
+@pytest.fixture(scope="module")
+def checks():
+    return {(seed, which): found for seed in range(200) for which, found in checked(seed).items()}
+
+
+def test_none_runs_dry_or_starts_too_often(checks):
+    assert len(checks) > 370
+    assert [key for key, found in checks.items() if found.lowest_k1_m3 < 0] == []
+    assert [key for key, found in checks.items() if found.below_reserve_steps > 1.001] == []
+    assert [key for key, found in checks.items() if found.starts_over_limit > 0] == []
+
+
+def test_none_costs_more_than_a_float_switch_that_passes_the_same_tests(checks):
+    assert sum(found.switches_passed > 0 for found in checks.values()) > 370
+    assert [key for key, found in checks.items() if found.over_float_switch > 1e-9] == []
+
+
+def test_none_beats_its_bound(checks):
+    # Planning closes the water balance, so all that is left of a start-up effect is a minute's overshoot.
+    assert [key for key, found in checks.items() if found.gap < -0.001] == []
+
+
+@pytest.mark.parametrize(("which", "most"), [("new", 0.02), ("today", 0.05)])
+def test_the_median_gap(checks, which, most):
+    assert statistics.median(found.gap for key, found in checks.items() if key[1] == which) < most
