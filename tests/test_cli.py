@@ -138,3 +138,13 @@ def test_contract_and_meters(lbo, file):
     assert "best.contracted_kw" in lbo("contract", "u").out
     assert lbo("meters", "--format", "csv").out.splitlines()[1].startswith("u,12300,")
     assert "no consumer unit “v”" in lbo("contract", "v").err
+
+
+def test_a_plan_goes_to_epanet_and_a_station_without_one_says_why(lbo):
+    assert "[RULES]" in lbo("epanet", "norte", "--sample", "--pumps", "today", db=None).out
+    refused = lbo("epanet", "cruzeiro", "--sample", db=None)
+    assert refused.failed
+    assert "420 m³ a day short" in refused.err
+    shown = lbo("show", "vila-nova", "--sample", db=None).out
+    assert "plan.todays_pumps.notices" in shown
+    assert "plan.new_pumps" not in shown

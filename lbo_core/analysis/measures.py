@@ -107,6 +107,8 @@ def _recommended(context: Context, measures: list[Measure]) -> Measure | None:
         return max(viable, key=lambda m: m.saving_brl_year)
     horizon_months = 12 * context.assumptions.horizon_years
     slow = [m for m in measures if m.payback_months is not None and m.payback_months <= horizon_months]
+    # Controls that pay slowly come and go with the supply tests of a distant year.
+    slow = [m for m in slow if m.kind != "controls"]
     return min(slow, key=lambda m: m.payback_months or 0, default=None)
 
 

@@ -28,9 +28,10 @@ def test_planning_gives_a_sensible_answer(key):
     today, new, best = result.today.operation, result.baseline.operation, result.summary.best
     assert new.volume_m3 == pytest.approx(today.volume_m3)
     assert 0.6 < new.indicators.efficiency < 0.82
-    assert 0 <= best.saving_brl_year < 0.5 * today.costs.bill_brl[0]
+    assert result.baseline.saving_brl_year < 0.5 * today.costs.bill_brl[0]
+    assert 0 <= best.saving_brl_year < today.costs.bill_brl[0]
     assert all(0 < side.peak_share < 0.15 for side in (today, new))
-    assert best.kind == {"cristais": "keep", "vila-nova": "contract"}.get(key, "new_pumps")
+    assert best.kind == {"cristais": "keep", "vila-nova": "contract"}.get(key, "planned_pumps")
 
 
 @pytest.mark.parametrize("factor", [0.99, 1.01])
@@ -163,7 +164,7 @@ def test_equipment_prices_move_to_the_tariffs_date_and_a_quote_replaces_them():
     curve_brl = 10_093 * (pumps.motor_cv * (pumps.pumps + 1)) ** 0.589
     assert pumps.capex_brl == pytest.approx(curve_brl * 1.07 ** (7 / 12), 1e-3)
     quoted = analysed(sample("norte", interventions=(Intervention("replacement", 123_456),)))
-    assert quoted.summary.best.investment_brl == 123_456
+    assert quoted.baseline.pump_set.capex_brl == quoted.plan.pump_set.capex_brl == 123_456
 
 
 def test_planning_derates_new_pumps_and_gives_motors_a_margin():
@@ -267,4 +268,4 @@ def test_a_new_submersible_set_is_held_to_its_own_band():
 def test_new_pumps_are_recommended_only_if_their_own_part_pays_back_in_time():
     result = analysed(sample("norte"), payback_limit_months=40)
     assert result.baseline.payback_months <= 40 < result.baseline.own_payback_months
-    assert result.summary.best.kind == "contract"
+    assert not next(m for m in result.summary.measures if m.kind == "new_pumps").viable

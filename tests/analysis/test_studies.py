@@ -121,8 +121,8 @@ def test_each_option_needs_more_volume_and_costs_no_more_with_it():
 
 
 def test_added_volume_saves_what_a_station_with_it_would():
-    inputs = sample("norte", station={"reserve_m3": 100})
-    subject = studied(inputs, horizon_years=5, demand_growth=0)
+    inputs = sample("norte", station={"reserve_m3": 100, "k1": 1})
+    subject = studied(inputs, horizon_years=5, demand_growth=0, plan_margin=0)
     best = subject.reservoir().storing.best
     larger = studied(replace(inputs, station=replace(inputs.station, reservoir_m3=500 + best.added_m3)))
     saved_brl = 12 * (subject.schedule().optimal_brl_month - larger.schedule().optimal_brl_month)

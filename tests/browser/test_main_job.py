@@ -54,8 +54,8 @@ def test_language_filters_charts_and_a_trial(url, open_page):
     expect(ranking(page).first).to_contain_text(re.compile(r"Monjope.*R\$\s1\.6M"))
     page.get_by_role("radio", name="Payback").click()
     expect(ranking(page).first).to_contain_text("Vila Nova")
-    choose(page, "Measure", "New pumps")
-    expect(ranking(page)).to_have_count(3)
+    choose(page, "Evidence", "Estimated")
+    expect(ranking(page)).to_have_count(5)
     page.get_by_role("textbox", name="Search").fill("agua limpa")
     page.keyboard.press("Enter")
     expect(ranking(page)).to_have_count(1)
@@ -65,6 +65,10 @@ def test_language_filters_charts_and_a_trial(url, open_page):
 
     choose(page, "Choose a station", "Sistema Norte")
     expect(page).to_have_url(re.compile("id=norte"))
+    expect(page.get_by_text("of the best that any control could do")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download for EPANET").click()
+    assert download.value.path().read_text() == Fleet.sample().epanet("norte")
     page.get_by_text("Try other pumps or assumptions").click()
     page.get_by_text("Use the published study's conventions").click()
     expect(page.locator(".lbo-lead")).to_contain_text(re.compile(r"one 75\scv pump"))
@@ -125,8 +129,8 @@ def test_an_assumption_changes_the_ranking(url, open_page, lbo):
     viable = sum(
         row["viable"] for row in json.loads(lbo("rank", "--sample", "--format", "json", db=None).out)
     )
-    assert viable == 6  # three repairs, and three stations that fall back on a change of contract
-    expect(page.locator(".lbo-lead")).to_contain_text("Acting at 6 of 18 stations")
+    assert viable == 7  # three repairs, two plans, and two stations that fall back on a change of contract
+    expect(page.locator(".lbo-lead")).to_contain_text("Acting at 7 of 18 stations")
 
 
 def test_streamlit_run_works_too_and_listens_on_loopback(open_page, home):
