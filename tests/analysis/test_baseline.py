@@ -31,7 +31,9 @@ def test_planning_gives_a_sensible_answer(key):
     assert result.baseline.saving_brl_year < 0.5 * today.costs.bill_brl[0]
     assert 0 <= best.saving_brl_year < today.costs.bill_brl[0]
     assert all(0 < side.peak_share < 0.15 for side in (today, new))
-    assert best.kind == {"cristais": "keep", "vila-nova": "contract"}.get(key, "planned_pumps")
+    assert best.kind == {"cristais": "keep", "vila-nova": "contract", "cruzeiro": "new_pumps"}.get(
+        key, "planned_pumps"
+    )
 
 
 @pytest.mark.parametrize("factor", [0.99, 1.01])
