@@ -15,7 +15,7 @@ from lbo_core.analysis.results import Candidate
 from lbo_core.ingest.kinds import kind_named
 from lbo_core.ingest.source import Options, Source
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.reports import plain, plain_meter, plain_plan, ranking
+from lbo_core.reports import plain, plain_field, plain_meter, plain_plan, ranking
 from lbo_core.reports.language import Language
 from lbo_core.store.imports import past_imports
 from lbo_core.store.layers import stored_rows
@@ -143,14 +143,14 @@ class Fleet:
 
     def rank(
         self,
-        by: Literal["saving", "payback"] = "saving",
+        by: Literal["saving", "low", "value", "payback"] = "saving",
         *,
         progress: Callable[[int, int], None] | None = None,
     ) -> list[dict[str, Any]]:
-        """Each station's recommended measure. `progress` gets the stations done and the stations to do."""
+        """Each station's best package. `progress` gets the stations done and the stations to do."""
         with _in_words(self._say):
-            if by not in ("saving", "payback"):
-                raise FleetError(notice("bad_choice", text=by, known=("saving", "payback")))
+            if by not in ranking.ORDERS:
+                raise FleetError(notice("bad_choice", text=by, known=ranking.ORDERS))
             found = computing.summaries(self._database, progress)
         return [plain.rank_row(*pair, self._say) for pair in ranking.ranked(found, by)]
 
@@ -180,8 +180,10 @@ class Fleet:
                 self._database, station, conventions, Candidate(*candidate) if candidate else None
             )
         result = subject.result
-        return plain.station(result, say) | plain_plan.studied(
-            result.plans, subject.studies(), result.station, say
+        return (
+            plain.station(result, subject.context, say)
+            | plain_plan.studied(result.plans, subject.studies(), result.station, say)
+            | plain_field.diagnosed(result.diagnosis, result.history, say)
         )
 
     def epanet(self, station: str, *, pumps: Literal["today", "new"] | None = None) -> str:

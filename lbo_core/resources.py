@@ -73,4 +73,9 @@ def reference() -> Reference:
         holidays=tuple(holidays),
         billing_rules=tuple(sorted(rules, key=lambda r: r.valid_from)),
         typical_demand=tuple(float(row["relative_demand"]) for row in reference_rows("typical_demand")),
+        roughness_m={
+            row["material"]: (float(row["cleaned_mm"]) / 1000, float(row["old_mm"]) / 1000)
+            for row in reference_rows("pipe_roughness")
+        },
+        co2_t_mwh={int(row["year"]): float(row["t_co2_mwh"]) for row in reference_rows("grid_co2")},
     )

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from lbo_core import resources
 from lbo_core.analysis.context import Context
-from lbo_core.analysis.station import analyse
+from lbo_core.analysis.packages.summary import summarised
+from lbo_core.analysis.station import examine
 from lbo_core.analysis.studies.subject import Subject
 from lbo_core.fleet import Fleet
 from lbo_core.model.assumptions import Assumptions
@@ -54,6 +55,13 @@ def with_demand(inputs, factor):
 
 def context_of(inputs, conventions="planning", **assumptions):
     return Context(inputs, Assumptions(**assumptions), resources.reference(), conventions)
+
+
+def analyse(context, candidate=None):
+    """With the other stations of its meter."""
+    contexts = [replace(context, inputs=each) for each in context.inputs.members]
+    results = summarised(*zip(*(examine(each, candidate) for each in contexts), strict=True))
+    return next(result for result in results if result.station.id == context.station.id)
 
 
 def analysed(inputs, conventions="planning", candidate=None, **assumptions):

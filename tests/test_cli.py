@@ -4,8 +4,10 @@ import pytest
 
 from lbo_core import resources
 from lbo_core.fleet import Fleet, FleetError
+from lbo_core.store.database import database_at
+from lbo_core.workspace.computing import result_in, station_context
 from tests import aneel_rows
-from tests.support import analysed, inputs_of
+from tests.support import inputs_of
 
 RANK_KEYS = {"station", "name", "saving_brl_year", "saving_kwh_year", "investment_brl", "payback_months"}
 
@@ -90,7 +92,14 @@ def test_the_demo_is_seeded_marked_and_replaceable(lbo, fleet, tmp_path):
 def test_the_demo_is_varied_and_agrees_with_itself(fleet):
     Fleet.demo(80, fleet.path)
     assert set(fleet.export("invoices").groupby("consumer_unit").size()) == {24}
-    assert {row["measure"] for row in fleet.rank()} >= {"new_pumps", "maintenance", "contract", "keep"}
+    assert {kind for row in fleet.rank() for kind in row["measures"]} >= {
+        "planned_pumps",
+        "controls",
+        "new_drive",
+        "maintenance",
+        "contract",
+        "rotation",
+    }
     logged = [fleet.show(key) for key in fleet.export("measurements")["station"].unique()]
     assert [(r["current"]["evidence"], r["current"]["demand_source"]) for r in logged] == [
         ("measured", "logs")
@@ -98,15 +107,26 @@ def test_the_demo_is_varied_and_agrees_with_itself(fleet):
     assert not {"billed_more", "billed_less"} & {
         code for meter in fleet.meters() for code in meter["findings"]
     }
-    modelled = 0
+    modelled, shown = 0, set()
+    database = database_at(fleet.path)
     for inputs in inputs_of(fleet).values():
-        result = analysed(inputs)
+        result = result_in(database, station_context(database, inputs.station.id))
+        summary, pipe = result.summary, result.diagnosis.pipe
+        shown |= {work.estimate and work.estimate.status for work in summary.verified}
+        shown |= {"wear"} if summary.decline else {getattr(pipe, "condition", None)}
         assert result.summary.rated is None or 0.36 < result.summary.rated.efficiency < 0.82
-        if inputs.station.flow_m3_s and not inputs.neighbours and not inputs.invoices[0].reactive_kwh:
+        steady = not (summary.decline or summary.verified or inputs.station.booster or inputs.pump_tests)
+        if (
+            steady
+            and inputs.station.flow_m3_s
+            and not inputs.neighbours
+            and not inputs.invoices[0].reactive_kwh
+        ):
             modelled += 1
             invoiced_brl = sum(invoice.total_brl for invoice in inputs.invoices[-12:])
             assert result.today.operation.costs.bill_brl[0] == pytest.approx(invoiced_brl, rel=0.03)
-    assert modelled > 40
+    assert modelled > 20
+    assert shown >= {"wear", "shown", "not_yet_shown", None, "clean", "fouled"}
 
 
 def test_contract_and_meters(lbo, file):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lbo_core.analysis.context import Context
+from lbo_core.analysis.driven import booster_baseline
 from lbo_core.analysis.new_pumps import compare
 from lbo_core.analysis.operation import Duty, operation
 from lbo_core.analysis.pricing import Pricing
@@ -73,6 +74,8 @@ def analyse_baseline(
         missing = tuple(name for name, value in lacks if not value)
         if candidate:
             return Lacking(missing)
+        if present.rides_curve:
+            return booster_baseline(context, present)
         if context.station.booster:
             return same_duty(context, present, [notice("booster_same_duty")])
         if systems:

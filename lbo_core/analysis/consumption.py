@@ -1,5 +1,6 @@
 """A station's energy and volume over one period, from logs or pump tests. For invoices, see `invoiced`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
@@ -7,12 +8,12 @@ from typing import Literal
 import numpy as np
 
 from lbo_core.analysis.daily import ratio
+from lbo_core.analysis.field.results import Tested
 from lbo_core.analysis.logs.results import Logs
 from lbo_core.analysis.logs.summary import LEAST_DAYS
-from lbo_core.hydraulics.pipes import total_head_m
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.notice import Lacking, Notice, notice
-from lbo_core.model.records import Evidence, PumpTest
+from lbo_core.model.records import Evidence, Station
 from lbo_core.model.units import DAYS_PER_MONTH
 
 
@@ -32,6 +33,7 @@ class Consumption:
     cme_brl_kwh: float | None = None
     peak_share: float | None = None
     monthly_kw: tuple[tuple[float | None, float], ...] = ()  # demand in the peak, and off it or overall
+    meter_share: float = 1.0
     notices: tuple[Notice, ...] = ()
 
     @property
@@ -59,31 +61,19 @@ def from_logs(logs: Logs, head_m: float | None) -> Consumption | None:
     )
 
 
-def tested_head_m(test: PumpTest) -> float | None:
-    if test.head_m is not None or test.suction_m is None or test.discharge_m is None:
-        return test.head_m
-    suction, discharge = test.suction_diameter_m, test.discharge_diameter_m
-    diameters_m = (suction, discharge) if suction and discharge else None
-    return total_head_m(
-        test.flow_m3_s or 0, test.suction_m, test.discharge_m, test.gauge_offset_m or 0, diameters_m
-    )
-
-
 def tests_are_old(inputs: StationInputs) -> bool:
     """Over two years older than the latest invoice, which then says more about today."""
     tested = max((test.date for test in inputs.pump_tests), default=date.max)
     return any((invoice.end - tested).days > 730 for invoice in inputs.invoices)
 
 
-def from_tests(inputs: StationInputs) -> Consumption | Lacking:
+def from_tests(latest: Sequence[Tested], station: Station) -> Consumption | Lacking:
     """One month of each pump's latest test: power × hours a day, summed over the pumps."""
-    since = inputs.pumps_changed_on or date.min
-    latest = {
-        test.pump: test for test in sorted(inputs.pump_tests, key=lambda t: t.date) if test.date >= since
-    }
     if not latest:
         return Lacking(("pump_tests",))
-    running = [test for test in latest.values() if test.hours_per_day != 0]
+    running = [test for test in latest if test.hours_per_day != 0]
+    if refused := [each for test in running for each in test.refused if each.code == "impossible_efficiency"]:
+        return Lacking(notices=tuple(refused))
     if not running:
         return Lacking(notices=(notice("nothing_pumped"),))
     readings = {
@@ -96,7 +86,7 @@ def from_tests(inputs: StationInputs) -> Consumption | Lacking:
     hours_day, power_kw, flow_m3_s = (np.array(values, dtype=np.float64) for values in readings.values())
     hours = hours_day * DAYS_PER_MONTH
     volume_m3 = 3600 * flow_m3_s * hours
-    head_m = np.array([tested_head_m(t) for t in running], dtype=np.float64)
+    head_m = np.array([t.head_m for t in running], dtype=np.float64)
     return Consumption(
         source="tests",
         evidence="measured",
@@ -107,5 +97,5 @@ def from_tests(inputs: StationInputs) -> Consumption | Lacking:
         energy_kwh=float(power_kw @ hours),
         volume_m3=float(volume_m3.sum()),
         head_m=ratio(volume_m3 * head_m, volume_m3) if (head_m > 0).all() else None,
-        running_hours=float(hours.sum()) / (inputs.station.duty_pumps or 1),
+        running_hours=float(hours.sum()) / (station.duty_pumps or 1),
     )

@@ -1,26 +1,29 @@
 """What the analyses of one station share, worked out once."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 from lbo_core.analysis import consumption
 from lbo_core.analysis.consumption import Consumption
 from lbo_core.analysis.economics import demand_growth
+from lbo_core.analysis.field.pump_test import latest_tests
+from lbo_core.analysis.field.results import Tested
 from lbo_core.analysis.invoiced import from_invoices, recent_production
 from lbo_core.analysis.logs.results import Logs
 from lbo_core.analysis.logs.summary import PeakCalendar, summarise_logs
 from lbo_core.analysis.pricing import Pricing, pricing_of
-from lbo_core.billing.calendar import working_day_share
+from lbo_core.billing.calendar import DAY_MIN, PEAK_MIN, working_day_share
 from lbo_core.billing.dated import projected_unit
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.logs import LogDigest
-from lbo_core.model.notice import Lacking
-from lbo_core.model.records import ConsumerUnit, Conventions, Station
+from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.records import ConsumerUnit, Conventions, Evidence, Station
 from lbo_core.model.reference import Reference
 from lbo_core.model.units import DAYS_PER_YEAR, Floats
 
-_CALENDAR_YEAR_WITHOUT_TARIFF = 2025
+_YEAR_WITHOUT_TARIFF = 2025
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,33 @@ class Context:
 
     @cached_property
     def tested(self) -> Consumption | Lacking:
-        return consumption.from_tests(self.inputs)
+        return consumption.from_tests(self.latest_tests, self.station)
+
+    @cached_property
+    def latest_tests(self) -> list[Tested]:
+        """Of today's pumps."""
+        return latest_tests(self.inputs.pump_tests, self.station, self.inputs.pumps_changed_on or date.min)
+
+    @property
+    def has_drives(self) -> bool:
+        logged = self.digest and any(signal.signal == "speed_hz" for signal in self.digest.signals)
+        return bool(logged or self.inputs.last_done("drive"))
+
+    def shutoff_m(self, head_m: float) -> float:
+        """Today's, as stated if that is above the duty head; else a typical one."""
+        stated_m = self.station.shutoff_head_m
+        return stated_m if stated_m and stated_m > head_m else self.assumptions.shutoff_ratio * head_m
+
+    def cost_brl(self, kind: str, assumed_brl: float) -> tuple[float, list[Notice]]:
+        """A quote for this kind of work; else what is assumed, with a notice."""
+        quote = self.inputs.quote(kind)
+        if quote and quote.cost_brl is not None:
+            return quote.cost_brl, []
+        return assumed_brl, [notice("cost_assumed", work=kind)]
+
+    @property
+    def price_year(self) -> int:
+        return self.pricing.prices_on.year if isinstance(self.pricing, Pricing) else _YEAR_WITHOUT_TARIFF
 
     @cached_property
     def pricing(self) -> Pricing | Lacking:
@@ -118,6 +147,16 @@ class Context:
         return bool(logs and logs.head_m and not logs.has_suction and self.head_m == logs.head_m)
 
     @property
+    def head_evidence(self) -> Evidence:
+        """A head that was only written down may be the design's."""
+        logs = self.measured
+        return (
+            "measured"
+            if (logs and logs.has_suction) or any(t.head_m for t in self.latest_tests)
+            else "estimated"
+        )
+
+    @property
     def flow_m3_s(self) -> float | None:
         logged = self.measured.duty_flow_m3_s if self.measured else None
         return logged or self.station.flow_m3_s or self._production[2]
@@ -138,12 +177,12 @@ class Context:
         """Days of a year that have a peak."""
         if self.published:
             return self.year_days
-        year = (
-            self.pricing.prices_on.year
-            if isinstance(self.pricing, Pricing)
-            else _CALENDAR_YEAR_WITHOUT_TARIFF
-        )
-        return self.year_days * working_day_share(year, self.reference.holidays)
+        return self.year_days * working_day_share(self.price_year, self.reference.holidays)
+
+    @property
+    def even_peak_share(self) -> float:
+        """Of a load that never changes."""
+        return PEAK_MIN / DAY_MIN * self.peak_days / self.year_days
 
     @cached_property
     def growth(self) -> Floats:

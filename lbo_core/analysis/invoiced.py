@@ -13,11 +13,11 @@ from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Invoice, Production, Station
 from lbo_core.model.units import Bools, Floats
 
-_LEAST_MONTH_COVERAGE = 0.7
+LEAST_MONTH_COVERAGE = 0.7
 _ODD_RATIO = 2.5
 
 
-def _volume_and_head(station: Station, production: Spread[Production]) -> tuple[Floats, Floats]:
+def volume_and_head(station: Station, production: Spread[Production]) -> tuple[Floats, Floats]:
     volume_m3 = production.rate(lambda p: p.total_m3)
     if np.isnan(volume_m3).all() and station.daily_volume_m3 is not None:
         volume_m3[:] = station.daily_volume_m3
@@ -34,7 +34,7 @@ def _work_by_day(inputs: StationInputs, days: Days) -> list[tuple[Station, Float
         else []
     )
     return [
-        (member, np.multiply(*_volume_and_head(member, Spread(production, days))))
+        (member, np.multiply(*volume_and_head(member, Spread(production, days))))
         for member, production in members
     ]
 
@@ -87,7 +87,7 @@ def _logged_months(inputs: StationInputs, logs: Logs | None) -> tuple[Production
     return tuple(
         Production(m.start, m.end, m.volume_m3 / m.coverage, head_m=m.head_m if logs.has_suction else None)
         for m in (logs.months if logs else ())
-        if logs and m.volume_m3 is not None and m.coverage >= _LEAST_MONTH_COVERAGE
+        if logs and m.volume_m3 is not None and m.coverage >= LEAST_MONTH_COVERAGE
         if not any(p.start <= m.end and m.start <= p.end for p in inputs.production if p.total_m3 is not None)
     )
 
@@ -123,7 +123,7 @@ def from_invoices(inputs: StationInputs, logs: Logs | None = None) -> Consumptio
     days = Days(min(i.start for i in billed), max(i.end for i in billed))
     invoices, production = Spread(billed, days), Spread(inputs.production, days)
     energy_kwh = invoices.rate(lambda i: i.total_kwh)
-    volume_m3, head_m = _volume_and_head(station, production)
+    volume_m3, head_m = volume_and_head(station, production)
     estimated = np.isnan(production.level(lambda p: p.total_m3)).all()
     usable, notices = _usable_days(inputs, days, energy_kwh, volume_m3)
     if not usable.any():
@@ -166,6 +166,7 @@ def from_invoices(inputs: StationInputs, logs: Logs | None = None) -> Consumptio
         cme_brl_kwh=ratio(invoices.rate(lambda i: i.total_brl or None)[window], energy_kwh),
         peak_share=ratio(invoices.rate(lambda i: i.peak_kwh)[window], energy_kwh),
         monthly_kw=monthly_kw,
+        meter_share=share,
         notices=tuple(notices),
     )
 

@@ -1,7 +1,7 @@
 """Sizes and prices new pump sets, and compares one with today's operation."""
 
 from dataclasses import dataclass, fields
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from lbo_core.analysis.context import Context
 from lbo_core.analysis.indicators import band_starts
 from lbo_core.analysis.operation import Duty
 from lbo_core.analysis.pricing import Pricing
-from lbo_core.analysis.results import Baseline, Operation, PumpSet, Today
+from lbo_core.analysis.results import Baseline, Method, Operation, PumpSet, Today
 from lbo_core.hydraulics import motors, pumps
 from lbo_core.model.notice import Notice
 from lbo_core.model.units import KW_PER_CV, Floats, Quantity
@@ -44,6 +44,19 @@ class Design:
             capex_brl=float(self.capex_brl[at]),
             capex_quoted=self.capex_quoted,
         )
+
+
+def _price_drift(context: Context) -> float:
+    """From the cost curve's date to the tariff's."""
+    if context.published or not isinstance(context.pricing, Pricing):
+        return 1.0
+    years = (context.pricing.prices_on - economics.PUMP_PRICES_ON).days / 365.25
+    return economics.price_drift(years, context.assumptions)
+
+
+def sets_cost_brl(context: Context, total_cv: float) -> float:
+    """Sets that replace others one for one, with no new standby."""
+    return float(economics.pump_investment_brl(total_cv, 1, standby=0)) * _price_drift(context)
 
 
 def design_pumps(
@@ -92,14 +105,11 @@ def design_pumps(
         power_kw, shaft_cv = power_kw * worse, shaft_cv * worse
 
     motor_cv = motors.motor_size_cv(shaft_cv * (1 if context.published else 1 + assumptions.motor_margin))
-    capex_brl = economics.pump_investment_brl(motor_cv, count)
+    capex_brl = economics.pump_investment_brl(motor_cv, count) * _price_drift(context)
     quote = context.inputs.quote("replacement")
     quoted_brl = quote.cost_brl if quote else None
     if quoted_brl is not None:
         capex_brl = np.full_like(capex_brl, quoted_brl)
-    elif not context.published and isinstance(context.pricing, Pricing):
-        years = (context.pricing.prices_on - economics.PUMP_PRICES_ON).days / 365.25
-        capex_brl = capex_brl * economics.price_drift(years, assumptions)
 
     one = np.ones_like(motor_cv)
     billed_kw = motor_cv * KW_PER_CV * count * np.ones_like(power_kw) if context.published else power_kw
@@ -124,7 +134,7 @@ def same_duty_design(context: Context, duty: Duty) -> Design:
 def compare(
     context: Context,
     today: Today,
-    method: Literal["search", "quick", "same_duty"],
+    method: Method,
     pump_set: PumpSet,
     proposed: Operation,
     notices: list[Notice],

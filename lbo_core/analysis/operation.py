@@ -52,4 +52,5 @@ def operation(
         costs=costs,
         curves=curves,
         float_switch=float_switch,
+        metered=tuple(tuple(map(tuple, np.atleast_2d(values).tolist())) for values in vars(usage).values()),
     )

@@ -1,12 +1,14 @@
 """What today's pumps draw, from the best evidence there is."""
 
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Literal
 
 from lbo_core.analysis.consumption import Consumption, tests_are_old
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.indicators import NOT_CREDIBLE, band_starts, indicators, rate
 from lbo_core.hydraulics import motors, pumps
+from lbo_core.hydraulics.variable_speed import Bank
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Evidence
 from lbo_core.model.units import KW_PER_CV
@@ -59,3 +61,18 @@ def todays_power(context: Context, flow_m3_s: float, head_m: float, notices: lis
             return power
         notices.append(notice("power_not_credible", power_source=power.source, efficiency=efficiency))
     return None
+
+
+def pump_bank(
+    context: Context, flow_m3_s: float, head_m: float, power_kw: float, shutoff_m: float | None = None
+) -> Bank:
+    """The duty pumps at this point: today's, or with a `shutoff_m` new ones."""
+    station, count = context.station, context.station.duty_pumps or 1
+    efficiency = float(pumps.hydraulic_kw(flow_m3_s, head_m)) / power_kw
+    stated = [
+        test.motor_efficiency for test in context.inputs.pump_tests if test.motor_efficiency and not shutoff_m
+    ]
+    poles = motors.poles_at(station.speed_rpm or context.assumptions.speed_rpm)
+    motor = fmean(stated) if stated else float(motors.motor_efficiency(power_kw / count / KW_PER_CV, poles))
+    motor = max(motor, efficiency)
+    return Bank(count, shutoff_m or context.shutoff_m(head_m), flow_m3_s, head_m, efficiency / motor, motor)

@@ -16,13 +16,13 @@ from lbo_core.analysis.indicators import (
 from lbo_core.analysis.invoiced import invoiced_tariff_brl_kwh
 from lbo_core.analysis.pricing import Pricing
 from lbo_core.analysis.results import Prediagnosis, Rated
-from lbo_core.billing.calendar import DAY_MIN, PEAK_MIN
+from lbo_core.hydraulics.pumps import hydraulic_kw
 from lbo_core.model.notice import Lacking, Notice, notice
 
 _REPAIRS = ("maintenance", "replacement")
 
 
-def _consumption(context: Context) -> Consumption | Lacking:
+def consumption_of(context: Context) -> Consumption | Lacking:
     invoiced, tested = context.invoiced, context.tested
     if isinstance(invoiced, Consumption):
         # A head that only the logs have still rates the invoices.
@@ -51,9 +51,7 @@ def _mean_tariff_brl_kwh(context: Context, used: Consumption, notices: list[Noti
         return invoiced_brl_kwh
     if not isinstance(context.pricing, Pricing):
         return None
-    share = used.peak_share
-    if share is None:
-        share = PEAK_MIN / DAY_MIN * context.peak_days / context.year_days
+    share = context.even_peak_share if used.peak_share is None else used.peak_share
     prices = context.pricing.current
     price_brl_kwh = float(share * prices.peak_brl_kwh + (1 - share) * prices.offpeak_brl_kwh)
     notices.append(notice("price_from_tariff", price_brl_kwh=price_brl_kwh))
@@ -77,7 +75,7 @@ def rating_notices(rated: Rated) -> list[Notice]:
 
 
 def prediagnose(context: Context) -> Prediagnosis | Lacking:
-    used = _consumption(context)
+    used = consumption_of(context)
     if isinstance(used, Lacking):
         return used
     station, inputs = context.station, context.inputs
@@ -158,3 +156,18 @@ def prediagnose(context: Context) -> Prediagnosis | Lacking:
         payback_months=simple_payback_months(cost_brl, saving_brl) if saving_brl else None,
         notices=tuple(notices),
     )
+
+
+def rated_of(context: Context, prediagnosis: Prediagnosis | Lacking) -> Rated | None:
+    """From the pre-diagnosis, or else the stated efficiency. A nameplate guess is never rated."""
+    if isinstance(prediagnosis, Prediagnosis) and prediagnosis.rated:
+        return prediagnosis.rated
+    station, flow_m3_s, head_m = context.station, context.flow_m3_s, context.head_m
+    if not station.efficiency:
+        return None
+    motor_kw = station.motor_kw
+    if motor_kw is None and flow_m3_s and head_m:
+        motor_kw = float(hydraulic_kw(flow_m3_s, head_m)) / station.efficiency / (station.duty_pumps or 1)
+    if motor_kw is None:
+        return None
+    return rate(station.efficiency, band_starts(station.motor_type, motor_kw, context.reference), "estimated")

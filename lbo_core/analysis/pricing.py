@@ -177,3 +177,9 @@ def pricing_of(
     return replace(
         pricing, options=tuple(options) or (current,), notices=(*notices, *_doubts(meter, tariff, pricing))
     )
+
+
+def flat_pricing(brl_kwh: float, taxes: Taxes, day: date, reference: Reference) -> Pricing:
+    """For a meter of which only the mean tariff is known."""
+    prices = Prices("conventional", False, brl_kwh, brl_kwh, brl_kwh, 0.0, 0.0)
+    return Pricing(day, prices, (prices,), taxes, reference.rules_on(day), True, None, None, None)

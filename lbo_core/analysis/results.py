@@ -6,11 +6,12 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from lbo_core.analysis.meter.results import Terms
 from lbo_core.hydraulics.pipes import SystemCurve
-from lbo_core.model.notice import Lacking, Notice
+from lbo_core.model.notice import Notice
 from lbo_core.model.records import Evidence
 from lbo_core.model.units import Bools, Floats
 
 Series: TypeAlias = tuple[float, ...]
+Method: TypeAlias = Literal["search", "quick", "same_duty", "drive"]
 Infeasible: TypeAlias = Literal["velocity_low", "velocity_high", "empties", "starts"]
 
 
@@ -147,6 +148,7 @@ class Operation:
     costs: Costs | None  # None without a tariff
     curves: Curves | None
     float_switch: FloatSwitch | None
+    metered: tuple[tuple[Series, ...], ...]  # a `Usage`, by field, year and month, to bill again
 
 
 @dataclass(frozen=True)
@@ -190,13 +192,14 @@ class PumpSet:
     head_m: float
     capex_brl: float
     capex_quoted: bool
+    drives_brl: float = 0.0  # the part of it that is for drives
 
 
 @dataclass(frozen=True)
 class Baseline:
     """New pumps. An infeasible candidate has no costs, and so no saving."""
 
-    method: Literal["search", "quick", "same_duty"]
+    method: Method
     candidate: Candidate | None
     infeasible: Infeasible | None
     pump_set: PumpSet
@@ -215,37 +218,32 @@ class Baseline:
 
 @dataclass(frozen=True)
 class Measure:
-    """Something to do at a station, with its first-year saving after tax."""
+    """One thing to do at a station, or a package of several, with its first-year saving after tax."""
 
-    kind: Literal[
-        "controls",
-        "planned_pumps",
-        "new_pumps",
-        "maintenance",
-        "replacement",
-        "contract",
-        "capacitors",
-        "keep",
-    ]
+    kinds: tuple[str, ...]
     saving_brl_year: float
     saving_kwh_year: float
     investment_brl: float
-    payback_months: int | None
+    payback_months: int | None  # discounted
+    own_payback_months: int | None  # on what it adds to the free measures
     viable: bool
     evidence: Evidence
+    net_present_value_brl: float
+    net_brl: Series  # each year's saving less renewals, at today's energy prices
+    low_brl_year: float  # P10 and P90, for a package
+    high_brl_year: float
     terms: Terms | None = None  # of a contract
     kvar: float | None = None  # of capacitors
 
+    @property
+    def kind(self) -> str:
+        return self.kinds[0]
+
 
 @dataclass(frozen=True)
-class Summary:
-    """A station's line on the fleet page. With no `best`, it cannot be ranked."""
+class Probe:
+    """A measurement that could change which package is best."""
 
-    station: str
-    name: str
-    system: str | None
-    rated: Rated | None
-    best: Measure | None
-    measures: tuple[Measure, ...]
-    lacking: Lacking | None
-    notices: tuple[Notice, ...]
+    kind: Literal["test", "logger"]
+    chance: float
+    worth_brl: float

@@ -10,15 +10,17 @@ from lbo_core.analysis import float_switch
 from lbo_core.analysis.consumption import Consumption
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.demand import demand_of, hourly_m3_s
+from lbo_core.analysis.hourly import hour_by_hour, hourly_flows_m3_s, mean_head_m
 from lbo_core.analysis.logs.replay import switch_m3
 from lbo_core.analysis.operation import Duty, operation
-from lbo_core.analysis.power import todays_power
+from lbo_core.analysis.power import Power, pump_bank, todays_power
 from lbo_core.analysis.pricing import Pricing
 from lbo_core.analysis.results import Costs, Curves, Demand, FloatSwitch, Today
 from lbo_core.analysis.running import Running, following
 from lbo_core.analysis.system import Systems, systems_of
 from lbo_core.billing.bill import Usage
 from lbo_core.hydraulics import pumps
+from lbo_core.hydraulics.variable_speed import Bank
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import weakest
 from lbo_core.model.units import Floats
@@ -26,6 +28,7 @@ from lbo_core.model.units import Floats
 _MOST_DEMAND_OVER_FLOW = 1.1  # beyond this, the stated flow and demand cannot both be right
 _ENERGY_MISMATCH = 0.15
 _DEAR_PEAK = 2  # times the off-peak price: the bill then hangs on the peak share
+_BEST_PUMP_EFFICIENCY = 0.9
 _IDLE_PEAK_SHARE = 0.005  # lighting and controls, not pumps
 
 
@@ -38,8 +41,15 @@ class Present:
     running: Running
     usage: Usage
     systems: Systems | None
+    power: Power  # at the duty point
+    bank: Bank
+    needed_head_m: float | None  # the mean that the network needs, for a booster that rides its curve
     has_reservoir: bool
     other_load_kw: float  # invoiced demand beyond the pumps', which new pumps would not remove
+
+    @property
+    def rides_curve(self) -> bool:
+        return self.needed_head_m is not None
 
 
 def _duty(
@@ -54,16 +64,39 @@ def _duty(
     each_year = np.ones(context.assumptions.horizon_years)
     if systems is None:
         return Duty(flow_m3_s * each_year, head_m * each_year, power_kw * each_year), None
-    shutoff_m = context.station.shutoff_head_m
-    if shutoff_m is not None and shutoff_m <= head_m:
-        notices.append(notice("shutoff_below_head", shutoff_m=shutoff_m, head_m=head_m))
-    if shutoff_m is None or shutoff_m <= head_m:
-        shutoff_m = context.assumptions.shutoff_ratio * head_m
+    stated_m, shutoff_m = context.station.shutoff_head_m, context.shutoff_m(head_m)
+    if stated_m not in (None, shutoff_m):
+        notices.append(notice("shutoff_below_head", shutoff_m=stated_m, head_m=head_m))
     flows_m3_s = pumps.operating_flow_m3_s(systems.today, shutoff_m, flow_m3_s, head_m)
     heads_m = systems.today.head_m(flows_m3_s)
     x = flows_m3_s / flow_m3_s
     drift = each_year if context.published else pumps.relative_power(x, heads_m / head_m)
     return Duty(flows_m3_s, heads_m, power_kw * drift), Curves(systems.today, shutoff_m, flow_m3_s, head_m)
+
+
+def _riding(
+    context: Context, demand: Demand, bank: Bank, power: Power, systems: Systems, notices: list[Notice]
+) -> tuple[Bank, Duty, Running] | None:
+    """A booster runs all the time, wherever demand puts it on its curve.
+
+    Invoices and logs give its mean kWh/m³, not the duty point's, so its efficiency there is fitted to them.
+    """
+
+    def ridden(bank: Bank) -> tuple[Duty, Running]:
+        (kw, heads_m), (k1_kw, _) = (
+            bank.at_full_speed(q, systems.new.head_m(q)) for q in (flows_m3_s, demand.k1 * flows_m3_s)
+        )
+        return hour_by_hour(context, flows_m3_s, heads_m, kw, np.maximum(kw, k1_kw))
+
+    flows_m3_s = hourly_flows_m3_s(context, demand)
+    if power.source in ("logs", "invoices"):
+        duty = ridden(bank)[0]
+        over = float(duty.power_kw[0] / duty.flow_m3_s[0]) / (power.kw / bank.flow_m3_s)
+        bank = replace(bank, pump_efficiency=bank.pump_efficiency * over)
+        if bank.pump_efficiency > _BEST_PUMP_EFFICIENCY:
+            notices.append(notice("booster_too_efficient"))
+            return None
+    return bank, *ridden(bank)
 
 
 def _simulated(
@@ -129,7 +162,9 @@ def _usage(context: Context, duty: Duty, running: Running) -> tuple[Usage, float
     )
     drift = (duty.power_kw / duty.power_kw[0])[:, None]
     # The upper quartile: a seasonal high stays with new pumps, one odd month does not.
-    other_load_kw = max(float(np.quantile(monthly_kw.max(1), 0.75) - duty.power_kw[0]), 0)
+    other_load_kw = max(
+        float(np.quantile(monthly_kw.max(1), 0.75) - duty.power_kw[0] * max(running.offpeak_load[0], 1)), 0
+    )
     return replace(
         usage, peak_kw=drift * monthly_kw[:, 0], offpeak_kw=drift * monthly_kw[:, 1]
     ), other_load_kw
@@ -159,7 +194,7 @@ def _bill_doubts(
         ):
             yield notice("unused_modelled", power_kw=power_kw, contracted_kw=costs.contracted_kw)
     dear_peak = pricing.current.peak_brl_kwh > _DEAR_PEAK * pricing.current.offpeak_brl_kwh
-    if dear_peak and peak_source in ("simulated", "demand"):
+    if dear_peak and peak_source in ("simulated", "demand") and not context.station.booster:
         yield notice("peak_not_measured", share=float(running.peak_hours[0] / running.hours[0]))
 
 
@@ -185,6 +220,15 @@ def analyse_today(context: Context, demand: Demand | None = None) -> Present | L
         notices.append(notice("demand_above_flow", demand_m3_s=demand.mean_m3_s, flow_m3_s=flow_m3_s))
     has_reservoir = float_switch.usable_reservoir(context, notices)
     running, switch, peak_source = _running(context, demand, duty.flow_m3_s, has_reservoir, notices)
+    bank, needed_m = pump_bank(context, flow_m3_s, head_m, power.kw), None
+    rides = (
+        context.station.booster and systems and consistent and not (context.published or context.has_drives)
+    )
+    if rides and systems and (riding := _riding(context, demand, bank, power, systems, notices)):
+        bank, duty, by_demand = riding
+        needed_m = float(mean_head_m(systems.new, hourly_flows_m3_s(context, demand))[0])
+        measured = _measured_peak_share(context)
+        running = by_demand.with_peak_share(measured[0]) if measured else by_demand
     usage, other_load_kw = _usage(context, duty, running)
 
     costs = best = None
@@ -219,4 +263,4 @@ def analyse_today(context: Context, demand: Demand | None = None) -> Present | L
         consistent=consistent,
         notices=tuple(notices),
     )
-    return Present(today, duty, running, usage, systems, has_reservoir, other_load_kw)
+    return Present(today, duty, running, usage, systems, power, bank, needed_m, has_reservoir, other_load_kw)

@@ -161,12 +161,12 @@ def undo(number: int, db: Db = None, lang: Lang = "en") -> None:
 @app.command()
 def rank(
     db: Db = None,
-    by: Annotated[Literal["saving", "payback"], Option()] = "saving",
+    by: Annotated[Literal["saving", "low", "value", "payback"], Option()] = "saving",
     sample: Sample = False,
     form: Format = "table",
     lang: Lang = "en",
 ) -> None:
-    """Rank the stations by what their recommended measure saves, or by how soon it pays back."""
+    """Rank the stations by their best package's saving, its low figure, its present value or its payback."""
     from lbo_core.cli import output
 
     fleet, say = _fleet(db, sample, lang), _say(lang)
@@ -204,6 +204,7 @@ def show(
         if form == "table":
             result["measurements"].pop("days", None)  # thousands of lines
             result["schedule"].pop("steps", None)
+            result["wear"].pop("periods", None)
             for name in ("todays_pumps", "new_pumps"):  # the cheaper is there already
                 if result["plan"].get(name, {}).get("measure", "") == result["plan"].get("measure"):
                     del result["plan"][name]

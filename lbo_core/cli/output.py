@@ -113,13 +113,14 @@ def print_ranking(
     elif form == "csv":
         header = ["station", "name", "saving_brl_year", "saving_kwh_year", "investment_brl", "payback_months"]
         header += ["measure", "evidence", "viable", "efficiency", "rating"]
+        header += ["saving_low_brl_year", "saving_high_brl_year", "net_present_value_brl"]
         write_csv(sys.stdout, header, ([row[key] for key in header] for row in rows))
     elif rows:
         names = ("station", "measure", "saving", "energy", "investment", "payback", "evidence")
         cells = (
             (
                 row["station"],
-                say(f"measure.{row['measure']}"),
+                " + ".join(say(f"measure.{kind}") for kind in row["measures"]),
                 say.brl(row["saving_brl_year"]) + " *"[bool(row["notices"])],
                 say.kwh(row["saving_kwh_year"]),
                 say.brl(row["investment_brl"]),

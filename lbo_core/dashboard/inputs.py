@@ -8,6 +8,7 @@ from datetime import date, datetime
 import streamlit as st
 
 from lbo_core.dashboard import ui
+from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import MEASUREMENTS, Column
 from lbo_core.ingest.numbers import both_ways
 from lbo_core.model.assumptions import SPECS, Assumptions
@@ -84,3 +85,23 @@ def value_text(column: Column, value: object, say: Language) -> str:
     if column.type == "choice" and column.name != "subgroup":
         return say(f"{'modality' if column.name == 'modality' else 'choice'}.{value}")
     return str(value)
+
+
+def choose_station(visit: Visit, names: Mapping[str, str | None], default: str | None) -> str | None:
+    """The station in the URL, with a box to change it."""
+    asked = st.query_params.get("id", default)
+    if asked is not None:
+        st.query_params["id"] = asked
+    key, labels, hint = visit.key("station"), station_labels(names), visit.say("station.choose")
+    st.session_state[key] = asked if asked in names else None
+    st.selectbox(
+        hint,
+        sorted(labels, key=lambda station: labels[station].casefold()),
+        index=None,
+        format_func=labels.__getitem__,
+        key=key,
+        on_change=lambda: st.session_state[key] and st.query_params.update(id=st.session_state[key]),
+        placeholder=hint,
+        label_visibility="collapsed",
+    )
+    return asked

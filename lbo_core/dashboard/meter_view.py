@@ -14,6 +14,7 @@ from lbo_core.reports import bill_tables
 from lbo_core.reports.figures import bills as figures
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.recommendation import contract_text
+from lbo_core.reports.table import Listing
 from lbo_core.workspace.meters import meter_result
 
 _MONTHS_DRAWN = 36
@@ -81,17 +82,9 @@ def _audit(visit: Visit, audit: Audit, unit: str) -> None:
     if priced:
         ui.heading(say("bills.by_month"), say("bills.by_month_help"))
         ui.chart(figures.cost_by_month(drawn, say), "cost-by-month")
-    newest_first = audit.invoices[::-1]
-    rows = (
-        bill_tables.audit_cells(i, say)
-        for i in newest_first[ui.page_of(len(newest_first), 12, visit.key(f"audit-{unit}"))]
-    )
-    ui.table(
-        [say(f"bills.column.{name}") for name in bill_tables.AUDIT_COLUMNS],
-        rows,
-        right=range(1, 7),
-        name="audit",
-    )
+    header = [say(f"bills.column.{name}") for name in bill_tables.AUDIT_COLUMNS]
+    found = Listing(header, audit.invoices[::-1], lambda invoice: bill_tables.audit_cells(invoice, say))
+    ui.listing(found, visit.key(f"audit-{unit}"), 12, "audit")
 
 
 def show_meter(visit: Visit, unit: str) -> None:

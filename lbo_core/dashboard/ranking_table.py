@@ -1,27 +1,35 @@
 """The ranking, with its search and filters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import streamlit as st
 
-from lbo_core.analysis.results import Rated, Summary
+from lbo_core.analysis.results import Measure, Rated
+from lbo_core.analysis.station_result import Summary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.words import folded
 from lbo_core.reports.figures.theme import GRID, RATINGS
+from lbo_core.reports.fleet_tables import ranking_listing
 from lbo_core.reports.language import MISSING, Language
-from lbo_core.reports.ranking import Order, Ranked, totals
+from lbo_core.reports.ranking import ORDERS, Order, Ranked, totals
+from lbo_core.reports.recommendation import FREE_KINDS
 
-_FILTERS: dict[str, Callable[[Summary], str | None]] = {
-    "system": lambda s: s.system,
-    "measure": lambda s: s.best.kind if s.best else None,
-    "rating": lambda s: s.rated.rating if s.rated else "unknown",
-    "evidence": lambda s: s.best.evidence if s.best else None,
+_FILTERS: dict[str, Callable[[Summary], Sequence[str | None]]] = {
+    "system": lambda s: [s.system],
+    "measure": lambda s: s.best.kinds if s.best else (),
+    "rating": lambda s: [s.rated.rating if s.rated else "unknown"],
+    "evidence": lambda s: [s.best.evidence] if s.best else (),
 }
+_FREE = "#DFF0EA"
 
 
-def station_link(visit: Visit, summary: Summary) -> ui.Html:
-    return ui.link(summary.name, visit.url("station", summary.station))
+def package_cell(measure: Measure, say: Language) -> str:
+    parts: list[str] = []
+    for kind in measure.kinds:
+        parts += [" + "] * bool(parts) + [say(f"measure.{kind}")]
+        parts += [" ", ui.tag(say("fleet.free"), _FREE)] * (kind in FREE_KINDS)
+    return ui.joined(*parts)
 
 
 def rating_tag(rated: Rated | None, say: Language) -> str:
@@ -35,12 +43,9 @@ def rating_tag(rated: Rated | None, say: Language) -> str:
 def filtered(visit: Visit, summaries: list[Summary]) -> tuple[list[Summary], Order]:
     say = visit.say
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        orders: list[Order] = ["saving", "payback"]
-        order = st.segmented_control(
+        order = st.selectbox(
             say("filter.order"),
-            orders,
-            default="saving",
-            required=True,
+            ORDERS,
             format_func=lambda o: say(f"filter.{o}"),
             key=visit.key("order"),
         )
@@ -51,7 +56,7 @@ def filtered(visit: Visit, summaries: list[Summary]) -> tuple[list[Summary], Ord
         )
         matching = [s for s in summaries if text.strip() in folded(f"{s.name} {s.station} {s.system or ''}")]
         for name, value_of in _FILTERS.items():
-            values = {value for s in summaries if (value := value_of(s))}
+            values = {value for s in summaries for value in value_of(s) if value}
             labels = {value: value if name == "system" else say(f"{name}.{value}") for value in values}
             wanted = st.selectbox(
                 say(f"filter.{name}"),
@@ -61,8 +66,8 @@ def filtered(visit: Visit, summaries: list[Summary]) -> tuple[list[Summary], Ord
                 placeholder=say("filter.all"),
                 key=visit.key(name),
             )
-            matching = [s for s in matching if wanted in (None, value_of(s))]
-    return matching, order or "saving"
+            matching = [s for s in matching if wanted is None or wanted in value_of(s)]
+    return matching, order
 
 
 def ranking_table(visit: Visit, ranked: Ranked, page: slice, *, is_subset: bool) -> None:
@@ -72,26 +77,27 @@ def ranking_table(visit: Visit, ranked: Ranked, page: slice, *, is_subset: bool)
     for place, (summary, best) in list(enumerate(ranked, 1))[page]:
         acts = best.kind != "keep"
         mark = ui.caution_mark("\n".join(map(say.notice, summary.notices))) if summary.notices else ""
-        slow = ui.aside(say("fleet.over_limit")) if acts and not best.viable else ""
+        spread = ui.aside(say("fleet.between", low_brl=best.low_brl_year, high_brl=best.high_brl_year))
         rows.append(
             (
                 str(place),
                 ui.joined(
-                    station_link(visit, summary),
+                    visit.linker()(summary),
                     ui.aside("" if (summary.system or "") in summary.name else summary.system or ""),
                 ),
-                say(f"measure.{best.kind}"),
-                ui.strong(say.brl(best.saving_brl_year)) if acts else MISSING,
+                package_cell(best, say),
+                ui.joined(ui.strong(say.brl(best.saving_brl_year)), spread) if acts else MISSING,
                 ui.bar(best.saving_brl_year / largest_brl),
                 say.brl(best.investment_brl) if acts else MISSING,
-                ui.joined(slow, " ", say.months(best.payback_months)),
+                say.months(best.payback_months),
                 rating_tag(summary.rated, say),
                 ui.joined(say(f"evidence.{best.evidence}"), mark),
             )
         )
     names = ("", "station", "measure", "saving", "", "investment", "payback", "rating", "evidence")
-    ui.table([name and say(f"column.{name}") for name in names], rows, right=(0, 3, 5, 6), name="ranking")
-    total = totals(measure for _, measure in ranked if measure.viable)
+    header = [name and say(f"column.{name}") for name in names]
+    ui.table(header, rows, right=(0, 3, 5, 6), name="ranking", whole=ranking_listing(ranked, say).table)
+    total = totals(measure for _, measure in ranked)
     subset = say(
         "fleet.subset",
         count=len(ranked),

@@ -8,11 +8,21 @@ import streamlit as st
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.inputs import field_label, station_labels, typed_text, value_text
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import CONSUMER_UNITS, KINDS, TARIFFS, TAX_RATES, Column, Kind
+from lbo_core.ingest.kinds import (
+    CONSUMER_UNITS,
+    INTERVENTIONS,
+    KINDS,
+    STATIONS,
+    TARIFFS,
+    TAX_RATES,
+    Column,
+    Kind,
+)
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
 from lbo_core.store.layers import distributors, known_ids, stored_rows
-from lbo_core.workspace.importing import save_record
+from lbo_core.workspace.computing import result_in, station_context
+from lbo_core.workspace.records import save_record
 from lbo_core.workspace.reporting import written_notices
 
 _GROUPS = {
@@ -25,9 +35,15 @@ _GROUPS = {
         "reservoir": "reservoir_m3 reserve_m3 reservoir_area_m2 booster daily_volume_m3 k1 k2",
     },
     "consumer_units": {"contract": " ".join(CONSUMER_UNITS.names)},
+    "interventions": {"work": "done_on cost_brl promised_kwh_year promised_brl_year target_efficiency_pct"},
     "tariffs": {"prices": " ".join(TARIFFS.names)},
     "tax_rates": {"rates": " ".join(TAX_RATES.names)},
 }
+
+
+_WORK_OF = dict.fromkeys(
+    ("planned_pumps", "new_pumps", "new_drive", "right_size", "replace_sets"), "replacement"
+)
 
 
 def _as_typed(column: Column, value: Any, say: Language) -> Any:
@@ -77,9 +93,10 @@ def _fields(visit: Visit, kind: Kind, stored: dict[str, Any], key: str) -> dict[
 def _choose(visit: Visit) -> tuple[Kind, str]:
     """The kind, and the id of the station or unit to edit; "" for a new record."""
     say, unit = visit.say, st.query_params.get("unit")
+    first = "interventions" if "work" in st.query_params else unit and "consumer_units"
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kinds = {name: say(f"form.{name}") for name in _GROUPS}
-        kind = KINDS[ui.choice(say("form.what"), kinds, visit.key("form-kind"), unit and "consumer_units")]
+        kind = KINDS[ui.choice(say("form.what"), kinds, visit.key("form-kind"), first)]
         if not kind.merges:
             return kind, ""
         with visit.database.read() as cursor:
@@ -90,18 +107,55 @@ def _choose(visit: Visit) -> tuple[Kind, str]:
         return kind, st.selectbox(say("form.which"), labels, index, labels.__getitem__, key, width=380)
 
 
+def _work(visit: Visit) -> tuple[dict[str, object], dict[str, float]] | None:
+    """The station and the kind of work; and what the station's advice promises for that kind."""
+    say = visit.say
+    with visit.database.read() as cursor:
+        labels = station_labels(known_ids(cursor, STATIONS))
+    if not labels:
+        ui.box("info", [say("fleet.empty_title")])
+        return None
+    asked, column = st.query_params.get("work"), INTERVENTIONS.readable["kind"]
+    with st.container(horizontal=True):
+        index = list(labels).index(asked) if asked in labels else 0
+        station = st.selectbox(
+            say("column.station"), labels, index, labels.__getitem__, visit.key("work-station")
+        )
+        kind = st.selectbox(
+            say.field("kind"), column.choices, 0, partial(value_text, column, say=say), visit.key("work")
+        )
+    summary = result_in(visit.database, station_context(visit.database, station)).summary
+    matching = [each for each in summary.measures if _WORK_OF.get(each.kind, each.kind) == kind]
+    advised = summary.best.kinds if summary.best else ()
+    best = max(matching, key=lambda each: (each.kind in advised, each.net_present_value_brl), default=None)
+    promise = (
+        {"promised_kwh_year": round(best.saving_kwh_year), "promised_brl_year": round(best.saving_brl_year)}
+        if best
+        else {}
+    )
+    ui.paragraph(say("form.promise"), "small")
+    return {"station": station, "kind": kind}, dict(promise)
+
+
 def show(visit: Visit) -> None:
     say = visit.say
     kind, which = _choose(visit)
+    work = _work(visit) if kind is INTERVENTIONS else ({}, {})
+    if work is None:
+        return
+    chosen, suggested = work
     # A form starts afresh after each save. Its values are pinned: only the user's own changes are sent.
-    key = visit.key(f"form-{kind.name}-{which}-{st.session_state.setdefault('form-round', 0)}")
+    key = visit.key(
+        f"form-{kind.name}-{which}-{[*chosen.values()]}-{st.session_state.setdefault('form-round', 0)}"
+    )
     if f"{key}-{kind.key[0]}" not in st.session_state:
         with visit.database.read() as cursor:
             st.session_state["form-stored"] = stored_rows(cursor, kind, which).to_pylist()[0] if which else {}
     stored = {c.name: _as_typed(c, st.session_state["form-stored"].get(c.name), say) for c in kind.columns}
     with st.form(key, border=False, enter_to_submit=False):
         ui.paragraph(say("form.help" if kind.merges else f"kind_help.{kind.name}"), "small")
-        entered = _fields(visit, kind, stored, key)
+        shown = stored | {name: typed_text(value, say) for name, value in suggested.items()}
+        entered = chosen | _fields(visit, kind, shown, key)
         submitted = st.form_submit_button(say("form.save"), type="primary")
     if submitted:
         changes = {

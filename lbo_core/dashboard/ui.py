@@ -1,20 +1,33 @@
 """The page's building blocks. They escape all text, as Streamlit's own elements would read it as Markdown."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from html import escape
-from typing import Literal
+from typing import Any, Literal
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from lbo_core.reports.language import Language
+from lbo_core.reports.spreadsheet import for_excel
+from lbo_core.reports.table import Listing, Table, as_values
 
 CHART_CONFIG = {"displayModeBar": False}
 
 
 class Html(str):
-    """Markup that this module made, and so may go into a table unescaped."""
+    """Markup that this module made, and so may go into a table unescaped. A file gets its `plain`."""
+
+    plain: str
+
+    def __new__(cls, markup: str, plain: str = "") -> "Html":
+        html = super().__new__(cls, markup)
+        html.plain = plain
+        return html
+
+
+def _plain(text: str) -> str:
+    return text.plain if isinstance(text, Html) else text
 
 
 def _safe(text: str) -> str:
@@ -22,23 +35,24 @@ def _safe(text: str) -> str:
 
 
 def joined(*parts: str) -> Html:
-    return Html("".join(map(_safe, parts)))
+    texts = [text for text in map(_plain, parts) if text.strip()]
+    return Html("".join(map(_safe, parts)), texts[0] if len(texts) == 1 else " ".join(texts))
 
 
 def link(text: str, url: str) -> Html:
-    return Html(f'<a href="{escape(url)}" target="_self">{escape(text)}</a>')
+    return Html(f'<a href="{escape(url)}" target="_self">{escape(text)}</a>', text)
 
 
 def aside(text: str) -> Html:
-    return Html(f"<small>{escape(text)}</small>")
+    return Html(f"<small>{escape(text)}</small>", text)
 
 
 def strong(text: str) -> Html:
-    return Html(f"<b>{escape(text)}</b>")
+    return Html(f"<b>{_safe(text)}</b>", _plain(text))
 
 
 def tag(text: str, colour: str) -> Html:
-    return Html(f'<span class="lbo-tag" style="background:{escape(colour)}">{escape(text)}</span>')
+    return Html(f'<span class="lbo-tag" style="background:{escape(colour)}">{escape(text)}</span>', text)
 
 
 def bar(share: float) -> Html:
@@ -85,10 +99,46 @@ def figures(pairs: Iterable[tuple[str, str]]) -> None:
     st.html(f'<div class="lbo-figures">{"".join(cards)}</div>')
 
 
+def _download_csv(make: Callable[[], Table]) -> None:
+    """Made only when it is asked for, in the visitor's language."""
+    say = Language("pt" if st.session_state.get("lang") == "pt" else "en")
+
+    def content() -> bytes:
+        found = make()
+        return for_excel(
+            *as_values(Table(found.header, [list(map(_plain, row)) for row in found.rows]), say), say
+        )
+
+    st.session_state["tables-drawn"] = number = st.session_state.get("tables-drawn", 0) + 1
+    name, key = f"{say('table.file')}.csv", f"csv-{number}"
+    options: dict[str, Any] = {"icon": ":material/download:", "type": "tertiary", "on_click": "ignore"}
+    st.download_button("CSV", content, name, "text/csv", key, say("table.download"), **options)
+
+
+def show_table(found: Table, whole: Callable[[], Table] | None = None, name: str = "") -> None:
+    rows = [
+        [strong(cell) for cell in row] if i in found.strong_rows else row for i, row in enumerate(found.rows)
+    ]
+    table(found.header, rows, found.figure_columns, name, whole)
+
+
+def listing(found: Listing[Any], key: str, size: int = 20, name: str = "") -> None:
+    """A page of it. The download has every row."""
+    slot = st.container()
+    page = page_of(len(found.items), size, key)
+    with slot:
+        show_table(found.table(page), found.table, name)
+
+
 def table(
-    header: Sequence[str], rows: Iterable[Sequence[str]], right: Collection[int] = (), name: str = ""
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    right: Collection[int] = (),
+    name: str = "",
+    whole: Callable[[], Table] | None = None,
 ) -> None:
-    """`right` are the columns of figures; `name` is a CSS class."""
+    """`right` are the columns of figures, and `name` a CSS class. `whole` is what to download."""
+    shown = Table(header, list(rows))
 
     def row(cells: Sequence[str], element: str) -> str:
         sides = ("right" if i in right else "left" for i in range(len(cells)))
@@ -101,10 +151,11 @@ def table(
         )
 
     head = f"<thead>{row(header, 'th')}</thead>" if header else ""
-    body = "".join(row(cells, "td") for cells in rows)
-    st.html(
-        f'<div class="lbo-scroll"><table class="lbo-table {name}">{head}<tbody>{body}</tbody></table></div>'
-    )
+    body = "".join(row(cells, "td") for cells in shown.rows)
+    markup = f'<table class="lbo-table {name}">{head}<tbody>{body}</tbody></table>'
+    with st.container(gap=None, horizontal_alignment="right"):
+        st.html(f'<div class="lbo-scroll">{markup}</div>')
+        _download_csv(whole or (lambda: shown))
 
 
 def chart(figure: go.Figure, key: str) -> None:

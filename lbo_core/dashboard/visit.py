@@ -10,7 +10,8 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from lbo_core.analysis.meter.results import MeterSummary
-from lbo_core.analysis.results import Summary
+from lbo_core.analysis.station_result import Summary
+from lbo_core.dashboard import ui
 from lbo_core.ingest.kinds import CONSUMER_UNITS, STATIONS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.reports.language import Language
@@ -70,10 +71,17 @@ class Visit:
         """A widget's key: its options differ from fleet to fleet, and from language to language."""
         return f"{name}-{self.fleet}-{self.say.code}"
 
-    def url(self, page: str, key: str | None = None) -> str:
-        return f"{page}?" + urlencode(
-            ({"id": key} if key else {}) | {"fleet": self.fleet, "lang": self.say.code}
-        )
+    @property
+    def can_write(self) -> bool:
+        return self.origin != "sample"
+
+    def url(self, page: str, key: str | None = None, tab: str | None = None) -> str:
+        parameters = {"id": key, "tab": tab, "fleet": self.fleet, "lang": self.say.code}
+        return f"{page}?" + urlencode({name: value for name, value in parameters.items() if value})
+
+    def linker(self, tab: str | None = None) -> Callable[[Summary], str]:
+        """From a station to its name, as a link."""
+        return lambda summary: ui.link(summary.name, self.url("station", summary.station, tab))
 
     def go(self, page: str, **parameters: str) -> NoReturn:
         st.switch_page(self.pages[page], query_params=parameters)

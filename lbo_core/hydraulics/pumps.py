@@ -1,5 +1,7 @@
 """Centrifugal pumps: curves, efficiency, power and the operating point."""
 
+import math
+
 import numpy as np
 
 from lbo_core.hydraulics.pipes import SystemCurve
@@ -88,3 +90,13 @@ def operating_flow_m3_s(
         if (np.abs(step_m3_s) < 1e-8 * flow_m3_s).all():
             return flow_m3_s
     raise ArithmeticError("the pump and system curves do not cross")
+
+
+def with_less_loss(static_share: float, loss_ratio: float, shutoff_ratio: float) -> tuple[float, float]:
+    """Flow and power, over those at the best point, with the system's losses times `loss_ratio`.
+
+    >>> [round(ratio, 3) for ratio in with_less_loss(0.7, 0.5, 1.26)]
+    [1.169, 1.091]
+    """
+    x = math.sqrt((shutoff_ratio - static_share) / (shutoff_ratio - 1 + loss_ratio * (1 - static_share)))
+    return x, float(relative_power(np.array(x), pump_head_m(x, shutoff_ratio, 1.0, 1.0)))

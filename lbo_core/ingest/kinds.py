@@ -234,7 +234,23 @@ PUMP_TESTS = Kind(
         *(_number(f"voltage_{phase}_v", "V", 0, 40_000) for phase in (1, 2, 3)),
         *(_number(f"current_{phase}_a", "A", 0, 10_000) for phase in (1, 2, 3)),
         _number("power_factor", None, 0, 1),
+        _number("rated_kw", "kW", 0.1, 20_000, needs_unit=True),
+        _number("rated_rpm", "rpm", 100, 7200),
+        _number("rated_flow_m3_h", "m³/h", 0.1, 200_000, needs_unit=True),
+        _number("rated_head_m", "mca", 0.1, 2000),
     ),
+)
+CURVE_POINTS = Kind(
+    "curve_points",
+    ("station", "curve", "pump", "flow_l_s"),
+    (
+        _STATION,
+        _choice("curve", "system pump duty_pumps"),
+        Column("pump", "id"),
+        _number("flow_l_s", "L/s", 0, 50_000, needs_unit=True),
+        _number("head_m", "mca", 0, 3000),
+    ),
+    optional_key=("pump",),
 )
 INTERVENTIONS = Kind(
     "interventions",
@@ -245,6 +261,8 @@ INTERVENTIONS = Kind(
         _number("cost_brl", "R$", 0, 1e10),
         _number("target_efficiency_pct", "%", 16, 95),
         Column("done_on", "date"),
+        _number("promised_kwh_year", "kWh", -1e9, 1e9),
+        _number("promised_brl_year", "R$", 0, 1e10),
     ),
     optional_key=("done_on",),
 )
@@ -276,6 +294,7 @@ KINDS = {
         MEASUREMENTS,
         DEMAND_CURVES,
         PUMP_TESTS,
+        CURVE_POINTS,
         INTERVENTIONS,
         FLAGS,
         TAX_RATES,

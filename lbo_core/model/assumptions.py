@@ -12,7 +12,7 @@ Number = TypeVar("Number", int, float)
 
 @dataclass(frozen=True)
 class Spec:
-    group: Literal["economics", "demand", "pumps", "pipes", "plans", "meters"]
+    group: Literal["economics", "demand", "pumps", "pipes", "plans", "works", "meters", "errors"]
     unit: str  # "fraction" and "fraction_year" are shown as percentages
     low: float
     high: float
@@ -56,10 +56,23 @@ class Assumptions:
     least_band_share: float = _default(0.02, Spec("plans", "fraction", 0.01, 0.3, "assumed"))
     highest_flow_share: float = _default(1.3, Spec("plans", "fraction", 1.01, 1.5, "assumed"))
 
+    maintenance_years: int = _default(5, Spec("works", "years", 1, 40, "assumed"))
+    drive_brl_cv: float = _default(225.0, Spec("works", "brl_cv", 1, 10_000, "study"))
+    drive_loss: float = _default(0.03, Spec("works", "fraction", 0, 0.2, "assumed"))
+    drive_years: int = _default(10, Spec("works", "years", 1, 40, "assumed"))
+    cleaning_brl_m: float = _default(60.0, Spec("works", "brl_m", 1, 10_000, "assumed"))
+    cleaning_years: int = _default(5, Spec("works", "years", 1, 40, "assumed"))
+
     target_power_factor: float = _default(0.95, Spec("meters", "none", 0.92, 1, "assumed"))
     capacitors_brl_kvar: float = _default(200.0, Spec("meters", "brl_kvar", 1, 10_000, "assumed"))
     substation_brl: float = _default(40_000.0, Spec("meters", "brl", 0, 1e7, "assumed"))
     transformer_brl_kva: float = _default(400.0, Spec("meters", "brl_kva", 0, 10_000, "assumed"))
+
+    error_measured: float = _default(0.04, Spec("errors", "fraction", 0, 0.5, "assumed"))
+    error_invoiced: float = _default(0.08, Spec("errors", "fraction", 0, 0.5, "assumed"))
+    error_estimated: float = _default(0.2, Spec("errors", "fraction", 0, 0.5, "assumed"))
+    error_modelled: float = _default(0.3, Spec("errors", "fraction", 0, 0.8, "assumed"))
+    error_performance: float = _default(0.05, Spec("errors", "fraction", 0, 0.5, "assumed"))
 
     def changed(self, values: Mapping[str, float]) -> Self:
         """A copy with `values`, each checked against its range."""

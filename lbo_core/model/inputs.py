@@ -1,11 +1,12 @@
 """Everything stored that bears on one station's, or one meter's, results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from datetime import date
 
 from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.records import (
     ConsumerUnit,
+    CurvePoint,
     DemandHour,
     Intervention,
     Invoice,
@@ -36,10 +37,15 @@ class MeterInputs:
 
 @dataclass(frozen=True)
 class Neighbour:
-    """Another station on the same meter, with what is needed to split the meter's energy."""
+    """Another station on the same meter, with all that is its own."""
 
     station: Station
     production: tuple[Production, ...] = ()
+    demand_curve: tuple[DemandHour, ...] = ()
+    pump_tests: tuple[PumpTest, ...] = ()
+    interventions: tuple[Intervention, ...] = ()
+    curve_points: tuple[CurvePoint, ...] = ()
+    log_version: str | None = None
 
 
 @dataclass(frozen=True)
@@ -53,8 +59,19 @@ class StationInputs:
     demand_curve: tuple[DemandHour, ...] = ()
     pump_tests: tuple[PumpTest, ...] = ()
     interventions: tuple[Intervention, ...] = ()
+    curve_points: tuple[CurvePoint, ...] = ()
     neighbours: tuple[Neighbour, ...] = ()
     log_version: str | None = None  # changes whenever the station's readings do
+
+    @property
+    def members(self) -> list["StationInputs"]:
+        """The inputs of every station on its meter, itself included, in order of id."""
+        own = Neighbour(*(getattr(self, field.name) for field in fields(Neighbour)))
+        everyone = sorted((own, *self.neighbours), key=lambda each: each.station.id)
+        return [
+            replace(self, **vars(each), neighbours=tuple(other for other in everyone if other is not each))
+            for each in everyone
+        ]
 
     @property
     def meter(self) -> MeterInputs | None:
@@ -62,7 +79,8 @@ class StationInputs:
         if self.unit is None:
             return None
         stations = (self.station, *(neighbour.station for neighbour in self.neighbours))
-        quote = self.quote("capacitors")
+        quotes = (member.quote("capacitors") for member in self.members)
+        quote = next(filter(None, quotes), None)
         return MeterInputs(
             self.unit,
             self.invoices,
@@ -76,10 +94,18 @@ class StationInputs:
     @property
     def pumps_changed_on(self) -> date | None:
         """What was measured before this day is of other pumps."""
-        done = (
-            i.done_on for i in self.interventions if i.done_on and i.kind in ("maintenance", "replacement")
+        return self.last_done("maintenance", "replacement")
+
+    def last_done(self, *kinds: str) -> date | None:
+        return max((i.done_on for i in self.interventions if i.done_on and i.kind in kinds), default=None)
+
+    def done_lately(self, kind: str, years: int) -> bool:
+        """Within this many years of the latest invoice or test."""
+        done_on, dates = (
+            self.last_done(kind),
+            [i.end for i in self.invoices] + [t.date for t in self.pump_tests],
         )
-        return max(done, default=None)
+        return done_on is not None and (max(dates, default=done_on) - done_on).days < 365 * years
 
     def quote(self, kind: str) -> Intervention | None:
         return next((i for i in self.interventions if i.kind == kind and i.done_on is None), None)

@@ -49,10 +49,16 @@ class Station:
     booster: bool | None = None
     energy_share: float | None = None
     note: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
 
     @property
     def title(self) -> str:
         return self.name or self.id
+
+    @property
+    def place(self) -> tuple[float, float] | None:
+        return None if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)
 
 
 @dataclass(frozen=True)
@@ -188,6 +194,28 @@ class PumpTest:
     discharge_diameter_m: float | None = None
     head_m: float | None = None
     power_kw: float | None = None
+    speed_rpm: float | None = None
+    motor_efficiency: float | None = None
+    rated_a: float | None = None
+    voltage_1_v: float | None = None
+    voltage_2_v: float | None = None
+    voltage_3_v: float | None = None
+    current_1_a: float | None = None
+    current_2_a: float | None = None
+    current_3_a: float | None = None
+    power_factor: float | None = None
+    rated_kw: float | None = None
+    rated_rpm: float | None = None
+    rated_flow_m3_s: float | None = None
+    rated_head_m: float | None = None
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    curve: str  # system, pump, or duty_pumps for all of them together
+    flow_m3_s: float
+    head_m: float | None = None
+    pump: str | None = None
 
 
 @dataclass(frozen=True)
@@ -196,3 +224,5 @@ class Intervention:
     cost_brl: float | None = None
     target_efficiency: float | None = None
     done_on: date | None = None  # None for a quote
+    promised_kwh_year: float | None = None
+    promised_brl_year: float | None = None

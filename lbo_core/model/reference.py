@@ -45,6 +45,12 @@ class Reference:
     holidays: tuple[Holiday, ...]
     billing_rules: tuple[BillingRules, ...]  # oldest first
     typical_demand: tuple[float, ...]  # 24 hours, relative
+    roughness_m: dict[str, tuple[float, float]]  # by material: once cleaned, and as usual when old
+    co2_t_mwh: dict[int, float]  # the grid's, by year
+
+    def co2_t(self, energy_kwh: float, year: int = date.max.year) -> float:
+        """At that year's factor, or the nearest on record."""
+        return energy_kwh / 1000 * self.co2_t_mwh[min(self.co2_t_mwh, key=lambda known: abs(known - year))]
 
     @property
     def cbs_from(self) -> date:

@@ -1,5 +1,6 @@
 """Words, numbers and dates in the reader's language. The messages are in `messages/*.toml`."""
 
+import math
 import string
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -33,6 +34,18 @@ def catalogue() -> dict[str, list[str]]:
     """Each key's text as [English, Portuguese]."""
     paths = sorted(Path(__file__).with_name("messages").glob("*.toml"))
     return dict(pair for path in paths for pair in _flattened(tomllib.loads(path.read_text("utf-8"))))
+
+
+class Figure(str):
+    """A number in words, which keeps its value for a spreadsheet."""
+
+    value: float
+    unit: str
+
+    def __new__(cls, text: str, value: float = math.nan, unit: str = "") -> "Figure":
+        figure = super().__new__(cls, text)
+        figure.value, figure.unit = float(value), unit
+        return figure
 
 
 class Language(string.Formatter):
@@ -71,11 +84,11 @@ class Language(string.Formatter):
             return MISSING
         pattern = "#,##0" + "." * (decimals > 0) + "0" * decimals
         text = format_decimal(round(value, decimals) + 0, pattern, self._locale)  # + 0: never "-0"
-        return text.replace("-", "−") + (_SPACE + unit if unit else "")
+        return Figure(text.replace("-", "−") + (_SPACE + unit if unit else ""), value, unit)
 
     def exact(self, value: float) -> str:
         """With as many decimals as it has."""
-        return format_decimal(value, "#,##0.######", self._locale)
+        return Figure(format_decimal(value, "#,##0.######", self._locale), value)
 
     def rounded(self, value: float | None, unit: str = "") -> str:
         """To about three figures, but never fewer than its whole part."""
@@ -83,17 +96,23 @@ class Language(string.Formatter):
         return self.number(value, decimals, unit)
 
     def pct(self, fraction: float | None, decimals: int = 0) -> str:
-        return MISSING if fraction is None else self.number(100 * fraction, decimals) + "%"
+        if fraction is None:
+            return MISSING
+        return Figure(self.number(100 * fraction, decimals) + "%", 100 * fraction, "%")
+
+    def change(self, fraction: float | None) -> str:
+        if fraction is None:
+            return MISSING
+        return Figure("+" * (fraction >= 0.005) + self.pct(fraction), 100 * fraction, "%")
 
     def pct1(self, fraction: float | None) -> str:
         return self.pct(fraction, 1)
 
-    def reais(self, value_brl: float | None, decimals: int = 0) -> str:
+    def reais(self, value_brl: float | None, decimals: int = 0, per: str = "") -> str:
         if value_brl is None:
             return MISSING
-        return (
-            "−" if round(value_brl, decimals) < 0 else ""
-        ) + f"R${_SPACE}{self.number(abs(value_brl), decimals)}"
+        sign, per = "−" if round(value_brl, decimals) < 0 else "", per and f"/{per}"
+        return Figure(f"{sign}R${_SPACE}{self.number(abs(value_brl), decimals)}{per}", value_brl, f"R${per}")
 
     def brl(self, value_brl: float | None) -> str:
         """Rounded as one would say it: these are estimates."""
@@ -104,18 +123,14 @@ class Language(string.Formatter):
             for s, n in ((1e9, "billion"), (1e6, "million"), (1e3, "thousand"))
             if abs(value_brl) >= 0.9995 * s or s == 1e3
         )
-        return self.reais(value_brl / size, 1 if abs(value_brl) < 9.95 * size or size > 1e3 else 0) + self(
-            f"scale.{scale}"
-        )
+        text = self.reais(value_brl / size, 1 if abs(value_brl) < 9.95 * size or size > 1e3 else 0)
+        return Figure(text + self(f"scale.{scale}"), value_brl, "R$")
 
     def kwh(self, value_kwh: float | None) -> str:
         if value_kwh is None or abs(value_kwh) < 10_000:
             return self.number(value_kwh, 0, "kWh")
-        return (
-            self.rounded(value_kwh / 1e6, "GWh")
-            if abs(value_kwh) >= 1e6
-            else self.rounded(value_kwh / 1e3, "MWh")
-        )
+        size, unit = (1e6, "GWh") if abs(value_kwh) >= 1e6 else (1e3, "MWh")
+        return Figure(self.rounded(value_kwh / size, unit), value_kwh, "kWh")
 
     def l_s(self, flow_m3_s: float | None) -> str:
         return self.rounded(None if flow_m3_s is None else 1000 * flow_m3_s, "L/s")
@@ -123,9 +138,9 @@ class Language(string.Formatter):
     def months(self, count: int | None) -> str:
         if count is None:
             return MISSING
-        if count > 120:
-            return self("time.years", count=round(count / 12))
-        return self({0: "time.at_once", 1: "time.one_month"}.get(count, "time.months"), count=count)
+        key = "years" if count > 120 else {0: "at_once", 1: "one_month"}.get(count, "months")
+        text = self(f"time.{key}", count=round(count / 12) if count > 120 else count)
+        return Figure(text, count, self("assumption_unit.months"))
 
     def day(self, day: date | str) -> str:
         day = date.fromisoformat(day) if isinstance(day, str) else day  # a notice holds it as text

@@ -1,24 +1,26 @@
 """Results as plain data. These keys are the CLI's JSON and the notebook API: a promise, so add with care."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
+from lbo_core.analysis.context import Context
 from lbo_core.analysis.logs.results import LoggedDemand, LogPeriod, Logs
 from lbo_core.analysis.results import (
     Baseline,
     Measure,
     Operation,
     Prediagnosis,
-    Summary,
     Today,
 )
-from lbo_core.analysis.station_result import StationResult
+from lbo_core.analysis.station_result import StationResult, Summary
+from lbo_core.analysis.worth import worth_of
 from lbo_core.model.logs import Signal
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.reports.language import Language
 
 Plain: TypeAlias = dict[str, Any]
+Found = TypeVar("Found")
 
 
 def notices(found: Iterable[Notice], say: Language) -> list[Plain]:
@@ -29,7 +31,13 @@ def lacking(found: Lacking, say: Language) -> Plain:
     return {"missing": list(found.missing), "notices": notices(found.notices, say)}
 
 
-def _measure(measure: Measure) -> Plain:
+def or_lacking(found: Found | Lacking, plain: Callable[[Found], Plain], say: Language) -> Plain:
+    if isinstance(found, Lacking):
+        return lacking(found, say)
+    return plain(found) | lacking(Lacking(notices=getattr(found, "notices", ())), say)
+
+
+def measure_figures(measure: Measure) -> Plain:
     return {
         "saving_brl_year": measure.saving_brl_year,
         "saving_kwh_year": measure.saving_kwh_year,
@@ -38,6 +46,10 @@ def _measure(measure: Measure) -> Plain:
         "measure": measure.kind,
         "evidence": measure.evidence,
         "viable": measure.viable,
+        "measures": list(measure.kinds),
+        "net_present_value_brl": measure.net_present_value_brl,
+        "saving_low_brl_year": measure.low_brl_year,
+        "saving_high_brl_year": measure.high_brl_year,
     }
 
 
@@ -46,9 +58,10 @@ def rank_row(summary: Summary, measure: Measure, say: Language) -> Plain:
     return {
         "station": summary.station,
         "name": summary.name,
-        **_measure(measure),
+        **measure_figures(measure),
         "efficiency": rated.efficiency if rated else None,
         "rating": rated.rating if rated else "unknown",
+        "measure_first": summary.probe and asdict(summary.probe),
         "notices": notices(summary.notices, say),
     }
 
@@ -191,14 +204,25 @@ def _logs(logs: Logs, say: Language) -> Plain:
     }
 
 
-def station(result: StationResult, say: Language) -> Plain:
+def _worth(measure: Measure, context: Context) -> Plain:
+    figures = measure_figures(measure) | asdict(worth_of(measure, context.assumptions, context.reference))
+    return {
+        key: value
+        for key, value in figures.items()
+        if key not in ("measures", "saving_low_brl_year", "saving_high_brl_year")
+    }
+
+
+def station(result: StationResult, context: Context, say: Language) -> Plain:
     """An analysis that could not run has only `missing` and `notices`."""
     found, today, baseline, best = result.prediagnosis, result.today, result.baseline, result.summary.best
     return {
         "station": result.station.id,
         "name": result.station.title,
         "conventions": result.conventions,
-        "recommendation": _measure(best) if best else None,
+        "recommendation": measure_figures(best) if best else None,
+        "measures": [_worth(measure, context) for measure in result.summary.measures],
+        "packages": [measure_figures(each) for each in result.summary.packages if each.kind != "keep"],
         "prediagnosis": lacking(found, say) if isinstance(found, Lacking) else _prediagnosis(found, say),
         "current": lacking(today, say) if isinstance(today, Lacking) else _current(today, say),
         "baseline": lacking(baseline, say) if isinstance(baseline, Lacking) else _baseline(baseline, say),

@@ -8,7 +8,7 @@ from lbo_core.model.notice import Lacking
 from lbo_core.model.records import Station
 from lbo_core.model.rule import Rule
 from lbo_core.reports.language import Language
-from lbo_core.reports.plain import Plain, lacking, notices, operation_figures
+from lbo_core.reports.plain import Plain, lacking, notices, operation_figures, or_lacking
 from lbo_core.reports.plan_text import clock, rule_sentences
 
 
@@ -81,8 +81,6 @@ def _schedule(found: Schedule) -> Plain:
             {"hour": hour, "flow_l_s": 1000 * flow_m3_s, "level_m3": level_m3}
             for hour, flow_m3_s, level_m3 in zip(found.hours, found.flow_m3_s, found.level_m3, strict=True)
         ],
-        "missing": [],
-        "notices": [],
     }
 
 
@@ -113,7 +111,7 @@ def studied(plans: Plans | Lacking, studies: Studies, station: Station, say: Lan
     schedule, reservoir = studies.schedule, studies.reservoir
     return {
         "plan": _plans(plans, studies.proofs, station, say),
-        "schedule": lacking(schedule, say) if isinstance(schedule, Lacking) else _schedule(schedule),
+        "schedule": or_lacking(schedule, _schedule, say),
         "reservoir": lacking(reservoir, say)
         if isinstance(reservoir, Lacking)
         else _reservoir(reservoir, say),

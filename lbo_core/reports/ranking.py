@@ -1,12 +1,16 @@
 """The order of the fleet, and its totals."""
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from dataclasses import dataclass, fields
+from typing import Literal, TypeAlias, get_args
 
-from lbo_core.analysis.results import Measure, Summary
+from lbo_core.analysis.history.results import Verified
+from lbo_core.analysis.results import Measure
+from lbo_core.analysis.station_result import Summary
 
-Order: TypeAlias = Literal["saving", "payback"]
+Order: TypeAlias = Literal["saving", "low", "value", "payback"]
+ORDERS: tuple[Order, ...] = get_args(Order)
 Ranked: TypeAlias = list[tuple[Summary, Measure]]
 
 
@@ -16,7 +20,13 @@ def ranked(summaries: Iterable[Summary], by: Order = "saving") -> Ranked:
     def key(pair: tuple[Summary, Measure]) -> tuple[float, float, str]:
         summary, best = pair
         months = float("inf") if best.payback_months is None else best.payback_months
-        return months if by == "payback" else 0, -best.saving_brl_year, summary.station
+        first = {
+            "saving": 0,
+            "low": -best.low_brl_year,
+            "value": -best.net_present_value_brl,
+            "payback": months,
+        }
+        return first[by], -best.saving_brl_year, summary.station
 
     return sorted(((summary, summary.best) for summary in summaries if summary.best), key=key)
 
@@ -27,13 +37,24 @@ class Totals:
     saving_brl_year: float
     saving_kwh_year: float
     investment_brl: float
+    net_present_value_brl: float
+    low_brl_year: float  # as if every station were off the same way
+    high_brl_year: float
 
 
 def totals(measures: Iterable[Measure]) -> Totals:
-    counted = list(measures)
+    """Of those that are something to do."""
+    counted = [measure for measure in measures if measure.kind != "keep"]
     return Totals(
-        len(counted),
-        sum(m.saving_brl_year for m in counted),
-        sum(m.saving_kwh_year for m in counted),
-        sum(m.investment_brl for m in counted),
+        len(counted), *(sum(getattr(m, field.name) for m in counted) for field in fields(Totals)[1:])
+    )
+
+
+def verified_total(works: Iterable[Verified]) -> tuple[float, float, int]:
+    """R$ a year that is shown, less what is shown to be worse; its uncertainty; and how many are shown."""
+    sure = [work.estimate for work in works if work.estimate and work.estimate.status != "not_yet_shown"]
+    return (
+        sum(each.brl_year or 0 for each in sure),
+        math.hypot(*(each.brl_uncertainty or 0 for each in sure)),
+        sum(each.status == "shown" for each in sure),
     )

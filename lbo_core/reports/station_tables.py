@@ -3,7 +3,10 @@
 from typing import TypeAlias
 
 from lbo_core.analysis.results import Costs, Indicators, Measure, Operation, Prediagnosis
+from lbo_core.analysis.station_result import Summary
 from lbo_core.reports.language import MISSING, Language
+from lbo_core.reports.recommendation import package_name
+from lbo_core.reports.table import Table
 
 Lines: TypeAlias = dict[str, str]  # a key under `line.` in the messages, and its value
 MEASURE_COLUMNS = ("saving", "energy", "investment", "payback")
@@ -14,8 +17,23 @@ def measure_cells(measure: Measure, say: Language) -> tuple[str, ...]:
     return *saving, say.brl(measure.investment_brl), say.months(measure.payback_months)
 
 
-def _per(value_brl: float | None, decimals: int, unit: str, say: Language) -> str:
-    return MISSING if value_brl is None else f"{say.reais(value_brl, decimals)}/{unit}"
+def packages_table(summary: Summary, say: Language) -> Table:
+    """Best first. The recommended one is in bold."""
+    shown = [each for each in summary.packages if each.kind != "keep"]
+    names = ("package", "saving", "low", "high", "energy", "investment", "payback", "own_payback", "value")
+    rows = [
+        [
+            package_name(each, say),
+            *map(say.brl, (each.saving_brl_year, each.low_brl_year, each.high_brl_year)),
+            say.kwh(each.saving_kwh_year),
+            say.brl(each.investment_brl),
+            *map(say.months, (each.payback_months, each.own_payback_months)),
+            say.brl(each.net_present_value_brl),
+        ]
+        for each in shown
+    ]
+    best = frozenset(i for i, each in enumerate(shown) if each == summary.best)
+    return Table([say(f"column.{name}") for name in names], rows, best)
 
 
 def indicator_lines(figures: Indicators, say: Language) -> Lines:
@@ -25,9 +43,9 @@ def indicator_lines(figures: Indicators, say: Language) -> Lines:
         "ce": say.number(figures.ce_kwh_m3, 3, "kWh/m³"),
         "ceel": say.number(figures.ceel_kwh_m3_km, 3, "kWh/m³/km"),
         "cde": say.number(figures.cde_kwh_day, 0, f"kWh/{say('unit.day')}"),
-        "cme": _per(figures.cme_brl_kwh, 3, "kWh", say),
-        "cvb": _per(figures.cvb_brl_m3, 3, "m³", say),
-        "cdb": _per(figures.cdb_brl_day, 0, say("unit.day"), say),
+        "cme": say.reais(figures.cme_brl_kwh, 3, "kWh"),
+        "cvb": say.reais(figures.cvb_brl_m3, 3, "m³"),
+        "cdb": say.reais(figures.cdb_brl_day, 0, say("unit.day")),
         "load_factor": say.pct(figures.load_factor),
     }
 
@@ -73,7 +91,7 @@ def prediagnosis_lines(found: Prediagnosis, say: Language) -> Lines:
         "monthly_volume": say.number(found.volume_m3 / found.months, 0, "m³"),
         "head": say.number(found.head_m, 1, "m"),
         "motor": say.rounded(found.motor_kw, "kW"),
-        "tm": _per(found.mean_tariff_brl_kwh, 3, "kWh", say),
+        "tm": say.reais(found.mean_tariff_brl_kwh, 3, "kWh"),
         "ersar": say(f"ersar.{found.ersar_class}") if found.ersar_class else MISSING,
         "target": say.pct(found.target_efficiency),
     }

@@ -42,18 +42,30 @@ _IN_SI: dict[Callable[..., Any], dict[str, str]] = {
         "flow_m3_s": "flow_m3_h / 3600",
         "suction_diameter_m": "suction_mm / 1000",
         "discharge_diameter_m": "discharge_mm / 1000",
+        "motor_efficiency": "motor_efficiency_pct / 100",
+        "rated_flow_m3_s": "rated_flow_m3_h / 3600",
     },
+    records.CurvePoint: {"flow_m3_s": "flow_l_s / 1000"},
     records.Intervention: {"target_efficiency": "target_efficiency_pct / 100"},
 }
+
+
+def _columns(record: type) -> str:
+    in_si = _IN_SI.get(record, {})
+    return ", ".join(in_si.get(name, f'"{name}"') for name in record.__annotations__)
+
+
+def unsaved_test(cursor: Cursor, rows: pa.Table) -> records.PumpTest:
+    """The first of these rows, converted just as a stored one would be."""
+    cursor.register("typed", rows)
+    return records.PumpTest(*cursor.execute(f"SELECT {_columns(records.PumpTest)} FROM typed").fetchall()[0])
 
 
 def _load(
     cursor: Cursor, kind: kinds.Kind, record: type[Record], owners: Collection[str] | None
 ) -> dict[str, list[Record]]:
     """Records by the first column of their key; of `owners` only, if given."""
-    in_si = _IN_SI.get(record, {})
-    columns = ", ".join(in_si.get(name, f'"{name}"') for name in record.__annotations__)
-    owner = kind.key[0]
+    owner, columns = kind.key[0], _columns(record)
     where = "" if owners is None else f"WHERE {owner} IN (FROM owners)"
     if owners is not None:  # as a table: a long list is slow to bind as a parameter
         cursor.register("owners", pa.table({"id": pa.array(list(owners), pa.string())}))
@@ -139,32 +151,36 @@ def load_inputs(cursor: Cursor, today: date, only: str | None = None) -> dict[st
     meters = _meters(
         cursor, today, {station.consumer_unit for station in stations.values() if station.consumer_unit}
     )
-    production = _load(cursor, kinds.PRODUCTION, records.Production, ids)
-    curves = _load(cursor, kinds.DEMAND_CURVES, records.DemandHour, ids)
-    tests = _load(cursor, kinds.PUMP_TESTS, records.PumpTest, ids)
-    interventions = _load(cursor, kinds.INTERVENTIONS, records.Intervention, ids)
+    own: list[dict[str, list[Any]]] = [
+        _load(cursor, kind, record, ids)
+        for kind, record in (
+            (kinds.PRODUCTION, records.Production),
+            (kinds.DEMAND_CURVES, records.DemandHour),
+            (kinds.PUMP_TESTS, records.PumpTest),
+            (kinds.INTERVENTIONS, records.Intervention),
+            (kinds.CURVE_POINTS, records.CurvePoint),
+        )
+    ]
     versions = """SELECT station, string_agg(series_id || '@' || changed_in, ' ' ORDER BY series_id)
         FROM series GROUP BY station"""
     log_versions = dict(cursor.execute(versions).fetchall())
-    on_meter = defaultdict(list)
-    for station in stations.values():
+    everyone, on_meter = {}, defaultdict(list)
+    for key, station in sorted(stations.items()):
+        production, curve, tests, works, points = (tuple(rows[key]) for rows in own)
+        everyone[key] = Neighbour(station, production, curve, tests, works, points, log_versions.get(key))
         if station.consumer_unit:
-            on_meter[station.consumer_unit].append(Neighbour(station, tuple(production[station.id])))
+            on_meter[station.consumer_unit].append(everyone[key])
 
-    def inputs_of(station: records.Station) -> StationInputs:
-        meter = meters.get(station.consumer_unit or "") or MeterInputs(records.ConsumerUnit(""))
+    def inputs_of(each: Neighbour) -> StationInputs:
+        unit = each.station.consumer_unit
+        meter = meters.get(unit or "") or MeterInputs(records.ConsumerUnit(""))
         return StationInputs(
-            station=station,
-            unit=meter.unit if station.consumer_unit else None,
+            **vars(each),
+            unit=meter.unit if unit else None,
             book=meter.book,
             tax_rates=meter.tax_rates,
             invoices=meter.invoices,
-            production=tuple(production[station.id]),
-            demand_curve=tuple(curves[station.id]),
-            pump_tests=tuple(tests[station.id]),
-            interventions=tuple(interventions[station.id]),
-            neighbours=tuple(other for other in on_meter[meter.unit.id] if other.station is not station),
-            log_version=log_versions.get(station.id),
+            neighbours=tuple(other for other in on_meter[meter.unit.id] if other is not each),
         )
 
-    return {key: inputs_of(station) for key, station in stations.items() if only in (None, key)}
+    return {key: inputs_of(each) for key, each in everyone.items() if only in (None, key)}

@@ -5,7 +5,7 @@ from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest.kinds import CONSUMER_UNITS, KINDS, MEASUREMENTS, STATIONS, Kind
 
-_OF_A_STATION = ("production", "demand_curves", "pump_tests", "interventions", "series")
+_OF_A_STATION = ("production", "demand_curves", "pump_tests", "curve_points", "interventions", "series")
 
 
 def quoted(names: list[str] | tuple[str, ...], prefix: str = "") -> str:

@@ -20,6 +20,7 @@ from lbo_core.hydraulics import motors, pipes, pumps
 from lbo_core.ingest.source import Options, Source
 from lbo_core.model.records import ConsumerUnit, Tariff
 from lbo_core.model.units import KW_PER_CV, Floats
+from lbo_core.synthetic.field import Truth, boosted_kwh_m3, field_work
 from lbo_core.synthetic.logs import log_rows
 
 Rows: TypeAlias = dict[str, list[dict[str, Any]]]
@@ -69,6 +70,7 @@ class _Load:
 
 
 def _station(rng: np.random.Generator, number: int, meter: str, rows: Rows) -> _Load:
+    (own,) = rng.spawn(1)
     key = f"syn-{number:05}"
     daily_m3 = math.exp(rng.uniform(math.log(400), math.log(25_000)))
     k2 = rng.uniform(1.2, 1.8)
@@ -83,7 +85,8 @@ def _station(rng: np.random.Generator, number: int, meter: str, rows: Rows) -> _
     )
     length_m = min(rng.uniform(0.08, 0.5) * static_m / loss_m_per_m, 15_000)
     throttled = rng.random() < 0.15
-    head_m = (static_m + loss_m_per_m * length_m) * (rng.uniform(1.1, 1.3) if throttled else 1)
+    fouling = own.uniform(1.6, 2.4) if number % 6 == 0 and not plastic else 1
+    head_m = (static_m + fouling * loss_m_per_m * length_m) * (rng.uniform(1.1, 1.3) if throttled else 1)
     efficiency = rng.triangular(0.38, 0.68, 0.80)
     power_kw = float(pumps.hydraulic_kw(flow_m3_s, head_m)) / efficiency
     duty_pumps = int(rng.integers(1, 2 if power_kw < 40 else 4))
@@ -120,6 +123,12 @@ def _station(rng: np.random.Generator, number: int, meter: str, rows: Rows) -> _
             "reservoir_m3": reservoir_m3,
             "reservoir_area_m2": reservoir_m3 / rng.uniform(3, 6),
         }
+    if known == "no_reservoir" and own.random() < 0.6:
+        static_m = head_m * own.uniform(0.3, 0.6)
+        station |= {"booster": "yes", "static_head_m": static_m, "name": f"Booster Sintético {number}"}
+    if own.random() < 0.9:  # each system around a town of its own
+        town = np.random.default_rng(number // 4 % 12).uniform((-21.5, -46.5), (-18.5, -42.5))
+        station["latitude"], station["longitude"] = (f"{each:.4f}" for each in own.normal(town, 0.12))
     rows["stations"].append(station)
     if known == "all":
         shape = np.roll(resources.reference().typical_demand, rng.integers(-1, 2)) * rng.normal(1, 0.04, 24)
@@ -142,6 +151,14 @@ def _station(rng: np.random.Generator, number: int, meter: str, rows: Rows) -> _
     ]
     energy_kwh = volume_m3 / (3600 * flow_m3_s) * power_kw * rng.normal(1, 0.01, len(_MONTHS))
     hours_day = daily_m3 / (3600 * flow_m3_s)
+    truth = Truth(station, flow_m3_s, head_m, static_m, efficiency, hours_day)
+    if "booster" in station:
+        shape = shaped_to_k2(np.array(resources.reference().typical_demand), k2) * daily_m3 / 86_400
+        return _Load(
+            power_kw, volume_m3 * boosted_kwh_m3(truth, shape) * own.normal(1, 0.01, len(_MONTHS)), 0.095
+        )
+    if known != "no_head" and not logged:
+        energy_kwh *= field_work(own, number, truth, rows)
     on_a_timer = hours_day < 17 and rng.random() < 0.25 and not logged
     # The peak is 8.6% of a year's hours, so that is all of it that a pump can run in.
     peak_share = (

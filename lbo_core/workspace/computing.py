@@ -1,13 +1,14 @@
 """Stations' results: stored for the ranking, or worked out for a trial."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 
 from lbo_core import resources
 from lbo_core.analysis.context import Context
-from lbo_core.analysis.results import Candidate, Summary
-from lbo_core.analysis.station_result import StationResult
+from lbo_core.analysis.results import Candidate
+from lbo_core.analysis.station_result import StationResult, Summary
 from lbo_core.ingest.kinds import STATIONS
 from lbo_core.ingest.words import nearest
 from lbo_core.model.assumptions import Assumptions
@@ -47,29 +48,56 @@ def _context(
     return Context(inputs, assumptions, resources.reference(), conventions, _log_digest(database, inputs))
 
 
-def compute(context: Context, candidate: Candidate | None = None) -> StationResult:
-    from lbo_core.analysis.station import analyse  # numba takes a while to load, and reading needs none
+def _failed(context: Context) -> StationResult:
+    station = context.station
+    _log.exception("The analysis of station %r failed", station.id)
+    failed = Lacking(notices=(notice("analysis_failed"),))
+    summary = Summary(station.id, station.title, station.system, lacking=failed)
+    return StationResult(station, context.conventions, summary, *[failed] * 7)  # type: ignore[arg-type]
 
+
+def compute(contexts: Sequence[Context], candidate: Candidate | None = None) -> list[StationResult]:
+    """The stations of one meter. One's odd data must not stop the others, or the fleet."""
+    # numba takes a while to load, and reading needs none
+    from lbo_core.analysis.packages.member import Member
+    from lbo_core.analysis.packages.summary import summarised
+    from lbo_core.analysis.station import examine
+
+    def examined(context: Context) -> tuple[Member, StationResult]:
+        try:
+            return examine(context, candidate)
+        except FleetError:
+            raise
+        except Exception:
+            return Member(context, None), _failed(context)
+
+    members, found = zip(*map(examined, contexts), strict=True)
     try:
-        return analyse(context, candidate)
-    except (ArithmeticError, ValueError, LookupError):
-        # One station's odd data must not stop the fleet.
-        station = context.station
-        _log.exception("The analysis of station %r failed", station.id)
-        failed = Lacking(notices=(notice("analysis_failed"),))
-        summary = Summary(station.id, station.title, station.system, None, None, (), failed, ())
-        return StationResult(station, context.conventions, summary, failed, failed, failed, failed, failed)
+        return summarised(members, found)
+    except Exception:
+        return list(map(_failed, contexts))
 
 
 def _stored(
     database: Database, stations: Sequence[StationInputs], assumptions: Assumptions
 ) -> list[tuple[Summary, object]]:
-    found = (compute(_context(database, inputs, assumptions)) for inputs in stations)
-    return [(result.summary, result) for result in found]
+    """`stations` are some or all of one meter's."""
+    found = compute([_context(database, inputs, assumptions) for inputs in stations[0].members])
+    by_id = {result.station.id: result for result in found}
+    return [(by_id[inputs.station.id].summary, by_id[inputs.station.id]) for inputs in stations]
+
+
+def _by_meter(stations: Mapping[str, StationInputs]) -> list[list[str]]:
+    batches = defaultdict(list)
+    for key, inputs in stations.items():
+        batches[inputs.station.consumer_unit or (key,)].append(key)
+    return list(batches.values())
 
 
 def summaries(database: Database, progress: Progress | None = None) -> list[Summary]:
-    return refreshed(database, Subject("station", Summary, load_inputs, _stored, 200, at_once=1), progress)
+    return refreshed(
+        database, Subject("station", Summary, load_inputs, _stored, _by_meter, 200, threads=True), progress
+    )
 
 
 def _load_station(cursor: Cursor, station: str) -> StationInputs:
@@ -103,4 +131,9 @@ def result_in(database: Database, context: Context, candidate: Candidate | None 
         with database.read() as cursor:
             key = input_hash(context.inputs, context.assumptions)
             stored = results.load_result(cursor, "station", context.station.id, key, StationResult)
-    return stored or compute(context, candidate)
+    if stored:
+        return stored
+    contexts = [
+        _context(database, each, context.assumptions, context.conventions) for each in context.inputs.members
+    ]
+    return next(found for found in compute(contexts, candidate) if found.station.id == context.station.id)

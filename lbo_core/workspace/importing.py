@@ -1,18 +1,15 @@
 """Reads files, then writes all of them in one transaction, or none."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from lbo_core.ingest.kinds import Kind
 from lbo_core.ingest.layout import header_key
-from lbo_core.ingest.source import Options, Source, sheet_of_rows
-from lbo_core.ingest.tables import Table, read_sheet, read_tables
-from lbo_core.ingest.workbooks import cell_text
+from lbo_core.ingest.source import Source
+from lbo_core.ingest.tables import Table, read_tables
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store import imports
 from lbo_core.store.database import Database
 from lbo_core.store.imports import Written
-from lbo_core.store.layers import known_ids
 from lbo_core.store.settings import load_origin
 
 
@@ -58,47 +55,6 @@ def write_tables(
             return Outcome(tables, imports.write_import(cursor, tables), notices=tuple(notices))
     except FleetError as error:
         return Outcome(tables, errors=error.notices)
-
-
-def save_record(
-    database: Database,
-    kind: Kind,
-    values: Mapping[str, object],
-    source: str,
-    decimal_comma: bool,
-    *,
-    new: bool,
-) -> Written:
-    """Saves one record's fields, as typed, through the same checks as a file."""
-    key = kind.key[0]
-    if blank := [name for name in kind.key if not values[name] and name not in kind.optional_key]:
-        raise FleetError(*(notice("expected_value", in_field=name) for name in blank))
-    # The unit is spelled out, so that a small percentage is not queried as a possible fraction.
-    units = {name: f"{name} (%)" for name in values if kind.readable[name].unit == "%"}
-    options = Options(
-        kind.name, mapping=units, decimal="comma" if decimal_comma else "point", date_order="dmy"
-    )
-    sheet = sheet_of_rows([list(values), [cell_text(value) for value in values.values()]])
-    table = read_sheet(f"{source}: {values[key] or values[kind.key[-1]]}", sheet, options, {})
-    if table.bad_cells:
-        raise FleetError(
-            *(Notice(c.problem.code, {**c.problem.values, "in_field": c.column}) for c in table.bad_cells)
-        )
-    if table.records is None or not table.rows:
-        raise FleetError(notice("bad_id"))
-    with database.read() as cursor:
-        if (
-            new
-            and kind.merges
-            and (record := table.records.column(key)[0].as_py()) in known_ids(cursor, kind)
-        ):
-            raise FleetError(notice("already_exists", text=record))
-    outcome = write_tables(
-        database, [replace(table, layout=table.layout and replace(table.layout, chosen={}))]
-    )
-    if outcome.written is None:
-        raise FleetError(*outcome.errors)
-    return outcome.written
 
 
 def undo(database: Database, import_id: int) -> None:

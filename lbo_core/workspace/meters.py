@@ -1,7 +1,7 @@
 """Meters' results. Only the summaries are stored; one meter's detail takes a moment to work out."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from lbo_core import resources
@@ -33,10 +33,17 @@ def _summaries(
         return [(MeterSummary(unit, (), None, None, (), None, (), failed), None)]
 
 
+def _in_fifties(meters: Mapping[str, MeterInputs]) -> list[list[str]]:
+    keys = list(meters)
+    return [keys[first : first + 50] for first in range(0, len(keys), 50)]
+
+
 def meter_summaries(database: Database, progress: Progress | None = None) -> list[MeterSummary]:
     """By avoidable cost; those that could not be judged come last."""
     found = refreshed(
-        database, Subject("meter", MeterSummary, load_meters, _summaries, 2500, at_once=50), progress
+        database,
+        Subject("meter", MeterSummary, load_meters, _summaries, _in_fifties, 50, threads=False),
+        progress,
     )
     return sorted(
         found, key=lambda meter: (meter.avoidable_brl_year is None, -(meter.avoidable_brl_year or 0))

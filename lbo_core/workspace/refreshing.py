@@ -41,8 +41,9 @@ class Subject(Generic[Inputs, Line]):
     load: Callable[[Cursor, date], Mapping[str, Inputs]]
     # For each of the inputs, a summary and a result to store.
     compute: Callable[[Database, Sequence[Inputs], Assumptions], list[tuple[Line, object]]]
-    save_every: int
-    at_once: int  # 1 is for the simulator, on threads; batches are for Python, which threads only slow down
+    batches: Callable[[Mapping[str, Inputs]], list[list[str]]]  # the keys that are computed together
+    save_every: int  # batches
+    threads: bool  # they help the simulator, and only slow plain Python down
 
 
 @cache
@@ -81,15 +82,18 @@ def _refresh(
         found = subject.compute(database, [inputs[key] for key in keys], assumptions)
         return [results.Computed(key, hashes[key], *each) for key, each in zip(keys, found, strict=True)]
 
-    for first in range(0, len(stale), subject.save_every):
+    batches, done = subject.batches({key: inputs[key] for key in stale}), 0
+    for first in range(0, len(batches), subject.save_every):
         if progress:
-            progress(first, len(stale))
-        fresh, keys = [], stale[first : first + subject.save_every]
-        batches = [keys[i : i + subject.at_once] for i in range(0, len(keys), subject.at_once)]
-        for batch in _pool.map(computed, batches) if subject.at_once == 1 else map(computed, batches):
+            progress(done, len(stale))
+        fresh = []
+        for batch in (_pool.map if subject.threads else map)(
+            computed, batches[first : first + subject.save_every]
+        ):
             fresh += batch
+            done += len(batch)
             if progress:
-                progress(first + len(fresh), len(stale))
+                progress(done, len(stale))
         with database.write() as cursor:
             if schema.revision(cursor) != revision:
                 return None

@@ -6,7 +6,7 @@ from dataclasses import replace
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lbo_core.reports import plain, plain_plan
+from lbo_core.reports import plain, plain_field, plain_plan
 from lbo_core.reports.language import Language
 from lbo_core.reports.recommendation import recommendation
 from tests.support import sample, studied, with_demand
@@ -57,6 +57,7 @@ def test_odd_data_never_breaks_an_analysis(key, station, demand_factor, conventi
     best, lacking = result.summary.best, result.summary.lacking
     assert best.saving_brl_year >= 0 if best else lacking.missing or lacking.notices
     for say in (Language("en"), Language("pt")):
-        json.dumps(plain.station(result, say), allow_nan=False)
+        json.dumps(plain.station(result, subject.context, say), allow_nan=False)
         json.dumps(plain_plan.studied(result.plans, studies, result.station, say), allow_nan=False)
+        json.dumps(plain_field.diagnosed(result.diagnosis, result.history, say), allow_nan=False)
         assert recommendation(result, say)

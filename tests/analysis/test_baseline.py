@@ -31,7 +31,7 @@ def test_planning_gives_a_sensible_answer(key):
     assert result.baseline.saving_brl_year < 0.5 * today.costs.bill_brl[0]
     assert 0 <= best.saving_brl_year < today.costs.bill_brl[0]
     assert all(0 < side.peak_share < 0.15 for side in (today, new))
-    assert best.kind == {"cristais": "keep", "vila-nova": "contract", "cruzeiro": "new_pumps"}.get(
+    assert best.kind == {"cristais": "keep", "vila-nova": "contract", "cruzeiro": "replace_sets"}.get(
         key, "planned_pumps"
     )
 
@@ -267,7 +267,6 @@ def test_a_new_submersible_set_is_held_to_its_own_band():
     assert new.indicators.efficiency == pytest.approx(0.57, 1e-3)
 
 
-def test_new_pumps_are_recommended_only_if_their_own_part_pays_back_in_time():
-    result = analysed(sample("norte"), payback_limit_months=40)
-    assert result.baseline.payback_months <= 40 < result.baseline.own_payback_months
-    assert not next(m for m in result.summary.measures if m.kind == "new_pumps").viable
+def test_new_pumps_have_a_payback_of_their_own_beyond_the_contract():
+    baseline = analysed(sample("norte")).baseline
+    assert baseline.payback_months <= 40 < baseline.own_payback_months

@@ -358,6 +358,6 @@ def test_these_savings_enter_the_ranking_once_for_each_meter():
         ("contract", 18_000),
         ("capacitors", 3600),
     ]
-    assert (summary.best.evidence, summary.best.payback_months) == ("invoiced", 0)
-    assert codes(summary.notices) == ["whole_meter_saving"]  # and nothing about the capacitors
-    assert analysed(replace(inputs, station=second, neighbours=(Neighbour(first),))).summary.measures == ()
+    assert (summary.best.kinds, summary.best.saving_brl_year) == (("contract", "capacitors"), 21_600)
+    assert codes(summary.notices) == ["capacitors_assumed", "priced_together"]
+    assert analysed(replace(inputs, station=second, neighbours=(Neighbour(first),))).summary.best is None

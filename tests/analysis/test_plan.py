@@ -98,11 +98,11 @@ def test_the_plans_saving_is_ranked_and_its_causes_add_up():
         assert each.causes_brl["contract"] == approx(-result.baseline.contract_saving_brl_year)
 
 
-def test_new_pumps_must_pay_on_what_they_add_to_controls():
+def test_new_pumps_must_pay_on_what_they_add_to_the_free_measures():
     result = analysed(sample("norte"), payback_limit_months=30)
-    new = result.plans.new.appraisal
-    assert new.payback_months <= 30 < new.own_payback_months
-    assert result.summary.best.kind == "controls"
+    (new,) = (each for each in result.summary.packages if each.kind == "planned_pumps")
+    assert new.payback_months <= 30 < new.own_payback_months < result.plans.new.appraisal.own_payback_months
+    assert result.summary.best.investment_brl < 0.5 * new.investment_brl
 
 
 def test_a_quote_replaces_the_controls_cost_and_a_dear_one_leaves_the_float_switch():

@@ -37,9 +37,7 @@ def test_from_a_tariff_file_and_invoices_to_the_recommendation(url, open_page, f
 
     Fleet().import_files(file("consumer_unit,subgroup\n3001,A4\n"))
     go(page, "Fleet")
-    expect(ranking(page)).to_contain_text(
-        re.compile(r"Change the contract.*R\$\s12k")
-    )  # 50 kW × R$ 20.50 × 12
+    expect(ranking(page)).to_contain_text(re.compile(r"New contract free.*R\$\s12k"))  # 50 kW × R$ 20.50 × 12
     page.get_by_role("link", name="Centro").click()
     advice = page.get_by_text(
         re.compile(r"from the green tariff at 150\skW .* to the green tariff at 100\skW")

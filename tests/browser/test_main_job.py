@@ -52,7 +52,7 @@ def test_language_filters_charts_and_a_trial(url, open_page):
     expect(ranking(page).first).to_contain_text(re.compile(r"Monjope.*R\$\s1,6\smi"))
     choose(page, "Idioma", "English")
     expect(ranking(page).first).to_contain_text(re.compile(r"Monjope.*R\$\s1\.6M"))
-    page.get_by_role("radio", name="Payback").click()
+    choose(page, "Rank by", "Payback")
     expect(ranking(page).first).to_contain_text("Vila Nova")
     choose(page, "Evidence", "Estimated")
     expect(ranking(page)).to_have_count(5)
@@ -129,8 +129,8 @@ def test_an_assumption_changes_the_ranking(url, open_page, lbo):
     viable = sum(
         row["viable"] for row in json.loads(lbo("rank", "--sample", "--format", "json", db=None).out)
     )
-    assert viable == 7  # three repairs, two plans, and two stations that fall back on a change of contract
-    expect(page.locator(".lbo-lead")).to_contain_text("Acting at 7 of 18 stations")
+    assert viable == 8  # three repairs, and five stations that fall back on what is cheap or free
+    expect(page.locator(".lbo-lead")).to_contain_text("Acting at 8 of 18 stations")
 
 
 def test_streamlit_run_works_too_and_listens_on_loopback(open_page, home):

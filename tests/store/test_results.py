@@ -15,8 +15,8 @@ def computed(fleet, monkeypatch):
     """Ranks the sample; then gives a function that ranks again and says which stations that recomputed."""
     fleet.import_files(resources.sample_files())
     fleet.rank()
-    seen, analyse = [], station.analyse
-    monkeypatch.setattr(station, "analyse", lambda c, *more: seen.append(c.station.id) or analyse(c, *more))
+    seen, analyse = [], station.examine
+    monkeypatch.setattr(station, "examine", lambda c, *more: seen.append(c.station.id) or analyse(c, *more))
 
     def again():
         seen.clear()
@@ -60,9 +60,9 @@ def test_a_tariff_that_has_not_begun_is_not_used(computed, fleet, load):
 
 def test_one_stations_failure_does_not_stop_the_fleet(fleet, monkeypatch):
     fleet.import_files(resources.sample_files())
-    analyse = station.analyse
+    analyse = station.examine
     monkeypatch.setattr(
-        station, "analyse", lambda c, *more: 1 / 0 if c.station.id == "norte" else analyse(c, *more)
+        station, "examine", lambda c, *more: 1 / 0 if c.station.id == "norte" else analyse(c, *more)
     )
     assert len(fleet.rank()) == 16
     assert {row["station"]: codes(row["notices"]) for row in fleet.unranked()}["norte"] == ["analysis_failed"]

@@ -33,12 +33,8 @@ class Site:
     @property
     def controls_brl(self) -> float:
         """The study leaves controls out."""
-        quote = self.context.inputs.quote("controls")
-        if self.context.published:
-            return 0.0
-        return (
-            quote.cost_brl if quote and quote.cost_brl is not None else self.context.assumptions.controls_brl
-        )
+        context = self.context
+        return 0.0 if context.published else context.cost_brl("controls", context.assumptions.controls_brl)[0]
 
 
 @dataclass(frozen=True)

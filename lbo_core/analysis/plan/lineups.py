@@ -14,6 +14,8 @@ from lbo_core.analysis.search import Grid, velocity_reason
 from lbo_core.analysis.system import Systems
 from lbo_core.analysis.today import Present
 from lbo_core.hydraulics import motors, pumps
+from lbo_core.hydraulics.pipes import SystemCurve
+from lbo_core.hydraulics.variable_speed import Bank
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.units import KW_PER_CV, Floats
 
@@ -60,16 +62,18 @@ class Lineup:
         )
 
 
-def _fitted_curves(context: Context, curves: Curves, count: int, notices: list[Notice]) -> Curves:
-    """With the shutoff head that takes one pump through its measured flow, where that is on record."""
-    alone_m3_s, each_m3_s = context.station.one_pump_flow_m3_s, curves.rated_flow_m3_s / count
-    if alone_m3_s is None:
-        return curves
-    fall_m = curves.rated_head_m - float(curves.system.head_m(alone_m3_s, year=1))
+def fitted_shutoff_m(
+    context: Context, system: SystemCurve, bank: Bank, notices: list[Notice]
+) -> float | None:
+    """The shutoff head that takes one pump through its measured flow, where that is on record."""
+    alone_m3_s, each_m3_s = context.station.one_pump_flow_m3_s, bank.flow_m3_s / bank.pumps
+    if alone_m3_s is None or bank.pumps == 1:
+        return None
+    fall_m = bank.head_m - float(system.head_m(alone_m3_s, year=1))
     if alone_m3_s <= each_m3_s or fall_m <= 0:
         notices.append(notice("one_pump_flow_unusable", alone_m3_s=alone_m3_s, each_m3_s=each_m3_s))
-        return curves
-    return replace(curves, shutoff_m=curves.rated_head_m + fall_m / ((alone_m3_s / each_m3_s) ** 2 - 1))
+        return None
+    return bank.head_m + fall_m / ((alone_m3_s / each_m3_s) ** 2 - 1)
 
 
 def todays_lineup(context: Context, present: Present, notices: list[Notice]) -> Lineup:
@@ -82,7 +86,8 @@ def todays_lineup(context: Context, present: Present, notices: list[Notice]) -> 
     if count > 1 and curves is None:
         notices.append(notice("pumps_run_together"))
     if count > 1 and curves:
-        curves = _fitted_curves(context, curves, count, notices)
+        shutoff_m = fitted_shutoff_m(context, curves.system, present.bank, notices)
+        curves = replace(curves, shutoff_m=shutoff_m or curves.shutoff_m)
         for running in range(count - 1, 0, -1):
             rated_m3_s = curves.rated_flow_m3_s * running / count
             flow_m3_s = pumps.operating_flow_m3_s(

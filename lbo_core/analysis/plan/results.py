@@ -59,10 +59,13 @@ class Plan:
         return self.operation.costs
 
     @property
-    def saves(self) -> bool:
+    def changes(self) -> bool:
         """Today's pumps on a float switch are no change, so what they seem to save is the model's error."""
-        changes = self.which == "new" or not self.rule.is_float_switch
-        return changes and self.appraisal.pays and self.appraisal.saving_brl_year > 0
+        return self.which == "new" or not self.rule.is_float_switch
+
+    @property
+    def saves(self) -> bool:
+        return self.changes and self.appraisal.pays and self.appraisal.saving_brl_year > 0
 
     @property
     def ruled_steps(self) -> tuple[Step, ...]:

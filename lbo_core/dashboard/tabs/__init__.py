@@ -1,5 +1,7 @@
 """The station page's tabs. Each module has `available` and `show`, and is named as in `?tab=`."""
 
+from collections.abc import Collection
+
 import streamlit as st
 
 from lbo_core.dashboard import ui
@@ -7,56 +9,76 @@ from lbo_core.dashboard.tabs import (
     bills,
     candidates,
     comparison,
+    curves,
+    drive,
+    losses,
     measurements,
+    measures,
     notes,
     operation,
+    pipe,
     plan,
     prediagnosis,
     reservoir,
     sensitivity,
+    tests,
+    wear,
     years,
 )
 from lbo_core.dashboard.tabs.shown import Shown
 
 _GROUPS = {
-    "plan": (plan,),
-    "reservoir": (reservoir,),
+    "plan": (plan, reservoir, sensitivity),
+    "measures": (measures,),
     "baseline": (comparison, operation, candidates, years),
-    "sensitivity": (sensitivity,),
-    "prediagnosis": (prediagnosis,),
+    "diagnosis": (prediagnosis, losses, tests, curves, pipe, drive),
+    "wear": (wear,),
     "bills": (bills,),
     "measurements": (measurements,),
     "notes": (notes,),
 }
 _TABS = {tab.__name__.rpartition(".")[2]: tab for group in _GROUPS.values() for tab in group}
-_BACKING = {"maintenance": "prediagnosis", "replacement": "prediagnosis", "capacitors": "bills"}
+_BACKING = {
+    **dict.fromkeys(("maintenance", "replacement"), "prediagnosis"),
+    **dict.fromkeys(("rotation", "replace_sets"), "tests"),
+    **dict.fromkeys(("drive", "new_drive", "open_valve", "right_size"), "drive"),
+    **dict.fromkeys(("capacitors", "transformer"), "bills"),
+    "pipe_cleaning": "pipe",
+    "new_pumps": "comparison",
+}
 
 
-def _first(shown: Shown) -> str:
-    """The plan, if there is one; else the tab that backs the recommendation."""
+def _first(shown: Shown, offered: Collection[str]) -> str:
+    """The plan, if there is one; else the view that backs the recommendation."""
     best = shown.result.summary.best
-    if shown.result.plan:
-        return "plan"
-    if best and best.terms and best.terms.subgroup:
-        return "bills"
-    return _BACKING.get(best.kind if best else "", "baseline")
+    wanted = [
+        "comparison" if shown.trial_of_pumps else st.query_params.get("tab"),
+        "plan" if shown.result.plan else None,
+        "bills" if best and best.terms and best.terms.subgroup else _BACKING.get(best.kind if best else ""),
+        "prediagnosis",
+        "comparison",
+        "measurements",
+        "notes",
+    ]
+    return next(name for name in wanted if name and name in offered)
 
 
 def show_tabs(shown: Shown) -> None:
-    say, asked = shown.say, st.query_params.get("tab")
+    say = shown.say
     offered = {name: tab for name, tab in _TABS.items() if tab.available(shown)}
     groups = {
-        group: names
+        # A group without the view that it is named after goes by its first.
+        (names[0] if group in _TABS else group): names
         for group, tabs in _GROUPS.items()
         if (names := [name for name, tab in offered.items() if tab in tabs])
     }
-    first = next((group for group, names in groups.items() if asked in names), None)
+    first = _first(shown, offered)
+    opened = next(group for group, names in groups.items() if first in names)
     # Trying other pumps is about the baseline, so that opens tabs of its own.
-    first = "baseline" if shown.trial_of_pumps else first or _first(shown)
-    group = ui.tabs(list(groups), first, say, shown.key(f"tabs-{shown.trial_of_pumps}"))
-    labels = {name: say(f"tab.{name}") for name in groups[group]}
+    group = ui.tabs(list(groups), opened, say, shown.key(f"tabs-{shown.trial_of_pumps}"))
+    labels = {name: say("tab.rule" if name == "plan" else f"tab.{name}") for name in groups[group]}
     name = (
-        ui.choice(say(f"tab.{group}"), labels, shown.key(group), asked)
+        ui.choice(say(f"tab.{group}"), labels, shown.key(group), first)
         if len(labels) > 1
         else groups[group][0]
     )

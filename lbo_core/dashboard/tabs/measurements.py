@@ -19,6 +19,7 @@ from lbo_core.model.notice import Lacking
 from lbo_core.reports import log_tables
 from lbo_core.reports.figures import logs as figures
 from lbo_core.reports.language import MISSING
+from lbo_core.reports.table import Listing, Table
 from lbo_core.workspace.computing import station_context
 
 _WHOLE_DAY = 0.95
@@ -42,12 +43,10 @@ def _overview(shown: Shown, logs: Logs, _digest: LogDigest, calendar: PeakCalend
         else:
             ui.box("info", [f"{say('logs.no_demand')} {say.lacking(logs.demand)}"])
     ui.heading(say("logs.quality"), say("logs.quality_help"))
-    rows = [log_tables.quality_cells(signal, say) for signal in logs.signals]
-    page = ui.page_of(len(rows), 20, shown.key("quality"))
-    ui.table(
-        [say(f"log_column.{name}") for name in log_tables.QUALITY_COLUMNS],
-        rows[page],
-        right=(1, 2, 3, 4, 6, 7),
+    header = [say(f"log_column.{name}") for name in log_tables.QUALITY_COLUMNS]
+    ui.listing(
+        Listing(header, logs.signals, lambda signal: log_tables.quality_cells(signal, say)),
+        shown.key("quality"),
     )
 
 
@@ -91,11 +90,12 @@ def _periods(shown: Shown, logs: Logs, _digest: LogDigest, _calendar: PeakCalend
         ui.chart(figures.by_day(days, values, whole, f"{labels[name]} ({units[name]})", say), "by-day")
     ui.heading(say("logs.by_month"), say("logs.by_month_help"))
     rows = [log_tables.period_cells(say.month(month.start), month, say) for month in reversed(logs.months)]
-    rows = rows[ui.page_of(len(rows), 24, shown.key("months"))]
     rows.append(tuple(map(ui.strong, log_tables.period_cells(say("logs.all"), logs.whole, say))))
     kept = [i for i in range(len(log_tables.PERIOD_COLUMNS)) if MISSING not in rows[-1][i]]
     header = [say(f"log_column.{log_tables.PERIOD_COLUMNS[i]}") for i in kept]
-    ui.table(header, ([row[i] for i in kept] for row in rows), right=range(1, len(kept)), name="months")
+    months = Table(header, [[row[i] for i in kept] for row in rows])
+    page = [*months.rows[:-1][ui.page_of(len(rows) - 1, 24, shown.key("months"))], months.rows[-1]]
+    ui.table(header, page, range(1, len(kept)), "months", lambda: months)
 
 
 def _model(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) -> None:

@@ -4,7 +4,6 @@ from lbo_core.analysis.results import Today
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.station_tables import MEASURE_COLUMNS, measure_cells
 
 
 def available(_shown: Shown) -> bool:
@@ -13,10 +12,6 @@ def available(_shown: Shown) -> bool:
 
 def show(shown: Shown) -> None:
     say, result = shown.say, shown.result
-    if len(measures := result.summary.measures) > 1:
-        ui.heading(say("station.measures"), say("station.measures_help"))
-        rows = ((say(f"measure.{measure.kind}"), *measure_cells(measure, say)) for measure in measures)
-        ui.table(["", *(say(f"column.{name}") for name in MEASURE_COLUMNS)], rows, right=range(1, 5))
     for name, found in {
         "prediagnosis": result.prediagnosis,
         "today": result.today,

@@ -26,9 +26,9 @@ def available(shown: Shown) -> bool:
 
 
 def _choose(shown: Shown, plans: Plans) -> Plan | Lacking:
-    say, first, best = shown.say, shown.result.plan, shown.result.summary.best
+    say, first = shown.say, shown.result.plan
     labels = {which: say(f"plan.{which}") for which in ("today", "new")}
-    if first and best and first.measure == best.kind:
+    if first and shown.recommends(first.measure):
         labels[first.which] = say("plan.advised", text=labels[first.which])
     which = first.which if first else "today"
     chosen = ui.choice(say("plan.which"), labels, shown.key(f"plan-{labels[which]}"), which)
@@ -136,14 +136,18 @@ def _money(shown: Shown, plan: Plan) -> None:
 
 
 def show(shown: Shown) -> None:
-    say, plans, best = shown.say, shown.result.plans, shown.result.summary.best
+    say, plans = shown.say, shown.result.plans
     assert isinstance(plans, Plans)
     plan = _choose(shown, plans)
     if isinstance(plan, Lacking):
         help_text = say("plan.none_help", years=shown.assumptions.horizon_years)
         ui.box("caution", [ui.strong(say("plan.none")), say.lacking(plan), help_text])
         return
-    if not (best and best.kind == plan.measure) or shown.trial_of_pumps:
+    best = shown.result.summary.best
+    if (
+        not (best and best.kinds == (plan.measure,) and not shown.result.summary.meter)
+        or shown.trial_of_pumps
+    ):
         ui.paragraph(plan_verdict(plan, say))
     elif plan.appraisal.own_payback_months != plan.appraisal.payback_months:
         ui.paragraph(say("plan.own_payback", months=plan.appraisal.own_payback_months), "small")

@@ -22,9 +22,9 @@ _INDICATORS = {
 
 
 def _proposal(shown: Shown) -> Plan | Baseline | None:
-    best, baseline = shown.result.summary.best, shown.baseline
+    baseline = shown.baseline
     usable = baseline if baseline and not baseline.infeasible else None
-    return usable if best and best.kind == "new_pumps" else shown.result.plan or usable
+    return usable if shown.recommends("new_pumps", "new_drive") else shown.result.plan or usable
 
 
 def available(shown: Shown) -> bool:

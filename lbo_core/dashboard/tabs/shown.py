@@ -6,18 +6,19 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from lbo_core.analysis.context import Context
-from lbo_core.analysis.results import Baseline, Operation, Today
+from lbo_core.analysis.field.results import Diagnosis
+from lbo_core.analysis.results import Baseline, Measure, Operation, Today
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.assumptions import Assumptions
-from lbo_core.reports.language import MISSING, Language
+from lbo_core.model.notice import Lacking
+from lbo_core.reports import table
+from lbo_core.reports.language import Language
 from lbo_core.reports.station_tables import Lines
 
 if TYPE_CHECKING:
     from lbo_core.analysis.studies.subject import Subject
-
-_KEY_LINES = ("bill", "global_cost", "efficiency", "energy")
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,20 @@ class Shown:
         return self.result.baseline if isinstance(self.result.baseline, Baseline) else None
 
     @property
+    def diagnosis(self) -> Diagnosis:
+        assert isinstance(self.result.diagnosis, Diagnosis)
+        return self.result.diagnosis
+
+    def measure(self, kind: str) -> Measure | None:
+        return next((each for each in self.result.summary.measures if each.kind == kind), None)
+
+    def recommends(self, *kinds: str) -> bool:
+        return bool((best := self.result.summary.best) and set(kinds) & set(best.kinds))
+
+    def not_run(self, lacking: Lacking) -> None:
+        ui.box("info", [f"{self.say('station.not_run')} {self.say.lacking(lacking)}"])
+
+    @property
     def today(self) -> Today:
         assert isinstance(self.result.today, Today)
         return self.result.today
@@ -60,8 +75,7 @@ class Shown:
     @property
     def new_side(self) -> str:
         """New pumps are only called "proposed" when they are the recommendation."""
-        best = self.result.summary.best
-        return "proposed" if best and best.kind == "new_pumps" else "new_pumps"
+        return "proposed" if self.recommends("new_pumps", "new_drive") else "new_pumps"
 
     def sides(self, *, feasible_only: bool = True) -> dict[str, Operation]:
         baseline, today = self.baseline, self.result.today
@@ -72,11 +86,7 @@ class Shown:
 
 
 def lines_table(heading: str, by_side: dict[str, Lines], say: Language) -> None:
-    """A column for each side. A line that no side has is left out."""
-    rows = []
-    for key in next(iter(by_side.values())):
-        values = [lines[key] for lines in by_side.values()]
-        if set(values) != {MISSING}:
-            row = [say(f"line.{key}"), *values]
-            rows.append([ui.strong(cell) for cell in row] if key in _KEY_LINES else row)
-    ui.table([heading, *(side and say(f"side.{side}") for side in by_side)], rows, right=range(1, 4))
+    found = table.lines_table(
+        heading, {side and say(f"side.{side}"): lines for side, lines in by_side.items()}, say
+    )
+    ui.show_table(found)

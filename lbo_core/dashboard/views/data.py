@@ -9,6 +9,7 @@ from lbo_core.dashboard.inputs import field_label, value_text
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, SIGNALS, Kind
 from lbo_core.reports.spreadsheet import arrow_rows, for_excel
+from lbo_core.reports.table import Listing
 from lbo_core.store import imports
 from lbo_core.store.layers import row_counts, stored_rows
 from lbo_core.workspace.importing import undo
@@ -58,13 +59,9 @@ def _stored(visit: Visit) -> None:
     if len(rows) == _SHOWN_ROWS:
         ui.paragraph(say("data.first_rows", count=_SHOWN_ROWS), "small")
     columns = [column for column in kind.columns if rows.column(column.name).null_count < len(rows)]
-    page = rows.to_pylist()[ui.page_of(len(rows), 25, visit.key(f"rows-{kind.name}"))]
-    ui.table(
-        [field_label(column, say) for column in columns],
-        ([value_text(column, row[column.name], say) for column in columns] for row in page),
-        right=[i for i, column in enumerate(columns) if column.type in ("number", "integer")],
-        name="raw",
-    )
+    header = [field_label(column, say) for column in columns]
+    found = Listing(header, rows.to_pylist(), lambda row: [value_text(c, row[c.name], say) for c in columns])
+    ui.listing(found, visit.key(f"rows-{kind.name}"), 25, "raw")
 
 
 def _templates(visit: Visit) -> None:

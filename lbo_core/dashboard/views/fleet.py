@@ -6,14 +6,15 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from lbo_core.analysis.economics import simple_payback_months
-from lbo_core.analysis.results import Summary
-from lbo_core.dashboard import ui
-from lbo_core.dashboard.ranking_table import filtered, ranking_table, station_link
+from lbo_core.analysis.station_result import Summary
+from lbo_core.dashboard import fleet_notices, ui
+from lbo_core.dashboard.ranking_table import filtered, ranking_table
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import CONSUMER_UNITS
 from lbo_core.reports.figures.fleet import efficiency_against_bands, saving_against_payback
 from lbo_core.reports.ranking import Ranked, ranked, totals
 from lbo_core.reports.station_tables import MEASURE_COLUMNS, measure_cells
+from lbo_core.reports.table import Listing
 from lbo_core.store.layers import known_ids
 
 PAGE_SIZE = 20
@@ -33,7 +34,7 @@ def show_empty(visit: Visit) -> None:
 def _answer(visit: Visit, summaries: list[Summary], limit_months: int) -> None:
     say = visit.say
     best = [summary.best for summary in summaries if summary.best]
-    total = totals(measure for measure in best if measure.viable)
+    total = totals(best)
     if not total.stations:
         ui.paragraph(
             say("fleet.nothing_viable" if best else "fleet.nothing_ranked", months=limit_months), "lead"
@@ -50,13 +51,13 @@ def _answer(visit: Visit, summaries: list[Summary], limit_months: int) -> None:
             (say("fleet.simple_payback"), say.months(payback_months)),
         ]
     )
-    notes = []
-    if estimated_brl := totals(m for m in best if m.viable and m.evidence == "estimated").saving_brl_year:
+    notes = [say("fleet.range", low_brl=total.low_brl_year, high_brl=total.high_brl_year)]
+    if estimated_brl := totals(m for m in best if m.evidence == "estimated").saving_brl_year:
         notes.append(say("fleet.estimated_part", saving_brl=estimated_brl))
     cautioned = [s.best for s in summaries if s.best and s.best.viable and s.notices]
     if cautioned:
         notes.append(say("fleet.cautioned_part", saving_brl=totals(cautioned).saving_brl_year))
-    if slow_brl := totals(m for m in best if not m.viable).saving_brl_year:
+    if slow_brl := totals(s.slow for s in summaries if s.slow).saving_brl_year:
         notes.append(say("fleet.slow_part", saving_brl=slow_brl))
     ui.paragraph(" ".join([say("fleet.footing"), *notes]), "small")
 
@@ -106,20 +107,19 @@ def _repairs(visit: Visit, summaries: Sequence[Summary]) -> None:
         for kind, pairs in by_kind.items():
             if pairs:
                 ui.heading(say(f"measure.{kind}"))
-                shown = pairs[ui.page_of(len(pairs), PAGE_SIZE, visit.key(kind))]
-                ui.table(
-                    header,
-                    ((station_link(visit, s), *measure_cells(m, say)) for s, m in shown),
-                    right=range(1, 5),
+                rows = Listing(
+                    header, pairs, lambda pair: (visit.linker()(pair[0]), *measure_cells(pair[1], say))
                 )
+                ui.listing(rows, visit.key(kind))
 
 
 def _unranked(visit: Visit, summaries: Sequence[Summary]) -> None:
     say = visit.say
-    if rows := [(station_link(visit, s), say.lacking(s.lacking)) for s in summaries if s.lacking]:
-        ui.heading(say("fleet.unranked", count=len(rows)), say("fleet.unranked_help"))
-        shown = rows[ui.page_of(len(rows), PAGE_SIZE, visit.key("unranked"))]
-        ui.table([say("column.station"), say("column.lacks")], shown, name="unranked")
+    if found := [(each, each.lacking) for each in summaries if each.lacking]:
+        ui.heading(say("fleet.unranked", count=len(found)), say("fleet.unranked_help"))
+        header = [say("column.station"), say("column.lacks")]
+        rows = Listing(header, found, lambda pair: (visit.linker()(pair[0]), say.lacking(pair[1])))
+        ui.listing(rows, visit.key("unranked"), name="unranked")
 
 
 def show(visit: Visit) -> None:
@@ -130,6 +130,8 @@ def show(visit: Visit) -> None:
     limit_months = visit.assumptions().payback_limit_months
     ui.title(say("fleet.title"))
     _answer(visit, summaries, limit_months)
+    fleet_notices.wear(visit, summaries)
+    fleet_notices.verified(visit, summaries)
     matching = summaries
     if any(summary.best for summary in summaries):
         matching, order = filtered(visit, summaries)
@@ -141,5 +143,6 @@ def show(visit: Visit) -> None:
             _charts(visit, shown, shown[page], limit_months)
         else:
             ui.box("info", [say("fleet.no_match")])
+    fleet_notices.probes(visit, matching)
     _unranked(visit, matching)
     _repairs(visit, matching)

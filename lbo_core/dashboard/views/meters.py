@@ -1,5 +1,7 @@
 """Meters: every consumer unit by avoidable cost, with or without a station."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from lbo_core.analysis.meter.results import MeterSummary
@@ -10,6 +12,7 @@ from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.words import folded
 from lbo_core.reports.bill_tables import what_to_do
 from lbo_core.reports.figures.theme import RATINGS
+from lbo_core.reports.table import Listing
 
 
 def _answer(visit: Visit, meters: list[MeterSummary]) -> None:
@@ -62,9 +65,9 @@ def _table(visit: Visit, meters: list[MeterSummary]) -> None:
         for m in meters
         if text.strip() in folded(" ".join((m.unit, *m.stations))) and finding in (None, *m.findings)
     ]
-    slot = st.container()
-    rows = [
-        (
+
+    def row(m: MeterSummary) -> Sequence[str]:
+        return (
             ui.link(m.unit, visit.url("meters", m.unit)),
             ", ".join(m.stations) or ui.aside(say("meters.no_station")),
             say.brl(m.bill_brl_year),
@@ -77,14 +80,10 @@ def _table(visit: Visit, meters: list[MeterSummary]) -> None:
                 *(part for code in m.findings for part in (ui.tag(labels[code], RATINGS["median"]), " "))
             ),
         )
-        for m in shown[ui.page_of(len(shown), PAGE_SIZE, visit.key("meters"))]
-    ]
-    with slot:
-        header = [
-            say(f"meters.{name}") for name in ("unit", "stations", "bill", "avoidable", "what", "findings")
-        ]
-        ui.table(header, rows, right=(2, 3), name="meters")
-        ui.box("info", [say("fleet.no_match")] * (not shown))
+
+    header = [say(f"meters.{name}") for name in ("unit", "stations", "bill", "avoidable", "what", "findings")]
+    ui.listing(Listing(header, shown, row), visit.key("meters"), PAGE_SIZE, "meters")
+    ui.box("info", [say("fleet.no_match")] * (not shown))
 
 
 def show(visit: Visit) -> None:

@@ -5,7 +5,7 @@ import streamlit as st
 from lbo_core.analysis.results import Baseline, Measure
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.inputs import station_labels
+from lbo_core.dashboard.inputs import choose_station
 from lbo_core.dashboard.tabs import show_tabs
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.dashboard.trial import Trial, trial_controls
@@ -23,24 +23,10 @@ from lbo_core.workspace.computing import result_in, station_context
 
 def _choose(visit: Visit, names: dict[str, str | None]) -> str | None:
     """The station in the URL; without one, the top of the ranking."""
-    asked = st.query_params.get("id")
-    if asked is None:
-        top = ranked(visit.summaries())
-        asked = st.query_params["id"] = top[0][0].station if top else next(iter(names))
-    key = visit.key("station")
-    st.session_state[key] = asked if asked in names else None
-    labels = station_labels(names)
-    st.selectbox(
-        visit.say("station.choose"),
-        sorted(labels, key=lambda station: labels[station].casefold()),
-        index=None,
-        format_func=labels.__getitem__,
-        key=key,
-        on_change=lambda: st.query_params.update(id=st.session_state[key] or asked),
-        placeholder=visit.say("station.choose"),
-        label_visibility="collapsed",
-    )
-    return asked
+    if "id" in st.query_params:
+        return choose_station(visit, names, None)
+    top = ranked(visit.summaries())
+    return choose_station(visit, names, top[0][0].station if top else next(iter(names)))
 
 
 def _figures(measure: Measure, say: Language) -> None:
@@ -58,12 +44,17 @@ def _answer(result: StationResult, stored: StationResult, trial: Trial, say: Lan
         ui.paragraph(baseline_verdict(baseline, say), "lead")
         if baseline.infeasible == "empties" and trial.conventions == "planning":
             ui.paragraph(say("trial.empties_help"), "small")
-        for measure in (measure for measure in summary.measures if measure.kind == "new_pumps"):
-            _figures(measure, say)
     else:
         ui.paragraph(recommendation(result, say), "lead")
-        if summary.best and summary.best.kind != "keep":
-            _figures(summary.best, say)
+        notes, best = [], summary.best
+        if best and best.kind != "keep":
+            _figures(best, say)
+            figures = {"low_brl": best.low_brl_year, "high_brl": best.high_brl_year}
+            notes.append(say("package.range", value_brl=best.net_present_value_brl, **figures))
+        if probe := summary.probe:
+            notes.append(say("probe.advice", what=say(f"probe.{probe.kind}"), chance=probe.chance))
+        if notes:
+            ui.paragraph(" ".join(notes), "small")
     if summary.lacking and not trial.of_pumps:
         ui.box("caution", [say.lacking(summary.lacking)])
     ui.box("caution", map(say.notice, summary.notices))
@@ -100,10 +91,6 @@ def show(visit: Visit) -> None:
         result = result_in(visit.database, context, trial.candidate)
     with answer:
         _answer(result, stored, trial, say)
-        if (
-            stored.summary.lacking
-            and visit.origin != "sample"
-            and st.button(say("station.complete"), type="primary")
-        ):
+        if stored.summary.lacking and visit.can_write and st.button(say("station.complete"), type="primary"):
             visit.go("data", tab="edit", id=station)
     show_tabs(Shown(visit, context, result, trial.of_pumps))

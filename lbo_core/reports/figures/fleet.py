@@ -19,13 +19,13 @@ def saving_against_payback(ranked: Ranked, limit_months: int, say: Language, hei
     paying = [(s, m) for s, m in ranked if m.payback_months is not None and m.saving_brl_year > 0]
     named = {s.station for s, _ in sorted(paying, key=lambda pair: -pair[1].saving_brl_year)[:_LABELLED]}
     figure = go.Figure()
-    for kind, (colour, symbol) in MEASURES.items():
-        if points := [(s, m) for s, m in paying if m.kind == kind]:
+    for kinds, (colour, symbol) in MEASURES.items():
+        if points := [(s, m) for s, m in paying if m.kind in kinds]:
             figure.add_scatter(
                 x=[m.payback_months for _, m in points],
                 y=[m.saving_brl_year for _, m in points],
                 mode="markers+text",
-                name=say(f"measure.{kind}"),
+                name=say(f"family.{kinds[0]}"),
                 text=[
                     plain(s.name, 24) if s.station in named and len(paying) <= 30 else "" for s, _ in points
                 ],

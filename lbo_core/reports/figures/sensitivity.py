@@ -22,7 +22,7 @@ def against_inputs(outcomes: Mapping[str, Sequence[Outcome]], figure_name: str, 
     figure = go.Figure()
     for name, found in outcomes.items():
         label, (colour, symbol) = say(f"sensitivity.{name}"), _LINES[name]
-        changes = ["+" * (each.factor > 1) + say.pct(each.factor - 1) for each in found]
+        changes = [say.change(each.factor - 1) for each in found]
         figure.add_scatter(
             x=[100 * (each.factor - 1) for each in found],
             y=[brl / size for brl in values_brl[name]],

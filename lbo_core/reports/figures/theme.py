@@ -12,14 +12,13 @@ INK = "#1D2B36"
 MUTED = "#5C6B77"
 GRID = "#E6EBEF"
 PEAK = "rgba(92, 107, 119, 0.18)"
+# Families of measures, each named by its first.
 MEASURES = {
-    "planned_pumps": (PROPOSED, "circle"),
-    "new_pumps": (PROPOSED, "circle-open"),
-    "controls": ("#073B5E", "star"),
-    "maintenance": ("#009E73", "square"),
-    "replacement": ("#7B5EA7", "diamond"),
-    "contract": ("#56B4E9", "triangle-up"),
-    "capacitors": ("#CC79A7", "cross"),
+    ("new_pumps", "planned_pumps", "new_drive", "right_size"): (PROPOSED, "circle"),
+    ("replacement", "replace_sets"): ("#7B5EA7", "diamond"),
+    ("maintenance", "pipe_cleaning"): ("#009E73", "square"),
+    ("controls", "drive", "rotation", "open_valve"): ("#073B5E", "star"),
+    ("contract", "transformer", "capacitors"): ("#56B4E9", "triangle-up"),
 }
 RATINGS = {
     "insufficient_doubtful": "#F8E3D9",

@@ -1,0 +1,1 @@
+"""The engineer's diagnosis: why a station is inefficient, and what would mend it."""

@@ -1,0 +1,47 @@
+"""Sister pumps: what running the best of them most would save."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lbo_core.analysis.context import Context
+from lbo_core.analysis.field.results import Rotation, Tested
+from lbo_core.model.notice import Lacking, notice
+
+_KEPT_HOURS = 1.0  # a day: a set that never runs will not start when it is needed
+
+
+def best_rotation(context: Context, tests: Sequence[Tested]) -> Rotation | Lacking:
+    """Hours go to the lowest kWh/m³, as long as no more pumps run at once than now."""
+    rated = [test for test in tests if test.ce_kwh_m3]
+    if len(rated) < 2:
+        return Lacking(notices=(notice("no_sisters"),))
+    if any(test.hours_per_day is None for test in rated) or not any(test.hours_per_day for test in rated):
+        return Lacking(notices=(notice("tests_incomplete", fields=("hours_per_day",)),))
+    hours, flow_m3_s, ce = np.array(
+        [(t.hours_per_day, t.flow_m3_s, t.ce_kwh_m3) for t in rated], np.float64
+    ).T
+    # Two tests each have the error of a measurement, so a smaller difference may be none.
+    if ce[hours > 0].max() < ce.min() * (1 + np.sqrt(2) * context.assumptions.error_measured):
+        return Lacking(notices=(notice("sisters_alike"),))
+
+    best = np.minimum(hours, _KEPT_HOURS)
+    left = (hours - best) @ flow_m3_s
+    for i in np.argsort(ce):
+        added = min(24 - best[i], left / flow_m3_s[i])
+        best[i], left = best[i] + added, max(left - added * flow_m3_s[i], 0)
+    most_hours = 24 * max(context.station.duty_pumps or 1, np.ceil(hours.sum() / 24))
+    if best.sum() > most_hours:
+        best = hours + (best - hours) * (most_hours - hours.sum()) / (best.sum() - hours.sum())
+    ratio = float(best @ (flow_m3_s * ce) / (hours @ (flow_m3_s * ce)))
+    if ratio > 0.999:
+        return Lacking(notices=(notice("best_runs_most"),))
+    return Rotation(
+        {test.pump: float(each) for test, each in zip(rated, best, strict=True)},
+        ratio,
+        tuple(
+            notice("favoured_overloaded", pump=test.pump, load=test.motor_load)
+            for test, more in zip(rated, best > hours, strict=True)
+            if more and (test.motor_load or 0) > 1
+        ),
+    )

@@ -1,0 +1,1 @@
+"""A station against its own past: wear, and what finished work has saved."""

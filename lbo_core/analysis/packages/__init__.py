@@ -1,0 +1,1 @@
+"""Puts every measure on one footing, combines those that go together, and says how sure each is."""

@@ -1,0 +1,29 @@
+"""The drive study."""
+
+from lbo_core.analysis.field.results import Diagnosis
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.tabs.shown import Shown
+from lbo_core.model.notice import Lacking
+from lbo_core.reports.field_tables import drive_table, drive_text
+from lbo_core.reports.figures.field import driven_day
+
+
+def available(shown: Shown) -> bool:
+    return isinstance(shown.result.diagnosis, Diagnosis)
+
+
+def show(shown: Shown) -> None:
+    say, found, station = shown.say, shown.diagnosis.drive, shown.result.station
+    if isinstance(found, Lacking):
+        shown.not_run(found)
+        return
+    ui.paragraph(drive_text(found, say), "lead")
+    ui.show_table(drive_table(found, not (station.booster or station.throttled), say))
+    notes = ["drive.help", "drive.among"]
+    if station.booster:
+        notes.append("drive.on_off_no_store")
+    elif station.throttled and "on_off" not in (option.way for option in found.options):
+        notes.append("drive.on_off_overloads")
+    ui.paragraph(" ".join(map(say, notes)), "small")
+    ui.heading(say("drive.day"))
+    ui.chart(driven_day(found, shown.context.peak_start_min, say), "driven-day")

@@ -1,0 +1,63 @@
+"""Pump and system curves as quadratics through measured points."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lbo_core.model.units import Floats, Quantity
+
+
+class Quadratic(NamedTuple):
+    """H = a + b·Q + c·Q²."""
+
+    a: float
+    b: float
+    c: float
+
+    def head_m(self, flow_m3_s: Quantity) -> Floats:
+        return np.asarray(self.a + (self.b + self.c * flow_m3_s) * flow_m3_s)
+
+    def times(self, pumps: float) -> "Quadratic":
+        """This many in parallel: at each head, that many times the flow."""
+        return Quadratic(self.a, self.b / pumps, self.c / pumps**2)
+
+
+def fitted(points: Sequence[tuple[float, float]]) -> Quadratic | None:
+    """By least squares, from flows and heads. Two flows give H = a + c·Q², and one gives nothing.
+
+    >>> [round(term, 6) for term in fitted([(0, 50), (1, 47), (2, 40)])]
+    [50.0, -1.0, -2.0]
+    """
+    flows = len({flow for flow, _ in points})
+    if flows < 2:
+        return None
+    flow_m3_s, head_m = np.array(points).T
+    return Quadratic(
+        *np.polynomial.polynomial.polyfit(flow_m3_s, head_m, 2 if flows > 2 else [0, 2]).tolist()
+    )
+
+
+def falling_root(curve: Quadratic) -> float | None:
+    """The positive flow at which `curve` passes from above zero to below it."""
+    roots = np.polynomial.polynomial.polyroots(np.trim_zeros(np.array(curve), "b")) if any(curve[1:]) else ()
+    found = [
+        float(q.real) for q in roots if abs(q.imag) < 1e-12 and q.real > 0 > curve.b + 2 * curve.c * q.real
+    ]
+    return min(found, default=None)
+
+
+def crossing(pumps: Quadratic, system: Quadratic) -> tuple[float, float] | None:
+    """The stable operating point's flow and head."""
+    flow_m3_s = falling_root(Quadratic(*np.subtract(pumps, system).tolist()))
+    return (flow_m3_s, float(system.head_m(flow_m3_s))) if flow_m3_s else None
+
+
+def in_parallel(curves: Sequence[Quadratic], lowest_m: float) -> Quadratic | None:
+    """Unequal pumps, down to `lowest_m`: their flows are added at heads that all of them reach."""
+    points = []
+    for head_m in np.linspace(lowest_m, min(curve.a for curve in curves), 12)[:-1].tolist():
+        flows_m3_s = [falling_root(curve._replace(a=curve.a - head_m)) for curve in curves]
+        if all(flows_m3_s):
+            points.append((sum(filter(None, flows_m3_s)), head_m))
+    return fitted(points)

@@ -1,0 +1,132 @@
+"""The fleet's lists. Each makes its rows only when asked, as a page shows twenty of thousands."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeAlias
+
+from lbo_core.analysis.history.results import Decline, Verified
+from lbo_core.analysis.results import Measure, Probe
+from lbo_core.analysis.station_result import Summary
+from lbo_core.reports.field_tables import status_text
+from lbo_core.reports.language import Language
+from lbo_core.reports.recommendation import package_name
+from lbo_core.reports.table import Listing
+
+Namer: TypeAlias = Callable[[Summary], str]
+
+
+def _name(summary: Summary) -> str:
+    return summary.name
+
+
+def declining(summaries: Iterable[Summary]) -> list[tuple[Summary, Decline]]:
+    found = [(each, each.decline) for each in summaries if each.decline]
+    return sorted(found, key=lambda pair: (-(pair[1].cost_brl_month or 0), -pair[1].cost_kwh_month))
+
+
+def finished(summaries: Iterable[Summary]) -> list[tuple[Summary, Verified]]:
+    return sorted(
+        ((each, work) for each in summaries for work in each.verified),
+        key=lambda p: p[1].done_on,
+        reverse=True,
+    )
+
+
+def worth_measuring(summaries: Iterable[Summary]) -> list[tuple[Summary, Probe]]:
+    return sorted(
+        ((each, each.probe) for each in summaries if each.probe), key=lambda pair: -pair[1].worth_brl
+    )
+
+
+def ranking_listing(
+    ranked: Sequence[tuple[Summary, Measure]], say: Language
+) -> Listing[tuple[Summary, Measure]]:
+    """Every figure of the ranking, for a file."""
+
+    def row(pair: tuple[Summary, Measure]) -> list[str]:
+        summary, best = pair
+        return [
+            summary.station,
+            summary.name,
+            summary.system or "",
+            package_name(best, say),
+            *map(say.brl, (best.saving_brl_year, best.low_brl_year, best.high_brl_year)),
+            say.kwh(best.saving_kwh_year),
+            say.brl(best.investment_brl),
+            say.months(best.payback_months),
+            say.brl(best.net_present_value_brl),
+            say.pct1(summary.rated.efficiency if summary.rated else None),
+            say(f"evidence.{best.evidence}"),
+            " ".join(map(say.notice, summary.notices)),
+        ]
+
+    names = (
+        "code station system measure saving low high energy investment payback value rating evidence cautions"
+    )
+    return Listing([say(f"column.{name}") for name in names.split()], ranked, row)
+
+
+def wear_listing(
+    found: Sequence[tuple[Summary, Decline]], say: Language, name: Namer = _name
+) -> Listing[tuple[Summary, Decline]]:
+    keys = (
+        "column.station",
+        "history.usual",
+        "history.latest",
+        "history.until",
+        "history.kwh_month",
+        "history.cost_month",
+    )
+    return Listing(
+        list(map(say, keys)),
+        found,
+        lambda pair: [
+            name(pair[0]),
+            say.pct1(pair[1].usual_efficiency),
+            say.pct1(pair[1].efficiency),
+            say.month(pair[1].until),
+            say.kwh(pair[1].cost_kwh_month),
+            say.brl(pair[1].cost_brl_month),
+        ],
+    )
+
+
+def verified_listing(
+    found: Sequence[tuple[Summary, Verified]], say: Language, name: Namer = _name
+) -> Listing[tuple[Summary, Verified]]:
+    def row(pair: tuple[Summary, Verified]) -> list[str]:
+        summary, work = pair
+        figures = (getattr(work.estimate, field, None) for field in ("brl_year", "brl_uncertainty"))
+        return [
+            name(summary),
+            say("history.of", kinds=work.kinds, day=work.done_on),
+            *map(say.brl, (work.promised_brl_year, *figures)),
+            status_text(work.estimate, say),
+        ]
+
+    keys = (
+        "column.station",
+        "history.work",
+        "history.promised_year",
+        "history.verified_year",
+        "history.brl_error",
+        "history.status",
+    )
+    return Listing(list(map(say, keys)), found, row)
+
+
+def probe_listing(
+    found: Sequence[tuple[Summary, Probe]], say: Language, name: Namer = _name
+) -> Listing[tuple[Summary, Probe]]:
+    def row(pair: tuple[Summary, Probe]) -> list[str]:
+        summary, probe = pair
+        assert summary.best
+        return [
+            name(summary),
+            package_name(summary.best, say),
+            say(f"probe.{probe.kind}"),
+            say.pct(probe.chance),
+            say.brl(probe.worth_brl),
+        ]
+
+    keys = ("column.station", "column.measure", "probe.what", "probe.chance", "probe.worth")
+    return Listing(list(map(say, keys)), found, row)
