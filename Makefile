@@ -21,6 +21,7 @@ bench: .venv/.dev
 	$(BIN)/python -m tests.benchmarks.logs
 	$(BIN)/python -m tests.benchmarks.meters
 	$(BIN)/python -m tests.benchmarks.steadiness
+	$(BIN)/python -m tests.benchmarks.budget
 	$(BIN)/python -m tests.benchmarks.histories
 
 $(BIN)/python:

@@ -11,16 +11,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
+from lbo_core import resources
 from lbo_core.analysis.results import Candidate
 from lbo_core.ingest.kinds import kind_named
 from lbo_core.ingest.source import Options, Source
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.reports import plain, plain_field, plain_meter, plain_plan, ranking
+from lbo_core.reports import investment, plain, plain_field, plain_meter, plain_plan, ranking
 from lbo_core.reports.language import Language
+from lbo_core.store import plans
 from lbo_core.store.imports import past_imports
 from lbo_core.store.layers import stored_rows
 from lbo_core.store.settings import load_origin
-from lbo_core.workspace import computing, fleets, importing, reporting
+from lbo_core.workspace import computing, deciding, documents, fleets, importing, reporting
 from lbo_core.workspace.meters import meter_result, meter_summaries
 
 if TYPE_CHECKING:
@@ -192,6 +194,44 @@ class Fleet:
 
         with _in_words(self._say):
             return epanet_file(opened(self._database, station), pumps, self._say)
+
+    def invest(
+        self,
+        budget_brl: float,
+        *,
+        payback_limit_months: int | None = None,
+        include: Iterable[str] = (),
+        exclude: Iterable[str] = (),
+        save_as: str | None = None,
+    ) -> dict[str, Any]:
+        """The packages with the highest total net present value. `include` and `exclude` are station ids."""
+        with _in_words(self._say):
+            found = deciding.portfolio(self._database, budget_brl, payback_limit_months, include, exclude)
+            plan = investment.plain_plan(found, resources.reference(), self._say)
+            if save_as is not None:
+                with self._database.write() as cursor:
+                    plans.save_plan(cursor, save_as, plan)
+        return plan
+
+    def plans(self) -> list[dict[str, Any]]:
+        """The saved investment plans, newest first, as they were when saved."""
+        with _in_words(self._say), self._database.read() as cursor:
+            return list(plans.saved_plans(cursor).values())
+
+    def report(
+        self,
+        path: _Path,
+        *,
+        station: str | None = None,
+        operator: bool = False,
+        pumps: Literal["today", "new"] | None = None,
+        budget_brl: float | None = None,
+    ) -> None:
+        """Writes the fleet's PDF or workbook, by the suffix; or a station's PDF, or its operator's sheet."""
+        with _in_words(self._say):
+            documents.write_report(
+                self._database, Path(path), documents.Wanted(station, operator, pumps, budget_brl), self._say
+            )
 
     def meters(self, *, progress: Callable[[int, int], None] | None = None) -> list[dict[str, Any]]:
         """Every consumer unit, by the yearly cost that it could avoid."""

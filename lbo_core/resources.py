@@ -79,3 +79,11 @@ def reference() -> Reference:
         },
         co2_t_mwh={int(row["year"]): float(row["t_co2_mwh"]) for row in reference_rows("grid_co2")},
     )
+
+
+@cache
+def borders() -> tuple[list[float | None], list[float | None]]:
+    """The longitudes and latitudes of Brazil's state borders, with None between lines."""
+    rows = reference_rows("brazil_borders")
+    across, up = ([v for row in rows for v in (*map(float, row[name].split()), None)] for name in rows[0])
+    return across, up

@@ -1,5 +1,6 @@
 """Small builders shared by the tests and the benchmarks."""
 
+import csv
 import tempfile
 from dataclasses import replace
 from datetime import date
@@ -18,6 +19,16 @@ from lbo_core.store.database import database_at
 from lbo_core.store.inputs import load_inputs
 
 PUBLIC = Path(__file__).parents[2] / "shared" / "public"
+
+
+AWKWARD_NAMES = ("=1+1", "**x** ![a](b)", "<b>x</b>", "#set page()", "'; drop table x; --")
+
+
+def rename(fleet, names):
+    path = fleet.path.with_name("names.csv")
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([("station", "name"), *names.items()])
+    fleet.import_files(path)
 
 
 def inputs_of(fleet):

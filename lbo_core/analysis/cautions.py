@@ -27,6 +27,7 @@ CAUTIONS = (
     "cost_assumed",
     "shutoff_assumed",
     "duty_from_tests",
+    "pump_too_good",
     "favoured_overloaded",
     "valve_raises_flow",
     "cleaning_raises_flow",

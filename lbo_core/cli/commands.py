@@ -226,6 +226,57 @@ def epanet(
 
 
 @app.command()
+def invest(
+    budget: Annotated[float, Option(metavar="REAIS", help="Such as 2000000.")],
+    db: Db = None,
+    payback_limit: Annotated[int | None, Option(metavar="MONTHS", help="Default: the fleet's.")] = None,
+    include: Annotated[list[str] | None, Option(metavar="STATION", help="Force this station in.")] = None,
+    exclude: Annotated[list[str] | None, Option(metavar="STATION", help="Leave this station out.")] = None,
+    save: Annotated[
+        str | None, Option(metavar="NAME", help="Keep the plan, to compare on the dashboard.")
+    ] = None,
+    sample: Sample = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Choose the packages with the highest total net present value for a budget."""
+    from lbo_core.cli import output
+
+    fleet, say = _fleet(db, sample, lang), _say(lang)
+    with output.progress(say) as progress:
+        fleet.rank(progress=progress)
+    plan = fleet.invest(
+        budget, payback_limit_months=payback_limit, include=include or (), exclude=exclude or (), save_as=save
+    )
+    output.print_plan(form, plan, say)
+
+
+@app.command()
+def report(
+    file: Annotated[Path, Argument(help="A .pdf, or for the fleet's workbook a .xlsx.")],
+    db: Db = None,
+    station: Annotated[
+        str | None, Option(metavar="ID", help="One station's report, not the fleet's.")
+    ] = None,
+    operator: Annotated[bool, Option("--operator", help="That station's one-page sheet.")] = False,
+    pumps: Annotated[Literal["today", "new"] | None, Option(help="Whose plan the sheet is of.")] = None,
+    budget: Annotated[
+        float | None, Option(metavar="REAIS", help="Add the best plan for this budget.")
+    ] = None,
+    sample: Sample = False,
+    lang: Lang = "en",
+) -> None:
+    """Write a report: for the board, for one station, or for its operator."""
+    from lbo_core.cli import output
+
+    fleet = _fleet(db, sample, lang)
+    if station is None:
+        with output.progress(_say(lang)) as progress:
+            fleet.rank(progress=progress)
+    fleet.report(file, station=station, operator=operator, pumps=pumps, budget_brl=budget)
+
+
+@app.command()
 def contract(
     unit: str, db: Db = None, sample: Sample = False, form: Format = "table", lang: Lang = "en"
 ) -> None:

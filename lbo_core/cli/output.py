@@ -138,6 +138,17 @@ def print_ranking(
         warn(say("cli.empty"))
 
 
+def print_plan(form: str, plan: dict[str, Any], say: Language) -> None:
+    if form == "json":
+        print_json(plan)
+    elif not plan["stations"]:
+        warn(say("invest.nothing", budget_brl=plan["budget_brl"]))
+    else:
+        print_ranking(form, plan["stations"], [], say)
+        figures = {"cost_brl": plan["investment_brl"], "saving_brl": plan["saving_brl_year"]}
+        warn(say("invest.answer", budget_brl=plan["budget_brl"], count=len(plan["stations"]), **figures))
+
+
 def flattened(plain: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
     """Dotted keys and their values. Notices become their messages."""
     for key, value in plain.items():

@@ -8,15 +8,14 @@ from lbo_core.analysis.station_result import Summary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.reports import fleet_tables
+from lbo_core.reports.fleet_text import verified_text, wear_text
 from lbo_core.reports.ranking import verified_total
 
 
 def wear(visit: Visit, summaries: Sequence[Summary]) -> None:
     say, declining = visit.say, fleet_tables.declining(summaries)
     if declining:
-        cost_brl = sum(decline.cost_brl_month or 0 for _, decline in declining)
-        text = say("history.fleet_declining", count=len(declining), cost_brl=cost_brl or None)
-        with st.expander(ui.label(text), icon=":material/trending_down:"):
+        with st.expander(ui.label(wear_text(summaries, say)), icon=":material/trending_down:"):
             ui.paragraph(say("history.decline_help"), "small")
             ui.listing(fleet_tables.wear_listing(declining, say, visit.linker("wear")), visit.key("wear"))
 
@@ -24,9 +23,8 @@ def wear(visit: Visit, summaries: Sequence[Summary]) -> None:
 def verified(visit: Visit, summaries: Sequence[Summary]) -> None:
     say, works = visit.say, fleet_tables.finished(summaries)
     if works:
-        saving_brl, error_brl, shown = verified_total(work for _, work in works)
-        text = say("history.fleet_verified", saving_brl=saving_brl, shown=shown, count=len(works))
-        with st.expander(ui.label(text), icon=":material/verified:"):
+        error_brl = verified_total(work for _, work in works)[1]
+        with st.expander(ui.label(verified_text(summaries, say)), icon=":material/verified:"):
             ui.paragraph(say("history.fleet_verified_help", error_brl=error_brl), "small")
             ui.listing(fleet_tables.verified_listing(works, say, visit.linker("wear")), visit.key("verified"))
 

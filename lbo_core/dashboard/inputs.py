@@ -13,6 +13,7 @@ from lbo_core.ingest.kinds import MEASUREMENTS, Column
 from lbo_core.ingest.numbers import both_ways
 from lbo_core.model.assumptions import SPECS, Assumptions
 from lbo_core.model.notice import FleetError, notice
+from lbo_core.reports.assumptions import shown_value
 from lbo_core.reports.language import MISSING, Language
 
 
@@ -22,9 +23,10 @@ def station_labels(names: Mapping[str, str | None]) -> dict[str, str]:
     return {key: f"{name} ({key})" if name and uses[name] > 1 else name or key for key, name in names.items()}
 
 
-def shown_value(name: str, value: float) -> float:
-    """Fractions are shown as percentages."""
-    return round(100 * value, 8) if SPECS[name].unit.startswith("fraction") else value
+def typed_number(text: str, say: Language) -> float:
+    """As the visitor's language writes it, or failing that as the other does. NaN if it is no number."""
+    own, other = both_ways(text.strip())[:: -1 if say.code == "pt" else 1]
+    return other if math.isnan(own) else own
 
 
 def typed_text(value: float | None, say: Language) -> str:
@@ -46,8 +48,7 @@ def assumption_input(
     )
     if text == shown:
         return value
-    own, other = both_ways(text.strip().removesuffix("%"))[:: -1 if say.code == "pt" else 1]
-    entered = other if math.isnan(own) else own
+    entered = typed_number(text.strip().removesuffix("%"), say)
     entered = round(entered / 100, 10) if spec.unit.startswith("fraction") else entered
     try:
         Assumptions().changed({name: entered})

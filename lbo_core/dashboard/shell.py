@@ -11,7 +11,7 @@ from streamlit.navigation.page import StreamlitPage
 
 from lbo_core import resources
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.views import assumptions, data, fleet, meters, station, test
+from lbo_core.dashboard.views import assumptions, data, fleet, invest, meters, station, test, trends
 from lbo_core.dashboard.visit import Visit, chosen, default_fleet, fleet_names, open_fleet, visitor_language
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
@@ -20,6 +20,8 @@ from lbo_core.store.settings import load_origin
 # The names are the pages' URLs.
 _VIEWS: dict[str, tuple[Callable[[Visit], None], str]] = {
     "fleet": (fleet.show, ":material/leaderboard:"),
+    "invest": (invest.show, ":material/savings:"),
+    "trends": (trends.show, ":material/timeline:"),
     "station": (station.show, ":material/water_pump:"),
     "meters": (meters.show, ":material/electric_meter:"),
     "test": (test.show, ":material/speed:"),

@@ -91,12 +91,12 @@ def steps(texts: Iterable[str]) -> None:
     st.html(f'<ol class="lbo-steps">{"".join(f"<li>{escape(text)}</li>" for text in texts)}</ol>')
 
 
-def figures(pairs: Iterable[tuple[str, str]]) -> None:
+def figures(pairs: Iterable[tuple[str, str]], *, small: bool = False) -> None:
     cards = (
         f'<div class="lbo-figure"><span>{escape(name)}</span><b>{escape(value)}</b></div>'
         for name, value in pairs
     )
-    st.html(f'<div class="lbo-figures">{"".join(cards)}</div>')
+    st.html(f'<div class="lbo-figures{" small" * small}">{"".join(cards)}</div>')
 
 
 def _download_csv(make: Callable[[], Table]) -> None:

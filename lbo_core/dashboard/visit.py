@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import NoReturn, TypeVar
 from urllib.parse import urlencode
@@ -15,7 +16,7 @@ from lbo_core.dashboard import ui
 from lbo_core.ingest.kinds import CONSUMER_UNITS, STATIONS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.reports.language import Language
-from lbo_core.store.database import Database, database_at
+from lbo_core.store.database import Cursor, Database, database_at
 from lbo_core.store.layers import known_ids
 from lbo_core.store.settings import Origin, load_assumptions
 from lbo_core.workspace import computing, fleets
@@ -70,6 +71,13 @@ class Visit:
     def key(self, name: str) -> str:
         """A widget's key: its options differ from fleet to fleet, and from language to language."""
         return f"{name}-{self.fleet}-{self.say.code}"
+
+    @property
+    def can_edit(self) -> bool:
+        return True
+
+    def editing(self) -> AbstractContextManager[Cursor]:
+        return self.database.write()
 
     @property
     def can_write(self) -> bool:

@@ -18,6 +18,7 @@ from lbo_core.analysis.results import Measure
 from lbo_core.analysis.worth import worth_of
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.notice import Lacking
+from lbo_core.model.records import Station
 from lbo_core.model.reference import Reference
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.station_tables import Lines
@@ -132,7 +133,8 @@ def drive_text(found: DriveStudy, say: Language) -> str:
     return f"{say(f'drive.{found.verdict}')} {say.notice(found.reason)}"
 
 
-def drive_table(found: DriveStudy, on_off_today: bool, say: Language) -> Table:
+def drive_table(found: DriveStudy, station: Station, say: Language) -> Table:
+    on_off_today = not (station.booster or station.throttled)
     keys = ("line.energy", "column.saving", "column.investment", "column.payback", "line.net_present_value")
     today = [say("drive.on_off_today" if on_off_today else "drive.way_today"), say.kwh(found.today_kwh_year)]
     rows = [
@@ -194,6 +196,11 @@ def wear_text(found: Wear, say: Language) -> str:
 
 def status_text(estimate: Estimate | None, say: Language) -> str:
     return say(f"history.status_{estimate.status if estimate else 'unknown'}")
+
+
+def work_title(found: Verification, say: Language) -> str:
+    title = say("history.of", kinds=found.kinds, day=found.last_on)
+    return title[0].upper() + title[1:]
 
 
 def verification_table(found: Verification, say: Language) -> Table:

@@ -6,10 +6,12 @@ from typing import TypeAlias
 from lbo_core.analysis.history.results import Decline, Verified
 from lbo_core.analysis.results import Measure, Probe
 from lbo_core.analysis.station_result import Summary
+from lbo_core.model.notice import Lacking
 from lbo_core.reports.field_tables import status_text
 from lbo_core.reports.language import Language
+from lbo_core.reports.ranking import FAMILIES, Ranked, totals
 from lbo_core.reports.recommendation import package_name
-from lbo_core.reports.table import Listing
+from lbo_core.reports.table import Listing, Table
 
 Namer: TypeAlias = Callable[[Summary], str]
 
@@ -130,3 +132,31 @@ def probe_listing(
 
     keys = ("column.station", "column.measure", "probe.what", "probe.chance", "probe.worth")
     return Listing(list(map(say, keys)), found, row)
+
+
+def unranked_listing(
+    summaries: Iterable[Summary], say: Language, name: Namer = _name
+) -> Listing[tuple[Summary, Lacking]]:
+    found = [(each, each.lacking) for each in summaries if each.lacking]
+    return Listing(
+        [say("column.station"), say("column.lacks")],
+        found,
+        lambda pair: [name(pair[0]), say.lacking(pair[1])],
+    )
+
+
+def families_table(ranked: Ranked, say: Language) -> Table:
+    """A package counts under its first measure."""
+    rows = []
+    for kinds in FAMILIES:
+        if (total := totals(best for _, best in ranked if best.kind in kinds)).stations:
+            figures = (
+                say.brl(total.saving_brl_year),
+                say.kwh(total.saving_kwh_year),
+                say.brl(total.investment_brl),
+            )
+            rows.append([say(f"family.{kinds[0]}"), say.number(total.stations), *figures])
+    return Table(
+        ["", say("line.stations"), *(say(f"column.{name}") for name in ("saving", "energy", "investment"))],
+        rows,
+    )

@@ -1,9 +1,11 @@
 """A plan in an operator's words."""
 
 from lbo_core.analysis.plan.results import Plan
+from lbo_core.analysis.studies.results import Proof
 from lbo_core.model.records import Station
 from lbo_core.model.rule import Band, Rule
 from lbo_core.reports.language import Language
+from lbo_core.reports.table import Table
 
 
 def clock(minute: int) -> str:
@@ -72,7 +74,7 @@ def rule_sentences(plan: Plan, station: Station, say: Language) -> list[str]:
     return sentences
 
 
-def settings_table(plan: Plan, station: Station, say: Language) -> tuple[list[str], list[list[str]]]:
+def settings_table(plan: Plan, station: Station, say: Language) -> Table:
     """Every level to set: a row for each mode and step."""
     rule = plan.rule
     modes = {say("plan.mode_normal" if rule.holds else "plan.mode_always"): rule.normal}
@@ -93,4 +95,19 @@ def settings_table(plan: Plan, station: Station, say: Language) -> tuple[list[st
                 [name if first == 1 else "", which, *(level_text(share, station, say) for share in band)]
             )
             first = count + 1
-    return [say(f"plan.column_{name}") for name in ("when", "pump", "start", "stop")], rows
+    return Table([say(f"plan.column_{name}") for name in ("when", "pump", "start", "stop")], rows)
+
+
+def proof_sentences(proof: Proof, margin: float, k1: float, say: Language) -> list[str]:
+    """With no margin and no K1 day, as under `published`, there are no supply tests to tell of."""
+    gap = max(proof.gap, 0) + 0.0005  # rounded up, as it is a promise
+    return [say("plan.gap", gap=gap), *[say("plan.tested", margin=margin, k1=k1)] * (margin > 0 or k1 > 1)]
+
+
+def remarks(plan: Plan, proof: Proof, today_hours: float, say: Language) -> list[str]:
+    return [
+        say.notice(plan.review),
+        say("plan.safety", hours=proof.lowest_hours, today_hours=today_hours),
+        say("plan.starts", count=plan.starts_day, most=plan.most_starts_hour),
+        *map(say.notice, plan.notices),
+    ]

@@ -11,6 +11,14 @@ from lbo_core.analysis.station_result import Summary
 
 Order: TypeAlias = Literal["saving", "low", "value", "payback"]
 ORDERS: tuple[Order, ...] = get_args(Order)
+# Kinds of measure that are shown as one, each under the name of its first.
+FAMILIES = (
+    ("new_pumps", "planned_pumps", "new_drive", "right_size"),
+    ("replacement", "replace_sets"),
+    ("maintenance", "pipe_cleaning"),
+    ("controls", "drive", "rotation", "open_valve"),
+    ("contract", "transformer", "capacitors"),
+)
 Ranked: TypeAlias = list[tuple[Summary, Measure]]
 
 

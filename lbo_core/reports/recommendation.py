@@ -6,7 +6,7 @@ from lbo_core.analysis.field.results import Diagnosis, PipeCondition, Rotation
 from lbo_core.analysis.meter.results import Terms
 from lbo_core.analysis.plan.results import Plan
 from lbo_core.analysis.results import Baseline, Measure, Prediagnosis, PumpSet
-from lbo_core.analysis.station_result import StationResult
+from lbo_core.analysis.station_result import StationResult, Summary
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.language import Language
 
@@ -129,3 +129,14 @@ def recommendation(result: StationResult, say: Language) -> str:
         figures = {"saving_brl": slow.saving_brl_year, "months": slow.own_payback_months}
         return say("advice.keep_slow", text=package_name(slow, say), **figures)
     return say("advice.keep" if isinstance(result.baseline, Baseline) else "advice.keep_unsearched")
+
+
+def range_text(summary: Summary, say: Language) -> str:
+    """How sure the recommendation is."""
+    notes, best, probe = [], summary.best, summary.probe
+    if best and best.kind != "keep":
+        figures = {"low_brl": best.low_brl_year, "high_brl": best.high_brl_year}
+        notes.append(say("package.range", value_brl=best.net_present_value_brl, **figures))
+    if probe:
+        notes.append(say("probe.advice", what=say(f"probe.{probe.kind}"), chance=probe.chance))
+    return " ".join(notes)

@@ -2,7 +2,7 @@
 
 from typing import TypeAlias
 
-from lbo_core.analysis.results import Costs, Indicators, Measure, Operation, Prediagnosis
+from lbo_core.analysis.results import Costs, Indicators, Measure, Operation, Prediagnosis, Today
 from lbo_core.analysis.station_result import Summary
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.recommendation import package_name
@@ -15,6 +15,25 @@ MEASURE_COLUMNS = ("saving", "energy", "investment", "payback")
 def measure_cells(measure: Measure, say: Language) -> tuple[str, ...]:
     saving = (say.brl(measure.saving_brl_year), say.kwh(measure.saving_kwh_year))
     return *saving, say.brl(measure.investment_brl), say.months(measure.payback_months)
+
+
+def measure_figures(measure: Measure, say: Language) -> list[tuple[str, str]]:
+    return list(
+        zip((say(f"column.{name}") for name in MEASURE_COLUMNS), measure_cells(measure, say), strict=True)
+    )
+
+
+def rating_text(found: Prediagnosis, say: Language) -> str:
+    if (rated := found.rated) is None:
+        return say("station.no_head", head_m=found.implied_head_m, target=found.target_efficiency)
+    verdict = say("station.rated", efficiency=rated.efficiency, rating=say(f"rating.{rated.rating}").lower())
+    return f"{verdict} {say(f'action.{rated.rating}')}"
+
+
+def sources_text(today: Today, say: Language) -> str:
+    return say(
+        "station.sources", power=today.power_source, peak=today.peak_source, demand=today.demand.source
+    )
 
 
 def packages_table(summary: Summary, say: Language) -> Table:

@@ -1,7 +1,7 @@
 """A table of text whose figures keep their values, so that a page, a PDF and a spreadsheet share it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from lbo_core.reports.language import MISSING, Figure, Language
@@ -14,6 +14,15 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     strong_rows: frozenset[int] = frozenset()
+
+    def without(self, *columns: int) -> "Table":
+        """For a narrower page."""
+        kept = [
+            i for i in range(len(self.header)) if i not in columns and i - len(self.header) not in columns
+        ]
+        return replace(
+            self, header=[self.header[i] for i in kept], rows=[[row[i] for i in kept] for row in self.rows]
+        )
 
     @property
     def figure_columns(self) -> list[int]:

@@ -8,6 +8,9 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 from pydantic import TypeAdapter
 
+from lbo_core.analysis.station_result import StationResult
+from lbo_core.store import trends
+
 Record = TypeVar("Record")
 
 
@@ -45,6 +48,8 @@ def load_result(
 
 
 def remove_results(cursor: Cursor, subject: str, keys: Collection[str]) -> None:
+    if subject == "station":
+        trends.forget(cursor, keys)
     cursor.register("gone", pa.table({"id": pa.array(list(keys), pa.string())}))
     cursor.execute("DELETE FROM results WHERE subject = ? AND id IN (FROM gone)", [subject])
 
@@ -57,3 +62,4 @@ def save_results(cursor: Cursor, subject: str, computed: Sequence[Computed]) -> 
         "fresh", pa.table([pa.array(column, pa.string()) for column in columns], names=Computed._fields)
     )
     cursor.execute("INSERT INTO results SELECT ?, * FROM fresh", [subject])
+    trends.remember(cursor, [result for result in results if isinstance(result, StationResult)])

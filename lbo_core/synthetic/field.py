@@ -53,7 +53,7 @@ def _tests(rng: np.random.Generator, truth: Truth, day: date, worse: float) -> I
     """Every set, with equal hours. The sets' flows differ, and so their efficiencies."""
     station, duty = truth.station, truth.station["duty_pumps"]
     sets, rated_rpm = duty + station["standby_pumps"], station["speed_rpm"]
-    shares = np.exp(rng.normal(0, 0.07, sets))
+    shares = np.exp(rng.normal(0, 0.07, sets).clip(max=np.log(0.83 / truth.efficiency) / 2, min=-0.09))
     poles, rated_kw = motor_load.poles_of(rated_rpm), station["motor_kw"]
     rated_a = 1000 * rated_kw / _MOTOR_EFFICIENCY / _POWER_FACTOR / math.sqrt(3) / _VOLTS
     for number, share in enumerate(shares / shares.mean(), 1):

@@ -25,8 +25,8 @@ def opened(
     return Subject(context, result_in(database, context, candidate))
 
 
-def epanet_file(subject: Subject, pumps: str | None, say: Language) -> str:
-    """Of the plan for `pumps`, "today" or "new"; by default, of the one that the station's page opens on."""
+def plan_for(subject: Subject, pumps: str | None, say: Language) -> Plan:
+    """The plan for `pumps`, "today" or "new"; by default, the one that the station's page opens on."""
     result, plans = subject.result, subject.result.plans
     if pumps not in (None, "today", "new"):
         raise FleetError(notice("bad_choice", text=pumps, known=("today", "new")))
@@ -37,4 +37,9 @@ def epanet_file(subject: Subject, pumps: str | None, say: Language) -> str:
         plan = plans
     if isinstance(plan, Lacking):
         raise FleetError(notice("no_plan_to_export", text=result.station.id, reason=say.lacking(plan)))
-    return inp_text(network_of(subject.planned_site, plan), result.station.title, say)
+    return plan
+
+
+def epanet_file(subject: Subject, pumps: str | None, say: Language) -> str:
+    network = network_of(subject.planned_site, plan_for(subject, pumps, say))
+    return inp_text(network, subject.result.station.title, say)

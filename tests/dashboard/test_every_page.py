@@ -3,30 +3,11 @@
 import re
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from lbo_core import resources
 from lbo_core.dashboard.tabs import _TABS
 from lbo_core.fleet import Fleet
-
-
-def draw(view, code, path):
-    import pathlib
-
-    from lbo_core.dashboard.shell import _VIEWS
-    from lbo_core.dashboard.visit import Visit
-    from lbo_core.reports.language import Language
-    from lbo_core.store.database import database_at
-
-    _VIEWS[view][0](Visit(Language(code), "own", database_at(pathlib.Path(path)), "own", {}))
-
-
-def drawn(view, code, fleet, /, **query):
-    app = AppTest.from_function(draw, args=(view, code, str(fleet.path)), default_timeout=120)
-    app.query_params.update(query)
-    app.run()
-    assert not app.exception, app.exception
-    return " ".join(element.proto.body for element in app.get("html"))
+from tests.dashboard.pages import drawn
 
 
 @pytest.fixture(scope="module")
@@ -50,6 +31,13 @@ def test_station_tabs(sample, station, code):
 def test_other_pages(sample, fleet, code):
     for shown in (sample, fleet):
         views = [(view, "") for view in ("fleet", "meters", "assumptions")]
+        views += [
+            ("invest", ""),
+            ("trends", "months"),
+            ("trends", "changes"),
+            ("trends", "map"),
+            ("test", ""),
+        ] * (shown is sample)
         views += [("data", tab) for tab in ("upload", "stored", "edit", "history", "templates")]
         assert len({drawn(view, code, shown, tab=tab) for view, tab in views}) == len(views)
 

@@ -18,6 +18,7 @@ _LIGHT_LOAD, _IMPOSSIBLE_LOAD = 0.5, 2.0
 _UNBALANCED, _IMPOSSIBLY_UNBALANCED = 0.01, 0.2
 _FAR_FROM_DUTY = (-0.2, 0.1)
 _LOW_POWER_FACTOR = 0.8
+_BEST_PUMP = 0.92
 
 
 def _head_m(test: PumpTest, refused: list[Notice], notices: list[Notice]) -> float | None:
@@ -101,6 +102,8 @@ def _loads(
 
 
 def _flags(found: Tested) -> Iterator[Notice]:
+    if (found.pump_efficiency or 0) > _BEST_PUMP:
+        yield notice("pump_too_good", pump=found.pump, efficiency=found.pump_efficiency)
     if (load := found.motor_load) is not None:
         if load > 1:
             yield notice("motor_overloaded", load=load)

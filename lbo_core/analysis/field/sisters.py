@@ -43,5 +43,6 @@ def best_rotation(context: Context, tests: Sequence[Tested]) -> Rotation | Lacki
             notice("favoured_overloaded", pump=test.pump, load=test.motor_load)
             for test, more in zip(rated, best > hours, strict=True)
             if more and (test.motor_load or 0) > 1
-        ),
+        )
+        + tuple(each for test in rated for each in test.notices if each.code == "pump_too_good"),
     )

@@ -29,7 +29,7 @@ class Factors(NamedTuple):
     peak: Floats  # today's share of it
     performance: Floats  # of new or repaired sets
     gain: Floats  # of a modelled change in how today's pumps run
-    demand: Floats  # what a contract or capacitors save
+    demand: Floats  # what is saved in demand and reactive charges
 
 
 # A Latin hypercube: each factor takes every quantile once.
@@ -82,7 +82,7 @@ def _change_brl(footing: Footing, choice: Choice, after: Costs, by: Factors) -> 
     later_flat, later_premium, later_demand = _lines_brl(footing, choice.usage, after)
     before_brl = energy * (flat + premium * by.peak) + demand * kw
     after_brl = later * (later_flat + later_premium * later_peak) + later_demand * later_kw
-    contract_brl = 0.0 if choice.designed else (demand - later_demand) * (by.demand - 1)
+    contract_brl = (demand - later_demand) * (by.demand - 1)
     return np.asarray(
         before_brl - after_brl + contract_brl - (footing.account.today.bill_brl[0] - after.bill_brl[0])
     )
@@ -109,7 +109,7 @@ def drawn_savings_brl(
 
 def saving_range(drawn_brl: Floats, saving_brl: float) -> tuple[float, float]:
     """P10 and P90, widened to hold the estimate itself."""
-    ordered = np.sort(drawn_brl)
+    ordered = np.sort(drawn_brl).round(6) + 0.0  # or a repair that gains nothing shows as −0
     return min(float(ordered[_DRAWS // 10]), saving_brl), max(float(ordered[-1 - _DRAWS // 10]), saving_brl)
 
 

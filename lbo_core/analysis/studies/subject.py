@@ -14,7 +14,7 @@ from lbo_core.analysis.studies.reservoir import reservoir_study
 from lbo_core.analysis.studies.results import Proof, ReservoirStudy, Schedule, Sensitivity, Studies
 from lbo_core.analysis.studies.schedule import optimal_schedule
 from lbo_core.analysis.studies.sensitivity import Proposal, sensitivity
-from lbo_core.analysis.studies.week import planned_week
+from lbo_core.analysis.studies.week import planned_week, todays_week
 from lbo_core.analysis.today import Present, analyse_today
 from lbo_core.model.notice import Lacking
 
@@ -56,6 +56,9 @@ class Subject:
     def proof(self, plan: Plan) -> Proof:
         bound = plan_bound(self.planned_site, plan)
         return Proof(bound, gap(plan, bound), planned_week(self.planned_site, plan).lowest_hours)
+
+    def todays_lowest_hours(self) -> float:
+        return todays_week(self.planned_site).lowest_hours
 
     def schedule(self) -> Schedule | Lacking:
         return self._bounder if isinstance(self._bounder, Lacking) else optimal_schedule(self._bounder)

@@ -18,7 +18,7 @@ def show(shown: Shown) -> None:
         shown.not_run(found)
         return
     ui.paragraph(drive_text(found, say), "lead")
-    ui.show_table(drive_table(found, not (station.booster or station.throttled), say))
+    ui.show_table(drive_table(found, station, say))
     notes = ["drive.help", "drive.among"]
     if station.booster:
         notes.append("drive.on_off_no_store")

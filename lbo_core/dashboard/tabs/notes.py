@@ -4,6 +4,7 @@ from lbo_core.analysis.results import Today
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
+from lbo_core.reports.station_tables import sources_text
 
 
 def available(_shown: Shown) -> bool:
@@ -22,7 +23,6 @@ def show(shown: Shown) -> None:
         if isinstance(found, Lacking):
             lines = [f"{say('station.not_run')} {say.lacking(found)}"]
         elif isinstance(found, Today):
-            sources = {"power": found.power_source, "peak": found.peak_source, "demand": found.demand.source}
-            lines.insert(0, say("station.sources", **sources))
+            lines.insert(0, sources_text(found, say))
         ui.heading(say(f"station.notes_{name}"))
         ui.box("info", lines or [say("station.no_notes")])

@@ -1,21 +1,19 @@
 """The operating plan: the rule, its proof, a week of it, and its bill."""
 
-import re
 from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from lbo_core.analysis.plan.results import Plan, Plans
-from lbo_core.analysis.studies.results import Proof
-from lbo_core.dashboard import ui
+from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
-from lbo_core.ingest.words import folded
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.figures.economics import cash_flow
 from lbo_core.reports.figures.plan import plan_week, waterfall
-from lbo_core.reports.plan_text import rule_sentences, settings_table
+from lbo_core.reports.plan_text import proof_sentences, remarks, rule_sentences, settings_table
 from lbo_core.reports.recommendation import plan_verdict
 from lbo_core.reports.station_tables import cost_lines, indicator_lines, operation_lines
+from lbo_core.workspace.documents import operator_sheet
 
 if TYPE_CHECKING:
     from lbo_core.analysis.studies.subject import Subject
@@ -48,40 +46,17 @@ def _rule(shown: Shown, plan: Plan, subject: "Subject") -> None:
             say("plan.settings"),
             say("plan.settings_help", volume_m3=station.reservoir_m3, reserve=plan.reserve_share),
         )
-        ui.table(*settings_table(plan, station, say), right=(2, 3))
+        table = settings_table(plan, station, say)
+        ui.table(table.header, table.rows, right=(2, 3))
         if not shown.context.published:
-            name = re.sub(r"[^a-z0-9]+", "-", folded(station.id)).strip("-") or "station"
-            st.download_button(
-                say("plan.export"),
-                lambda: epanet_file(subject, plan.which, say),
-                f"{name}-{plan.which}.inp",
-                "text/plain",
-                icon=":material/download:",
-                on_click="ignore",
-            )
-
-
-def _proof(shown: Shown, proof: Proof, subject: "Subject") -> None:
-    say, storage = shown.say, subject.planned_site.storage
-    gap = max(proof.gap, 0) + 0.0005  # rounded up, as it is a promise
-    tested = [] if shown.context.published else [say("plan.tested", margin=storage.margin, k1=storage.k1)]
-    ui.box("success", [say("plan.gap", gap=gap), *tested])
-
-
-def _remarks(shown: Shown, plan: Plan, proof: Proof, subject: "Subject") -> None:
-    from lbo_core.analysis.studies.week import todays_week
-
-    say = shown.say
-    today_hours = todays_week(subject.planned_site).lowest_hours
-    ui.box(
-        "info",
-        [
-            say.notice(plan.review),
-            say("plan.safety", hours=proof.lowest_hours, today_hours=today_hours),
-            say("plan.starts", count=plan.starts_day, most=plan.most_starts_hour),
-            *(say.notice(each) for each in plan.notices if each not in shown.result.summary.notices),
-        ],
-    )
+            name, origin = f"{station.id} {say(f'plan.{plan.which}')}", shown.visit.origin
+            with st.container(horizontal=True):
+                downloads.button(
+                    say("report.sheet"), lambda: operator_sheet(subject, plan.which, origin, say), name, "pdf"
+                )
+                downloads.button(
+                    say("plan.export"), lambda: epanet_file(subject, plan.which, say), name, "inp"
+                )
 
 
 @st.fragment
@@ -93,11 +68,7 @@ def _week(shown: Shown, plan: Plan, subject: "Subject") -> None:
     ui.heading(say("plan.week"), " ".join([say("plan.week_help"), *measured]))
     year = shown.year_slider("plan")
     weeks = {"today": todays_week(site, year), "plan": planned_week(site, plan, year)}
-    storage = site.storage
-    working = tuple(day < storage.working_days for day in range(7))
-    ui.chart(
-        plan_week(weeks, storage.volume_m3, plan.reserve_share, working, today.peak_start_min, say), "week"
-    )
+    ui.chart(plan_week(weeks, site.storage, today.peak_start_min, say), "week")
 
 
 def _money(shown: Shown, plan: Plan) -> None:
@@ -152,9 +123,9 @@ def show(shown: Shown) -> None:
     elif plan.appraisal.own_payback_months != plan.appraisal.payback_months:
         ui.paragraph(say("plan.own_payback", months=plan.appraisal.own_payback_months), "small")
     subject = shown.subject()
-    proof = subject.proof(plan)
-    _proof(shown, proof, subject)
+    proof, site = subject.proof(plan), subject.planned_site
+    ui.box("success", proof_sentences(proof, site.storage.margin, site.storage.k1, say))
     _rule(shown, plan, subject)
-    _remarks(shown, plan, proof, subject)
+    ui.box("info", remarks(plan, proof, subject.todays_lowest_hours(), say))
     _week(shown, plan, subject)
     _money(shown, plan)

@@ -6,7 +6,7 @@ from lbo_core.analysis.history.results import ByRegression, ByTests, History, Ve
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.field_tables import verification_table, wear_text
+from lbo_core.reports.field_tables import verification_table, wear_text, work_title
 from lbo_core.reports.figures.history import efficiency_by_month, predicted_against_actual
 
 
@@ -16,8 +16,7 @@ def available(shown: Shown) -> bool:
 
 def _verification(shown: Shown, found: Verification) -> None:
     say, estimate, regression, tests = shown.say, found.estimate, found.by_regression, found.by_tests
-    title = say("history.of", kinds=found.kinds, day=found.last_on)
-    ui.heading(title[0].upper() + title[1:])
+    ui.heading(work_title(found, say))
     status = estimate.status if estimate else "unknown"
     ui.box("success" if status == "shown" else "caution", [say(f"history.{status}")])
     ui.show_table(verification_table(found, say))

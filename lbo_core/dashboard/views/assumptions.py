@@ -3,9 +3,10 @@
 import streamlit as st
 
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.inputs import assumption_input, shown_value
+from lbo_core.dashboard.inputs import assumption_input
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.assumptions import SPECS, Assumptions
+from lbo_core.reports.assumptions import shown_value
 from lbo_core.store.settings import save_assumptions
 
 

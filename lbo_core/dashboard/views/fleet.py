@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
-from lbo_core.analysis.economics import simple_payback_months
 from lbo_core.analysis.station_result import Summary
-from lbo_core.dashboard import fleet_notices, ui
+from lbo_core.dashboard import downloads, fleet_notices, ui
 from lbo_core.dashboard.ranking_table import filtered, ranking_table
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import CONSUMER_UNITS
 from lbo_core.reports.figures.fleet import efficiency_against_bands, saving_against_payback
+from lbo_core.reports.fleet_tables import unranked_listing
+from lbo_core.reports.fleet_text import fleet_answer, fleet_notes
+from lbo_core.reports.investment import headline_figures
 from lbo_core.reports.ranking import Ranked, ranked, totals
 from lbo_core.reports.station_tables import MEASURE_COLUMNS, measure_cells
 from lbo_core.reports.table import Listing
@@ -32,37 +34,14 @@ def show_empty(visit: Visit) -> None:
 
 
 def _answer(visit: Visit, summaries: list[Summary], limit_months: int) -> None:
-    say = visit.say
-    best = [summary.best for summary in summaries if summary.best]
-    total = totals(best)
-    if not total.stations:
-        ui.paragraph(
-            say("fleet.nothing_viable" if best else "fleet.nothing_ranked", months=limit_months), "lead"
-        )
-        return
-    counts = {"viable": total.stations, "count": len(summaries), "months": limit_months}
-    ui.paragraph(say("fleet.answer", saving_brl=total.saving_brl_year, **counts), "lead")
-    payback_months = simple_payback_months(total.investment_brl, total.saving_brl_year / 12)
-    ui.figures(
-        [
-            (say("column.saving"), say.brl(total.saving_brl_year)),
-            (say("column.energy"), say.kwh(total.saving_kwh_year)),
-            (say("column.investment"), say.brl(total.investment_brl)),
-            (say("fleet.simple_payback"), say.months(payback_months)),
-        ]
-    )
-    notes = [say("fleet.range", low_brl=total.low_brl_year, high_brl=total.high_brl_year)]
-    if estimated_brl := totals(m for m in best if m.evidence == "estimated").saving_brl_year:
-        notes.append(say("fleet.estimated_part", saving_brl=estimated_brl))
-    cautioned = [s.best for s in summaries if s.best and s.best.viable and s.notices]
-    if cautioned:
-        notes.append(say("fleet.cautioned_part", saving_brl=totals(cautioned).saving_brl_year))
-    if slow_brl := totals(s.slow for s in summaries if s.slow).saving_brl_year:
-        notes.append(say("fleet.slow_part", saving_brl=slow_brl))
-    ui.paragraph(" ".join([say("fleet.footing"), *notes]), "small")
+    say, total = visit.say, totals(summary.best for summary in summaries if summary.best)
+    ui.paragraph(fleet_answer(summaries, limit_months, say), "lead")
+    if total.stations:
+        ui.figures(headline_figures(total, say))
+        ui.paragraph(fleet_notes(summaries, say), "small")
 
 
-def _clickable(visit: Visit, figure: go.Figure, name: str) -> None:
+def clickable(visit: Visit, figure: go.Figure, name: str) -> None:
     event = st.plotly_chart(
         figure,
         theme=None,
@@ -83,11 +62,11 @@ def _charts(visit: Visit, shown: Ranked, on_page: Ranked, limit_months: int) -> 
     left, right = st.columns(2, gap="large")
     with left:
         ui.heading(say("fleet.scatter"), say("fleet.scatter_help"))
-        _clickable(visit, saving_against_payback(shown, limit_months, say, height), "scatter")
+        clickable(visit, saving_against_payback(shown, limit_months, say, height), "scatter")
     if rated:
         with right:
             ui.heading(say("fleet.bands"), say("fleet.bands_help"))
-            _clickable(
+            clickable(
                 visit,
                 efficiency_against_bands(sorted(rated, key=lambda r: r[2].efficiency), say, height),
                 "bands",
@@ -115,11 +94,9 @@ def _repairs(visit: Visit, summaries: Sequence[Summary]) -> None:
 
 def _unranked(visit: Visit, summaries: Sequence[Summary]) -> None:
     say = visit.say
-    if found := [(each, each.lacking) for each in summaries if each.lacking]:
-        ui.heading(say("fleet.unranked", count=len(found)), say("fleet.unranked_help"))
-        header = [say("column.station"), say("column.lacks")]
-        rows = Listing(header, found, lambda pair: (visit.linker()(pair[0]), say.lacking(pair[1])))
-        ui.listing(rows, visit.key("unranked"), name="unranked")
+    if (found := unranked_listing(summaries, say, visit.linker())).items:
+        ui.heading(say("fleet.unranked", count=len(found.items)), say("fleet.unranked_help"))
+        ui.listing(found, visit.key("unranked"), name="unranked")
 
 
 def show(visit: Visit) -> None:
@@ -128,7 +105,9 @@ def show(visit: Visit) -> None:
         show_empty(visit)
         return
     limit_months = visit.assumptions().payback_limit_months
-    ui.title(say("fleet.title"))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        ui.title(say("fleet.title"))
+        downloads.fleet_files(visit)
     _answer(visit, summaries, limit_months)
     fleet_notices.wear(visit, summaries)
     fleet_notices.verified(visit, summaries)

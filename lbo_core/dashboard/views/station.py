@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from lbo_core.analysis.results import Baseline, Measure
+from lbo_core.analysis.results import Baseline
 from lbo_core.analysis.station_result import StationResult
-from lbo_core.dashboard import ui
+from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.inputs import choose_station
 from lbo_core.dashboard.tabs import show_tabs
 from lbo_core.dashboard.tabs.shown import Shown
@@ -15,10 +15,11 @@ from lbo_core.ingest.kinds import STATIONS
 from lbo_core.model.notice import notice
 from lbo_core.reports.language import Language
 from lbo_core.reports.ranking import ranked
-from lbo_core.reports.recommendation import baseline_verdict, recommendation
-from lbo_core.reports.station_tables import MEASURE_COLUMNS, measure_cells
+from lbo_core.reports.recommendation import baseline_verdict, range_text, recommendation
+from lbo_core.reports.station_tables import measure_figures
 from lbo_core.store.layers import known_ids
 from lbo_core.workspace.computing import result_in, station_context
+from lbo_core.workspace.documents import station_report
 
 
 def _choose(visit: Visit, names: dict[str, str | None]) -> str | None:
@@ -27,12 +28,6 @@ def _choose(visit: Visit, names: dict[str, str | None]) -> str | None:
         return choose_station(visit, names, None)
     top = ranked(visit.summaries())
     return choose_station(visit, names, top[0][0].station if top else next(iter(names)))
-
-
-def _figures(measure: Measure, say: Language) -> None:
-    ui.figures(
-        zip((say(f"column.{name}") for name in MEASURE_COLUMNS), measure_cells(measure, say), strict=True)
-    )
 
 
 def _answer(result: StationResult, stored: StationResult, trial: Trial, say: Language) -> None:
@@ -46,15 +41,10 @@ def _answer(result: StationResult, stored: StationResult, trial: Trial, say: Lan
             ui.paragraph(say("trial.empties_help"), "small")
     else:
         ui.paragraph(recommendation(result, say), "lead")
-        notes, best = [], summary.best
-        if best and best.kind != "keep":
-            _figures(best, say)
-            figures = {"low_brl": best.low_brl_year, "high_brl": best.high_brl_year}
-            notes.append(say("package.range", value_brl=best.net_present_value_brl, **figures))
-        if probe := summary.probe:
-            notes.append(say("probe.advice", what=say(f"probe.{probe.kind}"), chance=probe.chance))
-        if notes:
-            ui.paragraph(" ".join(notes), "small")
+        if summary.best and summary.best.kind != "keep":
+            ui.figures(measure_figures(summary.best, say))
+        if text := range_text(summary, say):
+            ui.paragraph(text, "small")
     if summary.lacking and not trial.of_pumps:
         ui.box("caution", [say.lacking(summary.lacking)])
     ui.box("caution", map(say.notice, summary.notices))
@@ -69,7 +59,7 @@ def show(visit: Visit) -> None:
     if not names:
         show_empty(visit)
         return
-    left, right = st.columns([5, 2], vertical_alignment="center")
+    left, middle, right = st.columns([7, 2.6, 4], vertical_alignment="center")
     with right:
         station = _choose(visit, names)
     if station not in names:
@@ -93,4 +83,10 @@ def show(visit: Visit) -> None:
         _answer(result, stored, trial, say)
         if stored.summary.lacking and visit.can_write and st.button(say("station.complete"), type="primary"):
             visit.go("data", tab="edit", id=station)
-    show_tabs(Shown(visit, context, result, trial.of_pumps))
+    shown = Shown(visit, context, result, trial.of_pumps)
+    if not trial.active:
+        with middle:
+            downloads.button(
+                say("report.pdf"), lambda: station_report(shown.subject(), visit.origin, say), station, "pdf"
+            )
+    show_tabs(shown)

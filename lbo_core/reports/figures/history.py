@@ -13,7 +13,7 @@ from lbo_core.reports.language import Language
 def name_months(figure: go.Figure, days: Sequence[date], say: Language) -> None:
     """Plotly's own names are English."""
     months = sorted({day.replace(day=15) for day in days})
-    ticks = months[:: max(len(months) // 8, 1)]
+    ticks = months[:: len(months) // 9 + 1]
     figure.update_xaxes(tickvals=ticks, ticktext=list(map(say.month, ticks)))
 
 

@@ -1,6 +1,7 @@
 """A plan's week, and its bill by cause."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import plotly.graph_objects as go
@@ -11,6 +12,9 @@ from lbo_core.model.units import Floats, Ints
 from lbo_core.reports.figures.operation import COLOURS, mark_reserve, over_days
 from lbo_core.reports.figures.theme import MUTED, PROPOSED, TODAY, money_scale, themed
 from lbo_core.reports.language import Language
+
+if TYPE_CHECKING:
+    from lbo_core.hydraulics.rules import Storage
 
 _FALL, _RISE = "#009E73", "#B3442E"
 _LEAST_CAUSE = 0.0005  # of the bill
@@ -35,24 +39,18 @@ def _stepped(
 
 
 def plan_week(
-    weeks: Mapping[str, Week],
-    volume_m3: float,
-    reserve_share: float,
-    working_days: tuple[bool, ...],
-    peak_start_min: int,
-    say: Language,
+    weeks: Mapping[str, Week], storage: "Storage", peak_start_min: int, say: Language, *, prices: bool = True
 ) -> go.Figure:
     """`weeks` are by side. Rows: the level, each side's pumps, and the price."""
-    figure = make_subplots(
-        rows=4, shared_xaxes=True, row_heights=[0.52, 0.14, 0.14, 0.2], vertical_spacing=0.035
-    )
+    heights = [0.52, *[0.14] * len(weeks), *[0.2] * prices]
+    figure = make_subplots(rows=len(heights), shared_xaxes=True, row_heights=heights, vertical_spacing=0.035)
     most = max(int(week.pumps.max()) for week in weeks.values())
     for row, (side, week) in enumerate(weeks.items(), 2):
         colour, ends = COLOURS[side], np.flatnonzero(np.diff(week.pumps, append=-1))
         corners = np.union1d(ends, np.arange(-1, len(week.pumps), 60).clip(0))
         figure.add_scatter(
             x=(corners + 1) / 60,
-            y=100 * week.level_m3[corners] / volume_m3,
+            y=100 * week.level_m3[corners] / storage.volume_m3,
             name=say(f"side.{side}"),
             line={"color": colour, "width": 1.5 if side == "today" else 2.2},
             hovertemplate="%{y:.0f}%<extra></extra>",
@@ -60,20 +58,17 @@ def plan_week(
             col=1,
         )
         _stepped(figure, row, week.pumps, {"color": colour, "width": 0.5}, "%{y}")
-        _stepped(
-            figure,
-            4,
-            week.brl_kwh,
-            {"color": colour, "width": 3.5 if side == "today" else 1.8},
-            "R$ %{y:.2f}",
-        )
+        if prices:
+            line = {"color": colour, "width": 3.5 if side == "today" else 1.8}
+            _stepped(figure, len(heights), week.brl_kwh, line, "R$ %{y:.2f}")
         figure.update_yaxes(
             title=say("axis.pumps"), range=[0, 1.1 * max(most, 1)], tickvals=[0, most], row=row
         )
-    over_days(figure, working_days, peak_start_min, say)
-    mark_reserve(figure, reserve_share, say)
+    over_days(figure, [day < storage.working_days for day in range(7)], peak_start_min, say)
+    mark_reserve(figure, storage.reserve_m3 / storage.volume_m3, say)
     figure.update_yaxes(title=say("axis.level"), range=[0, 105], ticksuffix="%", row=1)
-    figure.update_yaxes(title="R$/kWh", rangemode="tozero", tickformat=".2f", nticks=3, row=4)
+    if prices:
+        figure.update_yaxes(title="R$/kWh", rangemode="tozero", tickformat=".2f", nticks=3, row=len(heights))
     return themed(figure, say, 540)
 
 

@@ -12,14 +12,13 @@ INK = "#1D2B36"
 MUTED = "#5C6B77"
 GRID = "#E6EBEF"
 PEAK = "rgba(92, 107, 119, 0.18)"
-# Families of measures, each named by its first.
-MEASURES = {
-    ("new_pumps", "planned_pumps", "new_drive", "right_size"): (PROPOSED, "circle"),
-    ("replacement", "replace_sets"): ("#7B5EA7", "diamond"),
-    ("maintenance", "pipe_cleaning"): ("#009E73", "square"),
-    ("controls", "drive", "rotation", "open_valve"): ("#073B5E", "star"),
-    ("contract", "transformer", "capacitors"): ("#56B4E9", "triangle-up"),
-}
+FAMILY_MARKS = (
+    (PROPOSED, "circle"),
+    ("#7B5EA7", "diamond"),
+    ("#009E73", "square"),
+    ("#073B5E", "star"),
+    ("#56B4E9", "triangle-up"),
+)
 RATINGS = {
     "insufficient_doubtful": "#F8E3D9",
     "insufficient": "#F2C4AE",

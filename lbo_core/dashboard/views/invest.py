@@ -1,0 +1,144 @@
+"""Investment: what to do with a budget."""
+
+import math
+from collections.abc import Sequence
+
+import streamlit as st
+
+from lbo_core import resources
+from lbo_core.analysis.investment import Portfolio
+from lbo_core.analysis.station_result import Summary
+from lbo_core.dashboard import downloads, ui
+from lbo_core.dashboard.inputs import station_labels, typed_number
+from lbo_core.dashboard.ranking_table import ranking_table
+from lbo_core.dashboard.views.fleet import PAGE_SIZE, show_empty
+from lbo_core.dashboard.visit import Visit
+from lbo_core.model.notice import FleetError
+from lbo_core.reports import investment
+from lbo_core.reports.figures.decisions import saving_against_budget, yearly_cash
+from lbo_core.reports.ranking import totals
+from lbo_core.reports.table import Listing
+from lbo_core.store import plans
+from lbo_core.workspace.deciding import portfolio
+
+
+def _first_budget_brl(summaries: Sequence[Summary]) -> float:
+    """A round sum that buys a part of it all."""
+    third_brl = totals(each.best for each in summaries if each.best).investment_brl / 3
+    return float(f"{third_brl:.1g}")
+
+
+def _asked(visit: Visit, summaries: Sequence[Summary]) -> Portfolio:
+    say = visit.say
+    labels = station_labels({each.station: each.name for each in summaries if each.packages})
+    first, second, third, fourth = st.columns([2, 2, 3, 3])
+    budget_brl = typed_number(st.query_params.get("budget", ""), say)
+    shown = say.number(_first_budget_brl(summaries) if math.isnan(budget_brl) else budget_brl)
+    budget = first.text_input(ui.label(say("invest.budget")), shown, key=visit.key("budget"))
+    limit = second.text_input(
+        say("invest.limit"), str(visit.assumptions().payback_limit_months), key=visit.key("limit")
+    )
+    include, exclude = (
+        place.multiselect(
+            say(f"invest.{name}"),
+            labels,
+            format_func=labels.__getitem__,
+            key=visit.key(name),
+            placeholder=say("invest.none"),
+        )
+        for place, name in ((third, "include"), (fourth, "exclude"))
+    )
+    months = typed_number(limit, say)
+    whole_months = int(months) if months % 1 == 0 else 0
+    return portfolio(
+        visit.database, typed_number(budget, say), whole_months if limit.strip() else None, include, exclude
+    )
+
+
+def _plan(visit: Visit, found: Portfolio) -> None:
+    say = visit.say
+    answer, notes = investment.plan_sentences(found, resources.reference(), say)
+    ui.paragraph(answer, "lead")
+    if not found.picks:
+        return
+    ui.figures(investment.headline_figures(investment.totals_of(found), say))
+    ui.paragraph(notes, "small")
+    left, right = st.columns(2, gap="large")
+    with left:
+        ui.heading(say("invest.curve"), say("invest.curve_help"))
+        ui.chart(saving_against_budget(found, say), "budget-curve")
+    with right:
+        ui.heading(say("invest.cash"), say("invest.cash_help"))
+        ui.chart(yearly_cash(found, say), "cash")
+    ui.heading(say("invest.stations"), say("invest.stations_help"))
+    slot, page = st.container(), ui.page_of(len(found.picks), PAGE_SIZE, visit.key("picks"))
+    with slot:
+        ranking_table(visit, found.picks, page, is_subset=False)
+    with st.expander(say("invest.cash_table")):
+        ui.show_table(investment.cash_flow_table(found, say))
+
+
+def _saved(visit: Visit, found: Portfolio) -> None:
+    say = visit.say
+    ui.heading(say("invest.saved"), say("invest.saved_help"))
+    now = investment.plain_plan(found, resources.reference(), say)
+    if visit.can_edit:
+        with (
+            st.form(visit.key("save-plan"), border=False, clear_on_submit=True),
+            st.container(horizontal=True, vertical_alignment="bottom"),
+        ):
+            name = st.text_input(say("invest.name"), width=360)
+            if st.form_submit_button(say("invest.save")):
+                try:
+                    with visit.editing() as cursor:
+                        plans.save_plan(cursor, name, now)
+                except FleetError as error:
+                    ui.box("error", map(say.notice, error.notices))
+    with visit.database.read() as cursor:
+        saved = plans.saved_plans(cursor)
+    if not saved:
+        return
+    key = visit.key(f"compared-{hash(tuple(saved))}")
+    names = st.multiselect(
+        say("invest.compare"),
+        list(saved),
+        list(saved)[:3],
+        key=key,
+        max_selections=5,
+        placeholder=say("invest.none"),
+    )
+    if not names:
+        return
+    in_all, differing = investment.compared(
+        [(f"({say('invest.this_plan')})", now), *((n, saved[n]) for n in names)], say
+    )
+    ui.show_table(in_all, name="compared")
+    if differing.rows:
+        ui.paragraph(say("invest.differing"), "small")
+        ui.listing(Listing(differing.header, differing.rows, lambda row: row), visit.key("differing"))
+    if visit.can_edit:
+        with st.popover(say("invest.delete")):
+            doomed = st.selectbox(say("invest.name"), list(saved), key=visit.key("doomed"))
+            if st.button(say("invest.delete_confirm"), type="primary"):
+                with visit.editing() as cursor:
+                    plans.delete_plan(cursor, doomed)
+                st.rerun()
+
+
+def show(visit: Visit) -> None:
+    say, summaries = visit.say, visit.summaries()
+    if not summaries:
+        show_empty(visit)
+        return
+    top = st.container(horizontal=True, vertical_alignment="center")
+    with top:
+        ui.title(say("invest.title"))
+    try:
+        found = _asked(visit, summaries)
+    except FleetError as error:
+        ui.box("error", map(say.notice, error.notices))
+        return
+    with top:
+        downloads.fleet_files(visit, found)
+    _plan(visit, found)
+    _saved(visit, found)

@@ -1,0 +1,1 @@
+"""Files to hand over: PDF reports and the workbook."""

@@ -1,0 +1,121 @@
+"""The fleet's PDF: one page for the board, then what stands behind it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from lbo_core import resources
+from lbo_core.analysis.investment import Portfolio
+from lbo_core.reports import fleet_tables, trends
+from lbo_core.reports.assumptions import assumptions_table
+from lbo_core.reports.documents.overview import Overview
+from lbo_core.reports.documents.pdf import Document
+from lbo_core.reports.figures import decisions
+from lbo_core.reports.fleet_text import fleet_answer, fleet_notes, verified_text, wear_text
+from lbo_core.reports.investment import headline_figures, plan_sentences, totals_of
+from lbo_core.reports.language import Language
+from lbo_core.reports.ranking import Ranked, ranked, totals
+from lbo_core.reports.recommendation import package_name
+from lbo_core.reports.table import Listing, Table
+
+_CHARTED, _MOST_ROWS, _MOST_LISTED = 10, 200, 25
+
+
+def _ranking(document: Document, picks: Ranked) -> None:
+    say = document.say
+    names = ("station", "measure", "saving", "low", "investment", "payback", "evidence")
+    rows = [
+        [
+            summary.name,
+            package_name(best, say),
+            *map(say.brl, (best.saving_brl_year, best.low_brl_year, best.investment_brl)),
+            say.months(best.payback_months),
+            say(f"evidence.{best.evidence}") + " *" * bool(summary.notices),
+        ]
+        for summary, best in picks[:_MOST_ROWS]
+    ]
+    document.table(Table([say(f"column.{name}") for name in names], rows), wide=(0, 1))
+    more = [say("report.more_rows", count=len(picks) - _MOST_ROWS)] * (len(picks) > _MOST_ROWS)
+    document.text(" ".join([say("report.starred"), *more]), "small")
+
+
+def _listing(
+    document: Document, title: str, help_text: str, found: Listing[Any], wide: Sequence[int] = (0,)
+) -> None:
+    if found.items:
+        document.heading(title)
+        document.text(help_text, "small")
+        document.table(found.table(slice(_MOST_LISTED)), wide)
+        if (more := len(found.items) - _MOST_LISTED) > 0:
+            document.text(document.say("report.more_rows", count=more), "small")
+
+
+def _first_page(document: Document, fleet: Overview, acting: Ranked) -> None:
+    say, summaries = document.say, fleet.summaries
+    document.text(fleet_answer(summaries, fleet.assumptions.payback_limit_months, say), "lead")
+    if acting:
+        document.figures(headline_figures(totals(best for _, best in acting), say))
+        document.text(fleet_notes(summaries, say), "small")
+    lines = [plan_sentences(fleet.portfolio, resources.reference(), say)[0]] if fleet.portfolio else []
+    free = totals(
+        filter(
+            None,
+            (
+                next((p for p in each.packages if not p.investment_brl), None)
+                for each in summaries
+                if not each.meter
+            ),
+        )
+    )
+    lines += [say("report.free", saving_brl=free.saving_brl_year, count=free.stations)] * bool(free.stations)
+    lines += [f"{text}." for text in (wear_text(summaries, say), verified_text(summaries, say)) if text]
+    if unranked := sum(summary.best is None for summary in summaries):
+        lines.append(say("report.unranked", count=unranked))
+    document.points(lines)
+    if acting:
+        document.heading(say("report.largest"))
+        document.chart(decisions.largest_savings(acting[:_CHARTED], say))
+        document.heading(say("report.by_kind"))
+        document.table(fleet_tables.families_table(acting, say))
+    document.text(say("report.method"), "small")
+
+
+def _investment(document: Document, portfolio: Portfolio) -> None:
+    say = document.say
+    answer, notes = plan_sentences(portfolio, resources.reference(), say)
+    document.new_page()
+    document.heading(say("invest.title"))
+    document.text(answer, "lead")
+    if portfolio.picks:
+        document.figures(headline_figures(totals_of(portfolio), say))
+        document.text(notes, "small")
+        document.chart(decisions.saving_against_budget(portfolio, say))
+        document.chart(decisions.yearly_cash(portfolio, say))
+        _ranking(document, portfolio.picks)
+
+
+def fleet_pdf(fleet: Overview, say: Language) -> bytes:
+    document, summaries = Document(say("fleet.title"), fleet.origin, say), fleet.summaries
+    acting = [pair for pair in ranked(summaries) if pair[1].kind != "keep"]
+    _first_page(document, fleet, acting)
+    if fleet.portfolio:
+        _investment(document, fleet.portfolio)
+    document.new_page()
+    if acting:
+        document.heading(say("report.ranking"))
+        _ranking(document, acting)
+    probes = fleet_tables.probe_listing(fleet_tables.worth_measuring(summaries), say)
+    _listing(document, say("probe.title"), say("probe.help"), probes, (0, 1))
+    declining = fleet_tables.wear_listing(fleet_tables.declining(summaries), say)
+    _listing(document, wear_text(summaries, say), say("history.decline_help"), declining)
+    verified = fleet_tables.verified_listing(fleet_tables.finished(summaries), say)
+    _listing(document, verified_text(summaries, say), say("history.interval"), verified, (0, 1))
+    if fleet.months:
+        systems = trends.by_system(fleet.months)
+        year = trends.last_year(systems[None])
+        document.heading(say("trend.systems", start=year[0], end=year[-1]))
+        document.table(trends.systems_table(systems, say))
+    unranked = fleet_tables.unranked_listing(summaries, say)
+    _listing(document, say("fleet.unranked", count=len(unranked.items)), "", unranked, (1,))
+    document.heading(say("page.assumptions"))
+    document.table(assumptions_table(fleet.assumptions, say, ("economics", "errors")))
+    return document.pdf()

@@ -1,0 +1,17 @@
+"""What the fleet's reports are made from."""
+
+from dataclasses import dataclass
+
+from lbo_core.analysis.investment import Portfolio
+from lbo_core.analysis.station_result import Summary
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.trends import FleetMonth
+
+
+@dataclass(frozen=True)
+class Overview:
+    summaries: list[Summary]
+    months: list[FleetMonth]
+    assumptions: Assumptions
+    origin: str
+    portfolio: Portfolio | None = None

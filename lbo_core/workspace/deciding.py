@@ -1,0 +1,33 @@
+"""The whole fleet's view: a budget's best plan, and the files for the board."""
+
+from collections.abc import Iterable
+
+from lbo_core.analysis.investment import Portfolio, Request, best_portfolio
+from lbo_core.reports.documents.overview import Overview
+from lbo_core.store.database import Database
+from lbo_core.store.settings import load_assumptions, load_origin
+from lbo_core.store.trends import fleet_months
+from lbo_core.workspace.computing import summaries
+
+
+def portfolio(
+    database: Database,
+    budget_brl: float,
+    payback_limit_months: int | None = None,
+    include: Iterable[str] = (),
+    exclude: Iterable[str] = (),
+) -> Portfolio:
+    """By default, within the fleet's own payback limit."""
+    found = summaries(database)
+    with database.read() as cursor:
+        assumptions = load_assumptions(cursor)
+    months = assumptions.payback_limit_months if payback_limit_months is None else payback_limit_months
+    return best_portfolio(
+        found, Request(float(budget_brl), months, frozenset(include), frozenset(exclude)), assumptions
+    )
+
+
+def overview(database: Database, plan: Portfolio | None = None) -> Overview:
+    found = summaries(database)
+    with database.read() as cursor:
+        return Overview(found, fleet_months(cursor), load_assumptions(cursor), load_origin(cursor), plan)

@@ -1,0 +1,74 @@
+"""A fleet's reports. The libraries behind each take a while to load, so they wait until asked for."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from lbo_core.analysis.investment import Portfolio
+from lbo_core.model.notice import FleetError, notice
+from lbo_core.reports.language import Language
+from lbo_core.store.database import Database
+from lbo_core.store.settings import load_origin
+from lbo_core.workspace.deciding import overview, portfolio
+
+if TYPE_CHECKING:
+    from lbo_core.analysis.studies.subject import Subject
+
+
+def fleet_report(database: Database, plan: Portfolio | None, say: Language) -> bytes:
+    from lbo_core.reports.documents.fleet import fleet_pdf
+
+    return fleet_pdf(overview(database, plan), say)
+
+
+def fleet_workbook(database: Database, plan: Portfolio | None, say: Language) -> bytes:
+    from lbo_core.reports.documents.workbook import workbook
+
+    return workbook(overview(database, plan), say)
+
+
+def station_report(subject: "Subject", origin: str, say: Language) -> bytes:
+    from lbo_core.reports.documents.station import station_pdf
+
+    return station_pdf(subject, origin, say)
+
+
+def operator_sheet(subject: "Subject", pumps: str | None, origin: str, say: Language) -> bytes:
+    from lbo_core.reports.documents.station import operator_pdf
+    from lbo_core.workspace.studying import plan_for
+
+    return operator_pdf(subject, plan_for(subject, pumps, say), origin, say)
+
+
+class Wanted(NamedTuple):
+    station: str | None
+    operator: bool
+    pumps: str | None
+    budget_brl: float | None
+
+
+def write_report(database: Database, path: Path, wanted: Wanted, say: Language) -> None:
+    say = Language(say.code)  # a report names fields in words, wherever it is asked for
+    suffix, station = path.suffix.lower(), wanted.station
+    if suffix not in ((".pdf",) if station else (".pdf", ".xlsx")):
+        raise FleetError(notice("bad_report_file", path=str(path)))
+    if (wanted.budget_brl is not None) if station else (wanted.operator or wanted.pumps):
+        raise FleetError(notice("bad_report_options"))
+    if station:
+        from lbo_core.workspace.studying import opened
+
+        subject = opened(database, station)
+        with database.read() as cursor:
+            origin = load_origin(cursor)
+        sheet = wanted.operator or wanted.pumps
+        content = (
+            operator_sheet(subject, wanted.pumps, origin, say)
+            if sheet
+            else station_report(subject, origin, say)
+        )
+    else:
+        plan = None if wanted.budget_brl is None else portfolio(database, wanted.budget_brl)
+        content = (fleet_report if suffix == ".pdf" else fleet_workbook)(database, plan, say)
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise FleetError(notice("cannot_write", path=str(path), reason=error.strerror)) from None

@@ -1,0 +1,96 @@
+from dataclasses import replace
+from itertools import product
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx  # noqa: PT013
+
+from lbo_core.analysis import knapsack
+from lbo_core.analysis.investment import Request, best_portfolio
+from lbo_core.model.notice import FleetError
+from tests.made_up_rankings import ASSUMPTIONS, made_up_ranking
+from tests.support import codes
+
+
+def value_brl(parts):
+    return sum(part.net_present_value_brl for part in parts)
+
+
+def brute_force(summaries, request):
+    each = []
+    for summary in summaries:
+        in_time = [p for p in summary.packages if p.own_payback_months <= request.payback_limit_months]
+        forced = summary.station in request.include
+        each.append(
+            [None]
+            if summary.station in request.exclude
+            else (in_time or summary.packages)
+            if forced
+            else [None, *in_time]
+        )
+    choices = (list(filter(None, parts)) for parts in product(*each))
+    return max(
+        (value_brl(c) for c in choices if sum(p.investment_brl for p in c) <= request.budget_brl),
+        default=None,
+    )
+
+
+@settings(max_examples=250)
+@given(
+    st.integers(0, 10**6),
+    st.floats(0, 1),
+    st.sampled_from([12, 30, 60, 240]),
+    st.booleans(),
+    st.sampled_from([1, 60]),
+)
+def test_the_choice_is_brute_forces(seed, share, limit_months, forcing, first_core):
+    summaries = made_up_ranking(seed, 7, 3)
+    dearest_brl = sum(max((p.investment_brl for p in s.packages), default=0) for s in summaries)
+    include = frozenset(s.station for s in summaries[:1] if forcing and s.packages)
+    request = Request(share * dearest_brl, limit_months, include, frozenset({"s1"} if forcing else ()))
+    expected_brl = brute_force(summaries, request)
+    if expected_brl is None:
+        with pytest.raises(FleetError) as refusal:
+            best_portfolio(summaries, request, ASSUMPTIONS)
+        assert codes(refusal.value.notices) == ["forced_over_budget"]
+        return
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(knapsack, "_FIRST_CORE", first_core)  # with 1, the second solve must do the work
+        found = best_portfolio(summaries, request, ASSUMPTIONS)
+    parts = [part for _, part in found.picks]
+    assert value_brl(parts) == approx(expected_brl, abs=0.01)
+    assert sum(part.investment_brl for part in parts) <= request.budget_brl + 1e-6
+    assert found.accumulated_brl[-1] == approx(expected_brl, abs=1)
+
+
+def test_each_point_of_the_curve_is_the_best_plan_for_its_budget():
+    summaries = made_up_ranking(3, 6)
+    curve = best_portfolio(summaries, Request(0, 60), ASSUMPTIONS).curve
+    assert len(curve) > 3
+    for budget_brl, _, best_brl in curve:
+        assert brute_force(summaries, Request(budget_brl + 0.001, 60)) == approx(best_brl)
+
+
+def test_a_shared_meters_stations_take_the_same_package():
+    first, second, *_ = (each for each in made_up_ranking(5, 30) if len(each.packages) == 3)
+    pair = [replace(each, meter="m") for each in (first, second)]
+    picks = dict(best_portfolio(pair, Request(1e9, 480), ASSUMPTIONS).picks)
+    assert pair[0].packages.index(picks[pair[0]]) == pair[1].packages.index(picks[pair[1]])
+
+
+@pytest.mark.parametrize(
+    ("request_", "code"),
+    [
+        (Request(-1, 60), "bad_budget"),
+        (Request(float("nan"), 60), "bad_budget"),
+        (Request(1, 0), "bad_payback_limit"),
+        (Request(1, 60, frozenset({"nowhere"})), "no_such_station"),
+        (Request(1, 60, frozenset({"s0"}), frozenset({"s0"})), "forced_both_ways"),
+        (Request(1, 60, frozenset({"s0"})), "nothing_to_force"),
+    ],
+)
+def test_a_request_that_cannot_be_met_says_why(request_, code):
+    with pytest.raises(FleetError) as refusal:
+        best_portfolio(made_up_ranking(0, 3, most_packages=0), request_, ASSUMPTIONS)
+    assert codes(refusal.value.notices) == [code]

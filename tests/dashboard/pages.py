@@ -1,0 +1,22 @@
+"""Draws a page without a browser."""
+
+from streamlit.testing.v1 import AppTest
+
+
+def draw(view, code, path):
+    import pathlib
+
+    from lbo_core.dashboard.shell import _VIEWS
+    from lbo_core.dashboard.visit import Visit
+    from lbo_core.reports.language import Language
+    from lbo_core.store.database import database_at
+
+    _VIEWS[view][0](Visit(Language(code), "own", database_at(pathlib.Path(path)), "own", {}))
+
+
+def drawn(view, code, fleet, /, **query):
+    app = AppTest.from_function(draw, args=(view, code, str(fleet.path)), default_timeout=120)
+    app.query_params.update(query)
+    app.run()
+    assert not app.exception, app.exception
+    return " ".join(element.proto.body for element in app.get("html"))
