@@ -88,7 +88,7 @@ def _investment(document: Document, portfolio: Portfolio) -> None:
     if portfolio.picks:
         document.figures(headline_figures(totals_of(portfolio), say))
         document.text(notes, "small")
-        document.chart(decisions.saving_against_budget(portfolio, say))
+        document.chart(decisions.saving_against_budget(portfolio, say), 360)
         document.chart(decisions.yearly_cash(portfolio, say))
         _ranking(document, portfolio.picks)
 

@@ -24,10 +24,15 @@
     let fitted(i) = {
       let header = if count > 4 { it.header.at(i).split(" ") } else { (it.header.at(i),) }
       let widths = (..header, ..it.rows.map(row => row.at(i))).map(cell => measure(strong(cell)).width)
-      calc.min(calc.max(..widths) + 11pt, 55mm)
+      calc.min(calc.max(..widths, measure(strong(it.header.at(i))).width / 2.6) + 11pt, 55mm)
+    }
+    // The wide columns share the rest by how much they have to say.
+    let share(i) = {
+      let lengths = it.rows.map(row => row.at(i).len())
+      (calc.max(..lengths) / 2 + lengths.sum() / lengths.len() + 12) * 1fr
     }
     table(
-      columns: range(count).map(i => if i in it.wide { 1fr } else { fitted(i) }),
+      columns: range(count).map(i => if i in it.wide { share(i) } else { fitted(i) }),
       align: (x, y) => (if it.right.at(x) { right } else { left }) + (if y == 0 { bottom } else { horizon }),
       stroke: (x, y) => (bottom: 0.5pt + rule),
       inset: (x: 4pt, y: 3.2pt * it.scale),

@@ -108,7 +108,7 @@ def _plan(document: Document, subject: Subject, plan: Plan) -> None:
     document.text(" ".join(plan_text.proof_sentences(proof, site.storage.margin, site.storage.k1, say)))
     document.text(" ".join(plan_text.remarks(plan, proof, weeks["today"].lowest_hours, say)), "small")
     document.heading(say("plan.week"))
-    document.chart(plan_week(weeks, site.storage, today.peak_start_min, say), 430)
+    document.chart(plan_week(weeks, site.storage, today.peak_start_min, say), 500)
     document.heading(say("plan.causes"))
     document.chart(waterfall(today.operation.costs.bill_brl[0], plan.causes_brl, say), 300)
 
@@ -166,7 +166,7 @@ def operator_pdf(subject: Subject, plan: Plan, origin: str, say: Language) -> by
     document.table(plan_text.settings_table(plan, station, say), scale=1.15, right=(2, 3))
     document.heading(say("report.expect"))
     week = {"plan": planned_week(site, plan)}
-    document.chart(plan_week(week, site.storage, site.present.today.peak_start_min, say, prices=False), 300)
+    document.chart(plan_week(week, site.storage, site.present.today.peak_start_min, say, prices=False), 360)
     limits = {
         "reserve": plan_text.level_text(plan.reserve_share, station, say),
         "count": int(starts_allowed(plan.motor_kw)),
