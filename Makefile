@@ -23,6 +23,7 @@ bench: .venv/.dev
 	$(BIN)/python -m tests.benchmarks.steadiness
 	$(BIN)/python -m tests.benchmarks.budget
 	$(BIN)/python -m tests.benchmarks.histories
+	$(BIN)/python -m tests.benchmarks.fleet
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

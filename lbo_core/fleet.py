@@ -18,12 +18,14 @@ from lbo_core.ingest.source import Options, Source
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports import investment, plain, plain_field, plain_meter, plain_plan, ranking
 from lbo_core.reports.language import Language
-from lbo_core.store import plans
+from lbo_core.store import backups, plans
 from lbo_core.store.imports import past_imports
 from lbo_core.store.layers import stored_rows
 from lbo_core.store.settings import load_origin
-from lbo_core.workspace import computing, deciding, documents, fleets, importing, reporting
-from lbo_core.workspace.meters import meter_result, meter_summaries
+from lbo_core.workspace import deciding, documents, editing, fleets, importing, reporting
+from lbo_core.workspace.access import local_actor
+from lbo_core.workspace.computing import STATION_RESULTS
+from lbo_core.workspace.meters import METER_RESULTS, by_avoidable_cost, meter_result
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -115,7 +117,7 @@ class Fleet:
         )
         if not outcome.errors:
             outcome = importing.write_tables(
-                self._database, tables, skip_bad_rows=skip_bad_rows, dry_run=dry_run
+                self._database, local_actor(), tables, skip_bad_rows=skip_bad_rows, dry_run=dry_run
             )
         if outcome.written is None:
             error = FleetError(*outcome.errors, *(error for table in tables for error in table.errors))
@@ -130,6 +132,7 @@ class Fleet:
                 {
                     "import": p.import_id,
                     "at": p.made_at.isoformat(),
+                    "by": p.made_by,
                     "files": p.files,
                     "added": p.added,
                     "replaced": p.replaced,
@@ -141,7 +144,7 @@ class Fleet:
     def undo(self, number: int) -> None:
         """Takes out one import's rows, and restores what they replaced. Later imports stay."""
         with _in_words(self._say):
-            importing.undo(self._database, number)
+            importing.undo(self._database, local_actor(), number)
 
     def rank(
         self,
@@ -153,13 +156,13 @@ class Fleet:
         with _in_words(self._say):
             if by not in ranking.ORDERS:
                 raise FleetError(notice("bad_choice", text=by, known=ranking.ORDERS))
-            found = computing.summaries(self._database, progress)
+            found = STATION_RESULTS.refreshed(self._database, progress)
         return [plain.rank_row(*pair, self._say) for pair in ranking.ranked(found, by)]
 
     def unranked(self) -> list[dict[str, Any]]:
         """The stations that `rank` leaves out, with what each lacks."""
         with _in_words(self._say):
-            found = computing.summaries(self._database)
+            found = STATION_RESULTS.refreshed(self._database)
         return [
             {"station": s.station, "name": s.name, **plain.lacking(s.lacking, self._say)}
             for s in found
@@ -206,11 +209,13 @@ class Fleet:
     ) -> dict[str, Any]:
         """The packages with the highest total net present value. `include` and `exclude` are station ids."""
         with _in_words(self._say):
-            found = deciding.portfolio(self._database, budget_brl, payback_limit_months, include, exclude)
+            stations = STATION_RESULTS.refreshed(self._database)
+            found = deciding.portfolio(
+                self._database, stations, budget_brl, payback_limit_months, include, exclude
+            )
             plan = investment.plain_plan(found, resources.reference(), self._say)
             if save_as is not None:
-                with self._database.write() as cursor:
-                    plans.save_plan(cursor, save_as, plan)
+                editing.save_plan(self._database, local_actor(), save_as, plan)
         return plan
 
     def plans(self) -> list[dict[str, Any]]:
@@ -236,9 +241,8 @@ class Fleet:
     def meters(self, *, progress: Callable[[int, int], None] | None = None) -> list[dict[str, Any]]:
         """Every consumer unit, by the yearly cost that it could avoid."""
         with _in_words(self._say):
-            return [
-                plain_meter.meter_row(found, self._say) for found in meter_summaries(self._database, progress)
-            ]
+            found = METER_RESULTS.refreshed(self._database, progress)
+        return [plain_meter.meter_row(meter, self._say) for meter in by_avoidable_cost(found)]
 
     def contract(self, unit: str) -> dict[str, Any]:
         """One consumer unit's best contract, power factor and audit."""
@@ -250,6 +254,16 @@ class Fleet:
         with _in_words(self._say), self._database.read() as cursor:
             frame: pd.DataFrame = stored_rows(cursor, kind_named(kind)).to_pandas()
         return frame
+
+    def backup(self, path: _Path | None = None) -> Path:
+        """Copies the fleet to a new file, or to a dated one in a folder; by default, beside itself."""
+        with _in_words(self._say):
+            return backups.back_up(self._database, Path(path) if path else None)
+
+    def restore(self, path: _Path) -> Path | None:
+        """Makes the fleet that backup. Gives where the fleet as it was is kept, if there was one."""
+        with _in_words(self._say):
+            return backups.restore(self._database, Path(path), local_actor().name)
 
     def serve(self, port: int = 8501) -> "subprocess.Popen[bytes]":
         """Starts the dashboard on this fleet, on this computer only. Stop it with `terminate()`."""

@@ -21,11 +21,15 @@ def data_folder() -> Path:
     return Path(os.environ.get("LBO_HOME") or user_data_path("lbo-fleet", appauthor=False))
 
 
+def log_path() -> Path:
+    return data_folder() / "lbo.log"
+
+
 class _LogFile(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         with suppress(OSError):
             data_folder().mkdir(parents=True, exist_ok=True)
-            with (data_folder() / "lbo.log").open("a", encoding="utf-8") as file:
+            with log_path().open("a", encoding="utf-8") as file:
                 print(datetime.now().isoformat(" ", "seconds"), self.format(record), file=file)
 
 

@@ -1,6 +1,8 @@
 """Small builders shared by the tests and the benchmarks."""
 
 import csv
+import json
+import sys
 import tempfile
 from dataclasses import replace
 from datetime import date
@@ -13,6 +15,7 @@ from lbo_core.analysis.packages.summary import summarised
 from lbo_core.analysis.station import examine
 from lbo_core.analysis.studies.subject import Subject
 from lbo_core.fleet import Fleet
+from lbo_core.ingest.kinds import KINDS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import TariffBook
 from lbo_core.store.database import database_at
@@ -86,3 +89,29 @@ def studied(inputs, conventions="planning", **assumptions):
 
 def codes(found):
     return [notice["code"] if isinstance(notice, dict) else notice.code for notice in found]
+
+
+def exports(fleet):
+    return {kind: fleet.export(kind).to_csv(index=False, lineterminator="\n") for kind in KINDS}
+
+
+def command(*words):
+    return [sys.executable, "-m", "lbo_core.cli", *map(str, words)]
+
+
+def sign_in_text(
+    dashboard="https://lbo.example.org",
+    provider="https://id.example.org",
+    editors=("editor@example.org",),
+    viewers=("viewer@example.org",),
+):
+    return f"""[auth]
+redirect_uri = "{dashboard}/oauth2callback"
+cookie_secret = "{"x" * 32}"
+client_id = "lbo"
+client_secret = "made-up"
+server_metadata_url = "{provider}/.well-known/openid-configuration"
+[roles]
+editors = {json.dumps(editors)}
+viewers = {json.dumps(viewers)}
+"""

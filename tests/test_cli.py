@@ -169,3 +169,11 @@ def test_a_plan_goes_to_epanet_and_a_station_without_one_says_why(lbo):
     shown = lbo("show", "vila-nova", "--sample", db=None).out
     assert "plan.todays_pumps.notices" in shown
     assert "plan.new_pumps" not in shown
+
+
+def test_a_bug_gives_a_message_and_its_traceback_goes_to_the_log(lbo, home, monkeypatch):
+    monkeypatch.setattr(Fleet, "imports", lambda _: 1 / 0)
+    run = lbo("imports", "--lang", "pt")
+    assert run.failed
+    assert run.err == f"Algo deu errado. Os detalhes estão em {home / 'lbo.log'}."
+    assert "ZeroDivisionError" in (home / "lbo.log").read_text()

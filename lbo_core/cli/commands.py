@@ -1,8 +1,5 @@
 """The commands and their flags."""
 
-import io
-import os
-import runpy
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -10,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 from typer import Argument, Option
 
-from lbo_core import resources
 from lbo_core.model.notice import FleetError, notice
 
 if TYPE_CHECKING:
@@ -37,10 +33,8 @@ def _say(lang: Literal["en", "pt"]) -> "Language":
     return Language(lang, command_line=True)
 
 
-def _refuse(lang: Literal["en", "pt"], code: str, text: str = "") -> FleetError:
-    error = FleetError(problem := notice(code, text=text))
-    error.args = (_say(lang).notice(problem),)
-    return error
+def _refuse(code: str, text: str = "") -> FleetError:
+    return FleetError(notice(code, text=text))
 
 
 def _fleet(db: Path | None, sample: bool, lang: Literal["en", "pt"]) -> "Fleet":
@@ -48,7 +42,7 @@ def _fleet(db: Path | None, sample: bool, lang: Literal["en", "pt"]) -> "Fleet":
     from lbo_core.fleet import Fleet
 
     if sample and db:
-        raise _refuse(lang, "sample_and_db")
+        raise _refuse("sample_and_db")
     fleet = Fleet.sample(language=lang) if sample else Fleet(db, language=lang)
     if (origin := fleet.origin) != "own":
         warn(_say(lang)(f"origin.{origin}.banner"))
@@ -59,21 +53,19 @@ def _fleet(db: Path | None, sample: bool, lang: Literal["en", "pt"]) -> "Fleet":
 def serve(
     db: Db = None,
     port: Annotated[int, Option(min=1, max=65535)] = 8501,
+    host: Annotated[str, Option(metavar="ADDRESS", help="Beyond loopback, it needs sign-in.")] = "127.0.0.1",
+    auth: Annotated[Path | None, Option(metavar="FILE", help="The identity provider and the roles.")] = None,
+    allow_no_sign_in: Annotated[
+        bool, Option("--allow-no-sign-in", help="Let anyone who reaches it read and change everything.")
+    ] = False,
     browser: Annotated[bool, Option(help="Open the dashboard in a browser.")] = True,
 ) -> None:
-    """Open the dashboard, on this computer only."""
-    if db:
-        os.environ["LBO_DB"] = str(_fleet(db, False, "en").path)
-    # Flags, because a user's own Streamlit settings or environment would override the file.
-    flags = [f"--server.port={port}", "--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
-    sys.argv = [
-        "streamlit",
-        "run",
-        str(resources.APP_ROOT / "app.py"),
-        *flags,
-        *([] if browser else ["--server.headless=true"]),
-    ]
-    runpy.run_module("streamlit", run_name="__main__")
+    """Open the dashboard: on this computer, or with sign-in for the whole utility."""
+    from lbo_core.cli import serving
+
+    flags = [f"--server.port={port}", *serving.access_flags(host, auth, allow_no_sign_in)]
+    flags += [] if browser else ["--server.headless=true"]
+    serving.run(flags, _fleet(db, False, "en").path if db else None, auth, allow_no_sign_in)
 
 
 @app.command("import")
@@ -113,7 +105,7 @@ def import_files(
     from lbo_core.fleet import Fleet
 
     if malformed := next((text for text in maps or () if "=" not in text), None):
-        raise _refuse(lang, "bad_map", malformed)
+        raise _refuse("bad_map", malformed)
     say = _say(lang)
     if (size_mb := sum(file.stat().st_size for file in files if file.is_file()) / 1e6) > 20:
         output.warn(say("progress.reading", size_mb=size_mb))
@@ -144,7 +136,7 @@ def imports(db: Db = None, form: Format = "table", lang: Lang = "en") -> None:
     if form == "json":
         output.print_json(past)
     else:
-        header = ("import", "at", "added", "replaced", "undone", "files")
+        header = ("import", "at", "by", "added", "replaced", "undone", "files")
         rows = ([*(entry[key] for key in header[:-1]), ", ".join(entry["files"])] for entry in past)
         output.print_rows(form, header, rows, _say(lang))
 
@@ -156,6 +148,30 @@ def undo(number: int, db: Db = None, lang: Lang = "en") -> None:
 
     _fleet(db, False, lang).undo(number)
     output.warn(_say(lang)("data.undone", number=number))
+
+
+@app.command()
+def backup(
+    file: Annotated[
+        Path | None, Argument(help="A new file, or a folder. Default: a dated file beside the fleet.")
+    ] = None,
+    db: Db = None,
+    lang: Lang = "en",
+) -> None:
+    """Copy the fleet, even while the dashboard runs, and print where to."""
+    from lbo_core.fleet import Fleet
+
+    print(Fleet(db, language=lang).backup(file))
+
+
+@app.command()
+def restore(file: Path, db: Db = None, lang: Lang = "en") -> None:
+    """Make the fleet what a backup holds. The fleet as it was is kept beside it."""
+    from lbo_core.cli import output
+    from lbo_core.fleet import Fleet
+
+    kept, say = Fleet(db, language=lang).restore(file), _say(lang)
+    output.warn(say("backup.restored") + (f" {say('backup.kept', path=kept)}" if kept else ""))
 
 
 @app.command()
@@ -196,7 +212,7 @@ def show(
             alpha, pumps, share = candidate.split(",")
             tried = (float(alpha), int(pumps), float(share))
         except ValueError:
-            raise _refuse(lang, "bad_candidate", candidate) from None
+            raise _refuse("bad_candidate", candidate) from None
     result = _fleet(db, sample, lang).show(station, conventions=conventions, candidate=tried)
     if form == "json":
         output.print_json(result)
@@ -335,14 +351,3 @@ def demo(
         output.print_json(made)
     else:
         output.print_rows(form, list(made), [list(made.values())], say)
-
-
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")  # whatever the console's code page
-    resources.log_to_file()
-    try:
-        app()
-    except FleetError as error:
-        sys.exit(str(error))

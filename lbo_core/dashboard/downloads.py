@@ -6,6 +6,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from lbo_core.analysis.investment import Portfolio
+from lbo_core.dashboard.failures import logged
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.words import folded
 from lbo_core.workspace import documents
@@ -21,7 +22,7 @@ _TYPES = {
 def button(label: str, make: Callable[[], bytes | str], name: str, suffix: str) -> None:
     stem = re.sub(r"[^a-z0-9]+", "-", folded(name)).strip("-")[:60] or "lbo"
     st.download_button(
-        label, make, f"{stem}.{suffix}", _TYPES[suffix], icon=":material/download:", on_click="ignore"
+        label, logged(make), f"{stem}.{suffix}", _TYPES[suffix], icon=":material/download:", on_click="ignore"
     )
 
 

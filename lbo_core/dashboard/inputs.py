@@ -106,3 +106,11 @@ def choose_station(visit: Visit, names: Mapping[str, str | None], default: str |
         label_visibility="collapsed",
     )
     return asked
+
+
+def form_refusal(visit: Visit, error: FleetError, round_key: str) -> None:
+    """What was typed stays. After another's edit, it offers a fresh form: the next round of `round_key`."""
+    ui.refusal(error)
+    if error.notices[0].code == "edited_meanwhile":
+        again = {round_key: st.session_state[round_key] + 1}
+        st.button(visit.say("edit.start_again"), on_click=lambda: st.session_state.update(again))

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.inputs import field_label, station_labels, typed_text, value_text
+from lbo_core.dashboard.inputs import field_label, form_refusal, station_labels, typed_text, value_text
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import (
     CONSUMER_UNITS,
@@ -20,6 +20,7 @@ from lbo_core.ingest.kinds import (
 )
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
+from lbo_core.store.edits import last_batch
 from lbo_core.store.layers import distributors, known_ids, stored_rows
 from lbo_core.workspace.computing import result_in, station_context
 from lbo_core.workspace.records import save_record
@@ -148,8 +149,9 @@ def show(visit: Visit) -> None:
     key = visit.key(
         f"form-{kind.name}-{which}-{[*chosen.values()]}-{st.session_state.setdefault('form-round', 0)}"
     )
-    if f"{key}-{kind.key[0]}" not in st.session_state:
+    if f"{key}-{next(iter(_GROUPS[kind.name].values())).split()[0]}" not in st.session_state:
         with visit.database.read() as cursor:
+            st.session_state["form-batch"] = last_batch(cursor)
             st.session_state["form-stored"] = stored_rows(cursor, kind, which).to_pylist()[0] if which else {}
     stored = {c.name: _as_typed(c, st.session_state["form-stored"].get(c.name), say) for c in kind.columns}
     with st.form(key, border=False, enter_to_submit=False):
@@ -163,10 +165,17 @@ def show(visit: Visit) -> None:
         }
         try:
             written = save_record(
-                visit.database, kind, changes, say("form.source"), say.code == "pt", new=not which
+                visit.database,
+                visit.actor,
+                kind,
+                changes,
+                say("form.source"),
+                say.code == "pt",
+                new=not which,
+                seen_batch=st.session_state["form-batch"],
             )
         except FleetError as error:
-            ui.box("error", map(say.notice, error.notices))
+            form_refusal(visit, error, "form-round")
             return
         saved = say("form.saved" if written.import_id else "import.no_change")
         st.session_state["form-saved"] = [saved, *map(say.notice, written_notices(written))]

@@ -1,7 +1,6 @@
 """The frame around every page: navigation, the language and fleet switches, and the last word on errors."""
 
 import json
-import logging
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,10 +9,9 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from lbo_core import resources
-from lbo_core.dashboard import ui
+from lbo_core.dashboard import failures, sign_in, ui
 from lbo_core.dashboard.views import assumptions, data, fleet, invest, meters, station, test, trends
-from lbo_core.dashboard.visit import Visit, chosen, default_fleet, fleet_names, open_fleet, visitor_language
-from lbo_core.model.notice import FleetError
+from lbo_core.dashboard.visit import Visit, default_fleet, fleet_names, open_fleet
 from lbo_core.reports.language import Language
 from lbo_core.store.settings import load_origin
 
@@ -59,7 +57,7 @@ def _top_bar(visit: Visit) -> None:
             ui.box("caution", [say(f"origin.{visit.origin}.banner")])
         if visit.fleet != "own" and st.button(say("shell.start_own"), type="primary"):
             st.session_state["fleet"] = "own"
-            visit.go("data")
+            visit.go("data" if visit.actor.can_edit else "fleet")
         for name, options, current in (("fleet", names, visit.fleet), ("lang", _LANGUAGES, say.code)):
             key = visit.key(f"switch-{name}")
             st.session_state[key] = current
@@ -73,24 +71,29 @@ def _top_bar(visit: Visit) -> None:
                 label_visibility="collapsed",
                 width=170 if name == "fleet" else 125,
             )
+        if visit.email:
+            sign_in.account_menu(visit.actor, say)
 
 
 def _show(name: str, say: Language, pages: dict[str, StreamlitPage]) -> None:
-    fleet_name = chosen("fleet", fleet_names()) or default_fleet()
+    email = sign_in.visitor_email()
+    if not sign_in.admitted(email, say):
+        return
+    fleet_name = ui.chosen("fleet", fleet_names()) or default_fleet()
     for parameter, value in (("fleet", fleet_name), ("lang", say.code)):
         st.session_state[parameter] = value
         if st.query_params.get(parameter) != value:
             st.query_params[parameter] = value
     database = open_fleet(fleet_name)
     with database.read() as cursor:
-        visit = Visit(say, fleet_name, database, load_origin(cursor), pages)
+        visit = Visit(say, fleet_name, database, load_origin(cursor), pages, email)
     _top_bar(visit)
     _VIEWS[name][0](visit)
 
 
 def main() -> None:
     resources.log_to_file()
-    say = visitor_language()
+    say = ui.language()
     st.set_page_config(page_title="LBO Fleet", page_icon="💧", layout="wide")
     st.logo(str(Path(__file__).with_name("logo.svg")))
     _style(say)
@@ -100,10 +103,5 @@ def main() -> None:
         pages[name] = st.Page(
             page, title=say(f"page.{name}"), icon=icon, url_path=name, default=name == "fleet"
         )
-    try:
+    with failures.in_words():
         st.navigation(list(pages.values()), position="top").run()
-    except FleetError as error:
-        ui.box("error", map(say.notice, error.notices))
-    except Exception:
-        logging.getLogger("lbo_core").exception("A page failed")
-        ui.box("error", [say("shell.failed")])

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import plotly.graph_objects as go
 import streamlit as st
 
+from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
 from lbo_core.reports.spreadsheet import for_excel
 from lbo_core.reports.table import Listing, Table, as_values
@@ -24,6 +25,13 @@ class Html(str):
         html = super().__new__(cls, markup)
         html.plain = plain
         return html
+
+
+def chosen(name: str, options: Collection[str]) -> str | None:
+    """The visitor's choice so far: made in this visit, or else given in the URL."""
+    return next(
+        (value for value in (st.session_state.get(name), st.query_params.get(name)) if value in options), None
+    )
 
 
 def _plain(text: str) -> str:
@@ -99,9 +107,19 @@ def figures(pairs: Iterable[tuple[str, str]], *, small: bool = False) -> None:
     st.html(f'<div class="lbo-figures{" small" * small}">{"".join(cards)}</div>')
 
 
+def language() -> Language:
+    """The visitor's: chosen in this visit, or in the URL, or else the browser's."""
+    code = chosen("lang", ("pt", "en")) or (st.context.locale or "").lower()[:2]
+    return Language("pt" if code == "pt" else "en")
+
+
+def refusal(error: FleetError) -> None:
+    box("error", map(language().notice, error.notices))
+
+
 def _download_csv(make: Callable[[], Table]) -> None:
-    """Made only when it is asked for, in the visitor's language."""
-    say = Language("pt" if st.session_state.get("lang") == "pt" else "en")
+    """Made only when it is asked for."""
+    say = language()
 
     def content() -> bytes:
         found = make()
@@ -183,7 +201,7 @@ def tabs(names: Sequence[str], first: str, say: Language, key: str) -> str:
 def choice(name: str, labels: Mapping[str, str], key: str, first: str | None = None) -> str:
     """One of a few options, as a row of buttons. `name` is for screen readers."""
     default = first if first in labels else next(iter(labels))
-    chosen = st.segmented_control(
+    picked = st.segmented_control(
         name,
         list(labels),
         default=default,
@@ -192,4 +210,4 @@ def choice(name: str, labels: Mapping[str, str], key: str, first: str | None = N
         key=key,
         label_visibility="collapsed",
     )
-    return chosen or next(iter(labels))
+    return picked or next(iter(labels))

@@ -50,7 +50,7 @@ def _dry_run(visit: Visit, tables: Sequence[Table], state: object) -> Outcome:
     if st.session_state.get("dry-run-state") != state:
         with st.spinner(visit.say("upload.comparing")):
             st.session_state["dry-run"] = importing.write_tables(
-                visit.database, tables, skip_bad_rows=True, dry_run=True
+                visit.database, visit.actor, tables, skip_bad_rows=True, dry_run=True
             )
         st.session_state["dry-run-state"] = state
     outcome: Outcome = st.session_state["dry-run"]
@@ -109,7 +109,7 @@ def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome) -> None:
     blocked = any(table.errors for table in tables) or bool(preview.errors) or bool(bad_rows and not skip)
     if st.button(say("upload.confirm"), type="primary", disabled=blocked):
         with st.spinner(say("upload.saving")):
-            outcome = importing.write_tables(visit.database, tables, skip_bad_rows=skip)
+            outcome = importing.write_tables(visit.database, visit.actor, tables, skip_bad_rows=skip)
         if written := outcome.written:
             done = _counts_text(written.counts, bad_rows, "upload.done", say)
             st.session_state["uploaded"] = done if written.import_id else say("import.no_change")

@@ -1,41 +1,26 @@
 """What one visitor is looking at: which fleet, and in which language. Both travel in the URL."""
 
 import os
-from collections.abc import Callable, Collection
-from contextlib import AbstractContextManager
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NoReturn, TypeVar
+from typing import NoReturn
 from urllib.parse import urlencode
 
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from lbo_core.analysis.meter.results import MeterSummary
 from lbo_core.analysis.station_result import Summary
 from lbo_core.dashboard import ui
+from lbo_core.dashboard.sign_in import actor_of
 from lbo_core.ingest.kinds import CONSUMER_UNITS, STATIONS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.reports.language import Language
-from lbo_core.store.database import Cursor, Database, database_at
+from lbo_core.store.database import Database, database_at
+from lbo_core.store.edits import last_batch
 from lbo_core.store.layers import known_ids
 from lbo_core.store.settings import Origin, load_assumptions
-from lbo_core.workspace import computing, fleets
-from lbo_core.workspace.meters import meter_summaries
-from lbo_core.workspace.refreshing import Progress
-
-Result = TypeVar("Result")
-
-
-def chosen(name: str, options: Collection[str]) -> str | None:
-    """The visitor's choice so far: made in this visit, or else given in the URL."""
-    return next(
-        (value for value in (st.session_state.get(name), st.query_params.get(name)) if value in options), None
-    )
-
-
-def visitor_language() -> Language:
-    code = chosen("lang", ("pt", "en")) or (st.context.locale or "").lower()[:2]
-    return Language("pt" if code == "pt" else "en")
+from lbo_core.workspace import fleets
+from lbo_core.workspace.access import Actor
 
 
 def open_fleet(name: str) -> Database:
@@ -67,21 +52,20 @@ class Visit:
     database: Database
     origin: Origin
     pages: dict[str, StreamlitPage]
+    email: str | None = None
 
     def key(self, name: str) -> str:
         """A widget's key: its options differ from fleet to fleet, and from language to language."""
         return f"{name}-{self.fleet}-{self.say.code}"
 
     @property
-    def can_edit(self) -> bool:
-        return True
-
-    def editing(self) -> AbstractContextManager[Cursor]:
-        return self.database.write()
+    def actor(self) -> Actor:
+        return actor_of(self.email) or Actor(self.email, False)
 
     @property
     def can_write(self) -> bool:
-        return self.origin != "sample"
+        """Whether to offer it. The write itself checks again."""
+        return self.origin != "sample" and self.actor.can_edit
 
     def url(self, page: str, key: str | None = None, tab: str | None = None) -> str:
         parameters = {"id": key, "tab": tab, "fleet": self.fleet, "lang": self.say.code}
@@ -98,23 +82,6 @@ class Visit:
         with self.database.read() as cursor:
             return load_assumptions(cursor)
 
-    def _with_progress(self, work: Callable[[Database, Progress], Result], subject: str) -> Result:
-        slot = st.empty()
-
-        def progress(done: int, total: int) -> None:
-            if done % max(total // 100, 1) == 0:
-                text = self.say(f"progress.{subject}", done=done, total=total)
-                compiling = subject == "stations" and not done
-                slot.progress(
-                    done / total, f"{text}. {self.say('progress.first_time')}" if compiling else text
-                )
-
-        found = work(self.database, progress)
-        slot.empty()
-        return found
-
-    def summaries(self) -> list[Summary]:
-        return self._with_progress(computing.summaries, "stations")
-
-    def meters(self) -> list[MeterSummary]:
-        return self._with_progress(meter_summaries, "meters")
+    def last_batch(self) -> int:
+        with self.database.read() as cursor:
+            return last_batch(cursor)

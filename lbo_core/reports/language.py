@@ -71,7 +71,7 @@ class Language(string.Formatter):
             return ("; " if format_spec == "@lacks" else ", ").join(
                 self.format_field(item, format_spec) for item in value
             )
-        if value is None:
+        if value is None and format_spec != "person":
             return MISSING
         if format_spec.startswith("@"):
             return self(f"{format_spec[1:]}.{value}")
@@ -154,7 +154,11 @@ class Language(string.Formatter):
         """Monday is 0."""
         return str(get_day_names("abbreviated", locale=self._locale)[number]).rstrip(".")
 
-    def moment(self, moment: datetime) -> str:
+    def person(self, name: str | None) -> str:
+        return name or self("edit.nobody")
+
+    def moment(self, moment: datetime | str) -> str:
+        moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
         return f"{self.day(moment)} {format_datetime(moment, 'HH:mm', locale=self._locale)}"
 
     def quoted(self, text: object) -> str:

@@ -18,46 +18,36 @@ from duckdb import DuckDBPyConnection as Cursor
 from filelock import FileLock, Timeout
 
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.store.schema import migrate
+from lbo_core.store import files, schema
 
 __all__ = ["Cursor", "Database", "database_at"]
 
 IDLE_S = 1.0
 PATIENCE_S = 120.0
 _POLL_S = 0.02
-_CONFIG: dict[str, str | bool | int | float | list[str]] = {
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-    "storage_compatibility_version": "v1.4.0",
-}
 
 
 def _connect(path: Path) -> Cursor | None:
     """None while another process holds the file."""
     try:
-        if path.exists():
-            # DuckDB would open a CSV as a database. Reading is safe: this process holds no lock yet.
-            with path.open("rb") as file:
-                head = file.read(12)
-            if head and head[8:] != b"DUCK":
-                raise FleetError(notice("not_a_fleet_file", path=str(path)))
-            if not head:
-                path.unlink()
-        connection = duckdb.connect(str(path), config=_CONFIG)
+        if path.exists() and not files.has_content(path):
+            path.unlink()
+        return files.connect(path)
     except PermissionError:
         if sys.platform == "win32":  # how Windows says that the file is held
             return None
         raise
     except duckdb.IOException as error:
-        if "set lock" in str(error) or "another process" in str(error):
+        if files.is_held(error):
             return None
         raise
-    try:
-        migrate(connection, path)
-    except BaseException:
-        connection.close()
-        raise
-    return connection
+
+
+def _upgrade(connection: Cursor, path: Path) -> None:
+    version = schema.format_version(connection, path)
+    if schema.is_older(version):
+        files.copy_to(connection, files.dated(path, f"format-{version}"))
+    schema.migrate(connection, version)
 
 
 class Database:
@@ -71,6 +61,7 @@ class Database:
         self._connection: Cursor | None = None
         self._users = 0
         self._last_used = 0.0
+        self._broken = False  # after a failure of the disk, DuckDB refuses all else on that handle
 
     def _wanted_elsewhere(self) -> bool:
         try:
@@ -79,16 +70,35 @@ class Database:
         except Timeout:
             return True
 
-    def _open(self) -> Cursor:
+    @contextmanager
+    def _at_the_gate(self) -> Iterator[None]:
+        """Other processes let go of the file, and do not open it again until this ends."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with self._gate.acquire(PATIENCE_S, _POLL_S):
+                yield
+        except Timeout:
+            raise FleetError(notice("fleet_busy", path=str(self.path))) from None
+
+    def _when_free(self) -> Cursor:
         deadline = time.monotonic() + PATIENCE_S
-        with suppress(Timeout), self._gate.acquire(PATIENCE_S, _POLL_S):
-            while time.monotonic() < deadline:
-                if connection := _connect(self.path):
-                    threading.Thread(target=self._watch, args=(connection,), daemon=True).start()
-                    return connection
-                time.sleep(_POLL_S)
-        raise FleetError(notice("fleet_busy", path=str(self.path)))
+        while time.monotonic() < deadline:
+            if connection := _connect(self.path):
+                return connection
+            time.sleep(_POLL_S)
+        raise Timeout(str(self.path))
+
+    def _open(self) -> Cursor:
+        with self._at_the_gate():
+            connection = self._when_free()
+            try:
+                _upgrade(connection, self.path)
+            except BaseException:
+                connection.close()
+                raise
+        self._broken = False
+        threading.Thread(target=self._watch, args=(connection,), daemon=True).start()
+        return connection
 
     def _watch(self, connection: Cursor) -> None:
         while True:
@@ -112,7 +122,7 @@ class Database:
     def _cursor(self) -> Iterator[Cursor]:
         with self._state:
             # Newcomers wait for the handle to drain, or overlapping users would keep it for ever.
-            while self._connection is not None and self._wanted_elsewhere():
+            while self._connection is not None and (self._broken or self._wanted_elsewhere()):
                 self.close()
                 if self._connection is not None:
                     self._state.wait()
@@ -122,6 +132,9 @@ class Database:
             self._users += 1
         try:
             yield cursor
+        except duckdb.Error as error:
+            self._broken |= files.is_of_the_disk(error)
+            raise
         finally:
             with self._state:
                 cursor.close()
@@ -130,16 +143,36 @@ class Database:
                 self._state.notify_all()
 
     @contextmanager
+    def outside_transaction(self) -> Iterator[Cursor]:
+        with files.failures_of(self.path), self._cursor() as cursor:
+            cursor.execute("SET enable_progress_bar = false")  # it would print among the results
+            yield cursor
+
+    @contextmanager
     def _transaction(self, *, writes: bool, keep: bool) -> Iterator[Cursor]:
-        try:
-            with self._writing if writes else nullcontext(), self._cursor() as cursor:
-                cursor.execute("SET enable_progress_bar = false")  # it would print among the results
-                cursor.begin()  # closing the cursor rolls back
-                yield cursor
-                if keep:
-                    cursor.commit()
-        except (OSError, duckdb.IOException, duckdb.FatalException, duckdb.SerializationException) as error:
-            raise FleetError(notice("fleet_file_error", path=str(self.path), reason=str(error))) from error
+        with self._writing if writes else nullcontext(), self.outside_transaction() as cursor:
+            cursor.begin()  # closing the cursor rolls back
+            yield cursor
+            if keep:
+                cursor.commit()
+
+    def replace_with(self, other: Path) -> Path | None:
+        """Moves `other` into this file's place. This one, damaged or not, is kept; gives where."""
+        with files.failures_of(self.path), self._state:
+            while self._users:
+                self._broken = True
+                self._state.wait()
+            self.close()
+            with self._at_the_gate():
+                kept = None
+                if self.path.exists():
+                    with suppress(FleetError, duckdb.Error):  # nobody can be holding one that does not open
+                        self._when_free().close()
+                    kept = self.path.rename(files.dated(self.path, "before-restore"))
+                if (wal := files.wal_of(self.path)).exists():
+                    wal.rename(files.wal_of(kept or files.dated(self.path, "before-restore")))
+                other.rename(self.path)
+                return kept
 
     def read(self) -> AbstractContextManager[Cursor]:
         """One consistent view of the file."""

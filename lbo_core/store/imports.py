@@ -41,6 +41,7 @@ class Written:
 class PastImport:
     import_id: int
     made_at: datetime
+    made_by: str | None
     undone: bool
     files: list[str]
     added: int
@@ -103,7 +104,7 @@ def _write_batch(cursor: Cursor, kind: Kind, table: Table, import_id: int) -> Co
     return counts
 
 
-def write_import(cursor: Cursor, tables: Sequence[Table]) -> Written:
+def write_import(cursor: Cursor, tables: Sequence[Table], who: str | None) -> Written:
     before = {kind.name: known_ids(cursor, kind) for kind in (STATIONS, CONSUMER_UNITS)}
     import_id = _next(cursor, "imports", "import_id")
     counts = [Counts()] * len(tables)
@@ -119,7 +120,7 @@ def write_import(cursor: Cursor, tables: Sequence[Table]) -> Written:
     if not any(found.added or found.replaced for found in counts):
         return Written(None, tuple(counts))
     cursor.execute(
-        "INSERT INTO imports VALUES (?, ?, NULL)", [import_id, datetime.now().replace(microsecond=0)]
+        "INSERT INTO imports VALUES (?, ?, NULL, ?)", [import_id, datetime.now().replace(microsecond=0), who]
     )
     bump_revision(cursor)
     new_ids = [new for name, ids in before.items() for new in _new_ids(cursor, KINDS[name], ids)]
@@ -134,7 +135,8 @@ def write_import(cursor: Cursor, tables: Sequence[Table]) -> Written:
 def past_imports(cursor: Cursor) -> list[PastImport]:
     """Newest first."""
     rows = cursor.execute("""
-        SELECT import_id, made_at, undone_at IS NOT NULL, list(file ORDER BY batch), sum(added), sum(replaced)
+        SELECT import_id, made_at, made_by, undone_at IS NOT NULL, list(file ORDER BY batch),
+            sum(added), sum(replaced)
         FROM imports JOIN batches USING (import_id) GROUP BY ALL ORDER BY import_id DESC""").fetchall()
     return [PastImport(*row) for row in rows]
 

@@ -111,8 +111,15 @@ def _meters(cursor: Cursor, today: date, ids: Collection[str] | None) -> dict[st
     }
 
 
-def load_meters(cursor: Cursor, today: date, only: str | None = None) -> dict[str, MeterInputs]:
-    """For every consumer unit, or for the one named."""
+def _stations_on(cursor: Cursor, stations: Collection[str], units: Collection[str]) -> set[str]:
+    """These stations, and all that are on these units or on theirs."""
+    pairs = cursor.execute(f"FROM {current(kinds.STATIONS, ['station', 'consumer_unit'])}").fetchall()
+    wanted = {*units, *(unit for station, unit in pairs if unit and station in stations)}
+    return {station for station, unit in pairs if station in stations or unit in wanted}
+
+
+def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None) -> dict[str, MeterInputs]:
+    """For every consumer unit, or for those named."""
     flags = FlagBook(
         dict(
             cursor.execute(
@@ -120,10 +127,7 @@ def load_meters(cursor: Cursor, today: date, only: str | None = None) -> dict[st
             ).fetchall()
         )
     )
-    query = (
-        f"SELECT station FROM {current(kinds.STATIONS, ['station', 'consumer_unit'])} WHERE consumer_unit = ?"
-    )
-    ids = None if only is None else [row[0] for row in cursor.execute(query, [only]).fetchall()]
+    ids = None if only is None else _stations_on(cursor, (), only)
     interventions = _load(cursor, kinds.INTERVENTIONS, records.Intervention, ids)
     stations, quotes_brl = defaultdict(list), dict[str | None, float | None]()
     for (station,) in _load(cursor, kinds.STATIONS, records.Station, ids).values():
@@ -136,17 +140,13 @@ def load_meters(cursor: Cursor, today: date, only: str | None = None) -> dict[st
         key: replace(
             meter, stations=tuple(stations[key]), flags=flags, stations_capacitors_brl=quotes_brl.get(key)
         )
-        for key, meter in _meters(cursor, today, None if only is None else [only]).items()
+        for key, meter in _meters(cursor, today, only).items()
     }
 
 
-def load_inputs(cursor: Cursor, today: date, only: str | None = None) -> dict[str, StationInputs]:
-    """For every station, or for the one named."""
-    ids = None
-    if only is not None:
-        query = f"""WITH m AS {current(kinds.STATIONS, ["station", "consumer_unit"])} SELECT station FROM m
-            WHERE station = $1 OR consumer_unit = (SELECT consumer_unit FROM m WHERE station = $1)"""
-        ids = [row[0] for row in cursor.execute(query, [only]).fetchall()]
+def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None) -> dict[str, StationInputs]:
+    """For every station, or for those named."""
+    ids = None if only is None else _stations_on(cursor, only, ())
     stations = {key: found[0] for key, found in _load(cursor, kinds.STATIONS, records.Station, ids).items()}
     meters = _meters(
         cursor, today, {station.consumer_unit for station in stations.values() if station.consumer_unit}
@@ -183,4 +183,4 @@ def load_inputs(cursor: Cursor, today: date, only: str | None = None) -> dict[st
             neighbours=tuple(other for other in on_meter[meter.unit.id] if other is not each),
         )
 
-    return {key: inputs_of(each) for key, each in everyone.items() if only in (None, key)}
+    return {key: inputs_of(each) for key, each in everyone.items() if only is None or key in only}

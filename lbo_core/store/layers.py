@@ -4,6 +4,8 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest.kinds import CONSUMER_UNITS, KINDS, MEASUREMENTS, STATIONS, Kind
+from lbo_core.ingest.words import nearest
+from lbo_core.model.notice import FleetError, notice
 
 _OF_A_STATION = ("production", "demand_curves", "pump_tests", "curve_points", "interventions", "series")
 
@@ -91,3 +93,12 @@ def distributors(cursor: Cursor) -> list[str]:
     """Those that have a tariff. Of names that differ only in case, one."""
     query = "SELECT max(distributor) FROM tariffs GROUP BY lower(distributor) ORDER BY lower(distributor)"
     return [name for (name,) in cursor.execute(query).fetchall()]
+
+
+def unknown_id(cursor: Cursor, kind: Kind, key: str) -> FleetError:
+    """For a station or a consumer unit, with the nearest that there is."""
+    like = nearest([key], known_ids(cursor, kind)).values()
+    return FleetError(
+        notice("no_such_station" if kind is STATIONS else "no_such_unit", text=key),
+        *(notice("did_you_mean", text=text) for text in like),
+    )

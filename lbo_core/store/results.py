@@ -1,6 +1,6 @@
 """Stored results, each under a hash of all that went into it. A subject is "station" or "meter"."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
@@ -34,9 +34,24 @@ def stored_hashes(cursor: Cursor, subject: str) -> dict[str, str]:
     return dict(cursor.execute("SELECT id, input_hash FROM results WHERE subject = ?", [subject]).fetchall())
 
 
-def load_summaries(cursor: Cursor, subject: str, record: type[Record]) -> list[Record]:
-    rows = cursor.execute("SELECT summary FROM results WHERE subject = ? ORDER BY id", [subject]).fetchall()
-    return [_adapter(record).validate_json(text) for (text,) in rows]  # type: ignore[arg-type]
+def load_summaries(
+    cursor: Cursor, subject: str, record: type[Record], known: Mapping[int, Record]
+) -> dict[int, Record]:
+    """In order of id, by a hash of each one's text. Those in `known` are not parsed again."""
+    query = "SELECT hash(summary) FROM results WHERE subject = ? ORDER BY id"
+    keys = [key for (key,) in cursor.execute(query, [subject]).fetchall()]
+    parsed: dict[int, Record] = {}
+    if wanted := [key for key in keys if key not in known]:
+        cursor.register("wanted", pa.table({"key": pa.array(wanted, pa.uint64())}))
+        cursor.execute("SELECT hash(summary) AS key, summary FROM results WHERE key IN (FROM wanted)")
+        while rows := cursor.fetchmany(500):
+            parsed |= {key: _adapter(record).validate_json(text) for key, text in rows}  # type: ignore[arg-type]
+    return {key: known[key] if key in known else parsed[key] for key in keys}
+
+
+def check_storable(record: object) -> None:
+    """Raises ValueError for one that would not come back, as with a figure that is not a number."""
+    _adapter(type(record)).validate_json(_json(record) or "")  # type: ignore[arg-type]
 
 
 def load_result(
@@ -47,16 +62,15 @@ def load_result(
     return _adapter(record).validate_json(row[0]) if row else None  # type: ignore[arg-type]
 
 
-def remove_results(cursor: Cursor, subject: str, keys: Collection[str]) -> None:
+def save_results(cursor: Cursor, subject: str, computed: Sequence[Computed], gone: Collection[str]) -> None:
+    replaced = [*gone, *(each.id for each in computed)]
     if subject == "station":
-        trends.forget(cursor, keys)
-    cursor.register("gone", pa.table({"id": pa.array(list(keys), pa.string())}))
+        trends.forget(cursor, replaced)
+    cursor.register("gone", pa.table({"id": pa.array(replaced, pa.string())}))
     cursor.execute("DELETE FROM results WHERE subject = ? AND id IN (FROM gone)", [subject])
-
-
-def save_results(cursor: Cursor, subject: str, computed: Sequence[Computed]) -> None:
+    if not computed:
+        return
     keys, hashes, summaries, results = zip(*computed, strict=True)
-    remove_results(cursor, subject, keys)
     columns = (keys, hashes, list(map(_json, summaries)), list(map(_json, results)))
     cursor.register(
         "fresh", pa.table([pa.array(column, pa.string()) for column in columns], names=Computed._fields)

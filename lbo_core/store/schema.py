@@ -34,23 +34,28 @@ def bump_revision(cursor: Cursor) -> None:
     set_meta(cursor, "revision", str(revision(cursor) + 1))
 
 
-def _version(cursor: Cursor, path: Path) -> int:
+def format_version(cursor: Cursor, path: Path) -> int:
+    """0 for an empty database. Refuses one that is no fleet, or is of a later version."""
     columns = cursor.execute(
-        "SELECT table_name, column_name FROM duckdb_columns() WHERE NOT internal"
+        """SELECT table_name, column_name FROM duckdb_columns()
+        WHERE database_name = current_database() AND NOT internal"""
     ).fetchall()
     if not columns:
         return 0
     version = {("meta", "name"), ("meta", "value")} <= set(columns) and get_meta(cursor, "lbo_format")
     if not version:
         raise FleetError(notice("not_a_fleet_file", path=str(path)))
+    if int(version) > len(MIGRATIONS):
+        raise FleetError(notice("newer_fleet_file", path=str(path), version=version, known=len(MIGRATIONS)))
     return int(version)
 
 
-def migrate(cursor: Cursor, path: Path) -> None:
+def is_older(version: int) -> bool:
+    return 0 < version < len(MIGRATIONS)
+
+
+def migrate(cursor: Cursor, version: int) -> None:
     """All the steps or none of them."""
-    version = _version(cursor, path)
-    if version > len(MIGRATIONS):
-        raise FleetError(notice("newer_fleet_file", path=str(path), version=version, known=len(MIGRATIONS)))
     if version < len(MIGRATIONS):
         cursor.begin()  # if a step fails, the caller closes the connection, which rolls back
         for script in MIGRATIONS[version:]:

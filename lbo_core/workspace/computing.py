@@ -1,16 +1,15 @@
 """Stations' results: stored for the ranking, or worked out for a trial."""
 
 import logging
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from itertools import chain, islice
 
 from lbo_core import resources
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.results import Candidate
 from lbo_core.analysis.station_result import StationResult, Summary
 from lbo_core.ingest.kinds import STATIONS
-from lbo_core.ingest.words import nearest
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.logs import LogDigest
@@ -19,13 +18,14 @@ from lbo_core.model.records import Conventions
 from lbo_core.store import results
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.inputs import load_inputs
-from lbo_core.store.layers import known_ids
+from lbo_core.store.layers import unknown_id
 from lbo_core.store.logs import digests
 from lbo_core.store.settings import load_assumptions
-from lbo_core.workspace import refreshing
-from lbo_core.workspace.refreshing import Progress, Subject, input_hash, refreshed
+from lbo_core.workspace import refreshing, workers
+from lbo_core.workspace.refreshing import Lots, Subject, input_hash
 
 _log = logging.getLogger("lbo_core")
+_WORTH_PROCESSES = 150  # stations
 
 
 def _log_digest(database: Database, inputs: StationInputs) -> LogDigest | None:
@@ -48,12 +48,12 @@ def _context(
     return Context(inputs, assumptions, resources.reference(), conventions, _log_digest(database, inputs))
 
 
-def _failed(context: Context) -> StationResult:
-    station = context.station
+def _failed(inputs: StationInputs, conventions: Conventions = "planning") -> StationResult:
+    station = inputs.station
     _log.exception("The analysis of station %r failed", station.id)
     failed = Lacking(notices=(notice("analysis_failed"),))
     summary = Summary(station.id, station.title, station.system, lacking=failed)
-    return StationResult(station, context.conventions, summary, *[failed] * 7)  # type: ignore[arg-type]
+    return StationResult(station, conventions, summary, *[failed] * 7)  # type: ignore[arg-type]
 
 
 def compute(contexts: Sequence[Context], candidate: Candidate | None = None) -> list[StationResult]:
@@ -65,48 +65,55 @@ def compute(contexts: Sequence[Context], candidate: Candidate | None = None) -> 
 
     def examined(context: Context) -> tuple[Member, StationResult]:
         try:
-            return examine(context, candidate)
-        except FleetError:
-            raise
-        except Exception:
-            return Member(context, None), _failed(context)
+            member, found = examine(context, candidate)
+            results.check_storable(found.summary)
+        except Exception as error:
+            if candidate and isinstance(error, FleetError):
+                raise
+            return Member(context, None), _failed(context.inputs, context.conventions)
+        return member, found
 
     members, found = zip(*map(examined, contexts), strict=True)
     try:
-        return summarised(members, found)
+        done = summarised(members, found)
+        for each in done:
+            results.check_storable(each.summary)
     except Exception:
-        return list(map(_failed, contexts))
+        return [_failed(context.inputs, context.conventions) for context in contexts]
+    return done
 
 
-def _stored(
-    database: Database, stations: Sequence[StationInputs], assumptions: Assumptions
-) -> list[tuple[Summary, object]]:
-    """`stations` are some or all of one meter's."""
-    found = compute([_context(database, inputs, assumptions) for inputs in stations[0].members])
-    by_id = {result.station.id: result for result in found}
-    return [(by_id[inputs.station.id].summary, by_id[inputs.station.id]) for inputs in stations]
+def _compute_each(meters: Sequence[Sequence[Context]]) -> list[StationResult]:
+    return [result for contexts in meters for result in compute(contexts)]
 
 
-def _by_meter(stations: Mapping[str, StationInputs]) -> list[list[str]]:
-    batches = defaultdict(list)
-    for key, inputs in stations.items():
-        batches[inputs.station.consumer_unit or (key,)].append(key)
-    return list(batches.values())
+def _lots(database: Database, stale: Mapping[str, StationInputs], assumptions: Assumptions) -> Lots[Summary]:
+    by_meter = {inputs.station.consumer_unit or (key,): inputs for key, inputs in stale.items()}
+    failed, many = list[StationResult](), len(stale) >= _WORTH_PROCESSES
+
+    def with_logs() -> Iterator[list[Context]]:
+        for members in (inputs.members for inputs in by_meter.values()):
+            try:
+                yield [_context(database, each, assumptions) for each in members]
+            except FleetError:  # of the file, not of these stations
+                raise
+            except Exception:
+                failed.extend(map(_failed, members))
+
+    meters = with_logs()
+    tasks = iter(lambda: list(islice(meters, 8 if many else 1)), [])
+    for lot in chain((workers.on_processes if many else workers.on_threads)(_compute_each, tasks), [failed]):
+        if lot:
+            yield {each.station.id: (each.summary, each) for each in lot if each.station.id in stale}
 
 
-def summaries(database: Database, progress: Progress | None = None) -> list[Summary]:
-    return refreshed(
-        database, Subject("station", Summary, load_inputs, _stored, _by_meter, 200, threads=True), progress
-    )
+STATION_RESULTS = Subject("station", Summary, lambda touched: touched.stations, load_inputs, _lots, 200)
 
 
 def _load_station(cursor: Cursor, station: str) -> StationInputs:
-    inputs = load_inputs(cursor, date.today(), station).get(station)
+    inputs = load_inputs(cursor, date.today(), [station]).get(station)
     if inputs is None:
-        like = nearest([station], known_ids(cursor, STATIONS)).values()
-        raise FleetError(
-            notice("no_such_station", text=station), *(notice("did_you_mean", text=text) for text in like)
-        )
+        raise unknown_id(cursor, STATIONS, station)
     return inputs
 
 

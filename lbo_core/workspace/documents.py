@@ -8,6 +8,7 @@ from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import Language
 from lbo_core.store.database import Database
 from lbo_core.store.settings import load_origin
+from lbo_core.workspace.computing import STATION_RESULTS
 from lbo_core.workspace.deciding import overview, portfolio
 
 if TYPE_CHECKING:
@@ -66,7 +67,8 @@ def write_report(database: Database, path: Path, wanted: Wanted, say: Language) 
             else station_report(subject, origin, say)
         )
     else:
-        plan = None if wanted.budget_brl is None else portfolio(database, wanted.budget_brl)
+        found = STATION_RESULTS.refreshed(database)
+        plan = None if wanted.budget_brl is None else portfolio(database, found, wanted.budget_brl)
         content = (fleet_report if suffix == ".pdf" else fleet_workbook)(database, plan, say)
     try:
         path.write_bytes(content)

@@ -33,7 +33,7 @@ def fill(database: Database, sources: Sequence[Source], origin: Origin) -> None:
             raise FleetError(notice("holds_own_data", path=str(database.path)))
         for import_id in live:
             imports.undo_import(cursor, import_id)
-        set_meta(cursor, "filled_by", str(imports.write_import(cursor, tables).import_id))
+        set_meta(cursor, "filled_by", str(imports.write_import(cursor, tables, None).import_id))
         save_origin(cursor, origin)
 
 

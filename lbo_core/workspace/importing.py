@@ -1,6 +1,6 @@
 """Reads files, then writes all of them in one transaction, or none."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from lbo_core.ingest.layout import header_key
@@ -8,9 +8,11 @@ from lbo_core.ingest.source import Source
 from lbo_core.ingest.tables import Table, read_tables
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store import imports
-from lbo_core.store.database import Database
+from lbo_core.store.database import Cursor, Database
+from lbo_core.store.edits import record_edit
 from lbo_core.store.imports import Written
 from lbo_core.store.settings import load_origin
+from lbo_core.workspace.access import Actor, editing
 
 
 @dataclass(frozen=True)
@@ -41,24 +43,34 @@ def unused_mappings(tables: Sequence[Table], headers: Sequence[str]) -> tuple[No
 
 
 def write_tables(
-    database: Database, tables: Sequence[Table], *, skip_bad_rows: bool = False, dry_run: bool = False
+    database: Database,
+    actor: Actor,
+    tables: Sequence[Table],
+    *,
+    skip_bad_rows: bool = False,
+    dry_run: bool = False,
+    check: Callable[[Cursor], None] | None = None,
 ) -> Outcome:
+    """`check` may refuse, with nobody able to write in between."""
     tables = tuple(tables)
     if any(table.errors or (table.bad_rows and not skip_bad_rows) for table in tables):
         return Outcome(tables)
     try:
-        with database.write(keep=not dry_run) as cursor:
+        with editing(database, actor, keep=not dry_run) as cursor:
             origin = load_origin(cursor)
             if origin == "sample":
                 raise FleetError(notice("sample_is_read_only"))
+            if check:
+                check(cursor)
             notices = [notice("into_synthetic")] if origin == "synthetic" else []
-            return Outcome(tables, imports.write_import(cursor, tables), notices=tuple(notices))
+            return Outcome(tables, imports.write_import(cursor, tables, actor.name), notices=tuple(notices))
     except FleetError as error:
         return Outcome(tables, errors=error.notices)
 
 
-def undo(database: Database, import_id: int) -> None:
-    with database.write() as cursor:
+def undo(database: Database, actor: Actor, import_id: int) -> None:
+    with editing(database, actor) as cursor:
         if load_origin(cursor) == "sample":
             raise FleetError(notice("sample_is_read_only"))
         imports.undo_import(cursor, import_id)
+        record_edit(cursor, actor.name, "undo", str(import_id))

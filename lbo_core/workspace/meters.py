@@ -1,61 +1,63 @@
 """Meters' results. Only the summaries are stored; one meter's detail takes a moment to work out."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 from lbo_core import resources
 from lbo_core.analysis.meter.results import MeterResult, MeterSummary
 from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.ingest.kinds import CONSUMER_UNITS
-from lbo_core.ingest.words import nearest
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
-from lbo_core.model.notice import FleetError, Lacking, notice
+from lbo_core.model.notice import Lacking, notice
 from lbo_core.store.database import Database
 from lbo_core.store.inputs import load_meters
-from lbo_core.store.layers import known_ids
+from lbo_core.store.layers import unknown_id
+from lbo_core.store.results import check_storable
 from lbo_core.store.settings import load_assumptions
-from lbo_core.workspace.refreshing import Progress, Subject, refreshed
+from lbo_core.workspace.refreshing import Lots, Subject
+
+_BILLED_TOGETHER = 50
 
 
-def _summaries(
-    database: Database, meters: Sequence[MeterInputs], assumptions: Assumptions
-) -> list[tuple[MeterSummary, object]]:
+def _summaries(meters: Sequence[MeterInputs], assumptions: Assumptions) -> list[MeterSummary]:
     try:
-        return [(found.summary, None) for found in analyse_meters(meters, assumptions, resources.reference())]
-    except (ArithmeticError, ValueError, LookupError):
+        found = [each.summary for each in analyse_meters(meters, assumptions, resources.reference())]
+        for summary in found:
+            check_storable(summary)
+    except Exception:
         if len(meters) > 1:  # one meter's odd data must not stop the others
-            return [_summaries(database, [meter], assumptions)[0] for meter in meters]
+            return [_summaries([meter], assumptions)[0] for meter in meters]
         unit = meters[0].unit.id
         logging.getLogger("lbo_core").exception("The analysis of meter %r failed", unit)
         failed = Lacking(notices=(notice("analysis_failed"),))
-        return [(MeterSummary(unit, (), None, None, (), None, (), failed), None)]
+        return [MeterSummary(unit, (), None, None, (), None, (), failed)]
+    return found
 
 
-def _in_fifties(meters: Mapping[str, MeterInputs]) -> list[list[str]]:
-    keys = list(meters)
-    return [keys[first : first + 50] for first in range(0, len(keys), 50)]
+def _lots(_: Database, stale: Mapping[str, MeterInputs], assumptions: Assumptions) -> Lots[MeterSummary]:
+    meters = list(stale.values())
+    for first in range(0, len(meters), _BILLED_TOGETHER):
+        yield {
+            each.unit: (each, None)
+            for each in _summaries(meters[first : first + _BILLED_TOGETHER], assumptions)
+        }
 
 
-def meter_summaries(database: Database, progress: Progress | None = None) -> list[MeterSummary]:
-    """By avoidable cost; those that could not be judged come last."""
-    found = refreshed(
-        database,
-        Subject("meter", MeterSummary, load_meters, _summaries, _in_fifties, 50, threads=False),
-        progress,
-    )
+METER_RESULTS = Subject("meter", MeterSummary, lambda touched: touched.units, load_meters, _lots, 2500)
+
+
+def by_avoidable_cost(meters: Iterable[MeterSummary]) -> list[MeterSummary]:
+    """Those that could not be judged come last."""
     return sorted(
-        found, key=lambda meter: (meter.avoidable_brl_year is None, -(meter.avoidable_brl_year or 0))
+        meters, key=lambda meter: (meter.avoidable_brl_year is None, -(meter.avoidable_brl_year or 0))
     )
 
 
 def meter_result(database: Database, unit: str) -> tuple[MeterInputs, MeterResult]:
     with database.read() as cursor:
-        meter, assumptions = load_meters(cursor, date.today(), unit).get(unit), load_assumptions(cursor)
+        meter, assumptions = load_meters(cursor, date.today(), [unit]).get(unit), load_assumptions(cursor)
         if meter is None:
-            like = nearest([unit], known_ids(cursor, CONSUMER_UNITS)).values()
-            raise FleetError(
-                notice("no_such_unit", text=unit), *(notice("did_you_mean", text=text) for text in like)
-            )
+            raise unknown_id(cursor, CONSUMER_UNITS, unit)
     return meter, next(analyse_meters([meter], assumptions, resources.reference()))

@@ -10,10 +10,12 @@ from lbo_core.ingest.tables import Table, read_sheet
 from lbo_core.ingest.workbooks import cell_text
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.records import PumpTest
-from lbo_core.store.database import Database
+from lbo_core.store.database import Cursor, Database
+from lbo_core.store.edits import changed_since
 from lbo_core.store.imports import Written
 from lbo_core.store.inputs import unsaved_test
 from lbo_core.store.layers import known_ids
+from lbo_core.workspace.access import Actor
 from lbo_core.workspace.importing import write_tables
 
 
@@ -49,13 +51,16 @@ def typed_test(
 
 def save_record(
     database: Database,
+    actor: Actor,
     kind: Kind,
     values: Mapping[str, object],
     source: str,
     decimal_comma: bool,
     *,
     new: bool,
+    seen_batch: int,
 ) -> Written:
+    """Refused if someone has written the same record after `seen_batch`, when the form was opened."""
     key = kind.key[0]
     if blank := [name for name in kind.key if not values[name] and name not in kind.optional_key]:
         raise FleetError(*(notice("expected_value", in_field=name) for name in blank))
@@ -64,16 +69,16 @@ def save_record(
         raise FleetError(*_problems(table))
     if table.records is None or not table.rows:
         raise FleetError(notice("bad_id"))
-    with database.read() as cursor:
-        if (
-            new
-            and kind.merges
-            and (record := table.records.column(key)[0].as_py()) in known_ids(cursor, kind)
-        ):
+    rows = table.records
+
+    def check(cursor: Cursor) -> None:
+        if new and kind.merges and (record := rows.column(key)[0].as_py()) in known_ids(cursor, kind):
             raise FleetError(notice("already_exists", text=record))
-    outcome = write_tables(
-        database, [replace(table, layout=table.layout and replace(table.layout, chosen={}))]
-    )
+        if last := changed_since(cursor, kind, rows, seen_batch):
+            raise FleetError(notice("edited_meanwhile", at=last[0].isoformat(), who=last[1]))
+
+    unremembered = replace(table, layout=table.layout and replace(table.layout, chosen={}))
+    outcome = write_tables(database, actor, [unremembered], check=check)
     if outcome.written is None:
         raise FleetError(*outcome.errors)
     return outcome.written

@@ -1,49 +1,34 @@
 """Keeps stored results up to date, recomputing only what has changed inputs."""
 
 import hashlib
-import os
 import threading
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Generator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Generic, TypeAlias, TypeVar
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 
 from lbo_core import resources
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs, StationInputs
 from lbo_core.model.records import Invoice
-from lbo_core.store import results, schema
+from lbo_core.store import results, staleness
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.settings import load_assumptions
+from lbo_core.store.staleness import State, Touched
 
 Progress: TypeAlias = Callable[[int, int], None]  # how many are done, and how many there are to do
 Inputs = TypeVar("Inputs", StationInputs, MeterInputs)
 Line = TypeVar("Line")
+# Lots that must be stored together. Each key has a summary, and a result to store or None.
+Lots: TypeAlias = Generator[Mapping[str, tuple[Line, object]], None, None]
 
 _INVOICES = TypeAdapter(tuple[Invoice, ...])
-# One bounded pool for all visitors; the simulator releases the GIL.
-_pool = ThreadPoolExecutor(os.cpu_count(), "lbo")
-_refreshing: dict[tuple[Path, str], threading.Lock] = defaultdict(threading.Lock)
-
-
-@dataclass(frozen=True)
-class Subject(Generic[Inputs, Line]):
-    """Stations, or meters."""
-
-    name: str
-    summary: type[Line]
-    load: Callable[[Cursor, date], Mapping[str, Inputs]]
-    # For each of the inputs, a summary and a result to store.
-    compute: Callable[[Database, Sequence[Inputs], Assumptions], list[tuple[Line, object]]]
-    batches: Callable[[Mapping[str, Inputs]], list[list[str]]]  # the keys that are computed together
-    save_every: int  # batches
-    threads: bool  # they help the simulator, and only slow plain Python down
 
 
 @cache
@@ -63,53 +48,85 @@ def input_hash(inputs: StationInputs | MeterInputs, assumptions: Assumptions) ->
     return hashlib.sha256(rest.encode() + _INVOICES.dump_json(inputs.invoices)).hexdigest()
 
 
-def _refresh(
-    database: Database, subject: Subject[Inputs, Line], progress: Progress | None
-) -> list[Line] | None:
-    """None if the data changed meanwhile."""
-    name, stamp_name = subject.name, f"{subject.name}_stamp"
-    with database.read() as cursor:
-        revision = schema.revision(cursor)
-        stamp = f"{revision} {model_version()} {date.today()}"  # a tariff may come into force overnight
-        if schema.get_meta(cursor, stamp_name) == stamp:
-            return results.load_summaries(cursor, name, subject.summary)
-        inputs, assumptions = subject.load(cursor, date.today()), load_assumptions(cursor)
-        stored = results.stored_hashes(cursor, name)
-    hashes = {key: input_hash(found, assumptions) for key, found in inputs.items()}
-    stale = [key for key in inputs if stored.get(key) != hashes[key]]
+def _state(cursor: Cursor) -> State:
+    return staleness.state_of(cursor, model_version(), date.today())
 
-    def computed(keys: list[str]) -> list[results.Computed]:
-        found = subject.compute(database, [inputs[key] for key in keys], assumptions)
-        return [results.Computed(key, hashes[key], *each) for key, each in zip(keys, found, strict=True)]
 
-    batches, done = subject.batches({key: inputs[key] for key in stale}), 0
-    for first in range(0, len(batches), subject.save_every):
-        if progress:
-            progress(done, len(stale))
-        fresh = []
-        for batch in (_pool.map if subject.threads else map)(
-            computed, batches[first : first + subject.save_every]
-        ):
-            fresh += batch
-            done += len(batch)
-            if progress:
-                progress(done, len(stale))
+@dataclass
+class Subject(Generic[Inputs, Line]):
+    """Stations, or meters."""
+
+    name: str
+    summary: type[Line]
+    touched: Callable[[Touched], set[str]]
+    load: Callable[[Cursor, date, Collection[str] | None], Mapping[str, Inputs]]
+    compute: Callable[[Database, Mapping[str, Inputs], Assumptions], Lots[Line]]
+    save_every: int
+    _locks: dict[Path, threading.Lock] = field(default_factory=lambda: defaultdict(threading.Lock))
+    # Each file's last finished set, which stays readable while the next is being stored.
+    _last: dict[Path, dict[int, Line]] = field(default_factory=dict)
+
+    def _summaries(self, database: Database, cursor: Cursor) -> list[Line]:
+        found = results.load_summaries(cursor, self.name, self.summary, self._last.get(database.path, {}))
+        self._last[database.path] = found
+        return list(found.values())
+
+    def stored(self, database: Database) -> tuple[list[Line], bool]:
+        """At once: the last finished summaries, if any can still be read, and whether they are current."""
+        with database.read() as cursor:
+            finished = staleness.finished_at(cursor, self.name)
+            if finished is None:
+                return list(self._last.get(database.path, {}).values()), False
+            try:
+                return self._summaries(database, cursor), finished == _state(cursor)
+            except ValidationError:  # stored by another version
+                return [], False
+
+    def _save(
+        self,
+        database: Database,
+        state: State,
+        fresh: list[results.Computed],
+        hashes: Mapping[str, str | None] | None,
+    ) -> bool:
+        """With every key's `hashes`, None for one that is gone, it finishes. False if it came too late."""
         with database.write() as cursor:
-            if schema.revision(cursor) != revision:
-                return None
-            results.save_results(cursor, name, fresh)
-            schema.set_meta(cursor, stamp_name, "")
-    with database.write() as cursor:
-        results.remove_results(cursor, name, stored.keys() - inputs.keys())
-        # Another process may have saved results too, perhaps with another version of the model.
-        if schema.revision(cursor) != revision or results.stored_hashes(cursor, name) != hashes:
-            return None
-        schema.set_meta(cursor, stamp_name, stamp)
-        return results.load_summaries(cursor, name, subject.summary)
+            if _state(cursor).basis != state.basis:
+                return False
+            gone = [key for key, found in (hashes or {}).items() if found is None]
+            results.save_results(cursor, self.name, fresh, gone)
+            # Another process may have saved results too, perhaps with another version of the model.
+            whole = hashes == dict.fromkeys(gone) | results.stored_hashes(cursor, self.name)
+            staleness.set_finished(cursor, self.name, state if whole else None)
+        return True
 
+    def _refresh(self, database: Database, progress: Progress | None) -> None:
+        """One pass, for the data as they are at its start. Imports made meanwhile are left to the next."""
+        with database.read() as cursor:
+            state, stored = _state(cursor), results.stored_hashes(cursor, self.name)
+            touched = staleness.touched_between(cursor, staleness.finished_at(cursor, self.name), state)
+            keys = self.touched(touched) if touched else None
+            inputs, assumptions = self.load(cursor, date.today(), keys), load_assumptions(cursor)
+        hashes = {key: input_hash(found, assumptions) for key, found in inputs.items()}
+        stale = {key: found for key, found in inputs.items() if stored.get(key) != hashes[key]}
+        fresh, done = list[results.Computed](), 0
+        if progress and stale:
+            progress(0, len(stale))
+        with closing(self.compute(database, stale, assumptions)) as lots:
+            for lot in lots:
+                fresh += (results.Computed(key, hashes[key], *each) for key, each in lot.items())
+                done += len(lot)
+                if progress:
+                    progress(done, len(stale))
+                if len(fresh) >= self.save_every and done < len(stale):
+                    if not self._save(database, state, fresh, None):
+                        return
+                    fresh = []
+        looked_at = stored.keys() if keys is None else stored.keys() & keys
+        self._save(database, state, fresh, {**stored, **dict.fromkeys(looked_at), **hashes})
 
-def refreshed(database: Database, subject: Subject[Inputs, Line], progress: Progress | None) -> list[Line]:
-    with _refreshing[database.path, subject.name]:
-        while (found := _refresh(database, subject, progress)) is None:
-            pass
-        return found
+    def refreshed(self, database: Database, progress: Progress | None = None) -> list[Line]:
+        with self._locks[database.path]:
+            while not (found := self.stored(database))[1]:
+                self._refresh(database, progress)
+            return found[0]

@@ -1,13 +1,15 @@
 import os
 import shutil
-import sys
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.server import serving
+from tests.support import command
 
 expect.set_options(timeout=30_000)
+# A request to another host is seen, and goes nowhere.
+ONLY_LOOPBACK = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
 @pytest.fixture(scope="session")
@@ -17,7 +19,7 @@ def browser():
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path)
+        browser = playwright.chromium.launch(executable_path=path, args=ONLY_LOOPBACK)
         yield browser
         browser.close()
 
@@ -27,10 +29,17 @@ def open_page(browser, home):
     """Opens a URL as a new visitor. Afterwards, checks that no page failed or called another host."""
     contexts, requested = [], []
 
-    def open_page(url, locale="en-GB"):
-        contexts.append(browser.new_context(locale=locale, viewport={"width": 1366, "height": 768}))
+    def record(request):
+        if "/oauth2/" not in request.frame.url:  # the test identity provider's own pages
+            requested.append(request.url)
+
+    def open_page(url, locale="en-GB", **options):
+        contexts.append(
+            browser.new_context(locale=locale, viewport={"width": 1366, "height": 768}, **options)
+        )
         page = contexts[-1].new_page()
-        page.on("request", lambda request: requested.append(request.url))
+        page.on("request", record)
+        page.on("websocket", lambda socket: requested.append(socket.url.replace("ws:", "http:")))
         page.set_default_timeout(30_000)
         page.goto(url)
         return page
@@ -45,5 +54,5 @@ def open_page(browser, home):
 
 @pytest.fixture
 def url(home):
-    with serving(lambda port: [sys.executable, "-m", "lbo_core.cli", "serve", "--port", port], home) as url:
+    with serving(lambda port: command("serve", "--port", port), home) as url:
         yield url

@@ -35,6 +35,9 @@ def test_an_older_file_is_migrated_with_its_rows(fleet, load, stored, monkeypatc
     with database_at(fleet.path).read() as cursor:
         assert cursor.execute("SELECT later FROM stations").fetchall() == [(7,)]
         assert schema.get_meta(cursor, "lbo_format") == str(len(schema.MIGRATIONS))
+    (copy,) = fleet.path.parent.glob(f"fleet-format-{len(schema.MIGRATIONS) - 1}-*.duckdb")
+    monkeypatch.undo()
+    assert list(Fleet(copy).export("stations").name) == ["A"]
 
 
 def test_a_migration_that_fails_changes_nothing(fleet, load, stored, monkeypatch):
@@ -71,7 +74,7 @@ def test_a_damaged_file_gives_a_message(fleet, load):
     load(STATION)
     database_at(fleet.path).close()
     fleet.path.write_bytes(fleet.path.read_bytes()[:20_000])
-    with pytest.raises(FleetError, match="cannot be used"):
+    with pytest.raises(FleetError, match="is damaged"):
         fleet.rank()
 
 

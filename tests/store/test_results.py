@@ -1,8 +1,12 @@
+import math
+from dataclasses import replace
+
 import pytest
 
 from lbo_core import resources
 from lbo_core.analysis import station
 from lbo_core.analysis.meter import summary
+from lbo_core.fleet import Fleet
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.settings import save_assumptions
@@ -73,3 +77,87 @@ def test_one_meters_failure_does_not_stop_the_others(fleet, load, monkeypatch):
     audit = summary.audit
     monkeypatch.setattr(summary, "audit", lambda m, *more: 1 / 0 if m.unit.id == "b" else audit(m, *more))
     assert [codes(row["notices"]) for row in fleet.meters()] == [[], ["analysis_failed"], []]
+
+
+def test_a_figure_that_is_no_number_fails_only_its_station(fleet, monkeypatch):
+    fleet.import_files(resources.sample_files())
+    analyse = station.examine
+
+    def spoiled(context, *more):
+        member, found = analyse(context, *more)
+        place = (math.nan, 0) if context.station.id == "norte" else None
+        return member, replace(found, summary=replace(found.summary, place=place))
+
+    monkeypatch.setattr(station, "examine", spoiled)
+    assert {row["station"]: codes(row["notices"]) for row in fleet.unranked()}["norte"] == ["analysis_failed"]
+    assert len(fleet.rank()) == 16
+
+
+def test_and_so_does_a_log_that_cannot_be_summed(fleet, load, monkeypatch):
+    fleet.import_files(resources.sample_files())
+    load("time,level_m\n2024-01-01 00:00,1\n", station="norte")
+    monkeypatch.setattr(computing.digests, "make_digest", lambda *_: 1 / 0)
+    assert {row["station"]: codes(row["notices"]) for row in fleet.unranked()}["norte"] == ["analysis_failed"]
+    assert len(fleet.rank()) == 16
+
+
+def test_an_invoice_loads_only_its_own_meter(computed, load, monkeypatch):
+    hashed, real = [], refreshing.input_hash
+    monkeypatch.setattr(
+        refreshing, "input_hash", lambda i, *more: hashed.append(i.station.id) or real(i, *more)
+    )
+    load("consumer_unit,year,month,energy_kwh\ncumbe,2017,8,80000\n")
+    assert computed() == hashed == ["cumbe"]
+
+
+def test_after_any_changes_the_results_are_those_of_a_fresh_start(fleet, load, tmp_path):
+    load("station,consumer_unit,motor_kw\na,1,100\nb,1,100\nc,2,100\nd,bare,50\n")
+    load("consumer_unit,year,month,energy_kwh,energy_brl\n1,2024,1,90000,45000\n2,2024,1,70000,35000\n")
+    changes = [
+        "station,year,month,volume_m3,head_m\na,2024,1,100000,90\nb,2024,1,100000,50\nc,2024,1,100000,99\n",
+        "station,year,month,volume_m3,head_m\nb,2024,1,100000,70\n",
+        "station,consumer_unit\nb,2\n",
+        "station,consumer_unit\nd,3\n",
+        "consumer_unit,year,month,energy_kwh,energy_brl\n2,2024,1,120000,60000\n",
+        "consumer_unit,valid_from,icms_pct,pis_cofins_pct\n,2020-01-01,25,5\n",
+        "station,time,flow_m3_h\ne,2024-01-01 00:00,1\n",
+        5,
+    ]
+    seen = []
+    for number, change in enumerate(changes):
+        fleet.undo(change) if isinstance(change, int) else load(change)
+        fresh = Fleet(fleet.backup(tmp_path / f"{number}.duckdb"))
+        with database_at(fresh.path).write() as cursor:
+            cursor.execute("DELETE FROM results; DELETE FROM meta WHERE name LIKE '%_state'")
+        found, expected = ((each.rank(), each.unranked(), each.meters()) for each in (fleet, fresh))
+        assert found == expected
+        assert found not in seen
+        seen.append(found)
+
+
+def test_processes_give_what_threads_do(fleet, tmp_path, monkeypatch):
+    on_threads = Fleet.demo(10, fleet.path).rank()
+    monkeypatch.setattr(computing, "_WORTH_PROCESSES", 1)
+    monkeypatch.delattr(computing.workers, "on_threads")
+    assert Fleet.demo(10, tmp_path / "other.duckdb").rank() == on_threads
+
+
+def test_the_old_ranking_stays_whole_while_the_new_one_is_stored(fleet, monkeypatch):
+    fleet.import_files(resources.sample_files())
+    database, subject, meanwhile = database_at(fleet.path), computing.STATION_RESULTS, []
+    old = subject.refreshed(database)
+    with database.write() as cursor:
+        save_assumptions(cursor, Assumptions(discount_rate=0.1))
+    monkeypatch.setattr(subject, "save_every", 2)
+    new = subject.refreshed(database, lambda *_: meanwhile.append(subject.stored(database)))
+    assert len(meanwhile) > 10
+    assert all(each == (old, False) for each in meanwhile)
+    assert new != old
+    assert subject.stored(database) == (new, True)
+
+
+def test_an_import_in_the_middle_of_a_run_is_not_missed(fleet, load, monkeypatch):
+    fleet.import_files(resources.sample_files())
+    monkeypatch.setattr(computing.STATION_RESULTS, "save_every", 2)
+    ranked = fleet.rank(progress=lambda done, _: done > 9 and load("station,name\ncatuca,Renamed\n"))
+    assert {row["station"]: row["name"] for row in ranked}["catuca"] == "Renamed"

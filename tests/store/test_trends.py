@@ -1,3 +1,5 @@
+import getpass
+
 import pytest
 from pytest import approx  # noqa: PT013
 
@@ -55,7 +57,7 @@ def test_a_saved_plan_keeps_its_figures(read, fleet, load):
     saved = fleet.invest(1e6, save_as=" Plano  2027 ")
     load(INVOICES.replace("90000,45000", "70000,35000"))
     (kept,) = fleet.plans()
-    assert kept == saved | {"name": "Plano 2027", "saved_at": kept["saved_at"]}
+    assert kept == saved | {"name": "Plano 2027", "saved_at": kept["saved_at"], "saved_by": getpass.getuser()}
     assert fleet.invest(1e6)["saving_brl_year"] < 0.5 * saved["saving_brl_year"]
     with pytest.raises(FleetError, match="already a plan"):
         fleet.invest(5, save_as="Plano 2027")

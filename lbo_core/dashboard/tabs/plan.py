@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from lbo_core.analysis.plan.results import Plan, Plans
-from lbo_core.dashboard import downloads, ui
+from lbo_core.dashboard import downloads, failures, ui
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.figures.economics import cash_flow
@@ -59,7 +59,7 @@ def _rule(shown: Shown, plan: Plan, subject: "Subject") -> None:
                 )
 
 
-@st.fragment
+@failures.fragment
 def _week(shown: Shown, plan: Plan, subject: "Subject") -> None:
     from lbo_core.analysis.studies.week import planned_week, todays_week
 

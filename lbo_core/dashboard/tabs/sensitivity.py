@@ -6,7 +6,7 @@ import streamlit as st
 from lbo_core.analysis.plan.results import Plan
 from lbo_core.analysis.results import Baseline, Indicators
 from lbo_core.analysis.studies.results import Outcome, Sensitivity
-from lbo_core.dashboard import ui
+from lbo_core.dashboard import failures, ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.reports.figures.sensitivity import against_inputs, against_shape
 from lbo_core.reports.recommendation import pumps_text
@@ -50,7 +50,7 @@ def _worth(shown: Shown, outcomes: dict[str, tuple[Outcome, ...]]) -> None:
     ui.paragraph(say("sensitivity.worth_help"), "small")
 
 
-@st.fragment
+@failures.fragment
 def _shape(shown: Shown, found: Sensitivity, own: Indicators) -> None:
     say, demand = shown.say, shown.today.demand
     ui.heading(say("sensitivity.shape"), say("sensitivity.shape_help"))

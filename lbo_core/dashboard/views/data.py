@@ -4,15 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from lbo_core.dashboard import record_form, ui, upload
+from lbo_core.dashboard import history, record_form, ui, upload
 from lbo_core.dashboard.inputs import field_label, value_text
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, SIGNALS, Kind
 from lbo_core.reports.spreadsheet import arrow_rows, for_excel
 from lbo_core.reports.table import Listing
-from lbo_core.store import imports
 from lbo_core.store.layers import row_counts, stored_rows
-from lbo_core.workspace.importing import undo
 
 _SHOWN_ROWS = 500
 
@@ -90,44 +88,19 @@ def _templates(visit: Visit) -> None:
         )
 
 
-def _history(visit: Visit) -> None:
-    say = visit.say
-    with visit.database.read() as cursor:
-        past = imports.past_imports(cursor)
-    if number := st.session_state.pop("undone", None):
-        ui.box("success", [say("data.undone", number=number)])
-    ui.paragraph(say("data.history_help" if past else "data.no_history"))
-    for entry in past[ui.page_of(len(past), 15, visit.key("history"))]:
-        with st.container(border=True, horizontal=True, vertical_alignment="center"):
-            what = say(
-                "data.import_line",
-                number=entry.import_id,
-                at=entry.made_at,
-                added=entry.added,
-                replaced=entry.replaced,
-            )
-            ui.paragraph(ui.joined(ui.strong(", ".join(entry.files)), " — ", what))
-            if entry.undone:
-                st.badge(say("data.was_undone"), color="gray")
-                continue
-            with st.popover(say("data.undo"), key=f"undo-{entry.import_id}"):
-                ui.paragraph(say("data.undo_warning"))
-                if st.button(say("data.undo_confirm"), type="primary", key=f"undo-confirm-{entry.import_id}"):
-                    undo(visit.database, entry.import_id)
-                    st.session_state["undone"] = entry.import_id
-                    st.rerun()
-
-
 def show(visit: Visit) -> None:
     ui.title(visit.say("page.data"))
     tabs = {
         "upload": upload.show,
         "stored": _stored,
         "edit": record_form.show,
-        "history": _history,
+        "history": history.show,
         "templates": _templates,
     }
     if visit.origin == "sample":
         ui.paragraph(visit.say("data.sample_help"))
         tabs = {name: tabs[name] for name in ("stored", "templates")}
+    elif not visit.can_write:
+        ui.paragraph(visit.say("notice.viewers_cannot_write"))
+        tabs = {name: tabs[name] for name in ("stored", "history", "templates")}
     tabs[ui.tabs(list(tabs), next(iter(tabs)), visit.say, visit.key("data-tabs"))](visit)

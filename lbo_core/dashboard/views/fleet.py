@@ -8,6 +8,7 @@ import streamlit as st
 from lbo_core.analysis.station_result import Summary
 from lbo_core.dashboard import downloads, fleet_notices, ui
 from lbo_core.dashboard.ranking_table import filtered, ranking_table
+from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import CONSUMER_UNITS
 from lbo_core.reports.figures.fleet import efficiency_against_bands, saving_against_payback
@@ -18,6 +19,7 @@ from lbo_core.reports.ranking import Ranked, ranked, totals
 from lbo_core.reports.station_tables import MEASURE_COLUMNS, measure_cells
 from lbo_core.reports.table import Listing
 from lbo_core.store.layers import known_ids
+from lbo_core.workspace.computing import STATION_RESULTS
 
 PAGE_SIZE = 20
 
@@ -25,7 +27,7 @@ PAGE_SIZE = 20
 def show_empty(visit: Visit) -> None:
     ui.title(visit.say("fleet.empty_title"))
     ui.paragraph(visit.say("fleet.empty"), "lead")
-    if st.button(visit.say("fleet.go_upload"), type="primary"):
+    if visit.can_write and st.button(visit.say("fleet.go_upload"), type="primary"):
         visit.go("data")
     with visit.database.read() as cursor:
         has_meters = bool(known_ids(cursor, CONSUMER_UNITS))
@@ -100,14 +102,15 @@ def _unranked(visit: Visit, summaries: Sequence[Summary]) -> None:
 
 
 def show(visit: Visit) -> None:
-    say, summaries = visit.say, visit.summaries()
+    say, (summaries, current) = visit.say, latest(visit, STATION_RESULTS)
     if not summaries:
         show_empty(visit)
         return
     limit_months = visit.assumptions().payback_limit_months
     with st.container(horizontal=True, vertical_alignment="center"):
         ui.title(say("fleet.title"))
-        downloads.fleet_files(visit)
+        if current:
+            downloads.fleet_files(visit)
     _answer(visit, summaries, limit_months)
     fleet_notices.wear(visit, summaries)
     fleet_notices.verified(visit, summaries)

@@ -11,6 +11,7 @@ from lbo_core.analysis.station_result import Summary
 from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.inputs import station_labels, typed_number
 from lbo_core.dashboard.ranking_table import ranking_table
+from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.views.fleet import PAGE_SIZE, show_empty
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import FleetError
@@ -19,6 +20,8 @@ from lbo_core.reports.figures.decisions import saving_against_budget, yearly_cas
 from lbo_core.reports.ranking import totals
 from lbo_core.reports.table import Listing
 from lbo_core.store import plans
+from lbo_core.workspace import editing
+from lbo_core.workspace.computing import STATION_RESULTS
 from lbo_core.workspace.deciding import portfolio
 
 
@@ -51,7 +54,12 @@ def _asked(visit: Visit, summaries: Sequence[Summary]) -> Portfolio:
     months = typed_number(limit, say)
     whole_months = int(months) if months % 1 == 0 else 0
     return portfolio(
-        visit.database, typed_number(budget, say), whole_months if limit.strip() else None, include, exclude
+        visit.database,
+        summaries,
+        typed_number(budget, say),
+        whole_months if limit.strip() else None,
+        include,
+        exclude,
     )
 
 
@@ -78,11 +86,11 @@ def _plan(visit: Visit, found: Portfolio) -> None:
         ui.show_table(investment.cash_flow_table(found, say))
 
 
-def _saved(visit: Visit, found: Portfolio) -> None:
+def _saved(visit: Visit, found: Portfolio, editable: bool) -> None:
     say = visit.say
     ui.heading(say("invest.saved"), say("invest.saved_help"))
     now = investment.plain_plan(found, resources.reference(), say)
-    if visit.can_edit:
+    if editable:
         with (
             st.form(visit.key("save-plan"), border=False, clear_on_submit=True),
             st.container(horizontal=True, vertical_alignment="bottom"),
@@ -90,10 +98,9 @@ def _saved(visit: Visit, found: Portfolio) -> None:
             name = st.text_input(say("invest.name"), width=360)
             if st.form_submit_button(say("invest.save")):
                 try:
-                    with visit.editing() as cursor:
-                        plans.save_plan(cursor, name, now)
+                    editing.save_plan(visit.database, visit.actor, name, now)
                 except FleetError as error:
-                    ui.box("error", map(say.notice, error.notices))
+                    ui.refusal(error)
     with visit.database.read() as cursor:
         saved = plans.saved_plans(cursor)
     if not saved:
@@ -116,17 +123,16 @@ def _saved(visit: Visit, found: Portfolio) -> None:
     if differing.rows:
         ui.paragraph(say("invest.differing"), "small")
         ui.listing(Listing(differing.header, differing.rows, lambda row: row), visit.key("differing"))
-    if visit.can_edit:
+    if editable:
         with st.popover(say("invest.delete")):
             doomed = st.selectbox(say("invest.name"), list(saved), key=visit.key("doomed"))
             if st.button(say("invest.delete_confirm"), type="primary"):
-                with visit.editing() as cursor:
-                    plans.delete_plan(cursor, doomed)
+                editing.delete_plan(visit.database, visit.actor, doomed)
                 st.rerun()
 
 
 def show(visit: Visit) -> None:
-    say, summaries = visit.say, visit.summaries()
+    say, (summaries, current) = visit.say, latest(visit, STATION_RESULTS)
     if not summaries:
         show_empty(visit)
         return
@@ -136,9 +142,10 @@ def show(visit: Visit) -> None:
     try:
         found = _asked(visit, summaries)
     except FleetError as error:
-        ui.box("error", map(say.notice, error.notices))
+        ui.refusal(error)
         return
-    with top:
-        downloads.fleet_files(visit, found)
+    if current:
+        with top:
+            downloads.fleet_files(visit, found)
     _plan(visit, found)
-    _saved(visit, found)
+    _saved(visit, found, current and visit.actor.can_edit)

@@ -7,12 +7,14 @@ import streamlit as st
 from lbo_core.analysis.meter.results import MeterSummary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.meter_view import show_meter
+from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.views.fleet import PAGE_SIZE
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.words import folded
 from lbo_core.reports.bill_tables import what_to_do
 from lbo_core.reports.figures.theme import RATINGS
 from lbo_core.reports.table import Listing
+from lbo_core.workspace.meters import METER_RESULTS, by_avoidable_cost
 
 
 def _answer(visit: Visit, meters: list[MeterSummary]) -> None:
@@ -22,7 +24,7 @@ def _answer(visit: Visit, meters: list[MeterSummary]) -> None:
         ui.paragraph(
             say("meters.nothing", count=len(judged)) if judged else say("meters.none_judged"), "lead"
         )
-        if not judged and visit.origin != "sample" and st.button(say("fleet.go_upload"), type="primary"):
+        if not judged and visit.can_write and st.button(say("fleet.go_upload"), type="primary"):
             visit.go("data")
         return
     ui.paragraph(
@@ -93,7 +95,7 @@ def show(visit: Visit) -> None:
         ui.title(say("bills.of_meter", text=unit))
         show_meter(visit, unit)
         return
-    meters = visit.meters()
+    meters = by_avoidable_cost(latest(visit, METER_RESULTS)[0])
     ui.title(say("meters.title"))
     _answer(visit, meters)
     if meters:

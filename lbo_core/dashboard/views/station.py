@@ -6,6 +6,7 @@ from lbo_core.analysis.results import Baseline
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.inputs import choose_station
+from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.tabs import show_tabs
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.dashboard.trial import Trial, trial_controls
@@ -18,7 +19,7 @@ from lbo_core.reports.ranking import ranked
 from lbo_core.reports.recommendation import baseline_verdict, range_text, recommendation
 from lbo_core.reports.station_tables import measure_figures
 from lbo_core.store.layers import known_ids
-from lbo_core.workspace.computing import result_in, station_context
+from lbo_core.workspace.computing import STATION_RESULTS, result_in, station_context
 from lbo_core.workspace.documents import station_report
 
 
@@ -26,7 +27,7 @@ def _choose(visit: Visit, names: dict[str, str | None]) -> str | None:
     """The station in the URL; without one, the top of the ranking."""
     if "id" in st.query_params:
         return choose_station(visit, names, None)
-    top = ranked(visit.summaries())
+    top = ranked(latest(visit, STATION_RESULTS)[0])
     return choose_station(visit, names, top[0][0].station if top else next(iter(names)))
 
 

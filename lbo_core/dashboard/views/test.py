@@ -7,7 +7,7 @@ import streamlit as st
 
 from lbo_core.analysis.field.pump_test import worked_out
 from lbo_core.analysis.field.results import Tested
-from lbo_core.dashboard import ui
+from lbo_core.dashboard import failures, ui
 from lbo_core.dashboard.inputs import choose_station, field_label, typed_text
 from lbo_core.dashboard.views.fleet import show_empty
 from lbo_core.dashboard.visit import Visit
@@ -16,6 +16,7 @@ from lbo_core.model.notice import FleetError
 from lbo_core.model.records import Station
 from lbo_core.reports.field_tables import tested_lines
 from lbo_core.reports.table import lines_table
+from lbo_core.store.edits import last_batch
 from lbo_core.store.layers import known_ids, stored_rows
 from lbo_core.workspace.computing import station_context
 from lbo_core.workspace.records import save_record, typed_test
@@ -73,7 +74,7 @@ def _result(visit: Visit, found: Tested | None) -> None:
         ui.box("caution", map(say.notice, found.notices))
 
 
-@st.fragment
+@failures.fragment
 def _form(visit: Visit, station: Station, earlier: list[dict[str, Any]]) -> None:
     say, key = visit.say, visit.key(f"test-{station.id}-{st.session_state.setdefault('test-round', 0)}")
     left, right = st.columns([3, 2], gap="medium")
@@ -97,14 +98,26 @@ def _form(visit: Visit, station: Station, earlier: list[dict[str, Any]]) -> None
     if test and any((row["pump"], row["date"]) == (test.pump, test.date) for row in earlier):
         ui.box("caution", [say("test.replaces")])
     if not visit.can_write:
-        ui.paragraph(say("test.sample"), "small")
+        ui.paragraph(
+            say("test.sample" if visit.origin == "sample" else "notice.viewers_cannot_write"), "small"
+        )
     elif st.button(say("test.save"), type="primary"):
         try:
             written = save_record(
-                visit.database, PUMP_TESTS, entered, say("test.title"), say.code == "pt", new=True
+                visit.database,
+                visit.actor,
+                PUMP_TESTS,
+                entered,
+                say("test.title"),
+                say.code == "pt",
+                new=True,
+                seen_batch=st.session_state["test-batch"],
             )
         except FleetError as error:
-            ui.box("error", map(say.notice, error.notices))
+            ui.refusal(error)
+            if error.notices[0].code == "edited_meanwhile":  # a fresh form would lose the readings
+                ui.paragraph(say("edit.save_again"))
+                st.session_state["test-batch"] = visit.last_batch()
             return
         st.session_state["test-saved"] = [say("test.saved"), *map(say.notice, written_notices(written))]
         st.session_state["test-round"] += 1
@@ -131,4 +144,5 @@ def show(visit: Visit) -> None:
         ui.box("success", [*saved, ui.link(say("test.see"), visit.url("station", station, "tests"))])
     with visit.database.read() as cursor:
         earlier = stored_rows(cursor, PUMP_TESTS, station).to_pylist()
+        st.session_state["test-batch"] = last_batch(cursor)
     _form(visit, station_context(visit.database, station).station, earlier)

@@ -1,0 +1,34 @@
+"""Runs a command, and has the last word on its errors."""
+
+import io
+import logging
+import os
+import sys
+from itertools import pairwise
+
+from lbo_core import resources
+from lbo_core.cli.commands import app
+from lbo_core.model.notice import FleetError
+
+
+def _in_words(error: Exception) -> str:
+    from lbo_core.reports.language import Language
+
+    words = [part for word in sys.argv for part in word.split("=")]
+    code = dict(pairwise(words)).get("--lang", os.environ.get("LBO_LANG"))
+    say = Language("pt" if code == "pt" else "en", command_line=True)
+    if isinstance(error, FleetError):
+        return " ".join(map(say.notice, error.notices)) if error.args == error.notices else str(error)
+    logging.getLogger("lbo_core").error("A command failed", exc_info=error)
+    return say("cli.failed", path=resources.log_path())
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")  # whatever the console's code page
+    resources.log_to_file()
+    try:
+        app()
+    except Exception as error:
+        sys.exit(_in_words(error))

@@ -1,0 +1,45 @@
+"""The last word on errors: the visitor gets a message, and the log gets the traceback."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+import streamlit as st
+
+from lbo_core.dashboard import ui
+from lbo_core.model.notice import FleetError
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+@contextmanager
+def in_words() -> Iterator[None]:
+    try:
+        yield
+    except FleetError as error:
+        ui.refusal(error)
+    except Exception:
+        logging.getLogger("lbo_core").exception("A page failed")
+        ui.box("error", [ui.language()("shell.failed")])
+
+
+def fragment(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """It runs again by itself, outside the page's own guard."""
+    return st.fragment(in_words()(draw))
+
+
+def logged(make: Callable[[], Result]) -> Callable[[], Result]:
+    """For a download, which is made outside any page. Streamlit tells the visitor."""
+
+    @wraps(make)
+    def made() -> Result:
+        try:
+            return make()
+        except Exception:
+            logging.getLogger("lbo_core").exception("A download failed")
+            raise
+
+    return made

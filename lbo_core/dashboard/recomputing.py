@@ -1,0 +1,46 @@
+"""Results for a page: the current ones, or else the last ones, under the progress of the next."""
+
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.visit import Visit
+from lbo_core.model.notice import FleetError
+from lbo_core.workspace.background import Job, job_for
+from lbo_core.workspace.refreshing import Subject
+
+Line = TypeVar("Line")
+
+_WORTH_WAITING_S = 1.5  # a small change should not flash the old figures first
+
+
+@st.fragment(run_every=1)
+def _progress(visit: Visit, subject: str, job: Job) -> None:
+    if not job.is_alive():
+        st.rerun()
+    say, (done, total) = visit.say, job.progress
+    text = say(f"progress.{subject}s", done=done, total=total) if total else say("progress.checking")
+    compiling = subject == "station" and total and not done
+    st.progress(done / max(total, 1), f"{text}. {say('progress.first_time')}" if compiling else text)
+
+
+def latest(visit: Visit, subject: Subject[Any, Line]) -> tuple[list[Line], bool]:
+    """And whether they are current. With none to show yet, the page stops at the progress."""
+    found, current = subject.stored(visit.database)
+    if current:
+        return found, True
+    job = job_for(visit.database, subject)
+    job.join(_WORTH_WAITING_S)
+    if job.failure:
+        if not found:
+            raise FleetError(*job.failure)
+        ui.box("error", [*map(visit.say.notice, job.failure), visit.say("progress.outdated")])
+        return found, False
+    if not job.is_alive():
+        return subject.stored(visit.database)[0], True
+    ui.box("caution" if found else "info", [visit.say("progress.old_shown" if found else "progress.first")])
+    _progress(visit, subject.name, job)
+    if not found:
+        st.stop()
+    return found, False

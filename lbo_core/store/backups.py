@@ -1,0 +1,56 @@
+"""Backing a fleet up and restoring it, while others are using it."""
+
+from pathlib import Path
+
+from lbo_core.model.notice import FleetError, notice
+from lbo_core.store import files, schema
+from lbo_core.store.database import Database, database_at
+from lbo_core.store.edits import record_edit
+
+
+def back_up(database: Database, target: Path | None = None) -> Path:
+    """To a new file, or to a dated one in a folder; by default, beside the fleet."""
+    if not database.path.exists():
+        raise FleetError(notice("nothing_to_back_up", path=str(database.path)))
+    target = target or database.path.parent
+    if target.is_dir():
+        target = files.dated(target / database.path.name, "backup")
+    if target.exists():
+        raise FleetError(notice("backup_exists", path=str(target)))
+    if not target.parent.is_dir():
+        raise FleetError(notice("no_such_folder", path=str(target.parent)))
+    with database.outside_transaction() as cursor:
+        try:
+            with files.failures_of(target):
+                files.copy_to(cursor, target)
+        except FleetError as error:
+            (found,) = error.notices
+            if found.code == "damaged_fleet_file":  # which is of the file that was read
+                found.values["path"] = str(database.path)
+            raise
+    return target.resolve()
+
+
+def restore(database: Database, source: Path, who: str | None) -> Path | None:
+    """The backup is read whole before anything changes. Gives where the fleet that it replaced now is."""
+    other = database_at(source)
+    if other is database:
+        raise FleetError(notice("restore_from_itself", path=str(source)))
+    if not other.path.is_file():
+        raise FleetError(notice("no_such_backup", path=str(source)))
+    other.close()
+    with files.scratch_beside(database.path) as scratch:
+        with files.failures_of(source), files.connect(None) as cursor:
+            if not files.has_content(other.path):
+                raise FleetError(notice("not_a_fleet_file", path=str(source)))
+            with files.attached(cursor, other.path, read_only=True) as name:
+                cursor.execute(f"USE {name}")
+                if not schema.format_version(cursor, source):
+                    raise FleetError(notice("not_a_fleet_file", path=str(source)))
+                database.path.parent.mkdir(parents=True, exist_ok=True)
+                files.copy_to(cursor, scratch)
+        with files.failures_of(database.path), files.connect(scratch) as cursor:
+            schema.migrate(cursor, schema.format_version(cursor, source))
+            record_edit(cursor, who, "restore", source.name)
+            cursor.execute("CHECKPOINT")
+        return database.replace_with(scratch)

@@ -1,0 +1,43 @@
+"""Who changed what, and when."""
+
+from datetime import datetime
+from typing import Literal, NamedTuple, TypeAlias
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection as Cursor
+
+from lbo_core.ingest.kinds import Kind
+from lbo_core.store.writing import same
+
+What: TypeAlias = Literal["undo", "assumptions", "plan_saved", "plan_deleted", "restore"]
+
+
+class Edit(NamedTuple):
+    made_at: datetime
+    made_by: str | None
+    what: What
+    detail: str  # an import's number, a plan's or a file's name, or the names of assumptions
+
+
+def record_edit(cursor: Cursor, who: str | None, what: What, detail: str) -> None:
+    cursor.execute("INSERT INTO edits VALUES (?, ?, ?, ?)", [datetime.now(), who, what, detail])
+
+
+def past_edits(cursor: Cursor) -> list[Edit]:
+    """Newest first."""
+    return [Edit(*row) for row in cursor.execute("FROM edits ORDER BY rowid DESC").fetchall()]
+
+
+def last_batch(cursor: Cursor) -> int:
+    """Batches are numbered in order, and an undone one keeps its number."""
+    return int(cursor.execute("SELECT coalesce(max(batch), 0) FROM batches").fetchall()[0][0])
+
+
+def changed_since(
+    cursor: Cursor, kind: Kind, rows: pa.Table, batch: int
+) -> tuple[datetime, str | None] | None:
+    """When and by whom any of the records with these rows' keys was last written, if after `batch`."""
+    cursor.register("typed", rows)
+    query = f"""SELECT made_at, made_by FROM {kind.name} old JOIN typed ON {same(kind.key, "old", "typed")}
+        JOIN batches USING (batch) JOIN imports USING (import_id) WHERE batch > ? ORDER BY batch DESC"""
+    return next(iter(cursor.execute(query, [batch]).fetchall()), None)

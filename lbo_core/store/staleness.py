@@ -1,0 +1,64 @@
+"""Which stored results may be out of date, found without loading the whole fleet."""
+
+from datetime import date
+from typing import NamedTuple
+
+from duckdb import DuckDBPyConnection as Cursor
+
+from lbo_core.ingest.kinds import KINDS
+from lbo_core.store.edits import last_batch
+from lbo_core.store.schema import get_meta, revision, set_meta
+
+_MOST_TOUCHED = 1000  # beyond which it is as quick to look at all
+
+
+class State(NamedTuple):
+    """All that results depend on. Within one `basis`, only further imports can have changed anything."""
+
+    basis: str
+    batch: int
+
+
+class Touched(NamedTuple):
+    stations: set[str]
+    units: set[str]
+
+
+def state_of(cursor: Cursor, model_version: str, today: date) -> State:
+    """`today` counts because a tariff may come into force overnight."""
+    imports, restored_at = cursor.execute(
+        "SELECT (SELECT count(*) FROM imports), (SELECT max(made_at) FROM edits WHERE what = 'restore')"
+    ).fetchall()[0]
+    # Each import raises the revision by one; the rest of it counts undoing and assumptions.
+    return State(f"{model_version} {today} {revision(cursor) - imports} {restored_at}", last_batch(cursor))
+
+
+def finished_at(cursor: Cursor, subject: str) -> State | None:
+    """The state that the stored results are all of. None while they are of several."""
+    basis, _, batch = (get_meta(cursor, f"{subject}_state") or "").rpartition("|")
+    return State(basis, int(batch)) if basis else None
+
+
+def set_finished(cursor: Cursor, subject: str, state: State | None) -> None:
+    set_meta(cursor, f"{subject}_state", f"{state.basis}|{state.batch}" if state else "")
+
+
+def touched_between(cursor: Cursor, old: State | None, new: State) -> Touched | None:
+    """Whole meters, with every station that was ever on one of them. None means that any may be."""
+    if old is None or old.basis != new.basis:
+        return None
+    touched = Touched(set(), set())
+    for (name,) in cursor.execute(
+        "SELECT DISTINCT kind FROM batches WHERE batch > ?", [old.batch]
+    ).fetchall():
+        owner = KINDS[name].key[0]
+        if name == "tax_rates" or owner not in ("station", "consumer_unit"):
+            return None
+        rows = "readings JOIN series USING (series_id)" if name == "measurements" else name
+        found = cursor.execute(f"SELECT DISTINCT {owner} FROM {rows} WHERE batch > ?", [old.batch]).fetchall()
+        (touched.stations if owner == "station" else touched.units).update(key for (key,) in found)
+    links = cursor.execute("SELECT DISTINCT station, consumer_unit FROM stations WHERE consumer_unit NOTNULL")
+    pairs = links.fetchall()
+    touched.units.update(unit for station, unit in pairs if station in touched.stations)
+    touched.stations.update(station for station, unit in pairs if unit in touched.units)
+    return touched if len(touched.stations) + len(touched.units) <= _MOST_TOUCHED else None

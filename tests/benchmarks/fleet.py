@@ -1,0 +1,144 @@
+"""A whole utility: analysing it, one new invoice, the pages, and starting up. About 20 minutes.
+
+Arguments, if any, are a folder that keeps the fleets for another run, and their sizes.
+"""
+
+import itertools
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from statistics import median
+
+import psutil
+from playwright.sync_api import sync_playwright
+
+from lbo_core.dashboard.tabs import _TABS
+from lbo_core.fleet import Fleet
+from lbo_core.store.database import database_at
+from tests.browser.server import serving
+from tests.support import command
+
+_DRAWN = """() => document.querySelector('.lbo-title') && !document.querySelector('[data-stale=true]')
+    && document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'"""
+_kwh = itertools.count(int(time.time()) % 1000)
+
+
+def timed(work):
+    start_s = time.perf_counter()
+    work()
+    return time.perf_counter() - start_s
+
+
+def run(*words):
+    """Seconds, and the peak resident memory of the command and its workers together, in GB."""
+    start_s, peak = time.perf_counter(), 0
+    with psutil.Popen(command(*words), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while True:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children())))
+            with suppress(psutil.TimeoutExpired):
+                assert process.wait(0.2) == 0
+                return time.perf_counter() - start_s, peak / 1e9
+
+
+def new_invoice(fleet):
+    """A corrected last invoice, for the top station that has a meter to itself."""
+    stations = fleet.export("stations").drop_duplicates("consumer_unit", keep=False).set_index("station")
+    station = next(row["station"] for row in fleet.rank() if row["station"] in stations.index)
+    invoices = fleet.export("invoices")
+    last = invoices[invoices.consumer_unit == stations.consumer_unit[station]].tail(1)
+
+    def written():
+        more_kwh = next(_kwh) + 1
+        changed = last.assign(energy_kwh=last.energy_kwh + more_kwh, offpeak_kwh=last.offpeak_kwh + more_kwh)
+        changed.to_csv(path := fleet.path.with_name("invoice.csv"), index=False)
+        return path
+
+    return written
+
+
+def until_drawn(page, action):
+    """From the action until the server has finished and the browser shows it, charts included."""
+    start_s = time.perf_counter()
+    action()
+    page.wait_for_selector("[data-testid=stApp][data-test-script-state=running]", timeout=5000)
+    page.wait_for_function(_DRAWN, timeout=300_000)
+    return time.perf_counter() - start_s
+
+
+def pages(fleet):
+    invoice, logged = new_invoice(fleet), fleet.export("pump_tests").station
+    stations = [logged[0], fleet.export("measurements").station[0], fleet.rank()[0]["station"]]
+    with (
+        serving(lambda port: command("serve", "--port", port, "--db", fleet.path), fleet.path.parent) as url,
+        sync_playwright() as playwright,
+    ):
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(locale="en-GB")
+
+        def opened(name):
+            return until_drawn(page, page.get_by_test_id("stTopNavLink").filter(has_text=name).click)
+
+        print(f"  the server's first page: {until_drawn(page, lambda: page.goto(url)):.1f} s")
+        opened("Station")
+        for name in ("Fleet", "Investment", "Over time", "Station"):
+            times_s = [(opened("Data"), opened(name))[1] for _ in range(4)][1:]
+            print(f"  {name} page, warm: {median(times_s):.2f} s")
+
+        def after_invoice():
+            opened("Data")
+            path = invoice()
+            return timed(lambda: (fleet.import_files(path), opened("Fleet")))
+
+        print(
+            f"  an invoice imported, and the Fleet page drawn: {median(after_invoice() for _ in range(3)):.2f} s"
+        )
+        tabs_s = {}
+        for station in stations:
+            until_drawn(page, lambda station=station: page.goto(f"{url}/station?id={station}&tab=notes"))
+            for group in page.get_by_role("tab").all():
+                name = group.inner_text()
+                tabs_s[station, name] = until_drawn(page, group.click)
+                for view in page.locator("[data-testid=stButtonGroup]").first.get_by_role("radio").all()[1:]:
+                    tabs_s[station, name, view.inner_text()] = until_drawn(page, view.click)
+        slowest = sorted(tabs_s, key=tabs_s.get)[-4:]
+        print(
+            f"  {len(tabs_s)} views of {len(_TABS)} tabs, each opened once: median {median(tabs_s.values()):.2f} s"
+        )
+        print("  slowest:", "; ".join(f"{key[-1]} {tabs_s[key]:.2f} s" for key in reversed(slowest)))
+
+
+def main(folder, sizes):
+    os.environ["LBO_HOME"] = str(folder)
+    Fleet.sample().rank()  # compiles, if need be
+    lbo = [Path(sys.executable).with_name("lbo"), "--help"]
+    help_s = median(timed(lambda: subprocess.run(lbo, capture_output=True, check=True)) for _ in range(7))
+    print(f"lbo --help: {help_s:.2f} s")
+    for size in sizes:
+        fleet = Fleet(folder / f"{size}.duckdb")
+        if not fleet.path.exists():
+            Fleet.demo(size, fleet.path)
+            database_at(fleet.path).close()
+            print(
+                "{:,} stations: lbo rank in {:.1f} s, {:.2f} GB".format(
+                    size, *run("rank", "--db", fleet.path, "--format", "json")
+                )
+            )
+        invoice = new_invoice(fleet)
+        again_s = median(
+            timed(lambda path=invoice(), f=fleet: (f.import_files(path), f.rank())) for _ in range(3)
+        )
+        print(f"  an invoice imported, and Fleet.rank(): {again_s:.2f} s", flush=True)
+        if size == 5000:
+            pages(fleet)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        main(
+            Path(sys.argv[1] if sys.argv[1:] else name), list(map(int, sys.argv[2:])) or (1000, 5000, 10_000)
+        )

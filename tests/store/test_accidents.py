@@ -1,0 +1,117 @@
+"""A process that is killed, and a disk that fills."""
+
+import multiprocessing
+import random
+import shutil
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lbo_core.fleet import Fleet
+from lbo_core.store.database import database_at
+from lbo_core.store.layers import row_counts
+from tests.store.test_formats import unpacked
+from tests.support import command, exports
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
+
+
+@pytest.fixture
+def files(file, tmp_path):
+    times = pd.date_range("2024-01-01", periods=100_000, freq="min")
+    values = np.random.default_rng(0).uniform(1, 5, (len(times), 2)).round(3)
+    log = pd.DataFrame({"station": "a", "time": times, "flow_m3_h": values[:, 0], "level_m": values[:, 1]})
+    log.to_csv(tmp_path / "log.csv", index=False)
+    invoices = "".join(f"u{unit},2024,{month},1000\n" for unit in range(100) for month in range(1, 13))
+    return [
+        file("station,name\na,Renamed\nb,B\n", "a.csv"),
+        tmp_path / "log.csv",
+        file(f"consumer_unit,year,month,energy_kwh\n{invoices}", "z.csv"),
+    ]
+
+
+def contents(path):
+    with database_at(path).read() as cursor:
+        found = row_counts(cursor)
+    found |= {"names": list(Fleet(path).export("stations").name), "imports": len(Fleet(path).imports())}
+    database_at(path).close()
+    return found
+
+
+def import_telling_when_it_writes(path, files, writing):
+    from lbo_core.store import imports
+
+    write = imports.write_import
+    imports.write_import = lambda *arguments: writing.set() or write(*arguments)
+    Fleet(path).import_files(files)
+    database_at(path).close()
+
+
+def test_kill_9_during_an_import_leaves_all_of_it_or_none(fleet, load, files, tmp_path):
+    load("station,name\na,A\n")
+    nothing = contents(fleet.path)
+    # Forked from a process that has the libraries loaded, so that the time goes to importing.
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload([__name__])
+
+    def after(number, wait_s):
+        """Killed that long into its writing; gives what is left, and how long it lived."""
+        path, writing = tmp_path / f"{number}.duckdb", context.Event()
+        shutil.copy(fleet.path, path)
+        process = context.Process(target=import_telling_when_it_writes, args=(path, files, writing))
+        process.start()
+        assert writing.wait(120)
+        start_s = time.monotonic()
+        process.join(wait_s)
+        lived_s = time.monotonic() - start_s
+        process.kill()
+        process.join()
+        return contents(path), lived_s, process.exitcode
+
+    everything, whole_s, _ = after("whole", 120)
+    assert (everything["measurements"], everything["invoices"], everything["imports"]) == (200_000, 1200, 2)
+    chance, killed = random.Random(0), []
+    for number in range(100):
+        left, _, code = after(number, chance.uniform(0, whole_s))
+        assert left in (nothing, everything)
+        killed += [(number, left)] * (code == -9)
+        if len(killed) == 20:
+            break
+    assert len(killed) == 20
+    path = tmp_path / f"{next(number for number, left in killed if left == nothing)}.duckdb"
+    Fleet(path).import_files(files)
+    assert contents(path) == everything
+
+
+def on_a_full_disk(*words):
+    """No file may grow past 200 kB, which fails a write just as a full disk does."""
+    limited = ["sh", "-c", 'trap "" XFSZ; ulimit -f 400; exec "$@"', "sh", *command(*words)]
+    run = subprocess.run(limited, capture_output=True, text=True, check=False)
+    assert run.returncode == 1
+    assert "no room on the disk" in run.stderr
+    assert "Traceback" not in run.stderr
+
+
+def test_a_full_disk_gives_a_message_and_loses_nothing(fleet, load, files, tmp_path):
+    load("station,name\na,A\n")
+    backup, before = fleet.backup(), exports(fleet)
+    database_at(fleet.path).close()
+    for words in (["import", *files], ["backup", tmp_path / "b.duckdb"], ["restore", backup]):
+        on_a_full_disk(*words, "--db", fleet.path)
+        assert exports(fleet) == before
+    assert sorted(path.name for path in tmp_path.glob("*.duckdb*") if path.suffix != ".gate") == [
+        backup.name,
+        fleet.path.name,
+    ]
+    assert fleet.import_files(files)["import"] == 2
+
+
+def test_with_no_room_for_its_backup_a_file_is_not_migrated(tmp_path):
+    path = unpacked(1, tmp_path)
+    before = path.read_bytes()
+    on_a_full_disk("imports", "--db", path)
+    assert path.read_bytes() == before

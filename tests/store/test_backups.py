@@ -1,0 +1,143 @@
+import getpass
+import subprocess
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import duckdb
+import pytest
+
+from lbo_core.fleet import Fleet, FleetError
+from lbo_core.store import schema
+from lbo_core.store.database import database_at
+from lbo_core.store.edits import past_edits
+from tests.support import command, exports
+
+STATION = "station,name\na,A\n"
+
+
+def closed(fleet):
+    database_at(fleet.path).close()
+    return fleet.path
+
+
+def test_a_backup_restores_to_identical_exports(fleet, load, lbo, tmp_path):
+    Fleet.demo(8, fleet.path)
+    load("station,curve,flow_l_s,head_m\nsyn-00001,system,10,50\n")
+    load("month,flag\n2025-01,red_1\n")
+    load("consumer_unit,valid_from,icms_pct\nx,2020-01-01,25\n")
+    load("station,name\nsyn-00001,Renamed\n")
+    fleet.invest(1e5, save_as="kept")
+
+    def everything(fleet):
+        return exports(fleet), fleet.imports(), fleet.plans(), fleet.rank()
+
+    before = everything(fleet)
+    assert all(text.count("\n") > 1 for text in before[0].values())
+    backup = lbo("backup", tmp_path / "it's a copy.duckdb").out.strip()
+    load(STATION)
+    later = exports(fleet)
+
+    run = lbo("restore", backup)
+    assert everything(fleet) == before
+    (kept,) = tmp_path.glob("fleet-before-restore-*.duckdb")
+    assert str(kept) in run.err
+    assert exports(Fleet(kept)) == later
+    with database_at(fleet.path).read() as cursor:
+        assert past_edits(cursor)[0][1:] == (getpass.getuser(), "restore", "it's a copy.duckdb")
+
+    elsewhere = Fleet(tmp_path / "new" / "machine.duckdb")
+    assert elsewhere.restore(backup) is None
+    assert everything(elsewhere) == before
+    elsewhere.undo(5)
+    assert "Renamed" not in exports(elsewhere)["stations"]
+    assert not list(tmp_path.rglob("*.part*"))
+
+
+def test_both_work_from_another_process_while_this_one_keeps_reading_and_writing(
+    fleet, load, stored, tmp_path
+):
+    stop, seen = threading.Event(), []
+
+    def write():
+        for number in range(10_000):
+            load(f"station,name\na,{number}\nb,{number}\n")
+            if stop.is_set():
+                return
+
+    def read():
+        while not stop.is_set():
+            seen.append(len(set(stored("stations", "name"))))
+
+    load("station,name\na,first\nb,first\n")
+    with ThreadPoolExecutor(3) as pool:
+        busy = [pool.submit(each) for each in (write, read, read)]
+        try:
+            here = fleet.backup()
+            for name in ("backup", "restore"):
+                subprocess.run(
+                    command(name, tmp_path / "b.duckdb", "--db", fleet.path), check=True, timeout=100
+                )
+        finally:
+            stop.set()
+        for each in busy:
+            each.result()
+    assert set(seen) == {1}
+    assert [Fleet(path).export("stations").name.nunique() for path in (here, tmp_path / "b.duckdb")] == [1, 1]
+
+
+def test_a_backup_never_replaces_a_file_or_makes_up_a_fleet(fleet, load, file, tmp_path):
+    with pytest.raises(FleetError, match="no fleet at"):
+        fleet.backup()
+    load(STATION)
+    for target, message in (
+        (file("mine"), "already exists"),
+        (fleet.path, "already exists"),
+        (tmp_path / "no" / "b", "no folder"),
+    ):
+        with pytest.raises(FleetError, match=message):
+            fleet.backup(target)
+    assert len({fleet.backup(tmp_path), fleet.backup(tmp_path), fleet.backup()}) == 3
+
+
+def spoil(path):
+    """A few bytes in each block of data, after the three headers."""
+    content = bytearray(path.read_bytes())
+    for at in range(3 * 4096 + 100, len(content), 256 * 1024):
+        content[at : at + 4] = b"\xde\xad\xbe\xef"
+    return bytes(content)
+
+
+def test_what_is_not_a_sound_backup_is_refused_and_changes_nothing(fleet, load, file, tmp_path):
+    load(STATION)
+    backup, newer = fleet.backup(), Fleet(fleet.backup())
+    with database_at(newer.path).write() as cursor:
+        schema.set_meta(cursor, "lbo_format", "999")
+    with duckdb.connect(tmp_path / "other.duckdb") as other:
+        other.execute("CREATE TABLE mine (x INTEGER)")
+    load("station\nb\n")
+    before = exports(fleet)
+    for path, message in (
+        (tmp_path / "absent", "There is no file"),
+        (fleet.path, "the fleet itself"),
+        (file(STATION), "not a fleet file"),
+        (file(""), "not a fleet file"),
+        (tmp_path / "other.duckdb", "not a fleet file"),
+        (newer.path, "newer LBO Fleet"),
+        (file(backup.read_bytes()[:100_000], "cut.duckdb"), "cut.duckdb is damaged"),
+        (file(spoil(backup), "spoiled.duckdb"), "spoiled.duckdb is damaged"),
+    ):
+        with pytest.raises(FleetError, match=message):
+            fleet.restore(path)
+    assert exports(fleet) == before
+    assert not [*tmp_path.glob("*before-restore*"), *tmp_path.glob("*.part*")]
+
+
+def test_a_damaged_fleet_is_restored_and_still_kept(fleet, load):
+    load(STATION)
+    before, backup = exports(fleet), fleet.backup()
+    fleet.path.write_bytes(damaged := spoil(closed(fleet)))
+    for attempt in (fleet.rank, fleet.backup):
+        with pytest.raises(FleetError, match=r"fleet\.duckdb is damaged.*lbo restore"):
+            attempt()
+    assert fleet.restore(backup).read_bytes() == damaged
+    assert exports(fleet) == before

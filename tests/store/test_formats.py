@@ -1,0 +1,81 @@
+"""Each format's own fleet file, written by the code of its day, still opens whole.
+
+After adding a migration, run `python -m tests.store.test_formats` to keep a file of the new format.
+"""
+
+import gzip
+import io
+import json
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from lbo_core import resources
+from lbo_core.fleet import Fleet
+from lbo_core.ingest.kinds import KINDS
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.store.database import database_at
+from lbo_core.store.schema import MIGRATIONS
+from lbo_core.store.settings import load_assumptions, save_assumptions
+
+FORMATS = Path(__file__).with_name("formats")
+LATER_IMPORTS = (
+    "station,time,flow_m3_h,level_m\ncumbe,2024-01-01 00:00,10,1.5\ncumbe,2024-01-01 00:05,11,1.6\n",
+    "month,flag\n2025-01,yellow\n",
+    "consumer_unit,valid_from,icms_pct\ncumbe,2020-01-01,25\n",
+    "station,name\nnorte,Undone\n",
+    "station,name\nnorte,Renamed\n",
+)
+
+
+def unpacked(version, folder):
+    path = folder / f"{version}.duckdb"
+    path.write_bytes(gzip.decompress((FORMATS / f"{version}.duckdb.gz").read_bytes()))
+    return path
+
+
+@pytest.mark.parametrize("restored", [False, True])
+@pytest.mark.parametrize("version", range(1, len(MIGRATIONS) + 1))
+def test_a_file_of_each_format_opens_whole(version, restored, tmp_path):
+    path = unpacked(version, tmp_path)
+    fleet = Fleet(tmp_path / "restored.duckdb" if restored else path)
+    if restored:
+        fleet.restore(path)
+    expected = json.loads(gzip.decompress((FORMATS / f"{version}.json.gz").read_bytes()))
+    for kind, text in expected["exports"].items():
+        columns = list(pd.read_csv(io.StringIO(text)).columns)
+        assert fleet.export(kind)[columns].to_csv(index=False, lineterminator="\n") == text
+    for found, then in zip(fleet.imports(), expected["imports"], strict=True):
+        assert found.items() >= then.items()
+    assert fleet.plans() == expected["plans"]
+    with database_at(fleet.path).read() as cursor:
+        assert load_assumptions(cursor) == Assumptions(discount_rate=0.1)
+    assert len(list(tmp_path.glob("*-format-*.duckdb"))) == (version < len(MIGRATIONS) and not restored)
+    assert len(fleet.rank()) == 17
+    fleet.undo(6)
+    assert fleet.export("stations").set_index("station").name["norte"] == "Sistema Norte"
+
+
+def keep_todays(folder):
+    fleet = Fleet(folder / "fleet.duckdb")
+    fleet.import_files(resources.sample_files())
+    for text in LATER_IMPORTS:
+        (folder / "later.csv").write_text(text)
+        fleet.import_files(folder / "later.csv")
+    fleet.undo(5)
+    with database_at(fleet.path).write() as cursor:
+        save_assumptions(cursor, Assumptions(discount_rate=0.1))
+    fleet.invest(500_000, save_as="A plan")
+    rows = {kind: fleet.export(kind).to_csv(index=False, lineterminator="\n") for kind in KINDS}
+    expected = json.dumps({"exports": rows, "imports": fleet.imports(), "plans": fleet.plans()})
+    database_at(fleet.path).close()
+    for suffix, content in (("duckdb", fleet.path.read_bytes()), ("json", expected.encode())):
+        with (FORMATS / f"{len(MIGRATIONS)}.{suffix}.gz").open("xb") as file:
+            file.write(gzip.compress(content, mtime=0))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        keep_todays(Path(name))

@@ -1,0 +1,166 @@
+"""Roles, the sign-in file, and two people editing at once."""
+
+import getpass
+import re
+
+import pytest
+
+from lbo_core import resources
+from lbo_core.cli import serving
+from lbo_core.fleet import FleetError
+from lbo_core.ingest.kinds import PUMP_TESTS, STATIONS
+from lbo_core.ingest.source import Source
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.store.database import database_at
+from lbo_core.store.edits import last_batch, past_edits
+from lbo_core.workspace import editing, importing
+from lbo_core.workspace.access import Actor
+from lbo_core.workspace.records import save_record
+from lbo_core.workspace.sharing import read_sign_in
+from tests.support import codes, exports, sign_in_text
+
+VIEWER, FIRST, SECOND = (
+    Actor("v@example.org", False),
+    Actor("1@example.org", True),
+    Actor("2@example.org", True),
+)
+
+
+@pytest.fixture
+def database(fleet, load):
+    load("station,name\na,A\nb,B\n")
+    return database_at(fleet.path)
+
+
+def edit(database, actor, seen_batch=1, **values):
+    kind = PUMP_TESTS if "pump" in values else STATIONS
+    return save_record(database, actor, kind, values, "form", False, new=False, seen_batch=seen_batch)
+
+
+def edits(database):
+    with database.read() as cursor:
+        return [each[1:] for each in reversed(past_edits(cursor))]
+
+
+def test_a_viewer_is_refused_at_every_write_and_an_editor_is_recorded(fleet, database):
+    def upload(actor):
+        tables = importing.read_sources(database, [Source("c.csv", b"station\nc\n")])
+        if errors := importing.write_tables(database, actor, tables).errors:
+            raise FleetError(*errors)
+
+    writes = [
+        upload,
+        lambda actor: edit(database, actor, station="a", name="New"),
+        lambda actor: importing.undo(database, actor, 2),
+        lambda actor: editing.change_assumptions(
+            database, actor, Assumptions(), Assumptions(discount_rate=0.1)
+        ),
+        lambda actor: editing.save_plan(database, actor, "P", {}),
+        lambda actor: editing.delete_plan(database, actor, "P"),
+        lambda actor: editing.backup_bytes(database, actor),
+    ]
+    for write in writes:
+        before = exports(fleet), fleet.imports(), fleet.plans(), edits(database)
+        with pytest.raises(FleetError) as refused:
+            write(VIEWER)
+        assert codes(refused.value.notices) == ["viewers_cannot_write"]
+        assert (exports(fleet), fleet.imports(), fleet.plans(), edits(database)) == before
+        write(FIRST)
+    assert [each["by"] for each in fleet.imports()] == [FIRST.name, FIRST.name, getpass.getuser()]
+    assert edits(database) == [
+        (FIRST.name, "undo", "2"),
+        (FIRST.name, "assumptions", "discount_rate"),
+        (FIRST.name, "plan_saved", "P"),
+        (FIRST.name, "plan_deleted", "P"),
+    ]
+
+
+def test_no_page_writes_except_through_that_gate():
+    pages = "\n".join(path.read_text("utf-8") for path in (resources.PACKAGE / "dashboard").rglob("*.py"))
+    assert re.findall(r"database\.(?:write|outside_transaction|replace_with)|local_actor\(", pages) == [
+        "local_actor("
+    ]
+
+
+@pytest.mark.parametrize(
+    ("mine", "unrelated"),
+    [
+        ({"station": "a"}, {"station": "b"}),
+        (
+            {"station": "a", "pump": "1", "date": "01/02/2024"},
+            {"station": "a", "pump": "2", "date": "01/02/2024"},
+        ),
+    ],
+)
+def test_the_second_to_edit_a_record_is_told_and_overwrites_nothing(fleet, database, mine, unrelated):
+    edit(database, FIRST, **mine, head_m="10")
+    before = exports(fleet)
+    with pytest.raises(FleetError) as refused:
+        edit(database, SECOND, **mine, head_m="20")
+    (told,) = refused.value.notices
+    assert (told.code, told.values["who"], exports(fleet)) == ("edited_meanwhile", FIRST.name, before)
+    assert edit(database, SECOND, **unrelated, head_m="20").import_id
+    with database.read() as cursor:
+        seen_batch = last_batch(cursor)
+    assert edit(database, SECOND, seen_batch, **mine, head_m="20").import_id
+
+
+def test_and_so_is_the_second_to_edit_the_assumptions(database):
+    editing.change_assumptions(database, FIRST, Assumptions(), Assumptions(discount_rate=0.1))
+    with pytest.raises(FleetError) as refused:
+        editing.change_assumptions(database, SECOND, Assumptions(), Assumptions(horizon_years=10))
+    assert refused.value.notices[0].values["who"] == FIRST.name
+    assert len(edits(database)) == 1
+
+
+@pytest.mark.parametrize(
+    ("email", "can_edit"),
+    [
+        ("EDITOR@example.org", True),
+        ("anyone@example.org", False),
+        ("anyone@works.example.org", True),
+        ("intern@works.example.org", False),
+        ("editor@example.org.example.com", None),
+        ("editor@example.org@example.com", None),
+        ("example.org", None),
+        ("", None),
+    ],
+)
+def test_roles_go_by_address_and_then_by_domain(file, email, can_edit):
+    roles = {
+        "editors": ["Editor@example.org", "*@works.example.org"],
+        "viewers": ["*@example.org", "intern@works.example.org"],
+    }
+    actor = read_sign_in(file(sign_in_text(**roles))).actor(email)
+    assert (actor and actor.can_edit) is can_edit
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("[auth]", "[auth", "cannot be read"),
+        ("client_secret", "secret", "lacks: client_secret"),
+        ("x" * 32, "short", "at least 32 random"),
+        ("/oauth2callback", "", "redirect_uri must be"),
+        ("editors", "editor", r"needs a \[roles\]"),
+        ('["editor@example.org"]', '"editor@example.org"', r"needs a \[roles\]"),
+        ("editor@example.org", "*", r"needs a \[roles\]"),
+    ],
+)
+def test_a_bad_sign_in_file_stops_the_server_from_starting(lbo, file, monkeypatch, old, new, message):
+    monkeypatch.delattr(serving, "run")
+    run = lbo("serve", "--auth", file(sign_in_text().replace(old, new)))
+    assert run.failed
+    assert re.search(message, run.err)
+
+
+def test_serving_beyond_loopback_needs_sign_in_or_a_flag_that_says_so(lbo, file, monkeypatch):
+    started = []
+    monkeypatch.setattr(serving, "run", lambda flags, *_: started.append(flags))
+    for host in ("0.0.0.0", "::", "", "192.0.2.1", "lbo.example.org"):
+        assert "not served beyond this computer without sign-in" in lbo("serve", "--host", host).err
+    assert started == []
+    assert not lbo("serve", "--host", "0.0.0.0", "--allow-no-sign-in").failed
+    assert not lbo("serve", "--host", "0.0.0.0", "--auth", file(sign_in_text())).failed
+    assert "--server.allowedHosts=lbo.example.org" in started[1]
+    assert "--server.allowedHosts=*" not in started[1]
