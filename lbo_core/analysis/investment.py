@@ -48,12 +48,11 @@ def _has_works(summary: Summary, part: Measure) -> bool:
 
 def _choices(stations: Sequence[Summary], request: Request) -> list[Picks]:
     """For one meter. A station that is forced in may take longer than the limit, if it must."""
+    excluded = [i for i, station in enumerate(stations) if station.station in request.exclude]
     allowed = [
         list(zip(stations, parts, strict=True))
         for parts in zip(*(station.packages for station in stations), strict=True)
-        if not any(
-            s.station in request.exclude and _has_works(s, p) for s, p in zip(stations, parts, strict=True)
-        )
+        if not (excluded and any(_has_works(stations[i], parts[i]) for i in excluded))
     ]
     forced = [i for i, station in enumerate(stations) if station.station in request.include]
     for i in forced:
@@ -61,7 +60,7 @@ def _choices(stations: Sequence[Summary], request: Request) -> list[Picks]:
         allowed = working or [picks for picks in allowed if picks[i][1].kind != "keep"]
         if not allowed:
             raise FleetError(notice("nothing_to_force", text=stations[i].name))
-    if all(station.station in request.exclude for station in stations):
+    if len(excluded) == len(stations):
         return [[]]
     in_time = [
         picks for picks in allowed if (picks[0][1].own_payback_months or 0) <= request.payback_limit_months

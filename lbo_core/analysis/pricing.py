@@ -19,7 +19,7 @@ from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Conventions, Tariff
 from lbo_core.model.reference import BillingRules, Reference
-from lbo_core.model.units import Floats, Quantity
+from lbo_core.model.units import Floats
 
 # Tariffs further apart than this are of different years, and comparing them would invent a saving.
 SAME_TARIFF_YEAR_DAYS = 183
@@ -81,20 +81,28 @@ class Pricing:
     ) -> Costs:
         """For a `usage` shaped (years, months)."""
         bill = self.bill(usage, contract, prices)
-        bill_brl = yearly_brl(bill.total_brl)
-
-        def first_year(line_brl: Quantity) -> float:
-            return float(yearly_brl(np.broadcast_to(line_brl, bill.total_brl.shape))[0])
+        lines_brl = np.empty((5, *bill.total_brl.shape))
+        lines = (
+            bill.total_brl,
+            bill.energy_brl,
+            bill.demand_brl + bill.unused_demand_brl,
+            bill.overrun_brl,
+            bill.tax_brl,
+        )
+        for row, line_brl in zip(lines_brl, lines, strict=True):
+            row[:] = line_brl
+        by_year_brl = yearly(lines_brl)
+        bill_brl, (energy_brl, demand_brl, overrun_brl, tax_brl) = by_year_brl[0], by_year_brl[1:, 0].tolist()
 
         blue = contract is not None and prices.modality == "blue"
         return Costs(
             modality=prices.modality,
             contracted_kw=float(np.ravel(contract.contracted_kw)[0]) if contract else None,
             contracted_peak_kw=float(np.ravel(contract.contracted_peak_kw)[0]) if contract and blue else None,
-            energy_brl=first_year(bill.energy_brl),
-            demand_brl=first_year(bill.demand_brl + bill.unused_demand_brl),
-            overrun_brl=first_year(bill.overrun_brl),
-            tax_brl=first_year(bill.tax_brl),
+            energy_brl=energy_brl,
+            demand_brl=demand_brl,
+            overrun_brl=overrun_brl,
+            tax_brl=tax_brl,
             bill_brl=tuple(bill_brl.tolist()),
             present_value_brl=float(bill_brl @ discount_factors(assumptions)),
         )
@@ -105,9 +113,9 @@ class Pricing:
         return min(each, key=lambda costs: costs.present_value_brl)
 
 
-def yearly_brl(monthly_brl: Floats) -> Floats:
-    """A year's cost from its months, or from fewer that stand for it, along the last axis."""
-    return np.asarray(12 * monthly_brl.mean(-1))
+def yearly(monthly: Floats) -> Floats:
+    """A year's total from its months, or from fewer that stand for it, along the last axis."""
+    return np.asarray(monthly.sum(-1) / monthly.shape[-1] * 12)
 
 
 def _doubts(meter: MeterInputs, tariff: Tariff, pricing: Pricing) -> Iterator[Notice]:

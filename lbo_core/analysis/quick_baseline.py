@@ -7,7 +7,7 @@ import numpy as np
 from lbo_core.analysis.context import Context
 from lbo_core.analysis.new_pumps import Design, compare, design_pumps, same_duty_design
 from lbo_core.analysis.operation import Duty, operation
-from lbo_core.analysis.pricing import Pricing, yearly_brl
+from lbo_core.analysis.pricing import Pricing, yearly
 from lbo_core.analysis.results import Baseline, Curves, Operation
 from lbo_core.analysis.running import Running
 from lbo_core.analysis.today import Present
@@ -70,7 +70,7 @@ def quick_baseline(
     if isinstance(pricing := context.pricing, Pricing):
         usage = running[:, :1].usage(design.power_kw[:, :1], design.billed_kw[:, :1], present.other_load_kw)
         bills = (pricing.bill(usage, pricing.best_contract(usage, p), p).total_brl for p in pricing.options)
-        score = np.min([yearly_brl(bill)[:, 0] for bill in bills], axis=0)
+        score = np.min([yearly(bill)[:, 0] for bill in bills], axis=0)
     best = int(score.argmin())
 
     duty = Duty(flows_m3_s[best], heads_m[best], design.power_kw[best])

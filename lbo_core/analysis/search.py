@@ -10,7 +10,7 @@ from lbo_core.analysis.context import Context
 from lbo_core.analysis.economics import discount_factors
 from lbo_core.analysis.float_switch import Switching
 from lbo_core.analysis.new_pumps import Design, design_pumps
-from lbo_core.analysis.pricing import Pricing, yearly_brl
+from lbo_core.analysis.pricing import Pricing, yearly
 from lbo_core.analysis.results import Candidate, Demand, Infeasible, Search, Series
 from lbo_core.analysis.running import Running
 from lbo_core.analysis.system import Systems
@@ -132,7 +132,7 @@ def evaluate(
     usage = running.usage(design.power_kw[a, p], design.billed_kw[a, p], other_load_kw)
     global_cost_brl = {}
     for prices in pricing.options:
-        bill_brl = yearly_brl(pricing.bill(usage, pricing.best_contract(usage, prices), prices).total_brl)
+        bill_brl = yearly(pricing.bill(usage, pricing.best_contract(usage, prices), prices).total_brl)
         global_cost_brl[prices.modality] = cost_brl = np.full(reason.shape, np.nan)
         cost_brl[feasible] = design.capex_brl[a, p, 0] + bill_brl @ discount_factors(context.assumptions)
     return Evaluated(

@@ -23,8 +23,8 @@ def _cheapest_kw(
     tried_kw = np.maximum(tried_kw, least_kw)
     # The candidates go on the last axis, as NumPy is quickest when that is the longest.
     usage, contract = Usage(0.0, 0.0, 0.0, months_kw[..., None]), Contract(tried_kw[..., None, :])
-    prices = Prices("green", False, 0, 0, 0, np.expand_dims(price_brl_kw, -1), 0)
-    taxes = Taxes(np.expand_dims(taxes.factor, -1), np.expand_dims(taxes.unused_demand_factor, -1))
+    prices = Prices("green", False, 0, 0, 0, np.asarray(price_brl_kw)[..., None], 0)
+    taxes = Taxes(np.asarray(taxes.factor)[..., None], np.asarray(taxes.unused_demand_factor)[..., None])
     cost_brl = monthly_bill(usage, contract, prices, taxes, rules).total_brl.sum(-2)
     lowest_brl = cost_brl.min(-1, keepdims=True)
     # Of contracts that cost the same, the highest leaves the most room before an overrun.

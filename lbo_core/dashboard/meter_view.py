@@ -53,7 +53,7 @@ def _curve(meter: MeterInputs, study: ContractStudy, say: Language) -> None:
     if not isinstance(months, Months) or best.terms.contracted_kw is None:
         return
     marks = {
-        role: (option.terms.contracted_kw or 0, study.yearly_brl(option.total_brl))
+        role: (option.terms.contracted_kw or 0, study.yearly(option.total_brl))
         for role, option in (("current", study.current), ("best", best))
     }
     curves = {}
@@ -64,7 +64,7 @@ def _curve(meter: MeterInputs, study: ContractStudy, say: Language) -> None:
             tried_kw = np.union1d(
                 np.linspace(max(0.75 * min(ends), least_kw), 1.2 * max(ends) + 5, 200).round(), ends
             )
-            curves[name] = (tried_kw, study.yearly_brl(1) * months.cost_curve(best.terms, name, tried_kw))
+            curves[name] = (tried_kw, study.yearly(1) * months.cost_curve(best.terms, name, tried_kw))
     ui.heading(
         say("bills.curve"),
         say("bills.curve_help", contract=contract_text(Terms("", best.terms.modality), say)),

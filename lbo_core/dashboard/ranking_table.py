@@ -53,8 +53,10 @@ def filtered(visit: Visit, summaries: list[Summary]) -> tuple[list[Summary], Ord
             st.text_input(
                 say("filter.search"), placeholder=say("filter.search_hint"), key=visit.key("search")
             )
-        )
-        matching = [s for s in summaries if text.strip() in folded(f"{s.name} {s.station} {s.system or ''}")]
+        ).strip()
+        matching = [
+            s for s in summaries if not text or text in folded(f"{s.name} {s.station} {s.system or ''}")
+        ]
         for name, value_of in _FILTERS.items():
             values = {value for s in summaries for value in value_of(s) if value}
             labels = {value: value if name == "system" else say(f"{name}.{value}") for value in values}

@@ -34,15 +34,15 @@ def option_rows(study: ContractStudy, say: Language) -> list[tuple[str, ...]]:
     roles += [("other", option) for option in study.options if all(option.terms != o.terms for _, o in roles)]
     rows: list[tuple[str, ...]] = []
     for role, option in roles:
-        saving_brl = study.yearly_brl(study.current.total_brl - option.total_brl)
+        saving_brl = study.yearly(study.current.total_brl - option.total_brl)
         text = contract_text(option.terms, say).split(" ", 1)[1]  # without its article
         rows.append(
             (
                 say(f"bills.role.{role}"),
                 text[0].upper() + text[1:],
-                say.reais(study.yearly_brl(option.total_brl)),
+                say.reais(study.yearly(option.total_brl)),
                 MISSING if role == "current" else say.reais(saving_brl),
-                say.reais(study.yearly_brl(option.risen_brl)),
+                say.reais(study.yearly(option.risen_brl)),
                 say.brl(option.investment_brl or None),
             )
         )

@@ -9,8 +9,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
+from babel import Locale
 from babel.dates import format_date, format_datetime, get_day_names
-from babel.numbers import format_decimal
+from babel.numbers import format_decimal, parse_pattern
 
 from lbo_core.model.notice import Lacking, Notice
 
@@ -18,7 +19,8 @@ Code: TypeAlias = Literal["en", "pt"]
 
 MISSING = "—"
 _SPACE = "\u00a0"  # a figure and its unit stay on one line
-_LOCALES = {"en": "en_GB", "pt": "pt_BR"}
+_LOCALES = {"en": Locale("en", "GB"), "pt": Locale("pt", "BR")}
+_pattern = cache(parse_pattern)
 
 
 def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, list[str]]]:
@@ -82,8 +84,8 @@ class Language(string.Formatter):
     def number(self, value: float | None, decimals: int = 0, unit: str = "") -> str:
         if value is None:
             return MISSING
-        pattern = "#,##0" + "." * (decimals > 0) + "0" * decimals
-        text = format_decimal(round(value, decimals) + 0, pattern, self._locale)  # + 0: never "-0"
+        pattern = _pattern("#,##0" + "." * (decimals > 0) + "0" * decimals)
+        text = pattern.apply(round(value, decimals) + 0, self._locale)  # + 0: never "-0"
         return Figure(text.replace("-", "−") + (_SPACE + unit if unit else ""), value, unit)
 
     def exact(self, value: float) -> str:

@@ -17,13 +17,16 @@ from statistics import median
 import psutil
 from playwright.sync_api import sync_playwright
 
-from lbo_core.dashboard.tabs import _TABS
 from lbo_core.fleet import Fleet
 from lbo_core.store.database import database_at
 from tests.browser.server import serving
 from tests.support import command
 
-_DRAWN = """() => document.querySelector('.lbo-title') && !document.querySelector('[data-stale=true]')
+# Polling would miss a short run.
+_WATCH_RUNS = """new MutationObserver(all => { window.ran ||= all.some(c => c.oldValue === 'running') })
+    .observe(document,
+        {subtree: true, attributeOldValue: true, attributeFilter: ['data-test-script-state']})"""
+_DRAWN = """() => window.ran && !document.querySelector('[data-stale=true], [role=progressbar]')
     && document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'"""
 _kwh = itertools.count(int(time.time()) % 1000)
 
@@ -62,12 +65,22 @@ def new_invoice(fleet):
     return written
 
 
+def ranked_again(fleet):
+    invoice = new_invoice(fleet)
+
+    def once():
+        path = invoice()
+        return timed(lambda: (fleet.import_files(path), fleet.rank()))
+
+    return median(once() for _ in range(3))
+
+
 def until_drawn(page, action):
     """From the action until the server has finished and the browser shows it, charts included."""
+    page.evaluate("window.ran = false")
     start_s = time.perf_counter()
     action()
-    page.wait_for_selector("[data-testid=stApp][data-test-script-state=running]", timeout=5000)
-    page.wait_for_function(_DRAWN, timeout=300_000)
+    page.wait_for_function(_DRAWN, timeout=60_000)
     return time.perf_counter() - start_s
 
 
@@ -79,6 +92,7 @@ def pages(fleet):
         sync_playwright() as playwright,
     ):
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(locale="en-GB")
+        page.add_init_script(_WATCH_RUNS)
 
         def opened(name):
             return until_drawn(page, page.get_by_test_id("stTopNavLink").filter(has_text=name).click)
@@ -94,9 +108,7 @@ def pages(fleet):
             path = invoice()
             return timed(lambda: (fleet.import_files(path), opened("Fleet")))
 
-        print(
-            f"  an invoice imported, and the Fleet page drawn: {median(after_invoice() for _ in range(3)):.2f} s"
-        )
+        print(f"  an invoice, until the page is drawn: {median(after_invoice() for _ in range(3)):.2f} s")
         tabs_s = {}
         for station in stations:
             until_drawn(page, lambda station=station: page.goto(f"{url}/station?id={station}&tab=notes"))
@@ -104,11 +116,10 @@ def pages(fleet):
                 name = group.inner_text()
                 tabs_s[station, name] = until_drawn(page, group.click)
                 for view in page.locator("[data-testid=stButtonGroup]").first.get_by_role("radio").all()[1:]:
-                    tabs_s[station, name, view.inner_text()] = until_drawn(page, view.click)
+                    if not view.is_checked():
+                        tabs_s[station, name, view.inner_text()] = until_drawn(page, view.click)
         slowest = sorted(tabs_s, key=tabs_s.get)[-4:]
-        print(
-            f"  {len(tabs_s)} views of {len(_TABS)} tabs, each opened once: median {median(tabs_s.values()):.2f} s"
-        )
+        print(f"  {len(tabs_s)} views of stations, each opened once: median {median(tabs_s.values()):.2f} s")
         print("  slowest:", "; ".join(f"{key[-1]} {tabs_s[key]:.2f} s" for key in reversed(slowest)))
 
 
@@ -128,11 +139,7 @@ def main(folder, sizes):
                     size, *run("rank", "--db", fleet.path, "--format", "json")
                 )
             )
-        invoice = new_invoice(fleet)
-        again_s = median(
-            timed(lambda path=invoice(), f=fleet: (f.import_files(path), f.rank())) for _ in range(3)
-        )
-        print(f"  an invoice imported, and Fleet.rank(): {again_s:.2f} s", flush=True)
+        print(f"  an invoice, until Fleet.rank() returns: {ranked_again(fleet):.2f} s", flush=True)
         if size == 5000:
             pages(fleet)
 

@@ -103,12 +103,12 @@ class ContractStudy:
     demand_only: bool  # energy could not be priced, and is in no total
     notices: tuple[Notice, ...]
 
-    def yearly_brl(self, total_brl: float) -> float:
+    def yearly(self, total_brl: float) -> float:
         return total_brl * 12 / self.months
 
     @property
     def saving_brl_year(self) -> float:
-        return self.yearly_brl(self.current.total_brl - self.best.total_brl)
+        return self.yearly(self.current.total_brl - self.best.total_brl)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lbo_core.analysis.pricing import Pricing
+from lbo_core.analysis.pricing import Pricing, yearly
 from lbo_core.analysis.results import Costs
 from lbo_core.billing.bill import Usage
 from lbo_core.model.assumptions import Assumptions
@@ -15,7 +15,7 @@ _LEAST_CONTRACT_SAVING = 0.01  # of the bill: less is within the model's own err
 
 
 def yearly_kwh(usage: Usage) -> Floats:
-    return np.asarray(12 * np.mean(np.add(usage.peak_kwh, usage.offpeak_kwh), axis=-1))
+    return yearly(np.add(usage.peak_kwh, usage.offpeak_kwh))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from lbo_core.analysis.plan.lineups import Lineup
 from lbo_core.analysis.plan.results import Plan
 from lbo_core.analysis.plan.schedule import Pumping, Scheduler, Solution, Timeline
 from lbo_core.analysis.plan.storage import on_the_calendar, rates_of
-from lbo_core.analysis.pricing import yearly_brl
+from lbo_core.analysis.pricing import yearly
 from lbo_core.analysis.results import Costs
 from lbo_core.billing.bill import Usage
 from lbo_core.billing.prices import Prices
@@ -71,7 +71,7 @@ class Bounder:
         steps = np.tile(self.caps.ravel(), (len(self._flow_m3_s), 1))
         kw = demand_kw(self.lineup, steps, self.site.present.other_load_kw)[:years].reshape(years, -1, 2)
         idle = self.usage(np.zeros((*kw.shape[:2], 3)), kw)
-        charge_brl = yearly_brl(pricing.bill(idle, pricing.best_contract(idle, prices), prices).total_brl)
+        charge_brl = yearly(pricing.bill(idle, pricing.best_contract(idle, prices), prices).total_brl)
         to_year = self.site.context.year_days / self.timeline.days
 
         week_kwh, chosen = np.empty((years, 3)), np.empty(years, np.int64)

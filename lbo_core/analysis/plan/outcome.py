@@ -11,7 +11,7 @@ from lbo_core.analysis.plan.costing import Costed, Site
 from lbo_core.analysis.plan.lineups import Lineup
 from lbo_core.analysis.plan.results import Plan
 from lbo_core.analysis.plan.tuning import least_band_pct
-from lbo_core.analysis.pricing import yearly_brl
+from lbo_core.analysis.pricing import yearly
 from lbo_core.billing.bill import Usage
 from lbo_core.hydraulics import rules
 from lbo_core.hydraulics.kernels import OFFPEAK, PEAK
@@ -33,9 +33,7 @@ def _causes_brl(site: Site, found: Costed) -> dict[str, float]:
     prices = pricing.of_modality(first.modality)
 
     def bill_brl(usage: Usage) -> float:
-        return float(
-            yearly_brl(pricing.bill(usage, pricing.best_contract(usage, prices), prices).total_brl)[0]
-        )
+        return float(yearly(pricing.bill(usage, pricing.best_contract(usage, prices), prices).total_brl)[0])
 
     less = np.divide(after.peak_kwh + after.offpeak_kwh, before.peak_kwh + before.offpeak_kwh)
     contract_brl = first.bill_brl[0]

@@ -13,7 +13,7 @@ from lbo_core.analysis.plan.outcome import plan_of, shortfall
 from lbo_core.analysis.plan.results import Plan, Plans
 from lbo_core.analysis.plan.storage import storage_of
 from lbo_core.analysis.plan.tuning import Tuner, cheaper
-from lbo_core.analysis.pricing import yearly_brl
+from lbo_core.analysis.pricing import yearly
 from lbo_core.analysis.results import Search
 from lbo_core.analysis.search import Grid
 from lbo_core.analysis.today import Present
@@ -59,7 +59,7 @@ def _switched_brl(site: Site, lineup: Lineup, switches: Sequence[Rule]) -> Float
     usage = running.usage(lineup.power_kw[:, -1], lineup.billed_kw[:, -1], site.present.other_load_kw)
     bills = (pricing.bill(usage, pricing.best_contract(usage, p), p).total_brl for p in pricing.options)
     factors = discount_factors(context.assumptions)
-    return np.asarray(lineup.capex_brl + np.min([yearly_brl(bill) @ factors for bill in bills], axis=0))
+    return np.asarray(lineup.capex_brl + np.min([yearly(bill) @ factors for bill in bills], axis=0))
 
 
 def _switches_of(

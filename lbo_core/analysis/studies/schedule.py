@@ -6,7 +6,7 @@ import numpy as np
 
 from lbo_core.analysis.demand import hourly_m3_s
 from lbo_core.analysis.plan.bound import Bounder
-from lbo_core.analysis.pricing import yearly_brl
+from lbo_core.analysis.pricing import yearly
 from lbo_core.analysis.running import following
 from lbo_core.analysis.studies.results import Schedule
 from lbo_core.hydraulics.kernels import PEAK
@@ -23,7 +23,7 @@ def _current_brl_month(bounder: Bounder) -> float:
         usage = replace(running.usage(duty.power_kw, duty.power_kw), offpeak_kw=usage.offpeak_kw)
     usage = usage.with_energy_times(1 / context.growth[:, None])
     bill = pricing.bill(usage, pricing.actual_contract(usage), pricing.current)
-    return float(yearly_brl(bill.total_brl)[0]) / 12
+    return float(yearly(bill.total_brl)[0]) / 12
 
 
 def optimal_schedule(bounder: Bounder) -> Schedule | Lacking:

@@ -22,6 +22,7 @@ from lbo_core.store.layers import known_ids
 from lbo_core.workspace.computing import STATION_RESULTS
 
 PAGE_SIZE = 20
+_MOST_POINTS = 500  # more are a blot, and slow to draw
 
 
 def show_empty(visit: Visit) -> None:
@@ -63,8 +64,9 @@ def _charts(visit: Visit, shown: Ranked, on_page: Ranked, limit_months: int) -> 
     height = max(380, 110 + 22 * len(rated))
     left, right = st.columns(2, gap="large")
     with left:
-        ui.heading(say("fleet.scatter"), say("fleet.scatter_help"))
-        clickable(visit, saving_against_payback(shown, limit_months, say, height), "scatter")
+        cut = say("fleet.scatter_cut", count=_MOST_POINTS) * (len(shown) > _MOST_POINTS)
+        ui.heading(say("fleet.scatter"), f"{say('fleet.scatter_help')} {cut}")
+        clickable(visit, saving_against_payback(shown[:_MOST_POINTS], limit_months, say, height), "scatter")
     if rated:
         with right:
             ui.heading(say("fleet.bands"), say("fleet.bands_help"))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -89,7 +90,7 @@ def _plan(visit: Visit, found: Portfolio) -> None:
 def _saved(visit: Visit, found: Portfolio, editable: bool) -> None:
     say = visit.say
     ui.heading(say("invest.saved"), say("invest.saved_help"))
-    now = investment.plain_plan(found, resources.reference(), say)
+    now = partial(investment.plain_plan, found, resources.reference(), say)
     if editable:
         with (
             st.form(visit.key("save-plan"), border=False, clear_on_submit=True),
@@ -98,7 +99,7 @@ def _saved(visit: Visit, found: Portfolio, editable: bool) -> None:
             name = st.text_input(say("invest.name"), width=360)
             if st.form_submit_button(say("invest.save")):
                 try:
-                    editing.save_plan(visit.database, visit.actor, name, now)
+                    editing.save_plan(visit.database, visit.actor, name, now())
                 except FleetError as error:
                     ui.refusal(error)
     with visit.database.read() as cursor:
@@ -117,7 +118,7 @@ def _saved(visit: Visit, found: Portfolio, editable: bool) -> None:
     if not names:
         return
     in_all, differing = investment.compared(
-        [(f"({say('invest.this_plan')})", now), *((n, saved[n]) for n in names)], say
+        [(f"({say('invest.this_plan')})", now()), *((n, saved[n]) for n in names)], say
     )
     ui.show_table(in_all, name="compared")
     if differing.rows:
