@@ -66,10 +66,11 @@ def _load(
 ) -> dict[str, list[Record]]:
     """Records by the first column of their key; of `owners` only, if given."""
     owner, columns = kind.key[0], _columns(record)
-    where = "" if owners is None else f"WHERE {owner} IN (FROM owners)"
+    of = None if owners is None else "FROM owners"
+    where = f"WHERE {owner} IN ({of})" if of else ""
     if owners is not None:  # as a table: a long list is slow to bind as a parameter
         cursor.register("owners", pa.table({"id": pa.array(list(owners), pa.string())}))
-    query = f"SELECT {owner}, {columns} FROM {current(kind)} {where} ORDER BY ALL"
+    query = f"SELECT {owner}, {columns} FROM {current(kind, of=of)} {where} ORDER BY ALL"
     found = defaultdict(list)
     for row in cursor.execute(query).fetchall():
         found[row[0]].append(record(*row[1:]))

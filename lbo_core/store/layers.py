@@ -15,7 +15,7 @@ def quoted(names: list[str] | tuple[str, ...], prefix: str = "") -> str:
     return ", ".join(f'{prefix}"{name}"' for name in names)
 
 
-def _merged(kind: Kind, names: list[str], mentions: str) -> str:
+def _merged(kind: Kind, names: list[str], mentions: str, wanted: str = "true") -> str:
     """Each column from the newest file that had it. An id only mentioned elsewhere is a bare record."""
     key = kind.key[0]
     columns = "".join(
@@ -24,17 +24,17 @@ def _merged(kind: Kind, names: list[str], mentions: str) -> str:
         if name != key
     )
     layers = f"SELECT t.*, supplied FROM {kind.name} t JOIN batches USING (batch)"
-    return f"SELECT {key}{columns} FROM ({layers}{mentions}) WHERE {key} IS NOT NULL GROUP BY {key}"
+    return f"SELECT {key}{columns} FROM ({layers}{mentions}) WHERE {key} NOTNULL AND {wanted} GROUP BY {key}"
 
 
-def _uncorrected(kind: Kind) -> str:
+def _uncorrected(kind: Kind, wanted: str) -> str:
     """Without the periods that a later import gives again under somewhat different dates.
 
     The later one must hold the earlier one's middle day, and be at least half as long.
     """
     rows = f"""(SELECT t.*, import_id, "end" - start + 1 AS days,
         start + (("end" - start) // 2)::INTEGER AS middle
-        FROM {kind.name} t JOIN batches USING (batch))"""
+        FROM {kind.name} t JOIN batches USING (batch) WHERE {wanted})"""
     months = """unnest(generate_series(date_trunc('month', start), "end", INTERVAL 1 MONTH)) AS month"""
     return f"""(
         FROM {rows} old ANTI JOIN (SELECT *, {months} FROM {rows}) new
@@ -43,27 +43,31 @@ def _uncorrected(kind: Kind) -> str:
             AND 2 * new.days >= old.days)"""
 
 
-def current(kind: Kind, names: list[str] | None = None) -> str:
-    """A subquery for the kind's current rows, in its own columns or in `names`."""
+def current(kind: Kind, names: list[str] | None = None, of: str | None = None) -> str:
+    """A subquery for the kind's current rows, in its own columns or in `names`.
+
+    `of` is a query for the only stations or units that matter. Others are left out where that saves time.
+    """
+    wanted = f"{kind.key[0]} IN ({of})" if of else "true"
     names = names or kind.names
     if kind is STATIONS:
         mentions = "".join(
             f" UNION ALL BY NAME SELECT DISTINCT station FROM {table}" for table in _OF_A_STATION
         )
-        return f"({_merged(kind, names, mentions)})"
+        return f"({_merged(kind, names, mentions, wanted)})"
     if kind is CONSUMER_UNITS:
         sources = ("invoices", "tax_rates", f"({_merged(STATIONS, ['consumer_unit'], '')})")
         mentions = "".join(
             f" UNION ALL BY NAME SELECT DISTINCT consumer_unit FROM {source}" for source in sources
         )
-        return f"({_merged(kind, names, mentions)})"
+        return f"({_merged(kind, names, mentions, wanted)})"
     if kind is MEASUREMENTS:
         return """(
             SELECT station, time, signal, nullif(pump, '') AS pump, value,
                 nullif(second_pass, false) AS repeated_hour
             FROM readings JOIN series USING (series_id) WHERE NOT superseded)"""
     newest = f"row_number() OVER (PARTITION BY {quoted(kind.key)} ORDER BY batch DESC) = 1"
-    rows = _uncorrected(kind) if "start" in kind.key else kind.name
+    rows = _uncorrected(kind, wanted) if "start" in kind.key else kind.name
     return f"(SELECT {quoted(names)} FROM {rows} QUALIFY {newest})"
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
@@ -12,6 +12,7 @@ from lbo_core.analysis.station_result import StationResult
 from lbo_core.store import trends
 
 Record = TypeVar("Record")
+_FEW = 100
 
 
 class Computed(NamedTuple):
@@ -38,14 +39,15 @@ def load_summaries(
     cursor: Cursor, subject: str, record: type[Record], known: Mapping[int, Record]
 ) -> dict[int, Record]:
     """In order of id, by a hash of each one's text. Those in `known` are not parsed again."""
-    query = "SELECT hash(summary) FROM results WHERE subject = ? ORDER BY id"
-    keys = [key for (key,) in cursor.execute(query, [subject]).fetchall()]
+    query = "SELECT summary_hash, rowid FROM results WHERE subject = ? ORDER BY id"
+    keys = dict(cursor.execute(query, [subject]).fetchall())
     parsed: dict[int, Record] = {}
-    if wanted := [key for key in keys if key not in known]:
-        cursor.register("wanted", pa.table({"key": pa.array(wanted, pa.uint64())}))
-        cursor.execute("SELECT hash(summary) AS key, summary FROM results WHERE key IN (FROM wanted)")
-        while rows := cursor.fetchmany(500):
-            parsed |= {key: _adapter(record).validate_json(text) for key, text in rows}  # type: ignore[arg-type]
+    if wanted := [row for key, row in keys.items() if key not in known]:
+        # Named rows are fetched alone; any other filter would read every summary.
+        rows = f"rowid IN ({', '.join(map(str, wanted))})" if len(wanted) < _FEW else "true"
+        cursor.execute(f"SELECT summary_hash, summary FROM results WHERE subject = ? AND {rows}", [subject])
+        while found := cursor.fetchmany(500):
+            parsed |= {key: _adapter(record).validate_json(text) for key, text in found if key not in known}  # type: ignore[arg-type]
     return {key: known[key] if key in known else parsed[key] for key in keys}
 
 
@@ -57,9 +59,11 @@ def check_storable(record: object) -> None:
 def load_result(
     cursor: Cursor, subject: str, key: str, input_hash: str, record: type[Record]
 ) -> Record | None:
-    query = "SELECT result FROM results WHERE subject = ? AND id = ? AND input_hash = ?"
-    row = cursor.execute(query, [subject, key, input_hash]).fetchone()
-    return _adapter(record).validate_json(row[0]) if row else None  # type: ignore[arg-type]
+    query = "SELECT rowid FROM results WHERE subject = ? AND id = ? AND input_hash = ?"
+    for (row,) in cursor.execute(query, [subject, key, input_hash]).fetchall():
+        text = cursor.execute(f"SELECT result FROM results WHERE rowid = {row:d}").fetchall()[0][0]
+        return cast(Record, _adapter(record).validate_json(text))  # type: ignore[arg-type]
+    return None
 
 
 def save_results(cursor: Cursor, subject: str, computed: Sequence[Computed], gone: Collection[str]) -> None:
@@ -75,5 +79,5 @@ def save_results(cursor: Cursor, subject: str, computed: Sequence[Computed], gon
     cursor.register(
         "fresh", pa.table([pa.array(column, pa.string()) for column in columns], names=Computed._fields)
     )
-    cursor.execute("INSERT INTO results SELECT ?, * FROM fresh", [subject])
+    cursor.execute("INSERT INTO results SELECT ?, *, hash(summary) FROM fresh", [subject])
     trends.remember(cursor, [result for result in results if isinstance(result, StationResult)])

@@ -19,7 +19,7 @@ def _periods(cursor: Cursor, kind: kinds.Kind, import_id: int) -> Iterator[Notic
         cursor.execute(f"SELECT {owner}, start FROM {kind.name} WHERE {_NEW}", values).fetchall()
     ):
         owners = f"SELECT {owner} FROM {kind.name} WHERE {_NEW}"
-        query = f"FROM {current(kind)} WHERE {owner} IN ({owners}) ORDER BY {owner}, start"
+        query = f"FROM {current(kind, of=owners)} WHERE {owner} IN ({owners}) ORDER BY {owner}, start"
         rows = [dict(zip(kind.names, row, strict=True)) for row in cursor.execute(query, values).fetchall()]
         yield from plausibility.period_notices(rows, owner, new_keys)
 

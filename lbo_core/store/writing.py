@@ -25,10 +25,12 @@ def same(names: Sequence[str], left: str, right: str) -> str:
     return " AND ".join(f'{left}."{name}" IS NOT DISTINCT FROM {right}."{name}"' for name in names)
 
 
-def _count(cursor: Cursor, kind: Kind) -> int:
+def _count(cursor: Cursor, kind: Kind, owners: str) -> int:
     # Filling in a bare record adds a station; it replaces nothing.
     rows = (
-        f"(SELECT DISTINCT {kind.key[0]} FROM {kind.name})" if kind.merges else current(kind, list(kind.key))
+        f"(SELECT DISTINCT {kind.key[0]} FROM {kind.name})"
+        if kind.merges
+        else current(kind, list(kind.key), owners)
     )
     return int(cursor.execute(f"SELECT count(*) FROM {rows}").fetchall()[0][0])
 
@@ -44,15 +46,16 @@ def write_records(
         f"""CASE WHEN old."{name}" IS NOT NULL THEN '{name}' END""" for name in absent if not adds_to
     )
     cursor.register("incoming", records)
+    owners = f"SELECT {kind.key[0]} FROM incoming"
     cursor.execute(f"""
         CREATE OR REPLACE TEMP TABLE changed AS
         SELECT {columns}, [{lost}]::VARCHAR[] AS lost
-        FROM incoming new LEFT JOIN {current(kind)} old ON {same(kind.key, "new", "old")}
+        FROM incoming new LEFT JOIN {current(kind, of=owners)} old ON {same(kind.key, "new", "old")}
         WHERE NOT ({same(supplied, "new", "old")})""")
-    before = _count(cursor, kind)
+    before = _count(cursor, kind, owners)
     query = f"INSERT INTO {kind.name} BY NAME SELECT ? AS batch, {quoted(kind.names)} FROM changed"
     changed = cursor.execute(query, [batch]).fetchall()[0][0]
-    added = max(_count(cursor, kind) - before, 0)
+    added = max(_count(cursor, kind, owners) - before, 0)
     erased = {row[0] for row in cursor.execute("SELECT DISTINCT unnest(lost) FROM changed").fetchall()}
     return Counts(
         added, changed - added, len(records) - changed, tuple(name for name in absent if name in erased)

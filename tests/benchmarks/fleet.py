@@ -16,17 +16,15 @@ from statistics import median
 
 import psutil
 from playwright.sync_api import sync_playwright
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from lbo_core.fleet import Fleet
 from lbo_core.store.database import database_at
 from tests.browser.server import serving
 from tests.support import command
 
-# Polling would miss a short run.
-_WATCH_RUNS = """new MutationObserver(all => { window.ran ||= all.some(c => c.oldValue === 'running') })
-    .observe(document,
-        {subtree: true, attributeOldValue: true, attributeFilter: ['data-test-script-state']})"""
-_DRAWN = """() => window.ran && !document.querySelector('[data-stale=true], [role=progressbar]')
+_DRAWN = """() => !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+    && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(c => c.querySelector('.main-svg'))
     && document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'"""
 _kwh = itertools.count(int(time.time()) % 1000)
 
@@ -75,13 +73,27 @@ def ranked_again(fleet):
     return median(once() for _ in range(3))
 
 
-def until_drawn(page, action):
-    """From the action until the server has finished and the browser shows it, charts included."""
-    page.evaluate("window.ran = false")
-    start_s = time.perf_counter()
-    action()
-    page.wait_for_function(_DRAWN, timeout=60_000)
-    return time.perf_counter() - start_s
+def timer_for(page):
+    """Times an action until the server has finished and the browser shows it, charts included."""
+    finished = []
+
+    def received(frame):
+        if ForwardMsg.FromString(frame).WhichOneof("type") == "script_finished":
+            finished.append(True)
+
+    page.on("websocket", lambda socket: socket.on("framereceived", received))
+
+    def until_drawn(action):
+        finished.clear()
+        start_s = time.perf_counter()
+        action()
+        while not finished:
+            assert time.perf_counter() - start_s < 60
+            page.wait_for_timeout(20)
+        page.wait_for_function(_DRAWN)
+        return time.perf_counter() - start_s
+
+    return until_drawn
 
 
 def pages(fleet):
@@ -92,12 +104,12 @@ def pages(fleet):
         sync_playwright() as playwright,
     ):
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(locale="en-GB")
-        page.add_init_script(_WATCH_RUNS)
+        until_drawn = timer_for(page)
 
         def opened(name):
-            return until_drawn(page, page.get_by_test_id("stTopNavLink").filter(has_text=name).click)
+            return until_drawn(page.get_by_test_id("stTopNavLink").filter(has_text=name).click)
 
-        print(f"  the server's first page: {until_drawn(page, lambda: page.goto(url)):.1f} s")
+        print(f"  the server's first page: {until_drawn(lambda: page.goto(url)):.1f} s")
         opened("Station")
         for name in ("Fleet", "Investment", "Over time", "Station"):
             times_s = [(opened("Data"), opened(name))[1] for _ in range(4)][1:]
@@ -109,18 +121,21 @@ def pages(fleet):
             return timed(lambda: (fleet.import_files(path), opened("Fleet")))
 
         print(f"  an invoice, until the page is drawn: {median(after_invoice() for _ in range(3)):.2f} s")
-        tabs_s = {}
+        first_s, again_s = {}, {}
         for station in stations:
-            until_drawn(page, lambda station=station: page.goto(f"{url}/station?id={station}&tab=notes"))
-            for group in page.get_by_role("tab").all():
-                name = group.inner_text()
-                tabs_s[station, name] = until_drawn(page, group.click)
-                for view in page.locator("[data-testid=stButtonGroup]").first.get_by_role("radio").all()[1:]:
-                    if not view.is_checked():
-                        tabs_s[station, name, view.inner_text()] = until_drawn(page, view.click)
-        slowest = sorted(tabs_s, key=tabs_s.get)[-4:]
-        print(f"  {len(tabs_s)} views of stations, each opened once: median {median(tabs_s.values()):.2f} s")
-        print("  slowest:", "; ".join(f"{key[-1]} {tabs_s[key]:.2f} s" for key in reversed(slowest)))
+            until_drawn(lambda station=station: page.goto(f"{url}/station?id={station}&tab=notes"))
+            for times_s in (first_s, again_s):
+                for group in page.get_by_role("tab").all():
+                    times_s[station, group.inner_text()] = until_drawn(group.click)
+                    for view in page.locator("[data-testid=stButtonGroup]").first.get_by_role("radio").all():
+                        if not view.is_checked():
+                            times_s[station, view.inner_text()] = until_drawn(view.click)
+        for name, times_s in (("for the first time", first_s), ("again", again_s)):
+            slowest = sorted(times_s, key=times_s.get, reverse=True)[:4]
+            print(
+                f"  {len(times_s)} views of stations, opened {name}: median {median(times_s.values()):.2f} s"
+            )
+            print("    slowest:", "; ".join(f"{key[1]} {times_s[key]:.2f} s" for key in slowest))
 
 
 def main(folder, sizes):

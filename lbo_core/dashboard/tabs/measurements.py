@@ -1,6 +1,7 @@
 """What the logs say, how far they can be trusted, and how well the model follows them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -20,7 +21,6 @@ from lbo_core.reports import log_tables
 from lbo_core.reports.figures import logs as figures
 from lbo_core.reports.language import MISSING
 from lbo_core.reports.table import Listing, Table
-from lbo_core.workspace.computing import station_context
 
 _WHOLE_DAY = 0.95
 _CLOSE_HOURS, _CLOSE_PEAK_HOURS = 0.1, 3
@@ -159,6 +159,6 @@ def show(shown: Shown) -> None:
     ui.box("caution", map(say.notice, logs.notices))
     labels = {name: say(f"logs.view.{name}") for name in _VIEWS}
     view = ui.choice(say("logs.show"), labels, shown.key("view"), st.query_params.get("view"))
-    context = station_context(shown.visit.database, shown.result.station.id)
+    context = replace(shown.context, conventions="planning")
     if context.digest:  # unless the readings were undone a moment ago
         _VIEWS[view](shown, logs, context.digest, context.peak_calendar)

@@ -123,7 +123,7 @@ def show(shown: Shown) -> None:
     elif plan.appraisal.own_payback_months != plan.appraisal.payback_months:
         ui.paragraph(say("plan.own_payback", months=plan.appraisal.own_payback_months), "small")
     subject = shown.subject()
-    proof, site = subject.proof(plan), subject.planned_site
+    proof, site = shown.studied(plan.which, lambda: subject.proof(plan)), subject.planned_site
     ui.box("success", proof_sentences(proof, site.storage.margin, site.storage.k1, say))
     _rule(shown, plan, subject)
     ui.box("info", remarks(plan, proof, subject.todays_lowest_hours(), say))

@@ -84,7 +84,7 @@ def _sizing(shown: Shown, study: ReservoirStudy) -> None:
 
 def show(shown: Shown) -> None:
     say, subject = shown.say, shown.subject()
-    study = subject.reservoir()
+    study = shown.studied("reservoir", subject.reservoir)
     if isinstance(study, Lacking):
         ui.box("info", [say.lacking(study)])
         return
@@ -93,7 +93,7 @@ def show(shown: Shown) -> None:
     else:
         ui.box("info", [f"{say('store.not_priced')} {say.lacking(study.storing)}"])
     _sizing(shown, study)
-    schedule = subject.schedule()
+    schedule = shown.studied("schedule", subject.schedule)
     if isinstance(schedule, Schedule):
         storage = subject.planned_site.storage
         costs = {"optimal_brl": schedule.optimal_brl_month, "current_brl": schedule.current_brl_month}

@@ -71,7 +71,7 @@ def show(shown: Shown) -> None:
     say, proposal = shown.say, _proposal(shown)
     assert proposal
     with st.spinner(say("sensitivity.working")):
-        found = shown.subject().sensitivity(proposal)
+        found = shown.studied("sensitivity", lambda: shown.subject().sensitivity(proposal))
     name = say(f"measure.{proposal.measure if isinstance(proposal, Plan) else 'new_pumps'}").lower()
     pumps = f" ({pumps_text(proposal.pump_set, say)})" if proposal.pump_set else ""
     ui.paragraph(say("sensitivity.of", text=name + pumps), "small")

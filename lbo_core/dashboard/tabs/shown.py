@@ -1,7 +1,8 @@
 """What every tab gets: the result on screen, which may be a trial."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar, cast
 
 import streamlit as st
 
@@ -16,9 +17,18 @@ from lbo_core.model.notice import Lacking
 from lbo_core.reports import table
 from lbo_core.reports.language import Language
 from lbo_core.reports.station_tables import Lines
+from lbo_core.workspace.refreshing import input_hash
 
 if TYPE_CHECKING:
     from lbo_core.analysis.studies.subject import Subject
+
+
+Study = TypeVar("Study")
+
+
+@st.cache_resource(max_entries=300, show_spinner=False)
+def _once(key: str, _study: Callable[[], object]) -> object:
+    return _study()
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,13 @@ class Shown:
         from lbo_core.analysis.studies.subject import Subject  # loads numba
 
         return Subject(self.context, self.result)
+
+    def studied(self, name: str, study: Callable[[], Study]) -> Study:
+        """Worked out once for all visitors, until the station's inputs change."""
+        if self.trial_of_pumps or self.context.published:
+            return study()
+        key = (self.visit.database.path, input_hash(self.context.inputs, self.assumptions), name)
+        return cast(Study, _once(str(key), study))
 
     def year_slider(self, name: str) -> int:
         years = range(1, self.assumptions.horizon_years + 1)

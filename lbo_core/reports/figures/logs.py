@@ -66,7 +66,7 @@ def series(
             x=np.insert(time, breaks, time[breaks]),
             y=np.insert(good, breaks, np.nan),
             mode="lines+markers",  # only points can be caught by a drag
-            marker={"size": 2},
+            marker={"size": 2, "maxdisplayed": 300},  # thousands take a browser a second
             line={"color": PROPOSED, "width": 1},
             showlegend=False,
             hovertemplate="%{x}: %{y:,.2f}<extra></extra>",

@@ -30,3 +30,7 @@ CREATE TABLE standings (
 ALTER TABLE imports ADD COLUMN made_by VARCHAR;
 -- Every change that is not an import.
 CREATE TABLE edits (made_at TIMESTAMP NOT NULL, made_by VARCHAR, what VARCHAR NOT NULL, detail VARCHAR NOT NULL);
+
+-- So that a page can tell which summaries have changed without reading them all.
+DELETE FROM results;
+ALTER TABLE results ADD COLUMN summary_hash UBIGINT;
