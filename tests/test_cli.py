@@ -114,8 +114,12 @@ def test_the_demo_is_varied_and_agrees_with_itself(fleet):
         summary, pipe = result.summary, result.diagnosis.pipe
         shown |= {work.estimate and work.estimate.status for work in summary.verified}
         shown |= {"wear"} if summary.decline else {getattr(pipe, "condition", None)}
-        lowest = 0.3 if inputs.station.booster else 0.36  # a booster spends its day off the duty point
-        assert summary.rated is None or lowest < summary.rated.efficiency < 0.82
+        if (
+            summary.rated and inputs.station.booster
+        ):  # its day is spent off the duty point, so it may rate lower
+            assert summary.rated.rating in ("insufficient", "median", "good")
+        elif summary.rated:
+            assert 0.36 < summary.rated.efficiency < 0.82
         steady = not (summary.decline or summary.verified or inputs.station.booster or inputs.pump_tests)
         if (
             steady

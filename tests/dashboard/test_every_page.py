@@ -5,15 +5,17 @@ import re
 import pytest
 
 from lbo_core import resources
-from lbo_core.dashboard.tabs import _TABS
 from lbo_core.fleet import Fleet
-from tests.dashboard.pages import drawn
+from lbo_core.store.database import database_at
+from lbo_core.workspace.computing import STATION_RESULTS, result_in, station_context
+from tests.dashboard.pages import drawn, tabs_of
 
 
 @pytest.fixture(scope="module")
 def sample(tmp_path_factory):
     fleet = Fleet(tmp_path_factory.mktemp("pages") / "fleet.duckdb")
     fleet.import_files(resources.sample_files())
+    fleet.rank()
     return fleet
 
 
@@ -22,7 +24,8 @@ def sample(tmp_path_factory):
     "station", ["norte", "cristais", "vila-nova", "cruzeiro", "conga", "catuca", "carioca"]
 )
 def test_station_tabs(sample, station, code):
-    pages = {drawn("station", code, sample, id=station, tab=tab) for tab in _TABS}
+    tabs = tabs_of(sample, station)
+    pages = {drawn("station", code, sample, id=station, tab=tab) for tab in tabs}
     assert len(pages) >= 2
     assert re.findall(r"\b(?:None|nan|\w+_(?:brl|m3|kwh?))\b", " ".join(pages)) == []
 
@@ -47,16 +50,21 @@ def test_an_unknown_station_is_a_message(sample):
 
 
 def test_the_synthetic_fleets_pages(fleet):
-    Fleet.demo(40, fleet.path)
-    assert "of 40 stations" in drawn("fleet", "en", fleet)
+    Fleet.demo(48, fleet.path)
+    assert "of 48 stations" in drawn("fleet", "en", fleet)
     meters = fleet.meters()
     assert any(not meter["stations"] for meter in meters)
     for meter in {tuple(meter["actions"] + meter["findings"]): meter for meter in meters}.values():
         assert all("R$" in drawn("meters", code, fleet, id=meter["consumer_unit"]) for code in ("en", "pt"))
-    by_method = {fleet.show(row["station"])["baseline"].get("method"): row["station"] for row in fleet.rank()}
-    assert {"search", "quick", None} <= by_method.keys()
+    database = database_at(fleet.path)
+    results = (result_in(database, station_context(database, row["station"])) for row in fleet.rank())
+    by_method = {getattr(each.baseline, "method", None): each.station.id for each in results}
+    assert {"search", "quick", "drive", None} <= by_method.keys()
     for station in by_method.values():
-        assert all("Sintética" in drawn("station", "pt", fleet, id=station, tab=tab) for tab in _TABS)
+        assert all(
+            "Sintética" in drawn("station", "pt", fleet, id=station, tab=tab)
+            for tab in tabs_of(fleet, station)
+        )
 
 
 @pytest.mark.parametrize("code", ["en", "pt"])
@@ -72,3 +80,13 @@ def test_and_of_a_log_that_has_next_to_nothing(fleet, load):
     load("time,level_m\n2024-01-01 00:00,1\n2024-01-01 00:05,1.1\n", station="s")
     for view in ("overview", "series", "heat_map", "periods", "model"):
         assert "less than a day" in drawn("station", "en", fleet, id="s", view=view)
+
+
+def test_a_failed_recomputation_is_told_above_the_old_ranking(fleet, load, monkeypatch):
+    fleet.import_files(resources.sample_files())
+    fleet.rank()
+    load("station,name\nnorte,Renamed\n")
+    monkeypatch.setattr(STATION_RESULTS, "compute", lambda *_: 1 / 0)
+    page = drawn("fleet", "en", fleet)
+    assert "could not be brought up to date" in page
+    assert "Sistema Norte" in page

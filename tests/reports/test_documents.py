@@ -16,7 +16,7 @@ from lbo_core.reports.figures.decisions import largest_savings
 from lbo_core.reports.language import Language
 from lbo_core.reports.ranking import ranked
 from lbo_core.store.database import database_at
-from lbo_core.workspace.computing import summaries
+from lbo_core.workspace.computing import STATION_RESULTS
 from tests.dashboard.pages import drawn
 from tests.support import AWKWARD_NAMES, rename
 
@@ -89,7 +89,7 @@ def test_awkward_names_stay_text_in_the_fleets_files(named, lbo, tmp_path):
 
 
 def test_and_in_a_pdfs_chart(named):
-    figure = largest_savings(ranked(summaries(database_at(named.path)))[:10], Language())
+    figure = largest_savings(ranked(STATION_RESULTS.refreshed(database_at(named.path)))[:10], Language())
     labels = re.findall(
         r"<!-- (.*) -->", svg_of(figure, Language())
     )  # Matplotlib notes each text that it draws

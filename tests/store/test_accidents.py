@@ -1,11 +1,11 @@
 """A process that is killed, and a disk that fills."""
 
-import multiprocessing
 import random
 import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -42,35 +42,32 @@ def contents(path):
     return found
 
 
-def import_telling_when_it_writes(path, files, writing):
-    from lbo_core.store import imports
+TELLING_WHEN_IT_WRITES = """
+from lbo_core.cli import main
+from lbo_core.store import imports
 
-    write = imports.write_import
-    imports.write_import = lambda *arguments: writing.set() or write(*arguments)
-    Fleet(path).import_files(files)
-    database_at(path).close()
+write = imports.write_import
+imports.write_import = lambda *arguments: print("writing", flush=True) or write(*arguments)
+main()
+"""
 
 
 def test_kill_9_during_an_import_leaves_all_of_it_or_none(fleet, load, files, tmp_path):
     load("station,name\na,A\n")
     nothing = contents(fleet.path)
-    # Forked from a process that has the libraries loaded, so that the time goes to importing.
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([__name__])
 
     def after(number, wait_s):
-        """Killed that long into its writing; gives what is left, and how long it lived."""
-        path, writing = tmp_path / f"{number}.duckdb", context.Event()
-        shutil.copy(fleet.path, path)
-        process = context.Process(target=import_telling_when_it_writes, args=(path, files, writing))
-        process.start()
-        assert writing.wait(120)
-        start_s = time.monotonic()
-        process.join(wait_s)
-        lived_s = time.monotonic() - start_s
-        process.kill()
-        process.join()
-        return contents(path), lived_s, process.exitcode
+        """Killed that long into its writing; gives what is left, how long it lived, and how it ended."""
+        path = shutil.copy(fleet.path, tmp_path / f"{number}.duckdb")
+        words = [sys.executable, "-c", TELLING_WHEN_IT_WRITES, "import", *files, "--db", path]
+        with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as process:
+            assert process.stdout.readline() == "writing\n"
+            start_s = time.monotonic()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(wait_s)
+            lived_s = time.monotonic() - start_s
+            process.kill()
+        return contents(path), lived_s, process.returncode
 
     everything, whole_s, _ = after("whole", 120)
     assert (everything["measurements"], everything["invoices"], everything["imports"]) == (200_000, 1200, 2)
