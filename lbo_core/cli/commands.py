@@ -183,11 +183,11 @@ def rank(
     lang: Lang = "en",
 ) -> None:
     """Rank the stations by their best package's saving, its low figure, its present value or its payback."""
-    from lbo_core.cli import output
+    from lbo_core.cli import output, progress
 
     fleet, say = _fleet(db, sample, lang), _say(lang)
-    with output.progress(say) as progress:
-        rows = fleet.rank(by, progress=progress)
+    with progress.shown(say) as advance:
+        rows = fleet.rank(by, progress=advance)
     output.print_ranking(form, rows, fleet.unranked(), say)
 
 
@@ -256,11 +256,11 @@ def invest(
     lang: Lang = "en",
 ) -> None:
     """Choose the packages with the highest total net present value for a budget."""
-    from lbo_core.cli import output
+    from lbo_core.cli import output, progress
 
     fleet, say = _fleet(db, sample, lang), _say(lang)
-    with output.progress(say) as progress:
-        fleet.rank(progress=progress)
+    with progress.shown(say) as advance:
+        fleet.rank(progress=advance)
     plan = fleet.invest(
         budget, payback_limit_months=payback_limit, include=include or (), exclude=exclude or (), save_as=save
     )
@@ -283,12 +283,12 @@ def report(
     lang: Lang = "en",
 ) -> None:
     """Write a report: for the board, for one station, or for its operator."""
-    from lbo_core.cli import output
+    from lbo_core.cli import progress
 
     fleet = _fleet(db, sample, lang)
     if station is None:
-        with output.progress(_say(lang)) as progress:
-            fleet.rank(progress=progress)
+        with progress.shown(_say(lang)) as advance:
+            fleet.rank(progress=advance)
     fleet.report(file, station=station, operator=operator, pumps=pumps, budget_brl=budget)
 
 
@@ -309,11 +309,11 @@ def contract(
 @app.command()
 def meters(db: Db = None, sample: Sample = False, form: Format = "table", lang: Lang = "en") -> None:
     """List every consumer unit by the yearly cost that it could avoid."""
-    from lbo_core.cli import output
+    from lbo_core.cli import output, progress
 
     fleet, say = _fleet(db, sample, lang), _say(lang)
-    with output.progress(say, "meters") as progress:
-        rows = fleet.meters(progress=progress)
+    with progress.shown(say, "meters") as advance:
+        rows = fleet.meters(progress=advance)
     output.print_meters(form, rows, say)
 
 
@@ -338,14 +338,14 @@ def demo(
     lang: Lang = "en",
 ) -> None:
     """Make and analyse a synthetic fleet, with 24 months of invoices."""
-    from lbo_core.cli import output
+    from lbo_core.cli import output, progress
     from lbo_core.fleet import Fleet
 
     say = _say(lang)
     output.warn(say("progress.making", total=stations))
     fleet = Fleet.demo(stations, db, seed=seed, language=lang)
-    with output.progress(say) as progress:
-        ranked = len(fleet.rank(progress=progress))
+    with progress.shown(say) as advance:
+        ranked = len(fleet.rank(progress=advance))
     made = {"db": str(fleet.path), "origin": fleet.origin, "stations": stations, "ranked": ranked}
     if form == "json":
         output.print_json(made)

@@ -3,13 +3,10 @@
 import json
 import re
 import sys
-import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from rich.console import Console
-from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
@@ -160,28 +157,3 @@ def flattened(plain: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
             yield from flattened({str(index): item for index, item in enumerate(value)}, f"{prefix}{key}.")
         else:
             yield prefix + key, value
-
-
-@contextmanager
-def progress(say: Language, subject: str = "stations") -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal; in a log, a line every few seconds."""
-    if sys.stderr.isatty():
-        with Progress(console=Console(stderr=True), transient=True) as bar:
-            task = bar.add_task("", total=None, visible=False)
-            yield lambda done, total: bar.update(
-                task,
-                description=say(f"progress.{subject}", done=done, total=total),
-                completed=done,
-                total=total,
-                visible=True,
-            )
-        return
-    last_s = -float("inf")
-
-    def line(done: int, total: int) -> None:
-        nonlocal last_s
-        if time.monotonic() - last_s > 3 or done == total:
-            last_s = time.monotonic()
-            warn(say(f"progress.{subject}", done=done, total=total))
-
-    yield line

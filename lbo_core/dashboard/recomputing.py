@@ -21,7 +21,7 @@ def _progress(visit: Visit, subject: str, job: Job) -> None:
         st.rerun()
     say, (done, total) = visit.say, job.progress
     text = say(f"progress.{subject}s", done=done, total=total) if total else say("progress.checking")
-    compiling = subject == "station" and total and not done
+    compiling = subject == "station" and total and job.still_s > 2
     st.progress(done / max(total, 1), f"{text}. {say('progress.first_time')}" if compiling else text)
 
 

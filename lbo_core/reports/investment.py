@@ -67,8 +67,11 @@ def plan_sentences(portfolio: Portfolio, reference: Reference, say: Language) ->
             co2_t=reference.co2_t(total.saving_kwh_year),
         ),
         say("fleet.range", low_brl=total.low_brl_year, high_brl=total.high_brl_year),
-        *[say("invest.enough")] * (portfolio.curve[-1][0] <= budget_brl),
     ]
+    if portfolio.curve[-1][0] <= budget_brl:
+        answer += f" {say('invest.enough')}"
+    elif (left_brl := budget_brl - total.investment_brl) > 0.05 * budget_brl:
+        answer += f" {say('invest.left', left_brl=left_brl)}"
     limit = portfolio.request.payback_limit_months
     if late := [summary.name for summary, part in portfolio.picks if (part.own_payback_months or 0) > limit]:
         notes.append(say("invest.forced_late", names=late))

@@ -156,6 +156,13 @@ class Language(string.Formatter):
         """Monday is 0."""
         return str(get_day_names("abbreviated", locale=self._locale)[number]).rstrip(".")
 
+    def note(self, text: str) -> str:
+        """A station's own, as typed; those of the sample are translated."""
+        known = (
+            key for key, texts in catalogue().items() if key.startswith("sample_note.") and texts[0] == text
+        )
+        return next(map(self, known), text)
+
     def person(self, name: str | None) -> str:
         return name or self("edit.nobody")
 

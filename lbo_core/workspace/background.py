@@ -21,17 +21,25 @@ class Job(threading.Thread):
         self._database, self._subject = database, subject
         self.progress = (0, 0)  # done, and to do
         self.failure: tuple[Notice, ...] = ()
-        self.ended_s = 0.0
+        self._moved_s = time.monotonic()
+
+    @property
+    def still_s(self) -> float:
+        """Since it last made progress, or ended."""
+        return time.monotonic() - self._moved_s
+
+    def _advance(self, done: int, total: int) -> None:
+        self.progress, self._moved_s = (done, total), time.monotonic()
 
     def run(self) -> None:
         try:
-            self._subject.refreshed(self._database, lambda *counts: setattr(self, "progress", counts))
+            self._subject.refreshed(self._database, self._advance)
         except FleetError as error:
             self.failure = error.notices
         except Exception:
             logging.getLogger("lbo_core").exception("Recomputing %s failed", self._database.path)
             self.failure = (notice("recomputing_failed"),)
-        self.ended_s = time.monotonic()
+        self._moved_s = time.monotonic()
 
 
 def job_for(database: Database, subject: Subject[Any, Any]) -> Job:
@@ -39,7 +47,7 @@ def job_for(database: Database, subject: Subject[Any, Any]) -> Job:
     key = (database.path, subject.name)
     with _starting:
         job = _jobs.get(key)
-        if not (job and (job.is_alive() or (job.failure and time.monotonic() - job.ended_s < _RETRY_S))):
+        if not (job and (job.is_alive() or (job.failure and job.still_s < _RETRY_S))):
             job = _jobs[key] = Job(database, subject)
             job.start()
         return job

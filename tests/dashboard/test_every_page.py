@@ -62,7 +62,7 @@ def test_the_synthetic_fleets_pages(fleet):
     assert {"search", "quick", "drive", None} <= by_method.keys()
     for station in by_method.values():
         assert all(
-            "Sintética" in drawn("station", "pt", fleet, id=station, tab=tab)
+            "Sintétic" in drawn("station", "pt", fleet, id=station, tab=tab)
             for tab in tabs_of(fleet, station)
         )
 

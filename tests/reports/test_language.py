@@ -7,6 +7,7 @@ from lbo_core import resources
 from lbo_core.ingest.kinds import KINDS
 from lbo_core.model.assumptions import SPECS
 from lbo_core.reports.language import Language, catalogue
+from tests.support import sample_inputs
 
 SOURCE = "\n".join(path.read_text("utf-8") for path in resources.PACKAGE.rglob("*.py"))
 
@@ -49,3 +50,9 @@ def test_every_notice_is_used():
 def test_figures_follow_the_language(method, value, english, portuguese):
     said = [getattr(Language(code), method)(value).replace("\u00a0", " ") for code in ("en", "pt")]
     assert said == [english, portuguese]
+
+
+def test_the_samples_notes_are_translated_and_a_users_are_not():
+    notes = {inputs.station.note for inputs in sample_inputs().values()}
+    assert {note for note in notes if Language("pt").note(note) == note} == set()
+    assert Language("pt").note("Save {this}") == "Save {this}"

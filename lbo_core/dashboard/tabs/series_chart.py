@@ -68,6 +68,7 @@ def series_chart(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCale
         order[:_SHOWN_AT_FIRST],
         format_func=titles.__getitem__,
         placeholder=say("correct.choose"),
+        select_all=False,
         key=shown.key(f"signals-{len(titles)}"),
     )
     whole = (min(s.first for s in logs.signals), max(s.last for s in logs.signals) + timedelta(seconds=1))

@@ -49,6 +49,7 @@ def _asked(visit: Visit, summaries: Sequence[Summary]) -> Portfolio:
             format_func=labels.__getitem__,
             key=visit.key(name),
             placeholder=say("invest.none"),
+            select_all=False,
         )
         for place, name in ((third, "include"), (fourth, "exclude"))
     )
@@ -114,6 +115,7 @@ def _saved(visit: Visit, found: Portfolio, editable: bool) -> None:
         key=key,
         max_selections=5,
         placeholder=say("invest.none"),
+        select_all=False,
     )
     if not names:
         return

@@ -50,7 +50,7 @@ def _answer(result: StationResult, stored: StationResult, trial: Trial, say: Lan
         ui.box("caution", [say.lacking(summary.lacking)])
     ui.box("caution", map(say.notice, summary.notices))
     if result.station.note:
-        ui.paragraph(f"{say('field.note')}: {result.station.note}", "small")
+        ui.paragraph(f"{say('field.note')}: {say.note(result.station.note)}", "small")
 
 
 def show(visit: Visit) -> None:

@@ -145,7 +145,7 @@ def station_pdf(subject: Subject, origin: str, say: Language) -> bytes:
             ),
             "small",
         )
-    document.text(result.station.note or "", "small")
+    document.text(document.say.note(result.station.note or ""), "small")
     document.heading(say("page.assumptions"))
     document.table(assumptions_table(context.assumptions, say), scale=0.85)
     return document.pdf()
