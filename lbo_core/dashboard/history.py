@@ -48,8 +48,10 @@ def show(visit: Visit) -> None:
     if number := st.session_state.pop("undone", None):
         ui.box("success", [say("data.undone", number=number)])
     with st.container(horizontal=True, vertical_alignment="center"):
-        ui.paragraph(say("data.history_help" if past else "data.no_history"))
-        if past and visit.can_write:
+        if not past:
+            ui.paragraph(say("data.no_history"))
+        elif visit.can_write:
+            ui.paragraph(say("data.history_help"))
             name = f"{visit.database.path.stem} backup {datetime.now():%Y%m%d %H%M}"
             downloads.button(
                 say("data.backup"), lambda: backup_bytes(visit.database, visit.actor), name, "duckdb"

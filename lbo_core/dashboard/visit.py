@@ -18,7 +18,7 @@ from lbo_core.reports.language import Language
 from lbo_core.store.database import Database, database_at
 from lbo_core.store.edits import last_batch
 from lbo_core.store.layers import known_ids
-from lbo_core.store.settings import Origin, load_assumptions
+from lbo_core.store.settings import Origin, load_assumptions, ranked_assumptions
 from lbo_core.workspace import fleets
 from lbo_core.workspace.access import Actor
 
@@ -81,6 +81,10 @@ class Visit:
     def assumptions(self) -> Assumptions:
         with self.database.read() as cursor:
             return load_assumptions(cursor)
+
+    def ranked_limit_months(self) -> int:
+        with self.database.read() as cursor:
+            return ranked_assumptions(cursor).payback_limit_months
 
     def last_batch(self) -> int:
         with self.database.read() as cursor:

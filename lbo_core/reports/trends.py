@@ -62,6 +62,14 @@ def last_year(months: Sequence[FleetMonth]) -> list[date]:
     return [month.month for month in months if last.replace(year=last.year - 1) < month.month <= last]
 
 
+def partial_cover(months: Sequence[FleetMonth], stations: int) -> float | None:
+    """The share of all the stations' months in that span that has invoices, where it is short of whole."""
+    first, last = months[0].month, months[-1].month
+    span = 12 * (last.year - first.year) + last.month - first.month + 1
+    share = sum(month.stations for month in months) / (stations * span)
+    return share if share < _WHOLE else None
+
+
 def year_on_year(months: Sequence[FleetMonth], year: Sequence[date], name: str) -> float | None:
     """Against the same months a year before, if both years are whole."""
     whole = {month.month: month for month, ok in zip(months, whole_months(months), strict=True) if ok}

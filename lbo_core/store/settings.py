@@ -1,5 +1,6 @@
 """What a fleet holds besides its data: its assumptions, and where its data came from."""
 
+import json
 from dataclasses import asdict
 from typing import Literal, TypeAlias
 
@@ -22,6 +23,16 @@ def save_assumptions(cursor: Cursor, assumptions: Assumptions) -> None:
         if value != getattr(Assumptions, name):
             cursor.execute("INSERT INTO assumptions VALUES (?, ?)", [name, value])
     bump_revision(cursor)
+
+
+def keep_ranked_assumptions(cursor: Cursor) -> None:
+    set_meta(cursor, "ranked_assumptions", json.dumps(asdict(load_assumptions(cursor))))
+
+
+def ranked_assumptions(cursor: Cursor) -> Assumptions:
+    """Those behind the last finished ranking, which is still shown while the next is worked out."""
+    kept = json.loads(get_meta(cursor, "ranked_assumptions") or "{}")
+    return Assumptions().changed({name: value for name, value in kept.items() if name in SPECS})
 
 
 def load_origin(cursor: Cursor) -> Origin:

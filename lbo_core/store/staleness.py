@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection as Cursor
 from lbo_core.ingest.kinds import KINDS
 from lbo_core.store.edits import last_batch
 from lbo_core.store.schema import get_meta, revision, set_meta
+from lbo_core.store.settings import keep_ranked_assumptions
 
 _MOST_TOUCHED = 1000  # beyond which it is as quick to look at all
 
@@ -41,6 +42,8 @@ def finished_at(cursor: Cursor, subject: str) -> State | None:
 
 def set_finished(cursor: Cursor, subject: str, state: State | None) -> None:
     set_meta(cursor, f"{subject}_state", f"{state.basis}|{state.batch}" if state else "")
+    if state and subject == "station":
+        keep_ranked_assumptions(cursor)
 
 
 def touched_between(cursor: Cursor, old: State | None, new: State) -> Touched | None:

@@ -6,7 +6,7 @@ from lbo_core.analysis.investment import Portfolio, Request, best_portfolio
 from lbo_core.analysis.station_result import Summary
 from lbo_core.reports.documents.overview import Overview
 from lbo_core.store.database import Database
-from lbo_core.store.settings import load_assumptions, load_origin
+from lbo_core.store.settings import load_origin, ranked_assumptions
 from lbo_core.store.trends import fleet_months
 from lbo_core.workspace.computing import STATION_RESULTS
 
@@ -21,7 +21,7 @@ def portfolio(
 ) -> Portfolio:
     """By default, within the fleet's own payback limit."""
     with database.read() as cursor:
-        assumptions = load_assumptions(cursor)
+        assumptions = ranked_assumptions(cursor)
     months = assumptions.payback_limit_months if payback_limit_months is None else payback_limit_months
     return best_portfolio(
         found, Request(float(budget_brl), months, frozenset(include), frozenset(exclude)), assumptions
@@ -31,4 +31,4 @@ def portfolio(
 def overview(database: Database, plan: Portfolio | None = None) -> Overview:
     found = STATION_RESULTS.refreshed(database)
     with database.read() as cursor:
-        return Overview(found, fleet_months(cursor), load_assumptions(cursor), load_origin(cursor), plan)
+        return Overview(found, fleet_months(cursor), ranked_assumptions(cursor), load_origin(cursor), plan)

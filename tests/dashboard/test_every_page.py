@@ -6,8 +6,11 @@ import pytest
 
 from lbo_core import resources
 from lbo_core.fleet import Fleet
+from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
+from lbo_core.workspace.access import local_actor
 from lbo_core.workspace.computing import STATION_RESULTS, result_in, station_context
+from lbo_core.workspace.editing import change_assumptions
 from tests.dashboard.pages import drawn, tabs_of
 
 
@@ -82,11 +85,18 @@ def test_and_of_a_log_that_has_next_to_nothing(fleet, load):
         assert "less than a day" in drawn("station", "en", fleet, id="s", view=view)
 
 
-def test_a_failed_recomputation_is_told_above_the_old_ranking(fleet, load, monkeypatch):
+def test_a_failed_recomputation_is_told_above_the_old_ranking(fleet, monkeypatch):
     fleet.import_files(resources.sample_files())
     fleet.rank()
-    load("station,name\nnorte,Renamed\n")
+    change_assumptions(
+        database_at(fleet.path),
+        local_actor(),
+        Assumptions(),
+        Assumptions(horizon_years=10, payback_limit_months=3),
+    )
     monkeypatch.setattr(STATION_RESULTS, "compute", lambda *_: 1 / 0)
-    page = drawn("fleet", "en", fleet)
-    assert "could not be brought up to date" in page
-    assert "Sistema Norte" in page
+    pages = {view: drawn(view, "en", fleet) for view in ("fleet", "invest")}
+    assert all(
+        "could not be brought up to date" in page and "Sistema Norte" in page for page in pages.values()
+    )
+    assert "within 60 months" in pages["fleet"].replace("\xa0", " ")

@@ -40,6 +40,8 @@ def test_months_count_a_shared_meter_once_and_leave_missing_missing(read):
         [15_000, None, None, None]
     )
     assert trends.whole_months(systems[None]) == [True, False]
+    assert trends.partial_cover(systems["Norte"], 2) is None
+    assert trends.partial_cover(systems[None], 3) == approx((2 + 15 / 31 + 15 / 29) / 6)
 
 
 def test_what_the_last_import_changed(read, fleet, load):

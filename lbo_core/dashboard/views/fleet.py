@@ -108,7 +108,7 @@ def show(visit: Visit) -> None:
     if not summaries:
         show_empty(visit)
         return
-    limit_months = visit.assumptions().payback_limit_months
+    limit_months = visit.ranked_limit_months()
     with st.container(horizontal=True, vertical_alignment="center"):
         ui.title(say("fleet.title"))
         if current:

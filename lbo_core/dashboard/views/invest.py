@@ -39,9 +39,7 @@ def _asked(visit: Visit, summaries: Sequence[Summary]) -> Portfolio:
     budget_brl = typed_number(st.query_params.get("budget", ""), say)
     shown = say.number(_first_budget_brl(summaries) if math.isnan(budget_brl) else budget_brl)
     budget = first.text_input(ui.label(say("invest.budget")), shown, key=visit.key("budget"))
-    limit = second.text_input(
-        say("invest.limit"), str(visit.assumptions().payback_limit_months), key=visit.key("limit")
-    )
+    limit = second.text_input(say("invest.limit"), str(visit.ranked_limit_months()), key=visit.key("limit"))
     include, exclude = (
         place.multiselect(
             say(f"invest.{name}"),

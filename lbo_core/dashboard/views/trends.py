@@ -16,7 +16,7 @@ from lbo_core.store.trends import changes, fleet_months
 from lbo_core.workspace.computing import STATION_RESULTS
 
 
-def _months(visit: Visit, _summaries: Sequence[Summary]) -> None:
+def _months(visit: Visit, summaries: Sequence[Summary]) -> None:
     say = visit.say
     with visit.database.read() as cursor:
         systems = trends.by_system(fleet_months(cursor))
@@ -30,6 +30,8 @@ def _months(visit: Visit, _summaries: Sequence[Summary]) -> None:
     if None not in moves.values():
         answer += " " + say("trend.moved", **moves)
     ui.paragraph(answer, "lead")
+    if share := trends.partial_cover(latest, len(summaries)):
+        ui.box("caution", [say("trend.partial", share=share)])
     names = {name: say(f"trend.{name}") for name in trends.INDICATORS}
     ui.figures(zip(names.values(), trends.cells(latest, say), strict=True), small=True)
     with st.container(horizontal=True, vertical_alignment="center"):
