@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple, TypeAlias
 
+from lbo_core.model.units import highest_known
+
 Evidence: TypeAlias = Literal["measured", "invoiced", "estimated"]
 Conventions: TypeAlias = Literal["planning", "published"]
 
@@ -145,7 +147,7 @@ class Invoice(NamedTuple):
 
     @property
     def highest_kw(self) -> float | None:
-        return max((kw for kw in (self.peak_kw, self.offpeak_kw) if kw is not None), default=None)
+        return highest_known(self.peak_kw, self.offpeak_kw)
 
     @property
     def total_kwh(self) -> float | None:

@@ -15,3 +15,7 @@ GRAVITY_M_S2 = 9.81
 KW_PER_CV = 0.7355
 DAYS_PER_YEAR = 365
 DAYS_PER_MONTH = DAYS_PER_YEAR / 12
+
+
+def highest_known(*values: float | None) -> float | None:
+    return max((value for value in values if value is not None), default=None)

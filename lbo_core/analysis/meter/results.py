@@ -5,6 +5,7 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from lbo_core.model.notice import Lacking, Notice
+from lbo_core.model.units import highest_known
 
 
 class Lines(NamedTuple):
@@ -44,7 +45,7 @@ class Audited(NamedTuple):
 
     @property
     def highest_kw(self) -> float | None:
-        return max((kw for kw in (self.peak_kw, self.offpeak_kw) if kw is not None), default=None)
+        return highest_known(self.peak_kw, self.offpeak_kw)
 
     @property
     def load_factor(self) -> float | None:

@@ -14,7 +14,7 @@ from lbo_core.analysis.plan.tuning import least_band_pct
 from lbo_core.analysis.pricing import yearly
 from lbo_core.billing.bill import Usage
 from lbo_core.hydraulics import rules
-from lbo_core.hydraulics.kernels import OFFPEAK, PEAK
+from lbo_core.hydraulics.kernels import PEAK
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.rule import Rule
 from lbo_core.model.units import Ints
@@ -104,7 +104,6 @@ def plan_of(site: Site, found: Costed, notices: Sequence[Notice], rival: Plan | 
             (rival.investment_brl, rival.costs) if rival else None,
         ),
         causes_brl=_causes_brl(site, found),
-        most_pumps=tuple(pumps[:, [OFFPEAK, PEAK]].max(1).tolist()),
         peak_pumps=tuple(pumps[:, PEAK].tolist()),
         starts_day=found.starts_day,
         most_starts_hour=found.most_starts_hour,

@@ -37,7 +37,6 @@ class Plan:
     operation: Operation
     appraisal: Appraisal
     causes_brl: dict[str, float]  # what each cause adds to the first year's bill, in the order priced
-    most_pumps: tuple[int, ...]  # that an ordinary day may need, by year
     peak_pumps: tuple[int, ...]
     starts_day: float
     most_starts_hour: int

@@ -6,9 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from lbo_core.analysis.field.results import CurveStudy, DriveStudy
-from lbo_core.billing.calendar import PEAK_MIN
 from lbo_core.reports.field_tables import curve_name
-from lbo_core.reports.figures.operation import shade_peak
+from lbo_core.reports.figures.operation import day_by_hour
 from lbo_core.reports.figures.theme import INK, MUTED, PROPOSED, TODAY, plain, themed
 from lbo_core.reports.language import Language
 
@@ -126,17 +125,7 @@ def sankey(kwh: dict[str, float], say: Language) -> go.Figure:
 
 
 def driven_day(study: DriveStudy, peak_start_min: int, say: Language) -> go.Figure:
-    figure = go.Figure()
-    for (way, hourly_kw), colour in zip(study.hourly_kw.items(), (TODAY, PROPOSED), strict=True):
-        figure.add_scatter(
-            x=np.arange(25),
-            y=[*hourly_kw, hourly_kw[-1]],
-            name=say(f"drive.way_{way}"),
-            mode="lines",
-            line={"color": colour, "shape": "hv"},
-            hovertemplate="%{y:,.1f} kW<extra></extra>",
-        )
-    shade_peak(figure, [(peak_start_min / 60, (peak_start_min + PEAK_MIN) / 60)], say)
-    figure.update_xaxes(title=say("store.hour_axis"), dtick=3, range=[0, 24])
-    figure.update_yaxes(title="kW", rangemode="tozero", tickformat=",~f")
-    return themed(figure, say, 320)
+    names = (say(f"drive.way_{way}") for way in study.hourly_kw)
+    return day_by_hour(
+        zip(names, study.hourly_kw.values(), (TODAY, PROPOSED), strict=True), "kW", peak_start_min, say
+    )

@@ -1,6 +1,6 @@
 """How a station runs: its reservoir over days, and its pump and system curves."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import plotly.graph_objects as go
@@ -121,3 +121,23 @@ def pump_and_system(sides: dict[str, Operation], side: str, say: Language) -> go
         title=say("axis.head"), range=[0.6 * curves.system.static_m, 1.08 * highest_m], tickformat=",~f"
     )
     return themed(figure, say, 380)
+
+
+def day_by_hour(
+    lines: Iterable[tuple[str, Sequence[float], str]], unit: str, peak_start_min: int, say: Language
+) -> go.Figure:
+    """Each line is a name, 24 values and a colour."""
+    figure = go.Figure()
+    for name, values, colour in lines:
+        figure.add_scatter(
+            x=np.arange(25),
+            y=[*values, values[-1]],
+            name=name,
+            mode="lines",
+            line={"color": colour, "shape": "hv"},
+            hovertemplate=f"%{{y:,.1f}} {unit}<extra></extra>",
+        )
+    shade_peak(figure, [(peak_start_min / 60, (peak_start_min + PEAK_MIN) / 60)], say)
+    figure.update_xaxes(title=say("store.hour_axis"), dtick=3, range=[0, 24])
+    figure.update_yaxes(title=unit, rangemode="tozero", tickformat=",~f")
+    return themed(figure, say, 320)

@@ -7,30 +7,15 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from lbo_core.analysis.studies.results import Enlargement, ReservoirStudy, Schedule
-from lbo_core.billing.calendar import PEAK_MIN
-from lbo_core.reports.figures.operation import mark_reserve, over_days, shade_peak
+from lbo_core.reports.figures.operation import day_by_hour, mark_reserve, over_days
 from lbo_core.reports.figures.theme import INK, PROPOSED, TODAY, money_scale, themed
 from lbo_core.reports.language import Language
 
 
 def day_balance(study: ReservoirStudy, peak_start_min: int, say: Language) -> go.Figure:
-    figure = go.Figure()
-    for name, flows_m3_s, colour in (
-        ("demand", study.demand_m3_s, INK),
-        ("inflow", study.inflow_m3_s, TODAY),
-    ):
-        figure.add_scatter(
-            x=np.arange(25),
-            y=3600 * np.append(flows_m3_s, flows_m3_s[-1]),
-            name=say(f"store.{name}"),
-            mode="lines",
-            line={"color": colour, "shape": "hv"},
-            hovertemplate="%{y:,.0f} m³/h<extra></extra>",
-        )
-    shade_peak(figure, [(peak_start_min / 60, (peak_start_min + PEAK_MIN) / 60)], say)
-    figure.update_xaxes(title=say("store.hour_axis"), dtick=3, range=[0, 24])
-    figure.update_yaxes(title="m³/h", rangemode="tozero", tickformat=",~f")
-    return themed(figure, say, 320)
+    sides = (("demand", study.demand_m3_s, INK), ("inflow", study.inflow_m3_s, TODAY))
+    lines = ((say(f"store.{name}"), [3600 * q for q in m3_s], colour) for name, m3_s, colour in sides)
+    return day_by_hour(lines, "m³/h", peak_start_min, say)
 
 
 def saving_against_volume(enlargements: Sequence[Enlargement], say: Language) -> go.Figure:
