@@ -209,9 +209,9 @@ class Fleet:
     ) -> dict[str, Any]:
         """The packages with the highest total net present value. `include` and `exclude` are station ids."""
         with _in_words(self._say):
-            stations = STATION_RESULTS.refreshed(self._database)
+            request = deciding.request_for(self._database, budget_brl, payback_limit_months, include, exclude)
             found = deciding.portfolio(
-                self._database, stations, budget_brl, payback_limit_months, include, exclude
+                self._database, deciding.stations_to_decide_on(self._database), request
             )
             plan = investment.plain_plan(found, resources.reference(), self._say)
             if save_as is not None:

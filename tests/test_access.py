@@ -12,7 +12,7 @@ from lbo_core.ingest.kinds import PUMP_TESTS, STATIONS
 from lbo_core.ingest.source import Source
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
-from lbo_core.store.edits import last_batch, past_edits
+from lbo_core.store.edits import Mark, mark_of, past_edits
 from lbo_core.workspace import editing, importing
 from lbo_core.workspace.access import Actor
 from lbo_core.workspace.records import save_record
@@ -26,15 +26,18 @@ VIEWER, FIRST, SECOND = (
 )
 
 
+OPENED = Mark(1, None)
+
+
 @pytest.fixture
 def database(fleet, load):
     load("station,name\na,A\nb,B\n")
     return database_at(fleet.path)
 
 
-def edit(database, actor, seen_batch=1, **values):
+def edit(database, actor, seen=OPENED, **values):
     kind = PUMP_TESTS if "pump" in values else STATIONS
-    return save_record(database, actor, kind, values, "form", False, new=False, seen_batch=seen_batch)
+    return save_record(database, actor, kind, values, "form", False, new=False, seen=seen)
 
 
 def edits(database):
@@ -101,8 +104,19 @@ def test_the_second_to_edit_a_record_is_told_and_overwrites_nothing(fleet, datab
     assert (told.code, told.values["who"], exports(fleet)) == ("edited_meanwhile", FIRST.name, before)
     assert edit(database, SECOND, **unrelated, head_m="20").import_id
     with database.read() as cursor:
-        seen_batch = last_batch(cursor)
-    assert edit(database, SECOND, seen_batch, **mine, head_m="20").import_id
+        seen = mark_of(cursor)
+    assert edit(database, SECOND, seen, **mine, head_m="20").import_id
+
+
+def test_and_so_is_one_whose_form_was_open_during_a_restore(fleet, database):
+    backup = fleet.backup()
+    edit(database, FIRST, station="b", head_m="10")
+    with database.read() as cursor:
+        seen = mark_of(cursor)
+    fleet.restore(backup)
+    with pytest.raises(FleetError) as refused:
+        edit(database, SECOND, seen, station="a", head_m="20")
+    assert codes(refused.value.notices) == ["edited_meanwhile"]
 
 
 def test_and_so_is_the_second_to_edit_the_assumptions(database):

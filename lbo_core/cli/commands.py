@@ -170,8 +170,11 @@ def restore(file: Path, db: Db = None, lang: Lang = "en") -> None:
     from lbo_core.cli import output
     from lbo_core.fleet import Fleet
 
-    kept, say = Fleet(db, language=lang).restore(file), _say(lang)
-    output.warn(say("backup.restored") + (f" {say('backup.kept', path=kept)}" if kept else ""))
+    fleet, say = Fleet(db, language=lang), _say(lang)
+    kept = fleet.restore(file)
+    output.warn(
+        say("backup.restored", path=fleet.path) + (f" {say('backup.kept', path=kept)}" if kept else "")
+    )
 
 
 @app.command()

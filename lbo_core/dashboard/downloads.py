@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from lbo_core.analysis.investment import Portfolio
+from lbo_core.analysis.investment import Request
 from lbo_core.dashboard.failures import logged
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.words import folded
@@ -26,7 +26,9 @@ def button(label: str, make: Callable[[], bytes | str], name: str, suffix: str) 
     )
 
 
-def fleet_files(visit: Visit, plan: Portfolio | None = None) -> None:
-    say, name = visit.say, visit.say("page.invest" if plan else "page.fleet")
-    button(say("report.pdf"), lambda: documents.fleet_report(visit.database, plan, say), name, "pdf")
-    button(say("report.workbook"), lambda: documents.fleet_workbook(visit.database, plan, say), name, "xlsx")
+def fleet_files(visit: Visit, request: Request | None = None) -> None:
+    say, name = visit.say, visit.say("page.invest" if request else "page.fleet")
+    button(say("report.pdf"), lambda: documents.fleet_report(visit.database, request, say), name, "pdf")
+    button(
+        say("report.workbook"), lambda: documents.fleet_workbook(visit.database, request, say), name, "xlsx"
+    )

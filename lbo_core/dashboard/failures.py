@@ -8,7 +8,7 @@ from typing import ParamSpec, TypeVar
 
 import streamlit as st
 
-from lbo_core.dashboard import ui
+from lbo_core.dashboard import sign_in, ui
 from lbo_core.model.notice import FleetError
 
 Arguments = ParamSpec("Arguments")
@@ -27,8 +27,15 @@ def in_words() -> Iterator[None]:
 
 
 def fragment(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """It runs again by itself, outside the page's own guard."""
-    return st.fragment(in_words()(draw))
+    """It runs again by itself, outside the page's own guards."""
+
+    @wraps(draw)
+    def guarded(*arguments: Arguments.args, **named: Arguments.kwargs) -> None:
+        with in_words():
+            if sign_in.admitted(sign_in.visitor_email(), ui.language()):
+                draw(*arguments, **named)
+
+    return st.fragment(guarded)
 
 
 def logged(make: Callable[[], Result]) -> Callable[[], Result]:

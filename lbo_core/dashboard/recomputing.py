@@ -1,6 +1,6 @@
 """Results for a page: the current ones, or else the last ones, under the progress of the next."""
 
-from typing import Any, TypeVar
+from typing import Any
 
 import streamlit as st
 
@@ -8,9 +8,7 @@ from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import FleetError
 from lbo_core.workspace.background import Job, job_for
-from lbo_core.workspace.refreshing import Subject
-
-Line = TypeVar("Line")
+from lbo_core.workspace.refreshing import Line, Subject
 
 _WORTH_WAITING_S = 1.5  # a small change should not flash the old figures first
 
@@ -30,7 +28,7 @@ def latest(visit: Visit, subject: Subject[Any, Line]) -> tuple[list[Line], bool]
     found, current = subject.stored(visit.database)
     if current:
         return found, True
-    job = job_for(visit.database, subject)
+    job: Job = job_for(visit.database, subject)
     job.join(_WORTH_WAITING_S)
     if job.failure:
         if not found:
@@ -38,7 +36,7 @@ def latest(visit: Visit, subject: Subject[Any, Line]) -> tuple[list[Line], bool]
         ui.box("error", [*map(visit.say.notice, job.failure), visit.say("progress.outdated")])
         return found, False
     if not job.is_alive():
-        return subject.stored(visit.database)[0], True
+        return latest(visit, subject)
     ui.box("caution" if found else "info", [visit.say("progress.old_shown" if found else "progress.first")])
     _progress(visit, subject.name, job)
     if not found:

@@ -20,7 +20,7 @@ from lbo_core.ingest.kinds import (
 )
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
-from lbo_core.store.edits import last_batch
+from lbo_core.store.edits import mark_of
 from lbo_core.store.layers import distributors, known_ids, stored_rows
 from lbo_core.workspace.computing import result_in, station_context
 from lbo_core.workspace.records import save_record
@@ -151,7 +151,7 @@ def show(visit: Visit) -> None:
     )
     if f"{key}-{next(iter(_GROUPS[kind.name].values())).split()[0]}" not in st.session_state:
         with visit.database.read() as cursor:
-            st.session_state["form-batch"] = last_batch(cursor)
+            st.session_state["form-seen"] = mark_of(cursor)
             st.session_state["form-stored"] = stored_rows(cursor, kind, which).to_pylist()[0] if which else {}
     stored = {c.name: _as_typed(c, st.session_state["form-stored"].get(c.name), say) for c in kind.columns}
     with st.form(key, border=False, enter_to_submit=False):
@@ -172,7 +172,7 @@ def show(visit: Visit) -> None:
                 say("form.source"),
                 say.code == "pt",
                 new=not which,
-                seen_batch=st.session_state["form-batch"],
+                seen=st.session_state["form-seen"],
             )
         except FleetError as error:
             form_refusal(visit, error, "form-round")
@@ -181,4 +181,6 @@ def show(visit: Visit) -> None:
         st.session_state["form-saved"] = [saved, *map(say.notice, written_notices(written))]
         st.session_state["form-round"] += 1
         st.rerun()
-    ui.box("success", st.session_state.pop("form-saved", []))
+    told = st.session_state.pop("form-saved", [])
+    ui.box("success", told[:1])
+    ui.box("caution", told[1:])

@@ -16,7 +16,7 @@ from lbo_core.ingest.kinds import CONSUMER_UNITS, STATIONS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.reports.language import Language
 from lbo_core.store.database import Database, database_at
-from lbo_core.store.edits import last_batch
+from lbo_core.store.edits import Mark, mark_of
 from lbo_core.store.layers import known_ids
 from lbo_core.store.settings import Origin, load_assumptions, ranked_assumptions
 from lbo_core.workspace import fleets
@@ -86,6 +86,6 @@ class Visit:
         with self.database.read() as cursor:
             return ranked_assumptions(cursor).payback_limit_months
 
-    def last_batch(self) -> int:
+    def mark(self) -> Mark:
         with self.database.read() as cursor:
-            return last_batch(cursor)
+            return mark_of(cursor)

@@ -5,29 +5,29 @@ from pathlib import Path
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store import files, schema
 from lbo_core.store.database import Database, database_at
-from lbo_core.store.edits import record_edit
+from lbo_core.store.edits import mark_of, past_edits, record_edit
+
+
+def _holds_anything(database: Database) -> bool:
+    if not database.path.exists():
+        return False
+    with database.read() as cursor:
+        return bool(mark_of(cursor).batch or past_edits(cursor))
 
 
 def back_up(database: Database, target: Path | None = None) -> Path:
     """To a new file, or to a dated one in a folder; by default, beside the fleet."""
-    if not database.path.exists():
+    if not _holds_anything(database):
         raise FleetError(notice("nothing_to_back_up", path=str(database.path)))
     target = target or database.path.parent
     if target.is_dir():
         target = files.dated(target / database.path.name, "backup")
     if target.exists():
         raise FleetError(notice("backup_exists", path=str(target)))
-    if not target.parent.is_dir():
-        raise FleetError(notice("no_such_folder", path=str(target.parent)))
-    with database.outside_transaction() as cursor:
-        try:
-            with files.failures_of(target):
-                files.copy_to(cursor, target)
-        except FleetError as error:
-            (found,) = error.notices
-            if found.code == "damaged_fleet_file":  # which is of the file that was read
-                found.values["path"] = str(database.path)
-            raise
+    if not (target.suffix and target.parent.is_dir()):
+        raise FleetError(notice("no_such_folder", path=str(target.parent if target.suffix else target)))
+    with database.outside_transaction() as cursor, files.failures_of(database.path, target):
+        files.copy_to(cursor, target, database.path)
     return target.resolve()
 
 
@@ -38,9 +38,11 @@ def restore(database: Database, source: Path, who: str | None) -> Path | None:
         raise FleetError(notice("restore_from_itself", path=str(source)))
     if not other.path.is_file():
         raise FleetError(notice("no_such_backup", path=str(source)))
+    if database.path.suffix != ".duckdb" and database.path.exists():
+        _holds_anything(database)  # refuses some other file that was named by mistake
     other.close()
     with files.scratch_beside(database.path) as scratch:
-        with files.failures_of(source), files.connect(None) as cursor:
+        with files.failures_of(source, database.path), files.connect(None) as cursor:
             if not files.has_content(other.path):
                 raise FleetError(notice("not_a_fleet_file", path=str(source)))
             with files.attached(cursor, other.path, read_only=True) as name:
@@ -48,7 +50,7 @@ def restore(database: Database, source: Path, who: str | None) -> Path | None:
                 if not schema.format_version(cursor, source):
                     raise FleetError(notice("not_a_fleet_file", path=str(source)))
                 database.path.parent.mkdir(parents=True, exist_ok=True)
-                files.copy_to(cursor, scratch)
+                files.copy_to(cursor, scratch, database.path if database.path.exists() else source)
         with files.failures_of(database.path), files.connect(scratch) as cursor:
             schema.migrate(cursor, schema.format_version(cursor, source))
             record_edit(cursor, who, "restore", source.name)

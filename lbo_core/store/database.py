@@ -46,7 +46,7 @@ def _connect(path: Path) -> Cursor | None:
 def _upgrade(connection: Cursor, path: Path) -> None:
     version = schema.format_version(connection, path)
     if schema.is_older(version):
-        files.copy_to(connection, files.dated(path, f"format-{version}"))
+        files.copy_to(connection, files.dated(path, f"format-{version}"), path)
     schema.migrate(connection, version)
 
 

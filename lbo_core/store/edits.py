@@ -28,16 +28,26 @@ def past_edits(cursor: Cursor) -> list[Edit]:
     return [Edit(*row) for row in cursor.execute("FROM edits ORDER BY rowid DESC").fetchall()]
 
 
-def last_batch(cursor: Cursor) -> int:
-    """Batches are numbered in order, and an undone one keeps its number."""
-    return int(cursor.execute("SELECT coalesce(max(batch), 0) FROM batches").fetchall()[0][0])
+class Mark(NamedTuple):
+    """A point in a file's history. Batches are numbered in order, but a restore winds them back."""
+
+    batch: int
+    restored: tuple[datetime, str | None] | None
+
+
+def mark_of(cursor: Cursor) -> Mark:
+    batch = cursor.execute("SELECT coalesce(max(batch), 0) FROM batches").fetchall()[0][0]
+    restores = cursor.execute("SELECT made_at, made_by FROM edits WHERE what = 'restore' ORDER BY 1 DESC")
+    return Mark(batch, next(iter(restores.fetchall()), None))
 
 
 def changed_since(
-    cursor: Cursor, kind: Kind, rows: pa.Table, batch: int
+    cursor: Cursor, kind: Kind, rows: pa.Table, seen: Mark
 ) -> tuple[datetime, str | None] | None:
-    """When and by whom any of the records with these rows' keys was last written, if after `batch`."""
+    """When and by whom any of the records with these rows' keys was last written, if after `seen`."""
+    if (restored := mark_of(cursor).restored) != seen.restored:
+        return restored
     cursor.register("typed", rows)
     query = f"""SELECT made_at, made_by FROM {kind.name} old JOIN typed ON {same(kind.key, "old", "typed")}
         JOIN batches USING (batch) JOIN imports USING (import_id) WHERE batch > ? ORDER BY batch DESC"""
-    return next(iter(cursor.execute(query, [batch]).fetchall()), None)
+    return next(iter(cursor.execute(query, [seen.batch]).fetchall()), None)

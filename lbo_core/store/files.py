@@ -2,6 +2,8 @@
 
 import os
 import re
+import shutil
+import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -55,8 +57,8 @@ def is_held(error: Exception) -> bool:
 
 
 @contextmanager
-def failures_of(path: Path) -> Iterator[None]:
-    """Gives the disk's and DuckDB's errors as one that says what to do."""
+def failures_of(path: Path, written: Path | None = None) -> Iterator[None]:
+    """Gives the disk's and DuckDB's errors as one that says what to do. `written` is a copy being made."""
     try:
         yield
     except (OSError, duckdb.Error) as error:
@@ -72,7 +74,8 @@ def failures_of(path: Path) -> Iterator[None]:
             if is_held(error)
             else "fleet_file_error"
         )
-        raise FleetError(notice(code, path=str(path), reason=reason)) from error
+        blamed = written if written and code in ("disk_full", "fleet_file_error") else path
+        raise FleetError(notice(code, path=str(blamed), reason=reason)) from error
 
 
 def wal_of(path: Path) -> Path:
@@ -112,10 +115,18 @@ def attached(cursor: Cursor, path: Path, *, read_only: bool) -> Iterator[str]:
             cursor.execute(f"DETACH {name}")
 
 
-def copy_to(cursor: Cursor, target: Path) -> None:
+def _take_permissions(path: Path, like: Path) -> None:
+    """So that a copy is no more widely readable, and a restore run as root leaves the service its file."""
+    with suppress(OSError):
+        shutil.copymode(like, path)
+        if sys.platform != "win32":
+            os.chown(path, like.stat().st_uid, like.stat().st_gid)
+
+
+def copy_to(cursor: Cursor, target: Path, like: Path) -> None:
     """One moment of the cursor's database. Through SQL: opening a held file would drop its lock.
 
-    Every block is read, so damage shows. The target appears whole or not at all.
+    Every block is read, so damage shows. The target appears whole or not at all, owned as `like` is.
     """
     source = cursor.execute("SELECT current_database()").fetchall()[0][0].replace('"', '""')
     with scratch_beside(target) as scratch:
@@ -130,4 +141,5 @@ def copy_to(cursor: Cursor, target: Path) -> None:
                 raise
             cursor.commit()
             cursor.execute(f"CHECKPOINT {name}")
+        _take_permissions(scratch, like)
         scratch.replace(target)

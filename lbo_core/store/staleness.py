@@ -6,7 +6,7 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest.kinds import KINDS
-from lbo_core.store.edits import last_batch
+from lbo_core.store.edits import mark_of
 from lbo_core.store.schema import get_meta, revision, set_meta
 from lbo_core.store.settings import keep_ranked_assumptions
 
@@ -27,11 +27,9 @@ class Touched(NamedTuple):
 
 def state_of(cursor: Cursor, model_version: str, today: date) -> State:
     """`today` counts because a tariff may come into force overnight."""
-    imports, restored_at = cursor.execute(
-        "SELECT (SELECT count(*) FROM imports), (SELECT max(made_at) FROM edits WHERE what = 'restore')"
-    ).fetchall()[0]
+    imports, mark = cursor.execute("SELECT count(*) FROM imports").fetchall()[0][0], mark_of(cursor)
     # Each import raises the revision by one; the rest of it counts undoing and assumptions.
-    return State(f"{model_version} {today} {revision(cursor) - imports} {restored_at}", last_batch(cursor))
+    return State(f"{model_version} {today} {revision(cursor) - imports} {mark.restored}", mark.batch)
 
 
 def finished_at(cursor: Cursor, subject: str) -> State | None:

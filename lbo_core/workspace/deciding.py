@@ -4,31 +4,46 @@ from collections.abc import Iterable, Sequence
 
 from lbo_core.analysis.investment import Portfolio, Request, best_portfolio
 from lbo_core.analysis.station_result import Summary
+from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.documents.overview import Overview
 from lbo_core.store.database import Database
-from lbo_core.store.settings import load_origin, ranked_assumptions
+from lbo_core.store.settings import load_assumptions, load_origin, ranked_assumptions
 from lbo_core.store.trends import fleet_months
 from lbo_core.workspace.computing import STATION_RESULTS
 
 
-def portfolio(
+def request_for(
     database: Database,
-    found: Sequence[Summary],
     budget_brl: float,
     payback_limit_months: int | None = None,
     include: Iterable[str] = (),
     exclude: Iterable[str] = (),
-) -> Portfolio:
+) -> Request:
     """By default, within the fleet's own payback limit."""
     with database.read() as cursor:
-        assumptions = ranked_assumptions(cursor)
-    months = assumptions.payback_limit_months if payback_limit_months is None else payback_limit_months
-    return best_portfolio(
-        found, Request(float(budget_brl), months, frozenset(include), frozenset(exclude)), assumptions
-    )
+        own_months = load_assumptions(cursor).payback_limit_months
+    months = own_months if payback_limit_months is None else payback_limit_months
+    return Request(float(budget_brl), months, frozenset(include), frozenset(exclude))
 
 
-def overview(database: Database, plan: Portfolio | None = None) -> Overview:
-    found = STATION_RESULTS.refreshed(database)
+def portfolio(database: Database, found: Sequence[Summary], request: Request) -> Portfolio:
     with database.read() as cursor:
-        return Overview(found, fleet_months(cursor), ranked_assumptions(cursor), load_origin(cursor), plan)
+        assumptions = ranked_assumptions(cursor)
+    return best_portfolio(found, request, assumptions)
+
+
+def stations_to_decide_on(database: Database) -> list[Summary]:
+    """An empty fleet is more likely a mistyped path than one with nothing worth doing."""
+    if found := STATION_RESULTS.refreshed(database):
+        return found
+    raise FleetError(notice("no_stations", path=str(database.path)))
+
+
+def overview(database: Database, request: Request | None = None) -> Overview:
+    """The plan is chosen again, as the data may have changed since a page showed it."""
+    found = stations_to_decide_on(database)
+    with database.read() as cursor:
+        months, assumptions, origin = fleet_months(cursor), ranked_assumptions(cursor), load_origin(cursor)
+    return Overview(
+        found, months, assumptions, origin, best_portfolio(found, request, assumptions) if request else None
+    )

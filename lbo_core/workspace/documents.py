@@ -3,28 +3,27 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from lbo_core.analysis.investment import Portfolio
+from lbo_core.analysis.investment import Request
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import Language
 from lbo_core.store.database import Database
 from lbo_core.store.settings import load_origin
-from lbo_core.workspace.computing import STATION_RESULTS
-from lbo_core.workspace.deciding import overview, portfolio
+from lbo_core.workspace.deciding import overview, request_for
 
 if TYPE_CHECKING:
     from lbo_core.analysis.studies.subject import Subject
 
 
-def fleet_report(database: Database, plan: Portfolio | None, say: Language) -> bytes:
+def fleet_report(database: Database, request: Request | None, say: Language) -> bytes:
     from lbo_core.reports.documents.fleet import fleet_pdf
 
-    return fleet_pdf(overview(database, plan), say)
+    return fleet_pdf(overview(database, request), say)
 
 
-def fleet_workbook(database: Database, plan: Portfolio | None, say: Language) -> bytes:
+def fleet_workbook(database: Database, request: Request | None, say: Language) -> bytes:
     from lbo_core.reports.documents.workbook import workbook
 
-    return workbook(overview(database, plan), say)
+    return workbook(overview(database, request), say)
 
 
 def station_report(subject: "Subject", origin: str, say: Language) -> bytes:
@@ -67,9 +66,8 @@ def write_report(database: Database, path: Path, wanted: Wanted, say: Language) 
             else station_report(subject, origin, say)
         )
     else:
-        found = STATION_RESULTS.refreshed(database)
-        plan = None if wanted.budget_brl is None else portfolio(database, found, wanted.budget_brl)
-        content = (fleet_report if suffix == ".pdf" else fleet_workbook)(database, plan, say)
+        request = None if wanted.budget_brl is None else request_for(database, wanted.budget_brl)
+        content = (fleet_report if suffix == ".pdf" else fleet_workbook)(database, request, say)
     try:
         path.write_bytes(content)
     except OSError as error:

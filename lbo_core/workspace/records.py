@@ -11,7 +11,7 @@ from lbo_core.ingest.workbooks import cell_text
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.records import PumpTest
 from lbo_core.store.database import Cursor, Database
-from lbo_core.store.edits import changed_since
+from lbo_core.store.edits import Mark, changed_since
 from lbo_core.store.imports import Written
 from lbo_core.store.inputs import unsaved_test
 from lbo_core.store.layers import known_ids
@@ -58,9 +58,9 @@ def save_record(
     decimal_comma: bool,
     *,
     new: bool,
-    seen_batch: int,
+    seen: Mark,
 ) -> Written:
-    """Refused if someone has written the same record after `seen_batch`, when the form was opened."""
+    """Refused if someone has written the same record after `seen`, when the form was opened."""
     key = kind.key[0]
     if blank := [name for name in kind.key if not values[name] and name not in kind.optional_key]:
         raise FleetError(*(notice("expected_value", in_field=name) for name in blank))
@@ -74,7 +74,7 @@ def save_record(
     def check(cursor: Cursor) -> None:
         if new and kind.merges and (record := rows.column(key)[0].as_py()) in known_ids(cursor, kind):
             raise FleetError(notice("already_exists", text=record))
-        if last := changed_since(cursor, kind, rows, seen_batch):
+        if last := changed_since(cursor, kind, rows, seen):
             raise FleetError(notice("edited_meanwhile", at=last[0].isoformat(), who=last[1]))
 
     unremembered = replace(table, layout=table.layout and replace(table.layout, chosen={}))

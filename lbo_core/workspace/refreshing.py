@@ -14,8 +14,11 @@ from typing import Generic, TypeAlias, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from lbo_core import resources
+from lbo_core.analysis.meter.results import MeterSummary
+from lbo_core.analysis.station_result import Summary
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs, StationInputs
+from lbo_core.model.notice import notice
 from lbo_core.model.records import Invoice
 from lbo_core.store import results, staleness
 from lbo_core.store.database import Cursor, Database
@@ -24,7 +27,7 @@ from lbo_core.store.staleness import State, Touched
 
 Progress: TypeAlias = Callable[[int, int], None]  # how many are done, and how many there are to do
 Inputs = TypeVar("Inputs", StationInputs, MeterInputs)
-Line = TypeVar("Line")
+Line = TypeVar("Line", Summary, MeterSummary)
 # Lots that must be stored together. Each key has a summary, and a result to store or None.
 Lots: TypeAlias = Generator[Mapping[str, tuple[Line, object]], None, None]
 
@@ -46,6 +49,10 @@ def input_hash(inputs: StationInputs | MeterInputs, assumptions: Assumptions) ->
     """Invoices are most of it, and go as JSON, which is several times quicker to write than their repr."""
     rest = repr((model_version(), assumptions, replace(inputs, invoices=())))
     return hashlib.sha256(rest.encode() + _INVOICES.dump_json(inputs.invoices)).hexdigest()
+
+
+def _has_failed(summary: Summary | MeterSummary) -> bool:
+    return summary.lacking is not None and notice("analysis_failed") in summary.lacking.notices
 
 
 def _state(cursor: Cursor) -> State:
@@ -114,6 +121,8 @@ class Subject(Generic[Inputs, Line]):
             progress(0, len(stale))
         with closing(self.compute(database, stale, assumptions)) as lots:
             for lot in lots:
+                if any(_has_failed(summary) for summary, _ in lot.values()):
+                    hashes |= dict.fromkeys(lot, "")  # perhaps by chance, so the next pass tries again
                 fresh += (results.Computed(key, hashes[key], *each) for key, each in lot.items())
                 done += len(lot)
                 if progress:

@@ -117,7 +117,8 @@ def test_a_stations_report(named, tmp_path, station):
     assert not re.search(r"\b(None|nan|\w+_(brl|m3|kwh?))\b", text)
 
 
-def test_an_empty_fleet_has_reports_too(fleet, tmp_path):
+def test_a_fleet_with_nothing_to_rank_has_reports_too(fleet, tmp_path, load):
+    load("station\na\n")
     fleet.report(tmp_path / "a.pdf", budget_brl=1000)
     fleet.report(tmp_path / "a.xlsx")
     assert "No station can be ranked yet" in pages_of(tmp_path / "a.pdf")[0]

@@ -1,5 +1,6 @@
 import getpass
 import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -88,15 +89,30 @@ def test_both_work_from_another_process_while_this_one_keeps_reading_and_writing
 def test_a_backup_never_replaces_a_file_or_makes_up_a_fleet(fleet, load, file, tmp_path):
     with pytest.raises(FleetError, match="no fleet at"):
         fleet.backup()
+    for empty in (lambda: fleet.invest(1e5), lambda: fleet.report(tmp_path / "r.pdf"), fleet.backup):
+        with pytest.raises(FleetError, match=r"has no stations|is empty"):
+            empty()
     load(STATION)
     for target, message in (
         (file("mine"), "already exists"),
         (fleet.path, "already exists"),
-        (tmp_path / "no" / "b", "no folder"),
+        (tmp_path / "no" / "b.duckdb", "no folder"),
+        (tmp_path / "backups", "no folder"),
     ):
         with pytest.raises(FleetError, match=message):
             fleet.backup(target)
     assert len({fleet.backup(tmp_path), fleet.backup(tmp_path), fleet.backup()}) == 3
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs file modes")
+def test_copies_are_as_private_as_the_fleet_and_replace_no_other_file(fleet, load, file):
+    load(STATION)
+    fleet.path.chmod(0o600)
+    backup = fleet.backup()
+    fleet.restore(backup)
+    assert [path.stat().st_mode & 0o777 for path in (backup, fleet.path)] == [0o600, 0o600]
+    with pytest.raises(FleetError, match="not a fleet file"):
+        Fleet(file(STATION)).restore(backup)
 
 
 def spoil(path):

@@ -1,5 +1,7 @@
 import math
 from dataclasses import replace
+from datetime import date, timedelta
+from types import SimpleNamespace
 
 import pytest
 
@@ -161,3 +163,13 @@ def test_an_import_in_the_middle_of_a_run_is_not_missed(fleet, load, monkeypatch
     monkeypatch.setattr(computing.STATION_RESULTS, "save_every", 2)
     ranked = fleet.rank(progress=lambda done, _: done > 9 and load("station,name\ncatuca,Renamed\n"))
     assert {row["station"]: row["name"] for row in ranked}["catuca"] == "Renamed"
+
+
+def test_a_failure_is_tried_again_when_the_station_is_opened_and_the_next_day(fleet, monkeypatch):
+    fleet.import_files(resources.sample_files())
+    with monkeypatch.context() as patch:
+        patch.setattr(station, "examine", lambda *_: 1 / 0)
+        assert fleet.rank() == []
+    assert fleet.show("norte")["recommendation"]["saving_brl_year"] > 0
+    monkeypatch.setattr(refreshing, "date", SimpleNamespace(today=lambda: date.today() + timedelta(days=1)))
+    assert len(fleet.rank()) == 17

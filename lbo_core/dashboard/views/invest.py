@@ -23,7 +23,7 @@ from lbo_core.reports.table import Listing
 from lbo_core.store import plans
 from lbo_core.workspace import editing
 from lbo_core.workspace.computing import STATION_RESULTS
-from lbo_core.workspace.deciding import portfolio
+from lbo_core.workspace.deciding import portfolio, request_for
 
 
 def _first_budget_brl(summaries: Sequence[Summary]) -> float:
@@ -53,14 +53,10 @@ def _asked(visit: Visit, summaries: Sequence[Summary]) -> Portfolio:
     )
     months = typed_number(limit, say)
     whole_months = int(months) if months % 1 == 0 else 0
-    return portfolio(
-        visit.database,
-        summaries,
-        typed_number(budget, say),
-        whole_months if limit.strip() else None,
-        include,
-        exclude,
+    request = request_for(
+        visit.database, typed_number(budget, say), whole_months if limit.strip() else None, include, exclude
     )
+    return portfolio(visit.database, summaries, request)
 
 
 def _plan(visit: Visit, found: Portfolio) -> None:
@@ -147,6 +143,6 @@ def show(visit: Visit) -> None:
         return
     if current:
         with top:
-            downloads.fleet_files(visit, found)
+            downloads.fleet_files(visit, found.request)
     _plan(visit, found)
     _saved(visit, found, current and visit.actor.can_edit)

@@ -16,7 +16,7 @@ from lbo_core.model.notice import FleetError
 from lbo_core.model.records import Station
 from lbo_core.reports.field_tables import tested_lines
 from lbo_core.reports.table import lines_table
-from lbo_core.store.edits import last_batch
+from lbo_core.store.edits import mark_of
 from lbo_core.store.layers import known_ids, stored_rows
 from lbo_core.workspace.computing import station_context
 from lbo_core.workspace.records import save_record, typed_test
@@ -111,13 +111,13 @@ def _form(visit: Visit, station: Station, earlier: list[dict[str, Any]]) -> None
                 say("test.title"),
                 say.code == "pt",
                 new=True,
-                seen_batch=st.session_state["test-batch"],
+                seen=st.session_state["test-seen"],
             )
         except FleetError as error:
             ui.refusal(error)
             if error.notices[0].code == "edited_meanwhile":  # a fresh form would lose the readings
                 ui.paragraph(say("edit.save_again"))
-                st.session_state["test-batch"] = visit.last_batch()
+                st.session_state["test-seen"] = visit.mark()
             return
         st.session_state["test-saved"] = [say("test.saved"), *map(say.notice, written_notices(written))]
         st.session_state["test-round"] += 1
@@ -144,5 +144,5 @@ def show(visit: Visit) -> None:
         ui.box("success", [*saved, ui.link(say("test.see"), visit.url("station", station, "tests"))])
     with visit.database.read() as cursor:
         earlier = stored_rows(cursor, PUMP_TESTS, station).to_pylist()
-        st.session_state["test-batch"] = last_batch(cursor)
+        st.session_state["test-seen"] = mark_of(cursor)
     _form(visit, station_context(visit.database, station).station, earlier)
