@@ -1,5 +1,6 @@
 """Stored results, each under a hash of all that went into it. A subject is "station" or "meter"."""
 
+import zlib
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple, TypeVar, cast
@@ -27,8 +28,13 @@ def _adapter(record: type) -> TypeAdapter[Any]:
     return TypeAdapter(record)
 
 
-def _json(record: object) -> str | None:
-    return None if record is None else _adapter(type(record)).dump_json(record).decode()  # type: ignore[arg-type]
+def _json(record: object) -> bytes:
+    return _adapter(type(record)).dump_json(record)  # type: ignore[arg-type]
+
+
+def _packed(result: object | None) -> bytes | None:
+    """DuckDB holds the whole column in memory at a checkpoint, and a station's result is 50 kB of text."""
+    return None if result is None else zlib.compress(_json(result), 1)
 
 
 def stored_hashes(cursor: Cursor, subject: str) -> dict[str, str]:
@@ -53,7 +59,7 @@ def load_summaries(
 
 def check_storable(record: object) -> None:
     """Raises ValueError for one that would not come back, as with a figure that is not a number."""
-    _adapter(type(record)).validate_json(_json(record) or "")  # type: ignore[arg-type]
+    _adapter(type(record)).validate_json(_json(record))  # type: ignore[arg-type]
 
 
 def load_result(
@@ -61,8 +67,8 @@ def load_result(
 ) -> Record | None:
     query = "SELECT rowid FROM results WHERE subject = ? AND id = ? AND input_hash = ?"
     for (row,) in cursor.execute(query, [subject, key, input_hash]).fetchall():
-        text = cursor.execute(f"SELECT result FROM results WHERE rowid = {row:d}").fetchall()[0][0]
-        return cast(Record, _adapter(record).validate_json(text))  # type: ignore[arg-type]
+        packed = cursor.execute(f"SELECT result FROM results WHERE rowid = {row:d}").fetchall()[0][0]
+        return cast(Record, _adapter(record).validate_json(zlib.decompress(packed)))  # type: ignore[arg-type]
     return None
 
 
@@ -75,9 +81,8 @@ def save_results(cursor: Cursor, subject: str, computed: Sequence[Computed], gon
     if not computed:
         return
     keys, hashes, summaries, results = zip(*computed, strict=True)
-    columns = (keys, hashes, list(map(_json, summaries)), list(map(_json, results)))
-    cursor.register(
-        "fresh", pa.table([pa.array(column, pa.string()) for column in columns], names=Computed._fields)
-    )
+    texts = [pa.array(column, pa.string()) for column in (keys, hashes, list(map(_json, summaries)))]
+    packed = pa.array(list(map(_packed, results)), pa.binary())
+    cursor.register("fresh", pa.table([*texts, packed], names=Computed._fields))
     cursor.execute("INSERT INTO results SELECT ?, *, hash(summary) FROM fresh", [subject])
     trends.remember(cursor, [result for result in results if isinstance(result, StationResult)])

@@ -157,6 +157,7 @@ def main(folder, sizes):
         print(f"  an invoice, until Fleet.rank() returns: {ranked_again(fleet):.2f} s", flush=True)
         if size == 5000:
             pages(fleet)
+        database_at(fleet.path).close()
 
 
 if __name__ == "__main__":

@@ -31,6 +31,10 @@ ALTER TABLE imports ADD COLUMN made_by VARCHAR;
 -- Every change that is not an import.
 CREATE TABLE edits (made_at TIMESTAMP NOT NULL, made_by VARCHAR, what VARCHAR NOT NULL, detail VARCHAR NOT NULL);
 
--- So that a page can tell which summaries have changed without reading them all.
-DELETE FROM results;
-ALTER TABLE results ADD COLUMN summary_hash UBIGINT;
+DROP TABLE results;  -- they are worked out again
+CREATE TABLE results (
+    subject VARCHAR NOT NULL,  -- station or meter
+    id VARCHAR NOT NULL, input_hash VARCHAR NOT NULL, summary VARCHAR NOT NULL,
+    result BLOB,  -- JSON, by zlib
+    summary_hash UBIGINT  -- so that a page can tell which have changed without reading them all
+);
