@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Literal, TypeAlias, get_args
 
 from lbo_core.analysis.history.results import Verified
@@ -53,9 +54,7 @@ class Totals:
 def totals(measures: Iterable[Measure]) -> Totals:
     """Of those that are something to do."""
     counted = [measure for measure in measures if measure.kind != "keep"]
-    return Totals(
-        len(counted), *(sum(getattr(m, field.name) for m in counted) for field in fields(Totals)[1:])
-    )
+    return Totals(len(counted), *(sum(map(attrgetter(field.name), counted)) for field in fields(Totals)[1:]))
 
 
 def verified_total(works: Iterable[Verified]) -> tuple[float, float, int]:

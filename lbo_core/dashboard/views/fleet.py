@@ -80,8 +80,10 @@ def _charts(visit: Visit, shown: Ranked, on_page: Ranked, limit_months: int) -> 
 def _repairs(visit: Visit, summaries: Sequence[Summary]) -> None:
     """The pre-diagnosis lists the two apart, as they come from different budgets."""
     say = visit.say
-    found = sorted(((s, m) for s in summaries for m in s.measures), key=lambda pair: -pair[1].saving_brl_year)
-    by_kind = {kind: [(s, m) for s, m in found if m.kind == kind] for kind in ("maintenance", "replacement")}
+    kinds = ("maintenance", "replacement")
+    found = [(s, m) for s in summaries for m in s.measures if m.kind in kinds]
+    found.sort(key=lambda pair: -pair[1].saving_brl_year)
+    by_kind = {kind: [(s, m) for s, m in found if m.kind == kind] for kind in kinds}
     if not any(by_kind.values()):
         return
     header = [say(f"column.{name}") for name in ("station", *MEASURE_COLUMNS)]
