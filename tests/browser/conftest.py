@@ -19,7 +19,8 @@ def browser():
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=ONLY_LOOPBACK)
+        # Emulating a GPU costs more than drawing without one.
+        browser = playwright.chromium.launch(executable_path=path, args=[*ONLY_LOOPBACK, "--disable-gpu"])
         yield browser
         browser.close()
 

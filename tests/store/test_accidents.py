@@ -73,9 +73,13 @@ def test_kill_9_during_an_import_leaves_all_of_it_or_none(fleet, load, files, tm
     assert (everything["measurements"], everything["invoices"], everything["imports"]) == (200_000, 1200, 2)
     chance, killed = random.Random(0), []
     for number in range(100):
-        left, _, code = after(number, chance.uniform(0, whole_s))
+        left, lived_s, code = after(number, chance.uniform(0, whole_s))
         assert left in (nothing, everything)
-        killed += [(number, left)] * (code == -9)
+        if code == -9:
+            killed.append((number, left))
+        else:  # it had finished: the first run was slowed by a busy machine
+            assert (code, left) == (0, everything)
+            whole_s = lived_s
         if len(killed) == 20:
             break
     assert len(killed) == 20
