@@ -25,6 +25,7 @@ __all__ = ["Cursor", "Database", "database_at"]
 IDLE_S = 1.0
 PATIENCE_S = 120.0
 _POLL_S = 0.02
+_WATCHER = "lbo-file-watcher"
 
 
 def _connect(path: Path) -> Cursor | None:
@@ -97,7 +98,7 @@ class Database:
                 connection.close()
                 raise
         self._broken = False
-        threading.Thread(target=self._watch, args=(connection,), daemon=True).start()
+        threading.Thread(target=self._watch, args=(connection,), name=_WATCHER, daemon=True).start()
         return connection
 
     def _watch(self, connection: Cursor) -> None:
@@ -195,3 +196,7 @@ def database_at(path: Path) -> Database:
 def _close_all() -> None:
     for database in list(_databases.values()):
         database.close()
+    # A daemon thread that lets go of a connection while Python shuts down can abort the process.
+    for thread in threading.enumerate():
+        if thread.name == _WATCHER:
+            thread.join(IDLE_S)

@@ -98,7 +98,9 @@ def test_the_cli_gets_in_while_another_process_never_stops_reading(fleet, file, 
         readers = [pool.submit(keep_busy) for _ in range(4)]
         try:
             command = ["import", file("station,name\na,A\nb,B\n"), "--db", fleet.path]
-            subprocess.run([sys.executable, "-m", "lbo_core.cli", *command], check=True, timeout=100)
+            words = [sys.executable, "-X", "faulthandler", "-m", "lbo_core.cli", *command]
+            run = subprocess.run(words, capture_output=True, text=True, check=False, timeout=100)
+            assert run.returncode == 0, run.stderr
         finally:
             stop.set()
         for reader in readers:
@@ -119,3 +121,19 @@ def test_a_file_that_another_program_keeps_open_gives_a_message(fleet, load, mon
         with pytest.raises(FleetError, match="Another program"):
             fleet.rank()
         other.communicate(b"\n")
+
+
+LISTING_THREADS_AT_EXIT = """
+import atexit, sys, threading
+
+atexit.register(lambda: print(*(thread.name for thread in threading.enumerate())))  # runs last
+from lbo_core.fleet import Fleet
+
+Fleet(sys.argv[1]).imports()
+"""
+
+
+def test_no_thread_is_left_in_duckdb_when_python_shuts_down(fleet, load):
+    load("station,name\na,A\n")
+    words = [sys.executable, "-c", LISTING_THREADS_AT_EXIT, fleet.path]
+    assert subprocess.run(words, capture_output=True, text=True, check=True).stdout == "MainThread\n"
