@@ -35,9 +35,8 @@ def open_page(browser, home):
             requested.append(request.url)
 
     def open_page(url, locale="en-GB", **options):
-        contexts.append(
-            browser.new_context(locale=locale, viewport={"width": 1366, "height": 768}, **options)
-        )
+        size = {"width": 1366, "height": 768}
+        contexts.append(browser.new_context(locale=locale, viewport=size, reduced_motion="reduce", **options))
         page = contexts[-1].new_page()
         page.on("request", record)
         page.on("websocket", lambda socket: requested.append(socket.url.replace("ws:", "http:")))
