@@ -10,6 +10,7 @@ from lbo_core.fleet import Fleet, FleetError
 from lbo_core.ingest.kinds import KINDS, MEASUREMENTS
 from lbo_core.store import database, schema
 from lbo_core.store.database import database_at
+from tests.support import command
 
 STATION = "station,name\na,A\n"
 
@@ -87,7 +88,8 @@ def test_threads_get_their_own_rows(fleet):
         assert list(pool.map(ask, range(300))) == list(range(300))
 
 
-def test_the_cli_gets_in_while_another_process_never_stops_reading(fleet, file, stored):
+def test_the_cli_gets_in_while_another_process_never_stops_reading(fleet, file, stored, monkeypatch):
+    monkeypatch.setenv("PYTHONFAULTHANDLER", "1")  # so that a native crash says where
     stop, seen = threading.Event(), set()
 
     def keep_busy():
@@ -97,8 +99,7 @@ def test_the_cli_gets_in_while_another_process_never_stops_reading(fleet, file, 
     with ThreadPoolExecutor(4) as pool:
         readers = [pool.submit(keep_busy) for _ in range(4)]
         try:
-            command = ["import", file("station,name\na,A\nb,B\n"), "--db", fleet.path]
-            words = [sys.executable, "-X", "faulthandler", "-m", "lbo_core.cli", *command]
+            words = command("import", file("station,name\na,A\nb,B\n"), "--db", fleet.path)
             run = subprocess.run(words, capture_output=True, text=True, check=False, timeout=100)
             assert run.returncode == 0, run.stderr
         finally:
@@ -134,6 +135,6 @@ Fleet(sys.argv[1]).imports()
 
 
 def test_no_thread_is_left_in_duckdb_when_python_shuts_down(fleet, load):
-    load("station,name\na,A\n")
+    load(STATION)
     words = [sys.executable, "-c", LISTING_THREADS_AT_EXIT, fleet.path]
     assert subprocess.run(words, capture_output=True, text=True, check=True).stdout == "MainThread\n"
