@@ -12,20 +12,28 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from lbo_core import resources
-from lbo_core.analysis.results import Candidate
+from lbo_core.analysis.measures.results import Candidate
 from lbo_core.ingest.kinds import kind_named
 from lbo_core.ingest.source import Options, Source
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.reports import investment, plain, plain_field, plain_meter, plain_plan, ranking
+from lbo_core.reports import ranking
 from lbo_core.reports.language import Language
+from lbo_core.reports.plain.budget import plain_plan
+from lbo_core.reports.plain.common import lacking
+from lbo_core.reports.plain.diagnosis import diagnosed
+from lbo_core.reports.plain.meter import meter_details, meter_row
+from lbo_core.reports.plain.plan import studied
+from lbo_core.reports.plain.station import rank_row, station_overview
 from lbo_core.store import backups, plans
 from lbo_core.store.imports import past_imports
 from lbo_core.store.layers import stored_rows
 from lbo_core.store.settings import load_origin
-from lbo_core.workspace import deciding, documents, editing, fleets, importing, reporting
+from lbo_core.workspace import deciding, documents, fleets
 from lbo_core.workspace.access import local_actor
-from lbo_core.workspace.computing import STATION_RESULTS
-from lbo_core.workspace.meters import METER_RESULTS, by_avoidable_cost, meter_result
+from lbo_core.workspace.changes import editing, importing
+from lbo_core.workspace.changes.outcome import import_summary, refusal, save_bad_rows
+from lbo_core.workspace.results.meters import METER_RESULTS, by_avoidable_cost, meter_result
+from lbo_core.workspace.results.stations import STATION_RESULTS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -111,7 +119,7 @@ class Fleet:
                 self._database, [Source(path.name, path, options) for path in paths]
             )
             if bad_rows_file is not None:
-                reporting.save_bad_rows(Path(bad_rows_file), paths, tables, say)
+                save_bad_rows(Path(bad_rows_file), paths, tables, say)
         outcome = importing.Outcome(
             tuple(tables), errors=importing.unused_mappings(tables, list(options.mapping))
         )
@@ -121,9 +129,9 @@ class Fleet:
             )
         if outcome.written is None:
             error = FleetError(*outcome.errors, *(error for table in tables for error in table.errors))
-            error.args = (reporting.refusal(outcome, say),)
+            error.args = (refusal(outcome, say),)
             raise error
-        return reporting.summary(outcome, dry_run, say)
+        return import_summary(outcome, dry_run, say)
 
     def imports(self) -> list[dict[str, Any]]:
         """Every import that changed something, newest first."""
@@ -157,14 +165,14 @@ class Fleet:
             if by not in ranking.ORDERS:
                 raise FleetError(notice("bad_choice", text=by, known=ranking.ORDERS))
             found = STATION_RESULTS.refreshed(self._database, progress)
-        return [plain.rank_row(*pair, self._say) for pair in ranking.ranked(found, by)]
+        return [rank_row(*pair, self._say) for pair in ranking.ranked(found, by)]
 
     def unranked(self) -> list[dict[str, Any]]:
         """The stations that `rank` leaves out, with what each lacks."""
         with _in_words(self._say):
             found = STATION_RESULTS.refreshed(self._database)
         return [
-            {"station": s.station, "name": s.name, **plain.lacking(s.lacking, self._say)}
+            {"station": s.station, "name": s.name, **lacking(s.lacking, self._say)}
             for s in found
             if s.lacking
         ]
@@ -181,14 +189,14 @@ class Fleet:
 
         say = self._say
         with _in_words(say):
-            subject = opened(
+            studies = opened(
                 self._database, station, conventions, Candidate(*candidate) if candidate else None
             )
-        result = subject.result
+        result = studies.result
         return (
-            plain.station(result, subject.context, say)
-            | plain_plan.studied(result.plans, subject.studies(), result.station, say)
-            | plain_field.diagnosed(result.diagnosis, result.history, say)
+            station_overview(result, studies.facts, say)
+            | studied(result.plans, studies.results(), result.station, say)
+            | diagnosed(result, say)
         )
 
     def epanet(self, station: str, *, pumps: Literal["today", "new"] | None = None) -> str:
@@ -213,7 +221,7 @@ class Fleet:
             found = deciding.portfolio(
                 self._database, deciding.stations_to_decide_on(self._database), request
             )
-            plan = investment.plain_plan(found, resources.reference(), self._say)
+            plan = plain_plan(found, resources.reference(), self._say)
             if save_as is not None:
                 editing.save_plan(self._database, local_actor(), save_as, plan)
         return plan
@@ -242,12 +250,12 @@ class Fleet:
         """Every consumer unit, by the yearly cost that it could avoid."""
         with _in_words(self._say):
             found = METER_RESULTS.refreshed(self._database, progress)
-        return [plain_meter.meter_row(meter, self._say) for meter in by_avoidable_cost(found)]
+        return [meter_row(meter, self._say) for meter in by_avoidable_cost(found)]
 
     def contract(self, unit: str) -> dict[str, Any]:
         """One consumer unit's best contract, power factor and audit."""
         with _in_words(self._say):
-            return plain_meter.meter(meter_result(self._database, unit)[1], self._say)
+            return meter_details(meter_result(self._database, unit)[1], self._say)
 
     def export(self, kind: str) -> "pd.DataFrame":
         """The stored rows of one kind of file, in its own columns."""

@@ -4,12 +4,12 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from lbo_core.analysis.history.record import Period, Periods
-from lbo_core.analysis.history.regression import by_regression
-from lbo_core.analysis.history.wear import wear_of
+from lbo_core.analysis.evidence.timeline import Period, Periods
+from lbo_core.analysis.today.history.regression import by_regression
+from lbo_core.analysis.today.history.wear import wear_of
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.records import Station
-from tests.support import context_of
+from tests.support import facts_of
 
 DONE_ON = date(2024, 1, 15)  # in the thirteenth month
 KWH_M3, STANDING_KWH_DAY = 0.25, 40
@@ -49,8 +49,8 @@ def after(factor, months=25):
 
 
 def verified(periods):
-    context = context_of(StationInputs(Station("s")))
-    return by_regression(context, periods, {"maintenance"}, (DONE_ON, DONE_ON), (date.min, date.max), 0.5)
+    facts = facts_of(StationInputs(Station("s")))
+    return by_regression(facts, periods, {"maintenance"}, (DONE_ON, DONE_ON), (date.min, date.max), 0.5)
 
 
 def coverage(seeds, months, saving=0.12, volume=1.0, streaks=0.0):

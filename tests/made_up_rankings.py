@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from lbo_core.analysis import worth
-from lbo_core.analysis.station_result import Summary
+from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.money.business_case import business_case
 from lbo_core.model.assumptions import Assumptions
 
 ASSUMPTIONS = Assumptions()
 
 
 def _package(cost_brl, saving_brl):
-    return worth.measure(
+    return business_case(
         ("maintenance" if cost_brl else "contract",),
         cost_brl,
         np.full(20, saving_brl),

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numba
 import numpy as np
 
-from lbo_core.analysis.baseline import analyse_baseline
-from lbo_core.analysis.plan.bound import gap, plan_bound
-from lbo_core.analysis.plan.costing import costed
-from lbo_core.analysis.plan.lineups import Lineup, new_lineups
-from lbo_core.analysis.plan.search import make_plans, site_of
+from lbo_core.analysis.measures.baseline.propose import analyse_baseline
+from lbo_core.analysis.measures.plan.costing import costed
+from lbo_core.analysis.measures.plan.propose import make_plans, site_of
+from lbo_core.analysis.measures.plan.staging import Staging, new_stagings
+from lbo_core.analysis.studies.bound import gap, plan_bound
 from lbo_core.analysis.studies.network import network_of
 from lbo_core.hydraulics import motors
 from lbo_core.hydraulics.reservoir import ML_PER_M3, to_ml, to_ml_min
@@ -48,7 +48,7 @@ class Checked:
 
 def _replays(site, plan, rng):
     storage, below, lowest_k1_m3, starts = site.storage, -np.inf, np.inf, 0
-    for year, growth in enumerate(site.context.growth):
+    for year, growth in enumerate(site.facts.growth):
         flows_m3_s = np.array([step.flow_m3_s[year] for step in plan.ruled_steps])
         wavering = rng.uniform(0.9, 1.1, 21)
         k1_day = np.where(np.arange(21) == 7 + year % 7, storage.k1, 1)
@@ -64,25 +64,25 @@ def _replays(site, plan, rng):
 
 def _float_switches(site, plan, search):
     """On the plan's own pumps, from several levels; and for new pumps, the best of the baseline's grid."""
-    reserve, own = plan.reserve_share, Lineup.of(plan)
+    reserve, own = plan.reserve_share, Staging.of(plan)
     levels = [(low, 1) for low in (reserve, 0.5, 0.7, 0.85)] + [(reserve, reserve + 0.6 * (1 - reserve))]
     tried = [(own, Rule.float_switch(own.pumps[-1], *band)) for band in levels]
     if plan.which == "new" and search:
-        lineups = new_lineups(site.context, site.present.today.demand.peak_m3_s, site.present.systems)
-        together = {(each.alpha, each.pumps[0]): each for each in lineups if len(each.pumps) == 1}
+        stagings = new_stagings(site.facts, site.model.today.demand.peak_m3_s, site.model.systems)
+        together = {(each.alpha, each.pumps[0]): each for each in stagings if len(each.pumps) == 1}
         cost_brl = np.array(list(search.global_cost_brl.values()), np.float64).min(0)
         shape = (len(search.alphas), len(search.pump_counts), len(search.volume_shares))
         for at in np.argsort(cost_brl)[: min(20, np.isfinite(cost_brl).sum())]:
             a, p, s = np.unravel_index(at, shape)
             count, top = search.pump_counts[p], reserve + search.volume_shares[s] * (1 - reserve)
             tried.append((together[search.alphas[a], count], Rule.float_switch(count, reserve, top)))
-    return [found.global_cost_brl for lineup, rule in tried if (found := costed(site, lineup, rule))]
+    return [found.global_cost_brl for staging, rule in tried if (found := costed(site, staging, rule))]
 
 
 def planned(seed):
-    context, present = varied(seed)
-    search = analyse_baseline(context, present).search
-    return site_of(context, present), make_plans(context, present, search), search
+    facts, model = varied(seed)
+    search = analyse_baseline(facts, model).search
+    return site_of(facts, model), make_plans(facts, model, search), search
 
 
 def checked(seed):
@@ -94,7 +94,7 @@ def checked(seed):
         found[which] = Checked(
             gap(plan, plan_bound(site, plan)),
             *_replays(site, plan, np.random.default_rng(seed)),
-            plan.appraisal.global_cost_brl / min(switches_brl, default=np.inf) - 1,
+            plan.comparison.global_cost_brl / min(switches_brl, default=np.inf) - 1,
             len(switches_brl),
         )
     return found

@@ -10,10 +10,9 @@ from functools import cache
 from pathlib import Path
 
 from lbo_core import resources
-from lbo_core.analysis.context import Context
-from lbo_core.analysis.packages.summary import summarised
-from lbo_core.analysis.station import examine
-from lbo_core.analysis.studies.subject import Subject
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.station import decide, examine
+from lbo_core.analysis.studies.on_request import StationStudies
 from lbo_core.fleet import Fleet
 from lbo_core.ingest.kinds import KINDS
 from lbo_core.model.assumptions import Assumptions
@@ -67,24 +66,24 @@ def with_demand(inputs, factor):
     return replace(inputs, demand_curve=curve)
 
 
-def context_of(inputs, conventions="planning", **assumptions):
-    return Context(inputs, Assumptions(**assumptions), resources.reference(), conventions)
+def facts_of(inputs, conventions="planning", **assumptions):
+    return Facts(inputs, Assumptions(**assumptions), resources.reference(), conventions)
 
 
-def analyse(context, candidate=None):
+def analyse(facts, candidate=None):
     """With the other stations of its meter."""
-    contexts = [replace(context, inputs=each) for each in context.inputs.members]
-    results = summarised(*zip(*(examine(each, candidate) for each in contexts), strict=True))
-    return next(result for result in results if result.station.id == context.station.id)
+    stations_facts = [replace(facts, inputs=each) for each in facts.inputs.on_meter]
+    results = decide([examine(each, candidate) for each in stations_facts])
+    return next(result for result in results if result.station.id == facts.station.id)
 
 
 def analysed(inputs, conventions="planning", candidate=None, **assumptions):
-    return analyse(context_of(inputs, conventions, **assumptions), candidate)
+    return analyse(facts_of(inputs, conventions, **assumptions), candidate)
 
 
 def studied(inputs, conventions="planning", **assumptions):
-    context = context_of(inputs, conventions, **assumptions)
-    return Subject(context, analyse(context))
+    facts = facts_of(inputs, conventions, **assumptions)
+    return StationStudies(facts, analyse(facts))
 
 
 def codes(found):

@@ -7,14 +7,14 @@ from datetime import date
 import numpy as np
 
 from lbo_core import resources
-from lbo_core.analysis.demand import shaped_to_k2
-from lbo_core.analysis.today import analyse_today
+from lbo_core.analysis.evidence.demand import shaped_to_k2
+from lbo_core.analysis.today.pumping import model_today
 from lbo_core.hydraulics import motors, pipes, pumps
 from lbo_core.model.books import TariffBook
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.records import ConsumerUnit, DemandHour, Station, Tariff
 from lbo_core.model.units import KW_PER_CV
-from tests.support import context_of
+from tests.support import facts_of
 
 
 def _tariffs(rng):
@@ -75,10 +75,10 @@ def varied_inputs(seed):
 
 def varied(seed):
     """A context and today's operation. Every third has weekends with a curve of their own."""
-    context = context_of(varied_inputs(seed))
-    present = analyse_today(context)
+    facts = facts_of(varied_inputs(seed))
+    model = model_today(facts)
     if seed % 3 == 0:
-        demand = present.today.demand
+        demand = model.today.demand
         weekend_m3_s = np.roll(demand.workday_m3_s, 2) * (0.85 if seed % 2 else 1.05)
-        present = analyse_today(context, replace(demand, weekend_m3_s=tuple(weekend_m3_s.tolist())))
-    return context, present
+        model = model_today(facts, replace(demand, weekend_m3_s=tuple(weekend_m3_s.tolist())))
+    return facts, model

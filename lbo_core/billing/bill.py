@@ -35,7 +35,7 @@ class Contract:
 
 
 class Bill(NamedTuple):
-    """Lines before tax, then the tax on them. Each broadcasts to the shape of the total."""
+    """A month's lines before tax, then the tax on them. Each broadcasts to the shape of the total."""
 
     energy_brl: Quantity
     flag_brl: Quantity

@@ -27,7 +27,7 @@ def _stretches(start: date, end: date, changes: Sequence[date]) -> Iterator[tupl
 def _in_force(
     tariffs: Sequence[Tariff], start: date, end: date
 ) -> Iterator[tuple[date, float, Tariff | None]]:
-    """Where two overlap, the one that began later."""
+    """The tariff in force on a day. Where two overlap, it is the one that began later."""
     tariffs = [t for t in tariffs if t.valid_from <= end and start <= (t.valid_to or start)]
     changes = [t.valid_from for t in tariffs] + [t.valid_to + _DAY for t in tariffs if t.valid_to]
     for day, share in _stretches(start, end, changes):
@@ -72,7 +72,7 @@ def period_reactive_brl_kwh(book: TariffBook, start: date, end: date) -> float |
 
 @lru_cache(maxsize=20_000)
 def period_flag_brl_kwh(flags: FlagBook, start: date, end: date) -> float | None:
-    """None if a month's flag is not on record."""
+    """The flags' mean surcharge over a period; None if a month's is not on record."""
     months = range(12 * start.year + start.month, 12 * end.year + end.month)
     surcharge_brl_kwh = 0.0
     for day, share in _stretches(start, end, [date(month // 12, month % 12 + 1, 1) for month in months]):
@@ -95,7 +95,7 @@ def cbs_on(rates: Sequence[TaxRate], day: date, reference: Reference) -> float |
 
 
 def unit_on(unit: ConsumerUnit, rates: Sequence[TaxRate], day: date, reference: Reference) -> ConsumerUnit:
-    """With the tax rates of that day. CBS takes the place of PIS/COFINS once it is due and known."""
+    """The unit with that day's tax rates. CBS takes the place of PIS/COFINS once it is due and known."""
     if not rates:
         return unit
     federal = cbs_on(rates, day, reference)
@@ -107,7 +107,7 @@ def unit_on(unit: ConsumerUnit, rates: Sequence[TaxRate], day: date, reference: 
 def projected_unit(
     unit: ConsumerUnit, rates: Sequence[TaxRate], reference: Reference
 ) -> tuple[ConsumerUnit, list[Notice]]:
-    """For the years ahead: the last rates on record, with a notice if those are still PIS/COFINS."""
+    """The unit with the last rates on record, and a notice if those are still PIS/COFINS."""
     ahead = unit_on(unit, rates, date.max, reference)
     stale = ahead.pis_cofins and cbs_on(rates, date.max, reference) is None
     return ahead, [notice("cbs_unknown", year=reference.cbs_from.year)] if stale else []

@@ -20,7 +20,7 @@ PRICE_FIELDS = (
 
 @dataclass(frozen=True)
 class Prices:
-    """Before tax. A charge that the modality does not have is zero."""
+    """A modality's prices, before tax. A charge that it does not have is zero."""
 
     modality: str
     group_b: bool
@@ -35,7 +35,7 @@ class Prices:
 
 @lru_cache(maxsize=4096)
 def prices_of(tariff: Tariff, free_market_brl_kwh: float | None = None) -> Prices | Lacking:
-    """In the free market the negotiated price replaces TE; TUSD and demand remain."""
+    """A tariff's complete prices. In the free market the negotiated price replaces TE."""
     missing: list[str] = []
 
     def price(field: str) -> float:

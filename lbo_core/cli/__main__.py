@@ -1,6 +1,6 @@
 """`python -m lbo_core.cli`, for where `lbo` is not on the PATH."""
 
-from lbo_core.cli import main
+from lbo_core.cli.entry import main
 
 if __name__ == "__main__":
     main()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lbo_core import resources
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.workspace.sharing import AUTH_VARIABLE, OPEN_VARIABLE, is_loopback, read_sign_in
+from lbo_core.workspace.roles import AUTH_VARIABLE, OPEN_VARIABLE, is_loopback, read_sign_in
 
 
 def access_flags(host: str, auth: Path | None, allow_no_sign_in: bool) -> list[str]:

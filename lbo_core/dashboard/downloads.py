@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from lbo_core.analysis.investment import Request
+from lbo_core.analysis.decision.budget import Request
 from lbo_core.dashboard.failures import logged
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.words import folded

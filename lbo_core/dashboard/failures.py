@@ -27,7 +27,7 @@ def in_words() -> Iterator[None]:
 
 
 def fragment(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """It runs again by itself, outside the page's own guards."""
+    """A guarded part of a page, which runs again by itself outside the page's own guards."""
 
     @wraps(draw)
     def guarded(*arguments: Arguments.args, **named: Arguments.kwargs) -> None:
@@ -39,7 +39,7 @@ def fragment(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
 
 
 def logged(make: Callable[[], Result]) -> Callable[[], Result]:
-    """For a download, which is made outside any page. Streamlit tells the visitor."""
+    """Logs a download's failure, as it is made outside any page. Streamlit tells the visitor."""
 
     @wraps(make)
     def made() -> Result:

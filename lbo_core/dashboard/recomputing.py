@@ -7,8 +7,8 @@ import streamlit as st
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import FleetError
-from lbo_core.workspace.background import Job, job_for
-from lbo_core.workspace.refreshing import Line, Subject
+from lbo_core.workspace.results.background import Job, job_for
+from lbo_core.workspace.results.refreshing import Line, ResultStore
 
 _WORTH_WAITING_S = 1.5  # a small change should not flash the old figures first
 
@@ -23,8 +23,8 @@ def _progress(visit: Visit, subject: str, job: Job) -> None:
     st.progress(done / max(total, 1), f"{text}. {say('progress.first_time')}" if compiling else text)
 
 
-def latest(visit: Visit, subject: Subject[Any, Line]) -> tuple[list[Line], bool]:
-    """And whether they are current. With none to show yet, the page stops at the progress."""
+def latest(visit: Visit, subject: ResultStore[Any, Line]) -> tuple[list[Line], bool]:
+    """The latest results, and whether they are current. With none yet, the page stops at the progress."""
     found, current = subject.stored(visit.database)
     if current:
         return found, True

@@ -10,7 +10,7 @@ from streamlit.navigation.page import StreamlitPage
 
 from lbo_core import resources
 from lbo_core.dashboard import failures, sign_in, ui
-from lbo_core.dashboard.views import assumptions, data, fleet, invest, meters, station, test, trends
+from lbo_core.dashboard.views import assumptions, data, fleet, invest, meters, pump_test, station, trends
 from lbo_core.dashboard.visit import Visit, default_fleet, fleet_names, open_fleet
 from lbo_core.reports.language import Language
 from lbo_core.store.settings import load_origin
@@ -22,7 +22,7 @@ _VIEWS: dict[str, tuple[Callable[[Visit], None], str]] = {
     "trends": (trends.show, ":material/timeline:"),
     "station": (station.show, ":material/water_pump:"),
     "meters": (meters.show, ":material/electric_meter:"),
-    "test": (test.show, ":material/speed:"),
+    "test": (pump_test.show, ":material/speed:"),
     "data": (data.show, ":material/upload_file:"),
     "assumptions": (assumptions.show, ":material/tune:"),
 }

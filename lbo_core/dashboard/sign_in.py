@@ -9,7 +9,7 @@ import streamlit as st
 from lbo_core.dashboard import ui
 from lbo_core.reports.language import Language
 from lbo_core.workspace.access import Actor, local_actor
-from lbo_core.workspace.sharing import AUTH_VARIABLE, OPEN_VARIABLE, is_loopback, read_sign_in
+from lbo_core.workspace.roles import AUTH_VARIABLE, OPEN_VARIABLE, is_loopback, read_sign_in
 
 # Streamlit's cookie lasts a month, which is too long for someone whom the provider has since removed.
 _SIGNED_IN_S = 24 * 3600
@@ -17,7 +17,7 @@ _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP
 
 
 def visitor_email() -> str | None:
-    """None unless signed in. Not every provider says whether it has checked the address."""
+    """The signed-in visitor's address, or None. Not every provider says if it has checked it."""
     if not (os.environ.get(AUTH_VARIABLE) and st.user.get("is_logged_in")):
         return None
     claims = st.user.to_dict()
@@ -34,13 +34,16 @@ def actor_of(email: str | None) -> Actor | None:
 
 
 def _is_shared() -> bool:
-    """`lbo serve` checks its own flags, but not `streamlit run`, nor a proxy in front of either."""
+    """Whether other computers can reach this server.
+
+    `lbo serve` checks its own flags, but not `streamlit run`, nor a proxy in front of either.
+    """
     addresses = filter(None, (st.get_option("server.address"), st.context.ip_address))
     return not all(map(is_loopback, addresses)) or any(name in st.context.headers for name in _PROXY_HEADERS)
 
 
 def admitted(email: str | None, say: Language) -> bool:
-    """If not, it says why."""
+    """The visitor, if they may come in. If not, the page says why."""
     if not os.environ.get(AUTH_VARIABLE):
         if refused := not os.environ.get(OPEN_VARIABLE) and _is_shared():
             ui.box("error", [say("notice.needs_sign_in")])

@@ -11,7 +11,7 @@ import streamlit as st
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
 from lbo_core.reports.spreadsheet import for_excel
-from lbo_core.reports.table import Listing, Table, as_values
+from lbo_core.reports.tables.table import Listing, Table, as_values
 
 CHART_CONFIG = {"displayModeBar": False}
 
@@ -118,7 +118,7 @@ def refusal(error: FleetError) -> None:
 
 
 def _download_csv(make: Callable[[], Table]) -> None:
-    """Made only when it is asked for."""
+    """A button for a table as CSV, which is made only when it is asked for."""
     say = language()
 
     def content() -> bytes:
@@ -155,7 +155,7 @@ def table(
     name: str = "",
     whole: Callable[[], Table] | None = None,
 ) -> None:
-    """`right` are the columns of figures, and `name` a CSS class. `whole` is what to download."""
+    """Shows a table. `right` are the columns of figures, `name` a CSS class, and `whole` the download."""
     shown = Table(header, list(rows))
 
     def row(cells: Sequence[str], element: str) -> str:

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from lbo_core.analysis.station_result import Summary
+from lbo_core.analysis.decision.results import Summary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.sign_in import actor_of
 from lbo_core.ingest.kinds import CONSUMER_UNITS, STATIONS
@@ -64,7 +64,7 @@ class Visit:
 
     @property
     def can_write(self) -> bool:
-        """Whether to offer it. The write itself checks again."""
+        """Whether to offer writing. The write itself checks again."""
         return self.origin != "sample" and self.actor.can_edit
 
     def url(self, page: str, key: str | None = None, tab: str | None = None) -> str:
@@ -72,7 +72,7 @@ class Visit:
         return f"{page}?" + urlencode({name: value for name, value in parameters.items() if value})
 
     def linker(self, tab: str | None = None) -> Callable[[Summary], str]:
-        """From a station to its name, as a link."""
+        """A function from a station to its name, as a link."""
         return lambda summary: ui.link(summary.name, self.url("station", summary.station, tab))
 
     def go(self, page: str, **parameters: str) -> NoReturn:

@@ -19,12 +19,12 @@ class Quadratic(NamedTuple):
         return np.asarray(self.a + (self.b + self.c * flow_m3_s) * flow_m3_s)
 
     def times(self, pumps: float) -> "Quadratic":
-        """This many in parallel: at each head, that many times the flow."""
+        """The curve of this many in parallel: at each head, that many times the flow."""
         return Quadratic(self.a, self.b / pumps, self.c / pumps**2)
 
 
 def fitted(points: Sequence[tuple[float, float]]) -> Quadratic | None:
-    """By least squares, from flows and heads. Two flows give H = a + c·Q², and one gives nothing.
+    """A least-squares curve through flows and heads. Two flows give H = a + c·Q², and one gives nothing.
 
     >>> [round(term, 6) for term in fitted([(0, 50), (1, 47), (2, 40)])]
     [50.0, -1.0, -2.0]

@@ -19,7 +19,7 @@ def to_ml_min(flow_m3_s: Quantity) -> Floats:
 
 
 def quarter_periods(peak: Bools, intermediate: Bools, warm_up_hours: int = 0) -> Ints:
-    """From a flag for each minute to the period of each quarter of an hour, on which periods begin."""
+    """The tariff period of each quarter of an hour, from flags for each minute."""
     periods = np.where(peak, kernels.PEAK, np.where(intermediate, kernels.INTERMEDIATE, kernels.OFFPEAK))[
         ::15
     ]
@@ -45,7 +45,7 @@ class Tally:
 def simulate(
     demand_m3_s: Floats, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats, start_m3: Floats, periods: Ints
 ) -> Tally:
-    """Each setting, a pair of levels, under each run's hourly demand, starting with the pump off.
+    """Runs each pair of levels under each run's hourly demand, starting with the pump off.
 
     `demand_m3_s` is (hours, runs); `flow_m3_s` is (settings, runs), and `start_m3` broadcasts to that.
     """

@@ -48,7 +48,7 @@ class Storage:
 
 @dataclass(frozen=True)
 class WorstCase:
-    """By year, wherever the switches are in their cycle. Steps are (years, 2): off the peak, and in it."""
+    """The worst that any phase of the cycle can bring, by year. Steps are off the peak, and in it."""
 
     holds: Bools
     lowest_m3: Floats  # on ordinary days, with the margin
@@ -86,7 +86,7 @@ def _laid_out(storage: Storage, rule: Rule, flow_m3_s: Floats) -> tuple[Ints, Fl
 
 
 def worst_case(storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats) -> WorstCase:
-    """`flow_m3_s` is (years, steps)."""
+    """The supply tests of a rule. `flow_m3_s` is (years, steps)."""
     days, bands, flow = _laid_out(storage, rule, flow_m3_s)
     found = kernels.worst_cases(storage.week, days, bands, growth, flow)
     return WorstCase(
@@ -102,7 +102,7 @@ def worst_case(storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats) 
 def simulate(
     storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats, start_m3: Floats, days: range
 ) -> Runs:
-    """`flow_m3_s` is (runs, steps). Day 0 is a Monday, and earlier days are a warm-up."""
+    """Runs a rule. `flow_m3_s` is (runs, steps); day 0 is a Monday, and earlier days are a warm-up."""
     segments, bands, flow = _laid_out(storage, rule, flow_m3_s)
     span = np.array([days.start, days.stop], np.int64)
     minutes, tallies = kernels.run_many(storage.week, segments, bands, growth, flow, to_ml(start_m3), span)

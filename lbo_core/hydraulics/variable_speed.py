@@ -33,8 +33,8 @@ def efficiency_at_speed(full_speed: Quantity, speed_ratio: Quantity) -> Floats:
 
 
 @dataclass(frozen=True)
-class Bank:
-    """The best point is of all the pumps together."""
+class PumpGroup:
+    """Equal pumps in parallel. The best point is of all of them together."""
 
     pumps: int
     shutoff_m: float
@@ -44,7 +44,7 @@ class Bank:
     motor_efficiency: float
 
     def _as_if_all_m3_s(self, flow_m3_s: Floats) -> Floats:
-        """For 1, 2 … pumps sharing the flow, on a new first axis."""
+        """The flow that all pumps would give at the load of 1, 2 … sharing it, on a new first axis."""
         return np.multiply.outer(self.pumps / np.arange(1, self.pumps + 1), flow_m3_s)
 
     def _efficiency(self, flow_m3_s: Floats) -> Floats:

@@ -16,7 +16,7 @@ class _Book:
         return hashlib.sha256(repr([getattr(self, f.name) for f in fields(self)]).encode()).hexdigest()
 
     def __repr__(self) -> str:
-        """Short, and made once: it goes into the input hash of every meter."""
+        """A short digest, made once: it goes into the input hash of every meter."""
         return f"{type(self).__name__}({self._digest})"
 
 

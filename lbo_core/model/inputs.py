@@ -64,7 +64,7 @@ class StationInputs:
     log_version: str | None = None  # changes whenever the station's readings do
 
     @property
-    def members(self) -> list["StationInputs"]:
+    def on_meter(self) -> list["StationInputs"]:
         """The inputs of every station on its meter, itself included, in order of id."""
         own = Neighbour(*(getattr(self, field.name) for field in fields(Neighbour)))
         everyone = sorted((own, *self.neighbours), key=lambda each: each.station.id)
@@ -75,11 +75,11 @@ class StationInputs:
 
     @property
     def meter(self) -> MeterInputs | None:
-        """Without the flags, which only an audit needs."""
+        """The inputs of the station's meter, without the flags, which only an audit needs."""
         if self.unit is None:
             return None
         stations = (self.station, *(neighbour.station for neighbour in self.neighbours))
-        quotes = (member.quote("capacitors") for member in self.members)
+        quotes = (each.quote("capacitors") for each in self.on_meter)
         quote = next(filter(None, quotes), None)
         return MeterInputs(
             self.unit,
@@ -93,14 +93,14 @@ class StationInputs:
 
     @property
     def pumps_changed_on(self) -> date | None:
-        """What was measured before this day is of other pumps."""
+        """The day of the last work on the pumps: what was measured before it is of other pumps."""
         return self.last_done("maintenance", "replacement")
 
     def last_done(self, *kinds: str) -> date | None:
         return max((i.done_on for i in self.interventions if i.done_on and i.kind in kinds), default=None)
 
     def done_lately(self, kind: str, years: int) -> bool:
-        """Within this many years of the latest invoice or test."""
+        """Whether this work was done within so many years of the latest invoice or test."""
         done_on, dates = (
             self.last_done(kind),
             [i.end for i in self.invoices] + [t.date for t in self.pump_tests],

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-Value: TypeAlias = str | int | float | tuple[str, ...] | None
+Value: TypeAlias = "str | int | float | tuple[str, ...] | Notice | tuple[Notice, ...] | None"
 
 
 @dataclass(frozen=True)
 class Notice:
-    """`code` names a message in `reports/messages`; `values` fill it in."""
+    """A warning or an error: `code` names a message in `reports/messages`, and `values` fill it in."""
 
     code: str
     values: dict[str, Value] = field(default_factory=dict)

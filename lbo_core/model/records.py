@@ -93,7 +93,7 @@ class ConsumerUnit:
 
 @dataclass(frozen=True)
 class TaxRate:
-    """From a date on; for one unit, or for every unit that has no rate of its own."""
+    """Tax rates from a date on: for one unit, or for every unit that has none of its own."""
 
     valid_from: date
     consumer_unit: str | None = None
@@ -126,7 +126,7 @@ class Tariff:
 
 
 class Invoice(NamedTuple):
-    """A tuple, as a fleet has hundreds of thousands of them."""
+    """One electricity bill. It is a tuple, as a fleet has hundreds of thousands of them."""
 
     start: date
     end: date  # inclusive

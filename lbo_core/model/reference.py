@@ -49,7 +49,7 @@ class Reference:
     co2_t_mwh: dict[int, float]  # the grid's, by year
 
     def co2_t(self, energy_kwh: float, year: int = date.max.year) -> float:
-        """At that year's factor, or the nearest on record."""
+        """The CO₂ of this energy, at that year's factor or the nearest on record."""
         return energy_kwh / 1000 * self.co2_t_mwh[min(self.co2_t_mwh, key=lambda known: abs(known - year))]
 
     @property

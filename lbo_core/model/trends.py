@@ -6,7 +6,7 @@ from datetime import date
 
 @dataclass(frozen=True)
 class FleetMonth:
-    """Of one system, or with None of the whole fleet. Cost is missing if any invoice lacks its total."""
+    """A month of one system, or with None of the fleet. Cost is missing if any invoice lacks it."""
 
     system: str | None
     month: date

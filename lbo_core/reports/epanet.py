@@ -47,7 +47,7 @@ def _controls(network: Network) -> Iterator[str]:
 
 
 def _modes(network: Network) -> Iterator[tuple[str, tuple[Band, ...], list[str]]]:
-    """Each with its conditions. EPANET reads "a OR b AND c" as "(a OR b) AND c"."""
+    """The rule's modes, each with its conditions. EPANET reads "a OR b AND c" as "(a OR b) AND c"."""
     rule, clock, workday = network.rule, "SYSTEM CLOCKTIME", f"AND SYSTEM TIME >= {_WEEKEND_H}"
     first = rule.fill_from_min if rule.fills else rule.hold_from_min
 

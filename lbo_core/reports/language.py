@@ -51,12 +51,12 @@ class Figure(str):
 
 
 class Language(string.Formatter):
-    """Call it with a message's key and values.
+    """One language's words and formats. Call it with a message's key and values.
 
     A placeholder's format is a count of decimals, `@group` to translate a code, or a method's name.
 
     >>> Language("pt").brl(1_298_779.92), Language("en").brl(48_300)
-    ('R$\\xa01,3\\xa0mi', 'R$\\xa048k')
+    ('R$\xa01,3\xa0mi', 'R$\xa048k')
     """
 
     def __init__(self, code: Code = "en", *, command_line: bool = False) -> None:
@@ -73,6 +73,8 @@ class Language(string.Formatter):
             return ("; " if format_spec == "@lacks" else ", ").join(
                 self.format_field(item, format_spec) for item in value
             )
+        if isinstance(value, Notice):
+            return self.advice(value)
         if value is None and format_spec != "person":
             return MISSING
         if format_spec.startswith("@"):
@@ -89,7 +91,7 @@ class Language(string.Formatter):
         return Figure(text.replace("-", "−") + (_SPACE + unit if unit else ""), value, unit)
 
     def exact(self, value: float) -> str:
-        """With as many decimals as it has."""
+        """A number with as many decimals as it has."""
         return Figure(format_decimal(value, "#,##0.######", self._locale), value)
 
     def rounded(self, value: float | None, unit: str = "") -> str:
@@ -182,6 +184,10 @@ class Language(string.Formatter):
             return self("form.expected", field=name, expected=text.strip())
         hint = f"{'flag' if self.command_line else 'hint'}.{notice.code}"
         return f"{text} {self(hint, **notice.values)}" if hint in catalogue() else text
+
+    def advice(self, advice: Notice) -> str:
+        """What a measure says to do, or a phrase within that."""
+        return self(f"advice.{advice.code}", **advice.values)
 
     def lacking(self, lacking: Lacking) -> str:
         needs = [self("lacks.sentence", names=lacking.missing)] if lacking.missing else []

@@ -6,27 +6,33 @@ from dataclasses import dataclass, fields
 from operator import attrgetter
 from typing import Literal, TypeAlias, get_args
 
-from lbo_core.analysis.history.results import Verified
-from lbo_core.analysis.results import Measure
-from lbo_core.analysis.station_result import Summary
+from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.analysis.today.history.results import Verified
 
 Order: TypeAlias = Literal["saving", "low", "value", "payback"]
 ORDERS: tuple[Order, ...] = get_args(Order)
 # Kinds of measure that are shown as one, each under the name of its first.
-FAMILIES = (
+_FAMILIES = (
     ("new_pumps", "planned_pumps", "new_drive", "right_size"),
     ("replacement", "replace_sets"),
     ("maintenance", "pipe_cleaning"),
-    ("controls", "drive", "rotation", "open_valve"),
+    ("controls",),
     ("contract", "transformer", "capacitors"),
 )
-Ranked: TypeAlias = list[tuple[Summary, Measure]]
+FAMILIES = tuple(kinds[0] for kinds in _FAMILIES)
+Ranked: TypeAlias = list[tuple[Summary, BusinessCase]]
+
+
+def family_of(kind: str) -> str:
+    """The family that a kind of measure is shown in. Any that is not listed is a change in operation."""
+    return next((kinds[0] for kinds in _FAMILIES if kind in kinds), "controls")
 
 
 def ranked(summaries: Iterable[Summary], by: Order = "saving") -> Ranked:
     """Stations with nothing to do come last."""
 
-    def key(pair: tuple[Summary, Measure]) -> tuple[float, float, str]:
+    def key(pair: tuple[Summary, BusinessCase]) -> tuple[float, float, str]:
         summary, best = pair
         months = float("inf") if best.payback_months is None else best.payback_months
         first = {
@@ -51,9 +57,9 @@ class Totals:
     high_brl_year: float
 
 
-def totals(measures: Iterable[Measure]) -> Totals:
-    """Of those that are something to do."""
-    counted = [measure for measure in measures if measure.kind != "keep"]
+def totals(measures: Iterable[BusinessCase]) -> Totals:
+    """The sums of the business cases that are something to do."""
+    counted = [case for case in measures if case.kind != "keep"]
     return Totals(len(counted), *(sum(map(attrgetter(field.name), counted)) for field in fields(Totals)[1:]))
 
 

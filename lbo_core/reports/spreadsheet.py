@@ -46,7 +46,7 @@ def write_csv(
 
 
 def for_excel(header: Sequence[str], rows: Iterable[Sequence[object]], say: Language) -> bytes:
-    """With the byte-order mark, separator and decimal mark that Excel expects in that language."""
+    """CSV with the byte-order mark, separator and decimal mark that Excel expects in that language."""
     out = io.StringIO()
     write_csv(out, header, rows, brazilian=say.code == "pt")
     return out.getvalue().encode("utf-8-sig")

@@ -9,7 +9,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 from pydantic import TypeAdapter
 
-from lbo_core.analysis.station_result import StationResult
+from lbo_core.analysis.results import StationResult
 from lbo_core.store import trends
 
 Record = TypeVar("Record")

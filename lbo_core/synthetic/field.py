@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from lbo_core.hydraulics import motor_load, pumps
-from lbo_core.hydraulics.variable_speed import Bank
+from lbo_core.hydraulics.variable_speed import PumpGroup
 from lbo_core.model.units import KW_PER_CV, Floats
 
 Row: TypeAlias = dict[str, Any]
@@ -38,7 +38,7 @@ class Truth:
 def boosted_kwh_m3(truth: Truth, demand_m3_s: Floats) -> float:
     """On the pump's curve all day."""
     point, shutoff_m = (truth.flow_m3_s, truth.head_m), pumps.NEW_SHUTOFF_RATIO * truth.head_m
-    bank = Bank(
+    group = PumpGroup(
         truth.station["duty_pumps"],
         shutoff_m,
         *point,
@@ -46,7 +46,7 @@ def boosted_kwh_m3(truth: Truth, demand_m3_s: Floats) -> float:
         _MOTOR_EFFICIENCY,
     )
     needed_m = truth.static_m + (truth.head_m - truth.static_m) * (demand_m3_s / truth.flow_m3_s) ** 2
-    return float(bank.at_full_speed(demand_m3_s, needed_m)[0].sum() / demand_m3_s.sum() / 3600)
+    return float(group.at_full_speed(demand_m3_s, needed_m)[0].sum() / demand_m3_s.sum() / 3600)
 
 
 def _tests(rng: np.random.Generator, truth: Truth, day: date, worse: float) -> Iterator[Row]:

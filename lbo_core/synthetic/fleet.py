@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from lbo_core import resources
-from lbo_core.analysis.demand import shaped_to_k2
+from lbo_core.analysis.evidence.demand import shaped_to_k2
 from lbo_core.billing.bill import Contract, Usage, monthly_bill
 from lbo_core.billing.prices import Prices, prices_of
 from lbo_core.billing.reactive import excess_reactive_kwh

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 
-from lbo_core.analysis.investment import Portfolio, Request, best_portfolio
-from lbo_core.analysis.station_result import Summary
+from lbo_core.analysis.decision.budget import Portfolio, Request, best_portfolio
+from lbo_core.analysis.decision.results import Summary
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.documents.overview import Overview
 from lbo_core.store.database import Database
 from lbo_core.store.settings import load_assumptions, load_origin, ranked_assumptions
 from lbo_core.store.trends import fleet_months
-from lbo_core.workspace.computing import STATION_RESULTS
+from lbo_core.workspace.results.stations import STATION_RESULTS
 
 
 def request_for(
@@ -19,7 +19,7 @@ def request_for(
     include: Iterable[str] = (),
     exclude: Iterable[str] = (),
 ) -> Request:
-    """By default, within the fleet's own payback limit."""
+    """A budget request, by default within the fleet's own payback limit."""
     with database.read() as cursor:
         own_months = load_assumptions(cursor).payback_limit_months
     months = own_months if payback_limit_months is None else payback_limit_months

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from lbo_core.analysis.investment import Request
+from lbo_core.analysis.decision.budget import Request
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import Language
 from lbo_core.store.database import Database
@@ -11,7 +11,7 @@ from lbo_core.store.settings import load_origin
 from lbo_core.workspace.deciding import overview, request_for
 
 if TYPE_CHECKING:
-    from lbo_core.analysis.studies.subject import Subject
+    from lbo_core.analysis.studies.on_request import StationStudies
 
 
 def fleet_report(database: Database, request: Request | None, say: Language) -> bytes:
@@ -26,17 +26,17 @@ def fleet_workbook(database: Database, request: Request | None, say: Language) -
     return workbook(overview(database, request), say)
 
 
-def station_report(subject: "Subject", origin: str, say: Language) -> bytes:
+def station_report(studies: "StationStudies", origin: str, say: Language) -> bytes:
     from lbo_core.reports.documents.station import station_pdf
 
-    return station_pdf(subject, origin, say)
+    return station_pdf(studies, origin, say)
 
 
-def operator_sheet(subject: "Subject", pumps: str | None, origin: str, say: Language) -> bytes:
+def operator_sheet(studies: "StationStudies", pumps: str | None, origin: str, say: Language) -> bytes:
     from lbo_core.reports.documents.station import operator_pdf
     from lbo_core.workspace.studying import plan_for
 
-    return operator_pdf(subject, plan_for(subject, pumps, say), origin, say)
+    return operator_pdf(studies, plan_for(studies, pumps, say), origin, say)
 
 
 class Wanted(NamedTuple):
@@ -56,14 +56,14 @@ def write_report(database: Database, path: Path, wanted: Wanted, say: Language) 
     if station:
         from lbo_core.workspace.studying import opened
 
-        subject = opened(database, station)
+        studies = opened(database, station)
         with database.read() as cursor:
             origin = load_origin(cursor)
         sheet = wanted.operator or wanted.pumps
         content = (
-            operator_sheet(subject, wanted.pumps, origin, say)
+            operator_sheet(studies, wanted.pumps, origin, say)
             if sheet
-            else station_report(subject, origin, say)
+            else station_report(studies, origin, say)
         )
     else:
         request = None if wanted.budget_brl is None else request_for(database, wanted.budget_brl)

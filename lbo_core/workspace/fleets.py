@@ -11,7 +11,7 @@ from lbo_core.store import imports
 from lbo_core.store.database import Database, database_at
 from lbo_core.store.schema import get_meta, set_meta
 from lbo_core.store.settings import Origin, load_origin, save_origin
-from lbo_core.workspace.importing import read_sources
+from lbo_core.workspace.changes.importing import read_sources
 
 
 def own_fleet(path: str | Path | None = None) -> Database:

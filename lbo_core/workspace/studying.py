@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 
-from lbo_core.analysis.plan.results import Plan, Plans
-from lbo_core.analysis.results import Candidate
+from lbo_core.analysis.measures.plan.results import Plan, Plans
+from lbo_core.analysis.measures.results import Candidate
 from lbo_core.analysis.studies.network import network_of
-from lbo_core.analysis.studies.subject import Subject
+from lbo_core.analysis.studies.on_request import StationStudies
 from lbo_core.model.notice import FleetError, Lacking, notice
 from lbo_core.model.records import Conventions
 from lbo_core.reports.epanet import inp_text
 from lbo_core.reports.language import Language
 from lbo_core.store.database import Database
-from lbo_core.workspace.computing import result_in, station_context
+from lbo_core.workspace.results.stations import result_in, station_facts
 
 
 def opened(
@@ -20,14 +20,14 @@ def opened(
     conventions: Conventions = "planning",
     candidate: Candidate | None = None,
     changes: Mapping[str, float] | None = None,
-) -> Subject:
-    context = station_context(database, station, conventions, changes)
-    return Subject(context, result_in(database, context, candidate))
+) -> StationStudies:
+    facts = station_facts(database, station, conventions, changes)
+    return StationStudies(facts, result_in(database, facts, candidate))
 
 
-def plan_for(subject: Subject, pumps: str | None, say: Language) -> Plan:
+def plan_for(studies: StationStudies, pumps: str | None, say: Language) -> Plan:
     """The plan for `pumps`, "today" or "new"; by default, the one that the station's page opens on."""
-    result, plans = subject.result, subject.result.plans
+    result, plans = studies.result, studies.result.plans
     if pumps not in (None, "today", "new"):
         raise FleetError(notice("bad_choice", text=pumps, known=("today", "new")))
     plan: Plan | Lacking
@@ -40,6 +40,6 @@ def plan_for(subject: Subject, pumps: str | None, say: Language) -> Plan:
     return plan
 
 
-def epanet_file(subject: Subject, pumps: str | None, say: Language) -> str:
-    network = network_of(subject.planned_site, plan_for(subject, pumps, say))
-    return inp_text(network, subject.result.station.title, say)
+def epanet_file(studies: StationStudies, pumps: str | None, say: Language) -> str:
+    network = network_of(studies.planned_site, plan_for(studies, pumps, say))
+    return inp_text(network, studies.result.station.title, say)

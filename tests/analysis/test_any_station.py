@@ -6,9 +6,11 @@ from dataclasses import replace
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lbo_core.reports import plain, plain_field, plain_plan
 from lbo_core.reports.language import Language
-from lbo_core.reports.recommendation import recommendation
+from lbo_core.reports.plain import diagnosis as plain_field
+from lbo_core.reports.plain import plan as plain_plan
+from lbo_core.reports.plain import station as plain
+from lbo_core.reports.text.recommendation import recommendation
 from tests.support import sample, studied, with_demand
 
 ODD_VALUES = {
@@ -52,12 +54,12 @@ changes = st.lists(
 def test_odd_data_never_breaks_an_analysis(key, station, demand_factor, conventions):
     inputs = sample(key, station=station)
     inputs = replace(inputs, demand_curve=()) if demand_factor is None else with_demand(inputs, demand_factor)
-    subject = studied(inputs, conventions, horizon_years=8)
-    result, studies = subject.result, subject.studies()
+    studies = studied(inputs, conventions, horizon_years=8)
+    result, studies = studies.result, studies.results()
     best, lacking = result.summary.best, result.summary.lacking
     assert best.saving_brl_year >= 0 if best else lacking.missing or lacking.notices
     for say in (Language("en"), Language("pt")):
-        json.dumps(plain.station(result, subject.context, say), allow_nan=False)
+        json.dumps(plain.station(result, studies.facts, say), allow_nan=False)
         json.dumps(plain_plan.studied(result.plans, studies, result.station, say), allow_nan=False)
         json.dumps(plain_field.diagnosed(result.diagnosis, result.history, say), allow_nan=False)
         assert recommendation(result, say)

@@ -4,7 +4,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from lbo_core.analysis.results import Candidate
+from lbo_core.analysis.measures.results import Candidate
 from lbo_core.hydraulics.reservoir import to_ml, to_ml_min
 from lbo_core.model.books import TariffBook
 from lbo_core.model.inputs import Neighbour, StationInputs

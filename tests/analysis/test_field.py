@@ -6,12 +6,14 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from lbo_core import resources
-from lbo_core.analysis import economics, worth
-from lbo_core.analysis.field.pump_test import worked_out
+from lbo_core.analysis.evidence.pump_tests import worked_out
+from lbo_core.analysis.money import business_case as worth
+from lbo_core.analysis.money import discounting as economics
+from lbo_core.analysis.money.business_case import business_case
 from lbo_core.hydraulics import roughness
 from lbo_core.hydraulics.pumps import pump_head_m
 from lbo_core.hydraulics.quadratics import Quadratic, in_parallel
-from lbo_core.hydraulics.variable_speed import Bank, speed_ratio
+from lbo_core.hydraulics.variable_speed import PumpGroup, speed_ratio
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.notice import Lacking
 from lbo_core.model.records import CurvePoint, Intervention, Invoice, Production
@@ -101,13 +103,13 @@ def test_an_impossible_test_gives_no_saving():
 
 def test_the_best_sister_runs_most_for_the_same_water():
     result = analysed(sample("sl-captacao"))
-    hours, flows, kw = result.diagnosis.rotation.hours_per_day, [437, 354.7, 356], [30.5, 27.93, 28]
+    hours, flows, kw = result.rotation.hours_per_day, [437, 354.7, 356], [30.5, 27.93, 28]
     assert hours["G1"] == 24
     assert np.dot(list(hours.values()), flows) == approx(11 * sum(flows))
     saved_kwh = 365 * (11 * sum(kw) - np.dot(list(hours.values()), kw))
     assert measure(result, "rotation").saving_kwh_year == approx(saved_kwh)
     assert measure(result, "rotation").saving_brl_year == approx(0.21218 * saved_kwh)
-    assert codes(analysed(sample("carioca")).diagnosis.rotation.notices) == ["sisters_alike"]
+    assert codes(analysed(sample("carioca")).rotation.notices) == ["sisters_alike"]
 
 
 def test_a_set_replaced_at_the_same_duty_saves_energy_and_demand():
@@ -203,14 +205,14 @@ def test_variable_speed():
     assert speed_ratio(0.1, 40.7 * (0.1 / 0.133) ** 2, 50.7, (0.133, 40.7)) == approx(0.7519, abs=5e-5)
     x = 0.1 / 0.9217 / 0.133
     efficiency = 1 - (1 - 0.8 * (-0.995 * x**2 + 1.977 * x + 0.018)) / 0.9217**0.1
-    kw, _ = Bank(1, 50.7, 0.133, 40.7, 0.8, 0.95).on_drives(np.array([0.1]), np.array([head_m]), 1.3)
+    kw, _ = PumpGroup(1, 50.7, 0.133, 40.7, 0.8, 0.95).on_drives(np.array([0.1]), np.array([head_m]), 1.3)
     assert kw[0] == approx(9.81 * 0.1 * head_m / efficiency / 0.95, rel=1e-4)
 
 
 def drive_of(**changes):
     known = {"duty_pumps": 1, "motor_kw": 110, "shutoff_head_m": None, "efficiency": 0.76, "throttled": False}
     result = analysed(sample("norte", known | changes))
-    return result, result.diagnosis.drive, {option.way: option for option in result.diagnosis.drive.options}
+    return result, result.drive, {option.way: option for option in result.drive.options}
 
 
 def test_mostly_static_head_into_a_reservoir_needs_no_drive():
@@ -246,23 +248,23 @@ def test_a_boosters_invoices_set_its_energy():
         return analysed(sample("norte", BOOSTER, **records))
 
     assert invoiced(50_000).today.operation.indicators.ce_kwh_m3 == approx(50_000 / 240_000)
-    assert codes(invoiced(33_000).diagnosis.drive.notices) == ["booster_too_efficient"]
+    assert codes(invoiced(33_000).drive.notices) == ["booster_too_efficient"]
 
 
 def test_pumps_that_have_drives_are_not_offered_one():
     result = analysed(
         sample("norte", BOOSTER, interventions=(Intervention("drive", done_on=date(2020, 1, 1)),))
     )
-    assert isinstance(result.diagnosis.drive, Lacking)
+    assert isinstance(result.drive, Lacking)
     assert measure(result, "drive") is measure(result, "new_drive") is None
 
 
 def test_the_economics():
     assumptions = Assumptions(discount_rate=0.1, energy_inflation=0)
-    found = worth.measure(
+    found = business_case(
         ("x",), 1_700_000, np.full(20, 309_960.0), assumptions, "measured", saving_kwh_year=1e6
     )
-    figures = worth.worth_of(found, assumptions, resources.reference())
+    figures = worth.returns_of(found, assumptions, resources.reference())
     at_year_ends = 309_960 / 1.1 ** np.arange(1, 21)
     assert figures.simple_payback_years == approx(5.48, abs=0.005)
     assert economics.discounted_payback_years(1_700_000, at_year_ends) == approx(8.35, abs=0.005)

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 from scipy import stats
 
-from lbo_core.analysis.history.wear import wear_of
+from lbo_core.analysis.today.history.wear import wear_of
 from lbo_core.model.records import Intervention, Invoice, Production, PumpTest
 from lbo_core.reports.ranking import verified_total
 from tests import histories

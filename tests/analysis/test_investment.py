@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
-from lbo_core.analysis import knapsack
-from lbo_core.analysis.investment import Request, best_portfolio
+from lbo_core.analysis.decision import knapsack
+from lbo_core.analysis.decision.budget import Request, best_portfolio
 from lbo_core.model.notice import FleetError
 from tests.made_up_rankings import ASSUMPTIONS, made_up_ranking
 from tests.support import codes

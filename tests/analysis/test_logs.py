@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lbo_core.analysis.logs.replay import replay
+from lbo_core.analysis.studies.replay import replay
 from lbo_core.store.database import database_at
 from lbo_core.store.logs.zoom import SLICES, thinned
-from lbo_core.workspace.computing import station_context
+from lbo_core.workspace.results.stations import station_facts
 from tests.plain_loop import plain_loop
 from tests.support import codes
 
@@ -254,8 +254,8 @@ def test_a_lone_reading_breaks_nothing(shown, truth):
 
 def test_the_model_follows_a_station_that_is_a_float_switch(shown, truth, fleet):
     shown(truth)
-    context = station_context(database_at(fleet.path), "s")
-    week = replay(context.logs, context.digest.quarters, date(2024, 8, 19), context.peak_calendar)
+    facts = station_facts(database_at(fleet.path), "s")
+    week = replay(facts.logs, facts.digest.quarters, date(2024, 8, 19), facts.peak_calendar)
     assert week.simulated.hours == pytest.approx(week.measured.hours, 0.03)
     assert abs(week.simulated.starts - week.measured.starts) <= 1
     assert week.simulated.level[:40] == pytest.approx(week.measured.level[:40], abs=0.3)

@@ -15,9 +15,9 @@ from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import ConsumerUnit, Invoice, Station, Tariff, TaxRate
-from lbo_core.reports import plain_meter
-from lbo_core.reports.bill_tables import what_to_do
 from lbo_core.reports.language import Language
+from lbo_core.reports.plain import meter as plain_meter
+from lbo_core.reports.tables.bills import what_to_do
 from tests.support import analysed, codes
 
 START = date(2024, 1, 1)
@@ -258,8 +258,8 @@ def test_meters_analysed_together_get_what_each_gets_alone():
         meter(a_year(), subgroup="B3", modality="conventional"),
         meter(a_year(peak_kwh=9000), contracted_kw=None),
     ]
-    context = (Assumptions(), resources.reference())
-    assert list(analyse_meters(meters, *context)) == [next(analyse_meters([m], *context)) for m in meters]
+    facts = (Assumptions(), resources.reference())
+    assert list(analyse_meters(meters, *facts)) == [next(analyse_meters([m], *facts)) for m in meters]
 
 
 def test_an_unusual_or_distant_year_comes_with_a_caution():

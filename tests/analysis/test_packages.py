@@ -12,7 +12,7 @@ from lbo_core.billing.bill import Contract, Usage, monthly_bill
 from lbo_core.model.inputs import Neighbour
 from lbo_core.model.records import Intervention, Invoice, Production, PumpTest
 from tests.histories import month_span
-from tests.support import analysed, codes, context_of, sample
+from tests.support import analysed, codes, facts_of, sample
 from tests.varied_stations import varied_inputs
 
 
@@ -77,7 +77,7 @@ def with_records(inputs, seed):
 @settings(max_examples=90)
 @given(st.integers(0, 10**6))
 def test_what_holds_of_every_package(seed):
-    members = with_records(varied_inputs(seed), seed).members
+    members = with_records(varied_inputs(seed), seed).on_meter
     results = [analysed(each, horizon_years=10) for each in members]
     summaries = [result.summary for result in results if result.summary.best]
     for parts in zip(*(summary.packages for summary in summaries), strict=True):
@@ -114,7 +114,7 @@ def test_a_package_is_billed_again_and_saves_less_than_its_measures_add_up_to():
 
 
 def test_a_repair_is_never_packaged_with_new_sets():
-    member, _ = examine(context_of(sample("nordeste", invoices=YEAR, production=PUMPED)))
+    member, _ = examine(facts_of(sample("nordeste", invoices=YEAR, production=PUMPED)))
     kinds = [set(choice.kinds) for choice in member.choices]
     assert {"controls", "maintenance"} in kinds
     assert not any({"maintenance"} < each and each & {"planned_pumps", "replace_sets"} for each in kinds)
@@ -130,11 +130,11 @@ def test_stations_on_one_meter_are_billed_together():
         "nordeste", bare, invoices=YEAR, production=tuple(replace(p, volume_m3=75_000) for p in PUMPED)
     )
     inputs = replace(one, neighbours=(Neighbour(replace(one.station, id="zz"), one.production),))
-    parts = [analysed(each).summary.best for each in inputs.members]
+    parts = [analysed(each).summary.best for each in inputs.on_meter]
     assert [part.kinds for part in parts] == [("maintenance", "contract")] * 2
     assert "priced_together" in codes(analysed(inputs).summary.notices)
 
-    pricing, terms = context_of(inputs).pricing, parts[0].terms
+    pricing, terms = facts_of(inputs).pricing, parts[0].terms
     left = 1 - sum(part.saving_kwh_year for part in parts) / 840_000
 
     def year_brl(share, contract, modality):
@@ -178,9 +178,9 @@ def test_better_evidence_narrows_the_range_and_ends_the_call_for_a_test():
     guessed = analysed(sample("norte")).summary
     test = PumpTest("B1", date(2021, 1, 1), 16, 0.133, head_m=40.7, power_kw=74.3)
     tested = analysed(sample("norte", pump_tests=(test,))).summary
-    assert guessed.probe.chance > 0.1
+    assert guessed.campaign.chance > 0.1
     assert spread(tested) < 0.8 * spread(guessed)
-    assert tested.probe is None or tested.probe.kind == "logger"
+    assert tested.campaign is None or tested.campaign.kind == "logger"
 
 
 @pytest.mark.parametrize("key", ["norte", "monjope", "sao-francisco", "vila-nova"])
@@ -190,4 +190,4 @@ def test_with_no_errors_there_is_no_range(key):
     assert [summary.best.low_brl_year, summary.best.high_brl_year] == approx(
         [summary.best.saving_brl_year] * 2
     )
-    assert summary.probe is None
+    assert summary.campaign is None

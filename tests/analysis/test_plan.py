@@ -5,54 +5,54 @@ import pytest
 import wntr
 from pytest import approx  # noqa: PT013
 
-from lbo_core.analysis.plan.costing import costed
-from lbo_core.analysis.plan.lineups import Lineup, new_lineups, todays_lineup
-from lbo_core.analysis.plan.search import site_of
-from lbo_core.analysis.results import Candidate
+from lbo_core.analysis.measures.plan.costing import costed
+from lbo_core.analysis.measures.plan.propose import site_of
+from lbo_core.analysis.measures.plan.staging import Staging, new_stagings, todays_staging
+from lbo_core.analysis.measures.results import Candidate
 from lbo_core.analysis.studies.network import network_of
-from lbo_core.analysis.today import analyse_today
+from lbo_core.analysis.today.pumping import model_today
 from lbo_core.hydraulics.pumps import relative_efficiency
 from lbo_core.model.records import Intervention
 from lbo_core.model.rule import Rule
 from lbo_core.reports.epanet import inp_text
 from lbo_core.reports.language import Language
-from lbo_core.reports.plan_text import rule_sentences, settings_table
+from lbo_core.reports.text.plan import rule_sentences, settings_table
 from tests.plan_checks import in_epanet, planned
-from tests.support import analysed, codes, context_of, sample, studied, with_demand
+from tests.support import analysed, codes, facts_of, sample, studied, with_demand
 
 
 def site_for(inputs):
-    context = context_of(inputs)
-    return site_of(context, analyse_today(context))
+    facts = facts_of(inputs)
+    return site_of(facts, model_today(facts))
 
 
 def lineup_of(inputs):
     site, notices = site_for(inputs), []
-    return todays_lineup(site.context, site.present, notices), codes(notices)
+    return todays_staging(site.facts, site.model, notices), codes(notices)
 
 
 @pytest.mark.parametrize(("key", "less"), [("norte", 0.08), ("nordeste", 0.37)])
 def test_it_beats_the_published_optimum(key, less):
     result = analysed(sample(key), "published")
-    assert result.plans.new.appraisal.global_cost_brl < (1 - less) * result.baseline.global_cost_brl
+    assert result.plans.new.comparison.global_cost_brl < (1 - less) * result.baseline.global_cost_brl
     assert result.plans.new.controls_brl == result.plans.today.investment_brl == 0
 
 
 def test_a_float_switch_costs_what_the_baseline_says():
     inputs = sample("nordeste")
     site, baseline = site_for(inputs), analysed(inputs, candidate=Candidate(1.5, 1, 1.0)).baseline
-    lineups = new_lineups(site.context, site.present.today.demand.peak_m3_s, site.present.systems)
-    lineup = next(each for each in lineups if (each.alpha, each.pumps) == (1.5, (1,)))
-    found = costed(site, lineup, Rule.float_switch(1, 0.2, 1.0))
+    stagings = new_stagings(site.facts, site.model.today.demand.peak_m3_s, site.model.systems)
+    staging = next(each for each in stagings if (each.alpha, each.pumps) == (1.5, (1,)))
+    found = costed(site, staging, Rule.float_switch(1, 0.2, 1.0))
     assert found.global_cost_brl == approx(baseline.global_cost_brl, rel=1e-4)
 
 
 def test_one_pumps_flow_fixes_the_curve():
-    lineup, _ = lineup_of(sample("vila-nova"))
-    assert lineup.pumps == (1, 2)
-    assert 1000 * lineup.flow_m3_s[0] == approx([94.4444, 169.4444])
+    staging, _ = lineup_of(sample("vila-nova"))
+    assert staging.pumps == (1, 2)
+    assert 1000 * staging.flow_m3_s[0] == approx([94.4444, 169.4444])
     x, head_m = 94.4444 / 84.7222, 44 + 30 * (94.4444 / 169.4444) ** 2
-    assert lineup.power_kw[0, 0] == approx(
+    assert staging.power_kw[0, 0] == approx(
         9.81 * 0.0944444 * head_m / (0.7 * relative_efficiency(x)), rel=1e-4
     )
 
@@ -66,22 +66,22 @@ def test_one_pumps_flow_fixes_the_curve():
     ],
 )
 def test_fewer_pumps_are_not_used_where_they_cannot_run(changes, code):
-    lineup, notices = lineup_of(sample("norte", station=changes))
-    assert (lineup.pumps, notices) == ((2,), [code])
+    staging, notices = lineup_of(sample("norte", station=changes))
+    assert (staging.pumps, notices) == ((2,), [code])
 
 
 @pytest.mark.parametrize("flow_m3_s", [0.05, 0.14])
 def test_an_impossible_flow_of_one_pump_is_named_and_not_used(flow_m3_s):
-    lineup, notices = lineup_of(sample("norte", station={"one_pump_flow_m3_s": flow_m3_s}))
+    staging, notices = lineup_of(sample("norte", station={"one_pump_flow_m3_s": flow_m3_s}))
     assert notices == ["one_pump_flow_unusable"]
-    assert lineup.flow_m3_s == approx(lineup_of(sample("norte"))[0].flow_m3_s)
+    assert staging.flow_m3_s == approx(lineup_of(sample("norte"))[0].flow_m3_s)
 
 
 def test_new_motors_carry_the_fewest_pumps_that_may_run():
     site = site_for(sample("nordeste"))
-    lineups = list(new_lineups(site.context, site.present.today.demand.peak_m3_s, site.present.systems))
-    assert any(len(each.pumps) == 3 for each in lineups)
-    for each in lineups:
+    stagings = list(new_stagings(site.facts, site.model.today.demand.peak_m3_s, site.model.systems))
+    assert any(len(each.pumps) == 3 for each in stagings)
+    for each in stagings:
         assert 0.9 * (each.power_kw[0] / each.pumps).max() * 1.1 <= each.motor_kw
         best_m3_s = each.pump_set.flow_m3_s / each.pump_set.pumps
         assert (each.flow_m3_s / each.pumps).max() <= 1.3 * best_m3_s
@@ -90,18 +90,18 @@ def test_new_motors_carry_the_fewest_pumps_that_may_run():
 def test_the_plans_saving_is_ranked_and_its_causes_add_up():
     result = analysed(sample("norte"))
     plan, best = result.plan, result.summary.best
-    assert (best.kind, best.saving_brl_year) == ("planned_pumps", plan.appraisal.saving_brl_year)
+    assert (best.kind, best.saving_brl_year) == ("planned_pumps", plan.comparison.saving_brl_year)
     assert best.investment_brl == plan.pump_set.capex_brl + 15_000
     assert best.saving_brl_year > result.baseline.saving_brl_year
     for each in result.plans.made.values():
-        assert sum(each.causes_brl.values()) == approx(-each.appraisal.saving_brl_year)
+        assert sum(each.causes_brl.values()) == approx(-each.comparison.saving_brl_year)
         assert each.causes_brl["contract"] == approx(-result.baseline.contract_saving_brl_year)
 
 
 def test_new_pumps_must_pay_on_what_they_add_to_the_free_measures():
     result = analysed(sample("norte"), payback_limit_months=30)
     (new,) = (each for each in result.summary.packages if each.kind == "planned_pumps")
-    assert new.payback_months <= 30 < new.own_payback_months < result.plans.new.appraisal.own_payback_months
+    assert new.payback_months <= 30 < new.own_payback_months < result.plans.new.comparison.own_payback_months
     assert result.summary.best.investment_brl < 0.5 * new.investment_brl
 
 
@@ -161,8 +161,8 @@ def test_no_store_no_plan(changes, reasons):
 def test_falling_demand_is_hardest_in_the_first_year():
     inputs = sample("nordeste")
     plan = analysed(inputs, demand_growth=-0.02).plans.new
-    site = site_of(context := context_of(inputs, demand_growth=-0.02), analyse_today(context))
-    assert costed(site, Lineup.of(plan), plan.rule).worst.holds.all()
+    site = site_of(facts := facts_of(inputs, demand_growth=-0.02), model_today(facts))
+    assert costed(site, Staging.of(plan), plan.rule).worst.holds.all()
     assert not plan.rule.is_float_switch
 
 
@@ -205,15 +205,15 @@ def test_epanet_agrees(seed, tmp_path):
     ],
 )
 def test_epanet_agrees_on_the_sample_and_without_a_pipe(inputs, tmp_path):
-    subject = studied(inputs())
-    assert subject.result.plans.made
-    for plan in subject.result.plans.made.values():
-        assert abs(in_epanet(subject.site, plan, tmp_path).energy_error) < 0.02
+    studies = studied(inputs())
+    assert studies.result.plans.made
+    for plan in studies.result.plans.made.values():
+        assert abs(in_epanet(studies.site, plan, tmp_path).energy_error) < 0.02
 
 
 def test_the_file_opens_in_wntr_whatever_the_stations_name(tmp_path):
-    subject = studied(sample("norte"))
-    network = network_of(subject.site, subject.result.plan)
+    studies = studied(sample("norte"))
+    network = network_of(studies.site, studies.result.plan)
     text = inp_text(network, "Água; x\n[PIPES]\r[END]", Language("pt"))
     assert text.splitlines()[1] == "LBO Fleet: Agua, x [PIPES] [END]"
     (tmp_path / "a.inp").write_text(text, "ascii")

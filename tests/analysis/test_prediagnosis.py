@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 from lbo_core import resources
-from lbo_core.analysis.indicators import band_starts, rate
+from lbo_core.analysis.evidence.indicators import band_starts, rate
 from lbo_core.model.inputs import Neighbour, StationInputs
 from lbo_core.model.records import ConsumerUnit, Intervention, Invoice, Production, Station
 from tests.support import analysed, codes, sample

@@ -5,9 +5,9 @@ import pytest
 from pytest import approx  # noqa: PT013
 from scipy.optimize import linprog
 
-from lbo_core.analysis.plan.bound import Bounder
-from lbo_core.analysis.plan.lineups import Lineup, todays_lineup
-from lbo_core.analysis.plan.schedule import Pumping
+from lbo_core.analysis.measures.plan.staging import Staging, todays_staging
+from lbo_core.analysis.studies.bound import PerfectControl
+from lbo_core.analysis.studies.linear_programme import Pumping
 from lbo_core.analysis.studies.reservoir import sizing
 from lbo_core.analysis.studies.week import planned_week
 from lbo_core.hydraulics.kernels import PEAK
@@ -17,28 +17,28 @@ from tests.support import codes, sample, studied, with_demand
 
 
 def test_cristais_paulista():
-    subject = studied(sample("cristais"), "published")
-    schedule, site = subject.schedule(), subject.site
+    studies = studied(sample("cristais"), "published")
+    schedule, site = studies.schedule(), studies.site
     assert schedule.current_brl_month == approx(5240.67, abs=0.02)
     assert schedule.optimal_brl_month == approx(4919.66, abs=0.02)
     assert 200 - 1e-6 <= min(schedule.level_m3) <= max(schedule.level_m3) <= 500 + 1e-6
 
-    bounder = Bounder(site, todays_lineup(site.context, site.present, []))
+    control = PerfectControl(site, todays_staging(site.facts, site.model, []))
     brl_kwh = np.array([0.377, 0.542, 0.377])
-    fixed = bounder.scheduler.solve(bounder.pumping(0, (1, 1)), 1, 300, brl_kwh, midnight_m3=150)
-    assert 30 * bounder.timeline.by_period(fixed.energy_kwh) @ brl_kwh == approx(5026.01, abs=0.02)
+    fixed = control.scheduler.solve(control.pumping(0, (1, 1)), 1, 300, brl_kwh, midnight_m3=150)
+    assert 30 * control.timeline.by_period(fixed.energy_kwh) @ brl_kwh == approx(5026.01, abs=0.02)
     assert 30 * fixed.energy_kwh.sum() * 0.377 > 4852.77  # the printed optimum is below all off-peak
 
 
 @pytest.mark.parametrize("seed", [5, 18, 54])
 def test_the_hull_gives_what_shares_of_each_step_would(seed):
     site, plans, _ = planned(seed)
-    bounder = Bounder(site, Lineup.of(plans.today))
-    timeline, steps = bounder.timeline, len(plans.today.steps)
-    whole = bounder.pumping(0, (steps, steps))
+    control = PerfectControl(site, Staging.of(plans.today))
+    timeline, steps = control.timeline, len(plans.today.steps)
+    whole = control.pumping(0, (steps, steps))
     power_kw = whole.power_kw * np.where(np.arange(steps + 1) == 1, 1.2, 1)  # so that it is not convex
     brl_kwh, room_m3, count = np.array([0.4, 2.0, 0.7]), site.storage.room_m3, len(timeline.seconds)
-    found = bounder.scheduler.solve(Pumping(whole.flow_m3_s, power_kw, steps, steps), 1, room_m3, brl_kwh)
+    found = control.scheduler.solve(Pumping(whole.flow_m3_s, power_kw, steps, steps), 1, room_m3, brl_kwh)
 
     each = np.eye(count)
     plain = linprog(
@@ -122,10 +122,10 @@ def test_each_option_needs_more_volume_and_costs_no_more_with_it():
 
 def test_added_volume_saves_what_a_station_with_it_would():
     inputs = sample("norte", station={"reserve_m3": 100, "k1": 1})
-    subject = studied(inputs, horizon_years=5, demand_growth=0, plan_margin=0)
-    best = subject.reservoir().storing.best
+    studies = studied(inputs, horizon_years=5, demand_growth=0, plan_margin=0)
+    best = studies.reservoir().storing.best
     larger = studied(replace(inputs, station=replace(inputs.station, reservoir_m3=500 + best.added_m3)))
-    saved_brl = 12 * (subject.schedule().optimal_brl_month - larger.schedule().optimal_brl_month)
+    saved_brl = 12 * (studies.schedule().optimal_brl_month - larger.schedule().optimal_brl_month)
     assert best.saving_brl_year == approx(saved_brl, rel=0.03)
     annuity = sum((1.07 / 1.14) ** year for year in range(5))
     assert best.worth_brl_m3 == approx(best.saving_brl_year * annuity / best.added_m3)
@@ -136,22 +136,22 @@ def test_a_large_enough_reservoir_gains_nothing():
 
 
 def test_hours_in_store_are_of_the_lowest_moment():
-    subject = studied(sample("nordeste"))
-    week = planned_week(subject.site, subject.result.plan)
-    demand = subject.result.today.demand
+    studies = studied(sample("nordeste"))
+    week = planned_week(studies.site, studies.result.plan)
+    demand = studies.result.today.demand
     hours = week.level_m3.min() / 3600 / 1.0048 / np.array([demand.peak_m3_s, min(demand.workday_m3_s)])
     assert hours[0] <= week.lowest_hours <= hours[1]
-    assert week.pumps[subject.site.storage.by_quarter()[1].repeat(15) == PEAK].max() == 0
+    assert week.pumps[studies.site.storage.by_quarter()[1].repeat(15) == PEAK].max() == 0
 
 
 def test_sensitivity():
-    subject = studied(sample("norte"))
-    plan = subject.result.plan
-    found = subject.sensitivity(plan)
+    studies = studied(sample("norte"))
+    plan = studies.result.plan
+    found = studies.sensitivity(plan)
     by = {name: {each.factor: each for each in outcomes} for name, outcomes in found.outcomes.items()}
-    value_brl = plan.appraisal.cash_flow_brl[-1]
+    value_brl = plan.comparison.cash_flow_brl[-1]
     assert [each[1.0].net_present_value_brl for each in by.values()] == approx([value_brl] * 3)
-    assert by["price"][1.2].saving_brl_year == approx(1.2 * plan.appraisal.saving_brl_year)
+    assert by["price"][1.2].saving_brl_year == approx(1.2 * plan.comparison.saving_brl_year)
     assert by["investment"][1.3].net_present_value_brl == approx(value_brl - 0.3 * plan.investment_brl)
     less = studied(with_demand(sample("norte"), 0.8)).result.today.operation.costs.bill_brl[0]
     assert by["demand"][0.8].today_brl_year == approx(less)
@@ -162,8 +162,8 @@ def test_sensitivity():
 
 
 def test_sensitivity_of_the_quick_baseline():
-    subject = studied(sample("norte", station={"reservoir_m3": None}))
-    assert isinstance(subject.schedule(), Lacking)
-    ce = [each.ce_kwh_m3 for each in subject.sensitivity(subject.result.baseline).by_k2.values()]
+    studies = studied(sample("norte", station={"reservoir_m3": None}))
+    assert isinstance(studies.schedule(), Lacking)
+    ce = [each.ce_kwh_m3 for each in studies.sensitivity(studies.result.baseline).by_k2.values()]
     assert ce == sorted(ce)
-    assert codes(subject.reservoir().notices) == []
+    assert codes(studies.reservoir().notices) == []

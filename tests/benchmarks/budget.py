@@ -5,7 +5,7 @@ Run with `python -m tests.benchmarks.budget`.
 
 from functools import partial
 
-from lbo_core.analysis.investment import Request, best_portfolio
+from lbo_core.analysis.decision.budget import Request, best_portfolio
 from tests.benchmarks.search import median_s
 from tests.made_up_rankings import ASSUMPTIONS, made_up_ranking
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lbo_core.analysis.plan.bound import plan_bound
-from lbo_core.analysis.plan.search import make_plans
+from lbo_core.analysis.measures.plan.propose import make_plans
+from lbo_core.analysis.studies.bound import plan_bound
 from tests.benchmarks.search import median_s
 from tests.plan_checks import checked, in_epanet, planned
 
@@ -29,7 +29,7 @@ def spread(name, values, unit, decimals=1):
 if __name__ == "__main__":
     stations = [planned(seed) for seed in range(STATIONS)]
     times_s = [
-        median_s(partial(make_plans, site.context, site.present, search), 3) for site, _, search in stations
+        median_s(partial(make_plans, site.facts, site.model, search), 3) for site, _, search in stations
     ]
     spread("The whole search, both plans (target 100 ms)", np.multiply(times_s, 1000), " ms", 0)
     plans = [(site, plan) for site, found, _ in stations for plan in found.made.values()]

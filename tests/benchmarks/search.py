@@ -14,15 +14,15 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from lbo_core.analysis import float_switch
-from lbo_core.analysis.baseline import analyse_baseline
-from lbo_core.analysis.search import Grid, evaluate
-from lbo_core.analysis.today import analyse_today
+from lbo_core.analysis.measures.baseline.grid import Grid, evaluate
+from lbo_core.analysis.measures.baseline.propose import analyse_baseline
+from lbo_core.analysis.today import float_switch
+from lbo_core.analysis.today.pumping import model_today
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics.reservoir import to_ml, to_ml_min
 from tests import epanet
 from tests.plain_loop import plain_loop
-from tests.support import analysed, context_of, sample
+from tests.support import analysed, facts_of, sample
 
 EPANET_SAMPLE = 40
 compiled_loop = numba.njit(plain_loop)
@@ -39,14 +39,14 @@ def median_s(work, repeats):
 
 
 def compare(key):
-    context = context_of(sample(key), "published")
-    present = analyse_today(context)
-    demand, grid = present.today.demand, Grid()
-    found = evaluate(context, context.pricing, demand, present.systems, grid)
-    axes = (grid.alphas, grid.pump_counts, grid.volume_shares, context.growth)
+    facts = facts_of(sample(key), "published")
+    model = model_today(facts)
+    demand, grid = model.today.demand, Grid()
+    found = evaluate(facts, facts.pricing, demand, model.systems, grid)
+    axes = (grid.alphas, grid.pump_counts, grid.volume_shares, facts.growth)
     runs = list(itertools.product(*(range(len(axis)) for axis in axes)))
 
-    demands = to_ml_min(np.outer(context.growth, float_switch.hourly_demand_m3_s(demand, True)))
+    demands = to_ml_min(np.outer(facts.growth, float_switch.hourly_demand_m3_s(demand, True)))
     flows, lows, tops = to_ml_min(found.flow_m3_s), to_ml(found.low_m3), to_ml(found.top_m3)
     demands, flows, lows, tops = (whole.astype(np.int64) for whole in (demands, flows, lows, tops))
     in_peak, _ = period_minutes(float_switch.working_days(True), 18 * 60)
@@ -56,12 +56,12 @@ def compare(key):
     feasible = [(a, s, y) for a, p, s, y in runs if not found.infeasible((a, p, s))]
     networks = [
         epanet.network(
-            context.station,
-            context.station.hazen_williams_c,
+            facts.station,
+            facts.station.hazen_williams_c,
             found.design_flow_m3_s[a],
             found.design_head_m[a],
             0.8,
-            np.multiply(demand.workday_m3_s, context.growth[y]),
+            np.multiply(demand.workday_m3_s, facts.growth[y]),
             found.low_m3[s],
             found.top_m3[s],
         )
@@ -71,7 +71,7 @@ def compare(key):
     # In turns, so that a busy spell of the machine slows both.
     rounds = [
         (
-            median_s(lambda: analyse_baseline(context, present), 30),
+            median_s(lambda: analyse_baseline(facts, model), 30),
             median_s(lambda: [compiled_loop(*each)[1:] for each in loops], 1),
         )
         for _ in range(7)

@@ -7,7 +7,7 @@ from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.dashboard.visit import Visit
 from lbo_core.reports.language import Language
 from lbo_core.store.database import database_at
-from lbo_core.workspace.computing import result_in, station_context
+from lbo_core.workspace.results.stations import result_in, station_facts
 
 
 def draw(view, code, path):
@@ -34,6 +34,6 @@ def drawn(view, code, fleet, /, **query):
 
 def tabs_of(fleet, station):
     database = database_at(fleet.path)
-    context = station_context(database, station)
-    shown = Shown(Visit(Language(), "own", database, "own", {}), context, result_in(database, context))
+    facts = station_facts(database, station)
+    shown = Shown(Visit(Language(), "own", database, "own", {}), facts, result_in(database, facts))
     return [name for name, tab in _TABS.items() if tab.available(shown)]

@@ -9,8 +9,8 @@ from lbo_core.fleet import Fleet
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.workspace.access import local_actor
-from lbo_core.workspace.computing import STATION_RESULTS, result_in, station_context
-from lbo_core.workspace.editing import change_assumptions
+from lbo_core.workspace.changes.editing import change_assumptions
+from lbo_core.workspace.results.stations import STATION_RESULTS, result_in, station_facts
 from tests.dashboard.pages import drawn, tabs_of
 
 
@@ -60,7 +60,7 @@ def test_the_synthetic_fleets_pages(fleet):
     for meter in {tuple(meter["actions"] + meter["findings"]): meter for meter in meters}.values():
         assert all("R$" in drawn("meters", code, fleet, id=meter["consumer_unit"]) for code in ("en", "pt"))
     database = database_at(fleet.path)
-    results = (result_in(database, station_context(database, row["station"])) for row in fleet.rank())
+    results = (result_in(database, station_facts(database, row["station"])) for row in fleet.rank())
     by_method = {getattr(each.baseline, "method", None): each.station.id for each in results}
     assert {"search", "quick", "drive", None} <= by_method.keys()
     for station in by_method.values():

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from lbo_core.fleet import FleetError
+from lbo_core.model.notice import FleetError
 from tests.aneel_rows import A4, HEADER, NONE, rows
 from tests.support import codes
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from lbo_core.fleet import FleetError
 from lbo_core.ingest import tables, workbooks
+from lbo_core.model.notice import FleetError
 from tests.support import codes
 
 CRYPTIC = "id;yr;mo;a;b\nx;2024;1;10.5;200\nx;2024;2;NA;NA\nx;2024;3;11;210\n"

@@ -12,7 +12,8 @@ from lbo_core.fleet import Fleet
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.settings import save_assumptions
-from lbo_core.workspace import computing, refreshing
+from lbo_core.workspace.results import refreshing
+from lbo_core.workspace.results import stations as computing
 from tests.support import analysed, codes, sample_inputs
 
 
@@ -55,7 +56,7 @@ def test_a_stored_result_comes_back_as_it_was_computed(fleet, monkeypatch):
     monkeypatch.delattr(computing, "compute")
     for key, inputs in sample_inputs().items():
         database = database_at(fleet.path)
-        assert computing.result_in(database, computing.station_context(database, key)) == analysed(inputs)
+        assert computing.result_in(database, computing.station_facts(database, key)) == analysed(inputs)
 
 
 def test_a_tariff_that_has_not_begun_is_not_used(computed, fleet, load):
@@ -85,10 +86,10 @@ def test_a_figure_that_is_no_number_fails_only_its_station(fleet, monkeypatch):
     fleet.import_files(resources.sample_files())
     analyse = station.examine
 
-    def spoiled(context, *more):
-        member, found = analyse(context, *more)
-        place = (math.nan, 0) if context.station.id == "norte" else None
-        return member, replace(found, summary=replace(found.summary, place=place))
+    def spoiled(facts, *more):
+        shortlist, found = analyse(facts, *more)
+        place = (math.nan, 0) if facts.station.id == "norte" else None
+        return station.Examined(shortlist, replace(found, summary=replace(found.summary, place=place)))
 
     monkeypatch.setattr(station, "examine", spoiled)
     assert {row["station"]: codes(row["notices"]) for row in fleet.unranked()}["norte"] == ["analysis_failed"]

@@ -4,8 +4,9 @@ from datetime import date
 
 import pytest
 
-from lbo_core.fleet import Fleet, FleetError
+from lbo_core.fleet import Fleet
 from lbo_core.ingest.kinds import KINDS
+from lbo_core.model.notice import FleetError
 from tests.support import codes
 
 INVOICES = "consumer_unit,start,end,energy_kwh\n"

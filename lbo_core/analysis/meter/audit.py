@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from lbo_core.analysis.meter import readings
+from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.findings import findings_of
 from lbo_core.analysis.meter.results import Audit, Audited, Lines
 from lbo_core.billing import dated
@@ -62,20 +62,22 @@ def _figures(
         )
     if isinstance(prices, Notice):
         return prices
-    energy = readings.energy_split(invoice, modality)
-    demands = (0.0, 0.0) if prices.group_b else readings.demands_kw(invoice, modality)
+    energy = quantities.energy_split(invoice, modality)
+    demands = quantities.NO_DEMANDS if prices.group_b else quantities.demands_kw(invoice, modality)
     if energy is None or demands is None:
         return notice("invoice_lacks_energy" if energy is None else "invoice_lacks_demand")
 
     held_kw = held_peak_kw = 0.0
     if modality == "blue":
-        held_kw = gaps.held_kw(invoice, invoice.contracted_kw, unit.contracted_kw, demands[1])
-        held_peak_kw = gaps.held_kw(invoice, invoice.contracted_peak_kw, unit.contracted_peak_kw, demands[0])
+        held_kw = gaps.held_kw(invoice, invoice.contracted_kw, unit.contracted_kw, demands.offpeak_kw)
+        held_peak_kw = gaps.held_kw(
+            invoice, invoice.contracted_peak_kw, unit.contracted_peak_kw, demands.peak_kw
+        )
     elif not prices.group_b:
         held_kw = gaps.held_kw(invoice, invoice.contracted_kw, unit.contracted_kw, max(demands))
 
     flag = 0.0 if unit.free_market_brl_kwh else dated.period_flag_brl_kwh(meter.flags, start, end)
-    excess_kwh, reactive_brl_kwh = readings.reactive_kwh(invoice, unit, rules.least_power_factor), 0.0
+    excess_kwh, reactive_brl_kwh = quantities.reactive_kwh(invoice, unit, rules.least_power_factor), 0.0
     if invoice.reactive_brl:
         excess_kwh, reactive_brl_kwh = 1.0, invoice.reactive_brl
     elif excess_kwh:
@@ -83,7 +85,7 @@ def _figures(
             dated.period_reactive_brl_kwh(book, start, end), "reactive_unpriced", invoice
         )
     return (
-        energy[0], energy[1], demands[0], demands[1], energy[2], excess_kwh,
+        energy.peak_kwh, energy.offpeak_kwh, *demands, energy.intermediate_kwh, excess_kwh,
         held_kw, held_peak_kw,
         taxes.factor, taxes.unused_demand_factor,
         prices.offpeak_brl_kwh, prices.peak_brl_kwh, prices.intermediate_brl_kwh, prices.demand_brl_kw,
@@ -92,7 +94,7 @@ def _figures(
 
 
 def _priced(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> list[Lines | Notice]:
-    """Invoices under one modality and one set of rules go through the bill function together."""
+    """Each invoice's recomputed lines. Those under one modality and set of rules are billed together."""
     unit, taxes, taxed = meter.unit, taxes_of(meter.unit), rates_known(meter.unit)
     if absent := unit.missing_for_tariff:
         return [notice("unit_lacks", names=absent)] * len(meter.invoices)
@@ -120,7 +122,7 @@ def _priced(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> list[Lines
             taxes,
             reference.rules_on(rules_from),
         )
-        priced |= zip(rows, map(Lines._make, readings.itemised(bill).T.tolist()), strict=True)
+        priced |= zip(rows, map(Lines._make, quantities.itemised(bill).T.tolist()), strict=True)
     return [priced[i] for i in range(len(meter.invoices))]
 
 
@@ -141,7 +143,7 @@ def audit(meter: MeterInputs, reference: Reference) -> Audit:
         )
         for i, priced in zip(meter.invoices, _priced(meter, reference, gaps), strict=True)
     )
-    starts = {invoice.start for invoice in readings.last_year(meter.invoices)}
+    starts = {invoice.start for invoice in quantities.last_year(meter.invoices)}
     recent = [invoice for invoice in invoices if invoice.start in starts]
     incomplete = {
         start for code, days in gaps.starts.items() if code != "contract_from_record" for start in days

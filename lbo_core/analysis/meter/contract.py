@@ -6,11 +6,12 @@ from datetime import timedelta
 from itertools import pairwise
 from statistics import fmean
 
-from lbo_core.analysis.economics import pays_in_time, simple_payback_months
 from lbo_core.analysis.meter.groups import to_group_a, to_group_b
 from lbo_core.analysis.meter.months import Months, months_of
 from lbo_core.analysis.meter.options import Priced, priced
-from lbo_core.analysis.meter.results import ContractStudy, Option, Terms
+from lbo_core.analysis.meter.results import ContractStudy, Option
+from lbo_core.analysis.money.discounting import pays_in_time, simple_payback_months
+from lbo_core.analysis.money.results import Terms
 from lbo_core.billing.prices import open_modalities
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import pairwise
 
-from lbo_core.analysis.meter import readings
+from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.results import Audited
 from lbo_core.billing.bill import overruns
 from lbo_core.model.inputs import MeterInputs
@@ -26,7 +26,7 @@ def _missing_months(invoices: Sequence[Invoice]) -> Iterator[str]:
 
 
 def _unpriced(meter: MeterInputs, recent: Sequence[Audited], rules: BillingRules) -> Iterator[Notice]:
-    """Without a tariff the readings still show these, though not what they cost."""
+    """The findings that the readings show without a tariff, though not what they cost."""
     counts: Counter[str] = Counter()
     by_start = {audited.start: audited for audited in recent if not audited.lines}
     for invoice in (i for i in meter.invoices if i.start in by_start):
@@ -43,7 +43,7 @@ def _unpriced(meter: MeterInputs, recent: Sequence[Audited], rules: BillingRules
         counts["found_overruns_unpriced"] += any(overruns(kw, held_kw, rules) for kw, held_kw in known)
         counts["found_unused_unpriced"] += any(kw / held_kw < 1 - _MUCH_UNUSED for kw, held_kw in known)
         counts["found_reactive_unpriced"] += bool(
-            invoice.reactive_brl or readings.reactive_kwh(invoice, meter.unit, rules.least_power_factor)
+            invoice.reactive_brl or quantities.reactive_kwh(invoice, meter.unit, rules.least_power_factor)
         )
     return (notice(code, count=count) for code, count in counts.items() if count)
 
@@ -76,5 +76,5 @@ def findings_of(
         yield from _unpriced(meter, recent, reference.rules_on(recent[-1].end))
     if missing := tuple(_missing_months(meter.invoices)):
         yield notice("found_missing", count=len(missing), months=missing[-12:])
-    if twice := tuple(b.start.isoformat() for a, b in pairwise(meter.invoices) if readings.doubled(a, b)):
+    if twice := tuple(b.start.isoformat() for a, b in pairwise(meter.invoices) if quantities.doubled(a, b)):
         yield notice("found_doubled", months=twice[-12:])

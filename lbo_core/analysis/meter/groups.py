@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lbo_core.analysis.meter import readings
+from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.months import Months, usage_of
 from lbo_core.analysis.meter.options import Trial, priced
 from lbo_core.analysis.meter.results import Option
@@ -55,12 +55,12 @@ def to_group_a(
     motors_kw = [(s.motor_kw or 0) * (s.duty_pumps or 1) / _MOTOR_EFFICIENCY for s in meter.stations]
     guessed, filled = False, []
     for invoice in months.invoices:
-        if not readings.energy_split(invoice, "blue"):
+        if not quantities.energy_split(invoice, "blue"):
             guessed, invoice = (
                 True,
                 invoice._replace(peak_kwh=_FLAT_PEAK_SHARE * (invoice.total_kwh or 0), offpeak_kwh=None),
             )
-        if not readings.demands_kw(invoice, "blue"):
+        if not quantities.demands_kw(invoice, "blue"):
             kw = invoice.offpeak_kw or invoice.peak_kw or (sum(motors_kw) if all(motors_kw) else 0)
             if not kw:
                 notices.append(notice("a_needs_demand"))

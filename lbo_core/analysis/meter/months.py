@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lbo_core.analysis.meter import readings
+from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.options import Trial
-from lbo_core.analysis.meter.results import Terms
-from lbo_core.analysis.pricing import Pricing, pricing_of
+from lbo_core.analysis.money.pricing import Pricing, pricing_of
+from lbo_core.analysis.money.results import Terms
 from lbo_core.billing.bill import Contract, Usage
 from lbo_core.billing.prices import Prices
 from lbo_core.model.inputs import MeterInputs
@@ -22,11 +22,11 @@ def usage_of(invoices: Sequence[Invoice], prices: Prices, *, demand_only: bool =
     """The months along the last axis; None if an invoice lacks what these prices need."""
     rows = []
     for invoice in invoices:
-        energy = (0.0, 0.0, 0.0) if demand_only else readings.energy_split(invoice, prices.modality)
-        demands = (0.0, 0.0) if prices.group_b else readings.demands_kw(invoice, prices.modality)
+        energy = quantities.NO_ENERGY if demand_only else quantities.energy_split(invoice, prices.modality)
+        demands = quantities.NO_DEMANDS if prices.group_b else quantities.demands_kw(invoice, prices.modality)
         if energy is None or demands is None:
             return None
-        rows.append((energy[0], energy[1], *demands, energy[2]))
+        rows.append((energy.peak_kwh, energy.offpeak_kwh, *demands, energy.intermediate_kwh))
     return Usage(*np.array(rows).T)
 
 
@@ -67,10 +67,10 @@ def months_of(meter: MeterInputs, reference: Reference) -> Months | Lacking:
     if isinstance(pricing, Lacking):
         return pricing
     prices = pricing.current
-    recent = readings.last_year(
-        [i for i in meter.invoices if prices.group_b or readings.demands_kw(i, prices.modality)]
+    recent = quantities.last_year(
+        [i for i in meter.invoices if prices.group_b or quantities.demands_kw(i, prices.modality)]
     )
-    whole = [invoice for invoice in recent if readings.energy_split(invoice, prices.modality)]
+    whole = [invoice for invoice in recent if quantities.energy_split(invoice, prices.modality)]
     # Demand alone still gives the best kW; but a few invoices that lack energy are better left out.
     demand_only = not prices.group_b and 2 * len(whole) <= len(recent)
     invoices = recent if demand_only else whole

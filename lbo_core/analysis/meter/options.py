@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbo_core.analysis.meter.readings import itemised
-from lbo_core.analysis.meter.results import Lines, Option, Terms
-from lbo_core.analysis.pricing import Pricing
+from lbo_core.analysis.meter.quantities import itemised
+from lbo_core.analysis.meter.results import Lines, Option
+from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.results import Terms
 from lbo_core.billing.bill import Contract, Usage, monthly_bill
 from lbo_core.billing.contract import best_contract
 from lbo_core.billing.prices import PRICE_FIELDS, Prices
@@ -29,6 +30,8 @@ class Trial(NamedTuple):
 
 
 class Priced(NamedTuple):
+    """The contracts that one trial gives."""
+
     cheapest: Option
     safer: Option  # the cheapest if demand rose
     held: Option  # means nothing if the trial holds no contract

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lbo_core.analysis.economics import simple_payback_months
-from lbo_core.analysis.meter import readings
+from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.results import PowerFactor
+from lbo_core.analysis.money.discounting import simple_payback_months
 from lbo_core.billing import dated
 from lbo_core.billing.bill import Usage, monthly_bill
 from lbo_core.billing.prices import Prices
@@ -21,14 +21,14 @@ def study_power_factor(
     meter: MeterInputs, assumptions: Assumptions, reference: Reference
 ) -> PowerFactor | None:
     """Sized for the month that needs most. The price is the latest invoice's, or else the latest B1 TE."""
-    invoices = readings.last_year([i for i in meter.invoices if i.total_kwh])
+    invoices = quantities.last_year([i for i in meter.invoices if i.total_kwh])
     if not invoices:
         return None
     rules, b1 = reference.rules_on(invoices[-1].end), meter.book.latest("B1", "conventional")
     invoiced = [i.reactive_brl / i.reactive_kwh for i in invoices if i.reactive_brl and i.reactive_kwh]
     price_brl_kwh = invoiced[-1] if invoiced else b1 and b1.offpeak_te_brl_kwh
     excess_kwh = [
-        readings.reactive_kwh(i, meter.unit, rules.least_power_factor)
+        quantities.reactive_kwh(i, meter.unit, rules.least_power_factor)
         or (price_brl_kwh and (i.reactive_brl or 0) / price_brl_kwh)
         or 0.0
         for i in invoices

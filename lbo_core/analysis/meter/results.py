@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
 
+from lbo_core.analysis.money.results import Terms
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.units import highest_known
 
@@ -59,19 +60,13 @@ class Audited(NamedTuple):
 
 @dataclass(frozen=True)
 class Audit:
+    """A meter's invoices, recomputed, and what in them needs a look."""
+
     invoices: tuple[Audited, ...]
     findings: tuple[Notice, ...]  # money or months that need a look
     notices: tuple[Notice, ...]  # what the recomputation had to leave out
     bill_brl_year: float | None
     idle: bool
-
-
-@dataclass(frozen=True)
-class Terms:
-    subgroup: str
-    modality: str
-    contracted_kw: float | None = None
-    contracted_peak_kw: float | None = None
 
 
 @dataclass(frozen=True)
@@ -92,6 +87,8 @@ class Option:
 
 @dataclass(frozen=True)
 class ContractStudy:
+    """Today's contract beside the cheapest, over the last invoices."""
+
     months: int
     start: date
     end: date
@@ -114,6 +111,8 @@ class ContractStudy:
 
 @dataclass(frozen=True)
 class PowerFactor:
+    """The capacitors that would end a meter's reactive charges."""
+
     worst: float
     target: float
     kvar: float
@@ -141,6 +140,8 @@ class MeterSummary:
 
 @dataclass(frozen=True)
 class MeterResult:
+    """Every analysis of one meter."""
+
     summary: MeterSummary
     audit: Audit
     contract: ContractStudy | Lacking

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from lbo_core.analysis.cautions import CAUTIONS
-from lbo_core.analysis.economics import pays_in_time
+from lbo_core.analysis.evidence.cautions import CAUTIONS
 from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.contract import study_contracts
 from lbo_core.analysis.meter.power_factor import study_power_factor
 from lbo_core.analysis.meter.results import ContractStudy, MeterResult, MeterSummary
+from lbo_core.analysis.money.discounting import pays_in_time
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lbo_core.analysis.plan.costing import Site
-from lbo_core.analysis.plan.results import Plan
-from lbo_core.analysis.results import Curves
+from lbo_core.analysis.measures.plan.costing import Site
+from lbo_core.analysis.measures.plan.results import Plan
 from lbo_core.analysis.studies.week import planned_trace
+from lbo_core.analysis.today.results import Curves
 from lbo_core.hydraulics import pipes, pumps
 from lbo_core.hydraulics.pipes import SystemCurve
 from lbo_core.model.rule import Rule
@@ -20,6 +20,8 @@ _STAND_IN_LENGTH_M, _STAND_IN_M_S, _SMOOTH_C = 1.0, 1.0, 150.0
 
 @dataclass(frozen=True)
 class Main:
+    """The rising main, as EPANET takes it."""
+
     length_m: float
     diameter_m: float
     c: float
@@ -49,7 +51,7 @@ class Network:
 
 def _main(site: Site, plan: Plan, static_m: float) -> Main:
     """The real pipe, with what else the system curve loses, such as a throttled valve, as a minor loss."""
-    station, systems, step = site.context.station, site.present.systems, plan.steps[-1]
+    station, systems, step = site.facts.station, site.model.systems, plan.steps[-1]
     flow_m3_s, loss_m = step.flow_m3_s[0], step.head_m[0] - static_m
     length_m, diameter_m = station.pipe_length_m, systems and systems.diameter_m
     friction = min(systems.new.friction[0], loss_m / flow_m3_s**pipes.FLOW_EXPONENT) if systems else 0.0
@@ -91,7 +93,7 @@ def network_of(site: Site, plan: Plan) -> Network:
         on
     ].T
 
-    known_m2, static_m = site.context.station.reservoir_area_m2, curves.system.static_m
+    known_m2, static_m = site.facts.station.reservoir_area_m2, curves.system.static_m
     area_m2 = known_m2 or storage.volume_m3 / min(1.0, head_m / 50)
     mean_m3 = np.average(level_m3, weights=flows_m3_s + 1e-12)
     demand_m3_s, periods = storage.by_quarter(_SATURDAY)
@@ -107,7 +109,7 @@ def network_of(site: Site, plan: Plan) -> Network:
         area_on_record=known_m2 is not None,
         start_share=float(start_m3) / storage.volume_m3,
         reserve_share=plan.reserve_share,
-        demand_m3_s=demand_m3_s * site.context.growth[0],
+        demand_m3_s=demand_m3_s * site.facts.growth[0],
         brl_kwh=pricing.taxed_brl_kwh(pricing.of_modality(plan.costs.modality))[periods],
         week_kwh=float(powers_kw.sum()) / 60,
         end_share=float(level_m3[-1]) / storage.volume_m3,

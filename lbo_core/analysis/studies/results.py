@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 
-from lbo_core.analysis.results import Costs, Indicators, Series
+from lbo_core.analysis.evidence.results import Indicators
+from lbo_core.analysis.money.results import Costs, Series
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.units import Floats, Ints
 
 
 @dataclass(frozen=True)
 class Week:
-    """From a Monday, minute by minute."""
+    """A week of operation from a Monday, minute by minute."""
 
     level_m3: Floats
     pumps: Ints
@@ -41,6 +42,8 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Sizing:
+    """The reservoir volume that one day's inflow and demand need."""
+
     differential_m3: float
     mass_curve_m3: float
     inflow_m3_day: float
@@ -51,7 +54,7 @@ class Sizing:
 
 @dataclass(frozen=True)
 class PeakOption:
-    """At most this many of today's pumps in the peak. Volumes include the reserve; None is "none will do"."""
+    """A cap on today's pumps in the peak. Volumes include the reserve; None is "none will do"."""
 
     pumps: int
     needed_m3: float | None  # on the first year's forecast
@@ -62,6 +65,8 @@ class PeakOption:
 
 @dataclass(frozen=True)
 class Enlargement:
+    """What one added volume would save."""
+
     added_m3: float
     saving_brl_year: float  # the discounted mean over the years
     worth_brl_m3: float  # the price at which it pays over those years
@@ -70,6 +75,8 @@ class Enlargement:
 
 @dataclass(frozen=True)
 class Storing:
+    """What storage is worth, with today's pumps."""
+
     options: tuple[PeakOption, ...]
     enlargements: tuple[Enlargement, ...]
     years: int  # for which today's pumps can deliver the forecast
@@ -77,7 +84,7 @@ class Storing:
 
     @property
     def best(self) -> Enlargement | None:
-        """Of those that make supply safe, the largest whose m³ are worth about the most."""
+        """The enlargement to show: of those that make supply safe, the largest worth about the most a m³."""
         safe = [each for each in self.enlargements if each.added_m3 >= self.short_m3]
         most_brl_m3 = max((each.worth_brl_m3 for each in safe), default=0)
         near = (each for each in safe if each.worth_brl_m3 >= max(0.9 * most_brl_m3, 1))
@@ -86,6 +93,8 @@ class Storing:
 
 @dataclass(frozen=True)
 class ReservoirStudy:
+    """The volume that a station needs, and what more would be worth."""
+
     sizing: Sizing
     inflow_measured: bool  # else it is the day's demand, spread evenly
     demand_m3_s: Series
@@ -115,7 +124,9 @@ class Sensitivity:
 
 
 @dataclass(frozen=True)
-class Studies:
+class StudyResults:
+    """The studies that `show` gives."""
+
     proofs: dict[str, Proof]  # by whose pumps
     schedule: Schedule | Lacking
     reservoir: ReservoirStudy | Lacking

@@ -6,19 +6,21 @@ from typing import TypeAlias
 
 import numpy as np
 
-from lbo_core.analysis.baseline import analyse_baseline
-from lbo_core.analysis.context import Context
-from lbo_core.analysis.demand import shaped_to_k2
-from lbo_core.analysis.economics import discount_factors, discounted_payback_months
-from lbo_core.analysis.plan.costing import Site
-from lbo_core.analysis.plan.lineups import Lineup
-from lbo_core.analysis.plan.outcome import plan_of
-from lbo_core.analysis.plan.results import Plan
-from lbo_core.analysis.plan.search import best_rule, new_plan, site_of, todays_plan
-from lbo_core.analysis.plan.tuning import Tuner
-from lbo_core.analysis.results import Baseline, Demand, Indicators, Operation
+from lbo_core.analysis.evidence.demand import shaped_to_k2
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.evidence.results import Demand, Indicators
+from lbo_core.analysis.measures.baseline.propose import analyse_baseline
+from lbo_core.analysis.measures.plan.costing import Site
+from lbo_core.analysis.measures.plan.propose import best_rule, new_plan, site_of, todays_plan
+from lbo_core.analysis.measures.plan.results import Plan
+from lbo_core.analysis.measures.plan.staging import Staging
+from lbo_core.analysis.measures.plan.tuning import RuleSearch
+from lbo_core.analysis.measures.plan.write_up import plan_of
+from lbo_core.analysis.measures.results import Baseline
+from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
 from lbo_core.analysis.studies.results import Outcome, Sensitivity
-from lbo_core.analysis.today import Present, analyse_today
+from lbo_core.analysis.today.pumping import PumpingModel, model_today
+from lbo_core.analysis.today.results import Operation
 from lbo_core.model.notice import Lacking
 from lbo_core.model.units import Floats
 
@@ -50,36 +52,36 @@ def _scaled(demand: Demand, factor: float) -> Demand:
 
 
 def _again(
-    context: Context, like: Proposal, demand: Demand, *, same_pumps: bool
+    facts: Facts, like: Proposal, demand: Demand, *, same_pumps: bool
 ) -> tuple[Operation, Proposal] | None:
     """Today and the proposal, for another demand. A plan's rule is always tuned again."""
-    present = analyse_today(context, demand)
-    if not (isinstance(present, Present) and present.today.consistent):
+    model = model_today(facts, demand)
+    if not (isinstance(model, PumpingModel) and model.today.consistent):
         return None
     found: Proposal | Lacking | None
     if isinstance(like, Baseline):
-        found = analyse_baseline(context, present)
+        found = analyse_baseline(facts, model)
     else:
-        site = site_of(context, present)
+        site = site_of(facts, model)
         assert isinstance(site, Site)
         if like.which == "today":
-            found = todays_plan(Tuner(site))
+            found = todays_plan(RuleSearch(site))
         elif same_pumps:
-            best = best_rule(Tuner(site), [Lineup.of(like)])
+            best = best_rule(RuleSearch(site), [Staging.of(like)])
             found = plan_of(site, best, ()) if best else None
         else:
-            found = new_plan(Tuner(site), None, Lacking())
-    return (present.today.operation, found) if isinstance(found, Plan | Baseline) else None
+            found = new_plan(RuleSearch(site), None, Lacking())
+    return (model.today.operation, found) if isinstance(found, Plan | Baseline) else None
 
 
 def _outcome(
-    context: Context, factor: float, today: Operation, found: Proposal, price: float = 1.0, cost: float = 1.0
+    facts: Facts, factor: float, today: Operation, found: Proposal, price: float = 1.0, cost: float = 1.0
 ) -> Outcome:
     """Every line of a bill is proportional to the tariff, so a `price` scales the saving exactly."""
     assert today.costs
     assert found.operation.costs
     saved_brl = price * np.subtract(today.costs.bill_brl, found.operation.costs.bill_brl)
-    discounted_brl = saved_brl * discount_factors(context.assumptions)
+    discounted_brl = saved_brl * discount_factors(facts.assumptions)
     cost_brl = cost * (found.investment_brl if isinstance(found, Plan) else found.pump_set.capex_brl)
     return Outcome(
         factor,
@@ -90,26 +92,26 @@ def _outcome(
     )
 
 
-def sensitivity(context: Context, present: Present, proposal: Proposal) -> Sensitivity:
+def sensitivity(facts: Facts, model: PumpingModel, proposal: Proposal) -> Sensitivity:
     """New pumps are chosen again for each K2 and hour. A plan's stay the same when demand is scaled."""
-    today, demand = present.today.operation, present.today.demand
+    today, demand = model.today.operation, model.today.demand
     own_hour = int(np.argmax(demand.workday_m3_s))
 
     def indicators(own: float, others: dict[float, Demand], apart: float) -> dict[float, Indicators]:
         found = {own: proposal.operation.indicators}
         for value, other in others.items():
-            if abs(value - own) > apart and (again := _again(context, proposal, other, same_pumps=False)):
+            if abs(value - own) > apart and (again := _again(facts, proposal, other, same_pumps=False)):
                 found[value] = again[1].operation.indicators
         return dict(sorted(found.items()))
 
     outcomes = {}
     if today.costs and proposal.operation.costs:
-        scaled = {f: _again(context, proposal, _scaled(demand, f), same_pumps=True) for f in _DEMAND_FACTORS}
+        scaled = {f: _again(facts, proposal, _scaled(demand, f), same_pumps=True) for f in _DEMAND_FACTORS}
         scaled[1.0] = (today, proposal)
         outcomes = {
-            "demand": tuple(_outcome(context, f, *pair) for f in sorted(scaled) if (pair := scaled[f])),
-            "price": tuple(_outcome(context, f, today, proposal, price=f) for f in _FACTORS),
-            "investment": tuple(_outcome(context, f, today, proposal, cost=f) for f in _FACTORS),
+            "demand": tuple(_outcome(facts, f, *pair) for f in sorted(scaled) if (pair := scaled[f])),
+            "price": tuple(_outcome(facts, f, today, proposal, price=f) for f in _FACTORS),
+            "investment": tuple(_outcome(facts, f, today, proposal, cost=f) for f in _FACTORS),
         }
     return Sensitivity(
         indicators(demand.k2, {(other := _with_k2(demand, k2)).k2: other for k2 in _K2S}, 0.04),

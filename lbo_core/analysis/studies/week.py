@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from lbo_core.analysis.float_switch import counted_days, week_of
-from lbo_core.analysis.plan.costing import Site
-from lbo_core.analysis.plan.results import Plan
-from lbo_core.analysis.results import Costs
+from lbo_core.analysis.measures.plan.costing import Site
+from lbo_core.analysis.measures.plan.results import Plan
+from lbo_core.analysis.money.results import Costs
 from lbo_core.analysis.studies.results import Week
+from lbo_core.analysis.today.float_switch import counted_days, week_of
 from lbo_core.billing.calendar import DAY_MIN
 from lbo_core.hydraulics import rules
 from lbo_core.model.units import Floats, Ints
@@ -28,7 +28,7 @@ def lowest_hours(level_m3: Floats, demand_m3: Floats, seconds: Floats) -> float:
 def _week(site: Site, year: int, level_m3: Floats, pumps: Ints, costs: Costs) -> Week:
     storage, pricing = site.storage, site.pricing
     demand_m3_s, periods = storage.by_quarter()
-    demand_m3_s = demand_m3_s.repeat(15) * site.context.growth[year - 1]
+    demand_m3_s = demand_m3_s.repeat(15) * site.facts.growth[year - 1]
     return Week(
         level_m3,
         pumps,
@@ -40,21 +40,21 @@ def _week(site: Site, year: int, level_m3: Floats, pumps: Ints, costs: Costs) ->
 def planned_trace(site: Site, plan: Plan, year: int, start_m3: float, days: range) -> tuple[Floats, Ints]:
     """The level, and the steps on."""
     flow_m3_s = np.array([step.flow_m3_s[year - 1] for step in plan.ruled_steps])
-    return rules.trace(site.storage, plan.rule, site.context.growth[year - 1], flow_m3_s, start_m3, days)
+    return rules.trace(site.storage, plan.rule, site.facts.growth[year - 1], flow_m3_s, start_m3, days)
 
 
 def planned_week(site: Site, plan: Plan, year: int = 1) -> Week:
-    days = range(counted_days(site.context.published).start, 7)
+    days = range(counted_days(site.facts.published).start, 7)
     level_m3, on = planned_trace(site, plan, year, plan.rule.normal[0].stop * site.storage.volume_m3, days)
     last = slice(-7 * DAY_MIN, None)
     return _week(site, year, level_m3[last], np.array([0, *plan.rule.pumps])[on[last]], plan.costs)
 
 
 def todays_week(site: Site, year: int = 1) -> Week:
-    context, today = site.context, site.present.today
+    facts, today = site.facts, site.model.today
     switch, costs = today.operation.float_switch, today.operation.costs
     assert switch
     assert costs
     flow_m3_s = today.operation.flow_m3_s[year - 1]
-    trace = week_of(today.demand, context.growth[year - 1], flow_m3_s, switch, context.conventions)
-    return _week(site, year, trace.level_m3, trace.on * (context.station.duty_pumps or 1), costs)
+    trace = week_of(today.demand, facts.growth[year - 1], flow_m3_s, switch, facts.conventions)
+    return _week(site, year, trace.level_m3, trace.on * (facts.station.duty_pumps or 1), costs)

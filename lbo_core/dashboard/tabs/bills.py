@@ -1,7 +1,7 @@
 """The station's meter."""
 
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.meter_view import show_meter
+from lbo_core.dashboard.meter import show_meter
 from lbo_core.dashboard.tabs.shown import Shown
 
 

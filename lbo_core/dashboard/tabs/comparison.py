@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from lbo_core.analysis.results import Baseline
+from lbo_core.analysis.measures.results import Baseline
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.recommendation import baseline_verdict
-from lbo_core.reports.station_tables import Lines, cost_lines, indicator_lines, operation_lines
+from lbo_core.reports.tables.station import Lines, cost_lines, indicator_lines, operation_lines
+from lbo_core.reports.text.recommendation import baseline_verdict
 
 
 def available(shown: Shown) -> bool:

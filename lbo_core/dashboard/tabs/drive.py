@@ -1,11 +1,11 @@
 """The drive study."""
 
-from lbo_core.analysis.field.results import Diagnosis
+from lbo_core.analysis.today.diagnosis.results import Diagnosis
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.field_tables import drive_table, drive_text
-from lbo_core.reports.figures.field import driven_day
+from lbo_core.reports.figures.diagnosis import driven_day
+from lbo_core.reports.tables.diagnosis import drive_table, drive_text
 
 
 def available(shown: Shown) -> bool:
@@ -13,7 +13,7 @@ def available(shown: Shown) -> bool:
 
 
 def show(shown: Shown) -> None:
-    say, found, station = shown.say, shown.diagnosis.drive, shown.result.station
+    say, found, station = shown.say, shown.result.drive, shown.result.station
     if isinstance(found, Lacking):
         shown.not_run(found)
         return
@@ -26,4 +26,4 @@ def show(shown: Shown) -> None:
         notes.append("drive.on_off_overloads")
     ui.paragraph(" ".join(map(say, notes)), "small")
     ui.heading(say("drive.day"))
-    ui.chart(driven_day(found, shown.context.peak_start_min, say), "driven-day")
+    ui.chart(driven_day(found, shown.facts.peak_start_min, say), "driven-day")

@@ -7,20 +7,28 @@ from datetime import timedelta
 import numpy as np
 import streamlit as st
 
-from lbo_core.analysis.logs.demand import LEAST_OF_AN_HOUR_S, demand_m3_s
-from lbo_core.analysis.logs.periods import by, per_second
-from lbo_core.analysis.logs.replay import can_replay, replay
-from lbo_core.analysis.logs.results import LoggedDemand, Logs
-from lbo_core.analysis.logs.summary import PeakCalendar
+from lbo_core.analysis.evidence.logs.demand import LEAST_OF_AN_HOUR_S, demand_m3_s
+from lbo_core.analysis.evidence.logs.results import LoggedDemand, Logs
+from lbo_core.analysis.evidence.logs.summary import PeakCalendar
+from lbo_core.analysis.evidence.logs.sums import by, per_second
+from lbo_core.analysis.studies.replay import can_replay, replay
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.series_chart import series_chart
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.logs import LogDigest
 from lbo_core.model.notice import Lacking
-from lbo_core.reports import log_tables
 from lbo_core.reports.figures import logs as figures
 from lbo_core.reports.language import MISSING
-from lbo_core.reports.table import Listing, Table
+from lbo_core.reports.tables.logs import (
+    PERIOD_COLUMNS,
+    QUALITY_COLUMNS,
+    measured_lines,
+    period_cells,
+    quality_cells,
+    replay_lines,
+    signal_title,
+)
+from lbo_core.reports.tables.table import Listing, Table
 
 _WHOLE_DAY = 0.95
 _CLOSE_HOURS, _CLOSE_PEAK_HOURS = 0.1, 3
@@ -35,7 +43,7 @@ def _overview(shown: Shown, logs: Logs, _digest: LogDigest, calendar: PeakCalend
     say = shown.say
     left, right = st.columns([2, 3], gap="large")
     with left:
-        lines_table(say("logs.derived"), {"": log_tables.measured_lines(logs, say)}, say)
+        lines_table(say("logs.derived"), {"": measured_lines(logs, say)}, say)
     with right:
         if isinstance(logs.demand, LoggedDemand):
             ui.heading(say("logs.demand_curve"), say(f"logs.demand_from_{logs.demand.source}"))
@@ -43,9 +51,9 @@ def _overview(shown: Shown, logs: Logs, _digest: LogDigest, calendar: PeakCalend
         else:
             ui.box("info", [f"{say('logs.no_demand')} {say.lacking(logs.demand)}"])
     ui.heading(say("logs.quality"), say("logs.quality_help"))
-    header = [say(f"log_column.{name}") for name in log_tables.QUALITY_COLUMNS]
+    header = [say(f"log_column.{name}") for name in QUALITY_COLUMNS]
     ui.listing(
-        Listing(header, logs.signals, lambda signal: log_tables.quality_cells(signal, say)),
+        Listing(header, logs.signals, lambda signal: quality_cells(signal, say)),
         shown.key("quality"),
     )
 
@@ -89,10 +97,10 @@ def _periods(shown: Shown, logs: Logs, _digest: LogDigest, _calendar: PeakCalend
         values = [getattr(day, name) for day in logs.days]
         ui.chart(figures.by_day(days, values, whole, f"{labels[name]} ({units[name]})", say), "by-day")
     ui.heading(say("logs.by_month"), say("logs.by_month_help"))
-    rows = [log_tables.period_cells(say.month(month.start), month, say) for month in reversed(logs.months)]
-    rows.append(tuple(map(ui.strong, log_tables.period_cells(say("logs.all"), logs.whole, say))))
-    kept = [i for i in range(len(log_tables.PERIOD_COLUMNS)) if MISSING not in rows[-1][i]]
-    header = [say(f"log_column.{log_tables.PERIOD_COLUMNS[i]}") for i in kept]
+    rows = [period_cells(say.month(month.start), month, say) for month in reversed(logs.months)]
+    rows.append(tuple(map(ui.strong, period_cells(say("logs.all"), logs.whole, say))))
+    kept = [i for i in range(len(PERIOD_COLUMNS)) if MISSING not in rows[-1][i]]
+    header = [say(f"log_column.{PERIOD_COLUMNS[i]}") for i in kept]
     months = Table(header, [[row[i] for i in kept] for row in rows])
     page = [*months.rows[:-1][ui.page_of(len(rows) - 1, 24, shown.key("months"))], months.rows[-1]]
     ui.table(header, page, range(1, len(kept)), "months", lambda: months)
@@ -131,12 +139,12 @@ def _model(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) 
         ui.box("caution", [say("logs.peak_differs")])
     else:
         ui.box("success", [say("logs.model_agrees")])
-    level_title = log_tables.signal_title(digest.level_signal or "level_m", "", say)
+    level_title = signal_title(digest.level_signal or "level_m", "", say)
     ui.chart(figures.model_against_log(found, level_title, calendar, say), "replay")
     with st.columns(2)[0]:
         lines_table(
             say("logs.in_the_week"),
-            {name: log_tables.replay_lines(side, say) for name, side in sides.items()},
+            {name: replay_lines(side, say) for name, side in sides.items()},
             say,
         )
 
@@ -159,6 +167,6 @@ def show(shown: Shown) -> None:
     ui.box("caution", map(say.notice, logs.notices))
     labels = {name: say(f"logs.view.{name}") for name in _VIEWS}
     view = ui.choice(say("logs.show"), labels, shown.key("view"), st.query_params.get("view"))
-    context = replace(shown.context, conventions="planning")
-    if context.digest:  # unless the readings were undone a moment ago
-        _VIEWS[view](shown, logs, context.digest, context.peak_calendar)
+    facts = replace(shown.facts, conventions="planning")
+    if facts.digest:  # unless the readings were undone a moment ago
+        _VIEWS[view](shown, logs, facts.digest, facts.peak_calendar)

@@ -2,8 +2,8 @@
 
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
-from lbo_core.reports.field_tables import worth_table
-from lbo_core.reports.station_tables import packages_table
+from lbo_core.reports.tables.diagnosis import worth_table
+from lbo_core.reports.tables.station import packages_table
 
 
 def available(shown: Shown) -> bool:
@@ -17,6 +17,6 @@ def show(shown: Shown) -> None:
         ui.show_table(table)
     if summary.measures:
         ui.heading(say("station.measures"), say("station.measures_help"))
-        ui.show_table(worth_table(summary.measures, assumptions, shown.context.reference, say))
+        ui.show_table(worth_table(summary.measures, assumptions, shown.facts.reference, say))
         rates = {"rate": assumptions.discount_rate, "inflation": assumptions.energy_inflation}
         ui.paragraph(say("package.rates", years=assumptions.horizon_years, **rates), "small")

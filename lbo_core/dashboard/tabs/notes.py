@@ -1,10 +1,10 @@
 """Where the figures come from, every notice, and the measures that were not chosen."""
 
-from lbo_core.analysis.results import Today
+from lbo_core.analysis.today.results import Today
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.station_tables import sources_text
+from lbo_core.reports.tables.station import sources_text
 
 
 def available(_shown: Shown) -> bool:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lbo_core.analysis.economics import demand_growth
+from lbo_core.analysis.money.discounting import demand_growth
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.reports.figures.operation import pump_and_system, reservoir_days
@@ -13,7 +13,7 @@ def available(shown: Shown) -> bool:
 
 
 def _reservoir(shown: Shown, capacity_m3: float) -> None:
-    from lbo_core.analysis.float_switch import week_of  # loads numba
+    from lbo_core.analysis.today.float_switch import week_of  # loads numba
 
     say, today, conventions = shown.say, shown.today, shown.result.conventions
     notes = [say("station.reservoir_help")]

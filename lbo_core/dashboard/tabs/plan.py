@@ -4,19 +4,19 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from lbo_core.analysis.plan.results import Plan, Plans
+from lbo_core.analysis.measures.plan.results import Plan, Plans
 from lbo_core.dashboard import downloads, failures, ui
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.figures.economics import cash_flow
+from lbo_core.reports.figures.costs import cash_flow
 from lbo_core.reports.figures.plan import plan_week, waterfall
-from lbo_core.reports.plan_text import proof_sentences, remarks, rule_sentences, settings_table
-from lbo_core.reports.recommendation import plan_verdict
-from lbo_core.reports.station_tables import cost_lines, indicator_lines, operation_lines
+from lbo_core.reports.tables.station import cost_lines, indicator_lines, operation_lines
+from lbo_core.reports.text.plan import proof_sentences, remarks, rule_sentences, settings_table
+from lbo_core.reports.text.recommendation import plan_verdict
 from lbo_core.workspace.documents import operator_sheet
 
 if TYPE_CHECKING:
-    from lbo_core.analysis.studies.subject import Subject
+    from lbo_core.analysis.studies.on_request import StationStudies
 
 
 def available(shown: Shown) -> bool:
@@ -33,7 +33,7 @@ def _choose(shown: Shown, plans: Plans) -> Plan | Lacking:
     return plans.today if chosen == "today" else plans.new
 
 
-def _rule(shown: Shown, plan: Plan, subject: "Subject") -> None:
+def _rule(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
     from lbo_core.workspace.studying import epanet_file
 
     say, station = shown.say, shown.result.station
@@ -48,22 +48,22 @@ def _rule(shown: Shown, plan: Plan, subject: "Subject") -> None:
         )
         table = settings_table(plan, station, say)
         ui.table(table.header, table.rows, right=(2, 3))
-        if not shown.context.published:
+        if not shown.facts.published:
             name, origin = f"{station.id} {say(f'plan.{plan.which}')}", shown.visit.origin
             with st.container(horizontal=True):
                 downloads.button(
-                    say("report.sheet"), lambda: operator_sheet(subject, plan.which, origin, say), name, "pdf"
+                    say("report.sheet"), lambda: operator_sheet(studies, plan.which, origin, say), name, "pdf"
                 )
                 downloads.button(
-                    say("plan.export"), lambda: epanet_file(subject, plan.which, say), name, "inp"
+                    say("plan.export"), lambda: epanet_file(studies, plan.which, say), name, "inp"
                 )
 
 
 @failures.fragment
-def _week(shown: Shown, plan: Plan, subject: "Subject") -> None:
+def _week(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
     from lbo_core.analysis.studies.week import planned_week, todays_week
 
-    say, site, today = shown.say, subject.planned_site, shown.today
+    say, site, today = shown.say, studies.planned_site, shown.today
     measured = [say("station.reservoir_measured")] * (today.peak_source not in ("simulated", "demand"))
     ui.heading(say("plan.week"), " ".join([say("plan.week_help"), *measured]))
     year = shown.year_slider("plan")
@@ -103,7 +103,9 @@ def _money(shown: Shown, plan: Plan) -> None:
         if plan.saves:
             rates = {"rate": shown.assumptions.discount_rate, "inflation": shown.assumptions.energy_inflation}
             ui.heading(say("plan.cash_flow"), say("station.cash_flow_help", **rates))
-            ui.chart(cash_flow(plan.appraisal.cash_flow_brl, plan.appraisal.payback_months, say), "plan-cash")
+            ui.chart(
+                cash_flow(plan.comparison.cash_flow_brl, plan.comparison.payback_months, say), "plan-cash"
+            )
 
 
 def show(shown: Shown) -> None:
@@ -120,12 +122,12 @@ def show(shown: Shown) -> None:
         or shown.trial_of_pumps
     ):
         ui.paragraph(plan_verdict(plan, say))
-    elif plan.appraisal.own_payback_months != plan.appraisal.payback_months:
-        ui.paragraph(say("plan.own_payback", months=plan.appraisal.own_payback_months), "small")
-    subject = shown.subject()
-    proof, site = shown.studied(plan.which, lambda: subject.proof(plan)), subject.planned_site
+    elif plan.comparison.own_payback_months != plan.comparison.payback_months:
+        ui.paragraph(say("plan.own_payback", months=plan.comparison.own_payback_months), "small")
+    studies = shown.studies()
+    proof, site = shown.studied(plan.which, lambda: studies.proof(plan)), studies.planned_site
     ui.box("success", proof_sentences(proof, site.storage.margin, site.storage.k1, say))
-    _rule(shown, plan, subject)
-    ui.box("info", remarks(plan, proof, subject.todays_lowest_hours(), say))
-    _week(shown, plan, subject)
+    _rule(shown, plan, studies)
+    ui.box("info", remarks(plan, proof, studies.todays_lowest_hours(), say))
+    _week(shown, plan, studies)
     _money(shown, plan)

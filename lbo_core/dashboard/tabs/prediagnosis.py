@@ -3,14 +3,14 @@
 import numpy as np
 import streamlit as st
 
-from lbo_core.analysis.economics import discount_factors
-from lbo_core.analysis.results import Prediagnosis
+from lbo_core.analysis.money.discounting import discount_factors
+from lbo_core.analysis.today.results import Prediagnosis
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.figures.economics import cash_flow
+from lbo_core.reports.figures.costs import cash_flow
 from lbo_core.reports.figures.fleet import efficiency_against_bands
-from lbo_core.reports.station_tables import indicator_lines, prediagnosis_lines, rating_text
+from lbo_core.reports.tables.station import indicator_lines, prediagnosis_lines, rating_text
 
 
 def available(shown: Shown) -> bool:

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from lbo_core.analysis.results import Today
 from lbo_core.analysis.studies.results import PeakOption, ReservoirStudy, Schedule, Storing
+from lbo_core.analysis.today.results import Today
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
@@ -12,7 +12,7 @@ from lbo_core.reports.language import MISSING, Language
 
 
 def available(shown: Shown) -> bool:
-    inputs, station = shown.context.inputs, shown.result.station
+    inputs, station = shown.facts.inputs, shown.result.station
     fed = not station.booster and station.water != "sewage"
     return fed and bool(
         inputs.demand_curve or (station.reservoir_m3 and isinstance(shown.result.today, Today))
@@ -79,12 +79,12 @@ def _sizing(shown: Shown, study: ReservoirStudy) -> None:
             [], ([say(f"store.{name}"), text] for name, text in figures.items() if text != MISSING), right=[1]
         )
     with right:
-        ui.chart(day_balance(study, shown.context.peak_start_min, say), "balance")
+        ui.chart(day_balance(study, shown.facts.peak_start_min, say), "balance")
 
 
 def show(shown: Shown) -> None:
-    say, subject = shown.say, shown.subject()
-    study = shown.studied("reservoir", subject.reservoir)
+    say, studies = shown.say, shown.studies()
+    study = shown.studied("reservoir", studies.reservoir)
     if isinstance(study, Lacking):
         ui.box("info", [say.lacking(study)])
         return
@@ -93,16 +93,16 @@ def show(shown: Shown) -> None:
     else:
         ui.box("info", [f"{say('store.not_priced')} {say.lacking(study.storing)}"])
     _sizing(shown, study)
-    schedule = shown.studied("schedule", subject.schedule)
+    schedule = shown.studied("schedule", studies.schedule)
     if isinstance(schedule, Schedule):
-        storage = subject.planned_site.storage
+        storage = studies.planned_site.storage
         costs = {"optimal_brl": schedule.optimal_brl_month, "current_brl": schedule.current_brl_month}
         ui.heading(
             say("store.schedule"), say("store.schedule_help", modality=schedule.costs.modality, **costs)
         )
         working = tuple(day < storage.working_days for day in range(int(schedule.hours[-1]) // 24 + 1))
         levels = (storage.volume_m3, storage.reserve_m3 / storage.volume_m3)
-        ui.chart(scheduled_days(schedule, *levels, working, shown.context.peak_start_min, say), "schedule")
+        ui.chart(scheduled_days(schedule, *levels, working, shown.facts.peak_start_min, say), "schedule")
     elif schedule != study.storing:
         ui.heading(say("store.schedule"))
         ui.box("info", [say.lacking(schedule)])

@@ -3,13 +3,13 @@
 import numpy as np
 import streamlit as st
 
-from lbo_core.analysis.plan.results import Plan
-from lbo_core.analysis.results import Baseline, Indicators
+from lbo_core.analysis.evidence.results import Indicators
+from lbo_core.analysis.measures.plan.results import Plan
+from lbo_core.analysis.measures.results import Baseline
 from lbo_core.analysis.studies.results import Outcome, Sensitivity
 from lbo_core.dashboard import failures, ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.reports.figures.sensitivity import against_inputs, against_shape
-from lbo_core.reports.recommendation import pumps_text
 
 # The name under `line.`, then the field, its scale and its unit.
 _INDICATORS = {
@@ -71,9 +71,9 @@ def show(shown: Shown) -> None:
     say, proposal = shown.say, _proposal(shown)
     assert proposal
     with st.spinner(say("sensitivity.working")):
-        found = shown.studied("sensitivity", lambda: shown.subject().sensitivity(proposal))
+        found = shown.studied("sensitivity", lambda: shown.studies().sensitivity(proposal))
     name = say(f"measure.{proposal.measure if isinstance(proposal, Plan) else 'new_pumps'}").lower()
-    pumps = f" ({pumps_text(proposal.pump_set, say)})" if proposal.pump_set else ""
+    pumps = f" ({say.advice(proposal.pump_set.phrase)})" if proposal.pump_set else ""
     ui.paragraph(say("sensitivity.of", text=name + pumps), "small")
     if found.outcomes:
         _worth(shown, found.outcomes)

@@ -6,21 +6,23 @@ from typing import TYPE_CHECKING, TypeVar, cast
 
 import streamlit as st
 
-from lbo_core.analysis.context import Context
-from lbo_core.analysis.field.results import Diagnosis
-from lbo_core.analysis.results import Baseline, Measure, Operation, Today
-from lbo_core.analysis.station_result import StationResult
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.measures.results import Baseline
+from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.analysis.results import StationResult
+from lbo_core.analysis.today.diagnosis.results import Diagnosis
+from lbo_core.analysis.today.results import Operation, Today
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.notice import Lacking
-from lbo_core.reports import table
 from lbo_core.reports.language import Language
-from lbo_core.reports.station_tables import Lines
-from lbo_core.workspace.refreshing import input_hash
+from lbo_core.reports.tables import table
+from lbo_core.reports.tables.station import Lines
+from lbo_core.workspace.results.refreshing import input_hash
 
 if TYPE_CHECKING:
-    from lbo_core.analysis.studies.subject import Subject
+    from lbo_core.analysis.studies.on_request import StationStudies
 
 
 Study = TypeVar("Study")
@@ -34,24 +36,24 @@ def _once(key: str, _study: Callable[[], object]) -> object:
 @dataclass(frozen=True)
 class Shown:
     visit: Visit
-    context: Context
+    facts: Facts
     result: StationResult
     trial_of_pumps: bool = False
 
     @property
     def assumptions(self) -> Assumptions:
-        return self.context.assumptions
+        return self.facts.assumptions
 
-    def subject(self) -> "Subject":
-        from lbo_core.analysis.studies.subject import Subject  # loads numba
+    def studies(self) -> "StationStudies":
+        from lbo_core.analysis.studies.on_request import StationStudies  # loads numba
 
-        return Subject(self.context, self.result)
+        return StationStudies(self.facts, self.result)
 
     def studied(self, name: str, study: Callable[[], Study]) -> Study:
-        """Worked out once for all visitors, until the station's inputs change."""
-        if self.trial_of_pumps or self.context.published:
+        """A study, worked out once for all visitors until the station's inputs change."""
+        if self.trial_of_pumps or self.facts.published:
             return study()
-        key = (self.visit.database.path, input_hash(self.context.inputs, self.assumptions), name)
+        key = (self.visit.database.path, input_hash(self.facts.inputs, self.assumptions), name)
         return cast(Study, _once(str(key), study))
 
     def year_slider(self, name: str) -> int:
@@ -75,7 +77,7 @@ class Shown:
         assert isinstance(self.result.diagnosis, Diagnosis)
         return self.result.diagnosis
 
-    def measure(self, kind: str) -> Measure | None:
+    def measure(self, kind: str) -> BusinessCase | None:
         return next((each for each in self.result.summary.measures if each.kind == kind), None)
 
     def recommends(self, *kinds: str) -> bool:

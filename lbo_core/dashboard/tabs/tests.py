@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from lbo_core.analysis.field.results import Diagnosis, Rotation
+from lbo_core.analysis.measures.results import Rotation
+from lbo_core.analysis.today.diagnosis.results import Diagnosis
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
-from lbo_core.reports.field_tables import sets_table, sisters_table
+from lbo_core.reports.tables.diagnosis import sets_table, sisters_table
 
 
 def available(shown: Shown) -> bool:
@@ -13,7 +14,7 @@ def available(shown: Shown) -> bool:
 
 
 def _rotation(shown: Shown) -> str:
-    say, rotation = shown.say, shown.diagnosis.rotation
+    say, rotation = shown.say, shown.result.rotation
     if not isinstance(rotation, Rotation):
         return say.lacking(rotation)
     share, measure = 1 - rotation.energy_ratio, shown.measure("rotation")
@@ -32,7 +33,7 @@ def show(shown: Shown) -> None:
     if found.tests:
         ui.paragraph(_rotation(shown))
         ui.box("error", (f"{test.pump}: {say.notice(each)}" for test in found.tests for each in test.refused))
-        ui.show_table(sisters_table(found, say))
+        ui.show_table(sisters_table(found, shown.result.rotation, say))
         ui.box(
             "caution", (f"{test.pump}: {say.notice(each)}" for test in found.tests for each in test.notices)
         )
@@ -40,6 +41,6 @@ def show(shown: Shown) -> None:
         ui.paragraph(say("test.none"))
     if st.button(say("test.enter"), icon=":material/speed:"):
         shown.visit.go("test", id=shown.result.station.id)
-    if found.sets:
+    if shown.result.sets:
         ui.heading(say("test.sets"), say("drive.help"))
-        ui.show_table(sets_table(found.sets, say))
+        ui.show_table(sets_table(shown.result.sets, say))

@@ -4,7 +4,7 @@ import streamlit as st
 
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
-from lbo_core.reports.figures.economics import by_year, cash_flow
+from lbo_core.reports.figures.costs import by_year, cash_flow
 from lbo_core.reports.figures.theme import money_scale
 
 

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.inputs import assumption_input, form_refusal
+from lbo_core.dashboard.pickers import assumption_input, form_refusal
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.assumptions import SPECS, Assumptions
 from lbo_core.model.notice import FleetError
-from lbo_core.reports.assumptions import shown_value
-from lbo_core.workspace.editing import change_assumptions
+from lbo_core.reports.tables.assumptions import shown_value
+from lbo_core.workspace.changes.editing import change_assumptions
 
 
 def _row(visit: Visit, name: str, value: float) -> float | None:

@@ -4,12 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from lbo_core.dashboard import history, record_form, ui, upload
-from lbo_core.dashboard.inputs import field_label, value_text
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.data import changes, record_form, upload
+from lbo_core.dashboard.pickers import field_label, value_text
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, SIGNALS, Kind
 from lbo_core.reports.spreadsheet import arrow_rows, for_excel
-from lbo_core.reports.table import Listing
+from lbo_core.reports.tables.table import Listing
 from lbo_core.store.layers import row_counts, stored_rows
 
 _SHOWN_ROWS = 500
@@ -94,7 +95,7 @@ def show(visit: Visit) -> None:
         "upload": upload.show,
         "stored": _stored,
         "edit": record_form.show,
-        "history": history.show,
+        "history": changes.show,
         "templates": _templates,
     }
     if visit.origin == "sample":

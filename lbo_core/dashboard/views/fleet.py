@@ -5,21 +5,22 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
-from lbo_core.analysis.station_result import Summary
-from lbo_core.dashboard import downloads, fleet_notices, ui
-from lbo_core.dashboard.ranking_table import filtered, ranking_table
+from lbo_core.analysis.decision.results import Summary
+from lbo_core.dashboard import downloads, ui
+from lbo_core.dashboard.fleet.notices import show_campaigns, show_verified, show_wear
+from lbo_core.dashboard.fleet.ranking_table import filtered, ranking_table
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import CONSUMER_UNITS
 from lbo_core.reports.figures.fleet import efficiency_against_bands, saving_against_payback
-from lbo_core.reports.fleet_tables import unranked_listing
-from lbo_core.reports.fleet_text import fleet_answer, fleet_notes
-from lbo_core.reports.investment import headline_figures
 from lbo_core.reports.ranking import Ranked, ranked, totals
-from lbo_core.reports.station_tables import MEASURE_COLUMNS, measure_cells
-from lbo_core.reports.table import Listing
+from lbo_core.reports.tables.fleet import unranked_listing
+from lbo_core.reports.tables.station import MEASURE_COLUMNS, measure_cells
+from lbo_core.reports.tables.table import Listing
+from lbo_core.reports.text.budget import headline_figures
+from lbo_core.reports.text.fleet import fleet_answer, fleet_notes
 from lbo_core.store.layers import known_ids
-from lbo_core.workspace.computing import STATION_RESULTS
+from lbo_core.workspace.results.stations import STATION_RESULTS
 
 PAGE_SIZE = 20
 _MOST_POINTS = 500  # more are a blot, and slow to draw
@@ -116,8 +117,8 @@ def show(visit: Visit) -> None:
         if current:
             downloads.fleet_files(visit)
     _answer(visit, summaries, limit_months)
-    fleet_notices.wear(visit, summaries)
-    fleet_notices.verified(visit, summaries)
+    show_wear(visit, summaries)
+    show_verified(visit, summaries)
     matching = summaries
     if any(summary.best for summary in summaries):
         matching, order = filtered(visit, summaries)
@@ -129,6 +130,6 @@ def show(visit: Visit) -> None:
             _charts(visit, shown, shown[page], limit_months)
         else:
             ui.box("info", [say("fleet.no_match")])
-    fleet_notices.probes(visit, matching)
+    show_campaigns(visit, matching)
     _unranked(visit, matching)
     _repairs(visit, matching)

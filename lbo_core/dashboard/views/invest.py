@@ -7,23 +7,30 @@ from functools import partial
 import streamlit as st
 
 from lbo_core import resources
-from lbo_core.analysis.investment import Portfolio
-from lbo_core.analysis.station_result import Summary
+from lbo_core.analysis.decision.budget import Portfolio
+from lbo_core.analysis.decision.results import Summary
 from lbo_core.dashboard import downloads, ui
-from lbo_core.dashboard.inputs import station_labels, typed_number
-from lbo_core.dashboard.ranking_table import ranking_table
+from lbo_core.dashboard.fleet.ranking_table import ranking_table
+from lbo_core.dashboard.pickers import station_labels, typed_number
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.views.fleet import PAGE_SIZE, show_empty
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import FleetError
-from lbo_core.reports import investment
 from lbo_core.reports.figures.decisions import saving_against_budget, yearly_cash
+from lbo_core.reports.plain.budget import plain_plan
 from lbo_core.reports.ranking import totals
-from lbo_core.reports.table import Listing
+from lbo_core.reports.tables.table import Listing
+from lbo_core.reports.text.budget import (
+    cash_flow_table,
+    compared,
+    headline_figures,
+    plan_sentences,
+    totals_of,
+)
 from lbo_core.store import plans
-from lbo_core.workspace import editing
-from lbo_core.workspace.computing import STATION_RESULTS
+from lbo_core.workspace.changes import editing
 from lbo_core.workspace.deciding import portfolio, request_for
+from lbo_core.workspace.results.stations import STATION_RESULTS
 
 
 def _first_budget_brl(summaries: Sequence[Summary]) -> float:
@@ -61,11 +68,11 @@ def _asked(visit: Visit, summaries: Sequence[Summary]) -> Portfolio:
 
 def _plan(visit: Visit, found: Portfolio) -> None:
     say = visit.say
-    answer, notes = investment.plan_sentences(found, resources.reference(), say)
+    answer, notes = plan_sentences(found, resources.reference(), say)
     ui.paragraph(answer, "lead")
     if not found.picks:
         return
-    ui.figures(investment.headline_figures(investment.totals_of(found), say))
+    ui.figures(headline_figures(totals_of(found), say))
     ui.paragraph(notes, "small")
     left, right = st.columns(2, gap="large")
     with left:
@@ -79,13 +86,13 @@ def _plan(visit: Visit, found: Portfolio) -> None:
     with slot:
         ranking_table(visit, found.picks, page, is_subset=False)
     with st.expander(say("invest.cash_table")):
-        ui.show_table(investment.cash_flow_table(found, say))
+        ui.show_table(cash_flow_table(found, say))
 
 
 def _saved(visit: Visit, found: Portfolio, editable: bool) -> None:
     say = visit.say
     ui.heading(say("invest.saved"), say("invest.saved_help"))
-    now = partial(investment.plain_plan, found, resources.reference(), say)
+    now = partial(plain_plan, found, resources.reference(), say)
     if editable:
         with (
             st.form(visit.key("save-plan"), border=False, clear_on_submit=True),
@@ -113,7 +120,7 @@ def _saved(visit: Visit, found: Portfolio, editable: bool) -> None:
     )
     if not names:
         return
-    in_all, differing = investment.compared(
+    in_all, differing = compared(
         [(f"({say('invest.this_plan')})", now()), *((n, saved[n]) for n in names)], say
     )
     ui.show_table(in_all, name="compared")

@@ -6,15 +6,15 @@ import streamlit as st
 
 from lbo_core.analysis.meter.results import MeterSummary
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.meter_view import show_meter
+from lbo_core.dashboard.meter import show_meter
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.views.fleet import PAGE_SIZE
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.words import folded
-from lbo_core.reports.bill_tables import what_to_do
 from lbo_core.reports.figures.theme import RATINGS
-from lbo_core.reports.table import Listing
-from lbo_core.workspace.meters import METER_RESULTS, by_avoidable_cost
+from lbo_core.reports.tables.bills import what_to_do
+from lbo_core.reports.tables.table import Listing
+from lbo_core.workspace.results.meters import METER_RESULTS, by_avoidable_cost
 
 
 def _answer(visit: Visit, meters: list[MeterSummary]) -> None:

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from lbo_core.analysis.results import Baseline
-from lbo_core.analysis.station_result import StationResult
+from lbo_core.analysis.measures.results import Baseline
+from lbo_core.analysis.results import StationResult
 from lbo_core.dashboard import downloads, ui
-from lbo_core.dashboard.inputs import choose_station
+from lbo_core.dashboard.pickers import choose_station
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.tabs import show_tabs
 from lbo_core.dashboard.tabs.shown import Shown
@@ -16,11 +16,11 @@ from lbo_core.ingest.kinds import STATIONS
 from lbo_core.model.notice import notice
 from lbo_core.reports.language import Language
 from lbo_core.reports.ranking import ranked
-from lbo_core.reports.recommendation import baseline_verdict, range_text, recommendation
-from lbo_core.reports.station_tables import measure_figures
+from lbo_core.reports.tables.station import measure_figures
+from lbo_core.reports.text.recommendation import baseline_verdict, range_text, recommendation
 from lbo_core.store.layers import known_ids
-from lbo_core.workspace.computing import STATION_RESULTS, result_in, station_context
 from lbo_core.workspace.documents import station_report
+from lbo_core.workspace.results.stations import STATION_RESULTS, result_in, station_facts
 
 
 def _choose(visit: Visit, names: dict[str, str | None]) -> str | None:
@@ -68,8 +68,8 @@ def show(visit: Visit) -> None:
             ui.box("error", [say.notice(notice("no_such_station", text=station))])
         return
     with st.spinner(say("progress.first_time")):
-        context = station_context(visit.database, station)
-        result = stored = result_in(visit.database, context)
+        facts = station_facts(visit.database, station)
+        result = stored = result_in(visit.database, facts)
     with left:
         ui.title(stored.station.title)
         evidence = say(f"evidence_means.{best.evidence}") if (best := stored.summary.best) else None
@@ -78,16 +78,16 @@ def show(visit: Visit) -> None:
     answer = st.container()
     trial = trial_controls(visit, stored) if stored.summary.best else Trial()
     if trial.active:
-        context = station_context(visit.database, station, trial.conventions, trial.changes)
-        result = result_in(visit.database, context, trial.candidate)
+        facts = station_facts(visit.database, station, trial.conventions, trial.changes)
+        result = result_in(visit.database, facts, trial.candidate)
     with answer:
         _answer(result, stored, trial, say)
         if stored.summary.lacking and visit.can_write and st.button(say("station.complete"), type="primary"):
             visit.go("data", tab="edit", id=station)
-    shown = Shown(visit, context, result, trial.of_pumps)
+    shown = Shown(visit, facts, result, trial.of_pumps)
     if not trial.active:
         with middle:
             downloads.button(
-                say("report.pdf"), lambda: station_report(shown.subject(), visit.origin, say), station, "pdf"
+                say("report.pdf"), lambda: station_report(shown.studies(), visit.origin, say), station, "pdf"
             )
     show_tabs(shown)

@@ -4,18 +4,28 @@ from collections.abc import Sequence
 from typing import Any
 
 from lbo_core import resources
-from lbo_core.analysis.investment import Portfolio
-from lbo_core.reports import fleet_tables, trends
-from lbo_core.reports.assumptions import assumptions_table
+from lbo_core.analysis.decision.budget import Portfolio
 from lbo_core.reports.documents.overview import Overview
 from lbo_core.reports.documents.pdf import Document
 from lbo_core.reports.figures import decisions
-from lbo_core.reports.fleet_text import fleet_answer, fleet_notes, verified_text, wear_text
-from lbo_core.reports.investment import headline_figures, plan_sentences, totals_of
 from lbo_core.reports.language import Language
 from lbo_core.reports.ranking import Ranked, ranked, totals
-from lbo_core.reports.recommendation import package_name
-from lbo_core.reports.table import Listing, Table
+from lbo_core.reports.tables import trends
+from lbo_core.reports.tables.assumptions import assumptions_table
+from lbo_core.reports.tables.fleet import (
+    campaign_listing,
+    declining,
+    families_table,
+    finished,
+    unranked_listing,
+    verified_listing,
+    wear_listing,
+    worth_measuring,
+)
+from lbo_core.reports.tables.table import Listing, Table
+from lbo_core.reports.text.budget import headline_figures, plan_sentences, totals_of
+from lbo_core.reports.text.fleet import fleet_answer, fleet_notes, verified_text, wear_text
+from lbo_core.reports.text.recommendation import package_name
 
 _CHARTED, _MOST_ROWS, _MOST_LISTED = 10, 200, 25
 
@@ -75,7 +85,7 @@ def _first_page(document: Document, fleet: Overview, acting: Ranked) -> None:
         document.heading(say("report.largest"))
         document.chart(decisions.largest_savings(acting[:_CHARTED], say))
         document.heading(say("report.by_kind"))
-        document.table(fleet_tables.families_table(acting, say))
+        document.table(families_table(acting, say))
     document.text(say("report.method"), "small")
 
 
@@ -103,18 +113,18 @@ def fleet_pdf(fleet: Overview, say: Language) -> bytes:
     if acting:
         document.heading(say("report.ranking"))
         _ranking(document, acting)
-    probes = fleet_tables.probe_listing(fleet_tables.worth_measuring(summaries), say)
-    _listing(document, say("probe.title"), say("probe.help"), probes, (0, 1))
-    declining = fleet_tables.wear_listing(fleet_tables.declining(summaries), say)
-    _listing(document, wear_text(summaries, say), say("history.decline_help"), declining)
-    verified = fleet_tables.verified_listing(fleet_tables.finished(summaries), say)
+    campaigns = campaign_listing(worth_measuring(summaries), say)
+    _listing(document, say("campaign.title"), say("campaign.help"), campaigns, (0, 1))
+    worn = wear_listing(declining(summaries), say)
+    _listing(document, wear_text(summaries, say), say("history.decline_help"), worn)
+    verified = verified_listing(finished(summaries), say)
     _listing(document, verified_text(summaries, say), say("history.interval"), verified, (0, 1))
     if fleet.months:
         systems = trends.by_system(fleet.months)
         year = trends.last_year(systems[None])
         document.heading(say("trend.systems", start=year[0], end=year[-1]))
         document.table(trends.systems_table(systems, say))
-    unranked = fleet_tables.unranked_listing(summaries, say)
+    unranked = unranked_listing(summaries, say)
     _listing(document, say("fleet.unranked", count=len(unranked.items)), "", unranked, (1,))
     document.heading(say("page.assumptions"))
     document.table(assumptions_table(fleet.assumptions, say, ("economics", "errors")))

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from lbo_core.analysis.investment import Portfolio
-from lbo_core.analysis.station_result import Summary
+from lbo_core.analysis.decision.budget import Portfolio
+from lbo_core.analysis.decision.results import Summary
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.trends import FleetMonth
 

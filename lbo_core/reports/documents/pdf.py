@@ -12,7 +12,7 @@ import typst
 
 from lbo_core.reports.documents.drawing import svg_of
 from lbo_core.reports.language import Language
-from lbo_core.reports.table import Table
+from lbo_core.reports.tables.table import Table
 
 _TEMPLATE = Path(__file__).with_name("report.typ")
 # The charts' own font, so that a report looks the same on every computer.
@@ -46,7 +46,7 @@ class Document:
     def table(
         self, table: Table, wide: Sequence[int] = (0,), scale: float = 1, right: Sequence[int] = ()
     ) -> None:
-        """`wide` columns share the room that the others leave."""
+        """Adds a table. `wide` columns share the room that the others leave."""
         if table.rows:
             figures = {*table.figure_columns, *right}
             layout = {"right": [i in figures for i in range(len(table.header))], "wide": wide, "scale": scale}

@@ -1,60 +1,74 @@
 """One station's PDF, and the one-page sheet for its operator."""
 
-from lbo_core.analysis.field.results import CurveStudy, Diagnosis, DriveStudy, Losses, PipeCondition
-from lbo_core.analysis.history.results import ByRegression, History, Wear
-from lbo_core.analysis.plan.results import Plan, Plans
-from lbo_core.analysis.results import Baseline, Prediagnosis, Today
-from lbo_core.analysis.studies.subject import Subject
+from lbo_core.analysis.measures.plan.results import Plan, Plans
+from lbo_core.analysis.measures.results import Baseline, DriveStudy
+from lbo_core.analysis.studies.on_request import StationStudies
 from lbo_core.analysis.studies.week import planned_week, todays_week
+from lbo_core.analysis.today.diagnosis.results import CurveStudy, Diagnosis, Losses, PipeCondition
+from lbo_core.analysis.today.history.results import ByRegression, History, Wear
+from lbo_core.analysis.today.results import Prediagnosis, Today
 from lbo_core.hydraulics.motors import starts_allowed
 from lbo_core.model.notice import Lacking
-from lbo_core.reports import field_tables, plan_text, station_tables
-from lbo_core.reports.assumptions import assumptions_table
 from lbo_core.reports.documents.pdf import Document
-from lbo_core.reports.figures.field import measured_curves
-from lbo_core.reports.figures.history import efficiency_by_month, predicted_against_actual
+from lbo_core.reports.figures.diagnosis import measured_curves
 from lbo_core.reports.figures.plan import plan_week, waterfall
+from lbo_core.reports.figures.wear import efficiency_by_month, predicted_against_actual
 from lbo_core.reports.language import Language
-from lbo_core.reports.recommendation import (
-    baseline_verdict,
-    plan_verdict,
-    pumps_text,
-    range_text,
-    recommendation,
+from lbo_core.reports.tables.assumptions import assumptions_table
+from lbo_core.reports.tables.diagnosis import (
+    drive_table,
+    drive_text,
+    loss_names,
+    losses_text,
+    pipe_lines,
+    sisters_table,
+    verification_table,
+    wear_text,
+    work_title,
+    worth_table,
 )
-from lbo_core.reports.sources import sources_table
-from lbo_core.reports.table import Table, lines_table
+from lbo_core.reports.tables.on_record import sources_table
+from lbo_core.reports.tables.station import (
+    indicator_lines,
+    measure_figures,
+    packages_table,
+    rating_text,
+    sources_text,
+)
+from lbo_core.reports.tables.table import Table, lines_table
+from lbo_core.reports.text.plan import level_text, proof_sentences, remarks, rule_sentences, settings_table
+from lbo_core.reports.text.recommendation import baseline_verdict, plan_verdict, range_text, recommendation
 
 
-def _advice(document: Document, subject: Subject) -> None:
-    say, result, context = document.say, subject.result, subject.context
+def _advice(document: Document, studies: StationStudies) -> None:
+    say, result, facts = document.say, studies.result, studies.facts
     summary, best = result.summary, result.summary.best
     evidence = say(f"evidence_means.{best.evidence}") if best else None
     document.text(" · ".join(filter(None, (result.station.system, evidence))), "small")
     document.text(recommendation(result, say), "lead")
     if best and best.kind != "keep":
-        document.figures(station_tables.measure_figures(best, say))
+        document.figures(measure_figures(best, say))
     document.text(range_text(summary, say), "small")
     document.caution(
         [*map(say.notice, summary.notices), *([say.lacking(summary.lacking)] if summary.lacking else [])]
     )
-    if (packages := station_tables.packages_table(summary, say)).rows:
+    if (packages := packages_table(summary, say)).rows:
         document.heading(say("package.title"))
-        document.text(say("package.help", months=context.assumptions.payback_limit_months), "small")
+        document.text(say("package.help", months=facts.assumptions.payback_limit_months), "small")
         document.table(packages.without(4, 7))
     if summary.measures:
         document.heading(say("station.measures"))
         document.text(say("station.measures_help"), "small")
-        worth = field_tables.worth_table(summary.measures, context.assumptions, context.reference, say)
+        worth = worth_table(summary.measures, facts.assumptions, facts.reference, say)
         document.table(worth.without(4, 7))
 
 
-def _field(document: Document, found: Diagnosis, subject: Subject) -> None:
-    say, station = document.say, subject.result.station
+def _field(document: Document, found: Diagnosis, studies: StationStudies) -> None:
+    say, station = document.say, studies.result.station
     if isinstance(found.losses, Losses):
-        kwh = field_tables.loss_names(found.losses, station.booster)
+        kwh = loss_names(found.losses, station.booster)
         document.heading(say("tab.losses"))
-        document.text(field_tables.losses_text(kwh, say))
+        document.text(losses_text(kwh, say))
         rows = [
             [say(f"loss.{name}"), say.kwh(each), say.pct(each / sum(kwh.values()))]
             for name, each in kwh.items()
@@ -62,7 +76,7 @@ def _field(document: Document, found: Diagnosis, subject: Subject) -> None:
         document.table(Table(["", say("line.energy"), ""], rows))
     if found.tests:
         document.heading(say("tab.tests"))
-        document.table(field_tables.sisters_table(found, say))
+        document.table(sisters_table(found, studies.result.rotation, say))
         document.caution(
             f"{t.pump}: {say.notice(each)}" for t in found.tests for each in (*t.refused, *t.notices)
         )
@@ -72,62 +86,62 @@ def _field(document: Document, found: Diagnosis, subject: Subject) -> None:
     if isinstance(found.pipe, PipeCondition):
         document.heading(say("tab.pipe"))
         document.text(say(f"pipe.{found.pipe.condition}"))
-        document.table(lines_table("", {"": field_tables.pipe_lines(found.pipe, say)}, say))
-    if isinstance(found.drive, DriveStudy):
+        document.table(lines_table("", {"": pipe_lines(found.pipe, say)}, say))
+    if isinstance(studies.result.drive, DriveStudy):
         document.heading(say("tab.drive"))
-        document.text(f"{field_tables.drive_text(found.drive, say)} {say('drive.help')}")
-        document.table(field_tables.drive_table(found.drive, station, say))
+        document.text(f"{drive_text(studies.result.drive, say)} {say('drive.help')}")
+        document.table(drive_table(studies.result.drive, station, say))
 
 
 def _history(document: Document, found: History) -> None:
     say = document.say
     if isinstance(found.wear, Wear) and len(found.wear.efficiency) > 1:
         document.heading(say("history.wear"))
-        document.text(field_tables.wear_text(found.wear, say))
+        document.text(wear_text(found.wear, say))
         document.chart(
             efficiency_by_month(found.wear, [each.last_on for each in found.verifications], say), 260
         )
     for each in found.verifications:
-        document.heading(field_tables.work_title(each, say))
+        document.heading(work_title(each, say))
         document.text(say(f"history.{each.estimate.status if each.estimate else 'unknown'}"))
-        document.table(field_tables.verification_table(each, say))
+        document.table(verification_table(each, say))
         if isinstance(each.by_regression, ByRegression):
             document.chart(predicted_against_actual(each.by_regression, [each.last_on], say), 260)
 
 
-def _plan(document: Document, subject: Subject, plan: Plan) -> None:
-    say, station, site = document.say, subject.result.station, subject.planned_site
-    today, proof = site.present.today, subject.proof(plan)
+def _plan(document: Document, studies: StationStudies, plan: Plan) -> None:
+    say, station, site = document.say, studies.result.station, studies.planned_site
+    today, proof = site.model.today, studies.proof(plan)
     assert today.operation.costs
     document.new_page()
     document.heading(f"{say('tab.plan')}: {say(f'plan.{plan.which}').lower()}")
     document.text(plan_verdict(plan, say))
-    document.steps(plan_text.rule_sentences(plan, station, say))
-    document.table(plan_text.settings_table(plan, station, say), right=(2, 3))
+    document.steps(rule_sentences(plan, station, say))
+    document.table(settings_table(plan, station, say), right=(2, 3))
     weeks = {"today": todays_week(site), "plan": planned_week(site, plan)}
-    document.text(" ".join(plan_text.proof_sentences(proof, site.storage.margin, site.storage.k1, say)))
-    document.text(" ".join(plan_text.remarks(plan, proof, weeks["today"].lowest_hours, say)), "small")
+    document.text(" ".join(proof_sentences(proof, site.storage.margin, site.storage.k1, say)))
+    document.text(" ".join(remarks(plan, proof, weeks["today"].lowest_hours, say)), "small")
     document.heading(say("plan.week"))
     document.chart(plan_week(weeks, site.storage, today.peak_start_min, say), 500)
     document.heading(say("plan.causes"))
     document.chart(waterfall(today.operation.costs.bill_brl[0], plan.causes_brl, say), 300)
 
 
-def station_pdf(subject: Subject, origin: str, say: Language) -> bytes:
-    result, context = subject.result, subject.context
+def station_pdf(studies: StationStudies, origin: str, say: Language) -> bytes:
+    result, facts = studies.result, studies.facts
     document, found = Document(result.station.title, origin, say), result.prediagnosis
-    _advice(document, subject)
+    _advice(document, studies)
     if isinstance(found, Prediagnosis):
         document.heading(say("tab.prediagnosis"))
-        document.text(station_tables.rating_text(found, say))
-        lines = station_tables.indicator_lines(found.indicators, say)
+        document.text(rating_text(found, say))
+        lines = indicator_lines(found.indicators, say)
         document.table(lines_table("", {say("side.today"): lines}, say))
     if isinstance(result.diagnosis, Diagnosis):
-        _field(document, result.diagnosis, subject)
+        _field(document, result.diagnosis, studies)
     if isinstance(result.history, History):
         _history(document, result.history)
     if plan := result.plan:
-        _plan(document, subject, plan)
+        _plan(document, studies, plan)
     elif isinstance(result.baseline, Baseline):
         document.heading(say("tab.baseline"))
         document.text(baseline_verdict(result.baseline, say))
@@ -137,38 +151,36 @@ def station_pdf(subject: Subject, origin: str, say: Language) -> bytes:
         document.heading(say("tab.plan"))
         document.text(f"{say('station.not_run')} {say.lacking(lacking)}")
     document.heading(say("report.sources"))
-    document.table(sources_table(context, say), wide=(1,))
+    document.table(sources_table(facts, say), wide=(1,))
     if isinstance(result.today, Today):
         document.text(
-            " ".join(
-                [station_tables.sources_text(result.today, say), *map(say.notice, result.today.notices)]
-            ),
+            " ".join([sources_text(result.today, say), *map(say.notice, result.today.notices)]),
             "small",
         )
     document.text(document.say.note(result.station.note or ""), "small")
     document.heading(say("page.assumptions"))
-    document.table(assumptions_table(context.assumptions, say), scale=0.85)
+    document.table(assumptions_table(facts.assumptions, say), scale=0.85)
     return document.pdf()
 
 
-def operator_pdf(subject: Subject, plan: Plan, origin: str, say: Language) -> bytes:
-    station = subject.result.station
+def operator_pdf(studies: StationStudies, plan: Plan, origin: str, say: Language) -> bytes:
+    station = studies.result.station
     document, site = (
         Document(say("report.operator", text=station.title[:80]), origin, say),
-        subject.planned_site,
+        studies.planned_site,
     )
-    document.caution([say("report.only_new", pumps=pumps_text(plan.pump_set, say))] if plan.pump_set else [])
-    document.steps(plan_text.rule_sentences(plan, station, say), 11)
+    document.caution([say("report.only_new", pumps=plan.pump_set.phrase)] if plan.pump_set else [])
+    document.steps(rule_sentences(plan, station, say), 11)
     document.heading(say("plan.settings"))
     document.text(
         say("plan.settings_help", volume_m3=station.reservoir_m3, reserve=plan.reserve_share), "small"
     )
-    document.table(plan_text.settings_table(plan, station, say), scale=1.15, right=(2, 3))
+    document.table(settings_table(plan, station, say), scale=1.15, right=(2, 3))
     document.heading(say("report.expect"))
     week = {"plan": planned_week(site, plan)}
-    document.chart(plan_week(week, site.storage, site.present.today.peak_start_min, say, prices=False), 360)
+    document.chart(plan_week(week, site.storage, site.model.today.peak_start_min, say, prices=False), 360)
     limits = {
-        "reserve": plan_text.level_text(plan.reserve_share, station, say),
+        "reserve": level_text(plan.reserve_share, station, say),
         "count": int(starts_allowed(plan.motor_kw)),
     }
     document.text(f"{say('report.call', **limits)} {say.notice(plan.review)}")

@@ -7,13 +7,23 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from lbo_core import resources
-from lbo_core.reports import fleet_tables, trends
-from lbo_core.reports.assumptions import assumptions_table
 from lbo_core.reports.documents.overview import Overview
-from lbo_core.reports.investment import cash_flow_table, headline_figures, totals_of
 from lbo_core.reports.language import Language
 from lbo_core.reports.ranking import Totals, ranked, totals
-from lbo_core.reports.table import Table, as_values
+from lbo_core.reports.tables import trends
+from lbo_core.reports.tables.assumptions import assumptions_table
+from lbo_core.reports.tables.fleet import (
+    campaign_listing,
+    declining,
+    finished,
+    ranking_listing,
+    unranked_listing,
+    verified_listing,
+    wear_listing,
+    worth_measuring,
+)
+from lbo_core.reports.tables.table import Table, as_values
+from lbo_core.reports.text.budget import cash_flow_table, headline_figures, totals_of
 
 
 def _total_rows(total: Totals, say: Language) -> list[list[str]]:
@@ -34,19 +44,19 @@ def _sheets(fleet: Overview, say: Language) -> Iterator[tuple[str, Table]]:
         "summary",
         Table(["", say("field.value")], _total_rows(totals(best for _, best in order), say) + note),
     )
-    yield "ranking", fleet_tables.ranking_listing(order, say).table()
+    yield "ranking", ranking_listing(order, say).table()
     if portfolio := fleet.portfolio:
         budget = [[say("line.budget"), say.brl(portfolio.request.budget_brl)]]
         yield "plan_totals", Table(["", say("field.value")], budget + _total_rows(totals_of(portfolio), say))
-        yield "plan", fleet_tables.ranking_listing(portfolio.picks, say).table()
+        yield "plan", ranking_listing(portfolio.picks, say).table()
         yield "cash_flow", cash_flow_table(portfolio, say)
     packages = [(summary, each) for summary, _ in order for each in summary.packages if each.kind != "keep"]
-    yield "packages", fleet_tables.ranking_listing(packages, say).table().without(-1)
-    yield "probes", fleet_tables.probe_listing(fleet_tables.worth_measuring(summaries), say).table()
-    yield "wear", fleet_tables.wear_listing(fleet_tables.declining(summaries), say).table()
-    yield "verified", fleet_tables.verified_listing(fleet_tables.finished(summaries), say).table()
+    yield "packages", ranking_listing(packages, say).table().without(-1)
+    yield "probes", campaign_listing(worth_measuring(summaries), say).table()
+    yield "wear", wear_listing(declining(summaries), say).table()
+    yield "verified", verified_listing(finished(summaries), say).table()
     yield "months", trends.months_listing(fleet.months, say).table()
-    yield "unranked", fleet_tables.unranked_listing(summaries, say).table()
+    yield "unranked", unranked_listing(summaries, say).table()
     yield "assumptions", assumptions_table(fleet.assumptions, say)
 
 

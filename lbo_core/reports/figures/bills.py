@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from lbo_core.analysis.meter.results import Audited, Lines, Terms
+from lbo_core.analysis.meter.results import Audited, Lines
+from lbo_core.analysis.money.results import Terms
 from lbo_core.model.units import Floats
 from lbo_core.reports.figures.theme import INK, MUTED, PROPOSED, TODAY, money_scale, themed
 from lbo_core.reports.language import Language
@@ -15,7 +16,7 @@ _ITEM_COLOURS = ("#4D99CC", "#B8D8EE", "#073B5E", "#F0C05A", "#B3442E", "#CC79A7
 
 
 def _month_axis(figure: go.Figure, invoices: Sequence[Audited], say: Language) -> None:
-    """By position, so that two invoices of one month both show."""
+    """An axis of months by position, so that two invoices of one month both show."""
     ticks = list(range(len(invoices) - 1, -1, -max(len(invoices) // 6, 1)))
     labels = [say.month(invoices[i].start + (invoices[i].end - invoices[i].start) / 2) for i in ticks]
     figure.update_xaxes(tickvals=ticks, ticktext=labels, showgrid=False)
@@ -88,7 +89,10 @@ def demand_by_month(invoices: Sequence[Audited], proposed: Terms | None, say: La
 def cost_against_kw(
     curves: dict[str, tuple[Floats, Floats]], marks: dict[str, tuple[float, float]], say: Language
 ) -> go.Figure:
-    """`curves` are kW and yearly cost, by the field that is varied; `marks` are today and the optimum."""
+    """The yearly cost against the contracted demand.
+
+    `curves` are kW and yearly cost, by the field that is varied; `marks` are today and the optimum.
+    """
     size, unit = money_scale(max(float(cost.max()) for _, cost in curves.values()), say)
     figure = go.Figure()
     for name, (kw, cost_brl) in curves.items():

@@ -7,22 +7,25 @@ import numpy as np
 import plotly.graph_objects as go
 
 from lbo_core import resources
-from lbo_core.analysis.investment import Portfolio
-from lbo_core.analysis.station_result import Summary
+from lbo_core.analysis.decision.budget import Portfolio
+from lbo_core.analysis.decision.results import Summary
 from lbo_core.model.trends import FleetMonth
-from lbo_core.reports import trends
-from lbo_core.reports.figures.history import name_months
 from lbo_core.reports.figures.theme import INK, MUTED, PROPOSED, TODAY, money_scale, plain, themed
-from lbo_core.reports.investment import totals_of
+from lbo_core.reports.figures.wear import name_months
 from lbo_core.reports.language import Language
 from lbo_core.reports.ranking import Ranked
-from lbo_core.reports.recommendation import package_name
+from lbo_core.reports.tables import trends
+from lbo_core.reports.text.budget import totals_of
+from lbo_core.reports.text.recommendation import package_name
 
 _PALE = "#F0CDA9"
 
 
 def saving_against_budget(portfolio: Portfolio, say: Language) -> go.Figure:
-    """Each point of the line is the best plan for exactly that budget."""
+    """The yearly saving that each budget buys.
+
+    Each point of the line is the best plan for exactly that budget.
+    """
     budgets_brl, savings_brl, _ = np.array(portfolio.curve).T
     total, figure = totals_of(portfolio), go.Figure()
     (across, across_unit), (up, up_unit) = (
@@ -74,7 +77,7 @@ def yearly_cash(portfolio: Portfolio, say: Language) -> go.Figure:
 
 
 def largest_savings(ranked: Ranked, say: Language) -> go.Figure:
-    """With each one's range."""
+    """The largest savings as bars, each with its range."""
     saving_brl, low_brl, high_brl = np.array(
         [(m.saving_brl_year, m.low_brl_year, m.high_brl_year) for _, m in ranked]
     ).T

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import plotly.graph_objects as go
 
-from lbo_core.analysis.results import Rated
+from lbo_core.analysis.evidence.results import Rated
 from lbo_core.reports.figures.theme import FAMILY_MARKS, INK, MUTED, RATINGS, plain, themed
 from lbo_core.reports.language import Language
-from lbo_core.reports.ranking import FAMILIES, Ranked
+from lbo_core.reports.ranking import FAMILIES, Ranked, family_of
 
 _LABELLED = 4
 
@@ -19,13 +19,13 @@ def saving_against_payback(ranked: Ranked, limit_months: int, say: Language, hei
     paying = [(s, m) for s, m in ranked if m.payback_months is not None and m.saving_brl_year > 0]
     named = {s.station for s, _ in sorted(paying, key=lambda pair: -pair[1].saving_brl_year)[:_LABELLED]}
     figure = go.Figure()
-    for kinds, (colour, symbol) in zip(FAMILIES, FAMILY_MARKS, strict=True):
-        if points := [(s, m) for s, m in paying if m.kind in kinds]:
+    for family, (colour, symbol) in zip(FAMILIES, FAMILY_MARKS, strict=True):
+        if points := [(s, m) for s, m in paying if family_of(m.kind) == family]:
             figure.add_scatter(
                 x=[m.payback_months for _, m in points],
                 y=[m.saving_brl_year for _, m in points],
                 mode="markers+text",
-                name=say(f"family.{kinds[0]}"),
+                name=say(f"family.{family}"),
                 text=[
                     plain(s.name, 24) if s.station in named and len(paying) <= 30 else "" for s, _ in points
                 ],

@@ -8,10 +8,10 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from lbo_core.analysis.logs.demand import hour_of_day
-from lbo_core.analysis.logs.replay import Replay
-from lbo_core.analysis.logs.results import LoggedDemand
-from lbo_core.analysis.logs.summary import PeakCalendar
+from lbo_core.analysis.evidence.logs.demand import hour_of_day
+from lbo_core.analysis.evidence.logs.results import LoggedDemand
+from lbo_core.analysis.evidence.logs.summary import PeakCalendar
+from lbo_core.analysis.studies.replay import Replay
 from lbo_core.billing.calendar import PEAK_MIN, is_working_day
 from lbo_core.model.units import Bools, Floats, Times
 from lbo_core.reports.figures.operation import shade_peak
@@ -34,7 +34,7 @@ class Drawn:
 
 
 def _date_axis(figure: go.Figure, first: datetime, last: datetime, say: Language) -> None:
-    """In figures, as Plotly knows month names only in English."""
+    """An axis of dates in figures, as Plotly knows month names only in English."""
     day = "%d/%m" if say.code == "pt" else "%-d %b"
     year = "/%Y" if say.code == "pt" else " %Y"
     detail = " %H:%M" if last - first <= timedelta(days=4) else year if first.year != last.year else ""

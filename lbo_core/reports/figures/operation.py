@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from lbo_core.analysis.results import Operation, Trace
+from lbo_core.analysis.today.results import Operation, Trace
 from lbo_core.billing.calendar import PEAK_MIN
 from lbo_core.hydraulics.pumps import pump_head_m
 from lbo_core.reports.figures.theme import INK, MUTED, PEAK, PROPOSED, TODAY, legend_swatch, themed
@@ -16,7 +16,7 @@ COLOURS = {"today": TODAY, "proposed": PROPOSED, "new_pumps": PROPOSED, "plan": 
 
 
 def shade_peak(figure: go.Figure, spans: Sequence[tuple[object, object]], say: Language) -> None:
-    """Each span is a peak's start and end on the x axis."""
+    """Shades the peak. Each span is a start and an end on the x axis."""
     band = {"y0": 0, "y1": 1, "yref": "paper", "fillcolor": PEAK, "line_width": 0, "layer": "below"}
     figure.update_layout(shapes=[{"x0": start, "x1": end, **band} for start, end in spans])
     figure.add_trace(legend_swatch(say("chart.peak"), PEAK))
@@ -42,7 +42,7 @@ def mark_reserve(figure: go.Figure, share: float, say: Language) -> None:
 def reservoir_days(
     traces: dict[str, Trace], capacity_m3: float, peak_start_min: int, say: Language
 ) -> go.Figure:
-    """`traces` are by side: today, and the new pumps."""
+    """The reservoir's level over some days. `traces` are by side: today, and the new pumps."""
     figure = make_subplots(rows=2, shared_xaxes=True, row_heights=[0.8, 0.2], vertical_spacing=0.04)
     for row, (side, trace) in enumerate(traces.items()):
         hours = np.arange(1, len(trace.level_m3) + 1) / 60
@@ -126,7 +126,7 @@ def pump_and_system(sides: dict[str, Operation], side: str, say: Language) -> go
 def day_by_hour(
     lines: Iterable[tuple[str, Sequence[float], str]], unit: str, peak_start_min: int, say: Language
 ) -> go.Figure:
-    """Each line is a name, 24 values and a colour."""
+    """A day by the hour. Each line is a name, 24 values and a colour."""
     figure = go.Figure()
     for name, values, colour in lines:
         figure.add_scatter(

@@ -41,7 +41,7 @@ def _stepped(
 def plan_week(
     weeks: Mapping[str, Week], storage: "Storage", peak_start_min: int, say: Language, *, prices: bool = True
 ) -> go.Figure:
-    """`weeks` are by side. Rows: the level, each side's pumps, and the price."""
+    """A week under each side: the level, each side's pumps, and the price."""
     heights = [0.52, *[0.14] * len(weeks), *[0.2] * prices]
     figure = make_subplots(rows=len(heights), shared_xaxes=True, row_heights=heights, vertical_spacing=0.035)
     most = max(int(week.pumps.max()) for week in weeks.values())

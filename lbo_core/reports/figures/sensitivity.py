@@ -16,7 +16,7 @@ _LINES = {
 
 
 def against_inputs(outcomes: Mapping[str, Sequence[Outcome]], figure_name: str, say: Language) -> go.Figure:
-    """`figure_name` is a field of `Outcome`, in R$."""
+    """One of `Outcome`'s figures in R$, as each input moves."""
     values_brl = {name: [getattr(each, figure_name) for each in found] for name, found in outcomes.items()}
     size, unit = money_scale(max(abs(brl) for found in values_brl.values() for brl in found), say)
     figure = go.Figure()
@@ -43,7 +43,7 @@ def against_inputs(outcomes: Mapping[str, Sequence[Outcome]], figure_name: str, 
 def against_shape(
     values: Mapping[float, float], own: float, titles: tuple[str, str], span: Sequence[float], say: Language
 ) -> go.Figure:
-    """`span` is every value on show, so that charts side by side share an axis."""
+    """An indicator against demand's shape. `span` is every value shown, for a shared axis."""
     figure = go.Figure()
     figure.add_scatter(
         x=list(values),

@@ -1,0 +1,47 @@
+"""What is decided for a station. These records are stored."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from lbo_core.analysis.evidence.results import Rated
+from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.analysis.today.history.results import Decline, Verified
+from lbo_core.model.notice import Lacking, Notice
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """A measurement that could change which package is best."""
+
+    kind: Literal["test", "logger"]
+    chance: float
+    worth_brl: float
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A station's line on the fleet page. With no `best`, it cannot be ranked."""
+
+    station: str
+    name: str
+    system: str | None
+    rated: Rated | None = None
+    best: BusinessCase | None = None
+    measures: tuple[BusinessCase, ...] = ()  # each alone, beyond what the contract alone would save
+    # Its part in each package worth choosing among. Stations with the same `meter` list the same packages.
+    packages: tuple[BusinessCase, ...] = ()
+    meter: str | None = None  # where it shares one
+    bill_brl_year: float | None = None  # the whole meter's
+    campaign: Campaign | None = None
+    place: tuple[float, float] | None = None  # latitude and longitude
+    decline: Decline | None = None
+    verified: tuple[Verified, ...] = ()
+    lacking: Lacking | None = None
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def slow(self) -> BusinessCase | None:
+        """The package that comes closest, where nothing pays back in time."""
+        acting = [each for each in self.packages if each.kind != "keep" and not each.viable]
+        keeps = self.best is not None and self.best.kind == "keep"
+        return min(acting, key=lambda each: each.own_payback_months or 0) if keeps and acting else None

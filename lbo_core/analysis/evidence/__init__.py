@@ -1,0 +1,1 @@
+"""Evidence: invoices, volumes, logs and tests, reconciled once into a station's facts."""

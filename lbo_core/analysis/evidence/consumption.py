@@ -1,0 +1,127 @@
+"""A station's energy and volume over one period, from logs or pump tests. For invoices, see `invoices`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from lbo_core.analysis.evidence.days import ratio
+from lbo_core.analysis.evidence.fact import Fact
+from lbo_core.analysis.evidence.logs.results import Logs
+from lbo_core.analysis.evidence.logs.summary import LEAST_DAYS
+from lbo_core.analysis.evidence.results import Tested
+from lbo_core.model.inputs import StationInputs
+from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.records import Evidence, Station
+from lbo_core.model.units import DAYS_PER_MONTH
+
+
+class BilledDemand(NamedTuple):
+    """One invoice's measured demands."""
+
+    peak_kw: float | None
+    main_kw: float  # off the peak, or overall
+
+
+@dataclass(frozen=True)
+class Consumption:
+    """The energy that a station used and the water that it pumped, over one period."""
+
+    source: Literal["invoices", "logs", "tests"]
+    evidence: Evidence
+    start: date
+    end: date
+    days: float
+    months: float
+    energy_kwh: float
+    volume_m3: float
+    head_m: float | None
+    running_hours: float | None
+    mean_tariff_brl_kwh: float | None = None
+    cme_brl_kwh: float | None = None
+    peak_share: float | None = None
+    monthly_kw: tuple[BilledDemand, ...] = ()
+    meter_share: float = 1.0
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def highest_kw(self) -> float | None:
+        return max((max(peak or 0, main) for peak, main in self.monthly_kw), default=None)
+
+
+def from_logs(logs: Logs, head: Fact | None) -> Consumption | None:
+    """Consumption over the days of logged flow, at the kWh/m³ of the time when power was logged too."""
+    if not (logs.ce_kwh_m3 and logs.volume_m3_day and logs.duty_flow_m3_s and logs.energy_days >= LEAST_DAYS):
+        return None
+    volume_m3 = logs.volume_m3_day * logs.flow_days
+    return Consumption(
+        source="logs",
+        evidence="measured",
+        start=logs.recent_start,
+        end=logs.whole.end,
+        days=logs.flow_days,
+        months=logs.flow_days / DAYS_PER_MONTH,
+        energy_kwh=logs.ce_kwh_m3 * volume_m3,
+        volume_m3=volume_m3,
+        head_m=head.value if head else None,
+        running_hours=volume_m3 / logs.duty_flow_m3_s / 3600,
+        peak_share=logs.peak_share,
+    )
+
+
+def tests_are_old(inputs: StationInputs) -> bool:
+    """Whether the latest invoice is over two years newer than the tests, and so says more."""
+    tested = max((test.date for test in inputs.pump_tests), default=date.max)
+    return any((invoice.end - tested).days > 730 for invoice in inputs.invoices)
+
+
+def from_tests(latest: Sequence[Tested], station: Station) -> Consumption | Lacking:
+    """One month of each pump's latest test: power × hours a day, summed over the pumps."""
+    if not latest:
+        return Lacking(("pump_tests",))
+    running = [test for test in latest if test.hours_per_day != 0]
+    if refused := [each for test in running for each in test.refused if each.code == "impossible_efficiency"]:
+        return Lacking(notices=tuple(refused))
+    if not running:
+        return Lacking(notices=(notice("nothing_pumped"),))
+    readings = {
+        "hours_per_day": [t.hours_per_day for t in running],
+        "power_kw": [t.power_kw for t in running],
+        "flow_m3_h": [t.flow_m3_s for t in running],
+    }
+    if missing := tuple(name for name, values in readings.items() if not all(values)):
+        return Lacking(notices=(notice("tests_incomplete", fields=missing),))
+    hours_day, power_kw, flow_m3_s = (np.array(values, dtype=np.float64) for values in readings.values())
+    hours = hours_day * DAYS_PER_MONTH
+    volume_m3 = 3600 * flow_m3_s * hours
+    head_m = np.array([t.head_m for t in running], dtype=np.float64)
+    return Consumption(
+        source="tests",
+        evidence="measured",
+        start=min(t.date for t in running),
+        end=max(t.date for t in running),
+        days=DAYS_PER_MONTH,
+        months=1.0,
+        energy_kwh=float(power_kw @ hours),
+        volume_m3=float(volume_m3.sum()),
+        head_m=ratio(volume_m3 * head_m, volume_m3) if (head_m > 0).all() else None,
+        running_hours=float(hours.sum()) / (station.duty_pumps or 1),
+    )
+
+
+def consumption_of(
+    invoiced: Consumption | Lacking,
+    logged: Consumption | None,
+    tested: Consumption | Lacking,
+    head: Fact | None,
+) -> Consumption | Lacking:
+    """The invoices' if there are any, else the logs', else the tests'. A logged `head` rates the invoices."""
+    if isinstance(invoiced, Consumption):
+        return replace(invoiced, head_m=head.value) if head and not invoiced.head_m else invoiced
+    if logged:
+        return logged
+    if isinstance(tested, Consumption):
+        return tested
+    return Lacking(invoiced.missing, invoiced.notices + tested.notices)

@@ -1,0 +1,24 @@
+"""A figure about a station, with where it came from."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from lbo_core.model.notice import Notice
+from lbo_core.model.records import Evidence
+
+Source: TypeAlias = Literal["logs", "discharge", "tests", "invoices", "production", "stated", "nameplate"]
+
+
+@dataclass(frozen=True)
+class Fact:
+    """One figure, chosen among all the records that give it. The name that holds it carries its unit."""
+
+    value: float
+    source: Source
+    evidence: Evidence
+    notices: tuple[Notice, ...] = ()
+
+
+def first_known(*facts: tuple[float | None, Source, Evidence]) -> Fact | None:
+    """The first of these values, sources and grades of evidence that has a value."""
+    return next((Fact(value, source, evidence) for value, source, evidence in facts if value), None)

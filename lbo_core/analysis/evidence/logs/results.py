@@ -1,0 +1,80 @@
+"""What the logs analysis returns."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from lbo_core.model.logs import Signal
+from lbo_core.model.notice import Lacking, Notice
+
+
+@dataclass(frozen=True)
+class LogPeriod:
+    """A day's or a month's totals, of the time logged and never scaled up. None: not logged at all."""
+
+    start: date
+    end: date
+    coverage: float
+    volume_m3: float | None
+    energy_kwh: float | None
+    head_m: float | None
+    cen_kwh_m3_100m: float | None
+    pump_hours: float | None
+    starts: int | None
+
+
+@dataclass(frozen=True)
+class LoggedDemand:
+    """Demand as the logs show it: mean curves by hour, in m³/s."""
+
+    source: Literal["outflow", "balance"]
+    all_days: tuple[float, ...]
+    workday: tuple[float, ...]
+    weekend: tuple[float, ...]  # and holidays
+    p10: tuple[float, ...]
+    p90: tuple[float, ...]
+    whole_days: int
+    highest_day: date | None
+    highest_m3_day: float | None
+    k1: float | None
+
+    @property
+    def mean_m3_day(self) -> float:
+        return 3600 * sum(self.all_days)
+
+    @property
+    def k2(self) -> float:
+        return 24 * max(self.all_days) / sum(self.all_days)
+
+
+@dataclass(frozen=True)
+class SwitchLevels:
+    """The 10th, 50th and 90th percentiles, in the unit of `signal`."""
+
+    signal: str
+    start: tuple[float, float, float]
+    stop: tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Logs:
+    """The periods cover all that was logged; the other figures, its last 12 months."""
+
+    whole: LogPeriod
+    months: tuple[LogPeriod, ...]
+    days: tuple[LogPeriod, ...]
+    signals: tuple[Signal, ...]
+    recent_start: date
+    flow_days: float  # of good readings
+    energy_days: float  # with both flow and power
+    volume_m3_day: float | None
+    duty_flow_m3_s: float | None
+    head_m: float | None
+    has_suction: bool
+    ce_kwh_m3: float | None
+    peak_share: float | None  # of a year's pumping
+    demand: LoggedDemand | Lacking
+    switch_levels: SwitchLevels | None
+    m3_per_level: float | None
+    usable: bool  # as inputs to the other analyses
+    notices: tuple[Notice, ...]

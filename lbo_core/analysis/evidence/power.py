@@ -1,0 +1,53 @@
+"""What today's pumps draw, from the best evidence there is."""
+
+from dataclasses import replace
+
+from lbo_core.analysis.evidence.consumption import Consumption, tests_are_old
+from lbo_core.analysis.evidence.fact import Fact
+from lbo_core.analysis.evidence.indicators import NOT_CREDIBLE, band_starts, indicators, rate
+from lbo_core.analysis.evidence.sources import Sources
+from lbo_core.hydraulics import motors, pumps
+from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.units import KW_PER_CV
+
+
+def power_of(sources: Sources, logged: Consumption | None, flow_m3_s: float, head_m: float) -> Fact | Lacking:
+    """The duty pumps' draw at the measured point. A source with an impossible efficiency is skipped."""
+    station = sources.station
+    duty_pumps = station.duty_pumps
+    if sources.published and station.motor_kw and duty_pumps:
+        return Fact(station.motor_kw * duty_pumps, "nameplate", "estimated")
+
+    water_kw = float(pumps.hydraulic_kw(flow_m3_s, head_m))
+    known, notices = list[Fact](), list[Notice]()
+    if logged:
+        known.append(Fact(3600 * flow_m3_s * logged.energy_kwh / logged.volume_m3, "logs", logged.evidence))
+    if isinstance(tested := sources.tested, Consumption) and tested.head_m:
+        figures = indicators(
+            tested.energy_kwh, tested.volume_m3, tested.days, tested.head_m, None, None, None
+        )
+        known.append(Fact(water_kw / (figures.efficiency or 1), "tests", tested.evidence))
+    if isinstance(invoiced := sources.invoiced, Consumption):
+        known.append(
+            Fact(3600 * flow_m3_s * invoiced.energy_kwh / invoiced.volume_m3, "invoices", invoiced.evidence)
+        )
+    if tests_are_old(sources.inputs):
+        known.sort(key=lambda power: power.source == "tests")
+    if station.efficiency:
+        known.append(Fact(water_kw / station.efficiency, "stated", "estimated"))
+    if station.motor_kw and duty_pumps:
+        shaft_cv = sources.assumptions.nameplate_load * station.motor_kw / KW_PER_CV
+        poles = motors.poles_at(station.speed_rpm or sources.assumptions.speed_rpm)
+        known.append(
+            Fact(float(motors.drawn_cv(shaft_cv, poles)) * KW_PER_CV * duty_pumps, "nameplate", "estimated")
+        )
+
+    for power in known:
+        starts = band_starts(
+            station.motor_type, station.motor_kw or power.value / (duty_pumps or 1), sources.reference
+        )
+        efficiency = water_kw / power.value
+        if efficiency <= 1 and rate(efficiency, starts, power.evidence).rating != NOT_CREDIBLE:
+            return replace(power, notices=tuple(notices))
+        notices.append(notice("power_not_credible", power_source=power.source, efficiency=efficiency))
+    return Lacking(("power",), tuple(notices))

@@ -1,0 +1,132 @@
+"""What each kind of record says about a station, before they are set side by side."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from lbo_core.analysis.evidence import consumption
+from lbo_core.analysis.evidence.consumption import Consumption
+from lbo_core.analysis.evidence.invoices import from_invoices
+from lbo_core.analysis.evidence.logs.results import Logs
+from lbo_core.analysis.evidence.logs.summary import PeakCalendar, summarise_logs
+from lbo_core.analysis.evidence.production import Produced, recent_production
+from lbo_core.analysis.evidence.pump_tests import latest_tests
+from lbo_core.analysis.evidence.results import Tested
+from lbo_core.analysis.money.discounting import demand_growth
+from lbo_core.analysis.money.pricing import Pricing, pricing_of
+from lbo_core.billing.calendar import DAY_MIN, PEAK_MIN, working_day_share
+from lbo_core.billing.dated import projected_unit
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.inputs import StationInputs
+from lbo_core.model.logs import LogDigest
+from lbo_core.model.notice import Lacking
+from lbo_core.model.records import ConsumerUnit, Conventions, Station
+from lbo_core.model.reference import Reference
+from lbo_core.model.units import DAYS_PER_YEAR, Floats
+
+_YEAR_WITHOUT_TARIFF = 2025
+
+
+@dataclass(frozen=True)
+class Sources:
+    """A station's records, each kind read on its own, and the calendar and tariff that they fall under."""
+
+    inputs: StationInputs
+    assumptions: Assumptions
+    reference: Reference
+    conventions: Conventions = "planning"
+    digest: LogDigest | None = None
+
+    @property
+    def station(self) -> Station:
+        return self.inputs.station
+
+    @property
+    def published(self) -> bool:
+        return self.conventions == "published"
+
+    @cached_property
+    def invoiced(self) -> Consumption | Lacking:
+        return from_invoices(self.inputs, self.usable_logs)
+
+    @cached_property
+    def logs(self) -> Logs | Lacking:
+        return summarise_logs(self.digest, self.inputs, self.peak_calendar)
+
+    @property
+    def usable_logs(self) -> Logs | None:
+        """The logs, if they can stand for the station. The study had none."""
+        return self.logs if isinstance(self.logs, Logs) and self.logs.usable and not self.published else None
+
+    @property
+    def peak_calendar(self) -> PeakCalendar:
+        return PeakCalendar(self.peak_start_min, self.peak_days / self.year_days, self.reference.holidays)
+
+    @cached_property
+    def produced(self) -> Produced:
+        return recent_production(self.inputs)
+
+    @cached_property
+    def tested(self) -> Consumption | Lacking:
+        return consumption.from_tests(self.latest_tests, self.station)
+
+    @cached_property
+    def latest_tests(self) -> list[Tested]:
+        """Each of today's pumps' latest test."""
+        return latest_tests(self.inputs.pump_tests, self.station, self.inputs.pumps_changed_on or date.min)
+
+    @property
+    def has_drives(self) -> bool:
+        logged = self.digest and any(signal.signal == "speed_hz" for signal in self.digest.signals)
+        return bool(logged or self.inputs.last_done("drive"))
+
+    @property
+    def price_year(self) -> int:
+        return self.pricing.prices_on.year if isinstance(self.pricing, Pricing) else _YEAR_WITHOUT_TARIFF
+
+    @cached_property
+    def pricing(self) -> Pricing | Lacking:
+        return pricing_of(
+            self.inputs.meter, self.conventions, self.reference, whole_meter=not self.shares_meter
+        )
+
+    @property
+    def shares_meter(self) -> bool:
+        return bool(self.inputs.neighbours) or (self.station.energy_share or 1) < 1
+
+    @cached_property
+    def taxed_unit(self) -> ConsumerUnit | None:
+        """The consumer unit, with the tax rates of the years ahead."""
+        unit = self.inputs.unit
+        return unit and projected_unit(unit, self.inputs.tax_rates, self.reference)[0]
+
+    @property
+    def demand_is_invoiced(self) -> bool:
+        return isinstance(self.invoiced, Consumption) and bool(self.invoiced.monthly_kw)
+
+    @property
+    def peak_start_min(self) -> int:
+        if self.published:
+            return 18 * 60
+        stated = self.inputs.unit.peak_start_min if self.inputs.unit else None
+        return 60 * self.assumptions.peak_start_hour if stated is None else stated
+
+    @property
+    def year_days(self) -> int:
+        return 360 if self.published else DAYS_PER_YEAR
+
+    @cached_property
+    def peak_days(self) -> float:
+        """Days of a year that have a peak."""
+        if self.published:
+            return self.year_days
+        return self.year_days * working_day_share(self.price_year, self.reference.holidays)
+
+    @property
+    def even_peak_share(self) -> float:
+        """The share of its energy that a steady load uses in the peak."""
+        return PEAK_MIN / DAY_MIN * self.peak_days / self.year_days
+
+    @cached_property
+    def growth(self) -> Floats:
+        return demand_growth(self.assumptions)

@@ -1,0 +1,144 @@
+"""A station's energy against its water, period by period."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from lbo_core.analysis.evidence.consumption import Consumption
+from lbo_core.analysis.evidence.days import Days, Spread
+from lbo_core.analysis.evidence.invoices import LEAST_MONTH_COVERAGE, volume_and_head
+from lbo_core.analysis.evidence.logs.results import Logs
+from lbo_core.analysis.evidence.results import Month
+from lbo_core.analysis.evidence.sources import Sources
+from lbo_core.model.notice import Lacking, notice
+from lbo_core.model.records import Invoice
+from lbo_core.model.units import DAYS_PER_MONTH, Floats
+
+_SHORTEST_DAYS = 14
+
+
+@dataclass(frozen=True)
+class Period:
+    """One invoice's or one logged month's energy, volume and head."""
+
+    start: date
+    end: date
+    days: float  # that its figures are of
+    energy_kwh: float
+    volume_m3: float
+    head_m: float
+    invoice: Invoice | None = None
+
+    @property
+    def middle(self) -> date:
+        return self.start + (self.end - self.start) / 2
+
+
+@dataclass(frozen=True)
+class Periods:
+    """A station's periods, all from one kind of record."""
+
+    source: Literal["invoices", "logs"]
+    periods: list[Period]
+
+
+def months_in(periods: list[Period]) -> int:
+    return round(sum((each.end - each.start).days + 1 for each in periods) / DAYS_PER_MONTH)
+
+
+class _Daily(NamedTuple):
+    days: Days
+    invoices: Spread[Invoice]
+    energy_kwh: Floats
+    volume_m3: Floats
+    head_m: Floats
+
+
+class Timeline:
+    """The invoices and the volumes on record, laid on days."""
+
+    def __init__(self, sources: Sources) -> None:
+        self.sources = sources
+        self.billed = [invoice for invoice in sources.inputs.invoices if invoice.total_kwh is not None]
+
+    @cached_property
+    def _daily(self) -> _Daily:
+        days = Days(min(i.start for i in self.billed), max(i.end for i in self.billed))
+        invoices, production = Spread(self.billed, days), Spread(self.sources.inputs.production, days)
+        # Not the stated daily volume, which would turn every change in demand into one in efficiency.
+        volume_m3 = production.rate(lambda p: p.total_m3)
+        head_m = volume_and_head(self.sources.station, production)[1]
+        return _Daily(days, invoices, invoices.rate(lambda i: i.total_kwh), volume_m3, head_m)
+
+    def _invoiced(self) -> list[Period]:
+        if not self.billed or self.sources.shares_meter:
+            return []
+        daily = self._daily
+        invoices = daily.invoices
+        count = len(invoices.periods)
+        days, kwh, m3, m3_m = (
+            np.bincount(invoices.owner, each, count + 1).tolist()
+            for each in (None, daily.energy_kwh, daily.volume_m3, daily.volume_m3 * daily.head_m)
+        )
+        return [
+            Period(invoice.start, invoice.end, days[i], kwh[i], m3[i], m3_m[i] / m3[i], invoice)
+            for i, invoice in enumerate(invoices.periods)
+            if days[i] >= _SHORTEST_DAYS and kwh[i] > 0 and m3_m[i] > 0  # never so of a NaN
+        ]
+
+    def _logged(self) -> list[Period]:
+        logs, stated_m = self.sources.logs, self.sources.station.head_m
+        return [
+            Period(
+                m.start, m.end, m.coverage * ((m.end - m.start).days + 1), m.energy_kwh, m.volume_m3, head_m
+            )
+            for m in (logs.months if isinstance(logs, Logs) else ())
+            if m.coverage >= LEAST_MONTH_COVERAGE and m.energy_kwh and m.volume_m3
+            if (head_m := m.head_m or stated_m)
+        ]
+
+    @cached_property
+    def periods(self) -> Periods | Lacking:
+        """The periods with energy, volume and head: the invoices', or the logs' if they have more."""
+        invoiced, logged = self._invoiced(), self._logged()
+        if invoiced or logged:
+            return Periods("logs", logged) if len(logged) > len(invoiced) else Periods("invoices", invoiced)
+        if self.sources.shares_meter:
+            return Lacking(notices=(notice("history_shared"),))
+        return Lacking(("invoices",) * (not self.billed) + ("production_with_heads",))
+
+    def months(self) -> tuple[Month, ...]:
+        """Totals by calendar month, at this station's share of its meter: an equal one if unknown."""
+        if not self.billed:
+            return ()
+        (days, invoices, kwh, m3, head_m), sources = self._daily, self.sources
+        share = sources.station.energy_share or 1 / (1 + len(sources.inputs.neighbours))
+        share = sources.invoiced.meter_share if isinstance(sources.invoiced, Consumption) else share
+        kwh, cost_brl = share * kwh, share * invoices.rate(lambda i: i.total_brl or None)
+        month = np.arange(np.datetime64(days.first), np.datetime64(days.first) + len(kwh)).astype(
+            "datetime64[M]"
+        )
+        months, index = np.unique(month, return_inverse=True)
+        known = ~np.isnan(kwh)
+        both = (kwh > 0) & (m3 > 0)
+        rated = both & (head_m > 0)
+        columns = (
+            (known, 1),
+            (known, kwh),
+            (known, cost_brl),
+            (both, kwh),
+            (both, m3),
+            (rated, kwh),
+            (rated, m3 * head_m),
+        )
+        sums = np.array([np.bincount(index, np.where(use, values, 0)) for use, values in columns]).T.tolist()
+        return tuple(
+            Month(first, int(count), energy, None if np.isnan(cost) else cost, *rest)
+            for first, (count, energy, cost, *rest) in zip(
+                months.astype("datetime64[D]").tolist(), sums, strict=True
+            )
+            if count
+        )

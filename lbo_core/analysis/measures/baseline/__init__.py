@@ -1,0 +1,1 @@
+"""The optimized baseline: the best new pumps on a float switch."""

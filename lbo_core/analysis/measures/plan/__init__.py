@@ -1,0 +1,1 @@
+"""Operating plans: pumps, and a rule to run them by."""

@@ -1,0 +1,123 @@
+"""What a rule costs in each year, over the same runs as the baseline's float switch."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.measures.plan.staging import Staging
+from lbo_core.analysis.measures.plan.storage import on_the_calendar
+from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.results import Costs
+from lbo_core.analysis.today import float_switch
+from lbo_core.analysis.today.operation import Duty
+from lbo_core.analysis.today.pumping import PumpingModel
+from lbo_core.analysis.today.run_hours import RunHours, hours_to_supply
+from lbo_core.billing.bill import Usage
+from lbo_core.hydraulics import motors, rules
+from lbo_core.hydraulics.kernels import INTERMEDIATE, OFFPEAK, PEAK
+from lbo_core.hydraulics.rules import Storage, WorstCase
+from lbo_core.model.rule import Rule
+from lbo_core.model.units import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Site:
+    """What every plan for one station shares."""
+
+    facts: Facts
+    model: PumpingModel
+    pricing: Pricing
+    storage: Storage
+
+    @property
+    def controls_brl(self) -> float:
+        """The study leaves controls out."""
+        facts = self.facts
+        return 0.0 if facts.published else facts.cost_brl("controls", facts.assumptions.controls_brl)[0]
+
+
+@dataclass(frozen=True)
+class Costed:
+    """Pumps on a rule, simulated and billed over the horizon."""
+
+    staging: Staging
+    rule: Rule
+    worst: WorstCase
+    duty: Duty
+    run_hours: RunHours
+    usage: Usage
+    costs: Costs
+    controls_brl: float
+    starts_day: float
+    most_starts_hour: int
+
+    @property
+    def global_cost_brl(self) -> float:
+        return self.staging.capex_brl + self.controls_brl + self.costs.present_value_brl
+
+
+def demand_kw(staging: Staging, steps: Ints, other_load_kw: float) -> Floats:
+    """The billed demand with `steps` on, shaped (years, anything). Any run counts as 15 minutes."""
+    return np.take_along_axis(rules.with_all_off(staging.billed_kw), steps, axis=1) + other_load_kw
+
+
+def _demands_kw(staging: Staging, worst: WorstCase, other_load_kw: float) -> Floats:
+    """Years, months and period. What only a K1 day starts is billed in one month of the twelve."""
+    ordinary_kw, k1_kw = (demand_kw(staging, steps, other_load_kw) for steps in (worst.steps, worst.steps_k1))
+    if (k1_kw <= ordinary_kw).all():
+        return ordinary_kw[:, None]
+    return np.stack([ordinary_kw] * 11 + [np.maximum(k1_kw, ordinary_kw)], axis=1)
+
+
+def costed(site: Site, whole: Staging, rule: Rule) -> Costed | None:
+    """Simulates and bills a rule; None if it fails a supply test or the limit on starts, in any year."""
+    facts, storage, staging = site.facts, site.storage, whole.only(rule.pumps)
+    worst = rules.worst_case(storage, rule, facts.growth, staging.flow_m3_s)
+    if not worst.holds.all():
+        return None
+    timing, days = float_switch.timing_runs(facts), float_switch.counted_days(facts.published)
+    start_m3, stop_m3 = (level * storage.volume_m3 for level in rule.normal[0])
+    first_m3 = np.minimum(worst.monday_m3[timing.year] + (1 - timing.phase) * (stop_m3 - start_m3), stop_m3)
+    runs = rules.simulate(
+        storage,
+        rule,
+        timing.growth,
+        staging.flow_m3_s[timing.year],
+        np.full_like(first_m3, stop_m3) if facts.published else first_m3,
+        days,
+    )
+    if (most_starts := int(runs.most_starts_hour.max())) > motors.starts_allowed(staging.motor_kw):
+        return None
+
+    minutes = np.add.reduceat(runs.minutes, timing.first).swapaxes(1, 2)  # years, steps, periods
+    idle = minutes.sum((1, 2)) == 0  # a reservoir that lasts for weeks; its pumps still draw power
+    minutes[idle, 0] = 1 if rule.holds else np.bincount(storage.periods, minlength=3)
+    minutes[idle, 0, PEAK] *= not rule.holds
+    on_min = minutes.sum((1, 2))
+    time_share = on_the_calendar(facts, minutes) / on_min[:, None, None]
+    flow_share = staging.flow_m3_s * time_share.sum(2)
+    flow_m3_s, by_period_kw = flow_share.sum(1), (staging.power_kw[..., None] * time_share).sum(1)
+    duty = Duty(flow_m3_s, (flow_share * staging.head_m).sum(1) / flow_m3_s, by_period_kw.sum(1))
+    # Under planning, hours come from the water balance, so that a level that ends low is no saving.
+    hours = hours_to_supply(facts, site.model.today.demand, flow_m3_s)
+    if facts.published:
+        hours = np.where(idle, hours, on_min / 60 * facts.year_days / len(days))
+    energy_share, one = by_period_kw / duty.power_kw[:, None], np.ones_like(hours)
+    run_hours = RunHours(
+        hours, hours * energy_share[:, PEAK], hours * energy_share[:, INTERMEDIATE], one, one
+    )
+    kw = _demands_kw(staging, worst, site.model.other_load_kw)
+    usage = replace(run_hours.usage(duty.power_kw, 0.0), offpeak_kw=kw[..., OFFPEAK], peak_kw=kw[..., PEAK])
+    return Costed(
+        staging=whole,
+        rule=rule,
+        worst=worst,
+        duty=duty,
+        run_hours=run_hours,
+        usage=usage,
+        costs=site.pricing.cheapest(usage, facts.assumptions),
+        controls_brl=0.0 if rule.is_float_switch else site.controls_brl,
+        starts_day=float(runs.starts[timing.year == 0].mean()) / days.stop,
+        most_starts_hour=most_starts,
+    )

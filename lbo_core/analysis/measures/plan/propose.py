@@ -1,0 +1,185 @@
+"""A station's two plans: today's pumps with new controls, and new pumps."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.measures.baseline.grid import Grid
+from lbo_core.analysis.measures.baseline.propose import baseline_pumps, baseline_study
+from lbo_core.analysis.measures.measure import Measure, new_operation
+from lbo_core.analysis.measures.plan.costing import Costed, Site, costed
+from lbo_core.analysis.measures.plan.results import Plan, Plans
+from lbo_core.analysis.measures.plan.staging import Staging, new_stagings, same_duty_staging, todays_staging
+from lbo_core.analysis.measures.plan.storage import storage_of
+from lbo_core.analysis.measures.plan.tuning import RuleSearch, cheaper
+from lbo_core.analysis.measures.plan.write_up import plan_of, shortfall
+from lbo_core.analysis.measures.results import Baseline, Search
+from lbo_core.analysis.measures.sets import set_changes
+from lbo_core.analysis.measures.survey import Survey
+from lbo_core.analysis.money.discounting import discount_factors
+from lbo_core.analysis.money.pricing import yearly
+from lbo_core.analysis.today import float_switch
+from lbo_core.analysis.today.pumping import PumpingModel
+from lbo_core.hydraulics.rules import worst_case
+from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.records import Station
+from lbo_core.model.rule import Rule
+from lbo_core.model.units import Floats
+
+
+class _Switch(NamedTuple):
+    """Pumps on a plain float switch."""
+
+    global_cost_brl: float
+    staging: Staging
+    rule: Rule
+
+
+def cannot_store(station: Station) -> Lacking | None:
+    if station.booster:
+        return Lacking(notices=(notice("no_plan_booster"),))
+    return Lacking(notices=(notice("no_plan_sewage"),)) if station.water == "sewage" else None
+
+
+def site_of(facts: Facts, model: PumpingModel) -> Site | Lacking:
+    if refusal := cannot_store(facts.station):
+        return refusal
+    if not model.has_reservoir:
+        return Lacking(("reservoir_m3",), tuple(n for n in model.today.notices if "reservoir" in n.code))
+    if isinstance(facts.pricing, Lacking):
+        return facts.pricing
+    return Site(facts, model, facts.pricing, storage_of(facts, model.today.demand))
+
+
+def _float_switch(site: Site, staging: Staging, volume_share: float) -> Rule:
+    """The baseline's: from the reserve, through this share of what is above it."""
+    low_m3, top_m3 = float_switch.switch_levels_m3(site.facts, volume_share)
+    return Rule.float_switch(
+        staging.pumps[-1], *(float(m3) / site.storage.volume_m3 for m3 in (low_m3, top_m3))
+    )
+
+
+def _switched_brl(site: Site, staging: Staging, switches: Sequence[Rule]) -> Floats:
+    """The global cost of each float switch, by the baseline's simulator, which is quicker at them."""
+    facts, pricing = site.facts, site.pricing
+    low_m3, top_m3 = np.array([rule.normal[0] for rule in switches]).T * site.storage.volume_m3
+    flow_m3_s = np.tile(staging.flow_m3_s[:, -1], (len(switches), 1))
+    run_hours = float_switch.simulate_years(
+        facts, site.model.today.demand, flow_m3_s, low_m3, top_m3
+    ).run_hours
+    usage = run_hours.usage(staging.power_kw[:, -1], staging.billed_kw[:, -1], site.model.other_load_kw)
+    bills = (pricing.bill(usage, pricing.best_contract(usage, p), p).total_brl for p in pricing.options)
+    factors = discount_factors(facts.assumptions)
+    return np.asarray(staging.capex_brl + np.min([yearly(bill) @ factors for bill in bills], axis=0))
+
+
+def _switches_of(tuner: RuleSearch, staging: Staging, shares: Sequence[float]) -> Iterator[_Switch]:
+    site = tuner.site
+    switches = [_float_switch(site, staging, share) for share in shares]
+    # They share a start level, and so pass or fail the supply tests together.
+    flow_m3_s = staging.flow_m3_s[:, -1:]
+    if switches and not worst_case(site.storage, switches[-1], site.facts.growth, flow_m3_s).holds.all():
+        switches = []
+    switches = list(dict.fromkeys([*switches, *filter(None, [tuner.widest_float_switch(staging)])]))
+    if switches:
+        for cost_brl, rule in zip(_switched_brl(site, staging, switches).tolist(), switches, strict=True):
+            yield _Switch(cost_brl, staging, rule)
+
+
+def _searched_switches(
+    site: Site, stagings: Sequence[Staging], search: Search, below_brl: float
+) -> Iterator[_Switch]:
+    together = {(staging.alpha, staging.pumps[0]): staging for staging in stagings if len(staging.pumps) == 1}
+    cost_brl = np.array(list(search.global_cost_brl.values()), np.float64).min(0)
+    cost_brl = cost_brl.reshape(len(search.alphas), len(search.pump_counts), -1)
+    for a, p, s in np.argwhere(cost_brl < below_brl).tolist():
+        if staging := together.get((search.alphas[a], search.pump_counts[p])):
+            yield _Switch(
+                float(cost_brl[a, p, s]), staging, _float_switch(site, staging, search.volume_shares[s])
+            )
+
+
+def best_rule(tuner: RuleSearch, stagings: Sequence[Staging], search: Search | None = None) -> Costed | None:
+    """The plain float switch is one of the rules. It needs no new controls, and so may win."""
+    site = tuner.site
+    # Of equal pumps and motors, the set that may run fewest at once can do all that the others can.
+    widest = {(each.alpha, each.pumps[-1], each.motor_kw): each for each in stagings}
+    best = tuner.cheapest(list(widest.values()))
+    best_brl = best.global_cost_brl if best else np.inf
+    switches = [*_searched_switches(site, stagings, search, best_brl)] if search else []
+    if best or len(stagings) == 1:
+        switches += _switches_of(
+            tuner, best.staging if best else stagings[0], () if search else Grid().volume_shares
+        )
+    for cost_brl, staging, rule in sorted(switches, key=lambda each: each.global_cost_brl):
+        if cost_brl < best_brl and (found := costed(site, staging, rule)):
+            return cheaper(best, found)
+    return best
+
+
+def todays_plan(tuner: RuleSearch) -> Plan | Lacking:
+    site, notices = tuner.site, list[Notice]()
+    staging = todays_staging(site.facts, site.model, notices)
+    found = best_rule(tuner, [staging])
+    return plan_of(site, found, notices) if found else Lacking(notices=(shortfall(site, [staging]),))
+
+
+def new_plan(tuner: RuleSearch, search: Search | None, todays: Plan | Lacking) -> Plan | Lacking:
+    """The plan for new pumps: the grid's best, or where none will do, sets at today's duty."""
+    site = tuner.site
+    facts, model = site.facts, site.model
+    stagings = list(new_stagings(facts, model.today.demand.peak_m3_s, model.systems)) if model.systems else []
+    notices = []
+    if not (found := best_rule(tuner, stagings, search) if stagings else None):
+        stagings.append(same_duty_staging(facts, model))
+        found = best_rule(tuner, stagings[-1:])
+        notices.append(notice("no_feasible_candidate") if model.systems else notice("plan_same_duty"))
+    if found is None:
+        return Lacking(notices=(shortfall(site, stagings), *(() if model.systems else notices)))
+    return plan_of(site, found, notices, todays if isinstance(todays, Plan) and todays.saves else None)
+
+
+def make_plans(facts: Facts, model: PumpingModel, search: Search | None) -> Plans | Lacking:
+    """A station's two plans. `search` is the baseline's, whose float switches are candidates too."""
+    site = site_of(facts, model)
+    if isinstance(site, Lacking):
+        return site
+    tuner = RuleSearch(site)
+    todays = todays_plan(tuner)
+    return Plans(todays, new_plan(tuner, search, todays))
+
+
+def plan_study(survey: Survey) -> Plans | Lacking:
+    model, baseline = survey.consistent_model, survey.study(baseline_study)
+    if isinstance(model, Lacking):
+        return model
+    return make_plans(survey.facts, model, baseline.search if isinstance(baseline, Baseline) else None)
+
+
+def run_by_plan(survey: Survey) -> Iterator[Measure]:
+    """Controls for today's pumps, and new pumps with a plan of their own."""
+    plans, model = survey.study(plan_study), survey.priced_model
+    for plan in plans.made.values() if isinstance(plans, Plans) else ():
+        if model and plan.changes:
+            yield new_operation(
+                plan.measure,
+                plan.advice,
+                plan.investment_brl,
+                model.today.evidence,
+                plan.notices,
+                plan.operation,
+            )
+
+
+def new_pumps_unplanned(survey: Survey) -> Iterator[Measure]:
+    """The baseline's pumps, where neither a plan nor a change of sets already stands for them.
+
+    The plan for new pumps has tried the baseline's float switches too, under harder tests of supply.
+    """
+    plans, baseline = survey.study(plan_study), survey.study(baseline_study)
+    planned = isinstance(plans, Plans) and isinstance(plans.new, Plan)
+    same_duty = isinstance(baseline, Baseline) and baseline.method == "same_duty" and set_changes(survey)
+    if not (planned or same_duty) and (measure := baseline_pumps(survey)):
+        yield measure

@@ -1,0 +1,163 @@
+"""What each number of a station's pumps delivers and draws: today's, and the new sets to try."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.evidence.system import SystemCurves
+from lbo_core.analysis.measures.baseline.grid import Grid, velocity_reason
+from lbo_core.analysis.measures.plan.results import Plan, Step
+from lbo_core.analysis.measures.results import PumpSet
+from lbo_core.analysis.measures.sizing import same_duty_sets, size_pumps
+from lbo_core.analysis.today.pump_group import fitted_shutoff_m
+from lbo_core.analysis.today.pumping import PumpingModel
+from lbo_core.analysis.today.results import Curves
+from lbo_core.hydraulics import motors, pumps
+from lbo_core.model.notice import Notice, notice
+from lbo_core.model.units import KW_PER_CV, Floats
+
+_BY_STEP = ("flow_m3_s", "head_m", "power_kw", "billed_kw")
+
+
+@dataclass(frozen=True)
+class Staging:
+    """The numbers of pumps that may run together, rising. The arrays are (years, those numbers)."""
+
+    pumps: tuple[int, ...]
+    flow_m3_s: Floats
+    head_m: Floats
+    power_kw: Floats
+    billed_kw: Floats
+    motor_kw: float
+    curves: Curves | None = None
+    pump_set: PumpSet | None = None
+    alpha: float | None = None
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        flow, head, power, billed = np.array([[getattr(s, name) for s in plan.steps] for name in _BY_STEP]).mT
+        counts = tuple(step.pumps for step in plan.steps)
+        return cls(
+            counts, flow, head, power, billed, plan.motor_kw, plan.operation.curves, plan.pump_set, plan.alpha
+        )
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(
+            Step(count, *(tuple(getattr(self, name)[:, i].tolist()) for name in _BY_STEP))
+            for i, count in enumerate(self.pumps)
+        )
+
+    @property
+    def capex_brl(self) -> float:
+        return self.pump_set.capex_brl if self.pump_set else 0.0
+
+    def only(self, counts: Sequence[int]) -> Self:
+        columns = [self.pumps.index(count) for count in counts]
+        return replace(
+            self, pumps=tuple(counts), **{name: getattr(self, name)[:, columns] for name in _BY_STEP}
+        )
+
+
+def todays_staging(facts: Facts, model: PumpingModel, notices: list[Notice]) -> Staging:
+    """Fewer pumps meet less friction, so each delivers more, further from its duty and with more load."""
+    station, assumptions, duty = facts.station, facts.assumptions, model.duty
+    count, curves = station.duty_pumps or 1, model.today.operation.curves
+    each_kw = float(duty.power_kw[0]) / count
+    poles = motors.poles_at(station.speed_rpm or assumptions.speed_rpm)
+    found = {}
+    if count > 1 and curves is None:
+        notices.append(notice("pumps_run_together"))
+    if count > 1 and curves:
+        shutoff_m = fitted_shutoff_m(facts, curves.system, model.group, notices)
+        curves = replace(curves, shutoff_m=shutoff_m or curves.shutoff_m)
+        for running in range(count - 1, 0, -1):
+            rated_m3_s = curves.rated_flow_m3_s * running / count
+            flow_m3_s = pumps.operating_flow_m3_s(
+                curves.system, curves.shutoff_m, rated_m3_s, curves.rated_head_m
+            )
+            head_m, x = curves.system.head_m(flow_m3_s), flow_m3_s / rated_m3_s
+            if x.max() > assumptions.highest_flow_share:
+                notices.append(notice("too_few_far_from_duty", count=running, share=float(x.max())))
+                break
+            drift = pumps.relative_power(x, head_m / curves.rated_head_m)
+            drawn_kw = each_kw * (np.ones_like(x) if facts.published else drift)
+            shaft_kw = float(drawn_kw.max() * motors.motor_efficiency(drawn_kw.max() / KW_PER_CV, poles))
+            # An unknown motor is taken to have the margin that a new one would.
+            motor_kw = station.motor_kw or shaft_kw * each_kw / drawn_kw.max() * (
+                1 + assumptions.motor_margin
+            )
+            if shaft_kw > motor_kw:
+                notices.append(notice("too_few_overload", count=running, load=float(shaft_kw / motor_kw)))
+                break
+            found[running] = (flow_m3_s, head_m, running * drawn_kw)
+    found = dict(reversed(found.items())) | {count: (duty.flow_m3_s, duty.head_m, duty.power_kw)}
+    flows_m3_s, heads_m, power_kw = np.array(list(found.values())).transpose(1, 2, 0)
+    return Staging(tuple(found), flows_m3_s, heads_m, power_kw, power_kw, station.motor_kw or each_kw, curves)
+
+
+def same_duty_staging(facts: Facts, model: PumpingModel) -> Staging:
+    duty, design = model.duty, same_duty_sets(facts, model.duty)
+    pump_set = design.pump_set((), float(duty.flow_m3_s[0]), float(duty.head_m[0]))
+    return Staging(
+        (pump_set.pumps,),
+        duty.flow_m3_s[:, None],
+        duty.head_m[:, None],
+        design.power_kw[:, None],
+        design.billed_kw[:, None],
+        pump_set.motor_cv * KW_PER_CV,
+        model.today.operation.curves,
+        pump_set,
+    )
+
+
+def new_stagings(facts: Facts, peak_m3_s: float, systems: SystemCurves) -> Iterator[Staging]:
+    """New pumps to try: each α and count of the baseline's grid, for each least number that may run.
+
+    Letting fewer run can call for larger motors, so neither choice is always the cheaper.
+    """
+    alphas, system, years = np.array(Grid().alphas), systems.new, len(facts.growth)
+    alphas = alphas[velocity_reason(facts, systems, alphas * peak_m3_s) == 0]
+    rated_m3_s = (alphas * peak_m3_s)[:, None]
+    rated_m = system.head_m(rated_m3_s, year=1)
+    shutoff_m = pumps.NEW_SHUTOFF_RATIO * rated_m
+    for count in Grid().pump_counts if len(alphas) else ():
+        flows_m3_s = np.empty((len(alphas), 0, years))
+        for least in range(count, 0, -1):
+            crossing_m3_s = pumps.operating_flow_m3_s(system, shutoff_m, rated_m3_s * least / count, rated_m)
+            flows_m3_s = np.concatenate([flows_m3_s, crossing_m3_s[:, None]], axis=1)
+            heads_m, share = system.head_m(flows_m3_s), np.arange(count, least - 1, -1)[:, None] / count
+            as_if_all_m3_s = (flows_m3_s / share).reshape(len(alphas), -1)
+            usable = (as_if_all_m3_s <= facts.assumptions.highest_flow_share * rated_m3_s).all(-1)
+            if not usable.any():
+                break
+            sized_for = slice(0, 1) if facts.published else slice(None, None, years)
+            design = size_pumps(
+                facts,
+                count,
+                rated_m3_s,
+                rated_m,
+                as_if_all_m3_s,
+                heads_m.reshape(len(alphas), -1),
+                sized_for,
+            )
+            drawn, billed = (
+                kw.reshape(flows_m3_s.shape) * share for kw in (design.power_kw, design.billed_kw)
+            )
+            for a in np.flatnonzero(usable).tolist():
+                point = (float(rated_m3_s[a, 0]), float(rated_m[a, 0]))
+                pump_set = design.pump_set((a,), *point)
+                yield Staging(
+                    pumps=tuple(range(least, count + 1)),
+                    flow_m3_s=flows_m3_s[a, ::-1].T,
+                    head_m=heads_m[a, ::-1].T,
+                    power_kw=drawn[a, ::-1].T,
+                    billed_kw=billed[a, ::-1].T,
+                    motor_kw=pump_set.motor_cv * KW_PER_CV,
+                    curves=Curves(system, float(shutoff_m[a, 0]), *point),
+                    pump_set=pump_set,
+                    alpha=float(alphas[a]),
+                )

@@ -1,0 +1,62 @@
+"""The reservoir and the week that a plan or a schedule must get through, and what its hours cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.evidence.results import Demand
+from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.today.float_switch import switch_levels_m3
+from lbo_core.billing.calendar import period_minutes
+from lbo_core.billing.prices import Prices
+from lbo_core.hydraulics.kernels import OFFPEAK
+from lbo_core.hydraulics.reservoir import quarter_periods
+from lbo_core.hydraulics.rules import Storage
+from lbo_core.model.units import Floats
+
+
+def storage_of(facts: Facts, demand: Demand) -> Storage:
+    """The study has a peak every day, and tests supply on the forecast alone."""
+    station, published = facts.station, facts.published
+    assert station.reservoir_m3
+    reserve_m3 = station.reserve_m3
+    return Storage(
+        volume_m3=station.reservoir_m3,
+        reserve_m3=float(switch_levels_m3(facts, 1.0)[0]) if reserve_m3 is None else reserve_m3,
+        demand_m3_s=np.array([demand.workday_m3_s, demand.weekend_m3_s]),
+        periods=quarter_periods(*period_minutes(np.array([True]), facts.peak_start_min)),
+        working_days=7 if published else 5,
+        margin=0.0 if published else facts.assumptions.plan_margin,
+        k1=1.0 if published else demand.k1,
+    )
+
+
+def on_the_calendar(facts: Facts, by_period: Floats) -> Floats:
+    """Holidays have no peak, so that share of the dear periods, on the last axis, is billed off-peak."""
+    peak_share = facts.peak_days / facts.year_days * (1 if facts.published else 7 / 5)
+    billed = by_period * peak_share
+    billed[..., OFFPEAK] += (1 - peak_share) * by_period.sum(-1)
+    return billed
+
+
+@dataclass(frozen=True)
+class Rates:
+    """A modality's prices at the margin, with tax. They only steer; the bill function has the last word."""
+
+    brl_kwh: Floats  # by period of a Monday to Friday
+    brl_kw_year: float
+    peak_brl_kw_year: float | None  # None where the peak has no demand charge of its own
+
+    @property
+    def flat(self) -> bool:
+        return bool(np.ptp(self.brl_kwh) < 1e-9 and not self.peak_brl_kw_year)
+
+
+def rates_of(facts: Facts, pricing: Pricing, prices: Prices) -> Rates:
+    factor = float(pricing.taxes.factor)
+    return Rates(
+        on_the_calendar(facts, np.eye(3)) @ pricing.taxed_brl_kwh(prices),
+        12 * factor * float(prices.demand_brl_kw),
+        12 * factor * float(prices.peak_demand_brl_kw) if prices.modality == "blue" else None,
+    )

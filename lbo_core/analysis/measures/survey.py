@@ -1,0 +1,50 @@
+"""A station as it is today: what every measure starts from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.measures.load import MeteredLoad
+from lbo_core.analysis.measures.results import Candidate
+from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
+from lbo_core.analysis.today.diagnosis.results import Diagnosis
+from lbo_core.analysis.today.pumping import PumpingModel
+from lbo_core.analysis.today.results import Prediagnosis
+from lbo_core.model.notice import Lacking
+
+Study = TypeVar("Study")
+
+
+@dataclass(frozen=True)
+class Survey:
+    """All that is known of a station before any measure is proposed."""
+
+    facts: Facts
+    prediagnosis: Prediagnosis | Lacking
+    model: PumpingModel | Lacking
+    duty: DutyPoint | Lacking
+    diagnosis: Diagnosis
+    load: MeteredLoad | None  # None where nothing of its own can be priced
+    candidate: Candidate | None = None  # pumps to try, in place of the baseline's best
+    _studies: dict[object, Any] = field(default_factory=dict, repr=False)
+
+    def study(self, work_out: Callable[["Survey"], Study]) -> Study:
+        """The result of `work_out`, which is run once however many measures and pages need it."""
+        if work_out not in self._studies:
+            self._studies[work_out] = work_out(self)
+        return cast(Study, self._studies[work_out])
+
+    @property
+    def consistent_model(self) -> PumpingModel | Lacking:
+        """Today's model, if its pumps could deliver the stated demand: what new pumps are sized on."""
+        model = self.model
+        if isinstance(model, Lacking) or model.today.consistent:
+            return model
+        return Lacking(notices=tuple(n for n in model.today.notices if n.code == "demand_above_flow"))
+
+    @property
+    def priced_model(self) -> PumpingModel | None:
+        """Today's model, if there is a tariff to bill it at."""
+        model = self.model
+        return model if isinstance(model, PumpingModel) and model.today.operation.costs else None

@@ -1,0 +1,88 @@
+"""What an invoice says that a bill needs."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from lbo_core.analysis.meter.results import Lines
+from lbo_core.billing.bill import Bill
+from lbo_core.billing.reactive import excess_reactive_kwh
+from lbo_core.model.records import ConsumerUnit, Invoice
+from lbo_core.model.units import Floats
+
+SHARED_DAYS = 2  # one invoice may end on the reading date on which the next begins
+
+
+class Energy(NamedTuple):
+    """An invoice's energy, by tariff period."""
+
+    peak_kwh: float
+    offpeak_kwh: float
+    intermediate_kwh: float  # a part of the off-peak
+
+
+class Demands(NamedTuple):
+    """An invoice's measured demands."""
+
+    peak_kw: float
+    offpeak_kw: float
+
+
+NO_ENERGY, NO_DEMANDS = Energy(0.0, 0.0, 0.0), Demands(0.0, 0.0)
+
+
+def energy_split(invoice: Invoice, modality: str) -> Energy | None:
+    """An invoice's energy by period; None if the modality needs more than is read."""
+    total, peak, intermediate = invoice.total_kwh, invoice.peak_kwh, invoice.intermediate_kwh
+    if total is None:
+        return None
+    if modality == "conventional":
+        return Energy(0.0, total, 0.0)
+    if peak is None and invoice.offpeak_kwh is not None:
+        peak = max(total - invoice.offpeak_kwh - (intermediate or 0), 0)
+    if peak is None or (modality == "white" and intermediate is None):
+        return None
+    return Energy(peak, total - peak if total > peak else 0.0, intermediate or 0.0)
+
+
+def demands_kw(invoice: Invoice, modality: str) -> Demands | None:
+    """An invoice's demands. Only blue needs both; otherwise the one that is read is the month's highest."""
+    peak, offpeak = invoice.peak_kw, invoice.offpeak_kw
+    if peak is not None and offpeak is not None:
+        return Demands(peak, offpeak)
+    read = peak if offpeak is None else offpeak
+    return None if read is None or modality == "blue" else Demands(0.0, read)
+
+
+def reactive_kwh(invoice: Invoice, unit: ConsumerUnit, least_power_factor: float) -> float:
+    """Excess reactive energy: as billed, or from the power factor. Group B needs its own transformer."""
+    if invoice.reactive_kwh is not None:
+        return invoice.reactive_kwh
+    if invoice.power_factor and invoice.total_kwh and not (unit.group_b and unit.transformer_kva is None):
+        return excess_reactive_kwh(invoice.total_kwh, invoice.power_factor, least_power_factor)
+    return 0.0
+
+
+def doubled(earlier: Invoice, later: Invoice) -> bool:
+    return (earlier.end - later.start).days >= SHARED_DAYS
+
+
+def last_year(invoices: Sequence[Invoice]) -> list[Invoice]:
+    """The invoices of the last year, up to 12. Of two for mostly the same days, the later counts."""
+    if not invoices:
+        return []
+    since = invoices[-1].end - timedelta(days=355)
+    recent = [invoice for invoice in invoices if invoice.end > since]
+    kept = [a for a, b in pairwise(recent) if 2 * (a.end - b.start).days < (a.end - a.start).days]
+    return [*kept, recent[-1]][-12:]
+
+
+def itemised(bill: Bill) -> Floats:
+    """The bill's lines along a new first axis, in the order of `Lines`."""
+    lines = np.empty((len(Lines._fields), *bill.total_brl.shape))
+    for i, line_brl in enumerate(bill[:-1]):
+        lines[i] = line_brl
+    return lines

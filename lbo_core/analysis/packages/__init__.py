@@ -1,1 +1,0 @@
-"""Puts every measure on one footing, combines those that go together, and says how sure each is."""

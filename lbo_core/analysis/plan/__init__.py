@@ -1,1 +1,0 @@
-"""Operating plans: pumps and a rule to run them by, and how close that is to the best possible."""

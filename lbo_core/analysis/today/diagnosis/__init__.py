@@ -1,0 +1,1 @@
+"""The field diagnosis: why a station is inefficient."""

@@ -1,0 +1,227 @@
+"""Years of float-switch control, under either set of conventions."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.evidence.results import Demand
+from lbo_core.analysis.today.results import FloatSwitch, Trace
+from lbo_core.analysis.today.run_hours import RunHours, hours_to_supply
+from lbo_core.billing.calendar import period_minutes
+from lbo_core.hydraulics import reservoir
+from lbo_core.hydraulics.reservoir import Tally
+from lbo_core.model.notice import Notice, notice
+from lbo_core.model.records import Conventions
+from lbo_core.model.units import Bools, Floats, Ints, Quantity
+
+PUBLISHED_DAYS = 15
+PLANNING_DAYS = 21  # from a Monday: a week to warm up, then two that count
+WARM_UP_DAYS = 7
+_COUNTED_WORKING_DAYS = 10
+# The first year's saving is what gets ranked; later years also average out among themselves.
+_FIRST_YEAR_RUNS, _LATER_YEAR_RUNS = 40, 8
+_GOLDEN_RATIO = 0.6180339887  # spreads starting levels evenly, with no pattern against the offsets
+
+
+@dataclass(frozen=True)
+class Switching:
+    """Runs of a float switch, with settings along the first axis and years along the last."""
+
+    run_hours: RunHours
+    starts_day: Floats
+    most_starts_hour: Floats
+    lowest_m3: Floats  # on ordinary days
+    lowest_k1_m3: Floats
+    keeps_up: Bools  # the pumps can deliver the mean demand
+
+    @property
+    def dry(self) -> Bools:
+        return (self.lowest_m3 < 0) | ~self.keeps_up
+
+    def settings(self, index: int, low_m3: float, top_m3: float) -> FloatSwitch:
+        return FloatSwitch(
+            low_m3, top_m3, float(self.starts_day[index, 0]), int(self.most_starts_hour[index].max())
+        )
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The runs that price the horizon, in the order of their years."""
+
+    year: Ints  # from 0
+    growth: Floats  # over today's demand
+    phase: Floats  # how far down its band the level starts
+    first: Ints  # each year's first run
+
+
+def timing_runs(facts: Facts) -> Timing:
+    """The runs that price the horizon.
+
+    In one run, 1% of demand can move a bill by a third: planning averages over offsets and phases.
+    """
+    years = np.arange(len(facts.growth))
+    if facts.published:
+        return Timing(years, facts.growth, np.zeros(len(years)), years)
+    runs = np.where(years == 0, _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
+    year, first = np.repeat(years, runs), np.cumsum(runs) - runs
+    each = np.arange(len(year))
+    offset = facts.assumptions.demand_offset * ((2 * (each - first[year]) + 1) / runs[year] - 1)
+    return Timing(
+        year, facts.growth[year] * (1 + offset), np.asarray(each * _GOLDEN_RATIO % 1, np.float64), first
+    )
+
+
+def counted_days(published: bool) -> range:
+    """The days of a run, from a Monday. Those before 0 are its warm-up."""
+    return range(PUBLISHED_DAYS) if published else range(-WARM_UP_DAYS, PLANNING_DAYS - WARM_UP_DAYS)
+
+
+def usable_reservoir(facts: Facts, notices: list[Notice]) -> bool:
+    station = facts.station
+    if station.booster or not station.reservoir_m3:
+        return False
+    if station.reserve_m3 is not None and station.reserve_m3 >= station.reservoir_m3:
+        notices.append(notice("reserve_fills_reservoir"))
+        return False
+    return True
+
+
+def switch_levels_m3(facts: Facts, volume_share: Quantity) -> tuple[Floats, Floats]:
+    """The low and top levels when this share of the reservoir is used."""
+    station, assumptions = facts.station, facts.assumptions
+    assert station.reservoir_m3
+    if facts.published:
+        top_m3 = np.multiply(volume_share, station.reservoir_m3)
+        return assumptions.published_low_share * top_m3, top_m3
+    reserve_m3 = station.reserve_m3
+    if reserve_m3 is None:
+        reserve_m3 = assumptions.reserve_share * station.reservoir_m3
+    top_m3 = reserve_m3 + np.multiply(volume_share, station.reservoir_m3 - reserve_m3)
+    return np.full_like(top_m3, reserve_m3), top_m3
+
+
+def working_days(published: bool) -> Bools:
+    return np.ones(PUBLISHED_DAYS, dtype=np.bool_) if published else np.arange(PLANNING_DAYS) % 7 < 5
+
+
+def hourly_demand_m3_s(demand: Demand, published: bool) -> Floats:
+    """Today's demand in each hour of a run."""
+    return np.where(working_days(published)[:, None], demand.workday_m3_s, demand.weekend_m3_s).ravel()
+
+
+@cache
+def _periods(published: bool, peak_start_min: int) -> Ints:
+    minutes = period_minutes(working_days(published), peak_start_min)
+    return reservoir.quarter_periods(*minutes, warm_up_hours=0 if published else 24 * WARM_UP_DAYS)
+
+
+def _deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
+    """How far below the low level a K1 day can take the reservoir, at the worst moment for the switch.
+
+    One simulated K1 day passes or fails by where the cycle happens to be. The worst case is the
+    largest shortfall of flow against demand over any stretch of hours, plus the minute's demand
+    that trips the switch.
+    """
+    day = np.array(max(demand.workday_m3_s, demand.weekend_m3_s, key=sum))
+    hourly = np.concatenate([day, demand.k1 * day, day])
+    deficit_m3 = 3600 * np.cumsum(np.outer(facts.growth, hourly) - flow_m3_s[..., None], axis=-1)
+    deepest_m3 = (deficit_m3 - np.minimum.accumulate(np.minimum(deficit_m3, 0), axis=-1)).max(-1)
+    return np.asarray(deepest_m3 + 60 * hourly.max() * facts.growth)
+
+
+def hopeless(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Bools:
+    """True for each flow and pair of levels that can be seen to empty without a simulation."""
+    hourly = hourly_demand_m3_s(demand, facts.published)
+    deficit_m3 = 3600 * len(hourly) * (hourly.mean() * facts.growth - flow_m3_s).max(-1, keepdims=True)
+    if facts.published:
+        return np.asarray(deficit_m3 > top_m3)  # even running nonstop
+    # Three weeks can hide a slow drain that the rest of the year would finish.
+    return np.asarray(
+        (deficit_m3 > 0) | (_deepest_fall_m3(facts, demand, flow_m3_s).max(-1)[:, None] > low_m3)
+    )
+
+
+def _nominal_runs(facts: Facts, hourly: Floats, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Tally:
+    """One run a year, starting full."""
+    periods = _periods(facts.published, facts.peak_start_min)
+    return reservoir.simulate(
+        np.outer(hourly, facts.growth), flow_m3_s, low_m3, top_m3, top_m3[:, None], periods
+    )
+
+
+def _published(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Switching:
+    tally = _nominal_runs(facts, hourly_demand_m3_s(demand, True), flow_m3_s, low_m3, top_m3)
+    hours_per_min = facts.year_days / PUBLISHED_DAYS / 60
+    run_hours = RunHours(
+        hours=tally.on_min * hours_per_min,
+        peak_hours=tally.peak_on_min * hours_per_min,
+        intermediate_hours=tally.intermediate_on_min * hours_per_min,
+        peak_load=(tally.peak_on_min > 0).astype(np.float64),
+        offpeak_load=(tally.on_min > tally.peak_on_min).astype(np.float64),
+    )
+    keeps_up = np.ones(flow_m3_s.shape, dtype=np.bool_)
+    starts_day = tally.starts / PUBLISHED_DAYS
+    return Switching(
+        run_hours, starts_day, tally.most_starts_hour, tally.lowest_m3, tally.lowest_m3, keeps_up
+    )
+
+
+def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Switching:
+    hourly = hourly_demand_m3_s(demand, False)
+    ordinary = _nominal_runs(facts, hourly, flow_m3_s, low_m3, top_m3)
+
+    timing = timing_runs(facts)
+    year, first_run, runs = timing.year, timing.first, np.bincount(timing.year)
+    start_m3 = top_m3[:, None] - np.outer(top_m3 - low_m3, timing.phase)
+    demand_m3_s = np.outer(hourly, timing.growth)
+    periods = _periods(False, facts.peak_start_min)
+    tally = reservoir.simulate(demand_m3_s, flow_m3_s[:, year], low_m3, top_m3, start_m3, periods)
+
+    def total(values: Floats) -> Floats:
+        return np.add.reduceat(values, first_run, axis=-1)
+
+    # Hours come from the water balance, so that a level that ends low does not count as a saving.
+    hours = hours_to_supply(facts, demand, flow_m3_s)
+    days = counted_days(False).stop
+    to_calendar = facts.peak_days / facts.year_days * days / _COUNTED_WORKING_DAYS
+    on_min = total(tally.on_min)
+    hours_per_min = hours * to_calendar / np.maximum(on_min, 1)
+    simulated = RunHours(
+        hours=hours,
+        peak_hours=total(tally.peak_on_min) * hours_per_min,
+        intermediate_hours=total(tally.intermediate_on_min) * hours_per_min,
+        # One quarter of an hour sets a month's demand, so this is the highest of the runs.
+        peak_load=np.maximum.reduceat(tally.peak_quarter_share, first_run, axis=-1),
+        offpeak_load=np.maximum.reduceat(tally.offpeak_quarter_share, first_run, axis=-1),
+    )
+    # A reservoir that lasts for weeks may see no start in any run; its pumps still draw power.
+    share = facts.peak_days / facts.year_days / 24
+    flat = RunHours(hours, 3 * share * hours, 2 * share * hours, np.ones_like(hours), np.ones_like(hours))
+    return Switching(
+        run_hours=simulated.unless(on_min == 0, flat),
+        starts_day=total(tally.starts) / runs / days,
+        most_starts_hour=np.maximum.reduceat(tally.most_starts_hour, first_run, axis=-1),
+        lowest_m3=ordinary.lowest_m3,
+        lowest_k1_m3=low_m3[:, None] - _deepest_fall_m3(facts, demand, flow_m3_s),
+        keeps_up=flow_m3_s >= demand.mean_m3_s * facts.growth,
+    )
+
+
+def simulate_years(
+    facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
+) -> Switching:
+    """Runs a float switch in each year. `flow_m3_s` is (settings, years); levels are by setting."""
+    return (_published if facts.published else _planning)(facts, demand, flow_m3_s, low_m3, top_m3)
+
+
+def week_of(
+    demand: Demand, growth: float, flow_m3_s: float, switch: FloatSwitch, conventions: Conventions
+) -> Trace:
+    """The first week that counts."""
+    published = conventions == "published"
+    first = 0 if published else WARM_UP_DAYS
+    hourly_m3_s = growth * hourly_demand_m3_s(demand, published)[: 24 * (first + 7)]
+    level_m3, on = reservoir.trace(hourly_m3_s, flow_m3_s, switch.low_m3, switch.top_m3)
+    return Trace(level_m3[1440 * first :], on[1440 * first :], tuple(working_days(published)[:7].tolist()))

@@ -1,0 +1,113 @@
+"""What a station's history shows. These records are stored."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal, NamedTuple, TypeAlias
+
+from lbo_core.model.notice import Lacking, Notice
+
+Status: TypeAlias = Literal["shown", "not_yet_shown", "worse"]
+
+
+@dataclass(frozen=True)
+class Decline:
+    """A fall in efficiency beyond the station's usual scatter, and its cost."""
+
+    usual_efficiency: float
+    efficiency: float
+    until: date
+    cost_kwh_month: float
+    cost_brl_month: float | None
+
+
+@dataclass(frozen=True)
+class Wear:
+    """A station's efficiency by period, against its usual one."""
+
+    source: Literal["invoices", "logs"]
+    efficiency: tuple[tuple[date, float], ...]  # by the middle of each period
+    usual_efficiency: float | None
+    lowest_usual: float | None  # for the mean of the latest periods
+    usual_span: tuple[date, date] | None
+    decline: Decline | None
+    notices: tuple[Notice, ...]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A saving and the half-width of its 90% interval, at a yearly rate."""
+
+    kwh_year: float | None
+    kwh_uncertainty: float | None
+    brl_year: float | None
+    brl_uncertainty: float | None
+    kwh_so_far: float | None
+    status: Status
+
+
+class Predicted(NamedTuple):
+    """One period's use, beside what the regression gives for it."""
+
+    middle: date
+    kwh_day: float
+    predicted_kwh_day: float
+
+
+@dataclass(frozen=True)
+class ByRegression:
+    """A saving verified by regression on the invoices: IPMVP's option C."""
+
+    estimate: Estimate
+    r2: float
+    cv_rmse: float
+    months_before: int
+    months_after: int
+    periods: tuple[Predicted, ...]
+    notices: tuple[Notice, ...]
+
+
+@dataclass(frozen=True)
+class ByTests:
+    """A saving verified by tests before and after: IPMVP's option A."""
+
+    estimate: Estimate
+    cen_before: float
+    cen_after: float
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What one intervention saved, or several that came too close together to tell apart."""
+
+    kinds: tuple[str, ...]
+    first_on: date
+    last_on: date
+    cost_brl: float | None
+    promised_kwh_year: float | None
+    promised_brl_year: float | None
+    by_regression: ByRegression | Lacking
+    by_tests: ByTests | Lacking
+
+    @property
+    def estimate(self) -> Estimate | None:
+        """The saving to report: from the bills where they allow it, as they are what is paid."""
+        found = (each for each in (self.by_regression, self.by_tests) if not isinstance(each, Lacking))
+        return next((each.estimate for each in found), None)
+
+
+@dataclass(frozen=True)
+class Verified:
+    """A verification's line on the fleet page."""
+
+    kinds: tuple[str, ...]
+    done_on: date
+    promised_brl_year: float | None
+    estimate: Estimate | None
+
+
+@dataclass(frozen=True)
+class History:
+    """A station against its own past."""
+
+    wear: Wear | Lacking
+    verifications: tuple[Verification, ...]

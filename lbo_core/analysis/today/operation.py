@@ -1,0 +1,57 @@
+"""Turns yearly flow, head, power and hours into the `Operation` that pages show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.evidence.indicators import indicators
+from lbo_core.analysis.money.results import Costs
+from lbo_core.analysis.today.results import Curves, FloatSwitch, Operation
+from lbo_core.analysis.today.run_hours import RunHours
+from lbo_core.billing.bill import Usage
+from lbo_core.model.units import Floats
+
+
+@dataclass(frozen=True)
+class Duty:
+    """The duty pumps together, in each year."""
+
+    flow_m3_s: Floats
+    head_m: Floats
+    power_kw: Floats
+
+
+def operation(
+    facts: Facts,
+    duty: Duty,
+    run_hours: RunHours,
+    usage: Usage,
+    costs: Costs | None,
+    curves: Curves | None = None,
+    float_switch: FloatSwitch | None = None,
+) -> Operation:
+    volume_m3, energy_kwh = 3600 * duty.flow_m3_s * run_hours.hours, duty.power_kw * run_hours.hours
+    first_kwh = float(energy_kwh[0])
+    return Operation(
+        flow_m3_s=tuple(duty.flow_m3_s.tolist()),
+        head_m=tuple(duty.head_m.tolist()),
+        power_kw=tuple(duty.power_kw.tolist()),
+        pump_hours=tuple(run_hours.hours.tolist()),
+        volume_m3=tuple(volume_m3.tolist()),
+        energy_kwh=tuple(energy_kwh.tolist()),
+        peak_share=float(run_hours.peak_hours[0] / run_hours.hours[0]),
+        indicators=indicators(
+            first_kwh,
+            float(volume_m3[0]),
+            facts.year_days,
+            float(duty.head_m[0]),
+            costs.bill_brl[0] / first_kwh if costs else None,
+            float(np.maximum(usage.peak_kw, usage.offpeak_kw)[0].max()),
+            facts.station.pipe_length_m,
+        ),
+        costs=costs,
+        curves=curves,
+        float_switch=float_switch,
+        metered=tuple(tuple(map(tuple, np.atleast_2d(values).tolist())) for values in vars(usage).values()),
+    )

@@ -1,0 +1,41 @@
+"""The duty pumps as one group, with a curve through their duty point."""
+
+from statistics import fmean
+
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.hydraulics import motors, pumps
+from lbo_core.hydraulics.pipes import SystemCurve
+from lbo_core.hydraulics.variable_speed import PumpGroup
+from lbo_core.model.notice import Notice, notice
+from lbo_core.model.units import KW_PER_CV
+
+
+def pump_group(
+    facts: Facts, flow_m3_s: float, head_m: float, power_kw: float, shutoff_m: float | None = None
+) -> PumpGroup:
+    """The duty pumps at this point: today's, or with a `shutoff_m` new ones."""
+    station, count = facts.station, facts.station.duty_pumps or 1
+    efficiency = float(pumps.hydraulic_kw(flow_m3_s, head_m)) / power_kw
+    stated = [
+        test.motor_efficiency for test in facts.inputs.pump_tests if test.motor_efficiency and not shutoff_m
+    ]
+    poles = motors.poles_at(station.speed_rpm or facts.assumptions.speed_rpm)
+    motor = fmean(stated) if stated else float(motors.motor_efficiency(power_kw / count / KW_PER_CV, poles))
+    motor = max(motor, efficiency)
+    return PumpGroup(
+        count, shutoff_m or facts.shutoff_m(head_m), flow_m3_s, head_m, efficiency / motor, motor
+    )
+
+
+def fitted_shutoff_m(
+    facts: Facts, system: SystemCurve, group: PumpGroup, notices: list[Notice]
+) -> float | None:
+    """The shutoff head that takes one pump through its measured flow, where that is on record."""
+    alone_m3_s, each_m3_s = facts.station.one_pump_flow_m3_s, group.flow_m3_s / group.pumps
+    if alone_m3_s is None or group.pumps == 1:
+        return None
+    fall_m = group.head_m - float(system.head_m(alone_m3_s, year=1))
+    if alone_m3_s <= each_m3_s or fall_m <= 0:
+        notices.append(notice("one_pump_flow_unusable", alone_m3_s=alone_m3_s, each_m3_s=each_m3_s))
+        return None
+    return group.head_m + fall_m / ((alone_m3_s / each_m3_s) ** 2 - 1)

@@ -1,0 +1,61 @@
+"""Every import and edit, with who made it and when; undo; and the backup."""
+
+from datetime import datetime
+
+import streamlit as st
+
+from lbo_core.dashboard import downloads, ui
+from lbo_core.dashboard.visit import Visit
+from lbo_core.model.assumptions import SPECS
+from lbo_core.reports.language import Language
+from lbo_core.store.edits import Edit, past_edits
+from lbo_core.store.imports import PastImport, past_imports
+from lbo_core.workspace.changes.editing import backup_bytes
+from lbo_core.workspace.changes.importing import undo
+
+_PAGE_SIZE = 15
+
+
+def _import(visit: Visit, entry: PastImport) -> None:
+    say = visit.say
+    counts = {"added": entry.added, "replaced": entry.replaced}
+    what = say("data.import_line", number=entry.import_id, at=entry.made_at, who=entry.made_by, **counts)
+    ui.paragraph(ui.joined(ui.strong(", ".join(entry.files)), " — ", what))
+    if entry.undone:
+        st.badge(say("data.was_undone"), color="gray")
+    elif visit.can_write:
+        with st.popover(say("data.undo"), key=f"undo-{entry.import_id}"):
+            ui.paragraph(say("data.undo_warning"))
+            if st.button(say("data.undo_confirm"), type="primary", key=f"undo-confirm-{entry.import_id}"):
+                undo(visit.database, visit.actor, entry.import_id)
+                st.session_state["undone"] = entry.import_id
+                st.rerun()
+
+
+def _edit(entry: Edit, say: Language) -> None:
+    detail = entry.detail
+    if entry.what == "assumptions":
+        detail = "; ".join(say(f"assumption.{name}") for name in detail.split() if name in SPECS)
+    when = say("edit.when", at=entry.made_at, who=entry.made_by)
+    ui.paragraph(ui.joined(ui.strong(say(f"edit.{entry.what}", text=detail)), " — ", when))
+
+
+def show(visit: Visit) -> None:
+    say = visit.say
+    with visit.database.read() as cursor:
+        past: list[Edit | PastImport] = [*past_edits(cursor), *past_imports(cursor)]
+    past.sort(key=lambda entry: entry.made_at, reverse=True)
+    if number := st.session_state.pop("undone", None):
+        ui.box("success", [say("data.undone", number=number)])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if not past:
+            ui.paragraph(say("data.no_history"))
+        elif visit.can_write:
+            ui.paragraph(say("data.history_help"))
+            name = f"{visit.database.path.stem} backup {datetime.now():%Y%m%d %H%M}"
+            downloads.button(
+                say("data.backup"), lambda: backup_bytes(visit.database, visit.actor), name, "duckdb"
+            )
+    for entry in past[ui.page_of(len(past), _PAGE_SIZE, visit.key("history"))]:
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            _edit(entry, say) if isinstance(entry, Edit) else _import(visit, entry)

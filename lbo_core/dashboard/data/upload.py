@@ -1,0 +1,152 @@
+"""Upload: read the files, show what would change, and import only when the user confirms."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.data.corrections import corrections
+from lbo_core.dashboard.visit import Visit
+from lbo_core.ingest.source import MAX_FILE_MB, Options, Source
+from lbo_core.ingest.tables import Table
+from lbo_core.reports.language import Language
+from lbo_core.store.schema import revision
+from lbo_core.store.writing import Counts
+from lbo_core.workspace.changes import importing
+from lbo_core.workspace.changes.importing import Outcome
+from lbo_core.workspace.changes.outcome import bad_row_list, bad_rows_csv, written_notices
+
+_BAD_ROWS_SHOWN = 10
+_GUESSES_SHOWN = 40
+
+
+@dataclass
+class Pending:
+    """An uploaded file. It is read again only when the user corrects something."""
+
+    by_sheet: dict[str | None, Options] = field(default_factory=dict)
+    tables: list[Table] | None = None
+    version: int = 0
+
+    def correct(self, sheet: str | None, options: Options) -> None:
+        self.by_sheet[sheet] = options
+        self.tables = None
+        self.version += 1
+
+
+def _read(visit: Visit, file: UploadedFile, pending: Pending) -> list[Table]:
+    if pending.tables is None:
+        source = Source(file.name, file.getvalue(), pending.by_sheet.get(None, Options()), pending.by_sheet)
+        with st.spinner(visit.say("upload.reading")):
+            pending.tables = importing.read_sources(visit.database, [source])
+    return pending.tables
+
+
+def _dry_run(visit: Visit, tables: Sequence[Table], state: object) -> Outcome:
+    """What the files that can be read would change, taking their good rows."""
+    with visit.database.read() as cursor:
+        state = (state, visit.fleet, revision(cursor))
+    if st.session_state.get("dry-run-state") != state:
+        with st.spinner(visit.say("upload.comparing")):
+            st.session_state["dry-run"] = importing.write_tables(
+                visit.database, visit.actor, tables, skip_bad_rows=True, dry_run=True
+            )
+        st.session_state["dry-run-state"] = state
+    outcome: Outcome = st.session_state["dry-run"]
+    return outcome
+
+
+def _counts_text(counts: Sequence[Counts], bad_rows: int, key: str, say: Language) -> str:
+    totals = {name: sum(getattr(c, name) for c in counts) for name in ("added", "replaced", "unchanged")}
+    return say(key, bad=bad_rows, **totals)
+
+
+def _guesses(table: Table, say: Language) -> list[str]:
+    """How each column is read, but for those that have a field's own name."""
+    layout = table.layout
+    return [
+        f"{layout.headers[i]} → {say.field(target.field)}" + (f" {target.pump}" if target.pump else "")
+        for i, target in (layout.targets.items() if layout else ())
+        if layout and layout.headers[i] != str(target)
+    ]
+
+
+def _card(visit: Visit, table: Table, counts: Counts | None, pending: Pending, key: str) -> None:
+    say = visit.say
+    with st.container(border=True):
+        kind = say(f"kind_of.{table.kind}").capitalize() if table.kind else ""
+        separator = table.separator and say("upload.separator", text=table.separator.replace("\t", "Tab"))
+        ui.heading(table.title, " · ".join(filter(None, (kind, table.form, separator))))
+        if not table.errors and (guesses := _guesses(table, say)):
+            ui.paragraph(say("upload.read_as", text="; ".join(guesses[:_GUESSES_SHOWN])), "small")
+        if counts:
+            ui.paragraph(_counts_text([counts], table.bad_rows, "upload.counts", say))
+        ui.box("error", map(say.notice, table.errors))
+        if table.bad_rows:
+            ui.box("error", [say("upload.bad_rows", count=table.bad_rows)])
+            listed = bad_row_list([table], say)[:_BAD_ROWS_SHOWN]
+            header = [say(f"import.column.{name}") for name in ("row", "column", "value", "expected")]
+            ui.table(header, ([str(cell) for cell in row[1:]] for row in listed), name="bad-rows")
+            listing = bad_rows_csv([table], say)
+            st.download_button(
+                say("upload.download_bad"), listing, say("upload.bad_file"), "text/csv", key=f"{key}-bad"
+            )
+        ui.box("caution", map(say.notice, table.notices))
+        options = pending.by_sheet.get(table.sheet, Options())
+        corrections(
+            visit, table, options, lambda changed: pending.correct(table.sheet, changed), key, pending.version
+        )
+
+
+def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome) -> None:
+    say = visit.say
+    ui.box("error", map(say.notice, preview.errors))
+    doubts = written_notices(preview.written) if preview.written else []
+    ui.box("caution", map(say.notice, (*preview.notices, *doubts)))
+    bad_rows = sum(table.bad_rows for table in tables)
+    skip = bool(bad_rows) and st.checkbox(say("upload.skip_bad", count=bad_rows))
+    blocked = any(table.errors for table in tables) or bool(preview.errors) or bool(bad_rows and not skip)
+    if st.button(say("upload.confirm"), type="primary", disabled=blocked):
+        with st.spinner(say("upload.saving")):
+            outcome = importing.write_tables(visit.database, visit.actor, tables, skip_bad_rows=skip)
+        if written := outcome.written:
+            done = _counts_text(written.counts, bad_rows, "upload.done", say)
+            st.session_state["uploaded"] = done if written.import_id else say("import.no_change")
+            st.session_state["upload-round"] += 1  # empties the uploader
+            st.rerun()
+        ui.box("error", map(say.notice, outcome.errors))
+    if blocked:
+        ui.paragraph(say("upload.blocked"), "small")
+
+
+def show(visit: Visit) -> None:
+    say = visit.say
+    ui.paragraph(say("upload.help", limit_mb=MAX_FILE_MB))
+    key = f"uploader-{st.session_state.setdefault('upload-round', 0)}"
+    files = st.file_uploader(
+        say("tab.upload"), accept_multiple_files=True, key=key, label_visibility="collapsed"
+    )
+    before = st.session_state.get("pending", {})
+    pending = st.session_state["pending"] = {
+        file.file_id: before.get(file.file_id, Pending()) for file in files
+    }
+    if not files:
+        st.session_state.pop("dry-run", None)  # it holds the files' rows
+        st.session_state.pop("dry-run-state", None)
+        if done := st.session_state.get("uploaded"):
+            ui.box("success", [done])
+            if st.button(say("upload.see_ranking"), type="primary"):
+                del st.session_state["uploaded"]
+                visit.go("fleet")
+        return
+    st.session_state.pop("uploaded", None)
+
+    cards = [(file.file_id, table) for file in files for table in _read(visit, file, pending[file.file_id])]
+    readable = [table for _, table in cards if not table.errors]
+    preview = _dry_run(visit, readable, [(file_id, found.version) for file_id, found in pending.items()])
+    counts = dict(zip(map(id, readable), preview.written.counts, strict=True)) if preview.written else {}
+    for file_id, table in cards:
+        _card(visit, table, counts.get(id(table)), pending[file_id], f"{file_id}-{table.sheet}")
+    _confirm(visit, [table for _, table in cards], preview)

@@ -1,0 +1,110 @@
+"""The ranking, with its search and filters."""
+
+from collections.abc import Callable, Sequence
+
+import streamlit as st
+
+from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.evidence.results import Rated
+from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.visit import Visit
+from lbo_core.ingest.words import folded
+from lbo_core.reports.figures.theme import GRID, RATINGS
+from lbo_core.reports.language import MISSING, Language
+from lbo_core.reports.ranking import ORDERS, Order, Ranked, totals
+from lbo_core.reports.tables.fleet import ranking_listing
+from lbo_core.reports.text.recommendation import FREE_KINDS
+
+_FILTERS: dict[str, Callable[[Summary], Sequence[str | None]]] = {
+    "system": lambda s: [s.system],
+    "measure": lambda s: s.best.kinds if s.best else (),
+    "rating": lambda s: [s.rated.rating if s.rated else "unknown"],
+    "evidence": lambda s: [s.best.evidence] if s.best else (),
+}
+_FREE = "#DFF0EA"
+
+
+def package_cell(case: BusinessCase, say: Language) -> str:
+    parts: list[str] = []
+    for kind in case.kinds:
+        parts += [" + "] * bool(parts) + [say(f"measure.{kind}")]
+        parts += [" ", ui.tag(say("fleet.free"), _FREE)] * (kind in FREE_KINDS)
+    return ui.joined(*parts)
+
+
+def rating_tag(rated: Rated | None, say: Language) -> str:
+    if rated is None:
+        return MISSING
+    return ui.tag(
+        f"{say.pct1(rated.efficiency)} · {say(f'rating.{rated.rating}')}", RATINGS.get(rated.rating, GRID)
+    )
+
+
+def filtered(visit: Visit, summaries: list[Summary]) -> tuple[list[Summary], Order]:
+    say = visit.say
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        order = st.selectbox(
+            say("filter.order"),
+            ORDERS,
+            format_func=lambda o: say(f"filter.{o}"),
+            key=visit.key("order"),
+        )
+        text = folded(
+            st.text_input(
+                say("filter.search"), placeholder=say("filter.search_hint"), key=visit.key("search")
+            )
+        ).strip()
+        matching = [
+            s for s in summaries if not text or text in folded(f"{s.name} {s.station} {s.system or ''}")
+        ]
+        for name, value_of in _FILTERS.items():
+            values = {value for s in summaries for value in value_of(s) if value}
+            labels = {value: value if name == "system" else say(f"{name}.{value}") for value in values}
+            wanted = st.selectbox(
+                say(f"filter.{name}"),
+                sorted(labels, key=labels.__getitem__),
+                index=None,
+                format_func=labels.__getitem__,
+                placeholder=say("filter.all"),
+                key=visit.key(name),
+            )
+            matching = [s for s in matching if wanted is None or wanted in value_of(s)]
+    return matching, order
+
+
+def ranking_table(visit: Visit, ranked: Ranked, page: slice, *, is_subset: bool) -> None:
+    say = visit.say
+    largest_brl = max(case.saving_brl_year for _, case in ranked) or 1
+    rows = []
+    for place, (summary, best) in list(enumerate(ranked, 1))[page]:
+        acts = best.kind != "keep"
+        mark = ui.caution_mark("\n".join(map(say.notice, summary.notices))) if summary.notices else ""
+        spread = ui.aside(say("fleet.between", low_brl=best.low_brl_year, high_brl=best.high_brl_year))
+        rows.append(
+            (
+                str(place),
+                ui.joined(
+                    visit.linker()(summary),
+                    ui.aside("" if (summary.system or "") in summary.name else summary.system or ""),
+                ),
+                package_cell(best, say),
+                ui.joined(ui.strong(say.brl(best.saving_brl_year)), spread) if acts else MISSING,
+                ui.bar(best.saving_brl_year / largest_brl),
+                say.brl(best.investment_brl) if acts else MISSING,
+                say.months(best.payback_months),
+                rating_tag(summary.rated, say),
+                ui.joined(say(f"evidence.{best.evidence}"), mark),
+            )
+        )
+    names = ("", "station", "measure", "saving", "", "investment", "payback", "rating", "evidence")
+    header = [name and say(f"column.{name}") for name in names]
+    ui.table(header, rows, right=(0, 3, 5, 6), name="ranking", whole=ranking_listing(ranked, say).table)
+    total = totals(case for _, case in ranked)
+    subset = say(
+        "fleet.subset",
+        count=len(ranked),
+        saving_brl=total.saving_brl_year,
+        investment_brl=total.investment_brl,
+    )
+    ui.paragraph(f"{subset if is_subset else ''} {say('fleet.legend')}", "small")

@@ -1,0 +1,125 @@
+"""One meter's contract, power factor and audit: a station's Bills tab, and a meter's own page."""
+
+import numpy as np
+import streamlit as st
+
+from lbo_core import resources
+from lbo_core.analysis.meter.months import Months, months_of
+from lbo_core.analysis.meter.results import Audit, ContractStudy
+from lbo_core.analysis.money.results import Terms
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.visit import Visit
+from lbo_core.model.inputs import MeterInputs
+from lbo_core.model.notice import Lacking
+from lbo_core.reports.figures import bills as figures
+from lbo_core.reports.language import MISSING, Language
+from lbo_core.reports.tables.bills import (
+    AUDIT_COLUMNS,
+    audit_cells,
+    contract_advice,
+    option_rows,
+    power_factor_advice,
+)
+from lbo_core.reports.tables.table import Listing
+from lbo_core.reports.text.recommendation import contract_text
+from lbo_core.workspace.results.meters import meter_result
+
+_MONTHS_DRAWN = 36
+
+
+def _choices(study: ContractStudy, say: Language) -> None:
+    ui.heading(say("bills.choices"), say("bills.choices_help"))
+    header = [
+        "",
+        *map(
+            say,
+            (
+                "bills.column.contract",
+                "bills.column.yearly",
+                "column.saving",
+                "bills.column.risen",
+                "column.investment",
+            ),
+        ),
+    ]
+    rows = option_rows(study, say)
+    width = len(header) - all(row[-1] == MISSING for row in rows)
+    marked = ([ui.strong(cell) for cell in row] if i == 1 else row for i, row in enumerate(rows))
+    ui.table(header[:width], (row[:width] for row in marked), right=range(2, width), name="contracts")
+    ui.paragraph(
+        say("bills.basis", months=study.months, start=study.start, end=study.end, day=study.prices_on),
+        "small",
+    )
+
+
+def _curve(meter: MeterInputs, study: ContractStudy, say: Language) -> None:
+    """Cost against contracted demand, for the best contract in today's group."""
+    months = months_of(meter, resources.reference())
+    within = [o for o in (study.best, *study.options) if o.terms.subgroup == meter.unit.subgroup]
+    best = min(within, key=lambda option: round(option.total_brl, 2), default=study.current)
+    if not isinstance(months, Months) or best.terms.contracted_kw is None:
+        return
+    marks = {
+        role: (option.terms.contracted_kw or 0, study.yearly(option.total_brl))
+        for role, option in (("current", study.current), ("best", best))
+    }
+    curves = {}
+    for name in ("contracted_kw", "contracted_peak_kw"):
+        if (kw := getattr(best.terms, name)) is not None:
+            ends = (kw, getattr(study.current.terms, name) or kw)
+            least_kw = 0 if best.terms.modality == "blue" else months.pricing.rules.least_contract_kw
+            tried_kw = np.union1d(
+                np.linspace(max(0.75 * min(ends), least_kw), 1.2 * max(ends) + 5, 200).round(), ends
+            )
+            curves[name] = (tried_kw, study.yearly(1) * months.cost_curve(best.terms, name, tried_kw))
+    ui.heading(
+        say("bills.curve"),
+        say("bills.curve_help", contract=contract_text(Terms("", best.terms.modality), say)),
+    )
+    ui.chart(figures.cost_against_kw(curves, marks, say), "kw-curve")
+
+
+def _audit(visit: Visit, audit: Audit, unit: str) -> None:
+    say, drawn = visit.say, audit.invoices[-_MONTHS_DRAWN:]
+    priced = any(invoice.lines for invoice in drawn)
+    ui.heading(say("bills.audit"))
+    ui.box("caution", map(say.notice, audit.findings))
+    ui.box("success", [say("bills.nothing_found")] * (priced and not audit.findings))
+    ui.box("info", map(say.notice, audit.notices))
+    if priced:
+        ui.heading(say("bills.by_month"), say("bills.by_month_help"))
+        ui.chart(figures.cost_by_month(drawn, say), "cost-by-month")
+    header = [say(f"bills.column.{name}") for name in AUDIT_COLUMNS]
+    found = Listing(header, audit.invoices[::-1], lambda invoice: audit_cells(invoice, say))
+    ui.listing(found, visit.key(f"audit-{unit}"), 12, "audit")
+
+
+def show_meter(visit: Visit, unit: str) -> None:
+    say = visit.say
+    meter, result = meter_result(visit.database, unit)
+    study, drawn = result.contract, result.audit.invoices[-_MONTHS_DRAWN:]
+    if result.audit.idle:
+        ui.box("caution", [say.notice(result.audit.findings[0])])
+    if isinstance(study, Lacking):
+        ui.box("caution", [f"{say('bills.no_contract')} {say.lacking(study)}"])
+        if visit.origin != "sample" and st.button(say("meters.complete")):
+            visit.go("data", tab="edit", unit=unit)
+    else:
+        ui.paragraph(contract_advice(study, say), "lead")
+        ui.box("caution", map(say.notice, result.summary.cautions))
+        ui.box("info", (say.notice(n) for n in study.notices if n not in result.summary.cautions))
+        _choices(study, say)
+    left, right = st.columns(2, gap="large")
+    if any(invoice.highest_kw for invoice in drawn):
+        with left:
+            proposed = None if isinstance(study, Lacking) or study.best is study.current else study.best.terms
+            ui.heading(say("bills.demand"), say("bills.demand_help"))
+            ui.chart(figures.demand_by_month(drawn, proposed, say), "demand-by-month")
+    if isinstance(study, ContractStudy):
+        with right:
+            _curve(meter, study, say)
+    if result.power_factor:
+        ui.heading(say("bills.power_factor"))
+        ui.paragraph(power_factor_advice(result.power_factor, say))
+    if drawn:
+        _audit(visit, result.audit, unit)

@@ -1,0 +1,89 @@
+"""A station's efficiency by month, and its use against what it would have been."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import plotly.graph_objects as go
+
+from lbo_core.analysis.today.history.results import ByRegression, Wear
+from lbo_core.reports.figures.theme import INK, MUTED, PROPOSED, TODAY, themed
+from lbo_core.reports.language import Language
+
+
+def name_months(figure: go.Figure, days: Sequence[date], say: Language) -> None:
+    """Plotly's own names are English."""
+    months = sorted({day.replace(day=15) for day in days})
+    ticks = months[:: len(months) // 9 + 1]
+    figure.update_xaxes(tickvals=ticks, ticktext=list(map(say.month, ticks)))
+
+
+def _mark_works(figure: go.Figure, days: Sequence[date], say: Language) -> None:
+    for day in days:
+        figure.add_shape(
+            x0=day,
+            x1=day,
+            y0=0,
+            y1=1,
+            yref="paper",
+            type="line",
+            line={"dash": "dot", "color": INK, "width": 1},
+        )
+        figure.add_annotation(
+            x=day, y=1, yref="paper", text=say("history.work"), showarrow=False, xanchor="left"
+        )
+
+
+def efficiency_by_month(wear: Wear, works: Sequence[date], say: Language) -> go.Figure:
+    days, efficiency = zip(*wear.efficiency, strict=True)
+    figure = go.Figure()
+    figure.add_scatter(
+        x=days,
+        y=[100 * each for each in efficiency],
+        name=say("line.efficiency"),
+        mode="lines+markers",
+        line_color=TODAY,
+        hovertext=[f"{say.month(day)}: {say.pct1(each)}" for day, each in wear.efficiency],
+        hoverinfo="text",
+    )
+    levels = {"usual": (wear.usual_efficiency, "solid"), "limit": (wear.lowest_usual, "dash")}
+    for name, (level, dash) in levels.items():
+        if level and wear.usual_span:
+            style = {
+                "mode": "lines",
+                "line": {"color": MUTED, "width": 1.2, "dash": dash},
+                "hoverinfo": "skip",
+            }
+            figure.add_scatter(
+                x=[wear.usual_span[0], days[-1]], y=[100 * level] * 2, name=say(f"history.{name}"), **style
+            )
+    _mark_works(figure, works, say)
+    name_months(figure, days, say)
+    lowest = min(*efficiency, wear.lowest_usual or 1)
+    figure.update_yaxes(ticksuffix="%", range=[100 * lowest - 5, 100 * max(efficiency) + 5])
+    return themed(figure, say, 320).update_layout(showlegend=True)
+
+
+def predicted_against_actual(found: ByRegression, works: Sequence[date], say: Language) -> go.Figure:
+    days, actual_kwh, predicted_kwh = zip(*found.periods, strict=True)
+    figure = go.Figure()
+    for name, kwh, colour, dash in (
+        ("predicted", predicted_kwh, TODAY, "dash"),
+        ("actual", actual_kwh, PROPOSED, "solid"),
+    ):
+        figure.add_scatter(
+            x=days,
+            y=kwh,
+            name=say(f"history.{name}"),
+            mode="lines+markers",
+            line={"color": colour, "dash": dash},
+            hovertext=[
+                f"{say.month(day)}: {say.number(each, 0, 'kWh')}" for day, each in zip(days, kwh, strict=True)
+            ],
+            hoverinfo="text",
+        )
+    _mark_works(figure, works, say)
+    name_months(figure, days, say)
+    figure.update_yaxes(
+        title=say("history.kwh_day"), tickformat=",~f", range=[0, 1.15 * max(*actual_kwh, *predicted_kwh)]
+    )
+    return themed(figure, say, 320)

@@ -1,0 +1,30 @@
+"""An investment plan as plain data."""
+
+from lbo_core.analysis.decision.budget import Portfolio
+from lbo_core.model.reference import Reference
+from lbo_core.reports.language import Language
+from lbo_core.reports.plain.common import Plain
+from lbo_core.reports.plain.station import rank_row
+from lbo_core.reports.text.budget import totals_of
+
+
+def plain_plan(portfolio: Portfolio, reference: Reference, say: Language) -> Plain:
+    """The JSON of `lbo invest`, which is also how a plan is saved."""
+    request, total = portfolio.request, totals_of(portfolio)
+    return {
+        "budget_brl": request.budget_brl,
+        "payback_limit_months": request.payback_limit_months,
+        "include": sorted(request.include),
+        "exclude": sorted(request.exclude),
+        **{name: getattr(total, name) for name in ("investment_brl", "saving_brl_year", "saving_kwh_year")},
+        "saving_low_brl_year": total.low_brl_year,
+        "saving_high_brl_year": total.high_brl_year,
+        "net_present_value_brl": total.net_present_value_brl,
+        "co2_t_year": reference.co2_t(total.saving_kwh_year),
+        "cash_flow_brl": list(portfolio.cash_flow_brl),
+        "stations": [rank_row(summary, part, say) for summary, part in portfolio.picks],
+        "curve": [
+            dict(zip(("budget_brl", "saving_brl_year", "net_present_value_brl"), point, strict=True))
+            for point in portfolio.curve
+        ],
+    }

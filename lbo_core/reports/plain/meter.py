@@ -1,0 +1,74 @@
+"""A meter's results as plain data."""
+
+from dataclasses import asdict
+
+from lbo_core.analysis.meter.results import Audited, ContractStudy, MeterResult, MeterSummary, Option
+from lbo_core.model.notice import Lacking
+from lbo_core.reports.language import Language
+from lbo_core.reports.plain.common import Plain, lacking, notices
+
+
+def meter_row(summary: MeterSummary, say: Language) -> Plain:
+    return {
+        "consumer_unit": summary.unit,
+        "stations": list(summary.stations),
+        "avoidable_brl_year": summary.avoidable_brl_year,
+        "bill_brl_year": summary.bill_brl_year,
+        "transformer_brl": summary.transformer_brl,
+        "actions": list(summary.actions),
+        "findings": [code.removeprefix("found_") for code in summary.findings],
+        **lacking(summary.lacking or Lacking(notices=summary.cautions), say),
+    }
+
+
+def _option(option: Option) -> Plain:
+    return {
+        **asdict(option.terms),
+        "total_brl": option.total_brl,
+        "total_if_demand_rises_brl": option.risen_brl,
+        "investment_brl": option.investment_brl,
+        "payback_months": option.payback_months,
+    }
+
+
+def _invoice(invoice: Audited, say: Language) -> Plain:
+    return {
+        "start": invoice.start.isoformat(),
+        "end": invoice.end.isoformat(),
+        **{
+            name: getattr(invoice, name)
+            for name in ("billed_brl", "computed_brl", "difference_brl", "load_factor")
+        },
+        "lines": invoice.lines._asdict() if invoice.lines else None,
+        "notices": notices(filter(None, [invoice.unpriced]), say),
+    }
+
+
+def _contract(study: ContractStudy, say: Language) -> Plain:
+    return {
+        "months": study.months,
+        "start": study.start.isoformat(),
+        "end": study.end.isoformat(),
+        "prices_on": study.prices_on.isoformat(),
+        **{name: _option(getattr(study, name)) for name in ("current", "best", "safer")},
+        "saving_brl_year": study.saving_brl_year,
+        "notice_days": study.notice_days,
+        "options": list(map(_option, study.options)),
+        "missing": [],
+        "notices": notices(study.notices, say),
+    }
+
+
+def meter_details(result: MeterResult, say: Language) -> Plain:
+    """One meter's results. With no contract study, only `missing` and `notices` join the audit."""
+    audit, study = result.audit, result.contract
+    return {
+        "consumer_unit": result.summary.unit,
+        **(lacking(study, say) if isinstance(study, Lacking) else _contract(study, say)),
+        "power_factor": asdict(result.power_factor) if result.power_factor else None,
+        "audit": {
+            "findings": notices(audit.findings, say),
+            "notices": notices(audit.notices, say),
+            "invoices": [_invoice(invoice, say) for invoice in audit.invoices],
+        },
+    }

@@ -1,0 +1,211 @@
+"""A station's line in the ranking, its pre-diagnosis, baseline and logs, as plain data."""
+
+from dataclasses import asdict
+
+from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.evidence.logs.results import LoggedDemand, LogPeriod, Logs
+from lbo_core.analysis.measures.results import Baseline
+from lbo_core.analysis.money.business_case import returns_of
+from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.analysis.results import StationResult
+from lbo_core.analysis.today.results import Operation, Prediagnosis, Today
+from lbo_core.model.logs import Signal
+from lbo_core.model.notice import Lacking
+from lbo_core.reports.language import Language
+from lbo_core.reports.plain.common import Plain, lacking, notices
+
+
+def case_figures(case: BusinessCase) -> Plain:
+    return {
+        "saving_brl_year": case.saving_brl_year,
+        "saving_kwh_year": case.saving_kwh_year,
+        "investment_brl": case.investment_brl,
+        "payback_months": case.payback_months,
+        "measure": case.kind,
+        "evidence": case.evidence,
+        "viable": case.viable,
+        "measures": list(case.kinds),
+        "net_present_value_brl": case.net_present_value_brl,
+        "saving_low_brl_year": case.low_brl_year,
+        "saving_high_brl_year": case.high_brl_year,
+    }
+
+
+def rank_row(summary: Summary, case: BusinessCase, say: Language) -> Plain:
+    rated = summary.rated
+    return {
+        "station": summary.station,
+        "name": summary.name,
+        **case_figures(case),
+        "efficiency": rated.efficiency if rated else None,
+        "rating": rated.rating if rated else "unknown",
+        "measure_first": summary.campaign and asdict(summary.campaign),
+        "notices": notices(summary.notices, say),
+    }
+
+
+def _prediagnosis(found: Prediagnosis, say: Language) -> Plain:
+    same = (
+        *(
+            "source",
+            "evidence",
+            "months",
+            "energy_kwh",
+            "volume_m3",
+            "head_m",
+            "mean_tariff_brl_kwh",
+            "motor_kw",
+        ),
+        *("ersar_class", "target_efficiency", "implied_head_m", "saving_kwh_month", "saving_brl_month"),
+        *("extra_volume_m3_month", "intervention", "cost_brl", "payback_months"),
+    )
+    return {
+        "rating": found.rated.rating if found.rated else "unknown",
+        **asdict(found.indicators),
+        "start": found.start.isoformat(),
+        "end": found.end.isoformat(),
+        **{name: getattr(found, name) for name in same},
+        "missing": ["head_m"] if found.rated is None else [],
+        "notices": notices(found.notices, say),
+    }
+
+
+def operation_figures(operation: Operation) -> Plain:
+    """The duty is the first year's; hours, volume and energy are totals over the horizon."""
+    costs = operation.costs
+    return {
+        "flow_l_s": 1000 * operation.flow_m3_s[0],
+        "head_m": operation.head_m[0],
+        "power_kw": operation.power_kw[0],
+        **{name: getattr(costs, name, None) for name in ("modality", "contracted_kw", "contracted_peak_kw")},
+        "peak_share": operation.peak_share,
+        **asdict(operation.indicators),
+        "energy_kwh_year": operation.energy_kwh[0],
+        "bill_brl_year": costs.bill_brl[0] if costs else None,
+        **{name: sum(getattr(operation, name)) for name in ("pump_hours", "volume_m3", "energy_kwh")},
+    }
+
+
+def _current(today: Today, say: Language) -> Plain:
+    costs = today.operation.costs
+    return {
+        **operation_figures(today.operation),
+        "global_cost_brl": costs.present_value_brl if costs else None,
+        "power_source": today.power_source,
+        "peak_source": today.peak_source,
+        "demand_source": today.demand.source,
+        "demand_m3_day": 86_400 * today.demand.mean_m3_s,
+        "k1": today.demand.k1,
+        "k2": today.demand.k2,
+        "evidence": today.evidence,
+        "missing": [] if costs else ["tariffs"],
+        "notices": notices(today.notices, say),
+    }
+
+
+def _baseline(baseline: Baseline, say: Language) -> Plain:
+    candidate, figures = baseline.candidate, operation_figures(baseline.operation)
+    if baseline.infeasible:  # what pumps that cannot do the job would use means nothing
+        figures = {
+            key: value if key in ("flow_l_s", "head_m", "power_kw") else None
+            for key, value in figures.items()
+        }
+    same = (
+        "global_cost_brl",
+        "saving_brl_year",
+        "saving_kwh_year",
+        "contract_saving_brl_year",
+        "pays",
+        "payback_months",
+    )
+    return {
+        "method": baseline.method,
+        "alpha": candidate.alpha if candidate else None,
+        "volume_share": candidate.volume_share if candidate else None,
+        "infeasible": baseline.infeasible,
+        **{
+            name: getattr(baseline.pump_set, name)
+            for name in ("pumps", "motor_cv", "speed_rpm", "stages", "capex_brl")
+        },
+        **figures,
+        **{name: getattr(baseline, name) for name in same},
+        "missing": [] if baseline.operation.costs or baseline.infeasible else ["tariffs"],
+        "notices": notices(baseline.notices, say),
+    }
+
+
+def _log_period(period: LogPeriod) -> Plain:
+    return asdict(period) | {"start": period.start.isoformat(), "end": period.end.isoformat()}
+
+
+def _signal(signal: Signal) -> Plain:
+    same = ("readings", "step_s", "coverage", "gaps", "gaps_over_1h", "faults", "running_hours", "starts")
+    return {
+        "signal": signal.signal,
+        "pump": signal.pump or None,
+        **{name: getattr(signal, name) for name in same},
+    }
+
+
+def _logged_demand(demand: LoggedDemand) -> Plain:
+    curves = ("all_days", "workday", "weekend", "p10", "p90")
+    return {
+        **{name: getattr(demand, name) for name in ("source", "mean_m3_day", "highest_m3_day", "k1", "k2")},
+        "highest_day": demand.highest_day and demand.highest_day.isoformat(),
+        **{f"{name}_m3_h": [3600 * m3_s for m3_s in getattr(demand, name)] for name in curves},
+        "missing": [],
+        "notices": [],
+    }
+
+
+def _logs(logs: Logs, say: Language) -> Plain:
+    levels = {f"{edge}_level_{unit}": None for edge in ("start", "stop") for unit in ("m", "pct")}
+    switch = logs.switch_levels
+    found = (
+        {f"start_{switch.signal}": switch.start[1], f"stop_{switch.signal}": switch.stop[1]} if switch else {}
+    )
+    return {
+        **_log_period(logs.whole),
+        "duty_flow_l_s": logs.duty_flow_m3_s and 1000 * logs.duty_flow_m3_s,
+        "peak_share": logs.peak_share,
+        **levels,
+        **found,
+        "used": logs.usable,
+        "demand": lacking(logs.demand, say)
+        if isinstance(logs.demand, Lacking)
+        else _logged_demand(logs.demand),
+        "signals": list(map(_signal, logs.signals)),
+        "months": list(map(_log_period, logs.months)),
+        "days": list(map(_log_period, logs.days)),
+        "missing": [],
+        "notices": notices(logs.notices, say),
+    }
+
+
+def _worth(case: BusinessCase, facts: Facts) -> Plain:
+    figures = case_figures(case) | asdict(returns_of(case, facts.assumptions, facts.reference))
+    return {
+        key: value
+        for key, value in figures.items()
+        if key not in ("measures", "saving_low_brl_year", "saving_high_brl_year")
+    }
+
+
+def station_overview(result: StationResult, facts: Facts, say: Language) -> Plain:
+    """An analysis that could not run has only `missing` and `notices`."""
+    found, today, baseline, best = result.prediagnosis, result.today, result.baseline, result.summary.best
+    return {
+        "station": result.station.id,
+        "name": result.station.title,
+        "conventions": result.conventions,
+        "recommendation": case_figures(best) if best else None,
+        "measures": [_worth(case, facts) for case in result.summary.measures],
+        "packages": [case_figures(each) for each in result.summary.packages if each.kind != "keep"],
+        "prediagnosis": lacking(found, say) if isinstance(found, Lacking) else _prediagnosis(found, say),
+        "current": lacking(today, say) if isinstance(today, Lacking) else _current(today, say),
+        "baseline": lacking(baseline, say) if isinstance(baseline, Lacking) else _baseline(baseline, say),
+        "measurements": lacking(result.logs, say)
+        if isinstance(result.logs, Lacking)
+        else _logs(result.logs, say),
+    }

@@ -1,0 +1,1 @@
+"""Results as rows of text, which pages, PDFs and the workbook share."""

@@ -1,0 +1,1 @@
+"""Results as sentences, which pages and PDFs share."""

@@ -1,0 +1,1 @@
+"""Changes to a fleet's own data: imports, forms and settings."""

@@ -1,0 +1,43 @@
+"""Changes that are not imports: assumptions, saved plans, and backups."""
+
+import tempfile
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.notice import FleetError, notice
+from lbo_core.store import backups, plans
+from lbo_core.store.database import Database
+from lbo_core.store.edits import past_edits, record_edit
+from lbo_core.store.settings import load_assumptions, save_assumptions
+from lbo_core.workspace.access import Actor, editing, require_editor
+
+
+def change_assumptions(database: Database, actor: Actor, seen: Assumptions, wanted: Assumptions) -> None:
+    """Saves assumptions, unless they are no longer those `seen` when the actor started."""
+    with editing(database, actor) as cursor:
+        if load_assumptions(cursor) != seen:
+            last = next(edit for edit in past_edits(cursor) if edit.what in ("assumptions", "restore"))
+            raise FleetError(notice("edited_meanwhile", who=last.made_by, at=last.made_at.isoformat()))
+        if changed := [name for name, value in asdict(wanted).items() if value != getattr(seen, name)]:
+            save_assumptions(cursor, wanted)
+            record_edit(cursor, actor.name, "assumptions", " ".join(changed))
+
+
+def save_plan(database: Database, actor: Actor, name: str, plan: Mapping[str, Any]) -> None:
+    with editing(database, actor) as cursor:
+        record_edit(cursor, actor.name, "plan_saved", plans.save_plan(cursor, name, plan, actor.name))
+
+
+def delete_plan(database: Database, actor: Actor, name: str) -> None:
+    with editing(database, actor) as cursor:
+        if plans.delete_plan(cursor, name):
+            record_edit(cursor, actor.name, "plan_deleted", name)
+
+
+def backup_bytes(database: Database, actor: Actor) -> bytes:
+    require_editor(actor)
+    with tempfile.TemporaryDirectory() as folder:
+        return backups.back_up(database, Path(folder)).read_bytes()

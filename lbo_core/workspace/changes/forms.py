@@ -1,0 +1,84 @@
+"""One record typed into a form. It goes through the same checks as a file, and is an import of one row."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+
+from lbo_core.ingest.kinds import PUMP_TESTS, Kind
+from lbo_core.ingest.source import Options, sheet_of_rows
+from lbo_core.ingest.tables import Table, read_sheet
+from lbo_core.ingest.workbooks import cell_text
+from lbo_core.model.notice import FleetError, Notice, notice
+from lbo_core.model.records import PumpTest
+from lbo_core.store.database import Cursor, Database
+from lbo_core.store.edits import Mark, changed_since
+from lbo_core.store.imports import Written
+from lbo_core.store.inputs import unsaved_test
+from lbo_core.store.layers import known_ids
+from lbo_core.workspace.access import Actor
+from lbo_core.workspace.changes.importing import write_tables
+
+
+def _read(kind: Kind, values: Mapping[str, object], source: str, decimal_comma: bool) -> Table:
+    # The unit is spelled out, so that a small percentage is not queried as a possible fraction.
+    units = {name: f"{name} (%)" for name in values if kind.readable[name].unit == "%"}
+    options = Options(
+        kind.name, mapping=units, decimal="comma" if decimal_comma else "point", date_order="dmy"
+    )
+    sheet = sheet_of_rows([list(values), [cell_text(value) for value in values.values()]])
+    return read_sheet(f"{source}: {values[kind.key[0]] or values[kind.key[-1]]}", sheet, options, {})
+
+
+def _problems(table: Table) -> list[Notice]:
+    return [Notice(c.problem.code, {**c.problem.values, "in_field": c.column}) for c in table.bad_cells]
+
+
+def typed_test(
+    database: Database, values: Mapping[str, object], decimal_comma: bool
+) -> tuple[PumpTest | None, list[Notice]]:
+    """A pump test that is still being typed, without the readings that will not do; and what they lack."""
+    key = {"station": "s", "pump": values["pump"] or "p", "date": values["date"] or date.today()}
+    table = _read(PUMP_TESTS, {**values, **key}, "", decimal_comma)
+    problems = _problems(table)
+    if problems:
+        wrong = {cell.column: date.today() if cell.column == "date" else "" for cell in table.bad_cells}
+        table = _read(PUMP_TESTS, {**values, **key, **wrong}, "", decimal_comma)
+    if table.records is None or not table.rows:
+        return None, problems
+    with database.read() as cursor:
+        return unsaved_test(cursor, table.records), problems
+
+
+def save_record(
+    database: Database,
+    actor: Actor,
+    kind: Kind,
+    values: Mapping[str, object],
+    source: str,
+    decimal_comma: bool,
+    *,
+    new: bool,
+    seen: Mark,
+) -> Written:
+    """Refused if someone has written the same record after `seen`, when the form was opened."""
+    key = kind.key[0]
+    if blank := [name for name in kind.key if not values[name] and name not in kind.optional_key]:
+        raise FleetError(*(notice("expected_value", in_field=name) for name in blank))
+    table = _read(kind, values, source, decimal_comma)
+    if table.bad_cells:
+        raise FleetError(*_problems(table))
+    if table.records is None or not table.rows:
+        raise FleetError(notice("bad_id"))
+    rows = table.records
+
+    def check(cursor: Cursor) -> None:
+        if new and kind.merges and (record := rows.column(key)[0].as_py()) in known_ids(cursor, kind):
+            raise FleetError(notice("already_exists", text=record))
+        if last := changed_since(cursor, kind, rows, seen):
+            raise FleetError(notice("edited_meanwhile", at=last[0].isoformat(), who=last[1]))
+
+    unremembered = replace(table, layout=table.layout and replace(table.layout, chosen={}))
+    outcome = write_tables(database, actor, [unremembered], check=check)
+    if outcome.written is None:
+        raise FleetError(*outcome.errors)
+    return outcome.written

@@ -1,0 +1,76 @@
+"""Reads files, then writes all of them in one transaction, or none."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from lbo_core.ingest.layout import header_key
+from lbo_core.ingest.source import Source
+from lbo_core.ingest.tables import Table, read_tables
+from lbo_core.model.notice import FleetError, Notice, notice
+from lbo_core.store import imports
+from lbo_core.store.database import Cursor, Database
+from lbo_core.store.edits import record_edit
+from lbo_core.store.imports import Written
+from lbo_core.store.settings import load_origin
+from lbo_core.workspace.access import Actor, editing
+
+
+@dataclass(frozen=True)
+class Outcome:
+    tables: tuple[Table, ...]
+    written: Written | None = None  # None when the import was refused
+    errors: tuple[Notice, ...] = ()  # about the import as a whole
+    notices: tuple[Notice, ...] = ()
+
+
+def read_sources(database: Database, sources: Sequence[Source]) -> list[Table]:
+    """Parses without holding the fleet file, so that others can use it meanwhile."""
+    with database.read() as cursor:
+        memory = imports.remembered(cursor)
+    return [table for source in sources for table in read_tables(source, memory)]
+
+
+def unused_mappings(tables: Sequence[Table], headers: Sequence[str]) -> tuple[Notice, ...]:
+    """A mapping that fits no column is a typing slip, and the guess it was to correct would go in."""
+    known = {header for table in tables for header in table.mappable}
+    keys = set(map(header_key, known))
+    shown = tuple(sorted(known))[:30]
+    return tuple(
+        notice("no_such_column", column=h, known=shown)
+        for h in headers
+        if known and header_key(h) not in keys
+    )
+
+
+def write_tables(
+    database: Database,
+    actor: Actor,
+    tables: Sequence[Table],
+    *,
+    skip_bad_rows: bool = False,
+    dry_run: bool = False,
+    check: Callable[[Cursor], None] | None = None,
+) -> Outcome:
+    """Writes tables as one import. `check` may refuse, with nobody able to write in between."""
+    tables = tuple(tables)
+    if any(table.errors or (table.bad_rows and not skip_bad_rows) for table in tables):
+        return Outcome(tables)
+    try:
+        with editing(database, actor, keep=not dry_run) as cursor:
+            origin = load_origin(cursor)
+            if origin == "sample":
+                raise FleetError(notice("sample_is_read_only"))
+            if check:
+                check(cursor)
+            notices = [notice("into_synthetic")] if origin == "synthetic" else []
+            return Outcome(tables, imports.write_import(cursor, tables, actor.name), notices=tuple(notices))
+    except FleetError as error:
+        return Outcome(tables, errors=error.notices)
+
+
+def undo(database: Database, actor: Actor, import_id: int) -> None:
+    with editing(database, actor) as cursor:
+        if load_origin(cursor) == "sample":
+            raise FleetError(notice("sample_is_read_only"))
+        imports.undo_import(cursor, import_id)
+        record_edit(cursor, actor.name, "undo", str(import_id))

@@ -1,0 +1,94 @@
+"""An import's outcome, in words and as plain data."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from lbo_core.ingest.tables import Table
+from lbo_core.model.notice import FleetError, Notice, notice
+from lbo_core.reports.language import Language
+from lbo_core.reports.plain.common import Plain, notices
+from lbo_core.reports.spreadsheet import for_excel
+from lbo_core.store.imports import NewId, Written
+from lbo_core.workspace.changes.importing import Outcome
+
+_MOST_SHOWN = 200
+_MOST_IDS_SHOWN = 30
+
+
+def bad_row_list(tables: Sequence[Table], say: Language) -> list[tuple[str, int, str, str, str]]:
+    """File, row, column, value, and what was expected."""
+    return [(t.title, c.row, c.column, c.value, say.notice(c.problem)) for t in tables for c in t.bad_cells]
+
+
+def _bad_row_lines(table: Table, say: Language) -> Iterator[str]:
+    listed = bad_row_list([table], say)
+    for _, row, column, value, expected in listed[:_MOST_SHOWN]:
+        yield say("import.bad_cell", row=row, column=column, value=value, expected=expected)
+    if len(listed) > _MOST_SHOWN:
+        yield say.notice(notice("more_bad_rows", count=table.bad_rows))
+
+
+def refusal(outcome: Outcome, say: Language) -> str:
+    lines = [say.notice(error) for error in outcome.errors]
+    for table in outcome.tables:
+        lines += [
+            f"{table.title}: {text}" for text in (*map(say.notice, table.errors), *_bad_row_lines(table, say))
+        ]
+    if count := sum(table.bad_rows for table in outcome.tables):
+        lines.append(say.notice(notice("bad_rows", count=count)))
+    return "\n".join([*lines, say("import.nothing_imported")])
+
+
+def _new_id_notice(new: NewId) -> Notice:
+    code = "new_station" if new.kind == "stations" else "new_unit"
+    return (
+        notice(f"{code}_like", text=new.id, nearest=new.nearest) if new.nearest else notice(code, text=new.id)
+    )
+
+
+def written_notices(written: Written) -> list[Notice]:
+    """What looks doubtful, then the ids that are new."""
+    new_ids = written.new_ids
+    more = [notice("more_new_ids", count=len(new_ids) - _MOST_IDS_SHOWN)] * (len(new_ids) > _MOST_IDS_SHOWN)
+    return [*written.doubts, *map(_new_id_notice, new_ids[:_MOST_IDS_SHOWN]), *more]
+
+
+def import_summary(outcome: Outcome, dry_run: bool, say: Language) -> Plain:
+    written = outcome.written
+    assert written
+    files = [
+        {
+            "file": table.file,
+            "sheet": table.sheet,
+            "kind": table.kind,
+            "added": counts.added,
+            "replaced": counts.replaced,
+            "unchanged": counts.unchanged,
+            "bad_rows": table.bad_rows,
+            "mapping": {table.layout.headers[i]: str(t) for i, t in table.layout.targets.items()}
+            if table.layout
+            else {},
+            "notices": notices(table.notices, say)
+            + [{"code": "row_skipped", "message": line} for line in _bad_row_lines(table, say)],
+        }
+        for table, counts in zip(outcome.tables, written.counts, strict=True)
+    ]
+    return {
+        "import": None if dry_run else written.import_id,
+        "files": files,
+        "notices": notices([*outcome.notices, *written_notices(written)], say),
+    }
+
+
+def bad_rows_csv(tables: Sequence[Table], say: Language) -> bytes:
+    header = [say(f"import.column.{name}") for name in ("file", "row", "column", "value", "expected")]
+    return for_excel(header, bad_row_list(tables, say), say)
+
+
+def save_bad_rows(path: Path, inputs: Sequence[Path], tables: Sequence[Table], say: Language) -> None:
+    if path.suffix.lower() != ".csv" or path.resolve() in (file.resolve() for file in inputs):
+        raise FleetError(notice("bad_rows_file", path=str(path)))
+    try:
+        path.write_bytes(bad_rows_csv(tables, say))
+    except OSError as error:
+        raise FleetError(notice("cannot_write", path=str(path), reason=error.strerror)) from None

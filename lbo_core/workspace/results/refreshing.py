@@ -1,0 +1,141 @@
+"""Keeps stored results up to date, recomputing only what has changed inputs."""
+
+import hashlib
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Collection, Generator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Generic, TypeAlias, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from lbo_core import resources
+from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.meter.results import MeterSummary
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.inputs import MeterInputs, StationInputs
+from lbo_core.model.notice import notice
+from lbo_core.model.records import Invoice
+from lbo_core.store import results, staleness
+from lbo_core.store.database import Cursor, Database
+from lbo_core.store.settings import load_assumptions
+from lbo_core.store.staleness import State, Touched
+
+Progress: TypeAlias = Callable[[int, int], None]  # how many are done, and how many there are to do
+Inputs = TypeVar("Inputs", StationInputs, MeterInputs)
+Line = TypeVar("Line", Summary, MeterSummary)
+# Lots that must be stored together. Each key has a summary, and a result to store or None.
+Lots: TypeAlias = Generator[Mapping[str, tuple[Line, object]], None, None]
+
+_INVOICES = TypeAdapter(tuple[Invoice, ...])
+
+
+@cache
+def model_version() -> str:
+    """A hash of the code and tables behind the results, so that nobody has to remember to raise a number."""
+    digest = hashlib.sha256(repr(resources.reference()).encode())
+    for layer in ("model", "hydraulics", "billing", "analysis", "store"):
+        for path in sorted((resources.PACKAGE / layer).rglob("*.*")):
+            if path.suffix in (".py", ".sql"):
+                digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def input_hash(inputs: StationInputs | MeterInputs, assumptions: Assumptions) -> str:
+    """A hash of all that a result depends on. Invoices go as JSON, which is quicker than their repr."""
+    rest = repr((model_version(), assumptions, replace(inputs, invoices=())))
+    return hashlib.sha256(rest.encode() + _INVOICES.dump_json(inputs.invoices)).hexdigest()
+
+
+def _has_failed(summary: Summary | MeterSummary) -> bool:
+    return summary.lacking is not None and notice("analysis_failed") in summary.lacking.notices
+
+
+def _state(cursor: Cursor) -> State:
+    return staleness.state_of(cursor, model_version(), date.today())
+
+
+@dataclass
+class ResultStore(Generic[Inputs, Line]):
+    """The stored results of a fleet's stations, or of its meters."""
+
+    name: str
+    summary: type[Line]
+    touched: Callable[[Touched], set[str]]
+    load: Callable[[Cursor, date, Collection[str] | None], Mapping[str, Inputs]]
+    compute: Callable[[Database, Mapping[str, Inputs], Assumptions], Lots[Line]]
+    save_every: int
+    _locks: dict[Path, threading.Lock] = field(default_factory=lambda: defaultdict(threading.Lock))
+    # Each file's last finished set, which stays readable while the next is being stored.
+    _last: dict[Path, dict[int, Line]] = field(default_factory=dict)
+
+    def _summaries(self, database: Database, cursor: Cursor) -> list[Line]:
+        found = results.load_summaries(cursor, self.name, self.summary, self._last.get(database.path, {}))
+        self._last[database.path] = found
+        return list(found.values())
+
+    def stored(self, database: Database) -> tuple[list[Line], bool]:
+        """The last finished summaries, at once, if any can still be read; and whether they are current."""
+        with database.read() as cursor:
+            finished = staleness.finished_at(cursor, self.name)
+            if finished is None:
+                return list(self._last.get(database.path, {}).values()), False
+            try:
+                return self._summaries(database, cursor), finished == _state(cursor)
+            except ValidationError:  # stored by another version
+                return [], False
+
+    def _save(
+        self,
+        database: Database,
+        state: State,
+        fresh: list[results.Computed],
+        hashes: Mapping[str, str | None] | None,
+    ) -> bool:
+        """Saves results; False if too late. With every key's `hashes`, None for one gone, it finishes."""
+        with database.write() as cursor:
+            if _state(cursor).basis != state.basis:
+                return False
+            gone = [key for key, found in (hashes or {}).items() if found is None]
+            results.save_results(cursor, self.name, fresh, gone)
+            # Another process may have saved results too, perhaps with another version of the model.
+            whole = hashes == dict.fromkeys(gone) | results.stored_hashes(cursor, self.name)
+            staleness.set_finished(cursor, self.name, state if whole else None)
+        return True
+
+    def _refresh(self, database: Database, progress: Progress | None) -> None:
+        """One pass, for the data as they are at its start. Imports made meanwhile are left to the next."""
+        with database.read() as cursor:
+            state, stored = _state(cursor), results.stored_hashes(cursor, self.name)
+            touched = staleness.touched_between(cursor, staleness.finished_at(cursor, self.name), state)
+            keys = self.touched(touched) if touched else None
+            inputs, assumptions = self.load(cursor, date.today(), keys), load_assumptions(cursor)
+        hashes = {key: input_hash(found, assumptions) for key, found in inputs.items()}
+        stale = {key: found for key, found in inputs.items() if stored.get(key) != hashes[key]}
+        fresh, done = list[results.Computed](), 0
+        if progress and stale:
+            progress(0, len(stale))
+        with closing(self.compute(database, stale, assumptions)) as lots:
+            for lot in lots:
+                if any(_has_failed(summary) for summary, _ in lot.values()):
+                    hashes |= dict.fromkeys(lot, "")  # perhaps by chance, so the next pass tries again
+                fresh += (results.Computed(key, hashes[key], *each) for key, each in lot.items())
+                done += len(lot)
+                if progress:
+                    progress(done, len(stale))
+                if len(fresh) >= self.save_every and done < len(stale):
+                    if not self._save(database, state, fresh, None):
+                        return
+                    fresh = []
+        looked_at = stored.keys() if keys is None else stored.keys() & keys
+        self._save(database, state, fresh, {**stored, **dict.fromkeys(looked_at), **hashes})
+
+    def refreshed(self, database: Database, progress: Progress | None = None) -> list[Line]:
+        with self._locks[database.path]:
+            while not (found := self.stored(database))[1]:
+                self._refresh(database, progress)
+            return found[0]

@@ -1,0 +1,140 @@
+"""Stations' results: stored for the ranking, or worked out for a trial."""
+
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from itertools import chain, islice
+
+from lbo_core import resources
+from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.measures.results import Candidate
+from lbo_core.analysis.results import StationResult
+from lbo_core.ingest.kinds import STATIONS
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.inputs import StationInputs
+from lbo_core.model.logs import LogDigest
+from lbo_core.model.notice import FleetError, notice
+from lbo_core.model.records import Conventions
+from lbo_core.store import results
+from lbo_core.store.database import Cursor, Database
+from lbo_core.store.inputs import load_inputs
+from lbo_core.store.layers import unknown_id
+from lbo_core.store.logs import digests
+from lbo_core.store.settings import load_assumptions
+from lbo_core.workspace.results import refreshing, workers
+from lbo_core.workspace.results.refreshing import Lots, ResultStore, input_hash
+
+_log = logging.getLogger("lbo_core")
+_WORTH_PROCESSES = 150  # stations
+
+
+def _log_digest(database: Database, inputs: StationInputs) -> LogDigest | None:
+    if inputs.log_version is None:
+        return None
+    station, stamp = inputs.station.id, f"{refreshing.model_version()} {inputs.log_version}"
+    with database.read() as cursor:
+        if stored := digests.load_digest(cursor, station, stamp):
+            return stored
+        digest = digests.make_digest(cursor, station)
+    if digest:
+        with database.write() as cursor:
+            digests.save_digest(cursor, station, stamp, digest)
+    return digest
+
+
+def _facts(
+    database: Database, inputs: StationInputs, assumptions: Assumptions, conventions: Conventions = "planning"
+) -> Facts:
+    return Facts(inputs, assumptions, resources.reference(), conventions, _log_digest(database, inputs))
+
+
+def _failed(inputs: StationInputs, conventions: Conventions = "planning") -> StationResult:
+    _log.exception("The analysis of station %r failed", inputs.station.id)
+    return StationResult.failed(inputs.station, conventions)
+
+
+def compute(on_meter: Sequence[Facts], candidate: Candidate | None = None) -> list[StationResult]:
+    """Analyses the stations of one meter. One's odd data must not stop the others, or the fleet."""
+    from lbo_core.analysis.station import decide, examine  # numba is slow to load, and reading needs none
+
+    examined, done = [], {}
+    for facts in on_meter:
+        try:
+            found = examine(facts, candidate)
+            results.check_storable(found.result.summary)
+            examined.append(found)
+        except Exception as error:
+            if candidate and isinstance(error, FleetError):
+                raise
+            done[facts.station.id] = _failed(facts.inputs, facts.conventions)
+    try:
+        for each in decide(examined):
+            results.check_storable(each.summary)
+            done[each.station.id] = each
+    except Exception:
+        return [_failed(facts.inputs, facts.conventions) for facts in on_meter]
+    return [done[facts.station.id] for facts in on_meter]
+
+
+def _compute_each(meters: Sequence[Sequence[Facts]]) -> list[StationResult]:
+    return [result for on_meter in meters for result in compute(on_meter)]
+
+
+def _lots(database: Database, stale: Mapping[str, StationInputs], assumptions: Assumptions) -> Lots[Summary]:
+    by_meter = {inputs.station.consumer_unit or (key,): inputs for key, inputs in stale.items()}
+    failed, many = list[StationResult](), len(stale) >= _WORTH_PROCESSES
+
+    def with_logs() -> Iterator[list[Facts]]:
+        for on_meter in (inputs.on_meter for inputs in by_meter.values()):
+            try:
+                yield [_facts(database, each, assumptions) for each in on_meter]
+            except FleetError:  # of the file, not of these stations
+                raise
+            except Exception:
+                failed.extend(map(_failed, on_meter))
+
+    meters = with_logs()
+    tasks = iter(lambda: list(islice(meters, 8 if many else 1)), [])
+    for lot in chain((workers.on_processes if many else workers.on_threads)(_compute_each, tasks), [failed]):
+        if lot:
+            yield {each.station.id: (each.summary, each) for each in lot if each.station.id in stale}
+
+
+STATION_RESULTS = ResultStore("station", Summary, lambda touched: touched.stations, load_inputs, _lots, 200)
+
+
+def _load_station(cursor: Cursor, station: str) -> StationInputs:
+    inputs = load_inputs(cursor, date.today(), [station]).get(station)
+    if inputs is None:
+        raise unknown_id(cursor, STATIONS, station)
+    return inputs
+
+
+def station_facts(
+    database: Database,
+    station: str,
+    conventions: Conventions = "planning",
+    changes: Mapping[str, float] | None = None,
+) -> Facts:
+    """One station's facts, for a chart or a study that needs more than a result keeps."""
+    if conventions not in ("planning", "published"):
+        raise FleetError(notice("bad_choice", text=conventions, known=("planning", "published")))
+    with database.read() as cursor:
+        inputs, assumptions = _load_station(cursor, station), load_assumptions(cursor).changed(changes or {})
+    return _facts(database, inputs, assumptions, conventions)
+
+
+def result_in(database: Database, facts: Facts, candidate: Candidate | None = None) -> StationResult:
+    """The stored result if it is current and nothing else is asked; otherwise worked out, and not stored."""
+    stored = None
+    if not facts.published and candidate is None:
+        with database.read() as cursor:
+            key = input_hash(facts.inputs, facts.assumptions)
+            stored = results.load_result(cursor, "station", facts.station.id, key, StationResult)
+    if stored:
+        return stored
+    on_meter = [
+        _facts(database, each, facts.assumptions, facts.conventions) for each in facts.inputs.on_meter
+    ]
+    return next(found for found in compute(on_meter, candidate) if found.station.id == facts.station.id)
