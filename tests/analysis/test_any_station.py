@@ -7,11 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lbo_core.reports.language import Language
-from lbo_core.reports.plain import diagnosis as plain_field
-from lbo_core.reports.plain import plan as plain_plan
-from lbo_core.reports.plain import station as plain
-from lbo_core.reports.text.recommendation import recommendation
-from tests.support import sample, studied, with_demand
+from lbo_core.reports.recommendation import recommendation
+from tests.helpers.support import sample, studied, with_demand
 
 ODD_VALUES = {
     "flow_m3_s": [None, 5e-5, 0.01, 0.1, 50],

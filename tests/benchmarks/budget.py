@@ -7,7 +7,7 @@ from functools import partial
 
 from lbo_core.analysis.decision.budget import Request, best_portfolio
 from tests.benchmarks.search import median_s
-from tests.made_up_rankings import ASSUMPTIONS, made_up_ranking
+from tests.helpers.made_up_rankings import ASSUMPTIONS, made_up_ranking
 
 if __name__ == "__main__":
     for seed in range(3):

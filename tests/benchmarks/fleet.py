@@ -20,8 +20,8 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from lbo_core.fleet import Fleet
 from lbo_core.store.database import database_at
-from tests.browser.server import serving
-from tests.support import command
+from tests.helpers.server import serving
+from tests.helpers.support import command
 
 _DRAWN = """() => !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
     && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(c => c.querySelector('.main-svg'))

@@ -3,7 +3,7 @@
 Run with `python -m tests.benchmarks.histories`.
 """
 
-from tests import histories
+from tests.helpers import histories
 
 SEEDS = range(4000)
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from lbo_core.fleet import Fleet
 from lbo_core.store.database import database_at
-from tests import aneel_rows
+from tests.helpers import aneel_rows
 
 METERS, MONTHS, DISTRIBUTORS, FILE_MB = 5000, 36, 110, 180
 

@@ -12,7 +12,7 @@ import numpy as np
 from lbo_core.analysis.measures.plan.propose import make_plans
 from lbo_core.analysis.studies.bound import plan_bound
 from tests.benchmarks.search import median_s
-from tests.plan_checks import checked, in_epanet, planned
+from tests.helpers.plan_checks import checked, in_epanet, planned
 
 STATIONS = 200
 

@@ -20,9 +20,9 @@ from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.pumping import model_today
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics.reservoir import to_ml, to_ml_min
-from tests import epanet
-from tests.plain_loop import plain_loop
-from tests.support import analysed, facts_of, sample
+from tests.helpers import epanet
+from tests.helpers.plain_loop import plain_loop
+from tests.helpers.support import analysed, context_of, sample
 
 EPANET_SAMPLE = 40
 compiled_loop = numba.njit(plain_loop)

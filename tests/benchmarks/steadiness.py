@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from lbo_core.fleet import Fleet
-from tests.support import analysed, inputs_of, sample_inputs, with_demand
+from tests.helpers.support import analysed, inputs_of, sample_inputs, with_demand
 
 
 def moves(fleet_inputs, **assumptions):

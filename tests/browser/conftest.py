@@ -4,8 +4,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.server import serving
-from tests.support import command
+from tests.helpers.server import serving
+from tests.helpers.support import command
 
 expect.set_options(timeout=30_000)
 # A request to another host is seen, and goes nowhere.

@@ -3,8 +3,8 @@ import re
 from playwright.sync_api import expect
 
 from lbo_core.fleet import Fleet
-from tests import aneel_rows
-from tests.browser.steps import choose, confirm, drop, go, ranking, settle
+from tests.helpers import aneel_rows
+from tests.helpers.steps import choose, confirm, drop, go, ranking, settle
 
 INVOICES = (
     "UC;Mês;Consumo HP (kWh);Consumo HFP (kWh);Demanda HP (kW);Demanda HFP (kW);Demanda contratada (kW)\n"

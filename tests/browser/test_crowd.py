@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 from lbo_core.dashboard.shell import _VIEWS
 from lbo_core.fleet import Fleet
 from lbo_core.reports.language import Language
-from tests.browser.steps import go, ranking, settle
-from tests.support import command
+from tests.helpers.steps import go, ranking, settle
+from tests.helpers.support import command
 
 PATIENT = {"timeout": 180_000}
 

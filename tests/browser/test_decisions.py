@@ -5,8 +5,8 @@ from pypdf import PdfReader
 
 from lbo_core.fleet import Fleet
 from lbo_core.reports.language import Language
-from tests.browser.steps import choose, go, ranking, settle
-from tests.support import AWKWARD_NAMES, rename
+from tests.helpers.steps import choose, go, ranking, settle
+from tests.helpers.support import AWKWARD_NAMES, rename
 
 
 def assert_only_text(page, names):

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from lbo_core.fleet import Fleet
-from tests.browser.steps import choose, settle
+from tests.helpers.steps import choose, settle
 
 STATIONS = "station,name,motor_kw,speed_rpm\nrio,Captação Rio Verde,29.42,1770\n"
 

@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 
 from lbo_core import resources
 from lbo_core.fleet import Fleet
-from tests.browser.server import serving
-from tests.browser.steps import choose, confirm, drop, go, ranking, settle
+from tests.helpers.server import serving
+from tests.helpers.steps import choose, confirm, drop, go, ranking, settle
 
 STATIONS = "station,name,consumer_unit,motor_kw\nalta,Elevatória Alta,1,100\nbaixa,Elevatória Baixa,2,100\n"
 INVOICES = "consumer_unit,year,month,energy_kwh,energy_brl\n1,2024,1,54500,27250\n2,2024,1,45000,22500\n"

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from lbo_core.fleet import Fleet
-from tests.browser.steps import choose, confirm, drop, go, settle
-from tests.support import PUBLIC
+from tests.helpers.steps import choose, confirm, drop, go, settle
+from tests.helpers.support import PUBLIC
 
 needs_public = pytest.mark.skipif(not PUBLIC.is_dir(), reason="../shared/public is absent")
 CRYPTIC = "id;when;a\nx;01/2024;1.234\nx;02/2024;oops\nx;03/2024;1.300\n"

@@ -6,9 +6,9 @@ from playwright.sync_api import expect
 
 from lbo_core.dashboard.shell import _VIEWS
 from lbo_core.fleet import Fleet
-from tests.browser.server import serving
-from tests.browser.steps import go, settle
-from tests.support import command, sign_in_text
+from tests.helpers.server import serving
+from tests.helpers.steps import go, settle
+from tests.helpers.support import command, sign_in_text
 
 SECRET = "Captação Sigilosa"
 EDITORS = ("first@example.org", "second@example.org")

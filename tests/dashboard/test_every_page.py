@@ -9,9 +9,9 @@ from lbo_core.fleet import Fleet
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.workspace.access import local_actor
-from lbo_core.workspace.changes.editing import change_assumptions
-from lbo_core.workspace.results.stations import STATION_RESULTS, result_in, station_facts
-from tests.dashboard.pages import drawn, tabs_of
+from lbo_core.workspace.computing import STATION_RESULTS, result_in, station_context
+from lbo_core.workspace.editing import change_assumptions
+from tests.helpers.pages import drawn, tabs_of
 
 
 @pytest.fixture(scope="module")

@@ -4,8 +4,8 @@ import pytest
 from lbo_core.analysis.measures.results import Candidate
 from lbo_core.hydraulics import motors, pipes, pumps
 from lbo_core.model.units import KW_PER_CV
-from tests import epanet
-from tests.support import analysed, sample
+from tests.helpers import epanet
+from tests.helpers.support import analysed, sample
 
 
 @pytest.mark.parametrize("year", [1, 20])

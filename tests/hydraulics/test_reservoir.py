@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics import reservoir
-from tests.plain_loop import plain_loop
+from tests.helpers.plain_loop import plain_loop
 
 HOURS = 48
 

@@ -9,7 +9,7 @@ from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics import reservoir, rules
 from lbo_core.hydraulics.kernels import PEAK
 from lbo_core.model.rule import Band, Rule
-from tests.plan_checks import replay
+from tests.helpers.plan_checks import replay
 
 
 def storage_of(demand_m3_s, volume_m3, peak_start_min=1080, reserve=0.2):

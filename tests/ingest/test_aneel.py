@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
-from lbo_core.model.notice import FleetError
-from tests.aneel_rows import A4, HEADER, NONE, rows
-from tests.support import codes
+from lbo_core.fleet import FleetError
+from tests.helpers.aneel_rows import A4, HEADER, NONE, rows
+from tests.helpers.support import codes
 
 PRICES = ("demand_brl_kw", "peak_demand_brl_kw", "peak_brl_kwh", "offpeak_brl_kwh", "offpeak_te_brl_kwh")
 GREEN = A4[:3]

@@ -10,7 +10,7 @@ from lbo_core.ingest.kinds import KINDS
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
 from lbo_core.reports.spreadsheet import for_excel
-from tests.support import codes
+from tests.helpers.support import codes
 
 LOG = """station,time,flow_m3_h,level_m,pump_on:B1
 norte,2024-01-01 00:00,1.5,3.125,1

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support import codes
+from tests.helpers.support import codes
 
 HEADER = "consumer_unit,year,month,peak_kwh,offpeak_kwh,peak_kw,offpeak_kw\n"
 

@@ -9,8 +9,7 @@ import pytest
 import xlsxwriter
 
 from lbo_core.ingest import tables, workbooks
-from lbo_core.model.notice import FleetError
-from tests.support import codes
+from tests.helpers.support import codes
 
 CRYPTIC = "id;yr;mo;a;b\nx;2024;1;10.5;200\nx;2024;2;NA;NA\nx;2024;3;11;210\n"
 MAPPING = {"id": "consumer_unit", "yr": "year", "mo": "month", "a": "peak_kwh", "b": "offpeak_kwh"}

@@ -7,7 +7,7 @@ from lbo_core import resources
 from lbo_core.ingest.kinds import KINDS
 from lbo_core.model.assumptions import SPECS
 from lbo_core.reports.language import Language, catalogue
-from tests.support import sample_inputs
+from tests.helpers.support import sample_inputs
 
 SOURCE = "\n".join(path.read_text("utf-8") for path in resources.PACKAGE.rglob("*.py"))
 

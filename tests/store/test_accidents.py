@@ -14,8 +14,8 @@ import pytest
 from lbo_core.fleet import Fleet
 from lbo_core.store.database import database_at
 from lbo_core.store.layers import row_counts
+from tests.helpers.support import command, exports
 from tests.store.test_formats import unpacked
-from tests.support import command, exports
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
 

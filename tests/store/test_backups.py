@@ -12,7 +12,7 @@ from lbo_core.model.notice import FleetError
 from lbo_core.store import schema
 from lbo_core.store.database import database_at
 from lbo_core.store.edits import past_edits
-from tests.support import command, exports
+from tests.helpers.support import command, exports
 
 STATION = "station,name\na,A\n"
 

@@ -11,7 +11,7 @@ from lbo_core.ingest.kinds import KINDS, MEASUREMENTS
 from lbo_core.model.notice import FleetError
 from lbo_core.store import database, schema
 from lbo_core.store.database import database_at
-from tests.support import command
+from tests.helpers.support import command
 
 STATION = "station,name\na,A\n"
 

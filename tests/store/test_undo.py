@@ -6,8 +6,7 @@ import pytest
 
 from lbo_core.fleet import Fleet
 from lbo_core.ingest.kinds import KINDS
-from lbo_core.model.notice import FleetError
-from tests.support import codes
+from tests.helpers.support import codes
 
 INVOICES = "consumer_unit,start,end,energy_kwh\n"
 HISTORIES = {

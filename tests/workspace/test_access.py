@@ -6,7 +6,7 @@ import re
 import pytest
 
 from lbo_core import resources
-from lbo_core.cli import serving
+from lbo_core.fleet import FleetError
 from lbo_core.ingest.kinds import PUMP_TESTS, STATIONS
 from lbo_core.ingest.source import Source
 from lbo_core.model.assumptions import Assumptions
@@ -14,10 +14,9 @@ from lbo_core.model.notice import FleetError
 from lbo_core.store.database import database_at
 from lbo_core.store.edits import Mark, mark_of, past_edits
 from lbo_core.workspace.access import Actor
-from lbo_core.workspace.changes import editing, importing
-from lbo_core.workspace.changes.forms import save_record
-from lbo_core.workspace.roles import read_sign_in
-from tests.support import codes, exports, sign_in_text
+from lbo_core.workspace.records import save_record
+from lbo_core.workspace.sharing import read_sign_in
+from tests.helpers.support import codes, exports, sign_in_text
 
 VIEWER, FIRST, SECOND = (
     Actor("v@example.org", False),
@@ -147,34 +146,3 @@ def test_roles_go_by_address_and_then_by_domain(file, email, can_edit):
     }
     actor = read_sign_in(file(sign_in_text(**roles))).actor(email)
     assert (actor and actor.can_edit) is can_edit
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("[auth]", "[auth", "cannot be read"),
-        ("client_secret", "secret", "lacks: client_secret"),
-        ("x" * 32, "short", "at least 32 random"),
-        ("/oauth2callback", "", "redirect_uri must be"),
-        ("editors", "editor", r"needs a \[roles\]"),
-        ('["editor@example.org"]', '"editor@example.org"', r"needs a \[roles\]"),
-        ("editor@example.org", "*", r"needs a \[roles\]"),
-    ],
-)
-def test_a_bad_sign_in_file_stops_the_server_from_starting(lbo, file, monkeypatch, old, new, message):
-    monkeypatch.delattr(serving, "run")
-    run = lbo("serve", "--auth", file(sign_in_text().replace(old, new)))
-    assert run.failed
-    assert re.search(message, run.err)
-
-
-def test_serving_beyond_loopback_needs_sign_in_or_a_flag_that_says_so(lbo, file, monkeypatch):
-    started = []
-    monkeypatch.setattr(serving, "run", lambda flags, *_: started.append(flags))
-    for host in ("0.0.0.0", "::", "", "192.0.2.1", "lbo.example.org"):
-        assert "not served beyond this computer without sign-in" in lbo("serve", "--host", host).err
-    assert started == []
-    assert not lbo("serve", "--host", "0.0.0.0", "--allow-no-sign-in").failed
-    assert not lbo("serve", "--host", "0.0.0.0", "--auth", file(sign_in_text())).failed
-    assert "--server.allowedHosts=lbo.example.org" in started[1]
-    assert "--server.allowedHosts=*" not in started[1]

@@ -12,9 +12,8 @@ from lbo_core.fleet import Fleet
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.settings import save_assumptions
-from lbo_core.workspace.results import refreshing
-from lbo_core.workspace.results import stations as computing
-from tests.support import analysed, codes, sample_inputs
+from lbo_core.workspace import computing, refreshing
+from tests.helpers.support import analysed, codes, sample_inputs
 
 
 @pytest.fixture

@@ -10,9 +10,9 @@ import pytest
 from lbo_core.analysis.studies.replay import replay
 from lbo_core.store.database import database_at
 from lbo_core.store.logs.zoom import SLICES, thinned
-from lbo_core.workspace.results.stations import station_facts
-from tests.plain_loop import plain_loop
-from tests.support import codes
+from lbo_core.workspace.computing import station_context
+from tests.helpers.plain_loop import plain_loop
+from tests.helpers.support import codes
 
 DAYS, FLOW_M3_H, POWER_KW, HEAD_M, AREA_M2 = 28, 360, 98.1, 50, 200  # 50% efficient
 WORKDAY = 180 + 60 * np.sin((np.arange(24) - 6) * np.pi / 12)  # highest at noon

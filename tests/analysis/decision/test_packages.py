@@ -11,9 +11,9 @@ from lbo_core.analysis.station import examine
 from lbo_core.billing.bill import Contract, Usage, monthly_bill
 from lbo_core.model.inputs import Neighbour
 from lbo_core.model.records import Intervention, Invoice, Production, PumpTest
-from tests.histories import month_span
-from tests.support import analysed, codes, facts_of, sample
-from tests.varied_stations import varied_inputs
+from tests.helpers.histories import month_span
+from tests.helpers.support import analysed, codes, context_of, sample
+from tests.helpers.varied_stations import varied_inputs
 
 
 def with_records(inputs, seed):

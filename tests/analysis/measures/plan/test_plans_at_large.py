@@ -4,7 +4,7 @@ import statistics
 
 import pytest
 
-from tests.plan_checks import checked
+from tests.helpers.plan_checks import checked
 
 
 @pytest.fixture(scope="module")

@@ -16,9 +16,9 @@ from lbo_core.hydraulics.reservoir import ML_PER_M3, to_ml, to_ml_min
 from lbo_core.model.rule import Rule
 from lbo_core.reports.epanet import inp_text
 from lbo_core.reports.language import Language
-from tests import epanet
-from tests.plain_loop import plain_rule
-from tests.varied_stations import varied
+from tests.helpers import epanet
+from tests.helpers.plain_loop import plain_rule
+from tests.helpers.varied_stations import varied
 
 _compiled_rule = numba.njit(plain_rule)
 

@@ -12,8 +12,8 @@ from lbo_core.analysis.studies.reservoir import sizing
 from lbo_core.analysis.studies.week import planned_week
 from lbo_core.hydraulics.kernels import PEAK
 from lbo_core.model.notice import Lacking
-from tests.plan_checks import planned
-from tests.support import codes, sample, studied, with_demand
+from tests.helpers.plan_checks import planned
+from tests.helpers.support import codes, sample, studied, with_demand
 
 
 def test_cristais_paulista():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from lbo_core.ingest.kinds import KINDS
-from tests.support import PUBLIC
+from tests.helpers.support import PUBLIC
 
 pytestmark = pytest.mark.skipif(not PUBLIC.is_dir(), reason="../shared/public is absent")
 

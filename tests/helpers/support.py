@@ -20,7 +20,7 @@ from lbo_core.model.books import TariffBook
 from lbo_core.store.database import database_at
 from lbo_core.store.inputs import load_inputs
 
-PUBLIC = Path(__file__).parents[2] / "shared" / "public"
+PUBLIC = Path(__file__).parents[3] / "shared" / "public"
 
 
 AWKWARD_NAMES = ("=1+1", "**x** ![a](b)", "<b>x</b>", "#set page()", "'; drop table x; --")
@@ -84,6 +84,10 @@ def analysed(inputs, conventions="planning", candidate=None, **assumptions):
 def studied(inputs, conventions="planning", **assumptions):
     facts = facts_of(inputs, conventions, **assumptions)
     return StationStudies(facts, analyse(facts))
+
+
+def measure(result, kind):
+    return next((each for each in result.summary.measures if each.kind == kind), None)
 
 
 def codes(found):

@@ -7,7 +7,7 @@ from lbo_core import resources
 from lbo_core.analysis.evidence.indicators import band_starts, rate
 from lbo_core.model.inputs import Neighbour, StationInputs
 from lbo_core.model.records import ConsumerUnit, Intervention, Invoice, Production, Station
-from tests.support import analysed, codes, sample
+from tests.helpers.support import analysed, codes, sample
 
 
 def month(number, year=2024):

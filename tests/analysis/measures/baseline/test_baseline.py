@@ -10,8 +10,8 @@ from lbo_core.model.books import TariffBook
 from lbo_core.model.inputs import Neighbour, StationInputs
 from lbo_core.model.notice import FleetError
 from lbo_core.model.records import Intervention, Invoice, Production, Station
-from tests.plain_loop import plain_loop
-from tests.support import analysed, codes, sample, with_demand
+from tests.helpers.plain_loop import plain_loop
+from tests.helpers.support import analysed, codes, sample, with_demand
 
 WITH_CURVES = ["norte", "nordeste", "cristais", "vila-nova", "cruzeiro"]
 MARCH = (date(2021, 3, 1), date(2021, 3, 31))

@@ -9,9 +9,9 @@ from scipy import stats
 from lbo_core.analysis.today.history.wear import wear_of
 from lbo_core.model.records import Intervention, Invoice, Production, PumpTest
 from lbo_core.reports.ranking import verified_total
-from tests import histories
-from tests.histories import DONE_ON, after, history, verified
-from tests.support import analysed, codes, sample
+from tests.helpers import histories
+from tests.helpers.histories import DONE_ON, after, history, verified
+from tests.helpers.support import analysed, codes, sample
 
 SEEDS = range(1000)
 
