@@ -9,6 +9,15 @@ from lbo_core.fleet import Fleet
 from lbo_core.ingest.kinds import KINDS
 from lbo_core.store.database import database_at
 from lbo_core.store.layers import stored_rows
+from tests.helpers.fleets import ReadyFleets
+
+
+@pytest.fixture(scope="session")
+def ready(tmp_path_factory, worker_id):
+    own = tmp_path_factory.getbasetemp()
+    folder = (own if worker_id == "master" else own.parent) / "ready"
+    folder.mkdir(exist_ok=True)
+    return ReadyFleets(folder)
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from lbo_core.fleet import Fleet
 from tests.helpers import aneel_rows
-from tests.helpers.steps import choose, confirm, drop, go, ranking, settle
+from tests.helpers.steps import choose, click, confirm, drop, go, press, ranking
 
 INVOICES = (
     "UC;Mês;Consumo HP (kWh);Consumo HFP (kWh);Demanda HP (kW);Demanda HFP (kW);Demanda contratada (kW)\n"
@@ -24,11 +24,11 @@ def test_from_a_tariff_file_and_invoices_to_the_recommendation(url, open_page, f
     confirm(page)
     go(page, "Meters")
     expect(page.locator("table.meters")).to_contain_text("Needs: the unit's distributor")
-    page.get_by_role("link", name="3001").click()
-    page.get_by_role("button", name="Complete this unit's data").click()
+    click(page.get_by_role("link", name="3001"))
+    press(page, "Complete this unit's data")
     for label, option in (("Distributor", "LUZ BOA"), ("Subgroup", "A3a"), ("Modality", "green")):
         choose(page, label, option)
-    page.get_by_role("button", name="Save").click()
+    press(page, "Save")
     expect(page.get_by_text("was saved")).to_be_visible()
     go(page, "Meters")
     expect(page.locator("table.meters")).to_contain_text(
@@ -38,7 +38,7 @@ def test_from_a_tariff_file_and_invoices_to_the_recommendation(url, open_page, f
     Fleet().import_files(file("consumer_unit,subgroup\n3001,A4\n"))
     go(page, "Fleet")
     expect(ranking(page)).to_contain_text(re.compile(r"New contract free.*R\$\s12k"))  # 50 kW × R$ 20.50 × 12
-    page.get_by_role("link", name="Centro").click()
+    click(page.get_by_role("link", name="Centro"))
     advice = page.get_by_text(
         re.compile(r"from the green tariff at 150\skW .* to the green tariff at 100\skW")
     )
@@ -48,15 +48,14 @@ def test_from_a_tariff_file_and_invoices_to_the_recommendation(url, open_page, f
 
 def test_a_tariff_can_still_be_typed(url, open_page):
     page = open_page(f"{url}/data?fleet=own&tab=edit", "pt-BR")
-    page.get_by_role("radio", name="Tarifa").click()
-    settle(page)
+    click(page.get_by_role("radio", name="Tarifa"))
     page.get_by_role("combobox", name="Distribuidora").fill("Cooperativa")
     page.keyboard.press("Enter")
     choose(page, "Subgrupo", "B3")
     choose(page, "Modalidade", "convencional")
     page.get_by_label("Início da vigência").fill("03/04/2025")
     page.get_by_label("Tarifa de energia fora de ponta").fill("0,785")
-    page.get_by_role("button", name="Salvar").click()
+    press(page, "Salvar")
     expect(page.get_by_text("foi salvo")).to_be_visible()
     (row,) = Fleet().export("tariffs").itertuples()
     assert (row.distributor, str(row.valid_from), row.offpeak_brl_kwh) == ("Cooperativa", "2025-04-03", 0.785)

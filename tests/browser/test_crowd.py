@@ -1,52 +1,54 @@
 import subprocess
+from contextlib import ExitStack
 
 from playwright.sync_api import expect
 
 from lbo_core.dashboard.shell import _VIEWS
 from lbo_core.fleet import Fleet
 from lbo_core.reports.language import Language
-from tests.helpers.steps import go, ranking, settle
+from tests.helpers.server import recomputing_held
+from tests.helpers.steps import click, go, press, ranking, redrawing, settle
 from tests.helpers.support import command
+from tests.helpers.sweeps import sized
 
-PATIENT = {"timeout": 180_000}
 
-
-def test_ten_visitors_and_an_import_at_once(url, open_page, file):
-    fleet = Fleet.demo(16, Fleet().path)
-    rows = [row for row in fleet.rank() if row["saving_brl_year"]][:10]
-    assert len({Language().brl(row["saving_brl_year"]) for row in rows}) == 10
-    visitors = [(open_page("about:blank"), row, "pt" if i % 2 else "en") for i, row in enumerate(rows)]
+def test_several_visitors_and_an_import_at_once(url, open_page, file, ready):
+    fleet, crowd = ready.demo(sized(12, full=16), Fleet().path), sized(3, full=10)
+    rows = [row for row in fleet.rank() if row["saving_brl_year"]][:crowd]
+    assert len({Language().brl(row["saving_brl_year"]) for row in rows}) == crowd
+    visitors = [(open_page(), row, "pt" if i % 2 else "en") for i, row in enumerate(rows)]
     renamed = "".join(f"{row['station']},Nova {row['station']}\n" for row in rows)
 
     def everyone_opens_a_station():
         for page, row, code in visitors:
-            page.goto(f"{url}/station?id={row['station']}&lang={code}", wait_until="commit", **PATIENT)
+            page.goto(f"{url}/station?id={row['station']}&lang={code}", wait_until="commit")
 
     def each_sees_their_own(names):
         for page, row, code in visitors:
+            settle(page)
             saving = page.locator(".lbo-figure b").first
-            expect(saving).to_have_text(Language(code).brl(row["saving_brl_year"]), **PATIENT)
+            expect(saving).to_have_text(Language(code).brl(row["saving_brl_year"]))
             assert page.locator(".lbo-title").inner_text() in names(row)
-        for page, *_ in visitors:
-            page.wait_for_selector("[data-testid=stApp][data-test-script-state=notRunning]", **PATIENT)
             expect(page.locator(".lbo-box.error, [data-testid=stException]")).to_have_count(0)
 
     everyone_opens_a_station()
-    visitors[0][0].wait_for_selector("[data-testid=stTopNavLink]", **PATIENT)
+    visitors[0][0].wait_for_selector("[data-testid=stTopNavLink]")
     with subprocess.Popen(command("import", file(f"station,name\n{renamed}"))) as importing:
         each_sees_their_own(lambda row: (row["name"], f"Nova {row['station']}"))
     assert importing.returncode == 0
 
-    for page, *_ in visitors:
-        page.get_by_test_id("stTopNavLink").first.click()
+    with ExitStack() as all_at_once:
+        for page, *_ in visitors:
+            all_at_once.enter_context(redrawing(page))
+            page.get_by_test_id("stTopNavLink").first.click()
     for page, _, code in visitors:
         for row in (rows[0], rows[-1]):
             line = ranking(page).filter(has_text=f"Nova {row['station']}")
-            expect(line).to_contain_text(Language(code).brl(row["saving_brl_year"]), **PATIENT)
+            expect(line).to_contain_text(Language(code).brl(row["saving_brl_year"]))
 
 
-def test_recomputing_survives_a_reload_and_leaves_the_old_ranking_readable(url, open_page):
-    fleet = Fleet.demo(70, Fleet().path)
+def test_recomputing_survives_a_reload_and_leaves_the_old_ranking_readable(url, open_page, ready, home):
+    fleet = ready.demo(12, Fleet().path)
     say = Language()
 
     def total():
@@ -54,30 +56,31 @@ def test_recomputing_survives_a_reload_and_leaves_the_old_ranking_readable(url, 
 
     before, page = total(), open_page(f"{url}/assumptions")
     page.get_by_label("Longest acceptable payback").fill("3")
-    page.get_by_role("button", name="Save").click()
+    press(page, "Save")
     expect(page.get_by_text("Saved.")).to_be_visible()
-    page.goto(url)
-    for _ in range(2):
-        expect(page.get_by_text("figures from before the latest change")).to_be_visible()
-        expect(page.get_by_role("progressbar")).to_be_visible()
-        expect(page.locator(".lbo-figure b").first).to_have_text(before)
-        page.reload()
-    expect(page.get_by_text("within 3 months").first).to_be_visible(**PATIENT)
-    expect(page.get_by_text("figures from before the latest change")).to_have_count(0, **PATIENT)
+    with recomputing_held(home):
+        for load in (lambda: page.goto(url), page.reload):
+            load()
+            expect(page.get_by_text("figures from before the latest change")).to_be_visible()
+            expect(page.get_by_role("progressbar")).to_be_visible()
+            expect(page.locator(".lbo-figure b").first).to_have_text(before)
+    settle(page)
+    expect(page.get_by_text("within 3 months").first).to_be_visible()
+    expect(page.get_by_text("figures from before the latest change")).to_have_count(0)
     assert total() != before
     expect(page.locator(".lbo-figure b").first).to_have_text(total())
 
 
-def test_no_page_calls_another_host_and_a_proxy_is_refused_without_sign_in(url, open_page):
+def test_no_page_calls_another_host_and_a_proxy_is_refused_without_sign_in(url, open_page, ready):
     """`open_page` checks every request."""
+    ready.sample()
     page = open_page(f"{url}/station?fleet=sample&id=norte")
-    expect(page.get_by_role("tab").first).to_be_visible(**PATIENT)
+    expect(page.get_by_role("tab").first).to_be_visible()
     for name in _VIEWS:
         go(page, Language()(f"page.{name}"))
-        expect(page.locator(".lbo-title")).to_be_visible(**PATIENT)
-        for tab in page.get_by_role("tab").all()[1:]:
-            tab.click()
-            settle(page)
-    proxied = open_page(url, extra_http_headers={"X-Forwarded-Host": "lbo.example.org"})
+        expect(page.locator(".lbo-title")).to_be_visible()
+        for tab in page.get_by_role("tab", selected=False).all_inner_texts():
+            click(page.get_by_role("tab", name=tab, exact=True))
+    proxied = open_page(url, headers={"X-Forwarded-Host": "lbo.example.org"})
     expect(proxied.get_by_role("alert")).to_contain_text("not served beyond this computer")
     expect(ranking(proxied)).to_have_count(0)

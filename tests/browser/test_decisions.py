@@ -5,12 +5,11 @@ from pypdf import PdfReader
 
 from lbo_core.fleet import Fleet
 from lbo_core.reports.language import Language
-from tests.helpers.steps import choose, go, ranking, settle
+from tests.helpers.steps import choose, downloaded, enter, go, open_tab, press, ranking
 from tests.helpers.support import AWKWARD_NAMES, rename
 
 
 def assert_only_text(page, names):
-    settle(page)
     main = page.get_by_test_id("stMain")
     for name in names:
         expect(main).to_contain_text(name)
@@ -20,25 +19,24 @@ def assert_only_text(page, names):
     assert not {"a", "x"} & set(marked_up)
 
 
-def test_a_budget_is_planned_saved_and_compared_and_names_stay_text(url, open_page, file):
-    fleet = Fleet.demo(12, Fleet().path)
+def test_a_budget_is_planned_saved_and_compared_and_names_stay_text(url, open_page, file, ready):
+    fleet = ready.demo(12, Fleet().path)
     largest = [row["station"] for row in fleet.rank() if row["measure"]][:5]
     rename(fleet, dict(zip(largest, AWKWARD_NAMES, strict=True)))
     fleet.import_files(file("station,latitude,longitude\n" + f"{largest[0]},-20,-44\n{largest[2]},-21,-45\n"))
     fleet.import_files(file("station,system\n" + f"{largest[0]},<b>x</b>\n{largest[1]},**x** ![a](b)\n"))
 
     page = open_page(url)
-    expect(ranking(page).first).to_be_visible(timeout=120_000)
+    expect(ranking(page).first).to_be_visible()
     assert_only_text(page, AWKWARD_NAMES)
     expect(page.locator(".ytick").filter(has_text="<b>x</b>")).to_have_count(1)
 
     go(page, "Investment")
-    page.get_by_label("Budget").fill("200,000")
-    page.get_by_label("Budget").press("Enter")
+    enter(page.get_by_label("Budget"), "200,000")
     saving = Language("en").brl(fleet.invest(200_000)["saving_brl_year"])
     expect(page.locator(".lbo-figure").first).to_contain_text(saving)
     page.get_by_label("Name of the plan").fill(AWKWARD_NAMES[1])
-    page.get_by_role("button", name="Save this plan").click()
+    press(page, "Save this plan")
     expect(page.locator("table.compared")).to_contain_text(AWKWARD_NAMES[1])
     choose(page, "Leave out", AWKWARD_NAMES[2])
     page.keyboard.press("Escape")
@@ -47,18 +45,16 @@ def test_a_budget_is_planned_saved_and_compared_and_names_stay_text(url, open_pa
         less + saving
     )
     assert_only_text(page, AWKWARD_NAMES)
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Report (PDF)").click()
-    assert (
-        less.split()[-1] in PdfReader(io.BytesIO(download.value.path().read_bytes())).pages[0].extract_text()
-    )
+    report = PdfReader(io.BytesIO(downloaded(page, "Report (PDF)").read_bytes()))
+    assert less.split()[-1] in report.pages[0].extract_text()
 
     go(page, "Over time")
     assert_only_text(page, AWKWARD_NAMES[1:3])
-    page.get_by_role("tab", name="Map").click()
+    open_tab(page, "Map")
     expect(page.locator(".scatterlayer .point").first).to_be_visible()
 
-    for station, name in zip(largest, AWKWARD_NAMES, strict=True):
-        page.goto(f"{url}/station?id={station}")
+    go(page, "Station")
+    for name in reversed(AWKWARD_NAMES):  # it opens on the first
+        choose(page, "Choose a station", name)
         expect(page.locator(".lbo-title")).to_have_text(name)
         assert_only_text(page, [name])

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from lbo_core.fleet import Fleet
-from tests.helpers.steps import choose, settle
+from tests.helpers.steps import choose, click, downloaded, open_tab, press, redrawing
 
 STATIONS = "station,name,motor_kw,speed_rpm\nrio,Captação Rio Verde,29.42,1770\n"
 
@@ -10,14 +10,15 @@ def test_a_pump_test_is_typed_on_a_tablet_and_its_result_read(url, open_page, fi
     Fleet().import_files(file(STATIONS))
     page = open_page(f"{url}/station?id=rio&tab=tests", "pt-BR")
     page.set_viewport_size({"width": 820, "height": 1100})
-    page.get_by_role("button", name="Lançar um ensaio").click()
+    press(page, "Lançar um ensaio")
     choose(page, "Bomba", "G1")
     result = page.locator(".st-key-test-result")
 
     def type_in(readings):
         for label, text in readings.items():
-            page.get_by_label(label).press_sequentially(text)
-            settle(page)
+            with redrawing(page):
+                page.get_by_label(label).focus()
+                page.keyboard.insert_text(text)
 
     type_in({"Vazão bombeada": "437", "Pressão de sucção": "-2,25", "Pressão de recalque": "16,5"})
     type_in({"Horas por dia": "11", "Potência elétrica": "3"})
@@ -27,20 +28,18 @@ def test_a_pump_test_is_typed_on_a_tablet_and_its_result_read(url, open_page, fi
     type_in({"Tensão 1": "muita"})
     expect(result.get_by_role("alert")).to_contain_text("Tensão 1: esperava-se um número")
     expect(result).to_contain_text("73,2%")
-    page.get_by_label("Tensão 1").fill("")
-    settle(page)
+    with redrawing(page):
+        page.get_by_label("Tensão 1").fill("")
 
-    page.get_by_role("button", name="Salvar o ensaio").click()
-    page.get_by_role("link", name="Ver as bombas desta estação").click()
+    press(page, "Salvar o ensaio")
+    click(page.get_by_role("link", name="Ver as bombas desta estação"))
     expect(page.get_by_role("row", name="Rendimento do conjunto")).to_contain_text("73,2%")
-    with page.expect_download() as download:
-        page.get_by_role("button", name="CSV").first.click()
-    assert "\nVazão;437;m³/h\n" in download.value.path().read_text("utf-8-sig")
+    assert "\nVazão;437;m³/h\n" in downloaded(page, "CSV").read_text("utf-8-sig")
 
-    page.get_by_role("tab", name="Desgaste e resultados").click()
-    page.get_by_role("button", name="Registrar uma intervenção").click()
+    open_tab(page, "Desgaste e resultados")
+    press(page, "Registrar uma intervenção")
     page.get_by_label("Executada em").fill("01/01/2099")
-    page.get_by_role("button", name="Salvar").click()
+    press(page, "Salvar")
     expect(page.get_by_text("foi salvo")).to_be_visible()
     (found,) = Fleet().show("rio")["verification"]
     assert found["option_a"]["notices"][0]["code"] == "needs_test_after"

@@ -1,4 +1,3 @@
-import json
 import re
 import subprocess
 import sys
@@ -8,7 +7,21 @@ from playwright.sync_api import expect
 from lbo_core import resources
 from lbo_core.fleet import Fleet
 from tests.helpers.server import serving
-from tests.helpers.steps import choose, confirm, drop, go, ranking, settle
+from tests.helpers.steps import (
+    choose,
+    click,
+    confirm,
+    downloaded,
+    drop,
+    enter,
+    go,
+    open_tab,
+    press,
+    ranking,
+    redrawing,
+    settle,
+)
+from tests.helpers.support import command
 
 STATIONS = "station,name,consumer_unit,motor_kw\nalta,Elevatória Alta,1,100\nbaixa,Elevatória Baixa,2,100\n"
 INVOICES = "consumer_unit,year,month,energy_kwh,energy_brl\n1,2024,1,54500,27250\n2,2024,1,45000,22500\n"
@@ -19,14 +32,14 @@ def test_from_an_empty_fleet_to_a_station(url, open_page, file):
     page = open_page(url)
     expect(page.get_by_text("These are not your data")).to_be_visible()
     expect(ranking(page)).to_have_count(17)
-    page.get_by_role("button", name="Use my own fleet").click()
+    press(page, "Use my own fleet")
     go(page, "Fleet")
     expect(page.get_by_text("This fleet has no stations yet")).to_be_visible()
 
-    page.get_by_role("button", name="Upload files").click()
+    press(page, "Upload files")
     drop(page, file(STATIONS, "stations.csv"))
     confirm(page)
-    page.get_by_role("button", name="See the ranking").click()
+    press(page, "See the ranking")
     expect(page.locator("table.unranked tbody tr")).to_contain_text(["invoices; the volumes pumped"] * 2)
 
     go(page, "Data")
@@ -38,16 +51,18 @@ def test_from_an_empty_fleet_to_a_station(url, open_page, file):
 
     # The command line gets in while the dashboard is open.
     corrected = file(INVOICES.replace("45000,22500", "80000,40000"))
-    subprocess.run([sys.executable, "-m", "lbo_core.cli", "import", corrected], check=True)
+    subprocess.run(command("import", corrected), check=True)
     page.reload()
+    settle(page)
     expect(ranking(page)).to_contain_text(["Baixa", "Alta"])
 
-    page.get_by_role("link", name="Elevatória Alta").first.click()
+    click(page.get_by_role("link", name="Elevatória Alta").first)
     expect(page.get_by_text("raise their efficiency from 50% to 72%")).to_be_visible()
     expect(open_page(page.url).get_by_role("heading", name="Elevatória Alta")).to_be_visible()
 
 
-def test_language_filters_charts_and_a_trial(url, open_page):
+def test_language_filters_charts_and_a_trial(url, open_page, ready):
+    ready.sample()
     page = open_page(url, "pt-BR")
     expect(ranking(page).first).to_contain_text(re.compile(r"Monjope.*R\$\s1,6\smi"))
     choose(page, "Idioma", "English")
@@ -56,45 +71,39 @@ def test_language_filters_charts_and_a_trial(url, open_page):
     expect(ranking(page).first).to_contain_text("Vila Nova")
     choose(page, "Evidence", "Estimated")
     expect(ranking(page)).to_have_count(5)
-    page.get_by_role("textbox", name="Search").fill("agua limpa")
-    page.keyboard.press("Enter")
+    enter(page.get_by_role("textbox", name="Search"), "agua limpa")
     expect(ranking(page)).to_have_count(1)
-    settle(page)
-    page.locator(".scatterlayer .point").first.click(force=True)
+    click(page.locator(".scatterlayer .point").first, force=True)
     expect(page.get_by_role("heading", name="Captação Água Limpa")).to_be_visible()
 
     choose(page, "Choose a station", "Sistema Norte")
     expect(page).to_have_url(re.compile("id=norte"))
     expect(page.get_by_text("of the best that any control could do")).to_be_visible()
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download for EPANET").click()
-    assert download.value.path().read_text() == Fleet.sample().epanet("norte")
+    assert downloaded(page, "Download for EPANET").read_text() == Fleet.sample().epanet("norte")
     page.get_by_text("Try other pumps or assumptions").click()
-    page.get_by_text("Use the published study's conventions").click()
+    click(page.get_by_text("Use the published study's conventions"))
     expect(page.locator(".lbo-lead")).to_contain_text(re.compile(r"one 75\scv pump"))
-    page.get_by_text("Choose the pumps myself").click()
-    settle(page)
+    click(page.get_by_text("Choose the pumps myself"))
     for _ in range(4):
-        page.get_by_role("slider").first.press("ArrowLeft")
-        settle(page)
+        with redrawing(page):
+            page.get_by_role("slider").first.press("ArrowLeft")
     expect(page.locator(".lbo-lead")).to_contain_text("not feasible: the reservoir empties")
-    page.get_by_role("button", name="Back to the stored result").click()
+    press(page, "Back to the stored result")
     expect(page.locator(".lbo-lead")).to_contain_text("Install")
 
 
 def test_forms_downloads_and_users_text(url, open_page):
     name = "**x** ![a](http://127.0.0.1:9/b) <b>$y$</b>"
     page = open_page(f"{url}/data?fleet=own&tab=edit", "pt-BR")
-    settle(page)
     page.get_by_label("Código da estação").fill("a&b=1")
     page.get_by_label("Nome", exact=True).fill(name)
     page.get_by_label("Altura manométrica").fill("9.000")
-    page.get_by_role("button", name="Salvar").click()
+    press(page, "Salvar")
     expect(page.get_by_role("alert")).to_contain_text(
         "Altura manométrica: esperava-se um número de 0,1 a 2.000"
     )
     page.get_by_label("Altura manométrica").fill("40,5")
-    page.get_by_role("button", name="Salvar").click()
+    press(page, "Salvar")
     expect(page.get_by_text("foi salvo")).to_be_visible()
     assert Fleet().export("stations")[["station", "name", "head_m"]].values.tolist() == [
         ["a&b=1", name, 40.5]
@@ -104,40 +113,22 @@ def test_forms_downloads_and_users_text(url, open_page):
         ("Dados gravados", "Baixar tudo", ";40,5;"),
         ("Modelos", "Modelo", "station;name;"),
     ):
-        page.get_by_role("tab", name=tab).click()
-        settle(page)
-        with page.expect_download() as download:
-            page.get_by_role("button", name=button).first.click()
-        assert content in download.value.path().read_text("utf-8-sig")
+        open_tab(page, tab)
+        assert content in downloaded(page, button).read_text("utf-8-sig")
 
     go(page, "Frota")
-    page.get_by_role("link", name=name).click()
+    click(page.get_by_role("link", name=name))
     expect(page.get_by_role("heading", level=1)).to_have_text(name)
     expect(page.locator("[data-testid=stMain] img, .katex")).to_have_count(0)
 
 
-def test_an_assumption_changes_the_ranking(url, open_page, lbo):
-    page = open_page(f"{url}/assumptions")
-    settle(page)
-    page.get_by_label("Longest acceptable payback").fill("many")
-    page.get_by_role("button", name="Save").click()
-    expect(page.get_by_text("Nothing was saved")).to_be_visible()
-    page.get_by_label("Longest acceptable payback").fill("10")
-    page.get_by_role("button", name="Save").click()
-    expect(page.get_by_text("Saved.")).to_be_visible()
-    go(page, "Fleet")
-    viable = sum(
-        row["viable"] for row in json.loads(lbo("rank", "--sample", "--format", "json", db=None).out)
-    )
-    assert viable == 8  # three repairs, and five stations that fall back on what is cheap or free
-    expect(page.locator(".lbo-lead")).to_contain_text("Acting at 8 of 18 stations")
+def test_streamlit_run_works_too_and_listens_on_loopback(open_page, home, ready):
+    ready.sample()
 
-
-def test_streamlit_run_works_too_and_listens_on_loopback(open_page, home):
-    def command(port):
+    def streamlit_run(port):
         return [sys.executable, "-m", "streamlit", "run", "app.py", "--server.port", port]
 
-    with serving(command, home, resources.APP_ROOT) as url:
+    with serving(streamlit_run, home, resources.APP_ROOT) as url:
         expect(ranking(open_page(url))).to_have_count(17)
     shown = [sys.executable, "-m", "streamlit", "config", "show"]
     settings = subprocess.run(

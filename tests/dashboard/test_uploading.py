@@ -1,0 +1,53 @@
+import re
+
+import pytest
+
+from tests.helpers.pages import Page
+from tests.helpers.support import PUBLIC
+
+needs_public = pytest.mark.skipif(not PUBLIC.is_dir(), reason="../shared/public is absent")
+
+
+@pytest.fixture
+def page(fleet):
+    return Page("data", "en", fleet, tab="upload")
+
+
+def confirm(page):
+    page.press("Import")
+    assert "Imported." in page.text
+
+
+def test_a_column_mapped_by_hand_must_be_given_its_unit(page, fleet, file):
+    page.drop(file("station,time,FT1\ns,2024-01-01 00:00,10\n", "log.csv"))
+    page.choose("Meaning of column 3", "Pumped flow")
+    assert "does not give a unit" in page.alerts
+    page.choose("Unit of column 3", "L/s")
+    confirm(page)
+    assert fleet.export("measurements").value.tolist() == [36]
+
+
+@needs_public
+def test_a_real_workbook_of_invoices(page, fleet):
+    page.drop(PUBLIC / "invoices_ufrj.xlsx")
+    assert "To add: 12" in page.text
+    assert "from 1 May 2019: peak and off-peak look swapped" in page.text
+    confirm(page)
+    assert fleet.export("invoices").consumer_unit.tolist() == ["UC1"] * 12
+
+
+@needs_public
+def test_a_real_log(page, fleet, load):
+    load("station,name,reservoir_m3\ns,Centro,1000\n")
+    page.drop(PUBLIC / "scada_brazil.csv")
+    assert "which station" in page.alerts
+    page.choose("Station", "Centro")
+    confirm(page)
+    rows = re.findall(r"<tr.*?</tr>", Page("station", "en", fleet).html)
+    for line, figure in (
+        ("Flow while running", r"6[678]\.\d\sL/s"),
+        ("Demand a day", r"3,2\d\d\sm³"),
+        ("K2", r"1\.2\d"),
+    ):
+        (row,) = (row for row in rows if line in row)
+        assert re.search(figure, row)
