@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from lbo_core.reports.language import Language
 from lbo_core.reports.recommendation import recommendation
 from tests.helpers.support import sample, studied, with_demand
+from tests.helpers.sweeps import sized
 
 ODD_VALUES = {
     "flow_m3_s": [None, 5e-5, 0.01, 0.1, 50],
@@ -41,7 +42,7 @@ changes = st.lists(
 ).map(dict)
 
 
-@settings(max_examples=350)
+@settings(max_examples=sized(40, full=350))
 @given(
     st.sampled_from(["norte", "nordeste", "cristais", "cruzeiro", "tabatinga", "carioca"]),
     changes,

@@ -6,17 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from lbo_core import resources
-from lbo_core.fleet import Fleet
-
 with Path(__file__).with_name("expected.csv").open(encoding="utf-8") as file:
     EXPECTED = list(csv.DictReader(file))
 
 
 @pytest.fixture(scope="module")
-def show(tmp_path_factory):
-    fleet = Fleet(tmp_path_factory.mktemp("cases") / "fleet.duckdb")
-    fleet.import_files(resources.sample_files())
+def show(ready, tmp_path_factory):
+    fleet = ready.ranked(tmp_path_factory.mktemp("cases") / "fleet.duckdb")
 
     @functools.cache
     def show(station, options):

@@ -10,16 +10,16 @@ RANK_KEYS = {"station", "name", "saving_brl_year", "saving_kwh_year", "investmen
 
 
 @pytest.fixture
-def sample(lbo):
-    assert not lbo("import", *resources.sample_files()).failed
+def sample(ready, fleet):
+    ready.ranked(fleet.path)
 
 
 def test_a_new_file_is_an_empty_fleet(lbo):
     assert json.loads(lbo("rank", "--format", "json").out) == []
 
 
-@pytest.mark.usefixtures("sample")
 def test_rank(lbo, fleet):
+    assert not lbo("import", *resources.sample_files()).failed
     done = lbo("rank", "--format", "json")
     rows = json.loads(done.out)
     assert rows == fleet.rank()
@@ -69,7 +69,8 @@ def test_bad_input_fails_with_a_message(lbo, words, message):
     assert message in done.err
 
 
-def test_the_sample_is_a_file_of_its_own_and_takes_no_imports(lbo, file):
+def test_the_sample_is_a_file_of_its_own_and_takes_no_imports(lbo, file, ready):
+    ready.sample()
     assert "Sample fleet" in lbo("rank", "--sample", db=None).err
     assert Fleet().rank() == []
     with pytest.raises(FleetError, match="takes no imports"):
@@ -107,7 +108,8 @@ def test_contract_and_meters(lbo, file):
     assert "no consumer unit “v”" in lbo("contract", "v").err
 
 
-def test_a_plan_goes_to_epanet_and_a_station_without_one_says_why(lbo):
+def test_a_plan_goes_to_epanet_and_a_station_without_one_says_why(lbo, ready):
+    ready.sample()
     assert "[RULES]" in lbo("epanet", "norte", "--sample", "--pumps", "today", db=None).out
     refused = lbo("epanet", "cruzeiro", "--sample", db=None)
     assert refused.failed

@@ -4,8 +4,6 @@ import re
 
 import pytest
 
-from lbo_core import resources
-from lbo_core.fleet import Fleet
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.workspace.access import local_actor
@@ -15,11 +13,8 @@ from tests.helpers.pages import drawn, tabs_of
 
 
 @pytest.fixture(scope="module")
-def sample(tmp_path_factory):
-    fleet = Fleet(tmp_path_factory.mktemp("pages") / "fleet.duckdb")
-    fleet.import_files(resources.sample_files())
-    fleet.rank()
-    return fleet
+def sample(ready, tmp_path_factory):
+    return ready.ranked(tmp_path_factory.mktemp("pages") / "fleet.duckdb")
 
 
 @pytest.mark.parametrize("code", ["en", "pt"])
@@ -52,9 +47,9 @@ def test_an_unknown_station_is_a_message(sample):
     assert "There is no station “nowhere”" in drawn("station", "en", sample, id="nowhere")
 
 
-def test_the_synthetic_fleets_pages(fleet):
-    Fleet.demo(48, fleet.path)
-    assert "of 48 stations" in drawn("fleet", "en", fleet)
+def test_the_synthetic_fleets_pages(ready, fleet):
+    ready.demo(80, fleet.path)
+    assert "of 80 stations" in drawn("fleet", "en", fleet)
     meters = fleet.meters()
     assert any(not meter["stations"] for meter in meters)
     for meter in {tuple(meter["actions"] + meter["findings"]): meter for meter in meters}.values():
@@ -71,8 +66,8 @@ def test_the_synthetic_fleets_pages(fleet):
 
 
 @pytest.mark.parametrize("code", ["en", "pt"])
-def test_every_view_of_the_measurements(fleet, code):
-    station = Fleet.demo(4, fleet.path).export("measurements").station[0]
+def test_every_view_of_the_measurements(ready, fleet, code):
+    station = ready.demo(4, fleet.path).export("measurements").station[0]
     views = ("overview", "series", "heat_map", "periods", "model")
     assert len(
         {drawn("station", code, fleet, id=station, tab="measurements", view=view) for view in views}
@@ -85,9 +80,8 @@ def test_and_of_a_log_that_has_next_to_nothing(fleet, load):
         assert "less than a day" in drawn("station", "en", fleet, id="s", view=view)
 
 
-def test_a_failed_recomputation_is_told_above_the_old_ranking(fleet, monkeypatch):
-    fleet.import_files(resources.sample_files())
-    fleet.rank()
+def test_a_failed_recomputation_is_told_above_the_old_ranking(ready, fleet, monkeypatch):
+    ready.ranked(fleet.path)
     change_assumptions(
         database_at(fleet.path),
         local_actor(),

@@ -3,7 +3,9 @@
 import re
 import threading
 from html import unescape
+from unittest import mock
 
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
 from lbo_core.dashboard.tabs import _TABS
@@ -59,6 +61,8 @@ class Page:
         self.app.query_params.update(query)
         self._run()
 
+    # There are none, and looking through every installed package takes longer than drawing the page.
+    @mock.patch.object(BidiComponentManager, "discover_and_register_components", mock.Mock())
     def _run(self):
         self.app.run()
         while self.app.get("progress"):  # where a browser would wait

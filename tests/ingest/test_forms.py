@@ -13,6 +13,7 @@ import xlsxwriter
 
 from lbo_core.ingest.source import Options, Source
 from lbo_core.ingest.tables import read_tables
+from tests.helpers.sweeps import sized
 
 MONTHS = "jan fev mar abr mai jun jul ago set out nov dez".split()  # noqa: SIM905
 EXCEL_EPOCH = datetime(1899, 12, 30)
@@ -114,7 +115,7 @@ def column(rng, spellings, values):
     return name, unit, [None if value is None else value / size for value in values]
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", range(sized(60, full=300)))
 def test_invoices(seed):
     rng = random.Random(seed)
     starts = [date(2023 + (m // 12), m % 12 + 1, 1) for m in range(6, 20)]
@@ -165,7 +166,7 @@ def test_invoices(seed):
     }
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(sized(30, full=150)))
 def test_stations(seed):
     rng = random.Random(seed)
     flows, heads, motors = ([rng.randrange(200, 5000) / 10 + 0.05 for _ in range(4)] for _ in range(3))
@@ -200,7 +201,7 @@ def test_stations(seed):
     assert rows["efficiency_pct"] == [61.5, None, 70, 48.25]
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(sized(30, full=150)))
 def test_logs(seed):
     rng = random.Random(seed)
     count = 6000 if seed % 10 == 0 else 40  # long files take the fast paths

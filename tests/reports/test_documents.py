@@ -9,9 +9,7 @@ from pypdf import PdfReader
 from pytest import approx  # noqa: PT013
 from python_calamine import CalamineWorkbook
 
-from lbo_core import resources
-from lbo_core.fleet import Fleet
-from lbo_core.model.notice import FleetError
+from lbo_core.fleet import Fleet, FleetError
 from lbo_core.reports.documents.drawing import svg_of
 from lbo_core.reports.figures.decisions import largest_savings
 from lbo_core.reports.language import Language
@@ -25,9 +23,8 @@ STATIONS = dict(zip(("norte", "nordeste", "monjope", "arataca", "sao-francisco")
 
 
 @pytest.fixture(scope="module")
-def named(tmp_path_factory):
-    fleet = Fleet(tmp_path_factory.mktemp("documents") / "fleet.duckdb")
-    fleet.import_files(resources.sample_files())
+def named(ready, tmp_path_factory):
+    fleet = ready.ranked(tmp_path_factory.mktemp("documents") / "fleet.duckdb")
     rename(fleet, STATIONS)
     return fleet
 
@@ -98,8 +95,8 @@ def test_and_in_a_pdfs_chart(named):
 
 
 @pytest.mark.parametrize("name", AWKWARD_NAMES)
-def test_and_in_a_stations_files(fleet, tmp_path, name):
-    fleet.import_files(resources.sample_files())
+def test_and_in_a_stations_files(ready, fleet, tmp_path, name):
+    ready.ranked(fleet.path)
     rename(fleet, {"cristais": name})
     fleet.report(tmp_path / "sheet.pdf", station="cristais", operator=True)
     (sheet,) = pages_of(tmp_path / "sheet.pdf")

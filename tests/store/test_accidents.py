@@ -14,10 +14,13 @@ import pytest
 from lbo_core.fleet import Fleet
 from lbo_core.store.database import database_at
 from lbo_core.store.layers import row_counts
+from tests.helpers.formats import unpacked
 from tests.helpers.support import command, exports
-from tests.store.test_formats import unpacked
+from tests.helpers.sweeps import sized
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
+
+KILLS = sized(3, full=20)
 
 
 @pytest.fixture
@@ -73,16 +76,17 @@ def test_kill_9_during_an_import_leaves_all_of_it_or_none(fleet, load, files, tm
     assert (everything["measurements"], everything["invoices"], everything["imports"]) == (200_000, 1200, 2)
     chance, killed = random.Random(0), []
     for number in range(100):
-        left, lived_s, code = after(number, chance.uniform(0, whole_s))
+        # The first at once, so that one is sure to leave nothing.
+        left, lived_s, code = after(number, chance.uniform(0, whole_s) if killed else 0)
         assert left in (nothing, everything)
         if code == -9:
             killed.append((number, left))
         else:  # it had finished: the first run was slowed by a busy machine
             assert (code, left) == (0, everything)
             whole_s = lived_s
-        if len(killed) == 20:
+        if len(killed) == KILLS:
             break
-    assert len(killed) == 20
+    assert len(killed) == KILLS
     path = tmp_path / f"{next(number for number, left in killed if left == nothing)}.duckdb"
     Fleet(path).import_files(files)
     assert contents(path) == everything

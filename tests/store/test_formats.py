@@ -19,8 +19,8 @@ from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.schema import MIGRATIONS
 from lbo_core.store.settings import load_assumptions, save_assumptions
+from tests.helpers.formats import FORMATS, unpacked
 
-FORMATS = Path(__file__).with_name("formats")
 LATER_IMPORTS = (
     "station,time,flow_m3_h,level_m\ncumbe,2024-01-01 00:00,10,1.5\ncumbe,2024-01-01 00:05,11,1.6\n",
     "month,flag\n2025-01,yellow\n",
@@ -28,12 +28,6 @@ LATER_IMPORTS = (
     "station,name\nnorte,Undone\n",
     "station,name\nnorte,Renamed\n",
 )
-
-
-def unpacked(version, folder):
-    path = folder / f"{version}.duckdb"
-    path.write_bytes(gzip.decompress((FORMATS / f"{version}.duckdb.gz").read_bytes()))
-    return path
 
 
 @pytest.mark.parametrize("restored", [False, True])

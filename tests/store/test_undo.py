@@ -69,7 +69,8 @@ def test_a_file_without_energy_adds_to_invoices_and_one_that_drops_values_says_s
     )
 
 
-def test_from_the_command_line(lbo, load, stored, fleet):
+def test_from_the_command_line(lbo, load, stored, ready):
+    ready.sample()
     load(HISTORIES["stations"][0])
     assert not lbo("undo", "1").failed
     assert stored("stations") == []

@@ -16,8 +16,8 @@ def test_the_demo_is_seeded_marked_and_replaceable(lbo, fleet, tmp_path):
     assert len(Fleet.demo(5, fleet.path).export("stations")) == 5
 
 
-def test_the_demo_is_varied_and_agrees_with_itself(fleet):
-    Fleet.demo(80, fleet.path)
+def test_the_demo_is_varied_and_agrees_with_itself(ready, fleet):
+    ready.demo(80, fleet.path)
     assert set(fleet.export("invoices").groupby("consumer_unit").size()) == {24}
     assert {kind for row in fleet.rank() for kind in row["measures"]} >= {
         "planned_pumps",

@@ -5,7 +5,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from lbo_core import resources
 from lbo_core.analysis import station
 from lbo_core.analysis.meter import summary
 from lbo_core.fleet import Fleet
@@ -17,10 +16,14 @@ from tests.helpers.support import analysed, codes, sample_inputs
 
 
 @pytest.fixture
-def computed(fleet, monkeypatch):
-    """Ranks the sample; then gives a function that ranks again and says which stations that recomputed."""
-    fleet.import_files(resources.sample_files())
-    fleet.rank()
+def imported(ready, fleet):
+    ready.imported(fleet.path)
+
+
+@pytest.fixture
+def computed(ready, fleet, monkeypatch):
+    """Gives a function that ranks the ranked sample again and says which stations that recomputed."""
+    ready.ranked(fleet.path)
     seen, analyse = [], station.examine
     monkeypatch.setattr(station, "examine", lambda c, *more: seen.append(c.station.id) or analyse(c, *more))
 
@@ -64,8 +67,8 @@ def test_a_tariff_that_has_not_begun_is_not_used(computed, fleet, load):
     assert (computed(), fleet.show("norte")) == ([], before)
 
 
+@pytest.mark.usefixtures("imported")
 def test_one_stations_failure_does_not_stop_the_fleet(fleet, monkeypatch):
-    fleet.import_files(resources.sample_files())
     analyse = station.examine
     monkeypatch.setattr(
         station, "examine", lambda c, *more: 1 / 0 if c.station.id == "norte" else analyse(c, *more)
@@ -81,8 +84,8 @@ def test_one_meters_failure_does_not_stop_the_others(fleet, load, monkeypatch):
     assert [codes(row["notices"]) for row in fleet.meters()] == [[], ["analysis_failed"], []]
 
 
+@pytest.mark.usefixtures("imported")
 def test_a_figure_that_is_no_number_fails_only_its_station(fleet, monkeypatch):
-    fleet.import_files(resources.sample_files())
     analyse = station.examine
 
     def spoiled(facts, *more):
@@ -95,8 +98,8 @@ def test_a_figure_that_is_no_number_fails_only_its_station(fleet, monkeypatch):
     assert len(fleet.rank()) == 16
 
 
+@pytest.mark.usefixtures("imported")
 def test_and_so_does_a_log_that_cannot_be_summed(fleet, load, monkeypatch):
-    fleet.import_files(resources.sample_files())
     load("time,level_m\n2024-01-01 00:00,1\n", station="norte")
     monkeypatch.setattr(computing.digests, "make_digest", lambda *_: 1 / 0)
     assert {row["station"]: codes(row["notices"]) for row in fleet.unranked()}["norte"] == ["analysis_failed"]
@@ -144,8 +147,8 @@ def test_processes_give_what_threads_do(fleet, tmp_path, monkeypatch):
     assert Fleet.demo(10, tmp_path / "other.duckdb").rank() == on_threads
 
 
+@pytest.mark.usefixtures("imported")
 def test_the_old_ranking_stays_whole_while_the_new_one_is_stored(fleet, monkeypatch):
-    fleet.import_files(resources.sample_files())
     database, subject, meanwhile = database_at(fleet.path), computing.STATION_RESULTS, []
     old = subject.refreshed(database)
     with database.write() as cursor:
@@ -158,15 +161,15 @@ def test_the_old_ranking_stays_whole_while_the_new_one_is_stored(fleet, monkeypa
     assert subject.stored(database) == (new, True)
 
 
+@pytest.mark.usefixtures("imported")
 def test_an_import_in_the_middle_of_a_run_is_not_missed(fleet, load, monkeypatch):
-    fleet.import_files(resources.sample_files())
     monkeypatch.setattr(computing.STATION_RESULTS, "save_every", 2)
     ranked = fleet.rank(progress=lambda done, _: done > 9 and load("station,name\ncatuca,Renamed\n"))
     assert {row["station"]: row["name"] for row in ranked}["catuca"] == "Renamed"
 
 
+@pytest.mark.usefixtures("imported")
 def test_a_failure_is_tried_again_when_the_station_is_opened_and_the_next_day(fleet, monkeypatch):
-    fleet.import_files(resources.sample_files())
     with monkeypatch.context() as patch:
         patch.setattr(station, "examine", lambda *_: 1 / 0)
         assert fleet.rank() == []

@@ -13,6 +13,7 @@ from lbo_core.model.inputs import Neighbour
 from lbo_core.model.records import Intervention, Invoice, Production, PumpTest
 from tests.helpers.histories import month_span
 from tests.helpers.support import analysed, codes, context_of, sample
+from tests.helpers.sweeps import sized
 from tests.helpers.varied_stations import varied_inputs
 
 
@@ -74,7 +75,7 @@ def with_records(inputs, seed):
     return replace(inputs, station=station, **changes)
 
 
-@settings(max_examples=90)
+@settings(max_examples=sized(15, full=90))
 @given(st.integers(0, 10**6))
 def test_what_holds_of_every_package(seed):
     members = with_records(varied_inputs(seed), seed).on_meter

@@ -1,26 +1,29 @@
-"""Plans for 200 seeded stations, replayed in the plain minute loop."""
+"""Plans for seeded stations, replayed in the plain minute loop."""
 
 import statistics
 
 import pytest
 
 from tests.helpers.plan_checks import checked
+from tests.helpers.sweeps import sized
+
+STATIONS = sized(12, full=200)
 
 
 @pytest.fixture(scope="module")
 def checks():
-    return {(seed, which): found for seed in range(200) for which, found in checked(seed).items()}
+    return {(seed, which): found for seed in range(STATIONS) for which, found in checked(seed).items()}
 
 
 def test_none_runs_dry_or_starts_too_often(checks):
-    assert len(checks) > 370
+    assert len(checks) > 1.85 * STATIONS
     assert [key for key, found in checks.items() if found.lowest_k1_m3 < 0] == []
     assert [key for key, found in checks.items() if found.below_reserve_steps > 1.001] == []
     assert [key for key, found in checks.items() if found.starts_over_limit > 0] == []
 
 
 def test_none_costs_more_than_a_float_switch_that_passes_the_same_tests(checks):
-    assert sum(found.switches_passed > 0 for found in checks.values()) > 370
+    assert sum(found.switches_passed > 0 for found in checks.values()) > 1.85 * STATIONS
     assert [key for key, found in checks.items() if found.over_float_switch > 1e-9] == []
 
 
