@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import zip_longest
 
 from lbo_core.ingest.headers import Target, explicit, guess
@@ -45,6 +46,7 @@ class Layout:
         return None if any(target.field == name for target in self.targets.values()) else name
 
 
+@lru_cache(maxsize=4096)  # each cell near the top is tried as a header of every kind
 def header_key(header: str) -> str:
     return " ".join(folded(header).split())
 
