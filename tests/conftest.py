@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from lbo_core.cli.entry import main
+from lbo_core.cli import main
 from lbo_core.fleet import Fleet
 from lbo_core.ingest.kinds import KINDS
 from lbo_core.store.database import database_at

@@ -7,7 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lbo_core.reports.language import Language
-from lbo_core.reports.recommendation import recommendation
+from lbo_core.reports.plain import diagnosis as plain_field
+from lbo_core.reports.plain import plan as plain_plan
+from lbo_core.reports.plain import station as plain
+from lbo_core.reports.text.recommendation import recommendation
 from tests.helpers.support import sample, studied, with_demand
 from tests.helpers.sweeps import sized
 

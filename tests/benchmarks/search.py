@@ -22,7 +22,7 @@ from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics.reservoir import to_ml, to_ml_min
 from tests.helpers import epanet
 from tests.helpers.plain_loop import plain_loop
-from tests.helpers.support import analysed, context_of, sample
+from tests.helpers.support import analysed, facts_of, sample
 
 EPANET_SAMPLE = 40
 compiled_loop = numba.njit(plain_loop)

@@ -7,8 +7,8 @@ import pytest
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.workspace.access import local_actor
-from lbo_core.workspace.computing import STATION_RESULTS, result_in, station_context
-from lbo_core.workspace.editing import change_assumptions
+from lbo_core.workspace.changes.editing import change_assumptions
+from lbo_core.workspace.results.stations import STATION_RESULTS, result_in, station_facts
 from tests.helpers.pages import drawn, tabs_of
 
 

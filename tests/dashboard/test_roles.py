@@ -4,7 +4,7 @@ import pytest
 
 from lbo_core.dashboard import sign_in
 from lbo_core.dashboard.shell import _VIEWS
-from lbo_core.workspace.sharing import AUTH_VARIABLE
+from lbo_core.workspace.roles import AUTH_VARIABLE
 from tests.helpers.pages import EDITING_PAGES, Page
 from tests.helpers.support import sign_in_text
 

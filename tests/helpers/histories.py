@@ -9,7 +9,7 @@ from lbo_core.analysis.today.history.regression import by_regression
 from lbo_core.analysis.today.history.wear import wear_of
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.records import Station
-from tests.helpers.support import context_of
+from tests.helpers.support import facts_of
 
 DONE_ON = date(2024, 1, 15)  # in the thirteenth month
 KWH_M3, STANDING_KWH_DAY = 0.25, 40

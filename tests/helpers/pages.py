@@ -13,8 +13,8 @@ from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.dashboard.visit import Visit
 from lbo_core.reports.language import Language
 from lbo_core.store.database import database_at
-from lbo_core.workspace.background import Job
-from lbo_core.workspace.computing import result_in, station_context
+from lbo_core.workspace.results.background import Job
+from lbo_core.workspace.results.stations import result_in, station_facts
 
 EDITING_PAGES = (
     ("data", {"tab": "edit", "id": "s"}),

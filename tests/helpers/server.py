@@ -70,7 +70,7 @@ def recomputing_held(home):
 def _serve():
     from lbo_core import resources
     from lbo_core.cli import main
-    from lbo_core.workspace.computing import STATION_RESULTS
+    from lbo_core.workspace.results.stations import STATION_RESULTS
 
     pointer, compute = resources.data_folder() / _POINTER, STATION_RESULTS.compute
 

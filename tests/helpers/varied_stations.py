@@ -14,7 +14,7 @@ from lbo_core.model.books import TariffBook
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.records import ConsumerUnit, DemandHour, Station, Tariff
 from lbo_core.model.units import KW_PER_CV
-from tests.helpers.support import context_of
+from tests.helpers.support import facts_of
 
 
 def _tariffs(rng):

@@ -5,9 +5,8 @@ from datetime import date, datetime
 import pytest
 
 from lbo_core import resources
-from lbo_core.fleet import Fleet
+from lbo_core.fleet import Fleet, FleetError
 from lbo_core.ingest.kinds import KINDS
-from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
 from lbo_core.reports.spreadsheet import for_excel
 from tests.helpers.support import codes

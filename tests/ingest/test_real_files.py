@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
+from lbo_core.fleet import FleetError
 from lbo_core.ingest import tables, workbooks
 from tests.helpers.support import codes
 

@@ -15,7 +15,7 @@ from lbo_core.reports.figures.decisions import largest_savings
 from lbo_core.reports.language import Language
 from lbo_core.reports.ranking import ranked
 from lbo_core.store.database import database_at
-from lbo_core.workspace.computing import STATION_RESULTS
+from lbo_core.workspace.results.stations import STATION_RESULTS
 from tests.helpers.pages import drawn
 from tests.helpers.support import AWKWARD_NAMES, rename
 

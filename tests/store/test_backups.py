@@ -7,8 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import duckdb
 import pytest
 
-from lbo_core.fleet import Fleet
-from lbo_core.model.notice import FleetError
+from lbo_core.fleet import Fleet, FleetError
 from lbo_core.store import schema
 from lbo_core.store.database import database_at
 from lbo_core.store.edits import past_edits

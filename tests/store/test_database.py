@@ -6,9 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import duckdb
 import pytest
 
-from lbo_core.fleet import Fleet
+from lbo_core.fleet import Fleet, FleetError
 from lbo_core.ingest.kinds import KINDS, MEASUREMENTS
-from lbo_core.model.notice import FleetError
 from lbo_core.store import database, schema
 from lbo_core.store.database import database_at
 from tests.helpers.support import command

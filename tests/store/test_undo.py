@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from lbo_core.fleet import Fleet
+from lbo_core.fleet import Fleet, FleetError
 from lbo_core.ingest.kinds import KINDS
 from tests.helpers.support import codes
 

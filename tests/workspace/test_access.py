@@ -10,12 +10,12 @@ from lbo_core.fleet import FleetError
 from lbo_core.ingest.kinds import PUMP_TESTS, STATIONS
 from lbo_core.ingest.source import Source
 from lbo_core.model.assumptions import Assumptions
-from lbo_core.model.notice import FleetError
 from lbo_core.store.database import database_at
 from lbo_core.store.edits import Mark, mark_of, past_edits
 from lbo_core.workspace.access import Actor
-from lbo_core.workspace.records import save_record
-from lbo_core.workspace.sharing import read_sign_in
+from lbo_core.workspace.changes import editing, importing
+from lbo_core.workspace.changes.forms import save_record
+from lbo_core.workspace.roles import read_sign_in
 from tests.helpers.support import codes, exports, sign_in_text
 
 VIEWER, FIRST, SECOND = (

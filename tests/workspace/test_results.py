@@ -11,7 +11,7 @@ from lbo_core.fleet import Fleet
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.settings import save_assumptions
-from lbo_core.workspace import computing, refreshing
+from lbo_core.workspace.results import refreshing, stations
 from tests.helpers.support import analysed, codes, sample_inputs
 
 
@@ -55,10 +55,10 @@ def test_assumptions_and_the_model_are_part_of_the_hash(computed, fleet, monkeyp
 
 @pytest.mark.usefixtures("computed")
 def test_a_stored_result_comes_back_as_it_was_computed(fleet, monkeypatch):
-    monkeypatch.delattr(computing, "compute")
+    monkeypatch.delattr(stations, "compute")
     for key, inputs in sample_inputs().items():
         database = database_at(fleet.path)
-        assert computing.result_in(database, computing.station_facts(database, key)) == analysed(inputs)
+        assert stations.result_in(database, stations.station_facts(database, key)) == analysed(inputs)
 
 
 def test_a_tariff_that_has_not_begun_is_not_used(computed, fleet, load):
@@ -101,7 +101,7 @@ def test_a_figure_that_is_no_number_fails_only_its_station(fleet, monkeypatch):
 @pytest.mark.usefixtures("imported")
 def test_and_so_does_a_log_that_cannot_be_summed(fleet, load, monkeypatch):
     load("time,level_m\n2024-01-01 00:00,1\n", station="norte")
-    monkeypatch.setattr(computing.digests, "make_digest", lambda *_: 1 / 0)
+    monkeypatch.setattr(stations.digests, "make_digest", lambda *_: 1 / 0)
     assert {row["station"]: codes(row["notices"]) for row in fleet.unranked()}["norte"] == ["analysis_failed"]
     assert len(fleet.rank()) == 16
 
@@ -142,28 +142,28 @@ def test_after_any_changes_the_results_are_those_of_a_fresh_start(fleet, load, t
 
 def test_processes_give_what_threads_do(fleet, tmp_path, monkeypatch):
     on_threads = Fleet.demo(10, fleet.path).rank()
-    monkeypatch.setattr(computing, "_WORTH_PROCESSES", 1)
-    monkeypatch.delattr(computing.workers, "on_threads")
+    monkeypatch.setattr(stations, "_WORTH_PROCESSES", 1)
+    monkeypatch.delattr(stations.workers, "on_threads")
     assert Fleet.demo(10, tmp_path / "other.duckdb").rank() == on_threads
 
 
 @pytest.mark.usefixtures("imported")
 def test_the_old_ranking_stays_whole_while_the_new_one_is_stored(fleet, monkeypatch):
-    database, subject, meanwhile = database_at(fleet.path), computing.STATION_RESULTS, []
-    old = subject.refreshed(database)
+    database, kept, meanwhile = database_at(fleet.path), stations.STATION_RESULTS, []
+    old = kept.refreshed(database)
     with database.write() as cursor:
         save_assumptions(cursor, Assumptions(discount_rate=0.1))
-    monkeypatch.setattr(subject, "save_every", 2)
-    new = subject.refreshed(database, lambda *_: meanwhile.append(subject.stored(database)))
+    monkeypatch.setattr(kept, "save_every", 2)
+    new = kept.refreshed(database, lambda *_: meanwhile.append(kept.stored(database)))
     assert len(meanwhile) > 10
     assert all(each == (old, False) for each in meanwhile)
     assert new != old
-    assert subject.stored(database) == (new, True)
+    assert kept.stored(database) == (new, True)
 
 
 @pytest.mark.usefixtures("imported")
 def test_an_import_in_the_middle_of_a_run_is_not_missed(fleet, load, monkeypatch):
-    monkeypatch.setattr(computing.STATION_RESULTS, "save_every", 2)
+    monkeypatch.setattr(stations.STATION_RESULTS, "save_every", 2)
     ranked = fleet.rank(progress=lambda done, _: done > 9 and load("station,name\ncatuca,Renamed\n"))
     assert {row["station"]: row["name"] for row in ranked}["catuca"] == "Renamed"
 

@@ -8,7 +8,7 @@ from pytest import approx  # noqa: PT013
 
 from lbo_core.analysis.decision import knapsack
 from lbo_core.analysis.decision.budget import Request, best_portfolio
-from lbo_core.model.notice import FleetError
+from lbo_core.fleet import FleetError
 from tests.helpers.made_up_rankings import ASSUMPTIONS, made_up_ranking
 from tests.helpers.support import codes
 

@@ -12,7 +12,7 @@ from lbo_core.billing.bill import Contract, Usage, monthly_bill
 from lbo_core.model.inputs import Neighbour
 from lbo_core.model.records import Intervention, Invoice, Production, PumpTest
 from tests.helpers.histories import month_span
-from tests.helpers.support import analysed, codes, context_of, sample
+from tests.helpers.support import analysed, codes, facts_of, sample
 from tests.helpers.sweeps import sized
 from tests.helpers.varied_stations import varied_inputs
 

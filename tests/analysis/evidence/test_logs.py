@@ -10,7 +10,7 @@ import pytest
 from lbo_core.analysis.studies.replay import replay
 from lbo_core.store.database import database_at
 from lbo_core.store.logs.zoom import SLICES, thinned
-from lbo_core.workspace.computing import station_context
+from lbo_core.workspace.results.stations import station_facts
 from tests.helpers.plain_loop import plain_loop
 from tests.helpers.support import codes
 

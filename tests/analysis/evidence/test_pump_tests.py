@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx  # noqa: PT013
 
-from lbo_core.analysis.field.pump_test import worked_out
+from lbo_core.analysis.evidence.pump_tests import worked_out
 from tests.helpers.support import analysed, codes, sample
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from pytest import approx  # noqa: PT013
 
 from lbo_core.hydraulics.pumps import pump_head_m
-from lbo_core.hydraulics.variable_speed import Bank, speed_ratio
+from lbo_core.hydraulics.variable_speed import PumpGroup, speed_ratio
 from lbo_core.model.notice import Lacking
 from lbo_core.model.records import Intervention, Invoice, Production
 from tests.helpers.support import analysed, codes, measure, sample
@@ -19,14 +19,14 @@ def test_variable_speed():
     assert speed_ratio(0.1, 40.7 * (0.1 / 0.133) ** 2, 50.7, (0.133, 40.7)) == approx(0.7519, abs=5e-5)
     x = 0.1 / 0.9217 / 0.133
     efficiency = 1 - (1 - 0.8 * (-0.995 * x**2 + 1.977 * x + 0.018)) / 0.9217**0.1
-    kw, _ = Bank(1, 50.7, 0.133, 40.7, 0.8, 0.95).on_drives(np.array([0.1]), np.array([head_m]), 1.3)
+    kw, _ = PumpGroup(1, 50.7, 0.133, 40.7, 0.8, 0.95).on_drives(np.array([0.1]), np.array([head_m]), 1.3)
     assert kw[0] == approx(9.81 * 0.1 * head_m / efficiency / 0.95, rel=1e-4)
 
 
 def drive_of(**changes):
     known = {"duty_pumps": 1, "motor_kw": 110, "shutoff_head_m": None, "efficiency": 0.76, "throttled": False}
     result = analysed(sample("norte", known | changes))
-    return result, result.diagnosis.drive, {option.way: option for option in result.diagnosis.drive.options}
+    return result, result.drive, {option.way: option for option in result.drive.options}
 
 
 def test_mostly_static_head_into_a_reservoir_needs_no_drive():
@@ -62,12 +62,12 @@ def test_a_boosters_invoices_set_its_energy():
         return analysed(sample("norte", BOOSTER, **records))
 
     assert invoiced(50_000).today.operation.indicators.ce_kwh_m3 == approx(50_000 / 240_000)
-    assert codes(invoiced(33_000).diagnosis.drive.notices) == ["booster_too_efficient"]
+    assert codes(invoiced(33_000).drive.notices) == ["booster_too_efficient"]
 
 
 def test_pumps_that_have_drives_are_not_offered_one():
     result = analysed(
         sample("norte", BOOSTER, interventions=(Intervention("drive", done_on=date(2020, 1, 1)),))
     )
-    assert isinstance(result.diagnosis.drive, Lacking)
+    assert isinstance(result.drive, Lacking)
     assert measure(result, "drive") is measure(result, "new_drive") is None

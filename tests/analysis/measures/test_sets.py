@@ -9,13 +9,13 @@ from tests.helpers.support import analysed, codes, measure, sample
 
 def test_the_best_sister_runs_most_for_the_same_water():
     result = analysed(sample("sl-captacao"))
-    hours, flows, kw = result.diagnosis.rotation.hours_per_day, [437, 354.7, 356], [30.5, 27.93, 28]
+    hours, flows, kw = result.rotation.hours_per_day, [437, 354.7, 356], [30.5, 27.93, 28]
     assert hours["G1"] == 24
     assert np.dot(list(hours.values()), flows) == approx(11 * sum(flows))
     saved_kwh = 365 * (11 * sum(kw) - np.dot(list(hours.values()), kw))
     assert measure(result, "rotation").saving_kwh_year == approx(saved_kwh)
     assert measure(result, "rotation").saving_brl_year == approx(0.21218 * saved_kwh)
-    assert codes(analysed(sample("carioca")).diagnosis.rotation.notices) == ["sisters_alike"]
+    assert codes(analysed(sample("carioca")).rotation.notices) == ["sisters_alike"]
 
 
 def test_a_set_replaced_at_the_same_duty_saves_energy_and_demand():

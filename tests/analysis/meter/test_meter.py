@@ -16,6 +16,8 @@ from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import ConsumerUnit, Invoice, Station, Tariff, TaxRate
 from lbo_core.reports.language import Language
+from lbo_core.reports.plain import meter as plain_meter
+from lbo_core.reports.tables.bills import what_to_do
 from tests.helpers.support import analysed, codes
 
 START = date(2024, 1, 1)

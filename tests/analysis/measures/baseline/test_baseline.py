@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from lbo_core.analysis.measures.results import Candidate
+from lbo_core.fleet import FleetError
 from lbo_core.hydraulics.reservoir import to_ml, to_ml_min
 from lbo_core.model.books import TariffBook
 from lbo_core.model.inputs import Neighbour, StationInputs
-from lbo_core.model.notice import FleetError
 from lbo_core.model.records import Intervention, Invoice, Production, Station
 from tests.helpers.plain_loop import plain_loop
 from tests.helpers.support import analysed, codes, sample, with_demand

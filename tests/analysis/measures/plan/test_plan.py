@@ -16,9 +16,9 @@ from lbo_core.model.records import Intervention
 from lbo_core.model.rule import Rule
 from lbo_core.reports.epanet import inp_text
 from lbo_core.reports.language import Language
-from lbo_core.reports.plan_text import rule_sentences, settings_table
+from lbo_core.reports.text.plan import rule_sentences, settings_table
 from tests.helpers.plan_checks import in_epanet, planned
-from tests.helpers.support import analysed, codes, context_of, sample, studied, with_demand
+from tests.helpers.support import analysed, codes, facts_of, sample, studied, with_demand
 
 
 def site_for(inputs):
