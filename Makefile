@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
+COMPILED := lbo_core/hydraulics/__pycache__/compiled
 
-.PHONY: run test lint bench
+.PHONY: run test quick lint bench compiled
 
 run: .venv/.run
 	$(BIN)/lbo serve $(ARGS)
 
-test: .venv/.dev
-	$(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder $(ARGS)
+test: compiled
+	$(PYTEST) $(ARGS)
+
+# Leaves out the browser's tests, and those marked slow, which start other processes or work a whole fleet.
+quick: compiled
+	$(PYTEST) --ignore=tests/browser -m "not slow" $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -15,7 +21,8 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.dev
+bench: compiled
+	LBO_FULL_SWEEPS=1 $(PYTEST)
 	$(BIN)/python -m tests.benchmarks.search
 	$(BIN)/python -m tests.benchmarks.plans
 	$(BIN)/python -m tests.benchmarks.logs
@@ -24,6 +31,15 @@ bench: .venv/.dev
 	$(BIN)/python -m tests.benchmarks.budget
 	$(BIN)/python -m tests.benchmarks.histories
 	$(BIN)/python -m tests.benchmarks.fleet
+
+# Once, or each worker and server would compile the simulator for itself.
+$(COMPILED): $(wildcard lbo_core/hydraulics/*kernels.py) | .venv/.dev
+	$(BIN)/python -m tests.helpers.warm_up
+	mkdir -p $(@D) && touch $@
+
+# Likewise the bytecode, where Python is told not to keep it, as in many containers.
+compiled: $(COMPILED) .venv/.dev
+	@$(BIN)/python -m compileall -q lbo_core
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -3,6 +3,7 @@ import sys
 from types import SimpleNamespace
 
 import pytest
+from xdist.scheduler import LoadFileScheduling
 
 from lbo_core.cli import main
 from lbo_core.fleet import Fleet
@@ -10,6 +11,24 @@ from lbo_core.ingest.kinds import KINDS
 from lbo_core.store.database import database_at
 from lbo_core.store.layers import stored_rows
 from tests.helpers.fleets import ReadyFleets
+
+BROWSER = "tests/browser/"
+
+
+class _OneBrowser(LoadFileScheduling):
+    """A file at a time, but all of the browser's go to one worker, so that only one starts it."""
+
+    def _split_scope(self, nodeid):
+        return BROWSER if nodeid.startswith(BROWSER) else super()._split_scope(nodeid)
+
+
+def pytest_xdist_make_scheduler(config, log):
+    return _OneBrowser(config, log) if config.getvalue("dist") == "loadfile" else None
+
+
+def pytest_collection_modifyitems(items):
+    """The longest first, so that the workers end together."""
+    items.sort(key=lambda item: not item.nodeid.startswith(BROWSER))
 
 
 @pytest.fixture(scope="session")

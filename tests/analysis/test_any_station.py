@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lbo_core.reports.language import Language
-from lbo_core.reports.plain import diagnosis as plain_field
-from lbo_core.reports.plain import plan as plain_plan
-from lbo_core.reports.plain import station as plain
+from lbo_core.reports.plain import plan
+from lbo_core.reports.plain.diagnosis import diagnosed
+from lbo_core.reports.plain.station import station_overview
 from lbo_core.reports.text.recommendation import recommendation
 from tests.helpers.support import sample, studied, with_demand
 from tests.helpers.sweeps import sized
@@ -56,11 +56,11 @@ def test_odd_data_never_breaks_an_analysis(key, station, demand_factor, conventi
     inputs = sample(key, station=station)
     inputs = replace(inputs, demand_curve=()) if demand_factor is None else with_demand(inputs, demand_factor)
     studies = studied(inputs, conventions, horizon_years=8)
-    result, studies = studies.result, studies.results()
+    result, found = studies.result, studies.results()
     best, lacking = result.summary.best, result.summary.lacking
     assert best.saving_brl_year >= 0 if best else lacking.missing or lacking.notices
     for say in (Language("en"), Language("pt")):
-        json.dumps(plain.station(result, studies.facts, say), allow_nan=False)
-        json.dumps(plain_plan.studied(result.plans, studies, result.station, say), allow_nan=False)
-        json.dumps(plain_field.diagnosed(result.diagnosis, result.history, say), allow_nan=False)
+        json.dumps(station_overview(result, studies.facts, say), allow_nan=False)
+        json.dumps(plan.studied(result.plans, found, result.station, say), allow_nan=False)
+        json.dumps(diagnosed(result, say), allow_nan=False)
         assert recommendation(result, say)

@@ -115,8 +115,8 @@ def test_a_package_is_billed_again_and_saves_less_than_its_measures_add_up_to():
 
 
 def test_a_repair_is_never_packaged_with_new_sets():
-    member, _ = examine(facts_of(sample("nordeste", invoices=YEAR, production=PUMPED)))
-    kinds = [set(choice.kinds) for choice in member.choices]
+    shortlist, _ = examine(facts_of(sample("nordeste", invoices=YEAR, production=PUMPED)))
+    kinds = [set(each.kinds) for each in shortlist.combinations]
     assert {"controls", "maintenance"} in kinds
     assert not any({"maintenance"} < each and each & {"planned_pumps", "replace_sets"} for each in kinds)
 

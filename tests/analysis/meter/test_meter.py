@@ -16,7 +16,7 @@ from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import ConsumerUnit, Invoice, Station, Tariff, TaxRate
 from lbo_core.reports.language import Language
-from lbo_core.reports.plain import meter as plain_meter
+from lbo_core.reports.plain.meter import meter_details
 from lbo_core.reports.tables.bills import what_to_do
 from tests.helpers.support import analysed, codes
 
@@ -60,7 +60,7 @@ def meter(invoices, tariffs=TARIFFS, tax_rates=(), stations=(), flags=NO_FLAGS, 
 
 def result(*arguments, **keywords):
     (found,) = analyse_meters([meter(*arguments, **keywords)], Assumptions(), resources.reference())
-    json.dumps(plain_meter.meter(found, Language("pt")), allow_nan=False)  # every notice has its words
+    json.dumps(meter_details(found, Language("pt")), allow_nan=False)  # every notice has its words
     return found
 
 
