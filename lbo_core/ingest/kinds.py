@@ -24,12 +24,18 @@ class Kind:
     columns: tuple[Column, ...]  # as stored and exported
     input_only: tuple[Column, ...] = ()
     optional_key: tuple[str, ...] = ()
+    required: tuple[str, ...] = ()  # besides the key
     merges: bool = False  # a file changes only the columns that it has
     core: tuple[str, ...] = ()  # a file with none of these adds to stored rows, and does not replace them
 
     @property
     def readable(self) -> dict[str, Column]:
         return {column.name: column for column in self.columns + self.input_only}
+
+    @property
+    def needed(self) -> tuple[str, ...]:
+        """The columns that no row may leave blank."""
+        return tuple(name for name in (*self.key, *self.required) if name not in self.optional_key)
 
     @property
     def owner(self) -> str | None:
@@ -100,7 +106,7 @@ STATIONS = Kind(
         _number("one_pump_flow_l_s", "L/s", 0.05, 50_000, needs_unit=True),
         _HEAD,
         _number("shutoff_head_m", "mca", 0.1, 3000),
-        _number("static_head_m", "mca", 0, 2000),
+        _number("static_head_m", "mca", -500, 2000),  # below zero, the main runs downhill
         _number("efficiency_pct", "%", 2, 100),
         _number("pipe_length_m", "m", 1, 500_000),
         _number("pipe_diameter_mm", "mm", 20, 5000),
@@ -120,6 +126,12 @@ STATIONS = Kind(
         _number("energy_share_pct", "%", 0.1, 100),
         _number("latitude", "°", -90, 90),
         _number("longitude", "°", -180, 180),
+        _number("max_flow_l_s", "L/s", 0.05, 50_000, needs_unit=True),
+        _number("max_hours_per_day", "h", 1, 24),
+        _number("other_load_kw", "kW", 0, 20_000, needs_unit=True),
+        Column("drive", "boolean"),
+        Column("intermittent", "boolean"),
+        _number("npsh_available_m", "mca", 0.1, 500),
     ),
     merges=True,
 )
@@ -266,6 +278,18 @@ INTERVENTIONS = Kind(
     ),
     optional_key=("done_on",),
 )
+PRICES = Kind(
+    "prices",
+    ("work", "motor_kw"),
+    (
+        _choice("work", "pump_set repair drive controls pipe_cleaning"),
+        _number("motor_kw", "kW", 0.1, 20_000, needs_unit=True),
+        _number("cost_brl", "R$", 0.01, 1e9),
+        Column("date", "date"),
+    ),
+    optional_key=("motor_kw",),
+    required=("cost_brl",),
+)
 FLAGS = Kind(
     "flags",
     ("month",),
@@ -296,6 +320,7 @@ KINDS = {
         PUMP_TESTS,
         CURVE_POINTS,
         INTERVENTIONS,
+        PRICES,
         FLAGS,
         TAX_RATES,
     )

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import zip_longest
@@ -129,14 +129,39 @@ def absent_columns(kind: Kind, fields: set[str]) -> tuple[str, ...]:
     if kind.name == "measurements":
         readings = {"signal", "value"} <= fields or any(signal.name in fields for signal in SIGNALS)
         return ("time",) * (not fields & {"time", "date"}) + ("signal", "value") * (not readings)
-    return tuple(name for name in kind.key if name not in {*fields, *kind.optional_key, kind.owner})
+    return tuple(name for name in kind.needed if name not in {*fields, kind.owner})
 
 
-def _fit(kind: Kind, headers: Sequence[str], chosen: Mapping[str, str]) -> tuple[int, bool, int]:
+def _guessed(kind_name: str, headers: Sequence[str]) -> set[str]:
+    return {target.field for header in headers if (target := guess(kind_name, header))}
+
+
+def _telling(kind: Kind, headers: Sequence[str], targets: Iterable[Target]) -> list[Target]:
+    """The targets that speak for this kind, without those that the header shows to be another's."""
+    found = list(targets)
+    fields = {target.field for target in found}
+    if kind.name == "prices" and fields:
+        # A price list is of no one station; and a bare type and cost are a station's quotes.
+        as_works = _guessed("interventions", headers)
+        if "station" in as_works or ({"kind", "cost_brl"} <= as_works and "motor_kw" not in fields):
+            return []
+    # Logs and lists of works mention drives too.
+    if "drive" in fields and (
+        _guessed("measurements", headers) & {"time", "date"} or "kind" in _guessed("interventions", headers)
+    ):
+        return [target for target in found if target.field != "drive"]
+    return found
+
+
+def _fit(
+    kind: Kind, headers: Sequence[str], chosen: Mapping[str, str], *, settled: bool = False
+) -> tuple[int, bool, int]:
+    """How well a header suits a kind. `settled` is for the kind that the user named."""
     try:
-        targets = _targets(kind, headers, chosen).values()
+        targets = list(_targets(kind, headers, chosen).values())
     except FleetError:
         return 0, False, 0
+    targets = targets if settled else _telling(kind, headers, targets)
     fields = {target.field for target in targets}
     complete = not absent_columns(kind, fields)
     if kind.name == "production" and "flow_l_s" in fields:
@@ -170,7 +195,8 @@ def find_layout(head: Sequence[Row], options: Options, memory: Mapping[str, Reme
             # What is mapped now frees its field from the column that had it before.
             fresh = {text.split("(")[0].strip() for text in given.values()} - {"", "ignore"}
             chosen = {h: t for h, t in recalled.items() if t.split("(")[0].strip() not in fresh} | given
-            fit = (*_fit(kind, names, chosen), bool(known and known.kind == kind.name))
+            remembered = bool(known and known.kind == kind.name)
+            fit = (*_fit(kind, names, chosen, settled=remembered or bool(options.kind)), remembered)
             ranked.append((fit, first_row, names, kind, chosen, chosen != given))
     ranked.sort(key=lambda entry: entry[0], reverse=True)  # stable: of equals, the earliest row
     if not ranked or not ranked[0][0][0]:

@@ -116,7 +116,7 @@ def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str
         if by_period and target.field in _PERIOD_FIELDS:
             continue
         values[target.field] = _hours(reader, i) if target.field == "hour" else reader.values(i)
-        if target.field in kind.key and target.field not in kind.optional_key:
+        if target.field in kind.needed:
             reader.require(i, _present(values[target.field]))
     if by_period and (daily_m3 := values.pop("daily_volume_m3", None)) is not None:
         days = (values["end"] - values["start"]) / np.timedelta64(1, "D") + 1

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from lbo_core.ingest.cells import Distinct
+from lbo_core.ingest.kinds import PRICES
 from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.words import meaning, tidy
 from lbo_core.model.notice import notice
@@ -14,6 +15,8 @@ _MOST_EXAMINED = 20_000  # past this, the rest are plainly bad rows
 
 
 def _date_column(reader: Reader) -> int | None:
+    if reader.kind is PRICES:  # a price's date is optional
+        return None
     names = ("start", "end", "year", "month", "date", "time", "valid_from", "hour")
     return next((i for name in names if (i := reader.at(name)) is not None), None)
 

@@ -14,6 +14,7 @@ from lbo_core.model.records import (
     PumpTest,
     Station,
     TaxRate,
+    WorkPrice,
 )
 
 _NO_TARIFFS, _NO_FLAGS = TariffBook(), FlagBook()
@@ -62,6 +63,7 @@ class StationInputs:
     curve_points: tuple[CurvePoint, ...] = ()
     neighbours: tuple[Neighbour, ...] = ()
     log_version: str | None = None  # changes whenever the station's readings do
+    prices: tuple[WorkPrice, ...] = ()  # the same for the whole fleet
 
     @property
     def on_meter(self) -> list["StationInputs"]:

@@ -33,7 +33,7 @@ class Station:
     one_pump_flow_m3_s: float | None = None
     head_m: float | None = None
     shutoff_head_m: float | None = None
-    static_head_m: float | None = None
+    static_head_m: float | None = None  # negative if the main runs downhill
     efficiency: float | None = None  # wire to water
     pipe_length_m: float | None = None
     pipe_diameter_m: float | None = None
@@ -53,6 +53,12 @@ class Station:
     note: str | None = None
     latitude: float | None = None
     longitude: float | None = None
+    max_flow_m3_s: float | None = None  # what the well, the water right or the plant allows
+    max_hours_per_day: float | None = None
+    other_load_kw: float | None = None  # steady, on the same meter, and not pumping
+    drive: bool | None = None  # the pumps are on drives already
+    intermittent: bool | None = None  # supply is rationed
+    npsh_available_m: float | None = None
 
     @property
     def title(self) -> str:
@@ -228,3 +234,13 @@ class Intervention:
     done_on: date | None = None  # None for a quote
     promised_kwh_year: float | None = None
     promised_brl_year: float | None = None
+
+
+@dataclass(frozen=True)
+class WorkPrice:
+    """A line of the utility's own price list: for one set, one station's controls, or a metre of main."""
+
+    work: str  # pump_set, repair, drive, controls or pipe_cleaning
+    motor_kw: float | None  # of the one motor that the price is for
+    cost_brl: float
+    priced_on: date | None = None

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from datetime import date
+from itertools import chain
 from typing import Any, TypeVar
 
 import pyarrow as pa
@@ -25,6 +26,7 @@ _IN_SI: dict[Callable[..., Any], dict[str, str]] = {
         "id": "station",
         "flow_m3_s": "flow_l_s / 1000",
         "one_pump_flow_m3_s": "one_pump_flow_l_s / 1000",
+        "max_flow_m3_s": "max_flow_l_s / 1000",
         "efficiency": "efficiency_pct / 100",
         "pipe_diameter_m": "pipe_diameter_mm / 1000",
         "energy_share": "energy_share_pct / 100",
@@ -47,6 +49,7 @@ _IN_SI: dict[Callable[..., Any], dict[str, str]] = {
     },
     records.CurvePoint: {"flow_m3_s": "flow_l_s / 1000"},
     records.Intervention: {"target_efficiency": "target_efficiency_pct / 100"},
+    records.WorkPrice: {"priced_on": '"date"'},
 }
 
 
@@ -165,6 +168,7 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
     versions = """SELECT station, string_agg(series_id || '@' || changed_in, ' ' ORDER BY series_id)
         FROM series GROUP BY station"""
     log_versions = dict(cursor.execute(versions).fetchall())
+    prices = tuple(chain.from_iterable(_load(cursor, kinds.PRICES, records.WorkPrice, None).values()))
     everyone, on_meter = {}, defaultdict(list)
     for key, station in sorted(stations.items()):
         production, curve, tests, works, points = (tuple(rows[key]) for rows in own)
@@ -182,6 +186,7 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
             tax_rates=meter.tax_rates,
             invoices=meter.invoices,
             neighbours=tuple(other for other in on_meter[meter.unit.id] if other is not each),
+            prices=prices,
         )
 
     return {key: inputs_of(each) for key, each in everyone.items() if only is None or key in only}

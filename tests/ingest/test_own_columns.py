@@ -17,6 +17,7 @@ norte,2024-01-01 00:05,,3.25,0
 """
 FLAGS = "month,flag\n2024-07,yellow\n2024-08,green\n"
 RATES = "consumer_unit,valid_from,cbs_pct\n,2027-01-01,8.8\nnorte,2027-01-01,9\n"
+PRICES = "work,motor_kw,cost_brl,date\nrepair,7.5,9000,2025-03-01\ncontrols,,15000,\n"
 NAMES = [
     "=1+1",
     "'=1+1",
@@ -33,7 +34,9 @@ NAMES = [
 @pytest.fixture
 def full(fleet, file):
     names = for_excel(["station", "name"], [(f"odd{i}", name) for i, name in enumerate(NAMES)], Language())
-    fleet.import_files([*resources.sample_files(), file(LOG), file(names), file(FLAGS), file(RATES)])
+    fleet.import_files(
+        [*resources.sample_files(), file(LOG), file(names), *map(file, (FLAGS, RATES, PRICES))]
+    )
     return fleet
 
 

@@ -27,6 +27,9 @@ LATER_IMPORTS = (
     "consumer_unit,valid_from,icms_pct\ncumbe,2020-01-01,25\n",
     "station,name\nnorte,Undone\n",
     "station,name\nnorte,Renamed\n",
+    "station,max_flow_l_s,max_hours_per_day,other_load_kw,drive,intermittent,npsh_available_m\n"
+    "cumbe,900,24,0,no,no,9\n",
+    "work,motor_kw,cost_brl,date\npump_set,75,180000,2025-03-01\ncontrols,,15000,\n",
 )
 
 

@@ -12,6 +12,7 @@ from lbo_core.ingest.kinds import (
     CONSUMER_UNITS,
     INTERVENTIONS,
     KINDS,
+    PRICES,
     STATIONS,
     TARIFFS,
     TAX_RATES,
@@ -28,16 +29,19 @@ from lbo_core.workspace.results.stations import result_in, station_facts
 
 _GROUPS = {
     "stations": {
-        "identity": "station name system consumer_unit water energy_share_pct latitude longitude note",
+        "identity": "station name system consumer_unit water energy_share_pct other_load_kw latitude "
+        "longitude note",
         "pumps": "duty_pumps standby_pumps motor_type motor_kw speed_rpm flow_l_s one_pump_flow_l_s head_m "
-        "shutoff_head_m efficiency_pct",
+        "shutoff_head_m efficiency_pct drive",
         "pipe": "static_head_m pipe_length_m pipe_diameter_mm pipe_material pipe_age_years hazen_williams_c "
         "minor_loss_k throttled",
-        "reservoir": "reservoir_m3 reserve_m3 reservoir_area_m2 booster daily_volume_m3 k1 k2",
+        "reservoir": "reservoir_m3 reserve_m3 reservoir_area_m2 booster daily_volume_m3 k1 k2 intermittent",
+        "limits": "max_flow_l_s max_hours_per_day npsh_available_m",
     },
     "consumer_units": {"contract": " ".join(CONSUMER_UNITS.names)},
     "interventions": {"work": "done_on cost_brl promised_kwh_year promised_brl_year target_efficiency_pct"},
-    "tariffs": {"prices": " ".join(TARIFFS.names)},
+    "prices": {"price": " ".join(PRICES.names)},
+    "tariffs": {"tariff_prices": " ".join(TARIFFS.names)},
     "tax_rates": {"rates": " ".join(TAX_RATES.names)},
 }
 

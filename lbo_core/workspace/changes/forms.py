@@ -62,7 +62,7 @@ def save_record(
 ) -> Written:
     """Refused if someone has written the same record after `seen`, when the form was opened."""
     key = kind.key[0]
-    if blank := [name for name in kind.key if not values[name] and name not in kind.optional_key]:
+    if blank := [name for name in kind.needed if not values.get(name)]:
         raise FleetError(*(notice("expected_value", in_field=name) for name in blank))
     table = _read(kind, values, source, decimal_comma)
     if table.bad_cells:
