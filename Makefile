@@ -11,7 +11,7 @@ run: .venv/.run
 test: compiled
 	$(PYTEST) $(ARGS)
 
-# Leaves out the browser's tests, and those marked slow, which start other processes or work a whole fleet.
+# Leaves out the browser's tests and those marked slow; docs/testing.md lists them.
 quick: compiled
 	$(PYTEST) --ignore=tests/browser -m "not slow" $(ARGS)
 

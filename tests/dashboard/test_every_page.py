@@ -8,8 +8,12 @@ from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.workspace.access import local_actor
 from lbo_core.workspace.changes.editing import change_assumptions
-from lbo_core.workspace.results.stations import STATION_RESULTS, result_in, station_facts
+from lbo_core.workspace.results import stations
+from lbo_core.workspace.results.stations import STATION_RESULTS, result_in
 from tests.helpers.pages import drawn, tabs_of
+from tests.helpers.support import facts_of, inputs_of
+
+OTHERS = ("cristais", "vila-nova", "cruzeiro", "conga", "catuca", "carioca")
 
 
 @pytest.fixture(scope="module")
@@ -17,10 +21,20 @@ def sample(ready, tmp_path_factory):
     return ready.ranked(tmp_path_factory.mktemp("pages") / "fleet.duckdb")
 
 
+@pytest.fixture
+def unchanging(monkeypatch):
+    """Reading a station from the file is half of drawing a tab, so it is done once."""
+    load, loaded = stations._load_station, {}
+
+    def once(cursor, key):
+        return loaded.get(key) or loaded.setdefault(key, load(cursor, key))
+
+    monkeypatch.setattr(stations, "_load_station", once)
+
+
+@pytest.mark.usefixtures("unchanging")
 @pytest.mark.parametrize("code", ["en", "pt"])
-@pytest.mark.parametrize(
-    "station", ["norte", "cristais", "vila-nova", "cruzeiro", "conga", "catuca", "carioca"]
-)
+@pytest.mark.parametrize("station", ["norte", *(pytest.param(key, marks=pytest.mark.slow) for key in OTHERS)])
 def test_station_tabs(sample, station, code):
     tabs = tabs_of(sample, station)
     pages = {drawn("station", code, sample, id=station, tab=tab) for tab in tabs}
@@ -47,6 +61,8 @@ def test_an_unknown_station_is_a_message(sample):
     assert "There is no station “nowhere”" in drawn("station", "en", sample, id="nowhere")
 
 
+@pytest.mark.slow
+@pytest.mark.usefixtures("unchanging")
 def test_the_synthetic_fleets_pages(ready, fleet):
     ready.demo(80, fleet.path)
     assert "of 80 stations" in drawn("fleet", "en", fleet)
@@ -54,8 +70,8 @@ def test_the_synthetic_fleets_pages(ready, fleet):
     assert any(not meter["stations"] for meter in meters)
     for meter in {tuple(meter["actions"] + meter["findings"]): meter for meter in meters}.values():
         assert all("R$" in drawn("meters", code, fleet, id=meter["consumer_unit"]) for code in ("en", "pt"))
-    database = database_at(fleet.path)
-    results = (result_in(database, station_facts(database, row["station"])) for row in fleet.rank())
+    database, inputs = database_at(fleet.path), inputs_of(fleet)
+    results = (result_in(database, facts_of(inputs[row["station"]])) for row in fleet.rank())
     by_method = {getattr(each.baseline, "method", None): each.station.id for each in results}
     assert {"search", "quick", "drive", None} <= by_method.keys()
     for station in by_method.values():
@@ -66,6 +82,7 @@ def test_the_synthetic_fleets_pages(ready, fleet):
 
 
 @pytest.mark.parametrize("code", ["en", "pt"])
+@pytest.mark.usefixtures("unchanging")
 def test_every_view_of_the_measurements(ready, fleet, code):
     station = ready.demo(4, fleet.path).export("measurements").station[0]
     views = ("overview", "series", "heat_map", "periods", "model")

@@ -19,7 +19,8 @@ class ReadyFleets:
     def __init__(self, folder):
         self._folder = folder
 
-    def _copy(self, name, build, path):
+    def copy(self, name, build, path):
+        """`build` makes the fleet at the path that it is given, the first time that `name` is asked for."""
         kept = self._folder / f"{name}.duckdb"
         with FileLock(self._folder / f"{name}.lock"):
             if not kept.exists():
@@ -33,15 +34,15 @@ class ReadyFleets:
 
     def imported(self, path):
         """The sample's files, as a user's own, with no results yet."""
-        return self._copy("imported", _imported, path)
+        return self.copy("imported", _imported, path)
 
     def ranked(self, path):
         """The sample's files, as a user's own, with their results."""
-        return self._copy("ranked", lambda new: self.imported(new).rank(), path)
+        return self.copy("ranked", lambda new: self.imported(new).rank(), path)
 
     def demo(self, stations, path):
         """A synthetic fleet, with its results."""
-        return self._copy(f"demo-{stations}", lambda new: Fleet.demo(stations, new).rank(), path)
+        return self.copy(f"demo-{stations}", lambda new: Fleet.demo(stations, new).rank(), path)
 
     def sample(self):
         """What `Fleet.sample` and `--sample` would build in the test's data folder, with its results."""
@@ -52,4 +53,4 @@ class ReadyFleets:
             database_at(path).close()
             shutil.move(path, new)
 
-        return self._copy("sample", build, path)
+        return self.copy("sample", build, path)

@@ -32,12 +32,10 @@ NAMES = [
 
 
 @pytest.fixture
-def full(fleet, file):
+def full(ready, fleet, file):
     names = for_excel(["station", "name"], [(f"odd{i}", name) for i, name in enumerate(NAMES)], Language())
-    fleet.import_files(
-        [*resources.sample_files(), file(LOG), file(names), *map(file, (FLAGS, RATES, PRICES))]
-    )
-    return fleet
+    files = [*resources.sample_files(), file(LOG), file(names), *map(file, (FLAGS, RATES, PRICES))]
+    return ready.copy("every-kind", lambda path: Fleet(path).import_files(files), fleet.path)
 
 
 @pytest.mark.parametrize("kind", KINDS)

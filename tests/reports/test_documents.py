@@ -105,6 +105,7 @@ def test_and_in_a_stations_files(ready, fleet, tmp_path, name):
 
 
 @pytest.mark.parametrize("station", ["norte", "sao-francisco", "conga", "cruzeiro", "vertentes-doce"])
+@pytest.mark.slow
 def test_a_stations_report(named, tmp_path, station):
     Fleet(named.path, language="pt").report(tmp_path / "a.pdf", station=station)
     text, shown = " ".join(pages_of(tmp_path / "a.pdf")), named.show(station)

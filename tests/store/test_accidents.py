@@ -18,7 +18,10 @@ from tests.helpers.formats import unpacked
 from tests.helpers.support import command, exports
 from tests.helpers.sweeps import sized
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits"),
+]
 
 KILLS = sized(3, full=20)
 

@@ -21,6 +21,7 @@ def closed(fleet):
     return fleet.path
 
 
+@pytest.mark.slow
 def test_a_backup_restores_to_identical_exports(fleet, load, lbo, tmp_path):
     Fleet.demo(8, fleet.path)
     load("station,curve,flow_l_s,head_m\nsyn-00001,system,10,50\n")
@@ -54,6 +55,7 @@ def test_a_backup_restores_to_identical_exports(fleet, load, lbo, tmp_path):
     assert not list(tmp_path.rglob("*.part*"))
 
 
+@pytest.mark.slow
 def test_both_work_from_another_process_while_this_one_keeps_reading_and_writing(
     fleet, load, stored, tmp_path
 ):

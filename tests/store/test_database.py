@@ -88,6 +88,7 @@ def test_threads_get_their_own_rows(fleet):
         assert list(pool.map(ask, range(300))) == list(range(300))
 
 
+@pytest.mark.slow
 def test_the_cli_gets_in_while_another_process_never_stops_reading(fleet, file, stored, monkeypatch):
     monkeypatch.setenv("PYTHONFAULTHANDLER", "1")  # so that a native crash says where
     stop, seen = threading.Event(), set()
@@ -134,6 +135,7 @@ Fleet(sys.argv[1]).imports()
 """
 
 
+@pytest.mark.slow
 def test_no_thread_is_left_in_duckdb_when_python_shuts_down(fleet, load):
     load(STATION)
     words = [sys.executable, "-c", LISTING_THREADS_AT_EXIT, fleet.path]

@@ -7,6 +7,7 @@ import pytest
 from lbo_core.fleet import Fleet, FleetError
 from lbo_core.ingest.kinds import KINDS
 from tests.helpers.support import codes
+from tests.helpers.sweeps import sized
 
 INVOICES = "consumer_unit,start,end,energy_kwh\n"
 HISTORIES = {
@@ -26,11 +27,14 @@ HISTORIES = {
         "station,time,flow_m3_h\ns,2024-01-01 00:00,3\ns,2024-01-01 00:10,3\n",
     ],
 }
+ORDERS = ((1, 3, 2), (2, 3, 1), (3, 2, 1))
+CASES = list(sized(zip(HISTORIES, ORDERS[::-1], strict=True), full=itertools.product(HISTORIES, ORDERS)))
 
 
-@pytest.mark.parametrize("order", list(itertools.permutations([1, 2, 3]))[1::2])
-@pytest.mark.parametrize("texts", HISTORIES.values(), ids=HISTORIES)
-def test_undoing_any_import_leaves_the_fleet_as_if_it_had_never_been(fleet, file, tmp_path, texts, order):
+@pytest.mark.slow
+@pytest.mark.parametrize(("history", "order"), CASES)
+def test_undoing_any_import_leaves_the_fleet_as_if_it_had_never_been(fleet, file, tmp_path, history, order):
+    texts = HISTORIES[history]
     for text in texts:
         fleet.import_files(file(text))
     for done, number in enumerate(order, 1):

@@ -2,8 +2,10 @@ import pytest
 
 from lbo_core.fleet import Fleet
 from lbo_core.store.database import database_at
-from lbo_core.workspace.results.stations import result_in, station_facts
-from tests.helpers.support import inputs_of
+from lbo_core.workspace.results.stations import result_in
+from tests.helpers.support import facts_of, inputs_of
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_demo_is_seeded_marked_and_replaceable(lbo, fleet, tmp_path):
@@ -37,7 +39,7 @@ def test_the_demo_is_varied_and_agrees_with_itself(ready, fleet):
     modelled, shown = 0, set()
     database = database_at(fleet.path)
     for inputs in inputs_of(fleet).values():
-        result = result_in(database, station_facts(database, inputs.station.id))
+        result = result_in(database, facts_of(inputs))
         summary, pipe = result.summary, result.diagnosis.pipe
         shown |= {work.estimate and work.estimate.status for work in summary.verified}
         shown |= {"wear"} if summary.decline else {getattr(pipe, "condition", None)}

@@ -115,6 +115,7 @@ def test_an_invoice_loads_only_its_own_meter(computed, load, monkeypatch):
     assert computed() == hashed == ["cumbe"]
 
 
+@pytest.mark.slow
 def test_after_any_changes_the_results_are_those_of_a_fresh_start(fleet, load, tmp_path):
     load("station,consumer_unit,motor_kw\na,1,100\nb,1,100\nc,2,100\nd,bare,50\n")
     load("consumer_unit,year,month,energy_kwh,energy_brl\n1,2024,1,90000,45000\n2,2024,1,70000,35000\n")
@@ -140,6 +141,7 @@ def test_after_any_changes_the_results_are_those_of_a_fresh_start(fleet, load, t
         seen.append(found)
 
 
+@pytest.mark.slow
 def test_processes_give_what_threads_do(fleet, tmp_path, monkeypatch):
     on_threads = Fleet.demo(10, fleet.path).rank()
     monkeypatch.setattr(stations, "_WORTH_PROCESSES", 1)

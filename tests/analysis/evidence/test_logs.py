@@ -14,6 +14,8 @@ from lbo_core.workspace.results.stations import station_facts
 from tests.helpers.plain_loop import plain_loop
 from tests.helpers.support import codes
 
+pytestmark = pytest.mark.slow
+
 DAYS, FLOW_M3_H, POWER_KW, HEAD_M, AREA_M2 = 28, 360, 98.1, 50, 200  # 50% efficient
 WORKDAY = 180 + 60 * np.sin((np.arange(24) - 6) * np.pi / 12)  # highest at noon
 STATION = f"""station,consumer_unit,duty_pumps,motor_kw,static_head_m,reservoir_m3,reservoir_area_m2

@@ -7,6 +7,7 @@ import pytest
 from tests.helpers.plan_checks import checked
 from tests.helpers.sweeps import sized
 
+pytestmark = pytest.mark.slow
 STATIONS = sized(12, full=200)
 
 
