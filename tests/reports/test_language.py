@@ -19,7 +19,9 @@ def test_both_languages_take_the_same_values():
 
 
 def test_every_message_that_the_code_names_exists():
-    keys = {f"notice.{code}" for code in re.findall(r'(?:(?<![.\w])notice|\.ask)\(\s*"(\w+)"', SOURCE)}
+    codes = re.findall(r'(?:(?<![.\w])notice|\.ask)\(\s*"(\w+)"', SOURCE)
+    # A measure's advice travels as a notice too.
+    keys = {f"notice.{code}" for code in codes if f"advice.{code}" not in catalogue()}
     keys |= set(re.findall(r'say\(\s*["\']([\w.]+)["\']', SOURCE))
     keys |= {f"field.{name}" for kind in KINDS.values() for name in kind.readable}
     keys |= {f"assumption.{name}" for name in SPECS}
