@@ -63,7 +63,7 @@ def _is_remark(text: str) -> bool:
 def _blank(reader: Reader, rows: Ints) -> Bools:
     blank = np.ones(len(rows), np.bool_)
     for cells in reader.body.columns.values():
-        blank &= Distinct.of(cells.take(rows)).where(lambda text: not tidy(text))
+        blank &= Distinct.of(cells.take(rows)).where(lambda text: not tidy(text).strip("-–—"))
     return blank
 
 

@@ -100,3 +100,8 @@ def test_importing_or_undoing_prices_touches_every_station(fleet, load):
 )
 def test_like_headers_keep_their_kind(load, text, options, kind):
     assert load(text + "\n", **options)["kind"] == kind
+
+
+def test_a_row_of_dashes_is_a_blank_row(load, stored):
+    load("work,motor_kw,cost_brl\n,-,-\nrepair,10,2\n")
+    assert stored("prices", "work") == [("repair",)]
