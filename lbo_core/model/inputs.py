@@ -29,6 +29,7 @@ class MeterInputs:
     stations: tuple[Station, ...] = ()
     flags: FlagBook = _NO_FLAGS
     stations_capacitors_brl: float | None = None  # quoted among its stations' interventions
+    capacitors_done_on: date | None = None  # the last fitted at any of its stations
 
     @property
     def capacitors_quote_brl(self) -> float | None:
@@ -81,8 +82,8 @@ class StationInputs:
         if self.unit is None:
             return None
         stations = (self.station, *(neighbour.station for neighbour in self.neighbours))
-        quotes = (each.quote("capacitors") for each in self.on_meter)
-        quote = next(filter(None, quotes), None)
+        everyone = self.on_meter
+        quote = next(filter(None, (each.quote("capacitors") for each in everyone)), None)
         return MeterInputs(
             self.unit,
             self.invoices,
@@ -91,6 +92,7 @@ class StationInputs:
             stations,
             _NO_FLAGS,
             quote.cost_brl if quote else None,
+            max(filter(None, (each.last_done("capacitors") for each in everyone)), default=None),
         )
 
     @property

@@ -134,15 +134,21 @@ def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None
     ids = None if only is None else _stations_on(cursor, (), only)
     interventions = _load(cursor, kinds.INTERVENTIONS, records.Intervention, ids)
     stations, quotes_brl = defaultdict(list), dict[str | None, float | None]()
+    fitted_on = defaultdict(list)
     for (station,) in _load(cursor, kinds.STATIONS, records.Station, ids).values():
         stations[station.consumer_unit].append(station)
-        if quote := StationInputs(station, interventions=tuple(interventions[station.id])).quote(
-            "capacitors"
-        ):
+        works = StationInputs(station, interventions=tuple(interventions[station.id]))
+        if quote := works.quote("capacitors"):
             quotes_brl.setdefault(station.consumer_unit, quote.cost_brl)
+        if done_on := works.last_done("capacitors"):
+            fitted_on[station.consumer_unit].append(done_on)
     return {
         key: replace(
-            meter, stations=tuple(stations[key]), flags=flags, stations_capacitors_brl=quotes_brl.get(key)
+            meter,
+            stations=tuple(stations[key]),
+            flags=flags,
+            stations_capacitors_brl=quotes_brl.get(key),
+            capacitors_done_on=max(fitted_on[key], default=None),
         )
         for key, meter in _meters(cursor, today, only).items()
     }

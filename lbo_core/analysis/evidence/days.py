@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.model.records import Invoice, Production
 from lbo_core.model.units import Bools, Floats
 
@@ -48,6 +49,13 @@ class Spread(Generic[Period]):
             self.lengths[i] = (end - period.start).days + 1
             begin, stop = (period.start - days.first).days, (end - days.first).days + 1
             self.owner[max(begin, 0) : max(stop, 0)] = i
+        self.pace = np.ones(len(self.owner))  # each day against the mean of its period
+
+    def follow(self, daily: Floats) -> None:
+        """Makes the totals of periods longer than a month rise and fall with `daily`, where that is known."""
+        for i, period in enumerate(self.periods):
+            if months_between(period.start, period.end) > 1 and daily[own := self.owner == i].sum() > 0:
+                self.pace[own] = daily[own] / daily[own].mean()
 
     def level(self, value: Callable[[Period], float | None]) -> Floats:
         """Each day's value of something that does not add up, such as head. NaN where missing."""
@@ -55,7 +63,7 @@ class Spread(Generic[Period]):
 
     def rate(self, total: Callable[[Period], float | None]) -> Floats:
         """Each day's part of a total. NaN where missing."""
-        return self.level(total) / self.lengths.take(self.owner)
+        return self.pace * self.level(total) / self.lengths.take(self.owner)
 
 
 def ratio(top: Floats, bottom: Floats) -> float | None:

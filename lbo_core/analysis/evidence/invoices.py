@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbo_core.analysis.evidence.billing_months import billing_months
 from lbo_core.analysis.evidence.consumption import BilledDemand, Consumption
 from lbo_core.analysis.evidence.days import Days, Spread, ratio
 from lbo_core.analysis.evidence.logs.results import Logs
+from lbo_core.analysis.evidence.metered import metered
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Invoice, Production, Station
@@ -120,8 +122,8 @@ def _odd_period(days: Days, window: Bools, energy_kwh: Floats, volume_m3: Floats
 def from_invoices(inputs: StationInputs, logs: Logs | None = None) -> Consumption | Lacking:
     """The latest 12 months that have both energy and volume, prorated by days."""
     logged = _logged_months(inputs, logs)
-    station, inputs = inputs.station, replace(inputs, production=inputs.production + logged)
-    billed = [i for i in inputs.invoices if i.total_kwh is not None]
+    read = metered(replace(inputs, production=inputs.production + logged))
+    station, billed, inputs = inputs.station, read.invoices, replace(inputs, production=read.production)
     produced = [p for p in inputs.production if p.total_m3 is not None]
     missing = [] if billed else ["invoices"] if station.consumer_unit else ["consumer_unit", "invoices"]
     if not produced and station.daily_volume_m3 is None:
@@ -131,8 +133,10 @@ def from_invoices(inputs: StationInputs, logs: Logs | None = None) -> Consumptio
 
     days = Days(min(i.start for i in billed), max(i.end for i in billed))
     invoices, production = Spread(billed, days), Spread(inputs.production, days)
-    energy_kwh = invoices.rate(lambda i: i.total_kwh)
     volume_m3, head_m = volume_and_head(station, production)
+    if not inputs.neighbours:
+        invoices.follow(volume_m3)
+    energy_kwh = invoices.rate(lambda i: i.total_kwh)
     estimated = np.isnan(production.level(lambda p: p.total_m3)).all()
     usable, notices = _usable_days(inputs, days, energy_kwh, volume_m3)
     if not usable.any():
@@ -149,7 +153,7 @@ def from_invoices(inputs: StationInputs, logs: Logs | None = None) -> Consumptio
     if overlaps := invoices.overlaps + production.overlaps:
         notices.append(notice("periods_overlap", count=overlaps))
     notices += _odd_period(days, window, energy_kwh, volume_m3)
-    if unread := len(inputs.invoices) - len(billed):
+    if unread := sum(i.total_kwh is None for i in inputs.invoices):
         notices.append(notice("invoices_without_energy", count=unread))
     if estimated:
         notices.append(notice("volume_from_daily"))
@@ -157,7 +161,8 @@ def from_invoices(inputs: StationInputs, logs: Logs | None = None) -> Consumptio
     if station.flow_m3_s:
         hours = np.where(np.isnan(hours), volume_m3 / (3600 * station.flow_m3_s), hours)
     hours_per_m3 = ratio(hours, volume_m3)
-    monthly_kw = _demands_kw([invoices.periods[i] for i in np.unique(invoices.owner[window])], share)
+    months = Spread([month for cycle in read.cycles for month in cycle.months], days)
+    monthly_kw = _demands_kw([months.periods[i] for i in np.unique(months.owner[window])], share)
     mostly_logged = production.level(lambda p: p in logged)[window].mean() > 0.5
     first, last = np.flatnonzero(window)[[0, -1]]
     return Consumption(
@@ -181,6 +186,6 @@ def from_invoices(inputs: StationInputs, logs: Logs | None = None) -> Consumptio
 
 
 def invoiced_tariff_brl_kwh(invoices: Sequence[Invoice]) -> float | None:
-    """The mean tariff of the latest 12 invoices that give it, for a period that has none of its own."""
-    priced = sorted((i for i in invoices if i.energy_brl and i.total_kwh), key=lambda i: i.start)[-12:]
+    """The mean tariff of the latest 12 months that give it, for a period that has none of its own."""
+    priced = [month for month in billing_months(invoices) if month.energy_brl and month.total_kwh][-12:]
     return sum(i.energy_brl or 0 for i in priced) / sum(i.total_kwh or 0 for i in priced) if priced else None

@@ -3,26 +3,29 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from itertools import accumulate, groupby
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from lbo_core.analysis.evidence.billing_months import months_between, summed
 from lbo_core.analysis.evidence.consumption import Consumption
 from lbo_core.analysis.evidence.days import Days, Spread
 from lbo_core.analysis.evidence.invoices import LEAST_MONTH_COVERAGE, volume_and_head
 from lbo_core.analysis.evidence.logs.results import Logs
+from lbo_core.analysis.evidence.metered import metered
 from lbo_core.analysis.evidence.results import Month
 from lbo_core.analysis.evidence.sources import Sources
 from lbo_core.model.notice import Lacking, notice
-from lbo_core.model.records import Invoice
-from lbo_core.model.units import DAYS_PER_MONTH, Floats
+from lbo_core.model.records import Invoice, Production
+from lbo_core.model.units import Floats
 
 _SHORTEST_DAYS = 14
 
 
 @dataclass(frozen=True)
 class Period:
-    """One invoice's or one logged month's energy, volume and head."""
+    """Energy, volume and head between two readings. It is never divided, which would feign evidence."""
 
     start: date
     end: date
@@ -36,6 +39,10 @@ class Period:
     def middle(self) -> date:
         return self.start + (self.end - self.start) / 2
 
+    @property
+    def months(self) -> float:
+        return months_between(self.start, self.end)
+
 
 @dataclass(frozen=True)
 class Periods:
@@ -46,12 +53,24 @@ class Periods:
 
 
 def months_in(periods: list[Period]) -> int:
-    return round(sum((each.end - each.start).days + 1 for each in periods) / DAYS_PER_MONTH)
+    return round(sum(each.months for each in periods))
+
+
+def first_months(periods: list[Period], months: int) -> list[Period]:
+    """The fewest of the first periods that make up so many months."""
+    so_far = accumulate(each.months for each in periods)
+    return periods[: 1 + sum(total < months - 0.5 for total in so_far)]
+
+
+def last_months(periods: list[Period], months: int) -> list[Period]:
+    """The fewest of the last periods that make up so many months."""
+    return first_months(periods[::-1], months)[::-1]
 
 
 class _Daily(NamedTuple):
     days: Days
     invoices: Spread[Invoice]
+    production: Spread[Production]
     energy_kwh: Floats
     volume_m3: Floats
     head_m: Floats
@@ -62,32 +81,47 @@ class Timeline:
 
     def __init__(self, sources: Sources) -> None:
         self.sources = sources
-        self.billed = [invoice for invoice in sources.inputs.invoices if invoice.total_kwh is not None]
+        read = metered(sources.inputs)
+        self.billed, self._production = read.invoices, read.production
 
     @cached_property
     def _daily(self) -> _Daily:
         days = Days(min(i.start for i in self.billed), max(i.end for i in self.billed))
-        invoices, production = Spread(self.billed, days), Spread(self.sources.inputs.production, days)
+        invoices, production = Spread(self.billed, days), Spread(self._production, days)
         # Not the stated daily volume, which would turn every change in demand into one in efficiency.
         volume_m3 = production.rate(lambda p: p.total_m3)
         head_m = volume_and_head(self.sources.station, production)[1]
-        return _Daily(days, invoices, invoices.rate(lambda i: i.total_kwh), volume_m3, head_m)
+        if not self.sources.shares_meter:
+            invoices.follow(volume_m3)
+        return _Daily(days, invoices, production, invoices.rate(lambda i: i.total_kwh), volume_m3, head_m)
+
+    def _read_together(self) -> list[list[int]]:
+        """The invoices' indices, in groups: those within one long period of volume are one observation."""
+        days, invoices, production, *_ = self._daily
+        long = {i for i, each in enumerate(production.periods) if months_between(each.start, each.end) > 1.5}
+
+        def reading(i: int) -> int:
+            invoice = invoices.periods[i]
+            middle = invoice.start + (invoice.end - invoice.start) / 2
+            owner = int(production.owner[(middle - days.first).days])
+            return owner if owner in long else -1 - i
+
+        return [list(group) for _, group in groupby(range(len(invoices.periods)), reading)]
 
     def _invoiced(self) -> list[Period]:
         if not self.billed or self.sources.shares_meter:
             return []
         daily = self._daily
-        invoices = daily.invoices
-        count = len(invoices.periods)
-        days, kwh, m3, m3_m = (
-            np.bincount(invoices.owner, each, count + 1).tolist()
-            for each in (None, daily.energy_kwh, daily.volume_m3, daily.volume_m3 * daily.head_m)
-        )
-        return [
-            Period(invoice.start, invoice.end, days[i], kwh[i], m3[i], m3_m[i] / m3[i], invoice)
-            for i, invoice in enumerate(invoices.periods)
-            if days[i] >= _SHORTEST_DAYS and kwh[i] > 0 and m3_m[i] > 0  # never so of a NaN
-        ]
+        invoices, periods = daily.invoices, []
+        figures = (None, daily.energy_kwh, daily.volume_m3, daily.volume_m3 * daily.head_m)
+        sums = np.array([np.bincount(invoices.owner, each, len(invoices.periods) + 1) for each in figures])
+        for group in self._read_together():
+            days, kwh, m3, m3_m = sums[:, group].sum(1).tolist()
+            if days >= _SHORTEST_DAYS and kwh > 0 and m3_m > 0:  # never so of a NaN
+                first, *others = (invoices.periods[i] for i in group)
+                invoice = summed([first, *others], first.start) if others else first
+                periods.append(Period(invoice.start, invoice.end, days, kwh, m3, m3_m / m3, invoice))
+        return periods
 
     def _logged(self) -> list[Period]:
         logs, stated_m = self.sources.logs, self.sources.station.head_m
@@ -105,7 +139,8 @@ class Timeline:
         """The periods with energy, volume and head: the invoices', or the logs' if they have more."""
         invoiced, logged = self._invoiced(), self._logged()
         if invoiced or logged:
-            return Periods("logs", logged) if len(logged) > len(invoiced) else Periods("invoices", invoiced)
+            by_logs = not invoiced or months_in(logged) > months_in(invoiced)
+            return Periods("logs", logged) if by_logs else Periods("invoices", invoiced)
         if self.sources.shares_meter:
             return Lacking(notices=(notice("history_shared"),))
         return Lacking(("invoices",) * (not self.billed) + ("production_with_heads",))
@@ -114,7 +149,7 @@ class Timeline:
         """Totals by calendar month, at this station's share of its meter: an equal one if unknown."""
         if not self.billed:
             return ()
-        (days, invoices, kwh, m3, head_m), sources = self._daily, self.sources
+        (days, invoices, _, kwh, m3, head_m), sources = self._daily, self.sources
         share = sources.station.energy_share or 1 / (1 + len(sources.inputs.neighbours))
         share = sources.invoiced.meter_share if isinstance(sources.invoiced, Consumption) else share
         kwh, cost_brl = share * kwh, share * invoices.rate(lambda i: i.total_brl or None)

@@ -1,13 +1,22 @@
 """Recomputes each invoice at the prices of its own days, and says what needs a look."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from itertools import chain
 
 import numpy as np
 
+from lbo_core.analysis.evidence.billing_months import (
+    billing_months,
+    cycles_of,
+    for_one_month,
+    latest_months,
+    months_between,
+)
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.findings import findings_of
+from lbo_core.analysis.meter.findings import Difference, findings_of
 from lbo_core.analysis.meter.results import Audit, Audited, Lines
 from lbo_core.billing import dated
 from lbo_core.billing.bill import Contract, Usage, monthly_bill
@@ -19,7 +28,7 @@ from lbo_core.model.records import Invoice
 from lbo_core.model.reference import BillingRules, Reference
 from lbo_core.model.units import Quantity
 
-_IDLE_KWH, _IDLE_INVOICES = 30, 3
+_IDLE_KWH, _IDLE_KW, _IDLE_MONTHS = 30, 1, 3
 
 
 class _Gaps:
@@ -27,6 +36,11 @@ class _Gaps:
 
     def __init__(self) -> None:
         self.starts: dict[str, list[date]] = defaultdict(list)
+
+    @property
+    def incomplete(self) -> set[date]:
+        """The starts of the invoices whose recomputation is bound to be off."""
+        return {day for code, days in self.starts.items() if code != "contract_from_record" for day in days}
 
     def known(self, value: float | None, code: str, invoice: Invoice) -> float:
         """Leaves an unknown item out of the bill, and notes that."""
@@ -94,7 +108,10 @@ def _figures(
 
 
 def _priced(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> list[Lines | Notice]:
-    """Each invoice's recomputed lines. Those under one modality and set of rules are billed together."""
+    """Each invoice's recomputed lines. Those under one modality and set of rules are billed together.
+
+    One that is not a month long is billed as a month at its pace, times its months.
+    """
     unit, taxes, taxed = meter.unit, taxes_of(meter.unit), rates_known(meter.unit)
     if absent := unit.missing_for_tariff:
         return [notice("unit_lacks", names=absent)] * len(meter.invoices)
@@ -105,7 +122,7 @@ def _priced(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> list[Lines
         if meter.tax_rates:
             taxes = dated.period_taxes(unit, meter.tax_rates, invoice.start, invoice.end, reference)
             taxed = rates_known(dated.unit_on(unit, meter.tax_rates, invoice.start, reference))
-        figures = _figures(meter, invoice, modality, taxes, rules, gaps)
+        figures = _figures(meter, for_one_month(invoice), modality, taxes, rules, gaps)
         if isinstance(figures, Notice):
             priced[i] = figures
             continue
@@ -122,13 +139,14 @@ def _priced(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> list[Lines
             taxes,
             reference.rules_on(rules_from),
         )
-        priced |= zip(rows, map(Lines._make, quantities.itemised(bill).T.tolist()), strict=True)
+        months = [months_between(meter.invoices[i].start, meter.invoices[i].end) for i in rows]
+        priced |= zip(rows, map(Lines._make, (quantities.itemised(bill) * months).T.tolist()), strict=True)
     return [priced[i] for i in range(len(meter.invoices))]
 
 
-def audit(meter: MeterInputs, reference: Reference) -> Audit:
-    gaps, unit = _Gaps(), meter.unit
-    invoices = tuple(
+def _audited(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> tuple[Audited, ...]:
+    unit = meter.unit
+    return tuple(
         Audited(
             i.start,
             i.end,
@@ -143,25 +161,66 @@ def audit(meter: MeterInputs, reference: Reference) -> Audit:
         )
         for i, priced in zip(meter.invoices, _priced(meter, reference, gaps), strict=True)
     )
-    starts = {invoice.start for invoice in quantities.last_year(meter.invoices)}
-    recent = [invoice for invoice in invoices if invoice.start in starts]
-    incomplete = {
-        start for code, days in gaps.starts.items() if code != "contract_from_record" for start in days
-    }
-    findings = list(findings_of(meter, recent, incomplete, reference))
 
-    paid = [brl for i in recent if (brl := i.billed_brl or i.computed_brl) is not None]
-    last = invoices[-_IDLE_INVOICES:]
-    idle = len(last) == _IDLE_INVOICES and all(
-        i.energy_kwh is not None and i.energy_kwh <= _IDLE_KWH and (i.billed_brl or i.computed_brl)
-        for i in last
-    )
+
+def _differences(
+    issued: Sequence[Invoice], invoices: Sequence[Audited], months: Sequence[Audited], judged: set[date]
+) -> Iterator[Difference]:
+    """Billed less recomputed, for each cycle that has a month to be `judged`.
+
+    A distributor may bill a cycle's parts one by one or as whole months, so the nearer reckoning counts.
+    """
+    if months is invoices:
+        yield from (Difference(i.difference_brl, i.billed_brl) for i in invoices if i.start in judged)
+        return
+    as_issued, as_months = ({each.start: each for each in rows} for rows in (invoices, months))
+    for cycle in cycles_of(issued):
+        if judged.isdisjoint(starts := [month.start for month in cycle.months]):
+            continue
+        ways = (
+            [as_issued[part.start].difference_brl for part in cycle.parts],
+            [as_months[start].difference_brl for start in starts],
+        )
+        totals = [sum(filter(None, way), 0.0) for way in ways if None not in way]
+        yield Difference(min(totals, key=abs, default=None), cycle.whole.total_brl)
+
+
+def _paid_brl(month: Audited) -> float | None:
+    return month.billed_brl or month.computed_brl
+
+
+def _is_idle(month: Invoice) -> bool:
+    """Demand shows use, even where credits leave no kWh on the invoice."""
+    quiet = (month.highest_kw or 0) <= _IDLE_KW and not quantities.is_offset(month)
+    return quiet and month.total_kwh is not None and month.total_kwh <= _IDLE_KWH
+
+
+def _yearly_brl(months: Sequence[Audited]) -> float | None:
+    paid = [(brl, months_between(i.start, i.end)) for i in months if (brl := _paid_brl(i)) is not None]
+    return 12 * sum(brl for brl, _ in paid) / sum(count for _, count in paid) if paid else None
+
+
+def audit(meter: MeterInputs, reference: Reference) -> Audit:
+    """The invoices as they were issued; and the findings and yearly bill of the months they stand for."""
+    gaps = month_gaps = _Gaps()
+    invoices = months = _audited(meter, reference, gaps)
+    monthly = meter
+    if (cut := tuple(billing_months(meter.invoices))) != meter.invoices:
+        monthly, month_gaps = replace(meter, invoices=cut), _Gaps()
+        months = _audited(monthly, reference, month_gaps)
+    starts = {month.start for month in latest_months(cut)}
+    recent = [month for month in months if month.start in starts]
+    differences = list(_differences(meter.invoices, invoices, months, starts - month_gaps.incomplete))
+    findings = list(findings_of(monthly, recent, differences, reference))
+
+    last = months[-_IDLE_MONTHS:]
+    idle = len(last) == _IDLE_MONTHS and all(map(_paid_brl, last)) and all(map(_is_idle, cut[-_IDLE_MONTHS:]))
     if idle:
-        paid = [i.billed_brl or i.computed_brl or 0 for i in last]
-        findings.insert(0, notice("found_idle", count=_IDLE_INVOICES))
+        findings.insert(0, notice("found_idle", count=_IDLE_MONTHS))
     reasons = {i.unpriced.code: i.unpriced for i in reversed(invoices) if i.unpriced}
     notices = [
         notice(code, count=len(set(days)), month=days[0].isoformat()) for code, days in gaps.starts.items()
     ]
-    bill_brl_year = 12 * sum(paid) / len(paid) if paid else None
-    return Audit(invoices, tuple(findings), (*reasons.values(), *notices), bill_brl_year, idle)
+    return Audit(
+        invoices, tuple(findings), (*reasons.values(), *notices), _yearly_brl(last if idle else recent), idle
+    )

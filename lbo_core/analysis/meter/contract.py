@@ -6,6 +6,7 @@ from datetime import timedelta
 from itertools import pairwise
 from statistics import fmean
 
+from lbo_core.analysis.evidence.billing_months import billing_months
 from lbo_core.analysis.meter.groups import to_group_a, to_group_b
 from lbo_core.analysis.meter.months import Months, months_of
 from lbo_core.analysis.meter.options import Priced, priced
@@ -74,7 +75,9 @@ def _doubts(meter: MeterInputs, months: Months) -> Iterator[Notice]:
     if last.end + _A_YEAR < months.pricing.prices_on:
         yield notice("old_invoices", month=last.start.isoformat())
     since, until = first.start - _A_YEAR, last.end - _A_YEAR + _HALF_A_MONTH
-    earlier = [i for i in meter.invoices if since <= i.start + _HALF_A_MONTH and i.end <= until]
+    earlier = [
+        i for i in billing_months(meter.invoices) if since <= i.start + _HALF_A_MONTH and i.end <= until
+    ]
     earlier_kw, recent_kw = (
         [kw for i in invoices if (kw := i.highest_kw) is not None] for invoices in (earlier, months.invoices)
     )

@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import timedelta
 from itertools import pairwise
+from typing import NamedTuple
 
+from lbo_core.analysis.evidence.late_readings import LEAST_GAP_DAYS
 from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.results import Audited
 from lbo_core.billing.bill import overruns
@@ -18,9 +20,16 @@ _DIFFERS = 0.05
 _MUCH_UNUSED = 0.1  # of the demand charge
 
 
+class Difference(NamedTuple):
+    """What was billed above the recomputation, and in all."""
+
+    excess_brl: float | None
+    billed_brl: float | None
+
+
 def _missing_months(invoices: Sequence[Invoice]) -> Iterator[str]:
     for earlier, later in pairwise(invoices):
-        if (apart := (later.start - earlier.end).days) > 20:
+        if (apart := (later.start - earlier.end).days) > LEAST_GAP_DAYS:
             middles = (earlier.end + timedelta(days=day) for day in range(15, apart, 30))
             yield from dict.fromkeys(f"{day:%Y-%m}-01" for day in middles)
 
@@ -49,9 +58,9 @@ def _unpriced(meter: MeterInputs, recent: Sequence[Audited], rules: BillingRules
 
 
 def findings_of(
-    meter: MeterInputs, recent: Sequence[Audited], incomplete: set[date], reference: Reference
+    meter: MeterInputs, recent: Sequence[Audited], differences: Sequence[Difference], reference: Reference
 ) -> Iterator[Notice]:
-    """Sums are of the last 12 invoices, before tax."""
+    """The findings of a meter whose invoices are billing months. Sums are of the last 12, before tax."""
     priced = [invoice.lines for invoice in recent if invoice.lines]
     tests = {
         "found_overruns": [lines.overrun_brl for lines in priced if lines.overrun_brl],
@@ -62,11 +71,7 @@ def findings_of(
         ],
         "found_reactive": [lines.reactive_brl for lines in priced if lines.reactive_brl],
     }
-    # A bill that was recomputed without its flag or taxes is bound to come out lower.
-    differences = [(i.difference_brl, i.billed_brl or 0) for i in recent if i.start not in incomplete]
-    large = [
-        difference for difference, billed in differences if difference and abs(difference) > _DIFFERS * billed
-    ]
+    large = [excess for excess, billed in differences if excess and abs(excess) > _DIFFERS * (billed or 0)]
     tests |= {
         "found_billed_more": [d for d in large if d > 0],
         "found_billed_less": [-d for d in large if d < 0],

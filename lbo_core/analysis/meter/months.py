@@ -1,4 +1,4 @@
-"""A meter's last invoices, ready to be priced under any contract."""
+"""A meter's last billing months, ready to be priced under any contract."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -32,7 +32,7 @@ def usage_of(invoices: Sequence[Invoice], prices: Prices, *, demand_only: bool =
 
 @dataclass(frozen=True)
 class Months:
-    """The invoices under study, and how to price them."""
+    """The billing months under study, and how to price them."""
 
     invoices: list[Invoice]
     subgroup: str
@@ -68,11 +68,11 @@ def months_of(meter: MeterInputs, reference: Reference) -> Months | Lacking:
         return pricing
     prices = pricing.current
     recent = quantities.last_year(
-        [i for i in meter.invoices if prices.group_b or quantities.demands_kw(i, prices.modality)]
+        meter.invoices, lambda month: prices.group_b or quantities.demands_kw(month, prices.modality)
     )
     whole = [invoice for invoice in recent if quantities.energy_split(invoice, prices.modality)]
     # Demand alone still gives the best kW; but a few invoices that lack energy are better left out.
-    demand_only = not prices.group_b and 2 * len(whole) <= len(recent)
+    demand_only = not prices.group_b and 2 * sum(not quantities.is_offset(i) for i in whole) <= len(recent)
     invoices = recent if demand_only else whole
     usage = usage_of(invoices, prices, demand_only=demand_only) if invoices else None
     if usage is None:

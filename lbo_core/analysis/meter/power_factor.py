@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.results import PowerFactor
 from lbo_core.analysis.money.discounting import simple_payback_months
@@ -14,14 +15,16 @@ from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.reference import Reference
 
-_ENDED_AFTER = 3  # invoices in a row without a charge: it has been corrected
+_ENDED_AFTER = 3  # months in a row without a charge: it has been corrected
 
 
 def study_power_factor(
     meter: MeterInputs, assumptions: Assumptions, reference: Reference
 ) -> PowerFactor | None:
     """Sized for the month that needs most. The price is the latest invoice's, or else the latest B1 TE."""
-    invoices = quantities.last_year([i for i in meter.invoices if i.total_kwh])
+    fitted_on = meter.capacitors_done_on
+    since = [i for i in meter.invoices if fitted_on is None or i.start > fitted_on]
+    invoices = quantities.last_year(since, lambda month: month.total_kwh)
     if not invoices:
         return None
     rules, b1 = reference.rules_on(invoices[-1].end), meter.book.latest("B1", "conventional")
@@ -40,7 +43,8 @@ def study_power_factor(
     for invoice, kwh in zip(invoices, excess_kwh, strict=True):
         if kwh and (energy_kwh := invoice.total_kwh):
             factor = implied_power_factor(energy_kwh, kwh, rules.least_power_factor)
-            mean_kw = energy_kwh / (24 * ((invoice.end - invoice.start).days + 1))
+            days = ((invoice.end - invoice.start).days + 1) / months_between(invoice.start, invoice.end)
+            mean_kw = energy_kwh / (24 * days)
             power_kw = max(invoice.highest_kw or 0, mean_kw)
             needs.append((capacitors_kvar(power_kw, factor, assumptions.target_power_factor), factor))
 

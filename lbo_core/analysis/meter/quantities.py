@@ -1,12 +1,11 @@
 """What an invoice says that a bill needs."""
 
-from collections.abc import Sequence
-from datetime import timedelta
-from itertools import pairwise
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from lbo_core.analysis.evidence.billing_months import billing_months, for_one_month, latest_months
 from lbo_core.analysis.meter.results import Lines
 from lbo_core.billing.bill import Bill
 from lbo_core.billing.reactive import excess_reactive_kwh
@@ -70,14 +69,14 @@ def doubled(earlier: Invoice, later: Invoice) -> bool:
     return (earlier.end - later.start).days >= SHARED_DAYS
 
 
-def last_year(invoices: Sequence[Invoice]) -> list[Invoice]:
-    """The invoices of the last year, up to 12. Of two for mostly the same days, the later counts."""
-    if not invoices:
-        return []
-    since = invoices[-1].end - timedelta(days=355)
-    recent = [invoice for invoice in invoices if invoice.end > since]
-    kept = [a for a, b in pairwise(recent) if 2 * (a.end - b.start).days < (a.end - a.start).days]
-    return [*kept, recent[-1]][-12:]
+def is_offset(invoice: Invoice) -> bool:
+    """Whether it shows demand but no energy, as some print it when credits paid for all of it."""
+    return invoice.total_kwh == 0 and bool(invoice.highest_kw)
+
+
+def last_year(invoices: Sequence[Invoice], usable: Callable[[Invoice], object] = bool) -> list[Invoice]:
+    """The last year of `usable` billing months, up to 12, each with a whole month's kWh and R$."""
+    return list(map(for_one_month, latest_months(list(filter(usable, billing_months(invoices))))))
 
 
 def itemised(bill: Bill) -> Floats:

@@ -87,7 +87,7 @@ class Option:
 
 @dataclass(frozen=True)
 class ContractStudy:
-    """Today's contract beside the cheapest, over the last invoices."""
+    """Today's contract beside the cheapest, over the last billing months."""
 
     months: int
     start: date

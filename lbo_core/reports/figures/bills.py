@@ -69,13 +69,14 @@ def demand_by_month(invoices: Sequence[Audited], proposed: Terms | None, say: La
             figure.add_scatter(
                 y=values, name=say(f"bills.{key}"), mode="lines", line=line, hovertemplate="%{y:,.0f} kW"
             )
+    earlier = sum((invoices[-1].end - invoice.end).days >= 355 for invoice in invoices)  # than the last year
     for name, key, dash in (
         ("contracted_kw", "proposed", "dash"),
         ("contracted_peak_kw", "proposed_peak", "dot"),
     ):
         if (kw := getattr(proposed, name, None)) is not None:
             figure.add_scatter(
-                x=[max(len(invoices) - 12, 0) - 0.5, len(invoices) - 0.5],
+                x=[earlier - 0.5, len(invoices) - 0.5],
                 y=[kw, kw],
                 name=say(f"bills.{key}"),
                 mode="lines",

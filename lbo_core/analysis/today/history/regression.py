@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from lbo_core.analysis.evidence.billing_months import for_one_month
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.timeline import Period, Periods, months_in
+from lbo_core.analysis.evidence.timeline import Period, Periods, last_months, months_in
 from lbo_core.analysis.meter.months import usage_of
 from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.today.history.results import ByRegression, Estimate, Predicted, Status
@@ -19,7 +20,8 @@ from lbo_core.model.records import Invoice
 from lbo_core.model.units import DAYS_PER_YEAR, Floats
 
 CONFIDENCE = 0.9
-LEAST_BEFORE, LEAST_AFTER = 9, 3  # periods
+LEAST_BEFORE, LEAST_AFTER = 9, 3  # months
+_LEAST_READINGS = 4  # before the work, for a line and its scatter
 _POOR_FIT, _STREAKY = 0.25, 0.4
 _LOWER_THE_HEAD = {"drive", "pipe_cleaning"}
 _MOVE_THE_BILL = {"controls", "reservoir"}
@@ -78,28 +80,34 @@ def _bills(facts: Facts, before: list[Period], after: list[Period]) -> _Bills | 
     )
     if not (old_prices and new_prices):
         return None
-    used, uses = usage_of(old, old_prices), usage_of(new, new_prices)
+    used = usage_of(list(map(for_one_month, old)), old_prices)
+    uses = usage_of(list(map(for_one_month, new)), new_prices)
     if used is None or uses is None:
         return None
     # Today's contract on the old demands would show overruns that never were.
     held, holds = _contract(old[-1:]), _contract(new)
     held, holds = (held, holds) if held and holds else (None, None)
-    total_kwh = np.sum(used.peak_kwh + used.offpeak_kwh)
-    peak, beside = (float(np.sum(kwh) / total_kwh) for kwh in (used.peak_kwh, used.intermediate_kwh))
+    months = np.array([each.months for each in before + after])
+    old_months, new_months = months[: len(old)], months[len(old) :]
+    total_kwh = np.sum(old_months * (used.peak_kwh + used.offpeak_kwh))
+    peak, beside = (
+        float(np.sum(old_months * kwh) / total_kwh) for kwh in (used.peak_kwh, used.intermediate_kwh)
+    )
 
     def as_before_brl(kwh: Floats) -> Floats:
+        kwh = kwh / months
         usage = Usage(
             peak * kwh,
             (1 - peak) * kwh,
-            float(np.mean(used.peak_kw)),
-            float(np.mean(used.offpeak_kw)),
+            float(np.average(used.peak_kw, weights=old_months)),
+            float(np.average(used.offpeak_kw, weights=old_months)),
             beside * kwh,
         )
-        return pricing.bill(usage, held, old_prices).total_brl
+        return np.asarray(months * pricing.bill(usage, held, old_prices).total_brl)
 
     return _Bills(
-        pricing.bill(used, held, old_prices).total_brl,
-        pricing.bill(uses, holds, new_prices).total_brl,
+        old_months * pricing.bill(used, held, old_prices).total_brl,
+        new_months * pricing.bill(uses, holds, new_prices).total_brl,
         as_before_brl,
     )
 
@@ -108,8 +116,11 @@ def _windows(
     found: Periods, first_on: date, last_on: date, span: tuple[date, date]
 ) -> tuple[list[Period], list[Period]]:
     """A period in which work was done is in neither."""
-    earliest = max(span[0], first_on - timedelta(days=DAYS_PER_YEAR + 31))
-    before = [each for each in found.periods if each.start >= earliest and each.end < first_on][-12:]
+    earliest = first_on - timedelta(days=DAYS_PER_YEAR + 31)
+    earlier = [each for each in found.periods if each.start >= span[0] and each.end < first_on]
+    # A long period counts if its last month would.
+    recent = [p for p in earlier if p.start + timedelta(days=30 * max(p.months - 1, 0)) >= earliest]
+    before = last_months(recent, 12)
     return before, [each for each in found.periods if last_on < each.start and each.end < span[1]]
 
 
@@ -126,12 +137,11 @@ def by_regression(
     `done` are the days of the first and last work; `span` runs from the work before to the one after.
     """
     before, after = _windows(found, *done, span)
-    short = [notice("needs_months_before", count=LEAST_BEFORE - len(before), have=len(before))] * (
-        len(before) < LEAST_BEFORE
-    )
-    short += [notice("needs_months_after", count=LEAST_AFTER - len(after), have=len(after))] * (
-        len(after) < LEAST_AFTER
-    )
+    had, has = months_in(before), months_in(after)
+    short = [notice("needs_months_before", count=LEAST_BEFORE - had, have=had)] * (had < LEAST_BEFORE)
+    short += [notice("needs_months_after", count=LEAST_AFTER - has, have=has)] * (has < LEAST_AFTER)
+    if not short and len(before) < _LEAST_READINGS:
+        short = [notice("needs_readings_before", count=_LEAST_READINGS, have=len(before))]
     if short:
         return Lacking(notices=tuple(short))
     periods, split = before + after, len(before)
@@ -167,15 +177,15 @@ def by_regression(
     notices += [notice("streaky_fit")] * bool(streaks > _STREAKY)
     outside = max(work[split:].max() / work[:split].max(), work[:split].min() / work[split:].min())
     notices += [notice("extrapolated", share=float(outside - 1))] * bool(outside > 1.1)
-    notices += [notice("part_of_a_year", count=months_in(after))] * (months_in(after) < 12)
+    notices += [notice("part_of_a_year", count=has)] * (has < 12)
     brl, brl_uncertainty = money or (None, None)
     judged = money if money and bills and kinds & _MOVE_THE_BILL else energy
     return ByRegression(
         Estimate(energy[0], energy[1], brl, brl_uncertainty, energy[0] / to_year, status_of(*judged)),
         r2=float(1 - residuals @ residuals / max(np.sum((rates - rates.mean()) ** 2), 1e-12)),
         cv_rmse=cv_rmse,
-        months_before=months_in(before),
-        months_after=months_in(after),
+        months_before=had,
+        months_after=has,
         periods=tuple(
             map(
                 Predicted, (p.middle for p in periods), (kwh / days).tolist(), (predicted_kwh / days).tolist()

@@ -9,7 +9,7 @@ from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.indicators import normalised_consumption
 from lbo_core.analysis.evidence.pump_tests import latest_tests
 from lbo_core.analysis.evidence.results import Tested
-from lbo_core.analysis.evidence.timeline import Periods
+from lbo_core.analysis.evidence.timeline import Periods, last_months
 from lbo_core.analysis.today.history.regression import CONFIDENCE, LEAST_BEFORE, by_regression, status_of
 from lbo_core.analysis.today.history.results import ByTests, Estimate, Verification
 from lbo_core.analysis.today.history.wear import efficiency_of
@@ -99,7 +99,9 @@ def _total(values: Sequence[float | None]) -> float | None:
 def _promised_kwh(works: Sequence[Intervention], found: Periods | Lacking, first_on: date) -> float | None:
     """The promised saving: as recorded, or what a target efficiency meant for the year before."""
     target = max((work.target_efficiency or 0 for work in works), default=0)
-    before = [p for p in found.periods if p.end < first_on][-12:] if isinstance(found, Periods) else []
+    before = (
+        last_months([p for p in found.periods if p.end < first_on], 12) if isinstance(found, Periods) else []
+    )
     if (stated_kwh := _total([work.promised_kwh_year for work in works])) is not None or not (
         target and before
     ):
