@@ -1,0 +1,13 @@
+"""The one place that runs the product."""
+
+from lbo_core.fleet import Fleet
+
+from .older_rows import completed
+
+
+def ranked_rows(files, database, cases):
+    """Each station's row of the ranking. One that the product leaves out has none."""
+    fleet = Fleet(database)
+    fleet.import_files(files, decimal="point")
+    rows = {row["station"]: row for row in fleet.rank()}
+    return {case.name: completed(rows[case.name], fleet, case) for case in cases if case.name in rows}

@@ -1,0 +1,254 @@
+"""Writes what a utility would have on file about each station, with the errors that such files have."""
+
+import csv
+from collections import defaultdict
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from . import bills
+from .days import DAY, NEXT_YEAR, RECORDS_END, Period, last_months
+from .pumps import motor_efficiency, motor_size_kw
+from .simulator import run_changing
+
+# Standard errors. Each is drawn once for an instrument or a note, so it does not average out over months.
+WATER_METER = 0.02
+TEST_FLOW, TEST_HEAD, TEST_POWER = 0.03, 0.02, 0.02
+WRITTEN_FLOW, WRITTEN_HEAD, WRITTEN_STATIC, WRITTEN_SIZE = 0.05, 0.04, 0.02, 0.03
+UNMETERED_FLOW, NOTED_HOURS = 0.08, 0.03
+
+_LONGEST = last_months(18)
+_LOG_YEAR = RECORDS_END.year - (RECORDS_END.month < 7)
+_LOGGED = Period(date(_LOG_YEAR, 7, 1), date(_LOG_YEAR, 7, 21))
+
+
+def write_records(cases, folder):
+    """One CSV of each kind for all the stations. Gives their paths."""
+    tables = defaultdict(list, tariffs=list(_tariffs()), flags=list(_flags()))
+    for case in cases:
+        for name, rows in records_of(case).items():
+            tables[name] += rows
+    paths = []
+    for name, rows in tables.items():
+        if rows:
+            paths.append(folder / f"{name}.csv")
+            with paths[-1].open("w", newline="", encoding="utf-8") as file:
+                writer = csv.DictWriter(file, list(dict.fromkeys(key for row in rows for key in row)))
+                writer.writeheader()
+                writer.writerows({key: _cell(value) for key, value in row.items()} for row in rows)
+    return paths
+
+
+def _cell(value):
+    return round(float(value), 4) if isinstance(value, float) else value
+
+
+def records_of(case):
+    rng = np.random.default_rng((*case.seed, 1))
+    papers, period = case.papers, last_months(case.papers.months)
+    demand_m3_h = case.station.town.demand_m3_h(period, rng)
+    past = run_changing(list(case.eras(period)), period, demand_m3_h)
+    station = _station(case, rng)
+    tables = {
+        "stations": [station],
+        "consumer_units": [_consumer_unit(case)],
+        "invoices": list(_invoices(case, past)),
+        "production": list(_production(case, past, station, rng)),
+        "pump_tests": list(_pump_tests(case, past, rng)) if papers.tested else [],
+        "measurements": list(_logs(case, past, rng)) if papers.logged else [],
+        "demand_curves": list(_demand_curve(case, demand_m3_h, rng)) if papers.demand_curve else [],
+        "interventions": [{"station": case.name, "kind": kind, "done_on": day} for kind, day in papers.works],
+    }
+    for name, column, factor in papers.slips:
+        for row in tables[name]:
+            if column in row:
+                row[column] *= factor
+    return tables
+
+
+def _off(rng, error):
+    """A factor near 1. Beyond two standard errors it would no longer be an ordinary error."""
+    return 1 + error * float(np.clip(rng.normal(), -2, 2))
+
+
+def _motor_kw(station):
+    """Chosen with a margin for the hardest duty of the pump as new."""
+    new = replace(station, wears=(0.0,), hours_shares=None, drive=False)
+    flow_m3_s = max(new.flow_m3_s(1), new.pump.best_flow_m3_s)
+    worn_kw = station.pump.power_kw(station.flow_m3_s(1), station.wear)
+    drawn_kw = max(1.1 * new.pump.power_kw(flow_m3_s), worn_kw)
+    return motor_size_kw(drawn_kw * motor_efficiency(new.pump.build, drawn_kw))
+
+
+def _station(case, rng):
+    papers = case.papers
+    station = papers.described or case.station
+    main, build = station.main, station.pump.build
+    static_m = main.static_m * _off(rng, WRITTEN_STATIC)
+    flow_error = UNMETERED_FLOW if papers.flow_times_hours else WRITTEN_FLOW
+    flow_m3_s = min(station.flow_m3_s() * _off(rng, flow_error), station.max_flow_m3_s or np.inf)
+    row = {
+        "station": case.name,
+        "consumer_unit": case.name,
+        "water": {"surface": "treated", "borehole": "raw", "non_clog": "sewage"}[build],
+        "motor_type": "submersible" if build == "borehole" else "external",
+        "duty_pumps": station.duty_pumps,
+        "standby_pumps": len(station.wears) - station.duty_pumps,
+        "motor_kw": round(_motor_kw(case.earlier[0][1] if case.earlier else station), 1),
+        "speed_rpm": station.pump.speed_rpm,
+        "flow_l_s": round(1000 * flow_m3_s, 1),
+        # Nobody writes down a total head below the static one.
+        "head_m": round(max(station.head_m() * _off(rng, WRITTEN_HEAD), 1.02 * static_m), 1),
+        "static_head_m": round(static_m, 1),
+        "reservoir_m3": station.reservoir_m3 and round(station.reservoir_m3 * _off(rng, WRITTEN_SIZE)),
+        "booster": "yes" if station.reservoir_m3 is None else None,
+        "throttled": "yes" if main.valve_k else None,
+    }
+    if papers.pipe:
+        row |= {
+            "pipe_length_m": round(main.length_m * _off(rng, WRITTEN_SIZE)),
+            "pipe_diameter_mm": round(1000 * main.diameter_m),
+            "pipe_material": main.material,
+            "pipe_age_years": main.age_years,
+        }
+    return {column: value for column, value in (row | papers.stated).items() if column not in papers.blank}
+
+
+def _consumer_unit(case):
+    meter = case.station.meter
+    return {
+        "consumer_unit": case.name,
+        "distributor": meter.tariff.distributor,
+        "subgroup": "B3" if meter.contract.modality == "conventional" else "A4",
+        **vars(meter.contract),
+        "peak_start": "{:02}:{:02}".format(*divmod(meter.tariff.peak_start_min, 60)),
+        "icms_pct": 100 * meter.icms,
+        "pis_cofins_pct": 100 * meter.pis_cofins,
+        "transformer_kva": meter.transformer_kva,
+    }
+
+
+def _readings(billing, past):
+    """Each invoice's period, and what it bills."""
+    months = past.period.months()
+    if billing == "two_month":
+        periods = [Period(a.start, b.end) for a, b in zip(months[::2], months[1::2], strict=True)]
+        return [(period, past.reading(period, 2)) for period in periods]
+    billed = [(month, past.reading(month)) for month in months]
+    if billing == "split":
+        for n in (9, 4):
+            month = months[n]
+            cut = month.start + (n + 8) * DAY
+            parts = Period(month.start, cut), Period(cut + DAY, month.end)
+            billed[n : n + 1] = [(part, past.reading(part, len(part) / len(month))) for part in parts]
+    if billing == "catch_up":
+        unread = [(month, bills.Reading(0.0, 0.0, 0.0, 0.0)) for month in months[3:5]]
+        billed[3:6] = [*unread, (months[5], past.reading(Period(months[3].start, months[5].end)))]
+    return billed
+
+
+def _invoices(case, past):
+    meter = case.station.meter
+    for period, reading in _readings(case.papers.billing, past):
+        row = {
+            "consumer_unit": case.name,
+            **vars(period),
+            "energy_kwh": round(reading.peak_kwh) + round(reading.offpeak_kwh),
+            "energy_brl": round(bills.energy_brl(meter, reading), 2),
+            "total_brl": round(bills.total_brl(meter, reading), 2),
+        }
+        if meter.contract.modality != "conventional":
+            row |= {
+                "peak_kwh": round(reading.peak_kwh),
+                "offpeak_kwh": round(reading.offpeak_kwh),
+                "peak_kw": round(reading.peak_kw, 1),
+                "offpeak_kw": round(reading.offpeak_kw, 1),
+                "reactive_kwh": round(bills.excess_reactive_kwh(meter, reading)),
+                "power_factor": meter.power_factor,
+            }
+        yield row
+
+
+def _production(case, past, station_row, rng):
+    meter_factor, hours_factor = _off(rng, WATER_METER), _off(rng, NOTED_HOURS)
+    for month in past.period.months():
+        row = {"station": case.name, **vars(month)}
+        if case.papers.flow_times_hours:
+            hours = past.running_h[month.within(past.period)].mean() * hours_factor
+            yield row | {"flow_l_s": station_row["flow_l_s"], "hours_per_day": min(24, round(2 * hours) / 2)}
+        else:
+            # The meter is not read on the stroke of midnight.
+            yield row | {"volume_m3": round(past.volume_m3(month) * meter_factor * _off(rng, 0.005))}
+
+
+def _pump_tests(case, past, rng):
+    """Each set beside the other duty pumps, all with the same instruments."""
+    station = case.station
+    factors = [_off(rng, error) for error in (TEST_FLOW, TEST_HEAD, TEST_POWER)]
+    hours = past.running_h.mean() * station.duty_pumps / len(station.wears)
+    for number, wear in enumerate(station.wears, 1):
+        alike = replace(station, wears=(wear,))
+        flow_m3_s = alike.flow_m3_s() / station.duty_pumps
+        true = 3600 * flow_m3_s, alike.head_m(), station.pump.power_kw(flow_m3_s, wear)
+        read = [
+            round(value * factor * _off(rng, 0.007), 1) for value, factor in zip(true, factors, strict=True)
+        ]
+        yield {
+            "station": case.name,
+            "pump": f"B{number}",
+            "date": RECORDS_END - 40 * DAY,
+            "hours_per_day": round(hours, 1),
+            **dict(zip(("flow_m3_h", "head_m", "power_kw"), read, strict=True)),
+        }
+
+
+def _logs(case, past, rng):
+    station, days = case.station, _LOGGED.within(past.period)
+    flow_m3_h = 3600 * past.flow_m3_s[days].ravel()[::5]
+
+    def logged(true, error):
+        return np.round(true * _off(rng, error) * rng.normal(1, 0.005, len(true)), 2).tolist()
+
+    columns = {
+        "flow_m3_h": logged(flow_m3_h, TEST_FLOW),
+        "power_kw": logged(past.power_kw[days].ravel()[::5], TEST_POWER),
+        "suction_m": logged(np.full(len(flow_m3_h), 2.0), TEST_HEAD),
+        "discharge_m": logged(2 + station.main.head_m(flow_m3_h / 3600), TEST_HEAD),
+        "level_pct": np.round(100 * past.level_share[days].ravel()[::5], 2).tolist(),
+    }
+    midnight = datetime.combine(_LOGGED.start, datetime.min.time())
+    for n, values in enumerate(zip(*columns.values(), strict=True)):
+        time = midnight + timedelta(minutes=5 * n)
+        yield {"station": case.name, "time": time, **dict(zip(columns, values, strict=True))}
+
+
+def _demand_curve(case, demand_m3_h, rng):
+    """The mean of one week's measurements at the reservoir's outlet."""
+    for hour, value in enumerate(demand_m3_h[-50:-43].mean(axis=0) * _off(rng, TEST_FLOW)):
+        yield {"station": case.name, "hour": hour, "demand_m3_h": round(value, 1)}
+
+
+def _tariffs():
+    """Prices stand still, so that a promise and its outcome are in the same money."""
+    for tariff in bills.TARIFFS:
+        group_a = {"demand_brl_kw": tariff.demand_brl_kw, "offpeak_brl_kwh": tariff.offpeak_brl_kwh}
+        blue = {"peak_brl_kwh": tariff.blue_peak_brl_kwh, "peak_demand_brl_kw": tariff.peak_demand_brl_kw}
+        group_b = {"offpeak_brl_kwh": tariff.b3_brl_kwh}
+        for subgroup, modality, prices in (
+            ("A4", "green", group_a | {"peak_brl_kwh": tariff.green_peak_brl_kwh}),
+            ("A4", "blue", group_a | blue),
+            ("B3", "conventional", group_b),
+            ("B1", "conventional", group_b),
+        ):
+            parts = {"offpeak_te_brl_kwh": tariff.te_brl_kwh}
+            parts["offpeak_tusd_brl_kwh"] = prices["offpeak_brl_kwh"] - tariff.te_brl_kwh
+            # Issued again for the last months, as equipment prices are moved to the tariff's date.
+            renewed = last_months(6).start
+            for start, end in ((_LONGEST.start, renewed - DAY), (renewed, NEXT_YEAR.end)):
+                key = {"distributor": tariff.distributor, "subgroup": subgroup, "modality": modality}
+                yield key | {"valid_from": start, "valid_to": end} | prices | parts
+
+
+def _flags():
+    return ({"month": f"{month.start:%Y-%m}", "flag": "green"} for month in _LONGEST.months())
