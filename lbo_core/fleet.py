@@ -19,11 +19,11 @@ from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports import ranking
 from lbo_core.reports.language import Language
 from lbo_core.reports.plain.budget import plain_plan
-from lbo_core.reports.plain.common import lacking
 from lbo_core.reports.plain.diagnosis import diagnosed
 from lbo_core.reports.plain.meter import meter_details, meter_row
 from lbo_core.reports.plain.plan import studied
-from lbo_core.reports.plain.station import rank_row, station_overview
+from lbo_core.reports.plain.ranking import rank_row, unranked_row
+from lbo_core.reports.plain.station import station_overview
 from lbo_core.store import backups, plans
 from lbo_core.store.imports import past_imports
 from lbo_core.store.layers import stored_rows
@@ -171,11 +171,7 @@ class Fleet:
         """The stations that `rank` leaves out, with what each lacks."""
         with _in_words(self._say):
             found = STATION_RESULTS.refreshed(self._database)
-        return [
-            {"station": s.station, "name": s.name, **lacking(s.lacking, self._say)}
-            for s in found
-            if s.lacking
-        ]
+        return [unranked_row(each, self._say) for each in found if each.lacking]
 
     def show(
         self,

@@ -1,6 +1,6 @@
 """Everything that is stored for one station."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Self
 
 from lbo_core.analysis.decision.results import Summary
@@ -11,7 +11,7 @@ from lbo_core.analysis.measures.results import Baseline, DriveStudy, Rotation, S
 from lbo_core.analysis.today.diagnosis.results import Diagnosis
 from lbo_core.analysis.today.history.results import History
 from lbo_core.analysis.today.results import Prediagnosis, Today
-from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.notice import Lacking, notice
 from lbo_core.model.records import Conventions, Station
 
 
@@ -32,7 +32,6 @@ class StationResult:
     rotation: Rotation | Lacking
     drive: DriveStudy | Lacking
     sets: tuple[SetChange, ...] = ()
-    advice: dict[str, Notice] = field(default_factory=dict)  # what each kind of measure would have done here
     has_invoices: bool = False
     months: tuple[Month, ...] = ()
 
@@ -59,5 +58,5 @@ class StationResult:
         """The one to show first: the recommended one, or else the cheaper."""
         if isinstance(self.plans, Lacking):
             return None
-        kinds = self.summary.best.kinds if self.summary.best else ()
-        return next((plan for plan in self.plans.made.values() if plan.measure in kinds), self.plans.cheapest)
+        kinds, made = self.summary.best.kinds if self.summary.best else (), self.plans.made.values()
+        return next((plan for plan in made if plan.measure in kinds), self.plans.cheapest)

@@ -17,6 +17,7 @@ from lbo_core.analysis.measures.rotation import rotation_study
 from lbo_core.analysis.measures.sets import set_changes
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.results import StationResult
+from lbo_core.analysis.today.conflicts import conflicts_of
 from lbo_core.analysis.today.diagnosis.diagnose import diagnose
 from lbo_core.analysis.today.diagnosis.duty_point import duty_point
 from lbo_core.analysis.today.history.results import History
@@ -34,7 +35,7 @@ class Examined(NamedTuple):
 
 
 def examine(facts: Facts, candidate: Candidate | None = None) -> Examined:
-    """Rates a station, models and diagnoses it as it runs today, and proposes measures."""
+    """Rates, models and diagnoses a station as it runs today, checks its records, and proposes measures."""
     prediagnosis = prediagnose(facts)
     rated = rating_of(facts, prediagnosis)
     refusal = refusal_of(rated)
@@ -42,9 +43,11 @@ def examine(facts: Facts, candidate: Candidate | None = None) -> Examined:
     duty = refusal or duty_point(facts, model)
     diagnosis = diagnose(facts, model, duty)
     history = history_of(facts, prediagnosis)
-    load = None if refusal else load_of(facts, model, prediagnosis)
-    survey = Survey(facts, prediagnosis, model, duty, diagnosis, load, candidate)
-    shortlist = Shortlist(survey, measures_for(survey), undecided(facts, rated, history))
+    conflicts = conflicts_of(facts, prediagnosis, model, history)
+    load = None if refusal or conflicts else load_of(facts, model, prediagnosis)
+    survey = Survey(facts, prediagnosis, rated, model, duty, diagnosis, conflicts, load, candidate)
+    measures, withheld = measures_for(survey)
+    shortlist = Shortlist(survey, measures, withheld, undecided(survey, history))
     return Examined(shortlist, _result(shortlist, history))
 
 
@@ -70,7 +73,6 @@ def _result(shortlist: Shortlist, history: History) -> StationResult:
         rotation=survey.study(rotation_study),
         drive=drive_study(survey),
         sets=set_changes(survey),
-        advice={measure.kind: measure.advice for measure in shortlist.measures},
         has_invoices=bool(facts.inputs.invoices),
         months=facts.timeline.months(),
     )

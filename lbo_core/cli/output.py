@@ -102,6 +102,22 @@ def print_meters(form: str, rows: list[dict[str, Any]], say: Language) -> None:
     )
 
 
+def _ranking_cells(row: Mapping[str, Any], say: Language) -> list[str]:
+    figures = [
+        " + ".join(say(f"measure.{kind}") for kind in row["measures"]),
+        say.brl(row["saving_brl_year"]) + " *"[bool(row["cautions"])],
+        say.kwh(row["saving_kwh_year"]),
+        say.brl(row["investment_brl"]),
+        say.months(row["payback_months"]),
+    ]
+    standing = [say(f"stage.{row['stage']}"), say(f"next_name.{row['next_step']['code']}")]
+    return [
+        row["station"],
+        *([MISSING] * len(figures) if row["stage"] == "check_data" else figures),
+        *standing,
+    ]
+
+
 def print_ranking(
     form: str, rows: list[dict[str, Any]], unranked: list[dict[str, Any]], say: Language
 ) -> None:
@@ -110,25 +126,16 @@ def print_ranking(
     elif form == "csv":
         header = ["station", "name", "saving_brl_year", "saving_kwh_year", "investment_brl", "payback_months"]
         header += ["measure", "evidence", "viable", "efficiency", "rating"]
-        header += ["saving_low_brl_year", "saving_high_brl_year", "net_present_value_brl"]
-        write_csv(sys.stdout, header, ([row[key] for key in header] for row in rows))
+        header += ["saving_low_brl_year", "saving_high_brl_year", "net_present_value_brl", "stage"]
+        cells_csv = ([*(row[key] for key in header), row["next_step"]["code"]] for row in rows)
+        write_csv(sys.stdout, [*header, "next_step"], cells_csv)
     elif rows:
-        names = ("station", "measure", "saving", "energy", "investment", "payback", "evidence")
-        cells = (
-            (
-                row["station"],
-                " + ".join(say(f"measure.{kind}") for kind in row["measures"]),
-                say.brl(row["saving_brl_year"]) + " *"[bool(row["notices"])],
-                say.kwh(row["saving_kwh_year"]),
-                say.brl(row["investment_brl"]),
-                say.months(row["payback_months"]),
-                say(f"evidence.{row['evidence']}"),
-            )
-            for row in rows
-        )
-        print_table([say(f"column.{name}") for name in names], cells, say)
-        if any(row["notices"] for row in rows):
+        names = ("station", "measure", "saving", "energy", "investment", "payback", "stage", "next_step")
+        print_table([say(f"column.{name}") for name in names], (_ranking_cells(r, say) for r in rows), say)
+        if any(row["cautions"] for row in rows):
             warn(say("cli.starred"))
+        for row in (row for row in rows if row["stage"] == "check_data"):
+            warn(f"{row['station']}: {row['next_step']['message']}")
     for row in unranked:
         warn(say("cli.unranked", station=row["station"], reason=why_not(row, say)))
     if not rows and not unranked:

@@ -21,7 +21,7 @@ from lbo_core.reports.tables.bills import (
     power_factor_advice,
 )
 from lbo_core.reports.tables.table import Listing
-from lbo_core.reports.text.recommendation import contract_text
+from lbo_core.reports.text.contract import contract_text
 from lbo_core.workspace.results.meters import meter_result
 
 _MONTHS_DRAWN = 36

@@ -4,7 +4,7 @@ import numpy as np
 
 from lbo_core.model.units import Floats, Ints, Quantity
 
-SPEED_RPM_BY_POLES = {2: 3500.0, 4: 1750.0}
+SPEED_RPM_BY_POLES = {2: 3500.0, 4: 1750.0, 6: 1160.0, 8: 875.0}
 HIGHEST_EFFICIENCY = 0.975
 _SMALLEST_CV = 0.25  # the four-pole fit turns negative near zero
 _SIZES_CV = np.array(

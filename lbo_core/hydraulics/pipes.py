@@ -83,14 +83,16 @@ class SystemCurve:
     static_m: float
     friction: tuple[float, ...]
     quadratic: float
+    least_m: float | None = None  # of a main that runs downhill: less would be gravity's work, not a pump's
 
     def head_m(self, flow_m3_s: Quantity, year: int | None = None) -> Floats:
         """The head in `year` (from 1), or in every year along the last axis."""
         friction = np.array(self.friction if year is None else self.friction[year - 1])
         losses_m = friction * np.power(flow_m3_s, FLOW_EXPONENT) + self.quadratic * np.square(flow_m3_s)
-        return np.asarray(self.static_m + losses_m)
+        return np.asarray(np.maximum(self.static_m + losses_m, self.least_m or -np.inf))
 
     def slope(self, flow_m3_s: Floats) -> Floats:
         """dH/dQ in every year, along the last axis."""
         friction = FLOW_EXPONENT * np.array(self.friction) * flow_m3_s ** (FLOW_EXPONENT - 1)
-        return np.asarray(friction + 2 * self.quadratic * flow_m3_s)
+        slope = np.asarray(friction + 2 * self.quadratic * flow_m3_s)
+        return slope * (self.head_m(flow_m3_s) > self.least_m) if self.least_m else slope

@@ -9,6 +9,9 @@ from lbo_core.model.units import GRAVITY_M_S2, Floats, Quantity
 
 NEW_SHUTOFF_RATIO = 1.26
 LEAST_SPECIFIC_SPEED = 20
+_ORDINARY_SUCTION_SPEED = 165  # 8,500 in US units
+# The pump alone, by ORNL MEASUR's fit to ANSI/HI 1.3. The first point carries its slope on.
+_NON_CLOG_L_S, _NON_CLOG_EFFICIENCY = (3, 10, 25, 50, 100, 250), (0.28, 0.475, 0.62, 0.698, 0.759, 0.82)
 
 
 def hydraulic_kw(flow_m3_s: Quantity, head_m: Quantity) -> Floats:
@@ -26,13 +29,13 @@ def specific_speed(speed_rpm: Quantity, flow_m3_s: Quantity, head_m: Quantity) -
     return np.divide(speed_rpm * np.sqrt(flow_m3_s), np.power(head_m, 0.75))
 
 
-def stages_needed(single_stage_ns: Quantity) -> Floats:
-    """The fewest stages that bring Ns to 20; n stages multiply it by n^0.75.
+def stages_needed(single_stage_ns: Quantity, least_ns: float = LEAST_SPECIFIC_SPEED) -> Floats:
+    """The fewest stages that bring Ns to `least_ns`; n stages multiply it by n^0.75.
 
     >>> stages_needed(np.array([25.0, 19.0, 8.0])).tolist()
     [1.0, 2.0, 4.0]
     """
-    return np.ceil(np.power(LEAST_SPECIFIC_SPEED / single_stage_ns, 4 / 3))
+    return np.ceil(np.power(least_ns / single_stage_ns, 4 / 3))
 
 
 def best_efficiency(ns: Quantity) -> Floats:
@@ -42,6 +45,27 @@ def best_efficiency(ns: Quantity) -> Floats:
     [0.711, 0.827, 0.834]
     """
     return np.where(np.less_equal(ns, 65), np.exp(5.092 - 9.121 / ns - 0.124 * np.log(ns)), 83.37) / 100
+
+
+def non_clog_efficiency(flow_m3_s: Quantity, ns: Quantity) -> Floats:
+    """A sewage pump's efficiency at its best point: by its flow, less the penalty for its specific speed.
+
+    >>> non_clog_efficiency(np.array([0.025, 0.1]), 65.0).round(3).tolist()
+    [0.618, 0.756]
+    """
+    by_flow = np.interp(np.log(1000 * np.asarray(flow_m3_s)), np.log(_NON_CLOG_L_S), _NON_CLOG_EFFICIENCY)
+    return np.asarray(by_flow * np.minimum(best_efficiency(ns) / best_efficiency(100.0), 1))
+
+
+def npsh_required_m(
+    speed_rpm: Quantity, eye_flow_m3_s: Quantity, suction_speed: float = _ORDINARY_SUCTION_SPEED
+) -> Floats:
+    """NPSH required at the best point: (n·√Q/S)^(4/3), with Q through one impeller eye.
+
+    >>> npsh_required_m(np.array([3500, 1750]), 0.313, 213).round(1).tolist()
+    [19.3, 7.6]
+    """
+    return np.power(speed_rpm * np.sqrt(eye_flow_m3_s) / suction_speed, 4 / 3)
 
 
 def relative_efficiency(x: Quantity) -> Floats:
@@ -100,3 +124,14 @@ def with_less_loss(static_share: float, loss_ratio: float, shutoff_ratio: float)
     """
     x = math.sqrt((shutoff_ratio - static_share) / (shutoff_ratio - 1 + loss_ratio * (1 - static_share)))
     return x, float(relative_power(np.array(x), pump_head_m(x, shutoff_ratio, 1.0, 1.0)))
+
+
+def flow_share_at_more_head(static_share: Quantity, more_head: Quantity) -> Floats:
+    """A new pump's flow over its best, if the system needs this share of its head more than was thought.
+
+    >>> flow_share_at_more_head(np.array([0.5, 0.95]), 0.1).round(2).tolist()
+    [0.93, 0.82]
+    """
+    return np.sqrt(
+        np.maximum(1 - np.divide(more_head, NEW_SHUTOFF_RATIO - static_share), 0.01), dtype=np.float64
+    )

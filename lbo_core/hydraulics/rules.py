@@ -1,6 +1,6 @@
 """Runs of a `Rule` on a reservoir, in SI units, over the compiled kernels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,7 +22,14 @@ class Storage:
     periods: Ints  # of each quarter of an hour of a working day
     working_days: int  # the week begins with them
     margin: float  # an ordinary day's demand may be this share above the forecast
-    k1: float
+    k1: float  # the highest day over the mean
+    highest: float = 1.0  # the highest month over the mean
+
+    @cached_property
+    def in_highest_month(self) -> "Storage":
+        """The same tests, for a growth that is already that month's. Its rise counts towards the margin."""
+        margin = max((1 + self.margin) / self.highest - 1, 0)
+        return replace(self, margin=margin, k1=self.k1 / self.highest, highest=1.0)
 
     @property
     def room_m3(self) -> float:

@@ -97,8 +97,8 @@ class StationInputs:
 
     @property
     def pumps_changed_on(self) -> date | None:
-        """The day of the last work on the pumps: what was measured before it is of other pumps."""
-        return self.last_done("maintenance", "replacement")
+        """The day of the last work that changed kWh/m³: what was measured before it no longer holds."""
+        return self.last_done("maintenance", "replacement", "drive", "pipe_cleaning")
 
     def last_done(self, *kinds: str) -> date | None:
         return max((i.done_on for i in self.interventions if i.done_on and i.kind in kinds), default=None)

@@ -65,6 +65,10 @@ class Station:
         return self.name or self.id
 
     @property
+    def is_well(self) -> bool:
+        return self.motor_type == "submersible" and self.water != "sewage" and not self.booster
+
+    @property
     def place(self) -> tuple[float, float] | None:
         return None if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)
 

@@ -13,6 +13,7 @@ from babel import Locale
 from babel.dates import format_date, format_datetime, get_day_names
 from babel.numbers import format_decimal, parse_pattern
 
+from lbo_core.model.cautions import CAUTIONS
 from lbo_core.model.notice import Lacking, Notice
 
 Code: TypeAlias = Literal["en", "pt"]
@@ -74,7 +75,7 @@ class Language(string.Formatter):
                 self.format_field(item, format_spec) for item in value
             )
         if isinstance(value, Notice):
-            return self.advice(value)
+            return self.notice(value) if format_spec == "notice" else self.advice(value)
         if value is None and format_spec != "person":
             return MISSING
         if format_spec.startswith("@"):
@@ -184,6 +185,10 @@ class Language(string.Formatter):
             return self("form.expected", field=name, expected=text.strip())
         hint = f"{'flag' if self.command_line else 'hint'}.{notice.code}"
         return f"{text} {self(hint, **notice.values)}" if hint in catalogue() else text
+
+    def caution(self, caution: Notice) -> str:
+        """What could change a decision, and what settles it."""
+        return f"{self.notice(caution)} {self(f'settles.{CAUTIONS[caution.code]}')}"
 
     def advice(self, advice: Notice) -> str:
         """What a measure says to do, or a phrase within that."""

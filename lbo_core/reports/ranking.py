@@ -30,9 +30,9 @@ def family_of(kind: str) -> str:
 
 
 def ranked(summaries: Iterable[Summary], by: Order = "saving") -> Ranked:
-    """Stations with nothing to do come last."""
+    """Each station with its best package. Those with nothing to do follow, and then those set aside."""
 
-    def key(pair: tuple[Summary, BusinessCase]) -> tuple[float, float, str]:
+    def key(pair: tuple[Summary, BusinessCase]) -> tuple[bool, float, float, str]:
         summary, best = pair
         months = float("inf") if best.payback_months is None else best.payback_months
         first = {
@@ -41,7 +41,7 @@ def ranked(summaries: Iterable[Summary], by: Order = "saving") -> Ranked:
             "value": -best.net_present_value_brl,
             "payback": months,
         }
-        return first[by], -best.saving_brl_year, summary.station
+        return bool(summary.conflicts), first[by], -best.saving_brl_year, summary.station
 
     return sorted(((summary, summary.best) for summary in summaries if summary.best), key=key)
 
@@ -61,6 +61,12 @@ def totals(measures: Iterable[BusinessCase]) -> Totals:
     """The sums of the business cases that are something to do."""
     counted = [case for case in measures if case.kind != "keep"]
     return Totals(len(counted), *(sum(map(attrgetter(field.name), counted)) for field in fields(Totals)[1:]))
+
+
+def totals_by_stage(cases: Iterable[BusinessCase]) -> tuple[Totals, Totals]:
+    """The sums of what is ready, and of what awaits a test or a quote."""
+    listed = list(cases)
+    return totals(c for c in listed if c.stage == "ready"), totals(c for c in listed if c.stage != "ready")
 
 
 def verified_total(works: Iterable[Verified]) -> tuple[float, float, int]:

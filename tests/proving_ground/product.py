@@ -2,12 +2,10 @@
 
 from lbo_core.fleet import Fleet
 
-from .older_rows import completed
-
 
 def ranked_rows(files, database, cases):
     """Each station's row of the ranking. One that the product leaves out has none."""
     fleet = Fleet(database)
     fleet.import_files(files, decimal="point")
     rows = {row["station"]: row for row in fleet.rank()}
-    return {case.name: completed(rows[case.name], fleet, case) for case in cases if case.name in rows}
+    return {case.name: rows[case.name] for case in cases if case.name in rows}

@@ -8,9 +8,10 @@ from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.meter.contract import study_contracts
 from lbo_core.analysis.meter.power_factor import study_power_factor
 from lbo_core.analysis.meter.results import ContractStudy
+from lbo_core.analysis.money.account import LEAST_CONTRACT_SAVING
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.results import BusinessCase
-from lbo_core.model.notice import Notice, notice
+from lbo_core.model.notice import Lacking, Notice, notice
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,23 @@ class MeterMeasures:
     capacitors: BusinessCase | None = None
     contract_notices: tuple[Notice, ...] = ()
     capacitors_notices: tuple[Notice, ...] = ()
+    guessed_brl_year: float = 0.0  # of the bill under that contract: what rests on a guessed demand and peak
+
+
+def _is_worth_asking(study: ContractStudy) -> bool:
+    """A contract fitted to last year's demands may lose a small gain on next year's."""
+    return study.saving_brl_year > LEAST_CONTRACT_SAVING * study.yearly(study.current.total_brl)
+
+
+def _guessed_brl_year(facts: Facts, study: ContractStudy) -> float:
+    """What a move to group A would pay beyond its kWh at the off-peak price, where no reading gives that."""
+    best, pricing = study.best, facts.pricing
+    if not best.estimated or isinstance(pricing, Lacking):
+        return 0.0
+    prices = pricing.comparable(facts.inputs.book, best.terms.subgroup, best.terms.modality)
+    assert prices
+    kwh = study.current.lines.energy_brl / float(pricing.current.offpeak_brl_kwh)
+    return study.yearly(max(best.total_brl - kwh * float(pricing.taxed_brl_kwh(prices)[0]), 0))
 
 
 def meter_measures(facts: Facts) -> MeterMeasures:
@@ -29,8 +47,9 @@ def meter_measures(facts: Facts) -> MeterMeasures:
     if meter is None or facts.published:
         return MeterMeasures()
     (study,), contract, capacitors = study_contracts([meter], assumptions, facts.reference), None, None
-    if isinstance(study, ContractStudy) and study.saving_brl_year > 0:
-        best = study.best
+    guessed_brl = 0.0
+    if isinstance(study, ContractStudy) and _is_worth_asking(study):
+        best, guessed_brl = study.best, _guessed_brl_year(facts, study)
         contract = business_case(
             ("transformer" if best.investment_brl else "contract",),
             best.investment_brl,
@@ -54,4 +73,5 @@ def meter_measures(facts: Facts) -> MeterMeasures:
         capacitors,
         study.notices if isinstance(study, ContractStudy) else (),
         (notice("capacitors_assumed"),) if found and found.quote_brl is None else (),
+        guessed_brl,
     )

@@ -11,6 +11,7 @@ import numpy as np
 from lbo_core.analysis.decision.meter_measures import MeterMeasures
 from lbo_core.analysis.decision.shared_meter import joint_usage, meter_account
 from lbo_core.analysis.decision.shortlist import Shortlist
+from lbo_core.analysis.decision.steps import steps_of
 from lbo_core.analysis.measures.load import Combination
 from lbo_core.analysis.money import discounting
 from lbo_core.analysis.money.account import Account, yearly_kwh
@@ -29,6 +30,7 @@ class Package:
     combinations: tuple[Combination | None, ...]
     parts: tuple[BusinessCase, ...]
     offered: tuple[BusinessCase, ...]  # of the invoices' own offers, those that it takes
+    guessed_brl_year: float = 0.0  # of the bill after it, as in `MeterMeasures`
     own_payback_months: int | None = None
 
     @property
@@ -142,23 +144,26 @@ class Combiner:
                 *[next((m.kind for m in offered if m.terms), "contract")] * contract,
             )
             kinds += tuple(case.kind for case in own_offers if case.kvar)
-            parts.append(
-                business_case(
-                    kinds or ("keep",),
-                    (combination.investment_brl if combination else 0)
-                    + share * sum(m.investment_brl for m in offered),
-                    own_brl[i] + rest_brl[i] + share * sum(m.saving_brl_year for m in offered),
-                    self.facts.assumptions,
-                    self._evidence(shortlist, combination, contract, own_offers),
-                    renewals_brl=load.renewals_brl(combination) if load and combination else 0.0,
-                    saving_kwh_year=load.energy_kwh - float(yearly_kwh(combination.usage)[0])
-                    if load and combination
-                    else 0.0,
-                    terms=terms if kinds else None,
-                    kvar=next((case.kvar for case in own_offers if case.kvar), None),
-                )
+            part_brl = own_brl[i] + rest_brl[i] + share * sum(m.saving_brl_year for m in offered)
+            part = business_case(
+                kinds or ("keep",),
+                (combination.investment_brl if combination else 0)
+                + share * sum(m.investment_brl for m in offered),
+                part_brl,
+                self.facts.assumptions,
+                self._evidence(shortlist, combination, contract, own_offers),
+                renewals_brl=load.renewals_brl(combination) if load and combination else 0.0,
+                saving_kwh_year=load.energy_kwh - float(yearly_kwh(combination.usage)[0])
+                if load and combination
+                else 0.0,
+                terms=terms if kinds else None,
+                kvar=next((case.kvar for case in own_offers if case.kvar), None),
             )
-        return Package(tuple(combinations), tuple(parts), tuple(offered))
+            parts.append(
+                replace(part, steps=steps_of(shortlist, combination, offered, share, part, part_brl))
+            )
+        guessed_brl = self.offers.guessed_brl_year * any(case.terms for case in offered)
+        return Package(tuple(combinations), tuple(parts), tuple(offered), guessed_brl)
 
     def _combinations(self) -> Iterator[Sequence[Combination | None]]:
         """The combinations to try: all, or on a crowded meter each alone and the best added in turn."""
@@ -183,7 +188,7 @@ class Combiner:
                 together = [*together[:i], combination, *together[i + 1 :]]
                 yield together
 
-    def _all(self) -> Iterator[Package]:
+    def packages(self) -> Iterator[Package]:
         offers = self.offers
         for combinations in self._combinations():
             saved_brl, terms = self._rebilled(combinations)
@@ -196,31 +201,3 @@ class Combiner:
             ):
                 if any(combinations) or terms or offered or capacitors:
                     yield self._package(combinations, saved_brl, terms, [*offered, *capacitors])
-
-    def packages(self) -> list[Package]:
-        """The packages that no other beats on investment, value and payback, best first.
-
-        An investment must pay back on what it adds to the free measures, and cannot hide behind them.
-        """
-        assumptions = self.facts.assumptions
-        found = [p for p in self._all() if p.net_present_value_brl > 0 and p.net_brl[0] > 0]
-        found.sort(key=lambda package: (-package.net_present_value_brl, package.investment_brl))
-        free_brl = next((package.net_brl for package in found if not package.investment_brl), self._nothing)
-        kept: list[Package] = []
-        for package in found:
-            own_brl = (package.net_brl - free_brl) * discounting.discount_factors(assumptions)
-            months = discounting.discounted_payback_months(package.investment_brl, own_brl)
-            acting = list(map(bool, package.combinations))
-            beaten = (
-                other.investment_brl <= package.investment_brl
-                and (other.own_payback_months or 0) <= (months or 0)
-                for other in kept
-                if len(acting) == 1 or list(map(bool, other.combinations)) == acting
-            )
-            if months is not None and not any(beaten):
-                viable = discounting.pays_in_time(months, assumptions)
-                parts = tuple(
-                    replace(part, own_payback_months=months, viable=viable) for part in package.parts
-                )
-                kept.append(replace(package, parts=parts, own_payback_months=months))
-        return kept

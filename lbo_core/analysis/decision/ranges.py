@@ -4,7 +4,9 @@ Each input gets a log-normal factor with a median of 1. The draws are seeded, an
 and package, so that results repeat and differences between packages are not noise.
 """
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,11 +15,15 @@ from scipy.special import ndtri
 from lbo_core.analysis.decision.packages import Package
 from lbo_core.analysis.decision.results import Campaign
 from lbo_core.analysis.decision.shortlist import Shortlist
+from lbo_core.analysis.evidence.consumption import Consumption
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.measures.load import Combination, MeteredLoad
 from lbo_core.analysis.money.account import yearly_kwh
-from lbo_core.analysis.money.discounting import discount_factors
-from lbo_core.analysis.money.results import Costs
+from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
+from lbo_core.analysis.money.results import BusinessCase, Costs
 from lbo_core.billing.bill import Usage
+from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.units import Floats
 
 _DRAWS = 400
@@ -33,11 +39,16 @@ class Factors(NamedTuple):
     performance: Floats  # of new or repaired sets
     gain: Floats  # of a modelled change in how today's pumps run
     demand: Floats  # what is saved in demand and reactive charges
+    year: Floats  # the year's pumping over what a short record gives
+    recovery: Floats  # what a repair gains
+    cost: Floats
 
 
 # A Latin hypercube: each factor takes every quantile once.
 _NORMAL = Factors(
-    *np.random.default_rng(0).permuted(np.tile(ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS), (6, 1)), axis=1)
+    *np.random.default_rng(0).permuted(
+        np.tile(ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS), (len(Factors._fields), 1)), axis=1
+    )
 )
 _SETTLED_BY: dict[Literal["test", "logger"], tuple[str, ...]] = {
     "test": ("power",),
@@ -45,18 +56,40 @@ _SETTLED_BY: dict[Literal["test", "logger"], tuple[str, ...]] = {
 }
 
 
+def _work_error(facts: Facts) -> float:
+    """The error of the work done for a metered kWh: its volume, its head, and any load taken out first."""
+    volume, head, other, pumped = facts.volume_m3_day, facts.head_m, facts.other_load_kw, facts.pumped
+    errors = [fact.error if fact else facts.assumptions.error_written for fact in (volume, head)]
+    if other and isinstance(pumped, Consumption):
+        errors.append(other.error * other.value * 24 * pumped.days / pumped.energy_kwh)
+    # A share of a meter, and a level that is not known, are guesses.
+    guesses = facts.shares_meter + facts.level_is_in_doubt
+    return math.hypot(*errors, guesses * facts.assumptions.error_invoiced)
+
+
+def _year_error(facts: Facts) -> float:
+    """The error of a year that is drawn from fewer months."""
+    months = facts.demand.season.months_on_record if isinstance(facts.demand, Demand) else 0
+    if isinstance(facts.invoiced, Consumption) and not facts.produced.days:
+        months = max(months, round(facts.invoiced.months))
+    return facts.assumptions.error_one_month * math.sqrt((12 - min(max(months, 1), 12)) / 11)
+
+
 def _errors(shortlist: Shortlist) -> dict[str, float]:
-    facts, load = shortlist.facts, shortlist.load
-    assumptions = facts.assumptions
-    by = {e: getattr(assumptions, f"error_{e}") for e in ("measured", "invoiced", "estimated")}
-    recorded = facts.inputs.production or facts.inputs.demand_curve or facts.usable_logs
+    facts, load, given = shortlist.facts, shortlist.load, shortlist.facts.assumptions
+    metered, volume = load is None or load.energy_is_metered, facts.volume_m3_day
+    curve_error = given.error_invoiced if facts.inputs.demand_curve else given.error_estimated
+    peak_error = facts.peak_share.error if facts.peak_share else given.error_measured
     return {
-        "power": by[load.power_evidence] if load else 0,
-        "volume": 0 if not load or load.energy_is_metered else by["invoiced" if recorded else "estimated"],
-        "peak": by["measured"] if load and load.peak_is_measured else assumptions.error_modelled,
-        "performance": assumptions.error_performance,
-        "gain": assumptions.error_modelled,
-        "demand": by["invoiced" if facts.demand_is_invoiced else "estimated"],
+        "power": 0 if load is None else _work_error(facts) if metered else load.power_error,
+        "volume": 0 if metered else volume.error if volume else curve_error,
+        "peak": peak_error if load and load.peak_is_measured else given.error_modelled,
+        "performance": given.error_performance,
+        "gain": given.error_modelled,
+        "demand": given.error_invoiced if facts.demand_is_invoiced else given.error_estimated,
+        "year": _year_error(facts),
+        "recovery": given.error_modelled,
+        "cost": 1.0,  # each work has its own
     }
 
 
@@ -70,19 +103,19 @@ def _lines_brl(load: MeteredLoad, usage: Usage, costs: Costs) -> tuple[float, fl
 
 def _change_brl(load: MeteredLoad, combination: Combination, after: Costs, by: Factors) -> Floats:
     """What each draw adds to the first year's saving. Metered energy is sure, so the error is in the work."""
-    energy, measure = (1.0, 1 / by.power) if load.energy_is_metered else (by.volume * by.power, by.volume)
+    energy, work = (1.0, 1 / by.power) if load.energy_is_metered else (by.volume * by.power, by.volume)
     kw = 1.0 if load.facts.demand_is_invoiced else by.power
     ratio, measures = float(yearly_kwh(combination.usage)[0]) / load.energy_kwh, combination.measures
     later, later_kw = energy * ratio ** (by.gain - 1), kw
-    if any(each.new_pumps for each in measures):
-        later, later_kw = measure * by.performance, by.performance
-    elif any(each.efficiency and not each.usage for each in measures):  # a repair does no harm
-        later = np.minimum(measure * by.performance, energy / ratio)
-    later_peak = 1.0 if any(each.timed for each in measures) else by.peak
+    if any(each.pump_set for each in measures):
+        later, later_kw = work * by.performance, by.performance
+    elif any("repair" in each.buys for each in measures):  # a repair does no harm
+        later = np.minimum(work * ratio ** (by.recovery - 1), energy / ratio)
+    later_peak = 1.0 if any(each.rule for each in measures) else by.peak
     flat, premium, demand = _lines_brl(load, load.usage, load.account.today)
     later_flat, later_premium, later_demand = _lines_brl(load, combination.usage, after)
-    before_brl = energy * (flat + premium * by.peak) + demand * kw
-    after_brl = later * (later_flat + later_premium * later_peak) + later_demand * later_kw
+    before_brl = by.year * energy * (flat + premium * by.peak) + demand * kw
+    after_brl = by.year * later * (later_flat + later_premium * later_peak) + later_demand * later_kw
     contract_brl = (demand - later_demand) * (by.demand - 1)
     return np.asarray(
         before_brl - after_brl + contract_brl - (load.account.today.bill_brl[0] - after.bill_brl[0])
@@ -92,7 +125,7 @@ def _change_brl(load: MeteredLoad, combination: Combination, after: Costs, by: F
 def drawn_savings_brl(
     shortlist: Shortlist, at: int, packages: Sequence[Package], only: Sequence[str] = Factors._fields
 ) -> Floats:
-    """Member `at`'s first-year saving, by package and draw, with `only` these inputs in doubt."""
+    """Station `at`'s first-year saving, by package and draw, with `only` these inputs in doubt."""
     errors, load = _errors(shortlist), shortlist.load
     by = Factors(*(np.exp(errors[name] * z * (name in only)) for name, z in _NORMAL._asdict().items()))
     drawn = np.empty((len(packages), _DRAWS))
@@ -104,7 +137,11 @@ def drawn_savings_brl(
             after = load.priced(combination).costs
             row += _change_brl(load, combination, after, by)
             modelled_brl = load.account.today.bill_brl[0] - after.bill_brl[0]
-        row += (part.saving_brl_year - modelled_brl) * (by.demand - 1)
+        if package.guessed_brl_year:
+            share = part.saving_brl_year / sum(each.saving_brl_year for each in package.parts)
+            row -= share * package.guessed_brl_year * (by.gain - 1)
+        else:
+            row += (part.saving_brl_year - modelled_brl) * (by.demand - 1)
     return drawn
 
 
@@ -112,6 +149,45 @@ def saving_range(drawn_brl: Floats, saving_brl: float) -> tuple[float, float]:
     """P10 and P90, widened to hold the estimate itself."""
     ordered = np.sort(drawn_brl).round(6) + 0.0  # or a repair that gains nothing shows as −0
     return min(float(ordered[_DRAWS // 10]), saving_brl), max(float(ordered[-1 - _DRAWS // 10]), saving_brl)
+
+
+def cost_error(shortlist: Shortlist, combination: Combination | None, part: BusinessCase) -> float:
+    """The standard error of a part's investment. What is bought for the meter is taken as assumed."""
+    facts, measures = shortlist.facts, combination.measures if combination else ()
+    errors_brl = [each.investment_brl * facts.costs.error(each.buys[0]) for each in measures if each.buys]
+    rest_brl = part.investment_brl - sum(each.investment_brl for each in measures)
+    meter = facts.inputs.meter
+    quoted = meter and all(
+        quote is not None
+        for kind, quote in (
+            ("capacitors", meter.capacitors_quote_brl),
+            ("transformer", meter.unit.transformer_quote_brl),
+        )
+        if kind in part.kinds
+    )
+    errors_brl.append(
+        rest_brl * (facts.assumptions.error_quote if quoted else facts.assumptions.error_cost_curve)
+    )
+    return sum(errors_brl) / part.investment_brl if part.investment_brl else 0.0
+
+
+def with_ranges(
+    part: BusinessCase, drawn_brl: Floats, cost_error: float, assumptions: Assumptions
+) -> BusinessCase:
+    """The part with P10 and P90 of its saving and of its payback, in which the cost is drawn too."""
+    low_brl, high_brl = saving_range(drawn_brl, part.saving_brl_year)
+    part = replace(part, low_brl_year=low_brl, high_brl_year=high_brl)
+    if part.payback_months is None or part.saving_brl_year <= 0:
+        return part
+    # Payback hangs only on the cost over the saving, so the draws of that are enough.
+    dearer = np.exp(cost_error * _NORMAL.cost) * part.saving_brl_year / np.maximum(drawn_brl, 1e-6)
+    low, high = np.sort(dearer)[[_DRAWS // 10, -1 - _DRAWS // 10]].tolist()
+    discounted_brl = np.array(part.net_brl) * discount_factors(assumptions)
+    soonest, latest = (
+        discounted_payback_months(part.investment_brl * times, discounted_brl)
+        for times in (min(low, 1), max(high, 1))
+    )
+    return replace(part, payback_low_months=soonest, payback_high_months=latest)
 
 
 def best_campaign(

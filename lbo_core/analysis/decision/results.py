@@ -1,12 +1,14 @@
 """What is decided for a station. These records are stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from lbo_core.analysis.evidence.results import Rated
+from lbo_core.analysis.measures.results import PumpSet
 from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.analysis.today.history.results import Decline, Verified
 from lbo_core.model.notice import Lacking, Notice
+from lbo_core.model.rule import Rule
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,17 @@ class Campaign:
     kind: Literal["test", "logger"]
     chance: float
     worth_brl: float
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """What carrying out one kind of step means at a station."""
+
+    advice: Notice
+    pump_set: PumpSet | None = None
+    sets: tuple[str, ...] = ()  # those that it replaces, if not all
+    rule: Rule | None = None
+    conditions: tuple[Notice, ...] = ()  # what to check before buying
 
 
 @dataclass(frozen=True)
@@ -37,7 +50,11 @@ class Summary:
     decline: Decline | None = None
     verified: tuple[Verified, ...] = ()
     lacking: Lacking | None = None
-    notices: tuple[Notice, ...] = ()
+    conflicts: tuple[Notice, ...] = ()  # records that disagree; nothing is then advised or counted
+    cautions: tuple[Notice, ...] = ()  # what could change the decision
+    notes: tuple[Notice, ...] = ()
+    proposals: dict[str, Proposal] = field(default_factory=dict)  # for each kind of step in its packages
+    withheld: dict[str, Notice] = field(default_factory=dict)  # by kind of measure, why it is not advised
 
     @property
     def slow(self) -> BusinessCase | None:

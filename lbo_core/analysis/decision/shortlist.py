@@ -11,6 +11,7 @@ from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.money.account import yearly_kwh
 from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.model.notice import Notice
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Shortlist:
 
     survey: Survey
     measures: tuple[Measure, ...]
+    withheld: dict[str, Notice]
     summary: Summary  # its line in the ranking, before anything is decided
 
     @property

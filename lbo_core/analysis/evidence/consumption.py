@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from statistics import median
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -45,6 +46,20 @@ class Consumption:
     monthly_kw: tuple[BilledDemand, ...] = ()
     meter_share: float = 1.0
     notices: tuple[Notice, ...] = ()
+
+    @property
+    def usual_kw(self) -> float | None:
+        """The median month's highest demand."""
+        read = [kw for peak, main in self.monthly_kw if (kw := max(peak or 0, main))]
+        return median(read) if read else None
+
+    def less_steady_load(self, steady_kw: float, even_peak_share: float) -> "Consumption":
+        """The pumps' own part, where the meter also feeds a load that never stops."""
+        other_kwh, peak_share = 24 * self.days * steady_kw, self.peak_share
+        if peak_share is not None:
+            peak_kwh = peak_share * self.energy_kwh - even_peak_share * other_kwh
+            peak_share = min(max(peak_kwh / (self.energy_kwh - other_kwh), 0), 1)
+        return replace(self, energy_kwh=self.energy_kwh - other_kwh, peak_share=peak_share)
 
     @property
     def highest_kw(self) -> float | None:
@@ -117,9 +132,9 @@ def consumption_of(
     tested: Consumption | Lacking,
     head: Fact | None,
 ) -> Consumption | Lacking:
-    """The invoices' if there are any, else the logs', else the tests'. A logged `head` rates the invoices."""
+    """The invoices' if there are any, else the logs', else the tests'. A `head` replaces the invoices'."""
     if isinstance(invoiced, Consumption):
-        return replace(invoiced, head_m=head.value) if head and not invoiced.head_m else invoiced
+        return replace(invoiced, head_m=head.value) if head else invoiced
     if logged:
         return logged
     if isinstance(tested, Consumption):

@@ -1,22 +1,70 @@
 """The flow and the head at which the duty pumps work."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
-from lbo_core.analysis.evidence.fact import Fact, first_known
+from lbo_core.analysis.evidence.fact import Fact
 from lbo_core.analysis.evidence.sources import Sources
-from lbo_core.model.notice import notice
-from lbo_core.model.records import Evidence
+from lbo_core.model.notice import Lacking, notice
 
-_HEADS_DIFFER = 0.1
+_HEADS_DIFFER = _SAME_DUTY = 0.1
+_SAME_FLOW = 0.02
+# Wear can take this much off a flow on record. More demand than the flow explains may be another load's.
+LEAST_FLOW_SHARE, _MOST_FLOW_SHARE = 0.75, 1.1
 
 
-def flow_of(sources: Sources) -> Fact | None:
-    logs = sources.usable_logs
-    return first_known(
-        (logs.duty_flow_m3_s if logs else None, "logs", "measured"),
-        (sources.station.flow_m3_s, "stated", "estimated"),
-        (sources.produced.flow_m3_s, "production", "invoiced"),
-    )
+class _TestedDuty(NamedTuple):
+    flow_m3_s: float
+    head_m: float
+
+
+def _tested_duty(sources: Sources) -> _TestedDuty | None:
+    """The tests' mean point. One pump tested alone gives more flow at less head than beside its sisters."""
+    tested, count = sources.tested, sources.station.duty_pumps or 1
+    if sources.published or not sources.tests_are_current or isinstance(tested, Lacking):
+        return None
+    if not (tested.head_m and tested.running_hours):
+        return None
+    flow_m3_s, stated_m3_s = tested.volume_m3 / 3600 / tested.running_hours, sources.station.flow_m3_s
+    in_parallel = stated_m3_s and flow_m3_s < (1 + _SAME_DUTY) * stated_m3_s
+    return _TestedDuty(flow_m3_s, tested.head_m) if count == 1 or in_parallel else None
+
+
+def recorded_flow_of(sources: Sources) -> Fact | None:
+    """The flow from the logs, the tests, the station's record or the production's hours."""
+    logs, tested, given = sources.usable_logs, _tested_duty(sources), sources.assumptions
+    if logs and logs.duty_flow_m3_s and not (sources.station.flow_m3_s and not sources.runs_on_and_off):
+        return Fact(logs.duty_flow_m3_s, "logs", "measured", given.error_instrument)
+    if tested:
+        return Fact(tested.flow_m3_s, "tests", "measured", given.error_instrument)
+    if flow_m3_s := sources.station.flow_m3_s:
+        return Fact(flow_m3_s, "stated", "estimated", given.error_written)
+    flow_m3_s = sources.produced.flow_m3_s
+    return Fact(flow_m3_s, "production", "invoiced", given.error_written) if flow_m3_s else None
+
+
+def invoiced_flow_m3_s(sources: Sources) -> float | None:
+    """The flow that the invoices imply: their usual demand over their kWh/m³, if pumps are all the load."""
+    invoiced = sources.invoiced
+    if sources.published or sources.shares_meter or not sources.runs_on_and_off:
+        return None
+    if isinstance(invoiced, Lacking) or invoiced.evidence == "estimated" or not invoiced.usual_kw:
+        return None
+    return invoiced.usual_kw / (3600 * invoiced.energy_kwh / invoiced.volume_m3)
+
+
+def flow_of(sources: Sources, recorded: Fact | None, other_load: Fact | None) -> Fact | None:
+    """The flow on record; or where that was only written down, the invoices', if it is near enough."""
+    implied_m3_s = None if other_load else invoiced_flow_m3_s(sources)
+    if recorded is None or recorded.evidence == "measured" or implied_m3_s is None:
+        return recorded
+    share, error = implied_m3_s / recorded.value, sources.assumptions.error_instrument
+    if not LEAST_FLOW_SHARE <= share <= _MOST_FLOW_SHARE:
+        return recorded
+    if abs(share - 1) <= _SAME_FLOW:
+        return replace(recorded, evidence="invoiced", error=error)
+    said = notice("flow_from_invoices", flow_m3_s=implied_m3_s, stated_m3_s=recorded.value)
+    return Fact(implied_m3_s, "invoices", "invoiced", error, (said,))
 
 
 def head_of(sources: Sources) -> Fact | None:
@@ -24,17 +72,28 @@ def head_of(sources: Sources) -> Fact | None:
 
     A head that was only written down may be the design's, so it is an estimate until a pump is tested.
     """
-    logs, written_m = sources.usable_logs, (sources.produced.head_m, sources.station.head_m)
-    gauged = (logs and logs.has_suction) or any(test.head_m for test in sources.latest_tests)
-    evidence: Evidence = "measured" if gauged else "estimated"
-    head = first_known(
-        (logs.head_m if logs and logs.has_suction else None, "logs", evidence),
-        (written_m[0], "production", evidence),
-        (written_m[1], "stated", evidence),
-        (logs.head_m if logs else None, "discharge", evidence),
-    )
-    if head is None:
+    logs, tested, given = sources.usable_logs, _tested_duty(sources), sources.assumptions
+    written_m = (sources.produced.head_m, sources.station.head_m)
+    if logs and logs.head_m and logs.has_suction:
+        head = Fact(logs.head_m, "logs", "measured", given.error_instrument)
+    elif tested:
+        head = Fact(tested.head_m, "tests", "measured", given.error_instrument)
+    elif head_m := written_m[0] or written_m[1]:
+        head = Fact(head_m, "production" if written_m[0] else "stated", "estimated", given.error_written)
+    elif logs and logs.head_m:
+        return Fact(
+            logs.head_m, "discharge", "estimated", 2 * given.error_written, (notice("head_from_discharge"),)
+        )
+    else:
         return None
-    others_m = [m for m in written_m if m and abs(m / head.value - 1) > _HEADS_DIFFER]
-    notices = [notice("heads_differ", used_m=head.value, other_m=other_m) for other_m in others_m[:1]]
-    return replace(head, notices=(*notices, *[notice("head_from_discharge")] * (head.source == "discharge")))
+    other_m = next((m for m in written_m if m and abs(m / head.value - 1) > _HEADS_DIFFER), None)
+    code = "head_remeasured" if head.evidence == "measured" else "heads_differ"
+    return replace(head, notices=(notice(code, used_m=head.value, other_m=other_m),)) if other_m else head
+
+
+def level_is_known(sources: Sources, head: Fact | None) -> bool:
+    """Whether a well's head is recent: measured, or noted with the volumes and not one figure copied on."""
+    noted_m = {period.head_m for period in sources.inputs.production if period.head_m}
+    return head is not None and (
+        head.evidence == "measured" or (head.source == "production" and len(noted_m) > 1)
+    )

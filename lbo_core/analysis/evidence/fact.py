@@ -16,9 +16,5 @@ class Fact:
     value: float
     source: Source
     evidence: Evidence
+    error: float  # its standard error, as a share of it
     notices: tuple[Notice, ...] = ()
-
-
-def first_known(*facts: tuple[float | None, Source, Evidence]) -> Fact | None:
-    """The first of these values, sources and grades of evidence that has a value."""
-    return next((Fact(value, source, evidence) for value, source, evidence in facts if value), None)

@@ -4,14 +4,16 @@ from functools import cached_property
 
 from lbo_core.analysis.evidence.consumption import Consumption, consumption_of, from_logs
 from lbo_core.analysis.evidence.demand import demand_of
-from lbo_core.analysis.evidence.duty import flow_of, head_of
+from lbo_core.analysis.evidence.duty import flow_of, head_of, level_is_known, recorded_flow_of
 from lbo_core.analysis.evidence.fact import Fact
-from lbo_core.analysis.evidence.peak_share import peak_share_of
+from lbo_core.analysis.evidence.other_load import other_load_of, pumps_part
+from lbo_core.analysis.evidence.peak_share import invoiced_since_controls, peak_share_of
 from lbo_core.analysis.evidence.power import power_of
 from lbo_core.analysis.evidence.results import Demand
+from lbo_core.analysis.evidence.season import volume_of
 from lbo_core.analysis.evidence.sources import Sources
 from lbo_core.analysis.evidence.timeline import Timeline
-from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.notice import Lacking
 
 
 class Facts(Sources):
@@ -20,18 +22,58 @@ class Facts(Sources):
     @cached_property
     def flow_m3_s(self) -> Fact | None:
         """The flow of the duty pumps together."""
-        return flow_of(self)
+        return flow_of(self, self.recorded_flow_m3_s, self.other_load_kw)
 
     @cached_property
     def head_m(self) -> Fact | None:
         return head_of(self)
 
     @cached_property
+    def recorded_flow_m3_s(self) -> Fact | None:
+        """The flow before the invoices have checked it."""
+        return recorded_flow_of(self)
+
+    @cached_property
+    def volume_m3_day(self) -> Fact | None:
+        return volume_of(self)
+
+    @cached_property
+    def other_load_kw(self) -> Fact | None:
+        """Steady load on the meter that is not pumping."""
+        return other_load_of(self, self.timeline, self.recorded_flow_m3_s, self.measured)
+
+    @cached_property
+    def pumped(self) -> Consumption | Lacking:
+        """The pumps' own part of what was invoiced."""
+        return pumps_part(self, self.invoiced, self.other_load_kw)
+
+    @cached_property
+    def pumped_since_controls(self) -> Consumption | Lacking:
+        return pumps_part(self, invoiced_since_controls(self), self.other_load_kw)
+
+    @cached_property
+    def peak_share(self) -> Fact | None:
+        """The share of the pumps' energy that is used in the tariff's peak."""
+        return peak_share_of(self, self.pumped_since_controls)
+
+    @cached_property
     def consumption(self) -> Consumption | Lacking:
         """The energy and the water of the period that the station is rated on."""
-        return consumption_of(
-            self.invoiced, self.logged, self.tested, self.head_m if self.usable_logs else None
-        )
+        head, pumped = self.head_m, self.pumped
+        measured = head and head.evidence == "measured" and not self.produced.head_m
+        wanted = measured or (isinstance(pumped, Consumption) and not pumped.head_m)
+        return consumption_of(pumped, self.logged, self.tested, head if wanted else None)
+
+    @property
+    def measured(self) -> Consumption | None:
+        """The pumps' energy and water by instruments of their own: the logs, or else current tests."""
+        tested = self.tested if isinstance(self.tested, Consumption) and self.tests_are_current else None
+        return self.logged or tested
+
+    @property
+    def level_is_in_doubt(self) -> bool:
+        """Whether this is a well whose level may have fallen, which would look the same as wear."""
+        return self.station.is_well and not self.published and not level_is_known(self, self.head_m)
 
     @cached_property
     def logged(self) -> Consumption | None:
@@ -42,17 +84,12 @@ class Facts(Sources):
         """What the duty pumps draw at that flow and head."""
         if not (self.flow_m3_s and self.head_m):
             return Lacking()
-        return power_of(self, self.logged, self.flow_m3_s.value, self.head_m.value)
+        return power_of(self, self.logged, self.pumped, self.flow_m3_s.value, self.head_m.value)
 
     @cached_property
     def demand(self) -> Demand | Lacking:
         """The water that the station must deliver, hour by hour."""
-        return demand_of(self)
-
-    @cached_property
-    def peak_share(self) -> Fact | None:
-        """The share of its energy that it uses in the tariff's peak."""
-        return peak_share_of(self)
+        return demand_of(self, self.timeline, self.volume_m3_day, self.flow_m3_s)
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -63,10 +100,3 @@ class Facts(Sources):
         """The shutoff head of today's pumps: as stated if that is above the duty head, else a typical one."""
         stated_m = self.station.shutoff_head_m
         return stated_m if stated_m and stated_m > head_m else self.assumptions.shutoff_ratio * head_m
-
-    def cost_brl(self, kind: str, assumed_brl: float) -> tuple[float, list[Notice]]:
-        """A quote for this kind of work; else what is assumed, with a notice."""
-        quote = self.inputs.quote(kind)
-        if quote and quote.cost_brl is not None:
-            return quote.cost_brl, []
-        return assumed_brl, [notice("cost_assumed", work=kind)]

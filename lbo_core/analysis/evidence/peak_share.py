@@ -1,14 +1,45 @@
-"""The share of a station's energy that is used in the tariff's peak, where a record gives it."""
+"""The share of the pumps' energy that is used in the tariff's peak, where a record gives it."""
+
+import math
+from dataclasses import replace
+from datetime import date
 
 from lbo_core.analysis.evidence.consumption import Consumption
 from lbo_core.analysis.evidence.fact import Fact
+from lbo_core.analysis.evidence.invoices import from_invoices
 from lbo_core.analysis.evidence.sources import Sources
+from lbo_core.model.notice import Lacking
+from lbo_core.model.units import DAYS_PER_YEAR
+
+_WEEK_DAYS = 7
 
 
-def peak_share_of(sources: Sources) -> Fact | None:
-    """The logs' share, unless they are of less than a week; else the invoices'."""
-    logs, invoiced = sources.usable_logs, sources.invoiced
-    billed = invoiced.peak_share if isinstance(invoiced, Consumption) else None
-    if logs and logs.peak_share is not None and (billed is None or len(logs.days) >= 7):
-        return Fact(logs.peak_share, "logs", "measured")
-    return None if billed is None else Fact(billed, "invoices", "invoiced")
+def invoiced_since_controls(sources: Sources) -> Consumption | Lacking:
+    """The invoices that show when the pumps run today: new controls or a new reservoir start a new period."""
+    inputs, since = sources.inputs, sources.inputs.last_done("controls", "reservoir")
+    if since is None or isinstance(sources.invoiced, Lacking) or since <= sources.invoiced.start:
+        return sources.invoiced
+    later = tuple(invoice for invoice in inputs.invoices if invoice.start >= since)
+    return from_invoices(replace(inputs, invoices=later), sources.usable_logs)
+
+
+def peak_share_of(sources: Sources, invoiced: Consumption | Lacking) -> Fact | None:
+    """The peak's share by the invoices or the logs, whichever have more days."""
+    logs, given = sources.usable_logs, sources.assumptions
+    if logs and (sources.inputs.last_done("controls", "reservoir") or date.min) > logs.recent_start:
+        logs = None
+    billed = invoiced if isinstance(invoiced, Consumption) and invoiced.peak_share is not None else None
+    # A shared meter's share is of all its stations, so a week of this one's own logs is better.
+    enough_days = _WEEK_DAYS if sources.shares_meter or billed is None else billed.days
+    if logs and logs.peak_share is not None and (billed is None or len(logs.days) >= enough_days):
+        share, days = logs.peak_share, float(len(logs.days))
+        found = Fact(share, "logs", "measured", given.error_measured)
+    elif billed and billed.peak_share is not None:
+        found, days = Fact(billed.peak_share, "invoices", "invoiced", given.error_measured), billed.days
+    else:
+        return None
+    # A float switch meets the peak by chance, and few days say little of the year.
+    return replace(
+        found,
+        error=min(found.error * math.sqrt(DAYS_PER_YEAR / min(days, DAYS_PER_YEAR)), given.error_modelled),
+    )

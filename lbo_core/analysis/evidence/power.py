@@ -11,35 +11,60 @@ from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.units import KW_PER_CV
 
 
-def power_of(sources: Sources, logged: Consumption | None, flow_m3_s: float, head_m: float) -> Fact | Lacking:
+def power_of(
+    sources: Sources,
+    logged: Consumption | None,
+    invoiced: Consumption | Lacking,
+    flow_m3_s: float,
+    head_m: float,
+) -> Fact | Lacking:
     """The duty pumps' draw at the measured point. A source with an impossible efficiency is skipped."""
-    station = sources.station
+    station, given = sources.station, sources.assumptions
     duty_pumps = station.duty_pumps
     if sources.published and station.motor_kw and duty_pumps:
-        return Fact(station.motor_kw * duty_pumps, "nameplate", "estimated")
+        return Fact(station.motor_kw * duty_pumps, "nameplate", "estimated", given.error_estimated)
 
     water_kw = float(pumps.hydraulic_kw(flow_m3_s, head_m))
     known, notices = list[Fact](), list[Notice]()
     if logged:
-        known.append(Fact(3600 * flow_m3_s * logged.energy_kwh / logged.volume_m3, "logs", logged.evidence))
+        known.append(
+            Fact(
+                3600 * flow_m3_s * logged.energy_kwh / logged.volume_m3,
+                "logs",
+                logged.evidence,
+                given.error_measured,
+            )
+        )
     if isinstance(tested := sources.tested, Consumption) and tested.head_m:
         figures = indicators(
             tested.energy_kwh, tested.volume_m3, tested.days, tested.head_m, None, None, None
         )
-        known.append(Fact(water_kw / (figures.efficiency or 1), "tests", tested.evidence))
-    if isinstance(invoiced := sources.invoiced, Consumption):
         known.append(
-            Fact(3600 * flow_m3_s * invoiced.energy_kwh / invoiced.volume_m3, "invoices", invoiced.evidence)
+            Fact(water_kw / (figures.efficiency or 1), "tests", tested.evidence, given.error_measured)
+        )
+    if isinstance(invoiced, Consumption):
+        known.append(
+            Fact(
+                3600 * flow_m3_s * invoiced.energy_kwh / invoiced.volume_m3,
+                "invoices",
+                invoiced.evidence,
+                given.error_invoiced,
+            )
         )
     if tests_are_old(sources.inputs):
         known.sort(key=lambda power: power.source == "tests")
     if station.efficiency:
-        known.append(Fact(water_kw / station.efficiency, "stated", "estimated"))
+        known.append(Fact(water_kw / station.efficiency, "stated", "estimated", given.error_estimated))
     if station.motor_kw and duty_pumps:
-        shaft_cv = sources.assumptions.nameplate_load * station.motor_kw / KW_PER_CV
-        poles = motors.poles_at(station.speed_rpm or sources.assumptions.speed_rpm)
+        shaft_cv = given.nameplate_load * station.motor_kw / KW_PER_CV
+        poles = motors.poles_at(station.speed_rpm or given.speed_rpm)
         known.append(
-            Fact(float(motors.drawn_cv(shaft_cv, poles)) * KW_PER_CV * duty_pumps, "nameplate", "estimated")
+            Fact(
+                float(motors.drawn_cv(shaft_cv, poles)) * KW_PER_CV * duty_pumps,
+                "nameplate",
+                "estimated",
+                given.error_estimated,
+            )
         )
 
     for power in known:

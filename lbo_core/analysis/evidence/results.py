@@ -35,13 +35,30 @@ class Rated:
 
 
 @dataclass(frozen=True)
+class Season:
+    """How demand moves through the year, as multiples of its mean. The default is a year with no season."""
+
+    months: Series = (1.0,) * 12  # from January
+    highest: float = 1.0  # of any month on record; where the year is not known, at least an assumed one
+    highest_month: date | None = None  # None where it is assumed
+    months_on_record: int = 0
+
+    @property
+    def known(self) -> bool:
+        return self.months_on_record >= 10
+
+
+@dataclass(frozen=True)
 class Demand:
-    """Today's hourly demand."""
+    """Today's demand: the hours of the year's mean day, and how far above that it goes."""
 
     workday_m3_s: Series
     weekend_m3_s: Series
     source: Literal["logs", "curve", "typical"]
     k1: float
+    season: Season
+    hot_day: float  # the highest day over the mean of the highest month
+    rationed: bool  # the town would take more than is pumped
     notices: tuple[Notice, ...] = ()
 
     @property
@@ -51,6 +68,21 @@ class Demand:
     @property
     def peak_m3_s(self) -> float:
         return max(*self.workday_m3_s, *self.weekend_m3_s)
+
+    @property
+    def recorded_high(self) -> float:
+        """The highest month over the year's mean, without what is only assumed."""
+        return self.season.highest if self.season.highest_month else max(self.season.months)
+
+    @property
+    def top_day(self) -> float:
+        """The highest day over the year's mean: a hot day of the highest month, and never less than K1."""
+        return max(self.k1, self.hot_day * self.season.highest)
+
+    @property
+    def known(self) -> bool:
+        """Whether the records show all that the town would take, in any month."""
+        return self.season.known and not self.rationed
 
     @property
     def k2(self) -> float:

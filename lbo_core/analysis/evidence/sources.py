@@ -5,7 +5,7 @@ from datetime import date
 from functools import cached_property
 
 from lbo_core.analysis.evidence import consumption
-from lbo_core.analysis.evidence.consumption import Consumption
+from lbo_core.analysis.evidence.consumption import Consumption, tests_are_old
 from lbo_core.analysis.evidence.invoices import from_invoices
 from lbo_core.analysis.evidence.logs.results import Logs
 from lbo_core.analysis.evidence.logs.summary import PeakCalendar, summarise_logs
@@ -14,6 +14,7 @@ from lbo_core.analysis.evidence.pump_tests import latest_tests
 from lbo_core.analysis.evidence.results import Tested
 from lbo_core.analysis.money.discounting import demand_growth
 from lbo_core.analysis.money.pricing import Pricing, pricing_of
+from lbo_core.analysis.money.works import WorkCosts
 from lbo_core.billing.calendar import DAY_MIN, PEAK_MIN, working_day_share
 from lbo_core.billing.dated import projected_unit
 from lbo_core.model.assumptions import Assumptions
@@ -76,13 +77,33 @@ class Sources:
         return latest_tests(self.inputs.pump_tests, self.station, self.inputs.pumps_changed_on or date.min)
 
     @property
+    def tests_are_current(self) -> bool:
+        return bool(self.latest_tests) and not tests_are_old(self.inputs)
+
+    @property
+    def runs_on_and_off(self) -> bool:
+        """Whether its pumps have one duty point. A booster's and a drive's move with demand."""
+        return not (self.station.booster or self.has_drives)
+
+    @property
     def has_drives(self) -> bool:
         logged = self.digest and any(signal.signal == "speed_hz" for signal in self.digest.signals)
-        return bool(logged or self.inputs.last_done("drive"))
+        return bool(logged or self.station.drive or self.inputs.last_done("drive"))
 
     @property
     def price_year(self) -> int:
         return self.pricing.prices_on.year if isinstance(self.pricing, Pricing) else _YEAR_WITHOUT_TARIFF
+
+    @cached_property
+    def costs(self) -> WorkCosts:
+        """The cost of works, on the same day as the price of energy: the tariff's, or the last record's."""
+        days = [*(invoice.end for invoice in self.inputs.invoices), *(t.date for t in self.inputs.pump_tests)]
+        day = max(days, default=date(_YEAR_WITHOUT_TARIFF, 1, 1))
+        return WorkCosts(
+            self.inputs,
+            self.assumptions,
+            self.pricing.prices_on if isinstance(self.pricing, Pricing) else day,
+        )
 
     @cached_property
     def pricing(self) -> Pricing | Lacking:

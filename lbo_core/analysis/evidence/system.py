@@ -12,6 +12,7 @@ from lbo_core.model.units import Floats
 
 PLASTICS = ("pvc", "hdpe", "grp")
 _SUSPECT_SCALE = 2.0
+_LEAST_HEAD_SHARE = 0.3  # of today's, on a main that runs downhill
 
 
 @dataclass(frozen=True)
@@ -51,11 +52,17 @@ def systems_of(facts: Facts, flow_m3_s: float, head_m: float, notices: list[Noti
         notices.append(notice("static_above_head", static_m=static_m, head_m=head_m))
         return None
 
+    least_m = None
+    if static_m is not None and static_m < 0:
+        least_m = _LEAST_HEAD_SHARE * head_m
+        notices.append(notice("runs_downhill", static_m=-static_m))
     if not (length_m and diameter_m):
         if static_m is None:
             return None
         notices.append(notice("three_point_throttled" if station.throttled else "three_point_curve"))
-        curve = SystemCurve(static_m, (0.0,) * assumptions.horizon_years, (head_m - static_m) / flow_m3_s**2)
+        curve = SystemCurve(
+            static_m, (0.0,) * assumptions.horizon_years, (head_m - static_m) / flow_m3_s**2, least_m
+        )
         return SystemCurves(curve, curve, None)
 
     friction = pipes.friction_coefficient(length_m, diameter_m, _yearly_c(facts, notices))
@@ -79,7 +86,9 @@ def systems_of(facts: Facts, flow_m3_s: float, head_m: float, notices: list[Noti
     elif not 1 / _SUSPECT_SCALE < scale < _SUSPECT_SCALE:
         notices.append(notice("losses_differ", measured_m=head_m - static_m, computed_m=losses_m))
     return SystemCurves(
-        today=SystemCurve(static_m, tuple(ageing.tolist()), (head_m - static_m) / flow_m3_s**2),
-        new=SystemCurve(static_m, tuple((scale * first_friction + ageing).tolist()), scale * quadratic),
+        today=SystemCurve(static_m, tuple(ageing.tolist()), (head_m - static_m) / flow_m3_s**2, least_m),
+        new=SystemCurve(
+            static_m, tuple((scale * first_friction + ageing).tolist()), scale * quadratic, least_m
+        ),
         diameter_m=diameter_m,
     )

@@ -13,13 +13,13 @@ from lbo_core.analysis.measures.open_valve import open_valve
 from lbo_core.analysis.measures.results import DriveOption, DriveStudy, DriveWay, Verdict
 from lbo_core.analysis.measures.sets import right_sized
 from lbo_core.analysis.measures.survey import Survey
-from lbo_core.analysis.measures.variable_speed import Hourly, booster_pumps, drives_cost_brl, following_demand
+from lbo_core.analysis.measures.variable_speed import Hourly, booster_pumps, following_demand
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.hydraulics import pumps
+from lbo_core.hydraulics import pipes, pumps
 from lbo_core.model.notice import Lacking, Notice, notice
-from lbo_core.model.units import KW_PER_CV
 
 _MOSTLY_STATIC = 0.7
+_SELF_CLEANSING_M_S, _USUAL_M_S = 0.6, 1.0
 _SLOWEST_SHARES = np.linspace(0.2, 1, 17)  # of the duty flow
 
 
@@ -28,22 +28,23 @@ def _best_least_m3_s(load: MeteredLoad, model: PumpingModel) -> float:
     assert model.systems
     if load.facts.station.booster:
         return 0.0
-    flows_m3_s, group = _SLOWEST_SHARES * model.group.flow_m3_s, model.group
+    group, diameter_m, least_m3_s = model.group, model.systems.diameter_m, 0.0
+    if load.facts.station.water == "sewage":  # solids settle in a slow main
+        velocity_m_s = float(pipes.velocity_m_s(group.flow_m3_s, diameter_m)) if diameter_m else _USUAL_M_S
+        least_m3_s = group.flow_m3_s * min(_SELF_CLEANSING_M_S / velocity_m_s, 1)
+    flows_m3_s = np.maximum(_SLOWEST_SHARES * group.flow_m3_s, least_m3_s)
     heads_m = model.systems.new.head_m(flows_m3_s, 1)
     kw, _ = group.on_drives(flows_m3_s, heads_m, load.facts.assumptions.highest_flow_share)
     return float(flows_m3_s[(kw / flows_m3_s).argmin()])
 
 
-def _as_measure(
-    kind: str, advice: str, found: Hourly, cost_brl: float, model: PumpingModel, notices: list[Notice]
-) -> Measure:
+def _as_measure(kind: str, advice: Notice, found: Hourly, cost_brl: float, model: PumpingModel) -> Measure:
     duty = found.duty
     return Measure(
         kind,
-        notice(advice),
+        advice,
         cost_brl,
         model.today.evidence,
-        tuple(notices),
         usage=found.usage,
         efficiency=float(pumps.hydraulic_kw(duty.flow_m3_s[0], duty.head_m[0]) / duty.power_kw[0]),
         head_m=float(duty.head_m[0]),
@@ -87,12 +88,13 @@ def _studied(survey: Survey) -> _Studied:
 
     driven = following_demand(facts, model, group, on_drives=True, least_m3_s=_best_least_m3_s(load, model))
     motor_kw = station.motor_kw or model.power.value / group.pumps
-    cost_brl, notices = drives_cost_brl(facts, motor_kw / KW_PER_CV, group.pumps)
-    notices += [notice("shutoff_assumed", shutoff_m=group.shutoff_m)] * (
-        station.shutoff_head_m != group.shutoff_m
-    )
+    assumed = station.shutoff_head_m != group.shutoff_m
     drive = replace(
-        _as_measure("drive", "drive", driven, cost_brl, model, notices),
+        _as_measure(
+            "drive", notice("drive"), driven, float(facts.costs.of("drive", group.pumps, motor_kw)), model
+        ),
+        notices=(notice("shutoff_assumed", shutoff_m=group.shutoff_m),) * assumed,
+        buys=("drive",),
         renew_years=facts.assumptions.drive_years,
     )
     measures, sized = [drive], survey.study(right_sized)
@@ -100,18 +102,12 @@ def _studied(survey: Survey) -> _Studied:
         "on_off": next(open_valve(survey), None),
         "right_size": sized.measure if sized else None,
     }
-    if station.booster:
-        design, smaller = booster_pumps(facts, model)
+    if station.booster and not isinstance(new := booster_pumps(facts, model), Lacking):
+        pump_set, smaller = new
         fixed = following_demand(facts, model, smaller, on_drives=False)
-        doubts = [] if design.capex_quoted else [notice("cost_from_curve")]
-        measures.append(
-            replace(
-                _as_measure(
-                    "right_size", "smaller_booster", fixed, float(design.capex_brl[0]), model, doubts
-                ),
-                new_pumps=True,
-            )
-        )
+        advice = notice("smaller_booster", pumps=pump_set.phrase)
+        right_size = _as_measure("right_size", advice, fixed, pump_set.capex_brl, model)
+        measures.append(replace(right_size, buys=("pump_set",), pump_set=pump_set))
         rivals = {"right_size": measures[-1], "new_drive": baseline_pumps(survey)}
 
     options: dict[DriveWay, DriveOption] = {}
@@ -126,7 +122,7 @@ def _studied(survey: Survey) -> _Studied:
                 found.payback_months,
             )
             options[way] = DriveOption(way, load.energy_kwh - found.saving_kwh_year, *figures, found.viable)
-    static_share = systems.today.static_m / group.head_m
+    static_share = max(systems.today.static_m, 0) / group.head_m
     verdict, reason = _verdict(options, static_share, bool(station.booster))
     today_kw = following_demand(facts, model, group, on_drives=False).workday_kw
     if not station.booster:

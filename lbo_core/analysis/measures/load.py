@@ -14,6 +14,7 @@ from lbo_core.analysis.money.account import Account, Rebilled, yearly_kwh
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.pricing import Pricing, flat_pricing
 from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.analysis.today.other_load import OtherLoad, steady_load
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.analysis.today.results import Prediagnosis
 from lbo_core.billing.bill import Usage
@@ -57,7 +58,8 @@ class MeteredLoad:
     evidence: Evidence
     notices: tuple[Notice, ...]
     modelled: bool  # by today's operation, not straight from invoices, logs or tests
-    power_evidence: Evidence
+    other: OtherLoad
+    power_error: float
     energy_is_metered: bool
     peak_is_measured: bool
     _priced: dict[tuple[str, ...], Rebilled] = field(default_factory=dict, repr=False)
@@ -74,15 +76,17 @@ class MeteredLoad:
     def least_kwh(self) -> float:
         """To lift the first year's water with no loss: by the static head, or if that is unknown by all."""
         head_m = self.static_m if self.static_m is not None else self.head_m
-        return float(hydraulic_kw(self.volume_m3 / 3600, head_m or 0))
+        return float(hydraulic_kw(self.volume_m3 / 3600, max(head_m or 0, 0)))
 
     def scaled(self, usage: Usage, energy_ratio: float, power_ratio: float) -> Usage:
-        """Demand that is not the pumps' stays."""
+        """The usage with the pumps' energy and power scaled. What is not the pumps' stays."""
 
         def demand_kw(kw: float | Floats) -> Floats:
-            return np.asarray(kw - np.minimum(kw, self.power_kw or 0) * (1 - power_ratio))
+            return np.asarray(
+                kw - np.clip(kw - self.other.steady_kw, 0, self.power_kw or 0) * (1 - power_ratio)
+            )
 
-        usage = usage.with_energy_times(energy_ratio)
+        usage = self.other.pumps_energy_times(usage, energy_ratio)
         return replace(usage, peak_kw=demand_kw(usage.peak_kw), offpeak_kw=demand_kw(usage.offpeak_kw))
 
     def combined(self, measures: Sequence[Measure]) -> Combination:
@@ -98,7 +102,7 @@ class MeteredLoad:
                 energy_ratio = power_ratio / x
                 if way.kind == "drive":
                     energy_ratio = power_ratio = static_share + (1 - static_share) * measure.loss_ratio
-            elif way and way.efficiency and measure.efficiency:
+            elif way and way.efficiency and measure.efficiency and measure.pump_set:
                 energy_ratio = min(max(energy_ratio, way.efficiency / measure.efficiency), 1)
                 power_ratio = max(power_ratio, energy_ratio)
             usage = self.scaled(usage, energy_ratio, power_ratio)
@@ -162,14 +166,14 @@ def _from_consumption(facts: Facts, used: Consumption, found: Prediagnosis) -> M
     if not used.monthly_kw:  # so no contract can be judged
         monthly_kw = monthly_kw + (power_kw or 0)
         pricing = replace(pricing, as_measured=True, options=(pricing.current,))
-    share = facts.even_peak_share if used.peak_share is None else used.peak_share
+    share = facts.peak_share.value if facts.peak_share else facts.even_peak_share
     month_kwh = (used.energy_kwh / used.months * facts.growth / facts.growth[0])[:, None]
     peak_kw, offpeak_kw = np.ones_like(month_kwh) * monthly_kw.T[:, None]
     usage = Usage(share * month_kwh, (1 - share) * month_kwh, peak_kw, offpeak_kw, 2 / 3 * share * month_kwh)
-    static_m = facts.station.static_head_m
+    static_m, other = facts.station.static_head_m, steady_load(facts)
     return MeteredLoad(
         facts,
-        Account(pricing, usage, facts.assumptions),
+        Account(pricing, other.with_energy(usage), facts.assumptions),
         12 * used.volume_m3 / used.months,
         found.head_m,
         static_m if static_m is not None and static_m <= (found.head_m or 0) else None,
@@ -177,9 +181,10 @@ def _from_consumption(facts: Facts, used: Consumption, found: Prediagnosis) -> M
         found.evidence,
         (),
         modelled=False,
-        power_evidence=found.evidence,
+        other=other,
+        power_error=getattr(facts.assumptions, f"error_{found.evidence}"),
         energy_is_metered=used.source != "tests",
-        peak_is_measured=used.peak_share is not None,
+        peak_is_measured=facts.peak_share is not None,
     )
 
 
@@ -198,7 +203,8 @@ def load_of(facts: Facts, model: PumpingModel | Lacking, found: Prediagnosis | L
             today.evidence,
             today.notices,
             modelled=True,
-            power_evidence=model.power.evidence,
+            other=model.other,
+            power_error=model.power.error,
             energy_is_metered=today.power_source in ("logs", "invoices"),
             peak_is_measured=today.peak_source not in ("simulated", "demand") or bool(facts.station.booster),
         )

@@ -36,4 +36,5 @@ def open_valve(survey: Survey) -> Iterator[Measure]:
         usage=load.scaled(load.usage, ratio / x, ratio),
         efficiency=float(group.pump_efficiency * group.motor_efficiency * pumps.relative_efficiency(x)),
         head_m=float(head_m[0]),
+        flow_ratio=x,
     )

@@ -17,9 +17,7 @@ def clean_main(survey: Survey) -> Iterator[Measure]:
     if isinstance(duty, Lacking) or isinstance(found, Lacking):
         return
     station, group, assumptions = facts.station, duty.group, facts.assumptions
-    if found.condition in ("clean", "blocked") or facts.inputs.done_lately(
-        "pipe_cleaning", assumptions.cleaning_years
-    ):
+    if found.condition in ("clean", "blocked"):
         return
     assert station.pipe_length_m
     loss_ratio = found.cleaned_loss_m / found.loss_m
@@ -28,16 +26,16 @@ def clean_main(survey: Survey) -> Iterator[Measure]:
     )
     if x > assumptions.highest_flow_share:
         return
-    cost_brl, notices = facts.cost_brl("pipe_cleaning", assumptions.cleaning_brl_m * station.pipe_length_m)
-    if x > _GOOD_FLOW_SHARE:
-        notices.append(notice("cleaning_raises_flow", share=x, power=power_ratio))
+    notices = [notice("cleaning_raises_flow", share=x, power=power_ratio)] * (x > _GOOD_FLOW_SHARE)
     yield Measure(
         "pipe_cleaning",
         notice("pipe_cleaning", now_m=found.loss_m, then_m=found.cleaned_loss_m),
-        cost_brl,
+        float(facts.costs.of("pipe_cleaning", station.pipe_length_m)),
         weakest(duty.evidence, duty.head_evidence),
         (*notices, *duty.notices),
-        assumptions.cleaning_years,
+        buys=("pipe_cleaning",),
+        renew_years=assumptions.cleaning_years,
+        flow_ratio=x,
         energy_ratio=power_ratio / x,
         power_ratio=power_ratio,
         loss_ratio=loss_ratio,

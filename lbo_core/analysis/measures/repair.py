@@ -1,28 +1,96 @@
-"""Repair or replacement, to the efficiency that the pre-diagnosis aims at."""
+"""A repair of today's sets, or their replacement where that is what was quoted."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from lbo_core.analysis.evidence.indicators import IDEAL_CEN_KWH, normalised_consumption
 from lbo_core.analysis.measures.measure import Measure
+from lbo_core.analysis.measures.results import PumpSet
+from lbo_core.analysis.measures.sizing import build_of, size_for_point
+from lbo_core.analysis.measures.supply import like_for_like
 from lbo_core.analysis.measures.survey import Survey
-from lbo_core.analysis.money.works import MAINTENANCE_PRICE_YEAR, price_drift
+from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
+from lbo_core.analysis.today.prediagnosis import pump_sets
+from lbo_core.analysis.today.pumping import PumpingModel
+from lbo_core.analysis.today.results import Prediagnosis
+from lbo_core.hydraulics.pumps import hydraulic_kw
 from lbo_core.model.notice import Lacking, notice
 
 
+def _efficiency_now(survey: Survey, found: Prediagnosis) -> float | None:
+    """At the duty point. A booster's mean is lower, as it runs off that point most of the day."""
+    model = survey.model
+    if isinstance(model, PumpingModel) and model.is_fixed_speed_booster:
+        return model.group.pump_efficiency * model.group.motor_efficiency
+    tested = survey.facts.measured if survey.facts.has_drives else None
+    if tested and tested.head_m:
+        return IDEAL_CEN_KWH / normalised_consumption(tested.energy_kwh, tested.volume_m3, tested.head_m)
+    return found.indicators.efficiency
+
+
+def _new_sets(survey: Survey, found: Prediagnosis) -> PumpSet | None:
+    """Sets for today's duty, where it is known."""
+    facts, duty = survey.facts, survey.duty
+    if isinstance(duty, DutyPoint):
+        systems, flow_m3_s, head_m = duty.systems, duty.group.flow_m3_s, duty.group.head_m
+    elif facts.flow_m3_s and found.head_m:
+        systems, flow_m3_s, head_m = None, facts.flow_m3_s.value, found.head_m
+    else:
+        return None
+    wanted = like_for_like(facts, systems, flow_m3_s, head_m)
+    point = (flow_m3_s * wanted.flow_ratio, head_m * wanted.head_ratio)
+    return size_for_point(facts, facts.station.duty_pumps or 1, *point).pump_set((), *point)
+
+
+def _as_new(survey: Survey, found: Prediagnosis) -> float:
+    """What today's sets are taken to have done when new: the start of *good*, or less for sewage."""
+    facts = survey.facts
+    if build_of(facts) != "non_clog" or not found.head_m:
+        return found.target_efficiency
+    # The flow that one motor of this size would give, where none is on record.
+    flow_m3_s = 0.5 * found.motor_kw / float(hydraulic_kw(1.0, found.head_m))
+    if facts.flow_m3_s:
+        flow_m3_s = facts.flow_m3_s.value / (facts.station.duty_pumps or 1)
+    new = size_for_point(facts, 1, flow_m3_s, found.head_m).pump_set((), flow_m3_s, found.head_m)
+    return min(found.target_efficiency, new.efficiency)
+
+
 def repair(survey: Survey) -> Iterator[Measure]:
-    """A repair, which saves energy alone: a repaired pump draws about as much, and delivers more."""
-    facts, found = survey.facts, survey.prediagnosis
-    if isinstance(found, Lacking) or not found.saving_kwh_month:
+    """A repair, which saves energy alone: a repaired pump draws about as much, and delivers more.
+
+    It recovers a part of the wear, and wear explains only so much: the rest is a pump wrong for its duty.
+    """
+    facts, found, given = survey.facts, survey.prediagnosis, survey.facts.assumptions
+    if (
+        isinstance(found, Lacking)
+        or found.saving_kwh_month is None
+        or not (now := _efficiency_now(survey, found))
+    ):
         return
-    cost_brl, assumptions = found.cost_brl, facts.assumptions
-    if not found.cost_quoted:
-        cost_brl *= price_drift(found.end.year - MAINTENANCE_PRICE_YEAR, assumptions)
+    replaces, quote = found.intervention == "replacement", facts.inputs.quote(found.intervention)
+    target = found.target_efficiency
+    if not (facts.published or (quote and quote.target_efficiency)):
+        target = _as_new(survey, found)
+        if not replaces:
+            target = min(target, now / (1 - given.most_wear))
+            target = now + given.repair_recovery * (target - now)
+    if target <= now:
+        return
+    cost_brl = (
+        found.cost_brl
+        if found.cost_quoted
+        else float(facts.costs.of("repair", pump_sets(facts), found.motor_kw))
+    )
+    new = _new_sets(survey, found) if replaces else None
     yield Measure(
         found.intervention,
-        notice(found.intervention, now=found.indicators.efficiency, target=found.target_efficiency),
+        notice(found.intervention, now=now, target=target),
         cost_brl,
         found.evidence,
         found.notices,
-        None if found.intervention == "replacement" else assumptions.maintenance_years,
-        efficiency=found.target_efficiency,
-        energy_ratio=1 - found.saving_kwh_month * found.months / found.energy_kwh,
+        buys=("pump_set" if replaces else "repair",),
+        renew_years=None if replaces else given.maintenance_years,
+        efficiency=target,
+        pump_set=new and replace(new, efficiency=target, capex_brl=cost_brl),
+        energy_ratio=now / target,
     )

@@ -4,11 +4,16 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
 from lbo_core.analysis.money.results import Series
+from lbo_core.analysis.money.works import Basis
 from lbo_core.analysis.today.results import Operation
+from lbo_core.hydraulics.pumps import NEW_SHUTOFF_RATIO, hydraulic_kw
 from lbo_core.model.notice import Notice, notice
 
 Method: TypeAlias = Literal["search", "quick", "same_duty", "drive"]
-Infeasible: TypeAlias = Literal["velocity_low", "velocity_high", "empties", "starts"]
+Infeasible: TypeAlias = Literal[
+    "velocity_low", "velocity_high", "empties", "starts", "suction", "source", "capacity"
+]
+Build: TypeAlias = Literal["surface", "submersible", "non_clog"]
 
 
 class Candidate(NamedTuple):
@@ -35,14 +40,27 @@ class PumpSet:
     """New duty pumps and their motors, with what they cost."""
 
     pumps: int
+    standby: int
+    build: Build
     motor_cv: float
     speed_rpm: float
     stages: int
     flow_m3_s: float  # all duty pumps, first year
     head_m: float
+    efficiency: float  # wire to water, there
+    npsh_required_m: float
+    double_suction: bool
     capex_brl: float
-    capex_quoted: bool
+    cost_basis: Basis
     drives_brl: float = 0.0  # the part of it that is for drives
+
+    @property
+    def power_kw(self) -> float:
+        return float(hydraulic_kw(self.flow_m3_s, self.head_m)) / self.efficiency
+
+    @property
+    def shutoff_m(self) -> float:
+        return NEW_SHUTOFF_RATIO * self.head_m
 
     @property
     def phrase(self) -> Notice:
@@ -53,7 +71,9 @@ class PumpSet:
             "flow_m3_s": self.flow_m3_s,
             "head_m": self.head_m,
         }
-        pumps = notice("one_pump" if self.pumps == 1 else "n_pumps", **figures)
+        pumps = notice(
+            ("one_pump" if self.standby else "one_pump_alone") if self.pumps == 1 else "n_pumps", **figures
+        )
         return notice("with_drives", pumps=pumps) if self.drives_brl else pumps
 
 

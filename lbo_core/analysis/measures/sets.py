@@ -9,13 +9,17 @@ import numpy as np
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.load import MeteredLoad
 from lbo_core.analysis.measures.measure import Measure
-from lbo_core.analysis.measures.results import SetChange
-from lbo_core.analysis.measures.sizing import Sized, sets_cost_brl, size_pumps
+from lbo_core.analysis.measures.results import PumpSet, SetChange
+from lbo_core.analysis.measures.sizing import size_for_point
+from lbo_core.analysis.measures.supply import Specified, like_for_like
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.money.discounting import pays_in_time
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.hydraulics.pumps import hydraulic_kw
 from lbo_core.model.notice import Lacking, notice
+from lbo_core.model.units import KW_PER_CV
+
+_ALONE_RUNOUT = 1.15
 
 
 class _Replacement(NamedTuple):
@@ -23,12 +27,16 @@ class _Replacement(NamedTuple):
     measure: Measure
 
 
-def _sized(facts: Facts, count: int, flow_m3_s: float, head_m: float) -> tuple[Sized, float]:
-    """New sets and their power, at a quote's catalogue efficiency or else an attainable one."""
-    design = size_pumps(facts, count, flow_m3_s, head_m, np.array([flow_m3_s]), np.array([head_m]))
-    quote = facts.inputs.quote("replacement")
+def _sized(facts: Facts, count: int, flow_m3_s: float, head_m: float, wanted: Specified) -> PumpSet | None:
+    """Sets that take over this point, at a quote's catalogue efficiency or else an attainable one.
+
+    None if no pump has the suction for it. One of several may run alone, and so past its best flow.
+    """
+    point = (flow_m3_s * wanted.flow_ratio, head_m * wanted.head_ratio)
+    sized = size_for_point(facts, count, *point, _ALONE_RUNOUT if (facts.station.duty_pumps or 1) > 1 else 1)
+    new, quote = sized.pump_set((), *point), facts.inputs.quote("replacement")
     catalogue = quote.target_efficiency if quote else None
-    return design, float(hydraulic_kw(flow_m3_s, head_m) / catalogue if catalogue else design.power_kw[0])
+    return None if sized.cavitates.any() else replace(new, efficiency=catalogue or new.efficiency)
 
 
 def _priced(load: MeteredLoad, change: SetChange, measure: Measure) -> tuple[SetChange, bool]:
@@ -47,31 +55,39 @@ def _tested_sets(survey: Survey) -> _Replacement | None:
     hours, power_kw, flow_m3_s, head_m = np.array(
         [(t.hours_per_day, t.power_kw, t.flow_m3_s, t.head_m) for t in running], np.float64
     ).T
-    sized = [_sized(facts, 1, *point) for point in zip(flow_m3_s.tolist(), head_m.tolist(), strict=True)]
-    new_kw, motor_cv = np.array([(kw, design.motor_cv[0]) for design, kw in sized]).T
-    quote = facts.inputs.quote("replacement")
+    systems = survey.duty.systems if isinstance(survey.duty, DutyPoint) else None
+    wanted = like_for_like(facts, systems, count * float(flow_m3_s.max()), float(head_m.mean()))
+    points = zip(flow_m3_s.tolist(), head_m.tolist(), strict=True)
+    sized = [new for point in points if (new := _sized(facts, 1, *point, wanted))]
+    if len(sized) < len(running):
+        return None
+    new_kw, motor_cv = np.array([(new.power_kw, new.motor_cv) for new in sized]).T
+    new_hours = hours * wanted.water_ratio / wanted.flow_ratio
 
     def measure(chosen: Sequence[int]) -> Measure:
-        after_kw = power_kw.copy()
-        after_kw[chosen] = new_kw[chosen]
-        cost_brl = sets_cost_brl(facts, float(motor_cv[chosen].sum()))
-        if quote and quote.cost_brl is not None:  # which is for the whole station
-            cost_brl = quote.cost_brl * len(chosen) / len(tests)
+        after_kw, after_kwh = power_kw.copy(), power_kw * hours
+        after_kw[chosen], after_kwh[chosen] = new_kw[chosen], (new_kw * new_hours)[chosen]
+        cost_brl = float(facts.costs.unit_brl("pump_set", motor_cv[chosen] * KW_PER_CV).sum())
+        if (quoted_brl := facts.costs.quoted_brl("pump_set")) is not None:  # which is for the whole station
+            cost_brl = quoted_brl * len(chosen) / len(tests)
+        largest = max((sized[i] for i in chosen), key=lambda new: new.flow_m3_s)
+        names = tuple(running[i].pump for i in chosen)
         return Measure(
             "replace_sets",
-            notice("replace_named", pumps=tuple(running[i].pump for i in chosen)),
+            notice("replace_named", pumps=names),
             cost_brl,
             "measured",
-            () if quote and quote.cost_brl is not None else (notice("cost_from_curve"),),
-            energy_ratio=float(after_kw @ hours / (power_kw @ hours)),
+            buys=("pump_set",),
+            energy_ratio=float(after_kwh.sum() / (power_kw @ hours)),
             # Sets take turns, so the demand billed is that of the heaviest that run together.
             power_ratio=float(np.sort(after_kw)[-count:].sum() / np.sort(power_kw)[-count:].sum()),
-            efficiency=float(hydraulic_kw(flow_m3_s, head_m) @ hours / (after_kw @ hours)),
-            pumps=tuple(running[i].pump for i in chosen),
+            efficiency=float(hydraulic_kw(flow_m3_s, head_m) @ hours / after_kwh.sum()),
+            pump_set=replace(largest, pumps=count, flow_m3_s=count * largest.flow_m3_s, capex_brl=cost_brl),
+            pumps=names,
         )
 
     changes, pays = [], []
-    for i in np.flatnonzero(new_kw < power_kw).tolist():
+    for i in np.flatnonzero(new_kw * new_hours < power_kw * hours).tolist():
         one = measure([i])
         before, after, cv, head = np.array([power_kw, new_kw, motor_cv, head_m])[:, i].tolist()
         change = SetChange(running[i].pump, 1, before, after, cv, head, one.investment_brl)
@@ -89,24 +105,29 @@ def right_sized(survey: Survey) -> _Replacement | None:
     load, duty = survey.load, survey.duty
     if load is None or isinstance(duty, Lacking) or survey.facts.station.booster:
         return None
-    group, head_m = duty.group, duty.open_head_m
-    design, new_kw = _sized(load.facts, group.pumps, group.flow_m3_s, head_m)
-    if new_kw >= duty.power_kw:
+    group = duty.group
+    wanted = like_for_like(survey.facts, duty.systems, group.flow_m3_s, duty.open_head_m)
+    if (new := _sized(survey.facts, group.pumps, group.flow_m3_s, duty.open_head_m, wanted)) is None:
         return None
-    ratio, cost_brl = new_kw / duty.power_kw, float(design.capex_brl[0])
+    power_ratio = new.power_kw / duty.power_kw
+    if (energy_ratio := power_ratio * wanted.water_ratio / wanted.flow_ratio) >= 1:
+        return None
     kind = "right_size" if duty.has_valve_loss else "replace_sets"
     measure = Measure(
         kind,
-        notice(kind, cv=float(design.motor_cv[0]), head_m=head_m),
-        cost_brl,
+        notice(kind, pumps=new.phrase),
+        new.capex_brl,
         duty.evidence,
-        (*([] if design.capex_quoted else [notice("cost_from_curve")]), *duty.notices),
-        usage=load.scaled(load.usage, ratio, ratio),
-        efficiency=float(hydraulic_kw(group.flow_m3_s, head_m)) / new_kw,
-        head_m=head_m,
-        new_pumps=True,
+        duty.notices,
+        buys=("pump_set",),
+        usage=load.scaled(load.usage, energy_ratio, power_ratio),
+        efficiency=new.efficiency,
+        head_m=new.head_m,
+        pump_set=new,
     )
-    change = SetChange(None, group.pumps, duty.power_kw, new_kw, float(design.motor_cv[0]), head_m, cost_brl)
+    change = SetChange(
+        None, group.pumps, duty.power_kw, new.power_kw, new.motor_cv, new.head_m, new.capex_brl
+    )
     return _Replacement((_priced(load, change, measure)[0],), measure)
 
 

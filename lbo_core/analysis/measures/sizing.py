@@ -1,63 +1,165 @@
-"""Sizes and prices new pump sets, and compares one with today's operation."""
+"""Sizes and prices pump sets that can be bought: of the right build, at a speed that suction allows."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.indicators import band_starts
-from lbo_core.analysis.measures.comparison import Comparison, against_today
-from lbo_core.analysis.measures.results import Baseline, Method, PumpSet
-from lbo_core.analysis.money.pricing import Pricing
-from lbo_core.analysis.money.works import PUMP_PRICES_ON, price_drift, pump_investment_brl
+from lbo_core.analysis.evidence.system import SystemCurves
+from lbo_core.analysis.measures.results import Build, PumpSet
+from lbo_core.analysis.measures.supply import Specified, like_for_like
+from lbo_core.analysis.money.works import Basis, published_investment_brl
 from lbo_core.analysis.today.operation import Duty
-from lbo_core.analysis.today.results import Operation, Today
 from lbo_core.hydraulics import motors, pumps
-from lbo_core.model.notice import Notice
-from lbo_core.model.units import KW_PER_CV, Floats, Quantity
+from lbo_core.model.units import KW_PER_CV, Bools, Floats, Quantity
 
 _FIRST_YEAR = slice(0, 1)
+_LEAST_DOUBLE_SUCTION_M3_S = 0.1  # smaller pumps are not made with a split case
+_BOREHOLE_SPECIFIC_SPEED = 35  # a narrow bowl gives little head a stage
+_BOREHOLE_MOTOR_SHARE = 0.89  # a flooded motor and its cable, over a motor in air
 
 
 @dataclass(frozen=True)
 class Sized:
     """Pump sets side by side. The last axis is years for the powers, and 1 for the rest."""
 
+    build: Build
     pumps: Floats
+    standby: int
     speed_rpm: Floats
     stages: Floats
+    eyes: Floats  # of the first impeller
+    npsh_required_m: Floats
+    cavitates: Bools  # at every speed
     motor_cv: Floats
     power_kw: Floats  # all duty pumps
     billed_kw: Floats  # the study bills the nameplate; planning, what is drawn
     capex_brl: Floats
-    capex_quoted: bool
+    cost_basis: Basis
 
     def pump_set(self, index: tuple[int, ...], flow_m3_s: float, head_m: float) -> PumpSet:
         at = (*index, 0)
         return PumpSet(
             pumps=int(self.pumps[at]),
+            standby=self.standby,
+            build=self.build,
             motor_cv=float(self.motor_cv[at]),
             speed_rpm=float(self.speed_rpm[at]),
             stages=int(self.stages[at]),
             flow_m3_s=flow_m3_s,
             head_m=head_m,
+            efficiency=float(pumps.hydraulic_kw(flow_m3_s, head_m) / self.power_kw[at]),
+            npsh_required_m=float(self.npsh_required_m[at]),
+            double_suction=bool(self.eyes[at] > 1),
             capex_brl=float(self.capex_brl[at]),
-            capex_quoted=self.capex_quoted,
+            cost_basis=self.cost_basis,
         )
 
 
-def _price_drift(facts: Facts) -> float:
-    """The factor that moves pump prices from the cost curve's date to the tariff's."""
-    if facts.published or not isinstance(facts.pricing, Pricing):
-        return 1.0
-    years = (facts.pricing.prices_on - PUMP_PRICES_ON).days / 365.25
-    return price_drift(years, facts.assumptions)
+class _AtSpeed(NamedTuple):
+    power_kw: Floats  # of one set
+    shaft_cv: Floats  # at its heaviest
+    stages: Floats
+    speed_rpm: Floats
+    eyes: Floats
+    npsh_required_m: Floats
+    cavitates: Floats
 
 
-def sets_cost_brl(facts: Facts, total_cv: float) -> float:
-    """Sets that replace others one for one, with no new standby."""
-    return float(pump_investment_brl(total_cv, 1, standby=0)) * _price_drift(facts)
+class _OnePump(NamedTuple):
+    """One pump's best point, the points at which it runs, and the furthest of those over the best flow."""
+
+    best_m3_s: Quantity
+    best_m: Quantity
+    flow_m3_s: Floats
+    head_m: Floats
+    sized_for: slice
+    runout: Floats
+
+
+def build_of(facts: Facts) -> Build:
+    station = facts.station
+    if facts.published:
+        return "surface"
+    return (
+        "non_clog"
+        if station.water == "sewage"
+        else "submersible"
+        if station.motor_type == "submersible"
+        else "surface"
+    )
+
+
+def pump_counts(facts: Facts, wanted: tuple[int, ...]) -> tuple[int, ...]:
+    """The numbers of duty pumps to try. A well has room for no more than it has."""
+    return (facts.station.duty_pumps or 1,) if facts.station.is_well and not facts.published else wanted
+
+
+def _best_efficiency(facts: Facts, one: _OnePump, speed_rpm: float) -> tuple[Floats, Floats]:
+    """The pump's own efficiency as installed, and its stages."""
+    ns, build = pumps.specific_speed(speed_rpm, one.best_m3_s, one.best_m), build_of(facts)
+    if facts.published:
+        return pumps.best_efficiency(ns), np.ones_like(ns)
+    installed = 1 - facts.assumptions.field_derating
+    if build == "non_clog":  # a second stage would clog
+        installed *= 1 - facts.assumptions.sewage_derating
+        return installed * pumps.non_clog_efficiency(one.best_m3_s, ns), np.ones_like(ns)
+    stages = (
+        pumps.stages_needed(ns, _BOREHOLE_SPECIFIC_SPEED)
+        if build == "submersible"
+        else pumps.stages_needed(ns)
+    )
+    return installed * pumps.best_efficiency(ns * stages**0.75), stages
+
+
+def _at_speed(facts: Facts, one: _OnePump, speed_rpm: float) -> _AtSpeed:
+    given, build = facts.assumptions, build_of(facts)
+    best, stages = _best_efficiency(facts, one, speed_rpm)
+    shaft_cv = pumps.shaft_cv(
+        one.flow_m3_s, one.head_m, best * pumps.relative_efficiency(one.flow_m3_s / one.best_m3_s)
+    )
+    power_kw = motors.drawn_cv(shaft_cv, motors.poles_at(speed_rpm)) * KW_PER_CV
+    heaviest_cv = shaft_cv[..., one.sized_for].max(-1, keepdims=True)
+    if build == "submersible":  # never better than what the rating calls good for its size
+        power_kw = power_kw / _BOREHOLE_MOTOR_SHARE
+        ceiling = np.vectorize(
+            lambda cv: dict(band_starts("submersible", cv * KW_PER_CV, facts.reference))["good_doubtful"]
+        )
+        efficiency = (pumps.hydraulic_kw(one.flow_m3_s, one.head_m) / power_kw)[..., :1]
+        worse = np.maximum(efficiency / ceiling(heaviest_cv), 1)
+        power_kw, heaviest_cv = power_kw * worse, heaviest_cv * worse
+
+    available_m = facts.station.npsh_available_m or given.npsh_available_m
+    if facts.published or (facts.station.is_well and not facts.station.npsh_available_m):
+        available_m = np.inf  # the study did not check, and a well's pump is set as deep as it needs
+    # Past its best flow, a pump's need rises about as the square of the flow.
+    allowed_m = available_m / (1 + given.npsh_margin) / np.maximum(one.runout, 1) ** 2
+    splits = (
+        (build == "surface") & (stages == 1) & np.greater_equal(one.best_m3_s, _LEAST_DOUBLE_SUCTION_M3_S)
+    )
+    eyes = np.where(splits & (pumps.npsh_required_m(speed_rpm, one.best_m3_s) > allowed_m), 2.0, 1.0)
+    npsh_m = pumps.npsh_required_m(speed_rpm, one.best_m3_s / eyes)
+    return _AtSpeed(
+        power_kw, heaviest_cv, stages, np.asarray(speed_rpm), eyes, npsh_m, (npsh_m > allowed_m) * 1.0
+    )
+
+
+def _at_best_speed(facts: Facts, one: _OnePump) -> _AtSpeed:
+    """The speed that draws least among those that the suction allows."""
+    if facts.published:
+        return _at_speed(facts, one, facts.station.speed_rpm or facts.assumptions.speed_rpm)
+    poles = {"surface": (2, 4, 6, 8), "non_clog": (4, 6, 8), "submersible": (2,)}[build_of(facts)]
+    best = _at_speed(facts, one, motors.SPEED_RPM_BY_POLES[poles[0]])
+    for count in poles[1:]:
+        if count > 4 and not best.cavitates.any():
+            break
+        slower = _at_speed(facts, one, motors.SPEED_RPM_BY_POLES[count])
+        draws_less = (count == 4) & (slower.power_kw[..., :1] <= best.power_kw[..., :1])
+        better = (best.cavitates > 0) | draws_less
+        best = _AtSpeed(*(np.where(better, *pair) for pair in zip(slower, best, strict=True)))
+    return best
 
 
 def size_pumps(
@@ -68,89 +170,59 @@ def size_pumps(
     flow_m3_s: Floats,
     head_m: Floats,
     sized_for: slice = _FIRST_YEAR,
+    least_runout: float = 1.0,
 ) -> Sized:
     """Sizes `count` equal pumps whose joint best point is at `best_flow_m3_s` and `best_head_m`.
 
-    `flow_m3_s` and `head_m` are where they run, with years along the last axis. The motor is for
-    the heaviest of the points `sized_for`.
+    `flow_m3_s` and `head_m` are where they run, with years along the last axis. The motor and the suction
+    are for the heaviest of the points `sized_for`.
     """
-    assumptions = facts.assumptions
-    off_best = pumps.relative_efficiency(flow_m3_s / best_flow_m3_s)
-
-    def at_speed(speed_rpm: float) -> tuple[Floats, ...]:
-        ns = pumps.specific_speed(speed_rpm, best_flow_m3_s / count, best_head_m)
-        stages, derating = np.ones_like(ns), 0.0
-        if not facts.published:
-            stages, derating = pumps.stages_needed(ns), assumptions.field_derating
-        efficiency = pumps.best_efficiency(ns * stages**0.75) * (1 - derating) * off_best
-        shaft_cv = pumps.shaft_cv(flow_m3_s / count, head_m, efficiency)
-        power_kw = motors.drawn_cv(shaft_cv, motors.poles_at(speed_rpm)) * KW_PER_CV * count
-        return power_kw, shaft_cv[..., sized_for].max(-1, keepdims=True), stages, np.asarray(speed_rpm)
-
-    if facts.published:
-        power_kw, shaft_cv, stages, speed_rpm = at_speed(facts.station.speed_rpm or assumptions.speed_rpm)
-    else:
-        fast, slow = (at_speed(speed_rpm) for speed_rpm in motors.SPEED_RPM_BY_POLES.values())
-        faster_is_better = fast[0][..., :1] < slow[0][..., :1]
-        power_kw, shaft_cv, stages, speed_rpm = (
-            np.where(faster_is_better, *pair) for pair in zip(fast, slow, strict=True)
-        )
-
-    if facts.station.motor_type == "submersible" and not facts.published:
-        # The efficiency formulas are for surface sets; a submersible one is held to the target of its band.
-        water_kw = pumps.hydraulic_kw(flow_m3_s, head_m)
-        target = np.vectorize(
-            lambda cv: dict(band_starts("submersible", cv * KW_PER_CV, facts.reference))["good"]
-        )
-        worse = np.maximum(water_kw[..., :1] / power_kw[..., :1] / target(shaft_cv), 1)
-        power_kw, shaft_cv = power_kw * worse, shaft_cv * worse
-
-    motor_cv = motors.motor_size_cv(shaft_cv * (1 if facts.published else 1 + assumptions.motor_margin))
-    capex_brl = pump_investment_brl(motor_cv, count) * _price_drift(facts)
-    quote = facts.inputs.quote("replacement")
-    quoted_brl = quote.cost_brl if quote else None
-    if quoted_brl is not None:
-        capex_brl = np.full_like(capex_brl, quoted_brl)
-
+    runout = np.maximum((flow_m3_s / best_flow_m3_s)[..., sized_for].max(-1, keepdims=True), least_runout)
+    found = _at_best_speed(
+        facts, _OnePump(best_flow_m3_s / count, best_head_m, flow_m3_s / count, head_m, sized_for, runout)
+    )
+    power_kw, station = found.power_kw * count, facts.station
+    motor_cv = motors.motor_size_cv(
+        found.shaft_cv * (1 if facts.published else 1 + facts.assumptions.motor_margin)
+    )
+    standby = 0 if station.is_well and not (facts.published or station.standby_pumps) else 1
+    capex_brl, basis = (
+        facts.costs.of("pump_set", count + standby, motor_cv * KW_PER_CV),
+        facts.costs.basis("pump_set"),
+    )
+    if facts.published and basis != "quote":
+        capex_brl, basis = published_investment_brl(motor_cv, count), "cost_curve"
     one = np.ones_like(motor_cv)
-    billed_kw = motor_cv * KW_PER_CV * count * np.ones_like(power_kw) if facts.published else power_kw
     return Sized(
-        count * one,
-        speed_rpm * one,
-        stages * one,
-        motor_cv,
-        power_kw,
-        billed_kw,
-        capex_brl,
-        quoted_brl is not None,
+        build=build_of(facts),
+        pumps=count * one,
+        standby=standby,
+        speed_rpm=found.speed_rpm * one,
+        stages=found.stages * one,
+        eyes=found.eyes * one,
+        npsh_required_m=found.npsh_required_m * one,
+        cavitates=found.cavitates * one > 0,
+        motor_cv=motor_cv,
+        power_kw=power_kw,
+        billed_kw=motor_cv * KW_PER_CV * count * np.ones_like(power_kw) if facts.published else power_kw,
+        capex_brl=capex_brl,
+        cost_basis=basis,
     )
 
 
-def same_duty_sets(facts: Facts, duty: Duty) -> Sized:
-    """Sizes as many sets as today, with their best point at today's flow and head."""
-    count, flow_m3_s, head_m = facts.station.duty_pumps or 1, duty.flow_m3_s, duty.head_m
-    return size_pumps(facts, count, float(flow_m3_s[0]), float(head_m[0]), flow_m3_s, head_m)
+def size_for_point(
+    facts: Facts, count: int, flow_m3_s: float, head_m: float, least_runout: float = 1.0
+) -> Sized:
+    """Sizes pumps that run at their best point."""
+    at = np.array([flow_m3_s]), np.array([head_m])
+    return size_pumps(facts, count, flow_m3_s, head_m, *at, least_runout=least_runout)
 
 
-def compare(
-    facts: Facts,
-    today: Today,
-    method: Method,
-    pump_set: PumpSet,
-    proposed: Operation,
-    notices: list[Notice],
-) -> Baseline:
-    found = against_today(facts, today, pump_set.capex_brl, proposed.costs) if proposed.costs else None
-    figures: dict[str, Any] = {f.name: getattr(found, f.name, None) for f in fields(Comparison)}
-    figures["cash_flow_brl"] = found.cash_flow_brl if found else ()
-    return Baseline(
-        method=method,
-        candidate=None,
-        infeasible=None,
-        pump_set=pump_set,
-        operation=proposed,
-        search=None,
-        saving_kwh_year=today.operation.energy_kwh[0] - proposed.energy_kwh[0],
-        notices=tuple(notices),
-        **figures,
+def same_duty_sets(facts: Facts, systems: SystemCurves | None, today: Duty) -> tuple[Sized, Duty, Specified]:
+    """As many sets as today, to take over its duty: the sets, their duty in each year, and its ratios."""
+    wanted = like_for_like(facts, systems, float(today.flow_m3_s[0]), float(today.head_m[0]))
+    flow_m3_s, head_m = today.flow_m3_s * wanted.flow_ratio, today.head_m * wanted.head_ratio
+    sized = size_pumps(
+        facts, facts.station.duty_pumps or 1, float(flow_m3_s[0]), float(head_m[0]), flow_m3_s, head_m
     )
+    return sized, Duty(flow_m3_s, head_m, sized.power_kw), wanted

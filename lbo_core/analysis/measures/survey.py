@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
 from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.evidence.results import Rated
 from lbo_core.analysis.measures.load import MeteredLoad
 from lbo_core.analysis.measures.results import Candidate
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.analysis.today.diagnosis.results import Diagnosis
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.analysis.today.results import Prediagnosis
-from lbo_core.model.notice import Lacking
+from lbo_core.model.notice import Lacking, Notice
 
 Study = TypeVar("Study")
 
@@ -22,9 +23,11 @@ class Survey:
 
     facts: Facts
     prediagnosis: Prediagnosis | Lacking
+    rated: Rated | None
     model: PumpingModel | Lacking
     duty: DutyPoint | Lacking
     diagnosis: Diagnosis
+    conflicts: tuple[Notice, ...]
     load: MeteredLoad | None  # None where nothing of its own can be priced
     candidate: Candidate | None = None  # pumps to try, in place of the baseline's best
     _studies: dict[object, Any] = field(default_factory=dict, repr=False)
@@ -37,8 +40,10 @@ class Survey:
 
     @property
     def consistent_model(self) -> PumpingModel | Lacking:
-        """Today's model, if its pumps could deliver the stated demand: what new pumps are sized on."""
+        """Today's model, if its records agree: what new pumps are sized on."""
         model = self.model
+        if self.conflicts and isinstance(model, PumpingModel):
+            return Lacking(notices=self.conflicts)
         if isinstance(model, Lacking) or model.today.consistent:
             return model
         return Lacking(notices=tuple(n for n in model.today.notices if n.code == "demand_above_flow"))

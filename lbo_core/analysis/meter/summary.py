@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from lbo_core.analysis.evidence.cautions import CAUTIONS
 from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.contract import study_contracts
 from lbo_core.analysis.meter.power_factor import study_power_factor
 from lbo_core.analysis.meter.results import ContractStudy, MeterResult, MeterSummary
 from lbo_core.analysis.money.discounting import pays_in_time
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.cautions import CAUTIONS, NOTES
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking
 from lbo_core.model.reference import Reference
@@ -44,7 +44,7 @@ def _result(
         findings=tuple(dict.fromkeys(finding.code.removesuffix("_unpriced") for finding in audited.findings)),
         lacking=contract if isinstance(contract, Lacking) else None,
         transformer_brl=best.investment_brl if best else 0.0,
-        cautions=tuple(n for n in study.notices if n.code in CAUTIONS) if study else (),
+        cautions=tuple(n for n in study.notices if n.code in CAUTIONS or n.code in NOTES) if study else (),
     )
     return MeterResult(summary, audited, contract, power_factor)
 

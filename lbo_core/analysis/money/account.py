@@ -12,7 +12,7 @@ from lbo_core.billing.bill import Usage
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.units import Floats
 
-_LEAST_CONTRACT_SAVING = 0.01  # of the bill: less is within the model's own error
+LEAST_CONTRACT_SAVING = 0.01  # of the bill: less is within the model's own error
 
 
 def yearly_kwh(usage: Usage) -> Floats:
@@ -50,7 +50,7 @@ class Account:
         if designed:
             return Rebilled(cheapest, True)
         held = self.today if usage is self.usage else self.as_held(usage)
-        gains = held.bill_brl[0] - cheapest.bill_brl[0] > _LEAST_CONTRACT_SAVING * self.today.bill_brl[0]
+        gains = held.bill_brl[0] - cheapest.bill_brl[0] > LEAST_CONTRACT_SAVING * self.today.bill_brl[0]
         return (
             Rebilled(cheapest, True)
             if gains and cheapest.present_value_brl < held.present_value_brl

@@ -1,11 +1,13 @@
 """Contracts, bills and business cases. These records are stored."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
+from lbo_core.model.notice import Notice
 from lbo_core.model.records import Evidence
 
 Series: TypeAlias = tuple[float, ...]
+Stage: TypeAlias = Literal["ready", "test_first", "check_data"]
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,16 @@ class Costs:
 
 
 @dataclass(frozen=True)
+class PackageStep:
+    """One step of a package, with what it adds to the steps before it."""
+
+    kind: str
+    investment_brl: float
+    saving_brl_year: float
+    payback_months: int | None
+
+
+@dataclass(frozen=True)
 class BusinessCase:
     """What a measure or a package costs and saves. The saving is the first year's, after tax."""
 
@@ -45,7 +57,7 @@ class BusinessCase:
     saving_kwh_year: float
     investment_brl: float
     payback_months: int | None  # discounted
-    own_payback_months: int | None  # on what it adds to the free measures
+    own_payback_months: int | None  # the longest of its steps', and on what it adds to cheaper packages
     viable: bool
     evidence: Evidence
     net_present_value_brl: float
@@ -54,6 +66,15 @@ class BusinessCase:
     high_brl_year: float
     terms: Terms | None = None  # of a contract
     kvar: float | None = None  # of capacitors
+    # The rest is a package's.
+    steps: tuple[PackageStep, ...] = ()
+    payback_low_months: int | None = None  # P10 and P90; None is "not within the horizon"
+    payback_high_months: int | None = None
+    next_step: Notice | None = None  # the test or quote that comes before the money; None if it is ready
+
+    @property
+    def stage(self) -> Stage:
+        return "test_first" if self.next_step else "ready"
 
     @property
     def kind(self) -> str:

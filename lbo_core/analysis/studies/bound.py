@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 
 import numpy as np
 
@@ -60,19 +61,20 @@ class PerfectControl:
         """The meter's usage, from a week's energy by period and the demands off the peak and in it."""
         facts = self.site.facts
         month_kwh = on_the_calendar(facts, week_kwh)[..., None] * facts.year_days / 12 / self.timeline.days
-        return Usage(
+        usage = Usage(
             peak_kwh=month_kwh[..., PEAK, :],
             offpeak_kwh=month_kwh[..., OFFPEAK, :] + month_kwh[..., INTERMEDIATE, :],
             intermediate_kwh=month_kwh[..., INTERMEDIATE, :],
             peak_kw=kw[..., PEAK, None],
             offpeak_kw=kw[..., OFFPEAK, None],
         )
+        return self.site.model.other.with_energy(usage)
 
     def _under(self, prices: Prices, growths: Floats, allowed: Bools, room_m3: Floats) -> tuple[Usage, Ints]:
         pricing, years = self.site.pricing, len(growths)
         rates = rates_of(self.site.facts, pricing, prices)
         steps = np.tile(self.caps.ravel(), (len(self._flow_m3_s), 1))
-        kw = demand_kw(self.staging, steps, self.site.model.other_load_kw)[:years].reshape(years, -1, 2)
+        kw = demand_kw(self.staging, steps, self.site.model.other.kw)[:years].reshape(years, -1, 2)
         idle = self.usage(np.zeros((*kw.shape[:2], 3)), kw)
         charge_brl = yearly(pricing.bill(idle, pricing.best_contract(idle, prices), prices).total_brl)
         to_year = self.site.facts.year_days / self.timeline.days
@@ -116,14 +118,30 @@ def plan_bound(site: Site, plan: Plan) -> Costs:
     """The bills that no control of this plan's pumps could beat, if it met the same ordinary days.
 
     A schedule's cost is convex in demand, so its mean at the middle of each third of the plan's spread
-    of demands is no more than its mean over them all.
+    of demands is no more than its mean over them all. A season wider than the plan's margin is bounded
+    a third of the year at a time, each with a contract of its own.
     """
     facts, storage = site.facts, site.storage
-    control, room_m3 = PerfectControl(site, Staging.of(plan)), storage.room_m3
-    third = min(2 / 3 * facts.assumptions.demand_offset, storage.margin)
-    allowed = control.needed_m3(facts.growth * (1 + storage.margin)) <= room_m3 * (1 + 1e-6)
-    offsets = np.unique([1 - third, 1, 1 + third])
-    return control.perfect(np.outer(facts.growth, offsets), allowed, room_m3).costs
+    # Later years are bounded by the last one tested, which has less demand and more flow.
+    tested, staging = replace(site, tested_years=plan.tested_years).in_tested_years, Staging.of(plan)
+    staging = replace(staging, flow_m3_s=tested(staging.flow_m3_s), power_kw=tested(staging.power_kw))
+    control, room_m3 = PerfectControl(site, staging), storage.room_m3
+    growth, months = tested(facts.growth), site.model.today.demand.season.months
+
+    def least(levels: Floats, must_meet: float) -> Costs:
+        allowed = control.needed_m3(growth * must_meet) <= room_m3 * (1 + 1e-6)
+        return control.perfect(np.outer(growth, levels), allowed, room_m3).costs
+
+    if max(months) <= 1 + storage.margin:
+        third = min(2 / 3 * facts.assumptions.demand_offset, storage.margin)
+        return least(np.unique([1 - third, 1, 1 + third]), 1 + storage.margin)
+    thirds = [least(np.array([level]), level) for level in np.sort(months).reshape(3, -1).mean(1).tolist()]
+    bill_brl = np.mean([each.bill_brl for each in thirds], axis=0)
+    return replace(
+        thirds[1],
+        bill_brl=tuple(bill_brl.tolist()),
+        present_value_brl=fmean(each.present_value_brl for each in thirds),
+    )
 
 
 def gap(plan: Plan, bound: Costs) -> float:

@@ -13,7 +13,7 @@ from lbo_core.analysis.studies.bound import PerfectControl, gap, plan_bound
 from lbo_core.analysis.studies.reservoir import reservoir_study
 from lbo_core.analysis.studies.results import Proof, ReservoirStudy, Schedule, Sensitivity, StudyResults
 from lbo_core.analysis.studies.schedule import optimal_schedule
-from lbo_core.analysis.studies.sensitivity import Proposal, sensitivity
+from lbo_core.analysis.studies.sensitivity import Design, sensitivity
 from lbo_core.analysis.studies.week import planned_week, todays_week
 from lbo_core.analysis.today.pumping import PumpingModel, model_today
 from lbo_core.model.notice import Lacking
@@ -32,7 +32,8 @@ class StationStudies:
         today, plans = self.result.today, self.result.plans
         if isinstance(today, Lacking):
             return today
-        return plans if isinstance(plans, Lacking) and not today.consistent else model_today(self.facts)
+        refused = self.result.summary.conflicts or not today.consistent
+        return plans if isinstance(plans, Lacking) and refused else model_today(self.facts)
 
     @cached_property
     def site(self) -> Site | Lacking:
@@ -55,10 +56,14 @@ class StationStudies:
 
     def proof(self, plan: Plan) -> Proof:
         bound = plan_bound(self.planned_site, plan)
-        return Proof(bound, gap(plan, bound), planned_week(self.planned_site, plan).lowest_hours)
+        return Proof(
+            bound,
+            gap(plan, bound),
+            planned_week(self.planned_site, plan, level=self.planned_site.storage.highest).lowest_hours,
+        )
 
     def todays_lowest_hours(self) -> float:
-        return todays_week(self.planned_site).lowest_hours
+        return todays_week(self.planned_site, level=self.planned_site.storage.highest).lowest_hours
 
     def schedule(self) -> Schedule | Lacking:
         return self._control if isinstance(self._control, Lacking) else optimal_schedule(self._control)
@@ -66,7 +71,7 @@ class StationStudies:
     def reservoir(self) -> ReservoirStudy | Lacking:
         return reservoir_study(self.facts, self.model, self._control)
 
-    def sensitivity(self, proposal: Proposal) -> Sensitivity:
+    def sensitivity(self, proposal: Design) -> Sensitivity:
         assert isinstance(self.model, PumpingModel)
         return sensitivity(self.facts, self.model, proposal)
 

@@ -101,8 +101,9 @@ def _storing(control: PerfectControl) -> Storing | Lacking:
     years = int(np.cumprod(np.isfinite(needed_m3[:, -1])).sum())
     if years == 0:
         return Lacking(notices=(control.short_of_flow(float(growth[0])),))
-    on_k1_day_m3 = control.needed_m3(growth, storage.k1) - storage.reserve_m3
-    safe_m3 = np.maximum(control.needed_m3(growth * (1 + storage.margin)), on_k1_day_m3)
+    hard, high = storage.in_highest_month, growth * storage.highest
+    on_k1_day_m3 = control.needed_m3(high, hard.k1) - storage.reserve_m3
+    safe_m3 = np.maximum(control.needed_m3(high * (1 + hard.margin)), on_k1_day_m3)
     short_m3 = max(float(safe_m3[:, -1].max()) - storage.room_m3, 0)
     held = range(len(control.staging.pumps), -1, -1)
     return Storing(

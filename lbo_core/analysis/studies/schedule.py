@@ -20,8 +20,10 @@ def _current_brl_month(control: PerfectControl) -> float:
     if model.today.peak_source not in ("logs", "invoices"):
         inflow_m3_s = hourly_m3_s(facts, "inflow_m3_s")
         run_hours = following(facts, model.today.demand, duty.flow_m3_s, inflow_m3_s)
-        usage = replace(run_hours.usage(duty.power_kw, duty.power_kw), offpeak_kw=usage.offpeak_kw)
-    usage = usage.with_energy_times(1 / facts.growth[:, None])
+        usage = replace(
+            run_hours.usage(duty.power_kw, duty.power_kw, model.other), offpeak_kw=usage.offpeak_kw
+        )
+    usage = model.other.pumps_energy_times(usage, 1 / facts.growth[:, None])
     bill = pricing.bill(usage, pricing.actual_contract(usage), pricing.current)
     return float(yearly(bill.total_brl)[0]) / 12
 

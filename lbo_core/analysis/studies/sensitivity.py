@@ -10,7 +10,6 @@ from lbo_core.analysis.evidence.demand import shaped_to_k2
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.results import Demand, Indicators
 from lbo_core.analysis.measures.baseline.propose import analyse_baseline
-from lbo_core.analysis.measures.plan.costing import Site
 from lbo_core.analysis.measures.plan.propose import best_rule, new_plan, site_of, todays_plan
 from lbo_core.analysis.measures.plan.results import Plan
 from lbo_core.analysis.measures.plan.staging import Staging
@@ -24,7 +23,7 @@ from lbo_core.analysis.today.results import Operation
 from lbo_core.model.notice import Lacking
 from lbo_core.model.units import Floats
 
-Proposal: TypeAlias = Plan | Baseline
+Design: TypeAlias = Plan | Baseline
 
 _K2S = (1.1, 1.3, 1.5, 1.75, 2.0)
 _PEAK_HOURS = (7, 10, 13, 16, 19, 22)
@@ -52,18 +51,19 @@ def _scaled(demand: Demand, factor: float) -> Demand:
 
 
 def _again(
-    facts: Facts, like: Proposal, demand: Demand, *, same_pumps: bool
-) -> tuple[Operation, Proposal] | None:
+    facts: Facts, like: Design, demand: Demand, *, same_pumps: bool
+) -> tuple[Operation, Design] | None:
     """Today and the proposal, for another demand. A plan's rule is always tuned again."""
     model = model_today(facts, demand)
     if not (isinstance(model, PumpingModel) and model.today.consistent):
         return None
-    found: Proposal | Lacking | None
+    found: Design | Lacking | None
     if isinstance(like, Baseline):
         found = analyse_baseline(facts, model)
     else:
         site = site_of(facts, model)
-        assert isinstance(site, Site)
+        if isinstance(site, Lacking):
+            return None
         if like.which == "today":
             found = todays_plan(RuleSearch(site))
         elif same_pumps:
@@ -75,7 +75,7 @@ def _again(
 
 
 def _outcome(
-    facts: Facts, factor: float, today: Operation, found: Proposal, price: float = 1.0, cost: float = 1.0
+    facts: Facts, factor: float, today: Operation, found: Design, price: float = 1.0, cost: float = 1.0
 ) -> Outcome:
     """Every line of a bill is proportional to the tariff, so a `price` scales the saving exactly."""
     assert today.costs
@@ -92,7 +92,7 @@ def _outcome(
     )
 
 
-def sensitivity(facts: Facts, model: PumpingModel, proposal: Proposal) -> Sensitivity:
+def sensitivity(facts: Facts, model: PumpingModel, proposal: Design) -> Sensitivity:
     """New pumps are chosen again for each K2 and hour. A plan's stay the same when demand is scaled."""
     today, demand = model.today.operation, model.today.demand
     own_hour = int(np.argmax(demand.workday_m3_s))

@@ -25,10 +25,10 @@ def lowest_hours(level_m3: Floats, demand_m3: Floats, seconds: Floats) -> float:
     return float((rounds * time_s[-1] + np.interp(rest_m3, drawn_m3, time_s) - time_s[:-1]).min() / 3600)
 
 
-def _week(site: Site, year: int, level_m3: Floats, pumps: Ints, costs: Costs) -> Week:
+def _week(site: Site, growth: float, level_m3: Floats, pumps: Ints, costs: Costs) -> Week:
     storage, pricing = site.storage, site.pricing
     demand_m3_s, periods = storage.by_quarter()
-    demand_m3_s = demand_m3_s.repeat(15) * site.facts.growth[year - 1]
+    demand_m3_s = demand_m3_s.repeat(15) * growth
     return Week(
         level_m3,
         pumps,
@@ -37,24 +37,38 @@ def _week(site: Site, year: int, level_m3: Floats, pumps: Ints, costs: Costs) ->
     )
 
 
-def planned_trace(site: Site, plan: Plan, year: int, start_m3: float, days: range) -> tuple[Floats, Ints]:
+def planned_trace(
+    site: Site, plan: Plan, year: int, start_m3: float, days: range, level: float = 1.0
+) -> tuple[Floats, Ints]:
     """The level, and the steps on."""
     flow_m3_s = np.array([step.flow_m3_s[year - 1] for step in plan.ruled_steps])
-    return rules.trace(site.storage, plan.rule, site.facts.growth[year - 1], flow_m3_s, start_m3, days)
+    return rules.trace(
+        site.storage, plan.rule, level * site.facts.growth[year - 1], flow_m3_s, start_m3, days
+    )
 
 
-def planned_week(site: Site, plan: Plan, year: int = 1) -> Week:
+def planned_week(site: Site, plan: Plan, year: int = 1, level: float = 1.0) -> Week:
+    """A week under the plan, in a month whose demand is `level` times the year's mean."""
     days = range(counted_days(site.facts.published).start, 7)
-    level_m3, on = planned_trace(site, plan, year, plan.rule.normal[0].stop * site.storage.volume_m3, days)
+    level_m3, on = planned_trace(
+        site, plan, year, plan.rule.normal[0].stop * site.storage.volume_m3, days, level
+    )
     last = slice(-7 * DAY_MIN, None)
-    return _week(site, year, level_m3[last], np.array([0, *plan.rule.pumps])[on[last]], plan.costs)
+    return _week(
+        site,
+        level * site.facts.growth[year - 1],
+        level_m3[last],
+        np.array([0, *plan.rule.pumps])[on[last]],
+        plan.costs,
+    )
 
 
-def todays_week(site: Site, year: int = 1) -> Week:
+def todays_week(site: Site, year: int = 1, level: float = 1.0) -> Week:
     facts, today = site.facts, site.model.today
     switch, costs = today.operation.float_switch, today.operation.costs
     assert switch
     assert costs
     flow_m3_s = today.operation.flow_m3_s[year - 1]
-    trace = week_of(today.demand, facts.growth[year - 1], flow_m3_s, switch, facts.conventions)
-    return _week(site, year, trace.level_m3, trace.on * (facts.station.duty_pumps or 1), costs)
+    growth = level * facts.growth[year - 1]
+    trace = week_of(today.demand, growth, flow_m3_s, switch, facts.conventions)
+    return _week(site, growth, trace.level_m3, trace.on * (facts.station.duty_pumps or 1), costs)

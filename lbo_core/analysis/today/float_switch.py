@@ -1,12 +1,13 @@
 """Years of float-switch control, under either set of conventions."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand
+from lbo_core.analysis.evidence.results import Demand, Season
 from lbo_core.analysis.today.results import FloatSwitch, Trace
 from lbo_core.analysis.today.run_hours import RunHours, hours_to_supply
 from lbo_core.billing.calendar import period_minutes
@@ -22,6 +23,7 @@ WARM_UP_DAYS = 7
 _COUNTED_WORKING_DAYS = 10
 # The first year's saving is what gets ranked; later years also average out among themselves.
 _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS = 40, 8
+_LEAST_OFFSET = 0.05  # days differ within a month too
 _GOLDEN_RATIO = 0.6180339887  # spreads starting levels evenly, with no pattern against the offsets
 
 
@@ -32,9 +34,9 @@ class Switching:
     run_hours: RunHours
     starts_day: Floats
     most_starts_hour: Floats
-    lowest_m3: Floats  # on ordinary days
+    lowest_m3: Floats  # on the highest month's ordinary days
     lowest_k1_m3: Floats
-    keeps_up: Bools  # the pumps can deliver the mean demand
+    keeps_up: Bools  # the pumps can deliver the highest month's demand
 
     @property
     def dry(self) -> Bools:
@@ -56,21 +58,31 @@ class Timing:
     first: Ints  # each year's first run
 
 
-def timing_runs(facts: Facts) -> Timing:
-    """The runs that price the horizon.
+def _demand_levels(season: Season, offset: float, runs: int) -> Floats:
+    """Equally likely levels of demand: the months', spread until the whole is as wide as ±`offset`."""
+    months = np.array(season.months)
+    spread = math.sqrt(max(offset**2 - 3 * months.var(), min(offset, _LEAST_OFFSET) ** 2))
+    offsets = spread * ((2 * np.arange(runs) + 1) / runs - 1)
+    return np.asarray(np.sort(np.outer(months, 1 + offsets), axis=None).reshape(runs, -1).mean(1))
 
-    In one run, 1% of demand can move a bill by a third: planning averages over offsets and phases.
+
+def timing_runs(facts: Facts, demand: Demand) -> Timing:
+    """The runs that price the horizon, through the months of each year.
+
+    In one run, 1% of demand can move a bill by a third: planning averages over levels and phases.
     """
     years = np.arange(len(facts.growth))
     if facts.published:
         return Timing(years, facts.growth, np.zeros(len(years)), years)
     runs = np.where(years == 0, _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
     year, first = np.repeat(years, runs), np.cumsum(runs) - runs
-    each = np.arange(len(year))
-    offset = facts.assumptions.demand_offset * ((2 * (each - first[year]) + 1) / runs[year] - 1)
-    return Timing(
-        year, facts.growth[year] * (1 + offset), np.asarray(each * _GOLDEN_RATIO % 1, np.float64), first
+    early, later = (
+        _demand_levels(demand.season, facts.assumptions.demand_offset, count)
+        for count in (_FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
     )
+    levels = np.concatenate([early, np.tile(later, len(years) - 1)])
+    phase = np.asarray(np.arange(len(year)) * _GOLDEN_RATIO % 1, np.float64)
+    return Timing(year, facts.growth[year] * levels, phase, first)
 
 
 def counted_days(published: bool) -> range:
@@ -118,14 +130,14 @@ def _periods(published: bool, peak_start_min: int) -> Ints:
 
 
 def _deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
-    """How far below the low level a K1 day can take the reservoir, at the worst moment for the switch.
+    """How far below the low level the highest day can take the reservoir, at the worst moment for the switch.
 
     One simulated K1 day passes or fails by where the cycle happens to be. The worst case is the
     largest shortfall of flow against demand over any stretch of hours, plus the minute's demand
     that trips the switch.
     """
     day = np.array(max(demand.workday_m3_s, demand.weekend_m3_s, key=sum))
-    hourly = np.concatenate([day, demand.k1 * day, day])
+    hourly = np.outer([demand.season.highest, demand.top_day, demand.season.highest], day).ravel()
     deficit_m3 = 3600 * np.cumsum(np.outer(facts.growth, hourly) - flow_m3_s[..., None], axis=-1)
     deepest_m3 = (deficit_m3 - np.minimum.accumulate(np.minimum(deficit_m3, 0), axis=-1)).max(-1)
     return np.asarray(deepest_m3 + 60 * hourly.max() * facts.growth)
@@ -133,7 +145,7 @@ def _deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
 
 def hopeless(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Bools:
     """True for each flow and pair of levels that can be seen to empty without a simulation."""
-    hourly = hourly_demand_m3_s(demand, facts.published)
+    hourly = demand.season.highest * hourly_demand_m3_s(demand, facts.published)
     deficit_m3 = 3600 * len(hourly) * (hourly.mean() * facts.growth - flow_m3_s).max(-1, keepdims=True)
     if facts.published:
         return np.asarray(deficit_m3 > top_m3)  # even running nonstop
@@ -170,9 +182,9 @@ def _published(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, 
 
 def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Switching:
     hourly = hourly_demand_m3_s(demand, False)
-    ordinary = _nominal_runs(facts, hourly, flow_m3_s, low_m3, top_m3)
+    ordinary = _nominal_runs(facts, demand.season.highest * hourly, flow_m3_s, low_m3, top_m3)
 
-    timing = timing_runs(facts)
+    timing = timing_runs(facts, demand)
     year, first_run, runs = timing.year, timing.first, np.bincount(timing.year)
     start_m3 = top_m3[:, None] - np.outer(top_m3 - low_m3, timing.phase)
     demand_m3_s = np.outer(hourly, timing.growth)
@@ -205,7 +217,7 @@ def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, t
         most_starts_hour=np.maximum.reduceat(tally.most_starts_hour, first_run, axis=-1),
         lowest_m3=ordinary.lowest_m3,
         lowest_k1_m3=low_m3[:, None] - _deepest_fall_m3(facts, demand, flow_m3_s),
-        keeps_up=flow_m3_s >= demand.mean_m3_s * facts.growth,
+        keeps_up=flow_m3_s >= demand.season.highest * demand.mean_m3_s * facts.growth,
     )
 
 

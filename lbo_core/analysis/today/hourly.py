@@ -14,8 +14,20 @@ _DAY_SHARES = np.array([5, 2]) / 7
 
 
 def hourly_flows_m3_s(facts: Facts, demand: Demand) -> Floats:
-    """Working day and weekend, hours, years."""
-    return np.asarray(np.array([demand.workday_m3_s, demand.weekend_m3_s])[..., None] * facts.growth)
+    """Demand on three axes: working day and weekend; each month's 24 hours in turn; and years.
+
+    A year with no season has one month.
+    """
+    months = demand.season.months if np.ptp(demand.season.months) else (1.0,)
+    days_m3_s = np.array(
+        [np.outer(months, day).ravel() for day in (demand.workday_m3_s, demand.weekend_m3_s)]
+    )
+    return np.asarray(days_m3_s[..., None] * facts.growth)
+
+
+def hot_day_m3_s(facts: Facts, demand: Demand) -> Floats:
+    """The same, with each month raised as the highest one is by the year's highest day."""
+    return hourly_flows_m3_s(facts, demand) * demand.top_day / max(demand.season.months)
 
 
 def mean_over_hours(values: Floats) -> Floats:
@@ -30,7 +42,11 @@ def hour_by_hour(
     facts: Facts, flows_m3_s: Floats, heads_m: Floats, mean_kw: Floats, highest_kw: Floats
 ) -> tuple[Duty, RunHours]:
     """A year's duty and hours, from arrays shaped as `hourly_flows_m3_s` gives them."""
-    peak, beside = (m.reshape(24, 60).mean(1) for m in period_minutes(np.array([True]), facts.peak_start_min))
+    months = flows_m3_s.shape[1] // 24
+    peak, beside = (
+        np.tile(m.reshape(24, 60).mean(1), months) / months
+        for m in period_minutes(np.array([True]), facts.peak_start_min)
+    )
     flow_m3_s, power_kw = mean_over_hours(flows_m3_s), mean_over_hours(mean_kw)
     return Duty(flow_m3_s, mean_over_hours(flows_m3_s * heads_m) / flow_m3_s, power_kw), RunHours(
         hours=np.full_like(power_kw, 24 * facts.year_days),

@@ -6,6 +6,7 @@ import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.indicators import indicators
+from lbo_core.analysis.money.account import yearly_kwh
 from lbo_core.analysis.money.results import Costs
 from lbo_core.analysis.today.results import Curves, FloatSwitch, Operation
 from lbo_core.analysis.today.run_hours import RunHours
@@ -46,7 +47,7 @@ def operation(
             float(volume_m3[0]),
             facts.year_days,
             float(duty.head_m[0]),
-            costs.bill_brl[0] / first_kwh if costs else None,
+            costs.bill_brl[0] / float(yearly_kwh(usage)[0]) if costs else None,
             float(np.maximum(usage.peak_kw, usage.offpeak_kw)[0].max()),
             facts.station.pipe_length_m,
         ),

@@ -66,14 +66,14 @@ def prediagnose(facts: Facts) -> Prediagnosis | Lacking:
     if isinstance(used, Lacking):
         return used
     station, inputs = facts.station, facts.inputs
-    notices = list(used.notices)
+    notices = [*used.notices, *(facts.volume_m3_day.notices if facts.volume_m3_day else ())]
     if (head := facts.head_m) and head.source == "discharge" and used.head_m == head.value:
         used = replace(used, evidence="estimated")
         notices.append(notice("head_from_discharge"))
     if used.source != "tests" and used.months < 11.5:
         notices.append(notice("short_history", months=used.months))
-    if used.source != "invoices" and inputs.invoices and isinstance(facts.invoiced, Lacking):
-        notices += [*facts.invoiced.notices, notice("invoices_unused")]
+    if used.source != "invoices" and inputs.invoices and isinstance(facts.pumped, Lacking):
+        notices += [*facts.pumped.notices, notice("invoices_unused")]
     if (inputs.pumps_changed_on or used.start) > used.start:
         notices.append(notice("work_since_period"))
 

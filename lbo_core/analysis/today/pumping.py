@@ -15,8 +15,9 @@ from lbo_core.analysis.evidence.system import SystemCurves, systems_of
 from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.money.results import Costs
 from lbo_core.analysis.today import float_switch
-from lbo_core.analysis.today.hourly import hour_by_hour, hourly_flows_m3_s, mean_head_m
+from lbo_core.analysis.today.hourly import hot_day_m3_s, hour_by_hour, hourly_flows_m3_s, mean_head_m
 from lbo_core.analysis.today.operation import Duty, operation
+from lbo_core.analysis.today.other_load import OtherLoad, steady_load
 from lbo_core.analysis.today.pump_group import pump_group
 from lbo_core.analysis.today.results import Curves, FloatSwitch, PeakSource, Today
 from lbo_core.analysis.today.run_hours import RunHours, following
@@ -28,7 +29,6 @@ from lbo_core.model.records import weakest
 from lbo_core.model.units import Floats
 
 _MOST_DEMAND_OVER_FLOW = 1.1  # beyond this, the stated flow and demand cannot both be right
-_ENERGY_MISMATCH = 0.15
 _DEAR_PEAK = 2  # times the off-peak price: the bill then hangs on the peak share
 _BEST_PUMP_EFFICIENCY = 0.9
 _IDLE_PEAK_SHARE = 0.005  # lighting and controls, not pumps
@@ -47,7 +47,7 @@ class PumpingModel:
     group: PumpGroup
     needed_head_m: float | None  # the mean that the network needs, for a booster at fixed speed
     has_reservoir: bool
-    other_load_kw: float  # invoiced demand beyond the pumps', which new pumps would not remove
+    other: OtherLoad
 
     @property
     def is_fixed_speed_booster(self) -> bool:
@@ -86,7 +86,7 @@ def _fixed_speed_booster(
 
     def through_the_day(group: PumpGroup) -> tuple[Duty, RunHours]:
         (kw, heads_m), (k1_kw, _) = (
-            group.at_full_speed(q, systems.new.head_m(q)) for q in (flows_m3_s, demand.k1 * flows_m3_s)
+            group.at_full_speed(q, systems.new.head_m(q)) for q in (flows_m3_s, hot_day_m3_s(facts, demand))
         )
         return hour_by_hour(facts, flows_m3_s, heads_m, kw, np.maximum(kw, k1_kw))
 
@@ -108,7 +108,9 @@ def _simulated(
     low_m3, top_m3 = float_switch.switch_levels_m3(facts, np.ones(1))
     if facts.usable_logs and (logged_m3 := switch_m3(facts.usable_logs)):
         low_m3, top_m3 = np.array(logged_m3)[:, None]
-    switching = float_switch.simulate_years(facts, demand, flow_m3_s[None], low_m3, top_m3)
+    # Today is judged on what is on record, with no allowance for a season that is only assumed.
+    recorded = replace(demand, season=replace(demand.season, highest=demand.recorded_high))
+    switching = float_switch.simulate_years(facts, recorded, flow_m3_s[None], low_m3, top_m3)
     dry = switching.dry[0]
     if (short := dry & switching.keeps_up[0]).any():
         year = int(short.argmax())
@@ -141,12 +143,12 @@ def _run_hours(
     return run_hours, switch, "simulated" if simulated else "demand"
 
 
-def _usage(facts: Facts, duty: Duty, run_hours: RunHours) -> tuple[Usage, float]:
+def _usage(facts: Facts, duty: Duty, run_hours: RunHours) -> tuple[Usage, OtherLoad]:
     """What the meter sees, with the invoices' own demands where there are any; and the other load."""
-    usage = run_hours.usage(duty.power_kw, duty.power_kw)
-    invoiced = facts.invoiced
+    other, invoiced = steady_load(facts), facts.pumped_since_controls
+    usage = run_hours.usage(duty.power_kw, duty.power_kw, other)
     if facts.published or not isinstance(invoiced, Consumption) or not invoiced.monthly_kw:
-        return usage, 0.0
+        return usage, other
     # An unread peak demand is taken as the month's highest, unless today's blue bill shows no pumping then.
     blue = isinstance(facts.pricing, Pricing) and facts.pricing.current.modality == "blue"
     unread = run_hours.peak_load[0] if blue else 1
@@ -155,22 +157,10 @@ def _usage(facts: Facts, duty: Duty, run_hours: RunHours) -> tuple[Usage, float]
     )
     drift = (duty.power_kw / duty.power_kw[0])[:, None]
     # The upper quartile: a seasonal high stays with new pumps, one odd month does not.
-    other_load_kw = max(
-        float(np.quantile(monthly_kw.max(1), 0.75) - duty.power_kw[0] * max(run_hours.offpeak_load[0], 1)), 0
-    )
-    return replace(
-        usage, peak_kw=drift * monthly_kw[:, 0], offpeak_kw=drift * monthly_kw[:, 1]
-    ), other_load_kw
-
-
-def _agrees_with_invoices(facts: Facts, energy_kwh_day: float, notices: list[Notice]) -> bool:
-    if facts.published or not isinstance(invoiced := facts.invoiced, Consumption):
-        return True
-    invoiced_kwh_day = invoiced.energy_kwh / invoiced.days
-    if abs(energy_kwh_day / invoiced_kwh_day - 1) <= _ENERGY_MISMATCH:
-        return True
-    notices.append(notice("energy_differs", model_kwh_day=energy_kwh_day, invoiced_kwh_day=invoiced_kwh_day))
-    return False
+    own_kw = duty.power_kw[0] * max(run_hours.offpeak_load[0], 1) + other.steady_kw
+    extra_kw = max(float(np.quantile(monthly_kw.max(1), 0.75) - own_kw), 0)
+    usage = replace(usage, peak_kw=drift * monthly_kw[:, 0], offpeak_kw=drift * monthly_kw[:, 1])
+    return usage, replace(other, extra_kw=extra_kw)
 
 
 def _bill_doubts(
@@ -202,7 +192,7 @@ def model_today(facts: Facts, demand: Demand | None = None) -> PumpingModel | La
 
     systems = systems_of(facts, flow_m3_s, head_m, notices)
     duty, curves = _duty(facts, flow_m3_s, head_m, power.value, systems, notices)
-    excess_m3_day = 86_400 * (demand.mean_m3_s * facts.growth - duty.flow_m3_s)
+    excess_m3_day = 86_400 * (demand.recorded_high * demand.mean_m3_s * facts.growth - duty.flow_m3_s)
     if (excess_m3_day > 0).any():
         year = int((excess_m3_day > 0).argmax())
         notices.append(notice("demand_outgrows", year=year + 1, shortfall_m3_day=float(excess_m3_day[year])))
@@ -224,7 +214,7 @@ def model_today(facts: Facts, demand: Demand | None = None) -> PumpingModel | La
         needed_m = float(mean_head_m(systems.new, hourly_flows_m3_s(facts, demand))[0])
         measured = facts.peak_share
         run_hours = by_demand.with_peak_share(measured.value) if measured else by_demand
-    usage, other_load_kw = _usage(facts, duty, run_hours)
+    usage, other = _usage(facts, duty, run_hours)
 
     costs = best = None
     if isinstance(pricing := facts.pricing, Pricing):
@@ -233,19 +223,18 @@ def model_today(facts: Facts, demand: Demand | None = None) -> PumpingModel | La
         if not facts.published:
             notices += _bill_doubts(facts, pricing, costs, power.value, run_hours, peak_source)
         notices += pricing.notices
-    notices += head.notices
+    notices += [*flow.notices, *head.notices]
     if power.source == "nameplate" and not facts.published:
         notices.append(notice("power_from_nameplate", load=facts.assumptions.nameplate_load))
     operated = operation(facts, duty, run_hours, usage, costs, curves, switch)
-    sure = (
-        _agrees_with_invoices(facts, operated.indicators.cde_kwh_day, notices) and demand.source != "typical"
-    )
+    sure = demand.source != "typical" and head.source != "discharge"
     today = Today(
         operation=operated,
         demand=demand,
         power_source=power.source,
         peak_source=peak_source,
-        evidence=weakest(power.evidence, "measured" if sure and not head.notices else "estimated"),
+        evidence=weakest(power.evidence, "measured" if sure else "estimated"),
+        other_load_kw=other.steady_kw or None,
         peak_start_min=facts.peak_start_min,
         prices_on=pricing.prices_on if isinstance(pricing, Pricing) else None,
         best_contract=best,
@@ -262,5 +251,5 @@ def model_today(facts: Facts, demand: Demand | None = None) -> PumpingModel | La
         group=group,
         needed_head_m=needed_m,
         has_reservoir=has_reservoir,
-        other_load_kw=other_load_kw,
+        other=other,
     )

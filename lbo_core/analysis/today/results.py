@@ -101,6 +101,7 @@ class Today:
     power_source: Source
     peak_source: PeakSource
     evidence: Evidence
+    other_load_kw: float | None  # steady, and not pumping
     peak_start_min: int
     prices_on: date | None
     best_contract: Costs | None  # the same operation under the cheapest contract

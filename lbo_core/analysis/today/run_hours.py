@@ -6,6 +6,7 @@ import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.results import Demand
+from lbo_core.analysis.today.other_load import OtherLoad
 from lbo_core.billing.bill import Usage
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.model.units import Bools, Floats, Quantity
@@ -29,22 +30,29 @@ class RunHours:
             *(np.where(condition, getattr(other, f.name), getattr(self, f.name)) for f in fields(self))
         )
 
+    def times(self, ratio: Quantity) -> "RunHours":
+        """These hours scaled, at the same times of day."""
+        hours = (self.hours, self.peak_hours, self.intermediate_hours)
+        loads = (self.peak_load, self.offpeak_load)
+        return RunHours(*(each * ratio for each in hours), *(each * np.ones_like(ratio) for each in loads))
+
     def with_peak_share(self, share: float) -> "RunHours":
         offpeak_scale = (1 - share) * self.hours / (self.hours - self.peak_hours)
         return replace(
             self, peak_hours=share * self.hours, intermediate_hours=self.intermediate_hours * offpeak_scale
         )
 
-    def usage(self, power_kw: Floats, billed_kw: Quantity, other_load_kw: float = 0.0) -> Usage:
+    def usage(self, power_kw: Floats, billed_kw: Quantity, other: OtherLoad) -> Usage:
         """The meter's usage: one month that stands for each year, on a new last axis."""
         month_kwh_per_hour = power_kw / 12
-        return Usage(
+        usage = Usage(
             peak_kwh=(self.peak_hours * month_kwh_per_hour)[..., None],
             offpeak_kwh=((self.hours - self.peak_hours) * month_kwh_per_hour)[..., None],
             intermediate_kwh=(self.intermediate_hours * month_kwh_per_hour)[..., None],
-            peak_kw=(self.peak_load * (billed_kw + other_load_kw))[..., None],
-            offpeak_kw=(self.offpeak_load * (billed_kw + other_load_kw))[..., None],
+            peak_kw=(self.peak_load * (billed_kw + other.extra_kw) + other.steady_kw)[..., None],
+            offpeak_kw=(self.offpeak_load * (billed_kw + other.extra_kw) + other.steady_kw)[..., None],
         )
+        return other.with_energy(usage)
 
 
 def hours_to_supply(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""What the fleet page says beside its ranking: wear, verified savings, and where to measure first."""
+"""What the fleet page says beside its ranking: wear, verified savings, conflicts and where to measure."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,7 @@ from lbo_core.dashboard.visit import Visit
 from lbo_core.reports.ranking import verified_total
 from lbo_core.reports.tables.fleet import (
     campaign_listing,
+    conflicts_listing,
     declining,
     finished,
     verified_listing,
@@ -41,3 +42,10 @@ def show_campaigns(visit: Visit, summaries: Sequence[Summary]) -> None:
     if found := worth_measuring(summaries):
         ui.heading(say("campaign.title"), say("campaign.help"))
         ui.listing(campaign_listing(found, say, visit.linker()), visit.key("probes"), size=8)
+
+
+def show_conflicts(visit: Visit, summaries: Sequence[Summary]) -> None:
+    say = visit.say
+    if (found := conflicts_listing(summaries, say, visit.linker())).items:
+        ui.heading(say("fleet.set_aside"), say("fleet.set_aside_help"))
+        ui.listing(found, visit.key("conflicts"), size=8, name="unranked")

@@ -15,14 +15,17 @@ from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.ranking import ORDERS, Order, Ranked, totals
 from lbo_core.reports.tables.fleet import ranking_listing
 from lbo_core.reports.text.recommendation import FREE_KINDS
+from lbo_core.reports.text.steps import next_step_code, stage_of
 
 _FILTERS: dict[str, Callable[[Summary], Sequence[str | None]]] = {
     "system": lambda s: [s.system],
     "measure": lambda s: s.best.kinds if s.best else (),
     "rating": lambda s: [s.rated.rating if s.rated else "unknown"],
     "evidence": lambda s: [s.best.evidence] if s.best else (),
+    "stage": lambda s: [stage_of(s, s.best)],
 }
 _FREE = "#DFF0EA"
+_STAGES = {"ready": "#DFF0EA", "test_first": "#DCEBF6", "check_data": "#F7DDD5"}
 
 
 def package_cell(case: BusinessCase, say: Language) -> str:
@@ -39,6 +42,19 @@ def rating_tag(rated: Rated | None, say: Language) -> str:
     return ui.tag(
         f"{say.pct1(rated.efficiency)} · {say(f'rating.{rated.rating}')}", RATINGS.get(rated.rating, GRID)
     )
+
+
+def stage_cell(summary: Summary, case: BusinessCase, say: Language, mark: str) -> str:
+    """The next step, in the colour of its stage."""
+    name = say(f"next_name.{next_step_code(summary, case)}")
+    idle = case.kind == "keep" and stage_of(summary, case) == "ready"
+    return ui.joined(MISSING if idle else ui.tag(name, _STAGES[stage_of(summary, case)]), mark)
+
+
+def _payback_cell(case: BusinessCase, say: Language) -> str:
+    low, high = case.payback_low_months, case.payback_high_months
+    spread = say("fleet.months_between" if high else "fleet.months_or_more", low=low, high=high)
+    return ui.joined(say.months(case.payback_months), ui.aside(spread if case.investment_brl else ""))
 
 
 def filtered(visit: Visit, summaries: list[Summary]) -> tuple[list[Summary], Order]:
@@ -79,7 +95,7 @@ def ranking_table(visit: Visit, ranked: Ranked, page: slice, *, is_subset: bool)
     rows = []
     for place, (summary, best) in list(enumerate(ranked, 1))[page]:
         acts = best.kind != "keep"
-        mark = ui.caution_mark("\n".join(map(say.notice, summary.notices))) if summary.notices else ""
+        mark = ui.caution_mark("\n".join(map(say.caution, summary.cautions))) if summary.cautions else ""
         spread = ui.aside(say("fleet.between", low_brl=best.low_brl_year, high_brl=best.high_brl_year))
         rows.append(
             (
@@ -88,16 +104,16 @@ def ranking_table(visit: Visit, ranked: Ranked, page: slice, *, is_subset: bool)
                     visit.linker()(summary),
                     ui.aside("" if (summary.system or "") in summary.name else summary.system or ""),
                 ),
-                package_cell(best, say),
+                MISSING if summary.conflicts else package_cell(best, say),
                 ui.joined(ui.strong(say.brl(best.saving_brl_year)), spread) if acts else MISSING,
                 ui.bar(best.saving_brl_year / largest_brl),
                 say.brl(best.investment_brl) if acts else MISSING,
-                say.months(best.payback_months),
+                _payback_cell(best, say),
                 rating_tag(summary.rated, say),
-                ui.joined(say(f"evidence.{best.evidence}"), mark),
+                stage_cell(summary, best, say, mark),
             )
         )
-    names = ("", "station", "measure", "saving", "", "investment", "payback", "rating", "evidence")
+    names = ("", "station", "measure", "saving", "", "investment", "payback", "rating", "next_step")
     header = [name and say(f"column.{name}") for name in names]
     ui.table(header, rows, right=(0, 3, 5, 6), name="ranking", whole=ranking_listing(ranked, say).table)
     total = totals(case for _, case in ranked)

@@ -26,6 +26,7 @@ from lbo_core.dashboard.tabs import (
     years,
 )
 from lbo_core.dashboard.tabs.shown import Shown
+from lbo_core.reports.text.recommendation import withheld_sentences
 
 _GROUPS = {
     "plan": (plan, reservoir, sensitivity),
@@ -37,24 +38,25 @@ _GROUPS = {
     "measurements": (measurements,),
     "notes": (notes,),
 }
-_TABS = {tab.__name__.rpartition(".")[2]: tab for group in _GROUPS.values() for tab in group}
-_BACKING = {
-    **dict.fromkeys(("maintenance", "replacement"), "prediagnosis"),
-    **dict.fromkeys(("rotation", "replace_sets"), "tests"),
-    **dict.fromkeys(("drive", "new_drive", "open_valve", "right_size"), "drive"),
-    **dict.fromkeys(("capacitors", "transformer"), "bills"),
-    "pipe_cleaning": "pipe",
-    "new_pumps": "comparison",
+# The tabs that study measures, each with their kinds.
+_STUDIES = {
+    "prediagnosis": ("maintenance", "replacement"),
+    "tests": ("rotation", "replace_sets"),
+    "drive": ("drive", "new_drive", "open_valve", "right_size"),
+    "pipe": ("pipe_cleaning",),
 }
+_TABS = {tab.__name__.rpartition(".")[2]: tab for group in _GROUPS.values() for tab in group}
 
 
 def _first(shown: Shown, offered: Collection[str]) -> str:
-    """The plan, if there is one; else the view that backs the recommendation."""
+    """The view that backs the recommendation: its plan or its bills if that is all, else its steps."""
     best = shown.result.summary.best
+    kinds = {step.kind for step in best.steps} if best else set()
     wanted = [
         "comparison" if shown.trial_of_pumps else st.query_params.get("tab"),
-        "plan" if shown.result.plan else None,
-        "bills" if best and best.terms and best.terms.subgroup else _BACKING.get(best.kind if best else ""),
+        "plan" if "controls" in kinds and kinds <= {"controls", "contract"} else None,
+        "bills" if kinds and kinds <= {"contract", "transformer", "capacitors"} else None,
+        "measures" if kinds or shown.result.summary.withheld else None,
         "prediagnosis",
         "comparison",
         "measurements",
@@ -82,4 +84,5 @@ def show_tabs(shown: Shown) -> None:
         if len(labels) > 1
         else groups[group][0]
     )
+    ui.box("info", withheld_sentences(shown.result.summary, say, _STUDIES.get(name, ())))
     offered[name].show(shown)

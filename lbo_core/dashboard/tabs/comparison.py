@@ -18,8 +18,8 @@ def available(shown: Shown) -> bool:
 def _introduce(shown: Shown, baseline: Baseline) -> None:
     say, pumps = shown.say, baseline.pump_set
     notes = [say("station.on_a_float")] * bool(shown.result.plan)
-    notes += [] if shown.new_side == "proposed" else [baseline_verdict(baseline, say)]
-    if baseline.pays and (baseline.contract_saving_brl_year or 0) >= 1:
+    notes += [] if shown.new_side == "proposed" else [baseline_verdict(baseline, shown.result.summary, say)]
+    if shown.new_side == "proposed" and (baseline.contract_saving_brl_year or 0) >= 1:
         notes.append(
             say(
                 "station.contract_part",
@@ -29,7 +29,7 @@ def _introduce(shown: Shown, baseline: Baseline) -> None:
         )
     if baseline.pays:
         notes.append(say("station.pump_details", rpm=pumps.speed_rpm, stages=pumps.stages))
-        notes.append(say("station.quoted" if pumps.capex_quoted else "station.not_quoted"))
+        notes.append(say(f"cost_basis.{pumps.cost_basis}"))
     ui.paragraph(" ".join([*notes, *map(say.notice, baseline.notices)]))
 
 

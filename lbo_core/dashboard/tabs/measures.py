@@ -1,17 +1,53 @@
-"""Each measure on its own, and the packages that they make."""
+"""The recommendation step by step, with its pumps; then the other packages, and each measure on its own."""
 
+import numpy as np
+import streamlit as st
+
+from lbo_core.analysis.money.discounting import discount_factors
+from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.tabs.shown import Shown
+from lbo_core.dashboard.tabs.shown import Shown, lines_table
+from lbo_core.reports.figures.costs import cash_flow
 from lbo_core.reports.tables.diagnosis import worth_table
 from lbo_core.reports.tables.station import packages_table
+from lbo_core.reports.tables.steps import bought, conditions, specification_lines, steps_table
+from lbo_core.reports.text.recommendation import withheld_sentences
 
 
 def available(shown: Shown) -> bool:
-    return bool(shown.result.summary.measures or shown.result.summary.packages)
+    summary = shown.result.summary
+    return bool(summary.measures or summary.packages or summary.withheld)
+
+
+def _recommended(shown: Shown, best: BusinessCase) -> None:
+    say, summary = shown.say, shown.result.summary
+    left, right = st.columns(2, gap="large")
+    with left:
+        ui.heading(say("package.steps"), say("package.steps_help"))
+        ui.show_table(steps_table(best, say))
+        if best.investment_brl:
+            ui.heading(say("package.cash_flow"), say("package.cash_flow_help"))
+            flow_brl = np.cumsum(
+                [-best.investment_brl, *(best.net_brl * discount_factors(shown.assumptions))]
+            )
+            ui.chart(cash_flow(tuple(flow_brl.tolist()), best.payback_months, say), "package-cash-flow")
+    with right:
+        if (proposal := bought(summary, best)) and proposal.pump_set:
+            ui.heading(say("spec.title"), say("spec.help"))
+            lines_table("", {"": specification_lines(proposal.pump_set, say, proposal.sets)}, say)
+        ui.box("info", conditions(summary, best, say))
+        if summary.notes:
+            ui.heading(say("package.notes"))
+            ui.box("info", map(say.notice, summary.notes))
 
 
 def show(shown: Shown) -> None:
     say, summary, assumptions = shown.say, shown.result.summary, shown.assumptions
+    if summary.best and summary.best.steps:
+        _recommended(shown, summary.best)
+    if lines := withheld_sentences(summary, say):
+        ui.heading(say("package.withheld"))
+        ui.box("info", lines)
     if (table := packages_table(summary, say)).rows:
         ui.heading(say("package.title"), say("package.help", months=assumptions.payback_limit_months))
         ui.show_table(table)

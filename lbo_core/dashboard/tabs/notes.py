@@ -13,6 +13,9 @@ def available(_shown: Shown) -> bool:
 
 def show(shown: Shown) -> None:
     say, result = shown.say, shown.result
+    if result.summary.notes:
+        ui.heading(say("package.notes"))
+        ui.box("info", map(say.notice, result.summary.notes))
     for name, found in {
         "prediagnosis": result.prediagnosis,
         "today": result.today,

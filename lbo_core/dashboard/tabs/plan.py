@@ -11,7 +11,7 @@ from lbo_core.model.notice import Lacking
 from lbo_core.reports.figures.costs import cash_flow
 from lbo_core.reports.figures.plan import plan_week, waterfall
 from lbo_core.reports.tables.station import cost_lines, indicator_lines, operation_lines
-from lbo_core.reports.text.plan import proof_sentences, remarks, rule_sentences, settings_table
+from lbo_core.reports.text.plan import proof_sentences, remarks, rule_sentences, settings_table, week_title
 from lbo_core.reports.text.recommendation import plan_verdict
 from lbo_core.workspace.documents import operator_sheet
 
@@ -65,9 +65,18 @@ def _week(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
 
     say, site, today = shown.say, studies.planned_site, shown.today
     measured = [say("station.reservoir_measured")] * (today.peak_source not in ("simulated", "demand"))
-    ui.heading(say("plan.week"), " ".join([say("plan.week_help"), *measured]))
-    year = shown.year_slider("plan")
-    weeks = {"today": todays_week(site, year), "plan": planned_week(site, plan, year)}
+    season, title = today.demand.season, st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
+        labels = {which: say(f"plan.month_{which}") for which in ("highest", "mean")}
+        highest = season.highest > 1 and ui.choice(say("plan.month"), labels, shown.key("month")) == "highest"
+        year = shown.year_slider("plan")
+    with title:
+        ui.heading(
+            week_title(season, say) if highest else say("plan.week"),
+            " ".join([say("plan.week_help"), *measured]),
+        )
+    level = season.highest if highest else 1.0
+    weeks = {"today": todays_week(site, year, level), "plan": planned_week(site, plan, year, level)}
     ui.chart(plan_week(weeks, site.storage, today.peak_start_min, say), "week")
 
 
@@ -88,7 +97,7 @@ def _money(shown: Shown, plan: Plan) -> None:
         notes += [say("plan.controls_cost", cost_brl=plan.controls_brl)] * bool(plan.controls_brl)
         if pumps := plan.pump_set:
             notes.append(say("station.pump_details", rpm=pumps.speed_rpm, stages=pumps.stages))
-            notes.append(say("station.quoted" if pumps.capex_quoted else "station.not_quoted"))
+            notes.append(say(f"cost_basis.{pumps.cost_basis}"))
         ui.paragraph(" ".join(notes), "small")
     with st.expander(say("plan.details")):
         sides = {"today": before, "plan": plan.operation}
@@ -121,12 +130,12 @@ def show(shown: Shown) -> None:
         not (best and best.kinds == (plan.measure,) and not shown.result.summary.meter)
         or shown.trial_of_pumps
     ):
-        ui.paragraph(plan_verdict(plan, say))
+        ui.paragraph(plan_verdict(plan, shown.result.summary, say))
     elif plan.comparison.own_payback_months != plan.comparison.payback_months:
         ui.paragraph(say("plan.own_payback", months=plan.comparison.own_payback_months), "small")
     studies = shown.studies()
     proof, site = shown.studied(plan.which, lambda: studies.proof(plan)), studies.planned_site
-    ui.box("success", proof_sentences(proof, site.storage.margin, site.storage.k1, say))
+    ui.box("success", proof_sentences(plan, proof, site.storage, shown.today.demand.season, say))
     _rule(shown, plan, studies)
     ui.box("info", remarks(plan, proof, studies.todays_lowest_hours(), say))
     _week(shown, plan, studies)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.dashboard import downloads, ui
-from lbo_core.dashboard.fleet.notices import show_campaigns, show_verified, show_wear
+from lbo_core.dashboard.fleet.notices import show_campaigns, show_conflicts, show_verified, show_wear
 from lbo_core.dashboard.fleet.ranking_table import filtered, ranking_table
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.visit import Visit
@@ -17,8 +17,7 @@ from lbo_core.reports.ranking import Ranked, ranked, totals
 from lbo_core.reports.tables.fleet import unranked_listing
 from lbo_core.reports.tables.station import MEASURE_COLUMNS, measure_cells
 from lbo_core.reports.tables.table import Listing
-from lbo_core.reports.text.budget import headline_figures
-from lbo_core.reports.text.fleet import fleet_answer, fleet_notes
+from lbo_core.reports.text.fleet import fleet_answer, fleet_notes, stage_figures
 from lbo_core.store.layers import known_ids
 from lbo_core.workspace.results.stations import STATION_RESULTS
 
@@ -38,10 +37,10 @@ def show_empty(visit: Visit) -> None:
 
 
 def _answer(visit: Visit, summaries: list[Summary], limit_months: int) -> None:
-    say, total = visit.say, totals(summary.best for summary in summaries if summary.best)
+    say, best = visit.say, [summary.best for summary in summaries if summary.best]
     ui.paragraph(fleet_answer(summaries, limit_months, say), "lead")
-    if total.stations:
-        ui.figures(headline_figures(total, say))
+    if totals(best).stations:
+        ui.figures(stage_figures(best, say))
         ui.paragraph(fleet_notes(summaries, say), "small")
 
 
@@ -61,7 +60,7 @@ def clickable(visit: Visit, figure: go.Figure, name: str) -> None:
 
 def _charts(visit: Visit, shown: Ranked, on_page: Ranked, limit_months: int) -> None:
     say = visit.say
-    rated = [(s.station, s.name, s.rated) for s, _ in on_page if s.rated]
+    rated = [(s.station, s.name, s.rated) for s, _ in on_page if s.rated and not s.conflicts]
     height = max(380, 110 + 22 * len(rated))
     left, right = st.columns(2, gap="large")
     with left:
@@ -130,6 +129,7 @@ def show(visit: Visit) -> None:
             _charts(visit, shown, shown[page], limit_months)
         else:
             ui.box("info", [say("fleet.no_match")])
+    show_conflicts(visit, matching)
     show_campaigns(visit, matching)
     _unranked(visit, matching)
     _repairs(visit, matching)

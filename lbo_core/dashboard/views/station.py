@@ -1,8 +1,12 @@
 """Station: the recommendation, then the evidence for it."""
 
+from typing import Literal
+
 import streamlit as st
 
+from lbo_core.analysis.decision.results import Summary
 from lbo_core.analysis.measures.results import Baseline
+from lbo_core.analysis.money.results import Stage
 from lbo_core.analysis.results import StationResult
 from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.pickers import choose_station
@@ -18,6 +22,7 @@ from lbo_core.reports.language import Language
 from lbo_core.reports.ranking import ranked
 from lbo_core.reports.tables.station import measure_figures
 from lbo_core.reports.text.recommendation import baseline_verdict, range_text, recommendation
+from lbo_core.reports.text.steps import next_step_code, next_step_text, stage_of
 from lbo_core.store.layers import known_ids
 from lbo_core.workspace.documents import station_report
 from lbo_core.workspace.results.stations import STATION_RESULTS, result_in, station_facts
@@ -31,13 +36,29 @@ def _choose(visit: Visit, names: dict[str, str | None]) -> str | None:
     return choose_station(visit, names, top[0][0].station if top else next(iter(names)))
 
 
+_TONES: dict[Stage, Literal["success", "info", "error"]] = {
+    "ready": "success",
+    "test_first": "info",
+    "check_data": "error",
+}
+
+
+def _next_step(summary: Summary, say: Language) -> None:
+    """The stage and the one thing to do now; then what could change the decision."""
+    stage = stage_of(summary, summary.best)
+    if next_step_code(summary, summary.best) != "none":
+        title = ui.strong(f"{say(f'stage.{stage}')}. ")
+        ui.box(_TONES[stage], [ui.joined(title, next_step_text(summary, summary.best, say))])
+    ui.box("caution", map(say.caution, summary.cautions))
+
+
 def _answer(result: StationResult, stored: StationResult, trial: Trial, say: Language) -> None:
     summary, baseline = result.summary, result.baseline
     if trial.active:
         before = stored.summary.best
         ui.box("info", [say("trial.active", saving_brl=before.saving_brl_year if before else None)])
     if trial.of_pumps and isinstance(baseline, Baseline):
-        ui.paragraph(baseline_verdict(baseline, say), "lead")
+        ui.paragraph(baseline_verdict(baseline, summary, say), "lead")
         if baseline.infeasible == "empties" and trial.conventions == "planning":
             ui.paragraph(say("trial.empties_help"), "small")
     else:
@@ -46,9 +67,7 @@ def _answer(result: StationResult, stored: StationResult, trial: Trial, say: Lan
             ui.figures(measure_figures(summary.best, say))
         if text := range_text(summary, say):
             ui.paragraph(text, "small")
-    if summary.lacking and not trial.of_pumps:
-        ui.box("caution", [say.lacking(summary.lacking)])
-    ui.box("caution", map(say.notice, summary.notices))
+        _next_step(summary, say)
     if result.station.note:
         ui.paragraph(f"{say('field.note')}: {say.note(result.station.note)}", "small")
 
@@ -72,17 +91,23 @@ def show(visit: Visit) -> None:
         result = stored = result_in(visit.database, facts)
     with left:
         ui.title(stored.station.title)
-        evidence = say(f"evidence_means.{best.evidence}") if (best := stored.summary.best) else None
+        evidence = (
+            say(f"evidence_means.{best.evidence}") if (best := stored.summary.best) and best.steps else None
+        )
         ui.paragraph(" · ".join(filter(None, (stored.station.system, evidence))), "small")
 
     answer = st.container()
-    trial = trial_controls(visit, stored) if stored.summary.best else Trial()
+    trial = trial_controls(visit, stored) if stored.summary.best and not stored.summary.conflicts else Trial()
     if trial.active:
         facts = station_facts(visit.database, station, trial.conventions, trial.changes)
         result = result_in(visit.database, facts, trial.candidate)
     with answer:
         _answer(result, stored, trial, say)
-        if stored.summary.lacking and visit.can_write and st.button(say("station.complete"), type="primary"):
+        if (
+            (stored.summary.lacking or stored.summary.conflicts)
+            and visit.can_write
+            and st.button(say("station.complete"), type="primary")
+        ):
             visit.go("data", tab="edit", id=station)
     shown = Shown(visit, facts, result, trial.of_pumps)
     if not trial.active:

@@ -14,6 +14,7 @@ from lbo_core.reports.tables import trends
 from lbo_core.reports.tables.assumptions import assumptions_table
 from lbo_core.reports.tables.fleet import (
     campaign_listing,
+    conflicts_listing,
     declining,
     families_table,
     finished,
@@ -24,22 +25,23 @@ from lbo_core.reports.tables.fleet import (
 )
 from lbo_core.reports.tables.table import Listing, Table
 from lbo_core.reports.text.budget import headline_figures, plan_sentences, totals_of
-from lbo_core.reports.text.fleet import fleet_answer, fleet_notes, verified_text, wear_text
+from lbo_core.reports.text.fleet import fleet_answer, fleet_notes, stage_figures, verified_text, wear_text
 from lbo_core.reports.text.recommendation import package_name
+from lbo_core.reports.text.steps import next_step_code
 
 _CHARTED, _MOST_ROWS, _MOST_LISTED = 10, 200, 25
 
 
 def _ranking(document: Document, picks: Ranked) -> None:
     say = document.say
-    names = ("station", "measure", "saving", "low", "investment", "payback", "evidence")
+    names = ("station", "measure", "saving", "low", "investment", "payback", "next_step")
     rows = [
         [
             summary.name,
             package_name(best, say),
             *map(say.brl, (best.saving_brl_year, best.low_brl_year, best.investment_brl)),
             say.months(best.payback_months),
-            say(f"evidence.{best.evidence}") + " *" * bool(summary.notices),
+            say(f"next_name.{next_step_code(summary, best)}") + " *" * bool(summary.cautions),
         ]
         for summary, best in picks[:_MOST_ROWS]
     ]
@@ -63,7 +65,7 @@ def _first_page(document: Document, fleet: Overview, acting: Ranked) -> None:
     say, summaries = document.say, fleet.summaries
     document.text(fleet_answer(summaries, fleet.assumptions.payback_limit_months, say), "lead")
     if acting:
-        document.figures(headline_figures(totals(best for _, best in acting), say))
+        document.figures(stage_figures([best for _, best in acting], say))
         document.text(fleet_notes(summaries, say), "small")
     lines = [plan_sentences(fleet.portfolio, resources.reference(), say)[0]] if fleet.portfolio else []
     free = totals(
@@ -113,6 +115,9 @@ def fleet_pdf(fleet: Overview, say: Language) -> bytes:
     if acting:
         document.heading(say("report.ranking"))
         _ranking(document, acting)
+    _listing(
+        document, say("fleet.set_aside"), say("fleet.set_aside_help"), conflicts_listing(summaries, say), (1,)
+    )
     campaigns = campaign_listing(worth_measuring(summaries), say)
     _listing(document, say("campaign.title"), say("campaign.help"), campaigns, (0, 1))
     worn = wear_listing(declining(summaries), say)

@@ -1,7 +1,9 @@
 """One station's PDF, and the one-page sheet for its operator."""
 
+from lbo_core.analysis.decision.results import Summary
 from lbo_core.analysis.measures.plan.results import Plan, Plans
 from lbo_core.analysis.measures.results import Baseline, DriveStudy
+from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.analysis.studies.on_request import StationStudies
 from lbo_core.analysis.studies.week import planned_week, todays_week
 from lbo_core.analysis.today.diagnosis.results import CurveStudy, Diagnosis, Losses, PipeCondition
@@ -35,9 +37,36 @@ from lbo_core.reports.tables.station import (
     rating_text,
     sources_text,
 )
+from lbo_core.reports.tables.steps import bought, conditions, specification_lines, steps_table
 from lbo_core.reports.tables.table import Table, lines_table
-from lbo_core.reports.text.plan import level_text, proof_sentences, remarks, rule_sentences, settings_table
-from lbo_core.reports.text.recommendation import baseline_verdict, plan_verdict, range_text, recommendation
+from lbo_core.reports.text.plan import (
+    level_text,
+    proof_sentences,
+    remarks,
+    rule_sentences,
+    settings_table,
+    week_title,
+)
+from lbo_core.reports.text.recommendation import (
+    baseline_verdict,
+    plan_verdict,
+    range_text,
+    recommendation,
+    withheld_sentences,
+)
+from lbo_core.reports.text.steps import next_step_text, stage_of
+
+
+def _carrying_out(document: Document, summary: Summary, best: BusinessCase) -> None:
+    say = document.say
+    if len(best.steps) > 1:
+        document.heading(say("package.steps"))
+        document.table(steps_table(best, say))
+    if (proposal := bought(summary, best)) and proposal.pump_set:
+        document.heading(say("spec.title"))
+        document.text(say("spec.help"), "small")
+        document.table(lines_table("", {"": specification_lines(proposal.pump_set, say, proposal.sets)}, say))
+    document.points(conditions(summary, best, say))
 
 
 def _advice(document: Document, studies: StationStudies) -> None:
@@ -49,13 +78,18 @@ def _advice(document: Document, studies: StationStudies) -> None:
     if best and best.kind != "keep":
         document.figures(measure_figures(best, say))
     document.text(range_text(summary, say), "small")
-    document.caution(
-        [*map(say.notice, summary.notices), *([say.lacking(summary.lacking)] if summary.lacking else [])]
-    )
+    document.text(f"{say(f'stage.{stage_of(summary, best)}')}. {next_step_text(summary, best, say)}")
+    document.caution(map(say.caution, summary.cautions))
+    if best:
+        _carrying_out(document, summary, best)
+    document.text(" ".join(map(say.notice, summary.notes)), "small")
     if (packages := packages_table(summary, say)).rows:
         document.heading(say("package.title"))
         document.text(say("package.help", months=facts.assumptions.payback_limit_months), "small")
         document.table(packages.without(4, 7))
+    if lines := withheld_sentences(summary, say):
+        document.heading(say("package.withheld"))
+        document.points(lines)
     if summary.measures:
         document.heading(say("station.measures"))
         document.text(say("station.measures_help"), "small")
@@ -115,13 +149,14 @@ def _plan(document: Document, studies: StationStudies, plan: Plan) -> None:
     assert today.operation.costs
     document.new_page()
     document.heading(f"{say('tab.plan')}: {say(f'plan.{plan.which}').lower()}")
-    document.text(plan_verdict(plan, say))
+    document.text(plan_verdict(plan, studies.result.summary, say))
     document.steps(rule_sentences(plan, station, say))
     document.table(settings_table(plan, station, say), right=(2, 3))
-    weeks = {"today": todays_week(site), "plan": planned_week(site, plan)}
-    document.text(" ".join(proof_sentences(proof, site.storage.margin, site.storage.k1, say)))
+    high = site.storage.highest
+    weeks = {"today": todays_week(site, level=high), "plan": planned_week(site, plan, level=high)}
+    document.text(" ".join(proof_sentences(plan, proof, site.storage, today.demand.season, say)))
     document.text(" ".join(remarks(plan, proof, weeks["today"].lowest_hours, say)), "small")
-    document.heading(say("plan.week"))
+    document.heading(week_title(today.demand.season, say))
     document.chart(plan_week(weeks, site.storage, today.peak_start_min, say), 500)
     document.heading(say("plan.causes"))
     document.chart(waterfall(today.operation.costs.bill_brl[0], plan.causes_brl, say), 300)
@@ -133,7 +168,7 @@ def station_pdf(studies: StationStudies, origin: str, say: Language) -> bytes:
     _advice(document, studies)
     if isinstance(found, Prediagnosis):
         document.heading(say("tab.prediagnosis"))
-        document.text(rating_text(found, say))
+        document.text(rating_text(found, result.summary, say))
         lines = indicator_lines(found.indicators, say)
         document.table(lines_table("", {say("side.today"): lines}, say))
     if isinstance(result.diagnosis, Diagnosis):
@@ -144,7 +179,7 @@ def station_pdf(studies: StationStudies, origin: str, say: Language) -> bytes:
         _plan(document, studies, plan)
     elif isinstance(result.baseline, Baseline):
         document.heading(say("tab.baseline"))
-        document.text(baseline_verdict(result.baseline, say))
+        document.text(baseline_verdict(result.baseline, result.summary, say))
     if not plan:
         lacking = result.plans.new if isinstance(result.plans, Plans) else result.plans
         assert isinstance(lacking, Lacking)

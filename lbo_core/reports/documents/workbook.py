@@ -1,15 +1,16 @@
 """The fleet's workbook: real numbers under headers that carry their units, and text that stays text."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from xlsxwriter import Workbook
 
 from lbo_core import resources
+from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.reports.documents.overview import Overview
 from lbo_core.reports.language import Language
-from lbo_core.reports.ranking import Totals, ranked, totals
+from lbo_core.reports.ranking import ranked, totals
 from lbo_core.reports.tables import trends
 from lbo_core.reports.tables.assumptions import assumptions_table
 from lbo_core.reports.tables.fleet import (
@@ -23,13 +24,16 @@ from lbo_core.reports.tables.fleet import (
     worth_measuring,
 )
 from lbo_core.reports.tables.table import Table, as_values
-from lbo_core.reports.text.budget import cash_flow_table, headline_figures, totals_of
+from lbo_core.reports.text.budget import cash_flow_table, headline_figures
+from lbo_core.reports.text.fleet import stage_figures
 
 
-def _total_rows(total: Totals, say: Language) -> list[list[str]]:
+def _total_rows(cases: Sequence[BusinessCase], say: Language) -> list[list[str]]:
+    total = totals(cases)
     return [
         [say("line.stations"), say.number(total.stations)],
         *map(list, headline_figures(total, say)),
+        *map(list, stage_figures(cases, say)[:2]),
         [say("line.low_saving"), say.brl(total.low_brl_year)],
         [say("line.high_saving"), say.brl(total.high_brl_year)],
         [say("line.net_present_value"), say.brl(total.net_present_value_brl)],
@@ -42,12 +46,15 @@ def _sheets(fleet: Overview, say: Language) -> Iterator[tuple[str, Table]]:
     note = [[say("report.footer") if fleet.origin == "own" else say(f"origin.{fleet.origin}.banner"), ""]]
     yield (
         "summary",
-        Table(["", say("field.value")], _total_rows(totals(best for _, best in order), say) + note),
+        Table(["", say("field.value")], _total_rows([best for _, best in order], say) + note),
     )
     yield "ranking", ranking_listing(order, say).table()
     if portfolio := fleet.portfolio:
         budget = [[say("line.budget"), say.brl(portfolio.request.budget_brl)]]
-        yield "plan_totals", Table(["", say("field.value")], budget + _total_rows(totals_of(portfolio), say))
+        yield (
+            "plan_totals",
+            Table(["", say("field.value")], budget + _total_rows([part for _, part in portfolio.picks], say)),
+        )
         yield "plan", ranking_listing(portfolio.picks, say).table()
         yield "cash_flow", cash_flow_table(portfolio, say)
     packages = [(summary, each) for summary, _ in order for each in summary.packages if each.kind != "keep"]

@@ -18,6 +18,9 @@ _REASON_MARKS = {
     "velocity_high": ("triangle-up", "#7B5EA7"),
     "empties": ("x", "#B3442E"),
     "starts": ("square", "#009E73"),
+    "suction": ("diamond", "#CC79A7"),
+    "source": ("cross", "#5C6B77"),
+    "capacity": ("circle-open", "#D9A21B"),
 }
 
 

@@ -4,7 +4,8 @@ from lbo_core.analysis.decision.budget import Portfolio
 from lbo_core.model.reference import Reference
 from lbo_core.reports.language import Language
 from lbo_core.reports.plain.common import Plain
-from lbo_core.reports.plain.station import rank_row
+from lbo_core.reports.plain.ranking import rank_row
+from lbo_core.reports.ranking import totals_by_stage
 from lbo_core.reports.text.budget import totals_of
 
 
@@ -19,12 +20,10 @@ def plain_plan(portfolio: Portfolio, reference: Reference, say: Language) -> Pla
         **{name: getattr(total, name) for name in ("investment_brl", "saving_brl_year", "saving_kwh_year")},
         "saving_low_brl_year": total.low_brl_year,
         "saving_high_brl_year": total.high_brl_year,
+        "ready_saving_brl_year": totals_by_stage(part for _, part in portfolio.picks)[0].saving_brl_year,
         "net_present_value_brl": total.net_present_value_brl,
         "co2_t_year": reference.co2_t(total.saving_kwh_year),
         "cash_flow_brl": list(portfolio.cash_flow_brl),
         "stations": [rank_row(summary, part, say) for summary, part in portfolio.picks],
-        "curve": [
-            dict(zip(("budget_brl", "saving_brl_year", "net_present_value_brl"), point, strict=True))
-            for point in portfolio.curve
-        ],
+        "curve": [point._asdict() for point in portfolio.curve],
     }

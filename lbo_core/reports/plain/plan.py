@@ -13,31 +13,11 @@ from lbo_core.analysis.studies.results import (
 )
 from lbo_core.model.notice import Lacking
 from lbo_core.model.records import Station
-from lbo_core.model.rule import Rule
 from lbo_core.reports.language import Language
 from lbo_core.reports.plain.common import Plain, lacking, notices, or_lacking
+from lbo_core.reports.plain.equipment import plain_design, plain_rule
 from lbo_core.reports.plain.station import operation_figures
-from lbo_core.reports.text.plan import clock, rule_sentences
-
-
-def _rule(rule: Rule) -> Plain:
-    modes = {
-        "normal": rule.normal,
-        "fill": rule.fill if rule.fills else None,
-        "hold": rule.hold if rule.holds else None,
-    }
-    return {
-        "fill_from": clock(rule.fill_from_min) if rule.fills else None,
-        "hold_from": clock(rule.hold_from_min) if rule.holds else None,
-        "hold_until": clock(rule.hold_until_min) if rule.holds else None,
-        **{
-            mode: [
-                {"pumps": count, "start_share": band.start, "stop_share": band.stop}
-                for count, band in zip(rule.pumps, bands or (), strict=False)
-            ]
-            for mode, bands in modes.items()
-        },
-    }
+from lbo_core.reports.text.plan import rule_sentences
 
 
 def _plan(plan: Plan, proof: Proof, station: Station, say: Language) -> Plain:
@@ -60,7 +40,9 @@ def _plan(plan: Plan, proof: Proof, station: Station, say: Language) -> Plain:
         "starts_day": plan.starts_day,
         "lowest_hours": proof.lowest_hours,
         "review_year": plan.review_year,
-        "rule": _rule(plan.rule),
+        "rule": plain_rule(plan.rule),
+        "design": plain_design(plan.pump_set),
+        "tested_years": plan.tested_years,
         "instructions": rule_sentences(plan, station, say),
         "missing": [],
         "notices": notices((plan.review, *plan.notices), say),

@@ -1,8 +1,7 @@
-"""A station's line in the ranking, its pre-diagnosis, baseline and logs, as plain data."""
+"""A station's recommendation, pre-diagnosis, baseline and logs, as plain data."""
 
 from dataclasses import asdict
 
-from lbo_core.analysis.decision.results import Summary
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.logs.results import LoggedDemand, LogPeriod, Logs
 from lbo_core.analysis.measures.results import Baseline
@@ -14,35 +13,8 @@ from lbo_core.model.logs import Signal
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.language import Language
 from lbo_core.reports.plain.common import Plain, lacking, notices
-
-
-def case_figures(case: BusinessCase) -> Plain:
-    return {
-        "saving_brl_year": case.saving_brl_year,
-        "saving_kwh_year": case.saving_kwh_year,
-        "investment_brl": case.investment_brl,
-        "payback_months": case.payback_months,
-        "measure": case.kind,
-        "evidence": case.evidence,
-        "viable": case.viable,
-        "measures": list(case.kinds),
-        "net_present_value_brl": case.net_present_value_brl,
-        "saving_low_brl_year": case.low_brl_year,
-        "saving_high_brl_year": case.high_brl_year,
-    }
-
-
-def rank_row(summary: Summary, case: BusinessCase, say: Language) -> Plain:
-    rated = summary.rated
-    return {
-        "station": summary.station,
-        "name": summary.name,
-        **case_figures(case),
-        "efficiency": rated.efficiency if rated else None,
-        "rating": rated.rating if rated else "unknown",
-        "measure_first": summary.campaign and asdict(summary.campaign),
-        "notices": notices(summary.notices, say),
-    }
+from lbo_core.reports.plain.equipment import plain_design
+from lbo_core.reports.plain.ranking import case_figures, package_figures
 
 
 def _prediagnosis(found: Prediagnosis, say: Language) -> Plain:
@@ -98,6 +70,11 @@ def _current(today: Today, say: Language) -> Plain:
         "demand_m3_day": 86_400 * today.demand.mean_m3_s,
         "k1": today.demand.k1,
         "k2": today.demand.k2,
+        "season": list(today.demand.season.months),
+        "highest_month": today.demand.season.highest,
+        "highest_day": today.demand.top_day,
+        "demand_known": today.demand.known,
+        "other_load_kw": today.other_load_kw,
         "evidence": today.evidence,
         "missing": [] if costs else ["tariffs"],
         "notices": notices(today.notices, say),
@@ -128,6 +105,7 @@ def _baseline(baseline: Baseline, say: Language) -> Plain:
             name: getattr(baseline.pump_set, name)
             for name in ("pumps", "motor_cv", "speed_rpm", "stages", "capex_brl")
         },
+        "design": plain_design(baseline.pump_set),
         **figures,
         **{name: getattr(baseline, name) for name in same},
         "missing": [] if baseline.operation.costs or baseline.infeasible else ["tariffs"],
@@ -199,9 +177,15 @@ def station_overview(result: StationResult, facts: Facts, say: Language) -> Plai
         "station": result.station.id,
         "name": result.station.title,
         "conventions": result.conventions,
-        "recommendation": case_figures(best) if best else None,
+        "recommendation": package_figures(result.summary, best, say) if best else None,
         "measures": [_worth(case, facts) for case in result.summary.measures],
-        "packages": [case_figures(each) for each in result.summary.packages if each.kind != "keep"],
+        "packages": [
+            package_figures(result.summary, each, say)
+            for each in result.summary.packages
+            if each.kind != "keep"
+        ],
+        "withheld": {kind: notices([why], say)[0] for kind, why in result.summary.withheld.items()},
+        "conflicts": notices(result.summary.conflicts, say),
         "prediagnosis": lacking(found, say) if isinstance(found, Lacking) else _prediagnosis(found, say),
         "current": lacking(today, say) if isinstance(today, Lacking) else _current(today, say),
         "baseline": lacking(baseline, say) if isinstance(baseline, Lacking) else _baseline(baseline, say),

@@ -2,7 +2,7 @@
 
 from lbo_core.analysis.meter.results import Audited, ContractStudy, MeterSummary, PowerFactor
 from lbo_core.reports.language import MISSING, Language
-from lbo_core.reports.text.recommendation import contract_text
+from lbo_core.reports.text.contract import contract_text
 
 AUDIT_COLUMNS = ("month", "energy", "demand", "load_factor", "billed", "computed", "difference", "remarks")
 

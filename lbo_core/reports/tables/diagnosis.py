@@ -181,7 +181,7 @@ def wear_text(found: Wear, say: Language) -> str:
     if decline := found.decline:
         costs = {"energy_kwh": decline.cost_kwh_month, "cost_brl": decline.cost_brl_month}
         return say("history.declining", usual=decline.usual_efficiency, now=decline.efficiency, **costs)
-    if found.usual_efficiency is None:
+    if found.notices:
         return " ".join(map(say.notice, found.notices))
     return say("history.steady", usual=found.usual_efficiency)
 

@@ -7,11 +7,12 @@ from lbo_core.analysis.decision.results import Campaign, Summary
 from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.analysis.today.history.results import Decline, Verified
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.language import Language
+from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.ranking import FAMILIES, Ranked, family_of, totals
 from lbo_core.reports.tables.diagnosis import status_text
 from lbo_core.reports.tables.table import Listing, Table
 from lbo_core.reports.text.recommendation import package_name
+from lbo_core.reports.text.steps import next_step_text, stage_of
 
 Namer: TypeAlias = Callable[[Summary], str]
 
@@ -46,24 +47,29 @@ def ranking_listing(
 
     def row(pair: tuple[Summary, BusinessCase]) -> list[str]:
         summary, best = pair
-        return [
-            summary.station,
-            summary.name,
-            summary.system or "",
+        figures = [
             package_name(best, say),
             *map(say.brl, (best.saving_brl_year, best.low_brl_year, best.high_brl_year)),
             say.kwh(best.saving_kwh_year),
             say.brl(best.investment_brl),
             say.months(best.payback_months),
             say.brl(best.net_present_value_brl),
+        ]
+        return [
+            summary.station,
+            summary.name,
+            summary.system or "",
+            *([MISSING] * len(figures) if summary.conflicts else figures),
             say.pct1(summary.rated.efficiency if summary.rated else None),
             say(f"evidence.{best.evidence}"),
-            " ".join(map(say.notice, summary.notices)),
+            *map(say.months, (best.payback_low_months, best.payback_high_months)),
+            say(f"stage.{stage_of(summary, best)}"),
+            next_step_text(summary, best, say),
+            " ".join(map(say.caution, summary.cautions)),
         ]
 
-    names = (
-        "code station system measure saving low high energy investment payback value rating evidence cautions"
-    )
+    names = "code station system measure saving low high energy investment payback value rating evidence"
+    names += " payback_low payback_high stage next_step cautions"
     return Listing([say(f"column.{name}") for name in names.split()], ranked, row)
 
 
@@ -132,6 +138,14 @@ def campaign_listing(
 
     keys = ("column.station", "column.measure", "campaign.what", "campaign.chance", "campaign.worth")
     return Listing(list(map(say, keys)), found, row)
+
+
+def conflicts_listing(summaries: Iterable[Summary], say: Language, name: Namer = _name) -> Listing[Summary]:
+    return Listing(
+        [say("column.station"), say("column.conflicts")],
+        [each for each in summaries if each.conflicts and each.best],
+        lambda each: [name(each), " ".join(map(say.notice, each.conflicts))],
+    )
 
 
 def unranked_listing(

@@ -25,11 +25,13 @@ def measure_figures(case: BusinessCase, say: Language) -> list[tuple[str, str]]:
     )
 
 
-def rating_text(found: Prediagnosis, say: Language) -> str:
+def rating_text(found: Prediagnosis, summary: Summary, say: Language) -> str:
+    """The rating. What to do about it is the recommendation's to say."""
     if (rated := found.rated) is None:
         return say("station.no_head", head_m=found.implied_head_m, target=found.target_efficiency)
     verdict = say("station.rated", efficiency=rated.efficiency, rating=say(f"rating.{rated.rating}").lower())
-    return f"{verdict} {say(f'action.{rated.rating}')}"
+    doubted = summary.conflicts or rated.rating.endswith(("doubtful", "credible"))
+    return f"{verdict} {say('station.rating_doubted')}" if doubted else verdict
 
 
 def sources_text(today: Today, say: Language) -> str:
@@ -101,7 +103,7 @@ def cost_lines(costs: Costs, capex_brl: float, say: Language) -> Lines:
     }
 
 
-def prediagnosis_lines(found: Prediagnosis, say: Language) -> Lines:
+def prediagnosis_lines(found: Prediagnosis, say: Language, *, with_gap: bool) -> Lines:
     period = (
         say.day(found.start) if found.start == found.end else f"{say.day(found.start)} – {say.day(found.end)}"
     )
@@ -118,12 +120,10 @@ def prediagnosis_lines(found: Prediagnosis, say: Language) -> Lines:
     }
     if found.implied_head_m is not None:
         return lines | {"implied_head": say.number(found.implied_head_m, 1, "m")}
-    if not found.saving_kwh_month:
+    if not (found.saving_kwh_month and with_gap):
         return lines
     return lines | {
         "monthly_saving_kwh": say.kwh(found.saving_kwh_month),
         "monthly_saving_brl": say.brl(found.saving_brl_month),
         "extra_volume": say.number(found.extra_volume_m3_month, 0, "m³"),
-        "quote" if found.cost_quoted else "typical_cost": say.brl(found.cost_brl),
-        "simple_payback": say.months(found.payback_months),
     }

@@ -8,7 +8,7 @@ from lbo_core.analysis.money.discounting import simple_payback_months
 from lbo_core.model.reference import Reference
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.plain.common import Plain
-from lbo_core.reports.ranking import Totals, totals
+from lbo_core.reports.ranking import Totals, totals, totals_by_stage
 from lbo_core.reports.tables.table import Table, lines_table
 
 
@@ -46,10 +46,14 @@ def plan_sentences(portfolio: Portfolio, reference: Reference, say: Language) ->
         ),
         say("fleet.range", low_brl=total.low_brl_year, high_brl=total.high_brl_year),
     ]
-    if portfolio.curve[-1][0] <= budget_brl:
+    if portfolio.curve[-1].budget_brl <= budget_brl:
         answer += f" {say('invest.enough')}"
     elif (left_brl := budget_brl - total.investment_brl) > 0.05 * budget_brl:
         answer += f" {say('invest.left', left_brl=left_brl)}"
+    if (waiting := totals_by_stage(part for _, part in portfolio.picks)[1]).stations:
+        notes.insert(
+            0, say("invest.waiting", cost_brl=waiting.investment_brl, saving_brl=waiting.saving_brl_year)
+        )
     limit = portfolio.request.payback_limit_months
     if late := [summary.name for summary, part in portfolio.picks if (part.own_payback_months or 0) > limit]:
         notes.append(say("invest.forced_late", names=late))

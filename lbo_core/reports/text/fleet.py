@@ -3,26 +3,52 @@
 from collections.abc import Sequence
 
 from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.reports.language import Language
-from lbo_core.reports.ranking import totals, verified_total
+from lbo_core.reports.ranking import totals, totals_by_stage, verified_total
+from lbo_core.reports.text.budget import headline_figures
 
 
 def fleet_answer(summaries: Sequence[Summary], limit_months: int, say: Language) -> str:
-    best = [summary.best for summary in summaries if summary.best]
-    if not (total := totals(best)).stations:
-        return say("fleet.nothing_viable" if best else "fleet.nothing_ranked", months=limit_months)
-    counts = {"viable": total.stations, "count": len(summaries), "months": limit_months}
-    return say("fleet.answer", saving_brl=total.saving_brl_year, **counts)
+    """How much is ready, how much awaits a test, and how many stations are set aside."""
+    best = [summary.best for summary in summaries if summary.best and not summary.conflicts]
+    ready, waiting = totals_by_stage(best)
+    if not (ready.stations or waiting.stations):
+        sentences = [say("fleet.nothing_viable" if best else "fleet.nothing_ranked", months=limit_months)]
+    else:
+        counts = {
+            "viable": ready.stations + waiting.stations,
+            "count": len(summaries),
+            "months": limit_months,
+        }
+        sums = {"ready_brl": ready.saving_brl_year, "waiting_brl": waiting.saving_brl_year}
+        key = (
+            "fleet.answer"
+            if ready.stations and waiting.stations
+            else "fleet.all_ready"
+            if ready.stations
+            else "fleet.none_ready"
+        )
+        sentences = [say(key, **sums), say("fleet.at_stations", **counts)]
+    aside = sum(bool(summary.conflicts) for summary in summaries)
+    return " ".join([*sentences, *[say("fleet.set_aside_count", count=aside)] * bool(aside)])
+
+
+def stage_figures(cases: Sequence[BusinessCase], say: Language) -> list[tuple[str, str]]:
+    """The headline figures, with the saving split into what is ready and what awaits a test."""
+    ready, waiting = totals_by_stage(cases)
+    return [
+        (say("fleet.ready_saving"), say.brl(ready.saving_brl_year)),
+        (say("fleet.waiting_saving"), say.brl(waiting.saving_brl_year)),
+        *headline_figures(totals(cases), say)[1:],
+    ]
 
 
 def fleet_notes(summaries: Sequence[Summary], say: Language) -> str:
     """How sure the total is, and what it leaves out."""
     total = totals(each.best for each in summaries if each.best)
     parts = {
-        "estimated": totals(
-            each.best for each in summaries if each.best and each.best.evidence == "estimated"
-        ),
-        "cautioned": totals(each.best for each in summaries if each.best and each.notices),
+        "cautioned": totals(each.best for each in summaries if each.best and each.cautions),
         "slow": totals(slow for each in summaries if (slow := each.slow)),
     }
     notes = [

@@ -1,7 +1,9 @@
 """A plan in an operator's words."""
 
+from lbo_core.analysis.evidence.results import Season
 from lbo_core.analysis.measures.plan.results import Plan
 from lbo_core.analysis.studies.results import Proof
+from lbo_core.hydraulics.rules import Storage
 from lbo_core.model.records import Station
 from lbo_core.model.rule import Band, Rule
 from lbo_core.reports.language import Language
@@ -98,13 +100,29 @@ def settings_table(plan: Plan, station: Station, say: Language) -> Table:
     return Table([say(f"plan.column_{name}") for name in ("when", "pump", "start", "stop")], rows)
 
 
-def proof_sentences(proof: Proof, margin: float, k1: float, say: Language) -> list[str]:
-    """A plan's bound and supply tests, in words.
+def proof_sentences(plan: Plan, proof: Proof, storage: Storage, season: Season, say: Language) -> list[str]:
+    """A plan's bound and supply tests, in words. Under `published` there are no supply tests to tell of."""
+    sentences = [say("plan.gap", gap=max(proof.gap, 0) + 0.0005)]  # rounded up, as it is a promise
+    if storage.margin > 0 or storage.k1 > 1:
+        high = max(season.highest, 1 + storage.margin) - 1
+        sentences.append(
+            say(
+                "plan.tested",
+                years=plan.tested_years,
+                high=high,
+                top=storage.k1 - 1,
+                less=1 - plan.sure_share,
+            )
+        )
+    return sentences
 
-    With no margin and no K1 day, as under `published`, there are no supply tests to tell of.
-    """
-    gap = max(proof.gap, 0) + 0.0005  # rounded up, as it is a promise
-    return [say("plan.gap", gap=gap), *[say("plan.tested", margin=margin, k1=k1)] * (margin > 0 or k1 > 1)]
+
+def week_title(season: Season, say: Language) -> str:
+    """The title of a week in the highest month."""
+    if season.highest == 1:
+        return say("plan.week")
+    key = "plan.high_week" if season.highest_month else "plan.assumed_week"
+    return say(key, month=season.highest_month, more=season.highest - 1)
 
 
 def remarks(plan: Plan, proof: Proof, today_hours: float, say: Language) -> list[str]:

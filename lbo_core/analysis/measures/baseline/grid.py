@@ -10,11 +10,13 @@ from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.evidence.system import SystemCurves
 from lbo_core.analysis.measures.results import Candidate, Infeasible, Search
 from lbo_core.analysis.measures.sizing import Sized, size_pumps
+from lbo_core.analysis.measures.supply import beyond_source, sure_share, too_small
 from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.money.pricing import Pricing, yearly
 from lbo_core.analysis.money.results import Series
 from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.float_switch import Switching
+from lbo_core.analysis.today.other_load import OtherLoad
 from lbo_core.analysis.today.run_hours import RunHours
 from lbo_core.hydraulics import motors, pipes, pumps
 from lbo_core.model.units import KW_PER_CV, Floats, Ints
@@ -99,7 +101,7 @@ def evaluate(
     demand: Demand,
     systems: SystemCurves,
     grid: Grid,
-    other_load_kw: float = 0.0,
+    other: OtherLoad,
     *,
     simulate_all: bool = False,
 ) -> Evaluated:
@@ -116,9 +118,18 @@ def evaluate(
     )
 
     low_m3, top_m3 = float_switch.switch_levels_m3(facts, np.array(grid.volume_shares))
-    too_slow_or_fast = velocity_reason(facts, systems, design_flow_m3_s)[:, None]
-    empties = float_switch.hopeless(facts, demand, flow_m3_s, low_m3, top_m3)
-    needed = ~empties & (too_slow_or_fast == 0) | simulate_all
+    wrong_flow = velocity_reason(facts, systems, design_flow_m3_s)[:, None]
+    sure_m3_s = flow_m3_s * sure_share(facts, systems, rated_m)
+    wrong_flow = np.select(
+        [
+            beyond_source(facts, rated_m3_s),
+            too_small(facts, demand, systems.new, rated_m3_s, sure_m3_s[:, :1]),
+        ],
+        [_REASONS.index("source"), _REASONS.index("capacity")],
+        wrong_flow,
+    )
+    empties = float_switch.hopeless(facts, demand, sure_m3_s, low_m3, top_m3)
+    needed = ~empties & (wrong_flow == 0) | simulate_all
     alpha, share = np.nonzero(needed)
     switching = float_switch.simulate_years(facts, demand, flow_m3_s[alpha], low_m3[share], top_m3[share])
     simulation = np.full(needed.shape, -1)
@@ -129,11 +140,12 @@ def evaluate(
     most_starts[needed] = switching.most_starts_hour.max(-1)
     too_often = most_starts[:, None] > motors.starts_allowed(design.motor_cv * KW_PER_CV)
     reason = np.where(empties[:, None], _REASONS.index("empties"), too_often * _REASONS.index("starts"))
-    reason = np.where(too_slow_or_fast[:, None] > 0, too_slow_or_fast[:, None], reason)
+    reason = np.where(design.cavitates, _REASONS.index("suction"), reason)
+    reason = np.where(wrong_flow[:, None] > 0, wrong_flow[:, None], reason)
 
     a, p, s = feasible = np.nonzero(reason == 0)
     run_hours = RunHours(*(getattr(switching.run_hours, f.name)[simulation[a, s]] for f in fields(RunHours)))
-    usage = run_hours.usage(design.power_kw[a, p], design.billed_kw[a, p], other_load_kw)
+    usage = run_hours.usage(design.power_kw[a, p], design.billed_kw[a, p], other)
     global_cost_brl = {}
     for prices in pricing.options:
         bill_brl = yearly(pricing.bill(usage, pricing.best_contract(usage, prices), prices).total_brl)

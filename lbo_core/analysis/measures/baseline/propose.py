@@ -6,13 +6,14 @@ import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.system import SystemCurves
+from lbo_core.analysis.measures.baseline.booster import booster_baseline
+from lbo_core.analysis.measures.baseline.comparing import compare
 from lbo_core.analysis.measures.baseline.grid import Evaluated, Grid, evaluate
 from lbo_core.analysis.measures.baseline.quick import quick_baseline, same_duty
-from lbo_core.analysis.measures.measure import Measure, new_operation
+from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.results import Baseline, Candidate
-from lbo_core.analysis.measures.sizing import compare
+from lbo_core.analysis.measures.sizing import pump_counts
 from lbo_core.analysis.measures.survey import Survey
-from lbo_core.analysis.measures.variable_speed import booster_baseline
 from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.today.operation import Duty, operation
 from lbo_core.analysis.today.pumping import PumpingModel
@@ -20,6 +21,7 @@ from lbo_core.analysis.today.results import Curves
 from lbo_core.analysis.today.run_hours import following
 from lbo_core.hydraulics.pumps import NEW_SHUTOFF_RATIO
 from lbo_core.model.notice import FleetError, Lacking, notice
+from lbo_core.model.rule import Rule
 
 _GOOD_RANGE_X = (0.8, 1.1)
 _LUCKY_PEAK_SHARE = 0.05  # pumping at random hours puts 8.6% in the peak
@@ -45,7 +47,7 @@ def _baseline_at(
     duty = Duty(found.flow_m3_s[a], found.head_m[a], found.design.power_kw[a, p])
     run_hours = found.switching.run_hours[row, :]
     run_hours = run_hours.unless(run_hours.hours == 0, following(facts, model.today.demand, duty.flow_m3_s))
-    usage = run_hours.usage(duty.power_kw, found.design.billed_kw[a, p], model.other_load_kw)
+    usage = run_hours.usage(duty.power_kw, found.design.billed_kw[a, p], model.other)
     proposed = operation(
         facts,
         duty,
@@ -72,6 +74,8 @@ def analyse_baseline(
 ) -> Baseline | Lacking:
     """The best new pumps that the station's data allow; or `candidate`, priced in their place."""
     pricing, systems, demand = facts.pricing, model.systems, model.today.demand
+    if demand.rationed and not candidate:
+        return same_duty(facts, model, [notice("same_duty_rationed")])
     if not (systems and model.has_reservoir):
         lacks = (("static_head_m", systems), ("reservoir_m3", model.has_reservoir))
         missing = tuple(name for name, value in lacks if not value)
@@ -89,16 +93,19 @@ def analyse_baseline(
     if isinstance(pricing, Lacking):
         return pricing
 
-    found = evaluate(facts, pricing, demand, systems, Grid(), model.other_load_kw)
+    found = evaluate(
+        facts, pricing, demand, systems, Grid(pump_counts=pump_counts(facts, Grid().pump_counts)), model.other
+    )
+    baseline: Baseline | Lacking
     if candidate:
         grid = Grid((candidate.alpha,), (candidate.pumps,), (candidate.volume_share,))
-        tried = evaluate(facts, pricing, demand, systems, grid, model.other_load_kw, simulate_all=True)
+        tried = evaluate(facts, pricing, demand, systems, grid, model.other, simulate_all=True)
         baseline = _baseline_at(facts, pricing, model, systems, tried, (0, 0, 0))
     elif best := found.best():
         baseline = _baseline_at(facts, pricing, model, systems, found, best)
     else:
         baseline = same_duty(facts, model, [notice("no_feasible_candidate")])
-    return replace(baseline, search=found.record())
+    return baseline if isinstance(baseline, Lacking) else replace(baseline, search=found.record())
 
 
 def baseline_study(survey: Survey) -> Baseline | Lacking:
@@ -113,15 +120,24 @@ def baseline_pumps(survey: Survey) -> Measure | None:
     baseline, model = survey.study(baseline_study), survey.priced_model
     if model is None or isinstance(baseline, Lacking) or baseline.operation.costs is None:
         return None
-    pumps = baseline.pump_set
-    measure = new_operation(
-        "new_drive" if baseline.method == "drive" else "new_pumps",
-        notice("new_pumps", pumps=pumps.phrase),
-        pumps.capex_brl,
-        model.today.evidence,
-        (*baseline.notices, *([] if pumps.capex_quoted else [notice("cost_from_curve")])),
-        baseline.operation,
+    new, switch, volume_m3 = (
+        baseline.pump_set,
+        baseline.operation.float_switch,
+        survey.facts.station.reservoir_m3,
     )
-    if not pumps.drives_brl:
-        return measure
-    return replace(measure, renew_years=survey.facts.assumptions.drive_years, renewed_brl=pumps.drives_brl)
+    measure = Measure(
+        "new_drive" if baseline.method == "drive" else "new_pumps",
+        notice("new_pumps", pumps=new.phrase),
+        new.capex_brl,
+        model.today.evidence,
+        baseline.notices,
+        buys=("pump_set",),
+        pump_set=new,
+    ).operating(baseline.operation)
+    if baseline.candidate and switch and volume_m3:
+        return replace(
+            measure, rule=Rule.float_switch(new.pumps, switch.low_m3 / volume_m3, switch.top_m3 / volume_m3)
+        )
+    if baseline.method == "drive":
+        return replace(measure, renew_years=survey.facts.assumptions.drive_years, renewed_brl=new.drives_brl)
+    return measure

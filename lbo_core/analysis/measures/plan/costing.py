@@ -29,12 +29,29 @@ class Site:
     model: PumpingModel
     pricing: Pricing
     storage: Storage
+    tested_years: int  # for which supply must hold
 
     @property
     def controls_brl(self) -> float:
-        """The study leaves controls out."""
-        facts = self.facts
-        return 0.0 if facts.published else facts.cost_brl("controls", facts.assumptions.controls_brl)[0]
+        """The cost of a timer and level switches, which the study leaves out."""
+        return 0.0 if self.facts.published else float(self.facts.costs.of("controls"))
+
+    def in_tested_years(self, by_year: Floats) -> Floats:
+        """The same, with the last tested year's value in all later ones."""
+        return np.asarray(by_year[np.minimum(np.arange(len(by_year)), self.tested_years - 1)])
+
+    @property
+    def hard_growth(self) -> Floats:
+        """Each year's highest month, over today's mean demand."""
+        return self.in_tested_years(self.facts.growth) * self.storage.highest
+
+    def sure_m3_s(self, staging: Staging) -> Floats:
+        return self.in_tested_years(staging.flow_m3_s) * staging.sure_share
+
+    def supply_test(self, staging: Staging, rule: Rule) -> WorstCase:
+        """The worst that a rule can do in each year's highest month, on the pumps' sure flow."""
+        sure_m3_s = self.sure_m3_s(staging.only(rule.pumps))
+        return rules.worst_case(self.storage.in_highest_month, rule, self.hard_growth, sure_m3_s)
 
 
 @dataclass(frozen=True)
@@ -62,21 +79,28 @@ def demand_kw(staging: Staging, steps: Ints, other_load_kw: float) -> Floats:
     return np.take_along_axis(rules.with_all_off(staging.billed_kw), steps, axis=1) + other_load_kw
 
 
-def _demands_kw(staging: Staging, worst: WorstCase, other_load_kw: float) -> Floats:
-    """Years, months and period. What only a K1 day starts is billed in one month of the twelve."""
-    ordinary_kw, k1_kw = (demand_kw(staging, steps, other_load_kw) for steps in (worst.steps, worst.steps_k1))
-    if (k1_kw <= ordinary_kw).all():
-        return ordinary_kw[:, None]
-    return np.stack([ordinary_kw] * 11 + [np.maximum(k1_kw, ordinary_kw)], axis=1)
+def _demands_kw(site: Site, staging: Staging, rule: Rule, worst: WorstCase) -> Floats:
+    """Billed demand by year, month and period. What only the highest day starts is billed in one month."""
+    other_kw, months = site.model.other.kw, np.sort(site.model.today.demand.season.months)
+    steps = np.repeat(worst.steps[:, None], 12, axis=1)
+    if np.ptp(months):
+        growth, flow_m3_s = np.outer(site.facts.growth, months).ravel(), staging.flow_m3_s.repeat(12, axis=0)
+        steps = rules.worst_case(site.storage, rule, growth, flow_m3_s).steps.reshape(steps.shape)
+    steps[:, -1] = np.maximum(steps[:, -1], worst.steps_k1)
+    steps = steps[:, :1] if (steps == steps[:, :1]).all() else steps
+    return demand_kw(staging, steps.reshape(len(steps), -1), other_kw).reshape(steps.shape)
 
 
 def costed(site: Site, whole: Staging, rule: Rule) -> Costed | None:
     """Simulates and bills a rule; None if it fails a supply test or the limit on starts, in any year."""
     facts, storage, staging = site.facts, site.storage, whole.only(rule.pumps)
-    worst = rules.worst_case(storage, rule, facts.growth, staging.flow_m3_s)
-    if not worst.holds.all():
+    if not site.supply_test(whole, rule).holds.all():
         return None
-    timing, days = float_switch.timing_runs(facts), float_switch.counted_days(facts.published)
+    worst = rules.worst_case(storage, rule, facts.growth, staging.flow_m3_s)
+    timing, days = (
+        float_switch.timing_runs(facts, site.model.today.demand),
+        float_switch.counted_days(facts.published),
+    )
     start_m3, stop_m3 = (level * storage.volume_m3 for level in rule.normal[0])
     first_m3 = np.minimum(worst.monday_m3[timing.year] + (1 - timing.phase) * (stop_m3 - start_m3), stop_m3)
     runs = rules.simulate(
@@ -107,8 +131,12 @@ def costed(site: Site, whole: Staging, rule: Rule) -> Costed | None:
     run_hours = RunHours(
         hours, hours * energy_share[:, PEAK], hours * energy_share[:, INTERMEDIATE], one, one
     )
-    kw = _demands_kw(staging, worst, site.model.other_load_kw)
-    usage = replace(run_hours.usage(duty.power_kw, 0.0), offpeak_kw=kw[..., OFFPEAK], peak_kw=kw[..., PEAK])
+    kw = _demands_kw(site, staging, rule, worst)
+    usage = replace(
+        run_hours.usage(duty.power_kw, 0.0, site.model.other),
+        offpeak_kw=kw[..., OFFPEAK],
+        peak_kw=kw[..., PEAK],
+    )
     return Costed(
         staging=whole,
         rule=rule,

@@ -50,7 +50,7 @@ class LeastCost:
     def _least_billed_kw(self, mean_m3_s: Floats) -> Floats:
         step = (self._flow_m3_s[..., :-1] < mean_m3_s[..., None]).sum(-1, keepdims=True)
         billed_kw = np.take_along_axis(self._billed_kw, step, axis=-1)
-        return np.asarray(billed_kw.mean((1, 2)) + self._site.model.other_load_kw)
+        return np.asarray(billed_kw.mean((1, 2)) + self._site.model.other.kw)
 
     def week_brl(self, rates: Rates) -> Floats:
         peak_s, rest_s, held_m3 = self._peak_s, _WEEK_S - self._peak_s, self._held_m3

@@ -1,6 +1,8 @@
 """A station's two plans: today's pumps with new controls, and new pumps."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +10,7 @@ import numpy as np
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.baseline.grid import Grid
 from lbo_core.analysis.measures.baseline.propose import baseline_pumps, baseline_study
-from lbo_core.analysis.measures.measure import Measure, new_operation
+from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.plan.costing import Costed, Site, costed
 from lbo_core.analysis.measures.plan.results import Plan, Plans
 from lbo_core.analysis.measures.plan.staging import Staging, new_stagings, same_duty_staging, todays_staging
@@ -22,7 +24,6 @@ from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.money.pricing import yearly
 from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.hydraulics.rules import worst_case
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Station
 from lbo_core.model.rule import Rule
@@ -46,11 +47,13 @@ def cannot_store(station: Station) -> Lacking | None:
 def site_of(facts: Facts, model: PumpingModel) -> Site | Lacking:
     if refusal := cannot_store(facts.station):
         return refusal
+    if model.today.demand.rationed:
+        return Lacking(notices=(notice("no_plan_rationed"),))
     if not model.has_reservoir:
         return Lacking(("reservoir_m3",), tuple(n for n in model.today.notices if "reservoir" in n.code))
     if isinstance(facts.pricing, Lacking):
         return facts.pricing
-    return Site(facts, model, facts.pricing, storage_of(facts, model.today.demand))
+    return Site(facts, model, facts.pricing, storage_of(facts, model.today.demand), len(facts.growth))
 
 
 def _float_switch(site: Site, staging: Staging, volume_share: float) -> Rule:
@@ -69,20 +72,19 @@ def _switched_brl(site: Site, staging: Staging, switches: Sequence[Rule]) -> Flo
     run_hours = float_switch.simulate_years(
         facts, site.model.today.demand, flow_m3_s, low_m3, top_m3
     ).run_hours
-    usage = run_hours.usage(staging.power_kw[:, -1], staging.billed_kw[:, -1], site.model.other_load_kw)
+    usage = run_hours.usage(staging.power_kw[:, -1], staging.billed_kw[:, -1], site.model.other)
     bills = (pricing.bill(usage, pricing.best_contract(usage, p), p).total_brl for p in pricing.options)
     factors = discount_factors(facts.assumptions)
     return np.asarray(staging.capex_brl + np.min([yearly(bill) @ factors for bill in bills], axis=0))
 
 
-def _switches_of(tuner: RuleSearch, staging: Staging, shares: Sequence[float]) -> Iterator[_Switch]:
-    site = tuner.site
+def _switches_of(rule_search: RuleSearch, staging: Staging, shares: Sequence[float]) -> Iterator[_Switch]:
+    site = rule_search.site
     switches = [_float_switch(site, staging, share) for share in shares]
     # They share a start level, and so pass or fail the supply tests together.
-    flow_m3_s = staging.flow_m3_s[:, -1:]
-    if switches and not worst_case(site.storage, switches[-1], site.facts.growth, flow_m3_s).holds.all():
+    if switches and not site.supply_test(staging, switches[-1]).holds.all():
         switches = []
-    switches = list(dict.fromkeys([*switches, *filter(None, [tuner.widest_float_switch(staging)])]))
+    switches = list(dict.fromkeys([*switches, *filter(None, [rule_search.widest_float_switch(staging)])]))
     if switches:
         for cost_brl, rule in zip(_switched_brl(site, staging, switches).tolist(), switches, strict=True):
             yield _Switch(cost_brl, staging, rule)
@@ -101,17 +103,19 @@ def _searched_switches(
             )
 
 
-def best_rule(tuner: RuleSearch, stagings: Sequence[Staging], search: Search | None = None) -> Costed | None:
+def best_rule(
+    rule_search: RuleSearch, stagings: Sequence[Staging], search: Search | None = None
+) -> Costed | None:
     """The plain float switch is one of the rules. It needs no new controls, and so may win."""
-    site = tuner.site
+    site = rule_search.site
     # Of equal pumps and motors, the set that may run fewest at once can do all that the others can.
     widest = {(each.alpha, each.pumps[-1], each.motor_kw): each for each in stagings}
-    best = tuner.cheapest(list(widest.values()))
+    best = rule_search.cheapest(list(widest.values()))
     best_brl = best.global_cost_brl if best else np.inf
     switches = [*_searched_switches(site, stagings, search, best_brl)] if search else []
     if best or len(stagings) == 1:
         switches += _switches_of(
-            tuner, best.staging if best else stagings[0], () if search else Grid().volume_shares
+            rule_search, best.staging if best else stagings[0], () if search else Grid().volume_shares
         )
     for cost_brl, staging, rule in sorted(switches, key=lambda each: each.global_cost_brl):
         if cost_brl < best_brl and (found := costed(site, staging, rule)):
@@ -119,22 +123,31 @@ def best_rule(tuner: RuleSearch, stagings: Sequence[Staging], search: Search | N
     return best
 
 
-def todays_plan(tuner: RuleSearch) -> Plan | Lacking:
-    site, notices = tuner.site, list[Notice]()
+def todays_plan(rule_search: RuleSearch) -> Plan | Lacking:
+    site, notices = rule_search.site, list[Notice]()
     staging = todays_staging(site.facts, site.model, notices)
-    found = best_rule(tuner, [staging])
+    found = best_rule(rule_search, [staging])
+    years = math.ceil(site.facts.assumptions.payback_limit_months / 12)
+    if found is None and years < site.tested_years and not site.facts.published:
+        # Pumps that demand will outgrow can still repay their controls first.
+        sooner = replace(site, tested_years=years)
+        if (found := best_rule(RuleSearch(sooner), [staging])) and not found.rule.is_float_switch:
+            return plan_of(sooner, found, notices)
+        found = None
     return plan_of(site, found, notices) if found else Lacking(notices=(shortfall(site, [staging]),))
 
 
-def new_plan(tuner: RuleSearch, search: Search | None, todays: Plan | Lacking) -> Plan | Lacking:
+def new_plan(rule_search: RuleSearch, search: Search | None, todays: Plan | Lacking) -> Plan | Lacking:
     """The plan for new pumps: the grid's best, or where none will do, sets at today's duty."""
-    site = tuner.site
+    site = rule_search.site
     facts, model = site.facts, site.model
-    stagings = list(new_stagings(facts, model.today.demand.peak_m3_s, model.systems)) if model.systems else []
+    stagings = list(new_stagings(facts, model.today.demand, model.systems)) if model.systems else []
     notices = []
-    if not (found := best_rule(tuner, stagings, search) if stagings else None):
-        stagings.append(same_duty_staging(facts, model))
-        found = best_rule(tuner, stagings[-1:])
+    if not (found := best_rule(rule_search, stagings, search) if stagings else None):
+        if (same := same_duty_staging(facts, model)) is None:
+            return Lacking(notices=(notice("no_pump_has_suction"),))
+        stagings.append(same)
+        found = best_rule(rule_search, stagings[-1:])
         notices.append(notice("no_feasible_candidate") if model.systems else notice("plan_same_duty"))
     if found is None:
         return Lacking(notices=(shortfall(site, stagings), *(() if model.systems else notices)))
@@ -146,9 +159,9 @@ def make_plans(facts: Facts, model: PumpingModel, search: Search | None) -> Plan
     site = site_of(facts, model)
     if isinstance(site, Lacking):
         return site
-    tuner = RuleSearch(site)
-    todays = todays_plan(tuner)
-    return Plans(todays, new_plan(tuner, search, todays))
+    rule_search = RuleSearch(site)
+    todays = todays_plan(rule_search)
+    return Plans(todays, new_plan(rule_search, search, todays))
 
 
 def plan_study(survey: Survey) -> Plans | Lacking:
@@ -163,14 +176,16 @@ def run_by_plan(survey: Survey) -> Iterator[Measure]:
     plans, model = survey.study(plan_study), survey.priced_model
     for plan in plans.made.values() if isinstance(plans, Plans) else ():
         if model and plan.changes:
-            yield new_operation(
+            yield Measure(
                 plan.measure,
                 plan.advice,
                 plan.investment_brl,
                 model.today.evidence,
                 plan.notices,
-                plan.operation,
-            )
+                buys=("pump_set",) if plan.pump_set else ("controls",),
+                pump_set=plan.pump_set,
+                rule=plan.rule,
+            ).operating(plan.operation)
 
 
 def new_pumps_unplanned(survey: Survey) -> Iterator[Measure]:

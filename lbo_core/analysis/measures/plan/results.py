@@ -34,6 +34,8 @@ class Plan:
     reserve_share: float
     pump_set: PumpSet | None  # None for today's pumps
     alpha: float | None
+    sure_share: float  # of its flows: what supply was tested on
+    tested_years: int
     motor_kw: float  # one pump's; where today's is not on record, what it draws
     controls_brl: float
     operation: Operation

@@ -7,11 +7,19 @@ from typing import Self
 import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.evidence.system import SystemCurves
 from lbo_core.analysis.measures.baseline.grid import Grid, velocity_reason
 from lbo_core.analysis.measures.plan.results import Plan, Step
 from lbo_core.analysis.measures.results import PumpSet
-from lbo_core.analysis.measures.sizing import same_duty_sets, size_pumps
+from lbo_core.analysis.measures.sizing import pump_counts, same_duty_sets, size_pumps
+from lbo_core.analysis.measures.supply import (
+    beyond_source,
+    least_for_hours_m3_s,
+    sure_share,
+    sure_share_today,
+    too_small,
+)
 from lbo_core.analysis.today.pump_group import fitted_shutoff_m
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.analysis.today.results import Curves
@@ -35,13 +43,23 @@ class Staging:
     curves: Curves | None = None
     pump_set: PumpSet | None = None
     alpha: float | None = None
+    sure_share: float = 1.0  # of its flows: what supply is tested on
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
         flow, head, power, billed = np.array([[getattr(s, name) for s in plan.steps] for name in _BY_STEP]).mT
         counts = tuple(step.pumps for step in plan.steps)
         return cls(
-            counts, flow, head, power, billed, plan.motor_kw, plan.operation.curves, plan.pump_set, plan.alpha
+            counts,
+            flow,
+            head,
+            power,
+            billed,
+            plan.motor_kw,
+            plan.operation.curves,
+            plan.pump_set,
+            plan.alpha,
+            plan.sure_share,
         )
 
     @property
@@ -93,14 +111,30 @@ def todays_staging(facts: Facts, model: PumpingModel, notices: list[Notice]) -> 
             if shaft_kw > motor_kw:
                 notices.append(notice("too_few_overload", count=running, load=float(shaft_kw / motor_kw)))
                 break
+            if flow_m3_s.min() * sure_share_today(facts) < least_for_hours_m3_s(facts, model.today.demand):
+                notices.append(notice("too_few_for_hours", count=running))
+                break
             found[running] = (flow_m3_s, head_m, running * drawn_kw)
     found = dict(reversed(found.items())) | {count: (duty.flow_m3_s, duty.head_m, duty.power_kw)}
     flows_m3_s, heads_m, power_kw = np.array(list(found.values())).transpose(1, 2, 0)
-    return Staging(tuple(found), flows_m3_s, heads_m, power_kw, power_kw, station.motor_kw or each_kw, curves)
+    return Staging(
+        tuple(found),
+        flows_m3_s,
+        heads_m,
+        power_kw,
+        power_kw,
+        station.motor_kw or each_kw,
+        curves,
+        sure_share=sure_share_today(facts),
+    )
 
 
-def same_duty_staging(facts: Facts, model: PumpingModel) -> Staging:
-    duty, design = model.duty, same_duty_sets(facts, model.duty)
+def same_duty_staging(facts: Facts, model: PumpingModel) -> Staging | None:
+    """New sets that take over today's duty; None if no pump has the suction for it."""
+    design, duty, _ = same_duty_sets(facts, model.systems, model.duty)
+    if design.cavitates.any():
+        return None
+    curves = model.today.operation.curves
     pump_set = design.pump_set((), float(duty.flow_m3_s[0]), float(duty.head_m[0]))
     return Staging(
         (pump_set.pumps,),
@@ -109,22 +143,26 @@ def same_duty_staging(facts: Facts, model: PumpingModel) -> Staging:
         design.power_kw[:, None],
         design.billed_kw[:, None],
         pump_set.motor_cv * KW_PER_CV,
-        model.today.operation.curves,
+        curves and Curves(curves.system, pump_set.shutoff_m, pump_set.flow_m3_s, pump_set.head_m),
         pump_set,
+        sure_share=float(sure_share(facts, model.systems, pump_set.head_m)),
     )
 
 
-def new_stagings(facts: Facts, peak_m3_s: float, systems: SystemCurves) -> Iterator[Staging]:
+def new_stagings(facts: Facts, demand: Demand, systems: SystemCurves) -> Iterator[Staging]:
     """New pumps to try: each α and count of the baseline's grid, for each least number that may run.
 
     Letting fewer run can call for larger motors, so neither choice is always the cheaper.
     """
     alphas, system, years = np.array(Grid().alphas), systems.new, len(facts.growth)
-    alphas = alphas[velocity_reason(facts, systems, alphas * peak_m3_s) == 0]
-    rated_m3_s = (alphas * peak_m3_s)[:, None]
+    flows_m3_s = alphas * demand.peak_m3_s
+    alphas = alphas[(velocity_reason(facts, systems, flows_m3_s) == 0) & ~beyond_source(facts, flows_m3_s)]
+    rated_m3_s = (alphas * demand.peak_m3_s)[:, None]
     rated_m = system.head_m(rated_m3_s, year=1)
     shutoff_m = pumps.NEW_SHUTOFF_RATIO * rated_m
-    for count in Grid().pump_counts if len(alphas) else ():
+    sure = sure_share(facts, systems, rated_m)
+    too_little = too_small(facts, demand, systems.new, rated_m3_s, rated_m3_s * sure)[:, 0]
+    for count in pump_counts(facts, Grid().pump_counts) if len(alphas) else ():
         flows_m3_s = np.empty((len(alphas), 0, years))
         for least in range(count, 0, -1):
             crossing_m3_s = pumps.operating_flow_m3_s(system, shutoff_m, rated_m3_s * least / count, rated_m)
@@ -132,6 +170,9 @@ def new_stagings(facts: Facts, peak_m3_s: float, systems: SystemCurves) -> Itera
             heads_m, share = system.head_m(flows_m3_s), np.arange(count, least - 1, -1)[:, None] / count
             as_if_all_m3_s = (flows_m3_s / share).reshape(len(alphas), -1)
             usable = (as_if_all_m3_s <= facts.assumptions.highest_flow_share * rated_m3_s).all(-1)
+            usable &= ~too_little & (
+                crossing_m3_s.min(-1) * sure[:, 0] >= least_for_hours_m3_s(facts, demand)
+            )
             if not usable.any():
                 break
             sized_for = slice(0, 1) if facts.published else slice(None, None, years)
@@ -147,7 +188,7 @@ def new_stagings(facts: Facts, peak_m3_s: float, systems: SystemCurves) -> Itera
             drawn, billed = (
                 kw.reshape(flows_m3_s.shape) * share for kw in (design.power_kw, design.billed_kw)
             )
-            for a in np.flatnonzero(usable).tolist():
+            for a in np.flatnonzero(usable & ~design.cavitates[:, 0]).tolist():
                 point = (float(rated_m3_s[a, 0]), float(rated_m[a, 0]))
                 pump_set = design.pump_set((a,), *point)
                 yield Staging(
@@ -160,4 +201,5 @@ def new_stagings(facts: Facts, peak_m3_s: float, systems: SystemCurves) -> Itera
                     curves=Curves(system, float(shutoff_m[a, 0]), *point),
                     pump_set=pump_set,
                     alpha=float(alphas[a]),
+                    sure_share=float(sure[a, 0]),
                 )

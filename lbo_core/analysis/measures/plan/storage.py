@@ -28,7 +28,8 @@ def storage_of(facts: Facts, demand: Demand) -> Storage:
         periods=quarter_periods(*period_minutes(np.array([True]), facts.peak_start_min)),
         working_days=7 if published else 5,
         margin=0.0 if published else facts.assumptions.plan_margin,
-        k1=1.0 if published else demand.k1,
+        k1=1.0 if published else demand.top_day,
+        highest=demand.season.highest,
     )
 
 

@@ -60,7 +60,11 @@ class RuleSearch:
 
     def __init__(self, site: Site) -> None:
         self.site, facts = site, site.facts
-        factors, timing = discount_factors(facts.assumptions), float_switch.timing_runs(facts)
+        factors, timing = (
+            discount_factors(facts.assumptions),
+            float_switch.timing_runs(facts, site.model.today.demand),
+        )
+        self._week = site.storage.in_highest_month.week
         self._weeks = facts.year_days / 7
         self._present_weeks = self._weeks * float(factors.sum())  # from a week's cost to the horizon's
         # A few of the runs that will price the plan, evenly through them by demand and by weight.
@@ -85,16 +89,15 @@ class RuleSearch:
             yield int(quarters[0]), int(quarters[-1]) + 1
 
     def _task(self, staging: Staging, rates: Rates, hold: tuple[int, int]) -> Task:
-        growth, storage, hard = self.site.facts.growth, self.site.storage, self._hard
+        growth, storage, hard = self.site.hard_growth, self.site.storage, self._hard
         flow = to_ml_min(rules.with_all_off(staging.flow_m3_s))
         return Task(
             hard_growth=growth[hard],
-            hard_flow=flow[hard],
+            hard_flow=to_ml_min(rules.with_all_off(self.site.sure_m3_s(staging)))[hard],
             growth=self._growth,
             flow=flow[self._year],
             power_kw=rules.with_all_off(staging.power_kw[self._year]),
-            billed_kw=rules.with_all_off(staging.billed_kw[self._year].mean(0))
-            + self.site.model.other_load_kw,
+            billed_kw=rules.with_all_off(staging.billed_kw[self._year].mean(0)) + self.site.model.other.kw,
             brl_kw_min=rates.brl_kwh / 60,
             brl_kw_week=rates.brl_kw_year / self._weeks,
             peak_brl_kw_week=-1.0 if rates.peak_brl_kw_year is None else rates.peak_brl_kw_year / self._weeks,
@@ -110,13 +113,12 @@ class RuleSearch:
     def _sketch(self, whole: Staging, pumps: tuple[int, ...], rates: Rates, hold: tuple[int, int]) -> _Sketch:
         task = self._task(whole if pumps == whole.pumps else whole.only(pumps), rates, hold)
         controls_brl = self.site.controls_brl * (len(pumps) > 1 or hold != (0, 0))
-        found = rule_kernels.first_settings(self.site.storage.week, task, False)
+        found = rule_kernels.first_settings(self._week, task, False)
         return _Sketch(whole, pumps, task, whole.capex_brl + controls_brl, *found)
 
     def _polished(self, sketch: _Sketch) -> _Sketch:
-        week = self.site.storage.week
         found = rule_kernels.polished(
-            week, sketch.task, *rule_kernels.first_settings(week, sketch.task, True)
+            self._week, sketch.task, *rule_kernels.first_settings(self._week, sketch.task, True)
         )
         return replace(sketch, settings=found[0], week_brl=found[1])
 
@@ -130,8 +132,12 @@ class RuleSearch:
     def cheapest(self, stagings: Sequence[Staging]) -> Costed | None:
         """The cheapest of these pumps with its rule; None if no rule lets any pass the supply tests."""
         site = self.site
-        needed_m3_s = site.model.today.demand.mean_m3_s * site.facts.growth[-1] * (1 + site.storage.margin)
-        stagings = [staging for staging in stagings if staging.flow_m3_s[-1, -1] >= needed_m3_s]
+        needed_m3_s = (
+            site.model.today.demand.mean_m3_s
+            * site.hard_growth[-1]
+            * (1 + site.storage.in_highest_month.margin)
+        )
+        stagings = [staging for staging in stagings if site.sure_m3_s(staging)[-1, -1] >= needed_m3_s]
         if not stagings:
             return None
         tries, least = [], LeastCost(site, stagings, self._year, self._growth)

@@ -14,7 +14,6 @@ from lbo_core.analysis.measures.plan.tuning import least_band_pct
 from lbo_core.analysis.money.pricing import yearly
 from lbo_core.analysis.today.operation import operation
 from lbo_core.billing.bill import Usage
-from lbo_core.hydraulics import rules
 from lbo_core.hydraulics.kernels import PEAK
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.rule import Rule
@@ -52,6 +51,8 @@ def _causes_brl(site: Site, found: Costed) -> dict[str, float]:
 
 def _review(site: Site, found: Costed, pumps: Ints) -> tuple[int | None, Notice]:
     """The first year in which the same settings call on more pumps, or leave more pumping in the peak."""
+    if site.tested_years < len(pumps):
+        return site.tested_years + 1, notice("review_outgrown", years=site.tested_years)
     share, timed = found.run_hours.peak_hours / found.run_hours.hours, found.rule.holds
     changes = {
         "review_peak_pumps": timed & (pumps[:, PEAK] > pumps[0, PEAK]),
@@ -60,7 +61,7 @@ def _review(site: Site, found: Costed, pumps: Ints) -> tuple[int | None, Notice]
     }
     firsts = {code: int(changed.argmax()) + 1 for code, changed in changes.items() if changed.any()}
     if not firsts:
-        return None, notice("review_never", years=len(share), margin=site.storage.margin)
+        return None, notice("review_never", years=len(share))
     code = min(firsts, key=firsts.__getitem__)
     return firsts[code], notice(code, year=firsts[code], years=len(share))
 
@@ -94,6 +95,8 @@ def plan_of(site: Site, found: Costed, notices: Sequence[Notice], rival: Plan | 
         reserve_share=site.storage.reserve_m3 / site.storage.volume_m3,
         pump_set=staging.pump_set,
         alpha=staging.alpha,
+        sure_share=staging.sure_share,
+        tested_years=site.tested_years,
         motor_kw=staging.motor_kw,
         controls_brl=found.controls_brl,
         operation=operation(facts, found.duty, found.run_hours, found.usage, found.costs, staging.curves),
@@ -122,10 +125,14 @@ class _Shortfall(NamedTuple):
 
 def _shortfall_of(site: Site, staging: Staging) -> _Shortfall:
     """The years that it lasts, and by how much it then fails, with every pump keeping the reservoir full."""
-    storage, growth, flow_m3_s = site.storage, site.facts.growth, staging.flow_m3_s[:, -1:]
+    storage, growth, flow_m3_s = (
+        site.storage.in_highest_month,
+        site.hard_growth,
+        site.sure_m3_s(staging)[:, -1:],
+    )
     start = 1 - least_band_pct(site, staging) / 100
     if start * storage.volume_m3 > storage.reserve_m3:
-        worst = rules.worst_case(storage, Rule.float_switch(staging.pumps[-1], start, 1), growth, flow_m3_s)
+        worst = site.supply_test(staging, Rule.float_switch(staging.pumps[-1], start, 1))
         if not worst.holds.all():
             year = int(worst.holds.argmin())
             mean_m3_s = site.model.today.demand.mean_m3_s * growth[year] * (1 + storage.margin)
@@ -136,7 +143,14 @@ def _shortfall_of(site: Site, staging: Staging) -> _Shortfall:
             }
             code, m3 = next(each for each in short_m3.items() if each[1] > 0)
             return _Shortfall(
-                year, -m3, notice(code, year=year + 1, shortfall_m3=float(m3), margin=storage.margin)
+                year,
+                -m3,
+                notice(
+                    code,
+                    year=year + 1,
+                    shortfall_m3=float(m3),
+                    high=site.storage.highest * (1 + storage.margin),
+                ),
             )
     return _Shortfall(
         -1,

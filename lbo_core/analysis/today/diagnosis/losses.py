@@ -29,7 +29,7 @@ def losses_of(facts: Facts, duty: DutyPoint, model: PumpingModel | Lacking) -> L
     }
     water_kwh, notices = energy_kwh * efficiency, list(duty.notices)
     if systems:
-        lift_m = min(systems.today.static_m, open_m)
+        lift_m = min(max(systems.today.static_m, 0), open_m)
         heads_m = {"valve": max(head_m - open_m, 0), "friction": open_m - lift_m, "lift": lift_m}
         kwh |= {name: float(water_kwh * m / sum(heads_m.values())) for name, m in heads_m.items()}
         notices += [notice("valve_in_friction")] * bool(facts.station.throttled and not systems.diameter_m)

@@ -1,0 +1,96 @@
+"""The notices that a package rests on, sorted into cautions and notes."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, cast
+
+from lbo_core.analysis.decision.packages import Combiner, Package
+from lbo_core.analysis.evidence.results import Demand
+from lbo_core.analysis.measures.measure import Measure
+from lbo_core.analysis.measures.survey import Survey
+from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
+from lbo_core.analysis.today.prediagnosis import rating_notices
+from lbo_core.analysis.today.results import Prediagnosis
+from lbo_core.billing.taxes import rates_known
+from lbo_core.model.cautions import CAUTIONS, NOTES
+from lbo_core.model.notice import Lacking, Notice, notice
+
+_DRY = ("demand_outgrows", "runs_dry")
+_SHORT = ("rationed", "flat_out", "runs_nonstop")
+_SURGE_FLOW_SHARE = 1.1
+_SUPPLY_POWER_SHARE = 1.05
+
+
+class Said(NamedTuple):
+    cautions: tuple[Notice, ...]  # the one to settle first comes first
+    notes: tuple[Notice, ...]
+
+
+def _notices(combiner: Combiner, at: int, package: Package | None) -> Iterator[Notice]:
+    shortlist, offers = combiner.shortlists[at], combiner.offers
+    combination, kinds = (package.combinations[at], package.parts[at].kinds) if package else (None, ("keep",))
+    from_invoices = [case.kind for case in package.offered] if package else []
+    if combination or not from_invoices:
+        if isinstance(shortlist.survey.prediagnosis, Prediagnosis):
+            yield from shortlist.survey.prediagnosis.notices
+        elif shortlist.summary.rated:
+            yield from rating_notices(shortlist.summary.rated)
+    measures = combination.measures if combination else ()
+    yield from (each for measure in measures for each in measure.notices)
+    if shortlist.load and (
+        any(measure.usage for measure in measures) or ("contract" in kinds and not offers.settled)
+    ):
+        yield from shortlist.load.notices
+    costs = shortlist.facts.costs
+    assumed = tuple(dict.fromkeys(w for m in measures for w in m.buys if costs.basis(w) == "cost_curve"))
+    yield from [notice("cost_assumed", works=assumed)] * bool(assumed)
+    yield from offers.contract_notices if {"contract", "transformer"} & set(kinds) and offers.settled else ()
+    yield from offers.capacitors_notices if "capacitors" in kinds else ()
+    if kinds != ("keep",):
+        yield from [notice("priced_together")] * (len(combiner.shortlists) > 1)
+        yield from [notice("taxes_unknown")] * (not rates_known(shortlist.facts.taxed_unit))
+
+
+def _supply_risks(survey: Survey, measures: Sequence[Measure]) -> Iterator[Notice]:
+    """A town that is short of water, or soon will be, unless the package was tested to supply it."""
+    demand, model = survey.facts.demand, survey.model
+    yield from (each for each in demand.notices if each.code in _SHORT)
+    if isinstance(model, Lacking) or (isinstance(demand, Demand) and demand.rationed):
+        return
+    if not any(each.rule or each.kind == "new_drive" for each in measures):
+        soon = math.ceil(survey.facts.assumptions.payback_limit_months / 12)
+        yield from (n for n in model.today.notices if n.code in _DRY and cast(int, n.values["year"]) <= soon)
+
+
+def said_of(combiner: Combiner, at: int, package: Package | None) -> Said:
+    """The cautions and notes of station `at`, under this package or with none."""
+    combination = package.combinations[at] if package else None
+    measures = combination.measures if combination else ()
+    found = {each.code: each for each in _notices(combiner, at, package) if each.code not in (*_DRY, *_SHORT)}
+    # An unknown season matters to what is sized or timed on it, and a doubtful rating to work on the pumps.
+    harmless = ["season_unknown"] * (not any(each.rule or each.new_pumps for each in measures))
+    harmless += ["doubtful"] * (not any(each.mends_pumps for each in measures))
+    harmless += list(found) if package is None else []
+    found |= {each.code: each for each in _supply_risks(combiner.shortlists[at].survey, measures)}
+    return Said(
+        tuple(found[code] for code in CAUTIONS if code in found and code not in harmless),
+        tuple(
+            each for code, each in found.items() if code in NOTES or (code in CAUTIONS and code in harmless)
+        ),
+    )
+
+
+def conditions_of(survey: Survey, measure: Measure) -> tuple[Notice, ...]:
+    """What to check before carrying out a measure that moves more water or draws more power than today."""
+    facts, duty, new = survey.facts, survey.duty, measure.pump_set
+    found = []
+    if isinstance(duty, DutyPoint):
+        flow_share = new.flow_m3_s / duty.group.flow_m3_s if new else measure.flow_ratio
+        found += [notice("check_surge", share=flow_share)] * (flow_share > _SURGE_FLOW_SHARE)
+        if new and new.power_kw > _SUPPLY_POWER_SHARE * duty.power_kw:
+            found.append(notice("check_power_supply", power_kw=new.power_kw, today_kw=duty.power_kw))
+        if flow_share > _SURGE_FLOW_SHARE and not facts.station.max_flow_m3_s:
+            found.append(notice("check_source", flow_m3_s=flow_share * duty.group.flow_m3_s))
+    if new and not (facts.station.npsh_available_m or facts.station.is_well):
+        found.append(notice("npsh_assumed", npsh_m=facts.assumptions.npsh_available_m))
+    return tuple(found)

@@ -1,0 +1,72 @@
+"""The test or quote that must come before a package's money is spent, if any."""
+
+from collections.abc import Mapping, Sequence
+
+from lbo_core.analysis.decision.results import Campaign
+from lbo_core.analysis.evidence.results import Rated
+from lbo_core.analysis.measures.measure import Measure
+from lbo_core.analysis.measures.survey import Survey
+from lbo_core.analysis.money.discounting import pays_in_time
+from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.model.cautions import CAUTIONS
+from lbo_core.model.notice import Notice
+
+
+def _measurement(survey: Survey, measures: Sequence[Measure]) -> str | None:
+    """Work on the pumps or the main rests on their flow and head, so those are measured first."""
+    facts = survey.facts
+    if not any(each.mends_pumps or each.loss_ratio for each in measures):
+        return None
+    if facts.level_is_in_doubt:
+        return "well_level"
+    measured = facts.tests_are_current or (facts.head_m and facts.head_m.evidence == "measured")
+    return None if measured else "pump_test"
+
+
+def _for_the_money(
+    survey: Survey, part: BusinessCase, cost_error: float, campaign: Campaign | None
+) -> str | None:
+    """A large sum waits for a price of the utility's own; and any sum, if it may well not pay in time."""
+    given = survey.facts.assumptions
+    assumed = cost_error > given.error_price_list + 1e-9
+    if assumed and part.investment_brl > given.quote_above_brl:
+        return "quote"
+    if pays_in_time(part.payback_high_months, given) or not part.investment_brl:
+        return None
+    if campaign:
+        return "pump_test" if campaign.kind == "test" else "logger"
+    return "quote" if cost_error > given.error_quote + 1e-9 else None
+
+
+def before_spending(
+    survey: Survey,
+    part: BusinessCase,
+    measures: Sequence[Measure],
+    cautions: Sequence[Notice],
+    cost_error: float,
+    campaign: Campaign | None,
+) -> Notice | None:
+    """What settles the first caution, then what the work rests on, then what it costs."""
+    # A town that is short of water is no reason to put off what is free.
+    settles = [
+        CAUTIONS[each.code] for each in cautions if part.investment_brl or CAUTIONS[each.code] != "supply"
+    ]
+    code = (
+        next(iter(settles), None)
+        or _measurement(survey, measures)
+        or _for_the_money(survey, part, cost_error, campaign)
+    )
+    return Notice(code) if code else None
+
+
+def before_keeping(
+    cautions: Sequence[Notice], withheld: Mapping[str, Notice], rated: Rated | None
+) -> Notice | None:
+    """What to find out at a station with nothing to advise: its supply, or whether a poor rating is wear."""
+    if cautions:
+        return Notice(CAUTIONS[cautions[0].code])
+    reasons = (
+        {reason.code for reason in withheld.values()} if rated and not rated.rating.startswith("good") else ()
+    )
+    tests = {"level_unknown": "well_level", "part_load": "full_speed_test", "not_measured_since": "pump_test"}
+    return next((Notice(test) for reason, test in tests.items() if reason in reasons), None)

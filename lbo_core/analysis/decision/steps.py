@@ -1,0 +1,94 @@
+"""One station's part of a package, as steps in the order of doing them: the cheapest first."""
+
+from collections.abc import Iterator, Sequence
+from heapq import merge
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from lbo_core.analysis.decision.shortlist import Shortlist
+from lbo_core.analysis.measures.load import Combination
+from lbo_core.analysis.measures.measure import Measure
+from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
+from lbo_core.analysis.money.results import BusinessCase, PackageStep
+from lbo_core.model.units import Floats
+
+
+class _Added(NamedTuple):
+    kind: str
+    investment_brl: float
+    saved_brl: Floats  # by year
+    renewals_brl: Floats
+
+
+def _of_measures(shortlist: Shortlist, measures: Sequence[Measure], before_brl: Floats) -> Iterator[_Added]:
+    """What each measure adds. Controls that pay by themselves come before the pumps that include them."""
+    load = shortlist.load
+    assert load
+    timed = next(
+        (each for each in measures if each.pump_set and each.rule and not each.rule.is_float_switch), None
+    )
+    controls = next((each for each, case in shortlist.alone if each.kind == "controls" and case.viable), None)
+    order = sorted(
+        [*measures, *([controls] if timed and controls else [])], key=lambda each: each.investment_brl
+    )
+    done, spent_brl, renewed_brl = list[Measure](), 0.0, np.zeros_like(before_brl)
+    for measure in order:
+        done = [*(each for each in done if not (each.usage and measure.usage)), measure]
+        # In the package's own order, so that a combination that was billed already is not billed again.
+        combination = load.combined(
+            sorted(done, key=lambda each: (not each.usage, each.loss_ratio is not None))
+        )
+        saved_brl = np.subtract(load.account.today.bill_brl, load.priced(combination).costs.bill_brl)
+        renewals_brl = load.renewals_brl(combination)
+        yield _Added(
+            measure.kind,
+            combination.investment_brl - spent_brl,
+            saved_brl - before_brl,
+            renewals_brl - renewed_brl,
+        )
+        before_brl, spent_brl, renewed_brl = saved_brl, combination.investment_brl, renewals_brl
+
+
+def steps_of(
+    shortlist: Shortlist,
+    combination: Combination | None,
+    offered: Sequence[BusinessCase],
+    share: float,
+    part: BusinessCase,
+    saved_brl: Floats,
+) -> tuple[PackageStep, ...]:
+    """The steps of `part`, which add up to its `saved_brl`. `share` is its part of the `offered`."""
+    load, nothing = shortlist.load, np.zeros(len(part.net_brl))
+    added = [
+        _Added(case.kind, share * case.investment_brl, nothing + share * case.saving_brl_year, nothing)
+        for case in (offered if share else ())
+    ]
+    contract_brl = nothing
+    if load and combination and part.terms and load.account.contract_alone.new_contract:
+        # A modality can change once a year, so one that a later step would undo is no step.
+        alone = load.account.contract_alone.costs
+        if alone.modality == part.terms.modality:
+            contract_brl = np.subtract(load.account.today.bill_brl, alone.bill_brl)
+    own_contract = "contract" in part.kinds and not any(each.kind == "contract" for each in added)
+    if contract_brl.any() or (own_contract and (not combination or shortlist.facts.shares_meter)):
+        added.append(_Added("contract", 0.0, contract_brl, nothing))
+    measured = list(_of_measures(shortlist, combination.measures, contract_brl)) if combination else []
+    # What billing the whole meter adds goes to its contract, or else to the dearest measure.
+    rest_brl = saved_brl - sum((each.saved_brl for each in (*added, *measured)), nothing)
+    takes_rest = added if added and added[-1].kind == "contract" else measured or added
+    if takes_rest:
+        takes_rest[-1] = takes_rest[-1]._replace(saved_brl=takes_rest[-1].saved_brl + rest_brl)
+    factors = discount_factors(shortlist.facts.assumptions)
+    return tuple(
+        PackageStep(
+            each.kind,
+            each.investment_brl,
+            float(each.saved_brl[0]),
+            discounted_payback_months(each.investment_brl, (each.saved_brl - each.renewals_brl) * factors),
+        )
+        for each in merge(
+            sorted(added, key=attrgetter("investment_brl")), measured, key=attrgetter("investment_brl")
+        )
+    )
