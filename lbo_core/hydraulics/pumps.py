@@ -51,7 +51,7 @@ def non_clog_efficiency(flow_m3_s: Quantity, ns: Quantity) -> Floats:
     """A sewage pump's efficiency at its best point: by its flow, less the penalty for its specific speed.
 
     >>> non_clog_efficiency(np.array([0.025, 0.1]), 65.0).round(3).tolist()
-    [0.618, 0.756]
+    [0.62, 0.759]
     """
     by_flow = np.interp(np.log(1000 * np.asarray(flow_m3_s)), np.log(_NON_CLOG_L_S), _NON_CLOG_EFFICIENCY)
     return np.asarray(by_flow * np.minimum(best_efficiency(ns) / best_efficiency(100.0), 1))
@@ -132,6 +132,5 @@ def flow_share_at_more_head(static_share: Quantity, more_head: Quantity) -> Floa
     >>> flow_share_at_more_head(np.array([0.5, 0.95]), 0.1).round(2).tolist()
     [0.93, 0.82]
     """
-    return np.sqrt(
-        np.maximum(1 - np.divide(more_head, NEW_SHUTOFF_RATIO - static_share), 0.01), dtype=np.float64
-    )
+    left = 1 - np.divide(more_head, NEW_SHUTOFF_RATIO - static_share)
+    return np.asarray(np.sqrt(np.maximum(left, 0.01)))

@@ -122,11 +122,11 @@ def evaluate(
     sure_m3_s = flow_m3_s * sure_share(facts, systems, rated_m)
     wrong_flow = np.select(
         [
+            wrong_flow > 0,
             beyond_source(facts, rated_m3_s),
             too_small(facts, demand, systems.new, rated_m3_s, sure_m3_s[:, :1]),
         ],
-        [_REASONS.index("source"), _REASONS.index("capacity")],
-        wrong_flow,
+        [wrong_flow, _REASONS.index("source"), _REASONS.index("capacity")],
     )
     empties = float_switch.hopeless(facts, demand, sure_m3_s, low_m3, top_m3)
     needed = ~empties & (wrong_flow == 0) | simulate_all
