@@ -13,7 +13,7 @@ from tests.helpers.sweeps import sized
 
 
 def test_several_visitors_and_an_import_at_once(url, open_page, file, ready):
-    fleet, crowd = ready.demo(sized(12, full=16), Fleet().path), sized(3, full=10)
+    fleet, crowd = ready.demo(sized(12, full=40), Fleet().path), sized(3, full=10)
     rows = [row for row in fleet.rank() if row["saving_brl_year"]][:crowd]
     assert len({Language().brl(row["saving_brl_year"]) for row in rows}) == crowd
     visitors = [(open_page(), row, "pt" if i % 2 else "en") for i, row in enumerate(rows)]

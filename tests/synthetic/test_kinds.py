@@ -1,0 +1,144 @@
+"""Each kind of made-up station gets the treatment that its truth calls for."""
+
+from typing import NamedTuple
+
+import pytest
+
+from lbo_core.analysis.results import StationResult
+from lbo_core.fleet import Fleet
+from lbo_core.model.inputs import StationInputs
+from lbo_core.store.database import database_at
+from lbo_core.synthetic.kinds import KINDS
+from lbo_core.synthetic.truth import Truth, truth_of
+from lbo_core.workspace.results.stations import result_in
+from tests.helpers.support import facts_of, inputs_of
+
+pytestmark = pytest.mark.slow
+
+UNRANKED = {"stage": None, "saving_brl_year": None, "investment_brl": None}
+
+
+class Seen(NamedTuple):
+    truth: Truth
+    inputs: StationInputs
+    result: StationResult
+    row: dict
+
+    @property
+    def notes(self):
+        return {each["code"] for each in self.row["notices"]}
+
+
+class Demo(NamedTuple):
+    stations: list[Seen]
+    meters: list[dict]
+
+    def of(self, *names):
+        found = [each for each in self.stations if each.truth.kind.name in names]
+        assert {each.truth.kind.name for each in found} == set(names)
+        return found
+
+    def one(self, name):
+        return self.of(name)[0]
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    fleet = Fleet.demo(len(KINDS), tmp_path_factory.mktemp("demo") / "fleet.duckdb")
+    rows, inputs = {row["station"]: row for row in fleet.rank()}, inputs_of(fleet)
+    database = database_at(fleet.path)
+    truths = [truth_of(number + 1, 0) for number in range(len(KINDS))]
+    stations = [
+        Seen(t, inputs[t.key], result_in(database, facts_of(inputs[t.key])), rows.get(t.key, UNRANKED))
+        for t in truths
+    ]
+    found = Demo(stations, fleet.meters())
+    database.close()
+    return found
+
+
+def test_the_fleet_is_believable(demo):
+    rows = [each.row for each in demo.stations]
+    bills_brl = {
+        each.inputs.station.consumer_unit: each.result.summary.bill_brl_year for each in demo.stations
+    }
+    found_brl = sum(row["saving_brl_year"] or 0 for row in rows)
+    assert 0.04 < found_brl / sum(filter(None, bills_brl.values())) < 0.15
+    assert 1 / 4 <= sum(row["stage"] == "ready" and not row["steps"] for row in rows) / len(rows) <= 1 / 2
+    assert {row["stage"] for row in rows if row["investment_brl"]} == {"ready", "test_first"}
+
+
+def test_only_the_faulty_records_disagree(demo):
+    found = {each.truth.kind.name: each.notes for each in demo.stations if each.row["stage"] == "check_data"}
+    assert found.keys() == {"solar_credits", "wrong_unit"}
+    assert "billed_below_tariff" in found["solar_credits"]
+    assert "hours_differ" in found["wrong_unit"]
+    misbilled = [m["stations"] for m in demo.meters if {"billed_more", "billed_less"} & set(m["findings"])]
+    assert len(misbilled) == 1
+
+
+def test_the_records_give_back_the_true_efficiency_and_bill(demo):
+    names = (
+        "well_run",
+        "worn_and_quoted",
+        "beach_town",
+        "two_month_bills",
+        "catch_up_bill",
+        "stated_other_load",
+    )
+    for each in demo.of(*names, "sewage", "licensed_well", "rationed", "short_log", "intake"):
+        assert each.row["efficiency"] == pytest.approx(each.truth.efficiency, rel=0.03), each.truth.kind.name
+    for each in demo.of("well_run", "beach_town", "logged", "stated_other_load", "rationed"):
+        if each.inputs.station.flow_m3_s:
+            invoiced_brl = sum(invoice.total_brl for invoice in each.inputs.invoices[-12:])
+            assert each.result.today.operation.costs.bill_brl[0] == pytest.approx(invoiced_brl, rel=0.03)
+
+
+def test_nothing_is_sold_to_the_well_run_or_sold_twice(demo):
+    for each in demo.of("well_run", "finished_controls", "repaired", "recent_repair", "failed_repair"):
+        assert not each.row["investment_brl"], each.truth.kind.name
+
+
+@pytest.mark.parametrize(
+    ("name", "measure"),
+    [
+        ("logged", "controls"),
+        ("short_log", "controls"),
+        ("beach_town", "controls"),
+        ("worn_and_tested", "maintenance"),
+        ("fixed_speed_booster", "drive"),
+        ("uneven_sets", "rotation"),
+        ("contract_too_high", "contract"),
+        ("wrong_modality", "contract"),
+        ("shared_meter", "contract"),
+        ("catch_up_bill", "capacitors"),
+    ],
+)
+def test_each_fault_gets_its_remedy(demo, name, measure):
+    assert measure in demo.one(name).row["measures"]
+
+
+def test_what_is_not_known_is_found_out_first(demo):
+    asked = {"one_month": "volumes", "flow_times_hours": "pump_test", "rationed": "supply"}
+    assert {name: demo.one(name).row["next_step"]["code"] for name in asked} == asked
+    assert demo.of("no_head") == [each for each in demo.stations if each.row is UNRANKED]
+
+
+def test_what_only_looks_like_wear_is_not_repaired(demo):
+    for each in demo.of("falling_well", "booster_on_drive", "unstated_other_load"):
+        assert "maintenance" not in each.row["measures"]
+        assert each.result.summary.decline is None
+    unstated = demo.one("unstated_other_load")
+    assert facts_of(unstated.inputs).other_load_kw.value == pytest.approx(unstated.truth.other_kw, rel=0.15)
+
+
+def test_every_page_has_something_to_show(demo):
+    assert demo.one("wearing").result.summary.decline
+    verified = {
+        w.estimate and w.estimate.status for each in demo.stations for w in each.result.summary.verified
+    }
+    assert verified >= {"shown", "not_yet_shown", None}
+    assert demo.one("fouled_main").result.diagnosis.pipe.condition == "fouled"
+    assert demo.one("logged").result.today.evidence == "measured"
+    assert "open_valve" in {case.kind for case in demo.one("throttled").result.summary.measures}
+    assert {len(meter["stations"]) for meter in demo.meters} == {0, 1, 2}
