@@ -31,7 +31,10 @@ def _for_the_money(
     assumed = cost_error > given.error_price_list + 1e-9
     if assumed and part.investment_brl > given.quote_above_brl:
         return "quote"
-    if pays_in_time(part.payback_high_months, given) or not part.investment_brl:
+    if not part.investment_brl:
+        # A contract binds for a year, so one that may well lose money is not free.
+        return "invoices" if part.terms and part.low_brl_year < 0 else None
+    if pays_in_time(part.payback_high_months, given):
         return None
     if campaign:
         return "pump_test" if campaign.kind == "test" else "logger"

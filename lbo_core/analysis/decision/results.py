@@ -62,3 +62,8 @@ class Summary:
         acting = [each for each in self.packages if each.kind != "keep" and not each.viable]
         keeps = self.best is not None and self.best.kind == "keep"
         return min(acting, key=lambda each: each.own_payback_months or 0) if keeps and acting else None
+
+    @property
+    def trusted_rating(self) -> Rated | None:
+        """The rating, unless the records behind it disagree."""
+        return None if self.conflicts else self.rated

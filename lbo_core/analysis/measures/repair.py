@@ -28,18 +28,20 @@ def _efficiency_now(survey: Survey, found: Prediagnosis) -> float | None:
     return found.indicators.efficiency
 
 
-def _new_sets(survey: Survey, found: Prediagnosis) -> PumpSet | None:
-    """Sets for today's duty, where it is known."""
+def _new_sets(survey: Survey, found: Prediagnosis) -> tuple[PumpSet | None, float]:
+    """Sets for today's duty, where it is known, and their head over today's."""
     facts, duty = survey.facts, survey.duty
     if isinstance(duty, DutyPoint):
         systems, flow_m3_s, head_m = duty.systems, duty.group.flow_m3_s, duty.group.head_m
     elif facts.flow_m3_s and found.head_m:
         systems, flow_m3_s, head_m = None, facts.flow_m3_s.value, found.head_m
     else:
-        return None
+        return None, 1.0
     wanted = like_for_like(facts, systems, flow_m3_s, head_m)
     point = (flow_m3_s * wanted.flow_ratio, head_m * wanted.head_ratio)
-    return size_for_point(facts, facts.station.duty_pumps or 1, *point).pump_set((), *point)
+    return size_for_point(facts, facts.station.duty_pumps or 1, *point).pump_set(
+        (), *point
+    ), wanted.head_ratio
 
 
 def _as_new(survey: Survey, found: Prediagnosis) -> float:
@@ -81,7 +83,7 @@ def repair(survey: Survey) -> Iterator[Measure]:
         if found.cost_quoted
         else float(facts.costs.of("repair", pump_sets(facts), found.motor_kw))
     )
-    new = _new_sets(survey, found) if replaces else None
+    new, head_ratio = _new_sets(survey, found) if replaces else (None, 1.0)
     yield Measure(
         found.intervention,
         notice(found.intervention, now=now, target=target),
@@ -92,5 +94,5 @@ def repair(survey: Survey) -> Iterator[Measure]:
         renew_years=None if replaces else given.maintenance_years,
         efficiency=target,
         pump_set=new and replace(new, efficiency=target, capex_brl=cost_brl),
-        energy_ratio=now / target,
+        energy_ratio=head_ratio * now / target,
     )

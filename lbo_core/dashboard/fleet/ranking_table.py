@@ -20,7 +20,7 @@ from lbo_core.reports.text.steps import next_step_code, stage_of
 _FILTERS: dict[str, Callable[[Summary], Sequence[str | None]]] = {
     "system": lambda s: [s.system],
     "measure": lambda s: s.best.kinds if s.best else (),
-    "rating": lambda s: [s.rated.rating if s.rated else "unknown"],
+    "rating": lambda s: [s.trusted_rating.rating if s.trusted_rating else "unknown"],
     "evidence": lambda s: [s.best.evidence] if s.best else (),
     "stage": lambda s: [stage_of(s, s.best)],
 }
@@ -109,7 +109,7 @@ def ranking_table(visit: Visit, ranked: Ranked, page: slice, *, is_subset: bool)
                 ui.bar(best.saving_brl_year / largest_brl),
                 say.brl(best.investment_brl) if acts else MISSING,
                 _payback_cell(best, say),
-                rating_tag(summary.rated, say),
+                rating_tag(summary.trusted_rating, say),
                 stage_cell(summary, best, say, mark),
             )
         )

@@ -29,8 +29,8 @@ from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.reports.text.recommendation import withheld_sentences
 
 _GROUPS = {
-    "plan": (plan, reservoir, sensitivity),
     "measures": (measures,),
+    "plan": (plan, reservoir, sensitivity),
     "baseline": (comparison, operation, candidates, years),
     "diagnosis": (prediagnosis, losses, tests, curves, pipe, drive),
     "wear": (wear,),
@@ -85,4 +85,6 @@ def show_tabs(shown: Shown) -> None:
         else groups[group][0]
     )
     ui.box("info", withheld_sentences(shown.result.summary, say, _STUDIES.get(name, ())))
+    if group == "baseline" and not (shown.trial_of_pumps or shown.recommends("new_pumps", "new_drive")):
+        ui.paragraph(say("station.baseline_is_a_study"), "small")
     offered[name].show(shown)

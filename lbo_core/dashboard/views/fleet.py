@@ -60,7 +60,7 @@ def clickable(visit: Visit, figure: go.Figure, name: str) -> None:
 
 def _charts(visit: Visit, shown: Ranked, on_page: Ranked, limit_months: int) -> None:
     say = visit.say
-    rated = [(s.station, s.name, s.rated) for s, _ in on_page if s.rated and not s.conflicts]
+    rated = [(s.station, s.name, s.trusted_rating) for s, _ in on_page if s.trusted_rating]
     height = max(380, 110 + 22 * len(rated))
     left, right = st.columns(2, gap="large")
     with left:

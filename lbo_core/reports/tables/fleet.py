@@ -60,7 +60,7 @@ def ranking_listing(
             summary.name,
             summary.system or "",
             *([MISSING] * len(figures) if summary.conflicts else figures),
-            say.pct1(summary.rated.efficiency if summary.rated else None),
+            say.pct1(summary.trusted_rating.efficiency if summary.trusted_rating else None),
             say(f"evidence.{best.evidence}"),
             *map(say.months, (best.payback_low_months, best.payback_high_months)),
             say(f"stage.{stage_of(summary, best)}"),

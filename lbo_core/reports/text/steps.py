@@ -24,7 +24,8 @@ def _has_works(summary: Summary, case: BusinessCase) -> bool:
 
 def step_sentences(summary: Summary, case: BusinessCase, say: Language) -> list[str]:
     """A sentence for each step, and the contract to end on if no step has said it."""
-    sentences = [step_text(summary, case, step, say) for step in case.steps]
+    texts = [step_text(summary, case, step, say) for step in case.steps]
+    sentences = [*texts[:1], *(say("advice.then", step=text[0].lower() + text[1:]) for text in texts[1:])]
     if case.terms and (contract := contract_text(case.terms, say)) not in " ".join(sentences):
         sentences.append(say("advice.hold", contract=contract))
     return sentences
