@@ -70,7 +70,7 @@ def _current(today: Today, say: Language) -> Plain:
         "demand_m3_day": 86_400 * today.demand.mean_m3_s,
         "k1": today.demand.k1,
         "k2": today.demand.k2,
-        "season": list(today.demand.season.months),
+        "season": list(today.demand.season.months) if today.demand.season.months_on_record else None,
         "highest_month": today.demand.season.highest,
         "highest_day": today.demand.top_day,
         "demand_known": today.demand.known,
