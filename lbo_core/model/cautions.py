@@ -24,6 +24,9 @@ CAUTIONS = {
     "valve_raises_flow": "pump_test",
     "shutoff_assumed": "pump_test",
     "move_estimated": "logger",
+    "beyond_wear": "inspection",
+    "rests_on_fewer_pumps": "one_pump_test",
+    "one_peak_start": "interlock",
 }
 
 NOTES = frozenset(
@@ -32,14 +35,7 @@ NOTES = frozenset(
         *("curve_differs", "periods_overlap", "lucky_cycle", "fewer_pumps_modelled", "level_moves_head"),
         *("fragile", "demand_changed", "transformer_assumed", "capacitors_assumed", "priced_together"),
         *("cost_assumed", "duty_from_tests", "cleaning_raises_flow", "zero_months", "short_log"),
-        "runs_nonstop",
-        "runs_downhill",
-        *(
-            "other_load_found",
-            "flow_from_invoices",
-            "head_remeasured",
-            "volume_from_hours",
-            "review_outgrown",
-        ),
+        *("runs_nonstop", "runs_downhill", "other_load_found", "flow_from_invoices", "head_remeasured"),
+        *("volume_from_hours", "review_outgrown"),
     }
 )

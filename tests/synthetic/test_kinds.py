@@ -120,8 +120,25 @@ def test_each_fault_gets_its_remedy(demo, name, measure):
 
 def test_what_is_not_known_is_found_out_first(demo):
     asked = {"one_month": "volumes", "flow_times_hours": "pump_test", "rationed": "supply"}
+    asked |= {"wrong_pumps": "inspection", "worn_and_tested": "one_pump_test", "wearing": "pump_test"}
     assert {name: demo.one(name).row["next_step"]["code"] for name in asked} == asked
     assert demo.of("no_head") == [each for each in demo.stations if each.row is UNRANKED]
+
+
+def test_a_contract_that_one_start_in_the_peak_would_undo_awaits_a_lock(demo):
+    row = demo.one("stated_other_load").row
+    assert row["contract"]["modality"] == "blue"
+    assert row["contract"]["contracted_peak_kw"] < row["contract"]["contracted_kw"] / 2
+    assert (row["stage"], row["next_step"]["code"]) == ("test_first", "interlock")
+
+
+def test_the_best_pump_is_not_sent_into_a_peak_that_the_station_avoids(demo):
+    assert max(demo.one("uneven_sets").result.rotation.hours_per_day.values()) == 21
+
+
+def test_a_town_that_only_an_assumed_float_switch_would_dry_is_a_note(demo):
+    summary = demo.one("intake").result.summary
+    assert "runs_dry" in {each.code for each in summary.notes} - {each.code for each in summary.cautions}
 
 
 def test_what_only_looks_like_wear_is_not_repaired(demo):

@@ -5,9 +5,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, cast
 
 from lbo_core.analysis.decision.packages import Combiner, Package
+from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.measures.measure import Measure
+from lbo_core.analysis.measures.plan.propose import plan_study
+from lbo_core.analysis.measures.plan.results import Plan, Plans
 from lbo_core.analysis.measures.survey import Survey
+from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.analysis.today.prediagnosis import rating_notices
 from lbo_core.analysis.today.results import Prediagnosis
@@ -46,9 +50,28 @@ def _notices(combiner: Combiner, at: int, package: Package | None) -> Iterator[N
     yield from [notice("cost_assumed", works=assumed)] * bool(assumed)
     yield from offers.contract_notices if {"contract", "transformer"} & set(kinds) and offers.settled else ()
     yield from offers.capacitors_notices if "capacitors" in kinds else ()
-    if kinds != ("keep",):
+    if package and kinds != ("keep",):
+        yield from _peak_risk(shortlist.facts, package.parts[at])
         yield from [notice("priced_together")] * (len(combiner.shortlists) > 1)
         yield from [notice("taxes_unknown")] * (not rates_known(shortlist.facts.taxed_unit))
+
+
+def _peak_risk(facts: Facts, part: BusinessCase) -> Iterator[Notice]:
+    """A move to blue with next to no peak demand, where one start in the peak undoes half a year's saving."""
+    terms, pricing = part.terms, facts.pricing
+    if terms is None or isinstance(pricing, Lacking) or terms.modality == pricing.current.modality:
+        return
+    if terms.modality == "blue" and terms.contracted_kw and terms.contracted_peak_kw is not None:
+        over_kw = terms.contracted_kw / (facts.station.duty_pumps or 1) - terms.contracted_peak_kw
+        brl_kw = float(pricing.taxes.factor * pricing.of_modality("blue").peak_demand_brl_kw)
+        cost_brl = over_kw * brl_kw * (1 + pricing.rules.overrun_multiplier)
+        yield from [notice("one_peak_start", cost_brl=cost_brl)] * (cost_brl > part.saving_brl_year / 2)
+
+
+def _switch_can_hold(survey: Survey) -> bool:
+    """Whether it is only the levels assumed for today's float switch that let the reservoir run dry."""
+    plans = survey.study(plan_study)
+    return not survey.facts.usable_logs and isinstance(plans, Plans) and isinstance(plans.today, Plan)
 
 
 def _supply_risks(survey: Survey, measures: Sequence[Measure]) -> Iterator[Notice]:
@@ -71,6 +94,7 @@ def said_of(combiner: Combiner, at: int, package: Package | None) -> Said:
     harmless = ["season_unknown"] * (not any(each.rule or each.new_pumps for each in measures))
     harmless += ["doubtful"] * (not any(each.mends_pumps for each in measures))
     harmless += list(found) if package is None else []
+    harmless += ["runs_dry"] * _switch_can_hold(combiner.shortlists[at].survey)
     found |= {each.code: each for each in _supply_risks(combiner.shortlists[at].survey, measures)}
     return Said(
         tuple(found[code] for code in CAUTIONS if code in found and code not in harmless),

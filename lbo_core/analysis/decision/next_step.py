@@ -1,15 +1,15 @@
 """The test or quote that must come before a package's money is spent, if any."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from lbo_core.analysis.decision.results import Campaign
-from lbo_core.analysis.evidence.results import Rated
+from lbo_core.analysis.decision.shortlist import Shortlist
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.money.discounting import pays_in_time
 from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.model.cautions import CAUTIONS
-from lbo_core.model.notice import Notice
+from lbo_core.model.notice import Lacking, Notice
 
 
 def _measurement(survey: Survey, measures: Sequence[Measure]) -> str | None:
@@ -62,14 +62,16 @@ def before_spending(
     return Notice(code) if code else None
 
 
-def before_keeping(
-    cautions: Sequence[Notice], withheld: Mapping[str, Notice], rated: Rated | None
-) -> Notice | None:
-    """What to find out at a station with nothing to advise: its supply, or whether a poor rating is wear."""
+def before_keeping(shortlist: Shortlist, cautions: Sequence[Notice]) -> Notice | None:
+    """What to find out at a station with nothing to advise: its supply, or why it uses too much."""
     if cautions:
         return Notice(CAUTIONS[cautions[0].code])
-    reasons = (
-        {reason.code for reason in withheld.values()} if rated and not rated.rating.startswith("good") else ()
-    )
+    rated, pipe = shortlist.summary.rated, shortlist.survey.diagnosis.pipe
+    if shortlist.summary.decline:  # the year's mean, which a repair is priced on, lags a fall
+        return Notice("pump_test")
+    if not isinstance(pipe, Lacking) and pipe.condition == "blocked":
+        return Notice("find_blockage")
+    poor = rated and not rated.rating.startswith("good")
+    reasons = {reason.code for reason in shortlist.withheld.values() if poor}
     tests = {"level_unknown": "well_level", "part_load": "full_speed_test", "not_measured_since": "pump_test"}
     return next((Notice(test) for reason, test in tests.items() if reason in reasons), None)

@@ -97,9 +97,7 @@ def _summary(combiner: Combiner, at: int, packages: Sequence[Package]) -> Summar
     campaign, said = best_campaign(shortlist, at, packages, best), said_of(combiner, at, best)
     drawn_brl = drawn_savings_brl(shortlist, at, packages)
     parts = [_part(combiner, at, *pair, campaign) for pair in zip(packages, drawn_brl, strict=True)]
-    keep = replace(
-        _keep(shortlist), next_step=before_keeping(said.cautions, shortlist.withheld, summary.rated)
-    )
+    keep = replace(_keep(shortlist), next_step=before_keeping(shortlist, said.cautions))
     billed = combiner.account if shortlist.load and shortlist.load.modelled else None
     return replace(
         summary,

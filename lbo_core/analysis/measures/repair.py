@@ -70,11 +70,12 @@ def repair(survey: Survey) -> Iterator[Measure]:
     ):
         return
     replaces, quote = found.intervention == "replacement", facts.inputs.quote(found.intervention)
-    target = found.target_efficiency
+    target, notices = found.target_efficiency, found.notices
     if not (facts.published or (quote and quote.target_efficiency)):
         target = _as_new(survey, found)
         if not replaces:
-            target = min(target, now / (1 - given.most_wear))
+            if (most := now / (1 - given.most_wear)) < target:
+                target, notices = most, (*notices, notice("beyond_wear", efficiency=now))
             target = now + given.repair_recovery * (target - now)
     if target <= now:
         return
@@ -89,7 +90,7 @@ def repair(survey: Survey) -> Iterator[Measure]:
         notice(found.intervention, now=now, target=target),
         cost_brl,
         found.evidence,
-        found.notices,
+        notices,
         buys=("pump_set" if replaces else "repair",),
         renew_years=None if replaces else given.maintenance_years,
         efficiency=target,

@@ -9,9 +9,16 @@ from lbo_core.analysis.evidence.results import Tested
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.results import Rotation
 from lbo_core.analysis.measures.survey import Survey
+from lbo_core.billing.calendar import PEAK_MIN
 from lbo_core.model.notice import Lacking, notice
 
 _KEPT_HOURS = 1.0  # a day: a set that never runs will not start when it is needed
+
+
+def _hours_open(facts: Facts) -> float:
+    """The hours of a day in which a pump may run. A station that keeps out of the peak goes on doing so."""
+    avoids_peak = facts.peak_share and facts.peak_share.value < facts.even_peak_share / 2
+    return min(facts.station.max_hours_per_day or 24, 24 - PEAK_MIN / 60 * bool(avoids_peak))
 
 
 def best_rotation(facts: Facts, tests: Sequence[Tested]) -> Rotation | Lacking:
@@ -28,12 +35,12 @@ def best_rotation(facts: Facts, tests: Sequence[Tested]) -> Rotation | Lacking:
     if ce[hours > 0].max() < ce.min() * (1 + np.sqrt(2) * facts.assumptions.error_measured):
         return Lacking(notices=(notice("sisters_alike"),))
 
-    best = np.minimum(hours, _KEPT_HOURS)
+    best, day_hours = np.minimum(hours, _KEPT_HOURS), max(_hours_open(facts), hours.max())
     left = (hours - best) @ flow_m3_s
     for i in np.argsort(ce):
-        added = min(24 - best[i], left / flow_m3_s[i])
+        added = min(day_hours - best[i], left / flow_m3_s[i])
         best[i], left = best[i] + added, max(left - added * flow_m3_s[i], 0)
-    most_hours = 24 * max(facts.station.duty_pumps or 1, np.ceil(hours.sum() / 24))
+    most_hours = day_hours * max(facts.station.duty_pumps or 1, np.ceil(hours.sum() / day_hours))
     if best.sum() > most_hours:
         best = hours + (best - hours) * (most_hours - hours.sum()) / (best.sum() - hours.sum())
     ratio = float(best @ (flow_m3_s * ce) / (hours @ (flow_m3_s * ce)))

@@ -66,7 +66,14 @@ def _review(site: Site, found: Costed, pumps: Ints) -> tuple[int | None, Notice]
     return firsts[code], notice(code, year=firsts[code], years=len(share))
 
 
-def _cautions(site: Site, found: Costed) -> Iterator[Notice]:
+def _saves_by_fewer_pumps(found: Costed, causes_brl: dict[str, float]) -> bool:
+    """Whether most of the saving comes from running fewer pumps at once, and not from when they run."""
+    never_all = found.rule.pumps[max(int(found.worst.steps[0].max()), 1) - 1] < found.staging.pumps[-1]
+    by_fewer_brl = -causes_brl["energy"] - never_all * causes_brl["demand"]
+    return by_fewer_brl > (causes_brl["contract"] - sum(causes_brl.values())) / 2
+
+
+def _cautions(site: Site, found: Costed, causes_brl: dict[str, float]) -> Iterator[Notice]:
     staging, station, fewest = found.staging, site.facts.station, found.rule.pumps[0]
     if staging.curves and fewest < staging.pumps[-1]:
         flow_m3_s = staging.flow_m3_s[0, staging.pumps.index(fewest)]
@@ -74,7 +81,10 @@ def _cautions(site: Site, found: Costed) -> Iterator[Notice]:
         if x > _GOOD_FLOW_SHARE:
             yield notice("check_suction", count=fewest, share=x)
         if not (staging.pump_set or station.one_pump_flow_m3_s):
-            yield notice("fewer_pumps_modelled", count=fewest, flow_m3_s=float(flow_m3_s))
+            code = (
+                "rests_on_fewer_pumps" if _saves_by_fewer_pumps(found, causes_brl) else "fewer_pumps_modelled"
+            )
+            yield notice(code, count=fewest, flow_m3_s=float(flow_m3_s))
     if station.reservoir_area_m2:
         swing_m = site.storage.room_m3 / station.reservoir_area_m2
         if swing_m > _DEEP_FOR_HEAD * found.duty.head_m[0]:
@@ -88,6 +98,7 @@ def plan_of(site: Site, found: Costed, notices: Sequence[Notice], rival: Plan | 
     facts, staging = site.facts, found.staging
     pumps = np.array([0, *found.rule.pumps])[found.worst.steps]
     review_year, review = _review(site, found, pumps)
+    causes_brl = _causes_brl(site, found)
     return Plan(
         which="new" if staging.pump_set else "today",
         steps=staging.steps,
@@ -107,13 +118,13 @@ def plan_of(site: Site, found: Costed, notices: Sequence[Notice], rival: Plan | 
             found.costs,
             Rival(rival.investment_brl, rival.costs) if rival else None,
         ),
-        causes_brl=_causes_brl(site, found),
+        causes_brl=causes_brl,
         peak_pumps=tuple(pumps[:, PEAK].tolist()),
         starts_day=found.starts_day,
         most_starts_hour=found.most_starts_hour,
         review_year=review_year,
         review=review,
-        notices=(*notices, *_cautions(site, found)),
+        notices=(*notices, *_cautions(site, found, causes_brl)),
     )
 
 
