@@ -42,7 +42,7 @@ def compare(key):
     facts = facts_of(sample(key), "published")
     model = model_today(facts)
     demand, grid = model.today.demand, Grid()
-    found = evaluate(facts, facts.pricing, demand, model.systems, grid)
+    found = evaluate(facts, facts.pricing, demand, model.systems, grid, model.other)
     axes = (grid.alphas, grid.pump_counts, grid.volume_shares, facts.growth)
     runs = list(itertools.product(*(range(len(axis)) for axis in axes)))
 

@@ -1,6 +1,6 @@
 """What a plan must stand up to, for the tests and the benchmark."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numba
 import numpy as np
@@ -48,7 +48,7 @@ class Checked:
 
 def _replays(site, plan, rng):
     storage, below, lowest_k1_m3, starts = site.storage, -np.inf, np.inf, 0
-    for year, growth in enumerate(site.facts.growth):
+    for year, growth in enumerate(site.facts.growth[: plan.tested_years]):
         flows_m3_s = np.array([step.flow_m3_s[year] for step in plan.ruled_steps])
         wavering = rng.uniform(0.9, 1.1, 21)
         k1_day = np.where(np.arange(21) == 7 + year % 7, storage.k1, 1)
@@ -68,7 +68,7 @@ def _float_switches(site, plan, search):
     levels = [(low, 1) for low in (reserve, 0.5, 0.7, 0.85)] + [(reserve, reserve + 0.6 * (1 - reserve))]
     tried = [(own, Rule.float_switch(own.pumps[-1], *band)) for band in levels]
     if plan.which == "new" and search:
-        stagings = new_stagings(site.facts, site.model.today.demand.peak_m3_s, site.model.systems)
+        stagings = new_stagings(site.facts, site.model.today.demand, site.model.systems)
         together = {(each.alpha, each.pumps[0]): each for each in stagings if len(each.pumps) == 1}
         cost_brl = np.array(list(search.global_cost_brl.values()), np.float64).min(0)
         shape = (len(search.alphas), len(search.pump_counts), len(search.volume_shares))
@@ -90,7 +90,7 @@ def checked(seed):
     site, plans, search = planned(seed)
     found = {}
     for which, plan in plans.made.items():
-        switches_brl = _float_switches(site, plan, search)
+        switches_brl = _float_switches(replace(site, tested_years=plan.tested_years), plan, search)
         found[which] = Checked(
             gap(plan, plan_bound(site, plan)),
             *_replays(site, plan, np.random.default_rng(seed)),

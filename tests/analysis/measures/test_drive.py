@@ -23,9 +23,9 @@ def test_variable_speed():
     assert kw[0] == approx(9.81 * 0.1 * head_m / efficiency / 0.95, rel=1e-4)
 
 
-def drive_of(**changes):
+def drive_of(interventions=(), **changes):
     known = {"duty_pumps": 1, "motor_kw": 110, "shutoff_head_m": None, "efficiency": 0.76, "throttled": False}
-    result = analysed(sample("norte", known | changes))
+    result = analysed(sample("norte", known | changes, interventions=interventions))
     return result, result.drive, {option.way: option for option in result.drive.options}
 
 
@@ -35,7 +35,8 @@ def test_mostly_static_head_into_a_reservoir_needs_no_drive():
 
 
 def test_for_an_oversized_throttled_pump_a_drive_pays_but_a_smaller_pump_pays_more():
-    result, study, options = drive_of(head_m=58, throttled=True, efficiency=0.68, motor_kw=110)
+    quote = Intervention("replacement", 270_000)
+    result, study, options = drive_of((quote,), head_m=58, throttled=True, efficiency=0.68, motor_kw=110)
     assert (study.verdict, study.reason.code) == ("smaller_pump", "pump_beats_drive")
     assert options["drive"].pays
     assert options["right_size"].net_present_value_brl > options["drive"].net_present_value_brl
@@ -49,7 +50,8 @@ def test_a_booster_takes_a_drive_and_its_baseline_from_it():
     result, study, options = drive_of(**BOOSTER)
     assert (study.verdict, study.reason.code) == ("drive", "drive_for_booster")
     assert options.keys() == {"drive", "right_size", "new_drive"}
-    assert options["drive"].investment_brl == approx(225 * 110 / 0.7355 * 1.07**10)
+    years = (date(2021, 7, 1) - date(2011, 7, 1)).days / 365.25
+    assert options["drive"].investment_brl == approx(225 * 110 / 0.7355 * 1.07**years)
     assert (result.baseline.method, result.baseline.pump_set.drives_brl > 0) == ("drive", True)
     assert result.summary.best.kind in ("drive", "new_drive")
     assert result.today.operation.pump_hours[0] == 8760

@@ -63,16 +63,20 @@ def test_fewer_pumps_in_the_peak_cut_blues_demand_charge():
 
 
 @pytest.mark.parametrize(
-    ("inputs", "code"),
+    ("inputs", "conventions", "code"),
     [
-        (lambda: sample("vila-nova", station={"reservoir_m3": 200}), "no_schedule"),
-        (lambda: with_demand(sample("cruzeiro"), 1.05), "short_of_flow_today"),
+        (lambda: sample("vila-nova", station={"reservoir_m3": 200}), "planning", "no_schedule"),
+        (lambda: with_demand(sample("cruzeiro"), 1.05), "published", "short_of_flow_today"),
     ],
 )
-def test_no_schedule_says_what_is_short(inputs, code):
-    (found,) = studied(inputs()).schedule().notices
+def test_no_schedule_says_what_is_short(inputs, conventions, code):
+    (found,) = studied(inputs(), conventions).schedule().notices
     assert found.code == code
     assert found.values["shortfall_m3"] > 100
+
+
+def test_pumps_that_are_flat_out_get_no_schedule():
+    assert codes(studied(sample("cruzeiro")).schedule().notices) == ["no_plan_rationed"]
 
 
 @pytest.mark.parametrize(
@@ -122,7 +126,8 @@ def test_each_option_needs_more_volume_and_costs_no_more_with_it():
 
 def test_added_volume_saves_what_a_station_with_it_would():
     inputs = sample("norte", station={"reserve_m3": 100, "k1": 1})
-    studies = studied(inputs, horizon_years=5, demand_growth=0, plan_margin=0)
+    # A schedule is for the mean day alone, so the volume must be for no harder one.
+    studies = studied(inputs, horizon_years=5, demand_growth=0, plan_margin=0, unknown_season=1, hot_day=1)
     best = studies.reservoir().storing.best
     larger = studied(replace(inputs, station=replace(inputs.station, reservoir_m3=500 + best.added_m3)))
     saved_brl = 12 * (studies.schedule().optimal_brl_month - larger.schedule().optimal_brl_month)

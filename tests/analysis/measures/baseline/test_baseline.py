@@ -11,10 +11,13 @@ from lbo_core.model.books import TariffBook
 from lbo_core.model.inputs import Neighbour, StationInputs
 from lbo_core.model.records import Intervention, Invoice, Production, Station
 from tests.helpers.plain_loop import plain_loop
+from tests.helpers.seasons import with_level_year
 from tests.helpers.support import analysed, codes, sample, with_demand
 
 WITH_CURVES = ["norte", "nordeste", "cristais", "vila-nova", "cruzeiro"]
 MARCH = (date(2021, 3, 1), date(2021, 3, 31))
+# A new pump's flow over the one left at 10% more head, with a shut-off of 1.26 and a static share of 0.85.
+FLOW_MARGIN = (1 - 0.1 / (1.26 - 0.85)) ** -0.5
 
 
 def costs_by_candidate(search):
@@ -26,13 +29,16 @@ def costs_by_candidate(search):
 def test_planning_gives_a_sensible_answer(key):
     result = analysed(sample(key))
     today, new, best = result.today.operation, result.baseline.operation, result.summary.best
-    assert new.volume_m3 == pytest.approx(today.volume_m3)
+    more_water = FLOW_MARGIN if key == "cruzeiro" else 1  # which is flat out, and so takes all it is given
+    assert new.volume_m3 == pytest.approx(np.multiply(today.volume_m3, more_water))
     assert 0.6 < new.indicators.efficiency < 0.82
     assert result.baseline.saving_brl_year < 0.5 * today.costs.bill_brl[0]
     assert 0 <= best.saving_brl_year < today.costs.bill_brl[0]
     assert all(0 < side.peak_share < 0.15 for side in (today, new))
-    assert best.kind == {"cristais": "keep", "vila-nova": "contract", "cruzeiro": "replace_sets"}.get(
-        key, "planned_pumps"
+    # At installed prices, only Nordeste's pumps (39%) are poor enough to replace. Norte's are throttled.
+    assert result.baseline.pays == (key == "nordeste")
+    assert best.kind == {"cristais": "keep", "norte": "drive", "nordeste": "planned_pumps"}.get(
+        key, "contract"
     )
 
 
@@ -54,7 +60,7 @@ def test_new_pumps_get_no_credit_for_a_saving_that_the_contract_alone_brings():
     result = analysed(
         sample(
             "cristais",
-            unit={"contracted_kw": 500},
+            unit={"contracted_kw": 1000},
             tariffs=(replace(sample("cristais").book.tariffs[0], demand_brl_kw=30, peak_demand_brl_kw=60),),
         )
     )
@@ -115,8 +121,17 @@ def test_what_is_ruled_out_without_a_simulation_does_run_dry_in_the_plain_loop()
     ],
 )
 def test_an_infeasible_candidate_keeps_its_reason_and_has_no_saving(changes, candidate, reason):
-    baseline = analysed(sample("norte", station=changes), "planning", Candidate(*candidate)).baseline
+    inputs = with_level_year(sample("norte", station=changes))
+    baseline = analysed(inputs, "planning", Candidate(*candidate)).baseline
     assert (baseline.infeasible, baseline.global_cost_brl, baseline.saving_kwh_year) == (reason, None, None)
+
+
+def test_less_than_todays_flow_is_ruled_out_until_the_season_is_known():
+    inputs, candidate = sample("norte", station={"flow_m3_s": 0.2, "motor_kw": 75}), Candidate(1.5, 1, 1)
+    assert analysed(inputs, candidate=candidate).baseline.infeasible == "capacity"
+    known = analysed(with_level_year(inputs), candidate=candidate).baseline
+    assert known.infeasible is None
+    assert known.pump_set.flow_m3_s < 0.2
 
 
 @pytest.mark.parametrize("candidate", [(0, 1, 1), (1, 0, 1), (1, 1, 80), (float("nan"), 1, 1)])
@@ -143,10 +158,18 @@ def test_quick_baseline(k2, head_m, kwh_m3):
 
 
 def test_without_a_system_curve_pumps_are_priced_at_todays_duty_with_a_warning():
-    result = analysed(sample("cruzeiro"))
+    # On an exact flow 23.4 hours a day is not flat out; a caution is for the years of the payback limit.
+    result = analysed(sample("cruzeiro"), error_written=0, payback_limit_months=72)
     assert (result.baseline.method, result.baseline.pump_set.head_m) == ("same_duty", 56.7)
-    outgrown = next(n for n in result.summary.notices if n.code == "demand_outgrows")
+    outgrown = next(n for n in result.summary.cautions if n.code == "demand_outgrows")
     assert outgrown.values["year"] == 6  # 222.1 m³/h × (1 + 0.0048 × 6) > 228
+
+
+def test_pumps_for_a_station_that_is_flat_out_surely_give_todays_flow():
+    baseline = analysed(sample("cruzeiro")).baseline
+    assert (baseline.method, codes(baseline.notices)) == ("same_duty", ["same_duty_rationed"])
+    assert baseline.pump_set.flow_m3_s == pytest.approx(0.0633333 * FLOW_MARGIN)
+    assert baseline.pump_set.head_m == pytest.approx(56.7 * (0.85 + 0.15 * FLOW_MARGIN**2))
 
 
 def test_with_no_feasible_candidate_too():
@@ -163,8 +186,8 @@ def test_a_valves_loss_is_not_carried_into_the_new_design():
 
 def test_equipment_prices_move_to_the_tariffs_date_and_a_quote_replaces_them():
     pumps = analysed(sample("norte")).baseline.pump_set
-    curve_brl = 10_093 * (pumps.motor_cv * (pumps.pumps + 1)) ** 0.589
-    assert pumps.capex_brl == pytest.approx(curve_brl * 1.07 ** (7 / 12), 1e-3)
+    installed_brl = 1.5 * 500_000 * (0.7355 * pumps.motor_cv / 405) ** 0.8  # in July 2019
+    assert pumps.capex_brl == pytest.approx((pumps.pumps + 1) * installed_brl * 1.07**2, 1e-3)
     quoted = analysed(sample("norte", interventions=(Intervention("replacement", 123_456),)))
     assert quoted.baseline.pump_set.capex_brl == quoted.plan.pump_set.capex_brl == 123_456
 
@@ -196,10 +219,12 @@ def test_invoiced_demand_beyond_the_pumps_stays_in_the_proposal():
     assert new.costs.contracted_kw == int(new.power_kw[0] + other_kw)
 
 
-def test_a_model_that_disagrees_with_the_invoices_is_only_an_estimate():
-    result = analysed(with_demand(invoiced(), 0.6))
-    assert result.today.evidence == "estimated"
-    assert {"energy_differs", "curve_differs"} <= set(codes(result.today.notices))
+def test_a_curve_that_disagrees_with_the_volumes_is_named_and_gives_only_its_shape():
+    today = analysed(with_demand(invoiced(), 0.6)).today
+    assert "curve_differs" in codes(today.notices)
+    assert (today.demand.source, today.evidence) == ("curve", "invoiced")
+    assert 86_400 * today.demand.mean_m3_s == pytest.approx(240_000 / 31)
+    assert today.operation.energy_kwh[0] == pytest.approx(50_000 / 31 * 365 * 1.0048, 1e-3)
 
 
 def test_a_typical_curve_has_the_stations_volume_and_k2_and_is_an_estimate():
@@ -216,7 +241,8 @@ def test_pumps_that_run_dry_follow_demand_and_the_shortfall_is_given():
 
 def test_demand_far_above_the_flow_is_bad_data_not_a_saving():
     summary = analysed(with_demand(sample("norte"), 3.6)).summary
-    assert (summary.best, codes(summary.lacking.notices)) == (None, ["demand_above_flow"])
+    assert codes(summary.conflicts) == ["demand_above_flow"]
+    assert (summary.best.saving_brl_year, summary.measures, summary.packages) == (0, (), ())
 
 
 def test_a_shared_meter_keeps_its_contract():
@@ -255,18 +281,19 @@ def test_unused_demand_that_no_invoice_shows_is_only_an_estimate():
 def test_records_that_contradict_each_other_are_flagged():
     inputs = replace(invoiced(contracted_kw=100), production=(Production(*MARCH, 240_000, head_m=55),))
     tariffs = tuple(replace(tariff, valid_from=date(2015, 1, 1)) for tariff in inputs.book.tariffs)
-    today = analysed(
-        replace(inputs, unit=replace(inputs.unit, contracted_kw=200), book=TariffBook(tariffs))
-    ).today
+    result = analysed(replace(inputs, unit=replace(inputs.unit, contracted_kw=200), book=TariffBook(tariffs)))
+    today, summary = result.today, result.summary
     assert {"heads_differ", "contract_differs", "tariff_outdated"} <= set(codes(today.notices))
-    assert (today.operation.head_m[0], today.evidence) == (pytest.approx(55), "estimated")
+    assert today.operation.head_m[0] == pytest.approx(55)
+    assert (codes(summary.conflicts), summary.packages) == (["heads_differ"], ())
 
 
-def test_a_new_submersible_set_is_held_to_its_own_band():
-    new = analysed(sample("cruzeiro", station={"motor_type": "submersible"})).baseline.operation
-    assert new.indicators.efficiency == pytest.approx(0.57, 1e-3)
+@pytest.mark.parametrize(("head_m", "efficiency"), [(45, 0.55), (65, 0.62)])  # either side of 16 kW a set
+def test_a_new_submersible_set_is_held_to_its_own_band(head_m, efficiency):
+    inputs = sample("cruzeiro", station={"motor_type": "submersible", "head_m": head_m})
+    assert analysed(inputs).baseline.operation.indicators.efficiency == pytest.approx(efficiency, 1e-3)
 
 
 def test_new_pumps_have_a_payback_of_their_own_beyond_the_contract():
-    baseline = analysed(sample("norte")).baseline
+    baseline = analysed(sample("norte", interventions=(Intervention("replacement", 200_000),))).baseline
     assert baseline.payback_months <= 40 < baseline.own_payback_months

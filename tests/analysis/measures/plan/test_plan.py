@@ -18,12 +18,22 @@ from lbo_core.reports.epanet import inp_text
 from lbo_core.reports.language import Language
 from lbo_core.reports.text.plan import rule_sentences, settings_table
 from tests.helpers.plan_checks import in_epanet, planned
-from tests.helpers.support import analysed, codes, facts_of, sample, studied, with_demand
+from tests.helpers.seasons import with_level_year
+from tests.helpers.support import analysed, codes, facts_of, measure, sample, studied, with_demand
 
 
 def site_for(inputs):
     facts = facts_of(inputs)
     return site_of(facts, model_today(facts))
+
+
+def norte_with_a_quote(work, cost_brl):
+    return with_level_year(sample("norte", interventions=(Intervention(work, cost_brl),)))
+
+
+def taken_at_its_word(inputs, **assumptions):
+    """Supply is tested on the flow on record and on K1, with nothing added for doubt or season."""
+    return analysed(with_level_year(inputs), error_written=0, hot_day=1, **assumptions)
 
 
 def lineup_of(inputs):
@@ -40,9 +50,9 @@ def test_it_beats_the_published_optimum(key, less):
 
 def test_a_float_switch_costs_what_the_baseline_says():
     inputs = sample("nordeste")
-    site, baseline = site_for(inputs), analysed(inputs, candidate=Candidate(1.5, 1, 1.0)).baseline
-    stagings = new_stagings(site.facts, site.model.today.demand.peak_m3_s, site.model.systems)
-    staging = next(each for each in stagings if (each.alpha, each.pumps) == (1.5, (1,)))
+    site, baseline = site_for(inputs), analysed(inputs, candidate=Candidate(1.8, 1, 1.0)).baseline
+    stagings = new_stagings(site.facts, site.model.today.demand, site.model.systems)
+    staging = next(each for each in stagings if (each.alpha, each.pumps) == (1.8, (1,)))
     found = costed(site, staging, Rule.float_switch(1, 0.2, 1.0))
     assert found.global_cost_brl == approx(baseline.global_cost_brl, rel=1e-4)
 
@@ -79,7 +89,7 @@ def test_an_impossible_flow_of_one_pump_is_named_and_not_used(flow_m3_s):
 
 def test_new_motors_carry_the_fewest_pumps_that_may_run():
     site = site_for(sample("nordeste"))
-    stagings = list(new_stagings(site.facts, site.model.today.demand.peak_m3_s, site.model.systems))
+    stagings = list(new_stagings(site.facts, site.model.today.demand, site.model.systems))
     assert any(len(each.pumps) == 3 for each in stagings)
     for each in stagings:
         assert 0.9 * (each.power_kw[0] / each.pumps).max() * 1.1 <= each.motor_kw
@@ -88,7 +98,7 @@ def test_new_motors_carry_the_fewest_pumps_that_may_run():
 
 
 def test_the_plans_saving_is_ranked_and_its_causes_add_up():
-    result = analysed(sample("norte"))
+    result = analysed(norte_with_a_quote("replacement", 150_000))
     plan, best = result.plan, result.summary.best
     assert (best.kind, best.saving_brl_year) == ("planned_pumps", plan.comparison.saving_brl_year)
     assert best.investment_brl == plan.pump_set.capex_brl + 15_000
@@ -99,16 +109,16 @@ def test_the_plans_saving_is_ranked_and_its_causes_add_up():
 
 
 def test_new_pumps_must_pay_on_what_they_add_to_the_free_measures():
-    result = analysed(sample("norte"), payback_limit_months=30)
+    result = analysed(norte_with_a_quote("replacement", 200_000), payback_limit_months=30)
     (new,) = (each for each in result.summary.packages if each.kind == "planned_pumps")
-    assert new.payback_months <= 30 < new.own_payback_months < result.plans.new.comparison.own_payback_months
+    beyond_contract = measure(result, "planned_pumps").own_payback_months
+    beyond_controls = result.plans.new.comparison.own_payback_months
+    assert new.payback_months <= 30 < beyond_contract < beyond_controls <= new.own_payback_months
     assert result.summary.best.investment_brl < 0.5 * new.investment_brl
 
 
 def test_a_quote_replaces_the_controls_cost_and_a_dear_one_leaves_the_float_switch():
-    cheap, dear = (
-        analysed(sample("norte", interventions=(Intervention("controls", brl),))) for brl in (4000, 5e6)
-    )
+    cheap, dear = (taken_at_its_word(norte_with_a_quote("controls", brl)) for brl in (4000, 5e6))
     assert cheap.plans.today.investment_brl == 4000
     assert dear.plans.today.rule.is_float_switch
     assert dear.plans.today.investment_brl == 0
@@ -116,9 +126,9 @@ def test_a_quote_replaces_the_controls_cost_and_a_dear_one_leaves_the_float_swit
 
 
 def test_the_review_year_is_when_the_peak_first_needs_a_pump():
-    plan = analysed(sample("nordeste")).plans.new
+    plan = taken_at_its_word(sample("nordeste")).plans.new
     assert plan.review.code == "review_peak_pumps"
-    assert plan.peak_pumps[plan.review_year - 2 : plan.review_year] == (0, 1)
+    assert plan.peak_pumps[plan.review_year - 2 : plan.review_year] == (0, plan.rule.pumps[0])
 
 
 @pytest.mark.parametrize(
@@ -131,12 +141,23 @@ def test_the_review_year_is_when_the_peak_first_needs_a_pump():
     ],
 )
 def test_pumps_that_cannot_supply_get_the_shortfall_and_no_plan(inputs, code, year, shortfall_m3):
-    result = analysed(inputs())
+    result = taken_at_its_word(inputs(), payback_limit_months=240)  # so no plan for fewer years will do
     (found,) = result.plans.today.notices
     assert (found.code, found.values["year"]) == (code, year)
     assert found.values["shortfall_m3"] > 0
     assert shortfall_m3 is None or found.values["shortfall_m3"] == approx(shortfall_m3, abs=1)
     assert "controls" not in [measure.kind for measure in result.summary.measures]
+
+
+def test_the_shortfall_is_of_the_highest_month_on_the_sure_flow():
+    (found,) = analysed(sample("cristais")).plans.today.notices
+    assert (found.code, found.values["year"]) == ("short_of_flow", 1)
+    assert found.values["shortfall_m3"] == approx(1841.85 * 1.0048 * 1.15 - 0.9 * 25.9444 * 86.4, abs=1)
+
+
+def test_pumps_that_demand_will_outgrow_get_a_plan_for_the_payback_limit():
+    plan = analysed(with_level_year(sample("norte")), payback_limit_months=30).plans.today
+    assert (plan.tested_years, plan.review_year, plan.review.code) == (3, 4, "review_outgrown")
 
 
 def test_a_station_that_no_plan_can_supply():
@@ -151,6 +172,7 @@ def test_a_station_that_no_plan_can_supply():
         ({"water": "sewage"}, ["no_plan_sewage"]),
         ({"booster": True}, ["no_plan_booster"]),
         ({"reservoir_m3": None}, ["reservoir_m3"]),
+        ({"intermittent": True}, ["no_plan_rationed"]),
     ],
 )
 def test_no_store_no_plan(changes, reasons):
@@ -167,7 +189,7 @@ def test_falling_demand_is_hardest_in_the_first_year():
 
 
 def test_the_rule_in_words():
-    result = analysed(sample("nordeste", station={"reservoir_area_m2": 250}))
+    result = taken_at_its_word(sample("nordeste", station={"reservoir_area_m2": 250}))
     plan, say = result.plans.today, Language("en")
     fill, hold, normal, resort = (
         text.replace("\u00a0", " ") for text in rule_sentences(plan, result.station, say)
@@ -201,7 +223,7 @@ def test_epanet_agrees(seed, tmp_path):
         lambda: sample("norte"),
         lambda: sample("cristais"),
         lambda: sample("vila-nova"),
-        lambda: sample("norte", station={"static_head_m": None, "pipe_length_m": None}),
+        lambda: with_level_year(sample("norte", station={"static_head_m": None, "pipe_length_m": None})),
     ],
 )
 def test_epanet_agrees_on_the_sample_and_without_a_pipe(inputs, tmp_path):
