@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,7 @@ from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.money.pricing import yearly
 from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.pumping import PumpingModel
+from lbo_core.billing.bill import Usage
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Station
 from lbo_core.model.rule import Rule
@@ -171,12 +172,21 @@ def plan_study(survey: Survey) -> Plans | Lacking:
     return make_plans(survey.facts, model, baseline.search if isinstance(baseline, Baseline) else None)
 
 
+def _while_it_holds(measure: Measure, plan: Plan, today: Usage) -> Measure:
+    """The same, with today's usage in the years for which the plan was not tested."""
+    tested = (np.arange(len(plan.operation.volume_m3)) < plan.tested_years)[:, None]
+    if tested.all() or measure.usage is None:
+        return measure
+    pairs = ((getattr(measure.usage, each.name), getattr(today, each.name)) for each in fields(Usage))
+    return replace(measure, usage=Usage(*(np.where(tested, *pair) for pair in pairs)))
+
+
 def run_by_plan(survey: Survey) -> Iterator[Measure]:
     """Controls for today's pumps, and new pumps with a plan of their own."""
     plans, model = survey.study(plan_study), survey.priced_model
     for plan in plans.made.values() if isinstance(plans, Plans) else ():
         if model and plan.changes:
-            yield Measure(
+            measure = Measure(
                 plan.measure,
                 plan.advice,
                 plan.investment_brl,
@@ -186,6 +196,7 @@ def run_by_plan(survey: Survey) -> Iterator[Measure]:
                 pump_set=plan.pump_set,
                 rule=plan.rule,
             ).operating(plan.operation)
+            yield _while_it_holds(measure, plan, model.usage)
 
 
 def new_pumps_unplanned(survey: Survey) -> Iterator[Measure]:

@@ -156,8 +156,11 @@ def test_the_shortfall_is_of_the_highest_month_on_the_sure_flow():
 
 
 def test_pumps_that_demand_will_outgrow_get_a_plan_for_the_payback_limit():
-    plan = analysed(with_level_year(sample("norte")), payback_limit_months=30).plans.today
+    result = analysed(with_level_year(sample("norte")), payback_limit_months=30)
+    plan, controls = result.plans.today, next(m for m in result.summary.measures if m.kind == "controls")
     assert (plan.tested_years, plan.review_year, plan.review.code) == (3, 4, "review_outgrown")
+    assert min(controls.net_brl[:3]) > 0
+    assert max(controls.net_brl[3:]) < 1
 
 
 def test_a_station_that_no_plan_can_supply():
