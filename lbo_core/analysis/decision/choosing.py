@@ -12,6 +12,11 @@ def _acting(package: Package) -> list[bool]:
     return list(map(bool, package.combinations))
 
 
+def is_judged_against(package: Package, cheaper: Package) -> bool:
+    """At a shared meter, a package is judged only against work at no other station than its own."""
+    return all(own or not theirs for own, theirs in zip(_acting(package), _acting(cheaper), strict=True))
+
+
 def _own_payback_months(package: Package, cheaper: Sequence[Package], assumptions: Assumptions) -> int | None:
     """The longest payback of any step, or of the package on what it adds to a cheaper one that pays.
 
@@ -21,8 +26,7 @@ def _own_payback_months(package: Package, cheaper: Sequence[Package], assumption
     months = [step.payback_months for part in package.parts for step in part.steps]
     months.append(discounted_payback_months(package.investment_brl, net_brl * factors))
     for other in cheaper:
-        # At a shared meter, only against work at no other station than its own.
-        if all(own or not theirs for own, theirs in zip(_acting(package), _acting(other), strict=True)):
+        if is_judged_against(package, other):
             more_brl = package.investment_brl - other.investment_brl
             months.append(discounted_payback_months(more_brl, (net_brl - other.net_brl) * factors))
     return None if None in months else max(filter(None, months), default=0)

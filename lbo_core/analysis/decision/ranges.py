@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from lbo_core.analysis.decision.choosing import is_judged_against
 from lbo_core.analysis.decision.packages import Package
 from lbo_core.analysis.decision.results import Campaign
 from lbo_core.analysis.decision.shortlist import Shortlist
@@ -190,6 +191,22 @@ def with_ranges(
     return replace(part, payback_low_months=soonest, payback_high_months=latest)
 
 
+def _shortfalls_brl(packages: Sequence[Package], early_brl: Floats) -> Floats:
+    """By package and draw, how far it is from paying in time on what it adds to the cheaper ones that do.
+
+    `early_brl` is what each brings in within the payback limit.
+    """
+    left_brl = early_brl - np.array([[package.investment_brl] for package in packages])
+    short_brl = np.zeros(left_brl.shape)
+    order = sorted(range(len(packages)), key=lambda row: packages[row].investment_brl)
+    for place, row in enumerate(order):
+        if packages[row].investment_brl:
+            cheaper = [other for other in order[:place] if is_judged_against(packages[row], packages[other])]
+            # One that is too slow leaves less than what it fell short of, so it never sets the bar.
+            short_brl[row] = np.maximum(left_brl[cheaper].max(0, initial=0) - left_brl[row], 0)
+    return short_brl
+
+
 def best_campaign(
     shortlist: Shortlist, at: int, packages: Sequence[Package], best: Package | None
 ) -> Campaign | None:
@@ -207,15 +224,14 @@ def best_campaign(
         unsure = [name for name in inputs if errors[name] > assumptions.error_measured]
         change_brl = drawn_savings_brl(shortlist, at, packages, unsure) - point_brl
         value_brl = (net_brl @ factors)[:, None] + change_brl * factors.sum() - cost_brl
-        early_brl = (net_brl @ in_time)[:, None] + change_brl * in_time.sum()
-        free_brl = np.max(early_brl, axis=0, where=cost_brl == 0, initial=0)
-        allowed_brl = np.where((early_brl - free_brl >= cost_brl) | (cost_brl == 0), value_brl, 0)
+        short_brl = _shortfalls_brl(packages, (net_brl @ in_time)[:, None] + change_brl * in_time.sum())
+        allowed_brl = np.where(short_brl > 0, 0, value_brl)
         chosen_brl = allowed_brl[[package is best for package in packages]].sum(0)
         # An investment seen to be too slow is not made, which avoids what it would fall short by.
         regret_brl = allowed_brl.max(0, initial=0) - chosen_brl
         if best and (late := chosen_brl == 0).any():
             row = [package is best for package in packages].index(True)
-            regret_brl = np.where(late, np.maximum(cost_brl[row] + free_brl - early_brl[row], 1), regret_brl)
+            regret_brl = np.where(late, np.maximum(short_brl[row], 1), regret_brl)
         if unsure and (chance := float((regret_brl > 0.5).mean())) >= _LEAST_CHANCE:
             campaigns.append(Campaign(kind, chance, float(regret_brl.mean())))
     # A test is the cheaper, so a logger must be worth clearly more.

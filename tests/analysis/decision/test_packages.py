@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import date
 
 import numpy as np
@@ -9,6 +9,7 @@ from pytest import approx  # noqa: PT013
 
 from lbo_core.analysis.station import examine
 from lbo_core.billing.bill import Contract, Usage, monthly_bill
+from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import Neighbour
 from lbo_core.model.records import Intervention, Invoice, Production, PumpTest
 from tests.helpers.histories import month_span
@@ -99,10 +100,10 @@ def test_what_holds_of_every_package(seed):
 
 
 def test_a_package_is_billed_again_and_saves_less_than_its_measures_add_up_to():
-    inputs = with_records(varied_inputs(11), 11)
+    inputs = with_records(varied_inputs(12), 12)
+    assert not inputs.neighbours
     inputs = replace(
         inputs,
-        neighbours=(),
         interventions=(Intervention("maintenance", 1000, 0.8), Intervention("replacement", 1e9)),
     )
     summary = analysed(inputs).summary
@@ -133,7 +134,7 @@ def test_stations_on_one_meter_are_billed_together():
     inputs = replace(one, neighbours=(Neighbour(replace(one.station, id="zz"), one.production),))
     parts = [analysed(each).summary.best for each in inputs.on_meter]
     assert [part.kinds for part in parts] == [("maintenance", "contract")] * 2
-    assert "priced_together" in codes(analysed(inputs).summary.notices)
+    assert "priced_together" in codes(analysed(inputs).summary.notes)
 
     pricing, terms = facts_of(inputs).pricing, parts[0].terms
     left = 1 - sum(part.saving_kwh_year for part in parts) / 840_000
@@ -159,35 +160,50 @@ def test_the_ranking_takes_the_most_valuable_package_that_pays_in_time():
 
 
 def test_where_nothing_pays_in_time_the_closest_is_named_and_not_ranked():
-    summary = analysed(sample("cristais")).summary
-    assert (summary.best.kind, summary.best.saving_brl_year, summary.slow.kind) == ("keep", 0, "controls")
+    summary = analysed(sample("jardim-das-acacias"), payback_limit_months=6).summary
+    assert [each.kind for each in summary.packages] == ["replace_sets", "maintenance"]  # by value
+    assert (summary.best.kind, summary.best.saving_brl_year, summary.slow.kind) == ("keep", 0, "maintenance")
+
+
+NO_ERRORS = {field.name: 0 for field in fields(Assumptions) if field.name.startswith("error_")}
 
 
 def test_the_range_of_a_repair_follows_from_its_errors():
-    best = analysed(sample("arataca"), error_performance=0).summary.best
-    found = analysed(sample("arataca")).prediagnosis
-    left = found.indicators.efficiency / found.target_efficiency
-    expected = [best.saving_brl_year * (1 - left * np.exp(0.08 * z)) / (1 - left) for z in (1.2816, -1.2816)]
+    errors = NO_ERRORS | {"error_instrument": 0.03, "error_written": 0.04}  # of its volume and its head
+    result = analysed(sample("tabatinga"), **errors)
+    best, now = result.summary.best, result.prediagnosis.indicators.efficiency
+    left = now / (now + 0.75 * (0.72 - now))
+    expected = [best.saving_brl_year * (1 - left * np.exp(0.05 * z)) / (1 - left) for z in (1.2816, -1.2816)]
+    assert best.kinds == ("maintenance",)
     assert [best.low_brl_year, best.high_brl_year] == approx(expected, rel=0.01)
-    assert analysed(sample("arataca"), error_performance=0).summary.best == best
+    assert analysed(sample("tabatinga"), **errors).summary.best == best
+
+
+NORDESTE_TESTS = (PumpTest("B1", date(2021, 1, 1), 16, 0.09, head_m=69.3, power_kw=156.9),)  # as on record
 
 
 def test_better_evidence_narrows_the_range_and_ends_the_call_for_a_test():
     def spread(summary):
         return (summary.best.high_brl_year - summary.best.low_brl_year) / summary.best.saving_brl_year
 
-    guessed = analysed(sample("norte")).summary
-    test = PumpTest("B1", date(2021, 1, 1), 16, 0.133, head_m=40.7, power_kw=74.3)
-    tested = analysed(sample("norte", pump_tests=(test,))).summary
+    guessed = analysed(sample("nordeste")).summary
+    tested = analysed(sample("nordeste", pump_tests=NORDESTE_TESTS)).summary
+    assert guessed.campaign.kind == "test"
     assert guessed.campaign.chance > 0.1
     assert spread(tested) < 0.8 * spread(guessed)
     assert tested.campaign is None or tested.campaign.kind == "logger"
 
 
+def test_no_measurement_is_called_for_by_pumps_that_pay_only_with_the_controls_saving():
+    summary = analysed(sample("nordeste", pump_tests=NORDESTE_TESTS), payback_limit_months=40).summary
+    dearest = max(summary.packages, key=lambda each: each.investment_brl)
+    assert dearest.payback_high_months < 40 < dearest.own_payback_months
+    assert summary.campaign is None
+
+
 @pytest.mark.parametrize("key", ["norte", "monjope", "sao-francisco", "vila-nova"])
 def test_with_no_errors_there_is_no_range(key):
-    errors = {f"error_{name}": 0 for name in ("measured", "invoiced", "estimated", "modelled", "performance")}
-    summary = analysed(sample(key), **errors).summary
+    summary = analysed(sample(key), **NO_ERRORS).summary
     assert [summary.best.low_brl_year, summary.best.high_brl_year] == approx(
         [summary.best.saving_brl_year] * 2
     )
