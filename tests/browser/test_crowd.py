@@ -51,10 +51,11 @@ def test_recomputing_survives_a_reload_and_leaves_the_old_ranking_readable(url, 
     fleet = ready.demo(12, Fleet().path)
     say = Language()
 
-    def total():
-        return say.brl(sum(row["saving_brl_year"] for row in fleet.rank()))
+    def totals():
+        rows, stages = fleet.rank(), ("ready", "test_first")
+        return [say.brl(sum(row["saving_brl_year"] for row in rows if row["stage"] == s)) for s in stages]
 
-    before, page = total(), open_page(f"{url}/assumptions")
+    before, page = totals(), open_page(f"{url}/assumptions")
     page.get_by_label("Longest acceptable payback").fill("3")
     press(page, "Save")
     expect(page.get_by_text("Saved.")).to_be_visible()
@@ -63,12 +64,12 @@ def test_recomputing_survives_a_reload_and_leaves_the_old_ranking_readable(url, 
             load()
             expect(page.get_by_text("figures from before the latest change")).to_be_visible()
             expect(page.get_by_role("progressbar")).to_be_visible()
-            expect(page.locator(".lbo-figure b").first).to_have_text(before)
+            expect(page.locator(".lbo-figure b")).to_contain_text(before)
     settle(page)
     expect(page.get_by_text("within 3 months").first).to_be_visible()
     expect(page.get_by_text("figures from before the latest change")).to_have_count(0)
-    assert total() != before
-    expect(page.locator(".lbo-figure b").first).to_have_text(total())
+    assert totals() != before
+    expect(page.locator(".lbo-figure b")).to_contain_text(totals())
 
 
 def test_no_page_calls_another_host_and_a_proxy_is_refused_without_sign_in(url, open_page, ready):

@@ -32,15 +32,15 @@ def test_a_budget_is_planned_saved_and_compared_and_names_stay_text(url, open_pa
     expect(page.locator(".ytick").filter(has_text="<b>x</b>")).to_have_count(1)
 
     go(page, "Investment")
-    enter(page.get_by_label("Budget"), "200,000")
-    saving = Language("en").brl(fleet.invest(200_000)["saving_brl_year"])
+    enter(page.get_by_label("Budget"), "150,000")
+    saving = Language("en").brl(fleet.invest(150_000)["saving_brl_year"])
     expect(page.locator(".lbo-figure").first).to_contain_text(saving)
     page.get_by_label("Name of the plan").fill(AWKWARD_NAMES[1])
     press(page, "Save this plan")
     expect(page.locator("table.compared")).to_contain_text(AWKWARD_NAMES[1])
     choose(page, "Leave out", AWKWARD_NAMES[2])
     page.keyboard.press("Escape")
-    less = Language("en").brl(fleet.invest(200_000, exclude=[largest[2]])["saving_brl_year"])
+    less = Language("en").brl(fleet.invest(150_000, exclude=[largest[2]])["saving_brl_year"])
     expect(page.locator("table.compared").get_by_role("row", name="Saving a year").first).to_contain_text(
         less + saving
     )

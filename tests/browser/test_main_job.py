@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from lbo_core import resources
 from lbo_core.fleet import Fleet
+from lbo_core.reports.language import Language
 from tests.helpers.server import serving
 from tests.helpers.steps import (
     choose,
@@ -46,8 +47,8 @@ def test_from_an_empty_fleet_to_a_station(url, open_page, file):
     drop(page, file(INVOICES, "invoices.csv"), file(PRODUCTION, "production.csv"))
     confirm(page)
     go(page, "Fleet")
-    # 54,500 kWh × (1 − 50/72) × R$ 0.50 × 12
-    expect(ranking(page)).to_contain_text([re.compile(r"Alta.*R\$\s100k"), "Baixa"])
+    # A repair recovers 75% of a fall of 30% at most, to 66.1%: 54,500 kWh × (1 − 50/66.1) × R$ 0.50 × 12
+    expect(ranking(page)).to_contain_text([re.compile(r"Alta.*R\$\s80k"), "Baixa"])
 
     # The command line gets in while the dashboard is open.
     corrected = file(INVOICES.replace("45000,22500", "80000,40000"))
@@ -57,7 +58,9 @@ def test_from_an_empty_fleet_to_a_station(url, open_page, file):
     expect(ranking(page)).to_contain_text(["Baixa", "Alta"])
 
     click(page.get_by_role("link", name="Elevatória Alta").first)
-    expect(page.get_by_text("raise their efficiency from 50% to 72%")).to_be_visible()
+    expect(page.locator(".lbo-lead")).to_contain_text(
+        Language("en")("advice.maintenance", now=0.5, target=0.66)
+    )
     expect(open_page(page.url).get_by_role("heading", name="Elevatória Alta")).to_be_visible()
 
 
@@ -78,18 +81,19 @@ def test_language_filters_charts_and_a_trial(url, open_page, ready):
 
     choose(page, "Choose a station", "Sistema Norte")
     expect(page).to_have_url(re.compile("id=norte"))
+    open_tab(page, Language("en")("tab.plan"))
+    stored = page.locator(".lbo-lead").inner_text()
     expect(page.get_by_text("of the best that any control could do")).to_be_visible()
     assert downloaded(page, "Download for EPANET").read_text() == Fleet.sample().epanet("norte")
     page.get_by_text("Try other pumps or assumptions").click()
     click(page.get_by_text("Use the published study's conventions"))
     expect(page.locator(".lbo-lead")).to_contain_text(re.compile(r"one 75\scv pump"))
     click(page.get_by_text("Choose the pumps myself"))
-    for _ in range(4):
-        with redrawing(page):
-            page.get_by_role("slider").first.press("ArrowLeft")
-    expect(page.locator(".lbo-lead")).to_contain_text("not feasible: the reservoir empties")
+    with redrawing(page):
+        page.get_by_role("slider").first.press("Home")  # a tenth of the peak demand
+    expect(page.locator(".lbo-lead")).to_contain_text(Language("en")("infeasible.velocity_low").lower())
     press(page, "Back to the stored result")
-    expect(page.locator(".lbo-lead")).to_contain_text("Install")
+    expect(page.locator(".lbo-lead")).to_have_text(stored)
 
 
 def test_forms_downloads_and_users_text(url, open_page):

@@ -4,6 +4,8 @@ import pytest
 
 from lbo_core import resources
 from lbo_core.fleet import Fleet, FleetError
+from lbo_core.model.notice import Notice
+from lbo_core.reports.language import Language
 from tests.helpers import aneel_rows
 
 RANK_KEYS = {"station", "name", "saving_brl_year", "saving_kwh_year", "investment_brl", "payback_months"}
@@ -110,10 +112,10 @@ def test_contract_and_meters(lbo, file):
 
 def test_a_plan_goes_to_epanet_and_a_station_without_one_says_why(lbo, ready):
     ready.sample()
-    assert "[RULES]" in lbo("epanet", "norte", "--sample", "--pumps", "today", db=None).out
+    assert "[RULES]" in lbo("epanet", "nordeste", "--sample", "--pumps", "today", db=None).out
     refused = lbo("epanet", "cruzeiro", "--sample", db=None)
     assert refused.failed
-    assert "420 m³ a day short" in refused.err
+    assert Language("en").notice(Notice("no_plan_rationed")) in refused.err
     shown = lbo("show", "vila-nova", "--sample", db=None).out
     assert "plan.todays_pumps.notices" in shown
     assert "plan.new_pumps" not in shown

@@ -1,5 +1,6 @@
 import json
 
+from lbo_core.reports.language import Language
 from tests.helpers.pages import Page
 
 
@@ -12,7 +13,13 @@ def test_an_assumption_changes_the_ranking(ready, lbo):
     page.fill("Longest acceptable payback", "10")
     page.press("Save")
     assert "Saved." in page.text
-    assert "Acting at 8 of 18 stations" in Page("fleet", "en", sample).text
+    assert (
+        Language("en")("fleet.at_stations", viable=5, count=18, months=10) in Page("fleet", "en", sample).text
+    )
     rows = json.loads(lbo("rank", "--sample", "--format", "json", db=None).out)
-    # Three repairs, and five stations that fall back on what is cheap or free.
-    assert sum(row["viable"] for row in rows) == 8
+    # No repair or new pump pays that soon, which leaves what is cheap or free.
+    assert {row["station"]: row["measure"] for row in rows if row["viable"]} == {
+        "nordeste": "controls",
+        "sl-captacao": "rotation",
+        **dict.fromkeys(("cruzeiro", "norte", "vila-nova"), "contract"),
+    }

@@ -19,7 +19,9 @@ from lbo_core.workspace.results.stations import STATION_RESULTS
 from tests.helpers.pages import drawn
 from tests.helpers.support import AWKWARD_NAMES, rename
 
-STATIONS = dict(zip(("norte", "nordeste", "monjope", "arataca", "sao-francisco"), AWKWARD_NAMES, strict=True))
+STATIONS = dict(
+    zip(("norte", "nordeste", "monjope", "tabatinga", "sao-francisco"), AWKWARD_NAMES, strict=True)
+)
 
 
 @pytest.fixture(scope="module")
@@ -62,12 +64,18 @@ def test_the_page_the_command_the_pdf_and_the_workbook_agree(named, lbo, tmp_pat
             ("saving_low_brl_year", "low", "R$", say.brl),
         ):
             values, at = [row[key] for row in expected], header.index(f"{say(f'column.{column}')} ({unit})")
-            assert [row[at] for row in cells] == approx(values)
-            assert plain(words(sum(values))) in page
-            assert plain(words(sum(values))) in pdf
+            shown = ["" if row["stage"] == "check_data" else row[key] for row in expected]
+            assert [row[at] for row in cells] == approx(shown)
+            totals = [sum(values)]
+            if (sheet, column) == ("ranking", "saving"):
+                totals = [sum(row[key] for row in rows if row["stage"] == s) for s in ("ready", "test_first")]
+            for total in totals:
+                assert plain(words(total)) in page
+                assert plain(words(total)) in pdf
         for row in (row for row in expected if row["measure"] != "keep"):
             assert plain(say.brl(row["saving_brl_year"])) in page
             assert plain(say.brl(row["saving_brl_year"])) in " ".join(rest)
+    assert [row["station"] for row in rows if row["stage"] == "check_data"] == ["arataca", "vertentes-doce"]
     assert 1_000_000 < plan["investment_brl"] <= 2_000_000
     assert say("report.method") in first  # the summary is one page
 

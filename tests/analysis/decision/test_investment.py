@@ -75,8 +75,9 @@ def test_each_point_of_the_curve_is_the_best_plan_for_its_budget():
 def test_a_shared_meters_stations_take_the_same_package():
     first, second, *_ = (each for each in made_up_ranking(5, 30) if len(each.packages) == 3)
     pair = [replace(each, meter="m") for each in (first, second)]
-    picks = dict(best_portfolio(pair, Request(1e9, 480), ASSUMPTIONS).picks)
-    assert pair[0].packages.index(picks[pair[0]]) == pair[1].packages.index(picks[pair[1]])
+    picks = best_portfolio(pair, Request(1e9, 480), ASSUMPTIONS).picks
+    taken = {summary.station: summary.packages.index(part) for summary, part in picks}
+    assert taken[first.station] == taken[second.station]
 
 
 @pytest.mark.parametrize(

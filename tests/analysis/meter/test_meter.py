@@ -359,5 +359,5 @@ def test_these_savings_enter_the_ranking_once_for_each_meter():
         ("capacitors", 3600),
     ]
     assert (summary.best.kinds, summary.best.saving_brl_year) == (("contract", "capacitors"), 21_600)
-    assert codes(summary.notices) == ["capacitors_assumed", "priced_together"]
+    assert codes(summary.notes) == ["capacitors_assumed", "priced_together"]
     assert analysed(replace(inputs, station=second, neighbours=(Neighbour(first),))).summary.best is None

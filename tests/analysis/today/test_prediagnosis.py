@@ -121,11 +121,12 @@ def test_a_station_that_is_not_credible_has_no_saving_and_no_rank_by_any_route()
 def test_over_100_per_cent_is_warned_of_whatever_the_band():
     result = analysed(station([Invoice(*month(1), 26_000)]))
     assert result.prediagnosis.rated.rating == "good_doubtful"
-    assert "efficiency_over_100" in codes(result.summary.notices)
+    assert "efficiency_over_100" in codes(result.summary.conflicts)
 
 
 def test_a_good_station_saves_nothing():
-    result = analysed(sample("vertentes-doce"))
+    result = analysed(station([Invoice(*month(1), 36_000, energy_brl=18_000)]))
+    assert (result.prediagnosis.rated.rating, result.summary.conflicts) == ("good", ())
     assert (result.prediagnosis.saving_brl_month, result.prediagnosis.payback_months) == (0, None)
     assert result.summary.best.kind == "keep"
 
@@ -143,11 +144,13 @@ def test_the_ranking_adds_the_taxes_that_the_method_leaves_out():
         analysed(station(unit=ConsumerUnit("u", icms=0.18, pis_cofins=0.0459))),
     )
     assert taxed.prediagnosis.saving_brl_month == untaxed.prediagnosis.saving_brl_month
-    assert taxed.summary.best.saving_brl_year == pytest.approx(
-        12 * 1.27818 * taxed.prediagnosis.saving_brl_month, 1e-5
+    repaired = 0.5 + 0.75 * (0.5 / 0.7 - 0.5)  # wear explains a fall of 30% at most, and 75% comes back
+    untaxed_brl = 12 * 27_250 * (1 - 0.5 / repaired)
+    assert [each.summary.best.saving_brl_year for each in (untaxed, taxed)] == pytest.approx(
+        [untaxed_brl, 1.27818 * untaxed_brl], 1e-5
     )
-    assert "taxes_unknown" in codes(untaxed.summary.notices)
-    assert "taxes_unknown" not in codes(taxed.summary.notices)
+    assert "taxes_unknown" in codes(untaxed.summary.notes)
+    assert "taxes_unknown" not in codes(taxed.summary.notes)
 
 
 def test_an_unknown_motor_is_estimated_from_energy_hours_and_pumps():
@@ -212,12 +215,13 @@ def test_a_zero_for_a_meter_that_was_not_read_is_left_out():
     result = analysed(twelve_months(volume_m3={3: 0, 4: 0}, energy_kwh={7: 0}, energy_brl={9: 0}))
     found = result.prediagnosis
     assert (found.rated.efficiency, found.mean_tariff_brl_kwh, found.months) == pytest.approx((0.5, 0.5, 9))
-    assert "zero_months" in codes(result.summary.notices)
+    assert "zero_months" in codes(result.summary.notes)
 
 
-def test_a_mistyped_invoice_is_a_caution_in_the_ranking():
-    notices = analysed(twelve_months(energy_kwh={5: 545_000})).summary.notices
-    assert next(n for n in notices if n.code == "odd_month").values["months"] == ("2024-05",)
+def test_a_mistyped_invoice_sets_the_station_aside():
+    summary = analysed(twelve_months(energy_kwh={5: 545_000})).summary
+    assert next(n for n in summary.conflicts if n.code == "odd_month").values["months"] == ("2024-05",)
+    assert (summary.best.saving_brl_year, summary.packages) == (0, ())
 
 
 def test_what_was_measured_before_the_pumps_were_replaced_is_not_used():
