@@ -41,5 +41,5 @@ def plan_for(studies: StationStudies, pumps: str | None, say: Language) -> Plan:
 
 
 def epanet_file(studies: StationStudies, pumps: str | None, say: Language) -> str:
-    network = network_of(studies.planned_site, plan_for(studies, pumps, say))
-    return inp_text(network, studies.result.station.title, say)
+    plan = plan_for(studies, pumps, say)
+    return inp_text(network_of(studies.planned_site, plan), studies.result.station.title, say)

@@ -1,5 +1,6 @@
 """The test or quote that must come before a package's money is spent, if any."""
 
+import math
 from collections.abc import Sequence
 
 from lbo_core.analysis.decision.results import Campaign
@@ -34,7 +35,9 @@ def _for_the_money(
     if not part.investment_brl:
         # A contract binds for a year, so one that may well lose money is not free.
         return "invoices" if part.terms and part.low_brl_year < 0 else None
-    if pays_in_time(part.payback_high_months, given):
+    # The slowest step is stretched as the whole is, so that a quick one cannot vouch for it.
+    high, stretch = part.payback_high_months, (part.own_payback_months or 1) / (part.payback_months or 1)
+    if pays_in_time(high and math.ceil(high * max(stretch, 1)), given):
         return None
     if campaign:
         return "pump_test" if campaign.kind == "test" else "logger"
