@@ -106,14 +106,14 @@ def _rationing(sources: Sources, highest_m3_day: float, flow: Fact | None) -> No
 
 
 def demand_of(
-    sources: Sources, timeline: Timeline, volume: Fact | None, flow: Fact | None
+    sources: Sources, timeline: Timeline, volume: Fact | None, flow: Fact | None, other_load: Fact | None
 ) -> Demand | Lacking:
     """The shape of a day from the logs or a curve, at the level and with the season of the volumes."""
     notices = list[Notice]()
     if (day := _day(sources, volume, notices)) is None:
         return Lacking(("daily_volume_m3",), tuple(notices))
     level_m3 = _level_m3_day(sources, day, volume, notices)
-    season, rationing = season_of(sources, timeline, level_m3), None
+    season, rationing = season_of(sources, timeline, level_m3, other_load.value if other_load else 0), None
     if not sources.published:
         recorded_m3 = max([level_m3, *(m3 for _, m3 in sources.produced.months[-12:])])
         rationing = _rationing(sources, recorded_m3, flow)

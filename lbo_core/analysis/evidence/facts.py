@@ -89,7 +89,7 @@ class Facts(Sources):
     @cached_property
     def demand(self) -> Demand | Lacking:
         """The water that the station must deliver, hour by hour."""
-        return demand_of(self, self.timeline, self.volume_m3_day, self.flow_m3_s)
+        return demand_of(self, self.timeline, self.volume_m3_day, self.flow_m3_s, self.other_load_kw)
 
     @cached_property
     def timeline(self) -> Timeline:

@@ -1,17 +1,21 @@
 """A station's mean daily volume, and its season."""
 
+from collections.abc import Container
 from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
+from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.evidence.fact import Fact
+from lbo_core.analysis.evidence.metered import metered
 from lbo_core.analysis.evidence.results import Season
 from lbo_core.analysis.evidence.sources import Sources
 from lbo_core.analysis.evidence.timeline import Timeline
 from lbo_core.model.notice import Lacking, notice
 
 _LEAST_COVERAGE = 0.7
+_LONGEST_READING = 3.5  # months: one volume for longer says nothing of the season
 
 
 def volume_of(sources: Sources) -> Fact | None:
@@ -39,26 +43,59 @@ def _months_m3_day(sources: Sources) -> dict[date, float]:
     return dict(sorted((logged | {first: m3 for first, m3 in sources.produced.months if m3}).items()))
 
 
-def _invoiced_high(sources: Sources, timeline: Timeline) -> float:
-    """The highest month's kWh over those of the months with volumes: a sign of a season that they miss."""
+def _pumps_kwh_day(sources: Sources, timeline: Timeline, steady_kw: float) -> dict[date, float]:
+    """The pumps' energy in each whole month, which follows the water. Empty at a shared meter."""
+    if isinstance(sources.invoiced, Lacking) or sources.shares_meter:
+        return {}
+    whole = ((m.month, m.energy_kwh / m.days - 24 * steady_kw) for m in timeline.months() if m.days >= 28)
+    return {first: kwh for first, kwh in whole if kwh > 0}
+
+
+def _read_apart(
+    sources: Sources, by_month: dict[date, float], kwh_day: dict[date, float]
+) -> dict[date, float]:
+    """The months, with one volume for several shared out as their energy is. A long one is else left out."""
+    apart = dict(by_month)
+    for period in metered(sources.inputs).production:
+        months = [first for first in by_month if period.start <= first.replace(day=15) <= period.end]
+        if period.total_m3 is None or len(months) < 2:
+            continue
+        if billed := [first for first in months if first in kwh_day]:
+            m3_kwh = sum(by_month[first] for first in billed) / sum(kwh_day[first] for first in billed)
+            apart |= {first: m3_kwh * kwh_day[first] for first in billed}
+        if months_between(period.start, period.end) > _LONGEST_READING:
+            apart = {first: m3 for first, m3 in apart.items() if first in billed or first not in months}
+    return apart
+
+
+def _unread_m3_day(
+    sources: Sources, kwh_day: dict[date, float], on_record: Container[int], steady_kw: float
+) -> float:
+    """The highest of the last twelve months that has an invoice and no metered volume, by the usual kWh/m³."""
     invoiced = sources.invoiced
-    if isinstance(invoiced, Lacking) or sources.shares_meter:
-        return 1.0
-    whole = [month.energy_kwh / month.days for month in timeline.months()[-12:] if month.days >= 28]
-    return max(whole, default=0) / (invoiced.energy_kwh / invoiced.days)
+    unread = [kwh for first, kwh in list(kwh_day.items())[-12:] if first.month not in on_record]
+    if (
+        isinstance(invoiced, Lacking)
+        or (pumps_kwh := invoiced.energy_kwh - 24 * invoiced.days * steady_kw) <= 0
+    ):
+        return 0.0
+    return max(unread, default=0) * invoiced.volume_m3 / pumps_kwh
 
 
-def season_of(sources: Sources, timeline: Timeline, mean_m3_day: float) -> Season:
+def season_of(sources: Sources, timeline: Timeline, mean_m3_day: float, steady_kw: float) -> Season:
     """The latest record of each calendar month, and the highest month of the last three years."""
     if sources.published:
         return Season()
-    by_month = _months_m3_day(sources)
+    kwh_day = _pumps_kwh_day(sources, timeline, steady_kw)
+    by_month = _read_apart(sources, _months_m3_day(sources), kwh_day)
     latest = {first.month: m3 for first, m3 in by_month.items()}
     months = np.array([latest.get(month, mean_m3_day) for month in range(1, 13)])
     highest_month = max(by_month, key=by_month.__getitem__, default=None)
     highest = max(by_month[highest_month] / mean_m3_day, 1) if highest_month else 1.0
     season = Season(tuple((months / months.mean()).tolist()), highest, highest_month, len(latest))
-    assumed = (
-        0 if season.known else max(sources.assumptions.unknown_season, _invoiced_high(sources, timeline))
+    read = latest if sources.produced.is_metered or sources.usable_logs else ()  # hours may be nominal
+    assumed = max(
+        0 if season.known else sources.assumptions.unknown_season,
+        _unread_m3_day(sources, kwh_day, read, steady_kw) / mean_m3_day,
     )
     return replace(season, highest=assumed, highest_month=None) if assumed > highest else season
