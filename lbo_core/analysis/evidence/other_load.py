@@ -20,6 +20,7 @@ from lbo_core.model.notice import Lacking, notice
 
 _LEAST_SHARE, _MOST_SHARE = 0.05, 0.95  # of the meter's energy
 _LEAST_PERIODS = 8
+_LEAST_SPREAD = 0.005  # of the mean: a line through months that are all alike is only rounding
 _BUSIEST = 0.85  # pumps that run more of the time cannot be told from a steady load
 _BEST_SET_EFFICIENCY = 0.85
 _MODEL_ERROR = 0.03  # of the mean load: no station is quite this simple
@@ -38,8 +39,10 @@ def _by_regression(timeline: Timeline, invoiced: Consumption) -> _Estimate | Non
     if len(rows) < _LEAST_PERIODS:
         return None
     kw, m3 = np.array(rows).T
+    if any(each.std() < _LEAST_SPREAD * each.mean() for each in (kw, m3)):
+        return None
     spread = float(np.sum((kw - kw.mean()) ** 2))
-    if spread == 0 or (slope := float((kw - kw.mean()) @ m3) / spread) <= 0:
+    if (slope := float((kw - kw.mean()) @ m3) / spread) <= 0:
         return None
     scatter_kw = float(np.std(m3 - slope * kw, ddof=2)) / slope
     pumps_kw = float(m3.mean()) / slope
@@ -66,7 +69,12 @@ def _by_measured_power(
     if not (measured and measured.running_hours and invoiced.usual_kw):
         return None
     pumps_kw = measured.energy_kwh / measured.volume_m3 * invoiced.volume_m3 / (24 * invoiced.days)
-    left_kw = min(mean_kw - pumps_kw, invoiced.usual_kw - measured.energy_kwh / measured.running_hours)
+    running_kw = measured.energy_kwh / measured.running_hours
+    in_energy_kw, in_demand_kw = mean_kw - pumps_kw, invoiced.usual_kw - running_kw
+    left_kw, busy = min(in_energy_kw, in_demand_kw), pumps_kw / running_kw
+    # A steady load leaves the same in both. A misread draw leaves 1/busy times as much in the demand.
+    if busy <= _BUSIEST and in_demand_kw > in_energy_kw * (1 + 1 / busy) / 2:
+        left_kw = min(left_kw, 0)
     return _Estimate(left_kw, sources.assumptions.error_measured * mean_kw)
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from datetime import date
+from itertools import takewhile
 
 from lbo_core.analysis.evidence.consumption import Consumption
 from lbo_core.analysis.evidence.fact import Fact
@@ -12,12 +13,32 @@ from lbo_core.model.notice import Lacking
 from lbo_core.model.units import DAYS_PER_YEAR
 
 _WEEK_DAYS = 7
+_EMPTY_PEAK, _USED_PEAK = 0.01, 0.04  # of an invoice's energy
+_LEAST_EMPTY_DAYS = 85
+
+
+def _peak_emptied_on(sources: Sources, invoiced: Consumption) -> date | None:
+    """When a peak that every invoice had used went empty for good: a timer that nobody recorded."""
+    shares = [
+        (each.start, each.peak_kwh / each.total_kwh)
+        for each in sorted(sources.inputs.invoices, key=lambda each: each.start)
+        if each.end >= invoiced.start and each.peak_kwh is not None and each.total_kwh
+    ]
+    empty = len(list(takewhile(lambda each: each[1] < _EMPTY_PEAK, reversed(shares))))
+    before = shares[: -empty - 1]  # the change fell within the invoice after these
+    if sources.published or not (empty and before) or any(share < _USED_PEAK for _, share in before):
+        return None
+    since = shares[-empty][0]
+    return since if (invoiced.end - since).days >= _LEAST_EMPTY_DAYS else None
 
 
 def invoiced_since_controls(sources: Sources) -> Consumption | Lacking:
     """The invoices that show when the pumps run today: new controls or a new reservoir start a new period."""
     inputs, since = sources.inputs, sources.inputs.last_done("controls", "reservoir")
-    if since is None or isinstance(sources.invoiced, Lacking) or since <= sources.invoiced.start:
+    if isinstance(sources.invoiced, Lacking):
+        return sources.invoiced
+    since = max(since or date.min, _peak_emptied_on(sources, sources.invoiced) or date.min)
+    if since <= sources.invoiced.start:
         return sources.invoiced
     later = tuple(invoice for invoice in inputs.invoices if invoice.start >= since)
     return from_invoices(replace(inputs, invoices=later), sources.usable_logs)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
+from itertools import takewhile
 
 import numpy as np
 
@@ -111,11 +112,16 @@ def _tariff_against_amounts(facts: Facts) -> Iterator[Notice]:
             dated.append((invoice.total_brl, sum(lines)))
         elif lines and invoice.energy_brl:
             dated.append((invoice.energy_brl, lines.energy_brl))
+        elif lines and invoice.total_brl:  # whatever its taxes, a total is no less than its lines
+            dated.append((min(invoice.total_brl, sum(lines)), sum(lines)))
         elif (billed_brl := invoice.energy_brl or invoice.total_brl) and invoice.total_kwh:
             # At least the off-peak price of its kWh; only the energy lines have a most.
             least_brl = invoice.total_kwh * float(pricing.current.offpeak_brl_kwh)
             undated.append((billed_brl if invoice.energy_brl else min(billed_brl, least_brl), least_brl))
     pairs, (least, most) = (dated, _BILLED_SHARES) if dated else (undated, _UNDATED_SHARES)
+    # Credits that began lately would be lost in the year's sum. One low invoice may be a refund.
+    lately = list(takewhile(lambda pair: pair[0] < least * pair[1], reversed(pairs)))
+    pairs = lately if len(lately) > 1 else pairs
     billed_brl, computed_brl = np.sum([(0.0, 0.0), *pairs], axis=0).tolist()
     if computed_brl and not least <= billed_brl / computed_brl <= most:
         code = "billed_below_tariff" if billed_brl < computed_brl else "billed_above_tariff"
