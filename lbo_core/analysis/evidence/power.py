@@ -10,6 +10,21 @@ from lbo_core.hydraulics import motors, pumps
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.units import KW_PER_CV
 
+_LEAST_MONTHS = 6
+
+
+def _invoices_outweigh_tests(sources: Sources, invoiced: Consumption | Lacking) -> bool:
+    """A test is one moment. Months of the pumps' own invoices are what is paid for."""
+    if (
+        sources.published
+        or sources.shares_meter
+        or not sources.runs_on_and_off
+        or isinstance(invoiced, Lacking)
+    ):
+        return False
+    since_work = invoiced.start >= (sources.inputs.pumps_changed_on or invoiced.start)
+    return since_work and invoiced.evidence != "estimated" and invoiced.months >= _LEAST_MONTHS
+
 
 def power_of(
     sources: Sources,
@@ -53,6 +68,8 @@ def power_of(
         )
     if tests_are_old(sources.inputs):
         known.sort(key=lambda power: power.source == "tests")
+    elif _invoices_outweigh_tests(sources, invoiced) and any(power.source == "tests" for power in known):
+        known.insert(-1, replace(known.pop(), evidence="measured"))  # the tests still check them
     if station.efficiency:
         known.append(Fact(water_kw / station.efficiency, "stated", "estimated", given.error_estimated))
     if station.motor_kw and duty_pumps:
