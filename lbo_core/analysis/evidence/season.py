@@ -71,7 +71,7 @@ def _read_apart(
 def _unread_m3_day(
     sources: Sources, kwh_day: dict[date, float], on_record: Container[int], steady_kw: float
 ) -> float:
-    """The highest of the last twelve months that has an invoice and no metered volume, by the usual kWh/m³."""
+    """The highest of the last twelve invoiced months with no metered volume, by the usual kWh/m³."""
     invoiced = sources.invoiced
     unread = [kwh for first, kwh in list(kwh_day.items())[-12:] if first.month not in on_record]
     if (
