@@ -17,6 +17,9 @@ def weakest(*evidence: Evidence) -> Evidence:
     return max(evidence, key=EVIDENCE_STRONGEST_FIRST.index)
 
 
+_MOST_BOREHOLE_M3_S = 0.15  # a larger submersible pump stands in a river or a tank
+
+
 @dataclass(frozen=True)
 class Station:
     id: str
@@ -66,7 +69,8 @@ class Station:
 
     @property
     def is_well(self) -> bool:
-        return self.motor_type == "submersible" and self.water != "sewage" and not self.booster
+        fits = (self.flow_m3_s or 0) <= _MOST_BOREHOLE_M3_S * (self.duty_pumps or 1)
+        return self.motor_type == "submersible" and self.water != "sewage" and not self.booster and fits
 
     @property
     def place(self) -> tuple[float, float] | None:

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from lbo_core import resources
-from lbo_core.fleet import Fleet, FleetError
-from lbo_core.model.notice import Notice
+from lbo_core.fleet import Fleet
+from lbo_core.model.notice import FleetError, Notice
 from lbo_core.reports.language import Language
 from tests.helpers import aneel_rows
 
@@ -36,7 +36,8 @@ def test_rank(lbo, fleet):
 @pytest.mark.usefixtures("sample")
 def test_every_format_and_language(lbo):
     assert "Substituir os conjuntos" in lbo("rank", "--lang", "pt").out
-    assert lbo("rank", "--format", "csv").out.splitlines()[1].startswith("monjope,EEAB Monjope,15573")
+    saving_brl = json.loads(lbo("rank", "--format", "json").out)[0]["saving_brl_year"]
+    assert lbo("rank", "--format", "csv").out.splitlines()[1].startswith(f"monjope,EEAB Monjope,{saving_brl}")
     assert "prediagnosis.rating,insufficient" in lbo("show", "cumbe", "--format", "csv").out
     assert "baseline.alpha" in lbo("show", "norte").out
     assert json.loads(lbo("export", "invoices", "--format", "json").out)[0]["start"] == "2018-09-01"

@@ -136,9 +136,10 @@ def test_the_best_pump_is_not_sent_into_a_peak_that_the_station_avoids(demo):
     assert max(demo.one("uneven_sets").result.rotation.hours_per_day.values()) == 21
 
 
-def test_a_town_that_only_an_assumed_float_switch_would_dry_is_a_note(demo):
-    summary = demo.one("intake").result.summary
-    assert "runs_dry" in {each.code for each in summary.notes} - {each.code for each in summary.cautions}
+def test_a_town_that_only_an_assumed_float_switch_would_dry_is_no_caution(demo):
+    result = demo.one("intake").result
+    assert "runs_dry" in {each.code for each in result.today.notices}
+    assert "runs_dry" not in {each.code for each in result.summary.cautions}
 
 
 def test_what_only_looks_like_wear_is_not_repaired(demo):

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, cast
 
 from lbo_core.analysis.decision.packages import Combiner, Package
-from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.decision.shortlist import Shortlist
 from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.plan.propose import plan_study
 from lbo_core.analysis.measures.plan.results import Plan, Plans
 from lbo_core.analysis.measures.survey import Survey
+from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.analysis.today.prediagnosis import rating_notices
@@ -50,22 +51,27 @@ def _notices(combiner: Combiner, at: int, package: Package | None) -> Iterator[N
     yield from [notice("cost_assumed", works=assumed)] * bool(assumed)
     yield from offers.contract_notices if {"contract", "transformer"} & set(kinds) and offers.settled else ()
     yield from offers.capacitors_notices if "capacitors" in kinds else ()
-    if package and kinds != ("keep",):
-        yield from _peak_risk(shortlist.facts, package.parts[at])
+    if package and combiner.account:
+        yield from _peak_risk(shortlist, combiner.account.pricing, package.parts[at])
+    if kinds != ("keep",):
         yield from [notice("priced_together")] * (len(combiner.shortlists) > 1)
         yield from [notice("taxes_unknown")] * (not rates_known(shortlist.facts.taxed_unit))
 
 
-def _peak_risk(facts: Facts, part: BusinessCase) -> Iterator[Notice]:
+def _peak_risk(shortlist: Shortlist, pricing: Pricing, part: BusinessCase) -> Iterator[Notice]:
     """A move to blue with next to no peak demand, where one start in the peak undoes half a year's saving."""
-    terms, pricing = part.terms, facts.pricing
-    if terms is None or isinstance(pricing, Lacking) or terms.modality == pricing.current.modality:
+    terms, blue = part.terms, next((each for each in pricing.options if each.modality == "blue"), None)
+    if (
+        not (blue and terms and terms.contracted_kw)
+        or not terms.modality == "blue" != pricing.current.modality
+    ):
         return
-    if terms.modality == "blue" and terms.contracted_kw and terms.contracted_peak_kw is not None:
-        over_kw = terms.contracted_kw / (facts.station.duty_pumps or 1) - terms.contracted_peak_kw
-        brl_kw = float(pricing.taxes.factor * pricing.of_modality("blue").peak_demand_brl_kw)
-        cost_brl = over_kw * brl_kw * (1 + pricing.rules.overrun_multiplier)
-        yield from [notice("one_peak_start", cost_brl=cost_brl)] * (cost_brl > part.saving_brl_year / 2)
+    over_kw = terms.contracted_kw / (shortlist.facts.station.duty_pumps or 1) - (
+        terms.contracted_peak_kw or 0
+    )
+    brl_kw = float(pricing.taxes.factor * blue.peak_demand_brl_kw) * (1 + pricing.rules.overrun_multiplier)
+    if over_kw * brl_kw > part.saving_brl_year / 2:
+        yield notice("one_peak_start", cost_brl=over_kw * brl_kw)
 
 
 def _switch_can_hold(survey: Survey) -> bool:

@@ -58,8 +58,9 @@ def before_spending(
         CAUTIONS[each.code] for each in cautions if part.investment_brl or CAUTIONS[each.code] != "supply"
     ]
     code = (
-        next(iter(settles), None)
-        or _measurement(survey, measures)
+        next((each for each in settles if each != "inspection"), None)
+        or _measurement(survey, measures)  # cheaper than opening a pump, and it may be enough
+        or next(iter(settles), None)
         or _for_the_money(survey, part, cost_error, campaign)
     )
     return Notice(code) if code else None
@@ -71,6 +72,11 @@ def before_keeping(shortlist: Shortlist, cautions: Sequence[Notice]) -> Notice |
         return Notice(CAUTIONS[cautions[0].code])
     rated, pipe = shortlist.summary.rated, shortlist.survey.diagnosis.pipe
     if shortlist.summary.decline:  # the year's mean, which a repair is priced on, lags a fall
+        return Notice("pump_test")
+    if (other := shortlist.facts.other_load_kw) and (other.source, other.evidence) == (
+        "invoices",
+        "estimated",
+    ):
         return Notice("pump_test")
     if not isinstance(pipe, Lacking) and pipe.condition == "blocked":
         return Notice("find_blockage")

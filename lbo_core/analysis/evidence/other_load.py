@@ -120,7 +120,8 @@ def other_load_of(
     return Fact(
         kw,
         "invoices",
-        "invoiced",
+        # By the hours alone, a written flow that wear has since cut would look just the same.
+        "estimated" if not any(ways[:2]) and flow and flow.evidence == "estimated" else "invoiced",
         error_kw / kw,
         (notice("other_load_found", load_kw=kw, share=kw / mean_kw),),
     )

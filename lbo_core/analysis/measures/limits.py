@@ -41,17 +41,11 @@ def _beyond_source(survey: Survey, measure: Measure) -> Notice | None:
 
 
 def _not_wear(survey: Survey, measure: Measure) -> Notice | None:
-    """A fallen level and part load both look like wear. A level that had fallen would have cut the flow."""
-    facts, flow, recorded = survey.facts, survey.facts.flow_m3_s, survey.facts.recorded_flow_m3_s
+    """A fallen level and part load both look like wear."""
+    facts = survey.facts
     if not measure.mends_pumps:
         return None
-    flow_holds = (
-        flow
-        and recorded
-        and flow.evidence == "invoiced"
-        and flow.value > (1 - recorded.error) * recorded.value
-    )
-    if facts.level_is_in_doubt and not (flow_holds and recorded and recorded.source == "stated"):
+    if facts.level_is_in_doubt:
         return notice("level_unknown")
     return notice("part_load") if facts.has_drives and not facts.tests_are_current else None
 

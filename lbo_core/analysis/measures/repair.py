@@ -29,7 +29,7 @@ def _efficiency_now(survey: Survey, found: Prediagnosis) -> float | None:
 
 
 def _new_sets(survey: Survey, found: Prediagnosis) -> tuple[PumpSet | None, float]:
-    """Sets for today's duty, where it is known, and their head over today's."""
+    """Sets for today's duty, where it is known and the suction allows, and their head over today's."""
     facts, duty = survey.facts, survey.duty
     if isinstance(duty, DutyPoint):
         systems, flow_m3_s, head_m = duty.systems, duty.group.flow_m3_s, duty.group.head_m
@@ -39,9 +39,8 @@ def _new_sets(survey: Survey, found: Prediagnosis) -> tuple[PumpSet | None, floa
         return None, 1.0
     wanted = like_for_like(facts, systems, flow_m3_s, head_m)
     point = (flow_m3_s * wanted.flow_ratio, head_m * wanted.head_ratio)
-    return size_for_point(facts, facts.station.duty_pumps or 1, *point).pump_set(
-        (), *point
-    ), wanted.head_ratio
+    sized = size_for_point(facts, facts.station.duty_pumps or 1, *point)
+    return None if sized.cavitates.any() else sized.pump_set((), *point), wanted.head_ratio
 
 
 def _as_new(survey: Survey, found: Prediagnosis) -> float:

@@ -150,7 +150,7 @@ def _at_best_speed(facts: Facts, one: _OnePump) -> _AtSpeed:
     """The speed that draws least among those that the suction allows."""
     if facts.published:
         return _at_speed(facts, one, facts.station.speed_rpm or facts.assumptions.speed_rpm)
-    poles = {"surface": (2, 4, 6, 8), "non_clog": (4, 6, 8), "submersible": (2,)}[build_of(facts)]
+    poles = (2,) if facts.station.is_well else (4, 6, 8) if build_of(facts) == "non_clog" else (2, 4, 6, 8)
     best = _at_speed(facts, one, motors.SPEED_RPM_BY_POLES[poles[0]])
     for count in poles[1:]:
         if count > 4 and not best.cavitates.any():

@@ -58,3 +58,9 @@ def test_a_healthy_pump_beside_a_steady_load_saves_what_it_would_alone():
 def test_a_load_that_the_records_cannot_part_from_the_pumps_is_never_ready_to_be_mended():
     best = advised(replace(PLANT, hours_per_day=21, steady_kw=35).records(flow_m3_s=None)).summary.best
     assert best.stage == "test_first" or not set(best.kinds) & MENDING
+
+
+def test_a_load_that_may_be_only_a_flow_lost_to_wear_calls_for_a_test():
+    timed = replace(WORN, peak_share=0)
+    best = advised(timed.records(flow_m3_s=1.25 * timed.flow_m3_s)).summary.best
+    assert (best.stage, best.next_step.code) == ("test_first", "pump_test")
