@@ -69,8 +69,9 @@ def _corrected(station, rng):
 
 
 def _on_drives(station, rng):
-    """A drive takes over from the valve, and its rectifier mends the power factor."""
-    return replace(_corrected(_valve_opened(station, rng), rng), drive=True)
+    """A drive takes over from the valve and any timer, and its rectifier mends the power factor."""
+    rule = station.rule and Rule(station.rule.normal)
+    return replace(_corrected(_valve_opened(station, rng), rng), drive=True, rule=rule)
 
 
 _WORKS = {
