@@ -67,9 +67,9 @@ def test_from_an_empty_fleet_to_a_station(url, open_page, file):
 def test_language_filters_charts_and_a_trial(url, open_page, ready):
     ready.sample()
     page = open_page(url, "pt-BR")
-    expect(ranking(page).first).to_contain_text(re.compile(r"Monjope.*R\$\s1,6\smi"))
+    expect(ranking(page).first).to_contain_text(re.compile(r"Monjope.*R\$\s1,5\smi"))
     choose(page, "Idioma", "English")
-    expect(ranking(page).first).to_contain_text(re.compile(r"Monjope.*R\$\s1\.6M"))
+    expect(ranking(page).first).to_contain_text(re.compile(r"Monjope.*R\$\s1\.5M"))
     choose(page, "Rank by", "Payback")
     expect(ranking(page).first).to_contain_text("Vila Nova")
     choose(page, "Evidence", "Estimated")

@@ -146,6 +146,8 @@ def undecided(survey: Survey, history: History) -> Summary:
         place=station.place,
         decline=history.wear.decline if isinstance(history.wear, Wear) and not survey.conflicts else None,
         verified=tuple(
-            Verified(v.kinds, v.last_on, v.promised_brl_year, v.estimate) for v in history.verifications
+            Verified(v.kinds, v.last_on, v.promised_brl_year, v.estimate)
+            for v in history.verifications
+            if not survey.conflicts
         ),
     )
