@@ -44,6 +44,7 @@ def best_efficiency(ns: Quantity) -> Floats:
     >>> best_efficiency(np.array([20.0, 44.0, 90.0])).round(3).tolist()
     [0.711, 0.827, 0.834]
     """
+    ns = np.maximum(ns, 0.1)  # far below any pump, and where the formula would underflow to zero
     return np.where(np.less_equal(ns, 65), np.exp(5.092 - 9.121 / ns - 0.124 * np.log(ns)), 83.37) / 100
 
 

@@ -76,16 +76,15 @@ def test_one_misread_month_is_no_alarm():
     assert sum(wear_of(found, None, 0.5).decline is not None for found in misread) < 50
 
 
-def on_record(periods, *works, peak_share=0.1, kw=100.0, **changes):
+def on_record(periods, *works, peak_share=0.1, kw=100.0, head_m=60.0, **changes):
     shares, kws = (np.broadcast_to(each, len(periods.periods)) for each in (peak_share, kw))
     invoices = tuple(
         Invoice(p.start, p.end, None, s * p.energy_kwh, (1 - s) * p.energy_kwh, k, k, contracted_kw=k)
         for p, s, k in zip(periods.periods, shares, kws, strict=True)
     )
     production = tuple(Production(p.start, p.end, p.volume_m3, head_m=p.head_m) for p in periods.periods)
-    inputs = sample(
-        "norte", {"flow_m3_s": None}, invoices=invoices, production=production, interventions=works
-    )
+    station = {"flow_m3_s": None, "head_m": head_m}
+    inputs = sample("norte", station, invoices=invoices, production=production, interventions=works)
     return analysed(replace(inputs, **changes))
 
 
@@ -129,6 +128,13 @@ def test_works_close_together_are_verified_once_and_totalled_once():
         found.estimate.brl_uncertainty,
         1,
     )
+
+
+def test_a_saving_on_records_that_disagree_is_in_no_total():
+    work = Intervention("maintenance", 1000, done_on=DONE_ON)
+    result = on_record(history(7, energy=after(0.8))[0], work, head_m=40)
+    assert result.history.verifications[0].estimate.status == "shown"
+    assert result.summary.verified == ()
 
 
 def test_what_got_worse_counts_against_the_total():
