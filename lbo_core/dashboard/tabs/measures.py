@@ -21,24 +21,28 @@ def available(shown: Shown) -> bool:
 
 def _recommended(shown: Shown, best: BusinessCase) -> None:
     say, summary = shown.say, shown.result.summary
+    proposal = bought(summary, best)
     left, right = st.columns(2, gap="large")
     with left:
         ui.heading(say("package.steps"), say("package.steps_help"))
         ui.show_table(steps_table(best, say))
-        if best.investment_brl:
+    if proposal and proposal.pump_set:
+        with right:
+            ui.heading(say("spec.title"), say("spec.help"))
+            lines_table("", {"": specification_lines(proposal.pump_set, say, proposal.sets)}, say)
+        left, right = right, left  # the checks go under the specification, and the chart under the steps
+    with left:
+        ui.box("info", conditions(summary, best, say))
+        if summary.notes:
+            ui.heading(say("package.notes"))
+            ui.box("info", map(say.notice, summary.notes))
+    if best.investment_brl:
+        with right:
             ui.heading(say("package.cash_flow"), say("package.cash_flow_help"))
             flow_brl = np.cumsum(
                 [-best.investment_brl, *(best.net_brl * discount_factors(shown.assumptions))]
             )
             ui.chart(cash_flow(tuple(flow_brl.tolist()), best.payback_months, say), "package-cash-flow")
-    with right:
-        if (proposal := bought(summary, best)) and proposal.pump_set:
-            ui.heading(say("spec.title"), say("spec.help"))
-            lines_table("", {"": specification_lines(proposal.pump_set, say, proposal.sets)}, say)
-        ui.box("info", conditions(summary, best, say))
-        if summary.notes:
-            ui.heading(say("package.notes"))
-            ui.box("info", map(say.notice, summary.notes))
 
 
 def show(shown: Shown) -> None:
