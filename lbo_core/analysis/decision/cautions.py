@@ -61,14 +61,10 @@ def _notices(combiner: Combiner, at: int, package: Package | None) -> Iterator[N
 def _peak_risk(shortlist: Shortlist, pricing: Pricing, part: BusinessCase) -> Iterator[Notice]:
     """A move to blue with next to no peak demand, where one start in the peak undoes half a year's saving."""
     terms, blue = part.terms, next((each for each in pricing.options if each.modality == "blue"), None)
-    if (
-        not (blue and terms and terms.contracted_kw)
-        or not terms.modality == "blue" != pricing.current.modality
-    ):
+    if not (blue and terms and terms.modality == "blue") or pricing.current.modality == "blue":
         return
-    over_kw = terms.contracted_kw / (shortlist.facts.station.duty_pumps or 1) - (
-        terms.contracted_peak_kw or 0
-    )
+    pump_kw = (terms.contracted_kw or 0) / (shortlist.facts.station.duty_pumps or 1)
+    over_kw = pump_kw - (terms.contracted_peak_kw or 0)
     brl_kw = float(pricing.taxes.factor * blue.peak_demand_brl_kw) * (1 + pricing.rules.overrun_multiplier)
     if over_kw * brl_kw > part.saving_brl_year / 2:
         yield notice("one_peak_start", cost_brl=over_kw * brl_kw)

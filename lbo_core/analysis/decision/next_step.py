@@ -71,12 +71,9 @@ def before_keeping(shortlist: Shortlist, cautions: Sequence[Notice]) -> Notice |
     if cautions:
         return Notice(CAUTIONS[cautions[0].code])
     rated, pipe = shortlist.summary.rated, shortlist.survey.diagnosis.pipe
-    if shortlist.summary.decline:  # the year's mean, which a repair is priced on, lags a fall
-        return Notice("pump_test")
-    if (other := shortlist.facts.other_load_kw) and (other.source, other.evidence) == (
-        "invoices",
-        "estimated",
-    ):
+    other = shortlist.facts.other_load_kw
+    # Wear may hide behind the year's mean, which lags a fall, or behind a load that is only inferred.
+    if shortlist.summary.decline or (other and (other.source, other.evidence) == ("invoices", "estimated")):
         return Notice("pump_test")
     if not isinstance(pipe, Lacking) and pipe.condition == "blocked":
         return Notice("find_blockage")
