@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -25,13 +26,15 @@ from lbo_core.reports.plain.plan import studied
 from lbo_core.reports.plain.ranking import rank_row, unranked_row
 from lbo_core.reports.plain.station import station_overview
 from lbo_core.store import backups, plans
-from lbo_core.store.imports import past_imports
-from lbo_core.store.layers import stored_rows
+from lbo_core.store.history import past_imports
+from lbo_core.store.layers import stored_rows, todays_owner
+from lbo_core.store.ledger.tracing import trace
 from lbo_core.store.settings import load_origin
 from lbo_core.workspace import deciding, documents, fleets
 from lbo_core.workspace.access import local_actor
 from lbo_core.workspace.changes import editing, importing
-from lbo_core.workspace.changes.outcome import import_summary, refusal, save_bad_rows
+from lbo_core.workspace.changes.figures import plain_trace
+from lbo_core.workspace.changes.outcome import id_change_summary, import_summary, refusal, save_bad_rows
 from lbo_core.workspace.results.meters import METER_RESULTS, by_avoidable_cost, meter_result
 from lbo_core.workspace.results.stations import STATION_RESULTS
 
@@ -42,6 +45,8 @@ __all__ = ["Fleet", "FleetError"]
 
 _Path: TypeAlias = str | os.PathLike[str]
 _Code: TypeAlias = Literal["en", "pt"]
+_What: TypeAlias = Literal["station", "unit"]
+_FIELDS = {"station": "station", "unit": "consumer_unit"}
 
 
 @contextmanager
@@ -106,6 +111,7 @@ class Fleet:
         skip_bad_rows: bool = False,
         bad_rows_file: _Path | None = None,
         dry_run: bool = False,
+        again: bool = False,
     ) -> dict[str, Any]:
         """Imports all the files or none. The options are those of `lbo import`."""
         options = Options(kind, station, unit, sheet, mapping or {}, encoding, decimal, date_order, timezone)
@@ -125,7 +131,12 @@ class Fleet:
         )
         if not outcome.errors:
             outcome = importing.write_tables(
-                self._database, local_actor(), tables, skip_bad_rows=skip_bad_rows, dry_run=dry_run
+                self._database,
+                local_actor(),
+                tables,
+                skip_bad_rows=skip_bad_rows,
+                dry_run=dry_run,
+                again=again,
             )
         if outcome.written is None:
             error = FleetError(*outcome.errors, *(error for table in tables for error in table.errors))
@@ -134,7 +145,7 @@ class Fleet:
         return import_summary(outcome, dry_run, say)
 
     def imports(self) -> list[dict[str, Any]]:
-        """Every import that changed something, newest first."""
+        """Every import, rename and removal, newest first."""
         with _in_words(self._say), self._database.read() as cursor:
             return [
                 {
@@ -145,14 +156,41 @@ class Fleet:
                     "added": p.added,
                     "replaced": p.replaced,
                     "undone": p.undone,
+                    "id_change": p.id_change
+                    and dict(zip(("field", "action", "id", "new"), p.id_change, strict=True)),
                 }
                 for p in past_imports(cursor)
             ]
 
     def undo(self, number: int) -> None:
-        """Takes out one import's rows, and restores what they replaced. Later imports stay."""
+        """Leaves the fleet as if that import, rename or removal had never been made."""
         with _in_words(self._say):
             importing.undo(self._database, local_actor(), number)
+
+    def _change_id(self, what: _What, old: str, new: str | None, dry_run: bool) -> dict[str, Any]:
+        with _in_words(self._say):
+            if what not in _FIELDS:
+                raise FleetError(notice("bad_choice", text=what, known=tuple(_FIELDS)))
+            written = importing.change_id(
+                self._database, local_actor(), _FIELDS[what], old, new, dry_run=dry_run
+            )
+        return id_change_summary(written, dry_run, self._say)
+
+    def rename(self, what: _What, old: str, new: str, *, dry_run: bool = False) -> dict[str, Any]:
+        """Gives a station or a unit a new id, or merges it into `new` if that exists. `old` keeps working."""
+        return self._change_id(what, old, new, dry_run)
+
+    def remove(self, what: _What, key: str, *, dry_run: bool = False) -> dict[str, Any]:
+        """Takes a station or a unit out of the fleet, with all its rows. It can be undone."""
+        return self._change_id(what, key, None, dry_run)
+
+    def trace(self, kind: str, owner: str, *, on: date | None = None) -> list[dict[str, Any]]:
+        """The file, sheet and row of each stored figure of one kind and owner, or of those for one day."""
+        with _in_words(self._say), self._database.read() as cursor:
+            found = kind_named(kind)
+            if not (traced := trace(cursor, found, todays_owner(cursor, found, owner), on)):
+                raise FleetError(notice("nothing_to_trace", kind=kind, text=owner))
+        return list(map(plain_trace, traced))
 
     def rank(
         self,

@@ -1,6 +1,7 @@
 """The commands and their flags."""
 
 import sys
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -24,6 +25,8 @@ app = typer.Typer(
 Db = Annotated[Path | None, Option("--db", metavar="FILE", help="The fleet file. Default: your own fleet.")]
 Sample = Annotated[bool, Option("--sample", help="Use the sample fleet.")]
 Format = Annotated[Literal["table", "json", "csv"], Option("--format")]
+DryRun = Annotated[bool, Option("--dry-run", help="Show what would change, and change nothing.")]
+What = Annotated[Literal["station", "unit"], Argument(metavar="station|unit")]
 Lang = Annotated[Literal["en", "pt"], Option("--lang", envvar="LBO_LANG", help="Language of messages.")]
 
 
@@ -96,7 +99,8 @@ def import_files(
     bad_rows_file: Annotated[
         Path | None, Option(metavar="FILE", help="Save the list of bad rows as CSV.")
     ] = None,
-    dry_run: Annotated[bool, Option("--dry-run", help="Show what would change, and change nothing.")] = False,
+    dry_run: DryRun = False,
+    again: Annotated[bool, Option("--again", help="Import a file even if it is already in.")] = False,
     form: Format = "table",
     lang: Lang = "en",
 ) -> None:
@@ -123,6 +127,7 @@ def import_files(
         skip_bad_rows=skip_bad_rows,
         bad_rows_file=bad_rows_file,
         dry_run=dry_run,
+        again=again,
     )
     output.print_import(form, summary, dry_run, say)
 
@@ -137,17 +142,67 @@ def imports(db: Db = None, form: Format = "table", lang: Lang = "en") -> None:
         output.print_json(past)
     else:
         header = ("import", "at", "by", "added", "replaced", "undone", "files")
-        rows = ([*(entry[key] for key in header[:-1]), ", ".join(entry["files"])] for entry in past)
+        rows = ([*(entry[key] for key in header[:-1]), output.what_was_imported(entry)] for entry in past)
         output.print_rows(form, header, rows, _say(lang))
 
 
 @app.command()
 def undo(number: int, db: Db = None, lang: Lang = "en") -> None:
-    """Undo an import, by its number in `lbo imports`. What it replaced is restored."""
+    """Undo an import, a rename or a removal, by its number in `lbo imports`."""
     from lbo_core.cli import output
 
     _fleet(db, False, lang).undo(number)
     output.warn(_say(lang)("data.undone", number=number))
+
+
+@app.command()
+def rename(
+    what: What,
+    old: str,
+    new: str,
+    db: Db = None,
+    dry_run: DryRun = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Give a station or a unit a new id, or merge it into NEW if that exists. OLD keeps working."""
+    from lbo_core.cli import output
+
+    output.print_id_change(form, _fleet(db, False, lang).rename(what, old, new, dry_run=dry_run), _say(lang))
+
+
+@app.command()
+def remove(
+    what: What,
+    key: Annotated[str, Argument(metavar="ID")],
+    db: Db = None,
+    dry_run: DryRun = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Take a station or a unit out of the fleet, with all its rows. It can be undone."""
+    from lbo_core.cli import output
+
+    output.print_id_change(form, _fleet(db, False, lang).remove(what, key, dry_run=dry_run), _say(lang))
+
+
+@app.command()
+def trace(
+    kind: str,
+    owner: Annotated[str, Argument(metavar="ID", help="What the kind's first column holds.")],
+    db: Db = None,
+    on: Annotated[
+        datetime | None, Option(formats=["%Y-%m-%d"], help="Only the figures for this day.")
+    ] = None,
+    sample: Sample = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Show the file, sheet and row that each stored figure came from."""
+    from lbo_core.cli import output
+
+    rows = _fleet(db, sample, lang).trace(kind, owner, on=on.date() if on else None)
+    output.print_rows(form, list(rows[0]), (list(row.values()) for row in rows), _say(lang))
 
 
 @app.command()

@@ -13,6 +13,8 @@ from rich.text import Text
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.spreadsheet import write_csv
 
+_CHANGES_SHOWN = 20
+
 
 def warn(text: str) -> None:
     print(text, file=sys.stderr)
@@ -47,6 +49,33 @@ def print_rows(form: str, header: Sequence[str], rows: Iterable[Sequence[object]
         print_table(header, rows, say)
 
 
+def _warn_of_changes(summary: Mapping[str, Any], say: Language) -> None:
+    for found in summary["notices"]:
+        warn(found["message"])
+    if count := summary["values_changed"]:
+        warn(say("changes.count", count=count))
+    for change in summary["changes"][:_CHANGES_SHOWN]:
+        key = " ".join(str(part) for part in change["key"].values() if part is not None)
+        new = [say("changes.lost") if change["new"] is None else change["new"], *(change["new_period"] or ())]
+        warn(f"  {change['kind']} {key}, {change['field']}: {change['old']} → {' '.join(map(str, new))}")
+    if count > _CHANGES_SHOWN:
+        warn(say("changes.more", count=count - _CHANGES_SHOWN))
+
+
+def print_id_change(form: str, summary: Mapping[str, Any], say: Language) -> None:
+    _warn_of_changes(summary, say)
+    if form == "json":
+        print_json(summary)
+    warn(say("ids.done" if summary["import"] else "import.dry_run", number=summary["import"]))
+
+
+def what_was_imported(entry: Mapping[str, Any]) -> str:
+    """An entry's files; or the words of its command, if it renamed or removed."""
+    if change := entry["id_change"]:
+        return " ".join(filter(None, (change[key] for key in ("action", "field", "id", "new"))))
+    return ", ".join(entry["files"])
+
+
 def print_import(form: str, summary: Mapping[str, Any], dry_run: bool, say: Language) -> None:
     for file in summary["files"]:
         title = f"{file['file']} [{file['sheet']}]" if file["sheet"] else file["file"]
@@ -55,8 +84,7 @@ def print_import(form: str, summary: Mapping[str, Any], dry_run: bool, say: Lang
             warn(f"{title}: {say('import.read_as', columns=read)}")
         for found in file["notices"]:
             warn(f"{title}: {found['message']}")
-    for found in summary["notices"]:
-        warn(found["message"])
+    _warn_of_changes(summary, say)
     if form == "json":
         print_json(summary)
     else:

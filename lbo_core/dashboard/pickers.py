@@ -3,17 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from datetime import date, datetime
 
 import streamlit as st
 
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import MEASUREMENTS, Column
+from lbo_core.ingest.kinds import STATIONS
 from lbo_core.ingest.numbers import both_ways
 from lbo_core.model.assumptions import SPECS, Assumptions
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.reports.language import MISSING, Language
+from lbo_core.reports.language import Language
 from lbo_core.reports.tables.assumptions import shown_value
 
 
@@ -63,36 +62,11 @@ def assumption_input(
     return entered
 
 
-def field_label(column: Column, say: Language) -> str:
-    """A column's name in the reader's words, with its unit."""
-    unit = {"anos": say("assumption_unit.years"), "dias": None, "m³/dia": "m³"}.get(
-        column.unit or "", column.unit
-    )
-    return say.field(column.name) + (f" ({unit})" if unit and column.name != "hour" else "")
-
-
-def value_text(column: Column, value: object, say: Language) -> str:
-    """A stored value in the reader's words."""
-    if value is None:
-        return MISSING
-    if isinstance(value, bool):
-        return say("choice.yes" if value else "choice.no")
-    if isinstance(value, int | float):
-        return say.exact(value)
-    if isinstance(value, date):
-        return say.moment(value) if isinstance(value, datetime) else say.day(value)
-    if column.name == "signal":
-        return field_label(MEASUREMENTS.readable[str(value)], say)
-    if column.type == "choice" and column.name != "subgroup":
-        return say(f"{'modality' if column.name == 'modality' else 'choice'}.{value}")
-    return str(value)
-
-
 def choose_station(visit: Visit, names: Mapping[str, str | None], default: str | None) -> str | None:
     """The station in the URL, with a box to change it."""
     asked = st.query_params.get("id", default)
     if asked is not None:
-        st.query_params["id"] = asked
+        st.query_params["id"] = asked = visit.todays_id(STATIONS, asked)
     key, labels, hint = visit.key("station"), station_labels(names), visit.say("station.choose")
     st.session_state[key] = asked if asked in names else None
     st.selectbox(

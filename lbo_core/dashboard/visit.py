@@ -12,12 +12,12 @@ from streamlit.navigation.page import StreamlitPage
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.sign_in import actor_of
-from lbo_core.ingest.kinds import CONSUMER_UNITS, STATIONS
+from lbo_core.ingest.kinds import CONSUMER_UNITS, STATIONS, Kind
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.reports.language import Language
 from lbo_core.store.database import Database, database_at
 from lbo_core.store.edits import Mark, mark_of
-from lbo_core.store.layers import known_ids
+from lbo_core.store.layers import known_ids, todays_owner
 from lbo_core.store.settings import Origin, load_assumptions, ranked_assumptions
 from lbo_core.workspace import fleets
 from lbo_core.workspace.access import Actor
@@ -85,6 +85,11 @@ class Visit:
     def ranked_limit_months(self) -> int:
         with self.database.read() as cursor:
             return ranked_assumptions(cursor).payback_limit_months
+
+    def todays_id(self, kind: Kind, text: str) -> str:
+        """For an id in a link, which may be a former one."""
+        with self.database.read() as cursor:
+            return todays_owner(cursor, kind, text)
 
     def mark(self) -> Mark:
         with self.database.read() as cursor:

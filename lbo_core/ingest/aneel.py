@@ -16,7 +16,7 @@ from lbo_core.ingest.cells import Distinct
 from lbo_core.ingest.dates import read_day, read_moment
 from lbo_core.ingest.kinds import TARIFFS
 from lbo_core.ingest.numbers import both_ways
-from lbo_core.ingest.records import arrow_schema
+from lbo_core.ingest.records import arrow_schema, with_file_rows
 from lbo_core.ingest.source import Row, Sheet
 from lbo_core.ingest.words import is_missing, meaning, tidy, words
 from lbo_core.model.notice import FleetError, Notice, notice
@@ -63,6 +63,7 @@ class _Issued:
     start: date
     end: date
     rank: tuple[date, int]  # the resolution's date and number
+    place: int  # of the first of its rows, below the header
     prices: dict[str, dict[str, float]] = field(default_factory=dict)  # by season: "", "seca" or "umida"
     clashes: bool = False
 
@@ -95,8 +96,8 @@ def find_header(head: Sequence[Row]) -> tuple[int, dict[str, int]] | None:
     return None
 
 
-def _billed_rows(columns: dict[str, Distinct]) -> set[tuple[int, ...]]:
-    """Rows for an ordinary consumer, without repeats, as indices into each column's texts."""
+def _billed_rows(columns: dict[str, Distinct]) -> dict[tuple[int, ...], int]:
+    """Rows for an ordinary consumer, as indices into each column's texts, with where each first stands."""
 
     def general(text: str) -> bool:
         return is_missing(tidy(text))
@@ -106,7 +107,8 @@ def _billed_rows(columns: dict[str, Distinct]) -> set[tuple[int, ...]]:
     keep &= columns["subclass"].where(lambda text: general(text) or words(text) == "residencial")
     keep &= columns["subgroup"].where(lambda text: meaning("subgroup", text, _SUBGROUPS))
     keep &= columns["modality"].where(lambda text: meaning("modality", text))
-    return set(map(tuple, np.column_stack([column.index[keep] for column in columns.values()]).tolist()))
+    rows = np.column_stack([column.index[keep] for column in columns.values()]).tolist()
+    return dict(zip(map(tuple, reversed(rows)), reversed(np.flatnonzero(keep).tolist()), strict=True))
 
 
 def _prices(columns: Sequence[Distinct]) -> list[list[float]]:
@@ -153,7 +155,7 @@ def _issued(columns: dict[str, Distinct]) -> list[_Issued]:
         _PERIODS.get(words(t).removesuffix(s).strip()) for t, s in zip(texts["period"], seasons, strict=True)
     ]
     found: dict[object, _Issued] = {}
-    for row in sorted(_billed_rows(columns)):
+    for row, place in sorted(_billed_rows(columns).items()):
         at = dict(zip(columns, row, strict=True))
         distributor, start, end = (
             texts["distributor"][at["distributor"]],
@@ -166,7 +168,8 @@ def _issued(columns: dict[str, Distinct]) -> list[_Issued]:
         key = (spellings[at["distributor"]], subgroups[at["subgroup"]], modalities[at["modality"]])
         identity = (key, start, end, _resolution_rank(texts["resolution"][at["resolution"]], start))
         if identity not in found:
-            found[identity] = _Issued(*identity)
+            found[identity] = _Issued(*identity, place)
+        found[identity].place = min(found[identity].place, place)
         period, season, unit = periods[at["period"]], seasons[at["period"]], units[at["unit"]]
         parts = (tusd[at["tusd"]], te[at["te"]])
         if period is None or math.isnan(sum(parts)):
@@ -219,6 +222,7 @@ def _without_overlaps(same_key: Sequence[_Issued]) -> list[dict[str, Any]]:
         elif winner:
             rows.append(
                 dict(zip(TARIFFS.key, (*winner.key, first), strict=True), valid_to=after - _DAY, **prices)
+                | {"place": winner.place}
             )
         last = (winner, prices) if winner else None
     return rows
@@ -257,4 +261,5 @@ def read_tariffs(sheet: Sheet, header_row: int, at: dict[str, int]) -> tuple[pa.
     notices += [
         notice(name, count=len(bad), examples=named(bad)) for name, bad in by_fault.items() if name and bad
     ]
-    return pa.Table.from_pylist(rows, arrow_schema(TARIFFS)), notices
+    numbers = [header_row + 2 + row["place"] for row in rows]
+    return with_file_rows(pa.Table.from_pylist(rows, arrow_schema(TARIFFS)), numbers), notices

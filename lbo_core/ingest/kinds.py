@@ -16,17 +16,25 @@ class Column:
     choices: tuple[str, ...] = ()
     needs_unit: bool = False  # commonly given in several units, so a header must say which
 
+    @property
+    def adds_up(self) -> bool:
+        """Whether a month's is the sum of its days'."""
+        return self.unit in ("kWh", "kvarh", "R$", "m³")
+
 
 @dataclass(frozen=True)
 class Kind:
     name: str
-    key: tuple[str, ...]  # a later row with the same key replaces the earlier
+    key: tuple[str, ...]  # rows with the same key speak of the same thing
     columns: tuple[Column, ...]  # as stored and exported
     input_only: tuple[Column, ...] = ()
     optional_key: tuple[str, ...] = ()
     required: tuple[str, ...] = ()  # besides the key
-    merges: bool = False  # a file changes only the columns that it has
-    core: tuple[str, ...] = ()  # a file with none of these adds to stored rows, and does not replace them
+    merges: bool = False  # describes a station or a meter, so that even an empty column clears values
+    core: tuple[str, ...] = ()  # of periods: the main quantities, whose dates the others take
+    steady: tuple[str, ...] = ()  # of periods: what holds for each of their days
+    curve: tuple[str, ...] = ()  # the part of the key that names a curve, which is replaced whole
+    outdates: tuple[tuple[str, ...], ...] = ()  # a file with the first of these speaks for the others too
 
     @property
     def readable(self) -> dict[str, Column]:
@@ -50,6 +58,19 @@ class Kind:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    @property
+    def by_period(self) -> bool:
+        return "start" in self.key
+
+    @property
+    def identity(self) -> tuple[str, ...]:
+        """What tells stored rows apart: a day and its month may start together."""
+        return (*self.key, "end") if self.by_period else self.key
+
+    @property
+    def values(self) -> tuple[str, ...]:
+        return tuple(name for name in self.names if name not in self.identity)
 
 
 def _number(name: str, unit: str | None, low: float, high: float, *, needs_unit: bool = False) -> Column:
@@ -167,6 +188,9 @@ TARIFFS = Kind(
             for part in ("tusd", "te")
         ),
     ),
+    outdates=tuple(
+        tuple(f"{period}_{part}brl_kwh" for part in ("", "tusd_", "te_")) for period in ("offpeak", "peak")
+    ),
 )
 INVOICES = Kind(
     "invoices",
@@ -186,6 +210,7 @@ INVOICES = Kind(
     ),
     _PERIOD_INPUTS,
     core=("energy_kwh", "peak_kwh", "offpeak_kwh"),
+    steady=("contracted_kw", "contracted_peak_kw", "modality"),
 )
 PRODUCTION = Kind(
     "production",
@@ -200,6 +225,7 @@ PRODUCTION = Kind(
     ),
     (*_PERIOD_INPUTS, _number("daily_volume_m3", "m³/dia", 0, 5e6)),
     core=("volume_m3", "flow_l_s"),
+    steady=("flow_l_s", "hours_per_day", "head_m"),
 )
 MEASUREMENTS = Kind(
     "measurements",
@@ -223,7 +249,7 @@ DEMAND_CURVES = Kind(
         Column("hour", "integer", "h", 0, 23),
         *(_number(name, "m³/h", 0, 200_000, needs_unit=True) for name in ("demand_m3_h", "inflow_m3_h")),
     ),
-    core=("demand_m3_h",),
+    curve=("station",),
 )
 PUMP_TESTS = Kind(
     "pump_tests",
@@ -263,6 +289,7 @@ CURVE_POINTS = Kind(
         _number("head_m", "mca", 0, 3000),
     ),
     optional_key=("pump",),
+    curve=("station", "curve", "pump"),
 )
 INTERVENTIONS = Kind(
     "interventions",
@@ -289,6 +316,7 @@ PRICES = Kind(
     ),
     optional_key=("motor_kw",),
     required=("cost_brl",),
+    outdates=(("cost_brl", "date"),),
 )
 FLAGS = Kind(
     "flags",
@@ -306,7 +334,14 @@ TAX_RATES = Kind(
     (_UNIT, Column("valid_from", "date"), *_TAXES, _number("cbs_pct", "%", 0, 40)),
     optional_key=("consumer_unit",),
 )
+UNIT_NUMBERS = Kind(
+    "unit_numbers",
+    ("old_unit",),
+    (Column("old_unit", "id"), Column("new_unit", "id")),
+    required=("new_unit",),
+)
 
+ID_FIELDS = {"station": STATIONS, "consumer_unit": CONSUMER_UNITS}  # with the kind that describes each
 KINDS = {
     kind.name: kind
     for kind in (
@@ -323,6 +358,7 @@ KINDS = {
         PRICES,
         FLAGS,
         TAX_RATES,
+        UNIT_NUMBERS,
     )
 }
 

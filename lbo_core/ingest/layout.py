@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import zip_longest
 
@@ -32,7 +32,7 @@ class Layout:
     kind: Kind | None
     targets: dict[int, Target]  # by column
     chosen: dict[str, str]  # the part of the mapping that a user gave, now or before
-    from_memory: bool = False
+    given: dict[str, str] = field(default_factory=dict)  # the part that they gave now
     problems: tuple[Notice, ...] = ()
 
     @property
@@ -181,6 +181,12 @@ def _unknown_layout(head: Sequence[Row]) -> tuple[int, list[str]]:
     return next(((n, names) for n, names in _candidates(head) if sum(map(bool, names)) >= usual), (0, []))
 
 
+def overlaid(earlier: Mapping[str, str], given: Mapping[str, str]) -> dict[str, str]:
+    """One mapping over another. What is mapped now frees its field from the column that had it before."""
+    fresh = {text.split("(")[0].strip() for text in given.values()} - {"", "ignore"}
+    return {h: text for h, text in earlier.items() if text.split("(")[0].strip() not in fresh} | dict(given)
+
+
 def find_layout(head: Sequence[Row], options: Options, memory: Mapping[str, Remembered]) -> Layout:
     asked = {header_key(header): text for header, text in options.mapping.items()}
     kinds = [kind_named(options.kind)] if options.kind else list(KINDS.values())
@@ -192,18 +198,16 @@ def find_layout(head: Sequence[Row], options: Options, memory: Mapping[str, Reme
         given = {key: text for key, text in asked.items() if key in keys}
         for kind in kinds:
             recalled = known.mapping if known and known.kind == kind.name else {}
-            # What is mapped now frees its field from the column that had it before.
-            fresh = {text.split("(")[0].strip() for text in given.values()} - {"", "ignore"}
-            chosen = {h: t for h, t in recalled.items() if t.split("(")[0].strip() not in fresh} | given
+            chosen = overlaid(recalled, given)
             remembered = bool(known and known.kind == kind.name)
             fit = (*_fit(kind, names, chosen, settled=remembered or bool(options.kind)), remembered)
-            ranked.append((fit, first_row, names, kind, chosen, chosen != given))
+            ranked.append((fit, first_row, names, kind, chosen, given))
     ranked.sort(key=lambda entry: entry[0], reverse=True)  # stable: of equals, the earliest row
     if not ranked or not ranked[0][0][0]:
         first_row, names = _unknown_layout(head)
         return _undecided(first_row, names, kinds if options.kind else [], asked)
 
-    fit, first_row, names, kind, chosen, from_memory = ranked[0]
+    fit, first_row, names, kind, chosen, given = ranked[0]
     if not options.kind:
         rivals = [entry[3] for entry in ranked if entry[0] == fit and entry[2] is names]
         # One familiar word in a strange header, or a lone "station" column, is no ground for a kind.
@@ -211,7 +215,7 @@ def find_layout(head: Sequence[Row], options: Options, memory: Mapping[str, Reme
             return _undecided(*_unknown_layout(head), [], asked)
         if len(rivals) > 1:
             return _undecided(first_row, names, rivals, asked)
-    return Layout(first_row, tuple(names), kind, _targets(kind, names, chosen), chosen, from_memory)
+    return Layout(first_row, tuple(names), kind, _targets(kind, names, chosen), chosen, given)
 
 
 def _undecided(first_row: int, names: list[str], kinds: list[Kind], asked: Mapping[str, str]) -> Layout:

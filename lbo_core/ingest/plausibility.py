@@ -85,7 +85,11 @@ def _invoice_lines(owner: str, rows: Sequence[Row], new: Sequence[bool]) -> Iter
 
 
 def _calendar(owner: str, rows: Sequence[Row], new: Sequence[bool]) -> Iterator[Notice]:
-    for (earlier, earlier_new), (later, later_new) in pairwise(zip(rows, new, strict=True)):
+    # A row of heads or demands may well lie over the volumes or the energy.
+    counted = [
+        pair for pair in zip(rows, new, strict=True) if any(pair[0].get(name) is not None for name in _TOTALS)
+    ]
+    for (earlier, earlier_new), (later, later_new) in pairwise(counted or zip(rows, new, strict=True)):
         apart = (later["start"] - earlier["end"]).days  # 1 if they meet; 0 if they share a reading date
         if (earlier_new or later_new) and not 0 <= apart <= 20:
             code = "periods_collide" if apart < 0 else "periods_missing"

@@ -11,16 +11,17 @@ from numpy.typing import NDArray
 
 from lbo_core.ingest.cells import Distinct, text_at
 from lbo_core.ingest.dates import read_clock
-from lbo_core.ingest.kinds import Column, Kind
+from lbo_core.ingest.kinds import ID_FIELDS, UNIT_NUMBERS, Column, Kind
 from lbo_core.ingest.layout import Layout, header_key
 from lbo_core.ingest.moments import Moments, Order, read_moments
 from lbo_core.ingest.numbers import Mark, Numbers, read_numbers
 from lbo_core.ingest.source import Body, Options
-from lbo_core.ingest.words import folded, is_missing, meaning, tidy, unit_factor
+from lbo_core.ingest.words import folded, is_missing, is_rounded_id, meaning, tidy, unit_factor
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.units import Bools, Floats, Ints, Times
 
 MAX_BAD_ROWS_LISTED = 10_000
+_EXPECTED = {"boolean": "expected_yes_no", "clock": "expected_peak_start", "id": "expected_all_digits"}
 Choice = TypeVar("Choice", Mark, Order)
 
 
@@ -65,6 +66,9 @@ class Reader:
 
     def row_number(self, row: int) -> int:
         return self.layout.first_row + int(row) + 1
+
+    def row_numbers(self, rows: Ints) -> NDArray[np.int32]:
+        return np.add(rows, self.row_number(0), dtype=np.int32)
 
     def shown(self, i: int, row: int) -> str:
         return tidy(text_at(self.body.columns[i], row))[:200]
@@ -223,17 +227,17 @@ class Reader:
             missing = not text or (column.type != "text" and is_missing(text))
             values.append(None if missing else _text_value(column, raw))
             wrong.append(not missing and values[-1] is None)
-        if column.type == "id" and not (self.kind.merges and column.name in self.kind.key):
+        if column.name in (*ID_FIELDS, *UNIT_NUMBERS.names):  # the store knows which spellings are one
+            wrong = [is_rounded_id(value or "") for value in values]
+        elif column.type == "id":
             values = self._one_spelling(values, distinct)
         if any(wrong):
-            code = {"boolean": "expected_yes_no", "clock": "expected_peak_start"}.get(
-                column.type, "expected_choice"
-            )
+            code = _EXPECTED.get(column.type, "expected_choice")
             self.reject(distinct.spread(wrong, np.bool_), i, notice(code, choices=column.choices))
         return values
 
     def _one_spelling(self, ids: list[str | None], distinct: Distinct) -> list[str | None]:
-        """NORTE among rows of Norte is a slip, which would split one station's rows in two."""
+        """b1 among rows of B1 is a slip, which would split one pump's rows in two."""
 
         def key(text: str) -> str:
             return folded(text).rstrip(".")

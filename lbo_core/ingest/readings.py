@@ -35,6 +35,11 @@ class Series:
     time: Times
     value: Floats
     second_pass: Bools  # in the hour that repeats when daylight saving ends
+    file_row: NDArray[np.int32]
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        return self.station, self.signal, self.pump
 
 
 @dataclass(frozen=True)
@@ -164,7 +169,7 @@ def _in_order(reader: Reader, found: _Unchecked, times: Times, passes: Bools | N
     time = _at(times, rows)
     second_pass = np.zeros(len(rows), np.bool_) if passes is None else passes[rows]
     if (time[1:] > time[:-1]).all():
-        return Series(*found.key, time, value, second_pass), 0
+        return Series(*found.key, time, value, second_pass, reader.row_numbers(rows)), 0
     if passes is None:
         second_pass = second_pass_of(time, reader.options.timezone)
     order = np.lexsort((second_pass, time))
@@ -175,7 +180,8 @@ def _in_order(reader: Reader, found: _Unchecked, times: Times, passes: Bools | N
     if clash.sum() > _MOST_CLASHES * len(rows):
         reader.reject(rows[:-1][clash], found.column, notice("expected_one_reading"))
         clash[:] = False
-    return Series(*found.key, time[keep], value[keep], second_pass[keep]), int(clash.sum())
+    series = Series(*found.key, time[keep], value[keep], second_pass[keep], reader.row_numbers(rows[keep]))
+    return series, int(clash.sum())
 
 
 def read_series(reader: Reader, owner: str | None) -> list[Series]:

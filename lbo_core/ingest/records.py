@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
+import pyarrow.compute as pc
+from numpy.typing import ArrayLike, NDArray
 
 from lbo_core.ingest.dates import read_clock
 from lbo_core.ingest.kinds import Kind
@@ -21,6 +22,10 @@ _NOT_READINGS = ("contracted_kw", "contracted_peak_kw")
 
 def arrow_schema(kind: Kind) -> pa.Schema:
     return pa.schema([(c.name, _ARROW_TYPES.get(c.type, pa.string())) for c in kind.columns])
+
+
+def with_file_rows(rows: pa.Table, numbers: ArrayLike) -> pa.Table:
+    return rows.append_column("file_row", pa.array(np.asarray(numbers, np.int32)))
 
 
 def _present(values: NDArray[Any]) -> Bools:
@@ -86,6 +91,12 @@ def _drop_repeats(reader: Reader, rows: pa.Table) -> None:
     for row, (key, good) in enumerate(zip(keys, reader.good, strict=True)):
         if good:
             groups.setdefault(key, []).append(row)
+    if reader.kind.by_period:  # a day and its month are two periods, though they start together
+        days = pc.days_between(rows["start"], rows["end"]).to_numpy() + 1
+        for key, group in list(groups.items()):
+            if len(group) > 1 and days[group].max() >= 2 * days[group].min():
+                for row in groups.pop(key):
+                    groups.setdefault((*key, days[row]), []).append(row)
     named = [i for name in (*reader.kind.key, *_PERIOD_FIELDS) if (i := reader.at(name)) is not None]
     repeats = 0
     for group in (group for group in groups.values() if len(group) > 1):
@@ -101,12 +112,12 @@ def _drop_repeats(reader: Reader, rows: pa.Table) -> None:
 
 
 def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str, ...]]:
-    """The good rows in the kind's columns, and which of those the file has.
+    """The good rows in the kind's columns, and which of those the file speaks of.
 
     `owner` is the station or unit, for a file with no column for it.
     """
     kind = reader.kind
-    by_period = "start" in kind.key
+    by_period = kind.by_period
     values: dict[str, NDArray[Any]] = {}
     if owner is not None:
         values[kind.key[0]] = np.full(reader.size, owner, dtype=object)
@@ -137,4 +148,7 @@ def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str
     ]
     rows = pa.Table.from_arrays(arrays, schema=schema)
     _drop_repeats(reader, rows)
-    return rows.filter(reader.good), tuple(name for name in kind.names if name in values)
+    rows = with_file_rows(rows, reader.row_numbers(np.arange(reader.size))).filter(reader.good)
+    said = {name for name in values if kind.merges or rows[name].null_count < len(rows)}
+    said.update(name for first, *others in kind.outdates if first in said for name in others)
+    return rows, tuple(name for name in kind.names if name in said or name in kind.identity)

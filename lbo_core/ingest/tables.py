@@ -1,15 +1,18 @@
 """From a file to its checked tables. A fault is recorded on the table, so that a preview can show it."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.csv
 
 from lbo_core.ingest import aneel
 from lbo_core.ingest.delimited import read_delimited
 from lbo_core.ingest.headers import header_unit
-from lbo_core.ingest.kinds import MEASUREMENTS, TARIFFS
+from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, TARIFFS
 from lbo_core.ingest.layout import Layout, Remembered, absent_columns, find_layout, is_data, recognised
 from lbo_core.ingest.reader import BadCell, Reader
 from lbo_core.ingest.readings import Series, read_series
@@ -34,7 +37,7 @@ class Table:
     layout: Layout | None = None
     preset: str | None = None  # the kind, for a known layout that needs no mapping
     preview: tuple[tuple[str, ...], ...] = ()
-    records: pa.Table | None = None
+    records: pa.Table | None = None  # in the kind's columns, and `file_row`
     supplied: tuple[str, ...] = ()  # the columns of `records` that the file has
     series: list[Series] = field(default_factory=list)
     signal_names: tuple[str, ...] = ()
@@ -56,6 +59,22 @@ class Table:
     @property
     def kind(self) -> str | None:
         return self.layout.kind.name if self.layout and self.layout.kind else self.preset
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of what it says, whatever its file's name, form or order of rows."""
+        digest = hashlib.sha256(f"{self.kind}".encode())
+        if self.records is not None:
+            order = [(name, "ascending") for name in KINDS[self.kind or ""].identity]
+            text = pa.BufferOutputStream()
+            pyarrow.csv.write_csv(self.records.sort_by(order).select(self.supplied), text)
+            digest.update(text.getvalue())
+        for series in sorted(self.series, key=lambda series: series.key):
+            digest.update(repr((series.key, len(series.time))).encode())
+            time = series.time.astype("datetime64[us]", copy=False).view(np.int64)
+            for values in (time, series.value, np.packbits(series.second_pass)):
+                digest.update(np.ascontiguousarray(values).data)
+        return digest.hexdigest()
 
 
 def _sheets(source: Source) -> list[Sheet]:
@@ -151,7 +170,7 @@ def _read_rows(table: Table, sheet: Sheet, layout: Layout, options: Options, nam
     ]
     if above:  # perhaps another table
         reader.notices.append(notice("rows_outside_table", count=len(above), rows=tuple(above[:20])))
-    if layout.from_memory:
+    if layout.chosen != layout.given:
         reader.notices.append(notice("mapping_remembered"))
     return replace(
         table,

@@ -71,6 +71,15 @@ def is_missing(text: str) -> bool:
     )
 
 
+def is_rounded_id(text: str) -> bool:
+    """Whether a spreadsheet has put a long number in scientific notation, and lost its digits.
+
+    >>> is_rounded_id("1,23E+11"), is_rounded_id("1e+16"), is_rounded_id("2E1")
+    (True, True, False)
+    """
+    return bool(re.fullmatch(r"\d([.,]\d+E\+?|E\+)\d+", text, re.I))
+
+
 def nearest(texts: Sequence[str], names_by_id: Mapping[str, str | None]) -> dict[str, str]:
     """For each text that has one, the known id or name most like it.
 

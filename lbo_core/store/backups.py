@@ -6,6 +6,7 @@ from lbo_core.model.notice import FleetError, notice
 from lbo_core.store import files, schema
 from lbo_core.store.database import Database, database_at
 from lbo_core.store.edits import mark_of, past_edits, record_edit
+from lbo_core.store.upgrading import migrate
 
 
 def _holds_anything(database: Database) -> bool:
@@ -52,7 +53,7 @@ def restore(database: Database, source: Path, who: str | None) -> Path | None:
                 database.path.parent.mkdir(parents=True, exist_ok=True)
                 files.copy_to(cursor, scratch, database.path if database.path.exists() else source)
         with files.failures_of(database.path), files.connect(scratch) as cursor:
-            schema.migrate(cursor, schema.format_version(cursor, source))
+            migrate(cursor, schema.format_version(cursor, source))
             record_edit(cursor, who, "restore", source.name)
             cursor.execute("CHECKPOINT")
         return database.replace_with(scratch)

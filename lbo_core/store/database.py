@@ -19,6 +19,7 @@ from filelock import FileLock, Timeout
 
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store import files, schema
+from lbo_core.store.upgrading import migrate
 
 __all__ = ["Cursor", "Database", "database_at"]
 
@@ -48,7 +49,7 @@ def _upgrade(connection: Cursor, path: Path) -> None:
     version = schema.format_version(connection, path)
     if schema.is_older(version):
         files.copy_to(connection, files.dated(path, f"format-{version}"), path)
-    schema.migrate(connection, version)
+    migrate(connection, version)
 
 
 class Database:

@@ -7,7 +7,8 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest.kinds import Kind
-from lbo_core.store.writing import same
+from lbo_core.store.ledger.records import entries
+from lbo_core.store.ledger.sql import same
 
 What: TypeAlias = Literal["undo", "assumptions", "plan_saved", "plan_deleted", "restore"]
 
@@ -48,6 +49,7 @@ def changed_since(
     if (restored := mark_of(cursor).restored) != seen.restored:
         return restored
     cursor.register("typed", rows)
-    query = f"""SELECT made_at, made_by FROM {kind.name} old JOIN typed ON {same(kind.key, "old", "typed")}
-        JOIN batches USING (batch) JOIN imports USING (import_id) WHERE batch > ? ORDER BY batch DESC"""
+    query = f"""SELECT made_at, made_by FROM {entries(cursor, kind)} old
+        JOIN typed ON {same(kind.key, "old", "typed")} JOIN imports USING (import_id)
+        WHERE batch > ? ORDER BY batch DESC"""
     return next(iter(cursor.execute(query, [seen.batch]).fetchall()), None)

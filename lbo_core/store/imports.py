@@ -1,172 +1,171 @@
-"""An import as one transaction that can be listed and undone."""
+"""Each change to the ledger, as one transaction: an import, a change of ids, or the undoing of either."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import CONSUMER_UNITS, KINDS, MEASUREMENTS, STATIONS, Kind
-from lbo_core.ingest.layout import Remembered
+from lbo_core.ingest.kinds import ID_FIELDS, KINDS, MEASUREMENTS, Kind
 from lbo_core.ingest.tables import Table
-from lbo_core.ingest.words import nearest
 from lbo_core.model.notice import FleetError, Notice, notice
-from lbo_core.store.layers import known_ids
-from lbo_core.store.review import review
+from lbo_core.store.history import TITLE
+from lbo_core.store.layers import row_counts, unknown_id
+from lbo_core.store.ledger import adding_up, batches, ids, readings, records
+from lbo_core.store.ledger.differences import Change, Counts, Differences, compare
+from lbo_core.store.ledger.figures import Clash
+from lbo_core.store.ledger.ids import Moved
+from lbo_core.store.ledger.register import Event
+from lbo_core.store.review import NewId, first_few, new_ids, review
 from lbo_core.store.schema import bump_revision
-from lbo_core.store.writing import Counts, same, touch_series, write_records, write_series
-
-_MOST_IDS_MATCHED = 50  # a near-match search for thousands of new ids would take minutes
-
-
-@dataclass(frozen=True)
-class NewId:
-    """An id that no row describes, which may be a misspelling of `nearest`."""
-
-    kind: str
-    id: str
-    nearest: str | None
 
 
 @dataclass(frozen=True)
 class Written:
-    import_id: int | None  # None when nothing changed
-    counts: tuple[Counts, ...]  # for each table
+    import_id: int | None  # None when there was nothing to keep
+    counts: tuple[Counts, ...] = ()  # for each table
     new_ids: tuple[NewId, ...] = ()
     doubts: tuple[Notice, ...] = ()
+    changes: tuple[Change, ...] = ()  # the first of the stored values that are lost or changed
+    changed: int = 0  # all of them
+    already_in: int = 0  # tables left out, as a standing import has them
 
 
-@dataclass(frozen=True)
-class PastImport:
-    import_id: int
-    made_at: datetime
-    made_by: str | None
-    undone: bool
-    files: list[str]
-    added: int
-    replaced: int
+def _open_import(cursor: Cursor, who: str | None) -> int:
+    import_id = batches.next_number(cursor, "imports", "import_id")
+    values = [import_id, datetime.now().replace(microsecond=0), who]
+    cursor.execute("INSERT INTO imports VALUES (?, ?, NULL, ?)", values)
+    return import_id
 
 
-def remembered(cursor: Cursor) -> dict[str, Remembered]:
-    rows = cursor.execute("SELECT signature, kind, mapping FROM mappings").fetchall()
-    return {signature: Remembered(kind, json.loads(mapping)) for signature, kind, mapping in rows}
+def _refuse(cursor: Cursor, kind: Kind, clashes: Iterable[Clash], import_id: int) -> None:
+    """Files sent together have no order, so neither of two values can be the later."""
+    for clash in (clash for clash in clashes if clash[0].origin.turn == import_id):
+        titles = dict(cursor.execute(f"SELECT batch, {TITLE} FROM batches").fetchall())
+        places = sorted((titles[each.origin.batch], each.origin.row or 0) for each in clash)
+        figure = clash[1]
+        raise FleetError(
+            notice(
+                "rows_disagree" if clash[0].origin.batch == figure.origin.batch else "files_disagree",
+                files=tuple(dict.fromkeys(title for title, _ in places)),
+                rows=tuple(str(row) for _, row in places),
+                key=" ".join(str(part) for part in figure.key[: len(kind.key)] if part not in (None, "")),
+                field=figure.name,
+            )
+        )
 
 
-def _remember(cursor: Cursor, table: Table) -> None:
-    if table.layout and table.layout.chosen:
-        cursor.execute("DELETE FROM mappings WHERE signature = ?", [table.layout.signature])
-        values = [table.layout.signature, table.kind, json.dumps(table.layout.chosen)]
-        cursor.execute("INSERT INTO mappings VALUES (?, ?, ?)", values)
-
-
-def _new_ids(cursor: Cursor, kind: Kind, before: dict[str, str | None]) -> list[NewId]:
-    described = {
-        row[0] for row in cursor.execute(f"SELECT DISTINCT {kind.key[0]} FROM {kind.name}").fetchall()
-    }
-    after = known_ids(cursor, kind)
-    fresh = [key for key in after if key not in before and key not in described]
-    others = {key: name for key, name in after.items() if key in before or key in described}
-    found = nearest(fresh[:_MOST_IDS_MATCHED], others)
-    return [NewId(kind.name, key, found.get(key)) for key in fresh]
-
-
-def _disagreement(cursor: Cursor, kind: Kind, earlier: Table, later: Table) -> Notice | None:
-    """Files given together import in any order, so two of them may not differ on one row."""
-    if earlier.records is None or later.records is None:
-        return None
-    shared = [name for name in later.supplied if name in earlier.supplied]
-    cursor.register("earlier", earlier.records)
-    cursor.register("later", later.records)
-    key = ", ".join(f'later."{name}"' for name in kind.key)
-    query = f"""SELECT concat_ws(' ', {key}) FROM later JOIN earlier ON {same(kind.key, "later", "earlier")}
-        WHERE NOT ({same(shared, "later", "earlier")}) ORDER BY 1 LIMIT 1"""
-    row = cursor.execute(query).fetchone()
-    return notice("files_disagree", files=(earlier.title, later.title), key=row[0]) if row else None
-
-
-def _next(cursor: Cursor, table: str, column: str) -> int:
-    return int(cursor.execute(f"SELECT coalesce(max({column}), 0) + 1 FROM {table}").fetchall()[0][0])
-
-
-def _write_batch(cursor: Cursor, kind: Kind, table: Table, import_id: int) -> Counts:
-    batch = _next(cursor, "batches", "batch")
-    values = [batch, import_id, table.title, kind.name, list(table.supplied)]
-    cursor.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, 0, 0)", values)
-    if table.records is None:
-        counts = write_series(cursor, table.series, batch)
-    else:
-        counts = write_records(cursor, kind, table.records, table.supplied, batch)
-    cursor.execute(
-        "UPDATE batches SET added = ?, replaced = ? WHERE batch = ?", [counts.added, counts.replaced, batch]
-    )
-    cursor.execute("DELETE FROM batches WHERE added + replaced = 0")
-    return counts
-
-
-def write_import(cursor: Cursor, tables: Sequence[Table], who: str | None) -> Written:
-    before = {kind.name: known_ids(cursor, kind) for kind in (STATIONS, CONSUMER_UNITS)}
-    import_id = _next(cursor, "imports", "import_id")
-    counts = [Counts()] * len(tables)
-    done: list[Table] = []
-    for index, table in sorted(enumerate(tables), key=lambda pair: pair[1].title):
-        kind = KINDS[table.kind or ""]
-        for earlier in (other for other in done if other.kind == table.kind):
-            if problem := _disagreement(cursor, kind, earlier, table):
-                raise FleetError(problem)
-        done.append(table)
-        _remember(cursor, table)
-        counts[index] = _write_batch(cursor, kind, table, import_id)
-    if not any(found.added or found.replaced for found in counts):
-        return Written(None, tuple(counts))
-    cursor.execute(
-        "INSERT INTO imports VALUES (?, ?, NULL, ?)", [import_id, datetime.now().replace(microsecond=0), who]
-    )
+def _add_up(cursor: Cursor, import_id: int, moved: Moved, found: Differences) -> None:
+    for kind, owners in adding_up.to_work_out(cursor, adding_up.owners_in(cursor, import_id), moved):
+        _refuse(cursor, kind, records.work_out(cursor, kind, owners), import_id)
+        compare(cursor, kind, import_id, moved, found)
+    if stations := moved.touched.get("station"):
+        readings.work_out(cursor, readings.series_of(cursor, stations))
     bump_revision(cursor)
-    new_ids = [new for name, ids in before.items() for new in _new_ids(cursor, KINDS[name], ids)]
-    erased = [
-        notice("values_erased", file=t.title, fields=c.erased)
-        for t, c in zip(tables, counts, strict=True)
-        if c.erased
-    ]
-    return Written(import_id, tuple(counts), tuple(new_ids), (*erased, *review(cursor, import_id)))
+    if moved.touched:  # which makes every stored result suspect
+        bump_revision(cursor)
 
 
-def past_imports(cursor: Cursor) -> list[PastImport]:
-    """Newest first."""
-    rows = cursor.execute("""
-        SELECT import_id, made_at, made_by, undone_at IS NOT NULL, list(file ORDER BY batch),
-            sum(added), sum(replaced)
-        FROM imports JOIN batches USING (import_id) GROUP BY ALL ORDER BY import_id DESC""").fetchall()
-    return [PastImport(*row) for row in rows]
+def _remember(cursor: Cursor, table: Table, import_id: int) -> None:
+    if table.layout and table.layout.given:
+        values = [table.layout.signature, table.kind, json.dumps(table.layout.given), import_id]
+        cursor.execute("INSERT INTO mappings VALUES (?, ?, ?, ?)", values)
 
 
-def _remove_readings(cursor: Cursor, batch: int) -> None:
-    """Where a reading of this batch was the current one, the newest of the others takes its place."""
-    touch_series(cursor, batch)
-    cursor.execute(
-        """UPDATE readings SET superseded = false WHERE rowid IN (
-            SELECT arg_max(old.rowid, old.batch)
-            FROM readings old JOIN readings gone USING (series_id, time, second_pass)
-            WHERE old.superseded AND gone.batch = ? AND NOT gone.superseded
-            GROUP BY series_id, time, second_pass)""",
-        [batch],
+def _size(table: Table) -> int:
+    return sum(len(series.time) for series in table.series) if table.records is None else len(table.records)
+
+
+def _write(cursor: Cursor, tables: dict[str, Table], who: str | None) -> tuple[Written, dict[str, Counts]]:
+    """Tables that are not in yet, by their digests; and what each did."""
+    import_id, found = _open_import(cursor, who), Differences()
+    moved, remarks = ids.record(cursor, import_id, ids.events_of(tables.values()))
+    numbers, logs = {}, {}
+    for digest, table in sorted(tables.items(), key=lambda pair: (pair[1].title, pair[0])):
+        numbers[digest] = batch = batches.open_batch(cursor, import_id, table, digest)
+        _remember(cursor, table, import_id)
+        if table.records is None:
+            logs[batch] = table.series
+        else:
+            batches.keep(cursor, KINDS[table.kind or ""].name, table.records, table.supplied, batch)
+    if logs:
+        _refuse(cursor, MEASUREMENTS, readings.write(cursor, logs, import_id, found), import_id)
+    _add_up(cursor, import_id, moved, found)
+    counts = {}
+    for digest, batch in numbers.items():
+        added, replaced = found.counts.get(batch, (0, 0))
+        table = tables[digest]
+        said = (
+            first_few(remarks[event] for event in ids.events_of([table]) if event in remarks)
+            if remarks
+            else ()
+        )
+        counts[digest] = Counts(added, replaced, _size(table) - added - replaced, said)
+        cursor.execute("UPDATE batches SET added = ?, replaced = ? WHERE batch = ?", [added, replaced, batch])
+    doubts = review(cursor, import_id, found)
+    fresh = new_ids(cursor, import_id)
+    return Written(import_id, (), fresh, doubts, tuple(found.changes), found.changed), counts
+
+
+def write_import(cursor: Cursor, tables: Sequence[Table], who: str | None, *, again: bool = False) -> Written:
+    """A table that a standing import has already is left out, unless it is wanted `again`."""
+    query = f"SELECT digest, min(import_id) FROM {batches.STANDING} GROUP BY digest"
+    known = {} if again else dict(cursor.execute(query).fetchall())
+    pairs = [(table.digest, table) for table in tables]
+    by_title = sorted(pairs, key=lambda pair: pair[1].title, reverse=True)  # of twins, the first is kept
+    wanted = {digest: table for digest, table in by_title if _size(table) and digest not in known}
+    written, counts = _write(cursor, wanted, who) if wanted else (Written(None), {})
+    left_out = [(table.title, known[digest]) for digest, table in pairs if digest in known]
+    said = [notice("already_in", file=title, number=number) for title, number in left_out[:1]]
+    if len(left_out) > 1:
+        said = [
+            notice("all_already_in", count=len(left_out), files=tuple(title for title, _ in left_out[:5]))
+        ]
+    return replace(
+        written,
+        counts=tuple(counts[d] if wanted.get(d) is t else Counts(unchanged=_size(t)) for d, t in pairs),
+        doubts=(*said, *written.doubts),
+        already_in=len(left_out),
     )
-    cursor.execute("DELETE FROM readings WHERE batch = ?", [batch])
-    cursor.execute("DELETE FROM series WHERE series_id NOT IN (SELECT DISTINCT series_id FROM readings)")
+
+
+def change_id(cursor: Cursor, event: Event, who: str | None) -> Written:
+    """Renames, merges or removes a station or a meter."""
+    register, kind = ids.registers(cursor)[event.field], ID_FIELDS[event.field]
+    if (key := register.find(event.spelling)) is None:
+        raise unknown_id(cursor, kind, event.spelling)
+    if event.new == key:
+        raise FleetError(notice("same_id", text=key))
+    if event.new and register.is_former(event.new) and (owner := register.find(event.new)) != key:
+        raise FleetError(notice("id_was_anothers", text=event.new, usual=owner))
+    rows_before = row_counts(cursor)
+    import_id, found = _open_import(cursor, who), Differences()
+    batches.open_batch(cursor, import_id, Table("", preset=event.action), "")
+    moved, remarks = ids.record(cursor, import_id, [event])
+    _add_up(cursor, import_id, moved, found)
+    fewer = {name: rows_before[name] - count for name, count in row_counts(cursor).items()}
+    dropped = [notice("rows_dropped", kind=name, count=count) for name, count in fewer.items() if count > 0]
+    return Written(
+        import_id, doubts=(*remarks.values(), *dropped), changes=tuple(found.changes), changed=found.changed
+    )
 
 
 def undo_import(cursor: Cursor, import_id: int) -> None:
-    """Takes out that import's rows, so that what they replaced shows again. Later imports stay."""
-    if not any(past.import_id == import_id and not past.undone for past in past_imports(cursor)):
+    """Leaves the fleet as the other imports add up to."""
+    query = f"SELECT batch, kind FROM {batches.STANDING} WHERE import_id = ? ORDER BY batch DESC"
+    own = cursor.execute(query, [import_id]).fetchall()
+    if not own:
         raise FleetError(notice("no_such_import", number=import_id))
-    batches = cursor.execute(
-        "SELECT batch, kind FROM batches WHERE import_id = ? ORDER BY batch DESC", [import_id]
-    )
-    for batch, name in batches.fetchall():
-        if KINDS[name] is MEASUREMENTS:
-            _remove_readings(cursor, batch)
-        else:
-            cursor.execute(f"DELETE FROM {KINDS[name].name} WHERE batch = ?", [batch])
+    owners = adding_up.owners_in(cursor, import_id)
+    series = readings.series_of(cursor, (), [batch for batch, _ in own])
     cursor.execute("UPDATE imports SET undone_at = ? WHERE import_id = ?", [datetime.now(), import_id])
+    for batch, name in own:
+        if name in KINDS:
+            batches.take_back(cursor, "readings" if name == MEASUREMENTS.name else KINDS[name].name, batch)
+    cursor.execute("DELETE FROM mappings WHERE import_id = ?", [import_id])
+    moved = ids.replay(cursor)
+    for kind, touched in adding_up.to_work_out(cursor, owners, moved):
+        records.work_out(cursor, kind, touched)
+    readings.work_out(cursor, series | readings.series_of(cursor, moved.touched.get("station", ())))
     bump_revision(cursor)

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
+from lbo_core.analysis.evidence.overlaps import invoices_once, volumes_once
 from lbo_core.ingest import kinds
 from lbo_core.ingest.words import words
 from lbo_core.model import records
@@ -69,11 +70,10 @@ def _load(
 ) -> dict[str, list[Record]]:
     """Records by the first column of their key; of `owners` only, if given."""
     owner, columns = kind.key[0], _columns(record)
-    of = None if owners is None else "FROM owners"
-    where = f"WHERE {owner} IN ({of})" if of else ""
+    where = "" if owners is None else f"WHERE {owner} IN (FROM owners)"
     if owners is not None:  # as a table: a long list is slow to bind as a parameter
         cursor.register("owners", pa.table({"id": pa.array(list(owners), pa.string())}))
-    query = f"SELECT {owner}, {columns} FROM {current(kind, of=of)} {where} ORDER BY ALL"
+    query = f"SELECT {owner}, {columns} FROM {current(kind)} {where} ORDER BY ALL"
     found = defaultdict(list)
     for row in cursor.execute(query).fetchall():
         found[row[0]].append(record(*row[1:]))
@@ -82,7 +82,9 @@ def _load(
 
 def _books(cursor: Cursor, distributors: set[str], today: date) -> dict[str, TariffBook]:
     """By the name as units spell it; ANEEL's own files differ in case. A tariff counts once it has begun."""
-    spellings = [name for (name,) in cursor.execute("SELECT DISTINCT distributor FROM tariffs").fetchall()]
+    spellings = [
+        name for (name,) in cursor.execute("SELECT DISTINCT distributor FROM fleet_tariffs").fetchall()
+    ]
     wanted = set(map(words, distributors))
     by_name: dict[str, list[Tariff]] = defaultdict(list)
     for name, tariffs in _load(
@@ -109,7 +111,7 @@ def _meters(cursor: Cursor, today: date, ids: Collection[str] | None) -> dict[st
     general = [rate for found in rates.values() for rate in found if rate.consumer_unit is None]
     return {
         unit.id: MeterInputs(
-            unit, tuple(invoices[unit.id]), books[unit.distributor or ""], (*general, *rates[unit.id])
+            unit, invoices_once(invoices[unit.id]), books[unit.distributor or ""], (*general, *rates[unit.id])
         )
         for unit in units
     }
@@ -117,20 +119,15 @@ def _meters(cursor: Cursor, today: date, ids: Collection[str] | None) -> dict[st
 
 def _stations_on(cursor: Cursor, stations: Collection[str], units: Collection[str]) -> set[str]:
     """These stations, and all that are on these units or on theirs."""
-    pairs = cursor.execute(f"FROM {current(kinds.STATIONS, ['station', 'consumer_unit'])}").fetchall()
+    pairs = cursor.execute(f"SELECT station, consumer_unit FROM {current(kinds.STATIONS)}").fetchall()
     wanted = {*units, *(unit for station, unit in pairs if unit and station in stations)}
     return {station for station, unit in pairs if station in stations or unit in wanted}
 
 
 def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None) -> dict[str, MeterInputs]:
     """For every consumer unit, or for those named."""
-    flags = FlagBook(
-        dict(
-            cursor.execute(
-                f"FROM {current(kinds.FLAGS, ['month', 'surcharge_brl_kwh'])} ORDER BY 1"
-            ).fetchall()
-        )
-    )
+    surcharges = cursor.execute("SELECT month, surcharge_brl_kwh FROM fleet_flags ORDER BY 1").fetchall()
+    flags = FlagBook(dict(surcharges))
     ids = None if only is None else _stations_on(cursor, (), only)
     interventions = _load(cursor, kinds.INTERVENTIONS, records.Intervention, ids)
     stations, quotes_brl = defaultdict(list), dict[str | None, float | None]()
@@ -172,13 +169,15 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
         )
     ]
     versions = """SELECT station, string_agg(series_id || '@' || changed_in, ' ' ORDER BY series_id)
-        FROM series GROUP BY station"""
+        FROM fleet_series GROUP BY station"""
     log_versions = dict(cursor.execute(versions).fetchall())
     prices = tuple(chain.from_iterable(_load(cursor, kinds.PRICES, records.WorkPrice, None).values()))
     everyone, on_meter = {}, defaultdict(list)
     for key, station in sorted(stations.items()):
         production, curve, tests, works, points = (tuple(rows[key]) for rows in own)
-        everyone[key] = Neighbour(station, production, curve, tests, works, points, log_versions.get(key))
+        everyone[key] = Neighbour(
+            station, volumes_once(production), curve, tests, works, points, log_versions.get(key)
+        )
         if station.consumer_unit:
             on_meter[station.consumer_unit].append(everyone[key])
 

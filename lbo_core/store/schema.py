@@ -52,13 +52,3 @@ def format_version(cursor: Cursor, path: Path) -> int:
 
 def is_older(version: int) -> bool:
     return 0 < version < len(MIGRATIONS)
-
-
-def migrate(cursor: Cursor, version: int) -> None:
-    """All the steps or none of them."""
-    if version < len(MIGRATIONS):
-        cursor.begin()  # if a step fails, the caller closes the connection, which rolls back
-        for script in MIGRATIONS[version:]:
-            cursor.execute(script)
-        set_meta(cursor, "lbo_format", str(len(MIGRATIONS)))
-        cursor.commit()

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import KINDS
+from lbo_core.ingest.kinds import ID_FIELDS, KINDS, STATIONS
 from lbo_core.store.edits import mark_of
+from lbo_core.store.ledger.records import entries
 from lbo_core.store.schema import get_meta, revision, set_meta
 from lbo_core.store.settings import keep_ranked_assumptions
 
@@ -28,7 +29,7 @@ class Touched(NamedTuple):
 def state_of(cursor: Cursor, model_version: str, today: date) -> State:
     """`today` counts because a tariff may come into force overnight."""
     imports, mark = cursor.execute("SELECT count(*) FROM imports").fetchall()[0][0], mark_of(cursor)
-    # Each import raises the revision by one; the rest of it counts undoing and assumptions.
+    # Each import raises the revision by one; the rest of it counts undoing, ids and assumptions.
     return State(f"{model_version} {today} {revision(cursor) - imports} {mark.restored}", mark.batch)
 
 
@@ -48,18 +49,20 @@ def touched_between(cursor: Cursor, old: State | None, new: State) -> Touched | 
     """Whole meters, with every station that was ever on one of them. None means that any may be."""
     if old is None or old.basis != new.basis:
         return None
-    touched = Touched(set(), set())
     for (name,) in cursor.execute(
         "SELECT DISTINCT kind FROM batches WHERE batch > ?", [old.batch]
     ).fetchall():
-        owner = KINDS[name].key[0]
-        if name == "tax_rates" or owner not in ("station", "consumer_unit"):
+        if name not in KINDS or name == "tax_rates" or KINDS[name].key[0] not in ID_FIELDS:
             return None
-        rows = "readings JOIN series USING (series_id)" if name == "measurements" else name
-        found = cursor.execute(f"SELECT DISTINCT {owner} FROM {rows} WHERE batch > ?", [old.batch]).fetchall()
-        (touched.stations if owner == "station" else touched.units).update(key for (key,) in found)
-    links = cursor.execute("SELECT DISTINCT station, consumer_unit FROM stations WHERE consumer_unit NOTNULL")
-    pairs = links.fetchall()
+    query = """SELECT DISTINCT field, id FROM id_events JOIN stints USING (field, spelling)
+        WHERE import_id IN (SELECT import_id FROM batches WHERE batch > ?)"""
+    touched = Touched(set(), set())
+    for field, key in cursor.execute(query, [old.batch]).fetchall():
+        (touched.stations if field == "station" else touched.units).add(key)
+    links = (
+        f"SELECT DISTINCT station, consumer_unit FROM {entries(cursor, STATIONS)} WHERE consumer_unit NOTNULL"
+    )
+    pairs = cursor.execute(links).fetchall()
     touched.units.update(unit for station, unit in pairs if station in touched.stations)
     touched.stations.update(station for station, unit in pairs if unit in touched.units)
     return touched if len(touched.stations) + len(touched.units) <= _MOST_TOUCHED else None

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 
 from lbo_core.analysis.decision.budget import Portfolio, Request, best_portfolio
 from lbo_core.analysis.decision.results import Summary
+from lbo_core.ingest.kinds import STATIONS
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.documents.overview import Overview
 from lbo_core.store.database import Database
+from lbo_core.store.layers import todays_owner
 from lbo_core.store.settings import load_assumptions, load_origin, ranked_assumptions
 from lbo_core.store.trends import fleet_months
 from lbo_core.workspace.results.stations import STATION_RESULTS
@@ -22,8 +24,11 @@ def request_for(
     """A budget request, by default within the fleet's own payback limit."""
     with database.read() as cursor:
         own_months = load_assumptions(cursor).payback_limit_months
+        forced, barred = (
+            frozenset(todays_owner(cursor, STATIONS, key) for key in ids) for ids in (include, exclude)
+        )
     months = own_months if payback_limit_months is None else payback_limit_months
-    return Request(float(budget_brl), months, frozenset(include), frozenset(exclude))
+    return Request(float(budget_brl), months, forced, barred)
 
 
 def portfolio(database: Database, found: Sequence[Summary], request: Request) -> Portfolio:

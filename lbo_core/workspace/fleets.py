@@ -9,6 +9,7 @@ from lbo_core.ingest.source import Source
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store import imports
 from lbo_core.store.database import Database, database_at
+from lbo_core.store.history import past_imports
 from lbo_core.store.schema import get_meta, set_meta
 from lbo_core.store.settings import Origin, load_origin, save_origin
 from lbo_core.workspace.changes.importing import read_sources
@@ -28,7 +29,7 @@ def fill(database: Database, sources: Sequence[Source], origin: Origin) -> None:
     if faults := [(t.title, t.errors, t.bad_cells[:3]) for t in tables if t.errors or t.bad_rows]:
         raise RuntimeError(f"the {origin} files do not import: {faults}")
     with database.write() as cursor:
-        live = [past.import_id for past in imports.past_imports(cursor) if not past.undone]
+        live = [past.import_id for past in past_imports(cursor) if not past.undone]
         if live and (load_origin(cursor) != origin or live != [int(get_meta(cursor, "filled_by") or 0)]):
             raise FleetError(notice("holds_own_data", path=str(database.path)))
         for import_id in live:

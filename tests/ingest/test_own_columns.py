@@ -1,6 +1,6 @@
 """Files in the project's own columns."""
 
-from datetime import date, datetime
+from datetime import datetime
 
 import pytest
 
@@ -42,7 +42,7 @@ def full(ready, fleet, file):
 def test_an_export_imports_again_unchanged_and_whole(full, lbo, file, kind, tmp_path):
     exported = file(lbo("export", kind).out)
     summary = full.import_files(exported)
-    assert (summary["import"], summary["files"][0]["unchanged"]) == (None, len(full.export(kind)))
+    assert (summary["changes"], summary["files"][0]["unchanged"]) == ([], len(full.export(kind)))
     other = Fleet(tmp_path / "other.duckdb")
     other.import_files(exported)
     assert other.export(kind).equals(full.export(kind))
@@ -117,18 +117,6 @@ def test_a_station_file_changes_only_the_columns_that_it_has(load, stored):
     load("station,name,head_m,motor_kw\na,A,40,30\n")
     assert load("station,head_m,motor_kw\na,45,\n")["replaced"] == 1
     assert stored("stations") == [{"station": "a", "name": "A", "head_m": 45}]
-
-
-def test_a_corrected_invoice_replaces_the_old_one_whole(load, stored):
-    load("consumer_unit,year,month,energy_kwh,total_brl\nu,2024,2,100,90\n")
-    assert load("consumer_unit,start,end,energy_kwh\nu,2024-02-01,2024-02-29,110\n")["replaced"] == 1
-    assert stored("invoices", "end", "energy_kwh", "total_brl") == [(date(2024, 2, 29), 110, None)]
-
-
-def test_files_given_together_may_not_disagree(fleet, file, stored):
-    with pytest.raises(FleetError, match="give different values for “a”"):
-        fleet.import_files([file("station,head_m\na,1\n"), file("station,head_m\na,2\n")])
-    assert stored("stations") == []
 
 
 def test_an_unknown_id_makes_a_bare_record_and_is_shown_beside_the_nearest(fleet, load, file, stored):

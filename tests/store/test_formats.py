@@ -30,6 +30,8 @@ LATER_IMPORTS = (
     "station,max_flow_l_s,max_hours_per_day,other_load_kw,drive,intermittent,npsh_available_m\n"
     "cumbe,900,24,0,no,no,9\n",
     "work,motor_kw,cost_brl,date\npump_set,75,180000,2025-03-01\ncontrols,,15000,\n",
+    "old_unit,new_unit\ncumbe,123.456.789.012-345\n",
+    "station,time,flow_m3_h,level_m\nCUMBE,2024-01-01 00:05,11,1.7\ncumbe,2024-01-01 00:00,10,1.5\n",
 )
 
 
@@ -62,6 +64,7 @@ def keep_todays(folder):
         (folder / "later.csv").write_text(text)
         fleet.import_files(folder / "later.csv")
     fleet.undo(5)
+    fleet.rename("station", "cumbe", "Cumbe 1")
     with database_at(fleet.path).write() as cursor:
         save_assumptions(cursor, Assumptions(discount_rate=0.1))
     fleet.invest(500_000, save_as="A plan")

@@ -1,6 +1,5 @@
 import itertools
 import json
-from datetime import date
 
 import pytest
 
@@ -54,25 +53,6 @@ def test_undoing_readings_is_seen_in_the_analysis(fleet, load):
     assert fleet.show("s")["measurements"]["volume_m3"] == pytest.approx(2 / 12)
 
 
-def test_a_corrected_invoice_with_other_dates_replaces_the_old_one(load, stored):
-    wrong, right = INVOICES + "u,2024-06-02,2024-06-30,392000\n", INVOICES + "u,2024-06-01,2024-06-30,39200\n"
-    for text in (right, wrong):
-        load(text)
-    assert load(right)["replaced"] == 1
-    assert stored("invoices", "start", "energy_kwh") == [(date(2024, 6, 1), 39_200)]
-
-
-def test_a_file_without_energy_adds_to_invoices_and_one_that_drops_values_says_so(fleet, load, file, stored):
-    load("consumer_unit,year,month,energy_kwh\nu,2024,1,5\n")
-    load("consumer_unit,year,month,peak_kw\nu,2024,1,7\n")
-    assert stored("invoices", "energy_kwh", "peak_kw") == [(5, 7)]
-    summary = fleet.import_files(file("consumer_unit,year,month,energy_kwh\nu,2024,1,6\n"))
-    assert (codes(summary["notices"]), stored("invoices", "energy_kwh", "peak_kw")) == (
-        ["values_erased"],
-        [(6, None)],
-    )
-
-
 def test_from_the_command_line(lbo, load, stored, ready):
     ready.sample()
     load(HISTORIES["stations"][0])
@@ -84,3 +64,19 @@ def test_from_the_command_line(lbo, load, stored, ready):
     assert "no import 1 to undo" in lbo("undo", "1").err
     with pytest.raises(FleetError, match="sample fleet"):
         Fleet.sample().undo(1)
+
+
+def test_rows_that_a_later_file_repeated_stay_and_values_that_it_lacked_go(fleet, load, stored):
+    load(INVOICES + "u,2024-01-01,2024-01-31,1\nu,2024-02-01,2024-02-29,900\n")
+    load(INVOICES + "u,2024-01-01,2024-01-31,1\n")
+    load("consumer_unit,year,month,total_brl\nu,2024,2,700\n")
+    fleet.undo(1)
+    assert stored("invoices", "energy_kwh", "total_brl") == [(1, None), (None, 700)]
+
+
+def test_a_mapping_goes_with_the_import_that_gave_it(fleet, load):
+    load("Estação;Vazão\nEE1;360\n", mapping={"Vazão": "flow_l_s (L/s)"})
+    assert codes(load("Estação;Vazão\nEE2;100\n")["notices"]) == ["mapping_remembered"]
+    fleet.undo(1)
+    with pytest.raises(FleetError, match="does not give a unit"):
+        load("Estação;Vazão\nEE3;100\n")

@@ -9,7 +9,7 @@ from lbo_core.dashboard.visit import Visit
 from lbo_core.model.assumptions import SPECS
 from lbo_core.reports.language import Language
 from lbo_core.store.edits import Edit, past_edits
-from lbo_core.store.imports import PastImport, past_imports
+from lbo_core.store.history import PastImport, past_imports
 from lbo_core.workspace.changes.editing import backup_bytes
 from lbo_core.workspace.changes.importing import undo
 
@@ -20,13 +20,21 @@ def _import(visit: Visit, entry: PastImport) -> None:
     say = visit.say
     counts = {"added": entry.added, "replaced": entry.replaced}
     what = say("data.import_line", number=entry.import_id, at=entry.made_at, who=entry.made_by, **counts)
-    ui.paragraph(ui.joined(ui.strong(", ".join(entry.files)), " — ", what))
+    title = ", ".join(entry.files)
+    if change := entry.id_change:
+        title = say(f"ids.did_{change.action}", field=change.field, text=change.spelling, new=change.new)
+        what = say("ids.when", number=entry.import_id, at=entry.made_at, who=entry.made_by)
+    ui.paragraph(ui.joined(ui.strong(title), " — ", what))
     if entry.undone:
         st.badge(say("data.was_undone"), color="gray")
     elif visit.can_write:
         with st.popover(say("data.undo"), key=f"undo-{entry.import_id}"):
-            ui.paragraph(say("data.undo_warning"))
-            if st.button(say("data.undo_confirm"), type="primary", key=f"undo-confirm-{entry.import_id}"):
+            ui.paragraph(say("ids.undo_warning" if change else "data.undo_warning"))
+            if st.button(
+                say("data.undo" if change else "data.undo_confirm"),
+                type="primary",
+                key=f"undo-confirm-{entry.import_id}",
+            ):
                 undo(visit.database, visit.actor, entry.import_id)
                 st.session_state["undone"] = entry.import_id
                 st.rerun()

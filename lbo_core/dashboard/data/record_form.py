@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.pickers import field_label, form_refusal, station_labels, typed_text, value_text
+from lbo_core.dashboard.pickers import form_refusal, station_labels, typed_text
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import (
     CONSUMER_UNITS,
@@ -21,6 +21,7 @@ from lbo_core.ingest.kinds import (
 )
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
+from lbo_core.reports.text.fields import field_label, value_text
 from lbo_core.store.edits import mark_of
 from lbo_core.store.layers import distributors, known_ids, stored_rows
 from lbo_core.workspace.changes.forms import save_record
@@ -106,7 +107,7 @@ def _choose(visit: Visit) -> tuple[Kind, str]:
             return kind, ""
         with visit.database.read() as cursor:
             labels = {"": say("form.new")} | station_labels(known_ids(cursor, kind))
-        asked = unit or st.query_params.get("id", "")
+        asked = visit.todays_id(kind, unit or st.query_params.get("id", ""))
         index = list(labels).index(asked) if asked in labels else 0
         key = visit.key(f"form-{kind.name}")
         return kind, st.selectbox(say("form.which"), labels, index, labels.__getitem__, key, width=380)
@@ -120,7 +121,7 @@ def _work(visit: Visit) -> tuple[dict[str, object], dict[str, float]] | None:
     if not labels:
         ui.box("info", [say("fleet.empty_title")])
         return None
-    asked, column = st.query_params.get("work"), INTERVENTIONS.readable["kind"]
+    asked, column = visit.todays_id(STATIONS, st.query_params.get("work", "")), INTERVENTIONS.readable["kind"]
     with st.container(horizontal=True):
         index = list(labels).index(asked) if asked in labels else 0
         station = st.selectbox(
@@ -182,7 +183,10 @@ def show(visit: Visit) -> None:
             form_refusal(visit, error, "form-round")
             return
         saved = say("form.saved" if written.import_id else "import.no_change")
-        st.session_state["form-saved"] = [saved, *map(say.notice, written_notices(written))]
+        st.session_state["form-saved"] = [
+            saved,
+            *map(say.notice, (*written_notices(written), *(n for c in written.counts for n in c.notices))),
+        ]
         st.session_state["form-round"] += 1
         st.rerun()
     told = st.session_state.pop("form-saved", [])

@@ -7,13 +7,14 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from lbo_core.dashboard import ui
+from lbo_core.dashboard.data.consequences import show_changes
 from lbo_core.dashboard.data.corrections import corrections
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.source import MAX_FILE_MB, Options, Source
 from lbo_core.ingest.tables import Table
 from lbo_core.reports.language import Language
+from lbo_core.store.ledger.differences import Counts
 from lbo_core.store.schema import revision
-from lbo_core.store.writing import Counts
 from lbo_core.workspace.changes import importing
 from lbo_core.workspace.changes.importing import Outcome
 from lbo_core.workspace.changes.outcome import bad_row_list, bad_rows_csv, written_notices
@@ -44,14 +45,14 @@ def _read(visit: Visit, file: UploadedFile, pending: Pending) -> list[Table]:
     return pending.tables
 
 
-def _dry_run(visit: Visit, tables: Sequence[Table], state: object) -> Outcome:
+def _dry_run(visit: Visit, tables: Sequence[Table], state: object, again: bool) -> Outcome:
     """What the files that can be read would change, taking their good rows."""
     with visit.database.read() as cursor:
-        state = (state, visit.fleet, revision(cursor))
+        state = (state, again, visit.fleet, revision(cursor))
     if st.session_state.get("dry-run-state") != state:
         with st.spinner(visit.say("upload.comparing")):
             st.session_state["dry-run"] = importing.write_tables(
-                visit.database, visit.actor, tables, skip_bad_rows=True, dry_run=True
+                visit.database, visit.actor, tables, skip_bad_rows=True, dry_run=True, again=again
             )
         st.session_state["dry-run-state"] = state
     outcome: Outcome = st.session_state["dry-run"]
@@ -93,24 +94,31 @@ def _card(visit: Visit, table: Table, counts: Counts | None, pending: Pending, k
             st.download_button(
                 say("upload.download_bad"), listing, say("upload.bad_file"), "text/csv", key=f"{key}-bad"
             )
-        ui.box("caution", map(say.notice, table.notices))
+        ui.box("caution", map(say.notice, (*table.notices, *(counts.notices if counts else ()))))
         options = pending.by_sheet.get(table.sheet, Options())
         corrections(
             visit, table, options, lambda changed: pending.correct(table.sheet, changed), key, pending.version
         )
 
 
-def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome) -> None:
+def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key: str) -> None:
     say = visit.say
     ui.box("error", map(say.notice, preview.errors))
     doubts = written_notices(preview.written) if preview.written else []
     ui.box("caution", map(say.notice, (*preview.notices, *doubts)))
+    again = st.session_state.get(again_key, False)
+    if again or (preview.written and preview.written.already_in):
+        st.checkbox(say("upload.again"), key=again_key)
+    if preview.written:
+        show_changes(visit, preview.written, "upload-changes")
     bad_rows = sum(table.bad_rows for table in tables)
     skip = bool(bad_rows) and st.checkbox(say("upload.skip_bad", count=bad_rows))
     blocked = any(table.errors for table in tables) or bool(preview.errors) or bool(bad_rows and not skip)
     if st.button(say("upload.confirm"), type="primary", disabled=blocked):
         with st.spinner(say("upload.saving")):
-            outcome = importing.write_tables(visit.database, visit.actor, tables, skip_bad_rows=skip)
+            outcome = importing.write_tables(
+                visit.database, visit.actor, tables, skip_bad_rows=skip, again=again
+            )
         if written := outcome.written:
             done = _counts_text(written.counts, bad_rows, "upload.done", say)
             st.session_state["uploaded"] = done if written.import_id else say("import.no_change")
@@ -145,8 +153,9 @@ def show(visit: Visit) -> None:
 
     cards = [(file.file_id, table) for file in files for table in _read(visit, file, pending[file.file_id])]
     readable = [table for _, table in cards if not table.errors]
-    preview = _dry_run(visit, readable, [(file_id, found.version) for file_id, found in pending.items()])
+    versions, again_key = [(file_id, found.version) for file_id, found in pending.items()], f"{key}-again"
+    preview = _dry_run(visit, readable, versions, st.session_state.get(again_key, False))
     counts = dict(zip(map(id, readable), preview.written.counts, strict=True)) if preview.written else {}
     for file_id, table in cards:
         _card(visit, table, counts.get(id(table)), pending[file_id], f"{file_id}-{table.sheet}")
-    _confirm(visit, [table for _, table in cards], preview)
+    _confirm(visit, [table for _, table in cards], preview, again_key)

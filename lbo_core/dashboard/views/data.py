@@ -1,25 +1,52 @@
-"""Data: upload files, see what is stored, edit a station, and undo an import."""
+"""Data: upload files, see what is stored, edit, rename or remove a record, and undo any of that."""
 
+from datetime import date
 from functools import partial
 
 import streamlit as st
 
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.data import changes, record_form, upload
-from lbo_core.dashboard.pickers import field_label, value_text
+from lbo_core.dashboard.data import changes, ids, record_form, upload
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, SIGNALS, Kind
 from lbo_core.reports.spreadsheet import arrow_rows, for_excel
 from lbo_core.reports.tables.table import Listing
-from lbo_core.store.layers import row_counts, stored_rows
+from lbo_core.reports.text.fields import field_label, value_text
+from lbo_core.store.layers import row_counts, stored_rows, todays_owner
+from lbo_core.store.ledger.tracing import trace
+from lbo_core.workspace.changes.figures import trace_cells
 
 _SHOWN_ROWS = 500
+_SHOWN_FIGURES = 2000
 
 
 def _export(visit: Visit, kind: Kind) -> bytes:
     with visit.database.read() as cursor:
         table = stored_rows(cursor, kind)
     return for_excel(kind.names, arrow_rows(table), visit.say)
+
+
+def _sources(visit: Visit, kind: Kind, owner: str) -> None:
+    say, day = visit.say, None
+    ui.heading(say("trace.title"))
+    if any(kind.readable[name].type == "date" for name in kind.key[1:]):
+        day = st.date_input(
+            say("trace.day"),
+            None,
+            date(1950, 1, 1),
+            key=visit.key("trace-day"),
+            format="DD/MM/YYYY",
+            width=200,
+        )
+    with visit.database.read() as cursor:
+        traced = trace(cursor, kind, todays_owner(cursor, kind, owner), day, _SHOWN_FIGURES)
+    if len(traced) == _SHOWN_FIGURES:
+        ui.paragraph(say("trace.first", count=_SHOWN_FIGURES), "small")
+    if not traced:
+        ui.box("info", [say("trace.none")])
+        return
+    header = [say(f"trace.{name}") for name in ("which", "what", "value", "file", "row", "import")]
+    ui.listing(Listing(header, traced, lambda each: trace_cells(kind, each, say)), visit.key("trace"), 15)
 
 
 def _stored(visit: Visit) -> None:
@@ -61,6 +88,10 @@ def _stored(visit: Visit) -> None:
     header = [field_label(column, say) for column in columns]
     found = Listing(header, rows.to_pylist(), lambda row: [value_text(c, row[c.name], say) for c in columns])
     ui.listing(found, visit.key(f"rows-{kind.name}"), 25, "raw")
+    if owner:
+        _sources(visit, kind, owner)
+    else:
+        ui.paragraph(say("trace.help", field=kind.key[0]), "small")
 
 
 def _templates(visit: Visit) -> None:
@@ -95,6 +126,7 @@ def show(visit: Visit) -> None:
         "upload": upload.show,
         "stored": _stored,
         "edit": record_form.show,
+        "ids": ids.show,
         "history": changes.show,
         "templates": _templates,
     }

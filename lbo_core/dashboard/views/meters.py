@@ -10,6 +10,7 @@ from lbo_core.dashboard.meter import show_meter
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.views.fleet import PAGE_SIZE
 from lbo_core.dashboard.visit import Visit
+from lbo_core.ingest.kinds import CONSUMER_UNITS
 from lbo_core.ingest.words import folded
 from lbo_core.reports.figures.theme import RATINGS
 from lbo_core.reports.tables.bills import what_to_do
@@ -91,6 +92,7 @@ def _table(visit: Visit, meters: list[MeterSummary]) -> None:
 def show(visit: Visit) -> None:
     say = visit.say
     if unit := st.query_params.get("id"):
+        unit = visit.todays_id(CONSUMER_UNITS, unit)
         ui.paragraph(ui.link(say("meters.back"), visit.url("meters")))
         ui.title(say("bills.of_meter", text=unit))
         show_meter(visit, unit)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection as Cursor
 
+from lbo_core.store.ledger.readings import standing
 from lbo_core.store.logs.clock import Clock
 
 SHORTEST_GAP_S = 900
@@ -73,7 +74,7 @@ def clean(cursor: Cursor, clock: Clock, series_id: int, signal: str, pump: str) 
             SELECT u, value, lead(u) OVER w - u AS dt, lag(value) OVER w AS before,
                 lead(value) OVER w AS after, (row_number() OVER w - 1) // 64 AS block
             FROM (SELECT {clock.elapsed()} AS u, value FROM readings
-                WHERE series_id = {series_id} AND NOT superseded)
+                WHERE {standing([series_id])})
             WINDOW w AS (ORDER BY u))""")
     step_s, changing = cursor.execute(
         "SELECT coalesce(median(dt), 0), avg((value <> after)::INTEGER) FROM stepped"

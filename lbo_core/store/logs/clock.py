@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection as Cursor
 
+from lbo_core.store.ledger.readings import standing
+
 
 @dataclass(frozen=True)
 class Clock:
@@ -13,8 +15,7 @@ class Clock:
     def of(cursor: Cursor, series_ids: list[int]) -> "Clock":
         rows = cursor.execute(f"""
             SELECT DISTINCT epoch(date_trunc('hour', time))::BIGINT FROM readings
-            WHERE second_pass AND NOT superseded
-                AND series_id IN ({", ".join(map(str, series_ids))}) ORDER BY 1
+            WHERE second_pass AND {standing(series_ids)} ORDER BY 1
         """).fetchall()
         return Clock(tuple(row[0] for row in rows))
 

@@ -53,7 +53,7 @@ def _faults(cursor: Cursor, clock: Clock, all_series: list[Cleaned]) -> Faults:
 
 
 def make_digest(cursor: Cursor, station: str) -> LogDigest | None:
-    query = "SELECT series_id, signal, pump FROM series WHERE station = ? ORDER BY signal, pump"
+    query = "SELECT DISTINCT lead, signal, pump FROM fleet_series WHERE station = ? ORDER BY signal, pump"
     rows = cursor.execute(query, [station]).fetchall()
     if not rows:
         return None
@@ -72,7 +72,8 @@ def save_digest(cursor: Cursor, station: str, stamp: str, digest: LogDigest) -> 
     np.savez_compressed(arrays, **vars(digest.quarters), **vars(digest.faults))
     details = (digest.signals, digest.level_signal, digest.status_disagrees, digest.status_trusted)
     cursor.execute(
-        "DELETE FROM log_digests WHERE station = ? OR station NOT IN (SELECT station FROM series)", [station]
+        "DELETE FROM log_digests WHERE station = ? OR station NOT IN (SELECT station FROM fleet_series)",
+        [station],
     )
     values = [station, stamp, TypeAdapter(_Details).dump_json(details).decode(), arrays.getvalue()]
     cursor.execute("INSERT INTO log_digests VALUES (?, ?, ?, ?)", values)

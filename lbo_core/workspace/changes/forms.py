@@ -14,7 +14,7 @@ from lbo_core.store.database import Cursor, Database
 from lbo_core.store.edits import Mark, changed_since
 from lbo_core.store.imports import Written
 from lbo_core.store.inputs import unsaved_test
-from lbo_core.store.layers import known_ids
+from lbo_core.store.layers import known_ids, todays_owner, unknown_id
 from lbo_core.workspace.access import Actor
 from lbo_core.workspace.changes.importing import write_tables
 
@@ -70,15 +70,23 @@ def save_record(
     if table.records is None or not table.rows:
         raise FleetError(notice("bad_id"))
     rows = table.records
+    if kind.merges and not new and table.supplied == kind.key:
+        return Written(None)
 
     def check(cursor: Cursor) -> None:
-        if new and kind.merges and (record := rows.column(key)[0].as_py()) in known_ids(cursor, kind):
-            raise FleetError(notice("already_exists", text=record))
+        if kind.merges:
+            record = todays_owner(cursor, kind, rows.column(key)[0].as_py())
+            if new == (record in known_ids(cursor, kind)):
+                raise (
+                    FleetError(notice("already_exists", text=record))
+                    if new
+                    else unknown_id(cursor, kind, record)
+                )
         if last := changed_since(cursor, kind, rows, seen):
             raise FleetError(notice("edited_meanwhile", at=last[0].isoformat(), who=last[1]))
 
-    unremembered = replace(table, layout=table.layout and replace(table.layout, chosen={}))
-    outcome = write_tables(database, actor, [unremembered], check=check)
+    unremembered = replace(table, layout=table.layout and replace(table.layout, given={}))
+    outcome = write_tables(database, actor, [unremembered], again=True, check=check)
     if outcome.written is None:
         raise FleetError(*outcome.errors)
     return outcome.written

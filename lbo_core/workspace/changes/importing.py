@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from lbo_core.ingest.layout import header_key
 from lbo_core.ingest.source import Source
 from lbo_core.ingest.tables import Table, read_tables
+from lbo_core.ingest.words import is_missing, is_rounded_id, tidy
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store import imports
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.edits import record_edit
+from lbo_core.store.history import remembered
 from lbo_core.store.imports import Written
-from lbo_core.store.settings import load_origin
+from lbo_core.store.ledger.register import Event
+from lbo_core.store.settings import Origin, load_origin
 from lbo_core.workspace.access import Actor, editing
 
 
@@ -26,7 +29,7 @@ class Outcome:
 def read_sources(database: Database, sources: Sequence[Source]) -> list[Table]:
     """Parses without holding the fleet file, so that others can use it meanwhile."""
     with database.read() as cursor:
-        memory = imports.remembered(cursor)
+        memory = remembered(cursor)
     return [table for source in sources for table in read_tables(source, memory)]
 
 
@@ -42,6 +45,12 @@ def unused_mappings(tables: Sequence[Table], headers: Sequence[str]) -> tuple[No
     )
 
 
+def _unless_sample(cursor: Cursor) -> Origin:
+    if (origin := load_origin(cursor)) == "sample":
+        raise FleetError(notice("sample_is_read_only"))
+    return origin
+
+
 def write_tables(
     database: Database,
     actor: Actor,
@@ -49,6 +58,7 @@ def write_tables(
     *,
     skip_bad_rows: bool = False,
     dry_run: bool = False,
+    again: bool = False,
     check: Callable[[Cursor], None] | None = None,
 ) -> Outcome:
     """Writes tables as one import. `check` may refuse, with nobody able to write in between."""
@@ -57,20 +67,31 @@ def write_tables(
         return Outcome(tables)
     try:
         with editing(database, actor, keep=not dry_run) as cursor:
-            origin = load_origin(cursor)
-            if origin == "sample":
-                raise FleetError(notice("sample_is_read_only"))
+            origin = _unless_sample(cursor)
             if check:
                 check(cursor)
             notices = [notice("into_synthetic")] if origin == "synthetic" else []
-            return Outcome(tables, imports.write_import(cursor, tables, actor.name), notices=tuple(notices))
+            written = imports.write_import(cursor, tables, actor.name, again=again)
+            return Outcome(tables, written, notices=tuple(notices))
     except FleetError as error:
         return Outcome(tables, errors=error.notices)
 
 
+def change_id(
+    database: Database, actor: Actor, field: str, old: str, new: str | None, *, dry_run: bool = False
+) -> Written:
+    """Renames a station or a meter, or merges it into `new`; with no `new`, removes it."""
+    if new is not None:
+        new = " ".join(tidy(new).split())
+        if is_missing(new) or is_rounded_id(new):
+            raise FleetError(notice("bad_id"))
+    with editing(database, actor, keep=not dry_run) as cursor:
+        _unless_sample(cursor)
+        return imports.change_id(cursor, Event(field, "rename" if new else "remove", old, new), actor.name)
+
+
 def undo(database: Database, actor: Actor, import_id: int) -> None:
     with editing(database, actor) as cursor:
-        if load_origin(cursor) == "sample":
-            raise FleetError(notice("sample_is_read_only"))
+        _unless_sample(cursor)
         imports.undo_import(cursor, import_id)
         record_edit(cursor, actor.name, "undo", str(import_id))

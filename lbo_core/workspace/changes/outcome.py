@@ -8,7 +8,9 @@ from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.reports.language import Language
 from lbo_core.reports.plain.common import Plain, notices
 from lbo_core.reports.spreadsheet import for_excel
-from lbo_core.store.imports import NewId, Written
+from lbo_core.store.imports import Written
+from lbo_core.store.review import NewId
+from lbo_core.workspace.changes.figures import plain_change
 from lbo_core.workspace.changes.importing import Outcome
 
 _MOST_SHOWN = 200
@@ -53,6 +55,10 @@ def written_notices(written: Written) -> list[Notice]:
     return [*written.doubts, *map(_new_id_notice, new_ids[:_MOST_IDS_SHOWN]), *more]
 
 
+def _changes(written: Written) -> Plain:
+    return {"values_changed": written.changed, "changes": [plain_change(each) for each in written.changes]}
+
+
 def import_summary(outcome: Outcome, dry_run: bool, say: Language) -> Plain:
     written = outcome.written
     assert written
@@ -68,7 +74,7 @@ def import_summary(outcome: Outcome, dry_run: bool, say: Language) -> Plain:
             "mapping": {table.layout.headers[i]: str(t) for i, t in table.layout.targets.items()}
             if table.layout
             else {},
-            "notices": notices(table.notices, say)
+            "notices": notices((*table.notices, *counts.notices), say)
             + [{"code": "row_skipped", "message": line} for line in _bad_row_lines(table, say)],
         }
         for table, counts in zip(outcome.tables, written.counts, strict=True)
@@ -77,7 +83,13 @@ def import_summary(outcome: Outcome, dry_run: bool, say: Language) -> Plain:
         "import": None if dry_run else written.import_id,
         "files": files,
         "notices": notices([*outcome.notices, *written_notices(written)], say),
+        **_changes(written),
     }
+
+
+def id_change_summary(written: Written, dry_run: bool, say: Language) -> Plain:
+    number = None if dry_run else written.import_id
+    return {"import": number, "notices": notices(written.doubts, say), **_changes(written)}
 
 
 def bad_rows_csv(tables: Sequence[Table], say: Language) -> bytes:

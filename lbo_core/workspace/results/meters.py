@@ -13,7 +13,7 @@ from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, notice
 from lbo_core.store.database import Database
 from lbo_core.store.inputs import load_meters
-from lbo_core.store.layers import unknown_id
+from lbo_core.store.layers import todays_owner, unknown_id
 from lbo_core.store.results import check_storable
 from lbo_core.store.settings import load_assumptions
 from lbo_core.workspace.results.refreshing import Lots, ResultStore
@@ -57,6 +57,7 @@ def by_avoidable_cost(meters: Iterable[MeterSummary]) -> list[MeterSummary]:
 
 def meter_result(database: Database, unit: str) -> tuple[MeterInputs, MeterResult]:
     with database.read() as cursor:
+        unit = todays_owner(cursor, CONSUMER_UNITS, unit)
         meter, assumptions = load_meters(cursor, date.today(), [unit]).get(unit), load_assumptions(cursor)
         if meter is None:
             raise unknown_id(cursor, CONSUMER_UNITS, unit)

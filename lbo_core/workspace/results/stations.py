@@ -19,7 +19,7 @@ from lbo_core.model.records import Conventions
 from lbo_core.store import results
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.inputs import load_inputs
-from lbo_core.store.layers import unknown_id
+from lbo_core.store.layers import todays_owner, unknown_id
 from lbo_core.store.logs import digests
 from lbo_core.store.settings import load_assumptions
 from lbo_core.workspace.results import refreshing, workers
@@ -105,6 +105,7 @@ STATION_RESULTS = ResultStore("station", Summary, lambda touched: touched.statio
 
 
 def _load_station(cursor: Cursor, station: str) -> StationInputs:
+    station = todays_owner(cursor, STATIONS, station)
     inputs = load_inputs(cursor, date.today(), [station]).get(station)
     if inputs is None:
         raise unknown_id(cursor, STATIONS, station)

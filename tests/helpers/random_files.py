@@ -1,0 +1,92 @@
+"""Small files of every kind, of so few ids, dates and values that they keep running into each other."""
+
+import csv
+import io
+from datetime import date, timedelta
+
+from lbo_core.ingest.kinds import KINDS
+
+STATIONS = ("São João", "sao  joao", "Norte", "NORTE", "Sul")
+UNITS = ("0012-3", "123", "456", "7.890")
+_MONTHS = [date(2024, month, 1) for month in range(1, 6)]
+_DAY = timedelta(days=1)
+_VALUES = {
+    "stations": ("name", "consumer_unit", "head_m", "duty_pumps", "booster"),
+    "consumer_units": ("subgroup", "contracted_kw", "icms_pct"),
+    "tariffs": ("demand_brl_kw", "offpeak_brl_kwh", "peak_brl_kwh"),
+    "invoices": ("energy_kwh", "peak_kwh", "offpeak_kw", "contracted_kw", "total_brl", "modality"),
+    "production": ("volume_m3", "head_m", "hours_per_day"),
+    "measurements": ("flow_m3_h", "level_m"),
+    "demand_curves": ("demand_m3_h", "inflow_m3_h"),
+    "pump_tests": ("flow_m3_h", "head_m", "power_kw"),
+    "curve_points": ("head_m",),
+    "interventions": ("cost_brl", "promised_kwh_year"),
+    "prices": ("cost_brl",),
+    "flags": ("flag",),
+    "tax_rates": ("icms_pct", "cbs_pct"),
+    "unit_numbers": ("new_unit",),
+}
+_CHOICES = {
+    "station": STATIONS,
+    "consumer_unit": UNITS,
+    "old_unit": UNITS,
+    "new_unit": (*UNITS, "900", "901"),
+    "name": ("A", "B"),
+    "distributor": ("X", "Y"),
+    "booster": ("yes", "no"),
+    "pump": ("B1", "B2"),
+    "hour": range(4),
+    "time": [f"2024-01-13 00:0{minute}" for minute in range(5)],
+    "month": ("2024-05-01", "2024-06-01"),
+}
+
+
+def _periods(random):
+    first = random.randrange(3)
+    months = list(zip(_MONTHS[first:], _MONTHS[first + 1 :], strict=False))[: random.randint(1, 3)]
+    shape = random.choice(("months", "months", "read on the 5th", "shared dates", "days", "days", "quarter"))
+    if shape == "days":
+        days = [_MONTHS[first] + n * _DAY for n in range(random.choice((3, 20, 31)))]
+        return [(day, day) for day in days]
+    if shape == "quarter":
+        return [(_MONTHS[0], _MONTHS[3] - _DAY)]
+    start, end = {"months": (0, -1), "read on the 5th": (4, 3), "shared dates": (9, 9)}[shape]
+    return [(a + start * _DAY, b + end * _DAY) for a, b in months]
+
+
+def cell(random, kind, name):
+    column = kind.readable[name]
+    usual = _MONTHS[:2] if column.type == "date" else column.choices[:2] or (11, 12, 13)
+    return random.choice(_CHOICES.get(name, usual))
+
+
+def random_file(random, name=None):
+    """Its kind's name, the quantities that it has, and its text."""
+    assert _VALUES.keys() == KINDS.keys()
+    kind = KINDS[name or random.choice([*KINDS, *["invoices", "production", "measurements", "stations"] * 3])]
+    values = random.sample(_VALUES[kind.name], random.randint(1, min(3, len(_VALUES[kind.name]))))
+    key = ("station", "time") if kind.name == "measurements" else kind.identity
+    if kind.by_period:
+        owner = cell(random, kind, key[0])
+        keys = [(owner, *period) for period in _periods(random)]
+    else:
+        keys = [[cell(random, kind, name) for name in key] for _ in range(random.randint(1, 4))]
+        keys = list(dict.fromkeys((keys[0][0] if len(key) > 1 else each[0], *each[1:]) for each in keys))
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow([*key, *values])
+    for each in keys:
+        cells = [
+            cell(random, kind, name) if not n or random.random() < 0.8 else ""
+            for n, name in enumerate(values)
+        ]
+        writer.writerow([*each, *cells])
+    return kind.name, set(values), text.getvalue()
+
+
+def grown(random, text):
+    """The same file some rows longer or shorter, as a log is from night to night."""
+    header, *rows = text.splitlines()
+    return "\n".join(
+        [header, *rows[random.randrange(len(rows)) // 2 : random.randint(len(rows) // 2 + 1, len(rows))]]
+    )

@@ -1,0 +1,142 @@
+"""Seeded histories of imports, edits, renames and undos, against fleets that never had what was undone."""
+
+import itertools
+from collections import Counter
+from contextlib import suppress
+from random import Random
+
+import pytest
+
+from lbo_core.fleet import FleetError
+from lbo_core.ingest.kinds import ID_FIELDS, KINDS
+from lbo_core.ingest.source import Options, Source
+from lbo_core.store.database import database_at
+from lbo_core.store.edits import mark_of
+from lbo_core.store.history import remembered
+from lbo_core.store.layers import known_ids, stored_rows
+from lbo_core.workspace.access import local_actor
+from lbo_core.workspace.changes import forms, importing
+from tests.helpers.random_files import STATIONS, UNITS, cell, grown, random_file
+from tests.helpers.sweeps import sized
+
+ACTOR = local_actor()
+# A month's head is in each of its days' rows, so the sum of such a column means nothing.
+TOTALS = {
+    (kind.name, c.name)
+    for kind in KINDS.values()
+    for c in kind.columns
+    if c.type in ("number", "integer") and c.name not in (*kind.key, *kind.steady, "value")
+}
+
+
+def state(database):
+    with database.read() as cursor:
+        return {name: stored_rows(cursor, kind).to_pylist() for name, kind in KINDS.items()}, remembered(
+            cursor
+        )
+
+
+def totals(database):
+    found = Counter()
+    for name, rows in state(database)[0].items():
+        for row in rows:
+            found.update({(name, row.get("signal")): row.get("value", 0)})
+            found.update({(name, column): v for column, v in row.items() if v and (name, column) in TOTALS})
+    return found
+
+
+class History:
+    """A fleet, and for each of its standing imports a function that makes that import in another."""
+
+    def __init__(self, seed, folder):
+        self.random, self.folder, self.names = Random(seed), folder, itertools.count()
+        self.database = database_at(folder / "fleet.duckdb")
+        self.standing, self.sent, self.undos = {}, [], 0
+
+    def _send(self, database, files, again):
+        """Each time in another order, and under other names."""
+        sources = [
+            Source(f"{self.random.random()}.csv", text.encode(), Options(kind, mapping=mapping))
+            for kind, _, text, mapping in self.random.sample(files, len(files))
+        ]
+        tables = importing.read_sources(database, sources)
+        assert not [(t.errors, t.bad_cells) for t in tables if t.errors or t.bad_rows]
+        outcome = importing.write_tables(database, ACTOR, tables, again=again)
+        assert {error.code for error in outcome.errors} <= {"files_disagree", "rows_disagree"}
+        return outcome.written
+
+    def _keep(self, act):
+        with suppress(FleetError):  # as for an id that is not there
+            if (written := act(self.database)) and written.import_id:
+                self.standing[written.import_id] = act
+
+    def send(self):
+        random, before = self.random, totals(self.database)
+        if self.sent and random.random() < 0.35:
+            kind, values, text, _ = random.choice(self.sent)
+            files = [(kind, values, grown(random, text), {})]
+        else:
+            first = random_file(random)
+            others = [
+                random_file(random, random.choice((first[0], None))) for _ in range(random.randrange(3))
+            ]
+            files = [(*first, {})] + [(*other, {}) for other in others]
+            if len(files) == 1 and random.random() < 0.5:
+                files[0][3][min(first[1])] = min(first[1])
+        self.sent += files
+        again = len(files) > 1 or random.random() < 0.5
+        if (written := self._send(self.database, files, again)) and written.import_id:
+            self.standing[written.import_id] = lambda other: self._send(other, files, True)
+        if all(kind != "unit_numbers" for kind, *_ in files):  # which may merge two meters
+            said = {(kind, name) for kind, values, *_ in files for name in values}
+            after = totals(self.database)
+            assert [each for each in before if each not in said and after[each] < before[each]] == []
+
+    def edit(self):
+        kind = self.random.choice(list(ID_FIELDS.values()))
+        name = self.random.choice(("head_m", "name") if kind.name == "stations" else ("contracted_kw",))
+        key = cell(self.random, kind, kind.key[0])
+        values = {kind.key[0]: key, name: self.random.choice(("", "20", "21"))}
+
+        def act(database):
+            with database.read() as cursor:
+                seen = mark_of(cursor)
+            try:
+                return forms.save_record(database, ACTOR, kind, values, "form", False, new=False, seen=seen)
+            except FleetError:
+                return forms.save_record(database, ACTOR, kind, values, "form", False, new=True, seen=seen)
+
+        self._keep(act)
+
+    def change_id(self):
+        field, ids = self.random.choice((("station", STATIONS), ("consumer_unit", UNITS)))
+        with self.database.read() as cursor:
+            old = self.random.choice([*known_ids(cursor, ID_FIELDS[field]), ids[0]])
+        new = self.random.choice((*ids, "Leste", None))
+        self._keep(lambda database: importing.change_id(database, ACTOR, field, old, new))
+
+    def undo(self):
+        if not self.standing:
+            return
+        number = self.random.choice(list(self.standing))
+        importing.undo(self.database, ACTOR, number)
+        del self.standing[number]
+        other = database_at(self.folder / f"{next(self.names)}.duckdb")
+        for act in self.standing.values():
+            with suppress(FleetError):  # the rename of an id that the undone import had brought
+                act(other)
+        assert state(self.database) == state(other)
+        other.close()
+        self.undos += 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", sized(range(2), full=range(60)))
+def test_an_undo_leaves_a_fleet_that_never_had_the_import_and_no_file_lowers_what_it_lacks(seed, tmp_path):
+    history = History(seed, tmp_path)
+    steps = [history.send] * 9 + [history.edit] + [history.change_id] * 3
+    for round_steps in (history.random.sample(steps, count) for count in (8, 3, 3)):
+        for step in (*round_steps, history.undo):
+            step()
+    history.database.close()
+    assert history.undos
