@@ -10,7 +10,7 @@ from lbo_core.analysis.evidence.billing_months import billing_months
 from lbo_core.analysis.evidence.consumption import BilledDemand, Consumption
 from lbo_core.analysis.evidence.days import Days, Spread, ratio
 from lbo_core.analysis.evidence.logs.results import Logs
-from lbo_core.analysis.evidence.metered import metered
+from lbo_core.analysis.evidence.metered import Metered, metered
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Invoice, Production, Station
@@ -119,10 +119,16 @@ def _odd_period(days: Days, window: Bools, energy_kwh: Floats, volume_m3: Floats
     return [notice("odd_month", months=tuple(str(m)[:7] for m in months[odd]))] if odd.any() else []
 
 
-def from_invoices(inputs: StationInputs, logs: Logs | None = None) -> Consumption | Lacking:
-    """The latest 12 months that have both energy and volume, prorated by days."""
+def from_invoices(
+    inputs: StationInputs, logs: Logs | None = None, read: Metered | None = None
+) -> Consumption | Lacking:
+    """The latest 12 months that have both energy and volume, prorated by days.
+
+    `read` is `metered(inputs)`, if the caller has it.
+    """
     logged = _logged_months(inputs, logs)
-    read = metered(replace(inputs, production=inputs.production + logged))
+    if logged or read is None:
+        read = metered(replace(inputs, production=inputs.production + logged))
     station, billed, inputs = inputs.station, read.invoices, replace(inputs, production=read.production)
     produced = [p for p in inputs.production if p.total_m3 is not None]
     missing = [] if billed else ["invoices"] if station.consumer_unit else ["consumer_unit", "invoices"]

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbo_core.analysis.evidence.days import Days, Spread, ratio
-from lbo_core.analysis.evidence.metered import metered
-from lbo_core.model.inputs import StationInputs
+from lbo_core.analysis.evidence.metered import Metered
 from lbo_core.model.units import DAYS_PER_YEAR, Floats
 
 _LEAST_DAYS_OF_A_MONTH = 14
@@ -40,8 +39,8 @@ def _by_month(days: Days, volume_m3: Floats) -> tuple[tuple[date, float], ...]:
     )
 
 
-def recent_production(inputs: StationInputs) -> Produced:
-    produced = [p for p in metered(inputs).production if p.total_m3 is not None]
+def recent_production(read: Metered) -> Produced:
+    produced = [p for p in read.production if p.total_m3 is not None]
     if not produced:
         return Produced()
     days = Days(min(p.start for p in produced), max(p.end for p in produced))

@@ -8,7 +8,6 @@ import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.evidence.fact import Fact
-from lbo_core.analysis.evidence.metered import metered
 from lbo_core.analysis.evidence.results import Season
 from lbo_core.analysis.evidence.sources import Sources
 from lbo_core.analysis.evidence.timeline import Timeline
@@ -56,7 +55,7 @@ def _read_apart(
 ) -> dict[date, float]:
     """The months, with one volume for several shared out as their energy is. A long one is else left out."""
     apart = dict(by_month)
-    for period in metered(sources.inputs).production:
+    for period in sources.metered.production:
         months = [first for first in by_month if period.start <= first.replace(day=15) <= period.end]
         if period.total_m3 is None or len(months) < 2:
             continue

@@ -9,6 +9,7 @@ from lbo_core.analysis.evidence.consumption import Consumption, tests_are_old
 from lbo_core.analysis.evidence.invoices import from_invoices
 from lbo_core.analysis.evidence.logs.results import Logs
 from lbo_core.analysis.evidence.logs.summary import PeakCalendar, summarise_logs
+from lbo_core.analysis.evidence.metered import Metered, metered
 from lbo_core.analysis.evidence.production import Produced, recent_production
 from lbo_core.analysis.evidence.pump_tests import latest_tests
 from lbo_core.analysis.evidence.results import Tested
@@ -47,8 +48,12 @@ class Sources:
         return self.conventions == "published"
 
     @cached_property
+    def metered(self) -> Metered:
+        return metered(self.inputs)
+
+    @cached_property
     def invoiced(self) -> Consumption | Lacking:
-        return from_invoices(self.inputs, self.usable_logs)
+        return from_invoices(self.inputs, self.usable_logs, self.metered)
 
     @cached_property
     def logs(self) -> Logs | Lacking:
@@ -65,7 +70,7 @@ class Sources:
 
     @cached_property
     def produced(self) -> Produced:
-        return recent_production(self.inputs)
+        return recent_production(self.metered)
 
     @cached_property
     def tested(self) -> Consumption | Lacking:

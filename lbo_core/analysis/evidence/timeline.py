@@ -13,7 +13,6 @@ from lbo_core.analysis.evidence.consumption import Consumption
 from lbo_core.analysis.evidence.days import Days, Spread
 from lbo_core.analysis.evidence.invoices import LEAST_MONTH_COVERAGE, volume_and_head
 from lbo_core.analysis.evidence.logs.results import Logs
-from lbo_core.analysis.evidence.metered import metered
 from lbo_core.analysis.evidence.results import Month
 from lbo_core.analysis.evidence.sources import Sources
 from lbo_core.model.notice import Lacking, notice
@@ -81,7 +80,7 @@ class Timeline:
 
     def __init__(self, sources: Sources) -> None:
         self.sources = sources
-        read = metered(sources.inputs)
+        read = sources.metered
         self.billed, self._production = read.invoices, read.production
 
     @cached_property
