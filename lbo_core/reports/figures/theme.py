@@ -51,15 +51,14 @@ TEMPLATE = go.layout.Template(
 
 
 def themed(figure: go.Figure, say: Language, height: int = 360) -> go.Figure:
-    return figure.update_layout(
-        template=TEMPLATE,
-        plot_bgcolor="white",
-        paper_bgcolor="white",
-        height=height,
-        margin={"l": 10, "r": 16, "t": 44, "b": 10},
-        separators=",." if say.code == "pt" else ".,",
-        dragmode=False,
-    )
+    layout = figure.layout  # `update_layout` takes three times as long
+    layout.template = TEMPLATE
+    layout.plot_bgcolor = layout.paper_bgcolor = "white"
+    layout.height = height
+    layout.margin = {"l": 10, "r": 16, "t": 44, "b": 10}
+    layout.separators = ",." if say.code == "pt" else ".,"
+    layout.dragmode = False
+    return figure
 
 
 def plain(text: str, most: int = 80) -> str:
