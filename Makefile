@@ -13,7 +13,7 @@ test: compiled
 
 # Leaves out the browser's tests and those marked slow; docs/testing.md lists them.
 quick: compiled
-	$(PYTEST) --ignore=tests/browser -m "not slow" $(ARGS)
+	$(PYTEST) --ignore=tests/browser --ignore=tests/benchmarks -m "not slow" $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,13 +1,28 @@
 """At the root, so that the doctests in lbo_core get it too."""
 
+import gc
+import os
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
+
+# Before NumPy loads. The workers fill the cores already, and OpenBLAS's idle threads spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Many containers turn this off, and pytest would rewrite every test's assertions in every worker and run.
+sys.dont_write_bytecode = False
+# By default, Python walks all that the libraries hold several times while they load.
+gc.set_threshold(50_000, 10, 10)
 
 # Nothing may depend on how busy the machine is.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # what is loaded by now stays to the end
 
 
 @pytest.fixture(autouse=True)

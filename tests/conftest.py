@@ -2,6 +2,7 @@ import itertools
 import sys
 from types import SimpleNamespace
 
+import duckdb
 import pytest
 from xdist.scheduler import LoadFileScheduling
 
@@ -11,8 +12,21 @@ from lbo_core.ingest.kinds import KINDS
 from lbo_core.store.database import database_at
 from lbo_core.store.layers import stored_rows
 from tests.helpers.fleets import ReadyFleets
+from tests.helpers.sweeps import FULL
 
 BROWSER = "tests/browser/"
+# The folders of the longest files. The many short ones of the rest even out the workers at the end.
+LONGEST_FIRST = (
+    BROWSER,
+    "tests/dashboard/",
+    "tests/store/",
+    "tests/workspace/",
+    "tests/reports/",
+    "tests/ingest/",
+    "tests/synthetic/",
+    "tests/proving_ground/",
+    "tests/cli/",
+)
 
 
 class _OneBrowser(LoadFileScheduling):
@@ -28,7 +42,20 @@ def pytest_xdist_make_scheduler(config, log):
 
 def pytest_collection_modifyitems(items):
     """The longest first, so that the workers end together."""
-    items.sort(key=lambda item: not item.nodeid.startswith(BROWSER))
+    items.sort(key=lambda item: [not item.nodeid.startswith(folder) for folder in LONGEST_FIRST])
+
+
+@pytest.fixture(scope="session", autouse=not FULL)
+def one_duckdb_thread():
+    """On files this small, more threads only spin. Servers, commands and `make bench` keep them all."""
+    connect = duckdb.connect
+
+    def on_one_thread(*arguments, config=None, **options):
+        return connect(*arguments, config={"threads": 1} | (config or {}), **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(duckdb, "connect", on_one_thread)
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -71,10 +98,10 @@ def stored(fleet):
 
     def rows(kind, *columns):
         with database_at(fleet.path).read() as cursor:
-            found = stored_rows(cursor, KINDS[kind]).to_pylist()
+            found = stored_rows(cursor, KINDS[kind])
         if columns:
-            return [tuple(row[name] for name in columns) for row in found]
-        return [{name: value for name, value in row.items() if value is not None} for row in found]
+            return list(zip(*(found[name].to_pylist() for name in columns), strict=True))
+        return [{name: v for name, v in row.items() if v is not None} for row in found.to_pylist()]
 
     return rows
 

@@ -4,8 +4,6 @@ import math
 import re
 
 import numpy as np
-from wntr.epanet.toolkit import ENepanet
-from wntr.epanet.util import EN
 
 from lbo_core.hydraulics import pumps
 
@@ -43,10 +41,18 @@ def network(station, c, flow_m3_s, head_m, best_efficiency, demand_m3_s, low_m3,
     return "".join(f"[{name}]\n" + "\n".join(lines) + "\n" for name, lines in sections.items()) + "[END]\n"
 
 
+def _toolkit():
+    """wntr takes seconds to load, which only the worker that uses it should spend."""
+    from wntr.epanet.toolkit import ENepanet
+    from wntr.epanet.util import EN
+
+    return ENepanet(), EN
+
+
 def run(text, folder):
     """The mean flow in m³/s and head in m while the pump runs, and its shaft energy in kWh."""
     (folder / "net.inp").write_text(text)
-    epanet = ENepanet()
+    epanet, EN = _toolkit()
     epanet.ENopen(*(str(folder / f"net.{suffix}") for suffix in ("inp", "rpt", "bin")))
     pump, outlet = epanet.ENgetlinkindex("PUMP"), epanet.ENgetnodeindex("OUT")
     epanet.ENopenH()
@@ -70,7 +76,7 @@ def run(text, folder):
 def run_week(text, folder):
     """Every pump's energy in kWh, and the tank's level in m at each step."""
     (folder / "plan.inp").write_text(text, "ascii")
-    epanet = ENepanet()
+    epanet, EN = _toolkit()
     epanet.ENopen(*(str(folder / f"plan.{suffix}") for suffix in ("inp", "rpt", "bin")))
     pumps = [epanet.ENgetlinkindex(name) for name in re.findall(r"^(P\d+) SOURCE", text, re.MULTILINE)]
     tank = epanet.ENgetnodeindex("TANK")

@@ -6,7 +6,7 @@ from html import unescape
 from unittest import mock
 
 from streamlit.components.v2.component_manager import BidiComponentManager
-from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1 import AppTest, local_script_runner
 
 from lbo_core.dashboard.tabs import _TABS
 from lbo_core.dashboard.tabs.shown import Shown
@@ -51,6 +51,15 @@ def _labelled(widgets, label):
     return next(each for each in widgets if each.label.startswith(label))
 
 
+_POLL = local_script_runner.require_widgets_deltas
+
+
+def _wait_for_script(runner, timeout):
+    """AppTest alone would look every millisecond, and take the GIL from the page each time."""
+    runner._script_thread.join(timeout)
+    _POLL(runner, 0.1)
+
+
 class Page:
     """A view as its fleet's owner sees it; or, if `framed`, behind the sign-in and under the top bar."""
 
@@ -63,6 +72,7 @@ class Page:
 
     # There are none, and looking through every installed package takes longer than drawing the page.
     @mock.patch.object(BidiComponentManager, "discover_and_register_components", mock.Mock())
+    @mock.patch.object(local_script_runner, "require_widgets_deltas", _wait_for_script)
     def _run(self):
         self.app.run()
         while self.app.get("progress"):  # where a browser would wait

@@ -20,7 +20,7 @@ from tests.helpers import epanet
 from tests.helpers.plain_loop import plain_rule
 from tests.helpers.varied_stations import varied
 
-_compiled_rule = numba.njit(plain_rule)
+_compiled_rule = numba.njit(plain_rule, cache=True)
 
 
 def replay(storage, rule, flows_m3_s, day_factors, start_m3):

@@ -3,6 +3,7 @@
 Starting one takes longer than most tests do, so they share one, and each points it at its own data folder.
 """
 
+import gc
 import os
 import socket
 import subprocess
@@ -68,6 +69,7 @@ def recomputing_held(home):
 
 
 def _serve():
+    gc.set_threshold(50_000, 10, 10)  # as in conftest.py
     from lbo_core import resources
     from lbo_core.cli import main
     from lbo_core.workspace.results.stations import STATION_RESULTS

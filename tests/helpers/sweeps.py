@@ -2,6 +2,8 @@
 
 import os
 
+FULL = bool(os.environ.get("LBO_FULL_SWEEPS"))
+
 
 def sized(sample, *, full):
-    return full if os.environ.get("LBO_FULL_SWEEPS") else sample
+    return full if FULL else sample

@@ -116,7 +116,7 @@ def _drive_speeds(station):
     return flows_m3_s, station.power_kw(flows_m3_s, station.duty_pumps), rule
 
 
-@numba.njit
+@numba.njit(cache=True)
 def _minutes(demand_m3_h, modes, switches, flows_m3_s, powers_kw, reservoir_m3, max_hours_per_day):
     days = len(modes)
     flow_m3_s, power_kw, level_share = np.zeros((days, 1440)), np.zeros((days, 1440)), np.zeros((days, 1440))

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import wntr
 from pytest import approx  # noqa: PT013
 
 from lbo_core.analysis.measures.plan.costing import costed
@@ -237,6 +236,8 @@ def test_epanet_agrees_on_the_sample_and_without_a_pipe(inputs, tmp_path):
 
 
 def test_the_file_opens_in_wntr_whatever_the_stations_name(tmp_path):
+    import wntr  # slow to load
+
     studies = studied(sample("norte"))
     network = network_of(studies.site, studies.result.plan)
     text = inp_text(network, "Água; x\n[PIPES]\r[END]", Language("pt"))
