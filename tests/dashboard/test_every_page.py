@@ -6,12 +6,14 @@ import pytest
 
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
+from lbo_core.synthetic.kinds import KINDS
 from lbo_core.workspace.access import local_actor
 from lbo_core.workspace.changes.editing import change_assumptions
 from lbo_core.workspace.results import stations
 from lbo_core.workspace.results.stations import STATION_RESULTS, result_in
 from tests.helpers.pages import drawn, tabs_of
 from tests.helpers.support import facts_of, inputs_of
+from tests.helpers.sweeps import sized
 
 OTHERS = ("cristais", "vila-nova", "cruzeiro", "conga", "catuca", "carioca")
 
@@ -64,8 +66,9 @@ def test_an_unknown_station_is_a_message(sample):
 @pytest.mark.slow
 @pytest.mark.usefixtures("unchanging")
 def test_the_synthetic_fleets_pages(ready, fleet):
-    ready.demo(80, fleet.path)
-    assert "of 80 stations" in drawn("fleet", "en", fleet)
+    count = sized(len(KINDS), full=80)
+    ready.demo(count, fleet.path)
+    assert f"of {count} stations" in drawn("fleet", "en", fleet)
     meters = fleet.meters()
     assert any(not meter["stations"] for meter in meters)
     for meter in {tuple(meter["actions"] + meter["findings"]): meter for meter in meters}.values():

@@ -2,8 +2,10 @@
 
 import csv
 import json
+import subprocess
 import sys
 import tempfile
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -100,6 +102,29 @@ def exports(fleet):
 
 def command(*words):
     return [sys.executable, "-m", "lbo_core.cli", *map(str, words)]
+
+
+_POISED = "import lbo_core.cli, lbo_core.fleet; print(flush=True); input(); lbo_core.cli.main()"
+
+
+@contextmanager
+def poised(*words):
+    """The command in a process that has loaded already. Gives a function that runs it, for its exit code.
+
+    Threads that race a command would otherwise spend most of their time racing its imports.
+    """
+    started = [sys.executable, "-c", _POISED, *map(str, words)]
+    with subprocess.Popen(started, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+
+        def run():
+            process.communicate(b"\n", timeout=100)
+            return process.returncode
+
+        try:
+            process.stdout.readline()
+            yield run
+        finally:
+            process.kill()
 
 
 def sign_in_text(

@@ -1,5 +1,4 @@
 import getpass
-import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +10,7 @@ from lbo_core.fleet import Fleet, FleetError
 from lbo_core.store import schema
 from lbo_core.store.database import database_at
 from lbo_core.store.edits import past_edits
-from tests.helpers.support import command, exports
+from tests.helpers.support import exports, poised
 
 STATION = "station,name\na,A\n"
 
@@ -22,8 +21,8 @@ def closed(fleet):
 
 
 @pytest.mark.slow
-def test_a_backup_restores_to_identical_exports(fleet, load, lbo, tmp_path):
-    Fleet.demo(8, fleet.path)
+def test_a_backup_restores_to_identical_exports(ready, fleet, load, lbo, tmp_path):
+    ready.demo(4, fleet.path)
     load("station,curve,flow_l_s,head_m\nsyn-00001,system,10,50\n")
     load("month,flag\n2025-01,red_1\n")
     load("consumer_unit,valid_from,icms_pct\nx,2020-01-01,25\n")
@@ -72,14 +71,14 @@ def test_both_work_from_another_process_while_this_one_keeps_reading_and_writing
             seen.append(len(set(stored("stations", "name"))))
 
     load("station,name\na,first\nb,first\n")
-    with ThreadPoolExecutor(3) as pool:
+    backup, restore = (
+        poised(name, tmp_path / "b.duckdb", "--db", fleet.path) for name in ("backup", "restore")
+    )
+    with backup as run_backup, restore as run_restore, ThreadPoolExecutor(3) as pool:
         busy = [pool.submit(each) for each in (write, read, read)]
         try:
             here = fleet.backup()
-            for name in ("backup", "restore"):
-                subprocess.run(
-                    command(name, tmp_path / "b.duckdb", "--db", fleet.path), check=True, timeout=100
-                )
+            assert (run_backup(), run_restore()) == (0, 0)
         finally:
             stop.set()
         for each in busy:

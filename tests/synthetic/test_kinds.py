@@ -5,7 +5,6 @@ from typing import NamedTuple
 import pytest
 
 from lbo_core.analysis.results import StationResult
-from lbo_core.fleet import Fleet
 from lbo_core.model.inputs import StationInputs
 from lbo_core.store.database import database_at
 from lbo_core.synthetic.kinds import KINDS
@@ -43,8 +42,8 @@ class Demo(NamedTuple):
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    fleet = Fleet.demo(len(KINDS), tmp_path_factory.mktemp("demo") / "fleet.duckdb")
+def demo(ready, tmp_path_factory):
+    fleet = ready.demo(len(KINDS), tmp_path_factory.mktemp("demo") / "fleet.duckdb")
     rows, inputs = {row["station"]: row for row in fleet.rank()}, inputs_of(fleet)
     database = database_at(fleet.path)
     truths = [truth_of(number + 1, 0) for number in range(len(KINDS))]

@@ -15,13 +15,32 @@ from lbo_core.workspace.results import refreshing, stations
 from tests.helpers.support import analysed, codes, sample_inputs
 
 
+@pytest.fixture(scope="module")
+def examined():
+    return {}
+
+
 @pytest.fixture
-def imported(ready, fleet):
+def examined_once(examined, monkeypatch):
+    """These tests are of what is done with an analysis, so they share those of the same facts."""
+    examine = station.examine
+
+    def once(facts, candidate=None):
+        if facts.digest:
+            return examine(facts, candidate)
+        key = repr((facts.inputs, facts.assumptions, facts.conventions, candidate))
+        return examined.get(key) or examined.setdefault(key, examine(facts, candidate))
+
+    monkeypatch.setattr(station, "examine", once)
+
+
+@pytest.fixture
+def imported(ready, fleet, examined_once):
     ready.imported(fleet.path)
 
 
 @pytest.fixture
-def computed(ready, fleet, monkeypatch):
+def computed(ready, fleet, examined_once, monkeypatch):
     """Gives a function that ranks the ranked sample again and says which stations that recomputed."""
     ready.ranked(fleet.path)
     seen, analyse = [], station.examine
@@ -142,11 +161,11 @@ def test_after_any_changes_the_results_are_those_of_a_fresh_start(fleet, load, t
 
 
 @pytest.mark.slow
-def test_processes_give_what_threads_do(fleet, tmp_path, monkeypatch):
-    on_threads = Fleet.demo(10, fleet.path).rank()
+def test_processes_give_what_threads_do(ready, fleet, tmp_path, monkeypatch):
+    on_threads = ready.demo(12, fleet.path).rank()
     monkeypatch.setattr(stations, "_WORTH_PROCESSES", 1)
     monkeypatch.delattr(stations.workers, "on_threads")
-    assert Fleet.demo(10, tmp_path / "other.duckdb").rank() == on_threads
+    assert Fleet.demo(12, tmp_path / "other.duckdb").rank() == on_threads
 
 
 @pytest.mark.usefixtures("imported")

@@ -1,13 +1,17 @@
 """Logs of a station whose true figures are known, through the importer and DuckDB."""
 
+import io
 import re
 from datetime import date
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
+from pyarrow import csv
 
 from lbo_core.analysis.studies.replay import replay
+from lbo_core.fleet import Fleet
 from lbo_core.store.database import database_at
 from lbo_core.store.logs.zoom import SLICES, thinned
 from lbo_core.workspace.results.stations import station_facts
@@ -49,10 +53,29 @@ def truth():
     ).round(dict.fromkeys(("flow_m3_h", "power_kw", "suction_m", "discharge_m", "level_m"), 2))
 
 
+def as_csv(log):
+    """In a tenth of the time that pandas takes."""
+    rows = io.BytesIO()
+    table = pa.Table.from_pandas(log.astype({"time": "datetime64[s]"}), preserve_index=False)
+    csv.write_csv(table, rows, csv.WriteOptions(include_header=False))
+    return ",".join(log.columns) + "\n" + rows.getvalue().decode()
+
+
+@pytest.fixture(scope="module")
+def clean(truth, tmp_path_factory):
+    """A fleet with the log as it is, and what it shows, for the tests that only read."""
+    folder = tmp_path_factory.mktemp("clean")
+    for number, text in enumerate((STATION, UNIT, TARIFF, as_csv(truth))):
+        (folder / f"{number}.csv").write_text(text, "utf-8")
+    fleet = Fleet(folder / "fleet.duckdb")
+    fleet.import_files(sorted(folder.glob("*.csv")), station="s")
+    return fleet, fleet.show("s")
+
+
 @pytest.fixture
 def shown(fleet, file):
     def shown(*logs, also=()):
-        texts = [STATION, UNIT, TARIFF, *(log.to_csv(index=False) for log in logs)]
+        texts = [STATION, UNIT, TARIFF, *map(as_csv, logs)]
         fleet.import_files(map(file, texts), station="s")
         for text in also:
             fleet.import_files(file(text))
@@ -69,8 +92,9 @@ def starts(truth):
     return int((truth.pump_on.diff() == 1).sum())
 
 
-def test_every_figure_from_a_clean_log(shown, truth):
-    logs = shown(truth)["measurements"]
+def test_every_figure_from_a_clean_log(clean, truth):
+    _, result = clean
+    logs = result["measurements"]
     hours = truth.pump_on.sum() / 60
     assert (faults(logs), logs["coverage"], logs["starts"], logs["notices"]) == ({}, 1, starts(truth), [])
     expected = {
@@ -103,8 +127,8 @@ def test_every_figure_from_a_clean_log(shown, truth):
     assert (demand["k1"], demand["k2"]) == pytest.approx((1.3 / mean_factor, 240 / 180), rel=0.005)
 
 
-def test_logs_feed_the_prediagnosis_and_the_baseline_as_measured(shown, truth, fleet):
-    result = shown(truth)
+def test_logs_feed_the_prediagnosis_and_the_baseline_as_measured(clean):
+    fleet, result = clean
     found, today = result["prediagnosis"], result["current"]
     assert (found["source"], found["evidence"], found["efficiency"]) == (
         "logs",
@@ -211,7 +235,7 @@ def test_each_pumps_flow_adds_up_and_a_missing_pump_is_not_zero(shown, truth, fl
     one = truth[["time"]].assign(**{"flow_m3_h:A": half})
     logs = shown(one, also=["station,duty_pumps\ns,2\n"])["measurements"]
     assert (logs["used"], codes(logs["notices"])) == (False, ["log_misses_pumps"])
-    fleet.import_files(file(truth[["time"]].assign(**{"flow_m3_h:B": half}).to_csv(index=False)), station="s")
+    fleet.import_files(file(as_csv(truth[["time"]].assign(**{"flow_m3_h:B": half}))), station="s")
     logs = fleet.show("s")["measurements"]
     assert (logs["used"], logs["duty_flow_l_s"]) == (True, pytest.approx(100, 1e-3))
     assert [signal["starts"] for signal in logs["signals"]] == [starts(truth)] * 2
@@ -254,8 +278,8 @@ def test_a_lone_reading_breaks_nothing(shown, truth):
     assert codes(shown(truth[:1])["measurements"]["notices"]) == ["log_unusable"]
 
 
-def test_the_model_follows_a_station_that_is_a_float_switch(shown, truth, fleet):
-    shown(truth)
+def test_the_model_follows_a_station_that_is_a_float_switch(clean):
+    fleet, _ = clean
     facts = station_facts(database_at(fleet.path), "s")
     week = replay(facts.logs, facts.digest.quarters, date(2024, 8, 19), facts.peak_calendar)
     assert week.simulated.hours == pytest.approx(week.measured.hours, 0.03)
