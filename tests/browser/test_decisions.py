@@ -7,6 +7,7 @@ from lbo_core.fleet import Fleet
 from lbo_core.reports.language import Language
 from tests.helpers.steps import choose, downloaded, enter, go, open_tab, press, ranking
 from tests.helpers.support import AWKWARD_NAMES, rename
+from tests.helpers.sweeps import sized
 
 
 def assert_only_text(page, names):
@@ -54,7 +55,8 @@ def test_a_budget_is_planned_saved_and_compared_and_names_stay_text(url, open_pa
     expect(page.locator(".scatterlayer .point").first).to_be_visible()
 
     go(page, "Station")
-    for name in reversed(AWKWARD_NAMES):  # it opens on the first
+    # It opens on the first. The sample is the two that a browser could take for markup.
+    for name in reversed(sized(AWKWARD_NAMES[1:3], full=AWKWARD_NAMES)):
         choose(page, "Choose a station", name)
         expect(page.locator(".lbo-title")).to_have_text(name)
         assert_only_text(page, [name])

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics import reservoir
 from tests.helpers.plain_loop import plain_loop
+from tests.helpers.sweeps import sized
 
 HOURS = 48
 
@@ -52,7 +53,7 @@ def check(demands, flow, low, top, start, peak_start_min, warm_up_hours):
             assert round(1e6 * tally.final_m3[0, run]) == start + pumped - 60 * demand.sum()
 
 
-@settings(max_examples=400)
+@settings(max_examples=sized(100, full=400))
 @given(cases(), st.sampled_from([1050, 1080, 1095]), st.sampled_from([0, 24]))
 @example(([0] * 24, 500, 100, 1000, 1000), 1080, 0)  # no demand
 @example(([0] * 24, 500, 100, 1000, 0), 1080, 0)  # no demand, starting empty

@@ -7,6 +7,8 @@ from .scores import score
 from .tables import station_line, summary
 from .trial import try_cases
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def outcomes(tmp_path_factory):

@@ -11,6 +11,7 @@ from lbo_core.analysis.decision.budget import Request, best_portfolio
 from lbo_core.fleet import FleetError
 from tests.helpers.made_up_rankings import ASSUMPTIONS, made_up_ranking
 from tests.helpers.support import codes
+from tests.helpers.sweeps import sized
 
 
 def value_brl(parts):
@@ -36,7 +37,7 @@ def brute_force(summaries, request):
     )
 
 
-@settings(max_examples=250)
+@settings(max_examples=sized(80, full=250))
 @given(
     st.integers(0, 10**6),
     st.floats(0, 1),

@@ -19,6 +19,7 @@ from lbo_core.reports.language import Language
 from lbo_core.reports.plain.meter import meter_details
 from lbo_core.reports.tables.bills import what_to_do
 from tests.helpers.support import analysed, codes
+from tests.helpers.sweeps import sized
 
 START = date(2024, 1, 1)
 TARIFFS = (
@@ -181,7 +182,7 @@ def by_hand(months, modality, kw, peak_kw):
 demand_kw = st.integers(0, 320).map(lambda quarters: quarters / 4)
 
 
-@settings(max_examples=300)
+@settings(max_examples=sized(80, full=300))
 @given(
     st.lists(st.tuples(st.sampled_from([0, 500, 4000]), demand_kw, demand_kw), min_size=1, max_size=12),
     st.sampled_from(

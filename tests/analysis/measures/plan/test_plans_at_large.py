@@ -8,7 +8,7 @@ from tests.helpers.plan_checks import checked
 from tests.helpers.sweeps import sized
 
 pytestmark = pytest.mark.slow
-STATIONS = sized(12, full=200)
+STATIONS = sized(8, full=200)
 
 
 @pytest.fixture(scope="module")
