@@ -26,8 +26,8 @@ from lbo_core.reports.plain.plan import studied
 from lbo_core.reports.plain.ranking import rank_row, unranked_row
 from lbo_core.reports.plain.station import station_overview
 from lbo_core.store import backups, plans
+from lbo_core.store.current import stored_rows, todays_owner
 from lbo_core.store.history import past_imports
-from lbo_core.store.layers import stored_rows, todays_owner
 from lbo_core.store.ledger.tracing import trace
 from lbo_core.store.settings import load_origin
 from lbo_core.workspace import deciding, documents, fleets
@@ -102,7 +102,7 @@ class Fleet:
         kind: str | None = None,
         station: str | None = None,
         unit: str | None = None,
-        sheet: str | None = None,
+        sheet: str | Iterable[str] | None = None,
         mapping: Mapping[str, str] | None = None,
         encoding: str | None = None,
         decimal: Literal["comma", "point"] | None = None,
@@ -112,13 +112,22 @@ class Fleet:
         bad_rows_file: _Path | None = None,
         dry_run: bool = False,
         again: bool = False,
+        times: Literal["start", "end"] | None = None,
+        confirm: bool = False,
     ) -> dict[str, Any]:
         """Imports all the files or none. The options are those of `lbo import`."""
-        options = Options(kind, station, unit, sheet, mapping or {}, encoding, decimal, date_order, timezone)
+        sheets = (sheet,) if isinstance(sheet, str) else tuple(sheet or ())
+        options = Options(
+            kind, station, unit, sheets, mapping or {}, encoding, decimal, date_order, timezone, times
+        )
         paths = [Path(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
         say = self._say
         with _in_words(say):
-            for value, known in ((decimal, ("comma", "point")), (date_order, ("dmy", "mdy"))):
+            for value, known in (
+                (decimal, ("comma", "point")),
+                (date_order, ("dmy", "mdy")),
+                (times, ("start", "end")),
+            ):
                 if value not in (None, *known):
                     raise FleetError(notice("bad_choice", text=value, known=known))
             tables = importing.read_sources(
@@ -137,6 +146,7 @@ class Fleet:
                 skip_bad_rows=skip_bad_rows,
                 dry_run=dry_run,
                 again=again,
+                confirmed=confirm,
             )
         if outcome.written is None:
             error = FleetError(*outcome.errors, *(error for table in tables for error in table.errors))

@@ -9,8 +9,8 @@ from xdist.scheduler import LoadFileScheduling
 from lbo_core.cli import main
 from lbo_core.fleet import Fleet
 from lbo_core.ingest.kinds import KINDS
+from lbo_core.store.current import stored_rows
 from lbo_core.store.database import database_at
-from lbo_core.store.layers import stored_rows
 from tests.helpers.fleets import ReadyFleets
 from tests.helpers.sweeps import FULL
 

@@ -78,7 +78,9 @@ def import_files(
     kind: Annotated[str | None, Option(help="The kind of file, if its header does not tell.")] = None,
     station: Annotated[str | None, Option(metavar="ID", help="For a file with no station column.")] = None,
     unit: Annotated[str | None, Option(metavar="ID", help="For a file with no consumer unit column.")] = None,
-    sheet: Annotated[str | None, Option(metavar="NAME", help="Read only this sheet of a workbook.")] = None,
+    sheet: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Read only these sheets of a workbook.")
+    ] = None,
     maps: Annotated[
         list[str] | None,
         Option("--map", metavar="HEADER=field", help="Also field:PUMP, 'field (unit)' or ignore."),
@@ -93,6 +95,10 @@ def import_files(
     timezone: Annotated[
         str | None, Option(help="The station's, for logs. Default: America/Sao_Paulo.")
     ] = None,
+    times: Annotated[
+        Literal["start", "end"] | None, Option(help="Which end of its interval a log's time marks.")
+    ] = None,
+    confirm: Annotated[bool, Option("--confirm", help="Store it even if it implies the impossible.")] = False,
     skip_bad_rows: Annotated[
         bool, Option("--skip-bad-rows", help="Take the good rows even if some are bad.")
     ] = False,
@@ -128,6 +134,8 @@ def import_files(
         bad_rows_file=bad_rows_file,
         dry_run=dry_run,
         again=again,
+        times=times,
+        confirm=confirm,
     )
     output.print_import(form, summary, dry_run, say)
 

@@ -15,9 +15,9 @@ from lbo_core.dashboard.sign_in import actor_of
 from lbo_core.ingest.kinds import CONSUMER_UNITS, STATIONS, Kind
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.reports.language import Language
+from lbo_core.store.current import known_ids, todays_owner
 from lbo_core.store.database import Database, database_at
 from lbo_core.store.edits import Mark, mark_of
-from lbo_core.store.layers import known_ids, todays_owner
 from lbo_core.store.settings import Origin, load_assumptions, ranked_assumptions
 from lbo_core.workspace import fleets
 from lbo_core.workspace.access import Actor

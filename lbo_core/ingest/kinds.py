@@ -105,6 +105,7 @@ SIGNALS = (
     Column("level_pct", "number", "%", needs_unit=True),
     *(Column(name, "number", "mca", needs_unit=True) for name in ("suction_m", "discharge_m")),
     Column("power_kw", "number", "kW", needs_unit=True),
+    Column("meter_kw", "number", "kW", needs_unit=True),  # the whole meter's mean over an interval
     Column("pump_on", "boolean"),
     Column("speed_hz", "number", "Hz"),
 )

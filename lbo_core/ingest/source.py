@@ -27,12 +27,13 @@ class Options:
     kind: str | None = None
     station: str | None = None
     unit: str | None = None
-    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
     mapping: Mapping[str, str] = field(default_factory=dict)  # header -> "field[:pump][ (unit)]" or "ignore"
     encoding: str | None = None
     decimal: Literal["comma", "point"] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     timezone: str | None = None
+    times: Literal["start", "end"] | None = None  # which end of its interval a log's time marks
 
 
 @dataclass(frozen=True)

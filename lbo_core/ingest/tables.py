@@ -10,18 +10,16 @@ import pyarrow as pa
 import pyarrow.csv
 
 from lbo_core.ingest import aneel
-from lbo_core.ingest.delimited import read_delimited
 from lbo_core.ingest.headers import header_unit
 from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, TARIFFS
-from lbo_core.ingest.layout import Layout, Remembered, absent_columns, find_layout, is_data, recognised
+from lbo_core.ingest.layout import Layout, Remembered, absent_columns, find_layout, is_data
 from lbo_core.ingest.reader import BadCell, Reader
 from lbo_core.ingest.readings import Series, read_series
 from lbo_core.ingest.records import read_records
-from lbo_core.ingest.source import MAX_FILE_MB, Options, Sheet, Source
+from lbo_core.ingest.source import Options, Sheet
 from lbo_core.ingest.surroundings import leave_out_surroundings
 from lbo_core.ingest.wall_clock import zone_named
-from lbo_core.ingest.words import is_unit, meaning, tidy, unit_factor, units_like, words
-from lbo_core.ingest.workbooks import read_parquet, read_workbook
+from lbo_core.ingest.words import is_unit, tidy, unit_factor, units_like, words
 from lbo_core.model.notice import FleetError, Notice, notice
 
 PREVIEW_ROWS = 5
@@ -75,20 +73,6 @@ class Table:
             for values in (time, series.value, np.packbits(series.second_pass)):
                 digest.update(np.ascontiguousarray(values).data)
         return digest.hexdigest()
-
-
-def _sheets(source: Source) -> list[Sheet]:
-    """By content, as names lie: many an ".xls" is text."""
-    try:
-        if source.size > MAX_FILE_MB * 1e6:
-            raise FleetError(notice("file_too_large", size_mb=source.size / 1e6, limit_mb=MAX_FILE_MB))
-        with source.open() as file:
-            magic = file.read(4)
-    except OSError as error:
-        raise FleetError(notice("cannot_open", reason=error.strerror)) from None
-    if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        return read_workbook(source, zipped=magic.startswith(b"PK"))
-    return [read_parquet(source) if magic == b"PAR1" else read_delimited(source, recognised)]
 
 
 def _header_faults(layout: Layout) -> list[Notice]:
@@ -207,29 +191,7 @@ def read_sheet(
         return replace(table, errors=error.notices)
 
 
-def _is_cover(table: Table) -> bool:
-    """Named as one; or with no table in it that is like any kind of file."""
-    unknown = any(error.code in ("kind_unknown", "no_rows") for error in table.errors)
-    return unknown or meaning("sheet", table.sheet or "") == "cover"
-
-
-def read_tables(source: Source, memory: Mapping[str, Remembered]) -> list[Table]:
-    """One table for a text or Parquet file; for a workbook, one for each sheet that is not a cover."""
-    try:
-        sheets = _sheets(source)
-        if not sheets:
-            raise FleetError(notice("empty_file"))
-    except FleetError as error:
-        return [Table(source.name, errors=error.notices)]
-    several = len(sheets) > 1 or source.options.sheet is not None
-    tables = []
-    for sheet in sheets:
-        named_by_sheet = several and not meaning("sheet", sheet.name or "")
-        options = source.by_sheet.get(sheet.name, source.options)
-        tables.append(read_sheet(source.name, sheet, options, memory, named_by_sheet))
-    kept = [table for table in tables if table.sheet in source.by_sheet or not _is_cover(table)]
-    if not kept:  # let the user map whatever has rows
-        return [t for t in tables if t.preview and meaning("sheet", t.sheet or "") != "cover"] or tables[:1]
-    if skipped := tuple(t.sheet or "" for t in tables if not any(t is k for k in kept)):
-        kept[0] = replace(kept[0], notices=(notice("sheets_skipped", sheets=skipped), *kept[0].notices))
-    return kept
+def tables_of(
+    file: str, sheet: Sheet, options: Options, memory: Mapping[str, Remembered], named_by_sheet: bool
+) -> list[Table]:
+    return [read_sheet(file, sheet, options, memory, named_by_sheet)]

@@ -9,9 +9,11 @@ from functools import cache, lru_cache
 from lbo_core.resources import reference_rows
 
 _FILLERS = frozenset(("de", "da", "do", "das", "dos", "em", "of", "the"))
-_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff\ue000]")
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff\ue000-\ue002]")
 # Marks a workbook cell that holds a number, so that its point is never taken for a thousands mark.
 TYPED = "\ue000"
+BROKEN = "\ue001"  # before an error such as #REF!, or a formula that was saved with no value
+SPANNED = "\ue002"  # after a merged cell's number, in the rows below its first
 
 
 def tidy(text: str) -> str:

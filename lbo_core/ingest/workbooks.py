@@ -50,7 +50,7 @@ def _check_unpacked(source: Source) -> None:
 
 def read_workbook(source: Source, zipped: bool) -> list[Sheet]:
     """Every visible sheet; or the one asked for, hidden or not."""
-    asked = source.options.sheet
+    asked = next(iter(source.options.sheets), None)
     try:
         if zipped:
             _check_unpacked(source)

@@ -10,8 +10,8 @@ from duckdb import DuckDBPyConnection as Cursor
 from lbo_core.ingest.kinds import ID_FIELDS, KINDS, MEASUREMENTS, Kind
 from lbo_core.ingest.tables import Table
 from lbo_core.model.notice import FleetError, Notice, notice
+from lbo_core.store.current import row_counts, unknown_id
 from lbo_core.store.history import TITLE
-from lbo_core.store.layers import row_counts, unknown_id
 from lbo_core.store.ledger import adding_up, batches, ids, readings, records
 from lbo_core.store.ledger.differences import Change, Counts, Differences, compare
 from lbo_core.store.ledger.figures import Clash

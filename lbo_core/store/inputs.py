@@ -17,7 +17,7 @@ from lbo_core.model import records
 from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import Tariff
-from lbo_core.store.layers import current
+from lbo_core.store.current import current
 
 Record = TypeVar("Record")
 

@@ -10,7 +10,7 @@ from lbo_core.ingest import kinds, plausibility
 from lbo_core.ingest.records import arrow_schema
 from lbo_core.ingest.words import nearest
 from lbo_core.model.notice import Notice, notice
-from lbo_core.store.layers import known_ids
+from lbo_core.store.current import known_ids
 from lbo_core.store.ledger.differences import Differences
 
 _MOST_OF_A_KIND = 10

@@ -7,8 +7,8 @@ from lbo_core.analysis.decision.results import Summary
 from lbo_core.ingest.kinds import STATIONS
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.documents.overview import Overview
+from lbo_core.store.current import todays_owner
 from lbo_core.store.database import Database
-from lbo_core.store.layers import todays_owner
 from lbo_core.store.settings import load_assumptions, load_origin, ranked_assumptions
 from lbo_core.store.trends import fleet_months
 from lbo_core.workspace.results.stations import STATION_RESULTS

@@ -11,8 +11,8 @@ import pyarrow.parquet
 import pytest
 import xlsxwriter
 
+from lbo_core.ingest.files import read_tables
 from lbo_core.ingest.source import Options, Source
-from lbo_core.ingest.tables import read_tables
 from tests.helpers.sweeps import sized
 
 MONTHS = "jan fev mar abr mai jun jul ago set out nov dez".split()  # noqa: SIM905

@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 from lbo_core.fleet import Fleet
+from lbo_core.store.current import row_counts
 from lbo_core.store.database import database_at
-from lbo_core.store.layers import row_counts
 from tests.helpers.formats import unpacked
 from tests.helpers.support import command, exports
 from tests.helpers.sweeps import sized

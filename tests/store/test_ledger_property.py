@@ -10,10 +10,10 @@ import pytest
 from lbo_core.fleet import FleetError
 from lbo_core.ingest.kinds import ID_FIELDS, KINDS
 from lbo_core.ingest.source import Options, Source
+from lbo_core.store.current import known_ids, stored_rows
 from lbo_core.store.database import database_at
 from lbo_core.store.edits import mark_of
 from lbo_core.store.history import remembered
-from lbo_core.store.layers import known_ids, stored_rows
 from lbo_core.workspace.access import local_actor
 from lbo_core.workspace.changes import forms, importing
 from tests.helpers.random_files import STATIONS, UNITS, cell, grown, random_file

@@ -26,7 +26,7 @@ def _folded_in(
     for period in counted:
         near = [aside for aside in asides if aside.start <= period.end and period.start <= aside.end]
         within = [aside for aside in near if _lies_in(aside, period)]
-        folded |= {*within, *(aside for aside in near if _lies_in(period, aside))}
+        folded.update(within, [aside for aside in near if _lies_in(period, aside)])
         found.append(fill(period, [a for a in within if a.end - a.start <= period.end - period.start]))
     found += (aside for aside in asides if aside not in folded)
     return tuple(sorted(found, key=lambda period: (period.start, period.end)))

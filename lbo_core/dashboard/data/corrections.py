@@ -14,7 +14,7 @@ from lbo_core.ingest.kinds import CONSUMER_UNITS, KINDS, SIGNALS, STATIONS, Kind
 from lbo_core.ingest.source import Options
 from lbo_core.ingest.tables import Table
 from lbo_core.ingest.words import unit_factor, units_like
-from lbo_core.store.layers import known_ids
+from lbo_core.store.current import known_ids
 
 _ENCODINGS = ("utf-8", "cp1252", "utf-16", "cp850", "mac-roman")
 _ZONES = ("Sao_Paulo", "Bahia", "Recife", "Fortaleza", "Belem", "Cuiaba", "Manaus", "Rio_Branco", "Noronha")

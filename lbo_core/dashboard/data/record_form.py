@@ -22,8 +22,8 @@ from lbo_core.ingest.kinds import (
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
 from lbo_core.reports.text.fields import field_label, value_text
+from lbo_core.store.current import distributors, known_ids, stored_rows
 from lbo_core.store.edits import mark_of
-from lbo_core.store.layers import distributors, known_ids, stored_rows
 from lbo_core.workspace.changes.forms import save_record
 from lbo_core.workspace.changes.outcome import written_notices
 from lbo_core.workspace.results.stations import result_in, station_facts

@@ -12,7 +12,7 @@ from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, SIGNALS, Kind
 from lbo_core.reports.spreadsheet import arrow_rows, for_excel
 from lbo_core.reports.tables.table import Listing
 from lbo_core.reports.text.fields import field_label, value_text
-from lbo_core.store.layers import row_counts, stored_rows, todays_owner
+from lbo_core.store.current import row_counts, stored_rows, todays_owner
 from lbo_core.store.ledger.tracing import trace
 from lbo_core.workspace.changes.figures import trace_cells
 

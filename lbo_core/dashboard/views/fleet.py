@@ -18,7 +18,7 @@ from lbo_core.reports.tables.fleet import unranked_listing
 from lbo_core.reports.tables.station import MEASURE_COLUMNS, measure_cells
 from lbo_core.reports.tables.table import Listing
 from lbo_core.reports.text.fleet import fleet_answer, fleet_notes, stage_figures
-from lbo_core.store.layers import known_ids
+from lbo_core.store.current import known_ids
 from lbo_core.workspace.results.stations import STATION_RESULTS
 
 PAGE_SIZE = 20

@@ -17,8 +17,8 @@ from lbo_core.model.records import Station
 from lbo_core.reports.tables.diagnosis import tested_lines
 from lbo_core.reports.tables.table import lines_table
 from lbo_core.reports.text.fields import field_label
+from lbo_core.store.current import known_ids, stored_rows
 from lbo_core.store.edits import mark_of
-from lbo_core.store.layers import known_ids, stored_rows
 from lbo_core.workspace.changes.forms import save_record, typed_test
 from lbo_core.workspace.changes.outcome import written_notices
 from lbo_core.workspace.results.stations import station_facts

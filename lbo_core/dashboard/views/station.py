@@ -23,7 +23,7 @@ from lbo_core.reports.ranking import ranked
 from lbo_core.reports.tables.station import measure_figures
 from lbo_core.reports.text.recommendation import baseline_verdict, range_text, recommendation
 from lbo_core.reports.text.steps import next_step_code, next_step_text, stage_of
-from lbo_core.store.layers import known_ids
+from lbo_core.store.current import known_ids
 from lbo_core.workspace.documents import station_report
 from lbo_core.workspace.results.stations import STATION_RESULTS, result_in, station_facts
 

@@ -52,7 +52,7 @@ def _in_groups(kind: Kind, rows: str) -> str:
     if kind.by_period:
         # Invoices often share a reading date, which is no overlap; a day inside a month is one.
         order = f'PARTITION BY {owner} ORDER BY start, "end"'
-        rows = f"""(SELECT *, count(*) FILTER (apart) OVER ({order}) AS run FROM (
+        rows = f"""(SELECT *, sum(coalesce(apart, true)::INTEGER) OVER ({order}) AS run FROM (
             SELECT *, start + (min("end" - start) OVER (PARTITION BY {owner}) > 3)::INTEGER
                 > max("end") OVER ({order} ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS apart
             FROM {rows}))"""

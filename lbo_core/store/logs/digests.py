@@ -39,8 +39,8 @@ def _signal(cursor: Cursor, clock: Clock, series: Cleaned, status_trusted: bool)
 def _faults(cursor: Cursor, clock: Clock, all_series: list[Cleaned]) -> Faults:
     stretches = " UNION ALL ".join(
         f"""SELECT {series.series_id}::BIGINT, {clock.wall("min(u)")}, {clock.wall("max(u)")}
-        FROM (SELECT u, fault, count(*) FILTER (fault IS NULL) OVER (ORDER BY u) AS stretch
-            FROM {series.table})
+        FROM (SELECT u, fault, sum((fault IS NULL)::INTEGER) OVER (ORDER BY u ROWS UNBOUNDED PRECEDING)
+            AS stretch FROM {series.table})
         WHERE fault IS NOT NULL GROUP BY stretch"""
         for series in all_series
     )

@@ -10,11 +10,11 @@ from lbo_core.ingest.tables import Table, read_sheet
 from lbo_core.ingest.workbooks import cell_text
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.records import PumpTest
+from lbo_core.store.current import known_ids, todays_owner, unknown_id
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.edits import Mark, changed_since
 from lbo_core.store.imports import Written
 from lbo_core.store.inputs import unsaved_test
-from lbo_core.store.layers import known_ids, todays_owner, unknown_id
 from lbo_core.workspace.access import Actor
 from lbo_core.workspace.changes.importing import write_tables
 

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from lbo_core.ingest.files import read_tables
 from lbo_core.ingest.layout import header_key
 from lbo_core.ingest.source import Source
-from lbo_core.ingest.tables import Table, read_tables
+from lbo_core.ingest.tables import Table
 from lbo_core.ingest.words import is_missing, is_rounded_id, tidy
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store import imports
@@ -59,6 +60,7 @@ def write_tables(
     skip_bad_rows: bool = False,
     dry_run: bool = False,
     again: bool = False,
+    confirmed: bool = False,
     check: Callable[[Cursor], None] | None = None,
 ) -> Outcome:
     """Writes tables as one import. `check` may refuse, with nobody able to write in between."""

@@ -11,9 +11,9 @@ from lbo_core.ingest.kinds import CONSUMER_UNITS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, notice
+from lbo_core.store.current import todays_owner, unknown_id
 from lbo_core.store.database import Database
 from lbo_core.store.inputs import load_meters
-from lbo_core.store.layers import todays_owner, unknown_id
 from lbo_core.store.results import check_storable
 from lbo_core.store.settings import load_assumptions
 from lbo_core.workspace.results.refreshing import Lots, ResultStore

@@ -17,9 +17,9 @@ from lbo_core.model.logs import LogDigest
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.records import Conventions
 from lbo_core.store import results
+from lbo_core.store.current import todays_owner, unknown_id
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.inputs import load_inputs
-from lbo_core.store.layers import todays_owner, unknown_id
 from lbo_core.store.logs import digests
 from lbo_core.store.settings import load_assumptions
 from lbo_core.workspace.results import refreshing, workers
