@@ -68,12 +68,12 @@ class Page:
             _script, args=(view, code, str(fleet.path), framed), default_timeout=120
         )
         self.app.query_params.update(query)
-        self._run()
+        self.redraw()
 
     # There are none, and looking through every installed package takes longer than drawing the page.
     @mock.patch.object(BidiComponentManager, "discover_and_register_components", mock.Mock())
     @mock.patch.object(local_script_runner, "require_widgets_deltas", _wait_for_script)
-    def _run(self):
+    def redraw(self):
         self.app.run()
         while self.app.get("progress"):  # where a browser would wait
             for job in [each for each in threading.enumerate() if isinstance(each, Job)]:
@@ -101,7 +101,7 @@ class Page:
     def press(self, label):
         assert label in self.buttons
         next(each for each in self.app.button if each.label == label).click()
-        self._run()
+        self.redraw()
 
     def fill(self, label, text):
         """It is sent with the next step."""
@@ -110,11 +110,11 @@ class Page:
     def choose(self, label, option):
         box = _labelled(self.app.selectbox, label)
         box.select_index(next(i for i, text in enumerate(box.options) if text.startswith(option)))
-        self._run()
+        self.redraw()
 
     def drop(self, *files):
         self.app.file_uploader[0].set_value([(f.name, f.read_bytes(), "text/plain") for f in files])
-        self._run()
+        self.redraw()
 
 
 def drawn(view, code, fleet, /, **query):

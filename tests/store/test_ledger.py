@@ -5,7 +5,11 @@ from datetime import date, timedelta
 import pytest
 
 from lbo_core.fleet import FleetError
+from lbo_core.ingest.kinds import PUMP_TESTS
 from lbo_core.store.database import database_at
+from lbo_core.store.edits import mark_of
+from lbo_core.workspace.access import local_actor
+from lbo_core.workspace.changes.forms import save_record
 from tests.helpers.support import codes, inputs_of
 
 ON_THE_5TH = (
@@ -166,3 +170,13 @@ def test_a_log_sent_each_night_is_stored_once_and_any_night_can_be_undone(fleet,
     for number, left in ((1, 10), (4, 8), (2, 8), (3, 0)):
         fleet.undo(number)
         assert count() == len(fleet.export("measurements" if table == "readings" else table)) == left
+
+
+def test_a_box_emptied_in_a_form_clears_its_value(fleet, stored):
+    database = database_at(fleet.path)
+    for head_m in ("50", ""):
+        values = {"station": "s", "pump": "B1", "date": "13/01/2024", "power_kw": "9", "head_m": head_m}
+        with database.read() as cursor:
+            seen = mark_of(cursor)
+        save_record(database, local_actor(), PUMP_TESTS, values, "form", False, new=True, seen=seen)
+    assert stored("pump_tests", "power_kw", "head_m") == [(9, None)]

@@ -18,7 +18,7 @@ def show(visit: Visit) -> None:
     turn = st.session_state.setdefault("ids-round", 0)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         field = ui.choice(
-            say("form.what"), {name: say.field(name) for name in ID_FIELDS}, visit.key("ids-of")
+            say("form.what"), {name: say(f"ids.{name}") for name in ID_FIELDS}, visit.key("ids-of")
         )
         with visit.database.read() as cursor:
             names = known_ids(cursor, ID_FIELDS[field])

@@ -85,7 +85,9 @@ def save_record(
         if last := changed_since(cursor, kind, rows, seen):
             raise FleetError(notice("edited_meanwhile", at=last[0].isoformat(), who=last[1]))
 
-    unremembered = replace(table, layout=table.layout and replace(table.layout, given={}))
+    # A box that was emptied clears its value, where a file's empty column would say nothing.
+    supplied = tuple(name for name in kind.names if name in values or name in table.supplied)
+    unremembered = replace(table, supplied=supplied, layout=table.layout and replace(table.layout, given={}))
     outcome = write_tables(database, actor, [unremembered], again=True, check=check)
     if outcome.written is None:
         raise FleetError(*outcome.errors)
