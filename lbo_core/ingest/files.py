@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from lbo_core.ingest.delimited import read_delimited
 from lbo_core.ingest.layout import Remembered, recognised
+from lbo_core.ingest.sheets import tables_of
 from lbo_core.ingest.source import MAX_FILE_MB, Sheet, Source
-from lbo_core.ingest.tables import Table, tables_of
+from lbo_core.ingest.tables import Table
 from lbo_core.ingest.words import meaning
 from lbo_core.ingest.workbooks import read_parquet, read_workbook
 from lbo_core.model.notice import FleetError, notice

@@ -74,13 +74,15 @@ def _readings(text: str) -> Iterator[tuple[str, str | None]]:
         yield words(re.sub(r"%|R\$", " ", text, flags=re.I)), symbols[0]
 
 
-def _match(kind: Kind, text: str) -> Target | None:
+def _match(kind: Kind, text: str, *, numeric: bool = False) -> Target | None:
     own_names = {words(name): column for name, column in kind.readable.items()}
     unsure = None
     for name, unit in _readings(text):
         exact = [own_names[name]] if name in own_names else []
         for column in exact or [c for c, pattern in _patterns(kind.name) if pattern.fullmatch(name)]:
             if column.type not in ("number", "integer"):
+                if numeric:
+                    continue
                 return Target(column.name, codes=_status_codes(text) if column.name == "pump_on" else None)
             if unit is None and (exact or not (column.needs_unit or _needs_unit(kind, name))):
                 return Target(column.name)
@@ -93,7 +95,7 @@ def _match(kind: Kind, text: str) -> Target | None:
 
 def _needs_unit(kind: Kind, name: str) -> bool:
     """True of a name such as "Ponta", which only its unit makes kWh or kW. "Energia" alone is kWh."""
-    fields = [c.name for c, pattern in _patterns(kind.name) if pattern.fullmatch(name)]
+    fields = [c.name for c, pattern in _patterns(kind.name) if c.type == "number" and pattern.fullmatch(name)]
     return len(fields) > 1 and fields[0] not in ("energy_kwh", "volume_m3")
 
 
@@ -116,6 +118,17 @@ def guess(kind_name: str, header: str) -> Target | None:
     if target is None or kind.readable[target.field] not in SIGNALS:
         return None
     return Target(target.field, target.unit, pump, target.codes, target.sure)
+
+
+def guess_number(kind: Kind, header: str) -> Target | None:
+    """For a column that is known to hold quantities, though its header might be a date's or an id's."""
+    return _match(kind, header, numeric=True)
+
+
+def could_be(kind: Kind, header: str, name: str) -> bool:
+    return any(
+        column.name == name and pattern.fullmatch(words(header)) for column, pattern in _patterns(kind.name)
+    )
 
 
 def header_unit(header: str) -> str | None:

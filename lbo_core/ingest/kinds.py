@@ -98,7 +98,31 @@ _PERIOD_INPUTS = (
     Column("month", "date"),
     Column("date", "date"),
     Column("days", "integer", "dias", 1, 400),
+    Column("previous_reading", "date"),
+    _number("meter_constant", None, 1e-4, 1e6),
+    Column("meter_serial", "text"),
 )
+# A meter's running total, and the quantity that its differences give.
+REGISTERS = {
+    "water_meter_m3": "volume_m3",
+    "hour_meter_h": "running_hours",
+    "energy_meter_kwh": "energy_kwh",
+    "peak_meter_kwh": "peak_kwh",
+    "offpeak_meter_kwh": "offpeak_kwh",
+}
+# In a log: a total for each interval or a running one, and the signal that it gives.
+COUNTED = {
+    "interval_kwh": "meter_kw",
+    "energy_meter_kwh": "meter_kw",
+    "interval_m3": "flow_m3_h",
+    "water_meter_m3": "flow_m3_h",
+}
+
+
+def _registers(unit: str, *names: str) -> tuple[Column, ...]:
+    return tuple(_number(f"{when}{name}", unit, 0, 1e13) for name in names for when in ("", "previous_"))
+
+
 SIGNALS = (
     *(Column(name, "number", "m³/h", needs_unit=True) for name in ("flow_m3_h", "outflow_m3_h")),
     Column("level_m", "number", "m", needs_unit=True),
@@ -203,13 +227,17 @@ INVOICES = Kind(
         *(_number(name, "kW", 0, 500_000) for name in ("peak_kw", "offpeak_kw")),
         *_CONTRACTED,
         _number("reactive_kwh", "kvarh", 0, 1e9),
-        *(_number(name, "R$", 0, 1e9) for name in ("energy_brl", "total_brl")),
+        *(_number(name, "R$", -1e9, 1e9) for name in ("energy_brl", "total_brl")),  # below zero, a refund
         _number("intermediate_kwh", "kWh", 0, 1e9),
         _number("reactive_brl", "R$", 0, 1e9),
         _number("power_factor", None, 0.05, 1),
         _TARIFF_KEY[2],
     ),
-    _PERIOD_INPUTS,
+    (
+        *_PERIOD_INPUTS,
+        *_registers("kWh", "energy_meter_kwh", "peak_meter_kwh", "offpeak_meter_kwh"),
+        _choice("tariff_period", "peak offpeak intermediate whole"),
+    ),
     core=("energy_kwh", "peak_kwh", "offpeak_kwh"),
     steady=("contracted_kw", "contracted_peak_kw", "modality"),
 )
@@ -224,7 +252,13 @@ PRODUCTION = Kind(
         _HOURS,
         _HEAD,
     ),
-    (*_PERIOD_INPUTS, _number("daily_volume_m3", "m³/dia", 0, 5e6)),
+    (
+        *_PERIOD_INPUTS,
+        _number("daily_volume_m3", "m³/dia", 0, 5e6),
+        _number("running_hours", "h", 0, 9600),
+        *_registers("m³", "water_meter_m3"),
+        *_registers("h", "hour_meter_h"),
+    ),
     core=("volume_m3", "flow_l_s"),
     steady=("flow_l_s", "hours_per_day", "head_m"),
 )
@@ -239,7 +273,12 @@ MEASUREMENTS = Kind(
         Column("value", "number"),
         Column("repeated_hour", "boolean"),
     ),
-    (Column("date", "date"), Column("unit", "id"), *SIGNALS),
+    (
+        Column("date", "date"),
+        Column("unit", "id"),
+        *SIGNALS,
+        *(Column(name, "number", "kWh" if "kwh" in name else "m³") for name in COUNTED),
+    ),
     optional_key=("pump",),
 )
 DEMAND_CURVES = Kind(

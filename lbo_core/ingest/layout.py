@@ -8,8 +8,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import zip_longest
 
+from lbo_core.ingest.companions import Companions, companions
+from lbo_core.ingest.contents import Contents, contents_of, is_log, weighed
 from lbo_core.ingest.headers import Target, explicit, guess
-from lbo_core.ingest.kinds import KINDS, SIGNALS, Kind, kind_named
+from lbo_core.ingest.kinds import COUNTED, KINDS, REGISTERS, SIGNALS, Kind, kind_named
 from lbo_core.ingest.source import Options, Row
 from lbo_core.ingest.words import TYPED, folded, is_missing, is_unit, tidy
 from lbo_core.model.notice import FleetError, Notice, notice
@@ -33,6 +35,7 @@ class Layout:
     targets: dict[int, Target]  # by column
     chosen: dict[str, str]  # the part of the mapping that a user gave, now or before
     given: dict[str, str] = field(default_factory=dict)  # the part that they gave now
+    beside: Companions = field(default_factory=lambda: Companions({}, {}))
     problems: tuple[Notice, ...] = ()
 
     @property
@@ -40,10 +43,20 @@ class Layout:
         return _signature(self.headers)
 
     @property
+    def fields(self) -> set[str]:
+        return {target.field for target in self.targets.values()}
+
+    def is_mapped(self, i: int) -> bool:
+        """Whether the column's meaning is the user's word, or its header is the field's own name."""
+        return (
+            header_key(self.headers[i]) in self.chosen or self.headers[i].casefold() == self.targets[i].field
+        )
+
+    @property
     def owner_field(self) -> str | None:
         """`station` or `consumer_unit`, if no column says whose rows these are and it must be given apart."""
         name = self.kind.owner if self.kind else None
-        return None if any(target.field == name for target in self.targets.values()) else name
+        return None if name in self.fields else name
 
 
 @lru_cache(maxsize=4096)  # each cell near the top is tried as a header of every kind
@@ -99,13 +112,17 @@ def _candidates(head: Sequence[Row]) -> Iterator[tuple[int, list[str]]]:
             yield index + 1 + units_below, joined
 
 
-def _targets(kind: Kind, headers: Sequence[str], chosen: Mapping[str, str]) -> dict[int, Target]:
+def _targets(
+    kind: Kind, headers: Sequence[str], chosen: Mapping[str, str], columns: Sequence[Contents] = ()
+) -> dict[int, Target]:
     """An explicit mapping wins over a guess, also over another column's guess at the same field."""
     given = {
         i: explicit(kind, h, chosen[header_key(h)]) for i, h in enumerate(headers) if header_key(h) in chosen
     }
     taken = {(t.field, t.pump) for t in given.values() if t}
     guessed = {i: t for i, h in enumerate(headers) if i not in given and (t := guess(kind.name, h))}
+    if columns and (guessed or taken):
+        guessed = weighed(kind, headers, guessed, given, columns)
     # So does a column that has the field's own name.
     own = {t.field for i, t in guessed.items() if headers[i].casefold() == t.field}
     kept = {
@@ -119,15 +136,10 @@ def _targets(kind: Kind, headers: Sequence[str], chosen: Mapping[str, str]) -> d
 
 def absent_columns(kind: Kind, fields: set[str]) -> tuple[str, ...]:
     """Required columns that a header lacks, but for the station or unit, which may be given apart."""
-    if kind.name in ("invoices", "production"):
-        ways = ({"start", "end"}, {"month"}, {"date"}, {"end", "days"}, {"start", "days"})
-        return (
-            ()
-            if any(way <= fields for way in ways)
-            else tuple(f for f in ("start", "end") if f not in fields)
-        )
+    if kind.by_period:
+        return () if fields & {"start", "end", "month", "date", "year"} else ("start", "end")
     if kind.name == "measurements":
-        readings = {"signal", "value"} <= fields or any(signal.name in fields for signal in SIGNALS)
+        readings = {"signal", "value"} <= fields or bool(fields & {*COUNTED, *(s.name for s in SIGNALS)})
         return ("time",) * (not fields & {"time", "date"}) + ("signal", "value") * (not readings)
     return tuple(name for name in kind.needed if name not in {*fields, kind.owner})
 
@@ -136,10 +148,17 @@ def _guessed(kind_name: str, headers: Sequence[str]) -> set[str]:
     return {target.field for header in headers if (target := guess(kind_name, header))}
 
 
-def _telling(kind: Kind, headers: Sequence[str], targets: Iterable[Target]) -> list[Target]:
+def _telling(
+    kind: Kind, headers: Sequence[str], targets: Iterable[Target], columns: Sequence[Contents]
+) -> list[Target]:
     """The targets that speak for this kind, without those that the header shows to be another's."""
     found = list(targets)
     fields = {target.field for target in found}
+    # kWh against dates are a log's if there are several to a day, and otherwise invoices'.
+    if kind.by_period and fields and is_log(columns):
+        return []
+    if kind.name == "measurements" and fields & COUNTED.keys() and not is_log(columns):
+        return [target for target in found if target.field not in COUNTED]
     if kind.name == "prices" and fields:
         # A price list is of no one station; and a bare type and cost are a station's quotes.
         as_works = _guessed("interventions", headers)
@@ -154,19 +173,33 @@ def _telling(kind: Kind, headers: Sequence[str], targets: Iterable[Target]) -> l
 
 
 def _fit(
-    kind: Kind, headers: Sequence[str], chosen: Mapping[str, str], *, settled: bool = False
+    kind: Kind,
+    headers: Sequence[str],
+    chosen: Mapping[str, str],
+    columns: Sequence[Contents] = (),
+    *,
+    settled: bool = False,
 ) -> tuple[int, bool, int]:
     """How well a header suits a kind. `settled` is for the kind that the user named."""
     try:
-        targets = list(_targets(kind, headers, chosen).values())
+        targets = list(_targets(kind, headers, chosen, columns).values())
     except FleetError:
         return 0, False, 0
-    targets = targets if settled else _telling(kind, headers, targets)
+    targets = targets if settled else _telling(kind, headers, targets, columns)
     fields = {target.field for target in targets}
     complete = not absent_columns(kind, fields)
     if kind.name == "production" and "flow_l_s" in fields:
-        complete &= bool(fields & {"volume_m3", "daily_volume_m3", "hours_per_day", "start", "month"})
+        complete &= bool(
+            fields
+            & {"volume_m3", "daily_volume_m3", "hours_per_day", "start", "month", "running_hours", *REGISTERS}
+        )
     return len({(t.field, t.pump) for t in targets}), complete, sum(t.sure for t in targets)
+
+
+def known_fields(row: Row) -> int:
+    """How many of a row's cells are headers of one kind of file."""
+    names = _cleaned(row)
+    return 0 if is_data(row) else max(len(_guessed(name, names)) for name in KINDS)
 
 
 def recognised(head: Sequence[Row]) -> int:
@@ -194,13 +227,13 @@ def find_layout(head: Sequence[Row], options: Options, memory: Mapping[str, Reme
     for first_row, names in _candidates(head):
         known = memory.get(_signature(names))
         known = known if known and options.kind in (None, known.kind) else None
-        keys = set(map(header_key, names))
+        keys, columns = set(map(header_key, names)), contents_of(head[first_row:], len(names))
         given = {key: text for key, text in asked.items() if key in keys}
         for kind in kinds:
             recalled = known.mapping if known and known.kind == kind.name else {}
             chosen = overlaid(recalled, given)
             remembered = bool(known and known.kind == kind.name)
-            fit = (*_fit(kind, names, chosen, settled=remembered or bool(options.kind)), remembered)
+            fit = (*_fit(kind, names, chosen, columns, settled=remembered or bool(options.kind)), remembered)
             ranked.append((fit, first_row, names, kind, chosen, given))
     ranked.sort(key=lambda entry: entry[0], reverse=True)  # stable: of equals, the earliest row
     if not ranked or not ranked[0][0][0]:
@@ -215,7 +248,11 @@ def find_layout(head: Sequence[Row], options: Options, memory: Mapping[str, Reme
             return _undecided(*_unknown_layout(head), [], asked)
         if len(rivals) > 1:
             return _undecided(first_row, names, rivals, asked)
-    return Layout(first_row, tuple(names), kind, _targets(kind, names, chosen), chosen, given)
+    columns = contents_of(head[first_row:], len(names))
+    targets = _targets(kind, names, chosen, columns)
+    mapped = [i for i, name in enumerate(names) if header_key(name) in chosen]
+    beside = companions(kind, names, targets, mapped, columns)
+    return Layout(first_row, tuple(names), kind, targets, chosen, given, beside)
 
 
 def _undecided(first_row: int, names: list[str], kinds: list[Kind], asked: Mapping[str, str]) -> Layout:

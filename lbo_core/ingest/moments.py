@@ -29,6 +29,7 @@ class Moments:
     filled: Bools
     whole_month: Bools | None = None
     offset_min: Floats | None = None  # NaN where none is written
+    runs_to_24: bool = False  # days end at 24:00, and none starts at 00:00
 
     def readable(self) -> Bools:
         return ~np.isnat(self.dmy) if self.dmy is self.mdy else ~(np.isnat(self.dmy) & np.isnat(self.mdy))
@@ -55,6 +56,13 @@ def clock_columns(
     return since, distinct.spread(offsets, np.float64) if any(o is not None for o in offsets) else None
 
 
+def runs_to_24(distinct: Distinct, clocks: list[Clock | None]) -> bool:
+    seconds = {
+        c.seconds for text, c in zip(distinct.texts, clocks, strict=True) if c and re.search(r"\d", text)
+    }
+    return 86_400 in seconds and 0 not in seconds
+
+
 def _moments(distinct: Distinct, days: list[Day], times: Distinct, clocks: list[Clock | None]) -> Moments:
     since, offset_min = clock_columns(times, clocks)
     dmy = distinct.spread([day.dmy for day in days], "datetime64[us]") + since
@@ -65,7 +73,9 @@ def _moments(distinct: Distinct, days: list[Day], times: Distinct, clocks: list[
         any(day[:2]) or not is_missing(tidy(text)) for text, day in zip(distinct.texts, days, strict=True)
     ]
     whole_month = distinct.spread([day.whole_month for day in days], np.bool_)
-    return Moments(dmy, mdy, distinct.spread(filled, np.bool_), whole_month, offset_min)
+    return Moments(
+        dmy, mdy, distinct.spread(filled, np.bool_), whole_month, offset_min, runs_to_24(times, clocks)
+    )
 
 
 def _of_timestamps(cells: Cells) -> Moments:
@@ -107,3 +117,21 @@ def read_moments(cells: Cells) -> Moments:
     distinct = Distinct.of(cells)
     read = [read_moment(text) for text in distinct.texts]
     return _moments(distinct, [day for day, _ in read], distinct, [clock or Clock(0) for _, clock in read])
+
+
+def unswapped(times: Times, read: Moments, rows: Bools) -> Times | None:
+    """Mends a column that a spreadsheet in another language half converted; None if it is not one.
+
+    Days 1 to 12 were made dates, with day and month swapped. The rest could not be, and stayed text.
+    """
+    rows = rows & ~np.isnat(times)
+    months = times.astype("datetime64[M]")
+    day = (times - months).astype("timedelta64[D]").astype(np.int64)
+    as_text, as_dates = rows & (read.dmy != read.mdy), rows & (read.dmy == read.mdy)
+    if not (as_text.any() and as_dates.any()) or (day[as_text] < 12).any() or (day[as_dates] >= 12).any():
+        return None
+    month = months.astype(np.int64) % 12
+    moved = times + ((months + (day - month).astype("timedelta64[M]")).astype(times.dtype) - months)
+    mended = np.where(as_dates, moved + (month - day).astype("timedelta64[D]"), times)
+    jumps = [np.abs(np.diff(each[rows])).sum() for each in (mended, times)]
+    return mended if jumps[0] < jumps[1] else None

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from lbo_core.ingest.cells import Distinct
 from lbo_core.ingest.source import Cells
-from lbo_core.ingest.words import TYPED, is_missing, tidy, unit_factor
+from lbo_core.ingest.words import SPANNED, TYPED, is_missing, is_unit, tidy, unit_factor
 from lbo_core.model.units import Bools, Floats
 
 Mark: TypeAlias = Literal["comma", "point"]
@@ -22,7 +22,14 @@ _POINT = re.compile(_GRAMMAR.format(group=",", mark=r"\."), re.ASCII)
 _COMMA = re.compile(_GRAMMAR.format(group=r"\.", mark=","), re.ASCII)
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _WITH_UNIT = re.compile(r"(.*?[\d.,])\s*([^\d\s.,+-].*)")
+_DURATION = re.compile(r"(\d{1,7})[:h]([0-5]\d)(?::([0-5]\d)|min)?", re.ASCII)
 _FAST_FROM_ROWS = 5000
+
+
+def unit_beside(text: str) -> str | None:
+    """The unit of a cell such as "31,2 MWh"."""
+    parts = _WITH_UNIT.fullmatch(tidy(text))
+    return parts[2] if parts and is_unit(parts[2]) else None
 
 
 def both_ways(text: str, unit: str | None = None) -> tuple[float, float]:
@@ -34,13 +41,21 @@ def both_ways(text: str, unit: str | None = None) -> tuple[float, float]:
     ((1.234, 1234.0), (nan, 1234.5), (12.5, nan))
     """
     if text.startswith(TYPED):
-        value = float(text[1:])
+        value = float(text[1:].removesuffix(SPANNED).removesuffix("%"))
+        if "%" in text and unit_factor("%", unit) != 1:
+            value = round(value / 100, 12)
         return (value, value) if math.isfinite(value) else (math.nan, math.nan)
     if not (_POINT.fullmatch(text) or _COMMA.fullmatch(text)):
         text = unicodedata.normalize("NFKC", tidy(text)).replace("−", "-")
         text = re.sub(
             r"^\(([^()-]*\d)\)$|^([^-]*\d)-$", r"-\1\2", text
         )  # as accounting systems write a minus
+        if unit_factor("h", unit) == 1 and (time := _DURATION.fullmatch(text)):
+            hours = int(time[1]) + int(time[2]) / 60 + int(time[3] or 0) / 3600
+            return hours, hours
+        if unit is None and text.endswith("%"):  # a power factor
+            point, comma = both_ways(text[:-1].strip(), "%")
+            return round(point / 100, 12), round(comma / 100, 12)
         if unit and "$" in unit:
             text = re.sub(r"^(-?)\s*R\$\s*", r"\1", text, flags=re.I)
         if (parts := _WITH_UNIT.fullmatch(text)) and unit_factor(parts[2], unit) == 1:

@@ -1,21 +1,37 @@
-"""A row's first and last day, from whichever columns the file has for them."""
+"""A row's first and last day, from whichever columns the file has for them. They must agree."""
 
 import re
+from datetime import date
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lbo_core.ingest.reader import Reader
+from lbo_core.ingest.spacing import MONTH_DAYS, by_owner, spans, usual_days
 from lbo_core.ingest.words import is_missing, meaning, tidy
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.model.units import Times
+from lbo_core.model.units import Floats, Times
 
+FIELDS = ("start", "end", "previous_reading", "year", "month", "date", "days")
 _LONGEST_DAYS = 400
+_LEAST_BILLED_DAYS = 15
 _DAY = np.timedelta64(1, "D")
+_LABEL_SLACK = 45 * _DAY  # a bill may be named for the month before its days, or after
 
 
-def _month_span(times: Times) -> tuple[Times, Times]:
-    month = times.astype("datetime64[M]")
-    return month.astype("datetime64[D]"), (month + np.timedelta64(1, "M")).astype("datetime64[D]") - _DAY
+class Counted(NamedTuple):
+    """What the rows hold, which tells how long their periods are."""
+
+    owners: NDArray[Any]
+    amounts: Floats | None  # the main total, if they have one
+    cumulative: bool  # it is a meter's running total, which leaves no gaps
+
+
+def _span(times: Times, unit: str = "M") -> tuple[Times, Times]:
+    """The month, or the year, of each."""
+    whole = times.astype(f"datetime64[{unit}]")
+    return whole.astype("datetime64[D]"), (whole + 1).astype("datetime64[D]") - _DAY
 
 
 def _days(reader: Reader, i: int) -> Times:
@@ -24,59 +40,175 @@ def _days(reader: Reader, i: int) -> Times:
     return days
 
 
-def _month_number(text: str) -> int | None:
-    text = tidy(text)
-    number = (
-        re.sub(r"[.,]0+$", "", text) if re.fullmatch(r"[0-9]{1,2}([.,]0+)?", text) else meaning("month", text)
-    )
-    return int(number) if number and 1 <= int(number) <= 12 else None
+def whole_number(text: str, most: int) -> int | None:
+    found = re.fullmatch(r"([0-9]{1,4})([.,]0+)?", tidy(text))
+    return int(found[1]) if found and 1 <= int(found[1]) <= most else None
 
 
-def _months(reader: Reader, i: int) -> Times:
-    """From "04/2024", or from a month's number or name and a year column."""
-    distinct, year_at = reader.distinct(i), reader.at("year")
-    month = distinct.spread([_month_number(text) for text in distinct.texts], np.float64)
-    if np.isnan(month[reader.inside]).all():
+def month_number(text: str) -> int | None:
+    return whole_number(meaning("month", tidy(text)) or text, 12)
+
+
+def _numbered(reader: Reader, i: int, numbers: list[int | None], expected: str) -> Floats | None:
+    """None if no cell of the column is such a number."""
+    distinct = reader.distinct(i)
+    found = distinct.spread(numbers, np.float64)
+    if np.isnan(found[reader.inside]).all():
+        return None
+    reader.reject(np.isnan(found) & ~distinct.where(lambda text: is_missing(tidy(text))), i, notice(expected))
+    reader.require(i, ~np.isnan(found))
+    return found
+
+
+def _years(years: Floats) -> Times:
+    return np.asarray((years - 1970).astype("timedelta64[Y]") + np.datetime64("1970"))
+
+
+def _labelled(reader: Reader) -> tuple[Times, Times] | None:
+    """The month that each row names, in one column or two; or its year."""
+    i, year_at = reader.at("month"), reader.at("year")
+    years = None if year_at is None else _years(reader.numbers(year_at))
+    if i is None:
+        if year_at is None or years is None:
+            return None
+        reader.require(year_at, ~np.isnat(years))
+        return _span(years, "Y")
+    texts = reader.distinct(i).texts
+    if (month := _numbered(reader, i, list(map(month_number, texts)), "expected_month")) is not None:
+        if year_at is None or years is None:
+            raise FleetError(notice("columns_absent", kind=reader.kind.name, absent=("year",)))
+        reader.require(year_at, ~np.isnat(years))
+        return _span(years + (month - 1).astype("timedelta64[M]"))
+    as_years = [year if (year := whole_number(text, 2100) or 0) >= 1950 else None for text in texts]
+    if (own_years := _numbered(reader, i, as_years, "expected_date")) is not None:
+        return _span(_years(own_years), "Y")
+    months = _days(reader, i)
+    if years is not None:
+        other = (months.astype("datetime64[Y]") < years) | (months.astype("datetime64[Y]") > years)
+        reader.reject(other, i, notice("expected_agreement", column=reader.layout.headers[year_at or 0]))
+    return _span(months)
+
+
+def _dated(reader: Reader, i: int, label: tuple[Times, Times] | None) -> Times:
+    """A column of dates; or of days of the month that the rows name."""
+    numbers = [whole_number(text, 31) for text in reader.distinct(i).texts]
+    if (day := _numbered(reader, i, numbers, "expected_date")) is None:
         return _days(reader, i)
-    if year_at is None:
-        raise FleetError(notice("columns_absent", kind=reader.kind.name, absent=("year",)))
-    year = reader.numbers(year_at)
-    reader.require(year_at, ~np.isnan(year))
-    reader.reject(
-        np.isnan(month) & ~distinct.where(lambda text: is_missing(tidy(text))), i, notice("expected_month")
+    if label is None or reader.at("month") is None:
+        raise FleetError(notice("columns_absent", kind=reader.kind.name, absent=("month",)))
+    days: Times = label[0] + (day - 1).astype("timedelta64[D]")
+    # A form has 31 lines, and leaves the last blank in a shorter month.
+    others = [j for j in reader.layout.targets if reader.column(j).type == "number"]
+    blank = ~np.any(
+        [reader.distinct(j).where(lambda text: not is_missing(tidy(text))) for j in others], axis=0
     )
-    reader.require(i, ~np.isnan(month))
-    return np.asarray((12 * (year - 1970) + month - 1).astype("timedelta64[M]") + np.datetime64("1970-01"))
+    reader.inside &= ~((days > label[1]) & blank)
+    reader.reject(days > label[1], i, notice("expected_date"))
+    return days
 
 
-def _from_dates(reader: Reader, i: int) -> tuple[Times, Times]:
-    """An invoice's one date stands for its month. Production is daily, unless its dates are months."""
-    days, whole_month = _days(reader, i), reader.raw_moments(i).whole_month
-    dated = np.unique(days[reader.good])
-    if reader.kind.name == "invoices" or (whole_month is not None and whole_month[reader.good].all()):
-        return _month_span(days)
-    if len(dated) > 1 and len(np.unique(dated.astype("datetime64[M]"))) == len(dated):
-        return _month_span(days)
-    if len(dated) == 1 and dated[0] == dated[0].astype("datetime64[M]"):
+def _stand_for_months(reader: Reader, i: int, days: Times, counted: Counted) -> bool:
+    """Whether a column that is only called a date holds months, as a spreadsheet keeps "jan/24"."""
+    whole_month, dated = reader.raw_moments(i).whole_month, np.unique(days[reader.good])
+    if whole_month is not None and whole_month[reader.good].all():
+        return True
+    day_of_month = np.unique(dated - dated.astype("datetime64[M]"))
+    if counted.cumulative or len(day_of_month) != 1:
+        return False
+    if reader.kind.name == "invoices" or (
+        len(dated) > 1 and (not day_of_month[0] or counted.amounts is None)
+    ):
+        return True
+    if not day_of_month[0] and not reader.layout.is_mapped(i):
         raise reader.ask("day_or_month", i, reader.good)
-    return days, days
+    return False
 
 
-def read_periods(reader: Reader) -> tuple[Times, Times]:
-    start_at, end_at, days_at = reader.at("start"), reader.at("end"), reader.at("days")
-    if start_at is not None and end_at is not None:
-        start, end = _days(reader, start_at), _days(reader, end_at)
-        if (whole_month := reader.raw_moments(end_at).whole_month) is not None:
-            end = np.where(whole_month, _month_span(end)[1], end)
-        reader.reject((end < start) | (end - start > _LONGEST_DAYS * _DAY), end_at, notice("expected_period"))
-        return start, end
-    if days_at is not None and (i := start_at if end_at is None else end_at) is not None:
-        day, length = _days(reader, i), reader.numbers(days_at)
-        reader.require(days_at, ~np.isnan(length))
-        span = (length - 1).astype("timedelta64[D]")
-        return (day, day + span) if end_at is None else (day - span, day)
-    if (i := reader.at("month")) is not None:
-        return _month_span(_months(reader, i))
-    i = reader.at("date")
-    assert i is not None  # the layout has checked
-    return _from_dates(reader, i)
+def _from_one_date(reader: Reader, i: int, days: Times, labels: Times | None, counted: Counted) -> Times:
+    """Each period's other end, for one station or meter at a time."""
+    name, billed = reader.column(i).name, reader.kind.name == "invoices"
+    groups = list(by_owner(reader.inside & ~np.isnat(days), days, counted.owners))
+    other, assumed = days.copy(), list[int]()
+    amounts = np.full(reader.size, np.nan) if counted.amounts is None else counted.amounts
+    for rows, spacing in zip(groups, usual_days(groups, days), strict=True):
+        usual = spacing or (MONTH_DAYS if billed or labels is not None else 1)
+        if name == "date" and not (billed or counted.cumulative) and counted.amounts is None:
+            continue  # a head or a flow, on its day
+        dates, first, index = np.unique(days[rows], return_index=True, return_inverse=True)
+        if spacing is None and usual == 1 and name != "date" and not counted.cumulative:
+            raise reader.ask("period_unknown", i, reader.inside)
+        if (
+            billed
+            and usual < _LEAST_BILLED_DAYS
+            and not counted.cumulative
+            and not reader.layout.is_mapped(i)
+        ):
+            raise reader.ask("invoices_days_apart", i, np.isin(np.arange(reader.size), rows))
+        totals = np.full(len(dates), np.inf) if counted.cumulative else np.bincount(index, amounts[rows])
+        found = spans(
+            dates, usual, totals, None if labels is None else labels[rows[first]], forwards=name == "start"
+        )
+        other[rows] = found.other_end[index]
+        assumed += rows[found.assumed[index]].tolist()
+    if assumed:
+        numbers = tuple(map(str, np.unique(reader.row_numbers(np.array(assumed)))[:20]))
+        reader.notices.append(notice("readings_missing", count=len(assumed), rows=numbers))
+    if (other != days)[reader.good].any():
+        code = "periods_from_starts" if name == "start" else "periods_from_readings"
+        reader.notices.append(notice(code, column=reader.layout.headers[i]))
+    return other
+
+
+def _both_ends(
+    reader: Reader, label: tuple[Times, Times] | None, counted: Counted
+) -> tuple[int, Times, Times]:
+    """With the column that says most of them."""
+    at = {name: i for name in FIELDS if (i := reader.at(name)) is not None}
+    start = end = None
+    if "start" in at:
+        start = _days(reader, at["start"])
+    elif "previous_reading" in at:
+        start = _days(reader, at["previous_reading"]) + _DAY
+    if "end" in at:
+        end = _dated(reader, at["end"], label)
+        if (whole_month := reader.raw_moments(at["end"]).whole_month) is not None:
+            end = np.where(whole_month, _span(end)[1], end)
+    elif "date" in at and not ("month" in at and reader.kind.name == "invoices" and start is None):
+        end = _dated(reader, at["date"], label)
+        if start is None and _stand_for_months(reader, at["date"], end, counted):
+            return at["date"], *_span(end)
+    i = next(at[name] for name in ("end", "start", "date", "previous_reading", "month", "year") if name in at)
+    if start is None and end is None:
+        assert label  # the layout has checked
+        i, (start, end) = at.get("month", i), label
+        return i, _from_one_date(reader, i, end, end, counted) if counted.cumulative else start, end
+    length = (reader.numbers(at["days"]) - 1).astype("timedelta64[D]") if "days" in at else None
+    if start is not None and end is not None:
+        if length is not None:
+            other = np.abs(end - start - length) > _DAY
+            reader.reject(other, at["days"], notice("expected_agreement", column=reader.layout.headers[i]))
+        return i, start, end
+    known = end if start is None else start
+    assert known is not None
+    if length is None:
+        other = _from_one_date(
+            reader, i, known, label[0] if label and "month" in at and "date" not in at else None, counted
+        )
+    else:
+        reader.require(at["days"], ~np.isnat(length))
+        other = known - length if start is None else known + length
+    return (i, other, known) if start is None else (i, known, other)
+
+
+def read_periods(reader: Reader, counted: Counted) -> tuple[Times, Times]:
+    label = _labelled(reader)
+    i, start, end = _both_ends(reader, label, counted)
+    # The month that is running is given whole.
+    reader.reject_future(start, i, date.today())
+    reader.reject_future(end, i, _span(np.array([date.today()], "datetime64[D]"))[1][0].item())
+    reader.reject((end < start) | (end - start > _LONGEST_DAYS * _DAY), i, notice("expected_period"))
+    if label:
+        named = reader.layout.headers[next(j for n in ("month", "year") if (j := reader.at(n)) is not None)]
+        apart = (label[0] - end > _LABEL_SLACK) | (start - label[1] > _LABEL_SLACK)
+        reader.reject(apart, i, notice("expected_agreement", column=named))
+    return start, end

@@ -3,6 +3,7 @@
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -11,12 +12,23 @@ from numpy.typing import NDArray
 
 from lbo_core.ingest.cells import Distinct, text_at
 from lbo_core.ingest.dates import read_clock
-from lbo_core.ingest.kinds import ID_FIELDS, UNIT_NUMBERS, Column, Kind
+from lbo_core.ingest.headers import header_unit
+from lbo_core.ingest.kinds import ID_FIELDS, MEASUREMENTS, UNIT_NUMBERS, Column, Kind
 from lbo_core.ingest.layout import Layout, header_key
-from lbo_core.ingest.moments import Moments, Order, read_moments
+from lbo_core.ingest.moments import Moments, Order, read_moments, unswapped
 from lbo_core.ingest.numbers import Mark, Numbers, read_numbers
 from lbo_core.ingest.source import Body, Options
-from lbo_core.ingest.words import folded, is_missing, is_rounded_id, meaning, tidy, unit_factor
+from lbo_core.ingest.words import (
+    BROKEN,
+    SPANNED,
+    folded,
+    is_missing,
+    is_rounded_id,
+    meaning,
+    tidy,
+    unit_factor,
+    units_like,
+)
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.units import Bools, Floats, Ints, Times
 
@@ -43,7 +55,8 @@ class Reader:
     layout: Layout
     body: Body
     options: Options
-    bad_cells: list[BadCell] = field(default_factory=list)
+    file_rows: Ints | None = None  # each row's number in its file, if the table was reshaped
+    bad_cells: dict[tuple[int, int], BadCell] = field(default_factory=dict)  # each one's first fault
     notices: list[Notice] = field(default_factory=list)
     _numbers: dict[int, Numbers] = field(default_factory=dict)
     _moments: dict[int, Moments] = field(default_factory=dict)
@@ -65,10 +78,12 @@ class Reader:
         return self.kind.readable[self.layout.targets[i].field]
 
     def row_number(self, row: int) -> int:
-        return self.layout.first_row + int(row) + 1
+        return int(self.row_numbers(np.array([row]))[0])
 
     def row_numbers(self, rows: Ints) -> NDArray[np.int32]:
-        return np.add(rows, self.row_number(0), dtype=np.int32)
+        if self.file_rows is not None:
+            return self.file_rows[rows + self.layout.first_row].astype(np.int32)
+        return np.add(rows, self.layout.first_row + 1, dtype=np.int32)
 
     def shown(self, i: int, row: int) -> str:
         return tidy(text_at(self.body.columns[i], row))[:200]
@@ -78,18 +93,32 @@ class Reader:
         found = found[self.inside[found]]
         self.bad[found] = True
         for row in found[: MAX_BAD_ROWS_LISTED - len(self.bad_cells)]:
-            self.bad_cells.append(
-                BadCell(self.row_number(row), self.layout.headers[i], self.shown(i, row), problem)
-            )
+            cell = BadCell(self.row_number(row), self.layout.headers[i], self.shown(i, row), problem)
+            self.bad_cells.setdefault((int(row), i), cell)
 
     def require(self, i: int, present: Bools) -> None:
-        """Rejects rows that lack this value, but not those already rejected for a wrong one."""
-        listed = {cell.row for cell in self.bad_cells if cell.column == self.layout.headers[i]}
-        rows = np.flatnonzero(~present & self.inside)
-        self.reject(rows[~np.isin(rows + self.row_number(0), list(listed))], i, notice("expected_value"))
+        self.reject(~present, i, notice("expected_value"))
+
+    def reject_marked(self) -> None:
+        """What a workbook's cells show of themselves: an error, or one amount merged over several rows."""
+        for i in self.layout.targets:
+            self.reject(
+                self.distinct(i).where(lambda text: text.startswith(BROKEN)), i, notice("expected_result")
+            )
+            if self.kind.by_period and self.column(i).adds_up:
+                spanned = self.distinct(i).where(lambda text: text.endswith(SPANNED))
+                if self.at("tariff_period") is None:
+                    self.reject(spanned | np.roll(spanned, -1), i, notice("expected_own_amount"))
+
+    def reject_future(self, times: Times, i: int, last: date) -> None:
+        self.reject(times >= np.datetime64(last) + np.timedelta64(1, "D"), i, notice("expected_past"))
 
     def ask(self, code: str, i: int, rows: Bools) -> FleetError:
-        row, header, name = int(rows.argmax()), self.layout.headers[i], self.column(i).name
+        row, header, name = (
+            int(rows.argmax()),
+            self.layout.headers[i],
+            self.column(i).name if i in self.layout.targets else "",
+        )
         return FleetError(
             notice(code, column=header, field=name, row=self.row_number(row), value=self.shown(i, row))
         )
@@ -147,6 +176,16 @@ class Reader:
             return mark
         raise self.ask("ambiguous_number", i, unclear)
 
+    def _factors(self, i: int, j: int, filled: Bools) -> Floats:
+        """From each row's own unit, in column `j`. It may not gainsay one in the header."""
+        own, units = self.column(i).unit, self.distinct(j)
+        factors = units.spread([unit_factor(tidy(text), own) for text in units.texts], np.float64)
+        if stated := unit_factor(header_unit(self.layout.headers[i]) or "", own):
+            factors = np.where(units.where(lambda text: not tidy(text)) | (factors == stated), stated, np.nan)
+        fitting = (header_unit(self.layout.headers[i]) or "",) if stated else units_like(own) if own else ()
+        self.reject(filled & np.isnan(factors), j, notice("expected_unit", units=fitting))
+        return factors
+
     def numbers(self, i: int) -> Floats:
         """In the field's own unit; NaN where missing or rejected."""
         column, unit = self.column(i), self.layout.targets[i].unit
@@ -158,8 +197,11 @@ class Reader:
             other_mark = read.only("comma" if mark == "point" else "point")
             self.reject(other_mark, i, notice("expected_one_mark"))
             self.reject(read.filled & np.isnan(values) & ~other_mark, i, notice("expected_number"))
-        values = values if factor == 1 else np.round(values * factor, 9)
-        if column.unit == "%" and factor == 1:
+        if (j := self.layout.beside.unit_at.get(i)) is not None:
+            values = np.round(values * self._factors(i, j, ~np.isnan(values)), 9)
+        elif factor != 1:
+            values = np.round(values * factor, 9)
+        elif column.unit == "%":
             self._check_not_fractions(i, values)
         if np.isfinite(column.low):
             wrong = (values < column.low) | (values > column.high)
@@ -170,16 +212,20 @@ class Reader:
         return values
 
     def _check_not_fractions(self, i: int, values: Floats) -> None:
-        """A cell that shows 18% holds 0.18, and the file does not say so."""
+        """A cell that shows 18% holds 0.18, and a CSV saved from it may not say so."""
         column, positive = self.column(i), (values > 0) & self.inside
-        most = 0.2 if column.name in ("pis_cofins_pct", "cbs_pct") else 1
-        stated = self.layout.targets[i].unit and "(" in self.layout.chosen.get(
-            header_key(self.layout.headers[i]), ""
-        )
-        if positive.any() and values[positive].max() <= most and not stated:
-            row = int(positive.argmax())
-            if "%" not in self.shown(i, row):
-                raise self.ask("maybe_fractions", i, positive)
+        in_log = self.kind is MEASUREMENTS  # a level may truly fall to nothing, or overflow
+        most = 0.2 if column.name in ("pis_cofins_pct", "cbs_pct") else 1.5 if in_log else 1
+        small = positive & (values <= most)
+        stated = "(" in self.layout.chosen.get(header_key(self.layout.headers[i]), "")
+        mixed = (small != positive).any()
+        if stated or not small.any() or (mixed and (in_log or self.layout.is_mapped(i))):
+            return
+        small &= ~self.distinct(i).where(lambda text: "%" in text)
+        if mixed:
+            self.reject(small, i, notice("expected_per_cent"))
+        elif small.any():
+            raise self.ask("maybe_fractions", i, small)
 
     def _order_by_spacing(self, read: Moments) -> Order | None:
         """Logs run on from day to day, and invoices come a month apart: only one reading may fit."""
@@ -214,6 +260,15 @@ class Reader:
                 if order is None:
                     raise self.ask("ambiguous_date", i, unclear)
         times = read.mdy if order == "mdy" else read.dmy
+        if read.dmy is not read.mdy and (mended := unswapped(times, read, self.inside)) is not None:
+            self.notices.append(
+                notice(
+                    "dates_swapped",
+                    column=self.layout.headers[i],
+                    count=int((mended != times)[self.inside].sum()),
+                )
+            )
+            times = mended
         self.reject(read.filled & np.isnat(times), i, notice("expected_date"))
         return times
 

@@ -2,44 +2,32 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lbo_core.ingest.companions import goodness
 from lbo_core.ingest.dates import read_clock, read_moment
 from lbo_core.ingest.headers import Target, explicit, guess
-from lbo_core.ingest.kinds import MEASUREMENTS, SIGNALS
+from lbo_core.ingest.kinds import COUNTED, MEASUREMENTS, REGISTERS, SIGNALS
 from lbo_core.ingest.layout import header_key
-from lbo_core.ingest.moments import clock_columns
+from lbo_core.ingest.moments import clock_columns, runs_to_24
 from lbo_core.ingest.numbers import both_ways
 from lbo_core.ingest.reader import Reader
+from lbo_core.ingest.registers import is_running_total
+from lbo_core.ingest.series import Series, as_rate, starts_at_midnight, step_of
 from lbo_core.ingest.wall_clock import DEFAULT_ZONE, second_pass_of, to_wall_clock
 from lbo_core.ingest.words import is_missing, meaning, tidy, unit_factor
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.units import Bools, Floats, Ints, Times
 
 _SIGNAL_NAMES = tuple(signal.name for signal in SIGNALS)
+_READ = (*_SIGNAL_NAMES, *COUNTED)
 # Loggers do now and then write one moment twice. More than this is two signals in one column.
 _MOST_CLASHES = 0.01
-
-
-@dataclass(frozen=True)
-class Series:
-    """In order of time, on the station's clock."""
-
-    station: str
-    signal: str
-    pump: str  # "" for the whole station
-    time: Times
-    value: Floats
-    second_pass: Bools  # in the hour that repeats when daylight saving ends
-    file_row: NDArray[np.int32]
-
-    @property
-    def key(self) -> tuple[str, str, str]:
-        return self.station, self.signal, self.pump
 
 
 @dataclass(frozen=True)
@@ -55,20 +43,36 @@ def _at(values: NDArray[Any], rows: Ints) -> NDArray[Any]:
     return values if len(rows) == len(values) else values[rows]
 
 
-def _times(reader: Reader) -> tuple[Times, Bools | None]:
-    """Each row's time, and which are in a second pass if the file says so."""
+def _check_days(reader: Reader, time_at: int, days: Times, date_at: int) -> None:
+    """A column of times may have dates of its own. One date all the way down is a spreadsheet's filler."""
+    own = reader.raw_moments(time_at)
+    dmy, mdy = (
+        (each - own.runs_to_24 * np.timedelta64(1, "s")).astype("datetime64[D]")
+        for each in (own.dmy, own.mdy)
+    )
+    dated = reader.inside & own.readable()
+    if dated.any() and (dmy[dated].view(np.int64) != dmy[dated].view(np.int64)[0]).any():
+        problem = notice("expected_agreement", column=reader.layout.headers[date_at])
+        reader.reject(dated & (dmy != days) & (mdy != days), time_at, problem)
+
+
+def _times(reader: Reader) -> tuple[Times, Bools | None, bool]:
+    """Each row's time; which are in a second pass, if the file says so; and whether days run to 24:00."""
     date_at, time_at = reader.at("date"), reader.at("time")
     i = date_at if date_at is not None else time_at
     assert i is not None  # the layout has checked
     time, offset_min = reader.times(i), reader.raw_moments(i).offset_min
     reader.require(i, ~np.isnat(time))
+    to_24 = reader.raw_moments(i).runs_to_24
     if date_at is not None and time_at is not None:
         distinct = reader.distinct(time_at)
         # A spreadsheet may keep a date in front of a time of day.
         clocks = [read_clock(text) or read_moment(text)[1] for text in distinct.texts]
         since, offset_min = clock_columns(distinct, clocks)
         reader.reject(np.isnat(since), time_at, notice("expected_time"))
-        time = time.astype("datetime64[D]") + since
+        time, to_24 = time.astype("datetime64[D]"), runs_to_24(distinct, clocks)
+        _check_days(reader, time_at, time, i)
+        time = time + since
     second_pass = None
     if offset_min is not None:
         time, second_pass, moved = to_wall_clock(time, offset_min, reader.options.timezone)
@@ -76,7 +80,20 @@ def _times(reader: Reader) -> tuple[Times, Bools | None]:
             reader.notices.append(notice("times_converted", zone=reader.options.timezone or DEFAULT_ZONE))
     if (i := reader.at("repeated_hour")) is not None:
         second_pass = reader.distinct(i).spread([bool(value) for value in reader.texts(i)], np.bool_)
-    return time, second_pass
+    reader.reject_future(time, i, date.today() + timedelta(days=1))  # whatever the station's zone
+    return time, second_pass, to_24
+
+
+def _trusted(reader: Reader, i: int, values: Floats) -> Floats:
+    """Without the readings that a column of quality flags marks as bad."""
+    if (j := reader.layout.beside.quality_at.get(i)) is None:
+        return values
+    good = goodness(reader.distinct(j))
+    if (unclear := np.isnan(good) & reader.inside & ~np.isnan(values)).any():
+        raise reader.ask("quality_unknown", j, unclear)
+    if count := int(((good == 0) & reader.inside & ~np.isnan(values)).sum()):
+        reader.notices.append(notice("bad_quality", column=reader.layout.headers[i], count=count))
+    return np.where(good == 1, values, np.nan)
 
 
 def _status(reader: Reader, i: int, codes: tuple[float, float] | None) -> Floats:
@@ -120,7 +137,7 @@ def _signal_target(reader: Reader, text: str, unit: str | None) -> Target | None
     name = f"{text} ({unit})" if unit else text
     given = chosen.get(header_key(text))
     target = guess(MEASUREMENTS.name, name) if given is None else explicit(MEASUREMENTS, name, given)
-    return target if target and target.sure and target.field in _SIGNAL_NAMES else None
+    return target if target and target.sure and target.field in _READ else None
 
 
 def _unchecked(reader: Reader, owner: str | None) -> Iterator[_Unchecked]:
@@ -130,12 +147,13 @@ def _unchecked(reader: Reader, owner: str | None) -> Iterator[_Unchecked]:
         reader.require(
             at[name], reader.distinct(at[name]).spread([t is not None for t in texts[name]], np.bool_)
         )
-    wide = {i: target for i, target in reader.layout.targets.items() if target.field in _SIGNAL_NAMES}
+    wide = {i: target for i, target in reader.layout.targets.items() if target.field in _READ}
     columns = {
-        i: _status(reader, i, t.codes) if t.field == "pump_on" else reader.numbers(i) for i, t in wide.items()
+        i: _trusted(reader, i, _status(reader, i, t.codes) if t.field == "pump_on" else reader.numbers(i))
+        for i, t in wide.items()
     }
     value_at = reader.at("value") if "signal" in at else None
-    values = None if value_at is None else reader.numbers(value_at)
+    values = None if value_at is None else _trusted(reader, value_at, reader.numbers(value_at))
 
     for rows, first in _groups(reader, list(at.values())):
         said = {name: texts[name][reader.distinct(i).index[first]] for name, i in at.items()}
@@ -184,8 +202,39 @@ def _in_order(reader: Reader, found: _Unchecked, times: Times, passes: Bools | N
     return series, int(clash.sum())
 
 
+def _from_starts(reader: Reader, series: Series, to_24: bool) -> Series:
+    """As it is stored: a rate, at the start of its interval. A distributor's export marks the ends."""
+    by_interval = series.signal in COUNTED and series.signal not in REGISTERS
+    of_the_meter = series.signal == "interval_kwh" and not starts_at_midnight(series)
+    ends = (
+        series.signal not in REGISTERS
+        and (reader.options.times or ("end" if to_24 or of_the_meter else "")) == "end"
+    )
+    if not (ends or series.signal in COUNTED):
+        return series
+    if (step := step_of(series)) is None:
+        raise FleetError(notice("step_unknown"))
+    if (
+        by_interval
+        and (i := reader.at(series.signal)) is not None
+        and not reader.layout.is_mapped(i)
+        and is_running_total(series.value)
+    ):
+        register = "energy_meter_kwh" if series.signal == "interval_kwh" else "water_meter_m3"
+        raise FleetError(
+            notice(
+                "looks_cumulative", column=reader.layout.headers[i], field=series.signal, register=register
+            )
+        )
+    if ends:
+        series = replace(series, time=series.time - step)
+        said = notice("times_are_ends", minutes=float(step / np.timedelta64(1, "m")))
+        reader.notices += [said] * (said not in reader.notices)
+    return as_rate(series, step) if series.signal in COUNTED else series
+
+
 def read_series(reader: Reader, owner: str | None) -> list[Series]:
-    times, passes = _times(reader)
+    times, passes, to_24 = _times(reader)
     by_key: dict[tuple[str, str, str], _Unchecked] = {}
     for found in list(_unchecked(reader, owner)):
         if other := by_key.get(found.key):  # one signal under two spellings
@@ -198,4 +247,5 @@ def read_series(reader: Reader, owner: str | None) -> list[Series]:
     ordered = [_in_order(reader, by_key.pop(key), times, passes) for key in list(by_key)]
     if clashes := sum(count for _, count in ordered):
         reader.notices.append(notice("repeated_times", count=clashes))
-    return [series for series, _ in ordered if len(series.time)]
+    found_series = [_from_starts(reader, series, to_24) for series, _ in ordered if len(series.time)]
+    return [series for series in found_series if len(series.time)]

@@ -1,5 +1,6 @@
 """Checked rows of every kind but measurements."""
 
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -7,16 +8,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
+from lbo_core.ingest import periods
 from lbo_core.ingest.dates import read_clock
-from lbo_core.ingest.kinds import Kind
-from lbo_core.ingest.periods import read_periods
+from lbo_core.ingest.joining import join_hours, join_refunds, join_tariff_periods
+from lbo_core.ingest.kinds import REGISTERS, Kind
+from lbo_core.ingest.moments import runs_to_24
 from lbo_core.ingest.reader import Reader
+from lbo_core.ingest.registers import Values, refuse_running_totals, take_differences
+from lbo_core.ingest.words import tidy
 from lbo_core.model.notice import notice
-from lbo_core.model.units import Bools
+from lbo_core.model.units import Bools, Floats
 from lbo_core.resources import reference_rows
 
 _ARROW_TYPES = {"number": pa.float64(), "integer": pa.int32(), "date": pa.date32(), "boolean": pa.bool_()}
-_PERIOD_FIELDS = ("start", "end", "year", "month", "date", "days")
+_READING_SLACK_H = 4
 _NOT_READINGS = ("contracted_kw", "contracted_peak_kw")
 
 
@@ -32,16 +37,64 @@ def _present(values: NDArray[Any]) -> Bools:
     return np.asarray(np.not_equal(values, np.array(None)) if values.dtype == object else ~np.isnan(values))
 
 
-def _hours(reader: Reader, i: int) -> NDArray[Any]:
-    """A demand curve's hour may be written as a time: 7, 07:00 or 7h."""
+def _hours(reader: Reader, i: int) -> Floats:
+    """A demand curve's times of day, written as 7, 07:30 or 7h. Those that run to 24 end their steps."""
     distinct = reader.distinct(i)
     clocks = [read_clock(text) for text in distinct.texts]
     hours = distinct.spread([c.seconds / 3600 if c else None for c in clocks], np.float64)
-    whole = (hours % 1 == 0) & (hours < 24)
-    return hours if whole[reader.inside].all() else reader.numbers(i)
+    steps = np.diff(np.unique(hours[reader.inside & ~np.isnan(hours)]))
+    if (
+        len(steps)
+        and reader.options.times != "start"
+        and (reader.options.times or runs_to_24(distinct, clocks))
+    ):
+        hours = np.round(hours - steps.min(), 9) % 24
+    reader.reject(~(hours < 24) & distinct.where(tidy), i, notice("expected_whole", low=0, high=23, unit="h"))
+    return np.where(hours < 24, hours, np.nan)
 
 
-def _check_tariffs(reader: Reader, values: dict[str, NDArray[Any]]) -> None:
+def _hours_a_day(reader: Reader, values: Values, days: Floats) -> None:
+    i = next(i for name in ("running_hours", "hour_meter_h") if (i := reader.at(name)) is not None)
+    hours, known = values["running_hours"], reader.good & ~np.isnan(values["running_hours"])
+    could_be_daily = known.any() and (hours[known] <= 24).all() and (days[known] > 1).all()
+    if could_be_daily and reader.column(i).name == "running_hours" and not reader.layout.is_mapped(i):
+        raise reader.ask("hours_unclear", i, known)
+    # A reading is not taken at the same hour each day, so a day may have a little over 24.
+    reader.reject(hours > 24 * days + _READING_SLACK_H, i, notice("expected_fewer_hours"))
+    values.setdefault("hours_per_day", np.round(np.minimum(hours / days, 24), 9))
+
+
+def _complete_periods(reader: Reader, values: Values) -> None:
+    """Gives the rows their days, and their quantities from whatever stands for them."""
+    kind = reader.kind
+    totals = [
+        values[name] for name in (*kind.core, "running_hours") if name in values and name not in kind.steady
+    ]
+    running = [name for name in REGISTERS if name in values and f"previous_{name}" not in values]
+    if cumulative := bool(running) and not totals:  # a row with no reading is spanned by the next
+        reader.inside &= ~np.isnan(values[running[0]]) | reader.bad
+    totals += [
+        values[name] - values[f"previous_{name}"]
+        for name in REGISTERS
+        if name in values and name not in running and f"previous_{name}" in values
+    ]
+    counted = periods.Counted(values[kind.key[0]], totals[0] if totals else None, cumulative)
+    values["start"], values["end"] = periods.read_periods(reader, counted)
+    refuse_running_totals(reader, values)
+    take_differences(reader, values)
+    days = (values["end"] - values["start"]) / np.timedelta64(1, "D") + 1
+    if "daily_volume_m3" in values:
+        values.setdefault("volume_m3", np.round(values["daily_volume_m3"] * days, 6))
+    if "running_hours" in values:
+        _hours_a_day(reader, values, days)
+    if (i := reader.at("tariff_period")) is not None:
+        join_tariff_periods(reader, values, i)
+    if (i := reader.at("total_brl")) is not None:
+        join_refunds(reader, values, i)
+    _skip_empty(reader, values, quietly=cumulative)
+
+
+def _check_tariffs(reader: Reader, values: Values) -> None:
     if (i := reader.at("valid_to")) is not None:
         reader.reject(values["valid_to"] < values["valid_from"], i, notice("expected_after_start"))
     for period in ("offpeak", "peak"):
@@ -54,7 +107,7 @@ def _check_tariffs(reader: Reader, values: dict[str, NDArray[Any]]) -> None:
             values[total] = added
 
 
-def _complete_flags(reader: Reader, values: dict[str, NDArray[Any]]) -> None:
+def _complete_flags(reader: Reader, values: Values) -> None:
     """A flag with no surcharge takes the published one of its date."""
     values["month"] = month = values["month"].astype("datetime64[M]").astype("datetime64[D]")
     per_mwh = values.pop("surcharge_brl_mwh", np.full(reader.size, np.nan))
@@ -71,17 +124,17 @@ def _complete_flags(reader: Reader, values: dict[str, NDArray[Any]]) -> None:
     )
 
 
-def _skip_empty(reader: Reader, values: dict[str, NDArray[Any]]) -> None:
+def _skip_empty(reader: Reader, values: Values, *, quietly: bool) -> None:
     """A month with no readings at all is not stored: it would pass for a month without use."""
-    readings = [v for name, v in values.items() if name not in (*reader.kind.key, "end", *_NOT_READINGS)]
+    readings = [values[name] for name in reader.kind.values if name in values and name not in _NOT_READINGS]
     empty = reader.good & ~np.any([_present(v) for v in readings], axis=0)
-    if empty.any():
+    if empty.any() and not quietly:  # a meter's first reading only opens the count
         rows = np.flatnonzero(empty)
         listed = tuple(
             f"{values[reader.kind.key[0]][row]} {str(values['start'][row])[:7]}" for row in rows[:8]
         )
         reader.notices.append(notice("empty_periods", count=len(rows), periods=listed))
-        reader.inside[rows] = False
+    reader.inside &= ~empty
 
 
 def _drop_repeats(reader: Reader, rows: pa.Table) -> None:
@@ -97,7 +150,7 @@ def _drop_repeats(reader: Reader, rows: pa.Table) -> None:
             if len(group) > 1 and days[group].max() >= 2 * days[group].min():
                 for row in groups.pop(key):
                     groups.setdefault((*key, days[row]), []).append(row)
-    named = [i for name in (*reader.kind.key, *_PERIOD_FIELDS) if (i := reader.at(name)) is not None]
+    named = [i for name in (*reader.kind.key, *periods.FIELDS) if (i := reader.at(name)) is not None]
     repeats = 0
     for group in (group for group in groups.values() if len(group) > 1):
         first, *others = rows.take(group).to_pylist()
@@ -117,27 +170,27 @@ def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str
     `owner` is the station or unit, for a file with no column for it.
     """
     kind = reader.kind
-    by_period = kind.by_period
-    values: dict[str, NDArray[Any]] = {}
+    values: Values = {}
     if owner is not None:
         values[kind.key[0]] = np.full(reader.size, owner, dtype=object)
-    if by_period:
-        values["start"], values["end"] = read_periods(reader)
     for i, target in reader.layout.targets.items():
-        if by_period and target.field in _PERIOD_FIELDS:
+        if kind.by_period and target.field in periods.FIELDS:
             continue
-        values[target.field] = _hours(reader, i) if target.field == "hour" else reader.values(i)
+        values[target.field] = np.array(_hours(reader, i) if target.field == "hour" else reader.values(i))
         if target.field in kind.needed:
             reader.require(i, _present(values[target.field]))
-    if by_period and (daily_m3 := values.pop("daily_volume_m3", None)) is not None:
-        days = (values["end"] - values["start"]) / np.timedelta64(1, "D") + 1
-        values.setdefault("volume_m3", np.round(daily_m3 * days, 6))
+    if kind.by_period:
+        _complete_periods(reader, values)
+    if "hour" in values and (values["hour"][reader.good] % 1).any():
+        join_hours(reader, values, values["hour"])
+    if "hour" in values:
+        values["hour"] = np.floor(values["hour"])
+    if kind.name == "pump_tests" and (date_at := reader.at("date")) is not None:
+        reader.reject_future(values["date"], date_at, date.today())
     if kind.name == "flags":
         _complete_flags(reader, values)
     if kind.name == "tariffs":
         _check_tariffs(reader, values)
-    if by_period:
-        _skip_empty(reader, values)
 
     schema = arrow_schema(kind)
     arrays = [
@@ -149,6 +202,8 @@ def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str
     rows = pa.Table.from_arrays(arrays, schema=schema)
     _drop_repeats(reader, rows)
     rows = with_file_rows(rows, reader.row_numbers(np.arange(reader.size))).filter(reader.good)
-    said = {name for name in values if kind.merges or rows[name].null_count < len(rows)}
+    said = {
+        name for name in kind.names if name in values and (kind.merges or rows[name].null_count < len(rows))
+    }
     said.update(name for first, *others in kind.outdates if first in said for name in others)
     return rows, tuple(name for name in kind.names if name in said or name in kind.identity)

@@ -6,6 +6,7 @@ import numpy as np
 
 from lbo_core.ingest.cells import Distinct
 from lbo_core.ingest.kinds import PRICES
+from lbo_core.ingest.periods import month_number, whole_number
 from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.words import meaning, tidy
 from lbo_core.model.notice import notice
@@ -17,7 +18,7 @@ _MOST_EXAMINED = 20_000  # past this, the rest are plainly bad rows
 def _date_column(reader: Reader) -> int | None:
     if reader.kind is PRICES:  # a price's date is optional
         return None
-    names = ("start", "end", "year", "month", "date", "time", "valid_from", "hour")
+    names = ("start", "end", "date", "year", "month", "time", "valid_from", "hour")
     return next((i for name in names if (i := reader.at(name)) is not None), None)
 
 
@@ -27,7 +28,10 @@ def _anchored(reader: Reader) -> Bools:
     if (i := _date_column(reader)) is None:
         anchored &= ~_jottings(reader)
     elif reader.column(i).type == "date":
-        anchored &= reader.raw_moments(i).readable()
+        readable = reader.raw_moments(i).readable()
+        if reader.kind.by_period:  # a day or a month by its number or name, or a year
+            readable |= reader.distinct(i).where(lambda text: month_number(text) or whole_number(text, 2100))
+        anchored &= readable
     else:
         anchored &= reader.distinct(i).where(lambda text: re.match(r"\d", tidy(text)))
     if (j := reader.at(reader.kind.key[0])) is not None and reader.kind.key[
@@ -50,7 +54,16 @@ def _jottings(reader: Reader) -> Bools:
     jottings = np.logical_or.accumulate(below & (filled == 0))
     if reader.column(columns[0]).type != "text":
         jottings |= reader.distinct(columns[0]).where(lambda text: meaning("cell", tidy(text)) == "total")
+    for distinct in map(reader.distinct, columns[:2]):
+        names = set(map(tidy, distinct.texts)) - {""}
+        jottings |= distinct.where(lambda text: _subtotal_of(tidy(text)) in names)  # noqa: B023
     return np.asarray(jottings)
+
+
+def _subtotal_of(text: str) -> str:
+    """Excel heads a group's subtotal "3001 Total"."""
+    group, _, last = text.rpartition(" ")
+    return group if group and meaning("cell", last) == "total" else ""
 
 
 def _is_remark(text: str) -> bool:
@@ -86,9 +99,16 @@ def leave_out_surroundings(reader: Reader) -> None:
             dated is not None and not re.search(r"\d", reader.shown(dated, row))
         )
         footnote = row > last and len(cells) == 1 and len(cells[0].split()) > 2
-        repeated_header = all(" ".join(text.split()) in reader.layout.headers for text in cells)
-        if any(map(_is_remark, cells[:3])) or repeated_header or footnote or (apart and sparse):
+        repeated_header = all(
+            " ".join(reader.shown(i, row).split()) in ("", reader.layout.headers[i]) for i in columns
+        )
+        if (
+            any(_is_remark(text) or _subtotal_of(text) for text in cells[:3])
+            or repeated_header
+            or footnote
+            or (apart and sparse)
+        ):
             reader.inside[row] = False
             skipped.append(str(reader.row_number(row)))
-    if skipped:
+    if skipped := list(dict.fromkeys(skipped)):
         reader.notices.append(notice("rows_outside_table", count=len(skipped), rows=tuple(skipped[:20])))

@@ -99,7 +99,7 @@ def test_an_error_names_file_row_column_value_and_expectation(fleet, file, store
         ("station,head_m,head_m\na,1,2\n", "would both be head_m"),
         ("consumer_unit,start,end,energy_kwh\nu,2024-02-01,2024-01-01,5\n", "on or after the start"),
         ("consumer_unit,start,end,energy_kwh\nu,2024-02-30,2024-03-01,5\n", "expected a date"),
-        ("consumer_unit,start,energy_kwh\nu,2024-02-01,5\n", "must have: end"),
+        ("consumer_unit,energy_kwh\nu,5\n", "must have: start, end"),
         ("consumer_unit,year,month,energy_kwh\nu,2024,1,5\nu,2024,13,5\n", "row 3.*expected a month"),
         ("consumer_unit,peak_start\nu,25:00\n", "a time from 12:00"),
         ("station,hour,demand_m3_h\na,24,5\n", "from 0 to 23"),

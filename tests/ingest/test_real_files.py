@@ -201,7 +201,7 @@ def test_the_rest_of_the_file_settles_what_it_can(load, stored, text, field, fir
         ("UC;Mês;Consumo\nu;01/2024;1,5\nu;02/2024;2,5\nu;03/2024;3.5\n", "row 4.*one decimal mark"),
         ("UC;Data;Consumo\nu;13/01/2024;5\nu;02/14/2024;5\n", "day first and with the month first"),
         ("Estação;Timestamp;PUMP_1\ns;2024-01-01 00:00;44,02\n", "neither on nor off.*--map"),
-        ("Estação;Vazão (gpm)\ns;50\n", "“gpm” is not a known unit"),
+        ("Estação;Vazão (pipas/h)\ns;50\n", "“pipas/h” is not a known unit"),
         ("Estação;Mês;AMT\ns;01/2024;40 kW\n", "expected a number"),
     ],
 )

@@ -5,8 +5,10 @@ from dataclasses import replace
 from datetime import date
 
 from lbo_core.ingest.kinds import PUMP_TESTS, Kind
+from lbo_core.ingest.reading import read_table
+from lbo_core.ingest.shapes.grid import Plain
 from lbo_core.ingest.source import Options, sheet_of_rows
-from lbo_core.ingest.tables import Table, read_sheet
+from lbo_core.ingest.tables import Table
 from lbo_core.ingest.workbooks import cell_text
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.records import PumpTest
@@ -26,7 +28,7 @@ def _read(kind: Kind, values: Mapping[str, object], source: str, decimal_comma: 
         kind.name, mapping=units, decimal="comma" if decimal_comma else "point", date_order="dmy"
     )
     sheet = sheet_of_rows([list(values), [cell_text(value) for value in values.values()]])
-    return read_sheet(f"{source}: {values[kind.key[0]] or values[kind.key[-1]]}", sheet, options, {})
+    return read_table(f"{source}: {values[kind.key[0]] or values[kind.key[-1]]}", Plain(sheet), options, {})
 
 
 def _problems(table: Table) -> list[Notice]:

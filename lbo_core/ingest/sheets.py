@@ -1,0 +1,98 @@
+"""From a sheet to its tables, in two steps: reshape it into plain ones, and read each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+
+from lbo_core.ingest import aneel
+from lbo_core.ingest.kinds import TARIFFS
+from lbo_core.ingest.layout import Remembered
+from lbo_core.ingest.reading import read_table
+from lbo_core.ingest.shapes.blocks import blocks_of
+from lbo_core.ingest.shapes.grid import Line, Plain, lines_of, plain_of, with_column
+from lbo_core.ingest.shapes.months_across import months_row, unpivoted
+from lbo_core.ingest.shapes.titles import is_month_name, month_in, titles_of, year_in
+from lbo_core.ingest.source import HEAD_ROWS, Options, Sheet
+from lbo_core.ingest.tables import Table
+from lbo_core.ingest.wall_clock import zone_named
+from lbo_core.model.notice import FleetError, notice
+
+_MOST_ROWS_SPLIT = 200_000  # a longer sheet is one table, whatever is amiss in it
+_SIGNS_OF_MORE = ("rows_outside_table", "columns_ignored")
+
+
+@dataclass(frozen=True)
+class _Reading:
+    file: str
+    sheet: Sheet
+    options: Options
+    memory: Mapping[str, Remembered]
+    named_by_sheet: bool
+
+    @property
+    def names(self) -> list[str]:
+        return [self.sheet.name or "", PurePath(self.file).stem.replace("_", " ")]
+
+    def _read(self, plain: Plain) -> Table:
+        named = self.named_by_sheet and not is_month_name(self.sheet.name or "")
+        return read_table(self.file, plain, self.options, self.memory, named)
+
+    def dated(self, plain: Plain) -> Table:
+        """Rows that lack their month or year take the one in a title, or in the sheet's name."""
+        table = self._read(plain)
+        absent = [error.values["absent"] for error in table.errors if error.code == "columns_absent"]
+        if not (absent and (layout := table.layout) and layout.kind and layout.kind.by_period):
+            return table
+        titles = titles_of(plain.sheet.head[: layout.first_row - 1])
+        if absent[0] == ("year",):
+            header, value = "Year", year_in([*titles, *self.names])
+        else:
+            months = (month_in(text, [*titles, *self.names]) for text in (self.names[0], *titles))
+            header, value = "Month", next(filter(None, months), None)
+        if value is None:
+            return table
+        plain = with_column(plain, layout.first_row, len(layout.headers), header, value)
+        return self._read(replace(plain, notices=(*plain.notices, notice("dated_by_title", text=value))))
+
+    def block(self, lines: Sequence[Line]) -> Table:
+        at = months_row([line.cells for line in lines[:HEAD_ROWS]])
+        if at is None:
+            return self.dated(plain_of(lines, self.sheet))
+        return self.dated(plain_of(unpivoted(lines, at, self.names), self.sheet, notice("months_across")))
+
+    def tables(self) -> list[Table]:
+        whole = None if months_row(self.sheet.head) is not None else self.dated(Plain(self.sheet))
+        if whole:
+            is_clean = not (
+                whole.errors or whole.bad_rows or any(n.code in _SIGNS_OF_MORE for n in whole.notices)
+            )
+            if is_clean or whole.rows + whole.bad_rows > _MOST_ROWS_SPLIT or self.sheet.form == "Parquet":
+                return [whole]
+        blocks = blocks_of(lines_of(self.sheet))
+        if len(blocks) < 2:
+            return [whole or self.block(blocks[0])]
+        return [replace(self.block(lines), part=n) for n, lines in enumerate(blocks, 1)]
+
+
+def _aneel_tariffs(table: Table, sheet: Sheet, header_row: int, at: dict[str, int]) -> Table:
+    table = replace(table, form=f"ANEEL, {table.form}", preset=TARIFFS.name)
+    try:
+        records, notices = aneel.read_tariffs(sheet, header_row, at)
+    except FleetError as error:
+        return replace(table, errors=error.notices)
+    return replace(
+        table, records=records, supplied=tuple(TARIFFS.names), rows=len(records), notices=tuple(notices)
+    )
+
+
+def tables_of(
+    file: str, sheet: Sheet, options: Options, memory: Mapping[str, Remembered], named_by_sheet: bool
+) -> list[Table]:
+    table = Table(file, sheet.name, form=sheet.form, separator=sheet.separator)
+    try:
+        zone_named(options.timezone)
+        if options.kind in (None, TARIFFS.name) and (found := aneel.find_header(sheet.head)):
+            return [_aneel_tariffs(table, sheet, *found)]
+        return _Reading(file, sheet, options, memory, named_by_sheet).tables()
+    except FleetError as error:
+        return [replace(table, errors=error.notices)]
