@@ -1,5 +1,10 @@
 """Entry script: `streamlit run app.py`."""
 
-from lbo_core.dashboard.shell import main
+import streamlit as st
 
-main()
+from lbo_core.dashboard import server, shell
+
+if __name__ == "__main__":  # Streamlit imports this file once for its `app`, then runs it for every page
+    shell.main()
+else:
+    app = st.App(__file__, middleware=server.MIDDLEWARE, lifespan=server.lifespan)

@@ -2,6 +2,7 @@
 
 import os
 import runpy
+import signal
 import sys
 from pathlib import Path
 
@@ -32,4 +33,6 @@ def run(flags: list[str], db: Path | None, auth: Path | None, allow_no_sign_in: 
         os.environ["LBO_DB"] = str(db)
     private = ["--browser.gatherUsageStats=false", "--server.enableAgentApi=false"]
     sys.argv = ["streamlit", "run", str(resources.APP_ROOT / "app.py"), *private, *flags]
+    for number in (signal.SIGINT, signal.SIGTERM):  # the server shuts down, then raises it again
+        signal.signal(number, lambda *_: sys.exit(0))
     runpy.run_module("streamlit", run_name="__main__")

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import ParamSpec
 
 import streamlit as st
 
@@ -12,7 +12,6 @@ from lbo_core.dashboard import sign_in, ui
 from lbo_core.model.notice import FleetError
 
 Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
 
 
 @contextmanager
@@ -36,17 +35,3 @@ def fragment(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
                 draw(*arguments, **named)
 
     return st.fragment(guarded)
-
-
-def logged(make: Callable[[], Result]) -> Callable[[], Result]:
-    """Logs a download's failure, as it is made outside any page. Streamlit tells the visitor."""
-
-    @wraps(make)
-    def made() -> Result:
-        try:
-            return make()
-        except Exception:
-            logging.getLogger("lbo_core").exception("A download failed")
-            raise
-
-    return made

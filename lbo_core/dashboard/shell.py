@@ -32,7 +32,7 @@ _LANGUAGES = {"pt": "Português", "en": "English"}
 def _style(say: Language) -> None:
     words = "".join(
         f"--lbo-{name}: {json.dumps(say(f'widget.{name}'), ensure_ascii=False)};"
-        for name in ("drop", "browse", "use_typed", "no_results")
+        for name in ("drop", "browse", "use_typed", "no_results", "no_download")
     )
     st.html(f"<style>:root {{{words}}}{Path(__file__).with_name('style.css').read_text('utf-8')}</style>")
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import plotly.graph_objects as go
 import streamlit as st
 
+from lbo_core.dashboard import downloads
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
 from lbo_core.reports.spreadsheet import for_excel
@@ -128,9 +129,8 @@ def _download_csv(make: Callable[[], Table]) -> None:
         )
 
     st.session_state["tables-drawn"] = number = st.session_state.get("tables-drawn", 0) + 1
-    name, key = f"{say('table.file')}.csv", f"csv-{number}"
-    options: dict[str, Any] = {"icon": ":material/download:", "type": "tertiary", "on_click": "ignore"}
-    st.download_button("CSV", content, name, "text/csv", key, say("table.download"), **options)
+    name, tooltip = say("table.file"), say("table.download")
+    downloads.button("CSV", content, name, "csv", key=f"csv-{number}", tooltip=tooltip, quiet=True)
 
 
 def show_table(found: Table, whole: Callable[[], Table] | None = None, name: str = "") -> None:

@@ -1,0 +1,31 @@
+"""What the web server does around Streamlit's pages."""
+
+import threading
+import webbrowser
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+import streamlit as st
+from starlette.middleware import Middleware
+
+from lbo_core.dashboard import handover
+
+MIDDLEWARE = [Middleware(handover.TicketsForFiles)]
+
+
+def _open_browser() -> None:
+    """Streamlit does this only for an app with no middleware."""
+    host = st.get_option("server.address") or "localhost"
+    host = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    scheme = "https" if st.get_option("server.sslCertFile") else "http"
+    webbrowser.open(f"{scheme}://{host}:{st.get_option('server.port')}/{st.get_option('server.baseUrlPath')}")
+
+
+@asynccontextmanager
+async def lifespan(_: object) -> AsyncIterator[None]:
+    if not st.get_option("server.headless"):
+        threading.Thread(target=_open_browser, daemon=True).start()
+    try:
+        yield
+    finally:
+        handover.discard_all()
