@@ -8,9 +8,9 @@ from contextlib import asynccontextmanager
 import streamlit as st
 from starlette.middleware import Middleware
 
-from lbo_core.dashboard import handover
+from lbo_core.dashboard import deep_links, handover
 
-MIDDLEWARE = [Middleware(handover.TicketsForFiles)]
+MIDDLEWARE = [Middleware(handover.TicketsForFiles), Middleware(deep_links.BackToThePage)]
 
 
 def _open_browser() -> None:

@@ -26,6 +26,8 @@ _VIEWS: dict[str, tuple[Callable[[Visit], None], str]] = {
     "data": (data.show, ":material/upload_file:"),
     "assumptions": (assumptions.show, ":material/tune:"),
 }
+_FIRST = "fleet"  # its address has no name
+PAGE_PATHS = [name for name in _VIEWS if name != _FIRST]
 _LANGUAGES = {"pt": "Português", "en": "English"}
 
 
@@ -101,7 +103,7 @@ def main() -> None:
     for name, (_, icon) in _VIEWS.items():
         page = partial(_show, name, say, pages)
         pages[name] = st.Page(
-            page, title=say(f"page.{name}"), icon=icon, url_path=name, default=name == "fleet"
+            page, title=say(f"page.{name}"), icon=icon, url_path=name, default=name == _FIRST
         )
     with failures.in_words():
         st.navigation(list(pages.values()), position="top").run()

@@ -128,3 +128,20 @@ def test_editors_are_recorded_do_not_overwrite_each_other_and_can_lose_the_role(
     restored = Fleet(tmp_path / "restored.duckdb")
     restored.restore(downloaded(first, "Download a backup"))
     assert restored.imports() == Fleet().imports()
+
+
+def test_a_link_outlasts_signing_in_and_a_download_does_not_outlast_the_role(url, open_page, auth_file):
+    page = sign_in(open_page(f"{url}/data?tab=stored&lang=en"), "viewer@example.org")
+    expect(page.get_by_role("tab", selected=True)).to_have_text("What is stored")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="CSV").last.click()
+    assert SECRET in download.value.path().read_text("utf-8-sig")
+    assert page.request.get(download.value.url).ok
+
+    roles = auth_file.read_text()
+    auth_file.write_text(roles.replace("viewer@", "other@"))
+    page.get_by_role("button", name="CSV").last.click()
+    expect(page.get_by_test_id("stDownloadButtonError")).to_be_visible()
+    auth_file.write_text(roles)
+    page.context.clear_cookies()
+    assert page.request.get(download.value.url).status == 403
