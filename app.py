@@ -7,4 +7,4 @@ from lbo_core.dashboard import server, shell
 if __name__ == "__main__":  # Streamlit imports this file once for its `app`, then runs it for every page
     shell.main()
 else:
-    app = st.App(__file__, middleware=server.MIDDLEWARE, lifespan=server.lifespan)
+    app = st.App(__file__, secrets=server.secrets(), middleware=server.MIDDLEWARE, lifespan=server.lifespan)

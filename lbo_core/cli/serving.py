@@ -19,11 +19,7 @@ def access_flags(host: str, auth: Path | None, allow_no_sign_in: bool) -> list[s
         raise FleetError(notice("needs_sign_in"))
     names = ["*"] if allow_no_sign_in else ["localhost", "127.0.0.1", host]
     names += [read_sign_in(auth).host] if auth else []
-    return [
-        f"--server.address={host}",
-        *(f"--server.allowedHosts={name}" for name in dict.fromkeys(names)),
-        *([f"--secrets.files={auth.resolve()}"] if auth else []),
-    ]
+    return [f"--server.address={host}", *(f"--server.allowedHosts={name}" for name in dict.fromkeys(names))]
 
 
 def run(flags: list[str], db: Path | None, auth: Path | None, allow_no_sign_in: bool) -> None:

@@ -1,16 +1,26 @@
 """What the web server does around Streamlit's pages."""
 
+import os
 import threading
 import webbrowser
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from pathlib import Path
+from typing import Any
 
 import streamlit as st
 from starlette.middleware import Middleware
 
 from lbo_core.dashboard import deep_links, handover
+from lbo_core.workspace.roles import AUTH_VARIABLE, read_sign_in
 
 MIDDLEWARE = [Middleware(handover.TicketsForFiles), Middleware(deep_links.BackToThePage)]
+
+
+def secrets() -> dict[str, Any]:
+    """Streamlit is not left to read the sign-in file, as it takes only UTF-8 with no byte-order mark."""
+    path = os.environ.get(AUTH_VARIABLE)
+    return {"auth": read_sign_in(Path(path)).auth} if path else {}
 
 
 def _open_browser() -> None:

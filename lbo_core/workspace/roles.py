@@ -1,10 +1,11 @@
 """The sign-in file: Streamlit's `[auth]` section, and `[roles]` by e-mail address."""
 
+import codecs
 import ipaddress
 import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -30,6 +31,7 @@ class SignIn:
     host: str  # the name that visitors use
     editors: frozenset[str]
     viewers: frozenset[str]
+    auth: Mapping[str, object] = field(repr=False)  # for Streamlit
 
     def actor(self, email: str) -> Actor | None:
         """The role of an address, or None. One that is named wins over its domain."""
@@ -47,9 +49,19 @@ def _addresses(roles: Mapping[str, object], role: str, path: Path) -> frozenset[
     return frozenset(address.lower() for address in listed)
 
 
+def _text(content: bytes) -> str:
+    """As Notepad or PowerShell may have saved it: with a byte-order mark, as UTF-16, or as "ANSI"."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252")
+
+
 def read_sign_in(path: Path) -> SignIn:
     try:
-        found = tomllib.loads(path.read_text("utf-8"))
+        found = tomllib.loads(_text(path.read_bytes()))
     except (OSError, ValueError) as error:
         raise FleetError(notice("bad_auth_file", path=str(path), reason=str(error))) from None
     auth, roles = (each if isinstance(each := found.get(name), dict) else {} for name in ("auth", "roles"))
@@ -63,4 +75,4 @@ def read_sign_in(path: Path) -> SignIn:
     editors, viewers = (_addresses(roles, role, path) for role in ("editors", "viewers"))
     if roles.keys() - {"editors", "viewers"} or not editors | viewers:
         raise FleetError(notice("bad_roles", path=str(path)))
-    return SignIn(address.hostname, editors, viewers)
+    return SignIn(address.hostname, editors, viewers, auth)

@@ -35,3 +35,14 @@ def test_serving_beyond_loopback_needs_sign_in_or_a_flag_that_says_so(lbo, file,
     assert not lbo("serve", "--host", "0.0.0.0", "--auth", file(sign_in_text())).failed
     assert "--server.allowedHosts=lbo.example.org" in started[1]
     assert "--server.allowedHosts=*" not in started[1]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16-le", "utf-16-be", "cp1252"])
+def test_a_sign_in_file_is_read_however_windows_saved_it(file, monkeypatch, encoding):
+    from lbo_core.dashboard import server
+
+    text = "\ufeff" * ("16" in encoding) + "# Operação\n" + sign_in_text()
+    path = file(text.replace("\n", "\r\n"), encoding=encoding)
+    assert not any(str(path) in flag for flag in serving.access_flags("0.0.0.0", path, False))
+    monkeypatch.setenv("LBO_AUTH", str(path))
+    assert server.secrets()["auth"]["client_secret"] == "made-up"
