@@ -23,7 +23,20 @@ def _in_words(error: Exception) -> str:
     return say("cli.failed", path=resources.log_path())
 
 
+def _keep_stdout_for_results() -> None:
+    """Native libraries and child processes write to descriptor 1, so that now leads to stderr.
+
+    It is never put back, as C flushes what it has buffered only when the process ends.
+    """
+    if sys.stdout is sys.__stdout__ and sys.stdout and sys.stderr:
+        sys.stdout.flush()
+        by_line = sys.stdout.line_buffering or sys.stdout.write_through
+        sys.stdout = os.fdopen(os.dup(1), "w", 1 if by_line else -1, encoding="utf-8")
+        os.dup2(2, 1)
+
+
 def main() -> None:
+    _keep_stdout_for_results()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # whatever the console's code page
