@@ -57,6 +57,21 @@ def load_summaries(
     return {key: known[key] if key in known else parsed[key] for key in keys}
 
 
+def aside(subject: str) -> str:
+    """The subject that has the last finished summaries, while the stored results are of several states."""
+    return f"{subject} as last finished"
+
+
+def set_aside(cursor: Cursor, subject: str) -> None:
+    drop_aside(cursor, subject)
+    query = "SELECT * REPLACE (? AS subject, NULL AS result) FROM results WHERE subject = ?"
+    cursor.execute(f"INSERT INTO results {query}", [aside(subject), subject])
+
+
+def drop_aside(cursor: Cursor, subject: str) -> None:
+    cursor.execute("DELETE FROM results WHERE subject = ?", [aside(subject)])
+
+
 def check_storable(record: object) -> None:
     """Raises ValueError for one that would not come back, as with a figure that is not a number."""
     _adapter(type(record)).validate_json(_json(record))  # type: ignore[arg-type]

@@ -70,24 +70,22 @@ class ResultStore(Generic[Inputs, Line]):
     compute: Callable[[Database, Mapping[str, Inputs], Assumptions], Lots[Line]]
     save_every: int
     _locks: dict[Path, threading.Lock] = field(default_factory=lambda: defaultdict(threading.Lock))
-    # Each file's last finished set, which stays readable while the next is being stored.
-    _last: dict[Path, dict[int, Line]] = field(default_factory=dict)
-
-    def _summaries(self, database: Database, cursor: Cursor) -> list[Line]:
-        found = results.load_summaries(cursor, self.name, self.summary, self._last.get(database.path, {}))
-        self._last[database.path] = found
-        return list(found.values())
+    # Each file's summaries as last read, so that only those that have changed are parsed again.
+    _parsed: dict[Path, dict[int, Line]] = field(default_factory=dict)
 
     def stored(self, database: Database) -> tuple[list[Line], bool]:
         """The last finished summaries, at once, if any can still be read; and whether they are current."""
         with database.read() as cursor:
             finished = staleness.finished_at(cursor, self.name)
-            if finished is None:
-                return list(self._last.get(database.path, {}).values()), False
+            subject = self.name if finished else results.aside(self.name)
             try:
-                return self._summaries(database, cursor), finished == _state(cursor)
+                found = results.load_summaries(
+                    cursor, subject, self.summary, self._parsed.get(database.path, {})
+                )
             except ValidationError:  # stored by another version
                 return [], False
+            self._parsed[database.path] = found
+            return list(found.values()), finished == _state(cursor)
 
     def _save(
         self,
@@ -101,9 +99,15 @@ class ResultStore(Generic[Inputs, Line]):
             if _state(cursor).basis != state.basis:
                 return False
             gone = [key for key, found in (hashes or {}).items() if found is None]
-            results.save_results(cursor, self.name, fresh, gone)
             # Another process may have saved results too, perhaps with another version of the model.
-            whole = hashes == dict.fromkeys(gone) | results.stored_hashes(cursor, self.name)
+            saved = results.stored_hashes(cursor, self.name) | {each.id: each.input_hash for each in fresh}
+            whole = hashes == saved | dict.fromkeys(gone)
+            was_whole = staleness.finished_at(cursor, self.name) is not None
+            if was_whole and not whole:
+                results.set_aside(cursor, self.name)
+            elif whole and not was_whole:
+                results.drop_aside(cursor, self.name)
+            results.save_results(cursor, self.name, fresh, gone)
             staleness.set_finished(cursor, self.name, state if whole else None)
         return True
 
