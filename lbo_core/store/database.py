@@ -6,7 +6,6 @@ process takes the `<file>.gate` lock, which says "I am waiting".
 """
 
 import atexit
-import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -18,8 +17,8 @@ from duckdb import DuckDBPyConnection as Cursor
 from filelock import FileLock, Timeout
 
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.store import files, schema
 from lbo_core.store.upgrading import migrate
+from lbo_core.store import causes, files, schema
 
 __all__ = ["Cursor", "Database", "database_at"]
 
@@ -31,16 +30,14 @@ _WATCHER = "lbo-file-watcher"
 
 def _connect(path: Path) -> Cursor | None:
     """None while another process holds the file."""
+    if causes.is_closed_to_us(path):  # asked first, as the holder may let go just after a failure
+        return None
     try:
         if path.exists() and not files.has_content(path):
             path.unlink()
         return files.connect(path)
-    except PermissionError:
-        if sys.platform == "win32":  # how Windows says that the file is held
-            return None
-        raise
-    except duckdb.IOException as error:
-        if files.is_held(error):
+    except (PermissionError, duckdb.IOException) as error:
+        if causes.is_held(error, path):
             return None
         raise
 

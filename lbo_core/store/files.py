@@ -1,7 +1,6 @@
 """A fleet file on disk: how it is opened and copied, and what its failures mean."""
 
 import os
-import re
 import shutil
 import sys
 import uuid
@@ -15,10 +14,9 @@ import duckdb
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.model.notice import FleetError, notice
+from lbo_core.store import causes
 
 _STORAGE = "v1.4.0"
-_FULL = re.compile("no space left|file too large|quota exceeded|not enough space", re.IGNORECASE)
-_DAMAGED = re.compile("corrupt|checksum|enough bytes|not a valid|serializ|replaying WAL", re.IGNORECASE)
 _FAILURES = (
     OSError,
     duckdb.IOException,
@@ -52,10 +50,6 @@ def is_of_the_disk(error: Exception) -> bool:
     return isinstance(error, _FAILURES) or type(error) is duckdb.Error
 
 
-def is_held(error: Exception) -> bool:
-    return "set lock" in str(error) or "another process" in str(error)
-
-
 @contextmanager
 def failures_of(path: Path, written: Path | None = None) -> Iterator[None]:
     """Gives the disk's and DuckDB's errors as one that says what to do. `written` is a copy being made."""
@@ -64,18 +58,14 @@ def failures_of(path: Path, written: Path | None = None) -> Iterator[None]:
     except (OSError, duckdb.Error) as error:
         if not is_of_the_disk(error):
             raise
-        reason = str(error)
-        code = (
-            "disk_full"
-            if _FULL.search(reason)
-            else "damaged_fleet_file"
-            if _DAMAGED.search(reason)
-            else "fleet_busy"
-            if is_held(error)
-            else "fleet_file_error"
-        )
+        if causes.is_full(error):
+            code = "disk_full"
+        elif causes.is_damaged(error, [path, written or path]):
+            code = "damaged_fleet_file"
+        else:
+            code = "fleet_file_error"
         blamed = written if written and code in ("disk_full", "fleet_file_error") else path
-        raise FleetError(notice(code, path=str(blamed), reason=reason)) from error
+        raise FleetError(notice(code, path=str(blamed), reason=str(error))) from error
 
 
 def wal_of(path: Path) -> Path:
@@ -107,7 +97,12 @@ def attached(cursor: Cursor, path: Path, *, read_only: bool) -> Iterator[str]:
     """Under a name of its own, since all of a handle's threads see it."""
     name, text = f"other_{uuid.uuid4().hex}", os.fspath(path).replace("'", "''")
     options = "READ_ONLY" if read_only else f"STORAGE_VERSION '{_STORAGE}'"
-    cursor.execute(f"ATTACH '{text}' AS {name} (TYPE duckdb, {options})")
+    try:
+        cursor.execute(f"ATTACH '{text}' AS {name} (TYPE duckdb, {options})")
+    except duckdb.IOException as error:
+        if causes.is_held(error, path):
+            raise FleetError(notice("fleet_busy", path=str(path))) from error
+        raise
     try:
         yield name
     finally:
