@@ -10,6 +10,7 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+from lbo_core import ownership
 from lbo_core.model.reference import BillingRules, Holiday, RatingBands, Reference
 
 PACKAGE = Path(__file__).parent
@@ -28,7 +29,8 @@ def log_path() -> Path:
 class _LogFile(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         with suppress(OSError):
-            data_folder().mkdir(parents=True, exist_ok=True)
+            ownership.make_folder(data_folder())
+            ownership.reserve(log_path(), data_folder())
             with log_path().open("a", encoding="utf-8") as file:
                 print(datetime.now().isoformat(" ", "seconds"), self.format(record), file=file)
 

@@ -5,8 +5,9 @@ import logging
 import os
 import sys
 from itertools import pairwise
+from pathlib import Path
 
-from lbo_core import resources
+from lbo_core import ownership, resources
 from lbo_core.cli.commands import app
 from lbo_core.model.notice import FleetError
 
@@ -35,6 +36,14 @@ def _keep_stdout_for_results() -> None:
         os.dup2(2, 1)
 
 
+def _hand_over_compiled() -> None:
+    """numba's cache, in the folder that the service shares."""
+    if folder := os.environ.get("NUMBA_CACHE_DIR"):
+        cache = Path(folder)
+        for path in (cache, *cache.glob("hydraulics_*"), *cache.glob("hydraulics_*/*.nb[ic]")):
+            ownership.hand_over(path, path.parent)
+
+
 def main() -> None:
     _keep_stdout_for_results()
     for stream in (sys.stdout, sys.stderr):
@@ -45,3 +54,5 @@ def main() -> None:
         app()
     except Exception as error:
         sys.exit(_in_words(error))
+    finally:
+        _hand_over_compiled()

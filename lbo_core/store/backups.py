@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from lbo_core import ownership
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store import files, schema
 from lbo_core.store.database import Database, database_at
@@ -50,7 +51,7 @@ def restore(database: Database, source: Path, who: str | None) -> Path | None:
                 cursor.execute(f"USE {name}")
                 if not schema.format_version(cursor, source):
                     raise FleetError(notice("not_a_fleet_file", path=str(source)))
-                database.path.parent.mkdir(parents=True, exist_ok=True)
+                ownership.make_folder(database.path.parent)
                 files.copy_to(cursor, scratch, database.path if database.path.exists() else source)
         with files.failures_of(database.path), files.connect(scratch) as cursor:
             migrate(cursor, schema.format_version(cursor, source))

@@ -6,6 +6,7 @@ process takes the `<file>.gate` lock, which says "I am waiting".
 """
 
 import atexit
+import os
 import threading
 import time
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ import duckdb
 from duckdb import DuckDBPyConnection as Cursor
 from filelock import FileLock, Timeout
 
+from lbo_core import ownership
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store.upgrading import migrate
 from lbo_core.store import causes, files, schema
@@ -35,18 +37,33 @@ def _connect(path: Path) -> Cursor | None:
     try:
         if path.exists() and not files.has_content(path):
             path.unlink()
-        return files.connect(path)
+        new, connection = not path.exists(), files.connect(path)
     except (PermissionError, duckdb.IOException) as error:
         if causes.is_held(error, path):
             return None
         raise
+    if new:
+        ownership.hand_over(path, path.parent)
+    return connection
+
+
+@contextmanager
+def _own_wal(path: Path) -> Iterator[None]:
+    """Around writing. DuckDB makes its log when it first needs one, and again after each checkpoint."""
+    ownership.reserve(files.wal_of(path), path)
+    try:
+        yield
+    finally:
+        ownership.hand_over(files.wal_of(path), path)
 
 
 def _upgrade(connection: Cursor, path: Path) -> None:
     version = schema.format_version(connection, path)
     if schema.is_older(version):
         files.copy_to(connection, files.dated(path, f"format-{version}"), path)
-    migrate(connection, version)
+    if version < len(schema.MIGRATIONS):
+        with _own_wal(path):
+            migrate(connection, version)
 
 
 class Database:
@@ -72,7 +89,12 @@ class Database:
     @contextmanager
     def _at_the_gate(self) -> Iterator[None]:
         """Other processes let go of the file, and do not open it again until this ends."""
-        self.path.parent.mkdir(parents=True, exist_ok=True)
+        ownership.make_folder(self.path.parent)
+        gate = Path(self._gate.lock_file)
+        if not os.access(gate, os.R_OK | os.W_OK):
+            with suppress(OSError):  # another user left it; it holds nothing, and DuckDB has its own lock
+                gate.unlink()
+        ownership.reserve(gate, self.path)
         try:
             with self._gate.acquire(PATIENCE_S, _POLL_S):
                 yield
@@ -153,7 +175,8 @@ class Database:
             cursor.begin()  # closing the cursor rolls back
             yield cursor
             if keep:
-                cursor.commit()
+                with _own_wal(self.path):
+                    cursor.commit()
 
     def replace_with(self, other: Path) -> Path | None:
         """Moves `other` into this file's place. This one, damaged or not, is kept; gives where."""
@@ -170,6 +193,8 @@ class Database:
                     kept = self.path.rename(files.dated(self.path, "before-restore"))
                 if (wal := files.wal_of(self.path)).exists():
                     wal.rename(files.wal_of(kept or files.dated(self.path, "before-restore")))
+                if kept is None:
+                    ownership.hand_over(other, self.path)
                 other.rename(self.path)
                 return kept
 
