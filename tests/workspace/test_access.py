@@ -59,7 +59,7 @@ def test_a_viewer_is_refused_at_every_write_and_an_editor_is_recorded(fleet, dat
         ),
         lambda actor: editing.save_plan(database, actor, "P", {}),
         lambda actor: editing.delete_plan(database, actor, "P"),
-        lambda actor: editing.backup_bytes(database, actor),
+        lambda actor: editing.backup_into(database, actor, fleet.path.parent),
     ]
     for write in writes:
         before = exports(fleet), fleet.imports(), fleet.plans(), edits(database)

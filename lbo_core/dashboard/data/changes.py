@@ -4,13 +4,13 @@ from datetime import datetime
 
 import streamlit as st
 
-from lbo_core.dashboard import downloads, ui
+from lbo_core.dashboard import downloads, handover, ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.assumptions import SPECS
 from lbo_core.reports.language import Language
 from lbo_core.store.edits import Edit, past_edits
 from lbo_core.store.history import PastImport, past_imports
-from lbo_core.workspace.changes.editing import backup_bytes
+from lbo_core.workspace.changes.editing import backup_into
 from lbo_core.workspace.changes.importing import undo
 
 _PAGE_SIZE = 15
@@ -62,7 +62,11 @@ def show(visit: Visit) -> None:
             ui.paragraph(say("data.history_help"))
             name = f"{visit.database.path.stem} backup {datetime.now():%Y%m%d %H%M}"
             downloads.button(
-                say("data.backup"), lambda: backup_bytes(visit.database, visit.actor), name, "duckdb"
+                say("data.backup"),
+                lambda: backup_into(visit.database, visit.actor, handover.folder()),
+                name,
+                "duckdb",
+                editors_only=True,
             )
     for entry in past[ui.page_of(len(past), _PAGE_SIZE, visit.key("history"))]:
         with st.container(border=True, horizontal=True, vertical_alignment="center"):

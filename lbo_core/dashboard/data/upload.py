@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from lbo_core.dashboard import ui
+from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.data.consequences import show_changes
 from lbo_core.dashboard.data.corrections import corrections
 from lbo_core.dashboard.visit import Visit
@@ -90,11 +90,11 @@ def _card(visit: Visit, table: Table, counts: Counts | None, pending: Pending, k
             listed = bad_row_list([table], say)[:_BAD_ROWS_SHOWN]
             header = [say(f"import.column.{name}") for name in ("row", "column", "value", "expected")]
             ui.table(header, ([str(cell) for cell in row[1:]] for row in listed), name="bad-rows")
-            listing = bad_rows_csv([table], say)
-            st.download_button(
-                say("upload.download_bad"), listing, say("upload.bad_file"), "text/csv", key=f"{key}-bad"
-            )
-        ui.box("caution", map(say.notice, (*table.notices, *(counts.notices if counts else ()))))
+            label, name = say("upload.download_bad"), say("upload.bad_file")
+            downloads.button(label, lambda: bad_rows_csv([table], say), name, "csv", key=f"{key}-bad")
+        said = (*table.notices, *(counts.notices if counts else ()))
+        ui.box("error", (say.notice(each) for each in said if each.code == "main_quantity_lacking"))
+        ui.box("caution", (say.notice(each) for each in said if each.code != "main_quantity_lacking"))
         options = pending.by_sheet.get(table.sheet, Options())
         corrections(
             visit, table, options, lambda changed: pending.correct(table.sheet, changed), key, pending.version

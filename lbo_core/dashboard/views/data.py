@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from lbo_core.dashboard import ui
+from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.data import changes, ids, record_form, upload
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, SIGNALS, Kind
@@ -70,13 +70,7 @@ def _stored(visit: Visit) -> None:
         owner = st.text_input(
             say("data.only", field=kind.key[0]), key=visit.key(f"owner-{kind.name}"), width=320
         ).strip()
-        st.download_button(
-            say("data.export"),
-            partial(_export, visit, kind),
-            f"{kind.name}.csv",
-            "text/csv",
-            icon=":material/download:",
-        )
+        downloads.button(say("data.export"), partial(_export, visit, kind), kind.name, "csv")
     with visit.database.read() as cursor:
         rows = stored_rows(cursor, kind, owner or None, _SHOWN_ROWS)
     if not len(rows):
@@ -109,15 +103,9 @@ def _templates(visit: Visit) -> None:
                     for c in columns
                 )
                 ui.table([say("import.column.column"), say("data.meaning"), say("data.choices")], rows)
-        template = for_excel([column.name for column in columns], [], say)
-        right.download_button(
-            say("data.template"),
-            template,
-            f"{kind.name}.csv",
-            "text/csv",
-            key=f"template-{kind.name}",
-            icon=":material/download:",
-        )
+        template = partial(for_excel, [column.name for column in columns], [], say)
+        with right:
+            downloads.button(say("data.template"), template, kind.name, "csv", key=f"template-{kind.name}")
 
 
 def show(visit: Visit) -> None:

@@ -1,6 +1,6 @@
 """Changes that are not imports: assumptions, saved plans, and backups."""
 
-import tempfile
+import uuid
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -37,7 +37,7 @@ def delete_plan(database: Database, actor: Actor, name: str) -> None:
             record_edit(cursor, actor.name, "plan_deleted", name)
 
 
-def backup_bytes(database: Database, actor: Actor) -> bytes:
+def backup_into(database: Database, actor: Actor, folder: Path) -> Path:
+    """Under a name of its own, as two editors may ask in the same second."""
     require_editor(actor)
-    with tempfile.TemporaryDirectory() as folder:
-        return backups.back_up(database, Path(folder)).read_bytes()
+    return backups.back_up(database, folder / f"{uuid.uuid4().hex}.duckdb")
