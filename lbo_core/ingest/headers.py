@@ -88,6 +88,8 @@ def _match(kind: Kind, text: str, *, numeric: bool = False) -> Target | None:
                 return Target(column.name)
             if unit is not None and unit_factor(unit, column.unit) is not None:
                 return Target(column.name, unit)
+            if exact and unit and is_unit(unit) and f"({unit})" in text:  # the header gainsays its own name
+                return Target(column.name, unit, sure=False)
             if unit is None or not is_unit(unit) or exact:
                 unsure = unsure or Target(column.name, unit, sure=False)
     return unsure

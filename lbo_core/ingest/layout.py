@@ -182,10 +182,12 @@ def _fit(
 ) -> tuple[int, bool, int]:
     """How well a header suits a kind. `settled` is for the kind that the user named."""
     try:
-        targets = list(_targets(kind, headers, chosen, columns).values())
+        found = _targets(kind, headers, chosen, columns)
     except FleetError:
         return 0, False, 0
-    targets = targets if settled else _telling(kind, headers, targets, columns)
+    targets = list(found.values()) if settled else _telling(kind, headers, found.values(), columns)
+    # A title has a column of dates under it too, but only a header names them.
+    unnamed = sum(not (guess(kind.name, headers[i]) or header_key(headers[i]) in chosen) for i in found)
     fields = {target.field for target in targets}
     complete = not absent_columns(kind, fields)
     if kind.name == "production" and "flow_l_s" in fields:
@@ -193,7 +195,7 @@ def _fit(
             fields
             & {"volume_m3", "daily_volume_m3", "hours_per_day", "start", "month", "running_hours", *REGISTERS}
         )
-    return len({(t.field, t.pump) for t in targets}), complete, sum(t.sure for t in targets)
+    return len({(t.field, t.pump) for t in targets}), complete, sum(t.sure for t in targets) - unnamed
 
 
 def known_fields(row: Row) -> int:

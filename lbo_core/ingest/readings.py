@@ -78,8 +78,8 @@ def _times(reader: Reader) -> tuple[Times, Bools | None, bool]:
         time, second_pass, moved = to_wall_clock(time, offset_min, reader.options.timezone)
         if moved:
             reader.notices.append(notice("times_converted", zone=reader.options.timezone or DEFAULT_ZONE))
-    if (i := reader.at("repeated_hour")) is not None:
-        second_pass = reader.distinct(i).spread([bool(value) for value in reader.texts(i)], np.bool_)
+    if (j := reader.at("repeated_hour")) is not None:
+        second_pass = reader.distinct(j).spread([bool(value) for value in reader.texts(j)], np.bool_)
     reader.reject_future(time, i, date.today() + timedelta(days=1))  # whatever the station's zone
     return time, second_pass, to_24
 

@@ -19,8 +19,8 @@ from filelock import FileLock, Timeout
 
 from lbo_core import ownership
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.store.upgrading import migrate
 from lbo_core.store import causes, files, schema
+from lbo_core.store.upgrading import migrate
 
 __all__ = ["Cursor", "Database", "database_at"]
 

@@ -9,7 +9,7 @@ import pytest
 import xlsxwriter
 
 from lbo_core.fleet import FleetError
-from lbo_core.ingest import tables, workbooks
+from lbo_core.ingest import source, workbooks
 from tests.helpers.support import codes
 
 CRYPTIC = "id;yr;mo;a;b\nx;2024;1;10.5;200\nx;2024;2;NA;NA\nx;2024;3;11;210\n"
@@ -322,7 +322,7 @@ def test_a_file_that_cannot_be_read_is_refused_and_changes_nothing(fleet, file, 
 def test_size_limits(fleet, file, monkeypatch):
     huge = file(b"")
     with huge.open("wb") as sparse:
-        sparse.truncate(tables.MAX_FILE_MB * 10**6 + 1)
+        sparse.truncate(source.MAX_FILE_MB * 10**6 + 1)
     with pytest.raises(FleetError, match="the limit is 500 MB"):
         fleet.import_files(huge)
     monkeypatch.setattr(workbooks, "MAX_UNPACKED_MB", 0.001)

@@ -119,7 +119,8 @@ def unpivoted(lines: Sequence[Line], at: int, names: Sequence[str]) -> list[Line
         ids = ids if label_at is not None and not any(map(tidy, own)) else own
         label, unit = ("" if i is None else tidy(line.cells[i]) for i in (label_at, unit_at))
         for i, when in months.items():
-            name, key = _named(when.quantity or label, unit, title), (*ids, when.text, 0)
+            name = _named(when.quantity or label, unit, title)
+            key: tuple[Any, ...] = (*ids, when.text, 0)
             while name in rows.get(key, (0, {}))[1]:  # said twice, which the reader reports
                 key = (*key[:-1], key[-1] + 1)
             rows.setdefault(key, (line.number, {}))[1][name] = line.cells[i]
