@@ -79,7 +79,11 @@ def companions(
             targets[i] = guess(kind.name, f"{headers[i]} ({columns[j].unit})") or targets[i]
     quality_at: dict[int, int] = {}
     readings = [i for i, t in targets.items() if kind.readable[t.field].type in ("number", "boolean")]
-    flags = [j for j in free if meaning("column", headers[j]) == "quality"] if kind is MEASUREMENTS else []
+    flags = (
+        [j for j in free if meaning("column", headers[j]) == "quality" or columns[j].are_flags]
+        if kind is MEASUREMENTS
+        else []
+    )
     for j in flags:
         alone = len(flags) == 1 and len(words(headers[j]).split()) == 1
         before = [j - 1] if j - 1 in readings else []

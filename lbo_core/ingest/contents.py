@@ -8,7 +8,7 @@ from functools import cached_property
 
 from lbo_core.ingest.dates import Clock, Day, read_clock, read_moment
 from lbo_core.ingest.headers import Target, could_be, guess, guess_number, header_unit
-from lbo_core.ingest.kinds import COUNTED, MEASUREMENTS, Kind
+from lbo_core.ingest.kinds import COUNTED, ID_FIELDS, MEASUREMENTS, REGISTERS, Kind
 from lbo_core.ingest.numbers import both_ways, unit_beside
 from lbo_core.ingest.source import Row
 from lbo_core.ingest.words import is_missing, is_unit, meaning, tidy, words
@@ -20,13 +20,18 @@ _LABEL_OFF_DAYS = 75  # between a month's first day and a reading that is for it
 
 @dataclass(frozen=True)
 class Contents:
+    header: str
     rows: Sequence[Row]
     i: int
 
     @cached_property
+    def cells(self) -> list[str]:
+        return [row[self.i] if self.i < len(row) else "" for row in self.rows]
+
+    @cached_property
     def texts(self) -> list[str]:
         """The cells that are filled."""
-        return [row[self.i] for row in self.rows if self.i < len(row) and not is_missing(tidy(row[self.i]))]
+        return [cell for cell in self.cells if not is_missing(tidy(cell))]
 
     def mostly(self, test: Callable[[str], object]) -> bool:
         """Totals, notes and slips may be among them."""
@@ -64,52 +69,79 @@ class Contents:
     def is_clocks(self) -> bool:
         return self.mostly(lambda text: ":" in text and read_clock(text))
 
+    @property
+    def are_flags(self) -> bool:
+        """Whether they are a historian's words for a reading's quality."""
+        return self.mostly(lambda text: words(text).split()[:1] in (["good"], ["bad"], ["uncertain"]))
+
     @cached_property
     def unit(self) -> str | None:
         """The first, if it is a column of units."""
         return next(tidy(text) for text in self.texts if is_unit(text)) if self.mostly(is_unit) else None
 
 
-def contents_of(rows: Sequence[Row], width: int) -> list[Contents]:
+def contents_of(headers: Sequence[str], rows: Sequence[Row]) -> list[Contents]:
     sample = rows[:_SAMPLED_ROWS]
-    return [Contents(sample, i) for i in range(width)]
+    return [Contents(header, sample, i) for i, header in enumerate(headers)]
 
 
 def is_log(columns: Sequence[Contents]) -> bool:
-    """Whether the rows are moments, several to a day."""
-    dated = [column for column in columns if column.is_dates]
-    timed = [column for column in columns if column.is_timestamps or column.is_clocks]
-    days = max((len(set(column.days)) for column in dated), default=0)
-    return (
-        any(2 * days <= len(set(c.texts)) and (c.is_dates or len(set(c.texts)) > 3) for c in timed)
-        and days > 0
+    """Whether the rows are moments, several to a day for one station or meter."""
+
+    def named(*fields: str) -> list[Contents]:
+        guesses = ((c, guess(kind, c.header)) for c in columns for kind in ("measurements", "invoices"))
+        return [column for column, target in guesses if target and target.field in fields]
+
+    stamps = [column for column in columns if column.is_timestamps]
+    times = stamps + [column for column in named("time") if column.is_clocks]
+    dated = next(iter(stamps or [column for column in columns if column.is_dates]), None)
+    if not (times and dated):
+        return False
+    days: list[Sequence[object]] = [
+        [read_moment(cell)[0] for cell in dated.cells],
+        *(c.cells for c in named(*ID_FIELDS)),
+    ]
+    return 2 * len(set(zip(*days, strict=True))) <= len(set(zip(*days, times[0].cells, strict=True)))
+
+
+def _could_be_register(kind: Kind, column: Contents) -> bool:
+    """Under a header such as "Leitura atual", which may as well be a date's."""
+    target, says_date = (
+        guess(kind.name, column.header),
+        {"data", "dt", "date"} & set(words(column.header).split()),
+    )
+    is_date = target and kind.readable[target.field].type == "date"
+    return bool(is_date and not says_date and guess_number(kind, column.header) and column.numbers)
+
+
+def _are_dates(column: Contents, when: Sequence[Contents]) -> bool:
+    """45,000 is a date to a spreadsheet, and is one here only if the rows' other dates agree."""
+    days = column.days
+    if len(days) < len(column.numbers) or header_unit(column.header) or max(days) > date.today():
+        return False
+    return all(
+        min(abs((own - day).days) for day in other.days) <= _LABEL_OFF_DAYS for other in when for own in days
     )
 
 
-def _is_register(header: str, column: Contents, others: Sequence[Contents]) -> bool:
-    """Of a "reading": 45,000 is a date to a spreadsheet, and is one here only if the other dates agree."""
-    if not column.numbers or {"data", "dt", "date"} & set(words(header).split()):
-        return False
-    if not column.moments or header_unit(header) or max(column.days) > date.today():
-        return True
-    return any(
-        abs((own - theirs).days) > _LABEL_OFF_DAYS
-        for other in others
-        for own, theirs in zip(column.days[:1], other.days[:1], strict=False)
-    ) or (not others and len(set(column.days)) < len(column.days) / 2)
-
-
 def _second_look(
-    kind: Kind, header: str, target: Target | None, column: Contents, when: Sequence[Contents]
+    kind: Kind, target: Target | None, column: Contents, columns: Sequence[Contents]
 ) -> Target | None:
     """One column's meaning, where its values say other than its header."""
-    own = kind.readable[target.field] if target else None
+    header, own = column.header, kind.readable[target.field] if target else None
     if own and header.casefold() == own.name:
         return target
-    if own and own.type in ("date", "id") and (number := guess_number(kind, header)):
-        counts = _is_register(header, column, when) if own.type == "date" else header_unit(header)
-        return number if counts else target
+    if own and own.type == "date" and _could_be_register(kind, column):
+        pair = [other for other in columns if _could_be_register(kind, other)]
+        when = [c for c in columns if c.is_dates and (t := guess(kind.name, c.header)) and t.field in _WHEN]
+        return target if all(_are_dates(each, when) for each in pair) else guess_number(kind, header)
+    if own and own.type == "id" and header_unit(header):
+        return guess_number(kind, header) or target
     if own and own.type == "number" and column.is_dates:
+        return None
+    if own and own.name in REGISTERS and kind.by_period and column.texts and not column.numbers:
+        return Target("meter_serial")
+    if own and own.name == "pump_on" and column.are_flags:
         return None
     are_factors = could_be(kind, header, "power_factor") and column.numbers
     if are_factors and (max(column.numbers) <= 1 or column.mostly(lambda text: "%" in text)):
@@ -123,34 +155,31 @@ def _second_look(
 
 def _unnamed_when(kind: Kind, free: Mapping[int, Contents], fields: set[str]) -> dict[int, Target]:
     """Timestamps are a log's time, and months a bill's month, whatever they are called."""
+    stamps = [i for i, column in free.items() if column.is_timestamps]
     if kind is MEASUREMENTS:
-        stamps = [i for i, column in free.items() if column.is_timestamps]
         days = [i for i, column in free.items() if column.is_dates]
         clocks = [i for i, column in free.items() if column.is_clocks]
         if "time" not in fields and stamps:
             return {stamps[0]: Target("time")}
         found = {days[0]: Target("date")} if days and not fields & {"date", "time"} else {}
         return found | ({clocks[0]: Target("time")} if clocks and "time" not in fields else {})
+    if not kind.by_period or fields & {*_WHEN}:
+        return {}
     months = [i for i, c in free.items() if c.is_dates and all(day.whole_month for day, _ in c.moments)]
-    return (
-        {months[0]: Target("month")} if kind.by_period and len(months) == 1 and not fields & {*_WHEN} else {}
-    )
+    return {months[0]: Target("month")} if len(months) == 1 else {i: Target("date") for i in stamps[:1]}
 
 
 def weighed(
     kind: Kind,
-    headers: Sequence[str],
     guessed: Mapping[int, Target],
     given: Mapping[int, Target | None],
     columns: Sequence[Contents],
 ) -> dict[int, Target]:
     """The guesses from the headers, mended by the values. What the user has `given` is left alone."""
-    known = {**guessed, **{i: target for i, target in given.items() if target}}
-    when = [columns[i] for i, target in known.items() if target.field in _WHEN and columns[i].is_dates]
     found = {
         i: target
-        for i, header in enumerate(headers)
-        if i not in given and (target := _second_look(kind, header, guessed.get(i), columns[i], when))
+        for i, column in enumerate(columns)
+        if i not in given and (target := _second_look(kind, guessed.get(i), column, columns))
     }
     fields = {target.field for target in (*found.values(), *filter(None, given.values()))}
     if kind is MEASUREMENTS:

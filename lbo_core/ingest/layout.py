@@ -122,7 +122,7 @@ def _targets(
     taken = {(t.field, t.pump) for t in given.values() if t}
     guessed = {i: t for i, h in enumerate(headers) if i not in given and (t := guess(kind.name, h))}
     if columns and (guessed or taken):
-        guessed = weighed(kind, headers, guessed, given, columns)
+        guessed = weighed(kind, guessed, given, columns)
     # So does a column that has the field's own name.
     own = {t.field for i, t in guessed.items() if headers[i].casefold() == t.field}
     kept = {
@@ -229,7 +229,7 @@ def find_layout(head: Sequence[Row], options: Options, memory: Mapping[str, Reme
     for first_row, names in _candidates(head):
         known = memory.get(_signature(names))
         known = known if known and options.kind in (None, known.kind) else None
-        keys, columns = set(map(header_key, names)), contents_of(head[first_row:], len(names))
+        keys, columns = set(map(header_key, names)), contents_of(names, head[first_row:])
         given = {key: text for key, text in asked.items() if key in keys}
         for kind in kinds:
             recalled = known.mapping if known and known.kind == kind.name else {}
@@ -250,7 +250,7 @@ def find_layout(head: Sequence[Row], options: Options, memory: Mapping[str, Reme
             return _undecided(*_unknown_layout(head), [], asked)
         if len(rivals) > 1:
             return _undecided(first_row, names, rivals, asked)
-    columns = contents_of(head[first_row:], len(names))
+    columns = contents_of(names, head[first_row:])
     targets = _targets(kind, names, chosen, columns)
     mapped = [i for i, name in enumerate(names) if header_key(name) in chosen]
     beside = companions(kind, names, targets, mapped, columns)

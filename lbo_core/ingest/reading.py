@@ -76,7 +76,7 @@ def _left_unused(table: Table, sheet: Sheet, reader: Reader) -> list[Notice]:
     unused = [
         i for i, h in enumerate(layout.headers) if h and i not in {*layout.targets, *layout.beside.columns}
     ]
-    columns = contents_of(sheet.head[layout.first_row :], len(layout.headers))
+    columns = contents_of(layout.headers, sheet.head[layout.first_row :])
     numbers = tuple(
         layout.headers[i]
         for i in unused

@@ -9,16 +9,13 @@ from lbo_core.ingest.kinds import TARIFFS
 from lbo_core.ingest.layout import Remembered
 from lbo_core.ingest.reading import read_table
 from lbo_core.ingest.shapes.blocks import blocks_of
-from lbo_core.ingest.shapes.grid import Line, Plain, lines_of, plain_of, with_column
+from lbo_core.ingest.shapes.grid import MOST_ROWS_RESHAPED, Line, Plain, lines_of, plain_of, with_column
 from lbo_core.ingest.shapes.months_across import months_row, unpivoted
 from lbo_core.ingest.shapes.titles import is_month_name, month_in, titles_of, year_in
 from lbo_core.ingest.source import HEAD_ROWS, Options, Sheet
 from lbo_core.ingest.tables import Table
 from lbo_core.ingest.wall_clock import zone_named
 from lbo_core.model.notice import FleetError, notice
-
-_MOST_ROWS_SPLIT = 200_000  # a longer sheet is one table, whatever is amiss in it
-_SIGNS_OF_MORE = ("rows_outside_table", "columns_ignored")
 
 
 @dataclass(frozen=True)
@@ -61,12 +58,19 @@ class _Reading:
         return self.dated(plain_of(unpivoted(lines, at, self.names), self.sheet, notice("months_across")))
 
     def tables(self) -> list[Table]:
-        whole = None if months_row(self.sheet.head) is not None else self.dated(Plain(self.sheet))
-        if whole:
-            is_clean = not (
-                whole.errors or whole.bad_rows or any(n.code in _SIGNS_OF_MORE for n in whole.notices)
-            )
-            if is_clean or whole.rows + whole.bad_rows > _MOST_ROWS_SPLIT or self.sheet.form == "Parquet":
+        """Most sheets are plain already. The first rows, or rows that would not read, show one that is not."""
+        head = self.sheet.head
+        width = max(map(len, head), default=0)
+        first = [Line(n, [*row, *[""] * (width - len(row))]) for n, row in enumerate(head, 1)]
+        whole = None
+        if months_row(head) is None and len(blocks_of(first)) < 2:
+            whole = self.dated(Plain(self.sheet))
+            odd_rows = whole.bad_rows or any(each.code == "rows_outside_table" for each in whole.notices)
+            if (
+                not odd_rows
+                or len(head) < HEAD_ROWS
+                or 2 * (whole.rows + whole.bad_rows) > MOST_ROWS_RESHAPED
+            ):
                 return [whole]
         blocks = blocks_of(lines_of(self.sheet))
         if len(blocks) < 2:

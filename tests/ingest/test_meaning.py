@@ -92,6 +92,19 @@ def test_hours():
     assert rows("Estação;Mês;Horas por dia / s;04/2024;18h30", "hours_per_day") == [(18.5,)]
 
 
+def test_the_values_tell_a_register_from_a_date_and_a_days_readings_from_a_log():
+    registers = "UC;Mês;Leitura anterior;Leitura atual / u;01/2024;45000;45300"
+    assert rows(registers, "start", "energy_kwh") == [("01-01", 300)]
+    serial_dates = "UC;Leitura anterior;Leitura atual;Consumo (kWh) / u;45292;45323;300"
+    assert rows(serial_dates, "start", "end") == [("01-02", "02-01")]
+    rounds = [f"{name};{day}/01/2024 0{n}:30;{day}00" for day in (13, 14) for n, name in enumerate("abcde")]
+    assert (
+        rows(" / ".join(["Estação;Quando;Hidrômetro", *rounds]), "start", "volume_m3") == [("01-14", 100)] * 5
+    )
+    flagged = read("Estação;Quando;power_kw;Status / s;13/01/2024 07:00;62;Good / s;13/01/2024 08:00;0;Bad")
+    assert flagged.series[0].value.tolist() == [62]
+
+
 def test_an_invoices_parts():
     refund = "UC;Mês;Consumo;Valor;FP / u;01/2024;;-200,5; / u;01/2024;900;700;0,91 / u;02/2024;900;-5;0,9"
     assert rows(refund, "energy_kwh", "total_brl", "power_factor") == [(900, 499.5, 0.91), (900, -5, 0.9)]

@@ -8,9 +8,10 @@ import numpy as np
 
 from lbo_core.ingest.source import Body, Sheet, sheet_of_rows, text_cells
 from lbo_core.ingest.workbooks import cell_text
-from lbo_core.model.notice import Notice
+from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.units import Ints
 
+MOST_ROWS_RESHAPED = 100_000
 _WIDER = 50  # columns that a table further down may have more than the first
 
 
@@ -31,6 +32,8 @@ class Plain:
 def lines_of(sheet: Sheet) -> list[Line]:
     width = max(map(len, sheet.head), default=0)
     body = sheet.read_body(0, width, range(width), ())
+    if len(body.columns[0]) > MOST_ROWS_RESHAPED:
+        raise FleetError(notice("too_long_to_reshape", limit=MOST_ROWS_RESHAPED))
     if body.overflow:
         body = sheet.read_body(0, width + _WIDER, range(width + _WIDER), ())
     columns = [list(map(cell_text, cells.to_pylist())) for cells in body.columns.values()]
