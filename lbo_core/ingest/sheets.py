@@ -58,7 +58,7 @@ class _Reading:
         return self.dated(plain_of(unpivoted(lines, at, self.names), self.sheet, notice("months_across")))
 
     def tables(self) -> list[Table]:
-        """Most sheets are plain already. The first rows, or rows that would not read, show one that is not."""
+        """Most sheets are plain. The first rows, or rows that would not read, show one that is not."""
         head = self.sheet.head
         width = max(map(len, head), default=0)
         first = [Line(n, [*row, *[""] * (width - len(row))]) for n, row in enumerate(head, 1)]

@@ -2,6 +2,7 @@ import re
 import subprocess
 import sys
 
+import xlsxwriter
 from playwright.sync_api import expect
 
 from lbo_core import resources
@@ -25,8 +26,19 @@ from tests.helpers.steps import (
 from tests.helpers.support import command
 
 STATIONS = "station,name,consumer_unit,motor_kw\nalta,Elevatória Alta,1,100\nbaixa,Elevatória Baixa,2,100\n"
-INVOICES = "consumer_unit,year,month,energy_kwh,energy_brl\n1,2024,1,54500,27250\n2,2024,1,45000,22500\n"
-PRODUCTION = "station,year,month,volume_m3,head_m\nalta,2024,1,100000,100\nbaixa,2024,1,100000,100\n"
+MONTHS_ACROSS = [
+    ["UC", "Grandeza", "jan/24", "fev/24"],
+    [1, "Consumo (kWh)", 54_500],
+    [None, "Valor da energia (R$)", 27_250],
+    [2, "Consumo (kWh)", 45_000],
+    [None, "Valor da energia (R$)", 22_500],
+]
+READINGS = """Estação;Data;Hidrômetro (m³);AMT (m)
+alta;31/12/2023;884200;
+alta;31/01/2024;984200;100
+baixa;31/12/2023;15000;
+baixa;31/01/2024;115000;100
+"""
 
 
 def test_from_an_empty_fleet_to_a_station(url, open_page, file):
@@ -44,14 +56,18 @@ def test_from_an_empty_fleet_to_a_station(url, open_page, file):
     expect(page.locator("table.unranked tbody tr")).to_contain_text(["invoices; the volumes pumped"] * 2)
 
     go(page, "Data")
-    drop(page, file(INVOICES, "invoices.csv"), file(PRODUCTION, "production.csv"))
+    with xlsxwriter.Workbook(workbook := file(b"", "contas.xlsx")) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(MONTHS_ACROSS):
+            sheet.write_row(number, 0, row)
+    drop(page, workbook, file(READINGS, "leituras.csv"))
     confirm(page)
     go(page, "Fleet")
     # A repair recovers 75% of a fall of 30% at most, to 66.1%: 54,500 kWh × (1 − 50/66.1) × R$ 0.50 × 12
     expect(ranking(page)).to_contain_text([re.compile(r"Alta.*R\$\s80k"), "Baixa"])
 
     # The command line gets in while the dashboard is open.
-    corrected = file(INVOICES.replace("45000,22500", "80000,40000"))
+    corrected = file("consumer_unit,year,month,energy_kwh,energy_brl\n2,2024,1,80000,40000\n")
     subprocess.run(command("import", corrected), check=True)
     page.reload()
     settle(page)

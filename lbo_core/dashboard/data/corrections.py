@@ -96,6 +96,8 @@ def _file_options(editor: _Editor, table: Table) -> None:
         editor.option("date_order", automatic | {order: say(f"correct.{order}") for order in ("dmy", "mdy")})
         if table.sheet is None and table.form != "Parquet":
             editor.option("encoding", automatic | {name: name.upper() for name in _ENCODINGS})
+        if table.kind in ("measurements", "demand_curves"):
+            editor.option("times", automatic | {end: say(f"correct.times_{end}") for end in ("start", "end")})
         if table.kind == "measurements":
             editor.option(
                 "timezone", automatic | {f"America/{zone}": zone.replace("_", " ") for zone in _ZONES}
