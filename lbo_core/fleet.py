@@ -115,7 +115,7 @@ class Fleet:
         times: Literal["start", "end"] | None = None,
         confirm: bool = False,
     ) -> dict[str, Any]:
-        """Imports all the files or none. The options are those of `lbo import`."""
+        """Imports all the files, ZIPs and folders, or none. The options are those of `lbo import`."""
         sheets = (sheet,) if isinstance(sheet, str) else tuple(sheet or ())
         options = Options(
             kind, station, unit, sheets, mapping or {}, encoding, decimal, date_order, timezone, times
@@ -131,7 +131,7 @@ class Fleet:
                 if value not in (None, *known):
                     raise FleetError(notice("bad_choice", text=value, known=known))
             tables = importing.read_sources(
-                self._database, [Source(path.name, path, options) for path in paths]
+                self._database, [Source(path.name or path.resolve().name, path, options) for path in paths]
             )
             if bad_rows_file is not None:
                 save_bad_rows(Path(bad_rows_file), paths, tables, say)

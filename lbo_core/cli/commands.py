@@ -73,7 +73,7 @@ def serve(
 
 @app.command("import")
 def import_files(
-    files: Annotated[list[Path], Argument(metavar="FILE...")],
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="Files, ZIPs or folders.")],
     db: Db = None,
     kind: Annotated[str | None, Option(help="The kind of file, if its header does not tell.")] = None,
     station: Annotated[str | None, Option(metavar="ID", help="For a file with no station column.")] = None,
@@ -85,7 +85,7 @@ def import_files(
         list[str] | None,
         Option("--map", metavar="HEADER=field", help="Also field:PUMP, 'field (unit)' or ignore."),
     ] = None,
-    encoding: Annotated[str | None, Option(help="If not UTF-8, UTF-16 or cp1252.")] = None,
+    encoding: Annotated[str | None, Option(help="If not UTF-8, UTF-16, cp1252 or cp850.")] = None,
     decimal: Annotated[
         Literal["comma", "point"] | None, Option(help="Settles numbers such as 1.234.")
     ] = None,

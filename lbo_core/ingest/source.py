@@ -8,10 +8,13 @@ from typing import BinaryIO, Literal, TypeAlias
 
 import pyarrow as pa
 
-from lbo_core.model.notice import FleetError, notice
+from lbo_core.model.notice import FleetError, Notice, notice
 
 MAX_FILE_MB = 500
-MAX_UNPACKED_MB = 1000
+MAX_UNPACKED_MB = 1000  # of a workbook, a ZIP or a folder, in all
+MAX_FILES = 20_000  # in a ZIP or a folder
+MAX_NESTING = 3  # ZIPs inside one another
+MAX_SHEETS = 2000
 MAX_COLUMNS = 2000
 MAX_CELLS = 100_000_000
 HEAD_ROWS = 100  # the header must be among these
@@ -41,7 +44,8 @@ class Source:
     name: str
     content: Path | bytes
     options: Options = field(default_factory=Options)
-    by_sheet: Mapping[str | None, Options] = field(default_factory=dict)  # in place of `options`
+    # In place of `options`, by a table's file and sheet.
+    corrected: Mapping[tuple[str, str | None], Options] = field(default_factory=dict)
 
     def open(self) -> BinaryIO:
         return io.BytesIO(self.content) if isinstance(self.content, bytes) else self.content.open("rb")
@@ -72,6 +76,27 @@ class Sheet:
     name: str | None = None
     form: str = ""  # the encoding, or a name such as "XLSX"
     separator: str = ""
+    notices: tuple[Notice, ...] = ()  # what was left out or assumed in opening it
+
+
+class Allowance:
+    """Counts the bytes that something unpacks to, and refuses it at the limit."""
+
+    def __init__(self) -> None:
+        self._spent = 0
+
+    def check(self, size: int) -> None:
+        if self._spent + size > MAX_UNPACKED_MB * 1e6:
+            raise FleetError(notice("unpacks_too_large", limit_mb=MAX_UNPACKED_MB))
+
+    def spend(self, size: int) -> None:
+        self.check(size)
+        self._spent += size
+
+
+def check_bytes(size: int) -> None:
+    if size > MAX_FILE_MB * 1e6:
+        raise FleetError(notice("file_too_large", size_mb=size / 1e6, limit_mb=MAX_FILE_MB))
 
 
 def check_size(rows: int, columns: int) -> None:

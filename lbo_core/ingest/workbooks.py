@@ -1,18 +1,22 @@
-"""Reads XLSX, XLS, ODS and Parquet."""
+"""A workbook's typed cells as text, by what their formats make of them."""
 
+import math
 import re
-import zipfile
-import zlib
-from collections.abc import Sequence
-from datetime import date, time, timedelta
+from collections.abc import Callable
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache, partial
 
-import pyarrow as pa
-import pyarrow.parquet
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from lbo_core.ingest.words import BROKEN, TYPED
 
-from lbo_core.ingest.source import HEAD_ROWS, MAX_UNPACKED_MB, Body, Sheet, Source, check_size, sheet_of_rows
-from lbo_core.ingest.words import TYPED
-from lbo_core.model.notice import FleetError, notice
+# Formats that a workbook only gives by number; those not here are plain numbers.
+BUILT_IN_FORMATS = {
+    **dict.fromkeys((9, 10), "0%"),
+    **dict.fromkeys((*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)), "d/m/y"),
+    **dict.fromkeys((*range(18, 22), *range(32, 36), 45, 47), "h:mm"),
+    46: "[h]:mm",
+}
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\[\]]*\]')
+_LONGEST_DURATION_DAYS = 10_000  # as a date, 1927
 
 
 def cell_text(value: object) -> str:
@@ -24,68 +28,54 @@ def cell_text(value: object) -> str:
     if isinstance(value, int | float):
         return TYPED + repr(value).removesuffix(".0")
     if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+        minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
+        return f"{'-' * (value.days < 0)}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     return value.isoformat() if isinstance(value, date | time) else str(value)
 
 
-def _check_unpacked(source: Source) -> None:
-    """The reader lays out every cell up to the last, so one stray far cell could exhaust the memory."""
-    with source.open() as file, zipfile.ZipFile(file) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_MB * 1e6:
-            raise FleetError(notice("unpacks_too_large", limit_mb=MAX_UNPACKED_MB))
-        for name in archive.namelist():
-            if not name.startswith("xl/worksheets/"):
-                continue
-            rows = columns = 0
-            with archive.open(name) as member:
-                while chunk := member.read(1 << 22):
-                    # Cells that close at once hold only formatting, and are not laid out.
-                    filled = re.findall(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*>', chunk)
-                    for letters in {letters for letters, _ in filled}:
-                        columns = max(columns, sum((c - 64) * 26**i for i, c in enumerate(letters[::-1])))
-                    rows = max(rows, int(filled[-1][1]) if filled else 0)
-                    check_size(rows, columns)
+def number_text(value: float) -> str:
+    return TYPED + repr(value).removesuffix(".0") if math.isfinite(value) else BROKEN + "#NUM!"
 
 
-def read_workbook(source: Source, zipped: bool) -> list[Sheet]:
-    """Every visible sheet; or the one asked for, hidden or not."""
-    asked = next(iter(source.options.sheets), None)
-    try:
-        if zipped:
-            _check_unpacked(source)
-        with source.open() as file:
-            book = CalamineWorkbook.from_filelike(file)
-        listed = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        if asked is None:
-            names = [s.name for s in listed if s.visible == SheetVisibleEnum.Visible]
-        else:
-            names = [s.name for s in listed if s.name.strip().casefold() == asked.strip().casefold()]
-            if not names:
-                raise FleetError(notice("no_such_sheet", text=asked, known=tuple(s.name for s in listed)))
-        sheets = []
-        for name in names:
-            sheet = book.get_sheet_by_name(name)
-            check_size(sheet.total_height + 1, sheet.total_width + 1)
-            rows = [[cell_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
-            sheets.append(sheet_of_rows(rows, name, "XLSX" if zipped else "XLS"))
-        return sheets
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
-        raise FleetError(notice("damaged_file")) from None
+def percent_text(fraction: float) -> str:
+    """
+    >>> percent_text(0.07)[1:]
+    '7%'
+    """
+    return number_text(float(f"{100 * fraction:.15g}")) + "%"
 
 
-def read_parquet(source: Source) -> Sheet:
-    try:
-        with source.arrow_stream() as stream:
-            file = pyarrow.parquet.ParquetFile(stream)
-            check_size(file.metadata.num_rows, file.metadata.num_columns)
-            table = file.read()
-    except (pa.ArrowException, OSError):
-        raise FleetError(notice("damaged_file")) from None
+def _duration_text(days: float) -> str:
+    return cell_text(timedelta(days)) if abs(days) < 1e6 else number_text(days)
 
-    def read_body(skip: int, _width: int, wanted: Sequence[int], _repetitive: Sequence[int]) -> Body:
-        return Body({i: table.column(i)[skip - 1 :] for i in wanted})
 
-    first = zip(*(column[: HEAD_ROWS - 1].to_pylist() for column in table.columns), strict=True)
-    head = [table.column_names, *([cell_text(value) for value in row] for row in first)]
-    return Sheet(head, read_body, form="Parquet")
+def _moment_text(serial: float, from_1904: bool, dateless_below: int) -> str:
+    if 0 <= serial < dateless_below:
+        return _duration_text(serial)
+    if not 0 < serial < 2_900_000:
+        return number_text(serial)
+    # Excel counts a 29 February 1900.
+    epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30 if serial >= 60 else 31)
+    moment = epoch + timedelta(0, 0, 0, round(serial * 86_400_000))
+    return (moment if serial % 1 else moment.date()).isoformat()
+
+
+@lru_cache(maxsize=1024)
+def shown_as(number_format: str, from_1904: bool = False) -> Callable[[float], str]:
+    """What writes a number that has this format.
+
+    >>> shown_as("[h]:mm")(23.354166666), shown_as("hh:mm")(1.0), shown_as("mmm/yy")(45292.0)
+    ('560:30:00', '24:00:00', '2024-01-01')
+    """
+    code = _LITERALS.sub("", number_format[:255].lower()).split(";")[0]
+    if "%" in code:
+        return percent_text
+    if re.search(r"[0#?]|general|standard", re.sub(r"(?<=[s\]])[.,]0+", "", code)):
+        return number_text
+    if re.search(r"\[[hms]", code):
+        return _duration_text
+    if re.search("[dy]", code) or ("m" in code and not re.search("[hs]", code)):
+        return partial(_moment_text, from_1904=from_1904, dateless_below=1)
+    if re.search("[hs]", code):
+        return partial(_moment_text, from_1904=from_1904, dateless_below=_LONGEST_DURATION_DAYS)
+    return number_text

@@ -9,7 +9,7 @@ import pytest
 import xlsxwriter
 
 from lbo_core.fleet import FleetError
-from lbo_core.ingest import source, workbooks
+from lbo_core.ingest import source
 from tests.helpers.support import codes
 
 CRYPTIC = "id;yr;mo;a;b\nx;2024;1;10.5;200\nx;2024;2;NA;NA\nx;2024;3;11;210\n"
@@ -304,8 +304,8 @@ def plain_zip():
         (workbook(a=[["station"], ["a"]])[:-200], "damaged"),
         (b"PAR1" + bytes(100), "damaged"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
-        (plain_zip(), "damaged"),
-        (far_cell(), "more than 100,000,000 cells"),
+        (plain_zip(), "no file with a table"),
+        (far_cell(), "far from the table, left out: BES1000001"),
         (
             b"station," + b",".join(b"c%d" % i for i in range(2000)) + b"\n",
             "2,001 columns; the limit is 2,000",
@@ -325,6 +325,6 @@ def test_size_limits(fleet, file, monkeypatch):
         sparse.truncate(source.MAX_FILE_MB * 10**6 + 1)
     with pytest.raises(FleetError, match="the limit is 500 MB"):
         fleet.import_files(huge)
-    monkeypatch.setattr(workbooks, "MAX_UNPACKED_MB", 0.001)
+    monkeypatch.setattr(source, "MAX_UNPACKED_MB", 0.001)
     with pytest.raises(FleetError, match="unpacks to more than"):
         fleet.import_files(file(workbook(a=[["station"], ["a"]])))

@@ -1,5 +1,6 @@
 """Upload: read the files, show what would change, and import only when the user confirms."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -21,25 +22,30 @@ from lbo_core.workspace.changes.outcome import bad_row_list, bad_rows_csv, writt
 
 _BAD_ROWS_SHOWN = 10
 _GUESSES_SHOWN = 40
+_CARDS_A_PAGE = 25
 
 
 @dataclass
 class Pending:
-    """An uploaded file. It is read again only when the user corrects something."""
+    """An uploaded file or ZIP. It is read again only when the user corrects something."""
 
-    by_sheet: dict[str | None, Options] = field(default_factory=dict)
+    corrected: dict[tuple[str, str | None], Options] = field(default_factory=dict)
     tables: list[Table] | None = None
     version: int = 0
 
-    def correct(self, sheet: str | None, options: Options) -> None:
-        self.by_sheet[sheet] = options
+    def options(self, table: Table) -> Options:
+        whole_file = self.corrected.get((table.file, None), Options())
+        return self.corrected.get((table.file, table.sheet), whole_file)
+
+    def correct(self, table: Table, options: Options) -> None:
+        self.corrected[table.file, table.sheet] = options
         self.tables = None
         self.version += 1
 
 
 def _read(visit: Visit, file: UploadedFile, pending: Pending) -> list[Table]:
     if pending.tables is None:
-        source = Source(file.name, file.getvalue(), pending.by_sheet.get(None, Options()), pending.by_sheet)
+        source = Source(file.name, file.getvalue(), corrected=pending.corrected)
         with st.spinner(visit.say("upload.reading")):
             pending.tables = importing.read_sources(visit.database, [source])
     return pending.tables
@@ -95,9 +101,9 @@ def _card(visit: Visit, table: Table, counts: Counts | None, pending: Pending, k
         said = (*table.notices, *(counts.notices if counts else ()))
         ui.box("error", (say.notice(each) for each in said if each.code == "main_quantity_lacking"))
         ui.box("caution", (say.notice(each) for each in said if each.code != "main_quantity_lacking"))
-        options = pending.by_sheet.get(table.sheet, Options())
+        options = pending.options(table)
         corrections(
-            visit, table, options, lambda changed: pending.correct(table.sheet, changed), key, pending.version
+            visit, table, options, lambda changed: pending.correct(table, changed), key, pending.version
         )
 
 
@@ -156,6 +162,12 @@ def show(visit: Visit) -> None:
     versions, again_key = [(file_id, found.version) for file_id, found in pending.items()], f"{key}-again"
     preview = _dry_run(visit, readable, versions, st.session_state.get(again_key, False))
     counts = dict(zip(map(id, readable), preview.written.counts, strict=True)) if preview.written else {}
+    shown, seen = [], Counter[str]()
     for file_id, table in cards:
-        _card(visit, table, counts.get(id(table)), pending[file_id], f"{file_id}-{table.sheet}")
+        seen[name := f"{file_id}-{table.title}"] += 1  # a sheet may hold several tables
+        shown.append((table, pending[file_id], f"{name}-{seen[name]}"))
+    if len(shown) > _CARDS_A_PAGE:  # what stops the import must not hide on a later page
+        shown.sort(key=lambda card: (not card[0].errors, not card[0].bad_rows, not card[0].notices))
+    for table, its_file, card_key in shown[ui.page_of(len(shown), _CARDS_A_PAGE, f"{key}-cards")]:
+        _card(visit, table, counts.get(id(table)), its_file, card_key)
     _confirm(visit, [table for _, table in cards], preview, again_key)

@@ -98,7 +98,8 @@ def bad_rows_csv(tables: Sequence[Table], say: Language) -> bytes:
 
 
 def save_bad_rows(path: Path, inputs: Sequence[Path], tables: Sequence[Table], say: Language) -> None:
-    if path.suffix.lower() != ".csv" or path.resolve() in (file.resolve() for file in inputs):
+    # Inside a folder that is being imported, it could overwrite one of its files, or be taken for one.
+    if path.suffix.lower() != ".csv" or any(path.resolve().is_relative_to(file.resolve()) for file in inputs):
         raise FleetError(notice("bad_rows_file", path=str(path)))
     try:
         path.write_bytes(bad_rows_csv(tables, say))
