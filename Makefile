@@ -27,6 +27,7 @@ bench: compiled
 	$(BIN)/python -m tests.benchmarks.search
 	$(BIN)/python -m tests.benchmarks.plans
 	$(BIN)/python -m tests.benchmarks.logs
+	$(BIN)/python -m tests.benchmarks.limits
 	$(BIN)/python -m tests.benchmarks.meters
 	$(BIN)/python -m tests.benchmarks.steadiness
 	$(BIN)/python -m tests.benchmarks.budget
