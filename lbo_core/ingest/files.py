@@ -54,7 +54,8 @@ def _without_scratch(source: Source, read: Sequence[tuple[Sheet, list[Table]]]) 
     def is_scratch(table: Table) -> bool:
         if _faults(table) & _NO_KEYS and good:
             return not any(_is_like(_columns(table), sibling) for sibling in good)
-        return bool(_faults(table) & {"kind_unknown", *_NO_ROWS})
+        is_blank_form = _faults(table) == {"nothing_read"}  # as for a month that is still to come
+        return is_blank_form or bool(_faults(table) & {"kind_unknown", *_NO_ROWS})
 
     def is_wanted(sheet: Sheet, found: Sequence[Table]) -> bool:
         if source.options.sheets or (source.name, sheet.name) in source.corrected:

@@ -96,6 +96,9 @@ def _candidates(head: Sequence[Row]) -> Iterator[tuple[int, list[str]]]:
             continue
         names = _cleaned(row)
         below = _cleaned(head[index + 1]) if index + 1 < len(head) else []
+        below = [
+            "" if cell == name else cell for name, cell in zip_longest(names, below, fillvalue="")
+        ]  # merged
         units_below = _is_units_row(names, below)
         if units_below:
             units = ["" if is_missing(cell) else f" ({cell.strip('()[]')})" for cell in below]
@@ -108,7 +111,7 @@ def _candidates(head: Sequence[Row]) -> Iterator[tuple[int, list[str]]]:
             group, joined = "", []
             for top, name in zip_longest(above, names, fillvalue=""):
                 group = top or group
-                joined.append(f"{group} {name}".strip() if name else top)
+                joined.append(f"{group} {name}".strip() if name and name != top else top)
             yield index + 1 + units_below, joined
 
 

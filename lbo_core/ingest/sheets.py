@@ -18,6 +18,19 @@ from lbo_core.ingest.wall_clock import zone_named
 from lbo_core.model.notice import FleetError, notice
 
 
+def _without_summaries(parts: Sequence[tuple[Sequence[Line], Table]]) -> list[Table]:
+    """Beside good tables, one that lacks the dates of its kind sums them up."""
+    summaries = [
+        lines for lines, table in parts if [error.code for error in table.errors] == ["columns_absent"]
+    ]
+    kept = [table for lines, table in parts if not any(lines is each for each in summaries)]
+    if not summaries or all(table.errors for table in kept):
+        return [table for _, table in parts]
+    rows = [str(line.number) for lines in summaries for line in lines if any(line.cells)]
+    left_out = notice("rows_outside_table", count=len(rows), rows=tuple(rows[:20]))
+    return [replace(kept[0], notices=(*kept[0].notices, left_out)), *kept[1:]]
+
+
 @dataclass(frozen=True)
 class _Reading:
     file: str
@@ -75,7 +88,9 @@ class _Reading:
         blocks = blocks_of(lines_of(self.sheet))
         if len(blocks) < 2:
             return [whole or self.block(blocks[0])]
-        return [replace(self.block(lines), part=n) for n, lines in enumerate(blocks, 1)]
+        return _without_summaries(
+            [(lines, replace(self.block(lines), part=n)) for n, lines in enumerate(blocks, 1)]
+        )
 
 
 def _aneel_tariffs(table: Table, sheet: Sheet, header_row: int, at: dict[str, int]) -> Table:

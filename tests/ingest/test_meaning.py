@@ -180,6 +180,11 @@ def test_refusals(text, cause):
     assert read(text).errors[0].code == cause
 
 
+def test_a_summary_under_the_table_is_left_out_and_reported():
+    table = read("UC;Mês;Consumo (kWh) / u;01/2024;5 / u;02/2024;6 /  / UC;Consumo total (kWh) / u;11")
+    assert (table.rows, table.notices[-1].values["rows"]) == (2, ("5", "6"))
+
+
 def test_numbers_left_unused_are_said_loudly_when_the_main_quantity_is_lacking():
     table = read("UC;Mês;Valor (R$);Qtde;Obs / u;01/2024;700;1000;paga")
     assert re.match("ATTENTION.*no energy_kwh.*: “Qtde”\\.", SAY.notice(table.notices[0]))

@@ -18,6 +18,7 @@ from lbo_core.ingest.opening.parquet import read_parquet
 from lbo_core.ingest.opening.spreadsheet_ml import read_spreadsheet_ml
 from lbo_core.ingest.opening.web_page import read_pages
 from lbo_core.ingest.opening.xls import read_xls
+from lbo_core.ingest.opening.xlsb import read_xlsb
 from lbo_core.ingest.opening.xlsx import read_xlsx
 from lbo_core.ingest.source import Sheet, Source
 from lbo_core.model.notice import FleetError, Notice, notice
@@ -45,6 +46,10 @@ def _mime_pages(source: Source, message: Message) -> Iterator[Iterator[str]]:
 
 def _read_zipped(source: Source, book: Book) -> str:
     with open_zip(source) as archive:
+        if "xl/workbook.bin" in archive.namelist():
+            book.allowance.spend(sum(member.file_size for member in archive.infolist()))
+            read_xlsb(source, book)
+            return "XLSB"
         if "mimetype" not in archive.namelist():
             read_xlsx(archive, book)
             return "XLSX"

@@ -144,8 +144,6 @@ class _Cells:
 def read_xlsx(archive: ZipFile, book: Book) -> None:
     package = _Package(archive)
     main = next((path for kind, path in package.links("").values() if kind == "officeDocument"), "")
-    if main.endswith(".bin"):
-        raise FleetError(notice("binary_workbook"))
     listed = []
     settings: dict[str, str] = {}
     for element, _ in package.find(main, "sheet", "workbookPr", "calcPr"):

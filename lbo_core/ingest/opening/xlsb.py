@@ -1,0 +1,19 @@
+"""Reads Excel's binary XLSB, for its values alone: its library shows no formats, formulas or merges."""
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from lbo_core.ingest.opening.book import Book
+from lbo_core.ingest.source import Source
+from lbo_core.ingest.workbooks import cell_text
+
+
+def read_xlsb(source: Source, book: Book) -> None:
+    with source.open() as file:
+        workbook = CalamineWorkbook.from_filelike(file)
+    for sheet in (each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
+        if grid := book.grid(sheet.name, sheet.visible != SheetVisibleEnum.Visible):
+            for row, cells in enumerate(
+                workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+            ):
+                filled = {i: text for i, cell in enumerate(cells) if (text := cell_text(cell))}
+                grid.add(row, list(filled), list(filled.values()))
