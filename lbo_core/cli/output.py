@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from lbo_core.cli.sparkline import console_marks, sparkline
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.spreadsheet import write_csv
 
@@ -76,6 +77,15 @@ def what_was_imported(entry: Mapping[str, Any]) -> str:
     return ", ".join(entry["files"])
 
 
+def _warn_of_understood(understood: Sequence[Mapping[str, Any]], say: Language) -> None:
+    if understood:
+        warn(say("understood.lead"))
+    for found in understood:
+        warn(f"  {found['message']}")
+        if (chart := found["chart"]) and len(chart["values"]) > 1:
+            warn(f"    |{sparkline(chart['values'], console_marks())}| {chart['caption']}")
+
+
 def print_import(form: str, summary: Mapping[str, Any], dry_run: bool, say: Language) -> None:
     for file in summary["files"]:
         title = f"{file['file']} [{file['sheet']}]" if file["sheet"] else file["file"]
@@ -92,6 +102,7 @@ def print_import(form: str, summary: Mapping[str, Any], dry_run: bool, say: Lang
         print_rows(form, header, ([file[key] for key in header] for file in summary["files"]), say)
     outcome = "dry_run" if dry_run else "done" if summary["import"] else "no_change"
     warn(say(f"import.{outcome}", number=summary["import"]))
+    _warn_of_understood(summary["understood"], say)
 
 
 def why_not(lacking: Mapping[str, Any], say: Language) -> str:

@@ -19,3 +19,10 @@ DAYS_PER_MONTH = DAYS_PER_YEAR / 12
 
 def highest_known(*values: float | None) -> float | None:
     return max((value for value in values if value is not None), default=None)
+
+
+def sample_of(count: int, most: int) -> Ints:
+    """Up to `most` places among `count`, spread by the golden ratio: a stride could match a pump's cycle."""
+    if count <= most:
+        return np.arange(count)
+    return (np.arange(most) * 0.6180339887498949 % 1 * count).astype(np.int64)

@@ -10,10 +10,12 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.data.consequences import show_changes
 from lbo_core.dashboard.data.corrections import corrections
+from lbo_core.dashboard.data.understood import show_understood
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.source import MAX_FILE_MB, Options, Source
 from lbo_core.ingest.tables import Table
 from lbo_core.reports.language import Language
+from lbo_core.reports.understood.summary import understand
 from lbo_core.store.ledger.differences import Counts
 from lbo_core.store.schema import revision
 from lbo_core.workspace.changes import importing
@@ -117,6 +119,8 @@ def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key:
         st.checkbox(say("upload.again"), key=again_key)
     if preview.written:
         show_changes(visit, preview.written, "upload-changes")
+    understood = understand(tables)
+    show_understood(understood, say)
     bad_rows = sum(table.bad_rows for table in tables)
     skip = bool(bad_rows) and st.checkbox(say("upload.skip_bad", count=bad_rows))
     blocked = any(table.errors for table in tables) or bool(preview.errors) or bool(bad_rows and not skip)
@@ -128,6 +132,7 @@ def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key:
         if written := outcome.written:
             done = _counts_text(written.counts, bad_rows, "upload.done", say)
             st.session_state["uploaded"] = done if written.import_id else say("import.no_change")
+            st.session_state["understood"] = understood
             st.session_state["upload-round"] += 1  # empties the uploader
             st.rerun()
         ui.box("error", map(say.notice, outcome.errors))
@@ -151,6 +156,7 @@ def show(visit: Visit) -> None:
         st.session_state.pop("dry-run-state", None)
         if done := st.session_state.get("uploaded"):
             ui.box("success", [done])
+            show_understood(st.session_state.get("understood", ()), say, imported=True)
             if st.button(say("upload.see_ranking"), type="primary"):
                 del st.session_state["uploaded"]
                 visit.go("fleet")

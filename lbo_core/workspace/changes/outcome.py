@@ -8,6 +8,8 @@ from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.reports.language import Language
 from lbo_core.reports.plain.common import Plain, notices
 from lbo_core.reports.spreadsheet import for_excel
+from lbo_core.reports.understood.summary import understand
+from lbo_core.reports.understood.words import plain_understood
 from lbo_core.store.imports import Written
 from lbo_core.store.review import NewId
 from lbo_core.workspace.changes.figures import plain_change
@@ -84,6 +86,7 @@ def import_summary(outcome: Outcome, dry_run: bool, say: Language) -> Plain:
         "files": files,
         "notices": notices([*outcome.notices, *written_notices(written)], say),
         **_changes(written),
+        "understood": [plain_understood(each, say) for each in understand(outcome.tables)],
     }
 
 

@@ -1,0 +1,28 @@
+"""One account for each kind, over all the files of an import."""
+
+from collections.abc import Sequence
+
+import pyarrow as pa
+
+from lbo_core.ingest.kinds import INVOICES, KINDS, MEASUREMENTS, PRODUCTION
+from lbo_core.ingest.tables import Table
+from lbo_core.reports.understood.logs import of_logs
+from lbo_core.reports.understood.periods import of_invoices, of_production
+from lbo_core.reports.understood.records import of_records
+from lbo_core.reports.understood.results import Understood
+
+_OF_PERIODS = {INVOICES.name: of_invoices, PRODUCTION.name: of_production}
+
+
+def understand(tables: Sequence[Table]) -> list[Understood]:
+    """What the good rows say, whether or not the fleet has them already."""
+    found = []
+    for name, kind in KINDS.items():
+        own = [table for table in tables if table.kind == name and not table.errors]
+        if kind is MEASUREMENTS:
+            if all_series := [series for table in own for series in table.series if len(series.time)]:
+                found.append(of_logs(all_series))
+        elif parts := [table.records.select(kind.names) for table in own if table.records]:
+            rows = pa.concat_tables(parts).combine_chunks()
+            found.append(_OF_PERIODS[name](rows) if name in _OF_PERIODS else of_records(kind, rows))
+    return found
