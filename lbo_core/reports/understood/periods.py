@@ -38,7 +38,7 @@ class _Periods:
 
     @cached_property
     def days(self) -> Ints:
-        return self.last - self.first + 1
+        return np.asarray(self.last - self.first + 1)
 
     def once(self, totals: Floats) -> Floats:
         """Without the periods that lie inside another, such as a month's days beside the month."""

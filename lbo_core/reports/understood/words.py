@@ -28,7 +28,7 @@ def _with_unit(text: str, unit: str | None, say: Language) -> str:
 
 
 def _text(found: Phrase, say: Language) -> str:
-    values = {name: _text(v, say) if isinstance(v, Phrase) else v for name, v in found.values.items()}
+    values: Plain = {name: _text(v, say) if isinstance(v, Phrase) else v for name, v in found.values.items()}
     if "field" in values:
         name = say(f"field.{values['field']}")
         values["name"] = name if name[1:2].isupper() or name[1:2].isdigit() else name[0].lower() + name[1:]
