@@ -113,6 +113,9 @@ class Language(string.Formatter):
     def pct1(self, fraction: float | None) -> str:
         return self.pct(fraction, 1)
 
+    def pct2(self, fraction: float | None) -> str:
+        return self.pct(fraction, 2)
+
     def reais(self, value_brl: float | None, decimals: int = 0, per: str = "") -> str:
         if value_brl is None:
             return MISSING

@@ -12,6 +12,7 @@ from lbo_core.ingest.tables import Table
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store.current import row_counts, unknown_id
 from lbo_core.store.history import TITLE
+from lbo_core.store.implied.checking import impossible_in
 from lbo_core.store.ledger import adding_up, batches, ids, readings, records
 from lbo_core.store.ledger.differences import Change, Counts, Differences, compare
 from lbo_core.store.ledger.figures import Clash
@@ -30,6 +31,8 @@ class Written:
     changes: tuple[Change, ...] = ()  # the first of the stored values that are lost or changed
     changed: int = 0  # all of them
     already_in: int = 0  # tables left out, as a standing import has them
+    impossible: tuple[Notice, ...] = ()  # what it implies that cannot be
+    needs_confirming: bool = False  # some of that is new, and rests on what was stored before
 
 
 def _open_import(cursor: Cursor, who: str | None) -> int:
@@ -77,8 +80,10 @@ def _size(table: Table) -> int:
     return sum(len(series.time) for series in table.series) if table.records is None else len(table.records)
 
 
-def _write(cursor: Cursor, tables: dict[str, Table], who: str | None) -> tuple[Written, dict[str, Counts]]:
-    """Tables that are not in yet, by their digests; and what each did."""
+def _write(
+    cursor: Cursor, tables: dict[str, Table], who: str | None, sent: Sequence[Table]
+) -> tuple[Written, dict[str, Counts]]:
+    """The `tables`, of those `sent`, that are not in yet, by their digests; and what each did."""
     import_id, found = _open_import(cursor, who), Differences()
     moved, remarks = ids.record(cursor, import_id, ids.events_of(tables.values()))
     numbers, logs = {}, {}
@@ -105,7 +110,9 @@ def _write(cursor: Cursor, tables: dict[str, Table], who: str | None) -> tuple[W
         cursor.execute("UPDATE batches SET added = ?, replaced = ? WHERE batch = ?", [added, replaced, batch])
     doubts = review(cursor, import_id, found)
     fresh = new_ids(cursor, import_id)
-    return Written(import_id, (), fresh, doubts, tuple(found.changes), found.changed), counts
+    impossible, asks = impossible_in(cursor, found.fresh, list(tables.values()), sent)
+    written = Written(import_id, (), fresh, doubts, tuple(found.changes), found.changed)
+    return replace(written, impossible=first_few(impossible), needs_confirming=asks), counts
 
 
 def write_import(cursor: Cursor, tables: Sequence[Table], who: str | None, *, again: bool = False) -> Written:
@@ -115,7 +122,7 @@ def write_import(cursor: Cursor, tables: Sequence[Table], who: str | None, *, ag
     pairs = [(table.digest, table) for table in tables]
     by_title = sorted(pairs, key=lambda pair: pair[1].title, reverse=True)  # of twins, the first is kept
     wanted = {digest: table for digest, table in by_title if _size(table) and digest not in known}
-    written, counts = _write(cursor, wanted, who) if wanted else (Written(None), {})
+    written, counts = _write(cursor, wanted, who, tables) if wanted else (Written(None), {})
     left_out = [(table.title, known[digest]) for digest, table in pairs if digest in known]
     said = [notice("already_in", file=title, number=number) for title, number in left_out[:1]]
     if len(left_out) > 1:

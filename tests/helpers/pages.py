@@ -112,6 +112,10 @@ class Page:
         box.select_index(next(i for i, text in enumerate(box.options) if text.startswith(option)))
         self.redraw()
 
+    def tick(self, label):
+        _labelled(self.app.checkbox, label).check()
+        self.redraw()
+
     def drop(self, *files):
         self.app.file_uploader[0].set_value([(f.name, f.read_bytes(), "text/plain") for f in files])
         self.redraw()

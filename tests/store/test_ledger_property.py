@@ -61,7 +61,7 @@ class History:
         ]
         tables = importing.read_sources(database, sources)
         assert not [(t.errors, t.bad_cells) for t in tables if t.errors or t.bad_rows]
-        outcome = importing.write_tables(database, ACTOR, tables, again=again)
+        outcome = importing.write_tables(database, ACTOR, tables, again=again, confirmed=True)
         assert {error.code for error in outcome.errors} <= {"files_disagree", "rows_disagree"}
         return outcome.written
 

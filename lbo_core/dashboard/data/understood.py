@@ -9,6 +9,8 @@ from lbo_core.reports.figures.understood import small_chart
 from lbo_core.reports.language import Language
 from lbo_core.reports.understood.results import Understood
 from lbo_core.reports.understood.words import kind_title, sentence
+from lbo_core.store.imports import Written
+from lbo_core.workspace.changes.outcome import impossible_notices
 
 
 def show_understood(found: Sequence[Understood], say: Language, *, imported: bool = False) -> None:
@@ -26,3 +28,13 @@ def show_understood(found: Sequence[Understood], say: Language, *, imported: boo
                 ui.paragraph(text)
             with right:
                 ui.chart(small_chart(each.chart, say), f"understood-{each.kind}")
+
+
+def ask_of_impossible(preview: Written | None, say: Language, key: str) -> bool | None:
+    """Shows what the files imply that cannot be. Gives the user's answer, or None if none is needed."""
+    texts = [say.notice(each) for each in impossible_notices(preview)] if preview else []
+    ui.box("error", texts)
+    if not (preview and preview.needs_confirming):
+        return None
+    # A tick is for these figures, and not for those of the next file.
+    return st.checkbox(say("understood.confirm"), key=f"{key}-impossible-{hash(tuple(texts))}")

@@ -10,7 +10,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.data.consequences import show_changes
 from lbo_core.dashboard.data.corrections import corrections
-from lbo_core.dashboard.data.understood import show_understood
+from lbo_core.dashboard.data.understood import ask_of_impossible, show_understood
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.source import MAX_FILE_MB, Options, Source
 from lbo_core.ingest.tables import Table
@@ -20,7 +20,7 @@ from lbo_core.store.ledger.differences import Counts
 from lbo_core.store.schema import revision
 from lbo_core.workspace.changes import importing
 from lbo_core.workspace.changes.importing import Outcome
-from lbo_core.workspace.changes.outcome import bad_row_list, bad_rows_csv, written_notices
+from lbo_core.workspace.changes.outcome import bad_row_list, bad_rows_csv, impossible_notices, written_notices
 
 _BAD_ROWS_SHOWN = 10
 _GUESSES_SHOWN = 40
@@ -121,18 +121,24 @@ def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key:
         show_changes(visit, preview.written, "upload-changes")
     understood = understand(tables)
     show_understood(understood, say)
+    confirmed = ask_of_impossible(preview.written, say, again_key)
     bad_rows = sum(table.bad_rows for table in tables)
     skip = bool(bad_rows) and st.checkbox(say("upload.skip_bad", count=bad_rows))
     blocked = any(table.errors for table in tables) or bool(preview.errors) or bool(bad_rows and not skip)
-    if st.button(say("upload.confirm"), type="primary", disabled=blocked):
+    if st.button(say("upload.confirm"), type="primary", disabled=blocked or confirmed is False):
         with st.spinner(say("upload.saving")):
             outcome = importing.write_tables(
-                visit.database, visit.actor, tables, skip_bad_rows=skip, again=again
+                visit.database,
+                visit.actor,
+                tables,
+                skip_bad_rows=skip,
+                again=again,
+                confirmed=bool(confirmed),
             )
         if written := outcome.written:
             done = _counts_text(written.counts, bad_rows, "upload.done", say)
             st.session_state["uploaded"] = done if written.import_id else say("import.no_change")
-            st.session_state["understood"] = understood
+            st.session_state["understood"] = understood, impossible_notices(written)
             st.session_state["upload-round"] += 1  # empties the uploader
             st.rerun()
         ui.box("error", map(say.notice, outcome.errors))
@@ -156,7 +162,9 @@ def show(visit: Visit) -> None:
         st.session_state.pop("dry-run-state", None)
         if done := st.session_state.get("uploaded"):
             ui.box("success", [done])
-            show_understood(st.session_state.get("understood", ()), say, imported=True)
+            understood, impossible = st.session_state.get("understood", ((), ()))
+            show_understood(understood, say, imported=True)
+            ui.box("error", map(say.notice, impossible))
             if st.button(say("upload.see_ranking"), type="primary"):
                 del st.session_state["uploaded"]
                 visit.go("fleet")

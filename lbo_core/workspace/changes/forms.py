@@ -90,7 +90,7 @@ def save_record(
     # A box that was emptied clears its value, where a file's empty column would say nothing.
     supplied = tuple(name for name in kind.names if name in values or name in table.supplied)
     unremembered = replace(table, supplied=supplied, layout=table.layout and replace(table.layout, given={}))
-    outcome = write_tables(database, actor, [unremembered], again=True, check=check)
+    outcome = write_tables(database, actor, [unremembered], again=True, confirmed=True, check=check)
     if outcome.written is None:
         raise FleetError(*outcome.errors)
     return outcome.written

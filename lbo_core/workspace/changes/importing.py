@@ -1,7 +1,7 @@
 """Reads files, then writes all of them in one transaction, or none."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lbo_core.ingest.files import read_tables
 from lbo_core.ingest.layout import header_key
@@ -74,6 +74,10 @@ def write_tables(
                 check(cursor)
             notices = [notice("into_synthetic")] if origin == "synthetic" else []
             written = imports.write_import(cursor, tables, actor.name, again=again)
+            if confirmed:
+                written = replace(written, needs_confirming=False)
+            if written.needs_confirming and not dry_run:
+                raise FleetError(*written.impossible, notice("needs_confirming"))
             return Outcome(tables, written, notices=tuple(notices))
     except FleetError as error:
         return Outcome(tables, errors=error.notices)

@@ -57,6 +57,12 @@ def written_notices(written: Written) -> list[Notice]:
     return [*written.doubts, *map(_new_id_notice, new_ids[:_MOST_IDS_SHOWN]), *more]
 
 
+def impossible_notices(written: Written) -> list[Notice]:
+    """What the import implies that cannot be, then whether that stops it."""
+    verdict = notice("needs_confirming") if written.needs_confirming else notice("impossible_kept")
+    return [*written.impossible, verdict] if written.impossible else []
+
+
 def _changes(written: Written) -> Plain:
     return {"values_changed": written.changed, "changes": [plain_change(each) for each in written.changes]}
 
@@ -84,7 +90,7 @@ def import_summary(outcome: Outcome, dry_run: bool, say: Language) -> Plain:
     return {
         "import": None if dry_run else written.import_id,
         "files": files,
-        "notices": notices([*outcome.notices, *written_notices(written)], say),
+        "notices": notices([*outcome.notices, *written_notices(written), *impossible_notices(written)], say),
         **_changes(written),
         "understood": [plain_understood(each, say) for each in understand(outcome.tables)],
     }

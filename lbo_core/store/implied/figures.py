@@ -1,0 +1,105 @@
+"""The figures that the checks need, as arrays: of the whole fleet, or of some of its meters."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from duckdb import DuckDBPyConnection as Cursor
+
+from lbo_core.model.units import Bools, Floats, Ints
+
+DAYS_APART = 1 << 20  # so that an owner and a day make one number
+STORED = {name: f"fleet_{name}" for name in ("stations", "invoices", "production")}
+_PERIOD = """start - DATE '1900-01-01' AS first, "end" - DATE '1900-01-01' + 1 AS after"""
+_COLUMNS = {
+    "stations": """station, consumer_unit, head_m, flow_l_s, other_load_kw, energy_share_pct,
+        motor_kw * (coalesce(duty_pumps, 1) + coalesce(standby_pumps, 0)) AS motors_kw""",
+    "invoices": f"""consumer_unit AS owner, {_PERIOD},
+        coalesce(energy_kwh, peak_kwh + offpeak_kwh + coalesce(intermediate_kwh, 0)) AS kwh,
+        nullif(greatest(peak_kw, offpeak_kw), 0) AS demand_kw, energy_brl, total_brl,
+        greatest(contracted_kw, contracted_peak_kw) AS contracted_kw""",
+    "production": f"""station AS owner, {_PERIOD}, head_m,
+        coalesce(volume_m3, 3.6 * flow_l_s * hours_per_day * ("end" - start + 1)) AS m3""",
+}
+
+
+def places(ids: pa.ChunkedArray, among: pa.Array) -> Ints:
+    """Where each id is, or -1."""
+    return np.asarray(pc.index_in(ids, among).fill_null(-1).to_numpy(), np.int64)
+
+
+def column(rows: pa.Table, name: str) -> Floats:
+    return np.asarray(rows[name].to_numpy(), np.float64)
+
+
+@dataclass(frozen=True)
+class Periods:
+    """Invoices or volumes. `owner` is a place in `ids`; a period runs from `first` to before `after`."""
+
+    rows: pa.Table
+    ids: pa.Array
+    owner: Ints
+    first: Ints
+    after: Ints
+
+    @staticmethod
+    def of(rows: pa.Table, ids: pa.Array) -> "Periods":
+        first, after = (rows[name].to_numpy().astype(np.int64) for name in ("first", "after"))
+        return Periods(rows, ids, places(rows["owner"], ids), first, after)
+
+    def __getitem__(self, name: str) -> Floats:
+        return column(self.rows, name)
+
+    @property
+    def days(self) -> Ints:
+        return self.after - self.first
+
+    def total(self, values: Floats | Ints | Bools, where: Bools) -> Floats:
+        """For each owner."""
+        return np.bincount(self.owner[where], values[where], len(self.ids)).astype(np.float64)
+
+    def among(self, rows: pa.Table | None, owner: str) -> Bools:
+        """Which of them are these stored rows."""
+        if not rows:
+            return np.zeros(len(self.owner), bool)
+        since_1900 = rows["start"].cast(pa.int32()).to_numpy() + 25_567
+        keys = places(rows[owner], self.ids) * DAYS_APART + since_1900
+        return np.isin(self.owner * DAYS_APART + self.first, keys)
+
+
+@dataclass(frozen=True)
+class Figures:
+    stations: pa.Table
+    meter_of: Ints  # each station's place in `invoices.ids`, or -1
+    invoices: Periods
+    production: Periods  # its ids are those of `stations`, in order
+
+
+def read_stations(cursor: Cursor, source: str = STORED["stations"]) -> pa.Table:
+    return cursor.sql(f"SELECT {_COLUMNS['stations']} FROM {source}").to_arrow_table()
+
+
+def _periods(cursor: Cursor, name: str, source: str, ids: pa.Array) -> Periods:
+    cursor.register("wanted", pa.table({"id": ids}))
+    query = f"SELECT {_COLUMNS[name]} FROM {source} WHERE owner IN (FROM wanted)"
+    return Periods.of(cursor.sql(query).to_arrow_table(), ids)
+
+
+def read_figures(
+    cursor: Cursor, stations: Collection[str], units: Collection[str], sources: Mapping[str, str] = STORED
+) -> Figures:
+    """Of these stations and meters, and of all that shares a meter with them."""
+    described = read_stations(cursor, sources["stations"])
+    named = pc.is_in(described["station"], pa.array(list(stations), pa.string()))
+    meters = {*units, *described["consumer_unit"].filter(named).drop_null().to_pylist()}
+    unit_ids = pa.array(sorted(meters), pa.string())
+    described = described.filter(pc.or_(named, pc.is_in(described["consumer_unit"], unit_ids)))
+    described = described.sort_by("station")
+    return Figures(
+        described,
+        places(described["consumer_unit"], unit_ids),
+        _periods(cursor, "invoices", sources["invoices"], unit_ids),
+        _periods(cursor, "production", sources["production"], described["station"].combine_chunks()),
+    )
