@@ -36,6 +36,6 @@ NOTES = frozenset(
         *("fragile", "demand_changed", "transformer_assumed", "capacitors_assumed", "priced_together"),
         *("cost_assumed", "duty_from_tests", "cleaning_raises_flow", "zero_months", "short_log"),
         *("runs_nonstop", "runs_downhill", "other_load_found", "flow_from_invoices", "head_remeasured"),
-        *("volume_from_hours", "review_outgrown"),
+        *("volume_from_hours", "review_outgrown", "demand_from_log", "split_from_log", "meter_log_differs"),
     }
 )

@@ -1,9 +1,10 @@
 """Everything stored that bears on one station's, or one meter's, results."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 
 from lbo_core.model.books import FlagBook, TariffBook
+from lbo_core.model.logs import MeterDays
 from lbo_core.model.records import (
     ConsumerUnit,
     CurvePoint,
@@ -30,6 +31,8 @@ class MeterInputs:
     flags: FlagBook = _NO_FLAGS
     stations_capacitors_brl: float | None = None  # quoted among its stations' interventions
     capacitors_done_on: date | None = None  # the last fitted at any of its stations
+    meter_logs: tuple[tuple[str, str], ...] = ()  # each station with a `meter_kw`, and its `log_version`
+    meter_days: MeterDays | None = field(default=None, repr=False, compare=False)  # read from those logs
 
     @property
     def capacitors_quote_brl(self) -> float | None:
@@ -65,11 +68,17 @@ class StationInputs:
     neighbours: tuple[Neighbour, ...] = ()
     log_version: str | None = None  # changes whenever the station's readings do
     prices: tuple[WorkPrice, ...] = ()  # the same for the whole fleet
+    meter_logs: tuple[tuple[str, str], ...] = ()  # as in `MeterInputs`
+    meter_days: MeterDays | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def shares_meter(self) -> bool:
+        return bool(self.neighbours) or (self.station.energy_share or 1) < 1
 
     @property
     def on_meter(self) -> list["StationInputs"]:
         """The inputs of every station on its meter, itself included, in order of id."""
-        own = Neighbour(*(getattr(self, field.name) for field in fields(Neighbour)))
+        own = Neighbour(*(getattr(self, each.name) for each in fields(Neighbour)))
         everyone = sorted((own, *self.neighbours), key=lambda each: each.station.id)
         return [
             replace(self, **vars(each), neighbours=tuple(other for other in everyone if other is not each))
@@ -93,6 +102,8 @@ class StationInputs:
             _NO_FLAGS,
             quote.cost_brl if quote else None,
             max(filter(None, (each.last_done("capacitors") for each in everyone)), default=None),
+            self.meter_logs,
+            self.meter_days,
         )
 
     @property

@@ -1,12 +1,16 @@
 """A station's raw logs, boiled down to quarters of an hour with the bad readings left out."""
 
 from dataclasses import dataclass, fields
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal, TypeAlias
+
+import numpy as np
 
 from lbo_core.model.units import Bools, Floats, Ints, Times
 
 Fault: TypeAlias = Literal["dropout", "spike", "stuck", "contradiction"]
+
+QUARTER_S = 900
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +46,36 @@ class Quarters:
     start_level: Floats  # NaN where no pump started
     stop_level: Floats
 
-    def where(self, keep: Bools) -> "Quarters":
+    def where(self, keep: Bools | Ints) -> "Quarters":
         return Quarters(*(getattr(self, f.name)[keep] for f in fields(self)))
+
+
+@dataclass(frozen=True, eq=False)
+class MeterQuarters:
+    """The same for `meter_kw`, which is of the whole meter: its other load and other stations too."""
+
+    start: Times
+    known_s: Floats
+    energy_kwh: Floats
+    fine_s: Floats  # known from intervals of 15 minutes or less
+
+
+@dataclass(frozen=True, eq=False)
+class MeterDays:
+    """A meter's log for each day that has any, by tariff period. A demand that is not known is NaN."""
+
+    day: Times
+    peak_s: Floats
+    offpeak_s: Floats
+    peak_kwh: Floats
+    offpeak_kwh: Floats
+    fine_s: Floats  # in quarters of an hour that give a demand
+    peak_kw: Floats  # the highest of those
+    offpeak_kw: Floats
+
+    def between(self, first: date, last: date) -> "MeterDays":
+        keep = (self.day >= np.datetime64(first)) & (self.day <= np.datetime64(last))
+        return MeterDays(*(getattr(self, f.name)[keep] for f in fields(self)))
 
 
 @dataclass(frozen=True)
@@ -82,3 +114,4 @@ class LogDigest:
     level_signal: str | None  # `level_m` or `level_pct`
     status_disagrees: float | None  # the share of the time in which status contradicts flow
     status_trusted: bool
+    meter: MeterQuarters | None = None

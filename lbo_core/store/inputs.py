@@ -1,7 +1,7 @@
 """From stored rows, in the files' units, to each station's and each meter's inputs, in SI."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from datetime import date
 from itertools import chain
@@ -124,6 +124,19 @@ def _stations_on(cursor: Cursor, stations: Collection[str], units: Collection[st
     return {station for station, unit in pairs if station in stations or unit in wanted}
 
 
+def _log_versions(cursor: Cursor) -> tuple[dict[str, str], dict[str, str]]:
+    """Of every station with a log; and of those among them that log their meter's power."""
+    rows = cursor.execute("""
+        SELECT station, string_agg(series_id || '@' || changed_in, ' ' ORDER BY series_id),
+            bool_or(signal = 'meter_kw')
+        FROM fleet_series GROUP BY station""").fetchall()
+    return {row[0]: row[1] for row in rows}, {row[0]: row[1] for row in rows if row[2]}
+
+
+def _meter_logs(stations: Iterable[records.Station], versions: dict[str, str]) -> tuple[tuple[str, str], ...]:
+    return tuple(sorted((each.id, versions[each.id]) for each in stations if each.id in versions))
+
+
 def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None) -> dict[str, MeterInputs]:
     """For every consumer unit, or for those named."""
     surcharges = cursor.execute("SELECT month, surcharge_brl_kwh FROM fleet_flags ORDER BY 1").fetchall()
@@ -131,7 +144,7 @@ def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None
     ids = None if only is None else _stations_on(cursor, (), only)
     interventions = _load(cursor, kinds.INTERVENTIONS, records.Intervention, ids)
     stations, quotes_brl = defaultdict(list), dict[str | None, float | None]()
-    fitted_on = defaultdict(list)
+    fitted_on, (_, of_meters) = defaultdict(list), _log_versions(cursor)
     for (station,) in _load(cursor, kinds.STATIONS, records.Station, ids).values():
         stations[station.consumer_unit].append(station)
         works = StationInputs(station, interventions=tuple(interventions[station.id]))
@@ -146,6 +159,7 @@ def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None
             flags=flags,
             stations_capacitors_brl=quotes_brl.get(key),
             capacitors_done_on=max(fitted_on[key], default=None),
+            meter_logs=_meter_logs(stations[key], of_meters),
         )
         for key, meter in _meters(cursor, today, only).items()
     }
@@ -168,9 +182,7 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
             (kinds.CURVE_POINTS, records.CurvePoint),
         )
     ]
-    versions = """SELECT station, string_agg(series_id || '@' || changed_in, ' ' ORDER BY series_id)
-        FROM fleet_series GROUP BY station"""
-    log_versions = dict(cursor.execute(versions).fetchall())
+    log_versions, of_meters = _log_versions(cursor)
     prices = tuple(chain.from_iterable(_load(cursor, kinds.PRICES, records.WorkPrice, None).values()))
     everyone, on_meter = {}, defaultdict(list)
     for key, station in sorted(stations.items()):
@@ -192,6 +204,7 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
             invoices=meter.invoices,
             neighbours=tuple(other for other in on_meter[meter.unit.id] if other is not each),
             prices=prices,
+            meter_logs=_meter_logs((n.station for n in on_meter[meter.unit.id] or [each]), of_meters),
         )
 
     return {key: inputs_of(each) for key, each in everyone.items() if only is None or key in only}

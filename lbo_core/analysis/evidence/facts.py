@@ -54,7 +54,7 @@ class Facts(Sources):
     @cached_property
     def peak_share(self) -> Fact | None:
         """The share of the pumps' energy that is used in the tariff's peak."""
-        return peak_share_of(self, self.pumped_since_controls)
+        return peak_share_of(self, self.pumped_since_controls, self.other_load_kw)
 
     @cached_property
     def consumption(self) -> Consumption | Lacking:

@@ -7,8 +7,10 @@ from functools import cached_property
 from lbo_core.analysis.evidence import consumption
 from lbo_core.analysis.evidence.consumption import Consumption, tests_are_old
 from lbo_core.analysis.evidence.invoices import from_invoices
-from lbo_core.analysis.evidence.logs.results import Logs
-from lbo_core.analysis.evidence.logs.summary import PeakCalendar, summarise_logs
+from lbo_core.analysis.evidence.logs.meter import summarise_meter
+from lbo_core.analysis.evidence.logs.peak import PeakCalendar, peak_start_min
+from lbo_core.analysis.evidence.logs.results import Logs, MeterLog
+from lbo_core.analysis.evidence.logs.summary import summarise_logs
 from lbo_core.analysis.evidence.metered import Metered, metered
 from lbo_core.analysis.evidence.production import Produced, recent_production
 from lbo_core.analysis.evidence.pump_tests import latest_tests
@@ -62,7 +64,17 @@ class Sources:
     @property
     def usable_logs(self) -> Logs | None:
         """The logs, if they can stand for the station. The study had none."""
-        return self.logs if isinstance(self.logs, Logs) and self.logs.usable and not self.published else None
+        logs = self.logs
+        return (
+            logs
+            if isinstance(logs, Logs) and logs.usable and logs.are_of_pumps and not self.published
+            else None
+        )
+
+    @cached_property
+    def meter_log(self) -> MeterLog | None:
+        days = self.inputs.meter_days
+        return summarise_meter(days, self.peak_calendar) if days else None
 
     @property
     def peak_calendar(self) -> PeakCalendar:
@@ -118,7 +130,7 @@ class Sources:
 
     @property
     def shares_meter(self) -> bool:
-        return bool(self.inputs.neighbours) or (self.station.energy_share or 1) < 1
+        return self.inputs.shares_meter
 
     @cached_property
     def taxed_unit(self) -> ConsumerUnit | None:
@@ -134,8 +146,7 @@ class Sources:
     def peak_start_min(self) -> int:
         if self.published:
             return 18 * 60
-        stated = self.inputs.unit.peak_start_min if self.inputs.unit else None
-        return 60 * self.assumptions.peak_start_hour if stated is None else stated
+        return peak_start_min(self.inputs.unit, self.assumptions)
 
     @property
     def year_days(self) -> int:

@@ -94,6 +94,7 @@ def _study(
     pricing, count, subgroup = months.pricing, len(months.invoices), months.subgroup
     notices = [
         *pricing.notices,
+        *months.notices,
         *_doubts(meter, months),
         *[notice("demand_only")] * months.demand_only,
     ]

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lbo_core.analysis.meter import quantities
+from lbo_core.analysis.meter.logged import completed, log_notices
 from lbo_core.analysis.meter.options import Trial
 from lbo_core.analysis.money.pricing import Pricing, pricing_of
 from lbo_core.analysis.money.results import Terms
 from lbo_core.billing.bill import Contract, Usage
 from lbo_core.billing.prices import Prices
 from lbo_core.model.inputs import MeterInputs
-from lbo_core.model.notice import Lacking
+from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import Reference
 from lbo_core.model.units import Floats
@@ -39,6 +40,7 @@ class Months:
     pricing: Pricing
     usage: Usage  # under today's modality
     demand_only: bool
+    notices: tuple[Notice, ...] = ()  # of what the meter's log gave
 
     def trials(self) -> dict[str, Trial]:
         """Today's modality, and each other one of the subgroup that the invoices can price."""
@@ -67,14 +69,17 @@ def months_of(meter: MeterInputs, reference: Reference) -> Months | Lacking:
     if isinstance(pricing, Lacking):
         return pricing
     prices = pricing.current
+    logged = completed(meter)
     recent = quantities.last_year(
-        meter.invoices, lambda month: prices.group_b or quantities.demands_kw(month, prices.modality)
+        [each.invoice for each in logged] or meter.invoices,
+        lambda month: prices.group_b or quantities.demands_kw(month, prices.modality),
     )
     whole = [invoice for invoice in recent if quantities.energy_split(invoice, prices.modality)]
     # Demand alone still gives the best kW; but a few invoices that lack energy are better left out.
     demand_only = not prices.group_b and 2 * sum(not quantities.is_offset(i) for i in whole) <= len(recent)
     invoices = recent if demand_only else whole
     usage = usage_of(invoices, prices, demand_only=demand_only) if invoices else None
+    notices = tuple(log_notices(logged, invoices if usage else ())) if logged else ()
     if usage is None:
-        return Lacking(("invoiced_demand" if meter.invoices and not prices.group_b else "invoices",))
-    return Months(invoices, meter.unit.subgroup or "", pricing, usage, demand_only)
+        return Lacking(("invoiced_demand" if meter.invoices and not prices.group_b else "invoices",), notices)
+    return Months(invoices, meter.unit.subgroup or "", pricing, usage, demand_only, notices)

@@ -8,11 +8,13 @@ import numpy as np
 import streamlit as st
 
 from lbo_core.analysis.evidence.logs.demand import LEAST_OF_AN_HOUR_S, demand_m3_s
+from lbo_core.analysis.evidence.logs.meter_power import with_meter_power
+from lbo_core.analysis.evidence.logs.peak import PeakCalendar
 from lbo_core.analysis.evidence.logs.results import LoggedDemand, Logs
-from lbo_core.analysis.evidence.logs.summary import PeakCalendar
 from lbo_core.analysis.evidence.logs.sums import by, per_second
 from lbo_core.analysis.studies.replay import can_replay, replay
 from lbo_core.dashboard import ui
+from lbo_core.dashboard.tabs.meter_log import show_meter_log
 from lbo_core.dashboard.tabs.series_chart import series_chart
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.logs import LogDigest
@@ -36,10 +38,24 @@ _CLOSE_HOURS, _CLOSE_PEAK_HOURS = 0.1, 3
 
 def available(shown: Shown) -> bool:
     logs = shown.result.logs
-    return isinstance(logs, Logs) or bool(logs.notices)
+    return isinstance(logs, Logs) or bool(logs.notices or shown.facts.meter_log)
 
 
 def _overview(shown: Shown, logs: Logs, _digest: LogDigest, calendar: PeakCalendar) -> None:
+    say = shown.say
+    if shown.facts.meter_log:
+        show_meter_log(shown, shown.facts.meter_log)
+    if logs.are_of_pumps:
+        _derived(shown, logs, calendar)
+    ui.heading(say("logs.quality"), say("logs.quality_help"))
+    header = [say(f"log_column.{name}") for name in QUALITY_COLUMNS]
+    ui.listing(
+        Listing(header, logs.signals, lambda signal: quality_cells(signal, say)),
+        shown.key("quality"),
+    )
+
+
+def _derived(shown: Shown, logs: Logs, calendar: PeakCalendar) -> None:
     say = shown.say
     left, right = st.columns([2, 3], gap="large")
     with left:
@@ -50,12 +66,6 @@ def _overview(shown: Shown, logs: Logs, _digest: LogDigest, calendar: PeakCalend
             ui.chart(figures.demand_curve(logs.demand, calendar.start_min, say), "demand-curve")
         else:
             ui.box("info", [f"{say('logs.no_demand')} {say.lacking(logs.demand)}"])
-    ui.heading(say("logs.quality"), say("logs.quality_help"))
-    header = [say(f"log_column.{name}") for name in QUALITY_COLUMNS]
-    ui.listing(
-        Listing(header, logs.signals, lambda signal: quality_cells(signal, say)),
-        shown.key("quality"),
-    )
 
 
 def _heat_map(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) -> None:
@@ -161,7 +171,11 @@ _VIEWS: dict[str, Callable[[Shown, Logs, LogDigest, PeakCalendar], None]] = {
 def show(shown: Shown) -> None:
     say, logs = shown.say, shown.result.logs
     if isinstance(logs, Lacking):
-        ui.box("caution", [say.lacking(logs)])
+        if meter_log := shown.facts.meter_log:
+            ui.box("caution", map(say.notice, logs.notices))
+            show_meter_log(shown, meter_log)
+        else:
+            ui.box("caution", [say.lacking(logs)])
         return
     ui.paragraph(say("logs.lead", first=logs.whole.start, last=logs.whole.end, coverage=logs.whole.coverage))
     ui.box("caution", map(say.notice, logs.notices))
@@ -169,4 +183,4 @@ def show(shown: Shown) -> None:
     view = ui.choice(say("logs.show"), labels, shown.key("view"), st.query_params.get("view"))
     facts = replace(shown.facts, conventions="planning")
     if facts.digest:  # unless the readings were undone a moment ago
-        _VIEWS[view](shown, logs, facts.digest, facts.peak_calendar)
+        _VIEWS[view](shown, logs, with_meter_power(facts.digest, facts.inputs), facts.peak_calendar)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from lbo_core.analysis.evidence.logs.peak import PeakCalendar
 from lbo_core.analysis.evidence.logs.results import Logs
-from lbo_core.analysis.evidence.logs.summary import PeakCalendar
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.logs import LogDigest, Signal

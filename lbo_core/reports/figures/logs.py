@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from lbo_core.analysis.evidence.logs.demand import hour_of_day
+from lbo_core.analysis.evidence.logs.peak import PeakCalendar
 from lbo_core.analysis.evidence.logs.results import LoggedDemand
-from lbo_core.analysis.evidence.logs.summary import PeakCalendar
 from lbo_core.analysis.studies.replay import Replay
 from lbo_core.billing.calendar import PEAK_MIN, is_working_day
 from lbo_core.model.units import Bools, Floats, Times

@@ -3,14 +3,14 @@
 from dataclasses import asdict
 
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.logs.results import LoggedDemand, LogPeriod, Logs
+from lbo_core.analysis.evidence.logs.results import LoggedDemand, LogPeriod, Logs, MeterLog, MeterPeriod
 from lbo_core.analysis.measures.results import Baseline
 from lbo_core.analysis.money.business_case import returns_of
 from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.analysis.results import StationResult
 from lbo_core.analysis.today.results import Operation, Prediagnosis, Today
 from lbo_core.model.logs import Signal
-from lbo_core.model.notice import Lacking
+from lbo_core.model.notice import Lacking, notice
 from lbo_core.reports.language import Language
 from lbo_core.reports.plain.common import Plain, lacking, notices
 from lbo_core.reports.plain.equipment import plain_design
@@ -113,7 +113,7 @@ def _baseline(baseline: Baseline, say: Language) -> Plain:
     }
 
 
-def _log_period(period: LogPeriod) -> Plain:
+def _log_period(period: LogPeriod | MeterPeriod) -> Plain:
     return asdict(period) | {"start": period.start.isoformat(), "end": period.end.isoformat()}
 
 
@@ -161,6 +161,22 @@ def _logs(logs: Logs, say: Language) -> Plain:
     }
 
 
+def _measurements(logs: Logs | Lacking, meter: MeterLog | None, shared: bool, say: Language) -> Plain:
+    """The station's own logs. Its meter's goes beside them, and gives the peak share if they do not."""
+    plain = lacking(logs, say) if isinstance(logs, Lacking) else _logs(logs, say)
+    if meter is None:
+        return plain
+    whole = _log_period(meter.whole)
+    if isinstance(logs, Lacking):
+        plain |= {name: whole[name] for name in ("start", "end", "coverage")}
+        plain |= {"energy_kwh": None, "missing": []}
+    if plain.get("peak_share") is None:
+        plain["peak_share"] = meter.peak_share
+    plain["notices"] += notices([notice("meter_log_shared")] * shared, say)
+    months = list(map(_log_period, meter.months))
+    return plain | {"meter": whole | {"peak_share": meter.peak_share, "shared": shared, "months": months}}
+
+
 def _worth(case: BusinessCase, facts: Facts) -> Plain:
     figures = case_figures(case) | asdict(returns_of(case, facts.assumptions, facts.reference))
     return {
@@ -189,7 +205,5 @@ def station_overview(result: StationResult, facts: Facts, say: Language) -> Plai
         "prediagnosis": lacking(found, say) if isinstance(found, Lacking) else _prediagnosis(found, say),
         "current": lacking(today, say) if isinstance(today, Lacking) else _current(today, say),
         "baseline": lacking(baseline, say) if isinstance(baseline, Lacking) else _baseline(baseline, say),
-        "measurements": lacking(result.logs, say)
-        if isinstance(result.logs, Lacking)
-        else _logs(result.logs, say),
+        "measurements": _measurements(result.logs, facts.meter_log, facts.shares_meter, say),
     }

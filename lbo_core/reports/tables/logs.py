@@ -1,6 +1,6 @@
 """A station's logs as rows of text."""
 
-from lbo_core.analysis.evidence.logs.results import LoggedDemand, LogPeriod, Logs
+from lbo_core.analysis.evidence.logs.results import LoggedDemand, LogPeriod, Logs, MeterPeriod
 from lbo_core.analysis.studies.replay import Side
 from lbo_core.ingest.kinds import MEASUREMENTS
 from lbo_core.model.logs import Signal
@@ -9,6 +9,7 @@ from lbo_core.reports.tables.station import Lines
 
 QUALITY_COLUMNS = ("signal", "readings", "step", "coverage", "gaps", "left_out", "pump_hours", "starts")
 PERIOD_COLUMNS = ("period", "coverage", "volume", "energy", "head", "cen", "pump_hours", "starts")
+METER_COLUMNS = ("period", "coverage", "energy", "peak_energy", "peak_demand", "offpeak_demand")
 
 
 def signal_title(signal: str, pump: str, say: Language) -> str:
@@ -44,6 +45,17 @@ def period_cells(label: str, period: LogPeriod, say: Language) -> tuple[str, ...
         say.number(period.cen_kwh_m3_100m, 3),
         say.number(period.pump_hours, 0, "h"),
         say.number(period.starts),
+    )
+
+
+def meter_cells(month: MeterPeriod, say: Language) -> tuple[str, ...]:
+    return (
+        say.month(month.start),
+        say.pct(month.coverage),
+        say.kwh(month.energy_kwh),
+        say.kwh(month.peak_kwh),
+        say.rounded(month.peak_kw, "kW"),
+        say.rounded(month.offpeak_kw, "kW"),
     )
 
 

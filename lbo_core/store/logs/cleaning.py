@@ -44,6 +44,9 @@ def _fault(signal: str, high: float, jitters: bool, usual_run_s: float) -> str:
     if signal == "pump_on":
         return "NULL::VARCHAR"
     lone = "readings <= 2 AND held <= 1800"
+    if signal == "meter_kw":  # its rare high readings are the demand that is billed
+        error_code = f"{lone} AND value > 10 * (SELECT quantile_disc(value, 0.99) FROM runs)"
+        return f"CASE WHEN value < 0 OR ({error_code}) THEN 'spike' END"
     spike = f"value > 2 * {high}"
     dropout = "false"
     if signal in (*PULSED, "outflow_m3_h"):
@@ -106,7 +109,7 @@ def clean(cursor: Cursor, clock: Clock, series_id: int, signal: str, pump: str) 
     fault = _fault(signal, cleaned.high, (wavering or 0) > 0.3, usual_run_s or 0)
     cursor.execute(f"""
         CREATE OR REPLACE TEMP TABLE {cleaned.table} AS
-        SELECT u, u + hold AS until, held.value, gap, dt, since, till, fault,
+        SELECT u, u + hold AS until, held.value, gap, dt, step, since, till, fault,
             CASE WHEN NOT gap AND fault IS NULL AND (held.after = held.value OR next_fault IS NULL)
                 THEN (held.after - held.value) / dt END AS slope
         FROM held JOIN (

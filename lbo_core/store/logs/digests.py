@@ -7,9 +7,10 @@ import numpy as np
 from duckdb import DuckDBPyConnection as Cursor
 from pydantic import TypeAdapter
 
-from lbo_core.model.logs import Faults, LogDigest, Quarters, Signal
+from lbo_core.model.logs import Faults, LogDigest, MeterQuarters, Quarters, Signal
 from lbo_core.store.logs.cleaning import PULSED, Cleaned, clean
 from lbo_core.store.logs.clock import Clock
+from lbo_core.store.logs.meter import meter_quarters
 from lbo_core.store.logs.timeline import in_use, sum_by_quarter
 
 _Details = tuple[tuple[Signal, ...], str | None, float | None, bool]
@@ -64,12 +65,14 @@ def make_digest(cursor: Cursor, station: str) -> LogDigest | None:
     quarters, disagrees, trusted = sum_by_quarter(cursor, clock, all_series, level)
     signals = tuple(_signal(cursor, clock, series, trusted) for series in all_series)
     faults = _faults(cursor, clock, all_series)
-    return LogDigest(quarters, signals, faults, level.signal if level else None, disagrees, trusted)
+    meter = next((meter_quarters(cursor, clock, series) for series in in_use(all_series, "meter_kw")), None)
+    return LogDigest(quarters, signals, faults, level.signal if level else None, disagrees, trusted, meter)
 
 
 def save_digest(cursor: Cursor, station: str, stamp: str, digest: LogDigest) -> None:
     arrays = io.BytesIO()
-    np.savez_compressed(arrays, **vars(digest.quarters), **vars(digest.faults))
+    meter = {f"meter_{name}": values for name, values in vars(digest.meter).items()} if digest.meter else {}
+    np.savez_compressed(arrays, **vars(digest.quarters), **vars(digest.faults), **meter)
     details = (digest.signals, digest.level_signal, digest.status_disagrees, digest.status_trusted)
     cursor.execute(
         "DELETE FROM log_digests WHERE station = ? OR station NOT IN (SELECT station FROM fleet_series)",
@@ -87,4 +90,6 @@ def load_digest(cursor: Cursor, station: str, stamp: str) -> LogDigest | None:
     with np.load(io.BytesIO(row[1])) as arrays:
         quarters = Quarters(*(arrays[f.name] for f in fields(Quarters)))
         faults = Faults(*(arrays[f.name] for f in fields(Faults)))
-    return LogDigest(quarters, signals, faults, level_signal, disagrees, trusted)
+        names = [f"meter_{f.name}" for f in fields(MeterQuarters)]
+        meter = MeterQuarters(*(arrays[name] for name in names)) if names[0] in arrays else None
+    return LogDigest(quarters, signals, faults, level_signal, disagrees, trusted, meter)

@@ -10,25 +10,31 @@ from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.ingest.kinds import CONSUMER_UNITS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
-from lbo_core.model.notice import Lacking, notice
+from lbo_core.model.notice import FleetError, Lacking, notice
 from lbo_core.store.current import todays_owner, unknown_id
 from lbo_core.store.database import Database
 from lbo_core.store.inputs import load_meters
 from lbo_core.store.results import check_storable
 from lbo_core.store.settings import load_assumptions
+from lbo_core.workspace.results.logs import with_meter_log
 from lbo_core.workspace.results.refreshing import Lots, ResultStore
 
 _BILLED_TOGETHER = 50
 
 
-def _summaries(meters: Sequence[MeterInputs], assumptions: Assumptions) -> list[MeterSummary]:
+def _summaries(
+    database: Database, meters: Sequence[MeterInputs], assumptions: Assumptions
+) -> list[MeterSummary]:
     try:
-        found = [each.summary for each in analyse_meters(meters, assumptions, resources.reference())]
+        logged = [with_meter_log(database, meter, assumptions) for meter in meters]
+        found = [each.summary for each in analyse_meters(logged, assumptions, resources.reference())]
         for summary in found:
             check_storable(summary)
+    except FleetError:  # of the file, not of these meters
+        raise
     except Exception:
         if len(meters) > 1:  # one meter's odd data must not stop the others
-            return [_summaries([meter], assumptions)[0] for meter in meters]
+            return [_summaries(database, [meter], assumptions)[0] for meter in meters]
         unit = meters[0].unit.id
         logging.getLogger("lbo_core").exception("The analysis of meter %r failed", unit)
         failed = Lacking(notices=(notice("analysis_failed"),))
@@ -36,12 +42,14 @@ def _summaries(meters: Sequence[MeterInputs], assumptions: Assumptions) -> list[
     return found
 
 
-def _lots(_: Database, stale: Mapping[str, MeterInputs], assumptions: Assumptions) -> Lots[MeterSummary]:
+def _lots(
+    database: Database, stale: Mapping[str, MeterInputs], assumptions: Assumptions
+) -> Lots[MeterSummary]:
     meters = list(stale.values())
     for first in range(0, len(meters), _BILLED_TOGETHER):
         yield {
             each.unit: (each, None)
-            for each in _summaries(meters[first : first + _BILLED_TOGETHER], assumptions)
+            for each in _summaries(database, meters[first : first + _BILLED_TOGETHER], assumptions)
         }
 
 
@@ -61,4 +69,5 @@ def meter_result(database: Database, unit: str) -> tuple[MeterInputs, MeterResul
         meter, assumptions = load_meters(cursor, date.today(), [unit]).get(unit), load_assumptions(cursor)
         if meter is None:
             raise unknown_id(cursor, CONSUMER_UNITS, unit)
+    meter = with_meter_log(database, meter, assumptions)
     return meter, next(analyse_meters([meter], assumptions, resources.reference()))

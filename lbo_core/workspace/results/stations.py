@@ -13,40 +13,28 @@ from lbo_core.analysis.results import StationResult
 from lbo_core.ingest.kinds import STATIONS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import StationInputs
-from lbo_core.model.logs import LogDigest
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.records import Conventions
 from lbo_core.store import results
 from lbo_core.store.current import todays_owner, unknown_id
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.inputs import load_inputs
-from lbo_core.store.logs import digests
 from lbo_core.store.settings import load_assumptions
-from lbo_core.workspace.results import refreshing, workers
+from lbo_core.workspace.results import workers
+from lbo_core.workspace.results.logs import log_digest, with_meter_log
 from lbo_core.workspace.results.refreshing import Lots, ResultStore, input_hash
 
 _log = logging.getLogger("lbo_core")
 _WORTH_PROCESSES = 150  # stations
 
 
-def _log_digest(database: Database, inputs: StationInputs) -> LogDigest | None:
-    if inputs.log_version is None:
-        return None
-    station, stamp = inputs.station.id, f"{refreshing.model_version()} {inputs.log_version}"
-    with database.read() as cursor:
-        if stored := digests.load_digest(cursor, station, stamp):
-            return stored
-        digest = digests.make_digest(cursor, station)
-    if digest:
-        with database.write() as cursor:
-            digests.save_digest(cursor, station, stamp, digest)
-    return digest
-
-
 def _facts(
     database: Database, inputs: StationInputs, assumptions: Assumptions, conventions: Conventions = "planning"
 ) -> Facts:
-    return Facts(inputs, assumptions, resources.reference(), conventions, _log_digest(database, inputs))
+    digest = log_digest(database, inputs.station.id, inputs.log_version)
+    return Facts(
+        with_meter_log(database, inputs, assumptions), assumptions, resources.reference(), conventions, digest
+    )
 
 
 def _failed(inputs: StationInputs, conventions: Conventions = "planning") -> StationResult:

@@ -78,3 +78,31 @@ class Logs:
     m3_per_level: float | None
     usable: bool  # as inputs to the other analyses
     notices: tuple[Notice, ...]
+
+    @property
+    def are_of_pumps(self) -> bool:
+        """Whether they have more than the meter's power, which shows no flow, level or running."""
+        return any(signal.signal != "meter_kw" for signal in self.signals)
+
+
+@dataclass(frozen=True)
+class MeterPeriod:
+    """A meter's log over some days. The demands are the highest of 15 minutes; None if none is known."""
+
+    start: date
+    end: date
+    coverage: float
+    demand_coverage: float  # by intervals of 15 minutes or less
+    energy_kwh: float
+    peak_kwh: float | None
+    peak_kw: float | None
+    offpeak_kw: float | None
+
+
+@dataclass(frozen=True)
+class MeterLog:
+    """The whole meter, with its other load and all of its stations."""
+
+    whole: MeterPeriod
+    months: tuple[MeterPeriod, ...]
+    peak_share: float | None  # of a year, from the last 12 months

@@ -1,45 +1,22 @@
 """Turns a log digest into a station's measured inputs."""
 
-from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 
 from lbo_core.analysis.evidence.logs.demand import logged_demand, m3_per_level
+from lbo_core.analysis.evidence.logs.meter_power import with_meter_power
+from lbo_core.analysis.evidence.logs.peak import PeakCalendar
 from lbo_core.analysis.evidence.logs.results import Logs, SwitchLevels
 from lbo_core.analysis.evidence.logs.sums import periods, whole_period
-from lbo_core.billing.calendar import DAY_MIN, PEAK_MIN, is_working_day, period_minutes
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.logs import LogDigest, Quarters
 from lbo_core.model.notice import Lacking, Notice, notice
-from lbo_core.model.reference import Holiday
-from lbo_core.model.units import Bools, Floats
+from lbo_core.model.units import Floats
 
 LEAST_DAYS = 0.9  # a field campaign is often one day long
 _LOW_COVERAGE = 0.8
 _LEAST_SWITCHES = 3
-
-
-@dataclass(frozen=True)
-class PeakCalendar:
-    """When the tariff's peak falls."""
-
-    start_min: int
-    working_day_share: float
-    holidays: tuple[Holiday, ...]
-
-    def in_peak(self, quarters: Quarters) -> Bools:
-        minute = (quarters.start - quarters.start.astype("datetime64[D]")) // np.timedelta64(1, "m")
-        peak, _ = period_minutes(np.array([True]), self.start_min)
-        return np.asarray(peak[minute] & is_working_day(quarters.start, self.holidays))
-
-    def yearly_share(self, in_peak: Bools, total: Floats, known_s: Floats) -> float | None:
-        """The peak's share of a year, from mean rates, so that gaps and odd weeks do not tilt it."""
-        if known_s[in_peak].sum() < 0.8 * 60 * PEAK_MIN or total.sum() <= 0 or not known_s[~in_peak].any():
-            return None
-        time_share = self.working_day_share * PEAK_MIN / DAY_MIN
-        peak = time_share * total[in_peak].sum() / known_s[in_peak].sum()
-        return float(peak / (peak + (1 - time_share) * total[~in_peak].sum() / known_s[~in_peak].sum()))
 
 
 def _ratio(top: Floats, bottom: Floats) -> float | None:
@@ -67,12 +44,16 @@ def _switch_levels(recent: Quarters, level_signal: str | None) -> SwitchLevels |
     )
 
 
+def is_outdated(last_day: date, inputs: StationInputs) -> bool:
+    return any(invoice.end - last_day > timedelta(days=730) for invoice in inputs.invoices)
+
+
 def _unusable(digest: LogDigest, inputs: StationInputs, recent: Quarters) -> Notice | None:
     """Why the logs should not stand for the station today."""
-    if max(recent.state_s.sum(), recent.outflow_s.sum()) < LEAST_DAYS * 86_400:
+    if max(recent.state_s.sum(), recent.outflow_s.sum(), recent.power_s.sum()) < LEAST_DAYS * 86_400:
         return notice("log_too_short")
     last = recent.start.max().astype("datetime64[D]").item()
-    if any(invoice.end - last > timedelta(days=730) for invoice in inputs.invoices):
+    if is_outdated(last, inputs):
         return notice("log_outdated", year=last.year)
     if (inputs.pumps_changed_on or last) > last:
         return notice("log_before_work")
@@ -84,8 +65,9 @@ def _unusable(digest: LogDigest, inputs: StationInputs, recent: Quarters) -> Not
 
 
 def summarise_logs(digest: LogDigest | None, inputs: StationInputs, calendar: PeakCalendar) -> Logs | Lacking:
-    if digest is None:
+    if digest is None or (inputs.shares_meter and all(s.signal == "meter_kw" for s in digest.signals)):
         return Lacking(("measurements",))
+    digest = with_meter_power(digest, inputs)
     quarters = digest.quarters
     if not len(quarters.start):
         return Lacking(notices=(notice("log_unusable"),))

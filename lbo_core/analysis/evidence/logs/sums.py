@@ -34,7 +34,7 @@ def per_second(total: Floats, known_s: Floats, least_s: float) -> Floats:
 def _period(sums: Quarters, i: int, start: date, end: date) -> LogPeriod:
     row = {f.name: float(getattr(sums, f.name)[i]) for f in fields(Quarters)[1:]}
     head_m = row["head_m3_m"] / row["head_m3"] if row["head_m3"] > 0 else None
-    known_s = row["flow_s"] or max(row["state_s"], row["level_s"], row["outflow_s"])
+    known_s = row["flow_s"] or max(row["state_s"], row["level_s"], row["outflow_s"], row["power_s"])
     return LogPeriod(
         start=start,
         end=end,

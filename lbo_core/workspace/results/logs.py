@@ -1,0 +1,37 @@
+"""The digests of logs that an analysis needs: stored, or made now."""
+
+from dataclasses import replace
+
+from lbo_core import resources
+from lbo_core.analysis.evidence.logs.meter import meter_days
+from lbo_core.analysis.evidence.logs.peak import peak_start_min
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.logs import LogDigest
+from lbo_core.store.database import Database
+from lbo_core.store.logs import digests
+from lbo_core.workspace.results import refreshing
+from lbo_core.workspace.results.refreshing import Inputs
+
+
+def log_digest(database: Database, station: str, version: str | None) -> LogDigest | None:
+    if version is None:
+        return None
+    stamp = f"{refreshing.model_version()} {version}"
+    with database.read() as cursor:
+        if stored := digests.load_digest(cursor, station, stamp):
+            return stored
+        digest = digests.make_digest(cursor, station)
+    if digest:
+        with database.write() as cursor:
+            digests.save_digest(cursor, station, stamp, digest)
+    return digest
+
+
+def with_meter_log(database: Database, inputs: Inputs, assumptions: Assumptions) -> Inputs:
+    """A station's or a meter's inputs with the meter's log, whichever of its stations holds it."""
+    if not inputs.meter_logs:
+        return inputs
+    found = (log_digest(database, station, version) for station, version in inputs.meter_logs)
+    logs = [digest.meter for digest in found if digest and digest.meter]
+    days = meter_days(logs, peak_start_min(inputs.unit, assumptions), resources.reference().holidays)
+    return replace(inputs, meter_days=days)
