@@ -14,8 +14,8 @@ def year(**changed):
 @pytest.fixture
 def doubts(fleet, file):
     def doubts(text):
-        found = fleet.import_files(file(text))["notices"]
-        return [notice for notice in found if not notice["code"].startswith("new_")]
+        found = fleet.import_files(file(text), confirm=True)["notices"]
+        return [each for each in found if not each["code"].startswith(("new_", "implies_", "impossible_"))]
 
     return doubts
 

@@ -120,7 +120,7 @@ def test_a_figure_that_is_no_number_fails_only_its_station(fleet, monkeypatch):
 @pytest.mark.usefixtures("imported")
 def test_and_so_does_a_log_that_cannot_be_summed(fleet, load, monkeypatch):
     load("time,level_m\n2024-01-01 00:00,1\n", station="norte")
-    monkeypatch.setattr(stations.digests, "make_digest", lambda *_: 1 / 0)
+    monkeypatch.setattr("lbo_core.store.logs.digests.make_digest", lambda *_: 1 / 0)
     assert {row["station"]: codes(row["notices"]) for row in fleet.unranked()}["norte"] == ["analysis_failed"]
     assert len(fleet.rank()) == 16
 

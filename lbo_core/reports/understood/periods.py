@@ -10,7 +10,7 @@ import pyarrow as pa
 from lbo_core.ingest.kinds import INVOICES, PRODUCTION, Kind
 from lbo_core.model.units import Floats, Ints
 from lbo_core.reports.understood.charts import totals_chart
-from lbo_core.reports.understood.records import numbers, owners, value_range
+from lbo_core.reports.understood.records import count_of, numbers, value_range
 from lbo_core.reports.understood.results import Phrase, Understood, phrase
 
 _DAYS_APART = 1 << 20  # so that an owner and a day make one number
@@ -47,7 +47,7 @@ class _Periods:
         return np.where(ends > np.r_[-_DAYS_APART, reached[:-1]], totals, np.nan)
 
     def extent(self) -> Iterator[Phrase]:
-        whose, usual_days = owners(self.kind, self.rows), np.median(self.days)
+        whose, usual_days = count_of(self.kind.key[0], int(self.owner.max()) + 1), np.median(self.days)
         if _MONTHLY_DAYS[0] <= usual_days <= _MONTHLY_DAYS[1]:
             middles = np.unique((self.first + self.last) // 2).astype("datetime64[D]")
             months: list[date] = np.unique(middles.astype("datetime64[M]")).tolist()

@@ -97,17 +97,11 @@ def _check_records(cursor: Cursor, fresh: Mapping[str, pa.Table], tables: Sequen
     # Another cursor is outside this transaction, and so sees the fleet as it was.
     with closing(cursor.cursor()) as earlier:
         before = read_figures(earlier, *_owners(new))
-        if not (before.stations or before.invoices.rows or _has_volumes(earlier)):
-            return Impossible(tuple(found))
         new -= _keys([*_of_records(earlier, before, None), *_of_records(earlier, before, _periods_of(fresh))])
     if new:
         sources = {name: _sent(cursor, KINDS[name], tables) for name in STORED}
         new -= _keys(_of_records(cursor, read_figures(cursor, *_owners(new), sources), fresh))
     return Impossible(tuple(sorted(found, key=lambda each: not _keys([each]) <= new)), bool(new))
-
-
-def _has_volumes(cursor: Cursor) -> bool:
-    return bool(cursor.execute("SELECT 1 FROM fleet_production LIMIT 1").fetchall())
 
 
 def _periods_of(fresh: Mapping[str, pa.Table]) -> dict[str, pa.Table]:
@@ -116,16 +110,16 @@ def _periods_of(fresh: Mapping[str, pa.Table]) -> dict[str, pa.Table]:
 
 def _check_logs(cursor: Cursor, written: Sequence[Table], tables: Sequence[Table]) -> Impossible:
     sent = [s for table in written for s in table.series if s.signal in ("power_kw", "flow_m3_h")]
-    if not sent or not (stations := read_stations(cursor)):
+    if not sent:
         return Impossible()
     query = "SELECT spelling, id FROM stints WHERE field = 'station' AND merged_in ISNULL"
     ids, logs = dict(cursor.execute(query).fetchall()), defaultdict[str, list[Series]](list)
     for series in sent:
         logs[ids.get(series.station, series.station)].append(series)
-    stations = stations.filter(pc.is_in(stations["station"], pa.array(list(logs), pa.string())))
-    if not (found := tuple(limits.impossible_logs(stations, logs))):
+    if not (found := tuple(limits.impossible_logs(read_stations(cursor, logs), logs))):
         return Impossible()
-    alone = limits.impossible_logs(read_stations(cursor, _sent(cursor, KINDS["stations"], tables)), logs)
+    described = read_stations(cursor, logs, source=_sent(cursor, KINDS["stations"], tables))
+    alone = limits.impossible_logs(described, logs)
     return Impossible(found, bool(_keys(found) - _keys(alone)))
 
 

@@ -19,7 +19,8 @@ class _Stretches:
 
     def __init__(self, meters: int, *periods: tuple[Ints, Ints, Ints]) -> None:
         ends = [meter * DAYS_APART + day for meter, *days in periods for day in days]
-        cuts, at = np.unique(np.concatenate(ends), return_inverse=True)
+        # Asking for indices too makes it a stable sort, which is quick on rows that are nearly in order.
+        cuts, _, at = np.unique(np.concatenate(ends), return_index=True, return_inverse=True)
         self._at = np.split(at, np.cumsum([len(each) for each in ends[:-1]]))
         self._meters, self.meter, self.days = meters, cuts // DAYS_APART, np.diff(cuts, append=cuts[-1])
 
@@ -61,6 +62,8 @@ def impossible_efficiencies(found: Figures, new_bills: Bools, new_water: Bools) 
     work_day = once * line.level(1, GRAVITY_M_S2 * m3 * head_m / 3600 / water.days, metered)
 
     def said(code: str, where: Bools, flagrant: Bools) -> Iterator[Notice]:
+        if not flagrant.any():
+            return
         energy, volume, work = (line.total(daily, where) for daily in (kwh_day, m3_day, work_day))
         days = line.total(where, where)
         for i in np.flatnonzero(flagrant & (energy > 0) & (volume > 0)).tolist():

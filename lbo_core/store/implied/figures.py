@@ -12,6 +12,7 @@ from lbo_core.model.units import Bools, Floats, Ints
 
 DAYS_APART = 1 << 20  # so that an owner and a day make one number
 STORED = {name: f"fleet_{name}" for name in ("stations", "invoices", "production")}
+_FEW = 20
 _PERIOD = """start - DATE '1900-01-01' AS first, "end" - DATE '1900-01-01' + 1 AS after"""
 _COLUMNS = {
     "stations": """station, consumer_unit, head_m, flow_l_s, other_load_kw, energy_share_pct,
@@ -65,8 +66,9 @@ class Periods:
         if not rows:
             return np.zeros(len(self.owner), bool)
         since_1900 = rows["start"].cast(pa.int32()).to_numpy() + 25_567
-        keys = places(rows[owner], self.ids) * DAYS_APART + since_1900
-        return np.isin(self.owner * DAYS_APART + self.first, keys)
+        keys = np.sort(places(rows[owner], self.ids) * DAYS_APART + since_1900)
+        own = self.owner * DAYS_APART + self.first
+        return np.asarray(keys.take(np.searchsorted(keys, own), mode="clip") == own)  # `isin` is far slower
 
 
 @dataclass(frozen=True)
@@ -77,13 +79,29 @@ class Figures:
     production: Periods  # its ids are those of `stations`, in order
 
 
-def read_stations(cursor: Cursor, source: str = STORED["stations"]) -> pa.Table:
-    return cursor.sql(f"SELECT {_COLUMNS['stations']} FROM {source}").to_arrow_table()
+def _one_of(cursor: Cursor, name: str, ids: Collection[str]) -> str:
+    """A subquery or a list of these ids. A few are quicker to plan as text, and many as a table."""
+    if len(ids) <= _FEW and all(each.isprintable() for each in ids):
+        return ", ".join("'" + each.replace("'", "''") + "'" for each in ids) or "NULL"
+    cursor.register(name, pa.table({"id": pa.array(list(ids), pa.string())}))
+    return f"FROM {name}"
+
+
+def read_stations(
+    cursor: Cursor, stations: Collection[str], units: Collection[str] = (), source: str = STORED["stations"]
+) -> pa.Table:
+    """These stations, and all that are on these meters or on theirs."""
+    named = f"station IN ({_one_of(cursor, 'named', stations)})"
+    where = f"consumer_unit IN ({_one_of(cursor, 'meters', units)})"
+    if stations:
+        where += f" OR {named} OR consumer_unit IN (SELECT consumer_unit FROM {source} WHERE {named})"
+    return cursor.sql(f"SELECT {_COLUMNS['stations']} FROM {source} WHERE {where}").to_arrow_table()
 
 
 def _periods(cursor: Cursor, name: str, source: str, ids: pa.Array) -> Periods:
-    cursor.register("wanted", pa.table({"id": ids}))
-    query = f"SELECT {_COLUMNS[name]} FROM {source} WHERE owner IN (FROM wanted)"
+    query = (
+        f"SELECT {_COLUMNS[name]} FROM {source} WHERE owner IN ({_one_of(cursor, 'wanted', ids.to_pylist())})"
+    )
     return Periods.of(cursor.sql(query).to_arrow_table(), ids)
 
 
@@ -91,12 +109,8 @@ def read_figures(
     cursor: Cursor, stations: Collection[str], units: Collection[str], sources: Mapping[str, str] = STORED
 ) -> Figures:
     """Of these stations and meters, and of all that shares a meter with them."""
-    described = read_stations(cursor, sources["stations"])
-    named = pc.is_in(described["station"], pa.array(list(stations), pa.string()))
-    meters = {*units, *described["consumer_unit"].filter(named).drop_null().to_pylist()}
-    unit_ids = pa.array(sorted(meters), pa.string())
-    described = described.filter(pc.or_(named, pc.is_in(described["consumer_unit"], unit_ids)))
-    described = described.sort_by("station")
+    described = read_stations(cursor, stations, units, sources["stations"]).sort_by("station")
+    unit_ids = pa.array(sorted({*units, *described["consumer_unit"].drop_null().to_pylist()}), pa.string())
     return Figures(
         described,
         places(described["consumer_unit"], unit_ids),
