@@ -83,8 +83,8 @@ def peak_share_of(sources: Sources, invoiced: Consumption | Lacking, other_load:
     best = max(of_meter, key=lambda each: each[1], default=None)
     # A shared meter's share is of all its stations, so a week of this one's own logs is better.
     enough_days = 0 if best is None else _WEEK_DAYS if sources.shares_meter else best[1]
-    if logs and logs.peak_share is not None and len(logs.days) >= enough_days:
-        best = Fact(logs.peak_share, "logs", "measured", given.error_measured), len(logs.days)
+    if logs and logs.peak_share is not None and logs.pump_days >= enough_days:
+        best = Fact(logs.peak_share, "logs", "measured", given.error_measured), logs.pump_days
     if best is None:
         return None
     found, days = best

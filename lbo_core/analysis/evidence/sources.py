@@ -66,9 +66,7 @@ class Sources:
         """The logs, if they can stand for the station. The study had none."""
         logs = self.logs
         return (
-            logs
-            if isinstance(logs, Logs) and logs.usable and logs.are_of_pumps and not self.published
-            else None
+            logs if isinstance(logs, Logs) and logs.usable and logs.pump_days and not self.published else None
         )
 
     @cached_property

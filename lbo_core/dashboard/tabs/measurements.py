@@ -45,7 +45,7 @@ def _overview(shown: Shown, logs: Logs, _digest: LogDigest, calendar: PeakCalend
     say = shown.say
     if shown.facts.meter_log:
         show_meter_log(shown, shown.facts.meter_log)
-    if logs.are_of_pumps:
+    if logs.pump_days:
         _derived(shown, logs, calendar)
     ui.heading(say("logs.quality"), say("logs.quality_help"))
     header = [say(f"log_column.{name}") for name in QUALITY_COLUMNS]

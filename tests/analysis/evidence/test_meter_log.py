@@ -1,6 +1,6 @@
 """A log of the whole meter's power: its peak share, its demands, and what it gives the invoices."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import date
 
 import numpy as np
@@ -10,7 +10,7 @@ from lbo_core import resources
 from lbo_core.analysis.evidence.logs.meter import meter_days, meter_period
 from lbo_core.analysis.meter.logged import completed
 from lbo_core.model.inputs import MeterInputs, Neighbour
-from lbo_core.model.logs import MeterQuarters
+from lbo_core.model.logs import Faults, LogDigest, MeterQuarters, Quarters
 from lbo_core.model.records import ConsumerUnit, Invoice, Station
 from lbo_core.store.database import database_at
 from lbo_core.workspace.results.stations import station_facts
@@ -71,6 +71,16 @@ def test_the_pumps_peak_share_is_net_of_other_load_and_is_measured_only_if_they_
     assert facts.peak_share.value == pytest.approx(facts.peak_days / 365 / 13, 0.01)
     shared = facts_of(replace(inputs, neighbours=(Neighbour(Station("t")),)))
     assert (facts.peak_share.evidence, shared.peak_share.evidence) == ("measured", "invoiced")
+
+
+def test_a_long_log_of_the_meter_does_not_make_two_hours_of_flow_usable():
+    sums = {each.name: np.zeros(8) for each in fields(Quarters)} | {"start": START[:8]}
+    sums |= dict.fromkeys(("flow_s", "state_s", "running_s"), np.full(8, 900.0))
+    meter = MeterQuarters(START, np.full(len(KW), 900.0), KW / 4, np.full(len(KW), 900.0))
+    digest = LogDigest(Quarters(**sums), (), Faults(HOUR[:0], START[:0], START[:0]), None, None, True, meter)
+    facts = replace(facts_of(sample("norte", invoices=(), meter_days=days_of())), digest=digest)
+    assert (codes(facts.logs.notices), facts.logs.whole.energy_kwh) == (["log_too_short"], KWH)
+    assert facts.peak_share.source == "logs"
 
 
 def log(station="s", every=1, **signals):

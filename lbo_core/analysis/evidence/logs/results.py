@@ -63,6 +63,7 @@ class Logs:
     whole: LogPeriod
     months: tuple[LogPeriod, ...]
     days: tuple[LogPeriod, ...]
+    pump_days: int  # those with more than the meter's power, which shows no flow, level or running
     signals: tuple[Signal, ...]
     recent_start: date
     flow_days: float  # of good readings
@@ -78,11 +79,6 @@ class Logs:
     m3_per_level: float | None
     usable: bool  # as inputs to the other analyses
     notices: tuple[Notice, ...]
-
-    @property
-    def are_of_pumps(self) -> bool:
-        """Whether they have more than the meter's power, which shows no flow, level or running."""
-        return any(signal.signal != "meter_kw" for signal in self.signals)
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,8 @@ def is_outdated(last_day: date, inputs: StationInputs) -> bool:
 
 def _unusable(digest: LogDigest, inputs: StationInputs, recent: Quarters) -> Notice | None:
     """Why the logs should not stand for the station today."""
-    if max(recent.state_s.sum(), recent.outflow_s.sum(), recent.power_s.sum()) < LEAST_DAYS * 86_400:
+    known_s = max(recent.state_s.sum(), recent.outflow_s.sum())
+    if (known_s if len(digest.quarters.start) else recent.power_s.sum()) < LEAST_DAYS * 86_400:
         return notice("log_too_short")
     last = recent.start.max().astype("datetime64[D]").item()
     if is_outdated(last, inputs):
@@ -67,15 +68,18 @@ def _unusable(digest: LogDigest, inputs: StationInputs, recent: Quarters) -> Not
 def summarise_logs(digest: LogDigest | None, inputs: StationInputs, calendar: PeakCalendar) -> Logs | Lacking:
     if digest is None or (inputs.shares_meter and all(s.signal == "meter_kw" for s in digest.signals)):
         return Lacking(("measurements",))
-    digest = with_meter_power(digest, inputs)
-    quarters = digest.quarters
+    own, quarters = digest.quarters, with_meter_power(digest, inputs).quarters
     if not len(quarters.start):
         return Lacking(notices=(notice("log_unusable"),))
-    last_day = quarters.start.max().astype("datetime64[D]").item()
+    # The meter's log must not make a short or an old log of the pumps pass for a long or a recent one.
+    own_days = np.unique((own if len(own.start) else quarters).start.astype("datetime64[D]"))
+    last_day = own_days[-1].item()
     first_day = last_day - timedelta(days=364)
     if (changed := inputs.pumps_changed_on) and first_day < changed <= last_day:
         first_day = changed
-    recent = quarters.where(quarters.start >= np.datetime64(first_day))
+    recent = quarters.where(
+        (quarters.start >= np.datetime64(first_day)) & (quarters.start < own_days[-1] + 1)
+    )
     whole = whole_period(quarters)
 
     unusable = _unusable(digest, inputs, recent)
@@ -94,6 +98,7 @@ def summarise_logs(digest: LogDigest | None, inputs: StationInputs, calendar: Pe
         whole=whole,
         months=periods(quarters, "M"),
         days=periods(quarters, "D"),
+        pump_days=len(own_days) if len(own.start) else 0,
         signals=digest.signals,
         recent_start=recent.start.min().astype("datetime64[D]").item(),
         flow_days=float(recent.flow_s.sum()) / 86_400,
