@@ -21,6 +21,7 @@ from lbo_core.store.implied.figures import STORED, Figures, places, read_figures
 from lbo_core.store.ledger.sql import quoted
 
 _OF_STATIONS = ("implies_over_flow",)  # the other checks of records are of meters
+_NEVER_ASKED = ("implies_low_price",)  # credits and discounts can bring a bill down to almost nothing
 
 
 class Impossible(NamedTuple):
@@ -92,8 +93,8 @@ def _check_records(cursor: Cursor, fresh: Mapping[str, pa.Table], tables: Sequen
     if not (stations or units):
         return Impossible()
     found = _of_records(cursor, read_figures(cursor, stations, units), fresh)
-    if not (new := _keys(found)):
-        return Impossible()
+    if not (new := _keys(each for each in found if each.code not in _NEVER_ASKED)):
+        return Impossible(tuple(found))
     # Another cursor is outside this transaction, and so sees the fleet as it was.
     with closing(cursor.cursor()) as earlier:
         before = read_figures(earlier, *_owners(new))
