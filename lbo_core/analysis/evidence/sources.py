@@ -7,6 +7,7 @@ from functools import cached_property
 from lbo_core.analysis.evidence import consumption
 from lbo_core.analysis.evidence.consumption import Consumption, tests_are_old
 from lbo_core.analysis.evidence.invoices import from_invoices
+from lbo_core.analysis.evidence.logs.invoices import with_logged_demands
 from lbo_core.analysis.evidence.logs.meter import summarise_meter
 from lbo_core.analysis.evidence.logs.peak import PeakCalendar, peak_start_min
 from lbo_core.analysis.evidence.logs.results import Logs, MeterLog
@@ -50,12 +51,16 @@ class Sources:
         return self.conventions == "published"
 
     @cached_property
+    def _with_demands(self) -> StationInputs:
+        return self.inputs if self.published else with_logged_demands(self.inputs)
+
+    @cached_property
     def metered(self) -> Metered:
-        return metered(self.inputs)
+        return metered(self._with_demands)
 
     @cached_property
     def invoiced(self) -> Consumption | Lacking:
-        return from_invoices(self.inputs, self.usable_logs, self.metered)
+        return from_invoices(self._with_demands, self.usable_logs, self.metered)
 
     @cached_property
     def logs(self) -> Logs | Lacking:

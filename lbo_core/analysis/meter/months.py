@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lbo_core.analysis.evidence.logs.invoices import completed, log_notices
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.logged import completed, log_notices
 from lbo_core.analysis.meter.options import Trial
 from lbo_core.analysis.money.pricing import Pricing, pricing_of
 from lbo_core.analysis.money.results import Terms

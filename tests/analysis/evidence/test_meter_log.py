@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from lbo_core import resources
+from lbo_core.analysis.evidence.logs.invoices import completed
 from lbo_core.analysis.evidence.logs.meter import meter_days, meter_period
-from lbo_core.analysis.meter.logged import completed
 from lbo_core.model.inputs import MeterInputs, Neighbour
 from lbo_core.model.logs import Faults, LogDigest, MeterQuarters, Quarters
 from lbo_core.model.records import ConsumerUnit, Invoice, Station

@@ -1,11 +1,12 @@
 """Completes invoices that lack their demands or their peak energy, from the meter's own log."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from lbo_core.analysis.evidence.logs.meter import meter_period
 from lbo_core.analysis.evidence.logs.results import MeterPeriod
-from lbo_core.model.inputs import MeterInputs
+from lbo_core.model.inputs import MeterInputs, StationInputs
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Invoice
 
@@ -70,6 +71,17 @@ def completed(meter: MeterInputs) -> list[Completed]:
     if (days := meter.meter_days) is None:
         return []
     return [_completed(i, meter_period(days, i.start, i.end), meter.unit.modality) for i in meter.invoices]
+
+
+def with_logged_demands(inputs: StationInputs) -> StationInputs:
+    """Only the demands: the log's peak share is weighed as evidence of its own."""
+    if inputs.meter_days is None or (meter := inputs.meter) is None:
+        return inputs
+    invoices = (
+        own._replace(peak_kw=each.invoice.peak_kw, offpeak_kw=each.invoice.offpeak_kw)
+        for own, each in zip(inputs.invoices, completed(meter), strict=True)
+    )
+    return replace(inputs, invoices=tuple(invoices))
 
 
 def log_notices(found: Sequence[Completed], studied: Sequence[Invoice]) -> Iterator[Notice]:
