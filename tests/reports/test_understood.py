@@ -8,7 +8,7 @@ import pytest
 from lbo_core.cli.sparkline import PLAIN, sparkline
 from lbo_core.ingest.files import read_tables
 from lbo_core.ingest.kinds import KINDS
-from lbo_core.ingest.readings import Series
+from lbo_core.ingest.series import Series
 from lbo_core.ingest.source import Source
 from lbo_core.reports.figures.understood import small_chart
 from lbo_core.reports.language import Language

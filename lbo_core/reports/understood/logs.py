@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lbo_core.ingest.kinds import MEASUREMENTS, SIGNALS
-from lbo_core.ingest.readings import Series
+from lbo_core.ingest.series import Series
 from lbo_core.model.units import sample_of
 from lbo_core.reports.understood.charts import chart_of, edges_of
 from lbo_core.reports.understood.records import count_of

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest.kinds import ID_FIELDS, KINDS, Kind
-from lbo_core.ingest.readings import Series
 from lbo_core.ingest.records import arrow_schema
+from lbo_core.ingest.series import Series
 from lbo_core.ingest.tables import Table
 from lbo_core.model.notice import Notice
 from lbo_core.store.implied import limits

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pyarrow as pa
 
-from lbo_core.ingest.readings import Series
+from lbo_core.ingest.series import Series
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.units import Bools, Floats, sample_of
 from lbo_core.store.implied.figures import Figures, Periods, column
