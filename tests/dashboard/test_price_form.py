@@ -7,7 +7,7 @@ def test_a_price_is_typed_in_and_needs_its_cost(fleet, load, stored):
     load("station,name\ns,S\n")
     page = Page("data", "en", fleet, tab="edit")
     page.app.button_group[-1].set_value("prices")
-    page._run()
+    page.redraw()
 
     page.press("Save")
     assert "Cost" in page.alerts

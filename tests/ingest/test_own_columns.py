@@ -148,3 +148,8 @@ def test_a_wide_log_is_stored_long_without_its_blanks(load, stored):
 def test_a_dry_run_counts_and_changes_nothing(load, stored):
     assert load("station,name\na,A\n", dry_run=True)["added"] == 1
     assert stored("stations") == []
+
+
+def test_skipping_every_row_is_a_failure(load):
+    with pytest.raises(FleetError, match="Every row is bad"):
+        load("station,head_m\na,oops\n", skip_bad_rows=True)

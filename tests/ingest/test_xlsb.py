@@ -39,6 +39,7 @@ def test_a_binary_workbook():
         archive.writestr(
             "xl/workbook.bin", record(0x83) + record(0x8F) + listed + record(0x90) + record(0x84)
         )
+        archive.writestr("[Content_Types].xml", "<Types/>")
         archive.writestr("xl/_rels/workbook.bin.rels", LINKS)
         archive.writestr("xl/worksheets/sheet1.bin", sheet + record(0x92))
     (table,) = read_tables(Source("a.xlsb", content.getvalue()), {})

@@ -67,6 +67,8 @@ def write_tables(
     tables = tuple(tables)
     if any(table.errors or (table.bad_rows and not skip_bad_rows) for table in tables):
         return Outcome(tables)
+    if any(table.bad_rows for table in tables) and not any(table.rows for table in tables):
+        return Outcome(tables, errors=(notice("only_bad_rows"),))
     try:
         with editing(database, actor, keep=not dry_run) as cursor:
             origin = _unless_sample(cursor)
