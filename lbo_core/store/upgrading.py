@@ -2,16 +2,16 @@
 
 from duckdb import DuckDBPyConnection as Cursor
 
+from lbo_core.store import schema
 from lbo_core.store.ledger.adding_up import rebuild
-from lbo_core.store.schema import MIGRATIONS, set_meta
 
 
 def migrate(cursor: Cursor, version: int) -> None:
     """All the steps or none of them."""
-    if version < len(MIGRATIONS):
+    if version < len(schema.MIGRATIONS):
         cursor.begin()  # if a step fails, the caller closes the connection, which rolls back
-        for script in MIGRATIONS[version:]:
+        for script in schema.MIGRATIONS[version:]:
             cursor.execute(script)
         rebuild(cursor)
-        set_meta(cursor, "lbo_format", str(len(MIGRATIONS)))
+        schema.set_meta(cursor, "lbo_format", str(len(schema.MIGRATIONS)))
         cursor.commit()

@@ -13,7 +13,7 @@ def test_correct_a_reading_skip_a_bad_row_and_undo(url, open_page, file):
     drop(page, file(CRYPTIC, "first.csv"))
     expect(page.get_by_role("button", name="Import", exact=True)).to_be_disabled()
     choose(page, "Kind of file", "Invoices")
-    for number, meaning in enumerate(("Consumer unit", "Month", "Total energy"), 1):
+    for number, meaning in ((1, "Consumer unit"), (3, "Total energy")):  # the months show themselves
         choose(page, f"Meaning of column {number}", meaning)
     expect(page.get_by_role("alert")).to_contain_text("could be decimal or for thousands")
     choose(page, "Number format", "1.234,5")

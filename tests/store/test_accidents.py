@@ -53,7 +53,7 @@ from lbo_core.cli import main
 from lbo_core.store import imports
 
 write = imports.write_import
-imports.write_import = lambda *arguments: print("writing", flush=True) or write(*arguments)
+imports.write_import = lambda *given, **named: print("writing", flush=True) or write(*given, **named)
 main()
 """
 

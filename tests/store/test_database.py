@@ -19,7 +19,7 @@ def test_the_tables_have_the_columns_of_the_files(fleet):
     with database_at(fleet.path).read() as cursor:
         for kind in (kind for kind in KINDS.values() if kind is not MEASUREMENTS):
             assert {row[0] for row in cursor.execute(f"DESCRIBE {kind.name}").fetchall()} == {
-                "batch",
+                *("batch", "file_row", "first_batch", "first_row"),
                 *kind.names,
             }
 
