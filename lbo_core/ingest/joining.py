@@ -42,7 +42,7 @@ def join_tariff_periods(reader: Reader, values: Values, i: int) -> None:
     columns = [c for c in reader.kind.columns if c.type == "number" and c.name in values]
     for rows in _invoices_rows(reader, values):
         if len(set(periods[rows])) < len(rows):
-            numbers = tuple(map(str, reader.row_numbers(rows)[:6]))
+            numbers = tuple(map(str, reader.file_row[rows][:6]))
             reader.reject(rows, i, notice("expected_unique", rows=numbers))
         whole = rows[periods[rows] == "whole"]
         for column in columns:

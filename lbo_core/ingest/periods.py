@@ -151,7 +151,7 @@ def _from_one_date(reader: Reader, i: int, days: Times, labels: Times | None, co
         other[rows] = found.other_end[index]
         assumed += rows[found.assumed[index]].tolist()
     if assumed:
-        numbers = tuple(map(str, np.unique(reader.row_numbers(np.array(assumed)))[:20]))
+        numbers = tuple(map(str, np.unique(reader.file_row[np.array(assumed)])[:20]))
         reader.notices.append(notice("readings_missing", count=len(assumed), rows=numbers))
     if (other != days)[reader.good].any():
         code = "periods_from_starts" if name == "start" else "periods_from_readings"

@@ -55,7 +55,7 @@ class Reader:
     layout: Layout
     body: Body
     options: Options
-    file_rows: Ints | None = None  # each row's number in its file, if the table was reshaped
+    reshaped_from: Ints | None = None  # each row's number in its file, if the table was reshaped
     bad_cells: dict[tuple[int, int], BadCell] = field(default_factory=dict)  # each one's first fault
     notices: list[Notice] = field(default_factory=list)
     _numbers: dict[int, Numbers] = field(default_factory=dict)
@@ -78,12 +78,15 @@ class Reader:
         return self.kind.readable[self.layout.targets[i].field]
 
     def row_number(self, row: int) -> int:
-        return int(self.row_numbers(np.array([row]))[0])
+        return int(self.file_row[row])
 
-    def row_numbers(self, rows: Ints) -> NDArray[np.int32]:
-        if self.file_rows is not None:
-            return self.file_rows[rows + self.layout.first_row].astype(np.int32)
-        return np.add(rows, self.layout.first_row + 1, dtype=np.int32)
+    @cached_property
+    def file_row(self) -> NDArray[np.int32]:
+        """Each row's number, as a spreadsheet shows it."""
+        first = self.layout.first_row
+        if self.reshaped_from is not None:
+            return self.reshaped_from[first:].astype(np.int32)
+        return np.arange(first + 1, first + 1 + self.size, dtype=np.int32)
 
     def shown(self, i: int, row: int) -> str:
         return tidy(text_at(self.body.columns[i], row))[:200]

@@ -187,7 +187,7 @@ def _in_order(reader: Reader, found: _Unchecked, times: Times, passes: Bools | N
     time = _at(times, rows)
     second_pass = np.zeros(len(rows), np.bool_) if passes is None else passes[rows]
     if (time[1:] > time[:-1]).all():
-        return Series(*found.key, time, value, second_pass, reader.row_numbers(rows)), 0
+        return Series(*found.key, time, value, second_pass, _at(reader.file_row, rows)), 0
     if passes is None:
         second_pass = second_pass_of(time, reader.options.timezone)
     order = np.lexsort((second_pass, time))
@@ -198,7 +198,7 @@ def _in_order(reader: Reader, found: _Unchecked, times: Times, passes: Bools | N
     if clash.sum() > _MOST_CLASHES * len(rows):
         reader.reject(rows[:-1][clash], found.column, notice("expected_one_reading"))
         clash[:] = False
-    series = Series(*found.key, time[keep], value[keep], second_pass[keep], reader.row_numbers(rows[keep]))
+    series = Series(*found.key, time[keep], value[keep], second_pass[keep], reader.file_row[rows[keep]])
     return series, int(clash.sum())
 
 

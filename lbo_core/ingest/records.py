@@ -201,7 +201,7 @@ def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str
     ]
     rows = pa.Table.from_arrays(arrays, schema=schema)
     _drop_repeats(reader, rows)
-    rows = with_file_rows(rows, reader.row_numbers(np.arange(reader.size))).filter(reader.good)
+    rows = with_file_rows(rows, reader.file_row).filter(reader.good)
     said = {
         name for name in kind.names if name in values and (kind.merges or rows[name].null_count < len(rows))
     }

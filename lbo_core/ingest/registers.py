@@ -83,7 +83,7 @@ def _differences(reader: Reader, values: Values, name: str, rows: Ints, i: int) 
     steps, afresh, wild = advances(np.where(changed, np.nan, before), now, spans)
     reader.reject(rows[wild], i, notice("expected_advance"))
     if len(lost := rows[(afresh | changed) & (spans > 0)]):
-        numbers = tuple(map(str, reader.row_numbers(lost)[:20]))
+        numbers = tuple(map(str, reader.file_row[lost][:20]))
         reader.notices.append(notice("meter_replaced", column=reader.layout.headers[i], rows=numbers))
     # A second reading on one day adds to the first, or is a new meter's start.
     for n in np.flatnonzero(spans == 0)[::-1]:

@@ -1,18 +1,27 @@
 """One checked table. A fault is recorded on it, so that a preview can show it."""
 
 import hashlib
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
+from numpy.typing import NDArray
 
 from lbo_core.ingest.kinds import KINDS
 from lbo_core.ingest.layout import Layout
 from lbo_core.ingest.reader import BadCell
 from lbo_core.ingest.series import Series
 from lbo_core.model.notice import Notice
+
+
+def _hash_of(values: NDArray[Any]) -> bytes:
+    values = values.astype("datetime64[us]", copy=False) if values.dtype.kind == "M" else values
+    return hashlib.sha256(np.ascontiguousarray(values).view(np.int64).data).digest()
 
 
 @dataclass(frozen=True)
@@ -59,9 +68,10 @@ class Table:
             text = pa.BufferOutputStream()
             pyarrow.csv.write_csv(self.records.sort_by(order).select(self.supplied), text)
             digest.update(text.getvalue())
+        arrays = {id(each): each for series in self.series for each in (series.time, series.value)}
+        with ThreadPoolExecutor(os.cpu_count()) as pool:  # a wide log's series share their times
+            hashes = dict(zip(arrays, pool.map(_hash_of, arrays.values()), strict=True))
         for series in sorted(self.series, key=lambda series: series.key):
-            digest.update(repr((series.key, len(series.time))).encode())
-            time = series.time.astype("datetime64[us]", copy=False).view(np.int64)
-            for values in (time, series.value, np.packbits(series.second_pass)):
-                digest.update(np.ascontiguousarray(values).data)
+            digest.update(repr(series.key).encode() + hashes[id(series.time)] + hashes[id(series.value)])
+            digest.update(np.packbits(series.second_pass).data)
         return digest.hexdigest()

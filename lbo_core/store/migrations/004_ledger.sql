@@ -42,10 +42,17 @@ ALTER TABLE flags ADD COLUMN first_row INTEGER;
 ALTER TABLE tax_rates ADD COLUMN file_row INTEGER;
 ALTER TABLE tax_rates ADD COLUMN first_batch INTEGER;
 ALTER TABLE tax_rates ADD COLUMN first_row INTEGER;
-ALTER TABLE readings ADD COLUMN file_row INTEGER;
-ALTER TABLE readings ADD COLUMN first_batch INTEGER;
-ALTER TABLE readings ADD COLUMN first_row INTEGER;
-ALTER TABLE readings ALTER superseded SET DEFAULT false;
+-- Made anew, to name each column's compression: trying them all is a third of a log's import.
+ALTER TABLE readings RENAME TO earlier_readings;
+CREATE TABLE readings (
+    batch INTEGER NOT NULL USING COMPRESSION rle, series_id INTEGER NOT NULL USING COMPRESSION rle,
+    time TIMESTAMP NOT NULL USING COMPRESSION bitpacking, second_pass BOOLEAN NOT NULL USING COMPRESSION rle,
+    value DOUBLE NOT NULL USING COMPRESSION alp, superseded BOOLEAN NOT NULL DEFAULT false USING COMPRESSION rle,
+    file_row INTEGER USING COMPRESSION bitpacking, first_batch INTEGER USING COMPRESSION rle,
+    first_row INTEGER USING COMPRESSION bitpacking
+);
+INSERT INTO readings BY NAME FROM earlier_readings;
+DROP TABLE earlier_readings;
 CREATE TABLE unit_numbers (
     batch INTEGER NOT NULL, old_unit VARCHAR NOT NULL, new_unit VARCHAR NOT NULL,
     file_row INTEGER, first_batch INTEGER, first_row INTEGER
