@@ -9,12 +9,14 @@ from xdist.scheduler import LoadFileScheduling
 from lbo_core.cli import main
 from lbo_core.fleet import Fleet
 from lbo_core.ingest.kinds import KINDS
+from lbo_core.store import database
 from lbo_core.store.current import stored_rows
 from lbo_core.store.database import database_at
 from tests.helpers.fleets import ReadyFleets
 from tests.helpers.sweeps import FULL
 
 BROWSER = "tests/browser/"
+OF_THE_FILE = ("test_database", "test_backups", "test_accidents", "test_formats", "test_ownership")
 # The folders of the longest files. The many short ones of the rest even out the workers at the end.
 LONGEST_FIRST = (
     BROWSER,
@@ -64,6 +66,30 @@ def ready(tmp_path_factory, worker_id):
     folder = (own if worker_id == "master" else own.parent) / "ready"
     folder.mkdir(exist_ok=True)
     return ReadyFleets(folder)
+
+
+@pytest.fixture(scope="session")
+def _empty_fleet(tmp_path_factory):
+    fleet = Fleet(tmp_path_factory.mktemp("empty") / "fleet.duckdb")
+    fleet.imports()
+    database_at(fleet.path).close()
+    return fleet.path.read_bytes()
+
+
+@pytest.fixture(autouse=not FULL)
+def new_fleets_start_migrated(request, monkeypatch):
+    """But for the tests of the file itself."""
+    if request.path.stem in OF_THE_FILE:
+        return
+    connect = database._connect
+
+    def from_a_copy(path):
+        if not path.exists():
+            path.write_bytes(empty)
+        return connect(path)
+
+    empty = request.getfixturevalue("_empty_fleet")
+    monkeypatch.setattr(database, "_connect", from_a_copy)
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Runs a command, and has the last word on its errors."""
 
+import gc
 import io
 import logging
 import os
@@ -45,6 +46,9 @@ def _hand_over_compiled() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(
+        50_000
+    )  # by default, Python walks all that the libraries hold several times as they load
     _keep_stdout_for_results()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -27,6 +27,7 @@ __all__ = ["Cursor", "Database", "database_at"]
 IDLE_S = 1.0
 PATIENCE_S = 120.0
 _POLL_S = 0.02
+_WATCH_S = 0.1
 _WATCHER = "lbo-file-watcher"
 
 
@@ -123,7 +124,7 @@ class Database:
 
     def _watch(self, connection: Cursor) -> None:
         while True:
-            time.sleep(_POLL_S)
+            time.sleep(_WATCH_S)
             with self._state:
                 if self._connection is not connection:
                     return

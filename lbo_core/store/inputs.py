@@ -18,6 +18,7 @@ from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import Tariff
 from lbo_core.store.current import current
+from lbo_core.store.ledger.sql import among
 
 Record = TypeVar("Record")
 
@@ -70,12 +71,10 @@ def _load(
 ) -> dict[str, list[Record]]:
     """Records by the first column of their key; of `owners` only, if given."""
     owner, columns = kind.key[0], _columns(record)
-    where = "" if owners is None else f"WHERE {owner} IN (FROM owners)"
-    if owners is not None:  # as a table: a long list is slow to bind as a parameter
-        cursor.register("owners", pa.table({"id": pa.array(list(owners), pa.string())}))
-    query = f"SELECT {owner}, {columns} FROM {current(kind)} {where} ORDER BY ALL"
+    where, values = among(cursor, owner, owners)
+    query = f"SELECT {owner}, {columns} FROM {current(kind)} WHERE {where} ORDER BY ALL"
     found = defaultdict(list)
-    for row in cursor.execute(query).fetchall():
+    for row in cursor.execute(query, values).fetchall():
         found[row[0]].append(record(*row[1:]))
     return found
 

@@ -5,6 +5,7 @@ Script n in `migrations/` takes a file from version n − 1 to n. A released scr
 
 from pathlib import Path
 
+import duckdb
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.model.notice import FleetError, notice
@@ -36,14 +37,14 @@ def bump_revision(cursor: Cursor) -> None:
 
 def format_version(cursor: Cursor, path: Path) -> int:
     """0 for an empty database. Refuses one that is no fleet, or is of a later version."""
-    columns = cursor.execute(
-        """SELECT table_name, column_name FROM duckdb_columns()
-        WHERE database_name = current_database() AND NOT internal"""
-    ).fetchall()
-    if not columns:
-        return 0
-    version = {("meta", "name"), ("meta", "value")} <= set(columns) and get_meta(cursor, "lbo_format")
+    try:
+        version = get_meta(cursor, "lbo_format")
+    except (duckdb.CatalogException, duckdb.BinderException, duckdb.ConversionException):
+        version = None
     if not version:
+        tables = "FROM duckdb_columns() WHERE database_name = current_database() AND NOT internal LIMIT 1"
+        if not cursor.execute(tables).fetchall():
+            return 0
         raise FleetError(notice("not_a_fleet_file", path=str(path)))
     if int(version) > len(MIGRATIONS):
         raise FleetError(notice("newer_fleet_file", path=str(path), version=version, known=len(MIGRATIONS)))

@@ -1,5 +1,6 @@
 """Draws every page and tab without a browser, so that no message or figure is missing in either language."""
 
+import itertools
 import re
 
 import pytest
@@ -16,6 +17,9 @@ from tests.helpers.support import facts_of, inputs_of
 from tests.helpers.sweeps import sized
 
 OTHERS = ("cristais", "vila-nova", "cruzeiro", "conga", "catuca", "carioca")
+OTHERS_READ_IN = sized(
+    zip(OTHERS, ("en", "pt") * 3, strict=True), full=itertools.product(OTHERS, ("en", "pt"))
+)
 
 
 @pytest.fixture(scope="module")
@@ -35,8 +39,14 @@ def unchanging(monkeypatch):
 
 
 @pytest.mark.usefixtures("unchanging")
-@pytest.mark.parametrize("code", ["en", "pt"])
-@pytest.mark.parametrize("station", ["norte", *(pytest.param(key, marks=pytest.mark.slow) for key in OTHERS)])
+@pytest.mark.parametrize(
+    ("station", "code"),
+    [
+        ("norte", "pt"),
+        ("norte", "en"),
+        *(pytest.param(*each, marks=pytest.mark.slow) for each in OTHERS_READ_IN),
+    ],
+)
 def test_station_tabs(sample, station, code):
     tabs = tabs_of(sample, station)
     pages = {drawn("station", code, sample, id=station, tab=tab) for tab in tabs}

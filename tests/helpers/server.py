@@ -3,7 +3,6 @@
 Starting one takes longer than most tests do, so they share one, and each points it at its own data folder.
 """
 
-import gc
 import os
 import socket
 import subprocess
@@ -69,7 +68,6 @@ def recomputing_held(home):
 
 
 def _serve():
-    gc.set_threshold(50_000, 10, 10)  # as in conftest.py
     from lbo_core import resources
     from lbo_core.cli import main
     from lbo_core.workspace.results.stations import STATION_RESULTS

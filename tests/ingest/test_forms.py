@@ -10,7 +10,7 @@ from tests.helpers.saved_tables import EXCEL_EPOCH, MONTHS, column, day_writer, 
 from tests.helpers.sweeps import sized
 
 
-@pytest.mark.parametrize("seed", range(sized(60, full=300)))
+@pytest.mark.parametrize("seed", range(sized(40, full=300)))
 def test_invoices(seed):
     rng = random.Random(seed)
     starts = [date(2023 + (m // 12), m % 12 + 1, 1) for m in range(6, 20)]
@@ -99,7 +99,7 @@ def test_stations(seed):
 @pytest.mark.parametrize("seed", range(sized(30, full=150)))
 def test_logs(seed):
     rng = random.Random(seed)
-    count = 6000 if seed % 10 == 0 else 40  # long files take the fast paths
+    count = 6000 if seed % 10 == 0 and seed >= sized(20, full=0) else 40  # long files take the fast paths
     times = [datetime(2024, 3, 12, 22) + timedelta(seconds=450 * i) for i in range(count)]
     flows = [None if i == 5 else rng.randrange(10, 30_000) / 10 + 0.05 for i in range(count)]
     on = [rng.random() < 0.5 for _ in times]

@@ -10,7 +10,7 @@ from lbo_core.fleet import Fleet, FleetError
 from lbo_core.ingest.kinds import KINDS, MEASUREMENTS
 from lbo_core.store import database, schema
 from lbo_core.store.database import database_at
-from tests.helpers.support import command
+from tests.helpers.support import poised
 
 STATION = "station,name\na,A\n"
 
@@ -97,12 +97,11 @@ def test_the_cli_gets_in_while_another_process_never_stops_reading(fleet, file, 
         while not stop.is_set():
             seen.add(len(stored("stations")))
 
-    with ThreadPoolExecutor(4) as pool:
+    stations = file("station,name\na,A\nb,B\n")
+    with poised("import", stations, "--db", fleet.path) as run, ThreadPoolExecutor(4) as pool:
         readers = [pool.submit(keep_busy) for _ in range(4)]
         try:
-            words = command("import", file("station,name\na,A\nb,B\n"), "--db", fleet.path)
-            run = subprocess.run(words, capture_output=True, text=True, check=False, timeout=100)
-            assert run.returncode == 0, run.stderr
+            assert run() == 0
         finally:
             stop.set()
         for reader in readers:

@@ -20,6 +20,7 @@ from lbo_core.store.database import database_at
 from lbo_core.store.schema import MIGRATIONS
 from lbo_core.store.settings import load_assumptions, save_assumptions
 from tests.helpers.formats import FORMATS, unpacked
+from tests.helpers.sweeps import sized
 
 LATER_IMPORTS = (
     "station,time,flow_m3_h,level_m\ncumbe,2024-01-01 00:00,10,1.5\ncumbe,2024-01-01 00:05,11,1.6\n",
@@ -35,8 +36,16 @@ LATER_IMPORTS = (
 )
 
 
-@pytest.mark.parametrize("restored", [False, True])
-@pytest.mark.parametrize("version", range(1, len(MIGRATIONS) + 1))
+VERSIONS = range(1, len(MIGRATIONS) + 1)
+
+
+@pytest.mark.parametrize(
+    ("version", "restored"),
+    [
+        *((version, False) for version in VERSIONS),
+        *((version, True) for version in sized([1], full=VERSIONS)),
+    ],
+)
 def test_a_file_of_each_format_opens_whole(version, restored, tmp_path):
     path = unpacked(version, tmp_path)
     fleet = Fleet(tmp_path / "restored.duckdb" if restored else path)

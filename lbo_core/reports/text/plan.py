@@ -1,13 +1,17 @@
 """A plan in an operator's words."""
 
+from typing import TYPE_CHECKING
+
 from lbo_core.analysis.evidence.results import Season
 from lbo_core.analysis.measures.plan.results import Plan
 from lbo_core.analysis.studies.results import Proof
-from lbo_core.hydraulics.rules import Storage
 from lbo_core.model.records import Station
 from lbo_core.model.rule import Band, Rule
 from lbo_core.reports.language import Language
 from lbo_core.reports.tables.table import Table
+
+if TYPE_CHECKING:  # it loads numba, which most commands do not need
+    from lbo_core.hydraulics.rules import Storage
 
 
 def clock(minute: int) -> str:
@@ -100,7 +104,7 @@ def settings_table(plan: Plan, station: Station, say: Language) -> Table:
     return Table([say(f"plan.column_{name}") for name in ("when", "pump", "start", "stop")], rows)
 
 
-def proof_sentences(plan: Plan, proof: Proof, storage: Storage, season: Season, say: Language) -> list[str]:
+def proof_sentences(plan: Plan, proof: Proof, storage: "Storage", season: Season, say: Language) -> list[str]:
     """A plan's bound and supply tests, in words. Under `published` there are no supply tests to tell of."""
     sentences = [say("plan.gap", gap=max(proof.gap, 0) + 0.0005)]  # rounded up, as it is a promise
     if storage.margin > 0 or storage.k1 > 1:

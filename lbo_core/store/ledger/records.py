@@ -12,7 +12,7 @@ from lbo_core.store.ledger import rules
 from lbo_core.store.ledger.figures import NEVER, Clash, Figure, Origin, Rows
 from lbo_core.store.ledger.ids import id_of
 from lbo_core.store.ledger.opening import opening_rows
-from lbo_core.store.ledger.sql import quoted
+from lbo_core.store.ledger.sql import among, quoted
 
 
 def entries(cursor: Cursor, kind: Kind) -> str:
@@ -38,14 +38,6 @@ def owner_of(kind: Kind) -> str:
     return f"coalesce({kind.key[0]}::VARCHAR, '')"
 
 
-def among(cursor: Cursor, kind: Kind, owners: Collection[str] | None) -> str:
-    """A condition for the rows of these owners, or of all."""
-    if owners is None:
-        return "true"
-    cursor.register("owners", pa.table({"id": pa.array(list(owners), pa.string())}))
-    return f"{owner_of(kind)} IN (FROM owners)"
-
-
 def _in_groups(kind: Kind, rows: str) -> str:
     """Numbers the rows that speak of the same thing, and marks those that need the rules as `tangled`."""
     owner = kind.key[0]
@@ -64,8 +56,9 @@ def _in_groups(kind: Kind, rows: str) -> str:
 
 def gather(cursor: Cursor, kind: Kind, owners: Collection[str] | None) -> None:
     """Puts these owners' entries in the temporary table `entries`."""
-    rows = f"(FROM {entries(cursor, kind)} WHERE {among(cursor, kind, owners)})"
-    cursor.execute(f"CREATE OR REPLACE TEMP TABLE entries AS {_in_groups(kind, rows)}")
+    where, values = among(cursor, owner_of(kind), owners)
+    rows = f"(FROM {entries(cursor, kind)} WHERE {where})"
+    cursor.execute(f"CREATE OR REPLACE TEMP TABLE entries AS {_in_groups(kind, rows)}", values)
 
 
 def added_up(cursor: Cursor, kind: Kind, clashes: list[Clash], which: str = "tangled") -> Iterator[Rows]:
@@ -97,12 +90,14 @@ def work_out(cursor: Cursor, kind: Kind, owners: Collection[str] | None) -> list
         for group in added_up(cursor, kind, clashes)
         for key, figures in group.items()
     ]
-    cursor.register("untangled", pa.Table.from_pylist(rows, arrow_schema(kind)))
-    own = f"FROM fleet_{kind.name} WHERE {among(cursor, kind, owners)}"
-    cursor.execute(f"""
-        CREATE OR REPLACE TEMP TABLE before AS {own};
-        CREATE OR REPLACE TEMP TABLE after AS
-            SELECT {quoted(kind.names)} FROM entries WHERE NOT tangled UNION ALL FROM untangled;
-        DELETE {own};
-        INSERT INTO fleet_{kind.name} FROM after""")
+    where, values = among(cursor, owner_of(kind), owners)
+    cursor.execute(f"CREATE OR REPLACE TEMP TABLE before AS FROM fleet_{kind.name} WHERE {where}", values)
+    cursor.execute(f"DELETE FROM fleet_{kind.name} WHERE {where}", values)
+    cursor.execute(
+        f"CREATE OR REPLACE TEMP TABLE after AS SELECT {quoted(kind.names)} FROM entries WHERE NOT tangled"
+    )
+    if rows:
+        cursor.register("untangled", pa.Table.from_pylist(rows, arrow_schema(kind)))
+        cursor.execute("INSERT INTO after FROM untangled")
+    cursor.execute(f"INSERT INTO fleet_{kind.name} FROM after")
     return clashes
