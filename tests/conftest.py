@@ -1,5 +1,6 @@
 import itertools
 import sys
+from contextlib import suppress
 from types import SimpleNamespace
 
 import duckdb
@@ -96,6 +97,9 @@ def new_fleets_start_migrated(request, monkeypatch):
 def fleet(tmp_path):
     fleet = Fleet(tmp_path / "fleet.duckdb")
     yield fleet
+    if connection := database_at(fleet.path)._connection:  # nobody will read it again
+        with suppress(duckdb.Error):
+            connection.execute("PRAGMA disable_checkpoint_on_shutdown")
     database_at(fleet.path).close()
 
 

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from lbo_core.ingest.words import TYPED, folded, meaning, tidy
@@ -105,6 +106,7 @@ def read_clock(text: str) -> Clock | None:
     return Clock(seconds, offset_min if parts[5] or parts[6] else None)
 
 
+@lru_cache(maxsize=8192)  # a sheet's first rows are looked at several times
 def read_moment(text: str) -> tuple[Day, Clock | None]:
     """A date with or without a time, or a spreadsheet's serial number."""
     text = folded(tidy(text))

@@ -14,6 +14,7 @@ IGNORE = "ignore"
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _PUMP = re.compile(r"(?<![^\W_])(?:gmb|cmb|mb|bomba|pump|conjunto|motor|[bpg])[ _-]?\d{1,2}(?![^\W_])", re.I)
 _CODE = re.compile(r"(\d+)\s*[=:-]?\s*([a-z]+)")
+_WORDED = re.compile(r"(?!\d+[-/.:,]\d).*?[^\W\d_]", re.S)  # has a letter, and is no date or number
 _LONGEST_HEADER = 120
 
 
@@ -74,10 +75,20 @@ def _readings(text: str) -> Iterator[tuple[str, str | None]]:
         yield words(re.sub(r"%|R\$", " ", text, flags=re.I)), symbols[0]
 
 
+@lru_cache(maxsize=4096)  # each is tried for every kind
+def _split(text: str) -> tuple[tuple[str, str | None], ...]:
+    return tuple(_readings(text))
+
+
+@cache
+def _own_names(kind: str) -> dict[str, Column]:
+    return {words(name): column for name, column in KINDS[kind].readable.items()}
+
+
 def _match(kind: Kind, text: str, *, numeric: bool = False) -> Target | None:
-    own_names = {words(name): column for name, column in kind.readable.items()}
+    own_names = _own_names(kind.name)
     unsure = None
-    for name, unit in _readings(text):
+    for name, unit in _split(text):
         exact = [own_names[name]] if name in own_names else []
         for column in exact or [c for c, pattern in _patterns(kind.name) if pattern.fullmatch(name)]:
             if column.type not in ("number", "integer"):
@@ -103,7 +114,7 @@ def _needs_unit(kind: Kind, name: str) -> bool:
 
 @lru_cache(maxsize=50_000)
 def guess(kind_name: str, header: str) -> Target | None:
-    if len(header) > _LONGEST_HEADER or not re.search(r"[^\W\d_]", header):
+    if len(header) > _LONGEST_HEADER or not _WORDED.match(header):
         return None
     kind = KINDS[kind_name]
     if kind is not MEASUREMENTS:

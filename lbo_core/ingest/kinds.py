@@ -1,6 +1,7 @@
 """The kinds of file, and the columns of each."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from lbo_core.model.notice import FleetError, notice
@@ -36,7 +37,7 @@ class Kind:
     curve: tuple[str, ...] = ()  # the part of the key that names a curve, which is replaced whole
     outdates: tuple[tuple[str, ...], ...] = ()  # a file with the first of these speaks for the others too
 
-    @property
+    @cached_property
     def readable(self) -> dict[str, Column]:
         return {column.name: column for column in self.columns + self.input_only}
 

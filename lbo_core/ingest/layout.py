@@ -16,6 +16,7 @@ from lbo_core.ingest.source import Options, Row
 from lbo_core.ingest.words import TYPED, folded, is_missing, is_unit, tidy
 from lbo_core.model.notice import FleetError, Notice, notice
 
+_FIGURE = re.compile(rf"[{TYPED}\s+-]*(R\$\s*)?\d[\d\s.,:/TZ+%-]*")
 _DATE_FORMAT = re.compile(r"[(\[]?[dmayhs]+([/:. -][dmayhs]+)+[)\]]?", re.I)
 
 
@@ -74,7 +75,7 @@ def _cleaned(row: Row) -> list[str]:
 
 def is_data(row: Row) -> bool:
     filled = [cell for cell in row if cell.strip()]
-    numeric = sum(bool(re.fullmatch(rf"[{TYPED}\s+-]*(R\$\s*)?\d[\d\s.,:/TZ+%-]*", cell)) for cell in filled)
+    numeric = sum(bool(_FIGURE.fullmatch(cell)) for cell in filled)
     return numeric * 2 >= len(filled)
 
 
@@ -201,15 +202,27 @@ def _fit(
     return len({(t.field, t.pump) for t in targets}), complete, sum(t.sure for t in targets) - unnamed
 
 
+def _has_a_header(names: Sequence[str]) -> bool:
+    return any(map(_is_header, names))
+
+
+@lru_cache(maxsize=8192)
+def _is_header(text: str) -> bool:
+    return any(guess(name, text) for name in KINDS)
+
+
 def known_fields(row: Row) -> int:
     """How many of a row's cells are headers of one kind of file."""
     names = _cleaned(row)
-    return 0 if is_data(row) else max(len(_guessed(name, names)) for name in KINDS)
+    return (
+        0 if is_data(row) or not _has_a_header(names) else max(len(_guessed(name, names)) for name in KINDS)
+    )
 
 
 def recognised(head: Sequence[Row]) -> int:
     """The most headers known in any one row."""
-    return max((_fit(k, names, {})[0] for _, names in _candidates(head) for k in KINDS.values()), default=0)
+    rows = (names for _, names in _candidates(head) if _has_a_header(names))
+    return max((_fit(k, names, {})[0] for names in rows for k in KINDS.values()), default=0)
 
 
 def _unknown_layout(head: Sequence[Row]) -> tuple[int, list[str]]:
@@ -234,7 +247,7 @@ def find_layout(head: Sequence[Row], options: Options, memory: Mapping[str, Reme
         known = known if known and options.kind in (None, known.kind) else None
         keys, columns = set(map(header_key, names)), contents_of(names, head[first_row:])
         given = {key: text for key, text in asked.items() if key in keys}
-        for kind in kinds:
+        for kind in kinds if known or given or _has_a_header(names) else ():
             recalled = known.mapping if known and known.kind == kind.name else {}
             chosen = overlaid(recalled, given)
             remembered = bool(known and known.kind == kind.name)

@@ -22,14 +22,18 @@ def tidy(text: str) -> str:
     >>> tidy(" '=1+1 "), tidy('="007"')
     ('=1+1', '007')
     """
-    text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).strip()
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    text = text.strip()
     if text.startswith("'") and text.lstrip("'")[:1] in ("=", "+", "-", "@"):
         return text[1:]
-    return text[2:-1] if re.fullmatch(r'="[\w .-]*"', text) else text
+    return text[2:-1] if text.startswith('="') and re.fullmatch(r'="[\w .-]*"', text) else text
 
 
 def folded(text: str) -> str:
     """Lower case, without accents; ³ becomes 3."""
+    if text.isascii():
+        return text.lower()
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
 
 
@@ -97,6 +101,7 @@ def nearest(texts: Sequence[str], names_by_id: Mapping[str, str | None]) -> dict
     return {text: spellings[match[0]] for text, match in matches.items() if match}
 
 
+@lru_cache(maxsize=4096)
 def _unit_key(text: str) -> str:
     return re.sub(r"[^a-z0-9%$°]", "", folded(text))
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from lbo_core.ingest.dates import read_moment
@@ -21,6 +22,7 @@ class _When(NamedTuple):
     quantity: str  # what the header says besides
 
 
+@lru_cache(maxsize=8192)
 def _when(cell: str) -> _When | None:
     text = tidy(cell)
     if not text or len(text) > 60 or re.fullmatch(r"[\d.,]+", text):
