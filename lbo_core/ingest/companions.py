@@ -1,5 +1,6 @@
 """Columns that say something of another: its unit, or whether its reading is good."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
@@ -97,7 +98,7 @@ def goodness(flags: Distinct) -> Floats:
     Numbers are OPC's, if any shows that: 192 and up is good, or under OPC UA, 0.
     """
     texts = [tidy(text) for text in flags.texts]
-    codes = {text: int(text) for text in texts if text.isascii() and text.isdigit() and len(text) < 12}
+    codes = {text: int(found[1]) for text in texts if (found := re.fullmatch(r"([0-9]{1,11})([.,]0)?", text))}
     highest = max(codes.values(), default=0)
 
     def judged(text: str) -> float:

@@ -76,8 +76,11 @@ class Contents:
 
     @cached_property
     def unit(self) -> str | None:
-        """The first, if it is a column of units."""
-        return next(tidy(text) for text in self.texts if is_unit(text)) if self.mostly(is_unit) else None
+        """The first, if it is a column of units. Under a header that says so, one is enough."""
+        units = [tidy(text) for text in self.texts if is_unit(tidy(text))]
+        return (
+            units[0] if units and (meaning("column", self.header) == "unit" or self.mostly(is_unit)) else None
+        )
 
 
 def contents_of(headers: Sequence[str], rows: Sequence[Row]) -> list[Contents]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lbo_core.ingest.reader import Reader
-from lbo_core.ingest.registers import Values
+from lbo_core.ingest.registers import OWNER, Values
 from lbo_core.ingest.spacing import by_owner
 from lbo_core.model.notice import notice
 from lbo_core.model.units import Floats, Ints
@@ -18,7 +18,7 @@ _DAY_MINUTES = 1440
 
 
 def _invoices_rows(reader: Reader, values: Values) -> list[Ints]:
-    groups = by_owner(reader.inside, values["end"], values["consumer_unit"], values["start"], values["end"])
+    groups = by_owner(reader.inside, values["end"], values[OWNER], values["start"], values["end"])
     return [rows for rows in groups if len(rows) > 1]
 
 
@@ -78,7 +78,7 @@ def join_refunds(reader: Reader, values: Values, i: int) -> None:
 def join_hours(reader: Reader, values: Values, hours: Floats) -> None:
     """A curve in steps under an hour gives each hour's mean. Each step holds until the next."""
     minutes = np.round(60 * hours)
-    for rows in by_owner(reader.good, minutes, values["station"]):
+    for rows in by_owner(reader.good, minutes, values[OWNER]):
         if len(np.unique(minutes[rows])) < len(rows):
             continue  # which is told as rows that differ
         holder = rows[np.searchsorted(minutes[rows], np.arange(_DAY_MINUTES), "right") - 1]

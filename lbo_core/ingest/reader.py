@@ -1,6 +1,7 @@
 """Typed values from a table's cells, with every row that fails noted on the way."""
 
 import os
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date
@@ -33,6 +34,8 @@ from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.units import Bools, Floats, Ints, Times
 
 MAX_BAD_ROWS_LISTED = 10_000
+_MARKED = re.compile(BROKEN)
+_ERROR = re.compile(rf"{BROKEN}|\s*#(N/[AD]|(REF|DIV/0|VALUE|VALOR|NUM|NÚM|NULL|NULO)!|(NAME|NOME)\?)")
 _EXPECTED = {"boolean": "expected_yes_no", "clock": "expected_peak_start", "id": "expected_all_digits"}
 Choice = TypeVar("Choice", Mark, Order)
 
@@ -102,13 +105,15 @@ class Reader:
     def require(self, i: int, present: Bools) -> None:
         self.reject(~present, i, notice("expected_value"))
 
-    def reject_marked(self) -> None:
+    def reject_marked(self, *, typed: bool) -> None:
         """What a workbook's cells show of themselves: an error, or one amount merged over several rows."""
         for i in self.layout.targets:
-            self.reject(
-                self.distinct(i).where(lambda text: text.startswith(BROKEN)), i, notice("expected_result")
-            )
-            if self.kind.by_period and self.column(i).adds_up:
+            # In a CSV an error is text. Among measured figures, #N/A stands for a gap.
+            as_text = self.kind.merges or self.column(i).type == "id"
+            if typed or as_text:
+                broken = self.distinct(i).where((_ERROR if as_text else _MARKED).match)
+                self.reject(broken, i, notice("expected_result"))
+            if typed and self.kind.by_period and self.column(i).adds_up:
                 spanned = self.distinct(i).where(lambda text: text.endswith(SPANNED))
                 if self.at("tariff_period") is None:
                     self.reject(spanned | np.roll(spanned, -1), i, notice("expected_own_amount"))

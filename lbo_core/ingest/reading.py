@@ -123,8 +123,7 @@ def _read_rows(table: Table, plain: Plain, layout: Layout, options: Options, nam
     for row, extra in body.overflow.items():
         reader.reject(np.array([row]), max(layout.targets), notice("expected_fewer_cells", extra=extra[:40]))
     reader.inside &= ~reader.bad
-    if not sheet.separator and sheet.form != "Parquet":
-        reader.reject_marked()
+    reader.reject_marked(typed=not sheet.separator and sheet.form != "Parquet")
     if kind is MEASUREMENTS:
         named = (
             ()

@@ -14,8 +14,8 @@ from lbo_core.ingest.joining import join_hours, join_refunds, join_tariff_period
 from lbo_core.ingest.kinds import REGISTERS, Kind
 from lbo_core.ingest.moments import runs_to_24
 from lbo_core.ingest.reader import Reader
-from lbo_core.ingest.registers import Values, refuse_running_totals, take_differences
-from lbo_core.ingest.words import tidy
+from lbo_core.ingest.registers import OWNER, Values, refuse_running_totals, take_differences
+from lbo_core.ingest.words import plain_id, tidy
 from lbo_core.model.notice import notice
 from lbo_core.model.units import Bools, Floats
 from lbo_core.resources import reference_rows
@@ -78,7 +78,7 @@ def _complete_periods(reader: Reader, values: Values) -> None:
         for name in REGISTERS
         if name in values and name not in running and f"previous_{name}" in values
     ]
-    counted = periods.Counted(values[kind.key[0]], totals[0] if totals else None, cumulative)
+    counted = periods.Counted(values[OWNER], totals[0] if totals else None, cumulative)
     values["start"], values["end"] = periods.read_periods(reader, counted)
     refuse_running_totals(reader, values)
     take_differences(reader, values)
@@ -179,6 +179,9 @@ def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str
         values[target.field] = np.array(_hours(reader, i) if target.field == "hour" else reader.values(i))
         if target.field in kind.needed:
             reader.require(i, _present(values[target.field]))
+    if kind.owner:  # rows are taken together under any spelling of their id
+        plain = {key: key and plain_id(kind.owner, key) for key in set(values[kind.owner])}
+        values[OWNER] = np.array([plain[key] for key in values[kind.owner]], dtype=object)
     if kind.by_period:
         _complete_periods(reader, values)
     if "hour" in values and (values["hour"][reader.good] % 1).any():

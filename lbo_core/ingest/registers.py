@@ -13,6 +13,7 @@ from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.units import Bools, Floats, Ints
 
 Values: TypeAlias = dict[str, NDArray[Any]]  # by field, one for each row
+OWNER = "owner"  # among them, each row's station or meter in its plain form
 
 _MOST_OF_USUAL = 3  # times the usual pace, for a step across a rollover or from a new meter's zero
 _WILD = 20  # times the usual pace, which is a slip or another meter
@@ -61,7 +62,7 @@ def refuse_running_totals(reader: Reader, values: Values) -> None:
     for register, name in REGISTERS.items():
         if (i := reader.at(name)) is None or reader.layout.is_mapped(i) or register in values:
             continue
-        groups = list(by_owner(reader.good, values["end"], values[reader.kind.key[0]]))
+        groups = list(by_owner(reader.good, values["end"], values[OWNER]))
         long = [rows for rows in groups if len(rows) >= _LEAST_RISING]
         if 2 * sum(is_running_total(values[name][rows]) for rows in long) > len(long):
             header = reader.layout.headers[i]
@@ -94,7 +95,7 @@ def _differences(reader: Reader, values: Values, name: str, rows: Ints, i: int) 
 
 def take_differences(reader: Reader, values: Values) -> None:
     """Turns each running total among `values` into its quantity, where the file does not give that too."""
-    meters = [values[name] for name in (reader.kind.key[0], "tariff_period") if name in values]
+    meters = [values[name] for name in (OWNER, "tariff_period") if name in values]
     constant = values.get("meter_constant", np.ones(reader.size))
     for name, quantity in REGISTERS.items():
         if (i := reader.at(name)) is None:

@@ -83,6 +83,23 @@ def test_a_replaced_meter_leaves_a_gap_unless_both_its_readings_are_there():
     assert rows(serials, "end", "volume_m3") == [("02-29", 10)]
 
 
+def test_a_meters_readings_are_one_series_under_any_spelling_of_its_id():
+    text = f"{METER} / Sé;2024-01-13;100 / SE;2024-01-14;150 / Sé;2024-01-15;220"
+    assert rows(text, "start", "volume_m3") == [("01-14", 50), ("01-15", 70)]
+
+
+def test_ids_may_follow_the_months_and_a_total_is_no_meter():
+    text = "Consumo (kWh) / Estação;jan/24;fev/24;Total;UC / A;1;2;3;7 / B;4;5;9;8 / Total;5;7;12;15"
+    assert rows(text, "consumer_unit", "energy_kwh") == [("7", 1), ("7", 2), ("8", 4), ("8", 5)]
+
+
+def test_a_last_row_with_two_dates_is_no_header_of_months():
+    text = (
+        "UC;Início;Fim;Consumo (kWh) / a;2024-01-01;2024-01-31;5 / b;2024-01-01;2024-01-31;6 /  / Total;;;11"
+    )
+    assert rows(text, "energy_kwh") == [(5,), (6,)]
+
+
 def test_hours():
     meters = (
         "Estação;Data;Horímetro;Hidrômetro (m³) / s;13/01/2024;12034,5;884200 / s;15/01/2024;12070,5;891300"
@@ -155,6 +172,9 @@ def test_times_may_mark_the_end_of_an_interval(times, first):
         ),
         ("UC;Mês;Consumo (kWh);Unidade / u;01/2024;31;MWh", "expected_unit"),
         ("UC;Mês;Valor;Unidade / u;01/2024;31;kWh", "expected_unit"),
+        ("Estação;AMT / s;#N/D", "expected_result"),
+        ("UC;Mês;Consumo (kWh) / #REF!;01/2024;5", "expected_result"),
+        ("UC;Mês;Consumo;Unidade / u;01/2024;31;MWh / u;02/2024;110;GJ", "expected_unit"),
         ("UC;ICMS (%) / 1;18 / 2;0,18", "expected_per_cent"),
         ("Estação;Mês;Horas de operação / s;04/2024;900", "expected_fewer_hours"),
         (dated(METER, ("01-13", 5000), ("01-14", 5010), ("01-15", 4020)), "expected_advance"),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from lbo_core.ingest.dates import read_moment
 from lbo_core.ingest.headers import guess
+from lbo_core.ingest.layout import is_data
 from lbo_core.ingest.shapes.grid import Line
 from lbo_core.ingest.shapes.titles import quantity_in, titles_of, year_in
 from lbo_core.ingest.source import Row
@@ -37,13 +38,14 @@ def _when(cell: str) -> _When | None:
 
 
 def months_row(head: Sequence[Row]) -> int | None:
-    """The header, if it is months from some column on. A row of data has dates too, but under a header."""
+    """The header, if it is months with figures under them. A row of data may have dates too, but not only."""
     for index, row in enumerate(head):
         found = [i for i, cell in enumerate(row) if _when(cell)]
-        filled = sum(bool(tidy(cell)) for cell in row)
-        if len(found) >= _LEAST_MONTHS and 2 * len(found) >= filled - 2:
-            below = [cells[found[0]] for cells in head[index + 1 : index + 4] if len(cells) > found[0]]
-            if below and not any(map(_when, below)):
+        if len(found) >= _LEAST_MONTHS:
+            others = [text for i, cell in enumerate(row) if i not in found and (text := tidy(cell))]
+            figures = [text for text in others if is_data([text]) and not year_in([text])]
+            below = [cells[i] for cells in head[index + 1 : index + 4] for i in found if i < len(cells)]
+            if not figures and any(map(tidy, below)) and not any(map(_when, below)):
                 return index
         if sum(bool(guess(kind, cell)) for cell in row for kind in ("invoices", "production")) > 3:
             return None
@@ -88,13 +90,22 @@ def _named(label: str, unit: str, title: str) -> str:
     return quantity_in(text) or text or UNNAMED
 
 
+def _names_rows(header: str) -> bool:
+    """To the right of the months are mostly totals."""
+    targets = (guess(kind, header) for kind in ("invoices", "production"))
+    return any(target and target.field in ("station", "consumer_unit", "year") for target in targets)
+
+
 def unpivoted(lines: Sequence[Line], at: int, names: Sequence[str]) -> list[Line]:
     """A row for each month and each row of ids. `names` are the sheet's and the file's."""
     header = [" ".join(tidy(cell).split()) for cell in lines[at].cells]
     has_year = any((target := guess("invoices", cell)) and target.field == "year" for cell in header)
     months, first = _months(lines, at, names, has_year)
     body = [line for line in lines[first:] if any(tidy(line.cells[i]) for i in months)]
-    left = [i for i in range(min(months)) if any(tidy(line.cells[i]) for line in body)]
+    beside = [
+        i for i, name in enumerate(header) if i not in months and (i < min(months) or _names_rows(name))
+    ]
+    left = [i for i in beside if any(tidy(line.cells[i]) for line in body)]
 
     def holding(test: Callable[[str], object]) -> int | None:
         return next(
@@ -118,6 +129,8 @@ def unpivoted(lines: Sequence[Line], at: int, names: Sequence[str]) -> list[Line
     ids = [""] * len(left)
     for line in body:
         own = [line.cells[i] for i in left]
+        if total := next((cell for cell in own if meaning("cell", tidy(cell)) == "total"), None):
+            own = [total] * len(own)
         ids = ids if label_at is not None and not any(map(tidy, own)) else own
         label, unit = ("" if i is None else tidy(line.cells[i]) for i in (label_at, unit_at))
         for i, when in months.items():

@@ -9,8 +9,9 @@ from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest.kinds import ID_FIELDS, KINDS, UNIT_NUMBERS
 from lbo_core.ingest.tables import Table
+from lbo_core.ingest.words import plain_id
 from lbo_core.model.notice import Notice, notice
-from lbo_core.store.ledger.register import Event, Register, Stint, plain
+from lbo_core.store.ledger.register import Event, Register, Stint
 
 
 class Moved(NamedTuple):
@@ -32,7 +33,9 @@ def id_of(field: str, alias: str) -> str:
 
 def todays_id(cursor: Cursor, field: str, text: str) -> str:
     """For a former id or another spelling. What is not known is given back as it is."""
-    rows = cursor.execute("FROM stints WHERE field = ? AND plain = ?", [field, plain(field, text)]).fetchall()
+    rows = cursor.execute(
+        "FROM stints WHERE field = ? AND plain = ?", [field, plain_id(field, text)]
+    ).fetchall()
     return Register(field, (Stint(*row) for row in rows)).find(text) or text
 
 

@@ -1,11 +1,10 @@
 """Which station or meter each spelling of an id stands for, as imports mention, rename and remove them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple, TypeAlias
 
-from lbo_core.ingest.words import folded
+from lbo_core.ingest.words import plain_id
 
 # "keep" is a mention from before the ledger, which is never joined to another spelling.
 Action: TypeAlias = Literal["keep", "mention", "renumber", "rename", "remove"]
@@ -29,18 +28,6 @@ class Stint(NamedTuple):
     merged_in: int | None = None
 
 
-def plain(field: str, spelling: str) -> str:
-    """The form in which two spellings of one id are equal.
-
-    >>> plain("consumer_unit", "0012.345-6"), plain("station", "São  João.")
-    ('123456', 'saojoao')
-    """
-    if field == "station":
-        return "".join(folded(spelling).split()).rstrip(".") or spelling
-    bare = re.sub(r"[\W_]", "", folded(spelling))
-    return bare.lstrip("0") or bare[:1] or spelling
-
-
 class Register:
     """The ids of the stations, or of the meters. An event that cannot apply changes nothing."""
 
@@ -62,18 +49,18 @@ class Register:
 
     def _know(self, spelling: str, key: str, import_id: int) -> None:
         if spelling not in self._ids:
-            self._add(Stint(self._field, spelling, plain(self._field, spelling), key, import_id))
+            self._add(Stint(self._field, spelling, plain_id(self._field, spelling), key, import_id))
 
     def find(self, text: str) -> str | None:
         """Today's id for a spelling or a former id. None if it is unknown, or as like one id as another."""
         if text in self._ids:
             return self._ids[text]
-        alike = {self._ids[spelling] for spelling in self._alike.get(plain(self._field, text), ())}
+        alike = {self._ids[spelling] for spelling in self._alike.get(plain_id(self._field, text), ())}
         return alike.pop() if len(alike) == 1 else None
 
     def is_former(self, text: str) -> bool:
         key = self.find(text)
-        return key is not None and plain(self._field, key) != plain(self._field, text)
+        return key is not None and plain_id(self._field, key) != plain_id(self._field, text)
 
     def _move(self, old: str, new: str, import_id: int) -> None:
         merges = old != new and new in self._stints
