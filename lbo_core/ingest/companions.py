@@ -81,7 +81,12 @@ def companions(
     quality_at: dict[int, int] = {}
     readings = [i for i, t in targets.items() if kind.readable[t.field].type in ("number", "boolean")]
     flags = (
-        [j for j in free if meaning("column", headers[j]) == "quality" or columns[j].are_flags]
+        [
+            j
+            for j in free
+            if meaning("column", headers[j]) == "quality"
+            or (columns[j].are_flags and (t := guess(kind.name, headers[j])) and t.field == "pump_on")
+        ]
         if kind is MEASUREMENTS
         else []
     )

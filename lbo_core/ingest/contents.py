@@ -72,7 +72,9 @@ class Contents:
     @property
     def are_flags(self) -> bool:
         """Whether they are a historian's words for a reading's quality."""
-        return self.mostly(lambda text: words(text).split()[:1] in (["good"], ["bad"], ["uncertain"]))
+        return self.mostly(lambda text: words(text).split()[:1] in (["good"], ["bad"], ["uncertain"])) or {
+            "192"
+        } <= set(map(tidy, self.texts)) <= {"0", "24", "64", "192"}
 
     @cached_property
     def unit(self) -> str | None:
@@ -147,7 +149,11 @@ def _second_look(
     if own and own.name == "pump_on" and column.are_flags:
         return None
     are_factors = could_be(kind, header, "power_factor") and column.numbers
-    if are_factors and (max(column.numbers) <= 1 or column.mostly(lambda text: "%" in text)):
+    if are_factors and (
+        max(column.numbers) <= 1
+        or 70 <= min(column.numbers) <= max(column.numbers) <= 100
+        or column.mostly(lambda text: "%" in text)
+    ):
         return Target("power_factor")
     if own and own.unit and not header_unit(header) and column.mostly(unit_beside):
         return guess(kind.name, f"{header} ({next(filter(None, map(unit_beside, column.texts)))})") or target

@@ -1,5 +1,6 @@
 """A row's first and last day, from whichever columns the file has for them. They must agree."""
 
+import math
 import re
 from datetime import date
 from typing import Any, NamedTuple
@@ -7,15 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lbo_core.ingest.neighbours import Whose
 from lbo_core.ingest.reader import Reader
-from lbo_core.ingest.spacing import MONTH_DAYS, by_owner, spans, usual_days
+from lbo_core.ingest.spacing import MONTH_DAYS, Spans, by_owner, spans, usual_days
 from lbo_core.ingest.words import is_missing, meaning, tidy
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.units import Floats, Times
 
 FIELDS = ("start", "end", "previous_reading", "year", "month", "date", "days")
 _LONGEST_DAYS = 400
-_LEAST_BILLED_DAYS = 15
+_LEAST_BILLED_DAYS, _MOST_BILLED_DAYS = 15, 70
 _DAY = np.timedelta64(1, "D")
 _LABEL_SLACK = 45 * _DAY  # a bill may be named for the month before its days, or after
 
@@ -83,6 +85,15 @@ def _labelled(reader: Reader) -> tuple[Times, Times] | None:
     if (own_years := _numbered(reader, i, as_years, "expected_date")) is not None:
         return _span(_years(own_years), "Y")
     months = _days(reader, i)
+    # An English spreadsheet takes jan-24 for 24 January of the year in which it was typed.
+    known = np.unique(months[reader.good]).tolist()
+    if (
+        len(known) > 1
+        and len({(d.year, d.day) for d in known}) == 1
+        and 0 < known[0].year - 2000 - known[0].day < 6
+        and not reader.layout.is_mapped(i)
+    ):
+        raise reader.ask("year_as_day", i, reader.good)
     if years is not None:
         other = (months.astype("datetime64[Y]") < years) | (months.astype("datetime64[Y]") > years)
         reader.reject(other, i, notice("expected_agreement", column=reader.layout.headers[year_at or 0]))
@@ -124,30 +135,50 @@ def _stand_for_months(reader: Reader, i: int, days: Times, counted: Counted) -> 
     return False
 
 
+def _other_ends(
+    reader: Reader, i: int, whose: Whose, own: dict[date, float], labels: Times | None, spacing: int | None
+) -> Spans:
+    """For one owner's dates, each with its amount. `spacing` is the usual one in their table."""
+    name, billed = reader.column(i).name, reader.kind.name == "invoices"
+    cumulative = math.isinf(next(iter(own.values())))
+    around = reader.neighbours.around((whose, reader.layout.signature, ""), own)
+    dates, first = np.array(list(around), "datetime64[D]"), list(around).index(min(own))
+    spacing = spacing if len(own) > 1 or len(around) == 1 else usual_days([np.arange(len(dates))], dates)[0]
+    usual = spacing or (MONTH_DAYS if billed or labels is not None else 1)
+    if billed and usual < _LEAST_BILLED_DAYS and not cumulative and not reader.layout.is_mapped(i):
+        raise reader.ask("invoices_days_apart", i, reader.inside)
+    usual = MONTH_DAYS if billed and usual > _MOST_BILLED_DAYS else usual
+    labels = labels if len(around) == len(own) else None
+    found = spans(dates, usual, np.array(list(around.values())), labels, forwards=name == "start")
+    other, assumed = found.other_end[first:][: len(own)], found.assumed[first:][: len(own)]
+    is_known = spacing is not None or usual > 1 or name == "date" or cumulative
+    for n, (day, amount) in enumerate(own.items() if name != "start" and not cumulative else ()):
+        start = reader.neighbours.start_of(whose, other[n].item(), day, amount)
+        if start and (not first + n or start > dates[first + n - 1]):
+            other[n], assumed[n], is_known = start, False, True
+    if not is_known:
+        raise reader.ask("period_unknown", i, reader.inside)
+    return Spans(other, assumed)
+
+
 def _from_one_date(reader: Reader, i: int, days: Times, labels: Times | None, counted: Counted) -> Times:
     """Each period's other end, for one station or meter at a time."""
-    name, billed = reader.column(i).name, reader.kind.name == "invoices"
+    name, other, assumed = reader.column(i).name, days.copy(), list[int]()
+    if (
+        name == "date"
+        and reader.kind.name != "invoices"
+        and not counted.cumulative
+        and counted.amounts is None
+    ):
+        return other  # a head or a flow, on its day
     groups = list(by_owner(reader.inside & ~np.isnat(days), days, counted.owners))
-    other, assumed = days.copy(), list[int]()
     amounts = np.full(reader.size, np.nan) if counted.amounts is None else counted.amounts
     for rows, spacing in zip(groups, usual_days(groups, days), strict=True):
-        usual = spacing or (MONTH_DAYS if billed or labels is not None else 1)
-        if name == "date" and not (billed or counted.cumulative) and counted.amounts is None:
-            continue  # a head or a flow, on its day
         dates, first, index = np.unique(days[rows], return_index=True, return_inverse=True)
-        if spacing is None and usual == 1 and name != "date" and not counted.cumulative:
-            raise reader.ask("period_unknown", i, reader.inside)
-        if (
-            billed
-            and usual < _LEAST_BILLED_DAYS
-            and not counted.cumulative
-            and not reader.layout.is_mapped(i)
-        ):
-            raise reader.ask("invoices_days_apart", i, np.isin(np.arange(reader.size), rows))
         totals = np.full(len(dates), np.inf) if counted.cumulative else np.bincount(index, amounts[rows])
-        found = spans(
-            dates, usual, totals, None if labels is None else labels[rows[first]], forwards=name == "start"
-        )
+        own = dict(zip(dates.tolist(), totals.tolist(), strict=True))
+        whose = Whose(reader.kind.name, counted.owners[rows[0]])
+        found = _other_ends(reader, i, whose, own, None if labels is None else labels[rows[first]], spacing)
         other[rows] = found.other_end[index]
         assumed += rows[found.assumed[index]].tolist()
     if assumed:

@@ -17,6 +17,7 @@ from lbo_core.ingest.headers import header_unit
 from lbo_core.ingest.kinds import ID_FIELDS, MEASUREMENTS, UNIT_NUMBERS, Column, Kind
 from lbo_core.ingest.layout import Layout, header_key
 from lbo_core.ingest.moments import Moments, Order, read_moments, unswapped
+from lbo_core.ingest.neighbours import Neighbours
 from lbo_core.ingest.numbers import Mark, Numbers, read_numbers
 from lbo_core.ingest.source import Body, Options
 from lbo_core.ingest.words import (
@@ -69,6 +70,10 @@ class Reader:
         self.size = len(next(iter(self.body.columns.values())))
         self.inside: Bools = np.ones(self.size, np.bool_)  # False for blank rows, totals and notes
         self.bad: Bools = np.zeros(self.size, np.bool_)
+
+    @cached_property
+    def neighbours(self) -> Neighbours:
+        return self.options.neighbours or Neighbours()
 
     @property
     def good(self) -> Bools:

@@ -13,7 +13,7 @@ from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.readings import read_series
 from lbo_core.ingest.records import read_records
 from lbo_core.ingest.shapes.grid import Plain
-from lbo_core.ingest.shapes.titles import owner_in
+from lbo_core.ingest.shapes.titles import owner_in, titles_of, unit_in
 from lbo_core.ingest.source import Options, Sheet
 from lbo_core.ingest.surroundings import leave_out_surroundings
 from lbo_core.ingest.tables import Table
@@ -52,6 +52,19 @@ def _header_faults(layout: Layout) -> list[Notice]:
     if absent := absent_columns(layout.kind, layout.fields):
         faults.append(notice("columns_absent", kind=layout.kind.name, absent=absent))
     return faults
+
+
+def _with_titles_units(layout: Layout, sheet: Sheet) -> Layout:
+    """An amount whose header has no unit takes the one in a title, a footnote or the sheet's name."""
+    lone = [row for row in sheet.head[layout.first_row :] if sum(map(bool, row)) == 1]
+    texts = [*titles_of([*lone, *sheet.head[: layout.first_row - 1]]), sheet.name or ""]
+    targets = dict(layout.targets)
+    for i, target in layout.targets.items():
+        column = layout.kind.readable[target.field] if layout.kind else None
+        is_open = target.sure and not (target.unit or layout.is_mapped(i))
+        if column and column.unit and column.adds_up and is_open:
+            targets[i] = replace(target, unit=unit_in(texts, column.unit))
+    return replace(layout, targets=targets)
 
 
 def _owner(sheet: Sheet, layout: Layout, options: Options, named_by_sheet: bool) -> str | None:
@@ -159,7 +172,7 @@ def read_table(
     sheet = plain.sheet
     table = Table(file, sheet.name, form=sheet.form, separator=sheet.separator)
     try:
-        layout = find_layout(sheet.head, options, memory)
+        layout = _with_titles_units(find_layout(sheet.head, options, memory), sheet)
         below = [row for row in sheet.head[layout.first_row :] if any(row)][:_PREVIEW_ROWS]
         table = replace(table, layout=layout, preview=tuple(tuple(map(tidy, row)) for row in below))
         if faults := _header_faults(layout):

@@ -1,6 +1,7 @@
 """Checked measurements, from a wide or a long log, as one series for each signal."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -18,14 +19,15 @@ from lbo_core.ingest.moments import clock_columns, runs_to_24
 from lbo_core.ingest.numbers import both_ways
 from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.registers import is_running_total
-from lbo_core.ingest.series import Series, as_rate, starts_at_midnight, step_of
+from lbo_core.ingest.series import Series, as_rate, step_of
 from lbo_core.ingest.wall_clock import DEFAULT_ZONE, second_pass_of, to_wall_clock
-from lbo_core.ingest.words import is_missing, meaning, tidy, unit_factor
+from lbo_core.ingest.words import is_missing, meaning, tidy, unit_factor, words
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.units import Bools, Floats, Ints, Times
 
 _SIGNAL_NAMES = tuple(signal.name for signal in SIGNALS)
 _READ = (*_SIGNAL_NAMES, *COUNTED)
+_IN_UTC = re.compile(r"(?<![a-z])(utc|gmt)(?![a-z]|\s*[-+−]\s*\d)", re.I)
 # Loggers do now and then write one moment twice. More than this is two signals in one column.
 _MOST_CLASHES = 0.01
 
@@ -72,8 +74,19 @@ def _times(reader: Reader) -> tuple[Times, Bools | None, bool]:
         reader.reject(np.isnat(since), time_at, notice("expected_time"))
         time, to_24 = time.astype("datetime64[D]"), runs_to_24(distinct, clocks)
         _check_days(reader, time_at, time, i)
+        # A day's last interval may end at "00:00", under the same date.
+        late = (
+            (since[1:] == np.timedelta64(0))
+            & (since[:-1] >= np.timedelta64(23, "h"))
+            & (time[1:] == time[:-1])
+        )
+        since[1:][late], to_24 = np.timedelta64(24, "h"), to_24 or bool(late.any())
         time = time + since
     second_pass = None
+    if offset_min is None and any(
+        _IN_UTC.search(reader.layout.headers[j]) for j in (date_at, time_at) if j is not None
+    ):
+        offset_min = np.zeros(reader.size)
     if offset_min is not None:
         time, second_pass, moved = to_wall_clock(time, offset_min, reader.options.timezone)
         if moved:
@@ -202,14 +215,25 @@ def _in_order(reader: Reader, found: _Unchecked, times: Times, passes: Bools | N
     return series, int(clash.sum())
 
 
-def _from_starts(reader: Reader, series: Series, to_24: bool) -> Series:
-    """As it is stored: a rate, at the start of its interval. A distributor's export marks the ends."""
+def _mark_ends(reader: Reader, times: Times, to_24: bool) -> bool:
+    """Whether the times end their intervals, as those of a distributor's export do."""
+    if reader.options.times:
+        return reader.options.times == "end"
+    headers = (reader.layout.headers[i] for name in ("date", "time") if (i := reader.at(name)) is not None)
+    said = {word for header in headers for word in words(header).split()}
+    if to_24 or said & {"fim", "final", "termino", "end", "ending"}:
+        return True
+    # Our own exports of meter_kw are stamped at the start.
+    of_the_meter = (i := reader.at("meter_kw")) is not None and not reader.layout.is_mapped(i)
+    if not (of_the_meter or "interval_kwh" in reader.layout.fields) or said & {"inicio", "inicial", "start"}:
+        return False
+    return bool(reader.good.any() and (first := times[reader.good].min()) != first.astype("datetime64[D]"))
+
+
+def _from_starts(reader: Reader, series: Series, ends: bool) -> Series:
+    """As it is stored: a rate, at the start of its interval."""
     by_interval = series.signal in COUNTED and series.signal not in REGISTERS
-    of_the_meter = series.signal == "interval_kwh" and not starts_at_midnight(series)
-    ends = (
-        series.signal not in REGISTERS
-        and (reader.options.times or ("end" if to_24 or of_the_meter else "")) == "end"
-    )
+    ends &= series.signal not in REGISTERS
     if not (ends or series.signal in COUNTED):
         return series
     if (step := step_of(series)) is None:
@@ -228,8 +252,8 @@ def _from_starts(reader: Reader, series: Series, to_24: bool) -> Series:
         )
     if ends:
         series = replace(series, time=series.time - step)
-        said = notice("times_are_ends", minutes=float(step / np.timedelta64(1, "m")))
-        reader.notices += [said] * (said not in reader.notices)
+        told = notice("times_are_ends", minutes=float(step / np.timedelta64(1, "m")))
+        reader.notices += [told] * (told not in reader.notices)
     return as_rate(series, step) if series.signal in COUNTED else series
 
 
@@ -247,5 +271,6 @@ def read_series(reader: Reader, owner: str | None) -> list[Series]:
     ordered = [_in_order(reader, by_key.pop(key), times, passes) for key in list(by_key)]
     if clashes := sum(count for _, count in ordered):
         reader.notices.append(notice("repeated_times", count=clashes))
-    found_series = [_from_starts(reader, series, to_24) for series, _ in ordered if len(series.time)]
+    ends = _mark_ends(reader, times, to_24)
+    found_series = [_from_starts(reader, series, ends) for series, _ in ordered if len(series.time)]
     return [series for series in found_series if len(series.time)]

@@ -1,5 +1,7 @@
 """Checked rows of every kind but measurements."""
 
+import re
+from collections import Counter
 from datetime import date
 from typing import Any
 
@@ -11,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from lbo_core.ingest import periods
 from lbo_core.ingest.dates import read_clock
 from lbo_core.ingest.joining import join_hours, join_refunds, join_tariff_periods
-from lbo_core.ingest.kinds import REGISTERS, Kind
+from lbo_core.ingest.kinds import REGISTERS, UNIT_NUMBERS, Kind
 from lbo_core.ingest.moments import runs_to_24
 from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.registers import OWNER, Values, refuse_running_totals, take_differences
@@ -107,6 +109,20 @@ def _check_tariffs(reader: Reader, values: Values) -> None:
             values[total] = added
 
 
+def _check_new_numbers(reader: Reader, values: Values) -> None:
+    """A word such as "pendente", or one number given twice, would merge meters."""
+    i = reader.at("new_unit") or 0
+    old, new = (
+        [plain_id("consumer_unit", key or "") for key in values[name]] for name in ("old_unit", "new_unit")
+    )
+    uses = Counter(number for _, number in set(zip(old, new, strict=True)))
+    reader.reject(
+        np.array([uses[key] > 1 or not re.search("[1-9]", key) for key in new]),
+        i,
+        notice("expected_own_number"),
+    )
+
+
 def _complete_flags(reader: Reader, values: Values) -> None:
     """A flag with no surcharge takes the published one of its date."""
     values["month"] = month = values["month"].astype("datetime64[M]").astype("datetime64[D]")
@@ -190,6 +206,8 @@ def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str
         values["hour"] = np.floor(values["hour"])
     if kind.name == "pump_tests" and (date_at := reader.at("date")) is not None:
         reader.reject_future(values["date"], date_at, date.today())
+    if kind is UNIT_NUMBERS:
+        _check_new_numbers(reader, values)
     if kind.name == "flags":
         _complete_flags(reader, values)
     if kind.name == "tariffs":

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lbo_core.ingest.kinds import REGISTERS
+from lbo_core.ingest.neighbours import Whose
 from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.spacing import by_owner
 from lbo_core.model.notice import FleetError, notice
@@ -15,7 +16,7 @@ from lbo_core.model.units import Bools, Floats, Ints
 Values: TypeAlias = dict[str, NDArray[Any]]  # by field, one for each row
 OWNER = "owner"  # among them, each row's station or meter in its plain form
 
-_MOST_OF_USUAL = 3  # times the usual pace, for a step across a rollover or from a new meter's zero
+_MOST_ROLLED, _MOST_OF_USUAL = 2, 3  # times the usual pace: across a rollover; from a new meter's zero
 _WILD = 20  # times the usual pace, which is a slip or another meter
 _LEAST_RISING = 6
 _DAY = np.timedelta64(1, "D")
@@ -24,13 +25,21 @@ _DAY = np.timedelta64(1, "D")
 def advances(before: Floats, now: Floats, spans: Floats) -> tuple[Floats, Bools, Bools]:
     """How far one meter moved in each span, or NaN; where it started afresh; and where it cannot be right."""
     steps = now - before
+    # A reading that falls, where the next goes on from the one before, is a slip.
+    slip = np.append((steps[:-1] < 0) & (now[1:] >= before[:-1]) & (before[1:] == now[:-1]), False)
+    steps[1:][slip[:-1]] = np.nan
     with np.errstate(all="ignore"):
         paces = steps / spans
         top = 10 ** np.ceil(np.log10(before + 1))
     known = paces[(paces > 0) & np.isfinite(paces)]
     usual = np.median(known) * spans if len(known) else 0.05 * top
-    rolled = (steps < 0) & (steps + top <= np.minimum(_MOST_OF_USUAL * usual, top / 2))
-    afresh = (steps < 0) & ~rolled & (((now <= _MOST_OF_USUAL * usual) & (now < before / 2)) | (spans == 0))
+    rolled = (steps < 0) & ~slip & (steps + top <= np.minimum(_MOST_ROLLED * usual, top / 2))
+    afresh = (
+        (steps < 0)
+        & ~rolled
+        & ~slip
+        & (((now <= _MOST_OF_USUAL * usual) & (now < before / 2)) | (spans == 0))
+    )
     wild = ((steps < 0) & ~rolled & ~afresh) | ((len(known) > 2) & (spans > 0) & (steps > _WILD * usual))
     return np.where(afresh | wild, np.nan, np.round(steps + rolled * top, 6)), afresh, wild
 
@@ -76,6 +85,14 @@ def _differences(reader: Reader, values: Values, name: str, rows: Ints, i: int) 
         before, spans = values[f"previous_{name}"][rows], (end - start) / _DAY + 1
     else:
         before, spans = np.append(np.nan, now[:-1]), np.append(np.nan, np.diff(end) / _DAY)
+        whose, period = (
+            Whose(reader.kind.name, values[OWNER][rows[0]]),
+            values.get("tariff_period", [""] * reader.size)[rows[0]],
+        )
+        own = dict(zip(end.tolist(), now.tolist(), strict=True))
+        around = reader.neighbours.around((whose, reader.layout.signature, f"{name} {period}"), own)
+        if (opening := around.get((start[0] - _DAY).item())) is not None:  # on the sheet before
+            before[0], spans[0] = opening, (end[0] - start[0]) / _DAY + 1
         before[1:][(start[1:] > end[:-1] + _DAY)] = np.nan  # the days between are of no row
     changed = np.zeros(len(rows), np.bool_)
     if "meter_serial" in values and f"previous_{name}" not in values:
@@ -105,6 +122,8 @@ def take_differences(reader: Reader, values: Values) -> None:
             found = np.full(reader.size, np.nan)
             for rows in by_owner(reader.good & ~np.isnan(values[name]), values["end"], *meters):
                 found[rows] = _differences(reader, values, name, rows, i)
+                if len(set(known := constant[rows][~np.isnan(constant[rows])])) == 1:  # written only once
+                    constant[rows] = known[0]
             if name != "hour_meter_h" and (j := reader.at("meter_constant")) is not None:
                 reader.require(j, ~np.isnan(constant) | np.isnan(found))
                 found = np.round(found * constant, 6)

@@ -36,10 +36,6 @@ def step_of(series: Series) -> np.timedelta64 | None:
     return steps[len(steps) // 2] if len(steps) else None
 
 
-def starts_at_midnight(series: Series) -> bool:
-    return bool(series.time[0] == series.time[0].astype("datetime64[D]"))
-
-
 def as_rate(series: Series, step: np.timedelta64) -> Series:
     """From kWh or m³, for each interval or as a running total, to the mean kW or m³/h."""
     signal = COUNTED[series.signal]

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from lbo_core.ingest import aneel
-from lbo_core.ingest.kinds import TARIFFS
+from lbo_core.ingest.kinds import REGISTERS, TARIFFS
 from lbo_core.ingest.layout import Remembered
 from lbo_core.ingest.reading import read_table
 from lbo_core.ingest.shapes.blocks import blocks_of
 from lbo_core.ingest.shapes.grid import MOST_ROWS_RESHAPED, Line, Plain, lines_of, plain_of, with_column
 from lbo_core.ingest.shapes.months_across import months_row, unpivoted
-from lbo_core.ingest.shapes.titles import is_month_name, month_in, titles_of, year_in
+from lbo_core.ingest.shapes.titles import constant_in, is_month_name, month_in, titles_of, year_in
 from lbo_core.ingest.source import HEAD_ROWS, Options, Sheet
 from lbo_core.ingest.tables import Table
 from lbo_core.ingest.wall_clock import zone_named
@@ -45,7 +45,16 @@ class _Reading:
 
     def _read(self, plain: Plain) -> Table:
         named = self.named_by_sheet and not is_month_name(self.sheet.name or "")
-        return read_table(self.file, plain, self.options, self.memory, named)
+        table = read_table(self.file, plain, self.options, self.memory, named)
+        if (
+            (layout := table.layout)
+            and layout.fields & REGISTERS.keys()
+            and "meter_constant" not in layout.fields
+            and (constant := constant_in(titles_of(plain.sheet.head[: layout.first_row - 1])))
+        ):
+            plain = with_column(plain, layout.first_row, len(layout.headers), "meter_constant", constant)
+            return read_table(self.file, plain, self.options, self.memory, named)
+        return table
 
     def dated(self, plain: Plain) -> Table:
         """Rows that lack their month or year take the one in a title, or in the sheet's name."""

@@ -8,6 +8,7 @@ from typing import BinaryIO, Literal, TypeAlias
 
 import pyarrow as pa
 
+from lbo_core.ingest.neighbours import Neighbours
 from lbo_core.model.notice import FleetError, Notice, notice
 
 MAX_FILE_MB = 500
@@ -37,6 +38,7 @@ class Options:
     date_order: Literal["dmy", "mdy"] | None = None
     timezone: str | None = None
     times: Literal["start", "end"] | None = None  # which end of its interval a log's time marks
+    neighbours: Neighbours | None = None
 
 
 @dataclass(frozen=True)

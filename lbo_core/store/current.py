@@ -1,13 +1,17 @@
 """The fleet as it stands: each kind's rows, and the ids of its stations and meters."""
 
+from collections import defaultdict
+from collections.abc import Collection
+
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import ID_FIELDS, KINDS, MEASUREMENTS, STATIONS, Kind
+from lbo_core.ingest.kinds import ID_FIELDS, INVOICES, KINDS, MEASUREMENTS, PRODUCTION, STATIONS, Kind
+from lbo_core.ingest.neighbours import Stored, Whose
 from lbo_core.ingest.words import nearest
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store.ledger.ids import todays_id
-from lbo_core.store.ledger.sql import quoted
+from lbo_core.store.ledger.sql import among, quoted
 
 
 def current(kind: Kind) -> str:
@@ -71,3 +75,19 @@ def unknown_id(cursor: Cursor, kind: Kind, key: str) -> FleetError:
         notice("no_such_station" if kind is STATIONS else "no_such_unit", text=key),
         *(notice("did_you_mean", text=text) for text in like),
     )
+
+
+def stored_periods(cursor: Cursor, owners: Collection[Whose]) -> dict[Whose, list[Stored]]:
+    """Those that have their main quantity, in order of their ends."""
+    found = defaultdict(list)
+    for kind, amount in (
+        (INVOICES, "coalesce(energy_kwh, peak_kwh + offpeak_kwh)"),
+        (PRODUCTION, "volume_m3"),
+    ):
+        where, values = among(cursor, "plain", {each.owner for each in owners if each.kind == kind.name})
+        query = f"""SELECT DISTINCT plain, "end", start, {amount} AS amount FROM fleet_{kind.name}
+            JOIN stints ON field = '{kind.key[0]}' AND id = {kind.key[0]}
+            WHERE {where} AND amount NOTNULL ORDER BY ALL"""
+        for plain, *period in cursor.execute(query, values).fetchall():
+            found[Whose(kind.name, plain)].append(Stored(*period))
+    return found

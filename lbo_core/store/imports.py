@@ -111,6 +111,12 @@ def _write(
     doubts = review(cursor, import_id, found)
     fresh = new_ids(cursor, import_id)
     impossible, asks = impossible_in(cursor, found.fresh, list(tables.values()), sent)
+    if any(remark.code == "ids_merged" for remark in remarks.values()):
+        # One meter's old and new numbers cannot have had different bills for the same days.
+        clashing = {c.key["consumer_unit"] for c in found.changes if c.kind == "invoices"}
+        clashing &= {*moved.new_ids.get("consumer_unit", {}).values()}
+        impossible = (*impossible, *(notice("two_meters", text=key) for key in sorted(clashing)))
+        asks |= bool(clashing)
     written = Written(import_id, (), fresh, doubts, tuple(found.changes), found.changed)
     return replace(written, impossible=first_few(impossible), needs_confirming=asks), counts
 

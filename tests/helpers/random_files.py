@@ -71,6 +71,7 @@ def random_file(random, name=None):
         keys = [(owner, *period) for period in _periods(random)]
     else:
         keys = [[cell(random, kind, name) for name in key] for _ in range(random.randint(1, 4))]
+        keys = keys[: 1 if kind.name == "unit_numbers" else None]  # two may not get one number
         keys = list(dict.fromkeys((keys[0][0] if len(key) > 1 else each[0], *each[1:]) for each in keys))
     text = io.StringIO()
     writer = csv.writer(text)

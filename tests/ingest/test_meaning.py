@@ -100,6 +100,40 @@ def test_a_last_row_with_two_dates_is_no_header_of_months():
     assert rows(text, "energy_kwh") == [(5,), (6,)]
 
 
+@pytest.mark.parametrize(
+    ("text", "figures"),
+    [
+        ("Consumo de energia em MWh / UC;Mês;Consumo / 1;01/2024;30,5", [("01-01", 30_500)]),
+        ("UC;Mês;Consumo / 1;01/2024;30,5 / Obs.: valores em MWh", [("01-01", 30_500)]),
+        (
+            "Consumo 2023/2024 / Valores em MWh / UC;Dez;Jan / 1;30,5;31",
+            [("12-01", 30_500), ("01-01", 31_000)],
+        ),
+        (
+            "Constante do medidor: 40 / UC;Data;Leitura (kWh) / 1;15/01/2024;10 / 1;14/02/2024;15",
+            [("01-16", 200)],
+        ),
+        ("UC;Data;Leitura (kWh);K / 1;15/01/2024;10;40 / 1;14/02/2024;15;", [("01-16", 200)]),
+    ],
+)
+def test_what_is_said_once_holds_for_every_row(text, figures):
+    assert rows(text, "start", "energy_kwh") == figures
+
+
+@pytest.mark.parametrize(
+    ("text", "times"),
+    [
+        ("Timestamp (UTC);power_kw / 2024-03-13 21:00;5", ["13 18:00"]),
+        ("Timestamp (UTC-3);power_kw / 2024-03-13 21:00;5", ["13 21:00"]),
+        ("Início;Energia (kWh) / 13/03/2024 08:00;5 / 13/03/2024 08:15;6", ["13 08:00", "13 08:15"]),
+        ("Data hora;Demanda (kW) / 13/03/2024 00:15;5 / 13/03/2024 00:30;6", ["13 00:00", "13 00:15"]),
+        ("Data;Hora;power_kw / 13/03/2024;23:45;5 / 13/03/2024;00:00;6", ["13 23:30", "13 23:45"]),
+    ],
+)
+def test_a_logs_times(text, times):
+    assert [f"{time:%d %H:%M}" for time in read(text, station="s").series[0].time.tolist()] == times
+
+
 def test_hours():
     meters = (
         "Estação;Data;Horímetro;Hidrômetro (m³) / s;13/01/2024;12034,5;884200 / s;15/01/2024;12070,5;891300"
@@ -175,6 +209,11 @@ def test_times_may_mark_the_end_of_an_interval(times, first):
         ("Estação;AMT / s;#N/D", "expected_result"),
         ("UC;Mês;Consumo (kWh) / #REF!;01/2024;5", "expected_result"),
         ("UC;Mês;Consumo;Unidade / u;01/2024;31;MWh / u;02/2024;110;GJ", "expected_unit"),
+        (
+            dated(METER, ("01-13", 130_000), ("01-14", 150_000), ("01-15", 17_000), ("01-16", 190_000)),
+            "expected_advance",
+        ),
+        ("UC;Mês;Consumo;FP / u;01/2024;9000;92", "expected_range"),
         ("UC;ICMS (%) / 1;18 / 2;0,18", "expected_per_cent"),
         ("Estação;Mês;Horas de operação / s;04/2024;900", "expected_fewer_hours"),
         (dated(METER, ("01-13", 5000), ("01-14", 5010), ("01-15", 4020)), "expected_advance"),
@@ -191,6 +230,8 @@ def test_bad_rows(text, problem):
         ("Estação;Data da leitura;Volume (m³) / s;2024-01-13;900", "period_unknown"),
         ("UC;Data;Consumo (kWh) / u;2024-01-01;5 / u;2024-01-02;5 / u;2024-01-03;6", "invoices_days_apart"),
         ("Estação;time;power_kw;Qualidade / s;2024-01-13 10:00;5;1", "quality_unknown"),
+        ("Consumo (kWh) 2024 / UC;dez;jan / u;1;2", "year_unknown"),
+        ("UC;Mês;Consumo / u;2025-01-24;1 / u;2025-02-24;2", "year_as_day"),
         ("UC;jan;fev;mar / u;1;2;3", "year_unknown"),
         ("UC;jan/24;fev/24;mar/24 / u;1;2;3", "nothing_read"),
         ("UC;Mês;offpeak_kw (kWh) / u;01/2024;5", "unit_of_another"),

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from lbo_core.ingest.dates import read_moment
 from lbo_core.ingest.headers import guess
 from lbo_core.ingest.layout import is_data
 from lbo_core.ingest.shapes.grid import Line
-from lbo_core.ingest.shapes.titles import quantity_in, titles_of, year_in
+from lbo_core.ingest.shapes.titles import quantity_in, titles_of, year_in, years_in
 from lbo_core.ingest.source import Row
 from lbo_core.ingest.words import is_missing, is_unit, meaning, tidy
 from lbo_core.model.notice import FleetError, notice
@@ -66,14 +67,17 @@ def _months(
         for i in range(min(found), len(header)):
             if (when := found.get(i) or (None if tidy(header[i]) else found.get(i - 1))) and tidy(below[i]):
                 found[i] = _When(when.text, tidy(below[i]))
-    above = lines[at - 1].cells if at else []
-    year = year_in([*titles_of(line.cells for line in lines[:at]), *names])
-    for i, when in sorted(found.items()):
-        if meaning("month", when.text) and not has_year:
-            own = year_in(reversed(above[: i + 1])) or year
-            if own is None:
-                raise FleetError(notice("year_unknown", row=lines[at].number))
-            found[i] = when._replace(text=f"{own}-{int(meaning('month', when.text) or 0):02}")
+    titles = [*titles_of(line.cells for line in lines[:at]), *names]
+    named = {i: int(month) for i, when in sorted(found.items()) if (month := meaning("month", when.text))}
+    wraps = list(accumulate((b < a for a, b in pairwise(named.values())), initial=0))
+    if has_year and not wraps[-1]:
+        return found, at + 1 + is_split
+    # Months that run into a second year need both years: above them, or in a title.
+    years = next(filter(None, map(years_in, titles)), [])
+    for (i, number), wrap in zip(named.items(), wraps, strict=False):
+        if len(years) != wraps[-1] + 1:
+            raise FleetError(notice("year_unknown", row=lines[at].number))
+        found[i] = found[i]._replace(text=f"{years[wrap]}-{number:02}")
     return found, at + 1 + is_split
 
 

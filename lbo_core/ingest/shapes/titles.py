@@ -8,9 +8,10 @@ from lbo_core.ingest.dates import read_moment
 from lbo_core.ingest.headers import guess, header_unit
 from lbo_core.ingest.kinds import INVOICES, PRODUCTION, Kind
 from lbo_core.ingest.source import Row
-from lbo_core.ingest.words import meaning, tidy, words
+from lbo_core.ingest.words import meaning, tidy, unit_factor, words
 
 _YEAR = re.compile(r"(?<![\d/.-])(?:19|20)\d\d(?![\d/])")
+_STATED = re.compile(r"(?:\b(?:em|in) |[(\[]|: ?)((?:mil |1000 )?[^\s()\[\],;]+)", re.I)
 _LONGEST_NAME_WORDS = 5
 
 
@@ -19,12 +20,14 @@ def titles_of(rows: Iterable[Row]) -> list[str]:
     return [text for row in reversed(list(rows)) if (text := " ".join(filter(None, map(tidy, row))))]
 
 
+def years_in(text: str) -> list[str]:
+    return sorted(set(_YEAR.findall(re.sub(r"(?<=[^\W\d])[/.-]|(?<=\d{4})[/-](?=\d{4})", " ", text))))
+
+
 def year_in(texts: Iterable[str]) -> str | None:
     """From the first text that names any, if it names just one."""
-    for text in texts:
-        if years := set(_YEAR.findall(re.sub(r"(?<=[^\W\d])[/.-]", " ", text))):
-            return years.pop() if len(years) == 1 else None
-    return None
+    years = next(filter(None, map(years_in, texts)), [])
+    return years[0] if len(years) == 1 else None
 
 
 def month_in(name: str, others: Sequence[str]) -> str | None:
@@ -76,7 +79,7 @@ def quantity_of(header: str) -> str | None:
 
 def quantity_in(text: str) -> str | None:
     """A header for what a title says the figures are: its longest phrase that is one, with its unit."""
-    text = _YEAR.sub("", text).strip(" -–,")
+    text = re.sub(r"\b(?:19|20)\d\d\b", "", text).strip(" -–,/")
     if quantity_of(text):
         return text
     if not (unit := header_unit(text)):
@@ -88,4 +91,25 @@ def quantity_in(text: str) -> str | None:
         )
         if found := {field: phrase for phrase in phrases if (field := quantity_of(phrase))}:
             return found.popitem()[1] if len(found) == 1 else None
+    return None
+
+
+def unit_in(texts: Iterable[str], own_unit: str) -> str | None:
+    """The one unit of this sort that titles state, as in "Valores em MWh"."""
+    phrases = (phrase for text in texts for phrase in (text, *_STATED.findall(text)))
+    found = {
+        size: phrase.strip()
+        for phrase in phrases
+        if len(phrase) > 1 and (size := unit_factor(phrase, own_unit))
+    }
+    return found.popitem()[1] if len(found) == 1 else None
+
+
+def constant_in(titles: Iterable[str]) -> str | None:
+    """From a title such as "Constante do medidor: 40"."""
+    for name, value in (
+        pair for title in titles for pair in re.findall(r"([^\d:|;]+)[:= ]\s*(\d[\d.,]*)", title)
+    ):
+        if (target := guess(INVOICES.name, name.strip(" -–,"))) and target.field == "meter_constant":
+            return str(value)
     return None

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 from lbo_core.ingest.files import read_tables
 from lbo_core.ingest.layout import header_key
+from lbo_core.ingest.neighbours import Neighbours
 from lbo_core.ingest.source import Source
 from lbo_core.ingest.tables import Table
 from lbo_core.ingest.words import is_missing, is_rounded_id, tidy
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store import imports
+from lbo_core.store.current import stored_periods
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.edits import record_edit
 from lbo_core.store.history import remembered
@@ -31,7 +33,23 @@ def read_sources(database: Database, sources: Sequence[Source]) -> list[Table]:
     """Parses without holding the fleet file, so that others can use it meanwhile."""
     with database.read() as cursor:
         memory = remembered(cursor)
-    return [table for source in sources for table in read_tables(source, memory)]
+    neighbours = Neighbours()
+
+    def read(source: Source) -> list[Table]:
+        corrected = {key: replace(each, neighbours=neighbours) for key, each in source.corrected.items()}
+        options = replace(source.options, neighbours=neighbours)
+        return read_tables(replace(source, options=options, corrected=corrected), memory)
+
+    found = list(map(read, sources))
+    if neighbours.readings:
+        with database.read() as cursor:
+            neighbours.stored = stored_periods(cursor, {whose for whose, *_ in neighbours.readings})
+    if neighbours.stored or neighbours.are_split:
+        found = [
+            tables if all(t.series for t in tables) else read(s)
+            for s, tables in zip(sources, found, strict=True)
+        ]
+    return [table for tables in found for table in tables]
 
 
 def unused_mappings(tables: Sequence[Table], headers: Sequence[str]) -> tuple[Notice, ...]:
