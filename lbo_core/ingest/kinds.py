@@ -56,7 +56,7 @@ class Kind:
             else None
         )
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 

@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 from lbo_core.hydraulics.pipes import velocity_m_s
@@ -17,10 +18,6 @@ _TOTALS = ("energy_kwh", "peak_kwh", "offpeak_kwh", "energy_brl", "total_brl", "
 _LEVELS = ("peak_kw", "offpeak_kw", "contracted_kw", "flow_l_s", "head_m")
 
 
-def _comparable(row: Row, field: str) -> float:
-    return float(row[field] / ((row["end"] - row["start"]).days + 1) if field in _TOTALS else row[field])
-
-
 def _usual(values: Sequence[float]) -> float | None:
     """The median, if most of the values agree on it."""
     median = statistics.median(values) if len(values) >= 2 else 0
@@ -29,9 +26,11 @@ def _usual(values: Sequence[float]) -> float | None:
 
 
 def _far_off(owner: str, rows: Sequence[Row], new: Sequence[bool]) -> Iterator[Notice]:
+    days = [(row["end"] - row["start"]).days + 1 for row in rows]
     for field in (field for field in (*_TOTALS, *_LEVELS) if field in rows[0]):
-        given = [i for i, row in enumerate(rows) if row[field]]  # a zero is a stop, not a slip
-        values = [_comparable(rows[i], field) for i in given]
+        figures = list(map(itemgetter(field), rows))
+        given = [i for i, figure in enumerate(figures) if figure and figure > 0]  # not a stop, or a refund
+        values = [figures[i] / days[i] for i in given] if field in _TOTALS else [figures[i] for i in given]
         if not values or max(values) < _FAR_OFF * min(values):
             continue
         # A whole file in the wrong unit agrees with itself, so what was stored before counts first.
@@ -86,9 +85,9 @@ def _invoice_lines(owner: str, rows: Sequence[Row], new: Sequence[bool]) -> Iter
 
 def _calendar(owner: str, rows: Sequence[Row], new: Sequence[bool]) -> Iterator[Notice]:
     # A row of heads or demands may well lie over the volumes or the energy.
-    counted = [
-        pair for pair in zip(rows, new, strict=True) if any(pair[0].get(name) is not None for name in _TOTALS)
-    ]
+    totals = [name for name in _TOTALS if name in rows[0]]
+    pairs = zip(rows, new, strict=True)
+    counted = [pair for pair in pairs if list(map(pair[0].get, totals)).count(None) < len(totals)]
     for (earlier, earlier_new), (later, later_new) in pairwise(counted or zip(rows, new, strict=True)):
         apart = (later["start"] - earlier["end"]).days  # 1 if they meet; 0 if they share a reading date
         if (earlier_new or later_new) and not 0 <= apart <= 20:

@@ -155,6 +155,8 @@ def _skip_empty(reader: Reader, values: Values, *, quietly: bool) -> None:
 
 def _drop_repeats(reader: Reader, rows: pa.Table) -> None:
     """Rows that are the same count once. Rows that differ under one key are all rejected."""
+    if len(rows.group_by(reader.kind.key).aggregate([])) == len(rows):
+        return
     keys = zip(*(rows.column(name).to_pylist() for name in reader.kind.key), strict=True)
     groups: dict[tuple[object, ...], list[int]] = {}
     for row, (key, good) in enumerate(zip(keys, reader.good, strict=True)):
