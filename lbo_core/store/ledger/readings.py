@@ -55,10 +55,11 @@ def _register(cursor: Cursor, logs: Mapping[int, Sequence[Series]]) -> tuple[lis
 
 
 def _arrow(sent: Sequence[_Sent]) -> pa.Table:
+    narrow = np.min_scalar_type(max(each.series_id for each in sent))  # there is one for each reading
     return pa.concat_tables(
         pa.table(
             {
-                "series_id": np.full(len(series.time), series_id, np.int32),
+                "series_id": np.full(len(series.time), series_id, narrow),
                 "time": series.time,
                 "second_pass": series.second_pass,
                 "value": series.value,
