@@ -64,10 +64,10 @@ class _Reading:
             return table
         titles = titles_of(plain.sheet.head[: layout.first_row - 1])
         if absent[0] == ("year",):
-            header, value = "Year", year_in([*titles, *self.names])
+            header, value = "year", year_in([*titles, *self.names])
         else:
             months = (month_in(text, [*titles, *self.names]) for text in (self.names[0], *titles))
-            header, value = "Month", next(filter(None, months), None)
+            header, value = "month", next(filter(None, months), None)
         if value is None:
             return table
         plain = with_column(plain, layout.first_row, len(layout.headers), header, value)

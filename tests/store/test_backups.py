@@ -26,7 +26,7 @@ def test_a_backup_restores_to_identical_exports(ready, fleet, load, lbo, tmp_pat
     load("station,curve,flow_l_s,head_m\nsyn-00001,system,10,50\n")
     load("month,flag\n2025-01,red_1\n")
     load("consumer_unit,valid_from,icms_pct\nx,2020-01-01,25\n")
-    load("old_unit,new_unit\nx,y\n")
+    load("old_unit,new_unit\nx,1\n")
     fleet.rename("station", "syn-00001", "Renamed")
     fleet.invest(1e5, save_as="kept")
 

@@ -154,7 +154,7 @@ def unpivoted(lines: Sequence[Line], at: int, names: Sequence[str]) -> list[Line
             Line(line.number, [" ".join(filter(None, line.cells)), *[""] * (len(left) + len(quantities))])
             for line in lines[:at]
         ),
-        Line(lines[at].number, [*ids_header, "Date" if by_day else "Month", *quantities]),
+        Line(lines[at].number, [*ids_header, "Date" if by_day else "month", *quantities]),
         *(
             Line(number, [*map(str, key[:-1]), *(figures.get(name, "") for name in quantities)])
             for key, (number, figures) in rows.items()
