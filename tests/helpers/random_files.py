@@ -82,7 +82,8 @@ def random_file(random, name=None):
             for n, name in enumerate(values)
         ]
         writer.writerow([*each, *cells])
-    return kind.name, set(values), text.getvalue()
+    implied = ["surcharge_brl_kwh"] * (kind.name == "flags")  # a flag's colour gives it
+    return kind.name, {*values, *implied}, text.getvalue()
 
 
 def grown(random, text):

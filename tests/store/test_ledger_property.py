@@ -60,7 +60,9 @@ class History:
             for kind, _, text, mapping in self.random.sample(files, len(files))
         ]
         tables = importing.read_sources(database, sources)
-        assert not [(t.errors, t.bad_cells) for t in tables if t.errors or t.bad_rows]
+        # A file that was cut down may be left with blanks alone.
+        assert not [t.bad_cells for t in tables if t.bad_rows]
+        assert {error.code for t in tables for error in t.errors} <= {"nothing_read"}
         outcome = importing.write_tables(database, ACTOR, tables, again=again, confirmed=True)
         assert {error.code for error in outcome.errors} <= {"files_disagree", "rows_disagree"}
         return outcome.written
