@@ -1,9 +1,12 @@
 import json
 
+import pytest
+
 from lbo_core.reports.language import Language
 from tests.helpers.pages import Page
 
 
+@pytest.mark.slow
 def test_an_assumption_changes_the_ranking(ready, lbo):
     sample = ready.sample()
     page = Page("assumptions", "en", sample)

@@ -96,6 +96,7 @@ def test_the_synthetic_fleets_pages(ready, fleet):
 
 @pytest.mark.parametrize("code", ["en", "pt"])
 @pytest.mark.usefixtures("unchanging")
+@pytest.mark.slow
 def test_every_view_of_the_measurements(ready, fleet, code):
     station = ready.demo(4, fleet.path).export("measurements").station[0]
     views = ("overview", "series", "heat_map", "periods", "model")

@@ -103,6 +103,7 @@ def test_and_in_a_pdfs_chart(named):
 
 
 @pytest.mark.parametrize("name", AWKWARD_NAMES)
+@pytest.mark.slow
 def test_and_in_a_stations_files(ready, fleet, tmp_path, name):
     ready.ranked(fleet.path)
     rename(fleet, {"cristais": name})

@@ -46,6 +46,7 @@ VERSIONS = range(1, len(MIGRATIONS) + 1)
         *((version, True) for version in sized([1], full=VERSIONS)),
     ],
 )
+@pytest.mark.slow
 def test_a_file_of_each_format_opens_whole(version, restored, tmp_path):
     path = unpacked(version, tmp_path)
     fleet = Fleet(tmp_path / "restored.duckdb" if restored else path)
