@@ -194,6 +194,8 @@ def _fit(
     unnamed = sum(not (guess(kind.name, headers[i]) or header_key(headers[i]) in chosen) for i in found)
     fields = {target.field for target in targets}
     complete = not absent_columns(kind, fields)
+    if kind.from_documents and not (complete or settled):
+        return 0, False, 0
     if kind.name == "production" and "flow_l_s" in fields:
         complete &= bool(
             fields

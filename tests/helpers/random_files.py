@@ -25,6 +25,9 @@ _VALUES = {
     "flags": ("flag",),
     "tax_rates": ("icms_pct", "cbs_pct"),
     "unit_numbers": ("new_unit",),
+    "invoice_items": ("billed_quantity", "net_price_brl"),
+    "invoice_history": ("energy_kwh", "offpeak_kw"),
+    "cancelled_invoices": ("cancelled_on",),
 }
 _CHOICES = {
     "station": STATIONS,
@@ -65,6 +68,7 @@ def random_file(random, name=None):
     assert _VALUES.keys() == KINDS.keys()
     kind = KINDS[name or random.choice([*KINDS, *["invoices", "production", "measurements", "stations"] * 3])]
     values = random.sample(_VALUES[kind.name], random.randint(1, min(3, len(_VALUES[kind.name]))))
+    values = [*kind.required, *(name for name in values if name not in kind.required)]
     key = ("station", "time") if kind.name == "measurements" else kind.identity
     if kind.by_period:
         owner = cell(random, kind, key[0])
@@ -78,7 +82,7 @@ def random_file(random, name=None):
     writer.writerow([*key, *values])
     for each in keys:
         cells = [
-            cell(random, kind, name) if not n or random.random() < 0.8 else ""
+            cell(random, kind, name) if not n or name in kind.required or random.random() < 0.8 else ""
             for n, name in enumerate(values)
         ]
         writer.writerow([*each, *cells])

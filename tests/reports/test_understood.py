@@ -89,7 +89,13 @@ def test_a_sample_of_a_long_log_finds_its_range_and_step_whatever_its_cycle():
 
 
 def test_every_kind_has_words_and_its_chart_can_be_drawn():
-    others = "consumer_unit,valid_from,icms_pct\n,2024-01-01,18\n", "old_unit,new_unit\n1,2\n"
+    others = (
+        "consumer_unit,valid_from,icms_pct\n,2024-01-01,18\n",
+        "old_unit,new_unit\n1,2\n",
+        "consumer_unit,invoice_start,line,charge,amount_brl\n1,2024-02-01,1,lighting,30\n",
+        "consumer_unit,invoice_start,first_day,last_day,energy_kwh\n1,2024-02-01,2024-01-01,2024-01-31,5\n",
+        "cancelled_key,cancelled_on\nk,2024-02-01\n",
+    )
     sources = [*synthetic_sources(40, 0), *(Source("f.csv", text.encode()) for text in others)]
     found = understand([table for source in sources for table in read_tables(source, {})])
     assert [each.kind for each in found] == list(KINDS)

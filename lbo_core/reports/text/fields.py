@@ -27,5 +27,5 @@ def value_text(column: Column, value: object, say: Language) -> str:
     if column.name == "signal":
         return field_label(MEASUREMENTS.readable[str(value)], say)
     if column.type == "choice" and column.name != "subgroup":
-        return say(f"{'modality' if column.name == 'modality' else 'choice'}.{value}")
+        return say(f"{column.name if column.name in ('modality', 'charge') else 'choice'}.{value}")
     return str(value)

@@ -1,0 +1,1 @@
+"""Electricity bills as distributors issue them: PDFs and NF3e XML."""

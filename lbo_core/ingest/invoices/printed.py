@@ -1,0 +1,44 @@
+"""What one invoice says, as far as it could be read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, NamedTuple
+
+from lbo_core.model.bills import Item
+from lbo_core.model.notice import Notice
+
+
+class PastMonth(NamedTuple):
+    """A month of the history that an invoice prints."""
+
+    months_before: int  # 1 for the month before the invoice's own
+    energy_kwh: float | None = None
+    peak_kwh: float | None = None
+    offpeak_kwh: float | None = None
+    peak_kw: float | None = None
+    offpeak_kw: float | None = None
+    reactive_kwh: float | None = None
+    days: int | None = None  # billed, where that is printed
+
+
+@dataclass(frozen=True)
+class Printed:
+    """One unit's invoice. With `problems` it is refused, and its figures only fill in the form."""
+
+    figures: Mapping[str, Any] = field(default_factory=dict)  # by the columns of `kinds.INVOICES`
+    items: tuple[Item, ...] = ()
+    history: tuple[PastMonth, ...] = ()
+    page: int = 0  # of a PDF, where it begins
+    problems: tuple[Notice, ...] = ()
+    notices: tuple[Notice, ...] = ()  # what was assumed
+
+
+@dataclass(frozen=True)
+class Document:
+    """One file's invoices, and the access keys that it cancels or replaces, each with the day of that."""
+
+    invoices: tuple[Printed, ...] = ()
+    voids: Mapping[str, date | None] = field(default_factory=dict)
+    problems: tuple[Notice, ...] = ()  # of the whole file: a scan, a lock, damage, a limit
+    is_invoice: bool = True  # False for a text that is plainly something else, such as a letter
