@@ -1,0 +1,41 @@
+"""The flags that commands share, and what they open with them."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option
+
+from lbo_core.model.notice import FleetError, notice
+
+if TYPE_CHECKING:
+    from lbo_core.fleet import Fleet
+    from lbo_core.reports.language import Language
+
+Db = Annotated[Path | None, Option("--db", metavar="FILE", help="The fleet file. Default: your own fleet.")]
+Sample = Annotated[bool, Option("--sample", help="Use the sample fleet.")]
+Format = Annotated[Literal["table", "json", "csv"], Option("--format")]
+DryRun = Annotated[bool, Option("--dry-run", help="Show what would change, and change nothing.")]
+What = Annotated[Literal["station", "unit"], Argument(metavar="station|unit")]
+Lang = Annotated[Literal["en", "pt"], Option("--lang", envvar="LBO_LANG", help="Language of messages.")]
+
+
+def language(lang: Literal["en", "pt"]) -> "Language":
+    from lbo_core.reports.language import Language
+
+    return Language(lang, command_line=True)
+
+
+def refusal(code: str, text: str = "") -> FleetError:
+    return FleetError(notice(code, text=text))
+
+
+def open_fleet(db: Path | None, sample: bool, lang: Literal["en", "pt"]) -> "Fleet":
+    from lbo_core.cli.output import warn
+    from lbo_core.fleet import Fleet
+
+    if sample and db:
+        raise refusal("sample_and_db")
+    fleet = Fleet.sample(language=lang) if sample else Fleet(db, language=lang)
+    if (origin := fleet.origin) != "own":
+        warn(language(lang)(f"origin.{origin}.banner"))
+    return fleet

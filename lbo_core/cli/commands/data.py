@@ -1,0 +1,169 @@
+"""Commands that change, trace or write out a fleet's data."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option, Typer
+
+from lbo_core.cli.commands.common import Db, DryRun, Format, Lang, Sample, What, language, open_fleet, refusal
+
+app = Typer()
+
+
+@app.command("import")
+def import_files(
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="Files, ZIPs or folders.")],
+    db: Db = None,
+    kind: Annotated[str | None, Option(help="The kind of file, if its header does not tell.")] = None,
+    station: Annotated[str | None, Option(metavar="ID", help="For a file with no station column.")] = None,
+    unit: Annotated[str | None, Option(metavar="ID", help="For a file with no consumer unit column.")] = None,
+    sheet: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Read only these sheets of a workbook.")
+    ] = None,
+    maps: Annotated[
+        list[str] | None,
+        Option("--map", metavar="HEADER=field", help="Also field:PUMP, 'field (unit)' or ignore."),
+    ] = None,
+    encoding: Annotated[str | None, Option(help="If not UTF-8, UTF-16, cp1252 or cp850.")] = None,
+    decimal: Annotated[
+        Literal["comma", "point"] | None, Option(help="Settles numbers such as 1.234.")
+    ] = None,
+    date_order: Annotated[
+        Literal["dmy", "mdy"] | None, Option(help="Settles dates such as 03/04/2024.")
+    ] = None,
+    timezone: Annotated[
+        str | None, Option(help="The station's, for logs. Default: America/Sao_Paulo.")
+    ] = None,
+    times: Annotated[
+        Literal["start", "end"] | None, Option(help="Which end of its interval a log's time marks.")
+    ] = None,
+    confirm: Annotated[bool, Option("--confirm", help="Store it even if it implies the impossible.")] = False,
+    skip_bad_rows: Annotated[
+        bool, Option("--skip-bad-rows", help="Take the good rows even if some are bad.")
+    ] = False,
+    bad_rows_file: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the list of bad rows as CSV.")
+    ] = None,
+    dry_run: DryRun = False,
+    again: Annotated[bool, Option("--again", help="Import a file even if it is already in.")] = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Import files: all of them, or none."""
+    from lbo_core.cli import output
+    from lbo_core.fleet import Fleet
+
+    if malformed := next((text for text in maps or () if "=" not in text), None):
+        raise refusal("bad_map", malformed)
+    say = language(lang)
+    if (size_mb := sum(file.stat().st_size for file in files if file.is_file()) / 1e6) > 20:
+        output.warn(say("progress.reading", size_mb=size_mb))
+    summary = Fleet(db, language=lang).import_files(
+        files,
+        kind=kind,
+        station=station,
+        unit=unit,
+        sheet=sheet,
+        mapping={header: field for header, _, field in (text.rpartition("=") for text in maps or ())},
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+        timezone=timezone,
+        skip_bad_rows=skip_bad_rows,
+        bad_rows_file=bad_rows_file,
+        dry_run=dry_run,
+        again=again,
+        times=times,
+        confirm=confirm,
+    )
+    output.print_import(form, summary, dry_run, say)
+
+
+@app.command()
+def imports(db: Db = None, form: Format = "table", lang: Lang = "en") -> None:
+    """List the imports, newest first."""
+    from lbo_core.cli import output
+
+    past = open_fleet(db, False, lang).imports()
+    if form == "json":
+        output.print_json(past)
+    else:
+        header = ("import", "at", "by", "added", "replaced", "undone", "files")
+        rows = ([*(entry[key] for key in header[:-1]), output.what_was_imported(entry)] for entry in past)
+        output.print_rows(form, header, rows, language(lang))
+
+
+@app.command()
+def undo(number: int, db: Db = None, lang: Lang = "en") -> None:
+    """Undo an import, a rename or a removal, by its number in `lbo imports`."""
+    from lbo_core.cli import output
+
+    open_fleet(db, False, lang).undo(number)
+    output.warn(language(lang)("data.undone", number=number))
+
+
+@app.command()
+def rename(
+    what: What,
+    old: str,
+    new: str,
+    db: Db = None,
+    dry_run: DryRun = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Give a station or a unit a new id, or merge it into NEW if that exists. OLD keeps working."""
+    from lbo_core.cli import output
+
+    output.print_id_change(
+        form, open_fleet(db, False, lang).rename(what, old, new, dry_run=dry_run), language(lang)
+    )
+
+
+@app.command()
+def remove(
+    what: What,
+    key: Annotated[str, Argument(metavar="ID")],
+    db: Db = None,
+    dry_run: DryRun = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Take a station or a unit out of the fleet, with all its rows. It can be undone."""
+    from lbo_core.cli import output
+
+    output.print_id_change(
+        form, open_fleet(db, False, lang).remove(what, key, dry_run=dry_run), language(lang)
+    )
+
+
+@app.command()
+def trace(
+    kind: str,
+    owner: Annotated[str, Argument(metavar="ID", help="What the kind's first column holds.")],
+    db: Db = None,
+    on: Annotated[
+        datetime | None, Option(formats=["%Y-%m-%d"], help="Only the figures for this day.")
+    ] = None,
+    sample: Sample = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Show the file, sheet and row that each stored figure came from."""
+    from lbo_core.cli import output
+
+    rows = open_fleet(db, sample, lang).trace(kind, owner, on=on.date() if on else None)
+    output.print_rows(form, list(rows[0]), (list(row.values()) for row in rows), language(lang))
+
+
+@app.command()
+def export(kind: str, db: Db = None, sample: Sample = False, form: Format = "csv", lang: Lang = "en") -> None:
+    """Write the stored rows of one kind. Importing them again changes nothing."""
+    import pyarrow as pa
+
+    from lbo_core.cli import output
+    from lbo_core.reports.spreadsheet import arrow_rows
+
+    table = pa.Table.from_pandas(open_fleet(db, sample, lang).export(kind), preserve_index=False)
+    output.print_rows(form, table.column_names, arrow_rows(table), language(lang))

@@ -1,0 +1,154 @@
+"""Commands that analyse a fleet, and give what was found."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option, Typer
+
+from lbo_core.cli.commands.common import Db, Format, Lang, Sample, language, open_fleet, refusal
+
+app = Typer()
+
+
+@app.command()
+def rank(
+    db: Db = None,
+    by: Annotated[Literal["saving", "low", "value", "payback"], Option()] = "saving",
+    sample: Sample = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Rank the stations by their best package's saving, its low figure, its present value or its payback."""
+    from lbo_core.cli import output, progress
+
+    fleet, say = open_fleet(db, sample, lang), language(lang)
+    with progress.shown(say) as advance:
+        rows = fleet.rank(by, progress=advance)
+    output.print_ranking(form, rows, fleet.unranked(), say)
+
+
+@app.command()
+def show(
+    station: str,
+    db: Db = None,
+    conventions: Annotated[Literal["planning", "published"], Option()] = "planning",
+    candidate: Annotated[
+        str | None, Option(metavar="ALPHA,PUMPS,SHARE", help="Price this candidate, such as 1.5,1,0.8.")
+    ] = None,
+    sample: Sample = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Show every analysis of one station."""
+    from lbo_core.cli import output
+
+    tried = None
+    if candidate is not None:
+        try:
+            alpha, pumps, share = candidate.split(",")
+            tried = (float(alpha), int(pumps), float(share))
+        except ValueError:
+            raise refusal("bad_candidate", candidate) from None
+    result = open_fleet(db, sample, lang).show(station, conventions=conventions, candidate=tried)
+    if form == "json":
+        output.print_json(result)
+    else:
+        if form == "table":
+            result["measurements"].pop("days", None)  # thousands of lines
+            result["schedule"].pop("steps", None)
+            result["wear"].pop("periods", None)
+            for name in ("todays_pumps", "new_pumps"):  # the cheaper is there already
+                if result["plan"].get(name, {}).get("measure", "") == result["plan"].get("measure"):
+                    del result["plan"][name]
+        output.print_rows(form, ("key", "value"), output.flattened(result), language(lang))
+
+
+@app.command()
+def epanet(
+    station: str,
+    db: Db = None,
+    pumps: Annotated[
+        Literal["today", "new"] | None, Option(help="Whose plan. Default: the advised one.")
+    ] = None,
+    sample: Sample = False,
+    lang: Lang = "en",
+) -> None:
+    """Write one station and its operating plan as an EPANET .inp file."""
+    sys.stdout.write(open_fleet(db, sample, lang).epanet(station, pumps=pumps))
+
+
+@app.command()
+def invest(
+    budget: Annotated[float, Option(metavar="REAIS", help="Such as 2000000.")],
+    db: Db = None,
+    payback_limit: Annotated[int | None, Option(metavar="MONTHS", help="Default: the fleet's.")] = None,
+    include: Annotated[list[str] | None, Option(metavar="STATION", help="Force this station in.")] = None,
+    exclude: Annotated[list[str] | None, Option(metavar="STATION", help="Leave this station out.")] = None,
+    save: Annotated[
+        str | None, Option(metavar="NAME", help="Keep the plan, to compare on the dashboard.")
+    ] = None,
+    sample: Sample = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Choose the packages with the highest total net present value for a budget."""
+    from lbo_core.cli import output, progress
+
+    fleet, say = open_fleet(db, sample, lang), language(lang)
+    with progress.shown(say) as advance:
+        fleet.rank(progress=advance)
+    plan = fleet.invest(
+        budget, payback_limit_months=payback_limit, include=include or (), exclude=exclude or (), save_as=save
+    )
+    output.print_plan(form, plan, say)
+
+
+@app.command()
+def report(
+    file: Annotated[Path, Argument(help="A .pdf, or for the fleet's workbook a .xlsx.")],
+    db: Db = None,
+    station: Annotated[
+        str | None, Option(metavar="ID", help="One station's report, not the fleet's.")
+    ] = None,
+    operator: Annotated[bool, Option("--operator", help="That station's one-page sheet.")] = False,
+    pumps: Annotated[Literal["today", "new"] | None, Option(help="Whose plan the sheet is of.")] = None,
+    budget: Annotated[
+        float | None, Option(metavar="REAIS", help="Add the best plan for this budget.")
+    ] = None,
+    sample: Sample = False,
+    lang: Lang = "en",
+) -> None:
+    """Write a report: for the board, for one station, or for its operator."""
+    from lbo_core.cli import progress
+
+    fleet = open_fleet(db, sample, lang)
+    if station is None:
+        with progress.shown(language(lang)) as advance:
+            fleet.rank(progress=advance)
+    fleet.report(file, station=station, operator=operator, pumps=pumps, budget_brl=budget)
+
+
+@app.command()
+def contract(
+    unit: str, db: Db = None, sample: Sample = False, form: Format = "table", lang: Lang = "en"
+) -> None:
+    """Audit one consumer unit's invoices, and find its cheapest contract."""
+    from lbo_core.cli import output
+
+    result, say = open_fleet(db, sample, lang).contract(unit), language(lang)
+    if "best" in result or result["audit"]["findings"]:
+        output.print_contract(form, result, say)
+    if "best" not in result:
+        sys.exit(output.why_not(result, say))
+
+
+@app.command()
+def meters(db: Db = None, sample: Sample = False, form: Format = "table", lang: Lang = "en") -> None:
+    """List every consumer unit by the yearly cost that it could avoid."""
+    from lbo_core.cli import output, progress
+
+    fleet, say = open_fleet(db, sample, lang), language(lang)
+    with progress.shown(say, "meters") as advance:
+        rows = fleet.meters(progress=advance)
+    output.print_meters(form, rows, say)

@@ -1,0 +1,80 @@
+"""Commands for whoever runs the service: the dashboard, backups and a fleet to try."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from lbo_core.cli.commands.common import Db, Format, Lang, language, open_fleet
+
+app = Typer()
+
+
+@app.command()
+def serve(
+    db: Db = None,
+    port: Annotated[int, Option(min=1, max=65535)] = 8501,
+    host: Annotated[str, Option(metavar="ADDRESS", help="Beyond loopback, it needs sign-in.")] = "127.0.0.1",
+    auth: Annotated[Path | None, Option(metavar="FILE", help="The identity provider and the roles.")] = None,
+    allow_no_sign_in: Annotated[
+        bool, Option("--allow-no-sign-in", help="Let anyone who reaches it read and change everything.")
+    ] = False,
+    browser: Annotated[bool, Option(help="Open the dashboard in a browser.")] = True,
+) -> None:
+    """Open the dashboard: on this computer, or with sign-in for the whole utility."""
+    from lbo_core.cli import serving
+
+    flags = [f"--server.port={port}", *serving.access_flags(host, auth, allow_no_sign_in)]
+    flags += [] if browser else ["--server.headless=true"]
+    serving.run(flags, open_fleet(db, False, "en").path if db else None, auth, allow_no_sign_in)
+
+
+@app.command()
+def backup(
+    file: Annotated[
+        Path | None, Argument(help="A new file, or a folder. Default: a dated file beside the fleet.")
+    ] = None,
+    db: Db = None,
+    lang: Lang = "en",
+) -> None:
+    """Copy the fleet, even while the dashboard runs, and print where to."""
+    from lbo_core.fleet import Fleet
+
+    print(Fleet(db, language=lang).backup(file))
+
+
+@app.command()
+def restore(file: Path, db: Db = None, lang: Lang = "en") -> None:
+    """Make the fleet what a backup holds. The fleet as it was is kept beside it."""
+    from lbo_core.cli import output
+    from lbo_core.fleet import Fleet
+
+    fleet, say = Fleet(db, language=lang), language(lang)
+    kept = fleet.restore(file)
+    output.warn(
+        say("backup.restored", path=fleet.path) + (f" {say('backup.kept', path=kept)}" if kept else "")
+    )
+
+
+@app.command()
+def demo(
+    stations: Annotated[int, Option(metavar="N")] = 50,
+    db: Annotated[Path | None, Option("--db", metavar="FILE", help="Default: a file of its own.")] = None,
+    seed: int = 0,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Make and analyse a synthetic fleet, with 24 months of invoices."""
+    from lbo_core.cli import output, progress
+    from lbo_core.fleet import Fleet
+
+    say = language(lang)
+    output.warn(say("progress.making", total=stations))
+    fleet = Fleet.demo(stations, db, seed=seed, language=lang)
+    with progress.shown(say) as advance:
+        ranked = len(fleet.rank(progress=advance))
+    made = {"db": str(fleet.path), "origin": fleet.origin, "stations": stations, "ranked": ranked}
+    if form == "json":
+        output.print_json(made)
+    else:
+        output.print_rows(form, list(made), [list(made.values())], say)
