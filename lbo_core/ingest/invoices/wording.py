@@ -1,0 +1,55 @@
+"""What an invoice's words mean. The words themselves are in `data/reference/invoice_words.csv`."""
+
+import re
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from lbo_core.ingest.words import words
+from lbo_core.model.bills import NOT_FOR_SUPPLY
+from lbo_core.resources import reference_rows
+
+
+class Meaning(NamedTuple):
+    """What a line of a bill charges for."""
+
+    charge: str | None  # of `model.bills.CHARGES`; None if the words are not known
+    period: str | None  # peak, offpeak or intermediate
+    part: str | None  # te or tusd
+
+
+@cache
+def patterns(field: str) -> tuple[tuple[str, re.Pattern[str]], ...]:
+    """A field's values, each with the pattern that finds it, in the order in which they are tried."""
+    return tuple((row["value"], re.compile(row["pattern"])) for row in _rows() if row["field"] == field)
+
+
+@cache
+def _rows() -> list[dict[str, str]]:
+    return reference_rows("invoice_words")
+
+
+@lru_cache(maxsize=8192)
+def value_in(field: str, text: str) -> str | None:
+    """The first of a field's values that the text names.
+
+    >>> value_in("period", "Consumo HR")
+    'reserved'
+    """
+    said = words(text)
+    return next((value for value, pattern in patterns(field) if pattern.search(said)), None)
+
+
+def meaning_of(description: str) -> Meaning:
+    """A printed line's charge, period and part of the tariff. The irrigators' reserved hours are off-peak.
+
+    >>> meaning_of("Consumo-TUSD F.Ponta")
+    Meaning(charge='energy', period='offpeak', part='tusd')
+    >>> meaning_of("Demanda Exced. Contratada").charge, meaning_of("Assinatura de revista").charge
+    ('unused_demand', None)
+    """
+    charge = value_in("charge", description)
+    if charge in NOT_FOR_SUPPLY:
+        return Meaning(charge, None, None)
+    period = value_in("period", description)
+    part = value_in("part", description) if charge in ("energy", "minimum", "offset_credit", None) else None
+    return Meaning(charge, "offpeak" if period == "reserved" else period, part)
