@@ -1,0 +1,96 @@
+"""Whether a file is a real, authorised invoice or a cancellation, and which invoices it voids."""
+
+from dataclasses import replace
+from datetime import date
+
+from lbo_core.ingest.invoices import access_key
+from lbo_core.ingest.invoices.nf3e.elements import Node, parse
+from lbo_core.ingest.invoices.nf3e.invoice import read_invoice
+from lbo_core.ingest.invoices.nf3e.signature import was_changed
+from lbo_core.ingest.invoices.printed import Document
+from lbo_core.model.notice import FleetError, notice
+
+_CANCELLATION = "110111"
+# The tax office's replies.
+_AUTHORISED = ("100", "150")
+_VOID = ("101", "102")  # cancelled; replaced
+_REGISTERED = ("101", "134", "135", "136", "155")
+_READING_ERROR = "1"
+
+
+def _checked(key: str) -> str:
+    if not access_key.is_valid(key):
+        raise FleetError(notice("xml_key_wrong"))
+    return key
+
+
+def _require_real(signed: Node, environment: str) -> None:
+    if signed.text(environment) != "1":
+        raise FleetError(notice("xml_is_a_test"))
+    if was_changed(signed):
+        raise FleetError(notice("xml_was_changed"))
+
+
+def _cancellation(root: Node, event: Node) -> Document:
+    if event.text("tpEvento") != _CANCELLATION:
+        return Document(problems=(notice("xml_not_an_invoice"),), is_invoice=False)
+    _require_real(event, "tpAmb")
+    key, reply = _checked(event.text("chNF3e")), root.first("retEventoNF3e/infEvento")
+    if not (reply and reply.text("cStat") in _REGISTERED and reply.text("chNF3e") in ("", key)):
+        raise FleetError(notice("xml_cancellation_unconfirmed"))
+    return Document(voids={key: event.day("dhEvento")})
+
+
+def _superseded(invoice: Node) -> list[str]:
+    """The invoice that it replaces, and those whose readings it corrects. Other adjustments are of money."""
+    purpose = invoice.text("ide/finNF3e")
+    keys = [invoice.text("gSub/chNF3e")] if purpose == "2" else []
+    if purpose == "3":
+        keys = [
+            earlier.attribute("chNF3eAnt")
+            for earlier in invoice.all("NFdet")[:-1]
+            if any(each.text("motAjuste") == _READING_ERROR for each in earlier.all("det/gAjusteNF3eAnt"))
+        ]
+    return [_checked(key) for key in keys if key]
+
+
+def _invoice(root: Node, invoice: Node) -> Document:
+    _require_real(invoice, "ide/tpAmb")
+    key = _checked(invoice.attribute("Id").removeprefix("NF3e"))
+    if invoice.text("emit/CNPJ") != access_key.cnpj_of(key):
+        raise FleetError(notice("xml_key_wrong"))
+    if reply := root.first("protNF3e/infProt"):
+        if reply.text("chNF3e") != key:
+            raise FleetError(notice("xml_key_wrong"))
+        if reply.text("cStat") in _VOID:
+            return Document(voids={key: None})
+        if reply.text("cStat") not in _AUTHORISED:
+            raise FleetError(notice("xml_not_authorised"))
+    printed = read_invoice(invoice, key)
+    if printed.problems:  # what it would replace is better than nothing
+        return Document((printed,))
+    voids: dict[str, date | None] = {
+        old: invoice.day("ide/dhEmi") for old in _superseded(invoice) if old != key
+    }
+    if voids and invoice.text("ide/finNF3e") == "3":
+        printed = replace(
+            printed, notices=(*printed.notices, notice("xml_corrects_readings", count=len(voids)))
+        )
+    return Document((printed,), voids)
+
+
+def read_nf3e(content: bytes) -> Document:
+    """One file's invoice or cancellation, or why it is refused. It never raises."""
+    try:
+        root = parse(content)
+        if invoice := root.first("infNF3e") or root.first("NF3e/infNF3e"):
+            if len(root.all(".//infNF3e")) > 1:
+                raise FleetError(notice("xml_is_a_batch"))
+            return _invoice(root, invoice)
+        if event := root.first("infEvento" if root.name == "eventoNF3e" else "eventoNF3e/infEvento"):
+            return _cancellation(root, event)
+        if root.first(".//infNF3e"):
+            raise FleetError(notice("xml_is_a_batch"))
+    except FleetError as error:
+        return Document(problems=error.notices)
+    return Document(problems=(notice("xml_not_an_invoice"),), is_invoice=False)
