@@ -9,6 +9,8 @@ from hypothesis import HealthCheck, settings
 
 # Before NumPy loads. The workers fill the cores already, and OpenBLAS's idle threads spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# No test, nor any process that one starts, may reach ANEEL. This is no address, so nothing is opened.
+os.environ["LBO_ANEEL_URL"] = "only-a-stand-in"
 # Many containers turn this off, and pytest would rewrite every test's assertions in every worker and run.
 sys.dont_write_bytecode = False
 # By default, Python walks all that the libraries hold several times while they load.

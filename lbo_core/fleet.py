@@ -154,6 +154,13 @@ class Fleet:
             raise error
         return import_summary(outcome, dry_run, say)
 
+    def update_tariffs(self) -> dict[str, Any]:
+        """Gets the fleet's distributors' tariffs, and the flags, from ANEEL's site, as one import."""
+        from lbo_core.workspace.changes import updating
+
+        with _in_words(self._say):
+            return updating.update_summary(updating.update_tariffs(self._database, local_actor()), self._say)
+
     def imports(self) -> list[dict[str, Any]]:
         """Every import, rename and removal, newest first."""
         with _in_words(self._say), self._database.read() as cursor:

@@ -105,6 +105,16 @@ def print_import(form: str, summary: Mapping[str, Any], dry_run: bool, say: Lang
     _warn_of_understood(summary["understood"], say)
 
 
+def print_update(form: str, summary: Mapping[str, Any], say: Language) -> None:
+    _warn_of_changes(summary, say)
+    if form == "json":
+        print_json(summary)
+    else:
+        header = ("kind", "distributor", "aneel_name", "until", "added", "replaced", "unchanged")
+        print_rows(form, header, ([row[key] for key in header] for row in summary["fetched"]), say)
+    warn(say("import.done", number=summary["import"]) if summary["import"] else say("update.nothing_new"))
+
+
 def why_not(lacking: Mapping[str, Any], say: Language) -> str:
     needs = [say("lacks.sentence", names=lacking["missing"])] if lacking["missing"] else []
     return " ".join([*needs, *(found["message"] for found in lacking["notices"])])

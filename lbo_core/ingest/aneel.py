@@ -51,7 +51,9 @@ _NEEDS = {
     "conventional": ("demand_brl_kw", "offpeak_brl_kwh"),
     "white": ("offpeak_brl_kwh", "intermediate_brl_kwh", "peak_brl_kwh"),
 }
+_GENERATION = "generation"  # ANEEL lists it as a modality; here it is a price of the others
 _MOST_IMPOSSIBLE = 0.05
+_CLASHES_END = date(2019, 12, 31)  # until then, ANEEL's own rows give some tariffs two prices
 _DAY = timedelta(days=1)
 
 
@@ -96,6 +98,10 @@ def find_header(head: Sequence[Row]) -> tuple[int, dict[str, int]] | None:
     return None
 
 
+def _modality(text: str) -> str | None:
+    return _GENERATION if words(text) == "geracao" else meaning("modality", text)
+
+
 def _billed_rows(columns: dict[str, Distinct]) -> dict[tuple[int, ...], int]:
     """Rows for an ordinary consumer, as indices into each column's texts, with where each first stands."""
 
@@ -103,10 +109,11 @@ def _billed_rows(columns: dict[str, Distinct]) -> dict[tuple[int, ...], int]:
         return is_missing(tidy(text))
 
     keep = columns["basis"].where(lambda text: words(text) == "tarifa aplicacao")
+    # Not the SCEE rows either: they repeat the whole TUSD, so fio B cannot be had from them.
     keep &= columns["detail"].where(general) & columns["accessor"].where(general)
     keep &= columns["subclass"].where(lambda text: general(text) or words(text) == "residencial")
     keep &= columns["subgroup"].where(lambda text: meaning("subgroup", text, _SUBGROUPS))
-    keep &= columns["modality"].where(lambda text: meaning("modality", text))
+    keep &= columns["modality"].where(_modality)
     rows = np.column_stack([column.index[keep] for column in columns.values()]).tolist()
     return dict(zip(map(tuple, reversed(rows)), reversed(np.flatnonzero(keep).tolist()), strict=True))
 
@@ -139,6 +146,25 @@ def _resolution_rank(text: str, start: date) -> tuple[date, int]:
     ) if number else 0
 
 
+def _with_generation(found: Sequence[_Issued]) -> list[_Issued]:
+    """Each subgroup's price of generation demand goes to its modalities under the same resolution."""
+
+    def terms(issued: _Issued) -> object:
+        return issued.key[:2], issued.start, issued.end, issued.rank
+
+    generation_brl_kw = {
+        terms(issued): issued.prices.get("", {}).get("demand_brl_kw", 0)
+        for issued in found
+        if issued.key[2] == _GENERATION and not issued.clashes
+    }
+    tariffs = [issued for issued in found if issued.key[2] != _GENERATION]
+    for issued in tariffs:
+        price = generation_brl_kw.get(terms(issued), 0)
+        if 0 < price <= TARIFFS.readable["generation_brl_kw"].high:
+            issued.add("", {"generation_brl_kw": price})
+    return tariffs
+
+
 def _issued(columns: dict[str, Distinct]) -> list[_Issued]:
     texts = {name: [tidy(text) for text in column.texts] for name, column in columns.items()}
     tusd, te = _prices([columns["tusd"], columns["te"]])
@@ -146,7 +172,7 @@ def _issued(columns: dict[str, Distinct]) -> list[_Issued]:
     first_spelling = {words(text): text for text in reversed(texts["distributor"])}
     spellings = [first_spelling[words(text)] for text in texts["distributor"]]
     subgroups = [meaning("subgroup", text, _SUBGROUPS) or "" for text in texts["subgroup"]]
-    modalities = [meaning("modality", text) or "" for text in texts["modality"]]
+    modalities = [_modality(text) or "" for text in texts["modality"]]
     units = [words(text).removeprefix("r ") for text in texts["unit"]]
     seasons = [
         next((s for s in ("seca", "umida") if words(text).endswith(s)), "") for text in texts["period"]
@@ -183,7 +209,7 @@ def _issued(columns: dict[str, Distinct]) -> list[_Issued]:
             found[identity].add(
                 season, {f"{period}_{part}brl_kwh": round(price / 1000, 9) for part, price in per_kwh}
             )
-    return list(found.values())
+    return _with_generation(list(found.values()))
 
 
 def _fault(issued: _Issued) -> str | None:
@@ -242,8 +268,9 @@ def read_tariffs(sheet: Sheet, header_row: int, at: dict[str, int]) -> tuple[pa.
     def named(faulty: Sequence[_Issued]) -> tuple[str, ...]:
         return tuple(f"{issued.key[0]} {issued.key[1]} {issued.start}" for issued in faulty[:3])
 
-    if len(impossible) > _MOST_IMPOSSIBLE * (len(good) + len(impossible)):
-        raise FleetError(notice("prices_impossible", count=len(impossible), examples=named(impossible)))
+    alarming = [issued for issued in impossible if not (issued.clashes and issued.end <= _CLASHES_END)]
+    if len(alarming) > _MOST_IMPOSSIBLE * (len(good) + len(alarming)):
+        raise FleetError(notice("prices_impossible", count=len(alarming), examples=named(alarming)))
     if not good:
         raise FleetError(notice("no_complete_tariff", count=len(columns["basis"].index)))
     by_key: dict[tuple[str, str, str], list[_Issued]] = {}

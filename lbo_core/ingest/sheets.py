@@ -108,9 +108,9 @@ def _aneel_tariffs(table: Table, sheet: Sheet, header_row: int, at: dict[str, in
         records, notices = aneel.read_tariffs(sheet, header_row, at)
     except FleetError as error:
         return replace(table, errors=error.notices)
-    return replace(
-        table, records=records, supplied=tuple(TARIFFS.names), rows=len(records), notices=tuple(notices)
-    )
+    # A price that ANEEL does not give must not clear one that the user gave.
+    given = tuple(name for name in TARIFFS.names if records[name].null_count < len(records))
+    return replace(table, records=records, supplied=given, rows=len(records), notices=tuple(notices))
 
 
 def tables_of(

@@ -33,9 +33,9 @@ def test_no_page_shows_more_than_the_way_in_to_a_visitor_who_has_not_signed_in(s
 
 def test_no_page_offers_a_viewer_what_writes(seen_by):
     def writing(page):
-        return [name for name in page.buttons if name.startswith(("Save", "Undo", "Download a backup"))] + [
-            each for each in page.app.file_uploader if not each.disabled
-        ]
+        return [
+            name for name in page.buttons if name.startswith(("Save", "Undo", "Update", "Download a backup"))
+        ] + [each for each in page.app.file_uploader if not each.disabled]
 
     for view, query in EDITING_PAGES:
         page = seen_by("viewer@example.org", view, **query)

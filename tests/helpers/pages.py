@@ -19,6 +19,7 @@ from lbo_core.workspace.results.stations import result_in, station_facts
 EDITING_PAGES = (
     ("data", {"tab": "edit", "id": "s"}),
     ("data", {"tab": "upload"}),
+    ("data", {"tab": "update"}),
     ("data", {"tab": "history"}),
     ("test", {"id": "s"}),
     ("assumptions", {}),

@@ -30,6 +30,7 @@ def test_only_what_an_ordinary_consumer_is_billed_counts_and_only_once(fleet, fi
         ("blue", 20.5, 60.5, 0.6, 0.4, 0.2995),
         ("green", 20.5, None, 2, 0.4, 0.2995),
     ]
+    assert stored("tariffs", "generation_brl_kw") == [(9.5,), (9.5,)]
     assert fleet.import_files(path)["import"] is None
 
 

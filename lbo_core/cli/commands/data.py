@@ -81,6 +81,16 @@ def import_files(
 
 
 @app.command()
+def update_tariffs(db: Db = None, form: Format = "table", lang: Lang = "en") -> None:
+    """Get your distributors' tariffs and the flags from ANEEL's open data, over the internet."""
+    from lbo_core.cli import output
+
+    fleet, say = open_fleet(db, False, lang), language(lang)
+    output.warn(say("update.working"))
+    output.print_update(form, fleet.update_tariffs(), say)
+
+
+@app.command()
 def imports(db: Db = None, form: Format = "table", lang: Lang = "en") -> None:
     """List the imports, newest first."""
     from lbo_core.cli import output

@@ -1,4 +1,4 @@
-"""What a change would do to stored values, shown before it is confirmed."""
+"""What a change would do to stored values, or has just done."""
 
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
@@ -10,13 +10,13 @@ from lbo_core.workspace.changes.figures import change_cells
 _PAGE_SIZE = 8
 
 
-def show_changes(visit: Visit, written: Written, key: str) -> None:
+def show_changes(visit: Visit, written: Written, key: str, *, made: bool = False) -> None:
     say, changes = visit.say, written.changes
     if not changes:
         return
     cut = say("changes.first", count=len(changes)) if written.changed > len(changes) else ""
-    ui.heading(say("changes.would", count=written.changed), cut)
-    names = ("of", "which", "what", "old", "new")
+    ui.heading(say("update.changed" if made else "changes.would", count=written.changed), cut)
+    names = ("of", "which", "what", *(("was", "now") if made else ("old", "new")))
     shown = [i for i, name in enumerate(names) if name != "which" or any(len(c.key) > 1 for c in changes)]
 
     def row(change: Change) -> list[str]:

@@ -1,4 +1,4 @@
-"""Data: upload files, see what is stored, edit, rename or remove a record, and undo any of that."""
+"""Data: upload files or fetch tariffs, see what is stored, edit, rename or remove, and undo any of that."""
 
 from datetime import date
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from lbo_core.dashboard import downloads, ui
-from lbo_core.dashboard.data import changes, ids, record_form, upload
+from lbo_core.dashboard.data import changes, ids, record_form, update, upload
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, SIGNALS, Kind
 from lbo_core.reports.spreadsheet import arrow_rows, for_excel
@@ -112,6 +112,7 @@ def show(visit: Visit) -> None:
     ui.title(visit.say("page.data"))
     tabs = {
         "upload": upload.show,
+        "update": update.show,
         "stored": _stored,
         "edit": record_form.show,
         "ids": ids.show,
