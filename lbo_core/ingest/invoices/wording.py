@@ -24,6 +24,12 @@ def patterns(field: str) -> tuple[tuple[str, re.Pattern[str]], ...]:
 
 
 @cache
+def label(name: str) -> re.Pattern[str]:
+    """A label's pattern, for text in lower case and without accents, but with its punctuation."""
+    return re.compile("|".join(pattern.pattern for value, pattern in patterns("label") if value == name))
+
+
+@cache
 def _rows() -> list[dict[str, str]]:
     return reference_rows("invoice_words")
 

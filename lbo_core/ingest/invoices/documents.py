@@ -1,0 +1,57 @@
+"""The way in for invoices as files: PDFs and NF3e XML, read and then proved."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+
+from lbo_core.ingest.invoices import nf3e
+from lbo_core.ingest.invoices.pdf.isolation import WORKERS, draw_page, read_pdf
+from lbo_core.ingest.invoices.printed import Document
+from lbo_core.ingest.invoices.proving import proved
+
+_FILES_AHEAD = 8 * WORKERS
+_BYTES_AHEAD = 64 * 10**6
+
+
+def is_pdf(start: bytes) -> bool:
+    """Whether these are a PDF's first bytes. Some servers put a few lines before its header.
+
+    >>> is_pdf(b"\\r\\n%PDF-1.7"), is_pdf(b"PK\\x03\\x04 %PDF-1.7"), is_pdf(b"name,note\\na,%PDF-1.7")
+    (True, False, False)
+    """
+    at = start.find(b"%PDF-", 0, 1024)
+    return (
+        at >= 0 and not start[:at].rpartition(b"\n")[2].strip(b"\xef\xbb\xbf\0 \t\r") and start[:2] != b"PK"
+    )
+
+
+def is_document(start: bytes) -> bool:
+    """Whether a file's first bytes are those of a PDF or an NF3e."""
+    return is_pdf(start) or nf3e.is_nf3e(start)
+
+
+def _read(content: bytes) -> Document:
+    document = nf3e.read_nf3e(content) if nf3e.is_nf3e(content) else read_pdf(content)
+    return replace(document, invoices=tuple(map(proved, document.invoices)))
+
+
+def read_documents(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, Document]]:
+    """Each file's name and what it holds, in order. Only a few files are taken ahead of the caller."""
+    waiting = deque[tuple[str, int, Future[Document]]]()
+    pool = ThreadPoolExecutor(WORKERS, "lbo-invoices")
+    try:
+        for name, content in files:
+            waiting.append((name, len(content), pool.submit(_read, content)))
+            while len(waiting) > _FILES_AHEAD or sum(size for _, size, _ in waiting) > _BYTES_AHEAD:
+                first, _, reading = waiting.popleft()
+                yield first, reading.result()
+        for name, _, reading in waiting:
+            yield name, reading.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def page_picture(content: bytes, page: int) -> bytes | None:
+    """A PDF's page, counted from 0, as a PNG; None if it cannot be drawn."""
+    return draw_page(content, page) if is_pdf(content) and page >= 0 else None

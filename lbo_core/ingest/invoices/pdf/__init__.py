@@ -1,0 +1,1 @@
+"""One reader for every distributor's PDF: it goes by coordinates and arithmetic, with its words as data."""

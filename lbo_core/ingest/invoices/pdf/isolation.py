@@ -1,0 +1,99 @@
+"""Keeps PDFium in processes of its own: it is not thread-safe, and a bad file can crash or hang it.
+
+They are plain subprocesses, so a user's script needs no `__main__` guard.
+"""
+
+import atexit
+import logging
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+
+from lbo_core.ingest.invoices.pdf import limits
+from lbo_core.ingest.invoices.printed import Document
+from lbo_core.model.notice import notice
+
+WORKERS = min(os.cpu_count() or 1, 4)  # each takes about 50 MB
+
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; from lbo_core.ingest.invoices.pdf.worker import serve; serve()"
+)
+_places = threading.BoundedSemaphore(WORKERS)  # for all of a server's visitors
+_idle: list["_Worker"] = []
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.process = subprocess.Popen(
+            [sys.executable, "-c", _START, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+        )
+
+    def ask(self, content: bytes, page: int | None) -> object:
+        """The reply, or None if the process ended instead."""
+        requests, replies = self.process.stdin, self.process.stdout
+        if requests and replies:
+            with suppress(OSError, EOFError, pickle.UnpicklingError):
+                pickle.dump((content, page, limits.MOST_SECONDS), requests)
+                requests.flush()
+                return pickle.load(replies)
+        return None
+
+    def end(self) -> None:
+        self.process.kill()
+        with suppress(OSError), self.process:  # closes its pipes, and waits
+            pass
+
+
+@atexit.register
+def end_idle_workers() -> None:
+    while worker := _take_idle():
+        worker.end()
+
+
+def _take_idle() -> _Worker | None:
+    try:
+        return _idle.pop()
+    except IndexError:
+        return None
+
+
+def _asked(content: bytes, page: int | None) -> object:
+    if len(content) > limits.MOST_MB * 10**6:
+        return Document(problems=(notice("pdf_too_large", size_mb=len(content) / 1e6, most=limits.MOST_MB),))
+    with _places:
+        # A used worker may have left for want of work, or been harmed by an earlier file.
+        for used in (_take_idle(), None):
+            worker, reply, start_s = used or _Worker(), None, time.monotonic()
+            try:
+                reply = worker.ask(content, page)
+            finally:
+                if reply is None:
+                    worker.end()
+            if reply is not None:
+                _idle.append(worker)
+                return reply
+            if time.monotonic() - start_s >= limits.MOST_SECONDS:
+                return Document(problems=(notice("pdf_too_slow", most=limits.MOST_SECONDS),))
+            if not used:
+                break
+    return None
+
+
+def read_pdf(content: bytes) -> Document:
+    """A PDF's invoices, or why it is refused. Any thread may call this."""
+    reply = _asked(content, None)
+    if isinstance(reply, Exception):
+        logging.getLogger(__name__).error("A PDF could not be read\n%s", reply)
+    return reply if isinstance(reply, Document) else Document(problems=(notice("pdf_damaged"),))
+
+
+def draw_page(content: bytes, page: int) -> bytes | None:
+    reply = _asked(content, page)
+    return reply if isinstance(reply, bytes) else None

@@ -1,0 +1,102 @@
+"""From a PDF's pages to its invoices."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from lbo_core.ingest.invoices import access_key
+from lbo_core.ingest.invoices.pdf import dates, identity
+from lbo_core.ingest.invoices.pdf.items import items_of
+from lbo_core.ingest.invoices.pdf.page import Page
+from lbo_core.ingest.invoices.pdf.quantities import quantities_of
+from lbo_core.ingest.invoices.pdf.splitting import Part, parts_of
+from lbo_core.ingest.invoices.pdf.taxes import rates_of
+from lbo_core.ingest.invoices.pdf.terms import DEMAND_CHARGES, terms_of
+from lbo_core.ingest.invoices.pdf.totals import Bill, bill_of
+from lbo_core.ingest.invoices.printed import Document, Printed
+from lbo_core.ingest.invoices.wording import label
+from lbo_core.model.notice import Notice, notice
+
+_FEWEST_LETTERS = 60  # a scanner's stamp or a page number is not a text layer
+
+
+def _period(pages: Sequence[Page], near: date | None, *, group_a: bool) -> dict[str, Any]:
+    readings = dates.readings_of(pages, near)
+    return (
+        dict(zip(("start", "end"), dates.billed_days(*readings, group_a=group_a), strict=True))
+        if readings
+        else {}
+    )
+
+
+def _faults(part: Part, bill: Bill) -> Iterator[Notice]:
+    if part.key_fails:
+        yield notice("access_key_fails")
+    if bill.adds_up and bill.payable_brl and bill.payable_brl != bill.total_brl:
+        yield notice("totals_disagree", total_brl=bill.total_brl, payable_brl=bill.payable_brl)
+
+
+def read_invoice(part: Part) -> Printed:
+    """All that can be read of one unit's pages."""
+    pages = part.pages
+    bill = bill_of(pages)
+    front, heading_rows = (bill.tables[0].page, bill.tables[0].first) if bill.tables else (pages[0], 40)
+    rates = rates_of(pages, bill.lines)
+    items, item_faults = items_of(bill, rates["icms_pct"])
+    terms = terms_of(front, heading_rows, items)
+    if terms["free_market"]:  # whatever its rows are called, the distributor sells it no energy
+        items = [item._replace(tariff_part="tusd") if item.charge == "energy" else item for item in items]
+    group_a = (terms["subgroup"] or "").startswith("A") or any(
+        item.charge in DEMAND_CHARGES for item in items
+    )
+    unit, labelled = identity.unit_on(front, heading_rows)
+    if unit is None and front is not pages[0]:
+        unit, labelled = identity.unit_on(pages[0], 0)
+    month, issued_on = dates.reference_month(front), dates.issued_on(front)
+    quantities = quantities_of(pages, bill.lines, items, terms["modality"], month, group_a=group_a)
+    figures = {
+        "consumer_unit": unit,
+        "distributor": access_key.distributor_of(part.key) if part.key else identity.distributor_on(pages),
+        "access_key": part.key,
+        "issued_on": issued_on,
+        "total_brl": bill.total_brl,
+        **_period(pages, month + timedelta(14) if month else issued_on, group_a=group_a),
+        **terms,
+        **rates,
+        **quantities.figures,
+    }
+    assumed = [notice("unit_unlabelled", unit=unit)] if unit and not labelled else []
+    return Printed(
+        {name: value for name, value in figures.items() if value is not None},
+        tuple(items),
+        quantities.history,
+        pages[0].number,
+        (*_faults(part, bill), *item_faults, *quantities.problems),
+        (*assumed, *quantities.notices),
+    )
+
+
+def _is_an_invoice(part: Part, printed: Printed) -> bool:
+    """A letter or a report may speak of kWh too, so it takes two signs."""
+    words = any(label("invoice").search(page.said) for page in part.pages)
+    signs = (
+        words,
+        printed.items,
+        *(name in printed.figures for name in ("start", "total_brl", "distributor")),
+    )
+    return bool(part.key) or sum(map(bool, signs)) >= 2
+
+
+def read_pages(pages: Iterable[Page]) -> Document:
+    """The invoices, still to be proved."""
+    invoices, letters, unmapped = [], 0, 0
+    for part in parts_of(pages):
+        letters += sum(len(page.said) for page in part.pages)
+        unmapped += sum(page.said.count("?") for page in part.pages)
+        if _is_an_invoice(part, printed := read_invoice(part)):
+            invoices.append(printed)
+    if invoices:
+        return Document(tuple(invoices))
+    if letters < _FEWEST_LETTERS or unmapped > letters / 4:
+        return Document(problems=(notice("pdf_without_text"),))
+    return Document(problems=(notice("pdf_not_an_invoice"),), is_invoice=False)

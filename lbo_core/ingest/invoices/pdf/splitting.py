@@ -1,0 +1,72 @@
+"""Divides a PDF that holds several invoices."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from lbo_core.ingest.invoices.pdf import dates, identity
+from lbo_core.ingest.invoices.pdf.page import Page
+from lbo_core.ingest.invoices.pdf.table import Table, tables_on
+from lbo_core.ingest.invoices.pdf.totals import is_for_supply
+
+
+@dataclass
+class Part:
+    """The pages of one invoice."""
+
+    pages: list[Page]
+    key: str | None
+    key_fails: bool
+
+
+def _table_on(page: Page) -> Table | None:
+    return next(filter(is_for_supply, tables_on(page)), None)
+
+
+def _sections(page: Page) -> list[Page]:
+    """A collective bill lists unit after unit on one page, each under its number."""
+    if page.said.count("total") < 2:
+        return [page]
+    for name in ("unit", "installation", "short_unit"):
+        starts: dict[str, int] = {}
+        for line, unit in identity.labelled_units(page, name):
+            starts.setdefault(unit, line)
+        if len(starts) > 1:
+            cuts = [0, *sorted(starts.values())[1:], len(page.rows)]
+            sections = [Page(page.number, page.rows[start:end]) for start, end in pairwise(cuts)]
+            if sum(_table_on(section) is not None for section in sections) > 1:
+                return sections
+    return [page]
+
+
+def _whose(page: Page) -> tuple[object, object] | None:
+    """The unit and the dates of a page that has priced items."""
+    table = _table_on(page)
+    if table is None:
+        return None
+    return identity.unit_on(page, table.first)[0], dates.readings_of([page], dates.reference_month(page))
+
+
+def _begins_another(part: Part, page: Page, key: str | None) -> bool:
+    if key and part.key and key != part.key:
+        return True
+    if not (new := _whose(page)):
+        return False
+    old = next(filter(None, map(_whose, part.pages)), None)
+    return old is not None and any(now and now != before for now, before in zip(new, old, strict=True))
+
+
+def parts_of(pages: Iterable[Page]) -> Iterator[Part]:
+    """An invoice begins at another access key, or at the items of another unit or month."""
+    part = None
+    for page in (section for whole in pages for section in _sections(whole)):
+        key, fails = identity.key_on(page)
+        if part is None or _begins_another(part, page, key):
+            if part:
+                yield part
+            part = Part([page], key, fails)
+        else:
+            part.pages.append(page)
+            part.key, part.key_fails = part.key or key, part.key_fails or fails
+    if part:
+        yield part
