@@ -69,12 +69,16 @@ def reference() -> Reference:
             valid_from=date.fromisoformat(row.pop("valid_from")),
             green_subgroups=tuple(row.pop("green_subgroups").split()),
             short_notice_subgroups=tuple(row.pop("short_notice_subgroups").split()),
-            federal_tax=row.pop("federal_tax"),
             **{key: float(text) for key, text in row.items()},
         )
         for row in reference_rows("billing_rules")
     )
+    rates: dict[str, tuple[tuple[date, float], ...]] = {}
+    for row in sorted(reference_rows("dated_rates"), key=lambda row: row["valid_from"]):
+        dated = date.fromisoformat(row["valid_from"]), float(row["rate"])
+        rates[row["name"]] = (*rates.get(row["name"], ()), dated)
     return Reference(
+        rates=rates,
         bands=tuple(bands),
         holidays=tuple(holidays),
         billing_rules=tuple(sorted(rules, key=lambda r: r.valid_from)),

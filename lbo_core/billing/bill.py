@@ -34,8 +34,18 @@ class Contract:
     contracted_peak_kw: Quantity = 0.0
 
 
+class Extras(NamedTuple):
+    """What only some units' months have."""
+
+    offset_kwh: Quantity = 0.0  # the off-peak kWh that credits paid for
+    offset_peak_kwh: Quantity = 0.0
+    corrected_kw: Quantity = 0.0  # the highest hourly kW × 0.92/pf that faces `contracted_kw`
+    corrected_peak_kw: Quantity = 0.0
+    generation_kw: Quantity = 0.0
+
+
 class Bill(NamedTuple):
-    """A month's lines before tax, then the tax on them. Each broadcasts to the shape of the total."""
+    """A month's lines before tax, and the tax on them. Each broadcasts to the shape of the total."""
 
     energy_brl: Quantity
     flag_brl: Quantity
@@ -44,6 +54,9 @@ class Bill(NamedTuple):
     overrun_brl: Quantity
     reactive_brl: Quantity
     tax_brl: Quantity
+    credit_brl: Quantity  # negative
+    reactive_demand_brl: Quantity
+    generation_brl: Quantity
     total_brl: Floats
 
 
@@ -59,47 +72,96 @@ def overruns(measured_kw: Quantity, contracted_kw: Quantity, rules: BillingRules
 
 
 def _demand_lines(
-    measured_kw: Quantity, contracted_kw: Quantity | None, price_brl_kw: Quantity, rules: BillingRules
+    measured_kw: Quantity,
+    contracted_kw: Quantity | None,
+    price_brl_kw: Quantity,
+    discount: Quantity,
+    rules: BillingRules,
 ) -> tuple[Quantity, Quantity, Quantity]:
     """Demand used, demand not used, and the penalty on all that is above the contract once past 105%."""
+    paid_brl_kw = price_brl_kw * (1 - discount)
     if contracted_kw is None:
-        return measured_kw * price_brl_kw, 0.0, 0.0
-    used_brl, held_brl = measured_kw * price_brl_kw, contracted_kw * price_brl_kw
-    billed_brl = np.maximum(used_brl, held_brl)
-    past = overruns(measured_kw, contracted_kw, rules)
-    return used_brl, billed_brl - used_brl, (billed_brl - held_brl) * rules.overrun_multiplier * past
+        return measured_kw * paid_brl_kw, 0.0, 0.0
+    above_kw = measured_kw - contracted_kw
+    penalty_brl_kw = price_brl_kw * rules.overrun_multiplier
+    return (
+        measured_kw * paid_brl_kw,
+        np.maximum(-above_kw, 0) * paid_brl_kw,
+        np.where(overruns(measured_kw, contracted_kw, rules), above_kw * penalty_brl_kw, 0.0),
+    )
+
+
+def _credit_brl(usage: Usage, extras: Extras, prices: Prices, offpeak_brl: Quantity) -> Quantity:
+    """What credits take off. Under white, they pay for the off-peak's two periods in proportion."""
+    offset_brl = extras.offset_kwh * offpeak_brl / np.maximum(usage.offpeak_kwh, 1e-9)
+    offset_brl = offset_brl + extras.offset_peak_kwh * prices.peak_brl_kwh
+    fio_b_brl = (extras.offset_kwh + extras.offset_peak_kwh) * prices.fio_b_brl_kwh
+    return fio_b_brl - offset_brl * prices.credit_worth
 
 
 def monthly_bill(
-    usage: Usage, contract: Contract | None, prices: Prices, taxes: Taxes, rules: BillingRules
+    usage: Usage,
+    contract: Contract | None,
+    prices: Prices,
+    taxes: Taxes,
+    rules: BillingRules,
+    extras: Extras | None = None,
 ) -> Bill:
     """Energy, flag and excess reactive; T·max(measured, contracted); 2·T·(measured − contracted) past 105%.
 
     With no contract, demand is billed as measured. Group B pays for energy only, with a minimum.
     """
-    used_kwh = usage.peak_kwh + usage.offpeak_kwh
-    energy_brl = usage.peak_kwh * prices.peak_brl_kwh + usage.offpeak_kwh * prices.offpeak_brl_kwh
+    offpeak_brl = usage.offpeak_kwh * prices.offpeak_brl_kwh
     if prices.group_b:
-        energy_brl = (
-            energy_brl
-            + usage.intermediate_kwh * (prices.intermediate_brl_kwh - prices.offpeak_brl_kwh)
-            + np.maximum(rules.group_b_least_kwh - used_kwh, 0) * prices.offpeak_brl_kwh
-        )
-    flag_brl, reactive_brl = used_kwh * prices.flag_brl_kwh, usage.reactive_kwh * prices.reactive_brl_kwh
+        premium_brl_kwh = prices.intermediate_brl_kwh - prices.offpeak_brl_kwh
+        offpeak_brl = offpeak_brl + usage.intermediate_kwh * premium_brl_kwh
+    energy_brl = usage.peak_kwh * prices.peak_brl_kwh + offpeak_brl
+    flagged_kwh = usage.peak_kwh + usage.offpeak_kwh
 
     main_kw, peak_kw = billed_demands_kw(usage, prices.modality)
     held_kw, held_peak_kw = (
         (contract.contracted_kw, contract.contracted_peak_kw) if contract else (None, None)
     )
-    demand_brl, unused_brl, overrun_brl = _demand_lines(main_kw, held_kw, prices.demand_brl_kw, rules)
+    discount = prices.demand_discount
+    demand_brl, unused_brl, overrun_brl = _demand_lines(
+        main_kw, held_kw, prices.demand_brl_kw, discount, rules
+    )
     if prices.modality == "blue":
-        peak = _demand_lines(peak_kw, held_peak_kw, prices.peak_demand_brl_kw, rules)
+        peak = _demand_lines(peak_kw, held_peak_kw, prices.peak_demand_brl_kw, discount, rules)
         demand_brl, unused_brl, overrun_brl = (
             demand_brl + peak[0],
             unused_brl + peak[1],
             overrun_brl + peak[2],
         )
-    taxed_brl = energy_brl + flag_brl + reactive_brl + demand_brl + overrun_brl
+
+    credit_brl: Quantity = 0.0
+    reactive_demand_brl: Quantity = 0.0
+    generation_brl: Quantity = 0.0
+    if extras:
+        credit_brl = _credit_brl(usage, extras, prices, offpeak_brl)
+        flagged_kwh = flagged_kwh - extras.offset_kwh - extras.offset_peak_kwh
+    if prices.group_b:
+        least_brl_kwh = prices.offpeak_brl_kwh if prices.least_brl_kwh is None else prices.least_brl_kwh
+        short_brl = np.maximum(rules.group_b_least_kwh * least_brl_kwh - energy_brl - credit_brl, 0)
+        energy_brl = energy_brl + short_brl
+        flagged_kwh = np.where(short_brl > 0, np.maximum(flagged_kwh, rules.group_b_least_kwh), flagged_kwh)
+    elif extras:
+        faced = ((extras.corrected_kw, main_kw, held_kw), (extras.corrected_peak_kw, peak_kw, held_peak_kw))
+        reactive_demand_brl = prices.reactive_demand_brl_kw * sum(
+            np.maximum(corrected - np.maximum(measured, 0 if held is None else held), 0)
+            for corrected, measured, held in faced
+        )
+        generation_brl = extras.generation_kw * prices.generation_brl_kw
+    flag_brl, reactive_brl = flagged_kwh * prices.flag_brl_kwh, usage.reactive_kwh * prices.reactive_brl_kwh
+
+    taxed_brl = energy_brl + flag_brl + (reactive_brl + reactive_demand_brl + generation_brl)
+    taxed_brl = taxed_brl + demand_brl + overrun_brl
     tax_brl = taxed_brl * (taxes.factor - 1) + unused_brl * (taxes.unused_demand_factor - 1)
-    total_brl = np.asarray(taxed_brl + unused_brl + tax_brl)
-    return Bill(energy_brl, flag_brl, demand_brl, unused_brl, overrun_brl, reactive_brl, tax_brl, total_brl)
+    total_brl = taxed_brl + unused_brl + tax_brl
+    if extras:
+        tax_brl = tax_brl + credit_brl * (taxes.credit_factor - 1)
+        total_brl = total_brl + credit_brl * taxes.credit_factor
+    return Bill(
+        energy_brl, flag_brl, demand_brl, unused_brl, overrun_brl, reactive_brl, tax_brl,
+        credit_brl, reactive_demand_brl, generation_brl, np.asarray(total_brl),
+    )  # fmt: skip

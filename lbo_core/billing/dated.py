@@ -1,21 +1,23 @@
 """The prices, flag and taxes of a period. A bill is linear in each, so a change is prorated by days."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 from datetime import date, timedelta
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
 from lbo_core.billing.prices import PRICE_FIELDS, Prices, prices_of
-from lbo_core.billing.taxes import Taxes, taxes_of
+from lbo_core.billing.supply import Supply
+from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
 from lbo_core.model.books import FlagBook, TariffBook
+from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
-from lbo_core.model.records import ConsumerUnit, Tariff, TaxRate
+from lbo_core.model.records import ConsumerUnit, Invoice, Tariff, TaxRate
 from lbo_core.model.reference import Reference
 
 FIRST_FLAG = date(2015, 1, 1)
-_DAY = timedelta(days=1)
+_DAY, _A_MONTH, _A_YEAR = timedelta(days=1), timedelta(days=31), timedelta(days=365)
 
 
 def _stretches(start: date, end: date, changes: Sequence[date]) -> Iterator[tuple[date, float]]:
@@ -25,29 +27,31 @@ def _stretches(start: date, end: date, changes: Sequence[date]) -> Iterator[tupl
 
 
 def _in_force(
-    tariffs: Sequence[Tariff], start: date, end: date
+    book: TariffBook, subgroup: str, modality: str, start: date, end: date
 ) -> Iterator[tuple[date, float, Tariff | None]]:
-    """The tariff in force on a day. Where two overlap, it is the one that began later."""
-    tariffs = [t for t in tariffs if t.valid_from <= end and start <= (t.valid_to or start)]
+    tariffs = book.of(subgroup, modality)
     changes = [t.valid_from for t in tariffs] + [t.valid_to + _DAY for t in tariffs if t.valid_to]
-    for day, share in _stretches(start, end, changes):
-        yield (
-            day,
-            share,
-            next((t for t in reversed(tariffs) if t.valid_from <= day <= (t.valid_to or day)), None),
-        )
+    return ((day, share, book.on(subgroup, modality, day)) for day, share in _stretches(start, end, changes))
+
+
+def is_covered(book: TariffBook, subgroup: str, modality: str, start: date, end: date) -> bool:
+    """Whether each day has a tariff. Tariffs are reset yearly, so one with no last day lapses."""
+    return all(
+        tariff and (tariff.valid_to or end - tariff.valid_from <= _A_YEAR + _A_MONTH)
+        for _, _, tariff in _in_force(book, subgroup, modality, start, end)
+    )
 
 
 @lru_cache(maxsize=20_000)
 def period_prices(
-    book: TariffBook, subgroup: str, modality: str, free_market_brl_kwh: float | None, start: date, end: date
+    book: TariffBook, subgroup: str, modality: str, supply: Supply, start: date, end: date
 ) -> Prices | date | Notice:
     """Or else the first day that has no tariff, or a notice of what a tariff lacks."""
     parts = []
-    for day, share, tariff in _in_force(book.of(subgroup, modality), start, end):
+    for day, share, tariff in _in_force(book, subgroup, modality, start, end):
         if tariff is None:
             return day
-        prices = prices_of(tariff, free_market_brl_kwh)
+        prices = prices_of(tariff, supply, book)
         if isinstance(prices, Lacking):
             return notice("tariff_incomplete", fields=prices.missing)
         parts.append((share, prices))
@@ -63,7 +67,7 @@ def period_prices(
 def period_reactive_brl_kwh(book: TariffBook, start: date, end: date) -> float | None:
     """Excess reactive energy costs subgroup B1's TE."""
     price_brl_kwh = 0.0
-    for _, share, tariff in _in_force(book.of("B1", "conventional"), start, end):
+    for _, share, tariff in _in_force(book, "B1", "conventional", start, end):
         if tariff is None or tariff.offpeak_te_brl_kwh is None:
             return None
         price_brl_kwh += share * tariff.offpeak_te_brl_kwh
@@ -83,44 +87,72 @@ def period_flag_brl_kwh(flags: FlagBook, start: date, end: date) -> float | None
     return surcharge_brl_kwh
 
 
-def _dated_rate(rates: Sequence[TaxRate], name: str, own: float | None, day: date) -> float | None:
+def _dated_rate(rates: Sequence[TaxRate], name: str, own: float | None, day: date) -> Any:
     """The unit's dated rate; then its undated one; then the fleet's."""
     begun = [rate for rate in rates if rate.valid_from <= day and getattr(rate, name) is not None]
     usable = [rate for rate in begun if rate.consumer_unit] or (begun if own is None else [])
     return getattr(max(usable, key=lambda rate: rate.valid_from), name) if usable else own
 
 
-def cbs_on(rates: Sequence[TaxRate], day: date, reference: Reference) -> float | None:
-    return _dated_rate(rates, "cbs", None, day) if reference.rules_on(day).federal_tax == "cbs" else None
+def unit_on(
+    unit: ConsumerUnit, rates: Sequence[TaxRate], day: date, reference: Reference, due_on: date | None = None
+) -> ConsumerUnit:
+    """The unit with that day's tax rates. CBS and IBS take the place of PIS/COFINS once they are due.
 
-
-def unit_on(unit: ConsumerUnit, rates: Sequence[TaxRate], day: date, reference: Reference) -> ConsumerUnit:
-    """The unit with that day's tax rates. CBS takes the place of PIS/COFINS once it is due and known."""
-    if not rates:
+    Without rates of its own, it has the default ones of `due_on`; unless it has no tax on record at all.
+    """
+    if not rates and day < reference.cbs_from:
         return unit
-    federal = cbs_on(rates, day, reference)
-    if federal is None:
-        federal = _dated_rate(rates, "pis_cofins", unit.pis_cofins, day)
-    return replace(unit, icms=_dated_rate(rates, "icms", unit.icms, day), pis_cofins=federal)
+    icms = _dated_rate(rates, "icms", unit.icms, day)
+    pis_cofins = _dated_rate(rates, "pis_cofins", unit.pis_cofins, day)
+    cbs, ibs, icms_on_cbs = (_dated_rate(rates, name, None, day) for name in ("cbs", "ibs", "icms_on_cbs"))
+    due_on = day if due_on is None or cbs is not None else due_on
+    if due_on < reference.cbs_from or (cbs is None and not (icms or pis_cofins)):
+        return replace(unit, icms=icms, pis_cofins=pis_cofins)
+    cbs = reference.rate_on("cbs", due_on) if cbs is None else cbs
+    ibs = reference.rate_on("ibs", due_on) if ibs is None else ibs
+    return replace(unit, icms=icms, pis_cofins=0.0, cbs_ibs=cbs + ibs, icms_on_cbs=icms_on_cbs)
 
 
-def projected_unit(
-    unit: ConsumerUnit, rates: Sequence[TaxRate], reference: Reference
-) -> tuple[ConsumerUnit, list[Notice]]:
-    """The unit with the last rates on record, and a notice if those are still PIS/COFINS."""
-    ahead = unit_on(unit, rates, date.max, reference)
-    stale = ahead.pis_cofins and cbs_on(rates, date.max, reference) is None
-    return ahead, [notice("cbs_unknown", year=reference.cbs_from.year)] if stale else []
+def year_ahead(meter: MeterInputs) -> date:
+    """The day whose rules a projection follows: a year after the last invoice, or the tariff's start."""
+    tariff = meter.book.latest(meter.unit.subgroup, meter.unit.modality)
+    days = [*(invoice.end for invoice in meter.invoices[-1:]), *([tariff.valid_from] if tariff else [])]
+    return max(days, default=date.min) + _A_YEAR
 
 
-def period_taxes(
-    unit: ConsumerUnit, rates: Sequence[TaxRate], start: date, end: date, reference: Reference
-) -> Taxes:
+def projected_unit(meter: MeterInputs, reference: Reference) -> tuple[ConsumerUnit, list[Notice]]:
+    """The unit with the last rates on record, and a notice if CBS is assumed or left out."""
+    rates = meter.tax_rates
+    ahead = unit_on(meter.unit, rates, date.max, reference, year_ahead(meter))
+    ahead = replace(ahead, cbs_credited=_dated_rate(rates, "cbs_credited", None, date.max))
+    year = reference.cbs_from.year
+    if ahead.cbs_ibs and all(rate.cbs is None for rate in rates):
+        return ahead, [notice("cbs_assumed", year=year, rate=ahead.cbs_ibs)]
+    return ahead, [notice("cbs_unknown", year=year)] * bool(ahead.pis_cofins)
+
+
+def _as_printed(unit: ConsumerUnit, invoice: Invoice, cbs_from: date) -> ConsumerUnit:
+    """An invoice's own rates stand, since PIS/COFINS change every month."""
+    if invoice.icms is not None:
+        unit = replace(unit, icms=invoice.icms)
+    if invoice.cbs is not None and not invoice.pis_cofins and invoice.end >= cbs_from:  # not due before
+        return replace(unit, pis_cofins=0.0, cbs_ibs=invoice.cbs + (invoice.ibs or 0))
+    if invoice.pis_cofins or (invoice.pis_cofins == 0 and not unit.cbs_ibs):
+        return replace(unit, pis_cofins=invoice.pis_cofins, cbs_ibs=None)
+    return unit
+
+
+def invoice_taxes(
+    unit: ConsumerUnit, rates: Sequence[TaxRate], invoice: Invoice, reference: Reference
+) -> tuple[Taxes, bool]:
+    """The taxes of an invoice's days, and whether every rate is known."""
     changes = [rate.valid_from for rate in rates] + [reference.cbs_from]
     parts = [
-        (share, taxes_of(unit_on(unit, rates, day, reference)))
-        for day, share in _stretches(start, end, changes)
+        (share, _as_printed(unit_on(unit, rates, day, reference), invoice, reference.cbs_from))
+        for day, share in _stretches(invoice.start, invoice.end, changes)
     ]
-    return Taxes(
-        sum(share * t.factor for share, t in parts), sum(share * t.unused_demand_factor for share, t in parts)
+    factors = zip(
+        *([share * each for each in astuple(taxes_of(taxed))] for share, taxed in parts), strict=True
     )
+    return Taxes(*map(sum, factors)), rates_known(parts[0][1])

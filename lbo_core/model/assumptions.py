@@ -77,6 +77,9 @@ class Assumptions:
     capacitors_brl_kvar: float = _default(200.0, Spec("meters", "brl_kvar", 1, 10_000, "assumed"))
     substation_brl: float = _default(40_000.0, Spec("meters", "brl", 0, 1e7, "assumed"))
     transformer_brl_kva: float = _default(400.0, Spec("meters", "brl_kva", 0, 10_000, "assumed"))
+    mean_flag_brl_mwh: float = _default(31.0, Spec("meters", "brl_mwh", 0, 200, "practice"))
+    market_charges_brl_mwh: float = _default(30.0, Spec("meters", "brl_mwh", 0, 200, "assumed"))
+    market_notice_days: int = _default(180, Spec("meters", "days", 0, 730, "practice"))
 
     error_measured: float = _default(0.04, Spec("errors", "fraction", 0, 0.5, "assumed"))
     error_invoiced: float = _default(0.08, Spec("errors", "fraction", 0, 0.5, "assumed"))

@@ -1,5 +1,6 @@
 """The lines of an electricity bill, as it prints them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 # What a line for supply charges. Each is priced by the tariff, and recomputed in the audit.
@@ -34,3 +35,25 @@ class Item(NamedTuple):
     gross_price_brl: float | None = None  # of one unit
     net_price_brl: float | None = None
     icms_brl: float | None = None
+
+
+def items_of(items: Sequence[Item], *charges: str, period: str | None = "any") -> list[Item]:
+    return [item for item in items if item.charge in charges and period in ("any", item.billed_period)]
+
+
+def amount_of(items: Sequence[Item], *charges: str) -> float:
+    return round(sum(item.amount_brl for item in items if item.charge in charges), 2)
+
+
+def quantity_of(items: Sequence[Item], *charges: str, period: str | None = "any") -> float | None:
+    """The quantity that these charges bill. TE and TUSD rows repeat it; rows by ICMS band split it."""
+    sums: dict[tuple[str | None, str | None], float] = {}
+    for item in items_of(items, *charges, period=period):
+        if item.billed_quantity is not None:
+            key = item.billed_period, item.tariff_part
+            sums[key] = sums.get(key, 0) + item.billed_quantity
+    by_period = [
+        sums.get((each, None), 0) + max(sums.get((each, "te"), 0), sums.get((each, "tusd"), 0))
+        for each in {each for each, _ in sums}
+    ]
+    return round(sum(by_period), 6) if by_period else None

@@ -33,6 +33,11 @@ class TariffBook(_Book):
         found = self.of(subgroup, modality)
         return found[-1] if found else None
 
+    def on(self, subgroup: str | None, modality: str | None, day: date) -> Tariff | None:
+        """The tariff in force. Where two overlap, it is the one that began later."""
+        found = reversed(self.of(subgroup, modality))
+        return next((each for each in found if each.valid_from <= day <= (each.valid_to or day)), None)
+
     @cached_property
     def _by_kind(self) -> dict[tuple[str | None, str | None], list[Tariff]]:
         by_kind: dict[tuple[str | None, str | None], list[Tariff]] = {}

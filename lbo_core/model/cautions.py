@@ -9,7 +9,11 @@ CAUTIONS = {
     "contract_differs": "distributor",
     "cut_recently": "distributor",
     "changed_recently": "distributor",
+    "cut_adds_reactive": "distributor",
     "tariff_outdated": "tariff",
+    "discount_left_out": "tariff",
+    "fio_b_unknown": "tariff",
+    "supplier_price_unknown": "tariff",
     "old_invoices": "invoices",
     "few_invoices": "invoices",
     "peak_not_measured": "invoices",
@@ -37,5 +41,6 @@ NOTES = frozenset(
         *("cost_assumed", "duty_from_tests", "cleaning_raises_flow", "zero_months", "short_log"),
         *("runs_nonstop", "runs_downhill", "other_load_found", "flow_from_invoices", "head_remeasured"),
         *("volume_from_hours", "review_outgrown", "demand_from_log", "split_from_log", "meter_log_differs"),
+        *("credits_cover_all", "credits_cover_part", "credits_used_elsewhere", "discount_ended"),
     }
 )

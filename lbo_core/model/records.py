@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple, TypeAlias
 
+from lbo_core.model.bills import Item
 from lbo_core.model.units import highest_known
 
 Evidence: TypeAlias = Literal["measured", "invoiced", "estimated"]
@@ -95,6 +96,21 @@ class ConsumerUnit:
     transformer_kva: float | None = None
     transformer_quote_brl: float | None = None
     capacitors_quote_brl: float | None = None
+    phases: int | None = None
+    transformer_loss: float | None = None  # added to kWh and kW, where the meter is on the secondary
+    connected_on: date | None = None
+    public_body: str | None = None
+    icms_on_offset: bool | None = None
+    credits_shared: bool | None = None  # another unit can use the credits that this one does not
+    plant_applied_on: date | None = None
+    free_market_from: date | None = None
+    free_market_discount: float | None = None
+    # These are not stored: they come from the dated tax rates, and from the unit's invoices.
+    cbs_ibs: float | None = None
+    icms_on_cbs: bool | None = None
+    cbs_credited: bool | None = None
+    free_market: bool | None = None
+    credit_worth: float | None = None  # the share of a kWh's price that a credit takes off
 
     @property
     def missing_for_tariff(self) -> tuple[str, ...]:
@@ -114,6 +130,9 @@ class TaxRate:
     icms: float | None = None
     pis_cofins: float | None = None
     cbs: float | None = None
+    ibs: float | None = None
+    icms_on_cbs: bool | None = None
+    cbs_credited: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -133,6 +152,20 @@ class Tariff:
     offpeak_tusd_brl_kwh: float | None = None
     peak_tusd_brl_kwh: float | None = None
     offpeak_te_brl_kwh: float | None = None
+    peak_te_brl_kwh: float | None = None
+    generation_brl_kw: float | None = None
+    fio_b_brl_kwh: float | None = None
+    from_invoice: bool = False  # as a unit's own invoice printed it, and so no check on that invoice
+
+    def te_brl_kwh(self, period: str) -> float | None:
+        te, whole, tusd = (getattr(self, f"{period}_{part}brl_kwh") for part in ("te_", "", "tusd_"))
+        found: float | None = whole - tusd if te is None and None not in (whole, tusd) else te
+        return found
+
+    def tusd_brl_kwh(self, period: str) -> float | None:
+        te, whole, tusd = (getattr(self, f"{period}_{part}brl_kwh") for part in ("te_", "", "tusd_"))
+        found: float | None = whole - te if tusd is None and None not in (whole, te) else tusd
+        return found
 
     @property
     def group_b(self) -> bool:
@@ -158,6 +191,39 @@ class Invoice(NamedTuple):
     reactive_brl: float | None = None
     power_factor: float | None = None
     modality: str | None = None  # if it was not today's
+    other_brl: float | None = None  # the part of the total that is not for supply
+    offset_kwh: float | None = None  # the part of its energy that credits paid for
+    offset_peak_kwh: float | None = None  # the part of that in the peak
+    reactive_gross_brl: float | None = None  # with tax, as it is printed
+    reactive_kw: float | None = None  # the excess reactive demand that is billed
+    corrected_kw: float | None = None  # the highest hourly kW × 0.92/pf; off-peak, under blue
+    corrected_peak_kw: float | None = None
+    generation_kw: float | None = None
+    supplier_brl: float | None = None  # the free market's separate bill, with tax
+    distributor: str | None = None
+    subgroup: str | None = None
+    free_market: bool | None = None
+    phases: int | None = None
+    transformer_loss: float | None = None
+    icms: float | None = None
+    pis_cofins: float | None = None
+    cbs: float | None = None
+    ibs: float | None = None
+    access_key: str | None = None
+    items: tuple[Item, ...] = ()
+    printed_on: date | None = None  # for a month of a printed history: the start of the invoice that has it
+
+    @property
+    def supply_brl(self) -> float | None:
+        """What its electricity cost, with the supplier's bill and without the lines for other things."""
+        if self.total_brl is None:
+            return None
+        return self.total_brl - (self.other_brl or 0) + (self.supplier_brl or 0)
+
+    @property
+    def prints_no_energy(self) -> bool:
+        """Whether it shows demand but no kWh, as some print it when credits paid for all of them."""
+        return self.total_kwh == 0 and bool(self.highest_kw)
 
     @property
     def highest_kw(self) -> float | None:

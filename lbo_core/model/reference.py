@@ -36,7 +36,6 @@ class BillingRules:
     long_notice_days: float
     green_subgroups: tuple[str, ...]
     short_notice_subgroups: tuple[str, ...]
-    federal_tax: str
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,11 @@ class Reference:
     typical_demand: tuple[float, ...]  # 24 hours, relative
     roughness_m: dict[str, tuple[float, float]]  # by material: once cleaned, and as usual when old
     co2_t_mwh: dict[int, float]  # the grid's, by year
+    rates: dict[str, tuple[tuple[date, float], ...]]  # by name: each from a day on, oldest first
+
+    def rate_on(self, name: str, day: date) -> float:
+        """A rate of `dated_rates.csv`; zero before its first day."""
+        return next((rate for since, rate in reversed(self.rates[name]) if since <= day), 0.0)
 
     def co2_t(self, energy_kwh: float, year: int = date.max.year) -> float:
         """The CO₂ of this energy, at that year's factor or the nearest on record."""
@@ -54,7 +58,7 @@ class Reference:
 
     @property
     def cbs_from(self) -> date:
-        return next(rules.valid_from for rules in self.billing_rules if rules.federal_tax == "cbs")
+        return self.rates["cbs"][0][0]
 
     def rules_on(self, day: date) -> BillingRules:
         """The rules in force on `day`. The oldest set also stands for the years before it."""

@@ -10,10 +10,14 @@ from typing import Any, TypeVar
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
+from lbo_core import resources
 from lbo_core.analysis.evidence.overlaps import invoices_once, volumes_once
+from lbo_core.analysis.evidence.printed_history import with_history
+from lbo_core.analysis.evidence.printed_terms import described_unit, with_printed_prices
 from lbo_core.ingest import kinds
 from lbo_core.ingest.words import words
 from lbo_core.model import records
+from lbo_core.model.bills import Item
 from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import Tariff
@@ -21,6 +25,15 @@ from lbo_core.store.current import current
 from lbo_core.store.ledger.sql import among
 
 Record = TypeVar("Record")
+
+
+def _fractions(*names: str) -> dict[str, str]:
+    return {name: f"{name}_pct / 100" for name in names}
+
+
+def _unstored(*names: str) -> dict[str, str]:
+    return dict.fromkeys(names, "NULL")
+
 
 # A record's field, as SQL over its kind's columns, where it is not simply the column of that name.
 _IN_SI: dict[Callable[..., Any], dict[str, str]] = {
@@ -36,10 +49,13 @@ _IN_SI: dict[Callable[..., Any], dict[str, str]] = {
     records.ConsumerUnit: {
         "id": "consumer_unit",
         "peak_start_min": "60 * peak_start[1:2]::INTEGER + peak_start[4:5]::INTEGER",
-        "icms": "icms_pct / 100",
-        "pis_cofins": "pis_cofins_pct / 100",
+        **_fractions("icms", "pis_cofins", "transformer_loss", "free_market_discount"),
+        **_unstored("cbs_ibs", "icms_on_cbs", "cbs_credited", "free_market", "credit_worth"),
     },
-    records.TaxRate: {"icms": "icms_pct / 100", "pis_cofins": "pis_cofins_pct / 100", "cbs": "cbs_pct / 100"},
+    records.TaxRate: _fractions("icms", "pis_cofins", "cbs", "ibs"),
+    records.Tariff: {"from_invoice": "false"},
+    records.Invoice: _fractions("icms", "pis_cofins", "cbs", "ibs", "transformer_loss")
+    | _unstored("items", "printed_on"),
     records.Production: {"flow_m3_s": "flow_l_s / 1000"},
     records.DemandHour: {"demand_m3_s": "demand_m3_h / 3600", "inflow_m3_s": "inflow_m3_h / 3600"},
     records.PumpTest: {
@@ -79,6 +95,40 @@ def _load(
     return found
 
 
+def _invoices(cursor: Cursor, ids: Collection[str] | None) -> dict[str, tuple[records.Invoice, ...]]:
+    """With their items, if those still add up to the total, and the months that their histories add."""
+    where, values = among(cursor, "consumer_unit", ids)
+
+    def rows(kind: kinds.Kind, columns: str, order: str = "ALL") -> list[tuple[Any, ...]]:
+        query = f"SELECT {columns} FROM {current(kind)} WHERE {where} ORDER BY {order}"
+        return cursor.execute(query, values).fetchall()
+
+    items, printed, issued = defaultdict(list), defaultdict(list), defaultdict(list)
+    for unit, start, *item in rows(
+        kinds.INVOICE_ITEMS, f"consumer_unit, invoice_start, {_columns(Item)}", "line"
+    ):
+        items[unit, start].append(Item(*item))
+    read = ("energy_kwh", "peak_kwh", "offpeak_kwh", "peak_kw", "offpeak_kw", "reactive_kwh")
+    for unit, printed_on, *month in rows(
+        kinds.INVOICE_HISTORY, f"consumer_unit, invoice_start, first_day, last_day, {', '.join(read)}"
+    ):
+        figures = dict(zip(("start", "end", *read), month, strict=True))
+        printed[unit].append(records.Invoice(**figures, printed_on=printed_on))
+    # Most fleets use few of the columns, and those after the last one in use are not worth fetching.
+    columns = _columns(records.Invoice).split(", ")
+    (counts,) = rows(kinds.INVOICES, ", ".join(f"count({column})" for column in columns))
+    used = max([2, *(place + 1 for place, count in enumerate(counts) if count)])
+    for row in rows(kinds.INVOICES, ", ".join(("consumer_unit", *columns[:used]))):
+        invoice = records.Invoice(*row[1:])
+        if (own := items.get(row[:2])) and round(
+            sum(item.amount_brl for item in own), 2
+        ) == invoice.total_brl:
+            invoice = invoice._replace(items=tuple(own))
+        issued[row[0]].append(invoice)
+    found = {unit: invoices_once(each) for unit, each in issued.items()}
+    return found | {unit: with_history(found.get(unit, ()), months) for unit, months in printed.items()}
+
+
 def _books(cursor: Cursor, distributors: set[str], today: date) -> dict[str, TariffBook]:
     """By the name as units spell it; ANEEL's own files differ in case. A tariff counts once it has begun."""
     spellings = [
@@ -103,14 +153,17 @@ def _books(cursor: Cursor, distributors: set[str], today: date) -> dict[str, Tar
 
 def _meters(cursor: Cursor, today: date, ids: Collection[str] | None) -> dict[str, MeterInputs]:
     """Without their stations and flags."""
-    units = [found[0] for found in _load(cursor, kinds.CONSUMER_UNITS, records.ConsumerUnit, ids).values()]
+    invoices, stored = _invoices(cursor, ids), _load(cursor, kinds.CONSUMER_UNITS, records.ConsumerUnit, ids)
+    units = [described_unit(unit, invoices.get(unit.id, ())) for (unit,) in stored.values()]
     books = _books(cursor, {unit.distributor or "" for unit in units}, today)
-    invoices = _load(cursor, kinds.INVOICES, records.Invoice, ids)
     rates = _load(cursor, kinds.TAX_RATES, records.TaxRate, None)
     general = [rate for found in rates.values() for rate in found if rate.consumer_unit is None]
     return {
-        unit.id: MeterInputs(
-            unit, invoices_once(invoices[unit.id]), books[unit.distributor or ""], (*general, *rates[unit.id])
+        unit.id: with_printed_prices(
+            MeterInputs(
+                unit, invoices.get(unit.id, ()), books[unit.distributor or ""], (*general, *rates[unit.id])
+            ),
+            resources.reference(),
         )
         for unit in units
     }

@@ -58,7 +58,7 @@ def meter_measures(facts: Facts) -> MeterMeasures:
             "estimated" if best.estimated else "invoiced",
             terms=best.terms,
         )
-    found = study_power_factor(meter, assumptions, facts.reference)
+    found = study_power_factor(meter, study, assumptions, facts.reference)
     if found and found.saving_brl_year:
         cost_brl = (
             found.kvar * assumptions.capacitors_brl_kvar if found.quote_brl is None else found.quote_brl

@@ -13,8 +13,23 @@ from lbo_core.model.units import highest_known
 _ORDINARY_DAYS = range(27, 35)  # 27 to 33, and one more where both reading dates are written
 _NEARLY_WHOLE, _ONE_DAY = 0.11, 0.04  # of a month
 _OF_ENERGY = ("energy_kwh", "peak_kwh", "offpeak_kwh", "intermediate_kwh", "energy_brl")
-_IF_CHARGED = ("reactive_kwh", "reactive_brl")
-_AMOUNTS = (*_OF_ENERGY, *_IF_CHARGED, "total_brl")
+_IF_CHARGED = (
+    "reactive_kwh",
+    "reactive_brl",
+    "reactive_gross_brl",
+    "other_brl",
+    "offset_kwh",
+    "offset_peak_kwh",
+)
+_AMOUNTS = (*_OF_ENERGY, *_IF_CHARGED, "total_brl", "supplier_brl")
+_DEMANDS = tuple(
+    f"{name}_kw" for name in ("peak", "offpeak", "reactive", "corrected", "corrected_peak", "generation")
+)
+_TERMS = tuple(
+    name
+    for name in Invoice._fields
+    if name not in (*_AMOUNTS, *_DEMANDS, "start", "end", "power_factor", "items")
+)
 _DAY = timedelta(days=1)
 
 
@@ -56,11 +71,11 @@ def for_one_month(invoice: Invoice) -> Invoice:
 
 
 def _levels(parts: Sequence[Invoice]) -> dict[str, Any]:
-    """What does not add up: the highest demands, and the latest contract."""
-    highest = {name: highest_known(*(getattr(p, name) for p in parts)) for name in ("peak_kw", "offpeak_kw")}
+    """What does not add up: the highest demands, and the latest terms."""
+    highest = {name: highest_known(*(getattr(p, name) for p in parts)) for name in _DEMANDS}
     return highest | {
         name: next((value for p in reversed(parts) if (value := getattr(p, name)) is not None), None)
-        for name in ("contracted_kw", "contracted_peak_kw", "modality")
+        for name in _TERMS
     }
 
 
@@ -96,7 +111,7 @@ class Cycle(NamedTuple):
         months = []
         for start, after in pairwise((whole.start, *inner, whole.end + _DAY)):
             read = [p for p in self.parts if p.highest_kw and p.start + _DAY < after and start < p.end]
-            month = _times(whole, (after - start) / (whole.end + _DAY - whole.start))
+            month = _times(whole._replace(items=()), (after - start) / (whole.end + _DAY - whole.start))
             months.append(month._replace(start=start, end=after - _DAY, **(_levels(read) if read else {})))
         return months
 

@@ -183,7 +183,7 @@ def from_invoices(
         head_m=ratio(volume_m3 * head_m[window], volume_m3),
         running_hours=hours_per_m3 * float(volume_m3.sum()) if hours_per_m3 else None,
         mean_tariff_brl_kwh=ratio(invoices.rate(lambda i: i.energy_brl or None)[window], energy_kwh),
-        cme_brl_kwh=ratio(invoices.rate(lambda i: i.total_brl or None)[window], energy_kwh),
+        cme_brl_kwh=ratio(invoices.rate(lambda i: i.supply_brl or None)[window], energy_kwh),
         peak_share=ratio(invoices.rate(lambda i: i.peak_kwh)[window], energy_kwh),
         monthly_kw=monthly_kw,
         meter_share=share,

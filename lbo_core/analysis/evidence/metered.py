@@ -1,12 +1,23 @@
 """A station's invoices and volumes, with each late reading put back on the days that it is for."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from lbo_core.analysis.evidence.billing_months import Cycle, cycles_of, energy_readings
 from lbo_core.analysis.evidence.late_readings import Reading, catch_ups
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.records import Invoice, Production
+
+_WITH_LOSS = (
+    "energy_kwh",
+    "peak_kwh",
+    "offpeak_kwh",
+    "intermediate_kwh",
+    "peak_kw",
+    "offpeak_kw",
+    "energy_brl",
+)
 
 
 class Metered(NamedTuple):
@@ -35,6 +46,20 @@ def _volumes(production: Sequence[Production], energy: Sequence[Reading]) -> tup
         head_m = sum(heads_m) / len(heads_m) if heads_m else None
         periods[first : last + 1] = [Production(start, parts[-1].end, volume_m3, head_m=head_m)]
     return tuple(periods)
+
+
+def without_transformer_loss(inputs: StationInputs) -> StationInputs:
+    """Invoices add it to what the meter read, and it is no part of what the pumps draw."""
+
+    def as_read(invoice: Invoice) -> Invoice:
+        loss = invoice.transformer_loss
+        loss = inputs.unit.transformer_loss if loss is None and inputs.unit else loss
+        if not loss:
+            return invoice
+        billed = {name: value for name in _WITH_LOSS if (value := getattr(invoice, name))}
+        return invoice._replace(**{name: value / (1 + loss) for name, value in billed.items()})
+
+    return replace(inputs, invoices=tuple(map(as_read, inputs.invoices)))
 
 
 def metered(inputs: StationInputs) -> Metered:

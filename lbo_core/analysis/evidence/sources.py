@@ -12,7 +12,7 @@ from lbo_core.analysis.evidence.logs.meter import summarise_meter
 from lbo_core.analysis.evidence.logs.peak import PeakCalendar, peak_start_min
 from lbo_core.analysis.evidence.logs.results import Logs, MeterLog
 from lbo_core.analysis.evidence.logs.summary import summarise_logs
-from lbo_core.analysis.evidence.metered import Metered, metered
+from lbo_core.analysis.evidence.metered import Metered, metered, without_transformer_loss
 from lbo_core.analysis.evidence.production import Produced, recent_production
 from lbo_core.analysis.evidence.pump_tests import latest_tests
 from lbo_core.analysis.evidence.results import Tested
@@ -51,16 +51,16 @@ class Sources:
         return self.conventions == "published"
 
     @cached_property
-    def _with_demands(self) -> StationInputs:
-        return self.inputs if self.published else with_logged_demands(self.inputs)
+    def _as_metered(self) -> StationInputs:
+        return self.inputs if self.published else with_logged_demands(without_transformer_loss(self.inputs))
 
     @cached_property
     def metered(self) -> Metered:
-        return metered(self._with_demands)
+        return metered(self._as_metered)
 
     @cached_property
     def invoiced(self) -> Consumption | Lacking:
-        return from_invoices(self._with_demands, self.usable_logs, self.metered)
+        return from_invoices(self._as_metered, self.usable_logs, self.metered)
 
     @cached_property
     def logs(self) -> Logs | Lacking:
@@ -138,8 +138,8 @@ class Sources:
     @cached_property
     def taxed_unit(self) -> ConsumerUnit | None:
         """The consumer unit, with the tax rates of the years ahead."""
-        unit = self.inputs.unit
-        return unit and projected_unit(unit, self.inputs.tax_rates, self.reference)[0]
+        meter = self.inputs.meter
+        return projected_unit(meter, self.reference)[0] if meter else None
 
     @property
     def demand_is_invoiced(self) -> bool:

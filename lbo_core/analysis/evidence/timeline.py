@@ -151,7 +151,7 @@ class Timeline:
         (days, invoices, _, kwh, m3, head_m), sources = self._daily, self.sources
         share = sources.station.energy_share or 1 / (1 + len(sources.inputs.neighbours))
         share = sources.invoiced.meter_share if isinstance(sources.invoiced, Consumption) else share
-        kwh, cost_brl = share * kwh, share * invoices.rate(lambda i: i.total_brl or None)
+        kwh, cost_brl = share * kwh, share * invoices.rate(lambda i: i.supply_brl or None)
         month = np.arange(np.datetime64(days.first), np.datetime64(days.first) + len(kwh)).astype(
             "datetime64[M]"
         )

@@ -1,226 +1,189 @@
-"""Recomputes each invoice at the prices of its own days, and says what needs a look."""
+"""Sets each invoice beside its recomputation, and says what needs a look."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from itertools import chain
 
-import numpy as np
-
-from lbo_core.analysis.evidence.billing_months import (
-    billing_months,
-    cycles_of,
-    for_one_month,
-    latest_months,
-    months_between,
-)
-from lbo_core.analysis.meter import quantities
+from lbo_core.analysis.evidence.billing_months import billing_months, cycles_of, latest_months, months_between
+from lbo_core.analysis.meter.beside_supply import with_other_lines, with_supplier
 from lbo_core.analysis.meter.findings import Difference, findings_of
-from lbo_core.analysis.meter.results import Audit, Audited, Lines
-from lbo_core.billing import dated
-from lbo_core.billing.bill import Contract, Usage, monthly_bill
-from lbo_core.billing.prices import Prices
-from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
+from lbo_core.analysis.meter.line_audit import Context, checked
+from lbo_core.analysis.meter.recomputing import Basis, recomputed
+from lbo_core.analysis.meter.results import Audit, Audited, Check, Lines
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Invoice
-from lbo_core.model.reference import BillingRules, Reference
-from lbo_core.model.units import Quantity
+from lbo_core.model.reference import Reference
 
 _IDLE_KWH, _IDLE_KW, _IDLE_MONTHS = 30, 1, 3
+_LEAST_ICMS_BRL, _ICMS_FITS = 5.0, 0.03  # for a total's excess to be told from rounding, and named
+
+Known = float | None
+Gaps = dict[str, list[date]]  # the starts of the invoices that lacked each thing
 
 
-class _Gaps:
-    """What the recomputation lacked, by invoice."""
+def _icms_on_unused_brl(lines: Lines, basis: Basis) -> float:
+    """What ICMS on the unused demand comes to, whether or not it was charged."""
+    return lines.unused_demand_brl * float(basis.taxes.factor - basis.taxes.icms_free_factor)
 
-    def __init__(self) -> None:
-        self.starts: dict[str, list[date]] = defaultdict(list)
 
-    @property
-    def incomplete(self) -> set[date]:
-        """The starts of the invoices whose recomputation is bound to be off."""
-        return {day for code, days in self.starts.items() if code != "contract_from_record" for day in days}
-
-    def known(self, value: float | None, code: str, invoice: Invoice) -> float:
-        """Leaves an unknown item out of the bill, and notes that."""
-        if value is None:
-            self.starts[code].append(invoice.start)
-        return value or 0.0
-
-    def held_kw(
-        self, invoice: Invoice, invoiced_kw: float | None, own_kw: float | None, measured_kw: float
-    ) -> float:
-        """The contracted demand of that month, or the nearest thing to it."""
-        if invoiced_kw is not None:
-            return invoiced_kw
-        self.starts["contract_not_invoiced" if own_kw is None else "contract_from_record"].append(
-            invoice.start
+def _compared(
+    meter: MeterInputs, invoice: Invoice, basis: Basis, lines: Lines, reference: Reference
+) -> Audited:
+    unit, checks = meter.unit, list[Check]()
+    icms_brl = _icms_on_unused_brl(lines, basis)
+    remarks = [notice("on_test")] * basis.on_test
+    if invoice.printed_on:
+        remarks.append(notice("from_history", month=invoice.printed_on.isoformat()))
+    if invoice.items:
+        tariff = meter.book.on(invoice.subgroup or unit.subgroup, basis.prices.modality, invoice.end)
+        context = Context(
+            bool(tariff and tariff.from_invoice),
+            unit.credit_worth is not None,
+            invoice.end >= reference.cbs_from,
+            months_between(invoice.start, invoice.end) == 1,
+            icms_brl,
         )
-        return measured_kw if own_kw is None else own_kw
-
-
-def _figures(
-    meter: MeterInputs, invoice: Invoice, modality: str, taxes: Taxes, rules: BillingRules, gaps: _Gaps
-) -> tuple[Quantity, ...] | Notice:
-    """Everything that the bill function takes for one invoice, in the order that `_priced` unpacks."""
-    unit, book, start, end = meter.unit, meter.book, invoice.start, invoice.end
-    prices = dated.period_prices(book, unit.subgroup or "", modality, unit.free_market_brl_kwh, start, end)
-    if isinstance(prices, date):
-        return notice(
-            "no_tariff_for",
-            distributor=unit.distributor,
-            subgroup=unit.subgroup,
-            modality=modality,
-            month=prices.isoformat(),
-        )
-    if isinstance(prices, Notice):
-        return prices
-    energy = quantities.energy_split(invoice, modality)
-    demands = quantities.NO_DEMANDS if prices.group_b else quantities.demands_kw(invoice, modality)
-    if energy is None or demands is None:
-        return notice("invoice_lacks_energy" if energy is None else "invoice_lacks_demand")
-
-    held_kw = held_peak_kw = 0.0
-    if modality == "blue":
-        held_kw = gaps.held_kw(invoice, invoice.contracted_kw, unit.contracted_kw, demands.offpeak_kw)
-        held_peak_kw = gaps.held_kw(
-            invoice, invoice.contracted_peak_kw, unit.contracted_peak_kw, demands.peak_kw
-        )
-    elif not prices.group_b:
-        held_kw = gaps.held_kw(invoice, invoice.contracted_kw, unit.contracted_kw, max(demands))
-
-    flag = 0.0 if unit.free_market_brl_kwh else dated.period_flag_brl_kwh(meter.flags, start, end)
-    excess_kwh, reactive_brl_kwh = quantities.reactive_kwh(invoice, unit, rules.least_power_factor), 0.0
-    if invoice.reactive_brl:
-        excess_kwh, reactive_brl_kwh = 1.0, invoice.reactive_brl
-    elif excess_kwh:
-        reactive_brl_kwh = gaps.known(
-            dated.period_reactive_brl_kwh(book, start, end), "reactive_unpriced", invoice
-        )
-    return (
-        energy.peak_kwh, energy.offpeak_kwh, *demands, energy.intermediate_kwh, excess_kwh,
-        held_kw, held_peak_kw,
-        taxes.factor, taxes.unused_demand_factor,
-        prices.offpeak_brl_kwh, prices.peak_brl_kwh, prices.intermediate_brl_kwh, prices.demand_brl_kw,
-        prices.peak_demand_brl_kw, gaps.known(flag, "flags_unknown", invoice), reactive_brl_kwh,
-    )  # fmt: skip
-
-
-def _priced(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> list[Lines | Notice]:
-    """Each invoice's recomputed lines. Those under one modality and set of rules are billed together.
-
-    One that is not a month long is billed as a month at its pace, times its months.
-    """
-    unit, taxes, taxed = meter.unit, taxes_of(meter.unit), rates_known(meter.unit)
-    if absent := unit.missing_for_tariff:
-        return [notice("unit_lacks", names=absent)] * len(meter.invoices)
-    priced: dict[int, Lines | Notice] = {}
-    groups: dict[tuple[str, date], dict[int, tuple[Quantity, ...]]] = defaultdict(dict)
-    for i, invoice in enumerate(meter.invoices):
-        modality, rules = invoice.modality or unit.modality or "", reference.rules_on(invoice.end)
-        if meter.tax_rates:
-            taxes = dated.period_taxes(unit, meter.tax_rates, invoice.start, invoice.end, reference)
-            taxed = rates_known(dated.unit_on(unit, meter.tax_rates, invoice.start, reference))
-        figures = _figures(meter, for_one_month(invoice), modality, taxes, rules, gaps)
-        if isinstance(figures, Notice):
-            priced[i] = figures
-            continue
-        groups[modality, rules.valid_from][i] = figures
-        if not taxed:
-            gaps.known(None, "taxes_not_recomputed", invoice)
-    for (modality, rules_from), rows in groups.items():
-        columns = np.fromiter(chain.from_iterable(rows.values()), np.float64).reshape(len(rows), -1).T.copy()
-        usage, contract, taxes = Usage(*columns[:6]), Contract(*columns[6:8]), Taxes(*columns[8:10])
-        bill = monthly_bill(
-            usage,
-            contract,
-            Prices(modality, unit.group_b, *columns[10:]),
-            taxes,
-            reference.rules_on(rules_from),
-        )
-        months = [months_between(meter.invoices[i].start, meter.invoices[i].end) for i in rows]
-        priced |= zip(rows, map(Lines._make, (quantities.itemised(bill) * months).T.tolist()), strict=True)
-    return [priced[i] for i in range(len(meter.invoices))]
-
-
-def _audited(meter: MeterInputs, reference: Reference, gaps: _Gaps) -> tuple[Audited, ...]:
-    unit = meter.unit
-    return tuple(
-        Audited(
-            i.start,
-            i.end,
-            i.total_kwh,
-            i.peak_kw,
-            i.offpeak_kw,
-            unit.contracted_kw if i.contracted_kw is None else i.contracted_kw,
-            unit.contracted_peak_kw if i.contracted_peak_kw is None else i.contracted_peak_kw,
-            i.total_brl,
-            priced if isinstance(priced, Lines) else None,
-            priced if isinstance(priced, Notice) else None,
-        )
-        for i, priced in zip(meter.invoices, _priced(meter, reference, gaps), strict=True)
+        lines, checks = checked(invoice.items, lines, basis, context)
+    lines, apart_brl = with_supplier(invoice, lines, basis, unit) if basis.free else (lines, 0.0)
+    remarks += [notice("supplier_apart")] * bool(apart_brl)
+    if invoice.other_brl or unit.public_body:
+        lines = with_other_lines(invoice, lines, basis, unit, reference)
+    billed_brl = _billed_brl(invoice)
+    if unit.icms_on_unused_demand:
+        charged = billed_brl is not None
+    elif checks:
+        charged = any(check.why and check.why.code == "line_icms_on_unused" for check in checks)
+    else:
+        excess_brl = (billed_brl or 0) - sum(lines) if icms_brl > _LEAST_ICMS_BRL and not basis.gaps else 0
+        charged = abs(excess_brl - icms_brl) < _ICMS_FITS * icms_brl
+    paid_brl = (billed_brl or sum(lines)) - lines.other_brl + apart_brl
+    return Audited(
+        *_as_issued(meter, invoice),
+        lines,
+        None,
+        paid_brl,
+        tuple(checks),
+        icms_brl * charged,
+        tuple(remarks),
+        invoice.access_key,
     )
+
+
+def _billed_brl(invoice: Invoice) -> float | None:
+    return invoice.total_brl if invoice.total_brl is None else invoice.total_brl + (invoice.supplier_brl or 0)
+
+
+def _as_issued(
+    meter: MeterInputs, invoice: Invoice
+) -> tuple[date, date, Known, Known, Known, Known, Known, Known]:
+    unit = meter.unit
+    return (
+        invoice.start,
+        invoice.end,
+        invoice.total_kwh,
+        invoice.peak_kw,
+        invoice.offpeak_kw,
+        unit.contracted_kw if invoice.contracted_kw is None else invoice.contracted_kw,
+        unit.contracted_peak_kw if invoice.contracted_peak_kw is None else invoice.contracted_peak_kw,
+        _billed_brl(invoice),
+    )
+
+
+def _audited(meter: MeterInputs, reference: Reference) -> tuple[tuple[Audited, ...], Gaps]:
+    found, gaps = [], defaultdict(list)
+    for invoice, priced in zip(meter.invoices, recomputed(meter, reference), strict=True):
+        if isinstance(priced, Notice):
+            found.append(Audited(*_as_issued(meter, invoice), None, priced, invoice.supply_brl or None))
+            continue
+        found.append(_compared(meter, invoice, *priced, reference))
+        for code in () if invoice.items else priced[0].gaps:  # an item with no price is taken as billed
+            gaps[code].append(invoice.start)
+    return tuple(found), gaps
 
 
 def _differences(
     issued: Sequence[Invoice], invoices: Sequence[Audited], months: Sequence[Audited], judged: set[date]
 ) -> Iterator[Difference]:
-    """Billed less recomputed, for each cycle that has a month to be `judged`.
+    """Billed less recomputed, for each cycle that has a month to be `judged` and no items to judge it by.
 
     A distributor may bill a cycle's parts one by one or as whole months, so the nearer reckoning counts.
     """
     if months is invoices:
-        yield from (Difference(i.difference_brl, i.billed_brl) for i in invoices if i.start in judged)
+        yield from (
+            Difference(i.difference_brl, i.billed_brl, (i,))
+            for i in invoices
+            if i.start in judged and not i.checks
+        )
         return
     as_issued, as_months = ({each.start: each for each in rows} for rows in (invoices, months))
     for cycle in cycles_of(issued):
-        if judged.isdisjoint(starts := [month.start for month in cycle.months]):
+        parts = tuple(as_issued[part.start] for part in cycle.parts)
+        if judged.isdisjoint(starts := [month.start for month in cycle.months]) or any(
+            p.checks for p in parts
+        ):
             continue
         ways = (
-            [as_issued[part.start].difference_brl for part in cycle.parts],
+            [part.difference_brl for part in parts],
             [as_months[start].difference_brl for start in starts],
         )
         totals = [sum(filter(None, way), 0.0) for way in ways if None not in way]
-        yield Difference(min(totals, key=abs, default=None), cycle.whole.total_brl)
-
-
-def _paid_brl(month: Audited) -> float | None:
-    return month.billed_brl or month.computed_brl
+        yield Difference(min(totals, key=abs, default=None), cycle.whole.total_brl, parts)
 
 
 def _is_idle(month: Invoice) -> bool:
-    """Demand shows use, even where credits leave no kWh on the invoice."""
-    quiet = (month.highest_kw or 0) <= _IDLE_KW and not quantities.is_offset(month)
+    """Demand shows use, even where credits leave no kWh on the invoice; and so do credits, or a plant."""
+    quiet = (month.highest_kw or 0) <= _IDLE_KW and not (
+        month.prints_no_energy or month.offset_kwh or month.generation_kw
+    )
     return quiet and month.total_kwh is not None and month.total_kwh <= _IDLE_KWH
 
 
 def _yearly_brl(months: Sequence[Audited]) -> float | None:
-    paid = [(brl, months_between(i.start, i.end)) for i in months if (brl := _paid_brl(i)) is not None]
+    paid = [(i.paid_brl, months_between(i.start, i.end)) for i in months if i.paid_brl is not None]
     return 12 * sum(brl for brl, _ in paid) / sum(count for _, count in paid) if paid else None
+
+
+def _notices(meter: MeterInputs, invoices: Sequence[Audited], gaps: Gaps) -> Iterator[Notice]:
+    reasons = {i.unpriced.code: i.unpriced for i in reversed(invoices) if i.unpriced}
+    yield from (reason for code, reason in reasons.items() if code != "from_history")
+    yield from (notice(code, count=len(set(days)), month=days[0].isoformat()) for code, days in gaps.items())
+    if printed := [invoice.printed_on for invoice in meter.invoices if invoice.printed_on]:
+        yield notice("months_from_history", count=len(printed), month=max(printed).isoformat())
+    if count := sum(tariff.from_invoice for tariff in meter.book.tariffs):
+        yield notice("prices_unchecked", count=count)
 
 
 def audit(meter: MeterInputs, reference: Reference) -> Audit:
     """The invoices as they were issued; and the findings and yearly bill of the months they stand for."""
-    gaps = month_gaps = _Gaps()
-    invoices = months = _audited(meter, reference, gaps)
-    monthly = meter
+    monthly, (invoices, gaps) = meter, _audited(meter, reference)
+    months, month_gaps = invoices, gaps
     if (cut := tuple(billing_months(meter.invoices))) != meter.invoices:
-        monthly, month_gaps = replace(meter, invoices=cut), _Gaps()
-        months = _audited(monthly, reference, month_gaps)
+        monthly = replace(meter, invoices=cut)
+        months, month_gaps = _audited(monthly, reference)
     starts = {month.start for month in latest_months(cut)}
     recent = [month for month in months if month.start in starts]
-    differences = list(_differences(meter.invoices, invoices, months, starts - month_gaps.incomplete))
-    findings = list(findings_of(monthly, recent, differences, reference))
+    incomplete = {day for code, days in month_gaps.items() if code != "contract_from_record" for day in days}
+    differences = [
+        d for d in _differences(meter.invoices, invoices, months, starts - incomplete) if d.is_large
+    ]
+    issued = [invoice for invoice in invoices if invoice.end >= min(starts)]
+    findings = list(findings_of(monthly, recent, issued, differences, reference))
 
     last = months[-_IDLE_MONTHS:]
-    idle = len(last) == _IDLE_MONTHS and all(map(_paid_brl, last)) and all(map(_is_idle, cut[-_IDLE_MONTHS:]))
+    idle = (
+        len(last) == _IDLE_MONTHS
+        and all(m.paid_brl for m in last)
+        and all(map(_is_idle, cut[-_IDLE_MONTHS:]))
+    )
     if idle:
         findings.insert(0, notice("found_idle", count=_IDLE_MONTHS))
-    reasons = {i.unpriced.code: i.unpriced for i in reversed(invoices) if i.unpriced}
-    notices = [
-        notice(code, count=len(set(days)), month=days[0].isoformat()) for code, days in gaps.starts.items()
-    ]
-    return Audit(
-        invoices, tuple(findings), (*reasons.values(), *notices), _yearly_brl(last if idle else recent), idle
+    over = {part.start for each in differences if (each.excess_brl or 0) > 0 for part in each.invoices}
+    claims = tuple(
+        invoice
+        for invoice in invoices
+        if invoice.start in over or invoice.undue_icms_brl >= 1 or invoice.overcharge_brl > 0
     )
+    notices = tuple(_notices(meter, invoices, gaps))
+    return Audit(invoices, tuple(findings), notices, _yearly_brl(last if idle else recent), idle, claims)

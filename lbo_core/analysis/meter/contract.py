@@ -7,6 +7,8 @@ from itertools import pairwise
 from statistics import fmean
 
 from lbo_core.analysis.evidence.billing_months import billing_months
+from lbo_core.analysis.meter import quantities
+from lbo_core.analysis.meter.free_market import free_market_of
 from lbo_core.analysis.meter.groups import to_group_a, to_group_b
 from lbo_core.analysis.meter.months import Months, months_of
 from lbo_core.analysis.meter.options import Priced, priced
@@ -22,6 +24,7 @@ from lbo_core.model.reference import Reference
 
 _A_YEAR, _HALF_A_MONTH = timedelta(days=365), timedelta(days=15)
 _CHANGED = 0.15  # of the mean demand, from one year to the next
+_MUCH_OF_SAVING = 0.05
 
 
 def _alternatives(
@@ -40,7 +43,7 @@ def _alternatives(
             notices.append(notice("modality_needs_readings", modality=prices.modality))
     if pricing.current.group_b:
         yield from to_group_a(meter, months, assumptions, notices)
-    elif not months.demand_only and meter.unit.free_market_brl_kwh is None:
+    elif not months.demand_only and pricing.supply.supplier_brl_kwh is None:
         yield from to_group_b(meter, months, tried[pricing.current.modality].held.total_brl, notices)
 
 
@@ -88,6 +91,29 @@ def _doubts(meter: MeterInputs, months: Months) -> Iterator[Notice]:
             yield notice("demand_changed", recent_kw=now_kw, earlier_kw=before_kw)
 
 
+def _reactive_after_cut(
+    meter: MeterInputs, months: Months, current: Option, best: Option
+) -> Iterator[Notice]:
+    """Unused demand hides excess reactive demand. Where no invoice gives that, the power factor does."""
+    pricing, old_kw, new_kw = months.pricing, current.terms.contracted_kw, best.terms.contracted_kw
+    if old_kw is None or new_kw is None or new_kw >= old_kw:
+        return
+    added_kw = 0.0
+    for month in months.invoices:
+        excess_kwh = quantities.reactive_kwh(month, meter.unit, pricing.rules.least_power_factor)
+        if (
+            excess_kwh
+            and month.total_kwh
+            and (kw := month.highest_kw)
+            and not any(quantities.corrected_kw(month, "green"))
+        ):
+            corrected_kw = kw * (1 + excess_kwh / month.total_kwh)
+            added_kw += max(corrected_kw - max(kw, new_kw), 0) - max(corrected_kw - max(kw, old_kw), 0)
+    added_brl = added_kw * float(pricing.current.reactive_demand_brl_kw * pricing.taxes.factor)
+    if added_brl > _MUCH_OF_SAVING * (current.total_brl - best.total_brl):
+        yield notice("cut_adds_reactive", cost_brl=added_brl * 12 / len(months.invoices))
+
+
 def _study(
     meter: MeterInputs, months: Months, tried: dict[str, Priced], assumptions: Assumptions
 ) -> ContractStudy:
@@ -133,6 +159,7 @@ def _study(
     )
     if best.risen_brl > current.risen_brl + 1 and best.total_brl < current.total_brl:
         notices.append(notice("fragile", cost_brl=(best.risen_brl - current.risen_brl) * 12 / count))
+    notices += _reactive_after_cut(meter, months, current, best)
     if best.estimated:
         notices.append(notice("move_estimated"))
     if best.investment_brl and meter.unit.transformer_quote_brl is None:
@@ -149,13 +176,14 @@ def _study(
         notice_days=round(notice_days) if _cuts(current.terms, best.terms) else None,
         demand_only=months.demand_only,
         notices=(*notices, *_waits(months.invoices, current.terms, best.terms)),
+        free_market=free_market_of(meter, months, assumptions),
     )
 
 
 def study_contracts(
     meters: Sequence[MeterInputs], assumptions: Assumptions, reference: Reference
 ) -> list[ContractStudy | Lacking]:
-    """Flags and reactive energy are left out, as they are the same under every contract."""
+    """Flags, reactive energy and generation are left out, as they are the same under every contract."""
     months = [months_of(meter, reference) for meter in meters]
     trials = [found.trials() if isinstance(found, Months) else {} for found in months]
     results = iter(priced([trial for by_modality in trials for trial in by_modality.values()]))

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from itertools import pairwise
+from math import isclose
 from typing import NamedTuple
 
 from lbo_core.analysis.evidence.late_readings import LEAST_GAP_DAYS
@@ -25,6 +26,11 @@ class Difference(NamedTuple):
 
     excess_brl: float | None
     billed_brl: float | None
+    invoices: tuple[Audited, ...]
+
+    @property
+    def is_large(self) -> bool:
+        return abs(self.excess_brl or 0) > _DIFFERS * abs(self.billed_brl or 0)
 
 
 def _missing_months(invoices: Sequence[Invoice]) -> Iterator[str]:
@@ -58,7 +64,11 @@ def _unpriced(meter: MeterInputs, recent: Sequence[Audited], rules: BillingRules
 
 
 def findings_of(
-    meter: MeterInputs, recent: Sequence[Audited], differences: Sequence[Difference], reference: Reference
+    meter: MeterInputs,
+    recent: Sequence[Audited],
+    issued: Sequence[Audited],
+    large: Sequence[Difference],
+    reference: Reference,
 ) -> Iterator[Notice]:
     """The findings of a meter whose invoices are billing months. Sums are of the last 12, before tax."""
     priced = [invoice.lines for invoice in recent if invoice.lines]
@@ -69,12 +79,17 @@ def findings_of(
             for p in priced
             if p.unused_demand_brl > _MUCH_UNUSED * (p.demand_brl + p.unused_demand_brl)
         ],
-        "found_reactive": [lines.reactive_brl for lines in priced if lines.reactive_brl],
+        "found_reactive": [brl for p in priced if (brl := p.reactive_brl + p.reactive_demand_brl)],
+        "found_icms_unused": [each.undue_icms_brl for each in issued if each.undue_icms_brl >= 1],
     }
-    large = [excess for excess, billed in differences if excess and abs(excess) > _DIFFERS * (billed or 0)]
+    excesses_brl = [each.overcharge_brl for each in issued if each.checks]
+    for excess_brl, _, invoices in large:
+        icms_brl = sum(invoice.undue_icms_brl for invoice in invoices)
+        if excess_brl and not isclose(excess_brl, icms_brl, rel_tol=_DIFFERS):  # which has its own finding
+            excesses_brl.append(excess_brl)
     tests |= {
-        "found_billed_more": [d for d in large if d > 0],
-        "found_billed_less": [-d for d in large if d < 0],
+        "found_billed_more": [brl for brl in excesses_brl if brl > 0],
+        "found_billed_less": [-brl for brl in excesses_brl if brl < 0],
     }
     yield from (notice(code, count=len(costs), cost_brl=sum(costs)) for code, costs in tests.items() if costs)
     if len(priced) < len(recent):

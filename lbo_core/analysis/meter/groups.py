@@ -7,9 +7,10 @@ import numpy as np
 
 from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.months import Months, usage_of
-from lbo_core.analysis.meter.options import Trial, priced
+from lbo_core.analysis.meter.options import priced
 from lbo_core.analysis.meter.results import Option
 from lbo_core.billing.bill import Usage
+from lbo_core.billing.credits import credited
 from lbo_core.billing.prices import Prices
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
@@ -21,7 +22,7 @@ _TRANSFORMERS_KVA = (45, 75, 112.5, 150, 225, 300, 500, 750, 1000)
 
 
 def _options(months: Months, subgroup: str, prices: Prices, usage: Usage) -> list[Option]:
-    (found,) = priced([Trial(subgroup, prices, usage, months.pricing)])
+    (found,) = priced([months.trial(subgroup, prices, usage)])
     return [found.cheapest, found.safer]
 
 
@@ -33,6 +34,9 @@ def to_group_b(
     highest_kw = float(np.maximum(months.usage.peak_kw, months.usage.offpeak_kw).max())
     kva = meter.unit.transformer_kva
     if (kva or highest_kw / rules.least_power_factor) > limit_kva:
+        return
+    if credited(meter.invoices) and meter.unit.credits_shared is not False:
+        notices.append(notice("b_closed_to_credits"))
         return
     prices = months.pricing.comparable(meter.book, "B3", "conventional")
     usage = prices and usage_of(months.invoices, prices)

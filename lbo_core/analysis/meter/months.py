@@ -7,13 +7,13 @@ import numpy as np
 
 from lbo_core.analysis.evidence.logs.invoices import completed, log_notices
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.options import Trial
+from lbo_core.analysis.meter.options import Trial, extras_of
 from lbo_core.analysis.money.pricing import Pricing, pricing_of
 from lbo_core.analysis.money.results import Terms
-from lbo_core.billing.bill import Contract, Usage
+from lbo_core.billing.bill import Contract, Usage, monthly_bill
 from lbo_core.billing.prices import Prices
 from lbo_core.model.inputs import MeterInputs
-from lbo_core.model.notice import Lacking, Notice
+from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import Reference
 from lbo_core.model.units import Floats
@@ -40,15 +40,22 @@ class Months:
     pricing: Pricing
     usage: Usage  # under today's modality
     demand_only: bool
-    notices: tuple[Notice, ...] = ()  # of what the meter's log gave
+    notices: tuple[Notice, ...] = ()  # of what the meter's log, or a printed history, gave
+
+    def trial(self, subgroup: str, prices: Prices, usage: Usage, held: Contract | None = None) -> Trial:
+        reactive = any(i.corrected_kw or i.corrected_peak_kw or i.reactive_kw for i in self.invoices)
+        corrected = [quantities.corrected_kw(i, prices.modality) for i in self.invoices] if reactive else None
+        return Trial(
+            subgroup, prices, usage, self.pricing, held, np.array(corrected).T if corrected else None
+        )
 
     def trials(self) -> dict[str, Trial]:
         """Today's modality, and each other one of the subgroup that the invoices can price."""
         pricing, held = self.pricing, self.pricing.actual_contract(self.usage)
-        found = {pricing.current.modality: Trial(self.subgroup, pricing.current, self.usage, pricing, held)}
+        found = {pricing.current.modality: self.trial(self.subgroup, pricing.current, self.usage, held)}
         for prices in () if self.demand_only else pricing.options:
             if prices.modality not in found and (usage := usage_of(self.invoices, prices)):
-                found[prices.modality] = Trial(self.subgroup, prices, usage, pricing)
+                found[prices.modality] = self.trial(self.subgroup, prices, usage)
         return found
 
     def cost_curve(self, terms: Terms, name: str, tried_kw: Floats) -> Floats:
@@ -61,14 +68,19 @@ class Months:
         contract = replace(
             Contract(terms.contracted_kw or 0, terms.contracted_peak_kw or 0), **{name: tried_kw[:, None]}
         )
-        return np.asarray(self.pricing.bill(usage, contract, prices).total_brl.sum(-1))
+        extras, pricing = extras_of(self.trial(self.subgroup, prices, usage)), self.pricing
+        bill = monthly_bill(usage, contract, prices, pricing.taxes, pricing.rules, extras)
+        return np.asarray(bill.total_brl.sum(-1))
 
 
 def months_of(meter: MeterInputs, reference: Reference) -> Months | Lacking:
     pricing = pricing_of(meter, "planning", reference, whole_meter=True)
+    if isinstance(pricing, Lacking) and meter.invoices:
+        unneeded = quantities.unneeded_prices(quantities.last_year(meter.invoices))
+        pricing = pricing_of(meter, "planning", reference, whole_meter=True, unneeded=unneeded)
     if isinstance(pricing, Lacking):
         return pricing
-    prices = pricing.current
+    pricing, prices = replace(pricing, transformer_loss=0.0), pricing.current  # invoices have it in them
     logged = completed(meter)
     recent = quantities.last_year(
         [each.invoice for each in logged] or meter.invoices,
@@ -76,10 +88,15 @@ def months_of(meter: MeterInputs, reference: Reference) -> Months | Lacking:
     )
     whole = [invoice for invoice in recent if quantities.energy_split(invoice, prices.modality)]
     # Demand alone still gives the best kW; but a few invoices that lack energy are better left out.
-    demand_only = not prices.group_b and 2 * sum(not quantities.is_offset(i) for i in whole) <= len(recent)
+    demand_only = not prices.group_b and 2 * sum(not i.prints_no_energy for i in whole) <= len(recent)
     invoices = recent if demand_only else whole
     usage = usage_of(invoices, prices, demand_only=demand_only) if invoices else None
     notices = tuple(log_notices(logged, invoices if usage else ())) if logged else ()
+    if printed := [invoice.printed_on for invoice in invoices if invoice.printed_on]:
+        notices = (
+            *notices,
+            notice("months_from_history", count=len(printed), month=max(printed).isoformat()),
+        )
     if usage is None:
         return Lacking(("invoiced_demand" if meter.invoices and not prices.group_b else "invoices",), notices)
     return Months(invoices, meter.unit.subgroup or "", pricing, usage, demand_only, notices)

@@ -4,7 +4,7 @@ import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.results import PowerFactor
+from lbo_core.analysis.meter.results import ContractStudy, PowerFactor
 from lbo_core.analysis.money.discounting import simple_payback_months
 from lbo_core.billing import dated
 from lbo_core.billing.bill import Usage, monthly_bill
@@ -13,13 +13,14 @@ from lbo_core.billing.reactive import capacitors_kvar, implied_power_factor
 from lbo_core.billing.taxes import taxes_of
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
+from lbo_core.model.notice import Lacking
 from lbo_core.model.reference import Reference
 
 _ENDED_AFTER = 3  # months in a row without a charge: it has been corrected
 
 
 def study_power_factor(
-    meter: MeterInputs, assumptions: Assumptions, reference: Reference
+    meter: MeterInputs, study: ContractStudy | Lacking, assumptions: Assumptions, reference: Reference
 ) -> PowerFactor | None:
     """Sized for the month that needs most. The price is the latest invoice's, or else the latest B1 TE."""
     fitted_on = meter.capacitors_done_on
@@ -50,10 +51,13 @@ def study_power_factor(
 
     saving_brl = worth_brl = payback_months = None
     if price_brl_kwh:
-        taxes = taxes_of(dated.projected_unit(meter.unit, meter.tax_rates, reference)[0])
+        taxes = taxes_of(dated.projected_unit(meter, reference)[0])
         only_reactive = Prices("green", False, 0, 0, 0, 0, 0, reactive_brl_kwh=price_brl_kwh)
         bill = monthly_bill(Usage(0, 0, reactive_kwh=np.array(excess_kwh)), None, only_reactive, taxes, rules)
         saving_brl = 12 * float(bill.total_brl.mean())
+        if isinstance(study, ContractStudy) and fitted_on is None:
+            for_kw_brl = min(option.lines.reactive_demand_brl for option in (study.current, study.best))
+            saving_brl += study.yearly(for_kw_brl) * float(taxes.factor)
         worth_brl = saving_brl / 12 * assumptions.payback_limit_months
         if meter.capacitors_quote_brl is not None:
             payback_months = simple_payback_months(meter.capacitors_quote_brl, saving_brl / 12)

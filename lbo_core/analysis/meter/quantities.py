@@ -7,7 +7,7 @@ import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import billing_months, for_one_month, latest_months
 from lbo_core.analysis.meter.results import Lines
-from lbo_core.billing.bill import Bill
+from lbo_core.billing.bill import Bill, Extras
 from lbo_core.billing.reactive import excess_reactive_kwh
 from lbo_core.model.records import ConsumerUnit, Invoice
 from lbo_core.model.units import Floats
@@ -56,6 +56,35 @@ def demands_kw(invoice: Invoice, modality: str) -> Demands | None:
     return None if read is None or modality == "blue" else Demands(0.0, read)
 
 
+def corrected_kw(invoice: Invoice, modality: str) -> tuple[float, float]:
+    """The demands that reactive power would make billable: as printed, or from the excess that was billed."""
+    main_kw, peak_kw = invoice.corrected_kw or 0.0, invoice.corrected_peak_kw or 0.0
+    if modality != "blue":
+        main_kw, peak_kw = max(main_kw, peak_kw), 0.0
+    if invoice.reactive_kw and not (main_kw or peak_kw):
+        measured_kw = invoice.offpeak_kw if modality == "blue" else invoice.highest_kw
+        main_kw = max(measured_kw or 0, invoice.contracted_kw or 0) + invoice.reactive_kw
+    return main_kw, peak_kw
+
+
+def extras_of(invoice: Invoice, energy: Energy, modality: str) -> Extras:
+    """Credits that name no period pay for the off-peak first."""
+    offset_kwh = min(invoice.offset_kwh or 0.0, energy.peak_kwh + energy.offpeak_kwh)
+    peak_kwh = min(
+        max(invoice.offset_peak_kwh or 0.0, offset_kwh - energy.offpeak_kwh), energy.peak_kwh, offset_kwh
+    )
+    return Extras(
+        offset_kwh - peak_kwh, peak_kwh, *corrected_kw(invoice, modality), invoice.generation_kw or 0.0
+    )
+
+
+def unneeded_prices(invoices: Sequence[Invoice]) -> tuple[str, ...]:
+    """The periods in which nothing was used. An invoice prints no price for them."""
+    if all(invoice.prints_no_energy for invoice in invoices):
+        return ("peak", "offpeak")
+    return ("peak",) if all(invoice.peak_kwh == 0 for invoice in invoices) else ()
+
+
 def reactive_kwh(invoice: Invoice, unit: ConsumerUnit, least_power_factor: float) -> float:
     """Excess reactive energy: as billed, or from the power factor. Group B needs its own transformer."""
     if invoice.reactive_kwh is not None:
@@ -69,11 +98,6 @@ def doubled(earlier: Invoice, later: Invoice) -> bool:
     return (earlier.end - later.start).days >= SHARED_DAYS
 
 
-def is_offset(invoice: Invoice) -> bool:
-    """Whether it shows demand but no energy, as some print it when credits paid for all of it."""
-    return invoice.total_kwh == 0 and bool(invoice.highest_kw)
-
-
 def last_year(invoices: Sequence[Invoice], usable: Callable[[Invoice], object] = bool) -> list[Invoice]:
     """The last year of `usable` billing months, up to 12, each with a whole month's kWh and R$."""
     return list(map(for_one_month, latest_months(list(filter(usable, billing_months(invoices))))))
@@ -81,7 +105,7 @@ def last_year(invoices: Sequence[Invoice], usable: Callable[[Invoice], object] =
 
 def itemised(bill: Bill) -> Floats:
     """The bill's lines along a new first axis, in the order of `Lines`."""
-    lines = np.empty((len(Lines._fields), *bill.total_brl.shape))
+    lines = np.zeros((len(Lines._fields), *bill.total_brl.shape))
     for i, line_brl in enumerate(bill[:-1]):
         lines[i] = line_brl
     return lines

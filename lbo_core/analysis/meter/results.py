@@ -10,7 +10,7 @@ from lbo_core.model.units import highest_known
 
 
 class Lines(NamedTuple):
-    """A bill's items, before tax, and then the tax."""
+    """A bill's items before tax, the tax on them, and what is not for supply."""
 
     energy_brl: float
     flag_brl: float
@@ -19,6 +19,24 @@ class Lines(NamedTuple):
     overrun_brl: float
     reactive_brl: float
     tax_brl: float
+    credit_brl: float = 0.0
+    reactive_demand_brl: float = 0.0
+    generation_brl: float = 0.0
+    other_brl: float = 0.0
+
+
+class Check(NamedTuple):
+    """One kind of charge on an invoice, with tax, beside its recomputation."""
+
+    charge: str
+    billed_brl: float
+    computed_brl: float | None  # None where it is taken as billed
+    why: Notice | None = None  # it differs, or is taken as billed
+
+    @property
+    def excess_brl(self) -> float:
+        """Zero unless it differs by more than rounding."""
+        return self.billed_brl - self.computed_brl if self.why and self.computed_brl is not None else 0.0
 
 
 class Audited(NamedTuple):
@@ -34,6 +52,11 @@ class Audited(NamedTuple):
     billed_brl: float | None
     lines: Lines | None
     unpriced: Notice | None
+    paid_brl: float | None = None  # for its electricity: as billed, or else as recomputed
+    checks: tuple[Check, ...] = ()  # where it has its items
+    undue_icms_brl: float = 0.0  # on unused demand
+    remarks: tuple[Notice, ...] = ()
+    access_key: str | None = None
 
     @property
     def computed_brl(self) -> float | None:
@@ -43,6 +66,11 @@ class Audited(NamedTuple):
     def difference_brl(self) -> float | None:
         """Billed less recomputed."""
         return self.billed_brl - sum(self.lines) if self.lines and self.billed_brl is not None else None
+
+    @property
+    def overcharge_brl(self) -> float:
+        """What its items charge above their recomputation, all told, but for ICMS on unused demand."""
+        return sum(c.excess_brl for c in self.checks if c.why and c.why.code != "line_icms_on_unused")
 
     @property
     def highest_kw(self) -> float | None:
@@ -67,6 +95,26 @@ class Audit:
     notices: tuple[Notice, ...]  # what the recomputation had to leave out
     bill_brl_year: float | None
     idle: bool
+    claims: tuple[Audited, ...] = ()  # the invoices that overcharge
+
+
+@dataclass(frozen=True)
+class FreeMarket:
+    """What a captive unit pays for the energy that it could buy elsewhere. Prices are before tax."""
+
+    te_brl_mwh: float
+    flag_brl_mwh: float
+    charges_brl_mwh: float  # of the market
+    energy_mwh_year: float
+    tax_factor: float
+    notice_days: int
+
+    @property
+    def break_even_brl_mwh(self) -> float:
+        return self.te_brl_mwh + self.flag_brl_mwh - self.charges_brl_mwh
+
+    def saving_brl_year(self, offer_brl_mwh: float) -> float:
+        return (self.break_even_brl_mwh - offer_brl_mwh) * self.energy_mwh_year * self.tax_factor
 
 
 @dataclass(frozen=True)
@@ -100,6 +148,7 @@ class ContractStudy:
     notice_days: int | None  # for a cut in demand
     demand_only: bool  # energy could not be priced, and is in no total
     notices: tuple[Notice, ...]
+    free_market: FreeMarket | Notice | None = None  # or why not; None outside captive group A
 
     def yearly(self, total_brl: float) -> float:
         return total_brl * 12 / self.months
@@ -136,6 +185,7 @@ class MeterSummary:
     lacking: Lacking | None
     transformer_brl: float = 0.0  # what the best contract needs spent
     cautions: tuple[Notice, ...] = ()  # about the contract study
+    free_market: FreeMarket | None = None
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Literal
 from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.contract import study_contracts
 from lbo_core.analysis.meter.power_factor import study_power_factor
-from lbo_core.analysis.meter.results import ContractStudy, MeterResult, MeterSummary
+from lbo_core.analysis.meter.results import ContractStudy, FreeMarket, MeterResult, MeterSummary
 from lbo_core.analysis.money.discounting import pays_in_time
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.cautions import CAUTIONS, NOTES
@@ -18,12 +18,15 @@ from lbo_core.model.reference import Reference
 def _result(
     meter: MeterInputs, contract: ContractStudy | Lacking, assumptions: Assumptions, reference: Reference
 ) -> MeterResult:
-    audited, power_factor = audit(meter, reference), study_power_factor(meter, assumptions, reference)
+    audited, power_factor = (
+        audit(meter, reference),
+        study_power_factor(meter, contract, assumptions, reference),
+    )
     savings: dict[Literal["contract", "capacitors", "disconnect"], float] = {}
     if audited.idle and audited.bill_brl_year:
         savings["disconnect"] = audited.bill_brl_year
     else:
-        # The two add up: a contract changes no reactive charge, and capacitors no kW.
+        # The two add up: capacitors change no kW, and save only the reactive that either contract pays.
         if isinstance(contract, ContractStudy) and contract.saving_brl_year > 0:
             savings["contract"] = contract.saving_brl_year
         if (
@@ -45,6 +48,7 @@ def _result(
         lacking=contract if isinstance(contract, Lacking) else None,
         transformer_brl=best.investment_brl if best else 0.0,
         cautions=tuple(n for n in study.notices if n.code in CAUTIONS or n.code in NOTES) if study else (),
+        free_market=study.free_market if study and isinstance(study.free_market, FreeMarket) else None,
     )
     return MeterResult(summary, audited, contract, power_factor)
 

@@ -1,5 +1,6 @@
 """Prices a year of pumping under a unit's tariffs, through the one bill function."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -8,10 +9,20 @@ import numpy as np
 
 from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.money.results import Costs
-from lbo_core.billing.bill import Bill, Contract, Usage, monthly_bill
+from lbo_core.billing.bill import Bill, Contract, Extras, Usage, monthly_bill
 from lbo_core.billing.contract import best_contract
-from lbo_core.billing.dated import projected_unit
+from lbo_core.billing.credits import credited, monthly_credits_kwh, offsets
+from lbo_core.billing.dated import invoice_taxes, projected_unit, year_ahead
 from lbo_core.billing.prices import Prices, open_modalities, prices_of
+from lbo_core.billing.supply import (
+    CAPTIVE,
+    DISCOUNTS_ENDED,
+    Supply,
+    is_free,
+    keeps_discount,
+    rules_for,
+    supply_on,
+)
 from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import TariffBook
@@ -38,27 +49,44 @@ class Pricing:
     as_measured: bool  # no contract is held: the study's convention, or a meter shared with others
     contracted_kw: float | None
     contracted_peak_kw: float | None
-    free_market_brl_kwh: float | None
+    supply: Supply = CAPTIVE
     notices: tuple[Notice, ...] = ()
+    credits_kwh: float = 0.0  # of a month, where a kWh that is saved only leaves a credit unused
+    transformer_loss: float = 0.0  # what the bill adds to a usage
 
     def comparable(self, book: TariffBook, subgroup: str, modality: str) -> Prices | None:
         """The latest prices of another modality or group, if they are complete and of the same year."""
         tariff = book.latest(subgroup, modality)
         if tariff is None or abs((tariff.valid_from - self.prices_on).days) > SAME_TARIFF_YEAR_DAYS:
             return None
-        prices = prices_of(tariff, self.free_market_brl_kwh)
+        prices = prices_of(tariff, self.supply, book)
         return prices if isinstance(prices, Prices) else None
 
     def of_modality(self, modality: str) -> Prices:
         return next(prices for prices in (*self.options, self.current) if prices.modality == modality)
 
     def taxed_brl_kwh(self, prices: Prices) -> Floats:
-        """Energy prices with tax, in the simulator's order: off-peak, peak, intermediate."""
+        """What one more kWh costs with tax, in the simulator's order: off-peak, peak, intermediate."""
         by_period = np.array([prices.offpeak_brl_kwh, prices.peak_brl_kwh, prices.intermediate_brl_kwh])
-        return np.asarray(by_period * self.taxes.factor)
+        taxed = by_period * self.taxes.factor
+        if math.isinf(self.credits_kwh):
+            taxed = (
+                taxed - (by_period * prices.credit_worth - prices.fio_b_brl_kwh) * self.taxes.credit_factor
+            )
+        return np.asarray(taxed * (1 + self.transformer_loss))
+
+    def _as_billed(self, usage: Usage) -> Usage:
+        if not self.transformer_loss:
+            return usage
+        return Usage(*(each * (1 + self.transformer_loss) for each in vars(usage).values()))
+
+    def offsets(self, usage: Usage, prices: Prices) -> Extras | None:
+        return offsets(usage, self.credits_kwh, prices, self.rules) if self.credits_kwh else None
 
     def best_contract(self, usage: Usage, prices: Prices) -> Contract | None:
-        return None if self.as_measured else best_contract(usage, prices, self.taxes, self.rules)
+        if self.as_measured:
+            return None
+        return best_contract(self._as_billed(usage), prices, self.taxes, self.rules)
 
     def actual_contract(self, usage: Usage) -> Contract | None:
         """Today's contract. An unknown kW is taken to fit the load, so that it shows no saving."""
@@ -76,7 +104,8 @@ class Pricing:
         )
 
     def bill(self, usage: Usage, contract: Contract | None, prices: Prices) -> Bill:
-        return monthly_bill(usage, contract, prices, self.taxes, self.rules)
+        usage = self._as_billed(usage)
+        return monthly_bill(usage, contract, prices, self.taxes, self.rules, self.offsets(usage, prices))
 
     def costs(
         self, usage: Usage, contract: Contract | None, prices: Prices, assumptions: Assumptions
@@ -86,7 +115,7 @@ class Pricing:
         lines_brl = np.empty((5, *bill.total_brl.shape))
         lines = (
             bill.total_brl,
-            bill.energy_brl,
+            bill.energy_brl + bill.credit_brl,
             bill.demand_brl + bill.unused_demand_brl,
             bill.overrun_brl,
             bill.tax_brl,
@@ -138,13 +167,46 @@ def _doubts(meter: MeterInputs, tariff: Tariff, pricing: Pricing) -> Iterator[No
             yield notice("contract_differs", unit_kw=unit.contracted_kw, invoiced_kw=latest.contracted_kw)
 
 
+def _supplier_brl_kwh(meter: MeterInputs, reference: Reference) -> float | None:
+    """The free market's price before tax, from the last of the supplier's bills."""
+    for invoice in reversed(meter.invoices):
+        if invoice.supplier_brl and invoice.total_kwh:
+            taxes, _ = invoice_taxes(meter.unit, meter.tax_rates, invoice, reference)
+            return invoice.supplier_brl / float(taxes.factor) / invoice.total_kwh
+    return None
+
+
+def _of_supply(meter: MeterInputs, tariff: Tariff, pricing: Pricing) -> Iterator[Notice]:
+    """What the prices rest on, where that is not simply a stored tariff."""
+    unit, supply = meter.unit, pricing.supply
+    if tariff.from_invoice:
+        yield notice("prices_from_invoice", month=tariff.valid_from.isoformat())
+        if any(item.charge == "discount" for item in meter.invoices[-1].items):
+            yield notice("discount_left_out")
+    if supply.supplier_brl_kwh == 0:
+        yield notice("supplier_price_unknown")
+    if unit.free_market_discount and not keeps_discount(unit):
+        yield notice("discount_ended", day=DISCOUNTS_ENDED.isoformat())
+    if pricing.credits_kwh:
+        yield notice("credits_cover_all" if math.isinf(pricing.credits_kwh) else "credits_cover_part")
+        if supply.fio_b_share and tariff.fio_b_brl_kwh is None:
+            yield notice("fio_b_unknown")
+    elif unit.credits_shared and credited(meter.invoices):
+        yield notice("credits_used_elsewhere")
+
+
 def pricing_of(
-    meter: MeterInputs | None, conventions: Conventions, reference: Reference, *, whole_meter: bool
+    meter: MeterInputs | None,
+    conventions: Conventions,
+    reference: Reference,
+    *,
+    whole_meter: bool,
+    unneeded: tuple[str, ...] = (),
 ) -> Pricing | Lacking:
     """A meter's pricing at its latest tariff. Less than the `whole_meter` cannot choose a contract."""
     if meter is None:
         return Lacking(("consumer_unit",))
-    unit, notices = projected_unit(meter.unit, meter.tax_rates, reference)
+    unit, notices = projected_unit(meter, reference)
     if missing := unit.missing_for_tariff:
         return Lacking(missing)
     tariff = meter.book.latest(unit.subgroup, unit.modality)
@@ -155,7 +217,10 @@ def pricing_of(
             for latest in meter.invoices[-1:]
         ]
         return Lacking(("tariffs",), (*dated, notice("no_tariff", **values))[:1])
-    current = prices_of(tariff, unit.free_market_brl_kwh)
+    if is_free(unit) and unit.free_market_brl_kwh is None:
+        unit = replace(unit, free_market_brl_kwh=_supplier_brl_kwh(meter, reference))
+    supply = supply_on(unit, year_ahead(meter), reference, free=is_free(unit))._replace(unneeded=unneeded)
+    current = prices_of(tariff, supply, meter.book)
     if isinstance(current, Lacking):
         return Lacking(("tariffs",), (notice("tariff_incomplete", fields=current.missing),))
 
@@ -164,16 +229,25 @@ def pricing_of(
             (kw for r in (unit, *reversed(meter.invoices)) if (kw := getattr(r, field)) is not None), None
         )
 
+    generation_kw = meter.invoices[-1].generation_kw if meter.invoices else None
+    rules, planning = (
+        rules_for(reference.rules_on(tariff.valid_from), unit.phases, generation_kw),
+        conventions == "planning",
+    )
     pricing = Pricing(
         prices_on=tariff.valid_from,
         current=current,
         options=(current,),
         taxes=taxes_of(unit, conventions),
-        rules=reference.rules_on(tariff.valid_from),
-        as_measured=not whole_meter or conventions == "published",
+        rules=rules,
+        as_measured=not whole_meter or not planning,
         contracted_kw=contracted("contracted_kw"),
         contracted_peak_kw=contracted("contracted_peak_kw"),
-        free_market_brl_kwh=unit.free_market_brl_kwh,
+        supply=supply,
+        credits_kwh=monthly_credits_kwh(meter.invoices, current, rules)
+        if planning and not unit.credits_shared
+        else 0.0,
+        transformer_loss=(unit.transformer_loss or 0.0) * planning,
     )
     notices += [notice("shared_meter")] * (not whole_meter) + [notice("taxes_unknown")] * (
         not rates_known(unit)
@@ -184,12 +258,11 @@ def pricing_of(
             options.append(prices)
         else:
             notices.append(notice("modality_not_priced", modality=modality))
-    return replace(
-        pricing, options=tuple(options) or (current,), notices=(*notices, *_doubts(meter, tariff, pricing))
-    )
+    notices += [*_doubts(meter, tariff, pricing), *_of_supply(meter, tariff, pricing)]
+    return replace(pricing, options=tuple(options) or (current,), notices=tuple(notices))
 
 
 def flat_pricing(brl_kwh: float, taxes: Taxes, day: date, reference: Reference) -> Pricing:
     """The pricing of a meter of which only the mean tariff is known."""
     prices = Prices("conventional", False, brl_kwh, brl_kwh, brl_kwh, 0.0, 0.0)
-    return Pricing(day, prices, (prices,), taxes, reference.rules_on(day), True, None, None, None)
+    return Pricing(day, prices, (prices,), taxes, reference.rules_on(day), True, None, None)

@@ -107,14 +107,17 @@ def _tariff_against_amounts(facts: Facts) -> Iterator[Notice]:
     by_start = {i.start: i for i in audit(replace(meter, invoices=tuple(recent)), facts.reference).invoices}
     dated, undated = [], []
     for invoice in recent:
-        lines = by_start[invoice.start].lines if invoice.start in by_start else None
-        if lines and invoice.total_brl and rates_known(facts.taxed_unit):
-            dated.append((invoice.total_brl, sum(lines)))
+        audited = by_start.get(invoice.start)
+        lines = audited and audited.lines
+        if audited and lines and audited.billed_brl and (invoice.items or rates_known(facts.taxed_unit)):
+            dated.append((audited.billed_brl - lines.other_brl, sum(lines) - lines.other_brl))
+        elif invoice.offset_kwh:  # its credits explain a low amount
+            continue
         elif lines and invoice.energy_brl:
             dated.append((invoice.energy_brl, lines.energy_brl))
         elif lines and invoice.total_brl:  # whatever its taxes, a total is no less than its lines
             dated.append((min(invoice.total_brl, sum(lines)), sum(lines)))
-        elif (billed_brl := invoice.energy_brl or invoice.total_brl) and invoice.total_kwh:
+        elif (billed_brl := invoice.energy_brl or invoice.supply_brl) and invoice.total_kwh:
             # At least the off-peak price of its kWh; only the energy lines have a most.
             least_brl = invoice.total_kwh * float(pricing.current.offpeak_brl_kwh)
             undated.append((billed_brl if invoice.energy_brl else min(billed_brl, least_brl), least_brl))

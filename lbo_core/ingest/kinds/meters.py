@@ -168,7 +168,13 @@ FLAGS = Kind(
 TAX_RATES = Kind(
     "tax_rates",
     ("consumer_unit", "valid_from"),
-    (UNIT, Column("valid_from", "date"), *_TAXES, *_NEW_TAXES, Column("icms_on_cbs", "boolean")),
+    (
+        UNIT,
+        Column("valid_from", "date"),
+        *_TAXES,
+        *_NEW_TAXES,
+        *(Column(name, "boolean") for name in ("icms_on_cbs", "cbs_credited")),
+    ),
     optional_key=("consumer_unit",),
 )
 UNIT_NUMBERS = Kind(

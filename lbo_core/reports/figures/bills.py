@@ -12,7 +12,19 @@ from lbo_core.reports.figures.theme import INK, MUTED, PROPOSED, TODAY, money_sc
 from lbo_core.reports.language import Language
 
 # What could be avoided is warm; the rest is blue and grey.
-_ITEM_COLOURS = ("#4D99CC", "#B8D8EE", "#073B5E", "#F0C05A", "#B3442E", "#CC79A7", "#C5CED5")
+_ITEM_COLOURS = (
+    "#4D99CC",
+    "#B8D8EE",
+    "#073B5E",
+    "#F0C05A",
+    "#B3442E",
+    "#CC79A7",
+    "#C5CED5",
+    "#009E73",
+    "#8E4A75",
+    "#5B7C99",
+    "#7A8691",
+)
 
 
 def _month_axis(figure: go.Figure, invoices: Sequence[Audited], say: Language) -> None:
@@ -47,7 +59,7 @@ def cost_by_month(invoices: Sequence[Audited], say: Language) -> go.Figure:
         )
     _month_axis(figure, invoices, say)
     figure.update_yaxes(title=unit, tickformat=",~f")
-    return themed(figure, say).update_layout(barmode="stack", legend_traceorder="normal", showlegend=True)
+    return themed(figure, say).update_layout(barmode="relative", legend_traceorder="normal", showlegend=True)
 
 
 def demand_by_month(invoices: Sequence[Audited], proposed: Terms | None, say: Language) -> go.Figure:

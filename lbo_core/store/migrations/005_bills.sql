@@ -14,6 +14,7 @@ ALTER TABLE tariffs ADD COLUMN generation_brl_kw DOUBLE;
 ALTER TABLE tariffs ADD COLUMN fio_b_brl_kwh DOUBLE;
 ALTER TABLE tax_rates ADD COLUMN ibs_pct DOUBLE;
 ALTER TABLE tax_rates ADD COLUMN icms_on_cbs BOOLEAN;
+ALTER TABLE tax_rates ADD COLUMN cbs_credited BOOLEAN;
 ALTER TABLE invoices ADD COLUMN other_brl DOUBLE;
 ALTER TABLE invoices ADD COLUMN offset_kwh DOUBLE;
 ALTER TABLE invoices ADD COLUMN offset_peak_kwh DOUBLE;

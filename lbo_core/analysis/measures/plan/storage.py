@@ -55,7 +55,7 @@ class Rates:
 
 
 def rates_of(facts: Facts, pricing: Pricing, prices: Prices) -> Rates:
-    factor = float(pricing.taxes.factor)
+    factor = float(pricing.taxes.factor * (1 - prices.demand_discount)) * (1 + pricing.transformer_loss)
     return Rates(
         on_the_calendar(facts, np.eye(3)) @ pricing.taxed_brl_kwh(prices),
         12 * factor * float(prices.demand_brl_kw),

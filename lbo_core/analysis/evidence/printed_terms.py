@@ -1,0 +1,141 @@
+"""What a meter's own invoices say of its terms and prices, where no other record does."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from statistics import fmean
+from typing import Any
+
+from lbo_core.billing.dated import invoice_taxes, is_covered
+from lbo_core.billing.taxes import Taxes
+from lbo_core.model.bills import Item, amount_of, items_of, quantity_of
+from lbo_core.model.books import TariffBook
+from lbo_core.model.inputs import MeterInputs
+from lbo_core.model.records import ConsumerUnit, Invoice, Tariff
+from lbo_core.model.reference import Reference
+
+_STEADY = ("distributor", "subgroup", "modality", "phases", "transformer_loss", "icms")
+_SAME_PRICES = timedelta(days=365)
+
+
+def _credit_worth(items: Sequence[Item]) -> float | None:
+    """What the credits took off, over what their kWh were billed: less ICMS and fio B, if those stay."""
+    billed_brl = 0.0
+    for period in {item.billed_period for item in items_of(items, "offset_credit")}:
+        energy = items_of(items, "energy", period=period) or items_of(items, "energy")
+        if used_kwh := quantity_of(energy, "energy"):
+            offset_kwh = quantity_of(items, "offset_credit", period=period) or 0
+            billed_brl += amount_of(energy, "energy") * offset_kwh / used_kwh
+    return min(-amount_of(items, "offset_credit", "offset_charge") / billed_brl, 1) if billed_brl else None
+
+
+def described_unit(unit: ConsumerUnit, invoices: Sequence[Invoice]) -> ConsumerUnit:
+    """The unit, with its blanks filled from the latest invoices that describe it."""
+    stating = [i for i in reversed(invoices) if i.subgroup or i.distributor or i.items]
+    rates = [i for i in reversed(invoices) if i.icms is not None or i.pis_cofins is not None]
+    if not (stating or rates):
+        return unit
+    found: dict[str, Any] = {
+        name: next(
+            (
+                value
+                for i in (rates if name == "icms" else stating)
+                if (value := getattr(i, name)) is not None
+            ),
+            None,
+        )
+        for name in _STEADY
+    }
+    if monthly := [i.pis_cofins for i in rates[:12] if i.pis_cofins is not None]:
+        found["pis_cofins"] = fmean([rate for rate in monthly if rate] or [0])  # none is charged from 2027
+    for latest in stating[:1]:
+        found |= {name: getattr(latest, name) for name in ("contracted_kw", "contracted_peak_kw")}
+        found["free_market"] = latest.free_market or None
+    if unit.icms_on_offset is None and unit.plant_applied_on is None:
+        found["credit_worth"] = next(filter(None, (_credit_worth(i.items) for i in stating)), None)
+    return replace(unit, **{name: value for name, value in found.items() if getattr(unit, name) is None})
+
+
+def _net_price_brl(items: Sequence[Item], factor: float, part: str | None = None) -> float | None:
+    """The mean price of these rows before tax, or of their TE or their TUSD."""
+    counted = [item for item in items if item.billed_quantity]
+    quantity = quantity_of(counted, *{item.charge for item in counted})
+    rows = [item for item in counted if part in (None, item.tariff_part)]
+    if not (quantity and rows) or (part and any(item.tariff_part is None for item in counted)):
+        return None
+    nets_brl = (
+        item.amount_brl / factor
+        if item.net_price_brl is None
+        else item.net_price_brl * (item.billed_quantity or 0)
+        for item in rows
+    )
+    return sum(nets_brl) / quantity
+
+
+def _printed_prices(invoice: Invoice, modality: str, taxes: Taxes) -> dict[str, float]:
+    items, factor, found = invoice.items, float(taxes.factor), {}
+
+    def rows(charge: str, period: str) -> list[Item]:
+        periods = (period, None) if period == "offpeak" else (period,)
+        return [item for item in items if item.charge == charge and item.billed_period in periods]
+
+    for period in ("offpeak", "peak", "intermediate"):
+        energy = rows("energy", period) or rows("minimum", period)
+        whole = _net_price_brl(energy, factor)
+        if period == "intermediate" or not invoice.free_market:
+            found[f"{period}_brl_kwh"] = whole
+        if period != "intermediate":
+            found[f"{period}_te_brl_kwh"] = _net_price_brl(energy, factor, "te")
+            found[f"{period}_tusd_brl_kwh"] = (
+                whole if invoice.free_market else _net_price_brl(energy, factor, "tusd")
+            )
+    by_period = {"demand_brl_kw": ["offpeak"], "peak_demand_brl_kw": ["peak"]}
+    for name, periods in (
+        by_period if modality == "blue" else {"demand_brl_kw": ["offpeak", "peak"]}
+    ).items():
+        used, unused = (
+            [row for p in periods for row in rows(charge, p)] for charge in ("demand", "unused_demand")
+        )
+        found[name] = _net_price_brl(used, factor) or _net_price_brl(
+            unused, float(taxes.unused_demand_factor)
+        )
+    return {name: price for name, price in found.items() if price}
+
+
+def _own_tariffs(meter: MeterInputs, reference: Reference) -> Iterator[Tariff]:
+    """One for each invoice whose days have no stored tariff. A price that it lacks is the nearest one's."""
+    unit, printed = meter.unit, []
+    for invoice in (each for each in meter.invoices if each.items):
+        kind = invoice.subgroup or unit.subgroup, invoice.modality or unit.modality
+        if kind[0] and kind[1]:
+            taxes, _ = invoice_taxes(unit, meter.tax_rates, invoice, reference)
+            printed.append((invoice, (kind[0], kind[1]), _printed_prices(invoice, kind[1], taxes)))
+    for invoice, kind, _ in printed:
+        if is_covered(meter.book, *kind, invoice.start, invoice.end):
+            continue
+        near = [
+            (abs(i.start - invoice.start), prices)
+            for i, k, prices in printed
+            if k == kind and i.free_market == invoice.free_market
+        ]
+        prices: dict[str, Any] = {}
+        for apart, others in sorted(near, key=lambda each: each[0], reverse=True):
+            prices |= others if apart <= _SAME_PRICES else {}
+        yield Tariff(unit.distributor or "", *kind, invoice.start, invoice.end, **prices, from_invoice=True)
+
+
+def _before_tax(meter: MeterInputs, invoice: Invoice, reference: Reference) -> Invoice:
+    if invoice.reactive_brl is not None or invoice.reactive_gross_brl is None:
+        return invoice
+    taxes, _ = invoice_taxes(meter.unit, meter.tax_rates, invoice, reference)
+    return invoice._replace(reactive_brl=invoice.reactive_gross_brl / float(taxes.factor))
+
+
+def with_printed_prices(meter: MeterInputs, reference: Reference) -> MeterInputs:
+    """The meter with its invoices' own prices, and their reactive charges before tax."""
+    if not any(invoice.items or invoice.reactive_gross_brl for invoice in meter.invoices):
+        return meter
+    book = meter.book
+    if own := tuple(_own_tariffs(meter, reference)):
+        book = TariffBook(tuple(sorted((*book.tariffs, *own), key=lambda tariff: tariff.valid_from)))
+    return replace(meter, book=book, invoices=tuple(_before_tax(meter, i, reference) for i in meter.invoices))
