@@ -35,7 +35,7 @@ from lbo_core.workspace.access import local_actor
 from lbo_core.workspace.changes import editing, importing
 from lbo_core.workspace.changes.figures import plain_trace
 from lbo_core.workspace.changes.outcome import id_change_summary, import_summary, refusal, save_bad_rows
-from lbo_core.workspace.results.meters import METER_RESULTS, by_avoidable_cost, meter_result
+from lbo_core.workspace.results.meters import METER_RESULTS, by_avoidable_cost, check_offer, meter_result
 from lbo_core.workspace.results.stations import STATION_RESULTS
 
 if TYPE_CHECKING:
@@ -290,18 +290,28 @@ class Fleet:
         operator: bool = False,
         pumps: Literal["today", "new"] | None = None,
         budget_brl: float | None = None,
+        claim: str | None = None,
     ) -> None:
-        """Writes the fleet's PDF or workbook, by the suffix; or a station's PDF, or its operator's sheet."""
+        """Writes the fleet's PDF or workbook, by the suffix; or a station's PDF, or its operator's sheet.
+
+        With a consumer unit as `claim`, it is the letter that asks for its overcharges back.
+        """
         with _in_words(self._say):
             documents.write_report(
-                self._database, Path(path), documents.Wanted(station, operator, pumps, budget_brl), self._say
+                self._database,
+                Path(path),
+                documents.Wanted(station, operator, pumps, budget_brl, claim),
+                self._say,
             )
 
-    def meters(self, *, progress: Callable[[int, int], None] | None = None) -> list[dict[str, Any]]:
-        """Every consumer unit, by the yearly cost that it could avoid."""
+    def meters(
+        self, *, progress: Callable[[int, int], None] | None = None, offer_brl_mwh: float | None = None
+    ) -> list[dict[str, Any]]:
+        """Every consumer unit, by the yearly cost that it could avoid. An offer is a free-market price."""
         with _in_words(self._say):
+            check_offer(offer_brl_mwh)
             found = METER_RESULTS.refreshed(self._database, progress)
-        return [meter_row(meter, self._say) for meter in by_avoidable_cost(found)]
+        return [meter_row(meter, self._say, offer_brl_mwh) for meter in by_avoidable_cost(found)]
 
     def contract(self, unit: str) -> dict[str, Any]:
         """One consumer unit's best contract, power factor and audit."""

@@ -7,7 +7,7 @@ from lbo_core import resources
 from lbo_core.analysis.meter.months import Months, months_of
 from lbo_core.analysis.meter.results import Audit, ContractStudy
 from lbo_core.analysis.money.results import Terms
-from lbo_core.dashboard import ui
+from lbo_core.dashboard import downloads, free_market, ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking
@@ -15,13 +15,17 @@ from lbo_core.reports.figures import bills as figures
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.tables.bills import (
     AUDIT_COLUMNS,
+    CHECK_COLUMNS,
     audit_cells,
+    check_cells,
     contract_advice,
     option_rows,
+    period_text,
     power_factor_advice,
 )
 from lbo_core.reports.tables.table import Listing
 from lbo_core.reports.text.contract import contract_text
+from lbo_core.workspace.documents import claim_letter
 from lbo_core.workspace.results.meters import meter_result
 
 _MONTHS_DRAWN = 36
@@ -79,6 +83,32 @@ def _curve(meter: MeterInputs, study: ContractStudy, say: Language) -> None:
     ui.chart(figures.cost_against_kw(curves, marks, say), "kw-curve")
 
 
+def _claim(visit: Visit, audit: Audit, unit: str) -> None:
+    say, database = visit.say, visit.database
+    total_brl = sum(invoice.claim_brl for invoice in audit.claims)
+    said = [say("claim.offer", count=len(audit.claims), total_brl=total_brl)]
+    said += [say("claim.totals_only")] * any(not invoice.checks for invoice in audit.claims)
+    ui.paragraph(" ".join(said))
+    downloads.button(
+        say("claim.download"), lambda: claim_letter(database, unit, say), say("claim.file"), "pdf"
+    )
+
+
+def _line_by_line(visit: Visit, audit: Audit, unit: str) -> None:
+    say = visit.say
+    itemised = {period_text(invoice, say): invoice for invoice in audit.invoices[::-1] if invoice.checks}
+    if not itemised:
+        return
+    ui.heading(say("bills.by_line"), say("bills.by_line_help"))
+    first = next((n for n, each in enumerate(itemised.values()) if any(c.excess_brl for c in each.checks)), 0)
+    period = st.selectbox(say("invoices.which"), itemised, first, key=visit.key(f"lines-{unit}"), width=320)
+    rows = [
+        [ui.strong(cell) if check.excess_brl else cell for cell in check_cells(check, say)]
+        for check in itemised[period].checks
+    ]
+    ui.table([say(f"bills.column.{name}") for name in CHECK_COLUMNS], rows, right=range(1, 4), name="lines")
+
+
 def _audit(visit: Visit, audit: Audit, unit: str) -> None:
     say, drawn = visit.say, audit.invoices[-_MONTHS_DRAWN:]
     priced = any(invoice.lines for invoice in drawn)
@@ -86,6 +116,9 @@ def _audit(visit: Visit, audit: Audit, unit: str) -> None:
     ui.box("caution", map(say.notice, audit.findings))
     ui.box("success", [say("bills.nothing_found")] * (priced and not audit.findings))
     ui.box("info", map(say.notice, audit.notices))
+    if audit.claims:
+        _claim(visit, audit, unit)
+    _line_by_line(visit, audit, unit)
     if priced:
         ui.heading(say("bills.by_month"), say("bills.by_month_help"))
         ui.chart(figures.cost_by_month(drawn, say), "cost-by-month")
@@ -121,5 +154,7 @@ def show_meter(visit: Visit, unit: str) -> None:
     if result.power_factor:
         ui.heading(say("bills.power_factor"))
         ui.paragraph(power_factor_advice(result.power_factor, say))
+    if isinstance(study, ContractStudy) and study.free_market:
+        free_market.show_one(visit, study.free_market)
     if drawn:
         _audit(visit, result.audit, unit)

@@ -1,6 +1,7 @@
 """The page's building blocks. They escape all text, as Streamlit's own elements would read it as Markdown."""
 
 import re
+from base64 import b64encode
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from html import escape
 from typing import Any, Literal
@@ -174,6 +175,12 @@ def table(
     with st.container(gap=None, horizontal_alignment="right"):
         st.html(f'<div class="lbo-scroll">{markup}</div>')
         _download_csv(whole or (lambda: shown))
+
+
+def picture(png: bytes, name: str) -> None:
+    """In the page itself, since Streamlit would serve an image to anyone who had its address."""
+    source = f"data:image/png;base64,{b64encode(png).decode()}"
+    st.html(f'<img src="{source}" alt="{escape(name)}" style="width:100%;border:1px solid #C5CED5">')
 
 
 def chart(figure: go.Figure, key: str) -> None:

@@ -1,14 +1,16 @@
 """From a file, a ZIP or a folder to its tables, without the sheets and files that hold none."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
+from lbo_core.ingest.invoices.bundling import filed
+from lbo_core.ingest.invoices.documents import is_document
 from lbo_core.ingest.layout import Remembered, header_key, is_data
 from lbo_core.ingest.opening.archives import MemberError, files_of
 from lbo_core.ingest.opening.formats import open_sheets
 from lbo_core.ingest.sheets import tables_of
-from lbo_core.ingest.source import Sheet, Source
+from lbo_core.ingest.source import MAX_FILE_MB, Sheet, Source
 from lbo_core.ingest.tables import Table
 from lbo_core.ingest.words import meaning
 from lbo_core.model.notice import FleetError, Notice, notice
@@ -17,6 +19,7 @@ _NO_KEYS = {"kind_unknown", "kind_ambiguous", "columns_absent"}  # it has not th
 _NO_ROWS = {"no_rows", "empty_file"}
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods", ".parquet"}
 _MOST_NAMED = 30
+_SNIFFED_BYTES = 8192
 
 
 def _faults(table: Table) -> set[str]:
@@ -103,20 +106,43 @@ def _is_bystander(file: Source, tables: Sequence[Table]) -> bool:
     return bool(faults & (_NO_KEYS | _NO_ROWS)) and not numbers
 
 
+def is_a_document(source: Source) -> bool:
+    """A PDF or an NF3e, which `read_tables` leaves for `bundling.bundled`."""
+    if isinstance(source.content, Path) and not source.content.is_file():
+        return False
+    try:
+        with source.open() as file:
+            return source.size <= MAX_FILE_MB * 1e6 and is_document(file.read(_SNIFFED_BYTES))
+    except OSError:  # which reading it as a table will explain
+        return False
+
+
 def read_tables(source: Source, memory: Mapping[str, Remembered]) -> list[Table]:
     """The tables of a file, or of each file in a ZIP or a folder. There is always one, if only for errors."""
     tables: list[Table] = []
     left_out = []
-    try:
+
+    def documents() -> Iterator[Source]:
+        """Reads the other files on the way, so that a ZIP is unpacked once."""
         for file in files_of(source):
+            if is_a_document(file):
+                yield file
+                continue
             found = _read_file(file, memory)
             if file is not source and _is_bystander(file, found):
-                left_out.append(file.name.removeprefix(f"{source.name}/"))
+                left_out.append(file.name)
             else:
-                tables += found
+                tables.extend(found)
+
+    try:
+        papers = filed(documents())
     except MemberError as error:
         return [Table(error.file, errors=error.notices)]
-    skipped = [notice("files_skipped", count=len(left_out), files=tuple(left_out[:_MOST_NAMED]))] * bool(
-        left_out
-    )
+    # Among spreadsheets, and with no invoice beside it, a scan is as likely to be a drawing or a letter.
+    aside = bool(tables) and not any(each.document.invoices or each.document.voids for each in papers)
+    wanted = [each for each in papers if each.name == source.name or (each.document.is_invoice and not aside)]
+    left_out += {each.name for each in papers} - {each.name for each in wanted}
+    tables += [Table(source.name, documents=tuple(wanted))] * bool(wanted)
+    names = tuple(name.removeprefix(f"{source.name}/") for name in sorted(left_out)[:_MOST_NAMED])
+    skipped = [notice("files_skipped", count=len(left_out), files=names)] * bool(left_out)
     return _noting(tables, *skipped) or [Table(source.name, errors=(notice("no_table_inside"), *skipped))]

@@ -5,23 +5,38 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 from numpy.typing import NDArray
 
+from lbo_core.ingest.invoices.printed import Document, Printed
 from lbo_core.ingest.kinds import KINDS
 from lbo_core.ingest.layout import Layout
 from lbo_core.ingest.reader import BadCell
 from lbo_core.ingest.series import Series
+from lbo_core.ingest.source import Source
 from lbo_core.model.notice import Notice
 
 
 def _hash_of(values: NDArray[Any]) -> bytes:
     values = values.astype("datetime64[us]", copy=False) if values.dtype.kind == "M" else values
     return hashlib.sha256(np.ascontiguousarray(values).view(np.int64).data).digest()
+
+
+class Filed(NamedTuple):
+    """A PDF or an XML file, as it was read. Its `source` is kept only if it will have to be shown."""
+
+    name: str
+    document: Document
+    source: Source | None = None
+
+    @property
+    def refused(self) -> list[Printed]:
+        whole = [Printed(problems=self.document.problems)] * bool(self.document.problems)
+        return whole + [invoice for invoice in self.document.invoices if invoice.problems]
 
 
 @dataclass(frozen=True)
@@ -43,6 +58,8 @@ class Table:
     bad_cells: tuple[BadCell, ...] = ()
     errors: tuple[Notice, ...] = ()  # any of these stops the import
     notices: tuple[Notice, ...] = ()
+    documents: tuple[Filed, ...] = ()  # on a table of invoices; each that is refused is a bad row
+    parts: tuple[str, ...] = ()  # the files that its rows came from, by `file_row`, if they are documents
 
     @property
     def title(self) -> str:

@@ -15,6 +15,7 @@ from lbo_core.store.history import TITLE
 from lbo_core.store.implied.checking import impossible_in
 from lbo_core.store.ledger import adding_up, batches, ids, readings, records
 from lbo_core.store.ledger.differences import Change, Counts, Differences, compare
+from lbo_core.store.ledger.documents import not_yet_in
 from lbo_core.store.ledger.figures import Clash
 from lbo_core.store.ledger.ids import Moved
 from lbo_core.store.ledger.register import Event
@@ -128,8 +129,18 @@ def write_import(cursor: Cursor, tables: Sequence[Table], who: str | None, *, ag
     pairs = [(table.digest, table) for table in tables]
     by_title = sorted(pairs, key=lambda pair: pair[1].title, reverse=True)  # of twins, the first is kept
     wanted = {digest: table for digest, table in by_title if _size(table) and digest not in known}
-    written, counts = _write(cursor, wanted, who, tables) if wanted else (Written(None), {})
-    left_out = [(table.title, known[digest]) for digest, table in pairs if digest in known]
+    fresh = {digest: table if again else not_yet_in(cursor, table) for digest, table in wanted.items()}
+    fresh = {digest: table for digest, table in fresh.items() if _size(table)}
+    written, counts = _write(cursor, fresh, who, tables) if fresh else (Written(None), {})
+    for digest, table in wanted.items():
+        own = counts.get(digest, Counts())
+        counts[digest] = replace(own, unchanged=_size(table) - own.added - own.replaced)
+    repeats = [t for d, t in wanted.items() if t.documents and _size(fresh.get(d, Table(""))) < _size(t)]
+    left_out = [
+        (table.title, known[digest])
+        for digest, table in pairs
+        if digest in known and (table.documents or not table.parts)
+    ]
     said = [notice("already_in", file=title, number=number) for title, number in left_out[:1]]
     if len(left_out) > 1:
         said = [
@@ -139,7 +150,7 @@ def write_import(cursor: Cursor, tables: Sequence[Table], who: str | None, *, ag
         written,
         counts=tuple(counts[d] if wanted.get(d) is t else Counts(unchanged=_size(t)) for d, t in pairs),
         doubts=(*said, *written.doubts),
-        already_in=len(left_out),
+        already_in=len(left_out) + len(repeats),
     )
 
 

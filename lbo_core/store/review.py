@@ -15,6 +15,7 @@ from lbo_core.store.ledger.differences import Differences
 
 _MOST_OF_A_KIND = 10
 _MOST_IDS_MATCHED = 50  # a near-match search for thousands of new ids would take minutes
+_SELF_DESCRIBED = "SELECT DISTINCT consumer_unit FROM fleet_invoices WHERE distributor NOTNULL"
 _WITH_FLOWS = (kinds.STATIONS, kinds.PRODUCTION, kinds.DEMAND_CURVES, kinds.PUMP_TESTS)
 
 
@@ -34,6 +35,8 @@ def new_ids(cursor: Cursor, import_id: int) -> tuple[NewId, ...]:
     for field, kind in kinds.ID_FIELDS.items():
         if bare := {key for of, key in brought if of == field}:
             bare -= {key for (key,) in cursor.execute(f"SELECT {field} FROM fleet_{kind.name}").fetchall()}
+        if bare and kind is kinds.CONSUMER_UNITS:  # an invoice may describe its own unit
+            bare -= {key for (key,) in cursor.execute(_SELF_DESCRIBED).fetchall()}
         known = known_ids(cursor, kind) if bare else {}
         fresh = [key for key in known if key in bare]
         like = nearest(

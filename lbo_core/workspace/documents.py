@@ -9,6 +9,7 @@ from lbo_core.reports.language import Language
 from lbo_core.store.database import Database
 from lbo_core.store.settings import load_origin
 from lbo_core.workspace.deciding import overview, request_for
+from lbo_core.workspace.results.meters import meter_result
 
 if TYPE_CHECKING:
     from lbo_core.analysis.studies.on_request import StationStudies
@@ -39,21 +40,37 @@ def operator_sheet(studies: "StationStudies", pumps: str | None, origin: str, sa
     return operator_pdf(studies, plan_for(studies, pumps, say), origin, say)
 
 
+def claim_letter(database: Database, unit: str, say: Language) -> bytes:
+    from lbo_core.reports.documents.claim import claim_pdf
+
+    meter, result = meter_result(database, unit)
+    if not result.audit.claims:
+        raise FleetError(notice("nothing_to_claim", text=meter.unit.id))
+    with database.read() as cursor:
+        origin = load_origin(cursor)
+    return claim_pdf(meter.unit, result.audit.claims, origin, say)
+
+
 class Wanted(NamedTuple):
     station: str | None
     operator: bool
     pumps: str | None
     budget_brl: float | None
+    claim: str | None = None  # the consumer unit
 
 
 def write_report(database: Database, path: Path, wanted: Wanted, say: Language) -> None:
     say = Language(say.code)  # a report names fields in words, wherever it is asked for
     suffix, station = path.suffix.lower(), wanted.station
-    if suffix not in ((".pdf",) if station else (".pdf", ".xlsx")):
+    if suffix not in ((".pdf",) if station or wanted.claim else (".pdf", ".xlsx")):
         raise FleetError(notice("bad_report_file", path=str(path)))
     if (wanted.budget_brl is not None) if station else (wanted.operator or wanted.pumps):
         raise FleetError(notice("bad_report_options"))
-    if station:
+    if wanted.claim:
+        if station or wanted.budget_brl is not None:
+            raise FleetError(notice("claim_goes_alone"))
+        content = claim_letter(database, wanted.claim, say)
+    elif station:
         from lbo_core.workspace.studying import opened
 
         studies = opened(database, station)

@@ -12,6 +12,7 @@ from lbo_core.billing.bill import Contract, Usage, monthly_bill
 from lbo_core.billing.calendar import holidays_in, working_day_share
 from lbo_core.billing.contract import best_contract
 from lbo_core.billing.prices import Prices, open_modalities, prices_of
+from lbo_core.billing.supply import Supply
 from lbo_core.billing.taxes import Taxes, taxes_of
 from lbo_core.model.notice import Lacking
 from lbo_core.model.records import ConsumerUnit, Tariff
@@ -66,7 +67,7 @@ def test_a_missing_price_is_named_and_never_zero():
 
 def test_the_free_market_price_replaces_te():
     tariff = Tariff("d", "A4", "green", date(2024, 1, 1), None, 20, None, 0.4, 2.0, None, 0.1, 1.5)
-    prices = prices_of(tariff, free_market_brl_kwh=0.2)
+    prices = prices_of(tariff, Supply(0.2))
     assert (prices.offpeak_brl_kwh, prices.peak_brl_kwh, prices.demand_brl_kw) == pytest.approx(
         (0.3, 1.7, 20)
     )

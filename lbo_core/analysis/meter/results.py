@@ -73,6 +73,13 @@ class Audited(NamedTuple):
         return sum(c.excess_brl for c in self.checks if c.why and c.why.code != "line_icms_on_unused")
 
     @property
+    def claim_brl(self) -> float:
+        """What to ask back, if it is among the audit's claims."""
+        if self.checks:
+            return max(self.overcharge_brl, 0) + self.undue_icms_brl
+        return max(self.difference_brl or 0, self.undue_icms_brl)
+
+    @property
     def highest_kw(self) -> float | None:
         return highest_known(self.peak_kw, self.offpeak_kw)
 

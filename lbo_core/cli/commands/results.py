@@ -116,17 +116,20 @@ def report(
     budget: Annotated[
         float | None, Option(metavar="REAIS", help="Add the best plan for this budget.")
     ] = None,
+    claim: Annotated[
+        str | None, Option(metavar="UNIT", help="The letter that claims this unit's overcharges.")
+    ] = None,
     sample: Sample = False,
     lang: Lang = "en",
 ) -> None:
-    """Write a report: for the board, for one station, or for its operator."""
+    """Write a report: for the board, for one station or its operator, or a claim."""
     from lbo_core.cli import progress
 
     fleet = open_fleet(db, sample, lang)
-    if station is None:
+    if station is None and claim is None:
         with progress.shown(language(lang)) as advance:
             fleet.rank(progress=advance)
-    fleet.report(file, station=station, operator=operator, pumps=pumps, budget_brl=budget)
+    fleet.report(file, station=station, operator=operator, pumps=pumps, budget_brl=budget, claim=claim)
 
 
 @app.command()
@@ -144,11 +147,17 @@ def contract(
 
 
 @app.command()
-def meters(db: Db = None, sample: Sample = False, form: Format = "table", lang: Lang = "en") -> None:
+def meters(
+    db: Db = None,
+    offer: Annotated[float | None, Option(metavar="R$/MWh", help="A free-market price, before tax.")] = None,
+    sample: Sample = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
     """List every consumer unit by the yearly cost that it could avoid."""
     from lbo_core.cli import output, progress
 
     fleet, say = open_fleet(db, sample, lang), language(lang)
     with progress.shown(say, "meters") as advance:
-        rows = fleet.meters(progress=advance)
+        rows = fleet.meters(progress=advance, offer_brl_mwh=offer)
     output.print_meters(form, rows, say)

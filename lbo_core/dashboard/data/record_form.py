@@ -6,23 +6,21 @@ from typing import Any
 import streamlit as st
 
 from lbo_core.dashboard import ui
+from lbo_core.dashboard.data.inputs import as_typed, boxes
 from lbo_core.dashboard.pickers import form_refusal, station_labels, typed_text
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import (
-    CONSUMER_UNITS,
     INTERVENTIONS,
     KINDS,
     PRICES,
     STATIONS,
     TARIFFS,
     TAX_RATES,
-    Column,
     Kind,
 )
 from lbo_core.model.notice import FleetError
-from lbo_core.reports.language import Language
-from lbo_core.reports.text.fields import field_label, value_text
-from lbo_core.store.current import distributors, known_ids, stored_rows
+from lbo_core.reports.text.fields import value_text
+from lbo_core.store.current import known_ids, stored_rows
 from lbo_core.store.edits import mark_of
 from lbo_core.workspace.changes.forms import save_record
 from lbo_core.workspace.changes.outcome import written_notices
@@ -39,7 +37,13 @@ _GROUPS = {
         "reservoir": "reservoir_m3 reserve_m3 reservoir_area_m2 booster daily_volume_m3 k1 k2 intermittent",
         "limits": "max_flow_l_s max_hours_per_day npsh_available_m",
     },
-    "consumer_units": {"contract": " ".join(CONSUMER_UNITS.names)},
+    "consumer_units": {
+        "contract": "consumer_unit distributor subgroup modality contracted_kw contracted_peak_kw peak_start "
+        "connected_on phases transformer_kva transformer_loss_pct transformer_quote_brl capacitors_quote_brl",
+        "taxes": "icms_pct pis_cofins_pct icms_on_unused_demand public_body",
+        "credits": "credits_shared icms_on_offset plant_applied_on",
+        "free_market": "free_market_from free_market_brl_kwh free_market_discount_pct",
+    },
     "interventions": {"work": "done_on cost_brl promised_kwh_year promised_brl_year target_efficiency_pct"},
     "prices": {"price": " ".join(PRICES.names)},
     "tariffs": {"tariff_prices": " ".join(TARIFFS.names)},
@@ -52,47 +56,11 @@ _WORK_OF = dict.fromkeys(
 )
 
 
-def _as_typed(column: Column, value: Any, say: Language) -> Any:
-    if column.type in ("choice", "boolean"):
-        return value
-    return typed_text(value, say) if column.type in ("number", "integer") else value or ""
-
-
-def _input(visit: Visit, column: Column, value: Any, key: str, *, locked: bool) -> object:
-    say = visit.say
-    label = ui.label(field_label(column, say))
-    if column.type in ("choice", "boolean"):
-        options = [None, *(column.choices or (True, False))]
-        shown = partial(value_text, column, say=say)
-        return st.selectbox(label, options, options.index(value), format_func=shown, key=key, placeholder="")
-    if column.name == "distributor":
-        with visit.database.read() as cursor:
-            names = list(dict.fromkeys(filter(None, (value, *distributors(cursor)))))
-        hint = say("correct.choose_or_type")
-        return (
-            st.selectbox(
-                label, names, 0 if value else None, key=key, accept_new_options=True, placeholder=hint
-            )
-            or ""
-        )
-    example = {"clock": "18:00", "date": say("correct.dmy")}.get(column.type)
-    return st.text_input(label, str(value), key=key, disabled=locked, placeholder=example).strip()
-
-
 def _fields(visit: Visit, kind: Kind, stored: dict[str, Any], key: str) -> dict[str, object]:
-    entered = {}
-    for group, text in _GROUPS[kind.name].items():
+    entered: dict[str, object] = {}
+    for group, names in _GROUPS[kind.name].items():
         ui.heading(visit.say(f"form.{group}"))
-        names = text.split()
-        for first in range(0, len(names), 4):
-            for place, name in zip(
-                st.columns(4, vertical_alignment="bottom"), names[first : first + 4], strict=False
-            ):
-                with place:
-                    locked = name in kind.key and bool(stored[name])
-                    entered[name] = _input(
-                        visit, kind.readable[name], stored[name], f"{key}-{name}", locked=locked
-                    )
+        entered |= boxes(visit, kind, names, stored, key)
     return entered
 
 
@@ -158,7 +126,7 @@ def show(visit: Visit) -> None:
         with visit.database.read() as cursor:
             st.session_state["form-seen"] = mark_of(cursor)
             st.session_state["form-stored"] = stored_rows(cursor, kind, which).to_pylist()[0] if which else {}
-    stored = {c.name: _as_typed(c, st.session_state["form-stored"].get(c.name), say) for c in kind.columns}
+    stored = {c.name: as_typed(c, st.session_state["form-stored"].get(c.name), say) for c in kind.columns}
     with st.form(key, border=False, enter_to_submit=False):
         ui.paragraph(say("form.help" if kind.merges else f"kind_help.{kind.name}"), "small")
         shown = stored | {name: typed_text(value, say) for name, value in suggested.items()}

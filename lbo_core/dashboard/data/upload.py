@@ -11,7 +11,10 @@ from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.data.consequences import show_changes
 from lbo_core.dashboard.data.corrections import corrections
 from lbo_core.dashboard.data.understood import ask_of_impossible, show_understood
+from lbo_core.dashboard.data.unread import show_unread
 from lbo_core.dashboard.visit import Visit
+from lbo_core.ingest.invoices.bundling import bundled
+from lbo_core.ingest.kinds import CANCELLED_INVOICES
 from lbo_core.ingest.source import MAX_FILE_MB, Options, Source
 from lbo_core.ingest.tables import Table
 from lbo_core.reports.language import Language
@@ -51,6 +54,14 @@ def _read(visit: Visit, file: UploadedFile, pending: Pending) -> list[Table]:
         with st.spinner(visit.say("upload.reading")):
             pending.tables = importing.read_sources(visit.database, [source])
     return pending.tables
+
+
+def _invoices(tables: Sequence[Table], state: object) -> list[Table]:
+    """The tables of every file's PDFs and XML, taken together."""
+    if st.session_state.get("bundle", (None,))[0] != state:
+        st.session_state["bundle"] = state, bundled([table for table in tables if table.documents])
+    found: list[Table] = st.session_state["bundle"][1]
+    return found
 
 
 def _dry_run(visit: Visit, tables: Sequence[Table], state: object, again: bool) -> Outcome:
@@ -109,6 +120,27 @@ def _card(visit: Visit, table: Table, counts: Counts | None, pending: Pending, k
         )
 
 
+def _invoices_card(visit: Visit, tables: Sequence[Table], counts: Counts | None) -> None:
+    say, table = visit.say, tables[0]
+    counts = counts or Counts()
+    with st.container(border=True):
+        ui.heading(table.title, say("kind_of.invoices").capitalize())
+        totals = {name: getattr(counts, name) for name in ("added", "replaced", "unchanged")}
+        ui.paragraph(say("invoices.read", files=len(table.documents), bad=table.bad_rows, **totals))
+        ui.box(
+            "info",
+            (
+                say("invoices.cancellations", count=t.rows)
+                for t in tables
+                if t.kind == CANCELLED_INVOICES.name
+            ),
+        )
+        ui.box("caution", map(say.notice, (*table.notices, *counts.notices)))
+        if table.bad_rows:
+            label, name = say("upload.download_bad"), say("upload.bad_file")
+            downloads.button(label, lambda: bad_rows_csv([table], say), name, "csv", key="invoices-bad")
+
+
 def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key: str) -> None:
     say = visit.say
     ui.box("error", map(say.notice, preview.errors))
@@ -122,7 +154,8 @@ def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key:
     understood = understand(tables)
     show_understood(understood, say)
     confirmed = ask_of_impossible(preview.written, say, again_key)
-    bad_rows = sum(table.bad_rows for table in tables)
+    bad_rows = sum(table.bad_rows for table in tables if not table.documents)
+    unread = [file for table in tables for file in table.documents if file.refused]
     skip = bool(bad_rows) and st.checkbox(say("upload.skip_bad", count=bad_rows))
     blocked = any(table.errors for table in tables) or bool(preview.errors) or bool(bad_rows and not skip)
     if st.button(say("upload.confirm"), type="primary", disabled=blocked or confirmed is False):
@@ -131,19 +164,23 @@ def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key:
                 visit.database,
                 visit.actor,
                 tables,
-                skip_bad_rows=skip,
+                skip_bad_rows=True,
                 again=again,
                 confirmed=bool(confirmed),
             )
         if written := outcome.written:
-            done = _counts_text(written.counts, bad_rows, "upload.done", say)
+            counted = [c for c, t in zip(written.counts, tables, strict=True) if t.documents or not t.parts]
+            done = _counts_text(counted, sum(table.bad_rows for table in tables), "upload.done", say)
+            st.session_state["unread"] = unread
+            st.session_state["uploaded-next"] = "meters" if all(table.parts for table in tables) else "fleet"
             st.session_state["uploaded"] = done if written.import_id else say("import.no_change")
             st.session_state["understood"] = understood, impossible_notices(written)
             st.session_state["upload-round"] += 1  # empties the uploader
             st.rerun()
         ui.box("error", map(say.notice, outcome.errors))
-    if blocked:
+    if blocked and not all(table.parts for table in tables):
         ui.paragraph(say("upload.blocked"), "small")
+    show_unread(visit, unread)
 
 
 def show(visit: Visit) -> None:
@@ -158,22 +195,29 @@ def show(visit: Visit) -> None:
         file.file_id: before.get(file.file_id, Pending()) for file in files
     }
     if not files:
-        st.session_state.pop("dry-run", None)  # it holds the files' rows
-        st.session_state.pop("dry-run-state", None)
+        for name in ("dry-run", "dry-run-state", "bundle"):  # they hold the files' rows
+            st.session_state.pop(name, None)
         if done := st.session_state.get("uploaded"):
             ui.box("success", [done])
             understood, impossible = st.session_state.get("understood", ((), ()))
             show_understood(understood, say, imported=True)
             ui.box("error", map(say.notice, impossible))
-            if st.button(say("upload.see_ranking"), type="primary"):
+            view = st.session_state.get("uploaded-next", "fleet")
+            if st.button(
+                say("upload.see_ranking" if view == "fleet" else "invoices.see_meters"), type="primary"
+            ):
                 del st.session_state["uploaded"]
-                visit.go("fleet")
+                visit.go(view)
+            show_unread(visit, st.session_state.get("unread", ()))
         return
     st.session_state.pop("uploaded", None)
 
     cards = [(file.file_id, table) for file in files for table in _read(visit, file, pending[file.file_id])]
-    readable = [table for _, table in cards if not table.errors]
     versions, again_key = [(file_id, found.version) for file_id, found in pending.items()], f"{key}-again"
+    invoices = _invoices([table for _, table in cards], versions)
+    cards = [card for card in cards if not card[1].parts]
+    tables = [*(table for _, table in cards), *invoices]
+    readable = [table for table in tables if not table.errors]
     preview = _dry_run(visit, readable, versions, st.session_state.get(again_key, False))
     counts = dict(zip(map(id, readable), preview.written.counts, strict=True)) if preview.written else {}
     shown, seen = [], Counter[str]()
@@ -182,6 +226,8 @@ def show(visit: Visit) -> None:
         shown.append((table, pending[file_id], f"{name}-{seen[name]}"))
     if len(shown) > _CARDS_A_PAGE:  # what stops the import must not hide on a later page
         shown.sort(key=lambda card: (not card[0].errors, not card[0].bad_rows, not card[0].notices))
+    if invoices:
+        _invoices_card(visit, invoices, counts.get(id(invoices[0])))
     for table, its_file, card_key in shown[ui.page_of(len(shown), _CARDS_A_PAGE, f"{key}-cards")]:
         _card(visit, table, counts.get(id(table)), its_file, card_key)
-    _confirm(visit, [table for _, table in cards], preview, again_key)
+    _confirm(visit, tables, preview, again_key)

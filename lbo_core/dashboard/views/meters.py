@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from lbo_core.analysis.meter.results import MeterSummary
-from lbo_core.dashboard import ui
+from lbo_core.dashboard import free_market, ui
 from lbo_core.dashboard.meter import show_meter
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.views.fleet import PAGE_SIZE
@@ -102,3 +102,4 @@ def show(visit: Visit) -> None:
     _answer(visit, meters)
     if meters:
         _table(visit, meters)
+        free_market.show_all(visit, meters)

@@ -6,42 +6,20 @@ from typing import Any
 
 from lbo_core.ingest.invoices.printed import Printed
 from lbo_core.ingest.kinds import INVOICES
-from lbo_core.model.bills import NOT_FOR_SUPPLY, Item
+from lbo_core.model.bills import NOT_FOR_SUPPLY, Item, amount_of, quantity_of
 from lbo_core.model.notice import Notice, notice
 
 _NEEDED = ("consumer_unit", "start", "end", "total_brl")
 _LONGEST_DAYS = 400
 
 
-def quantity_of(items: Sequence[Item], *charges: str, period: str | None = "any") -> float | None:
-    """The quantity that these charges bill. TE and TUSD rows repeat it; rows by ICMS band split it."""
-    sums: dict[tuple[str | None, str | None], float] = {}
-    for item in items:
-        if (
-            item.charge in charges
-            and item.billed_quantity is not None
-            and period in ("any", item.billed_period)
-        ):
-            key = item.billed_period, item.tariff_part
-            sums[key] = sums.get(key, 0) + item.billed_quantity
-    by_period = [
-        sums.get((each, None), 0) + max(sums.get((each, "te"), 0), sums.get((each, "tusd"), 0))
-        for each in {each for each, _ in sums}
-    ]
-    return round(sum(by_period), 6) if by_period else None
-
-
-def _amount_of(items: Sequence[Item], *charges: str) -> float:
-    return round(sum(item.amount_brl for item in items if item.charge in charges), 2)
-
-
 def _from_items(items: Sequence[Item]) -> dict[str, Any]:
     return {
-        "other_brl": _amount_of(items, *NOT_FOR_SUPPLY),
-        "offset_kwh": quantity_of(items, "offset_credit"),
+        "other_brl": amount_of(items, *NOT_FOR_SUPPLY),
+        "offset_kwh": quantity_of(items, "offset_credit") if amount_of(items, "offset_credit") else 0.0,
         "offset_peak_kwh": quantity_of(items, "offset_credit", period="peak"),
         "reactive_kwh": quantity_of(items, "reactive") or 0.0,
-        "reactive_gross_brl": _amount_of(items, "reactive") or None,
+        "reactive_gross_brl": amount_of(items, "reactive") or None,
         "reactive_kw": quantity_of(items, "reactive_demand"),
         "generation_kw": quantity_of(items, "generation_demand"),
     }

@@ -2,13 +2,21 @@
 
 from dataclasses import asdict
 
-from lbo_core.analysis.meter.results import Audited, ContractStudy, MeterResult, MeterSummary, Option
+from lbo_core.analysis.meter.results import (
+    Audited,
+    ContractStudy,
+    FreeMarket,
+    MeterResult,
+    MeterSummary,
+    Option,
+)
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.language import Language
 from lbo_core.reports.plain.common import Plain, lacking, notices
 
 
-def meter_row(summary: MeterSummary, say: Language) -> Plain:
+def meter_row(summary: MeterSummary, say: Language, offer_brl_mwh: float | None = None) -> Plain:
+    market = summary.free_market
     return {
         "consumer_unit": summary.unit,
         "stations": list(summary.stations),
@@ -17,6 +25,10 @@ def meter_row(summary: MeterSummary, say: Language) -> Plain:
         "transformer_brl": summary.transformer_brl,
         "actions": list(summary.actions),
         "findings": [code.removeprefix("found_") for code in summary.findings],
+        "break_even_brl_mwh": market.break_even_brl_mwh if market else None,
+        "free_market_saving_brl_year": market.saving_brl_year(offer_brl_mwh)
+        if market and offer_brl_mwh
+        else None,
         **lacking(summary.lacking or Lacking(notices=summary.cautions), say),
     }
 
@@ -40,11 +52,21 @@ def _invoice(invoice: Audited, say: Language) -> Plain:
             for name in ("billed_brl", "computed_brl", "difference_brl", "load_factor")
         },
         "lines": invoice.lines._asdict() if invoice.lines else None,
-        "notices": notices(filter(None, [invoice.unpriced]), say),
+        "checks": [
+            {
+                "charge": check.charge,
+                "billed_brl": check.billed_brl,
+                "computed_brl": check.computed_brl,
+                "notices": notices(filter(None, [check.why]), say),
+            }
+            for check in invoice.checks
+        ],
+        "notices": notices(filter(None, [invoice.unpriced, *invoice.remarks]), say),
     }
 
 
 def _contract(study: ContractStudy, say: Language) -> Plain:
+    market = study.free_market
     return {
         "months": study.months,
         "start": study.start.isoformat(),
@@ -54,6 +76,7 @@ def _contract(study: ContractStudy, say: Language) -> Plain:
         "saving_brl_year": study.saving_brl_year,
         "notice_days": study.notice_days,
         "options": list(map(_option, study.options)),
+        "break_even_brl_mwh": market.break_even_brl_mwh if isinstance(market, FreeMarket) else None,
         "missing": [],
         "notices": notices(study.notices, say),
     }
@@ -69,6 +92,7 @@ def meter_details(result: MeterResult, say: Language) -> Plain:
         "audit": {
             "findings": notices(audit.findings, say),
             "notices": notices(audit.notices, say),
+            "claim_brl": sum(invoice.claim_brl for invoice in audit.claims),
             "invoices": [_invoice(invoice, say) for invoice in audit.invoices],
         },
     }

@@ -1,10 +1,18 @@
 """A meter's results in sentences and rows of text."""
 
-from lbo_core.analysis.meter.results import Audited, ContractStudy, MeterSummary, PowerFactor
+from lbo_core.analysis.meter.results import (
+    Audited,
+    Check,
+    ContractStudy,
+    FreeMarket,
+    MeterSummary,
+    PowerFactor,
+)
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.text.contract import contract_text
 
 AUDIT_COLUMNS = ("month", "energy", "demand", "load_factor", "billed", "computed", "difference", "remarks")
+CHECK_COLUMNS = ("line", "billed", "computed", "difference", "why")
 
 
 def contract_advice(study: ContractStudy, say: Language) -> str:
@@ -62,17 +70,44 @@ def power_factor_advice(found: PowerFactor, say: Language) -> str:
     return f"{size} {say(f'bills.{key}', months=found.payback_months, **money)}"
 
 
+def period_text(invoice: Audited, say: Language) -> str:
+    return f"{say.day(invoice.start)} – {say.day(invoice.end)}"
+
+
+def check_cells(check: Check, say: Language) -> tuple[str, ...]:
+    difference_brl = None if check.computed_brl is None else check.billed_brl - check.computed_brl
+    return (
+        say(f"charge.{check.charge}"),
+        *(say.reais(value, 2) for value in (check.billed_brl, check.computed_brl, difference_brl)),
+        say.notice(check.why) if check.why else say("bills.agrees"),
+    )
+
+
+def free_market_text(found: FreeMarket, say: Language) -> str:
+    return say("market.break_even", price=found.break_even_brl_mwh, **vars(found))
+
+
 def audit_cells(invoice: Audited, say: Language) -> tuple[str, ...]:
-    remarks = [say("bills.not_recomputed")]
+    printed = invoice.unpriced and invoice.unpriced.code == "from_history"
+    remarks = [say.notice(invoice.unpriced) if invoice.unpriced and printed else say("bills.not_recomputed")]
     if lines := invoice.lines:
         charged = (
             name
-            for name in ("overrun_brl", "unused_demand_brl", "reactive_brl")
-            if getattr(lines, name) >= 0.5
+            for name in (
+                "overrun_brl",
+                "unused_demand_brl",
+                "reactive_brl",
+                "reactive_demand_brl",
+                "other_brl",
+            )
+            if abs(getattr(lines, name)) >= 0.5
         )
         remarks = [f"{say(f'item.{name}')}: {say.reais(getattr(lines, name))}" for name in charged]
+        remarks += map(say.notice, invoice.remarks)
+        if differing := [say(f"charge.{check.charge}") for check in invoice.checks if check.excess_brl]:
+            remarks.insert(0, say("bills.differs", text=", ".join(differing)))
     return (
-        f"{say.day(invoice.start)} – {say.day(invoice.end)}",
+        period_text(invoice, say),
         say.number(invoice.energy_kwh, 0, "kWh"),
         say.rounded(invoice.highest_kw, "kW"),
         say.pct(invoice.load_factor),

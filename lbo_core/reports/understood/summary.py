@@ -18,7 +18,11 @@ def understand(tables: Sequence[Table]) -> list[Understood]:
     """What the good rows say, whether or not the fleet has them already."""
     found = []
     for name, kind in KINDS.items():
-        own = [table for table in tables if table.kind == name and not table.errors]
+        own = [
+            table
+            for table in tables
+            if table.kind == name and not (table.errors or (table.parts and kind.from_documents))
+        ]
         if kind is MEASUREMENTS:
             if all_series := [series for table in own for series in table.series if len(series.time)]:
                 found.append(of_logs(all_series))

@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection as Cursor
 from lbo_core.ingest.kinds import ID_FIELDS, KINDS, MEASUREMENTS, STATIONS, Kind
 from lbo_core.store.ledger import ids, readings, records
 from lbo_core.store.ledger.batches import STANDING
+from lbo_core.store.ledger.documents import touched_by_voiding
 from lbo_core.store.ledger.ids import Moved
 from lbo_core.store.ledger.sql import quoted
 
@@ -32,7 +33,7 @@ def owners_in(cursor: Cursor, import_id: int) -> dict[str, set[str]]:
                 f"SELECT DISTINCT {records.owner_of(kind)} FROM {kind.name} JOIN (FROM {own}) USING (batch)"
             )
             found[kind.name] = {owner for (owner,) in cursor.execute(query).fetchall()}
-    return found
+    return touched_by_voiding(cursor, found)
 
 
 def to_work_out(

@@ -21,8 +21,17 @@ def next_number(cursor: Cursor, table: str, column: str) -> int:
 
 def open_batch(cursor: Cursor, import_id: int, table: Table, digest: str) -> int:
     batch = next_number(cursor, "batches", "batch")
-    values = [batch, import_id, table.file, table.kind, list(table.supplied), table.sheet, digest]
-    cursor.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, 0, 0, ?, ?, NULL, NULL)", values)
+    values = [
+        batch,
+        import_id,
+        table.file,
+        table.kind,
+        list(table.supplied),
+        table.sheet,
+        digest,
+        list(table.parts) or None,
+    ]
+    cursor.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, 0, 0, ?, ?, NULL, ?)", values)
     return batch
 
 

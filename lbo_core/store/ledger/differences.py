@@ -140,5 +140,5 @@ def compare(cursor: Cursor, kind: Kind, import_id: int, moved: Moved, found: Dif
         CREATE OR REPLACE TEMP TABLE came AS FROM after EXCEPT FROM before""")
     found.fresh[kind.name] = cursor.sql("FROM came").to_arrow_table()
     found.counts |= _counts(cursor, kind, import_id)
-    for change in _lost_or_changed(cursor, kind):
+    for change in () if kind.from_documents else _lost_or_changed(cursor, kind):  # the invoice's own suffice
         found.note(change)

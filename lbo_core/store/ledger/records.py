@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection as Cursor
 from lbo_core.ingest.kinds import ID_FIELDS, STATIONS, Kind
 from lbo_core.ingest.records import arrow_schema
 from lbo_core.store.ledger import rules
+from lbo_core.store.ledger.documents import without_void
 from lbo_core.store.ledger.figures import NEVER, Clash, Figure, Origin, Rows
 from lbo_core.store.ledger.ids import id_of
 from lbo_core.store.ledger.opening import opening_rows
@@ -21,6 +22,7 @@ def entries(cursor: Cursor, kind: Kind) -> str:
     if cursor.execute(f"FROM batches WHERE kind = '{kind.name}' AND digest ISNULL").fetchall():
         said = f"""(FROM {said} WHERE batch IN (SELECT batch FROM batches WHERE digest NOTNULL)
             UNION ALL BY NAME FROM {opening_rows(kind)})"""
+    said = without_void(cursor, kind, said)
     turn = "import_id" if kind.merges else "if(digest ISNULL, 0, import_id)"
     if owner not in ID_FIELDS:
         return f"""(SELECT said.*, import_id, {NEVER} AS merged_in, {turn} AS turn, NULL AS spelling
@@ -70,13 +72,17 @@ def added_up(cursor: Cursor, kind: Kind, clashes: list[Clash], which: str = "tan
         return
     first_value = 6 + len(kind.identity)
     places = list(enumerate(kind.values, first_value))
-    supplied = cursor.execute("SELECT batch, supplied FROM batches WHERE kind = ?", [kind.name]).fetchall()
-    columns = {batch: [(i, name) for i, name in places if name in names] for batch, names in supplied}
+    query = "SELECT batch, supplied, parts NOTNULL FROM batches WHERE kind = ?"
+    supplied = cursor.execute(query, [kind.name]).fetchall()
+    columns = {batch: [(i, name) for i, name in places if name in names] for batch, names, _ in supplied}
+    printed = {batch for batch, _, of_documents in supplied if of_documents}
     for _, group in groupby(found, lambda row: row[0]):
         figures = []
         for row in group:
             key, source = row[6:first_value], Origin(*row[1:6])
             said = columns[source.batch] if source.turn else places
+            if source.batch in printed:  # what a document does not print is no blank, and clears nothing
+                said = [(i, name) for i, name in said if row[i] is not None]
             figures += [Figure(key, name, row[i], source) for i, name in said]
         yield rules.add_up(kind, key, figures, clashes)
 

@@ -62,9 +62,13 @@ def trace(
     cursor: Cursor, kind: Kind, owner: str, on: date | None = None, limit: int | None = None
 ) -> list[Traced]:
     """The figures of one station, meter or other owner; all of them, or those that are for the day `on`."""
-    sources = cursor.execute(
-        "SELECT batch, import_id, made_at, made_by, file, sheet FROM batches JOIN imports USING (import_id)"
-    ).fetchall()
+    sources = cursor.execute("""SELECT batch, import_id, made_at, made_by, file, sheet, parts
+        FROM batches JOIN imports USING (import_id)""").fetchall()
     by_batch = {row[0]: row[1:] for row in sources}
     found = _readings(cursor, owner, on, limit) if kind is MEASUREMENTS else _figures(cursor, kind, owner, on)
-    return [Traced._make((*figure, *by_batch[batch], row)) for *figure, batch, row in found][:limit]
+
+    def source(batch: int, row: int | None) -> tuple[Any, ...]:
+        *made, file, sheet, parts = by_batch[batch]
+        return (*made, parts[row - 1] if row else file, None, None) if parts else (*made, file, sheet, row)
+
+    return [Traced._make((*figure, *source(batch, row))) for *figure, batch, row in found][:limit]

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from lbo_core.ingest.files import read_tables
+from lbo_core.ingest.files import is_a_document, read_tables
+from lbo_core.ingest.invoices.bundling import bundled, filed
 from lbo_core.ingest.layout import header_key
 from lbo_core.ingest.neighbours import Neighbours
 from lbo_core.ingest.source import Source
@@ -40,16 +41,20 @@ def read_sources(database: Database, sources: Sequence[Source]) -> list[Table]:
         options = replace(source.options, neighbours=neighbours)
         return read_tables(replace(source, options=options, corrected=corrected), memory)
 
+    loose = [source for source in sources if is_a_document(source)]
+    papers = [Table(each.name, documents=(each,)) for each in filed(loose)]  # together, as that is quicker
+    apart = set(map(id, loose))
+    sources = [source for source in sources if id(source) not in apart]
     found = list(map(read, sources))
     if neighbours.readings:
         with database.read() as cursor:
             neighbours.stored = stored_periods(cursor, {whose for whose, *_ in neighbours.readings})
     if neighbours.stored or neighbours.are_split:
         found = [
-            tables if all(t.series for t in tables) else read(s)
+            tables if all(t.series or t.documents for t in tables) else read(s)
             for s, tables in zip(sources, found, strict=True)
         ]
-    return [table for tables in found for table in tables]
+    return bundled([table for tables in (*found, papers) for table in tables])
 
 
 def unused_mappings(tables: Sequence[Table], headers: Sequence[str]) -> tuple[Notice, ...]:
@@ -86,7 +91,10 @@ def write_tables(
     if any(table.errors or (table.bad_rows and not skip_bad_rows) for table in tables):
         return Outcome(tables)
     if any(table.bad_rows for table in tables) and not any(table.rows for table in tables):
-        return Outcome(tables, errors=(notice("only_bad_rows"),))
+        return Outcome(
+            tables,
+            errors=(notice("no_invoice_read" if all(t.documents for t in tables) else "only_bad_rows"),),
+        )
     try:
         with editing(database, actor, keep=not dry_run) as cursor:
             origin = _unless_sample(cursor)

@@ -20,13 +20,22 @@ _MOST_IDS_SHOWN = 30
 
 
 def bad_row_list(tables: Sequence[Table], say: Language) -> list[tuple[str, int, str, str, str]]:
-    """File, row, column, value, and what was expected."""
-    return [(t.title, c.row, c.column, c.value, say.notice(c.problem)) for t in tables for c in t.bad_cells]
+    """File, row, column, value, and what was expected. An invoice that was refused has its page instead."""
+    cells = [(t.title, c.row, c.column, c.value, say.notice(c.problem)) for t in tables for c in t.bad_cells]
+    return cells + [
+        (each.name, invoice.page + 1, "", "", " ".join(map(say.notice, invoice.problems)))
+        for table in tables
+        for each in table.documents
+        for invoice in each.refused
+    ]
 
 
 def _bad_row_lines(table: Table, say: Language) -> Iterator[str]:
     listed = bad_row_list([table], say)
-    for _, row, column, value, expected in listed[:_MOST_SHOWN]:
+    for file, row, column, value, expected in listed[:_MOST_SHOWN]:
+        if table.documents:
+            yield expected if file == table.file else f"{file.removeprefix(f'{table.file}/')}: {expected}"
+            continue
         yield say("import.bad_cell", row=row, column=column, value=value, expected=expected)
     if len(listed) > _MOST_SHOWN:
         yield say.notice(notice("more_bad_rows", count=table.bad_rows))

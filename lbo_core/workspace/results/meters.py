@@ -20,6 +20,7 @@ from lbo_core.workspace.results.logs import with_meter_log
 from lbo_core.workspace.results.refreshing import Lots, ResultStore
 
 _BILLED_TOGETHER = 50
+OFFERS_BRL_MWH = (10.0, 5000.0)  # the least and the most; a price in R$/kWh is a slip
 
 
 def _summaries(
@@ -54,6 +55,12 @@ def _lots(
 
 
 METER_RESULTS = ResultStore("meter", MeterSummary, lambda touched: touched.units, load_meters, _lots, 2500)
+
+
+def check_offer(offer_brl_mwh: float | None) -> None:
+    low, high = OFFERS_BRL_MWH
+    if offer_brl_mwh is not None and not low <= offer_brl_mwh <= high:
+        raise FleetError(notice("bad_offer", low=low, high=high))
 
 
 def by_avoidable_cost(meters: Iterable[MeterSummary]) -> list[MeterSummary]:

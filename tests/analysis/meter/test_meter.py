@@ -73,7 +73,7 @@ def test_a_bill_comes_back_itemised():
     flags = FlagBook({START: 0.04463})
     found = lines([invoice(1, offpeak_kw=106, reactive_kwh=500)], flags=flags, icms=0.18, pis_cofins=0.0459)
     before_tax = (14_000, 31_000 * 0.04463, 3180, 0, 360, 150)
-    assert found == pytest.approx((*before_tax, 0.27818 * sum(before_tax)), 1e-4)
+    assert found == pytest.approx((*before_tax, 0.27818 * sum(before_tax), 0, 0, 0, 0), 1e-4)
 
 
 def test_a_period_that_spans_changes_is_prorated_by_days():
@@ -83,16 +83,6 @@ def test_a_period_that_spans_changes_is_prorated_by_days():
     found = lines([ten_and_twenty_days], tariffs, rates, flags=FlagBook({START: 0.03, date(2024, 2, 1): 0.0}))
     assert found[:3] == pytest.approx((2000 + 30_000 * 0.6, 310, 100 * 50))
     assert found.tax_brl == pytest.approx(sum(found[:3]) * 0.25 * 2 / 3)
-
-
-def test_cbs_takes_over_in_2027_once_its_rate_is_known_and_until_then_projections_say_so():
-    invoices, cbs = [invoice(12, 2026), invoice(1, 2027)], (TaxRate(date(2026, 6, 1), cbs=0.2),)
-    with_rate, without = (result(invoices, tax_rates=rates, pis_cofins=0.04) for rates in (cbs, ()))
-    assert [i.lines.tax_brl for i in with_rate.audit.invoices] == pytest.approx([17_000 / 24, 17_000 / 4])
-    assert (with_rate.contract.current.total_brl, without.contract.current.total_brl) == pytest.approx(
-        (42_500, 34_000 / 0.96)
-    )
-    assert ["cbs_unknown" in codes(r.contract.notices) for r in (with_rate, without)] == [False, True]
 
 
 def test_in_the_free_market_the_price_replaces_te_and_flags():

@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from lbo_core.ingest.invoices.nf3e.elements import Node, as_float
 from lbo_core.ingest.invoices.nf3e.lines import Line
 from lbo_core.ingest.invoices.nf3e.measures import DEMAND, ENERGY, PERIODS, REACTIVE_DEMAND, measured
-from lbo_core.ingest.invoices.proving import quantity_of
-from lbo_core.model.bills import Item
+from lbo_core.model.bills import Item, quantity_of
 from lbo_core.model.notice import Notice, notice
 
 Figures = dict[str, float | None]
