@@ -135,7 +135,7 @@ def print_contract(form: str, result: dict[str, Any], say: Language) -> None:
         print_table(("key", "value"), flattened(result), say)
 
 
-def print_meters(form: str, rows: list[dict[str, Any]], say: Language) -> None:
+def print_meters(form: str, rows: list[dict[str, Any]], say: Language, *, offered: bool = False) -> None:
     if form == "json":
         print_json(rows)
         return
@@ -143,10 +143,18 @@ def print_meters(form: str, rows: list[dict[str, Any]], say: Language) -> None:
         ("consumer_unit", "avoidable_brl_year", "bill_brl_year"),
         ("actions", "findings", "stations", "missing"),
     )
+    market = [key for key in ("break_even_brl_mwh", "free_market_saving_brl_year") if offered]
     print_rows(
         form,
-        figures + lists,
-        ([*(row[key] for key in figures), *(", ".join(row[key]) for key in lists)] for row in rows),
+        (*figures, *lists, *market),
+        (
+            [
+                *(row[key] for key in figures),
+                *(", ".join(row[key]) for key in lists),
+                *(row[key] for key in market),
+            ]
+            for row in rows
+        ),
         say,
     )
 

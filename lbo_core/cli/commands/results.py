@@ -160,4 +160,4 @@ def meters(
     fleet, say = open_fleet(db, sample, lang), language(lang)
     with progress.shown(say, "meters") as advance:
         rows = fleet.meters(progress=advance, offer_brl_mwh=offer)
-    output.print_meters(form, rows, say)
+    output.print_meters(form, rows, say, offered=offer is not None)

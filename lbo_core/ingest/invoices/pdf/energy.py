@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.meter import LOSS_FACTORS, Reading
-from lbo_core.ingest.invoices.proving import quantity_of
 from lbo_core.ingest.invoices.wording import value_in
-from lbo_core.model.bills import Item
+from lbo_core.model.bills import Item, quantity_of
 from lbo_core.model.notice import Notice, notice
 
 _MINIMA_KWH = (30, 50, 100)

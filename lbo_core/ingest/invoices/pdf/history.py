@@ -86,7 +86,7 @@ def _headings(page: Page, top: _Month, columns: Sequence[Word]) -> list[str]:
             c for c in row.cells if c.right > top.place.right and c.left < columns[-1].right + 3 * c.height
         ]
         named = [cell for cell in cells if value_in("register", cell.said) in ("demand", "energy")]
-        spans = 1 < len(named) and len(cells) < len(columns) and row is not rows[-1]
+        spans = len(named) > 1 and len(cells) < len(columns) and row is not rows[-1]
         for at, column in enumerate(columns):
             over = [max(cells, key=column.overlap)] if spans else [w for w in cells if w.overlap(column) > 0]
             if not spans and over and sum(over[0].overlap(other) > 0 for other in columns) > 1:
@@ -175,10 +175,8 @@ def _matched(history: History, own: Mapping[str, float | None]) -> dict[str, Ser
         silent = [
             s
             for s in equal
-            if own[field]
-            and value_in("period", s.heading) in (period, None)
-            or field == "energy_kwh"
-            and own[field]
+            if (own[field] and value_in("period", s.heading) in (period, None))
+            or (field == "energy_kwh" and own[field])
         ]
         if found := named or silent:
             chosen[field] = found[0]

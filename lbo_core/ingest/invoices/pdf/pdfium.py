@@ -5,7 +5,6 @@ import io
 import math
 import re
 import struct
-
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing

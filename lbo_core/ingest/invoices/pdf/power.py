@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.demands import Named
-from lbo_core.ingest.invoices.proving import quantity_of
-from lbo_core.model.bills import Item
+from lbo_core.model.bills import Item, quantity_of
 
 ByPeriod = dict[str | None, float]
 

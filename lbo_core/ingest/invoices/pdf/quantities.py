@@ -11,9 +11,8 @@ from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.table import Line
 from lbo_core.ingest.invoices.pdf.terms import transformer_loss_pct
 from lbo_core.ingest.invoices.printed import Printed
-from lbo_core.ingest.invoices.proving import quantity_of
 from lbo_core.ingest.invoices.wording import label
-from lbo_core.model.bills import Item
+from lbo_core.model.bills import Item, quantity_of
 from lbo_core.model.notice import notice
 
 

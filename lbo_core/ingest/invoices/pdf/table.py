@@ -162,9 +162,7 @@ def _line_of(row: Row, columns: Columns) -> Line | None:
         at + 1 < len(words)
         and words[at + 1].said == "-"
         and words[at + 1].left - amount.word.right < row.height
-    ):
-        amount = amount._replace(value=-abs(amount.value))
-    elif words[at - 1].said == "-" and amount.word.left - words[at - 1].right < row.height:
+    ) or (words[at - 1].said == "-" and amount.word.left - words[at - 1].right < row.height):
         amount = amount._replace(value=-abs(amount.value))
     units = [
         value_in("unit_of_measure", word.said)
@@ -227,7 +225,7 @@ def table_at(page: Page, start: int, columns: Columns) -> Table:
     """The rows about `start` that have an amount, down to the total."""
     above = []
     for at, role, line in _walk(page, columns, start, -1):
-        if role or not value_in("charge", line.description) and not line.price:
+        if role or (not value_in("charge", line.description) and not line.price):
             break
         above.append((at, line))
     rows, total_brl, last = above[::-1], None, start
