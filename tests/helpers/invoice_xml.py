@@ -26,7 +26,8 @@ _C14N = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315"
 
 
 def tags(**children):
-    return "".join(f"<{name}>{value}</{name}>" for name, value in children.items() if value is not None)
+    texts = {name: f"{v:f}" if isinstance(v, Decimal) else v for name, v in children.items() if v is not None}
+    return "".join(f"<{name}>{text}</{name}>" for name, text in texts.items())
 
 
 def fixed(value, places=2):

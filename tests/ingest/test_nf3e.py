@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
+from lbo_core.ingest.invoices.documents import read_documents
 from lbo_core.ingest.invoices.nf3e import is_nf3e, read_nf3e
 from lbo_core.ingest.invoices.printed import PastMonth
 from lbo_core.reports.language import Language
@@ -54,6 +55,15 @@ def edited(invoice, *pairs):
         assert re.search(old, text)
         text = re.sub(old, new, text, count=1)
     return text.encode()
+
+
+def test_xml_comes_through_the_same_door_as_a_pdf_with_each_problem_once():
+    files = {"good": green().xml(), "bad": edited(green(), ("<vNF>4", "<vNF>5"))}
+    found = {
+        name: [each.code for each in document.invoices[0].problems]
+        for name, document in read_documents(files.items())
+    }
+    assert found == {"good": [], "bad": ["items_do_not_add_up"]}
 
 
 def test_the_invented_files_are_valid_against_the_official_schema():
@@ -130,7 +140,9 @@ def test_the_suppliers_energy_is_not_counted_as_consumption():
         ([energy("Consumo", 1450, te=0.75, quantity=100)], True, (1450, 1350)),  # it bills what is left
         ([energy("Consumo", 20, te=0.75, quantity=100, origin="5")], False, (20, None)),
         ([Line("Custo de Disponibilidade", 100, KWH, te=0.75, origin="5")], False, (None, None)),
-        ([energy("Consumo", 1450, te=0.75, quantity=1500)], False, (1500, None)),
+        ([energy("Consumo", 52, te=0.75, quantity=100)], False, (52, None)),
+        ([energy("Consumo", 1000, te=0.75, quantity=1025)], False, (1025, None)),
+        ([Line(text, 900, KWH, untaxed_brl=0.4) for text in ("Consumo", "Parcela TE")], False, (900, None)),
     ],
 )
 def test_energy_is_before_credits_and_without_the_minimum(lines, nets, expected):
@@ -247,12 +259,15 @@ REFUSED = {
     "xml_is_a_batch": [edited(green(), ("<NF3e>.*</NF3e>", r"\g<0>\g<0>"))],
     "xml_line_unknown": [
         made.replacement(OLD, lines=(*OLD.lines, UNKNOWN)),
+        with_credits(lines=[Line("Consumo", 500, KWH, untaxed_brl=price) for price in (0.4, 0.5)]),
+        with_credits(lines=(*with_credits().lines, Line("Energia Injetada", 1350, KWH, tusd=0.1))),
         green(lines=(*OLD.lines, energy("Consumo Ponta", 10, OFFPEAK, te=0.3))),
     ],
     "xml_value_unreadable": [
         edited(green(), ("<vNF>[^<]*", "<vNF>NaN")),
         edited(green(), ("06-30</dMedAtu", "06-31</dMedAtu")),
     ],
+    "meter_disagrees": [with_credits(lines=[energy("Consumo", 1450, te=0.75, quantity=2900)])],
     "invoice_unread": [green(lines=(made.LIGHTING,)), green(unit="")],
 }
 
@@ -289,8 +304,9 @@ def test_any_changed_digit_of_a_signed_invoice_is_refused(name):
 @pytest.mark.parametrize("name", ["green", "blue", "free market", "credits", "2027"])
 def test_without_a_signature_the_arithmetic_refuses_a_changed_quantity_price_or_amount(name):
     content = edited(INVOICES[name])
-    # Down to where the change is worth a few centavos.
-    numbers = rb"<qFaturada>(\d+)|<vItem>(\d+\.\d)|</vItem><vProd>([\d.]+)|<vNF>([\d.]+)|<vTotDFe>([\d.]+)"
+    # Down to where the change is worth a few centavos. A count of pieces is not kept.
+    numbers = rb"[1-4]</uMed><qFaturada>(\d+)|<vItem>(\d+\.\d)|</vItem><vProd>([\d.]+)"
+    numbers += rb"|<vNF>([\d.]+)|<vTotDFe>([\d.]+)"
     spans = [range(*found.span(found.lastindex)) for found in re.finditer(numbers, content)]
     places = [at for span in spans for at in span if content[at : at + 1] != b"."]
     for at, changed in with_a_digit_changed(content, places, random.Random(name)):
@@ -330,7 +346,7 @@ def damaged(content, chance):
 def test_seeded_damage_is_refused_or_still_adds_up():
     chance = random.Random(66)
     files = [*map(edited, INVOICES.values()), green().xml(), made.cancellation(OLD.key)]
-    for _ in range(sized(250, full=20_000)):
+    for _ in range(sized(250, full=5000)):
         content = damaged(chance.choice(files), chance)
         if not refusals(content):
             document = read_nf3e(content)

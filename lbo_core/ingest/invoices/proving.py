@@ -56,4 +56,5 @@ def proved(printed: Printed) -> Printed:
     stated = {name: value for name, value in printed.figures.items() if value is not None}
     summed = _from_items(printed.items) if printed.items else {}
     figures = {name: value for name, value in summed.items() if value is not None} | stated
-    return replace(printed, figures=figures, problems=(*printed.problems, *_faults(figures, printed.items)))
+    faults = [each for each in _faults(figures, printed.items) if each not in printed.problems]
+    return replace(printed, figures=figures, problems=(*printed.problems, *faults))

@@ -82,7 +82,7 @@ def added(numbers: Iterable[Decimal | None]) -> Decimal:
 
 
 def as_float(number: Decimal | None) -> float | None:
-    return None if number is None else float(round(number, 10))
+    return None if number is None else round(float(number), 10)
 
 
 def last_place(number: Decimal) -> Decimal:

@@ -64,25 +64,29 @@ def _rates(lines: Sequence[Line], with_cbs: bool) -> dict[str, float | None]:
 
 
 def _quantities(
-    invoice: Node, lines: Sequence[Line], modality: str | None, notices: list[Notice]
+    invoice: Node, lines: Sequence[Line], modality: str | None, problems: list[Notice]
 ) -> dict[str, Any]:
     contracted = quantities.contract(invoice, lines, modality == "blue")
     losses_pct = [line.node.number(f"{MEASURE}/pPerdaTran") for line in lines]
     return {
         **contracted,
-        **quantities.energy(lines, bool(invoice.first("gSCEE")), modality != "conventional", notices),
+        **quantities.energy(lines, bool(invoice.first("gSCEE")), modality != "conventional", problems),
         **quantities.demand(lines, contracted, modality == "blue"),
         "transformer_loss_pct": as_float(max(filter(None, losses_pct), default=None)),
     }
 
 
 def _energy_faults(figures: dict[str, Any], lines: Sequence[Line]) -> list[Notice]:
-    """Some kWh must be known, and none may lack a period if others have one. A minimum may state none."""
+    """No kWh may lack a period if others have one. Only a minimum or an idle unit's demand may have none."""
     whole = figures.get("energy_kwh") is not None
     by_period = any(figures.get(f"{name}_kwh") is not None for name in ("peak", "offpeak", "intermediate"))
     if whole and by_period:
         return [notice("invoice_unread", fields=("peak_kwh", "offpeak_kwh"))]
-    if whole or by_period or any(line.item.charge == "minimum" for line in lines):
+    if (
+        whole
+        or by_period
+        or any(line.item.charge in ("minimum", "demand", "unused_demand") for line in lines)
+    ):
         return []
     return [notice("invoice_unread", fields=("energy_kwh",))]
 
@@ -99,7 +103,7 @@ def read_invoice(invoice: Node, key: str) -> Printed:
         lines = read_lines(nodes, figures["modality"], problems)
         total = read_total(invoice, nodes)
         figures["total_brl"] = float(total.total_brl)
-        figures |= _quantities(invoice, lines, figures["modality"], notices)
+        figures |= _quantities(invoice, lines, figures["modality"], problems)
         figures |= _rates(lines, total.adds_cbs or (figures["issued_on"] or date.min) >= _CBS_FROM)
     except FleetError as error:
         known = {name: value for name, value in figures.items() if value is not None}

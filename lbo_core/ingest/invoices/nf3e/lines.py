@@ -1,6 +1,6 @@
 """An invoice's lines as items. Words say what a line is for; the codes give its sign, period and part."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
@@ -60,8 +60,8 @@ def _charge(line: Node, said: str | None, amount: Decimal) -> str | None:
         return "added_tax"
     if amount < 0 and said in (None, *_NEVER_NEGATIVE):
         return "offset_credit" if line.text("prod/cClass").startswith(_INJECTED) else "refund"
-    if amount > 0 and said == "offset_credit":  # kWh that are billed, for another line to credit them
-        said = "energy"
+    if amount > 0 and said == "offset_credit":  # either kWh billed for another line to credit, or fio B
+        said = None
     charge = said or _by_codes(line)
     if charge == "energy" and unit == _KW:  # "TUSD" alone may be either
         return "demand"
@@ -157,6 +157,31 @@ def _with_supplier_deducted(lines: Sequence[Line]) -> list[Line]:
     ]
 
 
+def _kwh_of(item: Item) -> object:
+    return item.charge, item.billed_period, item.billed_quantity
+
+
+def _with_other_parts(lines: Sequence[Line]) -> list[Line]:
+    """Where only one of two lines for the same kWh names its part, the other is the rest."""
+    rest = {
+        _kwh_of(item): "tusd" if item.tariff_part == "te" else "te" for _, item in lines if item.tariff_part
+    }
+    return [
+        Line(node, item._replace(tariff_part=item.tariff_part or rest.get(_kwh_of(item))))
+        for node, item in lines
+    ]
+
+
+def _repeated(lines: Sequence[Line]) -> Iterator[Notice]:
+    """The same kWh at two prices are TE and TUSD. If nothing says so, they would be counted twice."""
+    prices: dict[object, float | None] = {}
+    for _, item in lines:
+        if item.charge in _IN_KWH and item.billed_quantity:
+            price = prices.setdefault((_kwh_of(item), item.tariff_part), item.gross_price_brl)
+            if price != item.gross_price_brl:
+                yield notice("xml_line_unknown", text=item.description)
+
+
 def read_lines(nodes: Sequence[Node], modality: str | None, problems: list[Notice]) -> list[Line]:
     """Adds to `problems` each line that does not hold, or that bills a quantity of something unknown."""
     by_period = (
@@ -165,4 +190,6 @@ def read_lines(nodes: Sequence[Node], modality: str | None, problems: list[Notic
     if modality in ("blue", None):  # under green, a reading's period says only when the highest demand fell
         by_period += [*_IN_KW, "reactive_demand"]
     lines = [Line(node, item) for node in nodes for item in _items(node, by_period, problems)]
+    lines = _with_other_parts(lines)
+    problems += _repeated(lines)
     return _with_supplier_deducted(_with_unused_demand(lines))

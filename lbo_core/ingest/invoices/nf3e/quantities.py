@@ -11,6 +11,8 @@ from lbo_core.model.notice import Notice, notice
 Figures = dict[str, float | None]
 _CONTRACTED_DEMAND = ("1", "2")  # demand; use of the network, which is the free market's name for it
 _ROUNDING = 1  # kWh or kW
+_MOST_LOSS = 0.03  # which a line may bill though its reading does not state it
+_MINIMA_KWH = (30, 50, 100)
 
 
 def contract(invoice: Node, lines: Sequence[Line], blue: bool) -> Figures:
@@ -36,7 +38,7 @@ def contract(invoice: Node, lines: Sequence[Line], blue: bool) -> Figures:
     return {"contracted_kw": only(False), "contracted_peak_kw": only(True) if blue else None}
 
 
-def energy(lines: Sequence[Line], nets: bool, by_period: bool, notices: list[Notice]) -> Figures:
+def energy(lines: Sequence[Line], nets: bool, by_period: bool, problems: list[Notice]) -> Figures:
     """The kWh of the lines; the meter's where those bill a minimum, or only what credits left."""
     items = [item for _, item in lines]
     read = {period: float(kwh) for period, kwh in measured([node for node, _ in lines], ENERGY).items()}
@@ -52,12 +54,15 @@ def energy(lines: Sequence[Line], nets: bool, by_period: bool, notices: list[Not
         billed = quantity_of(items, "energy", period=period)
         paid_for = quantity_of(items, "energy", "minimum", period=period) or 0
         used[period] = billed
-        if period in read and (has_minimum or billed is None or (nets and read[period] > billed + _ROUNDING)):
-            used[period] = read[period]
-            if nets and not credited and read[period] > paid_for + _ROUNDING:
-                offset[period] = round(read[period] - paid_for, 6)
-        elif period in read and billed is not None and abs(billed - read[period]) > _ROUNDING:
-            notices.append(notice("xml_billed_not_measured", billed_kwh=billed, measured_kwh=read[period]))
+        if (kwh := read.get(period)) is None:
+            continue
+        at_minimum = has_minimum or (not by_period and billed in _MINIMA_KWH and kwh < paid_for)
+        if billed is None or at_minimum or (nets and kwh > billed + _ROUNDING):
+            used[period] = kwh
+            if nets and not credited and kwh > paid_for + _ROUNDING:
+                offset[period] = round(kwh - paid_for, 6)
+        elif not -_ROUNDING <= billed - kwh <= _ROUNDING + _MOST_LOSS * kwh:
+            problems.append(notice("meter_disagrees", billed=billed, metered=kwh, unit="kWh"))
     return {f"{period or 'energy'}_kwh": kwh for period, kwh in used.items()} | {
         "offset_kwh": sum(offset.values()) or None,
         "offset_peak_kwh": offset.get("peak"),
