@@ -100,6 +100,7 @@ def test_a_green_invoice_gives_its_figures_items_and_history_and_nothing_of_the_
         "icms_pct": 18,
         "pis_cofins_pct": 5,
         "other_brl": 87.35,
+        "offset_kwh": 0,
         "total_brl": green().total_brl,
     }
     assert [(i.charge, i.billed_period, i.tariff_part, i.net_price_brl) for i in invoice.items] == [
@@ -138,11 +139,11 @@ def test_the_suppliers_energy_is_not_counted_as_consumption():
     [
         (with_credits().lines, True, (1450, 1350)),
         ([energy("Consumo", 1450, te=0.75, quantity=100)], True, (1450, 1350)),  # it bills what is left
-        ([energy("Consumo", 20, te=0.75, quantity=100, origin="5")], False, (20, None)),
-        ([Line("Custo de Disponibilidade", 100, KWH, te=0.75, origin="5")], False, (None, None)),
-        ([energy("Consumo", 52, te=0.75, quantity=100)], False, (52, None)),
-        ([energy("Consumo", 1000, te=0.75, quantity=1025)], False, (1025, None)),
-        ([Line(text, 900, KWH, untaxed_brl=0.4) for text in ("Consumo", "Parcela TE")], False, (900, None)),
+        ([energy("Consumo", 20, te=0.75, quantity=100, origin="5")], False, (20, 0)),
+        ([Line("Custo de Disponibilidade", 100, KWH, te=0.75, origin="5")], False, (None, 0)),
+        ([energy("Consumo", 52, te=0.75, quantity=100)], False, (52, 0)),
+        ([energy("Consumo", 1000, te=0.75, quantity=1025)], False, (1025, 0)),
+        ([Line(text, 900, KWH, untaxed_brl=0.4) for text in ("Consumo", "Parcela TE")], False, (900, 0)),
     ],
 )
 def test_energy_is_before_credits_and_without_the_minimum(lines, nets, expected):
