@@ -2,10 +2,10 @@
 
 | Layout | What marks it |
 |---|---|
-| labelled | Every label is text. The amount is the last column, minus signs trail, and there is no total row |
+| labelled | Every label is text. The amount is the last column, minus signs trail, and no row totals it |
 | pictured | No label is text. Only TE is named, and group A is read on the 1st |
 | compact | Dates have no year, TE and TUSD are one row, and group A's kW are only in the history |
-| coded | Eleven columns, subtotals, items that run on to a second page, and a history whose months run across |
+| coded | Eleven columns, subtotals, items that run on to a second page, and months that run across |
 | sideways | A turned page. The net price comes first, the current reading before the previous, and bars |
 """
 
@@ -17,12 +17,12 @@ from tests.helpers.pdf_writer import Text
 
 MONTHS = ["JAN", "FEV", "MAR", "ABR", "MAI", "JUN", "JUL", "AGO", "SET", "OUT", "NOV", "DEZ"]
 SMALL_PRINT = (
-    "Pagamentos feitos depois do vencimento terão multa de 2% e juros de 1% ao mês, lançados em uma conta futura.",
-    "As regras do fornecimento, os preços e os impostos podem ser consultados nas lojas e na página da empresa.",
-    "Você pode pedir a qualquer momento os indicadores DIC, FIC e DMIC apurados para o seu endereço de entrega.",
-    "Bandeira tarifária verde neste ciclo. Conheça a tarifa branca e o mercado livre, e veja se servem ao seu perfil.",
-    "Em caso de falta de luz ligue 0800 000 0000, de graça, a qualquer hora. Não se aproxime de cabos caídos na rua.",
-    "Mantenha o acesso ao medidor desimpedido e o cadastro em dia, para que a leitura seja feita na data prevista.",
+    "Pagamentos feitos depois do vencimento terão multa de 2% e juros de 1% ao mês, em uma conta futura.",
+    "As regras do fornecimento, os preços e os impostos podem ser consultados nas lojas e na nossa página.",
+    "Você pode pedir a qualquer momento os indicadores DIC, FIC e DMIC apurados para o seu endereço.",
+    "Bandeira tarifária verde neste ciclo. Conheça a tarifa branca e o mercado livre, e veja se lhe servem.",
+    "Em caso de falta de luz ligue 0800 000 0000, de graça, a qualquer hora. Afaste-se de cabos caídos.",
+    "Mantenha livre o acesso ao medidor e o cadastro em dia, para que a leitura ocorra na data prevista.",
 )
 
 
@@ -123,7 +123,7 @@ def _issuer(bill):
     lines = (
         "DANF3E - DOCUMENTO AUXILIAR DA NOTA FISCAL DE ENERGIA ELÉTRICA ELETRÔNICA",
         f"{bill.distributor} DISTRIBUIDORA, EXEMPLO SEM VALOR FISCAL",
-        f"CNPJ {cnpj[:2]}.{cnpj[2:5]}.{cnpj[5:8]}/{cnpj[8:12]}-{cnpj[12:]} - Av. Exemplo, 10 - Bloco A1, B1 e B2",
+        f"CNPJ {cnpj[:2]}.{cnpj[2:5]}.{cnpj[5:8]}/{cnpj[8:12]}-{cnpj[12:]} - Bloco A1, B1 e B2",
     )
     return _column(150, 25, lines) + _column(
         25, 100, (bill.customer, bill.address, f"CNPJ: {bill.tax_number}")

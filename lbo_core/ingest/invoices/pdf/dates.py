@@ -9,7 +9,7 @@ from lbo_core.ingest.invoices.pdf.figures import MONTH_NAME, date_of, month_numb
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.wording import label
 
-_DAY = r"(\d\d[/.]\d\d(?:[/.]\d\d(?:\d\d)?)?)(?: \d\d:\d\d(?::\d\d)?)?"
+_DAY = r"(\d\d(?:/\d\d(?:/\d\d(?:\d\d)?)?|\.\d\d\.\d{4}))(?: \d\d:\d\d(?::\d\d)?)?"
 _BETWEEN = r"[ \t](?:[a-z.:?][a-z.:? \t]{2,28})?"
 # Two readings and the days between them, with or without labels, and perhaps the next reading.
 _READINGS = re.compile(
@@ -42,14 +42,7 @@ def _nearest(said: str, near: date | None) -> date | None:
     return min(days, key=lambda day: abs(day - near), default=None)
 
 
-def _in_a_row(page: Page, near: date | None) -> Iterator[tuple[date, date, int]]:
-    for match in _READINGS.finditer(page.said):
-        first, second = _nearest(match[1], near), _nearest(match[2], near)
-        if first and second:
-            yield min(first, second), max(first, second), int(match[3])
-
-
-def _by_labels(page: Page, near: date | None) -> tuple[date, date] | None:
+def _by_labels(page: Page, near: date | None, *, needs_days: bool) -> tuple[date, date] | None:
     previous, current = (
         next(filter(None, (_nearest(said, near) for said in _labelled(page, name) if "/" in said[:3])), None)
         for name in ("previous_reading", "current_reading")
@@ -58,19 +51,20 @@ def _by_labels(page: Page, near: date | None) -> tuple[date, date] | None:
         return None
     counts = (re.match(r"\d{1,3}(?![\d,./:])", said) for said in _labelled(page, "days"))
     days = next((int(count[0]) for count in counts if count), None)
-    return (previous, current) if days in (None, (current - previous).days) else None
+    agrees = not needs_days if days is None else days == (current - previous).days
+    return (previous, current) if agrees else None
 
 
 def readings_of(pages: Sequence[Page], near: date | None) -> tuple[date, date] | None:
     """The dates of the two readings. They must agree with the count of days, where one is printed."""
     for page in pages:
-        found = list(_in_a_row(page, near))
-        for previous, current, days in found:
-            if 0 < days == (current - previous).days:
-                return previous, current
-        if found:
-            return None
-        if labelled := _by_labels(page, near):
+        rows = _READINGS.findall(page.said)
+        for first_said, second_said, days in rows:
+            first, second = _nearest(first_said, near), _nearest(second_said, near)
+            if first and second and 0 < int(days) == abs(second - first).days:
+                return min(first, second), max(first, second)
+        labelled = _by_labels(page, near, needs_days=bool(rows))
+        if labelled or rows:
             return labelled
     return None
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.figures import leading_numbers, parsed
-from lbo_core.ingest.invoices.pdf.page import Found, Page
+from lbo_core.ingest.invoices.pdf.page import Found, Page, Word
 from lbo_core.ingest.invoices.wording import label, value_in
 
 _HEADED_HEIGHTS = 12  # how far under the heading of contracts its rows may be
@@ -26,7 +26,7 @@ def _is_under(heading: Found, found: Found) -> bool:
     return near and cell.overlap(over) > -(over.right - over.left)
 
 
-def _named_on(page: Page, amounts: set[int]) -> Iterator[Named]:
+def _named_on(page: Page, amounts: set[Word]) -> Iterator[Named]:
     headings = list(page.find(label("contracts")))
     hits = list(page.find(label("demand")))
     if headings:
@@ -38,7 +38,7 @@ def _named_on(page: Page, amounts: set[int]) -> Iterator[Named]:
         words = [word for word in found.row.words if word.left >= cell.left]
         at = next((at for at, word in enumerate(words[:9]) if parsed(word.said)), 0)
         numbers = leading_numbers(words[at:]) if at else []
-        if len(numbers) != 1 or numbers[0].value < 0 or id(numbers[0].word) in amounts:
+        if len(numbers) != 1 or numbers[0].value < 0 or numbers[0].word in amounts:
             continue
         name = " ".join(word.said for word in words[:at])
         if value_in("register", name.replace("contrat", "")) not in ("demand", None) or "r$" in name:
@@ -56,6 +56,6 @@ def _named_on(page: Page, amounts: set[int]) -> Iterator[Named]:
         yield Named(kind, value_in("period", name), numbers[0].value)
 
 
-def named_demands(pages: Sequence[Page], amounts: set[int]) -> list[Named]:
-    """`amounts` are the `id`s of the words that are items' amounts."""
+def named_demands(pages: Sequence[Page], amounts: set[Word]) -> list[Named]:
+    """`amounts` are the words that are items' amounts, and so no demand."""
     return [named for page in pages for named in _named_on(page, amounts)]

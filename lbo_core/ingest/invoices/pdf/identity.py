@@ -68,12 +68,12 @@ def labelled_units(page: Page, name: str) -> Iterator[tuple[int, str]]:
     """The numbers under or beside one kind of label, each with the label's row."""
     for found in page.find(label(name)):
         cell = found.cell.said
-        ahead = len(cell) - len(cell[cell.find(found.match[0]) :]) if found.match[0] in cell else 0
-        if ahead > 14 or label("net_metering").search(cell):  # a sentence, which may be of another unit
+        in_a_sentence = len(cell) > 45 and cell.find(found.match[0].split()[0]) > 14
+        if in_a_sentence or label("another_unit").search(cell):
             continue
         after, *under = islice(page.values_of(found), 3)
         adjoins = found.row.said[found.end : found.end + 1] != "\t"
-        for said in (after, *under) if adjoins else (*under[:1], after, *under[1:]):
+        for said in (after, *under[: 2 * (len(cell) <= 45)]) if adjoins else (*under[:1], after, *under[1:]):
             if (match := _UNIT.match(said)) and not _NOT_A_UNIT.fullmatch(match[1]):
                 yield found.line, match[1]
                 break
@@ -99,16 +99,13 @@ def _unlabelled_unit(page: Page, heading_rows: int) -> str | None:
     rows = page.rows[:heading_rows]
     for row in rows:
         for at, word in enumerate(row.words):
-            if _SHAPED.fullmatch(word.said) and not _is_cpf(word.said):
-                if not (at and re.search("cpf|cnpj", row.words[at - 1].said)):
-                    return word.said
+            if _SHAPED.fullmatch(word.said) and not (_is_cpf(word.said) or "cpf" in row.words[at - 1].said):
+                return word.said
     bare = [
         cell
         for line, row in enumerate(rows)
         for cell in row.cells
-        if _BARE.fullmatch(cell.said)
-        and not _is_cpf(cell.said)
-        and not _is_of_something_else(page, line, cell)
+        if _BARE.fullmatch(cell.said) and not _is_of_something_else(page, line, cell)
     ]
     stacked = [cell for cell in bare if cell.overlap(bare[0]) > 0]
     if not bare or len(bare) > len(stacked) or len(stacked) > 2:

@@ -82,6 +82,7 @@ def _asked(content: bytes, page: int | None) -> object:
             if time.monotonic() - start_s >= limits.MOST_SECONDS:
                 return Document(problems=(notice("pdf_too_slow", most=limits.MOST_SECONDS),))
             if not used:
+                logging.getLogger(__name__).error("PDFium's process ended with %s", worker.process.returncode)
                 break
     return None
 
@@ -91,6 +92,7 @@ def read_pdf(content: bytes) -> Document:
     reply = _asked(content, None)
     if isinstance(reply, Exception):
         logging.getLogger(__name__).error("A PDF could not be read\n%s", reply)
+        return Document(problems=(notice("pdf_failed"),))
     return reply if isinstance(reply, Document) else Document(problems=(notice("pdf_damaged"),))
 
 

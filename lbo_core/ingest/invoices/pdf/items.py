@@ -3,19 +3,24 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 
+from lbo_core.ingest.invoices.pdf.columns import holds
 from lbo_core.ingest.invoices.pdf.figures import Number, in_column
 from lbo_core.ingest.invoices.pdf.page import Word
-from lbo_core.ingest.invoices.pdf.table import Line, holds
+from lbo_core.ingest.invoices.pdf.table import Line
 from lbo_core.ingest.invoices.pdf.taxes import is_share
 from lbo_core.ingest.invoices.pdf.totals import Bill
-from lbo_core.ingest.invoices.wording import meaning_of, value_in
+from lbo_core.ingest.invoices.wording import Meaning, meaning_of, value_in
+from lbo_core.ingest.words import folded
 from lbo_core.model.bills import NOT_FOR_SUPPLY, Item
 from lbo_core.model.notice import Notice, notice
 
 # Without their quantity these would leave the invoice's kWh or kW short.
 _COUNTED = ("energy", "demand", "unused_demand", "overrun")
 _PERSONAL = re.compile(r"(?i)\b(?:cpf|cnpj|nome|titular|endere.o|rua|avenida)\b.*|[\d*][\d*./-]{9,}[\d*]")
+_CODE = re.compile(r"^\(\w\w\)")  # which may spell a period or a part by chance
 _LOWEST_NET_SHARE = 0.55
+_DEAREST_BRL_KWH = 7
+_NAME_LETTERS = 12
 
 
 def _column_where(lines: Sequence[Line], fits: Callable[[Line, Number], bool]) -> Word | None:
@@ -36,32 +41,45 @@ def _could_be_net(line: Line, number: Number) -> bool:
 
 
 def _impersonal(description: str, heading: Sequence[str]) -> str | None:
-    """Without tax numbers, or any phrase of the invoice's heading, where the name and address are."""
+    """Without tax numbers, and cut at any phrase of the invoice's heading, where the name and address are."""
+    said = folded(description)
     for phrase in heading:
-        if phrase in description.casefold() and not value_in("charge", phrase):
-            description = re.sub(re.escape(phrase), "", description, flags=re.IGNORECASE)
+        # A long name may be cut short at the column's edge.
+        if (at := said.find(phrase[:_NAME_LETTERS])) >= 0 and not value_in("charge", phrase[:_NAME_LETTERS]):
+            description, said = description[:at], said[:at]
     return _PERSONAL.sub("", description).strip(" -:")[:120] or None
 
 
 def _heading(bill: Bill) -> list[str]:
+    """The phrases over the table, without their labels."""
     table = bill.tables[0]
-    cells = (cell for row in table.page.rows[: table.first] for cell in row.cells if " " in cell.text)
-    phrases = (cell.text.rpartition(":")[2].strip().casefold() for cell in cells if len(cell.text) < 90)
-    return [phrase for phrase in phrases if len(phrase) > 7]
+    cells = (
+        cell for row in table.page.rows[: table.first] for cell in row.said.split("\t") if len(cell) < 90
+    )
+    phrases = (cell.rpartition(":")[2].strip() for cell in cells)
+    return [phrase for phrase in phrases if len(phrase) > 7 and " " in phrase]
 
 
-def _charge_of(line: Line, charge: str | None) -> str | None:
-    """The sign tells a credit from the charge whose name it bears."""
+def _meaning(line: Line) -> Meaning:
+    """By the words, corrected by the sign, the unit and the size of the price."""
+    meaning = meaning_of(_CODE.sub("", line.description))
+    charge, price_brl = meaning.charge, abs(line.price.value) / _scale(line) if line.price else 0
     if line.amount.value > 0 and charge == "offset_credit":
-        return "offset_charge"
-    if line.amount.value < 0 and charge in (*_COUNTED, "minimum"):
-        return None if line.quantity and line.quantity.value else "refund"
-    return charge
+        charge = "offset_charge"
+    elif line.amount.value < 0 and charge in (*_COUNTED, "minimum"):
+        charge = None if line.quantity and line.quantity.value else "refund"
+    elif charge == "energy" and price_brl > _DEAREST_BRL_KWH:
+        return Meaning("demand" if line.unit in ("kw", "mw") else None, meaning.period, None)
+    return meaning._replace(charge=charge)
+
+
+def _scale(line: Line) -> int:
+    return 1000 if line.unit.startswith("m") else 1
 
 
 def _item_of(line: Line, description: str | None, net: Word | None, icms: Word | None) -> Item:
-    named, period, part = meaning_of(line.description)
-    charge = _charge_of(line, named) or "other"
+    named, period, part = _meaning(line)
+    charge = named or "other"
     tax = in_column(line.others, icms)
     icms_brl = None if tax is None else abs(tax.value) * (-1 if line.amount.value < 0 and tax.value else 1)
     item = Item(description, charge, line.amount.value, period, part, icms_brl=icms_brl)
@@ -69,24 +87,23 @@ def _item_of(line: Line, description: str | None, net: Word | None, icms: Word |
         item = item._replace(billed_period=None, tariff_part=None)
     if not line.quantity or (line.amount.value and not line.quantity.value):
         return item
-    quantity = round(abs(line.quantity.value) * line.scale, 6)
+    quantity = round(abs(line.quantity.value) * _scale(line), 6)
     if not line.price:
         return item if charge in NOT_FOR_SUPPLY else item._replace(billed_quantity=quantity)
     if charge in NOT_FOR_SUPPLY and not holds(line.quantity, line.price, line.amount):
         return item
     net_price = in_column(line.others, net)
+    net_brl = abs(net_price.value) / _scale(line) if net_price and _could_be_net(line, net_price) else None
     return item._replace(
         billed_quantity=quantity,
-        gross_price_brl=abs(line.price.value) / line.scale,
-        net_price_brl=abs(net_price.value) / line.scale
-        if net_price and _could_be_net(line, net_price)
-        else None,
+        gross_price_brl=abs(line.price.value) / _scale(line),
+        net_price_brl=net_brl,
     )
 
 
 def _faults(line: Line, item: Item) -> Iterator[Notice]:
     quantity, price, name = line.quantity, line.price, item.description or ""
-    charge = _charge_of(line, meaning_of(line.description).charge)
+    charge = _meaning(line).charge
     if quantity and price and (quantity.value or price.value) and charge not in NOT_FOR_SUPPLY:
         if not holds(quantity, price, line.amount):
             yield notice(
@@ -110,10 +127,8 @@ def _with_parts(items: list[Item]) -> list[Item]:
     """Where only one of TE and TUSD is named, rows that repeat its kWh are the other."""
     for charge, period in {(item.charge, item.billed_period) for item in items if item.tariff_part}:
         rows = [item for item in items if (item.charge, item.billed_period) == (charge, period)]
-        unnamed, parts = (
-            [row for row in rows if not row.tariff_part],
-            {row.tariff_part for row in rows} - {None},
-        )
+        unnamed = [row for row in rows if not row.tariff_part]
+        parts = {row.tariff_part for row in rows} - {None}
         if len(parts) == 1 and abs(2 * _sum_of(unnamed) - _sum_of(rows)) < 1:
             other = "tusd" if "te" in parts else "te"
             items = [item._replace(tariff_part=other) if item in unnamed else item for item in items]

@@ -1,22 +1,24 @@
 """The meter's registers: rows where (current − previous reading) × constant = quantity."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.figures import Number, in_column, parsed
 from lbo_core.ingest.invoices.pdf.page import Page, Row
-from lbo_core.ingest.invoices.wording import value_in
+from lbo_core.ingest.invoices.wording import label, value_in
 
 LOSS_FACTORS = (1.0, 1.025, 1.01)  # none, below 69 kV, and from 69 kV up
 
-_FIGURES = re.compile(r"[a-z)\]]:?[ \t](?:-\t)?\d[\d.,]*[ \t]\d[\d.,]*[ \t]\d")
+_FIGURES = re.compile(r"[ \t]\d[\d.,]*[ \t]\d[\d.,]*[ \t]\d.*")
+_MOST_NUMBERS = 7  # a longer row runs on into the history
 
 
 class Register(NamedTuple):
     """A row that names what a meter counts, with the numbers after it."""
 
-    measures: str  # energy, demand, corrected, reactive or reactive_demand
+    measures: str  # such as energy, demand or corrected
     period: str | None  # as printed, so perhaps `reserved`
     numbers: list[Number]
     page: int
@@ -25,62 +27,65 @@ class Register(NamedTuple):
 class Reading(NamedTuple):
     """What a register's arithmetic shows."""
 
-    counted: float  # by the readings and the constant, with the loss where that is known
-    printed: float | None  # the row's result, if that is what was counted
+    counted: float  # by the readings and the constant, with the loss if the result has it
+    printed: float  # the row's result: less, where credits were taken off
     loss_factor: float | None
 
 
-def _register_at(row: Row, offset: int, page: int) -> Register | None:
-    end = row.index_at(offset) + 1
-    start = end - 1
-    while start and end - start < 12 and not parsed(row.words[start - 1].said):
-        start -= 1
-    name = " ".join(word.text for word in row.words[start:end] if word.said[-1] not in "0123456789")
-    measures = value_in("register", name)
-    if measures in (None, "ignored"):
-        return None
-    numbers = []
-    for word in row.words[end:]:
-        if number := parsed(word.said):
+def _registers_in(row: Row, page: int) -> Iterator[Register]:
+    """Each name with its numbers. The meter's own code, or a reading's date, may come between."""
+    name: list[str] = []
+    numbers: list[Number] = []
+    for word in (*row.words, None):
+        if word and (number := parsed(word.said)):
             numbers.append(Number(*number, word))
-        elif word.said != "-":
-            break
-    return Register(measures or "", value_in("period", name), numbers, page)
+        elif word is None or not (word.said == "-" or word.said[-1].isdigit()):
+            if len(numbers) >= 3 and (measures := value_in("register", said := " ".join(name[-12:]))):
+                yield Register(measures, value_in("period", said), numbers, page)
+            if numbers:
+                name, numbers = [], []
+            name.append(word.text if word else "")
 
 
-def registers_of(pages: Sequence[Page], item_rows: set[int]) -> list[Register]:
-    """`item_rows` are the `id`s of the rows that belong to the table of items."""
-    found = (
-        _register_at(found.row, found.start, page.number)
-        for page in pages
-        for found in page.find(_FIGURES)
-        if id(found.row) not in item_rows
-    )
-    return [register for register in found if register]
+def registers_of(pages: Sequence[Page], item_rows: Collection[Row]) -> list[Register]:
+    rows = ((found.row, page.number) for page in pages for found in page.find(_FIGURES))
+    return [
+        register
+        for row, number in rows
+        if row not in item_rows and label("register").search(row.said)
+        for register in _registers_in(row, number)
+    ]
 
 
 def _is_rounded(exact: float, printed: Number) -> bool:
     return abs(exact - printed.value) <= 1.01 * 10.0 ** -min(printed.decimals, 2) * (1 if exact % 1 else 0.5)
 
 
-def reading_of(register: Register) -> Reading | None:
-    """None unless the row has readings. A meter of demand may be reset, so that its last reading is all."""
-    first, second, *rest = register.numbers[:6]
-    steps = [abs(second.value - first.value)]
-    if register.measures != "energy":
-        steps += [second.value, first.value]
-    if len(rest) == 1:  # no constant is printed
-        return Reading(steps[0], steps[0], None) if steps[0] == rest[0].value else None
-    constant, results = rest[0].value if rest else 0, rest[1:]
-    for factor in LOSS_FACTORS if constant > 0 else ():
-        for step in steps:
-            for result in results:
-                if _is_rounded(step * constant * factor, result) and (result.value or step is steps[0]):
-                    return Reading(result.value, result.value, factor if step * constant > 50 else None)
-    # Net metering may take the credits off before the result is printed.
-    if register.measures == "energy" and rest and rest[0].decimals >= 3 and second.value > first.value:
-        return Reading(round(steps[0] * constant, 4), None, None)
+def _reading(numbers: Sequence[Number], *, is_energy: bool) -> Reading | None:
+    """A meter of demand may be reset, so that one reading is all."""
+    first, second, constant, *results = numbers
+    steps = [abs(second.value - first.value), *(() if is_energy else (second.value, first.value))]
+    if not results:  # no constant is printed
+        return Reading(steps[0], steps[0], None) if is_energy and steps[0] == constant.value else None
+    for factor, (at, step), result in product(LOSS_FACTORS, enumerate(steps), results):
+        # A zero may be the column of losses, or a reading that was reset.
+        is_result = result.value or (at == 0 and not any(other.value for other in results))
+        if constant.value > 0 and is_result and _is_rounded(step * constant.value * factor, result):
+            return Reading(result.value, result.value, factor if step * constant.value > 50 else None)
+    counted = round((second.value - first.value) * constant.value, 4)
+    if is_energy and constant.decimals >= 3 and 0 <= results[-1].value < counted:
+        return Reading(counted, results[-1].value, None)
     return None
+
+
+def reading_of(register: Register) -> Reading | None:
+    """None unless the row has readings, which may come after the meter's number."""
+    numbers = register.numbers
+    if len(numbers) > 4 and numbers[0].word.said.isdigit() and len(numbers[0].word.said) > 6:
+        numbers = numbers[1:]
+    return (
+        _reading(numbers, is_energy=register.measures == "energy") if len(numbers) <= _MOST_NUMBERS else None
+    )
 
 
 def readings_of(registers: Sequence[Register], measures: str) -> dict[str | None, list[Reading]]:
@@ -88,10 +93,10 @@ def readings_of(registers: Sequence[Register], measures: str) -> dict[str | None
     found: dict[str | None, list[Reading]] = {}
     first_page = None
     for register in registers:
-        if register.measures == measures and first_page in (None, register.page):
-            if reading := reading_of(register):
-                found.setdefault(register.period, []).append(reading)
-                first_page = register.page
+        wanted = register.measures == measures and first_page in (None, register.page)
+        if wanted and (reading := reading_of(register)) and reading not in found.get(register.period, ()):
+            found.setdefault(register.period, []).append(reading)
+            first_page = register.page
     return found
 
 

@@ -98,17 +98,23 @@ class Page:
                 match, line, row, match.start() + skip - start, min(match.end() - start, len(row.said))
             )
 
-    def below(self, line: int, place: Word, heights: float = 3) -> Iterator[Word]:
-        """The cells under a place, nearest first, as far down as so many times its height."""
+    def below(self, line: int, place: Word, nearest: Word | None = None) -> Iterator[Word]:
+        """The cells just under a place, row by row. In each, those most under `nearest` come first."""
         for row in self.rows[line + 1 : line + 40]:
-            if row.y - place.y > heights * max(place.height, row.height):
+            if row.y - place.y > 3 * max(place.height, row.height):
                 return
-            yield from sorted((c for c in row.cells if c.overlap(place) > 0), key=place.overlap, reverse=True)
+            yield from sorted(
+                (c for c in row.cells if c.overlap(place) > 0), key=(nearest or place).overlap, reverse=True
+            )
 
     def values_of(self, label: Found) -> Iterator[str]:
-        """What a label may refer to: the text that follows it, then the cells under it."""
+        """What a label may refer to: the text that follows it, then that under it."""
         yield label.row.said[label.end :].lstrip(" \t:.-=")
-        yield from (cell.said for cell in self.below(label.line, label.cell))
+        place = label.place  # labels that nearly touch make one cell, and so may their values
+        for cell in self.below(label.line, label.cell, place):
+            words = cell.said.split()
+            is_pair = len(words) == 2 and words[0].isdigit() and words[1].isdigit()
+            yield words[place.left + place.right > cell.left + cell.right] if is_pair else cell.said
 
 
 def rows_of(words: list[Word]) -> list[Row]:

@@ -54,30 +54,26 @@ def _against(measured: ByPeriod, billed: Mapping[str, Billed]) -> Iterable[tuple
 
 
 def _fits(measured_kw: float, billed: Billed) -> bool:
-    if billed.unused_kw:  # rural and seasonal units aside, the rest of the contract
-        return _close(measured_kw, billed.demand_kw)
-    if billed.overrun_kw:
-        return _close(measured_kw, billed.demand_kw) or _close(
-            measured_kw, billed.demand_kw + billed.overrun_kw
-        )
+    """An overrun's kW may be inside the demand's or on top of them."""
+    if billed.unused_kw or billed.overrun_kw:
+        return any(_close(measured_kw, billed.demand_kw + extra_kw) for extra_kw in (0, billed.overrun_kw))
     return measured_kw <= billed.demand_kw or _close(measured_kw, billed.demand_kw)
 
 
-def as_billed(measured: ByPeriod, billed: Mapping[str, Billed], loss_factor: float) -> ByPeriod | None:
-    """The measured kW with the loss and the decimals of the items; None if they cannot be what was billed."""
-    for factor in (1, loss_factor) if measured else ():
+def as_billed(measured: ByPeriod, billed: Mapping[str, Billed], factors: Sequence[float]) -> ByPeriod:
+    """The measured kW, by the first factor of loss that agrees with the items; empty if none does."""
+    for factor in factors if measured else ():
         scaled = {period: round(kw * factor, 4) for period, kw in measured.items()}
         pairs = list(_against(scaled, billed))
         if all(_fits(kw, each) for kw, each in pairs):
+            # The items have the decimals that a table of whole kW leaves out.
             exact = {
-                kw: each.demand_kw
-                for kw, each in pairs
-                if kw % 1 == 0 and each.demand_kw % 1 and _close(kw, each.demand_kw)
+                kw: e.demand_kw
+                for kw, e in pairs
+                if kw % 1 == 0 and e.demand_kw % 1 and _close(kw, e.demand_kw)
             }
-            if "peak" not in billed and len(set(scaled.values())) < len(scaled):
-                return scaled  # either period may have been the higher
             return {period: exact.get(kw, kw) for period, kw in scaled.items()}
-    return None
+    return {}
 
 
 def shown_by_items(billed: Mapping[str, Billed], contract: ByPeriod) -> ByPeriod:
@@ -102,11 +98,8 @@ def _implied_kw(billed: Billed, measured_kw: float | None) -> float | None:
         contract_kw = billed.demand_kw
     else:
         return None
-    return (
-        float(round(contract_kw))
-        if abs(contract_kw - round(contract_kw)) < 0.02 and contract_kw >= 30
-        else None
-    )
+    whole_kw = float(round(contract_kw))
+    return whole_kw if abs(contract_kw - whole_kw) < 0.02 and whole_kw > 0 else None
 
 
 def contract_of(

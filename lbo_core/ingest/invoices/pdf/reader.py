@@ -1,6 +1,6 @@
 """From a PDF's pages to its invoices."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
 
@@ -29,11 +29,18 @@ def _period(pages: Sequence[Page], near: date | None, *, group_a: bool) -> dict[
     )
 
 
-def _faults(part: Part, bill: Bill) -> Iterator[Notice]:
+def _faults(part: Part, bill: Bill, figures: Mapping[str, Any]) -> Iterator[Notice]:
     if part.key_fails:
         yield notice("access_key_fails")
-    if bill.adds_up and bill.payable_brl and bill.payable_brl != bill.total_brl:
+    if bill.adds_up and not bill.is_what_is_paid:
         yield notice("totals_disagree", total_brl=bill.total_brl, payable_brl=bill.payable_brl)
+    if bill.adds_up and bill.tables[-1].strays:
+        yield notice("items_beyond_total")
+    # Dates without a year take it from elsewhere, so this is their check.
+    if {"end", "issued_on"} <= figures.keys() and not -5 <= (
+        figures["issued_on"] - figures["end"]
+    ).days < 330:
+        yield notice("invoice_implausible", fields=("end", "issued_on"))
 
 
 def read_invoice(part: Part) -> Printed:
@@ -53,7 +60,9 @@ def read_invoice(part: Part) -> Printed:
     if unit is None and front is not pages[0]:
         unit, labelled = identity.unit_on(pages[0], 0)
     month, issued_on = dates.reference_month(front), dates.issued_on(front)
-    quantities = quantities_of(pages, bill.lines, items, terms["modality"], month, group_a=group_a)
+    quantities = quantities_of(
+        pages, bill.lines, items, month, group_a=group_a, blue=terms["modality"] == "blue"
+    )
     figures = {
         "consumer_unit": unit,
         "distributor": access_key.distributor_of(part.key) if part.key else identity.distributor_on(pages),
@@ -65,13 +74,14 @@ def read_invoice(part: Part) -> Printed:
         **rates,
         **quantities.figures,
     }
+    figures = {name: value for name, value in figures.items() if value is not None}
     assumed = [notice("unit_unlabelled", unit=unit)] if unit and not labelled else []
     return Printed(
-        {name: value for name, value in figures.items() if value is not None},
+        figures,
         tuple(items),
         quantities.history,
         pages[0].number,
-        (*_faults(part, bill), *item_faults, *quantities.problems),
+        (*_faults(part, bill, figures), *item_faults, *quantities.problems),
         (*assumed, *quantities.notices),
     )
 

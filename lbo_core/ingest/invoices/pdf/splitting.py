@@ -6,8 +6,9 @@ from itertools import pairwise
 
 from lbo_core.ingest.invoices.pdf import dates, identity
 from lbo_core.ingest.invoices.pdf.page import Page
-from lbo_core.ingest.invoices.pdf.table import Table, tables_on
+from lbo_core.ingest.invoices.pdf.table import Table, tables_on, unpriced_tables_on
 from lbo_core.ingest.invoices.pdf.totals import is_for_supply
+from lbo_core.ingest.invoices.wording import label
 
 
 @dataclass
@@ -40,11 +41,13 @@ def _sections(page: Page) -> list[Page]:
 
 
 def _whose(page: Page) -> tuple[object, object] | None:
-    """The unit and the dates of a page that has priced items."""
-    table = _table_on(page)
-    if table is None:
-        return None
-    return identity.unit_on(page, table.first)[0], dates.readings_of([page], dates.reference_month(page))
+    """The unit and the dates of a page that has items."""
+    table, readings = _table_on(page), None
+    if table or label("minimum").search(page.said):
+        readings = dates.readings_of([page], dates.reference_month(page))
+    if readings and not table:
+        table = next(unpriced_tables_on(page), None)
+    return (identity.unit_on(page, table.first)[0], readings) if table else None
 
 
 def _begins_another(part: Part, page: Page, key: str | None) -> bool:

@@ -11,16 +11,12 @@ from lbo_core.model.bills import Item
 
 DEMAND_CHARGES = ("demand", "unused_demand", "overrun")
 
-# "As" is also a word, so that subgroup needs its group or its modality beside it.
-_SUBGROUP = re.compile(
-    r"(?:a3a|a[1-4]|b[1-4]|as(?:(?<=a/as)|(?<=grupo as)|(?<=grupo: as)|(?<=a - as)|(?=[ _-]+(?:verde|azul|vd|az)\b)))"
-    r"(?![a-z\d])"
-)
+_DEAREST_TUSD_BRL_KWH = 0.3  # off-peak, with tax; with TE, none is this cheap
 _PERCENT = re.compile(r"(\d(?:[,.]\d+)?) ?%?(?![\d,.])")
 
 
 def _subgroups(page: Page) -> Iterator[str]:
-    for found in page.find(_SUBGROUP):
+    for found in page.find(label("subgroup")):
         before = found.row.said[: found.start]
         if before[-1:].isalnum() or label("address").search(before):
             continue
@@ -44,17 +40,12 @@ def _first(field: str, text: str) -> str | None:
 
 
 def _modality(heading: str, items: Sequence[Item], *, group_a: bool) -> str | None:
-    """The items show it where the label is missing: only blue bills a peak demand, and only white a third period."""
+    """Where no label says, the items do: only blue bills demand by period."""
     printed = _first("modality", heading)
     periods = {item.billed_period for item in items if item.charge == "energy"}
     if not group_a:
-        return (
-            "white"
-            if printed == "white" or {"peak", "offpeak"} <= periods
-            else "conventional"
-            if items
-            else None
-        )
+        is_white = printed == "white" or {"peak", "offpeak"} <= periods
+        return "white" if is_white else "conventional" if items else None
     if printed in ("green", "blue"):
         return printed
     demands = {item.billed_period for item in items if item.charge in DEMAND_CHARGES}
@@ -68,7 +59,8 @@ def _free_market(heading: str, items: Sequence[Item], *, group_a: bool) -> bool 
         return False if items else None
     if parts == {"tusd"} or label("free_market").search(heading):
         return True
-    return False if parts == {None} else None
+    prices = [item.gross_price_brl or 0 for item in items if item.charge == "energy"]
+    return False if parts == {None} and min(prices) > _DEAREST_TUSD_BRL_KWH else None
 
 
 def transformer_loss_pct(pages: Sequence[Page]) -> float | None:

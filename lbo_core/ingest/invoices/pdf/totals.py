@@ -2,12 +2,19 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.figures import DATE, MONEY, MONTH_NAME, parsed
 from lbo_core.ingest.invoices.pdf.page import Page
-from lbo_core.ingest.invoices.pdf.table import Line, Table, continued_on, tables_on, unpriced_tables_on
+from lbo_core.ingest.invoices.pdf.table import (
+    Line,
+    Table,
+    after_total,
+    continued_on,
+    tables_on,
+    unpriced_tables_on,
+)
 from lbo_core.ingest.invoices.wording import label, value_in
 from lbo_core.model.bills import FOR_SUPPLY
 
@@ -33,6 +40,10 @@ class Bill(NamedTuple):
         """The table's own total, else the amount to pay, which is zero for a bill that is carried over."""
         own_brl = self.tables[-1].total_brl if self.tables else None
         return self.payable_brl if own_brl is None else own_brl
+
+    @property
+    def is_what_is_paid(self) -> bool:
+        return not self.payable_brl or self.payable_brl == self.total_brl
 
     @property
     def adds_up(self) -> bool:
@@ -62,21 +73,40 @@ def is_for_supply(table: Table) -> bool:
     return any(value_in("charge", line.description) in FOR_SUPPLY for line in table.lines)
 
 
-def _bills(pages: Sequence[Page], to_pay_brl: float | None) -> Iterator[Bill]:
+def _endings(tables: list[Table]) -> Iterator[list[Table]]:
+    """The table as found, then with what follows its total, or without strange rows at its foot."""
+    yield tables
+    *earlier, last = tables
+    if rest := after_total(last):
+        yield [*tables, rest]
+    lines = last.lines
+    while (
+        last.total_brl is None
+        and lines
+        and not (value_in("charge", lines[-1].description) or lines[-1].price)
+    ):
+        lines = lines[:-1]
+        yield [*earlier, last._replace(lines=lines)]
+
+
+def _tables(pages: Sequence[Page]) -> Iterator[list[Table]]:
     for search in (tables_on, unpriced_tables_on):
         for at, page in enumerate(pages):
             for table in islice(filter(is_for_supply, search(page)), 6):
                 tables = [table]
-                yield Bill(tables, to_pay_brl)
+                yield from _endings(tables)
                 for later in pages[at + 1 : at + 5]:
                     if rest := continued_on(later, table.columns):
                         tables = [*tables, rest]
-                        yield Bill(tables, to_pay_brl)
+                        yield from _endings(tables)
 
 
 def bill_of(pages: Sequence[Page]) -> Bill:
-    """The first table that adds up, else the likeliest, so that the refusal can say what was read."""
-    to_pay_brl = payable_brl(pages)
-    bills = _bills(pages, to_pay_brl)
-    first = next(bills, Bill([], to_pay_brl))
-    return next((bill for bill in chain([first], islice(bills, 40)) if bill.adds_up), first)
+    """The first table that adds up to what is to pay, else the best, for a refusal to speak of."""
+    to_pay_brl, tried = payable_brl(pages), []
+    for tables in islice(_tables(pages), 60):
+        bill = Bill(tables, to_pay_brl)
+        if bill.adds_up and bill.is_what_is_paid:
+            return bill
+        tried.append(bill)
+    return max(tried, key=lambda bill: bill.adds_up, default=Bill([], to_pay_brl))
