@@ -114,22 +114,28 @@ def unit_on(
     return replace(unit, icms=icms, pis_cofins=0.0, cbs_ibs=cbs + ibs, icms_on_cbs=icms_on_cbs)
 
 
-def year_ahead(meter: MeterInputs) -> date:
-    """The day whose rules a projection follows: a year after the last invoice, or the tariff's start."""
+def latest_day(meter: MeterInputs) -> date:
+    """The day whose rules a projection follows: the last invoice's end, or the tariff's start."""
     tariff = meter.book.latest(meter.unit.subgroup, meter.unit.modality)
     days = [*(invoice.end for invoice in meter.invoices[-1:]), *([tariff.valid_from] if tariff else [])]
-    return max(days, default=date.min) + _A_YEAR
+    return max(days, default=date.min)
 
 
 def projected_unit(meter: MeterInputs, reference: Reference) -> tuple[ConsumerUnit, list[Notice]]:
-    """The unit with the last rates on record, and a notice if CBS is assumed or left out."""
-    rates = meter.tax_rates
-    ahead = unit_on(meter.unit, rates, date.max, reference, year_ahead(meter))
-    ahead = replace(ahead, cbs_credited=_dated_rate(rates, "cbs_credited", None, date.max))
-    year = reference.cbs_from.year
+    """The unit with the last rates on record, and a notice if CBS is assumed or still to come.
+
+    The default CBS waits for a record of its time, so that today's bill is the one that the invoices show.
+    """
+    rates, year = meter.tax_rates, reference.cbs_from.year
+    ahead = unit_on(meter.unit, rates, date.max, reference, latest_day(meter))
+    if rates:
+        ahead = replace(ahead, cbs_credited=_dated_rate(rates, "cbs_credited", None, date.max))
     if ahead.cbs_ibs and all(rate.cbs is None for rate in rates):
         return ahead, [notice("cbs_assumed", year=year, rate=ahead.cbs_ibs)]
-    return ahead, [notice("cbs_unknown", year=year)] * bool(ahead.pis_cofins)
+    if not ahead.pis_cofins:
+        return ahead, []
+    change = taxes_of(unit_on(ahead, rates, date.max, reference)).factor / taxes_of(ahead).factor - 1
+    return ahead, [notice("cbs_unknown", year=year, change=float(change))]
 
 
 def _as_printed(unit: ConsumerUnit, invoice: Invoice, cbs_from: date) -> ConsumerUnit:

@@ -45,8 +45,7 @@ def supply_on(unit: ConsumerUnit, day: date, reference: Reference, *, free: bool
     )
 
 
-def rules_for(rules: BillingRules, phases: int | None, generation_kw: float | None = None) -> BillingRules:
-    """Pumps are taken to be three-phase. A plant's own contract may meet the least that a unit must hold."""
-    if share := _LEAST_SHARE.get(phases or 3):
-        rules = replace(rules, group_b_least_kwh=share * rules.group_b_least_kwh)
-    return replace(rules, least_contract_kw=0) if (generation_kw or 0) >= rules.least_contract_kw else rules
+def rules_for(rules: BillingRules, phases: int | None) -> BillingRules:
+    """Pumps are taken to be three-phase, unless the unit or its invoice says otherwise."""
+    share = _LEAST_SHARE.get(phases or 3)
+    return replace(rules, group_b_least_kwh=share * rules.group_b_least_kwh) if share else rules

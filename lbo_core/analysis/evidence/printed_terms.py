@@ -18,15 +18,23 @@ _STEADY = ("distributor", "subgroup", "modality", "phases", "transformer_loss", 
 _SAME_PRICES = timedelta(days=365)
 
 
+def _at_full_price(items: Sequence[Item], period: str | None) -> list[Item]:
+    """A period's rows of energy, but for those that a credit mirrors: some print them at TUSD alone."""
+    rows = items_of(items, "energy", period=period)
+    mirrored = {(item.billed_quantity, -item.amount_brl) for item in items_of(items, "offset_credit")}
+    return [row for row in rows if (row.billed_quantity, row.amount_brl) not in mirrored] or rows
+
+
 def _credit_worth(items: Sequence[Item]) -> float | None:
-    """What the credits took off, over what their kWh were billed: less ICMS and fio B, if those stay."""
-    billed_brl = 0.0
-    for period in {item.billed_period for item in items_of(items, "offset_credit")}:
-        energy = items_of(items, "energy", period=period) or items_of(items, "energy")
-        if used_kwh := quantity_of(energy, "energy"):
-            offset_kwh = quantity_of(items, "offset_credit", period=period) or 0
-            billed_brl += amount_of(energy, "energy") * offset_kwh / used_kwh
-    return min(-amount_of(items, "offset_credit", "offset_charge") / billed_brl, 1) if billed_brl else None
+    """What the credits took off, over the full price of their kWh: less ICMS and fio B, if those stay."""
+    offset_brl = full_brl = 0.0
+    for period in {item.billed_period for item in items_of(items, "energy")}:
+        rows = _at_full_price(items, period)
+        price_brl = amount_of(rows, "energy") / (quantity_of(rows, "energy") or 1)
+        full_brl += price_brl * (quantity_of(items, "energy", period=period) or 0)
+        offset_brl += price_brl * (quantity_of(items, "offset_credit", period=period) or 0)
+    paid_brl = amount_of(items, "energy", "offset_credit", "offset_charge")
+    return min((full_brl - paid_brl) / offset_brl, 1) if offset_brl and paid_brl < full_brl else None
 
 
 def described_unit(unit: ConsumerUnit, invoices: Sequence[Invoice]) -> ConsumerUnit:
@@ -58,7 +66,11 @@ def described_unit(unit: ConsumerUnit, invoices: Sequence[Invoice]) -> ConsumerU
 
 def _net_price_brl(items: Sequence[Item], factor: float, part: str | None = None) -> float | None:
     """The mean price of these rows before tax, or of their TE or their TUSD."""
-    counted = [item for item in items if item.billed_quantity]
+    counted = [item for item in items if item.billed_quantity] or [
+        item._replace(billed_quantity=1)
+        for item in items
+        if item.net_price_brl  # printed, though none is billed
+    ]
     quantity = quantity_of(counted, *{item.charge for item in counted})
     rows = [item for item in counted if part in (None, item.tariff_part)]
     if not (quantity and rows) or (part and any(item.tariff_part is None for item in counted)):
@@ -77,6 +89,8 @@ def _printed_prices(invoice: Invoice, modality: str, taxes: Taxes) -> dict[str, 
 
     def rows(charge: str, period: str) -> list[Item]:
         periods = (period, None) if period == "offpeak" else (period,)
+        if charge == "energy":
+            return [row for each in periods for row in _at_full_price(items, each)]
         return [item for item in items if item.charge == charge and item.billed_period in periods]
 
     for period in ("offpeak", "peak", "intermediate"):
@@ -116,7 +130,7 @@ def _own_tariffs(meter: MeterInputs, reference: Reference) -> Iterator[Tariff]:
         near = [
             (abs(i.start - invoice.start), prices)
             for i, k, prices in printed
-            if k == kind and i.free_market == invoice.free_market
+            if k == kind and bool(i.free_market) == bool(invoice.free_market)
         ]
         prices: dict[str, Any] = {}
         for apart, others in sorted(near, key=lambda each: each[0], reverse=True):

@@ -144,7 +144,10 @@ def _study(
     # Today's contract stands unless another is cheaper; but one that the rules forbid is never proposed.
     open_to_it = current.terms.modality in open_modalities(subgroup, pricing.rules)
     held_kw = max(current.terms.contracted_kw or 0, current.terms.contracted_peak_kw or 0)
-    allowed = open_to_it and (pricing.current.group_b or held_kw >= pricing.rules.least_contract_kw)
+    generates = any(month.generation_kw for month in months.invoices)  # a plant need contract no load
+    allowed = open_to_it and (
+        pricing.current.group_b or generates or held_kw >= pricing.rules.least_contract_kw
+    )
     lawful = [current] if allowed or not any(in_time(pair[0]) for pair in found) else []
     best = min(
         [*lawful, *(pair[0] for pair in found if in_time(pair[0]))], key=lambda o: round(o.total_brl, 2)

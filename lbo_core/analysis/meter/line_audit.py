@@ -14,7 +14,12 @@ _ROUNDING, _ROUNDING_BRL = 0.003, 1.0  # prices and tax rates are printed to a f
 # Each kind that is compared: the charges that it sums, its line, and the gap that leaves it with no price.
 _KINDS = {
     "energy": (("energy", "minimum"), "energy_brl", None),
-    "offset_credit": (("offset_credit", "offset_charge"), "credit_brl", "fio_b_unpriced"),
+    # Some print offset kWh at a lower price, or not at all, so only what is left to pay can be compared.
+    "energy_less_credits": (
+        ("energy", "minimum", "offset_credit", "offset_charge"),
+        "energy_brl",
+        "fio_b_unpriced",
+    ),
     "flag": (("flag",), "flag_brl", "flags_unknown"),
     "demand": (("demand", "unused_demand"), "demand_brl", "contract_not_invoiced"),
     "overrun": (("overrun",), "overrun_brl", "contract_not_invoiced"),
@@ -59,6 +64,8 @@ def _why(
     assert check.computed_brl is not None
     if kind == "demand" and agrees(check.billed_brl - context.undue_icms_brl, check.computed_brl):
         return notice("line_icms_on_unused")
+    if kind == "energy_less_credits":
+        return notice("line_price_or_tax")
     if not (check.computed_brl and rows):
         return notice("line_not_due" if rows else "line_not_billed")
     quantity = quantity_of(rows, *_KINDS[kind][0]) if all(row.billed_quantity for row in rows) else None
@@ -81,8 +88,11 @@ def _beyond_proof(
     kind: str, why: Notice, items: Sequence[Item], basis: Basis, context: Context
 ) -> str | None:
     """Why a difference shows no fault of the invoice's, if it does not."""
-    if _KINDS[kind][2] in basis.gaps or (kind == "offset_credit" and context.own_credits):
+    lump = any(item.billed_quantity is None for item in items_of(items, "offset_charge"))
+    if _KINDS[kind][2] in basis.gaps or (kind == "energy_less_credits" and (context.own_credits or lump)):
         return "line_no_price"
+    if kind == "reactive_demand" and why.code == "line_not_billed":
+        return "line_waived"
     if why.code in ("line_price", "line_tax", "line_price_or_tax"):
         if items_of(items, "discount"):
             return "line_discounted"
@@ -103,13 +113,20 @@ def _as_they_come(items: Sequence[Item], context: Context) -> Iterator[Check]:
 def checked(items: Sequence[Item], lines: Lines, basis: Basis, context: Context) -> tuple[Lines, list[Check]]:
     """Each kind's check; and the lines, with those that cannot be checked as they were billed."""
     taxes, found, brl = basis.taxes, [], lines._asdict()
-    supply_brl = amount_of(items, *(charge for charges, _, _ in _KINDS.values() for charge in charges))
+    credits = lines.credit_brl or items_of(items, "offset_credit", "offset_charge")
+    kinds = {
+        kind: each
+        for kind, each in _KINDS.items()
+        if kind != ("energy" if credits else "energy_less_credits")
+    }
+    factor = float(taxes.factor)
+    supply_brl = amount_of(items, *(charge for charges, _, _ in kinds.values() for charge in charges))
     # CBS and IBS on rows of their own belong to every line.
     on_top = 1 + (amount_of(items, "added_tax") / supply_brl if context.taxes_on_top and supply_brl else 0)
-    for kind, (charges, name, gap) in _KINDS.items():
-        factor = float(taxes.credit_factor if kind == "offset_credit" else taxes.factor)
+    for kind, (charges, name, gap) in kinds.items():
         unused_brl = lines.unused_demand_brl * (kind == "demand")
         computed_brl = brl[name] * factor + unused_brl * float(taxes.unused_demand_factor)
+        computed_brl += lines.credit_brl * float(taxes.credit_factor) * (kind == "energy_less_credits")
         rows = items_of(items, *charges)
         check = Check(kind, amount_of(rows, *charges) * on_top, computed_brl)
         if not (rows or round(computed_brl, 2)):

@@ -12,7 +12,7 @@ from lbo_core.analysis.money.results import Costs
 from lbo_core.billing.bill import Bill, Contract, Extras, Usage, monthly_bill
 from lbo_core.billing.contract import best_contract
 from lbo_core.billing.credits import credited, monthly_credits_kwh, offsets
-from lbo_core.billing.dated import invoice_taxes, projected_unit, year_ahead
+from lbo_core.billing.dated import invoice_taxes, latest_day, projected_unit
 from lbo_core.billing.prices import Prices, open_modalities, prices_of
 from lbo_core.billing.supply import (
     CAPTIVE,
@@ -219,7 +219,7 @@ def pricing_of(
         return Lacking(("tariffs",), (*dated, notice("no_tariff", **values))[:1])
     if is_free(unit) and unit.free_market_brl_kwh is None:
         unit = replace(unit, free_market_brl_kwh=_supplier_brl_kwh(meter, reference))
-    supply = supply_on(unit, year_ahead(meter), reference, free=is_free(unit))._replace(unneeded=unneeded)
+    supply = supply_on(unit, latest_day(meter), reference, free=is_free(unit))._replace(unneeded=unneeded)
     current = prices_of(tariff, supply, meter.book)
     if isinstance(current, Lacking):
         return Lacking(("tariffs",), (notice("tariff_incomplete", fields=current.missing),))
@@ -229,11 +229,7 @@ def pricing_of(
             (kw for r in (unit, *reversed(meter.invoices)) if (kw := getattr(r, field)) is not None), None
         )
 
-    generation_kw = meter.invoices[-1].generation_kw if meter.invoices else None
-    rules, planning = (
-        rules_for(reference.rules_on(tariff.valid_from), unit.phases, generation_kw),
-        conventions == "planning",
-    )
+    rules, planning = rules_for(reference.rules_on(tariff.valid_from), unit.phases), conventions == "planning"
     pricing = Pricing(
         prices_on=tariff.valid_from,
         current=current,

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from lbo_core.ingest.kinds import INVOICES, KINDS, MEASUREMENTS, PRODUCTION
+from lbo_core.ingest.kinds import CANCELLED_INVOICES, INVOICES, KINDS, MEASUREMENTS, PRODUCTION
 from lbo_core.ingest.tables import Table
 from lbo_core.reports.understood.logs import of_logs
 from lbo_core.reports.understood.periods import of_invoices, of_production
@@ -12,6 +13,14 @@ from lbo_core.reports.understood.records import of_records
 from lbo_core.reports.understood.results import Understood
 
 _OF_PERIODS = {INVOICES.name: of_invoices, PRODUCTION.name: of_production}
+
+
+def _not_cancelled(invoices: pa.Table, tables: Sequence[Table]) -> pa.Table:
+    for table in tables:
+        if table.kind == CANCELLED_INVOICES.name and table.records:
+            void = pc.is_in(invoices["access_key"], table.records["cancelled_key"].combine_chunks())
+            invoices = invoices.filter(pc.invert(void))
+    return invoices
 
 
 def understand(tables: Sequence[Table]) -> list[Understood]:
@@ -28,5 +37,7 @@ def understand(tables: Sequence[Table]) -> list[Understood]:
                 found.append(of_logs(all_series))
         elif parts := [table.records.select(kind.names) for table in own if table.records]:
             rows = pa.concat_tables(parts).combine_chunks()
+            if kind is INVOICES and not (rows := _not_cancelled(rows, tables)):
+                continue
             found.append(_OF_PERIODS[name](rows) if name in _OF_PERIODS else of_records(kind, rows))
     return found
