@@ -4,7 +4,10 @@ from playwright.sync_api import expect
 
 from lbo_core.fleet import Fleet
 from tests.helpers import aneel_rows
-from tests.helpers.steps import choose, click, confirm, drop, go, press, ranking
+from tests.helpers.containers import zipped
+from tests.helpers.invoice_pdfs import invoice_pdf
+from tests.helpers.pdf_writer import pdf_of
+from tests.helpers.steps import choose, click, confirm, drop, enter, go, press, ranking
 
 INVOICES = (
     "UC;Mês;Consumo HP (kWh);Consumo HFP (kWh);Demanda HP (kW);Demanda HFP (kW);Demanda contratada (kW)\n"
@@ -44,6 +47,22 @@ def test_from_a_tariff_file_and_invoices_to_the_recommendation(url, open_page, f
     )
     expect(advice).to_contain_text("90 days' notice")
     expect(page.locator("table.audit tbody tr")).to_have_count(12)
+
+
+def test_from_a_zip_of_pdfs_alone_to_contract_advice(url, open_page, file):
+    pdfs = {f"{n}.pdf": invoice_pdf(month=f"2025-0{n}", contracted_kw=300, history=()) for n in (1, 2, 3)}
+    page = open_page(f"{url}/data?fleet=own")
+    drop(page, file(zipped(pdfs | {"scan.pdf": pdf_of([[]])}), "faturas.zip"))
+    expect(page.get_by_role("img", name="scan.pdf")).to_be_visible()
+    confirm(page)
+    press(page, "See the meters")
+    expect(page.locator("table.meters")).to_contain_text(re.compile(r"Change to the green tariff at 148\skW"))
+    enter(page.get_by_label("Price offered"), "200")
+    # 789 MWh at TE of 303.4 and flags of 31, less charges of 30, with tax.
+    expect(page.locator("table.free-market")).to_contain_text(re.compile(r"R\$\s304/MWh\s*R\$\s105k"))
+    click(page.get_by_role("link", name="3004718265").first)
+    expect(page.get_by_text(re.compile(r"at 300\skW .* at 148\skW.* R\$\s43k a year"))).to_be_visible()
+    expect(page.locator("table.lines")).to_contain_text("Street lighting")
 
 
 def test_a_tariff_can_still_be_typed(url, open_page):

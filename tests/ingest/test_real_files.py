@@ -294,7 +294,7 @@ def plain_zip():
         (b"", "is empty"),
         (b" \n\n", "is empty"),
         (bytes(range(256)) * 20, "not a table"),
-        (b"%PDF-1.7\n1 0 obj", "not a table"),
+        (b"%PDF-1.7\n1 0 obj", "PDF is damaged"),
         (b"<html><table></table></html>", "not a table"),
         (b"station,name\n", "no rows"),
         (b"station,name,head_m\na,A,40\nb,B", "ends in the middle of row 3"),

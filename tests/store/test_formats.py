@@ -19,7 +19,10 @@ from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.schema import MIGRATIONS
 from lbo_core.store.settings import load_assumptions, save_assumptions
+from tests.helpers.containers import zipped
 from tests.helpers.formats import FORMATS, unpacked
+from tests.helpers.invoice_pdfs import invoice_pdf
+from tests.helpers.invoice_xml import cancellation, green
 from tests.helpers.sweeps import sized
 
 LATER_IMPORTS = (
@@ -73,6 +76,10 @@ def keep_todays(folder):
     for text in LATER_IMPORTS:
         (folder / "later.csv").write_text(text)
         fleet.import_files(folder / "later.csv")
+    (folder / "later.zip").write_bytes(zipped({"a.pdf": invoice_pdf(), "b.xml": green().xml()}))
+    (folder / "later.xml").write_bytes(cancellation(green().key))
+    for name in ("later.zip", "later.xml"):
+        fleet.import_files(folder / name)
     fleet.undo(5)
     fleet.rename("station", "cumbe", "Cumbe 1")
     with database_at(fleet.path).write() as cursor:

@@ -8,7 +8,7 @@ from datetime import date
 from lbo_core.analysis.evidence.billing_months import billing_months, cycles_of, latest_months, months_between
 from lbo_core.analysis.meter.beside_supply import with_other_lines, with_supplier
 from lbo_core.analysis.meter.findings import Difference, findings_of
-from lbo_core.analysis.meter.line_audit import Context, checked
+from lbo_core.analysis.meter.line_audit import Context, checked, is_icms
 from lbo_core.analysis.meter.recomputing import Basis, recomputed
 from lbo_core.analysis.meter.results import Audit, Audited, Check, Lines
 from lbo_core.model.inputs import MeterInputs
@@ -17,7 +17,8 @@ from lbo_core.model.records import Invoice
 from lbo_core.model.reference import Reference
 
 _IDLE_KWH, _IDLE_KW, _IDLE_MONTHS = 30, 1, 3
-_LEAST_ICMS_BRL, _ICMS_FITS = 5.0, 0.03  # for a total's excess to be told from rounding, and named
+
+_ONLY_A_GUESS = "contract_from_record"  # the one gap that leaves nothing out
 
 Known = float | None
 Gaps = dict[str, list[date]]  # the starts of the invoices that lacked each thing
@@ -51,13 +52,12 @@ def _compared(
     if invoice.other_brl or unit.public_body:
         lines = with_other_lines(invoice, lines, basis, unit, reference)
     billed_brl = _billed_brl(invoice)
-    if unit.icms_on_unused_demand:
-        charged = billed_brl is not None
+    if unit.icms_on_unused_demand:  # so the recomputation has it too
+        icms_brl *= billed_brl is not None
     elif checks:
-        charged = any(check.why and check.why.code == "line_icms_on_unused" for check in checks)
+        icms_brl = sum(c.excess_brl for c in checks if c.why and c.why.code == "line_icms_on_unused")
     else:
-        excess_brl = (billed_brl or 0) - sum(lines) if icms_brl > _LEAST_ICMS_BRL and not basis.gaps else 0
-        charged = abs(excess_brl - icms_brl) < _ICMS_FITS * icms_brl
+        icms_brl *= set(basis.gaps) <= {_ONLY_A_GUESS} and is_icms((billed_brl or 0) - sum(lines), icms_brl)
     paid_brl = (billed_brl or sum(lines)) - lines.other_brl + apart_brl
     return Audited(
         *_as_issued(meter, invoice),
@@ -65,7 +65,7 @@ def _compared(
         None,
         paid_brl,
         tuple(checks),
-        icms_brl * charged,
+        icms_brl,
         tuple(remarks),
         invoice.access_key,
     )
@@ -164,7 +164,7 @@ def audit(meter: MeterInputs, reference: Reference) -> Audit:
         months, month_gaps = _audited(monthly, reference)
     starts = {month.start for month in latest_months(cut)}
     recent = [month for month in months if month.start in starts]
-    incomplete = {day for code, days in month_gaps.items() if code != "contract_from_record" for day in days}
+    incomplete = {day for code, days in month_gaps.items() if code != _ONLY_A_GUESS for day in days}
     differences = [
         d for d in _differences(meter.invoices, invoices, months, starts - incomplete) if d.is_large
     ]

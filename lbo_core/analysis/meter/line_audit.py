@@ -10,6 +10,7 @@ from lbo_core.model.bills import NOT_FOR_SUPPLY, Item, amount_of, items_of, quan
 from lbo_core.model.notice import Notice, notice
 
 _ROUNDING, _ROUNDING_BRL = 0.003, 1.0  # prices and tax rates are printed to a few digits
+_LEAST_ICMS_BRL, _ICMS_FITS = 5.0, 0.03
 
 # Each kind that is compared: the charges that it sums, its line, and the gap that leaves it with no price.
 _KINDS = {
@@ -39,8 +40,13 @@ class Context(NamedTuple):
     undue_icms_brl: float  # what ICMS on its unused demand would come to
 
 
-def agrees(billed_brl: float, computed_brl: float) -> bool:
+def _agrees(billed_brl: float, computed_brl: float) -> bool:
     return isclose(billed_brl, computed_brl, rel_tol=_ROUNDING, abs_tol=_ROUNDING_BRL)
+
+
+def is_icms(excess_brl: float, icms_brl: float) -> bool:
+    """Whether an excess is just this much ICMS, and too much of it to be rounding."""
+    return icms_brl > _LEAST_ICMS_BRL and isclose(excess_brl, icms_brl, rel_tol=_ICMS_FITS)
 
 
 def _due_quantity(kind: str, basis: Basis) -> float | None:
@@ -62,8 +68,6 @@ def _why(
     kind: str, rows: Sequence[Item], check: Check, net_brl: float, basis: Basis, context: Context
 ) -> Notice:
     assert check.computed_brl is not None
-    if kind == "demand" and agrees(check.billed_brl - context.undue_icms_brl, check.computed_brl):
-        return notice("line_icms_on_unused")
     if kind == "energy_less_credits":
         return notice("line_price_or_tax")
     if not (check.computed_brl and rows):
@@ -74,14 +78,15 @@ def _why(
         return notice(
             "line_quantity", billed=quantity, due=due, unit="kWh" if kind in ("energy", "reactive") else "kW"
         )
-    if not quantity or any(row.net_price_brl is None for row in rows):
-        return notice("line_price_or_tax")
+    printed = quantity and all(row.net_price_brl is not None for row in rows)
     printed_brl = sum((row.billed_quantity or 0) * abs(row.net_price_brl or 0) for row in rows)
-    if not isclose(printed_brl, abs(net_brl), rel_tol=_ROUNDING / 2):
-        return notice("line_price", billed_brl=printed_brl / quantity, due_brl=abs(net_brl) / quantity)
-    return notice(
-        "line_tax", billed=abs(check.billed_brl) / printed_brl - 1, due=check.computed_brl / net_brl - 1
-    )
+    if quantity and printed and not isclose(printed_brl, net_brl, rel_tol=_ROUNDING / 2):
+        return notice("line_price", billed_brl=printed_brl / quantity, due_brl=net_brl / quantity)
+    if kind == "demand" and is_icms(check.billed_brl - check.computed_brl, context.undue_icms_brl):
+        return notice("line_icms_on_unused")
+    if not (printed and printed_brl):
+        return notice("line_price_or_tax")
+    return notice("line_tax", billed=check.billed_brl / printed_brl - 1, due=check.computed_brl / net_brl - 1)
 
 
 def _beyond_proof(
@@ -131,7 +136,7 @@ def checked(items: Sequence[Item], lines: Lines, basis: Basis, context: Context)
         check = Check(kind, amount_of(rows, *charges) * on_top, computed_brl)
         if not (rows or round(computed_brl, 2)):
             continue
-        if not agrees(check.billed_brl, computed_brl):
+        if not _agrees(check.billed_brl, computed_brl):
             why = _why(kind, rows, check, brl[name] + unused_brl, basis, context)
             excuse = _beyond_proof(kind, why, items, basis, context)
             check = Check(kind, check.billed_brl, None, notice(excuse)) if excuse else check._replace(why=why)
