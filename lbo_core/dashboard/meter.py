@@ -1,11 +1,13 @@
 """One meter's contract, power factor and audit: a station's Bills tab, and a meter's own page."""
 
+from itertools import dropwhile
+
 import numpy as np
 import streamlit as st
 
 from lbo_core import resources
 from lbo_core.analysis.meter.months import Months, months_of
-from lbo_core.analysis.meter.results import Audit, ContractStudy
+from lbo_core.analysis.meter.results import Audit, Audited, ContractStudy
 from lbo_core.analysis.money.results import Terms
 from lbo_core.dashboard import downloads, free_market, ui
 from lbo_core.dashboard.visit import Visit
@@ -83,6 +85,10 @@ def _curve(meter: MeterInputs, study: ContractStudy, say: Language) -> None:
     ui.chart(figures.cost_against_kw(curves, marks, say), "kw-curve")
 
 
+def _is_blank(invoice: Audited) -> bool:
+    return invoice.lines is None and invoice.billed_brl is None
+
+
 def _claim(visit: Visit, audit: Audit, unit: str) -> None:
     say, database = visit.say, visit.database
     total_brl = sum(invoice.claim_brl for invoice in audit.claims)
@@ -121,7 +127,7 @@ def _audit(visit: Visit, audit: Audit, unit: str) -> None:
     _line_by_line(visit, audit, unit)
     if priced:
         ui.heading(say("bills.by_month"), say("bills.by_month_help"))
-        ui.chart(figures.cost_by_month(drawn, say), "cost-by-month")
+        ui.chart(figures.cost_by_month(list(dropwhile(_is_blank, drawn)), say), "cost-by-month")
     header = [say(f"bills.column.{name}") for name in AUDIT_COLUMNS]
     found = Listing(header, audit.invoices[::-1], lambda invoice: audit_cells(invoice, say))
     ui.listing(found, visit.key(f"audit-{unit}"), 12, "audit")

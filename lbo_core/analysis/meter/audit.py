@@ -149,8 +149,6 @@ def _notices(meter: MeterInputs, invoices: Sequence[Audited], gaps: Gaps) -> Ite
     reasons = {i.unpriced.code: i.unpriced for i in reversed(invoices) if i.unpriced}
     yield from (reason for code, reason in reasons.items() if code != "from_history")
     yield from (notice(code, count=len(set(days)), month=days[0].isoformat()) for code, days in gaps.items())
-    if printed := [invoice.printed_on for invoice in meter.invoices if invoice.printed_on]:
-        yield notice("months_from_history", count=len(printed), month=max(printed).isoformat())
     if count := sum(tariff.from_invoice for tariff in meter.book.tariffs):
         yield notice("prices_unchecked", count=count)
 

@@ -18,6 +18,8 @@ from lbo_core.store.current import distributors
 def as_typed(column: Column, value: Any, say: Language) -> Any:
     if column.type in ("choice", "boolean"):
         return value
+    if column.type == "date" and value:
+        return f"{value:%d/%m/%Y}"
     return typed_text(value, say) if column.type in ("number", "integer") else value or ""
 
 

@@ -137,7 +137,7 @@ def _invoices_card(visit: Visit, tables: Sequence[Table], counts: Counts | None)
         )
         ui.box("caution", map(say.notice, (*table.notices, *counts.notices)))
         if table.bad_rows:
-            label, name = say("upload.download_bad"), say("upload.bad_file")
+            label, name = say("invoices.download_unread"), say("upload.bad_file")
             downloads.button(label, lambda: bad_rows_csv([table], say), name, "csv", key="invoices-bad")
 
 

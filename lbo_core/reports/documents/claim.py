@@ -22,7 +22,7 @@ def _rows(invoice: Audited, say: Language) -> list[tuple[str, ...]]:
 
 def claim_pdf(unit: ConsumerUnit, claims: Sequence[Audited], origin: str, say: Language) -> bytes:
     """The customer's name and tax number are not on record, so the letter leaves room for them."""
-    letter = Document(say("claim.title", text=unit.id), origin, say)
+    letter = Document(say("claim.title", text=unit.id), origin, say, "claim.footer")
     total_brl = sum(invoice.claim_brl for invoice in claims)
     letter.text(say("claim.to", text=unit.distributor))
     letter.text(say("claim.opening", text=unit.id, count=len(claims), total_brl=total_brl), "lead")

@@ -20,9 +20,9 @@ _FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 
 
 class Document:
-    def __init__(self, title: str, origin: str, say: Language) -> None:
+    def __init__(self, title: str, origin: str, say: Language, footer: str = "report.footer") -> None:
         self.title, self.say, self._blocks = title, say, list[dict[str, Any]]()
-        self._footer = say("report.footer") if origin == "own" else say(f"origin.{origin}.banner")
+        self._footer = say(footer) if origin == "own" else say(f"origin.{origin}.banner")
 
     def text(self, text: str, kind: Literal["heading", "lead", "text", "small"] = "text") -> None:
         self._blocks += [{"kind": kind, "text": text}] * bool(text)

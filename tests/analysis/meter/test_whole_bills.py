@@ -115,12 +115,13 @@ def test_a_new_supply_and_a_move_to_blue_are_on_test_too():
 
 
 def test_the_transformers_loss_is_no_part_of_the_pumps_energy_but_is_billed():
-    plain, lossy = (facts_of(sample("cumbe", unit={"transformer_loss": loss})) for loss in (None, 0.025))
+    meters = (meter([], transformer_loss=loss) for loss in (None, 0.025))
+    plain, lossy = (facts_of(replace(sample("cumbe"), unit=m.unit, book=m.book)) for m in meters)
     assert plain.invoiced.energy_kwh == pytest.approx(1.025 * lossy.invoiced.energy_kwh)
     bills = [
         each.pricing.bill(Usage(1e3, 3e4, 80, 100), None, each.pricing.current) for each in (plain, lossy)
     ]
-    assert bills[1].total_brl == pytest.approx(1.025 * bills[0].total_brl)
+    assert [bill.total_brl for bill in bills] == pytest.approx([17_000, 1.025 * 17_000])
 
 
 @pytest.mark.parametrize(
