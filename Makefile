@@ -29,6 +29,7 @@ bench: compiled
 	$(BIN)/python -m tests.benchmarks.logs
 	$(BIN)/python -m tests.benchmarks.limits
 	$(BIN)/python -m tests.benchmarks.meters
+	$(BIN)/python -m tests.benchmarks.invoices
 	$(BIN)/python -m tests.benchmarks.steadiness
 	$(BIN)/python -m tests.benchmarks.budget
 	$(BIN)/python -m tests.benchmarks.histories

@@ -409,7 +409,7 @@ def coded(bill):
         "demand": "(4U) Demanda {}",
         "unused_demand": "(5N) Diferença da Demanda Contratada {}",
         "overrun": "(29) Demanda de Ultrapassagem {}",
-        "reactive": "(1O) Energia Reativa Excedente",
+        "reactive": "(1O) Energia Reativa Excedente {}",
     }
     periods = {"peak": "Ponta", "offpeak": "Fora Ponta"}
     tariff = {"green": "A4 horária Verde", "blue": "A4 horária Azul", "conventional": "B3 Outros"}[

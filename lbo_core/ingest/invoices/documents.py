@@ -32,7 +32,9 @@ def is_document(start: bytes) -> bool:
 
 
 def _read(content: bytes) -> Document:
-    document = nf3e.read_nf3e(content) if nf3e.is_nf3e(content) else read_pdf(content)
+    if not nf3e.is_nf3e(content):
+        return read_pdf(content)  # which its worker proves
+    document = nf3e.read_nf3e(content)
     return replace(document, invoices=tuple(map(proved, document.invoices)))
 
 

@@ -58,12 +58,13 @@ def _priced(row: Row) -> Iterator[Columns]:
     numbers = [number for number in numbers_in(row.words) if number.value][:10]
     amounts = [(abs(number.value), number) for number in numbers if number.decimals == 2]
     for at, price in enumerate(numbers):
-        # A quantity comes before its price, or just after one that has too many decimals to be anything else.
-        for quantity in (
-            numbers[max(at - 3, 0) : at + 2 * (price.decimals > 4)] if price.decimals >= 3 else ()
-        ):
+        if price.decimals < 3:
+            continue
+        # The quantity is the nearest before its price, or follows one with too many decimals to be one.
+        beside = numbers[max(at - 3, 0) : at][::-1] + numbers[at + 1 : at + 1 + (price.decimals > 4)]
+        for quantity in beside:
             product = abs(quantity.value * price.value)
-            for amount_brl, amount in amounts if quantity is not price else ():
+            for amount_brl, amount in amounts:
                 if (
                     abs(amount_brl - product) < 1 + product / 100
                     and amount.word.left > max(price.word.left, quantity.word.left)

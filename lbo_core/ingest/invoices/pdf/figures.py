@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lbo_core.ingest.invoices.pdf.page import Word
 
 _NUMBER = re.compile(
-    r"(\(?-?)(?:r\$)?\**(-?)(?:([1-9]\d{0,2}(?:\.\d{3}){1,3}|\d{1,12})(?:,(\d{1,12}))?|(\d{1,9})\.(\d{1,9}))"
+    r"(\(?-?)(?:r\$)?\**(-?)(?:((?!0\.\d{3}$)\d{1,3}(?:\.\d{3}){1,3}|\d{1,12})(?:,(\d{1,12}))?|(\d{1,9})\.(\d{1,9}))"
     r"(?:%|kwh?|kvarh?)?(-?\)?)\**"
 )
 _MONTHS = "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro"
@@ -77,7 +77,7 @@ def date_of(said: str, year: int | None = None) -> date | None:
     >>> date_of("05.03.24 10:00"), date_of("31/02/2024"), date_of("29/02", 2024)
     (datetime.date(2024, 3, 5), None, datetime.date(2024, 2, 29))
     """
-    match = re.match(r"(\d\d)[/.](\d\d)(?:[/.](?:20)?(\d\d))?(?![\d/])", said)
+    match = re.match(r"(\d\d)[/.](\d\d)(?:[/.](?:20)?(\d\d))?(?![\d/]|\.\d)", said)
     year = 2000 + int(match[3]) if match and match[3] else year
     try:
         return date(year, int(match[2]), int(match[1])) if match and year else None

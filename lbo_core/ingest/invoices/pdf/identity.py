@@ -38,8 +38,8 @@ def _printed_keys(page: Page) -> Iterator[tuple[str, bool]]:
 def key_on(page: Page) -> tuple[str | None, bool]:
     """The page's access key, and whether one is printed whose check digit fails."""
     for key, labelled in _printed_keys(page):
-        if access_key.is_valid(key):
-            return key, False
+        if access_key.is_valid(key):  # one change in fifty passes the check digit; the CNPJ has two more
+            return (key, False) if access_key.bare_cnpj(access_key.cnpj_of(key)) else (None, True)
         if labelled:  # that of an ordinary NF-e, as some print for the free market, is sound but not kept
             return None, key[-1] != access_key.check_digit(key[:-1])
     return None, False

@@ -132,14 +132,20 @@ def _with_parts(items: list[Item]) -> list[Item]:
         if len(parts) == 1 and abs(2 * _sum_of(unnamed) - _sum_of(rows)) < 1:
             other = "tusd" if "te" in parts else "te"
             items = [item._replace(tariff_part=other) if item in unnamed else item for item in items]
-    # A credit that names neither has the price of the one that it pays for.
-    priced = {(i.billed_period, i.net_price_brl): i.tariff_part for i in items if i.charge == "energy"}
-    return [
-        item._replace(tariff_part=priced.get((item.billed_period, item.net_price_brl)))
-        if item.charge == "offset_credit" and not item.tariff_part and item.net_price_brl
-        else item
-        for item in items
-    ]
+    return [_credit_with_part(item, items) if item.charge == "offset_credit" else item for item in items]
+
+
+def _credit_with_part(credit: Item, items: Sequence[Item]) -> Item:
+    """A credit that names no part is of TE, of TUSD or of both, whichever is nearest in price."""
+    energy = (item for item in items if (item.charge, item.billed_period) == ("energy", credit.billed_period))
+    price_brl = credit.net_price_brl or credit.gross_price_brl
+    prices = {
+        i.tariff_part: (credit.net_price_brl and i.net_price_brl) or i.gross_price_brl or 0 for i in energy
+    }
+    if credit.tariff_part or not price_brl or prices.keys() != {"te", "tusd"}:
+        return credit
+    prices[None] = sum(prices.values())
+    return credit._replace(tariff_part=min(prices, key=lambda part: abs(prices[part] - price_brl)))
 
 
 def _with_unused_demand(items: list[Item]) -> list[Item]:

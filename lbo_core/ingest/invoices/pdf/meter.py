@@ -23,6 +23,12 @@ class Register(NamedTuple):
     numbers: list[Number]
     page: int
 
+    def is_under(self, other: "Register") -> bool:
+        """Whether the two are rows of one table."""
+        mine, theirs = self.numbers[2].word, other.numbers[2].word
+        aligned = any(number.word.overlap(theirs) > 0 for number in self.numbers)
+        return aligned and abs(mine.y - theirs.y) < 25 * mine.height
+
 
 class Reading(NamedTuple):
     """What a register's arithmetic shows."""
@@ -30,6 +36,13 @@ class Reading(NamedTuple):
     counted: float  # by the readings and the constant, with the loss if the result has it
     printed: float  # the row's result: less, where credits were taken off
     loss_factor: float | None
+
+
+class Readings(NamedTuple):
+    """Those of one quantity."""
+
+    by_period: dict[str | None, list[Reading]]
+    failing: set[str | None]  # the periods of rows in the same table whose arithmetic fails
 
 
 def _registers_in(row: Row, page: int) -> Iterator[Register]:
@@ -88,15 +101,17 @@ def reading_of(register: Register) -> Reading | None:
     )
 
 
-def readings_of(registers: Sequence[Register], measures: str) -> dict[str | None, list[Reading]]:
-    """By period, from the first page that has any. A meter that was replaced gives two."""
-    found: dict[str | None, list[Reading]] = {}
-    first_page = None
-    for register in registers:
-        wanted = register.measures == measures and first_page in (None, register.page)
-        if wanted and (reading := reading_of(register)) and reading not in found.get(register.period, ()):
-            found.setdefault(register.period, []).append(reading)
-            first_page = register.page
+def readings_of(registers: Sequence[Register], measures: str) -> Readings:
+    """From the first page on which any holds. A meter that was replaced gives two in a period."""
+    wanted = [(register, reading_of(register)) for register in registers if register.measures == measures]
+    first = next((register for register, reading in wanted if reading), None)
+    found = Readings({}, set())
+    for register, reading in wanted:
+        if first and register.page == first.page and register.is_under(first):
+            if reading is None:
+                found.failing.add(register.period)
+            elif reading not in found.by_period.setdefault(register.period, []):
+                found.by_period[register.period].append(reading)
     return found
 
 
@@ -109,10 +124,7 @@ def beside_energy(
         column = next((n.word for n in register.numbers if kwh and kwh > 9 and abs(n.value - kwh) <= 1), None)
         if column:
             for other in registers:
-                near = (
-                    other.page == register.page
-                    and abs(other.numbers[0].word.y - column.y) < 25 * column.height
-                )
+                near = other.page == register.page and other.is_under(register)
                 if other.measures == "demand" and near and (number := in_column(other.numbers, column)):
                     yield other.period, number.value
             return

@@ -89,6 +89,10 @@ class Page:
         self.said = "\n".join(["", *[row.said for row in rows], ""])
         self._starts = list(accumulate((len(row.said) + 1 for row in rows), initial=1))
 
+    def regrouped(self, spread: float) -> "Page":
+        """The page with rows whose words may be more or less level."""
+        return Page(self.number, rows_of([word for row in self.rows for word in row.words], spread))
+
     def find(self, pattern: re.Pattern[str], skip: int = 0) -> Iterator[Found]:
         """Every match, less the `skip` characters with which it begins."""
         for match in pattern.finditer(self.said):
@@ -117,17 +121,17 @@ class Page:
             yield words[place.left + place.right > cell.left + cell.right] if is_pair else cell.said
 
 
-def rows_of(words: list[Word]) -> list[Row]:
+def rows_of(words: list[Word], spread: float = _ROW_SPREAD) -> list[Row]:
     """Side tables fall between a table's rows, so a run of close heights is cut at its widest gap."""
     words.sort(key=itemgetter(2))
     ys = [word[2] for word in words]
     gaps = [after - before for before, after in pairwise(ys)]
-    cuts = [at + 1 for at, gap in enumerate(gaps) if gap > 1 and gap > _ROW_SPREAD * words[at][3]]
+    cuts = [at + 1 for at, gap in enumerate(gaps) if gap > 1 and gap > spread * words[at][3]]
     runs = list(pairwise([0, *cuts, len(words)]))[::-1] if words else []
     rows = []
     while runs:
         start, end = runs.pop()
-        if ys[end - 1] - ys[start] <= _ROW_SPREAD * min(words[start][3], words[end - 1][3]):
+        if ys[end - 1] - ys[start] <= spread * min(words[start][3], words[end - 1][3]):
             rows.append(Row(words[start:end]))
         else:
             cut = max(range(start, end - 1), key=gaps.__getitem__) + 1

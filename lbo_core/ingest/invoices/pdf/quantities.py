@@ -39,9 +39,10 @@ def _as_histories_print(figures: Mapping[str, Any], energy: Energy, items: Seque
     return own
 
 
-def _metered(registers: Sequence[meter.Register], measures: str) -> power.ByPeriod:
-    readings = meter.readings_of(registers, measures)
-    return power.highest((period, each.counted) for period, found in readings.items() for each in found)
+def _metered(readings: meter.Readings) -> power.ByPeriod:
+    """Nothing if a row fails: it may be the highest."""
+    found = ((period, each.counted) for period, rows in readings.by_period.items() for each in rows)
+    return {} if readings.failing else power.highest(found)
 
 
 def _demands(
@@ -71,7 +72,10 @@ def _demands(
 
 
 def _other_demands(registers: Sequence[meter.Register], items: Sequence[Item], loss: float) -> dict[str, Any]:
-    corrected = {period: round(kw * loss, 4) for period, kw in _metered(registers, "corrected").items()}
+    corrected = {
+        period: round(kw * loss, 4)
+        for period, kw in _metered(meter.readings_of(registers, "corrected")).items()
+    }
     # A row for the overrun of generation repeats kW that another row bills.
     generation = [item for item in items if not label("overrun").search((item.description or "").lower())]
     return {
@@ -99,23 +103,22 @@ def quantities_of(
     """The figures in kWh and kW, the history, and what is wrong with them."""
     registers = meter.registers_of(pages, {line.row for line in lines})
     readings, histories = meter.readings_of(registers, "energy"), list(histories_of(pages))
-    has_credits = any(item.charge.startswith("offset") for item in items) or (
-        bool(readings) and any(label("net_metering").search(page.said) for page in pages[:1])
-    )
-    energy = energy_of(items, readings, group_a=group_a, has_credits=has_credits)
-    loss_pct = _loss_pct(pages, (energy.added_loss, *(r.loss_factor for rs in readings.values() for r in rs)))
+    energy = energy_of(pages, items, readings, group_a=group_a)
+    factors = [energy.added_loss, *(row.loss_factor for rows in readings.by_period.values() for row in rows)]
+    loss_pct, problems = _loss_pct(pages, factors), list(energy.problems)
     figures, demands = _energy_figures(energy) | {"transformer_loss_pct": loss_pct}, Printed()
     if group_a:
+        metered = meter.readings_of(registers, "demand")
+        if metered.failing and any(row.counted for rows in metered.by_period.values() for row in rows):
+            problems.append(notice("readings_do_not_hold"))
         sources = (
-            _metered(registers, "demand"),
+            _metered(metered),
             power.highest(meter.beside_energy(registers, energy.kwh)),
             history.own_demands(histories, _as_histories_print(figures, energy, items)),
         )
         named = named_demands(pages, {line.amount.word for line in lines})
-        factors = (energy.added_loss, 1, 1 + (loss_pct or 0) / 100)
-        demands = _demands(named, power.billed_demands(items, blue=blue), sources, factors, blue=blue)
+        losses = (energy.added_loss, 1, 1 + (loss_pct or 0) / 100)
+        demands = _demands(named, power.billed_demands(items, blue=blue), sources, losses, blue=blue)
         figures |= {**demands.figures, **_other_demands(registers, items, energy.added_loss)}
     past = history.past_months(histories, _as_histories_print(figures, energy, items), month)
-    return Printed(
-        figures, history=past, problems=(*energy.problems, *demands.problems), notices=demands.notices
-    )
+    return Printed(figures, history=past, problems=(*problems, *demands.problems), notices=demands.notices)

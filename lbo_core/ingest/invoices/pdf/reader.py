@@ -1,6 +1,7 @@
 """From a PDF's pages to its invoices."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -14,9 +15,12 @@ from lbo_core.ingest.invoices.pdf.taxes import rates_of
 from lbo_core.ingest.invoices.pdf.terms import DEMAND_CHARGES, terms_of
 from lbo_core.ingest.invoices.pdf.totals import Bill, bill_of
 from lbo_core.ingest.invoices.printed import Document, Printed
+from lbo_core.ingest.invoices.proving import proved
 from lbo_core.ingest.invoices.wording import label
 from lbo_core.model.notice import Notice, notice
 
+_OTHER_SPREADS = (0.8, 0.2)  # of a row, in heights of its letters
+_UNREAD = ("invoice_unread", "items_unread", "items_do_not_add_up", "item_unpriced")
 _FEWEST_LETTERS = 60  # a scanner's stamp or a page number is not a text layer
 
 
@@ -86,6 +90,19 @@ def read_invoice(part: Part) -> Printed:
     )
 
 
+def _best_reading(part: Part) -> Printed:
+    """Cells that are not level fall into rows in more than one way: the arithmetic tells which is right."""
+    first = proved(read_invoice(part))
+    if any(problem.code in _UNREAD for problem in first.problems) and (
+        first.items or "start" in first.figures
+    ):
+        for spread in _OTHER_SPREADS:
+            other = proved(read_invoice(replace(part, pages=[page.regrouped(spread) for page in part.pages])))
+            if not other.problems:
+                return other
+    return first
+
+
 def _is_an_invoice(part: Part, printed: Printed) -> bool:
     """A letter or a report may speak of kWh too, so it takes two signs."""
     words = any(label("invoice").search(page.said) for page in part.pages)
@@ -98,12 +115,12 @@ def _is_an_invoice(part: Part, printed: Printed) -> bool:
 
 
 def read_pages(pages: Iterable[Page]) -> Document:
-    """The invoices, still to be proved."""
+    """The invoices, each proved or with its problems."""
     invoices, letters, unmapped = [], 0, 0
     for part in parts_of(pages):
         letters += sum(len(page.said) for page in part.pages)
         unmapped += sum(page.said.count("?") for page in part.pages)
-        if _is_an_invoice(part, printed := read_invoice(part)):
+        if _is_an_invoice(part, printed := _best_reading(part)):
             invoices.append(printed)
     if invoices:
         return Document(tuple(invoices))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from lbo_core.ingest.invoices.pdf import dates, identity
+from lbo_core.ingest.invoices.pdf.columns import holds
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.table import Table, tables_on, unpriced_tables_on
 from lbo_core.ingest.invoices.pdf.totals import is_for_supply
@@ -20,8 +21,16 @@ class Part:
     key_fails: bool
 
 
+def _is_priced(table: Table) -> bool:
+    """A row of the meter's may pass for a priced one, but not all of them."""
+    rows = [
+        holds(line.quantity, line.price, line.amount) for line in table.lines if line.quantity and line.price
+    ]
+    return is_for_supply(table) and sum(rows) > 0.7 * len(rows)
+
+
 def _table_on(page: Page) -> Table | None:
-    return next(filter(is_for_supply, tables_on(page)), None)
+    return next(filter(_is_priced, tables_on(page)), None)
 
 
 def _sections(page: Page) -> list[Page]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.columns import LETTERS, Columns, priced_columns, unpriced_columns
-from lbo_core.ingest.invoices.pdf.figures import Number, in_column, leading_numbers, numbers_in
+from lbo_core.ingest.invoices.pdf.figures import Number, in_column, leading_numbers, numbers_in, parsed
 from lbo_core.ingest.invoices.pdf.page import Page, Row, Word
 from lbo_core.ingest.invoices.wording import value_in
 
@@ -72,7 +72,9 @@ def _line_of(row: Row, columns: Columns) -> Line | None:
 
 
 def _is_unit_cell(before: Word, word: Word) -> bool:
-    return word.left - before.right > word.height and value_in("unit_of_measure", word.said) is not None
+    """Whether a word stands apart as a unit, or as the measured quantity that some print first."""
+    apart = word.left - before.right > 0.75 * word.height
+    return apart and bool(parsed(word.said) or value_in("unit_of_measure", word.said))
 
 
 def _text_in(row: Row, columns: Columns) -> str:

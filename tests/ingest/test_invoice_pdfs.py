@@ -1,0 +1,347 @@
+"""What is read from invented invoices, and which are refused. The reader runs in this process, for speed."""
+
+import random
+import re
+from datetime import date
+
+import pytest
+
+from lbo_core.ingest.invoices.pdf.pdfium import pages_of
+from lbo_core.ingest.invoices.pdf.reader import read_pages
+from lbo_core.ingest.invoices.printed import PastMonth
+from lbo_core.reports.language import Language
+from tests.helpers.invoice_layouts import LAYOUTS, br
+from tests.helpers.invoice_pdfs import Invoice
+from tests.helpers.pdf_writer import Text, pdf_of
+from tests.helpers.sweeps import sized
+
+KINDS = {
+    "green": {},
+    "blue with an overrun": {"modality": "blue", "peak_kw": 140, "reactive_kwh": 512},
+    "free market": {"free_market": True, "distributor": "CELESC"},
+    "blue in the free market": {"modality": "blue", "free_market": True, "month": "2024-02"},
+    "within the tolerance, with credits": {"offset_kwh": 9000, "offpeak_kw": 203.5, "month": "2024-12"},
+    "group B": {
+        "modality": "conventional",
+        "extras": (("Multa 01/2025", 31.4), ("Tributo Retido IRPJ", -21.18)),
+    },
+    "group B with credits": {"modality": "conventional", "offset_kwh": 900, "month": "2025-01"},
+}
+
+
+def invoices_in(content):
+    return read_pages(pages_of(content)).invoices
+
+
+def read(bill, pages=None):
+    [printed] = invoices_in(bill.pdf(pages))
+    for each in (*printed.problems, *printed.notices):
+        assert Language("en").notice(each) != Language("pt").notice(each)
+    return printed
+
+
+def edited(bill, *changes):
+    """The invoice with each pattern replaced, wherever it is printed."""
+    pages = bill.pages()
+    for pattern, new in zip(changes[::2], changes[1::2], strict=True):
+        assert any(re.search(pattern, text.text) for page in pages for text in page)
+        pages = [[text._replace(text=re.sub(pattern, new, text.text)) for text in page] for page in pages]
+    return read(bill, pages)
+
+
+def codes(notices):
+    return [each.code for each in notices]
+
+
+def assert_is_read(printed, bill):
+    assert printed.problems == ()
+    assert {name: printed.figures.get(name) for name in bill.figures} == bill.figures
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_figure_item_and_past_month_is_read(layout, kind):
+    bill = Invoice(layout, **KINDS[kind])
+    printed = read(bill)
+    assert_is_read(printed, bill)
+    assert printed.figures["offset_kwh"] == bill.offset_kwh
+    assert [past[:6] for past in printed.history] == [past[:6] for past in bill.past]
+    for item, line in zip(printed.items, bill.lines, strict=True):
+        found = (
+            item.tariff_part,
+            item.billed_quantity,
+            item.net_price_brl,
+            item.gross_price_brl,
+            item.amount_brl,
+        )
+        assert found == (line.part, line.quantity, line.net_brl, line.gross_brl, line.amount_brl)
+        assert line.charge in (item.charge, "extra")
+        assert line.period in (item.billed_period, None)
+        if line.icms_pct and layout != "compact":
+            assert item.icms_brl == round(line.amount_brl * line.icms_pct / 100, 2)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_random_figures_in_cells_that_are_not_level_are_read(layout):
+    rng = random.Random(layout)
+    for _ in range(sized(5, full=200)):
+        size = 10 ** rng.uniform(1.6, 3)
+        bill = Invoice(
+            layout,
+            unit=str(rng.randrange(10**6, 10**10)),
+            month=f"{rng.randint(2022, 2026)}-{rng.randint(1, 12):02}",
+            modality=rng.choice(["green", "blue", "conventional"]),
+            **{
+                f"{name}_kw": round(size * rng.uniform(0.8, 1.2))
+                for name in ("contracted", "contracted_peak")
+            },
+            **{f"{name}_kw": round(size * rng.uniform(0.3, 1.3), 1) for name in ("peak", "offpeak")},
+            **{f"{name}_kwh": round(size * rng.uniform(5, 90)) for name in ("peak", "offpeak", "energy")},
+            icms_pct=rng.choice([12, 17, 20.5]),
+        )
+        pages = [[text._replace(y=text.y + rng.uniform(-0.5, 0.5)) for text in page] for page in bill.pages()]
+        assert_is_read(read(bill, pages), bill)
+
+
+def _changed_digits(pages, roles):
+    """Each digit of the texts with these roles, as its page, its text and its place."""
+    return [
+        (number, index, digit.start())
+        for number, page in enumerate(pages)
+        for index, text in enumerate(page)
+        if text.role in roles
+        for digit in re.finditer(r"\d", text.text)
+    ]
+
+
+def _with_digit(pages, place, rng):
+    number, index, at = place
+    old = pages[number][index].text
+    new = old[:at] + rng.choice("0123456789".replace(old[at], "")) + old[at + 1 :]
+    changed = [list(page) for page in pages]
+    changed[number][index] = changed[number][index]._replace(text=new)
+    return changed, old, new
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_changed_digit_in_an_amount_a_total_or_a_date_is_refused(layout):
+    bill, rng = Invoice(layout, modality="blue", peak_kw=140), random.Random(1)
+    pages = bill.pages()
+    places = _changed_digits(pages, ("amount", "total", "date", "days"))
+    for place in rng.sample(places, sized(14, full=len(places))):
+        changed, *texts = _with_digit(pages, place, rng)
+        assert all(printed.problems for printed in invoices_in(bill.pdf(changed))), texts
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_changed_digit_in_a_quantity_or_a_price_is_refused_unless_rounding_could_explain_it(layout):
+    bill, rng = Invoice(layout, reactive_kwh=512), random.Random(2)
+    pages = bill.pages()
+    places = _changed_digits(pages, ("quantity", "price"))
+    for place in rng.sample(places, sized(14, full=len(places))):
+        changed, *texts = _with_digit(pages, place, rng)
+        printed = read(bill, changed)
+        if not printed.problems:
+            for item, line in zip(printed.items[:-1], bill.lines, strict=False):
+                worth_brl = item.billed_quantity * item.gross_price_brl - line.amount_brl
+                assert abs(worth_brl) <= 0.04 + 1e-5 * line.quantity + 0.005 * line.gross_brl, texts
+
+
+def test_a_refusal_names_the_line_and_keeps_the_other_figures():
+    bill = Invoice("compact")
+    printed = edited(bill, "^52$", "53")
+    assert codes(printed.problems) == ["item_does_not_hold"]
+    assert printed.problems[0].values["item"] == "Demanda Ativa HFP s/ ICMS"
+    assert [printed.figures[name] for name in ("consumer_unit", "end")] == [bill.unit, bill.end]
+
+
+@pytest.mark.parametrize(
+    ("layout", "changes", "code"),
+    [
+        ("labelled", ("^31250", "31251"), "access_key_fails"),
+        ("labelled", ("^148,00 kW$", "149,00 kW"), "readings_do_not_hold"),
+        ("labelled", ("^4.310,00 kWh$", "4.810,00 kWh", "^29.037$", "30.037"), "meter_disagrees"),
+        ("labelled", ("^Demanda Ativa .*", "Quota de potência"), "item_unknown"),
+        ("labelled", ("^148,00$", ""), "item_unpriced"),
+        ("labelled", ("INSTALAÇÃO: .*", ""), "invoice_unread"),
+        ("coded", (" (TE|TUSD)$", ""), "invoice_unread"),
+        ("coded", ("^R\\$ 4", "R$ 5"), "totals_disagree"),
+        ("compact", ("^MAR/2025$", "MAR/2023"), "invoice_implausible"),
+    ],
+)
+def test_what_cannot_be_trusted_is_refused(layout, changes, code):
+    assert code in codes(edited(Invoice(layout), *changes).problems)
+
+
+def test_the_only_priced_row_is_named_when_it_fails():
+    printed = edited(Invoice("compact", modality="conventional"), "^0,94", "0,84")
+    assert codes(printed.problems) == ["item_does_not_hold"]
+
+
+def test_a_bill_that_is_carried_over_totals_its_items():
+    bill = Invoice("pictured")
+    assert_is_read(edited(bill, r"^R\$\*+.*", "R$*****0,00"), bill)
+
+
+def test_lines_after_a_first_total_are_read():
+    bill = Invoice("sideways", extras=(("Retenção IRRF", -310.55),))
+    assert_is_read(edited(bill, "Total Distribuidora", "TOTAL"), bill)
+
+
+def test_a_minimum_bill_with_no_quantity_takes_its_kwh_from_the_meter():
+    bill = Invoice("compact", modality="conventional", energy_kwh=37)
+    blanked = [
+        [text._replace(text="") if text.role in ("quantity", "price") else text for text in page]
+        for page in bill.pages()
+    ]
+    named = [
+        [t._replace(text=t.text.replace("Energia Elétrica", "Custo de Disponibilidade")) for t in p]
+        for p in blanked
+    ]
+    printed = read(bill, named)
+    assert_is_read(printed, bill)
+    assert (printed.items[0].charge, printed.items[0].billed_quantity) == ("minimum", None)
+
+
+def test_a_minimum_that_is_billed_as_energy_is_not_taken_for_use():
+    printed = edited(
+        Invoice("sideways", modality="conventional", energy_kwh=100),
+        "^20.617$",
+        "20.457",
+        "^100,00$",
+        "20,00",
+    )
+    assert (printed.problems, printed.figures["energy_kwh"]) == ((), 20)
+
+
+def test_credits_taken_off_before_the_items_count_only_if_they_are_printed():
+    bill, more = Invoice("sideways", modality="conventional", energy_kwh=300), ("^21.017$", "23.417")
+    printed = edited(bill, *more, "DÉBITOS DE .*", "Microgeração: ajuste de 1.200 kWh")
+    assert [printed.figures[name] for name in ("energy_kwh", "offset_kwh")] == [1500, 1200]
+    assert edited(bill, *more, "DÉBITOS DE .*", "Microgeração").figures["energy_kwh"] == 300
+
+
+def test_a_loss_that_only_the_items_have_is_added_to_the_kw():
+    bill = Invoice("sideways", peak_kwh=4100, offpeak_kwh=61_500, peak_kw=82, offpeak_kw=123)
+    metered = (
+        "^28.617$",
+        "28.417",
+        "^4.100,00$",
+        "4.000,00",
+        "^143.417$",
+        "140.417",
+        "^61.500,00$",
+        "60.000,00",
+    )
+    printed = edited(bill, *metered, "^164$", "160", "^82,00$", "80,00", "^246$", "240", "^123,00$", "120,00")
+    assert_is_read(printed, bill)
+    assert printed.figures["transformer_loss_pct"] == 2.5
+
+
+def test_reserved_hours_count_as_off_peak():
+    bill = Invoice("compact", peak_kwh=700)
+    printed = edited(bill, "Energia Ativa HP", "Energia Ativa HR")
+    assert (printed.figures["offpeak_kwh"], printed.figures.get("peak_kwh")) == (62_180, None)
+
+
+def test_what_is_not_printed_is_not_zero():
+    bill = Invoice("compact", history=(), offpeak_kw=200)
+    printed = edited(bill, "^(ICMS|COFINS|Grandezas Contratadas|Demanda Fora Ponta|Trifásico)$", "")
+    assert printed.problems == printed.history == ()
+    assert (
+        not {"icms_pct", "pis_cofins_pct", "contracted_kw", "offpeak_kw", "phases"} & printed.figures.keys()
+    )
+
+
+def test_a_contract_and_a_demand_that_only_the_items_show_say_so():
+    printed = edited(Invoice("compact", history=()), "^Demanda Fora Ponta$", "")
+    assert [printed.figures.get(f"{name}_kw") for name in ("contracted", "offpeak", "peak")] == [
+        200,
+        148,
+        None,
+    ]
+    assert codes(printed.notices) == ["contract_implied", "demand_from_items"]
+
+
+def test_last_months_equal_demand_does_not_shift_the_history():
+    history = tuple(PastMonth(back, None, 4000 + back, 60_000 + back, 96, 148) for back in range(1, 7))
+    assert read(Invoice("coded", history=history)).history == history
+
+
+def test_a_history_that_does_not_match_its_own_month_is_left_out():
+    bill = Invoice("pictured", modality="conventional")
+    front, back = bill.pages()
+    back = [text._replace(text="1.111,00") if text.text == br(bill.energy_kwh) else text for text in back]
+    assert read(bill, [front, back]).history == ()
+
+
+def test_without_a_key_the_distributor_is_the_one_whose_cnpj_is_printed():
+    bill = Invoice("labelled", distributor="COPEL-DIS")
+    assert edited(bill, r"^\d{44}$", "").figures["distributor"] == "COPEL-DIS"
+    assert "distributor" not in edited(bill, r"^\d{44}$", "", "^CNPJ 04.*", "").figures
+
+
+@pytest.mark.parametrize("unit", ["1.234.567.011-40", "10/7654321-9"])
+def test_a_unit_with_no_label_is_known_by_its_shape(unit):
+    printed = read(Invoice("pictured", unit=unit))
+    assert (printed.figures["consumer_unit"], codes(printed.notices)) == (unit, ["unit_unlabelled"])
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_customer_is_not_kept(layout):
+    names = (
+        "Doação de Saneamento Vale Invent",
+        "Débito 11.222.333/0001-81",
+        "Taxa Rua das Adutoras Imaginarias",
+    )
+    printed = read(Invoice(layout, extras=tuple((name, 10.5) for name in names)))
+    assert printed.problems == ()
+    assert not re.search(r"(?i)saneamento|adutoras|11\.?222", repr(printed))
+
+
+@pytest.mark.parametrize("keyless", [False, True])
+def test_one_file_may_hold_several_invoices_and_copies(keyless):
+    bills = [
+        Invoice("coded", unit="7000001"),
+        Invoice(unit="7000002"),
+        Invoice(unit="7000002", month="2025-04"),
+    ]
+    pages = [page for bill in (*bills, bills[-1]) for page in bill.pages()]
+    found = invoices_in(
+        pdf_of([[text for text in page if not (keyless and text.role == "key")] for page in pages])
+    )
+    assert [
+        (each.page, each.figures["consumer_unit"], each.figures["start"], each.problems) for each in found
+    ] == [
+        (0, "7000001", date(2025, 3, 1), ()),
+        (2, "7000002", date(2025, 3, 1), ()),
+        (4, "7000002", date(2025, 4, 1), ()),
+    ]
+
+
+def _on_one_sheet(bills):
+    fronts = enumerate(bill.pages()[0] for bill in bills)
+    return [text._replace(y=text.y + 400 * at) for at, page in fronts for text in page if text.y < 330]
+
+
+def test_units_listed_on_one_sheet_are_all_read_or_the_sheet_is_refused():
+    bills = [
+        Invoice("compact", unit=f"700000{n}", modality="conventional", energy_kwh=500 * n) for n in (1, 2)
+    ]
+    listed = [
+        Text(25, 10 + 400 * at, f"Unidade Consumidora: {bill.unit}") for at, bill in enumerate(bills)
+    ] + _on_one_sheet(bills)
+    for printed, bill in zip(invoices_in(pdf_of([listed])), bills, strict=True):
+        assert (printed.problems, printed.figures["energy_kwh"]) == ((), bill.energy_kwh)
+    [printed] = invoices_in(pdf_of([[text for text in _on_one_sheet(bills) if text.text != bills[1].unit]]))
+    assert codes(printed.problems) == ["items_beyond_total"]
+
+
+def test_text_off_the_page_is_not_read():
+    bill = Invoice("pictured")
+    front, back = bill.pages()
+    stale = [
+        text._replace(y=text.y - 850)
+        for text in Invoice("pictured", unit="999999", month="2021-01").pages()[0]
+    ]
+    assert_is_read(read(bill, [stale + front, back]), bill)
