@@ -9,7 +9,8 @@ from typing import NamedTuple
 from lbo_core.ingest.invoices.pdf.page import Word
 
 _NUMBER = re.compile(
-    r"(\(?-?)(?:r\$)?\**(-?)(?:((?!0\.\d{3}$)\d{1,3}(?:\.\d{3}){1,3}|\d{1,12})(?:,(\d{1,12}))?|(\d{1,9})\.(\d{1,9}))"
+    r"(\(?-?)(?:r\$)?\**(-?)"
+    r"(?:((?!0\.\d{3}$)\d{1,3}(?:\.\d{3}){1,3}|\d{1,12})(?:,(\d{1,12}))?|(\d{1,9})\.(\d{1,9}))"
     r"(?:%|kwh?|kvarh?)?(-?\)?)\**"
 )
 _MONTHS = "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro"

@@ -57,13 +57,17 @@ def _runs(months: Sequence[_Month], *, across: bool) -> Iterator[list[_Month]]:
     runs: list[list[_Month]] = []
     for month in months:
         for run in runs[-12:]:
-            last, step = run[-1], _step(run[-1], month)
+            last = run[-1]
             if across:
                 aligned = last.found.line == month.found.line
             else:
                 aligned = 0 < month.place.y - last.place.y < 5 * last.place.height
                 aligned = aligned and last.place.overlap(month.place) > 0
-            if aligned and abs(step) == 1 and (len(run) == 1 or step == _step(run[0], run[1])):
+            if (
+                aligned
+                and abs(step := _step(last, month)) == 1
+                and (len(run) == 1 or step == _step(run[0], run[1]))
+            ):
                 run.append(month)
                 break
         else:
@@ -144,6 +148,8 @@ def _across(page: Page, run: Sequence[_Month]) -> Iterator[Series]:
 def histories_of(pages: Sequence[Page]) -> Iterator[History]:
     for page in pages:
         months = _months_on(page)
+        if len(months) < _FEWEST_MONTHS:
+            continue
         for run in _runs(months, across=False):
             yield History(run[0].month, run[0].year, _down(page, run))
         for run in _runs(months, across=True):

@@ -13,7 +13,7 @@ _ROW_SPREAD = 0.45  # of the letters' height
 
 
 class Word(NamedTuple):
-    """Text without spaces. It sorts from left to right."""
+    """A word, or a run of small print. It sorts from left to right."""
 
     left: float
     right: float
@@ -50,13 +50,17 @@ class Row:
         )
 
     @cached_property
+    def _ends(self) -> list[int]:
+        return list(accumulate([len(word.said) + 1 for word in self.words]))
+
+    @cached_property
     def cells(self) -> list[Word]:
-        ends = accumulate((cell.count(" ") + 1 for cell in self.said.split("\t")), initial=0)
-        return [joined(self.words[start:end]) for start, end in pairwise(ends)]
+        cuts = [at for at, end in enumerate(self._ends[:-1], 1) if self.said[end - 1] == "\t"]
+        return [joined(self.words[start:end]) for start, end in pairwise([0, *cuts, len(self.words)])]
 
     def index_at(self, offset: int) -> int:
         """Which word holds this character of `said`."""
-        return self.said.count(" ", 0, offset) + self.said.count("\t", 0, offset)
+        return min(bisect_right(self._ends, offset), len(self.words) - 1)
 
 
 class Found(NamedTuple):

@@ -22,11 +22,15 @@ from lbo_core.model.notice import FleetError, notice
 Box = tuple[float, float, float, float]  # left, top, right, bottom, with y upwards
 
 _PICTURE_PIXELS = 1800  # along the longer side
-# A price may touch the next table's first word, and a time of day the next cell.
-_WORD = re.compile(r"[^ \d]\S*|[\d.]+,\d+(?=[a-z]{2})|\d\d:\d\d:\d\d(?=\d)|\S+")
+# On text whose letters are all "a" or "A". Most of a page is small print, whose words need no place each,
+# so a run in lower case is taken whole. A price may touch the next table, and a time the next cell.
+_WORD = re.compile(r"a[a,.]*(?: a[a,.]*){4,}(?!\S)|[^ \d]\S*|[\d.]+,\d+(?=[aA]{2})|\d\d:\d\d:\d\d(?=\d)|\S+")
 _FOLDED = bytes(
     32 if code <= 32 or 127 <= code <= 160 else ord(plain) if len(plain) == 1 and plain.isascii() else 63
     for code, plain in ((code, folded(chr(code)).replace("°", "o")) for code in range(256))
+)
+_SHAPES = bytes(
+    ord("a" if chr(code).islower() else "A") if chr(code).isalpha() else _FOLDED[code] for code in range(256)
 )
 # Without ctypes' checks of each argument, which cost more than the call does.
 _char_box = ctypes.PYFUNCTYPE(ctypes.c_int)(
@@ -93,8 +97,9 @@ def _pieces(text_page: Any, start: int, end: int, turns: int) -> Iterator[tuple[
 
 def _words_of(page: Any, text_page: Any) -> list[Word]:
     text = _text_of(text_page)
-    said = text.encode("latin-1", "replace").translate(_FOLDED).decode("ascii")
-    spans = [match.span() for match in _WORD.finditer(said)]
+    narrow = text.encode("latin-1", "replace")
+    said, shapes = narrow.translate(_FOLDED).decode("ascii"), narrow.translate(_SHAPES).decode("ascii")
+    spans = [match.span() for match in _WORD.finditer(shapes)]
     if not spans:
         return []
     sampled = Counter(_turns_at(text_page, start) for start, _ in spans[:: len(spans) // 9 + 1])
