@@ -2,7 +2,7 @@
 
 import random
 import re
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -319,22 +319,53 @@ def test_one_file_may_hold_several_invoices_and_copies(keyless):
     ]
 
 
-def _on_one_sheet(bills):
-    fronts = enumerate(bill.pages()[0] for bill in bills)
-    return [text._replace(y=text.y + 400 * at) for at, page in fronts for text in page if text.y < 330]
-
-
-def test_units_listed_on_one_sheet_are_all_read_or_the_sheet_is_refused():
-    bills = [
-        Invoice("compact", unit=f"700000{n}", modality="conventional", energy_kwh=500 * n) for n in (1, 2)
+def _block(bill, top):
+    """A unit as a collective bill lists it, with its items 60 points under its number."""
+    previous = bill.start - timedelta(1)
+    head = (
+        f"UC: {bill.unit}",
+        f"Leitura Anterior: {previous:%d/%m/%Y}",
+        f"Leitura Atual: {bill.end:%d/%m/%Y}",
+    )
+    texts = [
+        Text(25, top + 10 * at, text) for at, text in enumerate((*head, f"Valor: R$ {br(bill.total_brl)}"))
     ]
-    listed = [
-        Text(25, 10 + 400 * at, f"Unidade Consumidora: {bill.unit}") for at, bill in enumerate(bills)
-    ] + _on_one_sheet(bills)
-    for printed, bill in zip(invoices_in(pdf_of([listed])), bills, strict=True):
-        assert (printed.problems, printed.figures["energy_kwh"]) == ((), bill.energy_kwh)
-    [printed] = invoices_in(pdf_of([[text for text in _on_one_sheet(bills) if text.text != bills[1].unit]]))
-    assert codes(printed.problems) == ["items_beyond_total"]
+    rows = (text for text in bill.pages()[0] if 250 <= text.y < 250 + 9 * len(bill.lines))
+    return texts + [text._replace(y=text.y - 190 + top) for text in rows]
+
+
+def test_a_collective_bill_gives_each_unit_even_across_a_page_break():
+    bills = [
+        Invoice("compact", unit=f"700000{n}", modality="conventional", energy_kwh=500 * n)
+        for n in range(1, 6)
+    ]
+    cover = [
+        Text(25, 40, "Fatura de energia coletiva, CNPJ 08.336.783/0001-90"),
+        Text(25, 60, "Total a pagar R$ 7.000,00"),
+    ]
+    texts = [text for at, bill in enumerate(bills) for text in _block(bill, 150 + 300 * at)]
+    pages = [[text._replace(y=text.y % 800) for text in texts if text.y // 800 == page] for page in (0, 1)]
+    names = ("consumer_unit", "distributor", "energy_kwh", "total_brl")
+    found = [(each.problems, *map(each.figures.get, names)) for each in invoices_in(pdf_of([cover, *pages]))]
+    assert found == [((), bill.unit, "CELESC", bill.energy_kwh, bill.total_brl) for bill in bills]
+
+
+def test_a_second_table_that_names_no_unit_is_not_passed_over():
+    bill, other = (Invoice("compact", modality="conventional", energy_kwh=kwh) for kwh in (500, 900))
+    rows = [text._replace(y=text.y + 120) for text in other.pages()[0] if 250 <= text.y < 280]
+    assert codes(read(bill, [bill.pages()[0] + rows]).problems) == ["items_beyond_total"]
+
+
+def test_kwh_may_be_rounded_to_whole_ones_only_on_a_bill_with_credits():
+    rounded = ("^1.873,40$", "1.873")
+    assert (
+        edited(
+            Invoice("compact", modality="conventional", energy_kwh=1873.4, offset_kwh=900), *rounded
+        ).problems
+        == ()
+    )
+    printed = edited(Invoice("compact", modality="conventional", energy_kwh=1873.4), *rounded)
+    assert codes(printed.problems) == ["item_does_not_hold"]
 
 
 def test_text_off_the_page_is_not_read():

@@ -10,6 +10,8 @@ MEANINGS = {
     "Componente Encargo HP": "energy peak tusd",
     "Energia SCEE s/ ICMS": "energy",
     "En comp. s/ ICMS": "energy",
+    "Energia compensada ISENTA": "energy",
+    "Compensação GD II": "offset_credit",
     "Consumo Não Compensado": "energy",
     "Consumo Intermediário TE": "energy intermediate te",
     "Consumo Fora Ponta TU": "energy offpeak tusd",

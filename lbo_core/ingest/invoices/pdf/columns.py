@@ -12,6 +12,7 @@ from lbo_core.model.bills import FOR_SUPPLY
 _PRICE = re.compile(r",\d{3}")
 _AMOUNT = re.compile(r",\d\d(?!\d)")
 LETTERS = re.compile(r"[a-z]{2}")
+DEAREST_BRL_KWH = 7
 _CUT_BRL = 0.04  # distributors cut the amount, and each tax in it, down to the centavo
 
 
@@ -29,14 +30,19 @@ class Columns(NamedTuple):
         return min(word.left for word in (self.quantity, self.price, self.amount) if word)
 
 
-def holds(quantity: Number, price: Number, amount: Number) -> bool:
-    """Whether quantity × price = amount, within what rounding the three as printed allows."""
+def holds(quantity: Number, price: Number, amount: Number, *, of_credits: bool = False) -> bool:
+    """Whether quantity × price = amount, within what rounding the three as printed allows.
+
+    A whole quantity is exact, except on a bill `of_credits`: they come in fractions of a kWh.
+    """
     count, price_brl = abs(quantity.value), abs(price.value)
     # Some pad a price of five decimals with zeros.
     needed = len(f"{price_brl:.{price.decimals}f}".rstrip("0").partition(".")[2])
-    allowed_brl = _CUT_BRL + count * 10.0 ** -max(needed, 5)
+    allowed_brl = _CUT_BRL + count * 10.0 ** -max(needed, 4 if price.decimals == 4 else 5)
     if quantity.decimals:
         allowed_brl += price_brl * 0.5 * 10.0 ** -max(quantity.decimals, 2)
+    elif of_credits and price_brl < DEAREST_BRL_KWH:
+        allowed_brl += price_brl * 0.5
     return abs(count * price_brl - abs(amount.value)) <= allowed_brl
 
 

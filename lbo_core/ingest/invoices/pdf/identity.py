@@ -8,6 +8,8 @@ from lbo_core.ingest.invoices import access_key
 from lbo_core.ingest.invoices.pdf.page import Page, Word
 from lbo_core.ingest.invoices.wording import label
 
+UNIT_LABELS = ("unit", "installation", "short_unit")  # the surest first
+
 _KEY_LENGTH = 44
 _KEY_START = re.compile(r"[1-5]\d\d\d(?:[ .]?[\da-z]{4}){4}(?:[ .]?\d{4}){0,6}")
 _CNPJ = re.compile(r"\d\d\.?\d{3}\.?\d{3}/?\d{4}-?\d\d(?!\d)")
@@ -115,7 +117,7 @@ def _unlabelled_unit(page: Page, heading_rows: int) -> str | None:
 
 def unit_on(page: Page, heading_rows: int) -> tuple[str | None, bool]:
     """The unit's number, and whether a label says so. A customer's code, which units share, is no answer."""
-    for name in ("unit", "installation", "short_unit"):
+    for name in UNIT_LABELS:
         for _, unit in labelled_units(page, name):
             return unit, True
     if unit_found := _unlabelled_unit(page, heading_rows):

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 
-from lbo_core.ingest.invoices.pdf.columns import holds
+from lbo_core.ingest.invoices.pdf.columns import DEAREST_BRL_KWH, holds
 from lbo_core.ingest.invoices.pdf.figures import Number, in_column
 from lbo_core.ingest.invoices.pdf.page import Word
 from lbo_core.ingest.invoices.pdf.table import Line
 from lbo_core.ingest.invoices.pdf.taxes import is_share
 from lbo_core.ingest.invoices.pdf.totals import Bill
-from lbo_core.ingest.invoices.wording import Meaning, meaning_of, value_in
+from lbo_core.ingest.invoices.wording import Meaning, label, meaning_of, value_in
 from lbo_core.ingest.words import folded
 from lbo_core.model.bills import NOT_FOR_SUPPLY, Item
 from lbo_core.model.notice import Notice, notice
@@ -19,7 +19,6 @@ _COUNTED = ("energy", "demand", "unused_demand", "overrun")
 _PERSONAL = re.compile(r"(?i)\b(?:cpf|cnpj|nome|titular|endere.o|rua|avenida)\b.*|[\d*][\d*./-]{9,}[\d*]")
 _CODE = re.compile(r"^\(\w\w\)")  # which may spell a period or a part by chance
 _LOWEST_NET_SHARE = 0.55
-_DEAREST_BRL_KWH = 7
 _NAME_LETTERS = 12
 
 
@@ -66,9 +65,11 @@ def _meaning(line: Line) -> Meaning:
     charge, price_brl = meaning.charge, abs(line.price.value) / _scale(line) if line.price else 0
     if line.amount.value > 0 and charge == "offset_credit":
         charge = "offset_charge"
+    elif line.amount.value < 0 and charge == "energy" and label("credit").search(line.description.lower()):
+        charge = "offset_credit"
     elif line.amount.value < 0 and charge in (*_COUNTED, "minimum"):
         charge = None if line.quantity and line.quantity.value else "refund"
-    elif charge == "energy" and price_brl > _DEAREST_BRL_KWH:
+    elif charge == "energy" and price_brl > DEAREST_BRL_KWH:
         return Meaning("demand" if line.unit in ("kw", "mw") else None, meaning.period, None)
     return meaning._replace(charge=charge)
 
@@ -101,11 +102,11 @@ def _item_of(line: Line, description: str | None, net: Word | None, icms: Word |
     )
 
 
-def _faults(line: Line, item: Item) -> Iterator[Notice]:
+def _faults(line: Line, item: Item, *, of_credits: bool) -> Iterator[Notice]:
     quantity, price, name = line.quantity, line.price, item.description or ""
     charge = _meaning(line).charge
     if quantity and price and (quantity.value or price.value) and charge not in NOT_FOR_SUPPLY:
-        if not holds(quantity, price, line.amount):
+        if not holds(quantity, price, line.amount, of_credits=of_credits):
             yield notice(
                 "item_does_not_hold",
                 item=name,
@@ -178,5 +179,7 @@ def items_of(bill: Bill, icms_pct: float | None) -> tuple[list[Item], list[Notic
     )
     heading = _heading(bill)
     items = [_item_of(line, _impersonal(line.description, heading), net, icms) for line in lines]
-    faults = [fault for line, item in zip(lines, items, strict=True) for fault in _faults(line, item)]
+    of_credits = any(item.charge == "offset_credit" for item in items)
+    pairs = zip(lines, items, strict=True)
+    faults = [fault for line, item in pairs for fault in _faults(line, item, of_credits=of_credits)]
     return _with_unused_demand(_with_parts(items)), faults

@@ -125,6 +125,11 @@ def beside_energy(
         if column:
             for other in registers:
                 near = other.page == register.page and other.is_under(register)
-                if other.measures == "demand" and near and (number := in_column(other.numbers, column)):
+                if (
+                    other.measures == "demand"
+                    and other.period
+                    and near
+                    and (number := in_column(other.numbers, column))
+                ):
                     yield other.period, number.value
             return

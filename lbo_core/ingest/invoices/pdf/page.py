@@ -109,8 +109,10 @@ class Page:
     def below(self, line: int, place: Word, nearest: Word | None = None) -> Iterator[Word]:
         """The cells just under a place, row by row. In each, those most under `nearest` come first."""
         for row in self.rows[line + 1 : line + 40]:
-            if row.y - place.y > 3 * max(place.height, row.height):
+            if row.y - place.y > 6 * place.height:
                 return
+            if row.y - place.y > 3 * max(place.height, *(word.height for word in row.words)):
+                continue
             yield from sorted(
                 (c for c in row.cells if c.overlap(place) > 0), key=(nearest or place).overlap, reverse=True
             )

@@ -93,9 +93,8 @@ def read_invoice(part: Part) -> Printed:
 def _best_reading(part: Part) -> Printed:
     """Cells that are not level fall into rows in more than one way: the arithmetic tells which is right."""
     first = proved(read_invoice(part))
-    if any(problem.code in _UNREAD for problem in first.problems) and (
-        first.items or "start" in first.figures
-    ):
+    is_partly_read = bool(first.items) or "start" in first.figures
+    if is_partly_read and any(problem.code in _UNREAD for problem in first.problems):
         for spread in _OTHER_SPREADS:
             other = proved(read_invoice(replace(part, pages=[page.regrouped(spread) for page in part.pages])))
             if not other.problems:
@@ -105,25 +104,26 @@ def _best_reading(part: Part) -> Printed:
 
 def _is_an_invoice(part: Part, printed: Printed) -> bool:
     """A letter or a report may speak of kWh too, so it takes two signs."""
-    words = any(label("invoice").search(page.said) for page in part.pages)
-    signs = (
-        words,
-        printed.items,
-        *(name in printed.figures for name in ("start", "total_brl", "distributor")),
-    )
-    return bool(part.key) or sum(map(bool, signs)) >= 2
+    signs = len(printed.figures.keys() & {"start", "total_brl", "distributor"}) + bool(printed.items)
+    if part.key or part.is_listed or signs >= 2:
+        return True
+    return signs == 1 and any(label("invoice").search(page.said) for page in part.pages)
+
+
+def _without_cover(found: list[tuple[Part, Printed]]) -> list[tuple[Part, Printed]]:
+    """A collective bill's first pages add up its units, and may be the only ones to name the distributor."""
+    if len(found) < 2 or found[0][1].items or not found[1][0].is_listed:
+        return found
+    shared = {name: value for name, value in found[0][1].figures.items() if name == "distributor"}
+    return [(part, replace(printed, figures={**shared, **printed.figures})) for part, printed in found[1:]]
 
 
 def read_pages(pages: Iterable[Page]) -> Document:
     """The invoices, each proved or with its problems."""
-    invoices, letters, unmapped = [], 0, 0
-    for part in parts_of(pages):
-        letters += sum(len(page.said) for page in part.pages)
-        unmapped += sum(page.said.count("?") for page in part.pages)
-        if _is_an_invoice(part, printed := _best_reading(part)):
-            invoices.append(printed)
-    if invoices:
-        return Document(tuple(invoices))
-    if letters < _FEWEST_LETTERS or unmapped > letters / 4:
+    found = _without_cover([(part, _best_reading(part)) for part in parts_of(pages)])
+    if invoices := tuple(printed for part, printed in found if _is_an_invoice(part, printed)):
+        return Document(invoices)
+    said = "".join(page.said.strip() for part, _ in found for page in part.pages)
+    if len(said) < _FEWEST_LETTERS or said.count("?") > len(said) / 4:  # as a font with no names gives
         return Document(problems=(notice("pdf_without_text"),))
     return Document(problems=(notice("pdf_not_an_invoice"),), is_invoice=False)

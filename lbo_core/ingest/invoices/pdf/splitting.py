@@ -19,6 +19,7 @@ class Part:
     pages: list[Page]
     key: str | None
     key_fails: bool
+    is_listed: bool  # in a collective bill
 
 
 def _is_priced(table: Table) -> bool:
@@ -33,20 +34,22 @@ def _table_on(page: Page) -> Table | None:
     return next(filter(_is_priced, tables_on(page)), None)
 
 
-def _sections(page: Page) -> list[Page]:
-    """A collective bill lists unit after unit on one page, each under its number."""
-    if page.said.count("total") < 2:
-        return [page]
-    for name in ("unit", "installation", "short_unit"):
-        starts: dict[str, int] = {}
-        for line, unit in identity.labelled_units(page, name):
-            starts.setdefault(unit, line)
-        if len(starts) > 1:
-            cuts = [0, *sorted(starts.values())[1:], len(page.rows)]
+def _listed(page: Page, *, continues: bool) -> list[Page]:
+    """A collective bill lists unit after unit, each under its number. First comes what is above them all."""
+    if continues or page.said.count("total") + page.said.count("valor:") > 1:
+        for name in identity.UNIT_LABELS:
+            starts: dict[str, int] = {}
+            for line, unit in identity.labelled_units(page, name):
+                starts.setdefault(unit, line)
+            cuts = (
+                [0, *sorted(starts.values()), len(page.rows)]
+                if len(starts) > 1 or (starts and continues)
+                else []
+            )
             sections = [Page(page.number, page.rows[start:end]) for start, end in pairwise(cuts)]
-            if sum(_table_on(section) is not None for section in sections) > 1:
+            if sum(_table_on(section) is not None for section in sections[1:]) > (not continues):
                 return sections
-    return [page]
+    return []
 
 
 def _whose(page: Page) -> tuple[object, object] | None:
@@ -68,15 +71,23 @@ def _begins_another(part: Part, page: Page, key: str | None) -> bool:
     return old is not None and any(now and now != before for now, before in zip(new, old, strict=True))
 
 
+def _pieces(pages: Iterable[Page]) -> Iterator[tuple[Page, bool]]:
+    """Each page or section of one, and whether it is known to begin an invoice."""
+    sections: list[Page] = []
+    for page in pages:
+        sections = _listed(page, continues=bool(sections))
+        yield from ((section, at > 0) for at, section in enumerate(sections or [page]))
+
+
 def parts_of(pages: Iterable[Page]) -> Iterator[Part]:
     """An invoice begins at another access key, or at the items of another unit or month."""
     part = None
-    for page in (section for whole in pages for section in _sections(whole)):
+    for page, begins in _pieces(pages):
         key, fails = identity.key_on(page)
-        if part is None or _begins_another(part, page, key):
+        if part is None or begins or _begins_another(part, page, key):
             if part:
                 yield part
-            part = Part([page], key, fails)
+            part = Part([page], key, fails, begins)
         else:
             part.pages.append(page)
             part.key, part.key_fails = part.key or key, part.key_fails or fails

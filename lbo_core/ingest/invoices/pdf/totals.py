@@ -62,9 +62,9 @@ def _payables(page: Page) -> Iterator[tuple[int, str]]:
             break
 
 
-def payable_brl(pages: Sequence[Page]) -> float | None:
-    """The first amount to pay that the invoice prints."""
-    first = next(filter(None, (min(_payables(page), default=None) for page in pages[:2])), None)
+def _payable_brl(pages: Sequence[Page]) -> float | None:
+    """The first amount to pay that these pages print."""
+    first = next(filter(None, (min(_payables(page), default=None) for page in pages)), None)
     number = parsed(first[1]) if first else None
     return number[0] if number else None
 
@@ -103,10 +103,10 @@ def _tables(pages: Sequence[Page]) -> Iterator[list[Table]]:
 
 def bill_of(pages: Sequence[Page]) -> Bill:
     """The first table that adds up to what is to pay, else the best, for a refusal to speak of."""
-    to_pay_brl, tried = payable_brl(pages), []
+    tried = []
     for tables in islice(_tables(pages), 60):
-        bill = Bill(tables, to_pay_brl)
+        bill = Bill(tables, _payable_brl([tables[0].page, *pages[:2]]))
         if bill.adds_up and bill.is_what_is_paid:
             return bill
         tried.append(bill)
-    return max(tried, key=lambda bill: bill.adds_up, default=Bill([], to_pay_brl))
+    return max(tried, key=lambda bill: bill.adds_up) if tried else Bill([], _payable_brl(pages[:2]))
