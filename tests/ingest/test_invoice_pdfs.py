@@ -268,6 +268,13 @@ def test_last_months_equal_demand_does_not_shift_the_history():
     assert read(Invoice("coded", history=history)).history == history
 
 
+def test_a_history_in_tight_rows_keeps_each_month_apart():
+    bill = Invoice("pictured")
+    front, back = bill.pages()
+    printed = read(bill, [front, [text._replace(y=text.y * 0.33) for text in back if text.y < 400]])
+    assert [past[:6] for past in printed.history] == [past[:6] for past in bill.past]
+
+
 def test_a_history_that_does_not_match_its_own_month_is_left_out():
     bill = Invoice("pictured", modality="conventional")
     front, back = bill.pages()

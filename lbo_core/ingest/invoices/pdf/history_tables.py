@@ -94,12 +94,10 @@ def _headings(page: Page, top: _Month, columns: Sequence[Word]) -> list[str]:
     return headings
 
 
-def _numbers_beside(page: Page, month: _Month) -> list[Number]:
+def _numbers_beside(page: Page, month: _Month, reach: float) -> list[Number]:
     """Figures may be set a little higher or lower than their month, and so fall in the next row."""
     place, line = month.place, month.found.line
-    near = [
-        row for row in page.rows[max(line - 1, 0) : line + 2] if abs(row.y - place.y) < 0.7 * place.height
-    ]
+    near = [row for row in page.rows[max(line - 1, 0) : line + 2] if abs(row.y - place.y) < reach]
     words = (
         month.found.after
         if len(near) < 2
@@ -109,7 +107,8 @@ def _numbers_beside(page: Page, month: _Month) -> list[Number]:
 
 
 def _down(page: Page, run: Sequence[_Month]) -> list[Series]:
-    rows = [_numbers_beside(page, month) for month in run]
+    pitch = min(abs(after.place.y - before.place.y) for before, after in pairwise(run))
+    rows = [_numbers_beside(page, month, min(0.45 * pitch, 0.7 * month.place.height)) for month in run]
     counts = [len(row) for row in rows]
     usual = max(counts, key=lambda count: (count > 0, counts.count(count), count))
     model = rows[counts.index(usual)]
