@@ -17,7 +17,9 @@ from lbo_core.model.records import ConsumerUnit, Invoice, Tariff, TaxRate
 from lbo_core.model.reference import Reference
 
 FIRST_FLAG = date(2015, 1, 1)
-_DAY, _A_MONTH, _A_YEAR = timedelta(days=1), timedelta(days=31), timedelta(days=365)
+_DAY, _A_YEAR = timedelta(days=1), timedelta(days=365)
+_TRIAL_CBS = 0.01  # invoices of 2026 print up to this, and charge none
+_MOST_PIS_COFINS = 0.0925
 
 
 def _stretches(start: date, end: date, changes: Sequence[date]) -> Iterator[tuple[date, float]]:
@@ -36,9 +38,11 @@ def _in_force(
 
 def is_covered(book: TariffBook, subgroup: str, modality: str, start: date, end: date) -> bool:
     """Whether each day has a tariff. Tariffs are reset yearly, so one with no last day lapses."""
+    parts = list(_in_force(book, subgroup, modality, start, end))
+    last_days = [*(day - _DAY for day, _, _ in parts[1:]), end]
     return all(
-        tariff and (tariff.valid_to or end - tariff.valid_from <= _A_YEAR + _A_MONTH)
-        for _, _, tariff in _in_force(book, subgroup, modality, start, end)
+        tariff and (tariff.valid_to or last - tariff.valid_from <= _A_YEAR)
+        for (_, _, tariff), last in zip(parts, last_days, strict=True)
     )
 
 
@@ -127,6 +131,10 @@ def projected_unit(meter: MeterInputs, reference: Reference) -> tuple[ConsumerUn
     The default CBS waits for a record of its time, so that today's bill is the one that the invoices show.
     """
     rates, year = meter.tax_rates, reference.cbs_from.year
+    if all(rate.cbs is None for rate in rates) and (
+        last := next((i for i in reversed(meter.invoices) if _charges_cbs(i, reference.cbs_from)), None)
+    ):
+        rates = (*rates, TaxRate(reference.cbs_from, meter.unit.id, cbs=last.cbs, ibs=last.ibs or 0.0))
     ahead = unit_on(meter.unit, rates, date.max, reference, latest_day(meter))
     if rates:
         ahead = replace(ahead, cbs_credited=_dated_rate(rates, "cbs_credited", None, date.max))
@@ -138,12 +146,19 @@ def projected_unit(meter: MeterInputs, reference: Reference) -> tuple[ConsumerUn
     return ahead, [notice("cbs_unknown", year=year, change=float(change))]
 
 
-def _as_printed(unit: ConsumerUnit, invoice: Invoice, cbs_from: date) -> ConsumerUnit:
+def _charges_cbs(invoice: Invoice, cbs_from: date) -> bool:
+    """December's invoice may, since it falls due in January."""
+    if invoice.cbs is None:
+        return False
+    return invoice.cbs > _TRIAL_CBS or (invoice.end >= cbs_from and not invoice.pis_cofins)
+
+
+def _as_printed(unit: ConsumerUnit, invoice: Invoice, day: date, cbs_from: date) -> ConsumerUnit:
     """An invoice's own rates stand, since PIS/COFINS change every month."""
     if invoice.icms is not None:
         unit = replace(unit, icms=invoice.icms)
-    if invoice.cbs is not None and not invoice.pis_cofins and invoice.end >= cbs_from:  # not due before
-        return replace(unit, pis_cofins=0.0, cbs_ibs=invoice.cbs + (invoice.ibs or 0))
+    if _charges_cbs(invoice, cbs_from) and (day >= cbs_from or not invoice.pis_cofins):
+        return replace(unit, pis_cofins=0.0, cbs_ibs=(invoice.cbs or 0) + (invoice.ibs or 0))
     if invoice.pis_cofins or (invoice.pis_cofins == 0 and not unit.cbs_ibs):
         return replace(unit, pis_cofins=invoice.pis_cofins, cbs_ibs=None)
     return unit
@@ -155,10 +170,34 @@ def invoice_taxes(
     """The taxes of an invoice's days, and whether every rate is known."""
     changes = [rate.valid_from for rate in rates] + [reference.cbs_from]
     parts = [
-        (share, _as_printed(unit_on(unit, rates, day, reference), invoice, reference.cbs_from))
+        (share, _as_printed(unit_on(unit, rates, day, reference), invoice, day, reference.cbs_from))
         for day, share in _stretches(invoice.start, invoice.end, changes)
     ]
     factors = zip(
         *([share * each for each in astuple(taxes_of(taxed))] for share, taxed in parts), strict=True
     )
     return Taxes(*map(sum, factors)), rates_known(parts[0][1])
+
+
+def _taxed(
+    unit: ConsumerUnit, rates: Sequence[TaxRate], invoice: Invoice, reference: Reference
+) -> ConsumerUnit:
+    return _as_printed(unit_on(unit, rates, invoice.end, reference), invoice, invoice.end, reference.cbs_from)
+
+
+def cbs_ibs_of(unit: ConsumerUnit, rates: Sequence[TaxRate], invoice: Invoice, reference: Reference) -> float:
+    """The rate of CBS and IBS on an invoice's last day."""
+    return _taxed(unit, rates, invoice, reference).cbs_ibs or 0.0
+
+
+def tax_doubt(unit: ConsumerUnit, rates: Sequence[TaxRate], invoice: Invoice, reference: Reference) -> float:
+    """The share by which a correct invoice's taxes may put a line off its recomputation."""
+    taxed = _taxed(unit, rates, invoice, reference)
+    if not taxed.cbs_ibs:  # PIS/COFINS change every month, so only the invoice's own rate is sure
+        return _MOST_PIS_COFINS if invoice.pis_cofins is None and taxed.pis_cofins else 0.0
+    expected = invoice.cbs is None and _dated_rate(rates, "cbs", None, invoice.end) is None
+    if expected or invoice.pis_cofins or (invoice.cbs is None and invoice.start < reference.cbs_from):
+        return _MOST_PIS_COFINS
+    if taxed.icms_on_cbs is None:
+        return float(taxes_of(replace(taxed, icms_on_cbs=True)).factor / taxes_of(taxed).factor) - 1
+    return 0.0

@@ -35,12 +35,15 @@ def keeps_discount(unit: ConsumerUnit) -> bool:
     return (unit.free_market_from or date.min) < DISCOUNTS_ENDED
 
 
+def pays_fio_b(unit: ConsumerUnit) -> bool:
+    return (unit.plant_applied_on or date.min) > _FIO_B_AFTER
+
+
 def supply_on(unit: ConsumerUnit, day: date, reference: Reference, *, free: bool) -> Supply:
-    pays_fio_b = (unit.plant_applied_on or date.min) > _FIO_B_AFTER
     return Supply(
         (unit.free_market_brl_kwh or 0.0) if free else None,
         (unit.free_market_discount or 0.0) if free and keeps_discount(unit) else 0.0,
-        reference.rate_on("fio_b_share", day) if pays_fio_b else 0.0,
+        reference.rate_on("fio_b_share", day) if pays_fio_b(unit) else 0.0,
         unit.credit_worth or 1.0,
     )
 

@@ -34,9 +34,11 @@ class TariffBook(_Book):
         return found[-1] if found else None
 
     def on(self, subgroup: str | None, modality: str | None, day: date) -> Tariff | None:
-        """The tariff in force. Where two overlap, it is the one that began later."""
-        found = reversed(self.of(subgroup, modality))
-        return next((each for each in found if each.valid_from <= day <= (each.valid_to or day)), None)
+        """The tariff in force: an invoice's own, which is the mean of its days, or else the later begun."""
+        found = (
+            t for t in reversed(self.of(subgroup, modality)) if t.valid_from <= day <= (t.valid_to or day)
+        )
+        return max(found, key=lambda tariff: tariff.from_invoice, default=None)
 
     @cached_property
     def _by_kind(self) -> dict[tuple[str | None, str | None], list[Tariff]]:

@@ -221,6 +221,11 @@ class Invoice(NamedTuple):
         return self.total_brl - (self.other_brl or 0) + (self.supplier_brl or 0)
 
     @property
+    def is_free(self) -> bool | None:
+        """Whether its energy was bought in the free market, if it says so or has a supplier's bill."""
+        return True if self.supplier_brl else self.free_market
+
+    @property
     def prints_no_energy(self) -> bool:
         """Whether it shows demand but no kWh, as some print it when credits paid for all of them."""
         return self.total_kwh == 0 and bool(self.highest_kw)

@@ -1,7 +1,7 @@
 """Stations that share a meter, as one load on it."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, fields
+from dataclasses import astuple, fields, replace
 
 import numpy as np
 
@@ -28,9 +28,10 @@ def meter_account(shortlists: Sequence[Shortlist]) -> Account | None:
         return None
     months = months_of(meter, facts.reference)
     if isinstance(months, Months) and not months.demand_only:
-        billed = Usage(*(np.ones((years, 1)) * values for values in astuple(months.usage)))
-        usage = billed.with_energy_times((facts.growth / facts.growth[0])[:, None])
-        return Account(months.pricing, usage, facts.assumptions)
+        loss = facts.pricing.transformer_loss  # the stations' changes are without it
+        read = Usage(*(np.ones((years, 1)) * values / (1 + loss) for values in astuple(months.usage)))
+        usage = read.with_energy_times((facts.growth / facts.growth[0])[:, None])
+        return Account(replace(months.pricing, transformer_loss=loss), usage, facts.assumptions)
     if not loads:
         return None
     shares = [shortlist.facts.station.energy_share for shortlist in shortlists]

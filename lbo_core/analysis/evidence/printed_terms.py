@@ -1,21 +1,24 @@
 """What a meter's own invoices say of its terms and prices, where no other record does."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
+from math import copysign
 from statistics import fmean
 from typing import Any
 
-from lbo_core.billing.dated import invoice_taxes, is_covered
+from lbo_core.billing.dated import cbs_ibs_of, invoice_taxes, is_covered
+from lbo_core.billing.supply import pays_fio_b
 from lbo_core.billing.taxes import Taxes
-from lbo_core.model.bills import Item, amount_of, items_of, quantity_of
+from lbo_core.model.bills import FOR_SUPPLY, Item, amount_of, items_of, quantity_of
 from lbo_core.model.books import TariffBook
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.records import ConsumerUnit, Invoice, Tariff
 from lbo_core.model.reference import Reference
 
-_STEADY = ("distributor", "subgroup", "modality", "phases", "transformer_loss", "icms")
 _SAME_PRICES = timedelta(days=365)
+_CBS_IBS = re.compile(r"\b(cbs|ibs)\b", re.IGNORECASE)
 
 
 def _at_full_price(items: Sequence[Item], period: str | None) -> list[Item]:
@@ -41,25 +44,23 @@ def described_unit(unit: ConsumerUnit, invoices: Sequence[Invoice]) -> ConsumerU
     """The unit, with its blanks filled from the latest invoices that describe it."""
     stating = [i for i in reversed(invoices) if i.subgroup or i.distributor or i.items]
     rates = [i for i in reversed(invoices) if i.icms is not None or i.pis_cofins is not None]
-    if not (stating or rates):
+    supplied = [
+        i for i in reversed(invoices) if i.phases or i.transformer_loss is not None or i.is_free is not None
+    ]
+    if not (stating or rates or supplied):
         return unit
+    sources = dict.fromkeys(("distributor", "subgroup", "modality"), stating) | {"icms": rates}
+    sources |= dict.fromkeys(("phases", "transformer_loss"), supplied)
     found: dict[str, Any] = {
-        name: next(
-            (
-                value
-                for i in (rates if name == "icms" else stating)
-                if (value := getattr(i, name)) is not None
-            ),
-            None,
-        )
-        for name in _STEADY
+        name: next((value for i in among if (value := getattr(i, name)) is not None), None)
+        for name, among in sources.items()
     }
+    found["free_market"] = next((i.is_free for i in supplied if i.is_free is not None), None) or None
     if monthly := [i.pis_cofins for i in rates[:12] if i.pis_cofins is not None]:
         found["pis_cofins"] = fmean([rate for rate in monthly if rate] or [0])  # none is charged from 2027
     for latest in stating[:1]:
         found |= {name: getattr(latest, name) for name in ("contracted_kw", "contracted_peak_kw")}
-        found["free_market"] = latest.free_market or None
-    if unit.icms_on_offset is None and unit.plant_applied_on is None:
+    if unit.icms_on_offset is None and not pays_fio_b(unit):
         found["credit_worth"] = next(filter(None, (_credit_worth(i.items) for i in stating)), None)
     return replace(unit, **{name: value for name, value in found.items() if getattr(unit, name) is None})
 
@@ -96,12 +97,12 @@ def _printed_prices(invoice: Invoice, modality: str, taxes: Taxes) -> dict[str, 
     for period in ("offpeak", "peak", "intermediate"):
         energy = rows("energy", period) or rows("minimum", period)
         whole = _net_price_brl(energy, factor)
-        if period == "intermediate" or not invoice.free_market:
+        if period == "intermediate" or not invoice.is_free:
             found[f"{period}_brl_kwh"] = whole
         if period != "intermediate":
             found[f"{period}_te_brl_kwh"] = _net_price_brl(energy, factor, "te")
             found[f"{period}_tusd_brl_kwh"] = (
-                whole if invoice.free_market else _net_price_brl(energy, factor, "tusd")
+                whole if invoice.is_free else _net_price_brl(energy, factor, "tusd")
             )
     by_period = {"demand_brl_kw": ["offpeak"], "peak_demand_brl_kw": ["peak"]}
     for name, periods in (
@@ -130,12 +131,39 @@ def _own_tariffs(meter: MeterInputs, reference: Reference) -> Iterator[Tariff]:
         near = [
             (abs(i.start - invoice.start), prices)
             for i, k, prices in printed
-            if k == kind and bool(i.free_market) == bool(invoice.free_market)
+            if k == kind and bool(i.is_free) == bool(invoice.is_free)
         ]
         prices: dict[str, Any] = {}
         for apart, others in sorted(near, key=lambda each: each[0], reverse=True):
             prices |= others if apart <= _SAME_PRICES else {}
         yield Tariff(unit.distributor or "", *kind, invoice.start, invoice.end, **prices, from_invoice=True)
+
+
+def _with_cbs_in(meter: MeterInputs, invoice: Invoice, reference: Reference) -> Invoice:
+    """CBS and IBS, from their own rows into the lines that bear them, by each one's amount without ICMS."""
+    added = items_of(invoice.items, "added_tax")
+    on_top = [item for item in added if _CBS_IBS.search(item.description or "")]
+    if not (on_top and (rate := cbs_ibs_of(meter.unit, meter.tax_rates, invoice, reference))):
+        return invoice
+    items = [item for item in invoice.items if item not in on_top]
+    icms = (meter.unit.icms if invoice.icms is None else invoice.icms) or 0.0
+
+    def base_brl(item: Item) -> float:
+        if item.charge not in FOR_SUPPLY or item.charge == "added_tax":
+            return 0.0
+        if item.icms_brl is not None:
+            return copysign(abs(item.amount_brl) - abs(item.icms_brl), item.amount_brl)
+        return item.amount_brl * (1 - icms * (item.charge != "unused_demand"))
+
+    tax_brl, bases_brl = amount_of(on_top, "added_tax"), sum(map(base_brl, items))
+    if bases_brl <= 0:
+        return invoice
+    share = tax_brl / bases_brl
+    if len(added) > len(on_top) and share > rate:  # the rest is on the supplier's energy
+        items.append(on_top[0]._replace(amount_brl=tax_brl - rate * bases_brl))
+        share = rate
+    items = [item._replace(amount_brl=item.amount_brl + share * base_brl(item)) for item in items]
+    return invoice._replace(items=tuple(items), reactive_gross_brl=amount_of(items, "reactive") or None)
 
 
 def _before_tax(meter: MeterInputs, invoice: Invoice, reference: Reference) -> Invoice:
@@ -149,6 +177,7 @@ def with_printed_prices(meter: MeterInputs, reference: Reference) -> MeterInputs
     """The meter with its invoices' own prices, and their reactive charges before tax."""
     if not any(invoice.items or invoice.reactive_gross_brl for invoice in meter.invoices):
         return meter
+    meter = replace(meter, invoices=tuple(_with_cbs_in(meter, i, reference) for i in meter.invoices))
     book = meter.book
     if own := tuple(_own_tariffs(meter, reference)):
         book = TariffBook(tuple(sorted((*book.tariffs, *own), key=lambda tariff: tariff.valid_from)))

@@ -1,8 +1,9 @@
 """What each kind of record says about a station, before they are set side by side."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from math import isfinite
 
 from lbo_core.analysis.evidence import consumption
 from lbo_core.analysis.evidence.consumption import Consumption, tests_are_old
@@ -127,9 +128,13 @@ class Sources:
 
     @cached_property
     def pricing(self) -> Pricing | Lacking:
-        return pricing_of(
+        found = pricing_of(
             self.inputs.meter, self.conventions, self.reference, whole_meter=not self.shares_meter
         )
+        # Credits that fall short of the meter's use might cover one station's, whose kWh would seem free.
+        if self.shares_meter and isinstance(found, Pricing) and isfinite(found.credits_kwh):
+            return replace(found, credits_kwh=0.0)
+        return found
 
     @property
     def shares_meter(self) -> bool:

@@ -6,11 +6,17 @@ from dataclasses import replace
 from datetime import date
 
 from lbo_core.analysis.evidence.billing_months import billing_months, cycles_of, latest_months, months_between
-from lbo_core.analysis.meter.beside_supply import with_other_lines, with_supplier
+from lbo_core.analysis.meter.beside_supply import (
+    supplier_remarks,
+    with_icms_on_offset,
+    with_other_lines,
+    with_supplier,
+)
 from lbo_core.analysis.meter.findings import Difference, findings_of
 from lbo_core.analysis.meter.line_audit import Context, checked, is_icms
 from lbo_core.analysis.meter.recomputing import Basis, recomputed
 from lbo_core.analysis.meter.results import Audit, Audited, Check, Lines
+from lbo_core.billing.dated import tax_doubt
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Invoice
@@ -41,14 +47,17 @@ def _compared(
         tariff = meter.book.on(invoice.subgroup or unit.subgroup, basis.prices.modality, invoice.end)
         context = Context(
             bool(tariff and tariff.from_invoice),
-            unit.credit_worth is not None,
-            invoice.end >= reference.cbs_from,
-            months_between(invoice.start, invoice.end) == 1,
+            unit.icms_on_offset is None or unit.plant_applied_on is None,
+            tax_doubt(unit, meter.tax_rates, invoice, reference),
+            months_between(invoice.start, invoice.end),
             icms_brl,
         )
         lines, checks = checked(invoice.items, lines, basis, context)
+    elif lines.credit_brl and invoice.total_brl and unit.icms_on_offset is None and not unit.credit_worth:
+        lines = with_icms_on_offset(invoice, lines, basis)
     lines, apart_brl = with_supplier(invoice, lines, basis, unit) if basis.free else (lines, 0.0)
     remarks += [notice("supplier_apart")] * bool(apart_brl)
+    remarks += supplier_remarks(invoice, basis, unit) if invoice.supplier_brl else []
     if invoice.other_brl or unit.public_body:
         lines = with_other_lines(invoice, lines, basis, unit, reference)
     billed_brl = _billed_brl(invoice)
@@ -132,6 +141,24 @@ def _differences(
         yield Difference(min(totals, key=abs, default=None), cycle.whole.total_brl, parts)
 
 
+def _claims(
+    meter: MeterInputs, invoices: Sequence[Audited], large: Sequence[Difference]
+) -> Iterator[Audited]:
+    """A cycle's excess is shared among its parts that billed too much, as another may have made up for it."""
+    excesses_brl: dict[date, float] = {}
+    for excess_brl, _, parts in large:
+        if excess_brl and excess_brl > 0:
+            over = {p.start: p.difference_brl for p in parts if p.difference_brl and p.difference_brl > 0}
+            over = over or {parts[-1].start: excess_brl}
+            excesses_brl |= {start: excess_brl * brl / sum(over.values()) for start, brl in over.items()}
+    for invoice in invoices:
+        if invoice.start in excesses_brl:
+            named_brl = 0.0 if meter.unit.icms_on_unused_demand else invoice.undue_icms_brl
+            yield invoice._replace(unexplained_brl=excesses_brl[invoice.start] - named_brl)
+        elif invoice.undue_icms_brl >= 1 or invoice.overcharge_brl > 0:
+            yield invoice
+
+
 def _is_idle(month: Invoice) -> bool:
     """Demand shows use, even where credits leave no kWh on the invoice; and so do credits, or a plant."""
     quiet = (month.highest_kw or 0) <= _IDLE_KW and not (
@@ -177,11 +204,6 @@ def audit(meter: MeterInputs, reference: Reference) -> Audit:
     )
     if idle:
         findings.insert(0, notice("found_idle", count=_IDLE_MONTHS))
-    over = {part.start for each in differences if (each.excess_brl or 0) > 0 for part in each.invoices}
-    claims = tuple(
-        invoice
-        for invoice in invoices
-        if invoice.start in over or invoice.undue_icms_brl >= 1 or invoice.overcharge_brl > 0
-    )
+    claims = tuple(_claims(meter, invoices, differences))
     notices = tuple(_notices(meter, invoices, gaps))
     return Audit(invoices, tuple(findings), notices, _yearly_brl(last if idle else recent), idle, claims)

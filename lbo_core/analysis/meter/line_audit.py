@@ -1,7 +1,7 @@
 """Sets each kind of charge on an invoice beside its recomputation, and says why it differs."""
 
 from collections.abc import Iterator, Sequence
-from math import isclose
+from math import ceil, isclose
 from typing import NamedTuple
 
 from lbo_core.analysis.meter.recomputing import Basis
@@ -11,6 +11,8 @@ from lbo_core.model.notice import Notice, notice
 
 _ROUNDING, _ROUNDING_BRL = 0.003, 1.0  # prices and tax rates are printed to a few digits
 _LEAST_ICMS_BRL, _ICMS_FITS = 5.0, 0.03
+_MOST_FLAG_BRL_KWH = 0.142  # that of the drought of 2021
+_BY_THE_MONTH = ("demand", "overrun", "reactive_demand", "generation_demand")
 
 # Each kind that is compared: the charges that it sums, its line, and the gap that leaves it with no price.
 _KINDS = {
@@ -34,9 +36,9 @@ class Context(NamedTuple):
     """What is known of an invoice besides its items and their recomputation."""
 
     own_prices: bool  # its tariff was read from it, so that only its quantities can be wrong
-    own_credits: bool  # what a credit is worth was read from the unit's invoices
-    taxes_on_top: bool  # CBS and IBS are due
-    whole_month: bool
+    own_credits: bool  # what an offset kWh still pays is not on record
+    tax_doubt: float  # the share by which its taxes may differ, since a rate is not its own
+    months: float
     undue_icms_brl: float  # what ICMS on its unused demand would come to
 
 
@@ -73,7 +75,8 @@ def _why(
     if not (check.computed_brl and rows):
         return notice("line_not_due" if rows else "line_not_billed")
     quantity = quantity_of(rows, *_KINDS[kind][0]) if all(row.billed_quantity for row in rows) else None
-    due = _due_quantity(kind, basis) if context.whole_month else None
+    due = _due_quantity(kind, basis)
+    due = due and due * context.months
     if quantity and due and not isclose(quantity, due, rel_tol=_ROUNDING / 2):
         return notice(
             "line_quantity", billed=quantity, due=due, unit="kWh" if kind in ("energy", "reactive") else "kW"
@@ -89,15 +92,27 @@ def _why(
     return notice("line_tax", billed=check.billed_brl / printed_brl - 1, due=check.computed_brl / net_brl - 1)
 
 
+def _is_monthly(kind: str, basis: Basis, months: float) -> bool:
+    """Whether a charge is one for the month, as demand and group B's minimum are."""
+    kwh = months * (basis.energy.peak_kwh + basis.energy.offpeak_kwh - sum(basis.extras[:2]))
+    at_minimum = basis.prices.group_b and kwh <= basis.rules.group_b_least_kwh * ceil(months)
+    return kind in _BY_THE_MONTH or bool(at_minimum and kind != "reactive")
+
+
 def _beyond_proof(
-    kind: str, why: Notice, items: Sequence[Item], basis: Basis, context: Context
+    check: Check, why: Notice, items: Sequence[Item], basis: Basis, context: Context
 ) -> str | None:
     """Why a difference shows no fault of the invoice's, if it does not."""
+    kind, computed_brl = check.charge, check.computed_brl or 0.0
+    excess_brl = check.billed_brl - computed_brl
     lump = any(item.billed_quantity is None for item in items_of(items, "offset_charge"))
     if _KINDS[kind][2] in basis.gaps or (kind == "energy_less_credits" and (context.own_credits or lump)):
         return "line_no_price"
     if kind == "reactive_demand" and why.code == "line_not_billed":
         return "line_waived"
+    plainly_undue = why.code in ("line_not_due", "line_icms_on_unused")
+    if context.months != 1 and not plainly_undue and _is_monthly(kind, basis, context.months):
+        return "line_part_month"
     if why.code in ("line_price", "line_tax", "line_price_or_tax"):
         if items_of(items, "discount"):
             return "line_discounted"
@@ -105,11 +120,27 @@ def _beyond_proof(
             return "line_no_price"
         if why.code != "line_price" and "taxes_not_recomputed" in basis.gaps:
             return "line_no_tax_rate"
+        if why.code != "line_price" and abs(excess_brl) <= (context.tax_doubt + _ROUNDING) * computed_brl:
+            return "line_no_tax_rate"
+        if kind.startswith("energy") and "flags_unknown" in basis.gaps and not items_of(items, "flag"):
+            kwh = context.months * (basis.energy.peak_kwh + basis.energy.offpeak_kwh)
+            if 0 < excess_brl <= kwh * _MOST_FLAG_BRL_KWH * basis.taxes.factor:
+                return "line_no_flag"
     return None
 
 
-def _as_they_come(items: Sequence[Item], context: Context) -> Iterator[Check]:
-    for charge in ("discount", *["added_tax"] * (not context.taxes_on_top), *NOT_FOR_SUPPLY):
+def _has_flag_inside(items: Sequence[Item], lines: Lines, basis: Basis, context: Context) -> bool:
+    """Some distributors print no line for the flag, and have it in the price of energy."""
+    if not lines.flag_brl or items_of(items, "flag"):
+        return False
+    taxes = basis.taxes
+    energy_brl = lines.energy_brl * taxes.factor + lines.credit_brl * taxes.credit_factor
+    above_brl = amount_of(items, *_KINDS["energy_less_credits"][0]) - energy_brl
+    return context.own_prices or bool(above_brl > lines.flag_brl * taxes.factor / 2)
+
+
+def _as_they_come(items: Sequence[Item]) -> Iterator[Check]:
+    for charge in ("discount", "added_tax", *NOT_FOR_SUPPLY):
         if items_of(items, charge):
             why = "line_not_supply" if charge in NOT_FOR_SUPPLY else "line_no_price"
             yield Check(charge, amount_of(items, charge), None, notice(why))
@@ -117,6 +148,8 @@ def _as_they_come(items: Sequence[Item], context: Context) -> Iterator[Check]:
 
 def checked(items: Sequence[Item], lines: Lines, basis: Basis, context: Context) -> tuple[Lines, list[Check]]:
     """Each kind's check; and the lines, with those that cannot be checked as they were billed."""
+    if _has_flag_inside(items, lines, basis, context):
+        lines = lines._replace(energy_brl=lines.energy_brl + lines.flag_brl, flag_brl=0.0)
     taxes, found, brl = basis.taxes, [], lines._asdict()
     credits = lines.credit_brl or items_of(items, "offset_credit", "offset_charge")
     kinds = {
@@ -125,28 +158,25 @@ def checked(items: Sequence[Item], lines: Lines, basis: Basis, context: Context)
         if kind != ("energy" if credits else "energy_less_credits")
     }
     factor = float(taxes.factor)
-    supply_brl = amount_of(items, *(charge for charges, _, _ in kinds.values() for charge in charges))
-    # CBS and IBS on rows of their own belong to every line.
-    on_top = 1 + (amount_of(items, "added_tax") / supply_brl if context.taxes_on_top and supply_brl else 0)
     for kind, (charges, name, gap) in kinds.items():
         unused_brl = lines.unused_demand_brl * (kind == "demand")
         computed_brl = brl[name] * factor + unused_brl * float(taxes.unused_demand_factor)
         computed_brl += lines.credit_brl * float(taxes.credit_factor) * (kind == "energy_less_credits")
         rows = items_of(items, *charges)
-        check = Check(kind, amount_of(rows, *charges) * on_top, computed_brl)
+        check = Check(kind, amount_of(rows, *charges), computed_brl)
         if not (rows or round(computed_brl, 2)):
             continue
         if not _agrees(check.billed_brl, computed_brl):
             why = _why(kind, rows, check, brl[name] + unused_brl, basis, context)
-            excuse = _beyond_proof(kind, why, items, basis, context)
+            excuse = _beyond_proof(check, why, items, basis, context)
             check = Check(kind, check.billed_brl, None, notice(excuse)) if excuse else check._replace(why=why)
         elif gap in basis.gaps:
             check = Check(kind, check.billed_brl, None, notice("line_no_price"))
         if check.computed_brl is None:
-            brl[name] += (check.billed_brl - computed_brl) / factor
+            brl[name] = round(brl[name] + (check.billed_brl - computed_brl) / factor, 6)  # none leaves none
             brl["tax_brl"] += (check.billed_brl - computed_brl) * (1 - 1 / factor)
         found.append(check)
-    for check in _as_they_come(items, context):
+    for check in _as_they_come(items):
         if check.charge not in NOT_FOR_SUPPLY:
             brl["tax_brl" if check.charge == "added_tax" else "energy_brl"] += check.billed_brl
         found.append(check)

@@ -44,7 +44,8 @@ class Months:
 
     def trial(self, subgroup: str, prices: Prices, usage: Usage, held: Contract | None = None) -> Trial:
         reactive = any(i.corrected_kw or i.corrected_peak_kw or i.reactive_kw for i in self.invoices)
-        corrected = [quantities.corrected_kw(i, prices.modality) for i in self.invoices] if reactive else None
+        held_kw = self.pricing.contracted_kw
+        corrected = [quantities.corrected_kw(i, prices.modality, held_kw) for i in self.invoices if reactive]
         return Trial(
             subgroup, prices, usage, self.pricing, held, np.array(corrected).T if corrected else None
         )

@@ -56,26 +56,26 @@ def demands_kw(invoice: Invoice, modality: str) -> Demands | None:
     return None if read is None or modality == "blue" else Demands(0.0, read)
 
 
-def corrected_kw(invoice: Invoice, modality: str) -> tuple[float, float]:
+def corrected_kw(invoice: Invoice, modality: str, held_kw: float | None = None) -> tuple[float, float]:
     """The demands that reactive power would make billable: as printed, or from the excess that was billed."""
     main_kw, peak_kw = invoice.corrected_kw or 0.0, invoice.corrected_peak_kw or 0.0
     if modality != "blue":
         main_kw, peak_kw = max(main_kw, peak_kw), 0.0
     if invoice.reactive_kw and not (main_kw or peak_kw):
         measured_kw = invoice.offpeak_kw if modality == "blue" else invoice.highest_kw
-        main_kw = max(measured_kw or 0, invoice.contracted_kw or 0) + invoice.reactive_kw
+        held_kw = held_kw if invoice.contracted_kw is None else invoice.contracted_kw
+        main_kw = max(measured_kw or 0, held_kw or 0) + invoice.reactive_kw
     return main_kw, peak_kw
 
 
-def extras_of(invoice: Invoice, energy: Energy, modality: str) -> Extras:
+def extras_of(invoice: Invoice, energy: Energy, modality: str, held_kw: float) -> Extras:
     """Credits that name no period pay for the off-peak first."""
     offset_kwh = min(invoice.offset_kwh or 0.0, energy.peak_kwh + energy.offpeak_kwh)
     peak_kwh = min(
         max(invoice.offset_peak_kwh or 0.0, offset_kwh - energy.offpeak_kwh), energy.peak_kwh, offset_kwh
     )
-    return Extras(
-        offset_kwh - peak_kwh, peak_kwh, *corrected_kw(invoice, modality), invoice.generation_kw or 0.0
-    )
+    corrected = corrected_kw(invoice._replace(contracted_kw=held_kw), modality)
+    return Extras(offset_kwh - peak_kwh, peak_kwh, *corrected, invoice.generation_kw or 0.0)
 
 
 def unneeded_prices(invoices: Sequence[Invoice]) -> tuple[str, ...]:

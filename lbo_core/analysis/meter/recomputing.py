@@ -15,6 +15,7 @@ from lbo_core.analysis.meter.results import Lines
 from lbo_core.analysis.meter.trial_cycles import Before, billable_kw, on_test
 from lbo_core.billing import dated
 from lbo_core.billing.bill import Contract, Extras, Usage, monthly_bill
+from lbo_core.billing.credits import credited
 from lbo_core.billing.prices import PRICE_FIELDS, Prices
 from lbo_core.billing.supply import is_free, rules_for, supply_on
 from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
@@ -25,7 +26,7 @@ from lbo_core.model.reference import BillingRules, Reference
 from lbo_core.model.units import Floats
 
 _PRICES, _TAXES = attrgetter(*PRICE_FIELDS), attrgetter("factor", "unused_demand_factor", "credit_factor")
-_NO_EXTRAS = Extras()
+_NO_EXTRAS, _B1 = Extras(), ("B1", "conventional")
 
 
 class Basis(NamedTuple):
@@ -68,6 +69,8 @@ def _reactive(
     """The excess and its price. An amount stands as invoiced, unless its item can be checked."""
     excess_kwh = quantities.reactive_kwh(invoice, meter.unit, rules.least_power_factor)
     brl_kwh = dated.period_reactive_brl_kwh(meter.book, invoice.start, invoice.end) if excess_kwh else 0.0
+    if brl_kwh and invoice.items and not dated.is_covered(meter.book, *_B1, invoice.start, invoice.end):
+        brl_kwh = None
     if brl_kwh is None and (invoice.items or not invoice.reactive_brl):
         gaps.append("reactive_unpriced")
     if invoice.reactive_brl and not (invoice.items and brl_kwh):
@@ -84,7 +87,7 @@ def _basis(
 ) -> Basis | Notice:
     unit, book, start, end = meter.unit, meter.book, invoice.start, invoice.end
     subgroup, modality = invoice.subgroup or unit.subgroup or "", invoice.modality or unit.modality or ""
-    free = is_free(unit, start + (end - start) / 2) if invoice.free_market is None else invoice.free_market
+    free = is_free(unit, start + (end - start) / 2) if invoice.is_free is None else invoice.is_free
     supply = supply_on(unit, end, reference, free=free)
     if free or invoice.peak_kwh == 0 or invoice.energy_kwh == 0:
         alone = 0.0 if free else None
@@ -115,7 +118,8 @@ def _basis(
         or invoice.reactive_kw
         or invoice.generation_kw
     )
-    extras = _NO_EXTRAS if plain else quantities.extras_of(invoice, energy, modality)
+    main_kw, peak_kw, *_ = *held_kw, 0.0, 0.0
+    extras = _NO_EXTRAS if plain else quantities.extras_of(invoice, energy, modality, main_kw)
     flag_brl_kwh = 0.0 if free else dated.period_flag_brl_kwh(meter.flags, start, end)
     reactive = _reactive(meter, invoice, rules, gaps)
     gaps += ["flags_unknown"] * (flag_brl_kwh is None) + ["taxes_not_recomputed"] * (not taxed[1])
@@ -124,7 +128,6 @@ def _basis(
         gaps += ["fio_b_unpriced"] * bool(
             invoice.offset_kwh and supply.fio_b_share and not prices.fio_b_brl_kwh
         )
-    main_kw, peak_kw, *_ = *held_kw, 0.0, 0.0
     return Basis(
         energy, demands, (main_kw, peak_kw), extras, *reactive, flag_brl_kwh or 0.0,
         prices, taxed[0], rules, free, bool(before and pairs), tuple(gaps),
@@ -174,7 +177,11 @@ def recomputed(meter: MeterInputs, reference: Reference) -> list[tuple[Basis, Li
     usual, tested = (taxes_of(unit), rates_known(unit)), on_test(invoices, unit)
     found: dict[int, tuple[Basis, Lines] | Notice] = {}
     alike: dict[tuple[object, ...], dict[int, Basis]] = defaultdict(dict)
+    has_credits = any(each.printed_on for each in invoices) and credited(invoices)
     for i, invoice in enumerate(invoices):
+        if invoice.printed_on and has_credits:  # a history does not say what was offset
+            found[i] = notice("from_history", month=invoice.printed_on.isoformat())
+            continue
         undated = not meter.tax_rates and invoice.end < reference.cbs_from
         taxed = usual
         if not (undated and invoice.icms is None and invoice.pis_cofins is None):

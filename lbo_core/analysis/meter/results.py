@@ -57,6 +57,7 @@ class Audited(NamedTuple):
     undue_icms_brl: float = 0.0  # on unused demand
     remarks: tuple[Notice, ...] = ()
     access_key: str | None = None
+    unexplained_brl: float = 0.0  # with no items: its part of a cycle's large excess, but for that ICMS
 
     @property
     def computed_brl(self) -> float | None:
@@ -70,14 +71,13 @@ class Audited(NamedTuple):
     @property
     def overcharge_brl(self) -> float:
         """What its items charge above their recomputation, all told, but for ICMS on unused demand."""
-        return sum(c.excess_brl for c in self.checks if c.why and c.why.code != "line_icms_on_unused")
+        brl = sum(c.excess_brl for c in self.checks if c.why and c.why.code != "line_icms_on_unused")
+        return brl if abs(brl) >= 1 else 0.0  # lines that cancel out leave their rounding
 
     @property
     def claim_brl(self) -> float:
         """What to ask back, if it is among the audit's claims."""
-        if self.checks:
-            return max(self.overcharge_brl, 0) + self.undue_icms_brl
-        return max(self.difference_brl or 0, self.undue_icms_brl)
+        return max(self.overcharge_brl + self.unexplained_brl, 0) + self.undue_icms_brl
 
     @property
     def highest_kw(self) -> float | None:

@@ -1,11 +1,13 @@
 """The test period: three cycles billed on measured demand, after a contract begins or grows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
+from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.evidence.late_readings import LEAST_GAP_DAYS
+from lbo_core.model.bills import items_of, quantity_of
 from lbo_core.model.records import ConsumerUnit, Invoice
 from lbo_core.model.reference import BillingRules
 
@@ -32,6 +34,38 @@ def _change(old: Invoice, new: Invoice, unit: ConsumerUnit) -> Before:
     return Before(risen(old.contracted_kw, new.contracted_kw), peak_kw)
 
 
+def _as_items_show(invoice: Invoice, blue: bool) -> Before:
+    """A line that bills less than the contract, or no overrun past it, is of a month on test."""
+
+    def billed_kw(period: str, measured_kw: float | None, held_kw: float | None) -> float | None:
+        kw = quantity_of(invoice.items, "demand", "unused_demand", period=period)
+        if kw is None or measured_kw is None or held_kw is None or kw < measured_kw:
+            return None
+        if kw < held_kw - 1:
+            return kw
+        spared = measured_kw > held_kw * (1 + _RISE) and not items_of(invoice.items, "overrun", period=period)
+        return 0.0 if spared else None
+
+    if not blue:
+        return Before(billed_kw("any", invoice.highest_kw, invoice.contracted_kw), None)
+    return Before(
+        billed_kw("offpeak", invoice.offpeak_kw, invoice.contracted_kw),
+        billed_kw("peak", invoice.peak_kw, invoice.contracted_peak_kw),
+    )
+
+
+def _unseen(invoices: Sequence[Invoice], unit: ConsumerUnit) -> Iterator[tuple[date, Before]]:
+    """Where the contracts before an invoice are not on record, only its items can show a test period."""
+    since = known_until = date.min
+    for invoice in (each for each in invoices if each.contracted_kw is not None):
+        since = since if (invoice.start - known_until).days <= LEAST_GAP_DAYS else invoice.start
+        known_until = invoice.end
+        if invoice.items and invoice.start < since + _LAST_START:
+            before = _as_items_show(invoice, (invoice.modality or unit.modality) == "blue")
+            if before != (None, None) and months_between(invoice.start, invoice.end) == 1:
+                yield invoice.start, before
+
+
 def on_test(invoices: Sequence[Invoice], unit: ConsumerUnit) -> dict[date, Before]:
     """By the start of each invoice that is in a test period."""
     changes = [(unit.connected_on, Before(0.0, 0.0))] if unit.connected_on else []
@@ -39,7 +73,8 @@ def on_test(invoices: Sequence[Invoice], unit: ConsumerUnit) -> dict[date, Befor
         same = old.contracted_kw == new.contracted_kw and old.contracted_peak_kw == new.contracted_peak_kw
         if not same and (new.start - old.end).days <= LEAST_GAP_DAYS:
             changes.append((new.start, _change(old, new, unit)))
-    return {
+    unseen = dict(_unseen(invoices, unit)) if any(invoice.items for invoice in invoices) else {}
+    return unseen | {
         invoice.start: before
         for day, before in changes
         if before != (None, None)

@@ -25,6 +25,7 @@ from lbo_core.billing.supply import (
 )
 from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.bills import amount_of
 from lbo_core.model.books import TariffBook
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
@@ -172,7 +173,8 @@ def _supplier_brl_kwh(meter: MeterInputs, reference: Reference) -> float | None:
     for invoice in reversed(meter.invoices):
         if invoice.supplier_brl and invoice.total_kwh:
             taxes, _ = invoice_taxes(meter.unit, meter.tax_rates, invoice, reference)
-            return invoice.supplier_brl / float(taxes.factor) / invoice.total_kwh
+            paid_brl = invoice.supplier_brl + amount_of(invoice.items, "added_tax")  # its ICMS
+            return paid_brl / float(taxes.factor) / invoice.total_kwh
     return None
 
 
@@ -181,8 +183,9 @@ def _of_supply(meter: MeterInputs, tariff: Tariff, pricing: Pricing) -> Iterator
     unit, supply = meter.unit, pricing.supply
     if tariff.from_invoice:
         yield notice("prices_from_invoice", month=tariff.valid_from.isoformat())
-        if any(item.charge == "discount" for item in meter.invoices[-1].items):
-            yield notice("discount_left_out")
+    discounted = any(amount_of(latest.items, "discount") < 0 for latest in meter.invoices[-1:])
+    if discounted and (tariff.from_invoice or not supply.discount):
+        yield notice("discount_left_out")
     if supply.supplier_brl_kwh == 0:
         yield notice("supplier_price_unknown")
     if unit.free_market_discount and not keeps_discount(unit):
