@@ -229,7 +229,7 @@ class Reader:
         column, positive = self.column(i), (values > 0) & self.inside
         in_log = self.kind is MEASUREMENTS  # a level may truly fall to nothing, or overflow
         most = 0.2 if column.name in ("pis_cofins_pct", "cbs_pct") else 1.5 if in_log else 1
-        small = positive & (values <= most)
+        small = positive & (values <= (0.01 if column.name == "ibs_pct" else most))  # IBS begins at 0.1%
         stated = "(" in self.layout.chosen.get(header_key(self.layout.headers[i]), "")
         mixed = (small != positive).any()
         if stated or not small.any() or (mixed and (in_log or self.layout.is_mapped(i))):

@@ -146,6 +146,7 @@ def write_import(cursor: Cursor, tables: Sequence[Table], who: str | None, *, ag
         said = [
             notice("all_already_in", count=len(left_out), files=tuple(title for title, _ in left_out[:5]))
         ]
+    said += [notice("invoices_already_in")] * bool(repeats and not fresh)
     return replace(
         written,
         counts=tuple(counts[d] if wanted.get(d) is t else Counts(unchanged=_size(t)) for d, t in pairs),

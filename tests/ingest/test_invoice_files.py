@@ -166,3 +166,22 @@ def test_items_that_no_longer_add_up_to_a_corrected_total_are_not_audited(fleet,
     load(replace(Invoice(), history=()).pdf())
     load(f"consumer_unit,start,end,total_brl\n{UNIT},2025-03-01,2025-03-31,40000\n")
     assert fleet.contract(UNIT)["audit"]["invoices"][0]["checks"] == []
+
+
+def test_an_invoice_sent_again_after_its_unit_was_removed_says_why_it_adds_nothing(fleet, file):
+    first, second = (file(invoice_xml.green(number=n, month=date(2026, n, 1)).xml()) for n in (1, 2))
+    fleet.import_files([first, second])
+    fleet.remove("unit", fleet.meters()[0]["consumer_unit"])
+    assert [each["code"] for each in fleet.import_files(first)["notices"]] == ["invoices_already_in"]
+    assert fleet.import_files(first, again=True)["files"][0]["added"] == 1
+
+
+def test_the_exports_of_an_invoice_with_cbs_and_ibs_read_back_to_the_same_audit(fleet, file, load):
+    load(invoice_xml.green(cbs_ibs_pct=(0.9, 0.1), adds_cbs=False).xml())
+    (before,) = (fleet.contract(meter["consumer_unit"]) for meter in fleet.meters())
+    assert before["audit"]["invoices"][-1]["difference_brl"] == pytest.approx(0, abs=0.1)
+    kinds = ("invoices", "invoice_items", "invoice_history")
+    exports = [file(fleet.export(kind).to_csv(index=False)) for kind in kinds]
+    fleet.undo(1)
+    fleet.import_files(exports)
+    assert fleet.contract(before["consumer_unit"]) == before

@@ -22,6 +22,7 @@ from lbo_core.model.notice import Lacking, Notice, notice
 
 _DRY = ("demand_outgrows", "runs_dry")
 _SHORT = ("rationed", "flat_out", "runs_nonstop")
+_OF_SUPPLY = ("credits_", "discount_", "fio_b_", "supplier_")  # these bear on every saving, and on its lack
 _SURGE_FLOW_SHARE = 1.1
 _SUPPLY_POWER_SHARE = 1.05
 
@@ -46,6 +47,8 @@ def _notices(combiner: Combiner, at: int, package: Package | None) -> Iterator[N
         any(measure.usage for measure in measures) or ("contract" in kinds and not offers.settled)
     ):
         yield from shortlist.load.notices
+    if isinstance(pricing := shortlist.facts.pricing, Pricing):
+        yield from (each for each in pricing.notices if each.code.startswith(_OF_SUPPLY))
     costs = shortlist.facts.costs
     assumed = tuple(dict.fromkeys(w for m in measures for w in m.buys if costs.basis(w) == "cost_curve"))
     yield from [notice("cost_assumed", works=assumed)] * bool(assumed)

@@ -22,6 +22,7 @@ from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.measures.load import Combination, MeteredLoad
 from lbo_core.analysis.money.account import yearly_kwh
 from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
+from lbo_core.analysis.money.pricing import yearly
 from lbo_core.analysis.money.results import BusinessCase, Costs
 from lbo_core.billing.bill import Usage
 from lbo_core.model.assumptions import Assumptions
@@ -97,8 +98,11 @@ def _errors(shortlist: Shortlist) -> dict[str, float]:
 def _lines_brl(load: MeteredLoad, usage: Usage, costs: Costs) -> tuple[float, float, float]:
     """The first year with tax: every kWh at the off-peak price, the dearer ones' premium, and demand."""
     pricing = load.account.pricing
-    energy_brl = costs.energy_brl * float(pricing.taxes.factor)
-    flat_brl = float(yearly_kwh(usage)[0] * pricing.taxed_brl_kwh(pricing.of_modality(costs.modality))[0])
+    factor, brl_kwh = float(pricing.taxes.factor), pricing.taxed_brl_kwh(pricing.of_modality(costs.modality))
+    energy_brl, flat_brl = costs.energy_brl * factor, float(yearly_kwh(usage)[0] * brl_kwh[0])
+    if pricing.credits_kwh:  # they do not move with the errors, so the lines are at the margin
+        premium_brl = yearly(np.asarray(usage.peak_kwh))[0] * (brl_kwh[1] - brl_kwh[0])
+        return flat_brl, float(premium_brl), (costs.demand_brl + costs.overrun_brl) * factor
     return flat_brl, energy_brl - flat_brl, costs.bill_brl[0] - energy_brl
 
 
@@ -118,9 +122,11 @@ def _change_brl(load: MeteredLoad, combination: Combination, after: Costs, by: F
     before_brl = by.year * energy * (flat + premium * by.peak) + demand * kw
     after_brl = by.year * later * (later_flat + later_premium * later_peak) + later_demand * later_kw
     contract_brl = (demand - later_demand) * (by.demand - 1)
-    return np.asarray(
-        before_brl - after_brl + contract_brl - (load.account.today.bill_brl[0] - after.bill_brl[0])
-    )
+    undrawn_brl = flat + premium + demand - (later_flat + later_premium + later_demand)
+    change_brl = before_brl - after_brl - undrawn_brl
+    if load.account.pricing.credits_kwh:  # no more can be saved than they leave to pay
+        change_brl = np.minimum(change_brl, after.bill_brl[0])
+    return np.asarray(change_brl + contract_brl)
 
 
 def drawn_savings_brl(

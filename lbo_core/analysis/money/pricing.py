@@ -71,9 +71,8 @@ class Pricing:
         by_period = np.array([prices.offpeak_brl_kwh, prices.peak_brl_kwh, prices.intermediate_brl_kwh])
         taxed = by_period * self.taxes.factor
         if math.isinf(self.credits_kwh):
-            taxed = (
-                taxed - (by_period * prices.credit_worth - prices.fio_b_brl_kwh) * self.taxes.credit_factor
-            )
+            credit = (by_period * prices.credit_worth - prices.fio_b_brl_kwh) * self.taxes.credit_factor
+            taxed = np.maximum(taxed - credit, 0)
         return np.asarray(taxed * (1 + self.transformer_loss))
 
     def _as_billed(self, usage: Usage) -> Usage:

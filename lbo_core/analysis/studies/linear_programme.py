@@ -130,7 +130,7 @@ class Scheduler:
         high = np.append(added_m3_s * timeline.seconds[:, None], np.full(count, room_m3)) / unit_m3
         if midnight_m3 is not None:
             low[-count] = high[-count] = midnight_m3 / unit_m3
-        cost = kwh_m3 * brl_kwh[timeline.period, None]
+        cost = kwh_m3 * np.maximum(brl_kwh, 1e-6)[timeline.period, None]  # where credits pay all, least kWh
         highs.changeColsBounds(len(low), self._columns, low, high)
         highs.changeColsCost(len(low), self._columns, np.append(cost / cost.max(), [-1e-6 * fullest] * count))
         demand = growth * timeline.demand_m3 / unit_m3

@@ -34,11 +34,15 @@ def _motor_kw(facts: Facts, used: Consumption, notices: list[Notice]) -> float:
 
 def _mean_tariff_brl_kwh(facts: Facts, used: Consumption, notices: list[Notice]) -> float | None:
     """The mean price of a kWh: from the invoices' energy lines, or else the unit's tariff."""
+    share = facts.even_peak_share if used.peak_share is None else used.peak_share
+    if isinstance(pricing := facts.pricing, Pricing) and pricing.credits_kwh == float("inf"):
+        notices.append(notice("credits_cover_all"))
+        offpeak_brl_kwh, peak_brl_kwh, _ = pricing.taxed_brl_kwh(pricing.current) / pricing.taxes.factor
+        return float(share * peak_brl_kwh + (1 - share) * offpeak_brl_kwh)
     if invoiced_brl_kwh := used.mean_tariff_brl_kwh or invoiced_tariff_brl_kwh(facts.inputs.invoices):
         return invoiced_brl_kwh
     if not isinstance(facts.pricing, Pricing):
         return None
-    share = facts.even_peak_share if used.peak_share is None else used.peak_share
     prices = facts.pricing.current
     price_brl_kwh = float(share * prices.peak_brl_kwh + (1 - share) * prices.offpeak_brl_kwh)
     notices.append(notice("price_from_tariff", price_brl_kwh=price_brl_kwh))
