@@ -129,6 +129,31 @@ def _beyond_proof(
     return None
 
 
+def _overpriced(check: Check, items: Sequence[Item], basis: Basis, context: Context) -> Check | None:
+    """Whatever an offset kWh pays, the others' printed price can be checked."""
+    prices, energy, flag_apart = basis.prices, basis.energy, items_of(items, "flag")
+    if context.own_prices or prices.modality == "white" or items_of(items, "discount"):
+        return None
+    if "flags_unknown" in basis.gaps and not flag_apart:
+        return None
+    paid_kwh = billed_brl = due_brl = 0.0
+    for at_peak, kwh, tariff_brl_kwh in (
+        (True, energy.peak_kwh - basis.extras.offset_peak_kwh, prices.peak_brl_kwh),
+        (False, energy.offpeak_kwh - basis.extras.offset_kwh, prices.offpeak_brl_kwh),
+    ):
+        rows = [row for row in items_of(items, "energy") if (row.billed_period == "peak") == at_peak]
+        if (quantity := quantity_of(rows, "energy")) and all(row.net_price_brl for row in rows):
+            printed_brl = sum((row.billed_quantity or 0) * (row.net_price_brl or 0) for row in rows)
+            paid_kwh += float(kwh)
+            billed_brl += float(kwh) * printed_brl / quantity
+            due_brl += float(kwh * (tariff_brl_kwh + (0 if flag_apart else basis.flag_brl_kwh)))
+    if billed_brl < due_brl or _agrees(billed_brl, due_brl):
+        return None
+    excess_brl = (billed_brl - due_brl) * context.months * float(basis.taxes.factor)
+    why = notice("line_price", billed_brl=billed_brl / paid_kwh, due_brl=due_brl / paid_kwh)
+    return Check(check.charge, check.billed_brl, check.billed_brl - excess_brl, why)
+
+
 def _has_flag_inside(items: Sequence[Item], lines: Lines, basis: Basis, context: Context) -> bool:
     """Some distributors print no line for the flag, and have it in the price of energy."""
     if not lines.flag_brl or items_of(items, "flag"):
@@ -173,8 +198,11 @@ def checked(items: Sequence[Item], lines: Lines, basis: Basis, context: Context)
         elif gap in basis.gaps:
             check = Check(kind, check.billed_brl, None, notice("line_no_price"))
         if check.computed_brl is None:
-            brl[name] = round(brl[name] + (check.billed_brl - computed_brl) / factor, 6)  # none leaves none
-            brl["tax_brl"] += (check.billed_brl - computed_brl) * (1 - 1 / factor)
+            if kind == "energy_less_credits":
+                check = _overpriced(check, items, basis, context) or check
+            taken_brl = check.billed_brl - check.excess_brl - computed_brl
+            brl[name] = round(brl[name] + taken_brl / factor, 6)  # or a speck would pass for a charge
+            brl["tax_brl"] += taken_brl * (1 - 1 / factor)
         found.append(check)
     for check in _as_they_come(items):
         if check.charge not in NOT_FOR_SUPPLY:

@@ -160,6 +160,14 @@ def test_icms_on_offset_energy_is_no_overcharge_until_the_unit_is_said_to_pay_no
     assert verdict([itemised], plant_applied_on=date(2022, 1, 1)) == CORRECT
 
 
+@pytest.mark.parametrize("credit_brl_kwh", [0.41, 0.3])
+def test_at_an_offset_unit_a_wrong_price_is_claimed_on_the_kwh_that_were_paid_for(credit_brl_kwh):
+    credit = row("offset_credit", 20_000, -credit_brl_kwh, "offpeak", 1.25)
+    dear = bill([*rows(1.25, added_brl_kwh=0.01), credit], icms=0.2, offset_kwh=20_000)
+    assert verdict([dear]) == (["more"], 11_000 * 0.01 * 1.25)
+    assert verdict([dear], flags=FlagBook({START: 0.01})) == verdict([dear], flags=FlagBook()) == CORRECT
+
+
 def test_a_printed_history_has_no_credits_so_is_no_part_of_an_offset_units_yearly_bill():
     past = [month._replace(printed_on=date(2024, 12, 1)) for month in a_year()[:-1]]
     assert loaded([*past, invoice(12, offset_kwh=30_000, total_brl=5000)]).audit.bill_brl_year == 60_000
