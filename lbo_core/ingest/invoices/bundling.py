@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import Any
 
 import pyarrow as pa
@@ -42,12 +43,17 @@ def filed(sources: Iterable[Source]) -> list[Filed]:
     return found
 
 
+@lru_cache(maxsize=4096)
+def _months_before(day: date, months: int) -> date:
+    return day - relativedelta(months=months)
+
+
 def _history(invoice: Printed) -> Iterator[dict[str, Any]]:
     """Each month ends where the next begins; it is a calendar month long, unless its days are printed."""
     after, months_before = invoice.figures["start"], 0
     for month in sorted({past.months_before: past for past in invoice.history}.values()):
-        after -= relativedelta(months=month.months_before - months_before - 1)
-        first = after - (timedelta(days=month.days) if month.days else relativedelta(months=1))
+        after = _months_before(after, month.months_before - months_before - 1)
+        first = after - timedelta(days=month.days) if month.days else _months_before(after, 1)
         yield month._asdict() | {"first_day": first, "last_day": after - _DAY}
         after, months_before = first, month.months_before
 
