@@ -32,11 +32,12 @@ bench: compiled
 	$(BIN)/python -m tests.benchmarks.invoices
 	$(BIN)/python -m tests.benchmarks.steadiness
 	$(BIN)/python -m tests.benchmarks.budget
+	$(BIN)/python -m tests.benchmarks.networks
 	$(BIN)/python -m tests.benchmarks.histories
 	$(BIN)/python -m tests.benchmarks.fleet
 
 # Once, or each worker and server would compile the simulator for itself.
-$(COMPILED): $(wildcard lbo_core/hydraulics/*kernels.py) | .venv/.dev
+$(COMPILED): $(wildcard lbo_core/hydraulics/*kernels.py lbo_core/scheduling/*/kernels.py) | .venv/.dev
 	$(BIN)/python -m tests.helpers.warm_up
 	mkdir -p $(@D) && touch $@
 

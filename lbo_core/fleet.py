@@ -16,6 +16,7 @@ from lbo_core import resources
 from lbo_core.analysis.measures.results import Candidate
 from lbo_core.ingest.kinds import kind_named
 from lbo_core.ingest.source import Options, Source
+from lbo_core.model.networks import Budget, Conditions
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports import ranking
 from lbo_core.reports.language import Language
@@ -317,6 +318,44 @@ class Fleet:
         """One consumer unit's best contract, power factor and audit."""
         with _in_words(self._say):
             return meter_details(meter_result(self._database, unit)[1], self._say)
+
+    def schedule(
+        self,
+        network: _Path,
+        out: _Path | None = None,
+        *,
+        sheet: _Path | None = None,
+        max_starts: int = Conditions.max_starts,
+        min_pressure_m: float | None = None,
+        node_pressures_m: Mapping[str, float] | None = None,
+        reserve: float = Conditions.reserve,
+        margin: float = Conditions.margin,
+        seconds: float = Budget.seconds,
+        seed: int = 0,
+        effort: int | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> dict[str, Any]:
+        """Plans an EPANET file, a stored model, or a station with its chain. See `lbo schedule`."""
+        from lbo_core.reports.plain.system import plain_system
+        from lbo_core.workspace.systems import planning, saving
+
+        wanted = network if isinstance(network, str) else Path(network)
+        paths = (Path(out) if out else None, Path(sheet) if sheet else None)
+        conditions = Conditions(
+            max_starts, min_pressure_m, dict(node_pressures_m or {}), reserve, margin=margin
+        )
+
+        def advance(done: float) -> None:
+            if progress:
+                progress(round(100 * done), 100)
+
+        with _in_words(self._say):
+            saving.check_paths(wanted, *paths)
+            budget = Budget(seconds, effort, seed)
+            plan = planning.plan_system(self._database, local_actor(), wanted, conditions, budget, advance)
+            advance(1)
+            written = saving.write_files(plan, *paths, self.origin if plan.links else "own", self._say)
+        return plain_system(plan, written, self._say)
 
     def export(self, kind: str) -> "pd.DataFrame":
         """The stored rows of one kind of file, in its own columns."""

@@ -159,6 +159,22 @@ def print_meters(form: str, rows: list[dict[str, Any]], say: Language, *, offere
     )
 
 
+def print_schedule(form: str, plan: dict[str, Any], say: Language) -> None:
+    if form == "json":
+        print_json(plan)
+        return
+    rows = [
+        (name, pump["pump"], " ".join(map("–".join, pump["runs"])), pump["energy_kwh"])
+        for name, day in plan["days"].items()
+        for pump in day["pumps"]
+    ]
+    print_rows(form, ("day", "pump", "runs", "energy_kwh"), rows, say)
+    for each in (plan, *plan["notices"]):
+        warn(each["message"])
+    if plan["effort"]:
+        warn(say("system.again", seed=plan["seed"], effort=plan["effort"]))
+
+
 def _ranking_cells(row: Mapping[str, Any], say: Language) -> list[str]:
     figures = [
         " + ".join(say(f"measure.{kind}") for kind in row["measures"]),

@@ -10,7 +10,17 @@ from streamlit.navigation.page import StreamlitPage
 
 from lbo_core import resources
 from lbo_core.dashboard import failures, sign_in, ui
-from lbo_core.dashboard.views import assumptions, data, fleet, invest, meters, pump_test, station, trends
+from lbo_core.dashboard.views import (
+    assumptions,
+    data,
+    fleet,
+    invest,
+    meters,
+    pump_test,
+    station,
+    systems,
+    trends,
+)
 from lbo_core.dashboard.visit import Visit, default_fleet, fleet_names, open_fleet
 from lbo_core.reports.language import Language
 from lbo_core.store.settings import load_origin
@@ -21,6 +31,7 @@ _VIEWS: dict[str, tuple[Callable[[Visit], None], str]] = {
     "invest": (invest.show, ":material/savings:"),
     "trends": (trends.show, ":material/timeline:"),
     "station": (station.show, ":material/water_pump:"),
+    "systems": (systems.show, ":material/account_tree:"),
     "meters": (meters.show, ":material/electric_meter:"),
     "test": (pump_test.show, ":material/speed:"),
     "data": (data.show, ":material/upload_file:"),

@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 from lbo_core.ingest.invoices.bundling import filed
 from lbo_core.ingest.invoices.documents import is_document
 from lbo_core.ingest.layout import Remembered, header_key, is_data
+from lbo_core.ingest.networks import is_a_model, model_table
 from lbo_core.ingest.opening.archives import MemberError, files_of
 from lbo_core.ingest.opening.formats import open_sheets
 from lbo_core.ingest.sheets import tables_of
@@ -75,6 +76,8 @@ def _without_scratch(source: Source, read: Sequence[tuple[Sheet, list[Table]]]) 
 
 def _read_file(source: Source, memory: Mapping[str, Remembered]) -> list[Table]:
     source = replace(source, options=source.corrected.get((source.name, None), source.options))
+    if is_a_model(source):
+        return [model_table(source)]
     try:
         sheets, notices = open_sheets(source)
         if not any(sheet.head for sheet in sheets):

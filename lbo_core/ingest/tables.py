@@ -58,6 +58,7 @@ class Table:
     bad_cells: tuple[BadCell, ...] = ()
     errors: tuple[Notice, ...] = ()  # any of these stops the import
     notices: tuple[Notice, ...] = ()
+    model: bytes | None = None  # the EPANET file that its one row names
     documents: tuple[Filed, ...] = ()  # on a table of invoices; each that is refused is a bad row
     parts: tuple[str, ...] = ()  # the files that its rows came from, by `file_row`, if they are documents
 

@@ -31,6 +31,7 @@ CAUTIONS = {
     "beyond_wear": "inspection",
     "rests_on_fewer_pumps": "one_pump_test",
     "one_peak_start": "interlock",
+    "plan_ignores_system": "system",
 }
 
 NOTES = frozenset(
@@ -41,6 +42,7 @@ NOTES = frozenset(
         *("cost_assumed", "duty_from_tests", "cleaning_raises_flow", "zero_months", "short_log"),
         *("runs_nonstop", "runs_downhill", "other_load_found", "flow_from_invoices", "head_remeasured"),
         *("volume_from_hours", "review_outgrown", "demand_from_log", "split_from_log", "meter_log_differs"),
+        "planned_with_system",
         *("credits_cover_all", "credits_cover_part", "credits_used_elsewhere", "discount_ended"),
     }
 )

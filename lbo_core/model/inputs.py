@@ -68,6 +68,9 @@ class StationInputs:
     neighbours: tuple[Neighbour, ...] = ()
     log_version: str | None = None  # changes whenever the station's readings do
     prices: tuple[WorkPrice, ...] = ()  # the same for the whole fleet
+    chain: tuple[
+        tuple[str, str], ...
+    ] = ()  # each station on its meter that is in a chain, with the first of that
     meter_logs: tuple[tuple[str, str], ...] = ()  # as in `MeterInputs`
     meter_days: MeterDays | None = field(default=None, repr=False, compare=False)
 

@@ -63,6 +63,7 @@ class Station:
     drive: bool | None = None  # the pumps are on drives already
     intermittent: bool | None = None  # supply is rationed
     npsh_available_m: float | None = None
+    draws_from: str | None = None  # the station whose reservoir it pumps from
 
     @property
     def title(self) -> str:

@@ -1,36 +1,22 @@
 """A station and its plan as an EPANET input file, in litres a second and metres."""
 
 import math
-import unicodedata
 from collections.abc import Iterator
 
 import numpy as np
 
 from lbo_core.analysis.studies.network import Network
 from lbo_core.model.rule import Band
-from lbo_core.model.units import Floats
 from lbo_core.reports.language import Language
+from lbo_core.scheduling.epanet.writing import pattern_lines, plain_ascii, text_of
 
 _WEEKEND_H = 48  # the week starts with it
 _FREEBOARD = 1.05  # EPANET shuts the main at the tank's top, which would hide a rule that overfills it
 _TITLE_LETTERS = 70
 
 
-def _ascii(text: str) -> str:
-    """One line that EPANET reads as text in any code page: a semicolon would start a comment."""
-    letters = unicodedata.normalize("NFKD", text.replace("−", "-").replace(";", ","))
-    return " ".join(
-        "".join(c if c.isprintable() else " " for c in letters.encode("ascii", "ignore").decode()).split()
-    )
-
-
 def _clock(minute: int) -> str:
     return f"{minute // 60}:{minute % 60:02}"
-
-
-def _pattern(name: str, values: Floats) -> Iterator[str]:
-    for first in range(0, len(values), 12):
-        yield " ".join([name, *(f"{value:.5f}" for value in values[first : first + 12])])
 
 
 def _groups(network: Network) -> list[range]:
@@ -90,7 +76,10 @@ def inp_text(network: Network, name: str, say: Language) -> str:
     top_m, start_m = _FREEBOARD * depth_m, min(network.start_share, 1) * depth_m
     diameter_m = 2 * math.sqrt(network.area_m2 / math.pi)
     sections = {
-        "TITLE": [f"LBO Fleet: {_ascii(name)[:_TITLE_LETTERS]}", *(f"; {_ascii(note)}" for note in notes)],
+        "TITLE": [
+            f"LBO Fleet: {plain_ascii(name)[:_TITLE_LETTERS]}",
+            *(f"; {plain_ascii(note)}" for note in notes),
+        ],
         "JUNCTIONS": [
             "OUTLET 0 0",
             f"TOWN {min(network.bottom_m - 20, 0):.3f} {1000 * mean_m3_s:g} DEMAND",
@@ -104,8 +93,8 @@ def inp_text(network: Network, name: str, say: Language) -> str:
         "PUMPS": [f"P{n} SOURCE OUTLET HEAD PUMP" for n in numbers],
         "STATUS": [f"P{n} CLOSED" for n in numbers],
         "PATTERNS": [
-            *_pattern("DEMAND", network.demand_m3_s / mean_m3_s),
-            *_pattern("PRICE", network.brl_kwh),
+            *pattern_lines("DEMAND", network.demand_m3_s / mean_m3_s),
+            *pattern_lines("PRICE", network.brl_kwh),
         ],
         "CURVES": [
             ";PUMP:",
@@ -133,5 +122,4 @@ def inp_text(network: Network, name: str, say: Language) -> str:
             f"P{n} 15 {y:g}" for n, y in zip(numbers, 8 * (np.array(numbers) - np.mean(numbers)), strict=True)
         ],
     }
-    blocks = ("\n".join([f"[{title}]", *lines]) for title, lines in sections.items() if lines)
-    return "\n\n".join([*blocks, "[END]\n"])
+    return text_of(sections)

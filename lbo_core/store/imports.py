@@ -21,6 +21,7 @@ from lbo_core.store.ledger.ids import Moved
 from lbo_core.store.ledger.register import Event
 from lbo_core.store.review import NewId, first_few, new_ids, review
 from lbo_core.store.schema import bump_revision
+from lbo_core.store.systems import keep_model
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,8 @@ def _write(
     for digest, table in sorted(tables.items(), key=lambda pair: (pair[1].title, pair[0])):
         numbers[digest] = batch = batches.open_batch(cursor, import_id, table, digest)
         _remember(cursor, table, import_id)
+        if table.model:
+            keep_model(cursor, table.model)
         if table.records is None:
             logs[batch] = table.series
         else:

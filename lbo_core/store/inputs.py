@@ -23,6 +23,7 @@ from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import Tariff
 from lbo_core.store.current import current
 from lbo_core.store.ledger.sql import among
+from lbo_core.store.systems import chains
 
 Record = TypeVar("Record")
 
@@ -236,6 +237,7 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
     ]
     log_versions, of_meters = _log_versions(cursor)
     prices = tuple(chain.from_iterable(_load(cursor, kinds.PRICES, records.WorkPrice, None).values()))
+    first_of = {key: chain.name for chain in chains(cursor).values() for key in chain.links}
     everyone, on_meter = {}, defaultdict(list)
     for key, station in sorted(stations.items()):
         production, curve, tests, works, points = (tuple(rows[key]) for rows in own)
@@ -256,6 +258,11 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
             invoices=meter.invoices,
             neighbours=tuple(other for other in on_meter[meter.unit.id] if other is not each),
             prices=prices,
+            chain=tuple(
+                (key, first_of[key])
+                for n in on_meter[meter.unit.id] or [each]
+                if (key := n.station.id) in first_of
+            ),
             meter_logs=_meter_logs((n.station for n in on_meter[meter.unit.id] or [each]), of_meters),
         )
 

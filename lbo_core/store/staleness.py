@@ -49,9 +49,13 @@ def touched_between(cursor: Cursor, old: State | None, new: State) -> Touched | 
     """Whole meters, with every station that was ever on one of them. None means that any may be."""
     if old is None or old.basis != new.basis:
         return None
-    for (name,) in cursor.execute(
-        "SELECT DISTINCT kind FROM batches WHERE batch > ?", [old.batch]
-    ).fetchall():
+    names = [
+        name
+        for (name,) in cursor.execute(
+            "SELECT DISTINCT kind FROM batches WHERE batch > ?", [old.batch]
+        ).fetchall()
+    ]
+    for name in names:
         if name not in KINDS or name == "tax_rates" or KINDS[name].key[0] not in ID_FIELDS:
             return None
     query = """SELECT DISTINCT field, id FROM id_events JOIN stints USING (field, spelling)
@@ -63,6 +67,10 @@ def touched_between(cursor: Cursor, old: State | None, new: State) -> Touched | 
         f"SELECT DISTINCT station, consumer_unit FROM {entries(cursor, STATIONS)} WHERE consumer_unit NOTNULL"
     )
     pairs = cursor.execute(links).fetchall()
+    # A station that joins or leaves a chain changes the lines of the others in it.
+    drawing = cursor.execute("SELECT DISTINCT station FROM stations WHERE draws_from NOTNULL").fetchall()
+    if drawing and "stations" in names:
+        return None
     touched.units.update(unit for station, unit in pairs if station in touched.stations)
     touched.stations.update(station for station, unit in pairs if unit in touched.units)
     return touched if len(touched.stations) + len(touched.units) <= _MOST_TOUCHED else None

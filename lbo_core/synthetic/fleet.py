@@ -3,6 +3,7 @@
 import csv
 import io
 from collections import defaultdict
+from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
@@ -22,6 +23,7 @@ from lbo_core.synthetic.works import intervention_rows, price_rows
 _Rows: TypeAlias = dict[str, list[Row]]
 
 _STATIONS_PER_BUILDING = 25
+EXAMPLE_MODEL = Path(__file__).with_name("Vila Exemplo.inp")
 
 
 def _add_station(rows: _Rows, number: int, seed: int, meter: str) -> Load:
@@ -79,4 +81,5 @@ def synthetic_sources(stations: int, seed: int = 0) -> list[Source]:
     for number in range(1, stations // _STATIONS_PER_BUILDING + 1):
         _add_building(rows, number, seed)
     rows |= {"flags": flag_rows(), "tariffs": tariff_rows(), "prices": price_rows()}
-    return [_source(kind, found, 4 if kind == "tariffs" else 2) for kind, found in rows.items() if found]
+    tables = [_source(kind, found, 4 if kind == "tariffs" else 2) for kind, found in rows.items() if found]
+    return [*tables, Source(EXAMPLE_MODEL.name, EXAMPLE_MODEL)]

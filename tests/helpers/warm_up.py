@@ -1,7 +1,19 @@
-"""Fills numba's cache with every kernel of the simulator."""
+"""Fills numba's cache with every kernel of the simulator and of the scheduler."""
 
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from lbo_core.fleet import Fleet
+from lbo_core.scheduling.epanet.library import is_installed
+from lbo_core.synthetic.fleet import EXAMPLE_MODEL
 from tests.helpers.support import analysed, sample_inputs
 
 if __name__ == "__main__":
-    for inputs in sample_inputs().values():
-        analysed(inputs)
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as pool:
+        planning = is_installed() and pool.submit(
+            Fleet(Path(folder, "none")).schedule, EXAMPLE_MODEL, effort=1
+        )
+        for inputs in sample_inputs().values():
+            analysed(inputs)
+        assert not planning or planning.result()

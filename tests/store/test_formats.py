@@ -20,7 +20,11 @@ from lbo_core.store.database import database_at
 from lbo_core.store.schema import MIGRATIONS
 from lbo_core.store.settings import load_assumptions, save_assumptions
 from tests.helpers.containers import zipped
+from lbo_core.synthetic.fleet import EXAMPLE_MODEL
+from tests.helpers.containers import zipped
 from tests.helpers.formats import FORMATS, unpacked
+from tests.helpers.invoice_pdfs import invoice_pdf
+from tests.helpers.invoice_xml import cancellation, green
 from tests.helpers.invoice_pdfs import invoice_pdf
 from tests.helpers.invoice_xml import cancellation, green
 from tests.helpers.sweeps import sized
@@ -80,6 +84,11 @@ def keep_todays(folder):
     (folder / "later.xml").write_bytes(cancellation(green().key))
     for name in ("later.zip", "later.xml"):
         fleet.import_files(folder / name)
+    (folder / "later.zip").write_bytes(zipped({"a.pdf": invoice_pdf(), "b.xml": green().xml()}))
+    (folder / "later.xml").write_bytes(cancellation(green().key))
+    (folder / "later.csv").write_text("network,network_pump,linked_station\nVila Exemplo,Morro-1,norte\n")
+    for path in (folder / "later.zip", folder / "later.xml", EXAMPLE_MODEL, folder / "later.csv"):
+        fleet.import_files(path)
     fleet.undo(5)
     fleet.rename("station", "cumbe", "Cumbe 1")
     with database_at(fleet.path).write() as cursor:

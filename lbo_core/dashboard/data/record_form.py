@@ -35,7 +35,7 @@ _GROUPS = {
         "pipe": "static_head_m pipe_length_m pipe_diameter_mm pipe_material pipe_age_years hazen_williams_c "
         "minor_loss_k throttled",
         "reservoir": "reservoir_m3 reserve_m3 reservoir_area_m2 booster daily_volume_m3 k1 k2 intermittent",
-        "limits": "max_flow_l_s max_hours_per_day npsh_available_m",
+        "limits": "max_flow_l_s max_hours_per_day npsh_available_m draws_from",
     },
     "consumer_units": {
         "contract": "consumer_unit distributor subgroup modality contracted_kw contracted_peak_kw peak_start "

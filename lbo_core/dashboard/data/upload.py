@@ -14,7 +14,7 @@ from lbo_core.dashboard.data.understood import ask_of_impossible, show_understoo
 from lbo_core.dashboard.data.unread import show_unread
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.invoices.bundling import bundled
-from lbo_core.ingest.kinds import CANCELLED_INVOICES
+from lbo_core.ingest.kinds import CANCELLED_INVOICES, NETWORKS
 from lbo_core.ingest.source import MAX_FILE_MB, Options, Source
 from lbo_core.ingest.tables import Table
 from lbo_core.reports.language import Language
@@ -114,6 +114,8 @@ def _card(visit: Visit, table: Table, counts: Counts | None, pending: Pending, k
         said = (*table.notices, *(counts.notices if counts else ()))
         ui.box("error", (say.notice(each) for each in said if each.code == "main_quantity_lacking"))
         ui.box("caution", (say.notice(each) for each in said if each.code != "main_quantity_lacking"))
+        if table.kind == NETWORKS.name and not table.layout:
+            return
         options = pending.options(table)
         corrections(
             visit, table, options, lambda changed: pending.correct(table, changed), key, pending.version
@@ -139,6 +141,12 @@ def _invoices_card(visit: Visit, tables: Sequence[Table], counts: Counts | None)
         if table.bad_rows:
             label, name = say("invoices.download_unread"), say("upload.bad_file")
             downloads.button(label, lambda: bad_rows_csv([table], say), name, "csv", key="invoices-bad")
+
+
+def _next_page(tables: Sequence[Table]) -> str:
+    if any(table.model for table in tables):
+        return "systems"
+    return "meters" if all(table.parts for table in tables) else "fleet"
 
 
 def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key: str) -> None:
@@ -172,7 +180,7 @@ def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key:
             counted = [c for c, t in zip(written.counts, tables, strict=True) if t.documents or not t.parts]
             done = _counts_text(counted, sum(table.bad_rows for table in tables), "upload.done", say)
             st.session_state["unread"] = unread
-            st.session_state["uploaded-next"] = "meters" if all(table.parts for table in tables) else "fleet"
+            st.session_state["uploaded-next"] = _next_page(tables)
             st.session_state["uploaded"] = done if written.import_id else say("import.no_change")
             st.session_state["understood"] = understood, impossible_notices(written)
             st.session_state["upload-round"] += 1  # empties the uploader
@@ -203,9 +211,7 @@ def show(visit: Visit) -> None:
             show_understood(understood, say, imported=True)
             ui.box("error", map(say.notice, impossible))
             view = st.session_state.get("uploaded-next", "fleet")
-            if st.button(
-                say("upload.see_ranking" if view == "fleet" else "invoices.see_meters"), type="primary"
-            ):
+            if st.button(say(f"upload.see.{view}"), type="primary"):
                 del st.session_state["uploaded"]
                 visit.go(view)
             show_unread(visit, st.session_state.get("unread", ()))

@@ -24,6 +24,7 @@ from lbo_core.reports.tables.station import measure_figures
 from lbo_core.reports.text.recommendation import baseline_verdict, range_text, recommendation
 from lbo_core.reports.text.steps import next_step_code, next_step_text, stage_of
 from lbo_core.store.current import known_ids
+from lbo_core.store.systems import systems
 from lbo_core.workspace.documents import station_report
 from lbo_core.workspace.results.stations import STATION_RESULTS, result_in, station_facts
 
@@ -72,6 +73,15 @@ def _answer(result: StationResult, stored: StationResult, trial: Trial, say: Lan
         ui.paragraph(f"{say('field.note')}: {say.note(result.station.note)}", "small")
 
 
+def _in_a_system(visit: Visit, station: str) -> None:
+    """This page plans the station alone, and the ranking may not."""
+    with visit.database.read() as cursor:
+        own = [each.name for each in systems(cursor).values() if station in each.stations]
+    for name in own[:1]:
+        link = ui.link(visit.say("system.open"), visit.url("systems", name))
+        ui.box("info", [ui.joined(visit.say("system.of_station", text=name), " ", link)])
+
+
 def show(visit: Visit) -> None:
     say = visit.say
     with visit.database.read() as cursor:
@@ -103,6 +113,7 @@ def show(visit: Visit) -> None:
         result = result_in(visit.database, facts, trial.candidate)
     with answer:
         _answer(result, stored, trial, say)
+        _in_a_system(visit, station)
         if (
             (stored.summary.lacking or stored.summary.conflicts)
             and visit.can_write

@@ -17,8 +17,10 @@ from lbo_core.ingest.kinds.stations import (
     DEMAND_CURVES,
     INTERVENTIONS,
     MEASUREMENTS,
+    NETWORKS,
     PRICES,
     PRODUCTION,
+    PUMP_LINKS,
     PUMP_TESTS,
     SIGNALS,
     STATIONS,
@@ -39,8 +41,10 @@ __all__ = [
     "INVOICE_ITEMS",
     "KINDS",
     "MEASUREMENTS",
+    "NETWORKS",
     "PRICES",
     "PRODUCTION",
+    "PUMP_LINKS",
     "PUMP_TESTS",
     "REGISTERS",
     "SIGNALS",
@@ -74,6 +78,8 @@ KINDS = {
         INVOICE_ITEMS,
         INVOICE_HISTORY,
         CANCELLED_INVOICES,
+        NETWORKS,
+        PUMP_LINKS,
     )
 }
 

@@ -72,6 +72,7 @@ STATIONS = Kind(
         Column("drive", "boolean"),
         Column("intermittent", "boolean"),
         number("npsh_available_m", "mca", 0.1, 500),
+        Column("draws_from", "id"),
     ),
     merges=True,
 )
@@ -191,4 +192,17 @@ PRICES = Kind(
     optional_key=("motor_kw",),
     required=("cost_brl",),
     outdates=(("cost_brl", "date"),),
+)
+NETWORKS = Kind(
+    "networks",
+    ("network",),
+    (Column("network", "id"), Column("model_digest", "id")),
+    required=("model_digest",),
+    from_documents=True,
+)
+PUMP_LINKS = Kind(
+    "pump_links",
+    ("network", "network_pump"),
+    (Column("network", "id"), Column("network_pump", "id"), Column("linked_station", "id")),
+    from_documents=True,
 )

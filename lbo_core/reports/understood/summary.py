@@ -30,7 +30,7 @@ def understand(tables: Sequence[Table]) -> list[Understood]:
         own = [
             table
             for table in tables
-            if table.kind == name and not (table.errors or (table.parts and kind.from_documents))
+            if table.kind == name and not (table.errors or (kind.from_documents and not table.layout))
         ]
         if kind is MEASUREMENTS:
             if all_series := [series for table in own for series in table.series if len(series.time)]:

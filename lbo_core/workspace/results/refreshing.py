@@ -38,7 +38,7 @@ _INVOICES = TypeAdapter(tuple[Invoice, ...])
 def model_version() -> str:
     """A hash of the code and tables behind the results, so that nobody has to remember to raise a number."""
     digest = hashlib.sha256(repr(resources.reference()).encode())
-    for layer in ("model", "hydraulics", "billing", "analysis", "store"):
+    for layer in ("model", "hydraulics", "billing", "scheduling", "analysis", "store"):
         for path in sorted((resources.PACKAGE / layer).rglob("*.*")):
             if path.suffix in (".py", ".sql"):
                 digest.update(path.read_bytes())
@@ -69,6 +69,7 @@ class ResultStore(Generic[Inputs, Line]):
     load: Callable[[Cursor, date, Collection[str] | None], Mapping[str, Inputs]]
     compute: Callable[[Database, Mapping[str, Inputs], Assumptions], Lots[Line]]
     save_every: int
+    adjust: Callable[[Cursor, list[Line]], list[Line]] = lambda _, lines: lines  # as they are read
     _locks: dict[Path, threading.Lock] = field(default_factory=lambda: defaultdict(threading.Lock))
     # Each file's summaries as last read, so that only those that have changed are parsed again.
     _parsed: dict[Path, dict[int, Line]] = field(default_factory=dict)
@@ -85,7 +86,7 @@ class ResultStore(Generic[Inputs, Line]):
             except ValidationError:  # stored by another version
                 return [], False
             self._parsed[database.path] = found
-            return list(found.values()), finished == _state(cursor)
+            return self.adjust(cursor, list(found.values())), finished == _state(cursor)
 
     def _save(
         self,

@@ -10,16 +10,17 @@ from lbo_core.analysis.decision.results import Summary
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.results import Candidate
 from lbo_core.analysis.results import StationResult
+from lbo_core.analysis.systems.ranking import with_systems
 from lbo_core.ingest.kinds import STATIONS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.records import Conventions
-from lbo_core.store import results
+from lbo_core.store import results, systems
 from lbo_core.store.current import todays_owner, unknown_id
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.inputs import load_inputs
-from lbo_core.store.settings import load_assumptions
+from lbo_core.store.settings import load_assumptions, ranked_assumptions
 from lbo_core.workspace.results import workers
 from lbo_core.workspace.results.logs import log_digest, with_meter_log
 from lbo_core.workspace.results.refreshing import Lots, ResultStore, input_hash
@@ -89,7 +90,20 @@ def _lots(database: Database, stale: Mapping[str, StationInputs], assumptions: A
             yield {each.station.id: (each.summary, each) for each in lot if each.station.id in stale}
 
 
-STATION_RESULTS = ResultStore("station", Summary, lambda touched: touched.stations, load_inputs, _lots, 200)
+def _in_systems(cursor: Cursor, summaries: list[Summary]) -> list[Summary]:
+    if not (described := systems.systems(cursor)):
+        return summaries
+    hashes = results.stored_hashes(cursor, "station")
+    current = [plan for plan in systems.standing(cursor, described) if plan.hashes.items() <= hashes.items()]
+    linked = {
+        key: each.name for each in described.values() if len(each.stations) > 1 for key in each.stations
+    }
+    return with_systems(summaries, current, linked, ranked_assumptions(cursor))
+
+
+STATION_RESULTS = ResultStore(
+    "station", Summary, lambda touched: touched.stations, load_inputs, _lots, 200, _in_systems
+)
 
 
 def _load_station(cursor: Cursor, station: str) -> StationInputs:

@@ -75,6 +75,8 @@ def _saves_by_fewer_pumps(found: Costed, causes_brl: dict[str, float]) -> bool:
 
 def _cautions(site: Site, found: Costed, causes_brl: dict[str, float]) -> Iterator[Notice]:
     staging, station, fewest = found.staging, site.facts.station, found.rule.pumps[0]
+    if first := dict(site.facts.inputs.chain).get(station.id):
+        yield notice("plan_ignores_system", text=first)
     if staging.curves and fewest < staging.pumps[-1]:
         flow_m3_s = staging.flow_m3_s[0, staging.pumps.index(fewest)]
         x = float(flow_m3_s / staging.curves.rated_flow_m3_s * staging.pumps[-1] / fewest)

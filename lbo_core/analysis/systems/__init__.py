@@ -1,0 +1,1 @@
+"""Several stations planned together, on a network model or as a chain."""

@@ -1,0 +1,129 @@
+"""A planned system in its stations' lines: its saving replaces theirs from controls and contracts."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lbo_core.analysis.decision.results import Proposal, Summary
+from lbo_core.analysis.money.business_case import business_case
+from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
+from lbo_core.analysis.money.results import BusinessCase, PackageStep
+from lbo_core.analysis.systems.results import Share, Standing
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.cautions import CAUTIONS
+from lbo_core.model.notice import Notice, notice
+
+_WITH_CONTROLS = ("controls", "planned_pumps")
+_REPLACED = ("controls", "contract", "transformer")
+_NEW_PUMPS = ("planned_pumps", "new_pumps", "new_drive")  # which run at other hours too
+_ALONE = "plan_ignores_system"
+
+
+def _step(kind: str, cost_brl: float, saving_brl: float, assumptions: Assumptions) -> PackageStep:
+    months = discounted_payback_months(cost_brl, saving_brl * discount_factors(assumptions))
+    return PackageStep(kind, cost_brl, saving_brl, months)
+
+
+def _other_steps(summary: Summary, case: BusinessCase, assumptions: Assumptions) -> Iterator[PackageStep]:
+    """New pumps keep only what they save beyond what controls and a contract would alone."""
+    listed = {step.kind for step in case.steps}
+    within_brl = sum(max(m.saving_brl_year, 0) for m in summary.measures if m.kind in set(_REPLACED) - listed)
+    for step in (step for step in case.steps if step.kind not in _REPLACED):
+        left_brl = max(step.saving_brl_year - within_brl, 0)
+        yield (
+            _step(step.kind, step.investment_brl, left_brl, assumptions) if step.kind in _NEW_PUMPS else step
+        )
+
+
+def _with_share(summary: Summary, case: BusinessCase, share: Share, assumptions: Assumptions) -> BusinessCase:
+    steps, gains = list(_other_steps(summary, case, assumptions)), share.saving_brl_year > 0
+    kept_brl, kinds = (
+        sum(step.saving_brl_year for step in steps),
+        [k for k in case.kinds if k not in (*_REPLACED, "keep")],
+    )
+    own = next((each for each in summary.measures if each.kind == "controls"), None)
+    if gains:
+        cost_brl = (
+            0.0 if "planned_pumps" in kinds else own.investment_brl if own else assumptions.controls_brl
+        )
+        steps.append(_step("controls", cost_brl, share.saving_brl_year, assumptions))
+        kinds.insert(len(kinds) if kept_brl > share.saving_brl_year else 0, "controls")
+    kept = kept_brl / case.saving_brl_year if case.saving_brl_year > 0 else 0.0
+    saved_brl, net_brl = (
+        kept_brl + share.saving_brl_year,
+        kept * np.array(case.net_brl) + share.saving_brl_year,
+    )
+    lost_kwh = own.saving_kwh_year if own and any(step.kind in _WITH_CONTROLS for step in case.steps) else 0.0
+    found = business_case(
+        tuple(kinds) or ("keep",),
+        sum(step.investment_brl for step in steps),
+        np.full(len(net_brl), saved_brl),
+        assumptions,
+        case.evidence,
+        renewals_brl=saved_brl - net_brl,
+        saving_kwh_year=case.saving_kwh_year - lost_kwh + share.saving_kwh_year * gains,
+        terms=case.terms if set(kinds) & set(_NEW_PUMPS) else share.terms,
+        kvar=case.kvar,
+    )
+    spread_brl = assumptions.error_modelled * share.saving_brl_year
+    return replace(
+        found,
+        low_brl_year=kept * case.low_brl_year + share.saving_brl_year - spread_brl,
+        high_brl_year=kept * case.high_brl_year + share.saving_brl_year + spread_brl,
+        steps=tuple(sorted(steps, key=lambda step: step.investment_brl)),
+        next_step=None if case.next_step == Notice(CAUTIONS[_ALONE]) else case.next_step,
+    )
+
+
+def _counted(summary: Summary, system: str, share: Share, assumptions: Assumptions) -> Summary:
+    assert summary.best
+
+    def changed(case: BusinessCase) -> BusinessCase:
+        touched = case == summary.best or any(s.kind in (*_WITH_CONTROLS, *_NEW_PUMPS) for s in case.steps)
+        return _with_share(summary, case, share, assumptions) if touched else case
+
+    return replace(
+        summary,
+        best=changed(summary.best),
+        packages=tuple(map(changed, summary.packages)),
+        proposals=summary.proposals | {"controls": Proposal(notice("system", text=system))},
+        cautions=tuple(each for each in summary.cautions if each.code != _ALONE),
+        notes=(*summary.notes, notice("planned_with_system", text=system)),
+    )
+
+
+def _cautioned(summary: Summary, system: str) -> Summary:
+    """A station whose system has no plan that counts."""
+    best = summary.best
+    if best is None or not any(step.kind in _WITH_CONTROLS for step in best.steps):
+        return summary
+    others = tuple(each for each in summary.cautions if each.code != _ALONE)
+    first = replace(best, next_step=best.next_step or Notice(CAUTIONS[_ALONE]))
+    packages = tuple(first if each == best else each for each in summary.packages)
+    return replace(summary, best=first, packages=packages, cautions=(*others, notice(_ALONE, text=system)))
+
+
+def with_systems(
+    summaries: Sequence[Summary],
+    standing: Sequence[Standing],
+    linked: Mapping[str, str],
+    assumptions: Assumptions,
+) -> list[Summary]:
+    """`standing` are the plans that are up to date, newest first; `linked` gives a station's system.
+
+    A station counts in one system only, and a system counts whole or not at all.
+    """
+    by_id, shares = {each.station: each for each in summaries}, dict[str, tuple[str, Share]]()
+    for plan in standing:
+        ranked = all(key in by_id and by_id[key].best and not by_id[key].conflicts for key in plan.shares)
+        if ranked and shares.keys().isdisjoint(plan.shares):
+            shares |= {key: (plan.system, share) for key, share in plan.shares.items()}
+    return [
+        _counted(each, *shares[each.station], assumptions)
+        if each.station in shares
+        else _cautioned(each, linked[each.station])
+        if each.station in linked
+        else each
+        for each in summaries
+    ]

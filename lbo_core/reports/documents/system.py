@@ -1,0 +1,25 @@
+"""The operators' sheet of a system: a page for each kind of day."""
+
+from lbo_core.analysis.systems.results import SystemPlan
+from lbo_core.reports.documents.pdf import Document
+from lbo_core.reports.figures import system as figures
+from lbo_core.reports.language import Language
+from lbo_core.reports.text import system as words
+
+
+def system_pdf(plan: SystemPlan, origin: str, say: Language) -> bytes:
+    sheet = Document(say("report.operator", text=plan.name[:80]), origin, say, "system.footer")
+    sheet.caution(map(say.notice, plan.doubts))
+    for place, day in enumerate(plan.days):
+        if place:
+            sheet.new_page()
+        sheet.heading(say(f"system.day.{day}" if len(plan.days) > 1 else "system.day.any"))
+        table = words.timetable(plan, day, say)
+        sheet.table(table.without(-1, -2), wide=(len(table.header) - 4,), scale=1.1)
+        sheet.chart(figures.timetable(plan, day, say, with_today=False))
+        if plan.layout.tanks:
+            sheet.heading(say("system.overrides"))
+            sheet.text(say("system.overrides_help"), "small")
+            sheet.table(words.overrides(plan, day, say), wide=(3, 5))
+            sheet.chart(figures.levels(plan, day, say), 260)
+    return sheet.pdf()

@@ -1,0 +1,1 @@
+"""The cheapest day for a network's pumps. EPANET does the hydraulics."""

@@ -1,0 +1,1 @@
+"""EPANET's files and its native library."""

@@ -1,0 +1,1 @@
+"""Linking, planning and keeping a fleet's systems."""
