@@ -20,7 +20,7 @@ from lbo_core.scheduling.timetable import MINUTES, Timetable
 
 _LONGEST_SPAN_S, _SHORTEST_SLOT_S = 3600, 300
 _MOST_SPANS, _REMEMBERED = 1500, 8191
-_FINE_SPAN_S = 900
+_FINE_SPAN_S = 600
 _NEAR, _FINE_NEAR = 0.15, 0.03  # of a tank: how far slopes are trusted
 _THROTTLED = 0.5  # of a pump's flow
 _AFFECTS = 0.03  # of a pump's power

@@ -28,6 +28,8 @@ _VALUES = {
     "invoice_items": ("billed_quantity", "net_price_brl"),
     "invoice_history": ("energy_kwh", "offpeak_kw"),
     "cancelled_invoices": ("cancelled_on",),
+    "networks": ("model_digest",),
+    "pump_links": ("linked_station",),
 }
 _CHOICES = {
     "station": STATIONS,

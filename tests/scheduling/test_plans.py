@@ -71,7 +71,9 @@ def test_the_quick_day_and_its_slopes_agree_with_epanet_at_a_fine_step(text):
     slopes = kernels.sensitivities(day, len(day.slots), len(timetable.pumps), 0)[1][-1]
     delays_s = 120.0 * (timetable.pumps == 3) * np.where(timetable.turns_on(), -1, 1)
     moved = replay_of(problem, timetable.moved(delays_s)).shares[-1] - run.shares[-1]
-    assert slopes @ delays_s == pytest.approx(moved, abs=0.1 * np.abs(moved).max())
+    volumes_m3 = np.array([tank.volume_m3 for tank in problem.layout.tanks])
+    moved_m3 = volumes_m3 * moved
+    assert volumes_m3 * (slopes @ delays_s) == pytest.approx(moved_m3, abs=0.1 * np.abs(moved_m3).max())
 
 
 def test_a_replay_says_which_tank_or_node_fails_and_when():

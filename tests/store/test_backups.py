@@ -10,6 +10,8 @@ from lbo_core.fleet import Fleet, FleetError
 from lbo_core.store import schema
 from lbo_core.store.database import database_at
 from lbo_core.store.edits import past_edits
+from tests.helpers.containers import zipped
+from tests.helpers.invoice_xml import blue, cancellation, green
 from tests.helpers.support import exports, poised
 
 STATION = "station,name\na,A\n"
@@ -27,6 +29,8 @@ def test_a_backup_restores_to_identical_exports(ready, fleet, load, lbo, tmp_pat
     load("month,flag\n2025-01,red_1\n")
     load("consumer_unit,valid_from,icms_pct\nx,2020-01-01,25\n")
     load("old_unit,new_unit\nx,1\n")
+    load(zipped({"a.xml": green().xml(), "b.xml": cancellation(blue().key)}))
+    load("network,network_pump,linked_station\nVila Exemplo,Morro-1,syn-00002\n")
     fleet.rename("station", "syn-00001", "Renamed")
     fleet.invest(1e5, save_as="kept")
 

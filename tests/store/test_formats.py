@@ -19,12 +19,9 @@ from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.schema import MIGRATIONS
 from lbo_core.store.settings import load_assumptions, save_assumptions
-from tests.helpers.containers import zipped
 from lbo_core.synthetic.fleet import EXAMPLE_MODEL
 from tests.helpers.containers import zipped
 from tests.helpers.formats import FORMATS, unpacked
-from tests.helpers.invoice_pdfs import invoice_pdf
-from tests.helpers.invoice_xml import cancellation, green
 from tests.helpers.invoice_pdfs import invoice_pdf
 from tests.helpers.invoice_xml import cancellation, green
 from tests.helpers.sweeps import sized

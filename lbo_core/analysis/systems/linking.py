@@ -17,7 +17,7 @@ def _words(text: str) -> set[str]:
 
 
 def _likeness(pump: set[str], station: set[str]) -> float:
-    """The share of the station's letters that are in the pump's words. A number alone says nothing."""
+    """The share of the station's letters that are in the pump's words. A number or a letter says nothing."""
 
     def is_in(word: str) -> bool:
         return word in pump or (
@@ -25,7 +25,7 @@ def _likeness(pump: set[str], station: set[str]) -> float:
         )
 
     found = [word for word in station if is_in(word)]
-    return len("".join(found)) / len("".join(station)) if any(map(str.isalpha, found)) else 0.0
+    return len("".join(found)) / len("".join(station)) if any(w.isalpha() and w[1:] for w in found) else 0.0
 
 
 def suggested(pumps: Mapping[str, Sequence[str]], stations: Mapping[str, str | None]) -> dict[str, str]:

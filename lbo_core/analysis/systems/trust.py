@@ -46,10 +46,13 @@ def compared(facts: Facts, pumps: Sequence[int], day: Day) -> Comparison:
 def doubts_of(comparisons: Sequence[Comparison], *, from_records: bool) -> Iterator[Notice]:
     """A model that is made from the records needs no invoice to vouch for it."""
     for each in comparisons:
-        pairs = (("energy", each.model_kwh, each.recorded_kwh), ("volume", each.model_m3, each.recorded_m3))
-        for what, modelled, recorded in pairs:
+        pairs = (
+            ("model_energy_differs", each.model_kwh, each.recorded_kwh),
+            ("model_volume_differs", each.model_m3, each.recorded_m3),
+        )
+        for code, modelled, recorded in pairs:
             if recorded and abs(modelled / recorded - 1) > TOO_FAR:
-                yield notice(f"model_{what}_differs", text=each.name, change=modelled / recorded - 1)
+                yield notice(code, text=each.name, change=modelled / recorded - 1)
         if each.recorded_kwh is None and not from_records:
             yield notice("model_unchecked", text=each.name)
 

@@ -34,7 +34,7 @@ def _faults(report: str, inp: Inp, code: int) -> Iterator[Notice]:
             n for n, line in enumerate(inp.lines) if line.words[:1] == (name,) and line.section != "TITL"
         )
         row = texts.index(quoted) if quoted and quoted in texts else next(named, None)
-        cause = notice(f"epanet_{number}") if number in _EXPLAINED else notice("epanet_other", number=number)
+        cause = notice("epanet_cause" if number in _EXPLAINED else "epanet_other", number=number)
         if row is None:
             yield notice("model_rejected", cause=cause)
         else:

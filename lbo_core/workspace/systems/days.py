@@ -162,6 +162,9 @@ def plan_of(
 
     costed, today = has_prices(layout) and not meters, planner.today
     minutes, lasts = np.arange(MINUTES), np.ones(MINUTES, bool)
+    today_cost = costing([own_prices], minutes, *today.pumping, lasts).cost if today.pumping else None
+    if not meters and today_cost is not None and first.cost > today_cost:
+        notices.insert(0, notice("plan_is_dearer"))
     prices = own_prices.offers[0].prices_kwh.sum(1)
     plan = SystemPlan(
         name=system.name,
@@ -174,9 +177,7 @@ def plan_of(
         effort=planner.effort if planner.repeatable else None,
         days={name: _exported(day, day.cost if costed else None) for name, day in days.items()},
         today=today.day,
-        today_cost=costing([own_prices], minutes, *today.pumping, lasts).cost
-        if costed and today.pumping
-        else None,
+        today_cost=today_cost if costed else None,
         peak_s=_spans_s(meters[0].peak if meters else prices > 0.99 * prices.max(), layout),
         links={pump: facts.station.id for pump, facts in system.links.items()},
         doubts=tuple(doubts),
