@@ -60,7 +60,7 @@ def today_of(inp: Inp, layout: Layout, pressures_m: Mapping[int, float], demand:
     for days in (_WEEK, 1):
         run = replayed(inp, layout, pressures_m, demand, days, _WEEKS_STEP_S)
         took_s = max(took_s, run.took_s)
-        grid = run.running_s[:MINUTES].T > 30
+        grid = run.running_s[:MINUTES].T > 0
         # A step or two that do not converge change no total.
         solved = run.ran_s == days * DAY_S and (run.unsolved[:, 0] > 0).mean() < 0.01
         found = failures(run, layout, needs, closes=False)

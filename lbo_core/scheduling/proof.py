@@ -71,7 +71,7 @@ def _overrides(runner: Runner, runs: Sequence[Run]) -> tuple[Override, ...]:
         feeding, drawing = (
             tuple(np.flatnonzero(matter[:, i] & (sign * effects[:, i] > 0)).tolist()) for sign in (1, -1)
         )
-        found.append(Override(low_m, high_m, feeding, drawing))
+        found.append(Override(low_m, high_m if most < 1 - 1e-5 else None, feeding, drawing))
     return tuple(found)
 
 

@@ -43,6 +43,6 @@ class Override:
     """The levels of one tank at which the clock gives way."""
 
     low_m: float
-    high_m: float
+    high_m: float | None  # None for a tank that the plan itself leaves full
     feeding: tuple[int, ...]  # pumps
     drawing: tuple[int, ...]

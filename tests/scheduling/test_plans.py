@@ -69,7 +69,7 @@ def test_the_quick_day_and_its_slopes_agree_with_epanet_at_a_fine_step(text):
     )
 
     slopes = kernels.sensitivities(day, len(day.slots), len(timetable.pumps), 0)[1][-1]
-    delays_s = 120.0 * (timetable.pumps == 3) * np.where(timetable.turns_on(), -1, 1)
+    delays_s = 600.0 * (timetable.pumps == 3) * np.where(timetable.turns_on(), -1, 1)
     moved = replay_of(problem, timetable.moved(delays_s)).shares[-1] - run.shares[-1]
     volumes_m3 = np.array([tank.volume_m3 for tank in problem.layout.tanks])
     moved_m3 = volumes_m3 * moved

@@ -54,7 +54,7 @@ def test_a_backup_restores_to_identical_exports(ready, fleet, load, lbo, tmp_pat
     elsewhere = Fleet(tmp_path / "new" / "machine.duckdb")
     assert elsewhere.restore(backup) is None
     assert everything(elsewhere) == before
-    elsewhere.undo(6)
+    elsewhere.undo(8)
     assert "Renamed" not in exports(elsewhere)["stations"]
     assert not list(tmp_path.rglob("*.part*"))
 

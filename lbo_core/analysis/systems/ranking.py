@@ -67,10 +67,15 @@ def _with_share(summary: Summary, case: BusinessCase, share: Share, assumptions:
         kvar=case.kvar,
     )
     spread_brl = assumptions.error_modelled * share.saving_brl_year
+    low_brl = kept * case.low_brl_year + share.saving_brl_year - spread_brl
+    high_brl = kept * case.high_brl_year + share.saving_brl_year + spread_brl
+    cost_brl, error = found.investment_brl, assumptions.error_cost_curve
     return replace(
         found,
-        low_brl_year=kept * case.low_brl_year + share.saving_brl_year - spread_brl,
-        high_brl_year=kept * case.high_brl_year + share.saving_brl_year + spread_brl,
+        low_brl_year=low_brl,
+        high_brl_year=high_brl,
+        payback_low_months=_step("", cost_brl * (1 - error), high_brl, assumptions).payback_months,
+        payback_high_months=_step("", cost_brl * (1 + error), low_brl, assumptions).payback_months,
         steps=tuple(sorted(steps, key=lambda step: step.investment_brl)),
         next_step=None if case.next_step == Notice(CAUTIONS[_ALONE]) else case.next_step,
     )

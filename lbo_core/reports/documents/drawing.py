@@ -54,6 +54,7 @@ def _scatter(axes: Axes, trace: Any, label: str) -> None:
         label=label,
         linewidth=0.6 * (trace.line.width or 2),
         linestyle=_DASHES[trace.line.dash] if "lines" in mode else "none",
+        solid_capstyle="butt",  # or a thick line would reach past its ends
         drawstyle="steps-post" if stepped else "default",
         marker=_SYMBOLS.get(marker.symbol, "o") if "markers" in mode else "none",
         markersize=0.5 * (marker.size or 6),

@@ -50,9 +50,8 @@ def terms(plan: SystemPlan, say: Language) -> str:
         else "usual_pressure"
     )
     said = say(f"system.{pressure}", pressure_m=given.min_pressure_m or 0)
-    return say(
-        "system.proved", starts=given.max_starts, reserve=given.reserve, margin=given.margin, text=said
-    )
+    more = say("system.with_margin", margin=given.margin) if given.margin else ""
+    return say("system.proved", starts=given.max_starts, reserve=given.reserve, text=said, more=more)
 
 
 def timetable(plan: SystemPlan, day: str, say: Language) -> Table:
@@ -86,7 +85,7 @@ def overrides(plan: SystemPlan, day: str, say: Language) -> Table:
         low = [say("system.start", text=names(own.feeding))] * bool(own.feeding)
         low += [say("system.stop", text=names(own.drawing))] * bool(own.drawing)
         start_m = float(np.interp(shares[0], tank.shares, tank.levels_m))
-        high = say("system.stop", text=names(own.feeding)) if own.feeding else MISSING
+        high = say("system.stop", text=names(own.feeding)) if own.feeding and own.high_m else MISSING
         rows.append(
             (
                 tank.name,

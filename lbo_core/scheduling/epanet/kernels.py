@@ -39,6 +39,8 @@ LONG = np.dtype(ctypes.c_long)  # 32 bits on Windows
 WORST_M = 10.0  # a node that is cut off has a head of minus millions
 SWITCH, CLOCK = 0, -1  # a span ends at a pump's switch, counted from 0; a fixed time; or tank -2 - n's mark
 _NUDGE = 0.02  # of a tank, for its slopes
+_NUDGE_M = 0.02
+_SIDE_BY_SIDE_S = 900.0  # a tank that evens out sooner than this has a twin
 _INSIDE = 4e-4  # of a tank: keeps a trial level from reaching a mark
 
 
@@ -294,6 +296,28 @@ class Memory(NamedTuple):
 
 
 @compiled
+def _two_sided(net: Net, tank: int, shares: Floats, shut: Bools, cell: Floats, slopes: Floats) -> int:
+    """Takes a tank's slopes again, over one height both ways. Gives its solves.
+
+    The flow between twins goes as the root of their difference, so unlike nudges would favour one of them.
+    """
+    share, low, high = shares[tank], np.empty(len(slopes)), np.empty(len(slopes))
+    level = _between(share, net.shares[tank], net.levels[tank])
+    least = _between(level - _NUDGE_M / net.metres, net.levels[tank], net.shares[tank])
+    most = _between(level + _NUDGE_M / net.metres, net.levels[tank], net.shares[tank])
+    if least < cell[0, tank] or most > cell[1, tank]:
+        return 0
+    shares[tank] = least
+    solves = _mixed(net, shares, shut, low)
+    shares[tank] = most
+    solves += _mixed(net, shares, shut, high)
+    shares[tank] = share
+    for n in range(len(slopes) - 1):
+        slopes[n, tank] = (high[n] - low[n]) / (most - least)
+    return solves
+
+
+@compiled
 def _slopes(
     net: Net,
     key: int,
@@ -325,6 +349,8 @@ def _slopes(
             memory.slopes[place, n, i] = (
                 (other[n] - reading[n]) / nudge if moves and n < len(reading) - 1 else 0.0
             )
+        if memory.slopes[place, i, i] < -1 / _SIDE_BY_SIDE_S:
+            solves += _two_sided(net, i, moved, shut, cell, memory.slopes[place])
     return solves
 
 
