@@ -3,9 +3,10 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
 COMPILED := lbo_core/hydraulics/__pycache__/compiled
 
-.PHONY: run test quick lint bench compiled
+.PHONY: run test quick lint bench compiled sample
 
 run: .venv/.run
+	@$(BIN)/python -m compileall -q lbo_core
 	$(BIN)/lbo serve $(ARGS)
 
 test: compiled
@@ -14,6 +15,10 @@ test: compiled
 # Leaves out the browser's tests and those marked slow; docs/testing.md lists them.
 quick: compiled
 	$(PYTEST) --ignore=tests/browser --ignore=tests/benchmarks -m "not slow" $(ARGS)
+
+# After any edit of the analysis or the store; a test says when.
+sample: .venv/.run
+	$(BIN)/python -m lbo_core.workspace.warming_up --ship
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -34,6 +39,8 @@ bench: compiled
 	$(BIN)/python -m tests.benchmarks.budget
 	$(BIN)/python -m tests.benchmarks.networks
 	$(BIN)/python -m tests.benchmarks.histories
+	$(BIN)/python -m tests.benchmarks.forecast
+	$(BIN)/python -m tests.benchmarks.first_run
 	$(BIN)/python -m tests.benchmarks.fleet
 
 # Once, or each worker and server would compile the simulator for itself.

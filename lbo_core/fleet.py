@@ -20,6 +20,7 @@ from lbo_core.model.networks import Budget, Conditions
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports import ranking
 from lbo_core.reports.language import Language
+from lbo_core.reports.plain import routine
 from lbo_core.reports.plain.budget import plain_plan
 from lbo_core.reports.plain.diagnosis import diagnosed
 from lbo_core.reports.plain.meter import meter_details, meter_row
@@ -38,6 +39,7 @@ from lbo_core.workspace.changes.figures import plain_trace
 from lbo_core.workspace.changes.outcome import id_change_summary, import_summary, refusal, save_bad_rows
 from lbo_core.workspace.results.meters import METER_RESULTS, by_avoidable_cost, check_offer, meter_result
 from lbo_core.workspace.results.stations import STATION_RESULTS
+from lbo_core.workspace.routine import actions, filling, month
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -318,6 +320,62 @@ class Fleet:
         """One consumer unit's best contract, power factor and audit."""
         with _in_words(self._say):
             return meter_details(meter_result(self._database, unit)[1], self._say)
+
+    def todo(self, *, on: date | None = None, pdf: _Path | None = None) -> dict[str, Any]:
+        """What needs doing by R$ at stake, why the bill changed, and the forecast. `on` stands for today."""
+        with _in_words(self._say):
+            found, say = month.fresh_month(self._database, on), Language(self._say.code)
+            if pdf is not None:
+                documents.write_file(
+                    Path(pdf), ".pdf", lambda: documents.month_report(found, self.origin, say)
+                )
+        return routine.plain_month(found, self._say)
+
+    def dismiss(self, key: str, reason: str | None, *, on: date | None = None) -> None:
+        """Takes the item of `todo` with that key off the list. With None for a reason, it comes back."""
+        with _in_words(self._say):
+            found, actor = month.fresh_month(self._database, on), local_actor()
+            if reason is None:
+                month.bring_back(self._database, actor, month.item_with(key, [i for i, _ in found.dismissed]))
+            else:
+                month.dismiss(self._database, actor, month.item_with(key, found.items), reason)
+
+    def act(
+        self,
+        station: str,
+        status: Literal["identified", "approved", "done", "dropped"] | None = None,
+        *,
+        owner: str | None = None,
+        on: date | None = None,
+        cost_brl: float | None = None,
+    ) -> dict[str, Any]:
+        """Makes a station's recommendation an action, or changes that. `on` and the cost are of work done."""
+        with _in_words(self._say):
+            done = actions.Done(on, cost_brl)
+            action = actions.act(self._database, local_actor(), station, status, owner, done)
+            found = actions.progress(self._database, STATION_RESULTS.refreshed(self._database))
+        return routine.plain_followed(
+            next(each for each in found.followed if each.action == action), self._say
+        )
+
+    def actions(self) -> dict[str, Any]:
+        """The savings that are identified, approved, done and verified; and each action and finished work."""
+        with _in_words(self._say):
+            found = actions.progress(self._database, STATION_RESULTS.refreshed(self._database))
+        return routine.plain_progress(found, self._say)
+
+    def missing(self, workbook: _Path | None = None) -> list[dict[str, Any]]:
+        """What the records lack, the largest bill first. The `workbook` is to be filled in and imported."""
+        database, say = self._database, Language(self._say.code)
+        with _in_words(self._say):
+            gaps = filling.gaps(
+                database, STATION_RESULTS.refreshed(database), METER_RESULTS.refreshed(database)
+            )
+            if workbook is not None:
+                documents.write_file(
+                    Path(workbook), ".xlsx", lambda: documents.workbook_to_fill(database, gaps, say)
+                )
+        return list(map(routine.plain_gap, gaps))
 
     def schedule(
         self,

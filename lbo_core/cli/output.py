@@ -34,7 +34,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], say: La
     cells = [[text(value) for value in row] for row in rows]
     table = Table(box=None, pad_edge=False)
     for i, name in enumerate(header):
-        figures = all(re.match(r"[\d−—]|R\$", row[i]) for row in cells)
+        figures = all(re.match(r"[\d−—]|\+?R\$", row[i]) for row in cells)
         table.add_column(Text(name), justify="right" if figures else "left", overflow="fold")
     for row in cells:
         table.add_row(*map(Text, row))  # Text, so that a name is never read as markup

@@ -4,11 +4,15 @@ from typing import Any
 
 import streamlit as st
 
+from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.meter.results import MeterSummary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import FleetError
 from lbo_core.workspace.results.background import Job, job_for
+from lbo_core.workspace.results.meters import METER_RESULTS
 from lbo_core.workspace.results.refreshing import Line, ResultStore
+from lbo_core.workspace.results.stations import STATION_RESULTS
 
 _WORTH_WAITING_S = 1.5  # a small change should not flash the old figures first
 
@@ -21,6 +25,24 @@ def _progress(visit: Visit, subject: str, job: Job) -> None:
     text = say(f"progress.{subject}s", done=done, total=total) if total else say("progress.checking")
     compiling = subject == "station" and total and job.still_s > 2
     st.progress(done / max(total, 1), f"{text}. {say('progress.first_time')}" if compiling else text)
+
+
+def if_ready(visit: Visit, subject: ResultStore[Any, Line]) -> list[Line] | None:
+    """The current results, unless they take more than a moment. They are worked out meanwhile."""
+    found, current = subject.stored(visit.database)
+    if not current:
+        job_for(visit.database, subject).join(_WORTH_WAITING_S)
+        found, current = subject.stored(visit.database)
+    return found if current else None
+
+
+def latest_of_both(visit: Visit) -> tuple[list[Summary], list[MeterSummary], bool]:
+    """The stations' and the meters', and whether both are current. The meters wait for the stations."""
+    stations, current = latest(visit, STATION_RESULTS)
+    meters, both = (
+        latest(visit, METER_RESULTS) if current else (METER_RESULTS.stored(visit.database)[0], False)
+    )
+    return stations, meters, both
 
 
 def latest(visit: Visit, subject: ResultStore[Any, Line]) -> tuple[list[Line], bool]:

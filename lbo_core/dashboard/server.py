@@ -13,6 +13,7 @@ from starlette.middleware import Middleware
 
 from lbo_core.dashboard import deep_links, handover
 from lbo_core.workspace.roles import AUTH_VARIABLE, read_sign_in
+from lbo_core.workspace.warming_up import compiling_behind
 
 MIDDLEWARE = [Middleware(handover.TicketsForFiles), Middleware(deep_links.BackToThePage)]
 
@@ -36,6 +37,7 @@ async def lifespan(_: object) -> AsyncIterator[None]:
     if not st.get_option("server.headless"):
         threading.Thread(target=_open_browser, daemon=True).start()
     try:
-        yield
+        with compiling_behind():
+            yield
     finally:
         handover.discard_all()

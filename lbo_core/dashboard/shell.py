@@ -9,13 +9,15 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from lbo_core import resources
-from lbo_core.dashboard import failures, sign_in, ui
+from lbo_core.dashboard import failures, guide, sign_in, ui
 from lbo_core.dashboard.views import (
+    actions,
     assumptions,
     data,
     fleet,
     invest,
     meters,
+    month,
     pump_test,
     station,
     systems,
@@ -27,6 +29,8 @@ from lbo_core.store.settings import load_origin
 
 # The names are the pages' URLs.
 _VIEWS: dict[str, tuple[Callable[[Visit], None], str]] = {
+    "month": (month.show, ":material/event_available:"),
+    "actions": (actions.show, ":material/task_alt:"),
     "fleet": (fleet.show, ":material/leaderboard:"),
     "invest": (invest.show, ":material/savings:"),
     "trends": (trends.show, ":material/timeline:"),
@@ -36,6 +40,13 @@ _VIEWS: dict[str, tuple[Callable[[Visit], None], str]] = {
     "test": (pump_test.show, ":material/speed:"),
     "data": (data.show, ":material/upload_file:"),
     "assumptions": (assumptions.show, ":material/tune:"),
+}
+# The bar shows This month, and then these menus.
+MENUS = {
+    "savings": ("fleet", "invest", "actions"),
+    "bills": ("meters", "trends"),
+    "engineering": ("station", "systems", "test"),
+    "records": ("data", "assumptions"),
 }
 _FIRST = "fleet"  # its address has no name
 PAGE_PATHS = [name for name in _VIEWS if name != _FIRST]
@@ -68,6 +79,8 @@ def _top_bar(visit: Visit) -> None:
     ):
         if visit.origin != "own":
             ui.box("caution", [say(f"origin.{visit.origin}.banner")])
+        if visit.origin == "sample":
+            guide.demo_button(visit, "demo")
         if visit.fleet != "own" and st.button(say("shell.start_own"), type="primary"):
             st.session_state["fleet"] = "own"
             visit.go("data" if visit.actor.can_edit else "fleet")
@@ -117,4 +130,5 @@ def main() -> None:
             page, title=say(f"page.{name}"), icon=icon, url_path=name, default=name == _FIRST
         )
     with failures.in_words():
-        st.navigation(list(pages.values()), position="top").run()
+        menus = {say(f"menu.{menu}"): [pages[name] for name in names] for menu, names in MENUS.items()}
+        st.navigation({"": [pages["month"]]} | menus, position="top").run()

@@ -4,7 +4,7 @@ import re
 from base64 import b64encode
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from html import escape
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -88,7 +88,7 @@ def heading(text: str, explanation: str = "") -> None:
     st.html(f'<h2 class="lbo-heading">{escape(text)}</h2>{below}')
 
 
-def paragraph(text: str, style: Literal["lead", "text", "small"] = "text") -> None:
+def paragraph(text: str, style: Literal["lead", "text", "small", "stake"] = "text") -> None:
     st.html(f'<p class="lbo-{style}">{_safe(text)}</p>')
 
 
@@ -99,6 +99,22 @@ def box(tone: Literal["info", "caution", "error", "success"], texts: Iterable[st
 
 def steps(texts: Iterable[str]) -> None:
     st.html(f'<ol class="lbo-steps">{"".join(f"<li>{escape(text)}</li>" for text in texts)}</ol>')
+
+
+class Card(NamedTuple):
+    title: str
+    done: bool
+    texts: Sequence[str]
+
+
+def checklist(cards: Iterable[Card]) -> None:
+    items = (
+        f'<li class="{"done" * card.done}"><b><i>{"✓" if card.done else number}</i>{escape(card.title)}</b>'
+        + "".join(f"<p>{_safe(text)}</p>" for text in card.texts)
+        + "</li>"
+        for number, card in enumerate(cards, 1)
+    )
+    st.html(f'<ol class="lbo-checklist">{"".join(items)}</ol>')
 
 
 def figures(pairs: Iterable[tuple[str, str]], *, small: bool = False) -> None:
@@ -119,7 +135,7 @@ def refusal(error: FleetError) -> None:
     box("error", map(language().notice, error.notices))
 
 
-def _download_csv(make: Callable[[], Table]) -> None:
+def download_csv(make: Callable[[], Table]) -> None:
     """A button for a table as CSV, which is made only when it is asked for."""
     say = language()
 
@@ -174,7 +190,7 @@ def table(
     markup = f'<table class="lbo-table {name}">{head}<tbody>{body}</tbody></table>'
     with st.container(gap=None, horizontal_alignment="right"):
         st.html(f'<div class="lbo-scroll">{markup}</div>')
-        _download_csv(whole or (lambda: shown))
+        download_csv(whole or (lambda: shown))
 
 
 def picture(png: bytes, name: str) -> None:

@@ -1,6 +1,7 @@
 """What one visitor is looking at: which fleet, and in which language. Both travel in the URL."""
 
 import os
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NoReturn
@@ -22,15 +23,32 @@ from lbo_core.store.settings import Origin, load_assumptions, ranked_assumptions
 from lbo_core.workspace import fleets
 from lbo_core.workspace.access import Actor
 
+_DEMO_STATIONS = 50
+_making_demo = threading.Lock()
+
+
+def _demo() -> Database:
+    """The one that `lbo demo` made; or else one is made now."""
+    database = database_at(fleets.synthetic_path())
+    with _making_demo:
+        with database.read() as cursor:
+            is_made = bool(mark_of(cursor).batch)
+        if not is_made:
+            from lbo_core.synthetic.fleet import synthetic_sources
+
+            with st.spinner(ui.language()("progress.making", total=_DEMO_STATIONS)):
+                fleets.fill(database, synthetic_sources(_DEMO_STATIONS), "synthetic")
+    return database
+
 
 def open_fleet(name: str) -> Database:
     if name == "own":
         return fleets.own_fleet(os.environ.get("LBO_DB"))
-    return fleets.sample_fleet() if name == "sample" else database_at(fleets.synthetic_path())
+    return fleets.sample_fleet() if name == "sample" else _demo()
 
 
 def fleet_names() -> list[str]:
-    other_demo = fleets.synthetic_path().exists() and open_fleet("own") is not open_fleet("synthetic")
+    other_demo = open_fleet("own") is not database_at(fleets.synthetic_path())
     return ["own", "sample"] + ["synthetic"] * other_demo
 
 
@@ -69,7 +87,9 @@ class Visit:
 
     def url(self, page: str, key: str | None = None, tab: str | None = None) -> str:
         parameters = {"id": key, "tab": tab, "fleet": self.fleet, "lang": self.say.code}
-        return f"{page}?" + urlencode({name: value for name, value in parameters.items() if value})
+        return f"{'./' if page == 'fleet' else page}?" + urlencode(
+            {name: value for name, value in parameters.items() if value}
+        )
 
     def linker(self, tab: str | None = None) -> Callable[[Summary], str]:
         """A function from a station to its name, as a link."""

@@ -13,6 +13,7 @@ Row: TypeAlias = Mapping[str, Any]
 
 IMPOSSIBLE_M_S = 5.0
 _FAR_OFF = 7  # ten times, give or take a season
+_LEFT_THE_PEAK = 300  # a smaller fall there is what a timer does
 _NEIGHBOURS = 3  # on each side
 _TOTALS = ("energy_kwh", "peak_kwh", "offpeak_kwh", "energy_brl", "total_brl", "volume_m3")
 _LEVELS = ("peak_kw", "offpeak_kw", "contracted_kw", "flow_l_s", "head_m")
@@ -39,7 +40,8 @@ def _far_off(owner: str, rows: Sequence[Row], new: Sequence[bool]) -> Iterator[N
             usual = new[i] and (
                 before or _usual(values[max(n - _NEIGHBOURS, 0) : n] + values[n + 1 : n + 1 + _NEIGHBOURS])
             )
-            if usual and max(value / usual, usual / value) >= _FAR_OFF:
+            least_fall = _LEFT_THE_PEAK if field.startswith("peak_") else _FAR_OFF
+            if usual and (value >= _FAR_OFF * usual or usual >= least_fall * value):
                 code = "far_above" if value > usual else "far_below"
                 times = float(f"{max(value / usual, usual / value):.1g}")
                 yield notice(

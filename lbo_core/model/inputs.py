@@ -33,6 +33,7 @@ class MeterInputs:
     capacitors_done_on: date | None = None  # the last fitted at any of its stations
     meter_logs: tuple[tuple[str, str], ...] = ()  # each station with a `meter_kw`, and its `log_version`
     meter_days: MeterDays | None = field(default=None, repr=False, compare=False)  # read from those logs
+    volumes: tuple[tuple[Production, ...], ...] = ()  # of each of its stations
 
     @property
     def capacitors_quote_brl(self) -> float | None:

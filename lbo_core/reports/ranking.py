@@ -1,10 +1,10 @@
 """The order of the fleet, and its totals."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from operator import attrgetter
-from typing import Literal, TypeAlias, get_args
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.analysis.money.results import BusinessCase
@@ -77,3 +77,25 @@ def verified_total(works: Iterable[Verified]) -> tuple[float, float, int]:
         math.hypot(*(each.brl_uncertainty or 0 for each in sure)),
         sum(each.status == "shown" for each in sure),
     )
+
+
+class BillShare(NamedTuple):
+    """The saving at the stations whose bills are known, over those bills."""
+
+    share: float
+    bills_brl_year: float
+    unknown: int  # stations
+    energy_only: bool  # some bills are only their energy lines
+
+
+def share_of_bills(summaries: Sequence[Summary]) -> BillShare | None:
+    """A shared meter's bill counts once."""
+    known = [each for each in summaries if each.bill_brl_year]
+    bills_brl = dict[object, float]()
+    for each in known:
+        meter = each.meter or (each.station,)
+        bills_brl[meter] = max(bills_brl.get(meter, 0), each.bill_brl_year or 0)
+    if not (saving_brl := totals(each.best for each in known if each.best).saving_brl_year):
+        return None
+    total_brl, energy_only = sum(bills_brl.values()), any(each.bill_is_energy_only for each in known)
+    return BillShare(saving_brl / total_brl, total_brl, len(summaries) - len(known), energy_only)

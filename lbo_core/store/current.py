@@ -1,7 +1,8 @@
 """The fleet as it stands: each kind's rows, and the ids of its stations and meters."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
@@ -48,6 +49,18 @@ def stored_rows(cursor: Cursor, kind: Kind, owner: str | None = None, limit: int
     return cursor.sql(query, params=None if owner is None else [owner]).to_arrow_table()
 
 
+def rows_of(
+    cursor: Cursor, kind: Kind, columns: Sequence[str], owners: Collection[str]
+) -> dict[str, list[dict[str, Any]]]:
+    """Some columns of the rows of each of these stations or meters, in order of their key."""
+    where, values = among(cursor, kind.key[0], owners)
+    query = f"SELECT {quoted(columns)} FROM {current(kind)} WHERE {where} ORDER BY {quoted(kind.identity)}"
+    found = defaultdict(list)
+    for row in cursor.execute(query, values).fetchall():
+        found[row[0]].append(dict(zip(columns, row, strict=True)))
+    return found
+
+
 def row_counts(cursor: Cursor) -> dict[str, int]:
     counts = ", ".join(f"(SELECT count(*) FROM {current(kind)})" for kind in KINDS.values())
     return dict(zip(KINDS, cursor.execute(f"SELECT {counts}").fetchall()[0], strict=True))
@@ -58,6 +71,29 @@ def known_ids(cursor: Cursor, kind: Kind) -> dict[str, str | None]:
     names = ["station", "name"] if kind is STATIONS else ["consumer_unit"]
     rows = cursor.execute(f"SELECT {quoted(names)} FROM {current(kind)} ORDER BY 1").fetchall()
     return {row[0]: row[-1] for row in rows}
+
+
+def station_units(cursor: Cursor) -> dict[str, str]:
+    """The meter of each station that has one."""
+    query = "SELECT station, consumer_unit FROM fleet_stations WHERE consumer_unit NOTNULL"
+    return dict(cursor.execute(query).fetchall())
+
+
+class Coverage(NamedTuple):
+    """How much of the three tables that a ranking needs is there."""
+
+    invoices: int
+    billed_meters: int
+    stations: int
+    billed_stations: int  # on a meter that has invoices
+    stations_with_volumes: int
+
+
+def coverage(cursor: Cursor) -> Coverage:
+    query = f"""SELECT count(*), count(DISTINCT consumer_unit), (SELECT count(*) FROM {current(STATIONS)}),
+        (SELECT count(*) FROM fleet_stations SEMI JOIN fleet_invoices USING (consumer_unit)),
+        (SELECT count(DISTINCT station) FROM fleet_production) FROM fleet_invoices"""
+    return Coverage(*cursor.execute(query).fetchall()[0])
 
 
 def distributors(cursor: Cursor) -> list[str]:

@@ -10,14 +10,18 @@ from lbo_core.ingest.kinds import Kind
 from lbo_core.store.ledger.records import entries
 from lbo_core.store.ledger.sql import same
 
-What: TypeAlias = Literal["undo", "assumptions", "plan_saved", "plan_deleted", "restore"]
+What: TypeAlias = Literal[
+    "undo", "assumptions", "plan_saved", "plan_deleted", "restore", "action", "dismissed", "brought_back"
+]
 
 
 class Edit(NamedTuple):
     made_at: datetime
     made_by: str | None
     what: What
-    detail: str  # an import's number, a plan's or a file's name, or the names of assumptions
+    detail: (
+        str  # an import's number, a plan's or a file's name, the names of assumptions, an action or an item
+    )
 
 
 def record_edit(cursor: Cursor, who: str | None, what: What, detail: str) -> None:

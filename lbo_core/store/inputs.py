@@ -196,6 +196,7 @@ def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None
     flags = FlagBook(dict(surcharges))
     ids = None if only is None else _stations_on(cursor, (), only)
     interventions = _load(cursor, kinds.INTERVENTIONS, records.Intervention, ids)
+    production = _load(cursor, kinds.PRODUCTION, records.Production, ids)
     stations, quotes_brl = defaultdict(list), dict[str | None, float | None]()
     fitted_on, (_, of_meters) = defaultdict(list), _log_versions(cursor)
     for (station,) in _load(cursor, kinds.STATIONS, records.Station, ids).values():
@@ -213,6 +214,7 @@ def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None
             stations_capacitors_brl=quotes_brl.get(key),
             capacitors_done_on=max(fitted_on[key], default=None),
             meter_logs=_meter_logs(stations[key], of_meters),
+            volumes=tuple(volumes_once(production[station.id]) for station in stations[key]),
         )
         for key, meter in _meters(cursor, today, only).items()
     }

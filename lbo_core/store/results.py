@@ -28,13 +28,17 @@ def _adapter(record: type) -> TypeAdapter[Any]:
     return TypeAdapter(record)
 
 
-def _json(record: object) -> bytes:
+def as_json(record: object) -> bytes:
     return _adapter(type(record)).dump_json(record)  # type: ignore[arg-type]
+
+
+def parsed(record: type[Record], text: bytes) -> Record:
+    return cast(Record, _adapter(record).validate_json(text))  # type: ignore[arg-type]
 
 
 def _packed(result: object | None) -> bytes | None:
     """DuckDB holds the whole column in memory at a checkpoint, and a station's result is 50 kB of text."""
-    return None if result is None else zlib.compress(_json(result), 1)
+    return None if result is None else zlib.compress(as_json(result), 1)
 
 
 def stored_hashes(cursor: Cursor, subject: str) -> dict[str, str]:
@@ -47,14 +51,14 @@ def load_summaries(
     """In order of id, by a hash of each one's text. Those in `known` are not parsed again."""
     query = "SELECT summary_hash, rowid FROM results WHERE subject = ? ORDER BY id"
     keys = dict(cursor.execute(query, [subject]).fetchall())
-    parsed: dict[int, Record] = {}
+    fresh: dict[int, Record] = {}
     if wanted := [row for key, row in keys.items() if key not in known]:
         # Named rows are fetched alone; any other filter would read every summary.
         rows = f"rowid IN ({', '.join(map(str, wanted))})" if len(wanted) < _FEW else "true"
         cursor.execute(f"SELECT summary_hash, summary FROM results WHERE subject = ? AND {rows}", [subject])
         while found := cursor.fetchmany(500):
-            parsed |= {key: _adapter(record).validate_json(text) for key, text in found if key not in known}  # type: ignore[arg-type]
-    return {key: known[key] if key in known else parsed[key] for key in keys}
+            fresh |= {key: parsed(record, text) for key, text in found if key not in known}
+    return {key: known[key] if key in known else fresh[key] for key in keys}
 
 
 def aside(subject: str) -> str:
@@ -74,7 +78,7 @@ def drop_aside(cursor: Cursor, subject: str) -> None:
 
 def check_storable(record: object) -> None:
     """Raises ValueError for one that would not come back, as with a figure that is not a number."""
-    _adapter(type(record)).validate_json(_json(record))  # type: ignore[arg-type]
+    _adapter(type(record)).validate_json(as_json(record))  # type: ignore[arg-type]
 
 
 def load_result(
@@ -83,7 +87,7 @@ def load_result(
     query = "SELECT rowid FROM results WHERE subject = ? AND id = ? AND input_hash = ?"
     for (row,) in cursor.execute(query, [subject, key, input_hash]).fetchall():
         packed = cursor.execute(f"SELECT result FROM results WHERE rowid = {row:d}").fetchall()[0][0]
-        return cast(Record, _adapter(record).validate_json(zlib.decompress(packed)))  # type: ignore[arg-type]
+        return parsed(record, zlib.decompress(packed))
     return None
 
 
@@ -96,7 +100,7 @@ def save_results(cursor: Cursor, subject: str, computed: Sequence[Computed], gon
     if not computed:
         return
     keys, hashes, summaries, results = zip(*computed, strict=True)
-    texts = [pa.array(column, pa.string()) for column in (keys, hashes, list(map(_json, summaries)))]
+    texts = [pa.array(column, pa.string()) for column in (keys, hashes, list(map(as_json, summaries)))]
     packed = pa.array(list(map(_packed, results)), pa.binary())
     cursor.register("fresh", pa.table([*texts, packed], names=Computed._fields))
     cursor.execute("INSERT INTO results SELECT ?, *, hash(summary) FROM fresh", [subject])

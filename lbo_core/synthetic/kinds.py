@@ -20,12 +20,13 @@ class Kind:
     drive: bool = False
     other_load: Literal["none", "stated", "unstated"] = "none"
     low_power_factor: bool = False
+    slips: bool = False  # its timer failed in the last month
     joins_meter: bool = False  # that of the station before it
     done: Literal["nothing", "controls", "repair", "failed_repair", "recent_repair"] = "nothing"
     known: Literal["all", "no_curve", "no_reservoir", "bills_only", "no_head"] = "no_curve"
     field: Literal["none", "tests", "curves", "quote", "log", "short_log"] = "none"
     volumes: Literal["metered", "flow_hours", "one_month"] = "metered"
-    bills: Literal["monthly", "two_month", "catch_up"] = "monthly"
+    bills: Literal["monthly", "two_month", "catch_up", "overcharged", "late"] = "monthly"
     fault: Literal["none", "solar_credits", "wrong_unit"] = "none"
 
     @property
@@ -68,7 +69,7 @@ KINDS = (
     Kind("unstated_other_load", _MEDIUM, season=1.2, other_load="unstated"),
     Kind("uneven_sets", _LARGE, pumps="uneven", field="tests"),
     Kind("no_head", _TINY, peak="float", known="no_head"),
-    Kind("well_run", _LARGE, season=1.2),
+    Kind("timer_failed", _LARGE, season=1.2, slips=True),
     Kind("wrong_unit", _MEDIUM, fault="wrong_unit"),
     Kind("one_month", _SMALL, pumps="fair", peak="float", volumes="one_month"),
     Kind("failed_repair", _MEDIUM, pumps="fair", done="failed_repair", known="bills_only"),

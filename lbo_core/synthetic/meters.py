@@ -69,6 +69,8 @@ def _readings(rng: np.random.Generator, kind: Kind, loads: Sequence[Load]) -> _R
     if kind.bills == "catch_up":
         for kwh in (total["energy_kwh"], total["peak_kwh"]):
             kwh[_UNREAD_MONTH : _UNREAD_MONTH + 2] = 0, kwh[_UNREAD_MONTH : _UNREAD_MONTH + 2].sum()
+    if kind.slips:
+        total["peak_kwh"][-1], total["peak_kw"][-1] = 0.06 * total["energy_kwh"][-1], total["offpeak_kw"][-1]
     energy_kwh, peak_kwh = total.pop("energy_kwh").round(), total["peak_kwh"].round()
     total |= {"peak_kwh": peak_kwh, "offpeak_kwh": energy_kwh - peak_kwh}
     if kind.low_power_factor:
@@ -86,6 +88,7 @@ def meter_rows(
         readings.pop("reactive_kwh", None)
     amounts_brl = np.hstack([_billed_brl(terms, readings, year) for year in YEARS])
     amounts_brl *= _SOLAR_BILLED_SHARE if kind.fault == "solar_credits" else 1
+    amounts_brl[:, -2:] *= 1.12 if kind.bills == "overcharged" else 1
     columns = (readings if terms.contract else {}) | {
         "energy_kwh": readings["peak_kwh"] + readings["offpeak_kwh"],
         "energy_brl": amounts_brl[0],
@@ -113,4 +116,5 @@ def meter_rows(
         "icms_pct": terms.distributor.icms_pct,
         "pis_cofins_pct": _PIS_COFINS_PCT,
     }
+    invoices = invoices[:-1] if kind.bills == "late" else invoices
     return unit, invoices[-1:] if kind.volumes == "one_month" else invoices

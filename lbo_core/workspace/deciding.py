@@ -12,6 +12,7 @@ from lbo_core.store.database import Database
 from lbo_core.store.settings import load_assumptions, load_origin, ranked_assumptions
 from lbo_core.store.trends import fleet_months
 from lbo_core.workspace.results.stations import STATION_RESULTS
+from lbo_core.workspace.routine.actions import progress
 
 
 def request_for(
@@ -49,6 +50,5 @@ def overview(database: Database, request: Request | None = None) -> Overview:
     found = stations_to_decide_on(database)
     with database.read() as cursor:
         months, assumptions, origin = fleet_months(cursor), ranked_assumptions(cursor), load_origin(cursor)
-    return Overview(
-        found, months, assumptions, origin, best_portfolio(found, request, assumptions) if request else None
-    )
+    plan = best_portfolio(found, request, assumptions) if request else None
+    return Overview(found, months, assumptions, origin, progress(database, found), plan)

@@ -1,15 +1,19 @@
 """A fleet's reports. The libraries behind each take a while to load, so they wait until asked for."""
 
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from lbo_core.analysis.decision.budget import Request
+from lbo_core.analysis.routine.gaps import Gap
+from lbo_core.analysis.routine.month import ThisMonth
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import Language
 from lbo_core.store.database import Database
 from lbo_core.store.settings import load_origin
 from lbo_core.workspace.deciding import overview, request_for
 from lbo_core.workspace.results.meters import meter_result
+from lbo_core.workspace.routine.filling import blanks_for
 
 if TYPE_CHECKING:
     from lbo_core.analysis.studies.on_request import StationStudies
@@ -51,6 +55,30 @@ def claim_letter(database: Database, unit: str, say: Language) -> bytes:
     return claim_pdf(meter.unit, result.audit.claims, origin, say)
 
 
+def month_report(found: ThisMonth, origin: str, say: Language) -> bytes:
+    from lbo_core.reports.documents.month import month_pdf
+
+    return month_pdf(found, origin, say)
+
+
+def workbook_to_fill(database: Database, gaps: Sequence[Gap], say: Language) -> bytes:
+    from lbo_core.reports.documents.blanks import blanks_workbook
+
+    if not (tables := blanks_for(database, gaps)):
+        raise FleetError(notice("nothing_to_fill"))
+    return blanks_workbook(tables, say)
+
+
+def write_file(path: Path, suffix: str, make: Callable[[], bytes]) -> None:
+    if path.suffix.lower() != suffix:
+        raise FleetError(notice("wrong_suffix", path=str(path), text=suffix))
+    content = make()
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise FleetError(notice("cannot_write", path=str(path), reason=error.strerror)) from None
+
+
 class Wanted(NamedTuple):
     station: str | None
     operator: bool
@@ -85,7 +113,4 @@ def write_report(database: Database, path: Path, wanted: Wanted, say: Language) 
     else:
         request = None if wanted.budget_brl is None else request_for(database, wanted.budget_brl)
         content = (fleet_report if suffix == ".pdf" else fleet_workbook)(database, request, say)
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise FleetError(notice("cannot_write", path=str(path), reason=error.strerror)) from None
+    write_file(path, suffix, lambda: content)

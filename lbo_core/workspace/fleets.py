@@ -10,9 +10,11 @@ from lbo_core.model.notice import FleetError, notice
 from lbo_core.store import imports
 from lbo_core.store.database import Database, database_at
 from lbo_core.store.history import past_imports
+from lbo_core.store.results import save_results
 from lbo_core.store.schema import get_meta, set_meta
 from lbo_core.store.settings import Origin, load_origin, save_origin
 from lbo_core.workspace.changes.importing import read_sources
+from lbo_core.workspace.results import shipped
 
 
 def own_fleet(path: str | Path | None = None) -> Database:
@@ -38,15 +40,20 @@ def fill(database: Database, sources: Sequence[Source], origin: Origin) -> None:
         save_origin(cursor, origin)
 
 
+def sample_sources() -> list[Source]:
+    return [Source(path.name, path) for path in resources.sample_files()]
+
+
 def sample_fleet() -> Database:
-    """Built on first use, and again when a new version ships other sample files."""
+    """Built on first use, and again when a new version ships other sample files or results."""
     database = database_at(resources.data_folder() / "sample.duckdb")
-    sources = [Source(path.name, path) for path in resources.sample_files()]
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in resources.sample_files())).hexdigest()
+    files = (*resources.sample_files(), shipped.HASHES)
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
     with database.read() as cursor:
         built = get_meta(cursor, "sample_digest") == digest
     if not built:
-        fill(database, sources, "sample")
+        fill(database, sample_sources(), "sample")
         with database.write() as cursor:
+            save_results(cursor, "station", shipped.shipped(), ())
             set_meta(cursor, "sample_digest", digest)
     return database

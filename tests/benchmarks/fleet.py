@@ -20,7 +20,9 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from lbo_core.fleet import Fleet
 from lbo_core.store.database import database_at
+from lbo_core.workspace.warming_up import analysed_sample
 from tests.helpers.server import serving
+from tests.helpers.steps import link_to
 from tests.helpers.support import command
 
 _DRAWN = """() => !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
@@ -97,6 +99,9 @@ def timer_for(page):
 
 
 def pages(fleet):
+    print(f"  its meters: {timed(fleet.meters):.1f} s")
+    for row in fleet.rank()[:20]:
+        fleet.act(row["station"])
     invoice, logged = new_invoice(fleet), fleet.export("pump_tests").station
     stations = [logged[0], fleet.export("measurements").station[0], fleet.rank()[0]["station"]]
     with (
@@ -107,20 +112,30 @@ def pages(fleet):
         until_drawn = timer_for(page)
 
         def opened(name):
-            return until_drawn(page.get_by_test_id("stTopNavLink").filter(has_text=name).click)
+            return until_drawn(link_to(page, name).click)
 
         print(f"  the server's first page: {until_drawn(lambda: page.goto(url)):.1f} s")
         opened("Station")
-        for name in ("Fleet", "Investment", "Over time", "Station"):
+        print(f"  This month, for the first time: {opened('This month'):.1f} s")
+        for name in ("Fleet", "This month", "Actions", "Investment", "Over time", "Station"):
             times_s = [(opened("Data"), opened(name))[1] for _ in range(4)][1:]
             print(f"  {name} page, warm: {median(times_s):.2f} s")
 
-        def after_invoice():
-            opened("Data")
-            path = invoice()
-            return timed(lambda: (fleet.import_files(path), opened("Fleet")))
+        def missing():
+            opened("Fleet"), opened("Data")
+            return until_drawn(page.get_by_role("tab", name="What is missing").click)
 
-        print(f"  an invoice, until the page is drawn: {median(after_invoice() for _ in range(3)):.2f} s")
+        print(f"  What is missing, warm: {median(missing() for _ in range(3)):.2f} s")
+
+        def after_invoice(name):
+            opened("Assumptions")
+            path = invoice()
+            return timed(lambda: (fleet.import_files(path), opened(name)))
+
+        for name in ("Fleet", "This month"):
+            print(
+                f"  an invoice, until {name} is drawn: {median(after_invoice(name) for _ in range(3)):.2f} s"
+            )
         first_s, again_s = {}, {}
         for station in stations:
             until_drawn(lambda station=station: page.goto(f"{url}/station?id={station}&tab=notes"))
@@ -140,7 +155,7 @@ def pages(fleet):
 
 def main(folder, sizes):
     os.environ["LBO_HOME"] = str(folder)
-    Fleet.sample().rank()  # compiles, if need be
+    analysed_sample()  # compiles, if need be
     lbo = [Path(sys.executable).with_name("lbo"), "--help"]
     help_s = median(timed(lambda: subprocess.run(lbo, capture_output=True, check=True)) for _ in range(7))
     print(f"lbo --help: {help_s:.2f} s")

@@ -7,7 +7,7 @@ from lbo_core.dashboard.shell import _VIEWS
 from lbo_core.fleet import Fleet
 from lbo_core.reports.language import Language
 from tests.helpers.server import recomputing_held
-from tests.helpers.steps import click, go, press, ranking, redrawing, settle
+from tests.helpers.steps import click, go, link_to, press, ranking, redrawing, settle
 from tests.helpers.support import command
 from tests.helpers.sweeps import sized
 
@@ -38,9 +38,9 @@ def test_several_visitors_and_an_import_at_once(url, open_page, file, ready):
     assert importing.returncode == 0
 
     with ExitStack() as all_at_once:
-        for page, *_ in visitors:
+        for page, _, code in visitors:
             all_at_once.enter_context(redrawing(page))
-            page.get_by_test_id("stTopNavLink").first.click()
+            link_to(page, Language(code)("page.fleet")).click()
     for page, _, code in visitors:
         for row in (rows[0], rows[-1]):
             line = ranking(page).filter(has_text=f"Nova {row['station']}")

@@ -57,15 +57,17 @@ def test_station_tabs(sample, station, code):
 @pytest.mark.parametrize("code", ["en", "pt"])
 def test_other_pages(sample, fleet, code):
     for shown in (sample, fleet):
-        views = [(view, "") for view in ("fleet", "meters", "assumptions")]
+        views = [(view, "") for view in ("month", "meters", "assumptions")]
         views += [
+            ("fleet", ""),
+            ("actions", ""),
             ("invest", ""),
             ("trends", "months"),
             ("trends", "changes"),
             ("trends", "map"),
             ("test", ""),
         ] * (shown is sample)
-        views += [("data", tab) for tab in ("upload", "stored", "edit", "history", "templates")]
+        views += [("data", tab) for tab in ("upload", "missing", "stored", "edit", "history", "templates")]
         assert len({drawn(view, code, shown, tab=tab) for view, tab in views}) == len(views)
 
 

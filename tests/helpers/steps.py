@@ -12,6 +12,9 @@ from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
+from lbo_core.dashboard.shell import MENUS
+from lbo_core.reports.language import Language
+
 _CODES = {
     "asked": BackMsg.RERUN_SCRIPT_FIELD_NUMBER,
     "started": ForwardMsg.NEW_SESSION_FIELD_NUMBER,
@@ -85,8 +88,18 @@ def confirm(page):
     expect(page.get_by_text("Imported.")).to_be_visible()
 
 
+def link_to(page, name):
+    """A page's link in the bar, with its menu opened."""
+    for say in (Language("en"), Language("pt")):
+        for menu, pages in MENUS.items():
+            if name in [say(f"page.{each}") for each in pages] and say.code in page.url.split("lang=")[1][:2]:
+                page.get_by_test_id("stTopNavSection").filter(has_text=say(f"menu.{menu}")).click()
+                return page.get_by_test_id("stTopNavDropdownLink").filter(has_text=name)
+    return page.get_by_test_id("stTopNavLink").filter(has_text=name)
+
+
 def go(page, name):
-    click(page.get_by_test_id("stTopNavLink").filter(has_text=name))
+    click(link_to(page, name))
 
 
 def open_tab(page, name):

@@ -7,13 +7,12 @@ from pathlib import Path
 from lbo_core.fleet import Fleet
 from lbo_core.scheduling.epanet.library import is_installed
 from lbo_core.synthetic.fleet import EXAMPLE_MODEL
-from tests.helpers.support import analysed, sample_inputs
+from lbo_core.workspace.warming_up import analysed_sample
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as pool:
         planning = is_installed() and pool.submit(
             Fleet(Path(folder, "none")).schedule, EXAMPLE_MODEL, effort=1
         )
-        for inputs in sample_inputs().values():
-            analysed(inputs)
+        analysed_sample()
         assert not planning or planning.result()

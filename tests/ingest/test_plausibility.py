@@ -26,6 +26,7 @@ def doubts(fleet, file):
         ({"m5": "950,115000,40,70"}, "far_above", "1 May 2024: offpeak_kwh is 115,000, about 10 times"),
         ({"m12": "1020,13600000,40,70"}, "far_above", "about 1,000 times"),
         ({"m1": "910,10300,40,0.07"}, "far_below", "offpeak_kw is 0.07, about 1,000 times less"),
+        ({"m5": "0.95,11500,40,70"}, "far_below", "about 1,000 times less"),
         ({"m5": "950,11500,70,40"}, "looks_swapped", "1 May 2024"),
         ({"m5": None, "m6": None}, "periods_missing", "between 30 Apr 2024 and 1 Jul 2024"),
     ],
@@ -35,6 +36,10 @@ def test_a_doubtful_invoice_is_stored_with_a_notice(doubts, changed, code, words
     assert code in codes(found)
     assert len(found) <= 2
     assert words in found[codes(found).index(code)]["message"]
+
+
+def test_leaving_the_peak_raises_no_doubt(doubts):
+    assert doubts(year(m12="20,13600,2,70")) == []
 
 
 def test_an_ordinary_year_raises_no_doubt_nor_does_a_stopped_month(doubts):

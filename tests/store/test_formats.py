@@ -17,6 +17,7 @@ from lbo_core.fleet import Fleet
 from lbo_core.ingest.kinds import KINDS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
+from lbo_core.store.follow_up import load_actions, load_dismissals
 from lbo_core.store.schema import MIGRATIONS
 from lbo_core.store.settings import load_assumptions, save_assumptions
 from lbo_core.synthetic.fleet import EXAMPLE_MODEL
@@ -43,6 +44,14 @@ LATER_IMPORTS = (
 VERSIONS = range(1, len(MIGRATIONS) + 1)
 
 
+def decided(cursor):
+    actions = [
+        [e.station, e.status, e.owner, e.promise.saving_brl_year, e.promise.advice]
+        for e in load_actions(cursor)
+    ]
+    return [actions, [[each.kind, each.subject, each.reason] for each in load_dismissals(cursor)]]
+
+
 @pytest.mark.parametrize(
     ("version", "restored"),
     [
@@ -67,6 +76,8 @@ def test_a_file_of_each_format_opens_whole(version, restored, tmp_path):
         assert load_assumptions(cursor) == Assumptions(discount_rate=0.1)
     assert len(list(tmp_path.glob("*-format-*.duckdb"))) == (version < len(MIGRATIONS) and not restored)
     assert len(fleet.rank()) == 17
+    with database_at(fleet.path).read() as cursor:
+        assert decided(cursor) == expected.get("decided", [[], []])
     fleet.undo(6)
     assert fleet.export("stations").set_index("station").name["norte"] == "Sistema Norte"
 
@@ -79,10 +90,6 @@ def keep_todays(folder):
         fleet.import_files(folder / "later.csv")
     (folder / "later.zip").write_bytes(zipped({"a.pdf": invoice_pdf(), "b.xml": green().xml()}))
     (folder / "later.xml").write_bytes(cancellation(green().key))
-    for name in ("later.zip", "later.xml"):
-        fleet.import_files(folder / name)
-    (folder / "later.zip").write_bytes(zipped({"a.pdf": invoice_pdf(), "b.xml": green().xml()}))
-    (folder / "later.xml").write_bytes(cancellation(green().key))
     (folder / "later.csv").write_text("network,network_pump,linked_station\nVila Exemplo,Morro-1,norte\n")
     for path in (folder / "later.zip", folder / "later.xml", EXAMPLE_MODEL, folder / "later.csv"):
         fleet.import_files(path)
@@ -91,8 +98,12 @@ def keep_todays(folder):
     with database_at(fleet.path).write() as cursor:
         save_assumptions(cursor, Assumptions(discount_rate=0.1))
     fleet.invest(500_000, save_as="A plan")
+    fleet.act("nordeste", "approved", owner="Operação")
+    fleet.dismiss(fleet.todo()["items"][0]["key"], "Já pedida")
+    with database_at(fleet.path).read() as cursor:
+        kept = {"decided": decided(cursor)}
     rows = {kind: fleet.export(kind).to_csv(index=False, lineterminator="\n") for kind in KINDS}
-    expected = json.dumps({"exports": rows, "imports": fleet.imports(), "plans": fleet.plans()})
+    expected = json.dumps({"exports": rows, "imports": fleet.imports(), "plans": fleet.plans()} | kept)
     database_at(fleet.path).close()
     for suffix, content in (("duckdb", fleet.path.read_bytes()), ("json", expected.encode())):
         with (FORMATS / f"{len(MIGRATIONS)}.{suffix}.gz").open("xb") as file:

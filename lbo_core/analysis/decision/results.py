@@ -45,11 +45,13 @@ class Summary:
     packages: tuple[BusinessCase, ...] = ()
     meter: str | None = None  # where it shares one
     bill_brl_year: float | None = None  # the whole meter's
+    bill_is_energy_only: bool = False  # where the invoices give no more
     campaign: Campaign | None = None
     place: tuple[float, float] | None = None  # latitude and longitude
     decline: Decline | None = None
     verified: tuple[Verified, ...] = ()
     lacking: Lacking | None = None
+    wanted: tuple[str, ...] = ()  # the inputs that a study of new pumps, or a plan, waits for
     conflicts: tuple[Notice, ...] = ()  # records that disagree; nothing is then advised or counted
     cautions: tuple[Notice, ...] = ()  # what could change the decision
     notes: tuple[Notice, ...] = ()
@@ -62,6 +64,12 @@ class Summary:
         acting = [each for each in self.packages if each.kind != "keep" and not each.viable]
         keeps = self.best is not None and self.best.kind == "keep"
         return min(acting, key=lambda each: each.own_payback_months or 0) if keeps and acting else None
+
+    def share_of_bill(self, case: BusinessCase) -> float | None:
+        """What a package saves of the whole meter's bill."""
+        return (
+            case.saving_brl_year / self.bill_brl_year if self.bill_brl_year and case.kind != "keep" else None
+        )
 
     @property
     def trusted_rating(self) -> Rated | None:

@@ -19,7 +19,9 @@ from lbo_core.analysis.decision.ranges import (
 from lbo_core.analysis.decision.results import Campaign, Proposal, Summary
 from lbo_core.analysis.decision.shortlist import Shortlist
 from lbo_core.analysis.measures.baseline.propose import baseline_study
+from lbo_core.analysis.measures.plan.propose import plan_study
 from lbo_core.analysis.measures.survey import Survey
+from lbo_core.analysis.meter.quantities import last_year
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.analysis.today.history.results import History, Verified, Wear
@@ -27,6 +29,7 @@ from lbo_core.analysis.today.prediagnosis import refusal_of
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.analysis.today.results import Prediagnosis
 from lbo_core.model.notice import Lacking
+from lbo_core.model.records import Invoice
 from lbo_core.model.units import Floats
 
 
@@ -98,13 +101,15 @@ def _summary(combiner: Combiner, at: int, packages: Sequence[Package]) -> Summar
     drawn_brl = drawn_savings_brl(shortlist, at, packages)
     parts = [_part(combiner, at, *pair, campaign) for pair in zip(packages, drawn_brl, strict=True)]
     keep = replace(_keep(shortlist), next_step=before_keeping(shortlist, said.cautions))
-    billed = combiner.account if shortlist.load and shortlist.load.modelled else None
+    if combiner.account and shortlist.load and shortlist.load.modelled:  # at the saving's own prices
+        summary = replace(
+            summary, bill_brl_year=combiner.account.today.bill_brl[0], bill_is_energy_only=False
+        )
     return replace(
         summary,
         best=next((part for part in parts if part.viable), keep),
         measures=_singles(combiner, at),
         packages=tuple(parts),
-        bill_brl_year=billed.today.bill_brl[0] if billed else None,
         campaign=campaign,
         cautions=said.cautions,
         notes=said.notes,
@@ -132,21 +137,41 @@ def summaries(shortlists: Sequence[Shortlist]) -> list[Summary]:
     return [decided.get(each.summary.station) or _set_aside(each) for each in shortlists]
 
 
+def _invoiced_brl_year(invoices: Sequence[Invoice]) -> tuple[float | None, bool]:
+    """The last year's totals; or else its energy lines, and True."""
+    year = last_year(invoices)
+    for energy_only, amounts in enumerate(([i.supply_brl for i in year], [i.energy_brl for i in year])):
+        if known := list(filter(None, amounts)):
+            return 12 * sum(known) / len(known), bool(energy_only)
+    return None, False
+
+
+def _wanted(survey: Survey) -> tuple[str, ...]:
+    if survey.conflicts:
+        return ()
+    found = (survey.model, survey.study(baseline_study), survey.study(plan_study))
+    return tuple(dict.fromkeys(name for each in found if isinstance(each, Lacking) for name in each.missing))
+
+
 def undecided(survey: Survey, history: History) -> Summary:
     """A station's line with all that does not hang on its measures."""
     facts, station, rated = survey.facts, survey.facts.station, survey.rated
+    bill_brl, energy_only = _invoiced_brl_year(facts.inputs.invoices)
     return Summary(
         station.id,
         station.title,
         station.system,
         rated,
         lacking=refusal_of(rated),
+        wanted=_wanted(survey),
+        bill_brl_year=bill_brl,
+        bill_is_energy_only=energy_only,
         conflicts=survey.conflicts,
         meter=station.consumer_unit if facts.inputs.neighbours else None,
         place=station.place,
         decline=history.wear.decline if isinstance(history.wear, Wear) and not survey.conflicts else None,
         verified=tuple(
-            Verified(v.kinds, v.last_on, v.promised_brl_year, v.estimate)
+            Verified(v.kinds, v.first_on, v.last_on, v.promised_brl_year, v.estimate)
             for v in history.verifications
             if not survey.conflicts
         ),

@@ -35,7 +35,8 @@ def _water_readings(production: Sequence[Production]) -> list[Reading]:
     return [Reading(each.start, each.end, each.total_m3) for each in production]
 
 
-def _volumes(production: Sequence[Production], energy: Sequence[Reading]) -> tuple[Production, ...]:
+def caught_up_volumes(production: Sequence[Production], energy: Sequence[Reading]) -> tuple[Production, ...]:
+    """The volumes, oldest first, with a late reading joined to the periods that it is for."""
     periods = sorted(production, key=lambda each: each.start)
     for first, last, start in reversed(list(catch_ups(_water_readings(periods), energy))):
         parts = periods[first : last + 1]
@@ -66,5 +67,5 @@ def metered(inputs: StationInputs) -> Metered:
     """Each meter is the other's witness, unless the energy is also another station's."""
     billed = sorted((i for i in inputs.invoices if i.total_kwh is not None), key=lambda i: i.start)
     alone = not inputs.neighbours
-    production = _volumes(inputs.production, energy_readings(billed) if alone else ())
+    production = caught_up_volumes(inputs.production, energy_readings(billed) if alone else ())
     return Metered(cycles_of(billed, _water_readings(production) if alone else ()), production)

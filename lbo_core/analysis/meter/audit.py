@@ -77,6 +77,7 @@ def _compared(
         icms_brl,
         tuple(remarks),
         invoice.access_key,
+        prices=basis.prices,
     )
 
 
@@ -206,4 +207,5 @@ def audit(meter: MeterInputs, reference: Reference) -> Audit:
         findings.insert(0, notice("found_idle", count=_IDLE_MONTHS))
     claims = tuple(_claims(meter, invoices, differences))
     notices = tuple(_notices(meter, invoices, gaps))
-    return Audit(invoices, tuple(findings), notices, _yearly_brl(last if idle else recent), idle, claims)
+    bill_brl, paired = _yearly_brl(last if idle else recent), tuple(zip(cut, months, strict=True))
+    return Audit(invoices, tuple(findings), notices, bill_brl, idle, claims, paired)

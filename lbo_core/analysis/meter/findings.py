@@ -45,16 +45,8 @@ def _unpriced(meter: MeterInputs, recent: Sequence[Audited], rules: BillingRules
     counts: Counter[str] = Counter()
     by_start = {audited.start: audited for audited in recent if not audited.lines}
     for invoice in (i for i in meter.invoices if i.start in by_start):
-        audited = by_start[invoice.start]
-        pairs = [(audited.highest_kw, audited.contracted_kw)]
-        if (invoice.modality or meter.unit.modality) == "blue":
-            pairs = [
-                (audited.offpeak_kw, audited.contracted_kw),
-                (audited.peak_kw, audited.contracted_peak_kw),
-            ]
-        known = [
-            (kw, held_kw) for kw, held_kw in pairs if kw is not None and held_kw and not meter.unit.group_b
-        ]
+        modality = invoice.modality or meter.unit.modality
+        known = [] if meter.unit.group_b else quantities.against_contract(by_start[invoice.start], modality)
         counts["found_overruns_unpriced"] += any(overruns(kw, held_kw, rules) for kw, held_kw in known)
         counts["found_unused_unpriced"] += any(kw / held_kw < 1 - _MUCH_UNUSED for kw, held_kw in known)
         counts["found_reactive_unpriced"] += bool(

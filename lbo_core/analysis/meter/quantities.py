@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import billing_months, for_one_month, latest_months
-from lbo_core.analysis.meter.results import Lines
+from lbo_core.analysis.meter.results import Audited, Lines
 from lbo_core.billing.bill import Bill, Extras
 from lbo_core.billing.reactive import excess_reactive_kwh
 from lbo_core.model.records import ConsumerUnit, Invoice
@@ -54,6 +54,14 @@ def demands_kw(invoice: Invoice, modality: str) -> Demands | None:
         return Demands(peak, offpeak)
     read = peak if offpeak is None else offpeak
     return None if read is None or modality == "blue" else Demands(0.0, read)
+
+
+def against_contract(audited: Audited, modality: str | None) -> list[tuple[float, float]]:
+    """Each measured demand with the contract that it faces, where both are known."""
+    pairs = [(audited.highest_kw, audited.contracted_kw)]
+    if modality == "blue":
+        pairs = [(audited.offpeak_kw, audited.contracted_kw), (audited.peak_kw, audited.contracted_peak_kw)]
+    return [(kw, held_kw) for kw, held_kw in pairs if kw is not None and held_kw]
 
 
 def corrected_kw(invoice: Invoice, modality: str, held_kw: float | None = None) -> tuple[float, float]:

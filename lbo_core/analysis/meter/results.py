@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
 
+from lbo_core.analysis.meter.spending.results import Spending
 from lbo_core.analysis.money.results import Terms
+from lbo_core.billing.prices import Prices
 from lbo_core.model.notice import Lacking, Notice
+from lbo_core.model.records import Invoice
 from lbo_core.model.units import highest_known
 
 
@@ -58,6 +61,7 @@ class Audited(NamedTuple):
     remarks: tuple[Notice, ...] = ()
     access_key: str | None = None
     unexplained_brl: float = 0.0  # with no items: its part of a cycle's large excess, but for that ICMS
+    prices: Prices | None = None
 
     @property
     def computed_brl(self) -> float | None:
@@ -103,6 +107,7 @@ class Audit:
     bill_brl_year: float | None
     idle: bool
     claims: tuple[Audited, ...] = ()  # the invoices that overcharge
+    months: tuple[tuple[Invoice, Audited], ...] = ()  # the billing months that the invoices stand for
 
 
 @dataclass(frozen=True)
@@ -178,6 +183,22 @@ class PowerFactor:
     payback_months: int | None
 
 
+class Claim(NamedTuple):
+    """What a meter's invoices overcharge."""
+
+    invoices: int
+    total_brl: float
+    last_start: date
+
+
+class ContractChange(NamedTuple):
+    """What it takes to move to the cheapest contract."""
+
+    saving_brl_year: float
+    notice_days: int | None  # for a cut in demand
+    not_before: date | None  # a year after the last change of the same kind
+
+
 @dataclass(frozen=True)
 class MeterSummary:
     """A meter's line on the fleet's list. With no `avoidable_brl_year`, `lacking` says why."""
@@ -193,6 +214,9 @@ class MeterSummary:
     transformer_brl: float = 0.0  # what the best contract needs spent
     cautions: tuple[Notice, ...] = ()  # about the contract study
     free_market: FreeMarket | None = None
+    spending: Spending | None = None  # None with no invoices
+    claim: Claim | None = None
+    change: ContractChange | None = None
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,39 @@
 """Runs a meter's analyses, and adds up what it need not be paying."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
 from typing import Literal
 
 from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.contract import study_contracts
 from lbo_core.analysis.meter.power_factor import study_power_factor
-from lbo_core.analysis.meter.results import ContractStudy, FreeMarket, MeterResult, MeterSummary
+from lbo_core.analysis.meter.results import (
+    Audit,
+    Claim,
+    ContractChange,
+    ContractStudy,
+    FreeMarket,
+    MeterResult,
+    MeterSummary,
+)
+from lbo_core.analysis.meter.spending.review import spending_of
 from lbo_core.analysis.money.discounting import pays_in_time
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.cautions import CAUTIONS, NOTES
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking
 from lbo_core.model.reference import Reference
+
+
+def _claim(audited: Audit) -> Claim | None:
+    claims = audited.claims
+    return Claim(len(claims), sum(each.claim_brl for each in claims), claims[-1].start) if claims else None
+
+
+def _change(study: ContractStudy) -> ContractChange:
+    waits = (n for n in study.notices if n.code in ("cut_recently", "changed_recently"))
+    last = max((date.fromisoformat(str(each.values["month"])) for each in waits), default=None)
+    return ContractChange(study.saving_brl_year, study.notice_days, last and last + timedelta(days=365))
 
 
 def _result(
@@ -49,6 +70,9 @@ def _result(
         transformer_brl=best.investment_brl if best else 0.0,
         cautions=tuple(n for n in study.notices if n.code in CAUTIONS or n.code in NOTES) if study else (),
         free_market=study.free_market if study and isinstance(study.free_market, FreeMarket) else None,
+        spending=spending_of(meter, audited, study, assumptions, reference),
+        claim=_claim(audited),
+        change=_change(study) if study and best else None,
     )
     return MeterResult(summary, audited, contract, power_factor)
 

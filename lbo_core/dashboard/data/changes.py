@@ -44,6 +44,9 @@ def _edit(entry: Edit, say: Language) -> None:
     detail = entry.detail
     if entry.what == "assumptions":
         detail = "; ".join(say(f"assumption.{name}") for name in detail.split() if name in SPECS)
+    if entry.what == "action":
+        status, station = detail.split(" ", 1)
+        detail = f"{station}, {say(f'action.stage.{status}').lower()}"
     when = say("edit.when", at=entry.made_at, who=entry.made_by)
     ui.paragraph(ui.joined(ui.strong(say(f"edit.{entry.what}", text=detail)), " — ", when))
 

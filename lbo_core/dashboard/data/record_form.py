@@ -25,6 +25,7 @@ from lbo_core.store.edits import mark_of
 from lbo_core.workspace.changes.forms import save_record
 from lbo_core.workspace.changes.outcome import written_notices
 from lbo_core.workspace.results.stations import result_in, station_facts
+from lbo_core.workspace.routine.actions import work_of
 
 _GROUPS = {
     "stations": {
@@ -49,11 +50,6 @@ _GROUPS = {
     "tariffs": {"tariff_prices": " ".join(TARIFFS.names)},
     "tax_rates": {"rates": " ".join(TAX_RATES.names)},
 }
-
-
-_WORK_OF = dict.fromkeys(
-    ("planned_pumps", "new_pumps", "new_drive", "right_size", "replace_sets"), "replacement"
-)
 
 
 def _fields(visit: Visit, kind: Kind, stored: dict[str, Any], key: str) -> dict[str, object]:
@@ -99,7 +95,7 @@ def _work(visit: Visit) -> tuple[dict[str, object], dict[str, float]] | None:
             say.field("kind"), column.choices, 0, partial(value_text, column, say=say), visit.key("work")
         )
     summary = result_in(visit.database, station_facts(visit.database, station)).summary
-    matching = [each for each in summary.measures if _WORK_OF.get(each.kind, each.kind) == kind]
+    matching = [each for each in summary.measures if work_of(each.kind) == kind]
     advised = summary.best.kinds if summary.best else ()
     best = max(matching, key=lambda each: (each.kind in advised, each.net_present_value_brl), default=None)
     promise = (

@@ -12,6 +12,7 @@ from lbo_core.dashboard.data.consequences import show_changes
 from lbo_core.dashboard.data.corrections import corrections
 from lbo_core.dashboard.data.understood import ask_of_impossible, show_understood
 from lbo_core.dashboard.data.unread import show_unread
+from lbo_core.dashboard.guide import show_steps
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.invoices.bundling import bundled
 from lbo_core.ingest.kinds import CANCELLED_INVOICES, NETWORKS
@@ -193,8 +194,11 @@ def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key:
 
 def show(visit: Visit) -> None:
     say = visit.say
-    ui.paragraph(say("upload.help", limit_mb=MAX_FILE_MB))
     key = f"uploader-{st.session_state.setdefault('upload-round', 0)}"
+    with st.container():
+        if not st.session_state.get(key):
+            show_steps(visit)
+    ui.paragraph(say("upload.help", limit_mb=MAX_FILE_MB))
     files = st.file_uploader(
         say("tab.upload"), accept_multiple_files=True, key=key, label_visibility="collapsed"
     )

@@ -1,40 +1,33 @@
-"""What the fleet page says beside its ranking: wear, verified savings, conflicts and where to measure."""
+"""What the fleet page says beside its ranking: follow-up, conflicts and where to measure."""
 
 from collections.abc import Sequence
-
-import streamlit as st
 
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
-from lbo_core.reports.ranking import verified_total
 from lbo_core.reports.tables.fleet import (
     campaign_listing,
     conflicts_listing,
-    declining,
-    finished,
-    verified_listing,
-    wear_listing,
     worth_measuring,
 )
-from lbo_core.reports.text.fleet import verified_text, wear_text
+from lbo_core.reports.text.fleet import wear_text
+from lbo_core.reports.text.progress import progress_sentence
+from lbo_core.workspace.routine.actions import progress
 
 
-def show_wear(visit: Visit, summaries: Sequence[Summary]) -> None:
-    say, worn = visit.say, declining(summaries)
-    if worn:
-        with st.expander(ui.label(wear_text(summaries, say)), icon=":material/trending_down:"):
-            ui.paragraph(say("history.decline_help"), "small")
-            ui.listing(wear_listing(worn, say, visit.linker("wear")), visit.key("wear"))
-
-
-def show_verified(visit: Visit, summaries: Sequence[Summary]) -> None:
-    say, works = visit.say, finished(summaries)
-    if works:
-        error_brl = verified_total(work for _, work in works)[1]
-        with st.expander(ui.label(verified_text(summaries, say)), icon=":material/verified:"):
-            ui.paragraph(say("history.fleet_verified_help", error_brl=error_brl), "small")
-            ui.listing(verified_listing(works, say, visit.linker("wear")), visit.key("verified"))
+def show_follow_up(visit: Visit, summaries: Sequence[Summary]) -> None:
+    say, found = visit.say, progress(visit.database, summaries)
+    lines = []
+    if found.followed:
+        lines.append(
+            ui.joined(progress_sentence(found, say), " ", ui.link(say("page.actions"), visit.url("actions")))
+        )
+    if worn := wear_text(summaries, say):
+        lines.append(ui.joined(f"{worn}. ", ui.link(say("page.month"), visit.url("month"))))
+    if (count := sum(bool(each.wanted or each.lacking) for each in summaries)) and visit.origin != "sample":
+        link = ui.link(say("gaps.go"), visit.url("data", tab="missing"))
+        lines.append(ui.joined(say("gaps.stations", count=count), " ", link))
+    ui.box("info", [ui.joined(*(part for line in lines for part in (line, " ")))] if lines else [])
 
 
 def show_campaigns(visit: Visit, summaries: Sequence[Summary]) -> None:

@@ -107,15 +107,16 @@ def ranking_table(visit: Visit, ranked: Ranked, page: slice, *, is_subset: bool)
                 MISSING if summary.conflicts else package_cell(best, say),
                 ui.joined(ui.strong(say.brl(best.saving_brl_year)), spread) if acts else MISSING,
                 ui.bar(best.saving_brl_year / largest_brl),
+                say.pct(summary.share_of_bill(best)),
                 say.brl(best.investment_brl) if acts else MISSING,
                 _payback_cell(best, say),
                 rating_tag(summary.trusted_rating, say),
                 stage_cell(summary, best, say, mark),
             )
         )
-    names = ("", "station", "measure", "saving", "", "investment", "payback", "rating", "next_step")
+    names = ("", "station", "measure", "saving", "", "share", "investment", "payback", "rating", "next_step")
     header = [name and say(f"column.{name}") for name in names]
-    ui.table(header, rows, right=(0, 3, 5, 6), name="ranking", whole=ranking_listing(ranked, say).table)
+    ui.table(header, rows, right=(0, 3, 5, 6, 7), name="ranking", whole=ranking_listing(ranked, say).table)
     total = totals(case for _, case in ranked)
     subset = say(
         "fleet.subset",

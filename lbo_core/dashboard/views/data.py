@@ -1,4 +1,4 @@
-"""Data: upload files or fetch tariffs, see what is stored, edit, rename or remove, and undo any of that."""
+"""Data: upload, fill in what is missing, see what is stored, edit, rename or remove, and undo any of that."""
 
 from datetime import date
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from lbo_core.dashboard import downloads, ui
-from lbo_core.dashboard.data import changes, ids, record_form, update, upload
+from lbo_core.dashboard.data import changes, ids, missing, record_form, update, upload
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, SIGNALS, Kind
 from lbo_core.reports.spreadsheet import arrow_rows, for_excel
@@ -112,6 +112,7 @@ def show(visit: Visit) -> None:
     ui.title(visit.say("page.data"))
     tabs = {
         "upload": upload.show,
+        "missing": missing.show,
         "update": update.show,
         "stored": _stored,
         "edit": record_form.show,
@@ -121,8 +122,8 @@ def show(visit: Visit) -> None:
     }
     if visit.origin == "sample":
         ui.paragraph(visit.say("data.sample_help"))
-        tabs = {name: tabs[name] for name in ("stored", "templates")}
+        tabs = {name: tabs[name] for name in ("stored", "missing", "templates")}
     elif not visit.can_write:
         ui.paragraph(visit.say("notice.viewers_cannot_write"))
-        tabs = {name: tabs[name] for name in ("stored", "history", "templates")}
+        tabs = {name: tabs[name] for name in ("stored", "missing", "history", "templates")}
     tabs[ui.tabs(list(tabs), next(iter(tabs)), visit.say, visit.key("data-tabs"))](visit)

@@ -7,33 +7,21 @@ import streamlit as st
 
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.dashboard import downloads, ui
-from lbo_core.dashboard.fleet.notices import show_campaigns, show_conflicts, show_verified, show_wear
+from lbo_core.dashboard.fleet.notices import show_campaigns, show_conflicts, show_follow_up
 from lbo_core.dashboard.fleet.ranking_table import filtered, ranking_table
+from lbo_core.dashboard.guide import show_empty
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import CONSUMER_UNITS
 from lbo_core.reports.figures.fleet import efficiency_against_bands, saving_against_payback
 from lbo_core.reports.ranking import Ranked, ranked, totals
 from lbo_core.reports.tables.fleet import unranked_listing
 from lbo_core.reports.tables.station import MEASURE_COLUMNS, measure_cells
 from lbo_core.reports.tables.table import Listing
 from lbo_core.reports.text.fleet import fleet_answer, fleet_notes, stage_figures
-from lbo_core.store.current import known_ids
 from lbo_core.workspace.results.stations import STATION_RESULTS
 
 PAGE_SIZE = 20
 _MOST_POINTS = 500  # more are a blot, and slow to draw
-
-
-def show_empty(visit: Visit) -> None:
-    ui.title(visit.say("fleet.empty_title"))
-    ui.paragraph(visit.say("fleet.empty"), "lead")
-    if visit.can_write and st.button(visit.say("fleet.go_upload"), type="primary"):
-        visit.go("data")
-    with visit.database.read() as cursor:
-        has_meters = bool(known_ids(cursor, CONSUMER_UNITS))
-    if has_meters and st.button(visit.say("fleet.go_meters")):
-        visit.go("meters")
 
 
 def _answer(visit: Visit, summaries: list[Summary], limit_months: int) -> None:
@@ -116,8 +104,7 @@ def show(visit: Visit) -> None:
         if current:
             downloads.fleet_files(visit)
     _answer(visit, summaries, limit_months)
-    show_wear(visit, summaries)
-    show_verified(visit, summaries)
+    show_follow_up(visit, summaries)
     matching = summaries
     if any(summary.best for summary in summaries):
         matching, order = filtered(visit, summaries)

@@ -11,9 +11,10 @@ from lbo_core.analysis.decision.budget import Portfolio
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.fleet.ranking_table import ranking_table
+from lbo_core.dashboard.guide import show_empty
 from lbo_core.dashboard.pickers import station_labels, typed_number
 from lbo_core.dashboard.recomputing import latest
-from lbo_core.dashboard.views.fleet import PAGE_SIZE, show_empty
+from lbo_core.dashboard.views.fleet import PAGE_SIZE
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.figures.decisions import saving_against_budget, yearly_cash

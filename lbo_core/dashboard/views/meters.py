@@ -6,6 +6,7 @@ import streamlit as st
 
 from lbo_core.analysis.meter.results import MeterSummary
 from lbo_core.dashboard import free_market, ui
+from lbo_core.dashboard.guide import offer_demo
 from lbo_core.dashboard.meter import show_meter
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.views.fleet import PAGE_SIZE
@@ -25,6 +26,7 @@ def _answer(visit: Visit, meters: list[MeterSummary]) -> None:
         ui.paragraph(
             say("meters.nothing", count=len(judged)) if judged else say("meters.none_judged"), "lead"
         )
+        offer_demo(visit)
         if not judged and visit.can_write and st.button(say("fleet.go_upload"), type="primary"):
             visit.go("data")
         return
@@ -100,6 +102,8 @@ def show(visit: Visit) -> None:
     meters = by_avoidable_cost(latest(visit, METER_RESULTS)[0])
     ui.title(say("meters.title"))
     _answer(visit, meters)
-    if meters:
+    if any(meter.bill_brl_year or meter.findings for meter in meters) or (
+        meters and visit.origin != "sample"
+    ):
         _table(visit, meters)
         free_market.show_all(visit, meters)

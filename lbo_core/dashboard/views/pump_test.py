@@ -8,8 +8,8 @@ import streamlit as st
 from lbo_core.analysis.evidence.pump_tests import worked_out
 from lbo_core.analysis.evidence.results import Tested
 from lbo_core.dashboard import failures, ui
+from lbo_core.dashboard.guide import show_empty
 from lbo_core.dashboard.pickers import choose_station, typed_text
-from lbo_core.dashboard.views.fleet import show_empty
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import PUMP_TESTS, STATIONS
 from lbo_core.model.notice import FleetError

@@ -8,13 +8,13 @@ from lbo_core.analysis.decision.results import Summary
 from lbo_core.analysis.measures.results import Baseline
 from lbo_core.analysis.money.results import Stage
 from lbo_core.analysis.results import StationResult
-from lbo_core.dashboard import downloads, ui
+from lbo_core.dashboard import action_form, downloads, ui
+from lbo_core.dashboard.guide import show_empty
 from lbo_core.dashboard.pickers import choose_station
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.tabs import show_tabs
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.dashboard.trial import Trial, trial_controls
-from lbo_core.dashboard.views.fleet import show_empty
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import STATIONS
 from lbo_core.model.notice import notice
@@ -114,6 +114,8 @@ def show(visit: Visit) -> None:
     with answer:
         _answer(result, stored, trial, say)
         _in_a_system(visit, station)
+        if not trial.active:
+            action_form.show_for_station(visit, stored.summary)
         if (
             (stored.summary.lacking or stored.summary.conflicts)
             and visit.can_write

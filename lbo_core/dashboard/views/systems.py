@@ -3,6 +3,7 @@
 import streamlit as st
 
 from lbo_core.dashboard import ui
+from lbo_core.dashboard.guide import offer_demo
 from lbo_core.dashboard.systems import plan, setting_up
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import notice
@@ -38,6 +39,7 @@ def show(visit: Visit) -> None:
     if not known:
         ui.paragraph(say("system.none"), "lead")
         ui.steps(say(f"system.how.{name}") for name in ("model", "chain"))
+        offer_demo(visit)
         if visit.can_write and st.button(say("fleet.go_upload"), type="primary"):
             visit.go("data")
         return

@@ -6,8 +6,9 @@ import streamlit as st
 
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.dashboard import ui
+from lbo_core.dashboard.guide import offer_demo, show_empty
 from lbo_core.dashboard.recomputing import latest
-from lbo_core.dashboard.views.fleet import clickable, show_empty
+from lbo_core.dashboard.views.fleet import clickable
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.trends import Change
 from lbo_core.reports.figures.decisions import by_month, station_map
@@ -22,6 +23,7 @@ def _months(visit: Visit, summaries: Sequence[Summary]) -> None:
         systems = trends.by_system(fleet_months(cursor))
     if not systems:
         ui.box("info", [say("trend.no_invoices")])
+        offer_demo(visit)
         return
     year = trends.last_year(systems[None])
     latest = [month for month in systems[None] if month.month in year]
@@ -32,6 +34,7 @@ def _months(visit: Visit, summaries: Sequence[Summary]) -> None:
     ui.paragraph(answer, "lead")
     if share := trends.partial_cover(latest, len(summaries)):
         ui.box("caution", [say("trend.partial", share=share)])
+        offer_demo(visit)
     names = {name: say(f"trend.{name}") for name in trends.INDICATORS}
     ui.figures(zip(names.values(), trends.cells(latest, say), strict=True), small=True)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -79,6 +82,7 @@ def _map(visit: Visit, summaries: Sequence[Summary]) -> None:
     say, placed = visit.say, sum(each.place is not None for each in summaries)
     if not placed:
         ui.box("info", [say("trend.no_places")])
+        offer_demo(visit)
         return
     clickable(visit, station_map(summaries, say), "map")
     ui.paragraph(say("trend.map_help", count=placed, total=len(summaries)), "small")

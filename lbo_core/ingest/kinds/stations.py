@@ -171,7 +171,9 @@ INTERVENTIONS = Kind(
     ("station", "kind", "done_on"),
     (
         _STATION,
-        choice("kind", "maintenance replacement controls drive pipe_cleaning capacitors reservoir other"),
+        choice(
+            "kind", "maintenance replacement controls drive pipe_cleaning capacitors reservoir contract other"
+        ),
         number("cost_brl", "R$", 0, 1e10),
         number("target_efficiency_pct", "%", 16, 95),
         Column("done_on", "date"),

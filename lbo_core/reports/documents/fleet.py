@@ -26,6 +26,7 @@ from lbo_core.reports.tables.fleet import (
 from lbo_core.reports.tables.table import Listing, Table
 from lbo_core.reports.text.budget import headline_figures, plan_sentences, totals_of
 from lbo_core.reports.text.fleet import fleet_answer, fleet_notes, stage_figures, verified_text, wear_text
+from lbo_core.reports.text.progress import progress_sentence
 from lbo_core.reports.text.recommendation import package_name
 from lbo_core.reports.text.steps import next_step_code
 
@@ -34,12 +35,14 @@ _CHARTED, _MOST_ROWS, _MOST_LISTED = 10, 200, 25
 
 def _ranking(document: Document, picks: Ranked) -> None:
     say = document.say
-    names = ("station", "measure", "saving", "low", "investment", "payback", "next_step")
+    names = ("station", "measure", "saving", "share", "low", "investment", "payback", "next_step")
     rows = [
         [
             summary.name,
             package_name(best, say),
-            *map(say.brl, (best.saving_brl_year, best.low_brl_year, best.investment_brl)),
+            say.brl(best.saving_brl_year),
+            say.pct(summary.share_of_bill(best)),
+            *map(say.brl, (best.low_brl_year, best.investment_brl)),
             say.months(best.payback_months),
             say(f"next_name.{next_step_code(summary, best)}") + " *" * bool(summary.cautions),
         ]
@@ -79,7 +82,8 @@ def _first_page(document: Document, fleet: Overview, acting: Ranked) -> None:
         )
     )
     lines += [say("report.free", saving_brl=free.saving_brl_year, count=free.stations)] * bool(free.stations)
-    lines += [f"{text}." for text in (wear_text(summaries, say), verified_text(summaries, say)) if text]
+    lines += [f"{text}." for text in [wear_text(summaries, say)] if text]
+    lines += [progress_sentence(fleet.progress, say)] * bool(fleet.progress.followed)
     if unranked := sum(summary.best is None for summary in summaries):
         lines.append(say("report.unranked", count=unranked))
     document.points(lines)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from lbo_core.analysis.decision.budget import Portfolio
 from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.routine.progress import Progress
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.trends import FleetMonth
 
@@ -14,4 +15,5 @@ class Overview:
     months: list[FleetMonth]
     assumptions: Assumptions
     origin: str
+    progress: Progress
     portfolio: Portfolio | None = None

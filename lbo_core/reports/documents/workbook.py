@@ -26,6 +26,7 @@ from lbo_core.reports.tables.fleet import (
 from lbo_core.reports.tables.table import Table, as_values
 from lbo_core.reports.text.budget import cash_flow_table, headline_figures
 from lbo_core.reports.text.fleet import stage_figures
+from lbo_core.reports.text.progress import followed_listing
 
 
 def _total_rows(cases: Sequence[BusinessCase], say: Language) -> list[list[str]]:
@@ -58,10 +59,12 @@ def _sheets(fleet: Overview, say: Language) -> Iterator[tuple[str, Table]]:
         yield "plan", ranking_listing(portfolio.picks, say).table()
         yield "cash_flow", cash_flow_table(portfolio, say)
     packages = [(summary, each) for summary, _ in order for each in summary.packages if each.kind != "keep"]
-    yield "packages", ranking_listing(packages, say).table().without(-1)
+    yield "packages", ranking_listing(packages, say).table().without(-2)
     yield "probes", campaign_listing(worth_measuring(summaries), say).table()
     yield "wear", wear_listing(declining(summaries), say).table()
     yield "verified", verified_listing(finished(summaries), say).table()
+    actions = [each for each in fleet.progress.followed if each.action]
+    yield "actions", followed_listing(actions, say, lambda each: each.name).table()
     yield "months", trends.months_listing(fleet.months, say).table()
     yield "unranked", unranked_listing(summaries, say).table()
     yield "assumptions", assumptions_table(fleet.assumptions, say)

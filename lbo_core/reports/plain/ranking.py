@@ -67,6 +67,8 @@ def rank_row(summary: Summary, case: BusinessCase, say: Language) -> Plain:
         "station": summary.station,
         "name": summary.name,
         **package_figures(summary, case, say),
+        "bill_brl_year": summary.bill_brl_year,
+        "share_of_bill": summary.share_of_bill(case),
         "efficiency": rated.efficiency if rated else None,
         "rating": rated.rating if rated else "unknown",
         "measure_first": summary.campaign and asdict(summary.campaign),

@@ -66,10 +66,11 @@ def ranking_listing(
             say(f"stage.{stage_of(summary, best)}"),
             next_step_text(summary, best, say),
             " ".join(map(say.caution, summary.cautions)),
+            say.pct1(summary.share_of_bill(best)),
         ]
 
     names = "code station system measure saving low high energy investment payback value rating evidence"
-    names += " payback_low payback_high stage next_step cautions"
+    names += " payback_low payback_high stage next_step cautions share"
     return Listing([say(f"column.{name}") for name in names.split()], ranked, row)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.reports.language import Language
-from lbo_core.reports.ranking import totals, totals_by_stage, verified_total
+from lbo_core.reports.ranking import share_of_bills, totals, totals_by_stage, verified_total
 from lbo_core.reports.text.budget import headline_figures
 
 
@@ -30,6 +30,9 @@ def fleet_answer(summaries: Sequence[Summary], limit_months: int, say: Language)
             else "fleet.none_ready"
         )
         sentences = [say(key, **sums), say("fleet.at_stations", **counts)]
+        if bills := share_of_bills(summaries):
+            key = "fleet.of_known_bills" if bills.unknown else "fleet.of_bills"
+            sentences.insert(1, say(key, share=bills.share, bills_brl=bills.bills_brl_year))
     aside = sum(bool(summary.conflicts) for summary in summaries)
     return " ".join([*sentences, *[say("fleet.set_aside_count", count=aside)] * bool(aside)])
 
@@ -56,6 +59,8 @@ def fleet_notes(summaries: Sequence[Summary], say: Language) -> str:
         for name, part in parts.items()
         if part.stations
     ]
+    if (bills := share_of_bills(summaries)) and bills.energy_only:
+        notes.append(say("fleet.energy_only"))
     return " ".join(
         [
             say("fleet.basis"),

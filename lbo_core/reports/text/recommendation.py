@@ -95,10 +95,15 @@ def range_text(summary: Summary, say: Language) -> str:
     notes, best, campaign = [], summary.best, summary.campaign
     if best and best.kind != "keep":
         figures = {"low_brl": best.low_brl_year, "high_brl": best.high_brl_year}
+        if share := summary.share_of_bill(best):
+            key = "package.of_energy" if summary.bill_is_energy_only else "package.of_bill"
+            notes.append(say(key, share=share, bill_brl=summary.bill_brl_year))
         notes.append(say("package.range", value_brl=best.net_present_value_brl, **figures))
         if best.investment_brl:
             key = "package.payback_range" if best.payback_high_months else "package.payback_open"
             notes.append(say(key, low=best.payback_low_months, high=best.payback_high_months))
+    if best and summary.wanted:
+        notes.append(say("package.wanted", names=summary.wanted))
     if campaign and best and best.stage == "test_first":
         notes.append(say("campaign.advice", what=say(f"campaign.{campaign.kind}"), chance=campaign.chance))
     return " ".join(notes)

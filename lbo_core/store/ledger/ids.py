@@ -12,6 +12,7 @@ from lbo_core.ingest.tables import Table
 from lbo_core.ingest.words import plain_id
 from lbo_core.model.notice import Notice, notice
 from lbo_core.store.ledger.register import Event, Register, Stint
+from lbo_core.store.ledger.sql import among
 
 
 class Moved(NamedTuple):
@@ -31,12 +32,18 @@ def id_of(field: str, alias: str) -> str:
         AND batches.import_id < coalesce({alias}.merged_in, 2147483647)"""
 
 
+def todays_ids(cursor: Cursor, field: str, texts: Collection[str]) -> dict[str, str]:
+    """For former ids or other spellings. What is not known is given back as it is."""
+    if not texts:
+        return {}
+    where, values = among(cursor, "plain", {plain_id(field, text) for text in texts})
+    rows = cursor.execute(f"FROM stints WHERE field = '{field}' AND {where}", values).fetchall()
+    register = Register(field, (Stint(*row) for row in rows))
+    return {text: register.find(text) or text for text in texts}
+
+
 def todays_id(cursor: Cursor, field: str, text: str) -> str:
-    """For a former id or another spelling. What is not known is given back as it is."""
-    rows = cursor.execute(
-        "FROM stints WHERE field = ? AND plain = ?", [field, plain_id(field, text)]
-    ).fetchall()
-    return Register(field, (Stint(*row) for row in rows)).find(text) or text
+    return todays_ids(cursor, field, [text])[text]
 
 
 def _stints(cursor: Cursor) -> set[Stint]:

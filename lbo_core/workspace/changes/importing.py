@@ -69,7 +69,7 @@ def unused_mappings(tables: Sequence[Table], headers: Sequence[str]) -> tuple[No
     )
 
 
-def _unless_sample(cursor: Cursor) -> Origin:
+def unless_sample(cursor: Cursor) -> Origin:
     if (origin := load_origin(cursor)) == "sample":
         raise FleetError(notice("sample_is_read_only"))
     return origin
@@ -97,7 +97,7 @@ def write_tables(
         )
     try:
         with editing(database, actor, keep=not dry_run) as cursor:
-            origin = _unless_sample(cursor)
+            origin = unless_sample(cursor)
             if check:
                 check(cursor)
             notices = [notice("into_synthetic")] if origin == "synthetic" else []
@@ -120,12 +120,12 @@ def change_id(
         if is_missing(new) or is_rounded_id(new):
             raise FleetError(notice("bad_id"))
     with editing(database, actor, keep=not dry_run) as cursor:
-        _unless_sample(cursor)
+        unless_sample(cursor)
         return imports.change_id(cursor, Event(field, "rename" if new else "remove", old, new), actor.name)
 
 
 def undo(database: Database, actor: Actor, import_id: int) -> None:
     with editing(database, actor) as cursor:
-        _unless_sample(cursor)
+        unless_sample(cursor)
         imports.undo_import(cursor, import_id)
         record_edit(cursor, actor.name, "undo", str(import_id))

@@ -41,7 +41,7 @@ def model_version() -> str:
     for layer in ("model", "hydraulics", "billing", "scheduling", "analysis", "store"):
         for path in sorted((resources.PACKAGE / layer).rglob("*.*")):
             if path.suffix in (".py", ".sql"):
-                digest.update(path.read_bytes())
+                digest.update(path.read_bytes().replace(b"\r\n", b"\n"))  # as git checks out on Windows
     return digest.hexdigest()
 
 

@@ -24,7 +24,7 @@ LEAST_BEFORE, LEAST_AFTER = 9, 3  # months
 _LEAST_READINGS = 4  # before the work, for a line and its scatter
 _POOR_FIT, _STREAKY = 0.25, 0.4
 _LOWER_THE_HEAD = {"drive", "pipe_cleaning"}
-_MOVE_THE_BILL = {"controls", "reservoir"}
+_MOVE_THE_BILL = {"controls", "reservoir", "contract"}
 
 
 def status_of(saving: float, uncertainty: float) -> Status:

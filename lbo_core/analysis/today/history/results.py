@@ -100,7 +100,8 @@ class Verified:
     """A verification's line on the fleet page."""
 
     kinds: tuple[str, ...]
-    done_on: date
+    first_on: date
+    done_on: date  # of the last
     promised_brl_year: float | None
     estimate: Estimate | None
 

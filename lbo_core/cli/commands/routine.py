@@ -1,0 +1,96 @@
+"""Commands for the monthly routine: what to do, the actions taken, and what is missing."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Option, Typer
+
+from lbo_core.cli.commands.common import Db, Format, Lang, Sample, language, open_fleet, refusal
+
+if TYPE_CHECKING:
+    from lbo_core.fleet import Fleet
+
+app = Typer()
+_DAY = ["%Y-%m-%d"]
+
+
+def _analysed(db: Path | None, sample: bool, lang: Literal["en", "pt"], *, meters: bool = True) -> "Fleet":
+    from lbo_core.cli import progress
+
+    fleet, say = open_fleet(db, sample, lang), language(lang)
+    with progress.shown(say) as advance:
+        fleet.rank(progress=advance)
+    if meters:
+        with progress.shown(say, "meters") as advance:
+            fleet.meters(progress=advance)
+    return fleet
+
+
+@app.command()
+def todo(
+    pdf: Annotated[Path | None, Option(metavar="FILE.pdf", help="Also write it on one page.")] = None,
+    on: Annotated[datetime | None, Option(formats=_DAY, help="The day to take as today.")] = None,
+    dismiss: Annotated[str | None, Option(metavar="KEY", help="Take this item off the list.")] = None,
+    reason: Annotated[str | None, Option(metavar="TEXT", help="Why it is dismissed.")] = None,
+    bring_back: Annotated[str | None, Option(metavar="KEY", help="Undo a dismissal.")] = None,
+    db: Db = None,
+    sample: Sample = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """List what needs doing by R$ at stake, say why the bill changed, and forecast the next 12 months."""
+    from lbo_core.cli import routine
+
+    if reason is not None and dismiss is None:
+        raise refusal("reason_alone")
+    fleet, day = _analysed(db, sample, lang), on.date() if on else None
+    if dismiss is not None:
+        fleet.dismiss(dismiss, reason or "", on=day)
+    if bring_back is not None:
+        fleet.dismiss(bring_back, None, on=day)
+    routine.print_month(form, fleet.todo(on=day, pdf=pdf), language(lang))
+
+
+@app.command()
+def act(
+    station: str,
+    status: Annotated[Literal["identified", "approved", "done", "dropped"] | None, Option()] = None,
+    owner: Annotated[str | None, Option(metavar="NAME")] = None,
+    on: Annotated[datetime | None, Option(formats=_DAY, help="When it was done. Default: today.")] = None,
+    cost: Annotated[float | None, Option(metavar="REAIS", help="What it cost, once done.")] = None,
+    db: Db = None,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Make a station's recommendation an action, with its promise frozen; or change that action."""
+    from lbo_core.cli import routine
+
+    fleet = _analysed(db, False, lang, meters=False)
+    action = fleet.act(station, status, owner=owner, on=on.date() if on else None, cost_brl=cost)
+    routine.print_actions(form, action, [action], action["promise"]["message"], language(lang))
+
+
+@app.command()
+def actions(db: Db = None, sample: Sample = False, form: Format = "table", lang: Lang = "en") -> None:
+    """List the actions and finished works, with the savings identified, approved, done and verified."""
+    from lbo_core.cli import routine
+
+    found = _analysed(db, sample, lang, meters=False).actions()
+    routine.print_actions(form, found, found["actions"], found["message"], language(lang))
+
+
+@app.command()
+def missing(
+    workbook: Annotated[
+        Path | None, Option(metavar="FILE.xlsx", help="Write it with your own ids, to fill in and import.")
+    ] = None,
+    db: Db = None,
+    sample: Sample = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """List what the records lack, by the size of the bill behind it."""
+    from lbo_core.cli import routine
+
+    routine.print_gaps(form, _analysed(db, sample, lang).missing(workbook), language(lang))

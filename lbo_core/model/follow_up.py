@@ -1,0 +1,59 @@
+"""What people decide about the advice: the actions that they take, and the items that they dismiss."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal, NamedTuple, TypeAlias, get_args
+
+Status: TypeAlias = Literal["identified", "approved", "done", "dropped"]
+STATUSES: tuple[Status, ...] = get_args(Status)
+
+
+class PromisedStep(NamedTuple):
+    kind: str
+    saving_brl_year: float
+
+
+@dataclass(frozen=True)
+class Promise:
+    """A station's recommendation as it stood. It is stored as JSON, so a new field needs a default."""
+
+    kinds: tuple[str, ...]
+    steps: tuple[PromisedStep, ...]
+    advice: dict[str, str]  # by language
+    saving_brl_year: float
+    low_brl_year: float
+    high_brl_year: float
+    saving_kwh_year: float
+    investment_brl: float
+    payback_months: int | None
+    was_ready: bool
+    peak_share: float | None  # the most of any month's energy that its plan leaves in the peak
+
+
+@dataclass(frozen=True)
+class Action:
+    number: int
+    station: str
+    promise: Promise
+    made_at: datetime
+    owner: str | None = None
+    status: Status = "identified"
+    done_on: date | None = None
+    cost_brl: float | None = None  # what it did cost
+    import_id: int | None = None  # of the record of the finished work
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in ("identified", "approved")
+
+
+class Dismissal(NamedTuple):
+    """An item of the month's list that someone has set aside."""
+
+    kind: str
+    subject: str  # the station or the meter; "" for the whole fleet
+    month: date | None  # of the invoice, for an item that is about one
+    at_stake_brl: float | None
+    reason: str
+    made_at: datetime
+    made_by: str | None

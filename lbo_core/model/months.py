@@ -1,0 +1,20 @@
+"""Calendar months as numbers, so that they can be added and subtracted."""
+
+from datetime import date
+
+
+def month_number(day: date) -> int:
+    return 12 * day.year + day.month - 1
+
+
+def first_day(month: int) -> date:
+    """The first day of a numbered month.
+
+    >>> first_day(month_number(date(2025, 12, 24)) + 1)
+    datetime.date(2026, 1, 1)
+    """
+    return date(month // 12, month % 12 + 1, 1)
+
+
+def days_in(month: int) -> int:
+    return (first_day(month + 1) - first_day(month)).days

@@ -1,0 +1,34 @@
+"""This month, on one page."""
+
+from lbo_core.analysis.routine.month import ThisMonth
+from lbo_core.analysis.routine.todo import Item
+from lbo_core.reports.documents.pdf import Document
+from lbo_core.reports.figures.month import paid_and_ahead
+from lbo_core.reports.language import Language
+from lbo_core.reports.text import month
+
+_MOST_ITEMS, _LONGEST_NAME = 9, 40
+
+
+def _short_name(item: Item, say: Language) -> str:
+    name = month.item_name(item, say)
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+
+
+def month_pdf(found: ThisMonth, origin: str, say: Language) -> bytes:
+    page, bill = Document(say("month.title_on", day=found.today), origin, say), found.bill
+    page.text(month.month_answer(found, say))
+    page.figures(month.month_figures(found, say))
+    page.table(month.items_listing(found.items, say, _short_name).table(slice(_MOST_ITEMS)), (1, 2), 0.88)
+    if found.items:
+        more = len(found.items) - _MOST_ITEMS
+        page.text(" ".join([say("month.stake_help"), *[say("month.more", count=more)] * (more > 0)]), "small")
+    if bill and (changes := month.changes_table(bill, say)):
+        page.heading(say("month.why"))
+        page.table(changes, scale=0.88)
+        page.text(month.changes_note(bill, say), "small")
+    if bill and bill.outlook:
+        page.heading(say("month.next_year"))
+        page.text(f"{month.outlook_sentence(bill, say)} {month.outlook_note(found, say)}", "small")
+        page.chart(paid_and_ahead(bill, say), 205)
+    return page.pdf()

@@ -1,0 +1,1 @@
+"""The monthly routine, actions, and filling in what is missing."""

@@ -1,0 +1,76 @@
+"""Analyses the sample from its files, which makes numba compile the simulator and keep it.
+
+Run as a module, it does so only if that is needed; with `--ship`, it also writes the sample's results.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from types import ModuleType
+
+from lbo_core import resources
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.store.database import database_at
+from lbo_core.store.inputs import load_inputs
+from lbo_core.store.results import Computed
+from lbo_core.workspace import fleets
+from lbo_core.workspace.results import shipped
+from lbo_core.workspace.results.refreshing import input_hash
+from lbo_core.workspace.results.stations import compute
+
+
+def analysed_sample() -> list[Computed]:
+    with tempfile.TemporaryDirectory() as folder:
+        database = database_at(Path(folder, "sample.duckdb"))
+        fleets.fill(database, fleets.sample_sources(), "sample")
+        with database.read() as cursor:
+            inputs = load_inputs(cursor, date.today())
+        database.close()
+    found, assumptions = [], Assumptions()
+    for key, own in sorted(inputs.items()):
+        on_meter = compute([Facts(each, assumptions, resources.reference()) for each in own.on_meter])
+        result = next(each for each in on_meter if each.station.id == key)
+        found.append(Computed(key, input_hash(own, assumptions), result.summary, result))
+    return found
+
+
+@contextmanager
+def compiling_behind() -> Iterator[None]:
+    """In another process, as the compiler would hold the GIL against the pages."""
+    with subprocess.Popen(
+        [sys.executable, "-m", __name__], stdin=subprocess.DEVNULL, start_new_session=True
+    ) as process:
+        try:
+            yield
+        finally:
+            process.terminate()
+
+
+def _awaits_compiling(module: ModuleType) -> bool:
+    """Whether its kernels have a cache, and that holds nothing as new as their source."""
+    folder = next(each.stats.cache_path for each in vars(module).values() if hasattr(each, "py_func"))
+    source = Path(module.__file__ or "")
+    kept = Path(folder).glob(f"{source.stem}.*.nbi") if folder else None
+    return kept is not None and not any(each.stat().st_mtime >= source.stat().st_mtime for each in kept)
+
+
+def _main() -> None:
+    if sys.argv[1:] == ["--ship"]:
+        shipped.ship(analysed_sample())
+        return
+    if hasattr(os, "nice"):
+        os.nice(10)
+    from lbo_core.hydraulics import kernels, rule_kernels
+
+    if _awaits_compiling(kernels) or _awaits_compiling(rule_kernels):
+        analysed_sample()
+
+
+if __name__ == "__main__":
+    _main()

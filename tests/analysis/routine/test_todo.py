@@ -1,0 +1,143 @@
+"""The month's list, on meters at R$ 0.40 off-peak, R$ 2.00 in the peak and R$ 30/kW."""
+
+from dataclasses import replace
+from datetime import date, datetime
+
+import pytest
+
+from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.routine.month import FollowUp, month_of
+from lbo_core.analysis.today.history.results import Decline, Estimate, Verified
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.follow_up import Action, Dismissal, Promise
+from lbo_core.model.months import first_day
+from lbo_core.model.records import Invoice
+from tests.helpers.meters import a_year, invoice, result
+
+NEW_YEAR = date(2025, 1, 20)
+PLAN = Promise(("controls",), (), {}, 1, 1, 1, 0, 0, 0, True, 0.0)
+
+
+def line(invoices, unit="u", **keywords):
+    return replace(result(invoices, **keywords).summary, unit=unit)
+
+
+def month(*meters, today=NEW_YEAR, stations=(), actions=(), dismissals=()):
+    return month_of(stations, meters, FollowUp(actions, dismissals, {"s": "u"}), Assumptions(), today)
+
+
+def listed(*meters, kinds=None, **keywords):
+    items = month(*meters, **keywords).items
+    return [
+        (e.key, e.at_stake_brl and round(e.at_stake_brl))
+        for e in items
+        if e.kind in (kinds or {e.kind} - {"notice"})
+    ]
+
+
+def with_last(readings, **usual):
+    return [*a_year(**usual)[:-1], invoice(12, **usual | readings)]
+
+
+def test_an_ordinary_meter_asks_for_nothing():
+    assert listed(line(a_year())) == []
+
+
+def test_the_latest_months_penalties_are_listed_by_their_cost_with_tax():
+    found = line(with_last({"offpeak_kw": 110, "reactive_kwh": 4000}), icms=0.2)
+    assert listed(found) == [("reactive:u:2024-12", 1500), ("overrun:u:2024-12", 750)]
+    assert listed(line([invoice(11, offpeak_kw=110), invoice(12)])) == []
+
+
+def test_with_no_tariff_a_penalty_has_no_price_and_comes_last():
+    unpriced = line(with_last({"offpeak_kw": 110}), "v", tariffs=())
+    found = listed(unpriced, line(with_last({"reactive_kwh": 100})))
+    assert found == [("reactive:u:2024-12", 30), ("overrun:v:2024-12", None)]
+
+
+def test_an_overcharge_is_listed_whole():
+    months = [i._replace(total_brl=17_000 + 2000 * (i.start.month in (3, 9))) for i in a_year()]
+    assert listed(line(months)) == [("overcharge:u:2024-09", 4000)]
+
+
+@pytest.mark.parametrize(("today", "late"), [(date(2025, 2, 15), False), (date(2025, 2, 16), True)])
+def test_an_invoice_is_late_fifteen_days_after_its_reading(today, late):
+    assert [key for key, _ in listed(line(a_year()), today=today)] == ["invoice:u:2025-01"] * late
+
+
+def test_a_meter_that_is_read_every_two_months_is_not_late_after_one():
+    ends = ((2, 29), (4, 30), (6, 30), (8, 31), (10, 31), (12, 31))
+    months = [Invoice(date(2024, m - 1, 1), date(2024, m, day), 2000) for m, day in ends]
+    found = line(months, subgroup="B3", modality="conventional")
+    assert (len(listed(found, today=date(2025, 3, 1))), len(listed(found, today=date(2025, 3, 25)))) == (0, 1)
+
+
+def test_a_fleet_that_is_all_late_is_one_item_and_a_closed_meter_none():
+    whole = line(a_year())
+    others = [replace(whole, unit=str(n)) for n in range(5)]
+    closed, holed = line([invoice(1, 2023)], "old"), line([*a_year()[:4], *a_year()[5:]], "holed")
+    found = month(*others, closed, holed, line(a_year()[:-2], "behind"), today=date(2025, 6, 1))
+    assert {each.key for each in found.items if each.kind == "invoice"} == {
+        "invoice::2025-01",
+        "invoice:behind:2024-11",
+        "invoice:holed:2024-05",
+    }
+    assert (first_day(found.bill.month), found.bill.meters, found.bill.since_last_month.meters) == (
+        date(2024, 12, 1),
+        7,
+        6,
+    )
+    assert [each.is_whole for each in found.bill.paid] == [True] * 4 + [False] + [True] * 5 + [False] * 2
+    assert found.bill.outlook.year.cost_brl == pytest.approx(7 * 12 * 17_000 * 1.07, rel=0.01)
+
+
+def test_the_peak_is_judged_by_the_habit_or_by_the_plan_once_that_is_in_use():
+    in_peak = {"peak_kwh": 3000, "offpeak_kwh": 27_000}
+    assert listed(line(with_last(in_peak, peak_kwh=0))) == [("peak:u:2024-12", 4800)]
+    always = line(a_year(**in_peak))
+    for done_on, expected in (
+        (date(2024, 11, 20), [("peak:u:2024-12", 4800)]),
+        (date(2024, 12, 10), []),
+        (None, []),
+    ):
+        assert listed(always, actions=[Action(1, "s", PLAN, datetime.min, done_on=done_on)]) == expected
+
+
+def test_a_cut_in_demand_has_a_notice_date_that_waits_for_the_last_cut():
+    (item,) = month(line(a_year(), contracted_kw=200)).items
+    assert (item.key, item.due_on, item.notice.values["start"]) == ("notice:u", NEW_YEAR, "2025-04-20")
+    cut = line(
+        [i._replace(contracted_kw=300 if i.start.month < 9 else 200) for i in a_year()], contracted_kw=200
+    )
+    assert listed(cut, kinds={"notice"}) == []
+    assert [e.due_on for e in month(cut, today=date(2025, 5, 1)).items if e.kind == "notice"] == [
+        date(2025, 6, 3)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("done_on", "status", "code"),
+    [
+        (date(2024, 10, 5), None, None),
+        (date(2024, 9, 5), None, "todo_verify"),
+        (date(2024, 9, 5), "not_yet_shown", "todo_not_shown"),
+        (date(2024, 9, 5), "worse", "todo_worse"),
+        (date(2024, 9, 5), "shown", None),
+        (date(2022, 9, 5), None, None),
+    ],
+)
+def test_work_is_due_for_verification_after_three_whole_months(done_on, status, code):
+    work = Verified(("maintenance",), done_on, done_on, 12_000, status and Estimate(1, 1, 1, 1, 1, status))
+    items = month(stations=[Summary("s", "S", None, verified=(work,))]).items
+    assert [(each.notice.code, each.at_stake_brl) for each in items] == [(code, 1000)] * bool(code)
+
+
+@pytest.mark.parametrize(
+    ("cost_brl", "today", "back"),
+    [(1400, NEW_YEAR, False), (1600, NEW_YEAR, True), (1000, date(2026, 1, 2), True)],
+)
+def test_a_dismissed_item_comes_back_when_it_has_grown_or_after_a_year(cost_brl, today, back):
+    worn = Summary("s", "S", None, decline=Decline(0.7, 0.6, NEW_YEAR, 2000, cost_brl))
+    said = Dismissal("efficiency", "s", None, 1000, "known", datetime(2025, 1, 1), None)
+    found = month(stations=[worn], dismissals=[said], today=today)
+    assert (len(found.items), len(found.dismissed)) == (back, not back)

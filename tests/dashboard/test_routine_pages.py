@@ -1,0 +1,72 @@
+"""The guided start, This month and Actions, without a browser."""
+
+from lbo_core.dashboard.shell import _VIEWS, MENUS
+from lbo_core.fleet import Fleet
+from lbo_core.workspace.roles import OPEN_VARIABLE
+from tests.helpers.pages import Page
+from tests.helpers.tutorial import BILLS, STATIONS, ranked_utility
+
+
+def test_every_page_is_in_the_bar_once():
+    assert sorted(["month", *(name for names in MENUS.values() for name in names)]) == sorted(_VIEWS)
+
+
+def test_each_upload_ticks_a_step_and_says_what_it_unlocked(fleet):
+    page = Page("data", "en", fleet)
+    assert (page.html.count("✓"), "Twelve months are best" in page.text) == (0, True)
+    for files, ticks, said in (
+        (BILLS, 1, "Contracts studied: 3, with R$ 12k a year avoidable"),
+        (STATIONS[:1], 2, "Stations with bills: 3 of 3"),
+        (STATIONS[1:], 3, "Stations ranked: 3, with R$ 27k a year to save"),
+    ):
+        fleet.import_files(files)
+        fleet.missing()  # or a busy machine would show the words without their figures
+        page.redraw()
+        assert (page.html.count("✓"), said in page.text) == (ticks, True)
+    assert "✓" not in Page("data", "en", fleet).html
+
+
+def test_a_page_that_the_sample_has_nothing_for_offers_the_demo(ready, monkeypatch):
+    monkeypatch.setenv(OPEN_VARIABLE, "1")
+    ready.sample()
+    for view, tab in (("month", ""), ("actions", ""), ("meters", ""), ("systems", ""), ("trends", "map")):
+        page = Page(view, "en", Fleet.sample(), framed=True, tab=tab)
+        assert "has something on every page" in page.text
+        assert page.buttons.count("See the demo utility") == 2
+
+
+def test_an_item_is_dismissed_on_the_page_and_users_text_stays_text(ready, fleet, load):
+    ranked_utility(ready, fleet.path)
+    load("station,name\nrio,<img src=x> **Rio**\n")
+    page, count = Page("month", "en", fleet), len(fleet.todo()["items"])
+    page.press("Take it off the list")
+    assert "Give a reason" in page.alerts
+    page.fill("Why", "<script>sent</script>")
+    page.press("Take it off the list")
+    assert len(fleet.todo()["items"]) == count - 1
+    assert ("<img" in page.html, "<script" in page.html, "<script>sent</script>" in page.text) == (
+        False,
+        False,
+        True,
+    )
+    page.press("Bring back")
+    assert len(fleet.todo()["items"]) == count
+
+
+def test_one_click_makes_an_action_and_the_fleet_shows_its_stage(ready, fleet):
+    ranked_utility(ready, fleet.path)
+    station = Page("station", "en", fleet, id="alto")
+    assert "That is 7% of the meter's bill" in station.text
+    station.press("Make it an action")
+    assert "Make it an action" not in station.buttons
+    page = Page("actions", "en", fleet)
+    page.fill("Owner", "<b>Contracts</b>")
+    page.choose("Status", "Approved")
+    page.press("Save")
+    assert "Approved (1), a year R$ 8.8k" in page.text
+    assert "<b>Contracts" not in page.html
+    text = Page("fleet", "en", fleet).text
+    left_brl = sum(row["saving_brl_year"] for row in fleet.rank() if row["station"] != "alto")
+    assert f"R$ {left_brl / 1000:.0f}k identified, R$ 8.8k approved" in text
+    assert "Together, 19% of bills of R$ 634k" in text
+    assert "Action: alto, approved" in Page("data", "en", fleet, tab="history").text
