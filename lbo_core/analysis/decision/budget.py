@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from lbo_core.analysis.decision.knapsack import Options, Upgrade, best_choice
+from lbo_core.analysis.decision.frontier import frontier, hull, through
+from lbo_core.analysis.decision.knapsack import Options, best_choice
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.analysis.money import discounting
 from lbo_core.analysis.money.results import BusinessCase, Series
@@ -46,7 +47,8 @@ class Portfolio:
 
     request: Request
     picks: Picks  # the most valuable first
-    curve: tuple[CurvePlan, ...]
+    curve: tuple[CurvePlan, ...]  # a few, each the best for exactly its budget
+    steps: tuple[CurvePlan, ...]  # each the best up to the next one's budget; nearly so in a large fleet
     cash_flow_brl: Series  # from year 0, at each year's own prices
     accumulated_brl: Series  # discounted
 
@@ -100,10 +102,8 @@ def _meters(summaries: Iterable[Summary]) -> Iterator[list[Summary]]:
     return iter(meters.values())
 
 
-def _curve(totals: Floats, cheapest: Sequence[int], upgrades: Sequence[Upgrade]) -> tuple[CurvePlan, ...]:
-    steps = [totals[cheapest].sum(0), *(totals[each.after] - totals[each.before] for each in upgrades)]
-    shown = np.unique(np.linspace(0, len(upgrades), _MOST_CURVE_POINTS).round().astype(int))
-    return tuple(map(CurvePlan._make, np.cumsum(steps, axis=0)[shown].tolist()))
+def _as_plans(rows: Floats) -> tuple[CurvePlan, ...]:
+    return tuple(map(CurvePlan._make, rows.tolist()))
 
 
 def best_portfolio(summaries: Sequence[Summary], request: Request, assumptions: Assumptions) -> Portfolio:
@@ -124,10 +124,13 @@ def best_portfolio(summaries: Sequence[Summary], request: Request, assumptions: 
     picks.sort(key=lambda pick: (-pick[1].net_present_value_brl, pick[0].station))
     net_brl = np.sum([np.zeros(assumptions.horizon_years), *(part.net_brl for _, part in picks)], axis=0)
     spent_brl = sum(part.investment_brl for _, part in picks)
+    corners = hull(totals, cheapest, upgrades)
+    steps = frontier(options.group, totals, cheapest, upgrades)
     return Portfolio(
         request,
         picks,
-        _curve(totals, cheapest, upgrades),
+        _as_plans(corners[np.unique(np.linspace(0, len(upgrades), _MOST_CURVE_POINTS).round().astype(int))]),
+        _as_plans(through(steps, totals[chosen].sum(0), request.budget_brl)),
         (-spent_brl, *discounting.inflated(net_brl, assumptions).tolist()),
         tuple(np.cumsum([-spent_brl, *(net_brl * discounting.discount_factors(assumptions))]).tolist()),
     )

@@ -1,12 +1,13 @@
 from dataclasses import replace
 from itertools import product
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
-from lbo_core.analysis.decision import knapsack
+from lbo_core.analysis.decision import frontier, knapsack
 from lbo_core.analysis.decision.budget import Request, best_portfolio
 from lbo_core.fleet import FleetError
 from tests.helpers.made_up_rankings import ASSUMPTIONS, made_up_ranking
@@ -71,6 +72,56 @@ def test_each_point_of_the_curve_is_the_best_plan_for_its_budget():
     assert len(curve) > 3
     for budget_brl, _, best_brl in curve:
         assert brute_force(summaries, Request(budget_brl + 0.001, 60)) == approx(best_brl)
+
+
+def figures_of(found):
+    names = ("investment_brl", "saving_brl_year", "net_present_value_brl")
+    return np.array([sum(getattr(part, name) for _, part in found.picks) for name in names])
+
+
+def step_at(steps, budget_brl):
+    return np.array([step for step in steps if step.budget_brl <= budget_brl + 1e-6][-1])
+
+
+@pytest.mark.parametrize("forcing", [False, True])
+@pytest.mark.parametrize("seed", range(sized(2, full=10)))
+def test_the_step_under_any_budget_is_the_plan_chosen_for_it(seed, forcing):
+    summaries = made_up_ranking(seed, 30)
+    include = frozenset(s.station for s in summaries[:4] if forcing and s.packages)
+    request = Request(1e9, 60, include, frozenset({"s9"} if forcing else ()))
+    steps = best_portfolio(summaries, request, ASSUMPTIONS).steps
+    costs_brl, rng = [step.budget_brl for step in steps], np.random.default_rng(seed)
+    edges_brl = rng.choice(costs_brl[1:], 4)
+    for budget_brl in (*rng.uniform(costs_brl[0], 1.1 * costs_brl[-1], 6), *edges_brl, *edges_brl - 1):
+        found = best_portfolio(summaries, replace(request, budget_brl=budget_brl), ASSUMPTIONS)
+        assert step_at(steps, budget_brl) == approx(figures_of(found))
+        assert np.array(found.steps) == approx(np.array(steps))
+
+
+def test_thinned_steps_are_still_real_plans(monkeypatch):
+    monkeypatch.setattr(frontier, "_MOST_MERGED", 3)
+    monkeypatch.setattr(frontier, "_MOST_IN_A_LARGE_FLEET", 8)
+    summaries = [each for each in made_up_ranking(3, 10) if each.packages]
+    real = {
+        (round(sum(p.investment_brl for p in parts if p)), round(sum(p.saving_brl_year for p in parts if p)))
+        for parts in product(*((None, *each.packages) for each in summaries))
+    }
+    steps = best_portfolio(summaries, Request(0, 480), ASSUMPTIONS).steps
+    assert 4 < len(steps) <= 8
+    assert {(round(cost_brl), round(saving_brl)) for cost_brl, saving_brl, _ in steps} <= real
+
+
+def test_a_large_fleets_steps_are_nearly_the_best_and_hold_the_chosen_plan():
+    summaries = made_up_ranking(0, sized(400, full=5000))
+    whole = best_portfolio(summaries, Request(1e12, 60), ASSUMPTIONS)
+    top = figures_of(whole)
+    assert len(whole.steps) <= 2001
+    for share in (0, 0.01, 0.2, 0.5, 0.9):
+        found = best_portfolio(summaries, Request(share * top[0], 60), ASSUMPTIONS)
+        chosen = figures_of(found)
+        assert step_at(found.steps, share * top[0]) == approx(chosen)
+        assert (np.diff(np.array(found.steps)[:, [0, 2]], axis=0) > 0).all()
+        assert (abs(step_at(whole.steps, share * top[0]) - chosen)[1:] < 0.003 * top[1:]).all()
 
 
 def test_a_shared_meters_stations_take_the_same_package():
