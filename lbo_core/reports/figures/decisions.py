@@ -10,7 +10,17 @@ from lbo_core import resources
 from lbo_core.analysis.decision.budget import Portfolio
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.model.trends import FleetMonth
-from lbo_core.reports.figures.theme import INK, MUTED, PROPOSED, TODAY, money_scale, plain, themed
+from lbo_core.reports.figures.theme import (
+    INK,
+    MUTED,
+    PALE,
+    PALE_TODAY,
+    PROPOSED,
+    TODAY,
+    money_scale,
+    plain,
+    themed,
+)
 from lbo_core.reports.figures.wear import name_months
 from lbo_core.reports.language import Language
 from lbo_core.reports.ranking import Ranked
@@ -18,16 +28,15 @@ from lbo_core.reports.tables import trends
 from lbo_core.reports.text.budget import totals_of
 from lbo_core.reports.text.recommendation import package_name
 
-_PALE = "#F0CDA9"
+_DAY_MS = 86_400_000
+_LAST_STEP = 1.05  # of its plan's cost: where it ends, so that it shows
 
 
 def saving_against_budget(portfolio: Portfolio, say: Language) -> go.Figure:
-    """The yearly saving that each budget buys.
-
-    Each point of the line is the best plan for exactly that budget.
-    """
-    budgets_brl, savings_brl, _ = np.array(portfolio.curve).T
-    total, figure = totals_of(portfolio), go.Figure()
+    """The yearly saving that each budget buys: a staircase, as nothing lies between two plans."""
+    plans, total, figure = portfolio.steps, totals_of(portfolio), go.Figure()
+    end_brl = _LAST_STEP * plans[-1].budget_brl or portfolio.request.budget_brl
+    budgets_brl, savings_brl, _ = np.array([*plans, plans[-1]._replace(budget_brl=end_brl)]).T
     (across, across_unit), (up, up_unit) = (
         money_scale(each.max(), say) for each in (budgets_brl, savings_brl)
     )
@@ -35,9 +44,9 @@ def saving_against_budget(portfolio: Portfolio, say: Language) -> go.Figure:
         x=budgets_brl / across,
         y=savings_brl / up,
         mode="lines",
-        line_color=MUTED,
+        line={"color": MUTED, "shape": "hv", "simplify": False},
         name=say("invest.best_for_each"),
-        hovertext=[say("invest.point", budget_brl=b, saving_brl=s) for b, s, _ in portfolio.curve],
+        hovertext=[say("invest.point", budget_brl=b, saving_brl=s) for b, s, _ in (*plans, plans[-1])],
         hoverinfo="text",
     )
     figure.add_scatter(
@@ -60,7 +69,7 @@ def yearly_cash(portfolio: Portfolio, say: Language) -> go.Figure:
     style = {"x": years, "hovertemplate": f"%{{y:,.1f}} ({unit})<extra></extra>"}
     figure.add_bar(
         y=np.divide(portfolio.cash_flow_brl, size),
-        name=say("invest.cash_flow"),
+        name=say("invest.cash_nominal"),
         marker_color=PROPOSED,
         **style,
     )
@@ -88,7 +97,7 @@ def largest_savings(ranked: Ranked, say: Language) -> go.Figure:
         x=np.column_stack([low_brl, high_brl, gaps]).ravel() / size,
         y=np.column_stack([rows, rows, gaps]).ravel(),
         mode="lines",
-        line={"color": TODAY, "width": 3},
+        line={"color": INK, "width": 2},
         name=say("report.range"),
     )
     figure.update_xaxes(title=f"{say('column.saving')} ({unit})", tickformat=",~f")
@@ -108,7 +117,8 @@ def by_month(months: Sequence[FleetMonth], name: str, say: Language) -> go.Figur
     figure.add_bar(
         x=days,
         y=values / size,
-        marker_color=[TODAY if whole else _PALE for whole in trends.whole_months(months)],
+        marker_color=[TODAY if whole else PALE_TODAY for whole in trends.whole_months(months)],
+        width=24 * _DAY_MS,  # or a bar would spread over the missing months beside it
         hovertext=[
             say("trend.point", month=m.month, text=trends.cells([m], say)[column], count=m.stations)
             for m in months
@@ -117,7 +127,7 @@ def by_month(months: Sequence[FleetMonth], name: str, say: Language) -> go.Figur
     )
     name_months(figure, days, say)
     figure.update_yaxes(title=unit, tickformat=",~f")
-    return themed(figure, say, 320).update_layout(margin_t=10, bargap=0.2)
+    return themed(figure, say, 320).update_layout(margin_t=10)
 
 
 def station_map(summaries: Sequence[Summary], say: Language) -> go.Figure:
@@ -128,7 +138,7 @@ def station_map(summaries: Sequence[Summary], say: Language) -> go.Figure:
     placed.sort(key=lambda point: -point[3])
     latitudes, longitudes, savings_brl = np.array([point[1:] for point in placed]).T
     figure, (across, up) = go.Figure(), resources.borders()
-    figure.add_scatter(x=across, y=up, mode="lines", line={"color": "#B9C4CC", "width": 1}, hoverinfo="skip")
+    figure.add_scatter(x=across, y=up, mode="lines", line={"color": PALE, "width": 1}, hoverinfo="skip")
     figure.add_scatter(
         x=longitudes,
         y=latitudes,

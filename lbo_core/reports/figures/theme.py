@@ -1,15 +1,19 @@
 """One calm look. Orange and blue stay apart for colour-blind readers."""
 
 import html
+from collections.abc import Sequence
+from typing import Any
 
 import plotly.graph_objects as go
 
 from lbo_core.reports.language import Language
 
 TODAY = "#D9822B"
+PALE_TODAY = "#F0CDA9"
 PROPOSED = "#0B6BA8"
 INK = "#1D2B36"
 MUTED = "#5C6B77"
+PALE = "#B9C4CC"
 GRID = "#E6EBEF"
 PEAK = "rgba(92, 107, 119, 0.18)"
 FAMILY_MARKS = (
@@ -70,6 +74,25 @@ def money_scale(largest_brl: float, say: Language) -> tuple[float, str]:
     """What to divide by, and the unit to put in the axis title."""
     size, name = (1e6, "million") if largest_brl >= 2e6 else (1e3, "thousand")
     return size, say(f"axis.brl_{name}")
+
+
+def broken_line(apart: Sequence[bool], **columns: Sequence[Any]) -> dict[str, list[Any]]:
+    """A trace's columns, with a blank between each pair of neighbours that a line must not join.
+
+    >>> broken_line([False, True], x=[1, 2, 4], y=[5, 6, 7])
+    {'x': [1, 2, None, 4], 'y': [5, 6, None, 7]}
+    """
+    found = {}
+    for name, values in columns.items():
+        found[name] = [values[0]]
+        for value, is_apart in zip(values[1:], apart, strict=True):
+            found[name] += [None, value] if is_apart else [value]
+    return found
+
+
+def legend_line(name: str, dash: str) -> go.Scatter:
+    """A legend entry for what a kind of dash means, as a PDF has no caption to say so."""
+    return go.Scatter(x=[None], y=[None], mode="lines", name=name, line={"color": MUTED, "dash": dash})
 
 
 def legend_swatch(name: str, colour: str) -> go.Scatter:
