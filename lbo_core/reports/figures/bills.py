@@ -1,15 +1,18 @@
 """A meter's invoices and contract."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 import plotly.graph_objects as go
 
+from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.meter.results import Audited, Lines
 from lbo_core.analysis.money.results import Terms
-from lbo_core.model.units import Floats
-from lbo_core.reports.figures.theme import INK, MUTED, PROPOSED, TODAY, money_scale, themed
+from lbo_core.model.units import DAYS_PER_MONTH, Floats
+from lbo_core.reports.figures.theme import INK, MUTED, PROPOSED, TODAY, broken_line, money_scale, themed
 from lbo_core.reports.language import Language
+from lbo_core.reports.tables.bills import period_text
 
 # What could be avoided is warm; the rest is blue and grey.
 _ITEM_COLOURS = (
@@ -25,61 +28,104 @@ _ITEM_COLOURS = (
     "#5B7C99",
     "#7A8691",
 )
+_NARROWEST, _BETWEEN_BARS = 0.4, 0.2  # months
+_LEAST_GAP_DAYS = 10  # fewer are only how the reading dates were written
 
 
-def _month_axis(figure: go.Figure, invoices: Sequence[Audited], say: Language) -> None:
-    """An axis of months by position, so that two invoices of one month both show."""
-    ticks = list(range(len(invoices) - 1, -1, -max(len(invoices) // 6, 1)))
-    labels = [say.month(invoices[i].start + (invoices[i].end - invoices[i].start) / 2) for i in ticks]
-    figure.update_xaxes(tickvals=ticks, ticktext=labels, showgrid=False)
+class _Slots:
+    """Where invoices lie on an axis of months: each as wide as its period, with room for what is missing.
+
+    Not by date, so that two invoices of the same days both show.
+    """
+
+    def __init__(self, invoices: Sequence[Audited]) -> None:
+        self.invoices = invoices
+        self.widths = np.maximum([months_between(each.start, each.end) for each in invoices], _NARROWEST)
+        gaps_days = np.array(
+            [0, *((later.start - earlier.end).days - 1 for earlier, later in pairwise(invoices))]
+        )
+        self.after_gap = gaps_days >= _LEAST_GAP_DAYS
+        self.ends = np.cumsum(self.widths + self.after_gap * gaps_days / DAYS_PER_MONTH)
+        self.starts, self.middles = self.ends - self.widths, self.ends - self.widths / 2
+
+    def hover(self, texts: Iterable[str], say: Language) -> dict[str, object]:
+        pairs = zip(self.invoices, texts, strict=True)
+        return {
+            "hovertext": [f"{period_text(each, say)}: {text}" for each, text in pairs],
+            "hoverinfo": "text+name",
+        }
+
+    def level(self, values: Sequence[float | None]) -> dict[str, list[object]]:
+        """A line that holds each value through its invoice's period, and no further."""
+        apart = np.column_stack([self.after_gap, np.zeros_like(self.after_gap)]).ravel()[1:].tolist()
+        edges = np.column_stack([self.starts, self.ends]).ravel().tolist()
+        return broken_line(apart, x=edges, y=[value for value in values for _ in range(2)])
+
+    def name_months(self, figure: go.Figure, say: Language) -> None:
+        step = max(len(self.invoices) // 6, 1)
+        labels = [say.month(each.start + (each.end - each.start) / 2) for each in self.invoices[::-step]]
+        figure.update_xaxes(tickvals=self.middles[::-step], ticktext=labels, showgrid=False)
 
 
 def cost_by_month(invoices: Sequence[Audited], say: Language) -> go.Figure:
     lines = np.array([invoice.lines or [np.nan] * len(Lines._fields) for invoice in invoices])
     size, unit = money_scale(float(np.nanmax(lines)), say)
-    figure = go.Figure()
+    figure, slots = go.Figure(), _Slots(invoices)
     for name, colour, values in zip(Lines._fields, _ITEM_COLOURS, lines.T, strict=True):
         if np.nansum(values):
-            hover = [say.reais(None if np.isnan(value) else value) for value in values]
             figure.add_bar(
+                x=slots.middles,
                 y=values / size,
+                width=slots.widths - _BETWEEN_BARS,
                 name=say(f"item.{name}"),
                 marker_color=colour,
-                hovertext=hover,
-                hoverinfo="text+name",
+                **slots.hover((say.reais(None if np.isnan(value) else value) for value in values), say),
             )
     if any(billed := [invoice.billed_brl for invoice in invoices]):
         figure.add_scatter(
+            x=slots.middles,
             y=np.array(billed, np.float64) / size,
             mode="markers",
             name=say("bills.column.billed"),
             marker={"symbol": "line-ew", "size": 14, "line": {"width": 2, "color": INK}},
-            hovertext=list(map(say.reais, billed)),
-            hoverinfo="text+name",
+            **slots.hover(map(say.reais, billed), say),
         )
-    _month_axis(figure, invoices, say)
+    slots.name_months(figure, say)
     figure.update_yaxes(title=unit, tickformat=",~f")
     return themed(figure, say).update_layout(barmode="relative", legend_traceorder="normal", showlegend=True)
 
 
 def demand_by_month(invoices: Sequence[Audited], proposed: Terms | None, say: Language) -> go.Figure:
-    figure = go.Figure()
-    for name, key, colour in (
-        ("offpeak_kw", "measured_offpeak", "#D3DDE4"),
-        ("peak_kw", "measured_peak", "#9AA8B3"),
-    ):
-        if any(values := [getattr(invoice, name) for invoice in invoices]):
-            figure.add_bar(
-                y=values, name=say(f"bills.{key}"), marker_color=colour, hovertemplate="%{y:,.1f} kW"
-            )
+    figure, slots = go.Figure(), _Slots(invoices)
+    measured = [
+        (values, key, colour)
+        for name, key, colour in (
+            ("offpeak_kw", "measured_offpeak", "#D3DDE4"),
+            ("peak_kw", "measured_peak", "#9AA8B3"),
+        )
+        if any(values := [getattr(invoice, name) for invoice in invoices])
+    ]
+    for place, (values, key, colour) in enumerate(measured):
+        widths = (slots.widths - _BETWEEN_BARS) / len(measured)
+        figure.add_bar(
+            x=slots.starts + _BETWEEN_BARS / 2 + (place + 0.5) * widths,
+            y=values,
+            width=widths,
+            name=say(f"bills.{key}"),
+            marker_color=colour,
+            **slots.hover((say.number(kw, 1, "kW") for kw in values), say),
+        )
     for name, key, dash in (
         ("contracted_kw", "contracted", "solid"),
         ("contracted_peak_kw", "contracted_peak", "dot"),
     ):
         if any(values := [getattr(invoice, name) for invoice in invoices]):
-            line = {"color": TODAY, "shape": "hvh", "dash": dash, "width": 3}
             figure.add_scatter(
-                y=values, name=say(f"bills.{key}"), mode="lines", line=line, hovertemplate="%{y:,.0f} kW"
+                name=say(f"bills.{key}"),
+                mode="lines",
+                line={"color": TODAY, "dash": dash, "width": 3},
+                hovertemplate="%{y:,.0f} kW",
+                **slots.level(values),
             )
     earlier = sum((invoices[-1].end - invoice.end).days >= 355 for invoice in invoices)  # than the last year
     for name, key, dash in (
@@ -88,15 +134,16 @@ def demand_by_month(invoices: Sequence[Audited], proposed: Terms | None, say: La
     ):
         if (kw := getattr(proposed, name, None)) is not None:
             figure.add_scatter(
-                x=[earlier - 0.5, len(invoices) - 0.5],
+                x=[slots.starts[earlier], slots.ends[-1]],
                 y=[kw, kw],
                 name=say(f"bills.{key}"),
                 mode="lines",
                 line={"color": PROPOSED, "width": 3, "dash": dash},
+                hovertemplate="%{y:,.0f} kW",
             )
-    _month_axis(figure, invoices, say)
+    slots.name_months(figure, say)
     figure.update_yaxes(title="kW", tickformat=",~f", rangemode="tozero")
-    return themed(figure, say).update_layout(showlegend=True)
+    return themed(figure, say).update_layout(showlegend=True, barmode="overlay")
 
 
 def cost_against_kw(
@@ -120,15 +167,19 @@ def cost_against_kw(
             hovertemplate=f"%{{x}} kW: %{{y:,.1f}} ({unit})<extra></extra>",
         )
     for role, (at_kw, at_brl) in marks.items():
-        marker = {"color": TODAY if role == "current" else PROPOSED, "size": 13}
-        text = f"{say.number(at_kw, 0, 'kW')}: {say.brl(at_brl)}"
+        colour, name = TODAY if role == "current" else PROPOSED, say(f"bills.role.{role}")
+        if at_kw:
+            name += f", {say.number(at_kw, 0, 'kW')}"
+            shape = {"x": [at_kw], "mode": "markers", "marker": {"color": colour, "size": 13}}
+        else:  # billed with no contracted demand, which is not one of 0 kW
+            tried_kw = np.concatenate([kw for kw, _ in curves.values()])
+            shape = {
+                "x": [tried_kw.min(), tried_kw.max()],
+                "mode": "lines",
+                "line": {"color": colour, "dash": "dash"},
+            }
         figure.add_scatter(
-            x=[at_kw],
-            y=[at_brl / size],
-            mode="markers",
-            marker=marker,
-            name=f"{say(f'bills.role.{role}')}, {text}",
-            hoverinfo="name",
+            y=[at_brl / size] * len(shape["x"]), name=f"{name}: {say.brl(at_brl)}", hoverinfo="name", **shape
         )
     figure.update_xaxes(title=f"{say('line.contracted')} (kW)", tickformat=",~f")
     figure.update_yaxes(title=unit, tickformat=",~f")
