@@ -12,6 +12,7 @@ from lbo_core.reports.language import Language
 from lbo_core.reports.ranking import FAMILIES, Ranked, family_of
 
 _LABELLED = 4
+_MOST_PCT = 130  # of efficiency: wrong data beyond it would squeeze the bands to nothing
 
 
 def saving_against_payback(ranked: Ranked, limit_months: int, say: Language, height: int) -> go.Figure:
@@ -92,24 +93,27 @@ def efficiency_against_bands(
             showlegend=not rating.endswith("doubtful"),
             hoverinfo="skip",
         )
+    pcts = [100 * rated.efficiency for *_, rated in stations]
     figure.add_scatter(
         y=rows,
-        x=[100 * rated.efficiency for *_, rated in stations],
+        x=[min(pct, _MOST_PCT) for pct in pcts],
         mode="markers+text",
         text=[say.pct1(rated.efficiency) for *_, rated in stations],
         textposition="middle right",
         textfont_size=12,
-        marker={"color": INK, "size": 9, "symbol": "diamond"},
+        marker={
+            "color": INK,
+            "size": 9,
+            "symbol": ["triangle-right" if pct > _MOST_PCT else "diamond" for pct in pcts],
+        },
         customdata=[[key] for key, *_ in stations],
         hovertext=[f"<b>{plain(name)}</b><br>{say(f'rating.{rated.rating}')}" for _, name, rated in stations],
         hoverinfo="text",
         showlegend=False,
         cliponaxis=False,
     )
-    highest = max(100, *(100 * rated.efficiency + 8 for *_, rated in stations))
-    figure.update_xaxes(
-        title=say("axis.efficiency"), range=[10, min(highest, 140)], ticksuffix="%", showgrid=False
-    )
+    span = [10 if min(pcts) > 12 else 0, max(100, min(max(pcts), _MOST_PCT) + 10)]
+    figure.update_xaxes(title=say("axis.efficiency"), range=span, ticksuffix="%", showgrid=False)
     figure.update_yaxes(
         tickvals=rows,
         ticktext=[plain(name, 26) for _, name, _ in stations],

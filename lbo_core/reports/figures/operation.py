@@ -39,6 +39,14 @@ def mark_reserve(figure: go.Figure, share: float, say: Language) -> None:
     figure.add_scatter(x=span, y=[100 * share] * 2, mode="lines", line=line, name=name, hoverinfo="skip")
 
 
+def level_axis(figure: go.Figure, say: Language) -> None:
+    """The first row's, in per cent. It reaches below zero for a reservoir that runs dry."""
+    drawn = [trace.y for trace in figure.data if trace.yaxis in (None, "y") and trace.y[0] is not None]
+    lowest, highest = min(map(np.min, drawn)), max(map(np.max, drawn))
+    span = [1.05 * min(lowest, 0), max(highest, 100) + 5]
+    figure.layout.yaxis.update(title=say("axis.level"), range=span, ticksuffix="%")
+
+
 def reservoir_days(
     traces: dict[str, Trace], capacity_m3: float, peak_start_min: int, say: Language
 ) -> go.Figure:
@@ -69,8 +77,7 @@ def reservoir_days(
             col=1,
         )
     over_days(figure, next(iter(traces.values())).working_days, peak_start_min, say)
-    lowest = min(100 * float(trace.level_m3.min()) / capacity_m3 for trace in traces.values())
-    figure.update_yaxes(title=say("axis.level"), range=[max(min(lowest, 0), -50), 105], ticksuffix="%", row=1)
+    level_axis(figure, say)
     labels = [say("chart.pump_on", side=side) for side in traces]
     figure.update_yaxes(
         tickvals=list(range(len(labels))),

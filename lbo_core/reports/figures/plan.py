@@ -9,7 +9,7 @@ from plotly.subplots import make_subplots
 
 from lbo_core.analysis.studies.results import Week
 from lbo_core.model.units import Floats, Ints
-from lbo_core.reports.figures.operation import COLOURS, mark_reserve, over_days
+from lbo_core.reports.figures.operation import COLOURS, level_axis, mark_reserve, over_days
 from lbo_core.reports.figures.theme import MUTED, PROPOSED, TODAY, money_scale, themed
 from lbo_core.reports.language import Language
 
@@ -66,7 +66,7 @@ def plan_week(
         )
     over_days(figure, [day < storage.working_days for day in range(7)], peak_start_min, say)
     mark_reserve(figure, storage.reserve_m3 / storage.volume_m3, say)
-    figure.update_yaxes(title=say("axis.level"), range=[0, 105], ticksuffix="%", row=1)
+    level_axis(figure, say)
     if prices:
         figure.update_yaxes(title="R$/kWh", rangemode="tozero", tickformat=".2f", nticks=3, row=len(heights))
     return themed(figure, say, 540)

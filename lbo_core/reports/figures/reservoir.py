@@ -7,18 +7,20 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from lbo_core.analysis.studies.results import Enlargement, ReservoirStudy, Schedule
-from lbo_core.reports.figures.operation import day_by_hour, mark_reserve, over_days
-from lbo_core.reports.figures.theme import INK, PROPOSED, TODAY, money_scale, themed
+from lbo_core.reports.figures.operation import day_by_hour, level_axis, mark_reserve, over_days
+from lbo_core.reports.figures.theme import INK, PALE, PROPOSED, TODAY, money_scale, themed
 from lbo_core.reports.language import Language
 
 
 def day_balance(study: ReservoirStudy, peak_start_min: int, say: Language) -> go.Figure:
-    sides = (("demand", study.demand_m3_s, INK), ("inflow", study.inflow_m3_s, TODAY))
+    inflow, its_colour = ("inflow", TODAY) if study.inflow_measured else ("even_inflow", PALE)
+    sides = (("demand", study.demand_m3_s, INK), (inflow, study.inflow_m3_s, its_colour))
     lines = ((say(f"store.{name}"), [3600 * q for q in m3_s], colour) for name, m3_s, colour in sides)
     return day_by_hour(lines, "m³/h", peak_start_min, say)
 
 
 def saving_against_volume(enlargements: Sequence[Enlargement], say: Language) -> go.Figure:
+    """Points only: between two, the saving may jump at a volume that keeps one more pump out of the peak."""
     savings_brl = [0, *(each.saving_brl_year for each in enlargements)]
     size, unit = money_scale(max(savings_brl), say)
     texts = (
@@ -29,8 +31,9 @@ def saving_against_volume(enlargements: Sequence[Enlargement], say: Language) ->
     figure.add_scatter(
         x=[0, *(each.added_m3 for each in enlargements)],
         y=np.divide(savings_brl, size),
-        mode="lines+markers",
-        line_color=PROPOSED,
+        mode="markers",
+        marker={"color": PROPOSED, "size": 10},
+        cliponaxis=False,
         hovertext=["", *texts],
         hoverinfo="text",
     )
@@ -66,6 +69,6 @@ def scheduled_days(
     )
     over_days(figure, working_days, peak_start_min, say)
     mark_reserve(figure, reserve_share, say)
-    figure.update_yaxes(title=say("axis.level"), range=[0, 105], ticksuffix="%", row=1)
+    level_axis(figure, say)
     figure.update_yaxes(title=say("axis.flow"), tickformat=",~f", row=2)
     return themed(figure, say, 380).update_layout(showlegend=True)

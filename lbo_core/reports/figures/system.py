@@ -9,7 +9,18 @@ import plotly.graph_objects as go
 from lbo_core.analysis.systems.results import OFF, SystemPlan
 from lbo_core.model.networks import DAY_S, Layout
 from lbo_core.model.units import Floats
-from lbo_core.reports.figures.theme import INK, MUTED, PEAK, PROPOSED, TODAY, legend_swatch, plain, themed
+from lbo_core.reports.figures.operation import level_axis
+from lbo_core.reports.figures.theme import (
+    INK,
+    MUTED,
+    PEAK,
+    PROPOSED,
+    TODAY,
+    legend_line,
+    legend_swatch,
+    plain,
+    themed,
+)
 from lbo_core.reports.language import Language
 from lbo_core.reports.text.system import clock
 from lbo_core.scheduling.results import SAMPLE_MIN
@@ -58,6 +69,8 @@ def network_map(plan: SystemPlan, day: str, say: Language) -> go.Figure:
     )
     nodes = list(plan.needy_nodes)
     bar = {"title": say("system.least_pressure"), "title_side": "right", "thickness": 12, "len": 0.8}
+    ticks_m = range(0, _MOST_PRESSURE_M + 1, 10)
+    bar |= {"tickvals": list(ticks_m), "ticktext": ["≤ 0", *map(str, ticks_m[1:-1]), f"≥ {ticks_m[-1]}"]}
     figure.add_scatter(
         x=places[nodes, 0],
         y=places[nodes, 1],
@@ -179,6 +192,19 @@ def timetable(plan: SystemPlan, day: str, say: Language, *, with_today: bool = T
     return themed(figure, say, 110 + 34 * count)
 
 
+def _mark_reserves(figure: go.Figure, reserves: Sequence[float], say: Language) -> None:
+    """Those that the plan keeps. One that is a single tank's, among others, is in that tank's colour."""
+    for reserve in sorted(set(reserves) - {0}):
+        own = reserves.count(reserve) == 1 < len(reserves)
+        colour = _TANKS[reserves.index(reserve) % len(_TANKS)] if own else MUTED
+        line = {"color": colour, "width": 1.2, "dash": "dash"}
+        figure.add_scatter(
+            x=[0, 24], y=[100 * reserve] * 2, mode="lines", line=line, showlegend=False, hoverinfo="skip"
+        )
+    if any(reserves):
+        figure.add_trace(legend_line(say("system.reserve"), "dash"))
+
+
 def levels(plan: SystemPlan, day: str, say: Language) -> go.Figure:
     figure, shown = go.Figure(), plan.days[day].day
     hours = np.arange(len(shown.spare_m or shown.shares[0][1:]) + 1) * SAMPLE_MIN / 60
@@ -202,18 +228,11 @@ def levels(plan: SystemPlan, day: str, say: Language) -> go.Figure:
                 showlegend=False,
                 hoverinfo="skip",
             )
-    if reserve := plan.conditions.reserve:
-        line = {"color": MUTED, "width": 1.2, "dash": "dash"}
-        figure.add_scatter(
-            x=[0, 24],
-            y=[100 * reserve] * 2,
-            mode="lines",
-            name=say("system.reserve"),
-            line=line,
-            hoverinfo="skip",
-        )
+    if shown.stressed_shares:
+        figure.add_trace(legend_line(say("system.stressed", margin=plan.conditions.margin), "dot"))
+    _mark_reserves(figure, plan.reserves, say)
     _over_the_day(figure, plan, day, say)
-    figure.update_yaxes(title=say("axis.level"), range=[0, 103], ticksuffix="%")
+    level_axis(figure, say)
     return themed(figure, say)
 
 
