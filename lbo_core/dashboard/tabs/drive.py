@@ -25,5 +25,5 @@ def show(shown: Shown) -> None:
     elif station.throttled and "on_off" not in (option.way for option in found.options):
         notes.append("drive.on_off_overloads")
     ui.paragraph(" ".join(map(say, notes)), "small")
-    ui.heading(say("drive.day"))
+    ui.heading(say("drive.day"), say("drive.day_help"))
     ui.chart(driven_day(found, shown.facts.peak_start_min, say), "driven-day")

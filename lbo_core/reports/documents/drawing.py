@@ -7,7 +7,7 @@ defined once for the page and the PDF.
 import html
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -21,6 +21,7 @@ from lbo_core.reports.figures.theme import GRID, INK, MUTED
 from lbo_core.reports.language import Language
 
 _WIDTH_IN, _PIXELS_PER_IN, _FONT_PT = 7.0, 145, 7.5
+_LINE_LETTERS, _KEY_LETTERS = 125, 9  # across a legend, and for each entry's mark
 _DASHES = {None: "-", "solid": "-", "dash": "--", "dot": ":"}
 _SYMBOLS = {"square": "s", "diamond": "D"}
 
@@ -60,6 +61,8 @@ def _scatter(axes: Axes, trace: Any, label: str) -> None:
         markersize=0.5 * (marker.size or 6),
         fillstyle="none" if str(marker.symbol).endswith("-open") else "full",
     )
+    for text, *point in zip(trace.text, x, y, strict=True) if "text" in mode else ():
+        axes.annotate(_text(text), tuple(point), (3, 3), textcoords="offset points", fontsize=_FONT_PT)
 
 
 def _bars(axes: Axes, trace: Any, label: str) -> None:
@@ -117,6 +120,16 @@ def _shapes(rows: Mapping[str, Axes], layout: Any) -> None:
         )
 
 
+def _columns(labels: Sequence[str]) -> int:
+    """The most with which a legend stays on the page."""
+
+    def letters(count: int) -> int:
+        columns = np.array_split(np.array(list(map(len, labels))), count)
+        return sum(int(column.max()) + _KEY_LETTERS for column in columns)
+
+    return max((n for n in range(1, len(labels) + 1) if letters(n) <= _LINE_LETTERS), default=1)
+
+
 def svg_of(chart: go.Figure, say: Language, height_px: int | None = None) -> str:
     layout, names = chart.layout, sorted({trace.yaxis or "y" for trace in chart.data})
     figure = Figure((_WIDTH_IN, (height_px or layout.height) / _PIXELS_PER_IN), layout="constrained")
@@ -138,8 +151,8 @@ def svg_of(chart: go.Figure, say: Language, height_px: int | None = None) -> str
         axes.set_axisbelow(True)
         axes.tick_params(length=0, labelsize=_FONT_PT, labelcolor=MUTED)
         axes.spines[:].set_visible(False)
-    if any(axes.get_legend_handles_labels()[0] for axes in rows.values()):
-        figure.legend(loc="outside upper left", ncols=6, frameon=False, fontsize=_FONT_PT)
+    if labels := [label for axes in rows.values() for label in axes.get_legend_handles_labels()[1]]:
+        figure.legend(loc="outside upper left", ncols=_columns(labels), frameon=False, fontsize=_FONT_PT)
     out = io.StringIO()
     figure.savefig(out, format="svg", metadata={"Date": None})
     return out.getvalue()

@@ -7,13 +7,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from lbo_core.analysis.measures.results import DriveStudy
-from lbo_core.analysis.today.diagnosis.results import CurveStudy
+from lbo_core.analysis.today.diagnosis.results import Curve, CurveStudy
 from lbo_core.reports.figures.operation import day_by_hour
-from lbo_core.reports.figures.theme import INK, MUTED, PROPOSED, TODAY, plain, themed
+from lbo_core.reports.figures.theme import INK, MUTED, PROPOSED, TODAY, legend_line, plain, themed
 from lbo_core.reports.language import Language
 from lbo_core.reports.tables.diagnosis import curve_name
 
-_PUMP_COLOURS = (TODAY, PROPOSED, "#009E73", "#7B5EA7", "#CC79A7")
+_PUMP_COLOURS = (TODAY, "#009E73", "#7B5EA7", "#CC79A7", "#8A6D00")  # all are today's, so none is blue
 _LOSS, _USEFUL, _CARRIED = "rgba(217, 130, 43, 0.4)", "rgba(11, 107, 168, 0.4)", "rgba(92, 107, 119, 0.25)"
 _HOVER = "%{x:,.1f} L/s, %{y:,.1f} m<extra></extra>"
 
@@ -23,6 +23,29 @@ def _points(figure: go.Figure, points: Sequence[tuple[float, float]], name: str,
         flows_m3_s, heads_m = np.array(points).T
         style = {"mode": "markers", "marker": marker, "showlegend": bool(name), "hovertemplate": _HOVER}
         figure.add_scatter(x=1000 * flows_m3_s, y=heads_m, name=name, **style)
+
+
+def _curve(
+    figure: go.Figure, curve: Curve, span_m3_s: tuple[float, float], colour: str, say: Language
+) -> None:
+    """Solid between its measured points, and dashed wherever it is only a formula."""
+    parts = [("dash", *span_m3_s)]
+    if curve.points:
+        parts.append(("solid", min(curve.points).flow_m3_s, max(curve.points).flow_m3_s))
+    name = f"{plain(curve_name(curve, say))} ({say(f'curve.{curve.source}')})"
+    for dash, low_m3_s, high_m3_s in parts:
+        flows_m3_s = np.linspace(low_m3_s, high_m3_s, 60)
+        figure.add_scatter(
+            x=1000 * flows_m3_s,
+            y=curve.quadratic.head_m(flows_m3_s),
+            name=name,
+            legendgroup=name,
+            showlegend=dash == parts[-1][0],
+            mode="lines",
+            line={"color": colour, "width": 2.5 if dash == "solid" else 2, "dash": dash},
+            hovertemplate=_HOVER,
+        )
+    _points(figure, list(curve.points), "", color=colour, size=8)
 
 
 def measured_curves(study: CurveStudy, say: Language) -> go.Figure:
@@ -38,19 +61,9 @@ def measured_curves(study: CurveStudy, say: Language) -> go.Figure:
             (0.7 * min(curve.points)[0], 1.1 * max(curve.points)[0]) if curve.points else (0, most_m3_s)
         )
         reach_m3_s = max((flow for flow, _ in crossings if system or (flow, _) == curve.crossing), default=0)
-        flows_m3_s = np.linspace(
-            min([low_m3_s, *(flow for flow, _ in crossings if system)]), max(high_m3_s, reach_m3_s), 60
-        )
-        colour = MUTED if system else next(colours)
-        figure.add_scatter(
-            x=1000 * flows_m3_s,
-            y=curve.quadratic.head_m(flows_m3_s),
-            name=plain(curve_name(curve, say)),
-            mode="lines",
-            line={"color": colour, "width": 2.5, "dash": "dash" if curve.source == "typical" else "solid"},
-            hovertemplate=_HOVER,
-        )
-        _points(figure, list(curve.points), "", color=colour, size=8)
+        span_m3_s = min([low_m3_s, *(flow for flow, _ in crossings if system)]), max(high_m3_s, reach_m3_s)
+        _curve(figure, curve, span_m3_s, MUTED if system else next(colours), say)
+    figure.add_trace(legend_line(say("curve.not_measured"), "dash"))
     _points(figure, crossings, say("curve.crossing"), color=INK, size=13, symbol="circle-open", line_width=2)
     _points(figure, [*filter(None, [study.duty])], say("curve.duty"), color=INK, size=9, symbol="diamond")
     if tested:
@@ -63,7 +76,7 @@ def measured_curves(study: CurveStudy, say: Language) -> go.Figure:
     figure.update_yaxes(
         title=say("axis.head"), tickformat=",~f", range=[0.6 * min(heads_m), 1.1 * max(heads_m)]
     )
-    return themed(figure, say, 440).update_layout(showlegend=True)
+    return themed(figure, say, 440).update_layout(showlegend=True, legend_traceorder="normal")
 
 
 def sankey(kwh: dict[str, float], say: Language) -> go.Figure:
