@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import streamlit as st
@@ -91,7 +91,14 @@ def _heat_map(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalenda
     ui.chart(figures.heat_map(hours.start, *layers[name], calendar.start_min, say), "heat-map")
 
 
-def _periods(shown: Shown, logs: Logs, _digest: LogDigest, _calendar: PeakCalendar) -> None:
+def _whole_days(digest: LogDigest, name: str) -> set[date]:
+    """The days on which this figure's own signal was logged throughout, whatever the others did."""
+    days = by(digest.quarters, "D")
+    logged_s = {"energy_kwh": days.power_s, "cen_kwh_m3_100m": days.both_s, "pump_hours": days.state_s}
+    return set(days.start[logged_s.get(name, days.flow_s) >= _WHOLE_DAY * 86_400].tolist())
+
+
+def _periods(shown: Shown, logs: Logs, digest: LogDigest, _calendar: PeakCalendar) -> None:
     say = shown.say
     units = {
         "volume_m3": "m³",
@@ -103,8 +110,8 @@ def _periods(shown: Shown, logs: Logs, _digest: LogDigest, _calendar: PeakCalend
     labels = {name: say(f"logs.daily.{name}") for name in units if getattr(logs.whole, name) is not None}
     if labels:
         name = ui.choice(say("logs.show"), labels, shown.key("daily"))
-        days, whole = [day.start for day in logs.days], [day.coverage >= _WHOLE_DAY for day in logs.days]
-        values = [getattr(day, name) for day in logs.days]
+        days, whole_days = [day.start for day in logs.days], _whole_days(digest, name)
+        values, whole = [getattr(day, name) for day in logs.days], [day in whole_days for day in days]
         ui.chart(figures.by_day(days, values, whole, f"{labels[name]} ({units[name]})", say), "by-day")
     ui.heading(say("logs.by_month"), say("logs.by_month_help"))
     rows = [period_cells(say.month(month.start), month, say) for month in reversed(logs.months)]
@@ -150,7 +157,8 @@ def _model(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) 
     else:
         ui.box("success", [say("logs.model_agrees")])
     level_title = signal_title(digest.level_signal or "level_m", "", say)
-    ui.chart(figures.model_against_log(found, level_title, calendar, say), "replay")
+    whole_days = _whole_days(digest, "pump_hours")
+    ui.chart(figures.model_against_log(found, whole_days, level_title, calendar, say), "replay")
     with st.columns(2)[0]:
         lines_table(
             say("logs.in_the_week"),

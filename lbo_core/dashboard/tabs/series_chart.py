@@ -14,7 +14,7 @@ from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.logs import LogDigest, Signal
 from lbo_core.reports.figures.logs import Drawn, series
 from lbo_core.reports.tables.logs import signal_title
-from lbo_core.store.logs.cleaning import GAP_STEPS, SHORTEST_GAP_S
+from lbo_core.store.logs.cleaning import GAP_STEPS, LONGEST_EVENT_HOLD_S, SHORTEST_GAP_S
 from lbo_core.store.logs.zoom import SLICES, thinned
 
 _SHOWN_AT_FIRST = 4
@@ -28,9 +28,12 @@ def _drawn(shown: Shown, signal: Signal, digest: LogDigest, first: datetime, las
     left_out = np.searchsorted(digest.faults.first[own], time, "right") > np.searchsorted(
         digest.faults.last[own], time, "left"
     )
-    longest_s = max(SHORTEST_GAP_S, GAP_STEPS * signal.step_s, 2 * (last - first).total_seconds() / SLICES)
+    is_status = signal.signal == "pump_on"
+    # A status that is logged only when it changes has no step.
+    held_s = LONGEST_EVENT_HOLD_S if is_status and not signal.step_s else GAP_STEPS * signal.step_s
+    longest_s = max(SHORTEST_GAP_S, held_s, 2 * (last - first).total_seconds() / SLICES)
     title = signal_title(signal.signal, signal.pump, shown.say)
-    return Drawn(title, time, value, left_out, np.timedelta64(round(longest_s), "s"))
+    return Drawn(title, time, value, left_out, np.timedelta64(round(longest_s), "s"), is_status)
 
 
 def _controls(

@@ -1,6 +1,6 @@
 """A station's logs: raw series, a heat map, the demand curve, and the model beside them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -15,11 +15,10 @@ from lbo_core.analysis.studies.replay import Replay
 from lbo_core.billing.calendar import PEAK_MIN, is_working_day
 from lbo_core.model.units import Bools, Floats, Times
 from lbo_core.reports.figures.operation import shade_peak
-from lbo_core.reports.figures.theme import INK, MUTED, PROPOSED, TODAY, plain, themed
+from lbo_core.reports.figures.theme import INK, MUTED, PALE_TODAY, TODAY, legend_swatch, plain, themed
 from lbo_core.reports.language import Language
 
-_LEFT_OUT = "#B3442E"
-_MOST_DAYS_SHADED = 15
+_MOST_DAYS_SHADED = 62  # beyond which a peak is thinner than a line
 
 
 @dataclass(frozen=True)
@@ -31,6 +30,7 @@ class Drawn:
     value: Floats
     left_out: Bools
     longest_step: np.timedelta64  # a longer one breaks the line
+    is_status: bool  # on or off, with nothing between
 
 
 def _date_axis(figure: go.Figure, first: datetime, last: datetime, say: Language) -> None:
@@ -63,11 +63,11 @@ def series(
         time, good = signal.time[~signal.left_out], signal.value[~signal.left_out]
         breaks = np.flatnonzero(np.diff(time) > signal.longest_step) + 1
         figure.add_scatter(
-            x=np.insert(time, breaks, time[breaks]),
+            x=np.insert(time, breaks, time[breaks - 1]),
             y=np.insert(good, breaks, np.nan),
             mode="lines+markers",  # only points can be caught by a drag
             marker={"size": 2, "maxdisplayed": 300},  # thousands take a browser a second
-            line={"color": PROPOSED, "width": 1},
+            line={"color": TODAY, "width": 1, "shape": "hv" if signal.is_status else "linear"},
             showlegend=False,
             hovertemplate="%{x}: %{y:,.2f}<extra></extra>",
             row=row,
@@ -82,7 +82,7 @@ def series(
                 y=np.clip(raw, min(low, 0) - 0.1 * (high - low), high + 0.2 * (high - low)),
                 customdata=raw,
                 mode="markers",
-                marker={"color": _LEFT_OUT, "size": 4, "symbol": "x"},
+                marker={"color": INK, "size": 4, "symbol": "x"},
                 name=say("logs.left_out"),
                 showlegend=not legend_done,
                 hovertemplate="%{x}: %{customdata:,.2f}<extra></extra>",
@@ -149,11 +149,14 @@ def demand_curve(demand: LoggedDemand, peak_start_min: int, say: Language) -> go
         demand.p10,
         line_width=0,
         fill="tonexty",
-        fillcolor="rgba(11, 107, 168, 0.15)",
+        fillcolor="rgba(217, 130, 43, 0.18)",
         name=say("logs.spread"),
     )
-    add(demand.workday, line={"color": PROPOSED, "width": 3}, name=say("logs.workday"))
-    add(demand.weekend, line={"color": INK, "dash": "dash"}, name=say("logs.weekend"))
+    # A kind of day that was not logged whole holds all days' curve, which must not pass for its own.
+    workday = "all_days" if demand.workday == demand.all_days else "workday"
+    add(demand.workday, line={"color": TODAY, "width": 3}, name=say(f"logs.{workday}"))
+    if demand.weekend != demand.all_days:
+        add(demand.weekend, line={"color": INK, "dash": "dash"}, name=say("logs.weekend"))
     shade_peak(figure, [(peak_start_min / 60, (peak_start_min + PEAK_MIN) / 60)], say)
     figure.update_xaxes(title=say("field.hour"), range=[0, 24], dtick=3, ticksuffix="h")
     figure.update_yaxes(title=f"{say('field.demand_m3_h')} (m³/h)", rangemode="tozero", tickformat=",~f")
@@ -165,7 +168,7 @@ def by_day(
 ) -> go.Figure:
     """Days that were logged only in part are pale, as their totals fall short."""
     figure = go.Figure()
-    for wanted, colour, name in ((True, PROPOSED, "logs.whole_day"), (False, "#B9C4CC", "logs.part_day")):
+    for wanted, colour, name in ((True, TODAY, "logs.whole_day"), (False, PALE_TODAY, "logs.part_day")):
         chosen = [i for i, is_whole in enumerate(whole) if is_whole == wanted]
         marker = {"color": colour, "line_width": 0}
         figure.add_bar(
@@ -181,7 +184,12 @@ def by_day(
     return themed(figure, say, 320).update_layout(barmode="overlay")
 
 
-def model_against_log(replay: Replay, level_title: str, calendar: PeakCalendar, say: Language) -> go.Figure:
+def model_against_log(
+    replay: Replay, whole_days: Collection[date], level_title: str, calendar: PeakCalendar, say: Language
+) -> go.Figure:
+    """Hours count only while the log and the model both run, so a day with less of that is pale."""
+    begun = replay.days + np.timedelta64(1, "h") >= replay.quarter_start[0]
+    whole = begun & [day in whole_days for day in replay.days.tolist()]
     figure = make_subplots(2, shared_xaxes=True, row_heights=[0.68, 0.32], vertical_spacing=0.06)
     for name, side, colour, dash in (
         ("measured", replay.measured, TODAY, "solid"),
@@ -195,12 +203,14 @@ def model_against_log(replay: Replay, level_title: str, calendar: PeakCalendar, 
             x=replay.days + np.timedelta64(12, "h"),
             y=side.hours_by_day,
             name=label,
-            marker_color=colour,
+            marker={"color": colour, "opacity": np.where(whole, 1, 0.4)},
             showlegend=False,
             hovertemplate="%{y:.1f} h",
             row=2,
             col=1,
         )
+    if not whole.all():
+        figure.add_trace(legend_swatch(say("logs.part_day"), PALE_TODAY))
     first, last = (edge.astype("datetime64[s]").item() for edge in (replay.days[0], replay.quarter_start[-1]))
     _shade_peaks(figure, first, last, calendar, say)
     _date_axis(figure, first, last, say)

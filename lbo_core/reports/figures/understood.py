@@ -2,8 +2,9 @@
 
 import plotly.graph_objects as go
 
-from lbo_core.reports.figures.theme import PROPOSED, themed
+from lbo_core.reports.figures.theme import PALE, PROPOSED, themed
 from lbo_core.reports.language import Language
+from lbo_core.reports.understood.charts import Totals
 from lbo_core.reports.understood.results import Chart
 from lbo_core.reports.understood.words import chart_title, figure_text, step_label
 
@@ -14,10 +15,11 @@ _LEAST_SLOTS = 6  # so that a lone bar is not a wall
 def small_chart(chart: Chart, say: Language) -> go.Figure:
     labels = [step_label(chart, start, say) for start in chart.starts]
     texts = ["" if value is None else f"{figure_text(value, say)} {chart.unit}" for value in chart.values]
+    partial = chart.partial if isinstance(chart, Totals) else (False,) * len(labels)
     bars = go.Bar(
         x=labels,
         y=chart.values,
-        marker_color=PROPOSED,
+        marker_color=[PALE if is_partial else PROPOSED for is_partial in partial],
         customdata=texts,
         hovertemplate="%{x}: %{customdata}<extra></extra>",
     )
@@ -25,7 +27,8 @@ def small_chart(chart: Chart, say: Language) -> go.Figure:
     layout, spare = figure.layout, max(_LEAST_SLOTS - count, 0) / 2
     layout.margin = {"l": 10, "r": 30, "t": 28, "b": 10}
     layout.font = {"size": 12}
-    layout.title = {"text": chart_title(chart, say), "font_size": 13, "x": 0, "y": 0.97, "yanchor": "top"}
+    title = chart_title(chart, say) + f" · {say('understood.chart_partial')}" * any(partial)
+    layout.title = {"text": title, "font_size": 13, "x": 0, "y": 0.97, "yanchor": "top"}
     layout.xaxis = {
         "type": "category",
         "tickvals": labels[:: -(-count // (2 if chart.step == "hour" else _MOST_TICKS))],

@@ -1,5 +1,7 @@
 """The steps of a small chart, and periods' totals laid on them."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from lbo_core.model.units import Floats, Ints, Times
@@ -7,6 +9,14 @@ from lbo_core.reports.understood.results import Chart, Step
 
 MOST_STEPS = 62  # which fits a console's line
 _UNITS: dict[Step, str] = {"hour": "h", "day": "D", "month": "M", "year": "Y"}
+_WHOLE = 0.9  # of the periods a day that the fullest step has
+
+
+@dataclass(frozen=True)
+class Totals(Chart):
+    """Totals by step. One that its periods cover only in part would pass for one of low use."""
+
+    partial: tuple[bool, ...] = ()
 
 
 def edges_of(first: np.datetime64, last: np.datetime64, finest: Step) -> tuple[Step, Times]:
@@ -25,7 +35,7 @@ def chart_of(field: str, unit: str, step: Step, edges: Times, values: Floats, *,
     return Chart(field, unit, step, tuple(edges[:-1].tolist()), shown, mean)
 
 
-def totals_chart(field: str, unit: str, first: Ints, last: Ints, totals: Floats) -> Chart | None:
+def totals_chart(field: str, unit: str, first: Ints, last: Ints, totals: Floats) -> Totals | None:
     """Each period's total, spread evenly from its first day to its last. Days count from 1970."""
     known = ~np.isnan(totals)
     if not known.any():
@@ -40,5 +50,7 @@ def totals_chart(field: str, unit: str, first: Ints, last: Ints, totals: Floats)
         begin, stop = (np.bincount(at - origin, daily, after - origin + 1) for at in (first, last + 1))
         return np.add.reduceat(np.cumsum(begin - stop)[:-1], np.array([origin, *inner]) - origin)
 
-    values = np.where(by_step(np.ones(len(days))) > 0, by_step(totals / days).round(2), np.nan)
-    return chart_of(field, unit, step, edges, values)
+    periods_a_day = by_step(np.ones(len(days))) / np.diff([origin, *inner, after])
+    values = np.where(periods_a_day > 0, by_step(totals / days).round(2), np.nan)
+    partial = (periods_a_day > 0) & (periods_a_day < _WHOLE * max(periods_a_day.max(), 1))
+    return Totals(**vars(chart_of(field, unit, step, edges, values)), partial=tuple(partial.tolist()))
