@@ -3,7 +3,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
 COMPILED := lbo_core/hydraulics/__pycache__/compiled
 
-.PHONY: run test quick lint bench compiled sample
+.PHONY: run test quick lint bench compiled sample pictures
 
 run: .venv/.run
 	@$(BIN)/python -m compileall -q lbo_core
@@ -19,6 +19,9 @@ quick: compiled
 # After any edit of the analysis or the store; a test says when.
 sample: .venv/.run
 	$(BIN)/python -m lbo_core.workspace.warming_up --ship
+
+pictures: compiled
+	$(BIN)/python -m tests.docs.pictures
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

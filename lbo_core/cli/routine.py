@@ -19,6 +19,8 @@ def print_month(form: str, found: Mapping[str, Any], say: Language) -> None:
         print_json(found)
         return
     warn(found["message"])
+    if count := found["unchecked_meters"]:
+        warn(say("month.unchecked", count=count))
     _print_columns(form, ("at_stake_brl", "key", "name", "message"), found["items"], say)
     bill = found["bill"] or {}
     if form == "table" and (

@@ -5,7 +5,7 @@ import io
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
-from typing import Final, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -24,7 +24,6 @@ from lbo_core.synthetic.works import intervention_rows, price_rows
 _Rows: TypeAlias = dict[str, list[Row]]
 
 _STATIONS_PER_BUILDING = 25
-_BUILDINGS_BILLS: Final = ("overcharged", "late", "monthly", "monthly", "monthly")
 EXAMPLE_MODEL = Path(__file__).with_name("Vila Exemplo.inp")
 
 
@@ -58,7 +57,7 @@ def _add_building(rows: _Rows, number: int, seed: int) -> None:
     energy_kwh = 9 * DAYS * power_kw
     load = Load(energy_kwh, rng.uniform(0.03, 0.1) * energy_kwh, power_kw, 0.9 * power_kw)
     kind = Kind("building", contract="too_high" if number % 2 else "right", low_power_factor=number % 3 == 2)
-    kind = replace(kind, bills=_BUILDINGS_BILLS[(number - 1) % len(_BUILDINGS_BILLS)])
+    kind = replace(kind, bills="overcharged") if number % 5 == 1 else kind
     _add_meter(rows, rng, f"uc-predio-{number}", kind, [load])
 
 

@@ -78,7 +78,7 @@ KINDS = (
     Kind("flow_times_hours", _MEDIUM, pumps="worn", peak="by_hand", volumes="flow_hours"),
     Kind("recent_repair", _MEDIUM, done="recent_repair"),
     Kind("wrong_modality", _MEDIUM, contract="wrong_modality", known="no_reservoir"),
-    Kind("well_run", _MEDIUM, known="bills_only"),
+    Kind("well_run", _MEDIUM, known="bills_only", bills="late"),
 )
 
 

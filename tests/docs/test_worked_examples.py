@@ -16,6 +16,7 @@ from lbo_core.analysis.evidence.pump_tests import worked_out
 from lbo_core.analysis.evidence.system import systems_of
 from lbo_core.analysis.measures.plan.storage import storage_of
 from lbo_core.analysis.measures.sizing import size_for_point
+from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.today.diagnosis.duty_point import duty_point
@@ -278,3 +279,17 @@ def test_advice():
 @pytest.mark.parametrize("page", sorted({page.stem for page in METHODS.glob("*.md")} - {"README"}))
 def test_the_index_lists_every_page(page):
     assert f"]({page}.md)" in (METHODS / "README.md").read_text("utf-8")
+
+
+def test_monthly():
+    months = [
+        meters.invoice(3, peak_kwh=0, offpeak_kwh=30_000),
+        meters.invoice(4, peak_kwh=3410, offpeak_kwh=30_690, offpeak_kw=110),
+    ]
+    volumes = tuple(Production(i.start, i.end, m3) for i, m3 in zip(months, (50_000, 55_000), strict=True))
+    (found,) = analyse_meters(
+        [replace(meters.meter(months), volumes=(volumes,))], Assumptions(), resources.reference()
+    )
+    (change,) = found.summary.spending.changes
+    figures = (*found.summary.spending.paid_brl[-2:], *filter(None, change.causes))
+    assert_prints("monthly", *(f"| {brl:,.0f} |" for brl in figures))

@@ -8,6 +8,7 @@ from pypdf import PdfReader
 from pytest import approx  # noqa: PT013
 
 from lbo_core.analysis.decision.budget import Request, best_portfolio
+from lbo_core.analysis.routine.progress import progress_of
 from lbo_core.analysis.studies.on_request import StationStudies
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.reports.documents.fleet import fleet_pdf
@@ -55,7 +56,9 @@ def test_it_is_in_no_total_and_no_budget(summaries):
 
 
 def test_the_fleets_pdf_leads_with_what_is_ready_and_what_awaits_a_test(summaries):
-    first, *rest = pages_of(fleet_pdf(Overview(summaries, [], Assumptions(), "own"), SAY))
+    first, *rest = pages_of(
+        fleet_pdf(Overview(summaries, [], Assumptions(), "own", progress_of(summaries, [])), SAY)
+    )
     ready, waiting = (plain(SAY.brl(each.best.saving_brl_year)) for each in summaries[1:3])
     assert first.index(ready) < first.index(waiting) < 400
     assert "Aroeira" not in first

@@ -73,7 +73,10 @@ def test_only_the_faulty_records_disagree(demo):
     assert "billed_below_tariff" in found["solar_credits"]
     assert "hours_differ" in found["wrong_unit"]
     misbilled = [m["stations"] for m in demo.meters if {"billed_more", "billed_less"} & set(m["findings"])]
-    assert len(misbilled) == 1
+    assert sorted(misbilled) == [
+        [],
+        ["EEAT Sintética 12"],
+    ]  # the building that is overcharged, and the credits
 
 
 def test_the_records_give_back_the_true_efficiency_and_bill(demo):

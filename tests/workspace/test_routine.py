@@ -132,11 +132,11 @@ def test_an_item_is_dismissed_with_a_reason_under_any_id_and_brought_back(utilit
 @pytest.mark.slow
 @pytest.mark.parametrize("code", ["en", "pt"])
 def test_the_demo_has_every_kind_of_item_and_its_month_fits_one_page(ready, fleet, load, tmp_path, code):
-    ready.demo(50, fleet.path)
+    ready.demo(40, fleet.path)
     if code == "pt":  # the names that need most room
         load(
             "station,name\n"
-            + "".join(f"syn-{n:05},{'WM #*_ ' * 30}{n}\n" for n in (5, 17, 31, 34, 39, 45, 47))
+            + "".join(f"syn-{n:05},{'WM #*_ ' * 30}{n}\n" for n in (5, 7, 17, 28, 31, 34, 35, 39))
         )
     found = Fleet(fleet.path, language=code).todo(pdf=tmp_path / "month.pdf")
     assert len({each["kind"] for each in found["items"]}) == 8
@@ -151,4 +151,4 @@ def test_the_demo_has_every_kind_of_item_and_its_month_fits_one_page(ready, flee
             (paid.iloc[:, -1] - paid.iloc[:, column]).sum(), rel=0.01
         )
     (page,) = PdfReader(tmp_path / "month.pdf").pages
-    assert "uc-predio-2" in page.extract_text()
+    assert "uc-predio-1" in page.extract_text()

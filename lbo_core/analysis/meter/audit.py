@@ -208,4 +208,5 @@ def audit(meter: MeterInputs, reference: Reference) -> Audit:
     claims = tuple(_claims(meter, invoices, differences))
     notices = tuple(_notices(meter, invoices, gaps))
     bill_brl, paired = _yearly_brl(last if idle else recent), tuple(zip(cut, months, strict=True))
-    return Audit(invoices, tuple(findings), notices, bill_brl, idle, claims, paired)
+    is_checked = any(m.difference_brl is not None and m.start not in incomplete for m in months[-1:])
+    return Audit(invoices, tuple(findings), notices, bill_brl, idle, claims, paired, is_checked)

@@ -108,6 +108,7 @@ class Audit:
     idle: bool
     claims: tuple[Audited, ...] = ()  # the invoices that overcharge
     months: tuple[tuple[Invoice, Audited], ...] = ()  # the billing months that the invoices stand for
+    last_is_checked: bool = False  # its total could be set against a whole recomputation
 
 
 @dataclass(frozen=True)
@@ -216,6 +217,7 @@ class MeterSummary:
     free_market: FreeMarket | None = None
     spending: Spending | None = None  # None with no invoices
     claim: Claim | None = None
+    last_is_checked: bool = False
     change: ContractChange | None = None
 
 

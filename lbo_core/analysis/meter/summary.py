@@ -72,6 +72,7 @@ def _result(
         free_market=study.free_market if study and isinstance(study.free_market, FreeMarket) else None,
         spending=spending_of(meter, audited, study, assumptions, reference),
         claim=_claim(audited),
+        last_is_checked=audited.last_is_checked,
         change=_change(study) if study and best else None,
     )
     return MeterResult(summary, audited, contract, power_factor)

@@ -9,7 +9,7 @@ import numpy as np
 from lbo_core.analysis.meter.spending.results import Causes, Spending
 from lbo_core.model.assumptions import Assumptions
 
-CLOSED_AFTER = 12  # months behind the rest of the fleet
+_CLOSED_AFTER = 12  # months behind the rest of the fleet
 _WHOLE = 0.99
 _P90 = NormalDist().inv_cdf(0.9)
 
@@ -60,11 +60,15 @@ class FleetBill(NamedTuple):
     outlook: Outlook | None
 
 
+def is_in_use(meter: Spending, month: int) -> bool:
+    return meter.last_month >= month - _CLOSED_AFTER
+
+
 def latest_month(meters: Sequence[Spending], now: int) -> int | None:
     """The last month, up to `now`, that half of the meters in use have reached."""
     lasts = np.array([each.last_month for each in meters])
     for month in sorted({min(last, now) for last in lasts.tolist()}, reverse=True):
-        if 2 * np.sum(lasts >= month) >= np.sum(lasts >= month - CLOSED_AFTER):
+        if 2 * np.sum(lasts >= month) >= np.sum(lasts >= month - _CLOSED_AFTER):
             return int(month)
     return None
 
@@ -118,7 +122,7 @@ def _outlook(meters: Sequence[Spending], month: int, assumptions: Assumptions) -
 
 
 def fleet_bill(meters: Sequence[Spending], month: int, assumptions: Assumptions) -> FleetBill:
-    in_use = [each for each in meters if each.last_month >= month - CLOSED_AFTER]
+    in_use = [each for each in meters if is_in_use(each, month)]
     changes = (_change(in_use, month, back) for back in (1, 12))
     return FleetBill(
         month,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.analysis.meter.results import MeterSummary
-from lbo_core.analysis.routine.bills import FleetBill, fleet_bill, latest_month
+from lbo_core.analysis.routine.bills import FleetBill, fleet_bill, is_in_use, latest_month
 from lbo_core.analysis.routine.todo import Item, items_of, still_holds
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.follow_up import Action, Dismissal
@@ -19,6 +19,7 @@ class ThisMonth(NamedTuple):
     dismissed: list[tuple[Item, Dismissal]]
     bill: FleetBill | None  # None with no invoices
     inflation: float  # that the forecast takes
+    unchecked: int  # meters in use whose last invoice could not be audited
 
 
 class FollowUp(NamedTuple):
@@ -54,4 +55,7 @@ def month_of(
         else:
             items.append(item)
     bill = None if month is None else fleet_bill(spending, month, assumptions)
-    return ThisMonth(today, items, dismissed, bill, assumptions.energy_inflation)
+    unchecked = sum(
+        not m.last_is_checked for m in meters if m.spending and month and is_in_use(m.spending, month)
+    )
+    return ThisMonth(today, items, dismissed, bill, assumptions.energy_inflation, unchecked)

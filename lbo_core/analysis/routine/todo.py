@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.analysis.meter.results import MeterSummary
 from lbo_core.analysis.meter.spending.results import KEEPS_OUT, Spending
-from lbo_core.analysis.routine.bills import CLOSED_AFTER
+from lbo_core.analysis.routine.bills import is_in_use
 from lbo_core.analysis.today.history.regression import LEAST_AFTER
 from lbo_core.analysis.today.history.results import Verified
 from lbo_core.model.follow_up import Action, Dismissal
@@ -143,9 +143,7 @@ def items_of(
     found = [item for station in stations for item in _of_station(station, today)]
     billed = [(meter, meter.spending) for meter in meters if meter.spending]
     if month is not None:
-        in_use = [
-            (meter, spending) for meter, spending in billed if spending.last_month >= month - CLOSED_AFTER
-        ]
+        in_use = [(meter, spending) for meter, spending in billed if is_in_use(spending, month)]
         found += _missing(in_use, month, today)
         for meter, spending in in_use:
             found += _notice_date(meter, today)

@@ -142,6 +142,8 @@ def show(visit: Visit) -> None:
     ui.paragraph(words.month_answer(found, say), "lead")
     if found.bill:
         ui.figures(words.month_figures(found, say), small=True)
+        for text in words.unchecked_note(found, say):
+            ui.paragraph(text, "small")
     if found.items:
         _items(visit, found.items)
     if found.dismissed:

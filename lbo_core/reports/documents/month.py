@@ -7,7 +7,7 @@ from lbo_core.reports.figures.month import paid_and_ahead
 from lbo_core.reports.language import Language
 from lbo_core.reports.text import month
 
-_MOST_ITEMS, _LONGEST_NAME = 9, 40
+_MOST_ITEMS, _LONGEST_NAME = 8, 40
 
 
 def _short_name(item: Item, say: Language) -> str:
@@ -19,6 +19,7 @@ def month_pdf(found: ThisMonth, origin: str, say: Language) -> bytes:
     page, bill = Document(say("month.title_on", day=found.today), origin, say), found.bill
     page.text(month.month_answer(found, say))
     page.figures(month.month_figures(found, say))
+    page.text(" ".join(month.unchecked_note(found, say)), "small")
     page.table(month.items_listing(found.items, say, _short_name).table(slice(_MOST_ITEMS)), (1, 2), 0.88)
     if found.items:
         more = len(found.items) - _MOST_ITEMS

@@ -140,7 +140,9 @@ def _history(document: Document, found: History) -> None:
         document.text(say(f"history.{each.estimate.status if each.estimate else 'unknown'}"))
         document.table(verification_table(each, say))
         if isinstance(each.by_regression, ByRegression):
-            document.chart(predicted_against_actual(each.by_regression, [each.last_on], say), 260)
+            document.chart(
+                predicted_against_actual(each.by_regression, sorted({each.first_on, each.last_on}), say), 260
+            )
 
 
 def _plan(document: Document, studies: StationStudies, plan: Plan) -> None:

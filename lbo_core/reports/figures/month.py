@@ -7,11 +7,9 @@ import plotly.graph_objects as go
 
 from lbo_core.analysis.routine.bills import FleetBill
 from lbo_core.model.months import first_day
-from lbo_core.reports.figures.theme import INK, TODAY, legend_swatch, money_scale, themed
+from lbo_core.reports.figures.theme import INK, PALE, PALE_TODAY, TODAY, legend_swatch, money_scale, themed
 from lbo_core.reports.figures.wear import name_months
 from lbo_core.reports.language import Language
-
-_PALE, _FORECAST = "#F0CDA9", "#B9C4CC"
 
 
 def _middle(month: int) -> date:
@@ -31,7 +29,7 @@ def paid_and_ahead(bill: FleetBill, say: Language, height: int = 330) -> go.Figu
     figure.add_bar(
         x=past + ahead,
         y=np.append([each.paid_brl for each in bill.paid], cost_brl) / size,
-        marker_color=[TODAY if each else _PALE for each in whole] + [_FORECAST] * 12,
+        marker_color=[TODAY if each else PALE_TODAY for each in whole] + [PALE] * 12,
         hovertext=[
             *(
                 say("month.paid_point", month=d, paid_brl=p.paid_brl, count=p.meters)
@@ -47,8 +45,8 @@ def paid_and_ahead(bill: FleetBill, say: Language, height: int = 330) -> go.Figu
     )
     swatches = {
         "billed": TODAY if any(whole) else None,
-        "partly": None if all(whole) else _PALE,
-        "forecast": _FORECAST,
+        "partly": None if all(whole) else PALE_TODAY,
+        "forecast": PALE,
     }
     figure.add_traces(
         [legend_swatch(say(f"month.{name}"), colour) for name, colour in swatches.items() if colour]

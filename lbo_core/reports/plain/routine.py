@@ -70,6 +70,7 @@ def plain_month(found: ThisMonth, say: Language) -> Plain:
             | {"reason": said.reason, "by": said.made_by, "at": said.made_at.isoformat("T", "seconds")}
             for item, said in found.dismissed
         ],
+        "unchecked_meters": found.unchecked,
         "bill": found.bill and _bill(found.bill),
         "forecast": found.bill and _forecast(found.bill, say),
     }

@@ -32,7 +32,7 @@ def fleet_answer(summaries: Sequence[Summary], limit_months: int, say: Language)
         sentences = [say(key, **sums), say("fleet.at_stations", **counts)]
         if bills := share_of_bills(summaries):
             key = "fleet.of_known_bills" if bills.unknown else "fleet.of_bills"
-            sentences.insert(1, say(key, share=bills.share, bills_brl=bills.bills_brl_year))
+            sentences.append(say(key, share=bills.share, bills_brl=bills.bills_brl_year))
     aside = sum(bool(summary.conflicts) for summary in summaries)
     return " ".join([*sentences, *[say("fleet.set_aside_count", count=aside)] * bool(aside)])
 

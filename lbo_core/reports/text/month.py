@@ -42,6 +42,10 @@ def month_answer(found: ThisMonth, say: Language) -> str:
     return f"{todo} {bill_sentence(found.bill, say)}" if found.bill else todo
 
 
+def unchecked_note(found: ThisMonth, say: Language) -> list[str]:
+    return [say("month.unchecked", count=found.unchecked)] * bool(found.unchecked)
+
+
 def item_name(item: Item, say: Language) -> str:
     return item.name or say("trend.fleet")
 
@@ -111,7 +115,10 @@ def outlook_note(found: ThisMonth, say: Language) -> str:
 def month_figures(found: ThisMonth, say: Language) -> list[tuple[str, str]]:
     def stake(*kinds: str) -> str:
         brl = [item.at_stake_brl for item in found.items if item.kind in kinds]
-        return MISSING if brl and not any(brl) else say.brl(sum(filter(None, brl)))
+        if any(brl):
+            return say.brl(sum(filter(None, brl)))
+        blind = "overcharge" in kinds and found.bill and found.unchecked == found.bill.meters
+        return MISSING if brl or blind else say("month.none_found")
 
     bill = found.bill
     paid_brl = next((each.paid_brl for each in bill.paid if each.month == bill.month), None) if bill else None

@@ -9,6 +9,7 @@ from lbo_core.analysis.decision.results import Summary
 from lbo_core.analysis.routine.month import FollowUp, month_of
 from lbo_core.analysis.today.history.results import Decline, Estimate, Verified
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.books import FlagBook
 from lbo_core.model.follow_up import Action, Dismissal, Promise
 from lbo_core.model.months import first_day
 from lbo_core.model.records import Invoice
@@ -53,6 +54,12 @@ def test_with_no_tariff_a_penalty_has_no_price_and_comes_last():
     unpriced = line(with_last({"offpeak_kw": 110}), "v", tariffs=())
     found = listed(unpriced, line(with_last({"reactive_kwh": 100})))
     assert found == [("reactive:u:2024-12", 30), ("overrun:v:2024-12", None)]
+
+
+def test_an_invoice_that_cannot_be_audited_is_counted_and_does_not_pass_for_right():
+    billed = a_year(total_brl=17_000)
+    lines = (line(billed), line(billed, flags=FlagBook()), line(billed, tariffs=()), line(a_year()))
+    assert [month(each).unchecked for each in lines] == [0, 1, 1, 1]
 
 
 def test_an_overcharge_is_listed_whole():
