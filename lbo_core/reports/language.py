@@ -176,6 +176,11 @@ class Language(string.Formatter):
         moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
         return f"{self.day(moment)} {format_datetime(moment, 'HH:mm', locale=self._locale)}"
 
+    def kind(self, name: str) -> str:
+        """A kind of file, as a title."""
+        text = self(f"kind_of.{name}")
+        return text[0].upper() + text[1:]
+
     def quoted(self, text: object) -> str:
         return f"“{text}”"
 

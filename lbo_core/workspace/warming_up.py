@@ -42,9 +42,9 @@ def analysed_sample() -> list[Computed]:
 
 @contextmanager
 def compiling_behind() -> Iterator[None]:
-    """In another process, as the compiler would hold the GIL against the pages."""
+    """In another process, as the compiler would hold the GIL against the pages. Ctrl-C does not reach it."""
     with subprocess.Popen(
-        [sys.executable, "-m", __name__], stdin=subprocess.DEVNULL, start_new_session=True
+        [sys.executable, "-m", __name__], stdin=subprocess.DEVNULL, process_group=0
     ) as process:
         try:
             yield

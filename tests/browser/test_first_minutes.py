@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from lbo_core.fleet import Fleet
+from lbo_core.scheduling.epanet.library import is_installed
 from tests.helpers.steps import click, downloaded, go, press, ranking
 from tests.helpers.tutorial import BILLS, STATIONS
 
@@ -13,6 +14,9 @@ def test_the_demo_is_one_click_from_an_empty_page_of_the_sample(url, open_page, 
     click(page.get_by_role("button", name="See the demo utility").last)
     expect(page.get_by_text("Efficiency has fallen")).to_be_visible()
     assert downloaded(page, "One page").read_bytes().startswith(b"%PDF")
+    if is_installed():
+        go(page, "Systems")
+        expect(page.locator("table.timetable")).to_contain_text("Morro-1")
 
 
 def test_a_reservoir_typed_into_the_grid_gives_a_plan(url, open_page):

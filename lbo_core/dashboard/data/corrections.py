@@ -76,7 +76,7 @@ def _file_options(editor: _Editor, table: Table) -> None:
     say, options = editor.visit.say, editor.options
     automatic = {None: say("correct.automatic")}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kinds = {name: say(f"kind_of.{name}").capitalize() for name in KINDS}
+        kinds = {name: say.kind(name) for name in KINDS}
         editor.select(
             "kind",
             say("correct.kind"),

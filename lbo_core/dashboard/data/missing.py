@@ -101,7 +101,7 @@ def _filling(visit: Visit, gaps: Sequence[Gap]) -> None:
     cut = f" {say('gaps.first', count=_IN_THE_GRID)}" * (len(gaps) > _IN_THE_GRID)
     ui.heading(say("gaps.fill"), say("gaps.fill_help") + cut)
     with st.container(horizontal=True, vertical_alignment="center"):
-        labels = {name: say(f"kind_of.{name}").capitalize() for name in tables}
+        labels = {name: say.kind(name) for name in tables}
         name = ui.choice(say("data.kind"), labels, visit.key(f"grid-kind-{'-'.join(tables)}"))
         make = partial(workbook_to_fill, visit.database, gaps, say)
         downloads.button(say("gaps.workbook"), make, say("tab.missing"), "xlsx")

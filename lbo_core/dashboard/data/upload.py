@@ -97,7 +97,7 @@ def _guesses(table: Table, say: Language) -> list[str]:
 def _card(visit: Visit, table: Table, counts: Counts | None, pending: Pending, key: str) -> None:
     say = visit.say
     with st.container(border=True):
-        kind = say(f"kind_of.{table.kind}").capitalize() if table.kind else ""
+        kind = say.kind(table.kind) if table.kind else ""
         separator = table.separator and say("upload.separator", text=table.separator.replace("\t", "Tab"))
         ui.heading(table.title, " · ".join(filter(None, (kind, table.form, separator))))
         if not table.errors and (guesses := _guesses(table, say)):
@@ -127,7 +127,7 @@ def _invoices_card(visit: Visit, tables: Sequence[Table], counts: Counts | None)
     say, table = visit.say, tables[0]
     counts = counts or Counts()
     with st.container(border=True):
-        ui.heading(table.title, say("kind_of.invoices").capitalize())
+        ui.heading(table.title, say.kind("invoices"))
         totals = {name: getattr(counts, name) for name in ("added", "replaced", "unchanged")}
         ui.paragraph(say("invoices.read", files=len(table.documents), bad=table.bad_rows, **totals))
         ui.box(

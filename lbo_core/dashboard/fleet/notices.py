@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import streamlit as st
+
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
@@ -27,7 +29,9 @@ def show_follow_up(visit: Visit, summaries: Sequence[Summary]) -> None:
     if (count := sum(bool(each.wanted or each.lacking) for each in summaries)) and visit.origin != "sample":
         link = ui.link(say("gaps.go"), visit.url("data", tab="missing"))
         lines.append(ui.joined(say("gaps.stations", count=count), " ", link))
-    ui.box("info", [ui.joined(*(part for line in lines for part in (line, " ")))] if lines else [])
+    if lines:
+        with st.container(key="follow-up"):
+            ui.box("info", lines)
 
 
 def show_campaigns(visit: Visit, summaries: Sequence[Summary]) -> None:

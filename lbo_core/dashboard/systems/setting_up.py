@@ -1,5 +1,7 @@
 """Before a plan: a model's links, the conditions, and the search's progress."""
 
+from contextlib import suppress
+
 import streamlit as st
 
 from lbo_core.dashboard import ui
@@ -8,9 +10,10 @@ from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.kinds import STATIONS
 from lbo_core.model.networks import Budget, Conditions
 from lbo_core.model.notice import FleetError
+from lbo_core.scheduling.epanet.library import is_installed
 from lbo_core.store.current import known_ids
-from lbo_core.store.systems import Described
-from lbo_core.workspace.systems.background import Planning, start_planning
+from lbo_core.store.systems import Described, load_plan
+from lbo_core.workspace.systems.background import Planning, last_planning, start_planning
 from lbo_core.workspace.systems.linking import save_links, suggestions
 from lbo_core.workspace.systems.planning import RANGES
 
@@ -88,3 +91,14 @@ def show_progress(visit: Visit, job: Planning) -> None:
     st.progress(job.done, visit.say("system.planning"))
     if visit.can_write and st.button(visit.say("system.stop_planning"), disabled=job.stopping):
         job.stopping = True
+
+
+def plan_the_demo(visit: Visit, system: Described) -> None:
+    """Unasked and briefly, the first time, so that the demo has a plan to show."""
+    if visit.origin != "synthetic" or not is_installed() or last_planning(visit.database, system.name):
+        return
+    with visit.database.read() as cursor:
+        is_planned = load_plan(cursor, system.name) is not None
+    if not is_planned:
+        with suppress(FleetError):  # for a viewer, or while another is being planned
+            start_planning(visit.database, visit.actor, system.name, Conditions(), Budget(effort=1))

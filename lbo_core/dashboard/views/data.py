@@ -58,7 +58,7 @@ def _stored(visit: Visit) -> None:
         list(KINDS),
         default="stations",
         required=True,
-        format_func=lambda n: f"{say(f'kind_of.{n}').capitalize()} · {say.number(counts[n])}",
+        format_func=lambda n: f"{say.kind(n)} · {say.number(counts[n])}",
         key=visit.key(f"stored-{sum(counts.values())}"),
         label_visibility="collapsed",
     )
@@ -96,7 +96,7 @@ def _templates(visit: Visit) -> None:
         columns = [*kind.columns[:2], *SIGNALS] if kind is MEASUREMENTS else kind.columns
         left, right = st.columns([5, 1], vertical_alignment="top")
         with left:
-            ui.heading(say(f"kind_of.{kind.name}").capitalize(), say(f"kind_help.{kind.name}"))
+            ui.heading(say.kind(kind.name), say(f"kind_help.{kind.name}"))
             with st.expander(say("data.columns")):
                 rows = (
                     (c.name, field_label(c, say), ", ".join(value_text(c, v, say) for v in c.choices))

@@ -1,5 +1,6 @@
 """Station: the recommendation, then the evidence for it."""
 
+from dataclasses import replace
 from typing import Literal
 
 import streamlit as st
@@ -114,6 +115,9 @@ def show(visit: Visit) -> None:
     with answer:
         _answer(result, stored, trial, say)
         _in_a_system(visit, station)
+        if visit.origin == "sample" and stored.plan is None:
+            link = ui.link(say("guide.demo_station"), replace(visit, fleet="synthetic").url("station"))
+            ui.paragraph(ui.joined(say("guide.no_plan"), " ", link), "small")
         if not trial.active:
             action_form.show_for_station(visit, stored.summary)
         if (

@@ -44,6 +44,7 @@ def show(visit: Visit) -> None:
             visit.go("data")
         return
     system = _chosen(visit, known)
+    setting_up.plan_the_demo(visit, system)
     job = last_planning(visit.database, system.name)
     running = bool(job and job.is_alive())  # before the plan is read, so that a new one is not missed
     with visit.database.read() as cursor:

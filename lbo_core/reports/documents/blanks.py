@@ -15,7 +15,7 @@ _TO_FILL = "#FDF6E3"
 
 
 def _write(book: Any, blanks: Blanks, say: Language) -> None:
-    sheet = book.add_worksheet(say(f"kind_of.{blanks.kind.name}").capitalize())
+    sheet = book.add_worksheet(say.kind(blanks.kind.name))
     bold = book.add_format({"bold": True, "text_wrap": True, "valign": "bottom", "bg_color": "#F2F5F8"})
     for at, column in enumerate(blanks.columns):
         # As text, or a spreadsheet would round a long id and drop its zeros.

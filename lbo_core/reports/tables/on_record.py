@@ -40,5 +40,5 @@ def sources_table(facts: Facts, say: Language) -> Table:
             )
         },
     }
-    rows = [[say(f"kind_of.{kind}").capitalize(), text or say("report.none")] for kind, text in found.items()]
+    rows = [[say.kind(kind), text or say("report.none")] for kind, text in found.items()]
     return Table([say("data.kind"), say("report.on_record")], rows)
