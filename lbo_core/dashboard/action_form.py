@@ -53,6 +53,8 @@ def show_form(visit: Visit, action: Action) -> None:
         saving = st.button(say("form.save"), key=f"{key}-save")
     if status == "done" != action.status:
         ui.paragraph(say("action.done_help"), "small")
+    elif action.status == "done" != status:
+        ui.paragraph(say("action.reopen_help"), "small")
     if saving:
         try:
             actions.change(visit.database, visit.actor, action, status, owner, _done(visit, day, cost))
@@ -65,7 +67,8 @@ def show_form(visit: Visit, action: Action) -> None:
 def show_for_station(visit: Visit, summary: Summary) -> None:
     """The station's standing action; or the button that makes one of its recommendation."""
     say = visit.say
-    if action := actions.standing(actions.progress(visit.database, [summary]), summary.station):
+    found = actions.progress(visit.database, [summary])
+    if action := actions.standing(found):
         with st.container(border=True, gap="xsmall"):
             title = say(
                 "action.of_station",
@@ -76,12 +79,7 @@ def show_for_station(visit: Visit, summary: Summary) -> None:
                 ui.joined(ui.strong(title), " ", ui.link(say("action.see_all"), visit.url("actions")))
             )
             show_form(visit, action)
-    elif (
-        visit.can_write
-        and summary.best
-        and summary.best.kind != "keep"
-        and st.button(say("action.make"), type="primary")
-    ):
+    elif visit.can_write and found.waiting and st.button(say("action.make"), type="primary"):
         try:
             with st.spinner(say("progress.checking")):
                 actions.act(visit.database, visit.actor, summary.station, owner=visit.email)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
+from lbo_core.ingest.filling_in import without_blanks
 from lbo_core.ingest.invoices.bundling import filed
 from lbo_core.ingest.invoices.documents import is_document
 from lbo_core.ingest.layout import Remembered, header_key, is_data
@@ -135,7 +136,7 @@ def read_tables(source: Source, memory: Mapping[str, Remembered]) -> list[Table]
             if file is not source and _is_bystander(file, found):
                 left_out.append(file.name)
             else:
-                tables.extend(found)
+                tables.extend(part for table in found for part in without_blanks(table))
 
     try:
         papers = filed(documents())

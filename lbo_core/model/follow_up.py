@@ -6,6 +6,24 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 
 Status: TypeAlias = Literal["identified", "approved", "done", "dropped"]
 STATUSES: tuple[Status, ...] = get_args(Status)
+WORKS = (
+    "maintenance",
+    "replacement",
+    "controls",
+    "drive",
+    "pipe_cleaning",
+    "capacitors",
+    "reservoir",
+    "contract",
+    "other",
+)
+_NEW_SETS = ("planned_pumps", "new_pumps", "new_drive", "right_size", "replace_sets")
+
+
+def work_of(measure: str) -> str:
+    """The kind of finished work that a measure is recorded as."""
+    work = "replacement" if measure in _NEW_SETS else "contract" if measure == "transformer" else measure
+    return work if work in WORKS else "other"
 
 
 class PromisedStep(NamedTuple):
@@ -28,6 +46,11 @@ class Promise:
     payback_months: int | None
     was_ready: bool
     peak_share: float | None  # the most of any month's energy that its plan leaves in the peak
+    last_work_on: date | None = None  # of those on record then
+
+    @property
+    def works(self) -> set[str]:
+        return {work_of(step.kind) for step in self.steps}
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,7 @@ class MeterInputs:
     meter_logs: tuple[tuple[str, str], ...] = ()  # each station with a `meter_kw`, and its `log_version`
     meter_days: MeterDays | None = field(default=None, repr=False, compare=False)  # read from those logs
     volumes: tuple[tuple[Production, ...], ...] = ()  # of each of its stations
+    work_done_on: date | None = None  # the last at any of them
 
     @property
     def capacitors_quote_brl(self) -> float | None:

@@ -198,12 +198,14 @@ def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None
     interventions = _load(cursor, kinds.INTERVENTIONS, records.Intervention, ids)
     production = _load(cursor, kinds.PRODUCTION, records.Production, ids)
     stations, quotes_brl = defaultdict(list), dict[str | None, float | None]()
+    worked_on = defaultdict[str | None, list[date]](list)
     fitted_on, (_, of_meters) = defaultdict(list), _log_versions(cursor)
     for (station,) in _load(cursor, kinds.STATIONS, records.Station, ids).values():
         stations[station.consumer_unit].append(station)
         works = StationInputs(station, interventions=tuple(interventions[station.id]))
         if quote := works.quote("capacitors"):
             quotes_brl.setdefault(station.consumer_unit, quote.cost_brl)
+        worked_on[station.consumer_unit] += (each.done_on for each in works.interventions if each.done_on)
         if done_on := works.last_done("capacitors"):
             fitted_on[station.consumer_unit].append(done_on)
     return {
@@ -214,6 +216,7 @@ def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None
             stations_capacitors_brl=quotes_brl.get(key),
             capacitors_done_on=max(fitted_on[key], default=None),
             meter_logs=_meter_logs(stations[key], of_meters),
+            work_done_on=max(worked_on[key], default=None),
             volumes=tuple(volumes_once(production[station.id]) for station in stations[key]),
         )
         for key, meter in _meters(cursor, today, only).items()

@@ -56,7 +56,9 @@ def test_the_workbook_has_the_fleets_ids_and_imports_as_it_is_or_filled_in(lacki
                 next((v for field, v in typed.items() if h.startswith(say.field(field))), "") for h in header
             ]
             for at, row in enumerate(rows, 1):
-                own = row[0] in ("01", "big", "007", "8")
+                own = row[0] in ("big", "007", "8") or (
+                    row[0] == "01" and name.endswith(say.kind("production"))
+                )
                 sheet.write_row(
                     at, 0, [cell or (new if own else "") for cell, new in zip(row, fill, strict=True)]
                 )
@@ -74,6 +76,15 @@ def test_the_workbook_has_the_fleets_ids_and_imports_as_it_is_or_filled_in(lacki
         "production", "station", "start", "end", "volume_m3"
     )
     assert {row["station"] for row in lacking.rank()} == {"01", "big"}
+
+
+def test_an_old_workbook_erases_nothing_that_has_come_since(lacking, stored, load, tmp_path):
+    lacking.missing(tmp_path / "missing.xlsx")
+    load("station,head_m,flow_l_s\nbig,70,30\n01,55,\n")
+    load("station,year,month,volume_m3\nbig,2025,1,90000\n")
+    before = stored("stations"), stored("production")
+    lacking.import_files(tmp_path / "missing.xlsx")
+    assert (stored("stations"), stored("production")) == before
 
 
 def test_a_grid_writes_only_what_was_typed_and_names_the_row_of_a_bad_cell(lacking, stored, load):

@@ -72,10 +72,45 @@ def test_the_finished_work_follows_the_action_and_an_undo_reopens_it(utility, st
         ("approved", None)
     ]
     utility.act("alto", "done", on=DONE)
-    utility.act("alto", "dropped")
+    assert refused(utility.act, "alto", "dropped") == ["action_is_done"]
+    database = database_at(utility.path)
+    with database.read() as cursor:
+        (seen,) = load_actions(cursor)
+    actions.change(database, Actor("e", True), seen, "dropped", "", actions.NOT_SAID)
     assert (stored("interventions"), stages(utility)[1:]) == ([], [0, 0, 0])
     utility.act("alto")
     assert [each["status"] for each in utility.actions()["actions"]] == ["identified", "dropped"]
+
+
+@pytest.mark.parametrize("acted", [True, False])
+def test_work_that_is_recorded_apart_counts_once_and_later_work_does_not_unverify_it(utility, load, acted):
+    rio, *others = (row["saving_brl_year"] for row in utility.rank())
+    if acted:
+        utility.act("rio", "approved")
+    load(
+        f"station,kind,done_on,promised_brl_year\nrio,controls,{date.today() - timedelta(days=1)},{rio:.4f}\n"
+    )
+    assert stages(utility) == pytest.approx([sum(others), 0, rio, 0])
+    utility.undo(utility.imports()[0]["import"])
+    load(f"station,kind,done_on\nrio,controls,{DONE}\n")
+    utility.import_files(LATER)
+    verified = stages(utility)[1:]
+    assert verified[:2] == [0, 0]
+    assert verified[2] > 70_000
+    load("station,kind,done_on,promised_brl_year\nrio,maintenance,2026-12-01,5000\n")
+    assert stages(utility)[1:] == pytest.approx([0, 5000, verified[2]])
+
+
+def test_a_finished_action_stands_only_against_its_own_kind_of_work(utility, load):
+    utility.act("alto", "done")
+    load("station,head_m,static_head_m\nalto,45,40\n")  # so it is far less efficient than it seemed
+    steps = next(row["steps"] for row in utility.rank() if row["station"] == "alto")
+    assert "contract" in [step["measure"] for step in steps]
+    second = utility.act("alto", "approved")
+    left = [step for step in steps if step["measure"] != "contract"]
+    assert second["measures"] == [step["measure"] for step in left]
+    assert second["promised_brl_year"] == pytest.approx(sum(step["saving_brl_year"] for step in left))
+    assert [each["status"] for each in utility.actions()["actions"]] == ["approved", "done"]
 
 
 def test_what_cannot_be_is_refused_and_changes_nothing(utility, load):

@@ -18,9 +18,11 @@ from lbo_core.analysis.decision.ranges import (
 )
 from lbo_core.analysis.decision.results import Campaign, Proposal, Summary
 from lbo_core.analysis.decision.shortlist import Shortlist
+from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.baseline.propose import baseline_study
 from lbo_core.analysis.measures.plan.propose import plan_study
 from lbo_core.analysis.measures.survey import Survey
+from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.quantities import last_year
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.results import BusinessCase
@@ -28,8 +30,8 @@ from lbo_core.analysis.today.history.results import History, Verified, Wear
 from lbo_core.analysis.today.prediagnosis import refusal_of
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.analysis.today.results import Prediagnosis
+from lbo_core.billing.supply import is_free
 from lbo_core.model.notice import Lacking
-from lbo_core.model.records import Invoice
 from lbo_core.model.units import Floats
 
 
@@ -137,13 +139,18 @@ def summaries(shortlists: Sequence[Shortlist]) -> list[Summary]:
     return [decided.get(each.summary.station) or _set_aside(each) for each in shortlists]
 
 
-def _invoiced_brl_year(invoices: Sequence[Invoice]) -> tuple[float | None, bool]:
-    """The last year's totals; or else its energy lines, and True."""
-    year = last_year(invoices)
-    for energy_only, amounts in enumerate(([i.supply_brl for i in year], [i.energy_brl for i in year])):
-        if known := list(filter(None, amounts)):
-            return 12 * sum(known) / len(known), bool(energy_only)
-    return None, False
+def _invoiced_brl_year(facts: Facts) -> tuple[float | None, bool]:
+    """The last year's totals; or, where most have none, its energy lines and True."""
+    inputs = facts.inputs
+    if inputs.unit and is_free(inputs.unit) and (meter := inputs.meter):  # whose supplier may bill apart
+        return audit(meter, facts.reference).bill_brl_year, False
+    year = last_year(inputs.invoices)
+    totals_brl, lines_brl = (
+        [brl for i in year if (brl := getattr(i, name))] for name in ("supply_brl", "energy_brl")
+    )
+    energy_only = 2 * len(totals_brl) < len(lines_brl)
+    known = lines_brl if energy_only else totals_brl
+    return 12 * sum(known) / len(known) if known else None, energy_only
 
 
 def _wanted(survey: Survey) -> tuple[str, ...]:
@@ -156,7 +163,7 @@ def _wanted(survey: Survey) -> tuple[str, ...]:
 def undecided(survey: Survey, history: History) -> Summary:
     """A station's line with all that does not hang on its measures."""
     facts, station, rated = survey.facts, survey.facts.station, survey.rated
-    bill_brl, energy_only = _invoiced_brl_year(facts.inputs.invoices)
+    bill_brl, energy_only = _invoiced_brl_year(facts)
     return Summary(
         station.id,
         station.title,

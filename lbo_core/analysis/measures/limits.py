@@ -24,6 +24,10 @@ def _done_already(survey: Survey, measure: Measure) -> Notice | None:
     for kind, years in lasts_years.get(measure.buys[0], {}).items() if measure.buys else ():
         if inputs.done_lately(kind, years) and (done_on := inputs.last_done(kind)):
             return notice("done_already", work=kind, day=done_on.isoformat())
+    # Until records show how the new controls run the pumps, the model has them on a float switch.
+    is_unseen = survey.facts.peak_share is None and inputs.done_lately("controls", given.horizon_years)
+    if is_unseen and (measure.rule or measure.pump_set or measure.kind == "drive"):
+        return notice("peak_not_seen_since")
     used, changed_on = survey.facts.consumption, inputs.pumps_changed_on
     stale = changed_on and (isinstance(used, Lacking) or used.start < changed_on)
     return notice("not_measured_since") if stale and measure.mends_pumps else None

@@ -191,6 +191,8 @@ def audit(meter: MeterInputs, reference: Reference) -> Audit:
     starts = {month.start for month in latest_months(cut)}
     recent = [month for month in months if month.start in starts]
     incomplete = {day for code, days in month_gaps.items() if code != _ONLY_A_GUESS for day in days}
+    if meter.work_done_on:  # which may have changed the contract, so that today's is no guess of the old
+        incomplete |= {day for day in month_gaps.get(_ONLY_A_GUESS, ()) if day < meter.work_done_on}
     differences = [
         d for d in _differences(meter.invoices, invoices, months, starts - incomplete) if d.is_large
     ]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import pairwise
 from math import isclose
 from typing import NamedTuple
@@ -33,11 +33,11 @@ class Difference(NamedTuple):
         return abs(self.excess_brl or 0) > _DIFFERS * abs(self.billed_brl or 0)
 
 
-def _missing_months(invoices: Sequence[Invoice]) -> Iterator[str]:
+def missing_months(invoices: Sequence[Invoice]) -> Iterator[date]:
     for earlier, later in pairwise(invoices):
         if (apart := (later.start - earlier.end).days) > LEAST_GAP_DAYS:
             middles = (earlier.end + timedelta(days=day) for day in range(15, apart, 30))
-            yield from dict.fromkeys(f"{day:%Y-%m}-01" for day in middles)
+            yield from dict.fromkeys(day.replace(day=1) for day in middles)
 
 
 def _unpriced(meter: MeterInputs, recent: Sequence[Audited], rules: BillingRules) -> Iterator[Notice]:
@@ -86,7 +86,7 @@ def findings_of(
     yield from (notice(code, count=len(costs), cost_brl=sum(costs)) for code, costs in tests.items() if costs)
     if len(priced) < len(recent):
         yield from _unpriced(meter, recent, reference.rules_on(recent[-1].end))
-    if missing := tuple(_missing_months(meter.invoices)):
+    if missing := tuple(map(date.isoformat, missing_months(meter.invoices))):
         yield notice("found_missing", count=len(missing), months=missing[-12:])
     if twice := tuple(b.start.isoformat() for a, b in pairwise(meter.invoices) if quantities.doubled(a, b)):
         yield notice("found_doubled", months=twice[-12:])

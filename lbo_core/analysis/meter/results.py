@@ -190,6 +190,7 @@ class Claim(NamedTuple):
     invoices: int
     total_brl: float
     last_start: date
+    is_sure: bool  # not if it rests on today's contract having held then too
 
 
 class ContractChange(NamedTuple):

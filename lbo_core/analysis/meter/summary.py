@@ -26,8 +26,11 @@ from lbo_core.model.reference import Reference
 
 
 def _claim(audited: Audit) -> Claim | None:
-    claims = audited.claims
-    return Claim(len(claims), sum(each.claim_brl for each in claims), claims[-1].start) if claims else None
+    if not (claims := audited.claims):
+        return None
+    guessed = any(each.code == "contract_from_record" for each in audited.notices)
+    is_sure = not (guessed and any(each.unexplained_brl for each in claims))
+    return Claim(len(claims), sum(each.claim_brl for each in claims), claims[-1].start, is_sure)
 
 
 def _change(study: ContractStudy) -> ContractChange:
@@ -70,7 +73,7 @@ def _result(
         transformer_brl=best.investment_brl if best else 0.0,
         cautions=tuple(n for n in study.notices if n.code in CAUTIONS or n.code in NOTES) if study else (),
         free_market=study.free_market if study and isinstance(study.free_market, FreeMarket) else None,
-        spending=spending_of(meter, audited, study, assumptions, reference),
+        spending=spending_of(meter, audited, assumptions, reference),
         claim=_claim(audited),
         last_is_checked=audited.last_is_checked,
         change=_change(study) if study and best else None,

@@ -10,6 +10,7 @@ from lbo_core.analysis.meter.spending.results import Causes, Spending
 from lbo_core.model.assumptions import Assumptions
 
 _CLOSED_AFTER = 12  # months behind the rest of the fleet
+_SILENT_AFTER = 3
 _WHOLE = 0.99
 _P90 = NormalDist().inv_cdf(0.9)
 
@@ -49,6 +50,8 @@ class Outlook(NamedTuple):
     meters: int
     year: Ahead
     months: tuple[Ahead, ...]
+    silent: int  # meters that are months behind the rest, and may be closed
+    silent_brl: float  # their part of it
 
 
 class FleetBill(NamedTuple):
@@ -65,10 +68,13 @@ def is_in_use(meter: Spending, month: int) -> bool:
 
 
 def latest_month(meters: Sequence[Spending], now: int) -> int | None:
-    """The last month, up to `now`, that half of the meters in use have reached."""
-    lasts = np.array([each.last_month for each in meters])
+    """The last month, up to `now`, that half of the bill in use has reached."""
+    lasts, usual_brl = (
+        np.array([each.last_month for each in meters]),
+        np.array([each.usual_brl or 1 for each in meters]),
+    )
     for month in sorted({min(last, now) for last in lasts.tolist()}, reverse=True):
-        if 2 * np.sum(lasts >= month) >= np.sum(lasts >= month - _CLOSED_AFTER):
+        if 2 * usual_brl @ (lasts >= month) >= usual_brl @ (lasts >= month - _CLOSED_AFTER):
             return int(month)
     return None
 
@@ -104,7 +110,7 @@ def _ahead(cost_brl: float, own_brl: float, assumptions: Assumptions) -> Ahead:
 
 
 def _outlook(meters: Sequence[Spending], month: int, assumptions: Assumptions) -> Outlook | None:
-    rows, errors = [], []
+    rows, errors, silent = [], [], []
     for each in meters:
         if forecast := each.forecast:
             first = each.last_month - len(each.paid_brl) + 1
@@ -112,13 +118,15 @@ def _outlook(meters: Sequence[Spending], month: int, assumptions: Assumptions) -
             # A meter that is ahead has its own bills for those months, unless one lacks its amount.
             rows.append([each.usual_brl if brl is None else brl for brl in row])
             errors.append((forecast.month_error, forecast.year_error))
+            silent.append(each.last_month <= month - _SILENT_AFTER)
     if not rows:
         return None
     cost_brl, (month_error, year_error) = np.array(rows), np.array(errors).T
     own_brl = np.linalg.norm(cost_brl * month_error[:, None], axis=0)
     year = _ahead(float(cost_brl.sum()), float(np.linalg.norm(cost_brl.sum(1) * year_error)), assumptions)
     pairs = zip(cost_brl.sum(0).tolist(), own_brl.tolist(), strict=True)
-    return Outlook(len(rows), year, tuple(_ahead(*pair, assumptions) for pair in pairs))
+    months = tuple(_ahead(*pair, assumptions) for pair in pairs)
+    return Outlook(len(rows), year, months, sum(silent), float(cost_brl[silent].sum()))
 
 
 def fleet_bill(meters: Sequence[Spending], month: int, assumptions: Assumptions) -> FleetBill:

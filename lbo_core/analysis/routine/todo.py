@@ -32,7 +32,7 @@ class Item(NamedTuple):
     kind: str
     subject: str  # a station's or a meter's id; "" for the whole fleet
     name: str
-    month: date | None  # of the invoice or the work; None for what stands from month to month
+    month: date | None  # its invoice's first day, or its work's; None for what stands from month to month
     at_stake_brl: float | None
     notice: Notice
     due_on: date | None = None
@@ -42,9 +42,9 @@ class Item(NamedTuple):
         return ":".join([self.kind, self.subject, *([f"{self.month:%Y-%m}"] if self.month else [])])
 
 
-def _of(meter: MeterSummary, kind: str, month: int | None, brl: float | None, said: Notice) -> Item:
+def _of(meter: MeterSummary, kind: str, day: date | None, brl: float | None, said: Notice) -> Item:
     name = ", ".join(meter.stations) or meter.unit
-    return Item(kind, meter.unit, name, None if month is None else first_day(month), brl, said)
+    return Item(kind, meter.unit, name, day, brl, said)
 
 
 def _missing(meters: Sequence[tuple[MeterSummary, Spending]], month: int, today: date) -> Iterator[Item]:
@@ -58,11 +58,11 @@ def _missing(meters: Sequence[tuple[MeterSummary, Spending]], month: int, today:
         yield Item("invoice", "", "", first_day(month + 1), sum(known) if known else None, said)
     for meter, spending in late:
         said = notice("todo_late", day=spending.last_day.isoformat())
-        yield _of(meter, "invoice", spending.last_month + 1, spending.usual_brl, said)
+        yield _of(meter, "invoice", first_day(spending.last_month + 1), spending.usual_brl, said)
     for meter, spending in meters:
         if gaps := spending.gaps:
             said = notice("todo_gaps", months=tuple(first_day(each).isoformat() for each in gaps))
-            yield _of(meter, "invoice", gaps[-1], spending.usual_brl, said)
+            yield _of(meter, "invoice", first_day(gaps[-1]), spending.usual_brl, said)
 
 
 def _peak(meter: MeterSummary, spending: Spending, planned: Action | None) -> Iterator[Item]:
@@ -76,27 +76,23 @@ def _peak(meter: MeterSummary, spending: Spending, planned: Action | None) -> It
     kwh, brl_kwh = (last.peak_share - allowed) * (last.energy_kwh or 0), last.peak_premium_brl_kwh
     month = first_day(spending.last_month).isoformat()
     said = notice(code, month=month, share=last.peak_share, allowed=allowed)
-    yield _of(meter, "peak", spending.last_month, None if brl_kwh is None else kwh * brl_kwh, said)
+    yield _of(meter, "peak", last.start, None if brl_kwh is None else kwh * brl_kwh, said)
 
 
 def _penalties(meter: MeterSummary, spending: Spending) -> Iterator[Item]:
-    month = first_day(spending.last_month).isoformat()
-    yield _of(
-        meter, "overrun", spending.last_month, spending.last.overrun_brl, notice("todo_overrun", month=month)
-    )
-    yield _of(
-        meter,
-        "reactive",
-        spending.last_month,
-        spending.last.reactive_brl,
-        notice("todo_reactive", month=month),
-    )
+    month, last = first_day(spending.last_month).isoformat(), spending.last
+    yield _of(meter, "overrun", last.start, last.overrun_brl, notice("todo_overrun", month=month))
+    yield _of(meter, "reactive", last.start, last.reactive_brl, notice("todo_reactive", month=month))
 
 
 def _claim(meter: MeterSummary) -> Iterator[Item]:
     if claim := meter.claim:
-        said = notice("todo_overcharge", count=claim.invoices, month=claim.last_start.isoformat())
-        yield _of(meter, "overcharge", month_number(claim.last_start), claim.total_brl, said)
+        said = notice(
+            "todo_overcharge" if claim.is_sure else "todo_overcharge_guessed",
+            count=claim.invoices,
+            month=claim.last_start.isoformat(),
+        )
+        yield _of(meter, "overcharge", claim.last_start, claim.total_brl, said)
 
 
 def _notice_date(meter: MeterSummary, today: date) -> Iterator[Item]:

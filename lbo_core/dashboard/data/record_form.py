@@ -18,6 +18,7 @@ from lbo_core.ingest.kinds import (
     TAX_RATES,
     Kind,
 )
+from lbo_core.model.follow_up import work_of
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.text.fields import value_text
 from lbo_core.store.current import known_ids, stored_rows
@@ -25,7 +26,6 @@ from lbo_core.store.edits import mark_of
 from lbo_core.workspace.changes.forms import save_record
 from lbo_core.workspace.changes.outcome import written_notices
 from lbo_core.workspace.results.stations import result_in, station_facts
-from lbo_core.workspace.routine.actions import work_of
 
 _GROUPS = {
     "stations": {

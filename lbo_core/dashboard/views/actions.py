@@ -3,11 +3,13 @@
 import streamlit as st
 
 from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.analysis.routine.progress import Progress
 from lbo_core.dashboard import action_form, ui
 from lbo_core.dashboard.guide import offer_demo, show_empty
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.visit import Visit
+from lbo_core.reports.ranking import Ranked
 from lbo_core.reports.tables.table import Listing
 from lbo_core.reports.text import progress as words
 from lbo_core.reports.text.recommendation import package_name
@@ -32,12 +34,11 @@ def _one(visit: Visit, found: Progress) -> None:
         action_form.show_form(visit, made[number][1])
 
 
-def _waiting(visit: Visit, waiting: list[Summary]) -> None:
+def _waiting(visit: Visit, waiting: Ranked) -> None:
     say = visit.say
 
-    def row(summary: Summary) -> list[str]:
-        best = summary.best
-        assert best
+    def row(pair: tuple[Summary, BusinessCase]) -> list[str]:
+        summary, best = pair
         money = map(say.brl, (best.saving_brl_year, best.investment_brl))
         return [
             visit.linker()(summary),

@@ -11,6 +11,7 @@ from lbo_core.ingest.kinds.columns import (
     number,
     registers,
 )
+from lbo_core.model.follow_up import WORKS
 
 _STATION = Column("station", "id")
 _HEAD = number("head_m", "mca", 0.1, 2000)
@@ -171,9 +172,7 @@ INTERVENTIONS = Kind(
     ("station", "kind", "done_on"),
     (
         _STATION,
-        choice(
-            "kind", "maintenance replacement controls drive pipe_cleaning capacitors reservoir contract other"
-        ),
+        choice("kind", " ".join(WORKS)),
         number("cost_brl", "R$", 0, 1e10),
         number("target_efficiency_pct", "%", 16, 95),
         Column("done_on", "date"),

@@ -7,15 +7,16 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
+from lbo_core.ingest.filling_in import MARK
 from lbo_core.reports.language import Language
 from lbo_core.reports.tables.blanks import Blanks, options_of
-from lbo_core.reports.text.fields import field_label, value_text
+from lbo_core.reports.text.fields import field_label
 
 _TO_FILL = "#FDF6E3"
 
 
 def _write(book: Any, blanks: Blanks, say: Language) -> None:
-    sheet = book.add_worksheet(say.kind(blanks.kind.name))
+    sheet = book.add_worksheet(f"{MARK} {say.kind(blanks.kind.name)}")
     bold = book.add_format({"bold": True, "text_wrap": True, "valign": "bottom", "bg_color": "#F2F5F8"})
     for at, column in enumerate(blanks.columns):
         # As text, or a spreadsheet would round a long id and drop its zeros.
@@ -29,12 +30,14 @@ def _write(book: Any, blanks: Blanks, say: Language) -> None:
             )
         for row, (values, wanted) in enumerate(zip(blanks.rows, blanks.wanted, strict=True), 1):
             value = values.get(column.name)
-            if isinstance(value, str):
-                sheet.write_string(row, at, value_text(column, value, say), plain)
-            elif isinstance(value, date | int | float):
-                sheet.write(row, at, value, plain)
-            elif column.name in wanted:
-                sheet.write_blank(row, at, None, to_fill)
+            if column.name in blanks.asked:  # a value that is known stays out, as it may change meanwhile
+                sheet.write_blank(
+                    row, at, None, to_fill if value is None and column.name in wanted else plain
+                )
+            elif isinstance(value, date):
+                sheet.write_datetime(row, at, value, plain)
+            elif value:
+                sheet.write_string(row, at, value, plain)
     sheet.freeze_panes(1, 1)
 
 

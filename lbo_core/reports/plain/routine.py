@@ -89,7 +89,7 @@ def _promise(action: Action, say: Language) -> Plain:
 
 def plain_followed(each: Followed, say: Language) -> Plain:
     action, work, estimate = each.action, each.work, each.estimate
-    done_on = action.done_on if action else work and work.done_on
+    done_on = each.done_on
     return {
         "station": each.station.station,
         "name": each.station.name,

@@ -17,11 +17,12 @@ def signed_brl(value_brl: float, say: Language) -> str:
     return Figure("+" * (round(value_brl) > 0) + say.reais(value_brl), value_brl, "R$")
 
 
-def _moved(change: Change, key: str, say: Language) -> str:
+def _moved(change: Change, key: str, meters: int, say: Language) -> str:
     share = change.change_brl / change.before_brl if change.before_brl else None
     _, cause = max(zip(map(abs, change.causes), CAUSES, strict=True))
     main = say(f"month.cause.{cause}").lower()
-    return say(key if round(change.change_brl) else f"{key}_same", share=share, cause=main)
+    where = say("month.like_for_like", count=change.meters) * (change.meters != meters)
+    return say(key if round(change.change_brl) else f"{key}_same", share=share, cause=main, where=where)
 
 
 def bill_sentence(bill: FleetBill, say: Language) -> str:
@@ -33,7 +34,7 @@ def bill_sentence(bill: FleetBill, say: Language) -> str:
         key, month=first_day(bill.month), paid_brl=latest.paid_brl, count=latest.meters, total=bill.meters
     )
     moves = ((bill.since_last_month, "month.since_month"), (bill.since_last_year, "month.since_year"))
-    return " ".join([sentence, *(_moved(change, key, say) for change, key in moves if change)])
+    return " ".join([sentence, *(_moved(change, key, latest.meters, say) for change, key in moves if change)])
 
 
 def month_answer(found: ThisMonth, say: Language) -> str:
@@ -102,14 +103,23 @@ def changes_note(bill: FleetBill, say: Language) -> str:
 def outlook_sentence(bill: FleetBill, say: Language) -> str:
     if (outlook := bill.outlook) is None:
         return say("month.no_outlook")
-    return say("month.outlook", **outlook.year._asdict())
+    return say(
+        "month.outlook",
+        start=first_day(bill.month + 1),
+        end=first_day(bill.month + 12),
+        **outlook.year._asdict(),
+    )
 
 
 def outlook_note(found: ThisMonth, say: Language) -> str:
-    bill = found.bill
-    left_out = bill.meters - bill.outlook.meters if bill and bill.outlook else 0
     notes = [say("month.outlook_help", rise=found.inflation)]
-    return " ".join(notes + [say("month.outlook_part", count=left_out)] * bool(left_out))
+    if found.bill and (outlook := found.bill.outlook):
+        left_out = found.bill.meters - outlook.meters
+        notes[:0] = [say("month.silent", count=outlook.silent, cost_brl=outlook.silent_brl)] * bool(
+            outlook.silent
+        )
+        notes += [say("month.outlook_part", count=left_out)] * bool(left_out)
+    return " ".join(notes)
 
 
 def month_figures(found: ThisMonth, say: Language) -> list[tuple[str, str]]:
@@ -121,9 +131,10 @@ def month_figures(found: ThisMonth, say: Language) -> list[tuple[str, str]]:
         return MISSING if brl or blind else say("month.none_found")
 
     bill = found.bill
-    paid_brl = next((each.paid_brl for each in bill.paid if each.month == bill.month), None) if bill else None
+    paid = next((each for each in bill.paid if each.month == bill.month), None) if bill else None
+    key = "month.paid_in_part" if paid and not paid.is_whole else "month.paid"
     return [
-        (say("month.paid", month=first_day(bill.month) if bill else None), say.brl(paid_brl)),
+        (say(key, month=first_day(bill.month) if bill else None), say.brl(paid.paid_brl if paid else None)),
         (say("month.avoidable"), stake("overrun", "reactive", "peak")),
         (say("month.to_claim"), stake("overcharge")),
         (say("month.next_year"), say.brl(bill.outlook.year.cost_brl if bill and bill.outlook else None)),

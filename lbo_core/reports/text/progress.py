@@ -56,7 +56,7 @@ def followed_listing(
 ) -> Listing[Followed]:
     def row(each: Followed) -> list[str]:
         action, work = each.action, each.work
-        done_on = action.done_on if action else work and work.done_on
+        done_on = each.done_on
         measured = (getattr(each.estimate, field, None) for field in ("brl_year", "brl_uncertainty"))
         return [
             name(each.station),

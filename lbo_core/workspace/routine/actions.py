@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.analysis.results import StationResult
 from lbo_core.analysis.routine.progress import Progress, progress_of
 from lbo_core.billing.bill import Usage
 from lbo_core.ingest.kinds import INTERVENTIONS, STATIONS
-from lbo_core.model.follow_up import STATUSES, Action, Promise, PromisedStep, Status
+from lbo_core.model.follow_up import STATUSES, Action, Promise, PromisedStep, Status, work_of
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import Language
 from lbo_core.reports.text.steps import step_sentences
@@ -28,10 +29,6 @@ from lbo_core.workspace.changes.importing import unless_sample
 from lbo_core.workspace.results.stations import STATION_RESULTS, result_in, station_facts
 
 _LONGEST_OWNER = 80
-_WORKS = {
-    **dict.fromkeys(("planned_pumps", "new_pumps", "new_drive", "right_size", "replace_sets"), "replacement"),
-    "transformer": "contract",
-}
 
 
 class Done(NamedTuple):
@@ -44,32 +41,21 @@ class Done(NamedTuple):
 NOT_SAID = Done()
 
 
-def work_of(measure: str) -> str:
-    """The kind of finished work that a measure is recorded as."""
-    work = _WORKS.get(measure, measure)
-    return work if work in INTERVENTIONS.readable["kind"].choices else "other"
-
-
 def progress(database: Database, stations: Sequence[Summary]) -> Progress:
     with database.read() as cursor:
-        return progress_of(stations, load_actions(cursor))
+        return progress_of(stations, load_actions(cursor), date.today())
 
 
-def _planned_peak_share(summary: Summary, result: StationResult) -> float | None:
+def _planned_peak_share(summary: Summary, case: BusinessCase, result: StationResult) -> float | None:
     """Only a plan for a whole meter, and for this station alone, says what its invoices should show."""
     plan = result.plan
-    if summary.meter or summary.best != result.summary.best or not (plan and summary.best):
-        return None
-    if plan.measure not in summary.best.kinds:
+    if summary.meter or summary.best != result.summary.best or not (plan and plan.measure in case.kinds):
         return None
     usage = Usage(*(np.array(each)[0] for each in plan.operation.metered))
     return float(np.max(usage.peak_kwh / np.maximum(usage.peak_kwh + usage.offpeak_kwh, 1e-9)))
 
 
-def _promise(summary: Summary, result: StationResult) -> Promise:
-    best = summary.best
-    if best is None or best.kind == "keep":
-        raise FleetError(notice("nothing_to_act_on", text=summary.name))
+def _promise(summary: Summary, best: BusinessCase, result: StationResult) -> Promise:
     return Promise(
         best.kinds,
         tuple(PromisedStep(step.kind, step.saving_brl_year) for step in best.steps),
@@ -81,14 +67,15 @@ def _promise(summary: Summary, result: StationResult) -> Promise:
         best.investment_brl,
         best.payback_months,
         best.stage == "ready",
-        _planned_peak_share(summary, result),
+        _planned_peak_share(summary, best, result),
+        max((work.done_on for work in summary.verified), default=None),
     )
 
 
-def standing(found: Progress, station: str) -> Action | None:
-    """A station's action that is neither dropped nor verified."""
-    live = (each for each in found.followed if each.stage not in ("verified", "dropped"))
-    return next((each.action for each in live if each.action and each.station.station == station), None)
+def standing(found: Progress) -> Action | None:
+    """One station's open action; or, unless more is recommended, the one that awaits verification."""
+    stages = ("identified", "approved") if found.waiting else ("identified", "approved", "done")
+    return next((each.action for each in found.followed if each.action and each.stage in stages), None)
 
 
 def _edited(
@@ -160,10 +147,14 @@ def act(
     with editing(database, actor) as cursor:
         unless_sample(cursor)
         actions = load_actions(cursor)
-        action = standing(progress_of([summary], actions), station)
-        if action is None and status == "dropped":
-            raise FleetError(notice("no_action_to_drop", text=summary.name))
-        action = action or Action(len(actions) + 1, station, _promise(summary, result), datetime.now())
+        found = progress_of([summary], actions, date.today())
+        if (action := standing(found)) is None:
+            if status == "dropped" or not found.waiting:
+                code = "no_action_to_drop" if status == "dropped" else "nothing_to_act_on"
+                raise FleetError(notice(code, text=summary.name))
+            action = Action(len(actions) + 1, station, _promise(*found.waiting[0], result), datetime.now())
+        elif action.import_id and status not in (None, "done"):
+            raise FleetError(notice("action_is_done", number=action.import_id))
         return _edited(cursor, actor, action, status, owner, done)
 
 

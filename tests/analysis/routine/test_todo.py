@@ -5,7 +5,9 @@ from datetime import date, datetime
 
 import pytest
 
+from lbo_core import resources
 from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.analysis.routine.month import FollowUp, month_of
 from lbo_core.analysis.today.history.results import Decline, Estimate, Verified
 from lbo_core.model.assumptions import Assumptions
@@ -13,7 +15,7 @@ from lbo_core.model.books import FlagBook
 from lbo_core.model.follow_up import Action, Dismissal, Promise
 from lbo_core.model.months import first_day
 from lbo_core.model.records import Invoice
-from tests.helpers.meters import a_year, invoice, result
+from tests.helpers.meters import a_year, invoice, meter, result
 
 NEW_YEAR = date(2025, 1, 20)
 PLAN = Promise(("controls",), (), {}, 1, 1, 1, 0, 0, 0, True, 0.0)
@@ -60,6 +62,23 @@ def test_an_invoice_that_cannot_be_audited_is_counted_and_does_not_pass_for_righ
     billed = a_year(total_brl=17_000)
     lines = (line(billed), line(billed, flags=FlagBook()), line(billed, tariffs=()), line(a_year()))
     assert [month(each).unchecked for each in lines] == [0, 1, 1, 1]
+
+
+def test_a_contract_cut_is_not_taken_for_an_overcharge_of_the_months_before_it():
+    billed = meter([i._replace(total_brl=17_000 + 6000 * (i.start.month < 7)) for i in a_year()])
+    inputs = [billed, replace(billed, work_done_on=date(2024, 6, 30))]
+    unknown, recorded = (e.summary for e in analyse_meters(inputs, Assumptions(), resources.reference()))
+    assert [each.notice.code for each in month(unknown).items if each.kind == "overcharge"] == [
+        "todo_overcharge_guessed"
+    ]
+    assert (listed(recorded), "found_billed_more" in recorded.findings) == ([], False)
+
+
+def test_the_fleets_month_is_that_of_most_of_its_bill_and_a_silent_meter_is_named():
+    small = line([invoice(12, peak_kwh=0, offpeak_kwh=100, offpeak_kw=30)], "small", contracted_kw=30)
+    bill = month(line(a_year()[:-1]), small, replace(small, unit="twin"), line(a_year()[:3], "silent")).bill
+    assert (first_day(bill.month), bill.outlook.silent) == (date(2024, 11, 1), 1)
+    assert bill.outlook.silent_brl == pytest.approx(12 * 17_000 * 1.07, rel=0.02)
 
 
 def test_an_overcharge_is_listed_whole():

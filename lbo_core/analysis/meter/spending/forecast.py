@@ -1,27 +1,52 @@
-"""A meter's next bills: its usual season, at its recent level, at the prices to come."""
+"""A meter's next bills: the use to come at its latest prices, and what it pays besides."""
 
 import math
-from collections.abc import Callable, Mapping
-from statistics import fmean, median
+from collections.abc import Callable, Mapping, Sequence
+from itertools import takewhile
+from statistics import fmean, linear_regression, median, pstdev
+from typing import NamedTuple
 
-from lbo_core.analysis.meter.results import ContractStudy
-from lbo_core.analysis.meter.spending.itemising import Spent
+from lbo_core.analysis.meter.spending.itemising import Paid, Spent
 from lbo_core.analysis.meter.spending.results import KEEPS_OUT, Forecast
+from lbo_core.analysis.meter.spending.usage import RECENT, expected_use
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.months import days_in, month_number
 
 _AHEAD = 24  # months, for a meter that is a year behind the rest of the fleet
-_LEAST_YEAR = 9  # months, for a year's mean to show its season
-_DOUBT = 0.25  # of a year with no season, which is weighed with those on record
-_RECENT, _RECENT_WEIGHT = 3, 0.5
-_MONTH_ERROR, _LEAST_YEAR_ERROR = 0.15, 0.05
+_LEAST_ERROR = 0.05
+_VARIED = 0.25  # of the mean kWh: enough for the bills to show their fixed part
+
+
+class _Cost(NamedTuple):
+    """A month costs so much for each off-peak kWh, and so much besides."""
+
+    brl_kwh: float
+    rest_brl: float
+    rise: Callable[[int], float]  # a month's prices over those
+
+
+def _terms(month: Spent) -> tuple[object, ...]:
+    invoice = month.invoice
+    return invoice.modality, invoice.contracted_kw, invoice.contracted_peak_kw, bool(invoice.is_free)
+
+
+def _under_todays_terms(costed: Mapping[int, Spent], since: int | None) -> list[Spent]:
+    """The months since the last change of contract or market, the last work, or the start of credits."""
+    *_, last = costed.values()
+    numbers = list(takewhile(lambda n: _terms(costed[n]) == _terms(last), reversed(list(costed))))[::-1]
+    numbers = [n for n in numbers if n >= (since or 0)] or numbers
+    credited = [n for n in numbers if costed[n].invoice.offset_kwh]
+    if len({*credited} & {*numbers[-RECENT:]}) > 1:
+        numbers = numbers[numbers.index(credited[0]) :]
+    return [costed[n] for n in numbers]
 
 
 def _new_peak_share(months: Mapping[int, Spent]) -> float | None:
     """The latest months', if the meter has left the peak, or gone back into it, since a year before."""
-    recent = list(months)[-_RECENT:]
+    recent = list(months)[-RECENT:]
     now, then = (
-        [months[n - back].peak_share if n - back in months else None for n in recent] for back in (0, 12)
+        [months[n - back].dear_share if n - back in months else None for n in recent] for back in (0, 12)
     )
     if None in (*now, *then):
         return None
@@ -29,94 +54,111 @@ def _new_peak_share(months: Mapping[int, Spent]) -> float | None:
     return shares[0] if min(shares) < KEEPS_OUT and max(shares) > 2 * KEEPS_OUT else None
 
 
-def _daily_use(
-    months: Mapping[int, Spent], costed: Mapping[int, Spent], peak_share: float | None = None
-) -> dict[int, float]:
-    """Each month's cost a day at one set of prices, so that a new tariff does not pass for a season."""
-    used = [each for each in costed.values() if each.offpeak_brl_kwh is not None]
-    if not used:
-        return {number: (each.paid_brl or 0) / each.days for number, each in costed.items()}
-    brl_kwh = fmean(each.offpeak_brl_kwh or 0 for each in used)
-    premium_brl_kwh = fmean(each.peak_premium_brl_kwh or 0 for each in used)
-    usual_share = fmean(each.peak_share or 0 for each in used)
-
-    def energy_brl(each: Spent, share: float | None = None) -> float:
-        share = next(found for found in (share, each.peak_share, usual_share) if found is not None)
-        return (each.energy_kwh or 0) * (brl_kwh + share * premium_brl_kwh)
-
-    fixed_brl_day = max(fmean(((each.paid_brl or 0) - energy_brl(each)) / each.days for each in used), 0)
+def _daily_kwh(months: Mapping[int, Spent], prices: Paid | None) -> dict[int, float]:
+    """The off-peak kWh that would cost as much, so that a new tariff does not pass for a season."""
+    premium = prices.premium_brl_kwh / prices.offpeak_brl_kwh if prices and prices.offpeak_brl_kwh else 0.0
+    shares = {number: each.dear_share for number, each in months.items()}
+    usual = fmean([share for share in shares.values() if share is not None] or [0])
+    if (new := _new_peak_share(months)) is not None:
+        shares, usual = dict.fromkeys(shares), new
     return {
-        n: energy_brl(e, peak_share) / e.days + fixed_brl_day
-        for n, e in months.items()
-        if e.energy_kwh is not None
+        number: each.energy_kwh
+        * (1 + premium * (usual if (share := shares[number]) is None else share))
+        / each.days
+        for number, each in months.items()
+        if each.energy_kwh is not None
     }
 
 
-def _season(use: Mapping[int, float], last: int) -> list[float]:
-    """Each calendar month over its year's mean, from January."""
-    sums, weights = [_DOUBT] * 12, [_DOUBT] * 12
-    for end in range(last, last - 36, -12):
-        year = {number: use[number] for number in range(end - 11, end + 1) if number in use}
-        if len(year) >= _LEAST_YEAR and (mean := fmean(year.values())) > 0:
-            for number, value in year.items():
-                sums[number % 12] += value / mean
-                weights[number % 12] += 1
-    return [total / weight for total, weight in zip(sums, weights, strict=True)]
+def _steady(values: Sequence[float]) -> float:
+    """Their mean, with the highest and the lowest brought in to the next, as one total may be wild."""
+    ordered = sorted(values)
+    return fmean([ordered[1], *ordered[1:-1], ordered[-2]] if len(ordered) > 2 else ordered)
 
 
-def _level(use: Mapping[int, float], season: list[float]) -> float:
-    """Between the last year's and the last three months', with the season taken out of both."""
-    numbers = [number for number in use if number > max(use) - 12]
-    year, recent = (
-        sum(use[n] for n in span) / sum(season[n % 12] for n in span)
-        for span in (numbers, numbers[-_RECENT:])
+def _typical(values: Sequence[float]) -> float:
+    """Halfway between their mean and the latest months' median."""
+    return (fmean(values) + median(values[-RECENT:])) / 2
+
+
+def _by_tariff(
+    meter: MeterInputs, year: Sequence[Paid], current: Sequence[tuple[Spent, Paid]], inflation: float
+) -> _Cost:
+    """The last month's prices, then the latest tariff's, which rise on each of its anniversaries."""
+    last, prices = current[-1]
+    flag_brl_kwh = fmean(each.flag_brl_kwh for each in year) * bool(not last.invoice.is_free)
+    # One odd total must not set the price, so what was paid over the tariff is the last months' median.
+    over = median(
+        paid.offpeak_brl_kwh / (float(paid.tariff.offpeak_brl_kwh) or 1) for _, paid in current[-RECENT:]
     )
-    return year + _RECENT_WEIGHT * (recent - year)
+    brl_kwh, rests_brl = over * (float(prices.tariff.offpeak_brl_kwh) or 1), []
+    for month, paid in current:
+        each_brl = paid.offpeak_brl_kwh + paid.flag_brl_kwh + (month.dear_share or 0) * paid.premium_brl_kwh
+        rest_brl = (month.paid_brl or 0) - (month.energy_kwh or 0) * each_brl * paid.uncredited
+        then_brl_kw, now_brl_kw = float(paid.tariff.demand_brl_kw), float(prices.tariff.demand_brl_kw)
+        rests_brl.append(rest_brl * (now_brl_kw / then_brl_kw if then_brl_kw and now_brl_kw else 1))
+    energy_brl_kwh = (brl_kwh + flag_brl_kwh) * fmean(paid.uncredited for _, paid in current)
+
+    tariff = meter.book.latest(last.invoice.subgroup or meter.unit.subgroup, prices.tariff.modality)
+    now = month_number(last.invoice.start)
+    if tariff is None or tariff.from_invoice:  # whose anniversary is not known
+        return _Cost(
+            energy_brl_kwh, _steady(rests_brl), lambda month: (1 + inflation) ** ((month - now) / 12)
+        )
+    then = meter.book.on(tariff.subgroup, tariff.modality, last.invoice.start)
+    index, since = 1.0, month_number(tariff.valid_from)
+    if (
+        then is not tariff
+        and tariff.offpeak_brl_kwh
+        and prices.tariff.offpeak_brl_kwh
+        and not last.invoice.is_free
+    ):
+        index = tariff.offpeak_brl_kwh / float(prices.tariff.offpeak_brl_kwh)
+    risen = max((now - since) // 12, 0)
+    return _Cost(
+        energy_brl_kwh,
+        _steady(rests_brl),
+        lambda month: index * (1 + inflation) ** max((month - since) // 12 - risen, 0),
+    )
 
 
-def _prices(
-    costed: Mapping[int, Spent], study: ContractStudy | None, inflation: float
-) -> Callable[[int], float]:
-    """A month's prices over those that the last year paid.
-
-    With a tariff, that year is billed again at the latest one, which then rises on each anniversary.
-    """
-    then = [each.contract_brl for each in costed.values() if each.contract_brl]
-    if study and not study.demand_only and study.months == len(then) == len(costed):
-        index, since = study.current.total_brl / sum(then), month_number(study.prices_on)
-        return lambda month: index * (1 + inflation) ** max((month - since) // 12, 0)
-    paid_in = fmean(costed)
-    return lambda month: (1 + inflation) ** ((month - paid_in) / 12)
+def _by_totals(current: Sequence[Spent], inflation: float) -> _Cost:
+    """With no tariff, the bills give a mean price; or, if the kWh vary enough, a price and a fixed part."""
+    paid_brl, kwh = ([getattr(each, name) or 0 for each in current] for name in ("paid_brl", "energy_kwh"))
+    known = all(each.energy_kwh is not None for each in current) and any(kwh)
+    brl_kwh = sum(paid_brl) / sum(kwh) if known else 0.0
+    if known and pstdev(kwh) > _VARIED * fmean(kwh):
+        brl_kwh = min(max(linear_regression(kwh, paid_brl).slope, 0), brl_kwh)
+    then = _typical([month_number(each.invoice.start) for each in current])
+    rest_brl = _typical([brl - brl_kwh * used for brl, used in zip(paid_brl, kwh, strict=True)])
+    return _Cost(brl_kwh, rest_brl, lambda month: (1 + inflation) ** ((month - then) / 12))
 
 
-def _errors(use: Mapping[int, float], assumptions: Assumptions) -> tuple[float, float]:
-    """Of a month and of a year: from how far each month was from the same one a year before."""
-    moves = [value - use[number - 12] for number, value in use.items() if number - 12 in use]
-    mean = fmean(use.values())
-    month = math.hypot(*moves) / math.sqrt(len(moves)) / mean if len(moves) >= _RECENT else _MONTH_ERROR
-    unseen = assumptions.error_one_month * max(12 - len(use), 0) / 11
-    return math.hypot(month, _LEAST_YEAR_ERROR, unseen), math.hypot(month / 2, _LEAST_YEAR_ERROR, unseen)
-
-
-def forecast_of(
-    months: Mapping[int, Spent], study: ContractStudy | None, assumptions: Assumptions
-) -> Forecast | None:
+def forecast_of(meter: MeterInputs, months: Mapping[int, Spent], assumptions: Assumptions) -> Forecast | None:
     """The bills after the last of these months. None unless some of the last year's have a cost."""
     last, whole = max(months), {number: each for number, each in months.items() if each.is_whole}
     costed = {number: each for number, each in whole.items() if number > last - 12 and each.paid_brl}
-    costed = {number: each for number, each in costed.items() if each.is_billed} or costed
-    use = _daily_use(whole, costed)
-    if not (used_brl := sum(use[n] * each.days for n, each in costed.items() if n in use)) > 0:
+    if not (costed := {number: each for number, each in costed.items() if each.is_billed} or costed):
         return None
-    if (peak_share := _new_peak_share(whole)) is not None:  # or the old way would pass for a season
-        use = _daily_use(whole, costed, peak_share)
-    season, prices = _season(use, last), _prices(costed, study, assumptions.energy_inflation)
-    paid_brl = sum(each.paid_brl or 0 for number, each in costed.items() if number in use)
+    after_work = (
+        n for n, each in months.items() if meter.work_done_on and each.invoice.start >= meter.work_done_on
+    )
+    since = next(after_work, None)
+    current, inflation = _under_todays_terms(costed, since), assumptions.energy_inflation
+    if priced := [(each, each.prices) for each in current if each.prices]:
+        cost = _by_tariff(meter, [each.prices for each in costed.values() if each.prices], priced, inflation)
+    else:
+        cost = _by_totals(current, inflation)
+    kwh = _daily_kwh(whole, priced[-1][1] if priced else None) or {last: 0.0}
+    use = expected_use(kwh, since)
     # An invoice that prints both reading dates has a day too many.
-    days = fmean(each.days / days_in(number) for number, each in costed.items()) if len(costed) > 3 else 1
-    brl_day = _level(use, season) * paid_brl / used_brl * days
-    ahead = range(last + 1, last + 1 + _AHEAD)
+    days = fmean(each.days / days_in(n) for n, each in costed.items()) if len(costed) > RECENT else 1
+    monthly_brl = [
+        round(max(use.daily[n % 12] * days * days_in(n) * cost.brl_kwh + cost.rest_brl, 0) * cost.rise(n), 2)
+        for n in range(last + 1, last + 1 + _AHEAD)
+    ]
+    unseen = assumptions.error_one_month * max(12 - max(len(kwh), len(costed)), 0) / 11
+    scatter = min(use.scatter, 1.0)
     return Forecast(
-        tuple(round(brl_day * season[n % 12] * days_in(n) * prices(n), 2) for n in ahead),
-        *_errors(use, assumptions),
+        tuple(monthly_brl), *(math.hypot(each, _LEAST_ERROR, unseen) for each in (scatter, scatter / 2))
     )

@@ -1,12 +1,15 @@
 """A meter's billing months, each taken apart into quantities and the prices that were paid for them."""
 
+import cmath
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.results import Audited
+from lbo_core.analysis.meter.results import Audited, Lines
 from lbo_core.billing.bill import overruns
+from lbo_core.billing.prices import Prices
 from lbo_core.model.bills import amount_of
 from lbo_core.model.months import month_number
 from lbo_core.model.records import ConsumerUnit, Invoice
@@ -15,22 +18,37 @@ from lbo_core.model.units import DAYS_PER_MONTH
 
 _MOST_MONTHS = 36
 _OFF_A_MONTH = 0.2  # further than this, a bill says nothing of a whole month's
+_EARLY = 0.12  # of a month: a middle day this near its start goes to the month before
+_ALL_OFFSET = 0.98
+
+
+class Paid(NamedTuple):
+    """A month's prices, with tax, scaled so that its recomputed lines come to what was paid."""
+
+    tariff: Prices
+    offpeak_brl_kwh: float  # with any supplier's, before the flag and credits
+    flag_brl_kwh: float
+    premium_brl_kwh: float  # of the peak
+    peak_brl_kw: float
+    uncredited: float  # the share of the energy's cost that credits left to pay
 
 
 class Spent(NamedTuple):
-    """One billing month. Money is with tax, and scaled so that the lines come to what was paid."""
+    """One billing month. A penalty is zero if there is none, and None if it has no price."""
 
     invoice: Invoice
-    paid_brl: float | None
-    energy_kwh: float | None
-    peak_kwh: float | None
-    offpeak_brl_kwh: float | None  # with the flag, less credits; with no tariff, the mean price
+    audited: Audited
     overrun_brl: float | None
     reactive_brl: float | None
-    peak_premium_brl_kwh: float | None = None  # None with no tariff, as are the rest
-    peak_kw: float | None = None  # billed, under blue
-    peak_brl_kw: float | None = None
-    contract_brl: float | None = None  # the recomputation of the lines that a contract study prices
+    prices: Paid | None = None  # None with no tariff
+
+    @property
+    def paid_brl(self) -> float | None:
+        return self.audited.paid_brl
+
+    @property
+    def energy_kwh(self) -> float | None:
+        return self.audited.energy_kwh
 
     @property
     def days(self) -> int:
@@ -47,7 +65,36 @@ class Spent(NamedTuple):
 
     @property
     def peak_share(self) -> float | None:
-        return self.peak_kwh / self.energy_kwh if self.energy_kwh and self.peak_kwh is not None else None
+        peak_kwh, kwh = self.invoice.peak_kwh, self.energy_kwh
+        if peak_kwh is None and (split := quantities.energy_split(self.invoice, "green")):
+            peak_kwh = split.peak_kwh
+        return peak_kwh / kwh if kwh and peak_kwh is not None else None
+
+    @property
+    def dear_share(self) -> float | None:
+        """The peak's share, with white's hours beside it weighed by their premium."""
+        share, beside_kwh = self.peak_share, self.invoice.intermediate_kwh
+        if share is None or not (
+            beside_kwh and self.energy_kwh and self.prices and self.prices.premium_brl_kwh
+        ):
+            return share
+        tariff = self.prices.tariff
+        weight = (tariff.intermediate_brl_kwh - tariff.offpeak_brl_kwh) / (
+            tariff.peak_brl_kwh - tariff.offpeak_brl_kwh
+        )
+        return share + float(weight) * beside_kwh / self.energy_kwh
+
+    @property
+    def marginal_share(self) -> float:
+        """How much of its price one more kWh pays: all of it, unless credits offset every one."""
+        is_offset = (self.invoice.offset_kwh or 0) >= _ALL_OFFSET * (self.energy_kwh or math.inf)
+        return self.prices.uncredited if self.prices and is_offset else 1.0
+
+    @property
+    def peak_kw(self) -> float | None:
+        """As billed, under blue."""
+        is_blue = self.prices and self.prices.tariff.modality == "blue"
+        return max(self.audited.peak_kw or 0, self.audited.contracted_peak_kw or 0) if is_blue else None
 
     @property
     def penalties_brl(self) -> float:
@@ -55,80 +102,70 @@ class Spent(NamedTuple):
         return (self.overrun_brl or 0) + (self.reactive_brl or 0)
 
 
-def _peak_kwh(invoice: Invoice) -> float | None:
-    if invoice.peak_kwh is not None:
-        return invoice.peak_kwh
-    split = quantities.energy_split(invoice, "green")
-    return split.peak_kwh if split else None
+def _as_billed(lines: Lines, billed_brl: float) -> Lines:
+    """Without the overrun, if the total is nearer to a bill that has none."""
+    total_brl = sum(lines) - lines.other_brl
+    taxed_brl = lines.overrun_brl * total_brl / (total_brl - lines.tax_brl)
+    if abs(total_brl - taxed_brl - billed_brl) >= min(abs(total_brl - billed_brl), taxed_brl / 10):
+        return lines
+    return lines._replace(overrun_brl=0.0, tax_brl=lines.tax_brl - taxed_brl + lines.overrun_brl)
 
 
-def _overran(audited: Audited, invoice: Invoice, unit: ConsumerUnit, rules: BillingRules) -> bool:
-    pairs = quantities.against_contract(audited, invoice.modality or unit.modality)
-    return not unit.group_b and any(overruns(kw, held_kw, rules) for kw, held_kw in pairs)
-
-
-def _unpriced(invoice: Invoice, audited: Audited, unit: ConsumerUnit, rules: BillingRules) -> Spent:
-    paid_brl, kwh = audited.paid_brl, invoice.total_kwh
-    overrun_brl = None if _overran(audited, invoice, unit, rules) else 0.0
-    reactive_brl = invoice.reactive_gross_brl or invoice.reactive_brl
-    if not (reactive_brl or quantities.reactive_kwh(invoice, unit, rules.least_power_factor)):
-        reactive_brl = 0.0
-    if invoice.items:
-        overrun_brl = amount_of(invoice.items, "overrun")
-        reactive_brl = amount_of(invoice.items, "reactive", "reactive_demand")
-    brl_kwh = (paid_brl - (overrun_brl or 0) - (reactive_brl or 0)) / kwh if paid_brl and kwh else None
-    return Spent(invoice, paid_brl, kwh, _peak_kwh(invoice), brl_kwh, overrun_brl, reactive_brl)
+def _priced(invoice: Invoice, audited: Audited) -> Spent | None:
+    lines, tariff, paid_brl, kwh = audited.lines, audited.prices, audited.paid_brl, audited.energy_kwh
+    if not (lines and tariff and paid_brl and kwh is not None):
+        return None
+    total_brl = sum(lines) - lines.other_brl
+    if total_brl <= lines.tax_brl:
+        return None
+    billed_brl = audited.billed_brl - lines.other_brl if audited.billed_brl else total_brl
+    lines = _as_billed(lines, billed_brl) if lines.overrun_brl else lines
+    gross = billed_brl / (sum(lines) - lines.other_brl - lines.tax_brl)
+    used_brl, offpeak_brl_kwh = lines.energy_brl + lines.flag_brl, gross * float(tariff.offpeak_brl_kwh)
+    if kwh:  # in the free market, the tariff has only the wires
+        offpeak_brl_kwh += ((invoice.supplier_brl or 0) + paid_brl - billed_brl) / kwh
+    prices = Paid(
+        tariff,
+        offpeak_brl_kwh,
+        gross * lines.flag_brl / kwh if kwh else 0.0,
+        gross * float(tariff.peak_brl_kwh - tariff.offpeak_brl_kwh),
+        gross * float(tariff.peak_demand_brl_kw),
+        max(1 + lines.credit_brl / used_brl, 0) if used_brl > 0 else 1.0,
+    )
+    reactive_brl = gross * (lines.reactive_brl + lines.reactive_demand_brl)
+    return Spent(invoice, audited, gross * lines.overrun_brl, reactive_brl, prices)
 
 
 def _spent(invoice: Invoice, audited: Audited, unit: ConsumerUnit, rules: BillingRules) -> Spent:
-    lines, prices, paid_brl, kwh = audited.lines, audited.prices, audited.paid_brl, invoice.total_kwh
-    if not (lines and prices and paid_brl and kwh):
-        return _unpriced(invoice, audited, unit, rules)
-    total_brl = sum(lines) - lines.other_brl
-    net_brl, used_brl = total_brl - lines.tax_brl, lines.energy_brl + lines.flag_brl
-    if net_brl <= 0 or used_brl <= 0:
-        return _unpriced(invoice, audited, unit, rules)
-    billed_brl = audited.billed_brl - lines.other_brl if audited.billed_brl else total_brl
-    gross, supplier_brl = billed_brl / net_brl, paid_brl - billed_brl  # its bill may be apart
-    peak_kwh, paid_share = _peak_kwh(invoice), gross * (used_brl + lines.credit_brl) / used_brl
-    premium_brl_kwh = paid_share * float(prices.peak_brl_kwh - prices.offpeak_brl_kwh)
-    overrun_brl = gross * lines.overrun_brl
-    reactive_brl: float | None = gross * (lines.reactive_brl + lines.reactive_demand_brl)
-    if invoice.items:
-        overrun_brl = amount_of(invoice.items, "overrun")
-        reactive_brl = amount_of(invoice.items, "reactive", "reactive_demand")
-    elif not reactive_brl and quantities.reactive_kwh(invoice, unit, rules.least_power_factor):
-        reactive_brl = None
-    beside_brl = lines.flag_brl + lines.reactive_brl + lines.generation_brl
-    return Spent(
-        invoice,
-        paid_brl,
-        kwh,
-        peak_kwh,
-        (paid_share * used_brl + supplier_brl - premium_brl_kwh * (peak_kwh or 0)) / kwh,
-        overrun_brl,
-        reactive_brl,
-        premium_brl_kwh,
-        max(audited.peak_kw or 0, audited.contracted_peak_kw or 0) if prices.modality == "blue" else None,
-        gross * float(prices.peak_demand_brl_kw),
-        total_brl * (1 - beside_brl / net_brl) + supplier_brl,
-    )
+    if (spent := _priced(invoice, audited)) is None:
+        pairs = quantities.against_contract(audited, invoice.modality or unit.modality)
+        overran = not unit.group_b and any(overruns(kw, held_kw, rules) for kw, held_kw in pairs)
+        reactive_brl = invoice.reactive_gross_brl or invoice.reactive_brl or 0.0
+        spent = Spent(invoice, audited, None if overran else 0.0, reactive_brl)
+    if items := invoice.items:
+        reactive_brl = amount_of(items, "reactive", "reactive_demand")
+        return spent._replace(overrun_brl=amount_of(items, "overrun"), reactive_brl=reactive_brl)
+    unpriced = not spent.reactive_brl and quantities.reactive_kwh(invoice, unit, rules.least_power_factor)
+    return spent._replace(reactive_brl=None) if unpriced else spent
+
+
+def _middle(invoice: Invoice) -> float:
+    """Where its middle lies, in months."""
+    day = invoice.start + (invoice.end - invoice.start) / 2
+    return month_number(day) + (day.day - 0.5) / DAYS_PER_MONTH
 
 
 def by_month(
     months: Sequence[tuple[Invoice, Audited]], unit: ConsumerUnit, rules: BillingRules
 ) -> dict[int, Spent]:
-    """The last three years, oldest first. The last goes to the month of its middle day.
+    """The last three years, oldest first, each in the month in which the meter's middle days usually fall.
 
-    The others are counted back from it, since readings near the 15th would put two in one month.
+    Taken one by one, readings near the 15th would put two invoices in one month and none in the next.
     """
-    last = months[-1][0]
-    middle = last.start + (last.end - last.start) / 2
-    number, twice_middle, found = month_number(middle), 2 * middle.toordinal(), {}
-    for invoice, audited in months:
-        back = round(
-            (twice_middle - invoice.start.toordinal() - invoice.end.toordinal()) / 2 / DAYS_PER_MONTH
-        )
-        if 0 <= back < _MOST_MONTHS:
-            found[number - back] = _spent(invoice, audited, unit, rules)
-    return dict(sorted(found.items()))
+    middles = [_middle(invoice) for invoice, _ in months]
+    usual = (
+        cmath.phase(sum(cmath.exp(1j * math.tau * (each - _EARLY)) for each in middles[-12:])) / math.tau % 1
+    )
+    numbers = [round(each - _EARLY - usual) for each in middles]
+    pairs = zip(numbers, months, strict=True)
+    return {n: _spent(*month, unit, rules) for n, month in pairs if n > numbers[-1] - _MOST_MONTHS}

@@ -8,13 +8,15 @@ import numpy as np
 from lbo_core.analysis.evidence.billing_months import energy_readings
 from lbo_core.analysis.evidence.days import Days, Spread
 from lbo_core.analysis.evidence.metered import caught_up_volumes
-from lbo_core.analysis.meter.results import Audit, ContractStudy
+from lbo_core.analysis.meter.findings import missing_months
+from lbo_core.analysis.meter.results import Audit
 from lbo_core.analysis.meter.spending.causes import causes_of
 from lbo_core.analysis.meter.spending.forecast import forecast_of
 from lbo_core.analysis.meter.spending.itemising import Spent, by_month
 from lbo_core.analysis.meter.spending.results import BillChange, LastBill, Spending
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
+from lbo_core.model.months import month_number
 from lbo_core.model.reference import Reference
 
 _COMPARED = 3  # of its last months, since a meter may be ahead of the rest of the fleet
@@ -46,7 +48,7 @@ def _changes(meter: MeterInputs, months: Mapping[int, Spent]) -> Iterator[BillCh
     for number, back in pairs:
         before, after = months[number - back], months[number]
         if causes := causes_of(before, after, m3.get(number - back), m3.get(number)):
-            priced = None not in (before.contract_brl, after.contract_brl)
+            priced = None not in (before.prices, after.prices)
             yield BillChange(number, back, before.paid_brl or 0, causes, priced)
 
 
@@ -58,7 +60,7 @@ def _last_bill(months: Mapping[int, Spent]) -> LastBill:
         last.energy_kwh,
         last.peak_share,
         median(shares) if len(shares) >= _LEAST_USUAL else None,
-        last.peak_premium_brl_kwh,
+        last.prices.premium_brl_kwh * last.marginal_share if last.prices else None,
         last.overrun_brl,
         last.reactive_brl,
     )
@@ -67,7 +69,6 @@ def _last_bill(months: Mapping[int, Spent]) -> LastBill:
 def spending_of(
     meter: MeterInputs,
     audit: Audit,
-    study: ContractStudy | None,
     assumptions: Assumptions,
     reference: Reference,
 ) -> Spending | None:
@@ -83,8 +84,10 @@ def spending_of(
         paid_brl=tuple(
             months[n].paid_brl if n in months else None for n in range(last - _KEPT + 1, last + 1)
         ),
-        gaps=tuple(n for n in range(max(last - 11, min(months)), last) if n not in months),
+        gaps=tuple(
+            n for n in map(month_number, missing_months([i for i, _ in audit.months[-13:]])) if n > last - 12
+        ),
         last=_last_bill(months),
         changes=tuple(_changes(meter, months)),
-        forecast=forecast_of(months, study, assumptions),
+        forecast=forecast_of(meter, months, assumptions),
     )

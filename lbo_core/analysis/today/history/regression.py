@@ -142,6 +142,9 @@ def by_regression(
     short += [notice("needs_months_after", count=LEAST_AFTER - has, have=has)] * (has < LEAST_AFTER)
     if not short and len(before) < _LEAST_READINGS:
         short = [notice("needs_readings_before", count=_LEAST_READINGS, have=len(before))]
+    on_invoices = all(each.invoice and each.invoice.contracted_kw is not None for each in before[-1:] + after)
+    if not short and kinds == {"contract"} and not on_invoices:
+        short = [notice("needs_invoiced_contract")]
     if short:
         return Lacking(notices=tuple(short))
     periods, split = before + after, len(before)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from statistics import NormalDist
 
@@ -110,24 +111,47 @@ def _promised_kwh(works: Sequence[Intervention], found: Periods | Lacking, first
     return max(DAYS_PER_YEAR * saved_kwh / sum(period.days for period in before), 0)
 
 
+def _verified(
+    facts: Facts,
+    found: Periods | Lacking,
+    works: Sequence[Intervention],
+    span: tuple[date, date],
+    brl_kwh: float | None,
+) -> Verification:
+    days, kinds = [work.done_on for work in works if work.done_on], {work.kind for work in works}
+    done = (days[0], days[-1])
+    promised_kwh = _promised_kwh(works, found, done[0])
+    promised_brl = _total([work.promised_brl_year for work in works])
+    if promised_brl is None and promised_kwh is not None and brl_kwh:
+        promised_brl = promised_kwh * brl_kwh
+    return Verification(
+        tuple(dict.fromkeys(work.kind for work in works)),
+        *done,
+        _total([work.cost_brl for work in works]),
+        promised_kwh,
+        promised_brl,
+        found if isinstance(found, Lacking) else by_regression(facts, found, kinds, done, span, brl_kwh),
+        by_tests(facts, found, done, span, brl_kwh)
+        if kinds & _TESTS_SHOW
+        else Lacking(notices=(notice("tests_do_not_show"),)),
+    )
+
+
 def verifications(facts: Facts, found: Periods | Lacking, brl_kwh: float | None) -> Iterator[Verification]:
+    """Until a group can be verified as one, its earlier works keep what they showed before its last."""
     groups = _groups(facts.inputs.interventions)
     days = [[work.done_on for work in works if work.done_on] for works in groups]
     for i, works in enumerate(groups):
-        done, kinds = (days[i][0], days[i][-1]), {work.kind for work in works}
         span = (days[i - 1][-1] if i else date.min, days[i + 1][0] if i + 1 < len(days) else date.max)
-        promised_kwh = _promised_kwh(works, found, done[0])
-        promised_brl = _total([work.promised_brl_year for work in works])
-        if promised_brl is None and promised_kwh is not None and brl_kwh:
-            promised_brl = promised_kwh * brl_kwh
-        yield Verification(
-            tuple(dict.fromkeys(work.kind for work in works)),
-            *done,
-            _total([work.cost_brl for work in works]),
-            promised_kwh,
-            promised_brl,
-            found if isinstance(found, Lacking) else by_regression(facts, found, kinds, done, span, brl_kwh),
-            by_tests(facts, found, done, span, brl_kwh)
-            if kinds & _TESTS_SHOW
-            else Lacking(notices=(notice("tests_do_not_show"),)),
+        whole = _verified(facts, found, works, span, brl_kwh)
+        earlier = [work for work in works if work.done_on != whole.last_on]
+        first = (
+            earlier
+            and not whole.estimate
+            and _verified(facts, found, earlier, (span[0], whole.last_on), brl_kwh)
         )
+        if first and first.estimate:
+            last = _verified(facts, found, works[len(earlier) :], (first.last_on, span[1]), brl_kwh)
+            yield from (first, replace(last, by_regression=whole.by_regression))
+        else:
+            yield whole
