@@ -18,26 +18,47 @@ OFFPEAK, PEAK, INTERMEDIATE, WARM_UP = range(4)
 # Rows of a tally. The first three are minutes on, by period; a "quarter" is the most in any one of them.
 OFFPEAK_QUARTER, PEAK_QUARTER, STARTS, MOST_STARTS, LOWEST, FINAL = range(3, 9)
 TALLY_SIZE = 9
+_VECTOR = 8  # doubles
+_NEVER = 1e-3  # mL a minute: too slow to fill 1 mL in an hour, and safe to divide by
+
+
+@compiled
+def _aligned_zeros(rows: int, runs: int) -> Floats:
+    """Rows of whole vectors, each on one cache line. A vector that straddles two is slow to store."""
+    lanes = -(-runs // _VECTOR) * _VECTOR
+    spare = np.zeros(rows * lanes + _VECTOR)
+    first = -np.int64(spare.ctypes.data) // 8 % _VECTOR
+    return spare[first : first + rows * lanes].reshape(rows, lanes)
+
+
+@compiled
+def _minutes_until(room: float, rate: float, left: float) -> float:
+    """The whole minutes, up to `left`, that begin with some `room` still unfilled."""
+    return min(max(float(np.ceil(room / max(rate, _NEVER))), 0.0), left)
 
 
 @compiled
 def run_switch(
     demand: Floats, flow: Floats, low: float, top: float, start: Floats, periods: Ints, levels: Floats
 ) -> Floats:
-    """Tallies runs that share a pair of levels. `demand` is (hours, runs), in mL a minute.
+    """Tallies runs that share a pair of levels. `demand` is (hours, runs), in mL a minute, and repeats.
 
     `periods` has an entry for each quarter of an hour. If `levels` is not empty, it gets the first
-    run's level after every minute.
+    run's level after every minute. The tally may have spare columns.
     """
     runs = len(flow)
-    tally = np.zeros((TALLY_SIZE, runs))
-    level, lowest = start.copy(), start.copy()
-    on, left, ran, starts = np.zeros(runs), np.zeros(runs), np.zeros(runs), np.zeros(runs)
+    work = _aligned_zeros(TALLY_SIZE + 6, runs)
+    tally, lowest, level, lanes = work[:TALLY_SIZE], work[LOWEST], work[FINAL], work.shape[1]
+    pumped, drawn, on, left, ran, starts = work[-6], work[-5], work[-4], work[-3], work[-2], work[-1]
+    for i in range(lanes):  # those beyond the runs stay full, with no demand
+        level[i] = lowest[i] = start[i] if i < runs else top
+        pumped[i] = flow[i] if i < runs else 0.0
     full_quarter = np.array([False, False, False, True])  # by period: every run has had one, or none matters
 
-    for hour in range(len(demand)):
-        drawn = demand[hour]
-        period = periods[4 * hour]
+    for hour in range(len(periods) // 4):
+        row, period = hour % len(demand), periods[4 * hour]
+        for i in range(runs):
+            drawn[i] = demand[row, i]
         # Quarters are only told apart while they can still raise a billed demand, or differ in price.
         whole = (
             full_quarter[period]
@@ -45,60 +66,56 @@ def run_switch(
         )
         step = 1 if len(levels) else 60 if whole else 15
         for minute in range(60 * hour, 60 * hour + 60, step):
-            for i in range(runs):
+            for i in range(lanes):
                 left[i] = step
-            busy = runs
-            while busy:
-                busy = 0
-                for i in range(runs):
-                    pumped = flow[i] * on[i]
-                    gain = pumped - drawn[i]
-                    first = level[i] - drawn[i]  # minute k from now is judged at first + k·gain
-                    room = top - first if on[i] > 0 else first - low + 1
-                    rate = gain if on[i] > 0 else drawn[i]
-                    wait = np.ceil(room / rate) if rate > 0 else 60.0
-                    wait = wait if room > 0 else 0.0
-                    switch = 1.0 if wait < left[i] else 0.0
-                    wait = min(wait, left[i])
-                    reached = level[i] + wait * gain
-                    dip = min(first, reached - pumped) if wait > 0 else lowest[i]
-                    reached -= switch * drawn[i]
-                    started = switch * (1 - on[i])
-                    lowest[i] = min(lowest[i], min(dip, reached))
-                    level[i] = reached + started * flow[i]
-                    ran[i] += wait * on[i] + started
+            # Pumps that are off wait for their start, then those that are on run to their stop, in turn.
+            while True:
+                busy = False
+                for i in range(lanes):
+                    out, was_on, rest, reached = drawn[i], on[i], left[i], level[i]
+                    idle = _minutes_until(reached - out - low + 1, out, rest * (1 - was_on))
+                    reached, rest = reached - idle * out, rest - idle
+                    started = 1 - was_on if rest > 0 else 0.0
+                    lowest[i] = min(lowest[i], reached - started * out)
+                    level[i], left[i], on[i] = reached, rest, was_on + started
                     starts[i] += started
-                    on[i] = abs(on[i] - switch)
-                    left[i] -= wait + switch
-                    busy += left[i] > 0
+                    busy |= rest > 0
+                if not busy:
+                    break
+                busy = False
+                for i in range(lanes):
+                    gain, was_on, rest, reached = pumped[i] - drawn[i], on[i], left[i], level[i]
+                    pumping = _minutes_until(top - reached + drawn[i], gain, rest)
+                    level[i], left[i] = reached + pumping * gain, rest - pumping
+                    on[i] = 0.0 if pumping < rest else was_on
+                    ran[i] += pumping
+                    busy |= pumping < rest
+                if not busy:
+                    break
+            for i in range(lanes):  # a level is lowest before a minute's flow is added
+                lowest[i] = min(lowest[i], level[i] - on[i] * pumped[i])
             if len(levels):
                 levels[minute] = level[0]
             if (minute + step) % 15:
                 continue
 
             period = periods[minute // 15]
-            if period != WARM_UP:
-                minutes_on = tally[period]
-                for i in range(runs):
-                    minutes_on[i] += ran[i]
             if not full_quarter[period]:
-                most = tally[PEAK_QUARTER if period == PEAK else OFFPEAK_QUARTER]
-                short = 0
+                most, short = PEAK_QUARTER if period == PEAK else OFFPEAK_QUARTER, 0
                 for i in range(runs):
-                    most[i] = max(most[i], ran[i])
-                    short += most[i] < 15
+                    tally[most, i] = max(tally[most, i], ran[i])
+                    short += tally[most, i] < 15
                 full_quarter[period] = short == 0
-            for i in range(runs):
+            for i in range(lanes):
+                if period != WARM_UP:
+                    tally[period, i] += ran[i]
                 ran[i] = 0
 
         counted = 0.0 if period == WARM_UP else 1.0
-        all_starts, most_starts = tally[STARTS], tally[MOST_STARTS]
-        for i in range(runs):
-            all_starts[i] += counted * starts[i]
-            most_starts[i] = max(most_starts[i], starts[i])
+        for i in range(lanes):
+            tally[STARTS, i] += counted * starts[i]
+            tally[MOST_STARTS, i] = max(tally[MOST_STARTS, i], starts[i])
             starts[i] = 0
-    for i in range(runs):
-        tally[LOWEST, i], tally[FINAL, i] = lowest[i], level[i]
     return tally
 
 

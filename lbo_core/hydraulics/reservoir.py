@@ -47,12 +47,14 @@ def simulate(
 ) -> Tally:
     """Runs each pair of levels under each run's hourly demand, starting with the pump off.
 
-    `demand_m3_s` is (hours, runs); `flow_m3_s` is (settings, runs), and `start_m3` broadcasts to that.
+    `demand_m3_s` is (hours, runs), and repeats until the periods end. `flow_m3_s` is (settings, runs), and
+    `start_m3` broadcasts to that.
     """
     # The kernel checks no bounds, and relies on a level at the top not being below the low level.
     if (low_m3 > top_m3).any():
         raise ValueError("a low level is above its top")
-    if demand_m3_s.shape != (len(periods) / 4, flow_m3_s.shape[1]) or len(flow_m3_s) != len(low_m3):
+    hours, runs = demand_m3_s.shape
+    if len(periods) % (4 * hours) or flow_m3_s.shape != (len(low_m3), runs):
         raise ValueError("the demand does not match the periods and the runs")
     tally = kernels.run_settings(
         to_ml_min(demand_m3_s),

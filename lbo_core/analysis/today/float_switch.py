@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand, Season
+from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.today.results import FloatSwitch, Trace
 from lbo_core.analysis.today.run_hours import RunHours, hours_to_supply
 from lbo_core.billing.calendar import period_minutes
@@ -58,9 +58,10 @@ class Timing:
     first: Ints  # each year's first run
 
 
-def _demand_levels(season: Season, offset: float, runs: int) -> Floats:
+@lru_cache(maxsize=16)  # a station asks for the same ones many times
+def _demand_levels(by_month: tuple[float, ...], offset: float, runs: int) -> Floats:
     """Equally likely levels of demand: the months', spread until the whole is as wide as ±`offset`."""
-    months = np.array(season.months)
+    months = np.array(by_month)
     spread = math.sqrt(max(offset**2 - 3 * months.var(), min(offset, _LEAST_OFFSET) ** 2))
     offsets = spread * ((2 * np.arange(runs) + 1) / runs - 1)
     return np.asarray(np.sort(np.outer(months, 1 + offsets), axis=None).reshape(runs, -1).mean(1))
@@ -77,7 +78,7 @@ def timing_runs(facts: Facts, demand: Demand) -> Timing:
     runs = np.where(years == 0, _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
     year, first = np.repeat(years, runs), np.cumsum(runs) - runs
     early, later = (
-        _demand_levels(demand.season, facts.assumptions.demand_offset, count)
+        _demand_levels(demand.season.months, facts.assumptions.demand_offset, count)
         for count in (_FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
     )
     levels = np.concatenate([early, np.tile(later, len(years) - 1)])
@@ -155,16 +156,11 @@ def hopeless(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, to
     )
 
 
-def _nominal_runs(facts: Facts, hourly: Floats, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Tally:
-    """One run a year, starting full."""
-    periods = _periods(facts.published, facts.peak_start_min)
-    return reservoir.simulate(
-        np.outer(hourly, facts.growth), flow_m3_s, low_m3, top_m3, top_m3[:, None], periods
-    )
-
-
 def _published(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Switching:
-    tally = _nominal_runs(facts, hourly_demand_m3_s(demand, True), flow_m3_s, low_m3, top_m3)
+    """One run a year, starting full."""
+    demand_m3_s = np.outer(hourly_demand_m3_s(demand, True)[:24], facts.growth)
+    periods = _periods(True, facts.peak_start_min)
+    tally = reservoir.simulate(demand_m3_s, flow_m3_s, low_m3, top_m3, top_m3[:, None], periods)
     hours_per_min = facts.year_days / PUBLISHED_DAYS / 60
     run_hours = RunHours(
         hours=tally.on_min * hours_per_min,
@@ -181,15 +177,18 @@ def _published(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, 
 
 
 def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Switching:
-    hourly = hourly_demand_m3_s(demand, False)
-    ordinary = _nominal_runs(facts, demand.season.highest * hourly, flow_m3_s, low_m3, top_m3)
-
-    timing = timing_runs(facts, demand)
-    year, first_run, runs = timing.year, timing.first, np.bincount(timing.year)
-    start_m3 = top_m3[:, None] - np.outer(top_m3 - low_m3, timing.phase)
-    demand_m3_s = np.outer(hourly, timing.growth)
-    periods = _periods(False, facts.peak_start_min)
-    tally = reservoir.simulate(demand_m3_s, flow_m3_s[:, year], low_m3, top_m3, start_m3, periods)
+    """The runs that price the horizon; and beside them one for each year's highest month, starting full."""
+    timing, week = timing_runs(facts, demand), hourly_demand_m3_s(demand, False)[: 24 * 7]
+    first_run, runs, years = timing.first, np.bincount(timing.year), np.arange(len(facts.growth))
+    both = reservoir.simulate(
+        np.hstack([np.outer(week, timing.growth), np.outer(demand.season.highest * week, facts.growth)]),
+        flow_m3_s[:, np.append(timing.year, years)],
+        low_m3,
+        top_m3,
+        top_m3[:, None] - np.outer(top_m3 - low_m3, np.append(timing.phase, 0 * years)),
+        _periods(False, facts.peak_start_min),
+    )
+    tally = Tally(*(each[:, : -len(years)] for each in vars(both).values()))
 
     def total(values: Floats) -> Floats:
         return np.add.reduceat(values, first_run, axis=-1)
@@ -215,7 +214,7 @@ def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, t
         run_hours=simulated.unless(on_min == 0, flat),
         starts_day=total(tally.starts) / runs / days,
         most_starts_hour=np.maximum.reduceat(tally.most_starts_hour, first_run, axis=-1),
-        lowest_m3=ordinary.lowest_m3,
+        lowest_m3=both.lowest_m3[:, -len(years) :],
         lowest_k1_m3=low_m3[:, None] - _deepest_fall_m3(facts, demand, flow_m3_s),
         keeps_up=flow_m3_s >= demand.season.highest * demand.mean_m3_s * facts.growth,
     )
