@@ -1,7 +1,7 @@
 """The compiled simulator of a rule, its worst case, and the search for its settings.
 
 `run` is the float switch's minute loop with several steps and a timer, jumping between events in whole
-millilitres. `worst_case` follows the lowest level that any phase of the switching cycle can have: that of
+millilitres. `worst_cases` follows the lowest level that any phase of the switching cycle can have: that of
 pumps which run only while the level is below their start. More demand, less flow or a lower start can
 only lower that level, so what holds there holds for every run, and no setting passes by luck.
 
@@ -19,7 +19,7 @@ from lbo_core.model.units import Floats, Ints
 NORMAL, FILL, HOLD = range(3)
 START, STOP = range(2)
 # A worst case: levels, then the most steps that may run off the peak and in it, on ordinary and K1 days.
-LOWEST, LOWEST_K1, MONDAY_LEVEL, LOWEST_MIDNIGHT, STEPS, PEAK_STEPS, STEPS_K1, PEAK_STEPS_K1 = range(8)
+LOWEST, LOWEST_K1, MONDAY_LEVEL, STEPS, PEAK_STEPS, STEPS_K1, PEAK_STEPS_K1, HOLDS = range(8)
 # Settings, in whole per cent, half hours and steps. Each step's normal and hold start levels follow.
 _FILL_TIME, _FILL_STEPS, _OTHERS_BAND, _HOLD_BAND, _FILL_BAND, _STAGGER, _STARTS = range(7)
 _HOUR, _MINUTES, _MODE, _PERIOD = range(4)
@@ -57,6 +57,16 @@ class Task(NamedTuple):
     hold_until: int
     least_band: int  # per cent
     floor: int  # the lowest start, at which every pump runs whatever the hour
+
+
+class _Worst(NamedTuple):
+    """A week's worst case: its levels, and the most steps that may run off the peak and in it."""
+
+    lowest: float
+    monday: float
+    lowest_midnight: float
+    steps: int
+    peak_steps: int
 
 
 @compiled
@@ -97,35 +107,40 @@ def run(
     """
     demand, steps, tracing = week.demand, len(flow) - 1, len(trace) > 0
     on = most_starts = traced = 0
+    last_mode, start, stop, pumped = -1, 0.0, 0.0, 0.0  # nothing switches between these two levels
     lowest, starts, in_hour = level, np.zeros(steps, np.int64), np.zeros((2, steps), np.int64)
     for day in range(first_day, last_day):
         kind = 0 if day % 7 < week.working_days else 1
         for at in range(days.shape[1]):
-            left, mode, hour = days[kind, at, _MINUTES], days[kind, at, _MODE], days[kind, at, _HOUR]
+            left, mode, hour = float(days[kind, at, _MINUTES]), days[kind, at, _MODE], days[kind, at, _HOUR]
             if left == 0:
                 break
-            drawn = np.rint(demand[kind, hour] * growth)
+            drawn, period = np.rint(demand[kind, hour] * growth), days[kind, at, _PERIOD]
             while left:
                 level -= drawn
-                while on > 0 and level >= bands[mode, on - 1, STOP]:
-                    on -= 1
-                while on < steps and level < bands[mode, on, START]:
-                    clock = 24 * (day - first_day) + hour
-                    in_hour[1, on] = in_hour[1, on] + 1 if in_hour[0, on] == clock else 1
-                    in_hour[0, on] = clock
-                    most_starts = max(most_starts, in_hour[1, on])
-                    starts[on] += day >= 0
-                    on += 1
-                gain, more = flow[on] - drawn, 0 if tracing else left - 1
-                if gain > 0 and level + more * gain >= bands[mode, on - 1, STOP]:
-                    more = int(np.ceil((bands[mode, on - 1, STOP] - level) / gain)) - 1
-                elif gain < 0 and on < steps and level + more * gain < bands[mode, on, START]:
-                    more = int((bands[mode, on, START] - level) / gain)
-                lowest = min(lowest, min(level, level + more * gain))
-                level += more * gain + flow[on]
+                if mode != last_mode or not start <= level < stop:
+                    while on > 0 and level >= bands[mode, on - 1, STOP]:
+                        on -= 1
+                    while on < steps and level < bands[mode, on, START]:
+                        clock = 24 * (day - first_day) + hour
+                        in_hour[1, on] = in_hour[1, on] + 1 if in_hour[0, on] == clock else 1
+                        in_hour[0, on] = clock
+                        most_starts = max(most_starts, in_hour[1, on])
+                        starts[on] += day >= 0
+                        on += 1
+                    start = bands[mode, on, START] if on < steps else -np.inf
+                    stop = bands[mode, on - 1, STOP] if on > 0 else np.inf
+                    last_mode, pumped = mode, flow[on]
+                gain, more = pumped - drawn, 0.0 if tracing else left - 1
+                if not start <= level + more * gain < stop:
+                    more = (
+                        np.ceil((stop - level) / gain) - 1 if gain > 0 else np.floor((start - level) / gain)
+                    )
+                lowest = min(lowest, level, level + more * gain)
+                level += more * gain + pumped
                 left -= more + 1
                 if day >= 0:
-                    minutes[days[kind, at, _PERIOD], on] += more + 1
+                    minutes[period, on] += more + 1
                 if tracing:
                     trace[traced, 0], trace[traced, 1] = level, on
                     traced += 1
@@ -193,52 +208,64 @@ def _worst_day(
 
 
 @compiled
-def _worst_week(week: Week, days: Ints, bands: Floats, growth: float, flow: Floats, found: Floats) -> None:
+def _worst_week(week: Week, days: Ints, bands: Floats, growth: float, flow: Floats) -> _Worst:
     """The week after one that began at the reserve. If it keeps the reserve, every later week does."""
-    level, began, before, result = week.reserve, np.nan, -1, (0.0, 0.0, 0, 0)
+    demand, level, result = week.demand, week.reserve, (0.0, 0.0, 0, 0)
+    monday = midnight = lowest = np.inf
+    most = most_in_peak = 0
+    began, results = [np.nan] * 7, [result] * 7
     for day in range(-7, 7):
-        kind = 0 if day % 7 < week.working_days else 1
-        if level != began or kind != before:  # most days repeat the one before
-            result = _worst_day(week.demand, days, kind, bands, growth, flow, level)
-            began, before = level, kind
-        if day == 0:
-            found[LOWEST] = found[MONDAY_LEVEL] = found[LOWEST_MIDNIGHT] = level
-            found[STEPS] = found[PEAK_STEPS] = 0
-        found[LOWEST_MIDNIGHT] = min(found[LOWEST_MIDNIGHT], level)
-        level, found[LOWEST] = result[0], min(found[LOWEST], result[1])
-        found[STEPS], found[PEAK_STEPS] = max(found[STEPS], result[2]), max(found[PEAK_STEPS], result[3])
+        at = day % 7
+        if level != began[at]:  # most days repeat the one a week before, or the one before
+            if level != began[at - 1] or at in (0, week.working_days):
+                result = _worst_day(demand, days, int(at >= week.working_days), bands, growth, flow, level)
+            began[at], results[at] = level, result
+        result = results[at]
+        if day >= 0:
+            monday = level if day == 0 else monday
+            midnight, lowest = min(midnight, level), min(lowest, level, result[1])
+            most, most_in_peak = max(most, result[2]), max(most_in_peak, result[3])
+        level = result[0]
+    return _Worst(lowest, monday, midnight, most, most_in_peak)
 
 
 @compiled
-def worst_case(week: Week, days: Ints, bands: Floats, growth: float, flow: Floats, found: Floats) -> bool:
-    """Fills in `found`. True if ordinary days keep the reserve, and no K1 day leads to an empty tank."""
-    _worst_week(week, days, bands, growth, flow, found)
-    level, highest = found[LOWEST_MIDNIGHT], 0.0
-    found[LOWEST_K1], found[STEPS_K1], found[PEAK_STEPS_K1] = level, 0, 0
+def _after_k1(
+    week: Week, days: Ints, bands: Floats, growth: float, flow: Floats, ordinary: _Worst
+) -> tuple[float, int, int]:
+    """The lowest level and the most steps, from a K1 day at the lowest midnight until the level recovers."""
+    demand, level = week.demand, ordinary.lowest_midnight
+    if week.margin > 0:  # the K1 day takes the margin's place
+        level = _worst_week(week, days, bands, growth, flow).lowest_midnight
+    lowest, most, most_in_peak, highest = min(level, ordinary.lowest), 0, 0, 0.0
     for day in range(6):
         began, level = level, np.inf
         for kind in range(1 if week.working_days == 7 else 2):
-            factor = growth * (week.k1 if day == 0 else 1.0)
-            end, lowest, most, in_peak = _worst_day(week.demand, days, kind, bands, factor, flow, began)
-            level, found[LOWEST_K1] = min(level, end), min(found[LOWEST_K1], lowest)
-            found[STEPS_K1] = max(found[STEPS_K1], most)
-            found[PEAK_STEPS_K1] = max(found[PEAK_STEPS_K1], in_peak)
+            result = _worst_day(
+                demand, days, kind, bands, growth * (week.k1 if day == 0 else 1.0), flow, began
+            )
+            level, lowest = min(level, result[0]), min(lowest, result[1])
+            most, most_in_peak = max(most, result[2]), max(most_in_peak, result[3])
         if level >= began:
             break
-    if week.margin > 0:
-        _worst_week(week, days, bands, growth * (1 + week.margin), flow, found)
     for hour in range(24):
-        highest = max(highest, max(week.demand[0, hour], week.demand[1, hour]))
-    found[LOWEST_K1] = min(found[LOWEST_K1], found[LOWEST]) - highest * growth * max(week.k1, 1 + week.margin)
-    return bool(found[LOWEST] >= week.reserve - 1 and found[LOWEST_K1] >= 0)
+        highest = max(highest, demand[0, hour], demand[1, hour])
+    return lowest - highest * growth * max(week.k1, 1 + week.margin), most, most_in_peak
 
 
 @compiled
-def worst_cases(week: Week, days: Ints, bands: Floats, growth: Floats, flow: Floats) -> Floats:
-    """A row for each year, with 1 in an extra last column if it holds."""
-    found = np.zeros((len(growth), PEAK_STEPS_K1 + 2))
+def worst_cases(week: Week, days: Ints, bands: Floats, growth: Floats, flow: Floats, with_k1: bool) -> Floats:
+    """A row for each year. It holds if ordinary days keep the reserve, and no K1 day empties the tank."""
+    found = np.zeros((len(growth), HOLDS + 1))
     for year in range(len(growth)):
-        found[year, -1] = worst_case(week, days, bands, growth[year], flow[year], found[year])
+        row, worst = found[year], _worst_week(week, days, bands, growth[year] * (1 + week.margin), flow[year])
+        row[LOWEST], row[MONDAY_LEVEL] = worst.lowest, worst.monday
+        row[STEPS], row[PEAK_STEPS] = worst.steps, worst.peak_steps
+        if with_k1:
+            row[LOWEST_K1], row[STEPS_K1], row[PEAK_STEPS_K1] = _after_k1(
+                week, days, bands, growth[year], flow[year], worst
+            )
+            row[HOLDS] = worst.lowest >= week.reserve - 1 and row[LOWEST_K1] >= 0
     return found
 
 
@@ -271,14 +298,19 @@ def _tested(week: Week, task: Task, x: Ints) -> tuple[float, float, Floats, Ints
             for edge in range(2):
                 bands[mode, step, edge] = np.rint(bands[mode, step, edge] * week.volume / 100)
     days = segments(week.periods, fill_from, task.hold_from, task.hold_until)
-    found, years, cost, level = np.zeros(PEAK_STEPS_K1 + 1), len(task.hard_growth), 0.0, 0.0
+    years, cost, level = len(task.hard_growth), 0.0, 0.0
     for year in range(years):
-        if not worst_case(week, days, bands, task.hard_growth[year], task.hard_flow[year], found):
+        growth, flow = task.hard_growth[year], task.hard_flow[year]
+        worst = _worst_week(week, days, bands, growth * (1 + week.margin), flow)
+        if worst.lowest < week.reserve - 1:
             return np.inf, level, bands, days
-        level = found[MONDAY_LEVEL]
-        kw, peak_kw = task.billed_kw[int(found[STEPS])], task.billed_kw[int(found[PEAK_STEPS])]
-        kw += _K1_MONTH_SHARE * max(task.billed_kw[int(found[STEPS_K1])] - kw, 0)
-        peak_kw += _K1_MONTH_SHARE * max(task.billed_kw[int(found[PEAK_STEPS_K1])] - peak_kw, 0)
+        lowest_k1, steps_k1, peak_steps_k1 = _after_k1(week, days, bands, growth, flow, worst)
+        if lowest_k1 < 0:
+            return np.inf, level, bands, days
+        level = worst.monday
+        kw, peak_kw = task.billed_kw[worst.steps], task.billed_kw[worst.peak_steps]
+        kw += _K1_MONTH_SHARE * max(task.billed_kw[steps_k1] - kw, 0)
+        peak_kw += _K1_MONTH_SHARE * max(task.billed_kw[peak_steps_k1] - peak_kw, 0)
         if task.peak_brl_kw_week < 0:
             cost += task.brl_kw_week * max(kw, peak_kw) / years
         else:

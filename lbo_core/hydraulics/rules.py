@@ -95,15 +95,22 @@ def _laid_out(storage: Storage, rule: Rule, flow_m3_s: Floats) -> tuple[Ints, Fl
 def worst_case(storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats) -> WorstCase:
     """The supply tests of a rule. `flow_m3_s` is (years, steps)."""
     days, bands, flow = _laid_out(storage, rule, flow_m3_s)
-    found = kernels.worst_cases(storage.week, days, bands, growth, flow)
+    found = kernels.worst_cases(storage.week, days, bands, growth, flow, True)
     return WorstCase(
-        found[:, -1] > 0,
+        found[:, kernels.HOLDS] > 0,
         found[:, kernels.LOWEST] / ML_PER_M3,
         found[:, kernels.LOWEST_K1] / ML_PER_M3,
         found[:, kernels.MONDAY_LEVEL] / ML_PER_M3,
         found[:, [kernels.STEPS, kernels.PEAK_STEPS]].astype(np.int64),
         found[:, [kernels.STEPS_K1, kernels.PEAK_STEPS_K1]].astype(np.int64),
     )
+
+
+def most_steps(storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats) -> Ints:
+    """The worst case's `steps` alone, in a third of the time."""
+    days, bands, flow = _laid_out(storage, rule, flow_m3_s)
+    found = kernels.worst_cases(storage.week, days, bands, growth, flow, False)
+    return found[:, [kernels.STEPS, kernels.PEAK_STEPS]].astype(np.int64)
 
 
 def simulate(

@@ -85,7 +85,7 @@ def _demands_kw(site: Site, staging: Staging, rule: Rule, worst: WorstCase) -> F
     steps = np.repeat(worst.steps[:, None], 12, axis=1)
     if np.ptp(months):
         growth, flow_m3_s = np.outer(site.facts.growth, months).ravel(), staging.flow_m3_s.repeat(12, axis=0)
-        steps = rules.worst_case(site.storage, rule, growth, flow_m3_s).steps.reshape(steps.shape)
+        steps = rules.most_steps(site.storage, rule, growth, flow_m3_s).reshape(steps.shape)
     steps[:, -1] = np.maximum(steps[:, -1], worst.steps_k1)
     steps = steps[:, :1] if (steps == steps[:, :1]).all() else steps
     return demand_kw(staging, steps.reshape(len(steps), -1), other_kw).reshape(steps.shape)
