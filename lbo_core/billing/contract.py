@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbo_core.billing.bill import Contract, Extras, Usage, billed_demands_kw, monthly_bill
+from lbo_core.billing.bill import Contract, Extras, Usage, billed_demands_kw, overruns
 from lbo_core.billing.prices import Prices
 from lbo_core.billing.taxes import Taxes
 from lbo_core.model.reference import BillingRules
@@ -19,45 +19,46 @@ class _Charge(NamedTuple):
     corrected_kw: Quantity | None
 
 
+def _months_first(kw: Quantity) -> Floats:
+    """With an axis of 1 left in the months' place. NumPy is slow to reduce along a short last axis."""
+    return np.ascontiguousarray(np.atleast_1d(kw)[None].swapaxes(0, -1))
+
+
 def _cheapest_kw(
     charge: _Charge, least_kw: float, prices: Prices, taxes: Taxes, rules: BillingRules
 ) -> tuple[Floats, Floats]:
-    """For one demand charge: the best kW, and what it costs over the months.
+    """For one demand charge: the best kW, and its cost over the months, up to a sum that no contract moves.
 
     Cost is linear in the contract, but for a bend at each month's demand, and at its corrected demand, and
     a drop where its overrun ends. So the optimum is a whole kW beside a bend, or the first after a drop.
     """
-    months_kw = np.atleast_1d(charge.measured_kw)
-    bends_kw, extras = months_kw, None
+    months_kw = _months_first(charge.measured_kw)
+    bends_kw = months_kw
     if charge.corrected_kw is not None:
-        corrected_kw = np.broadcast_to(charge.corrected_kw, months_kw.shape)
-        bends_kw = np.concatenate([months_kw, np.maximum(corrected_kw, months_kw)], -1)
-        extras = Extras(corrected_kw=corrected_kw[..., None])
+        corrected_kw = _months_first(np.maximum(charge.corrected_kw, charge.measured_kw))
+        bends_kw = np.concatenate([months_kw, corrected_kw])
     no_overrun_kw = np.ceil(months_kw / (1 + rules.overrun_tolerance) - 1e-9)
-    tried_kw = np.concatenate([np.floor(bends_kw), np.ceil(bends_kw), no_overrun_kw], -1)
-    tried_kw = np.maximum(tried_kw, least_kw)
+    tried_kw = np.maximum(np.concatenate([np.floor(bends_kw), np.ceil(bends_kw), no_overrun_kw]), least_kw)
 
-    # The candidates go on the last axis, as NumPy is quickest when that is the longest.
-    def wider(values: Quantity) -> Floats:
-        return np.asarray(values)[..., None]
-
-    usage, contract = Usage(0.0, 0.0, 0.0, wider(months_kw)), Contract(tried_kw[..., None, :])
-    alone = Prices(
-        "green", False, 0, 0, 0, wider(charge.price_brl_kw), 0,
-        demand_discount=wider(prices.demand_discount),
-        reactive_demand_brl_kw=wider(prices.reactive_demand_brl_kw),
-    )  # fmt: skip
-    taxes = Taxes(wider(taxes.factor), wider(taxes.unused_demand_factor))
-    cost_brl = monthly_bill(usage, contract, alone, taxes, rules, extras).total_brl.sum(-2)
-    lowest_brl = cost_brl.min(-1, keepdims=True)
+    # Only the lines of the bill that a contract moves, each summed in kW before it is priced.
+    months_kw = months_kw[:, None]
+    billed_kw = np.maximum(months_kw, tried_kw)
+    overrun_kw = (months_kw - tried_kw) * overruns(months_kw, tried_kw, rules)
+    unused_brl_kw = charge.price_brl_kw * (1 - prices.demand_discount) * taxes.unused_demand_factor
+    cost_brl = billed_kw.sum(0) * unused_brl_kw
+    cost_brl += overrun_kw.sum(0) * (charge.price_brl_kw * rules.overrun_multiplier * taxes.factor)
+    if charge.corrected_kw is not None:
+        reactive_kw = np.maximum(corrected_kw[:, None] - billed_kw, 0)
+        cost_brl += reactive_kw.sum(0) * (prices.reactive_demand_brl_kw * taxes.factor)
+    lowest_brl = cost_brl.min(0)
     # Of contracts that cost the same, the highest leaves the most room before an overrun.
-    return np.where(cost_brl <= lowest_brl + 1e-6, tried_kw, 0).max(-1, keepdims=True), lowest_brl
+    return (tried_kw * (cost_brl <= lowest_brl + 1e-6)).max(0), lowest_brl
 
 
 def best_contract(
     usage: Usage, prices: Prices, taxes: Taxes, rules: BillingRules, extras: Extras | None = None
 ) -> Contract | None:
-    """The exact optimum for the months along `usage`'s last axis. Group B contracts no demand."""
+    """The exact optimum for the months along `usage`'s last axis, all at one price. Group B has none."""
     if prices.group_b:
         return None
     main_kw, peak_kw = billed_demands_kw(usage, prices.modality)
