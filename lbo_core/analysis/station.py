@@ -74,5 +74,5 @@ def _result(shortlist: Shortlist, history: History) -> StationResult:
         drive=drive_study(survey),
         sets=set_changes(survey),
         has_invoices=bool(facts.inputs.invoices),
-        months=facts.timeline.months(),
+        months=facts.timeline.months,
     )

@@ -1,5 +1,7 @@
 """Induction motors: efficiency, commercial sizes and limits on starts."""
 
+import math
+
 import numpy as np
 
 from lbo_core.model.units import Floats, Ints, Quantity
@@ -21,23 +23,25 @@ def poles_at(speed_rpm: float) -> int:
     return 2 if speed_rpm > 2400 else 4
 
 
-def motor_efficiency(drawn_cv: Quantity, poles: int | Ints) -> Floats:
+def motor_efficiency(drawn_cv: Quantity, poles: int) -> Floats:
     """The study's fits to catalogue motors, capped at 97.5%. Below 0.25 cv, the value at 0.25 cv.
 
     2 poles: 86.6318·0.9589^(1/P)·P^0.0191. 4 poles: (96.8826·P^0.5087 − 39.2162·0.1012)/(0.1012 + P^0.5087).
 
-    >>> motor_efficiency(75.0, np.array([2, 4])).round(3).tolist()
+    >>> [round(float(motor_efficiency(75.0, poles)), 3) for poles in (2, 4)]
     [0.94, 0.954]
     """
     size_cv = np.maximum(drawn_cv, _SMALLEST_CV)
     log_size = np.log(size_cv)
-    two_pct = 86.6318 * np.exp(np.log(0.9589) / size_cv + 0.0191 * log_size)
-    root = np.exp(0.5087 * log_size)
-    four_pct = (96.8826 * root - 39.2162 * 0.1012) / (0.1012 + root)
-    return np.minimum(np.where(np.equal(poles, 2), two_pct, four_pct) / 100, HIGHEST_EFFICIENCY)
+    if poles == 2:
+        efficiency_pct = 86.6318 * np.exp(math.log(0.9589) / size_cv + 0.0191 * log_size)
+    else:
+        root = np.exp(0.5087 * log_size)
+        efficiency_pct = (96.8826 * root - 39.2162 * 0.1012) / (0.1012 + root)
+    return np.minimum(efficiency_pct / 100, HIGHEST_EFFICIENCY)
 
 
-def drawn_cv(shaft_cv: Quantity, poles: int | Ints) -> Floats:
+def drawn_cv(shaft_cv: Quantity, poles: int) -> Floats:
     """Solves P = shaft/η_motor(P) by iteration; each step gains about a digit or more."""
     power_cv = np.divide(shaft_cv, 0.92)
     for _ in range(5):

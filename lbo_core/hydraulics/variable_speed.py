@@ -1,11 +1,12 @@
 """Equal pumps that deliver a given flow without a reservoir: at full speed, and on a drive."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from lbo_core.hydraulics.pumps import hydraulic_kw, pump_head_m, relative_efficiency
-from lbo_core.model.units import Floats, Quantity
+from lbo_core.model.units import Bools, Floats, Quantity
 
 _FURTHEST_X = 1.5  # of the efficiency parabola
 
@@ -43,32 +44,43 @@ class PumpGroup:
     pump_efficiency: float
     motor_efficiency: float
 
-    def _as_if_all_m3_s(self, flow_m3_s: Floats) -> Floats:
-        """The flow that all pumps would give at the load of 1, 2 … sharing it, on a new first axis."""
-        return np.multiply.outer(self.pumps / np.arange(1, self.pumps + 1), flow_m3_s)
+    def _as_if_all_m3_s(self, flow_m3_s: Floats) -> Iterator[Floats]:
+        """The flow that all pumps would give at the load of all, then of one fewer … sharing it."""
+        return (self.pumps / running * flow_m3_s for running in range(self.pumps, 0, -1))
 
     def _efficiency(self, flow_m3_s: Floats) -> Floats:
         return self.pump_efficiency * relative_efficiency(np.minimum(flow_m3_s / self.flow_m3_s, _FURTHEST_X))
 
+    def _riding(self, flow_m3_s: Floats, each_m3_s: Floats) -> tuple[Floats, Floats, Bools]:
+        """Power and head at full speed, and whether that is short of the curve's end."""
+        furthest_m3_s = _FURTHEST_X * self.flow_m3_s
+        each_m3_s = np.minimum(each_m3_s, furthest_m3_s)
+        head_m = pump_head_m(each_m3_s, self.shutoff_m, self.flow_m3_s, self.head_m)
+        head_m = np.maximum(head_m, 0.1 * self.head_m)
+        power_kw = hydraulic_kw(flow_m3_s, head_m) / self._efficiency(each_m3_s) / self.motor_efficiency
+        return power_kw, head_m, each_m3_s < furthest_m3_s
+
     def at_full_speed(self, flow_m3_s: Floats, needed_m: Floats) -> tuple[Floats, Floats]:
         """Power and head, riding the curve with whichever number of pumps gives the head for the least."""
-        each_m3_s = np.minimum(self._as_if_all_m3_s(flow_m3_s), _FURTHEST_X * self.flow_m3_s)
-        heads_m = pump_head_m(each_m3_s, self.shutoff_m, self.flow_m3_s, self.head_m)
-        heads_m = np.maximum(heads_m, 0.1 * self.head_m)
-        powers_kw = hydraulic_kw(flow_m3_s, heads_m) / self._efficiency(each_m3_s) / self.motor_efficiency
-        will_do = (heads_m >= needed_m) & (each_m3_s < _FURTHEST_X * self.flow_m3_s)
-        will_do[-1] = True
-        best = np.where(will_do, powers_kw, np.inf).argmin(0)[None]
-        return np.take_along_axis(powers_kw, best, 0)[0], np.take_along_axis(heads_m, best, 0)[0]
+        ways = (self._riding(flow_m3_s, each_m3_s) for each_m3_s in self._as_if_all_m3_s(flow_m3_s))
+        best_kw, best_m, _ = next(ways)  # all of them run if no fewer will do
+        for power_kw, head_m, on_curve in ways:
+            better = on_curve & (head_m >= needed_m) & (power_kw <= best_kw)
+            best_kw, best_m = np.where(better, power_kw, best_kw), np.where(better, head_m, best_m)
+        return best_kw, best_m
 
     def on_drives(self, flow_m3_s: Floats, needed_m: Floats, highest_x: float) -> tuple[Floats, Floats]:
         """Power after the drives, and head. Where full speed is not enough, they run as without one."""
-        each_m3_s = self._as_if_all_m3_s(flow_m3_s)
-        speed = np.maximum(
-            speed_ratio(each_m3_s, needed_m, self.shutoff_m, (self.flow_m3_s, self.head_m)), 1e-3
-        )
-        efficiency = efficiency_at_speed(self._efficiency(each_m3_s / speed), speed) * self.motor_efficiency
-        will_do = (speed <= 1) & (each_m3_s / speed <= highest_x * self.flow_m3_s)
-        power_kw = np.where(will_do, hydraulic_kw(flow_m3_s, needed_m) / efficiency, np.inf).min(0)
-        full_kw, full_m = self.at_full_speed(flow_m3_s, needed_m)
-        return np.minimum(power_kw, full_kw), np.where(power_kw < full_kw, needed_m, full_m)
+        best_kw, best_m = self.at_full_speed(flow_m3_s, needed_m)
+        water_kw, rated = hydraulic_kw(flow_m3_s, needed_m), (self.flow_m3_s, self.head_m)
+        for each_m3_s in self._as_if_all_m3_s(flow_m3_s):
+            speed = np.maximum(speed_ratio(each_m3_s, needed_m, self.shutoff_m, rated), 1e-3)
+            at_full_m3_s = each_m3_s / speed
+            will_do = (speed <= 1) & (at_full_m3_s <= highest_x * self.flow_m3_s)
+            if not will_do.any():
+                continue
+            efficiency = efficiency_at_speed(self._efficiency(at_full_m3_s), speed) * self.motor_efficiency
+            power_kw = water_kw / efficiency
+            better = will_do & (power_kw < best_kw)
+            best_kw, best_m = np.where(better, power_kw, best_kw), np.where(better, needed_m, best_m)
+        return best_kw, best_m

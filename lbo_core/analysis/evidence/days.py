@@ -8,7 +8,7 @@ import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.model.records import Invoice, Production
-from lbo_core.model.units import Bools, Floats
+from lbo_core.model.units import Bools, Floats, Times
 
 Period = TypeVar("Period", Invoice, Production)
 
@@ -18,10 +18,12 @@ class Days:
 
     def __init__(self, first: date, last: date) -> None:
         self.first = first
-        days = np.arange(np.datetime64(first), np.datetime64(last) + 1)
-        month = days.astype("datetime64[M]")
-        month_days = (month + 1).astype("datetime64[D]") - month.astype("datetime64[D]")
-        self.month_share: Floats = 1 / month_days.astype(np.float64)
+        span = np.array([first, last], "datetime64[D]")
+        months = np.arange(*span.astype("datetime64[M]") + [0, 2])
+        edges = months.astype("datetime64[D]")
+        counts = np.diff(np.clip(edges, span[0], span[1] + 1)).astype(np.int64)
+        self.month: Times = months[:-1].repeat(counts)
+        self.month_share: Floats = (1 / np.diff(edges).astype(np.float64)).repeat(counts)
 
     def at(self, index: int | np.integer) -> date:
         return self.first + timedelta(days=int(index))

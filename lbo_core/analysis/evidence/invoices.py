@@ -105,8 +105,7 @@ def _logged_months(inputs: StationInputs, logs: Logs | None) -> tuple[Production
 
 def _odd_period(days: Days, window: Bools, energy_kwh: Floats, volume_m3: Floats) -> list[Notice]:
     """A notice of months far off the usual kWh/m³: one mistyped invoice would pass for wear."""
-    month = np.array([days.at(i).replace(day=1) for i in np.flatnonzero(window)], "datetime64[D]")
-    months, index = np.unique(month, return_inverse=True)
+    months, index = np.unique(days.month[window], return_inverse=True)
     energy, volume = np.bincount(index, energy_kwh), np.bincount(index, volume_m3)
     pumped = volume > 0
     if pumped.sum() < 3 or not (usual := float(np.median(energy[pumped] / volume[pumped]))):
@@ -116,7 +115,7 @@ def _odd_period(days: Days, window: Bools, energy_kwh: Floats, volume_m3: Floats
     odd = ((energy > _ODD_RATIO * usual * volume) | (usual * volume > _ODD_RATIO * energy)) & (
         excess > 0.03 * energy.sum()
     )
-    return [notice("odd_month", months=tuple(str(m)[:7] for m in months[odd]))] if odd.any() else []
+    return [notice("odd_month", months=tuple(map(str, months[odd])))] if odd.any() else []
 
 
 def from_invoices(

@@ -27,9 +27,7 @@ class Produced(NamedTuple):
 def _by_month(days: Days, volume_m3: Floats) -> tuple[tuple[date, float], ...]:
     known = np.flatnonzero(~np.isnan(volume_m3))
     known = known[known > known[-1] - _YEARS_REMEMBERED * DAYS_PER_YEAR]
-    months, index = np.unique(
-        (np.datetime64(days.first) + known).astype("datetime64[M]"), return_inverse=True
-    )
+    months, index = np.unique(days.month[known], return_inverse=True)
     firsts, counts = months.astype("datetime64[D]").tolist(), np.bincount(index)
     totals_m3 = np.bincount(index, volume_m3[known])
     return tuple(

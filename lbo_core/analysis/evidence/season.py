@@ -46,7 +46,7 @@ def _pumps_kwh_day(sources: Sources, timeline: Timeline, steady_kw: float) -> di
     """The pumps' energy in each whole month, which follows the water. Empty at a shared meter."""
     if isinstance(sources.invoiced, Lacking) or sources.shares_meter:
         return {}
-    whole = ((m.month, m.energy_kwh / m.days - 24 * steady_kw) for m in timeline.months() if m.days >= 28)
+    whole = ((m.month, m.energy_kwh / m.days - 24 * steady_kw) for m in timeline.months if m.days >= 28)
     return {first: kwh for first, kwh in whole if kwh > 0}
 
 
@@ -54,9 +54,9 @@ def _read_apart(
     sources: Sources, by_month: dict[date, float], kwh_day: dict[date, float]
 ) -> dict[date, float]:
     """The months, with one volume for several shared out as their energy is. A long one is else left out."""
-    apart = dict(by_month)
+    apart, middles = dict(by_month), {first: first.replace(day=15) for first in by_month}
     for period in sources.metered.production:
-        months = [first for first in by_month if period.start <= first.replace(day=15) <= period.end]
+        months = [first for first, middle in middles.items() if period.start <= middle <= period.end]
         if period.total_m3 is None or len(months) < 2:
             continue
         if billed := [first for first in months if first in kwh_day]:

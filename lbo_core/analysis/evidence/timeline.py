@@ -1,5 +1,6 @@
 """A station's energy against its water, period by period."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -98,6 +99,8 @@ class Timeline:
         """The invoices' indices, in groups: those within one long period of volume are one observation."""
         days, invoices, production, *_ = self._daily
         long = {i for i, each in enumerate(production.periods) if months_between(each.start, each.end) > 1.5}
+        if not long:
+            return [[i] for i in range(len(invoices.periods))]
 
         def reading(i: int) -> int:
             invoice = invoices.periods[i]
@@ -144,6 +147,7 @@ class Timeline:
             return Lacking(notices=(notice("history_shared"),))
         return Lacking(("invoices",) * (not self.billed) + ("production_with_heads",))
 
+    @cached_property
     def months(self) -> tuple[Month, ...]:
         """Totals by calendar month, at this station's share of its meter: an equal one if unknown."""
         if not self.billed:
@@ -152,10 +156,7 @@ class Timeline:
         share = sources.station.energy_share or 1 / (1 + len(sources.inputs.neighbours))
         share = sources.invoiced.meter_share if isinstance(sources.invoiced, Consumption) else share
         kwh, cost_brl = share * kwh, share * invoices.rate(lambda i: i.supply_brl or None)
-        month = np.arange(np.datetime64(days.first), np.datetime64(days.first) + len(kwh)).astype(
-            "datetime64[M]"
-        )
-        months, index = np.unique(month, return_inverse=True)
+        months, index = np.unique(days.month, return_inverse=True)
         known = ~np.isnan(kwh)
         both = (kwh > 0) & (m3 > 0)
         rated = both & (head_m > 0)
@@ -170,7 +171,7 @@ class Timeline:
         )
         sums = np.array([np.bincount(index, np.where(use, values, 0)) for use, values in columns]).T.tolist()
         return tuple(
-            Month(first, int(count), energy, None if np.isnan(cost) else cost, *rest)
+            Month(first, int(count), energy, None if math.isnan(cost) else cost, *rest)
             for first, (count, energy, cost, *rest) in zip(
                 months.astype("datetime64[D]").tolist(), sums, strict=True
             )

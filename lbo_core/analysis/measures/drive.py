@@ -124,8 +124,9 @@ def _studied(survey: Survey) -> _Studied:
             options[way] = DriveOption(way, load.energy_kwh - found.saving_kwh_year, *figures, found.viable)
     static_share = max(systems.today.static_m, 0) / group.head_m
     verdict, reason = _verdict(options, static_share, bool(station.booster))
-    today_kw = following_demand(facts, model, group, on_drives=False).workday_kw
-    if not station.booster:
+    if station.booster:
+        today_kw = following_demand(facts, model, group, on_drives=False).workday_kw
+    else:
         today_kw = (
             model.power.value / group.flow_m3_s * facts.growth[0] * np.array(model.today.demand.workday_m3_s)
         )

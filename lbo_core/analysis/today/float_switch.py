@@ -35,7 +35,6 @@ class Switching:
     starts_day: Floats
     most_starts_hour: Floats
     lowest_m3: Floats  # on the highest month's ordinary days
-    lowest_k1_m3: Floats
     keeps_up: Bools  # the pumps can deliver the highest month's demand
 
     @property
@@ -130,7 +129,7 @@ def _periods(published: bool, peak_start_min: int) -> Ints:
     return reservoir.quarter_periods(*minutes, warm_up_hours=0 if published else 24 * WARM_UP_DAYS)
 
 
-def _deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
+def deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
     """How far below the low level the highest day can take the reservoir, at the worst moment for the switch.
 
     One simulated K1 day passes or fails by where the cycle happens to be. The worst case is the
@@ -139,8 +138,9 @@ def _deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
     """
     day = np.array(max(demand.workday_m3_s, demand.weekend_m3_s, key=sum))
     hourly = np.outer([demand.season.highest, demand.top_day, demand.season.highest], day).ravel()
-    deficit_m3 = 3600 * np.cumsum(np.outer(facts.growth, hourly) - flow_m3_s[..., None], axis=-1)
-    deepest_m3 = (deficit_m3 - np.minimum.accumulate(np.minimum(deficit_m3, 0), axis=-1)).max(-1)
+    needed_m3_s = np.outer(hourly, facts.growth)[:, None]  # hours first, which NumPy sums quickest
+    deficit_m3 = 3600 * np.cumsum(needed_m3_s - flow_m3_s, axis=0)
+    deepest_m3 = (deficit_m3 - np.minimum.accumulate(np.minimum(deficit_m3, 0))).max(0)
     return np.asarray(deepest_m3 + 60 * hourly.max() * facts.growth)
 
 
@@ -152,7 +152,7 @@ def hopeless(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, to
         return np.asarray(deficit_m3 > top_m3)  # even running nonstop
     # Three weeks can hide a slow drain that the rest of the year would finish.
     return np.asarray(
-        (deficit_m3 > 0) | (_deepest_fall_m3(facts, demand, flow_m3_s).max(-1)[:, None] > low_m3)
+        (deficit_m3 > 0) | (deepest_fall_m3(facts, demand, flow_m3_s).max(-1)[:, None] > low_m3)
     )
 
 
@@ -171,9 +171,7 @@ def _published(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, 
     )
     keeps_up = np.ones(flow_m3_s.shape, dtype=np.bool_)
     starts_day = tally.starts / PUBLISHED_DAYS
-    return Switching(
-        run_hours, starts_day, tally.most_starts_hour, tally.lowest_m3, tally.lowest_m3, keeps_up
-    )
+    return Switching(run_hours, starts_day, tally.most_starts_hour, tally.lowest_m3, keeps_up)
 
 
 def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Switching:
@@ -215,7 +213,6 @@ def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, t
         starts_day=total(tally.starts) / runs / days,
         most_starts_hour=np.maximum.reduceat(tally.most_starts_hour, first_run, axis=-1),
         lowest_m3=both.lowest_m3[:, -len(years) :],
-        lowest_k1_m3=low_m3[:, None] - _deepest_fall_m3(facts, demand, flow_m3_s),
         keeps_up=flow_m3_s >= demand.season.highest * demand.mean_m3_s * facts.growth,
     )
 

@@ -115,11 +115,11 @@ def _simulated(
     if (short := dry & switching.keeps_up[0]).any():
         year = int(short.argmax())
         notices.append(notice("runs_dry", year=year + 1, shortfall_m3=-float(switching.lowest_m3[0, year])))
-    elif not dry.any() and (short := switching.lowest_k1_m3[0] < 0).any():
-        year = int(short.argmax())
-        notices.append(
-            notice("dry_on_k1_day", year=year + 1, shortfall_m3=-float(switching.lowest_k1_m3[0, year]))
-        )
+    elif not (dry.any() or facts.published):
+        short_m3 = float_switch.deepest_fall_m3(facts, recorded, flow_m3_s[None])[0] - low_m3
+        if (short := short_m3 > 0).any():
+            year = int(short.argmax())
+            notices.append(notice("dry_on_k1_day", year=year + 1, shortfall_m3=float(short_m3[year])))
     unusable = dry | (switching.run_hours.hours[0] == 0)
     run_hours = switching.run_hours[0, :].unless(unusable, following(facts, demand, flow_m3_s))
     return run_hours, switching.settings(0, float(low_m3[0]), float(top_m3[0])), not unusable[0]

@@ -1,6 +1,7 @@
 """What a rule costs in each year, over the same runs as the baseline's float switch."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Site:
     storage: Storage
     tested_years: int  # for which supply must hold
 
-    @property
+    @cached_property
     def controls_brl(self) -> float:
         """The cost of a timer and level switches, which the study leaves out."""
         return 0.0 if self.facts.published else float(self.facts.costs.of("controls"))
@@ -40,7 +41,7 @@ class Site:
         """The same, with the last tested year's value in all later ones."""
         return np.asarray(by_year[np.minimum(np.arange(len(by_year)), self.tested_years - 1)])
 
-    @property
+    @cached_property
     def hard_growth(self) -> Floats:
         """Each year's highest month, over today's mean demand."""
         return self.in_tested_years(self.facts.growth) * self.storage.highest
