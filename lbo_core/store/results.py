@@ -9,11 +9,19 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 from pydantic import TypeAdapter
 
+from lbo_core.analysis.evidence.results import Month
 from lbo_core.analysis.results import StationResult
 from lbo_core.store import trends
 
 Record = TypeVar("Record")
 _FEW = 100
+
+
+class Packed(NamedTuple):
+    """A station's result, ready to store. It passes between processes far quicker than the result does."""
+
+    compressed: bytes | None
+    months: tuple[Month, ...]
 
 
 class Computed(NamedTuple):
@@ -35,6 +43,12 @@ def _json(record: object) -> bytes:
 def _packed(result: object | None) -> bytes | None:
     """DuckDB holds the whole column in memory at a checkpoint, and a station's result is 50 kB of text."""
     return None if result is None else zlib.compress(_json(result), 1)
+
+
+def pack(result: object | None) -> Packed:
+    if isinstance(result, Packed):
+        return result
+    return Packed(_packed(result), result.months if isinstance(result, StationResult) else ())
 
 
 def stored_hashes(cursor: Cursor, subject: str) -> dict[str, str]:
@@ -97,7 +111,9 @@ def save_results(cursor: Cursor, subject: str, computed: Sequence[Computed], gon
         return
     keys, hashes, summaries, results = zip(*computed, strict=True)
     texts = [pa.array(column, pa.string()) for column in (keys, hashes, list(map(_json, summaries)))]
-    packed = pa.array(list(map(_packed, results)), pa.binary())
-    cursor.register("fresh", pa.table([*texts, packed], names=Computed._fields))
+    packed = list(map(pack, results))
+    compressed = pa.array([each.compressed for each in packed], pa.binary())
+    cursor.register("fresh", pa.table([*texts, compressed], names=Computed._fields))
     cursor.execute("INSERT INTO results SELECT ?, *, hash(summary) FROM fresh", [subject])
-    trends.remember(cursor, [result for result in results if isinstance(result, StationResult)])
+    if subject == "station":
+        trends.remember(cursor, summaries, [each.months for each in packed])

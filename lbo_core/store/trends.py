@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
+from lbo_core.analysis.decision.results import Summary
 from lbo_core.analysis.evidence.results import Month
-from lbo_core.analysis.results import StationResult
 from lbo_core.model.trends import Change, FleetMonth, Standing
 from lbo_core.store.schema import get_meta, set_meta
 
@@ -28,7 +28,7 @@ def forget(cursor: Cursor, stations: Collection[str]) -> None:
     cursor.execute("DELETE FROM station_months WHERE station IN (FROM gone)")
 
 
-def remember(cursor: Cursor, results: Sequence[StationResult]) -> None:
+def remember(cursor: Cursor, summaries: Sequence[Summary], by_month: Sequence[Sequence[Month]]) -> None:
     standings = [
         (
             False,
@@ -38,9 +38,11 @@ def remember(cursor: Cursor, results: Sequence[StationResult]) -> None:
             s.best and s.best.saving_brl_year,
             s.rated and s.rated.efficiency,
         )
-        for s in (result.summary for result in results)
+        for s in summaries
     ]
-    months = [(r.station.id, r.station.system, *month) for r in results for month in r.months]
+    months = [
+        (s.station, s.system, *month) for s, own in zip(summaries, by_month, strict=True) for month in own
+    ]
     for table, rows in (("standings", standings), ("station_months", months)):
         if rows:
             columns = list(map(pa.array, zip(*rows, strict=True)))

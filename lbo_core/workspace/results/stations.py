@@ -1,9 +1,9 @@
 """Stations' results: stored for the ranking, or worked out for a trial."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from itertools import chain, islice
+from itertools import islice
 
 from lbo_core import resources
 from lbo_core.analysis.decision.results import Summary
@@ -66,8 +66,12 @@ def compute(on_meter: Sequence[Facts], candidate: Candidate | None = None) -> li
     return [done[facts.station.id] for facts in on_meter]
 
 
-def _compute_each(meters: Sequence[Sequence[Facts]]) -> list[StationResult]:
-    return [result for on_meter in meters for result in compute(on_meter)]
+def _packed(found: Iterable[StationResult]) -> dict[str, tuple[Summary, results.Packed]]:
+    return {each.station.id: (each.summary, results.pack(each)) for each in found}
+
+
+def _compute_each(meters: Sequence[Sequence[Facts]]) -> dict[str, tuple[Summary, results.Packed]]:
+    return _packed(result for on_meter in meters for result in compute(on_meter))
 
 
 def _lots(database: Database, stale: Mapping[str, StationInputs], assumptions: Assumptions) -> Lots[Summary]:
@@ -85,9 +89,10 @@ def _lots(database: Database, stale: Mapping[str, StationInputs], assumptions: A
 
     meters = with_logs()
     tasks = iter(lambda: list(islice(meters, 8 if many else 1)), [])
-    for lot in chain((workers.on_processes if many else workers.on_threads)(_compute_each, tasks), [failed]):
-        if lot:
-            yield {each.station.id: (each.summary, each) for each in lot if each.station.id in stale}
+    for lot in (workers.on_processes if many else workers.on_threads)(_compute_each, tasks):
+        yield {key: each for key, each in lot.items() if key in stale}
+    if failed:
+        yield _packed(each for each in failed if each.station.id in stale)
 
 
 def _in_systems(cursor: Cursor, summaries: list[Summary]) -> list[Summary]:

@@ -1,8 +1,10 @@
 """Spreads long work over the cores."""
 
+import gc
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from functools import cache, partial
 from itertools import islice
 from typing import TypeVar
 
@@ -14,6 +16,11 @@ Task = TypeVar("Task")
 Done = TypeVar("Done")
 
 _WORKERS = min(loky.cpu_count(), 8)  # each process takes about 250 MB
+_ENVIRONMENT = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MALLOC_TOP_PAD_": str(16 * 2**20),  # or glibc hands back each large array, only to fault it in again
+}
 # One bounded pool for all visitors; the simulator releases the GIL.
 _threads = ThreadPoolExecutor(_WORKERS, "lbo")
 
@@ -32,6 +39,24 @@ def _in_order(pool: Executor, work: Callable[[Task], Done], tasks: Iterable[Task
             future.cancel()
 
 
+def _start_process() -> None:
+    gc.set_threshold(50_000)  # as the command does
+    resources.log_to_file()
+
+
+@cache
+def _set_libraries_aside() -> None:
+    """Or all that they hold is walked at each collection, which loky may ask for every second, and at exit."""
+    gc.collect()
+    gc.freeze()
+
+
+def _in_process(work: Callable[[Task], Done], task: Task) -> Done:
+    done = work(task)
+    _set_libraries_aside()  # the first task has loaded them
+    return done
+
+
 def on_threads(work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
     return _in_order(_threads, work, tasks)
 
@@ -41,9 +66,6 @@ def on_processes(work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterato
 
     loky's, unlike multiprocessing's, need no `__main__` guard in a user's script.
     """
-    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
     # With a timeout, they do not outlive a parent that was killed.
-    with loky.ProcessPoolExecutor(
-        _WORKERS, timeout=30, initializer=resources.log_to_file, env=one_thread
-    ) as pool:
-        yield from _in_order(pool, work, tasks)
+    with loky.ProcessPoolExecutor(_WORKERS, timeout=30, initializer=_start_process, env=_ENVIRONMENT) as pool:
+        yield from _in_order(pool, partial(_in_process, work), tasks)
