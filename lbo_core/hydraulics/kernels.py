@@ -1,9 +1,9 @@
-"""The compiled float-switch simulator.
+"""The compiled simulators of many runs at once: of a float switch, and of a rule, which has one for each step.
 
 Each minute: take out the demand; below `low` switch on, otherwise at or above `top` switch off;
 if on, add the flow. Levels are never clamped: a negative one is water that was not supplied.
 
-The kernel jumps from one event (a switch, or the end of the hour) to the next. Volumes are whole
+A kernel jumps from one event (a switch, or the end of the hour) to the next. Volumes are whole
 millilitres, so that gives exactly the minute loop's result. They are held in doubles, exact up to
 2**53, and runs advance side by side without branches, so that the processor does several at once.
 """
@@ -18,6 +18,8 @@ OFFPEAK, PEAK, INTERMEDIATE, WARM_UP = range(4)
 # Rows of a tally. The first three are minutes on, by period; a "quarter" is the most in any one of them.
 OFFPEAK_QUARTER, PEAK_QUARTER, STARTS, MOST_STARTS, LOWEST, FINAL = range(3, 9)
 TALLY_SIZE = 9
+START, STOP = range(2)  # of a band
+HOUR, MINUTES, MODE, PERIOD = range(4)  # of a stretch of a day
 _VECTOR = 8  # doubles
 _NEVER = 1e-3  # mL a minute: too slow to fill 1 mL in an hour, and safe to divide by
 
@@ -86,10 +88,14 @@ def run_switch(
                 for i in range(lanes):
                     gain, was_on, rest, reached = pumped[i] - drawn[i], on[i], left[i], level[i]
                     pumping = _minutes_until(top - reached + drawn[i], gain, rest)
-                    level[i], left[i] = reached + pumping * gain, rest - pumping
-                    on[i] = 0.0 if pumping < rest else was_on
+                    reached, rest = reached + pumping * gain, rest - pumping
+                    on[i] = 0.0 if rest > 0 else was_on
                     ran[i] += pumping
-                    busy |= pumping < rest
+                    # Most that stop stay off for the rest, which saves another turn.
+                    fallen = reached - rest * drawn[i]
+                    rest = rest if fallen < low else 0.0
+                    level[i], left[i] = reached if fallen < low else fallen, rest
+                    busy |= rest > 0
                 if not busy:
                     break
             for i in range(lanes):  # a level is lowest before a minute's flow is added
@@ -133,3 +139,81 @@ def run_settings(
             for run in range(flow.shape[1]):
                 tallies[setting, row, run] = tally[row, run]
     return tallies
+
+
+@compiled
+def run_rule(
+    demand: Floats,
+    days: Ints,
+    kinds: Ints,
+    warm_up: int,
+    bands: Floats,
+    growth: Floats,
+    flow: Floats,
+    start: Floats,
+) -> tuple[Floats, Floats]:
+    """Runs of a rule, through days of these `kinds`, from pumps that are off. `flow` has a row for each run.
+
+    Gives the minutes that each step is on, by period; and each run's lowest level, the starts of the step
+    that has most, and any step's most starts in a clock hour. The first days only warm up.
+    """
+    runs, steps = len(growth), bands.shape[1]
+    work, by_step = _aligned_zeros(9, runs), _aligned_zeros(8 * steps, runs).reshape(8, steps, -1)
+    level, lowest, drawn, left, ran = work[0], work[1], work[2], work[3], work[4]
+    gain, lower, upper, most_starts, lanes = work[5], work[6], work[7], work[8], work.shape[1]
+    minutes, added, on, starts, in_hour = by_step[:4], by_step[4], by_step[5], by_step[6], by_step[7]
+    for i in range(lanes):  # those beyond the runs repeat the last
+        level[i] = lowest[i] = start[min(i, runs - 1)]
+        for step in range(steps):
+            added[step, i] = flow[min(i, runs - 1), step + 1] - flow[min(i, runs - 1), step]
+
+    for day, kind in enumerate(kinds):
+        for at in range(days.shape[1]):
+            hour, mode = days[kind, at, HOUR], days[kind, at, MODE]
+            period = WARM_UP if day < warm_up else days[kind, at, PERIOD]
+            if days[kind, at, MINUTES] == 0:
+                break
+            for i in range(runs):
+                drawn[i], left[i] = np.rint(demand[kind, hour] * growth[i]), days[kind, at, MINUTES]
+            busy = True
+            while busy:
+                for i in range(lanes):
+                    gain[i], lower[i], upper[i] = -drawn[i], -np.inf, np.inf
+                for step in range(steps):
+                    low, top = bands[mode, step, START], bands[mode, step, STOP]
+                    for i in range(lanes):
+                        judged, was_on = level[i] - drawn[i], on[step, i]
+                        is_on = 1.0 if judged < low else 0.0 if judged >= top else was_on
+                        is_on = is_on if left[i] > 0 else was_on
+                        on[step, i] = is_on
+                        in_hour[step, i] += is_on * (1 - was_on)
+                        gain[i] += is_on * added[step, i]
+                        lower[i] = max(lower[i], -np.inf if is_on else low)
+                        upper[i] = min(upper[i], top if is_on else np.inf)
+                busy = False
+                for i in range(lanes):
+                    judged, rate, rest = level[i] - drawn[i], gain[i], left[i]
+                    rising, falling = upper[i] - judged, judged - lower[i] + 1
+                    passed = _minutes_until(rising if rate > 0 else falling, abs(rate), rest)
+                    dip = min(judged, judged + (passed - 1) * rate)
+                    lowest[i] = min(lowest[i], dip if rest > 0 else np.inf)
+                    level[i] += passed * rate
+                    ran[i], left[i] = passed, rest - passed
+                    busy |= passed < rest
+                for step in range(steps):
+                    for i in range(lanes):
+                        minutes[period, step, i] += ran[i] * on[step, i]
+            if at + 1 < days.shape[1] and days[kind, at + 1, HOUR] == hour:
+                continue
+            for step in range(steps):
+                for i in range(lanes):
+                    most_starts[i] = max(most_starts[i], in_hour[step, i])
+                    starts[step, i] += (day >= warm_up) * in_hour[step, i]
+                    in_hour[step, i] = 0
+
+    tallies = np.zeros((3, runs))
+    for i in range(runs):
+        tallies[0, i], tallies[2, i] = lowest[i], most_starts[i]
+        for step in range(steps):
+            tallies[1, i] = max(tallies[1, i], starts[step, i])
+    return minutes, tallies

@@ -5,7 +5,7 @@ millilitres. `worst_cases` follows the lowest level that any phase of the switch
 pumps which run only while the level is below their start. More demand, less flow or a lower start can
 only lower that level, so what holds there holds for every run, and no setting passes by luck.
 
-The three call each other, and so share this file.
+The three call each other, and so share this file. Many runs at once are quicker by `kernels.run_rule`.
 """
 
 from typing import NamedTuple
@@ -13,16 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lbo_core.hydraulics.compiling import compiled
-from lbo_core.hydraulics.kernels import PEAK
+from lbo_core.hydraulics.kernels import HOUR, MINUTES, MODE, PEAK, PERIOD, START, STOP
 from lbo_core.model.units import Floats, Ints
 
 NORMAL, FILL, HOLD = range(3)
-START, STOP = range(2)
 # A worst case: levels, then the most steps that may run off the peak and in it, on ordinary and K1 days.
 LOWEST, LOWEST_K1, MONDAY_LEVEL, STEPS, PEAK_STEPS, STEPS_K1, PEAK_STEPS_K1, HOLDS = range(8)
 # Settings, in whole per cent, half hours and steps. Each step's normal and hold start levels follow.
 _FILL_TIME, _FILL_STEPS, _OTHERS_BAND, _HOLD_BAND, _FILL_BAND, _STAGGER, _STARTS = range(7)
-_HOUR, _MINUTES, _MODE, _PERIOD = range(4)
 _K1_MONTH_SHARE = 3 / 12  # of a year's demand charge: one month's, with the overrun's penalty
 # Of the cost, for each start a day. Without it, bands are as narrow as the motors allow, to save pennies.
 _START_PENALTY = 0.0002
@@ -59,6 +57,18 @@ class Task(NamedTuple):
     floor: int  # the lowest start, at which every pump runs whatever the hour
 
 
+class Sketches(NamedTuple):
+    """A task's first settings, by the cap on steps off the peak and in it."""
+
+    settings: Ints
+    cost: Floats  # NaN until tried
+
+    @classmethod
+    def untried(cls, steps: int) -> "Sketches":
+        caps = (steps + 1, steps + 1)
+        return cls(np.zeros((*caps, _STARTS + 2 * steps), np.int64), np.full(caps, np.nan))
+
+
 class _Worst(NamedTuple):
     """A week's worst case: its levels, and the most steps that may run off the peak and in it."""
 
@@ -76,13 +86,13 @@ def segments(periods: Ints, fill_from: int, hold_from: int, hold_until: int) -> 
     at = -1
     for quarter in range(96):
         mode = HOLD if hold_from <= quarter < hold_until else FILL if fill_from <= quarter < hold_from else 0
-        if quarter % 4 == 0 or mode != found[0, at, _MODE] or periods[quarter] != found[0, at, _PERIOD]:
+        if quarter % 4 == 0 or mode != found[0, at, MODE] or periods[quarter] != found[0, at, PERIOD]:
             at += 1
-            found[0, at, _HOUR], found[0, at, _MODE] = quarter // 4, mode
-            found[0, at, _PERIOD] = periods[quarter]
-        found[0, at, _MINUTES] += 15
+            found[0, at, HOUR], found[0, at, MODE] = quarter // 4, mode
+            found[0, at, PERIOD] = periods[quarter]
+        found[0, at, MINUTES] += 15
     for hour in range(24):
-        found[1, hour, _HOUR], found[1, hour, _MINUTES] = hour, 60
+        found[1, hour, HOUR], found[1, hour, MINUTES] = hour, 60
     return found
 
 
@@ -98,34 +108,28 @@ def run(
     last_day: int,
     minutes: Floats,
     trace: Floats,
-) -> tuple[float, int, int]:
+) -> int:
     """From `first_day`, with the pumps off; days before day 0, a Monday, are a warm-up.
 
-    Adds to `minutes`, by period and steps on. Returns the lowest level, the starts of the step that has
-    most, and any step's most starts in a clock hour. A `trace` that is not empty gets the level
-    and the steps on, after each minute.
+    Adds to `minutes`, by period and steps on, and returns the starts of the step that has most.
+    A `trace` that is not empty gets the level and the steps on, after each minute.
     """
     demand, steps, tracing = week.demand, len(flow) - 1, len(trace) > 0
-    on = most_starts = traced = 0
+    on, traced, starts = 0, 0, np.zeros(steps, np.int64)
     last_mode, start, stop, pumped = -1, 0.0, 0.0, 0.0  # nothing switches between these two levels
-    lowest, starts, in_hour = level, np.zeros(steps, np.int64), np.zeros((2, steps), np.int64)
     for day in range(first_day, last_day):
         kind = 0 if day % 7 < week.working_days else 1
         for at in range(days.shape[1]):
-            left, mode, hour = float(days[kind, at, _MINUTES]), days[kind, at, _MODE], days[kind, at, _HOUR]
+            left, mode, hour = float(days[kind, at, MINUTES]), days[kind, at, MODE], days[kind, at, HOUR]
             if left == 0:
                 break
-            drawn, period = np.rint(demand[kind, hour] * growth), days[kind, at, _PERIOD]
+            drawn, period = np.rint(demand[kind, hour] * growth), days[kind, at, PERIOD]
             while left:
                 level -= drawn
                 if mode != last_mode or not start <= level < stop:
                     while on > 0 and level >= bands[mode, on - 1, STOP]:
                         on -= 1
                     while on < steps and level < bands[mode, on, START]:
-                        clock = 24 * (day - first_day) + hour
-                        in_hour[1, on] = in_hour[1, on] + 1 if in_hour[0, on] == clock else 1
-                        in_hour[0, on] = clock
-                        most_starts = max(most_starts, in_hour[1, on])
                         starts[on] += day >= 0
                         on += 1
                     start = bands[mode, on, START] if on < steps else -np.inf
@@ -136,7 +140,6 @@ def run(
                     more = (
                         np.ceil((stop - level) / gain) - 1 if gain > 0 else np.floor((start - level) / gain)
                     )
-                lowest = min(lowest, level, level + more * gain)
                 level += more * gain + pumped
                 left -= more + 1
                 if day >= 0:
@@ -147,21 +150,7 @@ def run(
     busiest = 0
     for step in range(steps):
         busiest = max(busiest, starts[step])
-    return lowest, busiest, most_starts
-
-
-@compiled
-def run_many(
-    week: Week, days: Ints, bands: Floats, growth: Floats, flow: Floats, level: Floats, span: Ints
-) -> tuple[Floats, Floats]:
-    """For each run, its minutes and what `run` returns."""
-    minutes, tallies = np.zeros((len(growth), 3, flow.shape[1])), np.zeros((len(growth), 3))
-    no_trace = np.empty((0, 2))
-    for i in range(len(growth)):
-        tallies[i, 0], tallies[i, 1], tallies[i, 2] = run(
-            week, days, bands, growth[i], flow[i], level[i], span[0], span[1], minutes[i], no_trace
-        )
-    return minutes, tallies
+    return busiest
 
 
 @compiled
@@ -172,10 +161,10 @@ def _worst_day(
     steps = may_run = len(flow) - 1
     lowest, most, most_in_peak = level, 0, 0
     for at in range(days.shape[1]):
-        left, mode = float(days[kind, at, _MINUTES]), days[kind, at, _MODE]
+        left, mode = float(days[kind, at, MINUTES]), days[kind, at, MODE]
         if left == 0:
             break
-        drawn, before = demand[kind, days[kind, at, _HOUR]] * growth, level
+        drawn, before = demand[kind, days[kind, at, HOUR]] * growth, level
         while left > 0:
             on = 0
             while on < steps and bands[mode, on, START] > level:
@@ -200,7 +189,7 @@ def _worst_day(
             may_run -= 1
         while may_run < steps and min(before, level) - drawn < bands[mode, may_run, START]:
             may_run += 1
-        if days[kind, at, _PERIOD] == PEAK:
+        if days[kind, at, PERIOD] == PEAK:
             most_in_peak = max(most_in_peak, may_run)
         else:
             most = max(most, may_run)
@@ -327,12 +316,11 @@ def _cost(week: Week, task: Task, x: Ints) -> float:
     runs, steps, all_starts, needed = len(task.growth), bands.shape[1], 0, 0.0
     for hour in range(24):
         needed += week.working_days * week.demand[0, hour] + (7 - week.working_days) * week.demand[1, hour]
+    no_trace = np.empty((0, 2))
     for i in range(runs):
         phase = (i + 1) * _GOLDEN_RATIO % 1 * (week.volume - bands[NORMAL, 0, START])
         minutes, first = np.zeros((3, steps + 1)), min(level + phase, week.volume)
-        all_starts += run(
-            week, days, bands, task.growth[i], task.flow[i], first, -1, 7, minutes, np.empty((0, 2))
-        )[1]
+        all_starts += run(week, days, bands, task.growth[i], task.flow[i], first, -1, 7, minutes, no_trace)
         minutes[0, 1] += 1e-6  # a vast reservoir may see no pumping in a week
         spent = pumped = 0.0
         for period in range(3):
@@ -400,10 +388,13 @@ def _sketch(week: Week, task: Task, x: Ints, charge: float) -> float:
 
 
 @compiled
-def first_settings(week: Week, task: Task, thorough: bool) -> tuple[Ints, float]:
-    """The best sketch for each cap on pumps off the peak and in it, or only for the least and the most."""
+def first_settings(week: Week, task: Task, tried: Sketches, thorough: bool) -> tuple[Ints, float]:
+    """The best sketch for each cap on pumps off the peak and in it, or only for the least and the most.
+
+    Adds to those already `tried` for this task.
+    """
     steps, top = task.flow.shape[1] - 1, 100 - task.least_band
-    best, best_cost = np.zeros(_STARTS + 2 * steps, np.int64), np.inf
+    best, best_cost = tried.settings[0, 0], np.inf
     for most in range(1, steps + 1):
         if best_cost < np.inf and most < steps and not thorough:
             continue
@@ -411,17 +402,20 @@ def first_settings(week: Week, task: Task, thorough: bool) -> tuple[Ints, float]
         for held in range(0 if task.hold_from < task.hold_until else most, most + 1):
             if least_tried and held < most and not thorough:
                 continue
-            x = np.full(len(best), task.least_band)
-            x[_FILL_TIME], x[_FILL_STEPS], x[_STAGGER] = task.hold_from // 2, most, 1
-            for step in range(steps):
-                x[_STARTS + step] = max(top - step, task.floor) if step < most else task.floor
-                x[_STARTS + steps + step] = top if step < held else task.floor
-            charge = _tested(week, task, x)[0] if top >= task.floor else np.inf
-            if charge == np.inf:
-                continue
-            least_tried, cost = True, _sketch(week, task, x, charge)
-            if cost < best_cost:
-                best, best_cost = x, cost
+            x = tried.settings[most, held]
+            if np.isnan(tried.cost[most, held]):
+                x[_FILL_TIME], x[_FILL_STEPS], x[_STAGGER] = task.hold_from // 2, most, 1
+                x[_OTHERS_BAND] = x[_HOLD_BAND] = x[_FILL_BAND] = task.least_band
+                for step in range(steps):
+                    x[_STARTS + step] = max(top - step, task.floor) if step < most else task.floor
+                    x[_STARTS + steps + step] = top if step < held else task.floor
+                charge = _tested(week, task, x)[0] if top >= task.floor else np.inf
+                tried.cost[most, held] = charge if charge == np.inf else _sketch(week, task, x, charge)
+                if charge == np.inf:
+                    continue
+            least_tried = True
+            if tried.cost[most, held] < best_cost:
+                best, best_cost = x, tried.cost[most, held]
             if held == 0 and not thorough:  # little beats no pumping in the peak
                 break
     return best, best_cost

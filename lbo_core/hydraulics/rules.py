@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from lbo_core.hydraulics import rule_kernels as kernels
-from lbo_core.hydraulics.kernels import OFFPEAK
+from lbo_core.hydraulics.kernels import OFFPEAK, WARM_UP, run_rule
 from lbo_core.hydraulics.reservoir import ML_PER_M3, to_ml, to_ml_min
 from lbo_core.model.rule import Band, Rule
 from lbo_core.model.units import Bools, Floats, Ints
@@ -85,7 +85,7 @@ def _laid_out(storage: Storage, rule: Rule, flow_m3_s: Floats) -> tuple[Ints, Fl
     # The kernels check no bounds, and would never end on a band that is upside down.
     if flow_m3_s.shape[-1] != bands.shape[1]:
         raise ValueError("the flows do not match the rule's steps")
-    if (bands[..., 0] > bands[..., 1]).any() or (np.diff(bands, axis=1) > 0).any():
+    if (bands[..., 0] > bands[..., 1]).any() or (bands[:, 1:] > bands[:, :-1]).any():
         raise ValueError("a rule's levels are out of order")
     times = (rule.fill_from_min // 15, rule.hold_from_min // 15, rule.hold_until_min // 15)
     days = kernels.segments(storage.periods, *times)
@@ -118,9 +118,13 @@ def simulate(
 ) -> Runs:
     """Runs a rule. `flow_m3_s` is (runs, steps); day 0 is a Monday, and earlier days are a warm-up."""
     segments, bands, flow = _laid_out(storage, rule, flow_m3_s)
-    span = np.array([days.start, days.stop], np.int64)
-    minutes, tallies = kernels.run_many(storage.week, segments, bands, growth, flow, to_ml(start_m3), span)
-    return Runs(minutes[..., 1:], tallies[:, 0] / ML_PER_M3, tallies[:, 1], tallies[:, 2])
+    kinds = (np.array(days) % 7 >= storage.working_days).astype(np.int64)
+    on_min, (lowest, starts, most_starts) = run_rule(
+        storage.week.demand, segments, kinds, -days.start, bands, growth, flow, to_ml(start_m3)
+    )
+    minutes = on_min[:WARM_UP, :, : len(growth)].transpose(2, 0, 1).copy()
+    minutes[..., :-1] -= minutes[..., 1:]  # a step is on whenever a later one is
+    return Runs(minutes, lowest / ML_PER_M3, starts, most_starts)
 
 
 def trace(

@@ -15,7 +15,7 @@ from lbo_core.analysis.today import float_switch
 from lbo_core.hydraulics import motors, rule_kernels, rules
 from lbo_core.hydraulics.kernels import INTERMEDIATE, OFFPEAK, PEAK
 from lbo_core.hydraulics.reservoir import to_ml_min
-from lbo_core.hydraulics.rule_kernels import Task
+from lbo_core.hydraulics.rule_kernels import Sketches, Task
 from lbo_core.model.rule import Rule
 from lbo_core.model.units import Ints
 
@@ -30,6 +30,7 @@ class _Sketch:
     staging: Staging
     pumps: tuple[int, ...]
     task: Task
+    tried: Sketches
     fixed_brl: float
     settings: Ints
     week_brl: float
@@ -113,13 +114,13 @@ class RuleSearch:
     def _sketch(self, whole: Staging, pumps: tuple[int, ...], rates: Rates, hold: tuple[int, int]) -> _Sketch:
         task = self._task(whole if pumps == whole.pumps else whole.only(pumps), rates, hold)
         controls_brl = self.site.controls_brl * (len(pumps) > 1 or hold != (0, 0))
-        found = rule_kernels.first_settings(self._week, task, False)
-        return _Sketch(whole, pumps, task, whole.capex_brl + controls_brl, *found)
+        tried = Sketches.untried(len(pumps))
+        found = rule_kernels.first_settings(self._week, task, tried, False)
+        return _Sketch(whole, pumps, task, tried, whole.capex_brl + controls_brl, *found)
 
     def _polished(self, sketch: _Sketch) -> _Sketch:
-        found = rule_kernels.polished(
-            self._week, sketch.task, *rule_kernels.first_settings(self._week, sketch.task, True)
-        )
+        first = rule_kernels.first_settings(self._week, sketch.task, sketch.tried, True)
+        found = rule_kernels.polished(self._week, sketch.task, *first)
         return replace(sketch, settings=found[0], week_brl=found[1])
 
     def _rule(self, sketch: _Sketch) -> Rule:
@@ -137,7 +138,8 @@ class RuleSearch:
             * site.hard_growth[-1]
             * (1 + site.storage.in_highest_month.margin)
         )
-        stagings = [staging for staging in stagings if site.sure_m3_s(staging)[-1, -1] >= needed_m3_s]
+        last = site.tested_years - 1
+        stagings = [each for each in stagings if each.flow_m3_s[last, -1] * each.sure_share >= needed_m3_s]
         if not stagings:
             return None
         tries, least = [], LeastCost(site, stagings, self._year, self._growth)
