@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,7 @@ from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Conventions, Tariff
 from lbo_core.model.reference import BillingRules, Reference
-from lbo_core.model.units import Floats
+from lbo_core.model.units import Floats, Quantity
 
 # Tariffs further apart than this are of different years, and comparing them would invent a saving.
 SAME_TARIFF_YEAR_DAYS = 183
@@ -83,10 +84,18 @@ class Pricing:
     def offsets(self, usage: Usage, prices: Prices) -> Extras | None:
         return offsets(usage, self.credits_kwh, prices, self.rules) if self.credits_kwh else None
 
+    @cached_property
+    def _best_contracts(self) -> dict[object, Contract | None]:
+        """Those found so far: many of a station's usages have the same demands."""
+        return {}
+
     def best_contract(self, usage: Usage, prices: Prices) -> Contract | None:
         if self.as_measured:
             return None
-        return best_contract(self._as_billed(usage), prices, self.taxes, self.rules)
+        key = prices, *map(_as_key, (usage.peak_kw, usage.offpeak_kw))
+        if key not in self._best_contracts:
+            self._best_contracts[key] = best_contract(self._as_billed(usage), prices, self.taxes, self.rules)
+        return self._best_contracts[key]
 
     def actual_contract(self, usage: Usage) -> Contract | None:
         """Today's contract. An unknown kW is taken to fit the load, so that it shows no saving."""
@@ -142,6 +151,11 @@ class Pricing:
         """The bills under the best contract: one modality for the horizon, and each year's best kW."""
         each = (self.costs(usage, self.best_contract(usage, p), p, assumptions) for p in self.options)
         return min(each, key=lambda costs: costs.present_value_brl)
+
+
+def _as_key(values: Quantity) -> tuple[tuple[int, ...], bytes]:
+    array = np.asarray(values, np.float64)
+    return array.shape, array.tobytes()
 
 
 def yearly(monthly: Floats) -> Floats:

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -24,8 +26,9 @@ from lbo_core.analysis.today.pump_group import fitted_shutoff_m
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.analysis.today.results import Curves
 from lbo_core.hydraulics import motors, pumps
+from lbo_core.hydraulics.pipes import SystemCurve
 from lbo_core.model.notice import Notice, notice
-from lbo_core.model.units import KW_PER_CV, Floats
+from lbo_core.model.units import KW_PER_CV, Bools, Floats
 
 _BY_STEP = ("flow_m3_s", "head_m", "power_kw", "billed_kw")
 
@@ -74,6 +77,8 @@ class Staging:
         return self.pump_set.capex_brl if self.pump_set else 0.0
 
     def only(self, counts: Sequence[int]) -> Self:
+        if tuple(counts) == self.pumps:
+            return self
         columns = [self.pumps.index(count) for count in counts]
         return replace(
             self, pumps=tuple(counts), **{name: getattr(self, name)[:, columns] for name in _BY_STEP}
@@ -149,6 +154,40 @@ def same_duty_staging(facts: Facts, model: PumpingModel) -> Staging | None:
     )
 
 
+class _Choice(NamedTuple):
+    """A count of new pumps, and the least that may run. Flows are (α, steps, years), from all pumps down."""
+
+    pumps: int
+    least: int
+    flow_m3_s: Floats
+    usable: Bools  # by α
+
+
+def _choices(
+    facts: Facts, demand: Demand, system: SystemCurve, rated_m3_s: Floats, rated_m: Floats, sure: Floats
+) -> Iterator[_Choice]:
+    @cache
+    def crossing_m3_s(share: Fraction) -> Floats:
+        part_m3_s = rated_m3_s * share.numerator / share.denominator
+        return pumps.operating_flow_m3_s(system, pumps.NEW_SHUTOFF_RATIO * rated_m, part_m3_s, rated_m)
+
+    enough = ~too_small(facts, demand, system, rated_m3_s, rated_m3_s * sure)[:, 0]
+    least_m3_s, most_m3_s = (
+        least_for_hours_m3_s(facts, demand),
+        facts.assumptions.highest_flow_share * rated_m3_s,
+    )
+    for count in pump_counts(facts, Grid().pump_counts):
+        flows_m3_s, usable = [], enough
+        for least in range(count, 0, -1):
+            flows_m3_s.append(flow_m3_s := crossing_m3_s(Fraction(least, count)))
+            usable = usable & (
+                (flow_m3_s / (least / count) <= most_m3_s) & (flow_m3_s * sure >= least_m3_s)
+            ).all(-1)
+            if not usable.any():
+                break
+            yield _Choice(count, least, np.stack(flows_m3_s, axis=1), usable)
+
+
 def new_stagings(facts: Facts, demand: Demand, systems: SystemCurves) -> Iterator[Staging]:
     """New pumps to try: each α and count of the baseline's grid, for each least number that may run.
 
@@ -159,47 +198,42 @@ def new_stagings(facts: Facts, demand: Demand, systems: SystemCurves) -> Iterato
     alphas = alphas[(velocity_reason(facts, systems, flows_m3_s) == 0) & ~beyond_source(facts, flows_m3_s)]
     rated_m3_s = (alphas * demand.peak_m3_s)[:, None]
     rated_m = system.head_m(rated_m3_s, year=1)
-    shutoff_m = pumps.NEW_SHUTOFF_RATIO * rated_m
     sure = sure_share(facts, systems, rated_m)
-    too_little = too_small(facts, demand, systems.new, rated_m3_s, rated_m3_s * sure)[:, 0]
-    for count in pump_counts(facts, Grid().pump_counts) if len(alphas) else ():
-        flows_m3_s = np.empty((len(alphas), 0, years))
-        for least in range(count, 0, -1):
-            crossing_m3_s = pumps.operating_flow_m3_s(system, shutoff_m, rated_m3_s * least / count, rated_m)
-            flows_m3_s = np.concatenate([flows_m3_s, crossing_m3_s[:, None]], axis=1)
-            heads_m, share = system.head_m(flows_m3_s), np.arange(count, least - 1, -1)[:, None] / count
-            as_if_all_m3_s = (flows_m3_s / share).reshape(len(alphas), -1)
-            usable = (as_if_all_m3_s <= facts.assumptions.highest_flow_share * rated_m3_s).all(-1)
-            usable &= ~too_little & (
-                crossing_m3_s.min(-1) * sure[:, 0] >= least_for_hours_m3_s(facts, demand)
+    if not (len(alphas) and (choices := list(_choices(facts, demand, system, rated_m3_s, rated_m, sure)))):
+        return
+
+    # All are sized at once, by choice, α, step and year. One with fewer steps repeats its last.
+    counts, leasts = np.array([choice[:2] for choice in choices]).T[..., None]
+    steps = np.minimum(np.arange((counts - leasts).max() + 1), counts - leasts)
+    share = ((counts - steps) / counts)[:, None, :, None]
+    flows_m3_s = np.array([choice.flow_m3_s[:, own] for choice, own in zip(choices, steps, strict=True)])
+    heads_m, flat = system.head_m(flows_m3_s), (len(choices), len(alphas), -1)
+    design = size_pumps(
+        facts,
+        counts[..., None],
+        rated_m3_s,
+        rated_m,
+        (flows_m3_s / share).reshape(flat),
+        heads_m.reshape(flat),
+        slice(0, 1) if facts.published else slice(None, None, years),
+    )
+    drawn, billed = (kw.reshape(flows_m3_s.shape) * share for kw in (design.power_kw, design.billed_kw))
+    by_step = np.array([flows_m3_s, heads_m, drawn, billed]).transpose(1, 2, 0, 4, 3)
+    points = np.hstack([alphas[:, None], sure, rated_m3_s, rated_m]).tolist()
+    curves = [Curves(system, pumps.NEW_SHUTOFF_RATIO * head_m, flow, head_m) for *_, flow, head_m in points]
+    for c, (count, least, _, usable) in enumerate(choices):
+        for a in np.flatnonzero(usable & ~design.cavitates[c, :, 0]).tolist():
+            alpha, sure_of_it, *point = points[a]
+            pump_set, rising = design.pump_set((c, a), *point), by_step[c, a, ..., count - least :: -1]
+            yield Staging(
+                pumps=tuple(range(least, count + 1)),
+                flow_m3_s=rising[0],
+                head_m=rising[1],
+                power_kw=rising[2],
+                billed_kw=rising[3],
+                motor_kw=pump_set.motor_cv * KW_PER_CV,
+                curves=curves[a],
+                pump_set=pump_set,
+                alpha=alpha,
+                sure_share=sure_of_it,
             )
-            if not usable.any():
-                break
-            sized_for = slice(0, 1) if facts.published else slice(None, None, years)
-            design = size_pumps(
-                facts,
-                count,
-                rated_m3_s,
-                rated_m,
-                as_if_all_m3_s,
-                heads_m.reshape(len(alphas), -1),
-                sized_for,
-            )
-            drawn, billed = (
-                kw.reshape(flows_m3_s.shape) * share for kw in (design.power_kw, design.billed_kw)
-            )
-            for a in np.flatnonzero(usable & ~design.cavitates[:, 0]).tolist():
-                point = (float(rated_m3_s[a, 0]), float(rated_m[a, 0]))
-                pump_set = design.pump_set((a,), *point)
-                yield Staging(
-                    pumps=tuple(range(least, count + 1)),
-                    flow_m3_s=flows_m3_s[a, ::-1].T,
-                    head_m=heads_m[a, ::-1].T,
-                    power_kw=drawn[a, ::-1].T,
-                    billed_kw=billed[a, ::-1].T,
-                    motor_kw=pump_set.motor_cv * KW_PER_CV,
-                    curves=Curves(system, float(shutoff_m[a, 0]), *point),
-                    pump_set=pump_set,
-                    alpha=float(alphas[a]),
-                    sure_share=float(sure[a, 0]),
-                )

@@ -112,7 +112,7 @@ class RuleSearch:
         return sketch.fixed_brl + self._present_weeks * sketch.week_brl
 
     def _sketch(self, whole: Staging, pumps: tuple[int, ...], rates: Rates, hold: tuple[int, int]) -> _Sketch:
-        task = self._task(whole if pumps == whole.pumps else whole.only(pumps), rates, hold)
+        task = self._task(whole.only(pumps), rates, hold)
         controls_brl = self.site.controls_brl * (len(pumps) > 1 or hold != (0, 0))
         tried = Sketches.untried(len(pumps))
         found = rule_kernels.first_settings(self._week, task, tried, False)
