@@ -87,7 +87,7 @@ class SystemCurve:
 
     def head_m(self, flow_m3_s: Quantity, year: int | None = None) -> Floats:
         """The head in `year` (from 1), or in every year along the last axis."""
-        friction = np.array(self.friction if year is None else self.friction[year - 1])
+        friction = np.array(self.friction) if year is None else self.friction[year - 1]
         losses_m = friction * np.power(flow_m3_s, FLOW_EXPONENT) + self.quadratic * np.square(flow_m3_s)
         return np.asarray(np.maximum(self.static_m + losses_m, self.least_m or -np.inf))
 

@@ -1,4 +1,4 @@
-"""Dated prices that many meters share. Each book is one object, so work on it can be cached by identity."""
+"""Dated prices that many meters share. A book is known by its digest, so work on it can be cached."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -14,6 +14,13 @@ class _Book:
     @cached_property
     def _digest(self) -> str:
         return hashlib.sha256(repr([getattr(self, f.name) for f in fields(self)]).encode()).hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        """Not by identity, as a worker process gets a new copy with each task."""
+        return isinstance(other, type(self)) and self._digest == other._digest
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
 
     def __repr__(self) -> str:
         """A short digest, made once: it goes into the input hash of every meter."""

@@ -1,5 +1,6 @@
 """Spreads totals over the days of their periods, so that periods that differ can be compared."""
 
+import math
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from typing import Generic, TypeVar
@@ -39,18 +40,19 @@ class Spread(Generic[Period]):
 
     def __init__(self, periods: Sequence[Period], days: Days) -> None:
         self.periods: list[Period] = sorted(periods, key=lambda p: p.start)
-        self.overlaps = 0
+        self.overlaps, first = 0, days.first.toordinal()
         self.owner = np.full(len(days.month_share), len(self.periods))  # one past the end: no period
-        self.lengths = np.ones(len(self.periods) + 1)
-        for i, period in enumerate(self.periods):
-            end = period.end
-            following = self.periods[i + 1].start if i + 1 < len(self.periods) else date.max
-            if following == end and end > period.start:
-                end -= timedelta(days=1)  # a shared reading date, which is no real overlap
+        begins, lengths = [period.start.toordinal() - first for period in self.periods], []
+        for i, (period, begin) in enumerate(zip(self.periods, begins, strict=True)):
+            end = period.end.toordinal() - first
+            following = begins[i + 1] if i + 1 < len(begins) else math.inf
+            if following == end > begin:
+                end -= 1  # a shared reading date, which is no real overlap
             self.overlaps += following <= end
-            self.lengths[i] = (end - period.start).days + 1
-            begin, stop = (period.start - days.first).days, (end - days.first).days + 1
-            self.owner[max(begin, 0) : max(stop, 0)] = i
+            lengths.append(end - begin + 1)
+            if end >= 0:
+                self.owner[begin if begin > 0 else 0 : end + 1] = i
+        self.lengths = np.array([*lengths, 1], np.float64)
         self.pace = np.ones(len(self.owner))  # each day against the mean of its period
 
     def follow(self, daily: Floats) -> None:

@@ -26,11 +26,11 @@ def shaped_to_k2(shape: Floats, k2: float) -> Floats:
     >>> shaped_to_k2(np.array([1.0, 2.0]), 1.6).round(3).tolist()
     [0.4, 1.6]
     """
-    low, high = 0.0, 200.0
+    low, high, relative = 0.0, 200.0, shape / shape.max()
     for _ in range(45):
         power = (low + high) / 2
-        curve = (shape / shape.max()) ** power
-        low, high = (power, high) if 1 / curve.mean() < k2 else (low, power)
+        curve = relative**power
+        low, high = (power, high) if 1 / (curve.sum() / len(curve)) < k2 else (low, power)
     return np.asarray(curve / curve.mean())
 
 

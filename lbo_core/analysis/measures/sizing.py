@@ -42,18 +42,18 @@ class Sized:
     def pump_set(self, index: tuple[int, ...], flow_m3_s: float, head_m: float) -> PumpSet:
         at = (*index, 0)
         return PumpSet(
-            pumps=int(self.pumps[at]),
+            pumps=int(self.pumps.item(at)),
             standby=self.standby,
             build=self.build,
-            motor_cv=float(self.motor_cv[at]),
-            speed_rpm=float(self.speed_rpm[at]),
-            stages=int(self.stages[at]),
+            motor_cv=self.motor_cv.item(at),
+            speed_rpm=self.speed_rpm.item(at),
+            stages=int(self.stages.item(at)),
             flow_m3_s=flow_m3_s,
             head_m=head_m,
-            efficiency=float(pumps.hydraulic_kw(flow_m3_s, head_m) / self.power_kw[at]),
-            npsh_required_m=float(self.npsh_required_m[at]),
-            double_suction=bool(self.eyes[at] > 1),
-            capex_brl=float(self.capex_brl[at]),
+            efficiency=float(pumps.hydraulic_kw(flow_m3_s, head_m)) / self.power_kw.item(at),
+            npsh_required_m=self.npsh_required_m.item(at),
+            double_suction=self.eyes.item(at) > 1,
+            capex_brl=self.capex_brl.item(at),
             cost_basis=self.cost_basis,
         )
 

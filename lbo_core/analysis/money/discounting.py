@@ -1,6 +1,7 @@
 """Growth, discounting and payback."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,13 +14,21 @@ def demand_growth(assumptions: Assumptions) -> Floats:
     return 1 + assumptions.demand_growth * np.arange(1, assumptions.horizon_years + 1, dtype=np.float64)
 
 
+@lru_cache(maxsize=16)
+def _powers(ratio: float, years: int) -> Floats:
+    """ratio^(y − 1) in each year y. Shared, and so read-only."""
+    powers = np.power(ratio, np.arange(years, dtype=np.float64))
+    powers.flags.writeable = False
+    return powers
+
+
 def discount_factors(assumptions: Assumptions) -> Floats:
     """What R$ 1 at today's energy prices is worth in year y: ((1 + inflation)/(1 + rate))^(y − 1).
 
     The study prints the exponent y, but its results need y − 1.
     """
     ratio = (1 + assumptions.energy_inflation) / (1 + assumptions.discount_rate)
-    return np.power(ratio, np.arange(assumptions.horizon_years, dtype=np.float64))
+    return _powers(ratio, assumptions.horizon_years)
 
 
 def simple_payback_months(cost_brl: float, saving_brl_month: float) -> int | None:
@@ -39,11 +48,12 @@ def discounted_payback_years(cost_brl: float, discounted_savings_brl: Floats) ->
     """
     if cost_brl <= 0:
         return 0.0
-    accumulated_brl = np.cumsum(discounted_savings_brl)
-    if not (covered := accumulated_brl >= cost_brl - 1e-6).any():
-        return None
-    year = int(covered.argmax())
-    return float(year + 1 - (accumulated_brl[year] - cost_brl) / discounted_savings_brl[year])
+    accumulated_brl = 0.0
+    for year, saved_brl in enumerate(discounted_savings_brl.tolist(), 1):
+        accumulated_brl += saved_brl
+        if accumulated_brl >= cost_brl - 1e-6:
+            return float(year - (accumulated_brl - cost_brl) / saved_brl) if saved_brl else 0.0
+    return None
 
 
 def discounted_payback_months(cost_brl: float, discounted_savings_brl: Floats) -> int | None:
@@ -63,11 +73,11 @@ def inflated(yearly_brl: Floats, assumptions: Assumptions) -> Floats:
 
 def renewals_brl(cost_brl: float, every_years: int | None, assumptions: Assumptions) -> Floats:
     """What doing a work again costs in each year, put at today's energy prices like the savings."""
-    years = np.arange(assumptions.horizon_years)
-    due = (years > 0) & (years % every_years == 0) if every_years else years < 0
-    return np.asarray(
-        due * cost_brl * ((1 + assumptions.equipment_inflation) / (1 + assumptions.energy_inflation)) ** years
-    )
+    due_brl = np.zeros(assumptions.horizon_years)
+    if every_years:
+        due_brl[every_years::every_years] = cost_brl
+    ratio = (1 + assumptions.equipment_inflation) / (1 + assumptions.energy_inflation)
+    return due_brl * _powers(ratio, assumptions.horizon_years)
 
 
 def equivalent_annual_brl(present_brl: float, rate: float, years: int) -> float:

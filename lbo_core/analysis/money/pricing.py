@@ -137,8 +137,10 @@ class Pricing:
         blue = contract is not None and prices.modality == "blue"
         return Costs(
             modality=prices.modality,
-            contracted_kw=float(np.ravel(contract.contracted_kw)[0]) if contract else None,
-            contracted_peak_kw=float(np.ravel(contract.contracted_peak_kw)[0]) if contract and blue else None,
+            contracted_kw=np.asarray(contract.contracted_kw, float).item(0) if contract else None,
+            contracted_peak_kw=np.asarray(contract.contracted_peak_kw, float).item(0)
+            if contract and blue
+            else None,
             energy_brl=energy_brl,
             demand_brl=demand_brl,
             overrun_brl=overrun_brl,
@@ -160,7 +162,8 @@ def _as_key(values: Quantity) -> tuple[tuple[int, ...], bytes]:
 
 def yearly(monthly: Floats) -> Floats:
     """A year's total from its months, or from fewer that stand for it, along the last axis."""
-    return np.asarray(monthly.sum(-1) / monthly.shape[-1] * 12)
+    months = monthly.shape[-1]
+    return np.asarray((monthly[..., 0] if months == 1 else monthly.sum(-1) / months) * 12)
 
 
 def _doubts(meter: MeterInputs, tariff: Tariff, pricing: Pricing) -> Iterator[Notice]:

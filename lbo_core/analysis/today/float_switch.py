@@ -8,6 +8,7 @@ import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.results import Demand
+from lbo_core.analysis.money.results import Series
 from lbo_core.analysis.today.results import FloatSwitch, Trace
 from lbo_core.analysis.today.run_hours import RunHours, hours_to_supply
 from lbo_core.billing.calendar import period_minutes
@@ -57,8 +58,7 @@ class Timing:
     first: Ints  # each year's first run
 
 
-@lru_cache(maxsize=16)  # a station asks for the same ones many times
-def _demand_levels(by_month: tuple[float, ...], offset: float, runs: int) -> Floats:
+def _demand_levels(by_month: Series, offset: float, runs: int) -> Floats:
     """Equally likely levels of demand: the months', spread until the whole is as wide as ±`offset`."""
     months = np.array(by_month)
     spread = math.sqrt(max(offset**2 - 3 * months.var(), min(offset, _LEAST_OFFSET) ** 2))
@@ -66,23 +66,26 @@ def _demand_levels(by_month: tuple[float, ...], offset: float, runs: int) -> Flo
     return np.asarray(np.sort(np.outer(months, 1 + offsets), axis=None).reshape(runs, -1).mean(1))
 
 
+@lru_cache(maxsize=16)  # a station asks for the same ones many times
+def _planning_runs(growth: Series, by_month: Series, offset: float) -> Timing:
+    years = np.arange(len(growth))
+    runs = np.where(years == 0, _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
+    year, first = np.repeat(years, runs), np.cumsum(runs) - runs
+    early, later = (_demand_levels(by_month, offset, count) for count in (_FIRST_YEAR_RUNS, _LATER_YEAR_RUNS))
+    levels = np.concatenate([early, np.tile(later, len(years) - 1)])
+    phase = np.asarray(np.arange(len(year)) * _GOLDEN_RATIO % 1, np.float64)
+    return Timing(year, np.take(growth, year) * levels, phase, first)
+
+
 def timing_runs(facts: Facts, demand: Demand) -> Timing:
     """The runs that price the horizon, through the months of each year.
 
     In one run, 1% of demand can move a bill by a third: planning averages over levels and phases.
     """
-    years = np.arange(len(facts.growth))
     if facts.published:
+        years = np.arange(len(facts.growth))
         return Timing(years, facts.growth, np.zeros(len(years)), years)
-    runs = np.where(years == 0, _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
-    year, first = np.repeat(years, runs), np.cumsum(runs) - runs
-    early, later = (
-        _demand_levels(demand.season.months, facts.assumptions.demand_offset, count)
-        for count in (_FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
-    )
-    levels = np.concatenate([early, np.tile(later, len(years) - 1)])
-    phase = np.asarray(np.arange(len(year)) * _GOLDEN_RATIO % 1, np.float64)
-    return Timing(year, facts.growth[year] * levels, phase, first)
+    return _planning_runs(tuple(facts.growth.tolist()), demand.season.months, facts.assumptions.demand_offset)
 
 
 def counted_days(published: bool) -> range:

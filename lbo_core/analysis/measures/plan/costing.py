@@ -39,6 +39,8 @@ class Site:
 
     def in_tested_years(self, by_year: Floats) -> Floats:
         """The same, with the last tested year's value in all later ones."""
+        if self.tested_years >= len(by_year):
+            return by_year
         return np.asarray(by_year[np.minimum(np.arange(len(by_year)), self.tested_years - 1)])
 
     @cached_property
