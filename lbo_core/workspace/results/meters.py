@@ -14,7 +14,7 @@ from lbo_core.model.notice import FleetError, Lacking, notice
 from lbo_core.store.current import todays_owner, unknown_id
 from lbo_core.store.database import Database
 from lbo_core.store.inputs import load_meters
-from lbo_core.store.results import check_storable
+from lbo_core.store.packing import check_storable
 from lbo_core.store.settings import load_assumptions
 from lbo_core.workspace.results.logs import with_meter_log
 from lbo_core.workspace.results.refreshing import Lots, ResultStore

@@ -1,7 +1,6 @@
 """Stations' results: stored for the ranking, or worked out for a trial."""
 
-import logging
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import date
 from itertools import islice
 
@@ -22,10 +21,10 @@ from lbo_core.store.database import Cursor, Database
 from lbo_core.store.inputs import load_inputs
 from lbo_core.store.settings import load_assumptions, ranked_assumptions
 from lbo_core.workspace.results import workers
+from lbo_core.workspace.results.analysing import compute, compute_lot, failure, lot_of
 from lbo_core.workspace.results.logs import log_digest, with_meter_log
 from lbo_core.workspace.results.refreshing import Lots, ResultStore, input_hash
 
-_log = logging.getLogger("lbo_core")
 _WORTH_PROCESSES = 150  # stations
 
 
@@ -36,42 +35,6 @@ def _facts(
     return Facts(
         with_meter_log(database, inputs, assumptions), assumptions, resources.reference(), conventions, digest
     )
-
-
-def _failed(inputs: StationInputs, conventions: Conventions = "planning") -> StationResult:
-    _log.exception("The analysis of station %r failed", inputs.station.id)
-    return StationResult.failed(inputs.station, conventions)
-
-
-def compute(on_meter: Sequence[Facts], candidate: Candidate | None = None) -> list[StationResult]:
-    """Analyses the stations of one meter. One's odd data must not stop the others, or the fleet."""
-    from lbo_core.analysis.station import decide, examine  # numba is slow to load, and reading needs none
-
-    examined, done = [], {}
-    for facts in on_meter:
-        try:
-            found = examine(facts, candidate)
-            results.check_storable(found.result.summary)
-            examined.append(found)
-        except Exception as error:
-            if candidate and isinstance(error, FleetError):
-                raise
-            done[facts.station.id] = _failed(facts.inputs, facts.conventions)
-    try:
-        for each in decide(examined):
-            results.check_storable(each.summary)
-            done[each.station.id] = each
-    except Exception:
-        return [_failed(facts.inputs, facts.conventions) for facts in on_meter]
-    return [done[facts.station.id] for facts in on_meter]
-
-
-def _packed(found: Iterable[StationResult]) -> dict[str, tuple[Summary, results.Packed]]:
-    return {each.station.id: (each.summary, results.pack(each)) for each in found}
-
-
-def _compute_each(meters: Sequence[Sequence[Facts]]) -> dict[str, tuple[Summary, results.Packed]]:
-    return _packed(result for on_meter in meters for result in compute(on_meter))
 
 
 def _lots(database: Database, stale: Mapping[str, StationInputs], assumptions: Assumptions) -> Lots[Summary]:
@@ -85,14 +48,14 @@ def _lots(database: Database, stale: Mapping[str, StationInputs], assumptions: A
             except FleetError:  # of the file, not of these stations
                 raise
             except Exception:
-                failed.extend(map(_failed, on_meter))
+                failed.extend(map(failure, on_meter))
 
     meters = with_logs()
     tasks = iter(lambda: list(islice(meters, 8 if many else 1)), [])
-    for lot in (workers.on_processes if many else workers.on_threads)(_compute_each, tasks):
+    for lot in (workers.on_processes if many else workers.on_threads)(compute_lot, tasks):
         yield {key: each for key, each in lot.items() if key in stale}
     if failed:
-        yield _packed(each for each in failed if each.station.id in stale)
+        yield lot_of(each for each in failed if each.station.id in stale)
 
 
 def _in_systems(cursor: Cursor, summaries: list[Summary]) -> list[Summary]:

@@ -46,7 +46,7 @@ def _start_process() -> None:
 
 @cache
 def _set_libraries_aside() -> None:
-    """Or all that they hold is walked at each collection, which loky may ask for every second, and at exit."""
+    """Or their objects are walked at exit, and at each collection: without psutil, loky's every second."""
     gc.collect()
     gc.freeze()
 
