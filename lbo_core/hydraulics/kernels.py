@@ -1,4 +1,4 @@
-"""The compiled simulators of many runs at once: of a float switch, and of a rule, which has one for each step.
+"""The compiled simulators of many runs at once: of a float switch, and of a rule's switch for each step.
 
 Each minute: take out the demand; below `low` switch on, otherwise at or above `top` switch off;
 if on, add the flow. Levels are never clamped: a negative one is water that was not supplied.

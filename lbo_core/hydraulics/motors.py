@@ -16,6 +16,7 @@ _SIZES_CV = np.array(
         *range(500, 1001, 100),
     ]
 )
+_STARTS_UP_TO_KW, _STARTS_AN_HOUR = np.array([12.0, 100.0]), np.array([15, 10, 5])
 
 
 def poles_at(speed_rpm: float) -> int:
@@ -65,4 +66,4 @@ def starts_allowed(motor_kw: Quantity) -> Ints:
     >>> starts_allowed(np.array([12.0, 100.0, 101.0])).tolist()
     [15, 10, 5]
     """
-    return np.where(np.less_equal(motor_kw, 12), 15, np.where(np.less_equal(motor_kw, 100), 10, 5))
+    return _STARTS_AN_HOUR[_STARTS_UP_TO_KW.searchsorted(motor_kw)]

@@ -1,5 +1,6 @@
 """Pump and system curves as quadratics through measured points."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -39,12 +40,18 @@ def fitted(points: Sequence[tuple[float, float]]) -> Quadratic | None:
 
 
 def falling_root(curve: Quadratic) -> float | None:
-    """The positive flow at which `curve` passes from above zero to below it."""
-    roots = np.polynomial.polynomial.polyroots(np.trim_zeros(np.array(curve), "b")) if any(curve[1:]) else ()
-    found = [
-        float(q.real) for q in roots if abs(q.imag) < 1e-12 and q.real > 0 > curve.b + 2 * curve.c * q.real
-    ]
-    return min(found, default=None)
+    """The positive flow at which `curve` passes from above zero to below it.
+
+    >>> [falling_root(Quadratic(*terms)) for terms in ((4, 0, -1), (4, -2, 0), (-4, 0, 1))]
+    [2.0, 2.0, None]
+    """
+    a, b, c = curve
+    if (discriminant := b * b - 4 * a * c) <= 0 or (b >= 0 and c == 0):
+        return None
+    # Of the two ways to write that root, the one that subtracts no near equals.
+    root = math.sqrt(discriminant)
+    flow_m3_s = 2 * a / (root - b) if b < 0 else -(b + root) / (2 * c)
+    return flow_m3_s if flow_m3_s > 0 else None
 
 
 def crossing(pumps: Quadratic, system: Quadratic) -> tuple[float, float] | None:

@@ -33,7 +33,7 @@ class Package:
     guessed_brl_year: float = 0.0  # of the bill after it, as in `MeterMeasures`
     own_payback_months: int | None = None
 
-    @property
+    @cached_property
     def investment_brl(self) -> float:
         return sum(part.investment_brl for part in self.parts)
 
@@ -41,7 +41,7 @@ class Package:
     def net_present_value_brl(self) -> float:
         return sum(part.net_present_value_brl for part in self.parts)
 
-    @property
+    @cached_property
     def net_brl(self) -> Floats:
         return np.asarray(np.sum([part.net_brl for part in self.parts], axis=0))
 

@@ -163,7 +163,7 @@ def cost_error(shortlist: Shortlist, combination: Combination | None, part: Busi
     facts, measures = shortlist.facts, combination.measures if combination else ()
     errors_brl = [each.investment_brl * facts.costs.error(each.buys[0]) for each in measures if each.buys]
     rest_brl = part.investment_brl - sum(each.investment_brl for each in measures)
-    meter = facts.inputs.meter
+    meter = facts.meter
     quoted = meter and all(
         quote is not None
         for kind, quote in (

@@ -20,7 +20,8 @@ class Days:
     def __init__(self, first: date, last: date) -> None:
         self.first = first
         span = np.array([first, last], "datetime64[D]")
-        months = np.arange(*span.astype("datetime64[M]") + [0, 2])
+        first_month, last_month = span.astype("datetime64[M]")
+        months = np.arange(first_month, last_month + 2)
         edges = months.astype("datetime64[D]")
         counts = np.diff(np.clip(edges, span[0], span[1] + 1)).astype(np.int64)
         self.month: Times = months[:-1].repeat(counts)

@@ -23,7 +23,7 @@ from lbo_core.analysis.money.works import WorkCosts
 from lbo_core.billing.calendar import DAY_MIN, PEAK_MIN, working_day_share
 from lbo_core.billing.dated import projected_unit
 from lbo_core.model.assumptions import Assumptions
-from lbo_core.model.inputs import StationInputs
+from lbo_core.model.inputs import MeterInputs, StationInputs
 from lbo_core.model.logs import LogDigest
 from lbo_core.model.notice import Lacking
 from lbo_core.model.records import ConsumerUnit, Conventions, Station
@@ -50,6 +50,10 @@ class Sources:
     @property
     def published(self) -> bool:
         return self.conventions == "published"
+
+    @cached_property
+    def meter(self) -> MeterInputs | None:
+        return self.inputs.meter
 
     @cached_property
     def _as_metered(self) -> StationInputs:
@@ -128,9 +132,7 @@ class Sources:
 
     @cached_property
     def pricing(self) -> Pricing | Lacking:
-        found = pricing_of(
-            self.inputs.meter, self.conventions, self.reference, whole_meter=not self.shares_meter
-        )
+        found = pricing_of(self.meter, self.conventions, self.reference, whole_meter=not self.shares_meter)
         # Credits that fall short of the meter's use might cover one station's, whose kWh would seem free.
         if self.shares_meter and isinstance(found, Pricing) and isfinite(found.credits_kwh):
             return replace(found, credits_kwh=0.0)
@@ -143,8 +145,7 @@ class Sources:
     @cached_property
     def taxed_unit(self) -> ConsumerUnit | None:
         """The consumer unit, with the tax rates of the years ahead."""
-        meter = self.inputs.meter
-        return projected_unit(meter, self.reference)[0] if meter else None
+        return projected_unit(self.meter, self.reference)[0] if self.meter else None
 
     @property
     def demand_is_invoiced(self) -> bool:

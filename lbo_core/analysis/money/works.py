@@ -80,11 +80,11 @@ class WorkCosts:
             assumed = self._assumed(work)
             prices = [(assumed.motor_kw, assumed.cost_brl * self._drift(assumed.priced_on))]
         sized = sorted((kw, brl) for kw, brl in prices if kw)
-        if not (sized and np.all(motor_kw)):
+        if not (sized and np.asarray(motor_kw).all()):
             return np.full(np.shape(motor_kw), max(brl for _, brl in prices))
-        log_kw, log_brl = np.log(sized).T
-        within = np.clip(np.log(motor_kw), log_kw[0], log_kw[-1])
-        beyond = _SIZE_EXPONENTS[work] * (np.log(motor_kw) - within)
+        (log_kw, log_brl), log_motor_kw = np.log(sized).T, np.log(motor_kw)
+        within = np.minimum(np.maximum(log_motor_kw, log_kw[0]), log_kw[-1])
+        beyond = _SIZE_EXPONENTS[work] * (log_motor_kw - within)
         return np.asarray(np.exp(np.interp(within, log_kw, log_brl) + beyond))
 
     def of(self, work: Work, count: Quantity = 1, motor_kw: Quantity = 0.0) -> Floats:

@@ -98,7 +98,7 @@ def _measured_against_invoices(facts: Facts) -> Iterator[Notice]:
 
 def _tariff_against_amounts(facts: Facts) -> Iterator[Notice]:
     """The invoices' amounts against the tariff: credits and discounts show nowhere else."""
-    meter, pricing = facts.inputs.meter, facts.pricing
+    meter, pricing = facts.meter, facts.pricing
     if meter is None or isinstance(pricing, Lacking):
         return
     recent = last_year(meter.invoices)

@@ -21,13 +21,21 @@ class LeastCost:
     def __init__(self, site: Site, stagings: Sequence[Staging], years: Ints, growth: Floats) -> None:
         self._site, storage = site, site.storage
         most = max(len(staging.pumps) for staging in stagings)
-        stacked = np.empty((3, len(stagings), len(site.facts.growth), most))
-        for i, staging in enumerate(stagings):  # one with fewer steps repeats its last
-            count = len(staging.pumps)
-            stacked[:, i, :, :count] = staging.flow_m3_s, staging.power_kw, staging.billed_kw
-            stacked[:, i, :, count:] = stacked[:, i, :, count - 1 : count]
+        stacked = np.empty((len(stagings), 3, len(site.facts.growth), most))
+        for count in {len(staging.pumps) for staging in stagings}:
+            alike = {
+                i: (s.flow_m3_s, s.power_kw, s.billed_kw)
+                for i, s in enumerate(stagings)
+                if len(s.pumps) == count
+            }
+            # One with fewer steps repeats its last.
+            stacked[list(alike)] = np.array(list(alike.values()))[..., np.minimum(np.arange(most), count - 1)]
         # Each is (stagings, runs, steps).
-        self._flow_m3_s, self._power_kw, self._billed_kw = with_all_off(stacked[:, :, years])
+        self._flow_m3_s, self._power_kw, self._billed_kw = with_all_off(stacked[:, :, years].swapaxes(0, 1))
+        pairs = np.array(list(combinations(range(most + 1), 2))).T  # of steps: the lower, and the higher
+        self._pair_m3_s, self._pair_kw = (
+            each.transpose(2, 0, 1)[pairs] for each in (self._flow_m3_s, self._power_kw)
+        )
         in_peak, working = storage.periods == PEAK, storage.working_days
         self._peak_s = 900 * working * max(int(in_peak.sum()), 1)
         self._week_m3 = 3600 * (storage.demand_m3_s.sum(1) @ [working, 7 - working]) * growth
@@ -39,13 +47,15 @@ class LeastCost:
 
     def _hull_kw(self, mean_m3_s: Floats) -> Floats:
         """The least mean power for this mean flow, by the best mix of two steps."""
-        flow, power = self._flow_m3_s, self._power_kw
-        mean_m3_s, found_kw = np.minimum(mean_m3_s, flow[..., -1]), power[..., -1]
-        for low, high in combinations(range(flow.shape[-1]), 2):
-            share = (mean_m3_s - flow[..., low]) / np.maximum(flow[..., high] - flow[..., low], 1e-12)
-            mixed_kw = power[..., low] + share * (power[..., high] - power[..., low])
-            found_kw = np.where((share >= 0) & (share <= 1), np.minimum(found_kw, mixed_kw), found_kw)
-        return np.asarray(found_kw.mean(1))
+        (low_m3_s, high_m3_s), (low_kw, high_kw), all_kw = (
+            self._pair_m3_s,
+            self._pair_kw,
+            self._power_kw[..., -1],
+        )
+        mean_m3_s = np.minimum(mean_m3_s, self._flow_m3_s[..., -1])
+        share = (mean_m3_s - low_m3_s) / np.maximum(high_m3_s - low_m3_s, 1e-12)
+        mixed_kw = np.where((share >= 0) & (share <= 1), low_kw + share * (high_kw - low_kw), np.inf)
+        return np.asarray(np.minimum(mixed_kw.min(0), all_kw).mean(1))
 
     def _least_billed_kw(self, mean_m3_s: Floats) -> Floats:
         step = (self._flow_m3_s[..., :-1] < mean_m3_s[..., None]).sum(-1, keepdims=True)

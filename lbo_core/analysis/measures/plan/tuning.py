@@ -91,14 +91,16 @@ class RuleSearch:
 
     def _task(self, staging: Staging, rates: Rates, hold: tuple[int, int]) -> Task:
         growth, storage, hard = self.site.hard_growth, self.site.storage, self._hard
-        flow = to_ml_min(rules.with_all_off(staging.flow_m3_s))
+        year, sure_m3_s = self._year, self.site.sure_m3_s(staging)[hard]
+        by_run = np.array([staging.flow_m3_s, staging.power_kw, staging.billed_kw]).take(year, axis=1)
+        flow_m3_s, power_kw, billed_kw = rules.with_all_off(by_run)
         return Task(
             hard_growth=growth[hard],
-            hard_flow=to_ml_min(rules.with_all_off(self.site.sure_m3_s(staging)))[hard],
+            hard_flow=to_ml_min(rules.with_all_off(sure_m3_s)),
             growth=self._growth,
-            flow=flow[self._year],
-            power_kw=rules.with_all_off(staging.power_kw[self._year]),
-            billed_kw=rules.with_all_off(staging.billed_kw[self._year].mean(0)) + self.site.model.other.kw,
+            flow=to_ml_min(flow_m3_s),
+            power_kw=power_kw,
+            billed_kw=billed_kw.sum(0) / len(year) + self.site.model.other.kw,
             brl_kw_min=rates.brl_kwh / 60,
             brl_kw_week=rates.brl_kw_year / self._weeks,
             peak_brl_kw_week=-1.0 if rates.peak_brl_kw_year is None else rates.peak_brl_kw_year / self._weeks,
