@@ -93,6 +93,8 @@ def period_flag_brl_kwh(flags: FlagBook, start: date, end: date) -> float | None
 
 def _dated_rate(rates: Sequence[TaxRate], name: str, own: float | None, day: date) -> Any:
     """The unit's dated rate; then its undated one; then the fleet's."""
+    if not rates:
+        return own
     begun = [rate for rate in rates if rate.valid_from <= day and getattr(rate, name) is not None]
     usable = [rate for rate in begun if rate.consumer_unit] or (begun if own is None else [])
     return getattr(max(usable, key=lambda rate: rate.valid_from), name) if usable else own
@@ -112,7 +114,8 @@ def unit_on(
     cbs, ibs, icms_on_cbs = (_dated_rate(rates, name, None, day) for name in ("cbs", "ibs", "icms_on_cbs"))
     due_on = day if due_on is None or cbs is not None else due_on
     if due_on < reference.cbs_from or (cbs is None and not (icms or pis_cofins)):
-        return replace(unit, icms=icms, pis_cofins=pis_cofins)
+        same = (icms, pis_cofins) == (unit.icms, unit.pis_cofins)
+        return unit if same else replace(unit, icms=icms, pis_cofins=pis_cofins)
     cbs = reference.rate_on("cbs", due_on) if cbs is None else cbs
     ibs = reference.rate_on("ibs", due_on) if ibs is None else ibs
     return replace(unit, icms=icms, pis_cofins=0.0, cbs_ibs=cbs + ibs, icms_on_cbs=icms_on_cbs)

@@ -40,6 +40,8 @@ def pays_fio_b(unit: ConsumerUnit) -> bool:
 
 
 def supply_on(unit: ConsumerUnit, day: date, reference: Reference, *, free: bool) -> Supply:
+    if not (free or unit.plant_applied_on or unit.credit_worth):
+        return CAPTIVE
     return Supply(
         (unit.free_market_brl_kwh or 0.0) if free else None,
         (unit.free_market_discount or 0.0) if free and keeps_discount(unit) else 0.0,

@@ -1,10 +1,11 @@
-"""Dated prices that many meters share. A book is known by its digest, so work on it can be cached."""
+"""Dated prices that many meters share. Each book is one object, so work on it can be cached by identity."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date
 from functools import cached_property
+from weakref import WeakValueDictionary
 
 from lbo_core.model.records import Tariff
 
@@ -15,16 +16,20 @@ class _Book:
     def _digest(self) -> str:
         return hashlib.sha256(repr([getattr(self, f.name) for f in fields(self)]).encode()).hexdigest()
 
-    def __eq__(self, other: object) -> bool:
-        """Not by identity, as a worker process gets a new copy with each task."""
-        return isinstance(other, type(self)) and self._digest == other._digest
-
-    def __hash__(self) -> int:
-        return hash(self._digest)
+    def __reduce__(self) -> tuple[Callable[..., "_Book"], tuple[object, ...]]:
+        """A worker process is sent a book with each task, and keeps to its first copy."""
+        return _one_copy, (self._digest, type(self), *(getattr(self, f.name) for f in fields(self)))
 
     def __repr__(self) -> str:
         """A short digest, made once: it goes into the input hash of every meter."""
         return f"{type(self).__name__}({self._digest})"
+
+
+_copies = WeakValueDictionary[tuple[type[_Book], str], _Book]()
+
+
+def _one_copy(digest: str, kind: type[_Book], *values: object) -> _Book:
+    return _copies.setdefault((kind, digest), kind(*values))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

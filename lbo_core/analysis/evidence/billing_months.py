@@ -31,6 +31,8 @@ _TERMS = tuple(
     if name not in (*_AMOUNTS, *_DEMANDS, "start", "end", "power_factor", "items")
 )
 _DAY = timedelta(days=1)
+_LEAST_GAP = LEAST_GAP_DAYS * _DAY
+_SHORTEST, _LONGEST = ((_ORDINARY_DAYS[at] - 1) * _DAY for at in (0, -1))  # from first day to last
 
 
 def _in_months(day: date) -> float:
@@ -165,10 +167,10 @@ def _are_plain(invoices: Sequence[Invoice]) -> bool:
     """Whether all are ordinary months, with no gap or jump. Most meters' are, and this is quick."""
     end, kwh = date.max, float("inf")
     for invoice in invoices:
-        before_kwh, kwh = kwh, invoice.total_kwh or 0
-        if kwh > 3 * before_kwh or (invoice.start - end).days > LEAST_GAP_DAYS or not _is_ordinary(invoice):
+        start, before_kwh, kwh = invoice.start, kwh, invoice.total_kwh or 0
+        gap, end = start - end, invoice.end
+        if kwh > 3 * before_kwh or gap > _LEAST_GAP or not _SHORTEST <= end - start <= _LONGEST:
             return False
-        end = invoice.end
     return True
 
 

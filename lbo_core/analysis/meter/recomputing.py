@@ -1,9 +1,10 @@
 """What each invoice should have charged, at the prices, flag and taxes of its own days."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -51,16 +52,21 @@ def _held_kw(
     meter: MeterInputs, invoice: Invoice, modality: str, demands: quantities.Demands, gaps: list[str]
 ) -> list[tuple[float, float]]:
     """Each measured demand, with its contract of that month or the nearest thing to it."""
-    found, blue = [], modality == "blue"
-    measured = {"contracted_kw": demands.offpeak_kw if blue else max(demands)}
-    for name, measured_kw in (
-        measured | {"contracted_peak_kw": demands.peak_kw} if blue else measured
-    ).items():
-        if (held_kw := getattr(invoice, name)) is None:
-            held_kw = getattr(meter.unit, name)
+
+    def with_contract(
+        measured_kw: float, held_kw: float | None, on_record_kw: float | None
+    ) -> tuple[float, float]:
+        if held_kw is None:
+            held_kw = on_record_kw
             gaps.append("contract_not_invoiced" if held_kw is None else "contract_from_record")
-        found.append((measured_kw, measured_kw if held_kw is None else held_kw))
-    return found
+        return measured_kw, measured_kw if held_kw is None else held_kw
+
+    if modality != "blue":
+        return [with_contract(max(demands), invoice.contracted_kw, meter.unit.contracted_kw)]
+    return [
+        with_contract(demands.offpeak_kw, invoice.contracted_kw, meter.unit.contracted_kw),
+        with_contract(demands.peak_kw, invoice.contracted_peak_kw, meter.unit.contracted_peak_kw),
+    ]
 
 
 def _reactive(
@@ -87,7 +93,8 @@ def _basis(
 ) -> Basis | Notice:
     unit, book, start, end = meter.unit, meter.book, invoice.start, invoice.end
     subgroup, modality = invoice.subgroup or unit.subgroup or "", invoice.modality or unit.modality or ""
-    free = is_free(unit, start + (end - start) / 2) if invoice.is_free is None else invoice.is_free
+    if (free := invoice.is_free) is None:
+        free = is_free(unit, start + (end - start) // 2)
     supply = supply_on(unit, end, reference, free=free)
     if free or invoice.peak_kwh == 0 or invoice.energy_kwh == 0:
         alone = 0.0 if free else None
@@ -122,7 +129,10 @@ def _basis(
     extras = _NO_EXTRAS if plain else quantities.extras_of(invoice, energy, modality, main_kw)
     flag_brl_kwh = 0.0 if free else dated.period_flag_brl_kwh(meter.flags, start, end)
     reactive = _reactive(meter, invoice, rules, gaps)
-    gaps += ["flags_unknown"] * (flag_brl_kwh is None) + ["taxes_not_recomputed"] * (not taxed[1])
+    if flag_brl_kwh is None:
+        gaps.append("flags_unknown")
+    if not taxed[1]:
+        gaps.append("taxes_not_recomputed")
     if not plain:
         gaps += ["generation_unpriced"] * bool(invoice.generation_kw and not prices.generation_brl_kw)
         gaps += ["fio_b_unpriced"] * bool(
@@ -134,25 +144,31 @@ def _basis(
     )  # fmt: skip
 
 
+def _columns(rows: Sequence[Iterable[object]]) -> Floats:
+    """Quicker than `np.array`, which looks into every row for its shape."""
+    return np.fromiter(chain.from_iterable(rows), np.float64).reshape(len(rows), -1).T.copy()
+
+
 def _billed_alike(bases: Sequence[Basis]) -> Floats:
     """The lines of months under one modality and set of rules, a column for each."""
     first = bases[0]
-    rows = [
-        (
-            *b.energy,
-            *b.demands,
-            b.reactive_kwh,
-            b.reactive_brl_kwh,
-            b.flag_brl_kwh,
-            *b.held_kw,
-            *_TAXES(b.taxes),
-        )
-        for b in bases
-    ]
-    columns = np.array(rows).T.copy()
+    columns = _columns(
+        [
+            (
+                *b.energy,
+                *b.demands,
+                b.reactive_kwh,
+                b.reactive_brl_kwh,
+                b.flag_brl_kwh,
+                *b.held_kw,
+                *_TAXES(b.taxes),
+            )
+            for b in bases
+        ]
+    )
     peak_kwh, offpeak_kwh, intermediate_kwh, peak_kw, offpeak_kw, excess_kwh, reactive, flag = columns[:8]
     prices = Prices(
-        first.prices.modality, first.prices.group_b, *np.array([_PRICES(b.prices) for b in bases]).T
+        first.prices.modality, first.prices.group_b, *_columns([_PRICES(b.prices) for b in bases])
     )
     plain = all(basis.extras is _NO_EXTRAS for basis in bases)
     bill = monthly_bill(
@@ -161,7 +177,7 @@ def _billed_alike(bases: Sequence[Basis]) -> Floats:
         replace(prices, flag_brl_kwh=flag, reactive_brl_kwh=reactive),
         Taxes(*columns[10:]),
         first.rules,
-        None if plain else Extras(*np.array([basis.extras for basis in bases]).T),
+        None if plain else Extras(*_columns([basis.extras for basis in bases])),
     )
     return quantities.itemised(bill)
 
@@ -178,13 +194,13 @@ def recomputed(meter: MeterInputs, reference: Reference) -> list[tuple[Basis, Li
     found: dict[int, tuple[Basis, Lines] | Notice] = {}
     alike: dict[tuple[object, ...], dict[int, Basis]] = defaultdict(dict)
     has_credits = any(each.printed_on for each in invoices) and credited(invoices)
+    undated_until = date.min if meter.tax_rates else reference.cbs_from
     for i, invoice in enumerate(invoices):
         if invoice.printed_on and has_credits:  # a history does not say what was offset
             found[i] = notice("from_history", month=invoice.printed_on.isoformat())
             continue
-        undated = not meter.tax_rates and invoice.end < reference.cbs_from
         taxed = usual
-        if not (undated and invoice.icms is None and invoice.pis_cofins is None):
+        if not (invoice.end < undated_until and invoice.icms is None and invoice.pis_cofins is None):
             taxed = dated.invoice_taxes(unit, meter.tax_rates, invoice, reference)
         basis = _basis(meter, for_one_month(invoice), tested.get(invoice.start), taxed, reference)
         if isinstance(basis, Notice):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Generic, TypeAlias, TypeVar
 
@@ -45,9 +45,15 @@ def model_version() -> str:
     return digest.hexdigest()
 
 
+@lru_cache(maxsize=4)
+def _as_text(assumptions: Assumptions) -> str:
+    """Once for a whole fleet. As floats, since 1 and 1.0 are one key here."""
+    return repr([float(value) for value in vars(assumptions).values()])
+
+
 def input_hash(inputs: StationInputs | MeterInputs, assumptions: Assumptions) -> str:
     """A hash of all that a result depends on. Invoices go as JSON, which is quicker than their repr."""
-    rest = repr((model_version(), assumptions, replace(inputs, invoices=())))
+    rest = repr((model_version(), _as_text(assumptions), replace(inputs, invoices=())))
     return hashlib.sha256(rest.encode() + _INVOICES.dump_json(inputs.invoices)).hexdigest()
 
 
