@@ -51,11 +51,24 @@ def test_jumping_equals_the_minute_loop(seed):
         assert minutes.tolist() == np.bincount(counted, minlength=len(flows_m3_s) + 1)[1:].tolist()
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_runs_side_by_side_equal_each_traced_alone(seed):
+    storage, rule, flows_m3_s, rng = random_case(seed)
+    growth, start_m3, days = rng.uniform(0.5, 1.5, 11), rng.uniform(0, storage.volume_m3, 11), range(-2, 7)
+    flows_m3_s = np.outer(rng.uniform(0.8, 1.2, 11), flows_m3_s)
+    runs, steps = rules.simulate(storage, rule, growth, flows_m3_s, start_m3, days), len(rule.pumps)
+    for i in range(11):
+        on = rules.trace(storage, rule, growth[i], flows_m3_s[i], start_m3[i], days)[1][2 * 1440 - 1 :]
+        assert runs.minutes[i].sum(0).tolist() == np.bincount(on[1:], minlength=steps + 1)[1:].tolist()
+        assert runs.starts[i] == max(((on[:-1] <= step) & (on[1:] > step)).sum() for step in range(steps))
+
+
 def test_no_run_goes_below_the_worst_case_or_starts_more_pumps():
     held = 0
     for seed in range(400):
         storage, rule, flows_m3_s, rng = random_case(seed)
         worst = rules.worst_case(storage, rule, np.ones(1), flows_m3_s[None])
+        assert (rules.most_steps(storage, rule, np.ones(1), flows_m3_s[None]) == worst.steps).all()
         if not worst.holds[0]:
             continue
         held += 1
