@@ -11,7 +11,7 @@ from lbo_core.fleet import Fleet
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.settings import save_assumptions
-from lbo_core.workspace.results import refreshing, stations
+from lbo_core.workspace.results import meters, refreshing, stations
 from tests.helpers.support import analysed, codes, sample_inputs
 
 
@@ -166,6 +166,14 @@ def test_processes_give_what_threads_do(ready, fleet, tmp_path, monkeypatch):
     monkeypatch.setattr(stations, "_WORTH_PROCESSES", 1)
     monkeypatch.delattr(stations.workers, "on_threads")
     assert Fleet.demo(12, tmp_path / "other.duckdb").rank() == on_threads
+
+
+@pytest.mark.slow
+def test_and_give_meters_what_one_process_does(ready, fleet, tmp_path, monkeypatch):
+    alone = ready.demo(12, fleet.path).meters()
+    monkeypatch.setattr(meters, "_WORTH_PROCESSES", 1)
+    monkeypatch.setattr(summary, "audit", None)  # in this process only
+    assert Fleet.demo(12, tmp_path / "other.duckdb").meters() == alone
 
 
 @pytest.mark.usefixtures("imported")

@@ -1,15 +1,19 @@
-"""Analyses stations, whatever their data. It is all that a worker loads, so it imports no SQL."""
+"""Analyses stations and meters, whatever their data. It is all that a worker loads, so it has no SQL."""
 
 import logging
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
+from lbo_core import resources
 from lbo_core.analysis.decision.results import Summary
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.results import Candidate
+from lbo_core.analysis.meter.results import MeterSummary
+from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.analysis.results import StationResult
-from lbo_core.model.inputs import StationInputs
-from lbo_core.model.notice import FleetError
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.inputs import MeterInputs, StationInputs
+from lbo_core.model.notice import FleetError, Lacking, notice
 from lbo_core.model.records import Conventions
 from lbo_core.store.packing import Packed, check_storable, pack
 
@@ -52,3 +56,22 @@ def lot_of(found: Iterable[StationResult]) -> Lot:
 
 def compute_lot(meters: Sequence[Sequence[Facts]]) -> Lot:
     return lot_of(result for on_meter in meters for result in compute(on_meter))
+
+
+def meter_failure(meter: MeterInputs) -> MeterSummary:
+    _log.exception("The analysis of meter %r failed", meter.unit.id)
+    failed = Lacking(notices=(notice("analysis_failed"),))
+    return MeterSummary(meter.unit.id, (), None, None, (), None, (), failed)
+
+
+def meter_summaries(assumptions: Assumptions, meters: Sequence[MeterInputs]) -> list[MeterSummary]:
+    try:
+        found = [each.summary for each in analyse_meters(meters, assumptions, resources.reference())]
+        for summary in found:
+            check_storable(summary)
+    except Exception:
+        if len(meters) == 1:
+            return [meter_failure(meters[0])]
+        # One meter's odd data must not stop the others.
+        return [meter_summaries(assumptions, [meter])[0] for meter in meters]
+    return found

@@ -1,8 +1,9 @@
 """Meters' results. Only the summaries are stored; one meter's detail takes a moment to work out."""
 
-import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from functools import partial
+from itertools import chain, islice
 
 from lbo_core import resources
 from lbo_core.analysis.meter.results import MeterResult, MeterSummary
@@ -10,48 +11,40 @@ from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.ingest.kinds import CONSUMER_UNITS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
-from lbo_core.model.notice import FleetError, Lacking, notice
+from lbo_core.model.notice import FleetError, notice
 from lbo_core.store.current import todays_owner, unknown_id
 from lbo_core.store.database import Database
 from lbo_core.store.inputs import load_meters
-from lbo_core.store.packing import check_storable
 from lbo_core.store.settings import load_assumptions
+from lbo_core.workspace.results import workers
+from lbo_core.workspace.results.analysing import meter_failure, meter_summaries
 from lbo_core.workspace.results.logs import with_meter_log
 from lbo_core.workspace.results.refreshing import Lots, ResultStore
 
 _BILLED_TOGETHER = 50
+_WORTH_PROCESSES = 2000  # meters
 OFFERS_BRL_MWH = (10.0, 5000.0)  # the least and the most; a price in R$/kWh is a slip
-
-
-def _summaries(
-    database: Database, meters: Sequence[MeterInputs], assumptions: Assumptions
-) -> list[MeterSummary]:
-    try:
-        logged = [with_meter_log(database, meter, assumptions) for meter in meters]
-        found = [each.summary for each in analyse_meters(logged, assumptions, resources.reference())]
-        for summary in found:
-            check_storable(summary)
-    except FleetError:  # of the file, not of these meters
-        raise
-    except Exception:
-        if len(meters) > 1:  # one meter's odd data must not stop the others
-            return [_summaries(database, [meter], assumptions)[0] for meter in meters]
-        unit = meters[0].unit.id
-        logging.getLogger("lbo_core").exception("The analysis of meter %r failed", unit)
-        failed = Lacking(notices=(notice("analysis_failed"),))
-        return [MeterSummary(unit, (), None, None, (), None, (), failed)]
-    return found
 
 
 def _lots(
     database: Database, stale: Mapping[str, MeterInputs], assumptions: Assumptions
 ) -> Lots[MeterSummary]:
-    meters = list(stale.values())
-    for first in range(0, len(meters), _BILLED_TOGETHER):
-        yield {
-            each.unit: (each, None)
-            for each in _summaries(database, meters[first : first + _BILLED_TOGETHER], assumptions)
-        }
+    failed = list[MeterSummary]()
+
+    def with_logs() -> Iterator[MeterInputs]:
+        for meter in stale.values():
+            try:
+                yield with_meter_log(database, meter, assumptions)
+            except FleetError:  # of the file, not of this meter
+                raise
+            except Exception:
+                failed.append(meter_failure(meter))
+
+    meters, work = with_logs(), partial(meter_summaries, assumptions)
+    tasks = iter(lambda: list(islice(meters, _BILLED_TOGETHER)), [])
+    lots = workers.on_processes(work, tasks) if len(stale) >= _WORTH_PROCESSES else map(work, tasks)
+    for lot in filter(None, chain(lots, [failed])):
+        yield {each.unit: (each, None) for each in lot}
 
 
 METER_RESULTS = ResultStore("meter", MeterSummary, lambda touched: touched.units, load_meters, _lots, 2500)
