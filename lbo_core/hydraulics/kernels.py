@@ -41,16 +41,25 @@ def _minutes_until(room: float, rate: float, left: float) -> float:
 
 @compiled
 def run_switch(
-    demand: Floats, flow: Floats, low: float, top: float, start: Floats, periods: Ints, levels: Floats
+    demand: Floats,
+    flow: Floats,
+    low: float,
+    top: float,
+    start: Floats,
+    periods: Ints,
+    watched: int,
+    levels: Floats,
 ) -> Floats:
     """Tallies runs that share a pair of levels. `demand` is (hours, runs), in mL a minute, and repeats.
 
     `periods` has an entry for each quarter of an hour. If `levels` is not empty, it gets the first
-    run's level after every minute. The tally may have spare columns.
+    run's level after every minute. Only the first `watched` runs get their lowest level. The tally may
+    have spare columns.
     """
     runs = len(flow)
     work = _aligned_zeros(TALLY_SIZE + 6, runs)
     tally, lowest, level, lanes = work[:TALLY_SIZE], work[LOWEST], work[FINAL], work.shape[1]
+    watched = min(-(-watched // _VECTOR) * _VECTOR, lanes)
     pumped, drawn, on, left, ran, starts = work[-6], work[-5], work[-4], work[-3], work[-2], work[-1]
     for i in range(lanes):  # those beyond the runs stay full, with no demand
         level[i] = lowest[i] = start[i] if i < runs else top
@@ -78,12 +87,13 @@ def run_switch(
                     idle = _minutes_until(reached - out - low + 1, out, rest * (1 - was_on))
                     reached, rest = reached - idle * out, rest - idle
                     started = 1 - was_on if rest > 0 else 0.0
-                    lowest[i] = min(lowest[i], reached - started * out)
                     level[i], left[i], on[i] = reached, rest, was_on + started
                     starts[i] += started
                     busy |= rest > 0
                 if not busy:
                     break
+                for i in range(watched):
+                    lowest[i] = min(lowest[i], level[i] - (drawn[i] if left[i] > 0 else 0.0))
                 busy = False
                 for i in range(lanes):
                     gain, was_on, rest, reached = pumped[i] - drawn[i], on[i], left[i], level[i]
@@ -98,7 +108,7 @@ def run_switch(
                     busy |= rest > 0
                 if not busy:
                     break
-            for i in range(lanes):  # a level is lowest before a minute's flow is added
+            for i in range(watched):  # a level is lowest before a minute's flow is added
                 lowest[i] = min(lowest[i], level[i] - on[i] * pumped[i])
             if len(levels):
                 levels[minute] = level[0]
@@ -127,13 +137,13 @@ def run_switch(
 
 @compiled
 def run_settings(
-    demand: Floats, flow: Floats, low: Floats, top: Floats, start: Floats, periods: Ints
+    demand: Floats, flow: Floats, low: Floats, top: Floats, start: Floats, periods: Ints, watched: int
 ) -> Floats:
     """`run_switch` for each pair of levels, without taking the GIL in between."""
     tallies = np.empty((len(low), TALLY_SIZE, flow.shape[1]))
     for setting in range(len(low)):
         tally = run_switch(
-            demand, flow[setting], low[setting], top[setting], start[setting], periods, np.empty(0)
+            demand, flow[setting], low[setting], top[setting], start[setting], periods, watched, np.empty(0)
         )
         for row in range(TALLY_SIZE):
             for run in range(flow.shape[1]):

@@ -43,12 +43,18 @@ class Tally:
 
 
 def simulate(
-    demand_m3_s: Floats, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats, start_m3: Floats, periods: Ints
+    demand_m3_s: Floats,
+    flow_m3_s: Floats,
+    low_m3: Floats,
+    top_m3: Floats,
+    start_m3: Floats,
+    periods: Ints,
+    watched: int | None = None,
 ) -> Tally:
     """Runs each pair of levels under each run's hourly demand, starting with the pump off.
 
     `demand_m3_s` is (hours, runs), and repeats until the periods end. `flow_m3_s` is (settings, runs), and
-    `start_m3` broadcasts to that.
+    `start_m3` broadcasts to that. The lowest level may be asked of only the first `watched` runs.
     """
     # The kernel checks no bounds, and relies on a level at the top not being below the low level.
     if (low_m3 > top_m3).any():
@@ -63,6 +69,7 @@ def simulate(
         to_ml(top_m3),
         to_ml(np.broadcast_to(start_m3, flow_m3_s.shape)),
         periods,
+        runs if watched is None else watched,
     ).swapaxes(0, 1)
     return Tally(
         on_min=tally[kernels.OFFPEAK] + tally[kernels.PEAK] + tally[kernels.INTERMEDIATE],
@@ -72,7 +79,7 @@ def simulate(
         offpeak_quarter_share=tally[kernels.OFFPEAK_QUARTER] / 15,
         starts=tally[kernels.STARTS],
         most_starts_hour=tally[kernels.MOST_STARTS],
-        lowest_m3=tally[kernels.LOWEST] / ML_PER_M3,
+        lowest_m3=tally[kernels.LOWEST, :, :watched] / ML_PER_M3,
         final_m3=tally[kernels.FINAL] / ML_PER_M3,
     )
 
@@ -84,5 +91,5 @@ def trace(
     demand, flow = to_ml_min(demand_m3_s[:, None]), to_ml_min(np.array([flow_m3_s]))
     low, top, start = to_ml(np.array([low_m3, top_m3, top_m3 if start_m3 is None else start_m3]))
     levels, periods = np.empty(60 * len(demand)), np.zeros(4 * len(demand), np.int64)
-    kernels.run_switch(demand, flow, low, top, np.array([start]), periods, levels)
+    kernels.run_switch(demand, flow, low, top, np.array([start]), periods, 0, levels)
     return levels / ML_PER_M3, np.diff(levels, prepend=start) + np.repeat(demand, 60) > 0

@@ -22,7 +22,7 @@ def _month_means(usage: Usage, years: int) -> Floats:
 def meter_account(shortlists: Sequence[Shortlist]) -> Account | None:
     """A shared meter's account, from its invoices or else from its stations' sum."""
     facts = shortlists[0].facts
-    meter, years = facts.inputs.meter, len(facts.growth)
+    meter, years = facts.meter, len(facts.growth)
     loads = [shortlist.load for shortlist in shortlists if shortlist.load]
     if meter is None or not isinstance(facts.pricing, Pricing) or facts.published:
         return None

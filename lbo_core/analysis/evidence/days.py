@@ -9,7 +9,7 @@ import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.model.records import Invoice, Production
-from lbo_core.model.units import Bools, Floats, Ints, Times
+from lbo_core.model.units import Bools, Floats, Times
 
 Period = TypeVar("Period", Invoice, Production)
 
@@ -18,7 +18,7 @@ class Days:
     """Every day from `first` to `last`."""
 
     def __init__(self, first: date, last: date) -> None:
-        self.first: date = first
+        self.first = first
         span = np.array([first, last], "datetime64[D]")
         first_month, last_month = span.astype("datetime64[M]")
         months = np.arange(first_month, last_month + 2)
@@ -42,20 +42,18 @@ class Spread(Generic[Period]):
     def __init__(self, periods: Sequence[Period], days: Days) -> None:
         self.periods: list[Period] = sorted(periods, key=lambda p: p.start)
         self.overlaps = 0
-        self.owner: Ints = np.full(len(days.month_share), len(self.periods))  # one past the end: no period
-        first = days.first.toordinal()
-        lengths = []
-        begins = [period.start.toordinal() - first for period in self.periods]
-        for i, (period, begin) in enumerate(zip(self.periods, begins, strict=True)):
-            end = period.end.toordinal() - first
+        self.owner = np.full(len(days.month_share), len(self.periods))  # one past the end: no period
+        self.lengths = np.ones(len(self.periods) + 1)
+        begins = [(period.start - days.first).days for period in self.periods]
+        for i, period in enumerate(self.periods):
+            begin, end = begins[i], (period.end - days.first).days
             following = begins[i + 1] if i + 1 < len(begins) else math.inf
             if following == end > begin:
                 end -= 1  # a shared reading date, which is no real overlap
             self.overlaps += following <= end
-            lengths.append(end - begin + 1)
+            self.lengths[i] = end - begin + 1
             if end >= 0:
                 self.owner[begin if begin > 0 else 0 : end + 1] = i
-        self.lengths: Floats = np.array([*lengths, 1], np.float64)
         self.pace = np.ones(len(self.owner))  # each day against the mean of its period
 
     def follow(self, daily: Floats) -> None:

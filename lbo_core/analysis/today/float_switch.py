@@ -13,7 +13,6 @@ from lbo_core.analysis.today.results import FloatSwitch, Trace
 from lbo_core.analysis.today.run_hours import RunHours, hours_to_supply
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics import reservoir
-from lbo_core.hydraulics.reservoir import Tally
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Conventions
 from lbo_core.model.units import Bools, Floats, Ints, Quantity
@@ -178,18 +177,19 @@ def _published(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, 
 
 
 def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Switching:
-    """The runs that price the horizon; and beside them one for each year's highest month, starting full."""
+    """A run for each year's highest month, starting full; and beside those, the ones that price it."""
     timing, week = timing_runs(facts, demand), hourly_demand_m3_s(demand, False)[: 24 * 7]
-    first_run, runs, years = timing.first, np.bincount(timing.year), np.arange(len(facts.growth))
-    both = reservoir.simulate(
-        np.hstack([np.outer(week, timing.growth), np.outer(demand.season.highest * week, facts.growth)]),
-        flow_m3_s[:, np.append(timing.year, years)],
+    runs, years = np.bincount(timing.year), np.arange(len(facts.growth))
+    first_run = len(years) + timing.first
+    tally = reservoir.simulate(
+        np.hstack([np.outer(demand.season.highest * week, facts.growth), np.outer(week, timing.growth)]),
+        flow_m3_s[:, np.append(years, timing.year)],
         low_m3,
         top_m3,
-        top_m3[:, None] - np.outer(top_m3 - low_m3, np.append(timing.phase, 0 * years)),
+        top_m3[:, None] - np.outer(top_m3 - low_m3, np.append(0 * years, timing.phase)),
         _periods(False, facts.peak_start_min),
+        watched=len(years),
     )
-    tally = Tally(*(each[:, : -len(years)] for each in vars(both).values()))
 
     def total(values: Floats) -> Floats:
         return np.add.reduceat(values, first_run, axis=-1)
@@ -215,7 +215,7 @@ def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, t
         run_hours=simulated.unless(on_min == 0, flat),
         starts_day=total(tally.starts) / runs / days,
         most_starts_hour=np.maximum.reduceat(tally.most_starts_hour, first_run, axis=-1),
-        lowest_m3=both.lowest_m3[:, -len(years) :],
+        lowest_m3=tally.lowest_m3,
         keeps_up=flow_m3_s >= demand.season.highest * demand.mean_m3_s * facts.growth,
     )
 

@@ -47,15 +47,11 @@ class LeastCost:
 
     def _hull_kw(self, mean_m3_s: Floats) -> Floats:
         """The least mean power for this mean flow, by the best mix of two steps."""
-        (low_m3_s, high_m3_s), (low_kw, high_kw), all_kw = (
-            self._pair_m3_s,
-            self._pair_kw,
-            self._power_kw[..., -1],
-        )
+        (low_m3_s, high_m3_s), (low_kw, high_kw) = self._pair_m3_s, self._pair_kw
         mean_m3_s = np.minimum(mean_m3_s, self._flow_m3_s[..., -1])
         share = (mean_m3_s - low_m3_s) / np.maximum(high_m3_s - low_m3_s, 1e-12)
         mixed_kw = np.where((share >= 0) & (share <= 1), low_kw + share * (high_kw - low_kw), np.inf)
-        return np.asarray(np.minimum(mixed_kw.min(0), all_kw).mean(1))
+        return np.asarray(np.minimum(mixed_kw.min(0), self._power_kw[..., -1]).mean(1))
 
     def _least_billed_kw(self, mean_m3_s: Floats) -> Floats:
         step = (self._flow_m3_s[..., :-1] < mean_m3_s[..., None]).sum(-1, keepdims=True)
