@@ -16,12 +16,11 @@ _DAY_SHARES = np.array([5, 2]) / 7
 def hourly_flows_m3_s(facts: Facts, demand: Demand) -> Floats:
     """Demand on three axes: working day and weekend; each month's 24 hours in turn; and years.
 
-    A year with no season has one month.
+    A year with no season has one month, and a week with no weekend of its own has one day.
     """
     months = demand.season.months if np.ptp(demand.season.months) else (1.0,)
-    days_m3_s = np.array(
-        [np.outer(months, day).ravel() for day in (demand.workday_m3_s, demand.weekend_m3_s)]
-    )
+    days = dict.fromkeys((demand.workday_m3_s, demand.weekend_m3_s))
+    days_m3_s = np.array([np.outer(months, day).ravel() for day in days])
     return np.asarray(days_m3_s[..., None] * facts.growth)
 
 
@@ -31,7 +30,7 @@ def hot_day_m3_s(facts: Facts, demand: Demand) -> Floats:
 
 
 def mean_over_hours(values: Floats) -> Floats:
-    return np.asarray(_DAY_SHARES @ values.mean(1))
+    return np.asarray(_DAY_SHARES @ values.mean(1)[[0, -1]])
 
 
 def mean_head_m(system: SystemCurve, flows_m3_s: Floats) -> Floats:
