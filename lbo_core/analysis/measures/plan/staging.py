@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cache
 from typing import NamedTuple, Self
 
@@ -166,9 +165,9 @@ class _Choice(NamedTuple):
 def _choices(
     facts: Facts, demand: Demand, system: SystemCurve, rated_m3_s: Floats, rated_m: Floats, sure: Floats
 ) -> Iterator[_Choice]:
-    @cache
-    def crossing_m3_s(share: Fraction) -> Floats:
-        part_m3_s = rated_m3_s * share.numerator / share.denominator
+    @cache  # all pumps together give the same, whatever their count
+    def crossing_m3_s(*of_running_m3_s: float) -> Floats:
+        part_m3_s = np.array(of_running_m3_s)[:, None]
         return pumps.operating_flow_m3_s(system, pumps.NEW_SHUTOFF_RATIO * rated_m, part_m3_s, rated_m)
 
     enough = ~too_small(facts, demand, system, rated_m3_s, rated_m3_s * sure)[:, 0]
@@ -179,7 +178,7 @@ def _choices(
     for count in pump_counts(facts, Grid().pump_counts):
         flows_m3_s, usable = [], enough
         for least in range(count, 0, -1):
-            flows_m3_s.append(flow_m3_s := crossing_m3_s(Fraction(least, count)))
+            flows_m3_s.append(flow_m3_s := crossing_m3_s(*(rated_m3_s[:, 0] * least / count).tolist()))
             usable = usable & (
                 (flow_m3_s / (least / count) <= most_m3_s) & (flow_m3_s * sure >= least_m3_s)
             ).all(-1)
