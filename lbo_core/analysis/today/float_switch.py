@@ -178,11 +178,12 @@ def _published(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, 
 
 def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Switching:
     """A run for each year's highest month, starting full; and beside those, the ones that price it."""
-    timing, week = timing_runs(facts, demand), hourly_demand_m3_s(demand, False)[: 24 * 7]
+    repeats_days = 1 if demand.workday_m3_s == demand.weekend_m3_s else 7
+    timing, hourly = timing_runs(facts, demand), hourly_demand_m3_s(demand, False)[: 24 * repeats_days]
     runs, years = np.bincount(timing.year), np.arange(len(facts.growth))
     first_run = len(years) + timing.first
     tally = reservoir.simulate(
-        np.hstack([np.outer(demand.season.highest * week, facts.growth), np.outer(week, timing.growth)]),
+        np.hstack([np.outer(demand.season.highest * hourly, facts.growth), np.outer(hourly, timing.growth)]),
         flow_m3_s[:, np.append(years, timing.year)],
         low_m3,
         top_m3,
