@@ -1,5 +1,6 @@
 """Runs a command, and has the last word on its errors."""
 
+import atexit
 import gc
 import io
 import logging
@@ -60,3 +61,4 @@ def main() -> None:
         sys.exit(_in_words(error))
     finally:
         _hand_over_compiled()
+        atexit.register(gc.freeze)  # or Python walks all that is loaded once more, on its way out

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from lbo_core.hydraulics import rule_kernels as kernels
-from lbo_core.hydraulics.kernels import OFFPEAK
+from lbo_core.hydraulics.kernels import OFFPEAK, WARM_UP, run_rule
 from lbo_core.hydraulics.reservoir import ML_PER_M3, to_ml, to_ml_min
 from lbo_core.model.rule import Band, Rule
 from lbo_core.model.units import Bools, Floats, Ints
@@ -85,7 +85,7 @@ def _laid_out(storage: Storage, rule: Rule, flow_m3_s: Floats) -> tuple[Ints, Fl
     # The kernels check no bounds, and would never end on a band that is upside down.
     if flow_m3_s.shape[-1] != bands.shape[1]:
         raise ValueError("the flows do not match the rule's steps")
-    if (bands[..., 0] > bands[..., 1]).any() or (np.diff(bands, axis=1) > 0).any():
+    if (bands[..., 0] > bands[..., 1]).any() or (bands[:, 1:] > bands[:, :-1]).any():
         raise ValueError("a rule's levels are out of order")
     times = (rule.fill_from_min // 15, rule.hold_from_min // 15, rule.hold_until_min // 15)
     days = kernels.segments(storage.periods, *times)
@@ -95,9 +95,9 @@ def _laid_out(storage: Storage, rule: Rule, flow_m3_s: Floats) -> tuple[Ints, Fl
 def worst_case(storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats) -> WorstCase:
     """The supply tests of a rule. `flow_m3_s` is (years, steps)."""
     days, bands, flow = _laid_out(storage, rule, flow_m3_s)
-    found = kernels.worst_cases(storage.week, days, bands, growth, flow)
+    found = kernels.worst_cases(storage.week, days, bands, growth, flow, True)
     return WorstCase(
-        found[:, -1] > 0,
+        found[:, kernels.HOLDS] > 0,
         found[:, kernels.LOWEST] / ML_PER_M3,
         found[:, kernels.LOWEST_K1] / ML_PER_M3,
         found[:, kernels.MONDAY_LEVEL] / ML_PER_M3,
@@ -106,14 +106,25 @@ def worst_case(storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats) 
     )
 
 
+def most_steps(storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats) -> Ints:
+    """The worst case's `steps` alone, in a third of the time."""
+    days, bands, flow = _laid_out(storage, rule, flow_m3_s)
+    found = kernels.worst_cases(storage.week, days, bands, growth, flow, False)
+    return found[:, [kernels.STEPS, kernels.PEAK_STEPS]].astype(np.int64)
+
+
 def simulate(
     storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats, start_m3: Floats, days: range
 ) -> Runs:
     """Runs a rule. `flow_m3_s` is (runs, steps); day 0 is a Monday, and earlier days are a warm-up."""
     segments, bands, flow = _laid_out(storage, rule, flow_m3_s)
-    span = np.array([days.start, days.stop], np.int64)
-    minutes, tallies = kernels.run_many(storage.week, segments, bands, growth, flow, to_ml(start_m3), span)
-    return Runs(minutes[..., 1:], tallies[:, 0] / ML_PER_M3, tallies[:, 1], tallies[:, 2])
+    kinds = (np.array(days) % 7 >= storage.working_days).astype(np.int64)
+    on_min, (lowest, starts, most_starts) = run_rule(
+        storage.week.demand, segments, kinds, -days.start, bands, growth, flow, to_ml(start_m3)
+    )
+    minutes = on_min[:WARM_UP, :, : len(growth)].transpose(2, 0, 1).copy()
+    minutes[..., :-1] -= minutes[..., 1:]  # a step is on whenever a later one is
+    return Runs(minutes, lowest / ML_PER_M3, starts, most_starts)
 
 
 def trace(

@@ -1,16 +1,13 @@
 """Stored results, each under a hash of all that went into it. A subject is "station" or "meter"."""
 
-import zlib
 from collections.abc import Collection, Mapping, Sequence
-from functools import cache
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
-from pydantic import TypeAdapter
 
-from lbo_core.analysis.results import StationResult
 from lbo_core.store import trends
+from lbo_core.store.packing import as_json, pack, parsed, unpacked
 
 Record = TypeVar("Record")
 _FEW = 100
@@ -21,24 +18,6 @@ class Computed(NamedTuple):
     input_hash: str
     summary: object
     result: object | None  # None where it is quicker to work out again than to read
-
-
-@cache
-def _adapter(record: type) -> TypeAdapter[Any]:
-    return TypeAdapter(record)
-
-
-def as_json(record: object) -> bytes:
-    return _adapter(type(record)).dump_json(record)  # type: ignore[arg-type]
-
-
-def parsed(record: type[Record], text: bytes) -> Record:
-    return cast(Record, _adapter(record).validate_json(text))  # type: ignore[arg-type]
-
-
-def _packed(result: object | None) -> bytes | None:
-    """DuckDB holds the whole column in memory at a checkpoint, and a station's result is 50 kB of text."""
-    return None if result is None else zlib.compress(as_json(result), 1)
 
 
 def stored_hashes(cursor: Cursor, subject: str) -> dict[str, str]:
@@ -76,18 +55,13 @@ def drop_aside(cursor: Cursor, subject: str) -> None:
     cursor.execute("DELETE FROM results WHERE subject = ?", [aside(subject)])
 
 
-def check_storable(record: object) -> None:
-    """Raises ValueError for one that would not come back, as with a figure that is not a number."""
-    _adapter(type(record)).validate_json(as_json(record))  # type: ignore[arg-type]
-
-
 def load_result(
     cursor: Cursor, subject: str, key: str, input_hash: str, record: type[Record]
 ) -> Record | None:
     query = "SELECT rowid FROM results WHERE subject = ? AND id = ? AND input_hash = ?"
     for (row,) in cursor.execute(query, [subject, key, input_hash]).fetchall():
         packed = cursor.execute(f"SELECT result FROM results WHERE rowid = {row:d}").fetchall()[0][0]
-        return parsed(record, zlib.decompress(packed))
+        return unpacked(record, packed)
     return None
 
 
@@ -101,7 +75,9 @@ def save_results(cursor: Cursor, subject: str, computed: Sequence[Computed], gon
         return
     keys, hashes, summaries, results = zip(*computed, strict=True)
     texts = [pa.array(column, pa.string()) for column in (keys, hashes, list(map(as_json, summaries)))]
-    packed = pa.array(list(map(_packed, results)), pa.binary())
-    cursor.register("fresh", pa.table([*texts, packed], names=Computed._fields))
+    packed = list(map(pack, results))
+    compressed = pa.array([each.compressed for each in packed], pa.binary())
+    cursor.register("fresh", pa.table([*texts, compressed], names=Computed._fields))
     cursor.execute("INSERT INTO results SELECT ?, *, hash(summary) FROM fresh", [subject])
-    trends.remember(cursor, [result for result in results if isinstance(result, StationResult)])
+    if subject == "station":
+        trends.remember(cursor, summaries, [each.months for each in packed])

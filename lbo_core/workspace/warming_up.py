@@ -21,8 +21,8 @@ from lbo_core.store.inputs import load_inputs
 from lbo_core.store.results import Computed
 from lbo_core.workspace import fleets
 from lbo_core.workspace.results import shipped
+from lbo_core.workspace.results.analysing import compute
 from lbo_core.workspace.results.refreshing import input_hash
-from lbo_core.workspace.results.stations import compute
 
 
 def analysed_sample() -> list[Computed]:

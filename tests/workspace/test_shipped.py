@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from lbo_core.fleet import Fleet
-from lbo_core.store.results import as_json
+from lbo_core.store.packing import as_json
 from lbo_core.workspace.results import shipped
 from lbo_core.workspace.results.stations import STATION_RESULTS
 from lbo_core.workspace.warming_up import analysed_sample

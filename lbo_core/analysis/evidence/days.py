@@ -1,5 +1,6 @@
 """Spreads totals over the days of their periods, so that periods that differ can be compared."""
 
+import math
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from typing import Generic, TypeVar
@@ -8,7 +9,7 @@ import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.model.records import Invoice, Production
-from lbo_core.model.units import Bools, Floats
+from lbo_core.model.units import Bools, Floats, Times
 
 Period = TypeVar("Period", Invoice, Production)
 
@@ -18,10 +19,13 @@ class Days:
 
     def __init__(self, first: date, last: date) -> None:
         self.first = first
-        days = np.arange(np.datetime64(first), np.datetime64(last) + 1)
-        month = days.astype("datetime64[M]")
-        month_days = (month + 1).astype("datetime64[D]") - month.astype("datetime64[D]")
-        self.month_share: Floats = 1 / month_days.astype(np.float64)
+        span = np.array([first, last], "datetime64[D]")
+        first_month, last_month = span.astype("datetime64[M]")
+        months = np.arange(first_month, last_month + 2)
+        edges = months.astype("datetime64[D]")
+        counts = np.diff(np.clip(edges, span[0], span[1] + 1)).astype(np.int64)
+        self.month: Times = months[:-1].repeat(counts)
+        self.month_share: Floats = (1 / np.diff(edges).astype(np.float64)).repeat(counts)
 
     def at(self, index: int | np.integer) -> date:
         return self.first + timedelta(days=int(index))
@@ -40,15 +44,16 @@ class Spread(Generic[Period]):
         self.overlaps = 0
         self.owner = np.full(len(days.month_share), len(self.periods))  # one past the end: no period
         self.lengths = np.ones(len(self.periods) + 1)
+        begins = [(period.start - days.first).days for period in self.periods]
         for i, period in enumerate(self.periods):
-            end = period.end
-            following = self.periods[i + 1].start if i + 1 < len(self.periods) else date.max
-            if following == end and end > period.start:
-                end -= timedelta(days=1)  # a shared reading date, which is no real overlap
+            begin, end = begins[i], (period.end - days.first).days
+            following = begins[i + 1] if i + 1 < len(begins) else math.inf
+            if following == end > begin:
+                end -= 1  # a shared reading date, which is no real overlap
             self.overlaps += following <= end
-            self.lengths[i] = (end - period.start).days + 1
-            begin, stop = (period.start - days.first).days, (end - days.first).days + 1
-            self.owner[max(begin, 0) : max(stop, 0)] = i
+            self.lengths[i] = end - begin + 1
+            if end >= 0:
+                self.owner[begin if begin > 0 else 0 : end + 1] = i
         self.pace = np.ones(len(self.owner))  # each day against the mean of its period
 
     def follow(self, daily: Floats) -> None:

@@ -40,7 +40,7 @@ def _compared(
 ) -> Audited:
     unit, checks = meter.unit, list[Check]()
     icms_brl = _icms_on_unused_brl(lines, basis)
-    remarks = [notice("on_test")] * basis.on_test
+    remarks = [notice("on_test")] if basis.on_test else []
     if invoice.printed_on:
         remarks.append(notice("from_history", month=invoice.printed_on.isoformat()))
     if invoice.items:
@@ -56,7 +56,7 @@ def _compared(
     elif lines.credit_brl and invoice.total_brl and unit.icms_on_offset is None and not unit.credit_worth:
         lines = with_icms_on_offset(invoice, lines, basis)
     lines, apart_brl = with_supplier(invoice, lines, basis, unit) if basis.free else (lines, 0.0)
-    remarks += [notice("supplier_apart")] * bool(apart_brl)
+    remarks += [notice("supplier_apart")] if apart_brl else []
     remarks += supplier_remarks(invoice, basis, unit) if invoice.supplier_brl else []
     if invoice.other_brl or unit.public_body:
         lines = with_other_lines(invoice, lines, basis, unit, reference)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,7 @@ from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Conventions, Tariff
 from lbo_core.model.reference import BillingRules, Reference
-from lbo_core.model.units import Floats
+from lbo_core.model.units import Floats, Quantity
 
 # Tariffs further apart than this are of different years, and comparing them would invent a saving.
 SAME_TARIFF_YEAR_DAYS = 183
@@ -83,10 +84,18 @@ class Pricing:
     def offsets(self, usage: Usage, prices: Prices) -> Extras | None:
         return offsets(usage, self.credits_kwh, prices, self.rules) if self.credits_kwh else None
 
+    @cached_property
+    def _best_contracts(self) -> dict[object, Contract | None]:
+        """Those found so far: many of a station's usages have the same demands."""
+        return {}
+
     def best_contract(self, usage: Usage, prices: Prices) -> Contract | None:
         if self.as_measured:
             return None
-        return best_contract(self._as_billed(usage), prices, self.taxes, self.rules)
+        key = prices, *map(_as_key, (usage.peak_kw, usage.offpeak_kw))
+        if key not in self._best_contracts:
+            self._best_contracts[key] = best_contract(self._as_billed(usage), prices, self.taxes, self.rules)
+        return self._best_contracts[key]
 
     def actual_contract(self, usage: Usage) -> Contract | None:
         """Today's contract. An unknown kW is taken to fit the load, so that it shows no saving."""
@@ -128,8 +137,10 @@ class Pricing:
         blue = contract is not None and prices.modality == "blue"
         return Costs(
             modality=prices.modality,
-            contracted_kw=float(np.ravel(contract.contracted_kw)[0]) if contract else None,
-            contracted_peak_kw=float(np.ravel(contract.contracted_peak_kw)[0]) if contract and blue else None,
+            contracted_kw=np.asarray(contract.contracted_kw, float).item(0) if contract else None,
+            contracted_peak_kw=np.asarray(contract.contracted_peak_kw, float).item(0)
+            if contract and blue
+            else None,
             energy_brl=energy_brl,
             demand_brl=demand_brl,
             overrun_brl=overrun_brl,
@@ -144,9 +155,15 @@ class Pricing:
         return min(each, key=lambda costs: costs.present_value_brl)
 
 
+def _as_key(values: Quantity) -> tuple[tuple[int, ...], bytes]:
+    array = np.asarray(values, np.float64)
+    return array.shape, array.tobytes()
+
+
 def yearly(monthly: Floats) -> Floats:
     """A year's total from its months, or from fewer that stand for it, along the last axis."""
-    return np.asarray(monthly.sum(-1) / monthly.shape[-1] * 12)
+    months = monthly.shape[-1]
+    return np.asarray((monthly[..., 0] if months == 1 else monthly.sum(-1) / months) * 12)
 
 
 def _doubts(meter: MeterInputs, tariff: Tariff, pricing: Pricing) -> Iterator[Notice]:

@@ -2,17 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand, Season
+from lbo_core.analysis.evidence.results import Demand
+from lbo_core.analysis.money.results import Series
 from lbo_core.analysis.today.results import FloatSwitch, Trace
 from lbo_core.analysis.today.run_hours import RunHours, hours_to_supply
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics import reservoir
-from lbo_core.hydraulics.reservoir import Tally
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Conventions
 from lbo_core.model.units import Bools, Floats, Ints, Quantity
@@ -35,7 +35,6 @@ class Switching:
     starts_day: Floats
     most_starts_hour: Floats
     lowest_m3: Floats  # on the highest month's ordinary days
-    lowest_k1_m3: Floats
     keeps_up: Bools  # the pumps can deliver the highest month's demand
 
     @property
@@ -58,12 +57,23 @@ class Timing:
     first: Ints  # each year's first run
 
 
-def _demand_levels(season: Season, offset: float, runs: int) -> Floats:
+def _demand_levels(by_month: Series, offset: float, runs: int) -> Floats:
     """Equally likely levels of demand: the months', spread until the whole is as wide as ±`offset`."""
-    months = np.array(season.months)
+    months = np.array(by_month)
     spread = math.sqrt(max(offset**2 - 3 * months.var(), min(offset, _LEAST_OFFSET) ** 2))
     offsets = spread * ((2 * np.arange(runs) + 1) / runs - 1)
     return np.asarray(np.sort(np.outer(months, 1 + offsets), axis=None).reshape(runs, -1).mean(1))
+
+
+@lru_cache(maxsize=16)  # a station asks for the same ones many times
+def _planning_runs(growth: Series, by_month: Series, offset: float) -> Timing:
+    years = np.arange(len(growth))
+    runs = np.where(years == 0, _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
+    year, first = np.repeat(years, runs), np.cumsum(runs) - runs
+    early, later = (_demand_levels(by_month, offset, count) for count in (_FIRST_YEAR_RUNS, _LATER_YEAR_RUNS))
+    levels = np.concatenate([early, np.tile(later, len(years) - 1)])
+    phase = np.asarray(np.arange(len(year)) * _GOLDEN_RATIO % 1, np.float64)
+    return Timing(year, np.take(growth, year) * levels, phase, first)
 
 
 def timing_runs(facts: Facts, demand: Demand) -> Timing:
@@ -71,18 +81,10 @@ def timing_runs(facts: Facts, demand: Demand) -> Timing:
 
     In one run, 1% of demand can move a bill by a third: planning averages over levels and phases.
     """
-    years = np.arange(len(facts.growth))
     if facts.published:
+        years = np.arange(len(facts.growth))
         return Timing(years, facts.growth, np.zeros(len(years)), years)
-    runs = np.where(years == 0, _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
-    year, first = np.repeat(years, runs), np.cumsum(runs) - runs
-    early, later = (
-        _demand_levels(demand.season, facts.assumptions.demand_offset, count)
-        for count in (_FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
-    )
-    levels = np.concatenate([early, np.tile(later, len(years) - 1)])
-    phase = np.asarray(np.arange(len(year)) * _GOLDEN_RATIO % 1, np.float64)
-    return Timing(year, facts.growth[year] * levels, phase, first)
+    return _planning_runs(tuple(facts.growth.tolist()), demand.season.months, facts.assumptions.demand_offset)
 
 
 def counted_days(published: bool) -> range:
@@ -129,7 +131,7 @@ def _periods(published: bool, peak_start_min: int) -> Ints:
     return reservoir.quarter_periods(*minutes, warm_up_hours=0 if published else 24 * WARM_UP_DAYS)
 
 
-def _deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
+def deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
     """How far below the low level the highest day can take the reservoir, at the worst moment for the switch.
 
     One simulated K1 day passes or fails by where the cycle happens to be. The worst case is the
@@ -138,8 +140,9 @@ def _deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
     """
     day = np.array(max(demand.workday_m3_s, demand.weekend_m3_s, key=sum))
     hourly = np.outer([demand.season.highest, demand.top_day, demand.season.highest], day).ravel()
-    deficit_m3 = 3600 * np.cumsum(np.outer(facts.growth, hourly) - flow_m3_s[..., None], axis=-1)
-    deepest_m3 = (deficit_m3 - np.minimum.accumulate(np.minimum(deficit_m3, 0), axis=-1)).max(-1)
+    needed_m3_s = np.outer(hourly, facts.growth)[:, None]  # hours first, which NumPy sums quickest
+    deficit_m3 = 3600 * np.cumsum(needed_m3_s - flow_m3_s, axis=0)
+    deepest_m3 = (deficit_m3 - np.minimum.accumulate(np.minimum(deficit_m3, 0))).max(0)
     return np.asarray(deepest_m3 + 60 * hourly.max() * facts.growth)
 
 
@@ -151,20 +154,15 @@ def hopeless(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, to
         return np.asarray(deficit_m3 > top_m3)  # even running nonstop
     # Three weeks can hide a slow drain that the rest of the year would finish.
     return np.asarray(
-        (deficit_m3 > 0) | (_deepest_fall_m3(facts, demand, flow_m3_s).max(-1)[:, None] > low_m3)
-    )
-
-
-def _nominal_runs(facts: Facts, hourly: Floats, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Tally:
-    """One run a year, starting full."""
-    periods = _periods(facts.published, facts.peak_start_min)
-    return reservoir.simulate(
-        np.outer(hourly, facts.growth), flow_m3_s, low_m3, top_m3, top_m3[:, None], periods
+        (deficit_m3 > 0) | (deepest_fall_m3(facts, demand, flow_m3_s).max(-1)[:, None] > low_m3)
     )
 
 
 def _published(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Switching:
-    tally = _nominal_runs(facts, hourly_demand_m3_s(demand, True), flow_m3_s, low_m3, top_m3)
+    """One run a year, starting full."""
+    demand_m3_s = np.outer(hourly_demand_m3_s(demand, True)[:24], facts.growth)
+    periods = _periods(True, facts.peak_start_min)
+    tally = reservoir.simulate(demand_m3_s, flow_m3_s, low_m3, top_m3, top_m3[:, None], periods)
     hours_per_min = facts.year_days / PUBLISHED_DAYS / 60
     run_hours = RunHours(
         hours=tally.on_min * hours_per_min,
@@ -175,21 +173,24 @@ def _published(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, 
     )
     keeps_up = np.ones(flow_m3_s.shape, dtype=np.bool_)
     starts_day = tally.starts / PUBLISHED_DAYS
-    return Switching(
-        run_hours, starts_day, tally.most_starts_hour, tally.lowest_m3, tally.lowest_m3, keeps_up
-    )
+    return Switching(run_hours, starts_day, tally.most_starts_hour, tally.lowest_m3, keeps_up)
 
 
 def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Switching:
-    hourly = hourly_demand_m3_s(demand, False)
-    ordinary = _nominal_runs(facts, demand.season.highest * hourly, flow_m3_s, low_m3, top_m3)
-
-    timing = timing_runs(facts, demand)
-    year, first_run, runs = timing.year, timing.first, np.bincount(timing.year)
-    start_m3 = top_m3[:, None] - np.outer(top_m3 - low_m3, timing.phase)
-    demand_m3_s = np.outer(hourly, timing.growth)
-    periods = _periods(False, facts.peak_start_min)
-    tally = reservoir.simulate(demand_m3_s, flow_m3_s[:, year], low_m3, top_m3, start_m3, periods)
+    """A run for each year's highest month, starting full; and beside those, the ones that price it."""
+    repeats_days = 1 if demand.workday_m3_s == demand.weekend_m3_s else 7
+    timing, hourly = timing_runs(facts, demand), hourly_demand_m3_s(demand, False)[: 24 * repeats_days]
+    runs, years = np.bincount(timing.year), np.arange(len(facts.growth))
+    first_run = len(years) + timing.first
+    tally = reservoir.simulate(
+        np.hstack([np.outer(demand.season.highest * hourly, facts.growth), np.outer(hourly, timing.growth)]),
+        flow_m3_s[:, np.append(years, timing.year)],
+        low_m3,
+        top_m3,
+        top_m3[:, None] - np.outer(top_m3 - low_m3, np.append(0 * years, timing.phase)),
+        _periods(False, facts.peak_start_min),
+        watched=len(years),
+    )
 
     def total(values: Floats) -> Floats:
         return np.add.reduceat(values, first_run, axis=-1)
@@ -215,8 +216,7 @@ def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, t
         run_hours=simulated.unless(on_min == 0, flat),
         starts_day=total(tally.starts) / runs / days,
         most_starts_hour=np.maximum.reduceat(tally.most_starts_hour, first_run, axis=-1),
-        lowest_m3=ordinary.lowest_m3,
-        lowest_k1_m3=low_m3[:, None] - _deepest_fall_m3(facts, demand, flow_m3_s),
+        lowest_m3=tally.lowest_m3,
         keeps_up=flow_m3_s >= demand.season.highest * demand.mean_m3_s * facts.growth,
     )
 

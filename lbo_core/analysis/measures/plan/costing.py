@@ -1,6 +1,7 @@
 """What a rule costs in each year, over the same runs as the baseline's float switch."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -31,16 +32,18 @@ class Site:
     storage: Storage
     tested_years: int  # for which supply must hold
 
-    @property
+    @cached_property
     def controls_brl(self) -> float:
         """The cost of a timer and level switches, which the study leaves out."""
         return 0.0 if self.facts.published else float(self.facts.costs.of("controls"))
 
     def in_tested_years(self, by_year: Floats) -> Floats:
         """The same, with the last tested year's value in all later ones."""
+        if self.tested_years >= len(by_year):
+            return by_year
         return np.asarray(by_year[np.minimum(np.arange(len(by_year)), self.tested_years - 1)])
 
-    @property
+    @cached_property
     def hard_growth(self) -> Floats:
         """Each year's highest month, over today's mean demand."""
         return self.in_tested_years(self.facts.growth) * self.storage.highest
@@ -85,7 +88,7 @@ def _demands_kw(site: Site, staging: Staging, rule: Rule, worst: WorstCase) -> F
     steps = np.repeat(worst.steps[:, None], 12, axis=1)
     if np.ptp(months):
         growth, flow_m3_s = np.outer(site.facts.growth, months).ravel(), staging.flow_m3_s.repeat(12, axis=0)
-        steps = rules.worst_case(site.storage, rule, growth, flow_m3_s).steps.reshape(steps.shape)
+        steps = rules.most_steps(site.storage, rule, growth, flow_m3_s).reshape(steps.shape)
     steps[:, -1] = np.maximum(steps[:, -1], worst.steps_k1)
     steps = steps[:, :1] if (steps == steps[:, :1]).all() else steps
     return demand_kw(staging, steps.reshape(len(steps), -1), other_kw).reshape(steps.shape)
