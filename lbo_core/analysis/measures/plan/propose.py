@@ -177,8 +177,13 @@ def _while_it_holds(measure: Measure, plan: Plan, today: Usage) -> Measure:
     tested = (np.arange(len(plan.operation.volume_m3)) < plan.tested_years)[:, None]
     if tested.all() or measure.usage is None:
         return measure
-    pairs = ((getattr(measure.usage, each.name), getattr(today, each.name)) for each in fields(Usage))
-    return replace(measure, usage=Usage(*(np.where(tested, *pair) for pair in pairs)))
+    pairs = [
+        [np.atleast_2d(getattr(side, each.name)) for side in (measure.usage, today)] for each in fields(Usage)
+    ]
+    # Today's year may stand on a few invoices. Repeating a year's months changes no bill of it.
+    months = math.lcm(*(side.shape[1] for pair in pairs for side in pair))
+    wide = ((np.tile(side, months // side.shape[1]) for side in pair) for pair in pairs)
+    return replace(measure, usage=Usage(*(np.where(tested, *pair) for pair in wide)))
 
 
 def run_by_plan(survey: Survey) -> Iterator[Measure]:

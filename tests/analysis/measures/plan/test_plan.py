@@ -10,6 +10,7 @@ from lbo_core.analysis.measures.plan.staging import Staging, new_stagings, today
 from lbo_core.analysis.measures.results import Candidate
 from lbo_core.analysis.studies.network import network_of
 from lbo_core.analysis.today.pumping import model_today
+from lbo_core.fleet import Fleet
 from lbo_core.hydraulics.pumps import relative_efficiency
 from lbo_core.model.records import Intervention
 from lbo_core.model.rule import Rule
@@ -18,7 +19,7 @@ from lbo_core.reports.language import Language
 from lbo_core.reports.text.plan import rule_sentences, settings_table
 from tests.helpers.plan_checks import in_epanet, planned
 from tests.helpers.seasons import with_level_year
-from tests.helpers.support import analysed, codes, facts_of, measure, sample, studied, with_demand
+from tests.helpers.support import analysed, codes, facts_of, inputs_of, measure, sample, studied, with_demand
 
 
 def site_for(inputs):
@@ -160,6 +161,16 @@ def test_pumps_that_demand_will_outgrow_get_a_plan_for_the_payback_limit():
     assert (plan.tested_years, plan.review_year, plan.review.code) == (3, 4, "review_outgrown")
     assert min(controls.net_brl[:3]) > 0
     assert max(controls.net_brl[3:]) < 1
+
+
+def test_so_do_they_where_todays_year_stands_on_a_few_invoices(fleet):
+    inputs = inputs_of(Fleet.demo(83, fleet.path))["syn-00083"]
+    result = analysed(inputs)
+    plan, controls = result.plans.today, next(m for m in result.summary.measures if m.kind == "controls")
+    assert 1 < len(result.today.operation.metered[3][0]) < 12
+    assert plan.tested_years < 20
+    by_contract_brl = np.subtract(result.today.operation.costs.bill_brl, result.today.best_contract.bill_brl)
+    assert controls.net_brl[plan.tested_years :] == approx(by_contract_brl[plan.tested_years :], abs=0.02)
 
 
 def test_a_station_that_no_plan_can_supply():
