@@ -53,6 +53,10 @@ class TariffBook(_Book):
         return max(found, key=lambda tariff: tariff.from_invoice, default=None)
 
     @cached_property
+    def count_from_invoices(self) -> int:
+        return sum(tariff.from_invoice for tariff in self.tariffs)
+
+    @cached_property
     def _by_kind(self) -> dict[tuple[str | None, str | None], list[Tariff]]:
         by_kind: dict[tuple[str | None, str | None], list[Tariff]] = {}
         for tariff in self.tariffs:

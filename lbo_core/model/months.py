@@ -1,6 +1,7 @@
 """Calendar months as numbers, so that they can be added and subtracted."""
 
 from datetime import date
+from functools import cache
 
 
 def month_number(day: date) -> int:
@@ -16,5 +17,6 @@ def first_day(month: int) -> date:
     return date(month // 12, month % 12 + 1, 1)
 
 
+@cache
 def days_in(month: int) -> int:
     return (first_day(month + 1) - first_day(month)).days

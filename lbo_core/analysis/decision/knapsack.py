@@ -66,6 +66,7 @@ def _solved(options: Options, open_: Bools, chosen: Ints, budget: float) -> Ints
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 0)
+    highs.setOptionValue("mip_allow_restart", False)  # so few are left that starting again only costs time
     highs.addVars(count, np.zeros(count), ones)
     highs.changeColsCost(count, columns, -value)
     highs.changeColsIntegrality(count, columns, ones.astype(np.uint8))

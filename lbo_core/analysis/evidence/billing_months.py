@@ -3,6 +3,7 @@
 from calendar import monthrange
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -49,6 +50,7 @@ def _off_whole(start: date, end: date) -> float:
     return abs(months - max(round(months), 1))
 
 
+@lru_cache(maxsize=20_000)
 def months_between(start: date, end: date) -> float:
     """The billing months in a period, both days included. An ordinary invoice is exactly one.
 

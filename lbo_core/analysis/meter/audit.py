@@ -177,7 +177,7 @@ def _notices(meter: MeterInputs, invoices: Sequence[Audited], gaps: Gaps) -> Ite
     reasons = {i.unpriced.code: i.unpriced for i in reversed(invoices) if i.unpriced}
     yield from (reason for code, reason in reasons.items() if code != "from_history")
     yield from (notice(code, count=len(set(days)), month=days[0].isoformat()) for code, days in gaps.items())
-    if count := sum(tariff.from_invoice for tariff in meter.book.tariffs):
+    if count := meter.book.count_from_invoices:
         yield notice("prices_unchecked", count=count)
 
 
@@ -196,7 +196,8 @@ def audit(meter: MeterInputs, reference: Reference) -> Audit:
     differences = [
         d for d in _differences(meter.invoices, invoices, months, starts - incomplete) if d.is_large
     ]
-    issued = [invoice for invoice in invoices if invoice.end >= min(starts)]
+    since = min(starts, default=date.max)
+    issued = [invoice for invoice in invoices if invoice.end >= since]
     findings = list(findings_of(monthly, recent, issued, differences, reference))
 
     last = months[-_IDLE_MONTHS:]

@@ -46,8 +46,9 @@ def saving_against_budget(portfolio: Portfolio, say: Language) -> go.Figure:
         mode="lines",
         line={"color": MUTED, "shape": "hv", "simplify": False},
         name=say("invest.best_for_each"),
-        hovertext=[say("invest.point", budget_brl=b, saving_brl=s) for b, s, _ in (*plans, plans[-1])],
-        hoverinfo="text",
+        customdata=np.column_stack([np.append(budgets_brl[:-1], plans[-1].budget_brl), savings_brl]),
+        hovertemplate=say("invest.point", budget="%{customdata[0]:,.0f}", saving="%{customdata[1]:,.3r}")
+        + "<extra></extra>",
     )
     figure.add_scatter(
         x=[total.investment_brl / across],

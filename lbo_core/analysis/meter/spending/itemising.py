@@ -3,6 +3,8 @@
 import cmath
 import math
 from collections.abc import Sequence
+from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from lbo_core.analysis.evidence.billing_months import months_between
@@ -149,9 +151,10 @@ def _spent(invoice: Invoice, audited: Audited, unit: ConsumerUnit, rules: Billin
     return spent._replace(reactive_brl=None) if unpriced else spent
 
 
-def _middle(invoice: Invoice) -> float:
-    """Where its middle lies, in months."""
-    day = invoice.start + (invoice.end - invoice.start) / 2
+@lru_cache(maxsize=20_000)
+def _middle(start: date, end: date) -> float:
+    """Where a period's middle lies, in months."""
+    day = start + (end - start) / 2
     return month_number(day) + (day.day - 0.5) / DAYS_PER_MONTH
 
 
@@ -162,7 +165,7 @@ def by_month(
 
     Taken one by one, readings near the 15th would put two invoices in one month and none in the next.
     """
-    middles = [_middle(invoice) for invoice, _ in months]
+    middles = [_middle(invoice.start, invoice.end) for invoice, _ in months]
     usual = (
         cmath.phase(sum(cmath.exp(1j * math.tau * (each - _EARLY)) for each in middles[-12:])) / math.tau % 1
     )

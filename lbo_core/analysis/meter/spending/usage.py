@@ -59,7 +59,8 @@ def _scatter(use: Mapping[int, float]) -> float:
 def expected_use(recorded: Mapping[int, float], since: int | None) -> Expected:
     """From each month's use a day. Its level is halfway between the last year's and the latest months'."""
     use = _as_now(recorded, since)
-    season, numbers = _season(use), [number for number in use if number > max(use) - 12]
+    last = max(use)
+    season, numbers = _season(use), [number for number in use if number > last - 12]
     spans = (numbers, numbers[-RECENT:])
     level = fmean(sum(use[n] for n in span) / sum(season[n % 12] for n in span) for span in spans)
     return Expected([level * share for share in season], _scatter(recorded))
