@@ -1,6 +1,8 @@
 """A whole utility: analysing it, one new invoice, the pages, and starting up. About 20 minutes.
 
-Arguments, if any, are a folder that keeps the fleets for another run, and their sizes.
+The targets: 1,000 stations in 60 s; 10,000 in 11 times that, under 2 GB; a new invoice ranked and drawn in
+2 s; a warm page in 1.5 s; `--help` in 0.5 s. Arguments, if any, are a folder that keeps the fleets for
+another run, and their sizes.
 """
 
 import itertools
