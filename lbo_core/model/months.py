@@ -1,4 +1,4 @@
-"""Calendar months as numbers, so that they can be added and subtracted."""
+"""Calendar months as numbers that can be added and subtracted, and the day that places a period in one."""
 
 from datetime import date
 from functools import cache
@@ -20,3 +20,12 @@ def first_day(month: int) -> date:
 @cache
 def days_in(month: int) -> int:
     return (first_day(month + 1) - first_day(month)).days
+
+
+def middle_day(start: date, end: date) -> date:
+    """A period's middle day, or the earlier of two.
+
+    >>> middle_day(date(2025, 4, 1), date(2025, 4, 30))
+    datetime.date(2025, 4, 15)
+    """
+    return start + (end - start) // 2

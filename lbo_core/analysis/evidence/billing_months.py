@@ -1,6 +1,5 @@
 """Turns a meter's invoices, whatever days they cover, into the billing months that they stand for."""
 
-from calendar import monthrange
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from functools import lru_cache
@@ -8,6 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from lbo_core.analysis.evidence.late_readings import LEAST_GAP_DAYS, Reading, catch_ups
+from lbo_core.model.months import days_in, first_day, month_number
 from lbo_core.model.records import Invoice
 from lbo_core.model.units import highest_known
 
@@ -37,12 +37,13 @@ _SHORTEST, _LONGEST = ((_ORDINARY_DAYS[at] - 1) * _DAY for at in (0, -1))  # fro
 
 
 def _in_months(day: date) -> float:
-    return 12 * day.year + day.month - 1 + (day.day - 1) / monthrange(day.year, day.month)[1]
+    month = month_number(day)
+    return month + (day.day - 1) / days_in(month)
 
 
 def _day_at(months: float) -> date:
-    year, month = divmod(int(months), 12)
-    return date(year, month + 1, 1) + round(months % 1 * monthrange(year, month + 1)[1]) * _DAY
+    month = int(months)
+    return first_day(month) + round(months % 1 * days_in(month)) * _DAY
 
 
 def _off_whole(start: date, end: date) -> float:

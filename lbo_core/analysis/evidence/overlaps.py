@@ -5,12 +5,13 @@ from dataclasses import replace
 from statistics import fmean
 
 from lbo_core.analysis.evidence.days import Period
+from lbo_core.model.months import middle_day
 from lbo_core.model.records import Invoice, Production
 from lbo_core.model.units import highest_known
 
 
 def _lies_in(part: Period, whole: Period) -> bool:
-    return whole.start <= part.start + (part.end - part.start) / 2 <= whole.end
+    return whole.start <= middle_day(part.start, part.end) <= whole.end
 
 
 def _folded_in(

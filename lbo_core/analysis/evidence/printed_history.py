@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
+from lbo_core.model.months import middle_day
 from lbo_core.model.records import Invoice
 
 _DAY = timedelta(days=1)
@@ -13,7 +14,7 @@ def with_history(invoices: Sequence[Invoice], printed: Sequence[Invoice]) -> tup
     """The latest history has the last word. A month of zeros may be one before the supply, so is left out."""
     found = list(invoices)
     for month in sorted(printed, key=lambda each: (each.printed_on or each.start, each.start), reverse=True):
-        middle = month.start + (month.end - month.start) / 2
+        middle = middle_day(month.start, month.end)
         if not (month.total_kwh or month.highest_kw) or any(i.start <= middle <= i.end for i in found):
             continue
         before = max(

@@ -16,6 +16,7 @@ from lbo_core.analysis.evidence.invoices import LEAST_MONTH_COVERAGE, volume_and
 from lbo_core.analysis.evidence.logs.results import Logs
 from lbo_core.analysis.evidence.results import Month
 from lbo_core.analysis.evidence.sources import Sources
+from lbo_core.model.months import middle_day
 from lbo_core.model.notice import Lacking, notice
 from lbo_core.model.records import Invoice, Production
 from lbo_core.model.units import Floats
@@ -37,7 +38,7 @@ class Period:
 
     @property
     def middle(self) -> date:
-        return self.start + (self.end - self.start) / 2
+        return middle_day(self.start, self.end)
 
     @property
     def months(self) -> float:
@@ -104,7 +105,7 @@ class Timeline:
 
         def reading(i: int) -> int:
             invoice = invoices.periods[i]
-            middle = invoice.start + (invoice.end - invoice.start) / 2
+            middle = middle_day(invoice.start, invoice.end)
             owner = int(production.owner[(middle - days.first).days])
             return owner if owner in long else -1 - i
 

@@ -21,6 +21,7 @@ from lbo_core.billing.prices import PRICE_FIELDS, Prices
 from lbo_core.billing.supply import is_free, rules_for, supply_on
 from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
 from lbo_core.model.inputs import MeterInputs
+from lbo_core.model.months import middle_day
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import BillingRules, Reference
@@ -94,7 +95,7 @@ def _basis(
     unit, book, start, end = meter.unit, meter.book, invoice.start, invoice.end
     subgroup, modality = invoice.subgroup or unit.subgroup or "", invoice.modality or unit.modality or ""
     if (free := invoice.is_free) is None:
-        free = is_free(unit, start + (end - start) // 2)
+        free = is_free(unit, middle_day(start, end))
     supply = supply_on(unit, end, reference, free=free)
     if free or invoice.peak_kwh == 0 or invoice.energy_kwh == 0:
         alone = 0.0 if free else None

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.meter.results import Audited, Lines
 from lbo_core.analysis.money.results import Terms
+from lbo_core.model.months import middle_day
 from lbo_core.model.units import DAYS_PER_MONTH, Floats
 from lbo_core.reports.figures.theme import INK, MUTED, PROPOSED, TODAY, broken_line, money_scale, themed
 from lbo_core.reports.language import Language
@@ -63,7 +64,7 @@ class _Slots:
 
     def name_months(self, figure: go.Figure, say: Language) -> None:
         step = max(len(self.invoices) // 6, 1)
-        labels = [say.month(each.start + (each.end - each.start) / 2) for each in self.invoices[::-step]]
+        labels = [say.month(middle_day(each.start, each.end)) for each in self.invoices[::-step]]
         figure.update_xaxes(tickvals=self.middles[::-step], ticktext=labels, showgrid=False)
 
 

@@ -13,7 +13,7 @@ from lbo_core.analysis.meter.results import Audited, Lines
 from lbo_core.billing.bill import overruns
 from lbo_core.billing.prices import Prices
 from lbo_core.model.bills import amount_of
-from lbo_core.model.months import month_number
+from lbo_core.model.months import middle_day, month_number
 from lbo_core.model.records import ConsumerUnit, Invoice
 from lbo_core.model.reference import BillingRules
 from lbo_core.model.units import DAYS_PER_MONTH
@@ -154,7 +154,7 @@ def _spent(invoice: Invoice, audited: Audited, unit: ConsumerUnit, rules: Billin
 @lru_cache(maxsize=20_000)
 def _middle(start: date, end: date) -> float:
     """Where a period's middle lies, in months."""
-    day = start + (end - start) / 2
+    day = middle_day(start, end)
     return month_number(day) + (day.day - 0.5) / DAYS_PER_MONTH
 
 
