@@ -47,8 +47,9 @@ class Bill(NamedTuple):
 
     @property
     def adds_up(self) -> bool:
-        added_brl = sum(line.amount.value for line in self.lines)
-        return self.total_brl is not None and abs(added_brl - self.total_brl) < 0.005
+        if not self.tables or self.total_brl is None:
+            return False
+        return abs(sum(line.amount.value for line in self.lines) - self.total_brl) < 0.005
 
 
 def _payables(page: Page) -> Iterator[tuple[int, str]]:
