@@ -21,6 +21,7 @@ FOR_SUPPLY = (
 )
 NOT_FOR_SUPPLY = ("lighting", "retention", "late_payment", "instalment", "refund", "other")
 CHARGES = (*FOR_SUPPLY, *NOT_FOR_SUPPLY)
+MOST_FLAG_BRL_KWH = 0.142  # that of the drought of 2021
 
 
 class Item(NamedTuple):

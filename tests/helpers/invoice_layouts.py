@@ -204,7 +204,7 @@ def labelled(bill):
         )
         name = _name(line, charges, {"peak": "NP", "offpeak": "FP"}, {"te": "TE", "tusd": "TUSD"})
         cells = (name, br(line.quantity), br(line.gross_brl, 6), br(line.net_brl, 6), *money)
-        page += _row(272 + 9 * at, xs, cells, roles=("", "quantity", "price", "", "", "", "amount"))
+        page += _row(272 + 9 * at, xs, cells, roles=("", "quantity", "price", "net", "", "", "amount"))
     page += [*_taxes(bill, (432, 500, 530, 570), 268), Text(460, 305, "Grandezas Contratadas")]
     page += _column(
         432, 318, [f"Demanda Contratada {periods[p]} (kW): {br(kw)}" for p, kw in _contracts(bill)], 6
@@ -276,7 +276,7 @@ def pictured(bill):
                 br(_icms_brl(line)),
                 br(line.net_brl, 5),
             ]
-        page += _row(275 + 7 * at, xs, cells, "centre", 5, PRICED)
+        page += _row(275 + 7 * at, xs, cells, "centre", 5, (*PRICED, "", "", "", "", "net"))
     page += _row(440, (25, 262), ("TOTAL", br(bill.total_brl)), "centre", 5, ("", "total"))
     page += _taxes(bill, (445, 510, 540, 575), 266, "%")
     for at, (period, kw) in enumerate(_contracts(bill)):
@@ -363,7 +363,12 @@ def compact(bill):
             br(line.gross_brl, 8),
             br(line.amount_brl),
         ]
-        page += _row(250 + 9 * at, xs, [*cells, "", "", "", "", br(line.net_brl, 8)], roles=PRICED)
+        page += _row(
+            250 + 9 * at,
+            xs,
+            [*cells, "", "", "", "", br(line.net_brl, 8)],
+            roles=(*PRICED, "", "", "", "", "net"),
+        )
     y = 250 + 9 * len(bill.lines)
     page += _row(y, (25, 335), ("TOTAL", br(bill.total_brl)), roles=("", "total"))
     page += _row(y + 9, (25, 335), ("Bandeira Amarela - Já incluído no valor a pagar", "31,07"))
@@ -458,7 +463,11 @@ def coded(bill):
             taxes += (line.amount_brl * bool(line.icms_pct), line.icms_pct, _icms_brl(line))
             cells += [*(br(0 if line.name else tax) for tax in taxes), br(line.net_brl or 0, 6)]
             page += _row(
-                240 + 8 * at, xs, cells, size=5, roles=("", "", "", "", "amount") if line.name else PRICED
+                240 + 8 * at,
+                xs,
+                cells,
+                size=5,
+                roles=("", "", "", "", "amount") if line.name else (*PRICED, *[""] * 7, "net"),
             )
         page += _row(
             240 + 8 * len(lines), (25, 296), ("SUBTOTAL", br(sum(line.amount_brl for line in lines))), size=5
@@ -517,7 +526,7 @@ def sideways(bill):
         ]
         if line.icms_pct:
             cells += [br(value, trailing=True) for value in (line.amount_brl, line.icms_pct, _icms_brl(line))]
-        page += _row(y, xs, cells, size=5.5, roles=("", "", "", "quantity", "", "price", "amount"))
+        page += _row(y, xs, cells, size=5.5, roles=("", "", "", "quantity", "net", "price", "amount"))
         y += 8
         if line is supply[-1]:
             page += _row(

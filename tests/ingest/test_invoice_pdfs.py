@@ -147,6 +147,45 @@ def test_a_changed_digit_in_a_quantity_or_a_price_is_refused_unless_rounding_cou
                 assert abs(worth_brl) <= 0.04 + 1e-5 * line.quantity + 0.005 * line.gross_brl, texts
 
 
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_changed_digit_in_a_net_price_is_never_stored_beyond_rounding(layout):
+    bill, rng = Invoice(layout, reactive_kwh=512), random.Random(3)
+    pages = [[text for text in page if "Amarela" not in text.text] for page in bill.pages()]
+    places, refused = _changed_digits(pages, ("net",)), 0
+    for place in rng.sample(places, sized(14, full=len(places))):
+        changed, *texts = _with_digit(pages, place, rng)
+        printed = read(bill, changed)
+        refused += codes(printed.problems) == ["net_price_does_not_hold"]
+        for item, line in zip(printed.items, bill.lines, strict=True):
+            if item.net_price_brl and line.net_brl:
+                off_brl = abs(item.net_price_brl - line.net_brl)
+                assert off_brl <= 2e-4 * (1 + line.gross_brl) + 0.04 / line.quantity, texts
+    assert refused
+
+
+def test_a_net_price_may_lack_the_flag_only_where_one_is_named():
+    bill, lower = Invoice("compact", modality="conventional"), ("^0,7380", "0,7192")
+    printed = edited(bill, *lower)
+    assert (printed.problems, printed.items[0].net_price_brl) == ((), 0.7192)
+    assert codes(edited(bill, *lower, "Amarela", "Verde").problems) == ["net_price_does_not_hold"]
+
+
+def test_a_column_of_prices_that_are_not_net_is_left_unread():
+    bill = Invoice("coded")
+    printed = edited(bill, "^0,2915", "0,2515", "^0,4731", "0,4331")
+    assert printed.problems == ()
+    assert [item.net_price_brl for item in printed.items if item.tariff_part == "te"] == [None, None]
+
+
+def test_nothing_to_pay_and_no_items_is_refused_by_name():
+    bill = Invoice("compact", modality="conventional")
+    pages = [[text for text in page if not 245 <= text.y < 300] for page in bill.pages()]
+    pages = [[text._replace(text=text.text.replace(br(bill.total_brl), "0,00")) for text in p] for p in pages]
+    printed = read(bill, pages)
+    assert printed.figures["total_brl"] == 0
+    assert codes(printed.problems) == ["meter_disagrees", "items_unread"]
+
+
 def test_a_refusal_names_the_line_and_keeps_the_other_figures():
     bill = Invoice("compact")
     printed = edited(bill, "^52$", "53")

@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from lbo_core.analysis.meter.recomputing import Basis
 from lbo_core.analysis.meter.results import Check, Lines
-from lbo_core.model.bills import NOT_FOR_SUPPLY, Item, amount_of, items_of, quantity_of
+from lbo_core.model.bills import MOST_FLAG_BRL_KWH, NOT_FOR_SUPPLY, Item, amount_of, items_of, quantity_of
 from lbo_core.model.notice import Notice, notice
 
 _ROUNDING, _ROUNDING_BRL = 0.003, 1.0  # prices and tax rates are printed to a few digits
 _LEAST_ICMS_BRL, _ICMS_FITS = 5.0, 0.03
-_MOST_FLAG_BRL_KWH = 0.142  # that of the drought of 2021
 _BY_THE_MONTH = ("demand", "overrun", "reactive_demand", "generation_demand")
 
 # Each kind that is compared: the charges that it sums, its line, and the gap that leaves it with no price.
@@ -124,7 +123,7 @@ def _beyond_proof(
             return "line_no_tax_rate"
         if kind.startswith("energy") and "flags_unknown" in basis.gaps and not items_of(items, "flag"):
             kwh = context.months * (basis.energy.peak_kwh + basis.energy.offpeak_kwh)
-            if 0 < excess_brl <= kwh * _MOST_FLAG_BRL_KWH * basis.taxes.factor:
+            if 0 < excess_brl <= kwh * MOST_FLAG_BRL_KWH * basis.taxes.factor:
                 return "line_no_flag"
     return None
 

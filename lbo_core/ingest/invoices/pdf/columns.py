@@ -13,7 +13,7 @@ _PRICE = re.compile(r",\d{3}")
 _AMOUNT = re.compile(r",\d\d(?!\d)")
 LETTERS = re.compile(r"[a-z]{2}")
 DEAREST_BRL_KWH = 7
-_CUT_BRL = 0.04  # distributors cut the amount, and each tax in it, down to the centavo
+CUT_BRL = 0.04  # distributors cut the amount, and each tax in it, down to the centavo
 
 
 class Columns(NamedTuple):
@@ -38,7 +38,7 @@ def holds(quantity: Number, price: Number, amount: Number, *, of_credits: bool =
     count, price_brl = abs(quantity.value), abs(price.value)
     # Some pad a price of five decimals with zeros.
     needed = len(f"{price_brl:.{price.decimals}f}".rstrip("0").partition(".")[2])
-    allowed_brl = _CUT_BRL + count * 10.0 ** -max(needed, 4 if price.decimals == 4 else 5)
+    allowed_brl = CUT_BRL + count * 10.0 ** -max(needed, 4 if price.decimals == 4 else 5)
     if quantity.decimals:
         allowed_brl += price_brl * 0.5 * 10.0 ** -max(quantity.decimals, 2)
     elif of_credits and price_brl < DEAREST_BRL_KWH:

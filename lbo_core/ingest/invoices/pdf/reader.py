@@ -8,6 +8,7 @@ from typing import Any
 from lbo_core.ingest.invoices import access_key
 from lbo_core.ingest.invoices.pdf import dates, identity
 from lbo_core.ingest.invoices.pdf.items import items_of
+from lbo_core.ingest.invoices.pdf.net_prices import with_proved_net_prices
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.quantities import quantities_of
 from lbo_core.ingest.invoices.pdf.splitting import Part, parts_of
@@ -54,6 +55,7 @@ def read_invoice(part: Part) -> Printed:
     front, heading_rows = (bill.tables[0].page, bill.tables[0].first) if bill.tables else (pages[0], 40)
     rates = rates_of(pages, bill.lines)
     items, item_faults = items_of(bill, rates["icms_pct"])
+    items, net_faults = with_proved_net_prices(items, rates, pages)
     terms = terms_of(front, heading_rows, items)
     if terms["free_market"]:  # whatever its rows are called, the distributor sells it no energy
         items = [item._replace(tariff_part="tusd") if item.charge == "energy" else item for item in items]
@@ -85,7 +87,7 @@ def read_invoice(part: Part) -> Printed:
         tuple(items),
         quantities.history,
         pages[0].number,
-        (*_faults(part, bill, figures), *item_faults, *quantities.problems),
+        (*_faults(part, bill, figures), *(item_faults or net_faults), *quantities.problems),
         (*assumed, *quantities.notices),
     )
 
