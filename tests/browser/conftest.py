@@ -10,6 +10,8 @@ from tests.helpers.steps import follow_runs, visit
 
 PATIENCE_MS = 90_000  # only a failing test waits it out
 expect.set_options(timeout=PATIENCE_MS)
+# The first is the same engine with no window around it, and takes a seventh less time.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 # A request to another host is seen, and goes nowhere.
 ONLY_LOOPBACK = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 # Emulating a GPU, and optimizing scripts that run for a second, cost more than they save.
@@ -21,8 +23,7 @@ THRIFTY = [
 
 @pytest.fixture(scope="session")
 def browser():
-    names = (os.environ.get("LBO_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
+    path = next(filter(None, map(shutil.which, (os.environ.get("LBO_CHROMIUM", ""), *BROWSERS))), None)
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     with sync_playwright() as playwright:

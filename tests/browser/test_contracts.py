@@ -7,32 +7,17 @@ from tests.helpers import aneel_rows
 from tests.helpers.containers import zipped
 from tests.helpers.invoice_pdfs import invoice_pdf
 from tests.helpers.pdf_writer import pdf_of
-from tests.helpers.steps import choose, click, confirm, drop, enter, go, press, ranking
-
-INVOICES = (
-    "UC;Mês;Consumo HP (kWh);Consumo HFP (kWh);Demanda HP (kW);Demanda HFP (kW);Demanda contratada (kW)\n"
-)
-INVOICES += "".join(f"3001;{month:02}/2024;1000;30000;80;100;150\n" for month in range(1, 13))
+from tests.helpers.steps import click, confirm, drop, enter, go, press, ranking
+from tests.helpers.support import OVERCONTRACTED
 
 
 def test_from_a_tariff_file_and_invoices_to_the_recommendation(url, open_page, file):
     page = open_page(f"{url}/data?fleet=own")
     tariffs = file(aneel_rows.HEADER + aneel_rows.rows(), "aneel.csv", "latin-1")
-    drop(
-        page,
-        tariffs,
-        file(INVOICES, "faturas.csv"),
-        file("station,name,consumer_unit\ns,Centro,3001\n", "stations.csv"),
-    )
+    meter = "station,name,consumer_unit\ns,Centro,3001\n"
+    unit = "consumer_unit,distributor,subgroup,modality\n3001,LUZ BOA,A3a,green\n"
+    drop(page, tariffs, file(OVERCONTRACTED, "faturas.csv"), file(meter), file(unit))
     confirm(page)
-    go(page, "Meters")
-    expect(page.locator("table.meters")).to_contain_text("Needs: the unit's distributor")
-    click(page.get_by_role("link", name="3001"))
-    press(page, "Complete this unit's data")
-    for label, option in (("Distributor", "LUZ BOA"), ("Subgroup", "A3a"), ("Modality", "green")):
-        choose(page, label, option)
-    press(page, "Save")
-    expect(page.get_by_text("was saved")).to_be_visible()
     go(page, "Meters")
     expect(page.locator("table.meters")).to_contain_text(
         "“LUZ BOA”, subgroup A3a, green modality, in Dec 2024"
@@ -63,18 +48,3 @@ def test_from_a_zip_of_pdfs_alone_to_contract_advice(url, open_page, file):
     click(page.get_by_role("link", name="3004718265").first)
     expect(page.get_by_text(re.compile(r"at 300\skW .* at 148\skW.* R\$\s43k a year"))).to_be_visible()
     expect(page.locator("table.lines")).to_contain_text("Street lighting")
-
-
-def test_a_tariff_can_still_be_typed(url, open_page):
-    page = open_page(f"{url}/data?fleet=own&tab=edit", "pt-BR")
-    click(page.get_by_role("radio", name="Tarifa"))
-    page.get_by_role("combobox", name="Distribuidora").fill("Cooperativa")
-    page.keyboard.press("Enter")
-    choose(page, "Subgrupo", "B3")
-    choose(page, "Modalidade", "convencional")
-    page.get_by_label("Início da vigência").fill("03/04/2025")
-    page.get_by_label("Tarifa de energia fora de ponta").fill("0,785")
-    press(page, "Salvar")
-    expect(page.get_by_text("foi salvo")).to_be_visible()
-    (row,) = Fleet().export("tariffs").itertuples()
-    assert (row.distributor, str(row.valid_from), row.offpeak_brl_kwh) == ("Cooperativa", "2025-04-03", 0.785)

@@ -1,5 +1,6 @@
 import subprocess
 from contextlib import ExitStack
+from itertools import cycle
 
 from playwright.sync_api import expect
 
@@ -16,7 +17,8 @@ def test_several_visitors_and_an_import_at_once(url, open_page, file, ready):
     fleet, crowd = ready.demo(sized(12, full=40), Fleet().path), sized(3, full=10)
     rows = [row for row in fleet.rank() if row["saving_brl_year"]][:crowd]
     assert len({Language().brl(row["saving_brl_year"]) for row in rows}) == crowd
-    visitors = [(open_page(), row, "pt" if i % 2 else "en") for i, row in enumerate(rows)]
+    locales = cycle(("en-GB", "pt-BR"))
+    visitors = [(open_page(locale=each), row, each[:2]) for row, each in zip(rows, locales, strict=False)]
     renamed = "".join(f"{row['station']},Nova {row['station']}\n" for row in rows)
 
     def everyone_opens_a_station():

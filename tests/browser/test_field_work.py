@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from lbo_core.fleet import Fleet
-from tests.helpers.steps import choose, click, downloaded, open_tab, press, redrawing
+from tests.helpers.steps import choose, click, downloaded, press, redrawing
 
 STATIONS = "station,name,motor_kw,speed_rpm\nrio,Captação Rio Verde,29.42,1770\n"
 
@@ -35,11 +35,3 @@ def test_a_pump_test_is_typed_on_a_tablet_and_its_result_read(url, open_page, fi
     click(page.get_by_role("link", name="Ver as bombas desta estação"))
     expect(page.get_by_role("row", name="Rendimento do conjunto")).to_contain_text("73,2%")
     assert "\nVazão;437;m³/h\n" in downloaded(page, "CSV").read_text("utf-8-sig")
-
-    open_tab(page, "Desgaste e resultados")
-    press(page, "Registrar uma intervenção")
-    page.get_by_label("Executada em").fill("01/01/2099")
-    press(page, "Salvar")
-    expect(page.get_by_text("foi salvo")).to_be_visible()
-    (found,) = Fleet().show("rio")["verification"]
-    assert found["option_a"]["notices"][0]["code"] == "needs_test_after"

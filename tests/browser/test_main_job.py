@@ -13,14 +13,11 @@ from tests.helpers.steps import (
     choose,
     click,
     confirm,
-    downloaded,
     drop,
     enter,
     go,
-    open_tab,
     press,
     ranking,
-    redrawing,
     settle,
 )
 from tests.helpers.support import command
@@ -80,16 +77,12 @@ def test_from_an_empty_fleet_to_a_station(url, open_page, file):
     expect(open_page(page.url).get_by_role("heading", name="Elevatória Alta")).to_be_visible()
 
 
-def test_language_filters_charts_and_a_trial(url, open_page, ready):
+def test_the_browsers_language_is_switched_and_a_chart_opens_a_station(url, open_page, ready):
     ready.sample()
     page = open_page(url, "pt-BR")
     expect(ranking(page).first).to_contain_text(re.compile(r"Monjope.*R\$\s1,5\smi"))
     choose(page, "Idioma", "English")
     expect(ranking(page).first).to_contain_text(re.compile(r"Monjope.*R\$\s1\.5M"))
-    choose(page, "Rank by", "Payback")
-    expect(ranking(page).first).to_contain_text("Vila Nova")
-    choose(page, "Evidence", "Estimated")
-    expect(ranking(page)).to_have_count(5)
     enter(page.get_by_role("textbox", name="Search"), "agua limpa")
     expect(ranking(page)).to_have_count(1)
     click(page.locator(".scatterlayer .point").first, force=True)
@@ -97,46 +90,12 @@ def test_language_filters_charts_and_a_trial(url, open_page, ready):
 
     choose(page, "Choose a station", "Sistema Norte")
     expect(page).to_have_url(re.compile("id=norte"))
-    open_tab(page, Language("en")("tab.plan"))
-    stored = page.locator(".lbo-lead").inner_text()
-    expect(page.get_by_text("of the best that any control could do")).to_be_visible()
-    assert downloaded(page, "Download for EPANET").read_text() == Fleet.sample().epanet("norte")
-    page.get_by_text("Try other pumps or assumptions").click()
-    click(page.get_by_text("Use the published study's conventions"))
-    expect(page.locator(".lbo-lead")).to_contain_text(re.compile(r"one 75\scv pump"))
-    click(page.get_by_text("Choose the pumps myself"))
-    with redrawing(page):
-        page.get_by_role("slider").first.press("Home")  # a tenth of the peak demand
-    expect(page.locator(".lbo-lead")).to_contain_text(Language("en")("infeasible.velocity_low").lower())
-    press(page, "Back to the stored result")
-    expect(page.locator(".lbo-lead")).to_have_text(stored)
 
 
-def test_forms_downloads_and_users_text(url, open_page):
+def test_a_name_that_looks_like_markup_and_an_id_that_looks_like_a_query_stay_text(url, open_page, file):
     name = "**x** ![a](http://127.0.0.1:9/b) <b>$y$</b>"
-    page = open_page(f"{url}/data?fleet=own&tab=edit", "pt-BR")
-    page.get_by_label("Código da estação").fill("a&b=1")
-    page.get_by_label("Nome", exact=True).fill(name)
-    page.get_by_label("Altura manométrica").fill("9.000")
-    press(page, "Salvar")
-    expect(page.get_by_role("alert")).to_contain_text(
-        "Altura manométrica: esperava-se um número de 0,1 a 2.000"
-    )
-    page.get_by_label("Altura manométrica").fill("40,5")
-    press(page, "Salvar")
-    expect(page.get_by_text("foi salvo")).to_be_visible()
-    assert Fleet().export("stations")[["station", "name", "head_m"]].values.tolist() == [
-        ["a&b=1", name, 40.5]
-    ]
-
-    for tab, button, content in (
-        ("Dados gravados", "Baixar tudo", ";40,5;"),
-        ("Modelos", "Modelo", "station;name;"),
-    ):
-        open_tab(page, tab)
-        assert content in downloaded(page, button).read_text("utf-8-sig")
-
-    go(page, "Frota")
+    Fleet().import_files(file(f"station,name\na&b=1,{name}\n"))
+    page = open_page(url)
     click(page.get_by_role("link", name=name))
     expect(page.get_by_role("heading", level=1)).to_have_text(name)
     expect(page.locator("[data-testid=stMain] img, .katex")).to_have_count(0)

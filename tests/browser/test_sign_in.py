@@ -10,12 +10,12 @@ from lbo_core.dashboard.shell import _VIEWS
 from lbo_core.fleet import Fleet
 from tests.helpers.pages import EDITING_PAGES
 from tests.helpers.server import shared_server
-from tests.helpers.steps import downloaded, go, press, settle, visit
+from tests.helpers.steps import downloaded, open_tab, press, settle, visit
 from tests.helpers.support import sign_in_text
 from tests.helpers.sweeps import sized
 
 SECRET = "Captação Sigilosa"
-EDITORS = ("first@example.org", "second@example.org")
+EDITOR = "editor@example.org"
 
 
 @pytest.fixture(scope="module")
@@ -25,12 +25,12 @@ def auth_file(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(browser, auth_file):
-    unconfirmed = User(sub="unconfirmed", claims={"email": EDITORS[0], "email_verified": False})
+    unconfirmed = User(sub="unconfirmed", claims={"email": EDITOR, "email_verified": False})
     with run_server_in_thread(user_claims=[unconfirmed]) as provider:
 
         def flags(port):
             addresses = (f"http://127.0.0.1:{each}" for each in (port, provider.server_port))
-            auth_file.write_text(sign_in_text(*addresses, editors=EDITORS))
+            auth_file.write_text(sign_in_text(*addresses))
             return "--auth", auth_file
 
         with shared_server(auth_file.parent, flags) as showing:
@@ -84,49 +84,14 @@ def test_nobody_reads_without_a_role_and_a_viewer_cannot_write(url, open_page):
     expect(page.get_by_role("button", name="Sign in")).to_be_visible()
 
 
-def test_editors_are_recorded_do_not_overwrite_each_other_and_can_lose_the_role(
-    url, open_page, auth_file, tmp_path
-):
-    first, second = (sign_in(open_page(url), who) for who in EDITORS)
-
-    def save_head(page, text):
-        page.get_by_label("Total head").fill(text)
-        press(page, "Save")
-
-    for page in (first, second):
-        visit(page, f"{url}/data?tab=edit&id=s")
-        expect(page.get_by_label("Name", exact=True)).to_have_value(SECRET)
-    save_head(first, "40")
-    expect(first.get_by_text("The record was saved")).to_be_visible()
-    save_head(second, "55")
-    expect(second.get_by_role("alert")).to_contain_text(f"Nothing was saved: {EDITORS[0]} changed this")
-    expect(second.get_by_label("Total head")).to_have_value("55")
-    press(second, "Start again")
-    expect(second.get_by_role("alert")).to_have_count(0)
-    expect(second.get_by_label("Total head")).to_have_value("40")
-
-    for page, rate in ((first, "10"), (second, "11")):
-        go(page, "Assumptions")
-        page.get_by_label("Discount rate").fill(rate)
-    for page, message in ((first, "Saved."), (second, f"Nothing was saved: {EDITORS[0]}")):
-        press(page, "Save")
-        expect(page.get_by_text(message)).to_be_visible()
-
-    # The button is still on the second's screen when the role goes.
-    visit(second, f"{url}/data?tab=edit&id=s")
-    expect(second.get_by_label("Total head")).to_have_value("40")
-    auth_file.write_text(
-        auth_file.read_text().replace(EDITORS[1], "x@example.org").replace("viewer@", "second@")
-    )
-    save_head(second, "66")
-    expect(second.get_by_text("You may read but not change").first).to_be_visible()
-    assert list(Fleet().export("stations").head_m) == [40]
-
-    visit(first, f"{url}/data?tab=history")
-    expect(first.get_by_text("Assumptions changed: Discount rate")).to_be_visible()
-    expect(first.get_by_text(f"by {EDITORS[0]}")).to_have_count(2)
+def test_an_editor_is_recorded_by_the_providers_word_and_gets_a_backup(url, open_page, tmp_path):
+    page = sign_in(open_page(f"{url}/data?tab=edit&id=s"), EDITOR)
+    page.get_by_label("Total head").fill("40")
+    press(page, "Save")
+    open_tab(page, "History")
+    expect(page.get_by_text(f"by {EDITOR}")).to_have_count(1)
     restored = Fleet(tmp_path / "restored.duckdb")
-    restored.restore(downloaded(first, "Download a backup"))
+    restored.restore(downloaded(page, "Download a backup"))
     assert restored.imports() == Fleet().imports()
 
 

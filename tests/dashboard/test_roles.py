@@ -1,26 +1,29 @@
 """Every page, for a visitor whom the identity provider is taken to have named."""
 
+from urllib.parse import urlencode
+
 import pytest
 
-from lbo_core.dashboard import sign_in
 from lbo_core.dashboard.shell import _VIEWS
+from lbo_core.fleet import Fleet
 from lbo_core.workspace.roles import AUTH_VARIABLE
-from tests.helpers.pages import EDITING_PAGES, Page
+from tests.helpers.pages import EDITING_PAGES, App
 from tests.helpers.support import sign_in_text
 
 SECRET = "Captação Sigilosa"
+EDITORS = ("editor@example.org", "second@example.org")
 
 
 @pytest.fixture
-def seen_by(fleet, load, file, monkeypatch):
-    load(f"station,name,consumer_unit\ns,{SECRET},7001\n")
-    monkeypatch.setenv(AUTH_VARIABLE, str(file(sign_in_text())))
+def auth_file(file):
+    return file(sign_in_text(editors=EDITORS))
 
-    def seen_by(email, view, /, **query):
-        monkeypatch.setattr(sign_in, "visitor_email", lambda: email)
-        return Page(view, "en", fleet, framed=True, **query)
 
-    return seen_by
+@pytest.fixture
+def seen_by(file, auth_file, monkeypatch):
+    Fleet().import_files(file(f"station,name,consumer_unit\ns,{SECRET},7001\n"))
+    monkeypatch.setenv(AUTH_VARIABLE, str(auth_file))
+    return lambda email, view, /, **query: App(f"{view}?{urlencode(query)}", email=email)
 
 
 def test_no_page_shows_more_than_the_way_in_to_a_visitor_who_has_not_signed_in(seen_by):
@@ -42,3 +45,39 @@ def test_no_page_offers_a_viewer_what_writes(seen_by):
         assert "You may read but not change" in page.text
         assert writing(page) == []
         assert writing(seen_by("editor@example.org", view, **query))
+
+
+def save_head(page, text):
+    page.fill("Total head", text)
+    page.press("Save")
+
+
+def test_editors_are_recorded_and_do_not_overwrite_each_other(seen_by):
+    first, second = (seen_by(who, "data", tab="edit", id="s") for who in EDITORS)
+    assert first.shown_in("Name") == second.shown_in("Name") == SECRET
+    save_head(first, "40")
+    assert "The record was saved" in first.text
+    save_head(second, "55")
+    assert f"Nothing was saved: {EDITORS[0]} changed this" in second.alerts
+    assert second.shown_in("Total head") == "55"
+    second.press("Start again")
+    assert (second.alerts, second.shown_in("Total head")) == ("", "40")
+
+    for page, rate in ((first, "10"), (second, "11")):
+        page.visit("assumptions")
+        page.fill("Discount rate", rate)
+    for page, message in ((first, "Saved."), (second, f"Nothing was saved: {EDITORS[0]}")):
+        page.press("Save")
+        assert message in page.text
+
+    first.visit("data?tab=history")
+    assert "Assumptions changed: Discount rate" in first.text
+    assert first.text.count(f"by {EDITORS[0]}") == 2
+
+
+def test_a_button_that_is_still_on_the_screen_saves_nothing_once_the_role_has_gone(seen_by, auth_file):
+    page = seen_by(EDITORS[1], "data", tab="edit", id="s")
+    auth_file.write_text(sign_in_text(viewers=EDITORS[1:]))
+    save_head(page, "66")
+    assert "You may read but not change" in page.text
+    assert Fleet().export("stations").head_m.isna().all()

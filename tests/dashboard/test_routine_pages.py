@@ -2,10 +2,11 @@
 
 import re
 
+import pytest
+
 from lbo_core.dashboard.shell import _VIEWS, MENUS
-from lbo_core.fleet import Fleet
-from lbo_core.workspace.roles import OPEN_VARIABLE
-from tests.helpers.pages import Page
+from lbo_core.scheduling.epanet.library import is_installed
+from tests.helpers.pages import App, Page
 from tests.helpers.tutorial import BILLS, STATIONS, ranked_utility
 
 
@@ -28,13 +29,27 @@ def test_each_upload_ticks_a_step_and_says_what_it_unlocked(fleet):
     assert "✓" not in Page("data", "en", fleet).html
 
 
-def test_a_page_that_the_sample_has_nothing_for_offers_the_demo(ready, monkeypatch):
-    monkeypatch.setenv(OPEN_VARIABLE, "1")
+def test_a_page_that_the_sample_has_nothing_for_offers_the_demo(ready):
     ready.sample()
     for view, tab in (("month", ""), ("actions", ""), ("meters", ""), ("systems", ""), ("trends", "map")):
-        page = Page(view, "en", Fleet.sample(), framed=True, tab=tab)
+        page = App(f"{view}?tab={tab}")
         assert "has something on every page" in page.text
         assert page.buttons.count("See the demo utility") == 2
+
+
+@pytest.mark.slow
+def test_the_demo_is_one_click_from_such_a_page(ready, home):
+    ready.demo(12, home / "synthetic.duckdb")
+    page = App()
+    assert "Monjope" in page.rows("ranking")[0]
+    page.visit("month")
+    page.app.button(key="demo-offer").click()
+    page.redraw()
+    assert "Efficiency has fallen" in page.text
+    assert page.download("One page").startswith(b"%PDF")
+    if is_installed():
+        page.visit("systems?fleet=synthetic")
+        assert "Morro-1" in " ".join(page.rows("timetable"))
 
 
 def test_an_item_is_dismissed_on_the_page_and_users_text_stays_text(ready, fleet, load):

@@ -6,6 +6,7 @@ from tests.helpers.pages import Page
 from tests.helpers.support import PUBLIC
 
 needs_public = pytest.mark.skipif(not PUBLIC.is_dir(), reason="../shared/public is absent")
+CRYPTIC = "id;when;a\nx;01/2024;1.234\nx;02/2024;oops\nx;03/2024;1.300\n"
 
 
 @pytest.fixture
@@ -25,6 +26,30 @@ def test_a_column_mapped_by_hand_must_be_given_its_unit(page, fleet, file):
     page.choose("Unit of column 3", "L/s")
     confirm(page)
     assert fleet.export("measurements").value.tolist() == [36]
+
+
+def test_correct_a_reading_skip_a_bad_row_and_undo(page, fleet, file):
+    page.drop(file(CRYPTIC, "first.csv"))
+    assert "Import" not in page.buttons
+    page.choose("Kind of file", "Invoices")
+    for number, meaning in ((1, "Consumer unit"), (3, "Total energy")):  # the months show themselves
+        page.choose(f"Meaning of column {number}", meaning)
+    assert "could be decimal or for thousands" in page.alerts
+    page.choose("Number format", "1.234,5")
+    assert "To add: 2 · To replace: 0" in page.text
+    assert b"first.csv,3,a,oops,a number" in page.download("Download the list of bad rows")
+    page.tick("Import without the bad rows (1)")
+    confirm(page)
+    assert fleet.export("invoices").energy_kwh.tolist() == [1234, 1300]
+
+    page.drop(file("id;when;a\nx;01/2024;1250\n", "second.csv"))
+    assert "as for an earlier file with the same header" in page.text
+    assert "To add: 0 · To replace: 1" in page.text
+    confirm(page)
+    history = Page("data", "en", fleet, tab="history")
+    history.press("Undo this import")
+    assert "Import 2 was undone" in history.text
+    assert fleet.export("invoices").energy_kwh.tolist() == [1234, 1300]
 
 
 @needs_public

@@ -1,13 +1,21 @@
 """Draws and works a page without a browser."""
 
 import re
+import sys
 import threading
+import time
 from html import unescape
 from unittest import mock
+from urllib.parse import parse_qsl, urlsplit
 
+import pytest
+import streamlit as st
 from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest, local_script_runner
+from streamlit.util import calc_hash
 
+from lbo_core import resources
+from lbo_core.dashboard import handover
 from lbo_core.dashboard.tabs import _TABS
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.dashboard.visit import Visit
@@ -15,6 +23,7 @@ from lbo_core.reports.language import Language
 from lbo_core.store.database import database_at
 from lbo_core.workspace.results.background import Job
 from lbo_core.workspace.results.stations import result_in, station_facts
+from lbo_core.workspace.systems.background import Planning
 
 EDITING_PAGES = (
     ("data", {"tab": "edit", "id": "s"}),
@@ -26,22 +35,16 @@ EDITING_PAGES = (
 )
 
 
-def _script(view, code, path, framed):
+def _script(view, code, path):
     # AppTest runs this function's source as a script of its own.
-    import os
     import pathlib
-    from unittest import mock
 
-    from lbo_core.dashboard.shell import _VIEWS, _show
+    from lbo_core.dashboard.shell import _VIEWS
     from lbo_core.dashboard.visit import Visit
     from lbo_core.reports.language import Language
     from lbo_core.store.database import database_at
 
-    if framed:
-        with mock.patch.dict(os.environ, LBO_DB=path):
-            _show(view, Language(code), {})
-    else:
-        _VIEWS[view][0](Visit(Language(code), "own", database_at(pathlib.Path(path)), "own", {}))
+    _VIEWS[view][0](Visit(Language(code), "own", database_at(pathlib.Path(path)), "own", {}))
 
 
 def _words(html):
@@ -62,12 +65,13 @@ def _wait_for_script(runner, timeout):
 
 
 class Page:
-    """A view as its fleet's owner sees it; or, if `framed`, behind the sign-in and under the top bar."""
+    """One view of a fleet, as its owner sees it."""
 
-    def __init__(self, view, code, fleet, /, framed=False, **query):
-        self.app = AppTest.from_function(
-            _script, args=(view, code, str(fleet.path), framed), default_timeout=120
-        )
+    def __init__(self, view, code, fleet, /, **query):
+        self._open(AppTest.from_function(_script, args=(view, code, str(fleet.path))), {"lang": code} | query)
+
+    def _open(self, app, query):
+        self.app, app.default_timeout = app, 120
         self.app.query_params.update(query)
         self.redraw()
 
@@ -75,11 +79,17 @@ class Page:
     @mock.patch.object(BidiComponentManager, "discover_and_register_components", mock.Mock())
     @mock.patch.object(local_script_runner, "require_widgets_deltas", _wait_for_script)
     def redraw(self):
-        self.app.run()
-        while self.app.get("progress"):  # where a browser would wait
-            for job in [each for each in threading.enumerate() if isinstance(each, Job)]:
-                job.join()
+        self._offers = mock.Mock(wraps=st.download_button)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(st, "download_button", self._offers)
+            patch.setitem(
+                sys.modules, "__main__", sys.modules["__main__"]
+            )  # Streamlit leaves its script there
             self.app.run()
+            while self.app.get("progress"):  # where a browser would wait
+                for job in [each for each in threading.enumerate() if isinstance(each, Job | Planning)]:
+                    job.join()
+                self.app.run()
         assert not self.app.exception, self.app.exception
 
     @property
@@ -91,16 +101,31 @@ class Page:
         return _words(self.html)
 
     @property
+    def lead(self):
+        return _words(re.search(r'"lbo-lead">(.*?)</p>', self.html, re.DOTALL)[1])
+
+    @property
     def alerts(self):
         return _words(" ".join(re.findall(r'role="alert">(.*?)</div>', self.html, re.DOTALL)))
+
+    def rows(self, table):
+        """The words of each row in the body of the tables of this class."""
+        bodies = re.findall(rf'<table class="[^"]*\b{table}\b.*?<tbody>(.*?)</tbody>', self.html, re.DOTALL)
+        return [_words(row) for row in re.findall(r"<tr.*?</tr>", "".join(bodies), re.DOTALL)]
 
     @property
     def buttons(self):
         """The labels of those that can be pressed."""
         return [each.label for each in (*self.app.button, *self.app.download_button) if not each.disabled]
 
+    def _button(self, start):
+        """The whole label of the one that is called so, or else of the first that starts so."""
+        labels = [label for label in self.buttons if label.startswith(start)]
+        assert labels, self.buttons
+        return start if start in labels else labels[0]
+
     def press(self, label):
-        assert label in self.buttons
+        label = self._button(label)
         next(each for each in self.app.button if each.label == label).click()
         self.redraw()
 
@@ -108,18 +133,61 @@ class Page:
         """It is sent with the next step."""
         _labelled(self.app.text_input, label).input(text)
 
+    def shown_in(self, label):
+        return _labelled(self.app.text_input, label).value
+
     def choose(self, label, option):
+        """The first that starts so, or these words if the box takes them. A form waits for its button."""
         box = _labelled(self.app.selectbox, label)
+        if box.proto.accept_new_options:
+            box.options.append(option)
         box.select_index(next(i for i, text in enumerate(box.options) if text.startswith(option)))
-        self.redraw()
+        if not box.form_id:
+            self.redraw()
 
     def tick(self, label):
-        _labelled(self.app.checkbox, label).check()
+        _labelled([*self.app.checkbox, *self.app.toggle], label).set_value(True)
         self.redraw()
+
+    def download(self, label):
+        """The bytes that the first such button gives."""
+        label = self._button(label)
+        offered = [call.args[1] for call in self._offers.call_args_list if call.args[0] == label]
+        make = offered[-self.buttons.count(label)]  # the first of the last run
+        with mock.patch.object(handover, "ticket_for", lambda content, *_: content):
+            content = make()
+        return content.encode() if isinstance(content, str) else content
 
     def drop(self, *files):
         self.app.file_uploader[0].set_value([(f.name, f.read_bytes(), "text/plain") for f in files])
         self.redraw()
+
+
+class App(Page):
+    """The whole dashboard at an address, on the test's data folder. `email` has signed in."""
+
+    def __init__(self, address="", *, email=None, locale="en-GB"):
+        self._user = {"is_logged_in": True, "email": email, "iat": time.time()} if email else {}
+        self._locale = locale
+        self.visit(address)
+
+    def visit(self, address):
+        parts, app = urlsplit(address), AppTest.from_file(resources.APP_ROOT / "app.py")
+        app.user, app.context = self._user, {"locale": self._locale}
+        app._page_hash = calc_hash(parts.path.strip("./") or "fleet")
+        self._open(app, parse_qsl(parts.query))
+
+    def follow(self, text):
+        """The first link with these words."""
+        links = re.findall(r'<a href="([^"]*)"[^>]*>(.*?)</a>', self.html, re.DOTALL)
+        self.visit(next(unescape(address) for address, words in links if _words(words) == text))
+
+    # Or AppTest's stand-in for a request would pass for one from another computer.
+    @mock.patch("streamlit.runtime.context._get_client_context", mock.Mock(return_value=None))
+    def redraw(self):
+        super().redraw()
+        log = resources.log_path()
+        assert not log.exists(), log.read_text()
 
 
 def drawn(view, code, fleet, /, **query):

@@ -26,6 +26,10 @@ PUBLIC = Path(__file__).parents[3] / "shared" / "public"
 
 
 AWKWARD_NAMES = ("=1+1", "**x** ![a](b)", "<b>x</b>", "#set page()", "'; drop table x; --")
+# A year of invoices that pay for 150 kW and use 100.
+OVERCONTRACTED = (
+    "UC;Mês;Consumo HP (kWh);Consumo HFP (kWh);Demanda HP (kW);Demanda HFP (kW);Demanda contratada (kW)\n"
+) + "".join(f"3001;{month:02}/2024;1000;30000;80;100;150\n" for month in range(1, 13))
 
 
 def rename(fleet, names):

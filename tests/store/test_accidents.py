@@ -2,10 +2,10 @@
 
 import random
 import shutil
-import subprocess
 import sys
 import time
-from contextlib import suppress
+from functools import partial
+from multiprocessing import Pipe
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,9 @@ import pytest
 from lbo_core.fleet import Fleet
 from lbo_core.store.current import row_counts
 from lbo_core.store.database import database_at
+from tests.helpers.forks import fill_the_disk, forked, tell_when_it_writes
 from tests.helpers.formats import unpacked
-from tests.helpers.support import command, exports
+from tests.helpers.support import exports
 from tests.helpers.sweeps import sized
 
 pytestmark = [
@@ -48,16 +49,6 @@ def contents(path):
     return found
 
 
-TELLING_WHEN_IT_WRITES = """
-from lbo_core.cli import main
-from lbo_core.store import imports
-
-write = imports.write_import
-imports.write_import = lambda *given, **named: print("writing", flush=True) or write(*given, **named)
-main()
-"""
-
-
 def test_kill_9_during_an_import_leaves_all_of_it_or_none(fleet, load, files, tmp_path):
     load("station,name\na,A\n")
     nothing = contents(fleet.path)
@@ -65,15 +56,14 @@ def test_kill_9_during_an_import_leaves_all_of_it_or_none(fleet, load, files, tm
     def after(number, wait_s):
         """Killed that long into its writing; gives what is left, how long it lived, and how it ended."""
         path = shutil.copy(fleet.path, tmp_path / f"{number}.duckdb")
-        words = [sys.executable, "-c", TELLING_WHEN_IT_WRITES, "import", *files, "--db", path]
-        with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as process:
-            assert process.stdout.readline() == "writing\n"
+        heard, told = Pipe(duplex=False)
+        with forked(["import", *files, "--db", path], partial(tell_when_it_writes, told)) as process:
+            told.close()
+            assert heard.recv() == "writing"
             start_s = time.monotonic()
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(wait_s)
+            process.join(wait_s)
             lived_s = time.monotonic() - start_s
-            process.kill()
-        return contents(path), lived_s, process.returncode
+        return contents(path), lived_s, process.exitcode
 
     everything, whole_s, _ = after("whole", 120)
     assert (everything["measurements"], everything["invoices"], everything["imports"]) == (200_000, 1200, 2)
@@ -95,16 +85,20 @@ def test_kill_9_during_an_import_leaves_all_of_it_or_none(fleet, load, files, tm
     assert contents(path) == everything
 
 
-def on_a_full_disk(*words):
-    """No file may grow past 200 kB, which fails a write just as a full disk does."""
-    limited = ["sh", "-c", 'trap "" XFSZ; ulimit -f 400; exec "$@"', "sh", *command(*words)]
-    run = subprocess.run(limited, capture_output=True, text=True, check=False)
-    assert run.returncode == 1
-    assert "no room on the disk" in run.stderr
-    assert "Traceback" not in run.stderr
+@pytest.fixture
+def on_a_full_disk(file):
+    def run(*words):
+        stderr = file("", "stderr.txt")
+        with forked(words, partial(fill_the_disk, stderr)) as process:
+            process.join()
+        assert process.exitcode == 1
+        assert "no room on the disk" in stderr.read_text("utf-8")
+        assert "Traceback" not in stderr.read_text("utf-8")
+
+    return run
 
 
-def test_a_full_disk_gives_a_message_and_loses_nothing(fleet, load, files, tmp_path):
+def test_a_full_disk_gives_a_message_and_loses_nothing(fleet, load, files, on_a_full_disk, tmp_path):
     load("station,name\na,A\n")
     backup, before = fleet.backup(), exports(fleet)
     database_at(fleet.path).close()
@@ -118,7 +112,7 @@ def test_a_full_disk_gives_a_message_and_loses_nothing(fleet, load, files, tmp_p
     assert fleet.import_files(files)["import"] == 2
 
 
-def test_with_no_room_for_its_backup_a_file_is_not_migrated(tmp_path):
+def test_with_no_room_for_its_backup_a_file_is_not_migrated(on_a_full_disk, tmp_path):
     path = unpacked(1, tmp_path)
     before = path.read_bytes()
     on_a_full_disk("imports", "--db", path)

@@ -72,7 +72,7 @@ def test_separate_plans_empty_a_tank_and_say_so_and_the_joint_plan_does_not(flee
     assert alone[1]["cautions"][-1]["code"] == "plan_ignores_system"
     assert "plan_ignores_system" in [n["code"] for n in fleet.show("intake")["plan"]["notices"]]
 
-    plan = fleet.schedule("zone", tmp_path / "chain.inp", effort=2)
+    plan = fleet.schedule("zone", tmp_path / "chain.inp", effort=1)
     levels, _ = by_wntr(tmp_path / "chain.inp", tmp_path)
     assert (levels.min() > 0.199).all()  # both are taken to be a metre deep
     assert (plan["system"], list(plan["days"]), plan["trusted"]) == (
@@ -93,7 +93,7 @@ def test_separate_plans_empty_a_tank_and_say_so_and_the_joint_plan_does_not(flee
 def test_on_one_station_the_plan_is_within_3_per_cent_of_the_perfect_schedule(station, margin):
     sample = Fleet.sample()
     perfect_brl = 12 * sample.show(station)["schedule"]["optimal_brl_month"]
-    assert sample.schedule(station, margin=margin, effort=3)["plan_brl_year"] == pytest.approx(
+    assert sample.schedule(station, margin=margin, effort=1)["plan_brl_year"] == pytest.approx(
         perfect_brl, 0.03
     )
 

@@ -1,22 +1,8 @@
 from playwright.sync_api import expect
 
 from lbo_core.fleet import Fleet
-from lbo_core.scheduling.epanet.library import is_installed
-from tests.helpers.steps import click, downloaded, go, press, ranking
+from tests.helpers.steps import press
 from tests.helpers.tutorial import BILLS, STATIONS
-
-
-def test_the_demo_is_one_click_from_an_empty_page_of_the_sample(url, open_page, ready, home):
-    ready.demo(12, home / "synthetic.duckdb")
-    page = open_page(url)
-    expect(ranking(page).first).to_contain_text("Monjope")
-    go(page, "This month")
-    click(page.get_by_role("button", name="See the demo utility").last)
-    expect(page.get_by_text("Efficiency has fallen")).to_be_visible()
-    assert downloaded(page, "One page").read_bytes().startswith(b"%PDF")
-    if is_installed():
-        go(page, "Systems")
-        expect(page.locator("table.timetable")).to_contain_text("Morro-1")
 
 
 def test_a_reservoir_typed_into_the_grid_gives_a_plan(url, open_page):
