@@ -43,8 +43,12 @@ def pytest_xdist_make_scheduler(config, log):
     return _OneBrowser(config, log) if config.getvalue("dist") == "loadfile" else None
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
 def pytest_collection_modifyitems(items):
-    """The longest first, so that the workers end together."""
+    """Marks those that need a full fleet built. The longest go first, so that the workers end together."""
+    for item in items:
+        if "ready" in item.fixturenames:
+            item.add_marker("slow")
     items.sort(key=lambda item: [not item.nodeid.startswith(folder) for folder in LONGEST_FIRST])
 
 

@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -52,6 +53,7 @@ changes = st.lists(
     st.sampled_from([None, 0, 0.001, 1, 1, 1.4]),
     st.sampled_from(["planning", "published"]),
 )
+@pytest.mark.slow
 def test_odd_data_never_breaks_an_analysis(key, station, demand_factor, conventions):
     inputs = sample(key, station=station)
     inputs = replace(inputs, demand_curve=()) if demand_factor is None else with_demand(inputs, demand_factor)

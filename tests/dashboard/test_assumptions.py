@@ -6,7 +6,6 @@ from lbo_core.reports.language import Language
 from tests.helpers.pages import Page
 
 
-@pytest.mark.slow
 def test_an_assumption_changes_the_ranking(ready, lbo):
     sample = ready.sample()
     page = Page("assumptions", "en", sample)

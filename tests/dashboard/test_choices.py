@@ -20,7 +20,6 @@ def test_the_ranking_is_ordered_filtered_and_searched(ready, fleet):
     assert "Captação Água Limpa" in row
 
 
-@pytest.mark.slow
 def test_a_trial_changes_the_answer_until_it_is_left(ready, fleet):
     page = Page("station", "en", ready.ranked(fleet.path), id="norte", tab="plan")
     stored = page.lead

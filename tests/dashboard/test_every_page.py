@@ -39,14 +39,7 @@ def unchanging(monkeypatch):
 
 
 @pytest.mark.usefixtures("unchanging")
-@pytest.mark.parametrize(
-    ("station", "code"),
-    [
-        ("norte", "pt"),
-        ("norte", "en"),
-        *(pytest.param(*each, marks=pytest.mark.slow) for each in OTHERS_READ_IN),
-    ],
-)
+@pytest.mark.parametrize(("station", "code"), [("norte", "pt"), ("norte", "en"), *OTHERS_READ_IN])
 def test_station_tabs(sample, station, code):
     tabs = tabs_of(sample, station)
     pages = {drawn("station", code, sample, id=station, tab=tab) for tab in tabs}
@@ -75,7 +68,6 @@ def test_an_unknown_station_is_a_message(sample):
     assert "There is no station “nowhere”" in drawn("station", "en", sample, id="nowhere")
 
 
-@pytest.mark.slow
 @pytest.mark.usefixtures("unchanging")
 def test_the_synthetic_fleets_pages(ready, fleet):
     count = sized(len(KINDS), full=80)
@@ -98,7 +90,6 @@ def test_the_synthetic_fleets_pages(ready, fleet):
 
 @pytest.mark.parametrize("code", ["en", "pt"])
 @pytest.mark.usefixtures("unchanging")
-@pytest.mark.slow
 def test_every_view_of_the_measurements(ready, fleet, code):
     station = ready.demo(4, fleet.path).export("measurements").station[0]
     views = ("overview", "series", "heat_map", "periods", "model")

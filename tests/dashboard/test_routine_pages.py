@@ -37,7 +37,6 @@ def test_a_page_that_the_sample_has_nothing_for_offers_the_demo(ready):
         assert page.buttons.count("See the demo utility") == 2
 
 
-@pytest.mark.slow
 def test_the_demo_is_one_click_from_such_a_page(ready, home):
     ready.demo(12, home / "synthetic.duckdb")
     page = App()

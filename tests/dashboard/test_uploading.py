@@ -61,6 +61,7 @@ def test_a_real_workbook_of_invoices(page, fleet):
     assert fleet.export("invoices").consumer_unit.tolist() == ["UC1"] * 12
 
 
+@pytest.mark.slow
 @needs_public
 def test_a_real_log(page, fleet, load):
     load("station,name,reservoir_m3\ns,Centro,1000\n")

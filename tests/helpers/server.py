@@ -9,7 +9,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 _POINTER, _HOLD = "in-use", "hold"
@@ -70,6 +70,7 @@ def recomputing_held(home):
 def _serve():
     from lbo_core import resources
     from lbo_core.cli import main
+    from lbo_core.workspace import warming_up
     from lbo_core.workspace.results.stations import STATION_RESULTS
 
     pointer, compute = resources.data_folder() / _POINTER, STATION_RESULTS.compute
@@ -81,6 +82,7 @@ def _serve():
 
     resources.data_folder = lambda: Path(pointer.read_text("utf-8"))
     STATION_RESULTS.compute = when_let
+    warming_up.compiling_behind = nullcontext  # `make` has done it
     main()
 
 

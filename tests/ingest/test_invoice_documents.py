@@ -143,6 +143,7 @@ def _damaged(bill, rng):
     return bill.pdf(pages)
 
 
+@pytest.mark.slow
 def test_seeded_damage_neither_crashes_nor_changes_an_accepted_total():
     rng = random.Random(7)
     modalities = ("green", "blue", "conventional")

@@ -123,6 +123,7 @@ def _with_digit(pages, place, rng):
     return changed, old, new
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_changed_digit_in_an_amount_a_total_or_a_date_is_refused(layout):
     bill, rng = Invoice(layout, modality="blue", peak_kw=140), random.Random(1)

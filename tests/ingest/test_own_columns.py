@@ -39,7 +39,6 @@ def full(ready, fleet, file):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.slow
 def test_an_export_imports_again_unchanged_and_whole(full, lbo, file, kind, tmp_path):
     exported = file(lbo("export", kind).out)
     summary = full.import_files(exported)

@@ -103,7 +103,6 @@ def test_and_in_a_pdfs_chart(named):
 
 
 @pytest.mark.parametrize("name", AWKWARD_NAMES)
-@pytest.mark.slow
 def test_and_in_a_stations_files(ready, fleet, tmp_path, name):
     ready.ranked(fleet.path)
     rename(fleet, {"cristais": name})
@@ -114,7 +113,6 @@ def test_and_in_a_stations_files(ready, fleet, tmp_path, name):
 
 
 @pytest.mark.parametrize("station", ["norte", "sao-francisco", "conga", "cruzeiro", "vertentes-doce"])
-@pytest.mark.slow
 def test_a_stations_report(named, tmp_path, station):
     Fleet(named.path, language="pt").report(tmp_path / "a.pdf", station=station)
     text, shown = " ".join(pages_of(tmp_path / "a.pdf")), named.show(station)

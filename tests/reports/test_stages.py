@@ -68,6 +68,7 @@ def test_the_fleets_pdf_leads_with_what_is_ready_and_what_awaits_a_test(summarie
     assert plain(SAY.notice(summaries[0].conflicts[0])) in " ".join(rest)
 
 
+@pytest.mark.slow
 def test_the_stations_pdf_has_the_design_to_quote_against():
     inputs = with_sets_at(60_000, WORN.records())
     result = advised(inputs)

@@ -22,7 +22,6 @@ def closed(fleet):
     return fleet.path
 
 
-@pytest.mark.slow
 def test_a_backup_restores_to_identical_exports(ready, fleet, load, lbo, tmp_path):
     ready.demo(4, fleet.path)
     load("station,curve,flow_l_s,head_m\nsyn-00001,system,10,50\n")

@@ -44,6 +44,7 @@ def edits(database):
         return [each[1:] for each in reversed(past_edits(cursor))]
 
 
+@pytest.mark.slow
 def test_a_viewer_is_refused_at_every_write_and_an_editor_is_recorded(fleet, database):
     def upload(actor):
         tables = importing.read_sources(database, [Source("c.csv", b"station\nc\n")])

@@ -35,6 +35,7 @@ def test_the_largest_bill_comes_first_and_an_unknown_one_last(lacking):
     assert found == [("big", 360_000), ("01", 120_000), ("new", None), ("loose", None)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", ["en", "pt"])
 def test_the_workbook_has_the_fleets_ids_and_imports_as_it_is_or_filled_in(lacking, stored, tmp_path, code):
     path, say = tmp_path / "missing.xlsx", Language(code)

@@ -160,7 +160,6 @@ def test_after_any_changes_the_results_are_those_of_a_fresh_start(fleet, load, t
         seen.append(found)
 
 
-@pytest.mark.slow
 def test_processes_give_what_threads_do(ready, fleet, tmp_path, monkeypatch):
     on_threads = ready.demo(12, fleet.path).rank()
     monkeypatch.setattr(stations, "_WORTH_PROCESSES", 1)
@@ -168,7 +167,6 @@ def test_processes_give_what_threads_do(ready, fleet, tmp_path, monkeypatch):
     assert Fleet.demo(12, tmp_path / "other.duckdb").rank() == on_threads
 
 
-@pytest.mark.slow
 def test_and_give_meters_what_one_process_does(ready, fleet, tmp_path, monkeypatch):
     alone = ready.demo(12, fleet.path).meters()
     monkeypatch.setattr(meters, "_WORTH_PROCESSES", 1)

@@ -164,7 +164,6 @@ def test_an_item_is_dismissed_with_a_reason_under_any_id_and_brought_back(utilit
     assert len(todo("--bring-back", "notice:2002")["items"]) == len(before["items"])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("code", ["en", "pt"])
 def test_the_demo_has_every_kind_of_item_and_its_month_fits_one_page(ready, fleet, load, tmp_path, code):
     ready.demo(40, fleet.path)

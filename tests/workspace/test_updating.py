@@ -19,6 +19,8 @@ from tests.helpers.ckan_site import Site, records, standing_in
 from tests.helpers.pages import Page
 from tests.helpers.support import codes
 
+pytestmark = pytest.mark.slow
+
 LUZ_BOA, CEMIG, OTHER = "11222333000181", "06981180000116", "99888777000100"
 NOW = {"start": "2025-01-01", "end": "2099-12-31"}
 FLAGS = (

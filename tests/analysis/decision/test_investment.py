@@ -83,6 +83,7 @@ def step_at(steps, budget_brl):
     return np.array([step for step in steps if step.budget_brl <= budget_brl + 1e-6][-1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("forcing", [False, True])
 @pytest.mark.parametrize("seed", range(sized(2, full=10)))
 def test_the_step_under_any_budget_is_the_plan_chosen_for_it(seed, forcing):
