@@ -1,7 +1,5 @@
 import json
 
-import pytest
-
 from lbo_core.reports.language import Language
 from tests.helpers.pages import Page
 

@@ -1,7 +1,5 @@
 """What a visitor's choices do to a page: the ranking's filters, and a trial."""
 
-import pytest
-
 from lbo_core.reports.language import Language
 from tests.helpers.pages import Page
 

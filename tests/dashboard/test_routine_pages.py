@@ -2,8 +2,6 @@
 
 import re
 
-import pytest
-
 from lbo_core.dashboard.shell import _VIEWS, MENUS
 from lbo_core.scheduling.epanet.library import is_installed
 from tests.helpers.pages import App, Page
