@@ -10,7 +10,7 @@ from tests.helpers.steps import follow_runs, visit
 
 PATIENCE_MS = 90_000  # only a failing test waits it out
 expect.set_options(timeout=PATIENCE_MS)
-# The first is the same engine with no window around it, and takes a seventh less time.
+# The first is the same engine without the browser's own interface, which each new visitor would load.
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 # A request to another host is seen, and goes nowhere.
 ONLY_LOOPBACK = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]

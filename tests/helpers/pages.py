@@ -82,9 +82,8 @@ class Page:
         self._offers = mock.Mock(wraps=st.download_button)
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(st, "download_button", self._offers)
-            patch.setitem(
-                sys.modules, "__main__", sys.modules["__main__"]
-            )  # Streamlit leaves its script there
+            # To be put back: Streamlit leaves its script there, and a forked process would run it.
+            patch.setitem(sys.modules, "__main__", sys.modules["__main__"])
             self.app.run()
             while self.app.get("progress"):  # where a browser would wait
                 for job in [each for each in threading.enumerate() if isinstance(each, Job | Planning)]:
