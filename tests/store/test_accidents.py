@@ -24,7 +24,7 @@ pytestmark = [
     pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits"),
 ]
 
-KILLS = sized(3, full=20)
+KILLS = sized(4, full=20)
 
 
 @pytest.fixture
@@ -69,8 +69,9 @@ def test_kill_9_during_an_import_leaves_all_of_it_or_none(fleet, load, files, tm
     assert (everything["measurements"], everything["invoices"], everything["imports"]) == (200_000, 1200, 2)
     chance, killed = random.Random(0), []
     for number in range(100):
-        # The first at once, so that one is sure to leave nothing.
-        left, lived_s, code = after(number, chance.uniform(0, whole_s) if killed else 0)
+        # The first at once, so that one is sure to leave nothing; then one in each part of the writing.
+        share = (len(killed) - chance.random()) / (KILLS - 1) if killed else 0
+        left, lived_s, code = after(number, share * whole_s)
         assert left in (nothing, everything)
         if code == -9:
             killed.append((number, left))
