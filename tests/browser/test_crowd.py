@@ -17,8 +17,8 @@ def test_several_visitors_and_an_import_at_once(url, open_page, file, ready):
     fleet, crowd = ready.demo(sized(12, full=40), Fleet().path), sized(3, full=10)
     rows = [row for row in fleet.rank() if row["saving_brl_year"]][:crowd]
     assert len({Language().brl(row["saving_brl_year"]) for row in rows}) == crowd
-    locales = cycle(("en-GB", "pt-BR"))
-    visitors = [(open_page(locale=each), row, each[:2]) for row, each in zip(rows, locales, strict=False)]
+    asking = cycle((("en-GB", "pt"), ("pt-BR", "en")))  # the address's language wins over the browser's
+    visitors = [(open_page(locale=own), row, code) for row, (own, code) in zip(rows, asking, strict=False)]
     renamed = "".join(f"{row['station']},Nova {row['station']}\n" for row in rows)
 
     def everyone_opens_a_station():

@@ -22,7 +22,7 @@ def test_a_trial_changes_the_answer_until_it_is_left(ready, fleet):
     page = Page("station", "en", ready.ranked(fleet.path), id="norte", tab="plan")
     stored = page.lead
     assert "of the best that any control could do" in page.text
-    assert page.download("Download for EPANET").decode() == fleet.epanet("norte")
+    assert page.download("Download for EPANET (.inp)").decode() == fleet.epanet("norte")
     page.tick("Use the published study's conventions")
     assert "one 75 cv pump" in page.lead
     page.tick("Choose the pumps myself")

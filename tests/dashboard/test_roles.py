@@ -60,7 +60,7 @@ def test_editors_are_recorded_and_do_not_overwrite_each_other(seen_by):
     save_head(second, "55")
     assert f"Nothing was saved: {EDITORS[0]} changed this" in second.alerts
     assert second.shown_in("Total head") == "55"
-    second.press("Start again")
+    second.press("Start again from what is stored")
     assert (second.alerts, second.shown_in("Total head")) == ("", "40")
 
     for page, rate in ((first, "10"), (second, "11")):

@@ -43,7 +43,7 @@ def test_the_demo_is_one_click_from_such_a_page(ready, home):
     page.app.button(key="demo-offer").click()
     page.redraw()
     assert "Efficiency has fallen" in page.text
-    assert page.download("One page").startswith(b"%PDF")
+    assert page.download("One page (PDF)").startswith(b"%PDF")
     if is_installed():
         page.visit("systems?fleet=synthetic")
         assert "Morro-1" in " ".join(page.rows("timetable"))

@@ -23,7 +23,7 @@ def test_a_station_is_checked_saved_and_downloaded(fleet, stored):
     page.press("Salvar")
     assert "foi salvo" in page.text
     assert stored("stations", "station", "name", "head_m") == [("a&b=1", name, 40.5)]
-    assert b";40,5;" in Page("data", "pt", fleet, tab="stored").download("Baixar tudo")
+    assert b";40,5;" in Page("data", "pt", fleet, tab="stored").download("Baixar tudo em CSV")
     assert b"station;name;" in Page("data", "pt", fleet, tab="templates").download("Modelo")
 
 
@@ -32,7 +32,7 @@ def test_a_price_is_typed_in_and_needs_its_cost(fleet, load, stored):
     page = form_of("prices", "en", fleet)
     page.press("Save")
     assert "Cost" in page.alerts
-    page.app.selectbox[0].set_value("repair")  # in a form, a choice is sent only with the button
+    page.choose("Work", "repair")
     page.fill("Cost", "9000")
     page.press("Save")
     assert stored("prices") == [{"work": "repair", "cost_brl": 9000}]

@@ -69,7 +69,7 @@ def test_a_real_log(page, fleet, load):
     assert "which station" in page.alerts
     page.choose("Station", "Centro")
     confirm(page)
-    rows = re.findall(r"<tr.*?</tr>", Page("station", "en", fleet).html)
+    rows = Page("station", "en", fleet).rows("lbo-table")
     for line, figure in (
         ("Flow while running", r"6[678]\.\d\sL/s"),
         ("Demand a day", r"3,2\d\d\sm³"),

@@ -117,14 +117,8 @@ class Page:
         """The labels of those that can be pressed."""
         return [each.label for each in (*self.app.button, *self.app.download_button) if not each.disabled]
 
-    def _button(self, start):
-        """The whole label of the one that is called so, or else of the first that starts so."""
-        labels = [label for label in self.buttons if label.startswith(start)]
-        assert labels, self.buttons
-        return start if start in labels else labels[0]
-
     def press(self, label):
-        label = self._button(label)
+        assert label in self.buttons
         next(each for each in self.app.button if each.label == label).click()
         self.redraw()
 
@@ -150,7 +144,7 @@ class Page:
 
     def download(self, label):
         """The bytes that the first such button gives."""
-        label = self._button(label)
+        assert label in self.buttons
         offered = [call.args[1] for call in self._offers.call_args_list if call.args[0] == label]
         make = offered[-self.buttons.count(label)]  # the first of the last run
         with mock.patch.object(handover, "ticket_for", lambda content, *_: content):
