@@ -25,7 +25,8 @@ def test_they_are_what_the_code_gives():
     for kept, fresh in zip(shipped.shipped(), analysed_sample(), strict=True):
         assert (kept.id, kept.input_hash) == (fresh.id, fresh.input_hash), "run `make sample`"
         then, now = (leaves(json.loads(as_json(each.result))) for each in (kept, fresh))
-        assert then == now or then == pytest.approx(now, rel=1e-6, abs=1e-6)
+        # Processors differ in a float's last digits.
+        assert then == [pytest.approx(x, rel=1e-6, abs=1e-6) if isinstance(x, float) else x for x in now]
 
 
 @pytest.mark.slow
