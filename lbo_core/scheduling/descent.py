@@ -14,7 +14,7 @@ from lbo_core.model.units import Bools, Floats
 from lbo_core.scheduling.costs import Costing, costing
 from lbo_core.scheduling.epanet import kernels
 from lbo_core.scheduling.epanet.kernels import Spans
-from lbo_core.scheduling.problem import Runner
+from lbo_core.scheduling.problem import Limits, Runner
 from lbo_core.scheduling.programme import Programme, solver
 from lbo_core.scheduling.timetable import Timetable
 
@@ -72,25 +72,24 @@ class Descent:
 
     @property
     def work(self) -> float:
-        """A count that follows the time spent, and is the same on every computer."""
+        """A count that follows the time spent, but not how busy the computer is."""
         return (
             self.runner.solves * (len(self.runner.problem.layout.nodes) + 5)
             + _SOLVES_A_PROGRAMME * self._programmes
         )
 
-    def _breach(self, day: Spans, demand: int) -> float:
-        limits, shares = self.limits, day.shares[1:]
+    def _breach(self, day: Spans, demand: int, limits: Limits) -> float:
+        shares = day.shares[1:]
         short = np.maximum(limits.floors[demand] - shares.min(0), 0)
         if demand == 0:
             short = short + np.maximum(shares.max(0) - limits.tops, 0)
             short = short + np.maximum(limits.gains + day.shares[0] - shares[-1], 0)
         short_m = np.maximum(limits.pressures_m[demand] - np.minimum(day.first[:, -2], day.last[:, -2]), 0)
-        return float(
-            short @ self._per_share + (_PER_METRE * short_m + _PER_FAULT * _faults_of(day)) @ _weights(day)
-        )
+        wrong = _PER_METRE * short_m + _PER_FAULT * _faults_of(day)
+        return float(short @ (limits.insistence * self._per_share) + wrong @ _weights(day))
 
-    def breach(self, days: Sequence[Spans]) -> float:
-        return sum(self._breach(day, demand) for demand, day in enumerate(days))
+    def breach(self, days: Sequence[Spans], limits: Limits) -> float:
+        return sum(self._breach(day, demand, limits) for demand, day in enumerate(days))
 
     def run(self, timetable: Timetable) -> Point | None:
         problem, days = self.runner.problem, []
@@ -103,7 +102,7 @@ class Descent:
         minutes = (self.runner.edges_s[day.slots] // 60).astype(np.int64)
         kwh = (first + last) * lengths_s[:, None] / 7200
         found = costing(problem.meters, minutes, kwh, np.maximum(first, last), lengths_s > _NO_TIME_S)
-        return Point(timetable, days, found, found.cost / self.runner.scale, self.breach(days))
+        return Point(timetable, days, found, found.cost / self.runner.scale, self.breach(days, self.limits))
 
     def _room_s(self, point: Point, radius_s: Floats) -> tuple[Floats, Floats]:
         """How far each switch may move: to a change of its price, or of demand where pressure hangs on it."""
@@ -165,7 +164,7 @@ class Descent:
             # A span that must not come to last, or is best shortened, still cannot be shorter than nothing.
             programme.cost += np.where(lasts, wrong, _PER_FAULT * (wrong > 0)) @ d_lengths / DAY_S
             programme.keep(d_lengths[wrong > 0] / 60, -lengths_s[wrong > 0] / 60)
-            for i, price in enumerate(self._per_share):
+            for i, price in enumerate(limits.insistence * self._per_share):
                 programme.keep(
                     100 * d_shares[1:, i], 100 * (limits.floors[demand, i] - shares[1:, i]), price / 100
                 )

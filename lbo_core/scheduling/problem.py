@@ -45,6 +45,7 @@ class Limits(NamedTuple):
     tops: Floats  # by tank; infinite if it may stand full
     gains: Floats  # by tank, over the day
     pressures_m: Floats  # by demand: to spare
+    insistence: Floats | float = 1.0  # by tank: times the usual price of missing its limits
 
 
 class Runner:

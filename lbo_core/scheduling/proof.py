@@ -21,6 +21,7 @@ from lbo_core.scheduling.timetable import MINUTES, Timetable
 
 _UNITS_S = (60, 60, 60, 1, 1, 1)  # whole minutes, unless a limit is too close for them
 _MOST_REPLAYS = 4
+_INSISTENCE = 4  # a small tank's water may cost more than its own volume says, if a large twin must fill too
 _MATTERS = 0.25  # of a pump's greatest effect on any tank
 _HIGH_SHARE = 0.98
 
@@ -38,26 +39,44 @@ class Proved(NamedTuple):
     failures: tuple[Notice, ...]
 
 
-def _tightened(limits: Limits, aims: Limits, shares: Sequence[Floats], margins_m: Sequence[Floats]) -> Limits:
-    """By a little more than these days missed their aims by."""
-
-    def more(missed: Floats) -> Floats:
-        return np.where(missed > 0, 1.2 * np.minimum(missed, 0.05) + 1e-4, 0)
-
+def _reached_quickly(point: Point) -> Limits:
+    """The tightest limits that a quick run keeps."""
+    margins_m = [np.minimum(day.first, day.last)[np.diff(day.times_s) > 0.5, -2] for day in point.days]
+    shares = point.days[0].shares
     return Limits(
-        limits.floors + more(aims.floors - np.array([each[1:].min(0) for each in shares])),
-        limits.tops - more(shares[0][1:].max(0) - aims.tops),
-        np.minimum(
-            limits.gains + more(aims.gains + shares[0][0] - shares[0][-1]),
-            np.maximum(aims.gains, 0.9995 - shares[0][0]),
-        ),
-        limits.pressures_m + more(-np.array([each.min(initial=0) for each in margins_m])),
+        np.array([day.shares[1:].min(0) for day in point.days]),
+        shares[1:].max(0),
+        shares[-1] - shares[0],
+        np.array([each.min(initial=np.inf) for each in margins_m]),
     )
 
 
-def _missed(point: Point) -> tuple[list[Floats], list[Floats]]:
-    margins_m = [np.minimum(day.first, day.last)[np.diff(day.times_s) > 0.5, -2] for day in point.days]
-    return [day.shares for day in point.days], margins_m
+def _reached_in_replay(runs: Sequence[Run]) -> Limits:
+    """The same for a replay, by the extremes that it is judged on: twin tanks swing within a minute."""
+    return Limits(
+        np.array([run.least_shares.min(0) for run in runs]),
+        runs[0].most_shares.max(0),
+        runs[0].shares[-1] - runs[0].shares[0],
+        np.array([run.margins_m.min() for run in runs]),
+    )
+
+
+def _tightened(limits: Limits, aims: Limits, point: Point, reached: Limits) -> Limits:
+    """Where an aim was missed, the quick run must do better than it did, by a little more than that."""
+    quick = _reached_quickly(point)
+
+    def raised(limit: Floats, kept: Floats, missed: Floats) -> Floats:
+        return np.where(missed > 0, np.maximum(limit, kept) + 1.2 * np.minimum(missed, 0.05) + 1e-4, limit)
+
+    low, high, short = aims.floors - reached.floors, reached.tops - aims.tops, aims.gains - reached.gains
+    room = np.maximum(aims.gains, 0.9995 - point.timetable.shares)
+    return Limits(
+        raised(limits.floors, quick.floors, low),
+        -raised(-limits.tops, -quick.tops, high),
+        np.minimum(raised(limits.gains, quick.gains, short), room),
+        raised(limits.pressures_m, quick.pressures_m, aims.pressures_m - reached.pressures_m),
+        limits.insistence * np.where(np.max([*low, high, short], 0) > 0, _INSISTENCE, 1),
+    )
 
 
 def _overrides(runner: Runner, runs: Sequence[Run]) -> tuple[Override, ...]:
@@ -110,19 +129,16 @@ def proved(runner: Runner, timetable: Timetable, seed: Sequence[int]) -> Proved:
         point = descent.descend(
             timetable, 5 if attempt else 12, 120 if attempt else 300, least_s=SHORTEST_S, gain=3e-5
         )
-        if point is None or (attempt and point.breach > 25 * FEASIBLE):
+        if point is None or (attempt and descent.breach(point.days, aims) > 25 * FEASIBLE):
             break
         timetable = point.timetable
         if (whole := descent.rounded(point, unit_s)) is None:
             continue
-        descent.limits, tried = aims, descent.limits
-        if descent.breach(whole.days) > FEASIBLE / 4 and attempt < len(_UNITS_S) - 1:
-            descent.limits = _tightened(tried, aims, *_missed(whole))
+        if descent.breach(whole.days, aims) > FEASIBLE / 4 and attempt < len(_UNITS_S) - 1:
+            descent.limits = _tightened(descent.limits, aims, whole, _reached_quickly(whole))
             continue
         found, runs = _replayed(runner, whole.timetable)
         if not found.failures or (replays := replays + 1) == _MOST_REPLAYS or np.isnan(runs[-1].shares).any():
             break
-        descent.limits = _tightened(
-            tried, aims, [run.shares for run in runs], [run.margins_m for run in runs]
-        )
+        descent.limits = _tightened(descent.limits, aims, whole, _reached_in_replay(runs))
     return found or _replayed(runner, Timetable.of(timetable.grid(), timetable.shares))[0]

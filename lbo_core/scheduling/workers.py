@@ -11,7 +11,7 @@ from lbo_core.scheduling.epanet.library import is_installed, unavailable
 
 Done = TypeVar("Done")
 
-LANES = 2  # whatever the cores, so that a plan is the same on every computer
+LANES = 2  # whatever the cores, so that a plan does not depend on their number
 _PATIENCE_S, _IDLE_S = 300, 60
 _lock = threading.Lock()
 _pools: list[Any] = []

@@ -13,6 +13,7 @@ from lbo_core.scheduling.epanet import kernels
 from lbo_core.scheduling.epanet.inp import Inp
 from lbo_core.scheduling.epanet.layout import read_layout
 from lbo_core.scheduling.problem import Problem, Runner
+from lbo_core.scheduling.proof import proved
 from lbo_core.scheduling.replay import Needs, failures, floors_of, replayed
 from lbo_core.scheduling.timetable import Timetable
 from tests.helpers.networks import VILA, by_wntr, changed, needs_epanet
@@ -37,11 +38,11 @@ AWKWARD = changed(
 )
 
 
-def opened(text, reserve=0.0):
+def opened(text, reserve=0.0, demands=(1.0,)):
     inp = Inp.of(text.encode())
     layout = read_layout(inp)
     needs = Needs(dict.fromkeys(layout.served, 0.0), floors_of(layout, reserve), Conditions.max_starts)
-    return Problem(inp, layout, needs, (files_meter(layout, range(len(layout.pumps))),), (1.0,))
+    return Problem(inp, layout, needs, (files_meter(layout, range(len(layout.pumps))),), demands)
 
 
 def timetable_of(problem, *hours):
@@ -83,6 +84,23 @@ def test_a_replay_says_which_tank_or_node_fails_and_when():
     # Morro's 271 m³ meet 15 L/s times the pattern until just after seven.
     assert (found["tank_empties"]["text"], found["tank_empties"]["at"][:4]) == ("Morro", "07:3")
     assert found["node_cut_off"]["at"][:4] == "07:3"
+
+
+@pytest.mark.slow
+def test_a_small_twin_that_dips_under_its_reserve_within_a_minute_is_mended_cheaply():
+    problem = opened(AWKWARD, 0.2, (1.0, 1.1))
+    hours = [
+        (0, 18, 21.24),
+        (7.82, 17.52, 21.33, 23.65),
+        (0, 18, 21, 23.2, 23.96),
+        (0, 2.13, 8.84, 18, 23.82),
+        (3.31, 13, 14.08, 17.36, 21, 23.01),
+    ]
+    timetable = timetable_of(problem, *hours)
+    plan = proved(Runner(problem), timetable, [0])
+    assert plan.failures == ()
+    unmended = (problem.meters[0].offers[0].prices_kwh * replay_of(problem, timetable).kwh).sum()
+    assert plan.cost == pytest.approx(unmended, 0.03)
 
 
 @pytest.mark.slow
