@@ -60,18 +60,24 @@ class Programme:
         places = np.concatenate([np.zeros(0), *self._slacks])
         matrix = np.hstack([rows, places[:, None] == np.arange(slacks)])
         kept = np.abs(matrix) > 1e-9
-        model = highspy.HighsLp()
-        model.num_col_, model.num_row_ = count + slacks, len(least)
-        model.col_cost_ = 1e4 * np.concatenate([self.cost, self._prices])
-        model.col_lower_ = np.concatenate([self.low, np.zeros(slacks)])
-        model.col_upper_ = np.concatenate([self.high, np.full(slacks, np.inf)])
-        model.row_lower_, model.row_upper_ = least, np.full(len(least), np.inf)
-        model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-        model.a_matrix_.start_ = np.concatenate([[0], kept.sum(1).cumsum()])
-        model.a_matrix_.index_, model.a_matrix_.value_ = np.nonzero(kept)[1], matrix[kept]
-        if whole:
-            model.integrality_ = [highspy.HighsVarType(int(n < whole)) for n in range(count + slacks)]
-        highs.passModel(model)
+        # As arrays: the fields of a HighsLp take their numbers one by one.
+        highs.passModel(
+            count + slacks,
+            len(least),
+            int(kept.sum()),
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMinimize),
+            0.0,
+            1e4 * np.concatenate([self.cost, self._prices]),
+            np.concatenate([self.low, np.zeros(slacks)]),
+            np.concatenate([self.high, np.full(slacks, np.inf)]),
+            least,
+            np.full(len(least), np.inf),
+            np.concatenate([[0], kept.sum(1).cumsum()]).astype(np.int32),
+            np.nonzero(kept)[1].astype(np.int32),
+            matrix[kept],
+            (np.arange(count + slacks) < whole).astype(np.int32),
+        )
         highs.run()
         if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
             return None
