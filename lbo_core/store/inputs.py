@@ -21,7 +21,7 @@ from lbo_core.model.bills import Item
 from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import Tariff
-from lbo_core.store.current import current
+from lbo_core.store.current import current, station_units
 from lbo_core.store.ledger.sql import among
 from lbo_core.store.systems import chains
 
@@ -172,9 +172,9 @@ def _meters(cursor: Cursor, today: date, ids: Collection[str] | None) -> dict[st
 
 def _stations_on(cursor: Cursor, stations: Collection[str], units: Collection[str]) -> set[str]:
     """These stations, and all that are on these units or on theirs."""
-    pairs = cursor.execute(f"SELECT station, consumer_unit FROM {current(kinds.STATIONS)}").fetchall()
-    wanted = {*units, *(unit for station, unit in pairs if unit and station in stations)}
-    return {station for station, unit in pairs if station in stations or unit in wanted}
+    unit_of = station_units(cursor)
+    wanted = {*units, *(unit_of[station] for station in stations if station in unit_of)}
+    return {*stations, *(station for station, unit in unit_of.items() if unit in wanted)}
 
 
 def _log_versions(cursor: Cursor) -> tuple[dict[str, str], dict[str, str]]:
