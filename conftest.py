@@ -7,6 +7,8 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
+pytest_plugins = ["tests.helpers.running"]
+
 # Before NumPy loads. The workers fill the cores already, and OpenBLAS's idle threads spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # No test, nor any process that one starts, may reach ANEEL. This is no address, so nothing is opened.
@@ -21,10 +23,6 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
-
-
-def pytest_collection_finish():
-    gc.freeze()  # what is loaded by now stays to the end
 
 
 @pytest.fixture(autouse=True)

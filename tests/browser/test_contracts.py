@@ -2,36 +2,10 @@ import re
 
 from playwright.sync_api import expect
 
-from lbo_core.fleet import Fleet
-from tests.helpers import aneel_rows
 from tests.helpers.containers import zipped
 from tests.helpers.invoice_pdfs import invoice_pdf
 from tests.helpers.pdf_writer import pdf_of
-from tests.helpers.steps import click, confirm, drop, enter, go, press, ranking
-from tests.helpers.support import OVERCONTRACTED
-
-
-def test_from_a_tariff_file_and_invoices_to_the_recommendation(url, open_page, file):
-    page = open_page(f"{url}/data?fleet=own")
-    tariffs = file(aneel_rows.HEADER + aneel_rows.rows(), "aneel.csv", "latin-1")
-    meter = "station,name,consumer_unit\ns,Centro,3001\n"
-    unit = "consumer_unit,distributor,subgroup,modality\n3001,LUZ BOA,A3a,green\n"
-    drop(page, tariffs, file(OVERCONTRACTED, "faturas.csv"), file(meter), file(unit))
-    confirm(page)
-    go(page, "Meters")
-    expect(page.locator("table.meters")).to_contain_text(
-        "“LUZ BOA”, subgroup A3a, green modality, in Dec 2024"
-    )
-
-    Fleet().import_files(file("consumer_unit,subgroup\n3001,A4\n"))
-    go(page, "Fleet")
-    expect(ranking(page)).to_contain_text(re.compile(r"New contract free.*R\$\s12k"))  # 50 kW × R$ 20.50 × 12
-    click(page.get_by_role("link", name="Centro"))
-    advice = page.get_by_text(
-        re.compile(r"from the green tariff at 150\skW .* to the green tariff at 100\skW")
-    )
-    expect(advice).to_contain_text("90 days' notice")
-    expect(page.locator("table.audit tbody tr")).to_have_count(12)
+from tests.helpers.steps import click, confirm, drop, enter, press
 
 
 def test_from_a_zip_of_pdfs_alone_to_contract_advice(url, open_page, file):

@@ -6,9 +6,13 @@ from playwright.sync_api import expect
 
 from lbo_core.dashboard.shell import _VIEWS
 from lbo_core.fleet import Fleet
+from lbo_core.model.assumptions import Assumptions
 from lbo_core.reports.language import Language
+from lbo_core.store.database import database_at
+from lbo_core.workspace.access import local_actor
+from lbo_core.workspace.changes.editing import change_assumptions
 from tests.helpers.server import recomputing_held
-from tests.helpers.steps import click, go, link_to, press, ranking, redrawing, settle
+from tests.helpers.steps import click, go, link_to, ranking, redrawing, settle
 from tests.helpers.support import command
 from tests.helpers.sweeps import sized
 
@@ -57,10 +61,10 @@ def test_recomputing_survives_a_reload_and_leaves_the_old_ranking_readable(url, 
         rows, stages = fleet.rank(), ("ready", "test_first")
         return [say.brl(sum(row["saving_brl_year"] for row in rows if row["stage"] == s)) for s in stages]
 
-    before, page = totals(), open_page(f"{url}/assumptions")
-    page.get_by_label("Longest acceptable payback").fill("3")
-    press(page, "Save")
-    expect(page.get_by_text("Saved.")).to_be_visible()
+    before, page = totals(), open_page()
+    change_assumptions(
+        database_at(fleet.path), local_actor(), Assumptions(), Assumptions(payback_limit_months=3)
+    )
     with recomputing_held(home):
         for load in (lambda: page.goto(url), page.reload):
             load()

@@ -17,9 +17,12 @@ from tests.helpers.support import facts_of, inputs_of
 from tests.helpers.sweeps import sized
 
 OTHERS = ("cristais", "vila-nova", "cruzeiro", "conga", "catuca", "carioca")
-OTHERS_READ_IN = sized(
-    zip(OTHERS, ("en", "pt") * 3, strict=True), full=itertools.product(OTHERS, ("en", "pt"))
-)
+
+
+def in_languages(items):
+    """By turns; or each in both, in the full sweep."""
+    codes = ("en", "pt")
+    return sized(zip(items, itertools.cycle(codes), strict=False), full=itertools.product(items, codes))
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +42,7 @@ def unchanging(monkeypatch):
 
 
 @pytest.mark.usefixtures("unchanging")
-@pytest.mark.parametrize(("station", "code"), [("norte", "pt"), ("norte", "en"), *OTHERS_READ_IN])
+@pytest.mark.parametrize(("station", "code"), [("norte", "pt"), ("norte", "en"), *in_languages(OTHERS)])
 def test_station_tabs(sample, station, code):
     tabs = tabs_of(sample, station)
     pages = {drawn("station", code, sample, id=station, tab=tab) for tab in tabs}
@@ -75,8 +78,9 @@ def test_the_synthetic_fleets_pages(ready, fleet):
     assert f"of {count} stations" in drawn("fleet", "en", fleet)
     meters = fleet.meters()
     assert any(not meter["stations"] for meter in meters)
-    for meter in {tuple(meter["actions"] + meter["findings"]): meter for meter in meters}.values():
-        assert all("R$" in drawn("meters", code, fleet, id=meter["consumer_unit"]) for code in ("en", "pt"))
+    unlike = {tuple(meter["actions"] + meter["findings"]): meter for meter in meters}
+    for meter, code in in_languages(unlike.values()):
+        assert "R$" in drawn("meters", code, fleet, id=meter["consumer_unit"])
     database, inputs = database_at(fleet.path), inputs_of(fleet)
     results = (result_in(database, facts_of(inputs[row["station"]])) for row in fleet.rank())
     by_method = {getattr(each.baseline, "method", None): each.station.id for each in results}

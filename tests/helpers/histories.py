@@ -1,6 +1,7 @@
 """Seeded monthly histories with noise, for wear and verification."""
 
 from datetime import date, timedelta
+from functools import cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ DONE_ON = date(2024, 1, 15)  # in the thirteenth month
 KWH_M3, STANDING_KWH_DAY = 0.25, 40
 
 
+@cache
 def month_span(index):
     first = date(2023 + index // 12, index % 12 + 1, 1)
     return first, (first + timedelta(days=31)).replace(day=1) - timedelta(days=1)

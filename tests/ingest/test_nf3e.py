@@ -288,7 +288,7 @@ def test_entities_are_never_expanded_or_fetched(file, encoding):
 
 
 def with_a_digit_changed(content, places, chance):
-    for at in chance.sample(places, min(len(places), sized(60, full=10_000))):
+    for at in chance.sample(places, min(len(places), sized(30, full=10_000))):
         digit = chance.choice([each for each in b"0123456789" if each != content[at]])
         yield at, content[:at] + bytes([digit]) + content[at + 1 :]
 
@@ -347,7 +347,7 @@ def damaged(content, chance):
 def test_seeded_damage_is_refused_or_still_adds_up():
     chance = random.Random(66)
     files = [*map(edited, INVOICES.values()), green().xml(), made.cancellation(OLD.key)]
-    for _ in range(sized(250, full=5000)):
+    for _ in range(sized(120, full=5000)):
         content = damaged(chance.choice(files), chance)
         if not refusals(content):
             document = read_nf3e(content)

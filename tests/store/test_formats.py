@@ -60,6 +60,7 @@ def decided(cursor):
     ],
 )
 @pytest.mark.slow
+@pytest.mark.usefixtures("examined_once")
 def test_a_file_of_each_format_opens_whole(version, restored, tmp_path):
     path = unpacked(version, tmp_path)
     fleet = Fleet(tmp_path / "restored.duckdb" if restored else path)

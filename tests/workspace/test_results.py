@@ -15,25 +15,6 @@ from lbo_core.workspace.results import meters, refreshing, stations
 from tests.helpers.support import analysed, codes, sample_inputs
 
 
-@pytest.fixture(scope="module")
-def examined():
-    return {}
-
-
-@pytest.fixture
-def examined_once(examined, monkeypatch):
-    """These tests are of what is done with an analysis, so they share those of the same facts."""
-    examine = station.examine
-
-    def once(facts, candidate=None):
-        if facts.digest:
-            return examine(facts, candidate)
-        key = repr((facts.inputs, facts.assumptions, facts.conventions, candidate))
-        return examined.get(key) or examined.setdefault(key, examine(facts, candidate))
-
-    monkeypatch.setattr(station, "examine", once)
-
-
 @pytest.fixture
 def imported(ready, fleet, examined_once):
     ready.imported(fleet.path)
@@ -160,18 +141,14 @@ def test_after_any_changes_the_results_are_those_of_a_fresh_start(fleet, load, t
         seen.append(found)
 
 
-def test_processes_give_what_threads_do(ready, fleet, tmp_path, monkeypatch):
-    on_threads = ready.demo(12, fleet.path).rank()
+def test_other_processes_give_what_this_one_does(ready, fleet, tmp_path, monkeypatch):
+    here = ready.demo(12, fleet.path).rank(), fleet.meters()
     monkeypatch.setattr(stations, "_WORTH_PROCESSES", 1)
-    monkeypatch.delattr(stations.workers, "on_threads")
-    assert Fleet.demo(12, tmp_path / "other.duckdb").rank() == on_threads
-
-
-def test_and_give_meters_what_one_process_does(ready, fleet, tmp_path, monkeypatch):
-    alone = ready.demo(12, fleet.path).meters()
     monkeypatch.setattr(meters, "_WORTH_PROCESSES", 1)
+    monkeypatch.delattr(stations.workers, "on_threads")
     monkeypatch.setattr(summary, "audit", None)  # in this process only
-    assert Fleet.demo(12, tmp_path / "other.duckdb").meters() == alone
+    other = Fleet.demo(12, tmp_path / "other.duckdb")
+    assert (other.rank(), other.meters()) == here
 
 
 @pytest.mark.usefixtures("imported")

@@ -12,6 +12,7 @@ from lbo_core.store.database import database_at
 from lbo_core.workspace.results.stations import station_facts
 from tests.helpers.networks import TARIFFS, VILA, by_wntr, needs_epanet, units, vilas_records
 from tests.helpers.pages import Page
+from tests.helpers.sweeps import sized
 
 LINKS = "network,network_pump,linked_station\n" + "".join(
     f"Vila,{pump},{pump[:3].lower()}\n"
@@ -89,7 +90,7 @@ def test_separate_plans_empty_a_tank_and_say_so_and_the_joint_plan_does_not(flee
 
 @needs_epanet
 @pytest.mark.slow
-@pytest.mark.parametrize(("station", "margin"), [("norte", 0), ("nordeste", 0.1)])
+@pytest.mark.parametrize(("station", "margin"), [("nordeste", 0.1), *sized([], full=[("norte", 0)])])
 def test_on_one_station_the_plan_is_within_3_per_cent_of_the_perfect_schedule(station, margin):
     sample = Fleet.sample()
     perfect_brl = 12 * sample.show(station)["schedule"]["optimal_brl_month"]

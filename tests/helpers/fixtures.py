@@ -1,3 +1,5 @@
+"""The fixtures that all tests share. `running` loads them where tests are collected."""
+
 import itertools
 import sys
 from contextlib import suppress
@@ -5,8 +7,8 @@ from types import SimpleNamespace
 
 import duckdb
 import pytest
-from xdist.scheduler import LoadFileScheduling
 
+from lbo_core.analysis import station
 from lbo_core.cli import main
 from lbo_core.fleet import Fleet
 from lbo_core.ingest.kinds import KINDS
@@ -16,40 +18,7 @@ from lbo_core.store.database import database_at
 from tests.helpers.fleets import ReadyFleets
 from tests.helpers.sweeps import FULL
 
-BROWSER = "tests/browser/"
 OF_THE_FILE = ("test_database", "test_backups", "test_accidents", "test_formats", "test_ownership")
-# The folders of the longest files. The many short ones of the rest even out the workers at the end.
-LONGEST_FIRST = (
-    BROWSER,
-    "tests/dashboard/",
-    "tests/store/",
-    "tests/workspace/",
-    "tests/reports/",
-    "tests/ingest/",
-    "tests/synthetic/",
-    "tests/proving_ground/",
-    "tests/cli/",
-)
-
-
-class _OneBrowser(LoadFileScheduling):
-    """A file at a time, but all of the browser's go to one worker, so that only one starts it."""
-
-    def _split_scope(self, nodeid):
-        return BROWSER if nodeid.startswith(BROWSER) else super()._split_scope(nodeid)
-
-
-def pytest_xdist_make_scheduler(config, log):
-    return _OneBrowser(config, log) if config.getvalue("dist") == "loadfile" else None
-
-
-@pytest.hookimpl(tryfirst=True)  # before `-m` selects
-def pytest_collection_modifyitems(items):
-    """Marks those that need a full fleet built. The longest go first, so that the workers end together."""
-    for item in items:
-        if "ready" in item.fixturenames:
-            item.add_marker("slow")
-    items.sort(key=lambda item: [not item.nodeid.startswith(folder) for folder in LONGEST_FIRST])
 
 
 @pytest.fixture(scope="session", autouse=not FULL)
@@ -105,6 +74,25 @@ def fleet(tmp_path):
         with suppress(duckdb.Error):
             connection.execute("PRAGMA disable_checkpoint_on_shutdown")
     database_at(fleet.path).close()
+
+
+@pytest.fixture(scope="session")
+def _examined():
+    return {}
+
+
+@pytest.fixture
+def examined_once(_examined, monkeypatch):
+    """For tests of what is done with an analysis: they share those of the same facts."""
+    examine = station.examine
+
+    def once(facts, candidate=None):
+        if facts.digest:
+            return examine(facts, candidate)
+        key = repr((facts.inputs, facts.assumptions, facts.conventions, candidate))
+        return _examined.get(key) or _examined.setdefault(key, examine(facts, candidate))
+
+    monkeypatch.setattr(station, "examine", once)
 
 
 @pytest.fixture

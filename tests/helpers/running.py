@@ -1,0 +1,58 @@
+"""A pytest plugin: what is collected, what `make quick` leaves out, and which worker runs what."""
+
+import gc
+
+import pytest
+from xdist.scheduler import LoadFileScheduling
+
+# What one worker takes whole, so that only one starts the browser, or EPANET's processes.
+TOGETHER = (
+    ("tests/browser/",),
+    ("tests/scheduling/", "tests/workspace/test_systems.py", "tests/dashboard/test_routine_pages.py"),
+)
+# The folders of the longest files. The many short ones of the rest even out the workers at the end.
+LONGEST_FIRST = (
+    *(start for starts in TOGETHER for start in starts),
+    "tests/dashboard/",
+    "tests/store/",
+    "tests/workspace/",
+    "tests/reports/",
+    "tests/ingest/",
+    "tests/synthetic/",
+    "tests/proving_ground/",
+    "tests/cli/",
+    "tests/docs/",
+)
+
+
+class _ByFile(LoadFileScheduling):
+    def _split_scope(self, nodeid):
+        return next((each[0] for each in TOGETHER if nodeid.startswith(each)), super()._split_scope(nodeid))
+
+
+def pytest_xdist_make_scheduler(config, log):
+    return _ByFile(config, log) if config.getvalue("dist") == "loadfile" else None
+
+
+def pytest_collectstart(collector):
+    """Not before: the workers would wait while the process that hands out their tests loads the product."""
+    collector.config.pluginmanager.import_plugin("tests.helpers.fixtures")
+
+
+def pytest_ignore_collect(collection_path):
+    """A module with no test and no example is not worth importing and searching."""
+    is_other_module = collection_path.suffix == ".py" and not collection_path.name.startswith("test_")
+    return (is_other_module and b">>>" not in collection_path.read_bytes()) or None
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    """Marks those that need a full fleet built. The longest go first, so that the workers end together."""
+    for item in items:
+        if "ready" in item.fixturenames:
+            item.add_marker("slow")
+    items.sort(key=lambda item: [not item.nodeid.startswith(start) for start in LONGEST_FIRST])
+
+
+def pytest_collection_finish():
+    gc.freeze()  # what is loaded by now stays to the end
