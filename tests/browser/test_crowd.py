@@ -1,3 +1,4 @@
+import random
 import subprocess
 from contextlib import ExitStack
 from itertools import cycle
@@ -86,7 +87,8 @@ def test_no_page_calls_another_host_and_a_proxy_is_refused_without_sign_in(url, 
     for name in _VIEWS:
         go(page, Language()(f"page.{name}"))
         expect(page.locator(".lbo-title")).to_be_visible()
-        for tab in page.get_by_role("tab", selected=False).all_inner_texts():
+        tabs = page.get_by_role("tab", selected=False).all_inner_texts()
+        for tab in sized(random.Random(name).sample(tabs, min(len(tabs), 2)), full=tabs):
             click(page.get_by_role("tab", name=tab, exact=True))
     proxied = open_page(url, headers={"X-Forwarded-Host": "lbo.example.org"})
     expect(proxied.get_by_role("alert")).to_contain_text("not served beyond this computer")

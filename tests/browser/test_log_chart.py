@@ -6,7 +6,7 @@ from tests.helpers.steps import press, redrawing
 
 
 def test_zooming_into_a_log(url, open_page, ready, home):
-    fleet = ready.demo(4, home / "synthetic.duckdb")
+    fleet = ready.demo(12, home / "synthetic.duckdb")
     station = fleet.export("measurements").station[0]
     page = open_page(f"{url}/station?fleet=synthetic&id={station}&tab=measurements&view=series")
     span = page.get_by_text("Drag across the chart")

@@ -95,7 +95,7 @@ def test_the_synthetic_fleets_pages(ready, fleet):
 @pytest.mark.parametrize("code", ["en", "pt"])
 @pytest.mark.usefixtures("unchanging")
 def test_every_view_of_the_measurements(ready, fleet, code):
-    station = ready.demo(4, fleet.path).export("measurements").station[0]
+    station = ready.demo(12, fleet.path).export("measurements").station[0]
     views = ("overview", "series", "heat_map", "periods", "model")
     assert len(
         {drawn("station", code, fleet, id=station, tab="measurements", view=view) for view in views}

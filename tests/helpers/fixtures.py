@@ -66,14 +66,21 @@ def new_fleets_start_migrated(request, monkeypatch):
     monkeypatch.setattr(database, "_connect", from_a_copy)
 
 
+@pytest.fixture(autouse=True)
+def fleets_end_with_their_test(tmp_path):
+    """Or each would be closed a second later, behind another test, and tidied for nobody."""
+    yield
+    for path in [path for path in database._databases if path.is_relative_to(tmp_path)]:
+        left = database._databases.pop(path)
+        with left._state, suppress(duckdb.Error):
+            if left._connection:
+                left._connection.execute("PRAGMA disable_checkpoint_on_shutdown")
+        left.close()
+
+
 @pytest.fixture
 def fleet(tmp_path):
-    fleet = Fleet(tmp_path / "fleet.duckdb")
-    yield fleet
-    if connection := database_at(fleet.path)._connection:  # nobody will read it again
-        with suppress(duckdb.Error):
-            connection.execute("PRAGMA disable_checkpoint_on_shutdown")
-    database_at(fleet.path).close()
+    return Fleet(tmp_path / "fleet.duckdb")
 
 
 @pytest.fixture(scope="session")

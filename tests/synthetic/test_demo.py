@@ -7,7 +7,7 @@ pytestmark = pytest.mark.slow
 
 
 def test_the_demo_is_seeded_marked_and_replaceable(lbo, fleet, tmp_path):
-    count = sized(4, full=12)
+    count = sized(2, full=12)
     done = lbo("demo", "--stations", count)
     assert f"Analysing stations: {count} of {count}" in done.err
     assert "Synthetic fleet" in lbo("rank").err

@@ -85,7 +85,7 @@ def step_at(steps, budget_brl):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("forcing", [False, True])
-@pytest.mark.parametrize("seed", range(sized(2, full=10)))
+@pytest.mark.parametrize("seed", range(sized(1, full=10)))
 def test_the_step_under_any_budget_is_the_plan_chosen_for_it(seed, forcing):
     summaries = made_up_ranking(seed, 30)
     include = frozenset(s.station for s in summaries[:4] if forcing and s.packages)
