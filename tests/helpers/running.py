@@ -39,10 +39,10 @@ def pytest_collectstart(collector):
     collector.config.pluginmanager.import_plugin("tests.helpers.fixtures")
 
 
-def pytest_ignore_collect(collection_path):
-    """A module with no test and no example is not worth importing and searching."""
-    is_other_module = collection_path.suffix == ".py" and not collection_path.name.startswith("test_")
-    return (is_other_module and b">>>" not in collection_path.read_bytes()) or None
+def pytest_ignore_collect(collection_path, config):
+    """The product's modules that have no example. The benchmarks are still imported, so that none rots."""
+    is_source = collection_path.suffix == ".py" and config.rootpath / "lbo_core" in collection_path.parents
+    return (is_source and b">>>" not in collection_path.read_bytes()) or None
 
 
 @pytest.hookimpl(tryfirst=True)  # before `-m` selects
