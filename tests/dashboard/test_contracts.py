@@ -1,4 +1,5 @@
 import re
+from html import unescape
 
 from lbo_core.fleet import Fleet
 from tests.helpers import aneel_rows
@@ -22,6 +23,7 @@ def test_from_a_tariff_file_and_invoices_to_the_recommendation(file):
     (line,) = page.rows("ranking")
     assert re.search(r"New contract free.*R\$ 12k", line)  # 50 kW × R$ 20.50 × 12
     page.follow("Centro")
-    advice = r"from the green tariff at 150 kW [^<]* to the green tariff at 100 kW[^<]*90 days' notice"
-    assert re.search(advice, page.text)
+    change = r"from the green tariff at 150\skW .* to the green tariff at 100\skW"
+    (advice,) = (text for text in re.split(r"<[^>]*>", page.html) if re.search(change, text))
+    assert "90 days' notice" in unescape(advice)
     assert len(page.rows("audit")) == 12
