@@ -1,4 +1,3 @@
-import random
 import subprocess
 from contextlib import ExitStack
 from itertools import cycle
@@ -15,7 +14,7 @@ from lbo_core.workspace.changes.editing import change_assumptions
 from tests.helpers.server import recomputing_held
 from tests.helpers.steps import click, go, link_to, ranking, redrawing, settle
 from tests.helpers.support import command
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import sized, some
 
 
 def test_several_visitors_and_an_import_at_once(url, open_page, file, ready):
@@ -87,8 +86,7 @@ def test_no_page_calls_another_host_and_a_proxy_is_refused_without_sign_in(url, 
     for name in _VIEWS:
         go(page, Language()(f"page.{name}"))
         expect(page.locator(".lbo-title")).to_be_visible()
-        tabs = page.get_by_role("tab", selected=False).all_inner_texts()
-        for tab in sized(random.Random(name).sample(tabs, min(len(tabs), 2)), full=tabs):
+        for tab in some(page.get_by_role("tab", selected=False).all_inner_texts(), 2):
             click(page.get_by_role("tab", name=tab, exact=True))
     proxied = open_page(url, headers={"X-Forwarded-Host": "lbo.example.org"})
     expect(proxied.get_by_role("alert")).to_contain_text("not served beyond this computer")

@@ -1,13 +1,12 @@
 """Every command and page on every station: an answer, or a refusal that says why."""
 
 import json
-import random
 import re
 
 import pytest
 
 from tests.helpers.pages import Page, tabs_of
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import sized, some
 
 pytestmark = pytest.mark.slow
 
@@ -32,11 +31,6 @@ NEXT_TO_NOTHING = {
         "station,flow_l_s,head_m,efficiency_pct,reservoir_m3,daily_volume_m3\ns,80,60,55,900,4000\n"
     ],
 }
-
-
-def some(items, count):
-    items = list(items)
-    return sized(random.Random(0).sample(items, min(count, len(items))), full=items)
 
 
 @pytest.fixture
