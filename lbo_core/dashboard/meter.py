@@ -21,6 +21,7 @@ from lbo_core.reports.tables.bills import (
     audit_cells,
     check_cells,
     contract_advice,
+    hindsight_text,
     option_rows,
     period_text,
     power_factor_advice,
@@ -35,52 +36,37 @@ _MONTHS_DRAWN = 36
 
 def _choices(study: ContractStudy, say: Language) -> None:
     ui.heading(say("bills.choices"), say("bills.choices_help"))
-    header = [
-        "",
-        *map(
-            say,
-            (
-                "bills.column.contract",
-                "bills.column.yearly",
-                "column.saving",
-                "bills.column.risen",
-                "column.investment",
-            ),
-        ),
-    ]
-    rows = option_rows(study, say)
+    columns = (say(f"bills.column.{name}") for name in ("contract", "yearly", "saving", "range"))
+    header, rows = ["", *columns, say("column.investment")], option_rows(study, say)
     width = len(header) - all(row[-1] == MISSING for row in rows)
-    marked = ([ui.strong(cell) for cell in row] if i == 1 else row for i, row in enumerate(rows))
+    advised = 0 if study.best is study.current else 1
+    marked = ([ui.strong(cell) for cell in row] if at == advised else row for at, row in enumerate(rows))
     ui.table(header[:width], (row[:width] for row in marked), right=range(2, width), name="contracts")
-    ui.paragraph(
-        say("bills.basis", months=study.months, start=study.start, end=study.end, day=study.prices_on),
-        "small",
-    )
+    ui.paragraph(hindsight_text(study, say), "small")
 
 
 def _curve(meter: MeterInputs, study: ContractStudy, say: Language) -> None:
-    """Cost against contracted demand, for the best contract in today's group."""
-    months = months_of(meter, resources.reference())
-    within = [o for o in (study.best, *study.options) if o.terms.subgroup == meter.unit.subgroup]
-    best = min(within, key=lambda option: round(option.total_brl, 2), default=study.current)
-    if not isinstance(months, Months) or best.terms.contracted_kw is None:
+    """Draws the expected cost against the contracted demand, around the advised contract."""
+    months, terms = months_of(meter, resources.reference()), study.best.terms
+    if not isinstance(months, Months) or terms.subgroup != months.subgroup or terms.contracted_kw is None:
         return
+    marked = {"current": study.prospects[0]}
+    if study.best is not study.current:
+        marked["best"] = study.advice
     marks = {
-        role: (option.terms.contracted_kw or 0, study.yearly(option.total_brl))
-        for role, option in (("current", study.current), ("best", best))
+        role: (each.option.terms.contracted_kw or 0, each.cost_brl_year) for role, each in marked.items()
     }
     curves = {}
     for name in ("contracted_kw", "contracted_peak_kw"):
-        if (kw := getattr(best.terms, name)) is not None:
+        if (kw := getattr(terms, name)) is not None:
             ends = (kw, getattr(study.current.terms, name) or kw)
-            least_kw = 0 if best.terms.modality == "blue" else months.pricing.rules.least_contract_kw
+            least_kw = 0 if terms.modality == "blue" else months.pricing.rules.least_contract_kw
             tried_kw = np.union1d(
                 np.linspace(max(0.75 * min(ends), least_kw), 1.2 * max(ends) + 5, 200).round(), ends
             )
-            curves[name] = (tried_kw, study.yearly(1) * months.cost_curve(best.terms, name, tried_kw))
+            curves[name] = (tried_kw, months.cost_curve(terms, name, tried_kw))
     ui.heading(
-        say("bills.curve"),
-        say("bills.curve_help", contract=contract_text(Terms("", best.terms.modality), say)),
+        say("bills.curve"), say("bills.curve_help", contract=contract_text(Terms("", terms.modality), say))
     )
     ui.chart(figures.cost_against_kw(curves, marks, say), "kw-curve")
 
@@ -146,17 +132,16 @@ def show_meter(visit: Visit, unit: str) -> None:
     else:
         ui.paragraph(contract_advice(study, say), "lead")
         ui.box("caution", map(say.notice, result.summary.cautions))
-        ui.box("info", (say.notice(n) for n in study.notices if n not in result.summary.cautions))
-        _choices(study, say)
-    left, right = st.columns(2, gap="large")
     if any(invoice.highest_kw for invoice in drawn):
-        with left:
-            proposed = None if isinstance(study, Lacking) or study.best is study.current else study.best.terms
-            ui.heading(say("bills.demand"), say("bills.demand_help"))
-            ui.chart(figures.demand_by_month(drawn, proposed, say), "demand-by-month")
+        held, advised = (
+            (None, None) if isinstance(study, Lacking) else (study.current.terms, study.best.terms)
+        )
+        ui.heading(say("bills.demand"), say("bills.demand_help"))
+        ui.chart(figures.demand_by_month(drawn, held, advised, say), "demand-by-month")
     if isinstance(study, ContractStudy):
-        with right:
-            _curve(meter, study, say)
+        _choices(study, say)
+        ui.box("info", (say.notice(n) for n in study.notices if n not in result.summary.cautions))
+        _curve(meter, study, say)
     if result.power_factor:
         ui.heading(say("bills.power_factor"))
         ui.paragraph(power_factor_advice(result.power_factor, say))

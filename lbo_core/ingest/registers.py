@@ -12,6 +12,7 @@ from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.spacing import by_owner
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.units import Bools, Floats, Ints
+from lbo_core.model.zeros import dropped_out
 
 Values: TypeAlias = dict[str, NDArray[Any]]  # by field, one for each row
 OWNER = "owner"  # among them, each row's station or meter in its plain form
@@ -81,8 +82,10 @@ def refuse_running_totals(reader: Reader, values: Values) -> None:
 def _differences(reader: Reader, values: Values, name: str, rows: Ints, i: int) -> Floats:
     """For one meter's rows in order."""
     now, start, end = values[name][rows], values["start"][rows], values["end"][rows]
+    now = np.where(dropped_out(now), np.nan, now)
     if f"previous_{name}" in values:
         before, spans = values[f"previous_{name}"][rows], (end - start) / _DAY + 1
+        before = np.where(dropped_out(before), np.nan, before)
     else:
         before, spans = np.append(np.nan, now[:-1]), np.append(np.nan, np.diff(end) / _DAY)
         whose, period = (

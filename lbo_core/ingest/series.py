@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from lbo_core.ingest.kinds import COUNTED, REGISTERS
 from lbo_core.ingest.registers import advances
 from lbo_core.model.units import Bools, Floats, Times
+from lbo_core.model.zeros import dropped_out
 
 _HOUR = np.timedelta64(1, "h")
 
@@ -42,8 +43,9 @@ def as_rate(series: Series, step: np.timedelta64) -> Series:
     if series.signal not in REGISTERS:
         return replace(series, signal=signal, value=np.round(series.value / (step / _HOUR), 9))
     hours = np.diff(series.time + series.second_pass * _HOUR) / _HOUR
+    totals = np.where(dropped_out(series.value), np.nan, series.value)
     with np.errstate(all="ignore"):
-        rates = np.round(advances(series.value[:-1], series.value[1:], hours)[0] / hours, 9)
+        rates = np.round(advances(totals[:-1], totals[1:], hours)[0] / hours, 9)
     known = np.flatnonzero(np.isfinite(rates) & (hours > 0))
     return Series(
         series.station,

@@ -73,6 +73,9 @@ class Assumptions:
     cleaning_brl_m: float = _default(60.0, Spec("works", "brl_m", 1, 10_000, "assumed"))
     cleaning_years: int = _default(5, Spec("works", "years", 1, 40, "assumed"))
 
+    least_contract_saving_brl: float = _default(1000.0, Spec("meters", "brl", 1, 1e6, "assumed"))
+    typical_demand_brl_kw: float = _default(35.0, Spec("meters", "brl_kw", 1, 500, "assumed"))
+    typical_peak_demand_brl_kw: float = _default(80.0, Spec("meters", "brl_kw", 1, 500, "assumed"))
     target_power_factor: float = _default(0.95, Spec("meters", "none", 0.92, 1, "assumed"))
     capacitors_brl_kvar: float = _default(200.0, Spec("meters", "brl_kvar", 1, 10_000, "assumed"))
     substation_brl: float = _default(40_000.0, Spec("meters", "brl", 0, 1e7, "assumed"))

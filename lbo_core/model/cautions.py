@@ -17,6 +17,7 @@ CAUTIONS = {
     "old_invoices": "invoices",
     "few_invoices": "invoices",
     "peak_not_measured": "invoices",
+    "peak_demand_assumed": "invoices",
     "unused_modelled": "invoices",
     "overrun_modelled": "invoices",
     "season_unknown": "volumes",
@@ -38,11 +39,11 @@ NOTES = frozenset(
     {
         *("short_history", "taxes_unknown", "split_by_work", "split_stated", "work_since_period"),
         *("curve_differs", "periods_overlap", "lucky_cycle", "fewer_pumps_modelled", "level_moves_head"),
-        *("fragile", "demand_changed", "transformer_assumed", "capacitors_assumed", "priced_together"),
+        *("demand_changed", "transformer_assumed", "capacitors_assumed", "priced_together"),
         *("cost_assumed", "duty_from_tests", "cleaning_raises_flow", "zero_months", "short_log"),
         *("runs_nonstop", "runs_downhill", "other_load_found", "flow_from_invoices", "head_remeasured"),
         *("volume_from_hours", "review_outgrown", "demand_from_log", "split_from_log", "meter_log_differs"),
-        "planned_with_system",
+        *("planned_with_system", "tariff_lapsed", "price_from_totals", "cut_takes_notice", "blue_needs_peak"),
         *("credits_cover_all", "credits_cover_part", "credits_used_elsewhere", "discount_ended"),
     }
 )

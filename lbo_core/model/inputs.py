@@ -109,6 +109,9 @@ class StationInputs:
             max(filter(None, (each.last_done("capacitors") for each in everyone)), default=None),
             self.meter_logs,
             self.meter_days,
+            work_done_on=max(
+                (i.done_on for e in everyone for i in e.interventions if i.done_on), default=None
+            ),
         )
 
     @property

@@ -1,7 +1,7 @@
 """What is known about a station. `None` always means missing, never zero."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal, NamedTuple, TypeAlias
 
 from lbo_core.model.bills import Item
@@ -107,6 +107,7 @@ class ConsumerUnit:
     free_market_from: date | None = None
     free_market_discount: float | None = None
     # These are not stored: they come from the dated tax rates, and from the unit's invoices.
+    prices_lapsed_on: date | None = None  # the last day of its latest tariff, if that has passed
     cbs_ibs: float | None = None
     icms_on_cbs: bool | None = None
     cbs_credited: bool | None = None
@@ -157,6 +158,15 @@ class Tariff:
     generation_brl_kw: float | None = None
     fio_b_brl_kwh: float | None = None
     from_invoice: bool = False  # as a unit's own invoice printed it, and so no check on that invoice
+
+    @property
+    def last_day(self) -> date:
+        """The day on which it lapses. Tariffs are reset yearly, so one with no end of its own has a year."""
+        return (
+            self.valid_to
+            if self.valid_to and not self.from_invoice
+            else self.valid_from + timedelta(days=365)
+        )
 
     def te_brl_kwh(self, period: str) -> float | None:
         te, whole, tusd = (getattr(self, f"{period}_{part}brl_kwh") for part in ("te_", "", "tusd_"))
@@ -213,6 +223,7 @@ class Invoice(NamedTuple):
     access_key: str | None = None
     items: tuple[Item, ...] = ()
     printed_on: date | None = None  # for a month of a printed history: the start of the invoice that has it
+    false_zeros: tuple[str, ...] | None = None  # the fields that said 0, and are taken as missing
 
     @property
     def supply_brl(self) -> float | None:

@@ -15,6 +15,7 @@ GRAVITY_M_S2 = 9.81
 KW_PER_CV = 0.7355
 DAYS_PER_YEAR = 365
 DAYS_PER_MONTH = DAYS_PER_YEAR / 12
+MOST_PEAK_HOURS = 69  # of a month: three on each of 23 working days
 
 
 def highest_known(*values: float | None) -> float | None:

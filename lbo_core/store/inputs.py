@@ -21,6 +21,7 @@ from lbo_core.model.bills import Item
 from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import Tariff
+from lbo_core.model.zeros import believed_invoices, believed_production, believed_unit
 from lbo_core.store.current import current, station_units
 from lbo_core.store.ledger.sql import among
 from lbo_core.store.systems import chains
@@ -52,11 +53,12 @@ _IN_SI: dict[Callable[..., Any], dict[str, str]] = {
         "peak_start_min": "60 * peak_start[1:2]::INTEGER + peak_start[4:5]::INTEGER",
         **_fractions("icms", "pis_cofins", "transformer_loss", "free_market_discount"),
         **_unstored("cbs_ibs", "icms_on_cbs", "cbs_credited", "free_market", "credit_worth"),
+        **_unstored("prices_lapsed_on"),
     },
     records.TaxRate: _fractions("icms", "pis_cofins", "cbs", "ibs"),
     records.Tariff: {"from_invoice": "false"},
     records.Invoice: _fractions("icms", "pis_cofins", "cbs", "ibs", "transformer_loss")
-    | _unstored("items", "printed_on"),
+    | _unstored("items", "printed_on", "false_zeros"),
     records.Production: {"flow_m3_s": "flow_l_s / 1000"},
     records.DemandHour: {"demand_m3_s": "demand_m3_h / 3600", "inflow_m3_s": "inflow_m3_h / 3600"},
     records.PumpTest: {
@@ -155,11 +157,15 @@ def _books(cursor: Cursor, distributors: set[str], today: date) -> dict[str, Tar
 def _meters(cursor: Cursor, today: date, ids: Collection[str] | None) -> dict[str, MeterInputs]:
     """Without their stations and flags."""
     invoices, stored = _invoices(cursor, ids), _load(cursor, kinds.CONSUMER_UNITS, records.ConsumerUnit, ids)
-    units = [described_unit(unit, invoices.get(unit.id, ())) for (unit,) in stored.values()]
+    units = []
+    for (unit,) in stored.values():
+        unit = described_unit(unit, invoices.get(unit.id, ()))
+        invoices[unit.id] = believed_invoices(invoices.get(unit.id, ()), unit)
+        units.append(believed_unit(unit, invoices[unit.id]))
     books = _books(cursor, {unit.distributor or "" for unit in units}, today)
     rates = _load(cursor, kinds.TAX_RATES, records.TaxRate, None)
     general = [rate for found in rates.values() for rate in found if rate.consumer_unit is None]
-    return {
+    meters = {
         unit.id: with_printed_prices(
             MeterInputs(
                 unit, invoices.get(unit.id, ()), books[unit.distributor or ""], (*general, *rates[unit.id])
@@ -168,6 +174,19 @@ def _meters(cursor: Cursor, today: date, ids: Collection[str] | None) -> dict[st
         )
         for unit in units
     }
+    return {key: _with_lapse(meter, today) for key, meter in meters.items()}
+
+
+def _with_lapse(meter: MeterInputs, today: date) -> MeterInputs:
+    """Marks a meter whose latest tariff has lapsed. The analysis itself never asks what day it is."""
+    tariff = meter.book.latest(meter.unit.subgroup, meter.unit.modality)
+    if tariff is None or tariff.last_day >= today:
+        return meter
+    return replace(meter, unit=replace(meter.unit, prices_lapsed_on=tariff.last_day))
+
+
+def _volumes(production: Iterable[records.Production]) -> tuple[records.Production, ...]:
+    return volumes_once([believed_production(period) for period in production])
 
 
 def _stations_on(cursor: Cursor, stations: Collection[str], units: Collection[str]) -> set[str]:
@@ -217,7 +236,7 @@ def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None
             capacitors_done_on=max(fitted_on[key], default=None),
             meter_logs=_meter_logs(stations[key], of_meters),
             work_done_on=max(worked_on[key], default=None),
-            volumes=tuple(volumes_once(production[station.id]) for station in stations[key]),
+            volumes=tuple(_volumes(production[station.id]) for station in stations[key]),
         )
         for key, meter in _meters(cursor, today, only).items()
     }
@@ -247,7 +266,7 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
     for key, station in sorted(stations.items()):
         production, curve, tests, works, points = (tuple(rows[key]) for rows in own)
         everyone[key] = Neighbour(
-            station, volumes_once(production), curve, tests, works, points, log_versions.get(key)
+            station, _volumes(production), curve, tests, works, points, log_versions.get(key)
         )
         if station.consumer_unit:
             on_meter[station.consumer_unit].append(everyone[key])

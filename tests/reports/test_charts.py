@@ -135,7 +135,7 @@ def test_invoices_are_as_wide_as_their_periods_and_a_missing_one_leaves_room():
     bars = bills.cost_by_month(invoices, SAY).data[0]
     assert bars.x == approx([0.5, 3, 4.25], abs=0.06)
     assert bars.width == approx([0.8, 1.8, 0.3], abs=0.06)
-    contract = named(bills.demand_by_month(invoices, None, SAY), "Contracted")
+    contract = named(bills.demand_by_month(invoices, None, None, SAY), "Contracted")
     assert contract.y == (100, 100, None, 120, 120, 120, 120)
     assert contract.x == approx((0, 1, None, 2, 4, 4, 4.5), abs=0.06)
 

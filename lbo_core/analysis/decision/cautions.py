@@ -5,14 +5,17 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, cast
 
 from lbo_core.analysis.decision.packages import Combiner, Package
-from lbo_core.analysis.decision.shortlist import Shortlist
+from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.plan.propose import plan_study
 from lbo_core.analysis.measures.plan.results import Plan, Plans
 from lbo_core.analysis.measures.survey import Survey
+from lbo_core.analysis.meter.notice_rules import notice_days, recent_changes
+from lbo_core.analysis.meter.quantities import last_year
+from lbo_core.analysis.money.account import Account
 from lbo_core.analysis.money.pricing import Pricing
-from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.analysis.money.results import BusinessCase, Terms
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.analysis.today.prediagnosis import rating_notices
 from lbo_core.analysis.today.results import Prediagnosis
@@ -22,7 +25,10 @@ from lbo_core.model.notice import Lacking, Notice, notice
 
 _DRY = ("demand_outgrows", "runs_dry")
 _SHORT = ("rationed", "flat_out", "runs_nonstop")
-_OF_SUPPLY = ("credits_", "discount_", "fio_b_", "supplier_")  # these bear on every saving, and on its lack
+# Codes that start so bear on every saving, and on its lack.
+_OF_SUPPLY = ("credits_", "discount_", "fio_b_", "supplier_", "tariff_")
+# The study's are of its own advice, and a package may end on another contract.
+_OF_THE_TERMS = ("cut_recently", "changed_recently", "one_peak_start")
 _SURGE_FLOW_SHARE = 1.1
 _SUPPLY_POWER_SHARE = 1.05
 
@@ -52,25 +58,41 @@ def _notices(combiner: Combiner, at: int, package: Package | None) -> Iterator[N
     costs = shortlist.facts.costs
     assumed = tuple(dict.fromkeys(w for m in measures for w in m.buys if costs.basis(w) == "cost_curve"))
     yield from [notice("cost_assumed", works=assumed)] * bool(assumed)
-    yield from offers.contract_notices if {"contract", "transformer"} & set(kinds) and offers.settled else ()
+    if offers.settled and {"contract", "transformer"} & set(kinds):
+        yield from (each for each in offers.contract_notices if each.code not in _OF_THE_TERMS)
     yield from offers.capacitors_notices if "capacitors" in kinds else ()
     if package and combiner.account:
-        yield from _peak_risk(shortlist, combiner.account.pricing, package.parts[at])
+        yield from _of_the_terms(shortlist.facts, combiner.account.pricing, package.parts[at])
+    if combiner.account and not (combination and combination.sets_peak):
+        yield from _blue_if_measured(combiner.account)
     if kinds != ("keep",):
         yield from [notice("priced_together")] * (len(combiner.shortlists) > 1)
-        yield from [notice("taxes_unknown")] * (not rates_known(shortlist.facts.taxed_unit))
+        if not (rates_known(shortlist.facts.taxed_unit) or shortlist.facts.paid_price_brl_kwh):
+            yield notice("taxes_unknown")
 
 
-def _peak_risk(shortlist: Shortlist, pricing: Pricing, part: BusinessCase) -> Iterator[Notice]:
-    """A move to blue with next to no peak demand, where one start in the peak undoes half a year's saving."""
-    terms, blue = part.terms, next((each for each in pricing.options if each.modality == "blue"), None)
-    if not (blue and terms and terms.modality == "blue") or pricing.current.modality == "blue":
+def _blue_if_measured(account: Account) -> Iterator[Notice]:
+    """What blue might add to the advised contract, where only the lack of readings rules it out."""
+    if account.pricing.peak_is_measured:
         return
-    pump_kw = (terms.contracted_kw or 0) / (shortlist.facts.station.duty_pumps or 1)
-    over_kw = pump_kw - (terms.contracted_peak_kw or 0)
-    brl_kw = float(pricing.taxes.factor * blue.peak_demand_brl_kw) * (1 + pricing.rules.overrun_multiplier)
-    if over_kw * brl_kw > part.saving_brl_year / 2:
-        yield notice("one_peak_start", cost_brl=over_kw * brl_kw)
+    more_brl = account.contract_alone.costs.bill_brl[0] - account.any_contract_alone.costs.bill_brl[0]
+    if more_brl >= account.assumptions.least_contract_saving_brl:
+        yield notice("blue_needs_peak", saving_brl=more_brl)
+
+
+def _of_the_terms(facts: Facts, pricing: Pricing, part: BusinessCase) -> Iterator[Notice]:
+    """What the rules on notice say of a package's contract, and whether one start could undo its saving."""
+    if not (part.terms and facts.meter):
+        return
+    subgroup, modality = facts.meter.unit.subgroup or "", pricing.current.modality
+    held_peak_kw = pricing.contracted_peak_kw if modality == "blue" else None
+    held = Terms(subgroup, modality, pricing.contracted_kw, held_peak_kw)
+    if days := notice_days(held, part.terms, pricing.rules):
+        yield notice("cut_takes_notice", days=days)
+    yield from recent_changes(last_year(facts.meter.invoices), held, part.terms)
+    start_brl = part.terms.peak_start_brl
+    if start_brl and modality != "blue" and start_brl > part.saving_brl_year / 2:
+        yield notice("one_peak_start", cost_brl=start_brl)
 
 
 def _switch_can_hold(survey: Survey) -> bool:

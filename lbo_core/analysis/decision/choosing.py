@@ -24,7 +24,7 @@ def _own_payback_months(package: Package, cheaper: Sequence[Package], assumption
     """
     factors, net_brl = discount_factors(assumptions), package.net_brl
     months = [step.payback_months for part in package.parts for step in part.steps]
-    months.append(discounted_payback_months(package.investment_brl, net_brl * factors))
+    months.append(discounted_payback_months(package.investment_brl, (net_brl - package.free_brl) * factors))
     for other in cheaper:
         if is_judged_against(package, other):
             more_brl = package.investment_brl - other.investment_brl

@@ -1,6 +1,6 @@
 """What a meter's invoices offer with no work on the pumps: a better contract, and capacitors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,6 @@ from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.meter.contract import study_contracts
 from lbo_core.analysis.meter.power_factor import study_power_factor
 from lbo_core.analysis.meter.results import ContractStudy
-from lbo_core.analysis.money.account import LEAST_CONTRACT_SAVING
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.model.notice import Lacking, Notice, notice
@@ -24,11 +23,6 @@ class MeterMeasures:
     contract_notices: tuple[Notice, ...] = ()
     capacitors_notices: tuple[Notice, ...] = ()
     guessed_brl_year: float = 0.0  # of the bill under that contract: what rests on a guessed demand and peak
-
-
-def _is_worth_asking(study: ContractStudy) -> bool:
-    """A contract fitted to last year's demands may lose a small gain on next year's."""
-    return study.saving_brl_year > LEAST_CONTRACT_SAVING * study.yearly(study.current.total_brl)
 
 
 def _guessed_brl_year(facts: Facts, study: ContractStudy) -> float:
@@ -48,7 +42,7 @@ def meter_measures(facts: Facts) -> MeterMeasures:
         return MeterMeasures()
     (study,), contract, capacitors = study_contracts([meter], assumptions, facts.reference), None, None
     guessed_brl = 0.0
-    if isinstance(study, ContractStudy) and _is_worth_asking(study):
+    if isinstance(study, ContractStudy) and study.saving_brl_year > 0:
         best, guessed_brl = study.best, _guessed_brl_year(facts, study)
         contract = business_case(
             ("transformer" if best.investment_brl else "contract",),
@@ -58,6 +52,8 @@ def meter_measures(facts: Facts) -> MeterMeasures:
             "estimated" if best.estimated else "invoiced",
             terms=best.terms,
         )
+        advice = study.advice
+        contract = replace(contract, low_brl_year=advice.low_brl_year, high_brl_year=advice.high_brl_year)
     found = study_power_factor(meter, study, assumptions, facts.reference)
     if found and found.saving_brl_year:
         cost_brl = (

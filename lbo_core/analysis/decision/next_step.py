@@ -33,8 +33,9 @@ def _for_the_money(
     if assumed and part.investment_brl > given.quote_above_brl:
         return "quote"
     if not part.investment_brl:
-        # A contract binds for a year, so one that may well lose money is not free.
-        return "invoices" if part.terms and part.low_brl_year < 0 else None
+        # A contract binds for a year. If the invoices advise it, they have weighed what it may lose.
+        is_weighed = part.kinds == ("contract",) and part.evidence != "estimated"
+        return "invoices" if part.terms and part.low_brl_year < 0 and not is_weighed else None
     # The slowest step is stretched as the whole is, so that a quick one cannot vouch for it.
     high, stretch = part.payback_high_months, (part.own_payback_months or 1) / (part.payback_months or 1)
     if pays_in_time(high and math.ceil(high * max(stretch, 1)), given):

@@ -18,7 +18,7 @@ from lbo_core.analysis.money.account import Account, yearly_kwh
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.results import BusinessCase, Terms
 from lbo_core.model.records import Evidence, weakest
-from lbo_core.model.units import Floats
+from lbo_core.model.units import Floats, Quantity
 
 _MOST_COMBINATIONS = 100
 
@@ -32,6 +32,7 @@ class Package:
     offered: tuple[BusinessCase, ...]  # of the invoices' own offers, those that it takes
     guessed_brl_year: float = 0.0  # of the bill after it, as in `MeterMeasures`
     own_payback_months: int | None = None
+    free_brl: Quantity = 0.0  # by year, what a contract would save in its place, though it is not advised
 
     @cached_property
     def investment_brl(self) -> float:
@@ -104,6 +105,8 @@ class Combiner:
         evidence = [measure.evidence for measure in (combination.measures if combination else ())] + [
             m.evidence for m in offered
         ]
+        if shortlist.facts.paid_price_brl_kwh and combination:
+            evidence.append("estimated")
         if contract and not any(case.terms for case in offered):
             known = shortlist.load and shortlist.facts.demand_is_invoiced
             evidence.append(
@@ -163,7 +166,17 @@ class Combiner:
                 replace(part, steps=steps_of(shortlist, combination, offered, share, part, part_brl))
             )
         guessed_brl = self.offers.guessed_brl_year * any(case.terms for case in offered)
-        return Package(tuple(combinations), tuple(parts), tuple(offered), guessed_brl)
+        free_brl = self._unadvised_blue_brl(combinations)
+        return Package(tuple(combinations), tuple(parts), tuple(offered), guessed_brl, free_brl=free_brl)
+
+    def _unadvised_blue_brl(self, combinations: Sequence[Combination | None]) -> Quantity:
+        """What blue alone might save where the peak's demand is unread. A new way to run must beat that."""
+        account = self.account
+        if account is None or self.facts.shares_meter or not any(c and c.sets_peak for c in combinations):
+            return 0.0
+        if account.any_contract_alone == account.contract_alone:
+            return 0.0
+        return np.asarray(np.subtract(account.today.bill_brl, account.any_contract_alone.costs.bill_brl))
 
     def _combinations(self) -> Iterator[Sequence[Combination | None]]:
         """The combinations to try: all, or on a crowded meter each alone and the best added in turn."""

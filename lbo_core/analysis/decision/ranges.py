@@ -44,6 +44,7 @@ class Factors(NamedTuple):
     year: Floats  # the year's pumping over what a short record gives
     recovery: Floats  # what a repair gains
     cost: Floats
+    price: Floats  # of a kWh, where it is estimated from the amounts paid
 
 
 # A Latin hypercube: each factor takes every quantile once.
@@ -92,6 +93,7 @@ def _errors(shortlist: Shortlist) -> dict[str, float]:
         "year": _year_error(facts),
         "recovery": given.error_modelled,
         "cost": 1.0,  # each work has its own
+        "price": facts.paid_price_brl_kwh.error if facts.paid_price_brl_kwh else 0.0,
     }
 
 
@@ -129,6 +131,14 @@ def _change_brl(load: MeteredLoad, combination: Combination, after: Costs, by: F
     return np.asarray(change_brl + contract_brl)
 
 
+def _swing_brl(advice: BusinessCase) -> Floats:
+    """What each draw adds to an advised contract's saving, such that it has the P10 and P90 of its study."""
+    quantile = _NORMAL.demand / np.sort(_NORMAL.demand)[-1 - _DRAWS // 10]
+    above_brl = advice.high_brl_year - advice.saving_brl_year
+    below_brl = advice.saving_brl_year - advice.low_brl_year
+    return np.asarray(quantile * np.where(quantile > 0, above_brl, below_brl))
+
+
 def drawn_savings_brl(
     shortlist: Shortlist, at: int, packages: Sequence[Package], only: Sequence[str] = Factors._fields
 ) -> Floats:
@@ -148,7 +158,13 @@ def drawn_savings_brl(
             share = part.saving_brl_year / sum(each.saving_brl_year for each in package.parts)
             row -= share * package.guessed_brl_year * (by.gain - 1)
         else:
-            row += (part.saving_brl_year - modelled_brl) * (by.demand - 1)
+            other_brl = part.saving_brl_year - modelled_brl
+            if advice := next((case for case in package.offered if case.terms), None):
+                share = part.saving_brl_year / sum(each.saving_brl_year for each in package.parts)
+                other_brl -= share * advice.saving_brl_year
+                row += share * _swing_brl(advice) * ("demand" in only)
+            row += other_brl * (by.demand - 1)
+        row *= by.price
     return drawn
 
 

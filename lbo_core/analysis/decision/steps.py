@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbo_core.analysis.decision.shortlist import Shortlist
-from lbo_core.analysis.measures.load import Combination
+from lbo_core.analysis.measures.load import Combination, MeteredLoad
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
 from lbo_core.analysis.money.results import BusinessCase, PackageStep
@@ -51,6 +51,15 @@ def _of_measures(shortlist: Shortlist, measures: Sequence[Measure], before_brl: 
         before_brl, spent_brl, renewed_brl = saved_brl, combination.investment_brl, renewals_brl
 
 
+def _suits_todays_pumps(load: MeteredLoad, part: BusinessCase) -> bool:
+    """Whether a package's contract can be signed before its works.
+
+    Demand can be cut only once in 12 months, so a package has one contract, and any other comes last.
+    """
+    alone = load.account.contract_alone
+    return alone.new_contract and alone.costs.terms() == part.terms
+
+
 def steps_of(
     shortlist: Shortlist,
     combination: Combination | None,
@@ -66,9 +75,9 @@ def steps_of(
         for case in (offered if share else ())
     ]
     contract_brl = nothing
-    if load and combination and part.terms and load.account.contract_alone.new_contract:
+    if load and combination and part.terms and load.without_works(combination).new_contract:
         # A modality can change once a year, so one that a later step would undo is no step.
-        alone = load.account.contract_alone.costs
+        alone = load.without_works(combination).costs
         if alone.modality == part.terms.modality:
             contract_brl = np.subtract(load.account.today.bill_brl, alone.bill_brl)
     own_contract = "contract" in part.kinds and not any(each.kind == "contract" for each in added)
@@ -81,6 +90,10 @@ def steps_of(
     if takes_rest:
         takes_rest[-1] = takes_rest[-1]._replace(saved_brl=takes_rest[-1].saved_brl + rest_brl)
     factors = discount_factors(shortlist.facts.assumptions)
+    cheapest_first = attrgetter("investment_brl")
+    order = list(merge(sorted(added, key=cheapest_first), measured, key=cheapest_first))
+    if load and measured and not _suits_todays_pumps(load, part):
+        order.sort(key=lambda each: each.kind == "contract")
     return tuple(
         PackageStep(
             each.kind,
@@ -88,7 +101,5 @@ def steps_of(
             float(each.saved_brl[0]),
             discounted_payback_months(each.investment_brl, (each.saved_brl - each.renewals_brl) * factors),
         )
-        for each in merge(
-            sorted(added, key=attrgetter("investment_brl")), measured, key=attrgetter("investment_brl")
-        )
+        for each in order
     )

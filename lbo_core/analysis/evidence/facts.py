@@ -7,6 +7,7 @@ from lbo_core.analysis.evidence.demand import demand_of
 from lbo_core.analysis.evidence.duty import flow_of, head_of, level_is_known, recorded_flow_of
 from lbo_core.analysis.evidence.fact import Fact
 from lbo_core.analysis.evidence.other_load import other_load_of, pumps_part
+from lbo_core.analysis.evidence.paid_price import paid_price_of
 from lbo_core.analysis.evidence.peak_share import invoiced_since_controls, peak_share_of
 from lbo_core.analysis.evidence.power import power_of
 from lbo_core.analysis.evidence.results import Demand
@@ -95,6 +96,12 @@ class Facts(Sources):
     def timeline(self) -> Timeline:
         """The station's energy against its water, period by period."""
         return Timeline(self)
+
+    @cached_property
+    def paid_price_brl_kwh(self) -> Fact | None:
+        """A kWh's price with tax, from the amounts paid; None where a tariff or an energy line gives it."""
+        is_priced = not isinstance(self.pricing, Lacking) or any(i.energy_brl for i in self.inputs.invoices)
+        return None if is_priced or self.meter is None else paid_price_of(self.meter, self.assumptions)
 
     def shutoff_m(self, head_m: float) -> float:
         """The shutoff head of today's pumps: as stated if that is above the duty head, else a typical one."""

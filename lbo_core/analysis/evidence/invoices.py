@@ -15,6 +15,7 @@ from lbo_core.model.inputs import StationInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Invoice, Production, Station
 from lbo_core.model.units import Bools, Floats
+from lbo_core.model.zeros import unread_days
 
 LEAST_MONTH_COVERAGE = 0.7
 _ODD_RATIO = 2.5
@@ -76,13 +77,9 @@ def _usable_days(
     if changed := inputs.pumps_changed_on:
         since = usable & (np.arange(len(usable)) >= (changed - days.first).days)
         usable = since if since.any() else usable
-    # A zero beside the other's ordinary value is a meter that was not read, not a month without pumping.
-    working = usable & (energy_kwh > 0) & (volume_m3 > 0)
-    if not working.any():
-        return usable, []
-    unread = usable & (energy_kwh == 0) & (volume_m3 > 0)
-    if not inputs.neighbours:
-        unread |= usable & (volume_m3 == 0) & (energy_kwh > 0.2 * np.median(energy_kwh[working]))
+    unread = unread_days(
+        np.where(usable, energy_kwh, np.nan), volume_m3, shares_meter=bool(inputs.neighbours)
+    )
     months = sorted({f"{days.at(i):%Y-%m}" for i in np.flatnonzero(unread & days.latest_year(usable))})
     return usable & ~unread, [notice("zero_months", months=tuple(months))] * bool(months)
 

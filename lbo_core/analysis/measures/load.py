@@ -44,6 +44,17 @@ class Combination:
     def designed(self) -> bool:
         return any(measure.sets_contract for measure in self.measures)
 
+    @property
+    def sets_peak(self) -> bool:
+        """Whether it is a new way to run the station, which decides the demand in the peak."""
+        return any(measure.usage for measure in self.measures)
+
+
+def _until(usage: Usage, years: int) -> Usage:
+    """A usage that stays as it is in the last of its first `years`."""
+    fields = np.broadcast_arrays(*vars(usage).values())
+    return Usage(*(values[np.minimum(np.arange(len(values)), years - 1)] for values in fields))
+
 
 @dataclass(frozen=True)
 class MeteredLoad:
@@ -117,8 +128,25 @@ class MeteredLoad:
             str(combination.investment_brl),
         )
         if key not in self._priced:
-            self._priced[key] = self.account.priced(combination.usage, designed=combination.designed)
+            self._priced[key] = self._rebilled(combination)
         return self._priced[key]
+
+    def _rebilled(self, combination: Combination) -> Rebilled:
+        """Bills a combination. A way to run that demand outgrows has a contract for its own years only."""
+        account, usage = self.account, combination.usage
+        years = next((each.holds_years for each in combination.measures if each.holds_years), None)
+        if years is None:
+            return account.priced(usage, designed=combination.designed, sets_peak=combination.sets_peak)
+        early = account.priced(_until(usage, years), designed=True).costs
+        lasting = self.combined([each for each in combination.measures if not each.holds_years])
+        late = account.under_any_contract(lasting.usage).costs
+        bill_brl = (*early.bill_brl[:years], *late.bill_brl[years:])
+        value_brl = float(np.dot(bill_brl, discounting.discount_factors(self.facts.assumptions)))
+        return Rebilled(replace(early, bill_brl=bill_brl, present_value_brl=value_brl), True)
+
+    def without_works(self, combination: Combination) -> Rebilled:
+        """What a change of contract alone would bring, among the contracts that are open to this work."""
+        return self.account.any_contract_alone if combination.sets_peak else self.account.contract_alone
 
     def renewals_brl(self, combination: Combination) -> Floats:
         each = (
@@ -133,7 +161,7 @@ class MeteredLoad:
         """What it adds to a change of contract, which is free."""
         combination = self.combined([measure])
         after, changed = self.priced(combination)
-        before_brl = np.minimum(self.account.today.bill_brl, self.account.contract_alone.costs.bill_brl)
+        before_brl = np.minimum(self.account.today.bill_brl, self.without_works(combination).costs.bill_brl)
         return business_case(
             combination.kinds,
             measure.investment_brl,

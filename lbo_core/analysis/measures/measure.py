@@ -37,6 +37,7 @@ class Measure:
     pumps: tuple[str, ...] = ()  # the sets that it is for, if not all
     rule: Rule | None = None  # None: as today
     sets_contract: bool = False  # it was designed with one, which is part of it
+    holds_years: int | None = None  # if demand outgrows it; `usage` is today's after that
     energy_ratio: float = 1.0
     power_ratio: float = 1.0
     flow_ratio: float = 1.0  # of today's pumps

@@ -177,6 +177,9 @@ def _notices(meter: MeterInputs, invoices: Sequence[Audited], gaps: Gaps) -> Ite
     reasons = {i.unpriced.code: i.unpriced for i in reversed(invoices) if i.unpriced}
     yield from (reason for code, reason in reasons.items() if code != "from_history")
     yield from (notice(code, count=len(set(days)), month=days[0].isoformat()) for code, days in gaps.items())
+    if doubted := [invoice for invoice in meter.invoices if invoice.false_zeros]:
+        fields = tuple(dict.fromkeys(name for invoice in doubted for name in invoice.false_zeros or ()))
+        yield notice("false_zeros", count=len(doubted), fields=fields, month=doubted[-1].start.isoformat())
     if count := meter.book.count_from_invoices:
         yield notice("prices_unchecked", count=count)
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.months import Months, usage_of
-from lbo_core.analysis.meter.options import priced
-from lbo_core.analysis.meter.results import Option
+from lbo_core.analysis.meter.options import Priced, priced
 from lbo_core.billing.bill import Usage
 from lbo_core.billing.credits import credited
 from lbo_core.billing.prices import Prices
@@ -21,14 +20,14 @@ _MOTOR_EFFICIENCY = 0.9
 _TRANSFORMERS_KVA = (45, 75, 112.5, 150, 225, 300, 500, 750, 1000)
 
 
-def _options(months: Months, subgroup: str, prices: Prices, usage: Usage) -> list[Option]:
+def _priced(months: Months, subgroup: str, prices: Prices, usage: Usage) -> Priced:
     (found,) = priced([months.trial(subgroup, prices, usage)])
-    return [found.cheapest, found.safer]
+    return found
 
 
 def to_group_b(
     meter: MeterInputs, months: Months, current_brl: float, notices: list[Notice]
-) -> Iterator[list[Option]]:
+) -> Iterator[Priced]:
     """A unit with small enough transformers may be billed as B3. It still pays for excess reactive."""
     limit_kva, rules = months.pricing.rules.b_option_kva, months.pricing.rules
     highest_kw = float(np.maximum(months.usage.peak_kw, months.usage.offpeak_kw).max())
@@ -43,18 +42,18 @@ def to_group_b(
     if not (prices and usage):
         notices.append(notice("group_not_priced", subgroup="B3"))
         return
-    options = _options(months, "B3", prices, usage)
+    found = _priced(months, "B3", prices, usage)
     if kva:
-        yield options
-    elif options[0].total_brl < current_brl:
+        yield found
+    elif found.cheapest.total_brl < current_brl:
         notices.append(
-            notice("b_if_small", kva=limit_kva, cost_brl=options[0].total_brl * 12 / len(months.invoices))
+            notice("b_if_small", kva=limit_kva, cost_brl=found.cheapest.total_brl * 12 / len(months.invoices))
         )
 
 
 def to_group_a(
     meter: MeterInputs, months: Months, assumptions: Assumptions, notices: list[Notice]
-) -> Iterator[list[Option]]:
+) -> Iterator[Priced]:
     """Group B's invoices seldom give demand or peak use; then the motors' power and even use stand in."""
     motors_kw = [(s.motor_kw or 0) * (s.duty_pumps or 1) / _MOTOR_EFFICIENCY for s in meter.stations]
     guessed, filled = False, []
@@ -83,14 +82,12 @@ def to_group_a(
         )
     found = [
         prices
-        for modality in ("green", "blue")
+        for modality in (("green", "blue") if months.pricing.peak_is_measured else ("green",))
         if (prices := months.pricing.comparable(meter.book, "A4", modality))
     ]
     if not found:
         notices.append(notice("group_not_priced", subgroup="A4"))
     for prices in found:
         if usage := usage_of(filled, prices):
-            yield [
-                replace(o, investment_brl=cost_brl, estimated=guessed)
-                for o in _options(months, "A4", prices, usage)
-            ]
+            options = _priced(months, "A4", prices, usage)
+            yield Priced._make(replace(each, investment_brl=cost_brl, estimated=guessed) for each in options)

@@ -7,16 +7,17 @@ import numpy as np
 
 from lbo_core.analysis.evidence.logs.invoices import completed, log_notices
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.options import Trial, extras_of
-from lbo_core.analysis.money.pricing import Pricing, pricing_of
+from lbo_core.analysis.meter.options import Likely, Trial
+from lbo_core.analysis.money.outlook import Outlook, outlook_of
+from lbo_core.analysis.money.pricing import Pricing, peak_is_measured, pricing_of
 from lbo_core.analysis.money.results import Terms
-from lbo_core.billing.bill import Contract, Usage, monthly_bill
+from lbo_core.billing.bill import Contract, Usage
 from lbo_core.billing.prices import Prices
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import Reference
-from lbo_core.model.units import Floats
+from lbo_core.model.units import MOST_PEAK_HOURS, Floats
 
 
 def usage_of(invoices: Sequence[Invoice], prices: Prices, *, demand_only: bool = False) -> Usage | None:
@@ -39,39 +40,58 @@ class Months:
     subgroup: str
     pricing: Pricing
     usage: Usage  # under today's modality
+    outlook: Outlook  # the same likely years serve every contract
     demand_only: bool
     notices: tuple[Notice, ...] = ()  # of what the meter's log, or a printed history, gave
 
-    def trial(self, subgroup: str, prices: Prices, usage: Usage, held: Contract | None = None) -> Trial:
+    def trial(self, subgroup: str, prices: Prices, usage: Usage, *, is_held: bool = False) -> Trial:
         reactive = any(i.corrected_kw or i.corrected_peak_kw or i.reactive_kw for i in self.invoices)
         held_kw = self.pricing.contracted_kw
         corrected = [quantities.corrected_kw(i, prices.modality, held_kw) for i in self.invoices if reactive]
-        return Trial(
-            subgroup, prices, usage, self.pricing, held, np.array(corrected).T if corrected else None
-        )
+        corrected_kw = np.array(corrected).T if corrected else None
+        return Trial(subgroup, prices, usage, self.pricing, self.outlook, is_held, corrected_kw)
 
     def trials(self) -> dict[str, Trial]:
         """Today's modality, and each other one of the subgroup that the invoices can price."""
-        pricing, held = self.pricing, self.pricing.actual_contract(self.usage)
-        found = {pricing.current.modality: self.trial(self.subgroup, pricing.current, self.usage, held)}
+        pricing = self.pricing
+        found = {
+            pricing.current.modality: self.trial(self.subgroup, pricing.current, self.usage, is_held=True)
+        }
         for prices in () if self.demand_only else pricing.options:
             if prices.modality not in found and (usage := usage_of(self.invoices, prices)):
                 found[prices.modality] = self.trial(self.subgroup, prices, usage)
         return found
 
     def cost_curve(self, terms: Terms, name: str, tried_kw: Floats) -> Floats:
-        """The total under `terms` as one of its two contracted demands is varied."""
+        """The coming year's expected cost under `terms`, as one of its two contracted demands is varied."""
         prices = next(
             p for p in (*self.pricing.options, self.pricing.current) if p.modality == terms.modality
         )
         usage = usage_of(self.invoices, prices, demand_only=self.demand_only)
         assert usage
         contract = replace(
-            Contract(terms.contracted_kw or 0, terms.contracted_peak_kw or 0), **{name: tried_kw[:, None]}
+            Contract(terms.contracted_kw or 0, terms.contracted_peak_kw or 0),
+            **{name: tried_kw[:, None, None]},
         )
-        extras, pricing = extras_of(self.trial(self.subgroup, prices, usage)), self.pricing
-        bill = monthly_bill(usage, contract, prices, pricing.taxes, pricing.rules, extras)
-        return np.asarray(bill.total_brl.sum(-1))
+        return np.asarray(Likely.of(self.trial(self.subgroup, prices, usage)).cost_brl(contract).mean(-1))
+
+
+def _with_peak_demand(month: Invoice, held_kw: float | None) -> Invoice:
+    """Fills in a peak demand that was not recorded: the off-peak one, as the same pumps run in both.
+
+    It is no more than the peak's kWh could draw in 15 minutes. Nor is it taken to overrun a peak contract
+    of `held_kw`, unless those kWh prove it.
+    """
+    if month.peak_kw is not None or month.offpeak_kw is None:
+        return month
+    peak_kw = month.offpeak_kw if held_kw is None else min(month.offpeak_kw, held_kw)
+    if month.peak_kwh is not None:
+        peak_kw = max(min(peak_kw, 4 * month.peak_kwh), month.peak_kwh / MOST_PEAK_HOURS)
+    return month._replace(peak_kw=peak_kw)
+
+
+def _has_demand(month: Invoice, modality: str) -> bool:
+    return (month.offpeak_kw if modality == "blue" else month.highest_kw) is not None
 
 
 def months_of(meter: MeterInputs, reference: Reference) -> Months | Lacking:
@@ -85,8 +105,13 @@ def months_of(meter: MeterInputs, reference: Reference) -> Months | Lacking:
     logged = completed(meter)
     recent = quantities.last_year(
         [each.invoice for each in logged] or meter.invoices,
-        lambda month: prices.group_b or quantities.demands_kw(month, prices.modality),
+        lambda month: prices.group_b or _has_demand(month, prices.modality),
     )
+    pricing = replace(pricing, peak_is_measured=peak_is_measured(recent))
+    if prices.modality == "blue":
+        recent = [_with_peak_demand(month, pricing.contracted_peak_kw) for month in recent]
+    elif pricing.peak_is_measured:
+        recent = [_with_peak_demand(month, None) for month in recent]
     whole = [invoice for invoice in recent if quantities.energy_split(invoice, prices.modality)]
     # Demand alone still gives the best kW; but a few invoices that lack energy are better left out.
     demand_only = not prices.group_b and 2 * sum(not i.prints_no_energy for i in whole) <= len(recent)
@@ -100,4 +125,7 @@ def months_of(meter: MeterInputs, reference: Reference) -> Months | Lacking:
         )
     if usage is None:
         return Lacking(("invoiced_demand" if meter.invoices and not prices.group_b else "invoices",), notices)
-    return Months(invoices, meter.unit.subgroup or "", pricing, usage, demand_only, notices)
+    if prices.modality == "blue" and not pricing.peak_is_measured:
+        notices = (*notices, notice("peak_demand_assumed"))
+    outlook = outlook_of(usage, pricing.habits)
+    return Months(invoices, meter.unit.subgroup or "", pricing, usage, outlook, demand_only, notices)

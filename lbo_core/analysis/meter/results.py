@@ -140,24 +140,38 @@ class Option:
     investment_brl: float = 0.0
     payback_months: int | None = 0
     estimated: bool = False  # rests on a guess of demand or of peak use
+    likely_brl: tuple[float, ...] = ()  # its cost in each likely year, if it is held or could be advised
 
     @property
     def total_brl(self) -> float:
         return sum(self.lines)
 
 
+class Prospect(NamedTuple):
+    """A contract in the coming year: what it is expected to cost, and to save on today's."""
+
+    option: Option
+    cost_brl_year: float
+    saving_brl_year: float
+    low_brl_year: float  # P10 and P90 of the saving
+    high_brl_year: float
+    loss_brl_year: float  # the mean over all likely years of what it loses, counting a gain as zero
+
+
 @dataclass(frozen=True)
 class ContractStudy:
-    """Today's contract beside the cheapest, over the last billing months."""
+    """The contract to hold in the coming year, and those that were cheapest over the last billing months."""
 
     months: int
     start: date
     end: date
     prices_on: date
     current: Option
-    best: Option
-    safer: Option  # the cheapest if demand rose 10%
-    options: tuple[Option, ...]  # the best of each modality and group
+    advice: Prospect  # today's own, where no change is worth asking for
+    prospects: tuple[Prospect, ...]  # today's, then the best of each modality and group
+    hindsight: Option  # the cheapest over the past months
+    safer: Option  # the same, had demand been 10% higher
+    options: tuple[Option, ...]  # the past's cheapest in each modality and group
     notice_days: int | None  # for a cut in demand
     demand_only: bool  # energy could not be priced, and is in no total
     notices: tuple[Notice, ...]
@@ -167,8 +181,16 @@ class ContractStudy:
         return total_brl * 12 / self.months
 
     @property
+    def best(self) -> Option:
+        return self.advice.option
+
+    @property
     def saving_brl_year(self) -> float:
-        return self.yearly(self.current.total_brl - self.best.total_brl)
+        return self.advice.saving_brl_year
+
+    @property
+    def hindsight_saving_brl_year(self) -> float:
+        return self.yearly(self.current.total_brl - self.hindsight.total_brl)
 
 
 @dataclass(frozen=True)
@@ -194,9 +216,11 @@ class Claim(NamedTuple):
 
 
 class ContractChange(NamedTuple):
-    """What it takes to move to the cheapest contract."""
+    """What the advised contract saves, and what it takes to move to it."""
 
     saving_brl_year: float
+    low_brl_year: float
+    high_brl_year: float
     notice_days: int | None  # for a cut in demand
     not_before: date | None  # a year after the last change of the same kind
 

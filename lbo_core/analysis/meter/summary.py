@@ -36,7 +36,10 @@ def _claim(audited: Audit) -> Claim | None:
 def _change(study: ContractStudy) -> ContractChange:
     waits = (n for n in study.notices if n.code in ("cut_recently", "changed_recently"))
     last = max((date.fromisoformat(str(each.values["month"])) for each in waits), default=None)
-    return ContractChange(study.saving_brl_year, study.notice_days, last and last + timedelta(days=365))
+    advice, not_before = study.advice, last and last + timedelta(days=365)
+    return ContractChange(
+        advice.saving_brl_year, advice.low_brl_year, advice.high_brl_year, study.notice_days, not_before
+    )
 
 
 def _result(

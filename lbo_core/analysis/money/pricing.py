@@ -1,17 +1,18 @@
 """Prices a year of pumping under a unit's tariffs, through the one bill function."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 
 from lbo_core.analysis.money.discounting import discount_factors
+from lbo_core.analysis.money.outlook import Habits, habits_of, outlook_of
 from lbo_core.analysis.money.results import Costs
 from lbo_core.billing.bill import Bill, Contract, Extras, Usage, monthly_bill
-from lbo_core.billing.contract import best_contract
+from lbo_core.billing.contract import best_contract, best_contract_on_average
 from lbo_core.billing.credits import credited, monthly_credits_kwh, offsets
 from lbo_core.billing.dated import invoice_taxes, latest_day, projected_unit
 from lbo_core.billing.prices import Prices, open_modalities, prices_of
@@ -30,13 +31,12 @@ from lbo_core.model.bills import amount_of
 from lbo_core.model.books import TariffBook
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
-from lbo_core.model.records import Conventions, Tariff
+from lbo_core.model.records import Conventions, Invoice, Tariff
 from lbo_core.model.reference import BillingRules, Reference
 from lbo_core.model.units import Floats, Quantity
 
 # Tariffs further apart than this are of different years, and comparing them would invent a saving.
 SAME_TARIFF_YEAR_DAYS = 183
-_A_YEAR = timedelta(days=365)  # distributors' tariffs are reset yearly
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,9 @@ class Pricing:
     notices: tuple[Notice, ...] = ()
     credits_kwh: float = 0.0  # of a month, where a kWh that is saved only leaves a credit unused
     transformer_loss: float = 0.0  # what the bill adds to a usage
+    habits: Habits = field(default_factory=Habits)
+    duty_pumps: int = 1  # of all the meter's stations
+    peak_is_measured: bool = True  # its demand there, in most of the last year's invoices
 
     def comparable(self, book: TariffBook, subgroup: str, modality: str) -> Prices | None:
         """The latest prices of another modality or group, if they are complete and of the same year."""
@@ -90,6 +93,7 @@ class Pricing:
         return {}
 
     def best_contract(self, usage: Usage, prices: Prices) -> Contract | None:
+        """Each year's optimum for exactly these demands. Searches use it; advice comes from `changed`."""
         if self.as_measured:
             return None
         key = prices, *map(_as_key, (usage.peak_kw, usage.offpeak_kw))
@@ -97,20 +101,37 @@ class Pricing:
             self._best_contracts[key] = best_contract(self._as_billed(usage), prices, self.taxes, self.rules)
         return self._best_contracts[key]
 
-    def actual_contract(self, usage: Usage) -> Contract | None:
-        """Today's contract. An unknown kW is taken to fit the load, so that it shows no saving."""
-        known = self.contracted_kw is not None and (
-            self.contracted_peak_kw is not None or self.current.modality != "blue"
-        )
-        if known and not (self.as_measured or self.current.group_b):
+    def contract_ahead(self, likely: Usage, prices: Prices, extras: Extras | None = None) -> Contract | None:
+        """The contract to advise: the one that costs least over the `likely` years of an outlook."""
+        return best_contract_on_average(likely, prices, self.taxes, self.rules, extras)
+
+    @property
+    def contract_is_known(self) -> bool:
+        lacks_peak = self.current.modality == "blue" and self.contracted_peak_kw is None
+        return self.contracted_kw is not None and not lacks_peak
+
+    def actual_contract(self, usage: Usage, fitting: Contract | None = None) -> Contract | None:
+        """Today's contract. An unknown kW is taken to be `fitting`, or the best, so it shows no saving."""
+        if self.contract_is_known and not (self.as_measured or self.current.group_b):
             return Contract(self.contracted_kw or 0, self.contracted_peak_kw or 0)
-        fitting = self.best_contract(usage, self.current)
+        fitting = fitting or self.best_contract(usage, self.current)
         if fitting is None:
             return None
         return Contract(
             fitting.contracted_kw if self.contracted_kw is None else self.contracted_kw,
             fitting.contracted_peak_kw if self.contracted_peak_kw is None else self.contracted_peak_kw,
         )
+
+    def peak_start_brl(self, prices: Prices, kw: float | None, peak_kw: float | None) -> float | None:
+        """What one pump's start in the peak would cost, if the contract holds under half a pump there.
+
+        The pump pays the demand charge T and the penalty 2·T, on all that it draws above the contract.
+        """
+        pump_kw = (kw or 0) / self.duty_pumps
+        if peak_kw is None or 2 * peak_kw >= pump_kw:
+            return None
+        brl_kw = prices.peak_demand_brl_kw * (1 + self.rules.overrun_multiplier) * self.taxes.factor
+        return float((pump_kw - peak_kw) * brl_kw)
 
     def bill(self, usage: Usage, contract: Contract | None, prices: Prices) -> Bill:
         usage = self._as_billed(usage)
@@ -134,25 +155,100 @@ class Pricing:
         by_year_brl = yearly(lines_brl)
         bill_brl, (energy_brl, demand_brl, overrun_brl, tax_brl) = by_year_brl[0], by_year_brl[1:, 0].tolist()
 
-        blue = contract is not None and prices.modality == "blue"
+        kw = peak_kw = None
+        if contract:
+            kw = _first(contract.contracted_kw)
+            peak_kw = _first(contract.contracted_peak_kw) if prices.modality == "blue" else None
         return Costs(
             modality=prices.modality,
-            contracted_kw=np.asarray(contract.contracted_kw, float).item(0) if contract else None,
-            contracted_peak_kw=np.asarray(contract.contracted_peak_kw, float).item(0)
-            if contract and blue
-            else None,
+            contracted_kw=kw,
+            contracted_peak_kw=peak_kw,
             energy_brl=energy_brl,
             demand_brl=demand_brl,
             overrun_brl=overrun_brl,
             tax_brl=tax_brl,
             bill_brl=tuple(bill_brl.tolist()),
             present_value_brl=float(bill_brl @ discount_factors(assumptions)),
+            peak_start_brl=self.peak_start_brl(prices, kw, peak_kw),
         )
 
+    def _risk_brl(
+        self, past: Usage, likely: Usage, fitted: Contract, ahead: Contract, prices: Prices
+    ) -> float:
+        """What the `likely` years under one contract cost above the `past` months under another, a year."""
+        likely_brl = monthly_bill(likely, ahead, prices, self.taxes, self.rules).total_brl
+        past_brl = monthly_bill(past, fitted, prices, self.taxes, self.rules).total_brl
+        return 12 * float(likely_brl.mean() - past_brl.mean())
+
+    @cached_property
+    def _advised(self) -> dict[object, tuple[Contract, float]]:
+        """Each modality's contract and risk for the first year's demands that were met so far."""
+        return {}
+
+    def _advise(self, past: Usage, prices: Prices) -> tuple[Contract, float]:
+        """The contract for a year of demands, and how much more than today's it loses as they move."""
+        key = prices, *map(_as_key, (past.peak_kw, past.offpeak_kw))
+        if key not in self._advised:
+            outlook = outlook_of(past, self.habits)
+            likely = Usage(0.0, 0.0, outlook.of(past.peak_kw), outlook.of(past.offpeak_kw))
+            ahead = self.contract_ahead(likely, prices)
+            assert ahead
+            risk_brl = self._risk_brl(past, likely, ahead, ahead, prices)
+            if held := self.actual_contract(past):
+                fitting = None if self.contract_is_known else self.contract_ahead(likely, self.current)
+                held_ahead = self.actual_contract(past, fitting) or held
+                risk_brl -= self._risk_brl(past, likely, held, held_ahead, self.current)
+            self._advised[key] = ahead, risk_brl
+        return self._advised[key]
+
+    def changed(self, usage: Usage, prices: Prices, assumptions: Assumptions) -> Costs:
+        """The bills under the contract that is advised for `usage` in one modality.
+
+        The change is worth what it saves over the likely years, as on the meter's own page. Later years'
+        contracts keep the first one's margin over the exact optimum.
+        """
+        exact = self.best_contract(usage, prices)
+        if exact is None:
+            return self.costs(usage, None, prices, assumptions)
+        billed = self._as_billed(usage)
+        peak_kw, offpeak_kw = np.broadcast_arrays(*map(np.atleast_2d, (billed.peak_kw, billed.offpeak_kw)))
+        ahead, risk_brl = self._advise(Usage(0.0, 0.0, peak_kw[0, :12], offpeak_kw[0, :12]), prices)
+
+        def each_year(exact_kw: Quantity, first_kw: Quantity) -> Floats:
+            least_kw = min(_first(first_kw), self.rules.least_contract_kw)
+            return np.asarray(np.maximum(exact_kw - _first(exact_kw) + first_kw, least_kw))
+
+        contract = Contract(
+            each_year(exact.contracted_kw, ahead.contracted_kw),
+            each_year(exact.contracted_peak_kw, ahead.contracted_peak_kw),
+        )
+        costs = self.costs(usage, contract, prices, assumptions)
+        return costs.with_risk(risk_brl, float(discount_factors(assumptions).sum()))
+
+    @cached_property
+    def if_peak_were_measured(self) -> "Pricing":
+        """The same pricing, with a move to blue open."""
+        return self if self.peak_is_measured else replace(self, peak_is_measured=True)
+
+    @cached_property
+    def for_design(self) -> "Pricing":
+        """The pricing of a new way to run. That sets its own peak demand, and its months are a season."""
+        return replace(self, peak_is_measured=True, habits=Habits(seasonal=True))
+
     def cheapest(self, usage: Usage, assumptions: Assumptions) -> Costs:
-        """The bills under the best contract: one modality for the horizon, and each year's best kW."""
-        each = (self.costs(usage, self.best_contract(usage, p), p, assumptions) for p in self.options)
+        """The bills under the best contract to advise, with one modality for the whole horizon.
+
+        No meter is moved to blue on a peak demand that nobody measured.
+        """
+        options = self.options
+        if not (self.peak_is_measured or self.current.modality == "blue"):
+            options = tuple(prices for prices in options if prices.modality != "blue") or options
+        each = (self.changed(usage, prices, assumptions) for prices in options)
         return min(each, key=lambda costs: costs.present_value_brl)
+
+
+def _first(values: Quantity) -> float:
+    return float(np.asarray(values, float).item(0))
 
 
 def _as_key(values: Quantity) -> tuple[tuple[int, ...], bytes]:
@@ -167,21 +263,25 @@ def yearly(monthly: Floats) -> Floats:
 
 
 def _doubts(meter: MeterInputs, tariff: Tariff, pricing: Pricing) -> Iterator[Notice]:
-    unit, needed_kw = (
-        meter.unit,
-        (pricing.contracted_kw, pricing.contracted_peak_kw)[: 1 + (tariff.modality == "blue")],
-    )
-    if not (pricing.as_measured or tariff.group_b) and None in needed_kw:
+    unit = meter.unit
+    if not (pricing.as_measured or tariff.group_b or pricing.contract_is_known):
         yield notice("contract_assumed")
+    if any((latest.start - tariff.last_day).days > 90 for latest in meter.invoices[-1:]):
+        yield notice("tariff_outdated", start=tariff.valid_from.isoformat())
+    elif unit.prices_lapsed_on:
+        yield notice("tariff_lapsed", day=unit.prices_lapsed_on.isoformat())
     for latest in meter.invoices[-1:]:
-        if (latest.start - (tariff.valid_to or tariff.valid_from + _A_YEAR)).days > 90:
-            yield notice("tariff_outdated", start=tariff.valid_from.isoformat())
         if (
             latest.contracted_kw
             and unit.contracted_kw is not None
             and abs(latest.contracted_kw - unit.contracted_kw) >= 1
         ):
             yield notice("contract_differs", unit_kw=unit.contracted_kw, invoiced_kw=latest.contracted_kw)
+
+
+def peak_is_measured(invoices: Sequence[Invoice]) -> bool:
+    """Whether most of these invoices give the demand of both periods."""
+    return 2 * sum(None not in (each.peak_kw, each.offpeak_kw) for each in invoices) > len(invoices)
 
 
 def _supplier_brl_kwh(meter: MeterInputs, reference: Reference) -> float | None:
@@ -243,9 +343,9 @@ def pricing_of(
     if isinstance(current, Lacking):
         return Lacking(("tariffs",), (notice("tariff_incomplete", fields=current.missing),))
 
-    def contracted(field: str) -> float | None:
+    def contracted(name: str) -> float | None:
         return next(
-            (kw for r in (unit, *reversed(meter.invoices)) if (kw := getattr(r, field)) is not None), None
+            (kw for r in (unit, *reversed(meter.invoices)) if (kw := getattr(r, name)) is not None), None
         )
 
     rules, planning = rules_for(reference.rules_on(tariff.valid_from), unit.phases), conventions == "planning"
@@ -263,6 +363,9 @@ def pricing_of(
         if planning and not unit.credits_shared
         else 0.0,
         transformer_loss=(unit.transformer_loss or 0.0) * planning,
+        habits=habits_of(meter.invoices, meter.work_done_on),
+        duty_pumps=max(sum(station.duty_pumps or 1 for station in meter.stations), 1),
+        peak_is_measured=not planning or peak_is_measured(meter.invoices[-12:]),
     )
     notices += [notice("shared_meter")] * (not whole_meter) + [notice("taxes_unknown")] * (
         not rates_known(unit)

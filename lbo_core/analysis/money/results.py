@@ -1,9 +1,9 @@
 """Contracts, bills and business cases. These records are stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
-from lbo_core.model.notice import Notice
+from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Evidence
 
 Series: TypeAlias = tuple[float, ...]
@@ -18,6 +18,22 @@ class Terms:
     modality: str
     contracted_kw: float | None = None
     contracted_peak_kw: float | None = None
+    # Where it holds next to no demand in the peak: what one pump's start there would add to a month's bill.
+    peak_start_brl: float | None = field(default=None, compare=False)
+
+    @property
+    def phrase(self) -> Notice:
+        """The contract as a message under `advice`. It names the risk of a start in the peak, if any."""
+        kw, peak_kw = self.contracted_kw, self.contracted_peak_kw
+        if kw is None:
+            said = notice("terms_modality", modality=self.modality)
+        elif peak_kw is None:
+            said = notice("terms_one_demand", modality=self.modality, kw=kw)
+        else:
+            said = notice("terms_two_demands", modality=self.modality, kw=kw, peak_kw=peak_kw)
+        if self.subgroup:
+            said = notice("terms_subgroup", terms=said, subgroup=self.subgroup)
+        return notice("terms_risk", terms=said, cost_brl=self.peak_start_brl) if self.peak_start_brl else said
 
 
 @dataclass(frozen=True)
@@ -33,9 +49,23 @@ class Costs:
     tax_brl: float
     bill_brl: Series
     present_value_brl: float
+    peak_start_brl: float | None = None  # as in `Terms`
+    risk_brl: float = 0.0  # of each year's bill: what a new contract is expected to lose as demand moves
 
     def terms(self, subgroup: str = "") -> Terms:
-        return Terms(subgroup, self.modality, self.contracted_kw, self.contracted_peak_kw)
+        return Terms(
+            subgroup, self.modality, self.contracted_kw, self.contracted_peak_kw, self.peak_start_brl
+        )
+
+    def with_risk(self, risk_brl: float, discounted_years: float) -> "Costs":
+        """The same bills with `risk_brl` added to every year's demand charge."""
+        return replace(
+            self,
+            demand_brl=self.demand_brl + risk_brl,
+            bill_brl=tuple(brl + risk_brl for brl in self.bill_brl),
+            present_value_brl=self.present_value_brl + risk_brl * discounted_years,
+            risk_brl=self.risk_brl + risk_brl,
+        )
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,6 @@ KINDS = ("invoice", "overcharge", "overrun", "reactive", "peak", "efficiency", "
 OF_STATIONS = ("efficiency", "verification")
 _IN_THE_POST = timedelta(days=15)  # from a reading until its invoice is late
 _LEAST_BRL = 10
-_WORTH_A_LETTER_BRL_YEAR = 600
 _FEW_METERS = 3  # which are listed one by one, even if all are late
 _PEAK_SLACK = 0.02  # of a month's energy
 _NOTICE_AHEAD = timedelta(days=60)
@@ -96,18 +95,23 @@ def _claim(meter: MeterSummary) -> Iterator[Item]:
 
 
 def _notice_date(meter: MeterSummary, today: date) -> Iterator[Item]:
-    """The day on which to ask for the cheapest contract, so that it holds as soon as it may."""
-    if (
-        (change := meter.change)
-        and not meter.transformer_brl
-        and change.saving_brl_year >= _WORTH_A_LETTER_BRL_YEAR
-    ):
-        wait = timedelta(days=change.notice_days or 0)
-        due_on = max(today, (change.not_before or today) - wait)
-        if due_on <= today + _NOTICE_AHEAD:
-            days = {"day": due_on.isoformat(), "start": (due_on + wait).isoformat()}
-            said = notice("todo_notice", count=wait.days, **days) if wait else notice("todo_ask", **days)
-            yield _of(meter, "notice", None, change.saving_brl_year / 12, said)._replace(due_on=due_on)
+    """The day on which to ask for the advised contract, so that it holds as soon as it may."""
+    change = meter.change
+    if change is None or meter.best is None or meter.transformer_brl:
+        return
+    wait = timedelta(days=change.notice_days or 0)
+    due_on = max(today, (change.not_before or today) - wait)
+    if due_on <= today + _NOTICE_AHEAD:
+        said = notice(
+            "todo_notice" if wait else "todo_ask",
+            contract=meter.best.phrase,
+            low_brl=change.low_brl_year,
+            high_brl=change.high_brl_year,
+            count=wait.days,
+            day=due_on.isoformat(),
+            start=(due_on + wait).isoformat(),
+        )
+        yield _of(meter, "notice", None, change.saving_brl_year / 12, said)._replace(due_on=due_on)
 
 
 def _verification(station: Summary, work: Verified, today: date) -> Iterator[Item]:

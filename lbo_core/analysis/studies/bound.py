@@ -10,6 +10,7 @@ from lbo_core.analysis.measures.plan.costing import Site, demand_kw
 from lbo_core.analysis.measures.plan.results import Plan
 from lbo_core.analysis.measures.plan.staging import Staging
 from lbo_core.analysis.measures.plan.storage import on_the_calendar, rates_of
+from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.money.pricing import yearly
 from lbo_core.analysis.money.results import Costs
 from lbo_core.analysis.studies.linear_programme import Pumping, Scheduler, Solution, WeekSteps
@@ -130,7 +131,9 @@ def plan_bound(site: Site, plan: Plan) -> Costs:
 
     def least(levels: Floats, must_meet: float) -> Costs:
         allowed = control.needed_m3(growth * must_meet) <= room_m3 * (1 + 1e-6)
-        return control.perfect(np.outer(growth, levels), allowed, room_m3).costs
+        costs = control.perfect(np.outer(growth, levels), allowed, room_m3).costs
+        # No control removes the risk of the contract, so the bound bears the plan's.
+        return costs.with_risk(plan.costs.risk_brl, float(discount_factors(facts.assumptions).sum()))
 
     if max(months) <= 1 + storage.margin:
         third = min(2 / 3 * facts.assumptions.demand_offset, storage.margin)

@@ -17,6 +17,7 @@ from lbo_core.analysis.evidence.results import Rated
 from lbo_core.analysis.money.discounting import simple_payback_months
 from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.today.results import Prediagnosis
+from lbo_core.billing.taxes import taxes_of
 from lbo_core.hydraulics.pumps import hydraulic_kw
 from lbo_core.model.notice import Lacking, Notice, notice
 
@@ -33,7 +34,7 @@ def _motor_kw(facts: Facts, used: Consumption, notices: list[Notice]) -> float:
 
 
 def _mean_tariff_brl_kwh(facts: Facts, used: Consumption, notices: list[Notice]) -> float | None:
-    """The mean price of a kWh: from the invoices' energy lines, or else the unit's tariff."""
+    """The mean price of a kWh: from the invoices' energy lines, the unit's tariff, or the amounts paid."""
     share = facts.even_peak_share if used.peak_share is None else used.peak_share
     if isinstance(pricing := facts.pricing, Pricing) and pricing.credits_kwh == float("inf"):
         notices.append(notice("credits_cover_all"))
@@ -41,6 +42,9 @@ def _mean_tariff_brl_kwh(facts: Facts, used: Consumption, notices: list[Notice])
         return float(share * peak_brl_kwh + (1 - share) * offpeak_brl_kwh)
     if invoiced_brl_kwh := used.mean_tariff_brl_kwh or invoiced_tariff_brl_kwh(facts.inputs.invoices):
         return invoiced_brl_kwh
+    if paid := facts.paid_price_brl_kwh:
+        notices += paid.notices
+        return paid.value / float(taxes_of(facts.taxed_unit).factor)
     if not isinstance(facts.pricing, Pricing):
         return None
     prices = facts.pricing.current

@@ -219,7 +219,8 @@ def model_today(facts: Facts, demand: Demand | None = None) -> PumpingModel | La
     costs = best = None
     if isinstance(pricing := facts.pricing, Pricing):
         costs = pricing.costs(usage, pricing.actual_contract(usage), pricing.current, facts.assumptions)
-        best = min(costs, pricing.cheapest(usage, facts.assumptions), key=lambda c: c.present_value_brl)
+        cheapest = pricing.if_peak_were_measured.cheapest(usage, facts.assumptions)
+        best = min(costs, cheapest, key=lambda each: each.present_value_brl)
         if not facts.published:
             notices += _bill_doubts(facts, pricing, costs, power.value, run_hours, peak_source)
         notices += pricing.notices

@@ -30,6 +30,7 @@ _ITEM_COLOURS = (
     "#7A8691",
 )
 _NARROWEST, _BETWEEN_BARS = 0.4, 0.2  # months
+_COMING_WIDTH = 6  # months: enough for its label, and it has no bars
 _LEAST_GAP_DAYS = 10  # fewer are only how the reading dates were written
 
 
@@ -96,7 +97,42 @@ def cost_by_month(invoices: Sequence[Audited], say: Language) -> go.Figure:
     return themed(figure, say).update_layout(barmode="relative", legend_traceorder="normal", showlegend=True)
 
 
-def demand_by_month(invoices: Sequence[Audited], proposed: Terms | None, say: Language) -> go.Figure:
+def _coming_year(figure: go.Figure, start: float, held: Terms, advised: Terms, say: Language) -> None:
+    """Adds a stretch after the last invoice, with today's contract and the advised one side by side."""
+    ends = [start, start + _COMING_WIDTH]
+    figure.add_vrect(*ends, fillcolor=MUTED, opacity=0.08, line_width=0, layer="below")
+    figure.add_annotation(
+        x=sum(ends) / 2,
+        y=0.02,
+        yref="paper",
+        yanchor="bottom",
+        text=say("bills.coming_year"),
+        showarrow=False,
+    )
+    contracts = [(held, "contracted", TODAY)]
+    if advised != held:
+        contracts.append((advised, "proposed", PROPOSED))
+    for terms, key, colour in contracts:
+        for kw, suffix, dash in (
+            (terms.contracted_kw, "", "solid"),
+            (terms.contracted_peak_kw, "_peak", "dot"),
+        ):
+            if kw is not None:
+                figure.add_scatter(
+                    x=ends,
+                    y=[kw, kw],
+                    name=say(f"bills.{key}{suffix}"),
+                    showlegend=terms is not held,
+                    mode="lines",
+                    line={"color": colour, "width": 3, "dash": dash},
+                    hovertemplate="%{y:,.0f} kW",
+                )
+
+
+def demand_by_month(
+    invoices: Sequence[Audited], held: Terms | None, advised: Terms | None, say: Language
+) -> go.Figure:
+    """Each month's measured demand against its contract; then the contract `held` and the one `advised`."""
     figure, slots = go.Figure(), _Slots(invoices)
     measured = [
         (values, key, colour)
@@ -128,20 +164,8 @@ def demand_by_month(invoices: Sequence[Audited], proposed: Terms | None, say: La
                 hovertemplate="%{y:,.0f} kW",
                 **slots.level(values),
             )
-    earlier = sum((invoices[-1].end - invoice.end).days >= 355 for invoice in invoices)  # than the last year
-    for name, key, dash in (
-        ("contracted_kw", "proposed", "dash"),
-        ("contracted_peak_kw", "proposed_peak", "dot"),
-    ):
-        if (kw := getattr(proposed, name, None)) is not None:
-            figure.add_scatter(
-                x=[slots.starts[earlier], slots.ends[-1]],
-                y=[kw, kw],
-                name=say(f"bills.{key}"),
-                mode="lines",
-                line={"color": PROPOSED, "width": 3, "dash": dash},
-                hovertemplate="%{y:,.0f} kW",
-            )
+    if held and advised:
+        _coming_year(figure, float(slots.ends[-1]), held, advised, say)
     slots.name_months(figure, say)
     figure.update_yaxes(title="kW", tickformat=",~f", rangemode="tozero")
     return themed(figure, say).update_layout(showlegend=True, barmode="overlay")

@@ -9,21 +9,24 @@ from lbo_core.analysis.meter.results import (
     PowerFactor,
 )
 from lbo_core.reports.language import MISSING, Language
-from lbo_core.reports.text.contract import contract_text
+from lbo_core.reports.text.contract import contract_name, contract_text
 
 AUDIT_COLUMNS = ("month", "energy", "demand", "load_factor", "billed", "computed", "difference", "remarks")
 CHECK_COLUMNS = ("line", "billed", "computed", "difference", "why")
 
 
 def contract_advice(study: ContractStudy, say: Language) -> str:
-    best, current = study.best, study.current
-    texts = {"current": contract_text(current.terms, say), "best": contract_text(best.terms, say)}
+    """What to do about the contract, what that should save, and what the rules ask first."""
+    best, current, advice = study.best, study.current, study.advice
+    texts = {"current": contract_name(current.terms, say), "best": contract_name(best.terms, say)}
     if best is current:
         return say("bills.keep", **texts)
     parts = [
         say(
-            "bills.change" if study.saving_brl_year > 0 else "bills.must_change",
-            saving_brl=study.saving_brl_year,
+            "bills.change" if advice.saving_brl_year > 0 else "bills.must_change",
+            saving_brl=advice.saving_brl_year,
+            low_brl=advice.low_brl_year,
+            high_brl=advice.high_brl_year,
             **texts,
         )
     ]
@@ -36,25 +39,44 @@ def contract_advice(study: ContractStudy, say: Language) -> str:
     return " ".join(parts)
 
 
+def _range_text(low_brl: float, high_brl: float, say: Language) -> str:
+    return say("bills.range", low_brl=low_brl, high_brl=high_brl)
+
+
 def option_rows(study: ContractStudy, say: Language) -> list[tuple[str, ...]]:
-    """Today, the cheapest, the safer, and each other modality's best."""
-    roles = [("current", study.current), ("best", study.best), ("safer", study.safer)]
-    roles += [("other", option) for option in study.options if all(option.terms != o.terms for _, o in roles)]
+    """The coming year under today's contract, the advised one, and the best of each other modality."""
+    held, *others = study.prospects
+    roles = [("current", held)]
+    if study.advice is not held:
+        roles.append(("best", study.advice))
+    shown = [prospect.option.terms for _, prospect in roles]
+    roles += [("other", prospect) for prospect in others if prospect.option.terms not in shown]
     rows: list[tuple[str, ...]] = []
-    for role, option in roles:
-        saving_brl = study.yearly(study.current.total_brl - option.total_brl)
-        text = contract_text(option.terms, say).split(" ", 1)[1]  # without its article
+    for role, prospect in roles:
+        text = contract_name(prospect.option.terms, say).split(" ", 1)[1]  # without its article
+        saving = (
+            say.brl(prospect.saving_brl_year),
+            _range_text(prospect.low_brl_year, prospect.high_brl_year, say),
+        )
         rows.append(
             (
                 say(f"bills.role.{role}"),
                 text[0].upper() + text[1:],
-                say.reais(study.yearly(option.total_brl)),
-                MISSING if role == "current" else say.reais(saving_brl),
-                say.reais(study.yearly(option.risen_brl)),
-                say.brl(option.investment_brl or None),
+                say.brl(prospect.cost_brl_year),
+                *((MISSING, MISSING) if prospect is held else saving),
+                say.brl(prospect.option.investment_brl or None),
             )
         )
     return rows
+
+
+def hindsight_text(study: ContractStudy, say: Language) -> str:
+    """Which months and prices the study used, and which contract would have been cheapest in them."""
+    basis = say("bills.basis", months=study.months, start=study.start, end=study.end, day=study.prices_on)
+    if study.hindsight is study.current:
+        return basis
+    contract = contract_name(study.hindsight.terms, say)
+    return f"{basis} {say('bills.hindsight', contract=contract, saving_brl=study.hindsight_saving_brl_year)}"
 
 
 def power_factor_advice(found: PowerFactor, say: Language) -> str:

@@ -7,19 +7,13 @@ from lbo_core.reports.text.contract import contract_text
 
 
 def step_text(summary: Summary, case: BusinessCase, step: PackageStep, say: Language) -> str:
-    """What to do at one step. A contract that later steps change again is the one for today's pumps."""
+    """What to do at one step."""
     if proposal := summary.proposals.get(step.kind):
         return say.advice(proposal.advice)
     if step.kind == "capacitors":
         return say("advice.capacitors", kvar=case.kvar)
-    alone = next((each.terms for each in summary.measures if each.kind == step.kind), None)
-    terms = (alone if _has_works(summary, case) and not summary.meter else None) or case.terms
-    assert terms
-    return say(f"advice.{step.kind}", contract=contract_text(terms, say))
-
-
-def _has_works(summary: Summary, case: BusinessCase) -> bool:
-    return any(step.kind in summary.proposals for step in case.steps)
+    assert case.terms
+    return say(f"advice.{step.kind}", contract=contract_text(case.terms, say))
 
 
 def step_sentences(summary: Summary, case: BusinessCase, say: Language) -> list[str]:
@@ -40,15 +34,21 @@ def next_step_code(summary: Summary, case: BusinessCase | None) -> str:
     return case.next_step.code if case.next_step else "act" if case.steps else "none"
 
 
+def _in_order(case: BusinessCase) -> tuple[str, ...]:
+    """The kinds of a package's steps, without a contract that only follows its works."""
+    kinds = tuple(step.kind for step in case.steps)
+    return kinds[:-1] if len(kinds) > 1 and kinds[-1] == "contract" else kinds
+
+
 def _meanwhile(summary: Summary, case: BusinessCase | None, say: Language) -> list[str]:
     """The first steps of a package that awaits a test, where they make a ready package of their own."""
-    kinds = [step.kind for step in case.steps] if case and not summary.meter else []
-    ready = [each for each in summary.packages if each.viable and each.stage == "ready"]
-    early = [each for each in ready if [step.kind for step in each.steps] == kinds[: len(each.steps)]]
-    return [
-        say("next.meanwhile", kinds=tuple(kinds[: len(e.steps)]), saving_brl=e.saving_brl_year)
-        for e in early[:1]
-    ]
+    if case is None or summary.meter:
+        return []
+    for each in summary.packages:
+        first = _in_order(each)
+        if each.viable and each.stage == "ready" and first == _in_order(case)[: len(first)]:
+            return [say("next.meanwhile", kinds=first, saving_brl=each.saving_brl_year)]
+    return []
 
 
 def next_step_text(summary: Summary, case: BusinessCase | None, say: Language) -> str:

@@ -144,19 +144,24 @@ def test_stations_on_one_meter_are_billed_together():
         return 12 * monthly_bill(usage, contract, prices, pricing.taxes, pricing.rules).total_brl
 
     after_brl = year_brl(left, Contract(terms.contracted_kw, terms.contracted_peak_kw or 0), terms.modality)
+    usage = Usage(*(np.full((20, 12), each) for each in (7000 * left, 63_000 * left, 160, 160)))
+    whole_meter = replace(pricing, as_measured=False)
+    risk_brl = whole_meter.changed(usage, pricing.of_modality(terms.modality), Assumptions()).risk_brl
+    assert risk_brl > 0
     assert sum(part.saving_brl_year for part in parts) == approx(
-        year_brl(1, Contract(200), "green") - after_brl
+        year_brl(1, Contract(200), "green") - after_brl - risk_brl
     )
 
 
 def test_the_ranking_takes_the_most_valuable_package_that_pays_in_time():
-    packages = analysed(sample("norte")).summary.packages
+    norte = sample("norte", unit={"contracted_kw": 120})
+    packages = analysed(norte).summary.packages
     assert [each.net_present_value_brl for each in packages] == sorted(
         (e.net_present_value_brl for e in packages), reverse=True
     )
     for limit in (1, 12, 60):
         expected = next(each for each in packages if each.own_payback_months <= limit)
-        assert analysed(sample("norte"), payback_limit_months=limit).summary.best.kinds == expected.kinds
+        assert analysed(norte, payback_limit_months=limit).summary.best.kinds == expected.kinds
 
 
 def test_where_nothing_pays_in_time_the_closest_is_named_and_not_ranked():

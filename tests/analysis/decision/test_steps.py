@@ -36,7 +36,8 @@ def test_steps_come_cheapest_first_add_up_and_each_pay_in_time(inputs):
     assert len(summary.best.steps) > 1
     for package in summary.packages:
         costs_brl = [step.investment_brl for step in package.steps]
-        assert costs_brl == sorted(costs_brl)
+        waits = package.steps[-1].kind == "contract"  # for the works, as it would not suit today's pumps
+        assert costs_brl[: len(costs_brl) - waits] == sorted(costs_brl[: len(costs_brl) - waits])
         assert sum(costs_brl) == approx(package.investment_brl)
         assert sum(step.saving_brl_year for step in package.steps) == approx(package.saving_brl_year)
     for step in summary.best.steps:

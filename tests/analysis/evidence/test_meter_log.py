@@ -108,7 +108,7 @@ def test_from_the_file_to_the_station_and_the_contract(fleet, file):
     assert alone["avoidable_brl_year"] > 0
     assert {"demand_from_log", "split_from_log"} <= set(codes(alone["notices"]))
     assert (hourly["avoidable_brl_year"], codes(hourly["notices"])) == (None, ["meter_log_coarse"])
-    assert 230 < fleet.contract("u")["best"]["contracted_kw"] <= 250
+    assert 230 < fleet.contract("u")["hindsight"]["contracted_kw"] <= 250
 
     logs = fleet.show("s")["measurements"]
     (june,) = logs["meter"]["months"]

@@ -150,8 +150,8 @@ def test_the_optimiser_never_loses_to_brute_force_nor_breaks_a_rule(months, toda
     lowest = by_hand(months, "blue", kw, peak_kw).min()
     if subgroup != "A2":
         lowest = min(lowest, by_hand(months, "green", np.arange(30, 92), None).min())
-    assert study.best.total_brl == pytest.approx(lowest, abs=0.01)
-    for option in (study.best, study.safer):
+    assert study.hindsight.total_brl == pytest.approx(lowest, abs=0.01)
+    for option in (study.hindsight, study.safer, study.best):
         terms = option.terms
         assert terms.modality in (("blue",) if subgroup == "A2" else ("green", "blue"))
         assert max(terms.contracted_kw, terms.contracted_peak_kw or 0) >= 30
@@ -159,34 +159,29 @@ def test_the_optimiser_never_loses_to_brute_force_nor_breaks_a_rule(months, toda
         assert option.total_brl == pytest.approx(
             by_hand(months, terms.modality, terms.contracted_kw, terms.contracted_peak_kw)
         )
-    assert study.safer.risen_brl <= study.best.risen_brl + 0.01
+    assert study.safer.risen_brl <= study.hindsight.risen_brl + 0.01
 
 
 def test_the_saving_the_notice_and_the_safer_choice():
     study = result(a_year(), contracted_kw=150).contract
-    assert (study.best.terms.contracted_kw, study.saving_brl_year, study.notice_days) == (100, 18_000, 90)
-    assert (study.best.risen_brl - study.best.total_brl, study.safer.terms.contracted_kw) == (
+    assert (study.hindsight.terms.contracted_kw, study.hindsight_saving_brl_year) == (100, 18_000)
+    assert study.notice_days == 90
+    assert (study.hindsight.risen_brl - study.hindsight.total_brl, study.safer.terms.contracted_kw) == (
         pytest.approx(12 * 900),
         110,
     )
     assert result(a_year(), subgroup="A3a", contracted_kw=150).contract.notice_days == 180
     assert result(a_year(), contracted_kw=60).contract.notice_days is None
     kept = result(a_year(), contracted_kw=97).contract
-    assert kept.best is kept.current
-
-
-def test_a_cut_that_a_rise_in_demand_would_undo_comes_with_a_caution():
-    (caution,) = result(a_year(), contracted_kw=110).summary.cautions
-    assert (caution.code, dict(caution.values)["cost_brl"]) == ("fragile", pytest.approx(12 * 2 * 10 * 30))
-    assert not result(a_year(), contracted_kw=150).summary.cautions
+    assert kept.best is kept.hindsight is kept.current
 
 
 def test_only_the_last_12_months_count_at_the_latest_tariff_and_fewer_are_said():
     tariffs = (*TARIFFS, Tariff("d", "A4", "green", date(2024, 6, 1), None, 40, None, 0.4, 2.0))
     study = result([invoice(12, 2023, offpeak_kw=900), *a_year()], tariffs, contracted_kw=150).contract
-    assert (study.months, study.saving_brl_year) == (12, 24_000)
+    assert (study.months, study.hindsight_saving_brl_year) == (12, 24_000)
     few = result(a_year()[:5], contracted_kw=150).contract
-    assert (few.months, few.saving_brl_year, codes(few.notices)) == (5, 18_000, ["few_invoices"])
+    assert (few.months, few.hindsight_saving_brl_year, codes(few.notices)) == (5, 18_000, ["few_invoices"])
 
 
 def test_meters_analysed_together_get_what_each_gets_alone():
@@ -204,14 +199,10 @@ def test_meters_analysed_together_get_what_each_gets_alone():
     assert list(analyse_meters(meters, *facts)) == [next(analyse_meters([m], *facts)) for m in meters]
 
 
-def test_an_unusual_or_distant_year_comes_with_a_caution():
-    def cautions(earlier_kw, months=range(1, 13), year=2024):
-        earlier = [invoice(month, year - 1, offpeak_kw=earlier_kw) for month in months]
-        return codes(result([*earlier, *(invoice(m, year) for m in range(1, 13))]).summary.cautions)
-
-    assert cautions(140) == ["demand_changed"]
-    assert cautions(110) == cautions(140, range(9, 13)) == []
-    assert cautions(100, year=2021) == ["old_invoices"]
+def test_a_distant_year_comes_with_a_caution():
+    assert codes(result([invoice(month, 2021) for month in range(1, 13)]).summary.cautions) == [
+        "old_invoices"
+    ]
 
 
 def test_overruns_and_the_like_are_flagged_in_months_that_have_no_tariff():
@@ -240,7 +231,7 @@ def test_with_only_total_energy_the_demand_is_still_optimised():
     study = result(
         a_year(peak_kwh=None, offpeak_kwh=None, peak_kw=None, energy_kwh=31_000), contracted_kw=150
     ).contract
-    assert (study.demand_only, study.saving_brl_year, len(study.options)) == (True, 18_000, 1)
+    assert (study.demand_only, study.hindsight_saving_brl_year, len(study.options)) == (True, 18_000, 1)
 
 
 def test_a_small_transformer_opens_group_b():
@@ -253,7 +244,7 @@ def test_a_small_transformer_opens_group_b():
 
 def test_moving_to_group_a_must_pay_for_its_transformer():
     low_voltage = {"subgroup": "B3", "modality": "conventional"}
-    best = result(a_year(), **low_voltage).contract.best
+    best = result(a_year(), **low_voltage).contract.hindsight
     assert (best.terms.subgroup, best.investment_brl, best.payback_months, best.estimated) == (
         "A4",
         85_000,
@@ -295,11 +286,17 @@ def test_these_savings_enter_the_ranking_once_for_each_meter():
     inputs = StationInputs(
         first, found.unit, found.book, invoices=found.invoices, neighbours=(Neighbour(second),)
     )
-    summary = analysed(inputs).summary
+    summary, contract_brl = (
+        analysed(inputs).summary,
+        result(found.invoices, contracted_kw=150).contract.saving_brl_year,
+    )
     assert [(m.kind, m.saving_brl_year) for m in summary.measures] == [
-        ("contract", 18_000),
+        ("contract", contract_brl),
         ("capacitors", 3600),
     ]
-    assert (summary.best.kinds, summary.best.saving_brl_year) == (("contract", "capacitors"), 21_600)
-    assert codes(summary.notes) == ["capacitors_assumed", "priced_together"]
+    assert (summary.best.kinds, summary.best.saving_brl_year) == (
+        ("contract", "capacitors"),
+        contract_brl + 3600,
+    )
+    assert codes(summary.notes) == ["capacitors_assumed", "cut_takes_notice", "priced_together"]
     assert analysed(replace(inputs, station=second, neighbours=(Neighbour(first),))).summary.best is None

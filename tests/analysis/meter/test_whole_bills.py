@@ -73,10 +73,14 @@ def test_reactive_demand_is_what_passes_the_billed_demand_at_blues_offpeak_price
 
 def test_a_cut_is_priced_with_the_reactive_demand_that_it_creates_or_warned_of_it():
     read = result(a_year(corrected_kw=115), contracted_kw=200, icms=0.2).contract
-    assert (read.best.terms.contracted_kw, read.saving_brl_year) == (115, pytest.approx(12 * 85 * 30))
+    assert read.hindsight.terms.contracted_kw == 115
+    assert read.hindsight_saving_brl_year == pytest.approx(12 * 85 * 30)
+    assert read.best.terms.contracted_kw > 110
     guessed = result(a_year(power_factor=0.8), contracted_kw=200)
     (caution,) = (each for each in guessed.summary.cautions if each.code == "cut_adds_reactive")
-    assert caution.values["cost_brl"] == pytest.approx(12 * 15 * 30)
+    assert caution.values["cost_brl"] == pytest.approx(
+        12 * (115 - guessed.contract.best.terms.contracted_kw) * 30
+    )
 
 
 @pytest.mark.parametrize("seed", range(5))

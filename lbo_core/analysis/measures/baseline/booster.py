@@ -20,7 +20,9 @@ def booster_baseline(facts: Facts, model: PumpingModel) -> Baseline | Lacking:
         return new
     pump_set, group = new
     found, pricing = following_demand(facts, model, group, on_drives=True), facts.pricing
-    costs = pricing.cheapest(found.usage, facts.assumptions) if isinstance(pricing, Pricing) else None
+    costs = (
+        pricing.for_design.cheapest(found.usage, facts.assumptions) if isinstance(pricing, Pricing) else None
+    )
     curves = Curves(model.systems.new, group.shutoff_m, group.flow_m3_s, group.head_m)
     drives_brl = float(facts.costs.of("drive", pump_set.pumps, pump_set.motor_cv * KW_PER_CV))
     return compare(

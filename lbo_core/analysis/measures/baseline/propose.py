@@ -53,7 +53,7 @@ def _baseline_at(
         duty,
         run_hours,
         usage,
-        None if infeasible else pricing.cheapest(usage, facts.assumptions),
+        None if infeasible else pricing.for_design.cheapest(usage, facts.assumptions),
         Curves(systems.new, NEW_SHUTOFF_RATIO * head_m, flow_m3_s, head_m),
         found.switching.settings(row, float(found.low_m3[s]), float(found.top_m3[s])),
     )

@@ -26,7 +26,11 @@ def _operated(
     facts: Facts, model: PumpingModel, design: Sized, index: tuple[int, ...], duty: Duty, run_hours: RunHours
 ) -> Operation:
     usage = run_hours.usage(duty.power_kw, design.billed_kw[index], model.other)
-    costs = facts.pricing.cheapest(usage, facts.assumptions) if isinstance(facts.pricing, Pricing) else None
+    costs = (
+        facts.pricing.for_design.cheapest(usage, facts.assumptions)
+        if isinstance(facts.pricing, Pricing)
+        else None
+    )
     return operation(facts, duty, run_hours, usage, costs)
 
 

@@ -147,7 +147,7 @@ def costed(site: Site, whole: Staging, rule: Rule) -> Costed | None:
         duty=duty,
         run_hours=run_hours,
         usage=usage,
-        costs=site.pricing.cheapest(usage, facts.assumptions),
+        costs=site.pricing.for_design.cheapest(usage, facts.assumptions),
         controls_brl=0.0 if rule.is_float_switch else site.controls_brl,
         starts_day=float(runs.starts[timing.year == 0].mean()) / days.stop,
         most_starts_hour=most_starts,

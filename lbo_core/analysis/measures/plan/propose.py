@@ -183,7 +183,8 @@ def _while_it_holds(measure: Measure, plan: Plan, today: Usage) -> Measure:
     # Today's year may stand on a few invoices. Repeating a year's months changes no bill of it.
     months = math.lcm(*(side.shape[1] for pair in pairs for side in pair))
     wide = ((np.tile(side, months // side.shape[1]) for side in pair) for pair in pairs)
-    return replace(measure, usage=Usage(*(np.where(tested, *pair) for pair in wide)))
+    usage = Usage(*(np.where(tested, *pair) for pair in wide))
+    return replace(measure, usage=usage, holds_years=plan.tested_years)
 
 
 def run_by_plan(survey: Survey) -> Iterator[Measure]:

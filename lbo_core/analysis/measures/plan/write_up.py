@@ -11,7 +11,7 @@ from lbo_core.analysis.measures.plan.costing import Costed, Site
 from lbo_core.analysis.measures.plan.results import Plan
 from lbo_core.analysis.measures.plan.staging import Staging
 from lbo_core.analysis.measures.plan.tuning import least_band_pct
-from lbo_core.analysis.money.pricing import yearly
+from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.today.operation import operation
 from lbo_core.billing.bill import Usage
 from lbo_core.hydraulics.kernels import PEAK
@@ -32,8 +32,8 @@ def _causes_brl(site: Site, found: Costed) -> dict[str, float]:
     first = min(today.operation.costs, today.best_contract, key=lambda costs: costs.bill_brl[0])
     prices = pricing.of_modality(first.modality)
 
-    def bill_brl(usage: Usage) -> float:
-        return float(yearly(pricing.bill(usage, pricing.best_contract(usage, prices), prices).total_brl)[0])
+    def bill_brl(usage: Usage, pricing: Pricing = pricing) -> float:
+        return pricing.changed(usage, prices, site.facts.assumptions).bill_brl[0]
 
     less = np.divide(after.peak_kwh + after.offpeak_kwh, before.peak_kwh + before.offpeak_kwh)
     contract_brl = first.bill_brl[0]
@@ -42,7 +42,7 @@ def _causes_brl(site: Site, found: Costed) -> dict[str, float]:
         "contract": contract_brl,
         "energy": offset_brl + bill_brl(before.with_energy_times(less)),
         "peak": offset_brl + bill_brl(replace(after, peak_kw=before.peak_kw, offpeak_kw=before.offpeak_kw)),
-        "demand": bill_brl(after),
+        "demand": bill_brl(after, pricing.for_design),
         "modality": found.costs.bill_brl[0],
     }
     changes_brl = np.diff([today.operation.costs.bill_brl[0], *bills_brl.values()])

@@ -5,14 +5,17 @@ import numpy as np
 import pytest
 
 from lbo_core.analysis.measures.results import Candidate
+from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.billing.bill import Usage
 from lbo_core.fleet import FleetError
 from lbo_core.hydraulics.reservoir import to_ml, to_ml_min
+from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import TariffBook
 from lbo_core.model.inputs import Neighbour, StationInputs
 from lbo_core.model.records import Intervention, Invoice, Production, Station
 from tests.helpers.plain_loop import plain_loop
 from tests.helpers.seasons import with_level_year
-from tests.helpers.support import analysed, codes, sample, with_demand
+from tests.helpers.support import analysed, codes, facts_of, sample, with_demand
 from tests.helpers.sweeps import sized
 
 WITH_CURVES = ["norte", "nordeste", "cristais", "vila-nova", "cruzeiro"]
@@ -37,10 +40,12 @@ def test_planning_gives_a_sensible_answer(key):
     assert 0 <= best.saving_brl_year < today.costs.bill_brl[0]
     assert all(0 < side.peak_share < 0.15 for side in (today, new))
     # At installed prices, only Nordeste's pumps (39%) are poor enough to replace. Norte's are throttled.
-    assert result.baseline.pays == (key == "nordeste")
-    assert best.kind == {"cristais": "keep", "norte": "drive", "nordeste": "planned_pumps"}.get(
-        key, "contract"
+    assert (result.baseline.pays and result.baseline.own_payback_months <= 120) == (key == "nordeste")
+    assert best.kind == {"norte": "drive", "nordeste": "planned_pumps", "cruzeiro": "contract"}.get(
+        key, "keep"
     )
+    # Vila Nova would gain under blue, on a peak demand that only the model gives.
+    assert ("blue_needs_peak" in codes(result.summary.notes)) == (key == "vila-nova")
 
 
 @pytest.mark.parametrize("factor", [0.99, 1.01])
@@ -87,7 +92,11 @@ def test_the_proposal_survives_a_k1_day_in_the_plain_loop(key):
 
 @pytest.mark.parametrize("conventions", ["published", "planning"])
 @pytest.mark.parametrize("key", ["norte", "nordeste"])
-def test_the_choice_is_the_most_reservoir_within_half_a_per_cent(key, conventions):
+def test_the_choice_is_the_most_reservoir_within_half_a_per_cent(key, conventions, monkeypatch):
+    # The search holds each year's exact contract, so the choice is billed with that one here.
+    monkeypatch.setattr(
+        Pricing, "changed", lambda self, u, p, a: self.costs(u, self.best_contract(u, p), p, a)
+    )
     baseline = analysed(sample(key), conventions).baseline
     costs = costs_by_candidate(baseline.search)
     share = round(baseline.candidate.volume_share * 5) - 1
@@ -213,11 +222,17 @@ def test_invoices_come_before_the_nameplate_for_power_and_peak_share():
     assert today.operation.peak_share == pytest.approx(0.02)
 
 
+def advised_kw(steady_kw, inputs):
+    pricing = facts_of(inputs).pricing
+    usage = Usage(0, 0, 0, np.full((20, 1), steady_kw))
+    return pricing.changed(usage, pricing.of_modality("green"), Assumptions()).contracted_kw
+
+
 def test_invoiced_demand_beyond_the_pumps_stays_in_the_proposal():
     result = analysed(invoiced(peak_kw=140, offpeak_kw=140))
     other_kw = 140 - result.today.operation.power_kw[0]
     new = result.baseline.operation
-    assert new.costs.contracted_kw == int(new.power_kw[0] + other_kw)
+    assert new.costs.contracted_kw == advised_kw(new.power_kw[0] + other_kw, invoiced())
 
 
 def test_a_curve_that_disagrees_with_the_volumes_is_named_and_gives_only_its_shape():
@@ -270,7 +285,7 @@ def test_a_missing_tariff_is_named():
 def test_a_green_invoices_one_demand_keeps_the_contract_from_being_cut():
     inputs = invoiced(offpeak_kw=198, contracted_kw=200)
     best = analysed(inputs).today.best_contract
-    assert best.contracted_kw == 198
+    assert best.contracted_kw == advised_kw(198, inputs) >= 198
 
 
 def test_unused_demand_that_no_invoice_shows_is_only_an_estimate():

@@ -113,7 +113,8 @@ def test_new_pumps_must_pay_on_what_they_add_to_the_free_measures():
     (new,) = (each for each in result.summary.packages if each.kind == "planned_pumps")
     beyond_contract = measure(result, "planned_pumps").own_payback_months
     beyond_controls = result.plans.new.comparison.own_payback_months
-    assert new.payback_months <= 30 < beyond_contract < beyond_controls <= new.own_payback_months
+    # The package counts the controls only for the three years that they hold, and the plan for all.
+    assert new.payback_months <= 30 < beyond_contract < new.own_payback_months <= beyond_controls
     assert result.summary.best.investment_brl < 0.5 * new.investment_brl
 
 
