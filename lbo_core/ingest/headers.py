@@ -16,6 +16,7 @@ _PUMP = re.compile(r"(?<![^\W_])(?:gmb|cmb|mb|bomba|pump|conjunto|motor|[bpg])[ 
 _CODE = re.compile(r"(\d+)\s*[=:-]?\s*([a-z]+)")
 _WORDED = re.compile(r"(?!\d+[-/.:,]\d).*?[^\W\d_]", re.S)  # has a letter, and is no date or number
 _LONGEST_HEADER = 120
+_MEANT_WITH_NO_UNIT = ("energy_kwh", "volume_m3", "excess_part_kwh", "reactive_part_kwh")
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,17 @@ class Target:
         return self.field + (f":{self.pump}" if self.pump else "") + (f" ({detail})" if detail else "")
 
 
+def _spelled_out(pattern: str) -> str:
+    """With each <name> replaced by the phrase of that name, which many synonyms share."""
+    phrases = {r["field"]: r["pattern"] for r in reference_rows("header_synonyms") if r["kinds"] == "phrase"}
+    return re.sub(r"<(\w+)>", lambda found: f"(?:{_spelled_out(phrases[found[1]])})", pattern)
+
+
 @cache
 def _patterns(kind: str) -> list[tuple[Column, re.Pattern[str]]]:
     rows = [r for r in reference_rows("header_synonyms") if r["kinds"] == "*" or kind in r["kinds"].split()]
     return [
-        (column, re.compile("|".join(own)))
+        (column, re.compile(_spelled_out("|".join(own))))
         for name, column in KINDS[kind].readable.items()
         if (own := [r["pattern"] for r in rows if r["field"] == name])
     ]
@@ -109,7 +116,7 @@ def _match(kind: Kind, text: str, *, numeric: bool = False) -> Target | None:
 def _needs_unit(kind: Kind, name: str) -> bool:
     """True of a name such as "Ponta", which only its unit makes kWh or kW. "Energia" alone is kWh."""
     fields = [c.name for c, pattern in _patterns(kind.name) if c.type == "number" and pattern.fullmatch(name)]
-    return len(fields) > 1 and fields[0] not in ("energy_kwh", "volume_m3")
+    return len(fields) > 1 and fields[0] not in _MEANT_WITH_NO_UNIT
 
 
 @lru_cache(maxsize=50_000)

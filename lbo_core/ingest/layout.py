@@ -10,6 +10,7 @@ from itertools import zip_longest
 
 from lbo_core.ingest.companions import Companions, companions
 from lbo_core.ingest.contents import Contents, contents_of, is_log, weighed
+from lbo_core.ingest.details import details_tell, sifted
 from lbo_core.ingest.headers import Target, explicit, guess
 from lbo_core.ingest.kinds import COUNTED, KINDS, REGISTERS, SIGNALS, Kind, kind_named
 from lbo_core.ingest.source import Options, Row
@@ -53,6 +54,11 @@ class Layout:
             header_key(self.headers[i]) in self.chosen or self.headers[i].casefold() == self.targets[i].field
         )
 
+    def is_detail(self, i: int) -> bool:
+        """Whether the column was only guessed to be one of its kind's details."""
+        details = self.kind.details if self.kind else ()
+        return i in self.targets and self.targets[i].field in details and not self.is_mapped(i)
+
     @property
     def owner_field(self) -> str | None:
         """`station` or `consumer_unit`, if no column says whose rows these are and it must be given apart."""
@@ -87,7 +93,10 @@ def _is_units_row(names: Row, below: Row) -> bool:
     ) * 2 <= len(filled):
         return False
     targets = ((kind, guess(kind.name, name)) for name, _ in filled for kind in KINDS.values())
-    return not any(target and kind.readable[target.field].type in ("id", "text") for kind, target in targets)
+    return not any(
+        target and kind.readable[target.field].type in ("id", "text") and target.field not in kind.details
+        for kind, target in targets
+    )
 
 
 def _candidates(head: Sequence[Row]) -> Iterator[tuple[int, list[str]]]:
@@ -126,14 +135,17 @@ def _targets(
     taken = {(t.field, t.pump) for t in given.values() if t}
     guessed = {i: t for i, h in enumerate(headers) if i not in given and (t := guess(kind.name, h))}
     if columns and (guessed or taken):
-        guessed = weighed(kind, guessed, given, columns)
+        guessed = sifted(kind, weighed(kind, guessed, given, columns), columns)
     # So does a column that has the field's own name.
     own = {t.field for i, t in guessed.items() if headers[i].casefold() == t.field}
     kept = {
         i: t
         for i, t in guessed.items()
-        if (t.field, t.pump) not in taken
-        and (t.pump or t.field not in own or headers[i].casefold() == t.field)
+        if kind.readable[t.field].repeats
+        or (
+            (t.field, t.pump) not in taken
+            and (t.pump or t.field not in own or headers[i].casefold() == t.field)
+        )
     }
     return dict(sorted((kept | {i: t for i, t in given.items() if t}).items()))
 
@@ -163,6 +175,8 @@ def _telling(
         return []
     if kind.name == "measurements" and fields & COUNTED.keys() and not is_log(columns):
         return [target for target in found if target.field not in COUNTED]
+    if kind.details and not details_tell(kind, headers, fields, complete=not absent_columns(kind, fields)):
+        return [target for target in found if target.field not in kind.details]
     if kind.name == "prices" and fields:
         # A price list is of no one station; and a bare type and cost are a station's quotes.
         as_works = _guessed("interventions", headers)

@@ -38,6 +38,14 @@ MAX_BAD_ROWS_LISTED = 10_000
 _MARKED = re.compile(BROKEN)
 _ERROR = re.compile(rf"{BROKEN}|\s*#(N/[AD]|(REF|DIV/0|VALUE|VALOR|NUM|NÚM|NULL|NULO)!|(NAME|NOME)\?)")
 _EXPECTED = {"boolean": "expected_yes_no", "clock": "expected_peak_start", "id": "expected_all_digits"}
+# A percentage up to this is more likely a fraction. IBS begins at 0.1%, and PIS is often under 1%.
+_MOST_AS_FRACTION = {
+    "pis_cofins_pct": 0.2,
+    "cbs_pct": 0.2,
+    "cofins_pct": 0.2,
+    "pis_pct": 0.02,
+    "ibs_pct": 0.01,
+}
 Choice = TypeVar("Choice", Mark, Order)
 
 
@@ -70,6 +78,7 @@ class Reader:
         self.size = len(next(iter(self.body.columns.values())))
         self.inside: Bools = np.ones(self.size, np.bool_)  # False for blank rows, totals and notes
         self.bad: Bools = np.zeros(self.size, np.bool_)
+        self.unread: Bools = np.zeros(self.size, np.bool_)  # in the detail that is being read
 
     @cached_property
     def neighbours(self) -> Neighbours:
@@ -81,6 +90,11 @@ class Reader:
 
     def at(self, name: str) -> int | None:
         return next((i for i, target in self.layout.targets.items() if target.field == name), None)
+
+    @property
+    def last_column(self) -> int:
+        """Where a fault of a whole row is shown."""
+        return max((i for i in self.layout.targets if not self.layout.is_detail(i)), default=0)
 
     def column(self, i: int) -> Column:
         return self.kind.readable[self.layout.targets[i].field]
@@ -100,12 +114,22 @@ class Reader:
         return tidy(text_at(self.body.columns[i], row))[:200]
 
     def reject(self, rows: Bools | Ints, i: int, problem: Notice) -> None:
-        found = np.flatnonzero(rows) if rows.dtype == np.bool_ else rows
+        found = np.flatnonzero(rows) if rows.dtype == np.bool_ else np.asarray(rows, np.int64)
         found = found[self.inside[found]]
+        if self.layout.is_detail(i):
+            self._leave_blank(found, i, problem)
+            return
         self.bad[found] = True
         for row in found[: MAX_BAD_ROWS_LISTED - len(self.bad_cells)]:
             cell = BadCell(self.row_number(row), self.layout.headers[i], self.shown(i, row), problem)
             self.bad_cells.setdefault((int(row), i), cell)
+
+    def _leave_blank(self, rows: Ints, i: int, problem: Notice) -> None:
+        self.unread[rows] = True
+        if len(rows):
+            header, row, value = self.layout.headers[i], self.row_number(rows[0]), self.shown(i, rows[0])
+            said = notice("cells_unread", column=header, count=len(rows), row=row, value=value, said=problem)
+            self.notices.append(said)
 
     def require(self, i: int, present: Bools) -> None:
         self.reject(~present, i, notice("expected_value"))
@@ -113,6 +137,8 @@ class Reader:
     def reject_marked(self, *, typed: bool) -> None:
         """What a workbook's cells show of themselves: an error, or one amount merged over several rows."""
         for i in self.layout.targets:
+            if self.layout.is_detail(i) and not self.kind.merges:  # whose faults are told as it is read
+                continue
             # In a CSV an error is text. Among measured figures, #N/A stands for a gap.
             as_text = self.kind.merges or self.column(i).type == "id"
             if typed or as_text:
@@ -166,8 +192,10 @@ class Reader:
 
     @cached_property
     def _file_mark(self) -> Mark | None:
-        columns = (i for i in self.layout.targets if self.column(i).type in ("number", "integer"))
-        return _only({mark for i in columns for mark in self.raw_numbers(i).votes(self.inside)})
+        columns = [i for i in self.layout.targets if self.column(i).type in ("number", "integer")]
+        votes = {i: self.raw_numbers(i).votes(self.inside) for i in columns}
+        main = {mark for i in columns if not self.layout.is_detail(i) for mark in votes[i]}
+        return _only(main or {mark for i in columns for mark in votes[i]})
 
     def _decimal_mark(self, i: int, read: Numbers, factor: float) -> Mark:
         """By the column's own values; then the user's word, the rest of the file, and the column's range."""
@@ -206,6 +234,8 @@ class Reader:
         read = self.raw_numbers(i)
         mark = self._decimal_mark(i, read, factor)
         values = read.point if mark == "point" else read.comma
+        if column.unsigned:
+            values = np.abs(values)
         if read.filled is not None:
             other_mark = read.only("comma" if mark == "point" else "point")
             self.reject(other_mark, i, notice("expected_one_mark"))
@@ -228,8 +258,8 @@ class Reader:
         """A cell that shows 18% holds 0.18, and a CSV saved from it may not say so."""
         column, positive = self.column(i), (values > 0) & self.inside
         in_log = self.kind is MEASUREMENTS  # a level may truly fall to nothing, or overflow
-        most = 0.2 if column.name in ("pis_cofins_pct", "cbs_pct") else 1.5 if in_log else 1
-        small = positive & (values <= (0.01 if column.name == "ibs_pct" else most))  # IBS begins at 0.1%
+        most = 1.5 if in_log else _MOST_AS_FRACTION.get(column.name, 1)
+        small = positive & (values <= most)
         stated = "(" in self.layout.chosen.get(header_key(self.layout.headers[i]), "")
         mixed = (small != positive).any()
         if stated or not small.any() or (mixed and (in_log or self.layout.is_mapped(i))):
@@ -326,6 +356,17 @@ class Reader:
         if kind == "date":
             return self.times(i).astype("datetime64[D]")
         return self.distinct(i).spread(self.texts(i), object)
+
+    def detail(self, i: int) -> NDArray[Any] | None:
+        """A detail's values, blank where a cell is in doubt; None if the whole column is."""
+        self.unread = np.zeros(self.size, np.bool_)
+        try:
+            values = np.array(self.values(i))
+        except FleetError as question:
+            self.notices += [*question.notices, notice("column_unread", column=self.layout.headers[i])]
+            return None
+        values[self.unread] = None
+        return values
 
 
 def _text_value(column: Column, raw: str) -> str | bool | None:

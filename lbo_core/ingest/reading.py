@@ -43,10 +43,10 @@ def _header_faults(layout: Layout) -> list[Notice]:
     faults = []
     seen: dict[tuple[str, str], str] = {}
     for i, target in layout.targets.items():
-        header = layout.headers[i]
+        header, column = layout.headers[i], layout.kind.readable[target.field]
         if not target.sure:
-            faults.append(_unsure(header, target, layout.kind.readable[target.field].unit))
-        elif other := seen.get((target.field, target.pump)):
+            faults.append(_unsure(header, target, column.unit))
+        elif (other := seen.get((target.field, target.pump))) and not column.repeats:
             faults.append(notice("columns_clash", columns=(other, header), field=target.field))
         seen[target.field, target.pump] = header
     if absent := absent_columns(layout.kind, layout.fields):
@@ -134,7 +134,7 @@ def _read_rows(table: Table, plain: Plain, layout: Layout, options: Options, nam
         raise FleetError(notice("no_rows"))
     # An unquoted separator shifts the cells after it, which may then look fine in the wrong columns.
     for row, extra in body.overflow.items():
-        reader.reject(np.array([row]), max(layout.targets), notice("expected_fewer_cells", extra=extra[:40]))
+        reader.reject(np.array([row]), reader.last_column, notice("expected_fewer_cells", extra=extra[:40]))
     reader.inside &= ~reader.bad
     reader.reject_marked(typed=not sheet.separator and sheet.form != "Parquet")
     if kind is MEASUREMENTS:

@@ -13,10 +13,13 @@ from numpy.typing import ArrayLike, NDArray
 from lbo_core.ingest import periods
 from lbo_core.ingest.dates import read_clock
 from lbo_core.ingest.joining import join_hours, join_refunds, join_tariff_periods
-from lbo_core.ingest.kinds import REGISTERS, UNIT_NUMBERS, Kind
+from lbo_core.ingest.kinds import INVOICES, REGISTERS, UNIT_NUMBERS, Kind
 from lbo_core.ingest.moments import runs_to_24
+from lbo_core.ingest.parts import add_parts, known_sum, split_classes
 from lbo_core.ingest.reader import Reader
+from lbo_core.ingest.reading_dates import use_reading_dates
 from lbo_core.ingest.registers import OWNER, Values, refuse_running_totals, take_differences
+from lbo_core.ingest.sheet_prices import drop_zero_prices, work_out_taxes
 from lbo_core.ingest.words import plain_id, tidy
 from lbo_core.model.notice import notice
 from lbo_core.model.units import Bools, Floats
@@ -94,6 +97,9 @@ def _complete_periods(reader: Reader, values: Values) -> None:
     if (i := reader.at("total_brl")) is not None:
         join_refunds(reader, values, i)
     _skip_empty(reader, values, quietly=cumulative)
+    is_by_month = reader.layout.fields.isdisjoint(("start", "end", "previous_reading"))
+    if is_by_month and not cumulative and values.keys() >= {"read_from", "read_to"}:
+        use_reading_dates(reader, values)
 
 
 def _check_tariffs(reader: Reader, values: Values) -> None:
@@ -140,10 +146,23 @@ def _complete_flags(reader: Reader, values: Values) -> None:
     )
 
 
+def _has_readings(reader: Reader, values: Values) -> Bools:
+    """Rows with more than the terms and fixed charges that a sheet repeats in the months still to come."""
+    layout, kind = reader.layout, reader.kind
+    repeated = {*_NOT_READINGS, *kind.details}
+    if not layout.fields.isdisjoint(kind.core):
+        repeated |= {"modality", "other_brl"}
+    stated = {target.field for i, target in layout.targets.items() if layout.is_mapped(i)}
+    repeated -= stated - set(_NOT_READINGS)
+    filled = np.zeros(reader.size, np.bool_)
+    for name in values.keys() & set(kind.values) - repeated:
+        filled |= _present(values[name])
+    return filled
+
+
 def _skip_empty(reader: Reader, values: Values, *, quietly: bool) -> None:
     """A month with no readings at all is not stored: it would pass for a month without use."""
-    readings = [values[name] for name in reader.kind.values if name in values and name not in _NOT_READINGS]
-    empty = reader.good & ~np.any([_present(v) for v in readings], axis=0)
+    empty = reader.good & ~_has_readings(reader, values)
     if empty.any() and not quietly:  # a meter's first reading only opens the count
         rows = np.flatnonzero(empty)
         listed = tuple(
@@ -182,21 +201,40 @@ def _drop_repeats(reader: Reader, rows: pa.Table) -> None:
         reader.notices.append(notice("repeated_rows", count=repeats))
 
 
+def _values_by_field(reader: Reader) -> Values:
+    """Every column's values, but for a period's dates. Columns of one field are added up."""
+    values: Values = {}
+    for i, target in reader.layout.targets.items():
+        name = target.field
+        if reader.kind.by_period and name in periods.FIELDS:
+            continue
+        if not reader.layout.is_detail(i):
+            own = np.array(_hours(reader, i) if name == "hour" else reader.values(i))
+        elif (detail := reader.detail(i)) is not None:
+            own = detail
+        else:
+            continue
+        values[name] = known_sum(values[name], own) if name in values else own
+        if name in reader.kind.needed:
+            reader.require(i, _present(own))
+    return values
+
+
 def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str, ...]]:
     """The good rows in the kind's columns, and which of those the file speaks of.
 
     `owner` is the station or unit, for a file with no column for it.
     """
     kind = reader.kind
-    values: Values = {}
+    values = _values_by_field(reader)
     if owner is not None:
         values[kind.key[0]] = np.full(reader.size, owner, dtype=object)
-    for i, target in reader.layout.targets.items():
-        if kind.by_period and target.field in periods.FIELDS:
-            continue
-        values[target.field] = np.array(_hours(reader, i) if target.field == "hour" else reader.values(i))
-        if target.field in kind.needed:
-            reader.require(i, _present(values[target.field]))
+    if (class_at := reader.at("tariff_class")) is not None:
+        split_classes(reader, values, class_at)
+    if kind is INVOICES:
+        add_parts(reader, values)
+        drop_zero_prices(values)
+        work_out_taxes(values, reader.size)
     if kind.owner:  # rows are taken together under any spelling of their id
         plain = {key: key and plain_id(kind.owner, key) for key in set(values[kind.owner])}
         values[OWNER] = np.array([plain[key] for key in values[kind.owner]], dtype=object)

@@ -38,6 +38,9 @@ class TariffBook(_Book):
 
     tariffs: tuple[Tariff, ...] = ()
 
+    def with_more(self, tariffs: Sequence[Tariff]) -> "TariffBook":
+        return TariffBook(tuple(sorted((*self.tariffs, *tariffs), key=lambda tariff: tariff.valid_from)))
+
     def of(self, subgroup: str | None, modality: str | None) -> Sequence[Tariff]:
         return self._by_kind.get((subgroup, modality), ())
 
@@ -54,7 +57,11 @@ class TariffBook(_Book):
 
     @cached_property
     def count_from_invoices(self) -> int:
-        return sum(tariff.from_invoice for tariff in self.tariffs)
+        return sum(tariff.from_invoice and not tariff.lent_by for tariff in self.tariffs)
+
+    @cached_property
+    def has_loans(self) -> bool:
+        return any(tariff.lent_by for tariff in self.tariffs)
 
     @cached_property
     def _by_kind(self) -> dict[tuple[str | None, str | None], list[Tariff]]:

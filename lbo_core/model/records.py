@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from lbo_core.model.bills import Item
 from lbo_core.model.units import highest_known
@@ -106,16 +106,22 @@ class ConsumerUnit:
     plant_applied_on: date | None = None
     free_market_from: date | None = None
     free_market_discount: float | None = None
+    name: str | None = None
+    purpose: str | None = None  # water, sewage or other
     # These are not stored: they come from the dated tax rates, and from the unit's invoices.
     cbs_ibs: float | None = None
     icms_on_cbs: bool | None = None
     cbs_credited: bool | None = None
     free_market: bool | None = None
     credit_worth: float | None = None  # the share of a kWh's price that a credit takes off
+    priced_by_invoices: bool | None = None  # they give its prices, so it needs no distributor
 
     @property
     def missing_for_tariff(self) -> tuple[str, ...]:
-        return tuple(name for name in ("distributor", "subgroup", "modality") if getattr(self, name) is None)
+        needed = (
+            ("subgroup", "modality") if self.priced_by_invoices else ("distributor", "subgroup", "modality")
+        )
+        return tuple(name for name in needed if getattr(self, name) is None)
 
     @property
     def group_b(self) -> bool:
@@ -157,6 +163,7 @@ class Tariff:
     generation_brl_kw: float | None = None
     fio_b_brl_kwh: float | None = None
     from_invoice: bool = False  # as a unit's own invoice printed it, and so no check on that invoice
+    lent_by: str | None = None  # the unit whose invoice that was, if it is another
 
     def te_brl_kwh(self, period: str) -> float | None:
         te, whole, tusd = (getattr(self, f"{period}_{part}brl_kwh") for part in ("te_", "", "tusd_"))
@@ -171,6 +178,29 @@ class Tariff:
     @property
     def group_b(self) -> bool:
         return self.subgroup.startswith("B")
+
+
+class NetPrices(NamedTuple):
+    """An invoice's prices before tax, as a sheet gives them. They have the names of a `Tariff`'s."""
+
+    demand_brl_kw: float | None = None
+    peak_demand_brl_kw: float | None = None
+    offpeak_brl_kwh: float | None = None
+    peak_brl_kwh: float | None = None
+    intermediate_brl_kwh: float | None = None
+    offpeak_tusd_brl_kwh: float | None = None
+    peak_tusd_brl_kwh: float | None = None
+    offpeak_te_brl_kwh: float | None = None
+    peak_te_brl_kwh: float | None = None
+
+    def known(self) -> dict[str, Any]:
+        """The prices that it has, with each whole price that its TUSD and TE add up to."""
+        prices = {name: price for name, price in self._asdict().items() if price}
+        for period in ("offpeak", "peak"):
+            tusd, te = (prices.get(f"{period}_{part}_brl_kwh") for part in ("tusd", "te"))
+            if tusd and te:
+                prices.setdefault(f"{period}_brl_kwh", round(tusd + te, 9))
+        return prices
 
 
 class Invoice(NamedTuple):
@@ -211,6 +241,9 @@ class Invoice(NamedTuple):
     cbs: float | None = None
     ibs: float | None = None
     access_key: str | None = None
+    name: str | None = None  # its unit's
+    purpose: str | None = None
+    net_prices: NetPrices | None = None
     items: tuple[Item, ...] = ()
     printed_on: date | None = None  # for a month of a printed history: the start of the invoice that has it
 

@@ -23,6 +23,7 @@ from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import Tariff
 from lbo_core.store.current import current, station_units
 from lbo_core.store.ledger.sql import among
+from lbo_core.store.sheet_prices import loans_by_distributor, net_prices
 from lbo_core.store.systems import chains
 
 Record = TypeVar("Record")
@@ -51,12 +52,14 @@ _IN_SI: dict[Callable[..., Any], dict[str, str]] = {
         "id": "consumer_unit",
         "peak_start_min": "60 * peak_start[1:2]::INTEGER + peak_start[4:5]::INTEGER",
         **_fractions("icms", "pis_cofins", "transformer_loss", "free_market_discount"),
-        **_unstored("cbs_ibs", "icms_on_cbs", "cbs_credited", "free_market", "credit_worth"),
+        **_unstored(
+            "cbs_ibs", "icms_on_cbs", "cbs_credited", "free_market", "credit_worth", "priced_by_invoices"
+        ),
     },
     records.TaxRate: _fractions("icms", "pis_cofins", "cbs", "ibs"),
-    records.Tariff: {"from_invoice": "false"},
+    records.Tariff: {"from_invoice": "false"} | _unstored("lent_by"),
     records.Invoice: _fractions("icms", "pis_cofins", "cbs", "ibs", "transformer_loss")
-    | _unstored("items", "printed_on"),
+    | _unstored("net_prices", "items", "printed_on"),
     records.Production: {"flow_m3_s": "flow_l_s / 1000"},
     records.DemandHour: {"demand_m3_s": "demand_m3_h / 3600", "inflow_m3_s": "inflow_m3_h / 3600"},
     records.PumpTest: {
@@ -119,8 +122,11 @@ def _invoices(cursor: Cursor, ids: Collection[str] | None) -> dict[str, tuple[re
     columns = _columns(records.Invoice).split(", ")
     (counts,) = rows(kinds.INVOICES, ", ".join(f"count({column})" for column in columns))
     used = max([2, *(place + 1 for place, count in enumerate(counts) if count)])
+    priced = net_prices(cursor, ids)
     for row in rows(kinds.INVOICES, ", ".join(("consumer_unit", *columns[:used]))):
         invoice = records.Invoice(*row[1:])
+        if prices := priced.get(row[:2]):
+            invoice = invoice._replace(net_prices=prices)
         if (own := items.get(row[:2])) and round(
             sum(item.amount_brl for item in own), 2
         ) == invoice.total_brl:
@@ -159,12 +165,14 @@ def _meters(cursor: Cursor, today: date, ids: Collection[str] | None) -> dict[st
     books = _books(cursor, {unit.distributor or "" for unit in units}, today)
     rates = _load(cursor, kinds.TAX_RATES, records.TaxRate, None)
     general = [rate for found in rates.values() for rate in found if rate.consumer_unit is None]
+    loans = loans_by_distributor(cursor)
     return {
         unit.id: with_printed_prices(
             MeterInputs(
                 unit, invoices.get(unit.id, ()), books[unit.distributor or ""], (*general, *rates[unit.id])
             ),
             resources.reference(),
+            loans.get(words(unit.distributor or ""), ()),
         )
         for unit in units
     }

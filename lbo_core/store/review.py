@@ -15,7 +15,9 @@ from lbo_core.store.ledger.differences import Differences
 
 _MOST_OF_A_KIND = 10
 _MOST_IDS_MATCHED = 50  # a near-match search for thousands of new ids would take minutes
-_SELF_DESCRIBED = "SELECT DISTINCT consumer_unit FROM fleet_invoices WHERE distributor NOTNULL"
+_SELF_DESCRIBED = (
+    "SELECT DISTINCT consumer_unit FROM fleet_invoices WHERE coalesce(distributor, subgroup) NOTNULL"
+)
 _WITH_FLOWS = (kinds.STATIONS, kinds.PRODUCTION, kinds.DEMAND_CURVES, kinds.PUMP_TESTS)
 
 

@@ -10,6 +10,7 @@ from lbo_core.store.edits import mark_of
 from lbo_core.store.ledger.records import entries
 from lbo_core.store.schema import get_meta, revision, set_meta
 from lbo_core.store.settings import keep_ranked_assumptions
+from lbo_core.store.sheet_prices import has_sheet_prices
 
 _MOST_TOUCHED = 1000  # beyond which it is as quick to look at all
 
@@ -58,6 +59,8 @@ def touched_between(cursor: Cursor, old: State | None, new: State) -> Touched | 
     for name in names:
         if name not in KINDS or name == "tax_rates" or KINDS[name].key[0] not in ID_FIELDS:
             return None
+    if {"invoices", "consumer_units"} & set(names) and has_sheet_prices(cursor):
+        return None
     query = """SELECT DISTINCT field, id FROM id_events JOIN stints USING (field, spelling)
         WHERE import_id IN (SELECT import_id FROM batches WHERE batch > ?)"""
     touched = Touched(set(), set())

@@ -113,3 +113,17 @@ def test_the_best_contract_for_ifscs_c2_in_2019(lbo, file):
         ("green", 112, None, 163_360.49),
         ("blue", 109, 112, 204_489.06),
     ]
+
+
+def test_bauru(fleet):
+    fleet.import_files([PUBLIC / "ledger_bauru.csv", PUBLIC / "ledger_bauru_units.csv"])
+    invoices, units = fleet.export("invoices"), fleet.export("consumer_units")
+    assert (len(invoices), len(units)) == (3073, 39)
+    assert units[["name", "purpose", "subgroup", "modality", "contracted_kw"]].notna().all(axis=None)
+    assert not any(meter["missing"] for meter in fleet.meters())
+    priced = invoices.dropna(subset="offpeak_te_brl_kwh")
+    assert list(priced.icms_pct) == [18] * 3
+    for unit in priced.consumer_unit:
+        audit = fleet.contract(unit)["audit"]
+        assert audit["claim_brl"] == 0
+        assert audit["invoices"][-1]["difference_brl"] == pytest.approx(0, abs=0.01)

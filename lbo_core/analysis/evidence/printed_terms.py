@@ -8,11 +8,11 @@ from math import copysign
 from statistics import fmean
 from typing import Any
 
+from lbo_core.analysis.evidence.lent_prices import Loan, with_lent_prices
 from lbo_core.billing.dated import cbs_ibs_of, invoice_taxes, is_covered
 from lbo_core.billing.supply import pays_fio_b
 from lbo_core.billing.taxes import Taxes
 from lbo_core.model.bills import FOR_SUPPLY, Item, amount_of, items_of, quantity_of
-from lbo_core.model.books import TariffBook
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.records import ConsumerUnit, Invoice, Tariff
 from lbo_core.model.reference import Reference
@@ -47,9 +47,11 @@ def described_unit(unit: ConsumerUnit, invoices: Sequence[Invoice]) -> ConsumerU
     supplied = [
         i for i in reversed(invoices) if i.phases or i.transformer_loss is not None or i.is_free is not None
     ]
-    if not (stating or rates or supplied):
+    named = [i for i in reversed(invoices) if i.name or i.purpose]
+    if not (stating or rates or supplied or named):
         return unit
     sources = dict.fromkeys(("distributor", "subgroup", "modality"), stating) | {"icms": rates}
+    sources |= dict.fromkeys(("name", "purpose"), named)
     sources |= dict.fromkeys(("phases", "transformer_loss"), supplied)
     found: dict[str, Any] = {
         name: next((value for i in among if (value := getattr(i, name)) is not None), None)
@@ -58,7 +60,8 @@ def described_unit(unit: ConsumerUnit, invoices: Sequence[Invoice]) -> ConsumerU
     found["free_market"] = next((i.is_free for i in supplied if i.is_free is not None), None) or None
     if monthly := [i.pis_cofins for i in rates[:12] if i.pis_cofins is not None]:
         found["pis_cofins"] = fmean([rate for rate in monthly if rate] or [0])  # none is charged from 2027
-    for latest in stating[:1]:
+    for stated in stating[:1]:
+        latest = next(i for i in reversed(invoices) if i is stated or i.contracted_kw)
         found |= {name: getattr(latest, name) for name in ("contracted_kw", "contracted_peak_kw")}
     if unit.icms_on_offset is None and not pays_fio_b(unit):
         found["credit_worth"] = next(filter(None, (_credit_worth(i.items) for i in stating)), None)
@@ -120,11 +123,13 @@ def _printed_prices(invoice: Invoice, modality: str, taxes: Taxes) -> dict[str, 
 def _own_tariffs(meter: MeterInputs, reference: Reference) -> Iterator[Tariff]:
     """One for each invoice whose days have no stored tariff. A price that it lacks is the nearest one's."""
     unit, printed = meter.unit, []
-    for invoice in (each for each in meter.invoices if each.items):
-        kind = invoice.subgroup or unit.subgroup, invoice.modality or unit.modality
-        if kind[0] and kind[1]:
+    for invoice in meter.invoices:
+        subgroup, modality = invoice.subgroup or unit.subgroup, invoice.modality or unit.modality
+        if subgroup and modality and invoice.items:
             taxes, _ = invoice_taxes(unit, meter.tax_rates, invoice, reference)
-            printed.append((invoice, (kind[0], kind[1]), _printed_prices(invoice, kind[1], taxes)))
+            printed.append((invoice, (subgroup, modality), _printed_prices(invoice, modality, taxes)))
+        elif subgroup and modality and invoice.net_prices:
+            printed.append((invoice, (subgroup, modality), invoice.net_prices.known()))
     for invoice, kind, _ in printed:
         if is_covered(meter.book, *kind, invoice.start, invoice.end):
             continue
@@ -173,12 +178,16 @@ def _before_tax(meter: MeterInputs, invoice: Invoice, reference: Reference) -> I
     return invoice._replace(reactive_brl=invoice.reactive_gross_brl / float(taxes.factor))
 
 
-def with_printed_prices(meter: MeterInputs, reference: Reference) -> MeterInputs:
-    """The meter with its invoices' own prices, and their reactive charges before tax."""
-    if not any(invoice.items or invoice.reactive_gross_brl for invoice in meter.invoices):
+def with_printed_prices(meter: MeterInputs, reference: Reference, loans: Sequence[Loan] = ()) -> MeterInputs:
+    """The meter with its invoices' own prices, or else the `loans`; and its reactive charges before tax."""
+    if not (
+        loans or any(each.items or each.net_prices or each.reactive_gross_brl for each in meter.invoices)
+    ):
         return meter
     meter = replace(meter, invoices=tuple(_with_cbs_in(meter, i, reference) for i in meter.invoices))
-    book = meter.book
     if own := tuple(_own_tariffs(meter, reference)):
-        book = TariffBook(tuple(sorted((*book.tariffs, *own), key=lambda tariff: tariff.valid_from)))
-    return replace(meter, book=book, invoices=tuple(_before_tax(meter, i, reference) for i in meter.invoices))
+        meter = replace(meter, book=meter.book.with_more(own))
+    meter = with_lent_prices(meter, loans)
+    if meter.book.latest(meter.unit.subgroup, meter.unit.modality) and not meter.unit.distributor:
+        meter = replace(meter, unit=replace(meter.unit, priced_by_invoices=True))
+    return replace(meter, invoices=tuple(_before_tax(meter, i, reference) for i in meter.invoices))

@@ -103,6 +103,10 @@ def _basis(
     prices = dated.period_prices(book, subgroup, modality, supply, start, end)
     if not isinstance(prices, Prices) and invoice.printed_on:
         return notice("from_history", month=invoice.printed_on.isoformat())
+    tariffs = (book.on(subgroup, modality, day) for day in (start, end))
+    is_lent = book.has_loans and any(tariff and tariff.lent_by for tariff in tariffs)
+    if is_lent or (isinstance(prices, date) and not unit.distributor):  # another's prices are no check
+        return notice("invoice_lacks_prices")
     if isinstance(prices, date):
         names = {"distributor": unit.distributor, "subgroup": subgroup, "modality": modality}
         return notice("no_tariff_for", month=prices.isoformat(), **names)

@@ -197,7 +197,9 @@ def _supplier_brl_kwh(meter: MeterInputs, reference: Reference) -> float | None:
 def _of_supply(meter: MeterInputs, tariff: Tariff, pricing: Pricing) -> Iterator[Notice]:
     """What the prices rest on, where that is not simply a stored tariff."""
     unit, supply = meter.unit, pricing.supply
-    if tariff.from_invoice:
+    if tariff.lent_by:
+        yield notice("prices_from_other_unit", month=tariff.valid_from.isoformat(), text=tariff.lent_by)
+    elif tariff.from_invoice:
         yield notice("prices_from_invoice", month=tariff.valid_from.isoformat())
     discounted = any(amount_of(latest.items, "discount") < 0 for latest in meter.invoices[-1:])
     if discounted and (tariff.from_invoice or not supply.discount):

@@ -39,7 +39,8 @@ _GROUPS = {
         "limits": "max_flow_l_s max_hours_per_day npsh_available_m draws_from",
     },
     "consumer_units": {
-        "contract": "consumer_unit distributor subgroup modality contracted_kw contracted_peak_kw peak_start "
+        "identity": "consumer_unit name purpose",
+        "contract": "distributor subgroup modality contracted_kw contracted_peak_kw peak_start "
         "connected_on phases transformer_kva transformer_loss_pct transformer_quote_brl capacitors_quote_brl",
         "taxes": "icms_pct pis_cofins_pct icms_on_unused_demand public_body",
         "credits": "credits_shared icms_on_offset plant_applied_on",

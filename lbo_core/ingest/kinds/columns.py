@@ -14,6 +14,8 @@ class Column:
     high: float = float("inf")
     choices: tuple[str, ...] = ()
     needs_unit: bool = False  # commonly given in several units, so a header must say which
+    repeats: bool = False  # a file may have several such columns, which are added up
+    unsigned: bool = False  # files write it with either sign, and mean the same
 
     @property
     def adds_up(self) -> bool:
@@ -34,6 +36,7 @@ class Kind:
     steady: tuple[str, ...] = ()  # of periods: what holds for each of their days
     curve: tuple[str, ...] = ()  # the part of the key that names a curve, which is replaced whole
     outdates: tuple[tuple[str, ...], ...] = ()  # a file with the first of these speaks for the others too
+    details: tuple[str, ...] = ()  # used where they can be read, and otherwise left out with a notice
     from_documents: bool = False  # comes with PDFs and XML; a spreadsheet of it is an export, or like one
 
     @cached_property

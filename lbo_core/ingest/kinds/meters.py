@@ -11,6 +11,7 @@ from lbo_core.ingest.kinds.columns import (
     registers,
 )
 from lbo_core.model.bills import CHARGES
+from lbo_core.model.records import NetPrices
 
 _CONTRACTED = tuple(number(name, "kW", 0, 500_000) for name in ("contracted_kw", "contracted_peak_kw"))
 _TARIFF_KEY = (
@@ -26,6 +27,31 @@ _OF_AN_INVOICE = (UNIT, Column("invoice_start", "date"))
 _BY_PERIOD = (
     *(number(name, "kWh", 0, 1e9) for name in ("energy_kwh", "peak_kwh", "offpeak_kwh")),
     *(number(name, "kW", 0, 500_000) for name in ("peak_kw", "offpeak_kw")),
+)
+_NAMING = (Column("name", "text"), choice("purpose", "water sewage other"))
+_CLASS = Column("tariff_class", "text")  # the subgroup and the modality in one cell
+
+
+def _price(name: str) -> Column:
+    return number(name, "R$/kW", 0, 1000) if name.endswith("_kw") else number(name, "R$/kWh", 0, 20)
+
+
+_NET_PRICES = tuple(map(_price, NetPrices._fields))
+# What a sheet of invoices may have besides. `ingest/parts.py` and `sheet_prices.py` turn them into fields.
+_SHEET_DETAILS = (
+    _CLASS,
+    *(Column(name, "date") for name in ("read_from", "read_to")),
+    number("reserved_kw", "kW", 0, 500_000),
+    *(Column(f"{name}_part_kwh", "number", "kvarh", 0, 1e9, repeats=True) for name in ("excess", "reactive")),
+    Column("reactive_part_brl", "number", "R$", 0, 1e9, repeats=True),
+    Column("reactive_part_kw", "number", "kW", 0, 500_000, repeats=True),
+    Column("offset_offpeak_kwh", "number", "kWh", 0, 1e9, unsigned=True),
+    Column("charge_brl", "number", "R$", -1e9, 1e9, repeats=True),
+    Column("deduction_brl", "number", "R$", 0, 1e9, repeats=True, unsigned=True),
+    *(number(f"{tax}_brl", "R$", 0, 1e9) for tax in ("icms", "pis", "cofins", "pis_cofins")),
+    *(number(f"{tax}_pct", "%", 0, 20) for tax in ("pis", "cofins")),
+    Column("gross_tusd_brl_kwh", "number", "R$/kWh"),
+    Column("gross_demand_brl_kw", "number", "R$/kW"),
 )
 
 CONSUMER_UNITS = Kind(
@@ -49,8 +75,11 @@ CONSUMER_UNITS = Kind(
         Column("plant_applied_on", "date"),
         Column("free_market_from", "date"),
         number("free_market_discount_pct", "%", 0, 100),
+        *_NAMING,
     ),
+    (_CLASS,),
     merges=True,
+    details=("name", "purpose", "tariff_class"),
 )
 TARIFFS = Kind(
     "tariffs",
@@ -89,7 +118,7 @@ INVOICES = Kind(
         number("power_factor", None, 0.05, 1),
         _TARIFF_KEY[2],
         number("other_brl", "R$", -1e9, 1e9),
-        *(number(name, "kWh", 0, 1e9) for name in ("offset_kwh", "offset_peak_kwh")),
+        *(Column(name, "number", "kWh", 0, 1e9, unsigned=True) for name in ("offset_kwh", "offset_peak_kwh")),
         number("reactive_gross_brl", "R$", 0, 1e9),
         *(
             number(f"{name}_kw", "kW", 0, 500_000)
@@ -103,16 +132,25 @@ INVOICES = Kind(
         *_NEW_TAXES,
         _ACCESS_KEY,
         Column("issued_on", "date"),
+        *_NAMING,
+        *_NET_PRICES,
     ),
     (
         *PERIOD_INPUTS,
         *registers("kWh", "energy_meter_kwh", "peak_meter_kwh", "offpeak_meter_kwh"),
         choice("tariff_period", "peak offpeak intermediate whole"),
+        number("reserved_kwh", "kWh", 0, 1e9),
+        *_SHEET_DETAILS,
     ),
     core=("energy_kwh", "peak_kwh", "offpeak_kwh"),
     steady=(
         *(column.name for column in (*_CONTRACTED, *_TARIFF_KEY, *_SUPPLY, *_TAXES, *_NEW_TAXES)),
+        *(column.name for column in (*_NAMING, *_NET_PRICES)),
         "free_market",
+    ),
+    details=(
+        *(column.name for column in (*_NAMING, *_NET_PRICES, *_TAXES, *_SHEET_DETAILS)),
+        *("distributor", "subgroup", "offset_kwh", "offset_peak_kwh"),
     ),
 )
 INVOICE_ITEMS = Kind(

@@ -1,0 +1,49 @@
+"""The prices that sheets of invoices gave, for each invoice and for the other units of its distributor."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
+
+from duckdb import DuckDBPyConnection as Cursor
+
+from lbo_core.analysis.evidence.lent_prices import Loan, latest_loans
+from lbo_core.ingest.words import words
+from lbo_core.model.records import NetPrices, Tariff
+from lbo_core.store.ledger.sql import among
+
+_PRICES = ", ".join(NetPrices._fields)
+_IS_PRICED = f"coalesce({_PRICES}) NOTNULL"
+
+
+def has_sheet_prices(cursor: Cursor) -> bool:
+    """Whether any import gave an invoice its prices, so that one unit's rows may price another's."""
+    return bool(cursor.execute(f"SELECT 1 FROM invoices WHERE {_IS_PRICED} LIMIT 1").fetchall())
+
+
+def net_prices(cursor: Cursor, units: Collection[str] | None) -> dict[tuple[str, date], NetPrices]:
+    """Each invoice's prices, by its unit and its first day."""
+    where, values = among(cursor, "consumer_unit", units)
+    query = f"SELECT consumer_unit, start, {_PRICES} FROM fleet_invoices WHERE {where} AND {_IS_PRICED}"
+    return {(unit, start): NetPrices(*row) for unit, start, *row in cursor.execute(query, values).fetchall()}
+
+
+def loans_by_distributor(cursor: Cursor) -> dict[str, list[Loan]]:
+    """What each distributor's captive units can lend, by its name in plain words, which may be empty."""
+    rows = cursor.execute(f"""
+        SELECT consumer_unit, coalesce(unit.distributor, invoice.distributor, ''),
+            coalesce(invoice.subgroup, unit.subgroup) AS own_subgroup,
+            coalesce(invoice.modality, unit.modality) AS own_modality, start, "end",
+            invoice.icms_pct / 100, invoice.pis_cofins_pct / 100, {_PRICES}
+        FROM fleet_invoices invoice LEFT JOIN fleet_consumer_units unit USING (consumer_unit)
+        WHERE {_IS_PRICED} AND own_subgroup NOTNULL AND own_modality NOTNULL
+            AND free_market IS NOT TRUE AND coalesce(supplier_brl, 0) = 0 AND free_market_brl_kwh ISNULL
+            AND coalesce(free_market_from > "end", true)
+        ORDER BY consumer_unit, start""").fetchall()
+    loans = defaultdict(list)
+    for unit, distributor, subgroup, modality, start, end, icms, pis_cofins, *figures in rows:
+        prices = NetPrices(*figures).known()
+        tariff = Tariff(
+            distributor, subgroup, modality, start, end, **prices, from_invoice=True, lent_by=unit
+        )
+        loans[words(distributor)].append(Loan(tariff, icms, pis_cofins))
+    return {distributor: latest_loans(own) for distributor, own in loans.items()}
