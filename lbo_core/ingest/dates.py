@@ -14,6 +14,12 @@ _CLOCK = re.compile(
     r"\s*(z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?"
 )
 _DAY_THEN_CLOCK = re.compile(r"(.*?\d)(?:t|,?\s+(?:as\s+|-\s+)?)(\d{1,2}(?::|h|\s?[ap]m).*)")
+_NO_YEAR = "(9999|9998|2999|3000|4712|0000)"  # 4712 is Oracle's
+_ENDLESS = re.compile(
+    rf"(\d\d?[/.-]?(\d\d?|[a-z]{{3}})?[/.-]?{_NO_YEAR}|{_NO_YEAR}[/.-]?\d\d[/.-]?\d\d)([ T][\d:.]+Z?)?"
+    r"|295846[56]([.,]\d+)?",  # 31/12/9999, as a spreadsheet's serial
+    re.IGNORECASE,
+)
 
 
 class Day(NamedTuple):
@@ -81,6 +87,16 @@ def read_day(text: str) -> Day:
     if len(first) == 4:
         return _same(_date(first, second, third))
     return Day(_date(third, second, first), _date(third, first, second))
+
+
+def is_endless(text: str) -> bool:
+    """Whether a last day is a system's way, or a person's, of saying that there is none.
+
+    >>> [is_endless(text) for text in ("31/12/9999", "2999-12-31 23:59:59", "00/00/0000", "31/12/2205")]
+    [True, True, True, False]
+    """
+    text = tidy(text)
+    return bool(_ENDLESS.fullmatch(text)) or meaning("cell", text) == "endless"
 
 
 def read_clock(text: str) -> Clock | None:

@@ -1,16 +1,21 @@
-"""Sheets that only fill in: in one whose name starts with a plus, a blank clears nothing."""
+"""Forms that are filled in bit by bit: those whose blanks clear nothing, and those that are still blank."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from lbo_core.ingest.kinds import KINDS
 from lbo_core.ingest.tables import Table
+from lbo_core.model.notice import notice
 
 MARK = "+"
 
 
 def without_blanks(table: Table) -> list[Table]:
-    """A table for each set of columns that its rows have filled. The first keeps its notices."""
+    """Of a sheet whose name starts with a plus, a table for each set of columns that its rows have filled.
+
+    The first keeps the notices.
+    """
     records = table.records
     if not (table.sheet or "").startswith(MARK):
         return [table]
@@ -26,3 +31,25 @@ def without_blanks(table: Table) -> list[Table]:
         for supplied, rows in alike.items()
     )
     return [first, *(replace(each, bad_rows=0, bad_cells=(), notices=()) for each in others)]
+
+
+def _is_unfilled(table: Table, has_company: bool) -> bool:
+    """Whether its columns of figures are known, and blank. Alone, it must have no others to ask about."""
+    kind, faults = KINDS.get(table.kind or ""), [error.code for error in table.errors]
+    if not (kind and table.layout) or faults[:1] != ["nothing_read"]:
+        return False
+    if not has_company and (len(faults) > 1 or not kind.by_period):
+        return False
+    figures = {name for name in table.layout.fields if kind.readable[name].type == "number"}
+    return bool(figures - {"contracted_kw", "contracted_peak_kw", *kind.details})
+
+
+def with_unfilled_skipped(tables: Sequence[Table]) -> list[Table]:
+    """A table whose month is not filled in yet has a notice for its error, and so stops no other."""
+    has_company = any(table.rows for table in tables)
+    return [
+        replace(table, errors=(), notices=(*table.notices, notice("not_filled_in"), *table.errors[1:]))
+        if _is_unfilled(table, has_company)
+        else table
+        for table in tables
+    ]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
+from lbo_core.ingest.forecasts import mentions_actual, mentions_forecast, without_actual
 from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, SIGNALS, Column, Kind
 from lbo_core.ingest.words import folded, is_unit, meaning, unit_factor, words
 from lbo_core.model.notice import FleetError, notice
@@ -124,6 +125,10 @@ def guess(kind_name: str, header: str) -> Target | None:
     if len(header) > _LONGEST_HEADER or not _WORDED.match(header):
         return None
     kind = KINDS[kind_name]
+    if kind.by_period and mentions_forecast(header):
+        return None
+    if kind.by_period and mentions_actual(header):
+        return _match(kind, without_actual(header))
     if kind is not MEASUREMENTS:
         return _match(kind, header)
     if named := re.fullmatch(r"([^:(\[]+):\s*([^(\[]+?)\s*([(\[].*)?", header):

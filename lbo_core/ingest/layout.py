@@ -11,12 +11,14 @@ from itertools import zip_longest
 from lbo_core.ingest.companions import Companions, companions
 from lbo_core.ingest.contents import Contents, contents_of, is_log, weighed
 from lbo_core.ingest.details import details_tell, sifted
+from lbo_core.ingest.forecasts import is_forecast, mentions_actual
 from lbo_core.ingest.headers import Target, explicit, guess
 from lbo_core.ingest.kinds import COUNTED, KINDS, REGISTERS, SIGNALS, Kind, kind_named
 from lbo_core.ingest.source import Options, Row
 from lbo_core.ingest.words import TYPED, folded, is_missing, is_unit, tidy
 from lbo_core.model.notice import FleetError, Notice, notice
 
+MOST_HEADERS_LISTED = 100
 _FIGURE = re.compile(rf"[{TYPED}\s+-]*(R\$\s*)?\d[\d\s.,:/TZ+%-]*")
 _DATE_FORMAT = re.compile(r"[(\[]?[dmayhs]+([/:. -][dmayhs]+)+[)\]]?", re.I)
 
@@ -99,6 +101,13 @@ def _is_units_row(names: Row, below: Row) -> bool:
     )
 
 
+def _sets_forecasts_apart(row: Row) -> bool:
+    """A header row such as "Previsto | Realizado", without which the row beside it would mislead."""
+    return (
+        any(map(is_forecast, row)) and any(map(mentions_actual, row)) and not any(map(_FIGURE.fullmatch, row))
+    )
+
+
 def _candidates(head: Sequence[Row]) -> Iterator[tuple[int, list[str]]]:
     """Each row that could be the header, joined with a row of units below or of groups above."""
     for index, row in enumerate(head):
@@ -115,8 +124,9 @@ def _candidates(head: Sequence[Row]) -> Iterator[tuple[int, list[str]]]:
             names = [
                 name and name + unit for name, unit in zip_longest(names, units[: len(names)], fillvalue="")
             ]
-        yield index + 1 + units_below, names
         above = _cleaned(head[index - 1]) if index else []
+        if not (_sets_forecasts_apart(above) or _sets_forecasts_apart(below)):
+            yield index + 1 + units_below, names
         if sum(map(bool, above)) > 1:
             group, joined = "", []
             for top, name in zip_longest(above, names, fillvalue=""):
@@ -291,7 +301,7 @@ def find_layout(head: Sequence[Row], options: Options, memory: Mapping[str, Reme
 
 def _undecided(first_row: int, names: list[str], kinds: list[Kind], asked: Mapping[str, str]) -> Layout:
     """A header that names no one kind; a mapping to a field that does not exist is the likelier cause."""
-    problem = notice("kind_unknown", headers=tuple(name for name in names if name)[:12])
+    problem = notice("kind_unknown", headers=tuple(name for name in names if name)[:MOST_HEADERS_LISTED])
     if len(kinds) > 1:
         problem = notice("kind_ambiguous", kinds=tuple(kind.name for kind in kinds))
     refusals = []

@@ -13,7 +13,7 @@ from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.spacing import MONTH_DAYS, Spans, by_owner, spans, usual_days
 from lbo_core.ingest.words import is_missing, meaning, tidy
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.model.units import Floats, Times
+from lbo_core.model.units import Bools, Floats, Times
 
 FIELDS = ("start", "end", "previous_reading", "year", "month", "date", "days")
 _LONGEST_DAYS = 400
@@ -231,12 +231,16 @@ def _both_ends(
     return (i, other, known) if start is None else (i, known, other)
 
 
-def read_periods(reader: Reader, counted: Counted) -> tuple[Times, Times]:
+def read_periods(reader: Reader, counted: Counted, filled: Bools) -> tuple[Times, Times]:
+    """Each row's first and last day. A row that is not `filled` may be of a month that is still to come."""
     label = _labelled(reader)
     i, start, end = _both_ends(reader, label, counted)
     # The month that is running is given whole.
-    reader.reject_future(start, i, date.today())
-    reader.reject_future(end, i, _span(np.array([date.today()], "datetime64[D]"))[1][0].item())
+    never = np.datetime64("NaT", "D")
+    reader.reject_future(np.where(filled, start, never), i, date.today())
+    reader.reject_future(
+        np.where(filled, end, never), i, _span(np.array([date.today()], "datetime64[D]"))[1][0].item()
+    )
     reader.reject((end < start) | (end - start > _LONGEST_DAYS * _DAY), i, notice("expected_period"))
     if label:
         named = reader.layout.headers[next(j for n in ("month", "year") if (j := reader.at(n)) is not None)]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lbo_core.ingest.cells import Distinct, text_at
-from lbo_core.ingest.dates import read_clock
+from lbo_core.ingest.dates import is_endless, read_clock
 from lbo_core.ingest.headers import header_unit
 from lbo_core.ingest.kinds import ID_FIELDS, MEASUREMENTS, UNIT_NUMBERS, Column, Kind
 from lbo_core.ingest.layout import Layout, header_key
@@ -312,7 +312,10 @@ class Reader:
                 )
             )
             times = mended
-        self.reject(read.filled & np.isnat(times), i, notice("expected_date"))
+        unread = read.filled & np.isnat(times)
+        if self.column(i).name == "valid_to":
+            unread &= ~self.distinct(i).where(is_endless)
+        self.reject(unread, i, notice("expected_date"))
         return times
 
     def texts(self, i: int) -> list[Any]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lbo_core.ingest.contents import contents_of
+from lbo_core.ingest.forecasts import mentions_forecast
 from lbo_core.ingest.headers import Target, header_unit
 from lbo_core.ingest.kinds import MEASUREMENTS
 from lbo_core.ingest.layout import Layout, Remembered, absent_columns, find_layout, is_data
@@ -15,7 +16,7 @@ from lbo_core.ingest.records import read_records
 from lbo_core.ingest.shapes.grid import Plain
 from lbo_core.ingest.shapes.titles import owner_in, titles_of, unit_in
 from lbo_core.ingest.source import Options, Sheet
-from lbo_core.ingest.surroundings import leave_out_surroundings
+from lbo_core.ingest.surroundings import leave_out_forecasts, leave_out_surroundings
 from lbo_core.ingest.tables import Table
 from lbo_core.ingest.words import is_unit, tidy, unit_factor, units_like, words
 from lbo_core.model.notice import FleetError, Notice, notice
@@ -89,6 +90,10 @@ def _left_unused(table: Table, sheet: Sheet, reader: Reader) -> list[Notice]:
     unused = [
         i for i, h in enumerate(layout.headers) if h and i not in {*layout.targets, *layout.beside.columns}
     ]
+    forecasts = tuple(
+        layout.headers[i] for i in unused if kind.by_period and mentions_forecast(layout.headers[i])
+    )
+    unused = [i for i in unused if layout.headers[i] not in forecasts]
     columns = contents_of(layout.headers, sheet.head[layout.first_row :])
     numbers = tuple(
         layout.headers[i]
@@ -103,7 +108,7 @@ def _left_unused(table: Table, sheet: Sheet, reader: Reader) -> list[Notice]:
         raise FleetError(
             notice("nothing_read"), *([notice("numbers_unused", columns=numbers[:30])] if numbers else [])
         )
-    found = []
+    found = [notice("forecast_columns", columns=forecasts[:30])] if forecasts else []
     if numbers and kind.core and not values & set(kind.core):
         found.append(notice("main_quantity_lacking", columns=numbers[:30], field=kind.core[0]))
     if unused:
@@ -127,6 +132,10 @@ def _read_rows(table: Table, plain: Plain, layout: Layout, options: Options, nam
     reader = Reader(kind, layout, body, options, plain.file_rows)
     if reader.size > _LONG_TABLE_ROWS:
         reader.parse_ahead()
+    if kind.by_period:
+        leave_out_forecasts(reader, sheet)
+    if not reader.inside.any() and reader.notices:
+        return replace(table, notices=tuple(reader.notices))
     leave_out_surroundings(reader)
     if not reader.inside.any():
         if list(layout.headers) == kind.names:  # the export of a kind with nothing stored

@@ -20,6 +20,7 @@ from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.reading_dates import use_reading_dates
 from lbo_core.ingest.registers import OWNER, Values, refuse_running_totals, take_differences
 from lbo_core.ingest.sheet_prices import drop_zero_prices, work_out_taxes
+from lbo_core.ingest.short_runs import question_short_runs
 from lbo_core.ingest.words import plain_id, tidy
 from lbo_core.model.notice import notice
 from lbo_core.model.units import Bools, Floats
@@ -84,8 +85,12 @@ def _complete_periods(reader: Reader, values: Values) -> None:
         if name in values and name not in running and f"previous_{name}" in values
     ]
     counted = periods.Counted(values[OWNER], totals[0] if totals else None, cumulative)
-    values["start"], values["end"] = periods.read_periods(reader, counted)
+    filled = _has_readings(reader, values)
+    for name in values.keys() & {*REGISTERS, "daily_volume_m3", "running_hours"}:
+        filled |= _present(values[name])
+    values["start"], values["end"] = periods.read_periods(reader, counted, filled)
     refuse_running_totals(reader, values)
+    question_short_runs(reader, values)
     take_differences(reader, values)
     days = (values["end"] - values["start"]) / np.timedelta64(1, "D") + 1
     if "daily_volume_m3" in values:

@@ -1,10 +1,13 @@
 """From a sheet to its tables, in two steps: reshape it into plain ones, and read each."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from lbo_core.ingest import aneel
+from lbo_core.ingest.bills_and_volumes import with_other_kind
+from lbo_core.ingest.forecasts import is_forecast, mentions_actual
 from lbo_core.ingest.kinds import REGISTERS, TARIFFS
 from lbo_core.ingest.layout import Remembered
 from lbo_core.ingest.reading import read_table
@@ -73,32 +76,56 @@ class _Reading:
         plain = with_column(plain, layout.first_row, len(layout.headers), header, value)
         return self._read(replace(plain, notices=(*plain.notices, notice("dated_by_title", text=value))))
 
-    def block(self, lines: Sequence[Line]) -> Table:
+    def _forecast_label(self, table: Table, plain: Plain) -> str | None:
+        """The name or the title that calls a table of periods a forecast, unless the user asked for it."""
+        layout = table.layout
+        if self.options.kind or self.options.sheets or not (layout and layout.kind and layout.kind.by_period):
+            return None
+        titles = titles_of(plain.sheet.head[: layout.first_row - 1])
+        labels = [self.sheet.name or "", *(part for title in titles for part in re.split(r" [-–|] ", title))]
+        label = next(filter(is_forecast, [*labels, *self.names]), None)
+        cells = (cell for row in plain.sheet.head for cell in row)  # a budget may have what was spent too
+        return None if label and any(map(mentions_actual, [*labels, *cells])) else label
+
+    def of_each_kind(self, plain: Plain) -> list[Table]:
+        tables = with_other_kind(plain, lambda own: replace(self, options=own).dated(plain), self.options)
+        if label := self._forecast_label(tables[0], plain):
+            left_out = notice("forecast_table", text=label)
+            return [Table(self.file, self.sheet.name, layout=tables[0].layout, notices=(left_out,))]
+        return tables
+
+    def block(self, lines: Sequence[Line]) -> list[Table]:
         at = months_row([line.cells for line in lines[:HEAD_ROWS]])
         if at is None:
-            return self.dated(plain_of(lines, self.sheet))
-        return self.dated(plain_of(unpivoted(lines, at, self.names), self.sheet, notice("months_across")))
+            return self.of_each_kind(plain_of(lines, self.sheet))
+        rows = unpivoted(lines, at, self.names)
+        return self.of_each_kind(plain_of(rows, self.sheet, notice("months_across")))
 
     def tables(self) -> list[Table]:
         """Most sheets are plain. The first rows, or rows that would not read, show one that is not."""
         head = self.sheet.head
         width = max(map(len, head), default=0)
         first = [Line(n, [*row, *[""] * (width - len(row))]) for n, row in enumerate(head, 1)]
-        whole = None
+        as_one: list[Table] = []
         if months_row(head) is None and len(blocks_of(first)) < 2:
-            whole = self.dated(Plain(self.sheet))
+            as_one = self.of_each_kind(Plain(self.sheet))
+            whole = as_one[0]
             odd_rows = whole.bad_rows or any(each.code == "rows_outside_table" for each in whole.notices)
             if (
                 not odd_rows
                 or len(head) < HEAD_ROWS
                 or 2 * (whole.rows + whole.bad_rows) > MOST_ROWS_RESHAPED
             ):
-                return [whole]
+                return as_one
         blocks = blocks_of(lines_of(self.sheet))
         if len(blocks) < 2:
-            return [whole or self.block(blocks[0])]
+            return as_one or self.block(blocks[0])
         return _without_summaries(
-            [(lines, replace(self.block(lines), part=n)) for n, lines in enumerate(blocks, 1)]
+            [
+                (lines, replace(table, part=n))
+                for n, lines in enumerate(blocks, 1)
+                for table in self.block(lines)
+            ]
         )
 
 

@@ -1,13 +1,17 @@
-"""Tells a table's rows from the blank rows, totals, repeated headers and notes around them."""
+"""Tells a table's rows from the blank rows, totals, repeated headers, notes and forecasts around them."""
 
 import re
 
 import numpy as np
 
 from lbo_core.ingest.cells import Distinct
+from lbo_core.ingest.contents import contents_of
+from lbo_core.ingest.forecasts import is_forecast
 from lbo_core.ingest.kinds import PRICES
+from lbo_core.ingest.layout import header_key
 from lbo_core.ingest.periods import month_number, whole_number
 from lbo_core.ingest.reader import Reader
+from lbo_core.ingest.source import Sheet
 from lbo_core.ingest.words import meaning, tidy
 from lbo_core.model.notice import notice
 from lbo_core.model.units import Bools, Ints
@@ -80,10 +84,31 @@ def _blank(reader: Reader, rows: Ints) -> Bools:
     return blank
 
 
+def leave_out_forecasts(reader: Reader, sheet: Sheet) -> None:
+    """Clears `reader.inside` for the rows that a cell calls a target or a forecast, and reports them."""
+    layout = reader.layout
+    columns = contents_of(layout.headers, sheet.head[layout.first_row :])
+    unused = [
+        i
+        for i, column in enumerate(columns)
+        if i not in layout.targets and header_key(column.header) not in layout.chosen
+        if not (column.numbers or column.is_dates or meaning("column", column.header) == "payment")
+    ]
+    labels = [reader.distinct(i) for i in layout.targets if reader.column(i).type in ("id", "date")]
+    if unused:
+        body = sheet.read_body(layout.first_row, len(layout.headers), unused, unused)
+        labels += map(Distinct.of, body.columns.values())
+    rows = np.flatnonzero(np.any([label.where(is_forecast) for label in labels], axis=0))
+    if len(rows):
+        reader.inside[rows] = False
+        numbers = tuple(map(str, np.unique(reader.file_row[rows])[:20]))
+        reader.notices.append(notice("forecast_rows", count=len(rows), rows=numbers))
+
+
 def leave_out_surroundings(reader: Reader) -> None:
     """Clears `reader.inside` for them. All but the blank rows are reported."""
     anchored = _anchored(reader)
-    suspects = np.flatnonzero(~anchored)
+    suspects = np.flatnonzero(~anchored & reader.inside)
     if not len(suspects):
         return
     blank = _blank(reader, suspects)

@@ -61,6 +61,8 @@ class Table:
     model: bytes | None = None  # the EPANET file that its one row names
     documents: tuple[Filed, ...] = ()  # on a table of invoices; each that is refused is a bad row
     parts: tuple[str, ...] = ()  # the files that its rows came from, by `file_row`, if they are documents
+    stand_in: str | None = None  # the id field that holds a station's id for its unit's, or the reverse
+    is_by_the_way: bool = False  # from a sheet of another kind, so it gives way to a file of its own kind
 
     @property
     def title(self) -> str:

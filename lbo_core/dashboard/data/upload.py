@@ -230,6 +230,8 @@ def show(visit: Visit) -> None:
     readable = [table for table in tables if not table.errors]
     preview = _dry_run(visit, readable, versions, st.session_state.get(again_key, False))
     counts = dict(zip(map(id, readable), preview.written.counts, strict=True)) if preview.written else {}
+    # The dry run may have put real ids in a table's rows, and said so.
+    as_written = dict(zip(map(id, readable), preview.tables, strict=True))
     shown, seen = [], Counter[str]()
     for file_id, table in cards:
         seen[name := f"{file_id}-{table.title}"] += 1  # a sheet may hold several tables
@@ -239,5 +241,5 @@ def show(visit: Visit) -> None:
     if invoices:
         _invoices_card(visit, invoices, counts.get(id(invoices[0])))
     for table, its_file, card_key in shown[ui.page_of(len(shown), _CARDS_A_PAGE, f"{key}-cards")]:
-        _card(visit, table, counts.get(id(table)), its_file, card_key)
+        _card(visit, as_written.get(id(table), table), counts.get(id(table)), its_file, card_key)
     _confirm(visit, tables, preview, again_key)

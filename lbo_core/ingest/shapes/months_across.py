@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from lbo_core.ingest.dates import read_moment
+from lbo_core.ingest.forecasts import is_forecast, mentions_actual, mentions_forecast, without_actual
 from lbo_core.ingest.headers import guess
 from lbo_core.ingest.layout import is_data
 from lbo_core.ingest.shapes.grid import Line
@@ -83,6 +84,8 @@ def _months(
 
 def _named(label: str, unit: str, title: str) -> str:
     """The header for a figure, from its row's or column's label, its unit and the table's title."""
+    if mentions_forecast(label):
+        return label
     if is_unit(label) or meaning("tariff_period", label):
         label, unit = ("", label) if is_unit(label) else (f"{title} {label}" if title else label, unit)
         label = (
@@ -90,6 +93,8 @@ def _named(label: str, unit: str, title: str) -> str:
             or title.split("(")[0]
             or {"R$": "Valor", "m³": "Volume", "kW": "Demanda"}.get(unit, "Consumo")
         )
+    if mentions_actual(label) and not without_actual(label):
+        label = ""
     text = f"{label or title} ({unit})" if unit else label or title
     return quantity_in(text) or text or UNNAMED
 
@@ -98,6 +103,13 @@ def _names_rows(header: str) -> bool:
     """To the right of the months are mostly totals."""
     targets = (guess(kind, header) for kind in ("invoices", "production"))
     return any(target and target.field in ("station", "consumer_unit", "year") for target in targets)
+
+
+def _is_label(text: str) -> bool:
+    """Whether a cell says what the figures in its row are."""
+    is_forecast_of_one = is_forecast(text) and len(text.split()) > 1
+    is_quantity = guess("invoices", text) or guess("production", text)
+    return bool(is_quantity or is_forecast_of_one or meaning("tariff_period", text))
 
 
 def unpivoted(lines: Sequence[Line], at: int, names: Sequence[str]) -> list[Line]:
@@ -123,9 +135,7 @@ def unpivoted(lines: Sequence[Line], at: int, names: Sequence[str]) -> list[Line
 
     unit_at = holding(is_unit)
     left = [i for i in left if i != unit_at]
-    label_at = holding(
-        lambda text: guess("invoices", text) or guess("production", text) or meaning("tariff_period", text)
-    )
+    label_at = holding(_is_label)
     left = [i for i in left if i != label_at]
     sources = (*titles_of(line.cells for line in lines[:at]), *header[: min(months)], *names)
     title = next(filter(None, map(quantity_in, sources)), "")

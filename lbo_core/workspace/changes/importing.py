@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from lbo_core.ingest.files import is_a_document, read_tables
+from lbo_core.ingest.filling_in import with_unfilled_skipped
 from lbo_core.ingest.invoices.bundling import bundled, filed
 from lbo_core.ingest.layout import header_key
 from lbo_core.ingest.neighbours import Neighbours
@@ -19,6 +20,7 @@ from lbo_core.store.history import remembered
 from lbo_core.store.imports import Written
 from lbo_core.store.ledger.register import Event
 from lbo_core.store.settings import Origin, load_origin
+from lbo_core.store.stand_ins import settled
 from lbo_core.workspace.access import Actor, editing
 
 
@@ -54,7 +56,7 @@ def read_sources(database: Database, sources: Sequence[Source]) -> list[Table]:
             tables if all(t.series or t.documents for t in tables) else read(s)
             for s, tables in zip(sources, found, strict=True)
         ]
-    return bundled([table for tables in (*found, papers) for table in tables])
+    return with_unfilled_skipped(bundled([table for tables in (*found, papers) for table in tables]))
 
 
 def unused_mappings(tables: Sequence[Table], headers: Sequence[str]) -> tuple[Notice, ...]:
@@ -101,6 +103,7 @@ def write_tables(
             if check:
                 check(cursor)
             notices = [notice("into_synthetic")] if origin == "synthetic" else []
+            tables = settled(cursor, tables)
             written = imports.write_import(cursor, tables, actor.name, again=again)
             if confirmed:
                 written = replace(written, needs_confirming=False)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from lbo_core.ingest.layout import MOST_HEADERS_LISTED
 from lbo_core.ingest.tables import Table
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.reports.language import Language
@@ -44,9 +45,11 @@ def _bad_row_lines(table: Table, say: Language) -> Iterator[str]:
 def refusal(outcome: Outcome, say: Language) -> str:
     lines = [say.notice(error) for error in outcome.errors]
     for table in outcome.tables:
-        lines += [
-            f"{table.title}: {text}" for text in (*map(say.notice, table.errors), *_bad_row_lines(table, say))
-        ]
+        texts = [*map(say.notice, table.errors), *_bad_row_lines(table, say)]
+        if texts and table.layout and all(error.code != "kind_unknown" for error in table.errors):
+            headers = tuple(filter(None, table.layout.headers))[:MOST_HEADERS_LISTED]
+            texts.append(say.notice(notice("columns_found", columns=headers)))
+        lines += [f"{table.title}: {text}" for text in texts]
     if count := sum(table.bad_rows for table in outcome.tables):
         lines.append(say.notice(notice("bad_rows", count=count)))
     return "\n".join([*lines, say("import.nothing_imported")])
