@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
+from lbo_core.ingest.forecasts import mentions_actual, mentions_forecast, without_actual
 from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, SIGNALS, Column, Kind
 from lbo_core.ingest.words import folded, is_unit, meaning, unit_factor, words
 from lbo_core.model.notice import FleetError, notice
@@ -16,6 +17,7 @@ _PUMP = re.compile(r"(?<![^\W_])(?:gmb|cmb|mb|bomba|pump|conjunto|motor|[bpg])[ 
 _CODE = re.compile(r"(\d+)\s*[=:-]?\s*([a-z]+)")
 _WORDED = re.compile(r"(?!\d+[-/.:,]\d).*?[^\W\d_]", re.S)  # has a letter, and is no date or number
 _LONGEST_HEADER = 120
+_MEANT_WITH_NO_UNIT = ("energy_kwh", "volume_m3", "excess_part_kwh", "reactive_part_kwh")
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,17 @@ class Target:
         return self.field + (f":{self.pump}" if self.pump else "") + (f" ({detail})" if detail else "")
 
 
+def _spelled_out(pattern: str) -> str:
+    """With each <name> replaced by the phrase of that name, which many synonyms share."""
+    phrases = {r["field"]: r["pattern"] for r in reference_rows("header_synonyms") if r["kinds"] == "phrase"}
+    return re.sub(r"<(\w+)>", lambda found: f"(?:{_spelled_out(phrases[found[1]])})", pattern)
+
+
 @cache
 def _patterns(kind: str) -> list[tuple[Column, re.Pattern[str]]]:
     rows = [r for r in reference_rows("header_synonyms") if r["kinds"] == "*" or kind in r["kinds"].split()]
     return [
-        (column, re.compile("|".join(own)))
+        (column, re.compile(_spelled_out("|".join(own))))
         for name, column in KINDS[kind].readable.items()
         if (own := [r["pattern"] for r in rows if r["field"] == name])
     ]
@@ -109,7 +117,7 @@ def _match(kind: Kind, text: str, *, numeric: bool = False) -> Target | None:
 def _needs_unit(kind: Kind, name: str) -> bool:
     """True of a name such as "Ponta", which only its unit makes kWh or kW. "Energia" alone is kWh."""
     fields = [c.name for c, pattern in _patterns(kind.name) if c.type == "number" and pattern.fullmatch(name)]
-    return len(fields) > 1 and fields[0] not in ("energy_kwh", "volume_m3")
+    return len(fields) > 1 and fields[0] not in _MEANT_WITH_NO_UNIT
 
 
 @lru_cache(maxsize=50_000)
@@ -117,6 +125,10 @@ def guess(kind_name: str, header: str) -> Target | None:
     if len(header) > _LONGEST_HEADER or not _WORDED.match(header):
         return None
     kind = KINDS[kind_name]
+    if kind.by_period and mentions_forecast(header):
+        return None
+    if kind.by_period and mentions_actual(header):
+        return _match(kind, without_actual(header))
     if kind is not MEASUREMENTS:
         return _match(kind, header)
     if named := re.fullmatch(r"([^:(\[]+):\s*([^(\[]+?)\s*([(\[].*)?", header):

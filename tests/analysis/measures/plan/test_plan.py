@@ -8,6 +8,7 @@ from lbo_core.analysis.measures.plan.costing import costed
 from lbo_core.analysis.measures.plan.propose import site_of
 from lbo_core.analysis.measures.plan.staging import Staging, new_stagings, todays_staging
 from lbo_core.analysis.measures.results import Candidate
+from lbo_core.analysis.station import examine
 from lbo_core.analysis.studies.network import network_of
 from lbo_core.analysis.today.pumping import model_today
 from lbo_core.fleet import Fleet
@@ -170,7 +171,8 @@ def test_so_do_they_where_todays_year_stands_on_a_few_invoices(fleet):
     plan, controls = result.plans.today, next(m for m in result.summary.measures if m.kind == "controls")
     assert 1 < len(result.today.operation.metered[3][0]) < 12
     assert plan.tested_years < 20
-    by_contract_brl = np.subtract(result.today.operation.costs.bill_brl, result.today.best_contract.bill_brl)
+    account = examine(facts_of(inputs)).shortlist.load.account
+    by_contract_brl = np.subtract(account.today.bill_brl, account.any_contract_alone.costs.bill_brl)
     assert controls.net_brl[plan.tested_years :] == approx(by_contract_brl[plan.tested_years :], abs=0.02)
 
 
