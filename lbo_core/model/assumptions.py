@@ -96,7 +96,7 @@ class Assumptions:
     error_price_list: float = _default(0.15, Spec("errors", "fraction", 0, 0.8, "assumed"))
     error_cost_curve: float = _default(0.3, Spec("errors", "fraction", 0, 0.8, "assumed"))
     error_performance: float = _default(0.05, Spec("errors", "fraction", 0, 0.5, "assumed"))
-    error_next_year: float = _default(0.05, Spec("errors", "fraction", 0, 0.5, "assumed"))
+    error_next_year: float = _default(0.1, Spec("errors", "fraction", 0, 0.5, "assumed"))
 
     def changed(self, values: Mapping[str, float]) -> Self:
         """A copy with `values`, each checked against its range."""

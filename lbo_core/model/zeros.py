@@ -82,7 +82,15 @@ def _unused_columns(invoice: Invoice, unit: ConsumerUnit, false: Sequence[str]) 
     return unused
 
 
+def _copies_contract(invoice: Invoice) -> bool:
+    """Whether a month with no kWh shows exactly its contract as its demand: the billed one, not the read."""
+    return invoice.total_kwh == 0 and not invoice.offset_kwh and invoice.offpeak_kw == invoice.contracted_kw
+
+
 def _believed(invoice: Invoice, unit: ConsumerUnit, usual_brl: float | None) -> Invoice:
+    if usual_brl and invoice.offpeak_kw and _copies_contract(invoice):
+        idle = invoice._replace(offpeak_kw=0.0, peak_kw=invoice.peak_kw and 0.0)
+        invoice = invoice if _paid_for_use(idle, unit, usual_brl) else idle
     false = _false_zeros(invoice, unit, usual_brl)
     unused = _unused_columns(invoice, unit, false)
     missing: dict[str, Any] = dict.fromkeys([*false, *unused])

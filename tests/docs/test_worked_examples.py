@@ -189,11 +189,13 @@ def test_audit():
         f"| {december.computed_brl:,.2f} |",
         f"| {december.difference_brl:,.2f} |",
         f"R$ {december.claim_brl:,.2f}",
-        *(f"| {option.total_brl:,.0f} |" for option in (study.current, study.best, study.safer)),
-        f"The cheapest is {study.best.terms.contracted_kw:.0f} kW",
+        *(f"| {option.total_brl:,.0f} |" for option in (study.current, study.hindsight, study.safer)),
+        f"With hindsight, the cheapest is {study.hindsight.terms.contracted_kw:.0f} kW",
+        f"saved R$ {study.hindsight_saving_brl_year:,.0f}",
+        f"The advice is {study.best.terms.contracted_kw:.0f} kW",
         f"R$ {study.saving_brl_year:,.0f} a year",
+        f"R$ {study.advice.low_brl_year:,.0f} to R$ {study.advice.high_brl_year:,.0f}",
         f"{study.notice_days} days' notice",
-        f"*safer* contract is {study.safer.terms.contracted_kw:.0f} kW",
     )
 
 

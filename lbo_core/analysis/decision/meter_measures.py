@@ -56,12 +56,9 @@ def meter_measures(facts: Facts) -> MeterMeasures:
         contract = replace(contract, low_brl_year=advice.low_brl_year, high_brl_year=advice.high_brl_year)
     found = study_power_factor(meter, study, assumptions, facts.reference)
     if found and found.saving_brl_year:
-        cost_brl = (
-            found.kvar * assumptions.capacitors_brl_kvar if found.quote_brl is None else found.quote_brl
-        )
         saved_brl = found.saving_brl_year * each_year
         capacitors = business_case(
-            ("capacitors",), cost_brl, saved_brl, assumptions, "invoiced", kvar=found.kvar
+            ("capacitors",), found.cost_brl(assumptions), saved_brl, assumptions, "invoiced", kvar=found.kvar
         )
     return MeterMeasures(
         isinstance(study, ContractStudy) and bool(contract or not (meter.unit.group_b or study.demand_only)),

@@ -9,6 +9,8 @@ from lbo_core.analysis.meter.results import Option, Prospect
 from lbo_core.analysis.money.discounting import pays_in_time, simple_payback_months
 from lbo_core.model.assumptions import Assumptions
 
+_SAVING_OVER_LOSS = 2  # on a real ledger, closer calls than this lost money on the whole
+
 
 def with_payback(option: Option, saving_brl_year: float) -> Option:
     """The option with the payback of its transformer, if it needs one."""
@@ -32,8 +34,9 @@ def prospect_of(option: Option, held: Option) -> Prospect:
 
 
 def _is_worth_asking(prospect: Prospect, assumptions: Assumptions) -> bool:
-    """Whether the saving pays for the paperwork, and is at least what the bad years are expected to lose."""
-    return prospect.saving_brl_year >= max(assumptions.least_contract_saving_brl, prospect.loss_brl_year)
+    """Whether the saving pays for the paperwork, and well outweighs what the bad years would lose."""
+    least_brl = max(assumptions.least_contract_saving_brl, _SAVING_OVER_LOSS * prospect.loss_brl_year)
+    return prospect.saving_brl_year >= least_brl
 
 
 def advised(

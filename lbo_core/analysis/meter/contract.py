@@ -23,7 +23,6 @@ from lbo_core.model.reference import Reference
 
 _A_YEAR = timedelta(days=365)
 _MUCH_OF_SAVING = 0.05
-_LEAST_STEP_MONTHS = 2  # after one month, a step is as likely to be an accident
 
 
 def _alternatives(
@@ -48,13 +47,13 @@ def _alternatives(
 
 def _doubts(months: Months) -> Iterator[Notice]:
     """Reasons why these months may not stand for the next twelve."""
-    last, since_step = months.invoices[-1], months.outlook.since_step or 0
+    last, since_step = months.invoices[-1], months.outlook.since_step
     if len(months.invoices) < 12:
         yield notice("few_invoices", count=len(months.invoices))
     if last.end + _A_YEAR < months.pricing.prices_on:
         yield notice("old_invoices", month=last.start.isoformat())
     demands_kw = np.maximum(months.usage.peak_kw, months.usage.offpeak_kw).tolist()
-    if since_step >= _LEAST_STEP_MONTHS and any(demands_kw):
+    if since_step and any(demands_kw):
         yield notice(
             "demand_changed",
             month=months.invoices[-since_step].start.isoformat(),

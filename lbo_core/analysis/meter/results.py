@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from lbo_core.analysis.meter.spending.results import Spending
 from lbo_core.analysis.money.results import Terms
 from lbo_core.billing.prices import Prices
+from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.records import Invoice
 from lbo_core.model.units import highest_known
@@ -204,6 +205,10 @@ class PowerFactor:
     worth_brl: float | None  # the most that still pays back within the limit
     quote_brl: float | None
     payback_months: int | None
+
+    def cost_brl(self, assumptions: Assumptions) -> float:
+        """The quote, or else the assumed price of its kvar."""
+        return self.kvar * assumptions.capacitors_brl_kvar if self.quote_brl is None else self.quote_brl
 
 
 class Claim(NamedTuple):

@@ -17,7 +17,7 @@ from lbo_core.analysis.meter.results import (
     MeterSummary,
 )
 from lbo_core.analysis.meter.spending.review import spending_of
-from lbo_core.analysis.money.discounting import pays_in_time
+from lbo_core.analysis.money.discounting import pays_in_time, simple_payback_months
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.cautions import CAUTIONS, NOTES
 from lbo_core.model.inputs import MeterInputs
@@ -56,12 +56,10 @@ def _result(
         # The two add up: capacitors change no kW, and save only the reactive that either contract pays.
         if isinstance(contract, ContractStudy) and contract.saving_brl_year > 0:
             savings["contract"] = contract.saving_brl_year
-        if (
-            power_factor
-            and power_factor.saving_brl_year
-            and (power_factor.quote_brl is None or pays_in_time(power_factor.payback_months, assumptions))
-        ):
-            savings["capacitors"] = power_factor.saving_brl_year
+        if power_factor and (saving_brl := power_factor.saving_brl_year):
+            months = simple_payback_months(power_factor.cost_brl(assumptions), saving_brl / 12)
+            if pays_in_time(months, assumptions):
+                savings["capacitors"] = saving_brl
     study = contract if isinstance(contract, ContractStudy) else None
     best = study.best if study and "contract" in savings else None
     summary = MeterSummary(

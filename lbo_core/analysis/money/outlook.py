@@ -19,18 +19,20 @@ from lbo_core.model.units import Floats, Ints, Quantity
 LIKELY_YEARS = 120
 
 # The surprises, as standard deviations of a logarithm. docs/validation.md has the test of these figures.
-_LEVEL_ERROR = 0.03
-_STEP_ERROR, _STEP_CHANCE = 0.25, 0.5  # a pump is changed about every other year
-_PEAK_USE_ERROR = 0.2
-_EARLIER_PEAK_USE_CHANCE = 1 / 3  # the use of the peak goes back to that of the year before
+_LEVEL_ERROR = 0.04
+_STEP_ERROR, _STEP_CHANCE = 0.2, 0.25  # a pump is changed about every fourth year
+_PEAK_USE_ERROR = 0.3
+_EARLIER_PEAK_USE_CHANCE = 0.5  # the use of the peak goes back to that of the year before
+_WEAR = 0.002  # a pump draws this much less each month
 
 _LEAST_STEP = 0.05  # the overrun tolerance, within which a change costs nothing
 _STEP_OVER_NOISE = 3  # times the usual change from one month to the next
 _MOSTLY = 0.75  # of the months since a step must stay on its side
+_DOUBT_MONTHS = 0.5  # a level that has held this long is as likely as not to stay
 _SURE_OF_ONE_YEAR = 0.75  # with no earlier year, a step or a drift may still be the season
 _LEAST_MONTHS = 6  # to tell a drift, or a season, from chance
 _DRIFT_OVER_SCATTER = 6  # half a wave of a season fits a line less well than this
-_DRIFT_GOES_ON = 0.5  # of its pace so far
+_DRIFT_GOES_ON = 0.25  # of its pace so far
 _SEASON_LEAVES = 0.7  # of a year's scatter, at most, once the year before is taken off
 _PEAK_HOURS = 63  # of a mean month
 _A_YEAR, _HALF_A_MONTH = timedelta(days=365), timedelta(days=15)
@@ -54,7 +56,7 @@ def _draws() -> _Draws:
     def factors(error: float, count: int) -> Floats:
         return np.asarray(np.exp(error * np.vectorize(NormalDist().inv_cdf)(even(count))))
 
-    surprise = np.tile(factors(_LEVEL_ERROR, LIKELY_YEARS), 12)
+    surprise = np.tile(factors(_LEVEL_ERROR, LIKELY_YEARS), 12) * (1 - _WEAR * np.arange(1, 13))
     stepping = round(_STEP_CHANCE * LIKELY_YEARS)
     after_step = np.arange(12) >= np.floor(12 * even(stepping))
     surprise[:stepping] *= np.where(after_step, factors(_STEP_ERROR, stepping), 1)
@@ -121,6 +123,8 @@ def months_since_step(values: Sequence[float]) -> int | None:
         before, since = median(values[max(first - 3, 0) : first]), values[first:]
         least = max(_LEAST_STEP * max(before, since[0]), _STEP_OVER_NOISE * noise)
         side = 1 if since[0] > before else -1
+        if side > 0 and len(since) == 1:  # one high month is nearly always an accident
+            continue
         beyond = [side * (value - before) > least for value in since]
         if abs(since[0] - values[first - 1]) > least and beyond[0] and sum(beyond) >= _MOSTLY * len(since):
             return len(since)
@@ -186,7 +190,7 @@ def outlook_of(past: Usage, habits: Habits) -> Outlook:
 
     since_step = months_since_step(sizes.tolist())
     held = since_step or count
-    chance = held / (held + 1)  # the longer a level has held, the likelier it is to stay
+    chance = held / (held + _DOUBT_MONTHS)  # the longer a level has held, the likelier it is to stay
     if habits.seasonal is None:
         chance = min(chance, _SURE_OF_ONE_YEAR)
     carries_on, carried = _DRAWS.carries_on < chance, count - held + _IN_TURN % held

@@ -6,6 +6,8 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from lbo_core.model.records import Production
+from lbo_core.reports.language import Language
+from lbo_core.reports.text.steps import step_sentences
 from tests.helpers.made_up_station import (
     HEALTHY,
     MENDING,
@@ -16,6 +18,7 @@ from tests.helpers.made_up_station import (
     advised,
     with_sets_at,
 )
+from tests.helpers.support import analysed, sample
 
 OVER_CONTRACTED = replace(
     WORN.records(),
@@ -80,3 +83,14 @@ def test_ranges_widen_with_what_is_unknown():
     assert 1.1 * width(replace(written, pump_tests=WORN.pump_test())) < width(written)
     assert 1.2 * width(written) < width(replace(written, production=by_hours))
     assert 1.2 * width(written) < width(month)
+
+
+@pytest.mark.parametrize("inputs", [sample("norte"), OVER_CONTRACTED], ids=["norte", "contract"])
+def test_a_package_names_one_contract_and_only_after_the_works_that_it_needs(inputs):
+    summary = analysed(inputs).summary
+    for package in summary.packages:
+        words = " ".join(step_sentences(summary, package, Language()))
+        assert words.count(" tariff at ") == bool(package.terms)
+        if any(step.kind == "contract" for step in package.steps[:-1]):
+            assert package.terms == next(each.terms for each in summary.measures if each.kind == "contract")
+    assert any(package.steps[-1].kind == "contract" for package in summary.packages if package.investment_brl)

@@ -14,6 +14,7 @@ from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.months import days_in, first_day, month_number
 from lbo_core.model.records import Invoice, Production
 from tests.benchmarks import forecast
+from tests.helpers.ledger import ledger_meters
 from tests.helpers.meters import ORDINARY, TARIFFS, a_year, invoice, meter
 from tests.helpers.support import PUBLIC
 
@@ -199,11 +200,16 @@ def test_a_recorded_work_is_a_step_however_small():
     assert sum(found.summary.spending.forecast.monthly_brl[:12]) == pytest.approx(12 * 15_600, rel=0.005)
 
 
+def test_a_well_that_stood_idle_a_year_before_is_not_scaled_up_from_that():
+    months = two_years({}, {})
+    months[9:12] = [each._replace(peak_kwh=0, offpeak_kwh=5) for each in months[9:12]]
+    assert sum(next_year_brl(months)) == pytest.approx(12 * 17_000, rel=0.02)
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(not PUBLIC.is_dir(), reason="../shared/public is absent")
-def test_on_held_back_public_invoices_it_beats_last_years_months_and_its_range_holds(fleet):
-    for found in forecast.trials(forecast.ifsc_meters(fleet)):
-        ordinary = [each for each in found if each.origin + 12 < forecast.CLOSED_ON]
-        month, last_years_month, *_ = forecast.errors(ordinary)  # it does not beat last year's total
+def test_on_a_real_utilitys_held_back_bills_it_beats_last_years():
+    for found in forecast.trials(ledger_meters(), every=6):
+        month, last_years_month, year, last_years_year = forecast.errors(found)
         assert month < 0.95 * last_years_month
-        assert sum(each.in_range for each in ordinary) >= 0.8 * len(ordinary) > 20
+        assert year < last_years_year

@@ -10,6 +10,7 @@ RECENT = 3  # months
 _LEAST_YEAR = 9  # months, for a year's mean to show its season
 _DOUBT = 0.25  # of a year with no season, which is weighed with those on record
 _STEP = 1.5  # times the same month a year before, or its inverse
+_OTHER_USE = 3  # past this, it was idle then or is now, and the old months say nothing of the new
 _MONTH_ERROR = 0.15
 
 
@@ -30,9 +31,12 @@ def _as_now(use: Mapping[int, float], since: int | None) -> Mapping[int, float]:
         [n for n in paired if since is not None and n >= since > max(use) - 12],
     ]
     run = next((each for each in runs if len(each) >= RECENT), None)
-    if not (run and (then := sum(use[number - 12] for number in run))):
+    if not run:
         return use
-    ratio = sum(use[number] for number in run) / then
+    now, then = (sum(use[number - back] for number in run) for back in (0, 12))
+    if not then or max(now, then) > _OTHER_USE * min(now, then):
+        return {number: value for number, value in use.items() if number >= run[-1]}
+    ratio = now / then
     return {number: value * (ratio if number < run[-1] else 1) for number, value in use.items()}
 
 
