@@ -101,4 +101,4 @@ def test_nor_is_a_monthly_reading_of_zero_a_new_meter(fleet, file):
     totals = (50_000, 53_000, 56_100, 0, 62_050, 65_000)
     rows = "".join(f"s,2025-0{month}-28,{total}\n" for month, total in enumerate(totals, 1))
     fleet.import_files(file("station,end,water_meter_m3\n" + rows))
-    assert fleet.export("production")["volume_m3"].sum() == 15_000
+    assert fleet.export("production")["volume_m3"].tolist() == [3000, 3100, 2950]

@@ -21,7 +21,7 @@ LIKELY_YEARS = 120
 # The surprises, as standard deviations of a logarithm. docs/validation.md has the test of these figures.
 _LEVEL_ERROR = 0.04
 _STEP_ERROR, _STEP_CHANCE = 0.2, 0.25  # a pump is changed about every fourth year
-_PEAK_USE_ERROR = 0.3
+_PEAK_USE_ERROR = 1.0  # of the odds that it pumps in a given hour of the peak
 _EARLIER_PEAK_USE_CHANCE = 0.5  # the use of the peak goes back to that of the year before
 _WEAR = 0.002  # a pump draws this much less each month
 
@@ -42,7 +42,7 @@ class _Draws(NamedTuple):
     """What sets each likely year apart. Every field has a row for each."""
 
     surprise: Floats  # the factor on each of its months
-    peak_use: Floats  # the factor on its kWh in the peak
+    peak_use: Floats  # the factor on the odds of pumping in the peak
     carries_on: Floats  # from 0 to 1: it carries on if this is below the chance of doing so
     peak_goes_back: Floats  # likewise
 
@@ -165,11 +165,14 @@ class Outlook(NamedTuple):
         """The likely years of a usage. Its share of the peak varies too, as that decides the modality."""
         peak_kwh, peak_kw = self.of(past.peak_kwh), self.of(past.peak_kw)
         total_kwh = peak_kwh + self.of(past.offpeak_kwh)
-        most_kwh = np.minimum(np.maximum(peak_kwh, _PEAK_HOURS * peak_kw), total_kwh)
+        most_kwh = np.where(peak_kw > 0, np.maximum(peak_kwh, _PEAK_HOURS * peak_kw), total_kwh)
+        most_kwh = np.minimum(most_kwh, total_kwh)
         if self.earlier_peak_share is not None:
             goes_back = _DRAWS.peak_goes_back < _EARLIER_PEAK_USE_CHANCE
             peak_kwh = np.where(goes_back, self.earlier_peak_share * total_kwh, peak_kwh)
-        peak_kwh = np.minimum(peak_kwh * _DRAWS.peak_use, np.where(peak_kw > 0, most_kwh, total_kwh))
+        # By odds, so that a well that runs through the whole peak, or keeps out of it, goes on doing so.
+        used = np.minimum(peak_kwh / np.maximum(most_kwh, 1e-9), 1)
+        peak_kwh = most_kwh * used * _DRAWS.peak_use / (1 - used + used * _DRAWS.peak_use)
         return Usage(
             peak_kwh, total_kwh - peak_kwh, peak_kw, self.of(past.offpeak_kw), self.of(past.intermediate_kwh)
         )

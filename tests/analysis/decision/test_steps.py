@@ -92,5 +92,6 @@ def test_a_package_names_one_contract_and_only_after_the_works_that_it_needs(inp
         words = " ".join(step_sentences(summary, package, Language()))
         assert words.count(" tariff at ") == bool(package.terms)
         if any(step.kind == "contract" for step in package.steps[:-1]):
-            assert package.terms == next(each.terms for each in summary.measures if each.kind == "contract")
+            alone = next(each.terms for each in summary.measures if each.kind == "contract")
+            assert package.terms == replace(alone, subgroup="")
     assert any(package.steps[-1].kind == "contract" for package in summary.packages if package.investment_brl)

@@ -108,7 +108,7 @@ def test_a_contract_with_no_demand_in_the_peak_carries_its_risk():
     terms = found.contract.best.terms
     assert terms.peak_start_brl == pytest.approx(3 * 70 * (terms.contracted_kw - terms.contracted_peak_kw))
     assert "one_peak_start" in codes(found.summary.cautions)
-    assert "start in the peak costs R$\u00a020k" in what_to_do(found.summary, Language())
+    assert "start in the peak costs R$\u00a021k" in what_to_do(found.summary, Language())
 
 
 @pytest.mark.parametrize("seed", range(5))
