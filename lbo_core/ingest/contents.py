@@ -1,7 +1,7 @@
 """What a column holds, by its first rows. With its header, that decides what it means."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -178,6 +178,17 @@ def _unnamed_when(kind: Kind, free: Mapping[int, Contents], fields: set[str]) ->
     return {months[0]: Target("month")} if len(months) == 1 else {i: Target("date") for i in stamps[:1]}
 
 
+def _year_beside(
+    found: Mapping[int, Target], columns: Sequence[Contents], free: Collection[int]
+) -> dict[int, Target]:
+    """Months with no year take it from a column such as "Ano leitura", which is otherwise only a remark."""
+    months = [columns[i] for i, target in found.items() if target.field == "month"]
+    if not months or months[0].moments:
+        return {}
+    years = [i for i in free if meaning("column", columns[i].header) == "year"]
+    return {i: Target("year") for i in years[:1]}
+
+
 def weighed(
     kind: Kind,
     guessed: Mapping[int, Target],
@@ -205,4 +216,6 @@ def weighed(
         if any(target.field == "date" and columns[i].is_timestamps for i, target in found.items()):
             fields.add("time")
     free = {i: column for i, column in enumerate(columns) if i not in found and i not in given}
+    if kind.by_period and "year" not in fields:
+        found |= _year_beside(found, columns, free)
     return found | _unnamed_when(kind, free, fields)

@@ -8,7 +8,7 @@ from lbo_core.ingest.kinds import INVOICES, STATIONS, Column, Kind
 from lbo_core.ingest.tariff_classes import tariff_class
 from lbo_core.ingest.words import meaning
 
-_BILLED = {"energy_kwh", "peak_kwh", "offpeak_kwh", "peak_kw", "offpeak_kw", "total_brl", "energy_brl"}
+_BILLED = {*INVOICES.core, "peak_kw", "energy_brl", "offpeak_kw", "total_brl", "paid_brl"}
 
 
 def _holds(column: Column, contents: Contents) -> bool:

@@ -16,6 +16,7 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _PUMP = re.compile(r"(?<![^\W_])(?:gmb|cmb|mb|bomba|pump|conjunto|motor|[bpg])[ _-]?\d{1,2}(?![^\W_])", re.I)
 _CODE = re.compile(r"(\d+)\s*[=:-]?\s*([a-z]+)")
 _WORDED = re.compile(r"(?!\d+[-/.:,]\d).*?[^\W\d_]", re.S)  # has a letter, and is no date or number
+_RATE = re.compile(r"\(?\d+([.,]\d+)?\s*%\)?")  # as in "Retenção (1,2%)", over a column of amounts
 _LONGEST_HEADER = 120
 _MEANT_WITH_NO_UNIT = ("energy_kwh", "volume_m3", "excess_part_kwh", "reactive_part_kwh")
 
@@ -129,6 +130,10 @@ def guess(kind_name: str, header: str) -> Target | None:
         return None
     if kind.by_period and mentions_actual(header):
         return _match(kind, without_actual(header))
+    if kind.details and _RATE.search(header):
+        bare = _match(kind, _RATE.sub(" ", header))
+        if bare and kind.readable[bare.field].repeats:
+            return bare
     if kind is not MEASUREMENTS:
         return _match(kind, header)
     if named := re.fullmatch(r"([^:(\[]+):\s*([^(\[]+?)\s*([(\[].*)?", header):

@@ -13,6 +13,15 @@ _MOVES = {
     "peak": {"energy_kwh": "peak_kwh", "offpeak_kw": "peak_kw", "contracted_kw": "contracted_peak_kw"},
     "offpeak": {"energy_kwh": "offpeak_kwh"},
     "intermediate": {"energy_kwh": "intermediate_kwh"},
+    "reserved": {"energy_kwh": "offpeak_kwh"},
+}
+# The same for a price whose header names no period.
+_PRICE_MOVES = {
+    "peak": {
+        "demand_brl_kw": "peak_demand_brl_kw",
+        **{f"offpeak_{part}brl_kwh": f"peak_{part}brl_kwh" for part in ("", "tusd_", "te_")},
+    },
+    "intermediate": {"offpeak_brl_kwh": "intermediate_brl_kwh"},
 }
 _DAY_MINUTES = 1440
 
@@ -33,7 +42,11 @@ def _keep_first(reader: Reader, rows: Ints, i: int) -> None:
 def join_tariff_periods(reader: Reader, values: Values, i: int) -> None:
     periods = values["tariff_period"]
     reader.require(i, np.not_equal(periods, np.array(None)))
-    for period, moves in _MOVES.items():
+    for name in values.keys() & {"offpeak_tusd_brl_kwh", "offpeak_te_brl_kwh"}:  # which it has no field for
+        values[name] = np.where(periods == "intermediate", np.nan, values[name])
+    for period, quantities in _MOVES.items():
+        prices = {name: own for name, own in _PRICE_MOVES.get(period, {}).items() if reader.at(own) is None}
+        moves = quantities | prices
         for name in moves.keys() & values.keys():
             moving = (periods == period) & ~np.isnan(values[name])
             if moving.any():

@@ -12,6 +12,7 @@ from lbo_core.model.units import Floats
 # Each field with its parts. The field's own column is the whole, if the sheet has one; and the first
 # set of parts that it has is used, so that an excess is not added to all the reactive energy.
 _WHOLES: dict[str, list[tuple[str, ...]]] = {
+    "total_brl": [("paid_brl",)],
     "reactive_kwh": [("excess_part_kwh",), ("reactive_part_kwh",)],
     "reactive_gross_brl": [("reactive_part_brl",)],
     "reactive_kw": [("reactive_part_kw",)],

@@ -270,7 +270,7 @@ class Reader:
         elif small.any():
             raise self.ask("maybe_fractions", i, small)
 
-    def _order_by_spacing(self, read: Moments) -> Order | None:
+    def _order_by_spacing(self, read: Moments, are_months: bool) -> Order | None:
         """Logs run on from day to day, and invoices come a month apart: only one reading may fit."""
         readings: dict[Order, Times] = {"dmy": read.dmy, "mdy": read.mdy}
         fitting: set[Order] = set()
@@ -282,7 +282,7 @@ class Reader:
                 # Readings at midnight only could as well be monthly.
                 timed = (times != times.astype("datetime64[D]"))[self.inside].any()
                 fitting |= {order} if len(steps) and timed and steps.max() <= 7 else set()
-            elif self.kind.name == "invoices" and len(steps) and steps.min() >= 20:
+            elif (self.kind.name == "invoices" or are_months) and len(steps) and steps.min() >= 20:
                 fitting.add(order)
         return _only(fitting)
 
@@ -299,7 +299,8 @@ class Reader:
                 others = (j for j in self.layout.targets if j != i and self.column(j).type == "date")
                 order = _only({vote for j in others for vote in self.raw_moments(j).votes(self.inside)})
                 # No country that writes decimal commas puts the month first.
-                order = order or ("dmy" if self._file_mark == "comma" else self._order_by_spacing(read))
+                order = order or ("dmy" if self._file_mark == "comma" else None)
+                order = order or self._order_by_spacing(read, self.column(i).name == "month")
                 if order is None:
                     raise self.ask("ambiguous_date", i, unclear)
         times = read.mdy if order == "mdy" else read.dmy

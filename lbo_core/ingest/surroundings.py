@@ -85,14 +85,17 @@ def _blank(reader: Reader, rows: Ints) -> Bools:
 
 
 def leave_out_forecasts(reader: Reader, sheet: Sheet) -> None:
-    """Clears `reader.inside` for the rows that a cell calls a target or a forecast, and reports them."""
+    """Clears `reader.inside` for the rows that a cell calls a target or a forecast, and reports them.
+
+    A column about an event, such as a payment that is expected or a stop that was planned, does not count.
+    """
     layout = reader.layout
     columns = contents_of(layout.headers, sheet.head[layout.first_row :])
     unused = [
         i
         for i, column in enumerate(columns)
         if i not in layout.targets and header_key(column.header) not in layout.chosen
-        if not (column.numbers or column.is_dates or meaning("column", column.header) == "payment")
+        if not (column.numbers or column.is_dates or meaning("column", column.header) == "event")
     ]
     labels = [reader.distinct(i) for i in layout.targets if reader.column(i).type in ("id", "date")]
     if unused:

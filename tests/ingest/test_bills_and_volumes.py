@@ -1,5 +1,7 @@
 """One sheet with both invoices and volumes, and sheets that name only the other kind's owner."""
 
+from datetime import date
+
 import pytest
 
 from tests.helpers.containers import xlsx
@@ -35,6 +37,15 @@ def test_both_go_in_and_the_station_is_linked(fleet, file, stored, owners):
     assert said(summary) == []
     fleet.undo(1)
     assert owners() == ([], [], {})
+
+
+def test_months_written_as_their_first_days_suit_both_kinds(load, stored):
+    load(sheet("Estação;UC", "Alta;71").replace("01/2025", "01/01/2025").replace("02/2025", "01/02/2025"))
+    assert (
+        stored("production", "end")
+        == stored("invoices", "end")
+        == [(date(2025, 1, 31),), (date(2025, 2, 28),)]
+    )
 
 
 def test_stations_that_share_a_bill_are_all_linked(load, stored, owners):

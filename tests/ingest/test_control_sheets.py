@@ -81,6 +81,9 @@ def test_a_mapped_detail_is_checked_like_any_column(load):
     [
         ("COSIP;Multa (R$);Juros;Retenção IRRF;Outros", "50;7;3;12;1", {"other_brl": 49}),
         ("Street lighting;Late fee;Tax withheld", "50;;-12", {"other_brl": 38}),
+        ("Retenção IR (1,2%);IRRF demanda 4,8%", "12;30", {"other_brl": -42}),
+        ("Valor pago", "2500", {"total_brl": 2500}),
+        ("Valor pago;Valor da fatura", "2480;2500", {"total_brl": 2500}),
         ("other_brl;CIP", "60;50", {"other_brl": 60}),
         ("Cons. Reservado (kWh)", "900", {"offpeak_kwh": 3900}),
         ("Consumo HR;Consumo Total", "900;3100", {"offpeak_kwh": 3000}),
@@ -100,6 +103,19 @@ def test_a_mapped_detail_is_checked_like_any_column(load):
 def test_columns_add_up_into_a_field(load, stored, headers, row, expected):
     load(sheet(f"Consumo Ponta (kWh);Consumo Fora Ponta (kWh);{headers}", f"100;3000;{row}"))
     assert stored("invoices", *expected) == [tuple(expected.values())]
+
+
+def test_a_row_for_each_period_may_be_of_reserved_hours_and_have_its_price(load, stored):
+    rows = ("Ponta;100;2,1", "Fora ponta;3000;0,4", "Reservado;900;0,4")
+    load("UC;Mês;Posto;Consumo (kWh);Tarifa sem tributos\n" + "".join(f"7;01/2025;{row}\n" for row in rows))
+    found = stored("invoices", "peak_kwh", "offpeak_kwh", "peak_brl_kwh", "offpeak_brl_kwh")
+    assert found == [(100, 3900, 2.1, 0.4)]
+
+
+@pytest.mark.parametrize(("month", "year"), [("Dezembro", 2024), ("12", 2024), ("12/2024", 2025)])
+def test_the_readings_year_dates_only_a_month_that_has_none(load, stored, month, year):
+    load(f"UC;Mês;Ano Leitura;kWh\n7;{month};{year};500\n")
+    assert stored("invoices", "start") == [(date(2024, 12, 1),)]
 
 
 READ = "Período leitura início;Período leitura fim;Consumo (kWh)"

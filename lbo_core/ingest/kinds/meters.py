@@ -41,6 +41,7 @@ _NET_PRICES = tuple(map(_price, NetPrices._fields))
 _SHEET_DETAILS = (
     _CLASS,
     *(Column(name, "date") for name in ("read_from", "read_to")),
+    number("paid_brl", "R$", -1e9, 1e9),
     number("reserved_kw", "kW", 0, 500_000),
     *(Column(f"{name}_part_kwh", "number", "kvarh", 0, 1e9, repeats=True) for name in ("excess", "reactive")),
     Column("reactive_part_brl", "number", "R$", 0, 1e9, repeats=True),
@@ -138,7 +139,7 @@ INVOICES = Kind(
     (
         *PERIOD_INPUTS,
         *registers("kWh", "energy_meter_kwh", "peak_meter_kwh", "offpeak_meter_kwh"),
-        choice("tariff_period", "peak offpeak intermediate whole"),
+        choice("tariff_period", "peak offpeak intermediate reserved whole"),
         number("reserved_kwh", "kWh", 0, 1e9),
         *_SHEET_DETAILS,
     ),
