@@ -11,7 +11,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from lbo_core.ingest.headers import IGNORE, guess, header_unit
-from lbo_core.ingest.kinds import INVOICES, KINDS, PRODUCTION, STATIONS, Kind
+from lbo_core.ingest.kinds import INVOICES, KINDS, MEASUREMENTS, PRODUCTION, STATIONS, Kind
 from lbo_core.ingest.layout import Layout, header_key
 from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.records import arrow_schema, with_file_rows
@@ -171,15 +171,20 @@ def _together(first: Table, second: Table) -> list[Table]:
 
 
 def _first_kind(table: Table, read: Read, options: Options) -> Table:
-    """Where the header suits both kinds alike, or the mapping has fields of both, the one with amounts."""
-    layout = table.layout
-    if layout is None or layout.kind or options.kind:
+    """A header that is half of each kind may tie, or lose to a third: then the one with amounts is tried."""
+    layout, has_failed = table.layout, bool(table.errors or table.bad_rows)
+    if layout is None or options.kind or table.kind in (*_OTHER, MEASUREMENTS.name) or not has_failed:
         return table
+    unread = replace(layout, targets={})
+    kinds = [kind for kind in (INVOICES, PRODUCTION) if _has_amounts(kind, unread, options)]
     is_tie = any(error.values.get("kinds") == tuple(_OTHER) for error in table.errors)
-    kinds = [kind for kind in (INVOICES, PRODUCTION) if _has_amounts(kind, layout, options)]
-    if (is_tie and kinds) or (options.mapping and len(kinds) == len(_OTHER)):
-        return read(_as_kind(kinds[0], options))
-    return table
+    if not (len(kinds) == len(_OTHER) or (is_tie and kinds)):
+        return table
+    found = read(_as_kind(kinds[0], options))
+    if any(error.code == "columns_absent" for error in found.errors):
+        return table
+    # Half of the mapping is not remembered, as the next such file would lose its other half.
+    return replace(found, layout=found.layout and replace(found.layout, given={}))
 
 
 def with_other_kind(plain: Plain, read: Read, options: Options) -> list[Table]:

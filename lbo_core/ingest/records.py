@@ -28,6 +28,7 @@ from lbo_core.resources import reference_rows
 
 _ARROW_TYPES = {"number": pa.float64(), "integer": pa.int32(), "date": pa.date32(), "boolean": pa.bool_()}
 _READING_SLACK_H = 4
+_NAMES_AND_CLASS = ("name", "purpose", "distributor", "subgroup")
 _NOT_READINGS = ("contracted_kw", "contracted_peak_kw")
 
 
@@ -154,9 +155,9 @@ def _complete_flags(reader: Reader, values: Values) -> None:
 def _has_readings(reader: Reader, values: Values) -> Bools:
     """Rows with more than the terms and fixed charges that a sheet repeats in the months still to come."""
     layout, kind = reader.layout, reader.kind
-    repeated = {*_NOT_READINGS, *kind.details}
-    if not layout.fields.isdisjoint(kind.core):
-        repeated |= {"modality", "other_brl"}
+    repeated = {*_NOT_READINGS, *_NAMES_AND_CLASS}
+    if not layout.fields.isdisjoint(kind.core):  # without those, it may be a sheet of just such charges
+        repeated |= {"modality", "other_brl", *kind.details} - {"offset_kwh"}
     stated = {target.field for i, target in layout.targets.items() if layout.is_mapped(i)}
     repeated -= stated - set(_NOT_READINGS)
     filled = np.zeros(reader.size, np.bool_)

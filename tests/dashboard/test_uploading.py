@@ -28,6 +28,21 @@ def test_a_column_mapped_by_hand_must_be_given_its_unit(page, fleet, file):
     assert fleet.export("measurements").value.tolist() == [36]
 
 
+def test_a_sheet_of_bills_and_volumes_with_a_forecast(page, fleet, file):
+    header = "Estação;Mês;Tipo;Consumo (kWh);Valor (R$);Volume (m³)\n"
+    page.drop(file(header + "Alta;01/2025;Realizado;9000;7000;20000\nAlta;02/2025;Meta;8000;6000;20000\n"))
+    assert "targets or forecasts" in page.text
+    assert "No consumer unit is known for “Alta”" in page.text
+    confirm(page)
+    assert fleet.export("invoices").energy_kwh.tolist() == [9000]
+    assert fleet.export("production").volume_m3.tolist() == [20000]
+
+
+def test_a_file_that_is_not_filled_in_is_shown_as_skipped(page, file):
+    page.drop(file("UC;Mês;kWh\n7;02/2025;\n"))
+    assert "not filled in yet" in page.text
+
+
 def test_correct_a_reading_skip_a_bad_row_and_undo(page, fleet, file):
     page.drop(file(CRYPTIC, "first.csv"))
     assert "Import" not in page.buttons

@@ -48,6 +48,11 @@ def test_months_written_as_their_first_days_suit_both_kinds(load, stored):
     )
 
 
+def test_a_third_kind_that_fits_as_many_columns_does_not_take_it(load, owners):
+    load(sheet("Estação;Tipo", "Alta;Poço"))
+    assert owners() == (["Alta"], ["Alta"], {"Alta": "Alta"})
+
+
 def test_stations_that_share_a_bill_are_all_linked(load, stored, owners):
     load(sheet("Estação;UC", "Alta;71", "Baixa;71"))
     assert owners() == (["71"], ["Alta", "Baixa"], {"Alta": "71", "Baixa": "71"})

@@ -118,6 +118,16 @@ def test_the_readings_year_dates_only_a_month_that_has_none(load, stored, month,
     assert stored("invoices", "start") == [(date(2024, 12, 1),)]
 
 
+@pytest.mark.parametrize(
+    ("header", "field"),
+    [("Energia compensada", "offset_kwh"), ("COSIP", "other_brl"), ("UFER ponta", "reactive_kwh")],
+)
+def test_a_sheet_may_add_just_one_detail(load, stored, header, field):
+    load(sheet("Consumo (kWh)", "500"))
+    load(sheet(header, "40"))
+    assert stored("invoices", "energy_kwh", field) == [(500, 40)]
+
+
 READ = "Período leitura início;Período leitura fim;Consumo (kWh)"
 
 
