@@ -177,7 +177,7 @@ class Fleet:
                     "replaced": p.replaced,
                     "undone": p.undone,
                     "id_change": p.id_change
-                    and dict(zip(("field", "action", "id", "new"), p.id_change, strict=True)),
+                    and dict(zip(("field", "action", "id", "new"), p.id_change, strict=False)),
                 }
                 for p in past_imports(cursor)
             ]

@@ -20,6 +20,7 @@ from lbo_core.ingest.moments import Moments, Order, read_moments, unswapped
 from lbo_core.ingest.neighbours import Neighbours
 from lbo_core.ingest.numbers import Mark, Numbers, read_numbers
 from lbo_core.ingest.source import Body, Options
+from lbo_core.ingest.spellings import without_point_zero
 from lbo_core.ingest.words import (
     BROKEN,
     SPANNED,
@@ -297,6 +298,7 @@ class Reader:
             wrong.append(not missing and values[-1] is None)
         if column.name in (*ID_FIELDS, *UNIT_NUMBERS.names):  # the store knows which spellings are one
             wrong = [is_rounded_id(value or "") for value in values]
+            values = [value and without_point_zero(value) for value in values]
         elif column.type == "id":
             values = self._one_spelling(values, distinct)
         if any(wrong):

@@ -15,6 +15,7 @@ from lbo_core.ingest.records import read_records
 from lbo_core.ingest.shapes.grid import Plain
 from lbo_core.ingest.shapes.titles import owner_in, titles_of, unit_in
 from lbo_core.ingest.source import Options, Sheet
+from lbo_core.ingest.station_names import with_names_for_codes
 from lbo_core.ingest.surroundings import leave_out_surroundings
 from lbo_core.ingest.tables import Table
 from lbo_core.ingest.words import is_unit, tidy, unit_factor, units_like, words
@@ -173,6 +174,7 @@ def read_table(
     table = Table(file, sheet.name, form=sheet.form, separator=sheet.separator)
     try:
         layout = _with_titles_units(find_layout(sheet.head, options, memory), sheet)
+        layout = with_names_for_codes(layout, sheet, owner_is_given=bool(options.station) or named_by_sheet)
         below = [row for row in sheet.head[layout.first_row :] if any(row)][:_PREVIEW_ROWS]
         table = replace(table, layout=layout, preview=tuple(tuple(map(tidy, row)) for row in below))
         if faults := _header_faults(layout):

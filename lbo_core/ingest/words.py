@@ -77,18 +77,6 @@ def is_missing(text: str) -> bool:
     )
 
 
-def plain_id(field: str, spelling: str) -> str:
-    """The form in which two spellings of one id are equal.
-
-    >>> plain_id("consumer_unit", "0012.345-6"), plain_id("station", "São  João.")
-    ('123456', 'saojoao')
-    """
-    if field == "station":
-        return "".join(folded(spelling).split()).rstrip(".") or spelling
-    bare = re.sub(r"[\W_]", "", folded(spelling))
-    return bare.lstrip("0") or bare[:1] or spelling
-
-
 def is_rounded_id(text: str) -> bool:
     """Whether a spreadsheet has put a long number in scientific notation, and lost its digits.
 

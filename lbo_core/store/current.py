@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest.kinds import ID_FIELDS, INVOICES, KINDS, MEASUREMENTS, PRODUCTION, STATIONS, Kind
 from lbo_core.ingest.neighbours import Stored, Whose
+from lbo_core.ingest.spellings import plain_id
 from lbo_core.ingest.words import nearest
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store.ledger.ids import todays_id
@@ -31,9 +32,25 @@ def current(kind: Kind) -> str:
         LEFT JOIN fleet_{kind.name} USING ({field}))"""
 
 
+def _stations_by_name(cursor: Cursor) -> dict[str, str]:
+    """Each station's id, by the plain form of its name. A name that is shared, or is an id, is left out."""
+    codes = cursor.execute("SELECT plain FROM stints WHERE field = 'station'").fetchall()
+    taken = {plain for (plain,) in codes}
+    bearers = defaultdict(list)
+    for key, name in cursor.execute("SELECT station, name FROM fleet_stations WHERE name NOTNULL").fetchall():
+        bearers[plain_id("station", name)].append(key)
+    return {name: keys[0] for name, keys in bearers.items() if len(keys) == 1 and name not in taken}
+
+
 def todays_owner(cursor: Cursor, kind: Kind, text: str) -> str:
-    """The id under which a kind's rows now are, for a former id or another spelling."""
-    return todays_id(cursor, kind.key[0], text) if kind.key[0] in ID_FIELDS else text
+    """The id under which a kind's rows now are, for a former id, another spelling or a station's name."""
+    field = kind.key[0]
+    if field not in ID_FIELDS:
+        return text
+    key = todays_id(cursor, field, text)
+    if key is None and field == "station":
+        key = _stations_by_name(cursor).get(plain_id(field, text))
+    return key or text
 
 
 def stored_rows(cursor: Cursor, kind: Kind, owner: str | None = None, limit: int | None = None) -> pa.Table:
@@ -114,7 +131,19 @@ def unknown_id(cursor: Cursor, kind: Kind, key: str) -> FleetError:
 
 
 def stored_periods(cursor: Cursor, owners: Collection[Whose]) -> dict[Whose, list[Stored]]:
-    """Those that have their main quantity, in order of their ends."""
+    """The stored periods that have their main quantity, in order of their ends."""
+    by_name = _stations_by_name(cursor)
+    by_code = {
+        each: each._replace(owner=plain_id("station", by_name[each.owner]))
+        if each.kind == PRODUCTION.name and each.owner in by_name
+        else each
+        for each in owners
+    }
+    periods = _periods_by_code(cursor, by_code.values())
+    return {each: periods[coded] for each, coded in by_code.items() if coded in periods}
+
+
+def _periods_by_code(cursor: Cursor, owners: Collection[Whose]) -> dict[Whose, list[Stored]]:
     found = defaultdict(list)
     for kind, amount in (
         (INVOICES, "coalesce(energy_kwh, peak_kwh + offpeak_kwh)"),

@@ -87,7 +87,7 @@ def _write(
 ) -> tuple[Written, dict[str, Counts]]:
     """The `tables`, of those `sent`, that are not in yet, by their digests; and what each did."""
     import_id, found = _open_import(cursor, who), Differences()
-    moved, remarks = ids.record(cursor, import_id, ids.events_of(tables.values()))
+    moved, remarks, of_names = ids.record(cursor, import_id, ids.events_of(tables.values()))
     numbers, logs = {}, {}
     for digest, table in sorted(tables.items(), key=lambda pair: (pair[1].title, pair[0])):
         numbers[digest] = batch = batches.open_batch(cursor, import_id, table, digest)
@@ -112,7 +112,7 @@ def _write(
         )
         counts[digest] = Counts(added, replaced, _size(table) - added - replaced, said)
         cursor.execute("UPDATE batches SET added = ?, replaced = ? WHERE batch = ?", [added, replaced, batch])
-    doubts = review(cursor, import_id, found)
+    doubts = (*first_few(of_names), *review(cursor, import_id, found))
     fresh = new_ids(cursor, import_id)
     impossible, asks = impossible_in(cursor, found.fresh, list(tables.values()), sent)
     if any(remark.code == "ids_merged" for remark in remarks.values()):
@@ -160,7 +160,7 @@ def write_import(cursor: Cursor, tables: Sequence[Table], who: str | None, *, ag
 
 def change_id(cursor: Cursor, event: Event, who: str | None) -> Written:
     """Renames, merges or removes a station or a meter."""
-    register, kind = ids.registers(cursor)[event.field], ID_FIELDS[event.field]
+    register, kind = ids.register_of(cursor, event.field), ID_FIELDS[event.field]
     if (key := register.find(event.spelling)) is None:
         raise unknown_id(cursor, kind, event.spelling)
     if event.new == key:
@@ -170,7 +170,7 @@ def change_id(cursor: Cursor, event: Event, who: str | None) -> Written:
     rows_before = row_counts(cursor)
     import_id, found = _open_import(cursor, who), Differences()
     batches.open_batch(cursor, import_id, Table("", preset=event.action), "")
-    moved, remarks = ids.record(cursor, import_id, [event])
+    moved, remarks, _ = ids.record(cursor, import_id, [event])
     _add_up(cursor, import_id, moved, found)
     fewer = {name: rows_before[name] - count for name, count in row_counts(cursor).items()}
     dropped = [notice("rows_dropped", kind=name, count=count) for name, count in fewer.items() if count > 0]

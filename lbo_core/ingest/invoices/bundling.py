@@ -14,8 +14,8 @@ from lbo_core.ingest.invoices.printed import Printed
 from lbo_core.ingest.kinds import CANCELLED_INVOICES, INVOICE_HISTORY, INVOICE_ITEMS, INVOICES, Kind
 from lbo_core.ingest.records import arrow_schema, with_file_rows
 from lbo_core.ingest.source import Source
+from lbo_core.ingest.spellings import plain_id
 from lbo_core.ingest.tables import Filed, Table
-from lbo_core.ingest.words import plain_id
 from lbo_core.model.notice import Notice, notice
 
 _MOST_KEPT = 200  # refused files whose pages can be shown

@@ -1,17 +1,20 @@
 """The stored events about ids, and the register that they add up to."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import ID_FIELDS, KINDS, UNIT_NUMBERS
+from lbo_core.ingest.kinds import ID_FIELDS, KINDS, STATIONS, UNIT_NUMBERS
+from lbo_core.ingest.spellings import plain_id
 from lbo_core.ingest.tables import Table
-from lbo_core.ingest.words import plain_id
-from lbo_core.model.notice import Notice, notice
-from lbo_core.store.ledger.register import Event, Register, Stint
+from lbo_core.model.notice import FleetError, Notice, notice
+from lbo_core.store.ledger.names import StationRegister
+from lbo_core.store.ledger.register import Action, Event, Register, Stint
 from lbo_core.store.ledger.sql import among
 
 
@@ -25,6 +28,20 @@ class Moved(NamedTuple):
 UNMOVED = Moved({}, {})
 
 
+class Recorded(NamedTuple):
+    """What an import's events did, and what the user should hear of it."""
+
+    moved: Moved
+    remarks: Mapping[Event, Notice]
+    of_names: Sequence[Notice] = ()
+
+
+class _Past(NamedTuple):
+    import_id: int
+    loose: bool
+    event: Event
+
+
 def id_of(field: str, alias: str) -> str:
     """A join that gives the stint of each row of `said`, or none if its id has since been removed."""
     return f"""LEFT JOIN stints {alias} ON {alias}.field = '{field}' AND {alias}.spelling = said.{field}
@@ -32,30 +49,35 @@ def id_of(field: str, alias: str) -> str:
         AND batches.import_id < coalesce({alias}.merged_in, 2147483647)"""
 
 
+def _register_for(cursor: Cursor, field: str, texts: Collection[str]) -> Register:
+    """Just enough of the register to find these texts in."""
+    forms = {*texts, *(plain_id(field, text) for text in texts)}
+    where, values = among(cursor, "form", forms)
+    query = f"""SELECT DISTINCT * EXCLUDE (form)
+        FROM (SELECT *, unnest([plain, spelling]) AS form FROM stints WHERE field = '{field}')
+        WHERE {where}"""
+    rows = cursor.execute(query, values).fetchall()
+    return Register(field, (Stint(*row) for row in rows))
+
+
 def todays_ids(cursor: Cursor, field: str, texts: Collection[str]) -> dict[str, str]:
-    """For former ids or other spellings. What is not known is given back as it is."""
+    """Today's id for each former id or other spelling. What is not known is given back as it is."""
     if not texts:
         return {}
-    where, values = among(cursor, "plain", {plain_id(field, text) for text in texts})
-    rows = cursor.execute(f"FROM stints WHERE field = '{field}' AND {where}", values).fetchall()
-    register = Register(field, (Stint(*row) for row in rows))
+    register = _register_for(cursor, field, texts)
     return {text: register.find(text) or text for text in texts}
 
 
-def todays_id(cursor: Cursor, field: str, text: str) -> str:
-    return todays_ids(cursor, field, [text])[text]
+def todays_id(cursor: Cursor, field: str, text: str) -> str | None:
+    return _register_for(cursor, field, [text]).find(text)
 
 
 def _stints(cursor: Cursor) -> set[Stint]:
     return {Stint(*row) for row in cursor.execute("FROM stints").fetchall()}
 
 
-def registers(cursor: Cursor) -> dict[str, Register]:
-    return _registers(_stints(cursor))
-
-
-def _registers(stints: Collection[Stint]) -> dict[str, Register]:
-    return {field: Register(field, (s for s in stints if s.field == field)) for field in ID_FIELDS}
+def register_of(cursor: Cursor, field: str) -> Register:
+    return Register(field, (stint for stint in _stints(cursor) if stint.field == field))
 
 
 def _as_table(rows: Iterable[Sequence[object]], names: Sequence[str]) -> pa.Table:
@@ -80,9 +102,24 @@ def _save(cursor: Cursor, before: set[Stint], after: Mapping[str, Register]) -> 
     return Moved(touched, new_ids)
 
 
+def _descriptions(table: Table, records: pa.Table) -> Iterator[Event]:
+    """What each row of a stations file says of its name and its meter."""
+    if not (said := [name for name in ("name", "consumer_unit") if name in table.supplied]):
+        return
+    rows = records.select(["station", "name", "consumer_unit"]).to_pylist()
+    codes = [plain_id("station", row["station"]) for row in rows]
+    names = [plain_id("station", row["name"] or "") for row in rows]
+    others_names = {name for code, name in zip(codes, names, strict=True) if name != code}
+    for row, code in zip(rows, codes, strict=True):
+        values = {name: row[name] or "" for name in said}
+        action: Action = "list_apart" if code in others_names else "describe"
+        yield Event("station", action, row["station"], values.get("name"), values.get("consumer_unit"))
+
+
 def events_of(tables: Iterable[Table]) -> list[Event]:
     """In an order that owes nothing to the files' names. Of two new spellings, the first becomes the id."""
     renumbered: set[Event] = set()
+    descriptions: set[Event] = set()
     rows: Counter[tuple[str, str]] = Counter()
     described: set[tuple[str, str]] = set()
     for table in tables:
@@ -91,6 +128,8 @@ def events_of(tables: Iterable[Table]) -> list[Event]:
             rows["station", series.station] += len(series.time)
         if table.records is None:
             continue
+        if kind is STATIONS:
+            descriptions.update(_descriptions(table, table.records))
         if kind is UNIT_NUMBERS:
             pairs = table.records.to_pylist()
             renumbered |= {Event("consumer_unit", "renumber", p["old_unit"], p["new_unit"]) for p in pairs}
@@ -100,53 +139,79 @@ def events_of(tables: Iterable[Table]) -> list[Event]:
             rows.update(found)
             described |= found.keys() if kind is ID_FIELDS[field] else set()
     order = sorted(rows, key=lambda each: (each not in described, -rows[each], each))
-    return [*sorted(renumbered), *(Event(field, "mention", spelling) for field, spelling in order)]
+    mentions = (Event(field, "mention", spelling) for field, spelling in order)
+    return [*sorted(renumbered), *mentions, *sorted(descriptions, key=str)]
 
 
-def _remark(register: Register, event: Event) -> Notice | None:
-    """What the user should hear of an event that is about to apply."""
-    key = register.find(event.spelling)
-    if event.new:
-        into = register.find(event.new)
-        return notice("ids_merged", text=key, usual=into) if key and into and key != into else None
-    if event.action != "mention" or key in (None, event.spelling):
-        return None
-    code = "former_id" if register.is_former(event.spelling) else "spelling_joined"
-    return notice(code, text=event.spelling, usual=key)
-
-
-def record(cursor: Cursor, import_id: int, events: Sequence[Event]) -> tuple[Moved, dict[Event, Notice]]:
-    """Applies an import's events, and gives what there is to say of each."""
-    if not events:
-        return UNMOVED, {}
-    cursor.register("events", _as_table(((n, *e) for n, e in enumerate(events)), ("n", *Event._fields)))
-    cursor.execute("INSERT INTO id_events SELECT ?, * FROM events", [import_id])
-    only_mentions = all(event.action == "mention" for event in events)
-    if only_mentions:  # as a rule, of ids that are known just as they are written
-        unusual = "FROM events ANTI JOIN (FROM stints WHERE spelling = id) USING (field, spelling) ORDER BY n"
-        events = [Event(*row[1:]) for row in cursor.execute(unusual).fetchall()]
-        if not events:
-            return UNMOVED, {}
-    before = _stints(cursor)
-    after, remarks = _registers(before), {}
-    for event in events:
-        if remark := _remark(after[event.field], event):
-            remarks[event] = remark
-        after[event.field].apply(event, import_id)
-    moved = _save(cursor, before, after)
-    return UNMOVED if only_mentions else moved, remarks
-
-
-def replay(cursor: Cursor) -> Moved:
-    """Works the register out afresh. A spelling's later mentions matter only after a removal."""
-    after = _registers(())
-    events = cursor.execute("""
-        SELECT import_id, field, action, spelling, new FROM (
+def _past(cursor: Cursor) -> Iterator[_Past]:
+    """The standing events, in order. A spelling's later mentions matter only after a removal."""
+    rows = cursor.execute("""
+        SELECT import_id, loose, field, action, spelling, new, unit FROM (
             SELECT *, count(*) FILTER (action = 'remove') OVER (ORDER BY import_id) AS removals
             FROM id_events SEMI JOIN (FROM imports WHERE undone_at ISNULL) USING (import_id))
         QUALIFY action NOT IN ('keep', 'mention')
             OR import_id = min(import_id) OVER (PARTITION BY field, action, spelling, removals)
-        ORDER BY import_id, position""")
-    for import_id, *event in events.fetchall():
-        after[event[0]].apply(Event(*event), import_id)
-    return _save(cursor, _stints(cursor), after)
+        ORDER BY import_id, position, spelling, new, unit""")
+    return (_Past(import_id, loose, Event(*event)) for import_id, loose, *event in rows.fetchall())
+
+
+class _Registers:
+    """The stations' and the meters' registers, as the standing imports leave them."""
+
+    def __init__(self, cursor: Cursor) -> None:
+        units = Register("consumer_unit", loose=True)
+        self.stations = StationRegister(units)
+        self.by_field = {"station": self.stations, "consumer_unit": units}
+        for import_id, own in groupby(_past(cursor), attrgetter("import_id")):
+            for past in own:
+                if not past.loose:
+                    self._tighten()
+                self.by_field[past.event.field].apply(past.event, import_id)
+            self.stations.join_names(import_id)
+        self._tighten()
+
+    def _tighten(self) -> None:
+        for register in self.by_field.values():
+            register.tighten()
+
+
+def _are_all_known(cursor: Cursor) -> bool:
+    """Whether the new `events` only mention ids just as they are stored, as most imports do."""
+    query = """FROM events WHERE action <> 'mention' UNION ALL
+        FROM events ANTI JOIN (FROM stints WHERE spelling = id) USING (field, spelling) LIMIT 1"""
+    return not cursor.execute(query).fetchall()
+
+
+def _refuse_shared_names(stations: StationRegister, events: Iterable[Event]) -> None:
+    """A name that was joined to one station can hold no rows of its own, once another bears it."""
+    for event in events:
+        is_mention = (event.field, event.action) == ("station", "mention")
+        if is_mention and (rivals := stations.rivals_for(event.spelling)):
+            raise FleetError(notice("name_ambiguous", text=event.spelling, stations=rivals))
+
+
+def record(cursor: Cursor, import_id: int, events: Sequence[Event]) -> Recorded:
+    """Stores and applies an import's events."""
+    if not events:
+        return Recorded(UNMOVED, {})
+    cursor.register("events", _as_table(((n, *e) for n, e in enumerate(events)), ("n", *Event._fields)))
+    registers = None if _are_all_known(cursor) else _Registers(cursor)
+    cursor.execute("INSERT INTO id_events SELECT ?, *, false FROM events", [import_id])
+    if registers is None:
+        return Recorded(UNMOVED, {})
+    remarks = {}
+    for event in events:
+        register = registers.by_field[event.field]
+        if remark := register.remark(event):
+            remarks[event] = remark
+        register.apply(event, import_id)
+    of_names = registers.stations.join_names(import_id)
+    _refuse_shared_names(registers.stations, events)
+    moved = _save(cursor, _stints(cursor), registers.by_field)
+    changes_ids = moved.new_ids or any(event.action in ("renumber", "rename", "remove") for event in events)
+    return Recorded(moved if changes_ids else UNMOVED, remarks, of_names)
+
+
+def replay(cursor: Cursor) -> Moved:
+    """Works the register out afresh."""
+    return _save(cursor, _stints(cursor), _Registers(cursor).by_field)

@@ -1,0 +1,48 @@
+"""Lets a column of stations' names stand in for their codes."""
+
+from dataclasses import replace
+
+from lbo_core.ingest.headers import Target, guess
+from lbo_core.ingest.kinds import MEASUREMENTS, STATIONS
+from lbo_core.ingest.layout import Layout, header_key
+from lbo_core.ingest.shapes.titles import owner_in
+from lbo_core.ingest.source import Sheet
+from lbo_core.ingest.words import words
+
+_CODE_WORDS = frozenset(("id", "cod", "codigo", "code"))
+
+
+def _with_target(layout: Layout, column: int, field: str) -> Layout:
+    return replace(layout, targets=dict(sorted((layout.targets | {column: Target(field)}).items())))
+
+
+def _stations_list(layout: Layout) -> Layout:
+    """A lone "Nome" identifies its rows; and beside "Código", "Estação" is the name."""
+    codes = [i for i, target in layout.targets.items() if target.field == "station"]
+    names = [i for i, target in layout.targets.items() if target.field == "name"]
+    if not codes and len(names) == 1:
+        return _with_target(layout, names[0], "station")
+    uncoded = [
+        i for i in codes if not (layout.is_mapped(i) or _CODE_WORDS & set(words(layout.headers[i]).split()))
+    ]
+    if len(codes) == 2 and len(uncoded) == 1 and not names:
+        return _with_target(layout, uncoded[0], "name")
+    return layout
+
+
+def with_names_for_codes(layout: Layout, sheet: Sheet, *, owner_is_given: bool) -> Layout:
+    """The layout, with the stations' names as their ids if nothing else says whose the rows are."""
+    if layout.kind is STATIONS:
+        return _stations_list(layout)
+    if layout.kind is None or layout.owner_field != "station" or owner_is_given:
+        return layout
+    if owner_in(sheet.head[: layout.first_row - 1], layout.kind):
+        return layout
+    for i, header in enumerate(layout.headers):
+        is_free = (
+            i not in {*layout.targets, *layout.beside.columns} and header_key(header) not in layout.chosen
+        )
+        may_be_a_tag = layout.kind is MEASUREMENTS and words(header) in ("nome", "name")
+        if is_free and not may_be_a_tag and guess(STATIONS.name, header) == Target("name"):
+            return _with_target(layout, i, "station")
+    return layout
