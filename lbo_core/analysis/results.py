@@ -10,7 +10,7 @@ from lbo_core.analysis.measures.plan.results import Plan, Plans
 from lbo_core.analysis.measures.results import Baseline, DriveStudy, Rotation, SetChange
 from lbo_core.analysis.today.diagnosis.results import Diagnosis
 from lbo_core.analysis.today.history.results import History
-from lbo_core.analysis.today.results import Prediagnosis, Today
+from lbo_core.analysis.today.results import Prediagnosis, Today, Unused
 from lbo_core.model.notice import Lacking, notice
 from lbo_core.model.records import Conventions, Station
 
@@ -34,6 +34,7 @@ class StationResult:
     sets: tuple[SetChange, ...] = ()
     has_invoices: bool = False
     months: tuple[Month, ...] = ()
+    unused: tuple[Unused, ...] = ()
 
     @classmethod
     def failed(cls, station: Station, conventions: Conventions) -> Self:

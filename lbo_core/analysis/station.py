@@ -24,6 +24,7 @@ from lbo_core.analysis.today.history.results import History
 from lbo_core.analysis.today.history.review import history_of
 from lbo_core.analysis.today.prediagnosis import prediagnose, rating_of, refusal_of
 from lbo_core.analysis.today.pumping import model_today
+from lbo_core.analysis.today.unused import unused_records
 from lbo_core.model.notice import Lacking
 
 
@@ -75,4 +76,5 @@ def _result(shortlist: Shortlist, history: History) -> StationResult:
         sets=set_changes(survey),
         has_invoices=bool(facts.inputs.invoices),
         months=facts.timeline.months,
+        unused=unused_records(facts, survey.diagnosis),
     )

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from lbo_core.billing.prices import PRICE_FIELDS, Prices, prices_of
-from lbo_core.billing.supply import Supply
+from lbo_core.billing.supply import CAPTIVE, Supply
 from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
 from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs
@@ -128,7 +128,26 @@ def latest_day(meter: MeterInputs) -> date:
     return max(days, default=date.min)
 
 
+def _unpriced_move(meter: MeterInputs) -> date | None:
+    """The day of a move to the free market that is still ahead, if the tariff prices only a captive unit."""
+    unit, book = meter.unit, meter.book
+    tariff = book.latest(unit.subgroup, unit.modality)
+    if tariff is None or unit.free_market or (unit.free_market_from or date.min) <= latest_day(meter):
+        return None
+    as_captive, as_free = (prices_of(tariff, supply, book) for supply in (CAPTIVE, Supply(0.0)))
+    return unit.free_market_from if isinstance(as_captive, Prices) and isinstance(as_free, Lacking) else None
+
+
 def projected_unit(meter: MeterInputs, reference: Reference) -> tuple[ConsumerUnit, list[Notice]]:
+    """The unit on the terms that price the years ahead, with a notice of each that is in doubt."""
+    unit, notices = _with_last_rates(meter, reference)
+    if moves_on := _unpriced_move(meter):
+        unit = replace(unit, free_market_from=None, free_market_brl_kwh=None)
+        notices.append(notice("supplier_not_yet_priced", day=moves_on.isoformat()))
+    return unit, notices
+
+
+def _with_last_rates(meter: MeterInputs, reference: Reference) -> tuple[ConsumerUnit, list[Notice]]:
     """The unit with the last rates on record, and a notice if CBS is assumed or still to come.
 
     The default CBS waits for a record of its time, so that today's bill is the one that the invoices show.

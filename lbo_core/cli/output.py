@@ -103,6 +103,10 @@ def print_import(form: str, summary: Mapping[str, Any], dry_run: bool, say: Lang
     outcome = "dry_run" if dry_run else "done" if summary["import"] else "no_change"
     warn(say(f"import.{outcome}", number=summary["import"]))
     _warn_of_understood(summary["understood"], say)
+    if summary["still_missing"]:
+        warn(f"{say('still_missing.title')}:")
+    for gap in summary["still_missing"]:
+        warn(f"  {gap['message']}")
 
 
 def print_update(form: str, summary: Mapping[str, Any], say: Language) -> None:

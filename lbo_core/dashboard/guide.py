@@ -1,22 +1,32 @@
-"""The way in for a new user: the demo utility, and an empty fleet's three steps."""
+"""The way in for a new user: the demo utility, and an empty fleet's steps."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import streamlit as st
 
+from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.meter.results import MeterSummary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.recomputing import if_ready
 from lbo_core.dashboard.visit import Visit, fleet_names
+from lbo_core.reports.language import Language
 from lbo_core.reports.ranking import totals
-from lbo_core.store.current import Coverage, coverage
+from lbo_core.store.gaps import Gap, ranking_gaps
 from lbo_core.workspace.results.meters import METER_RESULTS
 from lbo_core.workspace.results.stations import STATION_RESULTS
+
+_PAGES = {"bills": "meters", "stations": "trends", "volumes": "fleet", "tariffs": "meters"}  # of each step
+# The gaps that each card puts in its own words.
+_NOTHING_SENT = ("gap_no_invoices", "gap_no_stations", "gap_no_volumes")
+_OF_THE_METER = ("contract", "capacitors")  # kinds of measure
+_MOST_REASONS = 2  # stations whose reason fits on a card
 
 
 class _Step(NamedTuple):
     name: str
-    done: bool
-    page: str  # that shows what it unlocks
+    unlocked: str | None = None  # what the results hold thanks to it; with none, it is not ticked
+    held_up: Sequence[str] = ()  # why the results hold nothing, where the records seem whole
 
 
 def demo_button(visit: Visit, key: str, *, primary: bool = False) -> None:
@@ -35,49 +45,100 @@ def offer_demo(visit: Visit) -> None:
         demo_button(visit, "demo-offer", primary=True)
 
 
-def _steps(have: Coverage) -> list[_Step]:
+def _ranked(stations: Sequence[Summary]) -> list[Summary]:
+    """Those ranked on their pumping. A saving on the contract alone owes nothing to the volumes."""
     return [
-        _Step("bills", bool(have.invoices), "meters"),
-        _Step("stations", bool(have.billed_stations), "trends"),
-        _Step("volumes", bool(have.stations_with_volumes), "fleet"),
+        each
+        for each in stations
+        if each.best and not each.conflicts
+        if each.rated or any(measure.kind not in _OF_THE_METER for measure in each.measures)
     ]
 
 
-def _unlocked(visit: Visit, step: _Step) -> str:
-    """In figures, if those can be had in a moment."""
-    say = visit.say
-    if step.name == "bills" and (meters := if_ready(visit, METER_RESULTS)):
-        judged = [each.avoidable_brl_year for each in meters if each.avoidable_brl_year is not None]
-        key = "guide.bills.found" if judged else "guide.bills.not_yet"
-        return say(key, count=len(judged), saving_brl=sum(judged))
-    if step.name == "volumes" and (stations := if_ready(visit, STATION_RESULTS)):
-        best = [each.best for each in stations if each.best and not each.conflicts]
-        key = "guide.volumes.found" if best else "guide.volumes.not_yet"
-        return say(key, count=len(best), saving_brl=totals(best).saving_brl_year)
-    return say(f"guide.{step.name}.unlocks")
+def _bills(meters: Sequence[MeterSummary], say: Language) -> _Step:
+    bills_brl = [meter.bill_brl_year for meter in meters if meter.bill_brl_year]
+    if not bills_brl:
+        return _Step("bills")
+    return _Step("bills", say("guide.bills.found", count=len(bills_brl), bill_brl=sum(bills_brl)))
 
 
-def _card(visit: Visit, step: _Step, have: Coverage) -> ui.Card:
-    say, title = visit.say, visit.say(f"guide.{step.name}.title")
-    if not step.done:
-        return ui.Card(title, False, [say(f"guide.{step.name}.send"), say(f"guide.{step.name}.unlocks")])
-    link = ui.link(say("guide.open", text=say(f"page.{step.page}")), visit.url(step.page))
-    return ui.Card(
-        title, True, [say(f"guide.{step.name}.have", **have._asdict()), _unlocked(visit, step), link]
+def _stations(stations: Sequence[Summary], gaps: Sequence[Gap], say: Language) -> _Step:
+    """A station counts once it has a bill and a head: all that a list of stations can give it."""
+    headless = {name for gap in gaps if gap.notice.code == "gap_head" for name in gap.stations}
+    whole = [each for each in stations if each.bill_brl_year and each.station not in headless]
+    if not whole:
+        return _Step("stations")
+    return _Step("stations", say("guide.stations.found", count=len(whole), total=len(stations)))
+
+
+def _why_unranked(station: Summary, say: Language) -> str:
+    why = say.lacking(station.lacking) if station.lacking else " ".join(map(say.notice, station.conflicts))
+    return f"{station.name}: {why}"
+
+
+def _volumes(stations: Sequence[Summary], say: Language) -> _Step:
+    best = [each.best for each in _ranked(stations) if each.best]
+    if not best:
+        stopped = [each for each in stations if each.lacking or each.conflicts][:_MOST_REASONS]
+        return _Step("volumes", held_up=[_why_unranked(each, say) for each in stopped])
+    saving_brl = totals(best).saving_brl_year
+    return _Step(
+        "volumes", say("guide.volumes.found", count=len(best), total=len(stations), saving_brl=saving_brl)
     )
 
 
+def _tariffs(meters: Sequence[MeterSummary], say: Language) -> _Step:
+    studied = [meter for meter in meters if meter.lacking is None]
+    if not studied:
+        lacks = (meter.lacking for meter in meters if meter.lacking)
+        near = (each for lack in lacks for each in lack.notices if "near_distributors" in each.values)
+        return _Step("tariffs", held_up=[say.notice(each) for each in near][:1])
+    saving_brl = sum(meter.avoidable_brl_year or 0 for meter in studied)
+    return _Step("tariffs", say("guide.tariffs.found", count=len(studied), saving_brl=saving_brl))
+
+
+def _to_do(step: _Step, gaps: Sequence[Gap], say: Language) -> list[str]:
+    """What an unticked step waits for: its upload, what that left out, or the other steps."""
+    codes = {gap.notice.code for gap in gaps if gap.step == step.name}
+    is_optional = step.name == "tariffs"
+    reasons = [*map(ui.attention, step.held_up)] if is_optional or not gaps else []
+    if is_optional or codes.intersection(_NOTHING_SENT):
+        return reasons or [say(f"guide.{step.name}.send")]
+    return reasons if reasons or codes else [say("guide.waits")]
+
+
+def _card(visit: Visit, step: _Step, gaps: Sequence[Gap]) -> ui.Card:
+    say, page = visit.say, _PAGES[step.name]
+    title = say(f"guide.{step.name}.title")
+    own = (gap.notice for gap in gaps if gap.step == step.name and gap.notice.code not in _NOTHING_SENT)
+    missing = [ui.attention(say.notice(each)) for each in own]
+    if not step.unlocked:
+        return ui.Card(title, False, [*_to_do(step, gaps, say), *missing, say(f"guide.{step.name}.unlocks")])
+    link = ui.link(say("guide.open", text=say(f"page.{page}")), visit.url(page))
+    return ui.Card(title, True, [step.unlocked, *missing, link])
+
+
 def show_steps(visit: Visit) -> None:
-    """Until all three are done, and for the rest of the visit in which they were."""
+    """Shows the steps until a station is ranked, and for the rest of the visit in which the first was."""
+    say, key = visit.say, f"starting-{visit.fleet}"
+    if not st.session_state.get(key) and _ranked(STATION_RESULTS.stored(visit.database)[0]):
+        return
+    st.session_state[key] = True
     with visit.database.read() as cursor:
-        have = coverage(cursor)
-    steps = _steps(have)
-    if not all(step.done for step in steps):
-        st.session_state[f"starting-{visit.fleet}"] = True
-    if st.session_state.get(f"starting-{visit.fleet}"):
-        ui.checklist([_card(visit, step, have) for step in steps])
-        if all(step.done for step in steps):
-            ui.paragraph(ui.link(visit.say("guide.then"), visit.url("data", tab="missing")))
+        gaps = ranking_gaps(cursor)
+    stations = if_ready(visit, STATION_RESULTS)
+    meters = None if stations is None else if_ready(visit, METER_RESULTS)
+    if stations is None or meters is None:  # the progress stands in their place
+        return
+    steps = (
+        _bills(meters, say),
+        _stations(stations, gaps, say),
+        _volumes(stations, say),
+        _tariffs(meters, say),
+    )
+    ui.checklist(_card(visit, step, gaps) for step in steps)
+    if _ranked(stations):
+        ui.paragraph(ui.link(say("guide.then"), visit.url("data", tab="missing")))
 
 
 def show_empty(visit: Visit) -> None:

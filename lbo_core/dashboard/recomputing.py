@@ -28,12 +28,19 @@ def _progress(visit: Visit, subject: str, job: Job) -> None:
 
 
 def if_ready(visit: Visit, subject: ResultStore[Any, Line]) -> list[Line] | None:
-    """The current results, unless they take more than a moment. They are worked out meanwhile."""
+    """The current results; or None, under their progress, if they take more than a moment."""
     found, current = subject.stored(visit.database)
-    if not current:
-        job_for(visit.database, subject).join(_WORTH_WAITING_S)
-        found, current = subject.stored(visit.database)
-    return found if current else None
+    if current:
+        return found
+    job = job_for(visit.database, subject)
+    job.join(_WORTH_WAITING_S)
+    if job.failure:
+        ui.box("error", map(visit.say.notice, job.failure))
+        return None
+    if not job.is_alive():
+        return if_ready(visit, subject)
+    _progress(visit, subject.name, job)
+    return None
 
 
 def latest_of_both(visit: Visit) -> tuple[list[Summary], list[MeterSummary], bool]:

@@ -61,6 +61,10 @@ def strong(text: str) -> Html:
     return Html(f"<b>{_safe(text)}</b>", _plain(text))
 
 
+def attention(text: str) -> Html:
+    return Html(f'<span class="lbo-attention">{escape(text)}</span>', text)
+
+
 def tag(text: str, colour: str) -> Html:
     return Html(f'<span class="lbo-tag" style="background:{escape(colour)}">{escape(text)}</span>', text)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date
 from functools import cached_property
+from typing import Any
 from weakref import WeakValueDictionary
 
 from lbo_core.model.records import Tariff
@@ -37,6 +38,12 @@ class TariffBook(_Book):
     """One distributor's tariffs, oldest first."""
 
     tariffs: tuple[Tariff, ...] = ()
+    near_names: tuple[str, ...] = ()  # where it has none, the distributors that may have been meant
+
+    @property
+    def suggestion(self) -> dict[str, Any]:
+        """The values that make a notice of a lacking tariff name the near distributors."""
+        return {"near_distributors": self.near_names} if self.near_names else {}
 
     def of(self, subgroup: str | None, modality: str | None) -> Sequence[Tariff]:
         return self._by_kind.get((subgroup, modality), ())

@@ -14,6 +14,7 @@ CAUTIONS = {
     "discount_left_out": "tariff",
     "fio_b_unknown": "tariff",
     "supplier_price_unknown": "tariff",
+    "supplier_not_yet_priced": "tariff",
     "old_invoices": "invoices",
     "few_invoices": "invoices",
     "peak_not_measured": "invoices",

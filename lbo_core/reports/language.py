@@ -191,6 +191,8 @@ class Language(string.Formatter):
         text = self(f"notice.{notice.code}", **notice.values)
         if name := notice.values.get("in_field"):  # what a form's field should have held
             return self("form.expected", field=name, expected=text.strip())
+        if near := notice.values.get("near_distributors"):
+            text = f"{text} {self('distributor.near', names=near)}"
         hint = f"{'flag' if self.command_line else 'hint'}.{notice.code}"
         return f"{text} {self(hint, **notice.values)}" if hint in catalogue() else text
 

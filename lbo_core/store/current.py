@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
@@ -94,23 +94,6 @@ def station_units(cursor: Cursor) -> dict[str, str]:
     """The meter of each station that has one."""
     query = "SELECT station, consumer_unit FROM fleet_stations WHERE consumer_unit NOTNULL"
     return dict(cursor.execute(query).fetchall())
-
-
-class Coverage(NamedTuple):
-    """How much of the three tables that a ranking needs is there."""
-
-    invoices: int
-    billed_meters: int
-    stations: int
-    billed_stations: int  # on a meter that has invoices
-    stations_with_volumes: int
-
-
-def coverage(cursor: Cursor) -> Coverage:
-    query = f"""SELECT count(*), count(DISTINCT consumer_unit), (SELECT count(*) FROM {current(STATIONS)}),
-        (SELECT count(*) FROM fleet_stations SEMI JOIN fleet_invoices USING (consumer_unit)),
-        (SELECT count(DISTINCT station) FROM fleet_production) FROM fleet_invoices"""
-    return Coverage(*cursor.execute(query).fetchall()[0])
 
 
 def distributors(cursor: Cursor) -> list[str]:

@@ -22,6 +22,7 @@ from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import Tariff
 from lbo_core.store.current import current, station_units
+from lbo_core.store.distributors import company_of, names_with_tariffs, near_names
 from lbo_core.store.ledger.sql import among
 from lbo_core.store.systems import chains
 
@@ -130,26 +131,40 @@ def _invoices(cursor: Cursor, ids: Collection[str] | None) -> dict[str, tuple[re
     return found | {unit: with_history(found.get(unit, ()), months) for unit, months in printed.items()}
 
 
+def _gives_way(tariff: Tariff, own: Iterable[Tariff]) -> bool:
+    """Whether one of `own` is for the day on which this tariff, under another name, begins."""
+    return any(
+        (each.subgroup, each.modality) == (tariff.subgroup, tariff.modality)
+        and each.valid_from <= tariff.valid_from <= (each.valid_to or each.valid_from)
+        for each in own
+    )
+
+
+def _book(name: str, companys: Collection[Tariff], today: date) -> TariffBook:
+    """A company's tariffs, for the units that call it `name`. A tariff counts once it has begun."""
+    own = [tariff for tariff in companys if words(tariff.distributor) == words(name)]
+    others = [t for t in companys if words(t.distributor) != words(name) and not _gives_way(t, own)]
+    kept, seen = [], set()
+    for tariff in sorted((*others, *own), key=lambda tariff: tariff.valid_from):
+        if tariff.valid_from <= today or (tariff.subgroup, tariff.modality) not in seen:
+            kept.append(tariff)
+        seen.add((tariff.subgroup, tariff.modality))
+    return TariffBook(tuple(kept))
+
+
 def _books(cursor: Cursor, distributors: set[str], today: date) -> dict[str, TariffBook]:
-    """By the name as units spell it; ANEEL's own files differ in case. A tariff counts once it has begun."""
-    spellings = [
-        name for (name,) in cursor.execute("SELECT DISTINCT distributor FROM fleet_tariffs").fetchall()
-    ]
-    wanted = set(map(words, distributors))
-    by_name: dict[str, list[Tariff]] = defaultdict(list)
-    for name, tariffs in _load(
-        cursor, kinds.TARIFFS, Tariff, [name for name in spellings if words(name) in wanted]
-    ).items():
-        by_name[words(name)] += tariffs
-    books = {}
-    for name in wanted:
-        kept: list[Tariff] = []
-        seen = set()
-        for tariff in sorted(by_name[name], key=lambda t: t.valid_from):
-            kept += [tariff] * (tariff.valid_from <= today or (tariff.subgroup, tariff.modality) not in seen)
-            seen.add((tariff.subgroup, tariff.modality))
-        books[name] = TariffBook(tuple(kept))
-    return {name: books[words(name)] for name in distributors}
+    """Each distributor's tariffs, under any of its names, by the name that units give it."""
+    stored, wanted = names_with_tariffs(cursor), set(map(company_of, distributors))
+    spellings = [name for name in stored if company_of(name) in wanted]
+    by_company: dict[str, list[Tariff]] = defaultdict(list)
+    for name, tariffs in _load(cursor, kinds.TARIFFS, Tariff, spellings).items():
+        by_company[company_of(name)] += tariffs
+    return {
+        name: _book(name, tariffs, today)
+        if (tariffs := by_company[company_of(name)])
+        else TariffBook(near_names=near_names(name, stored))
+        for name in distributors
+    }
 
 
 def _meters(cursor: Cursor, today: date, ids: Collection[str] | None) -> dict[str, MeterInputs]:

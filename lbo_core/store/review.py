@@ -11,6 +11,7 @@ from lbo_core.ingest.records import arrow_schema
 from lbo_core.ingest.words import nearest
 from lbo_core.model.notice import Notice, notice
 from lbo_core.store.current import known_ids
+from lbo_core.store.distributors import distributor_notices
 from lbo_core.store.ledger.differences import Differences
 
 _MOST_OF_A_KIND = 10
@@ -83,6 +84,11 @@ def _velocities(cursor: Cursor, import_id: int, written: Differences) -> Iterato
     return plausibility.velocity_notices(cursor.execute(query, [import_id]).fetchall())
 
 
+def _names_a_distributor(written: Differences) -> bool:
+    tables = (rows for rows in written.fresh.values() if "distributor" in rows.column_names)
+    return any(rows["distributor"].null_count < len(rows) for rows in tables)
+
+
 def first_few(found: Iterable[Notice]) -> tuple[Notice, ...]:
     seen: Counter[str] = Counter()
     shown = []
@@ -98,4 +104,6 @@ def review(cursor: Cursor, import_id: int, written: Differences) -> tuple[Notice
     found = [notice("values_erased", fields=erased)] if erased else []
     for kind in (kinds.INVOICES, kinds.PRODUCTION):
         found += _periods(cursor, kind, written)
+    if _names_a_distributor(written):
+        found += distributor_notices(cursor)
     return first_few([*found, *_velocities(cursor, import_id, written)])

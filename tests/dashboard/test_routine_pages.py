@@ -4,6 +4,7 @@ import re
 
 from lbo_core.dashboard.shell import _VIEWS, MENUS
 from lbo_core.scheduling.epanet.library import is_installed
+from tests.helpers import plain_sheets as sheets
 from tests.helpers.pages import App, Page
 from tests.helpers.tutorial import BILLS, STATIONS, ranked_utility
 
@@ -16,15 +17,44 @@ def test_each_upload_ticks_a_step_and_says_what_it_unlocked(fleet):
     page = Page("data", "en", fleet)
     assert (page.html.count("✓"), "Twelve months are best" in page.text) == (0, True)
     for files, ticks, said in (
-        (BILLS, 1, "Contracts studied: 3, with R$ 12k a year avoidable"),
-        (STATIONS[:1], 2, "Stations with bills: 3 of 3"),
-        (STATIONS[1:], 3, "Stations ranked: 3, with R$ 27k a year to save"),
+        (BILLS[:1], 1, "Consumer units: 3, spending R$"),
+        (BILLS[1:], 2, "Contracts studied: 3, with R$ 12k a year avoidable"),
+        (STATIONS[:1], 3, "Stations with invoices and a head: 3 of 3"),
+        (STATIONS[1:], 4, "Stations ranked: 3 of 3, with R$ 27k a year to save"),
     ):
         fleet.import_files(files)
-        fleet.missing()  # or a busy machine would show the words without their figures
         page.redraw()
         assert (page.html.count("✓"), said in page.text) == (ticks, True)
     assert "✓" not in Page("data", "en", fleet).html
+
+
+def test_a_step_that_unlocked_nothing_is_not_ticked_and_says_what_is_missing(fleet, send):
+    page = Page("data", "en", fleet)
+    for texts, ticks, said in (
+        ((sheets.invoices(with_amounts=False),), 0, "The invoices have no amount paid"),
+        ((sheets.invoices(), sheets.stations(unit="")), 1, "No consumer unit: “Ipê”"),
+        ((sheets.stations(head_m=""),), 1, "No total head: “Ipê”"),
+        ((sheets.stations(), sheets.volumes("EE 3")), 2, "match no invoices: “EE 3”"),
+        ((sheets.volumes(year=2024),), 2, "different months: “Ipê”"),
+        ((sheets.volumes(),), 3, "Stations ranked: 1 of 2"),
+    ):
+        send(*texts)
+        page.redraw()
+        assert (page.html.count("✓"), said in page.text) == (ticks, True), said
+
+
+def test_records_that_are_whole_but_cannot_be_true_tick_no_ranking(fleet, send):
+    send(sheets.invoices(), sheets.stations(head_m=150), sheets.volumes())
+    page = Page("data", "en", fleet)
+    assert (page.html.count("✓"), "Ipê: " in page.text, "165%" in page.text) == (2, True, True)
+
+
+def test_the_preview_says_what_a_file_still_leaves_missing(fleet, send, file):
+    send(sheets.invoices())
+    page = Page("data", "en", fleet)
+    page.drop(file(sheets.stations(head_m="")))
+    missing = page.text.partition("Still missing for the ranking")[-1]
+    assert "No total head: “Ipê”. The volumes pumped" in missing
 
 
 def test_a_page_that_the_sample_has_nothing_for_offers_the_demo(ready):

@@ -148,3 +148,9 @@ def lbo(fleet, monkeypatch, capsys):
         return SimpleNamespace(failed=bool(code), out=out, err=err + (code if isinstance(code, str) else ""))
 
     return run
+
+
+@pytest.fixture
+def send(fleet, file):
+    """Imports texts together, and gives the summary."""
+    return lambda *texts, **options: fleet.import_files([file(text) for text in texts], **options)

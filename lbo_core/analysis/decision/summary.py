@@ -39,7 +39,7 @@ def _lacking(survey: Survey) -> Lacking:
     """The shortest way to a rank."""
     prediagnosis, model, baseline = survey.prediagnosis, survey.model, survey.study(baseline_study)
     if isinstance(prediagnosis, Prediagnosis):
-        return Lacking(("head_m",) if prediagnosis.rated is None else ("price",))
+        return Lacking(("head_m",)) if prediagnosis.rated is None else survey.facts.lacking_price
     if isinstance(model, PumpingModel):
         return baseline if isinstance(baseline, Lacking) else Lacking(("tariffs",))
     head = ("head_m",) if "head_m" in model.missing else ()

@@ -13,26 +13,26 @@ _SAME_FLOW = 0.02
 LEAST_FLOW_SHARE, _MOST_FLOW_SHARE = 0.75, 1.1
 
 
-class _TestedDuty(NamedTuple):
+class TestedDuty(NamedTuple):
     flow_m3_s: float
     head_m: float
 
 
-def _tested_duty(sources: Sources) -> _TestedDuty | None:
+def tested_duty(sources: Sources) -> TestedDuty | None:
     """The tests' mean point. One pump tested alone gives more flow at less head than beside its sisters."""
-    tested, count = sources.tested, sources.station.duty_pumps or 1
+    tested, count = sources.tested_point, sources.station.duty_pumps or 1
     if sources.published or not sources.tests_are_current or isinstance(tested, Lacking):
         return None
     if not (tested.head_m and tested.running_hours):
         return None
     flow_m3_s, stated_m3_s = tested.volume_m3 / 3600 / tested.running_hours, sources.station.flow_m3_s
     in_parallel = stated_m3_s and flow_m3_s < (1 + _SAME_DUTY) * stated_m3_s
-    return _TestedDuty(flow_m3_s, tested.head_m) if count == 1 or in_parallel else None
+    return TestedDuty(flow_m3_s, tested.head_m) if count == 1 or in_parallel else None
 
 
 def recorded_flow_of(sources: Sources) -> Fact | None:
     """The flow from the logs, the tests, the station's record or the production's hours."""
-    logs, tested, given = sources.usable_logs, _tested_duty(sources), sources.assumptions
+    logs, tested, given = sources.usable_logs, tested_duty(sources), sources.assumptions
     if logs and logs.duty_flow_m3_s and not (sources.station.flow_m3_s and not sources.runs_on_and_off):
         return Fact(logs.duty_flow_m3_s, "logs", "measured", given.error_instrument)
     if tested:
@@ -72,7 +72,7 @@ def head_of(sources: Sources) -> Fact | None:
 
     A head that was only written down may be the design's, so it is an estimate until a pump is tested.
     """
-    logs, tested, given = sources.usable_logs, _tested_duty(sources), sources.assumptions
+    logs, tested, given = sources.usable_logs, tested_duty(sources), sources.assumptions
     written_m = (sources.produced.head_m, sources.station.head_m)
     if logs and logs.head_m and logs.has_suction:
         head = Fact(logs.head_m, "logs", "measured", given.error_instrument)

@@ -93,7 +93,7 @@ def _demands_kw(invoices: Sequence[Invoice], share: float) -> tuple[BilledDemand
     return tuple(BilledDemand(peak and share * peak, share * main) for peak, main in read if main is not None)
 
 
-def _logged_months(inputs: StationInputs, logs: Logs | None) -> tuple[Production, ...]:
+def logged_months(inputs: StationInputs, logs: Logs | None) -> tuple[Production, ...]:
     """Volumes for months that have none on record but are logged well enough to scale up."""
     return tuple(
         Production(m.start, m.end, m.volume_m3 / m.coverage, head_m=m.head_m if logs.has_suction else None)
@@ -125,7 +125,7 @@ def from_invoices(
 
     `read` is `metered(inputs)`, if the caller has it.
     """
-    logged = _logged_months(inputs, logs)
+    logged = logged_months(inputs, logs)
     if logged or read is None:
         read = metered(replace(inputs, production=inputs.production + logged))
     station, billed, inputs = inputs.station, read.invoices, replace(inputs, production=read.production)

@@ -50,7 +50,7 @@ def power_of(
                 given.error_measured,
             )
         )
-    if isinstance(tested := sources.tested, Consumption) and tested.head_m:
+    if isinstance(tested := sources.tested_point, Consumption) and tested.head_m:
         figures = indicators(
             tested.energy_kwh, tested.volume_m3, tested.days, tested.head_m, None, None, None
         )

@@ -15,6 +15,13 @@ from lbo_core.analysis.evidence.logs.results import Logs, MeterLog
 from lbo_core.analysis.evidence.logs.summary import summarise_logs
 from lbo_core.analysis.evidence.metered import Metered, metered, without_transformer_loss
 from lbo_core.analysis.evidence.production import Produced, recent_production
+from lbo_core.analysis.evidence.pump_hours import (
+    Day,
+    mean_day,
+    with_nominal_hours,
+    with_own_hours,
+    with_shared_hours,
+)
 from lbo_core.analysis.evidence.pump_tests import latest_tests
 from lbo_core.analysis.evidence.results import Tested
 from lbo_core.analysis.money.discounting import demand_growth
@@ -94,12 +101,37 @@ class Sources:
 
     @cached_property
     def tested(self) -> Consumption | Lacking:
-        return consumption.from_tests(self.latest_tests, self.station)
+        """A month of the tested pumps, if their hours are given or follow from the other records."""
+        tests = with_shared_hours(self.latest_tests, self._mean_day, self.station.duty_pumps or 1)
+        return consumption.from_tests(tests, self.station)
+
+    @cached_property
+    def tested_point(self) -> Consumption | Lacking:
+        """The same for its flow, head and kWh/m³ alone, which need no hours where the pumps are alike."""
+        if isinstance(self.tested, Consumption) or not self._may_work_out_hours:
+            return self.tested
+        tests = with_nominal_hours(self.latest_tests, self.station.duty_pumps or 1)
+        return consumption.from_tests(tests, self.station)
 
     @cached_property
     def latest_tests(self) -> list[Tested]:
-        """Each of today's pumps' latest test."""
-        return latest_tests(self.inputs.pump_tests, self.station, self.inputs.pumps_changed_on or date.min)
+        """Each of today's pumps' latest test, with its hours if those follow for that very pump."""
+        tests = latest_tests(self.inputs.pump_tests, self.station, self.inputs.pumps_changed_on or date.min)
+        if not self._may_work_out_hours:
+            return tests
+        return with_own_hours(tests, self.usable_logs, self._mean_day, self.station.duty_pumps or 1)
+
+    @cached_property
+    def _may_work_out_hours(self) -> bool:
+        """An old test's flow is not today's, and the study took hours as they were written."""
+        untimed = any(test.hours_per_day is None for test in self.inputs.pump_tests)
+        return untimed and not (self.published or tests_are_old(self.inputs))
+
+    @cached_property
+    def _mean_day(self) -> Day | None:
+        if not self._may_work_out_hours:
+            return None
+        return mean_day(self.inputs, self.produced, self.usable_logs, self.metered.invoices)
 
     @property
     def tests_are_current(self) -> bool:
@@ -137,6 +169,11 @@ class Sources:
         if self.shares_meter and isinstance(found, Pricing) and isfinite(found.credits_kwh):
             return replace(found, credits_kwh=0.0)
         return found
+
+    @property
+    def lacking_price(self) -> Lacking:
+        """What keeps a saved kWh from having a price, with why the unit's tariff gives none."""
+        return Lacking(("price",), self.pricing.notices if isinstance(self.pricing, Lacking) else ())
 
     @property
     def shares_meter(self) -> bool:

@@ -105,7 +105,7 @@ def _basis(
         return notice("from_history", month=invoice.printed_on.isoformat())
     if isinstance(prices, date):
         names = {"distributor": unit.distributor, "subgroup": subgroup, "modality": modality}
-        return notice("no_tariff_for", month=prices.isoformat(), **names)
+        return notice("no_tariff_for", month=prices.isoformat(), **names, **book.suggestion)
     if isinstance(prices, Notice):
         return prices
     energy = quantities.energy_split(invoice, modality)

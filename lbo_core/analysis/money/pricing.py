@@ -231,6 +231,7 @@ def pricing_of(
     tariff = meter.book.latest(unit.subgroup, unit.modality)
     if tariff is None:
         values = {"distributor": unit.distributor, "subgroup": unit.subgroup, "modality": unit.modality}
+        values |= meter.book.suggestion
         dated = [
             notice("no_tariff_for", month=latest.start.isoformat(), **values)
             for latest in meter.invoices[-1:]

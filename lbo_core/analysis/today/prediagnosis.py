@@ -10,6 +10,7 @@ from lbo_core.analysis.evidence.indicators import (
     band_starts,
     ersar_class,
     indicators,
+    normalised_consumption,
     rate,
 )
 from lbo_core.analysis.evidence.invoices import invoiced_tariff_brl_kwh
@@ -148,10 +149,16 @@ def prediagnose(facts: Facts) -> Prediagnosis | Lacking:
 
 
 def rating_of(facts: Facts, prediagnosis: Prediagnosis | Lacking) -> Rated | None:
-    """The rating, from the pre-diagnosis or the stated efficiency. A nameplate guess is never rated."""
+    """The rating, from the pre-diagnosis, a test or the stated efficiency; never from a nameplate."""
     if isinstance(prediagnosis, Prediagnosis) and prediagnosis.rated:
         return prediagnosis.rated
     station, flow, head = facts.station, facts.flow_m3_s, facts.head_m
+    if isinstance(tested := facts.tested_point, Consumption) and tested.head_m and facts.tests_are_current:
+        efficiency = IDEAL_CEN_KWH / normalised_consumption(
+            tested.energy_kwh, tested.volume_m3, tested.head_m
+        )
+        starts = band_starts(station.motor_type, _motor_kw(facts, tested, []), facts.reference)
+        return rate(efficiency, starts, tested.evidence)
     if not station.efficiency:
         return None
     motor_kw = station.motor_kw

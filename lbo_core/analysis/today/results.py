@@ -16,6 +16,14 @@ PeakSource: TypeAlias = Source | Literal["inflow", "simulated", "demand"]
 
 
 @dataclass(frozen=True)
+class Unused:
+    """Records that were left out of a station's figures."""
+
+    kind: str  # of file
+    why: Notice
+
+
+@dataclass(frozen=True)
 class Prediagnosis:
     """The CEN pre-diagnosis: a station's rating, and what reaching its target would save."""
 

@@ -15,11 +15,12 @@ from lbo_core.dashboard.data.unread import show_unread
 from lbo_core.dashboard.guide import show_steps
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.invoices.bundling import bundled
-from lbo_core.ingest.kinds import CANCELLED_INVOICES, NETWORKS
+from lbo_core.ingest.kinds import CANCELLED_INVOICES, INVOICES, NETWORKS
 from lbo_core.ingest.source import MAX_FILE_MB, Options, Source
 from lbo_core.ingest.tables import Table
 from lbo_core.reports.language import Language
 from lbo_core.reports.understood.summary import understand
+from lbo_core.store.gaps import Gap
 from lbo_core.store.ledger.differences import Counts
 from lbo_core.store.schema import revision
 from lbo_core.workspace.changes import importing
@@ -144,10 +145,12 @@ def _invoices_card(visit: Visit, tables: Sequence[Table], counts: Counts | None)
             downloads.button(label, lambda: bad_rows_csv([table], say), name, "csv", key="invoices-bad")
 
 
-def _next_page(tables: Sequence[Table]) -> str:
+def _next_page(tables: Sequence[Table], gaps: Sequence[Gap]) -> str:
     if any(table.model for table in tables):
         return "systems"
-    return "meters" if all(table.parts for table in tables) else "fleet"
+    no_stations = any(gap.notice.code == "gap_no_stations" for gap in gaps)
+    only_bills = all(table.parts or (no_stations and table.kind == INVOICES.name) for table in tables)
+    return "meters" if only_bills else "fleet"
 
 
 def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key: str) -> None:
@@ -162,6 +165,9 @@ def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key:
         show_changes(visit, preview.written, "upload-changes")
     understood = understand(tables)
     show_understood(understood, say)
+    if preview.gaps and not any(table.errors for table in tables):
+        ui.heading(say("still_missing.title"), say("still_missing.help"))
+        ui.box("info", (say.notice(gap.notice) for gap in preview.gaps))
     confirmed = ask_of_impossible(preview.written, say, again_key)
     bad_rows = sum(table.bad_rows for table in tables if not table.documents)
     unread = [file for table in tables for file in table.documents if file.refused]
@@ -181,7 +187,7 @@ def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key:
             counted = [c for c, t in zip(written.counts, tables, strict=True) if t.documents or not t.parts]
             done = _counts_text(counted, sum(table.bad_rows for table in tables), "upload.done", say)
             st.session_state["unread"] = unread
-            st.session_state["uploaded-next"] = _next_page(tables)
+            st.session_state["uploaded-next"] = _next_page(tables, outcome.gaps)
             st.session_state["uploaded"] = done if written.import_id else say("import.no_change")
             st.session_state["understood"] = understood, impossible_notices(written)
             st.session_state["upload-round"] += 1  # empties the uploader

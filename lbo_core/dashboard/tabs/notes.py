@@ -1,9 +1,10 @@
-"""Where the figures come from, every notice, and the measures that were not chosen."""
+"""Where the figures come from, every notice, and the records that were not used."""
 
-from lbo_core.analysis.today.results import Today
+from lbo_core.analysis.today.results import Today, Unused
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
+from lbo_core.reports.language import Language
 from lbo_core.reports.tables.station import sources_text
 
 
@@ -11,8 +12,15 @@ def available(_shown: Shown) -> bool:
     return True
 
 
+def _unused_line(unused: Unused, say: Language) -> str:
+    return ui.joined(ui.strong(f"{say.kind(unused.kind)}. "), say.notice(unused.why))
+
+
 def show(shown: Shown) -> None:
     say, result = shown.say, shown.result
+    if result.unused:
+        ui.heading(say("unused.title"))
+        ui.box("caution", (_unused_line(each, say) for each in result.unused))
     if result.summary.notes:
         ui.heading(say("package.notes"))
         ui.box("info", map(say.notice, result.summary.notes))

@@ -83,6 +83,12 @@ def _in_a_system(visit: Visit, station: str) -> None:
         ui.box("info", [ui.joined(visit.say("system.of_station", text=name), " ", link)])
 
 
+def _point_to_unused(visit: Visit, result: StationResult) -> None:
+    if kinds := tuple(dict.fromkeys(each.kind for each in result.unused)):
+        link = ui.link(visit.say("unused.why"), visit.url("station", result.station.id, tab="notes"))
+        ui.paragraph(ui.joined(visit.say("unused.some", kinds=kinds), " ", link), "small")
+
+
 def show(visit: Visit) -> None:
     say = visit.say
     with visit.database.read() as cursor:
@@ -114,6 +120,7 @@ def show(visit: Visit) -> None:
         result = result_in(visit.database, facts, trial.candidate)
     with answer:
         _answer(result, stored, trial, say)
+        _point_to_unused(visit, result)
         _in_a_system(visit, station)
         if visit.origin == "sample" and stored.plan is None:
             link = ui.link(say("guide.demo_station"), replace(visit, fleet="synthetic").url("station"))

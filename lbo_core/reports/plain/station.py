@@ -202,6 +202,7 @@ def station_overview(result: StationResult, facts: Facts, say: Language) -> Plai
         ],
         "withheld": {kind: notices([why], say)[0] for kind, why in result.summary.withheld.items()},
         "conflicts": notices(result.summary.conflicts, say),
+        "unused": [{"kind": each.kind, **notices([each.why], say)[0]} for each in result.unused],
         "prediagnosis": lacking(found, say) if isinstance(found, Lacking) else _prediagnosis(found, say),
         "current": lacking(today, say) if isinstance(today, Lacking) else _current(today, say),
         "baseline": lacking(baseline, say) if isinstance(baseline, Lacking) else _baseline(baseline, say),

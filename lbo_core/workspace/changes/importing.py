@@ -15,6 +15,7 @@ from lbo_core.store import imports
 from lbo_core.store.current import stored_periods
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.edits import record_edit
+from lbo_core.store.gaps import Gap, ranking_gaps
 from lbo_core.store.history import remembered
 from lbo_core.store.imports import Written
 from lbo_core.store.ledger.register import Event
@@ -28,6 +29,7 @@ class Outcome:
     written: Written | None = None  # None when the import was refused
     errors: tuple[Notice, ...] = ()  # about the import as a whole
     notices: tuple[Notice, ...] = ()
+    gaps: tuple[Gap, ...] = ()  # what a ranking still lacks, once it is in
 
 
 def read_sources(database: Database, sources: Sequence[Source]) -> list[Table]:
@@ -106,7 +108,7 @@ def write_tables(
                 written = replace(written, needs_confirming=False)
             if written.needs_confirming and not dry_run:
                 raise FleetError(*written.impossible, notice("needs_confirming"))
-            return Outcome(tables, written, notices=tuple(notices))
+            return Outcome(tables, written, notices=tuple(notices), gaps=ranking_gaps(cursor))
     except FleetError as error:
         return Outcome(tables, errors=error.notices)
 

@@ -102,6 +102,7 @@ def import_summary(outcome: Outcome, dry_run: bool, say: Language) -> Plain:
         "notices": notices([*outcome.notices, *written_notices(written), *impossible_notices(written)], say),
         **_changes(written),
         "understood": [plain_understood(each, say) for each in understand(outcome.tables)],
+        "still_missing": notices([gap.notice for gap in outcome.gaps], say),
     }
 
 

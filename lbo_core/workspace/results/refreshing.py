@@ -38,7 +38,7 @@ _INVOICES = TypeAdapter(tuple[Invoice, ...])
 @cache
 def model_version() -> str:
     """A hash of the code and tables behind the results, so that nobody has to remember to raise a number."""
-    digest = hashlib.sha256(repr(resources.reference()).encode())
+    digest = hashlib.sha256(repr((resources.reference(), resources.reference_rows("distributors"))).encode())
     for layer in ("model", "hydraulics", "billing", "scheduling", "analysis", "store"):
         for path in sorted((resources.PACKAGE / layer).rglob("*.*")):
             if path.suffix in (".py", ".sql"):

@@ -1,0 +1,179 @@
+"""Finds what the stored records lack for a ranking, without analysing any station."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import Literal, NamedTuple, TypeAlias
+
+from duckdb import DuckDBPyConnection as Cursor
+
+from lbo_core.ingest.kinds import STATIONS
+from lbo_core.ingest.spellings import plain_id
+from lbo_core.model.notice import Notice, notice
+from lbo_core.store.current import current
+from lbo_core.store.distributors import company_of, names_with_tariffs
+
+Step: TypeAlias = Literal["bills", "stations", "volumes"]
+_MOST_NAMED = 3  # stations in one sentence
+_STEPS: Mapping[str, Step] = {
+    "gap_no_invoices": "bills",
+    "gap_no_kwh": "bills",
+    "gap_no_amounts": "bills",
+    "gap_price": "bills",
+    "gap_no_stations": "stations",
+    "gap_unit": "stations",
+    "gap_unit_unbilled": "stations",
+    "gap_head": "stations",
+    "gap_no_volumes": "volumes",
+    "gap_stray_volumes": "volumes",
+    "gap_twin": "volumes",
+    "gap_volumes": "volumes",
+    "gap_overlap": "volumes",
+}
+_HAS_KWH = "coalesce(energy_kwh, peak_kwh + offpeak_kwh) NOTNULL"
+_HAS_AMOUNT = "coalesce(total_brl, energy_brl) NOTNULL"
+_HAS_M3 = "coalesce(volume_m3, flow_l_s * hours_per_day) NOTNULL"
+_STATIONS = f"""
+    WITH billed AS (
+        SELECT consumer_unit, min(start) AS billed_from, max("end") AS billed_to,
+            bool_or({_HAS_AMOUNT}) AS has_amounts, max(distributor) AS printed_distributor
+        FROM fleet_invoices WHERE {_HAS_KWH} GROUP BY 1),
+    pumped AS (
+        SELECT station, min(start) FILTER ({_HAS_M3}) AS pumped_from,
+            max("end") FILTER ({_HAS_M3}) AS pumped_to,
+            max(head_m) AS noted_head_m
+        FROM fleet_production GROUP BY 1),
+    tested AS (
+        SELECT station, max(coalesce(head_m, discharge_m)) AS tested_head_m,
+            bool_or(flow_m3_h * power_kw > 0) AS has_test, bool_or(hours_per_day > 0) AS has_hours
+        FROM fleet_pump_tests GROUP BY 1),
+    logged AS (
+        SELECT station, bool_or(signal = 'flow_m3_h') AS logs_flow,
+            bool_or(signal = 'discharge_m') AS logs_head,
+            bool_or(signal IN ('power_kw', 'meter_kw')) AS logs_power
+        FROM fleet_series GROUP BY 1)
+    SELECT station, s.name, consumer_unit, coalesce(u.distributor, printed_distributor),
+        station IN (SELECT station FROM fleet_stations),
+        coalesce(head_m, noted_head_m, tested_head_m) NOTNULL OR coalesce(logs_head, false),
+        coalesce(has_amounts, false),
+        daily_volume_m3 NOTNULL OR coalesce(logs_flow, false),
+        coalesce(has_test, false),
+        coalesce((has_test AND has_hours) OR (logs_flow AND logs_power), false),
+        flow_l_s NOTNULL AND coalesce(efficiency_pct, motor_kw * duty_pumps) NOTNULL,
+        station IN (SELECT station FROM fleet_demand_curves),
+        billed_from, billed_to, pumped_from, pumped_to
+    FROM {current(STATIONS)} s LEFT JOIN fleet_consumer_units u USING (consumer_unit)
+        LEFT JOIN billed USING (consumer_unit) LEFT JOIN pumped USING (station)
+        LEFT JOIN tested USING (station) LEFT JOIN logged USING (station)
+    ORDER BY station"""
+
+
+class Gap(NamedTuple):
+    """Something that keeps stations out of the ranking, and the upload that would give it."""
+
+    step: Step
+    notice: Notice
+    stations: tuple[str, ...] = ()  # their ids; none where a whole table is missing
+
+
+class _Station(NamedTuple):
+    id: str
+    name: str | None
+    unit: str | None
+    distributor: str | None
+    is_listed: bool  # in a stations file, and not only mentioned
+    has_head: bool
+    has_amounts: bool
+    has_other_volume: bool  # a daily volume, or a log of flow
+    has_test: bool
+    has_measured_day: bool  # flow, power and hours, by a test or a log
+    has_nameplate: bool
+    has_demand_curve: bool
+    billed_from: date | None
+    billed_to: date | None
+    pumped_from: date | None
+    pumped_to: date | None
+
+    @property
+    def has_volumes(self) -> bool:
+        return self.pumped_from is not None or self.has_other_volume
+
+    @property
+    def periods_are_apart(self) -> bool:
+        if not (self.billed_from and self.billed_to and self.pumped_from and self.pumped_to):
+            return False
+        return self.pumped_to < self.billed_from or self.billed_to < self.pumped_from
+
+
+def _lacks(station: _Station, *, has_tariff: bool) -> Iterator[str]:
+    """The codes of what one station lacks. With a tariff, its own readings may stand in for invoices."""
+    has_water = station.has_volumes or station.has_demand_curve
+    is_modelled = has_tariff and station.has_nameplate and has_water
+    is_measured = station.has_measured_day or (station.has_test and (has_water or station.billed_from))
+    is_priced = has_tariff or station.has_amounts
+    if not station.has_head:
+        yield "gap_head"
+    if is_modelled or (is_measured and is_priced):
+        return
+    if station.unit is None:
+        yield "gap_unit"
+    elif station.billed_from is None:
+        yield "gap_unit_unbilled"
+    elif not is_priced:
+        yield "gap_price"
+    if not station.has_volumes:
+        yield "gap_volumes"
+    elif station.periods_are_apart and not station.has_other_volume:
+        yield "gap_overlap"
+
+
+def _stations_by_gap(cursor: Cursor, stations: list[_Station]) -> dict[str, list[_Station]]:
+    with_tariffs = set(map(company_of, names_with_tariffs(cursor)))
+    listed = [station for station in stations if station.is_listed]
+    names = {plain_id("station", station.name) for station in listed if station.name}
+    by_gap = defaultdict(list)
+    for station in stations:
+        if listed and not station.is_listed and station.has_volumes:
+            codes = ["gap_twin" if plain_id("station", station.id) in names else "gap_stray_volumes"]
+        else:
+            codes = list(_lacks(station, has_tariff=company_of(station.distributor or "") in with_tariffs))
+        for code in codes:
+            by_gap[code].append(station)
+    return by_gap
+
+
+def _gap(code: str, stations: list[_Station]) -> Gap:
+    names = tuple(station.name or station.id for station in stations[:_MOST_NAMED])
+    which = notice(
+        "stations_such_as" if len(stations) > len(names) else "stations_named",
+        names=names,
+        count=len(stations),
+    )
+    return Gap(_STEPS[code], notice(code, stations=which), tuple(station.id for station in stations))
+
+
+def ranking_gaps(cursor: Cursor) -> tuple[Gap, ...]:
+    """What is missing for every station to be ranked. A table that is missing whole is said just once."""
+    stations = [_Station(*row) for row in cursor.execute(_STATIONS).fetchall()]
+    by_gap = _stations_by_gap(cursor, stations)
+    query = (
+        f"SELECT count(*), count(*) FILTER ({_HAS_KWH}), count(*) FILTER ({_HAS_AMOUNT}) FROM fleet_invoices"
+    )
+    ((invoices, with_kwh, with_amounts),) = cursor.execute(query).fetchall()
+    whole = []
+    if not with_kwh and (not stations or by_gap.keys() & {"gap_unit", "gap_unit_unbilled"}):
+        whole.append("gap_no_kwh" if invoices else "gap_no_invoices")
+        by_gap.pop("gap_unit_unbilled", None)
+    elif with_kwh and not with_amounts and not names_with_tariffs(cursor):
+        whole.append("gap_no_amounts")
+        by_gap.pop("gap_price", None)
+    if not any(station.is_listed for station in stations):
+        whole.append("gap_no_stations")
+        by_gap.pop("gap_unit", None)
+        by_gap.pop("gap_head", None)
+    if len(by_gap.get("gap_volumes", ())) == len(stations):
+        whole.append("gap_no_volumes")
+        by_gap.pop("gap_volumes", None)
+    gaps = {code: _gap(code, own) for code, own in by_gap.items()}
+    gaps |= {code: Gap(_STEPS[code], Notice(code)) for code in whole}
+    return tuple(gaps[code] for code in _STEPS if code in gaps)
