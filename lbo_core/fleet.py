@@ -176,8 +176,7 @@ class Fleet:
                     "added": p.added,
                     "replaced": p.replaced,
                     "undone": p.undone,
-                    "id_change": p.id_change
-                    and dict(zip(("field", "action", "id", "new"), p.id_change, strict=False)),
+                    "id_change": p.id_change and p.id_change._asdict(),
                 }
                 for p in past_imports(cursor)
             ]

@@ -101,7 +101,7 @@ def _to_do(step: _Step, gaps: Sequence[Gap], say: Language) -> list[str]:
     """What an unticked step waits for: its upload, what that left out, or the other steps."""
     codes = {gap.notice.code for gap in gaps if gap.step == step.name}
     is_optional = step.name == "tariffs"
-    reasons = [*map(ui.attention, step.held_up)] if is_optional or not gaps else []
+    reasons: list[str] = [*map(ui.attention, step.held_up)] if is_optional or not gaps else []
     if is_optional or codes.intersection(_NOTHING_SENT):
         return reasons or [say(f"guide.{step.name}.send")]
     return reasons if reasons or codes else [say("guide.waits")]

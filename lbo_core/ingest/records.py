@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
@@ -19,7 +18,7 @@ from lbo_core.ingest.moments import runs_to_24
 from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.registers import OWNER, Values, refuse_running_totals, take_differences
 from lbo_core.ingest.spellings import plain_id
-from lbo_core.ingest.words import is_missing, tidy
+from lbo_core.ingest.words import tidy
 from lbo_core.model.notice import notice
 from lbo_core.model.units import Bools, Floats
 from lbo_core.resources import reference_rows
@@ -184,12 +183,6 @@ def _drop_repeats(reader: Reader, rows: pa.Table) -> None:
         reader.notices.append(notice("repeated_rows", count=repeats))
 
 
-def _codes_or_names(codes: Iterable[str | None], names: Iterable[str | None]) -> NDArray[np.object_]:
-    """A station that has no code goes by its name."""
-    usable = (" ".join(name.split()) if name and not is_missing(name) else None for name in names)
-    return np.array([code or name for code, name in zip(codes, usable, strict=True)], dtype=object)
-
-
 def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str, ...]]:
     """The good rows in the kind's columns, and which of those the file speaks of.
 
@@ -203,8 +196,6 @@ def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str
         if kind.by_period and target.field in periods.FIELDS:
             continue
         values[target.field] = np.array(_hours(reader, i) if target.field == "hour" else reader.values(i))
-        if target.field == "station" and kind.merges and (names_at := reader.at("name")) is not None:
-            values["station"] = _codes_or_names(values["station"], reader.values(names_at))
         if target.field in kind.needed:
             reader.require(i, _present(values[target.field]))
     if kind.owner:  # rows are taken together under any spelling of their id

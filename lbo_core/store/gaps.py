@@ -41,7 +41,7 @@ _STATIONS = f"""
     pumped AS (
         SELECT station, min(start) FILTER ({_HAS_M3}) AS pumped_from,
             max("end") FILTER ({_HAS_M3}) AS pumped_to,
-            max(head_m) AS noted_head_m
+            max(head_m) AS noted_head_m, bool_or(hours_per_day > 0) AS has_noted_hours
         FROM fleet_production GROUP BY 1),
     tested AS (
         SELECT station, max(coalesce(head_m, discharge_m)) AS tested_head_m,
@@ -50,7 +50,8 @@ _STATIONS = f"""
     logged AS (
         SELECT station, bool_or(signal = 'flow_m3_h') AS logs_flow,
             bool_or(signal = 'discharge_m') AS logs_head,
-            bool_or(signal IN ('power_kw', 'meter_kw')) AS logs_power
+            bool_or(signal IN ('power_kw', 'meter_kw')) AS logs_power,
+            bool_or(signal IN ('pump_on', 'power_kw')) AS logs_pumping
         FROM fleet_series GROUP BY 1)
     SELECT station, s.name, consumer_unit, coalesce(u.distributor, printed_distributor),
         station IN (SELECT station FROM fleet_stations),
@@ -58,7 +59,8 @@ _STATIONS = f"""
         coalesce(has_amounts, false),
         daily_volume_m3 NOTNULL OR coalesce(logs_flow, false),
         coalesce(has_test, false),
-        coalesce((has_test AND has_hours) OR (logs_flow AND logs_power), false),
+        coalesce(has_test AND (has_hours OR has_noted_hours OR logs_pumping), false)
+            OR coalesce(logs_flow AND logs_power, false),
         flow_l_s NOTNULL AND coalesce(efficiency_pct, motor_kw * duty_pumps) NOTNULL,
         station IN (SELECT station FROM fleet_demand_curves),
         billed_from, billed_to, pumped_from, pumped_to

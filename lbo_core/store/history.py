@@ -3,13 +3,20 @@
 import json
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest.layout import Remembered, overlaid
-from lbo_core.store.ledger.register import Event
 
 TITLE = "file || coalesce(' [' || sheet || ']', '')"  # of a batch
+
+
+class IdChange(NamedTuple):
+    field: str
+    action: str
+    id: str
+    new: str | None
 
 
 @dataclass(frozen=True)
@@ -21,7 +28,7 @@ class PastImport:
     files: list[str]
     added: int
     replaced: int
-    id_change: Event | None  # a rename or a removal is numbered and undone as an import is
+    id_change: IdChange | None  # a rename or a removal is numbered and undone as an import is
 
 
 def past_imports(cursor: Cursor) -> list[PastImport]:
@@ -29,7 +36,7 @@ def past_imports(cursor: Cursor) -> list[PastImport]:
     query = (
         "SELECT import_id, field, action, spelling, new FROM id_events WHERE action IN ('rename', 'remove')"
     )
-    id_changes = {row[0]: Event(*row[1:]) for row in cursor.execute(query).fetchall()}
+    id_changes = {row[0]: IdChange(*row[1:]) for row in cursor.execute(query).fetchall()}
     rows = cursor.execute(f"""
         SELECT import_id, made_at, made_by, undone_at IS NOT NULL,
             list({TITLE} ORDER BY batch) FILTER (file <> ''), sum(added), sum(replaced)

@@ -54,7 +54,13 @@ def test_the_preview_says_what_a_file_still_leaves_missing(fleet, send, file):
     page = Page("data", "en", fleet)
     page.drop(file(sheets.stations(head_m="")))
     missing = page.text.partition("Still missing for the ranking")[-1]
-    assert "No total head: “Ipê”. The volumes pumped" in missing
+    assert "No total head: “Ipê”. There are no volumes yet" in missing
+
+
+def test_the_preview_counts_the_units_of_a_first_sheet_of_invoices(fleet, file):
+    page = Page("data", "en", fleet)
+    page.drop(*(file(sheets.invoices(str(unit))) for unit in range(71, 76)))
+    assert ("New consumer units: 5, such as “71”" in page.text, "is new" in page.text) == (True, False)
 
 
 def test_a_page_that_the_sample_has_nothing_for_offers_the_demo(ready):

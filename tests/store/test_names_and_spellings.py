@@ -86,7 +86,8 @@ def test_rows_by_name_follow_the_periods_that_are_stored_by_code(load, stored):
     ("text", "expected"),
     [
         ("Código;Estação;UC\nE7;Ipê;41\n", [("E7", "Ipê")]),
-        ("Código;Nome;UC\nE7;Ipê;41\n;Jatobá;42\n", [("E7", "Ipê"), ("Jatobá", "Jatobá")]),
+        ("Nome\nIpê\nJatobá\n", [("Ipê", None), ("Jatobá", None)]),
+        ("Nome;UC;Vazão (L/s);Altura manométrica (m)\nIpê;41;72;50\n", [("Ipê", None)]),
         ("Nome;UC\nIpê;41\n", [("Ipê", None)]),
         ("Nome da estação;Mês;Volume (m³)\nIpê;01/2025;900\n", [("Ipê", None)]),
     ],

@@ -1,6 +1,7 @@
 """The flow and the head at which the duty pumps work."""
 
 from dataclasses import replace
+from statistics import fmean
 from typing import NamedTuple
 
 from lbo_core.analysis.evidence.fact import Fact
@@ -28,6 +29,17 @@ def tested_duty(sources: Sources) -> TestedDuty | None:
     flow_m3_s, stated_m3_s = tested.volume_m3 / 3600 / tested.running_hours, sources.station.flow_m3_s
     in_parallel = stated_m3_s and flow_m3_s < (1 + _SAME_DUTY) * stated_m3_s
     return TestedDuty(flow_m3_s, tested.head_m) if count == 1 or in_parallel else None
+
+
+def _tested_head_m(sources: Sources) -> float | None:
+    """The tests' head. A lone duty pump's needs neither hours nor power, if its sisters' heads agree."""
+    if duty := tested_duty(sources):
+        return duty.head_m
+    if sources.published or not sources.tests_are_current or (sources.station.duty_pumps or 1) > 1:
+        return None
+    running = (test for test in sources.latest_tests if test.flow_m3_s and test.hours_per_day != 0)
+    heads_m = [test.head_m for test in running if test.head_m]
+    return fmean(heads_m) if heads_m and max(heads_m) <= (1 + _HEADS_DIFFER) * min(heads_m) else None
 
 
 def recorded_flow_of(sources: Sources) -> Fact | None:
@@ -72,12 +84,12 @@ def head_of(sources: Sources) -> Fact | None:
 
     A head that was only written down may be the design's, so it is an estimate until a pump is tested.
     """
-    logs, tested, given = sources.usable_logs, tested_duty(sources), sources.assumptions
+    logs, given = sources.usable_logs, sources.assumptions
     written_m = (sources.produced.head_m, sources.station.head_m)
     if logs and logs.head_m and logs.has_suction:
         head = Fact(logs.head_m, "logs", "measured", given.error_instrument)
-    elif tested:
-        head = Fact(tested.head_m, "tests", "measured", given.error_instrument)
+    elif tested_m := _tested_head_m(sources):
+        head = Fact(tested_m, "tests", "measured", given.error_instrument)
     elif head_m := written_m[0] or written_m[1]:
         head = Fact(head_m, "production" if written_m[0] else "stated", "estimated", given.error_written)
     elif logs and logs.head_m:

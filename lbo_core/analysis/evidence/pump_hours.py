@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
+from statistics import fmean
 from typing import Literal, NamedTuple, TypeAlias
 
 from lbo_core.analysis.evidence.logs.results import Logs
@@ -10,7 +12,7 @@ from lbo_core.analysis.evidence.production import Produced
 from lbo_core.analysis.evidence.results import Tested
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.notice import notice
-from lbo_core.model.records import Invoice
+from lbo_core.model.records import Invoice, Production
 from lbo_core.model.units import DAYS_PER_YEAR
 
 HoursSource: TypeAlias = Literal["logs", "production", "stated", "invoices"]
@@ -19,11 +21,25 @@ _SISTERS_ALIKE = 0.1
 
 
 class Day(NamedTuple):
-    """What the station's pumps do in a mean day: a volume, or else an energy."""
+    """What the station's duty pumps do in a mean day, by one record."""
 
     source: HoursSource
-    volume_m3: float | None = None
-    energy_kwh: float | None = None
+    total: float
+    unit: Literal["m3", "kwh", "pump_hours"]
+
+    def hourly_part(self, test: Tested) -> float | None:
+        """What one hour of a tested pump adds to the total."""
+        flow_m3_h = test.flow_m3_s and 3600 * test.flow_m3_s
+        return {"m3": flow_m3_h, "kwh": test.power_kw, "pump_hours": 1.0}[self.unit]
+
+
+def _noted_hours(production: Sequence[Production]) -> float | None:
+    """The mean hours a day of the latest year's periods that give them."""
+    timed = [period for period in production if period.hours_per_day is not None]
+    last = max((period.end for period in timed), default=date.min)
+    recent = [period for period in timed if (last - period.end).days < DAYS_PER_YEAR]
+    days = [(period.end - period.start).days + 1 for period in recent]
+    return fmean([period.hours_per_day or 0 for period in recent], days) if recent else None
 
 
 def _invoiced_kwh_day(inputs: StationInputs, invoices: Sequence[Invoice]) -> float | None:
@@ -48,16 +64,21 @@ def mean_day(
     inputs: StationInputs, produced: Produced, logs: Logs | None, invoices: Sequence[Invoice]
 ) -> Day | None:
     """The best record of how much the station pumps. `invoices` have their energy, oldest first."""
+    duty_pumps = inputs.station.duty_pumps or 1
     if produced.volume_m3_day:
-        return Day("production", produced.volume_m3_day)
+        return Day("production", produced.volume_m3_day, "m3")
     if logs and logs.volume_m3_day:
-        return Day("logs", logs.volume_m3_day)
+        return Day("logs", logs.volume_m3_day, "m3")
+    if hours := _noted_hours(inputs.production):
+        return Day("production", duty_pumps * hours, "pump_hours")
+    if duty_pumps == 1 and (hours := _logged_hours(logs, pump="")):  # with more, it may be any one's
+        return Day("logs", hours, "pump_hours")
     if energy_kwh := _invoiced_kwh_day(inputs, invoices):
-        return Day("invoices", energy_kwh=energy_kwh)
+        return Day("invoices", energy_kwh, "kwh")
     curve_m3_s = [hour.demand_m3_s for hour in inputs.demand_curve if hour.demand_m3_s is not None]
     curve_m3 = 3600 * sum(curve_m3_s) if len(curve_m3_s) == 24 else None
     volume_m3 = inputs.station.daily_volume_m3 or curve_m3
-    return Day("stated", volume_m3) if volume_m3 else None
+    return Day("stated", volume_m3, "m3") if volume_m3 else None
 
 
 def _with_hours(test: Tested, hours: float, source: HoursSource) -> Tested:
@@ -66,10 +87,10 @@ def _with_hours(test: Tested, hours: float, source: HoursSource) -> Tested:
 
 
 def _logged_hours(logs: Logs | None, pump: str) -> float | None:
-    """The hours a day that one pump's own status, flow or power shows."""
+    """The hours a day that one pump's status, flow or power shows; or with no name, the station's."""
     for signal in logs.signals if logs else ():
         days = signal.coverage * ((signal.last - signal.first).total_seconds() + signal.step_s) / 86_400
-        is_its_own = signal.pump.casefold() == pump.casefold()
+        is_its_own = signal.pump.casefold() == pump.casefold() and signal.signal != "meter_kw"
         if is_its_own and signal.running_hours is not None and days >= LEAST_DAYS:
             return min(signal.running_hours / days, 24)
     return None
@@ -80,7 +101,7 @@ def _equal_hours(tests: Sequence[Tested], day: Day, duty_pumps: int) -> float | 
     running = [test for test in tests if test.hours_per_day != 0]
     known_total = unknown_rate = 0.0
     for test in running:
-        per_hour = 3600 * (test.flow_m3_s or 0) if day.volume_m3 else test.power_kw
+        per_hour = day.hourly_part(test)
         if not per_hour:
             return None
         if test.hours_per_day is None:
@@ -88,7 +109,7 @@ def _equal_hours(tests: Sequence[Tested], day: Day, duty_pumps: int) -> float | 
         else:
             known_total += per_hour * test.hours_per_day
     tested_share = min(len(running) / duty_pumps, 1)  # a duty pump that was not tested does its part
-    left = tested_share * (day.volume_m3 or day.energy_kwh or 0) - known_total
+    left = tested_share * day.total - known_total
     return min(max(left / unknown_rate, 0), 24) if unknown_rate else None
 
 

@@ -102,7 +102,7 @@ class Sources:
     @cached_property
     def tested(self) -> Consumption | Lacking:
         """A month of the tested pumps, if their hours are given or follow from the other records."""
-        tests = with_shared_hours(self.latest_tests, self._mean_day, self.station.duty_pumps or 1)
+        tests = with_shared_hours(self.latest_tests, self.mean_day, self.station.duty_pumps or 1)
         return consumption.from_tests(tests, self.station)
 
     @cached_property
@@ -119,7 +119,7 @@ class Sources:
         tests = latest_tests(self.inputs.pump_tests, self.station, self.inputs.pumps_changed_on or date.min)
         if not self._may_work_out_hours:
             return tests
-        return with_own_hours(tests, self.usable_logs, self._mean_day, self.station.duty_pumps or 1)
+        return with_own_hours(tests, self.usable_logs, self.mean_day, self.station.duty_pumps or 1)
 
     @cached_property
     def _may_work_out_hours(self) -> bool:
@@ -128,14 +128,17 @@ class Sources:
         return untimed and not (self.published or tests_are_old(self.inputs))
 
     @cached_property
-    def _mean_day(self) -> Day | None:
+    def mean_day(self) -> Day | None:
+        """The record from which the tests' hours are worked out, if any need that."""
         if not self._may_work_out_hours:
             return None
         return mean_day(self.inputs, self.produced, self.usable_logs, self.metered.invoices)
 
     @property
     def tests_are_current(self) -> bool:
-        return bool(self.latest_tests) and not tests_are_old(self.inputs)
+        """Whether a pump's flow and head have been measured lately."""
+        measured = any(test.flow_m3_s and test.head_m for test in self.latest_tests)
+        return measured and not tests_are_old(self.inputs)
 
     @property
     def runs_on_and_off(self) -> bool:

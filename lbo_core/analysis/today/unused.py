@@ -20,7 +20,6 @@ from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Invoice, Production, PumpTest
 from lbo_core.model.units import Bools
 
-_LEFT_OUT_BY_RATING = ("zero_months",)
 _WHY_LOGS_ARE_UNUSED = ("log_too_short", "log_outdated", "log_before_work", "log_misses_pumps")
 
 
@@ -96,14 +95,25 @@ def _before_work(facts: Facts, periods: Sequence[Invoice | Production]) -> Itera
         yield from _of_periods("unused_before_work", earlier, day=changed_on.isoformat())
 
 
+def _gives_nothing(period: Production, pumped: Sequence[Production]) -> bool:
+    """Whether a row has no volume, nor a head for the volumes of other rows."""
+    return period.total_m3 is None and not (period.head_m and pumped)
+
+
+def _hours_time_the_tests(facts: Facts) -> bool:
+    day = facts.mean_day
+    return day is not None and (day.source, day.unit) == ("production", "pump_hours")
+
+
 def _invoices_and_volumes(facts: Facts) -> Iterator[Unused]:
     """The rating needs both on the same days, so each may leave the other unused."""
     inputs, rated = facts.inputs, facts.invoiced
     billed = [invoice for invoice in inputs.invoices if invoice.total_kwh is not None]
     pumped = [period for period in inputs.production if period.total_m3 is not None]
     no_kwh = [invoice for invoice in inputs.invoices if invoice.total_kwh is None]
-    # A row with a head alone serves the volumes of its days.
-    no_m3 = [p for p in inputs.production if p.total_m3 is None and not (p.head_m and pumped)]
+    no_m3 = (
+        [] if _hours_time_the_tests(facts) else [p for p in inputs.production if _gives_nothing(p, pumped)]
+    )
     of_invoices = [*_of_periods("unused_without_kwh", no_kwh), *_before_work(facts, billed)]
     of_volumes = [*_of_periods("unused_without_m3", no_m3), *_before_work(facts, pumped)]
     if billed or pumped:
@@ -122,7 +132,7 @@ def _invoices_and_volumes(facts: Facts) -> Iterator[Unused]:
     if isinstance(rated, Lacking):
         of_invoices += [each for each in rated.notices if each.code != "no_common_period"]
     else:
-        of_invoices += [each for each in rated.notices if each.code in _LEFT_OUT_BY_RATING]
+        of_invoices += [each for each in rated.notices if each.code == "zero_months"]
     yield from (Unused("invoices", why) for why in of_invoices)
     yield from (Unused("production", why) for why in of_volumes)
 

@@ -22,7 +22,7 @@ def _import(visit: Visit, entry: PastImport) -> None:
     what = say("data.import_line", number=entry.import_id, at=entry.made_at, who=entry.made_by, **counts)
     title = ", ".join(entry.files)
     if change := entry.id_change:
-        title = say(f"ids.did_{change.action}", field=change.field, text=change.spelling, new=change.new)
+        title = say(f"ids.did_{change.action}", field=change.field, text=change.id, new=change.new)
         what = say("ids.when", number=entry.import_id, at=entry.made_at, who=entry.made_by)
     ui.paragraph(ui.joined(ui.strong(title), " — ", what))
     if entry.undone:

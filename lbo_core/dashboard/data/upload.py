@@ -25,7 +25,7 @@ from lbo_core.store.ledger.differences import Counts
 from lbo_core.store.schema import revision
 from lbo_core.workspace.changes import importing
 from lbo_core.workspace.changes.importing import Outcome
-from lbo_core.workspace.changes.outcome import bad_row_list, bad_rows_csv, impossible_notices, written_notices
+from lbo_core.workspace.changes.outcome import bad_row_list, bad_rows_csv, impossible_notices, preview_notices
 
 _BAD_ROWS_SHOWN = 10
 _GUESSES_SHOWN = 40
@@ -156,7 +156,7 @@ def _next_page(tables: Sequence[Table], gaps: Sequence[Gap]) -> str:
 def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key: str) -> None:
     say = visit.say
     ui.box("error", map(say.notice, preview.errors))
-    doubts = written_notices(preview.written) if preview.written else []
+    doubts = preview_notices(preview.written) if preview.written else []
     ui.box("caution", map(say.notice, (*preview.notices, *doubts)))
     again = st.session_state.get(again_key, False)
     if again or (preview.written and preview.written.already_in):

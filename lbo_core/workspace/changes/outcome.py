@@ -1,6 +1,7 @@
 """An import's outcome, in words and as plain data."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from lbo_core.ingest.tables import Table
@@ -17,6 +18,7 @@ from lbo_core.workspace.changes.importing import Outcome
 
 _MOST_SHOWN = 200
 _MOST_IDS_SHOWN = 30
+_MOST_IDS_NAMED = 3  # in one sentence
 
 
 def bad_row_list(tables: Sequence[Table], say: Language) -> list[tuple[str, int, str, str, str]]:
@@ -64,6 +66,20 @@ def written_notices(written: Written) -> list[Notice]:
     new_ids = written.new_ids
     more = [notice("more_new_ids", count=len(new_ids) - _MOST_IDS_SHOWN)] * (len(new_ids) > _MOST_IDS_SHOWN)
     return [*written.doubts, *map(_new_id_notice, new_ids[:_MOST_IDS_SHOWN]), *more]
+
+
+def preview_notices(written: Written) -> list[Notice]:
+    """The same for a page, where the many ids of a first upload, like no known one, are just counted."""
+    unlike = [new for new in written.new_ids if new.nearest is None]
+    if len(unlike) <= _MOST_IDS_NAMED:
+        return written_notices(written)
+    like = tuple(new for new in written.new_ids if new.nearest)
+    counted = [
+        notice("new_ids_counted", kind=kind, count=len(ids), names=ids[:_MOST_IDS_NAMED])
+        for kind in dict.fromkeys(new.kind for new in unlike)
+        if (ids := tuple(new.id for new in unlike if new.kind == kind))
+    ]
+    return [*written_notices(replace(written, new_ids=like)), *counted]
 
 
 def impossible_notices(written: Written) -> list[Notice]:

@@ -11,11 +11,15 @@ def hours_of(facts):
     return [test.hours_per_day for test in facts.latest_tests]
 
 
-@pytest.mark.parametrize(
-    "record",
-    [sheets.volumes(), sheets.invoices(), f"station,daily_volume_m3\nIpê,{3.6 * FLOW_L_S * HOURS_PER_DAY}\n"],
-    ids=["volumes", "invoices", "daily volume"],
-)
+RECORDS_OF_THE_DAY = {
+    "volumes": sheets.volumes(),
+    "invoices": sheets.invoices(),
+    "daily volume": f"station,daily_volume_m3\nIpê,{3.6 * FLOW_L_S * HOURS_PER_DAY}\n",
+    "hour meter": "station,month,hours_per_day\nIpê,2025-07,14\nIpê,2025-08,16\n",
+}
+
+
+@pytest.mark.parametrize("record", RECORDS_OF_THE_DAY.values(), ids=RECORDS_OF_THE_DAY)
 def test_the_only_duty_pumps_hours_follow_from_any_record_of_the_day(record, fleet, send):
     send(sheets.stations(head_m=46), sheets.pump_test(), record)
     inputs = inputs_of(fleet)["Ipê"]
@@ -57,15 +61,25 @@ def test_each_pumps_logged_status_gives_its_hours(fleet, send):
 
 
 @pytest.mark.parametrize(
-    ("power_ratio", "head_source", "unused"), [(1.04, "tests", []), (1.4, "stated", ["unused_test_turns"])]
+    ("power_ratio", "flow_source", "unused"), [(1.04, "tests", []), (1.4, None, ["unused_test_turns"])]
 )
-def test_sisters_that_take_turns_count_only_if_the_turns_cannot_matter(
-    power_ratio, head_source, unused, fleet, send
-):
+def test_sisters_that_take_turns_count_as_far_as_they_agree(power_ratio, flow_source, unused, fleet, send):
     tests = (sheets.pump_test(), sheets.pump_test("B2", power_kw=power_ratio * POWER_KW))
-    send(sheets.stations(), sheets.volumes(), sheets.invoices(), *tests)
+    send(sheets.stations(head_m=46), sheets.volumes(), sheets.invoices(), *tests)
     inputs = inputs_of(fleet)["Ipê"]
     facts, result = facts_of(inputs), analysed(inputs)
-    assert (facts.head_m.source, hours_of(facts)) == (head_source, [None, None])
+    assert (facts.head_m.value, hours_of(facts)) == (pytest.approx(HEAD_M), [None, None])
+    assert (facts.flow_m3_s and facts.flow_m3_s.source) == flow_source
     assert "rotation" not in [each.kind for each in result.summary.measures]
     assert [each.why.code for each in result.unused] == unused
+
+
+def test_a_stations_logged_status_gives_its_only_pumps_hours(fleet, send):
+    rows = (f"Ipê,2025-12-0{day} {hour:02}:00,{int(hour < 9)}\n" for day in (1, 2, 3) for hour in range(24))
+    send(sheets.stations(), "station,time,pump_on\n" + "".join(rows), sheets.pump_test())
+    assert fleet.show("Ipê")["pump_tests"]["B1"]["hours_per_day"] == pytest.approx(9, rel=0.02)
+
+
+def test_a_test_that_measured_no_flow_does_not_stand_for_one(fleet, send):
+    send(sheets.stations(), sheets.volumes(), sheets.invoices(), sheets.pump_test(flow_l_s=""))
+    assert fleet.rank()[0]["next_step"]["code"] == "pump_test"
