@@ -44,6 +44,8 @@ def plain_id(field: str, spelling: str) -> str:
     >>> plain_id("station", "São  João."), plain_id("station", "Poço 1 2")
     ('saojoao', 'poco1 2')
     """
+    if spelling.isascii() and spelling.isdigit():  # as most are
+        return spelling if field == "station" else spelling.lstrip("0") or "0"
     text = " ".join(folded(without_point_zero(spelling)).split())
     if field == "station":
         return re.sub(r"(?<!\d) | (?!\d)", "", text).rstrip(".") or spelling

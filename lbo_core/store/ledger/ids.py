@@ -175,10 +175,13 @@ class _Registers:
             register.tighten()
 
 
-def _are_all_known(cursor: Cursor) -> bool:
-    """Whether the new `events` only mention ids just as they are stored, as most imports do."""
-    query = """FROM events WHERE action <> 'mention' UNION ALL
-        FROM events ANTI JOIN (FROM stints WHERE spelling = id) USING (field, spelling) LIMIT 1"""
+def _change_no_id(cursor: Cursor) -> bool:
+    """Whether the new `events` only repeat ids and names just as they are stored, as most imports do."""
+    names = """SELECT station AS spelling, coalesce(name, '') AS new FROM fleet_stations
+        WHERE station IN (SELECT id FROM stints WHERE field = 'station' GROUP BY id HAVING count(*) = 1)"""
+    query = f"""FROM events WHERE action NOT IN ('mention', 'describe')
+        UNION ALL FROM events ANTI JOIN (FROM stints WHERE spelling = id) USING (field, spelling)
+        UNION ALL FROM events ANTI JOIN ({names}) USING (spelling, new) WHERE new NOTNULL LIMIT 1"""
     return not cursor.execute(query).fetchall()
 
 
@@ -195,7 +198,7 @@ def record(cursor: Cursor, import_id: int, events: Sequence[Event]) -> Recorded:
     if not events:
         return Recorded(UNMOVED, {})
     cursor.register("events", _as_table(((n, *e) for n, e in enumerate(events)), ("n", *Event._fields)))
-    registers = None if _are_all_known(cursor) else _Registers(cursor)
+    registers = None if _change_no_id(cursor) else _Registers(cursor)
     cursor.execute("INSERT INTO id_events SELECT ?, *, false FROM events", [import_id])
     if registers is None:
         return Recorded(UNMOVED, {})
