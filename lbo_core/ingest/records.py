@@ -21,7 +21,8 @@ from lbo_core.ingest.reading_dates import use_reading_dates
 from lbo_core.ingest.registers import OWNER, Values, refuse_running_totals, take_differences
 from lbo_core.ingest.sheet_prices import drop_zero_prices, work_out_taxes
 from lbo_core.ingest.short_runs import question_short_runs
-from lbo_core.ingest.words import plain_id, tidy
+from lbo_core.ingest.spellings import plain_id
+from lbo_core.ingest.words import tidy
 from lbo_core.model.notice import notice
 from lbo_core.model.units import Bools, Floats
 from lbo_core.resources import reference_rows

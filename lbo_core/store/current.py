@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest.kinds import ID_FIELDS, INVOICES, KINDS, MEASUREMENTS, PRODUCTION, STATIONS, Kind
 from lbo_core.ingest.neighbours import Stored, Whose
+from lbo_core.ingest.spellings import plain_id
 from lbo_core.ingest.words import nearest
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store.ledger.ids import todays_id
@@ -31,9 +32,25 @@ def current(kind: Kind) -> str:
         LEFT JOIN fleet_{kind.name} USING ({field}))"""
 
 
+def _stations_by_name(cursor: Cursor) -> dict[str, str]:
+    """Each station's id, by the plain form of its name. A name that is shared, or is an id, is left out."""
+    codes = cursor.execute("SELECT plain FROM stints WHERE field = 'station'").fetchall()
+    taken = {plain for (plain,) in codes}
+    bearers = defaultdict(list)
+    for key, name in cursor.execute("SELECT station, name FROM fleet_stations WHERE name NOTNULL").fetchall():
+        bearers[plain_id("station", name)].append(key)
+    return {name: keys[0] for name, keys in bearers.items() if len(keys) == 1 and name not in taken}
+
+
 def todays_owner(cursor: Cursor, kind: Kind, text: str) -> str:
-    """The id under which a kind's rows now are, for a former id or another spelling."""
-    return todays_id(cursor, kind.key[0], text) if kind.key[0] in ID_FIELDS else text
+    """The id under which a kind's rows now are, for a former id, another spelling or a station's name."""
+    field = kind.key[0]
+    if field not in ID_FIELDS:
+        return text
+    key = todays_id(cursor, field, text)
+    if key is None and field == "station":
+        key = _stations_by_name(cursor).get(plain_id(field, text))
+    return key or text
 
 
 def stored_rows(cursor: Cursor, kind: Kind, owner: str | None = None, limit: int | None = None) -> pa.Table:
@@ -79,23 +96,6 @@ def station_units(cursor: Cursor) -> dict[str, str]:
     return dict(cursor.execute(query).fetchall())
 
 
-class Coverage(NamedTuple):
-    """How much of the three tables that a ranking needs is there."""
-
-    invoices: int
-    billed_meters: int
-    stations: int
-    billed_stations: int  # on a meter that has invoices
-    stations_with_volumes: int
-
-
-def coverage(cursor: Cursor) -> Coverage:
-    query = f"""SELECT count(*), count(DISTINCT consumer_unit), (SELECT count(*) FROM {current(STATIONS)}),
-        (SELECT count(*) FROM fleet_stations SEMI JOIN fleet_invoices USING (consumer_unit)),
-        (SELECT count(DISTINCT station) FROM fleet_production) FROM fleet_invoices"""
-    return Coverage(*cursor.execute(query).fetchall()[0])
-
-
 def distributors(cursor: Cursor) -> list[str]:
     """Those that have a tariff. Of names that differ only in case, one."""
     query = (
@@ -114,7 +114,19 @@ def unknown_id(cursor: Cursor, kind: Kind, key: str) -> FleetError:
 
 
 def stored_periods(cursor: Cursor, owners: Collection[Whose]) -> dict[Whose, list[Stored]]:
-    """Those that have their main quantity, in order of their ends."""
+    """The stored periods that have their main quantity, in order of their ends."""
+    by_name = _stations_by_name(cursor)
+    by_code = {
+        each: each._replace(owner=plain_id("station", by_name[each.owner]))
+        if each.kind == PRODUCTION.name and each.owner in by_name
+        else each
+        for each in owners
+    }
+    periods = _periods_by_code(cursor, by_code.values())
+    return {each: periods[coded] for each, coded in by_code.items() if coded in periods}
+
+
+def _periods_by_code(cursor: Cursor, owners: Collection[Whose]) -> dict[Whose, list[Stored]]:
     found = defaultdict(list)
     for kind, amount in (
         (INVOICES, "coalesce(energy_kwh, peak_kwh + offpeak_kwh)"),

@@ -109,7 +109,7 @@ def _basis(
         return notice("invoice_lacks_prices")
     if isinstance(prices, date):
         names = {"distributor": unit.distributor, "subgroup": subgroup, "modality": modality}
-        return notice("no_tariff_for", month=prices.isoformat(), **names)
+        return notice("no_tariff_for", month=prices.isoformat(), **names, **book.suggestion)
     if isinstance(prices, Notice):
         return prices
     energy = quantities.energy_split(invoice, modality)
