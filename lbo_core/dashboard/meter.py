@@ -119,9 +119,12 @@ def _audit(visit: Visit, audit: Audit, unit: str) -> None:
     ui.listing(found, visit.key(f"audit-{unit}"), 12, "audit")
 
 
-def show_meter(visit: Visit, unit: str) -> None:
+def show_meter(visit: Visit, unit: str, *, titled: bool = False) -> None:
     say = visit.say
     meter, result = meter_result(visit.database, unit)
+    if titled:
+        title = say("bills.of_meter", text=unit)
+        ui.title(f"{meter.unit.name} · {title}" if meter.unit.name else title)
     study, drawn = result.contract, result.audit.invoices[-_MONTHS_DRAWN:]
     if result.audit.idle:
         ui.box("caution", [say.notice(result.audit.findings[0])])

@@ -249,6 +249,13 @@ class MeterSummary:
     claim: Claim | None = None
     last_is_checked: bool = False
     change: ContractChange | None = None
+    name: str | None = None
+    purpose: str | None = None
+
+    @property
+    def title(self) -> str:
+        """What people call it: its own name, or else its stations', or else its number."""
+        return self.name or ", ".join(self.stations) or self.unit
 
 
 @dataclass(frozen=True)

@@ -78,6 +78,8 @@ def _result(
         claim=_claim(audited),
         last_is_checked=audited.last_is_checked,
         change=_change(study) if study and best else None,
+        name=meter.unit.name,
+        purpose=meter.unit.purpose,
     )
     return MeterResult(summary, audited, contract, power_factor)
 

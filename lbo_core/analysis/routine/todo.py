@@ -42,8 +42,7 @@ class Item(NamedTuple):
 
 
 def _of(meter: MeterSummary, kind: str, day: date | None, brl: float | None, said: Notice) -> Item:
-    name = ", ".join(meter.stations) or meter.unit
-    return Item(kind, meter.unit, name, day, brl, said)
+    return Item(kind, meter.unit, meter.title, day, brl, said)
 
 
 def _missing(meters: Sequence[tuple[MeterSummary, Spending]], month: int, today: date) -> Iterator[Item]:

@@ -68,13 +68,13 @@ def _table(visit: Visit, meters: list[MeterSummary]) -> None:
     shown = [
         m
         for m in meters
-        if text.strip() in folded(" ".join((m.unit, *m.stations))) and finding in (None, *m.findings)
+        if text.strip() in folded(" ".join((m.unit, m.name or "", *m.stations))) and finding in (None, *m.findings)
     ]
 
     def row(m: MeterSummary) -> Sequence[str]:
         return (
             ui.link(m.unit, visit.url("meters", m.unit)),
-            ", ".join(m.stations) or ui.aside(say("meters.no_station")),
+            ui.aside(say("meters.no_station")) if m.title == m.unit else m.title,
             say.brl(m.bill_brl_year),
             ui.joined(
                 ui.strong(say.brl(m.avoidable_brl_year)),
@@ -96,8 +96,7 @@ def show(visit: Visit) -> None:
     if unit := st.query_params.get("id"):
         unit = visit.todays_id(CONSUMER_UNITS, unit)
         ui.paragraph(ui.link(say("meters.back"), visit.url("meters")))
-        ui.title(say("bills.of_meter", text=unit))
-        show_meter(visit, unit)
+        show_meter(visit, unit, titled=True)
         return
     meters = by_avoidable_cost(latest(visit, METER_RESULTS)[0])
     ui.title(say("meters.title"))

@@ -19,6 +19,8 @@ def meter_row(summary: MeterSummary, say: Language, offer_brl_mwh: float | None 
     market = summary.free_market
     return {
         "consumer_unit": summary.unit,
+        "name": summary.name,
+        "purpose": summary.purpose,
         "stations": list(summary.stations),
         "avoidable_brl_year": summary.avoidable_brl_year,
         "bill_brl_year": summary.bill_brl_year,
