@@ -68,7 +68,8 @@ def _table(visit: Visit, meters: list[MeterSummary]) -> None:
     shown = [
         m
         for m in meters
-        if text.strip() in folded(" ".join((m.unit, m.name or "", *m.stations))) and finding in (None, *m.findings)
+        if text.strip() in folded(" ".join((m.unit, m.name or "", *m.stations)))
+        and finding in (None, *m.findings)
     ]
 
     def row(m: MeterSummary) -> Sequence[str]:
