@@ -102,11 +102,11 @@ def print_import(form: str, summary: Mapping[str, Any], dry_run: bool, say: Lang
         print_rows(form, header, ([file[key] for key in header] for file in summary["files"]), say)
     outcome = "dry_run" if dry_run else "done" if summary["import"] else "no_change"
     warn(say(f"import.{outcome}", number=summary["import"]))
-    _warn_of_understood(summary["understood"], say)
     if summary["still_missing"]:
         warn(f"{say('still_missing.title')}:")
     for gap in summary["still_missing"]:
         warn(f"  {gap['message']}")
+    _warn_of_understood(summary["understood"], say)
 
 
 def print_update(form: str, summary: Mapping[str, Any], say: Language) -> None:

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from lbo_core import resources
 from lbo_core.fleet import Fleet
 from lbo_core.reports.language import Language
+from tests.helpers import plain_sheets
 from tests.helpers.server import serving
 from tests.helpers.steps import (
     choose,
@@ -75,6 +76,22 @@ def test_from_an_empty_fleet_to_a_station(url, open_page, file):
         Language("en")("advice.maintenance", now=0.5, target=0.66)
     )
     expect(open_page(page.url).get_by_role("heading", name="Elevatória Alta")).to_be_visible()
+
+
+def test_three_plain_sheets_end_in_a_ranking(url, open_page, file):
+    page = open_page(url)
+    press(page, "Use my own fleet")
+    paid = "".join(f"41;{month:02}/2025;29300;R$ 24.900,00\n" for month in range(1, 13))
+    drop(page, file("Instalação;Referência;kWh;Valor pago\n" + paid, "contas.csv"))
+    confirm(page)
+    drop(page, file(plain_sheets.stations(), "lista.csv"), file(plain_sheets.volumes(), "producao.csv"))
+    confirm(page)
+    expect(page.get_by_text("Stations ranked: 1 of 1")).to_be_visible()
+
+    press(page, "See the ranking")
+    expect(ranking(page)).to_contain_text([re.compile(r"Ipê.*Maintenance.*R\$\s\d\dk", re.DOTALL)])
+    click(page.get_by_role("link", name="Ipê").first)
+    expect(page.get_by_text("from the amounts paid").first).to_be_visible()
 
 
 def test_the_browsers_language_is_switched_and_a_chart_opens_a_station(url, open_page, ready):

@@ -107,7 +107,9 @@ def test_contract_and_meters(lbo, file):
         }.items()
     )
     assert "best.contracted_kw" in lbo("contract", "u").out
-    assert lbo("meters", "--format", "csv").out.splitlines()[1].startswith("u,12300,")
+    assert found["hindsight"]["saving_brl_year"] == 12 * 50 * 20.5
+    unit, saving_brl, *_ = lbo("meters", "--format", "csv").out.splitlines()[1].split(",")
+    assert (unit, float(saving_brl)) == ("u", pytest.approx(found["saving_brl_year"]))
     assert "no consumer unit “v”" in lbo("contract", "v").err
 
 

@@ -14,12 +14,12 @@ def test_an_assumption_changes_the_ranking(ready, lbo):
     page.press("Save")
     assert "Saved." in page.text
     assert (
-        Language("en")("fleet.at_stations", viable=5, count=18, months=10) in Page("fleet", "en", sample).text
+        Language("en")("fleet.at_stations", viable=3, count=18, months=10) in Page("fleet", "en", sample).text
     )
     rows = json.loads(lbo("rank", "--sample", "--format", "json", db=None).out)
     # No repair or new pump pays that soon, which leaves what is cheap or free.
     assert {row["station"]: row["measure"] for row in rows if row["viable"]} == {
         "nordeste": "controls",
         "sl-captacao": "rotation",
-        **dict.fromkeys(("cruzeiro", "norte", "vila-nova"), "contract"),
+        "cruzeiro": "contract",
     }

@@ -9,7 +9,7 @@ say = Language("en")
 def test_the_ranking_is_ordered_filtered_and_searched(ready, fleet):
     page = Page("fleet", "en", ready.ranked(fleet.path))
     page.choose("Rank by", "Payback")
-    assert "Vila Nova" in page.rows("ranking")[0]
+    assert "Água Limpa" in page.rows("ranking")[0]
     page.choose("Evidence", "Estimated")
     assert len(page.rows("ranking")) == 5
     page.fill("Search", "agua limpa")

@@ -119,6 +119,6 @@ def test_a_failed_recomputation_is_told_above_the_old_ranking(ready, fleet, monk
     monkeypatch.setattr(STATION_RESULTS, "compute", lambda *_: 1 / 0)
     pages = {view: drawn(view, "en", fleet) for view in ("fleet", "invest")}
     assert all(
-        "could not be brought up to date" in page and "Sistema Norte" in page for page in pages.values()
+        "could not be brought up to date" in page and "EEAB Monjope" in page for page in pages.values()
     )
     assert "within 60 months" in pages["fleet"].replace("\xa0", " ")

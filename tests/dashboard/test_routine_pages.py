@@ -18,7 +18,7 @@ def test_each_upload_ticks_a_step_and_says_what_it_unlocked(fleet):
     assert (page.html.count("✓"), "Twelve months are best" in page.text) == (0, True)
     for files, ticks, said in (
         (BILLS[:1], 1, "Consumer units: 3, spending R$"),
-        (BILLS[1:], 2, "Contracts studied: 3, with R$ 12k a year avoidable"),
+        (BILLS[1:], 2, "Contracts studied: 3, with R$ 9.4k a year avoidable"),
         (STATIONS[:1], 3, "Stations with invoices and a head: 3 of 3"),
         (STATIONS[1:], 4, "Stations ranked: 3 of 3, with R$ 27k a year to save"),
     ):
@@ -106,17 +106,17 @@ def test_an_item_is_dismissed_on_the_page_and_users_text_stays_text(ready, fleet
 def test_one_click_makes_an_action_and_the_fleet_shows_its_stage(ready, fleet):
     ranked_utility(ready, fleet.path)
     station = Page("station", "en", fleet, id="alto")
-    assert "That is 7% of the meter's bill" in station.text
+    assert "That is 6% of the meter's bill" in station.text
     station.press("Make it an action")
     assert "Make it an action" not in station.buttons
     page = Page("actions", "en", fleet)
     page.fill("Owner", "<b>Contracts</b>")
     page.choose("Status", "Approved")
     page.press("Save")
-    assert "Approved (1), a year R$ 8.8k" in page.text
+    assert "Approved (1), a year R$ 8.1k" in page.text
     assert "<b>Contracts" not in page.html
     text = Page("fleet", "en", fleet).text
     left_brl = sum(row["saving_brl_year"] for row in fleet.rank() if row["station"] != "alto")
-    assert f"R$ {left_brl / 1000:.0f}k identified, R$ 8.8k approved" in text
+    assert f"R$ {left_brl / 1000:.0f}k identified, R$ 8.1k approved" in text
     assert re.search(r"19% of a yearly bill of R\$ 63\dk", text)  # R$ 632k were billed
     assert "Action: alto, approved" in Page("data", "en", fleet, tab="history").text

@@ -11,13 +11,17 @@ from playwright.sync_api import sync_playwright
 
 from lbo_core.fleet import Fleet
 from tests.helpers.server import shared_server
-from tests.helpers.steps import follow_runs, visit
-from tests.helpers.tutorial import BILLS, FOLDER, LATER, RESERVOIR, STATIONS
+from tests.helpers.steps import follow_runs, redrawing, visit
+from tests.helpers.tutorial import BILLS, FOLDER, LATER, PLAIN, RESERVOIR
 
 
-def take(page, url, path, height):
+def take(page, url, path, height, meanwhile=None):
     page.set_viewport_size({"width": 1280, "height": height})
     visit(page, url)
+    if meanwhile:  # the steps stay only for the visit in which the first station is ranked
+        meanwhile()
+        with redrawing(page):
+            page.keyboard.press("r")
     path.parent.mkdir(exist_ok=True)
     Image.open(io.BytesIO(page.screenshot())).quantize(256, Image.Quantize.MEDIANCUT).save(
         path, optimize=True
@@ -29,9 +33,13 @@ def tutorial(page, url, fleet, code):
         fleet.missing()
         take(page, f"{url}/{path}?lang={code}", FOLDER / code / f"{name}.png", height)
 
+    def send_plain_sheets():
+        fleet.import_files(PLAIN)
+        fleet.missing()
+
+    fleet.import_files(PLAIN[:1])
+    take(page, f"{url}/data?lang={code}", FOLDER / code / "start.png", 580, send_plain_sheets)
     fleet.import_files(BILLS)
-    picture("start", "data", 580)
-    fleet.import_files(STATIONS)
     fleet.import_files(RESERVOIR)
     picture("ranking", "", 720)
     fleet.act(

@@ -14,7 +14,7 @@ def files(names):
 BILLS, STATIONS, LATER = map(
     files, ("faturas unidades tarifas", "estacoes volumes", "faturas-depois volumes-depois")
 )
-RESERVOIR = files("reservatorio")
+PLAIN, RESERVOIR = files("contas estacoes volumes"), files("reservatorio")
 
 
 def ranked_utility(ready, path):

@@ -47,8 +47,12 @@ def test_a_saving_is_in_one_stage_at_a_time_and_its_promise_does_not_move(utilit
     utility.rename("station", "rio", "captacao")
     done = utility.act("rio", "done", on=DONE, cost_brl=14_000)
     assert (done["station"], done["owner"], done["promised_brl_year"]) == ("captacao", "Operação", rio)
-    (work,) = stored("interventions", "station", "kind", "done_on", "cost_brl", "promised_brl_year")
-    assert work == ("captacao", "controls", DONE, 14_000, round(rio, 2))
+    works = stored("interventions", "station", "kind", "done_on", "cost_brl", "promised_brl_year")
+    assert {work[:4] for work in works} == {
+        ("captacao", "controls", DONE, 14_000),
+        ("captacao", "contract", DONE, 0),
+    }
+    assert sum(work[4] for work in works) == pytest.approx(rio, abs=0.01)
     assert stages(utility)[1:] == [0, rio, 0]
     assert [each["key"] for each in utility.todo(on=date(2026, 9, 1))["items"] if each["station"]] == [
         "verification:captacao:2026-05"
@@ -85,12 +89,14 @@ def test_the_finished_work_follows_the_action_and_an_undo_reopens_it(utility, st
 @pytest.mark.parametrize("acted", [True, False])
 def test_work_that_is_recorded_apart_counts_once_and_later_work_does_not_unverify_it(utility, load, acted):
     rio, *others = (row["saving_brl_year"] for row in utility.rank())
+    contract, _ = utility.rank()[0]["steps"]
     if acted:
         utility.act("rio", "approved")
     load(
         f"station,kind,done_on,promised_brl_year\nrio,controls,{date.today() - timedelta(days=1)},{rio:.4f}\n"
     )
-    assert stages(utility) == pytest.approx([sum(others), 0, rio, 0])
+    left_brl = 0 if acted else contract["saving_brl_year"]  # no record says that its contract was changed
+    assert stages(utility) == pytest.approx([sum(others) + left_brl, 0, rio, 0])
     utility.undo(utility.imports()[0]["import"])
     load(f"station,kind,done_on\nrio,controls,{DONE}\n")
     utility.import_files(LATER)
@@ -185,4 +191,4 @@ def test_the_demo_has_every_kind_of_item_and_its_month_fits_one_page(ready, flee
             (paid.iloc[:, -1] - paid.iloc[:, column]).sum(), rel=0.01
         )
     (page,) = PdfReader(tmp_path / "month.pdf").pages
-    assert "uc-predio-1" in page.extract_text()
+    assert "uc-predio-1" in "".join(page.extract_text().split())

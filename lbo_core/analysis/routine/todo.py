@@ -104,6 +104,7 @@ def _notice_date(meter: MeterSummary, today: date) -> Iterator[Item]:
         said = notice(
             "todo_notice" if wait else "todo_ask",
             contract=meter.best.phrase,
+            saving_brl=change.saving_brl_year,
             low_brl=change.low_brl_year,
             high_brl=change.high_brl_year,
             count=wait.days,

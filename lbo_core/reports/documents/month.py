@@ -15,14 +15,14 @@ def _short_name(item: Item, say: Language) -> str:
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 
-def month_pdf(found: ThisMonth, origin: str, say: Language) -> bytes:
+def _laid_out(found: ThisMonth, origin: str, say: Language, most_items: int) -> Document:
     page, bill = Document(say("month.title_on", day=found.today), origin, say), found.bill
     page.text(month.month_answer(found, say))
     page.figures(month.month_figures(found, say))
     page.text(" ".join(month.unchecked_note(found, say)), "small")
-    page.table(month.items_listing(found.items, say, _short_name).table(slice(_MOST_ITEMS)), (1, 2), 0.88)
+    page.table(month.items_listing(found.items, say, _short_name).table(slice(most_items)), (1, 2), 0.88)
     if found.items:
-        more = len(found.items) - _MOST_ITEMS
+        more = len(found.items) - most_items
         page.text(" ".join([say("month.stake_help"), *[say("month.more", count=more)] * (more > 0)]), "small")
     if bill and (changes := month.changes_table(bill, say)):
         page.heading(say("month.why"))
@@ -32,4 +32,13 @@ def month_pdf(found: ThisMonth, origin: str, say: Language) -> bytes:
         page.heading(say("month.next_year"))
         page.text(f"{month.outlook_sentence(bill, say)} {month.outlook_note(found, say)}", "small")
         page.chart(paid_and_ahead(bill, say), 205)
+    return page
+
+
+def month_pdf(found: ThisMonth, origin: str, say: Language) -> bytes:
+    """The month's PDF, with as many of the first items as fit on one page."""
+    for most_items in range(_MOST_ITEMS, 0, -1):
+        page = _laid_out(found, origin, say, most_items)
+        if page.fits_one_page():
+            break
     return page.pdf()

@@ -59,7 +59,7 @@ class Document:
     def new_page(self) -> None:
         self._blocks.append({"kind": "page"})
 
-    def pdf(self) -> bytes:
+    def _compiled(self, form: Literal["pdf", "svg"]) -> object:
         head = {
             "title": self.title,
             "lang": self.say.code,
@@ -67,6 +67,14 @@ class Document:
             "footer": self._footer,
         }
         inputs = {"document": json.dumps(head | {"blocks": self._blocks})}
-        found = typst.compile(_TEMPLATE, font_paths=[_FONTS], ignore_system_fonts=True, sys_inputs=inputs)
+        return typst.compile(
+            _TEMPLATE, format=form, font_paths=[_FONTS], ignore_system_fonts=True, sys_inputs=inputs
+        )
+
+    def fits_one_page(self) -> bool:
+        return isinstance(self._compiled("svg"), bytes)  # more pages come as a list
+
+    def pdf(self) -> bytes:
+        found = self._compiled("pdf")
         assert isinstance(found, bytes)
         return found

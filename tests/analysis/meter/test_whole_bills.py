@@ -75,7 +75,8 @@ def test_a_cut_is_priced_with_the_reactive_demand_that_it_creates_or_warned_of_i
     read = result(a_year(corrected_kw=115), contracted_kw=200, icms=0.2).contract
     assert read.hindsight.terms.contracted_kw == 115
     assert read.hindsight_saving_brl_year == pytest.approx(12 * 85 * 30)
-    assert read.best.terms.contracted_kw > 110
+    without = result(a_year(), contracted_kw=200, icms=0.2).contract
+    assert read.best.terms.contracted_kw > 1.05 * without.best.terms.contracted_kw
     guessed = result(a_year(power_factor=0.8), contracted_kw=200)
     (caution,) = (each for each in guessed.summary.cautions if each.code == "cut_adds_reactive")
     assert caution.values["cost_brl"] == pytest.approx(
