@@ -113,8 +113,8 @@ def months_since_step(values: Sequence[float]) -> int | None:
 
     >>> months_since_step([150, 151, 150, 149, 210, 80, 81, 80])
     3
-    >>> months_since_step([150, 151, 210, 149, 150, 150]) is None
-    True
+    >>> months_since_step([150, 151, 210, 149, 150, 150]), months_since_step([150, 151, 149, 150, 0])
+    (None, None)
     """
     if len(values) < 3:
         return None
@@ -123,7 +123,7 @@ def months_since_step(values: Sequence[float]) -> int | None:
         before, since = median(values[max(first - 3, 0) : first]), values[first:]
         least = max(_LEAST_STEP * max(before, since[0]), _STEP_OVER_NOISE * noise)
         side = 1 if since[0] > before else -1
-        if side > 0 and len(since) == 1:  # one high month is nearly always an accident
+        if len(since) == 1 and (side > 0 or since[0] == 0):  # one high or idle month is mostly an accident
             continue
         beyond = [side * (value - before) > least for value in since]
         if abs(since[0] - values[first - 1]) > least and beyond[0] and sum(beyond) >= _MOSTLY * len(since):

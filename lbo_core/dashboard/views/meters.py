@@ -40,7 +40,7 @@ def _answer(visit: Visit, meters: list[MeterSummary]) -> None:
             (say("meters.flagged"), say.number(sum(bool(m.findings) for m in meters))),
         ]
     )
-    notes = [say("meters.overlap")]
+    notes = [say("meters.overlap")] if any(meter.stations for meter in meters) else []
     if cautioned_brl := sum(m.avoidable_brl_year or 0 for m in meters if m.cautions):
         notes.append(say("fleet.cautioned_part", saving_brl=cautioned_brl))
     ui.paragraph(" ".join(notes), "small")
