@@ -15,6 +15,7 @@ from lbo_core.ingest.words import is_missing, is_unit, meaning, tidy, words
 
 _SAMPLED_ROWS = 40
 _WHEN = ("start", "end", "previous_reading", "month", "date", "year", "time")
+_DEAREST_BRL_KWH = 20  # a column of money that stays under this holds prices, not bills
 _LABEL_OFF_DAYS = 75  # between a month's first day and a reading that is for it
 
 
@@ -189,6 +190,16 @@ def _year_beside(
     return {i: Target("year") for i in years[:1]}
 
 
+def _lone_amount(kind: Kind, free: Mapping[int, Contents], fields: set[str]) -> dict[int, Target]:
+    """The one column of money, under a header as vague as "Custo" or "R$", is the amount paid."""
+    if "paid_brl" not in kind.readable or any(kind.readable[name].unit == "R$" for name in fields):
+        return {}
+    vague = [i for i, column in free.items() if meaning("column", column.header) == "money"]
+    money = {*vague, *(i for i, column in free.items() if header_unit(column.header) == "R$")}
+    is_lone = len(vague) == len(money) == 1 and max(free[vague[0]].numbers, default=0) > _DEAREST_BRL_KWH
+    return {vague[0]: Target("paid_brl")} if is_lone else {}
+
+
 def weighed(
     kind: Kind,
     guessed: Mapping[int, Target],
@@ -218,4 +229,4 @@ def weighed(
     free = {i: column for i, column in enumerate(columns) if i not in found and i not in given}
     if kind.by_period and "year" not in fields:
         found |= _year_beside(found, columns, free)
-    return found | _unnamed_when(kind, free, fields)
+    return found | _lone_amount(kind, free, fields) | _unnamed_when(kind, free, fields)

@@ -31,11 +31,24 @@ def _as_class(target: Target, contents: Contents) -> Target:
     return Target("tariff_class") if has_both else target
 
 
+def _beside_class(target: Target, contents: Contents, kept: Collection[Target]) -> Target:
+    """Of two columns that may each be the class, as "Grupo" and "Tarifa", the second holds one term."""
+    if target.field != "tariff_class" or target not in kept:
+        return target
+    for name in ("modality", "subgroup"):
+        choices = INVOICES.readable[name].choices
+        if contents.texts and all(meaning(name, text, choices) for text in contents.texts):
+            return target if Target(name) in kept else Target(name)
+    return target
+
+
 def sifted(kind: Kind, guessed: Mapping[int, Target], columns: Sequence[Contents]) -> dict[int, Target]:
     """The guesses, without the details that are unsure, are of another sort, or repeat an earlier column."""
     kept: dict[int, Target] = {}
+    terms = [target for target in guessed.values() if target.field in ("subgroup", "modality")]
     for i, guessed_target in sorted(guessed.items()):
         target = _as_class(guessed_target, columns[i]) if kind.details else guessed_target
+        target = _beside_class(target, columns[i], [*kept.values(), *terms])
         column = kind.readable[target.field]
         if column.name in kind.details and columns[i].header.casefold() != column.name:
             is_repeat = not column.repeats and any(other.field == column.name for other in kept.values())
@@ -49,5 +62,7 @@ def details_tell(kind: Kind, headers: Sequence[str], fields: Collection[str], *,
     """Whether the details count towards this kind, which the other columns must show to be possible."""
     if kind.by_period:
         return complete and not _BILLED.isdisjoint(fields)
+    if set(fields) == {"consumer_unit", "name"} and guess(STATIONS.name, headers[0]) == Target("name"):
+        return False  # a list is of what it names first: these are stations, each with its meter
     targets = (guess(other.name, header) for other in (STATIONS, INVOICES) for header in headers)
     return complete and not any(target and target.field in ("station", "month") for target in targets)

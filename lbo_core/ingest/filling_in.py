@@ -34,11 +34,11 @@ def without_blanks(table: Table) -> list[Table]:
 
 
 def _is_unfilled(table: Table, has_company: bool) -> bool:
-    """Whether its columns of figures are known, and blank. Alone, it must have no others to ask about."""
+    """Whether its columns of figures are known, and blank. Alone, it must have rows and no other columns."""
     kind, faults = KINDS.get(table.kind or ""), [error.code for error in table.errors]
-    if not (kind and table.layout) or faults[:1] != ["nothing_read"]:
+    if not (kind and table.layout) or faults[:1] not in (["nothing_read"], ["no_rows"]):
         return False
-    if not has_company and (len(faults) > 1 or not kind.by_period):
+    if not has_company and (faults != ["nothing_read"] or not kind.by_period):
         return False
     figures = {name for name in table.layout.fields if kind.readable[name].type == "number"}
     return bool(figures - {"contracted_kw", "contracted_peak_kw", *kind.details})

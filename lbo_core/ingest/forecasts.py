@@ -6,6 +6,7 @@ from functools import lru_cache
 from lbo_core.ingest.words import meaning, words
 
 _LONGEST_LABEL = 80
+_AGAINST = frozenset(("x", "vs", "versus", "e", "and"))
 _WORD = re.compile(r"[^\W\d_]+")
 
 
@@ -28,10 +29,22 @@ def is_forecast(label: str) -> bool:
     >>> [is_forecast(text) for text in ("Orçado", "Meta de volume 2026", "acima da meta", "Previsto x Real")]
     [True, True, False, False]
     """
-    if len(label) > _LONGEST_LABEL or not mentions_forecast(label):
+    if len(label) > _LONGEST_LABEL:
         return False
+    if not mentions_forecast(label):
+        return meaning("record", label) == "lone_forecast"  # words that mean other things in a phrase
     others = [word for word in words(label).split() if not (word.isdigit() or meaning("month", word))]
     return all(meaning("record", word) in ("forecast", "subject") for word in others)
+
+
+def names_forecast_sheet(name: str) -> bool:
+    """Whether a sheet's name says that it is a forecast. Unlike a cell, a name is never a remark on a record.
+
+    >>> [names_forecast_sheet(name) for name in ("Metas por elevatória", "Meta x Consumo", "Acima da meta")]
+    [True, False, False]
+    """
+    said = words(name).split()
+    return is_forecast(name) or (mentions_forecast(" ".join(said[:1])) and _AGAINST.isdisjoint(said))
 
 
 def without_actual(header: str) -> str:

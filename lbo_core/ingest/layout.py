@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 from lbo_core.ingest.companions import Companions, companions
 from lbo_core.ingest.contents import Contents, contents_of, is_log, weighed
@@ -252,10 +252,11 @@ def recognised(head: Sequence[Row]) -> int:
 
 
 def _unknown_layout(head: Sequence[Row]) -> tuple[int, list[str]]:
-    """With no header known: the first row of words that is as wide as the table."""
+    """With no header known: the first row of words that is as wide as the table, or else the first row."""
     widths = Counter(sum(bool(cell.strip()) for cell in row) for row in head)
     usual = max((width for width in widths if width), key=lambda w: (widths[w], w), default=0)
-    return next(((n, names) for n, names in _candidates(head) if sum(map(bool, names)) >= usual), (0, []))
+    rows = chain(_candidates(head), enumerate(map(_cleaned, head), 1))
+    return next(((n, names) for n, names in rows if sum(map(bool, names)) >= usual), (0, []))
 
 
 def overlaid(earlier: Mapping[str, str], given: Mapping[str, str]) -> dict[str, str]:

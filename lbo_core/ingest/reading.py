@@ -137,7 +137,7 @@ def _read_rows(table: Table, plain: Plain, layout: Layout, options: Options, nam
         leave_out_forecasts(reader, sheet)
     if not reader.inside.any() and reader.notices:
         return replace(table, notices=tuple(reader.notices))
-    leave_out_surroundings(reader)
+    leave_out_surroundings(reader, sheet)
     if not reader.inside.any():
         if list(layout.headers) == kind.names:  # the export of a kind with nothing stored
             return replace(table, notices=(notice("no_rows"),))

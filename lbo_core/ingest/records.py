@@ -22,8 +22,8 @@ from lbo_core.ingest.registers import OWNER, Values, refuse_running_totals, take
 from lbo_core.ingest.sheet_prices import drop_zero_prices, work_out_taxes
 from lbo_core.ingest.short_runs import question_short_runs
 from lbo_core.ingest.spellings import plain_id
-from lbo_core.ingest.words import tidy
-from lbo_core.model.notice import notice
+from lbo_core.ingest.words import is_missing, tidy
+from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.units import Bools, Floats
 from lbo_core.resources import reference_rows
 
@@ -72,6 +72,26 @@ def _hours_a_day(reader: Reader, values: Values, days: Floats) -> None:
     values.setdefault("hours_per_day", np.round(np.minimum(hours / days, 24), 9))
 
 
+def _skip_undated_blanks(reader: Reader, filled: Bools) -> None:
+    """Leaves out the rows that wait for their dates as well as their readings, as in next month's form."""
+    waiting = reader.good & ~filled
+    if not waiting.any():
+        return
+    dated = [
+        reader.distinct(i).where(lambda text: not is_missing(tidy(text)))
+        for name in periods.FIELDS
+        if (i := reader.at(name)) is not None
+    ]
+    waiting &= ~np.all(dated, axis=0)
+    if not waiting.any():
+        return
+    reader.inside &= ~waiting
+    if not (reader.inside.any() or reader.bad.any()):
+        raise FleetError(notice("nothing_read"))
+    rows = tuple(map(str, np.unique(reader.file_row[waiting])[:20]))
+    reader.notices.append(notice("rows_outside_table", count=int(waiting.sum()), rows=rows))
+
+
 def _complete_periods(reader: Reader, values: Values) -> None:
     """Gives the rows their days, and their quantities from whatever stands for them."""
     kind = reader.kind
@@ -90,6 +110,7 @@ def _complete_periods(reader: Reader, values: Values) -> None:
     filled = _has_readings(reader, values)
     for name in values.keys() & {*REGISTERS, "daily_volume_m3", "running_hours"}:
         filled |= _present(values[name])
+    _skip_undated_blanks(reader, filled)
     values["start"], values["end"] = periods.read_periods(reader, counted, filled)
     refuse_running_totals(reader, values)
     question_short_runs(reader, values)

@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from lbo_core.ingest import aneel
 from lbo_core.ingest.bills_and_volumes import with_other_kind
-from lbo_core.ingest.forecasts import is_forecast, mentions_actual
+from lbo_core.ingest.forecasts import is_forecast, mentions_actual, names_forecast_sheet
 from lbo_core.ingest.kinds import REGISTERS, TARIFFS
 from lbo_core.ingest.layout import Remembered
 from lbo_core.ingest.reading import read_table
@@ -83,7 +83,8 @@ class _Reading:
             return None
         titles = titles_of(plain.sheet.head[: layout.first_row - 1])
         labels = [self.sheet.name or "", *(part for title in titles for part in re.split(r" [-–|] ", title))]
-        label = next(filter(is_forecast, [*labels, *self.names]), None)
+        found = [*filter(names_forecast_sheet, labels[:1]), *filter(is_forecast, [*labels, *self.names])]
+        label = next(iter(found), None)
         cells = (cell for row in plain.sheet.head for cell in row)  # a budget may have what was spent too
         return None if label and any(map(mentions_actual, [*labels, *cells])) else label
 

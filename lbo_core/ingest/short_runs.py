@@ -13,6 +13,8 @@ from lbo_core.model.units import Floats
 
 _FEWEST_ROWS, _MOST_ROWS = 3, 5
 _EVEN = 1.35  # the largest step over the least: use varies this little, but its growth does not
+_SEASONAL = 2.5  # the same, where every step is too large to be growth
+_SOARING = 0.2  # such a step, over the first amount
 _BY_THE_DAY = 1.01  # the same for steps per day, of a steady flow in months of unequal length
 # The mean step over the first amount, by the count of rows, that no season or growth keeps up.
 _STEEP = {3: 0.4, 4: 0.08, 5: 0.05}
@@ -26,8 +28,11 @@ def how_like_a_total(amounts: Floats, days: Floats) -> Literal["no", "perhaps", 
     ['very', 'perhaps', 'no']
     """
     steps = np.diff(amounts)
-    if steps.min() <= 0 or steps.max() > _EVEN * steps.min():
+    if steps.min() <= 0:
         return "no"
+    if steps.max() > _EVEN * steps.min():
+        soars = steps.min() >= _SOARING * amounts[0] and steps.max() <= _SEASONAL * steps.min()
+        return "very" if soars and len(amounts) > _FEWEST_ROWS else "no"
     is_steep = steps.mean() >= _STEEP[len(amounts)] * amounts[0]
     if np.isclose(steps.max(), steps.min()):  # as figures are typed, and meters never run
         return "perhaps" if is_steep else "no"

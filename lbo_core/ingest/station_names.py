@@ -16,17 +16,23 @@ def _with_target(layout: Layout, column: int, field: str) -> Layout:
     return replace(layout, targets=dict(sorted((layout.targets | {column: Target(field)}).items())))
 
 
+def _name_beside_code(layout: Layout) -> int | None:
+    """Of two columns that both say the station, the one that is not called its code."""
+    both = [i for i, target in layout.targets.items() if target.field == "station"]
+    uncoded = [
+        i for i in both if not (layout.is_mapped(i) or _CODE_WORDS & set(words(layout.headers[i]).split()))
+    ]
+    return uncoded[0] if len(both) == 2 and len(uncoded) == 1 else None
+
+
 def _stations_list(layout: Layout) -> Layout:
     """A lone "Nome" identifies its rows; and beside "Código", "Estação" is the name."""
     codes = [i for i, target in layout.targets.items() if target.field == "station"]
     names = [i for i, target in layout.targets.items() if target.field == "name"]
     if not codes and len(names) == 1:
         return _with_target(layout, names[0], "station")
-    uncoded = [
-        i for i in codes if not (layout.is_mapped(i) or _CODE_WORDS & set(words(layout.headers[i]).split()))
-    ]
-    if len(codes) == 2 and len(uncoded) == 1 and not names:
-        return _with_target(layout, uncoded[0], "name")
+    if not names and (i := _name_beside_code(layout)) is not None:
+        return _with_target(layout, i, "name")
     return layout
 
 
@@ -34,6 +40,8 @@ def with_names_for_codes(layout: Layout, sheet: Sheet, *, owner_is_given: bool) 
     """The layout, with the stations' names as their ids if nothing else says whose the rows are."""
     if layout.kind is STATIONS:
         return _stations_list(layout)
+    if (name_at := _name_beside_code(layout)) is not None:
+        return replace(layout, targets={i: target for i, target in layout.targets.items() if i != name_at})
     if layout.kind is None or layout.owner_field != "station" or owner_is_given:
         return layout
     if owner_in(sheet.head[: layout.first_row - 1], layout.kind):

@@ -16,6 +16,7 @@ from lbo_core.ingest.words import meaning, tidy
 from lbo_core.model.notice import notice
 from lbo_core.model.units import Bools, Ints
 
+_DASHES = "-–—"
 _MOST_EXAMINED = 20_000  # past this, the rest are plainly bad rows
 
 
@@ -43,7 +44,7 @@ def _anchored(reader: Reader) -> Bools:
     ] not in reader.kind.optional_key:
         header = reader.layout.headers[j]
         anchored &= reader.distinct(j).where(
-            lambda text: tidy(text) not in ("", header) and not _is_remark(text)
+            lambda text: tidy(text).strip(_DASHES) and tidy(text) != header and not _is_remark(text)
         )
     return anchored
 
@@ -80,7 +81,7 @@ def _is_remark(text: str) -> bool:
 def _blank(reader: Reader, rows: Ints) -> Bools:
     blank = np.ones(len(rows), np.bool_)
     for cells in reader.body.columns.values():
-        blank &= Distinct.of(cells.take(rows)).where(lambda text: not tidy(text).strip("-–—"))
+        blank &= Distinct.of(cells.take(rows)).where(lambda text: not tidy(text).strip(_DASHES))
     return blank
 
 
@@ -108,7 +109,15 @@ def leave_out_forecasts(reader: Reader, sheet: Sheet) -> None:
         reader.notices.append(notice("forecast_rows", count=len(rows), rows=numbers))
 
 
-def leave_out_surroundings(reader: Reader) -> None:
+def _totals_in_margin(reader: Reader, sheet: Sheet) -> Bools:
+    """The rows that the first column calls a total, if that column is not otherwise read."""
+    if 0 in reader.body.columns:
+        return np.zeros(reader.size, np.bool_)
+    margin = sheet.read_body(reader.layout.first_row, len(reader.layout.headers), [0], [0]).columns[0]
+    return Distinct.of(margin).where(lambda text: meaning("cell", tidy(text)) == "total")
+
+
+def leave_out_surroundings(reader: Reader, sheet: Sheet) -> None:
     """Clears `reader.inside` for them. All but the blank rows are reported."""
     anchored = _anchored(reader)
     suspects = np.flatnonzero(~anchored & reader.inside)
@@ -116,6 +125,9 @@ def leave_out_surroundings(reader: Reader) -> None:
         return
     blank = _blank(reader, suspects)
     reader.inside[suspects[blank]] = False
+    if blank.all():
+        return
+    is_total = _totals_in_margin(reader, sheet)
     columns, dated = list(reader.body.columns), _date_column(reader)
     last = int(np.flatnonzero(anchored)[-1]) if anchored.any() else reader.size
     skipped = []
@@ -132,6 +144,7 @@ def leave_out_surroundings(reader: Reader) -> None:
         )
         if (
             any(_is_remark(text) or _subtotal_of(text) for text in cells[:3])
+            or is_total[row]
             or repeated_header
             or footnote
             or (apart and sparse)

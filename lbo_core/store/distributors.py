@@ -1,12 +1,14 @@
 """Says which names of distributors are one company, and which are only near each other."""
 
 import difflib
+import re
 from collections.abc import Collection, Iterator
 from functools import cache, lru_cache
 
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest.invoices.access_key import ROOT_LENGTH, bare_cnpj
+from lbo_core.ingest.spellings import without_point_zero
 from lbo_core.ingest.words import words
 from lbo_core.model.notice import Notice, notice
 from lbo_core.resources import reference_rows
@@ -14,6 +16,7 @@ from lbo_core.resources import reference_rows
 _NEAR = 0.8  # difflib's ratio: a letter or two in a short name
 _SHORTEST_STEM = 3  # letters, as in EDP and RGE; fewer would be a state
 _MOST_SUGGESTED = 3
+_LEGAL_FORM = re.compile(r"( distribuicao| distribuidora( energia)?)? (s ?a|ltda)$")
 # Words that many companies' names have, and so make no two alike.
 _COMMON = frozenset(
     ("cia", "companhia", "cooperativa", "distribuicao", "distribuidora", "eletrica", "energia")
@@ -45,9 +48,11 @@ def company_of(name: str) -> str:
     >>> company_of("Celpe"), company_of("10.835.932/0001-08"), company_of("Luz do Vale")
     ('10835932', '10835932', 'luzvale')
     """
+    name = without_point_zero(name)
     if cnpj := bare_cnpj(name.zfill(14) if name.isdigit() else name):  # a spreadsheet drops leading zeros
         return cnpj[:ROOT_LENGTH]
-    return _listed_roots().get(_compact(name), _compact(name))
+    listed, bare = _listed_roots(), _compact(_LEGAL_FORM.sub("", words(name)))
+    return listed.get(_compact(name)) or listed.get(bare, bare)
 
 
 def _stem(name: str) -> str:

@@ -124,3 +124,19 @@ def test_a_sheet_for_each_unit(load, owners):
     rows = [line.split(";") for line in (FIGURES, *MONTHS)]
     load(xlsx(**{"7001": rows, "7002": rows}))
     assert owners() == (["7001", "7002"], ["Alta", "Baixa"], {"Alta": "7001", "Baixa": "7002"})
+
+
+def test_headers_may_be_only_units(load, stored):
+    load("Elevatória;Mês;kWh;R$;m³\nAlta;01/2025;9000;7000;20000\n")
+    assert stored("invoices", "energy_kwh", "total_brl") == [(9000, 7000)]
+    assert stored("production", "volume_m3") == [(20000,)]
+
+
+def test_a_stations_code_wins_over_its_name_beside_it(fleet, file, owners):
+    fleet.import_files(file(sheet("Cód. estação;Estação;UC", "E1;Alta;71")))
+    assert owners() == (["71"], ["E1"], {"E1": "71"})
+
+
+def test_a_total_that_is_named_in_the_other_kinds_column_is_left_out(load, owners):
+    load(sheet("Estação;UC", "Alta;71") + "Total;;;17000;13500;38000\n")
+    assert owners() == (["71"], ["Alta"], {"Alta": "71"})

@@ -22,6 +22,8 @@ def sheet(headers, *rows):
         ("Concessionária;Subgrupo;Modalidade Tarifária", "Luz;A4;VERDE"),
         ("Distribuidora;Classificação", "Luz;Tarifa Verde-A4"),
         ("Distribuidora;Modalidade", "Luz;A4 - THS Verde"),
+        ("Distribuidora;Grupo tarifário;Tarifa", "Luz;A4;Horo-sazonal Verde"),
+        ("Distribuidora;Tarifa;Grupo", "Luz;Verde;A4"),
         ("Distributor;Rate class", "Luz;Green A-4"),
     ],
 )
@@ -51,6 +53,8 @@ def test_a_list_of_units_has_names_purposes_and_classes(load, stored):
         ("UC;Distribuidora;Subgrupo;Modalidade;Data\n7;Luz;A4;Verde;15/03/2025\n", "consumer_units"),
         ("UC;Distribuidora;Subgrupo;Modalidade;Consumo (kWh)\n7;Luz;A4;Verde;900\n", "consumer_units"),
         ("UC;Nome;Mês;Demanda contratada (kW);Demanda (kW)\n7;Alta;03/2025;90;80\n", "invoices"),
+        ("UC;Nome\n7;Alta\n", "consumer_units"),
+        ("Nome;UC\nAlta;7\n", "stations"),
         ("Código;Nome;UC;Finalidade;Classificação\nE1;Alta;7;Água;A4 Verde\n", "stations"),
     ],
 )
@@ -214,3 +218,31 @@ def test_prices_are_not_lent_where_the_distributors_may_differ(fleet, load, othe
     load(LEDGER_HEADER + ledger(7, 20) + ledger(8))
     load(other if other.startswith("uc") else LEDGER_HEADER + other)
     assert [meter["consumer_unit"] for meter in fleet.meters() if meter["missing"]] == ["8"]
+
+
+@pytest.mark.parametrize(
+    ("headers", "row", "total_brl"),
+    [
+        ("R$", "400", 400),
+        ("Custo (R$)", "400", 400),
+        ("Custo", "0,8", None),
+        ("Custo;Valor pago", "300;400", 400),
+        ("R$;Bandeira (R$)", "300;40", None),
+        ("R$;R$", "300;400", None),
+    ],
+)
+def test_a_vague_column_of_money_is_the_amount_paid_only_if_it_is_alone(
+    load, stored, headers, row, total_brl
+):
+    load(sheet(f"kWh;{headers}", f"500;{row}"))
+    assert stored("invoices", "total_brl") == [(total_brl,)]
+
+
+def test_abbreviations_need_no_tariff_period(load, stored):
+    load(sheet("Cons. (kWh);Dem. Medida (kW);Taxa de iluminação;Valor", "500;40;9;400"))
+    assert stored("invoices", "energy_kwh", "offpeak_kw", "other_brl") == [(500, 40, 9)]
+
+
+def test_a_row_of_dashes_in_a_list_is_blank(load, stored):
+    load("UC;Nome;Demanda contratada (kW)\n-;;-\n7;Alta;90\n")
+    assert stored("consumer_units", "consumer_unit", "contracted_kw") == [("7", 90)]

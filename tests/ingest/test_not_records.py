@@ -22,6 +22,8 @@ def lines(text):
          "forecast_rows"),
         ("Estação;Mês;Volume;Obs / Sul;01/2025;500;abaixo da meta / Sul;02/2025;600;Projeção",
          "forecast_rows"),
+        *((f"Estação;Mês;Volume;Tipo / Sul;01/2025;500;Estimado / Sul;02/2025;600;{label}", "forecast_rows")
+          for label in ("Programado", "Prev.", "Meta PMSB", "A realizar")),
         ("Estação;Mês;Volume / Sul;01/2025;500 / Meta;01/2025;600", "forecast_rows"),
         ("Estação;Mês;Volume / Sul;01/2025;500 / Sul;fev/25 (previsto);600", "forecast_rows"),
         ("Estação;Mês;Volume previsto;Volume realizado / Sul;01/2025;600;500", "forecast_columns"),
@@ -50,7 +52,12 @@ def volumes(m3, *title):
 
 @pytest.mark.parametrize(
     "sheets",
-    [{"Metas 2025": volumes(600)}, {"Plan2": volumes(600, "SAAE Vila Alta - Previsão de produção 2025")}],
+    [
+        {"Metas 2025": volumes(600)},
+        {"Metas por elevatória": volumes(600)},
+        {"Plano 2025": volumes(600)},
+        {"Plan2": volumes(600, "SAAE Vila Alta - Previsão de produção 2025")},
+    ],
 )
 def test_a_sheet_of_forecasts_is_left_out_unless_it_is_asked_for(fleet, file, stored, sheets):
     path = file(xlsx(Realizado=volumes(500), **sheets), "a.xlsx")
@@ -66,7 +73,12 @@ def monthly(*amounts):
 
 @pytest.mark.parametrize(
     "amounts",
-    [(5100, 9800, 15050), (91000, 101500, 113200, 124100), (8450000, 8452800, 8455900, 8458900, 8462000)],
+    [
+        (10000, 19000, 32000, 41000, 54000),
+        (5100, 9800, 15050),
+        (91000, 101500, 113200, 124100),
+        (8450000, 8452800, 8455900, 8458900, 8462000),
+    ],
 )
 def test_a_short_run_of_totals_is_asked_about(load, stored, amounts):
     with pytest.raises(FleetError, match="running total"):
@@ -96,11 +108,19 @@ def test_a_short_rise_that_could_be_real_goes_in(load, amounts, said):
         "UC;Bairro;kWh;Valor / 7;Centro;5;4",
         "Mês;Bairro;kWh / 01/2025;Centro;5",
         "UC;Mês;Bairro;kWh / 7;x;Centro;5",
+        "Bairro;kWh;2023;2024 / Centro;1;5;6",
+        "UC;Bairro;kWh;jan;fev / 7;Centro;;5;6",
     ],
 )
 def test_a_refusal_lists_the_columns_found(load, text):
     with pytest.raises(FleetError, match=r"Columns found: .*“Bairro”, “kWh”"):
         load(lines(text))
+
+
+def test_so_does_one_of_files_that_disagree(fleet, file):
+    files = [file(lines(f"UC;Mês;{name} / 7;01/2025;{kwh}")) for name, kwh in (("kWh", 5), ("Consumo", 6))]
+    with pytest.raises(FleetError, match=r"(?s)Columns found: .*“kWh”.*Columns found: .*“Consumo”"):
+        fleet.import_files(files)
 
 
 TARIFF = ["distributor", "subgroup", "modality", "valid_from", "offpeak_brl_kwh", "valid_to"]
@@ -133,11 +153,21 @@ def test_so_is_a_workbooks_last_date_but_not_a_slip(load, stored):
         "UC;Mês;kWh;Valor / 7;02/2099;;",
         "UC;Mês;Centro de custo;Subgrupo;Modalidade;CIP;kWh;Valor / 7;02/2025;4410;A4;Verde;9;;",
         "Estação;Mês;Volume / Sul;02/2025;-",
+        "UC;Mês;kWh;Valor",
+        "UC;Mês;kWh;Valor / 7;;; / 8;;;",
+        "UC;Início;Fim;kWh / 7;15/02/2025;;",
+        "Volume (m³) / Estação;fev/25;mar/25 / Sul;;",
     ],
 )
 def test_a_month_that_is_not_filled_in_stops_no_other_file(fleet, file, stored, blank):
     summary = fleet.import_files([file(lines(blank)), file(lines("UC;Mês;kWh / 7;01/2025;500"))])
     assert codes(summary["files"][0]["notices"])[0] == "not_filled_in"
+    assert stored("invoices", "energy_kwh") == [(500,)]
+
+
+def test_a_row_that_waits_for_its_reading_date_is_left_out(load, stored):
+    found = load(lines("UC;Início;Fim;kWh / 7;15/01/2025;14/02/2025;500 / 7;15/02/2025;;"))
+    assert "rows_outside_table" in codes(found["notices"])
     assert stored("invoices", "energy_kwh") == [(500,)]
 
 

@@ -18,6 +18,8 @@ def prices_brl_kwh(fleet):
         ("Celpe", "Neoenergia Pernambuco"),
         ("15.139.629/0001-94", "Neoenergia Coelba"),
         ("COPEL-DIS", "4368898000106"),
+        ("4368898000106.0", "COPEL-DIS"),
+        ("Cemig Distribuição S.A.", "CEMIG-D"),
         ("12.ABC.345/01DE-35", "12ABC34501DE35"),
     ],
 )
@@ -60,7 +62,8 @@ def test_results_follow_a_tariff_that_comes_under_another_name(fleet, send):
 @pytest.mark.parametrize(
     ("name", "near"),
     [
-        ("Cemig Distribuição S.A.", ("Cemig-D",)),
+        ("Cemig Distribuição S.A.", ()),  # the same company, which is more than near
+        ("Cemig Distribuidora", ("Cemig-D",)),
         ("Eletropalo", ("Enel SP",)),
         ("Enel", ("ENEL RJ", "Enel SP")),
         ("Enel CE", ()),

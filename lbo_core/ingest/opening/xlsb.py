@@ -12,8 +12,7 @@ def read_xlsb(source: Source, book: Book) -> None:
         workbook = CalamineWorkbook.from_filelike(file)
     for sheet in (each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
         if grid := book.grid(sheet.name, sheet.visible != SheetVisibleEnum.Visible):
-            for row, cells in enumerate(
-                workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-            ):
+            cells_by_row = workbook.get_sheet_by_name(sheet.name, load_merged_cells=False)
+            for row, cells in enumerate(cells_by_row.to_python(skip_empty_area=False)):
                 filled = {i: text for i, cell in enumerate(cells) if (text := cell_text(cell))}
                 grid.add(row, list(filled), list(filled.values()))

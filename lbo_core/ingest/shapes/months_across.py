@@ -39,6 +39,12 @@ def _when(cell: str) -> _When | None:
     return None
 
 
+def _is_blank_form(headers: Sequence[str], rows: Sequence[Row], months: Sequence[int]) -> bool:
+    """Whether the rows name their stations or units, and have nothing under any month yet."""
+    cells = (row[i] for row in rows for i in months if i < len(row))
+    return any(map(_names_rows, headers)) and any(map(any, rows)) and not any(map(tidy, cells))
+
+
 def months_row(head: Sequence[Row]) -> int | None:
     """The header, if it is months with figures under them. A row of data may have dates too, but not only."""
     for index, row in enumerate(head):
@@ -47,7 +53,8 @@ def months_row(head: Sequence[Row]) -> int | None:
             others = [text for i, cell in enumerate(row) if i not in found and (text := tidy(cell))]
             figures = [text for text in others if is_data([text]) and not year_in([text])]
             below = [cells[i] for cells in head[index + 1 : index + 4] for i in found if i < len(cells)]
-            if not figures and any(map(tidy, below)) and not any(map(_when, below)):
+            has_figures = any(map(tidy, below)) or _is_blank_form(others, head[index + 1 :], found)
+            if not figures and has_figures and not any(map(_when, below)):
                 return index
         if sum(bool(guess(kind, cell)) for cell in row for kind in ("invoices", "production")) > 3:
             return None
@@ -77,7 +84,8 @@ def _months(
     years = next(filter(None, map(years_in, titles)), [])
     for (i, number), wrap in zip(named.items(), wraps, strict=False):
         if len(years) != wraps[-1] + 1:
-            raise FleetError(notice("year_unknown", row=lines[at].number))
+            columns = notice("columns_found", columns=tuple(filter(None, map(tidy, header))))
+            raise FleetError(notice("year_unknown", row=lines[at].number), columns)
         found[i] = found[i]._replace(text=f"{years[wrap]}-{number:02}")
     return found, at + 1 + is_split
 
@@ -118,6 +126,7 @@ def unpivoted(lines: Sequence[Line], at: int, names: Sequence[str]) -> list[Line
     has_year = any((target := guess("invoices", cell)) and target.field == "year" for cell in header)
     months, first = _months(lines, at, names, has_year)
     body = [line for line in lines[first:] if any(tidy(line.cells[i]) for i in months)]
+    body = body or [line for line in lines[first:] if any(line.cells)]  # a form that is not filled in
     beside = [
         i for i, name in enumerate(header) if i not in months and (i < min(months) or _names_rows(name))
     ]

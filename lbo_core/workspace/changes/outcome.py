@@ -18,6 +18,7 @@ from lbo_core.workspace.changes.figures import plain_change
 from lbo_core.workspace.changes.importing import Outcome
 
 _MOST_SHOWN = 200
+_MOST_TABLES_DESCRIBED = 5
 _MOST_IDS_SHOWN = 30
 _MOST_IDS_NAMED = 3  # in one sentence
 
@@ -44,11 +45,20 @@ def _bad_row_lines(table: Table, say: Language) -> Iterator[str]:
         yield say.notice(notice("more_bad_rows", count=table.bad_rows))
 
 
+def _at_fault(outcome: Outcome) -> list[Table]:
+    """The tables that a fault of the whole import names; all of them, if it names none."""
+    lists = (error.values.get("files") for error in outcome.errors)
+    named = {title for titles in lists if isinstance(titles, tuple) for title in titles}
+    return [table for table in outcome.tables if outcome.errors and (table.title in named or not named)]
+
+
 def refusal(outcome: Outcome, say: Language) -> str:
     lines = [say.notice(error) for error in outcome.errors]
+    suspects = [table.title for table in _at_fault(outcome)][:_MOST_TABLES_DESCRIBED]
     for table in outcome.tables:
         texts = [*map(say.notice, table.errors), *_bad_row_lines(table, say)]
-        if texts and table.layout and all(error.code != "kind_unknown" for error in table.errors):
+        is_refused = bool(texts) or (table.title in suspects and not table.is_by_the_way)
+        if is_refused and table.layout and all(error.code != "kind_unknown" for error in table.errors):
             headers = tuple(filter(None, table.layout.headers))[:MOST_HEADERS_LISTED]
             texts.append(say.notice(notice("columns_found", columns=headers)))
         lines += [f"{table.title}: {text}" for text in texts]
