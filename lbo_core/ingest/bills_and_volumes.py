@@ -17,6 +17,7 @@ from lbo_core.ingest.reader import Reader
 from lbo_core.ingest.records import arrow_schema, with_file_rows
 from lbo_core.ingest.shapes.grid import Plain
 from lbo_core.ingest.source import Options
+from lbo_core.ingest.spellings import plain_id
 from lbo_core.ingest.tables import Table
 from lbo_core.ingest.words import tidy, words
 from lbo_core.model.notice import Notice, notice
@@ -108,11 +109,12 @@ def _links(tables: Sequence[Table], plain: Plain) -> Table:
     by_kind = {table.kind: table for table in tables}
     volumes, bills = by_kind.get(PRODUCTION.name, tables[0]), by_kind.get(INVOICES.name, tables[0])
     stations, units = set(_owners(volumes)), set(_owners(bills))
-    units_of = defaultdict(set)
+    units_of: dict[str, dict[str, str]] = defaultdict(dict)  # each unit's first spelling, by its plain form
     for station, unit in np.broadcast(_owners_by_row(volumes, plain), _owners_by_row(bills, plain)):
         if station in stations and unit in units:
-            units_of[station].add(unit)
-    rows = [{"station": key, "consumer_unit": min(own)} for key, own in units_of.items() if len(own) == 1]
+            units_of[station].setdefault(plain_id("consumer_unit", unit), unit)
+    linked = {station: min(own.values()) for station, own in units_of.items() if len(own) == 1}
+    rows = [{"station": station, "consumer_unit": unit} for station, unit in linked.items()]
     unlinked = tuple(key for key, own in units_of.items() if len(own) > 1)
     records = pa.Table.from_pylist(rows, arrow_schema(STATIONS))
     assert volumes.records
@@ -187,6 +189,10 @@ def _first_kind(table: Table, read: Read, options: Options) -> Table:
     return replace(found, layout=found.layout and replace(found.layout, given={}))
 
 
+def _lacks_decimal_mark(table: Table) -> bool:
+    return any(error.code == "ambiguous_number" for error in table.errors)
+
+
 def with_other_kind(plain: Plain, read: Read, options: Options) -> list[Table]:
     """The table that `read` gives; then the bills beside its volumes, or the reverse, and their links."""
     first = _first_kind(read(options), read, options)
@@ -197,11 +203,15 @@ def with_other_kind(plain: Plain, read: Read, options: Options) -> list[Table]:
     first = _with_stand_in(first, plain, read, options)
     tables = [first]
     is_blank = [error.code for error in first.errors[:1]] == ["nothing_read"]
-    if not options.kind and (is_blank or not first.errors) and _has_amounts(other, layout, options):
+    may_have_other = is_blank or _lacks_decimal_mark(first) or not first.errors
+    if not options.kind and may_have_other and _has_amounts(other, layout, options):
         second = _with_stand_in(read(_as_kind(other, options)), plain, read, options)
+        mark = first.decimal_mark or second.decimal_mark
+        if mark and (_lacks_decimal_mark(first) or _lacks_decimal_mark(second)):  # one sheet has one mark
+            return with_other_kind(plain, read, replace(options, decimal=mark))
         if is_blank:
             tables = [second if second.rows else first]
-        elif second.layout and second.layout.first_row == layout.first_row:
+        elif not first.errors and second.layout and second.layout.first_row == layout.first_row:
             tables = _together(first, second)
     if all(table.rows for table in tables) and (len(tables) > 1 or tables[0].stand_in):
         tables.append(_links(tables, plain))

@@ -192,7 +192,8 @@ class Reader:
             job.result()
 
     @cached_property
-    def _file_mark(self) -> Mark | None:
+    def file_mark(self) -> Mark | None:
+        """The decimal mark that the table's own numbers show, if they show only one."""
         columns = [i for i in self.layout.targets if self.column(i).type in ("number", "integer")]
         votes = {i: self.raw_numbers(i).votes(self.inside) for i in columns}
         main = {mark for i in columns if not self.layout.is_detail(i) for mark in votes[i]}
@@ -214,7 +215,7 @@ class Reader:
             "comma": read.comma[unclear] * factor,
         }
         possible = {mark for mark, v in readings.items() if ((v >= column.low) & (v <= column.high)).all()}
-        if mark := self.options.decimal or self._file_mark or _only(possible):
+        if mark := self.options.decimal or self.file_mark or _only(possible):
             return mark
         raise self.ask("ambiguous_number", i, unclear)
 
@@ -300,7 +301,7 @@ class Reader:
                 others = (j for j in self.layout.targets if j != i and self.column(j).type == "date")
                 order = _only({vote for j in others for vote in self.raw_moments(j).votes(self.inside)})
                 # No country that writes decimal commas puts the month first.
-                order = order or ("dmy" if self._file_mark == "comma" else None)
+                order = order or ("dmy" if self.file_mark == "comma" else None)
                 order = order or self._order_by_spacing(read, self.column(i).name == "month")
                 if order is None:
                     raise self.ask("ambiguous_date", i, unclear)

@@ -157,6 +157,8 @@ def _read_rows(table: Table, plain: Plain, layout: Layout, options: Options, nam
     else:
         records, supplied = read_records(reader, owner)
         table = replace(table, records=records, supplied=supplied)
+        if kind.by_period:
+            table = replace(table, decimal_mark=reader.file_mark)
     reader.notices += _left_unused(table, sheet, reader)
     above = [
         str(n + 1 if plain.file_rows is None else plain.file_rows[n])

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from lbo_core.ingest.invoices.printed import Document, Printed
 from lbo_core.ingest.kinds import KINDS
 from lbo_core.ingest.layout import Layout
+from lbo_core.ingest.numbers import Mark
 from lbo_core.ingest.reader import BadCell
 from lbo_core.ingest.series import Series
 from lbo_core.ingest.source import Source
@@ -46,6 +47,7 @@ class Table:
     part: int = 0  # which of the sheet's tables, if it has several
     form: str = ""
     separator: str = ""
+    decimal_mark: Mark | None = None  # as the numbers of a table of invoices or volumes show it
     layout: Layout | None = None
     preset: str | None = None  # the kind, for a known layout that needs no mapping
     preview: tuple[tuple[str, ...], ...] = ()

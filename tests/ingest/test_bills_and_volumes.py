@@ -140,3 +140,18 @@ def test_a_stations_code_wins_over_its_name_beside_it(fleet, file, owners):
 def test_a_total_that_is_named_in_the_other_kinds_column_is_left_out(load, owners):
     load(sheet("Estação;UC", "Alta;71") + "Total;;;17000;13500;38000\n")
     assert owners() == (["71"], ["Alta"], {"Alta": "71"})
+
+
+@pytest.mark.parametrize(
+    ("figures", "total_brl", "volume_m3"),
+    [("41.136;34.590,03;138.240", 34590.03, 138240), ("41.136;34.590;138.240,5", 34590, 138240.5)],
+)
+def test_either_kinds_numbers_show_the_decimal_mark_for_both(load, stored, figures, total_brl, volume_m3):
+    load(f"Poço;UC;{FIGURES}\nAlta;71;01/2025;{figures}\n")
+    assert stored("invoices", "energy_kwh", "total_brl") == [(41136, total_brl)]
+    assert stored("production", "volume_m3") == [(volume_m3,)]
+
+
+def test_two_spellings_of_a_stations_unit_are_one_link(load, owners):
+    load(f"Poço;UC;{FIGURES}\nAlta;1001;{MONTHS[0]}\nAlta;01001;{MONTHS[1]}\n")
+    assert owners() == (["1001"], ["Alta"], {"Alta": "1001"})

@@ -55,7 +55,7 @@ def test_the_page_the_command_the_pdf_and_the_workbook_agree(named, lbo, tmp_pat
         (rows, fleet_page, first, "ranking"),
         (plan["stations"], invest_page, rest[0], "plan"),
     ):
-        header, *cells = book.get_sheet_by_name(say(f"sheet.{sheet}")).to_python()
+        header, *cells = book.get_sheet_by_name(say(f"sheet.{sheet}"), load_merged_cells=False).to_python()
         assert [row[0] for row in cells] == [row["station"] for row in expected]
         for key, column, unit, words in (
             ("saving_brl_year", "saving", "R$", say.brl),
@@ -84,7 +84,11 @@ def test_awkward_names_stay_text_in_the_fleets_files(named, lbo, tmp_path):
     named.report(tmp_path / "a.pdf")
     named.report(tmp_path / "a.xlsx")
     text = " ".join(pages_of(tmp_path / "a.pdf"))
-    cells = CalamineWorkbook.from_path(tmp_path / "a.xlsx").get_sheet_by_name("Ranking").to_python()
+    cells = (
+        CalamineWorkbook.from_path(tmp_path / "a.xlsx")
+        .get_sheet_by_name("Ranking", load_merged_cells=False)
+        .to_python()
+    )
     exported = list(csv.DictReader(io.StringIO(lbo("rank", "--format", "csv", db=named.path).out)))
     for name in AWKWARD_NAMES:
         assert name in text

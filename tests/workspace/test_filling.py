@@ -50,7 +50,7 @@ def test_the_workbook_has_the_fleets_ids_and_imports_as_it_is_or_filled_in(lacki
         tmp_path / "filled.xlsx", {"strings_to_formulas": False, "default_date_format": "dd/mm/yyyy"}
     ) as filled:
         for name in book.sheet_names:
-            header, *rows = book.get_sheet_by_name(name).to_python()
+            header, *rows = book.get_sheet_by_name(name, load_merged_cells=False).to_python()
             sheet = filled.add_worksheet(name)
             sheet.write_row(0, 0, header)
             fill = [
