@@ -13,20 +13,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from lbo_core import resources
-from lbo_core.analysis.measures.results import Candidate
-from lbo_core.ingest.kinds import kind_named
+from lbo_core.analysis.measures.design_records import Candidate
 from lbo_core.ingest.source import Options, Source
+from lbo_core.model.kinds import kind_named
 from lbo_core.model.networks import Budget, Conditions
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.reports import ranking
+from lbo_core.reports.diagnosis.as_json import diagnosed
+from lbo_core.reports.fleet import ranking
+from lbo_core.reports.fleet.budget_json import plain_plan
 from lbo_core.reports.language import Language
-from lbo_core.reports.plain import routine
-from lbo_core.reports.plain.budget import plain_plan
-from lbo_core.reports.plain.diagnosis import diagnosed
-from lbo_core.reports.plain.meter import meter_details, meter_row
-from lbo_core.reports.plain.plan import studied
-from lbo_core.reports.plain.ranking import rank_row, unranked_row
-from lbo_core.reports.plain.station import station_overview
+from lbo_core.reports.meter.as_json import meter_details, meter_row
+from lbo_core.reports.month import as_json
+from lbo_core.reports.plan.as_json import studied
+from lbo_core.reports.station.as_json import station_overview
+from lbo_core.reports.station.ranking_json import rank_row, unranked_row
 from lbo_core.store import backups, plans
 from lbo_core.store.current import stored_rows, todays_owner
 from lbo_core.store.history import past_imports
@@ -328,7 +328,7 @@ class Fleet:
                 documents.write_file(
                     Path(pdf), ".pdf", lambda: documents.month_report(found, self.origin, say)
                 )
-        return routine.plain_month(found, self._say)
+        return as_json.plain_month(found, self._say)
 
     def dismiss(self, key: str, reason: str | None, *, on: date | None = None) -> None:
         """Takes the item of `todo` with that key off the list. With None for a reason, it comes back."""
@@ -353,7 +353,7 @@ class Fleet:
             done = actions.Done(on, cost_brl)
             action = actions.act(self._database, local_actor(), station, status, owner, done)
             found = actions.progress(self._database, STATION_RESULTS.refreshed(self._database))
-        return routine.plain_followed(
+        return as_json.plain_followed(
             next(each for each in found.followed if each.action == action), self._say
         )
 
@@ -361,7 +361,7 @@ class Fleet:
         """The savings that are identified, approved, done and verified; and each action and finished work."""
         with _in_words(self._say):
             found = actions.progress(self._database, STATION_RESULTS.refreshed(self._database))
-        return routine.plain_progress(found, self._say)
+        return as_json.plain_progress(found, self._say)
 
     def missing(self, workbook: _Path | None = None) -> list[dict[str, Any]]:
         """What the records lack, the largest bill first. The `workbook` is to be filled in and imported."""
@@ -374,7 +374,7 @@ class Fleet:
                 documents.write_file(
                     Path(workbook), ".xlsx", lambda: documents.workbook_to_fill(database, gaps, say)
                 )
-        return list(map(routine.plain_gap, gaps))
+        return list(map(as_json.plain_gap, gaps))
 
     def schedule(
         self,
@@ -393,7 +393,7 @@ class Fleet:
         progress: Callable[[int, int], None] | None = None,
     ) -> dict[str, Any]:
         """Plans an EPANET file, a stored model, or a station with its chain. See `lbo schedule`."""
-        from lbo_core.reports.plain.system import plain_system
+        from lbo_core.reports.system.as_json import plain_system
         from lbo_core.workspace.systems import planning, saving
 
         wanted = network if isinstance(network, str) else Path(network)

@@ -9,18 +9,18 @@ from lbo_core.analysis.decision.summary import summaries, undecided
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.baseline.propose import baseline_study
 from lbo_core.analysis.measures.catalogue import measures_for
+from lbo_core.analysis.measures.design_records import Candidate
 from lbo_core.analysis.measures.drive import drive_study
 from lbo_core.analysis.measures.load import load_of
 from lbo_core.analysis.measures.plan.propose import plan_study
-from lbo_core.analysis.measures.results import Candidate
 from lbo_core.analysis.measures.rotation import rotation_study
 from lbo_core.analysis.measures.sets import set_changes
 from lbo_core.analysis.measures.survey import Survey
-from lbo_core.analysis.results import StationResult
+from lbo_core.analysis.station_result import StationResult
 from lbo_core.analysis.today.conflicts import conflicts_of
 from lbo_core.analysis.today.diagnosis.diagnose import diagnose
 from lbo_core.analysis.today.diagnosis.duty_point import duty_point
-from lbo_core.analysis.today.history.results import History
+from lbo_core.analysis.today.history.history_records import History
 from lbo_core.analysis.today.history.review import history_of
 from lbo_core.analysis.today.prediagnosis import prediagnose, rating_of, refusal_of
 from lbo_core.analysis.today.pumping import model_today

@@ -12,7 +12,7 @@ from rich.text import Text
 
 from lbo_core.cli.sparkline import console_marks, sparkline
 from lbo_core.reports.language import MISSING, Language
-from lbo_core.reports.spreadsheet import write_csv
+from lbo_core.reports.output.spreadsheet import write_csv
 
 _CHANGES_SHOWN = 20
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from lbo_core.cli.output import print_json, print_rows, print_table, warn
 from lbo_core.reports.language import Language
-from lbo_core.reports.text.month import CAUSES, signed_brl
+from lbo_core.reports.month.words import CAUSES, signed_brl
 
 
 def _print_columns(form: str, keys: Sequence[str], rows: Iterable[Mapping[str, Any]], say: Language) -> None:

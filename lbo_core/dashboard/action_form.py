@@ -5,13 +5,13 @@ from datetime import date
 
 import streamlit as st
 
-from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.pickers import typed_number, typed_text
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.follow_up import STATUSES, Action
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.reports.text.progress import promise_text
+from lbo_core.reports.fleet.progress_words import promise_text
 from lbo_core.workspace.routine import actions
 
 

@@ -9,7 +9,7 @@ import streamlit as st
 
 from lbo_core.analysis.decision.budget import Request
 from lbo_core.dashboard import handover, identity
-from lbo_core.ingest.words import folded
+from lbo_core.ingest.cells.words import folded
 from lbo_core.workspace import documents
 
 if TYPE_CHECKING:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from lbo_core.analysis.meter.results import FreeMarket, MeterSummary
+from lbo_core.analysis.meter.meter_records import FreeMarket, MeterSummary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import Notice
-from lbo_core.reports.tables.bills import free_market_text
-from lbo_core.reports.tables.table import Listing
+from lbo_core.reports.meter.tables import free_market_text
+from lbo_core.reports.output.table import Listing
 from lbo_core.workspace.results.meters import OFFERS_BRL_MWH
 
 _ROWS = 10

@@ -5,13 +5,13 @@ from typing import Literal, NamedTuple
 
 import streamlit as st
 
-from lbo_core.analysis.decision.results import Summary
-from lbo_core.analysis.meter.results import MeterSummary
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.recomputing import if_ready
 from lbo_core.dashboard.visit import Visit, fleet_names
+from lbo_core.reports.fleet.ranking import totals
 from lbo_core.reports.language import Language
-from lbo_core.reports.ranking import totals
 from lbo_core.store.gaps import Gap, ranking_gaps
 from lbo_core.workspace.results.meters import METER_RESULTS
 from lbo_core.workspace.results.stations import STATION_RESULTS

@@ -6,16 +6,17 @@ import numpy as np
 import streamlit as st
 
 from lbo_core import resources
+from lbo_core.analysis.meter.meter_records import Audit, Audited, ContractStudy
 from lbo_core.analysis.meter.months import Months, months_of
-from lbo_core.analysis.meter.results import Audit, Audited, ContractStudy
-from lbo_core.analysis.money.results import Terms
+from lbo_core.analysis.money.case_records import Terms
 from lbo_core.dashboard import downloads, free_market, ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.figures import bills as figures
 from lbo_core.reports.language import MISSING, Language
-from lbo_core.reports.tables.bills import (
+from lbo_core.reports.meter import charts
+from lbo_core.reports.meter.contract_words import contract_text
+from lbo_core.reports.meter.tables import (
     AUDIT_COLUMNS,
     CHECK_COLUMNS,
     audit_cells,
@@ -26,8 +27,7 @@ from lbo_core.reports.tables.bills import (
     period_text,
     power_factor_advice,
 )
-from lbo_core.reports.tables.table import Listing
-from lbo_core.reports.text.contract import contract_text
+from lbo_core.reports.output.table import Listing
 from lbo_core.workspace.documents import claim_letter
 from lbo_core.workspace.results.meters import meter_result
 
@@ -68,7 +68,7 @@ def _curve(meter: MeterInputs, study: ContractStudy, say: Language) -> None:
     ui.heading(
         say("bills.curve"), say("bills.curve_help", contract=contract_text(Terms("", terms.modality), say))
     )
-    ui.chart(figures.cost_against_kw(curves, marks, say), "kw-curve")
+    ui.chart(charts.cost_against_kw(curves, marks, say), "kw-curve")
 
 
 def _is_blank(invoice: Audited) -> bool:
@@ -113,7 +113,7 @@ def _audit(visit: Visit, audit: Audit, unit: str) -> None:
     _line_by_line(visit, audit, unit)
     if priced:
         ui.heading(say("bills.by_month"), say("bills.by_month_help"))
-        ui.chart(figures.cost_by_month(list(dropwhile(_is_blank, drawn)), say), "cost-by-month")
+        ui.chart(charts.cost_by_month(list(dropwhile(_is_blank, drawn)), say), "cost-by-month")
     header = [say(f"bills.column.{name}") for name in AUDIT_COLUMNS]
     found = Listing(header, audit.invoices[::-1], lambda invoice: audit_cells(invoice, say))
     ui.listing(found, visit.key(f"audit-{unit}"), 12, "audit")
@@ -140,7 +140,7 @@ def show_meter(visit: Visit, unit: str, *, titled: bool = False) -> None:
             (None, None) if isinstance(study, Lacking) else (study.current.terms, study.best.terms)
         )
         ui.heading(say("bills.demand"), say("bills.demand_help"))
-        ui.chart(figures.demand_by_month(drawn, held, advised, say), "demand-by-month")
+        ui.chart(charts.demand_by_month(drawn, held, advised, say), "demand-by-month")
     if isinstance(study, ContractStudy):
         _choices(study, say)
         ui.box("info", (say.notice(n) for n in study.notices if n not in result.summary.cautions))

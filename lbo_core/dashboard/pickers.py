@@ -8,12 +8,12 @@ import streamlit as st
 
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import STATIONS
-from lbo_core.ingest.numbers import both_ways
+from lbo_core.ingest.cells.numbers import both_ways
 from lbo_core.model.assumptions import SPECS, Assumptions
+from lbo_core.model.kinds import STATIONS
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import Language
-from lbo_core.reports.tables.assumptions import shown_value
+from lbo_core.reports.output.assumptions import shown_value
 
 
 def station_labels(names: Mapping[str, str | None]) -> dict[str, str]:

@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from lbo_core.analysis.decision.results import Summary
-from lbo_core.analysis.meter.results import MeterSummary
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import FleetError

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from lbo_core.analysis.measures.results import Baseline, Candidate
-from lbo_core.analysis.results import StationResult
+from lbo_core.analysis.measures.design_records import Baseline, Candidate
+from lbo_core.analysis.station_result import StationResult
 from lbo_core.dashboard.pickers import assumption_input
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.records import Conventions

@@ -12,8 +12,8 @@ import streamlit as st
 from lbo_core.dashboard import downloads
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
-from lbo_core.reports.spreadsheet import for_excel
-from lbo_core.reports.tables.table import Listing, Table, as_values
+from lbo_core.reports.output.spreadsheet import for_excel
+from lbo_core.reports.output.table import Listing, Table, as_values
 
 CHART_CONFIG = {"displayModeBar": False}
 

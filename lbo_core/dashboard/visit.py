@@ -10,11 +10,11 @@ from urllib.parse import urlencode
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.identity import actor_of
-from lbo_core.ingest.kinds import CONSUMER_UNITS, STATIONS, Kind
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.kinds import CONSUMER_UNITS, STATIONS, Kind
 from lbo_core.reports.language import Language
 from lbo_core.store.current import known_ids, todays_owner
 from lbo_core.store.database import Database, database_at

@@ -4,17 +4,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from lbo_core.ingest.filling_in import without_blanks
-from lbo_core.ingest.invoices.bundling import filed
+from lbo_core.ingest.cells.words import meaning
+from lbo_core.ingest.columns.layout import Remembered, header_key, is_data
 from lbo_core.ingest.invoices.documents import is_document
-from lbo_core.ingest.layout import Remembered, header_key, is_data
-from lbo_core.ingest.networks import is_a_model, model_table
 from lbo_core.ingest.opening.archives import MemberError, files_of
 from lbo_core.ingest.opening.formats import open_sheets
-from lbo_core.ingest.sheets import tables_of
 from lbo_core.ingest.source import MAX_FILE_MB, Sheet, Source
-from lbo_core.ingest.tables import Table
-from lbo_core.ingest.words import meaning
+from lbo_core.ingest.tables.blank_forms import without_blanks
+from lbo_core.ingest.tables.from_invoices import filed
+from lbo_core.ingest.tables.from_network import is_a_model, model_table
+from lbo_core.ingest.tables.from_sheet import tables_of
+from lbo_core.ingest.tables.table import Table
 from lbo_core.model.notice import FleetError, Notice, notice
 
 _NO_KEYS = {"kind_unknown", "kind_ambiguous", "columns_absent"}  # it has not the columns of any kind

@@ -8,9 +8,9 @@ import numpy as np
 from lbo_core.model.networks import DAY_S, Layout
 from lbo_core.model.notice import Notice
 from lbo_core.model.units import Bools, Floats
+from lbo_core.scheduling.day_records import SAMPLE_MIN, Day, PumpDay, Pumping
 from lbo_core.scheduling.epanet.inp import Inp
 from lbo_core.scheduling.replay import Needs, Run, failures, floors_of, replayed
-from lbo_core.scheduling.results import SAMPLE_MIN, Day, PumpDay, Pumping
 from lbo_core.scheduling.timetable import MINUTES, Timetable
 
 _WEEK, _WEEKS_STEP_S = 7, 60

@@ -10,12 +10,12 @@ from lbo_core.model.networks import Layout
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.units import Floats
 from lbo_core.scheduling.costs import costing
+from lbo_core.scheduling.day_records import Day, Override, Pumping
 from lbo_core.scheduling.days import day_of
 from lbo_core.scheduling.descent import SHORTEST_S, Descent, Point
 from lbo_core.scheduling.epanet.inp import Inp
 from lbo_core.scheduling.problem import Limits, Runner
 from lbo_core.scheduling.replay import Run, failures, replayed
-from lbo_core.scheduling.results import Day, Override, Pumping
 from lbo_core.scheduling.search import FEASIBLE
 from lbo_core.scheduling.timetable import MINUTES, Timetable
 

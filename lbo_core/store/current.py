@@ -7,10 +7,10 @@ from typing import Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import ID_FIELDS, INVOICES, KINDS, MEASUREMENTS, PRODUCTION, STATIONS, Kind
+from lbo_core.ingest.cells.spellings import plain_id
+from lbo_core.ingest.cells.words import nearest
 from lbo_core.ingest.neighbours import Stored, Whose
-from lbo_core.ingest.spellings import plain_id
-from lbo_core.ingest.words import nearest
+from lbo_core.model.kinds import ID_FIELDS, INVOICES, KINDS, MEASUREMENTS, PRODUCTION, STATIONS, Kind
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store.ledger.ids import todays_id
 from lbo_core.store.ledger.sql import among, quoted

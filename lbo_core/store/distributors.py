@@ -7,9 +7,9 @@ from functools import cache, lru_cache
 
 from duckdb import DuckDBPyConnection as Cursor
 
+from lbo_core.ingest.cells.spellings import without_point_zero
+from lbo_core.ingest.cells.words import words
 from lbo_core.ingest.invoices.access_key import ROOT_LENGTH, bare_cnpj
-from lbo_core.ingest.spellings import without_point_zero
-from lbo_core.ingest.words import words
 from lbo_core.model.notice import Notice, notice
 from lbo_core.resources import reference_rows
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import Kind
+from lbo_core.model.kinds import Kind
 from lbo_core.store.ledger.records import entries
 from lbo_core.store.ledger.sql import same
 

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import STATIONS
-from lbo_core.ingest.spellings import plain_id
+from lbo_core.ingest.cells.spellings import plain_id
+from lbo_core.model.kinds import STATIONS
 from lbo_core.model.notice import Notice, notice
 from lbo_core.store.current import current
 from lbo_core.store.distributors import company_of, names_with_tariffs

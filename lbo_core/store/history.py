@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.layout import Remembered, overlaid
+from lbo_core.ingest.columns.layout import Remembered, overlaid
 
 TITLE = "file || coalesce(' [' || sheet || ']', '')"  # of a batch
 

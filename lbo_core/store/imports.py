@@ -7,19 +7,19 @@ from datetime import datetime
 
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import ID_FIELDS, KINDS, MEASUREMENTS, Kind
-from lbo_core.ingest.tables import Table
+from lbo_core.ingest.tables.table import Table
+from lbo_core.model.kinds import ID_FIELDS, KINDS, MEASUREMENTS, Kind
 from lbo_core.model.notice import FleetError, Notice, notice
+from lbo_core.store.checks.implied import impossible_in
+from lbo_core.store.checks.review import NewId, first_few, new_ids, review
 from lbo_core.store.current import row_counts, unknown_id
 from lbo_core.store.history import TITLE
-from lbo_core.store.implied.checking import impossible_in
 from lbo_core.store.ledger import adding_up, batches, ids, readings, records
 from lbo_core.store.ledger.differences import Change, Counts, Differences, compare
 from lbo_core.store.ledger.documents import not_yet_in
 from lbo_core.store.ledger.figures import Clash
 from lbo_core.store.ledger.ids import Moved
 from lbo_core.store.ledger.register import Event
-from lbo_core.store.review import NewId, first_few, new_ids, review
 from lbo_core.store.schema import bump_revision
 from lbo_core.store.systems import keep_model
 

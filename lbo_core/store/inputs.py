@@ -14,9 +14,8 @@ from lbo_core import resources
 from lbo_core.analysis.evidence.overlaps import invoices_once, volumes_once
 from lbo_core.analysis.evidence.printed_history import with_history
 from lbo_core.analysis.evidence.printed_terms import described_unit, with_printed_prices
-from lbo_core.ingest import kinds
-from lbo_core.ingest.words import words
-from lbo_core.model import records
+from lbo_core.ingest.cells.words import words
+from lbo_core.model import kinds, records
 from lbo_core.model.bills import Item
 from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs

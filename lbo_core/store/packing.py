@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from pydantic import TypeAdapter
 
-from lbo_core.analysis.evidence.results import Month
-from lbo_core.analysis.results import StationResult
+from lbo_core.analysis.evidence.evidence_records import Month
+from lbo_core.analysis.station_result import StationResult
 
 Record = TypeVar("Record")
 

@@ -7,7 +7,7 @@ from datetime import date
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.analysis.evidence.lent_prices import Loan, latest_loans
-from lbo_core.ingest.words import words
+from lbo_core.ingest.cells.words import words
 from lbo_core.model.records import NetPrices, Tariff
 from lbo_core.store.ledger.sql import among
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import ID_FIELDS, KINDS, STATIONS
+from lbo_core.model.kinds import ID_FIELDS, KINDS, STATIONS
 from lbo_core.store.edits import mark_of
 from lbo_core.store.ledger.records import entries
 from lbo_core.store.schema import get_meta, revision, set_meta

@@ -7,9 +7,9 @@ from dataclasses import replace
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import KINDS, STATIONS
-from lbo_core.ingest.spellings import plain_id
-from lbo_core.ingest.tables import Table
+from lbo_core.ingest.cells.spellings import plain_id
+from lbo_core.ingest.tables.table import Table
+from lbo_core.model.kinds import KINDS, STATIONS
 from lbo_core.model.notice import notice
 from lbo_core.store.current import known_ids, station_units
 from lbo_core.store.ledger.ids import todays_ids

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection as Cursor
 from pydantic import TypeAdapter, ValidationError
 
-from lbo_core.analysis.systems.results import Standing, SystemPlan
-from lbo_core.ingest.kinds import STATIONS
-from lbo_core.ingest.networks import digest_of
+from lbo_core.analysis.systems.system_records import Standing, SystemPlan
+from lbo_core.ingest.tables.from_network import digest_of
+from lbo_core.model.kinds import STATIONS
 from lbo_core.store.current import known_ids, todays_owner
 
 _PLAN, _STANDING = TypeAdapter(SystemPlan), TypeAdapter(Standing)

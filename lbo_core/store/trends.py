@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.analysis.decision.results import Summary
-from lbo_core.analysis.evidence.results import Month
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.evidence.evidence_records import Month
 from lbo_core.model.trends import Change, FleetMonth, Standing
 from lbo_core.store.schema import get_meta, set_meta
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from lbo_core.analysis.decision.budget import Portfolio, Request, best_portfolio
-from lbo_core.analysis.decision.results import Summary
-from lbo_core.ingest.kinds import STATIONS
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.model.kinds import STATIONS
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.reports.documents.overview import Overview
+from lbo_core.reports.fleet.overview import Overview
 from lbo_core.store.current import todays_owner
 from lbo_core.store.database import Database
 from lbo_core.store.settings import load_assumptions, load_origin, ranked_assumptions

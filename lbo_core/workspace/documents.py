@@ -20,32 +20,32 @@ if TYPE_CHECKING:
 
 
 def fleet_report(database: Database, request: Request | None, say: Language) -> bytes:
-    from lbo_core.reports.documents.fleet import fleet_pdf
+    from lbo_core.reports.fleet.pdf import fleet_pdf
 
     return fleet_pdf(overview(database, request), say)
 
 
 def fleet_workbook(database: Database, request: Request | None, say: Language) -> bytes:
-    from lbo_core.reports.documents.workbook import workbook
+    from lbo_core.reports.fleet.workbook import workbook
 
     return workbook(overview(database, request), say)
 
 
 def station_report(studies: "StationStudies", origin: str, say: Language) -> bytes:
-    from lbo_core.reports.documents.station import station_pdf
+    from lbo_core.reports.station.pdf import station_pdf
 
     return station_pdf(studies, origin, say)
 
 
 def operator_sheet(studies: "StationStudies", pumps: str | None, origin: str, say: Language) -> bytes:
-    from lbo_core.reports.documents.station import operator_pdf
+    from lbo_core.reports.station.pdf import operator_pdf
     from lbo_core.workspace.studying import plan_for
 
     return operator_pdf(studies, plan_for(studies, pumps, say), origin, say)
 
 
 def claim_letter(database: Database, unit: str, say: Language) -> bytes:
-    from lbo_core.reports.documents.claim import claim_pdf
+    from lbo_core.reports.meter.claim_pdf import claim_pdf
 
     meter, result = meter_result(database, unit)
     if not result.audit.claims:
@@ -56,13 +56,13 @@ def claim_letter(database: Database, unit: str, say: Language) -> bytes:
 
 
 def month_report(found: ThisMonth, origin: str, say: Language) -> bytes:
-    from lbo_core.reports.documents.month import month_pdf
+    from lbo_core.reports.month.pdf import month_pdf
 
     return month_pdf(found, origin, say)
 
 
 def workbook_to_fill(database: Database, gaps: Sequence[Gap], say: Language) -> bytes:
-    from lbo_core.reports.documents.blanks import blanks_workbook
+    from lbo_core.reports.imports.blanks_workbook import blanks_workbook
 
     if not (tables := blanks_for(database, gaps)):
         raise FleetError(notice("nothing_to_fill"))

@@ -10,7 +10,7 @@ from lbo_core.model.notice import FleetError, notice
 from lbo_core.store import imports
 from lbo_core.store.database import Database, database_at
 from lbo_core.store.history import past_imports
-from lbo_core.store.results import save_results
+from lbo_core.store.result_cache import save_results
 from lbo_core.store.schema import get_meta, set_meta
 from lbo_core.store.settings import Origin, load_origin, save_origin
 from lbo_core.workspace.changes.importing import read_sources

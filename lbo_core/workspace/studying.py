@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 
-from lbo_core.analysis.measures.plan.results import Plan, Plans
-from lbo_core.analysis.measures.results import Candidate
+from lbo_core.analysis.measures.design_records import Candidate
+from lbo_core.analysis.measures.plan.plan_records import Plan, Plans
 from lbo_core.analysis.studies.network import network_of
 from lbo_core.analysis.studies.on_request import StationStudies
 from lbo_core.model.notice import FleetError, Lacking, notice
 from lbo_core.model.records import Conventions
-from lbo_core.reports.epanet import inp_text
 from lbo_core.reports.language import Language
+from lbo_core.reports.plan.epanet import inp_text
 from lbo_core.store.database import Database
 from lbo_core.workspace.results.stations import result_in, station_facts
 

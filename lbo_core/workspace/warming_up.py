@@ -18,7 +18,7 @@ from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.inputs import load_inputs
-from lbo_core.store.results import Computed
+from lbo_core.store.result_cache import Computed
 from lbo_core.workspace import fleets
 from lbo_core.workspace.results import shipped
 from lbo_core.workspace.results.analysing import compute

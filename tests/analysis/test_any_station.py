@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from lbo_core.reports.diagnosis.as_json import diagnosed
 from lbo_core.reports.language import Language
-from lbo_core.reports.plain import plan
-from lbo_core.reports.plain.diagnosis import diagnosed
-from lbo_core.reports.plain.station import station_overview
-from lbo_core.reports.text.recommendation import recommendation
+from lbo_core.reports.plan import as_json
+from lbo_core.reports.station.as_json import station_overview
+from lbo_core.reports.station.recommendation import recommendation
 from tests.helpers.support import sample, studied, with_demand
 from tests.helpers.sweeps import sized
 
@@ -63,6 +63,6 @@ def test_odd_data_never_breaks_an_analysis(key, station, demand_factor, conventi
     assert best.saving_brl_year >= 0 if best else lacking.missing or lacking.notices
     for say in (Language("en"), Language("pt")):
         json.dumps(station_overview(result, studies.facts, say), allow_nan=False)
-        json.dumps(plan.studied(result.plans, found, result.station, say), allow_nan=False)
+        json.dumps(as_json.studied(result.plans, found, result.station, say), allow_nan=False)
         json.dumps(diagnosed(result, say), allow_nan=False)
         assert recommendation(result, say)

@@ -1,6 +1,6 @@
 """Contract advice on a real utility's invoices, judged on the twelve months that followed it."""
 
-from lbo_core.model.months import middle_day, month_number
+from lbo_core.model.periods import middle_day, month_number
 from tests.helpers.back_test import score, trials
 from tests.helpers.ledger import ledger_meters
 from tests.helpers.support import PUBLIC

@@ -13,7 +13,7 @@ from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.analysis.routine.bills import fleet_bill
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import TariffBook
-from lbo_core.model.months import middle_day, month_number
+from lbo_core.model.periods import middle_day, month_number
 from tests.helpers.ledger import ledger_meters
 from tests.helpers.support import PUBLIC
 

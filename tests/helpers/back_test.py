@@ -10,7 +10,7 @@ import numpy as np
 
 from lbo_core import resources
 from lbo_core.analysis.meter.contract import study_contracts
-from lbo_core.analysis.meter.results import ContractStudy
+from lbo_core.analysis.meter.meter_records import ContractStudy
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.records import Tariff
 from tests.helpers.meters import meter

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
-from lbo_core.ingest.open_data.fetching import FLAGS_RESOURCE, TARIFFS_RESOURCE
+from lbo_core.ingest.tables.from_aneel import FLAGS_RESOURCE, TARIFFS_RESOURCE
 
 _MADE_UP_CNPJ = "11222333000144"  # as `aneel_rows` writes it
 

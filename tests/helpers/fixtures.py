@@ -11,7 +11,7 @@ import pytest
 from lbo_core.analysis import station
 from lbo_core.cli import main
 from lbo_core.fleet import Fleet
-from lbo_core.ingest.kinds import KINDS
+from lbo_core.model.kinds import KINDS
 from lbo_core.store import database
 from lbo_core.store.current import stored_rows
 from lbo_core.store.database import database_at

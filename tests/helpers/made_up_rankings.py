@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.model.assumptions import Assumptions
 

@@ -11,7 +11,7 @@ from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.records import ConsumerUnit, Invoice, Tariff
 from lbo_core.reports.language import Language
-from lbo_core.reports.plain.meter import meter_details
+from lbo_core.reports.meter.as_json import meter_details
 
 START = date(2024, 1, 1)
 TARIFFS = (

@@ -14,8 +14,8 @@ from lbo_core.analysis.studies.network import network_of
 from lbo_core.hydraulics import motors
 from lbo_core.hydraulics.reservoir import ML_PER_M3, to_ml, to_ml_min
 from lbo_core.model.rule import Rule
-from lbo_core.reports.epanet import inp_text
 from lbo_core.reports.language import Language
+from lbo_core.reports.plan.epanet import inp_text
 from tests.helpers import epanet
 from tests.helpers.plain_loop import plain_rule
 from tests.helpers.varied_stations import varied

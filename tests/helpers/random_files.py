@@ -4,7 +4,7 @@ import csv
 import io
 from datetime import date, timedelta
 
-from lbo_core.ingest.kinds import KINDS
+from lbo_core.model.kinds import KINDS
 
 STATIONS = ("São João", "sao  joao", "Norte", "NORTE", "Sul")
 UNITS = ("0012-3", "123", "456", "7.890")

@@ -16,9 +16,9 @@ from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.station import decide, examine
 from lbo_core.analysis.studies.on_request import StationStudies
 from lbo_core.fleet import Fleet
-from lbo_core.ingest.kinds import KINDS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import TariffBook
+from lbo_core.model.kinds import KINDS
 from lbo_core.store.database import database_at
 from lbo_core.store.inputs import load_inputs
 

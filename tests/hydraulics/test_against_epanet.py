@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lbo_core.analysis.measures.results import Candidate
+from lbo_core.analysis.measures.design_records import Candidate
 from lbo_core.hydraulics import motors, pipes, pumps
 from lbo_core.model.units import KW_PER_CV
 from tests.helpers import epanet

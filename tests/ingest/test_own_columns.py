@@ -6,9 +6,9 @@ import pytest
 
 from lbo_core import resources
 from lbo_core.fleet import Fleet, FleetError
-from lbo_core.ingest.kinds import KINDS
+from lbo_core.model.kinds import KINDS
 from lbo_core.reports.language import Language
-from lbo_core.reports.spreadsheet import for_excel
+from lbo_core.reports.output.spreadsheet import for_excel
 from tests.helpers.support import codes
 
 LOG = """station,time,flow_m3_h,level_m,pump_on:B1

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from lbo_core.ingest.kinds import KINDS
+from lbo_core.model.kinds import KINDS
 from tests.helpers.support import PUBLIC
 
 pytestmark = pytest.mark.skipif(not PUBLIC.is_dir(), reason="../shared/public is absent")

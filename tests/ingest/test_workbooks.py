@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from lbo_core.ingest import source
+from lbo_core.ingest.cells.typed_values import shown_as
+from lbo_core.ingest.cells.words import BROKEN, SPANNED, TYPED
 from lbo_core.ingest.opening.formats import open_sheets
 from lbo_core.ingest.source import Source
-from lbo_core.ingest.words import BROKEN, SPANNED, TYPED
-from lbo_core.ingest.workbooks import shown_as
 from tests.helpers.containers import (
     ODS,
     PAGE,

@@ -11,27 +11,32 @@ from matplotlib.figure import Figure
 from pytest import approx  # noqa: PT013
 
 from lbo_core.analysis.decision.budget import Request, best_portfolio
+from lbo_core.analysis.evidence.evidence_records import Rated
+from lbo_core.analysis.evidence.logs.log_records import LoggedDemand
 from lbo_core.analysis.evidence.logs.peak import PeakCalendar
-from lbo_core.analysis.evidence.logs.results import LoggedDemand
-from lbo_core.analysis.evidence.results import Rated
-from lbo_core.analysis.meter.results import Audited, Lines
+from lbo_core.analysis.meter.meter_records import Audited, Lines
 from lbo_core.analysis.studies.replay import Replay, Side
-from lbo_core.analysis.studies.results import Enlargement, Outcome, Week
-from lbo_core.analysis.today.diagnosis import results as diagnosed
-from lbo_core.analysis.today.history.results import Predicted, Wear
+from lbo_core.analysis.studies.study_records import Enlargement, Outcome, Week
+from lbo_core.analysis.today.diagnosis import diagnosis_records as diagnosed
+from lbo_core.analysis.today.history.history_records import Predicted, Wear
 from lbo_core.hydraulics.quadratics import Quadratic
 from lbo_core.model.trends import FleetMonth
-from lbo_core.reports.documents.drawing import svg_of
-from lbo_core.reports.figures import bills, decisions, logs, reservoir, sensitivity, system, wear
-from lbo_core.reports.figures.diagnosis import measured_curves
-from lbo_core.reports.figures.fleet import efficiency_against_bands
-from lbo_core.reports.figures.plan import plan_week
-from lbo_core.reports.figures.theme import PALE, PROPOSED, RATINGS, TODAY
-from lbo_core.reports.figures.understood import small_chart
+from lbo_core.reports.diagnosis import wear_charts
+from lbo_core.reports.diagnosis.charts import measured_curves
+from lbo_core.reports.fleet import decision_charts
+from lbo_core.reports.fleet.budget_words import totals_of
+from lbo_core.reports.fleet.ranking import ranked
+from lbo_core.reports.fleet.ranking_charts import efficiency_against_bands
+from lbo_core.reports.imports.charts import small_chart
+from lbo_core.reports.imports.understood.chart_steps import totals_chart
 from lbo_core.reports.language import Language
-from lbo_core.reports.ranking import ranked
-from lbo_core.reports.text.budget import totals_of
-from lbo_core.reports.understood.charts import totals_chart
+from lbo_core.reports.logs import charts as logs_charts
+from lbo_core.reports.meter import charts as meter_charts
+from lbo_core.reports.output.drawing import svg_of
+from lbo_core.reports.output.theme import PALE, PROPOSED, RATINGS, TODAY
+from lbo_core.reports.plan import reservoir_charts, sensitivity_charts
+from lbo_core.reports.plan.charts import plan_week
+from lbo_core.reports.system import charts as system_charts
 from lbo_core.store.database import database_at
 from lbo_core.workspace.results.stations import STATION_RESULTS
 from tests.helpers.made_up_rankings import ASSUMPTIONS
@@ -65,7 +70,9 @@ def named(figure, name):
 
 
 def test_the_budget_curve_is_as_high_as_the_plan_that_each_budget_gets(summaries, printed):
-    figure = decisions.saving_against_budget(best_portfolio(summaries, Request(3e6, 60), ASSUMPTIONS), SAY)
+    figure = decision_charts.saving_against_budget(
+        best_portfolio(summaries, Request(3e6, 60), ASSUMPTIONS), SAY
+    )
     stairs, chosen = figure.data
     assert (stairs.line.shape, printed(figure).axes[0].lines[0].get_drawstyle()) == ("hv", "steps-post")
 
@@ -79,33 +86,36 @@ def test_the_budget_curve_is_as_high_as_the_plan_that_each_budget_gets(summaries
 
 
 def test_money_that_is_not_discounted_says_so_beside_money_that_is(summaries):
-    figure = decisions.yearly_cash(best_portfolio(summaries, Request(3e6, 60), ASSUMPTIONS), SAY)
+    figure = decision_charts.yearly_cash(best_portfolio(summaries, Request(3e6, 60), ASSUMPTIONS), SAY)
     assert [trace.name for trace in figure.data] == ["In the year, not discounted", "Accumulated, discounted"]
 
 
 def test_a_savings_range_is_not_in_todays_colour(summaries):
-    assert TODAY not in decisions.largest_savings(ranked(summaries)[:5], SAY).to_json().split('"layout"')[0]
+    assert (
+        TODAY
+        not in decision_charts.largest_savings(ranked(summaries)[:5], SAY).to_json().split('"layout"')[0]
+    )
 
 
 def test_a_months_bar_does_not_spread_over_missing_months():
     months = [FleetMonth(None, date(2024, month, 1), 1, 500, None, 0, 0, 0, 0) for month in (1, 7)]
-    assert timedelta(milliseconds=decisions.by_month(months, "energy", SAY).data[0].width).days < 28
+    assert timedelta(milliseconds=decision_charts.by_month(months, "energy", SAY).data[0].width).days < 28
 
 
 def test_no_line_crosses_a_missing_month(printed):
     days = [date(2024, month, 15) for month in (1, 2, 4, 5)]
     worn = Wear("invoices", tuple(zip(days, (0.5, 0.5, 0.25, 0.25), strict=True)), *[None] * 4, ())
-    figure = wear.efficiency_by_month(worn, [], SAY)
+    figure = wear_charts.efficiency_by_month(worn, [], SAY)
     assert figure.data[0].y == (50, 50, None, 25, 25)
     assert np.isnan(printed(figure).axes[0].lines[0].get_ydata()).tolist() == [0, 0, 1, 0, 0]
     verified = SimpleNamespace(periods=[Predicted(day, 8, 9) for day in days])
-    lines = wear.predicted_against_actual(verified, [date(2024, 3, 10)], SAY).data
+    lines = wear_charts.predicted_against_actual(verified, [date(2024, 3, 10)], SAY).data
     assert [line.y for line in lines] == [(9, 9, None, 9, 9), (8, 8, None, 8, 8)]
 
 
 def test_nor_a_demand_with_no_safe_plan():
     found = [Outcome(factor, 5000, 0, 1, 0) for factor in (0.7, 0.8, 1.0, 1.1)]
-    assert sensitivity.against_inputs({"demand": found}, "saving_brl_year", SAY).data[0].y == (
+    assert sensitivity_charts.against_inputs({"demand": found}, "saving_brl_year", SAY).data[0].y == (
         5,
         5,
         None,
@@ -115,14 +125,14 @@ def test_nor_a_demand_with_no_safe_plan():
 
 
 def test_separate_designs_are_not_joined():
-    shapes = sensitivity.against_shape({7: 1.0, 19: 2.0}, 7, ("", ""), [1, 2], SAY)
-    volumes = reservoir.saving_against_volume([Enlargement(100, 9000, 1, 1)], SAY)
+    shapes = sensitivity_charts.against_shape({7: 1.0, 19: 2.0}, 7, ("", ""), [1, 2], SAY)
+    volumes = reservoir_charts.saving_against_volume([Enlargement(100, 9000, 1, 1)], SAY)
     assert [figure.data[0].mode for figure in (shapes, volumes)] == ["markers", "markers"]
 
 
 def test_an_inflow_that_was_not_measured_is_not_todays():
     study = SimpleNamespace(inflow_measured=False, demand_m3_s=[1] * 24, inflow_m3_s=[1] * 24)
-    assert named(reservoir.day_balance(study, 1080, SAY), "Even inflow (assumed)").line.color != TODAY
+    assert named(reservoir_charts.day_balance(study, 1080, SAY), "Even inflow (assumed)").line.color != TODAY
 
 
 def audited(start, end, contracted_kw=100):
@@ -132,17 +142,17 @@ def audited(start, end, contracted_kw=100):
 
 def test_invoices_are_as_wide_as_their_periods_and_a_missing_one_leaves_room():
     invoices = [audited((1, 1), (1, 31)), audited((3, 1), (4, 30), 120), audited((5, 1), (5, 16), 120)]
-    bars = bills.cost_by_month(invoices, SAY).data[0]
+    bars = meter_charts.cost_by_month(invoices, SAY).data[0]
     assert bars.x == approx([0.5, 3, 4.25], abs=0.06)
     assert bars.width == approx([0.8, 1.8, 0.3], abs=0.06)
-    contract = named(bills.demand_by_month(invoices, None, None, SAY), "Contracted")
+    contract = named(meter_charts.demand_by_month(invoices, None, None, SAY), "Contracted")
     assert contract.y == (100, 100, None, 120, 120, 120, 120)
     assert contract.x == approx((0, 1, None, 2, 4, 4, 4.5), abs=0.06)
 
 
 def test_a_bill_with_no_contracted_demand_is_not_one_of_0_kw():
     curves = {"contracted_kw": (np.array([30.0, 90.0]), np.array([5000.0, 7000.0]))}
-    today = bills.cost_against_kw(curves, {"current": (0, 8000), "best": (30, 5000)}, SAY).data[1]
+    today = meter_charts.cost_against_kw(curves, {"current": (0, 8000), "best": (30, 5000)}, SAY).data[1]
     assert (today.x, today.y, "kW" in today.name) == ((30, 90), (8, 8), False)
 
 
@@ -189,7 +199,7 @@ def test_each_tank_has_the_reserve_that_its_plan_keeps():
         reserves=(0.2, 0.45),
         peak_s=(),
     )
-    figure = system.levels(plan, "any", SAY)
+    figure = system_charts.levels(plan, "any", SAY)
     reserves = {line.y[0]: line.line.color for line in figure.data if tuple(line.x) == (0, 24)}
     assert reserves == {20: named(figure, "a").line.color, 45: named(figure, "b").line.color}
     assert named(figure, "Demand 10% higher").line.dash == "dot"
@@ -200,7 +210,7 @@ def test_a_kind_of_day_that_was_not_logged_has_no_curve():
     demand = LoggedDemand("outflow", mean, mean, mean, mean, mean, 2, None, None, None)
 
     def lines(found):
-        return [trace.name for trace in logs.demand_curve(found, 1080, SAY).data[2:-1]]
+        return [trace.name for trace in logs_charts.demand_curve(found, 1080, SAY).data[2:-1]]
 
     assert lines(demand) == ["All logged days"]
     assert lines(replace(demand, workday=other, weekend=other)) == ["Working days", "Weekends and holidays"]
@@ -210,7 +220,7 @@ def test_a_replays_part_days_are_pale():
     quarters = np.arange("2024-01-01T06", "2024-01-04", np.timedelta64(15, "m"), "datetime64[m]")
     side = Side(np.ones(len(quarters)), np.ones(3), 3, 3, 0)
     replay = Replay(quarters, np.unique(quarters.astype("datetime64[D]")), side, side)
-    figure = logs.model_against_log(replay, {date(2024, 1, 1), date(2024, 1, 2)}, "", CALENDAR, SAY)
+    figure = logs_charts.model_against_log(replay, {date(2024, 1, 1), date(2024, 1, 2)}, "", CALENDAR, SAY)
     assert figure.data[1].marker.opacity.tolist() == [0.4, 1, 0.4]
 
 

@@ -10,10 +10,10 @@ from pytest import approx  # noqa: PT013
 from python_calamine import CalamineWorkbook
 
 from lbo_core.fleet import Fleet, FleetError
-from lbo_core.reports.documents.drawing import svg_of
-from lbo_core.reports.figures.decisions import largest_savings
+from lbo_core.reports.fleet.decision_charts import largest_savings
+from lbo_core.reports.fleet.ranking import ranked
 from lbo_core.reports.language import Language
-from lbo_core.reports.ranking import ranked
+from lbo_core.reports.output.drawing import svg_of
 from lbo_core.store.database import database_at
 from lbo_core.workspace.results.stations import STATION_RESULTS
 from tests.helpers.pages import drawn

@@ -4,8 +4,8 @@ import string
 import pytest
 
 from lbo_core import resources
-from lbo_core.ingest.kinds import KINDS
 from lbo_core.model.assumptions import SPECS
+from lbo_core.model.kinds import KINDS
 from lbo_core.reports.language import Language, catalogue
 from tests.helpers.support import sample_inputs
 

@@ -12,12 +12,12 @@ from lbo_core.analysis.decision.budget import Request, best_portfolio
 from lbo_core.analysis.routine.progress import progress_of
 from lbo_core.analysis.studies.on_request import StationStudies
 from lbo_core.model.assumptions import Assumptions
-from lbo_core.reports.documents.fleet import fleet_pdf
-from lbo_core.reports.documents.overview import Overview
-from lbo_core.reports.documents.station import station_pdf
+from lbo_core.reports.fleet.overview import Overview
+from lbo_core.reports.fleet.pdf import fleet_pdf
+from lbo_core.reports.fleet.ranking import ORDERS, ranked, totals
 from lbo_core.reports.language import Language
-from lbo_core.reports.plain.ranking import rank_row
-from lbo_core.reports.ranking import ORDERS, ranked, totals
+from lbo_core.reports.station.pdf import station_pdf
+from lbo_core.reports.station.ranking_json import rank_row
 from tests.helpers.made_up_station import HEALTHY, WORN, advised, with_sets_at
 from tests.helpers.support import facts_of
 

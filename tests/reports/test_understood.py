@@ -7,14 +7,14 @@ import pytest
 
 from lbo_core.cli.sparkline import PLAIN, sparkline
 from lbo_core.ingest.files import read_tables
-from lbo_core.ingest.kinds import KINDS
-from lbo_core.ingest.series import Series
+from lbo_core.ingest.rows.series import Series
 from lbo_core.ingest.source import Source
-from lbo_core.reports.figures.understood import small_chart
+from lbo_core.model.kinds import KINDS
+from lbo_core.reports.imports.charts import small_chart
+from lbo_core.reports.imports.understood.logs import of_logs
+from lbo_core.reports.imports.understood.summary import understand
+from lbo_core.reports.imports.understood.words import plain_understood
 from lbo_core.reports.language import Language
-from lbo_core.reports.understood.logs import of_logs
-from lbo_core.reports.understood.summary import understand
-from lbo_core.reports.understood.words import plain_understood
 from lbo_core.synthetic.fleet import synthetic_sources
 
 YEAR = "consumer_unit,month,energy_kwh,total_brl\n" + "".join(

@@ -7,7 +7,7 @@ import duckdb
 import pytest
 
 from lbo_core.fleet import Fleet, FleetError
-from lbo_core.ingest.kinds import KINDS, MEASUREMENTS
+from lbo_core.model.kinds import KINDS, MEASUREMENTS
 from lbo_core.store import database, schema
 from lbo_core.store.database import database_at
 from tests.helpers.support import poised

@@ -14,8 +14,8 @@ import pytest
 
 from lbo_core import resources
 from lbo_core.fleet import Fleet
-from lbo_core.ingest.kinds import KINDS
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.kinds import KINDS
 from lbo_core.store.database import database_at
 from lbo_core.store.follow_up import load_actions, load_dismissals
 from lbo_core.store.schema import MIGRATIONS

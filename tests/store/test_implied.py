@@ -7,9 +7,9 @@ import pyarrow as pa
 import pytest
 
 from lbo_core.fleet import FleetError
-from lbo_core.store.implied import limits
-from lbo_core.store.implied.efficiency import impossible_efficiencies
-from lbo_core.store.implied.figures import Figures, Periods
+from lbo_core.store.checks import limits
+from lbo_core.store.checks.efficiency import impossible_efficiencies
+from lbo_core.store.checks.figures import Figures, Periods
 from tests.helpers.pages import Page
 from tests.helpers.support import codes
 

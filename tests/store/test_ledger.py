@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from lbo_core.fleet import FleetError
-from lbo_core.ingest.kinds import PUMP_TESTS
+from lbo_core.model.kinds import PUMP_TESTS
 from lbo_core.store.database import database_at
 from lbo_core.store.edits import mark_of
 from lbo_core.workspace.access import local_actor

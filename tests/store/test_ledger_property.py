@@ -8,8 +8,8 @@ from random import Random
 import pytest
 
 from lbo_core.fleet import FleetError
-from lbo_core.ingest.kinds import ID_FIELDS, KINDS
 from lbo_core.ingest.source import Options, Source
+from lbo_core.model.kinds import ID_FIELDS, KINDS
 from lbo_core.store.current import known_ids, stored_rows
 from lbo_core.store.database import database_at
 from lbo_core.store.edits import mark_of

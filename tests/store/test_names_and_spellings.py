@@ -6,7 +6,7 @@ import duckdb
 import pytest
 
 from lbo_core.fleet import Fleet, FleetError
-from lbo_core.ingest.spellings import plain_id
+from lbo_core.ingest.cells.spellings import plain_id
 from lbo_core.store import schema
 from lbo_core.store.database import database_at
 from lbo_core.store.ledger.adding_up import rebuild

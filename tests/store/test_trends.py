@@ -4,7 +4,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from lbo_core.fleet import FleetError
-from lbo_core.reports.tables import trends
+from lbo_core.reports.fleet import trends
 from lbo_core.store.database import database_at
 from lbo_core.store.trends import changes, fleet_months
 

@@ -4,7 +4,7 @@ import json
 import pytest
 
 from lbo_core.fleet import Fleet, FleetError
-from lbo_core.ingest.kinds import KINDS
+from lbo_core.model.kinds import KINDS
 from tests.helpers.support import codes
 from tests.helpers.sweeps import sized
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pytest
 
-from lbo_core.analysis.results import StationResult
+from lbo_core.analysis.station_result import StationResult
 from lbo_core.model.inputs import StationInputs
 from lbo_core.store.database import database_at
 from lbo_core.synthetic.kinds import KINDS

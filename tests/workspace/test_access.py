@@ -7,9 +7,9 @@ import pytest
 
 from lbo_core import resources
 from lbo_core.fleet import FleetError
-from lbo_core.ingest.kinds import PUMP_TESTS, STATIONS
 from lbo_core.ingest.source import Source
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.kinds import PUMP_TESTS, STATIONS
 from lbo_core.store.database import database_at
 from lbo_core.store.edits import Mark, mark_of, past_edits
 from lbo_core.workspace.access import Actor

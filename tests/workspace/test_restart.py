@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from lbo_core.model.assumptions import Assumptions
-from lbo_core.store import results
+from lbo_core.store import result_cache
 from lbo_core.store.database import database_at
 from lbo_core.store.settings import ranked_assumptions, save_assumptions
 from lbo_core.workspace.results.refreshing import ResultStore
@@ -40,7 +40,7 @@ def test_the_last_finished_ranking_outlives_any_number_of_restarts(fleet, load, 
     with database.read() as cursor:
         assert cursor.execute("SELECT count(*) FROM results").fetchall() == [(3,)]
 
-    monkeypatch.delattr(results, "set_aside")  # a small change is stored in one step
-    monkeypatch.delattr(results, "drop_aside")
+    monkeypatch.delattr(result_cache, "set_aside")  # a small change is stored in one step
+    monkeypatch.delattr(result_cache, "drop_aside")
     load("station,motor_kw\na,11\n")
     assert len(started().refreshed(database)) == 3

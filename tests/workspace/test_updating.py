@@ -8,8 +8,8 @@ from datetime import date
 import pytest
 
 from lbo_core.fleet import FleetError
-from lbo_core.ingest.open_data import ckan
-from lbo_core.ingest.open_data.fetching import FLAGS_RESOURCE
+from lbo_core.ingest.aneel import ckan
+from lbo_core.ingest.tables.from_aneel import FLAGS_RESOURCE
 from lbo_core.model import notice
 from lbo_core.store.database import database_at
 from lbo_core.workspace.access import Actor

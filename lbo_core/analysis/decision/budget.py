@@ -10,9 +10,9 @@ import numpy as np
 
 from lbo_core.analysis.decision.frontier import frontier, hull, through
 from lbo_core.analysis.decision.knapsack import Options, best_choice
-from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.money import discounting
-from lbo_core.analysis.money.results import BusinessCase, Series
+from lbo_core.analysis.money.case_records import BusinessCase, Series
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.units import Floats

@@ -5,20 +5,20 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, cast
 
 from lbo_core.analysis.decision.packages import Combiner, Package
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.measures.measure import Measure
+from lbo_core.analysis.measures.plan.plan_records import Plan, Plans
 from lbo_core.analysis.measures.plan.propose import plan_study
-from lbo_core.analysis.measures.plan.results import Plan, Plans
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.meter.notice_rules import notice_days, recent_changes
 from lbo_core.analysis.meter.quantities import last_year
 from lbo_core.analysis.money.account import Account
+from lbo_core.analysis.money.case_records import BusinessCase, Terms
 from lbo_core.analysis.money.pricing import Pricing
-from lbo_core.analysis.money.results import BusinessCase, Terms
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
+from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.prediagnosis import rating_notices
-from lbo_core.analysis.today.results import Prediagnosis
 from lbo_core.billing.taxes import rates_known
 from lbo_core.model.cautions import CAUTIONS, NOTES
 from lbo_core.model.notice import Lacking, Notice, notice

@@ -6,10 +6,10 @@ import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.meter.contract import study_contracts
+from lbo_core.analysis.meter.meter_records import ContractStudy
 from lbo_core.analysis.meter.power_factor import study_power_factor
-from lbo_core.analysis.meter.results import ContractStudy
 from lbo_core.analysis.money.business_case import business_case
-from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.model.notice import Lacking, Notice, notice
 
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from lbo_core.analysis.decision.results import Campaign
 from lbo_core.analysis.decision.shortlist import Shortlist
+from lbo_core.analysis.decision.summary_records import Campaign
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.survey import Survey
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.money.discounting import pays_in_time
-from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.model.cautions import CAUTIONS
 from lbo_core.model.notice import Lacking, Notice
 

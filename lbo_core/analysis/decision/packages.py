@@ -16,7 +16,7 @@ from lbo_core.analysis.measures.load import Combination
 from lbo_core.analysis.money import discounting
 from lbo_core.analysis.money.account import Account, yearly_kwh
 from lbo_core.analysis.money.business_case import business_case
-from lbo_core.analysis.money.results import BusinessCase, Terms
+from lbo_core.analysis.money.case_records import BusinessCase, Terms
 from lbo_core.model.records import Evidence, weakest
 from lbo_core.model.units import Floats, Quantity
 

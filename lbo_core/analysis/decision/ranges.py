@@ -14,16 +14,16 @@ from scipy.special import ndtri
 
 from lbo_core.analysis.decision.choosing import is_judged_against
 from lbo_core.analysis.decision.packages import Package
-from lbo_core.analysis.decision.results import Campaign
 from lbo_core.analysis.decision.shortlist import Shortlist
+from lbo_core.analysis.decision.summary_records import Campaign
 from lbo_core.analysis.evidence.consumption import Consumption
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.measures.load import Combination, MeteredLoad
 from lbo_core.analysis.money.account import yearly_kwh
+from lbo_core.analysis.money.case_records import BusinessCase, Costs
 from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
 from lbo_core.analysis.money.pricing import yearly
-from lbo_core.analysis.money.results import BusinessCase, Costs
 from lbo_core.billing.bill import Usage
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.units import Floats

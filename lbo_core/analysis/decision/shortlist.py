@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
-from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.load import Combination, MeteredLoad
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.money.account import yearly_kwh
-from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.model.notice import Notice
 
 

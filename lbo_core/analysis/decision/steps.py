@@ -10,8 +10,8 @@ import numpy as np
 from lbo_core.analysis.decision.shortlist import Shortlist
 from lbo_core.analysis.measures.load import Combination, MeteredLoad
 from lbo_core.analysis.measures.measure import Measure
+from lbo_core.analysis.money.case_records import BusinessCase, PackageStep
 from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
-from lbo_core.analysis.money.results import BusinessCase, PackageStep
 from lbo_core.model.units import Floats
 
 

@@ -16,8 +16,8 @@ from lbo_core.analysis.decision.ranges import (
     drawn_savings_brl,
     with_ranges,
 )
-from lbo_core.analysis.decision.results import Campaign, Proposal, Summary
 from lbo_core.analysis.decision.shortlist import Shortlist
+from lbo_core.analysis.decision.summary_records import Campaign, Proposal, Summary
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.baseline.propose import baseline_study
 from lbo_core.analysis.measures.plan.propose import plan_study
@@ -25,11 +25,11 @@ from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.quantities import last_year
 from lbo_core.analysis.money.business_case import business_case
-from lbo_core.analysis.money.results import BusinessCase
-from lbo_core.analysis.today.history.results import History, Verified, Wear
+from lbo_core.analysis.money.case_records import BusinessCase
+from lbo_core.analysis.today.history.history_records import History, Verified, Wear
+from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.prediagnosis import refusal_of
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.analysis.today.results import Prediagnosis
 from lbo_core.billing.supply import is_free
 from lbo_core.model.notice import Lacking
 from lbo_core.model.units import Floats

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from lbo_core.analysis.evidence.late_readings import LEAST_GAP_DAYS, Reading, catch_ups
-from lbo_core.model.months import days_in, first_day, month_number
+from lbo_core.model.periods import days_in, first_day, month_number
 from lbo_core.model.records import Invoice
 from lbo_core.model.units import highest_known
 

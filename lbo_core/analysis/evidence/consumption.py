@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from lbo_core.analysis.evidence.days import ratio
+from lbo_core.analysis.evidence.evidence_records import Tested
 from lbo_core.analysis.evidence.fact import Fact
-from lbo_core.analysis.evidence.logs.results import Logs
+from lbo_core.analysis.evidence.logs.log_records import Logs
 from lbo_core.analysis.evidence.logs.summary import LEAST_DAYS
-from lbo_core.analysis.evidence.results import Tested
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Evidence, Station

@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.fact import Fact
-from lbo_core.analysis.evidence.logs.results import LoggedDemand
-from lbo_core.analysis.evidence.results import Demand
+from lbo_core.analysis.evidence.logs.log_records import LoggedDemand
 from lbo_core.analysis.evidence.season import season_of
 from lbo_core.analysis.evidence.sources import Sources
 from lbo_core.analysis.evidence.timeline import Timeline

@@ -5,12 +5,12 @@ from functools import cached_property
 from lbo_core.analysis.evidence.consumption import Consumption, consumption_of, from_logs
 from lbo_core.analysis.evidence.demand import demand_of
 from lbo_core.analysis.evidence.duty import flow_of, head_of, level_is_known, recorded_flow_of
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.fact import Fact
 from lbo_core.analysis.evidence.other_load import other_load_of, pumps_part
 from lbo_core.analysis.evidence.paid_price import paid_price_of
 from lbo_core.analysis.evidence.peak_share import invoiced_since_controls, peak_share_of
 from lbo_core.analysis.evidence.power import power_of
-from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.evidence.season import volume_of
 from lbo_core.analysis.evidence.sources import Sources
 from lbo_core.analysis.evidence.timeline import Timeline

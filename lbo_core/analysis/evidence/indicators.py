@@ -1,6 +1,6 @@
 """The trade's indicators, and the ratings that go with them."""
 
-from lbo_core.analysis.evidence.results import Indicators, Rated
+from lbo_core.analysis.evidence.evidence_records import Indicators, Rated
 from lbo_core.model.records import Evidence
 from lbo_core.model.reference import Reference
 

@@ -9,7 +9,7 @@ import numpy as np
 from lbo_core.analysis.evidence.billing_months import billing_months
 from lbo_core.analysis.evidence.consumption import BilledDemand, Consumption
 from lbo_core.analysis.evidence.days import Days, Spread, ratio
-from lbo_core.analysis.evidence.logs.results import Logs
+from lbo_core.analysis.evidence.logs.log_records import Logs
 from lbo_core.analysis.evidence.metered import Metered, metered
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.notice import Lacking, Notice, notice

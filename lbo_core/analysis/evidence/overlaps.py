@@ -5,7 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from lbo_core.analysis.evidence.days import Period
-from lbo_core.model.months import middle_day
+from lbo_core.model.periods import middle_day
 from lbo_core.model.records import Invoice, Production
 from lbo_core.model.units import highest_known
 

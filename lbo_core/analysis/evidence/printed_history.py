@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
-from lbo_core.model.months import middle_day
+from lbo_core.model.periods import middle_day
 from lbo_core.model.records import Invoice
 
 _DAY = timedelta(days=1)

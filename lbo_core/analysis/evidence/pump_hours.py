@@ -6,10 +6,10 @@ from datetime import date
 from statistics import fmean
 from typing import Literal, NamedTuple, TypeAlias
 
-from lbo_core.analysis.evidence.logs.results import Logs
+from lbo_core.analysis.evidence.evidence_records import Tested
+from lbo_core.analysis.evidence.logs.log_records import Logs
 from lbo_core.analysis.evidence.logs.summary import LEAST_DAYS
 from lbo_core.analysis.evidence.production import Produced
-from lbo_core.analysis.evidence.results import Tested
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.notice import notice
 from lbo_core.model.records import Invoice, Production

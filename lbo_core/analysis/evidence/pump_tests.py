@@ -5,8 +5,8 @@ from dataclasses import replace
 from datetime import date
 from statistics import fmean
 
+from lbo_core.analysis.evidence.evidence_records import Tested
 from lbo_core.analysis.evidence.indicators import normalised_consumption
-from lbo_core.analysis.evidence.results import Tested
 from lbo_core.hydraulics import motor_load, motors, pipes, pumps
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import PumpTest, Station

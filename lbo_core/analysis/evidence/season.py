@@ -7,8 +7,8 @@ from datetime import date
 import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import months_between
+from lbo_core.analysis.evidence.evidence_records import Season
 from lbo_core.analysis.evidence.fact import Fact
-from lbo_core.analysis.evidence.results import Season
 from lbo_core.analysis.evidence.sources import Sources
 from lbo_core.analysis.evidence.timeline import Timeline
 from lbo_core.model.notice import Lacking, notice

@@ -7,11 +7,12 @@ from math import isfinite
 
 from lbo_core.analysis.evidence import consumption
 from lbo_core.analysis.evidence.consumption import Consumption, tests_are_old
+from lbo_core.analysis.evidence.evidence_records import Tested
 from lbo_core.analysis.evidence.invoices import from_invoices
 from lbo_core.analysis.evidence.logs.invoices import with_logged_demands
+from lbo_core.analysis.evidence.logs.log_records import Logs, MeterLog
 from lbo_core.analysis.evidence.logs.meter import summarise_meter
 from lbo_core.analysis.evidence.logs.peak import PeakCalendar, peak_start_min
-from lbo_core.analysis.evidence.logs.results import Logs, MeterLog
 from lbo_core.analysis.evidence.logs.summary import summarise_logs
 from lbo_core.analysis.evidence.metered import Metered, metered, without_transformer_loss
 from lbo_core.analysis.evidence.production import Produced, recent_production
@@ -23,7 +24,6 @@ from lbo_core.analysis.evidence.pump_hours import (
     with_shared_hours,
 )
 from lbo_core.analysis.evidence.pump_tests import latest_tests
-from lbo_core.analysis.evidence.results import Tested
 from lbo_core.analysis.money.discounting import demand_growth
 from lbo_core.analysis.money.pricing import Pricing, pricing_of
 from lbo_core.analysis.money.works import WorkCosts

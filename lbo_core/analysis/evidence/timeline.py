@@ -12,12 +12,12 @@ import numpy as np
 from lbo_core.analysis.evidence.billing_months import months_between, summed
 from lbo_core.analysis.evidence.consumption import Consumption
 from lbo_core.analysis.evidence.days import Days, Spread
+from lbo_core.analysis.evidence.evidence_records import Month
 from lbo_core.analysis.evidence.invoices import LEAST_MONTH_COVERAGE, volume_and_head
-from lbo_core.analysis.evidence.logs.results import Logs
-from lbo_core.analysis.evidence.results import Month
+from lbo_core.analysis.evidence.logs.log_records import Logs
 from lbo_core.analysis.evidence.sources import Sources
-from lbo_core.model.months import middle_day
 from lbo_core.model.notice import Lacking, notice
+from lbo_core.model.periods import middle_day
 from lbo_core.model.records import Invoice, Production
 from lbo_core.model.units import Floats
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.money import discounting
-from lbo_core.analysis.money.results import Costs
-from lbo_core.analysis.today.results import Today
+from lbo_core.analysis.money.case_records import Costs
+from lbo_core.analysis.today.operation_records import Today
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lbo_core.analysis.measures.baseline.propose import baseline_pumps
+from lbo_core.analysis.measures.design_records import DriveOption, DriveStudy, DriveWay, Verdict
 from lbo_core.analysis.measures.load import MeteredLoad
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.open_valve import open_valve
-from lbo_core.analysis.measures.results import DriveOption, DriveStudy, DriveWay, Verdict
 from lbo_core.analysis.measures.sets import right_sized
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.measures.variable_speed import Hourly, booster_pumps, following_demand

@@ -1,6 +1,6 @@
 """Measures that are withheld whatever they would save: done already, beyond the source, or on a guess."""
 
-from lbo_core.analysis.evidence.results import Demand
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.supply import beyond_source
 from lbo_core.analysis.measures.survey import Survey

@@ -12,11 +12,11 @@ from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.money import discounting
 from lbo_core.analysis.money.account import Account, Rebilled, yearly_kwh
 from lbo_core.analysis.money.business_case import business_case
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.money.pricing import Pricing, flat_pricing
-from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.other_load import OtherLoad, steady_load
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.analysis.today.results import Prediagnosis
 from lbo_core.billing.bill import Usage
 from lbo_core.billing.taxes import taxes_of
 from lbo_core.hydraulics.pumps import NEW_SHUTOFF_RATIO, hydraulic_kw, with_less_loss

@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from lbo_core.analysis.measures.results import PumpSet
+from lbo_core.analysis.measures.design_records import PumpSet
 from lbo_core.analysis.money.works import Work
-from lbo_core.analysis.today.results import Operation
+from lbo_core.analysis.today.operation_records import Operation
 from lbo_core.billing.bill import Usage
 from lbo_core.model.notice import Notice
 from lbo_core.model.records import Evidence

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from lbo_core.analysis.evidence.indicators import IDEAL_CEN_KWH, normalised_consumption
+from lbo_core.analysis.measures.design_records import PumpSet
 from lbo_core.analysis.measures.measure import Measure
-from lbo_core.analysis.measures.results import PumpSet
 from lbo_core.analysis.measures.sizing import build_of, size_for_point
 from lbo_core.analysis.measures.supply import like_for_like
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
+from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.prediagnosis import pump_sets
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.analysis.today.results import Prediagnosis
 from lbo_core.hydraulics.pumps import hydraulic_kw
 from lbo_core.model.notice import Lacking, notice
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from lbo_core.analysis.evidence.evidence_records import Tested
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Tested
+from lbo_core.analysis.measures.design_records import Rotation
 from lbo_core.analysis.measures.measure import Measure
-from lbo_core.analysis.measures.results import Rotation
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.billing.calendar import PEAK_MIN
 from lbo_core.model.notice import Lacking, notice

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.measures.design_records import PumpSet, SetChange
 from lbo_core.analysis.measures.load import MeteredLoad
 from lbo_core.analysis.measures.measure import Measure
-from lbo_core.analysis.measures.results import PumpSet, SetChange
 from lbo_core.analysis.measures.sizing import size_for_point
 from lbo_core.analysis.measures.supply import Specified, like_for_like
 from lbo_core.analysis.measures.survey import Survey

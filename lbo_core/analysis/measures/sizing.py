@@ -8,7 +8,7 @@ import numpy as np
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.indicators import band_starts
 from lbo_core.analysis.evidence.system import SystemCurves
-from lbo_core.analysis.measures.results import Build, PumpSet
+from lbo_core.analysis.measures.design_records import Build, PumpSet
 from lbo_core.analysis.measures.supply import Specified, like_for_like
 from lbo_core.analysis.money.works import Basis, published_investment_brl
 from lbo_core.analysis.today.operation import Duty

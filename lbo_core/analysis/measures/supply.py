@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.evidence.system import SystemCurves
 from lbo_core.hydraulics import pumps
 from lbo_core.hydraulics.pipes import SystemCurve

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
+from lbo_core.analysis.evidence.evidence_records import Rated
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Rated
+from lbo_core.analysis.measures.design_records import Candidate
 from lbo_core.analysis.measures.load import MeteredLoad
-from lbo_core.analysis.measures.results import Candidate
+from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
-from lbo_core.analysis.today.diagnosis.results import Diagnosis
+from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.analysis.today.results import Prediagnosis
 from lbo_core.model.notice import Lacking, Notice
 
 Study = TypeVar("Study")

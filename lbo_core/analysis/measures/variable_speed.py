@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.measures.results import PumpSet
+from lbo_core.analysis.measures.design_records import PumpSet
 from lbo_core.analysis.measures.sizing import size_for_point
 from lbo_core.analysis.measures.supply import beyond_source, sure_share
 from lbo_core.analysis.today.hourly import hot_day_m3_s, hour_by_hour, hourly_flows_m3_s

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lbo_core.analysis.meter.results import Option, Prospect
+from lbo_core.analysis.meter.meter_records import Option, Prospect
 from lbo_core.analysis.money.discounting import pays_in_time, simple_payback_months
 from lbo_core.model.assumptions import Assumptions
 

@@ -14,8 +14,8 @@ from lbo_core.analysis.meter.beside_supply import (
 )
 from lbo_core.analysis.meter.findings import Difference, findings_of
 from lbo_core.analysis.meter.line_audit import Context, checked, is_icms
+from lbo_core.analysis.meter.meter_records import Audit, Audited, Check, Lines
 from lbo_core.analysis.meter.recomputing import Basis, recomputed
-from lbo_core.analysis.meter.results import Audit, Audited, Check, Lines
 from lbo_core.billing.dated import tax_doubt
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice

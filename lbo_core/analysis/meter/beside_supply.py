@@ -1,7 +1,7 @@
 """What an invoice's total may hold besides the tariff: the supplier's bill, a state's ICMS, other lines."""
 
+from lbo_core.analysis.meter.meter_records import Lines
 from lbo_core.analysis.meter.recomputing import Basis
-from lbo_core.analysis.meter.results import Lines
 from lbo_core.model.bills import amount_of
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import ConsumerUnit, Invoice

@@ -10,10 +10,10 @@ from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.advising import advised, prospect_of, with_payback
 from lbo_core.analysis.meter.free_market import free_market_of
 from lbo_core.analysis.meter.groups import to_group_a, to_group_b
+from lbo_core.analysis.meter.meter_records import ContractStudy, Option, Prospect
 from lbo_core.analysis.meter.months import Months, months_of
 from lbo_core.analysis.meter.notice_rules import notice_days, recent_changes
 from lbo_core.analysis.meter.options import Priced, priced
-from lbo_core.analysis.meter.results import ContractStudy, Option, Prospect
 from lbo_core.analysis.money.discounting import pays_in_time
 from lbo_core.billing.prices import open_modalities
 from lbo_core.model.assumptions import Assumptions

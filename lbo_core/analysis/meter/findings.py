@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from lbo_core.analysis.evidence.late_readings import LEAST_GAP_DAYS
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.results import Audited
+from lbo_core.analysis.meter.meter_records import Audited
 from lbo_core.billing.bill import overruns
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice

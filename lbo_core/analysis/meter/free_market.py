@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from lbo_core.analysis.meter.meter_records import FreeMarket
 from lbo_core.analysis.meter.months import Months
-from lbo_core.analysis.meter.results import FreeMarket
 from lbo_core.billing.credits import credited
 from lbo_core.billing.dated import period_flag_brl_kwh
 from lbo_core.model.assumptions import Assumptions

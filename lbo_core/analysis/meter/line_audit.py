@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from math import ceil, isclose
 from typing import NamedTuple
 
+from lbo_core.analysis.meter.meter_records import Check, Lines
 from lbo_core.analysis.meter.recomputing import Basis
-from lbo_core.analysis.meter.results import Check, Lines
 from lbo_core.model.bills import MOST_FLAG_BRL_KWH, NOT_FOR_SUPPLY, Item, amount_of, items_of, quantity_of
 from lbo_core.model.notice import Notice, notice
 

@@ -8,9 +8,9 @@ import numpy as np
 from lbo_core.analysis.evidence.logs.invoices import completed, log_notices
 from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.options import Likely, Trial
+from lbo_core.analysis.money.case_records import Terms
 from lbo_core.analysis.money.outlook import Outlook, outlook_of
 from lbo_core.analysis.money.pricing import Pricing, peak_is_measured, pricing_of
-from lbo_core.analysis.money.results import Terms
 from lbo_core.billing.bill import Contract, Usage
 from lbo_core.billing.prices import Prices
 from lbo_core.model.inputs import MeterInputs

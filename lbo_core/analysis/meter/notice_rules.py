@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from lbo_core.analysis.money.results import Terms
+from lbo_core.analysis.money.case_records import Terms
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import BillingRules

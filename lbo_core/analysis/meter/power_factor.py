@@ -4,7 +4,7 @@ import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.results import ContractStudy, PowerFactor
+from lbo_core.analysis.meter.meter_records import ContractStudy, PowerFactor
 from lbo_core.analysis.money.discounting import simple_payback_months
 from lbo_core.billing import dated
 from lbo_core.billing.bill import Usage, monthly_bill

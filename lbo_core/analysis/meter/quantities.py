@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import billing_months, for_one_month, latest_months
-from lbo_core.analysis.meter.results import Audited, Lines
+from lbo_core.analysis.meter.meter_records import Audited, Lines
 from lbo_core.billing.bill import Bill, Extras
 from lbo_core.billing.reactive import excess_reactive_kwh
 from lbo_core.model.records import ConsumerUnit, Invoice

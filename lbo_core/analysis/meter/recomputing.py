@@ -12,7 +12,7 @@ import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import for_one_month, months_between
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.results import Lines
+from lbo_core.analysis.meter.meter_records import Lines
 from lbo_core.analysis.meter.trial_cycles import Before, billable_kw, on_test
 from lbo_core.billing import dated
 from lbo_core.billing.bill import Contract, Extras, Usage, monthly_bill
@@ -21,8 +21,8 @@ from lbo_core.billing.prices import PRICE_FIELDS, Prices
 from lbo_core.billing.supply import is_free, rules_for, supply_on
 from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
 from lbo_core.model.inputs import MeterInputs
-from lbo_core.model.months import middle_day
 from lbo_core.model.notice import Notice, notice
+from lbo_core.model.periods import middle_day
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import BillingRules, Reference
 from lbo_core.model.units import Floats

@@ -6,8 +6,7 @@ from typing import Literal
 
 from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.contract import study_contracts
-from lbo_core.analysis.meter.power_factor import study_power_factor
-from lbo_core.analysis.meter.results import (
+from lbo_core.analysis.meter.meter_records import (
     Audit,
     Claim,
     ContractChange,
@@ -16,6 +15,7 @@ from lbo_core.analysis.meter.results import (
     MeterResult,
     MeterSummary,
 )
+from lbo_core.analysis.meter.power_factor import study_power_factor
 from lbo_core.analysis.meter.spending.review import spending_of
 from lbo_core.analysis.money.discounting import pays_in_time, simple_payback_months
 from lbo_core.model.assumptions import Assumptions

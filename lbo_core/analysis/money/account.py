@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbo_core.analysis.money.case_records import Costs
 from lbo_core.analysis.money.pricing import Pricing, yearly
-from lbo_core.analysis.money.results import Costs
 from lbo_core.billing.bill import Usage
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.units import Floats

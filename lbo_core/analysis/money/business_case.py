@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lbo_core.analysis.money import discounting
-from lbo_core.analysis.money.results import BusinessCase, Terms
+from lbo_core.analysis.money.case_records import BusinessCase, Terms
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.records import Evidence
 from lbo_core.model.reference import Reference

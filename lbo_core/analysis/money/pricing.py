@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from lbo_core.analysis.money.case_records import Costs
 from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.money.outlook import Habits, habits_of, outlook_of
-from lbo_core.analysis.money.results import Costs
 from lbo_core.billing.bill import Bill, Contract, Extras, Usage, monthly_bill
 from lbo_core.billing.contract import best_contract, best_contract_on_average
 from lbo_core.billing.credits import credited, monthly_credits_kwh, offsets

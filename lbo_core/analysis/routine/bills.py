@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbo_core.analysis.meter.spending.results import Causes, Spending
+from lbo_core.analysis.meter.spending.spending_records import Causes, Spending
 from lbo_core.model.assumptions import Assumptions
 
 _CLOSED_AFTER = 12  # months behind the rest of the fleet

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from lbo_core.analysis.decision.results import Summary
-from lbo_core.analysis.meter.results import MeterSummary
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.analysis.routine.bills import FleetBill, fleet_bill, is_in_use, latest_month
 from lbo_core.analysis.routine.todo import Item, items_of, still_holds
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.follow_up import Action, Dismissal
-from lbo_core.model.months import month_number
+from lbo_core.model.periods import month_number
 
 
 class ThisMonth(NamedTuple):

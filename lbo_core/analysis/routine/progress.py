@@ -7,10 +7,10 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
-from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.money.discounting import simple_payback_months
-from lbo_core.analysis.money.results import BusinessCase
-from lbo_core.analysis.today.history.results import Estimate, Verified
+from lbo_core.analysis.today.history.history_records import Estimate, Verified
 from lbo_core.model.follow_up import Action, work_of
 
 Stage: TypeAlias = Literal["identified", "approved", "done", "verified"]

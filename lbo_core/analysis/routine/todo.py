@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from lbo_core.analysis.decision.results import Summary
-from lbo_core.analysis.meter.results import MeterSummary
-from lbo_core.analysis.meter.spending.results import KEEPS_OUT, Spending
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.meter.meter_records import MeterSummary
+from lbo_core.analysis.meter.spending.spending_records import KEEPS_OUT, Spending
 from lbo_core.analysis.routine.bills import is_in_use
+from lbo_core.analysis.today.history.history_records import Verified
 from lbo_core.analysis.today.history.regression import LEAST_AFTER
-from lbo_core.analysis.today.history.results import Verified
 from lbo_core.model.follow_up import Action, Dismissal
-from lbo_core.model.months import first_day, month_number
 from lbo_core.model.notice import Notice, notice
+from lbo_core.model.periods import first_day, month_number
 
 KINDS = ("invoice", "overcharge", "overrun", "reactive", "peak", "efficiency", "notice", "verification")
 OF_STATIONS = ("efficiency", "verification")

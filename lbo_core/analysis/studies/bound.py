@@ -7,12 +7,12 @@ from statistics import fmean
 import numpy as np
 
 from lbo_core.analysis.measures.plan.costing import Site, demand_kw
-from lbo_core.analysis.measures.plan.results import Plan
+from lbo_core.analysis.measures.plan.plan_records import Plan
 from lbo_core.analysis.measures.plan.staging import Staging
 from lbo_core.analysis.measures.plan.storage import on_the_calendar, rates_of
+from lbo_core.analysis.money.case_records import Costs
 from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.money.pricing import yearly
-from lbo_core.analysis.money.results import Costs
 from lbo_core.analysis.studies.linear_programme import Pumping, Scheduler, Solution, WeekSteps
 from lbo_core.billing.bill import Usage
 from lbo_core.billing.prices import Prices

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lbo_core.analysis.measures.plan.costing import Site
-from lbo_core.analysis.measures.plan.results import Plan
+from lbo_core.analysis.measures.plan.plan_records import Plan
 from lbo_core.analysis.studies.week import planned_trace
-from lbo_core.analysis.today.results import Curves
+from lbo_core.analysis.today.operation_records import Curves
 from lbo_core.hydraulics import pipes, pumps
 from lbo_core.hydraulics.pipes import SystemCurve
 from lbo_core.model.rule import Rule

@@ -5,15 +5,15 @@ from functools import cached_property
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.plan.costing import Site
+from lbo_core.analysis.measures.plan.plan_records import Plan, Plans
 from lbo_core.analysis.measures.plan.propose import site_of
-from lbo_core.analysis.measures.plan.results import Plan, Plans
 from lbo_core.analysis.measures.plan.staging import todays_staging
-from lbo_core.analysis.results import StationResult
+from lbo_core.analysis.station_result import StationResult
 from lbo_core.analysis.studies.bound import PerfectControl, gap, plan_bound
 from lbo_core.analysis.studies.reservoir import reservoir_study
-from lbo_core.analysis.studies.results import Proof, ReservoirStudy, Schedule, Sensitivity, StudyResults
 from lbo_core.analysis.studies.schedule import optimal_schedule
 from lbo_core.analysis.studies.sensitivity import Design, sensitivity
+from lbo_core.analysis.studies.study_records import Proof, ReservoirStudy, Schedule, Sensitivity, StudyResults
 from lbo_core.analysis.studies.week import planned_week, todays_week
 from lbo_core.analysis.today.pumping import PumpingModel, model_today
 from lbo_core.model.notice import Lacking

@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 
 from lbo_core.analysis.evidence.logs.demand import hour_of_day
+from lbo_core.analysis.evidence.logs.log_records import LoggedDemand, Logs
 from lbo_core.analysis.evidence.logs.peak import PeakCalendar
-from lbo_core.analysis.evidence.logs.results import LoggedDemand, Logs
 from lbo_core.analysis.evidence.logs.summary import switch_m3
 from lbo_core.analysis.evidence.logs.sums import per_second
 from lbo_core.billing.calendar import is_working_day

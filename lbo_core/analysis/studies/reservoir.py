@@ -7,7 +7,7 @@ from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.plan.propose import cannot_store
 from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.studies.bound import PerfectControl
-from lbo_core.analysis.studies.results import Enlargement, PeakOption, ReservoirStudy, Sizing, Storing
+from lbo_core.analysis.studies.study_records import Enlargement, PeakOption, ReservoirStudy, Sizing, Storing
 from lbo_core.analysis.studies.week import lowest_hours
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.billing.calendar import period_minutes

@@ -7,7 +7,7 @@ import numpy as np
 from lbo_core.analysis.evidence.demand import hourly_m3_s
 from lbo_core.analysis.money.pricing import yearly
 from lbo_core.analysis.studies.bound import PerfectControl
-from lbo_core.analysis.studies.results import Schedule
+from lbo_core.analysis.studies.study_records import Schedule
 from lbo_core.analysis.today.run_hours import following
 from lbo_core.hydraulics.kernels import PEAK
 from lbo_core.model.notice import Lacking, notice

@@ -7,19 +7,19 @@ from typing import TypeAlias
 import numpy as np
 
 from lbo_core.analysis.evidence.demand import shaped_to_k2
+from lbo_core.analysis.evidence.evidence_records import Demand, Indicators
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand, Indicators
 from lbo_core.analysis.measures.baseline.propose import analyse_baseline
+from lbo_core.analysis.measures.design_records import Baseline
+from lbo_core.analysis.measures.plan.plan_records import Plan
 from lbo_core.analysis.measures.plan.propose import best_rule, new_plan, site_of, todays_plan
-from lbo_core.analysis.measures.plan.results import Plan
 from lbo_core.analysis.measures.plan.staging import Staging
 from lbo_core.analysis.measures.plan.tuning import RuleSearch
 from lbo_core.analysis.measures.plan.write_up import plan_of
-from lbo_core.analysis.measures.results import Baseline
 from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
-from lbo_core.analysis.studies.results import Outcome, Sensitivity
+from lbo_core.analysis.studies.study_records import Outcome, Sensitivity
+from lbo_core.analysis.today.operation_records import Operation
 from lbo_core.analysis.today.pumping import PumpingModel, model_today
-from lbo_core.analysis.today.results import Operation
 from lbo_core.model.notice import Lacking
 from lbo_core.model.units import Floats
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from lbo_core.analysis.measures.plan.costing import Site
-from lbo_core.analysis.measures.plan.results import Plan
-from lbo_core.analysis.money.results import Costs
-from lbo_core.analysis.studies.results import Week
+from lbo_core.analysis.measures.plan.plan_records import Plan
+from lbo_core.analysis.money.case_records import Costs
+from lbo_core.analysis.studies.study_records import Week
 from lbo_core.analysis.today.float_switch import counted_days, week_of
 from lbo_core.billing.calendar import DAY_MIN
 from lbo_core.hydraulics import rules

@@ -10,7 +10,7 @@ import numpy as np
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.money.account import Account
 from lbo_core.analysis.money.pricing import Pricing, pricing_of
-from lbo_core.analysis.systems.results import MeterBill
+from lbo_core.analysis.systems.system_records import MeterBill
 from lbo_core.analysis.today.other_load import OtherLoad, steady_load
 from lbo_core.billing.bill import Usage
 from lbo_core.billing.calendar import DAY_MIN, period_minutes
@@ -18,7 +18,7 @@ from lbo_core.billing.prices import Prices
 from lbo_core.model.networks import Layout
 from lbo_core.model.units import DAYS_PER_MONTH, Bools, Floats
 from lbo_core.scheduling.costs import Charge, Meter, Offer, costing
-from lbo_core.scheduling.results import Pumping
+from lbo_core.scheduling.day_records import Pumping
 
 _IDLE_PEAK_SHARE, _LIKE_THE_MEAN = 0.005, 1.02
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.today.float_switch import switch_levels_m3
+from lbo_core.analysis.today.operation_records import Curves
 from lbo_core.analysis.today.pump_group import fitted_shutoff_m
 from lbo_core.analysis.today.pumping import PumpingModel, model_today
-from lbo_core.analysis.today.results import Curves
 from lbo_core.hydraulics import pipes, pumps
 from lbo_core.model.notice import FleetError, Lacking, Notice, notice
 from lbo_core.model.units import Floats

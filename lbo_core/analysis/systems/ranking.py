@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from lbo_core.analysis.decision.results import Proposal, Summary
+from lbo_core.analysis.decision.summary_records import Proposal, Summary
 from lbo_core.analysis.money.business_case import business_case
+from lbo_core.analysis.money.case_records import BusinessCase, PackageStep
 from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
-from lbo_core.analysis.money.results import BusinessCase, PackageStep
-from lbo_core.analysis.systems.results import Share, Standing
+from lbo_core.analysis.systems.system_records import Share, Standing
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.cautions import CAUTIONS
 from lbo_core.model.notice import Notice, notice

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from lbo_core.analysis.evidence.consumption import Consumption
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand
-from lbo_core.analysis.systems.results import Comparison
+from lbo_core.analysis.systems.system_records import Comparison
 from lbo_core.model.networks import DAY_S
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.units import Floats
-from lbo_core.scheduling.results import Day
+from lbo_core.scheduling.day_records import Day
 
 TOO_FAR = 0.15
 _HIGH_SEASON = 1.03

@@ -13,9 +13,9 @@ from lbo_core.analysis.evidence.duty import LEAST_FLOW_SHARE
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.quantities import last_year
-from lbo_core.analysis.today.history.results import History
+from lbo_core.analysis.today.history.history_records import History
+from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.analysis.today.results import Prediagnosis
 from lbo_core.billing.taxes import rates_known
 from lbo_core.hydraulics import motors
 from lbo_core.model.notice import Lacking, Notice, notice

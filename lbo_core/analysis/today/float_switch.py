@@ -6,10 +6,10 @@ from functools import cache, lru_cache
 
 import numpy as np
 
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand
-from lbo_core.analysis.money.results import Series
-from lbo_core.analysis.today.results import FloatSwitch, Trace
+from lbo_core.analysis.money.case_records import Series
+from lbo_core.analysis.today.operation_records import FloatSwitch, Trace
 from lbo_core.analysis.today.run_hours import RunHours, hours_to_supply
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics import reservoir

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.today.operation import Duty
 from lbo_core.analysis.today.run_hours import RunHours
 from lbo_core.billing.calendar import period_minutes

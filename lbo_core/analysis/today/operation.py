@@ -7,8 +7,8 @@ import numpy as np
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.indicators import indicators
 from lbo_core.analysis.money.account import yearly_kwh
-from lbo_core.analysis.money.results import Costs
-from lbo_core.analysis.today.results import Curves, FloatSwitch, Operation
+from lbo_core.analysis.money.case_records import Costs
+from lbo_core.analysis.today.operation_records import Curves, FloatSwitch, Operation
 from lbo_core.analysis.today.run_hours import RunHours
 from lbo_core.billing.bill import Usage
 from lbo_core.model.units import Floats

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from lbo_core.analysis.evidence.consumption import Consumption
+from lbo_core.analysis.evidence.evidence_records import Rated
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.indicators import (
     IDEAL_CEN_KWH,
@@ -14,10 +15,9 @@ from lbo_core.analysis.evidence.indicators import (
     rate,
 )
 from lbo_core.analysis.evidence.invoices import invoiced_tariff_brl_kwh
-from lbo_core.analysis.evidence.results import Rated
 from lbo_core.analysis.money.discounting import simple_payback_months
 from lbo_core.analysis.money.pricing import Pricing
-from lbo_core.analysis.today.results import Prediagnosis
+from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.billing.taxes import taxes_of
 from lbo_core.hydraulics.pumps import hydraulic_kw
 from lbo_core.model.notice import Lacking, Notice, notice

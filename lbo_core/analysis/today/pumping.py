@@ -7,19 +7,19 @@ import numpy as np
 
 from lbo_core.analysis.evidence.consumption import Consumption
 from lbo_core.analysis.evidence.demand import hourly_m3_s
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.fact import Fact
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.logs.summary import switch_m3
-from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.evidence.system import SystemCurves, systems_of
+from lbo_core.analysis.money.case_records import Costs
 from lbo_core.analysis.money.pricing import Pricing
-from lbo_core.analysis.money.results import Costs
 from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.hourly import hot_day_m3_s, hour_by_hour, hourly_flows_m3_s, mean_head_m
 from lbo_core.analysis.today.operation import Duty, operation
+from lbo_core.analysis.today.operation_records import Curves, FloatSwitch, PeakSource, Today
 from lbo_core.analysis.today.other_load import OtherLoad, steady_load
 from lbo_core.analysis.today.pump_group import pump_group
-from lbo_core.analysis.today.results import Curves, FloatSwitch, PeakSource, Today
 from lbo_core.analysis.today.run_hours import RunHours, following
 from lbo_core.billing.bill import Usage
 from lbo_core.hydraulics import pumps

@@ -4,8 +4,8 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.today.other_load import OtherLoad
 from lbo_core.billing.bill import Usage
 from lbo_core.billing.calendar import period_minutes

@@ -9,13 +9,13 @@ from lbo_core.analysis.evidence.consumption import Consumption, tests_are_old
 from lbo_core.analysis.evidence.days import Days, Spread
 from lbo_core.analysis.evidence.demand import hourly_m3_s
 from lbo_core.analysis.evidence.duty import tested_duty
+from lbo_core.analysis.evidence.evidence_records import Demand, Tested
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.invoices import logged_months
-from lbo_core.analysis.evidence.logs.results import Logs
+from lbo_core.analysis.evidence.logs.log_records import Logs
 from lbo_core.analysis.evidence.pump_hours import turns_matter
-from lbo_core.analysis.evidence.results import Demand, Tested
-from lbo_core.analysis.today.diagnosis.results import Diagnosis
-from lbo_core.analysis.today.results import Unused
+from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
+from lbo_core.analysis.today.operation_records import Unused
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Invoice, Production, PumpTest
 from lbo_core.model.units import Bools

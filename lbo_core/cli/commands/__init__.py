@@ -2,7 +2,7 @@
 
 import typer
 
-from lbo_core.cli.commands import data, results, routine, running, systems
+from lbo_core.cli.commands import analyses, data, routine, running, systems
 
 app = typer.Typer(
     help="Finds which pumping stations waste money, what to do at each, and how soon it pays back.",
@@ -11,5 +11,5 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for job in (running, data, results, routine, systems):
+for job in (running, data, analyses, routine, systems):
     app.add_typer(job.app)

@@ -173,7 +173,7 @@ def export(kind: str, db: Db = None, sample: Sample = False, form: Format = "csv
     import pyarrow as pa
 
     from lbo_core.cli import output
-    from lbo_core.reports.spreadsheet import arrow_rows
+    from lbo_core.reports.output.spreadsheet import arrow_rows
 
     table = pa.Table.from_pandas(open_fleet(db, sample, lang).export(kind), preserve_index=False)
     output.print_rows(form, table.column_names, arrow_rows(table), language(lang))

@@ -2,7 +2,7 @@
 
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
-from lbo_core.reports.tables.table import Listing
+from lbo_core.reports.output.table import Listing
 from lbo_core.store.imports import Written
 from lbo_core.store.ledger.differences import Change
 from lbo_core.workspace.changes.figures import change_cells

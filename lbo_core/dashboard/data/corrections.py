@@ -9,11 +9,11 @@ import streamlit as st
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.pickers import station_labels
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.headers import IGNORE, Target, header_unit
-from lbo_core.ingest.kinds import CONSUMER_UNITS, KINDS, SIGNALS, STATIONS, Kind
+from lbo_core.ingest.cells.words import unit_factor, units_like
+from lbo_core.ingest.columns.headers import IGNORE, Target, header_unit
 from lbo_core.ingest.source import Options
-from lbo_core.ingest.tables import Table
-from lbo_core.ingest.words import unit_factor, units_like
+from lbo_core.ingest.tables.table import Table
+from lbo_core.model.kinds import CONSUMER_UNITS, KINDS, SIGNALS, STATIONS, Kind
 from lbo_core.store.current import known_ids
 
 _ENCODINGS = ("utf-8", "cp1252", "utf-16", "cp850", "mac-roman")

@@ -5,7 +5,7 @@ import streamlit as st
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.data.consequences import show_changes
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import ID_FIELDS
+from lbo_core.model.kinds import ID_FIELDS
 from lbo_core.store.current import known_ids
 from lbo_core.workspace.changes.importing import change_id
 

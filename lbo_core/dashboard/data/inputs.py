@@ -9,9 +9,9 @@ import streamlit as st
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.pickers import typed_text
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import Column, Kind
+from lbo_core.model.kinds import Column, Kind
+from lbo_core.reports.imports.field_words import field_label, value_text
 from lbo_core.reports.language import Language
-from lbo_core.reports.text.fields import field_label, value_text
 from lbo_core.store.current import distributors
 
 

@@ -12,12 +12,12 @@ from lbo_core.dashboard.data.inputs import as_typed
 from lbo_core.dashboard.pickers import form_refusal
 from lbo_core.dashboard.recomputing import latest_of_both
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import Column
+from lbo_core.model.kinds import Column
 from lbo_core.model.notice import FleetError
+from lbo_core.reports.imports.blanks import Blanks, options_of
+from lbo_core.reports.imports.field_words import field_label, value_text
 from lbo_core.reports.language import Language
-from lbo_core.reports.tables.blanks import Blanks, options_of
-from lbo_core.reports.tables.table import Listing
-from lbo_core.reports.text.fields import field_label, value_text
+from lbo_core.reports.output.table import Listing
 from lbo_core.workspace.changes.outcome import written_notices
 from lbo_core.workspace.documents import workbook_to_fill
 from lbo_core.workspace.routine import filling

@@ -9,7 +9,8 @@ from lbo_core.dashboard import ui
 from lbo_core.dashboard.data.inputs import as_typed, boxes
 from lbo_core.dashboard.pickers import form_refusal, station_labels, typed_text
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import (
+from lbo_core.model.follow_up import work_of
+from lbo_core.model.kinds import (
     INTERVENTIONS,
     KINDS,
     PRICES,
@@ -18,9 +19,8 @@ from lbo_core.ingest.kinds import (
     TAX_RATES,
     Kind,
 )
-from lbo_core.model.follow_up import work_of
 from lbo_core.model.notice import FleetError
-from lbo_core.reports.text.fields import value_text
+from lbo_core.reports.imports.field_words import value_text
 from lbo_core.store.current import known_ids, stored_rows
 from lbo_core.store.edits import mark_of
 from lbo_core.workspace.changes.forms import save_record

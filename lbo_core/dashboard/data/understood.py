@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import streamlit as st
 
 from lbo_core.dashboard import ui
-from lbo_core.reports.figures.understood import small_chart
+from lbo_core.reports.imports.charts import small_chart
+from lbo_core.reports.imports.understood.account import Understood
+from lbo_core.reports.imports.understood.words import kind_title, sentence
 from lbo_core.reports.language import Language
-from lbo_core.reports.understood.results import Understood
-from lbo_core.reports.understood.words import kind_title, sentence
 from lbo_core.store.imports import Written
 from lbo_core.workspace.changes.outcome import impossible_notices
 

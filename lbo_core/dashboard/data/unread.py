@@ -10,8 +10,8 @@ from lbo_core.dashboard.pickers import form_refusal
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.invoices.documents import page_picture
 from lbo_core.ingest.invoices.printed import Printed
-from lbo_core.ingest.kinds import INVOICES
-from lbo_core.ingest.tables import Filed
+from lbo_core.ingest.tables.table import Filed
+from lbo_core.model.kinds import INVOICES
 from lbo_core.model.notice import FleetError
 from lbo_core.store.edits import mark_of
 from lbo_core.workspace.changes.forms import save_record

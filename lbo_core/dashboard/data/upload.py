@@ -14,12 +14,12 @@ from lbo_core.dashboard.data.understood import ask_of_impossible, show_understoo
 from lbo_core.dashboard.data.unread import show_unread
 from lbo_core.dashboard.guide import show_steps
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.invoices.bundling import bundled
-from lbo_core.ingest.kinds import CANCELLED_INVOICES, INVOICES, NETWORKS
 from lbo_core.ingest.source import MAX_FILE_MB, Options, Source
-from lbo_core.ingest.tables import Table
+from lbo_core.ingest.tables.from_invoices import bundled
+from lbo_core.ingest.tables.table import Table
+from lbo_core.model.kinds import CANCELLED_INVOICES, INVOICES, NETWORKS
+from lbo_core.reports.imports.understood.summary import understand
 from lbo_core.reports.language import Language
-from lbo_core.reports.understood.summary import understand
 from lbo_core.store.gaps import Gap
 from lbo_core.store.ledger.differences import Counts
 from lbo_core.store.schema import revision

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
-from lbo_core.reports.tables.fleet import (
+from lbo_core.reports.fleet.progress_words import progress_sentence
+from lbo_core.reports.fleet.tables import (
     campaign_listing,
     conflicts_listing,
     worth_measuring,
 )
-from lbo_core.reports.text.fleet import wear_text
-from lbo_core.reports.text.progress import progress_sentence
+from lbo_core.reports.fleet.words import wear_text
 from lbo_core.workspace.routine.actions import progress
 
 

@@ -4,18 +4,18 @@ from collections.abc import Callable, Sequence
 
 import streamlit as st
 
-from lbo_core.analysis.decision.results import Summary
-from lbo_core.analysis.evidence.results import Rated
-from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.evidence.evidence_records import Rated
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.words import folded
-from lbo_core.reports.figures.theme import GRID, RATINGS
+from lbo_core.ingest.cells.words import folded
+from lbo_core.reports.fleet.ranking import ORDERS, Order, Ranked, totals
+from lbo_core.reports.fleet.tables import ranking_listing
 from lbo_core.reports.language import MISSING, Language
-from lbo_core.reports.ranking import ORDERS, Order, Ranked, totals
-from lbo_core.reports.tables.fleet import ranking_listing
-from lbo_core.reports.text.recommendation import FREE_KINDS
-from lbo_core.reports.text.steps import next_step_code, stage_of
+from lbo_core.reports.output.theme import GRID, RATINGS
+from lbo_core.reports.station.recommendation import FREE_KINDS
+from lbo_core.reports.station.step_words import next_step_code, stage_of
 
 _FILTERS: dict[str, Callable[[Summary], Sequence[str | None]]] = {
     "system": lambda s: [s.system],

@@ -4,11 +4,10 @@ from datetime import datetime
 
 import streamlit as st
 
-from lbo_core.analysis.systems.results import SystemPlan
+from lbo_core.analysis.systems.system_records import SystemPlan
 from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.visit import Visit
-from lbo_core.reports.figures import system as figures
-from lbo_core.reports.text import system as words
+from lbo_core.reports.system import charts, words
 from lbo_core.workspace.systems.saving import model_file, operators_sheet
 
 
@@ -45,23 +44,23 @@ def show_days(visit: Visit, plan: SystemPlan) -> None:
             "inp",
         )
     ui.heading(say("system.timetable"), say("system.timetable_help") if plan.today else "")
-    ui.chart(figures.timetable(plan, day, say), "system-timetable")
+    ui.chart(charts.timetable(plan, day, say), "system-timetable")
     ui.show_table(words.timetable(plan, day, say), name="timetable")
     if plan.layout.tanks:
         dotted = say("system.levels_help", margin=plan.conditions.margin) if plan.conditions.margin else ""
         ui.heading(say("system.levels"), dotted)
-        ui.chart(figures.levels(plan, day, say), "system-levels")
+        ui.chart(charts.levels(plan, day, say), "system-levels")
         ui.heading(say("system.overrides"), say("system.overrides_help"))
         ui.show_table(words.overrides(plan, day, say), name="overrides")
     left, right = st.columns([3, 2], gap="large")
     with left:
         ui.heading(say("system.map"))
-        ui.chart(figures.network_map(plan, day, say), "system-map")
+        ui.chart(charts.network_map(plan, day, say), "system-map")
     if plan.needy_nodes:
         with right:
             ui.heading(say("system.pressures"))
             ui.show_table(words.lowest_pressures(plan, day, say), name="pressures")
-            ui.chart(figures.pressures(plan, day, say), "system-pressures")
+            ui.chart(charts.pressures(plan, day, say), "system-pressures")
     if plan.bills:
         ui.heading(say("system.bills"), say("system.bills_help"))
         ui.show_table(words.bills(plan, say), name="system-bills")

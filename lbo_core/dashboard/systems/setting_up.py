@@ -7,7 +7,7 @@ import streamlit as st
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.pickers import station_labels
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import STATIONS
+from lbo_core.model.kinds import STATIONS
 from lbo_core.model.networks import Budget, Conditions
 from lbo_core.model.notice import FleetError
 from lbo_core.scheduling.epanet.library import is_installed

@@ -26,7 +26,7 @@ from lbo_core.dashboard.tabs import (
     years,
 )
 from lbo_core.dashboard.tabs.shown import Shown
-from lbo_core.reports.text.recommendation import withheld_sentences
+from lbo_core.reports.station.recommendation import withheld_sentences
 
 _GROUPS = {
     "measures": (measures,),

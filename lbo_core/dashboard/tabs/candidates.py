@@ -6,7 +6,7 @@ import streamlit as st
 
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
-from lbo_core.reports.figures.costs import cost_against_alpha
+from lbo_core.reports.station.cost_charts import cost_against_alpha
 
 
 def available(shown: Shown) -> bool:

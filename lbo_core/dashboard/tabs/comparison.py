@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from lbo_core.analysis.measures.results import Baseline
+from lbo_core.analysis.measures.design_records import Baseline
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.tables.station import Lines, cost_lines, indicator_lines, operation_lines
-from lbo_core.reports.text.recommendation import baseline_verdict
+from lbo_core.reports.output.table import Lines
+from lbo_core.reports.station.recommendation import baseline_verdict
+from lbo_core.reports.station.tables import cost_lines, indicator_lines, operation_lines
 
 
 def available(shown: Shown) -> bool:

@@ -1,11 +1,11 @@
 """Pump and system curves, with the measured points."""
 
-from lbo_core.analysis.today.diagnosis.results import Diagnosis
+from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.figures.diagnosis import measured_curves
-from lbo_core.reports.tables.diagnosis import crossings_table
+from lbo_core.reports.diagnosis.charts import measured_curves
+from lbo_core.reports.diagnosis.tables import crossings_table
 
 
 def available(shown: Shown) -> bool:

@@ -1,11 +1,11 @@
 """The drive study."""
 
-from lbo_core.analysis.today.diagnosis.results import Diagnosis
+from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.figures.diagnosis import driven_day
-from lbo_core.reports.tables.diagnosis import drive_table, drive_text
+from lbo_core.reports.diagnosis.charts import driven_day
+from lbo_core.reports.diagnosis.tables import drive_table, drive_text
 
 
 def available(shown: Shown) -> bool:

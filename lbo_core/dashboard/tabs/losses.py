@@ -1,11 +1,11 @@
 """Where the energy goes."""
 
-from lbo_core.analysis.today.diagnosis.results import Diagnosis
+from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.figures.diagnosis import sankey
-from lbo_core.reports.tables.diagnosis import loss_names, losses_text
+from lbo_core.reports.diagnosis.charts import sankey
+from lbo_core.reports.diagnosis.tables import loss_names, losses_text
 
 
 def available(shown: Shown) -> bool:

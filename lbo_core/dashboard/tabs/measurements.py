@@ -8,9 +8,9 @@ import numpy as np
 import streamlit as st
 
 from lbo_core.analysis.evidence.logs.demand import LEAST_OF_AN_HOUR_S, demand_m3_s
+from lbo_core.analysis.evidence.logs.log_records import LoggedDemand, Logs
 from lbo_core.analysis.evidence.logs.meter_power import with_meter_power
 from lbo_core.analysis.evidence.logs.peak import PeakCalendar
-from lbo_core.analysis.evidence.logs.results import LoggedDemand, Logs
 from lbo_core.analysis.evidence.logs.sums import by, per_second
 from lbo_core.analysis.studies.replay import can_replay, replay
 from lbo_core.dashboard import ui
@@ -19,9 +19,9 @@ from lbo_core.dashboard.tabs.series_chart import series_chart
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.logs import LogDigest
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.figures import logs as figures
 from lbo_core.reports.language import MISSING
-from lbo_core.reports.tables.logs import (
+from lbo_core.reports.logs import charts
+from lbo_core.reports.logs.tables import (
     PERIOD_COLUMNS,
     QUALITY_COLUMNS,
     measured_lines,
@@ -30,7 +30,7 @@ from lbo_core.reports.tables.logs import (
     replay_lines,
     signal_title,
 )
-from lbo_core.reports.tables.table import Listing, Table
+from lbo_core.reports.output.table import Listing, Table
 
 _WHOLE_DAY = 0.95
 _CLOSE_HOURS, _CLOSE_PEAK_HOURS = 0.1, 3
@@ -63,7 +63,7 @@ def _derived(shown: Shown, logs: Logs, calendar: PeakCalendar) -> None:
     with right:
         if isinstance(logs.demand, LoggedDemand):
             ui.heading(say("logs.demand_curve"), say(f"logs.demand_from_{logs.demand.source}"))
-            ui.chart(figures.demand_curve(logs.demand, calendar.start_min, say), "demand-curve")
+            ui.chart(charts.demand_curve(logs.demand, calendar.start_min, say), "demand-curve")
         else:
             ui.box("info", [f"{say('logs.no_demand')} {say.lacking(logs.demand)}"])
 
@@ -88,7 +88,7 @@ def _heat_map(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalenda
         ui.box("info", [say("logs.no_whole_hour")])
         return
     name = ui.choice(say("logs.show"), {n: say(f"logs.layer.{n}") for n in names}, shown.key("layer"))
-    ui.chart(figures.heat_map(hours.start, *layers[name], calendar.start_min, say), "heat-map")
+    ui.chart(charts.heat_map(hours.start, *layers[name], calendar.start_min, say), "heat-map")
 
 
 def _whole_days(digest: LogDigest, name: str) -> set[date]:
@@ -112,7 +112,7 @@ def _periods(shown: Shown, logs: Logs, digest: LogDigest, _calendar: PeakCalenda
         name = ui.choice(say("logs.show"), labels, shown.key("daily"))
         days, whole_days = [day.start for day in logs.days], _whole_days(digest, name)
         values, whole = [getattr(day, name) for day in logs.days], [day in whole_days for day in days]
-        ui.chart(figures.by_day(days, values, whole, f"{labels[name]} ({units[name]})", say), "by-day")
+        ui.chart(charts.by_day(days, values, whole, f"{labels[name]} ({units[name]})", say), "by-day")
     ui.heading(say("logs.by_month"), say("logs.by_month_help"))
     rows = [period_cells(say.month(month.start), month, say) for month in reversed(logs.months)]
     rows.append(tuple(map(ui.strong, period_cells(say("logs.all"), logs.whole, say))))
@@ -158,7 +158,7 @@ def _model(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) 
         ui.box("success", [say("logs.model_agrees")])
     level_title = signal_title(digest.level_signal or "level_m", "", say)
     whole_days = _whole_days(digest, "pump_hours")
-    ui.chart(figures.model_against_log(found, whole_days, level_title, calendar, say), "replay")
+    ui.chart(charts.model_against_log(found, whole_days, level_title, calendar, say), "replay")
     with st.columns(2)[0]:
         lines_table(
             say("logs.in_the_week"),

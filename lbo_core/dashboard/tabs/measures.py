@@ -3,15 +3,15 @@
 import numpy as np
 import streamlit as st
 
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.money.discounting import discount_factors
-from lbo_core.analysis.money.results import BusinessCase
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
-from lbo_core.reports.figures.costs import cash_flow
-from lbo_core.reports.tables.diagnosis import worth_table
-from lbo_core.reports.tables.station import packages_table
-from lbo_core.reports.tables.steps import bought, conditions, specification_lines, steps_table
-from lbo_core.reports.text.recommendation import withheld_sentences
+from lbo_core.reports.diagnosis.tables import worth_table
+from lbo_core.reports.station.cost_charts import cash_flow
+from lbo_core.reports.station.recommendation import withheld_sentences
+from lbo_core.reports.station.step_tables import bought, conditions, specification_lines, steps_table
+from lbo_core.reports.station.tables import packages_table
 
 
 def available(shown: Shown) -> bool:

@@ -1,11 +1,11 @@
 """The log of the whole meter: its energy and its highest demands, month by month."""
 
-from lbo_core.analysis.evidence.logs.results import MeterLog
+from lbo_core.analysis.evidence.logs.log_records import MeterLog
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import notice
-from lbo_core.reports.tables.logs import METER_COLUMNS, meter_cells
-from lbo_core.reports.tables.table import Listing
+from lbo_core.reports.logs.tables import METER_COLUMNS, meter_cells
+from lbo_core.reports.output.table import Listing
 
 
 def show_meter_log(shown: Shown, log: MeterLog) -> None:

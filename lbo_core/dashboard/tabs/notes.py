@@ -1,11 +1,11 @@
 """Where the figures come from, every notice, and the records that were not used."""
 
-from lbo_core.analysis.today.results import Today, Unused
+from lbo_core.analysis.today.operation_records import Today, Unused
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.language import Language
-from lbo_core.reports.tables.station import sources_text
+from lbo_core.reports.station.tables import sources_text
 
 
 def available(_shown: Shown) -> bool:

@@ -5,7 +5,7 @@ import streamlit as st
 from lbo_core.analysis.money.discounting import demand_growth
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
-from lbo_core.reports.figures.operation import pump_and_system, reservoir_days
+from lbo_core.reports.station.operation_charts import pump_and_system, reservoir_days
 
 
 def available(shown: Shown) -> bool:

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from lbo_core.analysis.today.diagnosis.results import Diagnosis
+from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.tables.diagnosis import pipe_lines
+from lbo_core.reports.diagnosis.tables import pipe_lines
 
 
 def available(shown: Shown) -> bool:

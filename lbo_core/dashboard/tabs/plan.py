@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from lbo_core.analysis.measures.plan.results import Plan, Plans
+from lbo_core.analysis.measures.plan.plan_records import Plan, Plans
 from lbo_core.dashboard import downloads, failures, ui
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.figures.costs import cash_flow
-from lbo_core.reports.figures.plan import plan_week, waterfall
-from lbo_core.reports.tables.station import cost_lines, indicator_lines, operation_lines
-from lbo_core.reports.text.plan import proof_sentences, remarks, rule_sentences, settings_table, week_title
-from lbo_core.reports.text.recommendation import plan_verdict
+from lbo_core.reports.plan.charts import plan_week, waterfall
+from lbo_core.reports.plan.words import proof_sentences, remarks, rule_sentences, settings_table, week_title
+from lbo_core.reports.station.cost_charts import cash_flow
+from lbo_core.reports.station.recommendation import plan_verdict
+from lbo_core.reports.station.tables import cost_lines, indicator_lines, operation_lines
 from lbo_core.workspace.documents import operator_sheet
 
 if TYPE_CHECKING:

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from lbo_core.analysis.today.results import Prediagnosis
+from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.figures.fleet import efficiency_against_bands
-from lbo_core.reports.tables.station import indicator_lines, prediagnosis_lines, rating_text
+from lbo_core.reports.fleet.ranking_charts import efficiency_against_bands
+from lbo_core.reports.station.tables import indicator_lines, prediagnosis_lines, rating_text
 
 
 def available(shown: Shown) -> bool:

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from lbo_core.analysis.studies.results import PeakOption, ReservoirStudy, Schedule, Storing
-from lbo_core.analysis.today.results import Today
+from lbo_core.analysis.studies.study_records import PeakOption, ReservoirStudy, Schedule, Storing
+from lbo_core.analysis.today.operation_records import Today
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.figures.reservoir import day_balance, saving_against_volume, scheduled_days
 from lbo_core.reports.language import MISSING, Language
+from lbo_core.reports.plan.reservoir_charts import day_balance, saving_against_volume, scheduled_days
 
 
 def available(shown: Shown) -> bool:

@@ -3,13 +3,13 @@
 import numpy as np
 import streamlit as st
 
-from lbo_core.analysis.evidence.results import Indicators
-from lbo_core.analysis.measures.plan.results import Plan
-from lbo_core.analysis.measures.results import Baseline
-from lbo_core.analysis.studies.results import Outcome, Sensitivity
+from lbo_core.analysis.evidence.evidence_records import Indicators
+from lbo_core.analysis.measures.design_records import Baseline
+from lbo_core.analysis.measures.plan.plan_records import Plan
+from lbo_core.analysis.studies.study_records import Outcome, Sensitivity
 from lbo_core.dashboard import failures, ui
 from lbo_core.dashboard.tabs.shown import Shown
-from lbo_core.reports.figures.sensitivity import against_inputs, against_shape
+from lbo_core.reports.plan.sensitivity_charts import against_inputs, against_shape
 
 # The name under `line.`, then the field, its scale and its unit.
 _INDICATORS = {

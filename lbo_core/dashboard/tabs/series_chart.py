@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from lbo_core.analysis.evidence.logs.log_records import Logs
 from lbo_core.analysis.evidence.logs.peak import PeakCalendar
-from lbo_core.analysis.evidence.logs.results import Logs
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.logs import LogDigest, Signal
-from lbo_core.reports.figures.logs import Drawn, series
-from lbo_core.reports.tables.logs import signal_title
+from lbo_core.reports.logs.charts import Drawn, series
+from lbo_core.reports.logs.tables import signal_title
 from lbo_core.store.logs.cleaning import GAP_STEPS, LONGEST_EVENT_HOLD_S, SHORTEST_GAP_S
 from lbo_core.store.logs.zoom import SLICES, thinned
 

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, TypeVar, cast
 import streamlit as st
 
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.measures.results import Baseline
-from lbo_core.analysis.money.results import BusinessCase
-from lbo_core.analysis.results import StationResult
-from lbo_core.analysis.today.diagnosis.results import Diagnosis
-from lbo_core.analysis.today.results import Operation, Today
+from lbo_core.analysis.measures.design_records import Baseline
+from lbo_core.analysis.money.case_records import BusinessCase
+from lbo_core.analysis.station_result import StationResult
+from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
+from lbo_core.analysis.today.operation_records import Operation, Today
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.language import Language
-from lbo_core.reports.tables import table
-from lbo_core.reports.tables.station import Lines
+from lbo_core.reports.output import table
+from lbo_core.reports.output.table import Lines
 from lbo_core.workspace.results.refreshing import input_hash
 
 if TYPE_CHECKING:

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from lbo_core.analysis.measures.results import Rotation
-from lbo_core.analysis.today.diagnosis.results import Diagnosis
+from lbo_core.analysis.measures.design_records import Rotation
+from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
-from lbo_core.reports.tables.diagnosis import sets_table, sisters_table
+from lbo_core.reports.diagnosis.tables import sets_table, sisters_table
 
 
 def available(shown: Shown) -> bool:

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from lbo_core.analysis.today.history.results import ByRegression, ByTests, History, Verification, Wear
+from lbo_core.analysis.today.history.history_records import ByRegression, ByTests, History, Verification, Wear
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.figures.wear import efficiency_by_month, predicted_against_actual
-from lbo_core.reports.tables.diagnosis import verification_table, wear_text, work_title
+from lbo_core.reports.diagnosis.tables import verification_table, wear_text, work_title
+from lbo_core.reports.diagnosis.wear_charts import efficiency_by_month, predicted_against_actual
 
 
 def available(shown: Shown) -> bool:

@@ -4,8 +4,8 @@ import streamlit as st
 
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
-from lbo_core.reports.figures.costs import by_year, cash_flow
-from lbo_core.reports.figures.theme import money_scale
+from lbo_core.reports.output.theme import money_scale
+from lbo_core.reports.station.cost_charts import by_year, cash_flow
 
 
 def available(shown: Shown) -> bool:

@@ -2,18 +2,18 @@
 
 import streamlit as st
 
-from lbo_core.analysis.decision.results import Summary
-from lbo_core.analysis.money.results import BusinessCase
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.routine.progress import Progress
 from lbo_core.dashboard import action_form, ui
 from lbo_core.dashboard.guide import offer_demo, show_empty
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.visit import Visit
-from lbo_core.reports.ranking import Ranked
-from lbo_core.reports.tables.table import Listing
-from lbo_core.reports.text import progress as words
-from lbo_core.reports.text.recommendation import package_name
-from lbo_core.reports.text.steps import next_step_code
+from lbo_core.reports.fleet import progress_words as words
+from lbo_core.reports.fleet.ranking import Ranked
+from lbo_core.reports.output.table import Listing
+from lbo_core.reports.station.recommendation import package_name
+from lbo_core.reports.station.step_words import next_step_code
 from lbo_core.workspace.results.stations import STATION_RESULTS
 from lbo_core.workspace.routine.actions import progress
 

@@ -7,7 +7,7 @@ from lbo_core.dashboard.pickers import assumption_input, form_refusal
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.assumptions import SPECS, Assumptions
 from lbo_core.model.notice import FleetError
-from lbo_core.reports.tables.assumptions import shown_value
+from lbo_core.reports.output.assumptions import shown_value
 from lbo_core.workspace.changes.editing import change_assumptions
 
 

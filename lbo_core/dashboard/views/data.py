@@ -8,10 +8,10 @@ import streamlit as st
 from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.data import changes, ids, missing, record_form, update, upload
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import KINDS, MEASUREMENTS, SIGNALS, Kind
-from lbo_core.reports.spreadsheet import arrow_rows, for_excel
-from lbo_core.reports.tables.table import Listing
-from lbo_core.reports.text.fields import field_label, value_text
+from lbo_core.model.kinds import KINDS, MEASUREMENTS, SIGNALS, Kind
+from lbo_core.reports.imports.field_words import field_label, value_text
+from lbo_core.reports.output.spreadsheet import arrow_rows, for_excel
+from lbo_core.reports.output.table import Listing
 from lbo_core.store.current import row_counts, stored_rows, todays_owner
 from lbo_core.store.ledger.tracing import trace
 from lbo_core.workspace.changes.figures import trace_cells

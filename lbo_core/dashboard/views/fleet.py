@@ -5,19 +5,19 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
-from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.fleet.notices import show_campaigns, show_conflicts, show_follow_up
 from lbo_core.dashboard.fleet.ranking_table import filtered, ranking_table
 from lbo_core.dashboard.guide import show_empty
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.visit import Visit
-from lbo_core.reports.figures.fleet import efficiency_against_bands, saving_against_payback
-from lbo_core.reports.ranking import Ranked, ranked, totals
-from lbo_core.reports.tables.fleet import unranked_listing
-from lbo_core.reports.tables.station import MEASURE_COLUMNS, measure_cells
-from lbo_core.reports.tables.table import Listing
-from lbo_core.reports.text.fleet import fleet_answer, fleet_notes, stage_figures
+from lbo_core.reports.fleet.ranking import Ranked, ranked, totals
+from lbo_core.reports.fleet.ranking_charts import efficiency_against_bands, saving_against_payback
+from lbo_core.reports.fleet.tables import unranked_listing
+from lbo_core.reports.fleet.words import fleet_answer, fleet_notes, stage_figures
+from lbo_core.reports.output.table import Listing
+from lbo_core.reports.station.tables import MEASURE_COLUMNS, measure_cells
 from lbo_core.workspace.results.stations import STATION_RESULTS
 
 PAGE_SIZE = 20

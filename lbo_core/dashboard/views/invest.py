@@ -8,7 +8,7 @@ import streamlit as st
 
 from lbo_core import resources
 from lbo_core.analysis.decision.budget import Portfolio
-from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.fleet.ranking_table import ranking_table
 from lbo_core.dashboard.guide import show_empty
@@ -17,17 +17,17 @@ from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.views.fleet import PAGE_SIZE
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import FleetError
-from lbo_core.reports.figures.decisions import saving_against_budget, yearly_cash
-from lbo_core.reports.plain.budget import plain_plan
-from lbo_core.reports.ranking import totals
-from lbo_core.reports.tables.table import Listing
-from lbo_core.reports.text.budget import (
+from lbo_core.reports.fleet.budget_json import plain_plan
+from lbo_core.reports.fleet.budget_words import (
     cash_flow_table,
     compared,
     headline_figures,
     plan_sentences,
     totals_of,
 )
+from lbo_core.reports.fleet.decision_charts import saving_against_budget, yearly_cash
+from lbo_core.reports.fleet.ranking import totals
+from lbo_core.reports.output.table import Listing
 from lbo_core.store import plans
 from lbo_core.workspace.changes import editing
 from lbo_core.workspace.deciding import portfolio, request_for

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from lbo_core.analysis.meter.results import MeterSummary
+from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.dashboard import free_market, ui
 from lbo_core.dashboard.guide import offer_demo
 from lbo_core.dashboard.meter import show_meter
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.views.fleet import PAGE_SIZE
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import CONSUMER_UNITS
-from lbo_core.ingest.words import folded
-from lbo_core.reports.figures.theme import RATINGS
-from lbo_core.reports.tables.bills import what_to_do
-from lbo_core.reports.tables.table import Listing
+from lbo_core.ingest.cells.words import folded
+from lbo_core.model.kinds import CONSUMER_UNITS
+from lbo_core.reports.meter.tables import what_to_do
+from lbo_core.reports.output.table import Listing
+from lbo_core.reports.output.theme import RATINGS
 from lbo_core.workspace.results.meters import METER_RESULTS, by_avoidable_cost
 
 

@@ -11,8 +11,8 @@ from lbo_core.dashboard.guide import offer_demo, show_empty
 from lbo_core.dashboard.recomputing import latest_of_both
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import FleetError
-from lbo_core.reports.figures.month import paid_and_ahead
-from lbo_core.reports.text import month as words
+from lbo_core.reports.month import words
+from lbo_core.reports.month.charts import paid_and_ahead
 from lbo_core.workspace.documents import month_report
 from lbo_core.workspace.routine.month import bring_back, dismiss, this_month
 

@@ -5,18 +5,18 @@ from typing import Any
 
 import streamlit as st
 
+from lbo_core.analysis.evidence.evidence_records import Tested
 from lbo_core.analysis.evidence.pump_tests import worked_out
-from lbo_core.analysis.evidence.results import Tested
 from lbo_core.dashboard import failures, ui
 from lbo_core.dashboard.guide import show_empty
 from lbo_core.dashboard.pickers import choose_station, typed_text
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import PUMP_TESTS, STATIONS
+from lbo_core.model.kinds import PUMP_TESTS, STATIONS
 from lbo_core.model.notice import FleetError
 from lbo_core.model.records import Station
-from lbo_core.reports.tables.diagnosis import tested_lines
-from lbo_core.reports.tables.table import lines_table
-from lbo_core.reports.text.fields import field_label
+from lbo_core.reports.diagnosis.tables import tested_lines
+from lbo_core.reports.imports.field_words import field_label
+from lbo_core.reports.output.table import lines_table
 from lbo_core.store.current import known_ids, stored_rows
 from lbo_core.store.edits import mark_of
 from lbo_core.workspace.changes.forms import save_record, typed_test

@@ -5,10 +5,10 @@ from typing import Literal
 
 import streamlit as st
 
-from lbo_core.analysis.decision.results import Summary
-from lbo_core.analysis.measures.results import Baseline
-from lbo_core.analysis.money.results import Stage
-from lbo_core.analysis.results import StationResult
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.measures.design_records import Baseline
+from lbo_core.analysis.money.case_records import Stage
+from lbo_core.analysis.station_result import StationResult
 from lbo_core.dashboard import action_form, downloads, ui
 from lbo_core.dashboard.guide import show_empty
 from lbo_core.dashboard.pickers import choose_station
@@ -17,13 +17,13 @@ from lbo_core.dashboard.tabs import show_tabs
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.dashboard.trial import Trial, trial_controls
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.kinds import STATIONS
+from lbo_core.model.kinds import STATIONS
 from lbo_core.model.notice import notice
+from lbo_core.reports.fleet.ranking import ranked
 from lbo_core.reports.language import Language
-from lbo_core.reports.ranking import ranked
-from lbo_core.reports.tables.station import measure_figures
-from lbo_core.reports.text.recommendation import baseline_verdict, range_text, recommendation
-from lbo_core.reports.text.steps import next_step_code, next_step_text, stage_of
+from lbo_core.reports.station.recommendation import baseline_verdict, range_text, recommendation
+from lbo_core.reports.station.step_words import next_step_code, next_step_text, stage_of
+from lbo_core.reports.station.tables import measure_figures
 from lbo_core.store.current import known_ids
 from lbo_core.store.systems import systems
 from lbo_core.workspace.documents import station_report

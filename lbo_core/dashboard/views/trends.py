@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.guide import offer_demo, show_empty
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.views.fleet import clickable
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.trends import Change
-from lbo_core.reports.figures.decisions import by_month, station_map
-from lbo_core.reports.tables import trends
+from lbo_core.reports.fleet import trends
+from lbo_core.reports.fleet.decision_charts import by_month, station_map
 from lbo_core.store.trends import changes, fleet_months
 from lbo_core.workspace.results.stations import STATION_RESULTS
 

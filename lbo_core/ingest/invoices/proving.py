@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from lbo_core.ingest.invoices.printed import Printed
-from lbo_core.ingest.kinds import INVOICES
 from lbo_core.model.bills import NOT_FOR_SUPPLY, Item, amount_of, quantity_of
+from lbo_core.model.kinds import INVOICES
 from lbo_core.model.notice import Notice, notice
 
 _NEEDED = ("consumer_unit", "start", "end", "total_brl")

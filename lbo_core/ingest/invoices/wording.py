@@ -4,7 +4,7 @@ import re
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from lbo_core.ingest.words import words
+from lbo_core.ingest.cells.words import words
 from lbo_core.model.bills import NOT_FOR_SUPPLY
 from lbo_core.resources import reference_rows
 

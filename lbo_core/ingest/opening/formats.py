@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from email.message import Message
 
-from lbo_core.ingest.layout import recognised
+from lbo_core.ingest.columns.layout import recognised
 from lbo_core.ingest.opening.archives import open_zip
 from lbo_core.ingest.opening.book import Book
 from lbo_core.ingest.opening.delimited import read_delimited

@@ -10,8 +10,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from lbo_core.ingest.cells.words import SPANNED, TYPED
 from lbo_core.ingest.source import HEAD_ROWS, Allowance, Body, Sheet, check_size
-from lbo_core.ingest.words import SPANNED, TYPED
 from lbo_core.model.notice import FleetError, Notice, notice
 
 NUMBER = re.compile(r"[-+(\s]*(R\$[-\s]*)?\d[\d.,]*[\s)%]*")

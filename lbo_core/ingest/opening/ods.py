@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from datetime import timedelta
 from xml.etree.ElementTree import Element
 
+from lbo_core.ingest.cells.typed_values import cell_text, number_text, percent_text
+from lbo_core.ingest.cells.words import BROKEN
 from lbo_core.ingest.opening.book import Book
 from lbo_core.ingest.opening.grid import Grid
 from lbo_core.ingest.opening.markup import attributes, elements, local
-from lbo_core.ingest.words import BROKEN
-from lbo_core.ingest.workbooks import cell_text, number_text, percent_text
 
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pyarrow.parquet
 
+from lbo_core.ingest.cells.typed_values import cell_text
 from lbo_core.ingest.source import HEAD_ROWS, Allowance, Body, Sheet, Source, check_size
-from lbo_core.ingest.workbooks import cell_text
 
 
 def read_parquet(source: Source) -> Sheet:

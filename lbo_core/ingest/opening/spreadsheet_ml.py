@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element
 
+from lbo_core.ingest.cells.typed_values import shown_as
+from lbo_core.ingest.cells.words import BROKEN
 from lbo_core.ingest.opening.book import Book
 from lbo_core.ingest.opening.grid import Grid
 from lbo_core.ingest.opening.markup import attributes, elements, local
-from lbo_core.ingest.words import BROKEN
-from lbo_core.ingest.workbooks import shown_as
 
 _NAMED_FORMATS = {
     "Percent": "0%",

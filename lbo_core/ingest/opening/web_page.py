@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 from lxml import etree
 
+from lbo_core.ingest.cells.typed_values import number_text
 from lbo_core.ingest.opening.book import Book
 from lbo_core.ingest.opening.grid import NUMBER, Grid
 from lbo_core.ingest.source import check_size
-from lbo_core.ingest.workbooks import number_text
 from lbo_core.model.notice import FleetError, notice
 
 _BREAKS = frozenset(("br", "p", "div", "li", "table"))

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import olefile
 import xlrd
 
+from lbo_core.ingest.cells.typed_values import BUILT_IN_FORMATS, shown_as
+from lbo_core.ingest.cells.words import BROKEN
 from lbo_core.ingest.opening.book import Book
 from lbo_core.ingest.source import Source
-from lbo_core.ingest.words import BROKEN
-from lbo_core.ingest.workbooks import BUILT_IN_FORMATS, shown_as
 from lbo_core.model.notice import FleetError, notice
 
 

@@ -2,9 +2,9 @@
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from lbo_core.ingest.cells.typed_values import cell_text
 from lbo_core.ingest.opening.book import Book
 from lbo_core.ingest.source import Source
-from lbo_core.ingest.workbooks import cell_text
 
 
 def read_xlsb(source: Source, book: Book) -> None:

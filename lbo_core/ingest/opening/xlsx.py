@@ -13,11 +13,11 @@ from string import ascii_letters, digits
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
+from lbo_core.ingest.cells.typed_values import BUILT_IN_FORMATS, number_text, shown_as
+from lbo_core.ingest.cells.words import BROKEN
 from lbo_core.ingest.opening.book import Book
 from lbo_core.ingest.opening.grid import Grid
 from lbo_core.ingest.opening.markup import Found, attributes, chunks_of, elements, local
-from lbo_core.ingest.words import BROKEN
-from lbo_core.ingest.workbooks import BUILT_IN_FORMATS, number_text, shown_as
 from lbo_core.model.notice import FleetError, notice
 
 _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from lbo_core.ingest.layout import known_fields
+from lbo_core.ingest.cells.words import tidy
+from lbo_core.ingest.columns.layout import known_fields
 from lbo_core.ingest.shapes.grid import Line
 from lbo_core.ingest.shapes.months_across import months_row
-from lbo_core.ingest.words import tidy
 
 _MOST_TITLE_ROWS = 4
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbo_core.ingest.cells.typed_values import cell_text
 from lbo_core.ingest.source import Body, Sheet, sheet_of_rows, text_cells
-from lbo_core.ingest.workbooks import cell_text
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.units import Ints
 

@@ -6,14 +6,19 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-from lbo_core.ingest.dates import read_moment
-from lbo_core.ingest.forecasts import is_forecast, mentions_actual, mentions_forecast, without_actual
-from lbo_core.ingest.headers import guess
-from lbo_core.ingest.layout import is_data
+from lbo_core.ingest.cells.dates import read_moment
+from lbo_core.ingest.cells.forecast_labels import (
+    is_forecast,
+    mentions_actual,
+    mentions_forecast,
+    without_actual,
+)
+from lbo_core.ingest.cells.words import is_missing, is_unit, meaning, tidy
+from lbo_core.ingest.columns.headers import guess
+from lbo_core.ingest.columns.layout import is_data
 from lbo_core.ingest.shapes.grid import Line
 from lbo_core.ingest.shapes.titles import quantity_in, titles_of, year_in, years_in
 from lbo_core.ingest.source import Row
-from lbo_core.ingest.words import is_missing, is_unit, meaning, tidy
 from lbo_core.model.notice import FleetError, notice
 
 UNNAMED = "Figures by month"  # the header for figures that nothing names, for a mapping to refer to

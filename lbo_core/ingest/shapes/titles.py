@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from lbo_core.ingest.dates import read_moment
-from lbo_core.ingest.headers import guess, header_unit
-from lbo_core.ingest.kinds import INVOICES, PRODUCTION, Kind
+from lbo_core.ingest.cells.dates import read_moment
+from lbo_core.ingest.cells.words import meaning, tidy, unit_factor, words
+from lbo_core.ingest.columns.headers import guess, header_unit
 from lbo_core.ingest.source import Row
-from lbo_core.ingest.words import meaning, tidy, unit_factor, words
+from lbo_core.model.kinds import INVOICES, PRODUCTION, Kind
 
 _YEAR = re.compile(r"(?<![\d/.-])(?:19|20)\d\d(?![\d/])")
 _STATED = re.compile(r"(?:\b(?:em|in) |[(\[]|: ?)((?:mil |1000 )?[^\s()\[\],;]+)", re.I)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import ID_FIELDS, KINDS, MEASUREMENTS, STATIONS, Kind
+from lbo_core.model.kinds import ID_FIELDS, KINDS, MEASUREMENTS, STATIONS, Kind
 from lbo_core.store.ledger import ids, readings, records
 from lbo_core.store.ledger.batches import STANDING
 from lbo_core.store.ledger.documents import touched_by_voiding

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.tables import Table
+from lbo_core.ingest.tables.table import Table
 from lbo_core.store.ledger.sql import same
 
 STANDING = "(SELECT batches.* FROM batches JOIN imports USING (import_id) WHERE undone_at ISNULL)"

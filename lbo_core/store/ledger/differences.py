@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import Kind
+from lbo_core.model.kinds import Kind
 from lbo_core.model.notice import Notice
 from lbo_core.store.ledger.figures import Calendar, Key, is_same_period, lies_in
 from lbo_core.store.ledger.ids import Moved

@@ -6,8 +6,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import CANCELLED_INVOICES, INVOICE_HISTORY, INVOICE_ITEMS, INVOICES, Kind
-from lbo_core.ingest.tables import Table
+from lbo_core.ingest.tables.table import Table
+from lbo_core.model.kinds import CANCELLED_INVOICES, INVOICE_HISTORY, INVOICE_ITEMS, INVOICES, Kind
 
 KEYED = (INVOICES, INVOICE_ITEMS, INVOICE_HISTORY)
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import ID_FIELDS, KINDS, STATIONS, UNIT_NUMBERS
-from lbo_core.ingest.spellings import plain_id
-from lbo_core.ingest.tables import Table
+from lbo_core.ingest.cells.spellings import plain_id
+from lbo_core.ingest.tables.table import Table
+from lbo_core.model.kinds import ID_FIELDS, KINDS, STATIONS, UNIT_NUMBERS
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store.ledger.names import StationRegister
 from lbo_core.store.ledger.register import Action, Event, Register, Stint

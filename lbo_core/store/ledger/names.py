@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from lbo_core.ingest.spellings import plain_id
+from lbo_core.ingest.cells.spellings import plain_id
 from lbo_core.model.notice import Notice, notice
 from lbo_core.store.ledger.register import Event, Register
 

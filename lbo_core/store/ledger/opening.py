@@ -1,6 +1,6 @@
 """The opening balance: imports from formats 1 to 3, which kept their differences and add up as they did."""
 
-from lbo_core.ingest.kinds import Kind
+from lbo_core.model.kinds import Kind
 from lbo_core.store.ledger.sql import by_month, quoted
 
 

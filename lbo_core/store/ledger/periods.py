@@ -8,7 +8,7 @@ from itertools import groupby
 from operator import or_
 from statistics import fmean
 
-from lbo_core.ingest.kinds import Column, Kind
+from lbo_core.model.kinds import Column, Kind
 from lbo_core.store.ledger.figures import Calendar, Clash, Figure, Key, Rows, days_of, is_same_period, lies_in
 
 _ROUNDING = 0.01  # between a month and its days

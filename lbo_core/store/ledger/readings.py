@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import MEASUREMENTS
-from lbo_core.ingest.series import Series
+from lbo_core.ingest.rows.series import Series
+from lbo_core.model.kinds import MEASUREMENTS
 from lbo_core.store.ledger import batches
 from lbo_core.store.ledger.differences import MOST_CHANGES_LISTED, Change, Differences
 from lbo_core.store.ledger.figures import NEVER, Clash, Figure, Origin

@@ -6,8 +6,8 @@ from itertools import groupby
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import ID_FIELDS, STATIONS, Kind
-from lbo_core.ingest.records import arrow_schema
+from lbo_core.ingest.rows.records import arrow_schema
+from lbo_core.model.kinds import ID_FIELDS, STATIONS, Kind
 from lbo_core.store.ledger import rules
 from lbo_core.store.ledger.documents import without_void
 from lbo_core.store.ledger.figures import NEVER, Clash, Figure, Origin, Rows

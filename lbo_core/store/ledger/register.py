@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple, TypeAlias
 
-from lbo_core.ingest.spellings import loose_id, plain_id, without_point_zero
+from lbo_core.ingest.cells.spellings import loose_id, plain_id, without_point_zero
 from lbo_core.model.notice import Notice, notice
 
 # "keep" is a mention from before the ledger, which is never joined to another spelling.

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from lbo_core.ingest.kinds import Kind
+from lbo_core.model.kinds import Kind
 from lbo_core.store.ledger import periods
 from lbo_core.store.ledger.figures import Calendar, Clash, Figure, Key, Rows, is_same_period
 

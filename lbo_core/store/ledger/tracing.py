@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.kinds import MEASUREMENTS, Kind
+from lbo_core.model.kinds import MEASUREMENTS, Kind
 from lbo_core.store.ledger import records
 from lbo_core.store.ledger.batches import STANDING
 from lbo_core.store.ledger.sql import quoted

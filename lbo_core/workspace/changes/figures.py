@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from lbo_core.ingest.kinds import KINDS, Kind
+from lbo_core.model.kinds import KINDS, Kind
+from lbo_core.reports.imports.field_words import field_label, value_text
 from lbo_core.reports.language import MISSING, Language
-from lbo_core.reports.plain.common import Plain
-from lbo_core.reports.text.fields import field_label, value_text
+from lbo_core.reports.output.notice_json import Plain
 from lbo_core.store.ledger.differences import Change
 from lbo_core.store.ledger.tracing import Traced
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
-from lbo_core.ingest.kinds import PUMP_TESTS, Kind
-from lbo_core.ingest.reading import read_table
+from lbo_core.ingest.cells.typed_values import cell_text
 from lbo_core.ingest.shapes.grid import Plain
 from lbo_core.ingest.source import Options, sheet_of_rows
-from lbo_core.ingest.tables import Table
-from lbo_core.ingest.workbooks import cell_text
+from lbo_core.ingest.tables.from_plain import read_table
+from lbo_core.ingest.tables.table import Table
+from lbo_core.model.kinds import PUMP_TESTS, Kind
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.records import PumpTest
 from lbo_core.store.current import known_ids, todays_owner, unknown_id

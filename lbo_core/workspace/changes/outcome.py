@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from lbo_core.ingest.layout import MOST_HEADERS_LISTED
-from lbo_core.ingest.tables import Table
+from lbo_core.ingest.columns.layout import MOST_HEADERS_LISTED
+from lbo_core.ingest.tables.table import Table
 from lbo_core.model.notice import FleetError, Notice, notice
+from lbo_core.reports.imports.understood.summary import understand
+from lbo_core.reports.imports.understood.words import plain_understood
 from lbo_core.reports.language import Language
-from lbo_core.reports.plain.common import Plain, notices
-from lbo_core.reports.spreadsheet import for_excel
-from lbo_core.reports.understood.summary import understand
-from lbo_core.reports.understood.words import plain_understood
+from lbo_core.reports.output.notice_json import Plain, notices
+from lbo_core.reports.output.spreadsheet import for_excel
+from lbo_core.store.checks.review import NewId
 from lbo_core.store.imports import Written
-from lbo_core.store.review import NewId
 from lbo_core.workspace.changes.figures import plain_change
 from lbo_core.workspace.changes.importing import Outcome
 

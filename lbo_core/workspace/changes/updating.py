@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from datetime import date
 
-from lbo_core.ingest.kinds import CONSUMER_UNITS, INVOICES
-from lbo_core.ingest.open_data.fetching import Fetched, fetch
-from lbo_core.ingest.words import words
+from lbo_core.ingest.cells.words import words
+from lbo_core.ingest.tables.from_aneel import Fetched, fetch
+from lbo_core.model.kinds import CONSUMER_UNITS, INVOICES
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.reports.language import Language
-from lbo_core.reports.plain.common import Plain, notices
+from lbo_core.reports.output.notice_json import Plain, notices
 from lbo_core.store.current import distributors, stored_rows
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.imports import Written

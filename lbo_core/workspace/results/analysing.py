@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from lbo_core import resources
-from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.measures.results import Candidate
-from lbo_core.analysis.meter.results import MeterSummary
+from lbo_core.analysis.measures.design_records import Candidate
+from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.analysis.meter.summary import analyse_meters
-from lbo_core.analysis.results import StationResult
+from lbo_core.analysis.station_result import StationResult
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs, StationInputs
 from lbo_core.model.notice import FleetError, Lacking, notice

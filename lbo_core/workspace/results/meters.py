@@ -6,11 +6,11 @@ from functools import partial
 from itertools import chain, islice
 
 from lbo_core import resources
-from lbo_core.analysis.meter.results import MeterResult, MeterSummary
+from lbo_core.analysis.meter.meter_records import MeterResult, MeterSummary
 from lbo_core.analysis.meter.summary import analyse_meters
-from lbo_core.ingest.kinds import CONSUMER_UNITS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
+from lbo_core.model.kinds import CONSUMER_UNITS
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store.current import todays_owner, unknown_id
 from lbo_core.store.database import Database

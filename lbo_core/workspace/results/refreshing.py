@@ -15,13 +15,13 @@ from typing import Generic, TypeAlias, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from lbo_core import resources
-from lbo_core.analysis.decision.results import Summary
-from lbo_core.analysis.meter.results import MeterSummary
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs, StationInputs
 from lbo_core.model.notice import notice
 from lbo_core.model.records import Invoice
-from lbo_core.store import results, staleness
+from lbo_core.store import result_cache, staleness
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.settings import load_assumptions
 from lbo_core.store.staleness import State, Touched
@@ -98,9 +98,9 @@ class ResultStore(Generic[Inputs, Line]):
         """The last finished summaries, at once, if any can still be read; and whether they are current."""
         with database.read() as cursor, _uncollected():
             finished = staleness.finished_at(cursor, self.name)
-            subject = self.name if finished else results.aside(self.name)
+            subject = self.name if finished else result_cache.aside(self.name)
             try:
-                found = results.load_summaries(
+                found = result_cache.load_summaries(
                     cursor, subject, self.summary, self._parsed.get(database.path, {})
                 )
             except ValidationError:  # stored by another version
@@ -112,7 +112,7 @@ class ResultStore(Generic[Inputs, Line]):
         self,
         database: Database,
         state: State,
-        fresh: list[results.Computed],
+        fresh: list[result_cache.Computed],
         hashes: Mapping[str, str | None] | None,
     ) -> bool:
         """Saves results; False if too late. With every key's `hashes`, None for one gone, it finishes."""
@@ -121,34 +121,36 @@ class ResultStore(Generic[Inputs, Line]):
                 return False
             gone = [key for key, found in (hashes or {}).items() if found is None]
             # Another process may have saved results too, perhaps with another version of the model.
-            saved = results.stored_hashes(cursor, self.name) | {each.id: each.input_hash for each in fresh}
+            saved = result_cache.stored_hashes(cursor, self.name) | {
+                each.id: each.input_hash for each in fresh
+            }
             whole = hashes == saved | dict.fromkeys(gone)
             was_whole = staleness.finished_at(cursor, self.name) is not None
             if was_whole and not whole:
-                results.set_aside(cursor, self.name)
+                result_cache.set_aside(cursor, self.name)
             elif whole and not was_whole:
-                results.drop_aside(cursor, self.name)
-            results.save_results(cursor, self.name, fresh, gone)
+                result_cache.drop_aside(cursor, self.name)
+            result_cache.save_results(cursor, self.name, fresh, gone)
             staleness.set_finished(cursor, self.name, state if whole else None)
         return True
 
     def _refresh(self, database: Database, progress: Progress | None) -> None:
         """One pass, for the data as they are at its start. Imports made meanwhile are left to the next."""
         with database.read() as cursor, _uncollected():
-            state, stored = _state(cursor), results.stored_hashes(cursor, self.name)
+            state, stored = _state(cursor), result_cache.stored_hashes(cursor, self.name)
             touched = staleness.touched_between(cursor, staleness.finished_at(cursor, self.name), state)
             keys = self.touched(touched) if touched else None
             inputs, assumptions = self.load(cursor, date.today(), keys), load_assumptions(cursor)
         hashes = {key: input_hash(found, assumptions) for key, found in inputs.items()}
         stale = {key: found for key, found in inputs.items() if stored.get(key) != hashes[key]}
-        fresh, done = list[results.Computed](), 0
+        fresh, done = list[result_cache.Computed](), 0
         if progress and stale:
             progress(0, len(stale))
         with closing(self.compute(database, stale, assumptions)) as lots:
             for lot in lots:
                 if any(_has_failed(summary) for summary, _ in lot.values()):
                     hashes |= dict.fromkeys(lot, "")  # perhaps by chance, so the next pass tries again
-                fresh += (results.Computed(key, hashes[key], *each) for key, each in lot.items())
+                fresh += (result_cache.Computed(key, hashes[key], *each) for key, each in lot.items())
                 done += len(lot)
                 if progress:
                     progress(done, len(stale))

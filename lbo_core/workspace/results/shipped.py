@@ -8,8 +8,8 @@ import gzip
 import json
 
 from lbo_core import resources
-from lbo_core.analysis.results import StationResult
-from lbo_core.store import results
+from lbo_core.analysis.station_result import StationResult
+from lbo_core.store import result_cache
 from lbo_core.store.packing import as_json, parsed
 
 _FOLDER = resources.APP_ROOT / "data" / "sample_results"
@@ -17,13 +17,15 @@ _FOLDER = resources.APP_ROOT / "data" / "sample_results"
 HASHES, RESULTS = _FOLDER / "hashes.json", _FOLDER / "results.jsonl.gz"
 
 
-def shipped() -> list[results.Computed]:
+def shipped() -> list[result_cache.Computed]:
     hashes: dict[str, str] = json.loads(HASHES.read_text("utf-8"))
     found = (parsed(StationResult, line) for line in gzip.decompress(RESULTS.read_bytes()).splitlines())
-    return [results.Computed(each.station.id, hashes[each.station.id], each.summary, each) for each in found]
+    return [
+        result_cache.Computed(each.station.id, hashes[each.station.id], each.summary, each) for each in found
+    ]
 
 
-def ship(computed: list[results.Computed]) -> None:
+def ship(computed: list[result_cache.Computed]) -> None:
     _FOLDER.mkdir(exist_ok=True)
     HASHES.write_text(json.dumps({each.id: each.input_hash for each in computed}, indent=0) + "\n", "utf-8")
     RESULTS.write_bytes(gzip.compress(b"\n".join(as_json(each.result) for each in computed), mtime=0))

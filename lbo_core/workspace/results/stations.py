@@ -5,17 +5,17 @@ from datetime import date
 from itertools import islice
 
 from lbo_core import resources
-from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.measures.results import Candidate
-from lbo_core.analysis.results import StationResult
+from lbo_core.analysis.measures.design_records import Candidate
+from lbo_core.analysis.station_result import StationResult
 from lbo_core.analysis.systems.ranking import with_systems
-from lbo_core.ingest.kinds import STATIONS
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import StationInputs
+from lbo_core.model.kinds import STATIONS
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.records import Conventions
-from lbo_core.store import results, systems
+from lbo_core.store import result_cache, systems
 from lbo_core.store.current import todays_owner, unknown_id
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.inputs import load_inputs
@@ -61,7 +61,7 @@ def _lots(database: Database, stale: Mapping[str, StationInputs], assumptions: A
 def _in_systems(cursor: Cursor, summaries: list[Summary]) -> list[Summary]:
     if not (described := systems.systems(cursor)):
         return summaries
-    hashes = results.stored_hashes(cursor, "station")
+    hashes = result_cache.stored_hashes(cursor, "station")
     current = [plan for plan in systems.standing(cursor, described) if plan.hashes.items() <= hashes.items()]
     linked = {
         key: each.name for each in described.values() if len(each.stations) > 1 for key in each.stations
@@ -102,7 +102,7 @@ def result_in(database: Database, facts: Facts, candidate: Candidate | None = No
     if not facts.published and candidate is None:
         with database.read() as cursor:
             key = input_hash(facts.inputs, facts.assumptions)
-            stored = results.load_result(cursor, "station", facts.station.id, key, StationResult)
+            stored = result_cache.load_result(cursor, "station", facts.station.id, key, StationResult)
     if stored:
         return stored
     on_meter = [

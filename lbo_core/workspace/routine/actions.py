@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbo_core.analysis.decision.results import Summary
-from lbo_core.analysis.money.results import BusinessCase
-from lbo_core.analysis.results import StationResult
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.routine.progress import Progress, progress_of
+from lbo_core.analysis.station_result import StationResult
 from lbo_core.billing.bill import Usage
-from lbo_core.ingest.kinds import INTERVENTIONS, STATIONS
 from lbo_core.model.follow_up import STATUSES, Action, Promise, PromisedStep, Status, work_of
+from lbo_core.model.kinds import INTERVENTIONS, STATIONS
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import Language
-from lbo_core.reports.text.steps import step_sentences
+from lbo_core.reports.station.step_words import step_sentences
 from lbo_core.store import imports
 from lbo_core.store.current import todays_owner, unknown_id
 from lbo_core.store.database import Cursor, Database

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
 
-from lbo_core.analysis.decision.results import Summary
-from lbo_core.analysis.meter.results import MeterSummary
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.analysis.routine.gaps import Gap, gaps_of
-from lbo_core.ingest.kinds import CONSUMER_UNITS, INVOICES, PRODUCTION, STATIONS, Kind
-from lbo_core.model.months import first_day, month_number
+from lbo_core.model.kinds import CONSUMER_UNITS, INVOICES, PRODUCTION, STATIONS, Kind
 from lbo_core.model.notice import FleetError, Notice, notice
-from lbo_core.reports.tables.blanks import Blanks
+from lbo_core.model.periods import first_day, month_number
+from lbo_core.reports.imports.blanks import Blanks
 from lbo_core.store.current import rows_of, station_units
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.edits import Mark, changed_since

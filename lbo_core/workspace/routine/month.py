@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 
-from lbo_core.analysis.decision.results import Summary
-from lbo_core.analysis.meter.results import MeterSummary
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.analysis.routine.month import FollowUp, ThisMonth, month_of
 from lbo_core.analysis.routine.todo import Item
 from lbo_core.model.follow_up import Dismissal

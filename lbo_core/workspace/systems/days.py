@@ -8,16 +8,24 @@ import numpy as np
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.systems import trust
 from lbo_core.analysis.systems.billing import LinkedMeter, Year, linked_meters, with_the_rest
-from lbo_core.analysis.systems.results import HIGHEST, OFF, WORKING, MeterBill, PlannedDay, Share, SystemPlan
+from lbo_core.analysis.systems.system_records import (
+    HIGHEST,
+    OFF,
+    WORKING,
+    MeterBill,
+    PlannedDay,
+    Share,
+    SystemPlan,
+)
 from lbo_core.model.networks import DAY_S, Budget, Conditions, Layout
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.units import DAYS_PER_YEAR, Bools
 from lbo_core.scheduling.costs import Meter, costing, files_meter, has_prices
+from lbo_core.scheduling.day_records import Day
 from lbo_core.scheduling.epanet.inp import Inp
 from lbo_core.scheduling.planning import Planner
 from lbo_core.scheduling.proof import Proved
 from lbo_core.scheduling.replay import STEP_S
-from lbo_core.scheduling.results import Day
 from lbo_core.scheduling.timetable import MINUTES, Timetable
 
 

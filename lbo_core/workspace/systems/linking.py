@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from datetime import date
 
 from lbo_core.analysis.systems.linking import suggested
-from lbo_core.ingest.kinds import STATIONS
-from lbo_core.ingest.networks import links_table
+from lbo_core.ingest.tables.from_network import links_table
+from lbo_core.model.kinds import STATIONS
 from lbo_core.model.notice import FleetError
 from lbo_core.scheduling.epanet.inp import Inp
 from lbo_core.store import systems

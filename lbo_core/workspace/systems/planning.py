@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from lbo_core.analysis.systems.results import SystemPlan
-from lbo_core.ingest import networks
-from lbo_core.ingest.kinds import STATIONS
+from lbo_core.analysis.systems.system_records import SystemPlan
 from lbo_core.ingest.source import Source
+from lbo_core.ingest.tables import from_network
+from lbo_core.model.kinds import STATIONS
 from lbo_core.model.networks import Budget, Conditions
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.scheduling.epanet.inp import Inp
@@ -55,17 +55,20 @@ def _found(database: Database, wanted: str | Path) -> tuple[Described, bytes | N
     if isinstance(wanted, Path) or wanted.lower().endswith(".inp") or Path(wanted).is_file():
         path = Path(wanted)
         try:
-            content, wanted = networks.content_of(Source(path.name, path)), networks.name_of(path.name)
+            content, wanted = (
+                from_network.content_of(Source(path.name, path)),
+                from_network.name_of(path.name),
+            )
         except OSError as error:
             raise FleetError(notice("cannot_read_model", path=str(path), reason=error.strerror)) from None
         if not database.path.exists():
-            return Described(wanted, networks.digest_of(content), {}), content, False
+            return Described(wanted, from_network.digest_of(content), {}), content, False
     with database.read() as cursor:
         known = systems.systems(cursor)
         stored = known.get(wanted)
         if content is not None:
             own = Described(
-                wanted, networks.digest_of(content), stored.links if stored and stored.digest else {}
+                wanted, from_network.digest_of(content), stored.links if stored and stored.digest else {}
             )
             return own, content, own == stored
         if stored:
@@ -103,7 +106,7 @@ def plan_system(
         links = {pump: facts[key] for pump, key in chain.links.items()}
         system = System(described.name, chain.inp, links, chain.peak_shares, chain.notices)
         conditions = replace(conditions, tank_reserves=chain.reserves if conditions.reserve else {})
-    plan = plan_of(system, networks.layout_of(system.inp), conditions, budget, began, progress)
+    plan = plan_of(system, from_network.layout_of(system.inp), conditions, budget, began, progress)
     if own:
         with editing(database, actor) as cursor:
             if load_origin(cursor) != "sample":

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from lbo_core.analysis.systems.results import WORKING, SystemPlan
+from lbo_core.analysis.systems.system_records import WORKING, SystemPlan
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import Language
 
@@ -12,7 +12,7 @@ def model_file(plan: SystemPlan, day: str) -> bytes:
 
 
 def operators_sheet(plan: SystemPlan, origin: str, say: Language) -> bytes:
-    from lbo_core.reports.documents.system import system_pdf
+    from lbo_core.reports.system.pdf import system_pdf
 
     return system_pdf(plan, origin, say)
 

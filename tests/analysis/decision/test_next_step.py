@@ -7,7 +7,7 @@ import pytest
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.records import Intervention, Station
 from lbo_core.reports.language import Language
-from lbo_core.reports.plain.ranking import rank_row, unranked_row
+from lbo_core.reports.station.ranking_json import rank_row, unranked_row
 from tests.helpers.made_up_station import HEALTHY, WORN, advised
 
 TESTED = replace(WORN.records(), pump_tests=WORN.pump_test())

@@ -7,7 +7,7 @@ from pytest import approx  # noqa: PT013
 
 from lbo_core.model.records import Production
 from lbo_core.reports.language import Language
-from lbo_core.reports.text.steps import step_sentences
+from lbo_core.reports.station.step_words import step_sentences
 from tests.helpers.made_up_station import (
     HEALTHY,
     MENDING,

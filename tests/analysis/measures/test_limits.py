@@ -7,7 +7,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from lbo_core.model.records import Intervention
-from lbo_core.reports.text.steps import next_step_code
+from lbo_core.reports.station.step_words import next_step_code
 from tests.helpers.made_up_station import HEALTHY, MENDING, WELL, WORN, MadeUp, advised, becoming, offered
 from tests.helpers.support import codes
 

@@ -10,8 +10,8 @@ from lbo_core.billing.contract import best_contract_on_average
 from lbo_core.billing.prices import prices_of
 from lbo_core.billing.taxes import Taxes
 from lbo_core.reports.language import Language
-from lbo_core.reports.plain.meter import meter_details
-from lbo_core.reports.tables.bills import what_to_do
+from lbo_core.reports.meter.as_json import meter_details
+from lbo_core.reports.meter.tables import what_to_do
 from tests.benchmarks import contracts
 from tests.helpers import back_test
 from tests.helpers.ledger import ledger_meters

@@ -14,7 +14,7 @@ from lbo_core.model.books import FlagBook
 from lbo_core.model.inputs import Neighbour, StationInputs
 from lbo_core.model.records import Invoice, Station, Tariff, TaxRate
 from lbo_core.reports.language import Language
-from lbo_core.reports.tables.bills import what_to_do
+from lbo_core.reports.meter.tables import what_to_do
 from tests.helpers.meters import ORDINARY, START, TARIFFS, a_year, invoice, lines, meter, result
 from tests.helpers.support import analysed, codes
 from tests.helpers.sweeps import sized

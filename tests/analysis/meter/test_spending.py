@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from lbo_core import resources
 from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.model.assumptions import Assumptions
-from lbo_core.model.months import days_in, first_day, month_number
+from lbo_core.model.periods import days_in, first_day, month_number
 from lbo_core.model.records import Invoice, Production
 from tests.benchmarks import forecast
 from tests.helpers.ledger import ledger_meters

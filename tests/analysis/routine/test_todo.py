@@ -6,14 +6,14 @@ from datetime import date, datetime
 import pytest
 
 from lbo_core import resources
-from lbo_core.analysis.decision.results import Summary
+from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.analysis.routine.month import FollowUp, month_of
-from lbo_core.analysis.today.history.results import Decline, Estimate, Verified
+from lbo_core.analysis.today.history.history_records import Decline, Estimate, Verified
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import FlagBook
 from lbo_core.model.follow_up import Action, Dismissal, Promise
-from lbo_core.model.months import first_day
+from lbo_core.model.periods import first_day
 from lbo_core.model.records import Invoice
 from tests.helpers.meters import a_year, invoice, meter, result
 

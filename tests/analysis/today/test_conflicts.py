@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx  # noqa: PT013
 
-from lbo_core.reports.text.steps import next_step_code, stage_of
+from lbo_core.reports.station.step_words import next_step_code, stage_of
 from tests.helpers.made_up_station import HEALTHY, WORN, advised
 from tests.helpers.support import codes
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 from lbo_core.analysis.today.history.wear import wear_of
 from lbo_core.model.records import Intervention, Invoice, Production, PumpTest
-from lbo_core.reports.ranking import verified_total
+from lbo_core.reports.fleet.ranking import verified_total
 from tests.helpers import histories
 from tests.helpers.histories import DONE_ON, after, history, verified
 from tests.helpers.support import analysed, codes, sample

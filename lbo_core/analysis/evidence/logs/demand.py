@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lbo_core.analysis.evidence.logs.results import LoggedDemand
+from lbo_core.analysis.evidence.logs.log_records import LoggedDemand
 from lbo_core.analysis.evidence.logs.sums import by, per_second
 from lbo_core.billing.calendar import is_working_day
 from lbo_core.model.logs import LogDigest, Quarters

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from lbo_core.analysis.evidence.logs.log_records import MeterPeriod
 from lbo_core.analysis.evidence.logs.meter import meter_period
-from lbo_core.analysis.evidence.logs.results import MeterPeriod
 from lbo_core.model.inputs import MeterInputs, StationInputs
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Invoice

@@ -6,8 +6,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from lbo_core.analysis.evidence.logs.log_records import MeterLog, MeterPeriod
 from lbo_core.analysis.evidence.logs.peak import PeakCalendar, in_peak
-from lbo_core.analysis.evidence.logs.results import MeterLog, MeterPeriod
 from lbo_core.model.logs import QUARTER_S, MeterDays, MeterQuarters
 from lbo_core.model.reference import Holiday
 from lbo_core.model.units import Bools, Floats

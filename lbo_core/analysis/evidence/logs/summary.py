@@ -5,9 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 
 from lbo_core.analysis.evidence.logs.demand import logged_demand, m3_per_level
+from lbo_core.analysis.evidence.logs.log_records import Logs, SwitchLevels
 from lbo_core.analysis.evidence.logs.meter_power import with_meter_power
 from lbo_core.analysis.evidence.logs.peak import PeakCalendar
-from lbo_core.analysis.evidence.logs.results import Logs, SwitchLevels
 from lbo_core.analysis.evidence.logs.sums import periods, whole_period
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.logs import LogDigest, Quarters

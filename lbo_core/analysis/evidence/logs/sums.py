@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from lbo_core.analysis.evidence.indicators import normalised_consumption
-from lbo_core.analysis.evidence.logs.results import LogPeriod
+from lbo_core.analysis.evidence.logs.log_records import LogPeriod
 from lbo_core.model.logs import Quarters
 from lbo_core.model.units import Floats, Times
 

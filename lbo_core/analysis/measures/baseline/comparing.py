@@ -5,8 +5,8 @@ from typing import Any
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.comparison import Comparison, against_today
-from lbo_core.analysis.measures.results import Baseline, Method, PumpSet
-from lbo_core.analysis.today.results import Operation, Today
+from lbo_core.analysis.measures.design_records import Baseline, Method, PumpSet
+from lbo_core.analysis.today.operation_records import Operation, Today
 from lbo_core.model.notice import Notice
 
 

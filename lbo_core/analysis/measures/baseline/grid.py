@@ -5,15 +5,15 @@ from typing import get_args
 
 import numpy as np
 
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.evidence.system import SystemCurves
-from lbo_core.analysis.measures.results import Candidate, Infeasible, Search
+from lbo_core.analysis.measures.design_records import Candidate, Infeasible, Search
 from lbo_core.analysis.measures.sizing import Sized, size_pumps
 from lbo_core.analysis.measures.supply import beyond_source, sure_share, too_small
+from lbo_core.analysis.money.case_records import Series
 from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.money.pricing import Pricing, yearly
-from lbo_core.analysis.money.results import Series
 from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.float_switch import Switching
 from lbo_core.analysis.today.other_load import OtherLoad

@@ -10,14 +10,14 @@ from lbo_core.analysis.measures.baseline.booster import booster_baseline
 from lbo_core.analysis.measures.baseline.comparing import compare
 from lbo_core.analysis.measures.baseline.grid import Evaluated, Grid, evaluate
 from lbo_core.analysis.measures.baseline.quick import quick_baseline, same_duty
+from lbo_core.analysis.measures.design_records import Baseline, Candidate
 from lbo_core.analysis.measures.measure import Measure
-from lbo_core.analysis.measures.results import Baseline, Candidate
 from lbo_core.analysis.measures.sizing import pump_counts
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.today.operation import Duty, operation
+from lbo_core.analysis.today.operation_records import Curves
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.analysis.today.results import Curves
 from lbo_core.analysis.today.run_hours import following
 from lbo_core.hydraulics.pumps import NEW_SHUTOFF_RATIO
 from lbo_core.model.notice import FleetError, Lacking, notice

@@ -6,13 +6,13 @@ import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.baseline.comparing import compare
-from lbo_core.analysis.measures.results import Baseline
+from lbo_core.analysis.measures.design_records import Baseline
 from lbo_core.analysis.measures.sizing import Sized, same_duty_sets, size_pumps
 from lbo_core.analysis.measures.supply import beyond_source, sure_share, too_small
 from lbo_core.analysis.money.pricing import Pricing, yearly
 from lbo_core.analysis.today.operation import Duty, operation
+from lbo_core.analysis.today.operation_records import Curves, Operation
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.analysis.today.results import Curves, Operation
 from lbo_core.analysis.today.run_hours import RunHours
 from lbo_core.hydraulics import pumps
 from lbo_core.hydraulics.pipes import SystemCurve

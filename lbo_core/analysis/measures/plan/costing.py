@@ -8,8 +8,8 @@ import numpy as np
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.plan.staging import Staging
 from lbo_core.analysis.measures.plan.storage import on_the_calendar
+from lbo_core.analysis.money.case_records import Costs
 from lbo_core.analysis.money.pricing import Pricing
-from lbo_core.analysis.money.results import Costs
 from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.operation import Duty
 from lbo_core.analysis.today.pumping import PumpingModel

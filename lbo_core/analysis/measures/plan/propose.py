@@ -10,14 +10,14 @@ import numpy as np
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.baseline.grid import Grid
 from lbo_core.analysis.measures.baseline.propose import baseline_pumps, baseline_study
+from lbo_core.analysis.measures.design_records import Baseline, Search
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.plan.costing import Costed, Site, costed
-from lbo_core.analysis.measures.plan.results import Plan, Plans
+from lbo_core.analysis.measures.plan.plan_records import Plan, Plans
 from lbo_core.analysis.measures.plan.staging import Staging, new_stagings, same_duty_staging, todays_staging
 from lbo_core.analysis.measures.plan.storage import storage_of
 from lbo_core.analysis.measures.plan.tuning import RuleSearch, cheaper
 from lbo_core.analysis.measures.plan.write_up import plan_of, shortfall
-from lbo_core.analysis.measures.results import Baseline, Search
 from lbo_core.analysis.measures.sets import set_changes
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.money.discounting import discount_factors

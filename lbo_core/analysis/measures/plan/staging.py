@@ -7,12 +7,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.evidence.system import SystemCurves
 from lbo_core.analysis.measures.baseline.grid import Grid, velocity_reason
-from lbo_core.analysis.measures.plan.results import Plan, Step
-from lbo_core.analysis.measures.results import PumpSet
+from lbo_core.analysis.measures.design_records import PumpSet
+from lbo_core.analysis.measures.plan.plan_records import Plan, Step
 from lbo_core.analysis.measures.sizing import pump_counts, same_duty_sets, size_pumps
 from lbo_core.analysis.measures.supply import (
     beyond_source,
@@ -21,9 +21,9 @@ from lbo_core.analysis.measures.supply import (
     sure_share_today,
     too_small,
 )
+from lbo_core.analysis.today.operation_records import Curves
 from lbo_core.analysis.today.pump_group import fitted_shutoff_m
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.analysis.today.results import Curves
 from lbo_core.hydraulics import motors, pumps
 from lbo_core.hydraulics.pipes import SystemCurve
 from lbo_core.model.notice import Notice, notice

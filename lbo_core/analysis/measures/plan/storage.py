@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.results import Demand
 from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.today.float_switch import switch_levels_m3
 from lbo_core.billing.calendar import period_minutes

@@ -8,7 +8,7 @@ import numpy as np
 
 from lbo_core.analysis.measures.comparison import Rival, against_today
 from lbo_core.analysis.measures.plan.costing import Costed, Site
-from lbo_core.analysis.measures.plan.results import Plan
+from lbo_core.analysis.measures.plan.plan_records import Plan
 from lbo_core.analysis.measures.plan.staging import Staging
 from lbo_core.analysis.measures.plan.tuning import least_band_pct
 from lbo_core.analysis.money.pricing import Pricing

@@ -4,7 +4,7 @@ from math import log
 from statistics import fmean
 
 from lbo_core.analysis.meter.spending.itemising import Spent
-from lbo_core.analysis.meter.spending.results import Causes
+from lbo_core.analysis.meter.spending.spending_records import Causes
 
 
 def _kwh_brl(months: tuple[Spent, Spent]) -> float:

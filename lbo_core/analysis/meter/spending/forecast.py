@@ -7,11 +7,11 @@ from statistics import fmean, linear_regression, median, pstdev
 from typing import NamedTuple
 
 from lbo_core.analysis.meter.spending.itemising import Paid, Spent
-from lbo_core.analysis.meter.spending.results import KEEPS_OUT, Forecast
+from lbo_core.analysis.meter.spending.spending_records import KEEPS_OUT, Forecast
 from lbo_core.analysis.meter.spending.usage import RECENT, expected_use
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
-from lbo_core.model.months import days_in, month_number
+from lbo_core.model.periods import days_in, month_number
 
 _AHEAD = 24  # months, for a meter that is a year behind the rest of the fleet
 _LEAST_ERROR = 0.05

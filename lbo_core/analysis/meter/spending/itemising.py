@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.results import Audited, Lines
+from lbo_core.analysis.meter.meter_records import Audited, Lines
 from lbo_core.billing.bill import overruns
 from lbo_core.billing.prices import Prices
 from lbo_core.model.bills import amount_of
-from lbo_core.model.months import middle_day, month_number
+from lbo_core.model.periods import middle_day, month_number
 from lbo_core.model.records import ConsumerUnit, Invoice
 from lbo_core.model.reference import BillingRules
 from lbo_core.model.units import DAYS_PER_MONTH

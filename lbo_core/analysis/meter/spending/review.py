@@ -9,14 +9,14 @@ from lbo_core.analysis.evidence.billing_months import energy_readings
 from lbo_core.analysis.evidence.days import Days, Spread
 from lbo_core.analysis.evidence.metered import caught_up_volumes
 from lbo_core.analysis.meter.findings import missing_months
-from lbo_core.analysis.meter.results import Audit
+from lbo_core.analysis.meter.meter_records import Audit
 from lbo_core.analysis.meter.spending.causes import causes_of
 from lbo_core.analysis.meter.spending.forecast import forecast_of
 from lbo_core.analysis.meter.spending.itemising import Spent, by_month
-from lbo_core.analysis.meter.spending.results import BillChange, LastBill, Spending
+from lbo_core.analysis.meter.spending.spending_records import BillChange, LastBill, Spending
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
-from lbo_core.model.months import month_number
+from lbo_core.model.periods import month_number
 from lbo_core.model.reference import Reference
 
 _COMPARED = 3  # of its last months, since a meter may be ahead of the rest of the fleet

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.pump_tests import worked_out
+from lbo_core.analysis.today.diagnosis.diagnosis_records import Curve, CurveStudy, Point, TestPoint
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
-from lbo_core.analysis.today.diagnosis.results import Curve, CurveStudy, Point, TestPoint
 from lbo_core.analysis.today.pump_group import fitted_shutoff_m
 from lbo_core.hydraulics.quadratics import Quadratic, crossing, fitted, in_parallel
 from lbo_core.model.notice import Lacking, Notice, notice

@@ -2,10 +2,10 @@
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.today.diagnosis.curves import curve_study
+from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.analysis.today.diagnosis.losses import losses_of
 from lbo_core.analysis.today.diagnosis.pipe import pipe_condition
-from lbo_core.analysis.today.diagnosis.results import Diagnosis
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.model.notice import Lacking
 

@@ -1,8 +1,8 @@
 """Where a station's energy goes."""
 
 from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.today.diagnosis.diagnosis_records import Losses
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
-from lbo_core.analysis.today.diagnosis.results import Losses
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.model.notice import Lacking, notice
 

@@ -1,8 +1,8 @@
 """The state of the main, from the head that it loses."""
 
 from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.today.diagnosis.diagnosis_records import PipeCondition
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
-from lbo_core.analysis.today.diagnosis.results import PipeCondition
 from lbo_core.hydraulics import pipes, roughness
 from lbo_core.model.notice import Lacking, notice
 

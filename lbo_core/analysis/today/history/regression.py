@@ -13,7 +13,7 @@ from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.timeline import Period, Periods, last_months, months_in
 from lbo_core.analysis.meter.months import usage_of
 from lbo_core.analysis.money.pricing import Pricing
-from lbo_core.analysis.today.history.results import ByRegression, Estimate, Predicted, Status
+from lbo_core.analysis.today.history.history_records import ByRegression, Estimate, Predicted, Status
 from lbo_core.billing.bill import Contract, Usage
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Invoice

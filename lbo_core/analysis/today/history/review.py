@@ -6,10 +6,10 @@ from statistics import median
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.timeline import Periods
-from lbo_core.analysis.today.history.results import History, Wear
+from lbo_core.analysis.today.history.history_records import History, Wear
 from lbo_core.analysis.today.history.verification import verifications
 from lbo_core.analysis.today.history.wear import wear_of
-from lbo_core.analysis.today.results import Prediagnosis
+from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.billing.taxes import taxes_of
 from lbo_core.model.notice import Lacking, notice
 

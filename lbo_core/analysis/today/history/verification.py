@@ -6,13 +6,13 @@ from dataclasses import replace
 from datetime import date
 from statistics import NormalDist
 
+from lbo_core.analysis.evidence.evidence_records import Tested
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.indicators import normalised_consumption
 from lbo_core.analysis.evidence.pump_tests import latest_tests
-from lbo_core.analysis.evidence.results import Tested
 from lbo_core.analysis.evidence.timeline import Periods, last_months
+from lbo_core.analysis.today.history.history_records import ByTests, Estimate, Verification
 from lbo_core.analysis.today.history.regression import CONFIDENCE, LEAST_BEFORE, by_regression, status_of
-from lbo_core.analysis.today.history.results import ByTests, Estimate, Verification
 from lbo_core.analysis.today.history.wear import efficiency_of
 from lbo_core.model.notice import Lacking, notice
 from lbo_core.model.records import Intervention

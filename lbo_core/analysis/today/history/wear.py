@@ -7,7 +7,7 @@ from scipy.special import stdtrit
 
 from lbo_core.analysis.evidence.indicators import IDEAL_CEN_KWH, normalised_consumption
 from lbo_core.analysis.evidence.timeline import Period, Periods, first_months, last_months, months_in
-from lbo_core.analysis.today.history.results import Decline, Wear
+from lbo_core.analysis.today.history.history_records import Decline, Wear
 from lbo_core.model.notice import notice
 from lbo_core.model.units import DAYS_PER_MONTH, Floats
 

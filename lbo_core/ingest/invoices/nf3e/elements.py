@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from lxml import etree
 
-from lbo_core.ingest.words import tidy
+from lbo_core.ingest.cells.words import tidy
 from lbo_core.model.notice import FleetError, notice
 
 NAMESPACE = "http://www.portalfiscal.inf.br/nf3e"

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
+from lbo_core.ingest.cells.words import words
 from lbo_core.ingest.invoices.nf3e.elements import Node
 from lbo_core.ingest.invoices.printed import PastMonth
 from lbo_core.ingest.invoices.wording import meaning_of, value_in
-from lbo_core.ingest.kinds import INVOICE_HISTORY
-from lbo_core.ingest.words import words
+from lbo_core.model.kinds import INVOICE_HISTORY
 
 _OF_SOMETHING_ELSE = re.compile(r"\b(contrat|saldo|gerad|geracao|media|medio|perda|aloc|expir)")
 _MOST_MONTHS = 36

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import islice
 
-from lbo_core.ingest.invoices.pdf.figures import MONTH_NAME, date_of, month_number
+from lbo_core.ingest.invoices.pdf.figures import MONTH_NAME, date_of, months_since_january
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.wording import label
 
@@ -31,7 +31,7 @@ def issued_on(page: Page) -> date | None:
 def reference_month(page: Page) -> date | None:
     """The first day of the first month that the page names on its own."""
     match = _MONTH.search(page.said)
-    return date(int(match[2]), month_number(match[1]) + 1, 1) if match else None
+    return date(int(match[2]), months_since_january(match[1]) + 1, 1) if match else None
 
 
 def _nearest(said: str, near: date | None) -> date | None:

@@ -86,6 +86,6 @@ def date_of(said: str, year: int | None = None) -> date | None:
         return None
 
 
-def month_number(said: str) -> int:
+def months_since_january(said: str) -> int:
     """From 0 for January, of a name or a number."""
     return int(said) - 1 if said.isdigit() else _MONTH_NUMBERS[said[:3]]

@@ -5,7 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from lbo_core.ingest.invoices.pdf.figures import MONTH_NAME, Number, in_column, leading_numbers, month_number
+from lbo_core.ingest.invoices.pdf.figures import (
+    MONTH_NAME,
+    Number,
+    in_column,
+    leading_numbers,
+    months_since_january,
+)
 from lbo_core.ingest.invoices.pdf.page import Found, Page, Word
 from lbo_core.ingest.invoices.wording import value_in
 
@@ -41,7 +47,9 @@ def _months_on(page: Page) -> list[_Month]:
     months = []
     for found in page.find(_MONTH, skip=1):
         name, year = found.match[1] or found.match[3], found.match[2] or found.match[4]
-        months.append(_Month(month_number(name), 2000 + int(year) if year else None, found.place, found))
+        months.append(
+            _Month(months_since_january(name), 2000 + int(year) if year else None, found.place, found)
+        )
     return months
 
 

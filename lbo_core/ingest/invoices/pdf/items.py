@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 
+from lbo_core.ingest.cells.words import folded
 from lbo_core.ingest.invoices.pdf.columns import DEAREST_BRL_KWH, holds
 from lbo_core.ingest.invoices.pdf.figures import Number, in_column
 from lbo_core.ingest.invoices.pdf.page import Word
@@ -10,7 +11,6 @@ from lbo_core.ingest.invoices.pdf.table import Line
 from lbo_core.ingest.invoices.pdf.taxes import is_share
 from lbo_core.ingest.invoices.pdf.totals import Bill
 from lbo_core.ingest.invoices.wording import Meaning, label, meaning_of, value_in
-from lbo_core.ingest.words import folded
 from lbo_core.model.bills import NOT_FOR_SUPPLY, Item
 from lbo_core.model.notice import Notice, notice
 

@@ -14,9 +14,9 @@ from typing import Any
 import pypdfium2
 from pypdfium2 import raw
 
+from lbo_core.ingest.cells.words import folded
 from lbo_core.ingest.invoices.pdf.limits import MOST_PAGES
 from lbo_core.ingest.invoices.pdf.page import Page, Word, rows_of
-from lbo_core.ingest.words import folded
 from lbo_core.model.notice import FleetError, notice
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom, with y upwards

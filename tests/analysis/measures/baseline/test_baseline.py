@@ -4,7 +4,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from lbo_core.analysis.measures.results import Candidate
+from lbo_core.analysis.measures.design_records import Candidate
 from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.billing.bill import Usage
 from lbo_core.fleet import FleetError

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
+from lbo_core.analysis.measures.design_records import Candidate
 from lbo_core.analysis.measures.plan.costing import costed
 from lbo_core.analysis.measures.plan.propose import site_of
 from lbo_core.analysis.measures.plan.staging import Staging, new_stagings, todays_staging
-from lbo_core.analysis.measures.results import Candidate
 from lbo_core.analysis.station import examine
 from lbo_core.analysis.studies.network import network_of
 from lbo_core.analysis.today.pumping import model_today
@@ -15,9 +15,9 @@ from lbo_core.fleet import Fleet
 from lbo_core.hydraulics.pumps import relative_efficiency
 from lbo_core.model.records import Intervention
 from lbo_core.model.rule import Rule
-from lbo_core.reports.epanet import inp_text
 from lbo_core.reports.language import Language
-from lbo_core.reports.text.plan import rule_sentences, settings_table
+from lbo_core.reports.plan.epanet import inp_text
+from lbo_core.reports.plan.words import rule_sentences, settings_table
 from tests.helpers.plan_checks import in_epanet, planned
 from tests.helpers.seasons import with_level_year
 from tests.helpers.support import analysed, codes, facts_of, inputs_of, measure, sample, studied, with_demand

@@ -1,0 +1,152 @@
+"""What the measures' studies return. These records are stored."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
+
+from lbo_core.analysis.money.case_records import Series
+from lbo_core.analysis.money.works import Basis
+from lbo_core.analysis.today.operation_records import Operation
+from lbo_core.hydraulics.pumps import NEW_SHUTOFF_RATIO, hydraulic_kw
+from lbo_core.model.notice import Notice, notice
+
+Method: TypeAlias = Literal["search", "quick", "same_duty", "drive"]
+Infeasible: TypeAlias = Literal[
+    "velocity_low", "velocity_high", "empties", "starts", "suction", "source", "capacity"
+]
+Build: TypeAlias = Literal["surface", "submersible", "non_clog"]
+
+
+class Candidate(NamedTuple):
+    """New pumps to try: their flow over the peak demand (α), their count, and the reservoir used."""
+
+    alpha: float
+    pumps: int
+    volume_share: float
+
+
+@dataclass(frozen=True)
+class Search:
+    """Every candidate tried. Lists run over α, then pumps, then share, the last changing fastest."""
+
+    alphas: Series
+    pump_counts: tuple[int, ...]
+    volume_shares: Series
+    infeasible: tuple[Infeasible | None, ...]
+    global_cost_brl: dict[str, tuple[float | None, ...]]  # by modality
+
+
+@dataclass(frozen=True)
+class PumpSet:
+    """New duty pumps and their motors, with what they cost."""
+
+    pumps: int
+    standby: int
+    build: Build
+    motor_cv: float
+    speed_rpm: float
+    stages: int
+    flow_m3_s: float  # all duty pumps, first year
+    head_m: float
+    efficiency: float  # wire to water, there
+    npsh_required_m: float
+    double_suction: bool
+    capex_brl: float
+    cost_basis: Basis
+    drives_brl: float = 0.0  # the part of it that is for drives
+
+    @property
+    def power_kw(self) -> float:
+        return float(hydraulic_kw(self.flow_m3_s, self.head_m)) / self.efficiency
+
+    @property
+    def shutoff_m(self) -> float:
+        return NEW_SHUTOFF_RATIO * self.head_m
+
+    @property
+    def phrase(self) -> Notice:
+        """These pumps, for the middle of a sentence of advice."""
+        figures = {
+            "count": self.pumps,
+            "cv": self.motor_cv,
+            "flow_m3_s": self.flow_m3_s,
+            "head_m": self.head_m,
+        }
+        pumps = notice(
+            ("one_pump" if self.standby else "one_pump_alone") if self.pumps == 1 else "n_pumps", **figures
+        )
+        return notice("with_drives", pumps=pumps) if self.drives_brl else pumps
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The optimized baseline's new pumps. An infeasible candidate has no costs, and so no saving."""
+
+    method: Method
+    candidate: Candidate | None
+    infeasible: Infeasible | None
+    pump_set: PumpSet
+    operation: Operation
+    search: Search | None
+    saving_kwh_year: float | None
+    saving_brl_year: float | None
+    contract_saving_brl_year: float | None  # the part that needs no new pumps
+    global_cost_brl: float | None
+    cash_flow_brl: Series  # accumulated and discounted, from year 0
+    pays: bool | None
+    payback_months: int | None
+    own_payback_months: int | None  # on what the pumps add to the best contract
+    notices: tuple[Notice, ...]
+
+
+Verdict: TypeAlias = Literal["no_drive", "smaller_pump", "drive"]
+DriveWay: TypeAlias = Literal["on_off", "drive", "right_size", "new_drive"]
+
+
+@dataclass(frozen=True)
+class Rotation:
+    """The same water, from the pumps that use least for it."""
+
+    hours_per_day: dict[str, float]
+    energy_ratio: float
+    notices: tuple[Notice, ...]
+
+
+@dataclass(frozen=True)
+class SetChange:
+    """One set, or all the duty sets, replaced at the same flow."""
+
+    pump: str | None
+    sets: int
+    power_kw: float
+    new_power_kw: float
+    motor_cv: float
+    head_m: float
+    cost_brl: float
+    saving_kwh_year: float = 0.0
+    saving_brl_year: float = 0.0
+    chosen: bool = True
+
+
+@dataclass(frozen=True)
+class DriveOption:
+    """One way in the drive study. Its savings are beyond the best contract's."""
+
+    way: DriveWay
+    energy_kwh_year: float
+    saving_brl_year: float
+    investment_brl: float
+    net_present_value_brl: float
+    payback_months: int | None
+    pays: bool
+
+
+@dataclass(frozen=True)
+class DriveStudy:
+    """Drives against their rivals, with the verdict."""
+
+    verdict: Verdict
+    reason: Notice
+    options: tuple[DriveOption, ...]
+    today_kwh_year: float
+    static_share: float
+    hourly_kw: dict[str, tuple[float, ...]]  # mean, through a working day: today, and on drives

@@ -1,0 +1,99 @@
+"""What the plan search returns. These records are stored."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from lbo_core.analysis.measures.comparison import Comparison
+from lbo_core.analysis.measures.design_records import PumpSet
+from lbo_core.analysis.money.case_records import Costs, Series
+from lbo_core.analysis.today.operation_records import Operation
+from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.rule import Rule
+
+Which: TypeAlias = Literal["today", "new"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """The duty of this many pumps together, in each year."""
+
+    pumps: int
+    flow_m3_s: Series
+    head_m: Series
+    power_kw: Series
+    billed_kw: Series
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Pumps, and one rule for the whole horizon. `operation` has the means while any pump runs."""
+
+    which: Which
+    steps: tuple[Step, ...]  # every number of these pumps that may run
+    rule: Rule
+    reserve_share: float
+    pump_set: PumpSet | None  # None for today's pumps
+    alpha: float | None
+    sure_share: float  # of its flows: what supply was tested on
+    tested_years: int
+    motor_kw: float  # one pump's; where today's is not on record, what it draws
+    controls_brl: float
+    operation: Operation
+    comparison: Comparison
+    causes_brl: dict[str, float]  # what each cause adds to the first year's bill, in the order priced
+    peak_pumps: tuple[int, ...]
+    starts_day: float
+    most_starts_hour: int
+    review_year: int | None
+    review: Notice
+    notices: tuple[Notice, ...]
+
+    @property
+    def investment_brl(self) -> float:
+        return self.controls_brl + (self.pump_set.capex_brl if self.pump_set else 0)
+
+    @property
+    def measure(self) -> Literal["controls", "planned_pumps"]:
+        return "controls" if self.which == "today" else "planned_pumps"
+
+    @property
+    def advice(self) -> Notice:
+        if self.pump_set is None:
+            return notice("controls" if self.rule.holds else "staging")
+        return notice(
+            "new_pumps" if self.rule.is_float_switch else "planned_pumps", pumps=self.pump_set.phrase
+        )
+
+    @property
+    def costs(self) -> Costs:
+        assert self.operation.costs
+        return self.operation.costs
+
+    @property
+    def changes(self) -> bool:
+        """Today's pumps on a float switch are no change, so what they seem to save is the model's error."""
+        return self.which == "new" or not self.rule.is_float_switch
+
+    @property
+    def saves(self) -> bool:
+        return self.changes and self.comparison.pays and self.comparison.saving_brl_year > 0
+
+    @property
+    def ruled_steps(self) -> tuple[Step, ...]:
+        return tuple(step for step in self.steps if step.pumps in self.rule.pumps)
+
+
+@dataclass(frozen=True)
+class Plans:
+    """The plan for today's pumps, and the one for new pumps."""
+
+    today: Plan | Lacking
+    new: Plan | Lacking
+
+    @property
+    def made(self) -> dict[str, Plan]:
+        return {plan.which: plan for plan in (self.today, self.new) if isinstance(plan, Plan)}
+
+    @property
+    def cheapest(self) -> Plan | None:
+        return min(self.made.values(), key=lambda plan: plan.comparison.global_cost_brl, default=None)

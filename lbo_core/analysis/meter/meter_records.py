@@ -1,0 +1,268 @@
+"""What a meter's analyses return."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal, NamedTuple
+
+from lbo_core.analysis.meter.spending.spending_records import Spending
+from lbo_core.analysis.money.case_records import Terms
+from lbo_core.billing.prices import Prices
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.notice import Lacking, Notice
+from lbo_core.model.records import Invoice
+from lbo_core.model.units import highest_known
+
+
+class Lines(NamedTuple):
+    """A bill's items before tax, the tax on them, and what is not for supply."""
+
+    energy_brl: float
+    flag_brl: float
+    demand_brl: float
+    unused_demand_brl: float
+    overrun_brl: float
+    reactive_brl: float
+    tax_brl: float
+    credit_brl: float = 0.0
+    reactive_demand_brl: float = 0.0
+    generation_brl: float = 0.0
+    other_brl: float = 0.0
+
+
+class Check(NamedTuple):
+    """One kind of charge on an invoice, with tax, beside its recomputation."""
+
+    charge: str
+    billed_brl: float
+    computed_brl: float | None  # None where it is taken as billed
+    why: Notice | None = None  # it differs, or is taken as billed
+
+    @property
+    def excess_brl(self) -> float:
+        """Zero unless it differs by more than rounding."""
+        return self.billed_brl - self.computed_brl if self.why and self.computed_brl is not None else 0.0
+
+
+class Audited(NamedTuple):
+    """One invoice, recomputed. Without `lines`, `unpriced` says why."""
+
+    start: date
+    end: date
+    energy_kwh: float | None
+    peak_kw: float | None
+    offpeak_kw: float | None
+    contracted_kw: float | None
+    contracted_peak_kw: float | None
+    billed_brl: float | None
+    lines: Lines | None
+    unpriced: Notice | None
+    paid_brl: float | None = None  # for its electricity: as billed, or else as recomputed
+    checks: tuple[Check, ...] = ()  # where it has its items
+    undue_icms_brl: float = 0.0  # on unused demand
+    remarks: tuple[Notice, ...] = ()
+    access_key: str | None = None
+    unexplained_brl: float = 0.0  # with no items: its part of a cycle's large excess, but for that ICMS
+    prices: Prices | None = None
+
+    @property
+    def computed_brl(self) -> float | None:
+        return sum(self.lines) if self.lines else None
+
+    @property
+    def difference_brl(self) -> float | None:
+        """Billed less recomputed."""
+        return self.billed_brl - sum(self.lines) if self.lines and self.billed_brl is not None else None
+
+    @property
+    def overcharge_brl(self) -> float:
+        """What its items charge above their recomputation, all told, but for ICMS on unused demand."""
+        brl = sum(c.excess_brl for c in self.checks if c.why and c.why.code != "line_icms_on_unused")
+        return brl if abs(brl) >= 1 else 0.0  # lines that cancel out leave their rounding
+
+    @property
+    def claim_brl(self) -> float:
+        """What to ask back, if it is among the audit's claims."""
+        return max(self.overcharge_brl + self.unexplained_brl, 0) + self.undue_icms_brl
+
+    @property
+    def highest_kw(self) -> float | None:
+        return highest_known(self.peak_kw, self.offpeak_kw)
+
+    @property
+    def load_factor(self) -> float | None:
+        hours = 24 * ((self.end - self.start).days + 1)
+        return (
+            self.energy_kwh / (self.highest_kw * hours)
+            if self.energy_kwh is not None and self.highest_kw
+            else None
+        )
+
+
+@dataclass(frozen=True)
+class Audit:
+    """A meter's invoices, recomputed, and what in them needs a look."""
+
+    invoices: tuple[Audited, ...]
+    findings: tuple[Notice, ...]  # money or months that need a look
+    notices: tuple[Notice, ...]  # what the recomputation had to leave out
+    bill_brl_year: float | None
+    idle: bool
+    claims: tuple[Audited, ...] = ()  # the invoices that overcharge
+    months: tuple[tuple[Invoice, Audited], ...] = ()  # the billing months that the invoices stand for
+    last_is_checked: bool = False  # its total could be set against a whole recomputation
+
+
+@dataclass(frozen=True)
+class FreeMarket:
+    """What a captive unit pays for the energy that it could buy elsewhere. Prices are before tax."""
+
+    te_brl_mwh: float
+    flag_brl_mwh: float
+    charges_brl_mwh: float  # of the market
+    energy_mwh_year: float
+    tax_factor: float
+    notice_days: int
+
+    @property
+    def break_even_brl_mwh(self) -> float:
+        return self.te_brl_mwh + self.flag_brl_mwh - self.charges_brl_mwh
+
+    def saving_brl_year(self, offer_brl_mwh: float) -> float:
+        return (self.break_even_brl_mwh - offer_brl_mwh) * self.energy_mwh_year * self.tax_factor
+
+
+@dataclass(frozen=True)
+class Option:
+    """A contract, priced over the study's months."""
+
+    terms: Terms
+    lines: Lines
+    risen_brl: float  # with every demand 10% higher
+    investment_brl: float = 0.0
+    payback_months: int | None = 0
+    estimated: bool = False  # rests on a guess of demand or of peak use
+    likely_brl: tuple[float, ...] = ()  # its cost in each likely year, if it is held or could be advised
+
+    @property
+    def total_brl(self) -> float:
+        return sum(self.lines)
+
+
+class Prospect(NamedTuple):
+    """A contract in the coming year: what it is expected to cost, and to save on today's."""
+
+    option: Option
+    cost_brl_year: float
+    saving_brl_year: float
+    low_brl_year: float  # P10 and P90 of the saving
+    high_brl_year: float
+    loss_brl_year: float  # the mean over all likely years of what it loses, counting a gain as zero
+
+
+@dataclass(frozen=True)
+class ContractStudy:
+    """The contract to hold in the coming year, and those that were cheapest over the last billing months."""
+
+    months: int
+    start: date
+    end: date
+    prices_on: date
+    current: Option
+    advice: Prospect  # today's own, where no change is worth asking for
+    prospects: tuple[Prospect, ...]  # today's, then the best of each modality and group
+    hindsight: Option  # the cheapest over the past months
+    safer: Option  # the same, had demand been 10% higher
+    options: tuple[Option, ...]  # the past's cheapest in each modality and group
+    notice_days: int | None  # for a cut in demand
+    demand_only: bool  # energy could not be priced, and is in no total
+    notices: tuple[Notice, ...]
+    free_market: FreeMarket | Notice | None = None  # or why not; None outside captive group A
+
+    def yearly(self, total_brl: float) -> float:
+        return total_brl * 12 / self.months
+
+    @property
+    def best(self) -> Option:
+        return self.advice.option
+
+    @property
+    def saving_brl_year(self) -> float:
+        return self.advice.saving_brl_year
+
+    @property
+    def hindsight_saving_brl_year(self) -> float:
+        return self.yearly(self.current.total_brl - self.hindsight.total_brl)
+
+
+@dataclass(frozen=True)
+class PowerFactor:
+    """The capacitors that would end a meter's reactive charges."""
+
+    worst: float
+    target: float
+    kvar: float
+    saving_brl_year: float | None  # None without a price
+    worth_brl: float | None  # the most that still pays back within the limit
+    quote_brl: float | None
+    payback_months: int | None
+
+    def cost_brl(self, assumptions: Assumptions) -> float:
+        """The quote, or else the assumed price of its kvar."""
+        return self.kvar * assumptions.capacitors_brl_kvar if self.quote_brl is None else self.quote_brl
+
+
+class Claim(NamedTuple):
+    """What a meter's invoices overcharge."""
+
+    invoices: int
+    total_brl: float
+    last_start: date
+    is_sure: bool  # not if it rests on today's contract having held then too
+
+
+class ContractChange(NamedTuple):
+    """What the advised contract saves, and what it takes to move to it."""
+
+    saving_brl_year: float
+    low_brl_year: float
+    high_brl_year: float
+    notice_days: int | None  # for a cut in demand
+    not_before: date | None  # a year after the last change of the same kind
+
+
+@dataclass(frozen=True)
+class MeterSummary:
+    """A meter's line on the fleet's list. With no `avoidable_brl_year`, `lacking` says why."""
+
+    unit: str
+    stations: tuple[str, ...]
+    bill_brl_year: float | None
+    avoidable_brl_year: float | None
+    actions: tuple[Literal["contract", "capacitors", "disconnect"], ...]
+    best: Terms | None
+    findings: tuple[str, ...]  # codes
+    lacking: Lacking | None
+    transformer_brl: float = 0.0  # what the best contract needs spent
+    cautions: tuple[Notice, ...] = ()  # about the contract study
+    free_market: FreeMarket | None = None
+    spending: Spending | None = None  # None with no invoices
+    claim: Claim | None = None
+    last_is_checked: bool = False
+    change: ContractChange | None = None
+    name: str | None = None
+    purpose: str | None = None
+
+    @property
+    def title(self) -> str:
+        """What people call it: its own name, or else its stations', or else its number."""
+        return self.name or ", ".join(self.stations) or self.unit
+
+
+@dataclass(frozen=True)
+class MeterResult:
+    """Every analysis of one meter."""
+
+    summary: MeterSummary
+    audit: Audit
+    contract: ContractStudy | Lacking
+    power_factor: PowerFactor | None  # None if no excess reactive is billed

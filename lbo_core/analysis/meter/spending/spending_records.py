@@ -1,0 +1,67 @@
+"""A meter's spending. These records are stored. Months are numbered as in `model/periods.py`."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+KEEPS_OUT = 0.03  # of a month's energy in the peak; around the clock, about 0.09 is
+
+
+class Causes(NamedTuple):
+    """The parts of a change in a bill, which add up to it."""
+
+    price_brl: float  # tariffs, flags, taxes and the demand charge
+    volume_brl: float
+    efficiency_brl: float  # kWh for each m³
+    energy_brl: float  # those two together, where there are no volumes to tell them apart
+    peak_brl: float
+    penalties_brl: float
+
+
+class BillChange(NamedTuple):
+    """One month's bill against an earlier one."""
+
+    month: int
+    months_back: int
+    before_brl: float
+    causes: Causes
+    priced: bool  # with no tariff, the cost of the peak and of overruns is among the prices
+
+
+class Forecast(NamedTuple):
+    """A meter's next bills. The errors are standard deviations, as shares."""
+
+    monthly_brl: tuple[float, ...]
+    month_error: float
+    year_error: float
+
+
+class LastBill(NamedTuple):
+    """What the latest billing month shows. A penalty is zero if there is none, and None if not priced."""
+
+    start: date
+    energy_kwh: float | None
+    peak_share: float | None
+    usual_peak_share: float | None  # the median of the year before
+    peak_premium_brl_kwh: float | None
+    overrun_brl: float | None
+    reactive_brl: float | None
+
+
+@dataclass(frozen=True)
+class Spending:
+    """A meter's bills up to its last month, with tax, and those to come."""
+
+    last_month: int
+    last_day: date
+    cycle_days: int  # between its readings
+    paid_brl: tuple[float | None, ...]  # the last months', oldest first
+    gaps: tuple[int, ...]  # the months of the last year that have no invoice
+    last: LastBill
+    changes: tuple[BillChange, ...]
+    forecast: Forecast | None
+
+    @property
+    def usual_brl(self) -> float | None:
+        """Its next month's bill."""
+        return self.forecast.monthly_brl[0] if self.forecast else None

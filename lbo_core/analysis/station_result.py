@@ -1,0 +1,63 @@
+"""Everything that is stored for one station."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.evidence.evidence_records import Month
+from lbo_core.analysis.evidence.logs.log_records import Logs
+from lbo_core.analysis.measures.design_records import Baseline, DriveStudy, Rotation, SetChange
+from lbo_core.analysis.measures.plan.plan_records import Plan, Plans
+from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
+from lbo_core.analysis.today.history.history_records import History
+from lbo_core.analysis.today.operation_records import Prediagnosis, Today, Unused
+from lbo_core.model.notice import Lacking, notice
+from lbo_core.model.records import Conventions, Station
+
+
+@dataclass(frozen=True)
+class StationResult:
+    """Every stored analysis of one station. One that could not run is a `Lacking`."""
+
+    station: Station
+    conventions: Conventions
+    summary: Summary
+    prediagnosis: Prediagnosis | Lacking
+    today: Today | Lacking
+    baseline: Baseline | Lacking
+    plans: Plans | Lacking
+    diagnosis: Diagnosis | Lacking
+    history: History | Lacking
+    logs: Logs | Lacking
+    rotation: Rotation | Lacking
+    drive: DriveStudy | Lacking
+    sets: tuple[SetChange, ...] = ()
+    has_invoices: bool = False
+    months: tuple[Month, ...] = ()
+    unused: tuple[Unused, ...] = ()
+
+    @classmethod
+    def failed(cls, station: Station, conventions: Conventions) -> Self:
+        """The result of an analysis that broke down."""
+        failed = Lacking(notices=(notice("analysis_failed"),))
+        summary = Summary(station.id, station.title, station.system, lacking=failed)
+        parts = (
+            "prediagnosis",
+            "today",
+            "baseline",
+            "plans",
+            "diagnosis",
+            "history",
+            "logs",
+            "rotation",
+            "drive",
+        )
+        return cls(station, conventions, summary, **dict.fromkeys(parts, failed))  # type: ignore[arg-type]
+
+    @property
+    def plan(self) -> Plan | None:
+        """The one to show first: the recommended one, or else the cheaper."""
+        if isinstance(self.plans, Lacking):
+            return None
+        kinds, made = self.summary.best.kinds if self.summary.best else (), self.plans.made.values()
+        return next((plan for plan in made if plan.measure in kinds), self.plans.cheapest)

@@ -1,0 +1,81 @@
+"""A workbook's typed cells as text, by what their formats make of them."""
+
+import math
+import re
+from collections.abc import Callable
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache, partial
+
+from lbo_core.ingest.cells.words import BROKEN, TYPED
+
+# Formats that a workbook only gives by number; those not here are plain numbers.
+BUILT_IN_FORMATS = {
+    **dict.fromkeys((9, 10), "0%"),
+    **dict.fromkeys((*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)), "d/m/y"),
+    **dict.fromkeys((*range(18, 22), *range(32, 36), 45, 47), "h:mm"),
+    46: "[h]:mm",
+}
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\[\]]*\]')
+_LONGEST_DURATION_DAYS = 10_000  # as a date, 1927
+
+
+def cell_text(value: object) -> str:
+    """A typed cell as text that no reader can take two ways."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return TYPED + repr(value).removesuffix(".0")
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
+        return f"{'-' * (value.days < 0)}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+def number_text(value: float) -> str:
+    return TYPED + repr(value).removesuffix(".0") if math.isfinite(value) else BROKEN + "#NUM!"
+
+
+def percent_text(fraction: float) -> str:
+    """
+    >>> percent_text(0.07)[1:]
+    '7%'
+    """
+    return number_text(float(f"{100 * fraction:.15g}")) + "%"
+
+
+def _duration_text(days: float) -> str:
+    return cell_text(timedelta(days)) if abs(days) < 1e6 else number_text(days)
+
+
+def _moment_text(serial: float, from_1904: bool, dateless_below: int) -> str:
+    if 0 <= serial < dateless_below:
+        return _duration_text(serial)
+    if not 0 < serial < 2_900_000:
+        return number_text(serial)
+    # Excel counts a 29 February 1900.
+    epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30 if serial >= 60 else 31)
+    moment = epoch + timedelta(0, 0, 0, round(serial * 86_400_000))
+    return (moment if serial % 1 else moment.date()).isoformat()
+
+
+@lru_cache(maxsize=1024)
+def shown_as(number_format: str, from_1904: bool = False) -> Callable[[float], str]:
+    """What writes a number that has this format.
+
+    >>> shown_as("[h]:mm")(23.354166666), shown_as("hh:mm")(1.0), shown_as("mmm/yy")(45292.0)
+    ('560:30:00', '24:00:00', '2024-01-01')
+    """
+    code = _LITERALS.sub("", number_format[:255].lower()).split(";")[0]
+    if "%" in code:
+        return percent_text
+    if re.search(r"[0#?]|general|standard", re.sub(r"(?<=[s\]])[.,]0+", "", code)):
+        return number_text
+    if re.search(r"\[[hms]", code):
+        return _duration_text
+    if re.search("[dy]", code) or ("m" in code and not re.search("[hs]", code)):
+        return partial(_moment_text, from_1904=from_1904, dateless_below=1)
+    if re.search("[hs]", code):
+        return partial(_moment_text, from_1904=from_1904, dateless_below=_LONGEST_DURATION_DAYS)
+    return number_text

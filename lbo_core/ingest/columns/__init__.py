@@ -1,0 +1,1 @@
+"""Finds a table's header, its kind of file, and which field each of its columns is."""

@@ -1,0 +1,79 @@
+"""The prices on a sheet of invoices, and the tax rates that its figures give exactly."""
+
+import numpy as np
+
+from lbo_core.ingest.rows.registers import Values
+from lbo_core.model.records import NetPrices
+from lbo_core.model.units import Bools, Floats
+
+_ICMS_STEP = 0.005  # states set it in halves of a per cent
+_ICMS_ROUNDING = 0.0002  # what prices of five decimals and amounts in centavos can put it off by
+_MOST_ICMS, _MOST_PIS_COFINS = 0.35, 0.12  # above any that is charged
+# Prices with tax, and the same before it. A flag may be inside an energy price, but is in neither of these.
+_TAXED_PRICES = {"gross_tusd_brl_kwh": "offpeak_tusd_brl_kwh", "gross_demand_brl_kw": "demand_brl_kw"}
+
+
+def _positive(values: Floats) -> Floats:
+    return np.where(values > 0, values, np.nan)
+
+
+def _first_known(*choices: Floats) -> Floats:
+    found = choices[0]
+    for choice in choices[1:]:
+        found = np.where(np.isnan(found), choice, found)
+    return found
+
+
+def _as_enacted(icms: Floats) -> Floats:
+    """The rate that a state could have set, or NaN where the figure is not one.
+
+    >>> _as_enacted(np.array([0.18001, 0.1745])).tolist()
+    [0.18, nan]
+    """
+    nearest = np.round(np.round(icms / _ICMS_STEP) * _ICMS_STEP, 3)
+    fits = (np.abs(icms - nearest) <= _ICMS_ROUNDING) & (nearest > 0) & (nearest <= _MOST_ICMS)
+    return np.where(fits, nearest, np.nan)
+
+
+def _is_all_taxed(figures: Values, blank: Floats) -> Bools:
+    """Rows with no unused demand and no credits, which may be free of ICMS."""
+    offpeak_kw, held_kw = figures.get("offpeak_kw", blank), figures.get("contracted_kw", blank)
+    has_no_demand = ~(offpeak_kw > 0) & ~(held_kw > 0)
+    has_unused_peak = figures.get("contracted_peak_kw", blank) > figures.get("peak_kw", blank)
+    has_credits = figures.get("offset_kwh", blank) > 0
+    return np.asarray((has_no_demand | (offpeak_kw >= held_kw)) & ~has_unused_peak & ~has_credits)
+
+
+def drop_zero_prices(values: Values) -> None:
+    """A ledger writes 0 for a price that it did not record."""
+    for name in values.keys() & {*NetPrices._fields, *_TAXED_PRICES}:
+        values[name] = _positive(values[name])
+
+
+def work_out_taxes(values: Values, size: int) -> None:
+    """Fills the blank tax rates, by gross = net / ((1 − ICMS)·(1 − PIS/COFINS)).
+
+    PIS/COFINS are charged on the supply less its ICMS. A rate from amounts is kept only where the ICMS
+    is stated or comes out at one that a state could have set, which shows that the total was read rightly.
+    """
+    if not values.keys() & {"icms_brl", *_TAXED_PRICES}:
+        return
+    blank = np.full(size, np.nan)
+
+    def column(name: str) -> Floats:
+        return values.get(name, blank)
+
+    supply_brl = _positive(column("total_brl") - np.nan_to_num(column("other_brl")))
+    icms_brl = _positive(column("icms_brl"))
+    net_share = _first_known(*(column(net) / column(gross) for gross, net in _TAXED_PRICES.items()))
+    by_amounts = _positive(column("pis_cofins_brl")) / _positive(supply_brl - icms_brl)
+    pis_cofins = _first_known(column("pis_cofins_pct") / 100, by_amounts)
+    icms = _first_known(
+        column("icms_pct") / 100,
+        _as_enacted(1 - net_share / _positive(1 - pis_cofins)),
+        _as_enacted(np.where(_is_all_taxed(values, blank), icms_brl / supply_brl, np.nan)),
+    )
+    pis_cofins = _first_known(_positive(1 - net_share / (1 - icms)), pis_cofins)
+    pis_cofins = np.where(~np.isnan(icms) & (pis_cofins <= _MOST_PIS_COFINS), pis_cofins, np.nan)
+    for name, rate in (("icms_pct", icms), ("pis_cofins_pct", pis_cofins)):
+        values[name] = _first_known(column(name), np.round(100 * rate, 3))

@@ -1,0 +1,99 @@
+"""One checked table. A fault is recorded on it, so that a preview can show it."""
+
+import hashlib
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+from numpy.typing import NDArray
+
+from lbo_core.ingest.cells.numbers import Mark
+from lbo_core.ingest.columns.layout import Layout
+from lbo_core.ingest.invoices.printed import Document, Printed
+from lbo_core.ingest.rows.row_reader import BadCell
+from lbo_core.ingest.rows.series import Series
+from lbo_core.ingest.source import Source
+from lbo_core.model.kinds import KINDS
+from lbo_core.model.notice import Notice
+
+
+def _hash_of(values: NDArray[Any]) -> bytes:
+    values = values.astype("datetime64[us]", copy=False) if values.dtype.kind == "M" else values
+    return hashlib.sha256(np.ascontiguousarray(values).view(np.int64).data).digest()
+
+
+class Filed(NamedTuple):
+    """A PDF or an XML file, as it was read. Its `source` is kept only if it will have to be shown."""
+
+    name: str
+    document: Document
+    source: Source | None = None
+
+    @property
+    def refused(self) -> list[Printed]:
+        whole = [Printed(problems=self.document.problems)] * bool(self.document.problems)
+        return whole + [invoice for invoice in self.document.invoices if invoice.problems]
+
+
+@dataclass(frozen=True)
+class Table:
+    file: str
+    sheet: str | None = None
+    part: int = 0  # which of the sheet's tables, if it has several
+    form: str = ""
+    separator: str = ""
+    decimal_mark: Mark | None = None  # as the numbers of a table of invoices or volumes show it
+    layout: Layout | None = None
+    preset: str | None = None  # the kind, for a known layout that needs no mapping
+    preview: tuple[tuple[str, ...], ...] = ()
+    records: pa.Table | None = None  # in the kind's columns, and `file_row`
+    supplied: tuple[str, ...] = ()  # the columns of `records` that the file has
+    series: list[Series] = field(default_factory=list)
+    signal_names: tuple[str, ...] = ()
+    rows: int = 0  # good ones
+    bad_rows: int = 0
+    bad_cells: tuple[BadCell, ...] = ()
+    errors: tuple[Notice, ...] = ()  # any of these stops the import
+    notices: tuple[Notice, ...] = ()
+    model: bytes | None = None  # the EPANET file that its one row names
+    documents: tuple[Filed, ...] = ()  # on a table of invoices; each that is refused is a bad row
+    parts: tuple[str, ...] = ()  # the files that its rows came from, by `file_row`, if they are documents
+    stand_in: str | None = None  # the id field that holds a station's id for its unit's, or the reverse
+    is_by_the_way: bool = False  # from a sheet of another kind, so it gives way to a file of its own kind
+
+    @property
+    def title(self) -> str:
+        return (
+            self.file + (f" [{self.sheet}]" if self.sheet else "") + (f" ({self.part})" if self.part else "")
+        )
+
+    @property
+    def mappable(self) -> tuple[str, ...]:
+        """What a mapping can name: the headers, and a long log's signals."""
+        return tuple(filter(None, self.layout.headers if self.layout else ())) + self.signal_names
+
+    @property
+    def kind(self) -> str | None:
+        return self.layout.kind.name if self.layout and self.layout.kind else self.preset
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of what it says, whatever its file's name, form or order of rows."""
+        digest = hashlib.sha256(f"{self.kind}".encode())
+        if self.records is not None:
+            order = [(name, "ascending") for name in KINDS[self.kind or ""].identity]
+            text = pa.BufferOutputStream()
+            pyarrow.csv.write_csv(self.records.sort_by(order).select(self.supplied), text)
+            digest.update(text.getvalue())
+        arrays = {id(each): each for series in self.series for each in (series.time, series.value)}
+        with ThreadPoolExecutor(os.cpu_count()) as pool:  # a wide log's series share their times
+            hashes = dict(zip(arrays, pool.map(_hash_of, arrays.values()), strict=True))
+        for series in sorted(self.series, key=lambda series: series.key):
+            digest.update(repr(series.key).encode() + hashes[id(series.time)] + hashes[id(series.value)])
+            digest.update(np.packbits(series.second_pass).data)
+        return digest.hexdigest()

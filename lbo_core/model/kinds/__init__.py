@@ -1,0 +1,90 @@
+"""The kinds of file, and the columns of each."""
+
+from lbo_core.model.kinds.columns import COUNTED, REGISTERS, Column, Kind
+from lbo_core.model.kinds.meters import (
+    CANCELLED_INVOICES,
+    CONSUMER_UNITS,
+    FLAGS,
+    INVOICE_HISTORY,
+    INVOICE_ITEMS,
+    INVOICES,
+    TARIFFS,
+    TAX_RATES,
+    UNIT_NUMBERS,
+)
+from lbo_core.model.kinds.stations import (
+    CURVE_POINTS,
+    DEMAND_CURVES,
+    INTERVENTIONS,
+    MEASUREMENTS,
+    NETWORKS,
+    PRICES,
+    PRODUCTION,
+    PUMP_LINKS,
+    PUMP_TESTS,
+    SIGNALS,
+    STATIONS,
+)
+from lbo_core.model.notice import FleetError, notice
+
+__all__ = [
+    "CANCELLED_INVOICES",
+    "CONSUMER_UNITS",
+    "COUNTED",
+    "CURVE_POINTS",
+    "DEMAND_CURVES",
+    "FLAGS",
+    "ID_FIELDS",
+    "INTERVENTIONS",
+    "INVOICES",
+    "INVOICE_HISTORY",
+    "INVOICE_ITEMS",
+    "KINDS",
+    "MEASUREMENTS",
+    "NETWORKS",
+    "PRICES",
+    "PRODUCTION",
+    "PUMP_LINKS",
+    "PUMP_TESTS",
+    "REGISTERS",
+    "SIGNALS",
+    "STATIONS",
+    "TARIFFS",
+    "TAX_RATES",
+    "UNIT_NUMBERS",
+    "Column",
+    "Kind",
+    "kind_named",
+]
+
+ID_FIELDS = {"station": STATIONS, "consumer_unit": CONSUMER_UNITS}  # with the kind that describes each
+KINDS = {
+    kind.name: kind
+    for kind in (
+        STATIONS,
+        CONSUMER_UNITS,
+        TARIFFS,
+        INVOICES,
+        PRODUCTION,
+        MEASUREMENTS,
+        DEMAND_CURVES,
+        PUMP_TESTS,
+        CURVE_POINTS,
+        INTERVENTIONS,
+        PRICES,
+        FLAGS,
+        TAX_RATES,
+        UNIT_NUMBERS,
+        INVOICE_ITEMS,
+        INVOICE_HISTORY,
+        CANCELLED_INVOICES,
+        NETWORKS,
+        PUMP_LINKS,
+    )
+}
+
+
+def kind_named(name: str) -> Kind:
+    if name not in KINDS:
+        raise FleetError(notice("unknown_kind", text=name, known=tuple(KINDS)))
+    return KINDS[name]

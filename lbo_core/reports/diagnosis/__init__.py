@@ -1,0 +1,1 @@
+"""A station's field diagnosis, wear and verification, as tables, JSON and charts."""

@@ -1,1 +1,0 @@
-"""Files to hand over: PDF reports and the workbook."""

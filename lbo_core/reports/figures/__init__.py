@@ -1,1 +1,0 @@
-"""Plotly figures, all in one theme."""

@@ -1,0 +1,1 @@
+"""The whole fleet's ranking, budget and trends, as words, JSON, charts, a PDF and a workbook."""

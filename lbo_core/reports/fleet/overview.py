@@ -1,0 +1,19 @@
+"""What the fleet's reports are made from."""
+
+from dataclasses import dataclass
+
+from lbo_core.analysis.decision.budget import Portfolio
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.routine.progress import Progress
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.trends import FleetMonth
+
+
+@dataclass(frozen=True)
+class Overview:
+    summaries: list[Summary]
+    months: list[FleetMonth]
+    assumptions: Assumptions
+    origin: str
+    progress: Progress
+    portfolio: Portfolio | None = None

@@ -1,0 +1,1 @@
+"""A station's logs, as tables and charts."""

@@ -1,0 +1,103 @@
+"""A meter's results as plain data."""
+
+from dataclasses import asdict
+
+from lbo_core.analysis.meter.meter_records import (
+    Audited,
+    ContractStudy,
+    FreeMarket,
+    MeterResult,
+    MeterSummary,
+    Option,
+)
+from lbo_core.model.notice import Lacking
+from lbo_core.reports.language import Language
+from lbo_core.reports.output.notice_json import Plain, lacking, notices
+
+
+def meter_row(summary: MeterSummary, say: Language, offer_brl_mwh: float | None = None) -> Plain:
+    market = summary.free_market
+    return {
+        "consumer_unit": summary.unit,
+        "name": summary.name,
+        "purpose": summary.purpose,
+        "stations": list(summary.stations),
+        "avoidable_brl_year": summary.avoidable_brl_year,
+        "bill_brl_year": summary.bill_brl_year,
+        "transformer_brl": summary.transformer_brl,
+        "actions": list(summary.actions),
+        "findings": [code.removeprefix("found_") for code in summary.findings],
+        "break_even_brl_mwh": market.break_even_brl_mwh if market else None,
+        "free_market_saving_brl_year": market.saving_brl_year(offer_brl_mwh)
+        if market and offer_brl_mwh
+        else None,
+        **lacking(summary.lacking or Lacking(notices=summary.cautions), say),
+    }
+
+
+def _option(option: Option) -> Plain:
+    return {
+        **asdict(option.terms),
+        "total_brl": option.total_brl,
+        "total_if_demand_rises_brl": option.risen_brl,
+        "investment_brl": option.investment_brl,
+        "payback_months": option.payback_months,
+    }
+
+
+def _invoice(invoice: Audited, say: Language) -> Plain:
+    return {
+        "start": invoice.start.isoformat(),
+        "end": invoice.end.isoformat(),
+        **{
+            name: getattr(invoice, name)
+            for name in ("billed_brl", "computed_brl", "difference_brl", "load_factor")
+        },
+        "lines": invoice.lines._asdict() if invoice.lines else None,
+        "checks": [
+            {
+                "charge": check.charge,
+                "billed_brl": check.billed_brl,
+                "computed_brl": check.computed_brl,
+                "notices": notices(filter(None, [check.why]), say),
+            }
+            for check in invoice.checks
+        ],
+        "notices": notices(filter(None, [invoice.unpriced, *invoice.remarks]), say),
+    }
+
+
+def _contract(study: ContractStudy, say: Language) -> Plain:
+    market = study.free_market
+    return {
+        "months": study.months,
+        "start": study.start.isoformat(),
+        "end": study.end.isoformat(),
+        "prices_on": study.prices_on.isoformat(),
+        **{name: _option(getattr(study, name)) for name in ("current", "best", "safer")},
+        "saving_brl_year": study.saving_brl_year,
+        "saving_low_brl_year": study.advice.low_brl_year,
+        "saving_high_brl_year": study.advice.high_brl_year,
+        "hindsight": _option(study.hindsight) | {"saving_brl_year": study.hindsight_saving_brl_year},
+        "notice_days": study.notice_days,
+        "options": list(map(_option, study.options)),
+        "break_even_brl_mwh": market.break_even_brl_mwh if isinstance(market, FreeMarket) else None,
+        "missing": [],
+        "notices": notices(study.notices, say),
+    }
+
+
+def meter_details(result: MeterResult, say: Language) -> Plain:
+    """One meter's results. With no contract study, only `missing` and `notices` join the audit."""
+    audit, study = result.audit, result.contract
+    return {
+        "consumer_unit": result.summary.unit,
+        **(lacking(study, say) if isinstance(study, Lacking) else _contract(study, say)),
+        "power_factor": asdict(result.power_factor) if result.power_factor else None,
+        "audit": {
+            "findings": notices(audit.findings, say),
+            "notices": notices(audit.notices, say),
+            "claim_brl": sum(invoice.claim_brl for invoice in audit.claims),
+            "invoices": [_invoice(invoice, say) for invoice in audit.invoices],
+        },
+    }

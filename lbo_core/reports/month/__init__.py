@@ -1,0 +1,1 @@
+"""The month's list, bill and forecast, as words, JSON, a chart and a PDF."""

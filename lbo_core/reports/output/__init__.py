@@ -1,0 +1,1 @@
+"""Tables, PDFs, spreadsheets and the charts' theme, for any subject."""

@@ -1,0 +1,158 @@
+"""Draws our Plotly figures with Matplotlib, as Plotly's own export needs a browser.
+
+It knows the lines, markers, bars, shaded spans and stacked rows that those figures use, so that a chart is
+defined once for the page and the PDF.
+"""
+
+import html
+import io
+import re
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from matplotlib.axes import Axes
+from matplotlib.dates import date2num
+from matplotlib.figure import Figure
+
+from lbo_core.reports.language import Language
+from lbo_core.reports.output.theme import GRID, INK, MUTED
+
+_WIDTH_IN, _PIXELS_PER_IN, _FONT_PT = 7.0, 145, 7.5
+_LINE_LETTERS, _KEY_LETTERS = 125, 9  # across a legend, and for each entry's mark
+_DASHES = {None: "-", "solid": "-", "dash": "--", "dot": ":"}
+_SYMBOLS = {"square": "s", "diamond": "D"}
+
+
+def _text(text: object) -> str:
+    """Plotly's markup undone, and Matplotlib's formulas turned off."""
+    return html.unescape(str(text or "").replace("<br>", "\n")).replace("$", r"\$")
+
+
+def _colour(colour: Any) -> Any:
+    if isinstance(colour, str) and colour.startswith("rgba"):
+        *rgb, alpha = map(float, re.findall(r"[\d.]+", colour))
+        return (*(part / 255 for part in rgb), alpha)
+    return colour if colour is None or isinstance(colour, str) else list(map(_colour, colour))
+
+
+def _numbers(values: Any) -> Any:
+    return np.array([date2num(v) if isinstance(v, date) else v for v in values], np.float64)  # type: ignore[no-untyped-call]
+
+
+def _scatter(axes: Axes, trace: Any, label: str) -> None:
+    x, y, mode, marker = _numbers(trace.x), _numbers(trace.y), trace.mode or "lines", trace.marker
+    colour, stepped = _colour(trace.line.color or marker.color), trace.line.shape == "hv"
+    if trace.fill:
+        axes.fill_between(x, y, step="post" if stepped else None, color=colour, linewidth=0)
+        return
+    axes.plot(
+        x,
+        y,
+        color=colour,
+        label=label,
+        linewidth=0.6 * (trace.line.width or 2),
+        linestyle=_DASHES[trace.line.dash] if "lines" in mode else "none",
+        solid_capstyle="butt",  # or a thick line would reach past its ends
+        drawstyle="steps-post" if stepped else "default",
+        marker=_SYMBOLS.get(marker.symbol, "o") if "markers" in mode else "none",
+        markersize=0.5 * (marker.size or 6),
+        fillstyle="none" if str(marker.symbol).endswith("-open") else "full",
+    )
+    for text, *point in zip(trace.text, x, y, strict=True) if "text" in mode else ():
+        axes.annotate(_text(text), tuple(point), (3, 3), textcoords="offset points", fontsize=_FONT_PT)
+
+
+def _bars(axes: Axes, trace: Any, label: str) -> None:
+    style = {"color": _colour(trace.marker.color), "label": label}
+    if trace.orientation == "h":
+        axes.barh(_numbers(trace.y), _numbers(trace.x), 0.7, **style)
+        return
+    named = isinstance(trace.x[0], str)
+    x = np.arange(len(trace.x)) if named else _numbers(trace.x)
+    bars = axes.bar(x, _numbers(trace.y), 0.75 * np.diff(x).min(initial=31), trace.base, **style)
+    if named:
+        axes.set_xticks(x, list(map(_text, trace.x)))
+        axes.bar_label(bars, list(map(_text, trace.text)), fontsize=_FONT_PT, color=INK, padding=2)
+        axes.margins(y=0.12)
+        axes.use_sticky_edges = False
+        axes.set_ylim(bottom=0)
+
+
+def _style_axis(axes: Axes, side: str, layout: Any, say: Language) -> None:
+    axis = getattr(axes, f"{side}axis")
+    axis.set_label_text(_text(layout.title.text), fontsize=_FONT_PT, color=INK)
+    if layout.ticktext is not None:
+        axis.set_ticks(_numbers(layout.tickvals), list(map(_text, layout.ticktext)))
+    elif not axes.containers or side == "y" or layout.title.text:
+        axis.set_major_formatter(lambda value, _: say.exact(round(value, 6)) + (layout.ticksuffix or ""))
+        if layout.tickvals is not None:
+            axis.set_ticks(layout.tickvals)
+        elif layout.dtick:
+            axis.set_ticks(np.arange(0, axis.get_view_interval()[1], layout.dtick))
+    if layout.range:
+        getattr(axes, f"set_{side}lim")(*layout.range)
+    elif layout.rangemode == "tozero":
+        getattr(axes, f"set_{side}lim")(min(axis.get_data_interval()[0], 0))
+    if layout.showgrid is not False and (side == "y" or not axes.containers or layout.tickformat):
+        axis.grid(color=GRID, linewidth=0.6)
+
+
+def _shapes(rows: Mapping[str, Axes], layout: Any) -> None:
+    for shape in layout.shapes:
+        for axes in rows.values():
+            start, end = _numbers([shape.x0, shape.x1])
+            if start == end:
+                axes.axvline(start, color=INK, linewidth=0.6, linestyle=":")
+            else:
+                axes.axvspan(start, end, color=_colour(shape.fillcolor), linewidth=0, zorder=0)
+    top = rows["y"]
+    for note in layout.annotations:
+        top.text(
+            _numbers([note.x])[0],
+            0.98,
+            f" {_text(note.text)}",
+            transform=top.get_xaxis_transform(),
+            va="top",
+            fontsize=_FONT_PT,
+        )
+
+
+def _columns(labels: Sequence[str]) -> int:
+    """The most with which a legend stays on the page."""
+
+    def letters(count: int) -> int:
+        columns = np.array_split(np.array(list(map(len, labels))), count)
+        return sum(int(column.max()) + _KEY_LETTERS for column in columns)
+
+    return max((n for n in range(1, len(labels) + 1) if letters(n) <= _LINE_LETTERS), default=1)
+
+
+def svg_of(chart: go.Figure, say: Language, height_px: int | None = None) -> str:
+    layout, names = chart.layout, sorted({trace.yaxis or "y" for trace in chart.data})
+    figure = Figure((_WIDTH_IN, (height_px or layout.height) / _PIXELS_PER_IN), layout="constrained")
+    heights = [np.ptp(layout[f"yaxis{name[1:]}"].domain or (0, 1)) for name in names]
+    rows = dict(
+        zip(
+            names,
+            figure.subplots(len(names), sharex=True, squeeze=False, height_ratios=heights)[:, 0],
+            strict=True,
+        )
+    )
+    for trace in chart.data:
+        label = _text(trace.name) if trace.showlegend is not False else ""
+        (_bars if trace.type == "bar" else _scatter)(rows[trace.yaxis or "y"], trace, label)
+    _shapes(rows, layout)
+    for name, axes in rows.items():
+        for side in "xy":
+            _style_axis(axes, side, layout[f"{side}axis{name[1:]}"], say)
+        axes.set_axisbelow(True)
+        axes.tick_params(length=0, labelsize=_FONT_PT, labelcolor=MUTED)
+        axes.spines[:].set_visible(False)
+    if labels := [label for axes in rows.values() for label in axes.get_legend_handles_labels()[1]]:
+        figure.legend(loc="outside upper left", ncols=_columns(labels), frameon=False, fontsize=_FONT_PT)
+    out = io.StringIO()
+    figure.savefig(out, format="svg", metadata={"Date": None})
+    return out.getvalue()

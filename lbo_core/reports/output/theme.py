@@ -1,0 +1,107 @@
+"""One calm look. Orange and blue stay apart for colour-blind readers."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from lbo_core.reports.language import Language
+
+TODAY = "#D9822B"
+PALE_TODAY = "#F0CDA9"
+PROPOSED = "#0B6BA8"
+COLOURS = {"today": TODAY, "proposed": PROPOSED, "new_pumps": PROPOSED, "plan": PROPOSED}  # by side
+INK = "#1D2B36"
+MUTED = "#5C6B77"
+PALE = "#B9C4CC"
+GRID = "#E6EBEF"
+PEAK = "rgba(92, 107, 119, 0.18)"
+FAMILY_MARKS = (
+    (PROPOSED, "circle"),
+    ("#7B5EA7", "diamond"),
+    ("#009E73", "square"),
+    ("#073B5E", "star"),
+    ("#56B4E9", "triangle-up"),
+)
+RATINGS = {
+    "insufficient_doubtful": "#F8E3D9",
+    "insufficient": "#F2C4AE",
+    "median": "#FBEFC0",
+    "good": "#B5DFD0",
+    "good_doubtful": "#DFF0EA",
+}
+
+_AXIS = {
+    "gridcolor": GRID,
+    "linecolor": GRID,
+    "zerolinecolor": MUTED,
+    "automargin": True,
+    "title_standoff": 10,
+    "title_font_size": 14,
+    "ticklabelstandoff": 4,
+}
+TEMPLATE = go.layout.Template(
+    layout={
+        "font": {"family": '"Source Sans", "Source Sans Pro", sans-serif', "size": 14, "color": INK},
+        "plot_bgcolor": "white",
+        "paper_bgcolor": "white",
+        "colorway": [PROPOSED, TODAY],
+        "xaxis": _AXIS | {"zeroline": False},
+        "yaxis": _AXIS,
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "hoverlabel": {"bgcolor": "white", "font_color": INK},
+    }
+)
+
+
+def themed(figure: go.Figure, say: Language, height: int = 360) -> go.Figure:
+    layout = figure.layout  # `update_layout` takes three times as long
+    layout.template = TEMPLATE
+    layout.plot_bgcolor = layout.paper_bgcolor = "white"
+    layout.height = height
+    layout.margin = {"l": 10, "r": 16, "t": 44, "b": 10}
+    layout.separators = ",." if say.code == "pt" else ".,"
+    layout.dragmode = False
+    return figure
+
+
+def plain(text: str, most: int = 80) -> str:
+    """Users' text for a label: Plotly would read its tags."""
+    return html.escape(text if len(text) <= most else text[: most - 1] + "…", quote=False)
+
+
+def money_scale(largest_brl: float, say: Language) -> tuple[float, str]:
+    """What to divide by, and the unit to put in the axis title."""
+    size, name = (1e6, "million") if largest_brl >= 2e6 else (1e3, "thousand")
+    return size, say(f"axis.brl_{name}")
+
+
+def broken_line(apart: Sequence[bool], **columns: Sequence[Any]) -> dict[str, list[Any]]:
+    """A trace's columns, with a blank between each pair of neighbours that a line must not join.
+
+    >>> broken_line([False, True], x=[1, 2, 4], y=[5, 6, 7])
+    {'x': [1, 2, None, 4], 'y': [5, 6, None, 7]}
+    """
+    found = {}
+    for name, values in columns.items():
+        found[name] = [values[0]]
+        for value, is_apart in zip(values[1:], apart, strict=True):
+            found[name] += [None, value] if is_apart else [value]
+    return found
+
+
+def legend_line(name: str, dash: str) -> go.Scatter:
+    """A legend entry for what a kind of dash means, as a PDF has no caption to say so."""
+    return go.Scatter(x=[None], y=[None], mode="lines", name=name, line={"color": MUTED, "dash": dash})
+
+
+def legend_swatch(name: str, colour: str) -> go.Scatter:
+    """A legend entry for something that is not a trace, such as a shaded period."""
+    return go.Scatter(
+        x=[None],
+        y=[None],
+        mode="markers",
+        name=name,
+        marker={"symbol": "square", "size": 14, "color": colour},
+    )

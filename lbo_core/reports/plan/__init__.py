@@ -1,0 +1,1 @@
+"""A station's operating plan and its studies, as words, JSON, charts and an EPANET file."""

@@ -1,0 +1,61 @@
+"""An operating rule and a pump's specification, as plain data."""
+
+from dataclasses import asdict
+
+from lbo_core.analysis.measures.design_records import PumpSet
+from lbo_core.analysis.today.operation_records import Operation
+from lbo_core.model.rule import Rule
+from lbo_core.reports.output.notice_json import Plain
+from lbo_core.reports.plan.words import clock
+
+
+def plain_rule(rule: Rule) -> Plain:
+    modes = {
+        "normal": rule.normal,
+        "fill": rule.fill if rule.fills else None,
+        "hold": rule.hold if rule.holds else None,
+    }
+    return {
+        "fill_from": clock(rule.fill_from_min) if rule.fills else None,
+        "hold_from": clock(rule.hold_from_min) if rule.holds else None,
+        "hold_until": clock(rule.hold_until_min) if rule.holds else None,
+        **{
+            mode: [
+                {"pumps": count, "start_share": band.start, "stop_share": band.stop}
+                for count, band in zip(rule.pumps, bands or (), strict=False)
+            ]
+            for mode, bands in modes.items()
+        },
+    }
+
+
+def plain_design(new: PumpSet | None) -> Plain | None:
+    """One pump, with all the duty pumps running."""
+    if new is None:
+        return None
+    return {
+        "flow_l_s": 1000 * new.flow_m3_s / new.pumps,
+        "head_m": new.head_m,
+        "shutoff_head_m": new.shutoff_m,
+        **{
+            name: getattr(new, name)
+            for name in ("efficiency", "speed_rpm", "npsh_required_m", "build", "stages")
+        },
+        **{name: getattr(new, name) for name in ("double_suction", "motor_cv")},
+    }
+
+
+def operation_figures(operation: Operation) -> Plain:
+    """The duty is the first year's; hours, volume and energy are totals over the horizon."""
+    costs = operation.costs
+    return {
+        "flow_l_s": 1000 * operation.flow_m3_s[0],
+        "head_m": operation.head_m[0],
+        "power_kw": operation.power_kw[0],
+        **{name: getattr(costs, name, None) for name in ("modality", "contracted_kw", "contracted_peak_kw")},
+        "peak_share": operation.peak_share,
+        **asdict(operation.indicators),
+        "energy_kwh_year": operation.energy_kwh[0],
+        "bill_brl_year": costs.bill_brl[0] if costs else None,
+        **{name: sum(getattr(operation, name)) for name in ("pump_hours", "volume_m3", "energy_kwh")},
+    }

@@ -1,0 +1,1 @@
+"""One station's advice and figures, as words, JSON, charts and a PDF."""

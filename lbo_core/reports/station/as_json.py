@@ -1,0 +1,194 @@
+"""A station's recommendation, pre-diagnosis, baseline and logs, as plain data."""
+
+from dataclasses import asdict
+
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.evidence.logs.log_records import LoggedDemand, LogPeriod, Logs, MeterLog, MeterPeriod
+from lbo_core.analysis.measures.design_records import Baseline
+from lbo_core.analysis.money.business_case import returns_of
+from lbo_core.analysis.money.case_records import BusinessCase
+from lbo_core.analysis.station_result import StationResult
+from lbo_core.analysis.today.operation_records import Prediagnosis, Today
+from lbo_core.model.logs import Signal
+from lbo_core.model.notice import Lacking, notice
+from lbo_core.reports.language import Language
+from lbo_core.reports.output.notice_json import Plain, lacking, notices
+from lbo_core.reports.plan.equipment_json import operation_figures, plain_design
+from lbo_core.reports.station.ranking_json import case_figures, package_figures
+
+
+def _prediagnosis(found: Prediagnosis, say: Language) -> Plain:
+    same = (
+        *(
+            "source",
+            "evidence",
+            "months",
+            "energy_kwh",
+            "volume_m3",
+            "head_m",
+            "mean_tariff_brl_kwh",
+            "motor_kw",
+        ),
+        *("ersar_class", "target_efficiency", "implied_head_m", "saving_kwh_month", "saving_brl_month"),
+        *("extra_volume_m3_month", "intervention", "cost_brl", "payback_months"),
+    )
+    return {
+        "rating": found.rated.rating if found.rated else "unknown",
+        **asdict(found.indicators),
+        "start": found.start.isoformat(),
+        "end": found.end.isoformat(),
+        **{name: getattr(found, name) for name in same},
+        "missing": ["head_m"] if found.rated is None else [],
+        "notices": notices(found.notices, say),
+    }
+
+
+def _current(today: Today, say: Language) -> Plain:
+    costs = today.operation.costs
+    return {
+        **operation_figures(today.operation),
+        "global_cost_brl": costs.present_value_brl if costs else None,
+        "power_source": today.power_source,
+        "peak_source": today.peak_source,
+        "demand_source": today.demand.source,
+        "demand_m3_day": 86_400 * today.demand.mean_m3_s,
+        "k1": today.demand.k1,
+        "k2": today.demand.k2,
+        "season": list(today.demand.season.months) if today.demand.season.months_on_record else None,
+        "highest_month": today.demand.season.highest,
+        "highest_day": today.demand.top_day,
+        "demand_known": today.demand.known,
+        "other_load_kw": today.other_load_kw,
+        "evidence": today.evidence,
+        "missing": [] if costs else ["tariffs"],
+        "notices": notices(today.notices, say),
+    }
+
+
+def _baseline(baseline: Baseline, say: Language) -> Plain:
+    candidate, figures = baseline.candidate, operation_figures(baseline.operation)
+    if baseline.infeasible:  # what pumps that cannot do the job would use means nothing
+        figures = {
+            key: value if key in ("flow_l_s", "head_m", "power_kw") else None
+            for key, value in figures.items()
+        }
+    same = (
+        "global_cost_brl",
+        "saving_brl_year",
+        "saving_kwh_year",
+        "contract_saving_brl_year",
+        "pays",
+        "payback_months",
+    )
+    return {
+        "method": baseline.method,
+        "alpha": candidate.alpha if candidate else None,
+        "volume_share": candidate.volume_share if candidate else None,
+        "infeasible": baseline.infeasible,
+        **{
+            name: getattr(baseline.pump_set, name)
+            for name in ("pumps", "motor_cv", "speed_rpm", "stages", "capex_brl")
+        },
+        "design": plain_design(baseline.pump_set),
+        **figures,
+        **{name: getattr(baseline, name) for name in same},
+        "missing": [] if baseline.operation.costs or baseline.infeasible else ["tariffs"],
+        "notices": notices(baseline.notices, say),
+    }
+
+
+def _log_period(period: LogPeriod | MeterPeriod) -> Plain:
+    return asdict(period) | {"start": period.start.isoformat(), "end": period.end.isoformat()}
+
+
+def _signal(signal: Signal) -> Plain:
+    same = ("readings", "step_s", "coverage", "gaps", "gaps_over_1h", "faults", "running_hours", "starts")
+    return {
+        "signal": signal.signal,
+        "pump": signal.pump or None,
+        **{name: getattr(signal, name) for name in same},
+    }
+
+
+def _logged_demand(demand: LoggedDemand) -> Plain:
+    curves = ("all_days", "workday", "weekend", "p10", "p90")
+    return {
+        **{name: getattr(demand, name) for name in ("source", "mean_m3_day", "highest_m3_day", "k1", "k2")},
+        "highest_day": demand.highest_day and demand.highest_day.isoformat(),
+        **{f"{name}_m3_h": [3600 * m3_s for m3_s in getattr(demand, name)] for name in curves},
+        "missing": [],
+        "notices": [],
+    }
+
+
+def _logs(logs: Logs, say: Language) -> Plain:
+    levels = {f"{edge}_level_{unit}": None for edge in ("start", "stop") for unit in ("m", "pct")}
+    switch = logs.switch_levels
+    found = (
+        {f"start_{switch.signal}": switch.start[1], f"stop_{switch.signal}": switch.stop[1]} if switch else {}
+    )
+    return {
+        **_log_period(logs.whole),
+        "duty_flow_l_s": logs.duty_flow_m3_s and 1000 * logs.duty_flow_m3_s,
+        "peak_share": logs.peak_share,
+        **levels,
+        **found,
+        "used": logs.usable,
+        "demand": lacking(logs.demand, say)
+        if isinstance(logs.demand, Lacking)
+        else _logged_demand(logs.demand),
+        "signals": list(map(_signal, logs.signals)),
+        "months": list(map(_log_period, logs.months)),
+        "days": list(map(_log_period, logs.days)),
+        "missing": [],
+        "notices": notices(logs.notices, say),
+    }
+
+
+def _measurements(logs: Logs | Lacking, meter: MeterLog | None, shared: bool, say: Language) -> Plain:
+    """The station's own logs. Its meter's goes beside them, and gives the peak share if they do not."""
+    plain = lacking(logs, say) if isinstance(logs, Lacking) else _logs(logs, say)
+    if meter is None:
+        return plain
+    whole = _log_period(meter.whole)
+    if isinstance(logs, Lacking):
+        plain |= {name: whole[name] for name in ("start", "end", "coverage")}
+        plain |= {"energy_kwh": None, "missing": []}
+    if plain.get("peak_share") is None:
+        plain["peak_share"] = meter.peak_share
+    plain["notices"] += notices([notice("meter_log_shared")] * shared, say)
+    months = list(map(_log_period, meter.months))
+    return plain | {"meter": whole | {"peak_share": meter.peak_share, "shared": shared, "months": months}}
+
+
+def _worth(case: BusinessCase, facts: Facts) -> Plain:
+    figures = case_figures(case) | asdict(returns_of(case, facts.assumptions, facts.reference))
+    return {
+        key: value
+        for key, value in figures.items()
+        if key not in ("measures", "saving_low_brl_year", "saving_high_brl_year")
+    }
+
+
+def station_overview(result: StationResult, facts: Facts, say: Language) -> Plain:
+    """An analysis that could not run has only `missing` and `notices`."""
+    found, today, baseline, best = result.prediagnosis, result.today, result.baseline, result.summary.best
+    return {
+        "station": result.station.id,
+        "name": result.station.title,
+        "conventions": result.conventions,
+        "recommendation": package_figures(result.summary, best, say) if best else None,
+        "measures": [_worth(case, facts) for case in result.summary.measures],
+        "packages": [
+            package_figures(result.summary, each, say)
+            for each in result.summary.packages
+            if each.kind != "keep"
+        ],
+        "withheld": {kind: notices([why], say)[0] for kind, why in result.summary.withheld.items()},
+        "conflicts": notices(result.summary.conflicts, say),
+        "unused": [{"kind": each.kind, **notices([each.why], say)[0]} for each in result.unused],
+        "prediagnosis": lacking(found, say) if isinstance(found, Lacking) else _prediagnosis(found, say),
+        "current": lacking(today, say) if isinstance(today, Lacking) else _current(today, say),
+        "baseline": lacking(baseline, say) if isinstance(baseline, Lacking) else _baseline(baseline, say),
+        "measurements": _measurements(result.logs, facts.meter_log, facts.shares_meter, say),
+    }

@@ -1,0 +1,94 @@
+"""How a station runs: its reservoir over days, and its pump and system curves."""
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from lbo_core.analysis.today.operation_records import Operation, Trace
+from lbo_core.hydraulics.pumps import pump_head_m
+from lbo_core.reports.language import Language
+from lbo_core.reports.output.theme import COLOURS, INK, MUTED, themed
+from lbo_core.reports.output.time_axes import level_axis, over_days
+
+
+def reservoir_days(
+    traces: dict[str, Trace], capacity_m3: float, peak_start_min: int, say: Language
+) -> go.Figure:
+    """The reservoir's level over some days. `traces` are by side: today, and the new pumps."""
+    figure = make_subplots(rows=2, shared_xaxes=True, row_heights=[0.8, 0.2], vertical_spacing=0.04)
+    for row, (side, trace) in enumerate(traces.items()):
+        hours = np.arange(1, len(trace.level_m3) + 1) / 60
+        # Straight between switches and hours, so only those points are drawn.
+        changes = np.flatnonzero(np.diff(trace.on, prepend=False, append=False))
+        corners = np.union1d(np.clip(changes - 1, 0, None), np.arange(-1, len(hours), 60).clip(0))
+        figure.add_scatter(
+            x=hours[corners],
+            y=100 * trace.level_m3[corners] / capacity_m3,
+            name=say(f"side.{side}"),
+            line={"color": COLOURS[side], "width": 2},
+            hovertemplate="%{y:.0f}%<extra></extra>",
+        )
+        figure.add_bar(
+            base=changes[::2] / 60,
+            x=(changes[1::2] - changes[::2]) / 60,
+            y=np.full(len(changes) // 2, row),
+            width=0.7,
+            orientation="h",
+            marker={"color": COLOURS[side], "line_width": 0},
+            showlegend=False,
+            hovertemplate="<extra></extra>",
+            row=2,
+            col=1,
+        )
+    over_days(figure, next(iter(traces.values())).working_days, peak_start_min, say)
+    level_axis(figure, say)
+    labels = [say("chart.pump_on", side=side) for side in traces]
+    figure.update_yaxes(
+        tickvals=list(range(len(labels))),
+        ticktext=labels,
+        autorange="reversed",
+        showgrid=False,
+        zeroline=False,
+        row=2,
+    )
+    return themed(figure, say, 420).update_layout(barmode="overlay")
+
+
+def pump_and_system(sides: dict[str, Operation], side: str, say: Language) -> go.Figure:
+    """One side's curves, on axes that fit all the sides, so that charts side by side compare."""
+    operation, curves, others = sides[side], sides[side].curves, sides.values()
+    assert curves
+    flows_m3_s = np.linspace(0, 1.35 * max(o.flow_m3_s[0] for o in others), 60)
+    last = len(operation.flow_m3_s)
+    years = [1, (last + 1) // 2, last] if curves.system.friction[-1] != curves.system.friction[0] else [1]
+    hover = "%{x:,.1f} L/s, %{y:,.1f} m<extra></extra>"
+    figure = go.Figure()
+    figure.add_scatter(
+        x=1000 * flows_m3_s,
+        y=pump_head_m(flows_m3_s, curves.shutoff_m, curves.rated_flow_m3_s, curves.rated_head_m),
+        name=say("chart.pumps"),
+        line={"color": COLOURS[side], "width": 3},
+        hovertemplate=hover,
+    )
+    for year, dash in zip(years, ("solid", "dash", "dot"), strict=False):
+        figure.add_scatter(
+            x=1000 * flows_m3_s,
+            y=curves.system.head_m(flows_m3_s, year),
+            name=say("chart.system_year", year=year) if len(years) > 1 else say("chart.system"),
+            line={"color": MUTED, "width": 1.5, "dash": dash},
+            hovertemplate=hover,
+        )
+    figure.add_scatter(
+        x=[1000 * operation.flow_m3_s[year - 1] for year in years],
+        y=[operation.head_m[year - 1] for year in years],
+        mode="markers",
+        marker={"color": INK, "size": 8},
+        showlegend=False,
+        hovertemplate=hover,
+    )
+    highest_m = max(o.curves.shutoff_m for o in others if o.curves)
+    figure.update_xaxes(title=say("axis.flow"), tickformat=",~f")
+    figure.update_yaxes(
+        title=say("axis.head"), range=[0.6 * curves.system.static_m, 1.08 * highest_m], tickformat=",~f"
+    )
+    return themed(figure, say, 380)

@@ -1,0 +1,87 @@
+"""A station's line in the ranking, and its packages, as plain data."""
+
+from dataclasses import asdict
+
+from lbo_core.analysis.decision.summary_records import Proposal, Summary
+from lbo_core.analysis.money.case_records import BusinessCase, PackageStep
+from lbo_core.model.notice import Notice
+from lbo_core.reports.language import Language
+from lbo_core.reports.output.notice_json import Plain, lacking, notices
+from lbo_core.reports.plan.equipment_json import plain_design, plain_rule
+from lbo_core.reports.station.step_words import next_step_code, next_step_text, stage_of, step_text
+
+
+def case_figures(case: BusinessCase) -> Plain:
+    return {
+        "saving_brl_year": case.saving_brl_year,
+        "saving_kwh_year": case.saving_kwh_year,
+        "investment_brl": case.investment_brl,
+        "payback_months": case.payback_months,
+        "measure": case.kind,
+        "evidence": case.evidence,
+        "viable": case.viable,
+        "measures": list(case.kinds),
+        "net_present_value_brl": case.net_present_value_brl,
+        "saving_low_brl_year": case.low_brl_year,
+        "saving_high_brl_year": case.high_brl_year,
+    }
+
+
+def _step(summary: Summary, case: BusinessCase, step: PackageStep, say: Language) -> Plain:
+    proposal = summary.proposals.get(step.kind) or Proposal(Notice(step.kind))
+    return {
+        "measure": step.kind,
+        "message": step_text(summary, case, step, say),
+        **{name: getattr(step, name) for name in ("investment_brl", "saving_brl_year", "payback_months")},
+        "pumps": proposal.pump_set and proposal.pump_set.pumps,
+        "design": plain_design(proposal.pump_set),
+        "sets": list(proposal.sets) or None,
+        "rule": proposal.rule and plain_rule(proposal.rule),
+        "notices": notices(proposal.conditions, say),
+    }
+
+
+def _standing(summary: Summary, case: BusinessCase | None, say: Language) -> Plain:
+    return {
+        "stage": stage_of(summary, case),
+        "next_step": {"code": next_step_code(summary, case), "message": next_step_text(summary, case, say)},
+    }
+
+
+def package_figures(summary: Summary, case: BusinessCase, say: Language) -> Plain:
+    """A package's figures, with its stage, its steps and the contract that it ends on."""
+    terms = case.terms
+    return {
+        **case_figures(case),
+        "payback_low_months": case.payback_low_months,
+        "payback_high_months": case.payback_high_months,
+        **_standing(summary, case, say),
+        "steps": [_step(summary, case, step, say) for step in case.steps],
+        "contract": terms and asdict(terms) | {"subgroup": terms.subgroup or None},
+    }
+
+
+def rank_row(summary: Summary, case: BusinessCase, say: Language) -> Plain:
+    rated = summary.rated
+    return {
+        "station": summary.station,
+        "name": summary.name,
+        **package_figures(summary, case, say),
+        "bill_brl_year": summary.bill_brl_year,
+        "share_of_bill": summary.share_of_bill(case),
+        "efficiency": rated.efficiency if rated else None,
+        "rating": rated.rating if rated else "unknown",
+        "measure_first": summary.campaign and asdict(summary.campaign),
+        "cautions": [{"code": each.code, "message": say.caution(each)} for each in summary.cautions],
+        "notices": notices((*summary.conflicts, *summary.cautions, *summary.notes), say),
+    }
+
+
+def unranked_row(summary: Summary, say: Language) -> Plain:
+    assert summary.lacking
+    return {
+        "station": summary.station,
+        "name": summary.name,
+        **lacking(summary.lacking, say),
+        **_standing(summary, None, say),
+    }

@@ -1,0 +1,109 @@
+"""What to do at a station, in a sentence."""
+
+from collections.abc import Collection
+
+from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.measures.design_records import Baseline
+from lbo_core.analysis.measures.plan.plan_records import Plan
+from lbo_core.analysis.money.case_records import BusinessCase
+from lbo_core.analysis.station_result import StationResult
+from lbo_core.reports.language import Language
+from lbo_core.reports.meter.contract_words import contract_text
+from lbo_core.reports.station.step_words import step_sentences
+
+_NEW_PUMPS = ("new_pumps", "new_drive", "planned_pumps", "replace_sets", "right_size")
+FREE_KINDS = ("contract", "rotation", "open_valve")
+
+
+def package_name(case: BusinessCase, say: Language) -> str:
+    return " + ".join(say(f"measure.{kind}") for kind in case.kinds)
+
+
+def withheld_sentences(summary: Summary, say: Language, kinds: Collection[str] | None = None) -> list[str]:
+    """Why measures of these kinds, or of any, are not advised here."""
+    reasons = (why for kind, why in summary.withheld.items() if kinds is None or kind in kinds)
+    return list(dict.fromkeys(map(say.notice, reasons)))
+
+
+def _unless_withheld(verdict: str, kinds: Collection[str], summary: Summary, say: Language) -> str:
+    """A verdict on one measure, in line with the recommendation: a withheld one promises no saving."""
+    advised = summary.best and any(step.kind in kinds for step in summary.best.steps)
+    return (
+        verdict
+        if advised
+        else " ".join([say("advice.not_advised"), *(withheld_sentences(summary, say, kinds) or [verdict])])
+    )
+
+
+def baseline_verdict(baseline: Baseline, summary: Summary, say: Language) -> str:
+    """What these new pumps would come to, whether or not they are the recommendation."""
+    pumps = baseline.pump_set.phrase
+    if baseline.infeasible:
+        return say("advice.infeasible", pumps=pumps, reason=say(f"infeasible.{baseline.infeasible}").lower())
+    if baseline.pays is None:
+        return say("advice.unpriced", pumps=pumps)
+    if not baseline.pays:
+        return say("advice.would_not_pay", pumps=pumps, capex_brl=baseline.pump_set.capex_brl)
+    verdict = say(
+        "advice.would_pay", pumps=pumps, saving_brl=baseline.saving_brl_year, months=baseline.payback_months
+    )
+    return _unless_withheld(verdict, _NEW_PUMPS, summary, say)
+
+
+def plan_verdict(plan: Plan, summary: Summary, say: Language) -> str:
+    """What this plan would come to, whether or not it is the recommendation."""
+    found = plan.comparison
+    if plan.saves:
+        action = (
+            f"{say.advice(plan.advice)} {say('advice.hold', contract=contract_text(plan.costs.terms(), say))}"
+        )
+        figures = {"saving_brl": found.saving_brl_year, "cost_brl": plan.investment_brl}
+        text = say("plan.would_save", action=action, months=found.payback_months, **figures)
+        same = found.own_payback_months == found.payback_months
+        text = text if same else f"{text} {say('plan.own_payback', months=found.own_payback_months)}"
+        return _unless_withheld(text, (plan.measure,), summary, say)
+    if not plan.changes:
+        return say("plan.no_gain")
+    pumps = f" {say('plan.its_pumps', pumps=plan.pump_set.phrase)}" if plan.pump_set else ""
+    return say("plan.would_not_pay", cost_brl=plan.investment_brl) + pumps
+
+
+def recommendation(result: StationResult, say: Language) -> str:
+    summary, best = result.summary, result.summary.best
+    if best is None:
+        return say("advice.cannot_rank")
+    if summary.conflicts:
+        return say("advice.set_aside")
+    if best.kind != "keep":
+        gain = "advice.gain" if best.investment_brl else "advice.free_gain"
+        return " ".join(
+            [
+                *step_sentences(summary, best, say),
+                say(gain, saving_brl=best.saving_brl_year, months=best.payback_months),
+            ]
+        )
+    if best.next_step:
+        return say("advice.nothing_yet")
+    if slow := summary.slow:
+        figures = {"saving_brl": slow.saving_brl_year, "months": slow.own_payback_months}
+        return say("advice.keep_slow", text=package_name(slow, say), **figures)
+    return say("advice.keep" if isinstance(result.baseline, Baseline) else "advice.keep_unsearched")
+
+
+def range_text(summary: Summary, say: Language) -> str:
+    """How sure the recommendation is."""
+    notes, best, campaign = [], summary.best, summary.campaign
+    if best and best.kind != "keep":
+        figures = {"low_brl": best.low_brl_year, "high_brl": best.high_brl_year}
+        if share := summary.share_of_bill(best):
+            key = "package.of_energy" if summary.bill_is_energy_only else "package.of_bill"
+            notes.append(say(key, share=share, bill_brl=summary.bill_brl_year))
+        notes.append(say("package.range", value_brl=best.net_present_value_brl, **figures))
+        if best.investment_brl:
+            key = "package.payback_range" if best.payback_high_months else "package.payback_open"
+            notes.append(say(key, low=best.payback_low_months, high=best.payback_high_months))
+    if best and summary.wanted:
+        notes.append(say("package.wanted", names=summary.wanted))
+    if campaign and best and best.stage == "test_first":
+        notes.append(say("campaign.advice", what=say(f"campaign.{campaign.kind}"), chance=campaign.chance))
+    return " ".join(notes)

@@ -1,0 +1,1 @@
+"""A system's plan, as words, JSON, charts and the operators' sheet."""

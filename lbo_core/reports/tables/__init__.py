@@ -1,1 +1,0 @@
-"""Results as rows of text, which pages, PDFs and the workbook share."""

@@ -1,1 +1,0 @@
-"""Results as sentences, which pages and PDFs share."""
