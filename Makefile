@@ -16,7 +16,7 @@ test: compiled
 quick: compiled
 	$(PYTEST) --ignore=tests/browser --ignore=tests/benchmarks -m "not slow" $(ARGS)
 
-# After any edit of the analysis or the store; a test says when.
+# After a change of the sample's results; a test says when.
 sample: .venv/.run
 	$(BIN)/python -m lbo_core.workspace.warming_up --ship
 

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 from lbo_core import resources
 from lbo_core.analysis.measures.design_records import Candidate
 from lbo_core.ingest.source import Options, Source
+from lbo_core.model.conventions import conventions_named
 from lbo_core.model.kinds import kind_named
 from lbo_core.model.networks import Budget, Conditions
 from lbo_core.model.notice import FleetError, notice
@@ -243,7 +244,10 @@ class Fleet:
         say = self._say
         with _in_words(say):
             studies = opened(
-                self._database, station, conventions, Candidate(*candidate) if candidate else None
+                self._database,
+                station,
+                conventions_named(conventions),
+                Candidate(*candidate) if candidate else None,
             )
         result = studies.result
         return (

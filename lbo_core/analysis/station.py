@@ -62,7 +62,7 @@ def _result(shortlist: Shortlist, history: History) -> StationResult:
     survey, facts = shortlist.survey, shortlist.facts
     return StationResult(
         station=facts.station,
-        conventions=facts.conventions,
+        conventions=facts.conventions.name,
         summary=shortlist.summary,
         prediagnosis=survey.prediagnosis,
         today=survey.model if isinstance(survey.model, Lacking) else survey.model.today,

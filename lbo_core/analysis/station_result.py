@@ -11,8 +11,9 @@ from lbo_core.analysis.measures.plan.plan_records import Plan, Plans
 from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.analysis.today.history.history_records import History
 from lbo_core.analysis.today.operation_records import Prediagnosis, Today, Unused
+from lbo_core.model.conventions import Conventions, ConventionsName
 from lbo_core.model.notice import Lacking, notice
-from lbo_core.model.records import Conventions, Station
+from lbo_core.model.records import Station
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class StationResult:
     """Every stored analysis of one station. One that could not run is a `Lacking`."""
 
     station: Station
-    conventions: Conventions
+    conventions: ConventionsName
     summary: Summary
     prediagnosis: Prediagnosis | Lacking
     today: Today | Lacking
@@ -52,7 +53,7 @@ class StationResult:
             "rotation",
             "drive",
         )
-        return cls(station, conventions, summary, **dict.fromkeys(parts, failed))  # type: ignore[arg-type]
+        return cls(station, conventions.name, summary, **dict.fromkeys(parts, failed))  # type: ignore[arg-type]
 
     @property
     def plan(self) -> Plan | None:

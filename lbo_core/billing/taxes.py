@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from lbo_core.model.records import ConsumerUnit, Conventions
+from lbo_core.model.conventions import PLANNING, Conventions
+from lbo_core.model.records import ConsumerUnit
 from lbo_core.model.units import Quantity
 
 
@@ -31,12 +32,12 @@ def rates_known(unit: ConsumerUnit | None) -> bool:
     return unit is not None and unit.icms is not None and unit.pis_cofins is not None
 
 
-def taxes_of(unit: ConsumerUnit | None, conventions: Conventions = "planning") -> Taxes:
+def taxes_of(unit: ConsumerUnit | None, conventions: Conventions = PLANNING) -> Taxes:
     """An unknown rate is left out; callers must then say so (see `rates_known`)."""
     if unit is None:
         return Taxes()
     icms, pis_cofins, cbs_ibs = unit.icms or 0.0, unit.pis_cofins or 0.0, unit.cbs_ibs or 0.0
-    if conventions == "published":
+    if not conventions.bills_as_distributor:
         factor = 1 / (1 - icms - pis_cofins) + cbs_ibs
         return Taxes(factor, factor, factor, factor)
     taken_back = cbs_ibs * bool(unit.cbs_credited)

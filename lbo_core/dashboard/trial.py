@@ -8,7 +8,7 @@ from lbo_core.analysis.measures.design_records import Baseline, Candidate
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.dashboard.pickers import assumption_input
 from lbo_core.dashboard.visit import Visit
-from lbo_core.model.records import Conventions
+from lbo_core.model.conventions import PLANNING, PUBLISHED, Conventions
 
 _FOR_A_BASELINE = ("discount_rate", "energy_inflation", "demand_growth", "field_derating")
 _FOR_A_REPAIR = ("maintenance_brl_set", "equipment_inflation", "payback_limit_months")
@@ -16,7 +16,7 @@ _FOR_A_REPAIR = ("maintenance_brl_set", "equipment_inflation", "payback_limit_mo
 
 @dataclass(frozen=True)
 class Trial:
-    conventions: Conventions = "planning"
+    conventions: Conventions = PLANNING
     candidate: Candidate | None = None
     changes: dict[str, float] = field(default_factory=dict)
 
@@ -27,7 +27,7 @@ class Trial:
     @property
     def of_pumps(self) -> bool:
         """Whether the answer is about particular new pumps, and is no recommendation."""
-        return self.candidate is not None or self.conventions == "published"
+        return self.candidate is not None or self.conventions != PLANNING
 
 
 def _candidate(visit: Visit, baseline: Baseline, key: str) -> Candidate | None:
@@ -68,7 +68,7 @@ def trial_controls(visit: Visit, stored: StationResult) -> Trial:
                 value = assumption_input(name, getattr(assumptions, name), say, f"{key}-{name}")
             if value is not None and value != getattr(assumptions, name):
                 changes[name] = value
-        trial = Trial("published" if published else "planning", candidate, changes)
+        trial = Trial(PUBLISHED if published else PLANNING, candidate, changes)
         if st.button(say("trial.reset"), disabled=not trial.active):
             st.session_state["trial-round"] += 1
             st.rerun()

@@ -8,7 +8,6 @@ from lbo_core.model.bills import Item
 from lbo_core.model.units import highest_known
 
 Evidence: TypeAlias = Literal["measured", "invoiced", "estimated"]
-Conventions: TypeAlias = Literal["planning", "published"]
 
 EVIDENCE_STRONGEST_FIRST: tuple[Evidence, ...] = ("measured", "invoiced", "estimated")
 

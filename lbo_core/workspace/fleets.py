@@ -15,6 +15,7 @@ from lbo_core.store.schema import get_meta, set_meta
 from lbo_core.store.settings import Origin, load_origin, save_origin
 from lbo_core.workspace.changes.importing import read_sources
 from lbo_core.workspace.results import shipped
+from lbo_core.workspace.results.refreshing import stamped
 
 
 def own_fleet(path: str | Path | None = None) -> Database:
@@ -45,10 +46,11 @@ def sample_sources() -> list[Source]:
 
 
 def sample_fleet() -> Database:
-    """Built on first use, and again when a new version ships other sample files or results."""
+    """Opens the sample fleet. It is built on first use, and again when its files or the code have changed."""
     database = database_at(resources.data_folder() / "sample.duckdb")
-    files = (*resources.sample_files(), shipped.HASHES)
+    files = (*resources.sample_files(), shipped.GOLDEN_FILE)
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+    digest = stamped(digest)
     with database.read() as cursor:
         built = get_meta(cursor, "sample_digest") == digest
     if not built:

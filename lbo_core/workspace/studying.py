@@ -6,8 +6,8 @@ from lbo_core.analysis.measures.design_records import Candidate
 from lbo_core.analysis.measures.plan.plan_records import Plan, Plans
 from lbo_core.analysis.studies.network import network_of
 from lbo_core.analysis.studies.on_request import StationStudies
+from lbo_core.model.conventions import PLANNING, Conventions
 from lbo_core.model.notice import FleetError, Lacking, notice
-from lbo_core.model.records import Conventions
 from lbo_core.reports.language import Language
 from lbo_core.reports.plan.epanet import inp_text
 from lbo_core.store.database import Database
@@ -17,7 +17,7 @@ from lbo_core.workspace.results.stations import result_in, station_facts
 def opened(
     database: Database,
     station: str,
-    conventions: Conventions = "planning",
+    conventions: Conventions = PLANNING,
     candidate: Candidate | None = None,
     changes: Mapping[str, float] | None = None,
 ) -> StationStudies:

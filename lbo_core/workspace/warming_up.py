@@ -18,14 +18,14 @@ from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.inputs import load_inputs
-from lbo_core.store.result_cache import Computed
 from lbo_core.workspace import fleets
 from lbo_core.workspace.results import shipped
 from lbo_core.workspace.results.analysing import compute
-from lbo_core.workspace.results.refreshing import input_hash
+from lbo_core.workspace.results.refreshing import inputs_digest
 
 
-def analysed_sample() -> list[Computed]:
+def analysed_sample() -> list[shipped.Golden]:
+    """Imports the sample's files and analyses each station, without using any stored result."""
     with tempfile.TemporaryDirectory() as folder:
         database = database_at(Path(folder, "sample.duckdb"))
         fleets.fill(database, fleets.sample_sources(), "sample")
@@ -36,7 +36,7 @@ def analysed_sample() -> list[Computed]:
     for key, own in sorted(inputs.items()):
         on_meter = compute([Facts(each, assumptions, resources.reference()) for each in own.on_meter])
         result = next(each for each in on_meter if each.station.id == key)
-        found.append(Computed(key, input_hash(own, assumptions), result.summary, result))
+        found.append(shipped.Golden(inputs_digest(own, assumptions), result))
     return found
 
 
@@ -62,7 +62,7 @@ def _awaits_compiling(module: ModuleType) -> bool:
 
 def _main() -> None:
     if sys.argv[1:] == ["--ship"]:
-        shipped.ship(analysed_sample())
+        shipped.write_golden(analysed_sample())
         return
     if hasattr(os, "nice"):
         os.nice(10)

@@ -20,6 +20,7 @@ from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.pumping import model_today
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics.reservoir import to_ml, to_ml_min
+from lbo_core.model.conventions import PUBLISHED
 from tests.helpers import epanet
 from tests.helpers.plain_loop import plain_loop
 from tests.helpers.support import analysed, facts_of, sample
@@ -46,10 +47,10 @@ def compare(key):
     axes = (grid.alphas, grid.pump_counts, grid.volume_shares, facts.growth)
     runs = list(itertools.product(*(range(len(axis)) for axis in axes)))
 
-    demands = to_ml_min(np.outer(facts.growth, float_switch.hourly_demand_m3_s(demand, True)))
+    demands = to_ml_min(np.outer(facts.growth, float_switch.hourly_demand_m3_s(demand, PUBLISHED.run)))
     flows, lows, tops = to_ml_min(found.flow_m3_s), to_ml(found.low_m3), to_ml(found.top_m3)
     demands, flows, lows, tops = (whole.astype(np.int64) for whole in (demands, flows, lows, tops))
-    in_peak, _ = period_minutes(float_switch.working_days(True), 18 * 60)
+    in_peak, _ = period_minutes(float_switch.working_days(PUBLISHED.run), 18 * 60)
     loops = [(demands[y], flows[a, y], lows[s], tops[s], tops[s], in_peak) for a, _, s, y in runs]
 
     # Feasible ones only: EPANET labours over an empty tank, which would flatter us.

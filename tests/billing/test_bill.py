@@ -14,6 +14,7 @@ from lbo_core.billing.contract import best_contract
 from lbo_core.billing.prices import Prices, open_modalities, prices_of
 from lbo_core.billing.supply import Supply
 from lbo_core.billing.taxes import Taxes, taxes_of
+from lbo_core.model.conventions import PUBLISHED
 from lbo_core.model.notice import Lacking
 from lbo_core.model.records import ConsumerUnit, Tariff
 
@@ -57,7 +58,7 @@ def test_unused_demand_bears_no_icms_unless_the_unit_says_so():
 
 
 def test_the_study_adds_the_rates():
-    assert taxes_of(TAXED, "published").factor == pytest.approx(1 / (1 - 0.18 - 0.0459))
+    assert taxes_of(TAXED, PUBLISHED).factor == pytest.approx(1 / (1 - 0.18 - 0.0459))
 
 
 def test_a_missing_price_is_named_and_never_zero():

@@ -18,6 +18,7 @@ from lbo_core.analysis.studies.on_request import StationStudies
 from lbo_core.fleet import Fleet
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import TariffBook
+from lbo_core.model.conventions import conventions_named
 from lbo_core.model.kinds import KINDS
 from lbo_core.store.database import database_at
 from lbo_core.store.inputs import load_inputs
@@ -73,7 +74,7 @@ def with_demand(inputs, factor):
 
 
 def facts_of(inputs, conventions="planning", **assumptions):
-    return Facts(inputs, Assumptions(**assumptions), resources.reference(), conventions)
+    return Facts(inputs, Assumptions(**assumptions), resources.reference(), conventions_named(conventions))
 
 
 def analyse(facts, candidate=None):

@@ -38,7 +38,7 @@ def _guessed_brl_year(facts: Facts, study: ContractStudy) -> float:
 
 def meter_measures(facts: Facts) -> MeterMeasures:
     meter, assumptions, each_year = facts.meter, facts.assumptions, np.ones(len(facts.growth))
-    if meter is None or facts.published:
+    if meter is None or not facts.conventions.advises_on_meter:
         return MeterMeasures()
     (study,), contract, capacitors = study_contracts([meter], assumptions, facts.reference), None, None
     guessed_brl = 0.0

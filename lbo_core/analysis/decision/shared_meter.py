@@ -10,6 +10,7 @@ from lbo_core.analysis.meter.months import Months, months_of
 from lbo_core.analysis.money.account import Account
 from lbo_core.analysis.money.pricing import Pricing, pricing_of
 from lbo_core.billing.bill import Usage
+from lbo_core.model.conventions import PLANNING
 from lbo_core.model.units import Floats
 
 
@@ -24,7 +25,7 @@ def meter_account(shortlists: Sequence[Shortlist]) -> Account | None:
     facts = shortlists[0].facts
     meter, years = facts.meter, len(facts.growth)
     loads = [shortlist.load for shortlist in shortlists if shortlist.load]
-    if meter is None or not isinstance(facts.pricing, Pricing) or facts.published:
+    if meter is None or not isinstance(facts.pricing, Pricing) or not facts.conventions.advises_on_meter:
         return None
     months = months_of(meter, facts.reference)
     if isinstance(months, Months) and not months.demand_only:
@@ -38,7 +39,7 @@ def meter_account(shortlists: Sequence[Shortlist]) -> Account | None:
     # With load unaccounted for, the contract must stay as it is.
     whole = len(loads) == len(meter.stations) and all(load.modelled for load in loads)
     whole &= None in shares or sum(filter(None, shares)) > 0.99
-    pricing = pricing_of(meter, "planning", facts.reference, whole_meter=whole)
+    pricing = pricing_of(meter, PLANNING, facts.reference, whole_meter=whole)
     assert isinstance(pricing, Pricing)
     return Account(pricing, Usage(*sum(_month_means(f.usage, years) for f in loads)), facts.assumptions)  # type: ignore[misc]
 

@@ -81,7 +81,11 @@ def _level_m3_day(sources: Sources, day: _Day, volume: Fact | None, notices: lis
     """The year's mean day. A short log or a day's curve never overrides a longer record of volumes."""
     if volume is None:
         return day.m3_day
-    longer = volume.source == "production" and sources.produced.days > day.days and not sources.published
+    longer = (
+        volume.source == "production"
+        and sources.produced.days > day.days
+        and sources.conventions.weighs_records
+    )
     level_m3 = volume.value if longer else day.m3_day
     # The day's own month may well differ from the year, so the whole range of months is allowed.
     months_m3 = [volume.value, *(m3 for _, m3 in sources.produced.months if m3)]
@@ -114,7 +118,7 @@ def demand_of(
         return Lacking(("daily_volume_m3",), tuple(notices))
     level_m3 = _level_m3_day(sources, day, volume, notices)
     season, rationing = season_of(sources, timeline, level_m3, other_load.value if other_load else 0), None
-    if not sources.published:
+    if sources.conventions.has_seasons:
         recorded_m3 = max([level_m3, *(m3 for _, m3 in sources.produced.months[-12:])])
         rationing = _rationing(sources, recorded_m3, flow)
         unknown = notice("season_unknown", count=season.months_on_record, highest=season.highest)
@@ -122,5 +126,5 @@ def demand_of(
     workday, weekend = (
         tuple((m3_s * (level_m3 / day.m3_day)).tolist()) for m3_s in (day.workday_m3_s, day.weekend_m3_s)
     )
-    hot_day = 1.0 if sources.published else sources.assumptions.hot_day
+    hot_day = sources.assumptions.hot_day if sources.conventions.has_seasons else 1.0
     return Demand(workday, weekend, day.source, day.k1, season, hot_day, bool(rationing), tuple(notices))

@@ -22,7 +22,7 @@ class TestedDuty(NamedTuple):
 def tested_duty(sources: Sources) -> TestedDuty | None:
     """The tests' mean point. One pump tested alone gives more flow at less head than beside its sisters."""
     tested, count = sources.tested_point, sources.station.duty_pumps or 1
-    if sources.published or not sources.tests_are_current or isinstance(tested, Lacking):
+    if not sources.conventions.weighs_records or not sources.tests_are_current or isinstance(tested, Lacking):
         return None
     if not (tested.head_m and tested.running_hours):
         return None
@@ -35,7 +35,11 @@ def _tested_head_m(sources: Sources) -> float | None:
     """The tests' head. A lone duty pump's needs neither hours nor power, if its sisters' heads agree."""
     if duty := tested_duty(sources):
         return duty.head_m
-    if sources.published or not sources.tests_are_current or (sources.station.duty_pumps or 1) > 1:
+    if (
+        not sources.conventions.weighs_records
+        or not sources.tests_are_current
+        or (sources.station.duty_pumps or 1) > 1
+    ):
         return None
     running = (test for test in sources.latest_tests if test.flow_m3_s and test.hours_per_day != 0)
     heads_m = [test.head_m for test in running if test.head_m]
@@ -58,7 +62,7 @@ def recorded_flow_of(sources: Sources) -> Fact | None:
 def invoiced_flow_m3_s(sources: Sources) -> float | None:
     """The flow that the invoices imply: their usual demand over their kWh/m³, if pumps are all the load."""
     invoiced = sources.invoiced
-    if sources.published or sources.shares_meter or not sources.runs_on_and_off:
+    if not sources.conventions.weighs_records or sources.shares_meter or not sources.runs_on_and_off:
         return None
     if isinstance(invoiced, Lacking) or invoiced.evidence == "estimated" or not invoiced.usual_kw:
         return None

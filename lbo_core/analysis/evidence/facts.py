@@ -74,7 +74,9 @@ class Facts(Sources):
     @property
     def level_is_in_doubt(self) -> bool:
         """Whether this is a well whose level may have fallen, which would look the same as wear."""
-        return self.station.is_well and not self.published and not level_is_known(self, self.head_m)
+        return (
+            self.station.is_well and self.conventions.checks_records and not level_is_known(self, self.head_m)
+        )
 
     @cached_property
     def logged(self) -> Consumption | None:

@@ -91,7 +91,7 @@ def other_load_of(
 ) -> Fact | None:
     """The steady load as stated, or as the invoices show it. Of a shared meter's, this station's part."""
     invoiced = sources.invoiced
-    if sources.published:
+    if not sources.conventions.weighs_records:
         return None
     stated_kw = [kw for each in sources.inputs.on_meter if (kw := each.station.other_load_kw) is not None]
     if stated_kw:

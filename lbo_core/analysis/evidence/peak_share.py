@@ -29,7 +29,11 @@ def _peak_emptied_on(sources: Sources, invoiced: Consumption) -> date | None:
     ]
     empty = len(list(takewhile(lambda each: each[1] < _EMPTY_PEAK, reversed(shares))))
     before = shares[: -empty - 1]  # the change fell within the invoice after these
-    if sources.published or not (empty and before) or any(share < _USED_PEAK for _, share in before):
+    if (
+        not sources.conventions.measures_peak_share
+        or not (empty and before)
+        or any(share < _USED_PEAK for _, share in before)
+    ):
         return None
     since = shares[-empty][0]
     return since if (invoiced.end - since).days >= _LEAST_EMPTY_DAYS else None
@@ -57,7 +61,7 @@ def invoiced_since_controls(sources: Sources) -> Consumption | Lacking:
 def _by_meter_log(sources: Sources, other_load: Fact | None) -> tuple[Fact, float] | None:
     """The share, and the days behind it. A shared meter's says no more of a station than invoices do."""
     inputs, days = sources.inputs, sources.inputs.meter_days
-    if days is None or sources.published or is_outdated(days.day[-1].item(), inputs):
+    if days is None or not sources.conventions.uses_logs or is_outdated(days.day[-1].item(), inputs):
         return None
     days = meter.last_year(days, max(_schedule_since(sources), inputs.pumps_changed_on or date.min))
     steady_kw = other_load.value if other_load else 0.0

@@ -16,7 +16,7 @@ _LEAST_MONTHS = 6
 def _invoices_outweigh_tests(sources: Sources, invoiced: Consumption | Lacking) -> bool:
     """A test is one moment. Months of the pumps' own invoices are what is paid for."""
     if (
-        sources.published
+        not sources.conventions.weighs_records
         or sources.shares_meter
         or not sources.runs_on_and_off
         or isinstance(invoiced, Lacking)
@@ -36,7 +36,7 @@ def power_of(
     """The duty pumps' draw at the measured point. A source with an impossible efficiency is skipped."""
     station, given = sources.station, sources.assumptions
     duty_pumps = station.duty_pumps
-    if sources.published and station.motor_kw and duty_pumps:
+    if sources.conventions.power_is_nameplate and station.motor_kw and duty_pumps:
         return Fact(station.motor_kw * duty_pumps, "nameplate", "estimated", given.error_estimated)
 
     water_kw = float(pumps.hydraulic_kw(flow_m3_s, head_m))

@@ -83,7 +83,7 @@ def _unread_m3_day(
 
 def season_of(sources: Sources, timeline: Timeline, mean_m3_day: float, steady_kw: float) -> Season:
     """The latest record of each calendar month, and the highest month of the last three years."""
-    if sources.published:
+    if not sources.conventions.has_seasons:
         return Season()
     kwh_day = _pumps_kwh_day(sources, timeline, steady_kw)
     by_month = _read_apart(sources, _months_m3_day(sources), kwh_day)

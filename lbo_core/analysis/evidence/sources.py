@@ -30,12 +30,13 @@ from lbo_core.analysis.money.works import WorkCosts
 from lbo_core.billing.calendar import DAY_MIN, PEAK_MIN, working_day_share
 from lbo_core.billing.dated import projected_unit
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.conventions import PLANNING, Conventions
 from lbo_core.model.inputs import MeterInputs, StationInputs
 from lbo_core.model.logs import LogDigest
 from lbo_core.model.notice import Lacking
-from lbo_core.model.records import ConsumerUnit, Conventions, Station
+from lbo_core.model.records import ConsumerUnit, Station
 from lbo_core.model.reference import Reference
-from lbo_core.model.units import DAYS_PER_YEAR, Floats
+from lbo_core.model.units import Floats
 
 _YEAR_WITHOUT_TARIFF = 2025
 
@@ -47,16 +48,12 @@ class Sources:
     inputs: StationInputs
     assumptions: Assumptions
     reference: Reference
-    conventions: Conventions = "planning"
+    conventions: Conventions = PLANNING
     digest: LogDigest | None = None
 
     @property
     def station(self) -> Station:
         return self.inputs.station
-
-    @property
-    def published(self) -> bool:
-        return self.conventions == "published"
 
     @cached_property
     def meter(self) -> MeterInputs | None:
@@ -64,7 +61,10 @@ class Sources:
 
     @cached_property
     def _as_metered(self) -> StationInputs:
-        return self.inputs if self.published else with_logged_demands(without_transformer_loss(self.inputs))
+        inputs = self.inputs
+        if self.conventions.bills_as_distributor:
+            inputs = without_transformer_loss(inputs)
+        return with_logged_demands(inputs) if self.conventions.uses_logs else inputs
 
     @cached_property
     def metered(self) -> Metered:
@@ -83,7 +83,9 @@ class Sources:
         """The logs, if they can stand for the station. The study had none."""
         logs = self.logs
         return (
-            logs if isinstance(logs, Logs) and logs.usable and logs.pump_days and not self.published else None
+            logs
+            if isinstance(logs, Logs) and logs.usable and logs.pump_days and self.conventions.uses_logs
+            else None
         )
 
     @cached_property
@@ -125,7 +127,7 @@ class Sources:
     def _may_work_out_hours(self) -> bool:
         """An old test's flow is not today's, and the study took hours as they were written."""
         untimed = any(test.hours_per_day is None for test in self.inputs.pump_tests)
-        return untimed and not (self.published or tests_are_old(self.inputs))
+        return untimed and self.conventions.weighs_records and not tests_are_old(self.inputs)
 
     @cached_property
     def mean_day(self) -> Day | None:
@@ -193,18 +195,16 @@ class Sources:
 
     @property
     def peak_start_min(self) -> int:
-        if self.published:
-            return 18 * 60
-        return peak_start_min(self.inputs.unit, self.assumptions)
+        return self.conventions.fixed_peak_start_min or peak_start_min(self.inputs.unit, self.assumptions)
 
     @property
     def year_days(self) -> int:
-        return 360 if self.published else DAYS_PER_YEAR
+        return self.conventions.year_days
 
     @cached_property
     def peak_days(self) -> float:
         """Days of a year that have a peak."""
-        if self.published:
+        if not self.conventions.follows_real_calendar:
             return self.year_days
         return self.year_days * working_day_share(self.price_year, self.reference.holidays)
 

@@ -81,7 +81,7 @@ def systems_of(facts: Facts, flow_m3_s: float, head_m: float, notices: list[Noti
 
     # A valve's loss is not carried into the new design; but a valve cannot explain a head that is too low.
     scale = (head_m - static_m) / losses_m
-    if facts.published or (station.throttled and scale > 1):
+    if not facts.conventions.weighs_records or (station.throttled and scale > 1):
         scale = 1.0
     elif not 1 / _SUSPECT_SCALE < scale < _SUSPECT_SCALE:
         notices.append(notice("losses_differ", measured_m=head_m - static_m, computed_m=losses_m))

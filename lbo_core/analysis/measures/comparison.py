@@ -49,7 +49,10 @@ def against_today(
         return discounting.discounted_payback_months(investment_brl - cost_brl, gain_brl)
 
     global_cost_brl = investment_brl + after.present_value_brl
-    others = [(0.0, before if facts.published else contract), *([rival] if rival else [])]
+    others = [
+        (0.0, contract if facts.conventions.must_beat_best_contract else before),
+        *([rival] if rival else []),
+    ]
     pays = all(global_cost_brl < cost_brl + costs.present_value_brl for cost_brl, costs in others)
     own = [months_over(*other) for other in ((0.0, contract), *others[1:])]
     yearly_brl = np.subtract(before.bill_brl, after.bill_brl)

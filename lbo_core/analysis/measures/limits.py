@@ -65,5 +65,7 @@ def _pumps_are_good(survey: Survey, measure: Measure) -> Notice | None:
 
 def reason_against(survey: Survey, measure: Measure) -> Notice | None:
     """Why this measure is not advised here. The study withheld none."""
-    checks = () if survey.facts.published else (_done_already, _beyond_source, _not_wear, _pumps_are_good)
+    if not survey.facts.conventions.withholds_measures:
+        return None
+    checks = (_done_already, _beyond_source, _not_wear, _pumps_are_good)
     return next(filter(None, (check(survey, measure) for check in checks)), None)

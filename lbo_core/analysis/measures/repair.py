@@ -70,7 +70,7 @@ def repair(survey: Survey) -> Iterator[Measure]:
         return
     replaces, quote = found.intervention == "replacement", facts.inputs.quote(found.intervention)
     target, notices = found.target_efficiency, found.notices
-    if not (facts.published or (quote and quote.target_efficiency)):
+    if facts.conventions.repair_recovers_part and not (quote and quote.target_efficiency):
         target = _as_new(survey, found)
         if not replaces:
             if (most := now / (1 - given.most_wear)) < target:

@@ -81,7 +81,7 @@ class _OnePump(NamedTuple):
 
 def build_of(facts: Facts) -> Build:
     station = facts.station
-    if facts.published:
+    if not facts.conventions.buys_real_pumps:
         return "surface"
     return (
         "non_clog"
@@ -94,13 +94,17 @@ def build_of(facts: Facts) -> Build:
 
 def pump_counts(facts: Facts, wanted: tuple[int, ...]) -> tuple[int, ...]:
     """The numbers of duty pumps to try. A well has room for no more than it has."""
-    return (facts.station.duty_pumps or 1,) if facts.station.is_well and not facts.published else wanted
+    return (
+        (facts.station.duty_pumps or 1,)
+        if facts.station.is_well and facts.conventions.buys_real_pumps
+        else wanted
+    )
 
 
 def _best_efficiency(facts: Facts, one: _OnePump, speed_rpm: float) -> tuple[Floats, Floats]:
     """The pump's own efficiency as installed, and its stages."""
     ns, build = pumps.specific_speed(speed_rpm, one.best_m3_s, one.best_m), build_of(facts)
-    if facts.published:
+    if not facts.conventions.buys_real_pumps:
         return pumps.best_efficiency(ns), np.ones_like(ns)
     installed = 1 - facts.assumptions.field_derating
     if build == "non_clog":  # a second stage would clog
@@ -132,7 +136,9 @@ def _at_speed(facts: Facts, one: _OnePump, speed_rpm: float) -> _AtSpeed:
         power_kw, heaviest_cv = power_kw * worse, heaviest_cv * worse
 
     available_m = facts.station.npsh_available_m or given.npsh_available_m
-    if facts.published or (facts.station.is_well and not facts.station.npsh_available_m):
+    if not facts.conventions.buys_real_pumps or (
+        facts.station.is_well and not facts.station.npsh_available_m
+    ):
         available_m = np.inf  # the study did not check, and a well's pump is set as deep as it needs
     # Past its best flow, a pump's need rises about as the square of the flow.
     allowed_m = available_m / (1 + given.npsh_margin) / np.maximum(one.runout, 1) ** 2
@@ -148,7 +154,7 @@ def _at_speed(facts: Facts, one: _OnePump, speed_rpm: float) -> _AtSpeed:
 
 def _at_best_speed(facts: Facts, one: _OnePump) -> _AtSpeed:
     """The speed that draws least among those that the suction allows."""
-    if facts.published:
+    if not facts.conventions.buys_real_pumps:
         return _at_speed(facts, one, facts.station.speed_rpm or facts.assumptions.speed_rpm)
     poles = (2,) if facts.station.is_well else (4, 6, 8) if build_of(facts) == "non_clog" else (2, 4, 6, 8)
     best = _at_speed(facts, one, motors.SPEED_RPM_BY_POLES[poles[0]])
@@ -183,14 +189,14 @@ def size_pumps(
     )
     power_kw, station = found.power_kw * count, facts.station
     motor_cv = motors.motor_size_cv(
-        found.shaft_cv * (1 if facts.published else 1 + facts.assumptions.motor_margin)
+        found.shaft_cv * (1 + facts.assumptions.motor_margin if facts.conventions.buys_real_pumps else 1)
     )
-    standby = 0 if station.is_well and not (facts.published or station.standby_pumps) else 1
+    standby = 0 if station.is_well and facts.conventions.buys_real_pumps and not station.standby_pumps else 1
     capex_brl, basis = (
         facts.costs.of("pump_set", count + standby, motor_cv * KW_PER_CV),
         facts.costs.basis("pump_set"),
     )
-    if facts.published and basis != "quote":
+    if not facts.conventions.prices_installed_works and basis != "quote":
         capex_brl, basis = published_investment_brl(motor_cv, count), "cost_curve"
     one = np.ones_like(motor_cv)
     return Sized(
@@ -204,7 +210,9 @@ def size_pumps(
         cavitates=found.cavitates * one > 0,
         motor_cv=motor_cv,
         power_kw=power_kw,
-        billed_kw=motor_cv * KW_PER_CV * count * np.ones_like(power_kw) if facts.published else power_kw,
+        billed_kw=motor_cv * KW_PER_CV * count * np.ones_like(power_kw)
+        if facts.conventions.power_is_nameplate
+        else power_kw,
         capex_brl=capex_brl,
         cost_basis=basis,
     )

@@ -21,7 +21,11 @@ _USUAL_STATIC_SHARE = 0.85  # where the static head is not on record
 
 def sure_share_today(facts: Facts) -> float:
     """The sure flow of today's pumps, over the one on record."""
-    return 1.0 if facts.published or not facts.flow_m3_s else 1 - _SURE * facts.flow_m3_s.error
+    return (
+        1.0
+        if not facts.conventions.has_supply_margins or not facts.flow_m3_s
+        else 1 - _SURE * facts.flow_m3_s.error
+    )
 
 
 def _head_doubt(facts: Facts) -> float:
@@ -30,7 +34,7 @@ def _head_doubt(facts: Facts) -> float:
 
 def sure_share(facts: Facts, systems: SystemCurves | None, head_m: Quantity) -> Floats:
     """The sure flow of new pumps for this head, over their design flow."""
-    if facts.published:
+    if not facts.conventions.has_supply_margins:
         return np.ones(np.shape(head_m))
     static_share = (
         np.minimum(systems.new.static_m / np.asarray(head_m), 1) if systems else _USUAL_STATIC_SHARE
@@ -40,13 +44,13 @@ def sure_share(facts: Facts, systems: SystemCurves | None, head_m: Quantity) -> 
 
 def least_for_hours_m3_s(facts: Facts, demand: Demand) -> float:
     """The flow that meets the highest day of any year within the hours allowed; 0 with no such limit."""
-    hours = None if facts.published else facts.station.max_hours_per_day
+    hours = facts.station.max_hours_per_day if facts.conventions.respects_source_limits else None
     return demand.top_day * demand.mean_m3_s * float(facts.growth.max()) * 24 / hours if hours else 0.0
 
 
 def beyond_source(facts: Facts, flow_m3_s: Quantity) -> Bools:
     """Whether each flow is more than the well or the water right gives."""
-    most_m3_s = None if facts.published else facts.station.max_flow_m3_s
+    most_m3_s = facts.station.max_flow_m3_s if facts.conventions.respects_source_limits else None
     return np.greater(flow_m3_s, (most_m3_s or np.inf) * (1 + 1e-9))
 
 
@@ -56,7 +60,7 @@ def too_small(
     """Whether each flow is too small: for the hours allowed, to need a pump, or for a demand not known."""
     small = sure_m3_s < least_for_hours_m3_s(facts, demand)
     small |= system.head_m(flow_m3_s, year=1) <= (system.least_m or -np.inf)
-    if facts.published or demand.known or not facts.flow_m3_s:
+    if not facts.conventions.has_supply_margins or demand.known or not facts.flow_m3_s:
         return np.asarray(small)
     return np.asarray(small | ((sure_m3_s if demand.rationed else flow_m3_s) < facts.flow_m3_s.value))
 
@@ -74,7 +78,7 @@ def like_for_like(facts: Facts, systems: SystemCurves | None, flow_m3_s: float, 
 
     Where the source cannot give that much more, the margin goes into the head, for the valve to take.
     """
-    if facts.published:
+    if not facts.conventions.has_supply_margins:
         return Specified(1.0, 1.0, 1.0)
     demand, needed_m3_s = facts.demand, flow_m3_s
     if isinstance(demand, Demand) and demand.known:

@@ -13,6 +13,7 @@ from lbo_core.analysis.money.outlook import Outlook, outlook_of
 from lbo_core.analysis.money.pricing import Pricing, peak_is_measured, pricing_of
 from lbo_core.billing.bill import Contract, Usage
 from lbo_core.billing.prices import Prices
+from lbo_core.model.conventions import PLANNING
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Invoice
@@ -95,10 +96,10 @@ def _has_demand(month: Invoice, modality: str) -> bool:
 
 
 def months_of(meter: MeterInputs, reference: Reference) -> Months | Lacking:
-    pricing = pricing_of(meter, "planning", reference, whole_meter=True)
+    pricing = pricing_of(meter, PLANNING, reference, whole_meter=True)
     if isinstance(pricing, Lacking) and meter.invoices:
         unneeded = quantities.unneeded_prices(quantities.last_year(meter.invoices))
-        pricing = pricing_of(meter, "planning", reference, whole_meter=True, unneeded=unneeded)
+        pricing = pricing_of(meter, PLANNING, reference, whole_meter=True, unneeded=unneeded)
     if isinstance(pricing, Lacking):
         return pricing
     pricing, prices = replace(pricing, transformer_loss=0.0), pricing.current  # invoices have it in them

@@ -29,9 +29,10 @@ from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.bills import amount_of
 from lbo_core.model.books import TariffBook
+from lbo_core.model.conventions import Conventions
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
-from lbo_core.model.records import Conventions, Invoice, Tariff
+from lbo_core.model.records import Invoice, Tariff
 from lbo_core.model.reference import BillingRules, Reference
 from lbo_core.model.units import Floats, Quantity
 
@@ -351,24 +352,25 @@ def pricing_of(
             (kw for r in (unit, *reversed(meter.invoices)) if (kw := getattr(r, name)) is not None), None
         )
 
-    rules, planning = rules_for(reference.rules_on(tariff.valid_from), unit.phases), conventions == "planning"
+    rules = rules_for(reference.rules_on(tariff.valid_from), unit.phases)
+    in_full = conventions.bills_as_distributor
     pricing = Pricing(
         prices_on=tariff.valid_from,
         current=current,
         options=(current,),
         taxes=taxes_of(unit, conventions),
         rules=rules,
-        as_measured=not whole_meter or not planning,
+        as_measured=not whole_meter or not in_full,
         contracted_kw=contracted("contracted_kw"),
         contracted_peak_kw=contracted("contracted_peak_kw"),
         supply=supply,
         credits_kwh=monthly_credits_kwh(meter.invoices, current, rules)
-        if planning and not unit.credits_shared
+        if in_full and not unit.credits_shared
         else 0.0,
-        transformer_loss=(unit.transformer_loss or 0.0) * planning,
+        transformer_loss=(unit.transformer_loss or 0.0) if in_full else 0.0,
         habits=habits_of(meter.invoices, meter.work_done_on),
         duty_pumps=max(sum(station.duty_pumps or 1 for station in meter.stations), 1),
-        peak_is_measured=not planning or peak_is_measured(meter.invoices[-12:]),
+        peak_is_measured=not in_full or peak_is_measured(meter.invoices[-12:]),
     )
     notices += [notice("shared_meter")] * (not whole_meter) + [notice("taxes_unknown")] * (
         not rates_known(unit)

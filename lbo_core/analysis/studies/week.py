@@ -6,7 +6,7 @@ from lbo_core.analysis.measures.plan.costing import Site
 from lbo_core.analysis.measures.plan.plan_records import Plan
 from lbo_core.analysis.money.case_records import Costs
 from lbo_core.analysis.studies.study_records import Week
-from lbo_core.analysis.today.float_switch import counted_days, week_of
+from lbo_core.analysis.today.float_switch import week_of
 from lbo_core.billing.calendar import DAY_MIN
 from lbo_core.hydraulics import rules
 from lbo_core.model.units import Floats, Ints
@@ -49,7 +49,7 @@ def planned_trace(
 
 def planned_week(site: Site, plan: Plan, year: int = 1, level: float = 1.0) -> Week:
     """A week under the plan, in a month whose demand is `level` times the year's mean."""
-    days = range(counted_days(site.facts.published).start, 7)
+    days = range(-site.facts.conventions.run.warm_up_days, 7)
     level_m3, on = planned_trace(
         site, plan, year, plan.rule.normal[0].stop * site.storage.volume_m3, days, level
     )
@@ -70,5 +70,5 @@ def todays_week(site: Site, year: int = 1, level: float = 1.0) -> Week:
     assert costs
     flow_m3_s = today.operation.flow_m3_s[year - 1]
     growth = level * facts.growth[year - 1]
-    trace = week_of(today.demand, growth, flow_m3_s, switch, facts.conventions)
+    trace = week_of(today.demand, growth, flow_m3_s, switch, facts.conventions.run)
     return _week(site, growth, trace.level_m3, trace.on * (facts.station.duty_pumps or 1), costs)

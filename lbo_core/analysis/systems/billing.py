@@ -15,6 +15,7 @@ from lbo_core.analysis.today.other_load import OtherLoad, steady_load
 from lbo_core.billing.bill import Usage
 from lbo_core.billing.calendar import DAY_MIN, period_minutes
 from lbo_core.billing.prices import Prices
+from lbo_core.model.conventions import PLANNING
 from lbo_core.model.networks import Layout
 from lbo_core.model.units import DAYS_PER_MONTH, Bools, Floats
 from lbo_core.scheduling.costs import Charge, Meter, Offer, costing
@@ -152,7 +153,7 @@ def linked_meters(layout: Layout, links: Mapping[str, Facts]) -> list[LinkedMete
         whole = len(own) == len(first.inputs.on_meter) and (
             None in shares or sum(filter(None, shares)) > 0.99
         )
-        pricing = pricing_of(first.inputs.meter, "planning", first.reference, whole_meter=whole)
+        pricing = pricing_of(first.inputs.meter, PLANNING, first.reference, whole_meter=whole)
         assert isinstance(pricing, Pricing)
         periods = (
             np.roll(each, -(layout.start_s // 60))

@@ -135,7 +135,7 @@ def conflicts_of(
     facts: Facts, prediagnosis: Prediagnosis | Lacking, model: PumpingModel | Lacking, history: History
 ) -> tuple[Notice, ...]:
     """Each pair of records that cannot both be right. The study checked none."""
-    if facts.published:
+    if not facts.conventions.checks_records:
         return ()
     raised = (
         *prediagnosis.notices,

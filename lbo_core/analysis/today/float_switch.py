@@ -13,14 +13,10 @@ from lbo_core.analysis.today.operation_records import FloatSwitch, Trace
 from lbo_core.analysis.today.run_hours import RunHours, hours_to_supply
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics import reservoir
+from lbo_core.model.conventions import RunCalendar
 from lbo_core.model.notice import Notice, notice
-from lbo_core.model.records import Conventions
 from lbo_core.model.units import Bools, Floats, Ints, Quantity
 
-PUBLISHED_DAYS = 15
-PLANNING_DAYS = 21  # from a Monday: a week to warm up, then two that count
-WARM_UP_DAYS = 7
-_COUNTED_WORKING_DAYS = 10
 # The first year's saving is what gets ranked; later years also average out among themselves.
 _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS = 40, 8
 _LEAST_OFFSET = 0.05  # days differ within a month too
@@ -81,15 +77,10 @@ def timing_runs(facts: Facts, demand: Demand) -> Timing:
 
     In one run, 1% of demand can move a bill by a third: planning averages over levels and phases.
     """
-    if facts.published:
+    if not facts.conventions.averages_timing:
         years = np.arange(len(facts.growth))
         return Timing(years, facts.growth, np.zeros(len(years)), years)
     return _planning_runs(tuple(facts.growth.tolist()), demand.season.months, facts.assumptions.demand_offset)
-
-
-def counted_days(published: bool) -> range:
-    """The days of a run, from a Monday. Those before 0 are its warm-up."""
-    return range(PUBLISHED_DAYS) if published else range(-WARM_UP_DAYS, PLANNING_DAYS - WARM_UP_DAYS)
 
 
 def usable_reservoir(facts: Facts, notices: list[Notice]) -> bool:
@@ -106,7 +97,7 @@ def switch_levels_m3(facts: Facts, volume_share: Quantity) -> tuple[Floats, Floa
     """The low and top levels when this share of the reservoir is used."""
     station, assumptions = facts.station, facts.assumptions
     assert station.reservoir_m3
-    if facts.published:
+    if not facts.conventions.keeps_reserve:
         top_m3 = np.multiply(volume_share, station.reservoir_m3)
         return assumptions.published_low_share * top_m3, top_m3
     reserve_m3 = station.reserve_m3
@@ -116,19 +107,21 @@ def switch_levels_m3(facts: Facts, volume_share: Quantity) -> tuple[Floats, Floa
     return np.full_like(top_m3, reserve_m3), top_m3
 
 
-def working_days(published: bool) -> Bools:
-    return np.ones(PUBLISHED_DAYS, dtype=np.bool_) if published else np.arange(PLANNING_DAYS) % 7 < 5
+def working_days(run: RunCalendar) -> Bools:
+    """Whether each day of a run is a working day, and so has a peak."""
+    return np.arange(len(run.days)) % 7 < run.working_days_per_week
 
 
-def hourly_demand_m3_s(demand: Demand, published: bool) -> Floats:
+def hourly_demand_m3_s(demand: Demand, run: RunCalendar) -> Floats:
     """Today's demand in each hour of a run."""
-    return np.where(working_days(published)[:, None], demand.workday_m3_s, demand.weekend_m3_s).ravel()
+    return np.where(working_days(run)[:, None], demand.workday_m3_s, demand.weekend_m3_s).ravel()
 
 
 @cache
-def _periods(published: bool, peak_start_min: int) -> Ints:
-    minutes = period_minutes(working_days(published), peak_start_min)
-    return reservoir.quarter_periods(*minutes, warm_up_hours=0 if published else 24 * WARM_UP_DAYS)
+def _periods(run: RunCalendar, peak_start_min: int) -> Ints:
+    """The tariff period of each quarter of an hour of a run."""
+    minutes = period_minutes(working_days(run), peak_start_min)
+    return reservoir.quarter_periods(*minutes, warm_up_hours=24 * run.warm_up_days)
 
 
 def deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
@@ -148,9 +141,9 @@ def deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
 
 def hopeless(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Bools:
     """True for each flow and pair of levels that can be seen to empty without a simulation."""
-    hourly = demand.season.highest * hourly_demand_m3_s(demand, facts.published)
+    hourly = demand.season.highest * hourly_demand_m3_s(demand, facts.conventions.run)
     deficit_m3 = 3600 * len(hourly) * (hourly.mean() * facts.growth - flow_m3_s).max(-1, keepdims=True)
-    if facts.published:
+    if not facts.conventions.has_supply_margins:
         return np.asarray(deficit_m3 > top_m3)  # even running nonstop
     # Three weeks can hide a slow drain that the rest of the year would finish.
     return np.asarray(
@@ -158,12 +151,15 @@ def hopeless(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, to
     )
 
 
-def _published(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Switching:
+def _one_run_a_year(
+    facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
+) -> Switching:
     """One run a year, starting full."""
-    demand_m3_s = np.outer(hourly_demand_m3_s(demand, True)[:24], facts.growth)
-    periods = _periods(True, facts.peak_start_min)
+    run = facts.conventions.run
+    demand_m3_s = np.outer(hourly_demand_m3_s(demand, run)[:24], facts.growth)
+    periods = _periods(run, facts.peak_start_min)
     tally = reservoir.simulate(demand_m3_s, flow_m3_s, low_m3, top_m3, top_m3[:, None], periods)
-    hours_per_min = facts.year_days / PUBLISHED_DAYS / 60
+    hours_per_min = facts.year_days / run.counted_days / 60
     run_hours = RunHours(
         hours=tally.on_min * hours_per_min,
         peak_hours=tally.peak_on_min * hours_per_min,
@@ -172,14 +168,17 @@ def _published(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, 
         offpeak_load=(tally.on_min > tally.peak_on_min).astype(np.float64),
     )
     keeps_up = np.ones(flow_m3_s.shape, dtype=np.bool_)
-    starts_day = tally.starts / PUBLISHED_DAYS
+    starts_day = tally.starts / run.counted_days
     return Switching(run_hours, starts_day, tally.most_starts_hour, tally.lowest_m3, keeps_up)
 
 
-def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Switching:
+def _many_runs_a_year(
+    facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
+) -> Switching:
     """A run for each year's highest month, starting full; and beside those, the ones that price it."""
+    run = facts.conventions.run
     repeats_days = 1 if demand.workday_m3_s == demand.weekend_m3_s else 7
-    timing, hourly = timing_runs(facts, demand), hourly_demand_m3_s(demand, False)[: 24 * repeats_days]
+    timing, hourly = timing_runs(facts, demand), hourly_demand_m3_s(demand, run)[: 24 * repeats_days]
     runs, years = np.bincount(timing.year), np.arange(len(facts.growth))
     first_run = len(years) + timing.first
     tally = reservoir.simulate(
@@ -188,7 +187,7 @@ def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, t
         low_m3,
         top_m3,
         top_m3[:, None] - np.outer(top_m3 - low_m3, np.append(0 * years, timing.phase)),
-        _periods(False, facts.peak_start_min),
+        _periods(run, facts.peak_start_min),
         watched=len(years),
     )
 
@@ -197,8 +196,8 @@ def _planning(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, t
 
     # Hours come from the water balance, so that a level that ends low does not count as a saving.
     hours = hours_to_supply(facts, demand, flow_m3_s)
-    days = counted_days(False).stop
-    to_calendar = facts.peak_days / facts.year_days * days / _COUNTED_WORKING_DAYS
+    days = run.counted_days
+    to_calendar = facts.peak_days / facts.year_days * days / int(working_days(run)[run.warm_up_days :].sum())
     on_min = total(tally.on_min)
     hours_per_min = hours * to_calendar / np.maximum(on_min, 1)
     simulated = RunHours(
@@ -225,15 +224,13 @@ def simulate_years(
     facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
 ) -> Switching:
     """Runs a float switch in each year. `flow_m3_s` is (settings, years); levels are by setting."""
-    return (_published if facts.published else _planning)(facts, demand, flow_m3_s, low_m3, top_m3)
+    simulate = _many_runs_a_year if facts.conventions.averages_timing else _one_run_a_year
+    return simulate(facts, demand, flow_m3_s, low_m3, top_m3)
 
 
-def week_of(
-    demand: Demand, growth: float, flow_m3_s: float, switch: FloatSwitch, conventions: Conventions
-) -> Trace:
+def week_of(demand: Demand, growth: float, flow_m3_s: float, switch: FloatSwitch, run: RunCalendar) -> Trace:
     """The first week that counts."""
-    published = conventions == "published"
-    first = 0 if published else WARM_UP_DAYS
-    hourly_m3_s = growth * hourly_demand_m3_s(demand, published)[: 24 * (first + 7)]
+    first = run.warm_up_days
+    hourly_m3_s = growth * hourly_demand_m3_s(demand, run)[: 24 * (first + 7)]
     level_m3, on = reservoir.trace(hourly_m3_s, flow_m3_s, switch.low_m3, switch.top_m3)
-    return Trace(level_m3[1440 * first :], on[1440 * first :], tuple(working_days(published)[:7].tolist()))
+    return Trace(level_m3[1440 * first :], on[1440 * first :], tuple(working_days(run)[:7].tolist()))

@@ -72,7 +72,7 @@ def _duty(
     flows_m3_s = pumps.operating_flow_m3_s(systems.today, shutoff_m, flow_m3_s, head_m)
     heads_m = systems.today.head_m(flows_m3_s)
     x = flows_m3_s / flow_m3_s
-    drift = each_year if facts.published else pumps.relative_power(x, heads_m / head_m)
+    drift = each_year if facts.conventions.power_is_nameplate else pumps.relative_power(x, heads_m / head_m)
     return Duty(flows_m3_s, heads_m, power_kw * drift), Curves(systems.today, shutoff_m, flow_m3_s, head_m)
 
 
@@ -115,7 +115,7 @@ def _simulated(
     if (short := dry & switching.keeps_up[0]).any():
         year = int(short.argmax())
         notices.append(notice("runs_dry", year=year + 1, shortfall_m3=-float(switching.lowest_m3[0, year])))
-    elif not (dry.any() or facts.published):
+    elif facts.conventions.has_supply_margins and not dry.any():
         short_m3 = float_switch.deepest_fall_m3(facts, recorded, flow_m3_s[None])[0] - low_m3
         if (short := short_m3 > 0).any():
             year = int(short.argmax())
@@ -132,7 +132,7 @@ def _run_hours(
     by_demand = run_hours
     if has_reservoir:
         run_hours, switch, simulated = _simulated(facts, demand, flow_m3_s, notices)
-    if not facts.published:
+    if facts.conventions.measures_peak_share:
         if measured := facts.peak_share:
             run_hours = by_demand.with_peak_share(measured.value)
             if measured.value < _IDLE_PEAK_SHARE:
@@ -147,7 +147,11 @@ def _usage(facts: Facts, duty: Duty, run_hours: RunHours) -> tuple[Usage, OtherL
     """What the meter sees, with the invoices' own demands where there are any; and the other load."""
     other, invoiced = steady_load(facts), facts.pumped_since_controls
     usage = run_hours.usage(duty.power_kw, duty.power_kw, other)
-    if facts.published or not isinstance(invoiced, Consumption) or not invoiced.monthly_kw:
+    if (
+        facts.conventions.power_is_nameplate
+        or not isinstance(invoiced, Consumption)
+        or not invoiced.monthly_kw
+    ):
         return usage, other
     # An unread peak demand is taken as the month's highest, unless today's blue bill shows no pumping then.
     blue = isinstance(facts.pricing, Pricing) and facts.pricing.current.modality == "blue"
@@ -203,7 +207,10 @@ def model_today(facts: Facts, demand: Demand | None = None) -> PumpingModel | La
     run_hours, switch, peak_source = _run_hours(facts, demand, duty.flow_m3_s, has_reservoir, notices)
     group, needed_m = pump_group(facts, flow_m3_s, head_m, power.value), None
     fixed_speed_booster = (
-        facts.station.booster and systems and consistent and not (facts.published or facts.has_drives)
+        facts.station.booster
+        and systems
+        and consistent
+        and not (facts.conventions.power_is_nameplate or facts.has_drives)
     )
     if (
         fixed_speed_booster
@@ -221,11 +228,11 @@ def model_today(facts: Facts, demand: Demand | None = None) -> PumpingModel | La
         costs = pricing.costs(usage, pricing.actual_contract(usage), pricing.current, facts.assumptions)
         cheapest = pricing.if_peak_were_measured.cheapest(usage, facts.assumptions)
         best = min(costs, cheapest, key=lambda each: each.present_value_brl)
-        if not facts.published:
+        if facts.conventions.checks_records:
             notices += _bill_doubts(facts, pricing, costs, power.value, run_hours, peak_source)
         notices += pricing.notices
     notices += [*flow.notices, *head.notices]
-    if power.source == "nameplate" and not facts.published:
+    if power.source == "nameplate" and not facts.conventions.power_is_nameplate:
         notices.append(notice("power_from_nameplate", load=facts.assumptions.nameplate_load))
     operated = operation(facts, duty, run_hours, usage, costs, curves, switch)
     sure = demand.source != "typical" and head.source != "discharge"

@@ -56,7 +56,7 @@ def _latest_tests(facts: Facts) -> Iterator[Notice]:
             facts.tested_point, Lacking
         )
         yield from _of_tests("unused_test_turns" if differ else "unused_test_hours", untimed)
-    elif tested_duty(facts) is None and not facts.published:
+    elif tested_duty(facts) is None and facts.conventions.weighs_records:
         yield from _of_tests("unused_test_alone", running)
 
 

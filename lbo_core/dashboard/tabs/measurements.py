@@ -17,6 +17,7 @@ from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.meter_log import show_meter_log
 from lbo_core.dashboard.tabs.series_chart import series_chart
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
+from lbo_core.model.conventions import PLANNING
 from lbo_core.model.logs import LogDigest
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.language import MISSING
@@ -189,6 +190,6 @@ def show(shown: Shown) -> None:
     ui.box("caution", map(say.notice, logs.notices))
     labels = {name: say(f"logs.view.{name}") for name in _VIEWS}
     view = ui.choice(say("logs.show"), labels, shown.key("view"), st.query_params.get("view"))
-    facts = replace(shown.facts, conventions="planning")
+    facts = replace(shown.facts, conventions=PLANNING)
     if facts.digest:  # unless the readings were undone a moment ago
         _VIEWS[view](shown, logs, with_meter_power(facts.digest, facts.inputs), facts.peak_calendar)

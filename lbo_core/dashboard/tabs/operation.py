@@ -15,9 +15,9 @@ def available(shown: Shown) -> bool:
 def _reservoir(shown: Shown, capacity_m3: float) -> None:
     from lbo_core.analysis.today.float_switch import week_of  # loads numba
 
-    say, today, conventions = shown.say, shown.today, shown.result.conventions
+    say, today, conventions = shown.say, shown.today, shown.facts.conventions
     notes = [say("station.reservoir_help")]
-    if conventions == "planning":
+    if conventions.averages_timing:
         notes.append(say("station.reservoir_mean", offset=shown.assumptions.demand_offset))
     if today.peak_source not in ("simulated", "demand"):
         notes.append(say("station.reservoir_measured"))
@@ -25,7 +25,7 @@ def _reservoir(shown: Shown, capacity_m3: float) -> None:
     year = shown.year_slider("baseline")
     growth = demand_growth(shown.assumptions)[year - 1]
     traces = {
-        side: week_of(today.demand, growth, found.flow_m3_s[year - 1], found.float_switch, conventions)
+        side: week_of(today.demand, growth, found.flow_m3_s[year - 1], found.float_switch, conventions.run)
         for side, found in shown.sides(feasible_only=False).items()
         if found.float_switch
     }

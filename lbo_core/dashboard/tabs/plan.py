@@ -48,7 +48,7 @@ def _rule(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
         )
         table = settings_table(plan, station, say)
         ui.table(table.header, table.rows, right=(2, 3))
-        if not shown.facts.published:
+        if shown.facts.conventions.has_supply_margins:
             name, origin = f"{station.id} {say(f'plan.{plan.which}')}", shown.visit.origin
             with st.container(horizontal=True):
                 downloads.button(

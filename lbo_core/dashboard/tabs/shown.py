@@ -15,6 +15,7 @@ from lbo_core.analysis.today.operation_records import Operation, Today
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.conventions import PLANNING
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.language import Language
 from lbo_core.reports.output import table
@@ -51,7 +52,7 @@ class Shown:
 
     def studied(self, name: str, study: Callable[[], Study]) -> Study:
         """A study, worked out once for all visitors until the station's inputs change."""
-        if self.trial_of_pumps or self.facts.published:
+        if self.trial_of_pumps or self.facts.conventions != PLANNING:
             return study()
         key = (self.visit.database.path, input_hash(self.facts.inputs, self.assumptions), name)
         return cast(Study, _once(str(key), study))

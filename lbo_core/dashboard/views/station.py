@@ -61,7 +61,7 @@ def _answer(result: StationResult, stored: StationResult, trial: Trial, say: Lan
         ui.box("info", [say("trial.active", saving_brl=before.saving_brl_year if before else None)])
     if trial.of_pumps and isinstance(baseline, Baseline):
         ui.paragraph(baseline_verdict(baseline, summary, say), "lead")
-        if baseline.infeasible == "empties" and trial.conventions == "planning":
+        if baseline.infeasible == "empties" and trial.conventions.has_supply_margins:
             ui.paragraph(say("trial.empties_help"), "small")
     else:
         ui.paragraph(recommendation(result, say), "lead")

@@ -12,9 +12,9 @@ from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.conventions import PLANNING, Conventions
 from lbo_core.model.inputs import MeterInputs, StationInputs
 from lbo_core.model.notice import FleetError, Lacking, notice
-from lbo_core.model.records import Conventions
 from lbo_core.store.packing import Packed, check_storable, pack
 
 Lot: TypeAlias = dict[str, tuple[Summary, Packed]]
@@ -22,7 +22,7 @@ Lot: TypeAlias = dict[str, tuple[Summary, Packed]]
 _log = logging.getLogger("lbo_core")
 
 
-def failure(inputs: StationInputs, conventions: Conventions = "planning") -> StationResult:
+def failure(inputs: StationInputs, conventions: Conventions = PLANNING) -> StationResult:
     _log.exception("The analysis of station %r failed", inputs.station.id)
     return StationResult.failed(inputs.station, conventions)
 

@@ -65,10 +65,20 @@ def _uncollected() -> Iterator[None]:
         gc.enable()
 
 
-def input_hash(inputs: StationInputs | MeterInputs, assumptions: Assumptions) -> str:
-    """A hash of all that a result depends on. Invoices go as JSON, which is quicker than their repr."""
-    rest = repr((model_version(), _as_text(assumptions), replace(inputs, invoices=())))
+def inputs_digest(inputs: StationInputs | MeterInputs, assumptions: Assumptions) -> str:
+    """A hash of the data that a result depends on. Invoices go as JSON, which is quicker than their repr."""
+    rest = repr((_as_text(assumptions), replace(inputs, invoices=())))
     return hashlib.sha256(rest.encode() + _INVOICES.dump_json(inputs.invoices)).hexdigest()
+
+
+def stamped(digest: str) -> str:
+    """The hash under which a result is stored: that of its data, joined with that of the installed code."""
+    return hashlib.sha256((model_version() + digest).encode()).hexdigest()
+
+
+def input_hash(inputs: StationInputs | MeterInputs, assumptions: Assumptions) -> str:
+    """A hash of all that a result depends on: its data, the assumptions and the code."""
+    return stamped(inputs_digest(inputs, assumptions))
 
 
 def _has_failed(summary: Summary | MeterSummary) -> bool:

@@ -1,31 +1,41 @@
-"""The sample's results, shipped so that the first ranking need not wait for the simulator to compile.
+"""The sample's results as a golden file, so that the first ranking need not wait for the compiler.
 
-Each is under the hash of its inputs and of the code, as any stored result is, so one that is out of date
-is worked out again and never shown. `make sample` writes them afresh.
+Each result is kept with a hash of its data alone, and is stamped with the installed code's hash when the
+sample is first opened. A test checks that the code gives these results. `make sample` writes them afresh.
 """
 
 import gzip
-import json
+from typing import NamedTuple
 
 from lbo_core import resources
 from lbo_core.analysis.station_result import StationResult
-from lbo_core.store import result_cache
 from lbo_core.store.packing import as_json, parsed
+from lbo_core.store.result_cache import Computed
+from lbo_core.workspace.results.refreshing import stamped
 
-_FOLDER = resources.APP_ROOT / "data" / "sample_results"
-# Apart, as the hashes change with any edit of the code, and the results seldom do.
-HASHES, RESULTS = _FOLDER / "hashes.json", _FOLDER / "results.jsonl.gz"
+GOLDEN_FILE = resources.APP_ROOT / "data" / "sample_results.jsonl.gz"
 
 
-def shipped() -> list[result_cache.Computed]:
-    hashes: dict[str, str] = json.loads(HASHES.read_text("utf-8"))
-    found = (parsed(StationResult, line) for line in gzip.decompress(RESULTS.read_bytes()).splitlines())
+class Golden(NamedTuple):
+    """One station's result, with the hash of the data that it was worked out from."""
+
+    inputs_digest: str
+    result: StationResult
+
+
+def read_golden() -> list[Golden]:
+    """The results in the golden file."""
+    return [parsed(Golden, line) for line in gzip.decompress(GOLDEN_FILE.read_bytes()).splitlines()]
+
+
+def write_golden(results: list[Golden]) -> None:
+    """Replaces the golden file."""
+    GOLDEN_FILE.write_bytes(gzip.compress(b"\n".join(map(as_json, results)), mtime=0))
+
+
+def shipped() -> list[Computed]:
+    """The golden results, ready to be stored as the installed code's own."""
     return [
-        result_cache.Computed(each.station.id, hashes[each.station.id], each.summary, each) for each in found
+        Computed(result.station.id, stamped(digest), result.summary, result)
+        for digest, result in read_golden()
     ]
-
-
-def ship(computed: list[result_cache.Computed]) -> None:
-    _FOLDER.mkdir(exist_ok=True)
-    HASHES.write_text(json.dumps({each.id: each.input_hash for each in computed}, indent=0) + "\n", "utf-8")
-    RESULTS.write_bytes(gzip.compress(b"\n".join(as_json(each.result) for each in computed), mtime=0))

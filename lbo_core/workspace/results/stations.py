@@ -11,10 +11,10 @@ from lbo_core.analysis.measures.design_records import Candidate
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.analysis.systems.ranking import with_systems
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.conventions import PLANNING, Conventions
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.kinds import STATIONS
-from lbo_core.model.notice import FleetError, notice
-from lbo_core.model.records import Conventions
+from lbo_core.model.notice import FleetError
 from lbo_core.store import result_cache, systems
 from lbo_core.store.current import todays_owner, unknown_id
 from lbo_core.store.database import Cursor, Database
@@ -29,7 +29,7 @@ _WORTH_PROCESSES = 150  # stations
 
 
 def _facts(
-    database: Database, inputs: StationInputs, assumptions: Assumptions, conventions: Conventions = "planning"
+    database: Database, inputs: StationInputs, assumptions: Assumptions, conventions: Conventions = PLANNING
 ) -> Facts:
     digest = log_digest(database, inputs.station.id, inputs.log_version)
     return Facts(
@@ -85,12 +85,10 @@ def _load_station(cursor: Cursor, station: str) -> StationInputs:
 def station_facts(
     database: Database,
     station: str,
-    conventions: Conventions = "planning",
+    conventions: Conventions = PLANNING,
     changes: Mapping[str, float] | None = None,
 ) -> Facts:
     """One station's facts, for a chart or a study that needs more than a result keeps."""
-    if conventions not in ("planning", "published"):
-        raise FleetError(notice("bad_choice", text=conventions, known=("planning", "published")))
     with database.read() as cursor:
         inputs, assumptions = _load_station(cursor, station), load_assumptions(cursor).changed(changes or {})
     return _facts(database, inputs, assumptions, conventions)
@@ -99,7 +97,7 @@ def station_facts(
 def result_in(database: Database, facts: Facts, candidate: Candidate | None = None) -> StationResult:
     """The stored result if it is current and nothing else is asked; otherwise worked out, and not stored."""
     stored = None
-    if not facts.published and candidate is None:
+    if facts.conventions == PLANNING and candidate is None:
         with database.read() as cursor:
             key = input_hash(facts.inputs, facts.assumptions)
             stored = result_cache.load_result(cursor, "station", facts.station.id, key, StationResult)

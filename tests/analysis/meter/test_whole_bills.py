@@ -13,6 +13,7 @@ from lbo_core.billing.contract import best_contract
 from lbo_core.billing.prices import Prices
 from lbo_core.billing.taxes import Taxes
 from lbo_core.model.books import FlagBook
+from lbo_core.model.conventions import PLANNING
 from lbo_core.model.records import Invoice, Tariff, TaxRate
 from tests.helpers.meters import START, TARIFFS, a_year, invoice, lines, meter, result
 from tests.helpers.support import codes, facts_of, sample
@@ -159,7 +160,7 @@ def test_before_2027_a_projection_says_what_cbs_will_change_and_a_credit_takes_i
 
 def saved_brl(invoices, **unit):
     """What 3,000 fewer kWh off the peak are worth."""
-    pricing = pricing_of(meter(invoices, SPLIT, **unit), "planning", resources.reference(), whole_meter=True)
+    pricing = pricing_of(meter(invoices, SPLIT, **unit), PLANNING, resources.reference(), whole_meter=True)
     before, after = (
         pricing.bill(Usage(1000, kwh), None, pricing.current).total_brl for kwh in (30_000, 27_000)
     )

@@ -60,7 +60,7 @@ def _baseline_at(
     x = duty.flow_m3_s / flow_m3_s
     off_best = np.flatnonzero((x < _GOOD_RANGE_X[0]) | (x > _GOOD_RANGE_X[1]))
     notices = [notice("off_best_point", year=int(y) + 1, share=float(x[y])) for y in off_best[:1]]
-    lucky = proposed.peak_share < _LUCKY_PEAK_SHARE and not facts.published
+    lucky = proposed.peak_share < _LUCKY_PEAK_SHARE and facts.conventions.averages_timing
     if lucky and proposed.costs and proposed.costs.modality != "conventional":
         notices.append(notice("lucky_cycle", share=proposed.peak_share))
     pump_set = found.design.pump_set((a, p), flow_m3_s, head_m)

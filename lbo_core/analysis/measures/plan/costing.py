@@ -35,7 +35,9 @@ class Site:
     @cached_property
     def controls_brl(self) -> float:
         """The cost of a timer and level switches, which the study leaves out."""
-        return 0.0 if self.facts.published else float(self.facts.costs.of("controls"))
+        return (
+            float(self.facts.costs.of("controls")) if self.facts.conventions.prices_installed_works else 0.0
+        )
 
     def in_tested_years(self, by_year: Floats) -> Floats:
         """The same, with the last tested year's value in all later ones."""
@@ -102,7 +104,7 @@ def costed(site: Site, whole: Staging, rule: Rule) -> Costed | None:
     worst = rules.worst_case(storage, rule, facts.growth, staging.flow_m3_s)
     timing, days = (
         float_switch.timing_runs(facts, site.model.today.demand),
-        float_switch.counted_days(facts.published),
+        facts.conventions.run.days,
     )
     start_m3, stop_m3 = (level * storage.volume_m3 for level in rule.normal[0])
     first_m3 = np.minimum(worst.monday_m3[timing.year] + (1 - timing.phase) * (stop_m3 - start_m3), stop_m3)
@@ -111,7 +113,7 @@ def costed(site: Site, whole: Staging, rule: Rule) -> Costed | None:
         rule,
         timing.growth,
         staging.flow_m3_s[timing.year],
-        np.full_like(first_m3, stop_m3) if facts.published else first_m3,
+        first_m3 if facts.conventions.averages_timing else np.full_like(first_m3, stop_m3),
         days,
     )
     if (most_starts := int(runs.most_starts_hour.max())) > motors.starts_allowed(staging.motor_kw):
@@ -128,7 +130,7 @@ def costed(site: Site, whole: Staging, rule: Rule) -> Costed | None:
     duty = Duty(flow_m3_s, (flow_share * staging.head_m).sum(1) / flow_m3_s, by_period_kw.sum(1))
     # Under planning, hours come from the water balance, so that a level that ends low is no saving.
     hours = hours_to_supply(facts, site.model.today.demand, flow_m3_s)
-    if facts.published:
+    if not facts.conventions.averages_timing:
         hours = np.where(idle, hours, on_min / 60 * facts.year_days / len(days))
     energy_share, one = by_period_kw / duty.power_kw[:, None], np.ones_like(hours)
     run_hours = RunHours(

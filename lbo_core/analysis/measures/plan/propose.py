@@ -129,7 +129,7 @@ def todays_plan(rule_search: RuleSearch) -> Plan | Lacking:
     staging = todays_staging(site.facts, site.model, notices)
     found = best_rule(rule_search, [staging])
     years = math.ceil(site.facts.assumptions.payback_limit_months / 12)
-    if found is None and years < site.tested_years and not site.facts.published:
+    if found is None and years < site.tested_years and site.facts.conventions.prices_installed_works:
         # Pumps that demand will outgrow can still repay their controls first.
         sooner = replace(site, tested_years=years)
         if (found := best_rule(RuleSearch(sooner), [staging])) and not found.rule.is_float_switch:

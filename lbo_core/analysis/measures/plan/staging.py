@@ -106,7 +106,7 @@ def todays_staging(facts: Facts, model: PumpingModel, notices: list[Notice]) -> 
                 notices.append(notice("too_few_far_from_duty", count=running, share=float(x.max())))
                 break
             drift = pumps.relative_power(x, head_m / curves.rated_head_m)
-            drawn_kw = each_kw * (np.ones_like(x) if facts.published else drift)
+            drawn_kw = each_kw * (np.ones_like(x) if facts.conventions.power_is_nameplate else drift)
             shaft_kw = float(drawn_kw.max() * motors.motor_efficiency(drawn_kw.max() / KW_PER_CV, poles))
             # An unknown motor is taken to have the margin that a new one would.
             motor_kw = station.motor_kw or shaft_kw * each_kw / drawn_kw.max() * (
@@ -214,7 +214,7 @@ def new_stagings(facts: Facts, demand: Demand, systems: SystemCurves) -> Iterato
         rated_m,
         (flows_m3_s / share).reshape(flat),
         heads_m.reshape(flat),
-        slice(0, 1) if facts.published else slice(None, None, years),
+        slice(None, None, years) if facts.conventions.buys_real_pumps else slice(0, 1),
     )
     drawn, billed = (kw.reshape(flows_m3_s.shape) * share for kw in (design.power_kw, design.billed_kw))
     by_step = np.array([flows_m3_s, heads_m, drawn, billed]).transpose(1, 2, 0, 4, 3)

@@ -18,7 +18,7 @@ from lbo_core.model.units import Floats
 
 def storage_of(facts: Facts, demand: Demand) -> Storage:
     """The study has a peak every day, and tests supply on the forecast alone."""
-    station, published = facts.station, facts.published
+    station, conventions = facts.station, facts.conventions
     assert station.reservoir_m3
     reserve_m3 = station.reserve_m3
     return Storage(
@@ -26,16 +26,16 @@ def storage_of(facts: Facts, demand: Demand) -> Storage:
         reserve_m3=float(switch_levels_m3(facts, 1.0)[0]) if reserve_m3 is None else reserve_m3,
         demand_m3_s=np.array([demand.workday_m3_s, demand.weekend_m3_s]),
         periods=quarter_periods(*period_minutes(np.array([True]), facts.peak_start_min)),
-        working_days=7 if published else 5,
-        margin=0.0 if published else facts.assumptions.plan_margin,
-        k1=1.0 if published else demand.top_day,
+        working_days=conventions.run.working_days_per_week,
+        margin=facts.assumptions.plan_margin if conventions.has_supply_margins else 0.0,
+        k1=demand.top_day if conventions.has_supply_margins else 1.0,
         highest=demand.season.highest,
     )
 
 
 def on_the_calendar(facts: Facts, by_period: Floats) -> Floats:
     """Holidays have no peak, so that share of the dear periods, on the last axis, is billed off-peak."""
-    peak_share = facts.peak_days / facts.year_days * (1 if facts.published else 7 / 5)
+    peak_share = facts.peak_days / facts.year_days * (7 / facts.conventions.run.working_days_per_week)
     billed = by_period * peak_share
     billed[..., OFFPEAK] += (1 - peak_share) * by_period.sum(-1)
     return billed
