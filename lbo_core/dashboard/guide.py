@@ -10,6 +10,7 @@ from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.recomputing import if_ready
 from lbo_core.dashboard.visit import Visit, fleet_names
+from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.reports.fleet.ranking import totals
 from lbo_core.reports.language import Language
 from lbo_core.store.gaps import Gap, ranking_gaps
@@ -19,7 +20,7 @@ from lbo_core.workspace.results.stations import STATION_RESULTS
 _PAGES = {"bills": "meters", "stations": "trends", "volumes": "fleet", "tariffs": "meters"}  # of each step
 # The gaps that each card puts in its own words.
 _NOTHING_SENT = ("gap_no_invoices", "gap_no_stations", "gap_no_volumes")
-_OF_THE_METER = ("contract", "capacitors")  # kinds of measure
+
 _MOST_REASONS = 2  # stations whose reason fits on a card
 
 
@@ -51,7 +52,7 @@ def _ranked(stations: Sequence[Summary]) -> list[Summary]:
         each
         for each in stations
         if each.best and not each.conflicts
-        if each.rated or any(measure.kind not in _OF_THE_METER for measure in each.measures)
+        if each.rated or any(measure_kind(measure.kind).is_at_station for measure in each.measures)
     ]
 
 

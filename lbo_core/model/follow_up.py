@@ -4,26 +4,10 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
+from lbo_core.model.measure_kinds import measure_kind
+
 Status: TypeAlias = Literal["identified", "approved", "done", "dropped"]
 STATUSES: tuple[Status, ...] = get_args(Status)
-WORKS = (
-    "maintenance",
-    "replacement",
-    "controls",
-    "drive",
-    "pipe_cleaning",
-    "capacitors",
-    "reservoir",
-    "contract",
-    "other",
-)
-_NEW_SETS = ("planned_pumps", "new_pumps", "new_drive", "right_size", "replace_sets")
-
-
-def work_of(measure: str) -> str:
-    """The kind of finished work that a measure is recorded as."""
-    work = "replacement" if measure in _NEW_SETS else "contract" if measure == "transformer" else measure
-    return work if work in WORKS else "other"
 
 
 class PromisedStep(NamedTuple):
@@ -50,7 +34,8 @@ class Promise:
 
     @property
     def works(self) -> set[str]:
-        return {work_of(step.kind) for step in self.steps}
+        """The kinds of finished work that its steps will be recorded as."""
+        return {measure_kind(step.kind).work.name for step in self.steps}
 
 
 @dataclass(frozen=True)

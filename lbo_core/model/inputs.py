@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 
+from lbo_core.model import work_kinds
 from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.logs import MeterDays
 from lbo_core.model.records import (
@@ -17,8 +18,12 @@ from lbo_core.model.records import (
     TaxRate,
     WorkPrice,
 )
+from lbo_core.model.work_kinds import WorkKind, works_that
 
 _NO_TARIFFS, _NO_FLAGS = TariffBook(), FlagBook()
+
+_RESET_KWH_M3 = works_that(lambda work: work.resets_kwh_m3)
+_RESET_SCHEDULE = works_that(lambda work: work.resets_schedule)
 
 
 @dataclass(frozen=True)
@@ -97,7 +102,7 @@ class StationInputs:
             return None
         stations = (self.station, *(neighbour.station for neighbour in self.neighbours))
         everyone = self.on_meter
-        quote = next(filter(None, (each.quote("capacitors") for each in everyone)), None)
+        quote = next(filter(None, (each.quote(work_kinds.CAPACITORS) for each in everyone)), None)
         return MeterInputs(
             self.unit,
             self.invoices,
@@ -106,7 +111,7 @@ class StationInputs:
             stations,
             _NO_FLAGS,
             quote.cost_brl if quote else None,
-            max(filter(None, (each.last_done("capacitors") for each in everyone)), default=None),
+            max(filter(None, (each.last_done(work_kinds.CAPACITORS) for each in everyone)), default=None),
             self.meter_logs,
             self.meter_days,
             work_done_on=max(
@@ -117,18 +122,26 @@ class StationInputs:
     @property
     def pumps_changed_on(self) -> date | None:
         """The day of the last work that changed kWh/m³: what was measured before it no longer holds."""
-        return self.last_done("maintenance", "replacement", "drive", "pipe_cleaning")
+        return self.last_done(*_RESET_KWH_M3)
 
-    def last_done(self, *kinds: str) -> date | None:
-        return max((i.done_on for i in self.interventions if i.done_on and i.kind in kinds), default=None)
+    @property
+    def schedule_changed_on(self) -> date | None:
+        """The day of the last work that changed when the pumps run."""
+        return self.last_done(*_RESET_SCHEDULE)
 
-    def done_lately(self, kind: str, years: int) -> bool:
+    def last_done(self, *works: WorkKind) -> date | None:
+        """The day on which any of these works was last finished."""
+        names = {work.name for work in works}
+        return max((i.done_on for i in self.interventions if i.done_on and i.kind in names), default=None)
+
+    def done_lately(self, work: WorkKind, years: int) -> bool:
         """Whether this work was done within so many years of the latest invoice or test."""
-        done_on, dates = (
-            self.last_done(kind),
-            [i.end for i in self.invoices] + [t.date for t in self.pump_tests],
-        )
-        return done_on is not None and (max(dates, default=done_on) - done_on).days < 365 * years
+        done_on = self.last_done(work)
+        if done_on is None:
+            return False
+        recorded_on = [invoice.end for invoice in self.invoices] + [test.date for test in self.pump_tests]
+        return (max(recorded_on, default=done_on) - done_on).days < 365 * years
 
-    def quote(self, kind: str) -> Intervention | None:
-        return next((i for i in self.interventions if i.kind == kind and i.done_on is None), None)
+    def quote(self, work: WorkKind) -> Intervention | None:
+        """A supplier's price for this work, which is a record of it with no day of completion."""
+        return next((i for i in self.interventions if i.kind == work.name and i.done_on is None), None)

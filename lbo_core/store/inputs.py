@@ -15,7 +15,7 @@ from lbo_core.analysis.evidence.overlaps import invoices_once, volumes_once
 from lbo_core.analysis.evidence.printed_history import with_history
 from lbo_core.analysis.evidence.printed_terms import described_unit, with_printed_prices
 from lbo_core.ingest.cells.words import words
-from lbo_core.model import kinds, records
+from lbo_core.model import kinds, records, work_kinds
 from lbo_core.model.bills import Item
 from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
@@ -242,10 +242,10 @@ def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None
     for (station,) in _load(cursor, kinds.STATIONS, records.Station, ids).values():
         stations[station.consumer_unit].append(station)
         works = StationInputs(station, interventions=tuple(interventions[station.id]))
-        if quote := works.quote("capacitors"):
+        if quote := works.quote(work_kinds.CAPACITORS):
             quotes_brl.setdefault(station.consumer_unit, quote.cost_brl)
         worked_on[station.consumer_unit] += (each.done_on for each in works.interventions if each.done_on)
-        if done_on := works.last_done("capacitors"):
+        if done_on := works.last_done(work_kinds.CAPACITORS):
             fitted_on[station.consumer_unit].append(done_on)
     return {
         key: replace(

@@ -27,6 +27,7 @@ from lbo_core.billing.bill import Contract, Usage, monthly_bill
 from lbo_core.billing.prices import Prices
 from lbo_core.billing.taxes import Taxes, taxes_of
 from lbo_core.hydraulics import pipes, pumps, rules
+from lbo_core.model import work_kinds
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.notice import Lacking
@@ -131,7 +132,7 @@ def test_plan():
         f"{storage.k1:g} times",
         f"| {highest_full_m3 - highest_m3:.0f} m³",
         f"| R$ {bill_brl(3150) - bill_brl(0):,.0f} a month",
-        f"R$ {facts.costs.of('controls'):,.0f}",
+        f"R$ {facts.costs.of(work_kinds.CONTROLS):,.0f}",
     )
 
 

@@ -14,12 +14,13 @@ from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.money import discounting
 from lbo_core.analysis.money.case_records import BusinessCase, Series
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.units import Floats
 
 Picks: TypeAlias = list[tuple[Summary, BusinessCase]]
 
-_OF_THE_METER = {"keep", "contract", "transformer", "capacitors"}
+
 _MOST_CURVE_POINTS = 200
 
 
@@ -55,7 +56,7 @@ class Portfolio:
 
 def _has_works(summary: Summary, part: BusinessCase) -> bool:
     """A shared meter's contract is no work at any one of its stations."""
-    return bool(set(part.kinds) - _OF_THE_METER) if summary.meter else part.kind != "keep"
+    return any(measure_kind(kind).is_at_station for kind in part.kinds) if summary.meter else part.acts
 
 
 def _choices(stations: Sequence[Summary], request: Request) -> list[Picks]:
@@ -69,7 +70,7 @@ def _choices(stations: Sequence[Summary], request: Request) -> list[Picks]:
     forced = [i for i, station in enumerate(stations) if station.station in request.include]
     for i in forced:
         working = [picks for picks in allowed if _has_works(*picks[i])]
-        allowed = working or [picks for picks in allowed if picks[i][1].kind != "keep"]
+        allowed = working or [picks for picks in allowed if picks[i][1].acts]
         if not allowed:
             raise FleetError(notice("nothing_to_force", text=stations[i].name))
     if len(excluded) == len(stations):
@@ -120,7 +121,7 @@ def best_portfolio(summaries: Sequence[Summary], request: Request, assumptions: 
         raise FleetError(notice("forced_over_budget", cost_brl=least_brl, budget_brl=request.budget_brl))
 
     chosen = best_choice(options, cheapest, upgrades, request.budget_brl).tolist()
-    picks = [pick for at in chosen for pick in choices[at] if pick[1].kind != "keep"]
+    picks = [pick for at in chosen for pick in choices[at] if pick[1].acts]
     picks.sort(key=lambda pick: (-pick[1].net_present_value_brl, pick[0].station))
     net_brl = np.sum([np.zeros(assumptions.horizon_years), *(part.net_brl for _, part in picks)], axis=0)
     spent_brl = sum(part.investment_brl for _, part in picks)

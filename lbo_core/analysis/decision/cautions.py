@@ -20,7 +20,9 @@ from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.prediagnosis import rating_notices
 from lbo_core.billing.taxes import rates_known
+from lbo_core.model import measure_kinds, work_kinds
 from lbo_core.model.cautions import CAUTIONS, NOTES
+from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.model.notice import Lacking, Notice, notice
 
 _DRY = ("demand_outgrows", "runs_dry")
@@ -40,7 +42,9 @@ class Said(NamedTuple):
 
 def _notices(combiner: Combiner, at: int, package: Package | None) -> Iterator[Notice]:
     shortlist, offers = combiner.shortlists[at], combiner.offers
-    combination, kinds = (package.combinations[at], package.parts[at].kinds) if package else (None, ("keep",))
+    combination, kinds = (
+        (package.combinations[at], package.parts[at].kinds) if package else (None, (measure_kinds.KEEP.name,))
+    )
     from_invoices = [case.kind for case in package.offered] if package else []
     if combination or not from_invoices:
         if isinstance(shortlist.survey.prediagnosis, Prediagnosis):
@@ -50,22 +54,24 @@ def _notices(combiner: Combiner, at: int, package: Package | None) -> Iterator[N
     measures = combination.measures if combination else ()
     yield from (each for measure in measures for each in measure.notices)
     if shortlist.load and (
-        any(measure.usage for measure in measures) or ("contract" in kinds and not offers.settled)
+        (combination and combination.sets_peak)
+        or (measure_kinds.CONTRACT.name in kinds and not offers.settled)
     ):
         yield from shortlist.load.notices
     if isinstance(pricing := shortlist.facts.pricing, Pricing):
         yield from (each for each in pricing.notices if each.code.startswith(_OF_SUPPLY))
     costs = shortlist.facts.costs
-    assumed = tuple(dict.fromkeys(w for m in measures for w in m.buys if costs.basis(w) == "cost_curve"))
+    works = dict.fromkeys(measure.kind.work for measure in measures)
+    assumed = tuple(work.price.name for work in works if work.price and costs.basis(work) == "cost_curve")
     yield from [notice("cost_assumed", works=assumed)] * bool(assumed)
-    if offers.settled and {"contract", "transformer"} & set(kinds):
+    if offers.settled and any(measure_kind(kind).work is work_kinds.CONTRACT for kind in kinds):
         yield from (each for each in offers.contract_notices if each.code not in _OF_THE_TERMS)
-    yield from offers.capacitors_notices if "capacitors" in kinds else ()
+    yield from offers.capacitors_notices if measure_kinds.CAPACITORS.name in kinds else ()
     if package and combiner.account:
         yield from _of_the_terms(shortlist.facts, combiner.account.pricing, package.parts[at])
     if combiner.account and not (combination and combination.sets_peak):
         yield from _blue_if_measured(combiner.account)
-    if kinds != ("keep",):
+    if kinds != (measure_kinds.KEEP.name,):
         yield from [notice("priced_together")] * (len(combiner.shortlists) > 1)
         if not (rates_known(shortlist.facts.taxed_unit) or shortlist.facts.paid_price_brl_kwh):
             yield notice("taxes_unknown")
@@ -107,7 +113,7 @@ def _supply_risks(survey: Survey, measures: Sequence[Measure]) -> Iterator[Notic
     yield from (each for each in demand.notices if each.code in _SHORT)
     if isinstance(model, Lacking) or (isinstance(demand, Demand) and demand.rationed):
         return
-    if not any(each.rule or each.kind == "new_drive" for each in measures):
+    if not any(each.rule or each.kind is measure_kinds.NEW_DRIVE for each in measures):
         soon = math.ceil(survey.facts.assumptions.payback_limit_months / 12)
         yield from (n for n in model.today.notices if n.code in _DRY and cast(int, n.values["year"]) <= soon)
 
@@ -118,8 +124,8 @@ def said_of(combiner: Combiner, at: int, package: Package | None) -> Said:
     measures = combination.measures if combination else ()
     found = {each.code: each for each in _notices(combiner, at, package) if each.code not in (*_DRY, *_SHORT)}
     # An unknown season matters to what is sized or timed on it, and a doubtful rating to work on the pumps.
-    harmless = ["season_unknown"] * (not any(each.rule or each.new_pumps for each in measures))
-    harmless += ["doubtful"] * (not any(each.mends_pumps for each in measures))
+    harmless = ["season_unknown"] * (not any(each.rule or each.kind.brings_new_pumps for each in measures))
+    harmless += ["doubtful"] * (not any(each.kind.work.mends_pumps for each in measures))
     harmless += list(found) if package is None else []
     harmless += ["runs_dry"] * _switch_can_hold(combiner.shortlists[at].survey)
     found |= {each.code: each for each in _supply_risks(combiner.shortlists[at].survey, measures)}

@@ -10,6 +10,7 @@ from lbo_core.analysis.meter.meter_records import ContractStudy
 from lbo_core.analysis.meter.power_factor import study_power_factor
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.case_records import BusinessCase
+from lbo_core.model import measure_kinds
 from lbo_core.model.notice import Lacking, Notice, notice
 
 
@@ -45,7 +46,7 @@ def meter_measures(facts: Facts) -> MeterMeasures:
     if isinstance(study, ContractStudy) and study.saving_brl_year > 0:
         best, guessed_brl = study.best, _guessed_brl_year(facts, study)
         contract = business_case(
-            ("transformer" if best.investment_brl else "contract",),
+            ((measure_kinds.TRANSFORMER if best.investment_brl else measure_kinds.CONTRACT).name,),
             best.investment_brl,
             study.saving_brl_year * each_year,
             assumptions,
@@ -58,7 +59,12 @@ def meter_measures(facts: Facts) -> MeterMeasures:
     if found and found.saving_brl_year:
         saved_brl = found.saving_brl_year * each_year
         capacitors = business_case(
-            ("capacitors",), found.cost_brl(assumptions), saved_brl, assumptions, "invoiced", kvar=found.kvar
+            (measure_kinds.CAPACITORS.name,),
+            found.cost_brl(assumptions),
+            saved_brl,
+            assumptions,
+            "invoiced",
+            kvar=found.kvar,
         )
     return MeterMeasures(
         isinstance(study, ContractStudy) and bool(contract or not (meter.unit.group_b or study.demand_only)),

@@ -9,14 +9,16 @@ from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.money.discounting import pays_in_time
+from lbo_core.model import measure_kinds
 from lbo_core.model.cautions import CAUTIONS
+from lbo_core.model.measure_kinds import Role
 from lbo_core.model.notice import Lacking, Notice
 
 
 def _measurement(survey: Survey, measures: Sequence[Measure]) -> str | None:
     """Work on the pumps or the main rests on their flow and head, so those are measured first."""
     facts = survey.facts
-    if not any(each.mends_pumps or each.loss_ratio for each in measures):
+    if not any(each.kind.work.mends_pumps or each.kind.role is Role.MAIN for each in measures):
         return None
     if facts.level_is_in_doubt:
         return "well_level"
@@ -34,7 +36,7 @@ def _for_the_money(
         return "quote"
     if not part.investment_brl:
         # A contract binds for a year. If the invoices advise it, they have weighed what it may lose.
-        is_weighed = part.kinds == ("contract",) and part.evidence != "estimated"
+        is_weighed = part.kinds == (measure_kinds.CONTRACT.name,) and part.evidence != "estimated"
         return "invoices" if part.terms and part.low_brl_year < 0 and not is_weighed else None
     # The slowest step is stretched as the whole is, so that a quick one cannot vouch for it.
     high, stretch = part.payback_high_months, (part.own_payback_months or 1) / (part.payback_months or 1)

@@ -17,6 +17,7 @@ from lbo_core.analysis.money import discounting
 from lbo_core.analysis.money.account import Account, yearly_kwh
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.case_records import BusinessCase, Terms
+from lbo_core.model import measure_kinds
 from lbo_core.model.records import Evidence, weakest
 from lbo_core.model.units import Floats, Quantity
 
@@ -144,12 +145,12 @@ class Combiner:
             )
             kinds = (
                 *(combination.kinds if combination else ()),
-                *[next((m.kind for m in offered if m.terms), "contract")] * contract,
+                *[next((m.kind for m in offered if m.terms), measure_kinds.CONTRACT.name)] * contract,
             )
             kinds += tuple(case.kind for case in own_offers if case.kvar)
             part_brl = own_brl[i] + rest_brl[i] + share * sum(m.saving_brl_year for m in offered)
             part = business_case(
-                kinds or ("keep",),
+                kinds or (measure_kinds.KEEP.name,),
                 (combination.investment_brl if combination else 0)
                 + share * sum(m.investment_brl for m in offered),
                 part_brl,

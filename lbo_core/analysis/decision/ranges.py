@@ -25,6 +25,7 @@ from lbo_core.analysis.money.case_records import BusinessCase, Costs
 from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
 from lbo_core.analysis.money.pricing import yearly
 from lbo_core.billing.bill import Usage
+from lbo_core.model import measure_kinds, work_kinds
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.units import Floats
 
@@ -116,7 +117,7 @@ def _change_brl(load: MeteredLoad, combination: Combination, after: Costs, by: F
     later, later_kw = energy * ratio ** (by.gain - 1), kw
     if any(each.pump_set for each in measures):
         later, later_kw = work * by.performance, by.performance
-    elif any("repair" in each.buys for each in measures):  # a repair does no harm
+    elif any(each.kind.work is work_kinds.MAINTENANCE for each in measures):  # a repair does no harm
         later = np.minimum(work * ratio ** (by.recovery - 1), energy / ratio)
     later_peak = 1.0 if any(each.rule for each in measures) else by.peak
     flat, premium, demand = _lines_brl(load, load.usage, load.account.today)
@@ -177,14 +178,16 @@ def saving_range(drawn_brl: Floats, saving_brl: float) -> tuple[float, float]:
 def cost_error(shortlist: Shortlist, combination: Combination | None, part: BusinessCase) -> float:
     """The standard error of a part's investment. What is bought for the meter is taken as assumed."""
     facts, measures = shortlist.facts, combination.measures if combination else ()
-    errors_brl = [each.investment_brl * facts.costs.error(each.buys[0]) for each in measures if each.buys]
+    errors_brl = [
+        each.investment_brl * facts.costs.error(each.kind.work) for each in measures if each.kind.work.price
+    ]
     rest_brl = part.investment_brl - sum(each.investment_brl for each in measures)
     meter = facts.meter
     quoted = meter and all(
         quote is not None
         for kind, quote in (
-            ("capacitors", meter.capacitors_quote_brl),
-            ("transformer", meter.unit.transformer_quote_brl),
+            (measure_kinds.CAPACITORS.name, meter.capacitors_quote_brl),
+            (measure_kinds.TRANSFORMER.name, meter.unit.transformer_quote_brl),
         )
         if kind in part.kinds
     )

@@ -11,6 +11,7 @@ from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.money.account import yearly_kwh
 from lbo_core.analysis.money.case_records import BusinessCase
+from lbo_core.model.measure_kinds import Role
 from lbo_core.model.notice import Notice
 
 
@@ -53,12 +54,14 @@ class Shortlist:
         if self.load is None:
             return []
         useful = [measure for measure, case in self.alone if case.net_present_value_brl > 0]
-        ways, cleanings = [w for w in useful if w.usage], [w for w in useful if w.loss_ratio is not None]
-        repairs = [measure for measure in useful if not measure.usage and measure.loss_ratio is None]
+        ways, repairs, cleanings = (
+            [measure for measure in useful if measure.kind.role is role]
+            for role in (Role.OPERATION, Role.SETS, Role.MAIN)
+        )
         combined = (
             self.load.combined(measures)
             for way, repair, cleaning in product([None, *ways], [None, *repairs], [None, *cleanings])
-            if not (way and way.new_pumps and repair)
+            if not (way and way.kind.brings_new_pumps and repair)
             and (measures := [*filter(None, (way, repair, cleaning))])
         )
         return list(filter(self._possible, combined))

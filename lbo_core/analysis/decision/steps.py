@@ -12,6 +12,7 @@ from lbo_core.analysis.measures.load import Combination, MeteredLoad
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.money.case_records import BusinessCase, PackageStep
 from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
+from lbo_core.model import measure_kinds
 from lbo_core.model.units import Floats
 
 
@@ -29,21 +30,21 @@ def _of_measures(shortlist: Shortlist, measures: Sequence[Measure], before_brl: 
     timed = next(
         (each for each in measures if each.pump_set and each.rule and not each.rule.is_float_switch), None
     )
-    controls = next((each for each, case in shortlist.alone if each.kind == "controls" and case.viable), None)
+    controls = next(
+        (each for each, case in shortlist.alone if each.kind is measure_kinds.CONTROLS and case.viable), None
+    )
     order = sorted(
         [*measures, *([controls] if timed and controls else [])], key=lambda each: each.investment_brl
     )
     done, spent_brl, renewed_brl = list[Measure](), 0.0, np.zeros_like(before_brl)
     for measure in order:
-        done = [*(each for each in done if not (each.usage and measure.usage)), measure]
+        done = [*(each for each in done if each.kind.role is not measure.kind.role), measure]
         # In the package's own order, so that a combination that was billed already is not billed again.
-        combination = load.combined(
-            sorted(done, key=lambda each: (not each.usage, each.loss_ratio is not None))
-        )
+        combination = load.combined(sorted(done, key=lambda each: each.kind.role))
         saved_brl = np.subtract(load.account.today.bill_brl, load.priced(combination).costs.bill_brl)
         renewals_brl = load.renewals_brl(combination)
         yield _Added(
-            measure.kind,
+            measure.kind.name,
             combination.investment_brl - spent_brl,
             saved_brl - before_brl,
             renewals_brl - renewed_brl,
@@ -80,20 +81,22 @@ def steps_of(
         alone = load.without_works(combination).costs
         if alone.modality == part.terms.modality:
             contract_brl = np.subtract(load.account.today.bill_brl, alone.bill_brl)
-    own_contract = "contract" in part.kinds and not any(each.kind == "contract" for each in added)
+    own_contract = measure_kinds.CONTRACT.name in part.kinds and not any(
+        each.kind == measure_kinds.CONTRACT.name for each in added
+    )
     if contract_brl.any() or (own_contract and (not combination or shortlist.facts.shares_meter)):
-        added.append(_Added("contract", 0.0, contract_brl, nothing))
+        added.append(_Added(measure_kinds.CONTRACT.name, 0.0, contract_brl, nothing))
     measured = list(_of_measures(shortlist, combination.measures, contract_brl)) if combination else []
     # What billing the whole meter adds goes to its contract, or else to the dearest measure.
     rest_brl = saved_brl - sum((each.saved_brl for each in (*added, *measured)), nothing)
-    takes_rest = added if added and added[-1].kind == "contract" else measured or added
+    takes_rest = added if added and added[-1].kind == measure_kinds.CONTRACT.name else measured or added
     if takes_rest:
         takes_rest[-1] = takes_rest[-1]._replace(saved_brl=takes_rest[-1].saved_brl + rest_brl)
     factors = discount_factors(shortlist.facts.assumptions)
     cheapest_first = attrgetter("investment_brl")
     order = list(merge(sorted(added, key=cheapest_first), measured, key=cheapest_first))
     if load and measured and not _suits_todays_pumps(load, part):
-        order.sort(key=lambda each: each.kind == "contract")
+        order.sort(key=lambda each: each.kind == measure_kinds.CONTRACT.name)
     return tuple(
         PackageStep(
             each.kind,

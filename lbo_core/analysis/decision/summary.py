@@ -31,6 +31,7 @@ from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.prediagnosis import refusal_of
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.billing.supply import is_free
+from lbo_core.model import measure_kinds
 from lbo_core.model.notice import Lacking
 from lbo_core.model.units import Floats
 
@@ -55,7 +56,7 @@ def _singles(combiner: Combiner, at: int) -> tuple[BusinessCase, ...]:
         evidence = shortlist.load.evidence if shortlist.load and facts.demand_is_invoiced else "estimated"
         saved_brl = np.subtract(account.today.bill_brl, after.bill_brl)
         contract = business_case(
-            ("contract",), 0, saved_brl, facts.assumptions, evidence, terms=after.terms()
+            (measure_kinds.CONTRACT.name,), 0, saved_brl, facts.assumptions, evidence, terms=after.terms()
         )
     return (*(case for _, case in shortlist.alone), *filter(None, (contract, offers.capacitors)))
 
@@ -63,7 +64,9 @@ def _singles(combiner: Combiner, at: int) -> tuple[BusinessCase, ...]:
 def _keep(shortlist: Shortlist) -> BusinessCase:
     facts, judged = shortlist.facts, shortlist.load or shortlist.summary.rated
     evidence = judged.evidence if judged else "invoiced"
-    return business_case(("keep",), 0, np.zeros(len(facts.growth)), facts.assumptions, evidence)
+    return business_case(
+        (measure_kinds.KEEP.name,), 0, np.zeros(len(facts.growth)), facts.assumptions, evidence
+    )
 
 
 def _part(
@@ -82,11 +85,11 @@ def _part(
 def _proposals(shortlist: Shortlist, parts: Sequence[BusinessCase]) -> dict[str, Proposal]:
     kinds = {step.kind for part in parts for step in part.steps}
     return {
-        each.kind: Proposal(
+        each.kind.name: Proposal(
             each.advice, each.pump_set, each.pumps, each.rule, conditions_of(shortlist.survey, each)
         )
         for each in shortlist.measures
-        if each.kind in kinds
+        if each.kind.name in kinds
     }
 
 
@@ -97,7 +100,9 @@ def _summary(combiner: Combiner, at: int, packages: Sequence[Package]) -> Summar
         shortlist.survey.prediagnosis,
     )
     good = isinstance(prediagnosis, Prediagnosis) and prediagnosis.saving_kwh_month == 0
-    if not (shortlist.load or good) and all(package.parts[at].kinds == ("keep",) for package in packages):
+    if not (shortlist.load or good) and all(
+        package.parts[at].kinds == (measure_kinds.KEEP.name,) for package in packages
+    ):
         return replace(summary, lacking=_lacking(shortlist.survey))
     campaign, said = best_campaign(shortlist, at, packages, best), said_of(combiner, at, best)
     drawn_brl = drawn_savings_brl(shortlist, at, packages)

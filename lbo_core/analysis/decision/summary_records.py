@@ -61,15 +61,13 @@ class Summary:
     @property
     def slow(self) -> BusinessCase | None:
         """The package that comes closest, where nothing pays back in time."""
-        acting = [each for each in self.packages if each.kind != "keep" and not each.viable]
-        keeps = self.best is not None and self.best.kind == "keep"
+        acting = [each for each in self.packages if each.acts and not each.viable]
+        keeps = self.best is not None and not self.best.acts
         return min(acting, key=lambda each: each.own_payback_months or 0) if keeps and acting else None
 
     def share_of_bill(self, case: BusinessCase) -> float | None:
         """What a package saves of the whole meter's bill."""
-        return (
-            case.saving_brl_year / self.bill_brl_year if self.bill_brl_year and case.kind != "keep" else None
-        )
+        return case.saving_brl_year / self.bill_brl_year if self.bill_brl_year and case.acts else None
 
     @property
     def trusted_rating(self) -> Rated | None:

@@ -44,7 +44,7 @@ def _schedule_since(sources: Sources) -> date:
     emptied = (
         _peak_emptied_on(sources, sources.invoiced) if isinstance(sources.invoiced, Consumption) else None
     )
-    return max(sources.inputs.last_done("controls", "reservoir") or date.min, emptied or date.min)
+    return max(sources.inputs.schedule_changed_on or date.min, emptied or date.min)
 
 
 def invoiced_since_controls(sources: Sources) -> Consumption | Lacking:
@@ -77,7 +77,7 @@ def _by_meter_log(sources: Sources, other_load: Fact | None) -> tuple[Fact, floa
 def peak_share_of(sources: Sources, invoiced: Consumption | Lacking, other_load: Fact | None) -> Fact | None:
     """The peak's share by the invoices, the meter's log or the station's, whichever has more days."""
     logs, given = sources.usable_logs, sources.assumptions
-    if logs and (sources.inputs.last_done("controls", "reservoir") or date.min) > logs.recent_start:
+    if logs and (sources.inputs.schedule_changed_on or date.min) > logs.recent_start:
         logs = None
     of_meter = list(filter(None, [_by_meter_log(sources, other_load)]))
     if isinstance(invoiced, Consumption) and invoiced.peak_share is not None:

@@ -29,6 +29,7 @@ from lbo_core.analysis.money.pricing import Pricing, pricing_of
 from lbo_core.analysis.money.works import WorkCosts
 from lbo_core.billing.calendar import DAY_MIN, PEAK_MIN, working_day_share
 from lbo_core.billing.dated import projected_unit
+from lbo_core.model import work_kinds
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.conventions import PLANNING, Conventions
 from lbo_core.model.inputs import MeterInputs, StationInputs
@@ -150,7 +151,7 @@ class Sources:
     @property
     def has_drives(self) -> bool:
         logged = self.digest and any(signal.signal == "speed_hz" for signal in self.digest.signals)
-        return bool(logged or self.station.drive or self.inputs.last_done("drive"))
+        return bool(logged or self.station.drive or self.inputs.last_done(work_kinds.DRIVE))
 
     @property
     def price_year(self) -> int:

@@ -8,19 +8,22 @@ from lbo_core.analysis.measures.limits import reason_against
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.plan import propose as plan
 from lbo_core.analysis.measures.survey import Survey
+from lbo_core.model import measure_kinds
+from lbo_core.model.measure_kinds import MeasureKind
 from lbo_core.model.notice import Notice
 
-MEASURES: tuple[Callable[[Survey], Iterator[Measure]], ...] = (
-    sets.replace_tested,
-    rotation.rotate_sisters,
-    pipe_cleaning.clean_main,
-    sets.replace_all,
-    open_valve.open_valve,
-    drive.fit_drives,
-    plan.new_pumps_unplanned,
-    plan.run_by_plan,
-    repair.repair,
-)
+# Each function, with the kinds that it may propose. Of two measures that are worth the same, the first wins.
+CATALOGUE: dict[Callable[[Survey], Iterator[Measure]], tuple[MeasureKind, ...]] = {
+    sets.replace_tested: (measure_kinds.REPLACE_TESTED_SETS,),
+    rotation.rotate_sisters: (measure_kinds.ROTATION,),
+    pipe_cleaning.clean_main: (measure_kinds.PIPE_CLEANING,),
+    sets.replace_all: (measure_kinds.REPLACE_SETS, measure_kinds.RIGHT_SIZE),
+    open_valve.open_valve: (measure_kinds.OPEN_VALVE,),
+    drive.fit_drives: (measure_kinds.DRIVE, measure_kinds.RIGHT_SIZE),
+    plan.new_pumps_unplanned: (measure_kinds.NEW_PUMPS, measure_kinds.NEW_DRIVE),
+    plan.run_by_plan: (measure_kinds.CONTROLS, measure_kinds.PLANNED_PUMPS),
+    repair.repair: (measure_kinds.MAINTENANCE, measure_kinds.REPLACEMENT),
+}
 
 
 class Proposed(NamedTuple):
@@ -30,10 +33,24 @@ class Proposed(NamedTuple):
     withheld: dict[str, Notice]
 
 
+def _proposals(survey: Survey) -> Iterator[Measure]:
+    """All that the catalogue proposes for a station, each checked against its declaration."""
+    for propose, kinds in CATALOGUE.items():
+        for measure in propose(survey):
+            if measure.kind not in kinds:
+                raise ValueError(
+                    f"the catalogue does not list {measure.kind.name!r} under {propose.__name__}"
+                )
+            measure.check_fields()
+            yield measure
+
+
 def measures_for(survey: Survey) -> Proposed:
-    found = [measure for propose in MEASURES for measure in propose(survey)] if survey.load else []
-    reasons = [reason_against(survey, measure) for measure in found]
-    return Proposed(
-        tuple(measure for measure, reason in zip(found, reasons, strict=True) if not reason),
-        {measure.kind: reason for measure, reason in zip(found, reasons, strict=True) if reason},
-    )
+    """Proposes a station's measures, and withholds those that must not be advised there."""
+    advisable, withheld = [], {}
+    for measure in _proposals(survey) if survey.load else ():
+        if reason := reason_against(survey, measure):
+            withheld[measure.kind.name] = reason
+        else:
+            advisable.append(measure)
+    return Proposed(tuple(advisable), withheld)

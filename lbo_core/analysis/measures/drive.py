@@ -16,6 +16,8 @@ from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.measures.variable_speed import Hourly, booster_pumps, following_demand
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.hydraulics import pipes, pumps
+from lbo_core.model import measure_kinds, work_kinds
+from lbo_core.model.measure_kinds import MeasureKind
 from lbo_core.model.notice import Lacking, Notice, notice
 
 _MOSTLY_STATIC = 0.7
@@ -38,7 +40,9 @@ def _best_least_m3_s(load: MeteredLoad, model: PumpingModel) -> float:
     return float(flows_m3_s[(kw / flows_m3_s).argmin()])
 
 
-def _as_measure(kind: str, advice: Notice, found: Hourly, cost_brl: float, model: PumpingModel) -> Measure:
+def _as_measure(
+    kind: MeasureKind, advice: Notice, found: Hourly, cost_brl: float, model: PumpingModel
+) -> Measure:
     duty = found.duty
     return Measure(
         kind,
@@ -91,11 +95,13 @@ def _studied(survey: Survey) -> _Studied:
     assumed = station.shutoff_head_m != group.shutoff_m
     drive = replace(
         _as_measure(
-            "drive", notice("drive"), driven, float(facts.costs.of("drive", group.pumps, motor_kw)), model
+            measure_kinds.DRIVE,
+            notice("drive"),
+            driven,
+            float(facts.costs.of(work_kinds.DRIVE, group.pumps, motor_kw)),
+            model,
         ),
         notices=(notice("shutoff_assumed", shutoff_m=group.shutoff_m),) * assumed,
-        buys=("drive",),
-        renew_years=facts.assumptions.drive_years,
     )
     measures, sized = [drive], survey.study(right_sized)
     rivals: dict[DriveWay, Measure | None] = {
@@ -106,8 +112,8 @@ def _studied(survey: Survey) -> _Studied:
         pump_set, smaller = new
         fixed = following_demand(facts, model, smaller, on_drives=False)
         advice = notice("smaller_booster", pumps=pump_set.phrase)
-        right_size = _as_measure("right_size", advice, fixed, pump_set.capex_brl, model)
-        measures.append(replace(right_size, buys=("pump_set",), pump_set=pump_set))
+        right_size = _as_measure(measure_kinds.RIGHT_SIZE, advice, fixed, pump_set.capex_brl, model)
+        measures.append(replace(right_size, pump_set=pump_set))
         rivals = {"right_size": measures[-1], "new_drive": baseline_pumps(survey)}
 
     options: dict[DriveWay, DriveOption] = {}

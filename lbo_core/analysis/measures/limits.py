@@ -5,9 +5,10 @@ from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.supply import beyond_source
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
+from lbo_core.model import measure_kinds, work_kinds
 from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.work_kinds import works_that
 
-_NEW_SETS_YEARS = 10
 _SIZED_AGAIN_HEAD = (
     0.85  # good pumps are replaced only for a duty that takes this much of today's head, or less
 )
@@ -15,22 +16,20 @@ _SIZED_AGAIN_HEAD = (
 
 def _done_already(survey: Survey, measure: Measure) -> Notice | None:
     inputs, given = survey.facts.inputs, survey.facts.assumptions
-    lasts_years = {
-        "controls": {"controls": given.horizon_years},
-        "repair": {"maintenance": given.maintenance_years, "replacement": given.maintenance_years},
-        "pump_set": {"replacement": _NEW_SETS_YEARS},
-        "pipe_cleaning": {"pipe_cleaning": given.cleaning_years},
-    }
-    for kind, years in lasts_years.get(measure.buys[0], {}).items() if measure.buys else ():
-        if inputs.done_lately(kind, years) and (done_on := inputs.last_done(kind)):
-            return notice("done_already", work=kind, day=done_on.isoformat())
+    work = measure.kind.work
+    for done in (work, *works_that(lambda other: work in other.also_does)):
+        done_on = inputs.last_done(done)
+        if done_on and work.life_years and inputs.done_lately(done, work.life_years(given)):
+            return notice("done_already", work=done.name, day=done_on.isoformat())
     # Until records show how the new controls run the pumps, the model has them on a float switch.
-    is_unseen = survey.facts.peak_share is None and inputs.done_lately("controls", given.horizon_years)
-    if is_unseen and (measure.rule or measure.pump_set or measure.kind == "drive"):
+    is_unseen = survey.facts.peak_share is None and inputs.done_lately(
+        work_kinds.CONTROLS, given.horizon_years
+    )
+    if is_unseen and (measure.rule or measure.pump_set or measure.kind is measure_kinds.DRIVE):
         return notice("peak_not_seen_since")
     used, changed_on = survey.facts.consumption, inputs.pumps_changed_on
     stale = changed_on and (isinstance(used, Lacking) or used.start < changed_on)
-    return notice("not_measured_since") if stale and measure.mends_pumps else None
+    return notice("not_measured_since") if stale and measure.kind.work.mends_pumps else None
 
 
 def _beyond_source(survey: Survey, measure: Measure) -> Notice | None:
@@ -39,7 +38,7 @@ def _beyond_source(survey: Survey, measure: Measure) -> Notice | None:
     if measure.flow_ratio > 1 and beyond_source(facts, flow_m3_s):
         return notice("beyond_source", flow_m3_s=flow_m3_s, most_m3_s=facts.station.max_flow_m3_s)
     demand = facts.demand
-    slows = measure.kind == "drive" and not facts.station.booster
+    slows = measure.kind is measure_kinds.DRIVE and not facts.station.booster
     needs_every_hour = facts.station.max_hours_per_day or (isinstance(demand, Demand) and demand.rationed)
     return notice("no_hours_to_spare") if slows and needs_every_hour else None
 
@@ -47,7 +46,7 @@ def _beyond_source(survey: Survey, measure: Measure) -> Notice | None:
 def _not_wear(survey: Survey, measure: Measure) -> Notice | None:
     """A fallen level and part load both look like wear."""
     facts = survey.facts
-    if not measure.mends_pumps:
+    if not measure.kind.work.mends_pumps:
         return None
     if facts.level_is_in_doubt:
         return notice("level_unknown")

@@ -20,6 +20,8 @@ from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.billing.bill import Usage
 from lbo_core.billing.taxes import taxes_of
 from lbo_core.hydraulics.pumps import NEW_SHUTOFF_RATIO, hydraulic_kw, with_less_loss
+from lbo_core.model import measure_kinds
+from lbo_core.model.measure_kinds import Role
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.records import Evidence
 from lbo_core.model.units import Floats
@@ -34,7 +36,7 @@ class Combination:
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        return tuple(measure.kind for measure in self.measures)
+        return tuple(measure.kind.name for measure in self.measures)
 
     @property
     def investment_brl(self) -> float:
@@ -47,7 +49,7 @@ class Combination:
     @property
     def sets_peak(self) -> bool:
         """Whether it is a new way to run the station, which decides the demand in the peak."""
-        return any(measure.usage for measure in self.measures)
+        return any(measure.kind.role is Role.OPERATION for measure in self.measures)
 
 
 def _until(usage: Usage, years: int) -> Usage:
@@ -102,16 +104,17 @@ class MeteredLoad:
 
     def combined(self, measures: Sequence[Measure]) -> Combination:
         """The way to run the station comes first; the others scale it, by what is left for them to gain."""
-        way = next((measure for measure in measures if measure.usage), None)
+        way = next((measure for measure in measures if measure.kind.role is Role.OPERATION), None)
         usage = way.usage if way and way.usage else self.usage
-        for measure in (measure for measure in measures if not measure.usage):
+        for measure in (measure for measure in measures if measure is not way):
             energy_ratio, power_ratio = measure.energy_ratio, measure.power_ratio
-            if way and way.head_m and measure.loss_ratio is not None:
+            if way and way.head_m and measure.kind.role is Role.MAIN:
+                assert measure.loss_ratio is not None
                 # The pumps of that way, as they are specified, in the cleaned main. A drive slows down.
                 static_share = min((self.static_m or 0) / way.head_m, 1)
                 x, power_ratio = with_less_loss(static_share, measure.loss_ratio, NEW_SHUTOFF_RATIO)
                 energy_ratio = power_ratio / x
-                if way.kind == "drive":
+                if way.kind is measure_kinds.DRIVE:
                     energy_ratio = power_ratio = static_share + (1 - static_share) * measure.loss_ratio
             elif way and way.efficiency and measure.efficiency and measure.pump_set:
                 energy_ratio = min(max(energy_ratio, way.efficiency / measure.efficiency), 1)
@@ -149,13 +152,13 @@ class MeteredLoad:
         return self.account.any_contract_alone if combination.sets_peak else self.account.contract_alone
 
     def renewals_brl(self, combination: Combination) -> Floats:
-        each = (
-            discounting.renewals_brl(
-                measure.renewed_brl or measure.investment_brl, measure.renew_years, self.facts.assumptions
-            )
-            for measure in combination.measures
-        )
-        return sum(each, np.zeros(len(self.facts.growth)))
+        """The cost in each year of buying again what wears out before the horizon."""
+        assumptions, total_brl = self.facts.assumptions, np.zeros(len(self.facts.growth))
+        for measure in combination.measures:
+            if (renewed := measure.kind.renews) and renewed.life_years:
+                cost_brl = measure.renewed_brl or measure.investment_brl
+                total_brl += discounting.renewals_brl(cost_brl, renewed.life_years(assumptions), assumptions)
+        return total_brl
 
     def alone(self, measure: Measure) -> BusinessCase:
         """What it adds to a change of contract, which is free."""

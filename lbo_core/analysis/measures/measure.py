@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from lbo_core.analysis.measures.design_records import PumpSet
-from lbo_core.analysis.money.works import Work
 from lbo_core.analysis.today.operation_records import Operation
 from lbo_core.billing.bill import Usage
+from lbo_core.model.measure_kinds import MeasureKind, Role
 from lbo_core.model.notice import Notice
 from lbo_core.model.records import Evidence
 from lbo_core.model.rule import Rule
@@ -18,17 +18,15 @@ from lbo_core.model.rule import Rule
 class Measure:
     """One thing that can be done at a station, before it is priced.
 
-    One with a `usage` is a way to run the station, and a package has at most one of those.
-    One without it scales whichever way it joins: a repair of the sets, or cleaning, which has a `loss_ratio`.
+    Its kind's role says which fields it gives. A way to run the station gives its own `usage`. A change to
+    the sets gives the ratios that scale any usage, and a change to the main gives its `loss_ratio` as well.
     """
 
-    kind: str
+    kind: MeasureKind
     advice: Notice  # what to do, as a message under `advice`
     investment_brl: float
     evidence: Evidence
     notices: tuple[Notice, ...] = ()
-    buys: tuple[Work, ...] = ()  # the main one first, which says how sure the cost is
-    renew_years: int | None = None  # the investment is made again this often
     renewed_brl: float | None = None  # the part that is renewed, where not all is
     usage: Usage | None = None
     efficiency: float | None = None  # wire to water, once it is done
@@ -43,15 +41,13 @@ class Measure:
     flow_ratio: float = 1.0  # of today's pumps
     loss_ratio: float | None = None
 
-    @property
-    def new_pumps(self) -> bool:
-        """Whether it is a way to run on new pumps, so that today's need no repair."""
-        return bool(self.pump_set and self.usage)
-
-    @property
-    def mends_pumps(self) -> bool:
-        """Whether its saving rests on today's pumps being as poor as they are rated."""
-        return bool({"pump_set", "repair"} & set(self.buys))
+    def check_fields(self) -> None:
+        """Raises unless it gives just the fields that its kind's role calls for."""
+        role = self.kind.role
+        if (self.usage is not None) != (role is Role.OPERATION):
+            raise ValueError(f"{self.kind.name!r} must give a usage if, and only if, its role is OPERATION")
+        if (self.loss_ratio is not None) != (role is Role.MAIN):
+            raise ValueError(f"{self.kind.name!r} must give a loss_ratio if, and only if, its role is MAIN")
 
     def operating(self, found: Operation) -> Self:
         """The same, as a way to run the station that was designed together with its contract."""

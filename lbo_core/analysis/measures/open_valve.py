@@ -7,6 +7,7 @@ import numpy as np
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.hydraulics import pumps
+from lbo_core.model import measure_kinds
 from lbo_core.model.notice import Lacking, notice
 from lbo_core.model.records import weakest
 
@@ -28,7 +29,7 @@ def open_valve(survey: Survey) -> Iterator[Measure]:
     if x > facts.assumptions.highest_flow_share or motor_load > 1 or ratio >= x:
         return
     yield Measure(
-        "open_valve",
+        measure_kinds.OPEN_VALVE,
         notice("open_valve"),
         0.0,
         weakest(duty.evidence, duty.head_evidence),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.hydraulics import pumps
+from lbo_core.model import measure_kinds, work_kinds
 from lbo_core.model.notice import Lacking, notice
 from lbo_core.model.records import weakest
 
@@ -28,13 +29,11 @@ def clean_main(survey: Survey) -> Iterator[Measure]:
         return
     notices = [notice("cleaning_raises_flow", share=x, power=power_ratio)] * (x > _GOOD_FLOW_SHARE)
     yield Measure(
-        "pipe_cleaning",
+        measure_kinds.PIPE_CLEANING,
         notice("pipe_cleaning", now_m=found.loss_m, then_m=found.cleaned_loss_m),
-        float(facts.costs.of("pipe_cleaning", station.pipe_length_m)),
+        float(facts.costs.of(work_kinds.PIPE_CLEANING, station.pipe_length_m)),
         weakest(duty.evidence, duty.head_evidence),
         (*notices, *duty.notices),
-        buys=("pipe_cleaning",),
-        renew_years=assumptions.cleaning_years,
         flow_ratio=x,
         energy_ratio=power_ratio / x,
         power_ratio=power_ratio,

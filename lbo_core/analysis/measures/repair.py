@@ -14,7 +14,10 @@ from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.prediagnosis import pump_sets
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.hydraulics.pumps import hydraulic_kw
+from lbo_core.model import work_kinds
+from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.model.notice import Lacking, notice
+from lbo_core.model.work_kinds import work_kind
 
 
 def _efficiency_now(survey: Survey, found: Prediagnosis) -> float | None:
@@ -68,7 +71,8 @@ def repair(survey: Survey) -> Iterator[Measure]:
         or not (now := _efficiency_now(survey, found))
     ):
         return
-    replaces, quote = found.intervention == "replacement", facts.inputs.quote(found.intervention)
+    work = work_kind(found.intervention)
+    replaces, quote = work is work_kinds.REPLACEMENT, facts.inputs.quote(work)
     target, notices = found.target_efficiency, found.notices
     if facts.conventions.repair_recovers_part and not (quote and quote.target_efficiency):
         target = _as_new(survey, found)
@@ -81,17 +85,15 @@ def repair(survey: Survey) -> Iterator[Measure]:
     cost_brl = (
         found.cost_brl
         if found.cost_quoted
-        else float(facts.costs.of("repair", pump_sets(facts), found.motor_kw))
+        else float(facts.costs.of(work_kinds.MAINTENANCE, pump_sets(facts), found.motor_kw))
     )
     new, head_ratio = _new_sets(survey, found) if replaces else (None, 1.0)
     yield Measure(
-        found.intervention,
+        measure_kind(found.intervention),
         notice(found.intervention, now=now, target=target),
         cost_brl,
         found.evidence,
         notices,
-        buys=("pump_set" if replaces else "repair",),
-        renew_years=None if replaces else given.maintenance_years,
         efficiency=target,
         pump_set=new and replace(new, efficiency=target, capex_brl=cost_brl),
         energy_ratio=head_ratio * now / target,

@@ -10,6 +10,7 @@ from lbo_core.analysis.measures.design_records import Rotation
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.billing.calendar import PEAK_MIN
+from lbo_core.model import measure_kinds
 from lbo_core.model.notice import Lacking, notice
 
 _KEPT_HOURS = 1.0  # a day: a set that never runs will not start when it is needed
@@ -66,4 +67,6 @@ def rotate_sisters(survey: Survey) -> Iterator[Measure]:
     if isinstance(found := survey.study(rotation_study), Rotation):
         most_first = sorted(found.hours_per_day.items(), key=lambda pair: -pair[1])
         advice = notice("rotation", hours=tuple(notice("pump_hours", pump=p, hours=h) for p, h in most_first))
-        yield Measure("rotation", advice, 0.0, "measured", found.notices, energy_ratio=found.energy_ratio)
+        yield Measure(
+            measure_kinds.ROTATION, advice, 0.0, "measured", found.notices, energy_ratio=found.energy_ratio
+        )

@@ -16,6 +16,7 @@ from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.money.discounting import pays_in_time
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.hydraulics.pumps import hydraulic_kw
+from lbo_core.model import measure_kinds, work_kinds
 from lbo_core.model.notice import Lacking, notice
 from lbo_core.model.units import KW_PER_CV
 
@@ -34,7 +35,7 @@ def _sized(facts: Facts, count: int, flow_m3_s: float, head_m: float, wanted: Sp
     """
     point = (flow_m3_s * wanted.flow_ratio, head_m * wanted.head_ratio)
     sized = size_for_point(facts, count, *point, _ALONE_RUNOUT if (facts.station.duty_pumps or 1) > 1 else 1)
-    new, quote = sized.pump_set((), *point), facts.inputs.quote("replacement")
+    new, quote = sized.pump_set((), *point), facts.inputs.quote(work_kinds.REPLACEMENT)
     catalogue = quote.target_efficiency if quote else None
     return None if sized.cavitates.any() else replace(new, efficiency=catalogue or new.efficiency)
 
@@ -67,17 +68,18 @@ def _tested_sets(survey: Survey) -> _Replacement | None:
     def measure(chosen: Sequence[int]) -> Measure:
         after_kw, after_kwh = power_kw.copy(), power_kw * hours
         after_kw[chosen], after_kwh[chosen] = new_kw[chosen], (new_kw * new_hours)[chosen]
-        cost_brl = float(facts.costs.unit_brl("pump_set", motor_cv[chosen] * KW_PER_CV).sum())
-        if (quoted_brl := facts.costs.quoted_brl("pump_set")) is not None:  # which is for the whole station
+        cost_brl = float(facts.costs.unit_brl(work_kinds.REPLACEMENT, motor_cv[chosen] * KW_PER_CV).sum())
+        if (
+            quoted_brl := facts.costs.quoted_brl(work_kinds.REPLACEMENT)
+        ) is not None:  # which is for the whole station
             cost_brl = quoted_brl * len(chosen) / len(tests)
         largest = max((sized[i] for i in chosen), key=lambda new: new.flow_m3_s)
         names = tuple(running[i].pump for i in chosen)
         return Measure(
-            "replace_sets",
+            measure_kinds.REPLACE_TESTED_SETS,
             notice("replace_named", pumps=names),
             cost_brl,
             "measured",
-            buys=("pump_set",),
             energy_ratio=float(after_kwh.sum() / (power_kw @ hours)),
             # Sets take turns, so the demand billed is that of the heaviest that run together.
             power_ratio=float(np.sort(after_kw)[-count:].sum() / np.sort(power_kw)[-count:].sum()),
@@ -112,14 +114,13 @@ def right_sized(survey: Survey) -> _Replacement | None:
     power_ratio = new.power_kw / duty.power_kw
     if (energy_ratio := power_ratio * wanted.water_ratio / wanted.flow_ratio) >= 1:
         return None
-    kind = "right_size" if duty.has_valve_loss else "replace_sets"
+    kind = measure_kinds.RIGHT_SIZE if duty.has_valve_loss else measure_kinds.REPLACE_SETS
     measure = Measure(
         kind,
-        notice(kind, pumps=new.phrase),
+        notice(kind.name, pumps=new.phrase),
         new.capex_brl,
         duty.evidence,
         duty.notices,
-        buys=("pump_set",),
         usage=load.scaled(load.usage, energy_ratio, power_ratio),
         efficiency=new.efficiency,
         head_m=new.head_m,

@@ -13,6 +13,7 @@ from lbo_core.analysis.measures.supply import Specified, like_for_like
 from lbo_core.analysis.money.works import Basis, published_investment_brl
 from lbo_core.analysis.today.operation import Duty
 from lbo_core.hydraulics import motors, pumps
+from lbo_core.model import work_kinds
 from lbo_core.model.units import KW_PER_CV, Bools, Floats, Quantity
 
 _FIRST_YEAR = slice(0, 1)
@@ -193,8 +194,8 @@ def size_pumps(
     )
     standby = 0 if station.is_well and facts.conventions.buys_real_pumps and not station.standby_pumps else 1
     capex_brl, basis = (
-        facts.costs.of("pump_set", count + standby, motor_cv * KW_PER_CV),
-        facts.costs.basis("pump_set"),
+        facts.costs.of(work_kinds.REPLACEMENT, count + standby, motor_cv * KW_PER_CV),
+        facts.costs.basis(work_kinds.REPLACEMENT),
     )
     if not facts.conventions.prices_installed_works and basis != "quote":
         capex_brl, basis = published_investment_brl(motor_cv, count), "cost_curve"

@@ -6,6 +6,7 @@ import numpy as np
 
 from lbo_core.analysis.money import discounting
 from lbo_core.analysis.money.case_records import BusinessCase, Terms
+from lbo_core.model import measure_kinds
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.records import Evidence
 from lbo_core.model.reference import Reference
@@ -25,7 +26,7 @@ def business_case(
     kvar: float | None = None,
 ) -> BusinessCase:
     """A business case from yearly savings and renewals, both at today's energy prices."""
-    net_brl, acts = saved_brl - renewals_brl, kinds != ("keep",)
+    net_brl, acts = saved_brl - renewals_brl, kinds != (measure_kinds.KEEP.name,)
     discounted_brl = net_brl * discounting.discount_factors(assumptions)
     months = discounting.discounted_payback_months(investment_brl, discounted_brl) if acts else None
     value_brl, saving_brl = float(discounted_brl.sum() - investment_brl), float(saved_brl[0])

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
+from lbo_core.model import measure_kinds
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Evidence
 
@@ -109,3 +110,8 @@ class BusinessCase:
     @property
     def kind(self) -> str:
         return self.kinds[0]
+
+    @property
+    def acts(self) -> bool:
+        """Whether it does anything, as against keeping the station as it is."""
+        return self.kind != measure_kinds.KEEP.name

@@ -10,17 +10,10 @@ import numpy as np
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.records import WorkPrice
-from lbo_core.model.units import KW_PER_CV, Floats, Quantity
+from lbo_core.model.units import Floats, Quantity
+from lbo_core.model.work_kinds import WorkKind
 
-Work: TypeAlias = Literal["pump_set", "repair", "drive", "controls", "pipe_cleaning"]
 Basis: TypeAlias = Literal["quote", "price_list", "cost_curve"]
-
-_QUOTED_AS = {"pump_set": "replacement", "repair": "maintenance"}
-_SIZE_EXPONENTS = {"pump_set": 0.8, "repair": 0.8, "drive": 1.0, "controls": 0.0, "pipe_cleaning": 0.0}
-# The sizes and the days that the assumed prices are for.
-_RECIFE_SET_KW, _RECIFE_ON = 405.0, date(2019, 7, 1)
-_REPAIRED_SET_KW, _REPAIR_ON = 55.0, date(2018, 7, 1)
-_DRIVE_ON = date(2011, 7, 1)
 
 
 def published_investment_brl(motor_cv: Quantity, duty_pumps: Quantity) -> Floats:
@@ -40,16 +33,16 @@ class WorkCosts:
     assumptions: Assumptions
     day: date
 
-    def quoted_brl(self, work: Work) -> float | None:
-        quote = self.inputs.quote(_QUOTED_AS.get(work, work))
+    def quoted_brl(self, work: WorkKind) -> float | None:
+        quote = self.inputs.quote(work)
         return quote.cost_brl if quote else None
 
-    def basis(self, work: Work) -> Basis:
+    def basis(self, work: WorkKind) -> Basis:
         if self.quoted_brl(work) is not None:
             return "quote"
-        return "price_list" if any(price.work == work for price in self.inputs.prices) else "cost_curve"
+        return "price_list" if self._listed(work) else "cost_curve"
 
-    def error(self, work: Work) -> float:
+    def error(self, work: WorkKind) -> float:
         """The standard error of the work's cost, as a share of it."""
         return float(getattr(self.assumptions, f"error_{self.basis(work)}"))
 
@@ -57,37 +50,29 @@ class WorkCosts:
         years = (self.day - since).days / 365.25 if since else 0
         return math.pow(1 + self.assumptions.equipment_inflation, years)
 
-    def _assumed(self, work: Work) -> WorkPrice:
-        given = self.assumptions
-        installed_brl = given.pump_set_brl * (1 + given.installation_share)
-        return {
-            "pump_set": WorkPrice(work, _RECIFE_SET_KW, installed_brl, _RECIFE_ON),
-            "repair": WorkPrice(work, _REPAIRED_SET_KW, given.maintenance_brl_set, _REPAIR_ON),
-            "drive": WorkPrice(work, KW_PER_CV, given.drive_brl_cv, _DRIVE_ON),
-            "controls": WorkPrice(work, None, given.controls_brl, None),
-            "pipe_cleaning": WorkPrice(work, None, given.cleaning_brl_m, None),
-        }[work]
+    def _listed(self, work: WorkKind) -> list[WorkPrice]:
+        """The work's lines in the utility's own price list."""
+        return [price for price in self.inputs.prices if price.work == work.price_item.name]
 
-    def unit_brl(self, work: Work, motor_kw: Quantity) -> Floats:
+    def unit_brl(self, work: WorkKind, motor_kw: Quantity) -> Floats:
         """The price of one set, repair or drive for this motor, of a station's controls, or of a metre.
 
         Between the list's sizes it follows a power law through both neighbours; beyond them, the curve's.
         """
-        listed = [price for price in self.inputs.prices if price.work == work]
+        item, listed = work.price_item, self._listed(work)
         # A listed price is never lowered to an older tariff's day: the utility would not know it again.
         prices = [(p.motor_kw, p.cost_brl * max(self._drift(p.priced_on), 1)) for p in listed]
         if not listed:
-            assumed = self._assumed(work)
-            prices = [(assumed.motor_kw, assumed.cost_brl * self._drift(assumed.priced_on))]
+            prices = [(item.for_motor_kw, item.assumed_brl(self.assumptions) * self._drift(item.priced_on))]
         sized = sorted((kw, brl) for kw, brl in prices if kw)
         if not (sized and np.asarray(motor_kw).all()):
             return np.full(np.shape(motor_kw), max(brl for _, brl in prices))
         (log_kw, log_brl), log_motor_kw = np.log(sized).T, np.log(motor_kw)
         within = np.minimum(np.maximum(log_motor_kw, log_kw[0]), log_kw[-1])
-        beyond = _SIZE_EXPONENTS[work] * (log_motor_kw - within)
+        beyond = item.size_exponent * (log_motor_kw - within)
         return np.asarray(np.exp(np.interp(within, log_kw, log_brl) + beyond))
 
-    def of(self, work: Work, count: Quantity = 1, motor_kw: Quantity = 0.0) -> Floats:
+    def of(self, work: WorkKind, count: Quantity = 1, motor_kw: Quantity = 0.0) -> Floats:
         """The cost of `count` units. A quote is for the station's whole work, whatever its size."""
         cost_brl, quoted_brl = np.asarray(count * self.unit_brl(work, motor_kw)), self.quoted_brl(work)
         return cost_brl if quoted_brl is None else np.full(cost_brl.shape, quoted_brl)

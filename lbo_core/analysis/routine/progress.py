@@ -11,7 +11,9 @@ from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.money.discounting import simple_payback_months
 from lbo_core.analysis.today.history.history_records import Estimate, Verified
-from lbo_core.model.follow_up import Action, work_of
+from lbo_core.model.follow_up import Action
+from lbo_core.model.measure_kinds import measure_kind
+from lbo_core.model.work_kinds import work_kind
 
 Stage: TypeAlias = Literal["identified", "approved", "done", "verified"]
 STAGES: tuple[Stage, ...] = get_args(Stage)
@@ -72,7 +74,7 @@ def _carries_out(work: Verified, action: Action) -> bool:
     if action.done_on:
         return work.first_on <= action.done_on <= work.done_on
     promise = action.promise
-    main = (promise.works - {"contract", "capacitors"}) or promise.works
+    main = {work for work in promise.works if not work_kind(work).is_on_meter} or promise.works
     return action.is_open and work.done_on > (promise.last_work_on or date.min) and main <= set(work.kinds)
 
 
@@ -84,7 +86,7 @@ def _outstanding(best: BusinessCase, own: Sequence[Followed], today: date) -> Bu
         each for each in own if each.stage in _HELD and today - (each.done_on or today) < _HELD[each.stage]
     )
     done = {work for each in recent for work in each.works}
-    steps = tuple(step for step in best.steps if work_of(step.kind) not in done)
+    steps = tuple(step for step in best.steps if measure_kind(step.kind).work.name not in done)
     saving_brl, cost_brl = (
         sum(getattr(step, name) for step in steps) for name in ("saving_brl_year", "investment_brl")
     )

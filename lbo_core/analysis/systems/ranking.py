@@ -10,13 +10,17 @@ from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.case_records import BusinessCase, PackageStep
 from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
 from lbo_core.analysis.systems.system_records import Share, Standing
+from lbo_core.model import measure_kinds, work_kinds
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.cautions import CAUTIONS
+from lbo_core.model.measure_kinds import MEASURE_KINDS
 from lbo_core.model.notice import Notice, notice
 
-_WITH_CONTROLS = ("controls", "planned_pumps")
-_REPLACED = ("controls", "contract", "transformer")
-_NEW_PUMPS = ("planned_pumps", "new_pumps", "new_drive")  # which run at other hours too
+_CONTROLS = measure_kinds.CONTROLS.name
+_WITH_CONTROLS = {name for name, kind in MEASURE_KINDS.items() if kind.has_plan}
+# A system's timetable, and the contract that goes with it, take the place of these.
+_REPLACED = {_CONTROLS, *(name for name, kind in MEASURE_KINDS.items() if kind.work is work_kinds.CONTRACT)}
+_NEW_PUMPS = {name for name, kind in MEASURE_KINDS.items() if kind.brings_new_pumps and kind.changes_hours}
 _ALONE = "plan_ignores_system"
 
 
@@ -28,7 +32,7 @@ def _step(kind: str, cost_brl: float, saving_brl: float, assumptions: Assumption
 def _other_steps(summary: Summary, case: BusinessCase, assumptions: Assumptions) -> Iterator[PackageStep]:
     """New pumps keep only what they save beyond what controls and a contract would alone."""
     listed = {step.kind for step in case.steps}
-    within_brl = sum(max(m.saving_brl_year, 0) for m in summary.measures if m.kind in set(_REPLACED) - listed)
+    within_brl = sum(max(m.saving_brl_year, 0) for m in summary.measures if m.kind in _REPLACED - listed)
     for step in (step for step in case.steps if step.kind not in _REPLACED):
         left_brl = max(step.saving_brl_year - within_brl, 0)
         yield (
@@ -40,15 +44,15 @@ def _with_share(summary: Summary, case: BusinessCase, share: Share, assumptions:
     steps, gains = list(_other_steps(summary, case, assumptions)), share.saving_brl_year > 0
     kept_brl, kinds = (
         sum(step.saving_brl_year for step in steps),
-        [k for k in case.kinds if k not in (*_REPLACED, "keep")],
+        [k for k in case.kinds if k not in (*_REPLACED, measure_kinds.KEEP.name)],
     )
-    own = next((each for each in summary.measures if each.kind == "controls"), None)
+    own = next((each for each in summary.measures if each.kind == _CONTROLS), None)
     if gains:
         cost_brl = (
-            0.0 if "planned_pumps" in kinds else own.investment_brl if own else assumptions.controls_brl
+            0.0 if _WITH_CONTROLS & set(kinds) else own.investment_brl if own else assumptions.controls_brl
         )
-        steps.append(_step("controls", cost_brl, share.saving_brl_year, assumptions))
-        kinds.insert(len(kinds) if kept_brl > share.saving_brl_year else 0, "controls")
+        steps.append(_step(_CONTROLS, cost_brl, share.saving_brl_year, assumptions))
+        kinds.insert(len(kinds) if kept_brl > share.saving_brl_year else 0, _CONTROLS)
     kept = kept_brl / case.saving_brl_year if case.saving_brl_year > 0 else 0.0
     saved_brl, net_brl = (
         kept_brl + share.saving_brl_year,
@@ -56,14 +60,14 @@ def _with_share(summary: Summary, case: BusinessCase, share: Share, assumptions:
     )
     lost_kwh = own.saving_kwh_year if own and any(step.kind in _WITH_CONTROLS for step in case.steps) else 0.0
     found = business_case(
-        tuple(kinds) or ("keep",),
+        tuple(kinds) or (measure_kinds.KEEP.name,),
         sum(step.investment_brl for step in steps),
         np.full(len(net_brl), saved_brl),
         assumptions,
         case.evidence,
         renewals_brl=saved_brl - net_brl,
         saving_kwh_year=case.saving_kwh_year - lost_kwh + share.saving_kwh_year * gains,
-        terms=case.terms if set(kinds) & set(_NEW_PUMPS) else share.terms,
+        terms=case.terms if set(kinds) & _NEW_PUMPS else share.terms,
         kvar=case.kvar,
     )
     spread_brl = assumptions.error_modelled * share.saving_brl_year
@@ -92,7 +96,7 @@ def _counted(summary: Summary, system: str, share: Share, assumptions: Assumptio
         summary,
         best=changed(summary.best),
         packages=tuple(map(changed, summary.packages)),
-        proposals=summary.proposals | {"controls": Proposal(notice("system", text=system))},
+        proposals=summary.proposals | {_CONTROLS: Proposal(notice("system", text=system))},
         cautions=tuple(each for each in summary.cautions if each.code != _ALONE),
         notes=(*summary.notes, notice("planned_with_system", text=system)),
     )

@@ -20,9 +20,11 @@ from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.billing.taxes import taxes_of
 from lbo_core.hydraulics.pumps import hydraulic_kw
+from lbo_core.model import work_kinds
 from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.work_kinds import works_that
 
-_REPAIRS = ("maintenance", "replacement")
+_REPAIRS = works_that(lambda work: work.mends_pumps)
 
 
 def _motor_kw(facts: Facts, used: Consumption, notices: list[Notice]) -> float:
@@ -144,7 +146,7 @@ def prediagnose(facts: Facts) -> Prediagnosis | Lacking:
         saving_kwh_month=saving_kwh,
         saving_brl_month=saving_brl,
         extra_volume_m3_month=extra_m3,
-        intervention=quote.kind if quote and quoted_brl is not None else "maintenance",
+        intervention=quote.kind if quote and quoted_brl is not None else work_kinds.MAINTENANCE.name,
         cost_brl=cost_brl,
         cost_quoted=quoted_brl is not None,
         payback_months=simple_payback_months(cost_brl, saving_brl) if saving_brl else None,

@@ -9,7 +9,6 @@ from lbo_core.dashboard import ui
 from lbo_core.dashboard.data.inputs import as_typed, boxes
 from lbo_core.dashboard.pickers import form_refusal, station_labels, typed_text
 from lbo_core.dashboard.visit import Visit
-from lbo_core.model.follow_up import work_of
 from lbo_core.model.kinds import (
     INTERVENTIONS,
     KINDS,
@@ -19,6 +18,7 @@ from lbo_core.model.kinds import (
     TAX_RATES,
     Kind,
 )
+from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.imports.field_words import value_text
 from lbo_core.store.current import known_ids, stored_rows
@@ -96,7 +96,7 @@ def _work(visit: Visit) -> tuple[dict[str, object], dict[str, float]] | None:
             say.field("kind"), column.choices, 0, partial(value_text, column, say=say), visit.key("work")
         )
     summary = result_in(visit.database, station_facts(visit.database, station)).summary
-    matching = [each for each in summary.measures if work_of(each.kind) == kind]
+    matching = [each for each in summary.measures if measure_kind(each.kind).work.name == kind]
     advised = summary.best.kinds if summary.best else ()
     best = max(matching, key=lambda each: (each.kind in advised, each.net_present_value_brl), default=None)
     promise = (

@@ -10,11 +10,11 @@ from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.cells.words import folded
+from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.reports.fleet.ranking import ORDERS, Order, Ranked, totals
 from lbo_core.reports.fleet.tables import ranking_listing
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.output.theme import GRID, RATINGS
-from lbo_core.reports.station.recommendation import FREE_KINDS
 from lbo_core.reports.station.step_words import next_step_code, stage_of
 
 _FILTERS: dict[str, Callable[[Summary], Sequence[str | None]]] = {
@@ -32,7 +32,7 @@ def package_cell(case: BusinessCase, say: Language) -> str:
     parts: list[str] = []
     for kind in case.kinds:
         parts += [" + "] * bool(parts) + [say(f"measure.{kind}")]
-        parts += [" ", ui.tag(say("fleet.free"), _FREE)] * (kind in FREE_KINDS)
+        parts += [" ", ui.tag(say("fleet.free"), _FREE)] * measure_kind(kind).is_free
     return ui.joined(*parts)
 
 
@@ -47,7 +47,7 @@ def rating_tag(rated: Rated | None, say: Language) -> str:
 def stage_cell(summary: Summary, case: BusinessCase, say: Language, mark: str) -> str:
     """The next step, in the colour of its stage."""
     name = say(f"next_name.{next_step_code(summary, case)}")
-    idle = case.kind == "keep" and stage_of(summary, case) == "ready"
+    idle = not case.acts and stage_of(summary, case) == "ready"
     return ui.joined(MISSING if idle else ui.tag(name, _STAGES[stage_of(summary, case)]), mark)
 
 
@@ -94,7 +94,7 @@ def ranking_table(visit: Visit, ranked: Ranked, page: slice, *, is_subset: bool)
     largest_brl = max(case.saving_brl_year for _, case in ranked) or 1
     rows = []
     for place, (summary, best) in list(enumerate(ranked, 1))[page]:
-        acts = best.kind != "keep"
+        acts = best.acts
         mark = ui.caution_mark("\n".join(map(say.caution, summary.cautions))) if summary.cautions else ""
         spread = ui.aside(say("fleet.between", low_brl=best.low_brl_year, high_brl=best.high_brl_year))
         rows.append(

@@ -26,6 +26,8 @@ from lbo_core.dashboard.tabs import (
     years,
 )
 from lbo_core.dashboard.tabs.shown import Shown
+from lbo_core.model import measure_kinds
+from lbo_core.model.measure_kinds import measure_kind, names_studied_in
 from lbo_core.reports.station.recommendation import withheld_sentences
 
 _GROUPS = {
@@ -38,24 +40,17 @@ _GROUPS = {
     "measurements": (measurements,),
     "notes": (notes,),
 }
-# The tabs that study measures, each with their kinds.
-_STUDIES = {
-    "prediagnosis": ("maintenance", "replacement"),
-    "tests": ("rotation", "replace_sets"),
-    "drive": ("drive", "new_drive", "open_valve", "right_size"),
-    "pipe": ("pipe_cleaning",),
-}
 _TABS = {tab.__name__.rpartition(".")[2]: tab for group in _GROUPS.values() for tab in group}
 
 
 def _first(shown: Shown, offered: Collection[str]) -> str:
     """The view that backs the recommendation: its plan or its bills if that is all, else its steps."""
     best = shown.result.summary.best
-    kinds = {step.kind for step in best.steps} if best else set()
+    kinds = {measure_kind(step.kind) for step in best.steps} if best else set()
     wanted = [
         "comparison" if shown.trial_of_pumps else st.query_params.get("tab"),
-        "plan" if "controls" in kinds and kinds <= {"controls", "contract"} else None,
-        "bills" if kinds and kinds <= {"contract", "transformer", "capacitors"} else None,
+        "plan" if kinds - {measure_kinds.CONTRACT} == {measure_kinds.CONTROLS} else None,
+        "bills" if kinds and not any(kind.is_at_station for kind in kinds) else None,
         "measures" if kinds or shown.result.summary.withheld else None,
         "prediagnosis",
         "comparison",
@@ -84,7 +79,7 @@ def show_tabs(shown: Shown) -> None:
         if len(labels) > 1
         else groups[group][0]
     )
-    ui.box("info", withheld_sentences(shown.result.summary, say, _STUDIES.get(name, ())))
-    if group == "baseline" and not (shown.trial_of_pumps or shown.recommends("new_pumps", "new_drive")):
+    ui.box("info", withheld_sentences(shown.result.summary, say, names_studied_in(name)))
+    if group == "baseline" and not (shown.trial_of_pumps or shown.recommends_baseline):
         ui.paragraph(say("station.baseline_is_a_study"), "small")
     offered[name].show(shown)

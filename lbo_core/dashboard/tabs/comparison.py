@@ -5,6 +5,7 @@ import streamlit as st
 from lbo_core.analysis.measures.design_records import Baseline
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
+from lbo_core.model import measure_kinds
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.output.table import Lines
 from lbo_core.reports.station.recommendation import baseline_verdict
@@ -42,7 +43,9 @@ def _costs(shown: Shown) -> dict[str, Lines]:
     if any(notice.code == "contract_assumed" for notice in today.notices):
         known = (key for key in ("contracted", "contracted_peak") if costs["today"][key][0].isdigit())
         costs["today"] |= {key: say("station.assumed", text=costs["today"][key]) for key in known}
-    if today.best_contract and any(measure.kind == "contract" for measure in shown.result.summary.measures):
+    if today.best_contract and any(
+        measure.kind == measure_kinds.CONTRACT.name for measure in shown.result.summary.measures
+    ):
         costs["contract_only"] = cost_lines(today.best_contract, 0, say)
     if baseline and baseline.operation.costs:
         costs[shown.new_side] = cost_lines(baseline.operation.costs, baseline.pump_set.capex_brl, say)

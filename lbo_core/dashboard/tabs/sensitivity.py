@@ -24,7 +24,7 @@ _INDICATORS = {
 def _proposal(shown: Shown) -> Plan | Baseline | None:
     baseline = shown.baseline
     usable = baseline if baseline and not baseline.infeasible else None
-    return usable if shown.recommends("new_pumps", "new_drive") else shown.result.plan or usable
+    return usable if shown.recommends_baseline else shown.result.plan or usable
 
 
 def available(shown: Shown) -> bool:

@@ -16,6 +16,7 @@ from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.conventions import PLANNING
+from lbo_core.model.measure_kinds import MeasureKind, names_studied_in
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.language import Language
 from lbo_core.reports.output import table
@@ -78,11 +79,18 @@ class Shown:
         assert isinstance(self.result.diagnosis, Diagnosis)
         return self.result.diagnosis
 
-    def measure(self, kind: str) -> BusinessCase | None:
-        return next((each for each in self.result.summary.measures if each.kind == kind), None)
+    def measure(self, kind: MeasureKind) -> BusinessCase | None:
+        return next((each for each in self.result.summary.measures if each.kind == kind.name), None)
 
-    def recommends(self, *kinds: str) -> bool:
-        return bool((best := self.result.summary.best) and set(kinds) & set(best.kinds))
+    def recommends(self, name: str) -> bool:
+        """Whether the recommendation includes the kind of measure with this name."""
+        best = self.result.summary.best
+        return best is not None and name in best.kinds
+
+    @property
+    def recommends_baseline(self) -> bool:
+        """Whether the recommendation includes the baseline's new pumps."""
+        return any(map(self.recommends, names_studied_in("baseline")))
 
     def not_run(self, lacking: Lacking) -> None:
         ui.box("info", [f"{self.say('station.not_run')} {self.say.lacking(lacking)}"])
@@ -95,7 +103,7 @@ class Shown:
     @property
     def new_side(self) -> str:
         """New pumps are only called "proposed" when they are the recommendation."""
-        return "proposed" if self.recommends("new_pumps", "new_drive") else "new_pumps"
+        return "proposed" if self.recommends_baseline else "new_pumps"
 
     def sides(self, *, feasible_only: bool = True) -> dict[str, Operation]:
         baseline, today = self.baseline, self.result.today

@@ -6,6 +6,7 @@ from lbo_core.analysis.measures.design_records import Rotation
 from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
+from lbo_core.model import measure_kinds
 from lbo_core.reports.diagnosis.tables import sets_table, sisters_table
 
 
@@ -17,7 +18,7 @@ def _rotation(shown: Shown) -> str:
     say, rotation = shown.say, shown.result.rotation
     if not isinstance(rotation, Rotation):
         return say.lacking(rotation)
-    share, measure = 1 - rotation.energy_ratio, shown.measure("rotation")
+    share, measure = 1 - rotation.energy_ratio, shown.measure(measure_kinds.ROTATION)
     if measure is None:
         return say("test.rotation_unpriced", share=share)
     return " ".join(

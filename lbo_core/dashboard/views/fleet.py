@@ -12,6 +12,7 @@ from lbo_core.dashboard.fleet.ranking_table import filtered, ranking_table
 from lbo_core.dashboard.guide import show_empty
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.visit import Visit
+from lbo_core.model.measure_kinds import names_studied_in
 from lbo_core.reports.fleet.ranking import Ranked, ranked, totals
 from lbo_core.reports.fleet.ranking_charts import efficiency_against_bands, saving_against_payback
 from lbo_core.reports.fleet.tables import unranked_listing
@@ -68,7 +69,7 @@ def _charts(visit: Visit, shown: Ranked, on_page: Ranked, limit_months: int) -> 
 def _repairs(visit: Visit, summaries: Sequence[Summary]) -> None:
     """The pre-diagnosis lists the two apart, as they come from different budgets."""
     say = visit.say
-    kinds = ("maintenance", "replacement")
+    kinds = names_studied_in("prediagnosis")
     found = [(s, m) for s in summaries for m in s.measures if m.kind in kinds]
     found.sort(key=lambda pair: -pair[1].saving_brl_year)
     by_kind = {kind: [(s, m) for s, m in found if m.kind == kind] for kind in kinds}

@@ -65,7 +65,7 @@ def _answer(result: StationResult, stored: StationResult, trial: Trial, say: Lan
             ui.paragraph(say("trial.empties_help"), "small")
     else:
         ui.paragraph(recommendation(result, say), "lead")
-        if summary.best and summary.best.kind != "keep":
+        if summary.best and summary.best.acts:
             ui.figures(measure_figures(summary.best, say))
         if text := range_text(summary, say):
             ui.paragraph(text, "small")

@@ -1,6 +1,5 @@
 """The kinds of file about stations, and the works on them."""
 
-from lbo_core.model.follow_up import WORKS
 from lbo_core.model.kinds.columns import (
     COUNTED,
     PERIOD,
@@ -12,6 +11,7 @@ from lbo_core.model.kinds.columns import (
     number,
     registers,
 )
+from lbo_core.model.work_kinds import PRICED_WORKS, WORK_KINDS
 
 _STATION = Column("station", "id")
 _HEAD = number("head_m", "mca", 0.1, 2000)
@@ -172,7 +172,7 @@ INTERVENTIONS = Kind(
     ("station", "kind", "done_on"),
     (
         _STATION,
-        choice("kind", " ".join(WORKS)),
+        choice("kind", " ".join(WORK_KINDS)),
         number("cost_brl", "R$", 0, 1e10),
         number("target_efficiency_pct", "%", 16, 95),
         Column("done_on", "date"),
@@ -185,7 +185,7 @@ PRICES = Kind(
     "prices",
     ("work", "motor_kw"),
     (
-        choice("work", "pump_set repair drive controls pipe_cleaning"),
+        choice("work", " ".join(PRICED_WORKS)),
         number("motor_kw", "kW", 0.1, 20_000, needs_unit=True),
         number("cost_brl", "R$", 0.01, 1e9),
         Column("date", "date"),

@@ -110,7 +110,7 @@ def _investment(document: Document, portfolio: Portfolio) -> None:
 
 def fleet_pdf(fleet: Overview, say: Language) -> bytes:
     document, summaries = Document(say("fleet.title"), fleet.origin, say), fleet.summaries
-    acting = [pair for pair in ranked(summaries) if pair[1].kind != "keep"]
+    acting = [pair for pair in ranked(summaries) if pair[1].acts]
     _first_page(document, fleet, acting)
     if fleet.portfolio:
         _investment(document, fleet.portfolio)

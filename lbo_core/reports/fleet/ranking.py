@@ -12,21 +12,7 @@ from lbo_core.analysis.today.history.history_records import Verified
 
 Order: TypeAlias = Literal["saving", "low", "value", "payback"]
 ORDERS: tuple[Order, ...] = get_args(Order)
-# Kinds of measure that are shown as one, each under the name of its first.
-_FAMILIES = (
-    ("new_pumps", "planned_pumps", "new_drive", "right_size"),
-    ("replacement", "replace_sets"),
-    ("maintenance", "pipe_cleaning"),
-    ("controls",),
-    ("contract", "transformer", "capacitors"),
-)
-FAMILIES = tuple(kinds[0] for kinds in _FAMILIES)
 Ranked: TypeAlias = list[tuple[Summary, BusinessCase]]
-
-
-def family_of(kind: str) -> str:
-    """The family that a kind of measure is shown in. Any that is not listed is a change in operation."""
-    return next((kinds[0] for kinds in _FAMILIES if kind in kinds), "controls")
 
 
 def ranked(summaries: Iterable[Summary], by: Order = "saving") -> Ranked:
@@ -59,7 +45,7 @@ class Totals:
 
 def totals(measures: Iterable[BusinessCase]) -> Totals:
     """The sums of the business cases that are something to do."""
-    counted = [case for case in measures if case.kind != "keep"]
+    counted = [case for case in measures if case.acts]
     return Totals(len(counted), *(sum(map(attrgetter(field.name), counted)) for field in fields(Totals)[1:]))
 
 

@@ -7,7 +7,8 @@ from itertools import pairwise
 import plotly.graph_objects as go
 
 from lbo_core.analysis.evidence.evidence_records import Rated
-from lbo_core.reports.fleet.ranking import FAMILIES, Ranked, family_of
+from lbo_core.model.measure_kinds import FAMILIES, measure_kind
+from lbo_core.reports.fleet.ranking import Ranked
 from lbo_core.reports.language import Language
 from lbo_core.reports.output.theme import FAMILY_MARKS, INK, MUTED, RATINGS, plain, themed
 
@@ -21,7 +22,7 @@ def saving_against_payback(ranked: Ranked, limit_months: int, say: Language, hei
     named = {s.station for s, _ in sorted(paying, key=lambda pair: -pair[1].saving_brl_year)[:_LABELLED]}
     figure = go.Figure()
     for family, (colour, symbol) in zip(FAMILIES, FAMILY_MARKS, strict=True):
-        if points := [(s, m) for s, m in paying if family_of(m.kind) == family]:
+        if points := [(s, m) for s, m in paying if measure_kind(m.kind).family == family]:
             figure.add_scatter(
                 x=[m.payback_months for _, m in points],
                 y=[m.saving_brl_year for _, m in points],

@@ -6,9 +6,10 @@ from typing import TypeAlias
 from lbo_core.analysis.decision.summary_records import Campaign, Summary
 from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.today.history.history_records import Decline, Verified
+from lbo_core.model.measure_kinds import FAMILIES, measure_kind
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.diagnosis.tables import status_text
-from lbo_core.reports.fleet.ranking import FAMILIES, Ranked, family_of, totals
+from lbo_core.reports.fleet.ranking import Ranked, totals
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.output.table import Listing, Table
 from lbo_core.reports.station.recommendation import package_name
@@ -164,7 +165,7 @@ def families_table(ranked: Ranked, say: Language) -> Table:
     """A package counts under its first measure."""
     rows = []
     for family in FAMILIES:
-        if (total := totals(best for _, best in ranked if family_of(best.kind) == family)).stations:
+        if (total := totals(best for _, best in ranked if measure_kind(best.kind).family == family)).stations:
             figures = (
                 say.brl(total.saving_brl_year),
                 say.kwh(total.saving_kwh_year),

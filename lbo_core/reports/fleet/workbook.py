@@ -58,7 +58,7 @@ def _sheets(fleet: Overview, say: Language) -> Iterator[tuple[str, Table]]:
         )
         yield "plan", ranking_listing(portfolio.picks, say).table()
         yield "cash_flow", cash_flow_table(portfolio, say)
-    packages = [(summary, each) for summary, _ in order for each in summary.packages if each.kind != "keep"]
+    packages = [(summary, each) for summary, _ in order for each in summary.packages if each.acts]
     yield "packages", ranking_listing(packages, say).table().without(-2)
     yield "probes", campaign_listing(worth_measuring(summaries), say).table()
     yield "wear", wear_listing(declining(summaries), say).table()

@@ -180,9 +180,7 @@ def station_overview(result: StationResult, facts: Facts, say: Language) -> Plai
         "recommendation": package_figures(result.summary, best, say) if best else None,
         "measures": [_worth(case, facts) for case in result.summary.measures],
         "packages": [
-            package_figures(result.summary, each, say)
-            for each in result.summary.packages
-            if each.kind != "keep"
+            package_figures(result.summary, each, say) for each in result.summary.packages if each.acts
         ],
         "withheld": {kind: notices([why], say)[0] for kind, why in result.summary.withheld.items()},
         "conflicts": notices(result.summary.conflicts, say),

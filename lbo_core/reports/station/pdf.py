@@ -75,7 +75,7 @@ def _advice(document: Document, studies: StationStudies) -> None:
     evidence = say(f"evidence_means.{best.evidence}") if best else None
     document.text(" · ".join(filter(None, (result.station.system, evidence))), "small")
     document.text(recommendation(result, say), "lead")
-    if best and best.kind != "keep":
+    if best and best.acts:
         document.figures(measure_figures(best, say))
     document.text(range_text(summary, say), "small")
     document.text(f"{say(f'stage.{stage_of(summary, best)}')}. {next_step_text(summary, best, say)}")

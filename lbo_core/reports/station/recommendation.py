@@ -7,12 +7,12 @@ from lbo_core.analysis.measures.design_records import Baseline
 from lbo_core.analysis.measures.plan.plan_records import Plan
 from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.station_result import StationResult
+from lbo_core.model.measure_kinds import MEASURE_KINDS
 from lbo_core.reports.language import Language
 from lbo_core.reports.meter.contract_words import contract_text
 from lbo_core.reports.station.step_words import step_sentences
 
-_NEW_PUMPS = ("new_pumps", "new_drive", "planned_pumps", "replace_sets", "right_size")
-FREE_KINDS = ("contract", "rotation", "open_valve")
+_NEW_PUMPS = tuple(name for name, kind in MEASURE_KINDS.items() if kind.brings_new_pumps)
 
 
 def package_name(case: BusinessCase, say: Language) -> str:
@@ -74,7 +74,7 @@ def recommendation(result: StationResult, say: Language) -> str:
         return say("advice.cannot_rank")
     if summary.conflicts:
         return say("advice.set_aside")
-    if best.kind != "keep":
+    if best.acts:
         gain = "advice.gain" if best.investment_brl else "advice.free_gain"
         return " ".join(
             [
@@ -93,7 +93,7 @@ def recommendation(result: StationResult, say: Language) -> str:
 def range_text(summary: Summary, say: Language) -> str:
     """How sure the recommendation is."""
     notes, best, campaign = [], summary.best, summary.campaign
-    if best and best.kind != "keep":
+    if best and best.acts:
         figures = {"low_brl": best.low_brl_year, "high_brl": best.high_brl_year}
         if share := summary.share_of_bill(best):
             key = "package.of_energy" if summary.bill_is_energy_only else "package.of_bill"

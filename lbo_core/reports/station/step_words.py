@@ -2,6 +2,7 @@
 
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.money.case_records import BusinessCase, PackageStep, Stage
+from lbo_core.model import measure_kinds
 from lbo_core.reports.language import Language
 from lbo_core.reports.meter.contract_words import contract_text
 
@@ -10,7 +11,7 @@ def step_text(summary: Summary, case: BusinessCase, step: PackageStep, say: Lang
     """What to do at one step."""
     if proposal := summary.proposals.get(step.kind):
         return say.advice(proposal.advice)
-    if step.kind == "capacitors":
+    if step.kind == measure_kinds.CAPACITORS.name:
         return say("advice.capacitors", kvar=case.kvar)
     assert case.terms
     return say(f"advice.{step.kind}", contract=contract_text(case.terms, say))
@@ -37,7 +38,7 @@ def next_step_code(summary: Summary, case: BusinessCase | None) -> str:
 def _in_order(case: BusinessCase) -> tuple[str, ...]:
     """The kinds of a package's steps, without a contract that only follows its works."""
     kinds = tuple(step.kind for step in case.steps)
-    return kinds[:-1] if len(kinds) > 1 and kinds[-1] == "contract" else kinds
+    return kinds[:-1] if len(kinds) > 1 and kinds[-1] == measure_kinds.CONTRACT.name else kinds
 
 
 def _meanwhile(summary: Summary, case: BusinessCase | None, say: Language) -> list[str]:

@@ -39,7 +39,7 @@ def sources_text(today: Today, say: Language) -> str:
 
 def packages_table(summary: Summary, say: Language) -> Table:
     """Best first. The recommended one is in bold."""
-    shown = [each for each in summary.packages if each.kind != "keep"]
+    shown = [each for each in summary.packages if each.acts]
     names = ("package", "saving", "low", "high", "energy", "investment", "payback", "own_payback", "value")
     rows = [
         [

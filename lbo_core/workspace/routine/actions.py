@@ -13,8 +13,10 @@ from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.routine.progress import Progress, progress_of
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.billing.bill import Usage
-from lbo_core.model.follow_up import STATUSES, Action, Promise, PromisedStep, Status, work_of
+from lbo_core.model import work_kinds
+from lbo_core.model.follow_up import STATUSES, Action, Promise, PromisedStep, Status
 from lbo_core.model.kinds import INTERVENTIONS, STATIONS
+from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import Language
 from lbo_core.reports.station.step_words import step_sentences
@@ -111,9 +113,9 @@ def _record_work(
     """One row for each kind of work, which is what starts its verification. The first has the totals."""
     saved_brl = defaultdict[str, float](float)
     for step in action.promise.steps:
-        saved_brl[work_of(step.kind)] += step.saving_brl_year
+        saved_brl[measure_kind(step.kind).work.name] += step.saving_brl_year
     kwh = round(action.promise.saving_kwh_year)
-    works = sorted(saved_brl, key=lambda work: (work == "capacitors", -saved_brl[work]))
+    works = sorted(saved_brl, key=lambda work: (work == work_kinds.CAPACITORS.name, -saved_brl[work]))
     rows = [
         {
             "station": action.station,

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from lbo_core.analysis.money.works import WorkCosts
+from lbo_core.model import work_kinds
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.records import Intervention, WorkPrice
 from tests.helpers.made_up_station import WORN, advised
@@ -28,11 +29,15 @@ def repair(town, **records):
 
 @pytest.mark.parametrize("motor_kw", [4, 45, 900])
 def test_a_repair_costs_a_part_of_a_new_set_of_its_size(motor_kw):
-    assert 0.1 < costs().of("repair", 1, motor_kw) / costs().of("pump_set", 1, motor_kw) < 0.6
+    assert (
+        0.1
+        < costs().of(work_kinds.MAINTENANCE, 1, motor_kw) / costs().of(work_kinds.REPLACEMENT, 1, motor_kw)
+        < 0.6
+    )
 
 
 def test_a_large_set_costs_what_such_sets_have_cost():
-    assert 500_000 < costs(date(2019, 7, 1)).of("pump_set", 1, 400) < 1_350_000
+    assert 500_000 < costs(date(2019, 7, 1)).of(work_kinds.REPLACEMENT, 1, 400) < 1_350_000
 
 
 def test_a_repair_scales_with_the_set():
@@ -49,21 +54,27 @@ def test_a_repair_recovers_only_so_much(efficiency):
 
 def test_a_price_list_replaces_the_curve_for_its_own_works_alone():
     listed = costs(prices=LIST)
-    assert [float(listed.of("repair", 2, kw)) for kw in (20, 200)] == approx([18_000, 140_000])
-    assert 9000 < listed.of("repair", 1, 60) < 70_000 < listed.of("repair", 1, 400) < 140_000
-    assert listed.of("controls") == 8200
-    assert listed.of("pump_set", 2, 60) == costs().of("pump_set", 2, 60)
+    assert [float(listed.of(work_kinds.MAINTENANCE, 2, kw)) for kw in (20, 200)] == approx([18_000, 140_000])
+    assert (
+        9000
+        < listed.of(work_kinds.MAINTENANCE, 1, 60)
+        < 70_000
+        < listed.of(work_kinds.MAINTENANCE, 1, 400)
+        < 140_000
+    )
+    assert listed.of(work_kinds.CONTROLS) == 8200
+    assert listed.of(work_kinds.REPLACEMENT, 2, 60) == costs().of(work_kinds.REPLACEMENT, 2, 60)
 
 
 def test_an_old_listed_price_is_brought_up_to_date():
     old = costs(prices=(WorkPrice("controls", None, 10_000, date(2023, 6, 1)),))
-    assert old.of("controls") == approx(10_000 * 1.07**2, rel=1e-3)
+    assert old.of(work_kinds.CONTROLS) == approx(10_000 * 1.07**2, rel=1e-3)
 
 
 def test_a_quote_replaces_both_and_the_cost_of_finished_work_is_no_quote():
     assert repair(WORN, prices=LIST, interventions=QUOTE).investment_brl == 31_500
     finished = (replace(QUOTE[0], done_on=date(2015, 1, 1)),)
-    assert costs(prices=LIST, interventions=finished).of("repair", 1, 20) == approx(9000)
+    assert costs(prices=LIST, interventions=finished).of(work_kinds.MAINTENANCE, 1, 20) == approx(9000)
 
 
 def test_payback_has_a_range_that_a_price_list_and_then_a_quote_narrow():

@@ -10,6 +10,7 @@ from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.today.operation import operation
 from lbo_core.analysis.today.operation_records import Curves
 from lbo_core.analysis.today.pumping import PumpingModel
+from lbo_core.model import work_kinds
 from lbo_core.model.notice import Lacking, notice
 from lbo_core.model.units import KW_PER_CV
 
@@ -24,7 +25,7 @@ def booster_baseline(facts: Facts, model: PumpingModel) -> Baseline | Lacking:
         pricing.for_design.cheapest(found.usage, facts.assumptions) if isinstance(pricing, Pricing) else None
     )
     curves = Curves(model.systems.new, group.shutoff_m, group.flow_m3_s, group.head_m)
-    drives_brl = float(facts.costs.of("drive", pump_set.pumps, pump_set.motor_cv * KW_PER_CV))
+    drives_brl = float(facts.costs.of(work_kinds.DRIVE, pump_set.pumps, pump_set.motor_cv * KW_PER_CV))
     return compare(
         facts,
         model.today,

@@ -20,6 +20,7 @@ from lbo_core.analysis.today.operation_records import Curves
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.analysis.today.run_hours import following
 from lbo_core.hydraulics.pumps import NEW_SHUTOFF_RATIO
+from lbo_core.model import measure_kinds
 from lbo_core.model.notice import FleetError, Lacking, notice
 from lbo_core.model.rule import Rule
 
@@ -126,12 +127,11 @@ def baseline_pumps(survey: Survey) -> Measure | None:
         survey.facts.station.reservoir_m3,
     )
     measure = Measure(
-        "new_drive" if baseline.method == "drive" else "new_pumps",
+        measure_kinds.NEW_DRIVE if baseline.method == "drive" else measure_kinds.NEW_PUMPS,
         notice("new_pumps", pumps=new.phrase),
         new.capex_brl,
         model.today.evidence,
         baseline.notices,
-        buys=("pump_set",),
         pump_set=new,
     ).operating(baseline.operation)
     if baseline.candidate and switch and volume_m3:
@@ -139,5 +139,5 @@ def baseline_pumps(survey: Survey) -> Measure | None:
             measure, rule=Rule.float_switch(new.pumps, switch.low_m3 / volume_m3, switch.top_m3 / volume_m3)
         )
     if baseline.method == "drive":
-        return replace(measure, renew_years=survey.facts.assumptions.drive_years, renewed_brl=new.drives_brl)
+        return replace(measure, renewed_brl=new.drives_brl)
     return measure

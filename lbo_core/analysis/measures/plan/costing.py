@@ -18,6 +18,7 @@ from lbo_core.billing.bill import Usage
 from lbo_core.hydraulics import motors, rules
 from lbo_core.hydraulics.kernels import INTERMEDIATE, OFFPEAK, PEAK
 from lbo_core.hydraulics.rules import Storage, WorstCase
+from lbo_core.model import work_kinds
 from lbo_core.model.rule import Rule
 from lbo_core.model.units import Floats, Ints
 
@@ -36,7 +37,9 @@ class Site:
     def controls_brl(self) -> float:
         """The cost of a timer and level switches, which the study leaves out."""
         return (
-            float(self.facts.costs.of("controls")) if self.facts.conventions.prices_installed_works else 0.0
+            float(self.facts.costs.of(work_kinds.CONTROLS))
+            if self.facts.conventions.prices_installed_works
+            else 0.0
         )
 
     def in_tested_years(self, by_year: Floats) -> Floats:

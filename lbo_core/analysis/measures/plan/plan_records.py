@@ -7,6 +7,7 @@ from lbo_core.analysis.measures.comparison import Comparison
 from lbo_core.analysis.measures.design_records import PumpSet
 from lbo_core.analysis.money.case_records import Costs, Series
 from lbo_core.analysis.today.operation_records import Operation
+from lbo_core.model import measure_kinds
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.rule import Rule
 
@@ -53,8 +54,9 @@ class Plan:
         return self.controls_brl + (self.pump_set.capex_brl if self.pump_set else 0)
 
     @property
-    def measure(self) -> Literal["controls", "planned_pumps"]:
-        return "controls" if self.which == "today" else "planned_pumps"
+    def measure(self) -> str:
+        """The name of the kind of measure that carries out this plan."""
+        return (measure_kinds.CONTROLS if self.which == "today" else measure_kinds.PLANNED_PUMPS).name
 
     @property
     def advice(self) -> Notice:

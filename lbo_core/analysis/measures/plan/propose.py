@@ -25,6 +25,7 @@ from lbo_core.analysis.money.pricing import yearly
 from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.billing.bill import Usage
+from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Station
 from lbo_core.model.rule import Rule
@@ -193,12 +194,11 @@ def run_by_plan(survey: Survey) -> Iterator[Measure]:
     for plan in plans.made.values() if isinstance(plans, Plans) else ():
         if model and plan.changes:
             measure = Measure(
-                plan.measure,
+                measure_kind(plan.measure),
                 plan.advice,
                 plan.investment_brl,
                 model.today.evidence,
                 plan.notices,
-                buys=("pump_set",) if plan.pump_set else ("controls",),
                 pump_set=plan.pump_set,
                 rule=plan.rule,
             ).operating(plan.operation)

@@ -15,16 +15,16 @@ from lbo_core.analysis.meter.months import usage_of
 from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.today.history.history_records import ByRegression, Estimate, Predicted, Status
 from lbo_core.billing.bill import Contract, Usage
+from lbo_core.model import work_kinds
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Invoice
 from lbo_core.model.units import DAYS_PER_YEAR, Floats
+from lbo_core.model.work_kinds import work_kind
 
 CONFIDENCE = 0.9
 LEAST_BEFORE, LEAST_AFTER = 9, 3  # months
 _LEAST_READINGS = 4  # before the work, for a line and its scatter
 _POOR_FIT, _STREAKY = 0.25, 0.4
-_LOWER_THE_HEAD = {"drive", "pipe_cleaning"}
-_MOVE_THE_BILL = {"controls", "reservoir", "contract"}
 
 
 def status_of(saving: float, uncertainty: float) -> Status:
@@ -143,7 +143,7 @@ def by_regression(
     if not short and len(before) < _LEAST_READINGS:
         short = [notice("needs_readings_before", count=_LEAST_READINGS, have=len(before))]
     on_invoices = all(each.invoice and each.invoice.contracted_kw is not None for each in before[-1:] + after)
-    if not short and kinds == {"contract"} and not on_invoices:
+    if not short and kinds == {work_kinds.CONTRACT.name} and not on_invoices:
         short = [notice("needs_invoiced_contract")]
     if short:
         return Lacking(notices=tuple(short))
@@ -151,7 +151,9 @@ def by_regression(
     days, kwh, volume_m3, head_m = np.array(
         [(p.days, p.energy_kwh, p.volume_m3, p.head_m) for p in periods]
     ).T
-    if kinds & _LOWER_THE_HEAD:  # which is their saving, so it must not be explained away
+    if any(
+        work_kind(kind).lowers_head for kind in kinds
+    ):  # which is their saving, so it must not be explained away
         head_m = np.ones_like(head_m)
     work = volume_m3 * head_m / days
     work = work / work[:split].mean()
@@ -171,7 +173,7 @@ def by_regression(
     money = (energy[0] * brl_kwh, energy[1] * brl_kwh) if brl_kwh else None
     if bills := _bills(facts, before, after):
         money = saved(np.append(bills.before_brl, bills.after_brl), bills.as_before_brl(predicted_kwh))
-    elif kinds <= _MOVE_THE_BILL:
+    elif all(work_kind(kind).moves_bill for kind in kinds):
         return Lacking(("invoiced_demand", "tariffs"))
     rates, residuals = kwh[:split] / days[:split], (kwh - predicted_kwh)[:split] / days[:split]
     cv_rmse = float(np.sqrt(residuals @ residuals / (split - 2)) / rates.mean())
@@ -182,7 +184,7 @@ def by_regression(
     notices += [notice("extrapolated", share=float(outside - 1))] * bool(outside > 1.1)
     notices += [notice("part_of_a_year", count=has)] * (has < 12)
     brl, brl_uncertainty = money or (None, None)
-    judged = money if money and bills and kinds & _MOVE_THE_BILL else energy
+    judged = money if money and bills and any(work_kind(kind).moves_bill for kind in kinds) else energy
     return ByRegression(
         Estimate(energy[0], energy[1], brl, brl_uncertainty, energy[0] / to_year, status_of(*judged)),
         r2=float(1 - residuals @ residuals / max(np.sum((rates - rates.mean()) ** 2), 1e-12)),

@@ -12,9 +12,10 @@ from lbo_core.analysis.today.history.wear import wear_of
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.billing.taxes import taxes_of
 from lbo_core.model.notice import Lacking, notice
+from lbo_core.model.work_kinds import works_that
 
 _ENDS, _CLEAR_FALL = 3, 0.07
-_CHANGE_EFFICIENCY = ("maintenance", "replacement", "drive", "pipe_cleaning", "controls")
+_CHANGE_EFFICIENCY = works_that(lambda work: work.resets_wear_trend)
 
 
 def _fall(wear: Wear, since: date | None) -> tuple[float, float] | None:

@@ -14,11 +14,11 @@ from lbo_core.analysis.evidence.timeline import Periods, last_months
 from lbo_core.analysis.today.history.history_records import ByTests, Estimate, Verification
 from lbo_core.analysis.today.history.regression import CONFIDENCE, LEAST_BEFORE, by_regression, status_of
 from lbo_core.analysis.today.history.wear import efficiency_of
+from lbo_core.model import work_kinds
 from lbo_core.model.notice import Lacking, notice
 from lbo_core.model.records import Intervention
 from lbo_core.model.units import DAYS_PER_YEAR
-
-_TESTS_SHOW = {"maintenance", "replacement", "other"}
+from lbo_core.model.work_kinds import work_kind
 
 
 def _groups(interventions: Sequence[Intervention]) -> list[list[Intervention]]:
@@ -28,7 +28,7 @@ def _groups(interventions: Sequence[Intervention]) -> list[list[Intervention]]:
     for done_on, work in sorted(
         ((i.done_on, i) for i in interventions if i.done_on), key=lambda pair: pair[0]
     ):
-        if work.kind != "capacitors":  # the audit shows the reactive charge end
+        if work.kind != work_kinds.CAPACITORS.name:  # the audit shows the reactive charge end
             groups += [[]] if (done_on - last_on).days > 31 * (LEAST_BEFORE + 1) else []
             groups[-1].append(work)
             last_on = done_on
@@ -132,7 +132,7 @@ def _verified(
         promised_brl,
         found if isinstance(found, Lacking) else by_regression(facts, found, kinds, done, span, brl_kwh),
         by_tests(facts, found, done, span, brl_kwh)
-        if kinds & _TESTS_SHOW
+        if any(work_kind(kind).shows_in_tests for kind in kinds)
         else Lacking(notices=(notice("tests_do_not_show"),)),
     )
 

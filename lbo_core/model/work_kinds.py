@@ -1,0 +1,144 @@
+"""The kinds of work that can be quoted, priced and recorded as done, and what each one changes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from typing import TypeAlias
+
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.units import KW_PER_CV
+
+Years: TypeAlias = Callable[[Assumptions], int]
+
+_NEW_SETS_YEARS = 10  # sets this young are not replaced again
+_EQUIPMENT_SIZE_EXPONENT = 0.8  # a set twice as large costs less than twice as much
+
+
+@dataclass(frozen=True)
+class PriceItem:
+    """A line of the utility's price list, with the price that is assumed where the list lacks it.
+
+    The assumed price is `assumed_brl` × (motor kW / `for_motor_kw`) ^ `size_exponent`, as of `priced_on`.
+    """
+
+    name: str
+    assumed_brl: Callable[[Assumptions], float]
+    for_motor_kw: float | None = None
+    size_exponent: float = 0.0
+    priced_on: date | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class WorkKind:
+    """A kind of work, as a file of interventions names it."""
+
+    name: str
+    price: PriceItem | None = None  # None if the analysis never has to price it
+    life_years: Years | None = None  # it is not advised again for this long
+    also_does: tuple["WorkKind", ...] = ()  # other works that it makes needless for their own life
+    is_on_meter: bool = False  # it does not touch the pumps
+    mends_pumps: bool = False  # its saving rests on today's pumps being as poor as they are rated
+
+    # The evidence that it resets: records from before it no longer say how the station is.
+    resets_kwh_m3: bool = False
+    resets_schedule: bool = False
+    resets_wear_trend: bool = False
+
+    # How its saving is verified.
+    shows_in_tests: bool = False
+    lowers_head: bool = False  # so a lower head afterwards is its saving, and is not explained away
+    moves_bill: bool = False  # it saves money rather than kWh
+
+    @property
+    def price_item(self) -> PriceItem:
+        """Its line of the price list. A work that has none raises."""
+        if self.price is None:
+            raise ValueError(f"the work {self.name!r} has no price in model/work_kinds.py")
+        return self.price
+
+
+MAINTENANCE = WorkKind(
+    "maintenance",
+    PriceItem(
+        "repair",
+        lambda assumed: assumed.maintenance_brl_set,
+        for_motor_kw=55.0,
+        size_exponent=_EQUIPMENT_SIZE_EXPONENT,
+        priced_on=date(2018, 7, 1),
+    ),
+    life_years=lambda assumed: assumed.maintenance_years,
+    mends_pumps=True,
+    resets_kwh_m3=True,
+    resets_wear_trend=True,
+    shows_in_tests=True,
+)
+REPLACEMENT = WorkKind(
+    "replacement",
+    PriceItem(
+        "pump_set",
+        lambda assumed: assumed.pump_set_brl * (1 + assumed.installation_share),
+        for_motor_kw=405.0,  # the sets of the Recife study
+        size_exponent=_EQUIPMENT_SIZE_EXPONENT,
+        priced_on=date(2019, 7, 1),
+    ),
+    life_years=lambda _: _NEW_SETS_YEARS,
+    also_does=(MAINTENANCE,),
+    mends_pumps=True,
+    resets_kwh_m3=True,
+    resets_wear_trend=True,
+    shows_in_tests=True,
+)
+CONTROLS = WorkKind(
+    "controls",
+    PriceItem("controls", lambda assumed: assumed.controls_brl),
+    life_years=lambda assumed: assumed.horizon_years,
+    resets_schedule=True,
+    resets_wear_trend=True,
+    moves_bill=True,
+)
+DRIVE = WorkKind(
+    "drive",
+    PriceItem(
+        "drive",
+        lambda assumed: assumed.drive_brl_cv,
+        for_motor_kw=KW_PER_CV,
+        size_exponent=1.0,
+        priced_on=date(2011, 7, 1),
+    ),
+    life_years=lambda assumed: assumed.drive_years,
+    resets_kwh_m3=True,
+    resets_wear_trend=True,
+    lowers_head=True,
+)
+PIPE_CLEANING = WorkKind(
+    "pipe_cleaning",
+    PriceItem("pipe_cleaning", lambda assumed: assumed.cleaning_brl_m),
+    life_years=lambda assumed: assumed.cleaning_years,
+    resets_kwh_m3=True,
+    resets_wear_trend=True,
+    lowers_head=True,
+)
+CAPACITORS = WorkKind("capacitors", is_on_meter=True)
+RESERVOIR = WorkKind("reservoir", resets_schedule=True, moves_bill=True)
+CONTRACT = WorkKind("contract", is_on_meter=True, moves_bill=True)
+OTHER = WorkKind("other", shows_in_tests=True)
+
+# Every kind above, in that order.
+WORK_KINDS = {value.name: value for value in list(globals().values()) if isinstance(value, WorkKind)}
+PRICED_WORKS = {work.price.name: work for work in WORK_KINDS.values() if work.price}
+
+
+def work_kind(name: str) -> WorkKind:
+    """The kind of work that a record names. An unknown name raises."""
+    if name not in WORK_KINDS:
+        raise ValueError(f"{name!r} is not declared in model/work_kinds.py")
+    return WORK_KINDS[name]
+
+
+def works_that(has_effect: Callable[[WorkKind], bool]) -> tuple[WorkKind, ...]:
+    """The kinds of work that have an effect.
+
+    >>> [work.name for work in works_that(lambda work: work.resets_schedule)]
+    ['controls', 'reservoir']
+    """
+    return tuple(filter(has_effect, WORK_KINDS.values()))
