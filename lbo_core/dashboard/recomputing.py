@@ -9,7 +9,8 @@ from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import FleetError
-from lbo_core.workspace.results.background import Job, job_for
+from lbo_core.workspace.jobs import Job
+from lbo_core.workspace.results.background import job_for
 from lbo_core.workspace.results.meters import METER_RESULTS
 from lbo_core.workspace.results.refreshing import Line, ResultStore
 from lbo_core.workspace.results.stations import STATION_RESULTS
@@ -21,10 +22,11 @@ _WORTH_WAITING_S = 1.5  # a small change should not flash the old figures first
 def _progress(visit: Visit, subject: str, job: Job) -> None:
     if not job.is_alive():
         st.rerun()
-    say, (done, total) = visit.say, job.progress
+    say = visit.say
+    done, total = int(job.done), int(job.total)
     text = say(f"progress.{subject}s", done=done, total=total) if total else say("progress.checking")
     compiling = subject == "station" and total and job.still_s > 2
-    st.progress(done / max(total, 1), f"{text}. {say('progress.first_time')}" if compiling else text)
+    st.progress(job.share_done, f"{text}. {say('progress.first_time')}" if compiling else text)
 
 
 def if_ready(visit: Visit, subject: ResultStore[Any, Line]) -> list[Line] | None:

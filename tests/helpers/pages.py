@@ -21,9 +21,8 @@ from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.dashboard.visit import Visit
 from lbo_core.reports.language import Language
 from lbo_core.store.database import database_at
-from lbo_core.workspace.results.background import Job
+from lbo_core.workspace.jobs import Job
 from lbo_core.workspace.results.stations import result_in, station_facts
-from lbo_core.workspace.systems.background import Planning
 
 EDITING_PAGES = (
     ("data", {"tab": "edit", "id": "s"}),
@@ -86,7 +85,7 @@ class Page:
             patch.setitem(sys.modules, "__main__", sys.modules["__main__"])
             self.app.run()
             while self.app.get("progress"):  # where a browser would wait
-                for job in [each for each in threading.enumerate() if isinstance(each, Job | Planning)]:
+                for job in [each for each in threading.enumerate() if isinstance(each, Job)]:
                     job.join()
                 self.app.run()
         assert not self.app.exception, self.app.exception

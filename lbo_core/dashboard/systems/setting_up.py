@@ -9,11 +9,12 @@ from lbo_core.dashboard.pickers import station_labels
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.kinds import STATIONS
 from lbo_core.model.networks import Budget, Conditions
-from lbo_core.model.notice import FleetError
+from lbo_core.model.notice import FleetError, notice
 from lbo_core.scheduling.epanet.library import is_installed
 from lbo_core.store.current import known_ids
 from lbo_core.store.systems import Described, load_plan
-from lbo_core.workspace.systems.background import Planning, last_planning, start_planning
+from lbo_core.workspace.jobs import Job
+from lbo_core.workspace.systems.background import last_planning, start_planning
 from lbo_core.workspace.systems.linking import save_links, suggestions
 from lbo_core.workspace.systems.planning import RANGES
 
@@ -85,12 +86,12 @@ def ask_for_plan(visit: Visit, system: Described, last: Conditions | None) -> No
 
 
 @st.fragment(run_every=1)
-def show_progress(visit: Visit, job: Planning) -> None:
+def show_progress(visit: Visit, job: Job) -> None:
     if not job.is_alive():
         st.rerun()
-    st.progress(job.done, visit.say("system.planning"))
-    if visit.can_write and st.button(visit.say("system.stop_planning"), disabled=job.stopping):
-        job.stopping = True
+    st.progress(job.share_done, visit.say("system.planning"))
+    if visit.can_write and st.button(visit.say("system.stop_planning"), disabled=bool(job.stop_notice)):
+        job.stop(notice("planning_stopped"))
 
 
 def plan_the_demo(visit: Visit, system: Described) -> None:

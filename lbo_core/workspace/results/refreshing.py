@@ -1,11 +1,10 @@
 """Keeps stored results up to date, recomputing only what has changed inputs."""
 
-import gc
 import hashlib
 import threading
 from collections import defaultdict
-from collections.abc import Callable, Collection, Generator, Iterator, Mapping
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Collection, Generator, Mapping
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, lru_cache
@@ -52,19 +51,6 @@ def _as_text(assumptions: Assumptions) -> str:
     return repr([float(value) for value in vars(assumptions).values()])
 
 
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """Loading makes a great many records and no cycles; Python would walk them all again and again."""
-    if not gc.isenabled():  # by the caller, or by another thread that will undo it
-        yield
-        return
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
 def inputs_digest(inputs: StationInputs | MeterInputs, assumptions: Assumptions) -> str:
     """A hash of the data that a result depends on. Invoices go as JSON, which is quicker than their repr."""
     rest = repr((_as_text(assumptions), replace(inputs, invoices=())))
@@ -106,7 +92,7 @@ class ResultStore(Generic[Inputs, Line]):
 
     def stored(self, database: Database) -> tuple[list[Line], bool]:
         """The last finished summaries, at once, if any can still be read; and whether they are current."""
-        with database.read() as cursor, _uncollected():
+        with database.read() as cursor:
             finished = staleness.finished_at(cursor, self.name)
             subject = self.name if finished else result_cache.aside(self.name)
             try:
@@ -146,7 +132,7 @@ class ResultStore(Generic[Inputs, Line]):
 
     def _refresh(self, database: Database, progress: Progress | None) -> None:
         """One pass, for the data as they are at its start. Imports made meanwhile are left to the next."""
-        with database.read() as cursor, _uncollected():
+        with database.read() as cursor:
             state, stored = _state(cursor), result_cache.stored_hashes(cursor, self.name)
             touched = staleness.touched_between(cursor, staleness.finished_at(cursor, self.name), state)
             keys = self.touched(touched) if touched else None
