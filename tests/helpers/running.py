@@ -5,6 +5,8 @@ import gc
 import pytest
 from xdist.scheduler import LoadFileScheduling
 
+from tests.helpers import sweeps
+
 # What one worker takes whole, so that only one starts the browser, or EPANET's processes.
 TOGETHER = (
     ("tests/browser/",),
@@ -56,3 +58,8 @@ def pytest_collection_modifyitems(items):
 
 def pytest_collection_finish():
     gc.freeze()  # what is loaded by now stays to the end
+
+
+def pytest_terminal_summary(terminalreporter):
+    if not sweeps.FULL:
+        terminalreporter.write_line(f"The sweeps were sampled with LBO_SWEEP_SEED={sweeps.SEED}.")
