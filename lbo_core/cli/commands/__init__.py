@@ -1,7 +1,10 @@
 """The commands and their flags, in a module for each job."""
 
+from typing import Annotated
+
 import typer
 
+from lbo_core import __version__
 from lbo_core.cli.commands import analyses, data, routine, running, systems
 
 app = typer.Typer(
@@ -13,3 +16,19 @@ app = typer.Typer(
 )
 for job in (running, data, analyses, routine, systems):
     app.add_typer(job.app)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"lbo {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common_flags(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version and exit."),
+    ] = False,
+) -> None:
+    """Declares the flags that come before any command."""
