@@ -12,22 +12,33 @@ from lbo_core.model.reference import BillingRules
 from lbo_core.model.units import Floats, Quantity
 
 _MOST_TRIED = 500  # contracts, which is every whole kW for all but the largest meters
+_SAME_COST_BRL = 1e-6  # costs that are closer than this differ only by rounding
 
 
 class _Charge(NamedTuple):
-    """One of a modality's demand charges."""
+    """One of a modality's demand charges: the demands that it bills, and its price."""
 
     measured_kw: Quantity
     price_brl_kw: Quantity
     corrected_kw: Quantity | None
 
 
+class _Optimum(NamedTuple):
+    """The cheapest contract for one demand charge. Its cost leaves out what no contract changes."""
+
+    kw: Floats
+    cost_brl: Floats
+
+
 def _months_first(kw: Quantity) -> Floats:
-    """With an axis of 1 left in the months' place. NumPy is slow to reduce along a short last axis."""
+    """Moves the months from an array's last axis to a new first one, and leaves an axis of 1 in their place.
+
+    NumPy is slow to reduce along a short last axis.
+    """
     return np.ascontiguousarray(np.atleast_1d(kw)[None].swapaxes(0, -1))
 
 
-def _moved_brl(
+def _contract_cost_brl(
     billed_kw: Floats,
     overrun_kw: Floats,
     reactive_kw: Quantity,
@@ -36,17 +47,20 @@ def _moved_brl(
     taxes: Taxes,
     rules: BillingRules,
 ) -> Floats:
-    """Prices the lines of the bill that a contract moves, each already summed over the months."""
+    """The cost, with tax, of the lines that a contract changes. Each kW is already summed over the months.
+
+    The measured demand costs the same under any contract, so all the billed kW can be priced as unused.
+    """
     unused_brl_kw = charge.price_brl_kw * (1 - prices.demand_discount) * taxes.unused_demand_factor
     overrun_brl_kw = charge.price_brl_kw * rules.overrun_multiplier * taxes.factor
     reactive_brl_kw = prices.reactive_demand_brl_kw * taxes.factor
     return np.asarray(billed_kw * unused_brl_kw + overrun_kw * overrun_brl_kw + reactive_kw * reactive_brl_kw)
 
 
-def _cheapest_kw(
+def _exact_optimum(
     charge: _Charge, least_kw: float, prices: Prices, taxes: Taxes, rules: BillingRules
-) -> tuple[Floats, Floats]:
-    """For one demand charge: the best kW, and its cost over the months, up to a sum that no contract moves.
+) -> _Optimum:
+    """The cheapest contract of at least `least_kw` for one demand charge, over known months.
 
     Cost is linear in the contract, but for a bend at each month's demand, and at its corrected demand, and
     a drop where its overrun ends. So the optimum is a whole kW beside a bend, or the first after a drop.
@@ -59,84 +73,108 @@ def _cheapest_kw(
     no_overrun_kw = np.ceil(months_kw / (1 + rules.overrun_tolerance) - 1e-9)
     tried_kw = np.maximum(np.concatenate([np.floor(bends_kw), np.ceil(bends_kw), no_overrun_kw]), least_kw)
 
-    months_kw = months_kw[:, None]
+    months_kw = months_kw[:, None]  # by month, and then by the contract that is tried
     billed_kw = np.maximum(months_kw, tried_kw)
     overrun_kw = (months_kw - tried_kw) * overruns(months_kw, tried_kw, rules)
     reactive_kw: Quantity = 0.0
     if charge.corrected_kw is not None:
         reactive_kw = np.maximum(corrected_kw[:, None] - billed_kw, 0).sum(0)
-    cost_brl = _moved_brl(billed_kw.sum(0), overrun_kw.sum(0), reactive_kw, charge, prices, taxes, rules)
+    cost_brl = _contract_cost_brl(
+        billed_kw.sum(0), overrun_kw.sum(0), reactive_kw, charge, prices, taxes, rules
+    )
     lowest_brl = cost_brl.min(0)
     # Of contracts that cost the same, the highest leaves the most room before an overrun.
-    return (tried_kw * (cost_brl <= lowest_brl + 1e-6)).max(0), lowest_brl
+    is_cheapest = cost_brl <= lowest_brl + _SAME_COST_BRL
+    return _Optimum((tried_kw * is_cheapest).max(0), lowest_brl)
 
 
 def _sum_above(sorted_kw: Floats, from_kw: Floats, base_kw: Floats) -> Floats:
-    """For each contract, the sum of (demand − `base_kw`) over the months whose demand passes `from_kw`."""
-    first = np.searchsorted(sorted_kw, from_kw, "right")
-    tails_kw = np.append(np.cumsum(sorted_kw[::-1])[::-1], 0)
-    return np.asarray(tails_kw[first] - (len(sorted_kw) - first) * base_kw)
+    """For each contract, the sum of (demand − `base_kw`) over the months whose demand passes `from_kw`.
+
+    >>> _sum_above(np.array([90.0, 104, 110]), from_kw=np.array([105.0]), base_kw=np.array([100.0]))
+    array([10.])
+    """
+    first_above = np.searchsorted(sorted_kw, from_kw, "right")
+    tail_sums_kw = np.append(np.cumsum(sorted_kw[::-1])[::-1], 0)
+    return np.asarray(tail_sums_kw[first_above] - (len(sorted_kw) - first_above) * base_kw)
 
 
-def _cheapest_kw_on_average(
+def _optimum_on_average(
     charge: _Charge, least_kw: float, prices: Prices, taxes: Taxes, rules: BillingRules
-) -> tuple[Floats, Floats]:
-    """The same for a thousand months or more, of one meter. Sorted, they price all contracts at once."""
-    months_kw = top_kw = np.sort(charge.measured_kw, None)
+) -> _Optimum:
+    """The cheapest contract of at least `least_kw` for one demand charge, over one meter's likely months.
+
+    There are a thousand months or more. Once sorted, they price all the contracts at once.
+    """
+    months_kw = np.sort(charge.measured_kw, axis=None)
+    corrected_kw = months_kw
     if charge.corrected_kw is not None:
-        top_kw = np.sort(np.maximum(charge.corrected_kw, charge.measured_kw), None)
+        corrected_kw = np.sort(np.maximum(charge.corrected_kw, charge.measured_kw), axis=None)
     lowest_kw = max(np.floor(months_kw[0]), least_kw)
-    highest_kw = max(np.ceil(top_kw[-1]), least_kw)
-    tried_kw = np.arange(lowest_kw, highest_kw + 1, 1 + (highest_kw - lowest_kw) // _MOST_TRIED)
+    highest_kw = max(np.ceil(corrected_kw[-1]), least_kw)
+    step_kw = 1 + (highest_kw - lowest_kw) // _MOST_TRIED
+    tried_kw = np.arange(lowest_kw, highest_kw + 1, step_kw)
 
     above_kw = _sum_above(months_kw, tried_kw, tried_kw)
     billed_kw = len(months_kw) * tried_kw + above_kw
     overrun_kw = _sum_above(months_kw, tried_kw * (1 + rules.overrun_tolerance), tried_kw)
-    reactive_kw = _sum_above(top_kw, tried_kw, tried_kw) - above_kw
-    cost_brl = _moved_brl(billed_kw, overrun_kw, reactive_kw, charge, prices, taxes, rules)
-    return tried_kw[cost_brl.argmin()], cost_brl.min()
+    reactive_kw = _sum_above(corrected_kw, tried_kw, tried_kw) - above_kw
+    cost_brl = _contract_cost_brl(billed_kw, overrun_kw, reactive_kw, charge, prices, taxes, rules)
+    return _Optimum(tried_kw[cost_brl.argmin()], cost_brl.min())
 
 
 def best_contract(
     usage: Usage, prices: Prices, taxes: Taxes, rules: BillingRules, extras: Extras | None = None
 ) -> Contract | None:
-    """The exact optimum for the months along `usage`'s last axis, all at one price. Group B has none."""
-    return _lawful_optimum(_cheapest_kw, usage, prices, taxes, rules, extras)
+    """The contract that costs least for the months along `usage`'s last axis, all at the same prices.
+
+    It is the exact optimum. Group B has no contract. Here one overrun costs less than a year of unused kW:
+
+    >>> from lbo_core.resources import reference
+    >>> year = Usage(0, 0, offpeak_kw=np.array([100.0] + 11 * [90.0]))
+    >>> green = Prices("green", False, 0.4, 2.0, 0.4, 30, 0)
+    >>> best_contract(year, green, Taxes(), reference().billing_rules[0]).contracted_kw
+    array([90.])
+    """
+    return _lawful_optimum(_exact_optimum, usage, prices, taxes, rules, extras)
 
 
 def best_contract_on_average(
     likely: Usage, prices: Prices, taxes: Taxes, rules: BillingRules, extras: Extras | None = None
 ) -> Contract | None:
     """The one contract that costs least over all the months of one meter's `likely` years."""
-    return _lawful_optimum(_cheapest_kw_on_average, likely, prices, taxes, rules, extras)
+    return _lawful_optimum(_optimum_on_average, likely, prices, taxes, rules, extras)
 
 
 def _lawful_optimum(
-    cheapest_kw: Callable[[_Charge, float, Prices, Taxes, BillingRules], tuple[Floats, Floats]],
+    optimum_of: Callable[[_Charge, float, Prices, Taxes, BillingRules], _Optimum],
     usage: Usage,
     prices: Prices,
     taxes: Taxes,
     rules: BillingRules,
     extras: Extras | None,
 ) -> Contract | None:
-    """Finds each demand charge's `cheapest_kw`, such that one of them is at least the legal minimum."""
+    """The cheapest contract in which at least one period has the legal minimum of demand."""
     if prices.group_b:
         return None
     main_kw, peak_kw = billed_demands_kw(usage, prices.modality)
     least_kw = rules.least_contract_kw
     main = _Charge(main_kw, prices.demand_brl_kw, extras.corrected_kw if extras else None)
     if prices.modality != "blue":
-        return Contract(cheapest_kw(main, least_kw, prices, taxes, rules)[0])
+        return Contract(optimum_of(main, least_kw, prices, taxes, rules).kw)
 
     # The two charges are independent, but for the minimum, which either period may meet.
-    charges = main, _Charge(peak_kw, prices.peak_demand_brl_kw, extras.corrected_peak_kw if extras else None)
-    (free_main, free_main_brl), (free_peak, free_peak_brl) = (
-        cheapest_kw(each, 0, prices, taxes, rules) for each in charges
+    peak = _Charge(peak_kw, prices.peak_demand_brl_kw, extras.corrected_peak_kw if extras else None)
+    free_main = optimum_of(main, 0, prices, taxes, rules)
+    free_peak = optimum_of(peak, 0, prices, taxes, rules)
+    if (np.maximum(free_main.kw, free_peak.kw) >= least_kw).all():
+        return Contract(free_main.kw, free_peak.kw)
+    raised_main = optimum_of(main, least_kw, prices, taxes, rules)
+    raised_peak = optimum_of(peak, least_kw, prices, taxes, rules)
+    raising_main_brl = raised_main.cost_brl + free_peak.cost_brl
+    raising_peak_brl = free_main.cost_brl + raised_peak.cost_brl
+    raises_main = raising_main_brl <= raising_peak_brl + _SAME_COST_BRL
+    return Contract(
+        np.where(raises_main, raised_main.kw, free_main.kw),
+        np.where(raises_main, free_peak.kw, raised_peak.kw),
     )
-    if (np.maximum(free_main, free_peak) >= least_kw).all():
-        return Contract(free_main, free_peak)
-    (held_main, held_main_brl), (held_peak, held_peak_brl) = (
-        cheapest_kw(each, least_kw, prices, taxes, rules) for each in charges
-    )
-    in_main = held_main_brl + free_peak_brl <= free_main_brl + held_peak_brl + 1e-6
-    return Contract(np.where(in_main, held_main, free_main), np.where(in_main, free_peak, held_peak))
