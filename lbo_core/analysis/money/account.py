@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lbo_core.analysis.money.case_records import Costs
-from lbo_core.analysis.money.pricing import Pricing, yearly
+from lbo_core.analysis.money.yearly_bills import Pricing, yearly
 from lbo_core.billing.bill import Usage
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.units import Floats
 
 
 def yearly_kwh(usage: Usage) -> Floats:
+    """The energy of each year of a usage, in the peak and off it together."""
     return yearly(np.add(usage.peak_kwh, usage.offpeak_kwh))
 
 
@@ -29,48 +30,55 @@ class Account:
     """A meter's bills, today and for any other usage. Usages are shaped (years, months)."""
 
     pricing: Pricing
-    usage: Usage
+    usage: Usage  # today's
     assumptions: Assumptions
 
     def as_held(self, usage: Usage) -> Costs:
-        pricing = self.pricing
-        return pricing.costs(usage, pricing.actual_contract(self.usage), pricing.current, self.assumptions)
+        """The bills of a usage under the modality and the contract that the meter holds today."""
+        contract = self.pricing.actual_contract(self.usage)
+        return self.pricing.costs(usage, contract, self.pricing.current, self.assumptions)
 
     @cached_property
     def today(self) -> Costs:
+        """The bills of today's usage under today's contract."""
         return self.as_held(self.usage)
 
     def priced(self, usage: Usage, *, designed: bool = False, sets_peak: bool = False) -> Rebilled:
-        """Bills `usage`, under a new contract if one was `designed` with the pumps or is worth asking for.
+        """Bills a usage, under a new contract if one was `designed` with the pumps or is worth asking for.
 
         Work that `sets_peak` decides the demand there, so it may move to blue with no readings of that.
         """
-        return self._priced(
-            self.pricing.for_design if designed or sets_peak else self.pricing, usage, designed
-        )
+        pricing = self.pricing.for_design if designed or sets_peak else self.pricing
+        return self._rebilled(pricing, usage, designed=designed)
 
     def under_any_contract(self, usage: Usage) -> Rebilled:
-        """Bills today's way of running as `priced` does, but as if the peak's demand were measured."""
-        return self._priced(self.pricing.if_peak_were_measured, usage, False)
+        """Bills a usage under the contract worth asking for, with blue open as if the peak were measured."""
+        return self._rebilled(self.pricing.if_peak_were_measured, usage, designed=False)
 
-    def _priced(self, pricing: Pricing, usage: Usage, designed: bool) -> Rebilled:
-        if pricing.as_measured and len(pricing.options) == 1:
-            return Rebilled(self.as_held(usage), False)
+    def _rebilled(self, pricing: Pricing, usage: Usage, *, designed: bool) -> Rebilled:
+        """Bills a usage under the cheapest contract if that is `designed` or saves enough; else as held."""
+        has_no_choice = pricing.as_measured and len(pricing.options) == 1
+        if has_no_choice:
+            return Rebilled(self.as_held(usage), new_contract=False)
         cheapest = pricing.cheapest(usage, self.assumptions)
         if designed:
-            return Rebilled(cheapest, True)
+            return Rebilled(cheapest, new_contract=True)
         held = self.today if usage is self.usage else self.as_held(usage)
-        gains = held.bill_brl[0] - cheapest.bill_brl[0] >= self.assumptions.least_contract_saving_brl
-        if gains and cheapest.present_value_brl < held.present_value_brl:
-            return Rebilled(cheapest, True)
-        return Rebilled(held, False)
+        first_year_saving_brl = held.bill_brl[0] - cheapest.bill_brl[0]
+        saves_enough = first_year_saving_brl >= self.assumptions.least_contract_saving_brl
+        if saves_enough and cheapest.present_value_brl < held.present_value_brl:
+            return Rebilled(cheapest, new_contract=True)
+        return Rebilled(held, new_contract=False)
 
     @cached_property
     def contract_alone(self) -> Rebilled:
-        """The contract to advise for today's operation."""
+        """The bills of today's operation under the contract that is advised for it."""
         return self.priced(self.usage)
 
     @cached_property
     def any_contract_alone(self) -> Rebilled:
-        """The same, were the peak's demand measured. Work that moves to blue gets no credit for this part."""
+        """The bills of today's operation under the contract that would be advised if the peak were measured.
+
+        Work that moves to blue gets no credit for this part of its saving.
+        """
         return self.under_any_contract(self.usage)

@@ -1,4 +1,4 @@
-"""A business case from its cash flow, and its returns in each of the usual figures."""
+"""Makes a business case from a cash flow, and gives its returns in the usual financial figures."""
 
 from dataclasses import dataclass
 
@@ -25,24 +25,35 @@ def business_case(
     terms: Terms | None = None,
     kvar: float | None = None,
 ) -> BusinessCase:
-    """A business case from yearly savings and renewals, both at today's energy prices."""
-    net_brl, acts = saved_brl - renewals_brl, kinds != (measure_kinds.KEEP.name,)
+    """The business case of an investment, from its yearly savings and renewals at today's energy prices.
+
+    Its net present value is Σ (saving − renewals) × that year's discount factor − investment. It is viable
+    if that is positive, and if it pays back within the limit.
+
+    >>> assumptions = Assumptions(discount_rate=0.25, energy_inflation=0, horizon_years=2)
+    >>> case = business_case(("controls",), 1400, np.array([1000.0, 1000.0]), assumptions, "measured")
+    >>> case.net_present_value_brl, case.payback_months
+    (400.0, 18)
+    """
+    net_brl = saved_brl - renewals_brl
     discounted_brl = net_brl * discounting.discount_factors(assumptions)
-    months = discounting.discounted_payback_months(investment_brl, discounted_brl) if acts else None
-    value_brl, saving_brl = float(discounted_brl.sum() - investment_brl), float(saved_brl[0])
+    acts = kinds != (measure_kinds.KEEP.name,)
+    payback_months = discounting.discounted_payback_months(investment_brl, discounted_brl) if acts else None
+    net_present_value_brl = float(discounted_brl.sum() - investment_brl)
+    first_year_brl = float(saved_brl[0])
     return BusinessCase(
         kinds=kinds,
-        saving_brl_year=saving_brl,
+        saving_brl_year=first_year_brl,
         saving_kwh_year=saving_kwh_year,
         investment_brl=float(investment_brl),
-        payback_months=months,
-        own_payback_months=months,
-        viable=value_brl > 0 and discounting.pays_in_time(months, assumptions),
+        payback_months=payback_months,
+        own_payback_months=payback_months,
+        viable=net_present_value_brl > 0 and discounting.pays_in_time(payback_months, assumptions),
         evidence=evidence,
-        net_present_value_brl=value_brl,
+        net_present_value_brl=net_present_value_brl,
         net_brl=tuple(net_brl.round(2).tolist()),
-        low_brl_year=saving_brl,
-        high_brl_year=saving_brl,
+        low_brl_year=first_year_brl,
+        high_brl_year=first_year_brl,
         terms=terms,
         kvar=kvar,
     )
@@ -60,15 +71,18 @@ class Returns:
     co2_t_year: float
 
 
-def returns_of(found: BusinessCase, assumptions: Assumptions, reference: Reference) -> Returns:
-    net_brl, cost_brl, saving_brl = np.array(found.net_brl), found.investment_brl, found.saving_brl_year
+def returns_of(case: BusinessCase, assumptions: Assumptions, reference: Reference) -> Returns:
+    """A business case's paybacks, present value, equivalent yearly sum, rate of return and CO₂ avoided."""
+    net_brl = np.array(case.net_brl)
+    discounted_brl = net_brl * discounting.discount_factors(assumptions)
+    cost_brl = case.investment_brl
     return Returns(
-        cost_brl / saving_brl if saving_brl > 0 else None,
-        discounting.discounted_payback_years(cost_brl, net_brl * discounting.discount_factors(assumptions)),
-        found.net_present_value_brl,
-        discounting.equivalent_annual_brl(
-            found.net_present_value_brl, assumptions.discount_rate, len(net_brl)
+        simple_payback_years=cost_brl / case.saving_brl_year if case.saving_brl_year > 0 else None,
+        discounted_payback_years=discounting.discounted_payback_years(cost_brl, discounted_brl),
+        net_present_value_brl=case.net_present_value_brl,
+        equivalent_brl_year=discounting.equivalent_annual_brl(
+            case.net_present_value_brl, assumptions.discount_rate, len(net_brl)
         ),
-        discounting.internal_rate(cost_brl, discounting.inflated(net_brl, assumptions)),
-        reference.co2_t(found.saving_kwh_year),
+        internal_rate=discounting.internal_rate(cost_brl, discounting.inflated(net_brl, assumptions)),
+        co2_t_year=reference.co2_t(case.saving_kwh_year),
     )

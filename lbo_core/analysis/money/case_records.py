@@ -1,4 +1,4 @@
-"""Contracts, bills and business cases. These records are stored."""
+"""The stored records of money: supply contracts, yearly bills and business cases."""
 
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
@@ -13,7 +13,7 @@ Stage: TypeAlias = Literal["ready", "test_first", "check_data"]
 
 @dataclass(frozen=True)
 class Terms:
-    """A supply contract."""
+    """A supply contract: its subgroup, its modality and its contracted demands."""
 
     subgroup: str
     modality: str
@@ -27,19 +27,21 @@ class Terms:
         """The contract as a message under `advice`. It names the risk of a start in the peak, if any."""
         kw, peak_kw = self.contracted_kw, self.contracted_peak_kw
         if kw is None:
-            said = notice("terms_modality", modality=self.modality)
+            phrase = notice("terms_modality", modality=self.modality)
         elif peak_kw is None:
-            said = notice("terms_one_demand", modality=self.modality, kw=kw)
+            phrase = notice("terms_one_demand", modality=self.modality, kw=kw)
         else:
-            said = notice("terms_two_demands", modality=self.modality, kw=kw, peak_kw=peak_kw)
+            phrase = notice("terms_two_demands", modality=self.modality, kw=kw, peak_kw=peak_kw)
         if self.subgroup:
-            said = notice("terms_subgroup", terms=said, subgroup=self.subgroup)
-        return notice("terms_risk", terms=said, cost_brl=self.peak_start_brl) if self.peak_start_brl else said
+            phrase = notice("terms_subgroup", terms=phrase, subgroup=self.subgroup)
+        if self.peak_start_brl:
+            phrase = notice("terms_risk", terms=phrase, cost_brl=self.peak_start_brl)
+        return phrase
 
 
 @dataclass(frozen=True)
 class Costs:
-    """Bills at today's prices, with tax. The lines are the first year's."""
+    """A meter's yearly bills under one contract, at today's prices and with tax. The lines are of year 1."""
 
     modality: str
     contracted_kw: float | None
@@ -54,12 +56,16 @@ class Costs:
     risk_brl: float = 0.0  # of each year's bill: what a new contract is expected to lose as demand moves
 
     def terms(self, subgroup: str = "") -> Terms:
+        """The contract under which these bills were priced."""
         return Terms(
             subgroup, self.modality, self.contracted_kw, self.contracted_peak_kw, self.peak_start_brl
         )
 
     def with_risk(self, risk_brl: float, discounted_years: float) -> "Costs":
-        """The same bills with `risk_brl` added to every year's demand charge."""
+        """These bills with an expected loss of `risk_brl` added to every year's demand charge.
+
+        `discounted_years` is the sum of the years' discount factors.
+        """
         return replace(
             self,
             demand_brl=self.demand_brl + risk_brl,
@@ -105,13 +111,15 @@ class BusinessCase:
 
     @property
     def stage(self) -> Stage:
+        """Whether the money can be spent, or a test or a quote comes first."""
         return "test_first" if self.next_step else "ready"
 
     @property
     def kind(self) -> str:
+        """The first of the case's kinds of measure, by which it is known."""
         return self.kinds[0]
 
     @property
     def acts(self) -> bool:
-        """Whether it does anything, as against keeping the station as it is."""
+        """Whether the case does anything, as against keeping the station as it is."""
         return self.kind != measure_kinds.KEEP.name

@@ -15,6 +15,8 @@ from lbo_core.model.work_kinds import WorkKind
 
 Basis: TypeAlias = Literal["quote", "price_list", "cost_curve"]
 
+_MEAN_YEAR_DAYS = 365.25
+
 
 def published_investment_brl(motor_cv: Quantity, duty_pumps: Quantity) -> Floats:
     """The study's price of the sets alone: 10,093·(motor cv × (pumps + 1 standby))^0.589, in December 2020.
@@ -23,6 +25,22 @@ def published_investment_brl(motor_cv: Quantity, duty_pumps: Quantity) -> Floats
     193080
     """
     return np.multiply(10_093, np.power(motor_cv * (duty_pumps + 1), 0.589))
+
+
+def _price_for_size_brl(by_size: list[tuple[float, float]], motor_kw: Quantity, exponent: float) -> Floats:
+    """The price for a motor of any size, from pairs of kW and R$ in rising order of size.
+
+    Between two sizes it follows the power law through both. Beyond the ends, it is the nearest price ×
+    (motor kW / that price's kW)^exponent.
+
+    >>> _price_for_size_brl([(10, 1000), (40, 4000)], np.array([20.0, 160.0]), exponent=0.5).round().tolist()
+    [2000.0, 8000.0]
+    """
+    log_kw, log_brl = np.log(by_size).T
+    log_motor_kw = np.log(motor_kw)
+    log_nearest_kw = np.minimum(np.maximum(log_motor_kw, log_kw[0]), log_kw[-1])
+    log_scaling = exponent * (log_motor_kw - log_nearest_kw)
+    return np.asarray(np.exp(np.interp(log_nearest_kw, log_kw, log_brl) + log_scaling))
 
 
 @dataclass(frozen=True)
@@ -34,45 +52,54 @@ class WorkCosts:
     day: date
 
     def quoted_brl(self, work: WorkKind) -> float | None:
+        """The price that the station has been quoted for a work, if it has a quote."""
         quote = self.inputs.quote(work)
         return quote.cost_brl if quote else None
 
     def basis(self, work: WorkKind) -> Basis:
+        """Where a work's cost comes from: a quote, or else the price list, or else the assumed curve."""
         if self.quoted_brl(work) is not None:
             return "quote"
         return "price_list" if self._listed(work) else "cost_curve"
 
     def error(self, work: WorkKind) -> float:
-        """The standard error of the work's cost, as a share of it."""
+        """The standard error of a work's cost, as a share of it."""
         return float(getattr(self.assumptions, f"error_{self.basis(work)}"))
 
-    def _drift(self, since: date | None) -> float:
-        years = (self.day - since).days / 365.25 if since else 0
+    def _inflation_since(self, priced_on: date | None) -> float:
+        """The factor that brings a price to the costing day: (1 + equipment inflation)^years."""
+        years = (self.day - priced_on).days / _MEAN_YEAR_DAYS if priced_on else 0
         return math.pow(1 + self.assumptions.equipment_inflation, years)
 
     def _listed(self, work: WorkKind) -> list[WorkPrice]:
-        """The work's lines in the utility's own price list."""
+        """A work's lines in the utility's own price list."""
         return [price for price in self.inputs.prices if price.work == work.price_item.name]
+
+    def _known_prices(self, work: WorkKind) -> list[tuple[float | None, float]]:
+        """A work's prices on the costing day, each after its motor's kW: the listed ones, or the assumed."""
+        if listed := self._listed(work):
+            # A listed price is never lowered to an older tariff's day: the utility would not know it again.
+            return [
+                (price.motor_kw, price.cost_brl * max(self._inflation_since(price.priced_on), 1))
+                for price in listed
+            ]
+        item = work.price_item
+        assumed_brl = item.assumed_brl(self.assumptions) * self._inflation_since(item.priced_on)
+        return [(item.for_motor_kw, assumed_brl)]
 
     def unit_brl(self, work: WorkKind, motor_kw: Quantity) -> Floats:
         """The price of one set, repair or drive for this motor, of a station's controls, or of a metre.
 
-        Between the list's sizes it follows a power law through both neighbours; beyond them, the curve's.
+        If the prices or the motor have no size, it is the highest price that is known.
         """
-        item, listed = work.price_item, self._listed(work)
-        # A listed price is never lowered to an older tariff's day: the utility would not know it again.
-        prices = [(p.motor_kw, p.cost_brl * max(self._drift(p.priced_on), 1)) for p in listed]
-        if not listed:
-            prices = [(item.for_motor_kw, item.assumed_brl(self.assumptions) * self._drift(item.priced_on))]
-        sized = sorted((kw, brl) for kw, brl in prices if kw)
-        if not (sized and np.asarray(motor_kw).all()):
+        prices = self._known_prices(work)
+        by_size = sorted((kw, brl) for kw, brl in prices if kw)
+        if not (by_size and np.asarray(motor_kw).all()):
             return np.full(np.shape(motor_kw), max(brl for _, brl in prices))
-        (log_kw, log_brl), log_motor_kw = np.log(sized).T, np.log(motor_kw)
-        within = np.minimum(np.maximum(log_motor_kw, log_kw[0]), log_kw[-1])
-        beyond = item.size_exponent * (log_motor_kw - within)
-        return np.asarray(np.exp(np.interp(within, log_kw, log_brl) + beyond))
+        return _price_for_size_brl(by_size, motor_kw, work.price_item.size_exponent)
 
     def of(self, work: WorkKind, count: Quantity = 1, motor_kw: Quantity = 0.0) -> Floats:
-        """The cost of `count` units. A quote is for the station's whole work, whatever its size."""
-        cost_brl, quoted_brl = np.asarray(count * self.unit_brl(work, motor_kw)), self.quoted_brl(work)
+        """The cost of `count` units of a work. A quote is for the station's whole work, whatever its size."""
+        cost_brl = np.asarray(count * self.unit_brl(work, motor_kw))
+        quoted_brl = self.quoted_brl(work)
         return cost_brl if quoted_brl is None else np.full(cost_brl.shape, quoted_brl)

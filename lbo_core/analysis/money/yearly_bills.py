@@ -1,0 +1,310 @@
+"""Bills years of pumping at one meter, under its own contract or under the one that would be advised."""
+
+import math
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lbo_core.analysis.money.case_records import Costs
+from lbo_core.analysis.money.discounting import discount_factors
+from lbo_core.analysis.money.outlook import Habits, outlook_of
+from lbo_core.billing.bill import Bill, Contract, Extras, Usage, monthly_bill
+from lbo_core.billing.contract import best_contract, best_contract_on_average
+from lbo_core.billing.credits import offsets
+from lbo_core.billing.prices import Prices, prices_of
+from lbo_core.billing.supply import CAPTIVE, Supply
+from lbo_core.billing.taxes import Taxes
+from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.books import TariffBook
+from lbo_core.model.notice import Notice
+from lbo_core.model.reference import BillingRules
+from lbo_core.model.units import Floats, Quantity
+
+# Tariffs further apart than this are of different years, and comparing them would invent a saving.
+SAME_TARIFF_YEAR_DAYS = 183
+
+
+def yearly(monthly: Floats) -> Floats:
+    """A year's total from the months along the last axis: 12 × their mean. Fewer may stand for twelve.
+
+    >>> float(yearly(np.array([100.0, 200.0])))
+    1800.0
+    """
+    months = monthly.shape[-1]
+    mean = monthly[..., 0] if months == 1 else monthly.sum(-1) / months
+    return np.asarray(mean * 12)
+
+
+def _first_year_kw(kw: Quantity) -> float:
+    """The first year's value of a contracted demand, which is given for each year or once for all."""
+    return float(np.asarray(kw, float).item(0))
+
+
+def _demands_key(usage: Usage, prices: Prices) -> object:
+    """A cache key for all that decides a contract: the prices, and the demands of both periods."""
+    peak_kw = np.asarray(usage.peak_kw, np.float64)
+    offpeak_kw = np.asarray(usage.offpeak_kw, np.float64)
+    return prices, peak_kw.shape, peak_kw.tobytes(), offpeak_kw.shape, offpeak_kw.tobytes()
+
+
+class _Advice(NamedTuple):
+    """The contract to advise for a year of demands."""
+
+    contract: Contract
+    risk_brl: float  # how much more than today's contract it loses in a year, as demand moves
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """A meter's tariffs, taxes and contract, ready to bill any usage."""
+
+    prices_on: date
+    current: Prices
+    options: tuple[Prices, ...]  # what a proposal may choose
+    taxes: Taxes
+    rules: BillingRules
+    as_measured: bool  # no contract is held: the study's convention, or a meter shared with others
+    contracted_kw: float | None
+    contracted_peak_kw: float | None
+    supply: Supply = CAPTIVE
+    notices: tuple[Notice, ...] = ()
+    credits_kwh: float = 0.0  # of a month, where a kWh that is saved only leaves a credit unused
+    transformer_loss: float = 0.0  # what the bill adds to a usage
+    habits: Habits = field(default_factory=Habits)
+    duty_pumps: int = 1  # of all the meter's stations
+    peak_is_measured: bool = True  # its demand there, in most of the last year's invoices
+
+    @cached_property
+    def if_peak_were_measured(self) -> "Pricing":
+        """This pricing as if the peak's demand were measured, so that a move to blue is open."""
+        return self if self.peak_is_measured else replace(self, peak_is_measured=True)
+
+    @cached_property
+    def for_design(self) -> "Pricing":
+        """The pricing of a new way to run. That sets its own peak demand, and its months are a season."""
+        return replace(self, peak_is_measured=True, habits=Habits(seasonal=True))
+
+    # Prices.
+
+    def comparable(self, book: TariffBook, subgroup: str, modality: str) -> Prices | None:
+        """The latest prices of another modality or group, if they are complete and of the same year."""
+        tariff = book.latest(subgroup, modality)
+        if tariff is None or abs((tariff.valid_from - self.prices_on).days) > SAME_TARIFF_YEAR_DAYS:
+            return None
+        prices = prices_of(tariff, self.supply, book)
+        return prices if isinstance(prices, Prices) else None
+
+    def of_modality(self, modality: str) -> Prices:
+        """The prices of one modality, which must be today's or one of the options."""
+        return next(prices for prices in (*self.options, self.current) if prices.modality == modality)
+
+    def taxed_brl_kwh(self, prices: Prices) -> Floats:
+        """What one more kWh costs with tax, in the simulator's order: off-peak, peak, intermediate.
+
+        It is price × tax factor × (1 + transformer loss), less a credit's worth if credits offset every kWh.
+
+        >>> from lbo_core.resources import reference
+        >>> green = Prices("green", False, 0.4, 2.0, 0.4, 30, 0)
+        >>> rules = reference().billing_rules[0]
+        >>> pricing = Pricing(date(2025, 1, 1), green, (green,), Taxes(1.25), rules, False, 100, None)
+        >>> pricing.taxed_brl_kwh(green).tolist()
+        [0.5, 2.5, 0.5]
+        """
+        net_brl_kwh = np.array([prices.offpeak_brl_kwh, prices.peak_brl_kwh, prices.intermediate_brl_kwh])
+        gross_brl_kwh = net_brl_kwh * self.taxes.factor
+        if math.isinf(self.credits_kwh):
+            credit_brl_kwh = net_brl_kwh * prices.credit_worth - prices.fio_b_brl_kwh
+            gross_brl_kwh = np.maximum(gross_brl_kwh - credit_brl_kwh * self.taxes.credit_factor, 0)
+        return np.asarray(gross_brl_kwh * (1 + self.transformer_loss))
+
+    def peak_start_brl(self, prices: Prices, kw: float | None, peak_kw: float | None) -> float | None:
+        """What one pump's start in the peak would cost, if the contract holds under half a pump there.
+
+        The pump pays the demand charge T and the penalty 2·T on all that it draws above the contract, so
+        the cost is 3·T·(the pump's kW − the peak contract) × tax factor.
+
+        >>> from lbo_core.resources import reference
+        >>> blue = Prices("blue", False, 0.4, 0.6, 0.4, 30, 70)
+        >>> rules = reference().billing_rules[0]
+        >>> pricing = Pricing(date(2025, 1, 1), blue, (blue,), Taxes(), rules, False, 100, 100)
+        >>> pricing.peak_start_brl(blue, kw=100, peak_kw=10)
+        18900.0
+        """
+        pump_kw = (kw or 0) / self.duty_pumps
+        if peak_kw is None or 2 * peak_kw >= pump_kw:
+            return None
+        brl_kw = prices.peak_demand_brl_kw * (1 + self.rules.overrun_multiplier) * self.taxes.factor
+        return float((pump_kw - peak_kw) * brl_kw)
+
+    # Bills under a given contract.
+
+    def _with_transformer_loss(self, usage: Usage) -> Usage:
+        """A usage as it is billed, with the transformer's loss added to every kWh and kW."""
+        if not self.transformer_loss:
+            return usage
+        return Usage(**{name: value * (1 + self.transformer_loss) for name, value in vars(usage).items()})
+
+    def offsets(self, usage: Usage, prices: Prices) -> Extras | None:
+        """The kWh of a usage that the meter's credits would offset. None if it has no credits."""
+        return offsets(usage, self.credits_kwh, prices, self.rules) if self.credits_kwh else None
+
+    def bill(self, usage: Usage, contract: Contract | None, prices: Prices) -> Bill:
+        """The monthly bills of a usage, with the meter's transformer loss, credits and taxes."""
+        usage = self._with_transformer_loss(usage)
+        return monthly_bill(usage, contract, prices, self.taxes, self.rules, self.offsets(usage, prices))
+
+    def costs(
+        self, usage: Usage, contract: Contract | None, prices: Prices, assumptions: Assumptions
+    ) -> Costs:
+        """The yearly bills of a usage that is shaped (years, months), and their present value."""
+        bill = self.bill(usage, contract, prices)
+        lines = (
+            bill.total_brl,
+            bill.energy_brl + bill.credit_brl,
+            bill.demand_brl + bill.unused_demand_brl,
+            bill.overrun_brl,
+            bill.tax_brl,
+        )
+        # One array gives every line the total's shape, and sums them all at once.
+        monthly_brl = np.empty((len(lines), *bill.total_brl.shape))
+        for row, line_brl in zip(monthly_brl, lines, strict=True):
+            row[:] = line_brl
+        total_brl, energy_brl, demand_brl, overrun_brl, tax_brl = yearly(monthly_brl)
+
+        kw = peak_kw = None
+        if contract:
+            kw = _first_year_kw(contract.contracted_kw)
+            peak_kw = _first_year_kw(contract.contracted_peak_kw) if prices.modality == "blue" else None
+        return Costs(
+            modality=prices.modality,
+            contracted_kw=kw,
+            contracted_peak_kw=peak_kw,
+            energy_brl=float(energy_brl[0]),
+            demand_brl=float(demand_brl[0]),
+            overrun_brl=float(overrun_brl[0]),
+            tax_brl=float(tax_brl[0]),
+            bill_brl=tuple(total_brl.tolist()),
+            present_value_brl=float(total_brl @ discount_factors(assumptions)),
+            peak_start_brl=self.peak_start_brl(prices, kw, peak_kw),
+        )
+
+    # Today's contract, and the cheapest.
+
+    @property
+    def contract_is_known(self) -> bool:
+        """Whether the records give every demand that today's modality contracts."""
+        lacks_peak = self.current.modality == "blue" and self.contracted_peak_kw is None
+        return self.contracted_kw is not None and not lacks_peak
+
+    def actual_contract(self, usage: Usage, fitting: Contract | None = None) -> Contract | None:
+        """The contract that the meter holds today.
+
+        A kW that is not on record is taken to be `fitting`, or else the best, so that it shows no saving.
+        """
+        if self.contract_is_known and not (self.as_measured or self.current.group_b):
+            return Contract(self.contracted_kw or 0, self.contracted_peak_kw or 0)
+        fitting = fitting or self.best_contract(usage, self.current)
+        if fitting is None:
+            return None
+        return Contract(
+            fitting.contracted_kw if self.contracted_kw is None else self.contracted_kw,
+            fitting.contracted_peak_kw if self.contracted_peak_kw is None else self.contracted_peak_kw,
+        )
+
+    @cached_property
+    def _best_contracts(self) -> dict[object, Contract | None]:
+        """The cache of `best_contract`. Many of a station's usages have the same demands."""
+        return {}
+
+    def best_contract(self, usage: Usage, prices: Prices) -> Contract | None:
+        """Each year's cheapest contract for exactly these demands.
+
+        Searches use it. Advice comes from `changed`, which allows for demand to move.
+        """
+        if self.as_measured:
+            return None
+        key = _demands_key(usage, prices)
+        if key not in self._best_contracts:
+            billed = self._with_transformer_loss(usage)
+            self._best_contracts[key] = best_contract(billed, prices, self.taxes, self.rules)
+        return self._best_contracts[key]
+
+    # The contract to advise.
+
+    def contract_ahead(self, likely: Usage, prices: Prices, extras: Extras | None = None) -> Contract | None:
+        """The contract to advise: the one that costs least over the `likely` years of an outlook."""
+        return best_contract_on_average(likely, prices, self.taxes, self.rules, extras)
+
+    def _risk_brl(
+        self, past: Usage, past_contract: Contract, likely: Usage, likely_contract: Contract, prices: Prices
+    ) -> float:
+        """How much more a likely year costs than the past one: 12 × (mean likely bill − mean past bill)."""
+        likely_brl = monthly_bill(likely, likely_contract, prices, self.taxes, self.rules).total_brl
+        past_brl = monthly_bill(past, past_contract, prices, self.taxes, self.rules).total_brl
+        return 12 * float(likely_brl.mean() - past_brl.mean())
+
+    def _advice_for(self, past: Usage, prices: Prices) -> _Advice:
+        """The contract to advise after a year of demands, and how much riskier it is than today's."""
+        outlook = outlook_of(past, self.habits)
+        likely = Usage(0.0, 0.0, outlook.of(past.peak_kw), outlook.of(past.offpeak_kw))
+        advised = self.contract_ahead(likely, prices)
+        assert advised
+        risk_brl = self._risk_brl(past, advised, likely, advised, prices)
+        if held := self.actual_contract(past):
+            fitting = None if self.contract_is_known else self.contract_ahead(likely, self.current)
+            held_ahead = self.actual_contract(past, fitting) or held
+            risk_brl -= self._risk_brl(past, held, likely, held_ahead, self.current)
+        return _Advice(advised, risk_brl)
+
+    @cached_property
+    def _advice_cache(self) -> dict[object, _Advice]:
+        """The cache of `_first_year_advice`, by prices and the first year's demands."""
+        return {}
+
+    def _first_year_advice(self, usage: Usage, prices: Prices) -> _Advice:
+        """The contract to advise for the demands of a usage's first year, as they are billed."""
+        billed = self._with_transformer_loss(usage)
+        peak_kw, offpeak_kw = np.broadcast_arrays(
+            np.atleast_2d(billed.peak_kw), np.atleast_2d(billed.offpeak_kw)
+        )
+        first_year = Usage(0.0, 0.0, peak_kw[0, :12], offpeak_kw[0, :12])
+        key = _demands_key(first_year, prices)
+        if key not in self._advice_cache:
+            self._advice_cache[key] = self._advice_for(first_year, prices)
+        return self._advice_cache[key]
+
+    def _each_years_kw(self, optimum_kw: Quantity, advised_kw: Quantity) -> Floats:
+        """Each year's contracted kW: that year's exact optimum + the first year's advised margin over it."""
+        least_kw = min(_first_year_kw(advised_kw), self.rules.least_contract_kw)
+        return np.asarray(np.maximum(optimum_kw - _first_year_kw(optimum_kw) + advised_kw, least_kw))
+
+    def changed(self, usage: Usage, prices: Prices, assumptions: Assumptions) -> Costs:
+        """The bills of a usage in one modality, under the contract that is advised for it.
+
+        The change is worth what it saves over the likely years, as on the meter's own page. Later years'
+        contracts keep the first one's margin over the exact optimum.
+        """
+        optimum = self.best_contract(usage, prices)
+        if optimum is None:
+            return self.costs(usage, None, prices, assumptions)
+        advised, risk_brl = self._first_year_advice(usage, prices)
+        contract = Contract(
+            self._each_years_kw(optimum.contracted_kw, advised.contracted_kw),
+            self._each_years_kw(optimum.contracted_peak_kw, advised.contracted_peak_kw),
+        )
+        costs = self.costs(usage, contract, prices, assumptions)
+        return costs.with_risk(risk_brl, float(discount_factors(assumptions).sum()))
+
+    def cheapest(self, usage: Usage, assumptions: Assumptions) -> Costs:
+        """The bills of a usage under the best contract to advise, with one modality for the whole horizon.
+
+        No meter is moved to blue on a peak demand that nobody measured.
+        """
+        options = self.options
+        if not (self.peak_is_measured or self.current.modality == "blue"):
+            options = tuple(prices for prices in options if prices.modality != "blue") or options
+        by_modality = (self.changed(usage, prices, assumptions) for prices in options)
+        return min(by_modality, key=lambda costs: costs.present_value_brl)
