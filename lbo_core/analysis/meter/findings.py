@@ -1,4 +1,4 @@
-"""What in a meter's invoices needs a look."""
+"""The audit's findings: what in a meter's invoices needs a look."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from lbo_core.analysis.evidence.late_readings import LEAST_GAP_DAYS
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.meter_records import Audited
+from lbo_core.analysis.meter.meter_records import ROUNDING_BRL, Audited, Lines
 from lbo_core.billing.bill import overruns
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice
@@ -19,10 +19,12 @@ from lbo_core.model.reference import BillingRules, Reference
 # Of the bill: street lighting, rounding and monthly tax rates explain less.
 _DIFFERS = 0.05
 _MUCH_UNUSED = 0.1  # of the demand charge
+_MONTH_DAYS = 30
+_MOST_NAMED = 12  # months, in one finding
 
 
 class Difference(NamedTuple):
-    """What was billed above the recomputation, and in all."""
+    """How much the invoices of one cycle billed above their recomputation, and how much in all."""
 
     excess_brl: float | None
     billed_brl: float | None
@@ -30,29 +32,67 @@ class Difference(NamedTuple):
 
     @property
     def is_large(self) -> bool:
+        """Whether the invoices are further from their recomputation than small things can explain."""
         return abs(self.excess_brl or 0) > _DIFFERS * abs(self.billed_brl or 0)
 
 
 def missing_months(invoices: Sequence[Invoice]) -> Iterator[date]:
+    """The first day of each month that falls in a gap between consecutive invoices."""
     for earlier, later in pairwise(invoices):
-        if (apart := (later.start - earlier.end).days) > LEAST_GAP_DAYS:
-            middles = (earlier.end + timedelta(days=day) for day in range(15, apart, 30))
-            yield from dict.fromkeys(day.replace(day=1) for day in middles)
+        gap_days = (later.start - earlier.end).days
+        if gap_days > LEAST_GAP_DAYS:
+            days_to_middles = range(_MONTH_DAYS // 2, gap_days, _MONTH_DAYS)
+            middles = (earlier.end + timedelta(days=days) for days in days_to_middles)
+            yield from dict.fromkeys(middle.replace(day=1) for middle in middles)
 
 
-def _unpriced(meter: MeterInputs, recent: Sequence[Audited], rules: BillingRules) -> Iterator[Notice]:
-    """The findings that the readings show without a tariff, though not what they cost."""
+def _unpriced_findings(
+    meter: MeterInputs, recent: Sequence[Audited], rules: BillingRules
+) -> Iterator[Notice]:
+    """The findings that the readings show in months with no tariff, though not what they cost."""
+    unit = meter.unit
+    unpriced_by_start = {month.start: month for month in recent if not month.lines}
     counts: Counter[str] = Counter()
-    by_start = {audited.start: audited for audited in recent if not audited.lines}
-    for invoice in (i for i in meter.invoices if i.start in by_start):
-        modality = invoice.modality or meter.unit.modality
-        known = [] if meter.unit.group_b else quantities.against_contract(by_start[invoice.start], modality)
-        counts["found_overruns_unpriced"] += any(overruns(kw, held_kw, rules) for kw, held_kw in known)
-        counts["found_unused_unpriced"] += any(kw / held_kw < 1 - _MUCH_UNUSED for kw, held_kw in known)
+    for invoice in meter.invoices:
+        if invoice.start not in unpriced_by_start:
+            continue
+        modality = invoice.modality or unit.modality
+        demands = (
+            [] if unit.group_b else quantities.against_contract(unpriced_by_start[invoice.start], modality)
+        )
+        counts["found_overruns_unpriced"] += any(overruns(kw, held_kw, rules) for kw, held_kw in demands)
+        counts["found_unused_unpriced"] += any(kw / held_kw < 1 - _MUCH_UNUSED for kw, held_kw in demands)
         counts["found_reactive_unpriced"] += bool(
-            invoice.reactive_brl or quantities.reactive_kwh(invoice, meter.unit, rules.least_power_factor)
+            invoice.reactive_brl or quantities.reactive_kwh(invoice, unit, rules.least_power_factor)
         )
     return (notice(code, count=count) for code, count in counts.items() if count)
+
+
+def _has_much_unused(lines: Lines) -> bool:
+    """Whether unused demand is a large part of a bill's demand charge."""
+    return lines.unused_demand_brl > _MUCH_UNUSED * (lines.demand_brl + lines.unused_demand_brl)
+
+
+def _excesses_brl(issued: Sequence[Audited], large: Sequence[Difference]) -> list[float]:
+    """What each itemised invoice, and each cycle whose total is far off, billed above its recomputation."""
+    excesses_brl = [invoice.overcharge_brl for invoice in issued if invoice.checks]
+    for excess_brl, _, invoices in large:
+        icms_brl = sum(invoice.undue_icms_brl for invoice in invoices)
+        if excess_brl and not isclose(excess_brl, icms_brl, rel_tol=_DIFFERS):  # which has its own finding
+            excesses_brl.append(excess_brl)
+    return excesses_brl
+
+
+def _coverage_findings(months: Sequence[Invoice]) -> Iterator[Notice]:
+    """The findings of months that have no invoice, and of days that were billed twice."""
+    missing = tuple(month.isoformat() for month in missing_months(months))
+    if missing:
+        yield notice("found_missing", count=len(missing), months=missing[-_MOST_NAMED:])
+    doubled = tuple(
+        later.start.isoformat() for earlier, later in pairwise(months) if quantities.doubled(earlier, later)
+    )
+    if doubled:
+        yield notice("found_doubled", months=doubled[-_MOST_NAMED:])
 
 
 def findings_of(
@@ -62,31 +102,25 @@ def findings_of(
     large: Sequence[Difference],
     reference: Reference,
 ) -> Iterator[Notice]:
-    """The findings of a meter whose invoices are billing months. Sums are of the last 12, before tax."""
-    priced = [invoice.lines for invoice in recent if invoice.lines]
-    tests = {
-        "found_overruns": [lines.overrun_brl for lines in priced if lines.overrun_brl],
-        "found_unused": [
-            p.unused_demand_brl
-            for p in priced
-            if p.unused_demand_brl > _MUCH_UNUSED * (p.demand_brl + p.unused_demand_brl)
-        ],
-        "found_reactive": [brl for p in priced if (brl := p.reactive_brl + p.reactive_demand_brl)],
-        "found_icms_unused": [each.undue_icms_brl for each in issued if each.undue_icms_brl >= 1],
-    }
-    excesses_brl = [each.overcharge_brl for each in issued if each.checks]
-    for excess_brl, _, invoices in large:
-        icms_brl = sum(invoice.undue_icms_brl for invoice in invoices)
-        if excess_brl and not isclose(excess_brl, icms_brl, rel_tol=_DIFFERS):  # which has its own finding
-            excesses_brl.append(excess_brl)
-    tests |= {
+    """The findings of a meter whose invoices are billing months. Sums are of the last 12, before tax.
+
+    `recent` has those months, `issued` their invoices as they came, and `large` the totals that are far off.
+    """
+    bills = [month.lines for month in recent if month.lines]
+    reactive_brl = [lines.reactive_brl + lines.reactive_demand_brl for lines in bills]
+    undue_icms_brl = [invoice.undue_icms_brl for invoice in issued]
+    excesses_brl = _excesses_brl(issued, large)
+    costs_by_finding = {
+        "found_overruns": [lines.overrun_brl for lines in bills if lines.overrun_brl],
+        "found_unused": [lines.unused_demand_brl for lines in bills if _has_much_unused(lines)],
+        "found_reactive": [brl for brl in reactive_brl if brl],
+        "found_icms_unused": [brl for brl in undue_icms_brl if brl >= ROUNDING_BRL],
         "found_billed_more": [brl for brl in excesses_brl if brl > 0],
         "found_billed_less": [-brl for brl in excesses_brl if brl < 0],
     }
-    yield from (notice(code, count=len(costs), cost_brl=sum(costs)) for code, costs in tests.items() if costs)
-    if len(priced) < len(recent):
-        yield from _unpriced(meter, recent, reference.rules_on(recent[-1].end))
-    if missing := tuple(map(date.isoformat, missing_months(meter.invoices))):
-        yield notice("found_missing", count=len(missing), months=missing[-12:])
-    if twice := tuple(b.start.isoformat() for a, b in pairwise(meter.invoices) if quantities.doubled(a, b)):
-        yield notice("found_doubled", months=twice[-12:])
+    for code, costs_brl in costs_by_finding.items():
+        if costs_brl:
+            yield notice(code, count=len(costs_brl), cost_brl=sum(costs_brl))
+    if len(bills) < len(recent):
+        yield from _unpriced_findings(meter, recent, reference.rules_on(recent[-1].end))
+    yield from _coverage_findings(meter.invoices)

@@ -1,4 +1,4 @@
-"""Moving a meter between tariff groups A and B."""
+"""Prices a meter's move between tariff groups A and B."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,80 +14,112 @@ from lbo_core.billing.prices import Prices
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice
+from lbo_core.model.records import ConsumerUnit, Invoice
 
 _FLAT_PEAK_SHARE = 0.087  # three hours of the working days
-_MOTOR_EFFICIENCY = 0.9
+_MOTOR_EFFICIENCY = 0.9  # assumed, to turn a motor's rating into the power that it draws
 _TRANSFORMERS_KVA = (45, 75, 112.5, 150, 225, 300, 500, 750, 1000)
 
 
-def _priced(months: Months, subgroup: str, prices: Prices, usage: Usage) -> Priced:
-    (found,) = priced([months.trial(subgroup, prices, usage)])
-    return found
+def _priced_in(months: Months, subgroup: str, prices: Prices, usage: Usage) -> Priced:
+    """The contracts that a meter's months would have in another subgroup."""
+    (contracts,) = priced([months.trial(subgroup, prices, usage)])
+    return contracts
 
 
 def to_group_b(
     meter: MeterInputs, months: Months, current_brl: float, notices: list[Notice]
 ) -> Iterator[Priced]:
-    """A unit with small enough transformers may be billed as B3. It still pays for excess reactive."""
-    limit_kva, rules = months.pricing.rules.b_option_kva, months.pricing.rules
+    """Prices a group A unit as B3, if its transformers are small enough. It still pays for excess reactive.
+
+    Where the move is closed, has no tariff, or hangs on a transformer's unknown size, it adds to `notices`.
+    """
+    rules = months.pricing.rules
     highest_kw = float(np.maximum(months.usage.peak_kw, months.usage.offpeak_kw).max())
-    kva = meter.unit.transformer_kva
-    if (kva or highest_kw / rules.least_power_factor) > limit_kva:
+    known_kva = meter.unit.transformer_kva
+    if (known_kva or highest_kw / rules.least_power_factor) > rules.b_option_kva:
         return
     if credited(meter.invoices) and meter.unit.credits_shared is not False:
         notices.append(notice("b_closed_to_credits"))
         return
     prices = months.pricing.comparable(meter.book, "B3", "conventional")
-    usage = prices and usage_of(months.invoices, prices)
+    usage = usage_of(months.invoices, prices) if prices else None
     if not (prices and usage):
         notices.append(notice("group_not_priced", subgroup="B3"))
         return
-    found = _priced(months, "B3", prices, usage)
-    if kva:
-        yield found
-    elif found.cheapest.total_brl < current_brl:
-        notices.append(
-            notice("b_if_small", kva=limit_kva, cost_brl=found.cheapest.total_brl * 12 / len(months.invoices))
-        )
+    as_b3 = _priced_in(months, "B3", prices, usage)
+    if known_kva:
+        yield as_b3
+    elif as_b3.cheapest.total_brl < current_brl:
+        cost_brl_year = as_b3.cheapest.total_brl * 12 / len(months.invoices)
+        notices.append(notice("b_if_small", kva=rules.b_option_kva, cost_brl=cost_brl_year))
+
+
+def _motors_kw(meter: MeterInputs) -> float:
+    """The power that the duty pumps of a meter's stations draw together. Zero if any motor is unknown."""
+    stations_kw = [
+        (station.motor_kw or 0) * (station.duty_pumps or 1) / _MOTOR_EFFICIENCY for station in meter.stations
+    ]
+    return sum(stations_kw) if all(stations_kw) else 0
+
+
+def _with_group_a_readings(month: Invoice, motors_kw: float) -> Invoice | None:
+    """A month with the readings that group A bills, guessed where they lack. None if demand has no guess.
+
+    Group B's invoices seldom give demand or peak use; then the motors' power and even use stand in.
+    """
+    if not quantities.energy_split(month, "blue"):
+        month = month._replace(peak_kwh=_FLAT_PEAK_SHARE * (month.total_kwh or 0), offpeak_kwh=None)
+    if quantities.demands_kw(month, "blue"):
+        return month
+    demand_kw = month.offpeak_kw or month.peak_kw or motors_kw
+    return month._replace(peak_kw=demand_kw, offpeak_kw=demand_kw) if demand_kw else None
+
+
+def _transformer_brl(unit: ConsumerUnit, needed_kva: float, assumptions: Assumptions) -> float:
+    """What a unit must spend to be supplied in group A: its quote, or else nothing if it has a transformer.
+
+    With neither, it is the assumed substation + the price of a kVA × the next standard size.
+
+    >>> assumptions = Assumptions(substation_brl=50_000, transformer_brl_kva=200)
+    >>> _transformer_brl(ConsumerUnit("1"), 60, assumptions)  # a transformer of 75 kVA
+    65000
+    """
+    if unit.transformer_quote_brl is not None:
+        return unit.transformer_quote_brl
+    if unit.transformer_kva:
+        return 0.0
+    size_kva = next((kva for kva in _TRANSFORMERS_KVA if kva >= needed_kva), needed_kva)
+    return assumptions.substation_brl + assumptions.transformer_brl_kva * size_kva
 
 
 def to_group_a(
     meter: MeterInputs, months: Months, assumptions: Assumptions, notices: list[Notice]
 ) -> Iterator[Priced]:
-    """Group B's invoices seldom give demand or peak use; then the motors' power and even use stand in."""
-    motors_kw = [(s.motor_kw or 0) * (s.duty_pumps or 1) / _MOTOR_EFFICIENCY for s in meter.stations]
-    guessed, filled = False, []
-    for invoice in months.invoices:
-        if not quantities.energy_split(invoice, "blue"):
-            guessed, invoice = (
-                True,
-                invoice._replace(peak_kwh=_FLAT_PEAK_SHARE * (invoice.total_kwh or 0), offpeak_kwh=None),
-            )
-        if not quantities.demands_kw(invoice, "blue"):
-            kw = invoice.offpeak_kw or invoice.peak_kw or (sum(motors_kw) if all(motors_kw) else 0)
-            if not kw:
-                notices.append(notice("a_needs_demand"))
-                return
-            guessed, invoice = True, invoice._replace(peak_kw=kw, offpeak_kw=kw)
-        filled.append(invoice)
+    """Prices a group B unit as A4, in each modality that is open to it, with the cost of its transformer.
 
-    needed_kva = max(i.highest_kw or 0 for i in filled) / months.pricing.rules.least_power_factor
-    size_kva = next((kva for kva in _TRANSFORMERS_KVA if kva >= needed_kva), needed_kva)
-    cost_brl = meter.unit.transformer_quote_brl
-    if cost_brl is None:
-        cost_brl = (
-            0.0
-            if meter.unit.transformer_kva
-            else assumptions.substation_brl + assumptions.transformer_brl_kva * size_kva
-        )
-    found = [
-        prices
-        for modality in (("green", "blue") if months.pricing.peak_is_measured else ("green",))
-        if (prices := months.pricing.comparable(meter.book, "A4", modality))
-    ]
-    if not found:
+    Where its demand or A4's tariff is not known, it adds to `notices`.
+    """
+    pricing = months.pricing
+    motors_kw = _motors_kw(meter)
+    invoices = []
+    for month in months.invoices:
+        invoice = _with_group_a_readings(month, motors_kw)
+        if invoice is None:
+            notices.append(notice("a_needs_demand"))
+            return
+        invoices.append(invoice)
+    is_guessed = invoices != months.invoices
+    needed_kva = max(invoice.highest_kw or 0 for invoice in invoices) / pricing.rules.least_power_factor
+    cost_brl = _transformer_brl(meter.unit, needed_kva, assumptions)
+
+    modalities = ("green", "blue") if pricing.peak_is_measured else ("green",)
+    a4_prices = [pricing.comparable(meter.book, "A4", modality) for modality in modalities]
+    if not any(a4_prices):
         notices.append(notice("group_not_priced", subgroup="A4"))
-    for prices in found:
-        if usage := usage_of(filled, prices):
-            options = _priced(months, "A4", prices, usage)
-            yield Priced._make(replace(each, investment_brl=cost_brl, estimated=guessed) for each in options)
+    for prices in filter(None, a4_prices):
+        if usage := usage_of(invoices, prices):
+            as_a4 = _priced_in(months, "A4", prices, usage)
+            yield Priced._make(
+                replace(option, investment_brl=cost_brl, estimated=is_guessed) for option in as_a4
+            )

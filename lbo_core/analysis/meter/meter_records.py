@@ -1,4 +1,4 @@
-"""What a meter's analyses return."""
+"""The results of a meter's analyses: its audit, its contract study, its capacitors and its summary."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -9,8 +9,11 @@ from lbo_core.analysis.money.case_records import Terms
 from lbo_core.billing.prices import Prices
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.notice import Lacking, Notice
+from lbo_core.model.periods import length_days
 from lbo_core.model.records import Invoice
 from lbo_core.model.units import highest_known
+
+ROUNDING_BRL = 1.0  # a difference on a bill that is under this may be rounding
 
 
 class Lines(NamedTuple):
@@ -35,16 +38,21 @@ class Check(NamedTuple):
     charge: str
     billed_brl: float
     computed_brl: float | None  # None where it is taken as billed
-    why: Notice | None = None  # it differs, or is taken as billed
+    why: Notice | None = None  # why it differs, or why it is taken as billed
 
     @property
     def excess_brl(self) -> float:
-        """Zero unless it differs by more than rounding."""
+        """What the charge billed above its recomputation. Zero unless it differs by more than rounding."""
         return self.billed_brl - self.computed_brl if self.why and self.computed_brl is not None else 0.0
+
+    @property
+    def is_icms_on_unused(self) -> bool:
+        """Whether the charge differs just by ICMS on unused demand."""
+        return self.why is not None and self.why.code == "line_icms_on_unused"
 
 
 class Audited(NamedTuple):
-    """One invoice, recomputed. Without `lines`, `unpriced` says why."""
+    """One invoice beside its recomputed `lines`. Where it has none, `unpriced` says why."""
 
     start: date
     end: date
@@ -66,22 +74,23 @@ class Audited(NamedTuple):
 
     @property
     def computed_brl(self) -> float | None:
+        """The invoice's total as it is recomputed."""
         return sum(self.lines) if self.lines else None
 
     @property
     def difference_brl(self) -> float | None:
-        """Billed less recomputed."""
+        """The invoice's billed total less its recomputed one."""
         return self.billed_brl - sum(self.lines) if self.lines and self.billed_brl is not None else None
 
     @property
     def overcharge_brl(self) -> float:
-        """What its items charge above their recomputation, all told, but for ICMS on unused demand."""
-        brl = sum(c.excess_brl for c in self.checks if c.why and c.why.code != "line_icms_on_unused")
-        return brl if abs(brl) >= 1 else 0.0  # lines that cancel out leave their rounding
+        """What the invoice's items charge above their recomputation, but for ICMS on unused demand."""
+        net_brl = sum(check.excess_brl for check in self.checks if not check.is_icms_on_unused)
+        return net_brl if abs(net_brl) >= ROUNDING_BRL else 0.0  # lines that cancel out leave their rounding
 
     @property
     def claim_brl(self) -> float:
-        """What to ask back, if it is among the audit's claims."""
+        """What to ask back for the invoice, if it is among the audit's claims."""
         return max(self.overcharge_brl + self.unexplained_brl, 0) + self.undue_icms_brl
 
     @property
@@ -90,12 +99,11 @@ class Audited(NamedTuple):
 
     @property
     def load_factor(self) -> float | None:
-        hours = 24 * ((self.end - self.start).days + 1)
-        return (
-            self.energy_kwh / (self.highest_kw * hours)
-            if self.energy_kwh is not None and self.highest_kw
-            else None
-        )
+        """The invoice's mean power over its highest demand: kWh / (kW × hours)."""
+        if self.energy_kwh is None or not self.highest_kw:
+            return None
+        hours = 24 * length_days(self)
+        return self.energy_kwh / (self.highest_kw * hours)
 
 
 @dataclass(frozen=True)
@@ -125,9 +133,20 @@ class FreeMarket:
 
     @property
     def break_even_brl_mwh(self) -> float:
+        """The supplier's price below which the free market is cheaper: TE + flag − the market's charges.
+
+        >>> FreeMarket(300, 31, 30, energy_mwh_year=400, tax_factor=1.25, notice_days=180).break_even_brl_mwh
+        301
+        """
         return self.te_brl_mwh + self.flag_brl_mwh - self.charges_brl_mwh
 
     def saving_brl_year(self, offer_brl_mwh: float) -> float:
+        """What a supplier's offer saves in a year: (break-even price − offer) × the year's MWh × tax factor.
+
+        >>> market = FreeMarket(300, 31, 30, energy_mwh_year=400, tax_factor=1.25, notice_days=180)
+        >>> market.saving_brl_year(251)
+        25000.0
+        """
         return (self.break_even_brl_mwh - offer_brl_mwh) * self.energy_mwh_year * self.tax_factor
 
 
@@ -145,6 +164,7 @@ class Option:
 
     @property
     def total_brl(self) -> float:
+        """The contract's cost over the study's months, with tax."""
         return sum(self.lines)
 
 
@@ -179,18 +199,22 @@ class ContractStudy:
     free_market: FreeMarket | Notice | None = None  # or why not; None outside captive group A
 
     def yearly(self, total_brl: float) -> float:
+        """A total over the study's months, scaled to twelve."""
         return total_brl * 12 / self.months
 
     @property
     def best(self) -> Option:
+        """The contract that is advised, which may be today's."""
         return self.advice.option
 
     @property
     def saving_brl_year(self) -> float:
+        """What the advised contract is expected to save in the coming year."""
         return self.advice.saving_brl_year
 
     @property
     def hindsight_saving_brl_year(self) -> float:
+        """What the cheapest contract for the past months would have saved, in a year."""
         return self.yearly(self.current.total_brl - self.hindsight.total_brl)
 
 
@@ -198,7 +222,7 @@ class ContractStudy:
 class PowerFactor:
     """The capacitors that would end a meter's reactive charges."""
 
-    worst: float
+    worst: float  # the lowest power factor of any month
     target: float
     kvar: float
     saving_brl_year: float | None  # None without a price
@@ -207,7 +231,7 @@ class PowerFactor:
     payback_months: int | None
 
     def cost_brl(self, assumptions: Assumptions) -> float:
-        """The quote, or else the assumed price of its kvar."""
+        """What the capacitors cost: their quote, or else their kvar × the assumed price."""
         return self.kvar * assumptions.capacitors_brl_kvar if self.quote_brl is None else self.quote_brl
 
 
@@ -254,7 +278,7 @@ class MeterSummary:
 
     @property
     def title(self) -> str:
-        """What people call it: its own name, or else its stations', or else its number."""
+        """What people call the meter: its own name, or else its stations', or else its number."""
         return self.name or ", ".join(self.stations) or self.unit
 
 

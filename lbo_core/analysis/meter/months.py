@@ -1,6 +1,6 @@
 """A meter's last billing months, ready to be priced under any contract."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,61 +20,68 @@ from lbo_core.model.records import Invoice
 from lbo_core.model.reference import Reference
 from lbo_core.model.units import MOST_PEAK_HOURS, Floats
 
+_DEMAND_INTERVALS_PER_HOUR = 4  # a demand is the mean power of 15 minutes
+
 
 def usage_of(invoices: Sequence[Invoice], prices: Prices, *, demand_only: bool = False) -> Usage | None:
-    """The months along the last axis; None if an invoice lacks what these prices need."""
+    """The invoices as one usage, with the months on its last axis. None if one lacks what the prices need."""
     rows = []
     for invoice in invoices:
         energy = quantities.NO_ENERGY if demand_only else quantities.energy_split(invoice, prices.modality)
         demands = quantities.NO_DEMANDS if prices.group_b else quantities.demands_kw(invoice, prices.modality)
         if energy is None or demands is None:
             return None
-        rows.append((energy.peak_kwh, energy.offpeak_kwh, *demands, energy.intermediate_kwh))
-    return Usage(*np.array(rows).T)
+        rows.append((*energy, *demands))
+    peak_kwh, offpeak_kwh, intermediate_kwh, peak_kw, offpeak_kw = np.array(rows).T
+    return Usage(peak_kwh, offpeak_kwh, peak_kw, offpeak_kw, intermediate_kwh)
 
 
 @dataclass(frozen=True)
 class Months:
-    """The billing months under study, and how to price them."""
+    """The billing months of a meter's contract study, and how to price them."""
 
     invoices: list[Invoice]
     subgroup: str
     pricing: Pricing
     usage: Usage  # under today's modality
     outlook: Outlook  # the same likely years serve every contract
-    demand_only: bool
+    demand_only: bool  # too few of them give their energy, so only demand is priced
     notices: tuple[Notice, ...] = ()  # of what the meter's log, or a printed history, gave
 
-    def trial(self, subgroup: str, prices: Prices, usage: Usage, *, is_held: bool = False) -> Trial:
-        reactive = any(i.corrected_kw or i.corrected_peak_kw or i.reactive_kw for i in self.invoices)
+    def _corrected_kw(self, modality: str) -> Floats | None:
+        """The months' corrected demands under a modality, by period and month. None if no month has any."""
+        if not any(
+            month.corrected_kw or month.corrected_peak_kw or month.reactive_kw for month in self.invoices
+        ):
+            return None
         held_kw = self.pricing.contracted_kw
-        corrected = [quantities.corrected_kw(i, prices.modality, held_kw) for i in self.invoices if reactive]
-        corrected_kw = np.array(corrected).T if corrected else None
+        return np.array([quantities.corrected_kw(month, modality, held_kw) for month in self.invoices]).T
+
+    def trial(self, subgroup: str, prices: Prices, usage: Usage, *, is_held: bool = False) -> Trial:
+        """These months under one subgroup's and modality's prices, ready for their contracts to be found."""
+        corrected_kw = self._corrected_kw(prices.modality)
         return Trial(subgroup, prices, usage, self.pricing, self.outlook, is_held, corrected_kw)
 
     def trials(self) -> dict[str, Trial]:
-        """Today's modality, and each other one of the subgroup that the invoices can price."""
-        pricing = self.pricing
-        found = {
-            pricing.current.modality: self.trial(self.subgroup, pricing.current, self.usage, is_held=True)
-        }
-        for prices in () if self.demand_only else pricing.options:
-            if prices.modality not in found and (usage := usage_of(self.invoices, prices)):
-                found[prices.modality] = self.trial(self.subgroup, prices, usage)
-        return found
+        """A trial of today's modality, and of each other one of the subgroup that the invoices can price."""
+        current = self.pricing.current
+        trials = {current.modality: self.trial(self.subgroup, current, self.usage, is_held=True)}
+        if self.demand_only:
+            return trials
+        for prices in self.pricing.options:
+            if prices.modality not in trials and (usage := usage_of(self.invoices, prices)):
+                trials[prices.modality] = self.trial(self.subgroup, prices, usage)
+        return trials
 
     def cost_curve(self, terms: Terms, name: str, tried_kw: Floats) -> Floats:
-        """The coming year's expected cost under `terms`, as one of its two contracted demands is varied."""
-        prices = next(
-            p for p in (*self.pricing.options, self.pricing.current) if p.modality == terms.modality
-        )
+        """The coming year's expected cost under `terms`, with each of `tried_kw` as the demand `name`."""
+        prices = self.pricing.of_modality(terms.modality)
         usage = usage_of(self.invoices, prices, demand_only=self.demand_only)
         assert usage
-        contract = replace(
-            Contract(terms.contracted_kw or 0, terms.contracted_peak_kw or 0),
-            **{name: tried_kw[:, None, None]},
-        )
-        return np.asarray(Likely.of(self.trial(self.subgroup, prices, usage)).cost_brl(contract).mean(-1))
+        contract = Contract(terms.contracted_kw or 0, terms.contracted_peak_kw or 0)
+        tried_contracts = replace(contract, **{name: tried_kw[:, None, None]})
+        likely = Likely.of(self.trial(self.subgroup, prices, usage))
+        return np.asarray(likely.cost_brl(tried_contracts).mean(-1))
 
 
 def _with_peak_demand(month: Invoice, held_kw: float | None) -> Invoice:
@@ -87,46 +94,66 @@ def _with_peak_demand(month: Invoice, held_kw: float | None) -> Invoice:
         return month
     peak_kw = month.offpeak_kw if held_kw is None else min(month.offpeak_kw, held_kw)
     if month.peak_kwh is not None:
-        peak_kw = max(min(peak_kw, 4 * month.peak_kwh), month.peak_kwh / MOST_PEAK_HOURS)
+        most_kw = _DEMAND_INTERVALS_PER_HOUR * month.peak_kwh
+        least_kw = month.peak_kwh / MOST_PEAK_HOURS
+        peak_kw = max(min(peak_kw, most_kw), least_kw)
     return month._replace(peak_kw=peak_kw)
 
 
 def _has_demand(month: Invoice, modality: str) -> bool:
+    """Whether a month gives the demand that a modality sets against its main contract."""
     return (month.offpeak_kw if modality == "blue" else month.highest_kw) is not None
 
 
-def months_of(meter: MeterInputs, reference: Reference) -> Months | Lacking:
+def _invoices_pricing(meter: MeterInputs, reference: Reference) -> Pricing | Lacking:
+    """The pricing of a meter's own invoices. Its tariff need not price a period in which they have no kWh."""
     pricing = pricing_of(meter, PLANNING, reference, whole_meter=True)
     if isinstance(pricing, Lacking) and meter.invoices:
         unneeded = quantities.unneeded_prices(quantities.last_year(meter.invoices))
         pricing = pricing_of(meter, PLANNING, reference, whole_meter=True, unneeded=unneeded)
     if isinstance(pricing, Lacking):
         return pricing
-    pricing, prices = replace(pricing, transformer_loss=0.0), pricing.current  # invoices have it in them
+    return replace(pricing, transformer_loss=0.0)  # invoices have it in them
+
+
+def _history_notices(months: Sequence[Invoice]) -> Iterator[Notice]:
+    """A notice if some of the months come from the history that a later invoice prints."""
+    if printed_on := [month.printed_on for month in months if month.printed_on]:
+        yield notice("months_from_history", count=len(printed_on), month=max(printed_on).isoformat())
+
+
+def months_of(meter: MeterInputs, reference: Reference) -> Months | Lacking:
+    """A meter's last twelve usable billing months with their pricing, or else what its records lack."""
+    pricing = _invoices_pricing(meter, reference)
+    if isinstance(pricing, Lacking):
+        return pricing
+    prices = pricing.current
     logged = completed(meter)
     recent = quantities.last_year(
-        [each.invoice for each in logged] or meter.invoices,
-        lambda month: prices.group_b or _has_demand(month, prices.modality),
+        [month.invoice for month in logged] or meter.invoices,
+        usable=lambda month: prices.group_b or _has_demand(month, prices.modality),
     )
     pricing = replace(pricing, peak_is_measured=peak_is_measured(recent))
     if prices.modality == "blue":
         recent = [_with_peak_demand(month, pricing.contracted_peak_kw) for month in recent]
     elif pricing.peak_is_measured:
         recent = [_with_peak_demand(month, None) for month in recent]
-    whole = [invoice for invoice in recent if quantities.energy_split(invoice, prices.modality)]
+
     # Demand alone still gives the best kW; but a few invoices that lack energy are better left out.
-    demand_only = not prices.group_b and 2 * sum(not i.prints_no_energy for i in whole) <= len(recent)
-    invoices = recent if demand_only else whole
+    with_energy = [month for month in recent if quantities.energy_split(month, prices.modality)]
+    most_have_energy = 2 * sum(not month.prints_no_energy for month in with_energy) > len(recent)
+    demand_only = not (prices.group_b or most_have_energy)
+    invoices = recent if demand_only else with_energy
     usage = usage_of(invoices, prices, demand_only=demand_only) if invoices else None
-    notices = tuple(log_notices(logged, invoices if usage else ())) if logged else ()
-    if printed := [invoice.printed_on for invoice in invoices if invoice.printed_on]:
-        notices = (
-            *notices,
-            notice("months_from_history", count=len(printed), month=max(printed).isoformat()),
-        )
+
+    notices: list[Notice] = []
+    if logged:
+        notices += log_notices(logged, invoices if usage else ())
+    notices += _history_notices(invoices)
     if usage is None:
-        return Lacking(("invoiced_demand" if meter.invoices and not prices.group_b else "invoices",), notices)
+        missing = "invoiced_demand" if meter.invoices and not prices.group_b else "invoices"
+        return Lacking((missing,), tuple(notices))
     if prices.modality == "blue" and not pricing.peak_is_measured:
-        notices = (*notices, notice("peak_demand_assumed"))
+        notices.append(notice("peak_demand_assumed"))
     outlook = outlook_of(usage, pricing.habits)
-    return Months(invoices, meter.unit.subgroup or "", pricing, usage, outlook, demand_only, notices)
+    return Months(invoices, meter.unit.subgroup or "", pricing, usage, outlook, demand_only, tuple(notices))

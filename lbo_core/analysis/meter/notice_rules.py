@@ -9,15 +9,14 @@ from lbo_core.model.records import Invoice
 from lbo_core.model.reference import BillingRules
 
 
+def _is_lower(old_kw: float | None, new_kw: float | None) -> bool:
+    return old_kw is not None and new_kw is not None and new_kw < old_kw
+
+
 def is_cut(before: Terms | Invoice, after: Terms | Invoice) -> bool:
-    """Whether either contracted demand goes down."""
-
-    def lower(old_kw: float | None, new_kw: float | None) -> bool:
-        return old_kw is not None and new_kw is not None and new_kw < old_kw
-
-    return lower(before.contracted_kw, after.contracted_kw) or lower(
-        before.contracted_peak_kw, after.contracted_peak_kw
-    )
+    """Whether either contracted demand goes down from one contract to the next."""
+    cuts_main = _is_lower(before.contracted_kw, after.contracted_kw)
+    return cuts_main or _is_lower(before.contracted_peak_kw, after.contracted_peak_kw)
 
 
 def notice_days(held: Terms, advised: Terms, rules: BillingRules) -> int | None:
@@ -29,10 +28,11 @@ def notice_days(held: Terms, advised: Terms, rules: BillingRules) -> int | None:
 
 
 def recent_changes(last_year: Sequence[Invoice], held: Terms, advised: Terms) -> Iterator[Notice]:
-    """A caution for each change in the last year that makes the advised one wait."""
-    cutting, switching = is_cut(held, advised), advised.modality != held.modality
+    """A caution for each change of contract in the last year that makes the advised change wait."""
+    cuts_demand = is_cut(held, advised)
+    changes_modality = advised.modality != held.modality
     for before, after in pairwise(last_year):
-        if cutting and is_cut(before, after):
+        if cuts_demand and is_cut(before, after):
             yield notice("cut_recently", month=after.start.isoformat())
-        if switching and before.modality and after.modality and before.modality != after.modality:
+        if changes_modality and before.modality and after.modality and before.modality != after.modality:
             yield notice("changed_recently", month=after.start.isoformat())

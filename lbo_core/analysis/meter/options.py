@@ -1,4 +1,8 @@
-"""Finds and prices contracts for many meters at once, which is what makes a fleet quick."""
+"""Finds and prices contracts for many meters at once, which is what makes a fleet quick.
+
+Trials that are alike are stacked in arrays with three axes: the trial, its demand as it was or risen, and
+the month.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -18,11 +22,11 @@ from lbo_core.billing.prices import PRICE_FIELDS, Prices
 from lbo_core.billing.taxes import Taxes
 from lbo_core.model.units import Floats
 
-_NOW_AND_RISEN = np.array([[1], [1.1]])
+_NOW_AND_RISEN = np.array([[1], [1.1]])  # the safer contract is the cheapest with 10% more demand
 
 
 class Trial(NamedTuple):
-    """One meter's months under one modality."""
+    """One meter's months under one modality, for which contracts are to be found."""
 
     subgroup: str
     prices: Prices
@@ -34,7 +38,7 @@ class Trial(NamedTuple):
 
 
 class Priced(NamedTuple):
-    """The contracts that one trial gives."""
+    """The four contracts that one trial gives, each in its own role."""
 
     cheapest: Option
     safer: Option  # the cheapest if demand rose
@@ -42,20 +46,19 @@ class Priced(NamedTuple):
     advised: Option  # the cheapest over the likely years
 
 
-def _stacked(records: Sequence[object], *names: str) -> list[Floats]:
-    """Each field on the axes: trial, demand now or risen, month."""
-    return [
-        np.array([getattr(record, name) for record in records]).reshape(len(records), 1, -1) for name in names
-    ]
+# The places of the roles along an array's axis, in the order of `Priced`.
+_CHEAPEST_AND_SAFER = slice(0, 2)
+_HELD = Priced._fields.index("held")
+_ADVISED = Priced._fields.index("advised")
 
 
 def _extras_of(trial: Trial) -> Extras | None:
+    """A trial's offset kWh and corrected demands. None if it has neither."""
     extras = trial.pricing.offsets(trial.usage, trial.prices)
     if trial.corrected_kw is None:
         return extras
-    return (extras or Extras())._replace(
-        corrected_kw=trial.corrected_kw[0], corrected_peak_kw=trial.corrected_kw[1]
-    )
+    main_kw, peak_kw = trial.corrected_kw
+    return (extras or Extras())._replace(corrected_kw=main_kw, corrected_peak_kw=peak_kw)
 
 
 class Likely(NamedTuple):
@@ -67,13 +70,15 @@ class Likely(NamedTuple):
 
     @classmethod
     def of(cls, trial: Trial) -> "Likely":
-        usage, corrected_kw = trial.outlook.usage(trial.usage), trial.corrected_kw
-        if corrected_kw is not None:
-            corrected_kw = np.array([trial.outlook.of(each) for each in corrected_kw])
+        """The likely years that a trial's outlook makes from its past months."""
+        usage = trial.outlook.usage(trial.usage)
+        corrected_kw = None
+        if trial.corrected_kw is not None:
+            corrected_kw = np.array([trial.outlook.of(period_kw) for period_kw in trial.corrected_kw])
         return cls(trial, usage, _extras_of(trial._replace(usage=usage, corrected_kw=corrected_kw)))
 
     def cost_brl(self, contract: Contract | None) -> Floats:
-        """The cost of each likely year, along the last axis."""
+        """The cost of each likely year under a contract, along the last axis."""
         pricing = self.trial.pricing
         bill = monthly_bill(
             self.usage, contract, self.trial.prices, pricing.taxes, pricing.rules, self.extras
@@ -91,87 +96,140 @@ class _Ahead(NamedTuple):
 
 
 def _with_peak_as_held(advised: Contract, pricing: Pricing) -> Contract:
-    """Keeps a blue unit's peak contract, where it is known and nobody measured what it should be."""
-    peak_kw, least_kw = pricing.contracted_peak_kw, pricing.rules.least_contract_kw
+    """An advised blue contract with the peak's demand left as it is held, if that is known.
+
+    It is for a unit whose peak nobody measured. If that demand is under the minimum, the off-peak meets it.
+    """
+    peak_kw = pricing.contracted_peak_kw
     if peak_kw is None:
         return advised
+    least_kw = pricing.rules.least_contract_kw
     return Contract(np.maximum(advised.contracted_kw, least_kw if peak_kw < least_kw else 0), peak_kw)
 
 
 def _ahead(trial: Trial) -> _Ahead:
-    pricing, likely = trial.pricing, Likely.of(trial)
+    """Finds the contract to advise in a trial, and prices it and today's over the likely years."""
+    pricing = trial.pricing
+    likely = Likely.of(trial)
     advised = pricing.contract_ahead(likely.usage, trial.prices, likely.extras)
     if advised and trial.is_held and trial.prices.modality == "blue" and not pricing.peak_is_measured:
         advised = _with_peak_as_held(advised, pricing)
-    held, held_brl = None, list[float]()
-    if trial.is_held:
-        held = pricing.actual_contract(trial.usage)
-        held_brl = likely.cost_brl(pricing.actual_contract(trial.usage, advised)).tolist()
-    return _Ahead(held, tuple(held_brl), advised, tuple(likely.cost_brl(advised).tolist()))
+    advised_brl = tuple(likely.cost_brl(advised).tolist())
+    if not trial.is_held:
+        return _Ahead(None, (), advised, advised_brl)
+    held_ahead = pricing.actual_contract(trial.usage, fitting=advised)
+    held_brl = tuple(likely.cost_brl(held_ahead).tolist())
+    return _Ahead(pricing.actual_contract(trial.usage), held_brl, advised, advised_brl)
+
+
+def _stacked(records: Sequence[object], field: str) -> Floats:
+    """One field of each trial's record, as an array on the axes: trial, demand now or risen, month."""
+    return np.array([getattr(record, field) for record in records]).reshape(len(records), 1, -1)
+
+
+def _stacked_usage(usages: Sequence[Usage]) -> Usage:
+    """The usages of several trials as one, with each demand both as it was and risen."""
+    return Usage(
+        peak_kwh=_stacked(usages, "peak_kwh"),
+        offpeak_kwh=_stacked(usages, "offpeak_kwh"),
+        peak_kw=_stacked(usages, "peak_kw") * _NOW_AND_RISEN,
+        offpeak_kw=_stacked(usages, "offpeak_kw") * _NOW_AND_RISEN,
+        intermediate_kwh=_stacked(usages, "intermediate_kwh"),
+    )
+
+
+def _stacked_prices(prices: Sequence[Prices]) -> Prices:
+    """The prices of several trials, all of one modality, as one record of arrays."""
+    first = prices[0]
+    return Prices(first.modality, first.group_b, **{field: _stacked(prices, field) for field in PRICE_FIELDS})
+
+
+def _stacked_taxes(taxes: Sequence[Taxes]) -> Taxes:
+    """The tax factors of several trials, as one record of arrays."""
+    return Taxes(
+        factor=_stacked(taxes, "factor"),
+        unused_demand_factor=_stacked(taxes, "unused_demand_factor"),
+        credit_factor=_stacked(taxes, "credit_factor"),
+    )
 
 
 def _stacked_extras(trials: Sequence[Trial]) -> Extras | None:
-    found = [_extras_of(trial) for trial in trials]
-    if not any(found):
+    """The offset kWh and corrected demands of several trials as one record. None if no trial has any."""
+    trials_extras = [_extras_of(trial) for trial in trials]
+    if not any(trials_extras):
         return None
-    months = np.zeros_like(trials[0].usage.peak_kwh)
-    values = np.array([[each + months for each in extras or Extras()] for extras in found])
-    offset_kwh, offset_peak_kwh, main_kw, peak_kw, _ = values.transpose(1, 0, 2)[:, :, None]
-    return Extras(offset_kwh, offset_peak_kwh, main_kw * _NOW_AND_RISEN, peak_kw * _NOW_AND_RISEN)
+    each_month = np.zeros_like(trials[0].usage.peak_kwh)
+    monthly = [Extras._make(value + each_month for value in extras or Extras()) for extras in trials_extras]
+    return Extras(
+        offset_kwh=_stacked(monthly, "offset_kwh"),
+        offset_peak_kwh=_stacked(monthly, "offset_peak_kwh"),
+        corrected_kw=_stacked(monthly, "corrected_kw") * _NOW_AND_RISEN,
+        corrected_peak_kw=_stacked(monthly, "corrected_peak_kw") * _NOW_AND_RISEN,
+    )
+
+
+def _contracted_kw_by_role(best: Contract | None, aheads: Sequence[_Ahead]) -> tuple[Floats, Floats]:
+    """The main and the peak demand of every contract that is to be priced, each by trial and role.
+
+    `best` has each trial's cheapest contract for its demand as it was, and for its demand risen.
+    """
+    main_kw, peak_kw = np.zeros((2, len(aheads), len(Priced._fields)))
+    if best:
+        main_kw[:, _CHEAPEST_AND_SAFER, None] = best.contracted_kw
+        peak_kw[:, _CHEAPEST_AND_SAFER, None] = best.contracted_peak_kw
+    for trial_index, ahead in enumerate(aheads):
+        for role, contract in ((_HELD, ahead.held), (_ADVISED, ahead.advised)):
+            if contract:
+                main_kw[trial_index, role] = np.asarray(contract.contracted_kw).item()
+                peak_kw[trial_index, role] = np.asarray(contract.contracted_peak_kw).item()
+    return main_kw, peak_kw
+
+
+def _option(trial: Trial, main_kw: float, peak_kw: float, lines_brl: list[list[float]]) -> Option:
+    """One of a trial's contracts, from its demands and from its lines with demand as it was and risen."""
+    prices = trial.prices
+    contracted_kw = None if prices.group_b else main_kw
+    contracted_peak_kw = peak_kw if prices.modality == "blue" else None
+    peak_start_brl = trial.pricing.peak_start_brl(prices, contracted_kw, contracted_peak_kw)
+    terms = Terms(trial.subgroup, prices.modality, contracted_kw, contracted_peak_kw, peak_start_brl)
+    now_brl, risen_brl = lines_brl
+    return Option(terms, Lines._make(now_brl), sum(risen_brl))
 
 
 def _priced_alike(trials: Sequence[Trial]) -> list[Priced]:
-    first, usages = trials[0], [trial.usage for trial in trials]
-    modality, group_b, rules = first.prices.modality, first.prices.group_b, first.pricing.rules
-    peak_kwh, offpeak_kwh, intermediate_kwh = _stacked(usages, "peak_kwh", "offpeak_kwh", "intermediate_kwh")
-    peak_kw, offpeak_kw = (kw * _NOW_AND_RISEN for kw in _stacked(usages, "peak_kw", "offpeak_kw"))
-    usage = Usage(peak_kwh, offpeak_kwh, peak_kw, offpeak_kw, intermediate_kwh)
-    prices = Prices(modality, group_b, *_stacked([trial.prices for trial in trials], *PRICE_FIELDS))
-    taxes = Taxes(
-        *_stacked(
-            [trial.pricing.taxes for trial in trials], "factor", "unused_demand_factor", "credit_factor"
-        )
-    )
+    """Finds and prices the contracts of trials that share a modality, a number of months and their rules."""
+    rules = trials[0].pricing.rules
+    usage = _stacked_usage([trial.usage for trial in trials])
+    prices = _stacked_prices([trial.prices for trial in trials])
+    taxes = _stacked_taxes([trial.pricing.taxes for trial in trials])
     extras = _stacked_extras(trials)
 
-    tried_kw = np.zeros((2, len(trials), len(Priced._fields)))  # main and peak demand, by trial and role
-    if best := best_contract(usage, prices, taxes, rules, extras):
-        tried_kw[0, :, :2, None], tried_kw[1, :, :2, None] = best.contracted_kw, best.contracted_peak_kw
     aheads = [_ahead(trial) for trial in trials]
-    for at, ahead in enumerate(aheads):
-        for role, contract in (("held", ahead.held), ("advised", ahead.advised)):
-            if contract:
-                place = Priced._fields.index(role)
-                tried_kw[:, at, place] = np.hstack([contract.contracted_kw, contract.contracted_peak_kw])
-    contracts = Contract(*tried_kw.transpose(0, 2, 1)[..., None, None])
-    lines_brl = (
-        itemised(monthly_bill(usage, contracts, prices, taxes, rules, extras)).sum(-1).transpose(2, 1, 3, 0)
-    )
+    main_kw, peak_kw = _contracted_kw_by_role(best_contract(usage, prices, taxes, rules, extras), aheads)
+    # The roles go on a new first axis, so that one bill prices them all.
+    contracts = Contract(main_kw.T[..., None, None], peak_kw.T[..., None, None])
+    bill = monthly_bill(usage, contracts, prices, taxes, rules, extras)
+    lines_brl = itemised(bill).sum(-1).transpose(2, 1, 3, 0)  # by trial, role, demand now or risen, and line
 
-    def option(trial: Trial, main_kw: float, peak_kw: float, brl: list[list[float]]) -> Option:
-        now_brl, risen_brl = brl
-        terms = Terms(
-            trial.subgroup, modality, None if group_b else main_kw, peak_kw if modality == "blue" else None
-        )
-        start_brl = trial.pricing.peak_start_brl(trial.prices, terms.contracted_kw, terms.contracted_peak_kw)
-        return Option(replace(terms, peak_start_brl=start_brl), Lines._make(now_brl), sum(risen_brl))
-
-    found = []
-    for trial, ahead, *figures in zip(trials, aheads, *tried_kw.tolist(), lines_brl.tolist(), strict=True):
-        cheapest, safer, held, advised = (option(trial, *role) for role in zip(*figures, strict=True))
-        held, advised = (
-            replace(held, likely_brl=ahead.held_brl),
-            replace(advised, likely_brl=ahead.advised_brl),
-        )
-        found.append(Priced(cheapest, safer, held, advised))
-    return found
+    results = []
+    for trial, ahead, roles_main_kw, roles_peak_kw, roles_brl in zip(
+        trials, aheads, main_kw.tolist(), peak_kw.tolist(), lines_brl.tolist(), strict=True
+    ):
+        roles = zip(roles_main_kw, roles_peak_kw, roles_brl, strict=True)
+        cheapest, safer, held, advised = (_option(trial, *role) for role in roles)
+        held = replace(held, likely_brl=ahead.held_brl)
+        advised = replace(advised, likely_brl=ahead.advised_brl)
+        results.append(Priced(cheapest, safer, held, advised))
+    return results
 
 
 def priced(trials: Sequence[Trial]) -> list[Priced]:
-    alike: dict[object, list[int]] = defaultdict(list)
-    for i, (_, prices, usage, pricing, *_) in enumerate(trials):
-        alike[prices.modality, prices.group_b, np.size(usage.peak_kwh), pricing.rules].append(i)
-    found: dict[int, Priced] = {}
-    for indices in alike.values():
-        found |= zip(indices, _priced_alike([trials[i] for i in indices]), strict=True)
-    return [found[i] for i in range(len(trials))]
+    """Finds and prices each trial's contracts, in the trials' order. Those that are alike go in one batch."""
+    batches: dict[object, list[int]] = defaultdict(list)
+    for index, trial in enumerate(trials):
+        month_count = np.size(trial.usage.peak_kwh)
+        batches[trial.prices.modality, trial.prices.group_b, month_count, trial.pricing.rules].append(index)
+    by_index: dict[int, Priced] = {}
+    for indices in batches.values():
+        by_index |= zip(indices, _priced_alike([trials[index] for index in indices]), strict=True)
+    return [by_index[index] for index in range(len(trials))]

@@ -1,73 +1,116 @@
 """Capacitors that would end a meter's charges for excess reactive energy."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.meter_records import ContractStudy, PowerFactor
 from lbo_core.analysis.money.discounting import simple_payback_months
-from lbo_core.billing import dated
 from lbo_core.billing.bill import Usage, monthly_bill
+from lbo_core.billing.dated import projected_unit
 from lbo_core.billing.prices import Prices
 from lbo_core.billing.reactive import capacitors_kvar, implied_power_factor
 from lbo_core.billing.taxes import taxes_of
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking
-from lbo_core.model.reference import Reference
+from lbo_core.model.periods import length_days
+from lbo_core.model.records import ConsumerUnit, Invoice
+from lbo_core.model.reference import BillingRules, Reference
 
 _ENDED_AFTER = 3  # months in a row without a charge: it has been corrected
+
+
+def _reactive_brl_kwh(meter: MeterInputs, months: Sequence[Invoice]) -> float | None:
+    """The price of excess reactive energy: that of the last month to show one, or else B1's latest TE."""
+    for month in reversed(months):
+        if month.reactive_brl and month.reactive_kwh:
+            return month.reactive_brl / month.reactive_kwh
+    b1_tariff = meter.book.latest("B1", "conventional")
+    return b1_tariff.offpeak_te_brl_kwh if b1_tariff else None
+
+
+def _excess_kwh(
+    month: Invoice, unit: ConsumerUnit, price_brl_kwh: float | None, rules: BillingRules
+) -> float:
+    """A month's excess reactive energy: from its readings, or else from what it was charged."""
+    if excess_kwh := quantities.reactive_kwh(month, unit, rules.least_power_factor):
+        return excess_kwh
+    return month.reactive_brl / price_brl_kwh if month.reactive_brl and price_brl_kwh else 0.0
+
+
+def _load_kw(month: Invoice) -> float:
+    """The load that capacitors must correct in a month: its highest demand, and at least its mean power."""
+    days = length_days(month) / months_between(month.start, month.end)
+    mean_kw = (month.total_kwh or 0) / (24 * days)
+    return max(month.highest_kw or 0, mean_kw)
+
+
+def _saving_brl_year(
+    meter: MeterInputs,
+    study: ContractStudy | Lacking,
+    excesses_kwh: Sequence[float],
+    price_brl_kwh: float,
+    rules: BillingRules,
+    reference: Reference,
+) -> float:
+    """What capacitors save in a year: 12 × the mean excess kWh × their price, with tax.
+
+    To that is added the excess reactive demand that both today's contract and the advised one would pay.
+    """
+    unit, _ = projected_unit(meter, reference)
+    taxes = taxes_of(unit)
+    only_reactive = Prices("green", False, 0, 0, 0, 0, 0, reactive_brl_kwh=price_brl_kwh)
+    bill = monthly_bill(Usage(0, 0, reactive_kwh=np.array(excesses_kwh)), None, only_reactive, taxes, rules)
+    saving_brl = 12 * float(bill.total_brl.mean())
+    if isinstance(study, ContractStudy) and meter.capacitors_done_on is None:
+        reactive_demand_brl = min(option.lines.reactive_demand_brl for option in (study.current, study.best))
+        saving_brl += study.yearly(reactive_demand_brl) * float(taxes.factor)
+    return saving_brl
 
 
 def study_power_factor(
     meter: MeterInputs, study: ContractStudy | Lacking, assumptions: Assumptions, reference: Reference
 ) -> PowerFactor | None:
-    """Sized for the month that needs most. The price is the latest invoice's, or else the latest B1 TE."""
+    """The capacitors that would end a meter's reactive charges, and what they save. None if it pays none.
+
+    They are sized for the month that needs most. Once some have been fitted, only later invoices count.
+    """
     fitted_on = meter.capacitors_done_on
-    since = [i for i in meter.invoices if fitted_on is None or i.start > fitted_on]
-    invoices = quantities.last_year(since, lambda month: month.total_kwh)
-    if not invoices:
+    invoices = [invoice for invoice in meter.invoices if fitted_on is None or invoice.start > fitted_on]
+    months = quantities.last_year(invoices, usable=lambda month: month.total_kwh)
+    if not months:
         return None
-    rules, b1 = reference.rules_on(invoices[-1].end), meter.book.latest("B1", "conventional")
-    invoiced = [i.reactive_brl / i.reactive_kwh for i in invoices if i.reactive_brl and i.reactive_kwh]
-    price_brl_kwh = invoiced[-1] if invoiced else b1 and b1.offpeak_te_brl_kwh
-    excess_kwh = [
-        quantities.reactive_kwh(i, meter.unit, rules.least_power_factor)
-        or (price_brl_kwh and (i.reactive_brl or 0) / price_brl_kwh)
-        or 0.0
-        for i in invoices
-    ]
-    if not any(excess_kwh[-_ENDED_AFTER:]):
+    rules = reference.rules_on(months[-1].end)
+    price_brl_kwh = _reactive_brl_kwh(meter, months)
+    excesses_kwh = [_excess_kwh(month, meter.unit, price_brl_kwh, rules) for month in months]
+    if not any(excesses_kwh[-_ENDED_AFTER:]):
         return None
 
-    needs = []
-    for invoice, kwh in zip(invoices, excess_kwh, strict=True):
-        if kwh and (energy_kwh := invoice.total_kwh):
-            factor = implied_power_factor(energy_kwh, kwh, rules.least_power_factor)
-            days = ((invoice.end - invoice.start).days + 1) / months_between(invoice.start, invoice.end)
-            mean_kw = energy_kwh / (24 * days)
-            power_kw = max(invoice.highest_kw or 0, mean_kw)
-            needs.append((capacitors_kvar(power_kw, factor, assumptions.target_power_factor), factor))
+    power_factors = []
+    needed_kvar = []
+    for month, excess_kwh in zip(months, excesses_kwh, strict=True):
+        if excess_kwh and month.total_kwh:
+            power_factor = implied_power_factor(month.total_kwh, excess_kwh, rules.least_power_factor)
+            power_factors.append(power_factor)
+            needed_kvar.append(
+                capacitors_kvar(_load_kw(month), power_factor, assumptions.target_power_factor)
+            )
 
-    saving_brl = worth_brl = payback_months = None
+    saving_brl_year = worth_brl = payback_months = None
     if price_brl_kwh:
-        taxes = taxes_of(dated.projected_unit(meter, reference)[0])
-        only_reactive = Prices("green", False, 0, 0, 0, 0, 0, reactive_brl_kwh=price_brl_kwh)
-        bill = monthly_bill(Usage(0, 0, reactive_kwh=np.array(excess_kwh)), None, only_reactive, taxes, rules)
-        saving_brl = 12 * float(bill.total_brl.mean())
-        if isinstance(study, ContractStudy) and fitted_on is None:
-            for_kw_brl = min(option.lines.reactive_demand_brl for option in (study.current, study.best))
-            saving_brl += study.yearly(for_kw_brl) * float(taxes.factor)
-        worth_brl = saving_brl / 12 * assumptions.payback_limit_months
+        saving_brl_year = _saving_brl_year(meter, study, excesses_kwh, price_brl_kwh, rules, reference)
+        worth_brl = saving_brl_year / 12 * assumptions.payback_limit_months
         if meter.capacitors_quote_brl is not None:
-            payback_months = simple_payback_months(meter.capacitors_quote_brl, saving_brl / 12)
-    worst = min(factor for _, factor in needs)
+            payback_months = simple_payback_months(meter.capacitors_quote_brl, saving_brl_year / 12)
     return PowerFactor(
-        worst,
-        assumptions.target_power_factor,
-        max(needs)[0],
-        saving_brl,
-        worth_brl,
-        meter.capacitors_quote_brl,
-        payback_months,
+        worst=min(power_factors),
+        target=assumptions.target_power_factor,
+        kvar=max(needed_kvar),
+        saving_brl_year=saving_brl_year,
+        worth_brl=worth_brl,
+        quote_brl=meter.capacitors_quote_brl,
+        payback_months=payback_months,
     )

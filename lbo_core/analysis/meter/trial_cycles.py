@@ -12,82 +12,120 @@ from lbo_core.model.records import ConsumerUnit, Invoice
 from lbo_core.model.reference import BillingRules
 
 _LAST_START = timedelta(days=80)  # after the change: the third cycle begins before, and the fourth after
-_RISE, _OF_ADDED = 0.05, 0.3
+_RISE = 0.05  # a contract that grows by more than this goes on test
+_TOLERATED_OF_RISE = 0.3  # on test, an overrun begins this share of the rise later
+_ROUNDING_KW = 1  # a line may bill this much under the contract without being on test
 
 
 class Before(NamedTuple):
-    """What was contracted before the change: zero for a new contract, None for one that is not on test."""
+    """What was contracted before a test period: zero for a new contract, None for one that is not on test."""
 
     contracted_kw: float | None
     contracted_peak_kw: float | None
 
 
-def _change(old: Invoice, new: Invoice, unit: ConsumerUnit) -> Before:
-    def risen(old_kw: float | None, new_kw: float | None) -> float | None:
-        return old_kw if old_kw is not None and (new_kw or 0) > old_kw * (1 + _RISE) else None
-
-    was_b, is_b = ((each.subgroup or unit.subgroup or "").startswith("B") for each in (old, new))
-    if was_b and not is_b:
-        return Before(0.0, 0.0)
-    to_blue = (old.modality or unit.modality) != "blue" and (new.modality or unit.modality) == "blue"
-    peak_kw = 0.0 if to_blue else risen(old.contracted_peak_kw, new.contracted_peak_kw)
-    return Before(risen(old.contracted_kw, new.contracted_kw), peak_kw)
+_NEW_CONTRACT = Before(0.0, 0.0)
+_NOT_ON_TEST = Before(None, None)
 
 
-def _as_items_show(invoice: Invoice, blue: bool) -> Before:
-    """A line that bills less than the contract, or no overrun past it, is of a month on test."""
+def _before_rise_kw(old_kw: float | None, new_kw: float | None) -> float | None:
+    """The old contracted demand, if the new one is enough of a rise on it to go on test."""
+    return old_kw if old_kw is not None and (new_kw or 0) > old_kw * (1 + _RISE) else None
 
-    def billed_kw(period: str, measured_kw: float | None, held_kw: float | None) -> float | None:
-        kw = quantity_of(invoice.items, "demand", "unused_demand", period=period)
-        if kw is None or measured_kw is None or held_kw is None or kw < measured_kw:
-            return None
-        if kw < held_kw - 1:
-            return kw
-        spared = measured_kw > held_kw * (1 + _RISE) and not items_of(invoice.items, "overrun", period=period)
-        return 0.0 if spared else None
 
-    if not blue:
-        return Before(billed_kw("any", invoice.highest_kw, invoice.contracted_kw), None)
+def _before_change(old: Invoice, new: Invoice, unit: ConsumerUnit) -> Before:
+    """What a change of contract between two invoices puts on test.
+
+    A move to group A puts both demands on test, a move to blue the peak's, and a rise the demand that rose.
+    """
+    was_group_b = (old.subgroup or unit.subgroup or "").startswith("B")
+    is_group_b = (new.subgroup or unit.subgroup or "").startswith("B")
+    if was_group_b and not is_group_b:
+        return _NEW_CONTRACT
+    moves_to_blue = (old.modality or unit.modality) != "blue" and (new.modality or unit.modality) == "blue"
+    peak_kw = 0.0 if moves_to_blue else _before_rise_kw(old.contracted_peak_kw, new.contracted_peak_kw)
+    return Before(_before_rise_kw(old.contracted_kw, new.contracted_kw), peak_kw)
+
+
+def _before_kw_in_items(
+    invoice: Invoice, period: str, measured_kw: float | None, held_kw: float | None
+) -> float | None:
+    """The earlier contract that one period's demand items imply, or None if they show no test period.
+
+    A line that bills less than the contract, or no overrun past it, is of a month on test.
+    """
+    billed_kw = quantity_of(invoice.items, "demand", "unused_demand", period=period)
+    if billed_kw is None or measured_kw is None or held_kw is None or billed_kw < measured_kw:
+        return None
+    if billed_kw < held_kw - _ROUNDING_KW:
+        return billed_kw
+    is_past_contract = measured_kw > held_kw * (1 + _RISE)
+    return 0.0 if is_past_contract and not items_of(invoice.items, "overrun", period=period) else None
+
+
+def _before_in_items(invoice: Invoice, modality: str | None) -> Before:
+    """The contract before a test period, as an invoice's own demand items imply it."""
+    if modality != "blue":
+        return Before(_before_kw_in_items(invoice, "any", invoice.highest_kw, invoice.contracted_kw), None)
     return Before(
-        billed_kw("offpeak", invoice.offpeak_kw, invoice.contracted_kw),
-        billed_kw("peak", invoice.peak_kw, invoice.contracted_peak_kw),
+        _before_kw_in_items(invoice, "offpeak", invoice.offpeak_kw, invoice.contracted_kw),
+        _before_kw_in_items(invoice, "peak", invoice.peak_kw, invoice.contracted_peak_kw),
     )
 
 
-def _unseen(invoices: Sequence[Invoice], unit: ConsumerUnit) -> Iterator[tuple[date, Before]]:
-    """Where the contracts before an invoice are not on record, only its items can show a test period."""
-    since = known_until = date.min
-    for invoice in (each for each in invoices if each.contracted_kw is not None):
-        since = since if (invoice.start - known_until).days <= LEAST_GAP_DAYS else invoice.start
+def _tests_shown_by_items(invoices: Sequence[Invoice], unit: ConsumerUnit) -> Iterator[tuple[date, Before]]:
+    """The starts of the invoices whose items show a test period, each with the contract before it.
+
+    Only the first invoices of a run are looked at, as the contracts before them are not on record.
+    """
+    known_from = known_until = date.min
+    for invoice in invoices:
+        if invoice.contracted_kw is None:
+            continue
+        if (invoice.start - known_until).days > LEAST_GAP_DAYS:
+            known_from = invoice.start
         known_until = invoice.end
-        if invoice.items and invoice.start < since + _LAST_START:
-            before = _as_items_show(invoice, (invoice.modality or unit.modality) == "blue")
-            if before != (None, None) and months_between(invoice.start, invoice.end) == 1:
+        if invoice.items and invoice.start < known_from + _LAST_START:
+            before = _before_in_items(invoice, invoice.modality or unit.modality)
+            if before != _NOT_ON_TEST and months_between(invoice.start, invoice.end) == 1:
                 yield invoice.start, before
 
 
 def on_test(invoices: Sequence[Invoice], unit: ConsumerUnit) -> dict[date, Before]:
-    """By the start of each invoice that is in a test period."""
-    changes = [(unit.connected_on, Before(0.0, 0.0))] if unit.connected_on else []
+    """The invoices that are in a test period, by their starts, each with the contract before that period."""
+    changes = [(unit.connected_on, _NEW_CONTRACT)] if unit.connected_on else []
     for old, new in pairwise(invoices):
-        same = old.contracted_kw == new.contracted_kw and old.contracted_peak_kw == new.contracted_peak_kw
-        if not same and (new.start - old.end).days <= LEAST_GAP_DAYS:
-            changes.append((new.start, _change(old, new, unit)))
-    unseen = dict(_unseen(invoices, unit)) if any(invoice.items for invoice in invoices) else {}
-    return unseen | {
-        invoice.start: before
-        for day, before in changes
-        if before != (None, None)
-        for invoice in invoices
-        if day < invoice.end and invoice.start < day + _LAST_START
-    }
+        is_same = old.contracted_kw == new.contracted_kw and old.contracted_peak_kw == new.contracted_peak_kw
+        if not is_same and (new.start - old.end).days <= LEAST_GAP_DAYS:
+            changes.append((new.start, _before_change(old, new, unit)))
+    has_items = any(invoice.items for invoice in invoices)
+    tests = dict(_tests_shown_by_items(invoices, unit)) if has_items else {}
+    for changed_on, before in changes:
+        if before == _NOT_ON_TEST:
+            continue
+        for invoice in invoices:
+            if changed_on < invoice.end and invoice.start < changed_on + _LAST_START:
+                tests[invoice.start] = before
+    return tests
 
 
 def billable_kw(
     measured_kw: float, held_kw: float, before_kw: float | None, least_kw: float, rules: BillingRules
 ) -> float:
-    """The contract that bills a month on test: its demand, at least the old one, up to a wider tolerance."""
+    """The contract that bills a month on test: its measured demand, but at least the contract before.
+
+    The contract that is held bills it, with an overrun, once demand is past a wider limit:
+    held + 5% of the old contract (or of the held one, if there was none) + 30% of the rise.
+
+    >>> from lbo_core.resources import reference
+    >>> rules = reference().billing_rules[0]
+    >>> [billable_kw(kw, 200, 100, 30, rules) for kw in (80, 150, 235, 236)]  # the limit is 200 + 5 + 30
+    [100, 150, 235, 200]
+    """
     if before_kw is None:
         return held_kw
-    most_kw = held_kw + rules.overrun_tolerance * (before_kw or held_kw) + _OF_ADDED * (held_kw - before_kw)
-    return held_kw if measured_kw > most_kw else max(measured_kw, before_kw, min(least_kw, held_kw))
+    tolerance_kw = rules.overrun_tolerance * (before_kw or held_kw)
+    limit_kw = held_kw + tolerance_kw + _TOLERATED_OF_RISE * (held_kw - before_kw)
+    if measured_kw > limit_kw:
+        return held_kw
+    return max(measured_kw, before_kw, min(least_kw, held_kw))

@@ -1,12 +1,15 @@
-"""A meter's next bills: the use to come at its latest prices, and what it pays besides."""
+"""A meter's next bills: the use to come at its latest prices, and what it pays besides.
+
+Months are held by their numbers, as in `model/periods.py`, oldest first.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from itertools import takewhile
 from statistics import fmean, linear_regression, median, pstdev
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from lbo_core.analysis.meter.spending.itemising import Paid, Spent
+from lbo_core.analysis.meter.spending.itemising import PaidPrices, Spent
 from lbo_core.analysis.meter.spending.spending_records import KEEPS_OUT, Forecast
 from lbo_core.analysis.meter.spending.usage import RECENT, expected_use
 from lbo_core.model.assumptions import Assumptions
@@ -14,151 +17,236 @@ from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.periods import days_in, month_number
 
 _AHEAD = 24  # months, for a meter that is a year behind the rest of the fleet
-_LEAST_ERROR = 0.05
+_LEAST_ERROR = 0.05  # which even the steadiest meter's forecast has
 _VARIED = 0.25  # of the mean kWh: enough for the bills to show their fixed part
+_USES_PEAK = 2 * KEEPS_OUT  # of a month's energy: a meter above this clearly does not keep out of the peak
+
+_Rise: TypeAlias = Callable[[int], float]
 
 
 class _Cost(NamedTuple):
-    """A month costs so much for each off-peak kWh, and so much besides."""
+    """What a meter's month costs: (off-peak kWh × `brl_kwh` + `rest_brl`) × the rise in prices by then."""
 
     brl_kwh: float
     rest_brl: float
-    rise: Callable[[int], float]  # a month's prices over those
+    rise: _Rise  # from a month's number to its prices over those
 
 
 def _terms(month: Spent) -> tuple[object, ...]:
+    """A month's modality, contract and market, by which a change in any of them is seen."""
     invoice = month.invoice
     return invoice.modality, invoice.contracted_kw, invoice.contracted_peak_kw, bool(invoice.is_free)
 
 
-def _under_todays_terms(costed: Mapping[int, Spent], since: int | None) -> list[Spent]:
+def _under_todays_terms(months: Mapping[int, Spent], after_work: int | None) -> list[Spent]:
     """The months since the last change of contract or market, the last work, or the start of credits."""
-    *_, last = costed.values()
-    numbers = list(takewhile(lambda n: _terms(costed[n]) == _terms(last), reversed(list(costed))))[::-1]
-    numbers = [n for n in numbers if n >= (since or 0)] or numbers
-    credited = [n for n in numbers if costed[n].invoice.offset_kwh]
-    if len({*credited} & {*numbers[-RECENT:]}) > 1:
-        numbers = numbers[numbers.index(credited[0]) :]
-    return [costed[n] for n in numbers]
+    *_, last = months.values()
+    newest_first = takewhile(lambda number: _terms(months[number]) == _terms(last), reversed(list(months)))
+    numbers = list(newest_first)[::-1]
+    numbers = [number for number in numbers if number >= (after_work or 0)] or numbers
+    with_credits = [number for number in numbers if months[number].invoice.offset_kwh]
+    recent_with_credits = set(with_credits) & set(numbers[-RECENT:])
+    if len(recent_with_credits) > 1:
+        numbers = numbers[numbers.index(with_credits[0]) :]
+    return [months[number] for number in numbers]
+
+
+def _median_peak_share(months: Mapping[int, Spent], numbers: Sequence[int]) -> float | None:
+    """The median of some months' shares of energy in the peak. None unless each of them gives its share."""
+    shares = [months[number].dear_share if number in months else None for number in numbers]
+    return None if None in shares else median(share or 0 for share in shares)
 
 
 def _new_peak_share(months: Mapping[int, Spent]) -> float | None:
-    """The latest months', if the meter has left the peak, or gone back into it, since a year before."""
+    """The latest months' share of the peak, if the meter has left it or gone back since a year before."""
     recent = list(months)[-RECENT:]
-    now, then = (
-        [months[n - back].dear_share if n - back in months else None for n in recent] for back in (0, 12)
-    )
-    if None in (*now, *then):
+    share = _median_peak_share(months, recent)
+    earlier_share = _median_peak_share(months, [number - 12 for number in recent])
+    if share is None or earlier_share is None:
         return None
-    shares = [median(share or 0 for share in each) for each in (now, then)]
-    return shares[0] if min(shares) < KEEPS_OUT and max(shares) > 2 * KEEPS_OUT else None
+    has_changed = min(share, earlier_share) < KEEPS_OUT and max(share, earlier_share) > _USES_PEAK
+    return share if has_changed else None
 
 
-def _daily_kwh(months: Mapping[int, Spent], prices: Paid | None) -> dict[int, float]:
-    """The off-peak kWh that would cost as much, so that a new tariff does not pass for a season."""
+def _daily_kwh(months: Mapping[int, Spent], prices: PaidPrices | None) -> dict[int, float]:
+    """Each month's use a day, as the off-peak kWh that would cost as much at these prices.
+
+    That is kWh × (1 + the peak's share × its premium / the off-peak price) / days. So a new tariff does not
+    pass for a season.
+    """
     premium = prices.premium_brl_kwh / prices.offpeak_brl_kwh if prices and prices.offpeak_brl_kwh else 0.0
-    shares = {number: each.dear_share for number, each in months.items()}
-    usual = fmean([share for share in shares.values() if share is not None] or [0])
-    if (new := _new_peak_share(months)) is not None:
-        shares, usual = dict.fromkeys(shares), new
+    usual_share = _new_peak_share(months)
+    shares = {}
+    if usual_share is None:
+        shares = {
+            number: share for number, month in months.items() if (share := month.dear_share) is not None
+        }
+        usual_share = fmean(shares.values()) if shares else 0.0
     return {
-        number: each.energy_kwh
-        * (1 + premium * (usual if (share := shares[number]) is None else share))
-        / each.days
-        for number, each in months.items()
-        if each.energy_kwh is not None
+        number: month.energy_kwh * (1 + premium * shares.get(number, usual_share)) / month.days
+        for number, month in months.items()
+        if month.energy_kwh is not None
     }
 
 
-def _steady(values: Sequence[float]) -> float:
-    """Their mean, with the highest and the lowest brought in to the next, as one total may be wild."""
-    ordered = sorted(values)
-    return fmean([ordered[1], *ordered[1:-1], ordered[-2]] if len(ordered) > 2 else ordered)
+def _steady_mean(values: Sequence[float]) -> float:
+    """The mean of some values, with the highest and the lowest brought in to the next, as one may be wild.
+
+    >>> _steady_mean([10, 12, 14, 900])
+    13.0
+    """
+    if len(values) <= 2:
+        return fmean(values)
+    _, *inner, _ = sorted(values)
+    return fmean([inner[0], *inner, inner[-1]])
 
 
 def _typical(values: Sequence[float]) -> float:
-    """Halfway between their mean and the latest months' median."""
+    """The typical one of some monthly values: halfway between their mean and the latest months' median."""
     return (fmean(values) + median(values[-RECENT:])) / 2
 
 
-def _by_tariff(
-    meter: MeterInputs, year: Sequence[Paid], current: Sequence[tuple[Spent, Paid]], inflation: float
-) -> _Cost:
-    """The last month's prices, then the latest tariff's, which rise on each of its anniversaries."""
-    last, prices = current[-1]
-    flag_brl_kwh = fmean(each.flag_brl_kwh for each in year) * bool(not last.invoice.is_free)
-    # One odd total must not set the price, so what was paid over the tariff is the last months' median.
-    over = median(
-        paid.offpeak_brl_kwh / (float(paid.tariff.offpeak_brl_kwh) or 1) for _, paid in current[-RECENT:]
-    )
-    brl_kwh, rests_brl = over * (float(prices.tariff.offpeak_brl_kwh) or 1), []
-    for month, paid in current:
-        each_brl = paid.offpeak_brl_kwh + paid.flag_brl_kwh + (month.dear_share or 0) * paid.premium_brl_kwh
-        rest_brl = (month.paid_brl or 0) - (month.energy_kwh or 0) * each_brl * paid.uncredited
-        then_brl_kw, now_brl_kw = float(paid.tariff.demand_brl_kw), float(prices.tariff.demand_brl_kw)
-        rests_brl.append(rest_brl * (now_brl_kw / then_brl_kw if then_brl_kw and now_brl_kw else 1))
-    energy_brl_kwh = (brl_kwh + flag_brl_kwh) * fmean(paid.uncredited for _, paid in current)
+def _even_rise(inflation: float, base_month: float) -> _Rise:
+    """A rise in prices at an even pace from a base month: (1 + inflation)^(months since then / 12).
 
-    tariff = meter.book.latest(last.invoice.subgroup or meter.unit.subgroup, prices.tariff.modality)
-    now = month_number(last.invoice.start)
+    >>> round(_even_rise(0.1, base_month=100)(124), 2)
+    1.21
+    """
+    return lambda month: (1 + inflation) ** ((month - base_month) / 12)
+
+
+def _tariff_rise(meter: MeterInputs, last: Spent, prices: PaidPrices, inflation: float) -> _Rise:
+    """The rise on the last month's prices: to the latest tariff's, and then on each of its anniversaries."""
+    invoice = last.invoice
+    last_month = month_number(invoice.start)
+    tariff = meter.book.latest(invoice.subgroup or meter.unit.subgroup, prices.tariff.modality)
     if tariff is None or tariff.from_invoice:  # whose anniversary is not known
-        return _Cost(
-            energy_brl_kwh, _steady(rests_brl), lambda month: (1 + inflation) ** ((month - now) / 12)
-        )
-    then = meter.book.on(tariff.subgroup, tariff.modality, last.invoice.start)
-    index, since = 1.0, month_number(tariff.valid_from)
-    if (
-        then is not tariff
-        and tariff.offpeak_brl_kwh
-        and prices.tariff.offpeak_brl_kwh
-        and not last.invoice.is_free
-    ):
-        index = tariff.offpeak_brl_kwh / float(prices.tariff.offpeak_brl_kwh)
-    risen = max((now - since) // 12, 0)
+        return _even_rise(inflation, last_month)
+    is_newer = meter.book.on(tariff.subgroup, tariff.modality, invoice.start) is not tariff
+    to_latest = 1.0
+    if is_newer and tariff.offpeak_brl_kwh and prices.tariff.offpeak_brl_kwh and not invoice.is_free:
+        to_latest = tariff.offpeak_brl_kwh / float(prices.tariff.offpeak_brl_kwh)
+    tariff_month = month_number(tariff.valid_from)
+    past_anniversaries = max((last_month - tariff_month) // 12, 0)
+
+    def rise(month: int) -> float:
+        new_anniversaries = max((month - tariff_month) // 12 - past_anniversaries, 0)
+        return to_latest * (1 + inflation) ** new_anniversaries
+
+    return rise
+
+
+def _rest_brl(month: Spent, prices: PaidPrices, latest: PaidPrices) -> float:
+    """What a month paid besides its energy, moved to the `latest` price of demand."""
+    energy_brl = (month.energy_kwh or 0) * prices.mean_brl_kwh(month.dear_share) * prices.uncredited
+    rest_brl = (month.paid_brl or 0) - energy_brl
+    old_brl_kw, new_brl_kw = float(prices.tariff.demand_brl_kw), float(latest.tariff.demand_brl_kw)
+    return rest_brl * (new_brl_kw / old_brl_kw) if old_brl_kw and new_brl_kw else rest_brl
+
+
+def _tariff_brl_kwh(prices: PaidPrices) -> float:
+    """The tariff's own off-peak price, or 1 if it has none, so that it can be a divisor."""
+    return float(prices.tariff.offpeak_brl_kwh) or 1
+
+
+def _cost_by_tariff(
+    meter: MeterInputs,
+    year: Sequence[PaidPrices],
+    current: Sequence[tuple[Spent, PaidPrices]],
+    inflation: float,
+) -> _Cost:
+    """What a month costs at a meter with a tariff: the last month's prices, with the `year`'s mean flag.
+
+    `current` has the months under today's terms, each with the prices that it paid.
+    """
+    last, latest = current[-1]
+    flag_brl_kwh = 0.0 if last.invoice.is_free else fmean(prices.flag_brl_kwh for prices in year)
+    # One odd total must not set the price, so what was paid over the tariff is the last months' median.
+    paid_over_tariff = median(
+        prices.offpeak_brl_kwh / _tariff_brl_kwh(prices) for _, prices in current[-RECENT:]
+    )
+    offpeak_brl_kwh = paid_over_tariff * _tariff_brl_kwh(latest)
+    uncredited = fmean(prices.uncredited for _, prices in current)
     return _Cost(
-        energy_brl_kwh,
-        _steady(rests_brl),
-        lambda month: index * (1 + inflation) ** max((month - since) // 12 - risen, 0),
+        brl_kwh=(offpeak_brl_kwh + flag_brl_kwh) * uncredited,
+        rest_brl=_steady_mean([_rest_brl(month, prices, latest) for month, prices in current]),
+        rise=_tariff_rise(meter, last, latest, inflation),
     )
 
 
-def _by_totals(current: Sequence[Spent], inflation: float) -> _Cost:
-    """With no tariff, the bills give a mean price; or, if the kWh vary enough, a price and a fixed part."""
-    paid_brl, kwh = ([getattr(each, name) or 0 for each in current] for name in ("paid_brl", "energy_kwh"))
-    known = all(each.energy_kwh is not None for each in current) and any(kwh)
-    brl_kwh = sum(paid_brl) / sum(kwh) if known else 0.0
-    if known and pstdev(kwh) > _VARIED * fmean(kwh):
-        brl_kwh = min(max(linear_regression(kwh, paid_brl).slope, 0), brl_kwh)
-    then = _typical([month_number(each.invoice.start) for each in current])
-    rest_brl = _typical([brl - brl_kwh * used for brl, used in zip(paid_brl, kwh, strict=True)])
-    return _Cost(brl_kwh, rest_brl, lambda month: (1 + inflation) ** ((month - then) / 12))
+def _cost_by_totals(current: Sequence[Spent], inflation: float) -> _Cost:
+    """What a month costs at a meter with no tariff, from the totals of its bills.
+
+    They give a mean price; or, if the kWh vary enough, a price and a fixed part.
+    """
+    paid_brl = [month.paid_brl or 0 for month in current]
+    energy_kwh = [month.energy_kwh or 0 for month in current]
+    has_energy = all(month.energy_kwh is not None for month in current) and any(energy_kwh)
+    brl_kwh = sum(paid_brl) / sum(energy_kwh) if has_energy else 0.0
+    if has_energy and pstdev(energy_kwh) > _VARIED * fmean(energy_kwh):
+        brl_kwh = min(max(linear_regression(energy_kwh, paid_brl).slope, 0), brl_kwh)
+    rest_brl = _typical([brl - brl_kwh * kwh for brl, kwh in zip(paid_brl, energy_kwh, strict=True)])
+    base_month = _typical([month_number(month.invoice.start) for month in current])
+    return _Cost(brl_kwh, rest_brl, _even_rise(inflation, base_month))
+
+
+def _last_years_costs(months: Mapping[int, Spent]) -> dict[int, Spent]:
+    """The last year's whole months that have a cost: those that were billed, or else the recomputed ones."""
+    last = max(months)
+    costed = {
+        number: month
+        for number, month in months.items()
+        if number > last - 12 and month.is_whole and month.paid_brl
+    }
+    return {number: month for number, month in costed.items() if month.is_billed} or costed
+
+
+def _first_after_work(meter: MeterInputs, months: Mapping[int, Spent]) -> int | None:
+    """The number of the first month that began after the last work at a meter's stations, if there is one."""
+    done_on = meter.work_done_on
+    if done_on is None:
+        return None
+    return next((number for number, month in months.items() if month.invoice.start >= done_on), None)
+
+
+def _errors(scatter: float, months_on_record: int, assumptions: Assumptions) -> tuple[float, float]:
+    """The standard errors of a meter's forecast for one month and for a year, as shares.
+
+    Each adds in quadrature the months' scatter (half of it for a year), a least error, and one that grows
+    as fewer than twelve months are on record.
+    """
+    short_record_error = assumptions.error_one_month * max(12 - months_on_record, 0) / 11
+    scatter = min(scatter, 1.0)
+    month_error = math.hypot(scatter, _LEAST_ERROR, short_record_error)
+    return month_error, math.hypot(scatter / 2, _LEAST_ERROR, short_record_error)
 
 
 def forecast_of(meter: MeterInputs, months: Mapping[int, Spent], assumptions: Assumptions) -> Forecast | None:
-    """The bills after the last of these months. None unless some of the last year's have a cost."""
-    last, whole = max(months), {number: each for number, each in months.items() if each.is_whole}
-    costed = {number: each for number, each in whole.items() if number > last - 12 and each.paid_brl}
-    if not (costed := {number: each for number, each in costed.items() if each.is_billed} or costed):
+    """A meter's bills after the last of these months. None unless some of the last year's have a cost."""
+    costed = _last_years_costs(months)
+    if not costed:
         return None
-    after_work = (
-        n for n, each in months.items() if meter.work_done_on and each.invoice.start >= meter.work_done_on
-    )
-    since = next(after_work, None)
-    current, inflation = _under_todays_terms(costed, since), assumptions.energy_inflation
-    if priced := [(each, each.prices) for each in current if each.prices]:
-        cost = _by_tariff(meter, [each.prices for each in costed.values() if each.prices], priced, inflation)
+    after_work = _first_after_work(meter, months)
+    current = _under_todays_terms(costed, after_work)
+    latest_prices = None
+    if priced := [(month, month.prices) for month in current if month.prices]:
+        _, latest_prices = priced[-1]
+        years_prices = [month.prices for month in costed.values() if month.prices]
+        cost = _cost_by_tariff(meter, years_prices, priced, assumptions.energy_inflation)
     else:
-        cost = _by_totals(current, inflation)
-    kwh = _daily_kwh(whole, priced[-1][1] if priced else None) or {last: 0.0}
-    use = expected_use(kwh, since)
+        cost = _cost_by_totals(current, assumptions.energy_inflation)
+
+    last = max(months)
+    whole_months = {number: month for number, month in months.items() if month.is_whole}
+    daily_kwh = _daily_kwh(whole_months, latest_prices) or {last: 0.0}
+    use = expected_use(daily_kwh, after_work)
     # An invoice that prints both reading dates has a day too many.
-    days = fmean(each.days / days_in(n) for n, each in costed.items()) if len(costed) > RECENT else 1
-    monthly_brl = [
-        round(max(use.daily[n % 12] * days * days_in(n) * cost.brl_kwh + cost.rest_brl, 0) * cost.rise(n), 2)
-        for n in range(last + 1, last + 1 + _AHEAD)
-    ]
-    unseen = assumptions.error_one_month * max(12 - max(len(kwh), len(costed)), 0) / 11
-    scatter = min(use.scatter, 1.0)
-    return Forecast(
-        tuple(monthly_brl), *(math.hypot(each, _LEAST_ERROR, unseen) for each in (scatter, scatter / 2))
-    )
+    billed_days_ratio = 1.0
+    if len(costed) > RECENT:
+        billed_days_ratio = fmean(month.days / days_in(number) for number, month in costed.items())
+    monthly_brl = []
+    for number in range(last + 1, last + 1 + _AHEAD):
+        month_kwh = use.daily[number % 12] * billed_days_ratio * days_in(number)
+        monthly_brl.append(round(max(month_kwh * cost.brl_kwh + cost.rest_brl, 0) * cost.rise(number), 2))
+    month_error, year_error = _errors(use.scatter, max(len(daily_kwh), len(costed)), assumptions)
+    return Forecast(tuple(monthly_brl), month_error, year_error)

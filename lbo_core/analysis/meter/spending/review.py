@@ -16,77 +16,96 @@ from lbo_core.analysis.meter.spending.itemising import Spent, by_month
 from lbo_core.analysis.meter.spending.spending_records import BillChange, LastBill, Spending
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
-from lbo_core.model.periods import month_number
+from lbo_core.model.periods import length_days, month_number
 from lbo_core.model.reference import Reference
 
 _COMPARED = 3  # of its last months, since a meter may be ahead of the rest of the fleet
-_KEPT = 11 + _COMPARED
-_LEAST_USUAL = 3  # months
+_KEPT = 11 + _COMPARED  # months, so that a whole year ends with each of those
+_LEAST_USUAL = 3  # months, for a usual share of the peak
+_CYCLE_INVOICES = 5  # the last ones, whose median length is the time between readings
+_LEAST_CYCLE_DAYS = 30
 
 
 def _volumes_m3(meter: MeterInputs, months: Mapping[int, Spent]) -> dict[int, float]:
-    """What all its stations pumped on each month's own days, where every one of those is known."""
+    """What all a meter's stations pumped on each month's own days, where every one of those is known."""
     if not (meter.volumes and all(meter.volumes)):
         return {}
-    invoices = [each.invoice for each in months.values()]
-    days = Days(min(i.start for i in invoices), max(i.end for i in invoices))
-    witness = energy_readings(meter.invoices) if len(meter.volumes) == 1 else ()
-    daily_m3 = np.sum(
-        [Spread(caught_up_volumes(each, witness), days).rate(lambda p: p.total_m3) for each in meter.volumes],
-        0,
-    )
-    totals = (daily_m3[(i.start - days.first).days : (i.end - days.first).days + 1].sum() for i in invoices)
-    return {number: float(m3) for number, m3 in zip(months, totals, strict=True) if m3 > 0}
+    invoices = [month.invoice for month in months.values()]
+    days = Days(min(invoice.start for invoice in invoices), max(invoice.end for invoice in invoices))
+    # The meter's energy shows when the pumps ran only if they are all of one station.
+    energy = energy_readings(meter.invoices) if len(meter.volumes) == 1 else ()
+    stations_daily_m3 = [
+        Spread(caught_up_volumes(volumes, energy), days).rate(lambda volume: volume.total_m3)
+        for volumes in meter.volumes
+    ]
+    daily_m3 = np.sum(stations_daily_m3, axis=0)
+    volumes_m3 = {}
+    for number, invoice in zip(months, invoices, strict=True):
+        first_index = (invoice.start - days.first).days
+        total_m3 = daily_m3[first_index : first_index + length_days(invoice)].sum()
+        if total_m3 > 0:
+            volumes_m3[number] = float(total_m3)
+    return volumes_m3
 
 
 def _changes(meter: MeterInputs, months: Mapping[int, Spent]) -> Iterator[BillChange]:
+    """Why each of a meter's last bills differs from that of the month before, and of the year before."""
     last = max(months)
-    wanted = [(n, back) for n in range(last, last - _COMPARED, -1) for back in (1, 12)]
-    if not (pairs := [(n, back) for n, back in wanted if n in months and n - back in months]):
+    pairs = [
+        (number - months_back, number)
+        for number in range(last, last - _COMPARED, -1)
+        for months_back in (1, 12)
+        if number in months and number - months_back in months
+    ]
+    if not pairs:
         return
-    m3 = _volumes_m3(meter, {each: months[each] for n, back in pairs for each in (n, n - back)})
-    for number, back in pairs:
-        before, after = months[number - back], months[number]
-        if causes := causes_of(before, after, m3.get(number - back), m3.get(number)):
-            priced = None not in (before.prices, after.prices)
-            yield BillChange(number, back, before.paid_brl or 0, causes, priced)
+    volumes_m3 = _volumes_m3(meter, {number: months[number] for pair in pairs for number in pair})
+    for earlier, later in pairs:
+        before, after = months[earlier], months[later]
+        if causes := causes_of(before, after, volumes_m3.get(earlier), volumes_m3.get(later)):
+            is_priced = None not in (before.prices, after.prices)
+            yield BillChange(later, later - earlier, before.paid_brl or 0, causes, is_priced)
 
 
 def _last_bill(months: Mapping[int, Spent]) -> LastBill:
-    *earlier, last = list(months.values())[-13:]
-    shares = [share for each in earlier if (share := each.peak_share) is not None]
+    """What a meter's latest month shows, beside its use of the peak in the twelve months before."""
+    *earlier, last = months.values()
+    shares = [share for month in earlier[-12:] if (share := month.peak_share) is not None]
     return LastBill(
-        last.invoice.start,
-        last.energy_kwh,
-        last.peak_share,
-        median(shares) if len(shares) >= _LEAST_USUAL else None,
-        last.prices.premium_brl_kwh * last.marginal_share if last.prices else None,
-        last.overrun_brl,
-        last.reactive_brl,
+        start=last.invoice.start,
+        energy_kwh=last.energy_kwh,
+        peak_share=last.peak_share,
+        usual_peak_share=median(shares) if len(shares) >= _LEAST_USUAL else None,
+        peak_premium_brl_kwh=last.prices.premium_brl_kwh * last.marginal_share if last.prices else None,
+        overrun_brl=last.overrun_brl,
+        reactive_brl=last.reactive_brl,
     )
 
 
+def _gaps(audit: Audit, last_month: int) -> tuple[int, ...]:
+    """The numbers of the months that have no invoice, in the year up to `last_month`."""
+    invoices = [invoice for invoice, _ in audit.months[-13:]]  # twelve gaps lie between thirteen
+    missing = (month_number(day) for day in missing_months(invoices))
+    return tuple(number for number in missing if number > last_month - 12)
+
+
 def spending_of(
-    meter: MeterInputs,
-    audit: Audit,
-    assumptions: Assumptions,
-    reference: Reference,
+    meter: MeterInputs, audit: Audit, assumptions: Assumptions, reference: Reference
 ) -> Spending | None:
+    """A meter's last bills, why they changed, and those to come. None if it has no invoices."""
     if not audit.months:
         return None
     last_day = max(invoice.end for invoice in meter.invoices)
     months = by_month(audit.months, meter.unit, reference.rules_on(last_day))
-    last, cycle_days = max(months), median((i.end - i.start).days + 1 for i in meter.invoices[-5:])
+    last_month = max(months)
+    kept = range(last_month - _KEPT + 1, last_month + 1)
+    cycle_days = median(length_days(invoice) for invoice in meter.invoices[-_CYCLE_INVOICES:])
     return Spending(
-        last_month=last,
+        last_month=last_month,
         last_day=last_day,
-        cycle_days=max(round(cycle_days), 30),
-        paid_brl=tuple(
-            months[n].paid_brl if n in months else None for n in range(last - _KEPT + 1, last + 1)
-        ),
-        gaps=tuple(
-            n for n in map(month_number, missing_months([i for i, _ in audit.months[-13:]])) if n > last - 12
-        ),
+        cycle_days=max(round(cycle_days), _LEAST_CYCLE_DAYS),
+        paid_brl=tuple(months[number].paid_brl if number in months else None for number in kept),
+        gaps=_gaps(audit, last_month),
         last=_last_bill(months),
         changes=tuple(_changes(meter, months)),
         forecast=forecast_of(meter, months, assumptions),

@@ -1,10 +1,10 @@
-"""A meter's spending. These records are stored. Months are numbered as in `model/periods.py`."""
+"""The stored records of a meter's spending. Months are numbered as in `model/periods.py`."""
 
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-KEEPS_OUT = 0.03  # of a month's energy in the peak; around the clock, about 0.09 is
+KEEPS_OUT = 0.03  # a meter with less of its energy in the peak keeps out of it; even use puts 0.09 there
 
 
 class Causes(NamedTuple):
@@ -19,7 +19,7 @@ class Causes(NamedTuple):
 
 
 class BillChange(NamedTuple):
-    """One month's bill against an earlier one."""
+    """Why one month's bill differs from an earlier one."""
 
     month: int
     months_back: int
@@ -62,6 +62,11 @@ class Spending:
     forecast: Forecast | None
 
     @property
+    def first_month(self) -> int:
+        """The month with which `paid_brl` begins."""
+        return self.last_month - len(self.paid_brl) + 1
+
+    @property
     def usual_brl(self) -> float | None:
-        """Its next month's bill."""
+        """The meter's usual monthly bill, which is taken to be the forecast for its next month."""
         return self.forecast.monthly_brl[0] if self.forecast else None

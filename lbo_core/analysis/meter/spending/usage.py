@@ -1,4 +1,7 @@
-"""A meter's use in the months to come: its usual season, at its recent level."""
+"""A meter's use in the months to come: its usual season, at its recent level.
+
+A record of use gives the kWh a day of each month, by the month's number, oldest first.
+"""
 
 import math
 from collections.abc import Mapping
@@ -11,60 +14,82 @@ _LEAST_YEAR = 9  # months, for a year's mean to show its season
 _DOUBT = 0.25  # of a year with no season, which is weighed with those on record
 _STEP = 1.5  # times the same month a year before, or its inverse
 _OTHER_USE = 3  # past this, it was idle then or is now, and the old months say nothing of the new
-_MONTH_ERROR = 0.15
+_MONTH_ERROR = 0.15  # the scatter that is assumed where too few months can be compared
 
 
 class Expected(NamedTuple):
+    """The use that a meter is expected to have, and how much its months scatter."""
+
     daily: list[float]  # in each calendar month, from January
     scatter: float  # of a month against the same one a year before, over the mean
 
 
-def _as_now(use: Mapping[int, float], since: int | None) -> Mapping[int, float]:
-    """The months before a lasting step, rescaled to its level, or the old level would pass for a season.
+def _months_since_step(use: Mapping[int, float], after_work: int | None) -> list[int]:
+    """The numbers of the months since a lasting step in use, newest first. With no step, there are none.
 
-    A step is a work done before the month `since`, or the latest months all standing far from a year before.
+    A step is the latest months all standing far from those of a year before, or a work in the last year.
     """
-    paired = list(takewhile(lambda number: number - 12 in use, reversed(list(use))))[:12]
-    runs = [
-        list(takewhile(lambda n: use[n] > _STEP * use[n - 12], paired)),
-        list(takewhile(lambda n: _STEP * use[n] < use[n - 12], paired)),
-        [n for n in paired if since is not None and n >= since > max(use) - 12],
-    ]
-    run = next((each for each in runs if len(each) >= RECENT), None)
-    if not run:
+    comparable = list(takewhile(lambda number: number - 12 in use, reversed(list(use))))[:12]
+    far_above = list(takewhile(lambda number: use[number] > _STEP * use[number - 12], comparable))
+    far_below = list(takewhile(lambda number: _STEP * use[number] < use[number - 12], comparable))
+    since_work = []
+    if after_work is not None and after_work > max(use) - 12:
+        since_work = [number for number in comparable if number >= after_work]
+    return next((run for run in (far_above, far_below, since_work) if len(run) >= RECENT), [])
+
+
+def _at_todays_level(use: Mapping[int, float], after_work: int | None) -> Mapping[int, float]:
+    """A record of use with the months before a lasting step rescaled to the level since then.
+
+    Otherwise the old level would pass for a season. After a very large step, those months are left out.
+    """
+    since_step = _months_since_step(use, after_work)
+    if not since_step:
         return use
-    now, then = (sum(use[number - back] for number in run) for back in (0, 12))
-    if not then or max(now, then) > _OTHER_USE * min(now, then):
-        return {number: value for number, value in use.items() if number >= run[-1]}
-    ratio = now / then
-    return {number: value * (ratio if number < run[-1] else 1) for number, value in use.items()}
+    step_month = since_step[-1]
+    new_kwh = sum(use[number] for number in since_step)
+    old_kwh = sum(use[number - 12] for number in since_step)
+    if not old_kwh or max(new_kwh, old_kwh) > _OTHER_USE * min(new_kwh, old_kwh):
+        return {number: kwh for number, kwh in use.items() if number >= step_month}
+    ratio = new_kwh / old_kwh
+    return {number: kwh * ratio if number < step_month else kwh for number, kwh in use.items()}
 
 
 def _season(use: Mapping[int, float]) -> list[float]:
-    """Each calendar month over its year's mean, from January."""
-    sums, weights = [_DOUBT] * 12, [_DOUBT] * 12
-    for end in range(max(use), min(use), -12):
-        year = {number: use[number] for number in range(end - 11, end + 1) if number in use}
-        if len(year) >= _LEAST_YEAR and (mean := fmean(year.values())) > 0:
-            for number, value in year.items():
-                sums[number % 12] += value / mean
+    """A meter's season: each calendar month's use over its year's mean, from January."""
+    sums = [_DOUBT] * 12
+    weights = [_DOUBT] * 12
+    for last_month in range(max(use), min(use), -12):
+        year = {number: use[number] for number in range(last_month - 11, last_month + 1) if number in use}
+        if len(year) >= _LEAST_YEAR and (mean_kwh := fmean(year.values())) > 0:
+            for number, kwh in year.items():
+                sums[number % 12] += kwh / mean_kwh
                 weights[number % 12] += 1
     return [total / weight for total, weight in zip(sums, weights, strict=True)]
 
 
 def _scatter(use: Mapping[int, float]) -> float:
-    moves = [value - use[number - 12] for number, value in use.items() if number - 12 in use]
-    mean = fmean(use.values())
-    return (
-        math.hypot(*moves) / math.sqrt(len(moves)) / mean if len(moves) >= RECENT and mean else _MONTH_ERROR
-    )
+    """The root mean square of each month's change since a year before, as a share of the mean use."""
+    changes_kwh = [kwh - use[number - 12] for number, kwh in use.items() if number - 12 in use]
+    mean_kwh = fmean(use.values())
+    if len(changes_kwh) < RECENT or not mean_kwh:
+        return _MONTH_ERROR
+    return math.hypot(*changes_kwh) / math.sqrt(len(changes_kwh)) / mean_kwh
 
 
-def expected_use(recorded: Mapping[int, float], since: int | None) -> Expected:
-    """From each month's use a day. Its level is halfway between the last year's and the latest months'."""
-    use = _as_now(recorded, since)
-    last = max(use)
-    season, numbers = _season(use), [number for number in use if number > last - 12]
-    spans = (numbers, numbers[-RECENT:])
-    level = fmean(sum(use[n] for n in span) / sum(season[n % 12] for n in span) for span in spans)
+def expected_use(recorded: Mapping[int, float], after_work: int | None) -> Expected:
+    """The use a day to expect in each calendar month: the meter's level × its season.
+
+    The level is halfway between the last year's and the latest months'. `after_work` is the first month
+    since the last work at its stations.
+    """
+    use = _at_todays_level(recorded, after_work)
+    season = _season(use)
+    last_month = max(use)
+    last_year = [number for number in use if number > last_month - 12]
+
+    def level_kwh(numbers: list[int]) -> float:
+        return sum(use[number] for number in numbers) / sum(season[number % 12] for number in numbers)
+
+    level = fmean([level_kwh(last_year), level_kwh(last_year[-RECENT:])])
     return Expected([level * share for share in season], _scatter(recorded))

@@ -1,0 +1,137 @@
+"""Sets each of a meter's invoices beside its recomputation."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from typing import TypeAlias
+
+from lbo_core.analysis.evidence.billing_months import months_between
+from lbo_core.analysis.meter.beside_supply import (
+    supplier_remarks,
+    with_icms_on_offset,
+    with_other_lines,
+    with_supplier,
+)
+from lbo_core.analysis.meter.line_audit import Context, checked, is_icms
+from lbo_core.analysis.meter.meter_records import Audited, Check, Lines
+from lbo_core.analysis.meter.recomputing import CONTRACT_GUESSED, Basis, recomputed
+from lbo_core.billing.dated import tax_doubt
+from lbo_core.model.inputs import MeterInputs
+from lbo_core.model.notice import Notice, notice
+from lbo_core.model.records import ConsumerUnit, Invoice
+from lbo_core.model.reference import Reference
+
+# For each thing that a recomputation lacked, by its notice's code: the starts of the invoices concerned.
+Gaps: TypeAlias = dict[str, list[date]]
+
+
+def _as_issued(invoice: Invoice, unit: ConsumerUnit) -> Audited:
+    """An invoice's own figures, with no recomputation yet. What it billed includes any supplier's bill."""
+    kw, peak_kw = invoice.contracted_kw, invoice.contracted_peak_kw
+    return Audited(
+        start=invoice.start,
+        end=invoice.end,
+        energy_kwh=invoice.total_kwh,
+        peak_kw=invoice.peak_kw,
+        offpeak_kw=invoice.offpeak_kw,
+        contracted_kw=unit.contracted_kw if kw is None else kw,
+        contracted_peak_kw=unit.contracted_peak_kw if peak_kw is None else peak_kw,
+        billed_brl=None if invoice.total_brl is None else invoice.total_brl + (invoice.supplier_brl or 0),
+        lines=None,
+        unpriced=None,
+    )
+
+
+def _icms_on_unused_brl(lines: Lines, basis: Basis) -> float:
+    """What ICMS on a bill's unused demand comes to, whether or not it was charged.
+
+    It is the unused demand's cost × (the tax factor with ICMS − that without).
+    """
+    return lines.unused_demand_brl * float(basis.taxes.factor - basis.taxes.icms_free_factor)
+
+
+def _context_of(
+    meter: MeterInputs, invoice: Invoice, basis: Basis, icms_brl: float, reference: Reference
+) -> Context:
+    """What the check of an invoice's items must know besides their recomputation."""
+    unit = meter.unit
+    tariff = meter.book.on(invoice.subgroup or unit.subgroup, basis.prices.modality, invoice.end)
+    return Context(
+        prices_are_its_own=bool(tariff and tariff.from_invoice),
+        credit_terms_unknown=unit.icms_on_offset is None or unit.plant_applied_on is None,
+        tax_doubt=tax_doubt(unit, meter.tax_rates, invoice, reference),
+        months=months_between(invoice.start, invoice.end),
+        undue_icms_brl=icms_brl,
+    )
+
+
+def _undue_icms_brl(
+    icms_brl: float,
+    billed_brl: float | None,
+    lines: Lines,
+    checks: Sequence[Check],
+    basis: Basis,
+    unit: ConsumerUnit,
+) -> float:
+    """The ICMS that an invoice is shown to have charged on unused demand, where that would be `icms_brl`."""
+    if unit.icms_on_unused_demand:  # so the recomputation has it too
+        return 0.0 if billed_brl is None else icms_brl
+    if checks:
+        return sum(check.excess_brl for check in checks if check.is_icms_on_unused)
+    nothing_left_out = set(basis.gaps) <= {CONTRACT_GUESSED}
+    return icms_brl if nothing_left_out and is_icms((billed_brl or 0) - sum(lines), icms_brl) else 0.0
+
+
+def _compared(
+    meter: MeterInputs, invoice: Invoice, basis: Basis, lines: Lines, reference: Reference
+) -> Audited:
+    """One invoice beside its recomputed lines, to which is added whatever else its total holds."""
+    unit = meter.unit
+    icms_brl = _icms_on_unused_brl(lines, basis)
+    remarks = [notice("on_test")] if basis.on_test else []
+    if invoice.printed_on:
+        remarks.append(notice("from_history", month=invoice.printed_on.isoformat()))
+
+    checks: list[Check] = []
+    if invoice.items:
+        context = _context_of(meter, invoice, basis, icms_brl, reference)
+        lines, checks = checked(invoice.items, lines, basis, context)
+    elif lines.credit_brl and invoice.total_brl and unit.icms_on_offset is None and not unit.credit_worth:
+        lines = with_icms_on_offset(invoice, lines, basis)
+    supplier_apart_brl = 0.0
+    if basis.free:
+        lines, supplier_apart_brl = with_supplier(invoice, lines, basis, unit)
+    if supplier_apart_brl:
+        remarks.append(notice("supplier_apart"))
+    if invoice.supplier_brl:
+        remarks += supplier_remarks(invoice, basis, unit)
+    if invoice.other_brl or unit.public_body:
+        lines = with_other_lines(invoice, lines, basis, unit, reference)
+
+    issued = _as_issued(invoice, unit)
+    return issued._replace(
+        lines=lines,
+        paid_brl=(issued.billed_brl or sum(lines)) - lines.other_brl + supplier_apart_brl,
+        checks=tuple(checks),
+        undue_icms_brl=_undue_icms_brl(icms_brl, issued.billed_brl, lines, checks, basis, unit),
+        remarks=tuple(remarks),
+        access_key=invoice.access_key,
+        prices=basis.prices,
+    )
+
+
+def audited_invoices(meter: MeterInputs, reference: Reference) -> tuple[tuple[Audited, ...], Gaps]:
+    """Each of a meter's invoices beside its recomputation, and what the recomputations lacked."""
+    audited = []
+    gaps = defaultdict(list)
+    for invoice, recomputation in zip(meter.invoices, recomputed(meter, reference), strict=True):
+        if isinstance(recomputation, Notice):
+            issued = _as_issued(invoice, meter.unit)
+            audited.append(issued._replace(unpriced=recomputation, paid_brl=invoice.supply_brl or None))
+            continue
+        basis, lines = recomputation
+        audited.append(_compared(meter, invoice, basis, lines, reference))
+        if not invoice.items:  # an item with no price is taken as billed, and so leaves no gap
+            for code in basis.gaps:
+                gaps[code].append(invoice.start)
+    return tuple(audited), gaps
