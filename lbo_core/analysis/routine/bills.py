@@ -1,4 +1,7 @@
-"""The fleet's bill: its latest month, why that changed, and the next twelve."""
+"""The fleet's bill: its latest month, why that changed, and the next twelve.
+
+Months are numbered as in `model/periods.py`.
+"""
 
 from collections.abc import Sequence
 from statistics import NormalDist
@@ -6,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbo_core.analysis.meter.spending.spending_records import Causes, Spending
+from lbo_core.analysis.meter.spending.spending_records import Causes, Forecast, Spending
 from lbo_core.model.assumptions import Assumptions
 
-_CLOSED_AFTER = 12  # months behind the rest of the fleet
-_SILENT_AFTER = 3
-_WHOLE = 0.99
-_P90 = NormalDist().inv_cdf(0.9)
+_CLOSED_AFTER = 12  # months behind the rest of the fleet: a meter further behind is taken to be closed
+_SILENT_AFTER = 3  # months behind: it is still forecast, but it is pointed out
+_WHOLE = 0.99  # a month is whole if the meters that have it make this share of the usual bill
+_P90 = NormalDist().inv_cdf(0.9)  # in standard deviations
 
 
 class Change(NamedTuple):
-    """The change in the bills of the meters that have both months."""
+    """The change in the fleet's bill since an earlier month, over the meters that have both months."""
 
     month: int  # the earlier one
     meters: int
@@ -30,6 +33,8 @@ class Change(NamedTuple):
 
 
 class Paid(NamedTuple):
+    """What the fleet paid for one month, at the meters that have a bill for it."""
+
     month: int
     paid_brl: float
     meters: int
@@ -45,7 +50,7 @@ class Ahead(NamedTuple):
 
 
 class Outlook(NamedTuple):
-    """The twelve months after the latest."""
+    """The forecast of the fleet's bill for the twelve months after its latest."""
 
     meters: int
     year: Ahead
@@ -55,6 +60,8 @@ class Outlook(NamedTuple):
 
 
 class FleetBill(NamedTuple):
+    """The fleet's bill as of its latest month: the past year, the changes, and the year to come."""
+
     month: int
     meters: int  # that are in use
     paid: tuple[Paid, ...]  # up to that month; one that no meter has is left out
@@ -64,79 +71,117 @@ class FleetBill(NamedTuple):
 
 
 def is_in_use(meter: Spending, month: int) -> bool:
+    """Whether a meter's last bill is recent enough, in the fleet's `month`, for it to count as open."""
     return meter.last_month >= month - _CLOSED_AFTER
 
 
 def latest_month(meters: Sequence[Spending], now: int) -> int | None:
-    """The last month, up to `now`, that half of the bill in use has reached."""
-    lasts, usual_brl = (
-        np.array([each.last_month for each in meters]),
-        np.array([each.usual_brl or 1 for each in meters]),
-    )
-    for month in sorted({min(last, now) for last in lasts.tolist()}, reverse=True):
-        if 2 * usual_brl @ (lasts >= month) >= usual_brl @ (lasts >= month - _CLOSED_AFTER):
+    """The fleet's latest month: the last, up to `now`, that half of the bill in use has reached."""
+    last_months = np.array([meter.last_month for meter in meters])
+    usual_brl = np.array([meter.usual_brl or 1 for meter in meters])
+    for month in sorted({min(meter.last_month, now) for meter in meters}, reverse=True):
+        reached_brl = usual_brl @ (last_months >= month)
+        in_use_brl = usual_brl @ (last_months >= month - _CLOSED_AFTER)
+        if 2 * reached_brl >= in_use_brl:
             return int(month)
     return None
 
 
-def _change(meters: Sequence[Spending], month: int, back: int) -> Change | None:
-    found = [c for each in meters for c in each.changes if (c.month, c.months_back) == (month, back)]
-    if not found:
+def _change(meters: Sequence[Spending], month: int, months_back: int) -> Change | None:
+    """The sum of the meters' changes from an earlier month's bill to `month`'s. None if no meter has both."""
+    changes = [
+        change
+        for meter in meters
+        for change in meter.changes
+        if change.month == month and change.months_back == months_back
+    ]
+    if not changes:
         return None
-    causes = Causes._make(np.sum([each.causes for each in found], 0).tolist())
-    unpriced = sum(not each.priced for each in found)
-    return Change(month - back, len(found), unpriced, sum(each.before_brl for each in found), causes)
+    return Change(
+        month=month - months_back,
+        meters=len(changes),
+        unpriced=sum(not change.priced for change in changes),
+        before_brl=sum(change.before_brl for change in changes),
+        causes=Causes._make(np.sum([change.causes for change in changes], axis=0).tolist()),
+    )
 
 
-def _window(values: Sequence[float | None], first: int, start: int) -> list[float | None]:
-    """Twelve of a monthly series that begins in `first`, from `start` on."""
-    padded = [None] * max(first - start, 0) + list(values[max(start - first, 0) :])
-    return (padded + [None] * 12)[:12]
+def _twelve_months(values: Sequence[float | None], first_month: int, from_month: int) -> list[float | None]:
+    """Twelve values of a monthly series that begins in `first_month`, with None where it has none.
+
+    >>> _twelve_months([5.0, 6.0], first_month=101, from_month=100)[:4]
+    [None, 5.0, 6.0, None]
+    """
+    indices = range(from_month - first_month, from_month - first_month + 12)
+    return [values[index] if 0 <= index < len(values) else None for index in indices]
 
 
-def _paid(meters: Sequence[Spending], month: int) -> tuple[Paid, ...]:
-    rows = [_window(e.paid_brl, e.last_month - len(e.paid_brl) + 1, month - 11) for e in meters]
-    paid_brl, usual_brl = np.array(rows, np.float64), np.array([each.usual_brl or 0 for each in meters])
-    known = ~np.isnan(paid_brl)
-    columns = (np.nansum(paid_brl, 0), known.sum(0), usual_brl @ known >= _WHOLE * usual_brl.sum())
-    months = map(Paid, range(month - 11, month + 1), *(column.tolist() for column in columns))
-    return tuple(each for each in months if each.meters)
+def _paid(meters: Sequence[Spending], last_month: int) -> tuple[Paid, ...]:
+    """What the fleet paid in each of the twelve months up to `last_month`, where any meter has a bill."""
+    months = range(last_month - 11, last_month + 1)
+    rows = [_twelve_months(meter.paid_brl, meter.first_month, months.start) for meter in meters]
+    paid_brl = np.array(rows, np.float64)  # by meter and month, with NaN for None
+    has_bill = ~np.isnan(paid_brl)
+    usual_brl = np.array([meter.usual_brl or 0 for meter in meters])
+    totals_brl = np.nansum(paid_brl, axis=0).tolist()
+    meter_counts = has_bill.sum(axis=0).tolist()
+    is_whole = (usual_brl @ has_bill >= _WHOLE * usual_brl.sum()).tolist()
+    paid = map(Paid, months, totals_brl, meter_counts, is_whole)
+    return tuple(month for month in paid if month.meters)
 
 
-def _ahead(cost_brl: float, own_brl: float, assumptions: Assumptions) -> Ahead:
-    """Each meter errs by itself, and all of them together with the tariffs and the weather."""
-    spread_brl = _P90 * float(np.hypot(own_brl, assumptions.error_next_year * cost_brl))
+def _with_range(cost_brl: float, meters_error_brl: float, assumptions: Assumptions) -> Ahead:
+    """A forecast cost with its P10 and P90: cost ± 1.28·√(the meters' own error² + (shared error × cost)²).
+
+    Each meter errs by itself, and all of them together with the tariffs and the weather.
+
+    >>> [round(brl) for brl in _with_range(4000, 300, Assumptions(error_next_year=0.1))]
+    [4000, 3359, 4641]
+    """
+    spread_brl = _P90 * float(np.hypot(meters_error_brl, assumptions.error_next_year * cost_brl))
     return Ahead(cost_brl, max(cost_brl - spread_brl, 0), cost_brl + spread_brl)
 
 
+def _next_year_brl(meter: Spending, forecast: Forecast, month: int) -> list[float | None]:
+    """One meter's bills in the twelve months after the fleet's `month`.
+
+    A meter that is ahead of the fleet has its own bills for the first of them, unless one lacks its amount.
+    """
+    bills_brl = _twelve_months((*meter.paid_brl, *forecast.monthly_brl), meter.first_month, month + 1)
+    return [meter.usual_brl if brl is None else brl for brl in bills_brl]
+
+
 def _outlook(meters: Sequence[Spending], month: int, assumptions: Assumptions) -> Outlook | None:
-    rows, errors, silent = [], [], []
-    for each in meters:
-        if forecast := each.forecast:
-            first = each.last_month - len(each.paid_brl) + 1
-            row = _window((*each.paid_brl, *forecast.monthly_brl), first, month + 1)
-            # A meter that is ahead has its own bills for those months, unless one lacks its amount.
-            rows.append([each.usual_brl if brl is None else brl for brl in row])
-            errors.append((forecast.month_error, forecast.year_error))
-            silent.append(each.last_month <= month - _SILENT_AFTER)
-    if not rows:
+    """The sum of the meters' forecasts for the twelve months after `month`. None if no meter has one."""
+    forecasts = [(meter, meter.forecast) for meter in meters if meter.forecast]
+    if not forecasts:
         return None
-    cost_brl, (month_error, year_error) = np.array(rows), np.array(errors).T
-    own_brl = np.linalg.norm(cost_brl * month_error[:, None], axis=0)
-    year = _ahead(float(cost_brl.sum()), float(np.linalg.norm(cost_brl.sum(1) * year_error)), assumptions)
-    pairs = zip(cost_brl.sum(0).tolist(), own_brl.tolist(), strict=True)
-    months = tuple(_ahead(*pair, assumptions) for pair in pairs)
-    return Outlook(len(rows), year, months, sum(silent), float(cost_brl[silent].sum()))
+    cost_brl = np.array([_next_year_brl(meter, forecast, month) for meter, forecast in forecasts])
+    month_errors = np.array([forecast.month_error for _, forecast in forecasts])
+    year_errors = np.array([forecast.year_error for _, forecast in forecasts])
+    is_silent = [meter.last_month <= month - _SILENT_AFTER for meter, _ in forecasts]
+
+    # The meters' own errors are independent, so they add in quadrature.
+    monthly_error_brl = np.linalg.norm(cost_brl * month_errors[:, None], axis=0)
+    year_error_brl = float(np.linalg.norm(cost_brl.sum(axis=1) * year_errors))
+    months = zip(cost_brl.sum(axis=0).tolist(), monthly_error_brl.tolist(), strict=True)
+    return Outlook(
+        meters=len(forecasts),
+        year=_with_range(float(cost_brl.sum()), year_error_brl, assumptions),
+        months=tuple(_with_range(month_brl, error_brl, assumptions) for month_brl, error_brl in months),
+        silent=sum(is_silent),
+        silent_brl=float(cost_brl[is_silent].sum()),
+    )
 
 
 def fleet_bill(meters: Sequence[Spending], month: int, assumptions: Assumptions) -> FleetBill:
-    in_use = [each for each in meters if is_in_use(each, month)]
-    changes = (_change(in_use, month, back) for back in (1, 12))
+    """Adds up the bills, the changes and the forecasts of the meters that are in use in a month."""
+    in_use = [meter for meter in meters if is_in_use(meter, month)]
     return FleetBill(
-        month,
-        len(in_use),
-        _paid(in_use, month),
-        next(changes),
-        next(changes),
-        _outlook(in_use, month, assumptions),
+        month=month,
+        meters=len(in_use),
+        paid=_paid(in_use, month),
+        since_last_month=_change(in_use, month, months_back=1),
+        since_last_year=_change(in_use, month, months_back=12),
+        outlook=_outlook(in_use, month, assumptions),
     )

@@ -1,4 +1,4 @@
-"""What the records lack, by the size of the bill behind it."""
+"""What the stations' and meters' records lack, in order of the bill behind each gap."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, NamedTuple
@@ -18,17 +18,26 @@ class Gap(NamedTuple):
     unlocks: Literal["rank", "plan", "contract"]
 
 
-def _gaps(
-    stations: Iterable[Summary], meters: Iterable[MeterSummary], units: Mapping[str, str]
+def _station_gaps(
+    stations: Iterable[Summary], meters: Mapping[str, MeterSummary], units: Mapping[str, str]
 ) -> Iterator[Gap]:
-    by_unit, named = {meter.unit: meter for meter in meters}, set[tuple[str | None, str]]()
-    for each in stations:
-        unit = units.get(each.station)
-        if missing := each.lacking.missing if each.lacking else each.wanted:
-            named |= {(unit, name) for name in missing}
-            bill_brl = each.bill_brl_year or (by_unit[unit].bill_brl_year if unit in by_unit else None)
-            yield Gap(each.station, unit, each.name, bill_brl, missing, "rank" if each.lacking else "plan")
-    for unit, meter in by_unit.items():
+    """What each station lacks in order to be ranked, or else in order to be planned."""
+    for station in stations:
+        missing = station.lacking.missing if station.lacking else station.wanted
+        if not missing:
+            continue
+        unit = units.get(station.station)
+        meters_bill_brl = meters[unit].bill_brl_year if unit is not None and unit in meters else None
+        bill_brl = station.bill_brl_year or meters_bill_brl
+        yield Gap(
+            station.station, unit, station.name, bill_brl, missing, "rank" if station.lacking else "plan"
+        )
+
+
+def _meter_gaps(meters: Mapping[str, MeterSummary], station_gaps: Iterable[Gap]) -> Iterator[Gap]:
+    """What each meter lacks for a contract study, but for what one of its stations' gaps already names."""
+    named = {(gap.unit, name) for gap in station_gaps for name in gap.missing}
+    for unit, meter in meters.items():
         lacks = meter.lacking.missing if meter.lacking else ()
         if missing := tuple(name for name in lacks if (unit, name) not in named):
             yield Gap(None, unit, ", ".join(meter.stations) or unit, meter.bill_brl_year, missing, "contract")
@@ -37,5 +46,11 @@ def _gaps(
 def gaps_of(
     stations: Iterable[Summary], meters: Iterable[MeterSummary], units: Mapping[str, str]
 ) -> list[Gap]:
-    """`units` has each station's meter. Those whose bill is not known come last."""
-    return sorted(_gaps(stations, meters, units), key=lambda gap: (-(gap.bill_brl_year or 0), gap.name))
+    """What each station and meter lacks, with the largest bill first and the unknown bills last.
+
+    `units` has each station's meter.
+    """
+    meter_by_unit = {meter.unit: meter for meter in meters}
+    station_gaps = list(_station_gaps(stations, meter_by_unit, units))
+    gaps = [*station_gaps, *_meter_gaps(meter_by_unit, station_gaps)]
+    return sorted(gaps, key=lambda gap: (-(gap.bill_brl_year or 0), gap.name))

@@ -1,4 +1,4 @@
-"""All that a manager looks at once a month."""
+"""Puts together all that a manager looks at once a month: the list of what to do, and the fleet's bill."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -14,6 +14,8 @@ from lbo_core.model.periods import month_number
 
 
 class ThisMonth(NamedTuple):
+    """The month's list of what to do, the items that were dismissed from it, and the fleet's bill."""
+
     today: date
     items: list[Item]
     dismissed: list[tuple[Item, Dismissal]]
@@ -23,7 +25,7 @@ class ThisMonth(NamedTuple):
 
 
 class FollowUp(NamedTuple):
-    """What people have decided, and each station's meter."""
+    """What people have decided about the advice, and each station's meter."""
 
     actions: Sequence[Action]
     dismissals: Sequence[Dismissal]
@@ -32,9 +34,11 @@ class FollowUp(NamedTuple):
 
 def _plans_in_use(follow_up: FollowUp) -> dict[str, Action]:
     """Each meter's last finished action that has an operating plan."""
-    done = [each for each in follow_up.actions if each.done_on and each.promise.peak_share is not None]
-    done.sort(key=lambda each: each.done_on or date.min)
-    return {follow_up.units[each.station]: each for each in done if each.station in follow_up.units}
+    done = [
+        action for action in follow_up.actions if action.done_on and action.promise.peak_share is not None
+    ]
+    done.sort(key=lambda action: action.done_on or date.min)
+    return {follow_up.units[action.station]: action for action in done if action.station in follow_up.units}
 
 
 def month_of(
@@ -44,18 +48,26 @@ def month_of(
     assumptions: Assumptions,
     today: date,
 ) -> ThisMonth:
+    """The fleet's list of what to do and its bill, as of today, from its stations' and meters' summaries."""
     spending = [meter.spending for meter in meters if meter.spending]
     month = latest_month(spending, month_number(today))
-    last_said = {(each.kind, each.subject, each.month): each for each in follow_up.dismissals}
-    items, dismissed = [], []
+    last_dismissals = {
+        (dismissal.kind, dismissal.subject, dismissal.month): dismissal for dismissal in follow_up.dismissals
+    }
+    items = []
+    dismissed = []
     for item in items_of(stations, meters, _plans_in_use(follow_up), month, today):
-        said = last_said.get((item.kind, item.subject, item.month))
-        if said and still_holds(said, item, today):
-            dismissed.append((item, said))
+        dismissal = last_dismissals.get((item.kind, item.subject, item.month))
+        if dismissal and still_holds(dismissal, item, today):
+            dismissed.append((item, dismissal))
         else:
             items.append(item)
-    bill = None if month is None else fleet_bill(spending, month, assumptions)
-    unchecked = sum(
-        not m.last_is_checked for m in meters if m.spending and month and is_in_use(m.spending, month)
+    in_use = [meter for meter in meters if meter.spending and month and is_in_use(meter.spending, month)]
+    return ThisMonth(
+        today=today,
+        items=items,
+        dismissed=dismissed,
+        bill=None if month is None else fleet_bill(spending, month, assumptions),
+        inflation=assumptions.energy_inflation,
+        unchecked=sum(not meter.last_is_checked for meter in in_use),
     )
-    return ThisMonth(today, items, dismissed, bill, assumptions.energy_inflation, unchecked)

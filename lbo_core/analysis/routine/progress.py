@@ -18,7 +18,7 @@ from lbo_core.model.work_kinds import work_kind
 Stage: TypeAlias = Literal["identified", "approved", "done", "verified"]
 STAGES: tuple[Stage, ...] = get_args(Stage)
 # For so long after a work, the records may still recommend it.
-_HELD = {"done": timedelta(days=730), "verified": timedelta(days=365)}
+_STILL_RECOMMENDED = {"done": timedelta(days=730), "verified": timedelta(days=365)}
 
 
 class Followed(NamedTuple):
@@ -30,38 +30,50 @@ class Followed(NamedTuple):
 
     @property
     def estimate(self) -> Estimate | None:
-        """What was measured, once that is beyond its own uncertainty, for better or worse."""
-        found = self.work and self.work.estimate
-        return found if found and found.status != "not_yet_shown" else None
+        """The work's measured saving, once that is beyond its own uncertainty, for better or worse."""
+        estimate = self.work.estimate if self.work else None
+        return estimate if estimate and estimate.status != "not_yet_shown" else None
 
     @property
     def stage(self) -> Stage | Literal["dropped"]:
+        """How far the saving has got. A recorded work counts as done, whatever its action's status."""
         if self.estimate:
             return "verified"
         return self.action.status if self.action and not self.work else "done"
 
     @property
     def done_on(self) -> date | None:
-        return (self.action.done_on if self.action else None) or (self.work.done_on if self.work else None)
+        """The day on which it was finished: as its action says, or else as its work's record does."""
+        if self.action and self.action.done_on:
+            return self.action.done_on
+        return self.work.done_on if self.work else None
 
     @property
     def works(self) -> set[str]:
-        return {*(self.action.promise.works if self.action else ()), *(self.work.kinds if self.work else ())}
+        """The kinds of work that the action promised, and those that were recorded as done."""
+        promised = self.action.promise.works if self.action else ()
+        recorded = self.work.kinds if self.work else ()
+        return {*promised, *recorded}
 
     @property
     def promised_brl_year(self) -> float | None:
+        """The yearly saving that the action promised, or else that of the work's own record."""
         if self.action:
             return self.action.promise.saving_brl_year
         return self.work.promised_brl_year if self.work else None
 
 
 class Total(NamedTuple):
+    """How many savings are at one stage, and what they add up to."""
+
     items: int
     saving_brl_year: float
     unpriced: int  # those of them that have no figure
 
 
 class Progress(NamedTuple):
+    """The fleet's actions, works and open recommendations, with the total at each stage."""
+
     followed: list[Followed]  # by stage, then by what was promised
     waiting: list[tuple[Summary, BusinessCase]]  # what is recommended and not taken up, the largest first
     totals: dict[Stage, Total]
@@ -70,28 +82,43 @@ class Progress(NamedTuple):
 
 
 def _carries_out(work: Verified, action: Action) -> bool:
-    """An open action's work may have been recorded apart from it."""
+    """Whether a finished work is the one that an action called for.
+
+    An open action's work may have been recorded apart from it.
+    """
     if action.done_on:
         return work.first_on <= action.done_on <= work.done_on
     promise = action.promise
-    main = {work for work in promise.works if not work_kind(work).is_on_meter} or promise.works
-    return action.is_open and work.done_on > (promise.last_work_on or date.min) and main <= set(work.kinds)
+    main_kinds = {kind for kind in promise.works if not work_kind(kind).is_on_meter} or promise.works
+    is_since_promise = work.done_on > (promise.last_work_on or date.min)
+    return action.is_open and is_since_promise and main_kinds <= set(work.kinds)
 
 
-def _outstanding(best: BusinessCase, own: Sequence[Followed], today: date) -> BusinessCase | None:
-    """A recommendation, less the steps that repeat recent work. None while an action is open."""
-    if any(each.stage in ("identified", "approved") for each in own):
+def _recent_works(followed: Sequence[Followed], today: date) -> set[str]:
+    """The kinds of work that were done so lately that a station's records may still recommend them."""
+    kinds = set()
+    for entry in followed:
+        since_done = today - (entry.done_on or today)
+        if entry.stage in _STILL_RECOMMENDED and since_done < _STILL_RECOMMENDED[entry.stage]:
+            kinds |= entry.works
+    return kinds
+
+
+def _outstanding(best: BusinessCase, followed: Sequence[Followed], today: date) -> BusinessCase | None:
+    """A station's recommendation, less the steps that repeat recent work.
+
+    It is None while the station has an open action, or if no saving is left.
+    """
+    if any(entry.stage in ("identified", "approved") for entry in followed):
         return None
-    recent = (
-        each for each in own if each.stage in _HELD and today - (each.done_on or today) < _HELD[each.stage]
-    )
-    done = {work for each in recent for work in each.works}
-    steps = tuple(step for step in best.steps if measure_kind(step.kind).work.name not in done)
-    saving_brl, cost_brl = (
-        sum(getattr(step, name) for step in steps) for name in ("saving_brl_year", "investment_brl")
-    )
-    if saving_brl <= 0 or steps == best.steps:
-        return best if saving_brl > 0 else None
+    recent_works = _recent_works(followed, today)
+    steps = tuple(step for step in best.steps if measure_kind(step.kind).work.name not in recent_works)
+    saving_brl = sum(step.saving_brl_year for step in steps)
+    if saving_brl <= 0:
+        return None
+    if steps == best.steps:
+        return best
+    cost_brl = sum(step.investment_brl for step in steps)
     share = saving_brl / best.saving_brl_year
     return replace(
         best,
@@ -107,44 +134,66 @@ def _outstanding(best: BusinessCase, own: Sequence[Followed], today: date) -> Bu
 
 
 def _followed(stations: Sequence[Summary], actions: Sequence[Action]) -> Iterator[Followed]:
-    by_id, claimed = {each.station: each for each in stations}, set()
+    """Each action with the work that carried it out, and then each finished work that no action claims."""
+    station_by_id = {station.station: station for station in stations}
+    claimed = set()
     for action in actions:
-        if station := by_id.get(action.station):
-            work = next((each for each in station.verified if _carries_out(each, action)), None)
+        if station := station_by_id.get(action.station):
+            work = next((work for work in station.verified if _carries_out(work, action)), None)
             claimed.add((station.station, work))
             yield Followed(station, action, work)
     for station in stations:
-        yield from (
-            Followed(station, None, w) for w in station.verified if (station.station, w) not in claimed
-        )
+        for work in station.verified:
+            if (station.station, work) not in claimed:
+                yield Followed(station, None, work)
+
+
+def _waiting(
+    stations: Sequence[Summary], followed: Sequence[Followed], today: date
+) -> list[tuple[Summary, BusinessCase]]:
+    """The stations' recommendations that nobody has taken up, with the largest saving first."""
+    followed_by_station = defaultdict(list)
+    for entry in followed:
+        followed_by_station[entry.station.station].append(entry)
+    waiting = []
+    for station in stations:
+        if station.best and (case := _outstanding(station.best, followed_by_station[station.station], today)):
+            waiting.append((station, case))
+
+    def saving_brl_year(recommendation: tuple[Summary, BusinessCase]) -> float:
+        _, case = recommendation
+        return case.saving_brl_year
+
+    return sorted(waiting, key=saving_brl_year, reverse=True)
 
 
 def _total(savings_brl: Sequence[float | None]) -> Total:
+    """Counts and adds up some savings, of which None stands for one that has no figure."""
     return Total(len(savings_brl), sum(filter(None, savings_brl), 0.0), savings_brl.count(None))
 
 
 def progress_of(stations: Sequence[Summary], actions: Sequence[Action], today: date) -> Progress:
-    order = (*STAGES, "dropped")
+    """How far the fleet's savings have got. A verified one counts as measured, and the others as promised."""
+    stage_order = (*STAGES, "dropped")
     followed = sorted(
         _followed(stations, actions),
-        key=lambda each: (order.index(each.stage), -(each.promised_brl_year or 0)),
+        key=lambda entry: (stage_order.index(entry.stage), -(entry.promised_brl_year or 0)),
     )
-    own = defaultdict(list)
-    for each in followed:
-        own[each.station.station].append(each)
-    waiting = [
-        (station, case)
-        for station in stations
-        if station.best and (case := _outstanding(station.best, own.get(station.station, ()), today))
-    ]
-    waiting.sort(key=lambda pair: -pair[1].saving_brl_year)
-    promised = {
-        stage: [each.promised_brl_year for each in followed if each.stage == stage] for stage in STAGES
+    waiting = _waiting(stations, followed, today)
+    promised_brl = {
+        stage: [entry.promised_brl_year for entry in followed if entry.stage == stage] for stage in STAGES
     }
-    promised["identified"] += (case.saving_brl_year for _, case in waiting)
+    promised_brl["identified"] += [case.saving_brl_year for _, case in waiting]
+    totals = {stage: _total(promised_brl[stage]) for stage in STAGES}
+    verified_as_promised = totals["verified"]
+
     # Actions that came close together share one verification.
-    measured = {(each.station.station, each.work): each.estimate for each in followed if each.estimate}
-    totals = {stage: _total(promised[stage]) for stage in STAGES}
-    were, totals["verified"] = totals["verified"], _total([each.brl_year for each in measured.values()])
-    error_brl = math.hypot(*(each.brl_uncertainty or 0 for each in measured.values()))
-    return Progress(followed, waiting, totals, error_brl, None if were.unpriced else were.saving_brl_year)
+    estimates = {(entry.station.station, entry.work): entry.estimate for entry in followed if entry.estimate}
+    totals["verified"] = _total([estimate.brl_year for estimate in estimates.values()])
+    return Progress(
+        followed=followed,
+        waiting=waiting,
+        totals=totals,
+        verified_error_brl=math.hypot(*(estimate.brl_uncertainty or 0 for estimate in estimates.values())),
+        verified_promised_brl=None if verified_as_promised.unpriced else verified_as_promised.saving_brl_year,
+    )

@@ -1,4 +1,4 @@
-"""What needs doing this month, by the money at stake."""
+"""The month's list of what needs doing, in order of the money at stake."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
@@ -15,14 +15,17 @@ from lbo_core.model.notice import Notice, notice
 from lbo_core.model.periods import first_day, month_number
 
 KINDS = ("invoice", "overcharge", "overrun", "reactive", "peak", "efficiency", "notice", "verification")
-OF_STATIONS = ("efficiency", "verification")
+OF_STATIONS = ("efficiency", "verification")  # the other kinds are of meters
 _IN_THE_POST = timedelta(days=15)  # from a reading until its invoice is late
-_LEAST_BRL = 10
+_LEAST_BRL = 10  # an item with less at stake is left out
 _FEW_METERS = 3  # which are listed one by one, even if all are late
-_PEAK_SLACK = 0.02  # of a month's energy
-_NOTICE_AHEAD = timedelta(days=60)
-_FOLLOWED_MONTHS = 24
-_GROWN, _DISMISSED_FOR = 1.5, timedelta(days=365)
+_PEAK_SLACK = 0.02  # of a month's energy, by which the peak's share may pass what is allowed
+_NOTICE_AHEAD = timedelta(days=60)  # a contract's notice is listed this long before it is due
+_FOLLOWED_MONTHS = 24  # after a work, for which its verification is asked for
+_GROWN = 1.5  # times its stake when it was dismissed, past which an item comes back
+_DISMISSED_FOR = timedelta(days=365)
+# By the status of a work's measured saving; None where nothing has been measured.
+_VERIFICATION_CODES = {None: "todo_verify", "not_yet_shown": "todo_not_shown", "worse": "todo_worse"}
 
 
 class Item(NamedTuple):
@@ -38,70 +41,96 @@ class Item(NamedTuple):
 
     @property
     def key(self) -> str:
-        return ":".join([self.kind, self.subject, *([f"{self.month:%Y-%m}"] if self.month else [])])
+        """The text that identifies the item: its kind, its subject, and its month if it has one."""
+        key = f"{self.kind}:{self.subject}"
+        return f"{key}:{self.month:%Y-%m}" if self.month else key
 
 
-def _of(meter: MeterSummary, kind: str, day: date | None, brl: float | None, said: Notice) -> Item:
-    return Item(kind, meter.unit, meter.title, day, brl, said)
+def _meter_item(
+    meter: MeterSummary, kind: str, month: date | None, at_stake_brl: float | None, message: Notice
+) -> Item:
+    return Item(kind, meter.unit, meter.title, month, at_stake_brl, message)
 
 
-def _missing(meters: Sequence[tuple[MeterSummary, Spending]], month: int, today: date) -> Iterator[Item]:
-    """Where most are late, that is one thing to do, and only those behind the rest are named."""
-    late = [(m, s) for m, s in meters if s.last_day + timedelta(days=s.cycle_days) + _IN_THE_POST < today]
-    together = [spending for _, spending in late if spending.last_month >= month]
-    if len(together) > max(len(meters) / 2, _FEW_METERS):
+def _is_late(spending: Spending, today: date) -> bool:
+    """Whether a meter's next invoice should have come by today."""
+    next_reading = spending.last_day + timedelta(days=spending.cycle_days)
+    return next_reading + _IN_THE_POST < today
+
+
+def _late_invoices(
+    meters: Sequence[tuple[MeterSummary, Spending]], month: int, today: date
+) -> Iterator[Item]:
+    """An item for each meter whose next invoice is late.
+
+    If most are late together, that is one thing to do, and only those behind the fleet's `month` are named.
+    """
+    late = [(meter, spending) for meter, spending in meters if _is_late(spending, today)]
+    late_together = [spending for _, spending in late if spending.last_month >= month]
+    if len(late_together) > max(len(meters) / 2, _FEW_METERS):
         late = [(meter, spending) for meter, spending in late if spending.last_month < month]
-        said = notice("todo_all_late", count=len(together), month=first_day(month).isoformat())
-        known = [each.usual_brl for each in together if each.usual_brl]
-        yield Item("invoice", "", "", first_day(month + 1), sum(known) if known else None, said)
+        message = notice("todo_all_late", count=len(late_together), month=first_day(month).isoformat())
+        usual_brl = [spending.usual_brl for spending in late_together if spending.usual_brl]
+        yield Item("invoice", "", "", first_day(month + 1), sum(usual_brl) if usual_brl else None, message)
     for meter, spending in late:
-        said = notice("todo_late", day=spending.last_day.isoformat())
-        yield _of(meter, "invoice", first_day(spending.last_month + 1), spending.usual_brl, said)
+        message = notice("todo_late", day=spending.last_day.isoformat())
+        yield _meter_item(meter, "invoice", first_day(spending.last_month + 1), spending.usual_brl, message)
+
+
+def _missing_invoices(meters: Sequence[tuple[MeterSummary, Spending]]) -> Iterator[Item]:
+    """An item for each meter that lacks the invoices of some months of its last year."""
     for meter, spending in meters:
-        if gaps := spending.gaps:
-            said = notice("todo_gaps", months=tuple(first_day(each).isoformat() for each in gaps))
-            yield _of(meter, "invoice", first_day(gaps[-1]), spending.usual_brl, said)
+        if spending.gaps:
+            message = notice("todo_gaps", months=tuple(first_day(gap).isoformat() for gap in spending.gaps))
+            yield _meter_item(meter, "invoice", first_day(spending.gaps[-1]), spending.usual_brl, message)
 
 
-def _peak(meter: MeterSummary, spending: Spending, planned: Action | None) -> Iterator[Item]:
-    """Against its plan, once that is in use; or else against its own habit of keeping out of the peak."""
-    last, code = spending.last, "todo_peak_habit"
-    allowed = last.usual_peak_share if (last.usual_peak_share or 0) < KEEPS_OUT else None
+def _peak_use(meter: MeterSummary, spending: Spending, planned: Action | None) -> Iterator[Item]:
+    """An item if a meter's latest month used too much of its energy in the peak.
+
+    It is judged against its plan, once that is in use; or else against its habit of keeping out of the peak.
+    """
+    last = spending.last
     if planned and planned.done_on and planned.done_on <= last.start:
-        allowed, code = planned.promise.peak_share, "todo_peak_plan"
-    if allowed is None or last.peak_share is None or last.peak_share <= allowed + _PEAK_SLACK:
+        code = "todo_peak_plan"
+        allowed_share = planned.promise.peak_share
+    else:
+        code = "todo_peak_habit"
+        allowed_share = last.usual_peak_share if (last.usual_peak_share or 0) < KEEPS_OUT else None
+    if allowed_share is None or last.peak_share is None or last.peak_share <= allowed_share + _PEAK_SLACK:
         return
-    kwh, brl_kwh = (last.peak_share - allowed) * (last.energy_kwh or 0), last.peak_premium_brl_kwh
+    extra_kwh = (last.peak_share - allowed_share) * (last.energy_kwh or 0)
+    extra_brl = None if last.peak_premium_brl_kwh is None else extra_kwh * last.peak_premium_brl_kwh
     month = first_day(spending.last_month).isoformat()
-    said = notice(code, month=month, share=last.peak_share, allowed=allowed)
-    yield _of(meter, "peak", last.start, None if brl_kwh is None else kwh * brl_kwh, said)
+    message = notice(code, month=month, share=last.peak_share, allowed=allowed_share)
+    yield _meter_item(meter, "peak", last.start, extra_brl, message)
 
 
 def _penalties(meter: MeterSummary, spending: Spending) -> Iterator[Item]:
-    month, last = first_day(spending.last_month).isoformat(), spending.last
-    yield _of(meter, "overrun", last.start, last.overrun_brl, notice("todo_overrun", month=month))
-    yield _of(meter, "reactive", last.start, last.reactive_brl, notice("todo_reactive", month=month))
+    """The items for a meter's latest overrun and reactive charge. One that is zero is dropped later."""
+    last = spending.last
+    month = first_day(spending.last_month).isoformat()
+    yield _meter_item(meter, "overrun", last.start, last.overrun_brl, notice("todo_overrun", month=month))
+    yield _meter_item(meter, "reactive", last.start, last.reactive_brl, notice("todo_reactive", month=month))
 
 
-def _claim(meter: MeterSummary) -> Iterator[Item]:
+def _overcharge(meter: MeterSummary) -> Iterator[Item]:
+    """An item for all that a meter's invoices overcharge, if any do."""
     if claim := meter.claim:
-        said = notice(
-            "todo_overcharge" if claim.is_sure else "todo_overcharge_guessed",
-            count=claim.invoices,
-            month=claim.last_start.isoformat(),
-        )
-        yield _of(meter, "overcharge", claim.last_start, claim.total_brl, said)
+        code = "todo_overcharge" if claim.is_sure else "todo_overcharge_guessed"
+        message = notice(code, count=claim.invoices, month=claim.last_start.isoformat())
+        yield _meter_item(meter, "overcharge", claim.last_start, claim.total_brl, message)
 
 
-def _notice_date(meter: MeterSummary, today: date) -> Iterator[Item]:
-    """The day on which to ask for the advised contract, so that it holds as soon as it may."""
+def _contract_notice(meter: MeterSummary, today: date) -> Iterator[Item]:
+    """An item to ask for a meter's advised contract, due on the day that makes it hold as soon as it may."""
     change = meter.change
     if change is None or meter.best is None or meter.transformer_brl:
         return
     wait = timedelta(days=change.notice_days or 0)
     due_on = max(today, (change.not_before or today) - wait)
     if due_on <= today + _NOTICE_AHEAD:
-        said = notice(
+        message = notice(
             "todo_notice" if wait else "todo_ask",
             contract=meter.best.phrase,
             saving_brl=change.saving_brl_year,
@@ -111,23 +140,27 @@ def _notice_date(meter: MeterSummary, today: date) -> Iterator[Item]:
             day=due_on.isoformat(),
             start=(due_on + wait).isoformat(),
         )
-        yield _of(meter, "notice", None, change.saving_brl_year / 12, said)._replace(due_on=due_on)
+        yield _meter_item(meter, "notice", None, change.saving_brl_year / 12, message)._replace(due_on=due_on)
 
 
 def _verification(station: Summary, work: Verified, today: date) -> Iterator[Item]:
-    done = month_number(work.done_on)
-    due_on, status = first_day(done + LEAST_AFTER + 1), work.estimate.status if work.estimate else None
-    if status != "shown" and due_on <= today < first_day(done + _FOLLOWED_MONTHS):
-        codes = {None: "todo_verify", "not_yet_shown": "todo_not_shown", "worse": "todo_worse"}
-        said = notice(codes[status], kinds=work.kinds, day=work.done_on.isoformat())
-        brl = work.promised_brl_year / 12 if work.promised_brl_year else None
-        yield Item("verification", station.station, station.name, first_day(done), brl, said, due_on)
+    """An item for a finished work whose saving should have shown by today, and has not."""
+    done_month = month_number(work.done_on)
+    due_on = first_day(done_month + LEAST_AFTER + 1)
+    status = work.estimate.status if work.estimate else None
+    if status != "shown" and due_on <= today < first_day(done_month + _FOLLOWED_MONTHS):
+        message = notice(_VERIFICATION_CODES[status], kinds=work.kinds, day=work.done_on.isoformat())
+        month_brl = work.promised_brl_year / 12 if work.promised_brl_year else None
+        yield Item(
+            "verification", station.station, station.name, first_day(done_month), month_brl, message, due_on
+        )
 
 
-def _of_station(station: Summary, today: date) -> Iterator[Item]:
-    if fall := station.decline:
-        said = notice("todo_efficiency", usual=fall.usual_efficiency, efficiency=fall.efficiency)
-        yield Item("efficiency", station.station, station.name, None, fall.cost_brl_month, said)
+def _station_items(station: Summary, today: date) -> Iterator[Item]:
+    """A station's items: a fall in its efficiency, and its works whose saving is still to be verified."""
+    if decline := station.decline:
+        message = notice("todo_efficiency", usual=decline.usual_efficiency, efficiency=decline.efficiency)
+        yield Item("efficiency", station.station, station.name, None, decline.cost_brl_month, message)
     for work in station.verified:
         yield from _verification(station, work, today)
 
@@ -139,22 +172,34 @@ def items_of(
     month: int | None,
     today: date,
 ) -> list[Item]:
-    """The largest stake first. `planned` has each meter's finished plan; `month` is the fleet's latest."""
-    found = [item for station in stations for item in _of_station(station, today)]
+    """All that needs doing at the fleet's stations and meters, with the largest stake first.
+
+    `planned` has each meter's finished action with an operating plan, and `month` is the fleet's latest.
+    """
+    items = [item for station in stations for item in _station_items(station, today)]
     billed = [(meter, meter.spending) for meter in meters if meter.spending]
     if month is not None:
         in_use = [(meter, spending) for meter, spending in billed if is_in_use(spending, month)]
-        found += _missing(in_use, month, today)
+        items += _late_invoices(in_use, month, today)
+        items += _missing_invoices(in_use)
         for meter, spending in in_use:
-            found += _notice_date(meter, today)
-            if spending.last_month >= month - 1:
-                found += (*_penalties(meter, spending), *_peak(meter, spending, planned.get(meter.unit)))
-    found += (item for meter, _ in billed for item in _claim(meter))
-    worth_it = (item for item in found if item.at_stake_brl is None or item.at_stake_brl >= _LEAST_BRL)
-    return sorted(worth_it, key=lambda item: (-(item.at_stake_brl or 0), item.key))
+            items += _contract_notice(meter, today)
+            has_fresh_bill = spending.last_month >= month - 1
+            if has_fresh_bill:
+                items += _penalties(meter, spending)
+                items += _peak_use(meter, spending, planned.get(meter.unit))
+    for meter, _ in billed:
+        items += _overcharge(meter)
+    worth_listing = (item for item in items if item.at_stake_brl is None or item.at_stake_brl >= _LEAST_BRL)
+    return sorted(worth_listing, key=lambda item: (-(item.at_stake_brl or 0), item.key))
 
 
 def still_holds(dismissal: Dismissal, item: Item, today: date) -> bool:
-    """An item comes back when its stake has grown by half; and one that stands, after a year too."""
-    grown = (item.at_stake_brl or 0) > _GROWN * (dismissal.at_stake_brl or float("inf"))
-    return not grown and (item.month is not None or today <= dismissal.made_at.date() + _DISMISSED_FOR)
+    """Whether a dismissal still keeps an item off the list.
+
+    Any item comes back when its stake has grown by half. One that is not about one month also does after a
+    year.
+    """
+    if dismissal.at_stake_brl and (item.at_stake_brl or 0) > _GROWN * dismissal.at_stake_brl:
+        return False
+    return item.month is not None or today <= dismissal.made_at.date() + _DISMISSED_FOR
