@@ -1,4 +1,4 @@
-"""Suggests each pump's station, from their names."""
+"""Suggests the station of each pump in a network model, from their names."""
 
 import re
 import unicodedata
@@ -8,42 +8,62 @@ from difflib import SequenceMatcher
 _SAYS_NOTHING = frozenset(
     re.findall(r"\w+", "b p pu pmp cmb bomba conjunto pump estacao elevatoria de da do")
 )
-_ALIKE = 0.8
+_SAME_WORD = 0.8  # two words that are more alike than this are taken as spellings of one
+_LEAST_LIKENESS = 0.4  # of a station's name, which a pump's must have for it to be suggested
 
 
 def _words(text: str) -> set[str]:
+    """The words and numbers that tell a name from others, without accents, capitals or leading zeros.
+
+    >>> sorted(_words("Elevatória São João-02"))
+    ['2', 'joao', 'sao']
+    """
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
     return {word.lstrip("0") or "0" for word in re.findall(r"[a-z]+|[0-9]+", plain)} - _SAYS_NOTHING
 
 
-def _likeness(pump: set[str], station: set[str]) -> float:
-    """The share of the station's letters that are in the pump's words. A number or a letter says nothing."""
+def _is_among(word: str, words: set[str]) -> bool:
+    """Whether a word is one of these words, or is spelt nearly like one. A number must be exact."""
+    if word in words:
+        return True
+    return word.isalpha() and any(SequenceMatcher(None, word, other).ratio() > _SAME_WORD for other in words)
 
-    def is_in(word: str) -> bool:
-        return word in pump or (
-            word.isalpha() and any(SequenceMatcher(None, word, w).ratio() > _ALIKE for w in pump)
-        )
 
-    found = [word for word in station if is_in(word)]
-    return len("".join(found)) / len("".join(station)) if any(w.isalpha() and w[1:] for w in found) else 0.0
+def _likeness(pump_words: set[str], station_words: set[str]) -> float:
+    """The share of the letters in a station's name that a pump's words have too.
+
+    It is zero if all that they have in common is numbers or single letters.
+    """
+    shared = [word for word in station_words if _is_among(word, pump_words)]
+    if not any(word.isalpha() and len(word) > 1 for word in shared):
+        return 0.0
+    return sum(map(len, shared)) / sum(map(len, station_words))
+
+
+def _likenesses(pump_words: set[str], stations: Mapping[str, Sequence[set[str]]]) -> dict[str, float]:
+    """How like a pump's words each station is, by the likest of that station's names."""
+    return {
+        station: max(_likeness(pump_words, words) for words in names) for station, names in stations.items()
+    }
 
 
 def suggested(pumps: Mapping[str, Sequence[str]], stations: Mapping[str, str | None]) -> dict[str, str]:
-    """`pumps` have their own texts, such as their nodes' names. A tie gives no suggestion.
+    """The station whose id or name is most like each pump's name. A tie gives no suggestion.
+
+    Each pump comes with other texts of its own, such as its nodes' names.
 
     >>> suggested({"B1": ["EEAT_Sul-1"], "B2": ["N7"]}, {"s": "EEAT Sul", "n": "EEAT Norte"})
     {'B1': 's'}
     """
-    known, found = {key: [_words(key), _words(name or "")] for key, name in stations.items()}, {}
+    stations_words = {station: [_words(station), _words(name or "")] for station, name in stations.items()}
+    suggestions = {}
     for pump, texts in pumps.items():
         # Its suction may be named after the station before it, so its own name comes first.
-        own = _words(pump)
-        if not any(_likeness(own, each) for words in known.values() for each in words):
-            own = _words(" ".join((pump, *texts)))
-        scores = sorted(
-            ((max(_likeness(own, w) for w in words), key) for key, words in known.items()), reverse=True
-        )
-        (best, key), (second, _), *_ = *scores, (0.0, ""), (0.0, "")
-        if best >= 0.4 and best > second:
-            found[pump] = key
-    return found
+        likenesses = _likenesses(_words(pump), stations_words)
+        if not any(likenesses.values()):
+            likenesses = _likenesses(_words(" ".join((pump, *texts))), stations_words)
+        highest = max(likenesses.values(), default=0.0)
+        likest = [station for station, likeness in likenesses.items() if likeness == highest]
+        if highest >= _LEAST_LIKENESS and len(likest) == 1:
+            suggestions[pump] = likest[0]
+    return suggestions

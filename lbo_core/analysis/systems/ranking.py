@@ -1,4 +1,7 @@
-"""A planned system in its stations' lines: its saving replaces theirs from controls and contracts."""
+"""Puts a planned system into its stations' lines of the ranking.
+
+Each station's share of the system's saving replaces its own from controls and contracts.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -21,96 +24,154 @@ _WITH_CONTROLS = {name for name, kind in MEASURE_KINDS.items() if kind.has_plan}
 # A system's timetable, and the contract that goes with it, take the place of these.
 _REPLACED = {_CONTROLS, *(name for name, kind in MEASURE_KINDS.items() if kind.work is work_kinds.CONTRACT)}
 _NEW_PUMPS = {name for name, kind in MEASURE_KINDS.items() if kind.brings_new_pumps and kind.changes_hours}
-_ALONE = "plan_ignores_system"
+_PLANNED_ALONE = "plan_ignores_system"  # the caution of a station's own plan, where it is in a system
 
 
-def _step(kind: str, cost_brl: float, saving_brl: float, assumptions: Assumptions) -> PackageStep:
-    months = discounted_payback_months(cost_brl, saving_brl * discount_factors(assumptions))
-    return PackageStep(kind, cost_brl, saving_brl, months)
+def _payback_months(cost_brl: float, saving_brl_year: float, assumptions: Assumptions) -> int | None:
+    """The discounted payback of a cost, from a saving that is the same in every year."""
+    return discounted_payback_months(cost_brl, saving_brl_year * discount_factors(assumptions))
 
 
-def _other_steps(summary: Summary, case: BusinessCase, assumptions: Assumptions) -> Iterator[PackageStep]:
-    """New pumps keep only what they save beyond what controls and a contract would alone."""
-    listed = {step.kind for step in case.steps}
-    within_brl = sum(max(m.saving_brl_year, 0) for m in summary.measures if m.kind in _REPLACED - listed)
-    for step in (step for step in case.steps if step.kind not in _REPLACED):
-        left_brl = max(step.saving_brl_year - within_brl, 0)
-        yield (
-            _step(step.kind, step.investment_brl, left_brl, assumptions) if step.kind in _NEW_PUMPS else step
-        )
+def _step(kind: str, cost_brl: float, saving_brl_year: float, assumptions: Assumptions) -> PackageStep:
+    return PackageStep(
+        kind, cost_brl, saving_brl_year, _payback_months(cost_brl, saving_brl_year, assumptions)
+    )
+
+
+def _has_plan(case: BusinessCase) -> bool:
+    """Whether one of a package's steps comes with an operating plan of the station's own."""
+    return any(step.kind in _WITH_CONTROLS for step in case.steps)
+
+
+def _kept_steps(summary: Summary, case: BusinessCase, assumptions: Assumptions) -> Iterator[PackageStep]:
+    """The steps of a package that a system's plan does not replace.
+
+    New pumps keep only what they save beyond what controls and a contract would alone.
+    """
+    replaced_not_listed = _REPLACED - {step.kind for step in case.steps}
+    within_new_pumps_brl = sum(
+        max(measure.saving_brl_year, 0) for measure in summary.measures if measure.kind in replaced_not_listed
+    )
+    for step in case.steps:
+        if step.kind in _NEW_PUMPS:
+            left_brl = max(step.saving_brl_year - within_new_pumps_brl, 0)
+            yield _step(step.kind, step.investment_brl, left_brl, assumptions)
+        elif step.kind not in _REPLACED:
+            yield step
+
+
+def _controls_cost_brl(
+    kept_kinds: Sequence[str], own_controls: BusinessCase | None, assumptions: Assumptions
+) -> float:
+    """What the controls for a system's plan cost at a station. A kept step may already bring them."""
+    if _WITH_CONTROLS.intersection(kept_kinds):
+        return 0.0
+    return own_controls.investment_brl if own_controls else assumptions.controls_brl
+
+
+def _with_range(
+    case: BusinessCase, low_brl: float, high_brl: float, assumptions: Assumptions
+) -> BusinessCase:
+    """A business case with this range of its saving, and with the range of its payback that follows."""
+    error = assumptions.error_cost_curve
+    return replace(
+        case,
+        low_brl_year=low_brl,
+        high_brl_year=high_brl,
+        payback_low_months=_payback_months(case.investment_brl * (1 - error), high_brl, assumptions),
+        payback_high_months=_payback_months(case.investment_brl * (1 + error), low_brl, assumptions),
+    )
 
 
 def _with_share(summary: Summary, case: BusinessCase, share: Share, assumptions: Assumptions) -> BusinessCase:
-    steps, gains = list(_other_steps(summary, case, assumptions)), share.saving_brl_year > 0
-    kept_brl, kinds = (
-        sum(step.saving_brl_year for step in steps),
-        [k for k in case.kinds if k not in (*_REPLACED, measure_kinds.KEEP.name)],
-    )
-    own = next((each for each in summary.measures if each.kind == _CONTROLS), None)
-    if gains:
-        cost_brl = (
-            0.0 if _WITH_CONTROLS & set(kinds) else own.investment_brl if own else assumptions.controls_brl
-        )
-        steps.append(_step(_CONTROLS, cost_brl, share.saving_brl_year, assumptions))
-        kinds.insert(len(kinds) if kept_brl > share.saving_brl_year else 0, _CONTROLS)
-    kept = kept_brl / case.saving_brl_year if case.saving_brl_year > 0 else 0.0
-    saved_brl, net_brl = (
-        kept_brl + share.saving_brl_year,
-        kept * np.array(case.net_brl) + share.saving_brl_year,
-    )
-    lost_kwh = own.saving_kwh_year if own and any(step.kind in _WITH_CONTROLS for step in case.steps) else 0.0
-    found = business_case(
+    """A station's package, with its share of a system's saving in place of its own controls and contract."""
+    steps = list(_kept_steps(summary, case, assumptions))
+    kinds = [kind for kind in case.kinds if kind not in _REPLACED and kind != measure_kinds.KEEP.name]
+    kept_brl = sum(step.saving_brl_year for step in steps)
+    kept_fraction = kept_brl / case.saving_brl_year if case.saving_brl_year > 0 else 0.0
+    own_controls = next((measure for measure in summary.measures if measure.kind == _CONTROLS), None)
+    saving_kwh = case.saving_kwh_year
+    if own_controls and _has_plan(case):
+        saving_kwh -= own_controls.saving_kwh_year
+    system_brl = share.saving_brl_year
+    if system_brl > 0:
+        cost_brl = _controls_cost_brl(kinds, own_controls, assumptions)
+        steps.append(_step(_CONTROLS, cost_brl, system_brl, assumptions))
+        # A case is known by its first kind, so the larger saving comes first.
+        kinds = [*kinds, _CONTROLS] if kept_brl > system_brl else [_CONTROLS, *kinds]
+        saving_kwh += share.saving_kwh_year
+
+    saved_brl = kept_brl + system_brl
+    net_brl = kept_fraction * np.array(case.net_brl) + system_brl
+    combined = business_case(
         tuple(kinds) or (measure_kinds.KEEP.name,),
         sum(step.investment_brl for step in steps),
         np.full(len(net_brl), saved_brl),
         assumptions,
         case.evidence,
         renewals_brl=saved_brl - net_brl,
-        saving_kwh_year=case.saving_kwh_year - lost_kwh + share.saving_kwh_year * gains,
-        terms=case.terms if set(kinds) & _NEW_PUMPS else share.terms,
+        saving_kwh_year=saving_kwh,
+        terms=case.terms if _NEW_PUMPS.intersection(kinds) else share.terms,
         kvar=case.kvar,
     )
-    spread_brl = assumptions.error_modelled * share.saving_brl_year
-    low_brl = kept * case.low_brl_year + share.saving_brl_year - spread_brl
-    high_brl = kept * case.high_brl_year + share.saving_brl_year + spread_brl
-    cost_brl, error = found.investment_brl, assumptions.error_cost_curve
+    spread_brl = assumptions.error_modelled * system_brl
+    low_brl = kept_fraction * case.low_brl_year + system_brl - spread_brl
+    high_brl = kept_fraction * case.high_brl_year + system_brl + spread_brl
     return replace(
-        found,
-        low_brl_year=low_brl,
-        high_brl_year=high_brl,
-        payback_low_months=_step("", cost_brl * (1 - error), high_brl, assumptions).payback_months,
-        payback_high_months=_step("", cost_brl * (1 + error), low_brl, assumptions).payback_months,
+        _with_range(combined, low_brl, high_brl, assumptions),
         steps=tuple(sorted(steps, key=lambda step: step.investment_brl)),
-        next_step=None if case.next_step == Notice(CAUTIONS[_ALONE]) else case.next_step,
+        next_step=None if case.next_step == Notice(CAUTIONS[_PLANNED_ALONE]) else case.next_step,
     )
+
+
+def _other_cautions(summary: Summary) -> tuple[Notice, ...]:
+    """A station's cautions, without the one that its plan ignores its system."""
+    return tuple(caution for caution in summary.cautions if caution.code != _PLANNED_ALONE)
 
 
 def _counted(summary: Summary, system: str, share: Share, assumptions: Assumptions) -> Summary:
+    """A station's line with its share of a system's saving, in its best package and all that set hours."""
     assert summary.best
 
-    def changed(case: BusinessCase) -> BusinessCase:
-        touched = case == summary.best or any(s.kind in (*_WITH_CONTROLS, *_NEW_PUMPS) for s in case.steps)
-        return _with_share(summary, case, share, assumptions) if touched else case
+    def revised(case: BusinessCase) -> BusinessCase:
+        sets_hours = _has_plan(case) or any(step.kind in _NEW_PUMPS for step in case.steps)
+        return _with_share(summary, case, share, assumptions) if case == summary.best or sets_hours else case
 
     return replace(
         summary,
-        best=changed(summary.best),
-        packages=tuple(map(changed, summary.packages)),
+        best=revised(summary.best),
+        packages=tuple(revised(package) for package in summary.packages),
         proposals=summary.proposals | {_CONTROLS: Proposal(notice("system", text=system))},
-        cautions=tuple(each for each in summary.cautions if each.code != _ALONE),
+        cautions=_other_cautions(summary),
         notes=(*summary.notes, notice("planned_with_system", text=system)),
     )
 
 
 def _cautioned(summary: Summary, system: str) -> Summary:
-    """A station whose system has no plan that counts."""
+    """The line of a station whose system has no plan that counts. Any plan of its own gets a caution."""
     best = summary.best
-    if best is None or not any(step.kind in _WITH_CONTROLS for step in best.steps):
+    if best is None or not _has_plan(best):
         return summary
-    others = tuple(each for each in summary.cautions if each.code != _ALONE)
-    first = replace(best, next_step=best.next_step or Notice(CAUTIONS[_ALONE]))
-    packages = tuple(first if each == best else each for each in summary.packages)
-    return replace(summary, best=first, packages=packages, cautions=(*others, notice(_ALONE, text=system)))
+    held_back = replace(best, next_step=best.next_step or Notice(CAUTIONS[_PLANNED_ALONE]))
+    return replace(
+        summary,
+        best=held_back,
+        packages=tuple(held_back if package == best else package for package in summary.packages),
+        cautions=(*_other_cautions(summary), notice(_PLANNED_ALONE, text=system)),
+    )
+
+
+def _counting_plans(summaries: Sequence[Summary], standing: Sequence[Standing]) -> dict[str, Standing]:
+    """The plan that counts for each station, where one does. Of two that share a station, the first counts.
+
+    A station counts in one system only, and a system counts whole or not at all.
+    """
+    ranked = {summary.station for summary in summaries if summary.best and not summary.conflicts}
+    plan_by_station: dict[str, Standing] = {}
+    for plan in standing:
+        if ranked.issuperset(plan.shares) and plan_by_station.keys().isdisjoint(plan.shares):
+            plan_by_station |= dict.fromkeys(plan.shares, plan)
+    return plan_by_station
 
 
 def with_systems(
@@ -119,20 +180,17 @@ def with_systems(
     linked: Mapping[str, str],
     assumptions: Assumptions,
 ) -> list[Summary]:
-    """`standing` are the plans that are up to date, newest first; `linked` gives a station's system.
+    """The stations' lines of the ranking, each with its system's saving or else with a caution about it.
 
-    A station counts in one system only, and a system counts whole or not at all.
+    `standing` has the plans that are up to date, newest first, and `linked` gives a station's system.
     """
-    by_id, shares = {each.station: each for each in summaries}, dict[str, tuple[str, Share]]()
-    for plan in standing:
-        ranked = all(key in by_id and by_id[key].best and not by_id[key].conflicts for key in plan.shares)
-        if ranked and shares.keys().isdisjoint(plan.shares):
-            shares |= {key: (plan.system, share) for key, share in plan.shares.items()}
-    return [
-        _counted(each, *shares[each.station], assumptions)
-        if each.station in shares
-        else _cautioned(each, linked[each.station])
-        if each.station in linked
-        else each
-        for each in summaries
-    ]
+    plan_by_station = _counting_plans(summaries, standing)
+    lines = []
+    for summary in summaries:
+        if plan := plan_by_station.get(summary.station):
+            lines.append(_counted(summary, plan.system, plan.shares[summary.station], assumptions))
+        elif summary.station in linked:
+            lines.append(_cautioned(summary, linked[summary.station]))
+        else:
+            lines.append(summary)
+    return lines

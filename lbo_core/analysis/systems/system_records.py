@@ -1,4 +1,4 @@
-"""A system's plan. These records are stored."""
+"""The stored records of a system's plan."""
 
 from dataclasses import dataclass, field
 
@@ -7,12 +7,15 @@ from lbo_core.model.networks import Conditions, Layout
 from lbo_core.model.notice import Notice
 from lbo_core.scheduling.day_records import Day, Override
 
-WORKING, OFF, HIGHEST = "working_day", "day_off", "highest_month"
+# The kinds of day that are planned.
+WORKING = "working_day"
+OFF = "day_off"
+HIGHEST = "highest_month"
 
 
 @dataclass(frozen=True)
 class MeterBill:
-    """A year at one meter, with tax."""
+    """One meter's yearly bill with tax, today and under a system's plan."""
 
     unit: str
     stations: tuple[str, ...]
@@ -35,7 +38,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Share:
-    """One station's part of what the plan saves."""
+    """One station's part of what a system's plan saves."""
 
     saving_brl_year: float
     saving_kwh_year: float
@@ -44,6 +47,8 @@ class Share:
 
 @dataclass(frozen=True)
 class PlannedDay:
+    """One day of a system's plan, with the levels that override its clock and its EPANET file."""
+
     day: Day
     cost: float | None  # at the file's prices, if it has any and no meter is billed
     overrides: tuple[Override, ...]
@@ -52,7 +57,7 @@ class PlannedDay:
 
 @dataclass(frozen=True)
 class SystemPlan:
-    """Every one of its `days` has passed its replay."""
+    """A system's planned days, beside today's, with their bills. Every day has passed its replay."""
 
     name: str
     layout: Layout
@@ -75,21 +80,24 @@ class SystemPlan:
 
     @property
     def today_brl_year(self) -> float | None:
+        """The system's yearly bill today. None unless that of every meter is known."""
         known = [bill.today_brl for bill in self.bills if bill.today_brl is not None]
         return sum(known) if known and len(known) == len(self.bills) else None
 
     @property
     def plan_brl_year(self) -> float | None:
+        """The system's yearly bill under the plan. None if no meter is billed."""
         return sum(bill.plan_brl for bill in self.bills) if self.bills else None
 
     @property
     def saving_brl_year(self) -> float | None:
+        """What the plan saves in a year. None if today's bill is not known."""
         return None if self.today_brl_year is None else self.today_brl_year - (self.plan_brl_year or 0)
 
 
 @dataclass(frozen=True)
 class Standing:
-    """What the ranking needs of a stored plan."""
+    """What the ranking needs of a system's stored plan."""
 
     system: str
     hashes: dict[str, str]  # of each linked station's inputs, when it was planned

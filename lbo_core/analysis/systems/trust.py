@@ -1,4 +1,4 @@
-"""Sets a model against its stations' own records, and a plan against their limits."""
+"""Sets a system's model against its stations' own records, and a plan against their limits."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -8,68 +8,88 @@ from lbo_core.analysis.evidence.consumption import Consumption
 from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.systems.system_records import Comparison
-from lbo_core.model.networks import DAY_S
+from lbo_core.billing.calendar import DAY_MIN
 from lbo_core.model.notice import Notice, notice
+from lbo_core.model.records import Station
 from lbo_core.model.units import Floats
 from lbo_core.scheduling.day_records import Day
 
-TOO_FAR = 0.15
-_HIGH_SEASON = 1.03
+TOO_FAR = 0.15  # a model whose energy or volume is further than this from the records is in doubt
+_HIGH_SEASON = 1.03  # times the mean demand: a highest month above this gets a day of its own
+_FLOW_TOLERANCE = 1.02  # times a station's highest flow, which a plan may reach without passing it
 
 
 def season_of(stations: Sequence[Facts]) -> tuple[Floats, float | None]:
-    """Each month's demand, and the highest month's if it stands out, from the stations that know theirs."""
-    known = [d for each in stations if isinstance(d := each.demand, Demand) and d.season.known]
-    if not known:
+    """A system's demand in each month over its mean, and the highest month's if that stands out.
+
+    Both are means over the stations that know their own season, weighed by their flow.
+    """
+    demands = [facts.demand for facts in stations]
+    seasonal = [demand for demand in demands if isinstance(demand, Demand) and demand.season.known]
+    if not seasonal:
         return np.ones(12), None
-    weights = [demand.mean_m3_s for demand in known]
-    highest = float(np.average([demand.recorded_high for demand in known], weights=weights))
-    months = np.average([demand.season.months for demand in known], 0, weights)
+    weights = [demand.mean_m3_s for demand in seasonal]
+    highest = float(np.average([demand.recorded_high for demand in seasonal], weights=weights))
+    months = np.average([demand.season.months for demand in seasonal], axis=0, weights=weights)
     return np.asarray(months), highest if highest > _HIGH_SEASON else None
 
 
 def compared(facts: Facts, pumps: Sequence[int], day: Day) -> Comparison:
-    used, volume = (
-        facts.pumped if isinstance(facts.pumped, Consumption) else facts.logged,
-        facts.volume_m3_day,
-    )
+    """The energy and the volume of a station's pumps in a model's day, beside those of its own records."""
+    consumption = facts.pumped if isinstance(facts.pumped, Consumption) else facts.logged
     return Comparison(
-        facts.station.id,
-        facts.station.title,
-        sum(day.pumps[p].energy_kwh for p in pumps),
-        used.energy_kwh / used.days if used else None,
-        sum(day.pumps[p].volume_m3 for p in pumps),
-        volume.value if volume else None,
+        station=facts.station.id,
+        name=facts.station.title,
+        model_kwh=sum(day.pumps[pump].energy_kwh for pump in pumps),
+        recorded_kwh=consumption.energy_kwh / consumption.days if consumption else None,
+        model_m3=sum(day.pumps[pump].volume_m3 for pump in pumps),
+        recorded_m3=facts.volume_m3_day.value if facts.volume_m3_day else None,
     )
 
 
 def doubts_of(comparisons: Sequence[Comparison], *, from_records: bool) -> Iterator[Notice]:
-    """A model that is made from the records needs no invoice to vouch for it."""
-    for each in comparisons:
-        pairs = (
-            ("model_energy_differs", each.model_kwh, each.recorded_kwh),
-            ("model_volume_differs", each.model_m3, each.recorded_m3),
-        )
-        for code, modelled, recorded in pairs:
+    """A notice for each station at which a model is far from the records, or has no energy to be checked by.
+
+    A model that is made `from_records` needs no invoice to vouch for it.
+    """
+    for comparison in comparisons:
+        for code, modelled, recorded in (
+            ("model_energy_differs", comparison.model_kwh, comparison.recorded_kwh),
+            ("model_volume_differs", comparison.model_m3, comparison.recorded_m3),
+        ):
             if recorded and abs(modelled / recorded - 1) > TOO_FAR:
-                yield notice(code, text=each.name, change=modelled / recorded - 1)
-        if each.recorded_kwh is None and not from_records:
-            yield notice("model_unchecked", text=each.name)
+                yield notice(code, text=comparison.name, change=modelled / recorded - 1)
+        if comparison.recorded_kwh is None and not from_records:
+            yield notice("model_unchecked", text=comparison.name)
+
+
+def _running_hours(day: Day, pumps: Sequence[int]) -> float:
+    """The hours of a day in which at least one of these pumps runs."""
+    is_running = np.zeros(DAY_MIN, bool)
+    for pump in pumps:
+        for from_s, until_s in day.pumps[pump].runs_s:
+            is_running[np.arange(from_s // 60, until_s // 60) % DAY_MIN] = True
+    return int(is_running.sum()) / 60
+
+
+def _passes_limit(station: Station, pumps: Sequence[int], day: Day) -> bool:
+    """Whether a station's pumps run for more hours of a day, or at a higher mean flow, than it may."""
+    hours = _running_hours(day, pumps)
+    if hours > (station.max_hours_per_day or 24):
+        return True
+    if not station.max_flow_m3_s:
+        return False
+    volume_m3 = sum(day.pumps[pump].volume_m3 for pump in pumps)
+    return volume_m3 > _FLOW_TOLERANCE * 3600 * hours * station.max_flow_m3_s
 
 
 def limits_passed(
     stations: Mapping[str, tuple[Facts, Sequence[int]]], days: Sequence[Day]
 ) -> Iterator[Notice]:
-    """The search does not know of a well's or a water right's limits."""
+    """A notice for each station whose well's or water right's limits a planned day passes.
+
+    The search does not know of those limits.
+    """
     for facts, pumps in stations.values():
-        station = facts.station
-        for day in days:
-            running = np.zeros(DAY_S // 60, bool)
-            for first_s, until_s in (run for p in pumps for run in day.pumps[p].runs_s):
-                running[np.arange(first_s // 60, until_s // 60) % len(running)] = True
-            hours, volume_m3 = running.sum() / 60, sum(day.pumps[p].volume_m3 for p in pumps)
-            if hours > (station.max_hours_per_day or 24) or volume_m3 > 1.02 * 3600 * hours * (
-                station.max_flow_m3_s or np.inf
-            ):
-                yield notice("plan_passes_limit", text=station.title)
-                break
+        if any(_passes_limit(facts.station, pumps, day) for day in days):
+            yield notice("plan_passes_limit", text=facts.station.title)
