@@ -24,7 +24,7 @@ FIRST_FLAG = date(2015, 1, 1)  # there were no tariff flags before this
 _DAY = timedelta(days=1)
 _A_YEAR = timedelta(days=365)
 _TRIAL_CBS = 0.01  # invoices of 2026 print up to this, and charge none
-_MOST_PIS_COFINS = 0.0925  # the highest that a month's rate can be
+_MOST_PIS_COFINS = 0.0925  # the most that an unknown rate of PIS/COFINS is taken to explain
 
 
 class _Stretch(NamedTuple):

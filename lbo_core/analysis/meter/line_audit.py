@@ -256,11 +256,12 @@ def checked(items: Sequence[Item], lines: Lines, basis: Basis, context: Context)
     has_credits = lines.credit_brl or items_of(items, "offset_credit", "offset_charge")
     unused_kind = "energy" if has_credits else "energy_less_credits"
     checks = []
-    for kind, (charges, _, _) in _KINDS.items():
+    for kind in _KINDS:
         if kind == unused_kind:
             continue
+        charges = _KINDS[kind].charges
         net_brl, computed_brl = _recomputed_brl(kind, lines, basis)
-        if not (items_of(items, *charges) or round(computed_brl, 2)):
+        if not items_of(items, *charges) and round(computed_brl, 2) == 0:
             continue
         check = _judged(Check(kind, amount_of(items, *charges), computed_brl), net_brl, items, basis, context)
         is_taken_as_billed = check.computed_brl is None

@@ -67,7 +67,8 @@ def _distributors_supply(unit: ConsumerUnit, invoice: Invoice, reference: Refere
 
 def _prices_for(meter: MeterInputs, invoice: Invoice, supply: Supply) -> Prices | Notice:
     """The prices of an invoice's days, or a notice of why there are none to check it by."""
-    unit, book = meter.unit, meter.book
+    unit = meter.unit
+    book = meter.book
     subgroup = invoice.subgroup or unit.subgroup or ""
     modality = invoice.modality or unit.modality or ""
     prices = dated.period_prices(book, subgroup, modality, supply, invoice.start, invoice.end)
@@ -237,7 +238,8 @@ def _billed_alike(bases: Sequence[Basis]) -> Floats:
 
 def _bases(meter: MeterInputs, reference: Reference) -> list[Basis | Notice]:
     """For each of a meter's invoices, what prices one month of it, or a notice of why nothing does."""
-    unit, invoices = meter.unit, meter.invoices
+    unit = meter.unit
+    invoices = meter.invoices
     before_tests = on_test(invoices, unit)
     has_history_and_credits = any(invoice.printed_on for invoice in invoices) and credited(invoices)
     # Most invoices have just the unit's own rates, which are quicker to work out once.
@@ -271,8 +273,9 @@ def recomputed(meter: MeterInputs, reference: Reference) -> list[tuple[Basis, Li
         if isinstance(basis, Notice):
             by_index[index] = basis
         else:
-            prices, rules = basis.prices, basis.rules
-            batches[prices.modality, prices.group_b, rules.valid_from, rules.group_b_least_kwh][index] = basis
+            rules = basis.rules
+            alike = basis.prices.modality, basis.prices.group_b, rules.valid_from, rules.group_b_least_kwh
+            batches[alike][index] = basis
     for batch in batches.values():
         months = [months_between(invoices[index].start, invoices[index].end) for index in batch]
         invoices_brl = (_billed_alike(list(batch.values())) * months).T.tolist()
