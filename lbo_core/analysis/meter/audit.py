@@ -21,7 +21,7 @@ _IDLE_KW = 1
 
 
 def _total_difference_brl(parts: Sequence[Audited]) -> float | None:
-    """Billed less recomputed, over several invoices or months. None unless each of them has both."""
+    """What several invoices or months billed above their recomputation. None unless each has both totals."""
     differences_brl = [part.difference_brl for part in parts]
     return None if None in differences_brl else sum(filter(None, differences_brl), 0.0)
 
@@ -29,9 +29,10 @@ def _total_difference_brl(parts: Sequence[Audited]) -> float | None:
 def _differences(
     issued: Sequence[Invoice], invoices: Sequence[Audited], months: Sequence[Audited], judged: set[date]
 ) -> Iterator[Difference]:
-    """Billed less recomputed, for each cycle that has a month to be `judged` and no items to judge it by.
+    """How much each cycle of invoices billed above its recomputation, where it has no items to be judged by.
 
-    A distributor may bill a cycle's parts one by one or as whole months, so the nearer reckoning counts.
+    Only cycles with a month that starts on a `judged` day count. A distributor may bill a cycle's parts one
+    by one or as whole months, so the nearer reckoning counts.
     """
     if months is invoices:  # each invoice is a month, and so a cycle of its own
         for invoice in invoices:

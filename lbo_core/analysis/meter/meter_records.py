@@ -152,7 +152,7 @@ class FreeMarket:
 
 @dataclass(frozen=True)
 class Option:
-    """A contract, priced over the study's months."""
+    """A contract that a meter could hold, priced over the months of its contract study."""
 
     terms: Terms
     lines: Lines

@@ -24,7 +24,7 @@ class Terms:
 
     @property
     def phrase(self) -> Notice:
-        """The contract as a message under `advice`. It names the risk of a start in the peak, if any."""
+        """The contract in words, as an `advice` message. It names the risk of a start in the peak, if any."""
         kw, peak_kw = self.contracted_kw, self.contracted_peak_kw
         if kw is None:
             phrase = notice("terms_modality", modality=self.modality)

@@ -19,7 +19,9 @@ _MEAN_YEAR_DAYS = 365.25
 
 
 def published_investment_brl(motor_cv: Quantity, duty_pumps: Quantity) -> Floats:
-    """The study's price of the sets alone: 10,093·(motor cv × (pumps + 1 standby))^0.589, in December 2020.
+    """The published study's price of a station's pump sets alone, as of December 2020.
+
+    It is 10,093·(motor cv × (duty pumps + 1 standby))^0.589.
 
     >>> round(float(published_investment_brl(75, 1)))
     193080

@@ -29,20 +29,20 @@ def history(demands_kw, **readings):
 
 
 def test_a_steady_meter_is_promised_less_than_hindsight_with_a_range():
-    found = result(a_year(), contracted_kw=150)
-    study, shown = found.contract, meter_details(found, Language())
+    analysis = result(a_year(), contracted_kw=150)
+    study, shown = analysis.contract, meter_details(analysis, Language())
     assert 97 <= study.best.terms.contracted_kw <= 103
     assert 0.8 * 18_000 < study.saving_brl_year < shown["hindsight"]["saving_brl_year"] == 18_000
     assert shown["saving_low_brl_year"] < shown["saving_brl_year"] < shown["saving_high_brl_year"]
-    assert found.summary.avoidable_brl_year == study.saving_brl_year
+    assert analysis.summary.avoidable_brl_year == study.saving_brl_year
 
 
 def test_the_months_since_a_step_set_the_contract():
-    found = result(history([150] * 20 + [80] * 4), contracted_kw=150)
-    assert found.contract.hindsight.terms.contracted_kw > 140
-    assert 78 <= found.contract.best.terms.contracted_kw <= 85
-    (said,) = found.summary.cautions
-    assert (said.code, said.values) == (
+    analysis = result(history([150] * 20 + [80] * 4), contracted_kw=150)
+    assert analysis.contract.hindsight.terms.contracted_kw > 140
+    assert 78 <= analysis.contract.best.terms.contracted_kw <= 85
+    (caution,) = analysis.summary.cautions
+    assert (caution.code, caution.values) == (
         "demand_changed",
         {"month": "2024-09-01", "earlier_kw": 150, "recent_kw": 80},
     )
@@ -53,25 +53,25 @@ def test_the_months_since_a_step_set_the_contract():
     )
 
 
-@pytest.mark.parametrize("at", [4, 11])
-def test_one_high_month_changes_nothing(at):
-    study = result(history([160 if month == at else 100 for month in range(12)])).contract
+@pytest.mark.parametrize("high_month", [4, 11])
+def test_one_high_month_changes_nothing(high_month):
+    study = result(history([160 if month == high_month else 100 for month in range(12)])).contract
     assert study.best is study.current
 
 
 def test_a_season_is_no_step():
     year = [150] * 7 + [80] * 5
     assert habits_of(history(year * 2), None).seasonal
-    found = result(history(year * 2), contracted_kw=150)
-    assert (found.contract.best is found.contract.current, found.summary.cautions) == (True, ())
+    analysis = result(history(year * 2), contracted_kw=150)
+    assert (analysis.contract.best is analysis.contract.current, analysis.summary.cautions) == (True, ())
     assert habits_of(history(year * 2), START) == Habits()  # the year before work says nothing
 
 
 def test_a_drift_is_carried_on():
     falling, rising = (np.linspace(100 - change, 100 + change, 12) for change in (-11, 11))
     lower_kw, higher_kw = (
-        result(history(each.tolist()), contracted_kw=200).contract.best.terms.contracted_kw
-        for each in (falling, rising)
+        result(history(demands_kw.tolist()), contracted_kw=200).contract.best.terms.contracted_kw
+        for demands_kw in (falling, rising)
     )
     assert lower_kw < falling.min() + 3
     assert higher_kw > rising.max() - 3
@@ -80,16 +80,20 @@ def test_a_drift_is_carried_on():
 
 @pytest.mark.parametrize("held_kw", [97, 101, 103])
 def test_a_gain_too_small_for_the_paperwork_is_not_advised(held_kw):
-    found = result(a_year(), contracted_kw=held_kw)
-    assert found.contract.best is found.contract.current
-    assert (found.summary.actions, found.summary.change, found.contract.saving_brl_year) == ((), None, 0)
+    analysis = result(a_year(), contracted_kw=held_kw)
+    assert analysis.contract.best is analysis.contract.current
+    assert (analysis.summary.actions, analysis.summary.change, analysis.contract.saving_brl_year) == (
+        (),
+        None,
+        0,
+    )
 
 
 def test_blue_is_not_advised_on_a_peak_demand_that_nobody_measured():
     measured, unread = (a_year(peak_kwh=6000, peak_kw=kw) for kw in (80, None))
     assert result(measured).contract.best.terms.modality == "blue"
     study = result(unread).contract
-    assert [each.option.terms.modality for each in study.prospects] == ["green", "green"]
+    assert [prospect.option.terms.modality for prospect in study.prospects] == ["green", "green"]
     assert "modality_needs_readings" in codes(study.notices)
     low_voltage = result(unread, subgroup="B3", modality="conventional").contract
     assert "blue" not in [option.terms.modality for option in low_voltage.options]
@@ -97,18 +101,18 @@ def test_blue_is_not_advised_on_a_peak_demand_that_nobody_measured():
 
 def test_a_blue_unit_with_no_peak_readings_keeps_its_peak_contract():
     unread = a_year(peak_kwh=6000, peak_kw=None)
-    found = result(unread, modality="blue", contracted_kw=200, contracted_peak_kw=110)
-    terms = found.contract.best.terms
+    analysis = result(unread, modality="blue", contracted_kw=200, contracted_peak_kw=110)
+    terms = analysis.contract.best.terms
     assert (terms.modality, terms.contracted_peak_kw, terms.contracted_kw < 105) == ("blue", 110, True)
-    assert codes(found.summary.cautions) == ["peak_demand_assumed"]
+    assert codes(analysis.summary.cautions) == ["peak_demand_assumed"]
 
 
 def test_a_contract_with_no_demand_in_the_peak_carries_its_risk():
-    found = result(a_year(peak_kwh=60, peak_kw=1), modality="blue", contracted_peak_kw=100, subgroup="A2")
-    terms = found.contract.best.terms
+    analysis = result(a_year(peak_kwh=60, peak_kw=1), modality="blue", contracted_peak_kw=100, subgroup="A2")
+    terms = analysis.contract.best.terms
     assert terms.peak_start_brl == pytest.approx(3 * 70 * (terms.contracted_kw - terms.contracted_peak_kw))
-    assert "one_peak_start" in codes(found.summary.cautions)
-    assert "start in the peak costs R$\u00a021k" in what_to_do(found.summary, Language())
+    assert "one_peak_start" in codes(analysis.summary.cautions)
+    assert "start in the peak costs R$\u00a021k" in what_to_do(analysis.summary, Language())
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -121,7 +125,7 @@ def test_the_contract_on_average_never_loses_to_brute_force(seed, modality):
         Extras(corrected_kw=corrected_kw),
         Taxes(1.3, 1.05),
     )
-    prices = prices_of(next(each for each in TARIFFS if each.modality == modality))
+    prices = prices_of(next(tariff for tariff in TARIFFS if tariff.modality == modality))
 
     def cost_brl(contract):
         return monthly_bill(likely, contract, prices, taxes, rules, extras).total_brl.sum((-1, -2))
@@ -163,8 +167,8 @@ def made_up_well(rng):
 def test_on_made_up_wells_with_steps_and_drift_the_advice_pays_the_next_year(seed):
     rng = np.random.default_rng(seed)
     wells = [made_up_well(rng) for _ in range(100)]
-    found = back_test.trials([(well[:n], well[n : n + 12]) for well in wells for n in (12, 24, 36)])
-    score = back_test.score(found)
+    trials = back_test.trials([(well[:n], well[n : n + 12]) for well in wells for n in (12, 24, 36)])
+    score = back_test.score(trials)
     assert score.of_hindsight > score.fitted_of_hindsight + 0.1
     assert 0.8 < score.of_promise < 1.25
     assert score.losing < 0.2

@@ -32,8 +32,13 @@ def rows(factor=1, kw=100, kw_brl=30, added_brl_kwh=0):
 
 
 def bill(items, month=1, year=2024, **figures):
-    own = {"icms": 0, "pis_cofins": 0, "contracted_kw": 100, "total_brl": sum(i.amount_brl for i in items)}
-    return invoice(month, year)._replace(items=tuple(items), **own | figures)
+    defaults = {
+        "icms": 0,
+        "pis_cofins": 0,
+        "contracted_kw": 100,
+        "total_brl": sum(i.amount_brl for i in items),
+    }
+    return invoice(month, year)._replace(items=tuple(items), **defaults | figures)
 
 
 def loaded(*arguments, **keywords):
@@ -46,8 +51,8 @@ def loaded(*arguments, **keywords):
 def verdict(*arguments, **keywords):
     """The findings of a wrong amount, and the claim."""
     audit = loaded(*arguments, **keywords).audit
-    found = [code.removeprefix("found_billed_") for code in codes(audit.findings) if "billed" in code]
-    return found, pytest.approx(sum(each.claim_brl for each in audit.claims), abs=0.05)
+    directions = [code.removeprefix("found_billed_") for code in codes(audit.findings) if "billed" in code]
+    return directions, pytest.approx(sum(claim.claim_brl for claim in audit.claims), abs=0.05)
 
 
 CORRECT = ([], 0)
@@ -110,8 +115,8 @@ def with_cbs(month=1, year=2027, rate=0.09, taxed=False, extra=(), **figures):
     """ICMS of 20% on all but 200 unused kW, and CBS on a row of its own."""
     on_cbs = 1 + 0.2 * rate * taxed
     items = [*rows(1.25 * on_cbs), row("unused_demand", 200, 30), Item("CBS", "added_tax", 23_000 * rate)]
-    own = {"icms": 0.2, "pis_cofins": None, "cbs": rate, "contracted_kw": 300}
-    return bill([*items, *extra], month, year, **own | figures)
+    defaults = {"icms": 0.2, "pis_cofins": None, "cbs": rate, "contracted_kw": 300}
+    return bill([*items, *extra], month, year, **defaults | figures)
 
 
 LATER = (replace(GREEN, valid_from=date(2026, 6, 1)),)
@@ -144,8 +149,8 @@ def test_with_cbs_a_wrong_price_is_still_claimed_and_a_suppliers_icms_is_not():
 def test_projections_take_the_printed_cbs_and_prices_net_of_it():
     printed = with_cbs()
     gross_only = printed._replace(items=tuple(i._replace(net_price_brl=None) for i in printed.items))
-    for each in (printed, gross_only):
-        study = loaded([each], (), icms=None, pis_cofins=None, contracted_kw=None).contract
+    for variant in (printed, gross_only):
+        study = loaded([variant], (), icms=None, pis_cofins=None, contracted_kw=None).contract
         assert study.current.total_brl == pytest.approx(printed.total_brl)
         assert "cbs_assumed" not in codes(study.notices)
     entered = loaded([printed], LATER, (TaxRate(date(2027, 1, 1), cbs=0.1, ibs=0),), icms=0.2).contract
@@ -179,11 +184,13 @@ def test_the_distributor_is_not_asked_for_what_the_supplier_billed():
     assert codes(loaded([dear], free_market_brl_kwh=0.2).audit.invoices[0].remarks) == ["supplier_differs"]
 
 
-@pytest.mark.parametrize("said", [{"free_market": True}, {"supplier_brl": 6200}])
-def test_a_spreadsheet_of_invoices_can_say_that_a_unit_is_free(said):
-    found = loaded(a_year(total_brl=7500, **said))
-    assert (found.audit.findings, found.summary.free_market) == ((), None)
-    assert found.contract.current.total_brl == pytest.approx(12 * (7500 + said.get("supplier_brl", 0)))
+@pytest.mark.parametrize("market_fields", [{"free_market": True}, {"supplier_brl": 6200}])
+def test_a_spreadsheet_of_invoices_can_say_that_a_unit_is_free(market_fields):
+    analysis = loaded(a_year(total_brl=7500, **market_fields))
+    assert (analysis.audit.findings, analysis.summary.free_market) == ((), None)
+    assert analysis.contract.current.total_brl == pytest.approx(
+        12 * (7500 + market_fields.get("supplier_brl", 0))
+    )
 
 
 def test_icms_on_the_suppliers_energy_counts_once_where_the_distributor_collects_it():
@@ -191,8 +198,8 @@ def test_icms_on_the_suppliers_energy_counts_once_where_the_distributor_collects
     items = [*wires, row("demand", 100, 30, factor=1.25), Item("ICMS ST", "added_tax", 1550)]
     priced = loaded([bill(items, icms=0.2, free_market=True)], icms=0.2, free_market_brl_kwh=0.2)
     billed = loaded([bill(items, icms=0.2, supplier_brl=6200)], icms=0.2)
-    for found in (priced, billed):
-        assert (found.audit.bill_brl_year / 12, found.contract.current.total_brl) == pytest.approx(
+    for analysis in (priced, billed):
+        assert (analysis.audit.bill_brl_year / 12, analysis.contract.current.total_brl) == pytest.approx(
             (13_700 * 1.25,) * 2
         )
 
@@ -212,6 +219,6 @@ def test_the_claim_for_a_split_month_is_its_excess_as_a_whole():
 
 
 def test_billed_reactive_demand_is_on_top_of_the_units_contract_where_the_invoice_gives_none():
-    found = loaded(a_year(reactive_kw=10), contracted_kw=120)
-    assert found.audit.invoices[0].lines.reactive_demand_brl == 300
-    assert found.contract.current.lines.reactive_demand_brl == 12 * 300
+    analysis = loaded(a_year(reactive_kw=10), contracted_kw=120)
+    assert analysis.audit.invoices[0].lines.reactive_demand_brl == 300
+    assert analysis.contract.current.lines.reactive_demand_brl == 12 * 300

@@ -22,23 +22,23 @@ from tests.helpers.sweeps import sized
 
 def test_a_bill_comes_back_itemised():
     flags = FlagBook({START: 0.04463})
-    found = lines([invoice(1, offpeak_kw=106, reactive_kwh=500)], flags=flags, icms=0.18, pis_cofins=0.0459)
+    bill = lines([invoice(1, offpeak_kw=106, reactive_kwh=500)], flags=flags, icms=0.18, pis_cofins=0.0459)
     before_tax = (14_000, 31_000 * 0.04463, 3180, 0, 360, 150)
-    assert found == pytest.approx((*before_tax, 0.27818 * sum(before_tax), 0, 0, 0, 0), 1e-4)
+    assert bill == pytest.approx((*before_tax, 0.27818 * sum(before_tax), 0, 0, 0, 0), 1e-4)
 
 
 def test_a_period_that_spans_changes_is_prorated_by_days():
     tariffs = (*TARIFFS, Tariff("d", "A4", "green", date(2024, 2, 1), None, 60, None, 0.7, 2.0))
     rates = (TaxRate(date(2024, 2, 1), "u", icms=0.2),)
     ten_and_twenty_days = Invoice(date(2024, 1, 22), date(2024, 2, 20), **ORDINARY)
-    found = lines([ten_and_twenty_days], tariffs, rates, flags=FlagBook({START: 0.03, date(2024, 2, 1): 0.0}))
-    assert found[:3] == pytest.approx((2000 + 30_000 * 0.6, 310, 100 * 50))
-    assert found.tax_brl == pytest.approx(sum(found[:3]) * 0.25 * 2 / 3)
+    bill = lines([ten_and_twenty_days], tariffs, rates, flags=FlagBook({START: 0.03, date(2024, 2, 1): 0.0}))
+    assert bill[:3] == pytest.approx((2000 + 30_000 * 0.6, 310, 100 * 50))
+    assert bill.tax_brl == pytest.approx(sum(bill[:3]) * 0.25 * 2 / 3)
 
 
 def test_in_the_free_market_the_price_replaces_te_and_flags():
-    found = lines([invoice(1)], flags=FlagBook({START: 0.05}), free_market_brl_kwh=0.2)
-    assert found[:3] == pytest.approx((1000 * 1.7 + 30_000 * 0.3, 0, 3000))
+    bill = lines([invoice(1)], flags=FlagBook({START: 0.05}), free_market_brl_kwh=0.2)
+    assert bill[:3] == pytest.approx((1000 * 1.7 + 30_000 * 0.3, 0, 3000))
 
 
 @pytest.mark.parametrize(
@@ -63,10 +63,10 @@ def test_each_kind_of_bill(unit, readings, brl):
 
 
 def test_a_missing_tariff_names_the_distributor_subgroup_and_month():
-    found = result([invoice(12, 2023), invoice(1)])
-    assert [i.computed_brl for i in found.audit.invoices] == [None, 17_000]
+    analysis = result([invoice(12, 2023), invoice(1)])
+    assert [i.computed_brl for i in analysis.audit.invoices] == [None, 17_000]
     assert (
-        Language().notice(found.audit.notices[0])
+        Language().notice(analysis.audit.notices[0])
         == "No tariff is stored for “d”, subgroup A4, green modality, in Dec 2023."
     )
     assert "subgroup A4, green modality, in Jan 2024" in Language().lacking(result([invoice(1)], ()).contract)
@@ -213,13 +213,13 @@ def test_overruns_and_the_like_are_flagged_in_months_that_have_no_tariff():
         {"offpeak_kw": 88},
         {"reactive_kwh": 9},
     ]
-    found = result([invoice(month, 2023, **own) for month, own in enumerate(readings, 1)])
-    assert [dict(finding.values) for finding in found.audit.findings] == [
+    analysis = result([invoice(month, 2023, **reading) for month, reading in enumerate(readings, 1)])
+    assert [dict(finding.values) for finding in analysis.audit.findings] == [
         {"count": 1},
         {"count": 2},
         {"count": 1},
     ]
-    assert found.summary.findings == ("found_overruns", "found_unused", "found_reactive")
+    assert analysis.summary.findings == ("found_overruns", "found_unused", "found_reactive")
 
 
 def test_a_recent_cut_must_be_waited_out():
@@ -262,10 +262,13 @@ def test_moving_to_group_a_must_pay_for_its_transformer():
 
 
 def test_power_factor_correction():
-    found = result(a_year(power_factor=0.8)).power_factor
-    assert (found.worst, found.kvar, found.saving_brl_year, found.worth_brl) == pytest.approx(
-        (0.8, 42.13, 16_740, 83_700), 1e-3
-    )
+    capacitors = result(a_year(power_factor=0.8)).power_factor
+    assert (
+        capacitors.worst,
+        capacitors.kvar,
+        capacitors.saving_brl_year,
+        capacitors.worth_brl,
+    ) == pytest.approx((0.8, 42.13, 16_740, 83_700), 1e-3)
     assert result(a_year(reactive_kwh=4650), capacitors_quote_brl=7000).power_factor.payback_months == 6
     assert result(a_year(reactive_kwh=4650), TARIFFS[:-1]).power_factor.saving_brl_year is None
     assert result(a_year(power_factor=0.93)).power_factor is None
@@ -281,14 +284,18 @@ def test_capacitors_whose_quote_does_not_pay_back_are_not_advised(quote_brl, act
 
 
 def test_these_savings_enter_the_ranking_once_for_each_meter():
-    found = meter(a_year(reactive_kwh=1000), contracted_kw=150)
+    meter_inputs = meter(a_year(reactive_kwh=1000), contracted_kw=150)
     first, second = Station("a", consumer_unit="u"), Station("b", consumer_unit="u")
     inputs = StationInputs(
-        first, found.unit, found.book, invoices=found.invoices, neighbours=(Neighbour(second),)
+        first,
+        meter_inputs.unit,
+        meter_inputs.book,
+        invoices=meter_inputs.invoices,
+        neighbours=(Neighbour(second),),
     )
     summary, contract_brl = (
         analysed(inputs).summary,
-        result(found.invoices, contracted_kw=150).contract.saving_brl_year,
+        result(meter_inputs.invoices, contracted_kw=150).contract.saving_brl_year,
     )
     assert [(m.kind, m.saving_brl_year) for m in summary.measures] == [
         ("contract", contract_brl),

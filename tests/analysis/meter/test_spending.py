@@ -22,8 +22,8 @@ STILL = Assumptions(energy_inflation=0)
 
 
 def spending(invoices, volumes=(), assumptions=STILL, **keywords):
-    own = tuple(Production(i.start, i.end, m3) for i, m3 in zip(invoices, volumes, strict=False))
-    inputs = replace(meter(invoices, **keywords), volumes=(own,) if own else ())
+    production = tuple(Production(i.start, i.end, m3) for i, m3 in zip(invoices, volumes, strict=False))
+    inputs = replace(meter(invoices, **keywords), volumes=(production,) if production else ())
     return next(analyse_meters([inputs], assumptions, resources.reference())).summary.spending
 
 
@@ -111,8 +111,8 @@ def test_each_new_invoice_from_mid_month_is_of_the_next_month_and_a_moved_readin
 
 def test_readings_near_the_fifteenth_still_give_one_month_each():
     days = [date(2024, month, 14 + 3 * (month % 2)) for month in range(1, 13)]
-    found = spending([Invoice(a, b - timedelta(days=1), **ORDINARY) for a, b in pairwise(days)])
-    assert (found.gaps, sum(map(bool, found.paid_brl))) == ((), 11)
+    record = spending([Invoice(a, b - timedelta(days=1), **ORDINARY) for a, b in pairwise(days)])
+    assert (record.gaps, sum(map(bool, record.paid_brl))) == ((), 11)
 
 
 def daily(year, month, kwh_day, peak=0.0):
@@ -189,27 +189,29 @@ def test_what_has_changed_for_good_is_carried_on(usual, lately, keywords, month_
 def test_one_blank_or_wild_total_does_not_move_the_forecast():
     tariffs = (*TARIFFS, replace(TARIFFS[0], valid_from=date(2025, 10, 1), offpeak_brl_kwh=0.5))
     months = two_years({"total_brl": 17_000}, {"total_brl": 20_000}, 3)
-    for at, total_brl in ((15, None), (23, 40_000)):
-        odd = [*months[:at], months[at]._replace(total_brl=total_brl), *months[at + 1 :]]
+    for index, total_brl in ((15, None), (23, 40_000)):
+        odd = [*months[:index], months[index]._replace(total_brl=total_brl), *months[index + 1 :]]
         assert sum(next_year_brl(odd, tariffs=tariffs)) == pytest.approx(240_000, rel=0.015)
 
 
 def test_a_recorded_work_is_a_step_however_small():
     inputs = meter(two_years({}, {"peak_kwh": 900, "offpeak_kwh": 27_000}))
-    (found,) = analyse_meters([replace(inputs, work_done_on=date(2025, 6, 20))], STILL, resources.reference())
-    assert sum(found.summary.spending.forecast.monthly_brl[:12]) == pytest.approx(12 * 15_600, rel=0.005)
+    (analysis,) = analyse_meters(
+        [replace(inputs, work_done_on=date(2025, 6, 20))], STILL, resources.reference()
+    )
+    assert sum(analysis.summary.spending.forecast.monthly_brl[:12]) == pytest.approx(12 * 15_600, rel=0.005)
 
 
 def test_a_well_that_stood_idle_a_year_before_is_not_scaled_up_from_that():
     months = two_years({}, {})
-    months[9:12] = [each._replace(peak_kwh=0, offpeak_kwh=5) for each in months[9:12]]
+    months[9:12] = [month._replace(peak_kwh=0, offpeak_kwh=5) for month in months[9:12]]
     assert sum(next_year_brl(months)) == pytest.approx(12 * 17_000, rel=0.02)
 
 
 @pytest.mark.slow
 @pytest.mark.skipif(not PUBLIC.is_dir(), reason="../shared/public is absent")
 def test_on_a_real_utilitys_held_back_bills_it_beats_last_years():
-    for found in forecast.trials(ledger_meters(), every=6):
-        month, last_years_month, year, last_years_year = forecast.errors(found)
+    for trial in forecast.trials(ledger_meters(), every=6):
+        month, last_years_month, year, last_years_year = forecast.errors(trial)
         assert month < 0.95 * last_years_month
         assert year < last_years_year

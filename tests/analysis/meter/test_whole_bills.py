@@ -30,14 +30,14 @@ def test_a_water_utilitys_bill_with_credits_comes_back_to_the_centavo():
     bill = Invoice(date(2026, 5, 28), date(2026, 6, 26), 1688, total_brl=485.65, offset_kwh=1588)
     flags = FlagBook({date(2026, 5, 1): 0.01885, date(2026, 6, 1): 0.01885})
     tariffs = (Tariff("d", "B3", "conventional", START, offpeak_brl_kwh=0.9866),)
-    found = audited([bill], tariffs, flags=flags, icms=0.17, pis_cofins=0.089805, icms_on_offset=True, **B3)
-    assert found.invoices[0].computed_brl == pytest.approx(485.65, abs=0.02)
-    assert not found.findings
+    audit = audited([bill], tariffs, flags=flags, icms=0.17, pis_cofins=0.089805, icms_on_offset=True, **B3)
+    assert audit.invoices[0].computed_brl == pytest.approx(485.65, abs=0.02)
+    assert not audit.findings
 
 
 def test_lines_that_are_not_for_supply_raise_no_finding_and_are_no_part_of_the_yearly_bill():
-    found = audited(a_year(total_brl=20_000, other_brl=3000))
-    assert (found.findings, found.invoices[0].difference_brl, found.bill_brl_year) == ((), 0, 12 * 17_000)
+    audit = audited(a_year(total_brl=20_000, other_brl=3000))
+    assert (audit.findings, audit.invoices[0].difference_brl, audit.bill_brl_year) == ((), 0, 12 * 17_000)
     assert codes(audited(a_year(total_brl=20_000)).findings) == ["found_billed_more"]
 
 
@@ -45,16 +45,16 @@ def test_lines_that_are_not_for_supply_raise_no_finding_and_are_no_part_of_the_y
     ("body", "withheld_brl"), [("state_or_town", 168 + 144), ("federal", 819 + 283.5), ("federal", 0)]
 )
 def test_a_public_bodys_total_may_be_less_what_it_withholds(body, withheld_brl):
-    found = audited([invoice(1, total_brl=17_000 - withheld_brl)], public_body=body)
-    assert found.invoices[0].difference_brl == pytest.approx(0, abs=1e-6)
-    assert found.bill_brl_year == pytest.approx(12 * 17_000)
+    audit = audited([invoice(1, total_brl=17_000 - withheld_brl)], public_body=body)
+    assert audit.invoices[0].difference_brl == pytest.approx(0, abs=1e-6)
+    assert audit.bill_brl_year == pytest.approx(12 * 17_000)
 
 
 def test_icms_on_unused_demand_is_named_from_a_total_and_is_not_also_called_an_overcharge():
     due_brl, icms_brl = 17_000 / 0.8 + 400 * 30, 400 * 30 * 0.25
-    found = audited([invoice(1, contracted_kw=500, total_brl=due_brl + icms_brl)], icms=0.2)
-    assert codes(found.findings) == ["found_unused", "found_icms_unused"]
-    assert [each.claim_brl for each in found.claims] == pytest.approx([icms_brl])
+    audit = audited([invoice(1, contracted_kw=500, total_brl=due_brl + icms_brl)], icms=0.2)
+    assert codes(audit.findings) == ["found_unused", "found_icms_unused"]
+    assert [claim.claim_brl for claim in audit.claims] == pytest.approx([icms_brl])
     assert not audited([invoice(1, contracted_kw=500, total_brl=due_brl)], icms=0.2).claims
 
 
@@ -68,8 +68,8 @@ def test_the_minimum_goes_by_phases_at_the_conventional_price(phases, brl, modal
 @pytest.mark.parametrize(("contracted_kw", "excess_kw"), [(100, 15), (110, 5), (130, 0)])
 def test_reactive_demand_is_what_passes_the_billed_demand_at_blues_offpeak_price(contracted_kw, excess_kw):
     tariffs = (*TARIFFS, Tariff("d", "A4", "blue", START, None, 20, 70, 0.4, 0.6))
-    found = lines([invoice(1, corrected_kw=115, contracted_kw=contracted_kw)], tariffs)
-    assert found.reactive_demand_brl == pytest.approx(20 * excess_kw)
+    bill = lines([invoice(1, corrected_kw=115, contracted_kw=contracted_kw)], tariffs)
+    assert bill.reactive_demand_brl == pytest.approx(20 * excess_kw)
 
 
 def test_a_cut_is_priced_with_the_reactive_demand_that_it_creates_or_warned_of_it():
@@ -79,7 +79,7 @@ def test_a_cut_is_priced_with_the_reactive_demand_that_it_creates_or_warned_of_i
     without = result(a_year(), contracted_kw=200, icms=0.2).contract
     assert read.best.terms.contracted_kw > 1.05 * without.best.terms.contracted_kw
     guessed = result(a_year(power_factor=0.8), contracted_kw=200)
-    (caution,) = (each for each in guessed.summary.cautions if each.code == "cut_adds_reactive")
+    (caution,) = (notice for notice in guessed.summary.cautions if notice.code == "cut_adds_reactive")
     assert caution.values["cost_brl"] == pytest.approx(
         12 * (115 - guessed.contract.best.terms.contracted_kw) * 30
     )
@@ -103,11 +103,11 @@ def test_the_optimum_with_reactive_demand_and_a_discount_is_that_of_trying_every
 
 def test_three_cycles_after_a_rise_are_billed_on_measured_demand():
     months = [(100, 100), (90, 200), (230, 200), (240, 200), (120, 200)]
-    found = audited([invoice(n, offpeak_kw=kw, contracted_kw=held) for n, (kw, held) in enumerate(months, 1)])
-    billed_kw = [(i.lines.demand_brl + i.lines.unused_demand_brl) / 30 for i in found.invoices]
+    audit = audited([invoice(n, offpeak_kw=kw, contracted_kw=held) for n, (kw, held) in enumerate(months, 1)])
+    billed_kw = [(i.lines.demand_brl + i.lines.unused_demand_brl) / 30 for i in audit.invoices]
     assert billed_kw == pytest.approx([100, 100, 230, 240, 200])  # never below the old contract
-    assert [i.lines.overrun_brl for i in found.invoices] == [0, 0, 0, 2 * 30 * 40, 0]  # past 200 + 5 + 30
-    assert [codes(i.remarks) for i in found.invoices] == [[], *[["on_test"]] * 3, []]
+    assert [i.lines.overrun_brl for i in audit.invoices] == [0, 0, 0, 2 * 30 * 40, 0]  # past 200 + 5 + 30
+    assert [codes(i.remarks) for i in audit.invoices] == [[], *[["on_test"]] * 3, []]
 
 
 def test_a_new_supply_and_a_move_to_blue_are_on_test_too():
@@ -125,7 +125,7 @@ def test_the_transformers_loss_is_no_part_of_the_pumps_energy_but_is_billed():
     plain, lossy = (facts_of(replace(sample("cumbe"), unit=m.unit, book=m.book)) for m in meters)
     assert plain.invoiced.energy_kwh == pytest.approx(1.025 * lossy.invoiced.energy_kwh)
     bills = [
-        each.pricing.bill(Usage(1e3, 3e4, 80, 100), None, each.pricing.current) for each in (plain, lossy)
+        facts.pricing.bill(Usage(1e3, 3e4, 80, 100), None, facts.pricing.current) for facts in (plain, lossy)
     ]
     assert [bill.total_brl for bill in bills] == pytest.approx([17_000, 1.025 * 17_000])
 
@@ -140,20 +140,20 @@ def test_the_transformers_loss_is_no_part_of_the_pumps_energy_but_is_billed():
 )
 def test_from_2027_cbs_and_ibs_go_on_top_in_place_of_pis_cofins(rate, factor):
     rates = (TaxRate(date(2026, 6, 1), **rate),) if rate else ()
-    found = result([invoice(12, 2026), invoice(1, 2027)], tax_rates=rates, icms=0.18, pis_cofins=0.04)
-    assert [i.computed_brl for i in found.audit.invoices] == pytest.approx(
+    analysis = result([invoice(12, 2026), invoice(1, 2027)], tax_rates=rates, icms=0.18, pis_cofins=0.04)
+    assert [i.computed_brl for i in analysis.audit.invoices] == pytest.approx(
         [17_000 / 0.82 / 0.96, 17_000 * factor]
     )
-    assert found.contract.current.total_brl == pytest.approx(34_000 * factor)
-    assert ("cbs_assumed" in codes(found.contract.notices)) == ("cbs" not in rate)
+    assert analysis.contract.current.total_brl == pytest.approx(34_000 * factor)
+    assert ("cbs_assumed" in codes(analysis.contract.notices)) == ("cbs" not in rate)
 
 
 def test_before_2027_a_projection_says_what_cbs_will_change_and_a_credit_takes_it_back():
-    (said,) = (n for n in result(a_year(), icms=0.18, pis_cofins=0.04).contract.notices if "cbs" in n.code)
-    assert said.values["change"] == pytest.approx((1 / 0.82 + 0.113) * 0.82 * 0.96 - 1)
+    (caution,) = (n for n in result(a_year(), icms=0.18, pis_cofins=0.04).contract.notices if "cbs" in n.code)
+    assert caution.values["change"] == pytest.approx((1 / 0.82 + 0.113) * 0.82 * 0.96 - 1)
     rates = (TaxRate(date(2027, 1, 1), cbs=0.1, cbs_credited=True),)
-    found = result([invoice(1, 2027)], tax_rates=rates, icms=0.2)
-    assert (found.audit.invoices[0].computed_brl, found.contract.current.total_brl) == pytest.approx(
+    analysis = result([invoice(1, 2027)], tax_rates=rates, icms=0.2)
+    assert (analysis.audit.invoices[0].computed_brl, analysis.contract.current.total_brl) == pytest.approx(
         (17_000 * 1.351, 17_000 * 1.25)
     )
 
@@ -192,8 +192,8 @@ def test_credits_that_have_ended_or_one_unread_month_change_no_saving():
 
 def test_an_offset_unit_is_not_sent_to_group_b_or_the_free_market_or_disconnected():
     small = a_year(peak_kwh=50, offpeak_kwh=1000, peak_kw=20, offpeak_kw=20, offset_kwh=500)
-    found = result(small, transformer_kva=75).contract
-    assert (found.best.terms.subgroup, found.free_market.code) == ("A4", "market_closed_to_credits")
+    study = result(small, transformer_kva=75).contract
+    assert (study.best.terms.subgroup, study.free_market.code) == ("A4", "market_closed_to_credits")
     assert result(small, transformer_kva=75, credits_shared=False).contract.best.terms.subgroup == "B3"
     plant = a_year(peak_kwh=0, offpeak_kwh=5, peak_kw=0, offpeak_kw=0, generation_kw=500, total_brl=9000)
     assert not result(plant).audit.idle
@@ -208,10 +208,10 @@ def test_the_free_market_begins_on_its_day_and_its_supplier_bills_apart():
         invoice(3, total_brl=wires_brl + supplier_brl),
         invoice(4, total_brl=wires_brl, supplier_brl=supplier_brl),
     ]
-    found = audited(months, **free)
-    assert [i.difference_brl for i in found.invoices] == pytest.approx([0] * 4, abs=1e-6)
-    assert [i.paid_brl for i in found.invoices] == pytest.approx([17_000, *[wires_brl + supplier_brl] * 3])
-    assert [codes(i.remarks) for i in found.invoices] == [[], ["supplier_apart"], [], []]
+    audit = audited(months, **free)
+    assert [i.difference_brl for i in audit.invoices] == pytest.approx([0] * 4, abs=1e-6)
+    assert [i.paid_brl for i in audit.invoices] == pytest.approx([17_000, *[wires_brl + supplier_brl] * 3])
+    assert [codes(i.remarks) for i in audit.invoices] == [[], ["supplier_apart"], [], []]
 
 
 def test_without_a_price_the_suppliers_bill_gives_it_or_a_caution_says_so():
@@ -224,19 +224,19 @@ def test_without_a_price_the_suppliers_bill_gives_it_or_a_caution_says_so():
 
 @pytest.mark.parametrize(("since", "share"), [(date(2025, 11, 24), 0.5), (date(2025, 11, 25), 1)])
 def test_the_discount_is_on_demand_and_the_peaks_premium_for_those_who_moved_in_time(since, share):
-    found = lines([invoice(1, 2026, offpeak_kw=120)], free_market_from=since, free_market_discount=0.5)
-    assert found[:5] == pytest.approx((3100 + 1400 * share, 0, 3600 * share, 0, 1200))
+    bill = lines([invoice(1, 2026, offpeak_kw=120)], free_market_from=since, free_market_discount=0.5)
+    assert bill[:5] == pytest.approx((3100 + 1400 * share, 0, 3600 * share, 0, 1200))
 
 
 def test_at_the_break_even_price_the_free_market_costs_what_the_captive_one_does():
     flags = FlagBook({date(2024, month, 1): 0.04 * (month > 6) for month in range(1, 13)})
     captive = result(a_year(), flags=flags, icms=0.2)
-    found = captive.summary.free_market
-    assert found.break_even_brl_mwh == pytest.approx((500 + 9000) / 31 + 20 - 30)
-    for offer_brl_mwh in (found.break_even_brl_mwh, 200):
+    market = captive.summary.free_market
+    assert market.break_even_brl_mwh == pytest.approx((500 + 9000) / 31 + 20 - 30)
+    for offer_brl_mwh in (market.break_even_brl_mwh, 200):
         free = result(a_year(), flags=flags, icms=0.2, free_market_brl_kwh=(offer_brl_mwh + 30) / 1000)
         saving_brl = captive.audit.bill_brl_year - free.audit.bill_brl_year
-        assert found.saving_brl_year(offer_brl_mwh) == pytest.approx(saving_brl, abs=1e-6)
+        assert market.saving_brl_year(offer_brl_mwh) == pytest.approx(saving_brl, abs=1e-6)
     assert (free.summary.free_market, captive.summary.avoidable_brl_year) == (None, 0)
     unsplit = (replace(SPLIT[0], peak_tusd_brl_kwh=None),)
     assert result(a_year(), unsplit).contract.free_market.code == "market_needs_te"

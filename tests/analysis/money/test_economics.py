@@ -9,10 +9,10 @@ from lbo_core.model.assumptions import Assumptions
 
 def test_the_economics():
     assumptions = Assumptions(discount_rate=0.1, energy_inflation=0)
-    found = business_case(
+    case = business_case(
         ("x",), 1_700_000, np.full(20, 309_960.0), assumptions, "measured", saving_kwh_year=1e6
     )
-    figures = returns_of(found, assumptions, resources.reference())
+    figures = returns_of(case, assumptions, resources.reference())
     at_year_ends = 309_960 / 1.1 ** np.arange(1, 21)
     assert figures.simple_payback_years == approx(5.48, abs=0.005)
     assert discounted_payback_years(1_700_000, at_year_ends) == approx(8.35, abs=0.005)

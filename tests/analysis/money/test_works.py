@@ -80,7 +80,7 @@ def test_a_quote_replaces_both_and_the_cost_of_finished_work_is_no_quote():
 def test_payback_has_a_range_that_a_price_list_and_then_a_quote_narrow():
     def width(**records):
         inputs = replace(WORN.records(flow_m3_s=None, reservoir_m3=None), **records)
-        case = next(each for each in advised(inputs).summary.packages if "maintenance" in each.kinds)
+        case = next(package for package in advised(inputs).summary.packages if "maintenance" in package.kinds)
         assert case.payback_low_months < case.payback_months < case.payback_high_months
         return case.payback_high_months / case.payback_low_months
 

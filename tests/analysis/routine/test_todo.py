@@ -47,28 +47,28 @@ def test_an_ordinary_meter_asks_for_nothing():
 
 
 def test_the_latest_months_penalties_are_listed_by_their_cost_with_tax():
-    found = line(with_last({"offpeak_kw": 110, "reactive_kwh": 4000}), icms=0.2)
-    assert listed(found) == [("reactive:u:2024-12", 1500), ("overrun:u:2024-12", 750)]
+    summary = line(with_last({"offpeak_kw": 110, "reactive_kwh": 4000}), icms=0.2)
+    assert listed(summary) == [("reactive:u:2024-12", 1500), ("overrun:u:2024-12", 750)]
     assert listed(line([invoice(11, offpeak_kw=110), invoice(12)])) == []
 
 
 def test_with_no_tariff_a_penalty_has_no_price_and_comes_last():
     unpriced = line(with_last({"offpeak_kw": 110}), "v", tariffs=())
-    found = listed(unpriced, line(with_last({"reactive_kwh": 100})))
-    assert found == [("reactive:u:2024-12", 30), ("overrun:v:2024-12", None)]
+    items = listed(unpriced, line(with_last({"reactive_kwh": 100})))
+    assert items == [("reactive:u:2024-12", 30), ("overrun:v:2024-12", None)]
 
 
 def test_an_invoice_that_cannot_be_audited_is_counted_and_does_not_pass_for_right():
     billed = a_year(total_brl=17_000)
     lines = (line(billed), line(billed, flags=FlagBook()), line(billed, tariffs=()), line(a_year()))
-    assert [month(each).unchecked for each in lines] == [0, 1, 1, 1]
+    assert [month(summary).unchecked for summary in lines] == [0, 1, 1, 1]
 
 
 def test_a_contract_cut_is_not_taken_for_an_overcharge_of_the_months_before_it():
     billed = meter([i._replace(total_brl=17_000 + 6000 * (i.start.month < 7)) for i in a_year()])
     inputs = [billed, replace(billed, work_done_on=date(2024, 6, 30))]
     unknown, recorded = (e.summary for e in analyse_meters(inputs, Assumptions(), resources.reference()))
-    assert [each.notice.code for each in month(unknown).items if each.kind == "overcharge"] == [
+    assert [item.notice.code for item in month(unknown).items if item.kind == "overcharge"] == [
         "todo_overcharge_guessed"
     ]
     assert (listed(recorded), "found_billed_more" in recorded.findings) == ([], False)
@@ -94,27 +94,34 @@ def test_an_invoice_is_late_fifteen_days_after_its_reading(today, late):
 def test_a_meter_that_is_read_every_two_months_is_not_late_after_one():
     ends = ((2, 29), (4, 30), (6, 30), (8, 31), (10, 31), (12, 31))
     months = [Invoice(date(2024, m - 1, 1), date(2024, m, day), 2000) for m, day in ends]
-    found = line(months, subgroup="B3", modality="conventional")
-    assert (len(listed(found, today=date(2025, 3, 1))), len(listed(found, today=date(2025, 3, 25)))) == (0, 1)
+    summary = line(months, subgroup="B3", modality="conventional")
+    assert (len(listed(summary, today=date(2025, 3, 1))), len(listed(summary, today=date(2025, 3, 25)))) == (
+        0,
+        1,
+    )
 
 
 def test_a_fleet_that_is_all_late_is_one_item_and_a_closed_meter_none():
     whole = line(a_year())
     others = [replace(whole, unit=str(n)) for n in range(5)]
     closed, holed = line([invoice(1, 2023)], "old"), line([*a_year()[:4], *a_year()[5:]], "holed")
-    found = month(*others, closed, holed, line(a_year()[:-2], "behind"), today=date(2025, 6, 1))
-    assert {each.key for each in found.items if each.kind == "invoice"} == {
+    this_month = month(*others, closed, holed, line(a_year()[:-2], "behind"), today=date(2025, 6, 1))
+    assert {item.key for item in this_month.items if item.kind == "invoice"} == {
         "invoice::2025-01",
         "invoice:behind:2024-11",
         "invoice:holed:2024-05",
     }
-    assert (first_day(found.bill.month), found.bill.meters, found.bill.since_last_month.meters) == (
+    assert (
+        first_day(this_month.bill.month),
+        this_month.bill.meters,
+        this_month.bill.since_last_month.meters,
+    ) == (
         date(2024, 12, 1),
         7,
         6,
     )
-    assert [each.is_whole for each in found.bill.paid] == [True] * 4 + [False] + [True] * 5 + [False] * 2
-    assert found.bill.outlook.year.cost_brl == pytest.approx(7 * 12 * 17_000 * 1.07, rel=0.01)
+    assert [paid.is_whole for paid in this_month.bill.paid] == [True] * 4 + [False] + [True] * 5 + [False] * 2
+    assert this_month.bill.outlook.year.cost_brl == pytest.approx(7 * 12 * 17_000 * 1.07, rel=0.01)
 
 
 def test_the_peak_is_judged_by_the_habit_or_by_the_plan_once_that_is_in_use():
@@ -155,7 +162,7 @@ def test_a_cut_in_demand_has_a_notice_date_that_waits_for_the_last_cut():
 def test_work_is_due_for_verification_after_three_whole_months(done_on, status, code):
     work = Verified(("maintenance",), done_on, done_on, 12_000, status and Estimate(1, 1, 1, 1, 1, status))
     items = month(stations=[Summary("s", "S", None, verified=(work,))]).items
-    assert [(each.notice.code, each.at_stake_brl) for each in items] == [(code, 1000)] * bool(code)
+    assert [(item.notice.code, item.at_stake_brl) for item in items] == ([(code, 1000)] if code else [])
 
 
 @pytest.mark.parametrize(
@@ -164,6 +171,6 @@ def test_work_is_due_for_verification_after_three_whole_months(done_on, status, 
 )
 def test_a_dismissed_item_comes_back_when_it_has_grown_or_after_a_year(cost_brl, today, back):
     worn = Summary("s", "S", None, decline=Decline(0.7, 0.6, NEW_YEAR, 2000, cost_brl))
-    said = Dismissal("efficiency", "s", None, 1000, "known", datetime(2025, 1, 1), None)
-    found = month(stations=[worn], dismissals=[said], today=today)
-    assert (len(found.items), len(found.dismissed)) == (back, not back)
+    dismissal = Dismissal("efficiency", "s", None, 1000, "known", datetime(2025, 1, 1), None)
+    this_month = month(stations=[worn], dismissals=[dismissal], today=today)
+    assert (len(this_month.items), len(this_month.dismissed)) == (back, not back)
