@@ -1,4 +1,7 @@
-"""Turns a meter's invoices, whatever days they cover, into the billing months that they stand for."""
+"""Turns a meter's invoices, whatever days they cover, into the billing months that they stand for.
+
+The invoices are first grouped in cycles, each of which covers whole months. A cycle is then divided by days.
+"""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
@@ -7,14 +10,25 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from lbo_core.analysis.evidence.late_readings import LEAST_GAP_DAYS, Reading, catch_ups
-from lbo_core.model.periods import days_in, first_day, month_number
+from lbo_core.model.periods import days_in, first_day, length_days, month_number, overlaps_beyond_reading_date
 from lbo_core.model.records import Invoice
 from lbo_core.model.units import highest_known
 
+_DAY = timedelta(days=1)
 _ORDINARY_DAYS = range(27, 35)  # 27 to 33, and one more where both reading dates are written
-_NEARLY_WHOLE, _ONE_DAY = 0.11, 0.04  # of a month
-_OF_ENERGY = ("energy_kwh", "peak_kwh", "offpeak_kwh", "intermediate_kwh", "energy_brl")
-_IF_CHARGED = (
+_SHORTEST_ORDINARY = (min(_ORDINARY_DAYS) - 1) * _DAY  # from first day to last
+_LONGEST_ORDINARY = (max(_ORDINARY_DAYS) - 1) * _DAY
+_LEAST_GAP = LEAST_GAP_DAYS * _DAY
+_NEARLY_WHOLE_MONTHS = 0.11  # a period this near to a whole number of months counts as that number
+_ONE_DAY_MONTHS = 0.04
+_STUB_MONTHS = 0.5  # a shorter invoice is only a piece of a month
+_MOST_DAYS_APART = 3  # from one invoice's end to the next one's start, for the two to be joined
+_SUSPECT_JUMP = 3  # times the kWh of the invoice before: it may be a late reading
+_LAST_YEAR = timedelta(days=355)  # short of a year, so that the same month of the year before is left out
+
+# An invoice's fields, by how those of several invoices are combined.
+_ENERGY_AMOUNTS = ("energy_kwh", "peak_kwh", "offpeak_kwh", "intermediate_kwh", "energy_brl")
+_OCCASIONAL_AMOUNTS = (  # blank on an invoice that does not charge them
     "reactive_kwh",
     "reactive_brl",
     "reactive_gross_brl",
@@ -22,32 +36,35 @@ _IF_CHARGED = (
     "offset_kwh",
     "offset_peak_kwh",
 )
-_AMOUNTS = (*_OF_ENERGY, *_IF_CHARGED, "total_brl", "supplier_brl")
-_DEMANDS = tuple(
-    f"{name}_kw" for name in ("peak", "offpeak", "reactive", "corrected", "corrected_peak", "generation")
-)
+_AMOUNTS = (*_ENERGY_AMOUNTS, *_OCCASIONAL_AMOUNTS, "total_brl", "supplier_brl")
+_DEMANDS = ("peak_kw", "offpeak_kw", "reactive_kw", "corrected_kw", "corrected_peak_kw", "generation_kw")
 _TERMS = tuple(
     name
     for name in Invoice._fields
     if name not in (*_AMOUNTS, *_DEMANDS, "start", "end", "power_factor", "items")
 )
-_DAY = timedelta(days=1)
-_LEAST_GAP = LEAST_GAP_DAYS * _DAY
-_SHORTEST, _LONGEST = ((_ORDINARY_DAYS[at] - 1) * _DAY for at in (0, -1))  # from first day to last
 
 
-def _in_months(day: date) -> float:
+def _month_position(day: date) -> float:
+    """A day's place on a scale of months: its month's number, plus the share of that month gone by."""
     month = month_number(day)
     return month + (day.day - 1) / days_in(month)
 
 
-def _day_at(months: float) -> date:
-    month = int(months)
-    return first_day(month) + round(months % 1 * days_in(month)) * _DAY
+def _day_at(month_position: float) -> date:
+    """The day at a place on the scale of months. It is the inverse of `_month_position`."""
+    month = int(month_position)
+    return first_day(month) + round(month_position % 1 * days_in(month)) * _DAY
 
 
-def _off_whole(start: date, end: date) -> float:
-    months = _in_months(end + _DAY) - _in_months(start)
+def _calendar_months(start: date, end: date) -> float:
+    """A period's exact length in calendar months, with both of its ends included."""
+    return _month_position(end + _DAY) - _month_position(start)
+
+
+def _months_off_whole(start: date, end: date) -> float:
+    """How far a period's length is from a whole number of months, which is at least one."""
+    months = _calendar_months(start, end)
     return abs(months - max(round(months), 1))
 
 
@@ -60,11 +77,12 @@ def months_between(start: date, end: date) -> float:
     """
     if (end - start).days + 1 in _ORDINARY_DAYS:
         return 1
-    months = _in_months(end + _DAY) - _in_months(start)
-    return round(months) if _off_whole(start, end) <= _NEARLY_WHOLE else months
+    months = _calendar_months(start, end)
+    return round(months) if _months_off_whole(start, end) <= _NEARLY_WHOLE_MONTHS else months
 
 
-def _times(invoice: Invoice, factor: float) -> Invoice:
+def _scaled(invoice: Invoice, factor: float) -> Invoice:
+    """An invoice with its kWh and R$ multiplied by a factor. Its demands stay as they are."""
     amounts = {name: factor * value for name in _AMOUNTS if (value := getattr(invoice, name)) is not None}
     return invoice._replace(**amounts)
 
@@ -72,30 +90,51 @@ def _times(invoice: Invoice, factor: float) -> Invoice:
 def for_one_month(invoice: Invoice) -> Invoice:
     """An invoice with the kWh and R$ of one month at its pace, which is what the bill function prices."""
     months = months_between(invoice.start, invoice.end)
-    return invoice if months == 1 else _times(invoice, 1 / months)
+    return invoice if months == 1 else _scaled(invoice, 1 / months)
 
 
-def _levels(parts: Sequence[Invoice]) -> dict[str, Any]:
-    """What does not add up: the highest demands, and the latest terms."""
-    highest = {name: highest_known(*(getattr(p, name) for p in parts)) for name in _DEMANDS}
-    return highest | {
-        name: next((value for p in reversed(parts) if (value := getattr(p, name)) is not None), None)
-        for name in _TERMS
-    }
+def _known_values(invoices: Sequence[Invoice], field: str) -> list[Any]:
+    """The values of one field, from the invoices that give it."""
+    return [value for invoice in invoices if (value := getattr(invoice, field)) is not None]
+
+
+def _demands_and_terms(parts: Sequence[Invoice]) -> dict[str, Any]:
+    """The fields of several invoices that do not add up: their highest demands, and their latest terms."""
+    combined: dict[str, Any] = {name: highest_known(*_known_values(parts, name)) for name in _DEMANDS}
+    for name in _TERMS:
+        known = _known_values(parts, name)
+        combined[name] = known[-1] if known else None
+    return combined
+
+
+def _mean_power_factor(parts: Sequence[Invoice]) -> float | None:
+    """The mean of several invoices' power factors, weighted by their kWh."""
+    known = [(part.power_factor, part.energy_kwh) for part in parts if part.power_factor and part.energy_kwh]
+    if not known:
+        return None
+    return sum(factor * kwh for factor, kwh in known) / sum(kwh for _, kwh in known)
 
 
 def summed(parts: Sequence[Invoice], start: date, *, late: bool = False) -> Invoice:
-    """One invoice for all of these. A `late` last one holds the energy that those before it lack."""
-    parts = [p._replace(energy_kwh=p.total_kwh) for p in parts]
-    used = [p for p in parts if p.energy_kwh or (p.energy_kwh is None and not late)] or parts
+    """Adds several invoices into one that begins on `start`. A sum is None if a part lacks its figure.
+
+    With `late`, the last invoice holds the energy that those before it lack, so theirs may be blank.
+    """
+    parts = [part._replace(energy_kwh=part.total_kwh) for part in parts]
+    with_energy = [part for part in parts if part.energy_kwh or (part.energy_kwh is None and not late)]
     sums: dict[str, Any] = {}
     for name in _AMOUNTS:
-        known = [value for p in parts if (value := getattr(p, name)) is not None]
-        needed = () if name in _IF_CHARGED else used if name in _OF_ENERGY else parts
-        sums[name] = sum(known) if known and all(getattr(p, name) is not None for p in needed) else None
-    if factors := [(p.power_factor, p.energy_kwh) for p in parts if p.power_factor and p.energy_kwh]:
-        sums["power_factor"] = sum(pf * kwh for pf, kwh in factors) / sum(kwh for _, kwh in factors)
-    return Invoice(start, parts[-1].end, **sums, **_levels(parts))
+        if name in _OCCASIONAL_AMOUNTS:
+            must_give_it = []
+        elif name in _ENERGY_AMOUNTS:
+            must_give_it = with_energy or parts
+        else:
+            must_give_it = parts
+        known = _known_values(parts, name)
+        is_complete = all(getattr(part, name) is not None for part in must_give_it)
+        sums[name] = sum(known) if known and is_complete else None
+    sums["power_factor"] = _mean_power_factor(parts)
+    return Invoice(start, parts[-1].end, **sums, **_demands_and_terms(parts))
 
 
 class Cycle(NamedTuple):
@@ -106,102 +145,143 @@ class Cycle(NamedTuple):
 
     @property
     def months(self) -> list[Invoice]:
-        """The whole, divided by days. Each month has the demands that were read for its own days, if any."""
+        """The cycle as one invoice for each of its months, with its kWh and R$ divided by days."""
         whole = self.whole
         count = round(months_between(whole.start, whole.end))
         if count <= 1:
             return [whole]
-        first, last = _in_months(whole.start), _in_months(whole.end + _DAY)
-        inner = (_day_at(first + (last - first) * n / count) for n in range(1, count))
-        months = []
-        for start, after in pairwise((whole.start, *inner, whole.end + _DAY)):
-            read = [p for p in self.parts if p.highest_kw and p.start + _DAY < after and start < p.end]
-            month = _times(whole._replace(items=()), (after - start) / (whole.end + _DAY - whole.start))
-            months.append(month._replace(start=start, end=after - _DAY, **(_levels(read) if read else {})))
-        return months
+        first, last = _month_position(whole.start), _month_position(whole.end + _DAY)
+        later_starts = [_day_at(first + (last - first) * month / count) for month in range(1, count)]
+        starts = [whole.start, *later_starts, whole.end + _DAY]
+        return [self._month(start, next_start - _DAY) for start, next_start in pairwise(starts)]
+
+    def _month(self, start: date, end: date) -> Invoice:
+        """One month's part of the cycle. It has the demands that were read for its own days, if any were."""
+        month = self.whole._replace(start=start, end=end, items=())
+        month = _scaled(month, length_days(month) / length_days(self.whole))
+        read = [part for part in self.parts if part.highest_kw and overlaps_beyond_reading_date(part, month)]
+        return month._replace(**_demands_and_terms(read)) if read else month
+
+
+def _cycle_of_one(invoice: Invoice) -> Cycle:
+    return Cycle(invoice, (invoice,))
 
 
 def energy_readings(invoices: Sequence[Invoice]) -> list[Reading]:
-    return [Reading(i.start, i.end, i.total_kwh, (kw := i.highest_kw) and 24 * kw) for i in invoices]
+    """Each invoice as a reading of kWh, with the most that its measured demand could use in a day."""
+    readings = []
+    for invoice in invoices:
+        highest_kw = invoice.highest_kw
+        most_kwh_day = highest_kw and 24 * highest_kw
+        readings.append(Reading(invoice.start, invoice.end, invoice.total_kwh, most_kwh_day))
+    return readings
 
 
-def _caught_up(invoices: Sequence[Invoice], water: Sequence[Reading]) -> Iterator[Cycle]:
-    done = 0
+def _with_late_bills_joined(invoices: Sequence[Invoice], water: Sequence[Reading]) -> Iterator[Cycle]:
+    """A cycle for each invoice, except that a late bill shares one with the unread months before it."""
+    next_index = 0
     for first, last, start in catch_ups(energy_readings(invoices), water):
-        yield from (Cycle(invoice, (invoice,)) for invoice in invoices[done:first])
-        parts, done = tuple(invoices[first : last + 1]), last + 1
+        yield from map(_cycle_of_one, invoices[next_index:first])
+        parts = tuple(invoices[first : last + 1])
         yield Cycle(summed(parts, start, late=True), parts)
-    yield from (Cycle(invoice, (invoice,)) for invoice in invoices[done:])
+        next_index = last + 1
+    yield from map(_cycle_of_one, invoices[next_index:])
 
 
 def _is_ordinary(invoice: Invoice) -> bool:
-    return (invoice.end - invoice.start).days + 1 in _ORDINARY_DAYS
+    """Whether an invoice is as long as a normal billing month."""
+    return length_days(invoice) in _ORDINARY_DAYS
 
 
 def _is_stub(invoice: Invoice) -> bool:
-    return months_between(invoice.start, invoice.end) < 0.5
+    """Whether an invoice covers less than half a month."""
+    return months_between(invoice.start, invoice.end) < _STUB_MONTHS
 
 
-def _meet(earlier: Invoice, later: Invoice) -> bool:
-    return 0 <= (later.start - earlier.end).days <= 3
+def _are_consecutive(earlier: Invoice, later: Invoice) -> bool:
+    """Whether one invoice starts when another ends, to within a few days."""
+    return 0 <= (later.start - earlier.end).days <= _MOST_DAYS_APART
 
 
-def _carries_on(cycle: Cycle, later: Invoice, following: Invoice | None) -> bool:
-    """Whether the later invoice carries on a month that the cycle began."""
-    earlier = cycle.whole
-    if not _meet(earlier, later):
+def _carries_on(cycle: Cycle, invoice: Invoice, next_invoice: Invoice | None) -> bool:
+    """Whether an invoice carries on a month that the cycle before it began."""
+    so_far = cycle.whole
+    if not _are_consecutive(so_far, invoice):
         return False
-    if _is_stub(earlier):
+    if _is_stub(so_far):
         return True
-    alone, joined = _off_whole(earlier.start, earlier.end), _off_whole(earlier.start, later.end)
-    # Parts must add up to within a day: four weeks are no month, or a year would have thirteen.
-    unfinished = alone > _ONE_DAY if cycle.parts[1:] else alone > _NEARLY_WHOLE and not _is_ordinary(earlier)
-    if unfinished and not _is_ordinary(later):
+    off_alone = _months_off_whole(so_far.start, so_far.end)
+    if len(cycle.parts) > 1:
+        # Parts must add up to within a day: four weeks are no month, or a year would have thirteen.
+        is_unfinished = off_alone > _ONE_DAY_MONTHS
+    else:
+        is_unfinished = off_alone > _NEARLY_WHOLE_MONTHS and not _is_ordinary(so_far)
+    if is_unfinished and not _is_ordinary(invoice):
         return True
-    if not _is_stub(later):
+    if not _is_stub(invoice):
         return False
     # A few days go with the side on which they complete a month.
-    if following is None or not _meet(later, following):
+    if next_invoice is None or not _are_consecutive(invoice, next_invoice):
         return True
-    return joined < (_off_whole(later.start, following.end) if _is_ordinary(following) else alone)
+    off_joined = _months_off_whole(so_far.start, invoice.end)
+    if _is_ordinary(next_invoice):
+        return off_joined < _months_off_whole(invoice.start, next_invoice.end)
+    return off_joined < off_alone
 
 
 def _are_plain(invoices: Sequence[Invoice]) -> bool:
-    """Whether all are ordinary months, with no gap or jump. Most meters' are, and this is quick."""
-    end, kwh = date.max, float("inf")
+    """Whether all the invoices are ordinary months, with no gap and no jump in kWh.
+
+    Most meters' are, and this check is much quicker than a search for cycles.
+    """
+    previous_end, previous_kwh = date.max, float("inf")
     for invoice in invoices:
-        start, before_kwh, kwh = invoice.start, kwh, invoice.total_kwh or 0
-        gap, end = start - end, invoice.end
-        if kwh > 3 * before_kwh or gap > _LEAST_GAP or not _SHORTEST <= end - start <= _LONGEST:
+        kwh = invoice.total_kwh or 0
+        if kwh > _SUSPECT_JUMP * previous_kwh or invoice.start - previous_end > _LEAST_GAP:
             return False
+        if not _SHORTEST_ORDINARY <= invoice.end - invoice.start <= _LONGEST_ORDINARY:
+            return False
+        previous_end, previous_kwh = invoice.end, kwh
     return True
 
 
 def cycles_of(invoices: Sequence[Invoice], water: Sequence[Reading] = ()) -> list[Cycle]:
-    """The invoices, oldest first, in cycles. `water` tells a meter that was not read from an idle one."""
+    """Groups a meter's invoices, which come oldest first, in cycles of whole months.
+
+    The `water` that was pumped tells a meter that was not read from one that was idle.
+    """
     if _are_plain(invoices):
-        return [Cycle(invoice, (invoice,)) for invoice in invoices]
-    pieces, cycles = list(_caught_up(invoices, water)), list[Cycle]()
-    for piece, following in zip(pieces, [*(each.whole for each in pieces[1:]), None], strict=True):
-        if cycles and _carries_on(last := cycles[-1], piece.whole, following):
-            cycles[-1] = Cycle(summed((last.whole, piece.whole), last.whole.start), last.parts + piece.parts)
+        return [_cycle_of_one(invoice) for invoice in invoices]
+    pieces = list(_with_late_bills_joined(invoices, water))
+    next_invoices = [*(piece.whole for piece in pieces[1:]), None]
+    cycles: list[Cycle] = []
+    for piece, next_invoice in zip(pieces, next_invoices, strict=True):
+        if cycles and _carries_on(cycles[-1], piece.whole, next_invoice):
+            begun = cycles[-1]
+            whole = summed((begun.whole, piece.whole), begun.whole.start)
+            cycles[-1] = Cycle(whole, begun.parts + piece.parts)
         else:
             cycles.append(piece)
     return cycles
 
 
 def billing_months(invoices: Sequence[Invoice]) -> list[Invoice]:
-    """One invoice for each month: split ones joined, long ones divided, late ones spread."""
+    """One invoice for each month: split ones are joined, long ones divided, and late ones spread."""
     if _are_plain(invoices):
         return list(invoices)
     return [month for cycle in cycles_of(invoices) for month in cycle.months]
+
+
+def _is_superseded(month: Invoice, next_month: Invoice) -> bool:
+    """Whether the next billing month starts no later than the middle of this one."""
+    return 2 * (month.end - next_month.start).days >= (month.end - month.start).days
 
 
 def latest_months(months: Sequence[Invoice]) -> list[Invoice]:
     """The billing months of the last year, up to 12. Of two for mostly the same days, the later counts."""
     if not months:
         return []
-    since = months[-1].end - timedelta(days=355)
+    since = months[-1].end - _LAST_YEAR
     recent = [month for month in months if month.end > since]
-    kept = [a for a, b in pairwise(recent) if 2 * (a.end - b.start).days < (a.end - a.start).days]
+    kept = [month for month, next_month in pairwise(recent) if not _is_superseded(month, next_month)]
     return [*kept, recent[-1]][-12:]

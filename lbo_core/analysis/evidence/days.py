@@ -8,75 +8,92 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import months_between
+from lbo_core.model.periods import Dated
 from lbo_core.model.records import Invoice, Production
 from lbo_core.model.units import Bools, Floats, Times
 
-Period = TypeVar("Period", Invoice, Production)
+Record = TypeVar("Record", Invoice, Production)
+
+_ROUNDING_MONTHS = 1e-9  # the days' shares of twelve months may not add up to exactly 12
 
 
 class Days:
-    """Every day from `first` to `last`."""
+    """A run of consecutive days, from `first` to `last`. Daily arrays have one value for each of them."""
 
     def __init__(self, first: date, last: date) -> None:
         self.first = first
-        span = np.array([first, last], "datetime64[D]")
-        first_month, last_month = span.astype("datetime64[M]")
-        months = np.arange(first_month, last_month + 2)
-        edges = months.astype("datetime64[D]")
-        counts = np.diff(np.clip(edges, span[0], span[1] + 1)).astype(np.int64)
-        self.month: Times = months[:-1].repeat(counts)
-        self.month_share: Floats = (1 / np.diff(edges).astype(np.float64)).repeat(counts)
+        first_day, last_day = np.datetime64(first, "D"), np.datetime64(last, "D")
+        months = np.arange(np.datetime64(first, "M"), np.datetime64(last, "M") + 2)  # and the one after
+        month_starts = months.astype("datetime64[D]")
+        month_lengths = np.diff(month_starts).astype(np.float64)
+        days_in_run = np.diff(np.clip(month_starts, first_day, last_day + 1)).astype(np.int64)
+        self.month: Times = months[:-1].repeat(days_in_run)  # each day's month
+        self.month_share: Floats = (1 / month_lengths).repeat(days_in_run)  # each day's share of that
+
+    @classmethod
+    def spanning(cls, periods: Sequence[Dated]) -> "Days":
+        """The days from the earliest start of some periods to their latest end."""
+        return cls(min(period.start for period in periods), max(period.end for period in periods))
 
     def at(self, index: int | np.integer) -> date:
+        """The day at an index of a daily array."""
         return self.first + timedelta(days=int(index))
 
+    def index_of(self, day: date) -> int:
+        """A day's index in a daily array. It is negative for a day before the first."""
+        return (day - self.first).days
+
     def latest_year(self, usable: Bools) -> Bools:
-        """The latest usable days that add up to no more than 12 calendar months."""
+        """Marks the latest usable days that add up to no more than 12 calendar months."""
         months_back = np.cumsum((self.month_share * usable)[::-1])[::-1]
-        return usable & (months_back <= 12 + 1e-9)
+        return usable & (months_back <= 12 + _ROUNDING_MONTHS)
 
 
-class Spread(Generic[Period]):
-    """Periods laid on days. Where they overlap, each day counts once, for the later period."""
+class Spread(Generic[Record]):
+    """Invoices or volumes, laid on days. Where they overlap, each day counts once, for the later period."""
 
-    def __init__(self, periods: Sequence[Period], days: Days) -> None:
-        self.periods: list[Period] = sorted(periods, key=lambda p: p.start)
-        self.overlaps = 0
-        self.owner = np.full(len(days.month_share), len(self.periods))  # one past the end: no period
-        self.lengths = np.ones(len(self.periods) + 1)
-        begins = [(period.start - days.first).days for period in self.periods]
-        for i, period in enumerate(self.periods):
-            begin, end = begins[i], (period.end - days.first).days
-            following = begins[i + 1] if i + 1 < len(begins) else math.inf
-            if following == end > begin:
+    def __init__(self, periods: Sequence[Record], days: Days) -> None:
+        self.periods: list[Record] = sorted(periods, key=lambda period: period.start)
+        self.overlaps = 0  # how many periods run into the next
+        # The index of the period that each day belongs to. One past the last stands for no period.
+        self.owner = np.full(len(days.month_share), len(self.periods))
+        self._length_days = np.ones(len(self.periods) + 1)
+        self._pace = np.ones(len(self.owner))  # each day against the mean of its period
+        starts = [days.index_of(period.start) for period in self.periods]
+        for index, period in enumerate(self.periods):
+            start, end = starts[index], days.index_of(period.end)
+            next_start = starts[index + 1] if index + 1 < len(starts) else math.inf
+            if end == next_start and end > start:
                 end -= 1  # a shared reading date, which is no real overlap
-            self.overlaps += following <= end
-            self.lengths[i] = end - begin + 1
+            if next_start <= end:
+                self.overlaps += 1
+            self._length_days[index] = end - start + 1
             if end >= 0:
-                self.owner[begin if begin > 0 else 0 : end + 1] = i
-        self.pace = np.ones(len(self.owner))  # each day against the mean of its period
+                self.owner[max(start, 0) : end + 1] = index
 
     def follow(self, daily: Floats) -> None:
         """Makes the totals of periods longer than a month rise and fall with `daily`, where that is known."""
-        for i, period in enumerate(self.periods):
-            if months_between(period.start, period.end) > 1 and daily[own := self.owner == i].sum() > 0:
-                self.pace[own] = daily[own] / daily[own].mean()
+        for index, period in enumerate(self.periods):
+            if months_between(period.start, period.end) > 1:
+                its_days = self.owner == index
+                if daily[its_days].sum() > 0:
+                    self._pace[its_days] = daily[its_days] / daily[its_days].mean()
 
-    def level(self, value: Callable[[Period], float | None]) -> Floats:
-        """Each day's value of something that does not add up, such as head. NaN where missing."""
+    def level(self, value: Callable[[Record], float | None]) -> Floats:
+        """Each day's value of a figure that does not add up, such as head. It is NaN where missing."""
         return np.array([*map(value, self.periods), None], dtype=np.float64).take(self.owner)
 
-    def rate(self, total: Callable[[Period], float | None]) -> Floats:
-        """Each day's part of a total. NaN where missing."""
-        return self.pace * self.level(total) / self.lengths.take(self.owner)
+    def rate(self, total: Callable[[Record], float | None]) -> Floats:
+        """Each day's part of its period's total, such as kWh. It is NaN where missing."""
+        return self._pace * self.level(total) / self._length_days.take(self.owner)
 
 
-def ratio(top: Floats, bottom: Floats) -> float | None:
-    """Σ top/Σ bottom over the days that have both.
+def ratio(numerator: Floats, denominator: Floats) -> float | None:
+    """The ratio of two daily figures' sums, over the days that have both.
 
     >>> ratio(np.array([2.0, np.nan, 4.0]), np.array([1.0, 5.0, 1.0]))
     3.0
     """
-    both = ~np.isnan(top + bottom)
-    below = bottom[both].sum()
-    return float(top[both].sum() / below) if below > 0 else None
+    has_both = ~np.isnan(numerator + denominator)
+    denominator_sum = denominator[has_both].sum()
+    return float(numerator[has_both].sum() / denominator_sum) if denominator_sum > 0 else None

@@ -4,62 +4,75 @@ from dataclasses import replace
 from statistics import fmean
 from typing import NamedTuple
 
+from lbo_core.analysis.evidence.evidence_records import running_pumps
 from lbo_core.analysis.evidence.fact import Fact
 from lbo_core.analysis.evidence.sources import Sources
 from lbo_core.model.notice import Lacking, notice
 
-_HEADS_DIFFER = _SAME_DUTY = 0.1
-_SAME_FLOW = 0.02
-# Wear can take this much off a flow on record. More demand than the flow explains may be another load's.
-LEAST_FLOW_SHARE, _MOST_FLOW_SHARE = 0.75, 1.1
+_HEADS_DIFFER = 0.1  # two heads further apart than this share disagree
+_SAME_DUTY = 0.1  # tests that add up to this much over the stated flow were of pumps running alone
+_SAME_FLOW = 0.02  # invoices this near to the flow on record confirm it, and do not replace it
+LEAST_FLOW_SHARE = 0.75  # wear can take the rest off a flow on record
+_MOST_FLOW_SHARE = 1.1  # more demand than the flow explains may be another load's
 
 
 class TestedDuty(NamedTuple):
+    """The flow and head of the duty pumps together, by their tests."""
+
     flow_m3_s: float
     head_m: float
 
 
+def _tests_may_set_duty(sources: Sources) -> bool:
+    """Whether the tests are recent, and the conventions let them correct the stated flow and head."""
+    return sources.conventions.weighs_records and sources.tests_are_current
+
+
 def tested_duty(sources: Sources) -> TestedDuty | None:
-    """The tests' mean point. One pump tested alone gives more flow at less head than beside its sisters."""
-    tested, count = sources.tested_point, sources.station.duty_pumps or 1
-    if not sources.conventions.weighs_records or not sources.tests_are_current or isinstance(tested, Lacking):
+    """The duty point that the pump tests give, if they were made as the pumps really run.
+
+    One pump tested alone gives more flow at less head than it does beside its sisters.
+    """
+    tested, station = sources.tested_point, sources.station
+    if not _tests_may_set_duty(sources) or isinstance(tested, Lacking):
         return None
     if not (tested.head_m and tested.running_hours):
         return None
-    flow_m3_s, stated_m3_s = tested.volume_m3 / 3600 / tested.running_hours, sources.station.flow_m3_s
-    in_parallel = stated_m3_s and flow_m3_s < (1 + _SAME_DUTY) * stated_m3_s
-    return TestedDuty(flow_m3_s, tested.head_m) if count == 1 or in_parallel else None
+    flow_m3_s = tested.volume_m3 / 3600 / tested.running_hours
+    runs_alone = (station.duty_pumps or 1) == 1
+    tested_in_parallel = station.flow_m3_s and flow_m3_s < (1 + _SAME_DUTY) * station.flow_m3_s
+    return TestedDuty(flow_m3_s, tested.head_m) if runs_alone or tested_in_parallel else None
 
 
 def _tested_head_m(sources: Sources) -> float | None:
-    """The tests' head. A lone duty pump's needs neither hours nor power, if its sisters' heads agree."""
+    """The head that the pump tests give.
+
+    Where one pump runs at a time, the tests need neither hours nor power, so long as their heads agree.
+    """
     if duty := tested_duty(sources):
         return duty.head_m
-    if (
-        not sources.conventions.weighs_records
-        or not sources.tests_are_current
-        or (sources.station.duty_pumps or 1) > 1
-    ):
+    if not _tests_may_set_duty(sources) or (sources.station.duty_pumps or 1) > 1:
         return None
-    running = (test for test in sources.latest_tests if test.flow_m3_s and test.hours_per_day != 0)
-    heads_m = [test.head_m for test in running if test.head_m]
+    heads_m = [test.head_m for test in running_pumps(sources.latest_tests) if test.flow_m3_s and test.head_m]
     return fmean(heads_m) if heads_m and max(heads_m) <= (1 + _HEADS_DIFFER) * min(heads_m) else None
 
 
 def recorded_flow_of(sources: Sources) -> Fact | None:
-    """The flow from the logs, the tests, the station's record or the production's hours."""
-    logs, tested, given = sources.usable_logs, tested_duty(sources), sources.assumptions
-    if logs and logs.duty_flow_m3_s and not (sources.station.flow_m3_s and not sources.runs_on_and_off):
-        return Fact(logs.duty_flow_m3_s, "logs", "measured", given.error_instrument)
-    if tested:
-        return Fact(tested.flow_m3_s, "tests", "measured", given.error_instrument)
-    if flow_m3_s := sources.station.flow_m3_s:
-        return Fact(flow_m3_s, "stated", "estimated", given.error_written)
-    flow_m3_s = sources.produced.flow_m3_s
-    return Fact(flow_m3_s, "production", "invoiced", given.error_written) if flow_m3_s else None
+    """The duty flow from the logs, else the tests, else the station's record, else volumes and hours."""
+    logs, assumptions, stated_m3_s = sources.usable_logs, sources.assumptions, sources.station.flow_m3_s
+    # A booster's or a drive's logged flow moves with demand, so it does not replace a stated one.
+    if logs and logs.duty_flow_m3_s and (sources.runs_on_and_off or not stated_m3_s):
+        return Fact(logs.duty_flow_m3_s, "logs", "measured", assumptions.error_instrument)
+    if tested := tested_duty(sources):
+        return Fact(tested.flow_m3_s, "tests", "measured", assumptions.error_instrument)
+    if stated_m3_s:
+        return Fact(stated_m3_s, "stated", "estimated", assumptions.error_written)
+    if produced_m3_s := sources.produced.flow_m3_s:
+        return Fact(produced_m3_s, "production", "invoiced", assumptions.error_written)
+    return None
 
 
-def invoiced_flow_m3_s(sources: Sources) -> float | None:
+def _invoiced_flow_m3_s(sources: Sources) -> float | None:
     """The flow that the invoices imply: their usual demand over their kWh/m³, if pumps are all the load."""
     invoiced = sources.invoiced
     if not sources.conventions.weighs_records or sources.shares_meter or not sources.runs_on_and_off:
@@ -70,46 +83,64 @@ def invoiced_flow_m3_s(sources: Sources) -> float | None:
 
 
 def flow_of(sources: Sources, recorded: Fact | None, other_load: Fact | None) -> Fact | None:
-    """The flow on record; or where that was only written down, the invoices', if it is near enough."""
-    implied_m3_s = None if other_load else invoiced_flow_m3_s(sources)
+    """The duty pumps' flow. One that was only written down gives way to the invoices', if that is near it."""
+    implied_m3_s = None if other_load else _invoiced_flow_m3_s(sources)
     if recorded is None or recorded.evidence == "measured" or implied_m3_s is None:
         return recorded
-    share, error = implied_m3_s / recorded.value, sources.assumptions.error_instrument
-    if not LEAST_FLOW_SHARE <= share <= _MOST_FLOW_SHARE:
+    share_of_recorded = implied_m3_s / recorded.value
+    if not LEAST_FLOW_SHARE <= share_of_recorded <= _MOST_FLOW_SHARE:
         return recorded
-    if abs(share - 1) <= _SAME_FLOW:
+    error = sources.assumptions.error_instrument
+    if abs(share_of_recorded - 1) <= _SAME_FLOW:
         return replace(recorded, evidence="invoiced", error=error)
-    said = notice("flow_from_invoices", flow_m3_s=implied_m3_s, stated_m3_s=recorded.value)
-    return Fact(implied_m3_s, "invoices", "invoiced", error, (said,))
+    correction = notice("flow_from_invoices", flow_m3_s=implied_m3_s, stated_m3_s=recorded.value)
+    return Fact(implied_m3_s, "invoices", "invoiced", error, (correction,))
 
 
-def head_of(sources: Sources) -> Fact | None:
-    """The total head. Discharge pressure alone serves only when nothing else is known.
+def _total_head(sources: Sources) -> Fact | None:
+    """The total head from the logs, else the tests, else the volumes' rows, else the station's record.
 
     A head that was only written down may be the design's, so it is an estimate until a pump is tested.
     """
-    logs, given = sources.usable_logs, sources.assumptions
-    written_m = (sources.produced.head_m, sources.station.head_m)
+    logs, assumptions = sources.usable_logs, sources.assumptions
     if logs and logs.head_m and logs.has_suction:
-        head = Fact(logs.head_m, "logs", "measured", given.error_instrument)
-    elif tested_m := _tested_head_m(sources):
-        head = Fact(tested_m, "tests", "measured", given.error_instrument)
-    elif head_m := written_m[0] or written_m[1]:
-        head = Fact(head_m, "production" if written_m[0] else "stated", "estimated", given.error_written)
-    elif logs and logs.head_m:
-        return Fact(
-            logs.head_m, "discharge", "estimated", 2 * given.error_written, (notice("head_from_discharge"),)
-        )
-    else:
+        return Fact(logs.head_m, "logs", "measured", assumptions.error_instrument)
+    if tested_m := _tested_head_m(sources):
+        return Fact(tested_m, "tests", "measured", assumptions.error_instrument)
+    if produced_m := sources.produced.head_m:
+        return Fact(produced_m, "production", "estimated", assumptions.error_written)
+    if stated_m := sources.station.head_m:
+        return Fact(stated_m, "stated", "estimated", assumptions.error_written)
+    return None
+
+
+def _discharge_head(sources: Sources) -> Fact | None:
+    """The logged discharge pressure, as a rough stand-in for the total head."""
+    logs = sources.usable_logs
+    if not (logs and logs.head_m):
         return None
-    other_m = next((m for m in written_m if m and abs(m / head.value - 1) > _HEADS_DIFFER), None)
-    code = "head_remeasured" if head.evidence == "measured" else "heads_differ"
-    return replace(head, notices=(notice(code, used_m=head.value, other_m=other_m),)) if other_m else head
+    error = 2 * sources.assumptions.error_written
+    return Fact(logs.head_m, "discharge", "estimated", error, (notice("head_from_discharge"),))
+
+
+def head_of(sources: Sources) -> Fact | None:
+    """The duty pumps' head, with a notice if a written one disagrees with it.
+
+    Discharge pressure alone serves only when nothing else is known.
+    """
+    head = _total_head(sources)
+    if head is None:
+        return _discharge_head(sources)
+    for written_m in (sources.produced.head_m, sources.station.head_m):
+        if written_m and abs(written_m / head.value - 1) > _HEADS_DIFFER:
+            code = "head_remeasured" if head.evidence == "measured" else "heads_differ"
+            return replace(head, notices=(notice(code, used_m=head.value, other_m=written_m),))
+    return head
 
 
 def level_is_known(sources: Sources, head: Fact | None) -> bool:
     """Whether a well's head is recent: measured, or noted with the volumes and not one figure copied on."""
+    if head is None:
+        return False
     noted_m = {period.head_m for period in sources.inputs.production if period.head_m}
-    return head is not None and (
-        head.evidence == "measured" or (head.source == "production" and len(noted_m) > 1)
-    )
+    return head.evidence == "measured" or (head.source == "production" and len(noted_m) > 1)

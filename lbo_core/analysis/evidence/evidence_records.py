@@ -1,5 +1,6 @@
-"""What the evidence comes to. These records are stored."""
+"""The stored records of what a station's evidence shows: its indicators, demand, tests and months."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
@@ -8,29 +9,31 @@ from lbo_core.analysis.money.case_records import Series
 from lbo_core.model.notice import Notice
 from lbo_core.model.records import Evidence
 
+_LEAST_MONTHS_OF_A_SEASON = 10  # of the twelve, for the year's shape to count as known
+
 
 @dataclass(frozen=True)
 class Indicators:
-    """The trade's indicators for one period. `indicators` has their formulas."""
+    """The trade's indicators of energy and cost, for one period. `indicators.py` has their formulas."""
 
-    ce_kwh_m3: float
-    cde_kwh_day: float
-    cen_kwh_m3_100m: float | None
-    efficiency: float | None
-    ceel_kwh_m3_km: float | None
-    cme_brl_kwh: float | None
-    cvb_brl_m3: float | None
-    cdb_brl_day: float | None
-    load_factor: float | None
+    ce_kwh_m3: float  # energy for each m³
+    cde_kwh_day: float  # energy for each day
+    cen_kwh_m3_100m: float | None  # energy to lift a m³ by 100 m
+    efficiency: float | None  # wire to water
+    ceel_kwh_m3_km: float | None  # energy for each m³ and each km of main
+    cme_brl_kwh: float | None  # the bill for each kWh
+    cvb_brl_m3: float | None  # the bill for each m³
+    cdb_brl_day: float | None  # the bill for each day
+    load_factor: float | None  # mean power over the highest demand
 
 
 @dataclass(frozen=True)
 class Rated:
-    """An efficiency against the bands of its class of motor."""
+    """A set's efficiency, rated against the bands for its class of motor."""
 
     efficiency: float
     rating: str
-    starts: tuple[tuple[str, float], ...]
+    starts: tuple[tuple[str, float], ...]  # each band's name, and the efficiency at which it starts
     evidence: Evidence
 
 
@@ -45,7 +48,8 @@ class Season:
 
     @property
     def known(self) -> bool:
-        return self.months_on_record >= 10
+        """Whether enough calendar months are on record to show the year's shape."""
+        return self.months_on_record >= _LEAST_MONTHS_OF_A_SEASON
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,7 @@ class Demand:
     workday_m3_s: Series
     weekend_m3_s: Series
     source: Literal["logs", "curve", "typical"]
-    k1: float
+    k1: float  # the highest day over the mean day
     season: Season
     hot_day: float  # the highest day over the mean of the highest month
     rationed: bool  # the town would take more than is pumped
@@ -63,10 +67,12 @@ class Demand:
 
     @property
     def mean_m3_s(self) -> float:
+        """The mean demand over the 168 hours of a week."""
         return (5 * sum(self.workday_m3_s) + 2 * sum(self.weekend_m3_s)) / 168
 
     @property
     def peak_m3_s(self) -> float:
+        """The demand in the mean day's highest hour."""
         return max(*self.workday_m3_s, *self.weekend_m3_s)
 
     @property
@@ -86,12 +92,13 @@ class Demand:
 
     @property
     def k2(self) -> float:
+        """The highest hour's demand over the mean demand."""
         return self.peak_m3_s / self.mean_m3_s
 
 
 @dataclass(frozen=True)
 class Tested:
-    """One test, worked out. What its readings do not give, or give impossibly, is None."""
+    """One pump test, worked out. A figure that its readings do not give, or give impossibly, is None."""
 
     pump: str
     date: date
@@ -109,24 +116,30 @@ class Tested:
     voltage_unbalance: float | None
     voltage_spread: float | None
     power_factor: float | None
-    flow_off_duty: float | None
+    flow_off_duty: float | None  # over the nameplate's, less 1
     head_off_duty: float | None
     refused: tuple[Notice, ...]  # impossible readings
     notices: tuple[Notice, ...]
 
     @property
     def motor_load(self) -> float | None:
+        """The motor's load as a share of its rating, by the most trusted method that the readings allow."""
         return next(iter(self.motor_loads.values()), None)
 
 
+def running_pumps(tests: Iterable[Tested]) -> list[Tested]:
+    """The tests of the pumps that are in use: all but those noted as running 0 hours a day."""
+    return [test for test in tests if test.hours_per_day != 0]
+
+
 class Month(NamedTuple):
-    """Totals over the days on record. The `both_` figures are of the days that have energy and volume."""
+    """A station's energy, cost and water in one calendar month, over the days that are on record."""
 
     month: date
     days: int
     energy_kwh: float
     cost_brl: float | None
-    both_kwh: float
+    both_kwh: float  # of the days that have both energy and volume
     both_m3: float
-    rated_kwh: float  # and a head
-    rated_m3_m: float
+    rated_kwh: float  # of those that have a head too
+    rated_m3_m: float  # volume × head

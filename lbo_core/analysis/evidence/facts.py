@@ -27,29 +27,32 @@ class Facts(Sources):
 
     @cached_property
     def head_m(self) -> Fact | None:
+        """The total head against which the duty pumps work."""
         return head_of(self)
 
     @cached_property
     def recorded_flow_m3_s(self) -> Fact | None:
-        """The flow before the invoices have checked it."""
+        """The duty flow that the records give, before it is checked against the invoices."""
         return recorded_flow_of(self)
 
     @cached_property
     def volume_m3_day(self) -> Fact | None:
+        """The water that the station pumps in a mean day."""
         return volume_of(self)
 
     @cached_property
     def other_load_kw(self) -> Fact | None:
-        """Steady load on the meter that is not pumping."""
+        """The steady load on the meter that is not pumping."""
         return other_load_of(self, self.timeline, self.recorded_flow_m3_s, self.measured)
 
     @cached_property
     def pumped(self) -> Consumption | Lacking:
-        """The pumps' own part of what was invoiced."""
+        """The pumps' own part of the invoiced consumption, without the other load."""
         return pumps_part(self, self.invoiced, self.other_load_kw)
 
     @cached_property
     def pumped_since_controls(self) -> Consumption | Lacking:
+        """The pumps' own part of what was invoiced since their hours of running last changed."""
         return pumps_part(self, invoiced_since_controls(self), self.other_load_kw)
 
     @cached_property
@@ -61,9 +64,12 @@ class Facts(Sources):
     def consumption(self) -> Consumption | Lacking:
         """The energy and the water of the period that the station is rated on."""
         head, pumped = self.head_m, self.pumped
-        measured = head and head.evidence == "measured" and not self.produced.head_m
-        wanted = measured or (isinstance(pumped, Consumption) and not pumped.head_m)
-        return consumption_of(pumped, self.logged, self.tested, head if wanted else None)
+        # Invoices come with the head that was noted beside the volumes, or else with the stated one.
+        beats_stated_head = head and head.evidence == "measured" and not self.produced.head_m
+        lacks_head = isinstance(pumped, Consumption) and not pumped.head_m
+        return consumption_of(
+            pumped, self.logged, self.tested, head if beats_stated_head or lacks_head else None
+        )
 
     @property
     def measured(self) -> Consumption | None:
@@ -73,18 +79,19 @@ class Facts(Sources):
 
     @property
     def level_is_in_doubt(self) -> bool:
-        """Whether this is a well whose level may have fallen, which would look the same as wear."""
-        return (
-            self.station.is_well and self.conventions.checks_records and not level_is_known(self, self.head_m)
-        )
+        """Whether the station is a well whose level may have fallen, which would look the same as wear."""
+        if not (self.station.is_well and self.conventions.checks_records):
+            return False
+        return not level_is_known(self, self.head_m)
 
     @cached_property
     def logged(self) -> Consumption | None:
+        """The pumps' energy and water by their logs."""
         return from_logs(self.usable_logs, self.head_m) if self.usable_logs else None
 
     @cached_property
     def power_kw(self) -> Fact | Lacking:
-        """What the duty pumps draw at that flow and head."""
+        """The power that the duty pumps draw at today's flow and head."""
         if not (self.flow_m3_s and self.head_m):
             return Lacking()
         return power_of(self, self.logged, self.pumped, self.flow_m3_s.value, self.head_m.value)
@@ -102,8 +109,11 @@ class Facts(Sources):
     @cached_property
     def paid_price_brl_kwh(self) -> Fact | None:
         """A kWh's price with tax, from the amounts paid; None where a tariff or an energy line gives it."""
-        is_priced = not isinstance(self.pricing, Lacking) or any(i.energy_brl for i in self.inputs.invoices)
-        return None if is_priced or self.meter is None else paid_price_of(self.meter, self.assumptions)
+        has_tariff = not isinstance(self.pricing, Lacking)
+        has_energy_lines = any(invoice.energy_brl for invoice in self.inputs.invoices)
+        if has_tariff or has_energy_lines or self.meter is None:
+            return None
+        return paid_price_of(self.meter, self.assumptions)
 
     def shutoff_m(self, head_m: float) -> float:
         """The shutoff head of today's pumps: as stated if that is above the duty head, else a typical one."""

@@ -1,16 +1,26 @@
-"""Finds readings that catch up on a time when the meter, of energy or of water, was not read."""
+"""Finds readings that catch up on a time when the meter, of energy or of water, was not read.
 
-from collections.abc import Iterator, Sequence
+A reading is suspect if it follows a gap, or a period of next to nothing. The station's other meter is then
+its witness: it shows whether the pumps ran meanwhile. With no witness, the reading's size alone decides.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from itertools import islice
 from statistics import median, median_low
 from typing import NamedTuple
 
+from lbo_core.model.periods import Dated, Span, length_days, shared_days, shares_a_day
+
 LEAST_GAP_DAYS = 20  # between two periods, for a month to be missing
-_UNREAD = 0.2  # of the usual: nothing, or a minimum charge
+_UNREAD_SHARE = 0.2  # of the usual: nothing, or a minimum charge
 _LEAST_REPAID = 0.75  # of what the whole time should have used
 # How far a late reading stands above its own days' use: seasons move that less for each m³ than for each day.
-_LEAST_EXCESS, _LEAST_EXCESS_WITNESSED = 1.5, 1.2
+_LEAST_EXCESS = 1.5
+_LEAST_EXCESS_WITNESSED = 1.2
+_LEAST_EXCESS_OVER_DEMAND = 1.1  # over the most that the measured demand could have used
+_NEXT_TO_NOTHING = 50  # times less a day than the suspect reading
+_LEAST_WITNESSED_SHARE = 0.9  # of a period's days, for the witness to speak for it
 _NEIGHBOURS = 2  # on each side: more would be of another season
 _DAY = timedelta(days=1)
 
@@ -24,12 +34,9 @@ class Reading(NamedTuple):
     most_a_day: float | None = None  # that the measured demand allows
 
     @property
-    def days(self) -> int:
-        return (self.end - self.start).days + 1
-
-    @property
     def daily(self) -> float:
-        return (self.total or 0) / self.days
+        """What the meter counted in a mean day of the period. A blank counts as nothing."""
+        return (self.total or 0) / length_days(self)
 
 
 class CatchUp(NamedTuple):
@@ -40,95 +47,132 @@ class CatchUp(NamedTuple):
     start: date  # earlier than the first's own, if it covers missing months
 
 
-def _total_in(readings: Sequence[Reading], start: date, end: date) -> float | None:
-    """The readings' total over these days; None unless they cover nearly all of them."""
+def _total_in(readings: Sequence[Reading], period: Dated) -> float | None:
+    """What a meter counted on a period's days, or None unless its readings cover nearly all of them."""
     parts = [
-        (each.daily, (min(each.end, end) - max(each.start, start)).days + 1)
-        for each in readings
-        if each.total is not None and each.start <= end and start <= each.end
+        (reading.daily, shared_days(reading, period))
+        for reading in readings
+        if reading.total is not None and shares_a_day(reading, period)
     ]
-    wanted, covered = (end - start).days + 1, sum(days for _, days in parts)
-    return sum(daily * days for daily, days in parts) * wanted / covered if covered >= 0.9 * wanted else None
+    covered_days = sum(days for _, days in parts)
+    if covered_days < _LEAST_WITNESSED_SHARE * length_days(period):
+        return None
+    return sum(daily * days for daily, days in parts) * length_days(period) / covered_days
 
 
-def _unread_before(readings: Sequence[Reading], last: int, floor: int, low: float) -> list[CatchUp]:
-    """Each way back from a reading, through missing months and those of under `low` a day. Longest first."""
-    found, first = [], last
-    while first > floor:
+def _has_gap(earlier: Reading, later: Reading) -> bool:
+    """Whether a month is missing between two readings."""
+    return (later.start - earlier.end).days > LEAST_GAP_DAYS
+
+
+def _possible_catch_ups(
+    readings: Sequence[Reading], last: int, earliest: int, unread_daily: float
+) -> list[CatchUp]:
+    """Each stretch of time that the reading at index `last` might make up for, the longest first.
+
+    A stretch goes back through missing months and readings of at most `unread_daily` a day. It takes in no
+    reading before index `earliest`.
+    """
+    candidates = []
+    first = last
+    while first > earliest:
         before = readings[first - 1]
-        if (readings[first].start - before.end).days > LEAST_GAP_DAYS:
-            found.append(CatchUp(first, last, before.end + _DAY))
-        if before.daily > low or before.end > readings[first].start:
+        if _has_gap(before, readings[first]):
+            candidates.append(CatchUp(first, last, before.end + _DAY))
+        if before.daily > unread_daily or before.end > readings[first].start:
             break
         first -= 1
-        found.append(CatchUp(first, last, before.start))
-    if first == floor > 0 and (readings[first].start - readings[first - 1].end).days > LEAST_GAP_DAYS:
-        found.append(CatchUp(first, last, readings[first - 1].end + _DAY))
-    return found[::-1]
+        candidates.append(CatchUp(first, last, before.start))
+    if first == earliest and first > 0 and _has_gap(readings[first - 1], readings[first]):
+        candidates.append(CatchUp(first, last, readings[first - 1].end + _DAY))
+    return candidates[::-1]
 
 
-def _spread(readings: Sequence[Reading], way: CatchUp) -> Reading:
-    parts = readings[way.first : way.last + 1]
-    return Reading(way.start, parts[-1].end, sum(each.total or 0 for each in parts))
+def _as_one_reading(readings: Sequence[Reading], catch_up: CatchUp) -> Reading:
+    """A late reading and those that it makes up for, as one reading over all of their days."""
+    parts = readings[catch_up.first : catch_up.last + 1]
+    return Reading(catch_up.start, parts[-1].end, sum(part.total or 0 for part in parts))
 
 
-def _by_witness(
-    readings: Sequence[Reading], ways: list[CatchUp], usual: list[Reading], witness: Sequence[Reading]
+def _judged_by_witness(
+    readings: Sequence[Reading], candidates: list[CatchUp], usual: list[Reading], witness: Sequence[Reading]
 ) -> CatchUp | None:
-    """Judged by the other meter, which shows how much was pumped meanwhile."""
-    late = readings[ways[0].last]
-    seen = _total_in(witness, late.start, late.end) or 0
-    rates = [(each.total or 0) / its for each in usual if (its := _total_in(witness, each.start, each.end))]
-    for way, until in zip(ways, [*(way.start for way in ways[1:]), late.start], strict=True):
-        at_first = Reading(way.start, until - _DAY, _total_in(witness, way.start, until - _DAY))
-        if until <= way.start or at_first.daily <= _UNREAD / 2 * seen / late.days:
-            continue  # it really stood still
-        if not rates:
-            return way
-        total = _spread(readings, way).total or 0
-        owed = median(rates) * (_total_in(witness, way.start, late.end) or 0)
-        stands_out = (late.total or 0) >= _LEAST_EXCESS_WITNESSED * median(rates) * seen
-        return way if stands_out and total >= _LEAST_REPAID * owed else None
+    """The catch-up that the station's other meter bears out, as it shows how much was pumped meanwhile."""
+    late = readings[candidates[0].last]
+    witnessed_late = _total_in(witness, late) or 0
+    # Each is in kWh for a m³, or in m³ for a kWh.
+    usual_ratios = [
+        (reading.total or 0) / witnessed for reading in usual if (witnessed := _total_in(witness, reading))
+    ]
+    next_starts = [*(candidate.start for candidate in candidates[1:]), late.start]
+    for candidate, next_start in zip(candidates, next_starts, strict=True):
+        first_days = Span(candidate.start, next_start - _DAY)
+        witnessed_first = Reading(first_days.start, first_days.end, _total_in(witness, first_days))
+        idle_daily = _UNREAD_SHARE / 2 * witnessed_late / length_days(late)
+        if next_start <= candidate.start or witnessed_first.daily <= idle_daily:
+            continue  # the station really stood still at first, so try a shorter stretch
+        if not usual_ratios:
+            return candidate
+        usual_ratio = median(usual_ratios)
+        whole = _as_one_reading(readings, candidate)
+        owed = usual_ratio * (_total_in(witness, whole) or 0)
+        stands_out = (late.total or 0) >= _LEAST_EXCESS_WITNESSED * usual_ratio * witnessed_late
+        repays = (whole.total or 0) >= _LEAST_REPAID * owed
+        return candidate if stands_out and repays else None
     return None
 
 
-def _by_size(readings: Sequence[Reading], way: CatchUp, usual_daily: float | None) -> CatchUp | None:
-    """Judged by the reading alone: too much for its own days, and about right for them all."""
-    late, spread = readings[way.last], _spread(readings, way)
-    if late.most_a_day and spread.daily <= late.most_a_day < late.daily / 1.1:
-        return way
-    if usual_daily and late.daily >= _LEAST_EXCESS * usual_daily:
-        return way if spread.daily >= _LEAST_REPAID * usual_daily else None
-    return None
+def _is_late_by_size(readings: Sequence[Reading], candidate: CatchUp, usual_daily: float | None) -> bool:
+    """Whether a reading is too much for its own days, and about right for all those of the catch-up."""
+    late = readings[candidate.last]
+    whole = _as_one_reading(readings, candidate)
+    if late.most_a_day and whole.daily <= late.most_a_day < late.daily / _LEAST_EXCESS_OVER_DEMAND:
+        return True
+    if not usual_daily:
+        return False
+    return late.daily >= _LEAST_EXCESS * usual_daily and whole.daily >= _LEAST_REPAID * usual_daily
 
 
 def _follows_a_lull(before: Reading, reading: Reading) -> bool:
-    after_gap = (reading.start - before.end).days > LEAST_GAP_DAYS
-    return bool(reading.total) and (after_gap or before.daily <= _UNREAD * reading.daily)
+    """Whether a reading counted something after a missing month, or after a far lower reading."""
+    if not reading.total:
+        return False
+    return _has_gap(before, reading) or before.daily <= _UNREAD_SHARE * reading.daily
 
 
-def _usual(readings: Sequence[Reading], last: int, suspects: set[int]) -> list[Reading]:
-    """The nearest readings that are neither next to nothing nor perhaps late themselves."""
-    least = readings[last].daily / 50
-    sides = (range(last - 1, -1, -1), range(last + 1, len(readings)))
-    sound = ((readings[i] for i in side if i not in suspects and readings[i].daily > least) for side in sides)
-    return [each for side in sound for each in islice(side, _NEIGHBOURS)]
+def _usual_neighbours(readings: Sequence[Reading], suspect: int, suspects: set[int]) -> list[Reading]:
+    """The readings nearest to a suspect one that are neither next to nothing nor perhaps late themselves."""
+    least_daily = readings[suspect].daily / _NEXT_TO_NOTHING
+
+    def nearest(indices: Iterable[int]) -> list[Reading]:
+        unsuspected = (readings[index] for index in indices if index not in suspects)
+        return list(islice((reading for reading in unsuspected if reading.daily > least_daily), _NEIGHBOURS))
+
+    return nearest(reversed(range(suspect))) + nearest(range(suspect + 1, len(readings)))
 
 
 def catch_ups(readings: Sequence[Reading], witness: Sequence[Reading] = ()) -> Iterator[CatchUp]:
-    """The late readings among these, oldest first. `witness` is the water for energy, and the reverse."""
-    readings, floor = list(readings), 0  # what one catch-up has taken, no other may
-    suspects = {i for i in range(1, len(readings)) if _follows_a_lull(readings[i - 1], readings[i])}
+    """Finds a meter's late readings, oldest first. The `witness` is the water for energy, and the reverse."""
+    readings = list(readings)
+    earliest = 0  # what one catch-up has taken, no other may
+    suspects = {
+        index for index in range(1, len(readings)) if _follows_a_lull(readings[index - 1], readings[index])
+    }
     for last in sorted(suspects):
-        late, usual = readings[last], _usual(readings, last, suspects)
-        usual_daily = median_low(each.daily for each in usual) if usual else None
-        if not (ways := _unread_before(readings, last, floor, _UNREAD * (usual_daily or late.daily))):
+        late = readings[last]
+        usual = _usual_neighbours(readings, last, suspects)
+        usual_daily = median_low(reading.daily for reading in usual) if usual else None
+        unread_daily = _UNREAD_SHARE * (usual_daily or late.daily)
+        candidates = _possible_catch_ups(readings, last, earliest, unread_daily)
+        if not candidates:
             continue
-        if _total_in(witness, ways[0].start, late.end) is None:
-            found = _by_size(readings, ways[0], usual_daily)
+        longest = candidates[0]
+        if _total_in(witness, Span(longest.start, late.end)) is None:
+            catch_up = longest if _is_late_by_size(readings, longest, usual_daily) else None
         else:
-            found = _by_witness(readings, ways, usual, witness)
-        if found:
-            floor, readings[last] = last + 1, _spread(readings, found)
-            suspects.remove(last)  # spread, it shows what is usual
-            yield found
+            catch_up = _judged_by_witness(readings, candidates, usual, witness)
+        if catch_up:
+            earliest = last + 1
+            readings[last] = _as_one_reading(readings, catch_up)
+            suspects.remove(last)  # spread over its days, it shows what is usual
+            yield catch_up

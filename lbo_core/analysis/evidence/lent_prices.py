@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from math import isclose
 from typing import NamedTuple
 
@@ -11,12 +11,12 @@ from lbo_core.model.books import TariffBook
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.records import NetPrices, Tariff
 
-_SAME_PRICES = timedelta(days=365)  # tariffs are reset yearly
+SAME_PRICES_FOR = timedelta(days=365)  # tariffs are reset yearly
 _ROUNDING = 0.01  # between two invoices of the same days at one tariff
 
 
 class Loan(NamedTuple):
-    """The prices and the tax rates of one invoice on a sheet."""
+    """The prices and tax rates of one invoice on a sheet, which other units of its class may borrow."""
 
     tariff: Tariff
     icms: float | None
@@ -29,11 +29,14 @@ def _prices(loan: Loan) -> list[float | None]:
 
 def _disagree(one: Loan, other: Loan) -> bool:
     """Whether two invoices of the same days have different prices, as those of two distributors would."""
-    pairs = zip(_prices(one), _prices(other), strict=True)
-    return any(own and theirs and not isclose(own, theirs, rel_tol=_ROUNDING) for own, theirs in pairs)
+    return any(
+        price and other_price and not isclose(price, other_price, rel_tol=_ROUNDING)
+        for price, other_price in zip(_prices(one), _prices(other), strict=True)
+    )
 
 
-def _is_whole(tariff: Tariff) -> bool:
+def _is_complete(tariff: Tariff) -> bool:
+    """Whether a tariff has every price that its group and modality need."""
     needed = [tariff.offpeak_brl_kwh]
     if tariff.modality != "conventional":
         needed.append(tariff.peak_brl_kwh)
@@ -48,37 +51,41 @@ def latest_loans(loans: Iterable[Loan]) -> list[Loan]:
     """A distributor's latest invoice of each class that has all its prices; none at all if any disagree."""
     by_class = defaultdict(list)
     for loan in loans:
-        if _is_whole(loan.tariff):
+        if _is_complete(loan.tariff):
             by_class[loan.tariff.subgroup, loan.tariff.modality].append(loan)
     latest = []
-    for alike in by_class.values():
-        by_days: dict[object, Loan] = {}
-        for loan in alike:
-            if _disagree(loan, by_days.setdefault((loan.tariff.valid_from, loan.tariff.valid_to), loan)):
+    for class_loans in by_class.values():
+        by_period: dict[tuple[date, date | None], Loan] = {}
+        for loan in class_loans:
+            first_of_period = by_period.setdefault((loan.tariff.valid_from, loan.tariff.valid_to), loan)
+            if _disagree(loan, first_of_period):
                 return []
-        latest.append(max(by_days.values(), key=lambda loan: loan.tariff.valid_from))
+        latest.append(max(by_period.values(), key=lambda loan: loan.tariff.valid_from))
     return latest
 
 
 def _is_needed(book: TariffBook, lent: Tariff) -> bool:
-    own = book.latest(lent.subgroup, lent.modality)
-    if own is None:
+    """Whether a unit has no tariff of a lent one's class, or only one that had lapsed by then."""
+    stored = book.latest(lent.subgroup, lent.modality)
+    if stored is None:
         return True
-    return (
-        own.valid_from + _SAME_PRICES < lent.valid_from and (own.valid_to or own.valid_from) < lent.valid_from
-    )
+    is_a_year_older = stored.valid_from + SAME_PRICES_FOR < lent.valid_from
+    return is_a_year_older and (stored.valid_to or stored.valid_from) < lent.valid_from
 
 
 def with_lent_prices(meter: MeterInputs, loans: Sequence[Loan]) -> MeterInputs:
-    """The meter with the prices of its subgroup that it lacks; and the tax rates, if it has neither."""
+    """The meter with the prices that it lacks, borrowed from other units of its subgroup.
+
+    A meter that has neither prices nor tax rates borrows the rates too.
+    """
     unit, book = meter.unit, meter.book
-    taken = [
+    borrowed = [
         loan for loan in loans if loan.tariff.subgroup == unit.subgroup and _is_needed(book, loan.tariff)
     ]
-    if not taken:
+    if not borrowed:
         return meter
     has_rates = bool(meter.tax_rates) or unit.icms is not None or unit.pis_cofins is not None
-    for loan in taken:
+    for loan in borrowed:
         if loan.tariff.modality == unit.modality and not (has_rates or book.tariffs):
             unit = replace(unit, icms=loan.icms, pis_cofins=loan.pis_cofins)
-    return replace(meter, unit=unit, book=book.with_more([loan.tariff for loan in taken]))
+    return replace(meter, unit=unit, book=book.with_more([loan.tariff for loan in borrowed]))

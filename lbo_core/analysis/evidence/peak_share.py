@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from datetime import date
 from itertools import takewhile
+from typing import NamedTuple
 
 from lbo_core.analysis.evidence.consumption import Consumption
 from lbo_core.analysis.evidence.fact import Fact
@@ -16,84 +17,104 @@ from lbo_core.model.records import Evidence
 from lbo_core.model.units import DAYS_PER_YEAR
 
 _WEEK_DAYS = 7
-_EMPTY_PEAK, _USED_PEAK = 0.01, 0.04  # of an invoice's energy
-_LEAST_EMPTY_DAYS = 85
+_EMPTY_PEAK = 0.01  # of an invoice's energy: with less in the peak, the pumps kept out of it
+_USED_PEAK = 0.04  # with this much, they ran in it
+_LEAST_EMPTY_DAYS = 85  # about three invoices, for an empty peak to count as lasting
 
 
-def _peak_emptied_on(sources: Sources, invoiced: Consumption) -> date | None:
-    """When a peak that every invoice had used went empty for good: a timer that nobody recorded."""
-    shares = [
-        (each.start, each.peak_kwh / each.total_kwh)
-        for each in sorted(sources.inputs.invoices, key=lambda each: each.start)
-        if each.end >= invoiced.start and each.peak_kwh is not None and each.total_kwh
-    ]
-    empty = len(list(takewhile(lambda each: each[1] < _EMPTY_PEAK, reversed(shares))))
-    before = shares[: -empty - 1]  # the change fell within the invoice after these
-    if (
-        not sources.conventions.measures_peak_share
-        or not (empty and before)
-        or any(share < _USED_PEAK for _, share in before)
-    ):
+class _RecordedShare(NamedTuple):
+    """The peak's share by one kind of record, and how many days of that record it rests on."""
+
+    share: Fact
+    days: float
+
+
+def _peak_emptied_on(sources: Sources) -> date | None:
+    """The day since which the invoices show an empty peak, where all those before show a used one.
+
+    That is the sign of a timer that nobody recorded.
+    """
+    invoiced = sources.invoiced
+    if isinstance(invoiced, Lacking) or not sources.conventions.measures_peak_share:
         return None
-    since = shares[-empty][0]
-    return since if (invoiced.end - since).days >= _LEAST_EMPTY_DAYS else None
+    starts, shares = [], []
+    for invoice in sorted(sources.inputs.invoices, key=lambda invoice: invoice.start):
+        if invoice.end >= invoiced.start and invoice.peak_kwh is not None and invoice.total_kwh:
+            starts.append(invoice.start)
+            shares.append(invoice.peak_kwh / invoice.total_kwh)
+    empty_count = len(list(takewhile(lambda share: share < _EMPTY_PEAK, reversed(shares))))
+    shares_before = shares[: -empty_count - 1]  # the change fell within the invoice after these
+    if not empty_count or not shares_before or min(shares_before) < _USED_PEAK:
+        return None
+    emptied_on = starts[-empty_count]
+    return emptied_on if (invoiced.end - emptied_on).days >= _LEAST_EMPTY_DAYS else None
 
 
 def _schedule_since(sources: Sources) -> date:
-    """New controls or a new reservoir change when the pumps run."""
-    emptied = (
-        _peak_emptied_on(sources, sources.invoiced) if isinstance(sources.invoiced, Consumption) else None
-    )
-    return max(sources.inputs.schedule_changed_on or date.min, emptied or date.min)
+    """The day since which the pumps have kept today's hours. New controls or a new reservoir change those."""
+    return max(sources.inputs.schedule_changed_on or date.min, _peak_emptied_on(sources) or date.min)
 
 
 def invoiced_since_controls(sources: Sources) -> Consumption | Lacking:
-    """The invoices that show when the pumps run today."""
-    inputs, since = sources.inputs, _schedule_since(sources)
-    if isinstance(sources.invoiced, Lacking):
-        return sources.invoiced
-    if since <= sources.invoiced.start:
-        return sources.invoiced
-    later = tuple(invoice for invoice in inputs.invoices if invoice.start >= since)
-    return from_invoices(replace(inputs, invoices=later), sources.usable_logs)
+    """The invoiced consumption since the pumps' hours last changed, which shows when they run today."""
+    invoiced, since = sources.invoiced, _schedule_since(sources)
+    if isinstance(invoiced, Lacking) or since <= invoiced.start:
+        return invoiced
+    later = tuple(invoice for invoice in sources.inputs.invoices if invoice.start >= since)
+    return from_invoices(replace(sources.inputs, invoices=later), sources.usable_logs)
 
 
-def _by_meter_log(sources: Sources, other_load: Fact | None) -> tuple[Fact, float] | None:
-    """The share, and the days behind it. A shared meter's says no more of a station than invoices do."""
-    inputs, days = sources.inputs, sources.inputs.meter_days
-    if days is None or not sources.conventions.uses_logs or is_outdated(days.day[-1].item(), inputs):
+def _by_meter_log(sources: Sources, other_load: Fact | None) -> _RecordedShare | None:
+    """The peak's share by the log of the whole meter, without the steady load."""
+    inputs, log = sources.inputs, sources.inputs.meter_days
+    if log is None or not sources.conventions.uses_logs or is_outdated(log.day[-1].item(), inputs):
         return None
-    days = meter.last_year(days, max(_schedule_since(sources), inputs.pumps_changed_on or date.min))
-    steady_kw = other_load.value if other_load else 0.0
+    recent = meter.last_year(log, since=max(_schedule_since(sources), inputs.pumps_changed_on or date.min))
     if sources.shares_meter:
-        steady_kw = sum(each.station.other_load_kw or 0 for each in inputs.on_meter)
-    share = meter.peak_share(days, sources.peak_calendar, steady_kw)
-    if share is None or (days.peak_s + days.offpeak_s).sum() < LEAST_DAYS * 86_400:
+        steady_kw = sum(sharer.station.other_load_kw or 0 for sharer in inputs.on_meter)
+    else:
+        steady_kw = other_load.value if other_load else 0.0
+    share = meter.peak_share(recent, sources.peak_calendar, steady_kw)
+    if share is None or (recent.peak_s + recent.offpeak_s).sum() < LEAST_DAYS * 86_400:
         return None
+    # A shared meter's log says no more of one station than invoices do.
     evidence: Evidence = "invoiced" if sources.shares_meter else "measured"
-    return Fact(share, "logs", evidence, sources.assumptions.error_measured), len(days.day)
+    return _RecordedShare(Fact(share, "logs", evidence, sources.assumptions.error_measured), len(recent.day))
+
+
+def _by_invoices(sources: Sources, invoiced: Consumption | Lacking) -> _RecordedShare | None:
+    """The peak's share by the invoices, if they split their kWh."""
+    if isinstance(invoiced, Lacking) or invoiced.peak_share is None:
+        return None
+    share = Fact(invoiced.peak_share, "invoices", "invoiced", sources.assumptions.error_measured)
+    return _RecordedShare(share, invoiced.days)
+
+
+def _by_station_log(sources: Sources) -> _RecordedShare | None:
+    """The peak's share by the station's own logs, unless its controls have changed since they began."""
+    logs = sources.usable_logs
+    if logs is None or logs.peak_share is None:
+        return None
+    if (sources.inputs.schedule_changed_on or date.min) > logs.recent_start:
+        return None
+    share = Fact(logs.peak_share, "logs", "measured", sources.assumptions.error_measured)
+    return _RecordedShare(share, logs.pump_days)
 
 
 def peak_share_of(sources: Sources, invoiced: Consumption | Lacking, other_load: Fact | None) -> Fact | None:
     """The peak's share by the invoices, the meter's log or the station's, whichever has more days."""
-    logs, given = sources.usable_logs, sources.assumptions
-    if logs and (sources.inputs.schedule_changed_on or date.min) > logs.recent_start:
-        logs = None
-    of_meter = list(filter(None, [_by_meter_log(sources, other_load)]))
-    if isinstance(invoiced, Consumption) and invoiced.peak_share is not None:
-        of_meter.append(
-            (Fact(invoiced.peak_share, "invoices", "invoiced", given.error_measured), invoiced.days)
-        )
-    best = max(of_meter, key=lambda each: each[1], default=None)
-    # A shared meter's share is of all its stations, so a week of this one's own logs is better.
-    enough_days = 0 if best is None else _WEEK_DAYS if sources.shares_meter else best[1]
-    if logs and logs.peak_share is not None and logs.pump_days >= enough_days:
-        best = Fact(logs.peak_share, "logs", "measured", given.error_measured), logs.pump_days
+    of_meter = filter(None, [_by_meter_log(sources, other_load), _by_invoices(sources, invoiced)])
+    best = max(of_meter, key=lambda recorded: recorded.days, default=None)
+    of_station = _by_station_log(sources)
+    if best is None:
+        best = of_station
+    elif of_station:
+        # A shared meter's share is of all its stations, so a week of this one's own logs is better.
+        enough_days = _WEEK_DAYS if sources.shares_meter else best.days
+        if of_station.days >= enough_days:
+            best = of_station
     if best is None:
         return None
-    found, days = best
     # A float switch meets the peak by chance, and few days say little of the year.
-    return replace(
-        found,
-        error=min(found.error * math.sqrt(DAYS_PER_YEAR / min(days, DAYS_PER_YEAR)), given.error_modelled),
-    )
+    error = best.share.error * math.sqrt(DAYS_PER_YEAR / min(best.days, DAYS_PER_YEAR))
+    return replace(best.share, error=min(error, sources.assumptions.error_modelled))

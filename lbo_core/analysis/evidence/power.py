@@ -1,29 +1,86 @@
-"""What today's pumps draw, from the best evidence there is."""
+"""The power that today's pumps draw, from the best evidence there is."""
 
 from dataclasses import replace
 
 from lbo_core.analysis.evidence.consumption import Consumption, tests_are_old
 from lbo_core.analysis.evidence.fact import Fact
-from lbo_core.analysis.evidence.indicators import NOT_CREDIBLE, band_starts, indicators, rate
+from lbo_core.analysis.evidence.indicators import NOT_CREDIBLE, band_starts, rate, wire_to_water_efficiency
 from lbo_core.analysis.evidence.sources import Sources
 from lbo_core.hydraulics import motors, pumps
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.units import KW_PER_CV
 
-_LEAST_MONTHS = 6
+_LEAST_MONTHS = 6  # of invoices, for them to outweigh a test
+
+
+def _by_kwh_m3(consumption: Consumption | Lacking | None, flow_m3_s: float, error: float) -> Fact | None:
+    """The power that a period's kWh/m³ implies at the duty flow: P = 3600·Q·E/V."""
+    if not isinstance(consumption, Consumption):
+        return None
+    power_kw = 3600 * flow_m3_s * consumption.energy_kwh / consumption.volume_m3
+    return Fact(power_kw, consumption.source, consumption.evidence, error)
+
+
+def _by_tests(sources: Sources, water_kw: float) -> Fact | None:
+    """The power that gives the water `water_kw` at the efficiency of the pump tests."""
+    tested = sources.tested_point
+    if isinstance(tested, Lacking) or not tested.head_m:
+        return None
+    efficiency = wire_to_water_efficiency(tested.energy_kwh, tested.volume_m3, tested.head_m)
+    return Fact(water_kw / efficiency, "tests", tested.evidence, sources.assumptions.error_measured)
+
+
+def _by_stated_efficiency(sources: Sources, water_kw: float) -> Fact | None:
+    """The power that gives the water `water_kw` at the efficiency in the station's record."""
+    efficiency = sources.station.efficiency
+    if not efficiency:
+        return None
+    return Fact(water_kw / efficiency, "stated", "estimated", sources.assumptions.error_estimated)
+
+
+def _by_nameplate(sources: Sources) -> Fact | None:
+    """The power that the duty motors draw at a typical share of their rating."""
+    station, assumptions = sources.station, sources.assumptions
+    if not (station.motor_kw and station.duty_pumps):
+        return None
+    shaft_cv = assumptions.nameplate_load * station.motor_kw / KW_PER_CV
+    poles = motors.poles_at(station.speed_rpm or assumptions.speed_rpm)
+    power_kw = float(motors.drawn_cv(shaft_cv, poles)) * KW_PER_CV * station.duty_pumps
+    return Fact(power_kw, "nameplate", "estimated", assumptions.error_estimated)
 
 
 def _invoices_outweigh_tests(sources: Sources, invoiced: Consumption | Lacking) -> bool:
-    """A test is one moment. Months of the pumps' own invoices are what is paid for."""
-    if (
-        not sources.conventions.weighs_records
-        or sources.shares_meter
-        or not sources.runs_on_and_off
-        or isinstance(invoiced, Lacking)
-    ):
+    """Whether the invoices give the pumps' power better than a test does.
+
+    A test is one moment. Months of the pumps' own invoices are what is paid for.
+    """
+    if not sources.conventions.weighs_records or isinstance(invoiced, Lacking):
         return False
-    since_work = invoiced.start >= (sources.inputs.pumps_changed_on or invoiced.start)
-    return since_work and invoiced.evidence != "estimated" and invoiced.months >= _LEAST_MONTHS
+    if sources.shares_meter or not sources.runs_on_and_off:
+        return False
+    is_since_work = invoiced.start >= (sources.inputs.pumps_changed_on or invoiced.start)
+    return is_since_work and invoiced.evidence != "estimated" and invoiced.months >= _LEAST_MONTHS
+
+
+def _powers_best_first(
+    sources: Sources,
+    logged: Consumption | None,
+    invoiced: Consumption | Lacking,
+    flow_m3_s: float,
+    water_kw: float,
+) -> list[Fact]:
+    """The duty pumps' power by each record that gives it, the most trusted first."""
+    by_logs = _by_kwh_m3(logged, flow_m3_s, sources.assumptions.error_measured)
+    by_tests = _by_tests(sources, water_kw)
+    by_invoices = _by_kwh_m3(invoiced, flow_m3_s, sources.assumptions.error_invoiced)
+    if tests_are_old(sources.inputs):
+        powers = [by_logs, by_invoices, by_tests]
+    elif by_tests and by_invoices and _invoices_outweigh_tests(sources, invoiced):
+        powers = [by_logs, replace(by_invoices, evidence="measured"), by_tests]  # the tests still check them
+    else:
+        powers = [by_logs, by_tests, by_invoices]
+    powers += [_by_stated_efficiency(sources, water_kw), _by_nameplate(sources)]
+    return [power for power in powers if power]
 
 
 def power_of(
@@ -33,63 +90,19 @@ def power_of(
     flow_m3_s: float,
     head_m: float,
 ) -> Fact | Lacking:
-    """The duty pumps' draw at the measured point. A source with an impossible efficiency is skipped."""
-    station, given = sources.station, sources.assumptions
-    duty_pumps = station.duty_pumps
-    if sources.conventions.power_is_nameplate and station.motor_kw and duty_pumps:
-        return Fact(station.motor_kw * duty_pumps, "nameplate", "estimated", given.error_estimated)
+    """The power that the duty pumps draw at a flow and head, by the best record whose efficiency is credible."""
+    station = sources.station
+    if sources.conventions.power_is_nameplate and station.motor_kw and station.duty_pumps:
+        rated_kw = station.motor_kw * station.duty_pumps
+        return Fact(rated_kw, "nameplate", "estimated", sources.assumptions.error_estimated)
 
     water_kw = float(pumps.hydraulic_kw(flow_m3_s, head_m))
-    known, notices = list[Fact](), list[Notice]()
-    if logged:
-        known.append(
-            Fact(
-                3600 * flow_m3_s * logged.energy_kwh / logged.volume_m3,
-                "logs",
-                logged.evidence,
-                given.error_measured,
-            )
-        )
-    if isinstance(tested := sources.tested_point, Consumption) and tested.head_m:
-        figures = indicators(
-            tested.energy_kwh, tested.volume_m3, tested.days, tested.head_m, None, None, None
-        )
-        known.append(
-            Fact(water_kw / (figures.efficiency or 1), "tests", tested.evidence, given.error_measured)
-        )
-    if isinstance(invoiced, Consumption):
-        known.append(
-            Fact(
-                3600 * flow_m3_s * invoiced.energy_kwh / invoiced.volume_m3,
-                "invoices",
-                invoiced.evidence,
-                given.error_invoiced,
-            )
-        )
-    if tests_are_old(sources.inputs):
-        known.sort(key=lambda power: power.source == "tests")
-    elif _invoices_outweigh_tests(sources, invoiced) and any(power.source == "tests" for power in known):
-        known.insert(-1, replace(known.pop(), evidence="measured"))  # the tests still check them
-    if station.efficiency:
-        known.append(Fact(water_kw / station.efficiency, "stated", "estimated", given.error_estimated))
-    if station.motor_kw and duty_pumps:
-        shaft_cv = given.nameplate_load * station.motor_kw / KW_PER_CV
-        poles = motors.poles_at(station.speed_rpm or given.speed_rpm)
-        known.append(
-            Fact(
-                float(motors.drawn_cv(shaft_cv, poles)) * KW_PER_CV * duty_pumps,
-                "nameplate",
-                "estimated",
-                given.error_estimated,
-            )
-        )
-
-    for power in known:
-        starts = band_starts(
-            station.motor_type, station.motor_kw or power.value / (duty_pumps or 1), sources.reference
-        )
+    notices: list[Notice] = []
+    for power in _powers_best_first(sources, logged, invoiced, flow_m3_s, water_kw):
+        motor_kw = station.motor_kw or power.value / (station.duty_pumps or 1)
+        bands = band_starts(station.motor_type, motor_kw, sources.reference)
         efficiency = water_kw / power.value
-        if efficiency <= 1 and rate(efficiency, starts, power.evidence).rating != NOT_CREDIBLE:
+        if efficiency <= 1 and rate(efficiency, bands, power.evidence).rating != NOT_CREDIBLE:
             return replace(power, notices=tuple(notices))
         notices.append(notice("power_not_credible", power_source=power.source, efficiency=efficiency))
     return Lacking(("power",), tuple(notices))

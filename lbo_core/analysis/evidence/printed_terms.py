@@ -1,177 +1,117 @@
-"""What a meter's own invoices say of its terms and prices, where no other record does."""
+"""Fills a meter's blank terms and prices from its own invoices, where no other record gives them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
 from math import copysign
 from statistics import fmean
 from typing import Any
 
 from lbo_core.analysis.evidence.lent_prices import Loan, with_lent_prices
-from lbo_core.billing.dated import cbs_ibs_of, invoice_taxes, is_covered
+from lbo_core.analysis.evidence.printed_prices import credit_worth, printed_tariffs
+from lbo_core.billing.dated import cbs_ibs_of, invoice_taxes
 from lbo_core.billing.supply import pays_fio_b
-from lbo_core.billing.taxes import Taxes
-from lbo_core.model.bills import FOR_SUPPLY, Item, amount_of, items_of, quantity_of
+from lbo_core.model.bills import FOR_SUPPLY, Item, amount_of, items_of
 from lbo_core.model.inputs import MeterInputs
-from lbo_core.model.records import ConsumerUnit, Invoice, Tariff
+from lbo_core.model.records import ConsumerUnit, Invoice
 from lbo_core.model.reference import Reference
 
-_SAME_PRICES = timedelta(days=365)
 _CBS_IBS = re.compile(r"\b(cbs|ibs)\b", re.IGNORECASE)
 
 
-def _at_full_price(items: Sequence[Item], period: str | None) -> list[Item]:
-    """A period's rows of energy, but for those that a credit mirrors: some print them at TUSD alone."""
-    rows = items_of(items, "energy", period=period)
-    mirrored = {(item.billed_quantity, -item.amount_brl) for item in items_of(items, "offset_credit")}
-    return [row for row in rows if (row.billed_quantity, row.amount_brl) not in mirrored] or rows
+def _first_known(invoices: Sequence[Invoice], field: str) -> Any:
+    """A field's value on the first of some invoices that gives it, or None."""
+    return next((value for invoice in invoices if (value := getattr(invoice, field)) is not None), None)
 
 
-def _credit_worth(items: Sequence[Item]) -> float | None:
-    """What the credits took off, over the full price of their kWh: less ICMS and fio B, if those stay."""
-    offset_brl = full_brl = 0.0
-    for period in {item.billed_period for item in items_of(items, "energy")}:
-        rows = _at_full_price(items, period)
-        price_brl = amount_of(rows, "energy") / (quantity_of(rows, "energy") or 1)
-        full_brl += price_brl * (quantity_of(items, "energy", period=period) or 0)
-        offset_brl += price_brl * (quantity_of(items, "offset_credit", period=period) or 0)
-    paid_brl = amount_of(items, "energy", "offset_credit", "offset_charge")
-    return min((full_brl - paid_brl) / offset_brl, 1) if offset_brl and paid_brl < full_brl else None
+def _mean_pis_cofins(taxed: Sequence[Invoice]) -> float | None:
+    """The mean PIS/COFINS rate of the latest 12 invoices that give tax rates, which come newest first."""
+    rates = [invoice.pis_cofins for invoice in taxed[:12] if invoice.pis_cofins is not None]
+    if not rates:
+        return None
+    charged = [rate for rate in rates if rate]  # none is charged from 2027
+    return fmean(charged) if charged else 0.0
 
 
 def described_unit(unit: ConsumerUnit, invoices: Sequence[Invoice]) -> ConsumerUnit:
-    """The unit, with its blanks filled from the latest invoices that describe it."""
-    stating = [i for i in reversed(invoices) if i.subgroup or i.distributor or i.items]
-    rates = [i for i in reversed(invoices) if i.icms is not None or i.pis_cofins is not None]
+    """A consumer unit with its blanks filled from the latest invoices that describe it."""
+    newest_first = invoices[::-1]
+    classed = [
+        invoice for invoice in newest_first if invoice.subgroup or invoice.distributor or invoice.items
+    ]
+    taxed = [
+        invoice for invoice in newest_first if invoice.icms is not None or invoice.pis_cofins is not None
+    ]
+    named = [invoice for invoice in newest_first if invoice.name or invoice.purpose]
     supplied = [
-        i for i in reversed(invoices) if i.phases or i.transformer_loss is not None or i.is_free is not None
+        invoice
+        for invoice in newest_first
+        if invoice.phases or invoice.transformer_loss is not None or invoice.is_free is not None
     ]
-    named = [i for i in reversed(invoices) if i.name or i.purpose]
-    if not (stating or rates or supplied or named):
+    if not (classed or taxed or named or supplied):
         return unit
-    sources = dict.fromkeys(("distributor", "subgroup", "modality"), stating) | {"icms": rates}
-    sources |= dict.fromkeys(("name", "purpose"), named)
-    sources |= dict.fromkeys(("phases", "transformer_loss"), supplied)
-    found: dict[str, Any] = {
-        name: next((value for i in among if (value := getattr(i, name)) is not None), None)
-        for name, among in sources.items()
+    terms: dict[str, Any] = {
+        "distributor": _first_known(classed, "distributor"),
+        "subgroup": _first_known(classed, "subgroup"),
+        "modality": _first_known(classed, "modality"),
+        "icms": _first_known(taxed, "icms"),
+        "pis_cofins": _mean_pis_cofins(taxed),
+        "name": _first_known(named, "name"),
+        "purpose": _first_known(named, "purpose"),
+        "phases": _first_known(supplied, "phases"),
+        "transformer_loss": _first_known(supplied, "transformer_loss"),
+        "free_market": _first_known(supplied, "is_free") or None,
     }
-    found["free_market"] = next((i.is_free for i in supplied if i.is_free is not None), None) or None
-    if monthly := [i.pis_cofins for i in rates[:12] if i.pis_cofins is not None]:
-        found["pis_cofins"] = fmean([rate for rate in monthly if rate] or [0])  # none is charged from 2027
-    for stated in stating[:1]:
-        latest = next(i for i in reversed(invoices) if i is stated or i.contracted_kw)
-        found |= {name: getattr(latest, name) for name in ("contracted_kw", "contracted_peak_kw")}
+    if classed:
+        # The contract is that of the latest invoice that gives the class, unless a later one gives a contract.
+        latest = next(invoice for invoice in newest_first if invoice is classed[0] or invoice.contracted_kw)
+        terms["contracted_kw"] = latest.contracted_kw
+        terms["contracted_peak_kw"] = latest.contracted_peak_kw
     if unit.icms_on_offset is None and not pays_fio_b(unit):
-        found["credit_worth"] = next(filter(None, (_credit_worth(i.items) for i in stating)), None)
-    return replace(unit, **{name: value for name, value in found.items() if getattr(unit, name) is None})
+        worths = (credit_worth(invoice.items) for invoice in classed)
+        terms["credit_worth"] = next(filter(None, worths), None)
+    return replace(unit, **{name: value for name, value in terms.items() if getattr(unit, name) is None})
 
 
-def _net_price_brl(items: Sequence[Item], factor: float, part: str | None = None) -> float | None:
-    """The mean price of these rows before tax, or of their TE or their TUSD."""
-    counted = [item for item in items if item.billed_quantity] or [
-        item._replace(billed_quantity=1)
-        for item in items
-        if item.net_price_brl  # printed, though none is billed
-    ]
-    quantity = quantity_of(counted, *{item.charge for item in counted})
-    rows = [item for item in counted if part in (None, item.tariff_part)]
-    if not (quantity and rows) or (part and any(item.tariff_part is None for item in counted)):
-        return None
-    nets_brl = (
-        item.amount_brl / factor
-        if item.net_price_brl is None
-        else item.net_price_brl * (item.billed_quantity or 0)
-        for item in rows
-    )
-    return sum(nets_brl) / quantity
+def _cbs_base_brl(item: Item, icms: float) -> float:
+    """The amount of an invoice's line on which CBS and IBS are charged: its supply, without ICMS."""
+    if item.charge not in FOR_SUPPLY or item.charge == "added_tax":
+        return 0.0
+    if item.icms_brl is not None:
+        return copysign(abs(item.amount_brl) - abs(item.icms_brl), item.amount_brl)
+    if item.charge == "unused_demand":  # which bears no ICMS
+        return item.amount_brl
+    return item.amount_brl * (1 - icms)
 
 
-def _printed_prices(invoice: Invoice, modality: str, taxes: Taxes) -> dict[str, float]:
-    items, factor, found = invoice.items, float(taxes.factor), {}
+def _with_cbs_in_lines(meter: MeterInputs, invoice: Invoice, reference: Reference) -> Invoice:
+    """An invoice with CBS and IBS moved from their own rows into the lines that bear them.
 
-    def rows(charge: str, period: str) -> list[Item]:
-        periods = (period, None) if period == "offpeak" else (period,)
-        if charge == "energy":
-            return [row for each in periods for row in _at_full_price(items, each)]
-        return [item for item in items if item.charge == charge and item.billed_period in periods]
-
-    for period in ("offpeak", "peak", "intermediate"):
-        energy = rows("energy", period) or rows("minimum", period)
-        whole = _net_price_brl(energy, factor)
-        if period == "intermediate" or not invoice.is_free:
-            found[f"{period}_brl_kwh"] = whole
-        if period != "intermediate":
-            found[f"{period}_te_brl_kwh"] = _net_price_brl(energy, factor, "te")
-            found[f"{period}_tusd_brl_kwh"] = (
-                whole if invoice.is_free else _net_price_brl(energy, factor, "tusd")
-            )
-    by_period = {"demand_brl_kw": ["offpeak"], "peak_demand_brl_kw": ["peak"]}
-    for name, periods in (
-        by_period if modality == "blue" else {"demand_brl_kw": ["offpeak", "peak"]}
-    ).items():
-        used, unused = (
-            [row for p in periods for row in rows(charge, p)] for charge in ("demand", "unused_demand")
-        )
-        found[name] = _net_price_brl(used, factor) or _net_price_brl(
-            unused, float(taxes.unused_demand_factor)
-        )
-    return {name: price for name, price in found.items() if price}
-
-
-def _own_tariffs(meter: MeterInputs, reference: Reference) -> Iterator[Tariff]:
-    """One for each invoice whose days have no stored tariff. A price that it lacks is the nearest one's."""
-    unit, printed = meter.unit, []
-    for invoice in meter.invoices:
-        subgroup, modality = invoice.subgroup or unit.subgroup, invoice.modality or unit.modality
-        if subgroup and modality and invoice.items:
-            taxes, _ = invoice_taxes(unit, meter.tax_rates, invoice, reference)
-            printed.append((invoice, (subgroup, modality), _printed_prices(invoice, modality, taxes)))
-        elif subgroup and modality and invoice.net_prices:
-            printed.append((invoice, (subgroup, modality), invoice.net_prices.known()))
-    for invoice, kind, _ in printed:
-        if is_covered(meter.book, *kind, invoice.start, invoice.end):
-            continue
-        near = [
-            (abs(i.start - invoice.start), prices)
-            for i, k, prices in printed
-            if k == kind and bool(i.is_free) == bool(invoice.is_free)
-        ]
-        prices: dict[str, Any] = {}
-        for apart, others in sorted(near, key=lambda each: each[0], reverse=True):
-            prices |= others if apart <= _SAME_PRICES else {}
-        yield Tariff(unit.distributor or "", *kind, invoice.start, invoice.end, **prices, from_invoice=True)
-
-
-def _with_cbs_in(meter: MeterInputs, invoice: Invoice, reference: Reference) -> Invoice:
-    """CBS and IBS, from their own rows into the lines that bear them, by each one's amount without ICMS."""
-    added = items_of(invoice.items, "added_tax")
-    on_top = [item for item in added if _CBS_IBS.search(item.description or "")]
-    if not (on_top and (rate := cbs_ibs_of(meter.unit, meter.tax_rates, invoice, reference))):
+    Each line takes its share by its amount without ICMS.
+    """
+    tax_rows = items_of(invoice.items, "added_tax")
+    cbs_rows = [item for item in tax_rows if _CBS_IBS.search(item.description or "")]
+    if not cbs_rows:
         return invoice
-    items = [item for item in invoice.items if item not in on_top]
+    legal_rate = cbs_ibs_of(meter.unit, meter.tax_rates, invoice, reference)
+    if not legal_rate:
+        return invoice
     icms = (meter.unit.icms if invoice.icms is None else invoice.icms) or 0.0
-
-    def base_brl(item: Item) -> float:
-        if item.charge not in FOR_SUPPLY or item.charge == "added_tax":
-            return 0.0
-        if item.icms_brl is not None:
-            return copysign(abs(item.amount_brl) - abs(item.icms_brl), item.amount_brl)
-        return item.amount_brl * (1 - icms * (item.charge != "unused_demand"))
-
-    tax_brl, bases_brl = amount_of(on_top, "added_tax"), sum(map(base_brl, items))
-    if bases_brl <= 0:
+    items = [item for item in invoice.items if item not in cbs_rows]
+    base_brl = sum(_cbs_base_brl(item, icms) for item in items)
+    if base_brl <= 0:
         return invoice
-    share = tax_brl / bases_brl
-    if len(added) > len(on_top) and share > rate:  # the rest is on the supplier's energy
-        items.append(on_top[0]._replace(amount_brl=tax_brl - rate * bases_brl))
-        share = rate
-    items = [item._replace(amount_brl=item.amount_brl + share * base_brl(item)) for item in items]
+    tax_brl = amount_of(cbs_rows, "added_tax")
+    rate = tax_brl / base_brl
+    if len(tax_rows) > len(cbs_rows) and rate > legal_rate:  # the rest is on the supplier's energy
+        items.append(cbs_rows[0]._replace(amount_brl=tax_brl - legal_rate * base_brl))
+        rate = legal_rate
+    items = [item._replace(amount_brl=item.amount_brl + rate * _cbs_base_brl(item, icms)) for item in items]
     return invoice._replace(items=tuple(items), reactive_gross_brl=amount_of(items, "reactive") or None)
 
 
-def _before_tax(meter: MeterInputs, invoice: Invoice, reference: Reference) -> Invoice:
+def _with_net_reactive(meter: MeterInputs, invoice: Invoice, reference: Reference) -> Invoice:
+    """An invoice with its reactive charge before tax, where it prints that charge only with tax."""
     if invoice.reactive_brl is not None or invoice.reactive_gross_brl is None:
         return invoice
     taxes, _ = invoice_taxes(meter.unit, meter.tax_rates, invoice, reference)
@@ -180,14 +120,18 @@ def _before_tax(meter: MeterInputs, invoice: Invoice, reference: Reference) -> I
 
 def with_printed_prices(meter: MeterInputs, reference: Reference, loans: Sequence[Loan] = ()) -> MeterInputs:
     """The meter with its invoices' own prices, or else the `loans`; and its reactive charges before tax."""
-    if not (
-        loans or any(each.items or each.net_prices or each.reactive_gross_brl for each in meter.invoices)
-    ):
+    prints_any = any(
+        invoice.items or invoice.net_prices or invoice.reactive_gross_brl for invoice in meter.invoices
+    )
+    if not (loans or prints_any):
         return meter
-    meter = replace(meter, invoices=tuple(_with_cbs_in(meter, i, reference) for i in meter.invoices))
-    if own := tuple(_own_tariffs(meter, reference)):
-        meter = replace(meter, book=meter.book.with_more(own))
+    invoices = tuple(_with_cbs_in_lines(meter, invoice, reference) for invoice in meter.invoices)
+    meter = replace(meter, invoices=invoices)
+    if tariffs := tuple(printed_tariffs(meter, reference)):
+        meter = replace(meter, book=meter.book.with_more(tariffs))
     meter = with_lent_prices(meter, loans)
     if meter.book.latest(meter.unit.subgroup, meter.unit.modality) and not meter.unit.distributor:
         meter = replace(meter, unit=replace(meter.unit, priced_by_invoices=True))
-    return replace(meter, invoices=tuple(_before_tax(meter, i, reference) for i in meter.invoices))
+    return replace(
+        meter, invoices=tuple(_with_net_reactive(meter, invoice, reference) for invoice in invoices)
+    )

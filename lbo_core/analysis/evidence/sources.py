@@ -17,7 +17,7 @@ from lbo_core.analysis.evidence.logs.summary import summarise_logs
 from lbo_core.analysis.evidence.metered import Metered, metered, without_transformer_loss
 from lbo_core.analysis.evidence.production import Produced, recent_production
 from lbo_core.analysis.evidence.pump_hours import (
-    Day,
+    MeanDay,
     mean_day,
     with_nominal_hours,
     with_own_hours,
@@ -39,7 +39,7 @@ from lbo_core.model.records import ConsumerUnit, Station
 from lbo_core.model.reference import Reference
 from lbo_core.model.units import Floats
 
-_YEAR_WITHOUT_TARIFF = 2025
+_YEAR_WITHOUT_TARIFF = 2025  # the year of the calendar and of prices, where no record gives one
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,7 @@ class Sources:
 
     @cached_property
     def _as_metered(self) -> StationInputs:
+        """The station's inputs, with its invoices as the meter read them and with the demands of its log."""
         inputs = self.inputs
         if self.conventions.bills_as_distributor:
             inputs = without_transformer_loss(inputs)
@@ -69,48 +70,55 @@ class Sources:
 
     @cached_property
     def metered(self) -> Metered:
+        """The invoices and volumes, with each late reading put back on the days that it is for."""
         return metered(self._as_metered)
 
     @cached_property
     def invoiced(self) -> Consumption | Lacking:
+        """The station's consumption by its invoices and volumes, with any other load still in it."""
         return from_invoices(self._as_metered, self.usable_logs, self.metered)
 
     @cached_property
     def logs(self) -> Logs | Lacking:
+        """What the station's logs show, whether or not they can stand for it today."""
         return summarise_logs(self.digest, self.inputs, self.peak_calendar)
 
     @property
     def usable_logs(self) -> Logs | None:
-        """The logs, if they can stand for the station. The study had none."""
+        """The logs of the pumps, if they can stand for the station today and the conventions use logs."""
         logs = self.logs
-        return (
-            logs
-            if isinstance(logs, Logs) and logs.usable and logs.pump_days and self.conventions.uses_logs
-            else None
-        )
+        if isinstance(logs, Logs) and logs.usable and logs.pump_days and self.conventions.uses_logs:
+            return logs
+        return None
 
     @cached_property
     def meter_log(self) -> MeterLog | None:
+        """What the log of the whole meter's power shows, if there is one."""
         days = self.inputs.meter_days
         return summarise_meter(days, self.peak_calendar) if days else None
 
     @property
     def peak_calendar(self) -> PeakCalendar:
+        """The hours and the days on which the station's tariff has its peak."""
         return PeakCalendar(self.peak_start_min, self.peak_days / self.year_days, self.reference.holidays)
 
     @cached_property
     def produced(self) -> Produced:
+        """The station's mean volume, head and flow by its production records."""
         return recent_production(self.metered)
 
     @cached_property
     def tested(self) -> Consumption | Lacking:
-        """A month of the tested pumps, if their hours are given or follow from the other records."""
+        """A month's consumption of the tested pumps, if their hours are given or follow from other records."""
         tests = with_shared_hours(self.latest_tests, self.mean_day, self.station.duty_pumps or 1)
         return consumption.from_tests(tests, self.station)
 
     @cached_property
     def tested_point(self) -> Consumption | Lacking:
-        """The same for its flow, head and kWh/m³ alone, which need no hours where the pumps are alike."""
+        """The tested pumps' consumption, to be used only for its flow, head and kWh/m³.
+
+        Those need no true hours where the pumps are alike, so its totals may be of nominal ones.
+        """
         if isinstance(self.tested, Consumption) or not self._may_work_out_hours:
             return self.tested
         tests = with_nominal_hours(self.latest_tests, self.station.duty_pumps or 1)
@@ -118,7 +126,7 @@ class Sources:
 
     @cached_property
     def latest_tests(self) -> list[Tested]:
-        """Each of today's pumps' latest test, with its hours if those follow for that very pump."""
+        """The latest test of each of today's pumps, with its hours if those follow for that very pump."""
         tests = latest_tests(self.inputs.pump_tests, self.station, self.inputs.pumps_changed_on or date.min)
         if not self._may_work_out_hours:
             return tests
@@ -126,13 +134,16 @@ class Sources:
 
     @cached_property
     def _may_work_out_hours(self) -> bool:
-        """An old test's flow is not today's, and the study took hours as they were written."""
-        untimed = any(test.hours_per_day is None for test in self.inputs.pump_tests)
-        return untimed and self.conventions.weighs_records and not tests_are_old(self.inputs)
+        """Whether some test has no hours, and they may be worked out from the other records.
+
+        They may not be for old tests, whose flow is not today's, or where records are taken as written.
+        """
+        lacks_hours = any(test.hours_per_day is None for test in self.inputs.pump_tests)
+        return lacks_hours and self.conventions.weighs_records and not tests_are_old(self.inputs)
 
     @cached_property
-    def mean_day(self) -> Day | None:
-        """The record from which the tests' hours are worked out, if any need that."""
+    def mean_day(self) -> MeanDay | None:
+        """The station's mean day of pumping, from which the tests' blank hours are worked out, if any are."""
         if not self._may_work_out_hours:
             return None
         return mean_day(self.inputs, self.produced, self.usable_logs, self.metered.invoices)
@@ -145,36 +156,38 @@ class Sources:
 
     @property
     def runs_on_and_off(self) -> bool:
-        """Whether its pumps have one duty point. A booster's and a drive's move with demand."""
+        """Whether the station's pumps have one duty point. A booster's and a drive's move with demand."""
         return not (self.station.booster or self.has_drives)
 
     @property
     def has_drives(self) -> bool:
-        logged = self.digest and any(signal.signal == "speed_hz" for signal in self.digest.signals)
-        return bool(logged or self.station.drive or self.inputs.last_done(work_kinds.DRIVE))
+        """Whether the pumps are on drives, by a logged speed, the station's record or a finished work."""
+        logs_speed = self.digest and any(signal.signal == "speed_hz" for signal in self.digest.signals)
+        return bool(logs_speed or self.station.drive or self.inputs.last_done(work_kinds.DRIVE))
 
     @property
     def price_year(self) -> int:
+        """The year of the tariff's prices, whose calendar gives the working days."""
         return self.pricing.prices_on.year if isinstance(self.pricing, Pricing) else _YEAR_WITHOUT_TARIFF
 
     @cached_property
     def costs(self) -> WorkCosts:
         """The cost of works, on the same day as the price of energy: the tariff's, or the last record's."""
-        days = [*(invoice.end for invoice in self.inputs.invoices), *(t.date for t in self.inputs.pump_tests)]
-        day = max(days, default=date(_YEAR_WITHOUT_TARIFF, 1, 1))
-        return WorkCosts(
-            self.inputs,
-            self.assumptions,
-            self.pricing.prices_on if isinstance(self.pricing, Pricing) else day,
-        )
+        if isinstance(self.pricing, Pricing):
+            return WorkCosts(self.inputs, self.assumptions, self.pricing.prices_on)
+        recorded_on = [invoice.end for invoice in self.inputs.invoices]
+        recorded_on += [test.date for test in self.inputs.pump_tests]
+        last_day = max(recorded_on, default=date(_YEAR_WITHOUT_TARIFF, 1, 1))
+        return WorkCosts(self.inputs, self.assumptions, last_day)
 
     @cached_property
     def pricing(self) -> Pricing | Lacking:
-        found = pricing_of(self.meter, self.conventions, self.reference, whole_meter=not self.shares_meter)
+        """The tariff and terms under which the station's usage is billed."""
+        pricing = pricing_of(self.meter, self.conventions, self.reference, whole_meter=not self.shares_meter)
         # Credits that fall short of the meter's use might cover one station's, whose kWh would seem free.
-        if self.shares_meter and isinstance(found, Pricing) and isfinite(found.credits_kwh):
-            return replace(found, credits_kwh=0.0)
-        return found
+        if self.shares_meter and isinstance(pricing, Pricing) and isfinite(pricing.credits_kwh):
+            return replace(pricing, credits_kwh=0.0)
+        return pricing
 
     @property
     def lacking_price(self) -> Lacking:
@@ -188,14 +201,19 @@ class Sources:
     @cached_property
     def taxed_unit(self) -> ConsumerUnit | None:
         """The consumer unit, with the tax rates of the years ahead."""
-        return projected_unit(self.meter, self.reference)[0] if self.meter else None
+        if self.meter is None:
+            return None
+        unit, _ = projected_unit(self.meter, self.reference)
+        return unit
 
     @property
     def demand_is_invoiced(self) -> bool:
+        """Whether the invoices give the meter's measured demands."""
         return isinstance(self.invoiced, Consumption) and bool(self.invoiced.monthly_kw)
 
     @property
     def peak_start_min(self) -> int:
+        """When the tariff's peak starts, in minutes after midnight."""
         return self.conventions.fixed_peak_start_min or peak_start_min(self.inputs.unit, self.assumptions)
 
     @property
@@ -204,7 +222,7 @@ class Sources:
 
     @cached_property
     def peak_days(self) -> float:
-        """Days of a year that have a peak."""
+        """The number of days in a year that have a peak."""
         if not self.conventions.follows_real_calendar:
             return self.year_days
         return self.year_days * working_day_share(self.price_year, self.reference.holidays)
@@ -216,4 +234,5 @@ class Sources:
 
     @cached_property
     def growth(self) -> Floats:
+        """The demand in each year of the horizon, as a multiple of today's."""
         return demand_growth(self.assumptions)

@@ -11,7 +11,7 @@ from lbo_core.model.notice import Notice, notice
 from lbo_core.model.units import Floats
 
 PLASTICS = ("pvc", "hdpe", "grp")
-_SUSPECT_SCALE = 2.0
+_SUSPECT_SCALE = 2.0  # measured losses this many times above or below the computed ones get a notice
 _LEAST_HEAD_SHARE = 0.3  # of today's, on a main that runs downhill
 
 
@@ -24,54 +24,89 @@ class SystemCurves:
     diameter_m: float | None  # None when the pipe is unknown: no ageing, no velocity check
 
 
-def _yearly_c(facts: Facts, notices: list[Notice]) -> Floats:
-    """Hazen-Williams C in each year. Whatever is not known to be plastic ages like iron."""
+def _assumed_c(facts: Facts) -> float:
+    """A typical Hazen-Williams C for the main's material and age."""
     station, assumptions = facts.station, facts.assumptions
-    c, age_years = station.hazen_williams_c, station.pipe_age_years
-    plastic = station.pipe_material in PLASTICS
-    if c is None:
-        if plastic:
-            c = assumptions.plastic_c
-        elif age_years is None:
-            c = assumptions.iron_c
-        else:
-            c = max(float(pipes.iron_c(age_years)), assumptions.lowest_c)
-        notices.append(notice("c_assumed", c=c))
-    if plastic:
-        return np.full(assumptions.horizon_years, c)
+    if station.pipe_material in PLASTICS:
+        return assumptions.plastic_c
+    if station.pipe_age_years is None:
+        return assumptions.iron_c
+    return max(float(pipes.iron_c(station.pipe_age_years)), assumptions.lowest_c)
+
+
+def _yearly_c(facts: Facts, notices: list[Notice]) -> Floats:
+    """The main's Hazen-Williams C in each year. Whatever is not known to be plastic ages like iron."""
+    station, assumptions = facts.station, facts.assumptions
+    c_today = station.hazen_williams_c
+    if c_today is None:
+        c_today = _assumed_c(facts)
+        notices.append(notice("c_assumed", c=c_today))
+    if station.pipe_material in PLASTICS:
+        return np.full(assumptions.horizon_years, c_today)
+    age_years = station.pipe_age_years
     if age_years is None:
-        age_years = pipes.iron_age_years(c)
-    return pipes.aged_c(c, age_years, assumptions.horizon_years, assumptions.lowest_c)
+        age_years = pipes.iron_age_years(c_today)
+    return pipes.aged_c(c_today, age_years, assumptions.horizon_years, assumptions.lowest_c)
+
+
+def _curve_through(
+    flow_m3_s: float, head_m: float, static_m: float, ageing: tuple[float, ...], least_head_m: float | None
+) -> SystemCurve:
+    """The system curve through a duty point, H = static + k·Q², with the friction that each later year adds.
+
+    >>> curve = _curve_through(0.1, 50, static_m=40, ageing=(0.0,), least_head_m=None)
+    >>> round(float(curve.head_m(0.2, year=1)), 6)
+    80.0
+    """
+    return SystemCurve(static_m, ageing, (head_m - static_m) / flow_m3_s**2, least_head_m)
+
+
+def _loss_scale(facts: Facts, measured_m: float, computed_m: float, notices: list[Notice]) -> float:
+    """The factor that brings the main's computed losses to the measured ones, for new pumps to face.
+
+    A valve's loss is not carried into the new design; but a valve cannot explain a head that is too low.
+    """
+    scale = measured_m / computed_m
+    if not facts.conventions.weighs_records or (facts.station.throttled and scale > 1):
+        return 1.0
+    if not 1 / _SUSPECT_SCALE < scale < _SUSPECT_SCALE:
+        notices.append(notice("losses_differ", measured_m=measured_m, computed_m=computed_m))
+    return scale
 
 
 def systems_of(facts: Facts, flow_m3_s: float, head_m: float, notices: list[Notice]) -> SystemCurves | None:
-    """The system curves; None with neither static head nor pipe, or if they contradict the head."""
+    """A station's system curves, from its duty point, its static head and its main.
+
+    It has none if neither the static head nor the main is known, or if they contradict the duty head.
+    """
     station, assumptions = facts.station, facts.assumptions
     static_m, length_m, diameter_m = station.static_head_m, station.pipe_length_m, station.pipe_diameter_m
     if static_m is not None and static_m > head_m:
         notices.append(notice("static_above_head", static_m=static_m, head_m=head_m))
         return None
-
-    least_m = None
+    least_head_m = None
     if static_m is not None and static_m < 0:
-        least_m = _LEAST_HEAD_SHARE * head_m
+        least_head_m = _LEAST_HEAD_SHARE * head_m
         notices.append(notice("runs_downhill", static_m=-static_m))
+
     if not (length_m and diameter_m):
         if static_m is None:
             return None
         notices.append(notice("three_point_throttled" if station.throttled else "three_point_curve"))
-        curve = SystemCurve(
-            static_m, (0.0,) * assumptions.horizon_years, (head_m - static_m) / flow_m3_s**2, least_m
-        )
-        return SystemCurves(curve, curve, None)
+        no_ageing = (0.0,) * assumptions.horizon_years
+        curve = _curve_through(flow_m3_s, head_m, static_m, no_ageing, least_head_m)
+        return SystemCurves(today=curve, new=curve, diameter_m=None)
 
-    friction = pipes.friction_coefficient(length_m, diameter_m, _yearly_c(facts, notices))
-    ageing = friction - friction[0]
+    # These are coefficients of the flow, and not heads.
+    yearly_friction = pipes.friction_coefficient(length_m, diameter_m, _yearly_c(facts, notices))
+    friction = yearly_friction[0]
+    ageing = yearly_friction - friction
     if station.minor_loss_k is None:
-        first_friction, quadratic = friction[0] * (1 + assumptions.minor_loss_share), 0.0
+        friction = friction * (1 + assumptions.minor_loss_share)
+        minor = 0.0
     else:
-        first_friction, quadratic = friction[0], pipes.minor_coefficient(station.minor_loss_k, diameter_m)
-    losses_m = float(SystemCurve(0, (first_friction,), quadratic).head_m(flow_m3_s, year=1))
+        minor = pipes.minor_coefficient(station.minor_loss_k, diameter_m)
+    losses_m = float(SystemCurve(0, (friction,), minor).head_m(flow_m3_s, year=1))
     if static_m is None:
         if losses_m > head_m:
             notices.append(notice("losses_above_head", losses_m=losses_m, head_m=head_m))
@@ -79,16 +114,9 @@ def systems_of(facts: Facts, flow_m3_s: float, head_m: float, notices: list[Noti
         static_m = head_m - losses_m
         notices.append(notice("static_computed", static_m=static_m))
 
-    # A valve's loss is not carried into the new design; but a valve cannot explain a head that is too low.
-    scale = (head_m - static_m) / losses_m
-    if not facts.conventions.weighs_records or (station.throttled and scale > 1):
-        scale = 1.0
-    elif not 1 / _SUSPECT_SCALE < scale < _SUSPECT_SCALE:
-        notices.append(notice("losses_differ", measured_m=head_m - static_m, computed_m=losses_m))
+    scale = _loss_scale(facts, head_m - static_m, losses_m, notices)
     return SystemCurves(
-        today=SystemCurve(static_m, tuple(ageing.tolist()), (head_m - static_m) / flow_m3_s**2, least_m),
-        new=SystemCurve(
-            static_m, tuple((scale * first_friction + ageing).tolist()), scale * quadratic, least_m
-        ),
+        today=_curve_through(flow_m3_s, head_m, static_m, tuple(ageing.tolist()), least_head_m),
+        new=SystemCurve(static_m, tuple((scale * friction + ageing).tolist()), scale * minor, least_head_m),
         diameter_m=diameter_m,
     )

@@ -13,24 +13,28 @@ from lbo_core.analysis.evidence.billing_months import months_between, summed
 from lbo_core.analysis.evidence.consumption import Consumption
 from lbo_core.analysis.evidence.days import Days, Spread
 from lbo_core.analysis.evidence.evidence_records import Month
-from lbo_core.analysis.evidence.invoices import LEAST_MONTH_COVERAGE, volume_and_head
+from lbo_core.analysis.evidence.invoices import LEAST_MONTH_COVERAGE, daily_head_m
 from lbo_core.analysis.evidence.logs.log_records import Logs
 from lbo_core.analysis.evidence.sources import Sources
 from lbo_core.model.notice import Lacking, notice
-from lbo_core.model.periods import middle_day
+from lbo_core.model.periods import length_days, middle_day
 from lbo_core.model.records import Invoice, Production
-from lbo_core.model.units import Floats
+from lbo_core.model.units import Bools, Floats
 
-_SHORTEST_DAYS = 14
+_SHORTEST_DAYS = 14  # a shorter period is left out
+_LONG_VOLUME_MONTHS = 1.5  # a longer reading of water spans several invoices
 
 
 @dataclass(frozen=True)
 class Period:
-    """Energy, volume and head between two readings. It is never divided, which would feign evidence."""
+    """A station's energy, volume and head between two readings.
+
+    It is never divided into shorter periods, as that would feign evidence.
+    """
 
     start: date
     end: date
-    days: float  # that its figures are of
+    days: float  # those that its figures cover, which a gap makes fewer than its length
     energy_kwh: float
     volume_m3: float
     head_m: float
@@ -47,28 +51,32 @@ class Period:
 
 @dataclass(frozen=True)
 class Periods:
-    """A station's periods, all from one kind of record."""
+    """A station's periods of energy and water, oldest first, all from one kind of record."""
 
     source: Literal["invoices", "logs"]
     periods: list[Period]
 
 
 def months_in(periods: list[Period]) -> int:
-    return round(sum(each.months for each in periods))
+    """The number of billing months that some periods add up to, to the nearest whole one."""
+    return round(sum(period.months for period in periods))
 
 
 def first_months(periods: list[Period], months: int) -> list[Period]:
-    """The fewest of the first periods that make up so many months."""
-    so_far = accumulate(each.months for each in periods)
-    return periods[: 1 + sum(total < months - 0.5 for total in so_far)]
+    """The fewest periods from the start of a list that make up so many months, to within half a month."""
+    running_totals = accumulate(period.months for period in periods)
+    falling_short = sum(total < months - 0.5 for total in running_totals)
+    return periods[: falling_short + 1]
 
 
 def last_months(periods: list[Period], months: int) -> list[Period]:
-    """The fewest of the last periods that make up so many months."""
+    """The fewest periods from the end of a list that make up so many months, to within half a month."""
     return first_months(periods[::-1], months)[::-1]
 
 
 class _Daily(NamedTuple):
+    """A station's records on each day that its invoices span. A figure that is missing is NaN."""
+
     days: Days
     invoices: Spread[Invoice]
     production: Spread[Production]
@@ -78,103 +86,136 @@ class _Daily(NamedTuple):
 
 
 class Timeline:
-    """The invoices and the volumes on record, laid on days."""
+    """A station's invoices and volumes laid on days, to be totalled by period or by calendar month."""
 
     def __init__(self, sources: Sources) -> None:
-        self.sources = sources
-        read = sources.metered
-        self.billed, self._production = read.invoices, read.production
+        self._sources = sources
+        self._invoices = sources.metered.invoices
 
     @cached_property
     def _daily(self) -> _Daily:
-        days = Days(min(i.start for i in self.billed), max(i.end for i in self.billed))
-        invoices, production = Spread(self.billed, days), Spread(self._production, days)
+        sources = self._sources
+        days = Days.spanning(self._invoices)
+        invoices, production = Spread(self._invoices, days), Spread(sources.metered.production, days)
         # Not the stated daily volume, which would turn every change in demand into one in efficiency.
-        volume_m3 = production.rate(lambda p: p.total_m3)
-        head_m = volume_and_head(self.sources.station, production)[1]
-        if not self.sources.shares_meter:
+        volume_m3 = production.rate(lambda period: period.total_m3)
+        if not sources.shares_meter:
             invoices.follow(volume_m3)
-        return _Daily(days, invoices, production, invoices.rate(lambda i: i.total_kwh), volume_m3, head_m)
+        energy_kwh = invoices.rate(lambda invoice: invoice.total_kwh)
+        return _Daily(
+            days, invoices, production, energy_kwh, volume_m3, daily_head_m(sources.station, production)
+        )
 
-    def _read_together(self) -> list[list[int]]:
-        """The invoices' indices, in groups: those within one long period of volume are one observation."""
-        days, invoices, production, *_ = self._daily
-        long = {i for i, each in enumerate(production.periods) if months_between(each.start, each.end) > 1.5}
-        if not long:
-            return [[i] for i in range(len(invoices.periods))]
+    def _observations(self) -> list[list[int]]:
+        """Groups the invoices' indices into observations: those within one long reading of water make one."""
+        daily = self._daily
+        long_volumes = {
+            index
+            for index, period in enumerate(daily.production.periods)
+            if months_between(period.start, period.end) > _LONG_VOLUME_MONTHS
+        }
+        indices = range(len(daily.invoices.periods))
+        if not long_volumes:
+            return [[index] for index in indices]
 
-        def reading(i: int) -> int:
-            invoice = invoices.periods[i]
-            middle = middle_day(invoice.start, invoice.end)
-            owner = int(production.owner[(middle - days.first).days])
-            return owner if owner in long else -1 - i
+        def observation_of(index: int) -> tuple[str, int]:
+            invoice = daily.invoices.periods[index]
+            middle = daily.days.index_of(middle_day(invoice.start, invoice.end))
+            volume_index = int(daily.production.owner[middle])
+            return ("volume", volume_index) if volume_index in long_volumes else ("invoice", index)
 
-        return [list(group) for _, group in groupby(range(len(invoices.periods)), reading)]
+        return [list(group) for _, group in groupby(indices, observation_of)]
 
-    def _invoiced(self) -> list[Period]:
-        if not self.billed or self.sources.shares_meter:
+    def _invoiced_periods(self) -> list[Period]:
+        """The periods that the invoices give, with the water of the same days. A shared meter gives none."""
+        if not self._invoices or self._sources.shares_meter:
             return []
         daily = self._daily
-        invoices, periods = daily.invoices, []
-        figures = (None, daily.energy_kwh, daily.volume_m3, daily.volume_m3 * daily.head_m)
-        sums = np.array([np.bincount(invoices.owner, each, len(invoices.periods) + 1) for each in figures])
-        for group in self._read_together():
-            days, kwh, m3, m3_m = sums[:, group].sum(1).tolist()
-            if days >= _SHORTEST_DAYS and kwh > 0 and m3_m > 0:  # never so of a NaN
-                first, *others = (invoices.periods[i] for i in group)
+        invoices = daily.invoices
+        figures = (
+            np.ones_like(daily.energy_kwh),
+            daily.energy_kwh,
+            daily.volume_m3,
+            daily.volume_m3 * daily.head_m,
+        )
+        by_invoice = np.array(
+            [np.bincount(invoices.owner, figure, len(invoices.periods) + 1) for figure in figures]
+        )
+        periods = []
+        for group in self._observations():
+            days, energy_kwh, volume_m3, work_m3_m = by_invoice[:, group].sum(axis=1).tolist()
+            if days >= _SHORTEST_DAYS and energy_kwh > 0 and work_m3_m > 0:  # a NaN fails these too
+                first, *others = (invoices.periods[index] for index in group)
                 invoice = summed([first, *others], first.start) if others else first
-                periods.append(Period(invoice.start, invoice.end, days, kwh, m3, m3_m / m3, invoice))
+                head_m = work_m3_m / volume_m3
+                periods.append(
+                    Period(invoice.start, invoice.end, days, energy_kwh, volume_m3, head_m, invoice)
+                )
         return periods
 
-    def _logged(self) -> list[Period]:
-        logs, stated_m = self.sources.logs, self.sources.station.head_m
-        return [
-            Period(
-                m.start, m.end, m.coverage * ((m.end - m.start).days + 1), m.energy_kwh, m.volume_m3, head_m
-            )
-            for m in (logs.months if isinstance(logs, Logs) else ())
-            if m.coverage >= LEAST_MONTH_COVERAGE and m.energy_kwh and m.volume_m3
-            if (head_m := m.head_m or stated_m)
-        ]
+    def _logged_periods(self) -> list[Period]:
+        """The calendar months whose energy and water are logged well enough, and that have a head."""
+        logs = self._sources.logs
+        if not isinstance(logs, Logs):
+            return []
+        periods = []
+        for month in logs.months:
+            head_m = month.head_m or self._sources.station.head_m
+            if month.coverage >= LEAST_MONTH_COVERAGE and month.energy_kwh and month.volume_m3 and head_m:
+                days = month.coverage * length_days(month)
+                periods.append(
+                    Period(month.start, month.end, days, month.energy_kwh, month.volume_m3, head_m)
+                )
+        return periods
 
     @cached_property
     def periods(self) -> Periods | Lacking:
-        """The periods with energy, volume and head: the invoices', or the logs' if they have more."""
-        invoiced, logged = self._invoiced(), self._logged()
-        if invoiced or logged:
-            by_logs = not invoiced or months_in(logged) > months_in(invoiced)
-            return Periods("logs", logged) if by_logs else Periods("invoices", invoiced)
-        if self.sources.shares_meter:
+        """The periods with energy, volume and head: the invoices', or the logs' if they have more months."""
+        invoiced, logged = self._invoiced_periods(), self._logged_periods()
+        if invoiced and months_in(invoiced) >= months_in(logged):
+            return Periods("invoices", invoiced)
+        if logged:
+            return Periods("logs", logged)
+        if self._sources.shares_meter:
             return Lacking(notices=(notice("history_shared"),))
-        return Lacking(("invoices",) * (not self.billed) + ("production_with_heads",))
+        if self._invoices:
+            return Lacking(("production_with_heads",))
+        return Lacking(("invoices", "production_with_heads"))
+
+    @property
+    def _meter_share(self) -> float:
+        """The station's share of its meter's energy, or an equal one if that is not known."""
+        sources = self._sources
+        if isinstance(sources.invoiced, Consumption):
+            return sources.invoiced.meter_share
+        return sources.station.energy_share or 1 / (1 + len(sources.inputs.neighbours))
 
     @cached_property
     def months(self) -> tuple[Month, ...]:
-        """Totals by calendar month, at this station's share of its meter: an equal one if unknown."""
-        if not self.billed:
+        """The station's energy, cost and water by calendar month, at its share of the meter."""
+        if not self._invoices:
             return ()
-        (days, invoices, _, kwh, m3, head_m), sources = self._daily, self.sources
-        share = sources.station.energy_share or 1 / (1 + len(sources.inputs.neighbours))
-        share = sources.invoiced.meter_share if isinstance(sources.invoiced, Consumption) else share
-        kwh, cost_brl = share * kwh, share * invoices.rate(lambda i: i.supply_brl or None)
-        months, index = np.unique(days.month, return_inverse=True)
-        known = ~np.isnan(kwh)
-        both = (kwh > 0) & (m3 > 0)
-        rated = both & (head_m > 0)
-        columns = (
-            (known, 1),
-            (known, kwh),
-            (known, cost_brl),
-            (both, kwh),
-            (both, m3),
-            (rated, kwh),
-            (rated, m3 * head_m),
-        )
-        sums = np.array([np.bincount(index, np.where(use, values, 0)) for use, values in columns]).T.tolist()
-        return tuple(
-            Month(first, int(count), energy, None if math.isnan(cost) else cost, *rest)
-            for first, (count, energy, cost, *rest) in zip(
-                months.astype("datetime64[D]").tolist(), sums, strict=True
-            )
-            if count
-        )
+        daily, share = self._daily, self._meter_share
+        energy_kwh = share * daily.energy_kwh
+        cost_brl = share * daily.invoices.rate(lambda invoice: invoice.supply_brl or None)
+        has_energy = ~np.isnan(energy_kwh)
+        has_both = (energy_kwh > 0) & (daily.volume_m3 > 0)
+        has_head_too = has_both & (daily.head_m > 0)
+        months, month_index = np.unique(daily.days.month, return_inverse=True)
+
+        def by_month(values: Floats | int, on_days: Bools) -> list[float]:
+            totals: list[float] = np.bincount(month_index, np.where(on_days, values, 0)).tolist()
+            return totals
+
+        columns = {
+            "month": months.astype("datetime64[D]").tolist(),
+            "days": [int(count) for count in by_month(1, has_energy)],
+            "energy_kwh": by_month(energy_kwh, has_energy),
+            "cost_brl": [None if math.isnan(brl) else brl for brl in by_month(cost_brl, has_energy)],
+            "both_kwh": by_month(energy_kwh, has_both),
+            "both_m3": by_month(daily.volume_m3, has_both),
+            "rated_kwh": by_month(energy_kwh, has_head_too),
+            "rated_m3_m": by_month(daily.volume_m3 * daily.head_m, has_head_too),
+        }
+        rows = zip(*(columns[name] for name in Month._fields), strict=True)
+        return tuple(month for month in map(Month._make, rows) if month.days)

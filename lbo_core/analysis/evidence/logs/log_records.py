@@ -1,4 +1,4 @@
-"""What the logs analysis returns."""
+"""The stored records of what a station's logs and its meter's log show."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -10,7 +10,10 @@ from lbo_core.model.notice import Lacking, Notice
 
 @dataclass(frozen=True)
 class LogPeriod:
-    """A day's or a month's totals, of the time logged and never scaled up. None: not logged at all."""
+    """What the logs add up to over a day, a month or their whole span.
+
+    The totals are of the time logged, and are never scaled up. One that was not logged at all is None.
+    """
 
     start: date
     end: date
@@ -31,12 +34,12 @@ class LoggedDemand:
     all_days: tuple[float, ...]
     workday: tuple[float, ...]
     weekend: tuple[float, ...]  # and holidays
-    p10: tuple[float, ...]
+    p10: tuple[float, ...]  # each hour's 10th percentile
     p90: tuple[float, ...]
     whole_days: int
     highest_day: date | None
     highest_m3_day: float | None
-    k1: float | None
+    k1: float | None  # the highest whole day over the mean one
 
     @property
     def mean_m3_day(self) -> float:
@@ -44,21 +47,25 @@ class LoggedDemand:
 
     @property
     def k2(self) -> float:
+        """The highest hour's logged demand over the mean hour's."""
         return 24 * max(self.all_days) / sum(self.all_days)
 
 
 @dataclass(frozen=True)
 class SwitchLevels:
-    """The 10th, 50th and 90th percentiles, in the unit of `signal`."""
+    """The reservoir's levels at which the pumps start and stop, in the unit of the level's `signal`."""
 
     signal: str
-    start: tuple[float, float, float]
+    start: tuple[float, float, float]  # the 10th, 50th and 90th percentiles
     stop: tuple[float, float, float]
 
 
 @dataclass(frozen=True)
 class Logs:
-    """The periods cover all that was logged; the other figures, its last 12 months."""
+    """What a station's logs show of its water, its energy and its demand.
+
+    The periods cover all that was logged. The other figures are of its last 12 months.
+    """
 
     whole: LogPeriod
     months: tuple[LogPeriod, ...]
@@ -76,7 +83,7 @@ class Logs:
     peak_share: float | None  # of a year's pumping
     demand: LoggedDemand | Lacking
     switch_levels: SwitchLevels | None
-    m3_per_level: float | None
+    m3_per_level: float | None  # stored for each unit of the level's signal
     usable: bool  # as inputs to the other analyses
     notices: tuple[Notice, ...]
 
@@ -97,7 +104,7 @@ class MeterPeriod:
 
 @dataclass(frozen=True)
 class MeterLog:
-    """The whole meter, with its other load and all of its stations."""
+    """What the log of a whole meter shows, with its other load and all of its stations in it."""
 
     whole: MeterPeriod
     months: tuple[MeterPeriod, ...]

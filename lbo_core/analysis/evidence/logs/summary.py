@@ -15,78 +15,109 @@ from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.units import Floats
 
 LEAST_DAYS = 0.9  # a field campaign is often one day long
-_LOW_COVERAGE = 0.8
-_LEAST_SWITCHES = 3
+_LOW_COVERAGE = 0.8  # a log that covers less of its span gets a notice
+_LEAST_SWITCHES = 3  # starts and stops, for their levels to be known
+_LEAST_BAND = 1.02  # the stop level over the start level, for the two to be a float switch's
+_LEAST_DISAGREEMENT = 0.001  # of the time: a status that contradicts the flow for less gets no notice
+_OUTDATED_AFTER = timedelta(days=730)
 
 
-def _ratio(top: Floats, bottom: Floats) -> float | None:
-    return float(top.sum() / bottom.sum()) if top.sum() > 0 and bottom.sum() > 0 else None
+def _ratio(numerator: Floats, denominator: Floats) -> float | None:
+    """One sum over another, or None unless both are above zero."""
+    if numerator.sum() > 0 and denominator.sum() > 0:
+        return float(numerator.sum() / denominator.sum())
+    return None
 
 
 def _peak_share(recent: Quarters, calendar: PeakCalendar) -> float | None:
-    """The peak's share of energy, if that is mostly logged; else of volume, or of running time."""
-    in_peak = calendar.in_peak(recent)
-    pairs = (
-        (recent.energy_kwh, recent.power_s),
-        (recent.volume_m3, recent.flow_s),
-        (recent.running_s, recent.state_s),
-    )
-    total, known_s = next(pair for pair in pairs if pair[1].sum() >= 0.5 * recent.state_s.sum())
-    return calendar.yearly_share(in_peak, total, known_s)
+    """The peak's share of the energy, if that is mostly logged; else of the volume, or of the running time."""
+    enough_s = 0.5 * recent.state_s.sum()
+    if recent.power_s.sum() >= enough_s:
+        total, known_s = recent.energy_kwh, recent.power_s
+    elif recent.flow_s.sum() >= enough_s:
+        total, known_s = recent.volume_m3, recent.flow_s
+    else:
+        total, known_s = recent.running_s, recent.state_s
+    return calendar.yearly_share(calendar.in_peak(recent), total, known_s)
+
+
+def _percentiles(levels: Floats) -> tuple[float, float, float]:
+    p10, p50, p90 = np.quantile(levels, [0.1, 0.5, 0.9]).tolist()
+    return p10, p50, p90
 
 
 def _switch_levels(recent: Quarters, level_signal: str | None) -> SwitchLevels | None:
-    start, stop = (levels[~np.isnan(levels)] for levels in (recent.start_level, recent.stop_level))
-    if level_signal is None or min(len(start), len(stop)) < _LEAST_SWITCHES:
+    """The levels at which the pumps were logged to start and stop, if they did so often enough."""
+    start_levels = recent.start_level[~np.isnan(recent.start_level)]
+    stop_levels = recent.stop_level[~np.isnan(recent.stop_level)]
+    if level_signal is None or min(len(start_levels), len(stop_levels)) < _LEAST_SWITCHES:
         return None
-    return SwitchLevels(
-        level_signal, *(tuple(np.quantile(levels, [0.1, 0.5, 0.9]).tolist()) for levels in (start, stop))
-    )
+    return SwitchLevels(level_signal, _percentiles(start_levels), _percentiles(stop_levels))
 
 
 def is_outdated(last_day: date, inputs: StationInputs) -> bool:
-    return any(invoice.end - last_day > timedelta(days=730) for invoice in inputs.invoices)
+    """Whether a log or a test that ends on `last_day` is over two years older than the latest invoice."""
+    return any(invoice.end - last_day > _OUTDATED_AFTER for invoice in inputs.invoices)
 
 
-def _unusable(digest: LogDigest, inputs: StationInputs, recent: Quarters) -> Notice | None:
-    """Why the logs should not stand for the station today."""
-    known_s = max(recent.state_s.sum(), recent.outflow_s.sum())
-    if (known_s if len(digest.quarters.start) else recent.power_s.sum()) < LEAST_DAYS * 86_400:
+def _misses_pumps(digest: LogDigest, duty_pumps: int) -> bool:
+    """Whether flow or power is logged pump by pump, and for too few pumps or not for the same ones."""
+    logged_pumps = []
+    for name in ("flow_m3_h", "power_kw"):
+        pumps = {signal.pump for signal in digest.signals if signal.signal == name}
+        if pumps and "" not in pumps:  # a signal with no pump's name is the whole station's
+            logged_pumps.append(pumps)
+    return any(len(pumps) < duty_pumps or pumps != logged_pumps[0] for pumps in logged_pumps)
+
+
+def _why_unusable(digest: LogDigest, inputs: StationInputs, recent: Quarters) -> Notice | None:
+    """The reason, if there is one, why the logs should not stand for the station today."""
+    has_own_logs = len(digest.quarters.start) > 0  # and not only its meter's
+    known_s = max(recent.state_s.sum(), recent.outflow_s.sum()) if has_own_logs else recent.power_s.sum()
+    if known_s < LEAST_DAYS * 86_400:
         return notice("log_too_short")
-    last = recent.start.max().astype("datetime64[D]").item()
-    if is_outdated(last, inputs):
-        return notice("log_outdated", year=last.year)
-    if (inputs.pumps_changed_on or last) > last:
+    last_day = recent.start.max().astype("datetime64[D]").item()
+    if is_outdated(last_day, inputs):
+        return notice("log_outdated", year=last_day.year)
+    if (inputs.pumps_changed_on or last_day) > last_day:
         return notice("log_before_work")
-    by_pump = [{s.pump for s in digest.signals if s.signal == name} for name in ("flow_m3_h", "power_kw")]
-    partial = [pumps for pumps in by_pump if pumps and "" not in pumps]
-    if any(len(pumps) < (inputs.station.duty_pumps or 1) or pumps != partial[0] for pumps in partial):
+    if _misses_pumps(digest, inputs.station.duty_pumps or 1):
         return notice("log_misses_pumps")
     return None
 
 
+def _last_year(quarters: Quarters, last_day: date, changed_on: date | None) -> Quarters:
+    """The quarters of the 365 days up to `last_day`, or of those since the pumps were changed within them."""
+    first_day = last_day - timedelta(days=364)
+    if changed_on and first_day < changed_on <= last_day:
+        first_day = changed_on
+    return quarters.where(
+        (quarters.start >= np.datetime64(first_day)) & (quarters.start < np.datetime64(last_day) + 1)
+    )
+
+
 def summarise_logs(digest: LogDigest | None, inputs: StationInputs, calendar: PeakCalendar) -> Logs | Lacking:
-    if digest is None or (inputs.shares_meter and all(s.signal == "meter_kw" for s in digest.signals)):
+    """Works out what a station's logs show: its totals, its recent means, its demand and its switch levels."""
+    if digest is None:
         return Lacking(("measurements",))
-    own, quarters = digest.quarters, with_meter_power(digest, inputs).quarters
+    if inputs.shares_meter and all(signal.signal == "meter_kw" for signal in digest.signals):
+        return Lacking(("measurements",))
+    quarters = with_meter_power(digest, inputs).quarters
     if not len(quarters.start):
         return Lacking(notices=(notice("log_unusable"),))
     # The meter's log must not make a short or an old log of the pumps pass for a long or a recent one.
-    own_days = np.unique((own if len(own.start) else quarters).start.astype("datetime64[D]"))
-    last_day = own_days[-1].item()
-    first_day = last_day - timedelta(days=364)
-    if (changed := inputs.pumps_changed_on) and first_day < changed <= last_day:
-        first_day = changed
-    recent = quarters.where(
-        (quarters.start >= np.datetime64(first_day)) & (quarters.start < own_days[-1] + 1)
-    )
+    pump_days = np.unique(digest.quarters.start.astype("datetime64[D]"))
+    last_day = pump_days[-1] if len(pump_days) else quarters.start.max().astype("datetime64[D]")
+    recent = _last_year(quarters, last_day.item(), inputs.pumps_changed_on)
     whole = whole_period(quarters)
 
-    unusable = _unusable(digest, inputs, recent)
-    notices = [unusable] if unusable else []
-    if whole.coverage < _LOW_COVERAGE and not unusable:
+    notices = []
+    unusable = _why_unusable(digest, inputs, recent)
+    if unusable:
+        notices.append(unusable)
+    elif whole.coverage < _LOW_COVERAGE:
         notices.append(notice("log_coverage", share=whole.coverage))
-    if digest.status_disagrees and digest.status_disagrees >= 0.001:
+    if digest.status_disagrees and digest.status_disagrees >= _LEAST_DISAGREEMENT:
         code = "status_contradicts" if digest.status_trusted else "status_untrusted"
         notices.append(notice(code, share=digest.status_disagrees))
     head_m = _ratio(recent.head_m3_m, recent.head_m3)
@@ -98,7 +129,7 @@ def summarise_logs(digest: LogDigest | None, inputs: StationInputs, calendar: Pe
         whole=whole,
         months=periods(quarters, "M"),
         days=periods(quarters, "D"),
-        pump_days=len(own_days) if len(own.start) else 0,
+        pump_days=len(pump_days),
         signals=digest.signals,
         recent_start=recent.start.min().astype("datetime64[D]").item(),
         flow_days=float(recent.flow_s.sum()) / 86_400,
@@ -118,8 +149,11 @@ def summarise_logs(digest: LogDigest | None, inputs: StationInputs, calendar: Pe
 
 
 def switch_m3(logs: Logs) -> tuple[float, float] | None:
-    """The median levels at which the pumps start and stop, if they make a band."""
-    levels, storage = logs.switch_levels, logs.m3_per_level
-    if levels is None or storage is None or levels.stop[1] < 1.02 * levels.start[1] or not levels.stop[1]:
+    """The median volumes in the reservoir at which the pumps start and stop, if they make a band."""
+    if logs.switch_levels is None or logs.m3_per_level is None:
         return None
-    return storage * levels.start[1], storage * levels.stop[1]
+    _, start_level, _ = logs.switch_levels.start
+    _, stop_level, _ = logs.switch_levels.stop
+    if not stop_level or stop_level < _LEAST_BAND * start_level:
+        return None
+    return logs.m3_per_level * start_level, logs.m3_per_level * stop_level
