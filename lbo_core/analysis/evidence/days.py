@@ -71,6 +71,11 @@ class Spread(Generic[Record]):
             if end >= 0:
                 self.owner[max(start, 0) : end + 1] = index
 
+    @property
+    def covered(self) -> Bools:
+        """Marks the days that belong to some period."""
+        return np.asarray(self.owner < len(self.periods))
+
     def follow(self, daily: Floats) -> None:
         """Makes the totals of periods longer than a month rise and fall with `daily`, where that is known."""
         for index, period in enumerate(self.periods):

@@ -48,7 +48,7 @@ def _daily_work(station: Station, production: Sequence[Production], days: Days) 
 def _splitting_by_work(inputs: StationInputs) -> list[tuple[Station, Sequence[Production]]]:
     """The stations that split a meter's energy by their work, with their volumes. This one is the first.
 
-    They are those with no stated share. The list is empty if this station has one, or is the only one without.
+    They are those with no stated share. The list is empty unless this station and another have none.
     """
     others = [
         (neighbour.station, neighbour.production)

@@ -92,7 +92,8 @@ def _by_measured_power(
     left_in_energy_kw = invoiced.mean_kw - pumps_mean_kw
     left_in_demand_kw = invoiced.usual_kw - pumps_running_kw
     steady_kw = min(left_in_energy_kw, left_in_demand_kw)
-    # A steady load leaves the same in both. A misread draw leaves 1/running_share times as much in the demand.
+    # A steady load leaves the same in both.
+    # A misread draw leaves 1/running_share times as much in the demand.
     halfway_kw = left_in_energy_kw * (1 + 1 / running_share) / 2
     if running_share <= _MOST_RUNNING_SHARE and left_in_demand_kw > halfway_kw:
         steady_kw = min(steady_kw, 0)

@@ -90,7 +90,7 @@ def power_of(
     flow_m3_s: float,
     head_m: float,
 ) -> Fact | Lacking:
-    """The power that the duty pumps draw at a flow and head, by the best record whose efficiency is credible."""
+    """The duty pumps' power at a flow and head, by the best record that gives a credible efficiency."""
     station = sources.station
     if sources.conventions.power_is_nameplate and station.motor_kw and station.duty_pumps:
         rated_kw = station.motor_kw * station.duty_pumps

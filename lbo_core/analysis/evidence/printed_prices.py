@@ -14,7 +14,10 @@ from lbo_core.model.reference import Reference
 
 
 def _energy_at_full_price(items: Sequence[Item], period: str | None) -> list[Item]:
-    """A tariff period's rows of energy, without those that a credit mirrors: some print them at TUSD alone."""
+    """A tariff period's rows of energy, without those that a credit mirrors.
+
+    Some invoices print those at the price of the TUSD alone.
+    """
     rows = items_of(items, "energy", period=period)
     mirrored = {(item.billed_quantity, -item.amount_brl) for item in items_of(items, "offset_credit")}
     return [row for row in rows if (row.billed_quantity, row.amount_brl) not in mirrored] or rows
@@ -85,7 +88,7 @@ def _energy_prices(invoice: Invoice, tax_factor: float) -> dict[str, float | Non
 
 
 def _demand_price_brl_kw(items: Sequence[Item], periods: Sequence[str], taxes: Taxes) -> float | None:
-    """The price of demand before tax in some tariff periods, from the rows of used demand or else of unused."""
+    """The price of demand before tax in some tariff periods, from the rows of used or else unused demand."""
     used = [row for period in periods for row in _rows_of(items, "demand", period)]
     unused = [row for period in periods for row in _rows_of(items, "unused_demand", period)]
     return _net_price_brl(used, float(taxes.factor)) or _net_price_brl(

@@ -63,7 +63,7 @@ def described_unit(unit: ConsumerUnit, invoices: Sequence[Invoice]) -> ConsumerU
         "free_market": _first_known(supplied, "is_free") or None,
     }
     if classed:
-        # The contract is that of the latest invoice that gives the class, unless a later one gives a contract.
+        # The latest invoice that gives the class gives the contract too, unless a later one has a contract.
         latest = next(invoice for invoice in newest_first if invoice is classed[0] or invoice.contracted_kw)
         terms["contracted_kw"] = latest.contracted_kw
         terms["contracted_peak_kw"] = latest.contracted_peak_kw

@@ -109,7 +109,7 @@ class Sources:
 
     @cached_property
     def tested(self) -> Consumption | Lacking:
-        """A month's consumption of the tested pumps, if their hours are given or follow from other records."""
+        """The tested pumps' monthly consumption, if their hours are given or follow from other records."""
         tests = with_shared_hours(self.latest_tests, self.mean_day, self.station.duty_pumps or 1)
         return consumption.from_tests(tests, self.station)
 

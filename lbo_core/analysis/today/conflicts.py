@@ -3,31 +3,35 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
 from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
-from lbo_core.analysis.evidence.consumption import Consumption
 from lbo_core.analysis.evidence.duty import LEAST_FLOW_SHARE
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.quantities import last_year
+from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.today.history.history_records import History
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.billing.taxes import rates_known
 from lbo_core.hydraulics import motors
+from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.units import KW_PER_CV
 
 _MOST_MOTOR_LOAD = 1.25  # past any service factor, with room for the error of the estimate
-_HOURS_DIFFER = _ENERGIES_DIFFER = 0.2
-# Billed over recomputed. Flags, street lighting and fines only add to a bill.
+_POLES = 4  # of the motor whose efficiency that estimate takes
+_HOURS_DIFFER = 0.2  # noted hours against those that the volume needs at the flow on record
+_ENERGIES_DIFFER = 0.2  # measured kWh/m³ against the invoices'
+# The least and the most that may be billed, over the recomputed amount.
+# Flags, street lighting and fines only add to a bill.
 _BILLED_SHARES = (0.88, 1.35)
 # The same against a tariff of other days, which only a gross difference can survive.
 _UNDATED_SHARES = (0.55, 2.0)
-# Notices that other steps raise, and that say the same.
+# Notices that other steps raise, and that also mean that two records disagree.
 _RAISED_ELSEWHERE = (
     "demand_above_flow",
     "efficiency_over_100",
@@ -39,26 +43,34 @@ _RAISED_ELSEWHERE = (
 )
 
 
+def _drawn_kw(facts: Facts, model: PumpingModel | Lacking) -> float | None:
+    """The power that the duty pumps draw. With no flow on record, it is the mean load, which is a floor."""
+    if isinstance(model, PumpingModel) and facts.runs_on_and_off:
+        return model.power.value
+    consumption = facts.consumption
+    if isinstance(consumption, Lacking) or consumption.source == "tests":
+        return None
+    if facts.runs_on_and_off and consumption.running_hours:
+        return consumption.energy_kwh / consumption.running_hours
+    return consumption.mean_kw
+
+
 def _power_against_motors(facts: Facts, model: PumpingModel | Lacking) -> Iterator[Notice]:
-    """With no flow on record, the mean load is a floor under the pumps' power."""
-    station, used = facts.station, facts.consumption
+    """A notice if the pumps draw more power than their motors could."""
+    station = facts.station
     if not (station.motor_kw and station.duty_pumps):
         return
-    if isinstance(model, PumpingModel) and facts.runs_on_and_off:
-        power_kw = model.power.value
-    elif isinstance(used, Consumption) and used.source != "tests":
-        power_kw = used.energy_kwh / (
-            used.running_hours if facts.runs_on_and_off and used.running_hours else 24 * used.days
-        )
-    else:
+    power_kw = _drawn_kw(facts, model)
+    if power_kw is None:
         return
     rated_kw = station.motor_kw * station.duty_pumps
-    shaft_kw = power_kw * float(motors.motor_efficiency(power_kw / station.duty_pumps / KW_PER_CV, 4))
+    shaft_kw = power_kw * float(motors.motor_efficiency(power_kw / station.duty_pumps / KW_PER_CV, _POLES))
     if shaft_kw > _MOST_MOTOR_LOAD * rated_kw:
         yield notice("power_above_motors", power_kw=power_kw, rated_kw=rated_kw)
 
 
 def _power_against_demand(facts: Facts, model: PumpingModel | Lacking) -> Iterator[Notice]:
+    """A notice if the pumps draw far more power than the highest demand on the invoices."""
     invoiced = facts.invoiced
     if isinstance(model, Lacking) or isinstance(invoiced, Lacking) or not facts.runs_on_and_off:
         return
@@ -70,63 +82,101 @@ def _power_against_demand(facts: Facts, model: PumpingModel | Lacking) -> Iterat
 
 
 def _hours_against_volume(facts: Facts) -> Iterator[Notice]:
-    """A volume and the hours that it took give a flow, which the one on record must be near."""
+    """Notices if the flow on record could not pump the volumes in the hours noted, or in a whole day."""
     flow, produced, station = facts.recorded_flow_m3_s, facts.produced, facts.station
     if not (flow and facts.runs_on_and_off):
         return
     if produced.flow_m3_s and produced.is_metered:
         # Hours may be each pump's, added up, and fewer pumps may run than all.
-        least, most = (1 - _HOURS_DIFFER) / (station.duty_pumps or 1), 1 + _HOURS_DIFFER
-        if not least <= produced.flow_m3_s / flow.value <= most:
+        least_share = (1 - _HOURS_DIFFER) / (station.duty_pumps or 1)
+        if not least_share <= produced.flow_m3_s / flow.value <= 1 + _HOURS_DIFFER:
             yield notice("hours_differ", implied_m3_s=produced.flow_m3_s, flow_m3_s=flow.value)
-    first, highest_m3 = max(produced.months[-12:], key=lambda month: month[1], default=(date.min, 0.0))
-    if (hours := highest_m3 / (3600 * flow.value)) > 24 * (1 + _HOURS_DIFFER):
-        yield notice("hours_above_day", hours=hours, month=first.isoformat(), flow_m3_s=flow.value)
+    if produced.months:
+        highest = max(produced.months[-12:], key=lambda month: month.m3_day)
+        hours = highest.m3_day / (3600 * flow.value)
+        if hours > 24 * (1 + _HOURS_DIFFER):
+            yield notice(
+                "hours_above_day", hours=hours, month=highest.first_day.isoformat(), flow_m3_s=flow.value
+            )
 
 
 def _measured_against_invoices(facts: Facts) -> Iterator[Notice]:
-    """Tests or logs, in kWh/m³, against the pumps' part of the invoices."""
+    """A notice if the kWh/m³ of the tests or logs is far from that of the pumps' part of the invoices."""
     measured, pumped = facts.measured, facts.pumped
     if measured is None or isinstance(pumped, Lacking) or facts.shares_meter:
         return
     if pumped.evidence == "estimated" or (measured.source == "tests" and not facts.runs_on_and_off):
         return
-    own, billed = (each.energy_kwh / each.volume_m3 for each in (measured, pumped))
-    if abs(math.log(own / billed)) > math.log(1 + _ENERGIES_DIFFER):
-        yield notice("energy_differs", power_source=measured.source, kwh_m3=own, invoiced_kwh_m3=billed)
+    measured_kwh_m3 = measured.energy_kwh / measured.volume_m3
+    invoiced_kwh_m3 = pumped.energy_kwh / pumped.volume_m3
+    if abs(math.log(measured_kwh_m3 / invoiced_kwh_m3)) > math.log(1 + _ENERGIES_DIFFER):
+        yield notice(
+            "energy_differs",
+            power_source=measured.source,
+            kwh_m3=measured_kwh_m3,
+            invoiced_kwh_m3=invoiced_kwh_m3,
+        )
 
 
-def _tariff_against_amounts(facts: Facts) -> Iterator[Notice]:
-    """The invoices' amounts against the tariff: credits and discounts show nowhere else."""
-    meter, pricing = facts.meter, facts.pricing
-    if meter is None or isinstance(pricing, Lacking):
-        return
+class _Amounts(NamedTuple):
+    """What one invoice charged, beside what the tariff gives for the same things."""
+
+    billed_brl: float
+    computed_brl: float
+
+
+def _compared_amounts(
+    facts: Facts, meter: MeterInputs, pricing: Pricing
+) -> tuple[list[_Amounts], list[_Amounts]]:
+    """Sets the last year's invoiced amounts beside what the tariff gives, in two lists.
+
+    The first has the invoices whose own days have a tariff. The second has the rest, against today's.
+    """
+    dated: list[_Amounts] = []
+    undated: list[_Amounts] = []
     recent = last_year(meter.invoices)
     if not any(invoice.total_brl or invoice.energy_brl for invoice in recent):
-        return
-    by_start = {i.start: i for i in audit(replace(meter, invoices=tuple(recent)), facts.reference).invoices}
-    dated, undated = [], []
+        return dated, undated
+    recent_audit = audit(replace(meter, invoices=tuple(recent)), facts.reference)
+    audited_by_start = {audited.start: audited for audited in recent_audit.invoices}
     for invoice in recent:
-        audited = by_start.get(invoice.start)
+        audited = audited_by_start.get(invoice.start)
         lines = audited and audited.lines
         if audited and lines and audited.billed_brl and (invoice.items or rates_known(facts.taxed_unit)):
-            dated.append((audited.billed_brl - lines.other_brl, sum(lines) - lines.other_brl))
+            dated.append(_Amounts(audited.billed_brl - lines.other_brl, sum(lines) - lines.other_brl))
         elif invoice.offset_kwh:  # its credits explain a low amount
             continue
         elif lines and invoice.energy_brl:
-            dated.append((invoice.energy_brl, lines.energy_brl))
+            dated.append(_Amounts(invoice.energy_brl, lines.energy_brl))
         elif lines and invoice.total_brl:  # whatever its taxes, a total is no less than its lines
-            dated.append((min(invoice.total_brl, sum(lines)), sum(lines)))
-        elif (billed_brl := invoice.energy_brl or invoice.supply_brl) and invoice.total_kwh:
-            # At least the off-peak price of its kWh; only the energy lines have a most.
+            dated.append(_Amounts(min(invoice.total_brl, sum(lines)), sum(lines)))
+        elif invoice.total_kwh:
+            # It costs at least the off-peak price of its kWh. Only the energy lines can also be too high.
             least_brl = invoice.total_kwh * float(pricing.current.offpeak_brl_kwh)
-            undated.append((billed_brl if invoice.energy_brl else min(billed_brl, least_brl), least_brl))
-    pairs, (least, most) = (dated, _BILLED_SHARES) if dated else (undated, _UNDATED_SHARES)
+            if invoice.energy_brl:
+                undated.append(_Amounts(invoice.energy_brl, least_brl))
+            elif invoice.supply_brl:
+                undated.append(_Amounts(min(invoice.supply_brl, least_brl), least_brl))
+    return dated, undated
+
+
+def _tariff_against_amounts(facts: Facts) -> Iterator[Notice]:
+    """A notice if the invoices' amounts are far from the tariff: credits and discounts show nowhere else."""
+    if facts.meter is None or isinstance(facts.pricing, Lacking):
+        return
+    dated, undated = _compared_amounts(facts, facts.meter, facts.pricing)
+    amounts = dated or undated
+    if not amounts:
+        return
+    least_share, most_share = _BILLED_SHARES if dated else _UNDATED_SHARES
     # Credits that began lately would be lost in the year's sum. One low invoice may be a refund.
-    lately = list(takewhile(lambda pair: pair[0] < least * pair[1], reversed(pairs)))
-    pairs = lately if len(lately) > 1 else pairs
-    billed_brl, computed_brl = np.sum([(0.0, 0.0), *pairs], axis=0).tolist()
-    if computed_brl and not least <= billed_brl / computed_brl <= most:
+    low_lately = list(
+        takewhile(lambda month: month.billed_brl < least_share * month.computed_brl, reversed(amounts))
+    )
+    if len(low_lately) > 1:
+        amounts = low_lately
+    billed_brl, computed_brl = np.sum(amounts, axis=0, dtype=np.float64).tolist()
+    if computed_brl and not least_share <= billed_brl / computed_brl <= most_share:
         code = "billed_below_tariff" if billed_brl < computed_brl else "billed_above_tariff"
         yield notice(code, billed_brl=billed_brl, computed_brl=computed_brl)
 
@@ -134,17 +184,18 @@ def _tariff_against_amounts(facts: Facts) -> Iterator[Notice]:
 def conflicts_of(
     facts: Facts, prediagnosis: Prediagnosis | Lacking, model: PumpingModel | Lacking, history: History
 ) -> tuple[Notice, ...]:
-    """Each pair of records that cannot both be right. The study checked none."""
+    """A notice of each pair of a station's records that cannot both be right, if records are checked."""
     if not facts.conventions.checks_records:
         return ()
-    raised = (
+    earlier_notices = (
         *prediagnosis.notices,
         *(model.notices if isinstance(model, Lacking) else model.today.notices),
         *(facts.head_m.notices if facts.head_m else ()),
         *history.wear.notices,
     )
+    one_of_each_code = {raised.code: raised for raised in earlier_notices if raised.code in _RAISED_ELSEWHERE}
     return (
-        *{each.code: each for each in raised if each.code in _RAISED_ELSEWHERE}.values(),
+        *one_of_each_code.values(),
         *_power_against_demand(facts, model),
         *_power_against_motors(facts, model),
         *_hours_against_volume(facts),

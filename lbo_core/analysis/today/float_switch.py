@@ -1,4 +1,7 @@
-"""Years of float-switch control, under either set of conventions."""
+"""Simulates pumps that a float switch starts and stops, in each year of the horizon.
+
+A setting is one choice of flow and of switch levels. Many settings are simulated at once.
+"""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +14,7 @@ from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.money.case_records import Series
 from lbo_core.analysis.today.operation_records import FloatSwitch, Trace
 from lbo_core.analysis.today.run_hours import RunHours, hours_to_supply
-from lbo_core.billing.calendar import period_minutes
+from lbo_core.billing.calendar import DAY_MIN, INTERMEDIATE_MIN, PEAK_MIN, period_minutes
 from lbo_core.hydraulics import reservoir
 from lbo_core.model.conventions import RunCalendar
 from lbo_core.model.notice import Notice, notice
@@ -20,12 +23,14 @@ from lbo_core.model.units import Bools, Floats, Ints, Quantity
 # The first year's saving is what gets ranked; later years also average out among themselves.
 _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS = 40, 8
 _LEAST_OFFSET = 0.05  # days differ within a month too
+_PEAK_HOURS = PEAK_MIN / 60  # of a working day
+_INTERMEDIATE_HOURS = 2 * INTERMEDIATE_MIN / 60  # before the peak and after it
 _GOLDEN_RATIO = 0.6180339887  # spreads starting levels evenly, with no pattern against the offsets
 
 
 @dataclass(frozen=True)
 class Switching:
-    """Runs of a float switch, with settings along the first axis and years along the last."""
+    """How pumps run under a float switch, with settings along the first axis and years along the last."""
 
     run_hours: RunHours
     starts_day: Floats
@@ -35,17 +40,22 @@ class Switching:
 
     @property
     def dry(self) -> Bools:
+        """Marks each setting and year in which the reservoir empties, or the pumps cannot keep up."""
         return (self.lowest_m3 < 0) | ~self.keeps_up
 
     def settings(self, index: int, low_m3: float, top_m3: float) -> FloatSwitch:
+        """The stored record of one setting: its levels, and the starts that they cause."""
         return FloatSwitch(
-            low_m3, top_m3, float(self.starts_day[index, 0]), int(self.most_starts_hour[index].max())
+            low_m3=low_m3,
+            top_m3=top_m3,
+            starts_day=float(self.starts_day[index, 0]),  # in the first year
+            most_starts_hour=int(self.most_starts_hour[index].max()),
         )
 
 
 @dataclass(frozen=True)
 class Timing:
-    """The runs that price the horizon, in the order of their years."""
+    """The simulated runs that price the horizon, in the order of their years."""
 
     year: Ints  # from 0
     growth: Floats  # over today's demand
@@ -54,36 +64,48 @@ class Timing:
 
 
 def _demand_levels(by_month: Series, offset: float, runs: int) -> Floats:
-    """Equally likely levels of demand: the months', spread until the whole is as wide as ±`offset`."""
+    """An equally likely level of demand for each run, as a multiple of the year's mean.
+
+    They are the months' levels, each spread evenly until the whole is as wide as ±`offset`.
+    """
     months = np.array(by_month)
+    # An even spread of ±s has a variance of s²/3, to which the months' own variance adds.
     spread = math.sqrt(max(offset**2 - 3 * months.var(), min(offset, _LEAST_OFFSET) ** 2))
     offsets = spread * ((2 * np.arange(runs) + 1) / runs - 1)
-    return np.asarray(np.sort(np.outer(months, 1 + offsets), axis=None).reshape(runs, -1).mean(1))
+    all_levels = np.sort(np.outer(months, 1 + offsets), axis=None)
+    return np.asarray(all_levels.reshape(runs, -1).mean(axis=1))
 
 
 @lru_cache(maxsize=16)  # a station asks for the same ones many times
-def _planning_runs(growth: Series, by_month: Series, offset: float) -> Timing:
+def _averaged_runs(growth: Series, by_month: Series, offset: float) -> Timing:
+    """Many runs for each year, which differ in their level of demand and in the level that they start at."""
     years = np.arange(len(growth))
-    runs = np.where(years == 0, _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
-    year, first = np.repeat(years, runs), np.cumsum(runs) - runs
-    early, later = (_demand_levels(by_month, offset, count) for count in (_FIRST_YEAR_RUNS, _LATER_YEAR_RUNS))
-    levels = np.concatenate([early, np.tile(later, len(years) - 1)])
-    phase = np.asarray(np.arange(len(year)) * _GOLDEN_RATIO % 1, np.float64)
-    return Timing(year, np.take(growth, year) * levels, phase, first)
+    runs_per_year = np.where(years == 0, _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
+    year = np.repeat(years, runs_per_year)
+    first_year_levels = _demand_levels(by_month, offset, _FIRST_YEAR_RUNS)
+    later_year_levels = _demand_levels(by_month, offset, _LATER_YEAR_RUNS)
+    levels = np.concatenate([first_year_levels, np.tile(later_year_levels, len(years) - 1)])
+    return Timing(
+        year=year,
+        growth=np.take(growth, year) * levels,
+        phase=np.asarray(np.arange(len(year)) * _GOLDEN_RATIO % 1, np.float64),
+        first=np.cumsum(runs_per_year) - runs_per_year,
+    )
 
 
 def timing_runs(facts: Facts, demand: Demand) -> Timing:
-    """The runs that price the horizon, through the months of each year.
+    """The runs to simulate in order to price the horizon: one for each year, or many if timing is averaged.
 
-    In one run, 1% of demand can move a bill by a third: planning averages over levels and phases.
+    In one run, 1% of demand can move a bill by a third. That is why planning averages over levels and phases.
     """
     if not facts.conventions.averages_timing:
         years = np.arange(len(facts.growth))
-        return Timing(years, facts.growth, np.zeros(len(years)), years)
-    return _planning_runs(tuple(facts.growth.tolist()), demand.season.months, facts.assumptions.demand_offset)
+        return Timing(year=years, growth=facts.growth, phase=np.zeros(len(years)), first=years)
+    return _averaged_runs(tuple(facts.growth.tolist()), demand.season.months, facts.assumptions.demand_offset)
 
 
 def usable_reservoir(facts: Facts, notices: list[Notice]) -> bool:
+    """Whether the station pumps into a reservoir that has room above its reserve."""
     station = facts.station
     if station.booster or not station.reservoir_m3:
         return False
@@ -94,7 +116,7 @@ def usable_reservoir(facts: Facts, notices: list[Notice]) -> bool:
 
 
 def switch_levels_m3(facts: Facts, volume_share: Quantity) -> tuple[Floats, Floats]:
-    """The low and top levels when this share of the reservoir is used."""
+    """A float switch's low and top levels, when it uses this share of the reservoir."""
     station, assumptions = facts.station, facts.assumptions
     assert station.reservoir_m3
     if not facts.conventions.keeps_reserve:
@@ -108,17 +130,17 @@ def switch_levels_m3(facts: Facts, volume_share: Quantity) -> tuple[Floats, Floa
 
 
 def working_days(run: RunCalendar) -> Bools:
-    """Whether each day of a run is a working day, and so has a peak."""
+    """Marks the days of a simulated run that are working days, and so have a peak."""
     return np.arange(len(run.days)) % 7 < run.working_days_per_week
 
 
 def hourly_demand_m3_s(demand: Demand, run: RunCalendar) -> Floats:
-    """Today's demand in each hour of a run."""
+    """Today's demand for water in each hour of a simulated run."""
     return np.where(working_days(run)[:, None], demand.workday_m3_s, demand.weekend_m3_s).ravel()
 
 
 @cache
-def _periods(run: RunCalendar, peak_start_min: int) -> Ints:
+def _tariff_periods(run: RunCalendar, peak_start_min: int) -> Ints:
     """The tariff period of each quarter of an hour of a run."""
     minutes = period_minutes(working_days(run), peak_start_min)
     return reservoir.quarter_periods(*minutes, warm_up_hours=24 * run.warm_up_days)
@@ -131,35 +153,42 @@ def deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
     largest shortfall of flow against demand over any stretch of hours, plus the minute's demand
     that trips the switch.
     """
-    day = np.array(max(demand.workday_m3_s, demand.weekend_m3_s, key=sum))
-    hourly = np.outer([demand.season.highest, demand.top_day, demand.season.highest], day).ravel()
-    needed_m3_s = np.outer(hourly, facts.growth)[:, None]  # hours first, which NumPy sums quickest
+    day_m3_s = np.array(max(demand.workday_m3_s, demand.weekend_m3_s, key=sum))
+    three_days = [
+        demand.season.highest,
+        demand.top_day,
+        demand.season.highest,
+    ]  # the highest between two others
+    hourly_m3_s = np.outer(three_days, day_m3_s).ravel()
+    needed_m3_s = np.outer(hourly_m3_s, facts.growth)[:, None]  # hours first, which NumPy sums quickest
     deficit_m3 = 3600 * np.cumsum(needed_m3_s - flow_m3_s, axis=0)
-    deepest_m3 = (deficit_m3 - np.minimum.accumulate(np.minimum(deficit_m3, 0))).max(0)
-    return np.asarray(deepest_m3 + 60 * hourly.max() * facts.growth)
+    least_so_far_m3 = np.minimum.accumulate(np.minimum(deficit_m3, 0))
+    deepest_m3 = (deficit_m3 - least_so_far_m3).max(axis=0)
+    return np.asarray(deepest_m3 + 60 * hourly_m3_s.max() * facts.growth)
 
 
 def hopeless(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Bools:
-    """True for each flow and pair of levels that can be seen to empty without a simulation."""
-    hourly = demand.season.highest * hourly_demand_m3_s(demand, facts.conventions.run)
-    deficit_m3 = 3600 * len(hourly) * (hourly.mean() * facts.growth - flow_m3_s).max(-1, keepdims=True)
+    """Marks each flow and pair of levels that would so clearly run dry that it needs no simulation."""
+    hourly_m3_s = demand.season.highest * hourly_demand_m3_s(demand, facts.conventions.run)
+    worst_shortfall_m3_s = (hourly_m3_s.mean() * facts.growth - flow_m3_s).max(axis=-1, keepdims=True)
+    deficit_m3 = 3600 * len(hourly_m3_s) * worst_shortfall_m3_s  # over a run, even pumping nonstop
     if not facts.conventions.has_supply_margins:
-        return np.asarray(deficit_m3 > top_m3)  # even running nonstop
+        return np.asarray(deficit_m3 > top_m3)
     # Three weeks can hide a slow drain that the rest of the year would finish.
-    return np.asarray(
-        (deficit_m3 > 0) | (deepest_fall_m3(facts, demand, flow_m3_s).max(-1)[:, None] > low_m3)
-    )
+    drains = deficit_m3 > 0
+    empties_on_highest_day = deepest_fall_m3(facts, demand, flow_m3_s).max(axis=-1)[:, None] > low_m3
+    return np.asarray(drains | empties_on_highest_day)
 
 
 def _one_run_a_year(
     facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
 ) -> Switching:
-    """One run a year, starting full."""
+    """Simulates each year as a single run that starts with a full reservoir."""
     run = facts.conventions.run
     demand_m3_s = np.outer(hourly_demand_m3_s(demand, run)[:24], facts.growth)
-    periods = _periods(run, facts.peak_start_min)
+    periods = _tariff_periods(run, facts.peak_start_min)
     tally = reservoir.simulate(demand_m3_s, flow_m3_s, low_m3, top_m3, top_m3[:, None], periods)
-    hours_per_min = facts.year_days / run.counted_days / 60
+    hours_per_min = facts.year_days / run.counted_days / 60  # a year's hours, for each minute of a run
     run_hours = RunHours(
         hours=tally.on_min * hours_per_min,
         peak_hours=tally.peak_on_min * hours_per_min,
@@ -167,54 +196,80 @@ def _one_run_a_year(
         peak_load=(tally.peak_on_min > 0).astype(np.float64),
         offpeak_load=(tally.on_min > tally.peak_on_min).astype(np.float64),
     )
-    keeps_up = np.ones(flow_m3_s.shape, dtype=np.bool_)
-    starts_day = tally.starts / run.counted_days
-    return Switching(run_hours, starts_day, tally.most_starts_hour, tally.lowest_m3, keeps_up)
+    return Switching(
+        run_hours=run_hours,
+        starts_day=tally.starts / run.counted_days,
+        most_starts_hour=tally.most_starts_hour,
+        lowest_m3=tally.lowest_m3,
+        keeps_up=np.ones(flow_m3_s.shape, dtype=np.bool_),
+    )
+
+
+def _spread_evenly(facts: Facts, hours: Floats) -> RunHours:
+    """A year's hours of pumping, shared among the tariff periods as the clock's hours are."""
+    share_per_hour = facts.peak_days / facts.year_days / 24  # of the year, for one hour of each working day
+    return RunHours(
+        hours=hours,
+        peak_hours=_PEAK_HOURS * share_per_hour * hours,
+        intermediate_hours=_INTERMEDIATE_HOURS * share_per_hour * hours,
+        peak_load=np.ones_like(hours),
+        offpeak_load=np.ones_like(hours),
+    )
 
 
 def _many_runs_a_year(
     facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
 ) -> Switching:
-    """A run for each year's highest month, starting full; and beside those, the ones that price it."""
-    run = facts.conventions.run
-    repeats_days = 1 if demand.workday_m3_s == demand.weekend_m3_s else 7
-    timing, hourly = timing_runs(facts, demand), hourly_demand_m3_s(demand, run)[: 24 * repeats_days]
-    runs, years = np.bincount(timing.year), np.arange(len(facts.growth))
-    first_run = len(years) + timing.first
+    """Simulates each year as many runs, whose mean prices it, and one more that checks its supply.
+
+    The runs that check supply come first. Each is of its year's highest month, and starts full.
+    """
+    run, timing = facts.conventions.run, timing_runs(facts, demand)
+    years = np.arange(len(facts.growth))
+    repeats_every_days = 1 if demand.workday_m3_s == demand.weekend_m3_s else 7
+    hourly_m3_s = hourly_demand_m3_s(demand, run)[: 24 * repeats_every_days]
+    checking_m3_s = np.outer(demand.season.highest * hourly_m3_s, facts.growth)
+    pricing_m3_s = np.outer(hourly_m3_s, timing.growth)
+    phases = np.append(np.zeros(len(years)), timing.phase)
+    start_m3 = top_m3[:, None] - np.outer(top_m3 - low_m3, phases)
     tally = reservoir.simulate(
-        np.hstack([np.outer(demand.season.highest * hourly, facts.growth), np.outer(hourly, timing.growth)]),
+        np.hstack([checking_m3_s, pricing_m3_s]),
         flow_m3_s[:, np.append(years, timing.year)],
         low_m3,
         top_m3,
-        top_m3[:, None] - np.outer(top_m3 - low_m3, np.append(0 * years, timing.phase)),
-        _periods(run, facts.peak_start_min),
+        start_m3,
+        _tariff_periods(run, facts.peak_start_min),
         watched=len(years),
     )
+    first_pricing_runs = len(years) + timing.first
 
-    def total(values: Floats) -> Floats:
-        return np.add.reduceat(values, first_run, axis=-1)
+    def yearly_total(by_run: Floats) -> Floats:
+        return np.add.reduceat(by_run, first_pricing_runs, axis=-1)
+
+    def yearly_highest(by_run: Floats) -> Floats:
+        return np.maximum.reduceat(by_run, first_pricing_runs, axis=-1)
 
     # Hours come from the water balance, so that a level that ends low does not count as a saving.
     hours = hours_to_supply(facts, demand, flow_m3_s)
-    days = run.counted_days
-    to_calendar = facts.peak_days / facts.year_days * days / int(working_days(run)[run.warm_up_days :].sum())
-    on_min = total(tally.on_min)
+    # Holidays give the calendar a smaller share of working days than a run has.
+    counted_working_days = int(working_days(run)[run.warm_up_days :].sum())
+    to_calendar = facts.peak_days / facts.year_days * run.counted_days / counted_working_days
+    on_min = yearly_total(tally.on_min)
     hours_per_min = hours * to_calendar / np.maximum(on_min, 1)
     simulated = RunHours(
         hours=hours,
-        peak_hours=total(tally.peak_on_min) * hours_per_min,
-        intermediate_hours=total(tally.intermediate_on_min) * hours_per_min,
+        peak_hours=yearly_total(tally.peak_on_min) * hours_per_min,
+        intermediate_hours=yearly_total(tally.intermediate_on_min) * hours_per_min,
         # One quarter of an hour sets a month's demand, so this is the highest of the runs.
-        peak_load=np.maximum.reduceat(tally.peak_quarter_share, first_run, axis=-1),
-        offpeak_load=np.maximum.reduceat(tally.offpeak_quarter_share, first_run, axis=-1),
+        peak_load=yearly_highest(tally.peak_quarter_share),
+        offpeak_load=yearly_highest(tally.offpeak_quarter_share),
     )
-    # A reservoir that lasts for weeks may see no start in any run; its pumps still draw power.
-    share = facts.peak_days / facts.year_days / 24
-    flat = RunHours(hours, 3 * share * hours, 2 * share * hours, np.ones_like(hours), np.ones_like(hours))
+    runs_per_year = np.bincount(timing.year)
     return Switching(
-        run_hours=simulated.unless(on_min == 0, flat),
-        starts_day=total(tally.starts) / runs / days,
-        most_starts_hour=np.maximum.reduceat(tally.most_starts_hour, first_run, axis=-1),
+        # A reservoir that lasts for weeks may see no start in any run; its pumps still draw power.
+        run_hours=simulated.unless(on_min == 0, _spread_evenly(facts, hours)),
+        starts_day=yearly_total(tally.starts) / runs_per_year / run.counted_days,
+        most_starts_hour=yearly_highest(tally.most_starts_hour),
         lowest_m3=tally.lowest_m3,
         keeps_up=flow_m3_s >= demand.season.highest * demand.mean_m3_s * facts.growth,
     )
@@ -223,14 +278,14 @@ def _many_runs_a_year(
 def simulate_years(
     facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
 ) -> Switching:
-    """Runs a float switch in each year. `flow_m3_s` is (settings, years); levels are by setting."""
+    """Simulates a float switch in each year. The flows are by setting and year, and the levels by setting."""
     simulate = _many_runs_a_year if facts.conventions.averages_timing else _one_run_a_year
     return simulate(facts, demand, flow_m3_s, low_m3, top_m3)
 
 
 def week_of(demand: Demand, growth: float, flow_m3_s: float, switch: FloatSwitch, run: RunCalendar) -> Trace:
-    """The first week that counts."""
-    first = run.warm_up_days
-    hourly_m3_s = growth * hourly_demand_m3_s(demand, run)[: 24 * (first + 7)]
+    """The reservoir's level and the pumps' state, minute by minute, for a week after a run's warm-up."""
+    hourly_m3_s = growth * hourly_demand_m3_s(demand, run)[: 24 * (run.warm_up_days + 7)]
     level_m3, on = reservoir.trace(hourly_m3_s, flow_m3_s, switch.low_m3, switch.top_m3)
-    return Trace(level_m3[1440 * first :], on[1440 * first :], tuple(working_days(run)[:7].tolist()))
+    warm_up_min = DAY_MIN * run.warm_up_days
+    return Trace(level_m3[warm_up_min:], on[warm_up_min:], tuple(working_days(run)[:7].tolist()))

@@ -8,49 +8,67 @@ from lbo_core.analysis.today.operation import Duty
 from lbo_core.analysis.today.run_hours import RunHours
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics.pipes import SystemCurve
-from lbo_core.model.units import Floats
+from lbo_core.model.units import Bools, Floats
 
-_DAY_SHARES = np.array([5, 2]) / 7
+_DAY_SHARES = np.array([5, 2]) / 7  # of a week: working days, and the weekend
+_WORKDAY, _WEEKEND = 0, -1  # along the first axis, where they may be one and the same day
 
 
 def hourly_flows_m3_s(facts: Facts, demand: Demand) -> Floats:
-    """Demand on three axes: working day and weekend; each month's 24 hours in turn; and years.
+    """The demand for water in each hour of each month's mean day, in each year of the horizon.
 
+    The three axes are: working day and weekend; each month's 24 hours in turn; and years.
     A year with no season has one month, and a week with no weekend of its own has one day.
     """
     months = demand.season.months if np.ptp(demand.season.months) else (1.0,)
-    days = dict.fromkeys((demand.workday_m3_s, demand.weekend_m3_s))
+    days = [demand.workday_m3_s]
+    if demand.weekend_m3_s != demand.workday_m3_s:
+        days.append(demand.weekend_m3_s)
     days_m3_s = np.array([np.outer(months, day).ravel() for day in days])
     return np.asarray(days_m3_s[..., None] * facts.growth)
 
 
 def hot_day_m3_s(facts: Facts, demand: Demand) -> Floats:
-    """The same, with each month raised as the highest one is by the year's highest day."""
+    """The hourly demand on each month's hottest day, shaped as `hourly_flows_m3_s` gives it.
+
+    Each month is raised as the highest one is by the year's highest day.
+    """
     return hourly_flows_m3_s(facts, demand) * demand.top_day / max(demand.season.months)
 
 
 def mean_over_hours(values: Floats) -> Floats:
-    return np.asarray(_DAY_SHARES @ values.mean(1)[[0, -1]])
+    """Each year's mean of an hourly figure that is shaped as `hourly_flows_m3_s` gives it."""
+    return np.asarray(_DAY_SHARES @ values.mean(axis=1)[[_WORKDAY, _WEEKEND]])
 
 
 def mean_head_m(system: SystemCurve, flows_m3_s: Floats) -> Floats:
+    """Each year's mean of the head that a system needs for some hourly flows, weighted by flow."""
     return mean_over_hours(flows_m3_s * system.head_m(flows_m3_s)) / mean_over_hours(flows_m3_s)
+
+
+def _hourly_weights(in_period: Bools, months: int) -> Floats:
+    """The hours that a tariff period takes from each hour of each month, averaged over the months."""
+    return np.tile(in_period.reshape(24, 60).mean(axis=1), months) / months
 
 
 def hour_by_hour(
     facts: Facts, flows_m3_s: Floats, heads_m: Floats, mean_kw: Floats, highest_kw: Floats
 ) -> tuple[Duty, RunHours]:
-    """A year's duty and hours, from arrays shaped as `hourly_flows_m3_s` gives them."""
+    """Each year's mean duty and hours of pumps that never stop, from their flow, head and power by hour.
+
+    The arrays are shaped as `hourly_flows_m3_s` gives them.
+    """
     months = flows_m3_s.shape[1] // 24
-    peak, beside = (
-        np.tile(m.reshape(24, 60).mean(1), months) / months
-        for m in period_minutes(np.array([True]), facts.peak_start_min)
-    )
+    peak_minutes, intermediate_minutes = period_minutes(np.array([True]), facts.peak_start_min)
+    peak_weights = _hourly_weights(peak_minutes, months)
+    intermediate_weights = _hourly_weights(intermediate_minutes, months)
     flow_m3_s, power_kw = mean_over_hours(flows_m3_s), mean_over_hours(mean_kw)
-    return Duty(flow_m3_s, mean_over_hours(flows_m3_s * heads_m) / flow_m3_s, power_kw), RunHours(
+    duty = Duty(flow_m3_s, mean_over_hours(flows_m3_s * heads_m) / flow_m3_s, power_kw)
+    run_hours = RunHours(
         hours=np.full_like(power_kw, 24 * facts.year_days),
-        peak_hours=facts.peak_days * (peak @ mean_kw[0]) / power_kw,
-        intermediate_hours=facts.peak_days * (beside @ mean_kw[0]) / power_kw,
-        peak_load=highest_kw[0, peak > 0].max(0, initial=0) / power_kw,
-        offpeak_load=highest_kw.max((0, 1)) / power_kw,
+        peak_hours=facts.peak_days * (peak_weights @ mean_kw[_WORKDAY]) / power_kw,
+        intermediate_hours=facts.peak_days * (intermediate_weights @ mean_kw[_WORKDAY]) / power_kw,
+        peak_load=highest_kw[_WORKDAY, peak_weights > 0].max(axis=0, initial=0) / power_kw,
+        offpeak_load=highest_kw.max(axis=(0, 1)) / power_kw,
     )
+    return duty, run_hours

@@ -1,4 +1,4 @@
-"""How a station is rated, and a way to run it. These records are stored."""
+"""The stored records of how a station is rated, and of a way to run it."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -17,7 +17,7 @@ PeakSource: TypeAlias = Source | Literal["inflow", "simulated", "demand"]
 
 @dataclass(frozen=True)
 class Unused:
-    """Records that were left out of a station's figures."""
+    """Records that were left out of a station's figures, and the reason."""
 
     kind: str  # of file
     why: Notice
@@ -42,10 +42,10 @@ class Prediagnosis:
     rated: Rated | None  # None without a head
     ersar_class: str | None
     target_efficiency: float
-    implied_head_m: float | None
+    implied_head_m: float | None  # with no head on record: the one at which it would be on target
     saving_kwh_month: float | None
     saving_brl_month: float | None
-    extra_volume_m3_month: float | None
+    extra_volume_m3_month: float | None  # that the same energy would pump at the target
     intervention: str
     cost_brl: float
     cost_quoted: bool
@@ -55,7 +55,7 @@ class Prediagnosis:
 
 @dataclass(frozen=True)
 class Curves:
-    """The duty pumps together, as a parabola through shutoff and a rated point, and their system."""
+    """The system's curve, and the duty pumps' together: a parabola through shutoff and a rated point."""
 
     system: SystemCurve
     shutoff_m: float
@@ -75,7 +75,10 @@ class FloatSwitch:
 
 @dataclass(frozen=True)
 class Trace:
-    """A few days, minute by minute. Worked out for a chart when needed, and never stored."""
+    """A reservoir's level and its pumps' state over a few days, minute by minute.
+
+    It is worked out for a chart when needed, and never stored.
+    """
 
     level_m3: Floats
     on: Bools

@@ -10,7 +10,7 @@ from lbo_core.model.units import DAYS_PER_MONTH, Quantity
 
 @dataclass(frozen=True)
 class OtherLoad:
-    """Load that is not the pumps'."""
+    """The load on a station's meter that is not its pumps'."""
 
     steady_kw: float = 0.0  # at all hours
     extra_kw: float = 0.0  # more invoiced demand, of which no energy is known
@@ -18,10 +18,11 @@ class OtherLoad:
 
     @property
     def kw(self) -> float:
+        """All that the other load adds to the meter's demand."""
         return self.steady_kw + self.extra_kw
 
     def with_energy(self, usage: Usage, times: float = 1.0) -> Usage:
-        """A month's usage with the steady load's kWh added, or with −1 `times` taken out."""
+        """A month's usage with the steady load's kWh added. With `times` of −1, they are taken out."""
         if not self.steady_kw:
             return usage
         month_kwh = times * 24 * DAYS_PER_MONTH * self.steady_kw
@@ -34,8 +35,12 @@ class OtherLoad:
         )
 
     def pumps_energy_times(self, usage: Usage, factor: Quantity) -> Usage:
-        return self.with_energy(self.with_energy(usage, -1).with_energy_times(factor))
+        """A month's usage with the pumps' kWh scaled by a factor, and the steady load's as they were."""
+        pumps_alone = self.with_energy(usage, times=-1)
+        return self.with_energy(pumps_alone.with_energy_times(factor))
 
 
 def steady_load(facts: Facts) -> OtherLoad:
-    return OtherLoad(facts.other_load_kw.value if facts.other_load_kw else 0.0, 0.0, facts.even_peak_share)
+    """A station's steady load, without any extra demand that its invoices may show."""
+    steady_kw = facts.other_load_kw.value if facts.other_load_kw else 0.0
+    return OtherLoad(steady_kw=steady_kw, peak_share=facts.even_peak_share)

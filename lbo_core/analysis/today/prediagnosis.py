@@ -1,6 +1,8 @@
 """The CEN pre-diagnosis: how efficient a station is, and what bringing it to "good" would save."""
 
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from lbo_core.analysis.evidence.consumption import Consumption
 from lbo_core.analysis.evidence.evidence_records import Rated
@@ -11,8 +13,8 @@ from lbo_core.analysis.evidence.indicators import (
     band_starts,
     ersar_class,
     indicators,
-    normalised_consumption,
     rate,
+    wire_to_water_efficiency,
 )
 from lbo_core.analysis.evidence.invoices import invoiced_tariff_brl_kwh
 from lbo_core.analysis.money.discounting import simple_payback_months
@@ -25,10 +27,11 @@ from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.work_kinds import works_that
 
 _REPAIRS = works_that(lambda work: work.mends_pumps)
+_WHOLE_YEAR_MONTHS = 11.5  # a rating on fewer gets a notice
 
 
 def _motor_kw(facts: Facts, used: Consumption, notices: list[Notice]) -> float:
-    """One motor's power: as stated, or from energy, hours and duty pumps."""
+    """One motor's power: as stated, or else estimated from the energy, the hours and the duty pumps."""
     if facts.station.motor_kw:
         return facts.station.motor_kw
     motor_kw = used.energy_kwh / (used.running_hours or 24 * used.days) / (facts.station.duty_pumps or 1)
@@ -37,33 +40,35 @@ def _motor_kw(facts: Facts, used: Consumption, notices: list[Notice]) -> float:
 
 
 def _mean_tariff_brl_kwh(facts: Facts, used: Consumption, notices: list[Notice]) -> float | None:
-    """The mean price of a kWh: from the invoices' energy lines, the unit's tariff, or the amounts paid."""
-    share = facts.even_peak_share if used.peak_share is None else used.peak_share
-    if isinstance(pricing := facts.pricing, Pricing) and pricing.credits_kwh == float("inf"):
+    """A kWh's mean price before tax: from the invoices' energy lines, the amounts paid, or the tariff."""
+    pricing = facts.pricing
+    peak_share = facts.even_peak_share if used.peak_share is None else used.peak_share
+    if isinstance(pricing, Pricing) and pricing.credits_kwh == float("inf"):
         notices.append(notice("credits_cover_all"))
         offpeak_brl_kwh, peak_brl_kwh, _ = pricing.taxed_brl_kwh(pricing.current) / pricing.taxes.factor
-        return float(share * peak_brl_kwh + (1 - share) * offpeak_brl_kwh)
+        return float(peak_share * peak_brl_kwh + (1 - peak_share) * offpeak_brl_kwh)
     if invoiced_brl_kwh := used.mean_tariff_brl_kwh or invoiced_tariff_brl_kwh(facts.inputs.invoices):
         return invoiced_brl_kwh
     if paid := facts.paid_price_brl_kwh:
         notices += paid.notices
         return paid.value / float(taxes_of(facts.taxed_unit).factor)
-    if not isinstance(facts.pricing, Pricing):
+    if not isinstance(pricing, Pricing):
         return None
-    prices = facts.pricing.current
-    price_brl_kwh = float(share * prices.peak_brl_kwh + (1 - share) * prices.offpeak_brl_kwh)
+    prices = pricing.current
+    price_brl_kwh = float(peak_share * prices.peak_brl_kwh + (1 - peak_share) * prices.offpeak_brl_kwh)
     notices.append(notice("price_from_tariff", price_brl_kwh=price_brl_kwh))
     return price_brl_kwh
 
 
 def pump_sets(facts: Facts) -> int:
-    """Every installed set: standbys take turns, so they wear too."""
+    """The number of sets installed at a station. Standbys count, as they take turns and so wear too."""
     station = facts.station
-    tested = len({test.pump for test in facts.inputs.pump_tests})
-    return max((station.duty_pumps or 1) + (station.standby_pumps or 0), tested)
+    tested_count = len({test.pump for test in facts.inputs.pump_tests})
+    return max((station.duty_pumps or 1) + (station.standby_pumps or 0), tested_count)
 
 
 def rating_notices(rated: Rated) -> list[Notice]:
+    """Notices that a rated efficiency is impossible, not credible or doubtful."""
     codes = ["efficiency_over_100"] if rated.efficiency > 1 else []
     if rated.rating == NOT_CREDIBLE:
         codes.append("not_credible")
@@ -72,60 +77,94 @@ def rating_notices(rated: Rated) -> list[Notice]:
     return [notice(code, efficiency=rated.efficiency) for code in codes]
 
 
+def _period_notices(facts: Facts, used: Consumption) -> list[Notice]:
+    """Notices that the rated period is short, leaves the invoices unused, or began before a work."""
+    notices = []
+    if used.source != "tests" and used.months < _WHOLE_YEAR_MONTHS:
+        notices.append(notice("short_history", months=used.months))
+    if used.source != "invoices" and facts.inputs.invoices and isinstance(facts.pumped, Lacking):
+        notices += [*facts.pumped.notices, notice("invoices_unused")]
+    if (facts.inputs.pumps_changed_on or used.start) > used.start:
+        notices.append(notice("work_since_period"))
+    return notices
+
+
+class _Repair(NamedTuple):
+    """The work that would bring a station to its target efficiency, and what it costs."""
+
+    kind: str
+    target_efficiency: float
+    cost_brl: float
+    is_quoted: bool
+
+
+def _repair(facts: Facts, good_efficiency: float) -> _Repair:
+    """The cheapest repair or replacement that was quoted, or else a repair of every set at a typical price.
+
+    A quote without a cost can still set the target.
+    """
+    quotes = [quote for work in _REPAIRS if (quote := facts.inputs.quote(work))]
+    cheapest = min(quotes, key=lambda quote: (quote.cost_brl is None, quote.cost_brl), default=None)
+    target = (cheapest and cheapest.target_efficiency) or good_efficiency
+    if cheapest and cheapest.cost_brl is not None:
+        return _Repair(cheapest.kind, target, cheapest.cost_brl, is_quoted=True)
+    typical_brl = facts.assumptions.maintenance_brl_set * pump_sets(facts)
+    return _Repair(work_kinds.MAINTENANCE.name, target, typical_brl, is_quoted=False)
+
+
+def _saving_kwh(energy_kwh: float, efficiency: float, target: float) -> float:
+    """The energy saved by pumping the same water at a target efficiency: E·(1 − efficiency/target).
+
+    That is (CEN − 0.2725/target)·V·H/100, since CEN·V·H/100 = E.
+
+    >>> round(_saving_kwh(36_000, efficiency=0.545, target=0.72))
+    8750
+    """
+    return max(energy_kwh * (1 - efficiency / target), 0)
+
+
 def prediagnose(facts: Facts) -> Prediagnosis | Lacking:
-    used = facts.consumption
+    """Rates a station by its energy, volume and head, and works out what reaching its target would save."""
+    used, station, head = facts.consumption, facts.station, facts.head_m
     if isinstance(used, Lacking):
         return used
-    station, inputs = facts.station, facts.inputs
-    notices = [*used.notices, *(facts.volume_m3_day.notices if facts.volume_m3_day else ())]
-    if (head := facts.head_m) and head.source == "discharge" and used.head_m == head.value:
+    notices = list(used.notices)
+    if facts.volume_m3_day:
+        notices += facts.volume_m3_day.notices
+    if head and head.source == "discharge" and used.head_m == head.value:
         used = replace(used, evidence="estimated")
         notices.append(notice("head_from_discharge"))
-    if used.source != "tests" and used.months < 11.5:
-        notices.append(notice("short_history", months=used.months))
-    if used.source != "invoices" and inputs.invoices and isinstance(facts.pumped, Lacking):
-        notices += [*facts.pumped.notices, notice("invoices_unused")]
-    if (inputs.pumps_changed_on or used.start) > used.start:
-        notices.append(notice("work_since_period"))
+    notices += _period_notices(facts, used)
 
-    figures = indicators(
-        used.energy_kwh,
-        used.volume_m3,
-        used.days,
-        used.head_m,
-        used.cme_brl_kwh,
-        used.highest_kw,
-        station.pipe_length_m,
+    indicators_at = partial(
+        indicators,
+        volume_m3=used.volume_m3,
+        days=used.days,
+        head_m=used.head_m,
+        pipe_length_m=station.pipe_length_m,
     )
+    today = indicators_at(used.energy_kwh, cme_brl_kwh=used.cme_brl_kwh, demand_kw=used.highest_kw)
     motor_kw = _motor_kw(facts, used, notices)
-    starts = band_starts(station.motor_type, motor_kw, facts.reference)
+    bands = band_starts(station.motor_type, motor_kw, facts.reference)
     price_brl_kwh = _mean_tariff_brl_kwh(facts, used, notices)
+    repair = _repair(facts, dict(bands)["good"])
+    target = repair.target_efficiency
 
-    # The cheapest quote is the one to act on. A row without a cost can still set the target.
-    quotes = [quote for kind in _REPAIRS if (quote := inputs.quote(kind))]
-    quote = min(quotes, key=lambda q: (q.cost_brl is None, q.cost_brl), default=None)
-    target = (quote and quote.target_efficiency) or dict(starts)["good"]
-    quoted_brl = quote.cost_brl if quote else None
-    cost_brl = facts.assumptions.maintenance_brl_set * pump_sets(facts) if quoted_brl is None else quoted_brl
-
-    rated = saving_kwh = saving_brl = extra_m3 = implied_head_m = None
-    if figures.efficiency is None:
+    rated = implied_head_m = None
+    if today.efficiency is None:
         implied_head_m = 100 * used.energy_kwh * target / (IDEAL_CEN_KWH * used.volume_m3)
     else:
-        rated = rate(figures.efficiency, starts, used.evidence)
+        rated = rate(today.efficiency, bands, used.evidence)
         notices += rating_notices(rated)
-        if rated.rating != NOT_CREDIBLE:
-            # (CEN − 0.2725/target)·V·H/100, with CEN·V·H/100 = E
-            saving_kwh = max(used.energy_kwh * (1 - rated.efficiency / target), 0) / used.months
-            saving_brl = None if price_brl_kwh is None else saving_kwh * price_brl_kwh
-            extra_m3 = max(used.volume_m3 * (target / rated.efficiency - 1), 0) / used.months
 
-    at_target = None
-    if saving_kwh:
-        energy_kwh = used.energy_kwh - saving_kwh * used.months
-        at_target = indicators(
-            energy_kwh, used.volume_m3, used.days, used.head_m, None, None, station.pipe_length_m
-        )
+    saving_kwh_month = saving_brl_month = extra_m3_month = at_target = None
+    if rated and rated.rating != NOT_CREDIBLE:
+        saving_kwh_month = _saving_kwh(used.energy_kwh, rated.efficiency, target) / used.months
+        saving_brl_month = None if price_brl_kwh is None else saving_kwh_month * price_brl_kwh
+        extra_m3_month = max(used.volume_m3 * (target / rated.efficiency - 1), 0) / used.months
+    if saving_kwh_month:
+        target_kwh = used.energy_kwh - saving_kwh_month * used.months
+        at_target = indicators_at(target_kwh, cme_brl_kwh=None, demand_kw=None)
     return Prediagnosis(
         source=used.source,
         evidence=used.evidence,
@@ -135,48 +174,48 @@ def prediagnose(facts: Facts) -> Prediagnosis | Lacking:
         energy_kwh=used.energy_kwh,
         volume_m3=used.volume_m3,
         head_m=used.head_m,
-        indicators=figures,
+        indicators=today,
         at_target=at_target,
         mean_tariff_brl_kwh=price_brl_kwh,
         motor_kw=motor_kw,
         rated=rated,
-        ersar_class=ersar_class(figures.cen_kwh_m3_100m) if figures.cen_kwh_m3_100m else None,
+        ersar_class=ersar_class(today.cen_kwh_m3_100m) if today.cen_kwh_m3_100m else None,
         target_efficiency=target,
         implied_head_m=implied_head_m,
-        saving_kwh_month=saving_kwh,
-        saving_brl_month=saving_brl,
-        extra_volume_m3_month=extra_m3,
-        intervention=quote.kind if quote and quoted_brl is not None else work_kinds.MAINTENANCE.name,
-        cost_brl=cost_brl,
-        cost_quoted=quoted_brl is not None,
-        payback_months=simple_payback_months(cost_brl, saving_brl) if saving_brl else None,
+        saving_kwh_month=saving_kwh_month,
+        saving_brl_month=saving_brl_month,
+        extra_volume_m3_month=extra_m3_month,
+        intervention=repair.kind,
+        cost_brl=repair.cost_brl,
+        cost_quoted=repair.is_quoted,
+        payback_months=simple_payback_months(repair.cost_brl, saving_brl_month) if saving_brl_month else None,
         notices=tuple(notices),
     )
 
 
 def rating_of(facts: Facts, prediagnosis: Prediagnosis | Lacking) -> Rated | None:
-    """The rating, from the pre-diagnosis, a test or the stated efficiency; never from a nameplate."""
+    """A station's rating, from the pre-diagnosis, a test or the stated efficiency; never from a nameplate."""
     if isinstance(prediagnosis, Prediagnosis) and prediagnosis.rated:
         return prediagnosis.rated
-    station, flow, head = facts.station, facts.flow_m3_s, facts.head_m
-    if isinstance(tested := facts.tested_point, Consumption) and tested.head_m and facts.tests_are_current:
-        efficiency = IDEAL_CEN_KWH / normalised_consumption(
-            tested.energy_kwh, tested.volume_m3, tested.head_m
-        )
-        starts = band_starts(station.motor_type, _motor_kw(facts, tested, []), facts.reference)
-        return rate(efficiency, starts, tested.evidence)
+    station, tested = facts.station, facts.tested_point
+    if isinstance(tested, Consumption) and tested.head_m and facts.tests_are_current:
+        efficiency = wire_to_water_efficiency(tested.energy_kwh, tested.volume_m3, tested.head_m)
+        bands = band_starts(station.motor_type, _motor_kw(facts, tested, notices=[]), facts.reference)
+        return rate(efficiency, bands, tested.evidence)
     if not station.efficiency:
         return None
     motor_kw = station.motor_kw
-    if motor_kw is None and flow and head:
-        motor_kw = (
-            float(hydraulic_kw(flow.value, head.value)) / station.efficiency / (station.duty_pumps or 1)
-        )
     if motor_kw is None:
-        return None
+        if not (facts.flow_m3_s and facts.head_m):
+            return None
+        water_kw = float(hydraulic_kw(facts.flow_m3_s.value, facts.head_m.value))
+        motor_kw = water_kw / station.efficiency / (station.duty_pumps or 1)
     return rate(station.efficiency, band_starts(station.motor_type, motor_kw, facts.reference), "estimated")
 
 
 def refusal_of(rated: Rated | None) -> Lacking | None:
-    """Why nothing may rest on these data: they must not come back as a saving by another route."""
+    """The refusal to analyse a station whose rating is not credible.
+
+    Such data must not come back as a saving by another route.
+    """
     return Lacking(notices=tuple(rating_notices(rated))) if rated and rated.rating == NOT_CREDIBLE else None

@@ -13,29 +13,36 @@ from lbo_core.model.units import KW_PER_CV
 def pump_group(
     facts: Facts, flow_m3_s: float, head_m: float, power_kw: float, shutoff_m: float | None = None
 ) -> PumpGroup:
-    """The duty pumps at this point: today's, or with a `shutoff_m` new ones."""
+    """The duty pumps as a group that runs at this point: today's, or new ones if a `shutoff_m` is given."""
     station, count = facts.station, facts.station.duty_pumps or 1
-    efficiency = float(pumps.hydraulic_kw(flow_m3_s, head_m)) / power_kw
-    stated = [
-        test.motor_efficiency for test in facts.inputs.pump_tests if test.motor_efficiency and not shutoff_m
-    ]
-    poles = motors.poles_at(station.speed_rpm or facts.assumptions.speed_rpm)
-    motor = fmean(stated) if stated else float(motors.motor_efficiency(power_kw / count / KW_PER_CV, poles))
-    motor = max(motor, efficiency)
+    set_efficiency = float(pumps.hydraulic_kw(flow_m3_s, head_m)) / power_kw
+    tested_motors = [test.motor_efficiency for test in facts.inputs.pump_tests if test.motor_efficiency]
+    if tested_motors and not shutoff_m:
+        motor_efficiency = fmean(tested_motors)
+    else:
+        poles = motors.poles_at(station.speed_rpm or facts.assumptions.speed_rpm)
+        motor_efficiency = float(motors.motor_efficiency(power_kw / count / KW_PER_CV, poles))
+    motor_efficiency = max(motor_efficiency, set_efficiency)
+    pump_efficiency = set_efficiency / motor_efficiency
     return PumpGroup(
-        count, shutoff_m or facts.shutoff_m(head_m), flow_m3_s, head_m, efficiency / motor, motor
+        count, shutoff_m or facts.shutoff_m(head_m), flow_m3_s, head_m, pump_efficiency, motor_efficiency
     )
 
 
 def fitted_shutoff_m(
     facts: Facts, system: SystemCurve, group: PumpGroup, notices: list[Notice]
 ) -> float | None:
-    """The shutoff head that takes one pump through its measured flow, where that is on record."""
-    alone_m3_s, each_m3_s = facts.station.one_pump_flow_m3_s, group.flow_m3_s / group.pumps
+    """The shutoff head that takes a pump's curve through the flow that it gives alone, if that is on record.
+
+    A pump gives q at the duty head H beside its sisters, and q₁ at the system's head H₁ alone. The parabola
+    through both points has H₀ = H + (H − H₁) / ((q₁/q)² − 1).
+    """
+    alone_m3_s = facts.station.one_pump_flow_m3_s
     if alone_m3_s is None or group.pumps == 1:
         return None
+    in_group_m3_s = group.flow_m3_s / group.pumps
     fall_m = group.head_m - float(system.head_m(alone_m3_s, year=1))
-    if alone_m3_s <= each_m3_s or fall_m <= 0:
-        notices.append(notice("one_pump_flow_unusable", alone_m3_s=alone_m3_s, each_m3_s=each_m3_s))
+    if alone_m3_s <= in_group_m3_s or fall_m <= 0:
+        notices.append(notice("one_pump_flow_unusable", alone_m3_s=alone_m3_s, each_m3_s=in_group_m3_s))
         return None
-    return group.head_m + fall_m / ((alone_m3_s / each_m3_s) ** 2 - 1)
+    return group.head_m + fall_m / ((alone_m3_s / in_group_m3_s) ** 2 - 1)

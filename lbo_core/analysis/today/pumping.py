@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,12 +26,12 @@ from lbo_core.billing.bill import Usage
 from lbo_core.hydraulics import pumps
 from lbo_core.hydraulics.variable_speed import PumpGroup
 from lbo_core.model.notice import Lacking, Notice, notice
-from lbo_core.model.records import weakest
 from lbo_core.model.units import Floats
 
 _MOST_DEMAND_OVER_FLOW = 1.1  # beyond this, the stated flow and demand cannot both be right
 _DEAR_PEAK = 2  # times the off-peak price: the bill then hangs on the peak share
-_BEST_PUMP_EFFICIENCY = 0.9
+_BEST_PUMP_EFFICIENCY = 0.9  # a booster that would have to be better is not modelled hour by hour
+_OVERSIZED_CONTRACT = 1.15  # times the pumps' power: a larger contract has unused demand
 _IDLE_PEAK_SHARE = 0.005  # lighting and controls, not pumps
 
 
@@ -51,6 +52,7 @@ class PumpingModel:
 
     @property
     def is_fixed_speed_booster(self) -> bool:
+        """Whether the station is modelled as a booster that runs all day at full speed."""
         return self.needed_head_m is not None
 
 
@@ -62,85 +64,139 @@ def _duty(
     systems: SystemCurves | None,
     notices: list[Notice],
 ) -> tuple[Duty, Curves | None]:
-    """Each year's duty: as the pipe ages, the pumps slide up their curve and off their best point."""
-    each_year = np.ones(facts.assumptions.horizon_years)
+    """The pumps' flow, head and power in each year, and the curves that give them.
+
+    As the pipe ages, the pumps slide up their curve and off their best point.
+    """
+    every_year = np.ones(facts.assumptions.horizon_years)
     if systems is None:
-        return Duty(flow_m3_s * each_year, head_m * each_year, power_kw * each_year), None
+        return Duty(flow_m3_s * every_year, head_m * every_year, power_kw * every_year), None
     stated_m, shutoff_m = facts.station.shutoff_head_m, facts.shutoff_m(head_m)
-    if stated_m not in (None, shutoff_m):
+    if stated_m is not None and stated_m != shutoff_m:
         notices.append(notice("shutoff_below_head", shutoff_m=stated_m, head_m=head_m))
     flows_m3_s = pumps.operating_flow_m3_s(systems.today, shutoff_m, flow_m3_s, head_m)
     heads_m = systems.today.head_m(flows_m3_s)
-    x = flows_m3_s / flow_m3_s
-    drift = each_year if facts.conventions.power_is_nameplate else pumps.relative_power(x, heads_m / head_m)
-    return Duty(flows_m3_s, heads_m, power_kw * drift), Curves(systems.today, shutoff_m, flow_m3_s, head_m)
+    if facts.conventions.power_is_nameplate:
+        relative_power = every_year
+    else:
+        relative_power = pumps.relative_power(flows_m3_s / flow_m3_s, heads_m / head_m)
+    return Duty(flows_m3_s, heads_m, power_kw * relative_power), Curves(
+        systems.today, shutoff_m, flow_m3_s, head_m
+    )
+
+
+class _Booster(NamedTuple):
+    """A booster at fixed speed, modelled hour by hour."""
+
+    group: PumpGroup
+    duty: Duty
+    run_hours: RunHours
+    needed_head_m: float  # the mean that the network needs in the first year
 
 
 def _fixed_speed_booster(
     facts: Facts, demand: Demand, group: PumpGroup, power: Fact, systems: SystemCurves, notices: list[Notice]
-) -> tuple[PumpGroup, Duty, RunHours] | None:
-    """A booster runs all the time, wherever demand puts it on its curve.
+) -> _Booster | None:
+    """Models a booster that runs all the time at full speed, wherever demand puts it on its curve.
 
     Invoices and logs give its mean kWh/m³, not the duty point's, so its efficiency there is fitted to them.
     """
+    flows_m3_s, hot_flows_m3_s = hourly_flows_m3_s(facts, demand), hot_day_m3_s(facts, demand)
 
     def through_the_day(group: PumpGroup) -> tuple[Duty, RunHours]:
-        (kw, heads_m), (k1_kw, _) = (
-            group.at_full_speed(q, systems.new.head_m(q)) for q in (flows_m3_s, hot_day_m3_s(facts, demand))
-        )
-        return hour_by_hour(facts, flows_m3_s, heads_m, kw, np.maximum(kw, k1_kw))
+        mean_kw, heads_m = group.at_full_speed(flows_m3_s, systems.new.head_m(flows_m3_s))
+        hot_day_kw, _ = group.at_full_speed(hot_flows_m3_s, systems.new.head_m(hot_flows_m3_s))
+        return hour_by_hour(facts, flows_m3_s, heads_m, mean_kw, np.maximum(mean_kw, hot_day_kw))
 
-    flows_m3_s = hourly_flows_m3_s(facts, demand)
     if power.source in ("logs", "invoices"):
-        duty = through_the_day(group)[0]
-        over = float(duty.power_kw[0] / duty.flow_m3_s[0]) / (power.value / group.flow_m3_s)
-        group = replace(group, pump_efficiency=group.pump_efficiency * over)
+        unfitted, _ = through_the_day(group)
+        modelled_over_recorded = float(unfitted.power_kw[0] / unfitted.flow_m3_s[0]) / (
+            power.value / group.flow_m3_s
+        )
+        group = replace(group, pump_efficiency=group.pump_efficiency * modelled_over_recorded)
         if group.pump_efficiency > _BEST_PUMP_EFFICIENCY:
             notices.append(notice("booster_too_efficient"))
             return None
-    return group, *through_the_day(group)
+    duty, run_hours = through_the_day(group)
+    if facts.peak_share:
+        run_hours = run_hours.with_peak_share(facts.peak_share.value)
+    return _Booster(group, duty, run_hours, float(mean_head_m(systems.new, flows_m3_s)[0]))
 
 
-def _simulated(
-    facts: Facts, demand: Demand, flow_m3_s: Floats, notices: list[Notice]
-) -> tuple[RunHours, FloatSwitch, bool]:
-    """A float switch at the logged levels, or on the whole reservoir. A dry year follows demand."""
-    low_m3, top_m3 = float_switch.switch_levels_m3(facts, np.ones(1))
+def _demand_outgrows(facts: Facts, demand: Demand, duty: Duty) -> Iterator[Notice]:
+    """A notice of the first year in which the highest month needs more than the pumps can deliver."""
+    shortfall_m3_day = 86_400 * (demand.recorded_high * demand.mean_m3_s * facts.growth - duty.flow_m3_s)
+    if (shortfall_m3_day > 0).any():
+        year = int((shortfall_m3_day > 0).argmax())
+        yield notice("demand_outgrows", year=year + 1, shortfall_m3_day=float(shortfall_m3_day[year]))
+
+
+def _dry_reservoir(
+    facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, switching: float_switch.Switching
+) -> Iterator[Notice]:
+    """A notice of the first year in which today's reservoir empties, on ordinary days or the highest."""
+    is_dry = switching.dry[0]  # of the only setting
+    empties = is_dry & switching.keeps_up[0]
+    if empties.any():
+        year = int(empties.argmax())
+        yield notice("runs_dry", year=year + 1, shortfall_m3=-float(switching.lowest_m3[0, year]))
+    elif facts.conventions.has_supply_margins and not is_dry.any():
+        shortfall_m3 = float_switch.deepest_fall_m3(facts, demand, flow_m3_s[None])[0] - low_m3
+        if (shortfall_m3 > 0).any():
+            year = int((shortfall_m3 > 0).argmax())
+            yield notice("dry_on_k1_day", year=year + 1, shortfall_m3=float(shortfall_m3[year]))
+
+
+class _Schedule(NamedTuple):
+    """When today's pumps run, the float switch that runs them, and what shows their share of the peak."""
+
+    run_hours: RunHours
+    switch: FloatSwitch | None
+    peak_source: PeakSource
+
+
+def _simulated(facts: Facts, demand: Demand, flow_m3_s: Floats, notices: list[Notice]) -> _Schedule:
+    """Simulates today's float switch, at the logged levels or else on the whole reservoir.
+
+    In a year when the reservoir runs dry, the pumps are taken to follow demand.
+    """
+    # The simulator takes many settings along its first axis, and here there is only one.
+    low_m3, top_m3 = float_switch.switch_levels_m3(facts, volume_share=np.ones(1))
     if facts.usable_logs and (logged_m3 := switch_m3(facts.usable_logs)):
-        low_m3, top_m3 = np.array(logged_m3)[:, None]
+        low_m3, top_m3 = (np.array([level_m3]) for level_m3 in logged_m3)
     # Today is judged on what is on record, with no allowance for a season that is only assumed.
     recorded = replace(demand, season=replace(demand.season, highest=demand.recorded_high))
     switching = float_switch.simulate_years(facts, recorded, flow_m3_s[None], low_m3, top_m3)
-    dry = switching.dry[0]
-    if (short := dry & switching.keeps_up[0]).any():
-        year = int(short.argmax())
-        notices.append(notice("runs_dry", year=year + 1, shortfall_m3=-float(switching.lowest_m3[0, year])))
-    elif facts.conventions.has_supply_margins and not dry.any():
-        short_m3 = float_switch.deepest_fall_m3(facts, recorded, flow_m3_s[None])[0] - low_m3
-        if (short := short_m3 > 0).any():
-            year = int(short.argmax())
-            notices.append(notice("dry_on_k1_day", year=year + 1, shortfall_m3=float(short_m3[year])))
-    unusable = dry | (switching.run_hours.hours[0] == 0)
-    run_hours = switching.run_hours[0, :].unless(unusable, following(facts, demand, flow_m3_s))
-    return run_hours, switching.settings(0, float(low_m3[0]), float(top_m3[0])), not unusable[0]
+    notices += _dry_reservoir(facts, recorded, flow_m3_s, low_m3, switching)
+    simulated = switching.run_hours[0, :]
+    unusable_years = switching.dry[0] | (simulated.hours == 0)
+    return _Schedule(
+        run_hours=simulated.unless(unusable_years, following(facts, demand, flow_m3_s)),
+        switch=switching.settings(0, float(low_m3[0]), float(top_m3[0])),
+        peak_source="demand" if unusable_years[0] else "simulated",
+    )
 
 
-def _run_hours(
+def _schedule(
     facts: Facts, demand: Demand, flow_m3_s: Floats, has_reservoir: bool, notices: list[Notice]
-) -> tuple[RunHours, FloatSwitch | None, PeakSource]:
-    run_hours, switch, simulated = following(facts, demand, flow_m3_s), None, False
-    by_demand = run_hours
-    if has_reservoir:
-        run_hours, switch, simulated = _simulated(facts, demand, flow_m3_s, notices)
-    if facts.conventions.measures_peak_share:
-        if measured := facts.peak_share:
-            run_hours = by_demand.with_peak_share(measured.value)
-            if measured.value < _IDLE_PEAK_SHARE:
-                run_hours = replace(run_hours, peak_load=np.zeros_like(flow_m3_s))
-            return run_hours, switch, measured.source
-        if (inflow_m3_s := hourly_m3_s(facts, "inflow_m3_s")) is not None:
-            return following(facts, demand, flow_m3_s, inflow_m3_s), switch, "inflow"
-    return run_hours, switch, "simulated" if simulated else "demand"
+) -> _Schedule:
+    """When today's pumps run: by a recorded peak share or inflow, else a float switch, else demand."""
+    by_demand = following(facts, demand, flow_m3_s)
+    modelled = (
+        _simulated(facts, demand, flow_m3_s, notices)
+        if has_reservoir
+        else _Schedule(by_demand, None, "demand")
+    )
+    if not facts.conventions.measures_peak_share:
+        return modelled
+    if peak_share := facts.peak_share:
+        run_hours = by_demand.with_peak_share(peak_share.value)
+        if peak_share.value < _IDLE_PEAK_SHARE:
+            run_hours = replace(run_hours, peak_load=np.zeros_like(flow_m3_s))
+        return _Schedule(run_hours, modelled.switch, peak_share.source)
+    if (inflow_m3_s := hourly_m3_s(facts, "inflow_m3_s")) is not None:
+        return _Schedule(following(facts, demand, flow_m3_s, inflow_m3_s), modelled.switch, "inflow")
+    return modelled
 
 
 def _usage(facts: Facts, duty: Duty, run_hours: RunHours) -> tuple[Usage, OtherLoad]:
@@ -154,98 +210,102 @@ def _usage(facts: Facts, duty: Duty, run_hours: RunHours) -> tuple[Usage, OtherL
     ):
         return usage, other
     # An unread peak demand is taken as the month's highest, unless today's blue bill shows no pumping then.
-    blue = isinstance(facts.pricing, Pricing) and facts.pricing.current.modality == "blue"
-    unread = run_hours.peak_load[0] if blue else 1
-    monthly_kw = np.array(
-        [(unread * main if peak is None else peak, main) for peak, main in invoiced.monthly_kw]
+    is_blue = isinstance(facts.pricing, Pricing) and facts.pricing.current.modality == "blue"
+    unread_share = run_hours.peak_load[0] if is_blue else 1
+    months = invoiced.monthly_kw
+    peak_kw = np.array(
+        [unread_share * month.main_kw if month.peak_kw is None else month.peak_kw for month in months]
     )
-    drift = (duty.power_kw / duty.power_kw[0])[:, None]
+    main_kw = np.array([month.main_kw for month in months])
     # The upper quartile: a seasonal high stays with new pumps, one odd month does not.
-    own_kw = duty.power_kw[0] * max(run_hours.offpeak_load[0], 1) + other.steady_kw
-    extra_kw = max(float(np.quantile(monthly_kw.max(1), 0.75) - own_kw), 0)
-    usage = replace(usage, peak_kw=drift * monthly_kw[:, 0], offpeak_kw=drift * monthly_kw[:, 1])
-    return usage, replace(other, extra_kw=extra_kw)
+    invoiced_kw = np.quantile(np.maximum(peak_kw, main_kw), 0.75)
+    explained_kw = duty.power_kw[0] * max(run_hours.offpeak_load[0], 1) + other.steady_kw
+    relative_power = (duty.power_kw / duty.power_kw[0])[:, None]  # of each year, against the first
+    return (
+        replace(usage, peak_kw=relative_power * peak_kw, offpeak_kw=relative_power * main_kw),
+        replace(other, extra_kw=max(float(invoiced_kw - explained_kw), 0)),
+    )
 
 
 def _bill_doubts(
     facts: Facts, pricing: Pricing, costs: Costs, power_kw: float, run_hours: RunHours, peak_source: str
 ) -> Iterator[Notice]:
-    """Parts of today's bill that only the model vouches for."""
+    """Notices of the parts of today's bill that only the model vouches for, and no invoice."""
     if not facts.demand_is_invoiced:
+        enough_kw = max(_OVERSIZED_CONTRACT * power_kw, pricing.rules.least_contract_kw)
         if costs.overrun_brl:
             yield notice("overrun_modelled", power_kw=power_kw, cost_brl=costs.overrun_brl)
-        elif (
-            pricing.contracted_kw
-            and costs.contracted_kw
-            and costs.contracted_kw > max(1.15 * power_kw, pricing.rules.least_contract_kw)
-        ):
+        elif pricing.contracted_kw and costs.contracted_kw and costs.contracted_kw > enough_kw:
             yield notice("unused_modelled", power_kw=power_kw, contracted_kw=costs.contracted_kw)
-    dear_peak = pricing.current.peak_brl_kwh > _DEAR_PEAK * pricing.current.offpeak_brl_kwh
-    if dear_peak and peak_source in ("simulated", "demand") and not facts.station.booster:
+    peak_is_dear = pricing.current.peak_brl_kwh > _DEAR_PEAK * pricing.current.offpeak_brl_kwh
+    if peak_is_dear and peak_source in ("simulated", "demand") and not facts.station.booster:
         yield notice("peak_not_measured", share=float(run_hours.peak_hours[0] / run_hours.hours[0]))
+
+
+def _lacking_inputs(facts: Facts, demand: Demand | Lacking) -> tuple[str, ...]:
+    """The inputs without which today's pumping cannot be modelled. Power is named only if it alone lacks."""
+    is_known = {
+        "flow_l_s": facts.flow_m3_s,
+        "head_m": facts.head_m,
+        "daily_volume_m3": isinstance(demand, Demand),
+    }
+    return tuple(name for name, known in is_known.items() if not known) or ("power",)
 
 
 def model_today(facts: Facts, demand: Demand | None = None) -> PumpingModel | Lacking:
     """The model of a station as it runs today. With a `demand`, that is met in place of its own."""
-    flow, head, power, met = facts.flow_m3_s, facts.head_m, facts.power_kw, demand or facts.demand
-    notices = [*met.notices, *power.notices]
-    if not (flow and head and isinstance(met, Demand) and isinstance(power, Fact)):
-        needs = {"flow_l_s": flow, "head_m": head, "daily_volume_m3": isinstance(met, Demand)}
-        return Lacking(tuple(name for name, has in needs.items() if not has) or ("power",), tuple(notices))
-    flow_m3_s, head_m, demand = flow.value, head.value, met
+    flow, head, power = facts.flow_m3_s, facts.head_m, facts.power_kw
+    demand_to_meet = demand or facts.demand
+    notices = [*demand_to_meet.notices, *power.notices]
+    if not (flow and head and isinstance(demand_to_meet, Demand) and isinstance(power, Fact)):
+        return Lacking(_lacking_inputs(facts, demand_to_meet), tuple(notices))
+    demand = demand_to_meet
 
-    systems = systems_of(facts, flow_m3_s, head_m, notices)
-    duty, curves = _duty(facts, flow_m3_s, head_m, power.value, systems, notices)
-    excess_m3_day = 86_400 * (demand.recorded_high * demand.mean_m3_s * facts.growth - duty.flow_m3_s)
-    if (excess_m3_day > 0).any():
-        year = int((excess_m3_day > 0).argmax())
-        notices.append(notice("demand_outgrows", year=year + 1, shortfall_m3_day=float(excess_m3_day[year])))
-    consistent = demand.mean_m3_s <= _MOST_DEMAND_OVER_FLOW * flow_m3_s
+    # Where the pumps work on their curve, and whether that meets demand.
+    systems = systems_of(facts, flow.value, head.value, notices)
+    duty, curves = _duty(facts, flow.value, head.value, power.value, systems, notices)
+    group = pump_group(facts, flow.value, head.value, power.value)
+    notices += _demand_outgrows(facts, demand, duty)
+    consistent = demand.mean_m3_s <= _MOST_DEMAND_OVER_FLOW * flow.value
     if not consistent:
-        notices.append(notice("demand_above_flow", demand_m3_s=demand.mean_m3_s, flow_m3_s=flow_m3_s))
-    has_reservoir = float_switch.usable_reservoir(facts, notices)
-    run_hours, switch, peak_source = _run_hours(facts, demand, duty.flow_m3_s, has_reservoir, notices)
-    group, needed_m = pump_group(facts, flow_m3_s, head_m, power.value), None
-    fixed_speed_booster = (
-        facts.station.booster
-        and systems
-        and consistent
-        and not (facts.conventions.power_is_nameplate or facts.has_drives)
-    )
-    if (
-        fixed_speed_booster
-        and systems
-        and (hourly := _fixed_speed_booster(facts, demand, group, power, systems, notices))
-    ):
-        group, duty, by_demand = hourly
-        needed_m = float(mean_head_m(systems.new, hourly_flows_m3_s(facts, demand))[0])
-        measured = facts.peak_share
-        run_hours = by_demand.with_peak_share(measured.value) if measured else by_demand
-    usage, other = _usage(facts, duty, run_hours)
+        notices.append(notice("demand_above_flow", demand_m3_s=demand.mean_m3_s, flow_m3_s=flow.value))
 
-    costs = best = None
-    if isinstance(pricing := facts.pricing, Pricing):
+    # When they run.
+    has_reservoir = float_switch.usable_reservoir(facts, notices)
+    run_hours, switch, peak_source = _schedule(facts, demand, duty.flow_m3_s, has_reservoir, notices)
+    needed_head_m = None
+    is_fixed_speed_booster = facts.station.booster and not facts.has_drives
+    if is_fixed_speed_booster and systems and consistent and not facts.conventions.power_is_nameplate:
+        booster = _fixed_speed_booster(facts, demand, group, power, systems, notices)
+        if booster:
+            group, duty, run_hours, needed_head_m = booster
+
+    # What that costs.
+    usage, other = _usage(facts, duty, run_hours)
+    pricing = facts.pricing
+    costs = best_contract = None
+    if isinstance(pricing, Pricing):
         costs = pricing.costs(usage, pricing.actual_contract(usage), pricing.current, facts.assumptions)
         cheapest = pricing.if_peak_were_measured.cheapest(usage, facts.assumptions)
-        best = min(costs, cheapest, key=lambda each: each.present_value_brl)
+        best_contract = min(costs, cheapest, key=lambda option: option.present_value_brl)
         if facts.conventions.checks_records:
             notices += _bill_doubts(facts, pricing, costs, power.value, run_hours, peak_source)
         notices += pricing.notices
+
     notices += [*flow.notices, *head.notices]
     if power.source == "nameplate" and not facts.conventions.power_is_nameplate:
         notices.append(notice("power_from_nameplate", load=facts.assumptions.nameplate_load))
-    operated = operation(facts, duty, run_hours, usage, costs, curves, switch)
-    sure = demand.source != "typical" and head.source != "discharge"
+    rests_on_a_guess = demand.source == "typical" or head.source == "discharge"
     today = Today(
-        operation=operated,
+        operation=operation(facts, duty, run_hours, usage, costs, curves, switch),
         demand=demand,
         power_source=power.source,
         peak_source=peak_source,
-        evidence=weakest(power.evidence, "measured" if sure else "estimated"),
+        evidence="estimated" if rests_on_a_guess else power.evidence,
         other_load_kw=other.steady_kw or None,
         peak_start_min=facts.peak_start_min,
         prices_on=pricing.prices_on if isinstance(pricing, Pricing) else None,
-        best_contract=best,
+        best_contract=best_contract,
         consistent=consistent,
         notices=tuple(notices),
     )
@@ -257,7 +317,7 @@ def model_today(facts: Facts, demand: Demand | None = None) -> PumpingModel | La
         systems=systems,
         power=power,
         group=group,
-        needed_head_m=needed_m,
+        needed_head_m=needed_head_m,
         has_reservoir=has_reservoir,
         other=other,
     )

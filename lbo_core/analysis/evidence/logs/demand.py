@@ -72,19 +72,19 @@ def _implied_m3_per_level(quarters: Quarters) -> float | None:
     return None
 
 
-def _why_no_demand(digest: LogDigest, recent: Quarters, storage_m3: float | None) -> Lacking | None:
-    """What keeps a station's logs from giving its demand, if anything does. `storage_m3` is per unit of level."""
-    is_metered = _uses_outflow_meter(recent, storage_m3)
+def _why_no_demand(digest: LogDigest, recent: Quarters, m3_per_unit: float | None) -> Lacking | None:
+    """What keeps a station's logs from giving its demand, if anything does."""
+    is_metered = _uses_outflow_meter(recent, m3_per_unit)
     if not is_metered and not recent.balance_s.any():
         return Lacking(("level_log",))
-    if not is_metered and storage_m3 is None:
+    if not is_metered and m3_per_unit is None:
         return Lacking(("reservoir_m3" if digest.level_signal == "level_pct" else "reservoir_area_m2",))
     needed = ("outflow_m3_h",) if is_metered else ("flow_m3_h", digest.level_signal)
     if any(signal.step_s > _LONGEST_STEP_S for signal in digest.signals if signal.signal in needed):
         return Lacking(notices=(notice("log_too_coarse"),))
-    implied_m3 = None if is_metered else _implied_m3_per_level(recent)
-    if implied_m3 and storage_m3 and not 1 / _STORAGE_MISMATCH < implied_m3 / storage_m3 < _STORAGE_MISMATCH:
-        return Lacking(notices=(notice("storage_differs", ratio=implied_m3 / storage_m3),))
+    implied = None if is_metered else _implied_m3_per_level(recent)
+    if implied and m3_per_unit and not 1 / _STORAGE_MISMATCH < implied / m3_per_unit < _STORAGE_MISMATCH:
+        return Lacking(notices=(notice("storage_differs", ratio=implied / m3_per_unit),))
     return None
 
 
@@ -99,12 +99,12 @@ def logged_demand(
     digest: LogDigest, recent: Quarters, station: Station, holidays: tuple[Holiday, ...]
 ) -> LoggedDemand | Lacking:
     """The demand that a station's `recent` logs show: its mean curves by hour, and its highest day."""
-    storage_m3 = m3_per_level(station, digest.level_signal)
-    if lacking := _why_no_demand(digest, recent, storage_m3):
+    m3_per_unit = m3_per_level(station, digest.level_signal)
+    if lacking := _why_no_demand(digest, recent, m3_per_unit):
         return lacking
 
     hours = by(recent, "h")
-    hourly_m3_s = demand_m3_s(hours, storage_m3, LEAST_OF_AN_HOUR_S)
+    hourly_m3_s = demand_m3_s(hours, m3_per_unit, LEAST_OF_AN_HOUR_S)
     known = ~np.isnan(hourly_m3_s)
     hourly_m3_s = hourly_m3_s[known]
     hour = hour_of_day(hours.start[known])
@@ -120,14 +120,14 @@ def logged_demand(
         return tuple(np.maximum(all_days if np.isnan(values).any() else values, 0).tolist())
 
     days = by(recent, "D")
-    daily_m3 = 86_400 * demand_m3_s(days, storage_m3, _LEAST_OF_A_DAY_S)
+    daily_m3 = 86_400 * demand_m3_s(days, m3_per_unit, _LEAST_OF_A_DAY_S)
     whole_days = int((~np.isnan(daily_m3)).sum())
     highest_index = int(np.nanargmax(daily_m3)) if whole_days else None
     p10, p90 = np.transpose(
         [np.quantile(hourly_m3_s[hour == clock_hour], [0.1, 0.9]) for clock_hour in range(24)]
     )
     return LoggedDemand(
-        source="outflow" if _uses_outflow_meter(recent, storage_m3) else "balance",
+        source="outflow" if _uses_outflow_meter(recent, m3_per_unit) else "balance",
         all_days=curve(all_days),
         workday=curve(_mean_curve(hour[working], hourly_m3_s[working])),
         weekend=curve(_mean_curve(hour[~working], hourly_m3_s[~working])),

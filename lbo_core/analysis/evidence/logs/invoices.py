@@ -16,7 +16,7 @@ _MOST_DIFFERENCE = 0.15  # beyond which the log is of another meter, or in anoth
 
 
 class Completed(NamedTuple):
-    """An invoice with what the meter's log adds to it, and the codes of the notices that say so, or why not."""
+    """An invoice completed from the meter's log, with the codes of the notices that say how, or why not."""
 
     invoice: Invoice
     codes: tuple[str, ...] = ()

@@ -42,11 +42,12 @@ class PeakCalendar:
     def yearly_share(self, in_peak: Bools, total: Floats, known_s: Floats) -> float | None:
         """The peak's share of a year's energy or water, from the amounts logged in it and out of it.
 
-        It is worked out from mean rates, so that gaps and odd weeks do not tilt it. For a peak that is a share
-        t of the time, share = t·peak rate / (t·peak rate + (1 − t)·off-peak rate).
+        It is worked out from mean rates, so that gaps and odd weeks do not tilt it. For a peak that is a
+        share t of the time, share = t·peak rate / (t·peak rate + (1 − t)·off-peak rate).
 
         >>> every_day = PeakCalendar(start_min=18 * 60, working_day_share=1.0, holidays=())
-        >>> every_day.yearly_share(np.array([True, False]), np.array([30.0, 30.0]), np.array([10_800, 10_800]))
+        >>> energy_kwh, known_s = np.array([30.0, 30.0]), np.array([10_800, 10_800])
+        >>> every_day.yearly_share(np.array([True, False]), energy_kwh, known_s)
         0.125
         """
         peak_s, offpeak_s = known_s[in_peak].sum(), known_s[~in_peak].sum()

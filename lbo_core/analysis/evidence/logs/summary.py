@@ -30,7 +30,7 @@ def _ratio(numerator: Floats, denominator: Floats) -> float | None:
 
 
 def _peak_share(recent: Quarters, calendar: PeakCalendar) -> float | None:
-    """The peak's share of the energy, if that is mostly logged; else of the volume, or of the running time."""
+    """The peak's share of the energy, if that is mostly logged; else of the volume or the running time."""
     enough_s = 0.5 * recent.state_s.sum()
     if recent.power_s.sum() >= enough_s:
         total, known_s = recent.energy_kwh, recent.power_s
@@ -97,7 +97,7 @@ def _last_year(quarters: Quarters, last_day: date, changed_on: date | None) -> Q
 
 
 def summarise_logs(digest: LogDigest | None, inputs: StationInputs, calendar: PeakCalendar) -> Logs | Lacking:
-    """Works out what a station's logs show: its totals, its recent means, its demand and its switch levels."""
+    """Works out what a station's logs show: its totals, recent means, demand and switch levels."""
     if digest is None:
         return Lacking(("measurements",))
     if inputs.shares_meter and all(signal.signal == "meter_kw" for signal in digest.signals):

@@ -11,7 +11,10 @@ from lbo_core.model.notice import Lacking
 
 
 def diagnose(facts: Facts, model: PumpingModel | Lacking, duty: DutyPoint | Lacking) -> Diagnosis:
-    """Tests and measured curves are shown even with no `duty` point."""
+    """A station's field diagnosis: its tests, its curves, where its energy goes, and its main's state.
+
+    Tests and measured curves are shown even with no `duty` point.
+    """
     return Diagnosis(
         tests=tuple(facts.latest_tests),
         curves=curve_study(facts, duty),

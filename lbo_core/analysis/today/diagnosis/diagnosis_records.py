@@ -1,20 +1,27 @@
-"""What the diagnosis returns. These records are stored."""
+"""The stored records of a station's field diagnosis."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from lbo_core.analysis.evidence.evidence_records import Tested
 from lbo_core.hydraulics.quadratics import Quadratic
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.records import Evidence
 
+CurveSource: TypeAlias = Literal["fitted", "three_point", "typical", "parallel"]
+Condition: TypeAlias = Literal["clean", "aged", "fouled", "blocked"]
+
 
 class Point(NamedTuple):
+    """A flow and a head, on a pump's curve or the system's."""
+
     flow_m3_s: float
     head_m: float
 
 
 class TestPoint(NamedTuple):
+    """The flow and head that one test of a pump measured."""
+
     pump: str
     flow_m3_s: float
     head_m: float
@@ -28,14 +35,14 @@ class Curve:
     name: str  # of one pump, where they differ
     pumps: int
     quadratic: Quadratic
-    source: Literal["fitted", "three_point", "typical", "parallel"]
+    source: CurveSource
     points: tuple[Point, ...] = ()
-    crossing: Point | None = None
+    crossing: Point | None = None  # with the system's curve
 
 
 @dataclass(frozen=True)
 class CurveStudy:
-    """A station's curves, with the points that were measured."""
+    """A station's pump and system curves, with the points that were measured."""
 
     curves: tuple[Curve, ...]
     duty: Point | None  # as measured, with all the duty pumps
@@ -45,7 +52,7 @@ class CurveStudy:
 
 @dataclass(frozen=True)
 class Losses:
-    """A year's energy by where it ends. `water` is what could not be split further."""
+    """A year's energy, split by where it ends up. `water` is what could not be split further."""
 
     kwh: dict[str, float]  # motor, pump, then valve, friction and lift, or water
     evidence: Evidence
@@ -64,7 +71,7 @@ class PipeCondition:
     cleaned_roughness_m: float
     old_roughness_m: float
     cleaned_loss_m: float
-    condition: Literal["clean", "aged", "fouled", "blocked"]
+    condition: Condition
     notices: tuple[Notice, ...]
 
 

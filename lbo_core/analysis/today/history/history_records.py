@@ -1,4 +1,4 @@
-"""What a station's history shows. These records are stored."""
+"""The stored records of what a station's history shows: wear, and the savings of finished work."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -35,7 +35,7 @@ class Wear:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A saving and the half-width of its 90% interval, at a yearly rate."""
+    """A finished work's saving at a yearly rate. Each uncertainty is the half-width of a 90% interval."""
 
     kwh_year: float | None
     kwh_uncertainty: float | None
@@ -46,7 +46,7 @@ class Estimate:
 
 
 class Predicted(NamedTuple):
-    """One period's use, beside what the regression gives for it."""
+    """One period's daily energy, beside what the regression predicts for it."""
 
     middle: date
     kwh_day: float
@@ -59,7 +59,7 @@ class ByRegression:
 
     estimate: Estimate
     r2: float
-    cv_rmse: float
+    cv_rmse: float  # the scatter about the line, over the mean daily kWh
     months_before: int
     months_after: int
     periods: tuple[Predicted, ...]
@@ -91,13 +91,15 @@ class Verification:
     @property
     def estimate(self) -> Estimate | None:
         """The saving to report: from the bills where they allow it, as they are what is paid."""
-        found = (each for each in (self.by_regression, self.by_tests) if not isinstance(each, Lacking))
-        return next((each.estimate for each in found), None)
+        for method in (self.by_regression, self.by_tests):
+            if not isinstance(method, Lacking):
+                return method.estimate
+        return None
 
 
 @dataclass(frozen=True)
 class Verified:
-    """A verification's line on the fleet page."""
+    """The summary of one verified work, as the fleet page lists it."""
 
     kinds: tuple[str, ...]
     first_on: date
@@ -108,7 +110,7 @@ class Verified:
 
 @dataclass(frozen=True)
 class History:
-    """A station against its own past."""
+    """What a station's past shows: its wear, and what each finished work has saved."""
 
     wear: Wear | Lacking
     verifications: tuple[Verification, ...]

@@ -1,8 +1,9 @@
-"""Runs the analyses of a station's past."""
+"""Runs the analyses of a station's past: the check for wear, and the verification of finished work."""
 
 from dataclasses import replace
 from datetime import date
 from statistics import median
+from typing import NamedTuple
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.timeline import Periods
@@ -14,40 +15,55 @@ from lbo_core.billing.taxes import taxes_of
 from lbo_core.model.notice import Lacking, notice
 from lbo_core.model.work_kinds import works_that
 
-_ENDS, _CLEAR_FALL = 3, 0.07
-_CHANGE_EFFICIENCY = works_that(lambda work: work.resets_wear_trend)
+_PERIODS_COMPARED = 3  # at each end of a well's history
+_CLEAR_FALL = 0.07  # of the first efficiency
+_RESET_WEAR_TREND = works_that(lambda work: work.resets_wear_trend)
 
 
-def _fall(wear: Wear, since: date | None) -> tuple[float, float] | None:
+class _Fall(NamedTuple):
+    """A station's efficiency before and after it fell."""
+
+    usual: float
+    latest: float
+
+
+def _steady_fall(wear: Wear, since: date | None) -> _Fall | None:
     """The first and the latest periods' efficiency, if the latest are clearly lower.
 
-    A level falls steadily, which the test for wear would take for the station's usual scatter.
+    A well's level falls steadily, which the test for wear would take for the station's usual scatter.
     """
-    values = [efficiency for middle, efficiency in wear.efficiency if middle > (since or date.min)]
-    if len(values) < 2 * _ENDS:
+    efficiencies = [efficiency for middle, efficiency in wear.efficiency if middle > (since or date.min)]
+    if len(efficiencies) < 2 * _PERIODS_COMPARED:
         return None
-    first, latest = median(values[:_ENDS]), median(values[-_ENDS:])
-    # Against the same months a year before too, where there are any, as an aquifer has seasons.
-    a_year_before = median(values[-12 - _ENDS : -12] or values[:_ENDS])
-    return (first, latest) if latest < (1 - _CLEAR_FALL) * min(first, a_year_before) else None
+    first, latest = median(efficiencies[:_PERIODS_COMPARED]), median(efficiencies[-_PERIODS_COMPARED:])
+    # They must also be below the same months a year before, where there are any, as an aquifer has seasons.
+    same_months = efficiencies[-12 - _PERIODS_COMPARED : -12]
+    a_year_before = median(same_months) if same_months else first
+    return _Fall(first, latest) if latest < (1 - _CLEAR_FALL) * min(first, a_year_before) else None
 
 
-def _explained(facts: Facts, wear: Wear, since: date | None) -> Wear:
-    """The same, with a fall in efficiency not called wear where something else would look just like it."""
-    fall = wear.decline and (wear.decline.usual_efficiency, wear.decline.efficiency)
-    if facts.level_is_in_doubt and (fall := fall or _fall(wear, since)):
-        said = notice("level_or_wear", usual=fall[0], efficiency=fall[1])
-    elif fall and facts.has_drives:
-        said = notice("part_load_or_wear", usual=fall[0], efficiency=fall[1])
+def _with_other_causes(facts: Facts, wear: Wear, since: date | None) -> Wear:
+    """Turns a finding of wear into a doubt, where a well's level or a drive would look just like it."""
+    fall = _Fall(wear.decline.usual_efficiency, wear.decline.efficiency) if wear.decline else None
+    if facts.level_is_in_doubt:
+        code = "level_or_wear"
+        fall = fall or _steady_fall(wear, since)
+    elif facts.has_drives:
+        code = "part_load_or_wear"
     else:
         return wear
-    return replace(wear, decline=None, notices=(said,))
+    if fall is None:
+        return wear
+    return replace(wear, decline=None, notices=(notice(code, usual=fall.usual, efficiency=fall.latest),))
 
 
 def history_of(facts: Facts, prediagnosis: Prediagnosis | Lacking) -> History:
-    """A kWh is priced at the mean tariff, with tax."""
+    """Checks a station for wear and verifies its finished works, at the mean tariff with tax."""
     tariff_brl_kwh = prediagnosis.mean_tariff_brl_kwh if isinstance(prediagnosis, Prediagnosis) else None
     brl_kwh = tariff_brl_kwh and tariff_brl_kwh * float(taxes_of(facts.taxed_unit).factor)
-    found, since = facts.timeline.periods, facts.inputs.last_done(*_CHANGE_EFFICIENCY)
-    wear = _explained(facts, wear_of(found, since, brl_kwh), since) if isinstance(found, Periods) else found
-    return History(wear, tuple(verifications(facts, found, brl_kwh)))
+    history = facts.timeline.periods
+    verified = tuple(verifications(facts, history, brl_kwh))
+    if not isinstance(history, Periods):
+        return History(wear=history, verifications=verified)
+    since = facts.inputs.last_done(*_RESET_WEAR_TREND)
+    return History(_with_other_causes(facts, wear_of(history, since, brl_kwh), since), verified)

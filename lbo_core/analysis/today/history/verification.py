@@ -1,10 +1,11 @@
-"""What finished work has saved, against what it promised."""
+"""Verifies what finished work has saved, against what it promised."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from statistics import NormalDist
+from typing import NamedTuple
 
 from lbo_core.analysis.evidence.evidence_records import Tested
 from lbo_core.analysis.evidence.facts import Facts
@@ -16,38 +17,66 @@ from lbo_core.analysis.today.history.regression import CONFIDENCE, LEAST_BEFORE,
 from lbo_core.analysis.today.history.wear import efficiency_of
 from lbo_core.model import work_kinds
 from lbo_core.model.notice import Lacking, notice
+from lbo_core.model.periods import Span
 from lbo_core.model.records import Intervention
 from lbo_core.model.units import DAYS_PER_YEAR
 from lbo_core.model.work_kinds import work_kind
 
+_LEAST_DAYS_APART = 31 * (LEAST_BEFORE + 1)  # between two works, for the later to have a baseline of its own
+
 
 def _groups(interventions: Sequence[Intervention]) -> list[list[Intervention]]:
-    """Works with too few months between them for a baseline are verified as one."""
+    """Groups a station's finished works, oldest first. Those too close for a baseline between are one group.
+
+    Capacitors are left out, as it is the audit that shows the reactive charge end.
+    """
+    finished = [work for work in interventions if work.done_on and work.kind != work_kinds.CAPACITORS.name]
     groups: list[list[Intervention]] = []
-    last_on = date.min
-    for done_on, work in sorted(
-        ((i.done_on, i) for i in interventions if i.done_on), key=lambda pair: pair[0]
-    ):
-        if work.kind != work_kinds.CAPACITORS.name:  # the audit shows the reactive charge end
-            groups += [[]] if (done_on - last_on).days > 31 * (LEAST_BEFORE + 1) else []
+    for work in sorted(finished, key=_done_on):
+        if groups and (_done_on(work) - _days_of(groups[-1]).end).days <= _LEAST_DAYS_APART:
             groups[-1].append(work)
-            last_on = done_on
+        else:
+            groups.append([work])
     return groups
 
 
-def _day_of(tests: Sequence[Tested]) -> tuple[float, float]:
-    """kWh and V·H, at each pump's hours; without those, as if each ran the same."""
-    known = all(test.hours_per_day is not None for test in tests) and any(
-        test.hours_per_day for test in tests
-    )
-    hours = [(test.hours_per_day or 0) if known else 1 for test in tests]
-    return (
-        sum(h * (test.power_kw or 0) for h, test in zip(hours, tests, strict=True)),
-        sum(
-            h * 3600 * (test.flow_m3_s or 0) * (test.head_m or 0)
-            for h, test in zip(hours, tests, strict=True)
-        ),
-    )
+def _done_on(work: Intervention) -> date:
+    assert work.done_on
+    return work.done_on
+
+
+def _days_of(works: Sequence[Intervention]) -> Span:
+    """The days on which the first and the last of a group of works were finished."""
+    return Span(_done_on(works[0]), _done_on(works[-1]))
+
+
+class _TestedDay(NamedTuple):
+    """The energy that some tested pumps use in a day, and the work that they do."""
+
+    energy_kwh: float
+    work_m3_m: float  # volume × head
+
+    @property
+    def cen_kwh_m3_100m(self) -> float:
+        return normalised_consumption(self.energy_kwh, self.work_m3_m, head_m=1)
+
+
+def _tested_day(tests: Sequence[Tested]) -> _TestedDay:
+    """A day of some tested pumps, each at its own hours; or an hour of each, if those are not all known."""
+    noted_hours = [test.hours_per_day for test in tests]
+    hours_are_known = None not in noted_hours and any(noted_hours)
+    energy_kwh = work_m3_m = 0.0
+    for test in tests:
+        hours = (test.hours_per_day or 0) if hours_are_known else 1
+        energy_kwh += hours * (test.power_kw or 0)
+        work_m3_m += hours * 3600 * (test.flow_m3_s or 0) * (test.head_m or 0)
+    return _TestedDay(energy_kwh, work_m3_m)
+
+
+def _tests_by_pump(facts: Facts, since: date, before: date) -> dict[str, Tested]:
+    """Each pump's latest test between two days, if that test gives an efficiency."""
+    tests = latest_tests(facts.inputs.pump_tests, facts.station, since, before)
+    return {test.pump: test for test in tests if test.efficiency}
 
 
 def by_tests(
@@ -57,101 +86,122 @@ def by_tests(
     span: tuple[date, date],
     brl_kwh: float | None,
 ) -> ByTests | Lacking:
-    """IPMVP's option A: the change in CEN, times the work since. A pump not tested again is unchanged."""
-    old, new = (
-        {
-            test.pump: test
-            for test in latest_tests(facts.inputs.pump_tests, facts.station, *between)
-            if test.efficiency
-        }
-        for between in ((span[0], done[0]), (done[1], span[1]))
-    )
-    if not (old and new):
-        return Lacking(notices=(notice("needs_test_after") if old else notice("needs_test_before"),))
-    # New sets may have new names; then none of the old ones still runs.
-    now = list((old | new if old.keys() & new.keys() else new).values())
-    (old_kwh, old_work), (new_kwh, new_work) = _day_of(list(old.values())), _day_of(now)
-    before, after = normalised_consumption(old_kwh, old_work, 1), normalised_consumption(new_kwh, new_work, 1)
-    error = (
-        NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
-        * facts.assumptions.error_measured
-        * math.hypot(before, after)
-    )
+    """A finished work's saving by IPMVP's option A: the change in tested CEN, times the water lifted since.
 
-    since = [p for p in found.periods if done[1] < p.start < span[1]] if isinstance(found, Periods) else []
-    work_so_far = sum(period.volume_m3 * period.head_m for period in since) / 100
-    work_year = (
-        DAYS_PER_YEAR * new_work / 100 if all(test.hours_per_day is not None for test in now) else None
+    `done` are the days of the first and last work; `span` runs from the work before to the one after.
+    A pump that was not tested again is taken as unchanged.
+    """
+    first_on, last_on = done
+    previous_work_on, next_work_on = span
+    old_tests = _tests_by_pump(facts, previous_work_on, first_on)
+    new_tests = _tests_by_pump(facts, last_on, next_work_on)
+    if not old_tests:
+        return Lacking(notices=(notice("needs_test_before"),))
+    if not new_tests:
+        return Lacking(notices=(notice("needs_test_after"),))
+    # New sets may have new names; then none of the old ones still runs.
+    if old_tests.keys() & new_tests.keys():
+        new_tests = old_tests | new_tests
+    day_before, day_after = _tested_day(list(old_tests.values())), _tested_day(list(new_tests.values()))
+    cen_before, cen_after = day_before.cen_kwh_m3_100m, day_after.cen_kwh_m3_100m
+    cen_saved = cen_before - cen_after
+    standard_errors = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+    cen_uncertainty = standard_errors * facts.assumptions.error_measured * math.hypot(cen_before, cen_after)
+
+    # The water lifted is counted in m³ raised by 100 m, which is what a CEN is for.
+    periods = found.periods if isinstance(found, Periods) else []
+    since_work = [period for period in periods if last_on < period.start < next_work_on]
+    lifted_year = kwh_so_far = None
+    if since_work:
+        lifted_so_far = sum(period.volume_m3 * period.head_m for period in since_work) / 100
+        lifted_year = DAYS_PER_YEAR * lifted_so_far / sum(period.days for period in since_work)
+        kwh_so_far = lifted_so_far * cen_saved
+    elif all(test.hours_per_day is not None for test in new_tests.values()):
+        lifted_year = DAYS_PER_YEAR * day_after.work_m3_m / 100
+
+    def in_brl(kwh: float | None) -> float | None:
+        return brl_kwh * kwh if brl_kwh and kwh is not None else None
+
+    kwh_year = lifted_year and lifted_year * cen_saved
+    kwh_uncertainty = lifted_year and lifted_year * cen_uncertainty
+    estimate = Estimate(
+        kwh_year=kwh_year,
+        kwh_uncertainty=kwh_uncertainty,
+        brl_year=in_brl(kwh_year),
+        brl_uncertainty=in_brl(kwh_uncertainty),
+        kwh_so_far=kwh_so_far,
+        status=status_of(cen_saved, cen_uncertainty),
     )
-    if since:
-        work_year = DAYS_PER_YEAR * work_so_far / sum(period.days for period in since)
-    kwh, kwh_error = (work_year and work_year * each for each in (before - after, error))
-    brl, brl_error = (brl_kwh * each if brl_kwh and each is not None else None for each in (kwh, kwh_error))
-    so_far_kwh = work_so_far * (before - after) if since else None
-    return ByTests(
-        Estimate(kwh, kwh_error, brl, brl_error, so_far_kwh, status_of(before - after, error)), before, after
-    )
+    return ByTests(estimate, cen_before, cen_after)
 
 
 def _total(values: Sequence[float | None]) -> float | None:
+    """The sum of some figures, or None if any of them is missing."""
     return None if None in values else sum(filter(None, values))
 
 
-def _promised_kwh(works: Sequence[Intervention], found: Periods | Lacking, first_on: date) -> float | None:
-    """The promised saving: as recorded, or what a target efficiency meant for the year before."""
-    target = max((work.target_efficiency or 0 for work in works), default=0)
-    before = (
-        last_months([p for p in found.periods if p.end < first_on], 12) if isinstance(found, Periods) else []
-    )
-    if (stated_kwh := _total([work.promised_kwh_year for work in works])) is not None or not (
-        target and before
-    ):
+def _promised_kwh(works: Sequence[Intervention], history: Periods | Lacking, first_on: date) -> float | None:
+    """The yearly kWh that some works promised: as recorded, or by their target on the year before."""
+    stated_kwh = _total([work.promised_kwh_year for work in works])
+    if stated_kwh is not None or isinstance(history, Lacking):
         return stated_kwh
-    saved_kwh = sum(period.energy_kwh * (1 - efficiency_of(period) / target) for period in before)
-    return max(DAYS_PER_YEAR * saved_kwh / sum(period.days for period in before), 0)
+    target = max((work.target_efficiency or 0 for work in works), default=0)
+    year_before = last_months([period for period in history.periods if period.end < first_on], 12)
+    if not (target and year_before):
+        return None
+    saved_kwh = sum(period.energy_kwh * (1 - efficiency_of(period) / target) for period in year_before)
+    return max(DAYS_PER_YEAR * saved_kwh / sum(period.days for period in year_before), 0)
 
 
 def _verified(
-    facts: Facts,
-    found: Periods | Lacking,
-    works: Sequence[Intervention],
-    span: tuple[date, date],
-    brl_kwh: float | None,
+    facts: Facts, history: Periods | Lacking, works: Sequence[Intervention], span: Span, brl_kwh: float | None
 ) -> Verification:
-    days, kinds = [work.done_on for work in works if work.done_on], {work.kind for work in works}
-    done = (days[0], days[-1])
-    promised_kwh = _promised_kwh(works, found, done[0])
+    """Verifies a group of works as one, by regression and by tests, from the records within `span`."""
+    done, kinds = _days_of(works), {work.kind for work in works}
+    promised_kwh = _promised_kwh(works, history, done.start)
     promised_brl = _total([work.promised_brl_year for work in works])
     if promised_brl is None and promised_kwh is not None and brl_kwh:
         promised_brl = promised_kwh * brl_kwh
+    regressed = (
+        history if isinstance(history, Lacking) else by_regression(facts, history, kinds, done, span, brl_kwh)
+    )
+    if any(work_kind(kind).shows_in_tests for kind in kinds):
+        tested = by_tests(facts, history, done, span, brl_kwh)
+    else:
+        tested = Lacking(notices=(notice("tests_do_not_show"),))
     return Verification(
-        tuple(dict.fromkeys(work.kind for work in works)),
-        *done,
-        _total([work.cost_brl for work in works]),
-        promised_kwh,
-        promised_brl,
-        found if isinstance(found, Lacking) else by_regression(facts, found, kinds, done, span, brl_kwh),
-        by_tests(facts, found, done, span, brl_kwh)
-        if any(work_kind(kind).shows_in_tests for kind in kinds)
-        else Lacking(notices=(notice("tests_do_not_show"),)),
+        kinds=tuple(dict.fromkeys(work.kind for work in works)),
+        first_on=done.start,
+        last_on=done.end,
+        cost_brl=_total([work.cost_brl for work in works]),
+        promised_kwh_year=promised_kwh,
+        promised_brl_year=promised_brl,
+        by_regression=regressed,
+        by_tests=tested,
     )
 
 
-def verifications(facts: Facts, found: Periods | Lacking, brl_kwh: float | None) -> Iterator[Verification]:
-    """Until a group can be verified as one, its earlier works keep what they showed before its last."""
+def _verified_whole_or_apart(
+    facts: Facts, history: Periods | Lacking, works: Sequence[Intervention], span: Span, brl_kwh: float | None
+) -> list[Verification]:
+    """Verifies a group of works as one. Until it can be, its earlier works keep what they had shown."""
+    whole = _verified(facts, history, works, span, brl_kwh)
+    earlier_works = [work for work in works if work.done_on != whole.last_on]
+    if whole.estimate or not earlier_works:
+        return [whole]
+    earlier = _verified(facts, history, earlier_works, Span(span.start, whole.last_on), brl_kwh)
+    if not earlier.estimate:
+        return [whole]
+    last = _verified(facts, history, works[len(earlier_works) :], Span(earlier.last_on, span.end), brl_kwh)
+    return [earlier, replace(last, by_regression=whole.by_regression)]
+
+
+def verifications(facts: Facts, history: Periods | Lacking, brl_kwh: float | None) -> Iterator[Verification]:
+    """Verifies each of a station's finished works, or each group of them, oldest first."""
     groups = _groups(facts.inputs.interventions)
-    days = [[work.done_on for work in works if work.done_on] for works in groups]
-    for i, works in enumerate(groups):
-        span = (days[i - 1][-1] if i else date.min, days[i + 1][0] if i + 1 < len(days) else date.max)
-        whole = _verified(facts, found, works, span, brl_kwh)
-        earlier = [work for work in works if work.done_on != whole.last_on]
-        first = (
-            earlier
-            and not whole.estimate
-            and _verified(facts, found, earlier, (span[0], whole.last_on), brl_kwh)
+    for index, works in enumerate(groups):
+        previous_work_on = _days_of(groups[index - 1]).end if index > 0 else date.min
+        next_work_on = _days_of(groups[index + 1]).start if index + 1 < len(groups) else date.max
+        yield from _verified_whole_or_apart(
+            facts, history, works, Span(previous_work_on, next_work_on), brl_kwh
         )
-        if first and first.estimate:
-            last = _verified(facts, found, works[len(earlier) :], (first.last_on, span[1]), brl_kwh)
-            yield from (first, replace(last, by_regression=whole.by_regression))
-        else:
-            yield whole
