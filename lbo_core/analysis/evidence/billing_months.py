@@ -234,14 +234,16 @@ def _are_plain(invoices: Sequence[Invoice]) -> bool:
 
     Most meters' are, and this check is much quicker than a search for cycles.
     """
-    previous_end, previous_kwh = date.max, float("inf")
+    previous_end = date.max
+    previous_kwh = float("inf")
     for invoice in invoices:
         kwh = invoice.total_kwh or 0
         if kwh > _SUSPECT_JUMP * previous_kwh or invoice.start - previous_end > _LEAST_GAP:
             return False
         if not _SHORTEST_ORDINARY <= invoice.end - invoice.start <= _LONGEST_ORDINARY:
             return False
-        previous_end, previous_kwh = invoice.end, kwh
+        previous_end = invoice.end
+        previous_kwh = kwh
     return True
 
 

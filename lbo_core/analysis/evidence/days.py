@@ -61,7 +61,8 @@ class Spread(Generic[Record]):
         self._pace = np.ones(len(self.owner))  # each day against the mean of its period
         starts = [days.index_of(period.start) for period in self.periods]
         for index, period in enumerate(self.periods):
-            start, end = starts[index], days.index_of(period.end)
+            start = starts[index]
+            end = days.index_of(period.end)
             next_start = starts[index + 1] if index + 1 < len(starts) else math.inf
             if end == next_start and end > start:
                 end -= 1  # a shared reading date, which is no real overlap

@@ -29,7 +29,8 @@ def shaped_to_k2(shape: Floats, k2: float) -> Floats:
     [0.4, 1.6]
     """
     relative = shape / shape.max()
-    low, high = 0.0, _HIGHEST_EXPONENT
+    low = 0.0
+    high = _HIGHEST_EXPONENT
     for _ in range(_BISECTIONS):
         exponent = (low + high) / 2
         curve = relative**exponent

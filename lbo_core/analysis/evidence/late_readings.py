@@ -105,10 +105,10 @@ def _judged_by_witness(
         (reading.total or 0) / witnessed for reading in usual if (witnessed := _total_in(witness, reading))
     ]
     next_starts = [*(candidate.start for candidate in candidates[1:]), late.start]
+    idle_daily = _UNREAD_SHARE / 2 * witnessed_late / length_days(late)
     for candidate, next_start in zip(candidates, next_starts, strict=True):
         first_days = Span(candidate.start, next_start - _DAY)
         witnessed_first = Reading(first_days.start, first_days.end, _total_in(witness, first_days))
-        idle_daily = _UNREAD_SHARE / 2 * witnessed_late / length_days(late)
         if next_start <= candidate.start or witnessed_first.daily <= idle_daily:
             continue  # the station really stood still at first, so try a shorter stretch
         if not usual_ratios:

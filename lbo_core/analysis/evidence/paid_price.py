@@ -40,7 +40,8 @@ def _guessed_fixed_part(
     meter: MeterInputs, months: Sequence[Invoice], mean_bill_brl: float, assumptions: Assumptions
 ) -> _FixedPart:
     """The share of a mean bill that is demand and fixed charges, at typical prices."""
-    unit, last_month = meter.unit, months[-1]
+    unit = meter.unit
+    last_month = months[-1]
     if unit.group_b:
         return _FIXED_IN_GROUP_B
     contracted_kw = last_month.contracted_kw or unit.contracted_kw or 0

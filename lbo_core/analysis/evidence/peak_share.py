@@ -57,7 +57,8 @@ def _schedule_since(sources: Sources) -> date:
 
 def invoiced_since_controls(sources: Sources) -> Consumption | Lacking:
     """The invoiced consumption since the pumps' hours last changed, which shows when they run today."""
-    invoiced, since = sources.invoiced, _schedule_since(sources)
+    invoiced = sources.invoiced
+    since = _schedule_since(sources)
     if isinstance(invoiced, Lacking) or since <= invoiced.start:
         return invoiced
     later = tuple(invoice for invoice in sources.inputs.invoices if invoice.start >= since)

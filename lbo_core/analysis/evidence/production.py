@@ -47,7 +47,7 @@ def _by_month(days: Days, volume_m3: Floats) -> tuple[MonthVolume, ...]:
 
 
 def recent_production(read: Metered) -> Produced:
-    """Sums up a station's volumes: the means of their latest year, and each recent month's mean day."""
+    """Summarises a station's volumes: the means of their latest year, and each recent month's mean day."""
     periods = [period for period in read.production if period.total_m3 is not None]
     if not periods:
         return Produced()

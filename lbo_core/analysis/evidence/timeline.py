@@ -94,6 +94,7 @@ class Timeline:
 
     @cached_property
     def _daily(self) -> _Daily:
+        """The station's energy, volume and head on each day that its invoices span."""
         sources = self._sources
         days = Days.spanning(self._invoices)
         invoices, production = Spread(self._invoices, days), Spread(sources.metered.production, days)

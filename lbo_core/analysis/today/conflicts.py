@@ -6,8 +6,6 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import NamedTuple
 
-import numpy as np
-
 from lbo_core.analysis.evidence.duty import LEAST_FLOW_SHARE
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.meter.audit import audit
@@ -166,8 +164,6 @@ def _tariff_against_amounts(facts: Facts) -> Iterator[Notice]:
         return
     dated, undated = _compared_amounts(facts, facts.meter, facts.pricing)
     amounts = dated or undated
-    if not amounts:
-        return
     least_share, most_share = _BILLED_SHARES if dated else _UNDATED_SHARES
     # Credits that began lately would be lost in the year's sum. One low invoice may be a refund.
     low_lately = list(
@@ -175,7 +171,8 @@ def _tariff_against_amounts(facts: Facts) -> Iterator[Notice]:
     )
     if len(low_lately) > 1:
         amounts = low_lately
-    billed_brl, computed_brl = np.sum(amounts, axis=0, dtype=np.float64).tolist()
+    billed_brl = float(sum(month.billed_brl for month in amounts))
+    computed_brl = float(sum(month.computed_brl for month in amounts))
     if computed_brl and not least_share <= billed_brl / computed_brl <= most_share:
         code = "billed_below_tariff" if billed_brl < computed_brl else "billed_above_tariff"
         yield notice(code, billed_brl=billed_brl, computed_brl=computed_brl)

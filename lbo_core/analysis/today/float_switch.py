@@ -224,7 +224,8 @@ def _many_runs_a_year(
 
     The runs that check supply come first. Each is of its year's highest month, and starts full.
     """
-    run, timing = facts.conventions.run, timing_runs(facts, demand)
+    run = facts.conventions.run
+    timing = timing_runs(facts, demand)
     years = np.arange(len(facts.growth))
     repeats_every_days = 1 if demand.workday_m3_s == demand.weekend_m3_s else 7
     hourly_m3_s = hourly_demand_m3_s(demand, run)[: 24 * repeats_every_days]

@@ -48,7 +48,8 @@ def mean_head_m(system: SystemCurve, flows_m3_s: Floats) -> Floats:
 
 def _hourly_weights(in_period: Bools, months: int) -> Floats:
     """The hours that a tariff period takes from each hour of each month, averaged over the months."""
-    return np.tile(in_period.reshape(24, 60).mean(axis=1), months) / months
+    share_of_hour = in_period.reshape(24, 60).mean(axis=1)
+    return np.asarray(np.tile(share_of_hour, months) / months)
 
 
 def hour_by_hour(

@@ -14,7 +14,8 @@ def pump_group(
     facts: Facts, flow_m3_s: float, head_m: float, power_kw: float, shutoff_m: float | None = None
 ) -> PumpGroup:
     """The duty pumps as a group that runs at this point: today's, or new ones if a `shutoff_m` is given."""
-    station, count = facts.station, facts.station.duty_pumps or 1
+    station = facts.station
+    count = facts.station.duty_pumps or 1
     set_efficiency = float(pumps.hydraulic_kw(flow_m3_s, head_m)) / power_kw
     tested_motors = [test.motor_efficiency for test in facts.inputs.pump_tests if test.motor_efficiency]
     if tested_motors and not shutoff_m:

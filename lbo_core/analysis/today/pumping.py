@@ -71,7 +71,8 @@ def _duty(
     every_year = np.ones(facts.assumptions.horizon_years)
     if systems is None:
         return Duty(flow_m3_s * every_year, head_m * every_year, power_kw * every_year), None
-    stated_m, shutoff_m = facts.station.shutoff_head_m, facts.shutoff_m(head_m)
+    stated_m = facts.station.shutoff_head_m
+    shutoff_m = facts.shutoff_m(head_m)
     if stated_m is not None and stated_m != shutoff_m:
         notices.append(notice("shutoff_below_head", shutoff_m=stated_m, head_m=head_m))
     flows_m3_s = pumps.operating_flow_m3_s(systems.today, shutoff_m, flow_m3_s, head_m)
@@ -201,7 +202,8 @@ def _schedule(
 
 def _usage(facts: Facts, duty: Duty, run_hours: RunHours) -> tuple[Usage, OtherLoad]:
     """What the meter sees, with the invoices' own demands where there are any; and the other load."""
-    other, invoiced = steady_load(facts), facts.pumped_since_controls
+    other = steady_load(facts)
+    invoiced = facts.pumped_since_controls
     usage = run_hours.usage(duty.power_kw, duty.power_kw, other)
     if (
         facts.conventions.power_is_nameplate

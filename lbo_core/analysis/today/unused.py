@@ -68,7 +68,8 @@ def _unused_latest_tests(facts: Facts) -> Iterator[Notice]:
 
 def _unused_tests(facts: Facts) -> Iterator[Notice]:
     """The reasons why pump tests were left out: they precede a work, were repeated, or cannot be used."""
-    tests, changed_on = facts.inputs.pump_tests, facts.inputs.pumps_changed_on or date.min
+    tests = facts.inputs.pump_tests
+    changed_on = facts.inputs.pumps_changed_on or date.min
     before_work = [test for test in tests if test.date < changed_on]
     yield from _about_tests("unused_test_before_work", before_work, day=changed_on.isoformat())
     latest = {(test.pump, test.date) for test in facts.latest_tests}
@@ -131,7 +132,8 @@ def _unused_invoices_and_volumes(facts: Facts) -> Iterator[Unused]:
     of_volumes = [*_about_periods("unused_without_m3", without_m3), *_before_work(facts, volumes)]
     if invoices or volumes:
         days = Days.spanning([*invoices, *volumes])
-        has_m3, has_kwh = _days_with_water(facts, volumes, days), Spread(invoices, days).covered
+        has_m3 = _days_with_water(facts, volumes, days)
+        has_kwh = Spread(invoices, days).covered
         of_invoices += _about_periods("unused_no_volumes", _outside(invoices, days, has_m3))
         code = "unused_no_invoices" if inputs.unit else "unused_no_unit"
         of_volumes += _about_periods(code, _outside(volumes, days, has_kwh))

@@ -14,11 +14,13 @@ from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import FlagBook, TariffBook
 from lbo_core.model.inputs import Neighbour, StationInputs
+from lbo_core.model.periods import length_days
 from lbo_core.model.records import ConsumerUnit, Intervention, Invoice, Production, Station, Tariff
 from tests.helpers.support import analysed, codes
 from tests.helpers.sweeps import sized
 
-DAY, FIRST = timedelta(days=1), date(2023, 1, 1)
+DAY = timedelta(days=1)
+FIRST = date(2023, 1, 1)
 BOOK = TariffBook(
     (
         Tariff("d", "A4", "green", FIRST, None, 30, None, 0.4, 2.0),
@@ -34,22 +36,22 @@ AMOUNTS = ("peak_kwh", "offpeak_kwh", "energy_brl", "reactive_kwh", "total_brl")
 
 
 def spans(count=12, day=1):
+    """The first and last days of consecutive months that start on a `day` of the month."""
     edges = [date(2023 + n // 12, n % 12 + 1, day) for n in range(count + 1)]
     return [(start, after - DAY) for start, after in pairwise(edges)]
 
 
-def days_of(period):
-    return (period.end - period.start).days + 1
-
-
 def plain(seed=0, count=12, day=1, kw_noise=0.0):
     """A station with a season, 55% efficient, and an invoice and a volume for each month."""
-    rng, invoices, production = np.random.default_rng(seed), [], []
+    rng = np.random.default_rng(seed)
+    invoices, production = [], []
     phase = rng.uniform(0, 2 * np.pi)
     for n, (start, end) in enumerate(spans(count, day)):
         m3 = 4000 * ((end - start).days + 1) * (1 + 0.2 * np.cos(phase + n * np.pi / 6))
-        kwh, kw = m3 * 0.2725 * 0.6 / 0.55 * rng.normal(1, 0.01), 100 * (1 + kw_noise * rng.uniform(-1, 1))
-        energy_brl, reactive_kwh = 0.08 * kwh * 2 + 0.92 * kwh * 0.4, 0.05 * kwh
+        kwh = m3 * 0.2725 * 0.6 / 0.55 * rng.normal(1, 0.01)
+        kw = 100 * (1 + kw_noise * rng.uniform(-1, 1))
+        energy_brl = 0.08 * kwh * 2 + 0.92 * kwh * 0.4
+        reactive_kwh = 0.05 * kwh
         invoices.append(
             Invoice(start, end, None, 0.08 * kwh, 0.92 * kwh, kw, kw, 150, None, energy_brl)._replace(
                 reactive_kwh=reactive_kwh, total_brl=energy_brl + 0.3 * reactive_kwh + 30 * 150
@@ -61,23 +63,26 @@ def plain(seed=0, count=12, day=1, kw_noise=0.0):
 
 
 def merged(invoices):
+    """One invoice in place of several consecutive ones."""
     sums = {name: sum(getattr(i, name) for i in invoices) for name in AMOUNTS}
     kw = max(i.offpeak_kw for i in invoices)
     return invoices[0]._replace(end=invoices[-1].end, peak_kw=kw, offpeak_kw=kw, **sums)
 
 
 def part(invoice, start, end):
-    share = ((end - start).days + 1) / days_of(invoice)
+    """The part of an invoice that falls between two of its days."""
+    share = ((end - start).days + 1) / length_days(invoice)
     return invoice._replace(start=start, end=end, **{n: share * getattr(invoice, n) for n in AMOUNTS})
 
 
 def split(invoice, days):
+    """An invoice cut in two after so many days."""
     cut = invoice.start + days * DAY
     return [part(invoice, invoice.start, cut - DAY), part(invoice, cut, invoice.end)]
 
 
 def late(invoices, *, missing=False):
-    """All but the last were not read: they are billed the contract alone, or not issued."""
+    """Invoices of which all but the last were not read: they bill the contract alone, or are `missing`."""
     whole = merged(invoices)._replace(start=invoices[-1].start)
     if missing:
         return [whole]
@@ -87,17 +92,22 @@ def late(invoices, *, missing=False):
 
 
 def recut(invoices, rng):
-    """The first is left whole: nothing would show that a month before it is missing."""
-    found, left = list(invoices[:1]), list(invoices[1:])
+    """The same days' invoices, split, merged and delayed at random.
+
+    The first is left whole: nothing would show that a month before it is missing.
+    """
+    cut, left = list(invoices[:1]), list(invoices[1:])
     while left:
         way = rng.choice(["plain", "split", "long", "late", "missing"], p=[0.3, 0.25, 0.25, 0.1, 0.1])
         count = 1 if way in ("plain", "split") else rng.integers(2, 4)
         taken, left = left[:count], left[count:]
         if way == "split":
-            found += split(taken[0], int(rng.integers(1, days_of(taken[0]))))
+            cut += split(taken[0], int(rng.integers(1, length_days(taken[0]))))
+        elif way in ("late", "missing"):
+            cut += late(taken, missing=way == "missing")
         else:
-            found += late(taken, missing=way == "missing") if way in ("late", "missing") else [merged(taken)]
-    return tuple(found)
+            cut.append(merged(taken))
+    return tuple(cut)
 
 
 def meter_of(inputs):
@@ -105,6 +115,7 @@ def meter_of(inputs):
 
 
 def year_of(inputs):
+    """The figures of a station's year that must not depend on how its invoices are cut."""
     used, meter = from_invoices(inputs), meter_of(inputs)
     return {
         "kwh_m3": used.energy_kwh / used.volume_m3,
@@ -113,7 +124,7 @@ def year_of(inputs):
         "tariff": used.mean_tariff_brl_kwh,
         "notices": codes(used.notices),
         "bill": meter.audit.bill_brl_year,
-        "findings": [(each.code, each.values["count"]) for each in meter.audit.findings],
+        "findings": [(finding.code, finding.values["count"]) for finding in meter.audit.findings],
         "studied": meter.contract.months,
         "best": meter.contract.best.terms,
         "contract": meter.contract.saving_brl_year,
@@ -122,6 +133,7 @@ def year_of(inputs):
 
 
 def about(year, rel=1e-6):
+    """A year's figures, with each number made approximate."""
     return {name: pytest.approx(v, rel=rel) if isinstance(v, float) else v for name, v in year.items()}
 
 
@@ -146,7 +158,7 @@ def test_merging_hides_only_the_lower_demands():
 def test_the_ranking_gives_the_same_saving(seed):
     inputs = plain(seed)
     again = replace(inputs, invoices=recut(inputs.invoices, np.random.default_rng(seed)))
-    then, now = (analysed(each).summary.best for each in (inputs, again))
+    then, now = (analysed(version).summary.best for version in (inputs, again))
     assert (now.kinds, now.saving_brl_year) == (then.kinds, pytest.approx(then.saving_brl_year, rel=1e-6))
 
 
@@ -187,12 +199,12 @@ def test_an_overcharge_on_a_long_invoice_is_found_once():
     inputs = plain()
     long = merged(inputs.invoices[:2])
     audit = meter_of(replace(inputs, invoices=(long._replace(total_brl=long.total_brl + 9000),))).audit
-    (found,) = (each.values for each in audit.findings if each.code == "found_billed_more")
-    assert (found["count"], found["cost_brl"]) == (1, pytest.approx(9000))
+    (overcharge,) = (finding.values for finding in audit.findings if finding.code == "found_billed_more")
+    assert (overcharge["count"], overcharge["cost_brl"]) == (1, pytest.approx(9000))
 
 
 def by_month(*kwh):
-    return [Invoice(*span, each) for span, each in zip(spans(len(kwh)), kwh, strict=True)]
+    return [Invoice(*span, month_kwh) for span, month_kwh in zip(spans(len(kwh)), kwh, strict=True)]
 
 
 @pytest.mark.parametrize(
@@ -223,7 +235,8 @@ def test_a_month_without_water_stays_idle_though_the_next_is_doubled():
 
 
 def late_volumes(production, first, last):
-    unread = [replace(each, volume_m3=0) for each in production[first:last]]
+    """The volumes with those from index `first` unread, and all counted in the one at `last`."""
+    unread = [replace(period, volume_m3=0) for period in production[first:last]]
     caught_up = replace(production[last], volume_m3=sum(p.volume_m3 for p in production[first : last + 1]))
     return (*production[:first], *unread, caught_up, *production[last + 1 :])
 
@@ -252,7 +265,7 @@ def test_a_catch_up_is_neither_wear_nor_a_saving(what, first):
 
 
 def two_monthly(inputs, factor):
-    """Its second year's energy is times `factor`."""
+    """A station billed every two months, whose energy after the first year is multiplied by `factor`."""
     invoices = [merged(inputs.invoices[n : n + 2]) for n in range(0, len(inputs.invoices), 2)]
     changed = [i._replace(peak_kwh=factor * i.peak_kwh, offpeak_kwh=factor * i.offpeak_kwh) for i in invoices]
     return replace(inputs, invoices=(*invoices[:6], *changed[6:]))
@@ -267,34 +280,41 @@ def test_two_month_bills_verify_a_saving():
     work = Intervention("maintenance", done_on=date(2024, 1, 15))
     inputs = replace(two_monthly(plain(count=26), 0.8), interventions=(work,))
     (verified,) = analysed(inputs).history.verifications
-    found, saved_kwh = verified.by_regression, 0.2 * sum(i.total_kwh for i in plain(count=26).invoices[14:])
-    assert (found.months_before, found.months_after, found.estimate.status) == (12, 12, "shown")
-    assert found.estimate.kwh_year == pytest.approx(saved_kwh, rel=0.05)
-    assert found.estimate.brl_year == pytest.approx(0.528 * saved_kwh, rel=0.05)
+    regression = verified.by_regression
+    saved_kwh = 0.2 * sum(i.total_kwh for i in plain(count=26).invoices[14:])
+    assert (regression.months_before, regression.months_after, regression.estimate.status) == (
+        12,
+        12,
+        "shown",
+    )
+    assert regression.estimate.kwh_year == pytest.approx(saved_kwh, rel=0.05)
+    assert regression.estimate.brl_year == pytest.approx(0.528 * saved_kwh, rel=0.05)
 
 
 @pytest.mark.parametrize(("kwh", "kw", "idle"), [(0, 32, False), (0, 0, True), (20, 0.3, True)])
 def test_a_unit_with_demand_is_in_use(kwh, kw, idle):
     invoices = tuple(Invoice(*span, None, 0, kwh, kw, kw) for span in spans(3))
-    found = meter_of(replace(plain(), unit=replace(GREEN, transformer_kva=75), invoices=invoices))
-    assert ("disconnect" in found.summary.actions) is idle
-    assert found.contract.demand_only is not idle  # credits must not make group B look free
+    meter = meter_of(replace(plain(), unit=replace(GREEN, transformer_kva=75), invoices=invoices))
+    assert ("disconnect" in meter.summary.actions) is idle
+    assert meter.contract.demand_only is not idle  # credits must not make group B look free
 
 
 def test_idleness_is_counted_in_months():
     weeks = tuple(Invoice(FIRST + 7 * n * DAY, FIRST + (7 * n + 6) * DAY, 0) for n in range(4))
     quarter = (Invoice(FIRST, date(2023, 3, 31), 60),)
-    found = [meter_of(replace(plain(), unit=LOW_VOLTAGE, invoices=each)).audit for each in (weeks, quarter)]
-    assert [audit.idle for audit in found] == [False, True]
+    audits = [
+        meter_of(replace(plain(), unit=LOW_VOLTAGE, invoices=invoices)).audit for invoices in (weeks, quarter)
+    ]
+    assert [audit.idle for audit in audits] == [False, True]
 
 
 def test_capacitors_fitted_at_any_of_a_meters_stations_are_not_sold_again():
-    def study(done_on):
+    def capacitor_advice(done_on):
         other = Neighbour(Station("t"), interventions=(Intervention("capacitors", done_on=done_on),))
         return meter_of(replace(plain(), neighbours=(other,))).power_factor
 
-    assert study(date(2023, 12, 10)) is None
-    assert study(date(2023, 6, 10)).saving_brl_year > 0  # the charge went on
+    assert capacitor_advice(date(2023, 12, 10)) is None
+    assert capacitor_advice(date(2023, 6, 10)).saving_brl_year > 0  # the charge went on
 
 
 def test_the_list_of_meters_knows_of_fitted_capacitors(fleet, load):

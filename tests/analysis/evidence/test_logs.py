@@ -33,7 +33,10 @@ d,A4,green,2024-01-01,25,0.4,2
 
 @pytest.fixture(scope="module")
 def truth():
-    """By the minute from Monday 5 August 2024. Weekends use 80%, and the second Wednesday 130%."""
+    """A station's true readings, by the minute from Monday 5 August 2024.
+
+    Weekends use 80% of a working day's water, and the second Wednesday 130%.
+    """
     factor = np.where(np.arange(DAYS) % 7 < 5, 1, 0.8)
     factor[9] = 1.3
     demand_l_min = np.rint(np.outer(factor, WORKDAY).ravel() * 1000 / 60).astype(int)
@@ -54,7 +57,7 @@ def truth():
 
 
 def as_csv(log):
-    """In a tenth of the time that pandas takes."""
+    """A log as CSV text, written in a tenth of the time that pandas takes."""
     rows = io.BytesIO()
     table = pa.Table.from_pandas(log.astype({"time": "datetime64[s]"}), preserve_index=False)
     csv.write_csv(table, rows, csv.WriteOptions(include_header=False))
@@ -74,6 +77,8 @@ def clean(truth, tmp_path_factory):
 
 @pytest.fixture
 def shown(fleet, file):
+    """A function that imports some logs for the station, and returns what is shown of it."""
+
     def shown(*logs, also=()):
         texts = [STATION, UNIT, TARIFF, *map(as_csv, logs)]
         fleet.import_files(map(file, texts), station="s")
@@ -129,8 +134,8 @@ def test_every_figure_from_a_clean_log(clean, truth):
 
 def test_logs_feed_the_prediagnosis_and_the_baseline_as_measured(clean):
     fleet, result = clean
-    found, today = result["prediagnosis"], result["current"]
-    assert (found["source"], found["evidence"], found["efficiency"]) == (
+    prediagnosis, today = result["prediagnosis"], result["current"]
+    assert (prediagnosis["source"], prediagnosis["evidence"], prediagnosis["efficiency"]) == (
         "logs",
         "measured",
         pytest.approx(0.5, 1e-3),
@@ -144,11 +149,11 @@ def test_logs_feed_the_prediagnosis_and_the_baseline_as_measured(clean):
 
 def test_a_flow_log_gives_invoices_their_volume(shown, truth):
     energy_kwh = truth.power_kw.mean() * 24 * 31
-    found = shown(
+    prediagnosis = shown(
         truth.drop(columns="power_kw"),
         also=[f"consumer_unit,year,month,energy_kwh\nu,2024,8,{energy_kwh:.0f}\n"],
     )["prediagnosis"]
-    assert (found["source"], found["evidence"], found["efficiency"]) == (
+    assert (prediagnosis["source"], prediagnosis["evidence"], prediagnosis["efficiency"]) == (
         "invoices",
         "measured",
         pytest.approx(0.5, 0.02),

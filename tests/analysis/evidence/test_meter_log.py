@@ -27,12 +27,14 @@ KWH, PEAK_KWH = KW.sum() / 4, 20 * 130
 
 
 def days_of(keep=slice(None), fine=True, copies=1):
+    """June's log of the meter by day, from the quarters to `keep`. Only a `fine` log gives demands."""
     known_s = np.full(len(KW), 900.0)[keep]
     log = MeterQuarters(START[keep], known_s, KW[keep] / 4, known_s * fine)
     return meter_days([log] * copies, 18 * 60, resources.reference().holidays)
 
 
 def complete(days, modality="green", **figures):
+    """June's invoice with these figures, completed from a log; and the codes of its notices."""
     meter = MeterInputs(ConsumerUnit("u", modality=modality), (Invoice(*JUNE, **figures),), meter_days=days)
     return completed(meter)[0]
 
@@ -47,21 +49,26 @@ def test_an_invoice_takes_only_what_it_lacks():
     filled, _ = complete(days_of(), energy_kwh=1.02 * KWH)
     assert (filled.total_kwh, filled.peak_kw, filled.offpeak_kw) == (1.02 * KWH, 110, 250)
     assert filled.peak_kwh == pytest.approx(1.02 * PEAK_KWH)
-    filled, said = complete(days_of(), energy_kwh=KWH, peak_kwh=7, offpeak_kw=240)
-    assert (filled.peak_kwh, filled.peak_kw, filled.offpeak_kw, said) == (7, 110, 240, ("demand_from_log",))
+    filled, notices = complete(days_of(), energy_kwh=KWH, peak_kwh=7, offpeak_kw=240)
+    assert (filled.peak_kwh, filled.peak_kw, filled.offpeak_kw, notices) == (
+        7,
+        110,
+        240,
+        ("demand_from_log",),
+    )
 
 
 @pytest.mark.parametrize(
-    ("days", "kwh", "said"),
+    ("days", "kwh", "expected"),
     [
         (days_of(fine=False), KWH, ("meter_log_coarse", "split_from_log")),
         (days_of(slice(27 * 96)), KWH, ()),
         (days_of(), 4 * KWH, ("meter_log_differs",)),
     ],
 )
-def test_a_log_that_is_hourly_short_or_of_other_energy_gives_no_demand(days, kwh, said):
-    filled, found = complete(days, energy_kwh=kwh)
-    assert (filled.highest_kw, found) == (None, said)
+def test_a_log_that_is_hourly_short_or_of_other_energy_gives_no_demand(days, kwh, expected):
+    filled, notices = complete(days, energy_kwh=kwh)
+    assert (filled.highest_kw, notices) == (None, expected)
 
 
 def test_the_pumps_peak_share_is_net_of_other_load_and_is_measured_only_if_they_are_alone():
@@ -74,7 +81,7 @@ def test_the_pumps_peak_share_is_net_of_other_load_and_is_measured_only_if_they_
 
 
 def test_a_long_log_of_the_meter_does_not_make_two_hours_of_flow_usable():
-    sums = {each.name: np.zeros(8) for each in fields(Quarters)} | {"start": START[:8]}
+    sums = {field.name: np.zeros(8) for field in fields(Quarters)} | {"start": START[:8]}
     sums |= dict.fromkeys(("flow_s", "state_s", "running_s"), np.full(8, 900.0))
     meter = MeterQuarters(START, np.full(len(KW), 900.0), KW / 4, np.full(len(KW), 900.0))
     digest = LogDigest(Quarters(**sums), (), Faults(HOUR[:0], START[:0], START[:0]), None, None, True, meter)

@@ -27,9 +27,9 @@ SEASONAL = MadeUp(hours_per_day=9, season=RESORT, steady_kw=31)
     ],
 )
 def test_steady_load_is_found(inputs, steady_kw):
-    found = facts_of(inputs).other_load_kw
-    assert found
-    assert found.value == approx(steady_kw, rel=0.05)
+    other_load = facts_of(inputs).other_load_kw
+    assert other_load
+    assert other_load.value == approx(steady_kw, rel=0.05)
 
 
 @pytest.mark.parametrize(

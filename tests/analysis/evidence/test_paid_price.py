@@ -17,6 +17,7 @@ BARE = dict.fromkeys(ORDINARY)
 
 
 def price(months_kwh, kw, *, shown=True, **unit):
+    """The price worked out from bills of these kWh and this demand, which is on them only if `shown`."""
     invoices = [
         invoice(
             month,
@@ -31,9 +32,9 @@ def price(months_kwh, kw, *, shown=True, **unit):
 
 @pytest.mark.parametrize("months_kwh", [[30_000] * 12, [30_000], [10_000] * 12])
 def test_demand_is_not_counted_as_energy(months_kwh):
-    found = price(months_kwh, 100)
-    assert found.value == pytest.approx(0.6, rel=found.error)
-    assert found.value < 0.6 + 3000 / months_kwh[0] / 4
+    paid = price(months_kwh, 100)
+    assert paid.value == pytest.approx(0.6, rel=paid.error)
+    assert paid.value < 0.6 + 3000 / months_kwh[0] / 4
 
 
 def test_bills_that_vary_show_their_own_fixed_part():
@@ -55,24 +56,25 @@ def test_totals_alone_rank_a_station_with_a_wider_range_and_say_so():
     priced = WORN.records()
     totals = tuple(Invoice(i.start, i.end, i.total_kwh, total_brl=i.total_brl) for i in priced.invoices)
     bare = replace(priced, unit=ConsumerUnit("u"), book=TariffBook(), invoices=totals)
-    found, sure = (
+    from_totals, from_tariff = (
         advised(bare).summary,
         advised(replace(priced, station=replace(priced.station, reservoir_m3=None))).summary,
     )
     guessed, known = (
-        next(each for each in summary.packages if each.kinds == ("maintenance",)) for summary in (found, sure)
+        next(package for package in summary.packages if package.kinds == ("maintenance",))
+        for summary in (from_totals, from_tariff)
     )
     assert guessed.low_brl_year < known.saving_brl_year < guessed.high_brl_year
     assert guessed.saving_brl_year == pytest.approx(known.saving_brl_year, rel=0.15)
     assert guessed.high_brl_year / guessed.low_brl_year > known.high_brl_year / known.low_brl_year
-    assert (guessed.evidence, found.best.kind != "keep") == ("estimated", True)
-    assert {"price_from_totals", "taxes_unknown"} & set(codes(found.notes)) == {"price_from_totals"}
+    assert (guessed.evidence, from_totals.best.kind != "keep") == ("estimated", True)
+    assert {"price_from_totals", "taxes_unknown"} & set(codes(from_totals.notes)) == {"price_from_totals"}
 
 
 @pytest.mark.parametrize("field", ["total_brl", "energy_brl"])
 def test_one_month_of_prices_serves_a_year(field):
     priced = WORN.records()
-    months = [Invoice(each.start, each.end, each.total_kwh) for each in priced.invoices]
+    months = [Invoice(month.start, month.end, month.total_kwh) for month in priced.invoices]
     months[3] = months[3]._replace(**{field: 0.7 * months[3].energy_kwh})
     result = advised(replace(priced, unit=ConsumerUnit("u"), book=TariffBook(), invoices=tuple(months)))
     assert (round(result.prediagnosis.months), result.summary.best.saving_brl_year > 0) == (12, True)

@@ -1,4 +1,4 @@
-"""Tests that give no hours."""
+"""A pump test that gives no hours a day takes them from the station's other records."""
 
 import pytest
 
@@ -36,7 +36,7 @@ def test_a_test_alone_rates_the_station_and_invents_no_saving(fleet, send):
         pytest.approx(EFFICIENCY, rel=1e-3),
         None,
     )
-    assert [each.why.code for each in result.unused] == ["unused_test_hours"]
+    assert [record.why.code for record in result.unused] == ["unused_test_hours"]
 
 
 def test_a_sisters_hours_are_what_the_other_leaves(fleet, send):
@@ -70,8 +70,8 @@ def test_sisters_that_take_turns_count_as_far_as_they_agree(power_ratio, flow_so
     facts, result = facts_of(inputs), analysed(inputs)
     assert (facts.head_m.value, hours_of(facts)) == (pytest.approx(HEAD_M), [None, None])
     assert (facts.flow_m3_s and facts.flow_m3_s.source) == flow_source
-    assert "rotation" not in [each.kind for each in result.summary.measures]
-    assert [each.why.code for each in result.unused] == unused
+    assert "rotation" not in [measure.kind for measure in result.summary.measures]
+    assert [record.why.code for record in result.unused] == unused
 
 
 def test_a_stations_logged_status_gives_its_only_pumps_hours(fleet, send):

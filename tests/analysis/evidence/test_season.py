@@ -23,15 +23,17 @@ def highest_day_m3_s(inputs):
 
 
 def read_every(months, inputs):
-    groups = [inputs.production[at : at + months] for at in range(0, 12, months)]
-    read = (Production(each[0].start, each[-1].end, sum(p.volume_m3 for p in each)) for each in groups)
+    """A station whose water meter is read only once in so many months."""
+    groups = [inputs.production[first : first + months] for first in range(0, 12, months)]
+    read = (Production(group[0].start, group[-1].end, sum(p.volume_m3 for p in group)) for group in groups)
     return replace(inputs, production=tuple(read))
 
 
 def logged_in_march(town, days=17):
+    """The digest of a log of the town's outflow, for some days of March."""
     outflow_m3 = 900 * town.season[2] * town.mean_m3_s * np.tile(np.repeat(DAY, 4), days)
     start = np.datetime64("2025-03-03T00:00:00") + np.arange(96 * days) * np.timedelta64(900, "s")
-    sums = {each.name: np.zeros(len(start)) for each in fields(Quarters)}
+    sums = {field.name: np.zeros(len(start)) for field in fields(Quarters)}
     sums |= {"start": start, "outflow_s": np.full(len(start), 900.0), "outflow_m3": outflow_m3}
     span = datetime(2025, 3, 3), datetime(2025, 3, 3 + days)
     signal = Signal(1, "outflow_m3_h", "", len(start), *span, 900, 1, 0, 0, {}, None, None)
@@ -70,7 +72,7 @@ def test_a_volume_of_several_months_does_not_flatten_the_highest(months):
 
 def test_the_same_hours_copied_into_every_month_do_not_hide_the_season():
     inputs = TOWN.records()
-    copied = tuple(Production(each.start, each.end, None, 0.12, 9) for each in inputs.production)
+    copied = tuple(Production(month.start, month.end, None, 0.12, 9) for month in inputs.production)
     assert highest_day_m3_s(replace(inputs, production=copied)) == approx(1.1 * JULY_M3_S, rel=0.03)
 
 
@@ -86,13 +88,13 @@ def test_one_volume_for_the_year_and_no_invoices_leave_the_season_unknown():
 def test_a_year_is_priced_as_its_months():
     inputs = TOWN.records()
     today = advised(inputs).today.operation
-    assert today.costs.bill_brl[0] == approx(sum(each.total_brl for each in inputs.invoices), rel=0.02)
+    assert today.costs.bill_brl[0] == approx(sum(invoice.total_brl for invoice in inputs.invoices), rel=0.02)
 
 
 def test_a_reservoir_that_rides_out_the_mean_months_peak_saves_less_where_there_is_a_season():
     def saving_brl(town):
         summary = advised(town.records(reservoir_m3=900)).summary
-        return next(each.saving_brl_year for each in summary.measures if each.kind == "controls")
+        return next(measure.saving_brl_year for measure in summary.measures if measure.kind == "controls")
 
     assert saving_brl(TOWN) < 0.97 * saving_brl(replace(TOWN, season=(1.0,) * 12))
 
@@ -104,7 +106,9 @@ def test_a_short_log_gives_the_shape_of_a_day_and_not_its_level():
     assert facts.demand.top_day * facts.demand.mean_m3_s == approx(1.1 * JULY_M3_S, rel=0.01)
     summary = analyse(facts).summary
     assert codes(summary.conflicts) == []
-    assert summary.bill_brl_year == approx(sum(each.total_brl for each in facts.inputs.invoices), rel=0.02)
+    assert summary.bill_brl_year == approx(
+        sum(invoice.total_brl for invoice in facts.inputs.invoices), rel=0.02
+    )
 
 
 def test_one_days_curve_does_not_set_the_level_either():

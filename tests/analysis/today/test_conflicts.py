@@ -13,9 +13,10 @@ SOUND = WORN.records()
 
 
 def with_each(inputs, kind, change):
+    """The inputs with every record of one kind given the fields that `change` returns for it."""
     changed = (
-        each._replace(**change(each)) if kind == "invoices" else replace(each, **change(each))
-        for each in getattr(inputs, kind)
+        record._replace(**change(record)) if kind == "invoices" else replace(record, **change(record))
+        for record in getattr(inputs, kind)
     )
     return replace(inputs, **{kind: tuple(changed)})
 
@@ -83,7 +84,7 @@ def test_records_that_differ_as_real_ones_do_are_advised_on(more, amounts):
 @pytest.mark.parametrize("share", [0.93, 1.15])
 def test_a_test_that_is_a_little_off_does_not_move_the_bill_from_the_invoices(share):
     summary = advised(with_test(SOUND, share)).summary
-    assert summary.bill_brl_year == approx(sum(each.total_brl for each in SOUND.invoices), rel=0.02)
+    assert summary.bill_brl_year == approx(sum(invoice.total_brl for invoice in SOUND.invoices), rel=0.02)
 
 
 def test_one_refund_is_no_conflict():

@@ -1,3 +1,5 @@
+"""The field diagnosis draws a station's pump and system curves, and says where its energy goes."""
+
 from pytest import approx  # noqa: PT013
 
 from lbo_core.hydraulics.quadratics import Quadratic, in_parallel
@@ -7,14 +9,14 @@ from tests.helpers.support import analysed, codes, sample
 
 def test_vertentes_doces_curves_cross_at_the_published_flow():
     system, one, two = analysed(sample("vertentes-doce")).diagnosis.curves.curves
-    assert (1000 * two.crossing[0], two.crossing[1]) == approx((199.4, 215.7), abs=0.05)
+    assert (1000 * two.crossing.flow_m3_s, two.crossing.head_m) == approx((199.4, 215.7), abs=0.05)
     assert (len(system.points), len(two.points), one.source) == (5, 8, "parallel")
     assert one.quadratic.head_m(0.1) == approx(two.quadratic.head_m(0.2))
 
 
 def test_three_point_curves_pass_through_the_duty_and_one_pumps_flow():
     _, one, two = analysed(sample("vila-nova")).diagnosis.curves.curves
-    assert (one.crossing[0], *two.crossing) == approx((0.0944444, 0.1694444, 74))
+    assert (one.crossing.flow_m3_s, *two.crossing) == approx((0.0944444, 0.1694444, 74))
 
 
 def test_unequal_pumps_add_their_flows():

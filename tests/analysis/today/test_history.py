@@ -1,3 +1,5 @@
+"""Wear and the savings of finished work are found as often as their statistics promise."""
+
 from dataclasses import replace
 from datetime import date
 
@@ -28,10 +30,10 @@ def test_more_water_is_no_saving():
 
 
 def test_the_fit_is_ordinary_least_squares_on_equal_periods():
-    found = history(2, energy=after(0.8))[0]
-    found = replace(found, periods=[replace(each, days=30) for each in found.periods])
-    work, kwh = np.array([(each.volume_m3, each.energy_kwh) for each in found.periods]).T
-    line, result = stats.linregress(work[:12], kwh[:12]), verified(found)
+    periods = history(2, energy=after(0.8))[0]
+    periods = replace(periods, periods=[replace(period, days=30) for period in periods.periods])
+    work, kwh = np.array([(period.volume_m3, period.energy_kwh) for period in periods.periods]).T
+    line, result = stats.linregress(work[:12], kwh[:12]), verified(periods)
     off = kwh - line.intercept - line.slope * work
     scatter = np.sqrt(off[:12] @ off[:12] / 10)
     leverage = 1 / 12 + (work[13:].mean() - work[:12].mean()) ** 2 / (12 * work[:12].var())
@@ -43,18 +45,18 @@ def test_the_fit_is_ordinary_least_squares_on_equal_periods():
 
 
 def test_a_poor_fit_is_warned_of():
-    found = history(3, energy=np.where(np.arange(25) % 2, 0.6, 1.4))[0]
-    assert "poor_fit" in codes(verified(found).notices)
+    periods = history(3, energy=np.where(np.arange(25) % 2, 0.6, 1.4))[0]
+    assert "poor_fit" in codes(verified(periods).notices)
 
 
 def test_too_little_data_says_how_much_more():
-    found = history(0, months=14)[0]
-    lacking = verified(replace(found, periods=found.periods[5:]))
-    assert [(each.code, each.values["count"]) for each in lacking.notices] == [
+    periods = history(0, months=14)[0]
+    lacking = verified(replace(periods, periods=periods.periods[5:]))
+    assert [(notice.code, notice.values["count"]) for notice in lacking.notices] == [
         ("needs_months_before", 2),
         ("needs_months_after", 2),
     ]
-    assert wear_of(found, DONE_ON, 1).notices[0].values == {"count": 11}
+    assert wear_of(periods, DONE_ON, 1).notices[0].values == {"count": 11}
 
 
 @pytest.mark.parametrize("noise", [{}, {"months": 12}, {"streaks": 0.5}, {"seasonal": 0.03}])
@@ -65,19 +67,20 @@ def test_false_alarms_of_wear_are_under_five_per_cent(noise):
 def test_a_planted_decline_is_found_and_priced():
     assert histories.alarms(SEEDS, fall=0.15) > 0.95
     energy = np.where(np.arange(24) > 20, 1.25, 1)
-    found, usual_kwh = history(4, 24, energy=energy)
-    decline = wear_of(found, None, 0.5).decline
+    periods, usual_kwh = history(4, 24, energy=energy)
+    decline = wear_of(periods, None, 0.5).decline
     assert decline.cost_kwh_month == approx(0.25 * usual_kwh[-3:].mean(), rel=0.2)
     assert decline.cost_brl_month == approx(0.5 * decline.cost_kwh_month)
 
 
 def test_one_misread_month_is_no_alarm():
     misread = (history(seed, 24, energy=np.where(np.arange(24) == 22, 3, 1))[0] for seed in SEEDS)
-    assert sum(wear_of(found, None, 0.5).decline is not None for found in misread) < 50
+    assert sum(wear_of(periods, None, 0.5).decline is not None for periods in misread) < 50
 
 
 def on_record(periods, *works, peak_share=0.1, kw=100.0, head_m=60.0, **changes):
-    shares, kws = (np.broadcast_to(each, len(periods.periods)) for each in (peak_share, kw))
+    """The analysis of a sample station whose invoices and volumes are these periods, with these works."""
+    shares, kws = (np.broadcast_to(value, len(periods.periods)) for value in (peak_share, kw))
     invoices = tuple(
         Invoice(p.start, p.end, None, s * p.energy_kwh, (1 - s) * p.energy_kwh, k, k, contracted_kw=k)
         for p, s, k in zip(periods.periods, shares, kws, strict=True)
@@ -91,23 +94,26 @@ def on_record(periods, *works, peak_share=0.1, kw=100.0, head_m=60.0, **changes)
 def test_controls_are_verified_by_billing_the_prediction_again():
     periods, usual_kwh = history(5)
     work = Intervention("controls", 15_000, done_on=DONE_ON, promised_brl_year=90_000)
-    (found,) = on_record(periods, work, peak_share=0.1 * after(0.1)).history.verifications
+    (verification,) = on_record(periods, work, peak_share=0.1 * after(0.1)).history.verifications
     moved_brl = 0.09 * usual_kwh[13:].sum() * (2.7057 - 0.2867) / (0.75 * 0.9571)
-    assert abs(found.estimate.brl_year - moved_brl) < found.estimate.brl_uncertainty + 0.02 * moved_brl
-    assert abs(found.estimate.kwh_year) < 2 * found.estimate.kwh_uncertainty
-    assert (found.estimate.status, found.promised_brl_year) == ("shown", 90_000)
+    assert (
+        abs(verification.estimate.brl_year - moved_brl)
+        < verification.estimate.brl_uncertainty + 0.02 * moved_brl
+    )
+    assert abs(verification.estimate.kwh_year) < 2 * verification.estimate.kwh_uncertainty
+    assert (verification.estimate.status, verification.promised_brl_year) == ("shown", 90_000)
 
 
 def test_a_cleaned_mains_lower_head_is_not_explained_away():
     periods = history(6, energy=after(0.85))[0]
     lower = [
-        replace(each, head_m=each.head_m * ratio)
-        for each, ratio in zip(periods.periods, after(0.85), strict=True)
+        replace(period, head_m=period.head_m * ratio)
+        for period, ratio in zip(periods.periods, after(0.85), strict=True)
     ]
-    (found,) = on_record(
+    (verification,) = on_record(
         replace(periods, periods=lower), Intervention("pipe_cleaning", done_on=DONE_ON)
     ).history.verifications
-    assert found.estimate.status == "shown"
+    assert verification.estimate.status == "shown"
 
 
 def test_works_close_together_are_verified_once_and_totalled_once():
@@ -116,16 +122,16 @@ def test_works_close_together_are_verified_once_and_totalled_once():
         Intervention("other", 500, done_on=date(2024, 3, 1)),
     )
     result = on_record(history(7, energy=after(0.8))[0], *works)
-    (found,) = result.history.verifications
-    assert (found.kinds, found.cost_brl, found.by_regression.months_after) == (
+    (verification,) = result.history.verifications
+    assert (verification.kinds, verification.cost_brl, verification.by_regression.months_after) == (
         ("maintenance", "other"),
         1500,
         10,
     )
-    assert found.promised_kwh_year > 0
+    assert verification.promised_kwh_year > 0
     assert verified_total(result.summary.verified) == (
-        found.estimate.brl_year,
-        found.estimate.brl_uncertainty,
+        verification.estimate.brl_year,
+        verification.estimate.brl_uncertainty,
         1,
     )
 
@@ -151,11 +157,13 @@ def test_jardim_das_acacias_by_its_tests():
     assert codes(waiting.by_tests.notices) == ["needs_test_after"]
 
     test = PumpTest("G1", date(2011, 2, 1), 8, 72 / 3600, head_m=65.6, power_kw=23.4)
-    (found,) = analysed(replace(inputs, pump_tests=(*inputs.pump_tests, test))).history.verifications
-    tests = found.by_tests
+    (verification,) = analysed(replace(inputs, pump_tests=(*inputs.pump_tests, test))).history.verifications
+    tests = verification.by_tests
     assert tests.cen_after / tests.cen_before - 1 == approx(-0.397, abs=5e-4)
-    assert found.estimate.kwh_year == approx((tests.cen_before - tests.cen_after) * 365 * 8 * 72 * 65.6 / 100)
-    assert found.estimate.status == "shown"
+    assert verification.estimate.kwh_year == approx(
+        (tests.cen_before - tests.cen_after) * 365 * 8 * 72 * 65.6 / 100
+    )
+    assert verification.estimate.status == "shown"
 
 
 def test_a_shared_meters_invoices_show_no_stations_wear():

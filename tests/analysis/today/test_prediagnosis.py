@@ -1,3 +1,5 @@
+"""The pre-diagnosis rates a station on the right days of its records, and prices reaching its target."""
+
 from calendar import monthrange
 from datetime import date
 
@@ -15,7 +17,7 @@ def month(number, year=2024):
 
 
 def station(invoices=None, production=None, unit=None, neighbours=(), interventions=(), **fields):
-    """By default 50% efficient: 54,500 kWh lift 100,000 m³ by 100 m."""
+    """A station's inputs. By default it is 50% efficient: 54,500 kWh lift 100,000 m³ by 100 m."""
     return StationInputs(
         Station("s", **{"consumer_unit": "u", "head_m": 100, "motor_kw": 100, "duty_pumps": 1} | fields),
         unit or ConsumerUnit("u"),
@@ -30,9 +32,9 @@ def test_every_indicator():
     invoice = Invoice(
         *month(1), 2_362_760, None, None, 3000, 4000, energy_brl=700_935.74, total_brl=1_081_060.51
     )
-    found = analysed(station([invoice], [Production(*month(1), 5e6)], pipe_length_m=2000)).prediagnosis
-    assert found.mean_tariff_brl_kwh == pytest.approx(0.296660, abs=5e-7)
-    assert vars(found.indicators) == pytest.approx(
+    prediagnosis = analysed(station([invoice], [Production(*month(1), 5e6)], pipe_length_m=2000)).prediagnosis
+    assert prediagnosis.mean_tariff_brl_kwh == pytest.approx(0.296660, abs=5e-7)
+    assert vars(prediagnosis.indicators) == pytest.approx(
         {
             "cme_brl_kwh": 0.457541,
             "ce_kwh_m3": 0.472552,
@@ -46,25 +48,27 @@ def test_every_indicator():
         },
         rel=2e-6,
     )
-    assert found.ersar_class == "median"
+    assert prediagnosis.ersar_class == "median"
 
 
 def test_only_the_latest_12_months_with_both_energy_and_volume_count():
     months = [month(m, y) for y in (2022, 2023) for m in range(1, 13)]
     invoices = [Invoice(*period, 1000 * (i + 1)) for i, period in enumerate(months)]
     production = [Production(*period, 10_000) for i, period in enumerate(months) if i not in (17, 23)]
-    found = analysed(station(invoices, production)).prediagnosis
-    assert (found.start, found.end, found.months) == (
+    prediagnosis = analysed(station(invoices, production)).prediagnosis
+    assert (prediagnosis.start, prediagnosis.end, prediagnosis.months) == (
         date(2022, 11, 1),
         date(2023, 11, 30),
         pytest.approx(12),
     )
-    assert found.energy_kwh == pytest.approx(1000 * (sum(range(11, 24)) - 18))
+    assert prediagnosis.energy_kwh == pytest.approx(1000 * (sum(range(11, 24)) - 18))
 
 
 def test_periods_that_differ_are_prorated_by_days():
-    found = analysed(station([Invoice(date(2024, 1, 22), date(2024, 2, 20), 30_000)])).prediagnosis
-    assert (found.energy_kwh, found.volume_m3, found.months) == pytest.approx((10_000, 1e6 / 31, 10 / 31))
+    prediagnosis = analysed(station([Invoice(date(2024, 1, 22), date(2024, 2, 20), 30_000)])).prediagnosis
+    assert (prediagnosis.energy_kwh, prediagnosis.volume_m3, prediagnosis.months) == pytest.approx(
+        (10_000, 1e6 / 31, 10 / 31)
+    )
 
 
 def test_a_shared_reading_date_loses_nothing_and_a_real_overlap_counts_once():
@@ -73,13 +77,13 @@ def test_a_shared_reading_date_loses_nothing_and_a_real_overlap_counts_once():
         Invoice(date(2024, 1, 5), date(2024, 2, 5), 100),
         Invoice(date(2024, 2, 5), date(2024, 3, 5), 200),
     ]
-    found = analysed(station(touching, production)).prediagnosis
-    assert found.energy_kwh == pytest.approx(300)
-    assert "periods_overlap" not in codes(found.notices)
+    prediagnosis = analysed(station(touching, production)).prediagnosis
+    assert prediagnosis.energy_kwh == pytest.approx(300)
+    assert "periods_overlap" not in codes(prediagnosis.notices)
     doubled = [Invoice(*month(1), 310), Invoice(date(2024, 1, 2), date(2024, 1, 31), 300)]
-    found = analysed(station(doubled, production)).prediagnosis
-    assert found.energy_kwh == pytest.approx(310)
-    assert "periods_overlap" in codes(found.notices)
+    prediagnosis = analysed(station(doubled, production)).prediagnosis
+    assert prediagnosis.energy_kwh == pytest.approx(310)
+    assert "periods_overlap" in codes(prediagnosis.notices)
 
 
 def test_an_invoice_with_one_period_missing_is_not_counted_as_if_it_were_zero():
@@ -101,7 +105,7 @@ def test_an_invoice_with_one_period_missing_is_not_counted_as_if_it_were_zero():
         (None, 50, 0.60, "median"),
     ],
 )
-def test_bands(motor_type, motor_kw, efficiency, rating):
+def test_an_efficiency_is_rated_by_the_bands_of_its_motor(motor_type, motor_kw, efficiency, rating):
     assert (
         rate(efficiency, band_starts(motor_type, motor_kw, resources.reference()), "invoiced").rating
         == rating
@@ -133,9 +137,13 @@ def test_a_good_station_saves_nothing():
 
 def test_the_users_target_and_the_typical_cost():
     wish = Intervention("maintenance", target_efficiency=0.625)
-    found = analysed(station(interventions=(wish,), standby_pumps=2)).prediagnosis
-    assert found.saving_kwh_month == pytest.approx(54_500 * 0.2)
-    assert (found.cost_brl, found.cost_quoted, found.payback_months) == (pytest.approx(68_833.32), False, 13)
+    prediagnosis = analysed(station(interventions=(wish,), standby_pumps=2)).prediagnosis
+    assert prediagnosis.saving_kwh_month == pytest.approx(54_500 * 0.2)
+    assert (prediagnosis.cost_brl, prediagnosis.cost_quoted, prediagnosis.payback_months) == (
+        pytest.approx(68_833.32),
+        False,
+        13,
+    )
 
 
 def test_the_ranking_adds_the_taxes_that_the_method_leaves_out():
@@ -146,7 +154,7 @@ def test_the_ranking_adds_the_taxes_that_the_method_leaves_out():
     assert taxed.prediagnosis.saving_brl_month == untaxed.prediagnosis.saving_brl_month
     repaired = 0.5 + 0.75 * (0.5 / 0.7 - 0.5)  # wear explains a fall of 30% at most, and 75% comes back
     untaxed_brl = 12 * 27_250 * (1 - 0.5 / repaired)
-    assert [each.summary.best.saving_brl_year for each in (untaxed, taxed)] == pytest.approx(
+    assert [result.summary.best.saving_brl_year for result in (untaxed, taxed)] == pytest.approx(
         [untaxed_brl, 1.27818 * untaxed_brl], 1e-5
     )
     assert "taxes_unknown" in codes(untaxed.summary.notes)
@@ -158,13 +166,13 @@ def test_an_unknown_motor_is_estimated_from_energy_hours_and_pumps():
 
 
 def test_without_invoices_the_pump_tests_serve():
-    found = analysed(sample("sl-captacao")).prediagnosis
-    assert (found.source, found.evidence, found.mean_tariff_brl_kwh) == (
+    prediagnosis = analysed(sample("sl-captacao")).prediagnosis
+    assert (prediagnosis.source, prediagnosis.evidence, prediagnosis.mean_tariff_brl_kwh) == (
         "tests",
         "measured",
         pytest.approx(0.21218),
     )
-    assert found.energy_kwh == pytest.approx((30.5 + 27.93 + 28) * 11 * 365 / 12)
+    assert prediagnosis.energy_kwh == pytest.approx((30.5 + 27.93 + 28) * 11 * 365 / 12)
     assert analysed(sample("jardim-das-acacias")).prediagnosis.rated.efficiency == pytest.approx(
         0.332, abs=1e-3
     )
@@ -200,7 +208,7 @@ def test_a_station_that_cannot_be_ranked_says_why(inputs, missing, notices):
 
 
 def twelve_months(energy_kwh=None, volume_m3=None, energy_brl=None, **more):
-    """50% efficient, but for the months given."""
+    """A year of a station that is 50% efficient, except in the months whose figures are given."""
     months = range(1, 13)
     invoices = [
         Invoice(*month(m), (energy_kwh or {}).get(m, 54_500), energy_brl=(energy_brl or {}).get(m, 27_250))
@@ -213,8 +221,12 @@ def twelve_months(energy_kwh=None, volume_m3=None, energy_brl=None, **more):
 
 def test_a_zero_for_a_meter_that_was_not_read_is_left_out():
     result = analysed(twelve_months(volume_m3={3: 0, 4: 0}, energy_kwh={7: 0}, energy_brl={9: 0}))
-    found = result.prediagnosis
-    assert (found.rated.efficiency, found.mean_tariff_brl_kwh, found.months) == pytest.approx((0.5, 0.5, 9))
+    prediagnosis = result.prediagnosis
+    assert (
+        prediagnosis.rated.efficiency,
+        prediagnosis.mean_tariff_brl_kwh,
+        prediagnosis.months,
+    ) == pytest.approx((0.5, 0.5, 9))
     assert "zero_months" in codes(result.summary.notes)
 
 
@@ -226,14 +238,14 @@ def test_a_mistyped_invoice_sets_the_station_aside():
 
 def test_what_was_measured_before_the_pumps_were_replaced_is_not_used():
     done = (Intervention("replacement", done_on=date(2024, 10, 1)),)
-    found = analysed(
+    prediagnosis = analysed(
         twelve_months(energy_kwh=dict.fromkeys((10, 11, 12), 36_000), interventions=done)
     ).prediagnosis
-    assert (found.rated.rating, found.months) == ("good", pytest.approx(3))
+    assert (prediagnosis.rated.rating, prediagnosis.months) == ("good", pytest.approx(3))
     assert analysed(sample("carioca", interventions=done)).summary.best is None
 
 
 def test_a_meter_is_split_only_over_the_days_that_all_its_stations_have():
     late = Neighbour(Station("o", head_m=100), (Production(*month(12), 100_000),))
-    found = analysed(twelve_months(energy_kwh={12: 109_000}, neighbours=(late,))).prediagnosis
-    assert (found.rated.efficiency, found.months) == pytest.approx((0.5, 1))
+    prediagnosis = analysed(twelve_months(energy_kwh={12: 109_000}, neighbours=(late,))).prediagnosis
+    assert (prediagnosis.rated.efficiency, prediagnosis.months) == pytest.approx((0.5, 1))

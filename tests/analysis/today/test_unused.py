@@ -50,9 +50,9 @@ def test_show_names_each_unused_record_and_why(texts, expected, fleet, send):
     send(*texts)
     unused = fleet.show("Ipê")["unused"]
     assert len(unused) == len(expected), unused
-    for found, wanted in zip(unused, expected, strict=True):
+    for record, wanted in zip(unused, expected, strict=True):
         kind, words = wanted.split(": ")
-        assert (found["kind"], words in found["message"]) == (kind, True), found
+        assert (record["kind"], words in record["message"]) == (kind, True), record
 
 
 def test_the_stations_page_points_to_them(fleet, send):

@@ -23,6 +23,7 @@ class Completed(NamedTuple):
 
 
 def _is_far_off(logged: float, billed: float) -> bool:
+    """Whether a logged figure is too far from the billed one to be of the same meter."""
     return abs(logged - billed) > _MOST_DIFFERENCE * billed
 
 

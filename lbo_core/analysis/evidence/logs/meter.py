@@ -93,7 +93,8 @@ def peak_share(days: MeterDays, calendar: PeakCalendar, steady_kw: float = 0.0) 
 def summarise_meter(days: MeterDays, calendar: PeakCalendar) -> MeterLog:
     """Sums a meter's log over its whole span and by calendar month, and finds the peak's share."""
     months = np.unique(days.day.astype("datetime64[M]"))
-    starts, ends = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]") - 1
+    starts = months.astype("datetime64[D]")
+    ends = (months + 1).astype("datetime64[D]") - 1
     return MeterLog(
         whole=meter_period(days, days.day[0].item(), days.day[-1].item()),
         months=tuple(

@@ -42,6 +42,7 @@ def _peak_share(recent: Quarters, calendar: PeakCalendar) -> float | None:
 
 
 def _percentiles(levels: Floats) -> tuple[float, float, float]:
+    """The 10th, 50th and 90th percentiles of some levels."""
     p10, p50, p90 = np.quantile(levels, [0.1, 0.5, 0.9]).tolist()
     return p10, p50, p90
 

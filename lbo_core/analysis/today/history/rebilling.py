@@ -36,7 +36,8 @@ def rebilled(facts: Facts, before: list[Period], after: list[Period]) -> Rebille
     new_invoices = [period.invoice for period in after if period.invoice]
     if not (isinstance(pricing, Pricing) and unit and old_invoices and new_invoices):
         return None
-    subgroup, modality = unit.subgroup or "", pricing.current.modality
+    subgroup = unit.subgroup or ""
+    modality = pricing.current.modality
     old_prices = pricing.comparable(book, subgroup, old_invoices[-1].modality or modality)
     new_prices = pricing.comparable(book, subgroup, new_invoices[-1].modality or modality)
     if not (old_prices and new_prices):

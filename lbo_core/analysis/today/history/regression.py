@@ -59,6 +59,7 @@ class _Line:
 
     @classmethod
     def fitted(cls, work_day: Floats, kwh_day: Floats, days: Floats) -> "_Line":
+        """Fits the line to some periods' daily work and daily kWh."""
         design = np.column_stack([np.ones_like(work_day), work_day])
         covariance = np.linalg.inv(design.T * days @ design)
         intercept, slope = covariance @ design.T @ (days * kwh_day)
@@ -119,7 +120,7 @@ def _fit_notices(
     """Notices that a line fits poorly, has residuals in streaks, or is used beyond its range."""
     if cv_rmse > _POOR_FIT:
         yield notice("poor_fit", cv=cv_rmse)
-    correlation = residuals[1:] @ residuals[:-1] / max(residuals @ residuals, _NEARLY_ZERO)
+    correlation = float(residuals[1:] @ residuals[:-1]) / max(float(residuals @ residuals), _NEARLY_ZERO)
     if correlation > _STREAKY:
         yield notice("streaky_fit")
     times_outside = max(work_after.max() / work_before.max(), work_before.min() / work_after.min())

@@ -157,7 +157,8 @@ def _verified(
     facts: Facts, history: Periods | Lacking, works: Sequence[Intervention], span: Span, brl_kwh: float | None
 ) -> Verification:
     """Verifies a group of works as one, by regression and by tests, from the records within `span`."""
-    done, kinds = _days_of(works), {work.kind for work in works}
+    done = _days_of(works)
+    kinds = {work.kind for work in works}
     promised_kwh = _promised_kwh(works, history, done.start)
     promised_brl = _total([work.promised_brl_year for work in works])
     if promised_brl is None and promised_kwh is not None and brl_kwh:
