@@ -7,32 +7,29 @@ from typing import NamedTuple
 import numpy as np
 
 from lbo_core.analysis.evidence.consumption import Consumption
-from lbo_core.analysis.evidence.demand import hourly_m3_s
 from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.fact import Fact
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.evidence.logs.summary import switch_m3
 from lbo_core.analysis.evidence.system import SystemCurves, systems_of
 from lbo_core.analysis.money.case_records import Costs
 from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.hourly import hot_day_m3_s, hour_by_hour, hourly_flows_m3_s, mean_head_m
 from lbo_core.analysis.today.operation import Duty, operation
-from lbo_core.analysis.today.operation_records import Curves, FloatSwitch, PeakSource, Today
+from lbo_core.analysis.today.operation_records import Curves, Today
 from lbo_core.analysis.today.other_load import OtherLoad, steady_load
 from lbo_core.analysis.today.pump_group import pump_group
-from lbo_core.analysis.today.run_hours import RunHours, following
+from lbo_core.analysis.today.run_hours import RunHours
+from lbo_core.analysis.today.schedule import schedule_of
 from lbo_core.billing.bill import Usage
 from lbo_core.hydraulics import pumps
 from lbo_core.hydraulics.variable_speed import PumpGroup
 from lbo_core.model.notice import Lacking, Notice, notice
-from lbo_core.model.units import Floats
 
 _MOST_DEMAND_OVER_FLOW = 1.1  # beyond this, the stated flow and demand cannot both be right
 _DEAR_PEAK = 2  # times the off-peak price: the bill then hangs on the peak share
 _BEST_PUMP_EFFICIENCY = 0.9  # a booster that would have to be better is not modelled hour by hour
 _OVERSIZED_CONTRACT = 1.15  # times the pumps' power: a larger contract has unused demand
-_IDLE_PEAK_SHARE = 0.005  # lighting and controls, not pumps
 
 
 @dataclass(frozen=True)
@@ -132,74 +129,6 @@ def _demand_outgrows(facts: Facts, demand: Demand, duty: Duty) -> Iterator[Notic
         yield notice("demand_outgrows", year=year + 1, shortfall_m3_day=float(shortfall_m3_day[year]))
 
 
-def _dry_reservoir(
-    facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, switching: float_switch.Switching
-) -> Iterator[Notice]:
-    """A notice of the first year in which today's reservoir empties, on ordinary days or the highest."""
-    is_dry = switching.dry[0]  # of the only setting
-    empties = is_dry & switching.keeps_up[0]
-    if empties.any():
-        year = int(empties.argmax())
-        yield notice("runs_dry", year=year + 1, shortfall_m3=-float(switching.lowest_m3[0, year]))
-    elif facts.conventions.has_supply_margins and not is_dry.any():
-        shortfall_m3 = float_switch.deepest_fall_m3(facts, demand, flow_m3_s[None])[0] - low_m3
-        if (shortfall_m3 > 0).any():
-            year = int((shortfall_m3 > 0).argmax())
-            yield notice("dry_on_k1_day", year=year + 1, shortfall_m3=float(shortfall_m3[year]))
-
-
-class _Schedule(NamedTuple):
-    """When today's pumps run, the float switch that runs them, and what shows their share of the peak."""
-
-    run_hours: RunHours
-    switch: FloatSwitch | None
-    peak_source: PeakSource
-
-
-def _simulated(facts: Facts, demand: Demand, flow_m3_s: Floats, notices: list[Notice]) -> _Schedule:
-    """Simulates today's float switch, at the logged levels or else on the whole reservoir.
-
-    In a year when the reservoir runs dry, the pumps are taken to follow demand.
-    """
-    # The simulator takes many settings along its first axis, and here there is only one.
-    low_m3, top_m3 = float_switch.switch_levels_m3(facts, volume_share=np.ones(1))
-    if facts.usable_logs and (logged_m3 := switch_m3(facts.usable_logs)):
-        low_m3, top_m3 = (np.array([level_m3]) for level_m3 in logged_m3)
-    # Today is judged on what is on record, with no allowance for a season that is only assumed.
-    recorded = replace(demand, season=replace(demand.season, highest=demand.recorded_high))
-    switching = float_switch.simulate_years(facts, recorded, flow_m3_s[None], low_m3, top_m3)
-    notices += _dry_reservoir(facts, recorded, flow_m3_s, low_m3, switching)
-    simulated = switching.run_hours[0, :]
-    unusable_years = switching.dry[0] | (simulated.hours == 0)
-    return _Schedule(
-        run_hours=simulated.unless(unusable_years, following(facts, demand, flow_m3_s)),
-        switch=switching.settings(0, float(low_m3[0]), float(top_m3[0])),
-        peak_source="demand" if unusable_years[0] else "simulated",
-    )
-
-
-def _schedule(
-    facts: Facts, demand: Demand, flow_m3_s: Floats, has_reservoir: bool, notices: list[Notice]
-) -> _Schedule:
-    """When today's pumps run: by a recorded peak share or inflow, else a float switch, else demand."""
-    by_demand = following(facts, demand, flow_m3_s)
-    modelled = (
-        _simulated(facts, demand, flow_m3_s, notices)
-        if has_reservoir
-        else _Schedule(by_demand, None, "demand")
-    )
-    if not facts.conventions.measures_peak_share:
-        return modelled
-    if peak_share := facts.peak_share:
-        run_hours = by_demand.with_peak_share(peak_share.value)
-        if peak_share.value < _IDLE_PEAK_SHARE:
-            run_hours = replace(run_hours, peak_load=np.zeros_like(flow_m3_s))
-        return _Schedule(run_hours, modelled.switch, peak_share.source)
-    if (inflow_m3_s := hourly_m3_s(facts, "inflow_m3_s")) is not None:
-        return _Schedule(following(facts, demand, flow_m3_s, inflow_m3_s), modelled.switch, "inflow")
-    return modelled
-
-
 def _usage(facts: Facts, duty: Duty, run_hours: RunHours) -> tuple[Usage, OtherLoad]:
     """What the meter sees, with the invoices' own demands where there are any; and the other load."""
     other = steady_load(facts)
@@ -274,7 +203,7 @@ def model_today(facts: Facts, demand: Demand | None = None) -> PumpingModel | La
 
     # When they run.
     has_reservoir = float_switch.usable_reservoir(facts, notices)
-    run_hours, switch, peak_source = _schedule(facts, demand, duty.flow_m3_s, has_reservoir, notices)
+    run_hours, switch, peak_source = schedule_of(facts, demand, duty.flow_m3_s, has_reservoir, notices)
     needed_head_m = None
     is_fixed_speed_booster = facts.station.booster and not facts.has_drives
     if is_fixed_speed_booster and systems and consistent and not facts.conventions.power_is_nameplate:
