@@ -1,1 +1,1 @@
-"""Electricity bills as distributors issue them: PDFs and NF3e XML."""
+"""Reads electricity invoices in the forms in which distributors issue them: PDF and NF3e XML."""

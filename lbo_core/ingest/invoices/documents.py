@@ -1,4 +1,4 @@
-"""The way in for invoices as files: PDFs and NF3e XML, read and then proved."""
+"""Reads invoice files, PDF or NF3e XML, several at a time, and checks each invoice's arithmetic."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -10,20 +10,22 @@ from lbo_core.ingest.invoices.pdf.isolation import WORKERS, draw_page, read_pdf
 from lbo_core.ingest.invoices.printed import Document
 from lbo_core.ingest.invoices.proving import proved
 
+# The most that is held in memory, being read or waiting for the caller.
 _FILES_AHEAD = 8 * WORKERS
 _BYTES_AHEAD = 64 * 10**6
 
 
 def is_pdf(start: bytes) -> bool:
-    """Whether these are a PDF's first bytes. Some servers put a few lines before its header.
+    """Whether a file's first bytes are those of a PDF. Some servers put a few lines before its header.
 
     >>> is_pdf(b"\\r\\n%PDF-1.7"), is_pdf(b"PK\\x03\\x04 %PDF-1.7"), is_pdf(b"name,note\\na,%PDF-1.7")
     (True, False, False)
     """
-    at = start.find(b"%PDF-", 0, 1024)
-    return (
-        at >= 0 and not start[:at].rpartition(b"\n")[2].strip(b"\xef\xbb\xbf\0 \t\r") and start[:2] != b"PK"
-    )
+    header_offset = start.find(b"%PDF-", 0, 1024)
+    if header_offset < 0 or start.startswith(b"PK"):  # a ZIP shows the header of a PDF that it stores
+        return False
+    _, _, before_on_its_line = start[:header_offset].rpartition(b"\n")
+    return not before_on_its_line.strip(b"\xef\xbb\xbf\0 \t\r")  # a byte-order mark, and blanks
 
 
 def is_document(start: bytes) -> bool:
@@ -31,7 +33,7 @@ def is_document(start: bytes) -> bool:
     return is_pdf(start) or nf3e.is_nf3e(start)
 
 
-def _read(content: bytes) -> Document:
+def _read_and_prove(content: bytes) -> Document:
     if not nf3e.is_nf3e(content):
         return read_pdf(content)  # which its worker proves
     document = nf3e.read_nf3e(content)
@@ -39,15 +41,18 @@ def _read(content: bytes) -> Document:
 
 
 def read_documents(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, Document]]:
-    """Each file's name and what it holds, in order. Only a few files are taken ahead of the caller."""
+    """Reads invoice files in parallel, and yields each one's name and document in the order given.
+
+    Only a few files are taken ahead of the caller.
+    """
     waiting = deque[tuple[str, int, Future[Document]]]()
     pool = ThreadPoolExecutor(WORKERS, "lbo-invoices")
     try:
         for name, content in files:
-            waiting.append((name, len(content), pool.submit(_read, content)))
+            waiting.append((name, len(content), pool.submit(_read_and_prove, content)))
             while len(waiting) > _FILES_AHEAD or sum(size for _, size, _ in waiting) > _BYTES_AHEAD:
-                first, _, reading = waiting.popleft()
-                yield first, reading.result()
+                oldest_name, _, reading = waiting.popleft()
+                yield oldest_name, reading.result()
         for name, _, reading in waiting:
             yield name, reading.result()
     finally:
@@ -55,5 +60,5 @@ def read_documents(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, Do
 
 
 def page_picture(content: bytes, page: int) -> bytes | None:
-    """A PDF's page, counted from 0, as a PNG; None if it cannot be drawn."""
+    """A PNG picture of a PDF's page, counted from 0, or None if it cannot be drawn."""
     return draw_page(content, page) if is_pdf(content) and page >= 0 else None

@@ -1,4 +1,4 @@
-"""What one invoice says, as far as it could be read."""
+"""The records that hold what was read from an invoice file, whether PDF or XML."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -24,7 +24,10 @@ class PastMonth(NamedTuple):
 
 @dataclass(frozen=True)
 class Printed:
-    """One unit's invoice. With `problems` it is refused, and its figures only fill in the form."""
+    """What one consumer unit's invoice says, as far as it could be read.
+
+    An invoice with `problems` is refused, and its figures only fill in the form for typing it in.
+    """
 
     figures: Mapping[str, Any] = field(default_factory=dict)  # by the columns of `kinds.INVOICES`
     items: tuple[Item, ...] = ()
@@ -42,3 +45,8 @@ class Document:
     voids: Mapping[str, date | None] = field(default_factory=dict)
     problems: tuple[Notice, ...] = ()  # of the whole file: a scan, a lock, damage, a limit
     is_invoice: bool = True  # False for a text that is plainly something else, such as a letter
+
+
+def without_blanks(figures: Mapping[str, Any]) -> dict[str, Any]:
+    """An invoice's figures, leaving out those that are None."""
+    return {name: value for name, value in figures.items() if value is not None}

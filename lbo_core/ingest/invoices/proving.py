@@ -4,16 +4,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from lbo_core.ingest.invoices.printed import Printed
+from lbo_core.ingest.invoices.printed import Printed, without_blanks
 from lbo_core.model.bills import NOT_FOR_SUPPLY, Item, amount_of, quantity_of
 from lbo_core.model.kinds import INVOICES
 from lbo_core.model.notice import Notice, notice
 
 _NEEDED = ("consumer_unit", "start", "end", "total_brl")
-_LONGEST_DAYS = 400
+_LONGEST_DAYS = 400  # a longer period is taken for a misreading
+HALF_CENTAVO_BRL = 0.005  # two sums that differ by less are the same to the centavo
 
 
-def _from_items(items: Sequence[Item]) -> dict[str, Any]:
+def _figures_from_items(items: Sequence[Item]) -> dict[str, Any]:
+    """The figures of an invoice that are sums of its items, such as its excess reactive kWh."""
     return {
         "other_brl": amount_of(items, *NOT_FOR_SUPPLY),
         "offset_kwh": quantity_of(items, "offset_credit") if amount_of(items, "offset_credit") else 0.0,
@@ -25,36 +27,34 @@ def _from_items(items: Sequence[Item]) -> dict[str, Any]:
     }
 
 
+def _is_out_of_range(name: str, value: Any) -> bool:
+    """Whether an invoice's figure is a number outside the limits of its column."""
+    column = INVOICES.readable[name]
+    return column.type in ("number", "integer") and not column.low <= value <= column.high
+
+
 def _faults(figures: dict[str, Any], items: Sequence[Item]) -> Iterator[Notice]:
+    """The reasons to refuse an invoice: figures that are missing or implausible, or a wrong total."""
     if absent := tuple(name for name in _NEEDED if name not in figures):
         yield notice("invoice_unread", fields=absent)
     if not items:
         yield notice("items_unread")
-    elif (
-        "total_brl" in figures
-        and abs((added := sum(i.amount_brl for i in items)) - figures["total_brl"]) > 0.005
-    ):
-        yield notice("items_do_not_add_up", added_brl=added, total_brl=figures["total_brl"])
-    if (
-        "start" in figures
-        and "end" in figures
-        and not 0 <= (figures["end"] - figures["start"]).days < _LONGEST_DAYS
-    ):
-        yield notice("invoice_implausible", fields=("start", "end"))
-    columns = INVOICES.readable
-    if outside := tuple(
-        name
-        for name, value in figures.items()
-        if columns[name].type in ("number", "integer")
-        and not columns[name].low <= value <= columns[name].high
-    ):
-        yield notice("invoice_implausible", fields=outside)
+    elif "total_brl" in figures:
+        added_brl = sum(item.amount_brl for item in items)
+        if abs(added_brl - figures["total_brl"]) > HALF_CENTAVO_BRL:
+            yield notice("items_do_not_add_up", added_brl=added_brl, total_brl=figures["total_brl"])
+    if "start" in figures and "end" in figures:
+        days_apart = (figures["end"] - figures["start"]).days
+        if not 0 <= days_apart < _LONGEST_DAYS:
+            yield notice("invoice_implausible", fields=("start", "end"))
+    if out_of_range := tuple(name for name, value in figures.items() if _is_out_of_range(name, value)):
+        yield notice("invoice_implausible", fields=out_of_range)
 
 
 def proved(printed: Printed) -> Printed:
-    """The invoice with what its items give, and with the problems that stop it being stored."""
-    stated = {name: value for name, value in printed.figures.items() if value is not None}
-    summed = _from_items(printed.items) if printed.items else {}
-    figures = {name: value for name, value in summed.items() if value is not None} | stated
-    faults = [each for each in _faults(figures, printed.items) if each not in printed.problems]
+    """Completes an invoice's figures from its items, and adds any problems that stop it being stored."""
+    stated = without_blanks(printed.figures)
+    summed = without_blanks(_figures_from_items(printed.items)) if printed.items else {}
+    figures = summed | stated
+    faults = [fault for fault in _faults(figures, printed.items) if fault not in printed.problems]
     return replace(printed, figures=figures, problems=(*printed.problems, *faults))

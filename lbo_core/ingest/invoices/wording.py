@@ -1,4 +1,8 @@
-"""What an invoice's words mean. The words themselves are in `data/reference/invoice_words.csv`."""
+"""Looks up what the words on an invoice mean.
+
+The words are patterns in `data/reference/invoice_words.csv`. Each row there gives a field, such as `charge`
+or `period`, one of its values, such as `demand` or `peak`, and a pattern for the words that name that value.
+"""
 
 import re
 from functools import cache, lru_cache
@@ -19,13 +23,16 @@ class Meaning(NamedTuple):
 
 @cache
 def patterns(field: str) -> tuple[tuple[str, re.Pattern[str]], ...]:
-    """A field's values, each with the pattern that finds it, in the order in which they are tried."""
+    """The values of a field, such as `period`, each with its pattern, in the order in which to try them."""
     return tuple((row["value"], re.compile(row["pattern"])) for row in _rows() if row["field"] == field)
 
 
 @cache
 def label(name: str) -> re.Pattern[str]:
-    """A label's pattern, for text in lower case and without accents, but with its punctuation."""
+    """The pattern that finds a kind of label on an invoice, such as `issued_on`.
+
+    It is for text in lower case and without accents, but with its punctuation.
+    """
     return re.compile("|".join(pattern.pattern for value, pattern in patterns("label") if value == name))
 
 
@@ -36,13 +43,13 @@ def _rows() -> list[dict[str, str]]:
 
 @lru_cache(maxsize=8192)
 def value_in(field: str, text: str) -> str | None:
-    """The first of a field's values that the text names.
+    """The value of a field, such as `charge` or `period`, that a text names. The first to match wins.
 
     >>> value_in("period", "Consumo HR")
     'reserved'
     """
-    said = words(text)
-    return next((value for value, pattern in patterns(field) if pattern.search(said)), None)
+    plain = words(text)
+    return next((value for value, pattern in patterns(field) if pattern.search(plain)), None)
 
 
 def meaning_of(description: str) -> Meaning:

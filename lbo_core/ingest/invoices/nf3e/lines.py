@@ -1,21 +1,28 @@
-"""An invoice's lines as items. Words say what a line is for; the codes give its sign, period and part."""
+"""Turns an NF3e's lines into items.
+
+A line's words say what it charges for, and its codes give its sign, its period and its part of the tariff.
+"""
 
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
-from lbo_core.ingest.invoices.nf3e import taxes
+from lbo_core.ingest.invoices.nf3e import codes, taxes
 from lbo_core.ingest.invoices.nf3e.elements import Node, as_float, last_place
-from lbo_core.ingest.invoices.nf3e.measures import DEMAND, ENERGY, MEASURE, PERIODS
-from lbo_core.ingest.invoices.nf3e.prices import net_prices_brl
+from lbo_core.ingest.invoices.nf3e.prices import NetPrices, net_prices_brl
 from lbo_core.ingest.invoices.wording import meaning_of
 from lbo_core.model.bills import NOT_FOR_SUPPLY, Item
 from lbo_core.model.notice import Notice, notice
 
-CENTAVO = Decimal("0.01")
-_KW, _KWH, _KVAR, _KVARH = "1234"
-_INJECTED, _DEDUCTED = "560", "590"  # how the classes that are subtracted begin
-_FROM_MINIMUM, _NO_QUANTITY = "56"
+_CENTAVO = Decimal("0.01")
+_LONG_PRICE_PLACE = Decimal("1e-5")  # a price with this many decimals may be cut off; a shorter one is exact
+# How the classes of the lines that are subtracted begin (`cClass`).
+_INJECTED = "560"
+_DEDUCTED = "590"
+# Where a line's quantity comes from (`indOrigemQtd`).
+_FROM_MINIMUM = "5"
+_NO_QUANTITY = "6"
+
 _IN_KWH = ("energy", "minimum", "offset_credit")
 _IN_KW = ("demand", "unused_demand", "overrun", "generation_demand")
 _NEVER_NEGATIVE = ("energy", "minimum", *_IN_KW, "reactive", "reactive_demand")
@@ -23,173 +30,235 @@ _LONGEST_TEXT = 120
 
 
 class Line(NamedTuple):
-    """A line, and the item that it gives. One that has the flag in its price gives two."""
+    """A line of an NF3e, and an item that it gives. A line with the flag in its price gives two items."""
 
     node: Node
     item: Item
 
 
 def amount_brl(product: Node) -> Decimal:
-    """With its sign: a deduction and a refund are each taken off, so the refund of a deduction is added."""
-    deducted = product.text("cClass").startswith((_INJECTED, _DEDUCTED))
-    amount = product.needed("vProd").quantize(CENTAVO, ROUND_HALF_UP)
-    return -amount if deducted != (product.text("indDevolucao") == "1") else amount
+    """The amount of a line's `prod` element, with its sign.
+
+    A deduction and a refund are each taken off, so the refund of a deduction is added.
+    """
+    is_deduction = product.text("cClass").startswith((_INJECTED, _DEDUCTED))
+    is_refund = product.text("indDevolucao") == "1"
+    amount = product.needed("vProd").quantize(_CENTAVO, ROUND_HALF_UP)
+    return -amount if is_deduction != is_refund else amount
 
 
-def _holds(product: Node) -> bool:
+def _product_holds(product: Node) -> bool:
+    """Whether a line's quantity × price = amount, within rounding."""
     quantity, price, amount = map(product.needed, ("qFaturada", "vItem", "vProd"))
     if product.text("indOrigemQtd") == _NO_QUANTITY and not quantity:
         return True
-    cut_off = last_place(price) if last_place(price) <= Decimal("1e-5") else 0  # a short price is exact
-    return abs(quantity * price - amount) <= CENTAVO + quantity * cut_off
+    cut_off = last_place(price) if last_place(price) <= _LONG_PRICE_PLACE else 0
+    return abs(quantity * price - amount) <= _CENTAVO + quantity * cut_off
 
 
-def _by_codes(line: Node) -> str | None:
-    """For words that are not known. A line that cites a reading and has a tariff bills what was read."""
+def _is_suppliers_energy(line: Node) -> bool:
+    """Whether a line is a free-market supplier's energy, which is on the invoice only to be taxed."""
+    return line.text("prod/indPrecoACL") == "1"
+
+
+def _charge_by_codes(line: Node) -> str | None:
+    """What a line charges for, going by its codes alone, for when its words are not known.
+
+    A line that cites a reading and has a tariff bills what was read.
+    """
+    unit = line.text("prod/uMed")
     if line.first("gTarif"):
-        cited = line.text(f"{MEASURE}/tpGrMed"), line.text("prod/uMed")
-        return {(ENERGY, _KWH): "energy", (DEMAND, _KW): "demand"}.get(cited)
+        charges = {(codes.ENERGY, codes.KWH): "energy", (codes.DEMAND, codes.KW): "demand"}
+        return charges.get((line.text(f"{codes.MEASURE}/tpGrMed"), unit))
     if line.first("gAdBand"):
         return "flag"
-    return None if line.text("prod/uMed") in (_KW, _KWH, _KVAR, _KVARH) else "other"
+    return None if unit in codes.ELECTRICAL_UNITS else "other"
 
 
-def _charge(line: Node, said: str | None, amount: Decimal) -> str | None:
+def _charge(line: Node, worded_charge: str | None, amount: Decimal) -> str | None:
+    """What a line charges for: what its words say, corrected by its sign and unit. None if unknown."""
     unit = line.text("prod/uMed")
-    if line.text("prod/indPrecoACL") == "1":  # the supplier's energy, which is there only to be taxed
+    if _is_suppliers_energy(line):
         return "added_tax"
-    if amount < 0 and said in (None, *_NEVER_NEGATIVE):
+    if amount < 0 and worded_charge in (None, *_NEVER_NEGATIVE):
         return "offset_credit" if line.text("prod/cClass").startswith(_INJECTED) else "refund"
-    if amount > 0 and said == "offset_credit":  # either kWh billed for another line to credit, or fio B
-        said = None
-    charge = said or _by_codes(line)
-    if charge == "energy" and unit == _KW:  # "TUSD" alone may be either
+    if amount > 0 and worded_charge == "offset_credit":
+        worded_charge = None  # it is either kWh billed for another line to credit, or fio B
+    charge = worded_charge or _charge_by_codes(line)
+    if charge == "energy" and unit == codes.KW:  # "TUSD" alone may be either
         return "demand"
     if charge == "energy" and line.text("prod/indOrigemQtd") == _FROM_MINIMUM:
         return "minimum"
-    if charge == "reactive" and unit in (_KW, _KVAR):
+    if charge == "reactive" and unit in (codes.KW, codes.KVAR):
         return "reactive_demand"
-    wrong_unit = (charge in _IN_KWH and unit in (_KVAR, _KVARH)) or (charge in _IN_KW and unit == _KWH)
-    return None if wrong_unit else charge
+    if charge in _IN_KWH and unit in (codes.KVAR, codes.KVARH):
+        return None
+    if charge in _IN_KW and unit == codes.KWH:
+        return None
+    return charge
 
 
-def _items(line: Node, by_period: Sequence[str], problems: list[Notice]) -> list[Item]:
+def _periods_named(line: Node, worded_period: str | None) -> set[str | None]:
+    """Every period of the day that a line names: in its tariffs, in its reading or in its words."""
+    period_codes = [tariff.text("cPosTarif") for tariff in line.all("gTarif")]
+    period_codes.append(line.text(f"{codes.MEASURE}/cPosTarif"))
+    return {*map(codes.PERIODS.get, period_codes), worded_period} - {None}
+
+
+def _tariff_part(line: Node, worded_part: str | None) -> str | None:
+    """The one part of the tariff that a line bills, by its tariffs or else its words. None for both."""
+    parts = {codes.TARIFF_PARTS.get(tariff.text("tpTarif")) for tariff in line.all("gTarif")} or {worded_part}
+    return parts.pop() if len(parts) == 1 else None
+
+
+def _items_of(line: Node, charges_by_period: Sequence[str], problems: list[Notice]) -> list[Item]:
+    """The one or two items that a line gives. Any faults in the line are added to `problems`."""
     product = line.first("prod") or line
-    text, amount = product.text("xProd")[:_LONGEST_TEXT], amount_brl(product)
-    if not _holds(product):
+    text = product.text("xProd")[:_LONGEST_TEXT]
+    amount = amount_brl(product)
+    if not _product_holds(product):
         problems.append(notice("xml_line_does_not_hold", text=text))
-    said = meaning_of(text)
-    charge = _charge(line, said.charge, amount)
+    worded = meaning_of(text)
+    charge = _charge(line, worded.charge, amount)
     if charge is None and amount:
         problems.append(notice("xml_line_unknown", text=text))
-    item = Item(text or None, charge or "other", float(amount), icms_brl=as_float(taxes.icms_brl(line)))
-    if item.icms_brl and amount < 0:
-        item = item._replace(icms_brl=-item.icms_brl)
-    counted = (
-        product.text("uMed") in (_KW, _KWH, _KVAR, _KVARH) and product.text("indOrigemQtd") != _NO_QUANTITY
-    )
+    icms_brl = as_float(taxes.icms_brl(line))
+    if icms_brl and amount < 0:
+        icms_brl = -icms_brl
+    item = Item(text or None, charge or "other", float(amount), icms_brl=icms_brl)
     if item.charge in NOT_FOR_SUPPLY:
         return [item]
-    coded = [each.text("cPosTarif") for each in line.all("gTarif")] + [line.text(f"{MEASURE}/cPosTarif")]
-    periods = {PERIODS.get(code) for code in coded} | {said.period}
-    periods = periods - {None} if item.charge in by_period else set()
+
+    periods = _periods_named(line, worded.period) if item.charge in charges_by_period else set()
     if len(periods) > 1 and item.charge in ("energy", "demand"):
         problems.append(notice("xml_line_unknown", text=text))
-    parts = {{"1": "te", "2": "tusd"}.get(each.text("tpTarif")) for each in line.all("gTarif")} or {said.part}
     item = item._replace(
         billed_period=periods.pop() if len(periods) == 1 else None,
-        tariff_part=parts.pop() if len(parts) == 1 and item.charge in _IN_KWH else None,
+        tariff_part=_tariff_part(line, worded.part) if item.charge in _IN_KWH else None,
     )
-    if not counted:
+    if product.text("uMed") not in codes.ELECTRICAL_UNITS or product.text("indOrigemQtd") == _NO_QUANTITY:
         return [item]
+
     item = item._replace(
         billed_quantity=float(product.needed("qFaturada")), gross_price_brl=float(product.needed("vItem"))
     )
-    return _priced(item, net_prices_brl(line) if item.billed_quantity else None)
+    prices = net_prices_brl(line) if item.billed_quantity else None
+    return [item] if prices is None else _with_net_prices(item, prices)
 
 
-def _priced(item: Item, prices: tuple[Decimal, Decimal] | None) -> list[Item]:
-    """A flag within a price becomes an item of its own, so that each can be audited."""
-    if prices is None:
-        return [item]
-    tariff, flag = (round(float(price), 8) for price in prices)
-    if not (tariff and flag):
-        return [item._replace(net_price_brl=tariff or flag)]
+def _with_net_prices(item: Item, prices: NetPrices) -> list[Item]:
+    """Gives an item its net price. A flag within the price becomes a second item, so both can be audited."""
+    tariff_brl, flag_brl = (round(float(price), 8) for price in prices)
+    if not (tariff_brl and flag_brl):
+        return [item._replace(net_price_brl=tariff_brl or flag_brl)]
 
     def split(value: float | None, decimals: int) -> tuple[float | None, float | None]:
+        """The tariff's share of a value, and the flag's."""
         if value is None:
             return None, None
-        of_flag = round(value * flag / (tariff + flag), decimals)
+        of_flag = round(value * flag_brl / (tariff_brl + flag_brl), decimals)
         return round(value - of_flag, decimals), of_flag
 
-    amounts, icms, gross = split(item.amount_brl, 2), split(item.icms_brl, 2), split(item.gross_price_brl, 10)
-    both = (
-        item._replace(net_price_brl=tariff),
-        item._replace(charge="flag", tariff_part=None, net_price_brl=flag),
+    tariff_amount, flag_amount = split(item.amount_brl, 2)
+    tariff_icms, flag_icms = split(item.icms_brl, 2)
+    tariff_gross, flag_gross = split(item.gross_price_brl, 10)
+    tariff_item = item._replace(
+        amount_brl=tariff_amount or 0.0,
+        icms_brl=tariff_icms,
+        gross_price_brl=tariff_gross,
+        net_price_brl=tariff_brl,
     )
-    return [
-        each._replace(amount_brl=amounts[i] or 0.0, icms_brl=icms[i], gross_price_brl=gross[i])
-        for i, each in enumerate(both)
-    ]
+    flag_item = item._replace(
+        charge="flag",
+        tariff_part=None,
+        amount_brl=flag_amount or 0.0,
+        icms_brl=flag_icms,
+        gross_price_brl=flag_gross,
+        net_price_brl=flag_brl,
+    )
+    return [tariff_item, flag_item]
 
 
 def _with_unused_demand(lines: Sequence[Line]) -> list[Line]:
-    """Unused demand may have the same name as the used, and differ only in bearing no ICMS."""
-    taxed = {item.billed_period for _, item in lines if item.charge == "demand" and item.icms_brl}
-    return [
-        Line(node, item._replace(charge="unused_demand"))
-        if item.charge == "demand" and item.billed_period in taxed and not item.icms_brl
-        else Line(node, item)
-        for node, item in lines
-    ]
+    """Marks a line of demand as unused if it bears no ICMS while another for its period does.
+
+    Unused demand may have the same name as the used, and differ only in that.
+    """
+    taxed_periods = {item.billed_period for _, item in lines if item.charge == "demand" and item.icms_brl}
+    marked = []
+    for node, item in lines:
+        if item.charge == "demand" and item.billed_period in taxed_periods and not item.icms_brl:
+            item = item._replace(charge="unused_demand")
+        marked.append(Line(node, item))
+    return marked
 
 
 def _with_supplier_deducted(lines: Sequence[Line]) -> list[Line]:
-    """The supplier's energy is added with its ICMS and taken off without, which leaves the tax."""
-    if not any(node.text("prod/indPrecoACL") == "1" for node, _ in lines):
+    """Marks the deduction of a free-market supplier's energy as part of the tax on that energy.
+
+    The energy is added with its ICMS and taken off without, which leaves the tax.
+    """
+    if not any(_is_suppliers_energy(line.node) for line in lines):
         return list(lines)
-    return [
-        Line(node, item._replace(charge="added_tax"))
-        if node.text("prod/cClass").startswith(_DEDUCTED)
-        and meaning_of(item.description or "").charge == "energy"
-        else Line(node, item)
-        for node, item in lines
-    ]
+    marked = []
+    for node, item in lines:
+        is_deduction = node.text("prod/cClass").startswith(_DEDUCTED)
+        if is_deduction and meaning_of(item.description or "").charge == "energy":
+            item = item._replace(charge="added_tax")
+        marked.append(Line(node, item))
+    return marked
 
 
-def _kwh_of(item: Item) -> object:
+def _what_is_billed(item: Item) -> object:
+    """An item's charge, period and quantity, which the TE and the TUSD of the same kWh have in common."""
     return item.charge, item.billed_period, item.billed_quantity
 
 
 def _with_other_parts(lines: Sequence[Line]) -> list[Line]:
-    """Where only one of two lines for the same kWh names its part, the other is the rest."""
-    rest = {
-        _kwh_of(item): "tusd" if item.tariff_part == "te" else "te" for _, item in lines if item.tariff_part
+    """Marks a line as TE or TUSD where only the other of two lines for the same kWh names its part."""
+    other_part = {
+        _what_is_billed(item): "tusd" if item.tariff_part == "te" else "te"
+        for _, item in lines
+        if item.tariff_part
     }
     return [
-        Line(node, item._replace(tariff_part=item.tariff_part or rest.get(_kwh_of(item))))
+        Line(node, item._replace(tariff_part=item.tariff_part or other_part.get(_what_is_billed(item))))
         for node, item in lines
     ]
 
 
-def _repeated(lines: Sequence[Line]) -> Iterator[Notice]:
-    """The same kWh at two prices are TE and TUSD. If nothing says so, they would be counted twice."""
-    prices: dict[object, float | None] = {}
+def _repeated_kwh(lines: Sequence[Line]) -> Iterator[Notice]:
+    """A problem for each line that bills the same kWh as an earlier one, at another price.
+
+    Such lines are TE and TUSD, but nothing says so, and their kWh would be counted twice.
+    """
+    first_prices: dict[object, float | None] = {}
     for _, item in lines:
         if item.charge in _IN_KWH and item.billed_quantity:
-            price = prices.setdefault((_kwh_of(item), item.tariff_part), item.gross_price_brl)
-            if price != item.gross_price_brl:
+            first_price = first_prices.setdefault(
+                (_what_is_billed(item), item.tariff_part), item.gross_price_brl
+            )
+            if first_price != item.gross_price_brl:
                 yield notice("xml_line_unknown", text=item.description)
 
 
-def read_lines(nodes: Sequence[Node], modality: str | None, problems: list[Notice]) -> list[Line]:
-    """Adds to `problems` each line that does not hold, or that bills a quantity of something unknown."""
-    by_period = (
-        [] if modality == "conventional" else [*_IN_KWH, "offset_charge", "flag", "reactive", "discount"]
-    )
+def _charges_by_period(modality: str | None) -> list[str]:
+    """The charges that a modality bills separately for each period of the day."""
+    if modality == "conventional":
+        return []
+    charges = [*_IN_KWH, "offset_charge", "flag", "reactive", "discount"]
     if modality in ("blue", None):  # under green, a reading's period says only when the highest demand fell
-        by_period += [*_IN_KW, "reactive_demand"]
-    lines = [Line(node, item) for node in nodes for item in _items(node, by_period, problems)]
+        charges += [*_IN_KW, "reactive_demand"]
+    return charges
+
+
+def read_lines(nodes: Sequence[Node], modality: str | None, problems: list[Notice]) -> list[Line]:
+    """Reads an NF3e's lines as items.
+
+    Each line whose arithmetic fails, or that bills a quantity of something unknown, is added to `problems`.
+    """
+    charges_by_period = _charges_by_period(modality)
+    lines = [Line(node, item) for node in nodes for item in _items_of(node, charges_by_period, problems)]
     lines = _with_other_parts(lines)
-    problems += _repeated(lines)
+    problems += _repeated_kwh(lines)
     return _with_supplier_deducted(_with_unused_demand(lines))

@@ -1,38 +1,75 @@
-"""A line's price without tax, and any flag within it. A price that its amount belies is left out."""
+"""Finds the price without tax of an NF3e's line, and any flag within it.
+
+A stated price is left out if the line's amount contradicts it.
+"""
 
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
+from lbo_core.ingest.invoices.nf3e.codes import TARIFF_PARTS
 from lbo_core.ingest.invoices.nf3e.elements import Node, added
 from lbo_core.ingest.invoices.nf3e.taxes import net_range_brl
 
-_PER = (1, 100, 1000)  # the schema does not say whether a price is for a kWh, 100 kWh or a MWh
+_SCALES = (1, 100, 1000)  # the schema does not say whether a price is for a kWh, 100 kWh or a MWh
 _SLACK = Decimal("0.005")  # issuers may count the day on which a price changes on either side
+_ROUNDING_BRL = Decimal("0.02")
+_ZERO = Decimal(0)
 
 
-def _mean_brl(groups: Sequence[Node], name: str, stated: str) -> Decimal:
-    """Over the days for which each price held. The price applied comes before ANEEL's own."""
-    spans = [(group.day(f"dIni{name}"), group.day(f"dFim{name}")) for group in groups]
-    days = [max((last - first).days, 0) + 1 if first and last else 1 for first, last in spans]
-    prices = [group.needed(f"v{name}Aplic" if group.text(f"v{name}Aplic") else stated) for group in groups]
+class NetPrices(NamedTuple):
+    """The tariff and the flag in a line's price, for one unit and without tax. Either may be 0."""
+
+    tariff_brl: Decimal
+    flag_brl: Decimal
+
+
+def _days_in_force(group: Node, name: str) -> int:
+    """The number of days for which a stated price held, or 1 if its dates are not given."""
+    first, last = group.day(f"dIni{name}"), group.day(f"dFim{name}")
+    return max((last - first).days, 0) + 1 if first and last else 1
+
+
+def _mean_price_brl(groups: Sequence[Node], name: str, aneel_path: str) -> Decimal:
+    """The mean of a line's successive prices, weighted by their days: Σ(price × days) / Σ days.
+
+    `name` is `Tarif` or `AdBand`, as in the schema. The price applied comes before ANEEL's own.
+    """
+    days = [_days_in_force(group, name) for group in groups]
+    applied_path = f"v{name}Aplic"
+    prices = [group.needed(applied_path if group.text(applied_path) else aneel_path) for group in groups]
     return added(price * count for price, count in zip(prices, days, strict=True)) / (sum(days) or 1)
 
 
-def net_prices_brl(line: Node) -> tuple[Decimal, Decimal] | None:
-    """The tariff and the flag that together give the line's amount; either may be 0."""
-    quantity, tariffs = line.needed("prod/qFaturada"), line.all("gTarif")
-    parts = ([each for each in tariffs if each.text("tpTarif") == part] for part in "12")
-    tariff = added(_mean_brl(part, "Tarif", "vTarifHom") for part in parts)
-    flag = _mean_brl(line.all("gAdBand"), "AdBand", "vAdBand")
-    least, most = net_range_brl(line)
-    slack = abs(most) * _SLACK + Decimal("0.02")
-    none = Decimal(0)
-    readings = [(tariff / per, none) for per in _PER] + [(none, flag / per) for per in _PER]
-    readings += [(tariff / per, flag / flag_per) for per in _PER for flag_per in _PER]
+def _candidates(line: Node) -> list[NetPrices]:
+    """Every way to read a line's stated prices: the tariff, the flag or both, each at any scale."""
+    tariffs = line.all("gTarif")
+    by_part = ([group for group in tariffs if group.text("tpTarif") == code] for code in TARIFF_PARTS)
+    tariff_brl = added(_mean_price_brl(groups, "Tarif", "vTarifHom") for groups in by_part)
+    flag_brl = _mean_price_brl(line.all("gAdBand"), "AdBand", "vAdBand")
+    tariffs_brl = [tariff_brl / scale for scale in _SCALES]
+    flags_brl = [flag_brl / scale for scale in _SCALES]
+    return [
+        *(NetPrices(tariff, _ZERO) for tariff in tariffs_brl),
+        *(NetPrices(_ZERO, flag) for flag in flags_brl),
+        *(NetPrices(tariff, flag) for tariff in tariffs_brl for flag in flags_brl),
+    ]
 
-    def miss_brl(prices: tuple[Decimal, Decimal]) -> Decimal:
-        return max(least - quantity * added(prices), quantity * added(prices) - most, none)
 
-    fitting = [prices for prices in readings if any(prices) and miss_brl(prices) <= slack]
+def net_prices_brl(line: Node) -> NetPrices | None:
+    """The tariff and the flag for which quantity × (tariff + flag) is a line's amount without tax.
+
+    It is None if no reading of the stated prices gives that amount.
+    """
+    quantity = line.needed("prod/qFaturada")
+    candidates = _candidates(line)
+    least_brl, most_brl = net_range_brl(line)
+    slack_brl = abs(most_brl) * _SLACK + _ROUNDING_BRL
+
+    def miss_brl(prices: NetPrices) -> Decimal:
+        net_brl = quantity * added(prices)
+        return max(least_brl - net_brl, net_brl - most_brl, _ZERO)
+
+    fitting = [prices for prices in candidates if any(prices) and miss_brl(prices) <= slack_brl]
     # A flag beside a tariff is often only for information, so a reading with both comes last.
     return min(fitting, key=lambda prices: (all(prices), miss_brl(prices)), default=None)

@@ -1,76 +1,105 @@
-"""The month's contract, kWh and kW: as billed, and before net metering's credits."""
+"""Reads an NF3e's contract, kWh and kW, as they are billed and before net metering's credits."""
 
 from collections.abc import Mapping, Sequence
 
+from lbo_core.ingest.invoices.nf3e.codes import DEMAND, ENERGY, PERIODS, REACTIVE_DEMAND
 from lbo_core.ingest.invoices.nf3e.elements import Node, as_float
 from lbo_core.ingest.invoices.nf3e.lines import Line
-from lbo_core.ingest.invoices.nf3e.measures import DEMAND, ENERGY, PERIODS, REACTIVE_DEMAND, measured
-from lbo_core.model.bills import Item, quantity_of
+from lbo_core.ingest.invoices.nf3e.measures import measured
+from lbo_core.model.bills import Item, items_of, quantity_of
 from lbo_core.model.notice import Notice, notice
 
 Figures = dict[str, float | None]
 _CONTRACTED_DEMAND = ("1", "2")  # demand; use of the network, which is the free market's name for it
 _ROUNDING = 1  # kWh or kW
 _MOST_LOSS = 0.03  # which a line may bill though its reading does not state it
-_MINIMA_KWH = (30, 50, 100)
+_MINIMA_KWH = (30, 50, 100)  # group B's, for one, two and three phases
 
 
-def contract(invoice: Node, lines: Sequence[Line], blue: bool) -> Figures:
-    """A unit with a plant has two, which only the lines that cite them tell apart."""
-    cited = {node.text("prod/gMedicao/nContrat") for node, item in lines if item.charge == "demand"}
-    of_plant = {
-        node.text("prod/gMedicao/nContrat") for node, item in lines if item.charge == "generation_demand"
-    }
-    groups = [
+def _contracts_cited(lines: Sequence[Line], charge: str) -> set[str]:
+    """The numbers of the contracts that the lines for one charge cite."""
+    return {node.text("prod/gMedicao/nContrat") for node, item in lines if item.charge == charge}
+
+
+def contract(invoice: Node, lines: Sequence[Line], *, blue: bool) -> Figures:
+    """An NF3e's contracted kW, or None where it states none or several.
+
+    A unit with a generating plant has two contracts, which only the lines that cite them tell apart.
+    """
+    for_load = _contracts_cited(lines, "demand")
+    for_plant = _contracts_cited(lines, "generation_demand") - for_load
+    contracts = [
         group
         for group in invoice.all("gGrContrat")
         if group.text("tpGrContrat") in _CONTRACTED_DEMAND
         and group.sum("qUnidContrat")
-        and group.attribute("nContrat") not in of_plant - cited
+        and group.attribute("nContrat") not in for_plant
     ]
 
-    def only(peak: bool) -> float | None:
-        own = [group for group in groups if (PERIODS.get(group.text("tpPosTar")) == "peak") == peak]
-        own = [group for group in own if group.attribute("nContrat") in cited] or own
-        values = {group.needed("qUnidContrat") for group in own}
-        return as_float(values.pop()) if len(values) == 1 else None
+    def contracted_kw(*, at_peak: bool) -> float | None:
+        in_period = [
+            group for group in contracts if (PERIODS.get(group.text("tpPosTar")) == "peak") == at_peak
+        ]
+        cited = [group for group in in_period if group.attribute("nContrat") in for_load]
+        values_kw = {group.needed("qUnidContrat") for group in cited or in_period}
+        return as_float(values_kw.pop()) if len(values_kw) == 1 else None
 
-    return {"contracted_kw": only(False), "contracted_peak_kw": only(True) if blue else None}
+    return {
+        "contracted_kw": contracted_kw(at_peak=False),
+        "contracted_peak_kw": contracted_kw(at_peak=True) if blue else None,
+    }
 
 
-def energy(lines: Sequence[Line], nets: bool, by_period: bool, problems: list[Notice]) -> Figures:
-    """The kWh of the lines; the meter's where those bill a minimum, or only what credits left."""
-    items = [item for _, item in lines]
-    read = {period: float(kwh) for period, kwh in measured([node for node, _ in lines], ENERGY).items()}
-    if read and not by_period:
-        read = {None: read.get(None, sum(read.values()))}
-    periods = {item.billed_period for item in items if item.charge == "energy"} | set(read)
-    if periods - {None} and not any(i.charge == "energy" and i.billed_period is None for i in items):
-        periods -= {None}
-    credited = any(item.charge == "offset_credit" for item in items)
-    has_minimum = any(item.charge == "minimum" for item in items)
-    used, offset = {}, {}
+def _metered_kwh(lines: Sequence[Line], by_period: bool) -> dict[str | None, float]:
+    """The kWh that the meters measured in each period, or under None for the whole day."""
+    readings = measured([line.node for line in lines], ENERGY)
+    metered = {period: float(kwh) for period, kwh in readings.items()}
+    if metered and not by_period:
+        return {None: metered.get(None, sum(metered.values()))}
+    return metered
+
+
+def energy(lines: Sequence[Line], problems: list[Notice], *, net_metering: bool, by_period: bool) -> Figures:
+    """An NF3e's kWh in each period, and those that credits paid for without a line to show it.
+
+    They are the lines' kWh, but the meter's where the lines bill a minimum, or only what credits left.
+    Any other difference between the lines and the meter is added to `problems`.
+    """
+    items = [line.item for line in lines]
+    metered = _metered_kwh(lines, by_period)
+    billed_periods = {item.billed_period for item in items_of(items, "energy")}
+    periods = billed_periods | set(metered)
+    if periods - {None} and None not in billed_periods:
+        periods -= {None}  # a reading for the whole day only repeats its periods
+    shows_credits = bool(items_of(items, "offset_credit"))
+    has_minimum = bool(items_of(items, "minimum"))
+    used_kwh = {}
+    offset_kwh = {}
     for period in periods:
-        billed = quantity_of(items, "energy", period=period)
-        paid_for = quantity_of(items, "energy", "minimum", period=period) or 0
-        used[period] = billed
-        if (kwh := read.get(period)) is None:
+        billed_kwh = quantity_of(items, "energy", period=period)
+        paid_kwh = quantity_of(items, "energy", "minimum", period=period) or 0
+        metered_kwh = metered.get(period)
+        used_kwh[period] = billed_kwh
+        if metered_kwh is None:
             continue
-        at_minimum = has_minimum or (not by_period and billed in _MINIMA_KWH and kwh < paid_for)
-        if billed is None or at_minimum or (nets and kwh > billed + _ROUNDING):
-            used[period] = kwh
-            if nets and not credited and kwh > paid_for + _ROUNDING:
-                offset[period] = round(kwh - paid_for, 6)
-        elif not -_ROUNDING <= billed - kwh <= _ROUNDING + _MOST_LOSS * kwh:
-            problems.append(notice("meter_disagrees", billed=billed, metered=kwh, unit="kWh"))
-    return {f"{period or 'energy'}_kwh": kwh for period, kwh in used.items()} | {
-        "offset_kwh": sum(offset.values()) or None,
-        "offset_peak_kwh": offset.get("peak"),
+        at_minimum = has_minimum or (not by_period and billed_kwh in _MINIMA_KWH and metered_kwh < paid_kwh)
+        if billed_kwh is None or at_minimum or (net_metering and metered_kwh > billed_kwh + _ROUNDING):
+            used_kwh[period] = metered_kwh
+            if net_metering and not shows_credits and metered_kwh > paid_kwh + _ROUNDING:
+                offset_kwh[period] = round(metered_kwh - paid_kwh, 6)
+        elif not -_ROUNDING <= billed_kwh - metered_kwh <= _ROUNDING + _MOST_LOSS * metered_kwh:
+            problems.append(notice("meter_disagrees", billed=billed_kwh, metered=metered_kwh, unit="kWh"))
+    return {f"{period or 'energy'}_kwh": kwh for period, kwh in used_kwh.items()} | {
+        "offset_kwh": sum(offset_kwh.values()) or None,
+        "offset_peak_kwh": offset_kwh.get("peak"),
     }
 
 
 def _demand_of_lines(items: Sequence[Item], period: str | None, contracted_kw: float | None) -> float | None:
-    """A line that bills just the contract says nothing of what was measured."""
+    """The measured kW that an invoice's items imply, for when it cites no reading.
+
+    A line that bills just the contract says nothing of what was measured.
+    """
     billed_kw = quantity_of(items, "demand", period=period)
     if billed_kw is None or quantity_of(items, "unused_demand", period=period):
         return billed_kw
@@ -79,21 +108,39 @@ def _demand_of_lines(items: Sequence[Item], period: str | None, contracted_kw: f
     return billed_kw if contracted_kw not in (None, billed_kw) else None
 
 
-def demand(lines: Sequence[Line], contracted: Mapping[str, float | None], blue: bool) -> Figures:
-    """As measured, with the corrected demand where that is what the excess reactive line comes from."""
-    items = [item for _, item in lines]
-    read = measured([node for node, item in lines if item.charge != "generation_demand"], DEMAND)
-    corrected = measured([node for node, _ in lines], REACTIVE_DEMAND)
+def _corrected_kw(items: Sequence[Item], period: str | None, readings_kw: Sequence[float]) -> float | None:
+    """The reading of corrected demand that equals the billed demand plus the excess reactive demand."""
+    billed_kw = quantity_of(items, "demand", "unused_demand", period=period)
+    excess_kw = quantity_of(items, "reactive_demand", period=period)
+    if not (billed_kw and excess_kw):
+        return None
+    return next((kw for kw in reversed(readings_kw) if abs(kw - billed_kw - excess_kw) < _ROUNDING), None)
+
+
+def demand(lines: Sequence[Line], contracted: Mapping[str, float | None], *, blue: bool) -> Figures:
+    """An NF3e's measured kW, with the corrected demand where an excess reactive line comes from that."""
+    items = [line.item for line in lines]
+    metered = measured([node for node, item in lines if item.charge != "generation_demand"], DEMAND)
+    corrected = [float(kw) for kw in measured([line.node for line in lines], REACTIVE_DEMAND).values()]
     figures: Figures = {}
-    for name, prefix in (("peak", "peak_"), ("offpeak", "")) if blue else (("offpeak", ""),):
-        period = name if blue else None
-        own = [float(kw) for each, kw in read.items() if each == name or not (blue or each == "peak")]
-        figures[f"{name}_kw"] = max(own, default=None)
-        if not (own or (read and not blue)):
-            figures[f"{name}_kw"] = _demand_of_lines(items, period, contracted[f"contracted_{prefix}kw"])
-        billed_kw = quantity_of(items, "demand", "unused_demand", period=period)
-        excess_kw = quantity_of(items, "reactive_demand", period=period)
-        for kw in map(float, corrected.values()):
-            if billed_kw and excess_kw and abs(kw - billed_kw - excess_kw) < _ROUNDING:
-                figures[f"corrected_{prefix}kw"] = kw
-    return figures if blue else figures | {"peak_kw": as_float(read.get("peak"))}
+    if blue:
+        for period, prefix in (("peak", "peak_"), ("offpeak", "")):
+            if period in metered:
+                figures[f"{period}_kw"] = float(metered[period])
+            else:
+                figures[f"{period}_kw"] = _demand_of_lines(
+                    items, period, contracted[f"contracted_{prefix}kw"]
+                )
+            if (corrected_kw := _corrected_kw(items, period, corrected)) is not None:
+                figures[f"corrected_{prefix}kw"] = corrected_kw
+        return figures
+
+    if metered:
+        outside_peak_kw = [float(kw) for period, kw in metered.items() if period != "peak"]
+        figures["offpeak_kw"] = max(outside_peak_kw, default=None)
+    else:
+        figures["offpeak_kw"] = _demand_of_lines(items, None, contracted["contracted_kw"])
+    if (corrected_kw := _corrected_kw(items, None, corrected)) is not None:
+        figures["corrected_kw"] = corrected_kw
+    figures["peak_kw"] = as_float(metered.get("peak"))
+    return figures

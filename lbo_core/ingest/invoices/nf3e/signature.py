@@ -1,4 +1,7 @@
-"""Whether a signed invoice was changed afterwards. This finds damage, and says nothing of who signed."""
+"""Tells whether an XML invoice was changed after it was signed.
+
+This finds damage, and says nothing of who signed.
+"""
 
 import base64
 import hashlib
@@ -12,7 +15,8 @@ from lbo_core.ingest.invoices.nf3e.elements import Node
 _DER_SEQUENCE = b"\x30\x82"  # and then its length, in two bytes
 
 
-def _bytes_of(text: str) -> bytes:
+def _from_base64(text: str) -> bytes:
+    """The bytes that a text in Base64 stands for, or none if it is malformed."""
     try:
         return base64.b64decode(text)
     except ValueError:
@@ -20,7 +24,11 @@ def _bytes_of(text: str) -> bytes:
 
 
 def _digests(signed: Node) -> Iterator[bytes]:
-    """As it is, and as it was before an archive indented it or wrapped it in other namespaces."""
+    """Every digest that a signature may hold for an XML element that has not been changed.
+
+    The element is hashed as it is, and as it was before an archive indented it or wrapped it in other
+    namespaces.
+    """
     alone = etree.tostring(signed.element, with_tail=False)
     for unindent, exclusive in product((False, True), repeat=2):
         try:
@@ -28,16 +36,23 @@ def _digests(signed: Node) -> Iterator[bytes]:
             canonical = etree.tostring(copy, method="c14n", exclusive=exclusive)
         except etree.LxmlError:
             continue
-        yield from (
-            hashlib.new(name, canonical, usedforsecurity=False).digest() for name in ("sha1", "sha256")
-        )
+        for algorithm in ("sha1", "sha256"):
+            yield hashlib.new(algorithm, canonical, usedforsecurity=False).digest()
+
+
+def _is_certificate(der: bytes) -> bool:
+    """Whether some bytes have the outline of a certificate: one DER sequence of the length that it states."""
+    return der[:2] == _DER_SEQUENCE and int.from_bytes(der[2:4]) == len(der) - 4
 
 
 def was_changed(signed: Node) -> bool:
-    """The schema demands a signature, so an unsigned file has a placeholder, with no certificate in it."""
-    beside = Node(signed.element.getparent())
-    certificate = _bytes_of(beside.text("ds:Signature/ds:KeyInfo/ds:X509Data/ds:X509Certificate"))
-    if certificate[:2] != _DER_SEQUENCE or int.from_bytes(certificate[2:4]) != len(certificate) - 4:
+    """Whether an XML element differs from what its signature covers. An unsigned one counts as unchanged.
+
+    The schema demands a signature, so an unsigned file has a placeholder, with no certificate in it.
+    """
+    parent = Node(signed.element.getparent())
+    certificate = _from_base64(parent.text("ds:Signature/ds:KeyInfo/ds:X509Data/ds:X509Certificate"))
+    if not _is_certificate(certificate):
         return False
-    digest = _bytes_of(beside.text("ds:Signature/ds:SignedInfo/ds:Reference/ds:DigestValue"))
+    digest = _from_base64(parent.text("ds:Signature/ds:SignedInfo/ds:Reference/ds:DigestValue"))
     return digest not in _digests(signed)
