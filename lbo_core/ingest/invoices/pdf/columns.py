@@ -1,23 +1,30 @@
-"""Finds the columns of items, which may have no headings, from rows where quantity × price = amount."""
+"""Finds the columns of an invoice's items from the rows in which quantity × price = amount.
+
+Arithmetic is used because the columns may have no headings.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
+from statistics import median_low
 from typing import NamedTuple
 
-from lbo_core.ingest.invoices.pdf.figures import Number, numbers_in, parsed
+from lbo_core.ingest.invoices.pdf.figures import Number, numbers_in, parse_number
 from lbo_core.ingest.invoices.pdf.page import Page, Row, Word
 from lbo_core.ingest.invoices.wording import value_in
 from lbo_core.model.bills import FOR_SUPPLY
 
-_PRICE = re.compile(r",\d{3}")
-_AMOUNT = re.compile(r",\d\d(?!\d)")
 LETTERS = re.compile(r"[a-z]{2}")
-DEAREST_BRL_KWH = 7
+DEAREST_BRL_KWH = 7  # a higher price is not that of a kWh
 CUT_BRL = 0.04  # distributors cut the amount, and each tax in it, down to the centavo
+
+_PRICE = re.compile(r",\d{3}")  # three decimals or more
+_AMOUNT = re.compile(r",\d\d(?!\d)")  # exactly two
+_MOST_NUMBERS = 10  # that are tried in one row
+_WIDEST_SPACE = 3  # within one description, in heights of its letters
 
 
 class Columns(NamedTuple):
-    """Where a table's columns are, each by a word in it."""
+    """The places of the columns in a table of items. Each column of figures is given by a word in it."""
 
     left: float  # of the descriptions
     quantity: Word | None
@@ -26,110 +33,152 @@ class Columns(NamedTuple):
 
     @property
     def figures_left(self) -> float:
-        """Where the descriptions end."""
+        """The left edge of the first column of figures, which is where the descriptions end."""
         return min(word.left for word in (self.quantity, self.price, self.amount) if word)
 
 
-def holds(quantity: Number, price: Number, amount: Number, *, of_credits: bool = False) -> bool:
-    """Whether quantity × price = amount, within what rounding the three as printed allows.
+class PricedRows(NamedTuple):
+    """The rows of a page in which quantity × price = amount in the same columns."""
 
-    A whole quantity is exact, except on a bill `of_credits`: they come in fractions of a kWh.
+    row_indexes: list[int]
+    columns: Columns
+
+
+def product_holds(quantity: Number, price: Number, amount: Number, *, has_credits: bool = False) -> bool:
+    """Whether quantity × price = amount, within what the rounding of the three printed numbers allows.
+
+    A whole quantity is exact, except on an invoice that `has_credits`: they come in fractions of a kWh.
     """
     count, price_brl = abs(quantity.value), abs(price.value)
-    # Some pad a price of five decimals with zeros.
-    needed = len(f"{price_brl:.{price.decimals}f}".rstrip("0").partition(".")[2])
-    allowed_brl = CUT_BRL + count * 10.0 ** -max(needed, 4 if price.decimals == 4 else 5)
+    # Some pad a price of five decimals with zeros, so those at its end are not counted.
+    _, _, significant = f"{price_brl:.{price.decimals}f}".rstrip("0").partition(".")
+    price_decimals = max(len(significant), 4 if price.decimals == 4 else 5)
+    allowed_brl = CUT_BRL + count * 10.0**-price_decimals
     if quantity.decimals:
         allowed_brl += price_brl * 0.5 * 10.0 ** -max(quantity.decimals, 2)
-    elif of_credits and price_brl < DEAREST_BRL_KWH:
+    elif has_credits and price_brl < DEAREST_BRL_KWH:
         allowed_brl += price_brl * 0.5
     return abs(count * price_brl - abs(amount.value)) <= allowed_brl
 
 
-def _description_start(row: Row, before: float) -> float | None:
-    """Where the row's own words begin, past any table on their left."""
-    cells = [cell for cell in row.cells if cell.left < before and LETTERS.search(cell.said)]
-    named = [cell for cell in cells if not value_in("unit_of_measure", cell.said)]
-    start = next((cell for cell in reversed(named) if value_in("charge", cell.text)), None)
-    if start is None:
-        return named[-1].left if named else None
-    for cell in reversed(row.cells[: row.cells.index(start)]):  # wide spaces may cut a description
-        if start.left - cell.right > 3 * start.height or not LETTERS.search(cell.said):
+def _description_left(row: Row, figures_left: float) -> float | None:
+    """Where an item's description begins in its row, past any table on its left. None if it has none."""
+    worded = [
+        cell
+        for cell in row.cells
+        if cell.left < figures_left
+        and LETTERS.search(cell.plain)
+        and not value_in("unit_of_measure", cell.plain)
+    ]
+    first = next((cell for cell in reversed(worded) if value_in("charge", cell.text)), None)
+    if first is None:
+        return worded[-1].left if worded else None
+    for cell in reversed(row.cells[: row.cells.index(first)]):  # wide spaces may cut a description
+        if first.left - cell.right > _WIDEST_SPACE * first.height or not LETTERS.search(cell.plain):
             break
-        start = cell
-    return start.left
+        first = cell
+    return first.left
 
 
-def _priced(row: Row) -> Iterator[Columns]:
-    numbers = [number for number in numbers_in(row.words) if number.value][:10]
-    amounts = [(abs(number.value), number) for number in numbers if number.decimals == 2]
-    for at, price in enumerate(numbers):
+def _quantities_and_prices(numbers: Sequence[Number]) -> Iterator[tuple[Number, Number]]:
+    """Each pair of a row's numbers that may be a quantity and its price, the likeliest first.
+
+    A price has three decimals or more. Its quantity is one of the three numbers before it, or the one after
+    it if the price has too many decimals to be a quantity itself.
+    """
+    for index, price in enumerate(numbers):
         if price.decimals < 3:
             continue
-        # The quantity is the nearest before its price, or follows one with too many decimals to be one.
-        beside = numbers[max(at - 3, 0) : at][::-1] + numbers[at + 1 : at + 1 + (price.decimals > 4)]
-        for quantity in beside:
-            product = abs(quantity.value * price.value)
-            for amount_brl, amount in amounts:
-                if (
-                    abs(amount_brl - product) < 1 + product / 100
-                    and amount.word.left > max(price.word.left, quantity.word.left)
-                    and holds(quantity, price, amount)
-                    and (left := _description_start(row, min(quantity.word, price.word).left)) is not None
-                ):
-                    yield Columns(left, quantity.word, price.word, amount.word)
-                    return
+        for quantity in reversed(numbers[max(index - 3, 0) : index]):
+            yield quantity, price
+        if price.decimals > 4 and index + 1 < len(numbers):
+            yield numbers[index + 1], price
 
 
-def _by_shape(row: Row) -> Iterator[Columns]:
-    """For a bill with no product that holds: a minimum without a quantity, or one with a wrong figure."""
+def _columns_by_product(row: Row) -> Columns | None:
+    """The columns that a row shows by having a description, and numbers where quantity × price = amount."""
+    numbers = [number for number in numbers_in(row.words) if number.value][:_MOST_NUMBERS]
+    amounts = [number for number in numbers if number.decimals == 2]
+    for quantity, price in _quantities_and_prices(numbers):
+        product = abs(quantity.value * price.value)
+        for amount in amounts:
+            if (
+                abs(abs(amount.value) - product) < 1 + product / 100  # a quick test, before the exact one
+                and amount.word.left > max(price.word.left, quantity.word.left)
+                and product_holds(quantity, price, amount)
+            ):
+                left = _description_left(row, min(quantity.word.left, price.word.left))
+                if left is not None:
+                    return Columns(left, quantity.word, price.word, amount.word)
+    return None
+
+
+def _columns_by_shape(row: Row) -> Iterator[Columns]:
+    """The columns that a row for supply suggests by its words and by the decimals of its numbers.
+
+    This is for an invoice on which no product holds: a minimum without a quantity, or a wrong figure.
+    """
     numbers = numbers_in(row.words)
-    left = _description_start(row, numbers[-1].word.left) if numbers else None
+    left = _description_left(row, numbers[-1].word.left) if numbers else None
     if left is None:
         return
+    description = " ".join(
+        word.text for word in row.words if word.left >= left and not parse_number(word.plain)
+    )
+    charge = value_in("charge", description)
+    if charge not in FOR_SUPPLY:
+        return
     numbers = [number for number in numbers if number.word.left > left]
-    said = " ".join(word.text for word in row.words if word.left >= left and not parsed(word.said))
-    charge = value_in("charge", said)
-    for at, amount in enumerate(numbers if charge in FOR_SUPPLY else ()):
+    for index, amount in enumerate(numbers):
         if amount.decimals != 2:
             continue
-        if at >= 2 and numbers[at - 1].decimals >= 4:
-            yield Columns(left, numbers[0].word, numbers[at - 1].word, amount.word)
-        elif charge == "minimum" and at < 2:
-            counted = at and numbers[0].value % 1 == 0
-            yield Columns(left, numbers[0].word if counted else None, None, amount.word)
+        if index >= 2 and numbers[index - 1].decimals >= 4:
+            yield Columns(left, numbers[0].word, numbers[index - 1].word, amount.word)
+        elif charge == "minimum" and index < 2:
+            has_quantity = index == 1 and numbers[0].value % 1 == 0
+            yield Columns(left, numbers[0].word if has_quantity else None, None, amount.word)
 
 
-def _alike(one: Word | None, other: Word | None) -> bool:
+def _is_same_column(one: Word | None, other: Word | None) -> bool:
+    """Whether two words lie one over the other, or are both absent."""
     return one.overlap(other) > 0 if one and other else one is other
+
+
+def _are_aligned(one: Columns, other: Columns) -> bool:
+    """Whether two rows have their quantities, their prices and their amounts in the same columns."""
+    return (
+        _is_same_column(one.quantity, other.quantity)
+        and _is_same_column(one.price, other.price)
+        and _is_same_column(one.amount, other.amount)
+    )
 
 
 def _widest(words: Sequence[Word | None]) -> Word | None:
     return max(filter(None, words), key=lambda word: word.right - word.left, default=None)
 
 
-def priced_columns(page: Page) -> list[tuple[list[int], Columns]]:
-    """Each set of columns with the rows that show it, those that most rows show first."""
-    groups: list[list[tuple[int, Columns]]] = []
-    for at, row in enumerate(page.rows):
-        if _PRICE.search(row.said) and _AMOUNT.search(row.said):
-            for columns in _priced(row):
-                if group := next((g for g in groups if all(map(_alike, g[0][1][1:], columns[1:]))), None):
-                    group.append((at, columns))
-                else:
-                    groups.append([(at, columns)])
-    groups.sort(key=len, reverse=True)
-    return [([at for at, _ in group], _merged([columns for _, columns in group])) for group in groups]
+def _merged(of_rows: Sequence[Columns]) -> Columns:
+    """A table's columns from those of its rows: the median left edge, and each column's widest word."""
+    lefts, quantities, prices, amounts = zip(*of_rows, strict=True)
+    return Columns(median_low(lefts), _widest(quantities), _widest(prices), _widest(amounts) or amounts[0])
+
+
+def priced_columns(page: Page) -> list[PricedRows]:
+    """Each set of columns in which some of a page's rows multiply out. Those with most rows come first."""
+    groups: dict[Columns, dict[int, Columns]] = {}  # by the first row's columns, and then by row
+    for row_index, row in enumerate(page.rows):
+        if not (_PRICE.search(row.plain) and _AMOUNT.search(row.plain)):
+            continue
+        if columns := _columns_by_product(row):
+            first = next((first for first in groups if _are_aligned(first, columns)), columns)
+            groups.setdefault(first, {})[row_index] = columns
+    largest_first = sorted(groups.values(), key=len, reverse=True)
+    return [PricedRows(list(group), _merged(list(group.values()))) for group in largest_first]
 
 
 def unpriced_columns(page: Page) -> Iterator[tuple[int, Columns]]:
-    """The columns that each row's shape suggests."""
-    for at, row in enumerate(page.rows):
-        if _AMOUNT.search(row.said):
-            yield from ((at, columns) for columns in _by_shape(row))
-
-
-def _merged(found: Sequence[Columns]) -> Columns:
-    lefts, quantities, prices, amounts = zip(*found, strict=True)
-    left = sorted(lefts)[(len(lefts) - 1) // 2]
-    return Columns(left, _widest(quantities), _widest(prices), _widest(amounts) or amounts[0])
+    """The index of each row of a page that looks like an item, with the columns that its shape suggests."""
+    for row_index, row in enumerate(page.rows):
+        if _AMOUNT.search(row.plain):
+            for columns in _columns_by_shape(row):
+                yield row_index, columns

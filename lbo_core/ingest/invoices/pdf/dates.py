@@ -1,4 +1,4 @@
-"""The days that an invoice bills, its reference month and the day of its issue."""
+"""Finds the days that an invoice bills, its reference month and the day of its issue."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,69 +8,102 @@ from itertools import islice
 from lbo_core.ingest.invoices.pdf.figures import MONTH_NAME, date_of, months_since_january
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.wording import label
+from lbo_core.model.periods import Span
 
-_DAY = r"(\d\d(?:/\d\d(?:/\d\d(?:\d\d)?)?|\.\d\d\.\d{4}))(?: \d\d:\d\d(?::\d\d)?)?"
-_BETWEEN = r"[ \t](?:[a-z.:?][a-z.:? \t]{2,28})?"
-# Two readings and the days between them, with or without labels, and perhaps the next reading.
+LONGEST_DAYS = 125  # between two readings: rural units may be read every third month
+
+_DAY = r"""
+    ( \d\d (?: /\d\d (?:/\d\d(?:\d\d)?)? | \.\d\d\.\d{4} ) )  # 05/03, 05/03/25, 05/03/2025 or 05.03.2025
+    (?: [ ] \d\d:\d\d (?::\d\d)? )?                           # perhaps with its time
+"""
+_BETWEEN = r"[ \t](?:[a-z.:?][a-z.:? \t]{2,28})?"  # a gap, perhaps with a label in it
+_COUNT_OF_DAYS = r"(\d{1,3})(?![\d,./:])"
 _READINGS = re.compile(
-    rf"{_DAY}{_BETWEEN}{_DAY}(?:{_BETWEEN}\d\d/\d\d/\d{{4}})?{_BETWEEN}(\d{{1,3}})(?![\d,./:])"
+    rf"""
+    {_DAY} {_BETWEEN} {_DAY}             # the two readings
+    (?: {_BETWEEN} \d\d/\d\d/\d{{4}} )?  # perhaps the next reading
+    {_BETWEEN} {_COUNT_OF_DAYS}          # the days between the two
+    """,
+    re.VERBOSE,
 )
-_MONTH = re.compile(rf"(?:^|\s)({MONTH_NAME}|0?[1-9]|1[0-2]) ?(?:/|-| de ) ?(20\d\d)(?=\t|$| \d\d/)", re.M)
-_LONGEST_DAYS = 125  # rural units may be read every third month
+_MONTH = re.compile(
+    rf"""
+    (?:^|\s) (?P<month> {MONTH_NAME} | 0?[1-9] | 1[0-2] )
+    [ ]? (?: / | - | [ ]de[ ] ) [ ]?
+    (?P<year> 20\d\d )
+    (?= \t | $ | [ ]\d\d/ )  # it ends its cell, or a date follows it
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
 
 
-def _labelled(page: Page, name: str) -> Iterator[str]:
-    for found in page.find(label(name)):
-        yield from islice(page.values_of(found), 3)
+def _labelled_texts(page: Page, label_name: str) -> Iterator[str]:
+    """The texts on a page that may be the value of one kind of label, the nearest three to each."""
+    for hit in page.find(label(label_name)):
+        yield from islice(page.values_of(hit), 3)
 
 
 def issued_on(page: Page) -> date | None:
-    return next(filter(None, map(date_of, _labelled(page, "issued_on"))), None)
+    """The date that a page labels as that of the invoice's issue."""
+    return next(filter(None, map(date_of, _labelled_texts(page, "issued_on"))), None)
 
 
 def reference_month(page: Page) -> date | None:
-    """The first day of the first month that the page names on its own."""
-    match = _MONTH.search(page.said)
-    return date(int(match[2]), months_since_january(match[1]) + 1, 1) if match else None
+    """An invoice's reference month, as its first day. It is the first month that the page names alone."""
+    match = _MONTH.search(page.plain)
+    return date(int(match["year"]), months_since_january(match["month"]) + 1, 1) if match else None
 
 
-def _nearest(said: str, near: date | None) -> date | None:
-    """A date without a year takes that which brings it closest to `near`."""
+def _date_near(text: str, near: date | None) -> date | None:
+    """The date with which a text begins. If it has no year, it takes the one that is closest to `near`."""
     if near is None:
-        return date_of(said)
-    days = filter(None, (date_of(said, near.year + step) for step in (0, -1, 1)))
+        return date_of(text)
+    days = filter(None, (date_of(text, near.year + step) for step in (0, -1, 1)))
     return min(days, key=lambda day: abs(day - near), default=None)
 
 
-def _by_labels(page: Page, near: date | None, *, needs_days: bool) -> tuple[date, date] | None:
-    previous, current = (
-        next(filter(None, (_nearest(said, near) for said in _labelled(page, name) if "/" in said[:3])), None)
-        for name in ("previous_reading", "current_reading")
-    )
-    if not (previous and current and 0 < (current - previous).days <= _LONGEST_DAYS):
+def _labelled_date(page: Page, label_name: str, near: date | None) -> date | None:
+    """The first date, written with slashes, that a page has at one kind of label."""
+    days = (_date_near(text, near) for text in _labelled_texts(page, label_name) if "/" in text[:3])
+    return next(filter(None, days), None)
+
+
+def _reading_dates_by_labels(page: Page, near: date | None, *, needs_days: bool) -> tuple[date, date] | None:
+    """The dates labelled as the previous and the current reading, if they agree with the count of days.
+
+    Where no count is labelled they are accepted, unless `needs_days`.
+    """
+    previous = _labelled_date(page, "previous_reading", near)
+    current = _labelled_date(page, "current_reading", near)
+    if not (previous and current and 0 < (current - previous).days <= LONGEST_DAYS):
         return None
-    counts = (re.match(r"\d{1,3}(?![\d,./:])", said) for said in _labelled(page, "days"))
-    days = next((int(count[0]) for count in counts if count), None)
-    agrees = not needs_days if days is None else days == (current - previous).days
-    return (previous, current) if agrees else None
+    for text in _labelled_texts(page, "days"):
+        if count := re.match(_COUNT_OF_DAYS, text):
+            return (previous, current) if int(count[0]) == (current - previous).days else None
+    return None if needs_days else (previous, current)
 
 
-def readings_of(pages: Sequence[Page], near: date | None) -> tuple[date, date] | None:
-    """The dates of the two readings. They must agree with the count of days, where one is printed."""
+def reading_dates(pages: Sequence[Page], near: date | None) -> tuple[date, date] | None:
+    """The dates of an invoice's previous and current meter readings.
+
+    They must agree with the count of days, where one is printed. `near` gives a year to dates without one.
+    """
     for page in pages:
-        rows = _READINGS.findall(page.said)
-        for first_said, second_said, days in rows:
-            first, second = _nearest(first_said, near), _nearest(second_said, near)
+        rows = _READINGS.findall(page.plain)
+        for first_text, second_text, days in rows:
+            first, second = _date_near(first_text, near), _date_near(second_text, near)
             if first and second and 0 < int(days) == abs(second - first).days:
                 return min(first, second), max(first, second)
-        labelled = _by_labels(page, near, needs_days=bool(rows))
+        labelled = _reading_dates_by_labels(page, near, needs_days=bool(rows))
         if labelled or rows:
             return labelled
     return None
 
 
-def billed_days(previous: date, current: date, *, group_a: bool) -> tuple[date, date]:
-    """The first and the last. Group A's calendar month may be printed as readings at 00:00 on two firsts.
+def billed_days(previous: date, current: date, *, group_a: bool) -> Span:
+    """The period that an invoice bills: from the day after its previous reading to that of its current one.
+
+    Group A's calendar month may instead be printed as readings at 00:00 on the first days of two months.
 
     >>> [str(day) for day in billed_days(date(2025, 2, 28), date(2025, 3, 31), group_a=True)]
     ['2025-03-01', '2025-03-31']
@@ -78,5 +111,5 @@ def billed_days(previous: date, current: date, *, group_a: bool) -> tuple[date, 
     ['2025-03-01', '2025-03-31']
     """
     if group_a and previous.day == current.day == 1:
-        return previous, current - timedelta(1)
-    return previous + timedelta(1), current
+        return Span(previous, current - timedelta(days=1))
+    return Span(previous + timedelta(days=1), current)

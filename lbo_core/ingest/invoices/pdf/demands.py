@@ -1,61 +1,82 @@
-"""Demands that are printed with a name and one number: those contracted, and those measured."""
+"""Finds the demands that an invoice prints as a name and one number: those contracted and those measured."""
 
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from lbo_core.ingest.invoices.pdf.figures import leading_numbers, parsed
-from lbo_core.ingest.invoices.pdf.page import Found, Page, Word
+from lbo_core.ingest.invoices.pdf.figures import Number, leading_numbers, parse_number
+from lbo_core.ingest.invoices.pdf.page import Hit, Page, Word
 from lbo_core.ingest.invoices.wording import label, value_in
 
 _HEADED_HEIGHTS = 12  # how far under the heading of contracts its rows may be
-_BARE_PERIOD = re.compile(r"(?:fora|f\.|ponta|unic[ao]|hf?p)\b")
+_BARE_PERIOD = re.compile(r"(?:fora|f\.|ponta|unic[ao]|hf?p)\b")  # all the name that such a row may have
+_LONGEST_CELL = 60  # a longer one is a sentence
+_MOST_NAME_WORDS = 8
+_MOST_DECIMALS = 4  # a number with more is not taken for a contract
 
 
-class Named(NamedTuple):
-    """A demand, and what its name says that it is."""
+class NamedDemand(NamedTuple):
+    """A demand that an invoice prints, and what its name says that it is."""
 
     kind: str  # contracted, measured, or unsaid
     period: str | None
     kw: float
 
 
-def _is_under(heading: Found, found: Found) -> bool:
-    over, cell = heading.cell, found.cell
-    near = 0 < cell.y - over.y < _HEADED_HEIGHTS * over.height
-    return near and cell.overlap(over) > -(over.right - over.left)
+def _is_under(heading: Hit, hit: Hit) -> bool:
+    """Whether a name is a little below a heading, and no further to its side than the heading is wide."""
+    over, cell = heading.cell, hit.cell
+    is_near = 0 < cell.y - over.y < _HEADED_HEIGHTS * over.height
+    return is_near and cell.overlap(over) > -(over.right - over.left)
 
 
-def _named_on(page: Page, amounts: set[Word]) -> Iterator[Named]:
+def _name_and_number(hit: Hit) -> tuple[str, Number] | None:
+    """The name that begins at a matched cell and the number after it, if exactly one number follows."""
+    cell = hit.cell
+    if len(cell.plain) > _LONGEST_CELL:
+        return None
+    words = [word for word in hit.row.words if word.left >= cell.left]
+    first_words = words[: _MOST_NAME_WORDS + 1]
+    name_length = next((index for index, word in enumerate(first_words) if parse_number(word.plain)), 0)
+    numbers = leading_numbers(words[name_length:]) if name_length else []
+    if len(numbers) != 1:
+        return None
+    return " ".join(word.plain for word in words[:name_length]), numbers[0]
+
+
+def _kind(name: str, number: Number, *, under_contracts: bool) -> str | None:
+    """Whether a named number is a demand that is `measured`, `contracted` or `unsaid`. None if it is none."""
+    if value_in("register", name.replace("contrat", "")) not in ("demand", None) or "r$" in name:
+        return None
+    if label("measured").search(name):
+        return "measured"
+    if label("not_a_contract").search(name) or number.decimals > _MOST_DECIMALS:
+        return None
+    if label("contracted").search(name) or under_contracts:
+        return "contracted"
+    return "unsaid" if label("demand").search(name) else None
+
+
+def _named_on(page: Page, amounts: set[Word]) -> Iterator[NamedDemand]:
+    """The demands that one page prints as a name and one number."""
     headings = list(page.find(label("contracts")))
     hits = list(page.find(label("demand")))
     if headings:
-        hits += (found for found in page.find(_BARE_PERIOD) if found.cell.said.startswith(found.match[0]))
-    for found in hits:
-        cell = found.cell
-        if len(cell.said) > 60:
+        hits += (hit for hit in page.find(_BARE_PERIOD) if hit.cell.plain.startswith(hit.match[0]))
+    for hit in hits:
+        if not (pair := _name_and_number(hit)):
             continue
-        words = [word for word in found.row.words if word.left >= cell.left]
-        at = next((at for at, word in enumerate(words[:9]) if parsed(word.said)), 0)
-        numbers = leading_numbers(words[at:]) if at else []
-        if len(numbers) != 1 or numbers[0].value < 0 or numbers[0].word in amounts:
+        name, number = pair
+        if number.value < 0 or number.word in amounts:
             continue
-        name = " ".join(word.said for word in words[:at])
-        if value_in("register", name.replace("contrat", "")) not in ("demand", None) or "r$" in name:
-            continue
-        if label("measured").search(name):
-            kind = "measured"
-        elif label("not_a_contract").search(name) or numbers[0].decimals > 4:
-            continue
-        elif label("contracted").search(name) or any(_is_under(heading, found) for heading in headings):
-            kind = "contracted"
-        elif label("demand").search(name):
-            kind = "unsaid"
-        else:
-            continue
-        yield Named(kind, value_in("period", name), numbers[0].value)
+        under_contracts = any(_is_under(heading, hit) for heading in headings)
+        if kind := _kind(name, number, under_contracts=under_contracts):
+            yield NamedDemand(kind, value_in("period", name), number.value)
 
 
-def named_demands(pages: Sequence[Page], amounts: set[Word]) -> list[Named]:
-    """`amounts` are the words that are items' amounts, and so no demand."""
-    return [named for page in pages for named in _named_on(page, amounts)]
+def named_demands(pages: Sequence[Page], amounts: set[Word]) -> list[NamedDemand]:
+    """Every demand that an invoice prints as a name and one number.
+
+    `amounts` are the words that are its items' amounts, and so are no demand.
+    """
+    return [demand for page in pages for demand in _named_on(page, amounts)]

@@ -1,20 +1,26 @@
-"""An invoice's kWh: those that its items bill, checked against its meter."""
+"""Finds an invoice's kWh: those that its items bill, checked against its meter."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from lbo_core.ingest.invoices.pdf.figures import parsed
-from lbo_core.ingest.invoices.pdf.meter import LOSS_FACTORS, Reading, Readings
+from lbo_core.ingest.invoices.pdf.figures import value_of
+from lbo_core.ingest.invoices.pdf.meter import TRANSFORMER_FACTORS, Reading, Readings
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.wording import label, value_in
-from lbo_core.model.bills import Item, quantity_of
+from lbo_core.model.bills import Item, items_of, quantity_of
 from lbo_core.model.notice import Notice, notice
 
-_MINIMA_KWH = (30, 50, 100)
+_MINIMA_KWH = (30, 50, 100)  # group B's, for one, two and three phases
+# How far apart two printings of the same kWh may be.
+_WHOLE_ROUNDING_KWH = 1.5  # where either is in whole kWh
+_DECIMAL_ROUNDING_KWH = 0.05
+_PRINTED_ROUNDING_KWH = 0.051  # between a figure worked out, and one printed to a tenth
+_PARTS_ROUNDING_KWH = 0.0005  # between TE and TUSD
+_FEWEST_CREDITED_KWH = 2  # a gap between the meter and the items must be larger to be taken for credits
 
 
 class Energy(NamedTuple):
-    """kWh by period, before credits; None stands for the whole day."""
+    """An invoice's kWh in each period, before net metering's credits. The period None is the whole day."""
 
     kwh: dict[str | None, float]
     reserved_kwh: float  # the part of the off-peak in irrigators' hours
@@ -23,105 +29,156 @@ class Energy(NamedTuple):
     problems: tuple[Notice, ...]
 
 
-def _billed(items: Sequence[Item]) -> dict[str | None, float]:
-    periods = {item.billed_period for item in items if item.charge == "energy"}
-    found = {period: quantity_of(items, "energy", period=period) for period in periods}
-    return {period: kwh for period, kwh in found.items() if kwh is not None}
+def _billed_by_period(items: Sequence[Item]) -> dict[str | None, float]:
+    """The kWh that an invoice's items bill in each period."""
+    periods = {item.billed_period for item in items_of(items, "energy")}
+    billed = {period: quantity_of(items, "energy", period=period) for period in periods}
+    return {period: kwh for period, kwh in billed.items() if kwh is not None}
 
 
-def _parts_differ(items: Sequence[Item], period: str | None) -> bool:
-    rows = [item for item in items if item.charge == "energy" and item.billed_period == period]
-    te_kwh, tusd_kwh = (
-        quantity_of([row for row in rows if row.tariff_part == part], "energy") for part in ("te", "tusd")
-    )
-    return te_kwh is not None and tusd_kwh is not None and abs(te_kwh - tusd_kwh) > 0.0005
+def _metered_by_period(readings: Readings, *, by_period: bool) -> dict[str | None, Reading]:
+    """The meter's kWh, added up into the periods that are billed. One with a failing row is left out.
 
+    Where the whole day is billed as one, so is every row: a meter of one register may call it the peak.
+    A row that names no period counts only if it is alone, and the whole day is billed as one.
+    """
 
-def _metered(readings: Readings, *, by_period: bool) -> dict[str | None, Reading]:
-    """Added up by the periods that are billed. A meter of one register may call it the peak."""
-
-    def billed_as(printed: str | None) -> str | None:
-        return None if not by_period else "offpeak" if printed == "reserved" else printed
+    def billed_as(printed_period: str | None) -> str | None:
+        if not by_period:
+            return None
+        return "offpeak" if printed_period == "reserved" else printed_period
 
     grouped: dict[str | None, list[Reading]] = {}
-    for printed, found in readings.by_period.items():
-        if printed is not None or (len(readings.by_period) == 1 and not by_period):
-            grouped.setdefault(billed_as(printed), []).extend(found)
+    for printed_period, rows in readings.by_period.items():
+        if printed_period is not None or (len(readings.by_period) == 1 and not by_period):
+            grouped.setdefault(billed_as(printed_period), []).extend(rows)
+    failing = set(map(billed_as, readings.failing))
     return {
         period: Reading(
-            round(sum(r.counted for r in found), 4), round(sum(r.printed for r in found), 4), None
+            counted=round(sum(row.counted for row in rows), 4),
+            printed=round(sum(row.printed for row in rows), 4),
+            loss_factor=None,
         )
-        for period, found in grouped.items()
-        if period not in map(billed_as, readings.failing)
+        for period, rows in grouped.items()
+        if period not in failing
     }
 
 
+def _energy_items(items: Sequence[Item], period: str | None, part: str | None) -> list[Item]:
+    """The items that bill energy in one period, under one part of the tariff."""
+    return [item for item in items_of(items, "energy", period=period) if item.tariff_part == part]
+
+
+def _parts_differ(items: Sequence[Item], period: str | None) -> bool:
+    """Whether the items for TE and those for TUSD bill different kWh in a period."""
+    te_kwh = quantity_of(_energy_items(items, period, "te"), "energy")
+    tusd_kwh = quantity_of(_energy_items(items, period, "tusd"), "energy")
+    return te_kwh is not None and tusd_kwh is not None and abs(te_kwh - tusd_kwh) > _PARTS_ROUNDING_KWH
+
+
 def _is_repeated(items: Sequence[Item], period: str | None) -> bool:
-    """Whether rows that name no part have the same kWh, as TE and TUSD would."""
-    rows = (
-        item
-        for item in items
-        if (item.charge, item.billed_period, item.tariff_part) == ("energy", period, None)
-    )
-    quantities = [item.billed_quantity for item in rows if item.billed_quantity]
+    """Whether two of a period's items that name no part bill the same kWh, as TE and TUSD would."""
+    quantities = [item.billed_quantity for item in _energy_items(items, period, None) if item.billed_quantity]
     return len(set(quantities)) < len(quantities)
 
 
-def _factor(billed_kwh: float, metered_kwh: float) -> float | None:
-    """The transformer loss that the items add to the meter's kWh. Either may be printed in whole kWh."""
-    if abs(billed_kwh - metered_kwh) <= (0.05 if billed_kwh % 1 and metered_kwh % 1 else 1.5):
+def _loss_factor(billed_kwh: float, metered_kwh: float) -> float | None:
+    """The factor of transformer loss for which metered × factor = billed, or None if there is none.
+
+    >>> _loss_factor(1001, 1000), _loss_factor(1025, 1000), _loss_factor(1100, 1000)
+    (1, 1.025, None)
+    """
+    both_have_decimals = billed_kwh % 1 and metered_kwh % 1
+    if abs(billed_kwh - metered_kwh) <= (
+        _DECIMAL_ROUNDING_KWH if both_have_decimals else _WHOLE_ROUNDING_KWH
+    ):
         return 1
-    return next((f for f in LOSS_FACTORS[1:] if abs(metered_kwh * f - billed_kwh) <= 1.5), None)
+    for factor in TRANSFORMER_FACTORS:
+        if abs(metered_kwh * factor - billed_kwh) <= _WHOLE_ROUNDING_KWH:
+            return factor
+    return None
 
 
-def _is_printed(pages: Sequence[Page], *kwh: float) -> bool:
-    rows = (row for page in pages for row in page.rows if label("register").search(row.said))
-    numbers = (parsed(word.said.rstrip(".")) for row in rows for word in row.words)
-    return any(number and abs(abs(number[0]) - each) < 0.051 for number in numbers for each in kwh)
+def _prints_any(pages: Sequence[Page], *wanted_kwh: float) -> bool:
+    """Whether an invoice prints any of these kWh, in a row that speaks of energy or demand."""
+    rows = (row for page in pages for row in page.rows if label("register").search(row.plain))
+    values = (value_of(word.plain.rstrip(".")) for row in rows for word in row.words)
+    return any(
+        value is not None and abs(abs(value) - kwh) < _PRINTED_ROUNDING_KWH
+        for value in values
+        for kwh in wanted_kwh
+    )
 
 
 def _hides_credits(pages: Sequence[Page], charges: set[str]) -> bool:
-    """Whether the unit has net metering, but no item for its credits."""
-    spoken_of = "offset_charge" in charges or any(
-        label("net_metering").search(page.said) for page in pages[:1]
-    )
-    return spoken_of and "offset_credit" not in charges
+    """Whether an invoice shows that its unit has net metering, but has no item for the credits."""
+    if "offset_credit" in charges:
+        return False
+    return "offset_charge" in charges or any(label("net_metering").search(page.plain) for page in pages[:1])
 
 
-def energy_of(pages: Sequence[Page], items: Sequence[Item], readings: Readings, *, group_a: bool) -> Energy:
-    """The meter's kWh stand where less than the minimum was used, or credits were taken off unseen."""
-    billed, charges = _billed(items), {item.charge for item in items}
-    metered = _metered(readings, by_period=bool(billed.keys() - {None}) or (group_a and not billed))
+def _checked_against_meter(
+    pages: Sequence[Page],
+    items: Sequence[Item],
+    billed: Mapping[str | None, float],
+    metered: Mapping[str | None, Reading],
+    *,
+    group_a: bool,
+) -> Energy:
+    """Compares each period's billed kWh with the meter's, and explains any difference or reports it."""
+    charges = {item.charge for item in items}
     at_minimum = not group_a and ("minimum" in charges or sum(billed.values()) in _MINIMA_KWH)
-    kwh, unbilled, added_loss, problems = dict(billed), {}, 1.0, []
+    kwh = dict(billed)
+    unbilled_kwh = {}
+    added_loss = 1.0
+    problems = []
     for period, (counted_kwh, printed_kwh, _) in metered.items():
         billed_kwh = billed.get(period, 0)
-        missing_kwh, factor = round(counted_kwh - billed_kwh, 4), _factor(billed_kwh, counted_kwh)
+        missing_kwh = round(counted_kwh - billed_kwh, 4)
         if (
-            missing_kwh > 2
+            missing_kwh > _FEWEST_CREDITED_KWH
             and _hides_credits(pages, charges)
-            and _is_printed(pages, missing_kwh, counted_kwh)
+            and _prints_any(pages, missing_kwh, counted_kwh)
         ):
-            kwh[period], unbilled[period] = counted_kwh, missing_kwh
+            kwh[period] = counted_kwh
+            unbilled_kwh[period] = missing_kwh
         elif counted_kwh != printed_kwh and billed_kwh and not at_minimum:
             continue  # billed by an estimate, which the readings do not bear out
         elif counted_kwh + billed_kwh < 1 or (at_minimum and (missing_kwh < 0 or "minimum" in charges)):
-            kwh[period] = counted_kwh
-        elif factor:
+            kwh[period] = counted_kwh  # next to nothing was used, or less than the minimum
+        elif factor := _loss_factor(billed_kwh, counted_kwh):
             added_loss = max(added_loss, factor)
         else:
             problems.append(notice("meter_disagrees", billed=billed_kwh, metered=counted_kwh, unit="kWh"))
-    unmetered = billed.keys() - metered.keys()
-    if "offset_credit" not in charges:
+    reserved = [item for item in items if value_in("period", item.description or "") == "reserved"]
+    return Energy(kwh, quantity_of(reserved, "energy") or 0, unbilled_kwh, added_loss, tuple(problems))
+
+
+def energy_of(pages: Sequence[Page], items: Sequence[Item], readings: Readings, *, group_a: bool) -> Energy:
+    """An invoice's kWh in each period, with any problems in them.
+
+    They are the kWh that its items bill, but the meter's where less than the minimum was used, or where
+    credits were taken off with no item to show it.
+    """
+    billed = _billed_by_period(items)
+    by_period = bool(billed.keys() - {None}) or (group_a and not billed)
+    metered = _metered_by_period(readings, by_period=by_period)
+    energy = _checked_against_meter(pages, items, billed, metered, group_a=group_a)
+    kwh = energy.kwh
+    problems = list(energy.problems)
+
+    if not items_of(items, "offset_credit"):
         if any(_parts_differ(items, period) for period in billed):
             problems.append(notice("parts_disagree"))
-        if any(
-            _is_repeated(items, period) or (readings.failing and not billed[period]) for period in unmetered
-        ):
-            kwh = {}
-    if (None in kwh and len(kwh) > 1) or (items and not kwh and (billed or not group_a)):
-        problems.append(
-            notice("invoice_unread", fields=("peak_kwh", "offpeak_kwh") if group_a else ("energy_kwh",))
-        )
-    reserved = [item for item in items if value_in("period", item.description or "") == "reserved"]
-    return Energy(kwh, quantity_of(reserved, "energy") or 0, unbilled, added_loss, tuple(problems))
+        # With no reading to confirm them, kWh that may be counted twice are not trusted. Nor is a zero,
+        # if a row of the meter's fails.
+        for period in billed.keys() - metered.keys():
+            if _is_repeated(items, period) or (readings.failing and not billed[period]):
+                kwh = {}
+
+    mixes_day_and_periods = None in kwh and len(kwh) > 1
+    should_have_kwh = bool(items) and (bool(billed) or not group_a)  # an idle group A unit pays only demand
+    if mixes_day_and_periods or (should_have_kwh and not kwh):
+        fields = ("peak_kwh", "offpeak_kwh") if group_a else ("energy_kwh",)
+        problems.append(notice("invoice_unread", fields=fields))
+    return energy._replace(kwh=kwh, problems=tuple(problems))

@@ -1,24 +1,36 @@
-"""The printed history. Its headings may be a picture, so a column is known by the invoice's own month."""
+"""Works out what each column of an invoice's table of past months holds, and reads those months.
+
+The table's headings may be a picture, so a column is known by its newest value, which should be one of the
+invoice's own figures. Those figures are called `invoiced` here.
+"""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
 
+from lbo_core.ingest.invoices.pdf.dates import LONGEST_DAYS
 from lbo_core.ingest.invoices.pdf.history_tables import History, Series
 from lbo_core.ingest.invoices.printed import PastMonth
 from lbo_core.ingest.invoices.wording import label, value_in
 
+Figures = Mapping[str, float | None]
+
 # In the order in which tables print them, which settles a tie.
 _FIELDS = ("peak_kw", "offpeak_kw", "energy_kwh", "peak_kwh", "offpeak_kwh", "reserved_kwh", "reactive_kwh")
 _TELLING_KWH = 100  # up to the minimum, one month is often just like the last
+# How far a history's value may be from the invoice's own.
+_DECIMAL_ROUNDING = 0.011
+_DROPPED_DECIMALS = 0.999
+_USUAL_DAYS = range(27, 35)  # of a month's invoice
 
 
-def field_named(heading: str) -> str | None:
-    """The figure that a heading names in full.
+def _field_named(heading: str) -> str | None:
+    """The figure of an invoice that a column's heading names in full, or None.
 
-    >>> field_named("Demanda(kW) HFP"), field_named("Cons. kWh"), field_named("Média kWh/dia")
+    >>> _field_named("Demanda(kW) HFP"), _field_named("Cons. kWh"), _field_named("Média kWh/dia")
     ('offpeak_kw', 'energy_kwh', None)
     """
-    measures, period = value_in("register", heading), value_in("period", heading)
+    measures = value_in("register", heading)
+    period = value_in("period", heading)
     if label("not_a_quantity").search(heading.lower()) or period == "intermediate":
         return None
     if measures == "demand" and period != "reserved" and "fatura" not in heading:
@@ -26,116 +38,147 @@ def field_named(heading: str) -> str | None:
     return f"{period or 'energy'}_kwh" if measures == "energy" else None
 
 
-def _is_own(value: float | None, own: float | None) -> bool:
-    """Histories may drop the decimals."""
-    if value is None or own is None:
+def _begins_with(series: Series, figure: float | None) -> bool:
+    """Whether the newest value in a column of history is a given figure, perhaps without its decimals."""
+    newest = series.values.get(0)
+    if newest is None or figure is None:
         return False
-    return abs(value - own) <= (0.011 if value % 1 else 0.999)
+    return abs(newest - figure) <= (_DECIMAL_ROUNDING if newest % 1 else _DROPPED_DECIMALS)
 
 
 def _could_be(series: Series, field: str) -> bool:
-    """Whether nothing in the heading speaks against it. A meter of one register may call it the peak."""
-    period = value_in("period", series.heading)
-    return field in ("energy_kwh", "reserved_kwh") or period in (None, field.partition("_")[0])
+    """Whether a column's heading leaves it possible that it holds a field, by naming no other period.
 
-
-def _matched(history: History, own: Mapping[str, float | None]) -> dict[str, Series]:
-    """The series whose newest value is the invoice's own. A zero proves nothing without a heading."""
-    chosen: dict[str, Series] = {}
-    left = [series for series in history.series if not label("not_a_quantity").search(series.heading)]
-    for field in _FIELDS:
-        equal = [series for series in left if _is_own(series.values.get(0), own.get(field))]
-        if field == "reactive_kwh":  # that of demand, with the same heading, comes before the kWh
-            after = max((history.series.index(series) for series in chosen.values()), default=0)
-            named = [
-                s
-                for s in equal
-                if s in history.series[after:] and value_in("register", s.heading) == "reactive"
-            ]
-        else:
-            named = [series for series in equal if field_named(series.heading) == field]
-        if found := named or [series for series in equal if own[field] and _could_be(series, field)]:
-            chosen[field] = found[0]
-            left.remove(found[0])
-    return chosen
-
-
-def _by_headings(series: Sequence[Series]) -> dict[str, Series]:
-    """Under no heading at all, one column beside the days is group B's kWh."""
-    named = [(field_named(each.heading), each) for each in series if not _counts_days(each)]
-    if len(series) == 2 and len(named) == 1 and not named[0][1].heading:
-        return {"energy_kwh": named[0][1]}
-    fields = [field for field, _ in named]
-    return {field: each for field, each in named if field and fields.count(field) == 1}
-
-
-def _months_back(history: History, month: date | None) -> int | None:
-    """How far the newest month is before the invoice's reference month."""
-    if month is None:
-        return None
-    back = month.month - 1 - history.month
-    return back % 12 if history.year is None else back + 12 * (month.year - history.year)
-
-
-def own_demands(histories: Sequence[History], own: Mapping[str, float | None]) -> dict[str | None, float]:
-    """The invoice's measured kW by period, from a history whose newest kWh are the invoice's."""
-    found: dict[str | None, float] = {}
-    for history in histories:
-        energies = _matched(history, own)
-        if own.get("offpeak_kwh") and "offpeak_kwh" in energies:
-            named = _by_headings([series for series in history.series if series not in energies.values()])
-            for period in ("peak", "offpeak"):
-                if (series := named.get(f"{period}_kw")) and 0 in series.values:
-                    found.setdefault(period, series.values[0])
-    return found
+    Any period will do for the whole day's kWh, as a meter of one register may call it the peak.
+    """
+    fields_period, _, _ = field.partition("_")
+    return field in ("energy_kwh", "reserved_kwh") or value_in("period", series.heading) in (
+        None,
+        fields_period,
+    )
 
 
 def _counts_days(series: Series) -> bool:
+    """Whether a column of history holds the days billed: whole numbers, most of them about a month."""
     days = series.values.values()
-    if value_in("register", series.heading) == "demand" or any(day % 1 or day > 125 for day in days):
+    if value_in("register", series.heading) == "demand" or any(day % 1 or day > LONGEST_DAYS for day in days):
         return False
-    return 2 * sum(27 <= day <= 34 for day in days) > len(days)
+    return 2 * sum(day in _USUAL_DAYS for day in days) > len(days)
 
 
-def _columns(
-    history: History, own: Mapping[str, float | None], month: date | None
+def _columns_by_values(history: History, invoiced: Figures) -> dict[str, Series]:
+    """The column of a history that holds each field, known by its newest value being the invoice's own.
+
+    A column whose heading agrees is preferred, and a zero proves nothing without such a heading.
+    """
+    chosen: dict[str, Series] = {}
+    unclaimed = [series for series in history.series if not label("not_a_quantity").search(series.heading)]
+    for field in _FIELDS:
+        equal = [series for series in unclaimed if _begins_with(series, invoiced.get(field))]
+        if field == "reactive_kwh":  # reactive demand has the same heading, but comes before the kWh
+            last_chosen = max((history.series.index(series) for series in chosen.values()), default=0)
+            later = history.series[last_chosen:]
+            headed = [
+                series
+                for series in equal
+                if series in later and value_in("register", series.heading) == "reactive"
+            ]
+        else:
+            headed = [series for series in equal if _field_named(series.heading) == field]
+        if candidates := headed or [
+            series for series in equal if invoiced[field] and _could_be(series, field)
+        ]:
+            chosen[field] = candidates[0]
+            unclaimed.remove(candidates[0])
+    return chosen
+
+
+def _columns_by_headings(all_series: Sequence[Series]) -> dict[str, Series]:
+    """The column of a history that holds each field, where exactly one heading names that field.
+
+    Under no heading at all, a single column beside the days is group B's kWh.
+    """
+    not_days = [series for series in all_series if not _counts_days(series)]
+    if len(all_series) == 2 and len(not_days) == 1 and not not_days[0].heading:
+        return {"energy_kwh": not_days[0]}
+    fields = [_field_named(series.heading) for series in not_days]
+    return {
+        field: series
+        for field, series in zip(fields, not_days, strict=True)
+        if field and fields.count(field) == 1
+    }
+
+
+def demands_of_own_month(histories: Sequence[History], invoiced: Figures) -> dict[str | None, float]:
+    """An invoice's measured kW in each period, from a history whose newest kWh are the invoice's own."""
+    demands_kw: dict[str | None, float] = {}
+    for history in histories:
+        energies = _columns_by_values(history, invoiced)
+        if invoiced.get("offpeak_kwh") and "offpeak_kwh" in energies:
+            others = _columns_by_headings(
+                [series for series in history.series if series not in energies.values()]
+            )
+            for period in ("peak", "offpeak"):
+                series = others.get(f"{period}_kw")
+                if series and 0 in series.values:
+                    demands_kw.setdefault(period, series.values[0])
+    return demands_kw
+
+
+def _months_behind(history: History, reference_month: date | None) -> int | None:
+    """How many months a history's newest month is before the invoice's reference month, if that is known."""
+    if reference_month is None:
+        return None
+    months = reference_month.month - 1 - history.month
+    if history.year is None:
+        return months % 12
+    return months + 12 * (reference_month.year - history.year)
+
+
+def _interpreted(
+    history: History, invoiced: Figures, reference_month: date | None
 ) -> tuple[int, dict[str, Series]]:
-    """How many months the newest is before the invoice's own, and what each series holds."""
-    back, chosen = _months_back(history, month), _matched(history, own)
-    telling = any(field.endswith("kwh") and (own[field] or 0) > _TELLING_KWH for field in chosen)
-    if back == 0 or (telling and back in (None, 1)):  # an invoice may be named after the month that follows
-        return 0, chosen
-    named = _by_headings(history.series) if back == 1 else {}
-    return 1, {field: series for field, series in named.items() if own.get(field) is not None}
+    """How many months a history's newest is before the invoice's own, 0 or 1, and each field's column."""
+    behind = _months_behind(history, reference_month)
+    by_values = _columns_by_values(history, invoiced)
+    is_telling = any(field.endswith("kwh") and (invoiced[field] or 0) > _TELLING_KWH for field in by_values)
+    if behind == 0 or (is_telling and behind in (None, 1)):  # an invoice may be named after the next month
+        return 0, by_values
+    by_headings = _columns_by_headings(history.series) if behind == 1 else {}
+    return 1, {field: series for field, series in by_headings.items() if invoiced.get(field) is not None}
+
+
+def _past_month(months_before: int, values: dict[str, float], invoiced: Figures) -> PastMonth | None:
+    """One past month from its values in the history, with the reserved hours added to the off-peak.
+
+    It is None for a negative value. So it is for a row of zeros with no days, which is from before the
+    supply began.
+    """
+    days = int(values.pop("days", 0))
+    reserved_kwh = values.pop("reserved_kwh", None)
+    if reserved_kwh is None and invoiced.get("reserved_kwh"):
+        values.pop("offpeak_kwh", None)  # it would be short of the reserved hours
+    elif "offpeak_kwh" in values:
+        values["offpeak_kwh"] = round(values["offpeak_kwh"] + (reserved_kwh or 0), 4)
+    used = [value for field, value in values.items() if field != "reactive_kwh"]
+    if not used or min(values.values()) < 0 or not (days or any(used)):
+        return None
+    return PastMonth(months_before, days=days or None, **values)
 
 
 def past_months(
-    histories: Sequence[History], own: Mapping[str, float | None], month: date | None
+    histories: Sequence[History], invoiced: Figures, reference_month: date | None
 ) -> tuple[PastMonth, ...]:
-    """The months before the invoice's, whose figures are `own` and whose reference month is `month`."""
-    figures: dict[int, dict[str, float]] = {}
+    """The months before an invoice's own that its tables of history give, the latest first."""
+    by_month: dict[int, dict[str, float]] = {}
     for history in histories:
-        first, columns = _columns(history, own, month)
-        days = [
-            series for series in history.series if series not in columns.values() and _counts_days(series)
-        ]
-        if columns and days and ("dias" in days[0].heading or "energy_kwh" in columns):
-            columns["days"] = days[0]
+        newest_before, columns = _interpreted(history, invoiced, reference_month)
+        unclaimed = (series for series in history.series if series not in columns.values())
+        days = next(filter(_counts_days, unclaimed), None)
+        if columns and days and ("dias" in days.heading or "energy_kwh" in columns):
+            columns["days"] = days
         for field, series in columns.items():
-            for before, value in series.values.items():
-                figures.setdefault(first + before, {}).setdefault(field, value)
-    months = (_past_month(before, figures[before], own) for before in sorted(figures) if before)
+            for before_newest, value in series.values.items():
+                by_month.setdefault(newest_before + before_newest, {}).setdefault(field, value)
+    months = (_past_month(before, by_month[before], invoiced) for before in sorted(by_month) if before)
     return tuple(filter(None, months))
-
-
-def _past_month(before: int, found: dict[str, float], own: Mapping[str, float | None]) -> PastMonth | None:
-    """None for a row of zeros with no days, which is from before the supply began."""
-    days, reserved_kwh = int(found.pop("days", 0)), found.pop("reserved_kwh", None)
-    if reserved_kwh is None and own.get("reserved_kwh"):
-        found.pop("offpeak_kwh", None)
-    elif "offpeak_kwh" in found:
-        found["offpeak_kwh"] = round(found["offpeak_kwh"] + (reserved_kwh or 0), 4)
-    used = [value for field, value in found.items() if field != "reactive_kwh"]
-    if not used or min(found.values()) < 0 or not (days or any(used)):
-        return None
-    return PastMonth(before, days=days or None, **found)

@@ -1,4 +1,4 @@
-"""Finds the tables of past months, whether the months run down or across."""
+"""Finds an invoice's tables of past months, whether the months run down or across."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -12,152 +12,200 @@ from lbo_core.ingest.invoices.pdf.figures import (
     leading_numbers,
     months_since_january,
 )
-from lbo_core.ingest.invoices.pdf.page import Found, Page, Word
+from lbo_core.ingest.invoices.pdf.page import Hit, Page, Row, Word
 from lbo_core.ingest.invoices.wording import value_in
 
 _MONTH = re.compile(
-    rf"[\n\t ](?:({MONTH_NAME})(?: ?[/.-]? ?(?:20)?(\d\d))?|(0[1-9]|1[0-2])/(?:20)?(\d\d))(?=[\n\t ]|$)"
+    rf"""
+    [\n\t ]
+    (?:
+        (?P<name> {MONTH_NAME} ) (?: [ ]? [/.-]? [ ]? (?:20)? (?P<name_year> \d\d ) )?  # mar, mar/25
+      | (?P<number> 0[1-9] | 1[0-2] ) / (?:20)? (?P<number_year> \d\d )                 # 03/25, 03/2025
+    )
+    (?= [\n\t ] | $ )
+    """,
+    re.VERBOSE,
 )
-_FEWEST_MONTHS = 3
+_FEWEST_MONTHS = 3  # that make a table
+_OPEN_RUNS = 12  # a month may continue any of so many runs, the last to have been begun
+_HEADING_ROWS = 5
+# These are in heights of the letters.
+_WIDEST_GAP = 5  # between the rows of one table
+_HEADING_REACH = 6  # how far over the first month its headings may be
+_HEADING_OVERHANG = 3  # and how far to the right of the last column
+_MOST_OFF_LEVEL = 0.7  # how much higher or lower than its month a figure may be
+_MOST_OFF_PITCH = 0.45  # and at most this share of the distance from one month to the next
 
 
 class Series(NamedTuple):
-    """One column of the history, or one row where the months run across."""
+    """One column of a table of past months, or one row where the months run across."""
 
     heading: str
     values: dict[int, float]  # by how many months each is before the newest
 
 
 class History(NamedTuple):
-    """A table of months."""
+    """A table of past months on an invoice, before it is known what its columns hold."""
 
-    month: int  # the newest, from 0
+    month: int  # the newest, from 0 for January
     year: int | None
     series: list[Series]
 
 
 class _Month(NamedTuple):
-    month: int
+    """A month that a page names, and where it does."""
+
+    month: int  # from 0 for January
     year: int | None
     place: Word
-    found: Found
+    hit: Hit
 
 
 def _months_on(page: Page) -> list[_Month]:
+    """Every month that a page names, by name or as a number with its year, in the order of reading."""
     months = []
-    for found in page.find(_MONTH, skip=1):
-        name, year = found.match[1] or found.match[3], found.match[2] or found.match[4]
-        months.append(
-            _Month(months_since_january(name), 2000 + int(year) if year else None, found.place, found)
-        )
+    for hit in page.find(_MONTH, skip=1):
+        month = months_since_january(hit.match["name"] or hit.match["number"])
+        short_year = hit.match["name_year"] or hit.match["number_year"]
+        months.append(_Month(month, 2000 + int(short_year) if short_year else None, hit.place, hit))
     return months
 
 
-def _step(one: _Month, other: _Month) -> int:
-    """1 if `other` is the month after, -1 if it is the one before."""
+def _months_from(one: _Month, other: _Month) -> int:
+    """The signed number of months from one month to another. Without years, it is the shorter way round."""
     if one.year and other.year:
         return 12 * (other.year - one.year) + other.month - one.month
     return (other.month - one.month + 6) % 12 - 6
 
 
+def _continues(run: Sequence[_Month], month: _Month, *, across: bool) -> bool:
+    """Whether a month is the next of a run of months, both on the page and in the calendar."""
+    last = run[-1]
+    if across:
+        is_aligned = last.hit.row_index == month.hit.row_index
+    else:
+        is_just_below = 0 < month.place.y - last.place.y < _WIDEST_GAP * last.place.height
+        is_aligned = is_just_below and last.place.overlap(month.place) > 0
+    if not is_aligned:
+        return False
+    step = _months_from(last, month)
+    return abs(step) == 1 and (len(run) == 1 or step == _months_from(run[0], run[1]))
+
+
 def _runs(months: Sequence[_Month], *, across: bool) -> Iterator[list[_Month]]:
-    """Consecutive months in one column or row, the newest first."""
+    """Each run of consecutive months down one column of a page, or across one row, with its newest first."""
     runs: list[list[_Month]] = []
     for month in months:
-        for run in runs[-12:]:
-            last = run[-1]
-            if across:
-                aligned = last.found.line == month.found.line
-            else:
-                aligned = 0 < month.place.y - last.place.y < 5 * last.place.height
-                aligned = aligned and last.place.overlap(month.place) > 0
-            if (
-                aligned
-                and abs(step := _step(last, month)) == 1
-                and (len(run) == 1 or step == _step(run[0], run[1]))
-            ):
+        for run in runs[-_OPEN_RUNS:]:
+            if _continues(run, month, across=across):
                 run.append(month)
                 break
         else:
             runs.append([month])
-    return (run if _step(run[0], run[1]) < 0 else run[::-1] for run in runs if len(run) >= _FEWEST_MONTHS)
+    for run in runs:
+        if len(run) >= _FEWEST_MONTHS:
+            yield run if _months_from(run[0], run[1]) < 0 else run[::-1]
+
+
+def _words_over(column: Word, columns: Sequence[Word], row: Row, cells: Sequence[Word]) -> list[Word]:
+    """The part of a row of headings that lies over one column: its cells, or its words if headings touch."""
+    over = [cell for cell in cells if cell.overlap(column) > 0]
+    if over and sum(over[0].overlap(other) > 0 for other in columns) > 1:
+        return [word for word in row.words if word.overlap(column) > 0]
+    return over
 
 
 def _headings(page: Page, top: _Month, columns: Sequence[Word]) -> list[str]:
-    """Each column's own words, after those of the nearest heading that spans several."""
+    """The heading of each column in a table of months, joined from the rows above its top month.
+
+    Where a row has fewer headings than columns, as "Demanda" and "Consumo", each column takes the nearest.
+    """
+    rows_above = page.rows_above(top.hit.row_index, _HEADING_ROWS)
+    rows = [row for row in rows_above if top.place.y - row.y < _HEADING_REACH * row.height]
+    left = top.place.right
+    right = columns[-1].right + _HEADING_OVERHANG * top.place.height
     headings = [""] * len(columns)
-    rows = [
-        r for r in page.rows[max(top.found.line - 5, 0) : top.found.line] if top.place.y - r.y < 6 * r.height
-    ]
-    left, right = top.place.right, columns[-1].right + 3 * top.place.height
     for row in rows:
         cells = [cell for cell in row.cells if cell.right > left and cell.left < right]
-        named = sum(value_in("register", cell.said) in ("demand", "energy") for cell in cells)
-        spans = named > 1 and len(cells) < len(columns) and row is not rows[-1]
-        for at, column in enumerate(columns):
-            over = [max(cells, key=column.overlap)] if spans else [c for c in cells if c.overlap(column) > 0]
-            if not spans and over and sum(over[0].overlap(other) > 0 for other in columns) > 1:
-                over = [word for word in row.words if word.overlap(column) > 0]  # headings that touch
-            headings[at] += "".join(f" {word.said}" for word in over)
+        quantities_named = sum(value_in("register", cell.plain) in ("demand", "energy") for cell in cells)
+        spans_columns = quantities_named > 1 and len(cells) < len(columns) and row is not rows[-1]
+        for index, column in enumerate(columns):
+            over = (
+                [max(cells, key=column.overlap)]
+                if spans_columns
+                else _words_over(column, columns, row, cells)
+            )
+            headings[index] += "".join(f" {word.plain}" for word in over)
     return headings
 
 
-def _numbers_beside(page: Page, month: _Month, reach: float) -> list[Number]:
-    """Figures may be set a little higher or lower than their month, and so fall in the next row."""
-    place, line = month.place, month.found.line
-    near = [row for row in page.rows[max(line - 1, 0) : line + 2] if abs(row.y - place.y) < reach]
-    words = (
-        month.found.after
-        if len(near) < 2
-        else sorted(w for r in near for w in r.words if w.left > place.right)
-    )
-    return leading_numbers(words)
+def _numbers_beside(page: Page, month: _Month, pitch: float) -> list[Number]:
+    """The numbers to the right of a month, in a table whose months are `pitch` apart.
+
+    Figures may be set a little higher or lower than their month, and so fall in the next row.
+    """
+    place = month.place
+    reach = min(_MOST_OFF_PITCH * pitch, _MOST_OFF_LEVEL * place.height)
+    near = [row for row in page.rows_around(month.hit.row_index, 1) if abs(row.y - place.y) < reach]
+    if len(near) < 2:
+        return leading_numbers(month.hit.words_after)
+    return leading_numbers(sorted(word for row in near for word in row.words if word.left > place.right))
 
 
-def _down(page: Page, run: Sequence[_Month]) -> list[Series]:
+def _series_down(page: Page, run: Sequence[_Month]) -> list[Series]:
+    """The columns of numbers beside months that run down a page."""
     pitch = min(abs(after.place.y - before.place.y) for before, after in pairwise(run))
-    rows = [_numbers_beside(page, month, min(0.45 * pitch, 0.7 * month.place.height)) for month in run]
-    counts = [len(row) for row in rows]
-    usual = max(counts, key=lambda count: (count > 0, counts.count(count), count))
-    model = rows[counts.index(usual)]
-    if not model:
+    rows = [_numbers_beside(page, month, pitch) for month in run]
+    # The columns are those of the first row that has the commonest count of numbers.
+    counts = [len(row) for row in rows if row]
+    if not counts:
         return []
-    columns = [number.word for number in model]
+    usual_count = max(counts, key=lambda count: (counts.count(count), count))
+    columns = [number.word for number in next(row for row in rows if len(row) == usual_count)]
     values: list[dict[int, float]] = [{} for _ in columns]
-    for back, row in enumerate(rows):
-        for at, column in enumerate(columns):
+    for before_newest, row in enumerate(rows):
+        for index, column in enumerate(columns):
             # A number at the end of its bar is in no column, so a full row goes by its order.
-            if number := row[at] if len(row) == usual else in_column(row, column):
-                values[at][back] = number.value
+            number = row[index] if len(row) == usual_count else in_column(row, column)
+            if number:
+                values[index][before_newest] = number.value
     top = min(run[0], run[-1], key=lambda month: month.place.y)
     return list(map(Series, _headings(page, top, columns), values))
 
 
-def _across(page: Page, run: Sequence[_Month]) -> Iterator[Series]:
+def _series_across(page: Page, run: Sequence[_Month]) -> Iterator[Series]:
+    """The named rows of numbers under months that run across a page."""
     places = sorted(month.place for month in run)
-    backs = range(len(run)) if places[0] is run[0].place else range(len(run) - 1, -1, -1)
+    leftmost = places[0]
+    before_newest = list(range(len(run)))  # for each place, from the left
+    if leftmost is not run[0].place:
+        before_newest.reverse()
     pitch = min(after.left - before.left for before, after in pairwise(places))
-    last_y, start = places[0].y, places[0].left - pitch / 4
-    for row in page.rows[run[0].found.line + 1 :]:
-        if row.y - last_y > 5 * places[0].height:
+    figures_left = leftmost.left - pitch / 4
+    last_y = leftmost.y
+    for row in page.rows[run[0].hit.row_index + 1 :]:
+        if row.y - last_y > _WIDEST_GAP * leftmost.height:
             return
-        numbers = leading_numbers(word for word in row.words if word.left + word.right > 2 * start)
-        name = " ".join(word.said for word in row.words if word.right < start and word.said[0].isalpha())
+        numbers = leading_numbers(word for word in row.words if (word.left + word.right) / 2 > figures_left)
+        name = " ".join(
+            word.plain for word in row.words if word.right < figures_left and word.plain[0].isalpha()
+        )
         if name and numbers:
             last_y = row.y
-            if len(numbers) == len(run):
-                yield Series(name, {back: n.value for back, n in zip(backs, numbers, strict=True)})
-            else:
-                found = ((back, in_column(numbers, place)) for back, place in zip(backs, places, strict=True))
-                yield Series(name, {back: number.value for back, number in found if number})
+            in_order = (
+                numbers if len(numbers) == len(run) else [in_column(numbers, place) for place in places]
+            )
+            by_month = zip(before_newest, in_order, strict=True)
+            yield Series(name, {before: number.value for before, number in by_month if number})
 
 
 def histories_of(pages: Sequence[Page]) -> Iterator[History]:
+    """Every table of consecutive months on an invoice's pages."""
     for page in pages:
         months = _months_on(page)
         if len(months) < _FEWEST_MONTHS:
             continue
         for run in _runs(months, across=False):
-            yield History(run[0].month, run[0].year, _down(page, run))
+            yield History(run[0].month, run[0].year, _series_down(page, run))
         for run in _runs(months, across=True):
-            yield History(run[0].month, run[0].year, list(_across(page, run)))
+            yield History(run[0].month, run[0].year, list(_series_across(page, run)))

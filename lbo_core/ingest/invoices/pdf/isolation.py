@@ -22,11 +22,13 @@ WORKERS = min(os.cpu_count() or 1, 4)  # each takes about 50 MB
 _START = (
     "import sys; sys.path[:] = sys.argv[1:]; from lbo_core.ingest.invoices.pdf.worker import serve; serve()"
 )
-_places = threading.BoundedSemaphore(WORKERS)  # for all of a server's visitors
+_free_workers = threading.BoundedSemaphore(WORKERS)  # for all of a server's visitors
 _idle: list["_Worker"] = []
 
 
 class _Worker:
+    """A process that reads PDFs, as its parent sees it."""
+
     def __init__(self) -> None:
         self.process = subprocess.Popen(
             [sys.executable, "-c", _START, *map(str, sys.path)],
@@ -36,7 +38,7 @@ class _Worker:
         )
 
     def ask(self, content: bytes, page: int | None) -> object:
-        """The reply, or None if the process ended instead."""
+        """Sends a PDF to the worker and waits for its reply, which is None if the process ended instead."""
         requests, replies = self.process.stdin, self.process.stdout
         if requests and replies:
             with suppress(OSError, EOFError, pickle.UnpicklingError):
@@ -53,24 +55,32 @@ class _Worker:
 
 @atexit.register
 def end_idle_workers() -> None:
+    """Ends the PDF worker processes that are waiting for work."""
     while worker := _take_idle():
         worker.end()
 
 
 def _take_idle() -> _Worker | None:
+    """Takes a waiting worker, if there is one. A single `pop` is safe among threads."""
     try:
         return _idle.pop()
     except IndexError:
         return None
 
 
-def _asked(content: bytes, page: int | None) -> object:
+def _ask_a_worker(content: bytes, page: int | None) -> object:
+    """Has a worker read a PDF, or draw one of its pages, and gives the reply. It is None after a crash.
+
+    If a worker that was used before gives no reply, a new one is tried: the old one may have left for want
+    of work, or been harmed by an earlier file.
+    """
     if len(content) > limits.MOST_MB * 10**6:
         return Document(problems=(notice("pdf_too_large", size_mb=len(content) / 1e6, most=limits.MOST_MB),))
-    with _places:
-        # A used worker may have left for want of work, or been harmed by an earlier file.
+    with _free_workers:
         for used in (_take_idle(), None):
-            worker, reply, start_s = used or _Worker(), None, time.monotonic()
+            worker = used or _Worker()
+            start_s = time.monotonic()
+            reply = None
             try:
                 reply = worker.ask(content, page)
             finally:
@@ -88,8 +98,8 @@ def _asked(content: bytes, page: int | None) -> object:
 
 
 def read_pdf(content: bytes) -> Document:
-    """A PDF's invoices, or why it is refused. Any thread may call this."""
-    reply = _asked(content, None)
+    """Reads a PDF's invoices in a worker process, or says why it is refused. Any thread may call this."""
+    reply = _ask_a_worker(content, None)
     if isinstance(reply, Exception):
         logging.getLogger(__name__).error("A PDF could not be read\n%s", reply)
         return Document(problems=(notice("pdf_failed"),))
@@ -97,5 +107,6 @@ def read_pdf(content: bytes) -> Document:
 
 
 def draw_page(content: bytes, page: int) -> bytes | None:
-    reply = _asked(content, page)
+    """Draws a PDF's page as a PNG in a worker process, or gives None if it cannot be drawn."""
+    reply = _ask_a_worker(content, page)
     return reply if isinstance(reply, bytes) else None

@@ -1,112 +1,125 @@
-"""Turns the table's lines into items: what each charges for, its net price and its ICMS."""
+"""Turns the lines of an invoice's table into items: what each charges for, its net price and its ICMS."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
 
-from lbo_core.ingest.cells.words import folded
-from lbo_core.ingest.invoices.pdf.columns import DEAREST_BRL_KWH, holds
+from lbo_core.ingest.invoices.pdf.columns import DEAREST_BRL_KWH, product_holds
 from lbo_core.ingest.invoices.pdf.figures import Number, in_column
 from lbo_core.ingest.invoices.pdf.page import Word
+from lbo_core.ingest.invoices.pdf.personal_data import heading_phrases, impersonal
 from lbo_core.ingest.invoices.pdf.table import Line
 from lbo_core.ingest.invoices.pdf.taxes import is_share
 from lbo_core.ingest.invoices.pdf.totals import Bill
-from lbo_core.ingest.invoices.wording import Meaning, label, meaning_of, value_in
-from lbo_core.model.bills import NOT_FOR_SUPPLY, Item
+from lbo_core.ingest.invoices.wording import Meaning, label, meaning_of
+from lbo_core.model.bills import NOT_FOR_SUPPLY, Item, items_of
 from lbo_core.model.notice import Notice, notice
 
 # Without their quantity these would leave the invoice's kWh or kW short.
-_COUNTED = ("energy", "demand", "unused_demand", "overrun")
-_PERSONAL = re.compile(r"(?i)\b(?:cpf|cnpj|nome|titular|endere.o|rua|avenida)\b.*|[\d*][\d*./-]{9,}[\d*]")
-_CODE = re.compile(r"^\(\w\w\)")  # which may spell a period or a part by chance
+_NEED_A_QUANTITY = ("energy", "demand", "unused_demand", "overrun")
+_LEADING_CODE = re.compile(r"^\(\w\w\)")  # such as "(0E)", which may spell a period or a part by chance
+_SAMPLED_LINES = 8  # from which a column is recognised
+# A net price is between these shares of its gross price.
 _LOWEST_NET_SHARE = 0.55
-_NAME_LETTERS = 12
+_HIGHEST_NET_SHARE = 1.02
+_SMALL_AMOUNT_BRL = 2  # a line of no more is not used to find the column of ICMS
+_UNTAXED_PRICE_SHARE = 0.95  # demand priced below this share of the dearest is taken to bear no ICMS
 
 
 def _column_where(lines: Sequence[Line], fits: Callable[[Line, Number], bool]) -> Word | None:
-    """The column in which most lines have a number that fits."""
-    fitting = [number for line in lines[:8] for number in line.others if fits(line, number)]
-    return max(
-        (number.word for number in sorted(fitting, key=lambda number: -number.decimals)),
-        key=lambda word: sum(
-            word.left < other.word.right and word.right > other.word.left for other in fitting
-        ),
-        default=None,
-    )
+    """The column in which most of a table's first lines have a number that passes a test.
+
+    In a tie, the column with most decimals wins.
+    """
+    fitting = [number for line in lines[:_SAMPLED_LINES] for number in line.others if fits(line, number)]
+    words = [number.word for number in sorted(fitting, key=lambda number: -number.decimals)]
+
+    def count_in_column(word: Word) -> int:
+        return sum(word.left < other.right and word.right > other.left for other in words)
+
+    return max(words, key=count_in_column, default=None)
 
 
 def _could_be_net(line: Line, number: Number) -> bool:
+    """Whether a number is of the right size to be a line's price without tax."""
     gross_brl = abs(line.price.value) if line.price else 0
-    return _LOWEST_NET_SHARE * gross_brl < abs(number.value) <= 1.02 * gross_brl
+    return _LOWEST_NET_SHARE * gross_brl < abs(number.value) <= _HIGHEST_NET_SHARE * gross_brl
 
 
-def _impersonal(description: str, heading: Sequence[str]) -> str | None:
-    """Without tax numbers, and cut at any phrase of the invoice's heading, where the name and address are."""
-    said = folded(description)
-    for phrase in heading:
-        # A long name may be cut short at the column's edge.
-        if (at := said.find(phrase[:_NAME_LETTERS])) >= 0 and not value_in("charge", phrase[:_NAME_LETTERS]):
-            description, said = description[:at], said[:at]
-    return _PERSONAL.sub("", description).strip(" -:")[:120] or None
+def _net_price_column(lines: Sequence[Line]) -> Word | None:
+    """The column of a table that holds the prices without tax, which have four decimals or more."""
+    priced = [line for line in lines if line.price and line.price.value]
+    return _column_where(priced, lambda line, number: number.decimals >= 4 and _could_be_net(line, number))
 
 
-def _heading(bill: Bill) -> list[str]:
-    """The phrases over the table, without their labels."""
-    table = bill.tables[0]
-    cells = (
-        cell for row in table.page.rows[: table.first] for cell in row.said.split("\t") if len(cell) < 90
+def _icms_column(lines: Sequence[Line], icms_pct: float | None) -> Word | None:
+    """The column of a table that holds each line's ICMS, which is its amount × the rate."""
+    if not icms_pct:
+        return None
+    return _column_where(
+        [line for line in lines if abs(line.amount.value) > _SMALL_AMOUNT_BRL],
+        lambda line, number: number.decimals <= 2 and is_share(line.amount.value, icms_pct, number.value),
     )
-    phrases = (cell.rpartition(":")[2].strip() for cell in cells)
-    return [phrase for phrase in phrases if len(phrase) > 7 and " " in phrase]
+
+
+def _scale(line: Line) -> int:
+    """The number of kW or kWh in a line's unit: 1000 for MW and MWh, and otherwise 1."""
+    return 1000 if line.unit.startswith("m") else 1
 
 
 def _meaning(line: Line) -> Meaning:
-    """By the words, corrected by the sign, the unit and the size of the price."""
-    meaning = meaning_of(_CODE.sub("", line.description))
-    charge, price_brl = meaning.charge, abs(line.price.value) / _scale(line) if line.price else 0
+    """What a line charges for: what its words say, corrected by its sign, its unit and its price."""
+    meaning = meaning_of(_LEADING_CODE.sub("", line.description))
+    charge = meaning.charge
+    price_brl = abs(line.price.value) / _scale(line) if line.price else 0
     if line.amount.value > 0 and charge == "offset_credit":
         charge = "offset_charge"
     elif line.amount.value < 0 and charge == "energy" and label("credit").search(line.description.lower()):
         charge = "offset_credit"
-    elif line.amount.value < 0 and charge in (*_COUNTED, "minimum"):
+    elif line.amount.value < 0 and charge in (*_NEED_A_QUANTITY, "minimum"):
         charge = None if line.quantity and line.quantity.value else "refund"
     elif charge == "energy" and price_brl > DEAREST_BRL_KWH:
         return Meaning("demand" if line.unit in ("kw", "mw") else None, meaning.period, None)
     return meaning._replace(charge=charge)
 
 
-def _scale(line: Line) -> int:
-    return 1000 if line.unit.startswith("m") else 1
+def _icms_brl(line: Line, icms_column: Word | None) -> float | None:
+    """The ICMS that a line prints, with the sign of its amount."""
+    tax = in_column(line.others, icms_column)
+    if tax is None:
+        return None
+    return -abs(tax.value) if line.amount.value < 0 and tax.value else abs(tax.value)
 
 
-def _item_of(line: Line, description: str | None, net: Word | None, icms: Word | None) -> Item:
-    named, period, part = _meaning(line)
-    charge = named or "other"
-    tax = in_column(line.others, icms)
-    icms_brl = None if tax is None else abs(tax.value) * (-1 if line.amount.value < 0 and tax.value else 1)
-    item = Item(description, charge, line.amount.value, period, part, icms_brl=icms_brl)
+def _item_of(line: Line, description: str | None, net_column: Word | None, icms_column: Word | None) -> Item:
+    """The item that a line gives, with its quantity and prices for a kW or a kWh where they make sense."""
+    known_charge, period, part = _meaning(line)
+    charge = known_charge or "other"
+    item = Item(description, charge, line.amount.value, period, part, icms_brl=_icms_brl(line, icms_column))
     if charge in NOT_FOR_SUPPLY:
         item = item._replace(billed_period=None, tariff_part=None)
     if not line.quantity or (line.amount.value and not line.quantity.value):
         return item
-    quantity = round(abs(line.quantity.value) * _scale(line), 6)
+    scale = _scale(line)
+    quantity = round(abs(line.quantity.value) * scale, 6)
     if not line.price:
         return item if charge in NOT_FOR_SUPPLY else item._replace(billed_quantity=quantity)
-    if charge in NOT_FOR_SUPPLY and not holds(line.quantity, line.price, line.amount):
+    if charge in NOT_FOR_SUPPLY and not product_holds(line.quantity, line.price, line.amount):
         return item
-    net_price = in_column(line.others, net)
-    net_brl = abs(net_price.value) / _scale(line) if net_price and _could_be_net(line, net_price) else None
+    net_price = in_column(line.others, net_column)
     return item._replace(
         billed_quantity=quantity,
-        gross_price_brl=abs(line.price.value) / _scale(line),
-        net_price_brl=net_brl,
+        gross_price_brl=abs(line.price.value) / scale,
+        net_price_brl=abs(net_price.value) / scale if net_price and _could_be_net(line, net_price) else None,
     )
 
 
-def _faults(line: Line, item: Item, *, of_credits: bool) -> Iterator[Notice]:
-    quantity, price, name = line.quantity, line.price, item.description or ""
+def _faults(line: Line, item: Item, *, has_credits: bool) -> Iterator[Notice]:
+    """The problem with a line whose arithmetic fails, whose charge is unknown or whose price is missing."""
+    quantity, price = line.quantity, line.price
+    name = item.description or ""
     charge = _meaning(line).charge
     if quantity and price and (quantity.value or price.value) and charge not in NOT_FOR_SUPPLY:
-        if not holds(quantity, price, line.amount, of_credits=of_credits):
+        if not product_holds(quantity, price, line.amount, has_credits=has_credits):
             yield notice(
                 "item_does_not_hold",
                 item=name,
@@ -116,70 +129,70 @@ def _faults(line: Line, item: Item, *, of_credits: bool) -> Iterator[Notice]:
             )
         elif charge is None and item.amount_brl and abs(quantity.value) != 1:
             yield notice("item_unknown", item=name)
-    elif charge in _COUNTED and item.amount_brl:
+    elif charge in _NEED_A_QUANTITY and item.amount_brl:
         yield notice("item_unpriced", item=name)
 
 
-def _sum_of(items: Sequence[Item]) -> float:
+def _total_quantity(items: Sequence[Item]) -> float:
     return sum(item.billed_quantity or 0 for item in items)
 
 
-def _with_parts(items: list[Item]) -> list[Item]:
-    """Where only one of TE and TUSD is named, rows that repeat its kWh are the other."""
+def _with_other_parts(items: list[Item]) -> list[Item]:
+    """Marks items as TE or TUSD where only the other part is named, and they repeat its kWh."""
     for charge, period in {(item.charge, item.billed_period) for item in items if item.tariff_part}:
-        rows = [item for item in items if (item.charge, item.billed_period) == (charge, period)]
-        unnamed = [row for row in rows if not row.tariff_part]
-        parts = {row.tariff_part for row in rows} - {None}
-        if len(parts) == 1 and abs(2 * _sum_of(unnamed) - _sum_of(rows)) < 1:
-            other = "tusd" if "te" in parts else "te"
-            items = [item._replace(tariff_part=other) if item in unnamed else item for item in items]
-    return [_credit_with_part(item, items) if item.charge == "offset_credit" else item for item in items]
+        alike = items_of(items, charge, period=period)
+        unnamed = [item for item in alike if not item.tariff_part]
+        named_parts = {item.tariff_part for item in alike} - {None}
+        are_half_the_kwh = abs(2 * _total_quantity(unnamed) - _total_quantity(alike)) < 1
+        if len(named_parts) == 1 and are_half_the_kwh:
+            other_part = "tusd" if "te" in named_parts else "te"
+            items = [item._replace(tariff_part=other_part) if item in unnamed else item for item in items]
+    return items
 
 
 def _credit_with_part(credit: Item, items: Sequence[Item]) -> Item:
-    """A credit that names no part is of TE, of TUSD or of both, whichever is nearest in price."""
-    energy = (item for item in items if (item.charge, item.billed_period) == ("energy", credit.billed_period))
+    """Marks a credit that names no part as TE, TUSD or both, whichever is nearest to it in price."""
     price_brl = credit.net_price_brl or credit.gross_price_brl
-    prices = {
-        i.tariff_part: (credit.net_price_brl and i.net_price_brl) or i.gross_price_brl or 0 for i in energy
-    }
-    if credit.tariff_part or not price_brl or prices.keys() != {"te", "tusd"}:
+    if credit.tariff_part or not price_brl:
         return credit
-    prices[None] = sum(prices.values())
-    return credit._replace(tariff_part=min(prices, key=lambda part: abs(prices[part] - price_brl)))
+    prices_brl = {}
+    for item in items_of(items, "energy", period=credit.billed_period):
+        net_brl = item.net_price_brl if credit.net_price_brl else None  # like is compared with like
+        prices_brl[item.tariff_part] = net_brl or item.gross_price_brl or 0
+    if prices_brl.keys() != {"te", "tusd"}:
+        return credit
+    prices_brl[None] = sum(prices_brl.values())
+    return credit._replace(tariff_part=min(prices_brl, key=lambda part: abs(prices_brl[part] - price_brl)))
 
 
 def _with_unused_demand(items: list[Item]) -> list[Item]:
-    """A second row of demand, at a lower price for want of ICMS, is the part that was not used."""
-    dearest: dict[str | None, Item] = {}
-    for item in sorted(items, key=lambda item: item.gross_price_brl or 0):
-        if item.charge == "demand":
-            dearest[item.billed_period] = item
+    """Marks as unused demand a second item for demand, which has a lower price for want of ICMS."""
+    cheapest_first = sorted(items_of(items, "demand"), key=lambda item: item.gross_price_brl or 0)
+    dearest_by_period = {item.billed_period: item for item in cheapest_first}
 
     def is_unused(item: Item) -> bool:
-        taxed = dearest[item.billed_period]
-        cheaper = (item.gross_price_brl or 0) < 0.95 * (taxed.gross_price_brl or 0)
-        return cheaper and not item.icms_brl and item.net_price_brl == taxed.net_price_brl
+        if item.charge != "demand":
+            return False
+        taxed = dearest_by_period[item.billed_period]
+        is_cheaper = (item.gross_price_brl or 0) < _UNTAXED_PRICE_SHARE * (taxed.gross_price_brl or 0)
+        return is_cheaper and not item.icms_brl and item.net_price_brl == taxed.net_price_brl
 
-    return [i._replace(charge="unused_demand") if i.charge == "demand" and is_unused(i) else i for i in items]
+    return [item._replace(charge="unused_demand") if is_unused(item) else item for item in items]
 
 
-def items_of(bill: Bill, icms_pct: float | None) -> tuple[list[Item], list[Notice]]:
-    """The items, and what is wrong with any."""
+def read_items(bill: Bill, icms_pct: float | None) -> tuple[list[Item], list[Notice]]:
+    """An invoice's items, one for each line of its table, and the problems with any of them."""
     lines = bill.lines
     if not lines:
         return [], []
-    priced = [line for line in lines if line.price and line.price.value]
-    net = _column_where(priced, lambda line, number: number.decimals >= 4 and _could_be_net(line, number))
-    icms = _column_where(
-        [line for line in lines if icms_pct and abs(line.amount.value) > 2],
-        lambda line, number: (
-            number.decimals <= 2 and is_share(line.amount.value, icms_pct or 0, number.value)
-        ),
-    )
-    heading = _heading(bill)
-    items = [_item_of(line, _impersonal(line.description, heading), net, icms) for line in lines]
-    of_credits = any(item.charge == "offset_credit" for item in items)
-    pairs = zip(lines, items, strict=True)
-    faults = [fault for line, item in pairs for fault in _faults(line, item, of_credits=of_credits)]
-    return _with_unused_demand(_with_parts(items)), faults
+    net_column = _net_price_column(lines)
+    icms_column = _icms_column(lines, icms_pct)
+    heading = heading_phrases(bill.tables[0])
+    items = [_item_of(line, impersonal(line.description, heading), net_column, icms_column) for line in lines]
+    has_credits = bool(items_of(items, "offset_credit"))
+    faults: list[Notice] = []
+    for line, item in zip(lines, items, strict=True):
+        faults += _faults(line, item, has_credits=has_credits)
+    items = _with_other_parts(items)
+    items = [_credit_with_part(item, items) if item.charge == "offset_credit" else item for item in items]
+    return _with_unused_demand(items), faults

@@ -1,4 +1,4 @@
-"""The most that one PDF may ask for."""
+"""The limits on the size of a PDF, and on the time and the memory that reading it may take."""
 
 MOST_MB = 25
 MOST_PAGES = 300

@@ -1,135 +1,177 @@
-"""The meter's registers: rows where (current − previous reading) × constant = quantity."""
+"""Reads the meter's table on an invoice: rows where (current − previous reading) × constant = quantity."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from lbo_core.ingest.invoices.pdf.figures import Number, in_column, parsed
-from lbo_core.ingest.invoices.pdf.page import Page, Row
+from lbo_core.ingest.invoices.pdf.figures import Number, in_column, parse_number
+from lbo_core.ingest.invoices.pdf.page import Page, Row, Word
 from lbo_core.ingest.invoices.wording import label, value_in
 
-LOSS_FACTORS = (1.0, 1.025, 1.01)  # none, below 69 kV, and from 69 kV up
+TRANSFORMER_FACTORS = (1.025, 1.01)  # for the transformer's loss: below 69 kV, and from 69 kV up
 
-_FIGURES = re.compile(r"[ \t]\d[\d.,]*[ \t]\d[\d.,]*[ \t]\d.*")
+_THREE_NUMBERS = re.compile(r"[ \t]\d[\d.,]*[ \t]\d[\d.,]*[ \t]\d.*")  # and the rest of their row
 _MOST_NUMBERS = 7  # a longer row runs on into the history
+_MOST_NAME_WORDS = 12
+_TALLEST_TABLE = 25  # in heights of its letters
+_MOST_READING_DIGITS = 6  # a longer whole number at the start of a row is the meter's own
+_SMALL_QUANTITY = 50  # up to this, rounding may hide whether a loss was added
+_FEW_KWH = 9  # so few do not identify a column
 
 
 class Register(NamedTuple):
-    """A row that names what a meter counts, with the numbers after it."""
+    """A row of an invoice that names something that a meter counts, with the numbers after that name."""
 
     measures: str  # such as energy, demand or corrected
     period: str | None  # as printed, so perhaps `reserved`
-    numbers: list[Number]
+    numbers: list[Number]  # at least three
     page: int
 
-    def is_under(self, other: "Register") -> bool:
-        """Whether the two are rows of one table."""
-        mine, theirs = self.numbers[2].word, other.numbers[2].word
-        aligned = any(number.word.overlap(theirs) > 0 for number in self.numbers)
-        return aligned and abs(mine.y - theirs.y) < 25 * mine.height
+    def shares_table_with(self, other: "Register") -> bool:
+        """Whether two registers are rows of one table: on one page, near each other and aligned."""
+        third, others_third = self.numbers[2].word, other.numbers[2].word
+        is_aligned = any(number.word.overlap(others_third) > 0 for number in self.numbers)
+        is_near = abs(third.y - others_third.y) < _TALLEST_TABLE * third.height
+        return self.page == other.page and is_aligned and is_near
 
 
 class Reading(NamedTuple):
-    """What a register's arithmetic shows."""
+    """The quantity that one row of the meter's table gives, by its arithmetic and as printed."""
 
     counted: float  # by the readings and the constant, with the loss if the result has it
     printed: float  # the row's result: less, where credits were taken off
-    loss_factor: float | None
+    loss_factor: float | None  # that the result includes, where that can be told
 
 
 class Readings(NamedTuple):
-    """Those of one quantity."""
+    """The meter's readings of one quantity, such as energy or demand, in each period of the day."""
 
     by_period: dict[str | None, list[Reading]]
     failing: set[str | None]  # the periods of rows in the same table whose arithmetic fails
 
 
-def _registers_in(row: Row, page: int) -> Iterator[Register]:
-    """Each name with its numbers. The meter's own code, or a reading's date, may come between."""
+def _names_and_numbers(row: Row) -> Iterator[tuple[list[str], list[Number]]]:
+    """Divides a row into runs of words, each with the numbers that follow it.
+
+    A dash, the meter's own code or a reading's date may come among the numbers, and is passed over.
+    """
     name: list[str] = []
     numbers: list[Number] = []
-    for word in (*row.words, None):
-        if word and (number := parsed(word.said)):
+    for word in row.words:
+        if number := parse_number(word.plain):
             numbers.append(Number(*number, word))
-        elif word is None or not (word.said == "-" or word.said[-1].isdigit()):
-            if len(numbers) >= 3 and (measures := value_in("register", said := " ".join(name[-12:]))):
-                yield Register(measures, value_in("period", said), numbers, page)
+        elif word.plain != "-" and not word.plain[-1].isdigit():
             if numbers:
+                yield name, numbers
                 name, numbers = [], []
-            name.append(word.text if word else "")
+            name.append(word.text)
+    yield name, numbers
+
+
+def _registers_in(row: Row, page_number: int) -> Iterator[Register]:
+    """The registers in one row: each name of something that a meter counts, with three numbers or more."""
+    for words, numbers in _names_and_numbers(row):
+        name = " ".join(words[-_MOST_NAME_WORDS:])
+        if len(numbers) >= 3 and (measures := value_in("register", name)):
+            yield Register(measures, value_in("period", name), numbers, page_number)
 
 
 def registers_of(pages: Sequence[Page], item_rows: Collection[Row]) -> list[Register]:
-    rows = ((found.row, page.number) for page in pages for found in page.find(_FIGURES))
-    return [
-        register
-        for row, number in rows
-        if row not in item_rows and label("register").search(row.said)
-        for register in _registers_in(row, number)
-    ]
+    """Every row of an invoice that may be from its meter's table. The rows of its items are left out."""
+    registers: list[Register] = []
+    for page in pages:
+        for hit in page.find(_THREE_NUMBERS):
+            if hit.row not in item_rows and label("register").search(hit.row.plain):
+                registers += _registers_in(hit.row, page.number)
+    return registers
 
 
-def _is_rounded(exact: float, printed: Number) -> bool:
-    return abs(exact - printed.value) <= 1.01 * 10.0 ** -min(printed.decimals, 2) * (1 if exact % 1 else 0.5)
+def _rounds_to(exact: float, printed: Number) -> bool:
+    """Whether a printed number is an exact one, rounded or cut to its decimals, of which two count."""
+    last_place = 1.01 * 10.0 ** -min(printed.decimals, 2)  # with a margin for floating point
+    allowed = last_place if exact % 1 else last_place / 2
+    return abs(exact - printed.value) <= allowed
 
 
-def _reading(numbers: Sequence[Number], *, is_energy: bool) -> Reading | None:
-    """A meter of demand may be reset, so that one reading is all."""
+def _reading_in(numbers: Sequence[Number], *, is_energy: bool) -> Reading | None:
+    """The reading in a row of two meter readings, a constant and results, if its arithmetic holds.
+
+    One result must be (current − previous) × constant × loss factor. A meter of demand may be reset each
+    month, so that either reading alone may stand for the difference.
+    """
     first, second, constant, *results = numbers
-    steps = [abs(second.value - first.value), *(() if is_energy else (second.value, first.value))]
-    if not results:  # no constant is printed
-        return Reading(steps[0], steps[0], None) if is_energy and steps[0] == constant.value else None
-    for factor, (at, step), result in product(LOSS_FACTORS, enumerate(steps), results):
-        # A zero may be the column of losses, or a reading that was reset.
-        is_result = result.value or (at == 0 and not any(other.value for other in results))
-        if constant.value > 0 and is_result and _is_rounded(step * constant.value * factor, result):
-            return Reading(result.value, result.value, factor if step * constant.value > 50 else None)
+    difference = abs(second.value - first.value)
+    if not results:  # no constant is printed, so the third number is the result
+        return Reading(difference, difference, None) if is_energy and difference == constant.value else None
+    steps = [difference] if is_energy else [difference, second.value, first.value]
+    nonzero_results = [result for result in results if result.value]
+    if not nonzero_results:  # a zero may be the column of losses, or a reading that was reset
+        steps = [difference]
+    for factor, step, result in product((1.0, *TRANSFORMER_FACTORS), steps, nonzero_results or results):
+        without_loss = step * constant.value
+        if constant.value > 0 and _rounds_to(without_loss * factor, result):
+            return Reading(result.value, result.value, factor if without_loss > _SMALL_QUANTITY else None)
+    # The result may be what was left after credits. A constant with many decimals shows that this is a meter.
     counted = round((second.value - first.value) * constant.value, 4)
     if is_energy and constant.decimals >= 3 and 0 <= results[-1].value < counted:
         return Reading(counted, results[-1].value, None)
     return None
 
 
-def reading_of(register: Register) -> Reading | None:
-    """None unless the row has readings, which may come after the meter's number."""
+def _reading_of(register: Register) -> Reading | None:
+    """The reading that a register's numbers give, or None if they are not readings that hold."""
     numbers = register.numbers
-    if len(numbers) > 4 and numbers[0].word.said.isdigit() and len(numbers[0].word.said) > 6:
+    first_text = numbers[0].word.plain
+    if len(numbers) > 4 and first_text.isdigit() and len(first_text) > _MOST_READING_DIGITS:
         numbers = numbers[1:]
-    return (
-        _reading(numbers, is_energy=register.measures == "energy") if len(numbers) <= _MOST_NUMBERS else None
-    )
+    if len(numbers) > _MOST_NUMBERS:
+        return None
+    return _reading_in(numbers, is_energy=register.measures == "energy")
 
 
 def readings_of(registers: Sequence[Register], measures: str) -> Readings:
-    """From the first page on which any holds. A meter that was replaced gives two in a period."""
-    wanted = [(register, reading_of(register)) for register in registers if register.measures == measures]
-    first = next((register for register, reading in wanted if reading), None)
-    found = Readings({}, set())
-    for register, reading in wanted:
-        if first and register.page == first.page and register.is_under(first):
-            if reading is None:
-                found.failing.add(register.period)
-            elif reading not in found.by_period.setdefault(register.period, []):
-                found.by_period[register.period].append(reading)
-    return found
+    """The meter's readings of one quantity, from the first table in which a row for it holds.
+
+    A meter that was replaced gives two readings in a period.
+    """
+    rows = [(register, _reading_of(register)) for register in registers if register.measures == measures]
+    first_holding = next((register for register, reading in rows if reading), None)
+    readings = Readings(by_period={}, failing=set())
+    for register, reading in rows:
+        if not (first_holding and register.shares_table_with(first_holding)):
+            continue
+        if reading is None:
+            readings.failing.add(register.period)
+        elif reading not in readings.by_period.setdefault(register.period, []):
+            readings.by_period[register.period].append(reading)
+    return readings
 
 
-def beside_energy(
+def _column_of_billed_kwh(register: Register, billed_kwh: Mapping[str | None, float]) -> Word | None:
+    """The place in a register of energy that shows the kWh billed for its period, if any does."""
+    kwh = billed_kwh.get(register.period)
+    if register.measures != "energy" or not kwh or kwh <= _FEW_KWH:
+        return None
+    return next((number.word for number in register.numbers if abs(number.value - kwh) <= 1), None)
+
+
+def demands_beside_energy(
     registers: Sequence[Register], billed_kwh: Mapping[str | None, float]
 ) -> Iterator[tuple[str | None, float]]:
-    """Where constants are not in the rows, the demands are in the column that holds the billed kWh."""
-    for register in registers:
-        kwh = billed_kwh.get(register.period) if register.measures == "energy" else None
-        column = next((n.word for n in register.numbers if kwh and kwh > 9 and abs(n.value - kwh) <= 1), None)
-        if column:
-            for other in registers:
-                near = other.page == register.page and other.is_under(register)
-                if (
-                    other.measures == "demand"
-                    and other.period
-                    and near
-                    and (number := in_column(other.numbers, column))
-                ):
-                    yield other.period, number.value
-            return
+    """Each period's measured kW, from the column of the meter's table that holds the billed kWh.
+
+    This is for a table whose rows lack the constants, and so cannot be checked by their arithmetic.
+    """
+    for energy_row in registers:
+        if not (column := _column_of_billed_kwh(energy_row, billed_kwh)):
+            continue
+        for register in registers:
+            is_demand = register.measures == "demand" and register.period is not None
+            if (
+                is_demand
+                and register.shares_table_with(energy_row)
+                and (kw := in_column(register.numbers, column))
+            ):
+                yield register.period, kw.value
+        return

@@ -1,143 +1,186 @@
-"""A page as rows of words with their places, in points, with y growing downwards."""
+"""A PDF's page as rows of words, and the ways to search it for a label and the value beside it.
+
+Places are in points, with y growing downwards. A row is divided into cells by gaps wider than a space.
+Searches run on `plain` text, which is in lower case and has no accents.
+"""
 
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
-from operator import itemgetter
+from operator import attrgetter
 from typing import NamedTuple
 
-_CELL_GAP = 0.75  # of the letters' height: anything wider is more than a space
-_ROW_SPREAD = 0.45  # of the letters' height
+# These are in heights of the letters.
+CELL_GAP = 0.75  # anything wider is more than a space
+_ROW_SPREAD = 0.45  # how far from level the words of one row may be
+_UNDER_REACH = 3  # how far under its label a value may be, by the taller of the two
+_UNDER_LIMIT = 6  # and at most, by the label's own letters
 
 
 class Word(NamedTuple):
-    """A word, or a run of small print. It sorts from left to right."""
+    """A word on a page with its place, or several words taken as one. Words sort from left to right."""
 
     left: float
     right: float
     y: float  # of its middle
     height: float
-    said: str  # in lower case, without accents, and as long as `text`
+    plain: str  # in lower case, without accents, and as long as `text`
     text: str
 
     def overlap(self, other: "Word") -> float:
-        """The width that the two share, whatever their rows; negative for the gap between them."""
+        """The width that two words share, whatever their rows. It is negative for the gap between them."""
         return min(self.right, other.right) - max(self.left, other.left)
 
 
-def joined(words: Sequence[Word]) -> Word:
-    """Several words as one phrase."""
+def _joined(words: Sequence[Word]) -> Word:
+    """Joins the neighbouring words of a row into one phrase."""
     first = words[0]
     if len(words) == 1:
         return first
-    said, text = " ".join([word.said for word in words]), " ".join([word.text for word in words])
-    return Word(first.left, words[-1].right, first.y, first.height, said, text)
+    plain = " ".join([word.plain for word in words])
+    text = " ".join([word.text for word in words])
+    return Word(first.left, words[-1].right, first.y, first.height, plain, text)
 
 
 class Row:
-    """Words at one height. In `said`, a space parts the words of a cell and a tab parts cells."""
+    """The words at one height of a page.
+
+    In its `plain` text, a space parts the words of a cell and a tab parts the cells.
+    """
 
     def __init__(self, words: list[Word]) -> None:
         words.sort()
-        self.words, self.y, self.height = words, words[0].y, words[0].height
-        self.said = words[0].said + "".join(
+        self.words = words
+        self.y = words[0].y
+        self.height = words[0].height
+        self.plain = words[0].plain + "".join(
             [
-                ("\t" if after[0] - before[1] > _CELL_GAP * after[3] else " ") + after[4]
+                ("\t" if after.left - before.right > CELL_GAP * after.height else " ") + after.plain
                 for before, after in pairwise(words)
             ]
         )
 
     @cached_property
-    def _ends(self) -> list[int]:
-        return list(accumulate([len(word.said) + 1 for word in self.words]))
+    def _word_ends(self) -> list[int]:
+        """The offset in the row's plain text at which each word ends, with the space or tab after it."""
+        return list(accumulate([len(word.plain) + 1 for word in self.words]))
 
     @cached_property
     def cells(self) -> list[Word]:
-        cuts = [at for at, end in enumerate(self._ends[:-1], 1) if self.said[end - 1] == "\t"]
-        return [joined(self.words[start:end]) for start, end in pairwise([0, *cuts, len(self.words)])]
+        """The row's phrases: each run of words with no more than a space between them, joined as one."""
+        cuts = [index for index, end in enumerate(self._word_ends[:-1], 1) if self.plain[end - 1] == "\t"]
+        return [_joined(self.words[start:end]) for start, end in pairwise([0, *cuts, len(self.words)])]
 
-    def index_at(self, offset: int) -> int:
-        """Which word holds this character of `said`."""
-        return min(bisect_right(self._ends, offset), len(self.words) - 1)
+    def word_index_at(self, offset: int) -> int:
+        """The index of the word that holds a given character of the row's plain text."""
+        return min(bisect_right(self._word_ends, offset), len(self.words) - 1)
 
 
-class Found(NamedTuple):
-    """Where a pattern matched."""
+class Hit(NamedTuple):
+    """A place on a page where a pattern matched."""
 
     match: re.Match[str]
-    line: int  # of the page's rows
+    row_index: int
     row: Row
-    start: int  # in the row's `said`
+    start: int  # in the row's plain text
     end: int
 
     @property
     def place(self) -> Word:
-        return joined(self.row.words[self.row.index_at(self.start) : self.row.index_at(self.end - 1) + 1])
+        """The words that the pattern matched, joined as one."""
+        first, last = self.row.word_index_at(self.start), self.row.word_index_at(self.end - 1)
+        return _joined(self.row.words[first : last + 1])
 
     @property
     def cell(self) -> Word:
-        return self.row.cells[self.row.said.count("\t", 0, self.start)]
+        """The cell in which the match begins."""
+        return self.row.cells[self.row.plain.count("\t", 0, self.start)]
 
     @property
-    def after(self) -> list[Word]:
-        return self.row.words[self.row.index_at(self.end - 1) + 1 :]
+    def words_after(self) -> list[Word]:
+        """The words that follow the match in its row."""
+        return self.row.words[self.row.word_index_at(self.end - 1) + 1 :]
 
 
 class Page:
-    """Rows from the top down. `said` holds them all, with a line break before and after each."""
+    """A PDF's page, or a section of one, as rows of words from the top down.
+
+    Its `plain` text holds all the rows, with a line break before and after each.
+    """
 
     def __init__(self, number: int, rows: list[Row]) -> None:
-        self.number, self.rows = number, rows
-        self.said = "\n".join(["", *[row.said for row in rows], ""])
-        self._starts = list(accumulate((len(row.said) + 1 for row in rows), initial=1))
+        self.number = number
+        self.rows = rows
+        self.plain = "\n".join(["", *[row.plain for row in rows], ""])
+        self._row_starts = list(accumulate((len(row.plain) + 1 for row in rows), initial=1))
 
     def regrouped(self, spread: float) -> "Page":
-        """The page with rows whose words may be more or less level."""
+        """A copy of the page with its words put into rows again, under another tolerance for being level."""
         return Page(self.number, rows_of([word for row in self.rows for word in row.words], spread))
 
-    def find(self, pattern: re.Pattern[str], skip: int = 0) -> Iterator[Found]:
-        """Every match, less the `skip` characters with which it begins."""
-        for match in pattern.finditer(self.said):
-            line = bisect_right(self._starts, match.start() + skip) - 1
-            row, start = self.rows[line], self._starts[line]
-            yield Found(
-                match, line, row, match.start() + skip - start, min(match.end() - start, len(row.said))
-            )
+    def rows_above(self, row_index: int, count: int) -> list[Row]:
+        """The `count` rows just above a row, or as many as the page has, from the top down."""
+        return self.rows[max(row_index - count, 0) : row_index]
 
-    def below(self, line: int, place: Word, nearest: Word | None = None) -> Iterator[Word]:
-        """The cells just under a place, row by row. In each, those most under `nearest` come first."""
-        for row in self.rows[line + 1 : line + 40]:
-            if row.y - place.y > 6 * place.height:
+    def rows_around(self, row_index: int, count: int) -> list[Row]:
+        """A row of the page, with up to `count` rows on each side of it."""
+        return self.rows[max(row_index - count, 0) : row_index + count + 1]
+
+    def find(self, pattern: re.Pattern[str], skip: int = 0) -> Iterator[Hit]:
+        """Every match of a pattern in the page's plain text, each without its first `skip` characters."""
+        for match in pattern.finditer(self.plain):
+            start = match.start() + skip
+            row_index = bisect_right(self._row_starts, start) - 1
+            row = self.rows[row_index]
+            row_start = self._row_starts[row_index]
+            yield Hit(match, row_index, row, start - row_start, min(match.end() - row_start, len(row.plain)))
+
+    def cells_below(self, row_index: int, place: Word, nearest: Word | None = None) -> Iterator[Word]:
+        """The cells just under a place on the page, row by row.
+
+        In each row, those that lie most under `nearest`, or else under the place, come first.
+        """
+        for row in self.rows[row_index + 1 : row_index + 40]:
+            distance = row.y - place.y
+            if distance > _UNDER_LIMIT * place.height:
                 return
-            if row.y - place.y > 3 * max(place.height, *(word.height for word in row.words)):
+            if distance > _UNDER_REACH * max(place.height, *(word.height for word in row.words)):
                 continue
-            yield from sorted(
-                (c for c in row.cells if c.overlap(place) > 0), key=(nearest or place).overlap, reverse=True
-            )
+            under = (cell for cell in row.cells if cell.overlap(place) > 0)
+            yield from sorted(under, key=(nearest or place).overlap, reverse=True)
 
-    def values_of(self, label: Found) -> Iterator[str]:
-        """What a label may refer to: the text that follows it, then that under it."""
-        yield label.row.said[label.end :].lstrip(" \t:.-=")
-        place = label.place  # labels that nearly touch make one cell, and so may their values
-        for cell in self.below(label.line, label.cell, place):
-            words = cell.said.split()
-            is_pair = len(words) == 2 and words[0].isdigit() and words[1].isdigit()
-            yield words[place.left + place.right > cell.left + cell.right] if is_pair else cell.said
+    def values_of(self, label: Hit) -> Iterator[str]:
+        """The texts that may be a label's value: the rest of its row, and then each cell under it."""
+        yield label.row.plain[label.end :].lstrip(" \t:.-=")
+        place = label.place
+        for cell in self.cells_below(label.row_index, label.cell, place):
+            words = cell.plain.split()
+            if len(words) == 2 and all(map(str.isdigit, words)):
+                # Two labels that nearly touch make one cell, and so may their values.
+                left_value, right_value = words
+                label_is_on_right = place.left + place.right > cell.left + cell.right
+                yield right_value if label_is_on_right else left_value
+            else:
+                yield cell.plain
 
 
 def rows_of(words: list[Word], spread: float = _ROW_SPREAD) -> list[Row]:
-    """Side tables fall between a table's rows, so a run of close heights is cut at its widest gap."""
-    words.sort(key=itemgetter(2))
-    ys = [word[2] for word in words]
+    """Groups a page's words into rows, each of words that are level to within `spread` of their height.
+
+    A side table's rows fall between those of the main table, which can leave no clear gap between rows.
+    So a run of words that is too tall for one row is cut at its widest gap, until each part is level.
+    """
+    words.sort(key=attrgetter("y"))
+    ys = [word.y for word in words]
     gaps = [after - before for before, after in pairwise(ys)]
-    cuts = [at + 1 for at, gap in enumerate(gaps) if gap > 1 and gap > spread * words[at][3]]
-    runs = list(pairwise([0, *cuts, len(words)]))[::-1] if words else []
+    cuts = [index + 1 for index, gap in enumerate(gaps) if gap > 1 and gap > spread * words[index].height]
+    runs = list(pairwise([0, *cuts, len(words)]))[::-1] if words else []  # a stack, with the highest on top
     rows = []
     while runs:
         start, end = runs.pop()
-        if ys[end - 1] - ys[start] <= spread * min(words[start][3], words[end - 1][3]):
+        if ys[end - 1] - ys[start] <= spread * min(words[start].height, words[end - 1].height):
             rows.append(Row(words[start:end]))
         else:
             cut = max(range(start, end - 1), key=gaps.__getitem__) + 1

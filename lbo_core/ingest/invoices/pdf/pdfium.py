@@ -1,4 +1,7 @@
-"""All that is asked of PDFium: a page's words, and its picture. Only worker processes load this."""
+"""Gets from the PDFium library the words of a PDF's pages, and their pictures.
+
+Only worker processes load this module.
+"""
 
 import ctypes
 import io
@@ -9,7 +12,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from itertools import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 import pypdfium2
 from pypdfium2 import raw
@@ -22,27 +25,67 @@ from lbo_core.model.notice import FleetError, notice
 Box = tuple[float, float, float, float]  # left, top, right, bottom, with y upwards
 
 _PICTURE_PIXELS = 1800  # along the longer side
-# On text whose letters are all "a" or "A". Most of a page is small print, whose words need no place each,
-# so a run in lower case is taken whole. A price may touch the next table, and a time the next cell.
-_WORD = re.compile(r"a[a,.]*(?: a[a,.]*){4,}(?!\S)|[^ \d]\S*|[\d.]+,\d+(?=[aA]{2})|\d\d:\d\d:\d\d(?=\d)|\S+")
-_FOLDED = bytes(
-    32 if code <= 32 or 127 <= code <= 160 else ord(plain) if len(plain) == 1 and plain.isascii() else 63
-    for code, plain in ((code, folded(chr(code)).replace("°", "o")) for code in range(256))
+_DASHES = "\u2010\u2011\u2013\u2014\u2212\ufffe\x02\xad"  # with PDFium's marks for a line's last hyphen
+_FIRST_SURROGATE = 0xD800
+_WIDEST_LETTER = 0.8  # of its height, on average: a wider word was run together from several places
+_ANGLE_SAMPLES = 9  # the most words whose angles are asked for, to tell which way a page is turned
+
+# This runs on a page's shapes, in which every letter is "a" or "A".
+_WORD = re.compile(
+    r"""
+      a[a,.]* (?:[ ]a[a,.]*){4,} (?!\S)  # Most of a page is small print, whose words need no place each,
+                                         # so five or more words in lower case are taken as one.
+    | [^ \d]\S*                          # A word that begins with no digit.
+    | [\d.]+,\d+ (?=[aA]{2})             # A price that touches the next table.
+    | \d\d:\d\d:\d\d (?=\d)              # A time that touches the next cell.
+    | \S+
+    """,
+    re.VERBOSE,
 )
-_SHAPES = bytes(
-    ord("a" if chr(code).islower() else "A") if chr(code).isalpha() else _FOLDED[code] for code in range(256)
-)
-# Without ctypes' checks of each argument, which cost more than the call does.
-_char_box = ctypes.PYFUNCTYPE(ctypes.c_int)(
+
+
+def _plain_character(code: int) -> str:
+    """A Latin-1 character in lower case and without its accent: a space if unseen, and "?" if not ASCII."""
+    if code <= 32 or 127 <= code <= 160:
+        return " "
+    plain = folded(chr(code)).replace("°", "o")
+    return plain if len(plain) == 1 and plain.isascii() else "?"
+
+
+def _shape_character(code: int) -> str:
+    """The shape of a Latin-1 character: "a" for a small letter, "A" for a capital, or else its plain form."""
+    if not chr(code).isalpha():
+        return _plain_character(code)
+    return "a" if chr(code).islower() else "A"
+
+
+# Tables for `bytes.translate`.
+_TO_PLAIN = "".join(map(_plain_character, range(256))).encode("ascii")
+_TO_SHAPES = "".join(map(_shape_character, range(256))).encode("ascii")
+
+# PDFium's function for a character's box, without ctypes' checks of each argument, which cost more than
+# the call does. It writes each box of a batch into its own slot of one buffer.
+_write_char_box = ctypes.PYFUNCTYPE(ctypes.c_int)(
     ctypes.cast(raw.FPDFText_GetLooseCharBox, ctypes.c_void_p).value or 0
 )
-_char_box.argtypes = None  # type: ignore[assignment]
+_write_char_box.argtypes = None  # type: ignore[assignment]
 _BATCH = 2048
-_boxes = (ctypes.c_float * (4 * _BATCH))()
-_slots = [ctypes.byref(_boxes, 16 * slot) for slot in range(_BATCH)]
+_BOX_BYTES = 16
+_box_buffer = (ctypes.c_float * (4 * _BATCH))()
+_box_slots = [ctypes.byref(_box_buffer, _BOX_BYTES * slot) for slot in range(_BATCH)]
+
+
+class _PageText(NamedTuple):
+    """A page's characters, in the order of PDFium's indexes."""
+
+    handle: Any  # PDFium's
+    text: str
+    plain: str
+    turns: int  # the right angles, clockwise, by which most of the text is turned
 
 
 def _opened(content: bytes) -> Any:
+    """Opens a PDF in PDFium, refusing one that is locked or damaged."""
     try:
         return pypdfium2.PdfDocument(content)
     except pypdfium2.PdfiumError as error:
@@ -50,101 +93,139 @@ def _opened(content: bytes) -> Any:
         raise FleetError(notice("pdf_locked") if locked else notice("pdf_damaged")) from None
 
 
-def _boxes_of(text_page: Any, indexes: Sequence[int], quarter_turns: int) -> list[Box]:
+def _boxes_of(page_text: _PageText, indexes: Sequence[int]) -> list[Box]:
+    """The boxes around some of a page's characters, with the page turned upright."""
     boxes: list[Box] = []
     for start in range(0, len(indexes), _BATCH):
-        count = len(list(map(_char_box, repeat(text_page), indexes[start : start + _BATCH], _slots)))
-        boxes += struct.iter_unpack("4f", ctypes.string_at(_boxes, 16 * count))
-    return _upright(boxes, quarter_turns)
+        batch = indexes[start : start + _BATCH]
+        list(map(_write_char_box, repeat(page_text.handle), batch, _box_slots))  # a loop, but in C
+        boxes += struct.iter_unpack("4f", ctypes.string_at(_box_buffer, _BOX_BYTES * len(batch)))
+    return _upright(boxes, page_text.turns)
 
 
-def _upright(boxes: list[Box], quarter_turns: int) -> list[Box]:
-    for _ in range(quarter_turns):
+def _upright(boxes: list[Box], turns: int) -> list[Box]:
+    """Turns boxes anticlockwise by a number of right angles, to undo the turn of their page."""
+    for _ in range(turns):
         boxes = [(-top, right, -bottom, left) for left, top, right, bottom in boxes]
     return boxes
 
 
-def _turns_at(text_page: Any, index: int) -> float:
-    """How far a character is turned clockwise, in right angles."""
-    return float(round(raw.FPDFText_GetCharAngle(text_page, index) / (math.pi / 2), 1) % 4)
+def _turns_at(handle: Any, index: int) -> float:
+    """How far a character of a page is turned clockwise, in right angles."""
+    return float(round(raw.FPDFText_GetCharAngle(handle, index) / (math.pi / 2), 1) % 4)
 
 
-def _text_of(text_page: Any) -> str:
-    """One character for each of PDFium's indexes."""
-    count = max(raw.FPDFText_CountChars(text_page), 0)
+def _usual_turns(handle: Any, word_starts: Sequence[int]) -> int:
+    """The number of right angles by which most of a page's words are turned, judged from a sample."""
+    sample = word_starts[:: len(word_starts) // _ANGLE_SAMPLES + 1]
+    [(turns, _)] = Counter(_turns_at(handle, start) for start in sample).most_common(1)
+    return round(turns) % 4
+
+
+def _text_of(handle: Any) -> str:
+    """A page's text, with exactly one character for each of PDFium's indexes and every dash as a hyphen."""
+    count = max(raw.FPDFText_CountChars(handle), 0)
     buffer = (ctypes.c_ushort * (2 * count + 1))()
-    written = raw.FPDFText_GetText(text_page, 0, count, buffer) - 1
+    written = raw.FPDFText_GetText(handle, 0, count, buffer) - 1
     text = ctypes.string_at(buffer, 2 * max(written, 0)).decode("utf-16-le", "replace")
-    if len(text) != count:  # it leaves out characters that it cannot name
-        codes = (raw.FPDFText_GetUnicode(text_page, index) for index in range(count))
-        text = "".join(chr(code) if 0 < code < 0xD800 else " " for code in codes)
-    for dash in "\u2010\u2011\u2013\u2014\u2212\ufffe\x02\xad":  # PDFium marks a line's last hyphen too
+    if len(text) != count:  # PDFium left out characters that it cannot name
+        codes = (raw.FPDFText_GetUnicode(handle, index) for index in range(count))
+        text = "".join(chr(code) if 0 < code < _FIRST_SURROGATE else " " for code in codes)
+    for dash in _DASHES:
         text = text.replace(dash, "-")
     return text
 
 
-def _pieces(text_page: Any, start: int, end: int, turns: int) -> Iterator[tuple[int, int, Box, Box]]:
-    """The parts of a word that PDFium ran together from several places. Slanted text has none."""
-    if _turns_at(text_page, start) != turns:
+def _is_break(box: Box, next_box: Box) -> bool:
+    """Whether the next character is over half a letter's height from where it would follow this one."""
+    _, top, right, bottom = box
+    next_left, _, _, next_bottom = next_box
+    reach = (top - bottom) / 2
+    return abs(next_left - right) > reach or abs(next_bottom - bottom) > reach
+
+
+def _separate_words(page_text: _PageText, start: int, end: int) -> Iterator[Word]:
+    """The words in some characters that PDFium ran together from several places. Slanted text gives none."""
+    if _turns_at(page_text.handle, start) != page_text.turns:
         return
-    boxes, first = _boxes_of(text_page, range(start, end), turns), 0
-    for at, (_, top, right, bottom) in enumerate(boxes, 1):
-        reach = (top - bottom) / 2
-        if at == len(boxes) or abs(boxes[at][0] - right) > reach or abs(boxes[at][3] - bottom) > reach:
-            yield start + first, start + at, boxes[first], boxes[at - 1]
-            first = at
+    boxes = _boxes_of(page_text, range(start, end))
+    first = 0
+    for after, box in enumerate(boxes, 1):
+        if after == len(boxes) or _is_break(box, boxes[after]):
+            left, top, _, bottom = boxes[first]
+            _, _, right, _ = box
+            span = slice(start + first, start + after)
+            if top > bottom:
+                yield Word(
+                    left,
+                    right,
+                    -(top + bottom) / 2,
+                    top - bottom,
+                    page_text.plain[span],
+                    page_text.text[span],
+                )
+            first = after
 
 
-def _words_of(page: Any, text_page: Any) -> list[Word]:
-    text = _text_of(text_page)
-    narrow = text.encode("latin-1", "replace")
-    said, shapes = narrow.translate(_FOLDED).decode("ascii"), narrow.translate(_SHAPES).decode("ascii")
+def _placed_words(page_text: _PageText, starts: Sequence[int], ends: Sequence[int]) -> list[Word]:
+    """A page's words with their places, for which most need only their first and last characters' boxes."""
+    text, plain = page_text.text, page_text.plain
+    first_boxes = _boxes_of(page_text, starts)
+    last_boxes = _boxes_of(page_text, [end - 1 for end in ends])
+    new_tuple = tuple.__new__  # twice as fast as Word()
+    words = []
+    for start, end, first_box, last_box in zip(starts, ends, first_boxes, last_boxes, strict=True):
+        left, top, _, bottom = first_box
+        _, _, right, last_bottom = last_box
+        height = top - bottom
+        is_compact = 0 < right - left < height * (end - start + 1) * _WIDEST_LETTER
+        is_level = -height < 3 * (last_bottom - bottom) < height
+        if is_compact and is_level:
+            y = -bottom - height / 2
+            words.append(new_tuple(Word, (left, right, y, height, plain[start:end], text[start:end])))
+        else:
+            words += _separate_words(page_text, start, end)
+    return words
+
+
+def _words_of(page: Any, handle: Any) -> list[Word]:
+    """The words within a page's edges, placed as if the page were upright. `handle` is that of its text."""
+    text = _text_of(handle)
+    latin_1 = text.encode("latin-1", "replace")
+    shapes = latin_1.translate(_TO_SHAPES).decode("ascii")
     spans = [match.span() for match in _WORD.finditer(shapes)]
     if not spans:
         return []
-    sampled = Counter(_turns_at(text_page, start) for start, _ in spans[:: len(spans) // 9 + 1])
-    turns = round(sampled.most_common(1)[0][0]) % 4
-    firsts = _boxes_of(text_page, [start for start, _ in spans], turns)
-    lasts = _boxes_of(text_page, [end - 1 for _, end in spans], turns)
-    words, new = [], tuple.__new__  # twice as fast as Word()
-    for (start, end), (left, top, _, bottom), last in zip(spans, firsts, lasts, strict=True):
-        height, right = top - bottom, last[2]
-        if 0 < right - left < height * (end - start + 1) * 0.8 and -height < 3 * (last[3] - bottom) < height:
-            words.append(
-                new(Word, (left, right, -bottom - height / 2, height, said[start:end], text[start:end]))
-            )
-        else:
-            words += (
-                Word(box[0], to[2], -(box[1] + box[3]) / 2, box[1] - box[3], said[a:b], text[a:b])
-                for a, b, box, to in _pieces(text_page, start, end, turns)
-                if box[1] > box[3]
-            )
+    starts, ends = zip(*spans, strict=True)
+    turns = _usual_turns(handle, starts)
+    page_text = _PageText(handle, text, latin_1.translate(_TO_PLAIN).decode("ascii"), turns)
+    words = _placed_words(page_text, starts, ends)
     edge = raw.FS_RECTF()
     raw.FPDF_GetPageBoundingBox(page, edge)
     [(left, top, right, bottom)] = _upright([(edge.left, edge.top, edge.right, edge.bottom)], turns)
-    return [word for word in words if -top < word[2] < -bottom and word[1] > left and word[0] < right]
+    return [word for word in words if -top < word.y < -bottom and word.right > left and word.left < right]
 
 
 def pages_of(content: bytes) -> Iterator[Page]:
-    """Every page, numbered from 0. Raises `FleetError` for a file that is locked, damaged or too long."""
+    """Reads every page of a PDF, numbered from 0. A file that is locked, damaged or too long is refused."""
     with closing(_opened(content)) as document:
         if len(document) > MOST_PAGES:
             raise FleetError(notice("pdf_too_long", pages=len(document), most=MOST_PAGES))
         for number in range(len(document)):
             page = raw.FPDF_LoadPage(document.raw, number)
-            text_page = raw.FPDFText_LoadPage(page)
+            text_handle = raw.FPDFText_LoadPage(page)
             try:
-                if not text_page:
+                if not text_handle:
                     raise FleetError(notice("pdf_damaged"))
-                words = _words_of(page, text_page)
+                words = _words_of(page, text_handle)
             finally:
-                raw.FPDFText_ClosePage(text_page)
+                raw.FPDFText_ClosePage(text_handle)
                 raw.FPDF_ClosePage(page)
             yield Page(number, rows_of(words))
 
 
 def picture_of(content: bytes, number: int) -> bytes:
-    """A page as a PNG."""
+    """Draws one page of a PDF as a PNG."""
     with closing(_opened(content)) as document:
         page = document[number]
         bitmap = page.render(scale=_PICTURE_PIXELS / max(page.get_size()), may_draw_forms=False)

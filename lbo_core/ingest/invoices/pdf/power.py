@@ -1,16 +1,21 @@
-"""An invoice's kW, measured and contracted, from whichever source agrees with the demand that it bills."""
+"""Finds an invoice's measured and contracted kW, from whichever source agrees with the demand it bills."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from lbo_core.ingest.invoices.pdf.demands import Named
+from lbo_core.ingest.invoices.pdf.demands import NamedDemand
 from lbo_core.model.bills import Item, quantity_of
 
-ByPeriod = dict[str | None, float]
+ByPeriod = dict[str | None, float]  # kW
+
+# How far apart two printings of the same kW may be.
+_WHOLE_ROUNDING_KW = 1  # where either is in whole kW
+_DECIMAL_ROUNDING_KW = 0.02
+_TOLERATED_FACTOR = 1.05  # up to 5% over the contract is billed with no overrun
 
 
 class Billed(NamedTuple):
-    """The kW that the items bill in one period, or in the whole day."""
+    """The kW that an invoice's items bill in one period, or in the whole day."""
 
     demand_kw: float
     unused_kw: float
@@ -18,111 +23,157 @@ class Billed(NamedTuple):
 
     @property
     def whole_kw(self) -> float:
+        """The billed demand, used and unused together."""
         return self.demand_kw + self.unused_kw
 
 
 def billed_demands(items: Sequence[Item], *, blue: bool) -> dict[str, Billed]:
-    """By period under blue. Green's one demand goes under `offpeak`, as its contract does."""
-    asked = {"peak": "peak", "offpeak": "offpeak"} if blue else {"offpeak": "any"}
-    found = {
-        name: Billed(
-            *(quantity_of(items, c, period=period) or 0 for c in ("demand", "unused_demand", "overrun"))
+    """The kW that an invoice's items bill in each period.
+
+    Green's one demand goes under `offpeak`, as its contract does.
+    """
+    item_periods = {"peak": "peak", "offpeak": "offpeak"} if blue else {"offpeak": "any"}
+    by_period = {
+        period: Billed(
+            demand_kw=quantity_of(items, "demand", period=item_period) or 0,
+            unused_kw=quantity_of(items, "unused_demand", period=item_period) or 0,
+            overrun_kw=quantity_of(items, "overrun", period=item_period) or 0,
         )
-        for name, period in asked.items()
+        for period, item_period in item_periods.items()
     }
-    return {name: billed for name, billed in found.items() if billed.whole_kw}
+    return {period: billed for period, billed in by_period.items() if billed.whole_kw}
 
 
 def highest(demands: Iterable[tuple[str | None, float]]) -> ByPeriod:
-    """At peak and off it. The whole day's, and the reserved hours', count as off-peak."""
-    found: ByPeriod = {}
-    for printed, kw in demands:
-        period = "peak" if printed == "peak" else "offpeak"
-        found[period] = max(found.get(period, 0.0), kw)
-    return found
+    """The highest of some demands at peak, and the highest off-peak.
+
+    The whole day's, and the reserved hours', count as off-peak.
+
+    >>> highest([("peak", 40.0), ("offpeak", 90.0), ("reserved", 95.0)])
+    {'peak': 40.0, 'offpeak': 95.0}
+    """
+    highest_kw: ByPeriod = {}
+    for printed_period, kw in demands:
+        period = "peak" if printed_period == "peak" else "offpeak"
+        highest_kw[period] = max(highest_kw.get(period, 0.0), kw)
+    return highest_kw
 
 
-def _close(one_kw: float, other_kw: float) -> bool:
-    """Some print whole kW in one place and decimals in another."""
-    return abs(one_kw - other_kw) <= (0.02 if one_kw % 1 and other_kw % 1 else 1)
+def _is_same_kw(one_kw: float, other_kw: float) -> bool:
+    """Whether two printed demands are equal. Some invoices give whole kW here and decimals there."""
+    both_have_decimals = one_kw % 1 and other_kw % 1
+    return abs(one_kw - other_kw) <= (_DECIMAL_ROUNDING_KW if both_have_decimals else _WHOLE_ROUNDING_KW)
 
 
-def _against(measured: ByPeriod, billed: Mapping[str, Billed]) -> Iterable[tuple[float, Billed]]:
-    if "peak" in billed:
-        return [(measured[period], each) for period, each in billed.items() if period in measured]
-    return [(max(measured.values()), each) for each in billed.values()]
+def _paired(measured: ByPeriod, billed_by_period: Mapping[str, Billed]) -> list[tuple[float, Billed]]:
+    """Pairs each billed demand with the measured kW that it bills: its period's, or the day's highest."""
+    if "peak" in billed_by_period:
+        return [
+            (measured[period], billed) for period, billed in billed_by_period.items() if period in measured
+        ]
+    return [(max(measured.values()), billed) for billed in billed_by_period.values()]
 
 
-def _fits(measured_kw: float, billed: Billed) -> bool:
-    """An overrun's kW may be inside the demand's or on top of them."""
+def _could_be_billed_as(measured_kw: float, billed: Billed) -> bool:
+    """Whether a measured demand would give the kW that were billed.
+
+    An overrun's kW may be inside the billed demand's, or on top of them.
+    """
+    if _is_same_kw(measured_kw, billed.demand_kw):
+        return True
     if billed.unused_kw or billed.overrun_kw:
-        return any(_close(measured_kw, billed.demand_kw + extra_kw) for extra_kw in (0, billed.overrun_kw))
-    return measured_kw <= billed.demand_kw or _close(measured_kw, billed.demand_kw)
+        return _is_same_kw(measured_kw, billed.demand_kw + billed.overrun_kw)
+    return measured_kw <= billed.demand_kw  # the contract was billed
 
 
-def as_billed(measured: ByPeriod, billed: Mapping[str, Billed], factors: Sequence[float]) -> ByPeriod:
-    """The measured kW, by the first factor of loss that agrees with the items; empty if none does."""
-    for factor in factors if measured else ():
-        scaled = {period: round(kw * factor, 4) for period, kw in measured.items()}
-        pairs = list(_against(scaled, billed))
-        if all(_fits(kw, each) for kw, each in pairs):
+def as_billed(
+    measured: ByPeriod, billed_by_period: Mapping[str, Billed], loss_factors: Sequence[float]
+) -> ByPeriod:
+    """The measured kW times the first factor of loss that agrees with the items, or nothing if none does."""
+    if not measured:
+        return {}
+    for factor in loss_factors:
+        with_loss = {period: round(kw * factor, 4) for period, kw in measured.items()}
+        pairs = _paired(with_loss, billed_by_period)
+        if all(_could_be_billed_as(kw, billed) for kw, billed in pairs):
             # The items have the decimals that a table of whole kW leaves out.
-            exact = {
-                kw: e.demand_kw
-                for kw, e in pairs
-                if kw % 1 == 0 and e.demand_kw % 1 and _close(kw, e.demand_kw)
+            exact_kw = {
+                kw: billed.demand_kw
+                for kw, billed in pairs
+                if kw % 1 == 0 and billed.demand_kw % 1 and _is_same_kw(kw, billed.demand_kw)
             }
-            return {period: exact.get(kw, kw) for period, kw in scaled.items()}
+            return {period: exact_kw.get(kw, kw) for period, kw in with_loss.items()}
     return {}
 
 
-def shown_by_items(billed: Mapping[str, Billed], contract: ByPeriod) -> ByPeriod:
-    """The billed demand is the measured one wherever it is not simply the contract."""
-    found: ByPeriod = {}
-    for period, each in billed.items():
+def shown_by_items(billed_by_period: Mapping[str, Billed], contract: ByPeriod) -> ByPeriod:
+    """The measured kW that an invoice's items imply, wherever they do not simply bill the contract."""
+    measured: ByPeriod = {}
+    for period, billed in billed_by_period.items():
         contract_kw = contract.get(period)
-        if contract_kw is not None and each.overrun_kw:
-            found[period] = round(contract_kw + each.overrun_kw, 4)
-        elif each.unused_kw or (contract_kw is not None and each.demand_kw > contract_kw):
-            found[period] = each.demand_kw
-    return found
+        if contract_kw is not None and billed.overrun_kw:
+            measured[period] = round(contract_kw + billed.overrun_kw, 4)
+        elif billed.unused_kw or (contract_kw is not None and billed.demand_kw > contract_kw):
+            measured[period] = billed.demand_kw
+    return measured
 
 
-def _implied_kw(billed: Billed, measured_kw: float | None) -> float | None:
-    """The contract that the items imply, if that is a whole number."""
+def _implied_contract_kw(billed: Billed, measured_kw: float | None) -> float | None:
+    """The contracted kW that one period's items imply, if that is a whole number.
+
+    It is used + unused, or measured − overrun, or the billed demand where less than that was measured.
+
+    >>> _implied_contract_kw(Billed(demand_kw=82.4, unused_kw=17.6, overrun_kw=0), None)
+    100.0
+    """
     if billed.unused_kw:
         contract_kw = billed.whole_kw
     elif billed.overrun_kw:
         contract_kw = (billed.demand_kw if measured_kw is None else measured_kw) - billed.overrun_kw
-    elif measured_kw is not None and measured_kw < billed.demand_kw - 1:
+    elif measured_kw is not None and measured_kw < billed.demand_kw - _WHOLE_ROUNDING_KW:
         contract_kw = billed.demand_kw
     else:
         return None
-    whole_kw = float(round(contract_kw))
-    return whole_kw if abs(contract_kw - whole_kw) < 0.02 and whole_kw > 0 else None
+    rounded_kw = float(round(contract_kw))
+    return rounded_kw if abs(contract_kw - rounded_kw) < _DECIMAL_ROUNDING_KW and rounded_kw > 0 else None
+
+
+def _unlabelled_contract_kw(
+    named: Sequence[NamedDemand], billed: Billed, measured_kw: float | None, implied_kw: float | None
+) -> float | None:
+    """The first printed demand of unsaid kind that fits the items as their contract.
+
+    The heading that says that it is the contract may be a picture.
+    """
+    for kind, _, kw in named:
+        if kind != "unsaid" or kw % 1 or kw == measured_kw:
+            continue
+        if kw == implied_kw or (implied_kw is None and kw <= billed.whole_kw <= _TOLERATED_FACTOR * kw):
+            return kw
+    return None
 
 
 def contract_of(
-    named: Sequence[Named], billed: Mapping[str, Billed], measured: ByPeriod, *, blue: bool
+    named: Sequence[NamedDemand], billed_by_period: Mapping[str, Billed], measured: ByPeriod, *, blue: bool
 ) -> tuple[ByPeriod, bool]:
-    """The contracted kW, and whether any is only implied by the items."""
+    """An invoice's contracted kW in each period, and whether any is not printed, but implied by the items."""
+    named_by_period = {
+        "offpeak": [demand for demand in named if demand.period not in ("peak", "reserved")],
+        "peak": [demand for demand in named if demand.period == "peak"],
+    }
     contract: ByPeriod = {}
-    implied = False
+    is_implied = False
     for period in ("offpeak", "peak") if blue else ("offpeak",):
-        own = [n for n in named if (n.period == "peak") == (period == "peak") and n.period != "reserved"]
-        each = billed.get(period)
-        measured_kw = measured.get(period) if blue else max(measured.values(), default=None)
-        implied_kw = _implied_kw(each, measured_kw) if each else None
-        if printed := [n.kw for n in own if n.kind == "contracted"]:
-            contract[period] = next(filter(None, printed), 0.0)
-        elif each:
-            # Under a heading that is a picture. Up to 5% over the contract is billed with no overrun.
-            unsaid = [n.kw for n in own if n.kind == "unsaid" and n.kw % 1 == 0 and n.kw != measured_kw]
-            fitting = [
-                kw
-                for kw in unsaid
-                if kw == implied_kw or (implied_kw is None and kw <= each.whole_kw <= 1.05 * kw)
-            ]
-            if found_kw := next(iter(fitting), implied_kw):
-                contract[period], implied = found_kw, implied or not fitting
-    return contract, implied
+        if labelled_kw := [demand.kw for demand in named_by_period[period] if demand.kind == "contracted"]:
+            contract[period] = next(filter(None, labelled_kw), 0.0)
+        elif billed := billed_by_period.get(period):
+            measured_kw = measured.get(period) if blue else max(measured.values(), default=None)
+            implied_kw = _implied_contract_kw(billed, measured_kw)
+            if unlabelled_kw := _unlabelled_contract_kw(
+                named_by_period[period], billed, measured_kw, implied_kw
+            ):
+                contract[period] = unlabelled_kw
+            elif implied_kw:
+                contract[period] = implied_kw
+                is_implied = True
+    return contract, is_implied

@@ -1,95 +1,130 @@
-"""Divides a PDF that holds several invoices."""
+"""Divides the pages of a PDF among the invoices that it holds."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import date
 from itertools import pairwise
+from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf import dates, identity
-from lbo_core.ingest.invoices.pdf.columns import holds
+from lbo_core.ingest.invoices.pdf.columns import product_holds
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.table import Table, tables_on, unpriced_tables_on
 from lbo_core.ingest.invoices.pdf.totals import is_for_supply
 from lbo_core.ingest.invoices.wording import label
 
+_PRICED_SHARE = 0.7  # in a table of items, more than this share of the priced lines multiply out
+
 
 @dataclass
 class Part:
-    """The pages of one invoice."""
+    """The pages of a PDF that make up one invoice."""
 
     pages: list[Page]
-    key: str | None
-    key_fails: bool
-    is_listed: bool  # in a collective bill
+    key: str | None  # its access key
+    key_fails: bool  # whether it prints an access key whose check digit is wrong
+    is_listed: bool  # as one unit of a collective bill
 
 
-def _is_priced(table: Table) -> bool:
-    """A row of the meter's may pass for a priced one, but not all of them."""
-    rows = [
-        holds(line.quantity, line.price, line.amount) for line in table.lines if line.quantity and line.price
+class _Subject(NamedTuple):
+    """The consumer unit and the dates that a page of items is for, as far as it says."""
+
+    unit: str | None
+    reading_dates: tuple[date, date] | None
+
+
+def _is_table_of_items(table: Table) -> bool:
+    """Whether a table charges for supply, and quantity × price = amount in most of its priced lines.
+
+    One row of the meter's table may pass for a priced line, but not all of them.
+    """
+    holding = [
+        product_holds(line.quantity, line.price, line.amount)
+        for line in table.lines
+        if line.quantity and line.price
     ]
-    return is_for_supply(table) and sum(rows) > 0.7 * len(rows)
+    return is_for_supply(table) and sum(holding) > _PRICED_SHARE * len(holding)
 
 
-def _table_on(page: Page) -> Table | None:
-    return next(filter(_is_priced, tables_on(page)), None)
+def _items_on(page: Page) -> Table | None:
+    """The table of priced items on a page, if it has one."""
+    return next(filter(_is_table_of_items, tables_on(page)), None)
 
 
-def _listed(page: Page, *, continues: bool) -> list[Page]:
-    """A collective bill lists unit after unit, each under its number. First comes what is above them all."""
-    if continues or page.said.count("total") + page.said.count("valor:") > 1:
-        for name in identity.UNIT_LABELS:
-            starts: dict[str, int] = {}
-            for line, unit in identity.labelled_units(page, name):
-                starts.setdefault(unit, line)
-            cuts = (
-                [0, *sorted(starts.values()), len(page.rows)]
-                if len(starts) > 1 or (starts and continues)
-                else []
-            )
-            sections = [Page(page.number, page.rows[start:end]) for start, end in pairwise(cuts)]
-            if sum(_table_on(section) is not None for section in sections[1:]) > (not continues):
-                return sections
+def _collective_sections(page: Page, *, continues: bool) -> list[Page]:
+    """Cuts a page of a collective bill into a section for each unit. Any other page gives none.
+
+    Such a bill lists unit after unit, each under its number. The first section is what lies above them all.
+    It takes two units to begin a collective bill, but only one on a page that `continues` it.
+    """
+    if not continues and page.plain.count("total") + page.plain.count("valor:") < 2:
+        return []
+    fewest_units = 1 if continues else 2
+    for label_name in identity.UNIT_LABELS:
+        first_rows: dict[str, int] = {}
+        for row_index, unit in identity.labelled_units(page, label_name):
+            first_rows.setdefault(unit, row_index)
+        if len(first_rows) < fewest_units:
+            continue
+        cuts = [0, *sorted(first_rows.values()), len(page.rows)]
+        sections = [Page(page.number, page.rows[start:end]) for start, end in pairwise(cuts)]
+        if sum(_items_on(section) is not None for section in sections[1:]) >= fewest_units:
+            return sections
     return []
 
 
-def _whose(page: Page) -> tuple[object, object] | None:
-    """The unit and the dates of a page that has items."""
-    table, readings = _table_on(page), None
-    if table or label("minimum").search(page.said):
-        readings = dates.readings_of([page], dates.reference_month(page))
-    if readings and not table:
+def _subject_of(page: Page) -> _Subject | None:
+    """The unit and the dates of a page that has items, or None for any other page."""
+    table = _items_on(page)
+    reading_dates = None
+    if table or label("minimum").search(page.plain):
+        reading_dates = dates.reading_dates([page], dates.reference_month(page))
+    if reading_dates and not table:
         table = next(unpriced_tables_on(page), None)
-    return (identity.unit_on(page, table.first)[0], readings) if table else None
+    if not table:
+        return None
+    return _Subject(identity.unit_on(page, table.first_row).number, reading_dates)
 
 
 def _begins_another(part: Part, page: Page, key: str | None) -> bool:
+    """Whether a page begins a new invoice: it has another access key, or items of another unit or month."""
     if key and part.key and key != part.key:
         return True
-    if not (new := _whose(page)):
+    if not (new := _subject_of(page)):
         return False
-    old = next(filter(None, map(_whose, part.pages)), None)
-    return old is not None and any(now and now != before for now, before in zip(new, old, strict=True))
+    old = next(filter(None, map(_subject_of, part.pages)), None)
+    if old is None:
+        return False
+    return new.unit not in (None, old.unit) or new.reading_dates not in (None, old.reading_dates)
 
 
-def _pieces(pages: Iterable[Page]) -> Iterator[tuple[Page, bool]]:
-    """Each page or section of one, and whether it is known to begin an invoice."""
+def _pages_and_sections(pages: Iterable[Page]) -> Iterator[tuple[Page, bool]]:
+    """Each page of a PDF, or each section of a collective bill's, and whether it is a listed unit's."""
     sections: list[Page] = []
     for page in pages:
-        sections = _listed(page, continues=bool(sections))
-        yield from ((section, at > 0) for at, section in enumerate(sections or [page]))
+        sections = _collective_sections(page, continues=bool(sections))
+        top, *of_units = sections or [page]
+        yield top, False
+        for section in of_units:
+            yield section, True
 
 
 def parts_of(pages: Iterable[Page]) -> Iterator[Part]:
-    """An invoice begins at another access key, or at the items of another unit or month."""
+    """Groups a PDF's pages by invoice.
+
+    An invoice begins at another access key, at the items of another unit or month, or at each unit that
+    a collective bill lists.
+    """
     part = None
-    for page, begins in _pieces(pages):
-        key, fails = identity.key_on(page)
-        if part is None or begins or _begins_another(part, page, key):
+    for page, is_listed in _pages_and_sections(pages):
+        key, key_fails = identity.key_on(page)
+        if part is None or is_listed or _begins_another(part, page, key):
             if part:
                 yield part
-            part = Part([page], key, fails, begins)
+            part = Part([page], key, key_fails, is_listed)
         else:
             part.pages.append(page)
-            part.key, part.key_fails = part.key or key, part.key_fails or fails
+            part.key = part.key or key
+            part.key_fails = part.key_fails or key_fails
     if part:
         yield part

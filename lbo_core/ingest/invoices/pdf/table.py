@@ -1,20 +1,24 @@
-"""The table of items: every row with money in the column of amounts, down to the total."""
+"""Reads the table of items on a page: every row with money in the column of amounts, down to the total."""
 
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.columns import LETTERS, Columns, priced_columns, unpriced_columns
-from lbo_core.ingest.invoices.pdf.figures import Number, in_column, leading_numbers, numbers_in, parsed
-from lbo_core.ingest.invoices.pdf.page import Page, Row, Word
+from lbo_core.ingest.invoices.pdf.figures import Number, in_column, leading_numbers, numbers_in, parse_number
+from lbo_core.ingest.invoices.pdf.page import CELL_GAP, Page, Row, Word
 from lbo_core.ingest.invoices.wording import value_in
 
-_UNIT = re.compile(r"\b[km]wh?\b")
-_WIDEST_GAP = 7  # between rows of one table, in heights of its letters
+_UNIT = re.compile(r"\b[km]wh?\b")  # kw, kwh, mw or mwh
+_MOST_TABLES = 4  # that are tried on one page
+# Gaps between the rows of one table, in heights of its letters.
+_WIDEST_GAP_DOWN = 7
+_WIDEST_GAP_UP = 3.5
+_WIDEST_GAP_TO_HEADING = 4
 
 
 class Line(NamedTuple):
-    """A row of the table."""
+    """A row of an invoice's table of items, divided into its columns."""
 
     row: Row
     description: str
@@ -26,141 +30,186 @@ class Line(NamedTuple):
 
 
 class Table(NamedTuple):
-    """The part of the table that one page holds."""
+    """The part of an invoice's table of items that one page holds."""
 
     page: Page
     columns: Columns
     lines: list[Line]
     total_brl: float | None  # in its last row
-    first: int  # of the page's rows
-    last: int
-    strays: bool = False  # whether the page has other priced rows in the same columns
+    first_row: int  # an index into the page's rows
+    last_row: int
+    has_strays: bool = False  # whether the page has other priced rows in the same columns, further down
 
 
-def _signed(amount: Number, words: Sequence[Word]) -> Number:
-    """A minus may stand a space away."""
-    for word in words:
-        if word.said == "-" and word.overlap(amount.word) > -word.height:
+class _Entry(NamedTuple):
+    """A line that was met in walking up or down a table of items."""
+
+    row_index: int
+    role: str | None  # total, subtotal or aside; None for an item
+    line: Line
+
+
+def looks_like_an_item(line: Line) -> bool:
+    """Whether a line of a table names a known charge or has a price."""
+    return bool(value_in("charge", line.description) or line.price)
+
+
+def _with_detached_minus(amount: Number, neighbours: Sequence[Word]) -> Number:
+    """Makes an amount negative if a minus stands a space away from it."""
+    for word in neighbours:
+        if word.plain == "-" and word.overlap(amount.word) > -word.height:
             return amount._replace(value=-abs(amount.value))
     return amount
 
 
+def _is_unit_cell(before: Word, word: Word) -> bool:
+    """Whether a word stands apart as a unit, or as the measured quantity that some invoices print first."""
+    stands_apart = word.left - before.right > CELL_GAP * word.height
+    return stands_apart and bool(parse_number(word.plain) or value_in("unit_of_measure", word.plain))
+
+
+def _description(words: Sequence[Word], first_figure: Number) -> str:
+    """A line's description: its words before its first figure, less any dash or unit at their end."""
+    kept = [word for word in words if word.left < first_figure.word.left and word.plain != "r$"]
+    while len(kept) > 1 and (kept[-1].plain == "-" or _is_unit_cell(kept[-2], kept[-1])):
+        kept.pop()
+    return " ".join([word.text for word in kept])
+
+
+def _amount_in(row: Row, column: Word) -> Number | None:
+    """The sum of money that a row has in the column of amounts, if it has one."""
+    left, right = column.left, column.right
+    amount = in_column(
+        numbers_in(word for word in row.words if word.left < right and word.right > left), column
+    )
+    if amount and amount.decimals in (1, 2) and not amount.word.plain.endswith("%"):
+        return amount
+    return None
+
+
 def _line_of(row: Row, columns: Columns) -> Line | None:
-    """The row as a line of this table, if it has money in the column of amounts."""
-    left, right = columns.amount.left, columns.amount.right
-    amount = in_column(numbers_in(w for w in row.words if w.left < right and w.right > left), columns.amount)
-    if not amount or amount.decimals not in (1, 2) or amount.word.said.endswith("%"):
+    """Divides a row into a table's columns, or gives None if it has no money in the column of amounts."""
+    if not (amount := _amount_in(row, columns.amount)):
         return None
-    at, edge = row.words.index(amount.word), columns.figures_left
-    words = [word for word in row.words[:at] if word.right > columns.left]
-    before = numbers_in(word for word in words if word.right > edge)
-    quantity, price = in_column(before, columns.quantity), in_column(before, columns.price)
-    said = [word for word in words if word.left < (before or [amount])[0].word.left and word.said != "r$"]
-    while len(said) > 1 and (said[-1].said == "-" or _is_unit_cell(said[-2], said[-1])):
-        said.pop()
-    unit = _UNIT.findall(" ".join([word.said for word in words]))
-    others = [number for number in before if number is not quantity and number is not price]
+    amount_index = row.words.index(amount.word)
+    figures_left = columns.figures_left
+    words = [word for word in row.words[:amount_index] if word.right > columns.left]
+    figures = numbers_in(word for word in words if word.right > figures_left)
+    quantity = in_column(figures, columns.quantity)
+    price = in_column(figures, columns.price)
+    units = _UNIT.findall(" ".join([word.plain for word in words]))
+    other_figures = [number for number in figures if number is not quantity and number is not price]
     return Line(
-        row,
-        " ".join([word.text for word in said]),
-        unit[-1] if unit else "",
-        quantity,
-        price,
-        _signed(amount, row.words[max(at - 1, 0) : at + 2]),
-        others + leading_numbers(row.words[at + 1 :]),
+        row=row,
+        description=_description(words, figures[0] if figures else amount),
+        unit=units[-1] if units else "",
+        quantity=quantity,
+        price=price,
+        amount=_with_detached_minus(amount, row.words[max(amount_index - 1, 0) : amount_index + 2]),
+        others=other_figures + leading_numbers(row.words[amount_index + 1 :]),
     )
 
 
-def _is_unit_cell(before: Word, word: Word) -> bool:
-    """Whether a word stands apart as a unit, or as the measured quantity that some print first."""
-    apart = word.left - before.right > 0.75 * word.height
-    return apart and bool(parsed(word.said) or value_in("unit_of_measure", word.said))
+def _text_in_descriptions(row: Row, columns: Columns) -> str:
+    """The text that a row has in a table's column of descriptions."""
+    figures_left = columns.figures_left
+    return " ".join(cell.text for cell in row.cells if cell.right > columns.left and cell.left < figures_left)
 
 
-def _text_in(row: Row, columns: Columns) -> str:
-    """The row's words in the column of descriptions."""
-    edge = columns.figures_left
-    return " ".join(cell.text for cell in row.cells if cell.right > columns.left and cell.left < edge)
+def _with_wrapped_description(line: Line, page: Page, row_index: int, columns: Columns) -> Line:
+    """Gives a line that has no description of its own the words just over and under it.
 
-
-def _described(line: Line, page: Page, at: int, columns: Columns) -> Line:
-    """With the words just over and under it, for a description that wraps around its figures."""
+    A description of two rows may wrap around figures that are set midway between them.
+    """
     if LETTERS.search(line.description.lower()) and not value_in("unit_of_measure", line.description):
         return line
-    near = (
-        row for row in page.rows[max(at - 2, 0) : at + 3] if 0 < abs(row.y - line.row.y) < line.row.height
-    )
-    return line._replace(description=" ".join(filter(None, (_text_in(row, columns) for row in near))))
+    near = (row for row in page.rows_around(row_index, 2) if 0 < abs(row.y - line.row.y) < line.row.height)
+    texts = (_text_in_descriptions(row, columns) for row in near)
+    return line._replace(description=" ".join(filter(None, texts)))
 
 
-def _walk(page: Page, columns: Columns, start: int, step: int) -> Iterator[tuple[int, str | None, Line]]:
-    """The table's lines from one row, upwards or downwards, each with its row and its role."""
-    last_y, height = page.rows[start].y, columns.amount.height
-    for at in range(start + min(step, 0), len(page.rows) if step > 0 else -1, step):
-        row = page.rows[at]
-        near = abs(row.y - last_y) <= (_WIDEST_GAP if step > 0 else 3.5) * height
-        if not near and step < 0:
+def _walk(page: Page, columns: Columns, start: int, *, downwards: bool) -> Iterator[_Entry]:
+    """The lines of a table, one by one: from the row `start` downwards, or upwards from the row above it.
+
+    The table ends at a wide gap, or at the heading of something else. Its total may be any distance below.
+    """
+    row_indexes = range(start, len(page.rows)) if downwards else range(start - 1, -1, -1)
+    height = columns.amount.height
+    widest_gap = (_WIDEST_GAP_DOWN if downwards else _WIDEST_GAP_UP) * height
+    last_y = page.rows[start].y
+    for row_index in row_indexes:
+        row = page.rows[row_index]
+        is_near = abs(row.y - last_y) <= widest_gap
+        if not (is_near or downwards):
             return
-        if not (near or "total" in row.said):
+        if not (is_near or "total" in row.plain):
             continue
         if line := _line_of(row, columns):
-            line = _described(line, page, at, columns)
+            line = _with_wrapped_description(line, page, row_index, columns)
             role = value_in("row", line.description)
-            if role == "total" or (near and role != "end" and LETTERS.search(line.description.lower())):
-                yield at, role, line
+            if role == "total" or (is_near and role != "end" and LETTERS.search(line.description.lower())):
+                yield _Entry(row_index, role, line)
                 last_y = row.y
                 continue
-        if near and (text := _text_in(row, columns)):
+        if is_near and (text := _text_in_descriptions(row, columns)):
             if value_in("row", text) == "end":
                 return
-            if step > 0 and row.y - last_y < 4 * height:  # a heading, such as "Itens financeiros"
-                last_y = row.y
+            if downwards and row.y - last_y < _WIDEST_GAP_TO_HEADING * height:
+                last_y = row.y  # a heading within the table, such as "Itens financeiros"
 
 
-def table_at(page: Page, start: int, columns: Columns) -> Table:
-    """The rows about `start` that have an amount, down to the total."""
-    above = []
-    for at, role, line in _walk(page, columns, start, -1):
-        if role or not (value_in("charge", line.description) or line.price):
+def _table_around(page: Page, start: int, columns: Columns) -> Table:
+    """The table of items to which the row `start` belongs, from its first item down to its total."""
+    entries: list[_Entry] = []
+    for entry in _walk(page, columns, start, downwards=False):
+        if entry.role or not looks_like_an_item(entry.line):
             break
-        above.append((at, line))
-    rows, total_brl, last = above[::-1], None, start
-    for at, role, line in _walk(page, columns, start, 1):
-        if role == "total":
-            total_brl, last = line.amount.value, at
+        entries.insert(0, entry)
+    total_brl = None
+    last_row = start
+    for entry in _walk(page, columns, start, downwards=True):
+        if entry.role == "total":
+            total_brl = entry.line.amount.value
+            last_row = entry.row_index
             break
-        if not role:
-            rows.append((at, line))
-            last = at
-    return Table(page, columns, [line for _, line in rows], total_brl, rows[0][0] if rows else start, last)
+        if not entry.role:
+            entries.append(entry)
+            last_row = entry.row_index
+    first_row = entries[0].row_index if entries else start
+    return Table(page, columns, [entry.line for entry in entries], total_brl, first_row, last_row)
 
 
 def tables_on(page: Page) -> Iterator[Table]:
-    """What may be the table of items, the likeliest first."""
-    for rows, columns in priced_columns(page)[:4]:
-        table = table_at(page, rows[0], columns)
-        read = {line.amount.value for line in table.lines}  # a sheet may hold two copies
-        beyond = (_line_of(page.rows[at], columns) for at in rows if at > table.last)
-        yield table._replace(strays=any(line and line.amount.value not in read for line in beyond))
+    """The tables on a page that may be its table of items, the likeliest first."""
+    for row_indexes, columns in priced_columns(page)[:_MOST_TABLES]:
+        table = _table_around(page, row_indexes[0], columns)
+        lines_beyond = (
+            _line_of(page.rows[index], columns) for index in row_indexes if index > table.last_row
+        )
+        # A sheet may hold two copies of an invoice, so a row with an amount that was read is no stray.
+        amounts_read = {line.amount.value for line in table.lines}
+        yield table._replace(
+            has_strays=any(line and line.amount.value not in amounts_read for line in lines_beyond)
+        )
 
 
 def unpriced_tables_on(page: Page) -> Iterator[Table]:
-    """The same for a page on which no row's product holds."""
-    return (table_at(page, at, columns) for at, columns in unpriced_columns(page))
+    """The tables that may be a page's table of items, for when quantity × price = amount in no row."""
+    return (_table_around(page, row_index, columns) for row_index, columns in unpriced_columns(page))
 
 
 def after_total(table: Table) -> Table | None:
-    """Lines that follow a total which was not the last, as taxes withheld may."""
-    if table.total_brl is None or table.last + 1 == len(table.page.rows):
+    """The further lines of a table that follow a total which was not its last, as taxes withheld may."""
+    if table.total_brl is None or table.last_row + 1 == len(table.page.rows):
         return None
-    rest = table_at(table.page, table.last + 1, table.columns)
-    return rest if rest.lines and rest.first > table.last else None
+    rest = _table_around(table.page, table.last_row + 1, table.columns)
+    return rest if rest.lines and rest.first_row > table.last_row else None
 
 
 def continued_on(page: Page, columns: Columns) -> Table | None:
-    """The rest of a table that an earlier page began."""
-    for at, row in enumerate(page.rows):
+    """The rest of a table of items that an earlier page began, if this page has any."""
+    for row_index, row in enumerate(page.rows):
         line = _line_of(row, columns)
         if line and (value_in("charge", line.description) or value_in("row", line.description) == "total"):
-            return table_at(page, at, columns)
+            return _table_around(page, row_index, columns)
     return None

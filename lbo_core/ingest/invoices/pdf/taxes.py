@@ -1,74 +1,101 @@
-"""The tax rates, each from a row where base × rate = tax."""
+"""Finds an invoice's tax rates, each from a row in which base × rate = tax."""
 
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
+from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.figures import Number, leading_numbers
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.table import Line
 from lbo_core.ingest.invoices.wording import patterns
 
-_HIGHEST_PCT = 40
+_HIGHEST_PCT = 40  # a larger number is not taken for a tax's rate
+_LOWEST_ICMS_PCT = 7  # nor a smaller one in a line for its ICMS rate
+_ROUNDING_BRL = 0.06  # each line's tax is rounded before they are added
+
+
+class _Levy(NamedTuple):
+    """A tax's rate, and the base on which it is charged. The largest base sorts last."""
+
+    base_brl: float
+    rate_pct: float
 
 
 @cache
-def _names() -> re.Pattern[str]:
+def _tax_before_number() -> re.Pattern[str]:
+    """The pattern for the name of any tax where a number follows it, as in "icms: r$ 120,00"."""
     names = "|".join(pattern.pattern for _, pattern in patterns("tax"))
     return re.compile(rf"(?:{names})(?=:?[ \t](?:r\$ ?)?\d)")
 
 
 def is_share(base_brl: float, rate_pct: float, tax_brl: float, rate_error_pct: float = 0) -> bool:
-    """Whether the tax is this share of the base. Each line's tax is rounded before they are added."""
-    return abs(abs(base_brl) * rate_pct / 100 - abs(tax_brl)) <= 0.06 + abs(base_brl) * rate_error_pct / 100
+    """Whether base × rate / 100 = tax, within rounding and whatever their signs.
+
+    >>> is_share(1000, 18, 180.04), is_share(1000, 18, 181)
+    (True, False)
+    """
+    allowed_brl = _ROUNDING_BRL + abs(base_brl) * rate_error_pct / 100
+    return abs(abs(base_brl) * rate_pct / 100 - abs(tax_brl)) <= allowed_brl
 
 
-def _rate_in(numbers: Sequence[Number]) -> tuple[float, float] | None:
-    """The base and the rate, which come in either order."""
+def _levy_in(numbers: Sequence[Number]) -> _Levy | None:
+    """The base and the rate among the numbers after a tax's name, where they come in either order.
+
+    The third number must be the tax that they give. Two zeros alone mean that the tax is not charged.
+    """
     if len(numbers) >= 3:
         first, second, tax = numbers[:3]
         for base, rate in ((first, second), (second, first)):
             error_pct = 0.5 * 10.0 ** -max(rate.decimals, 2)
             if 0 <= rate.value <= _HIGHEST_PCT and is_share(base.value, rate.value, tax.value, error_pct):
-                return abs(base.value), rate.value
-    return (0.0, 0.0) if len(numbers) == 2 and not any(number.value for number in numbers) else None
+                return _Levy(abs(base.value), rate.value)
+    if len(numbers) == 2 and not any(number.value for number in numbers):
+        return _Levy(0.0, 0.0)
+    return None
 
 
-def _printed(page: Page) -> Iterator[tuple[str, float, float]]:
-    for found in page.find(_names()):
-        begins_a_word = found.start == 0 or found.row.said[found.start - 1] in " \t"
-        if begins_a_word and (share := _rate_in(leading_numbers(found.after))):
-            yield next(name for name, p in patterns("tax") if p.fullmatch(found.match[0])), *share
+def _named_levies(page: Page) -> dict[str, list[_Levy]]:
+    """The bases and rates that a page prints after the name of each tax."""
+    levies: dict[str, list[_Levy]] = {}
+    for hit in page.find(_tax_before_number()):
+        begins_a_word = hit.start == 0 or hit.row.plain[hit.start - 1] in " \t"
+        if begins_a_word and (levy := _levy_in(leading_numbers(hit.words_after))):
+            tax = next(name for name, pattern in patterns("tax") if pattern.fullmatch(hit.match[0]))
+            levies.setdefault(tax, []).append(levy)
+    return levies
 
 
-def _on_lines(lines: Sequence[Line]) -> Iterator[tuple[float, float]]:
-    """ICMS as the lines print it: a base, then a rate, then the tax."""
+def _icms_on_lines(lines: Sequence[Line]) -> Iterator[_Levy]:
+    """The ICMS that the lines of a table of items print, each as a base, then a rate, then the tax."""
     for line in lines:
         for base, rate, tax in zip(line.others, line.others[1:], line.others[2:], strict=False):
-            if 7 <= rate.value <= _HIGHEST_PCT and tax.value and is_share(base.value, rate.value, tax.value):
-                yield abs(base.value), rate.value
+            is_a_rate = _LOWEST_ICMS_PCT <= rate.value <= _HIGHEST_PCT
+            if is_a_rate and tax.value and is_share(base.value, rate.value, tax.value):
+                yield _Levy(abs(base.value), rate.value)
 
 
 def rates_of(pages: Sequence[Page], lines: Sequence[Line]) -> dict[str, float | None]:
-    """In %. Where ICMS has bands, it is the rate on the largest base."""
-    shares: dict[str, list[tuple[float, float]]] = {}
+    """An invoice's rates of ICMS, of PIS with COFINS, of CBS and of IBS, in %.
+
+    Each comes from the first page that names the tax. Where ICMS has bands, it is the rate on the largest
+    base. If the lines print ICMS and none has that rate, the lines' rate is taken.
+    """
+    levies: dict[str, list[_Levy]] = {}
     for page in pages:
-        seen = set(shares)
-        for name, base_brl, rate_pct in _printed(page):
-            if name not in seen:
-                shares.setdefault(name, []).append((base_brl, rate_pct))
-        if {"icms", "pis", "cofins"} <= shares.keys():
+        levies = _named_levies(page) | levies
+        if {"icms", "pis", "cofins"} <= levies.keys():
             break
-    if on_lines := list(_on_lines(lines)):
-        printed_pct = max(shares.get("icms", [(0, 0)]))[1]
-        if printed_pct not in {rate_pct for _, rate_pct in on_lines}:
-            shares["icms"] = on_lines
-    rates = {name: max(found)[1] for name, found in shares.items()}
+    if on_lines := list(_icms_on_lines(lines)):
+        named_pct = max(levies["icms"]).rate_pct if "icms" in levies else 0
+        if named_pct not in {levy.rate_pct for levy in on_lines}:
+            levies["icms"] = on_lines
+    rates_pct = {tax: max(of_tax).rate_pct for tax, of_tax in levies.items()}
+    has_pis_cofins = {"pis", "cofins"} <= rates_pct.keys()
+    state_and_town = levies.get("ibs", [])[:2]
     return {
-        "icms_pct": rates.get("icms"),
-        "pis_cofins_pct": round(rates["pis"] + rates["cofins"], 6)
-        if {"pis", "cofins"} <= rates.keys()
-        else None,
-        "cbs_pct": rates.get("cbs"),
-        "ibs_pct": round(sum(rate for _, rate in shares["ibs"][:2]), 6) if "ibs" in shares else None,
+        "icms_pct": rates_pct.get("icms"),
+        "pis_cofins_pct": round(rates_pct["pis"] + rates_pct["cofins"], 6) if has_pis_cofins else None,
+        "cbs_pct": rates_pct.get("cbs"),
+        "ibs_pct": round(sum(levy.rate_pct for levy in state_and_town), 6) if state_and_town else None,
     }

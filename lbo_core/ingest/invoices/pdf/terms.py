@@ -1,92 +1,130 @@
-"""The terms of supply: subgroup, modality, market, phases and transformer loss."""
+"""Finds an invoice's terms of supply: subgroup, modality, market, phases and transformer loss."""
 
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.wording import label, patterns
-from lbo_core.model.bills import Item
+from lbo_core.model.bills import Item, items_of
 
-DEMAND_CHARGES = ("demand", "unused_demand", "overrun")
-
+_DEMAND_CHARGES = ("demand", "unused_demand", "overrun")
 _DEAREST_TUSD_BRL_KWH = 0.3  # off-peak, with tax; with TE, none is this cheap
-_PERCENT = re.compile(r"(\d(?:[,.]\d+)?) ?%?(?![\d,.])")
+_PERCENT = re.compile(r"(?P<number>\d(?:[,.]\d+)?) ?%?(?![\d,.])")  # below ten, as in 2,5%
+_HIGHEST_LOSS_PCT = 5  # a larger number is not taken for a transformer's loss
+_SHORT_CELL_LETTERS = 12  # a shorter cell is only a value, whose label may be over it
+_SENTENCE_LETTERS = 100  # a cell as long as this is a sentence
 
 
-def _subgroups(page: Page) -> Iterator[str]:
-    for found in page.find(label("subgroup")):
-        before = found.row.said[: found.start]
+class Terms(NamedTuple):
+    """The terms of supply that an invoice shows, under the names of its figures. None is unknown."""
+
+    subgroup: str | None
+    modality: str | None
+    free_market: bool | None
+    phases: int | None
+
+
+def is_group_a(subgroup: str | None, items: Sequence[Item]) -> bool:
+    """Whether an invoice is billed in group A: its subgroup says so, or it charges for demand."""
+    return (subgroup or "").startswith("A") or bool(items_of(items, *_DEMAND_CHARGES))
+
+
+def _printed_subgroups(page: Page) -> Iterator[str]:
+    """The subgroups, such as A4 or B3, that a page prints near words about the tariff.
+
+    The same letters in an address, as in "bloco B3", are passed over.
+    """
+    for hit in page.find(label("subgroup")):
+        before = hit.row.plain[: hit.start]
         if before[-1:].isalnum() or label("address").search(before):
             continue
-        cell = found.cell
-        over = (
-            c
-            for row in page.rows[max(found.line - 2, 0) : found.line]
-            for c in row.cells
-            if c.overlap(cell) > 0
-        )
-        context = " ".join(
-            (*before.split("\t")[-2:], cell.said, *(c.said for c in over if len(cell.said) < 12))
-        )
-        if label("tariff_class").search(context):
-            yield found.match[0].upper().replace("A3A", "A3a")
+        cell = hit.cell
+        context = [*before.split("\t")[-2:], cell.plain]
+        if len(cell.plain) < _SHORT_CELL_LETTERS:
+            rows_above = page.rows_above(hit.row_index, 2)
+            context += [over.plain for row in rows_above for over in row.cells if over.overlap(cell) > 0]
+        if label("tariff_class").search(" ".join(context)):
+            yield hit.match[0].upper().replace("A3A", "A3a")
 
 
-def _first(field: str, text: str) -> str | None:
-    found = ((match.start(), value) for value, pattern in patterns(field) if (match := pattern.search(text)))
-    return min(found, default=(0, None))[1]
+def _subgroup(page: Page, items: Sequence[Item]) -> str | None:
+    """The subgroup in which an invoice is billed.
+
+    A group A unit that opts for group B prints both subgroups, so whether it pays for demand decides.
+    """
+    printed = list(islice(_printed_subgroups(page), 4))
+    in_group_a = [subgroup for subgroup in printed if subgroup.startswith("A")]
+    in_group_b = [subgroup for subgroup in printed if not subgroup.startswith("A")]
+    possible = in_group_a if items_of(items, *_DEMAND_CHARGES) else in_group_b + in_group_a
+    return possible[0] if possible else None
+
+
+def _first_named(field: str, text: str) -> str | None:
+    """The value of a field, such as `modality`, that is named earliest in a text."""
+    named = [(match.start(), value) for value, pattern in patterns(field) if (match := pattern.search(text))]
+    _, value = min(named, default=(0, None))
+    return value
 
 
 def _modality(heading: str, items: Sequence[Item], *, group_a: bool) -> str | None:
-    """Where no label says, the items do: only blue bills demand by period."""
-    printed = _first("modality", heading)
-    periods = {item.billed_period for item in items if item.charge == "energy"}
+    """An invoice's tariff modality, from its heading or else from its items.
+
+    Only blue bills demand by period, and in group B only white bills energy by period.
+    """
+    printed = _first_named("modality", heading)
+    energy_periods = {item.billed_period for item in items_of(items, "energy")}
     if not group_a:
-        is_white = printed == "white" or {"peak", "offpeak"} <= periods
-        return "white" if is_white else "conventional" if items else None
+        if printed == "white" or {"peak", "offpeak"} <= energy_periods:
+            return "white"
+        return "conventional" if items else None
     if printed in ("green", "blue"):
         return printed
-    demands = {item.billed_period for item in items if item.charge in DEMAND_CHARGES}
-    return "blue" if {"peak", "offpeak"} <= demands else "green" if demands and "peak" in periods else None
+    demand_periods = {item.billed_period for item in items_of(items, *_DEMAND_CHARGES)}
+    if {"peak", "offpeak"} <= demand_periods:
+        return "blue"
+    return "green" if demand_periods and "peak" in energy_periods else None
 
 
 def _free_market(heading: str, items: Sequence[Item], *, group_a: bool) -> bool | None:
-    """A free unit's distributor bills TUSD, but neither TE nor flags."""
-    parts = {item.tariff_part for item in items if item.charge == "energy"}
-    if not group_a or "te" in parts or any(item.charge in ("flag", "offset_credit") for item in items):
+    """Whether an invoice is that of a unit in the free market, or None if that is not clear.
+
+    A free unit's distributor bills TUSD, but neither TE nor flags.
+    """
+    energy_items = items_of(items, "energy")
+    parts = {item.tariff_part for item in energy_items}
+    if not group_a or "te" in parts or items_of(items, "flag", "offset_credit"):
         return False if items else None
     if parts == {"tusd"} or label("free_market").search(heading):
         return True
-    prices = [item.gross_price_brl or 0 for item in items if item.charge == "energy"]
-    return False if parts == {None} and min(prices) > _DEAREST_TUSD_BRL_KWH else None
+    prices_brl = [item.gross_price_brl or 0 for item in energy_items]
+    return False if parts == {None} and min(prices_brl) > _DEAREST_TUSD_BRL_KWH else None
 
 
 def transformer_loss_pct(pages: Sequence[Page]) -> float | None:
+    """The transformer loss that an invoice prints beside or under its label, in %."""
     for page in pages:
-        for found in page.find(label("transformer_loss")):
-            for said in islice(page.values_of(found), 2):
-                if (match := _PERCENT.match(said)) and (loss_pct := float(match[1].replace(",", "."))) <= 5:
-                    return loss_pct
+        for hit in page.find(label("transformer_loss")):
+            for text in islice(page.values_of(hit), 2):
+                if match := _PERCENT.match(text):
+                    loss_pct = float(match["number"].replace(",", "."))
+                    if loss_pct <= _HIGHEST_LOSS_PCT:
+                        return loss_pct
     return None
 
 
-def terms_of(page: Page, heading_rows: int, items: Sequence[Item]) -> dict[str, Any]:
-    """From the page that the items begin on. A group A unit that opts for group B prints both subgroups."""
-    bills_demand = any(item.charge in DEMAND_CHARGES for item in items)
-    subgroups = list(islice(_subgroups(page), 4))
-    subgroup = next((each for each in subgroups if each.startswith("A") == bills_demand), None)
-    if subgroup is None and not bills_demand:
-        subgroup = next(iter(subgroups), None)
-    group_a = bills_demand or (subgroup or "B").startswith("A")
+def terms_of(page: Page, heading_rows: int, items: Sequence[Item]) -> Terms:
+    """Reads an invoice's terms of supply from its items, and from the page on which they begin."""
+    subgroup = _subgroup(page, items)
+    group_a = is_group_a(subgroup, items)
     # Sentences are left out: they advertise tariffs that the unit is not on.
-    cells = (cell for row in page.rows[:heading_rows] for cell in row.said.split("\t"))
-    heading = "\t".join(cell for cell in cells if len(cell) < 100)
-    phases = _first("phases", heading) or _first("phases", page.said)
-    return {
-        "subgroup": subgroup,
-        "modality": _modality(heading, items, group_a=group_a),
-        "free_market": _free_market(heading, items, group_a=group_a),
-        "phases": int(phases) if phases else None,
-    }
+    cells = (cell for row in page.rows[:heading_rows] for cell in row.plain.split("\t"))
+    heading = "\t".join(cell for cell in cells if len(cell) < _SENTENCE_LETTERS)
+    phases = _first_named("phases", heading) or _first_named("phases", page.plain)
+    return Terms(
+        subgroup=subgroup,
+        modality=_modality(heading, items, group_a=group_a),
+        free_market=_free_market(heading, items, group_a=group_a),
+        phases=int(phases) if phases else None,
+    )

@@ -5,28 +5,36 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from lbo_core.ingest.invoices.pdf.figures import DATE, MONEY, MONTH_NAME, parsed
+from lbo_core.ingest.invoices.pdf.figures import DATE, MONEY, MONTH_NAME, value_of
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.table import (
     Line,
     Table,
     after_total,
     continued_on,
+    looks_like_an_item,
     tables_on,
     unpriced_tables_on,
 )
+from lbo_core.ingest.invoices.proving import HALF_CENTAVO_BRL
 from lbo_core.ingest.invoices.wording import label, value_in
 from lbo_core.model.bills import FOR_SUPPLY
 
-_SUM = rf"(?:r\$)?[ \t*]*(-?{MONEY}-?)(?![\d%])"
-_LABELLED = re.compile(rf"(?:\(r\$\))?[ \t:]*{_SUM}")
-# The standard's box of month, due date and amount, whose labels may be a picture.
-_BOXED = re.compile(rf"/ ?20\d\d[ \t]{DATE}[ \t]{_SUM}")
-_MONTH_BEFORE = re.compile(rf"(?:^|\s)(?:{MONTH_NAME}|\d\d?) ?$")
+_SUM = rf"(?:r\$)?[ \t*]*(?P<amount>-?{MONEY}-?)(?![\d%])"  # r$ ***1.234,56
+_SUM_AFTER_LABEL = re.compile(rf"(?:\(r\$\))?[ \t:]*{_SUM}")  # (r$): 1.234,56
+# The standard layout has a box of month, due date and amount, whose labels may be a picture. This matches
+# "mar/2025 10/04/2025 r$ 1.234,56" from the slash on, and the next pattern matches the month before that.
+_SUM_IN_BOX = re.compile(rf"/ ?20\d\d[ \t]{DATE}[ \t]{_SUM}")
+_ENDS_WITH_MONTH = re.compile(rf"(?:^|\s)(?:{MONTH_NAME}|\d\d?) ?$")
+
+# Limits on the search.
+_MOST_TABLES_A_PAGE = 6
+_MOST_FURTHER_PAGES = 4  # over which one table runs on
+_MOST_CANDIDATES = 60
 
 
 class Bill(NamedTuple):
-    """The table of items, over one page or more, and the totals that the invoice prints."""
+    """An invoice's table of items, over one page or more, and the amount that it says is to be paid."""
 
     tables: list[Table]
     payable_brl: float | None
@@ -37,77 +45,95 @@ class Bill(NamedTuple):
 
     @property
     def total_brl(self) -> float | None:
-        """The table's own total, else the amount to pay, which is zero for a bill that is carried over."""
-        own_brl = self.tables[-1].total_brl if self.tables else None
-        return self.payable_brl if own_brl is None else own_brl
+        """The invoice's total: that in its table of items, or else the amount to pay.
+
+        The table's comes first because the amount to pay is zero on a bill that is carried over.
+        """
+        table_total_brl = self.tables[-1].total_brl if self.tables else None
+        return self.payable_brl if table_total_brl is None else table_total_brl
 
     @property
     def is_what_is_paid(self) -> bool:
+        """Whether the invoice's total equals its amount to pay, unless that is zero or not printed."""
         return not self.payable_brl or self.payable_brl == self.total_brl
 
     @property
     def adds_up(self) -> bool:
+        """Whether the lines' amounts add up to the invoice's total, to the centavo."""
         if not self.tables or self.total_brl is None:
             return False
-        return abs(sum(line.amount.value for line in self.lines) - self.total_brl) < 0.005
+        return abs(sum(line.amount.value for line in self.lines) - self.total_brl) < HALF_CENTAVO_BRL
 
 
 def _payables(page: Page) -> Iterator[tuple[int, str]]:
-    for found in page.find(label("payable")):
-        if match := next(filter(None, map(_LABELLED.match, islice(page.values_of(found), 3))), None):
-            yield found.line, match[1]
+    """The row and the text of a page's first labelled amount to pay, and of its first in the standard box."""
+    for hit in page.find(label("payable")):
+        matches = map(_SUM_AFTER_LABEL.match, islice(page.values_of(hit), 3))
+        if match := next(filter(None, matches), None):
+            yield hit.row_index, match["amount"]
             break
-    for found in page.find(_BOXED):
-        if _MONTH_BEFORE.search(found.row.said, 0, found.start):
-            yield found.line, found.match[1]
+    for hit in page.find(_SUM_IN_BOX):
+        if _ENDS_WITH_MONTH.search(hit.row.plain, 0, hit.start):
+            yield hit.row_index, hit.match["amount"]
             break
 
 
 def _payable_brl(pages: Sequence[Page]) -> float | None:
-    """The first amount to pay that these pages print."""
-    first = next(filter(None, (min(_payables(page), default=None) for page in pages)), None)
-    number = parsed(first[1]) if first else None
-    return number[0] if number else None
+    """The first amount to pay that some pages print."""
+    for page in pages:
+        if payables := list(_payables(page)):
+            _, highest_on_page = min(payables)
+            return value_of(highest_on_page)
+    return None
 
 
 def is_for_supply(table: Table) -> bool:
+    """Whether any line of a table charges for the supply of electricity."""
     return any(value_in("charge", line.description) in FOR_SUPPLY for line in table.lines)
 
 
-def _endings(tables: list[Table]) -> Iterator[list[Table]]:
-    """The table as found, then with what follows its total, or without strange rows at its foot."""
+def _possible_endings(tables: list[Table]) -> Iterator[list[Table]]:
+    """The ways in which a table of items may end.
+
+    They are: as it was found; with the lines that follow its total; and, if it has no total, without each
+    of the strange rows at its foot in turn.
+    """
     yield tables
     *earlier, last = tables
     if rest := after_total(last):
         yield [*tables, rest]
-    lines = last.lines
-    while (
-        last.total_brl is None
-        and lines
-        and not (value_in("charge", lines[-1].description) or lines[-1].price)
-    ):
-        lines = lines[:-1]
-        yield [*earlier, last._replace(lines=lines)]
+    if last.total_brl is None:
+        lines = last.lines
+        while lines and not looks_like_an_item(lines[-1]):
+            lines = lines[:-1]
+            yield [*earlier, last._replace(lines=lines)]
 
 
-def _tables(pages: Sequence[Page]) -> Iterator[list[Table]]:
+def _candidates(pages: Sequence[Page]) -> Iterator[list[Table]]:
+    """Everything that may be an invoice's table of items, the likeliest first, each as its pages' parts."""
     for search in (tables_on, unpriced_tables_on):
-        for at, page in enumerate(pages):
-            for table in islice(filter(is_for_supply, search(page)), 6):
+        for page_index, page in enumerate(pages):
+            further_pages = pages[page_index + 1 : page_index + 1 + _MOST_FURTHER_PAGES]
+            for table in islice(filter(is_for_supply, search(page)), _MOST_TABLES_A_PAGE):
                 tables = [table]
-                yield from _endings(tables)
-                for later in pages[at + 1 : at + 5]:
-                    if rest := continued_on(later, table.columns):
+                yield from _possible_endings(tables)
+                for further_page in further_pages:
+                    if rest := continued_on(further_page, table.columns):
                         tables = [*tables, rest]
-                        yield from _endings(tables)
+                        yield from _possible_endings(tables)
 
 
 def bill_of(pages: Sequence[Page]) -> Bill:
-    """The first table that adds up to what is to pay, else the best, for a refusal to speak of."""
-    tried = []
-    for tables in islice(_tables(pages), 60):
+    """Finds an invoice's table of items, which is the first that adds up to the amount to pay.
+
+    If none does, the best of them is given, so that the refusal can say what is wrong with it.
+    """
+    rejected = []
+    for tables in islice(_candidates(pages), _MOST_CANDIDATES):
         bill = Bill(tables, _payable_brl([tables[0].page, *pages[:2]]))
         if bill.adds_up and bill.is_what_is_paid:
             return bill
-        tried.append(bill)
-    return max(tried, key=lambda bill: bill.adds_up) if tried else Bill([], _payable_brl(pages[:2]))
+        rejected.append(bill)
+    if rejected:
+        return max(rejected, key=lambda bill: bill.adds_up)
+    return Bill([], _payable_brl(pages[:2]))

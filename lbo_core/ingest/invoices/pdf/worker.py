@@ -19,6 +19,7 @@ _IDLE_SECONDS = 60
 
 
 def _answer(content: bytes, page: int | None) -> Document | bytes | Exception:
+    """The reply to one request: a PDF's invoices or, if a page is given, its picture. A crash is returned."""
     try:
         return read_pages(pages_of(content)) if page is None else picture_of(content, page)
     except FleetError as refusal:
@@ -27,15 +28,21 @@ def _answer(content: bytes, page: int | None) -> Document | bytes | Exception:
         return RuntimeError(traceback.format_exc())
 
 
-def serve() -> None:
-    """Runs until its input ends, it is left idle, or a request passes its time limit."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent
+def _limit_memory() -> None:
+    """Limits this process's memory, and stops it leaving a core dump, where the system allows."""
     if sys.platform == "linux":
         import resource
 
+        limit_bytes = MOST_MEMORY_MB << 20
         with suppress(ValueError):  # the limit is lower already
-            resource.setrlimit(resource.RLIMIT_DATA, (MOST_MEMORY_MB << 20,) * 2)
+            resource.setrlimit(resource.RLIMIT_DATA, (limit_bytes, limit_bytes))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+
+def serve() -> None:
+    """Answers requests to read PDFs until its input ends, it is left idle, or one passes its time limit."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent
+    _limit_memory()
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that nothing a library prints is taken for a reply
     gc.freeze()
