@@ -1,4 +1,7 @@
-"""Which of ANEEL's distributors a fleet's name stands for. Names change there; a CNPJ's root does not."""
+"""Finds which of ANEEL's distributors a fleet means by a name.
+
+Companies are told apart by the root of their CNPJ, which stays the same when ANEEL's name for them changes.
+"""
 
 from collections.abc import Sequence
 from functools import cache
@@ -11,19 +14,20 @@ from lbo_core.resources import reference_rows
 
 
 class Agent(NamedTuple):
-    """A name and a CNPJ that ANEEL's rows have together."""
+    """A distributor as ANEEL's site lists it: a name and a CNPJ that its rows have together."""
 
     name: str
     cnpj: str | int  # as the site holds it, which a filter must repeat
 
     @property
     def root(self) -> str:
+        """The first eight characters of the CNPJ, which name the company, or none if it is not valid."""
         return (bare_cnpj(str(self.cnpj).zfill(14)) or "")[:ROOT_LENGTH]
 
 
 @cache
 def _shipped_roots() -> dict[str, str]:
-    """By each present, former and trade name."""
+    """The root of each known distributor's CNPJ, by each of its present, former and trade names."""
     return {
         name: row["cnpj"][:ROOT_LENGTH]
         for row in reference_rows("distributors")
@@ -33,20 +37,23 @@ def _shipped_roots() -> dict[str, str]:
 
 
 def agents_named(name: str, agents: Sequence[Agent]) -> list[Agent] | Notice:
-    """The one company's entries, or why there is none. A name that is only similar is never taken."""
-    listed = {agent.root for agent in agents} - {""}
-    shipped = {known: root for known, root in _shipped_roots().items() if root in listed}
+    """ANEEL's entries for the one company that has a name or a CNPJ, or a notice of why there is none.
+
+    A name that is only similar is suggested, but never taken.
+    """
+    listed_roots = {agent.root for agent in agents} - {""}
+    shipped = {known: root for known, root in _shipped_roots().items() if root in listed_roots}
     if cnpj := bare_cnpj(name):
-        roots = {cnpj[:ROOT_LENGTH]} & listed
+        roots = {cnpj[:ROOT_LENGTH]} & listed_roots
     else:  # the shipped names first: a company that was absorbed may have left its name to another
         roots = {root for known, root in shipped.items() if words(known) == words(name)}
-        roots = roots or {agent.root for agent in agents if words(agent.name) == words(name)} & listed
-    found = [agent for agent in agents if agent.root in roots]
+        roots = roots or {agent.root for agent in agents if words(agent.name) == words(name)} & listed_roots
+    matching = [agent for agent in agents if agent.root in roots]
     if len(roots) == 1:
-        return found
+        return matching
     if roots:
-        return notice("distributor_ambiguous", text=name, cnpjs=tuple(str(agent.cnpj) for agent in found))
-    like = nearest([] if cnpj else [name], dict.fromkeys([*shipped, *(agent.name for agent in agents)]))
-    if like:
-        return notice("distributor_unknown_like", text=name, nearest=like[name])
+        return notice("distributor_ambiguous", text=name, cnpjs=tuple(str(agent.cnpj) for agent in matching))
+    known_names = dict.fromkeys([*shipped, *(agent.name for agent in agents)])
+    if not cnpj and (similar := nearest([name], known_names)):
+        return notice("distributor_unknown_like", text=name, nearest=similar[name])
     return notice("distributor_unknown", text=name)

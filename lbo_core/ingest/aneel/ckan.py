@@ -23,11 +23,12 @@ Record: TypeAlias = dict[str, Any]
 
 
 def changed(how: Notice) -> FleetError:
-    """The refusal of a reply that is not what the site used to give."""
+    """The error for a reply from ANEEL's site that does not have the form that is expected."""
     return FleetError(notice("site_changed", how=how))
 
 
 def _json_in(body: bytes) -> Any:
+    """The JSON in a reply's body, or None if it has none."""
     try:
         return json.loads(body)
     except (ValueError, RecursionError):
@@ -35,29 +36,35 @@ def _json_in(body: bytes) -> Any:
 
 
 def _result_of(status: int, body: bytes) -> dict[str, Any]:
-    """CKAN explains an error in JSON, under any status; a proxy or a firewall answers with a page."""
+    """The `result` in a CKAN site's reply, refusing a reply that is an error or holds no table.
+
+    CKAN explains an error in JSON, under any status, whereas a proxy or a firewall answers with a page.
+    """
     reply = _json_in(body)
     if isinstance(reply, dict) and reply.get("success") is False:
-        reason = json.dumps(reply.get("error"), ensure_ascii=False)[:200]
-        raise FleetError(
-            notice("site_refused", status=status, reason="".join(filter(str.isprintable, reason)))
-        )
+        explanation = json.dumps(reply.get("error"), ensure_ascii=False)[:200]
+        reason = "".join(filter(str.isprintable, explanation))
+        raise FleetError(notice("site_refused", status=status, reason=reason))
     if status != httpx.codes.OK:
         raise FleetError(notice("site_error", status=status))
     result = reply.get("result") if isinstance(reply, dict) else None
     records = result.get("records") if isinstance(result, dict) else None
-    if not (isinstance(result, dict) and isinstance(records, list) and all(type(r) is dict for r in records)):
+    is_table = isinstance(records, list) and all(type(record) is dict for record in records)
+    if not (isinstance(result, dict) and is_table):
         raise changed(notice("reply_not_a_table"))
     return result
 
 
 @dataclass(frozen=True)
 class Datastore:
+    """A connection to the tables of a CKAN site, such as ANEEL's open data."""
+
     _url: str
     _client: httpx.AsyncClient
     _portal: BlockingPortal
 
     async def _get(self, query: Mapping[str, str | int]) -> tuple[int, bytes]:
+        """Makes one request, and gives the status and the body of its reply."""
         # httpx times each read, which a trickle never trips; only a cancellation bounds the whole.
         with anyio.fail_after(MAX_REPLY_S):
             async with self._client.stream("GET", self._url, params=query) as reply:
@@ -69,6 +76,7 @@ class Datastore:
                 return reply.status_code, bytes(body)
 
     def _page(self, query: Mapping[str, str | int]) -> dict[str, Any]:
+        """Fetches one page of a search, turning any failure of the network into a refusal."""
         try:
             return _result_of(*self._portal.call(self._get, query))
         except TimeoutError:
@@ -79,51 +87,66 @@ class Datastore:
             raise FleetError(notice("site_unreachable", reason=str(error)[:200] or repr(error))) from None
 
     def _pages(self, fields: Sequence[str], /, **query: str) -> Iterator[dict[str, Any]]:
-        """Page after page, for as long as the caller goes on asking."""
+        """Fetches a search's pages one by one, for as long as the caller asks. Each must have `fields`."""
         offset = 0
         for _ in range(MAX_PAGES):
             page = self._page({**query, "limit": PAGE_ROWS, "offset": offset})
-            if absent := tuple(name for name in fields if any(name not in r for r in page["records"])):
+            records = page["records"]
+            if absent := tuple(name for name in fields if any(name not in record for record in records)):
                 raise changed(notice("reply_lacks_fields", names=absent))
-            if (offset := offset + len(page["records"])) > MAX_ROWS:
+            offset += len(records)
+            if offset > MAX_ROWS:
                 break
             yield page
         raise changed(notice("reply_endless", rows=MAX_ROWS, pages=MAX_PAGES))
 
     def distinct(self, resource: str, fields: Sequence[str]) -> list[Record]:
-        """Each combination of these fields. Some versions' `total` counts every row, so it is not used."""
-        names, found = ",".join(fields), list[Record]()
+        """Fetches each distinct combination of some fields in one of the site's tables.
+
+        It reads until a page is empty, because in some versions of CKAN `total` counts every row.
+        """
+        names = ",".join(fields)
+        records: list[Record] = []
         query = {"fields": names, "sort": names, "distinct": "true", "include_total": "false"}
         for page in self._pages(fields, resource_id=resource, **query):
             if not page["records"]:
                 break
-            found += page["records"]
-        return found
+            records += page["records"]
+        return records
 
     def rows(self, resource: str, fields: Sequence[str], filters: Mapping[str, object]) -> list[Record]:
-        """Every row with these values, once. Without `sort`, pages may overlap."""
-        found: list[Record] = []
+        """Fetches every row of one of the site's tables that has the values in `filters`, each once.
+
+        The rows are sorted by id, since pages may otherwise overlap. They are refused unless their count
+        and their order show that none was missed or repeated.
+        """
+        records: list[Record] = []
         totals = set()
         query = {"resource_id": resource, "sort": "_id", "filters": json.dumps(filters)}
         for page in self._pages(("_id", *fields), **query):
-            if type(total := page.get("total")) is not int or page.get("total_was_estimated"):
+            total = page.get("total")
+            if type(total) is not int or page.get("total_was_estimated"):
                 raise changed(notice("reply_lacks_fields", names=("total",)))
             totals.add(total)
-            found += page["records"]
-            if len(totals) > 1 or len(found) >= total or not page["records"]:
+            records += page["records"]
+            if len(totals) > 1 or len(records) >= total or not page["records"]:
                 break
-        ids = [record["_id"] for record in found]
-        in_order = all(type(each) is int for each in ids) and all(a < b for a, b in pairwise(ids))
-        if totals != {len(found)} or not in_order:
+        ids = [record["_id"] for record in records]
+        are_integers = all(type(row_id) is int for row_id in ids)
+        in_order = are_integers and all(earlier < later for earlier, later in pairwise(ids))
+        if totals != {len(records)} or not in_order:
             raise FleetError(notice("pages_disagree"))
-        if any(record.get(name) != value for record in found for name, value in filters.items()):
+        if any(record.get(name) != value for record in records for name, value in filters.items()):
             raise changed(notice("reply_unfiltered"))
-        return found
+        return records
 
 
 @contextmanager
 def datastore_at(api_url: str) -> Iterator[Datastore]:
-    """One connection, by way of the environment's proxy. Its own thread lets a notebook call it too."""
+    """Opens one connection to a CKAN site, by way of the environment's proxy.
+
+    It runs on a thread of its own, so that a notebook, which has an event loop already, can use it too.
+    """
     # Uncompressed, so that the limit of size is on what is held in memory.
     headers = {"User-Agent": "lbo-fleet", "Accept": "application/json", "Accept-Encoding": "identity"}
     try:
