@@ -1,1 +1,1 @@
-"""From bytes to sheets: raw grids of cells, with nothing yet known of what they mean."""
+"""Opens files of every format as sheets: raw grids of cells, with nothing yet known of what they mean."""

@@ -1,4 +1,4 @@
-"""What the readers of all workbooks share: which sheets to read, and what to say of the others."""
+"""Chooses which sheets of a workbook to read, and collects them, for the readers of every format."""
 
 from collections.abc import Sequence
 
@@ -7,39 +7,45 @@ from lbo_core.ingest.source import MAX_SHEETS, Allowance, Sheet
 from lbo_core.model.notice import FleetError, Notice, notice
 
 
-def _key(name: str) -> str:
+def _comparable(name: str) -> str:
     return name.strip().casefold()
 
 
 class Book:
-    """Every visible sheet; or those asked for, hidden or not."""
+    """The sheets to be read from one workbook: every visible one, or else those asked for, hidden or not."""
 
     def __init__(self, asked: Sequence[str]) -> None:
         self.allowance = Allowance()
-        self._asked = {_key(name): name for name in asked}
+        self._asked = {_comparable(name): name for name in asked}
         self._names: list[str] = []
         self._hidden: list[str] = []
         self._grids: list[tuple[str, Grid]] = []
 
     def grid(self, name: str, hidden: bool = False, filled: Grid | None = None) -> Grid | None:
-        """Where to put a sheet's cells, unless they are in `filled`; None if it is not to be read."""
+        """Registers a sheet, and gives the grid to put its cells in, or None if it is not to be read.
+
+        A reader that has had to read the cells already passes them as `filled`.
+        """
         self._names.append(name)
         if len(self._names) > MAX_SHEETS:
             raise FleetError(notice("too_many_sheets", limit=MAX_SHEETS))
-        if self._asked and _key(name) not in self._asked:
+        if self._asked and _comparable(name) not in self._asked:
             return None
         if hidden and not self._asked:
             self._hidden.append(name)
             return None
-        self._grids.append((name, grid := filled or Grid(self.allowance)))
+        grid = filled or Grid(self.allowance)
+        self._grids.append((name, grid))
         return grid
 
     @property
     def notices(self) -> tuple[Notice, ...]:
+        """The notice that names the hidden sheets that were left out, if there were any."""
         return (notice("sheets_hidden", sheets=tuple(self._hidden)),) if self._hidden else ()
 
     def sheets(self, form: str) -> list[Sheet]:
-        known = set(map(_key, self._names))
+        """The sheets that were read, refusing a workbook that lacks one that was asked for."""
+        known = set(map(_comparable, self._names))
         if absent := [name for key, name in self._asked.items() if key not in known]:
             raise FleetError(notice("no_such_sheet", text=absent[0], known=tuple(self._names)))
         return [grid.sheet(name, form) for name, grid in self._grids]

@@ -1,4 +1,4 @@
-"""Reads CSV and TSV: Arrow for large regular files, Python's reader for every other quirk."""
+"""Reads CSV and TSV files: large regular ones with Arrow, and all others with Python's own reader."""
 
 import csv
 import io
@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -20,66 +21,98 @@ _SEPARATORS = ";\t|,"  # the comma last: it is also a decimal mark
 _ARROW_FROM_BYTES = 200_000
 _HEAD_CHARS = 1 << 20
 _BATCH_ROWS = 5000
-_EXCEL_HINT = re.compile(r'"?sep=([^\r\n])"?[;,\t ]*(\r\n?|\n)', re.I)
+_EXCEL_HINT = re.compile(r'"?sep=(?P<separator>[^\r\n])"?[;,\t ]*(\r\n?|\n)', re.I)  # a line of "sep=;"
+_JSON_OR_PDF = re.compile(r'\s*(\{\s*"|\[\s*\{|%PDF)')
+_ID_OR_DATE = re.compile(r"[\w./:-]*\d[\w./: -]*")  # as a record begins, unlike a note: EE-12, 01/03/2025
 
 
 @dataclass(frozen=True)
 class _Dialect:
+    """The way in which one delimited text file is written."""
+
     encoding: str
     separator: str
-    hinted: bool  # by a first line of "sep=;", which a spreadsheet neither shows nor numbers
+    hint_lines: int  # 1 for a first line of "sep=;", which a spreadsheet neither shows nor numbers
     short_header: int | None  # the row that lacks a cell above the rows' own numbers
 
 
-def _head(text: str, separator: str) -> tuple[list[list[str]], list[int]]:
-    """The first rows, and how many lines each ends at."""
+class _Head(NamedTuple):
+    """The first rows of a text file, as one separator divides them."""
+
+    rows: list[list[str]]
+    line_starts: list[int]  # the lines before each row, and after the last: a quoted cell may span several
+
+
+def _head(text: str, separator: str) -> _Head:
+    """Divides the first rows of a text by a separator."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    rows, lines = [], [0]
+    head = _Head(rows=[], line_starts=[0])
     try:
         for row in islice(reader, HEAD_ROWS):
-            rows.append(row)
-            lines.append(reader.line_num)
+            head.rows.append(row)
+            head.line_starts.append(reader.line_num)
     except csv.Error:
         pass  # the body's reader reports it, with its row
-    return rows, lines
+    return head
 
 
 def _regularity(rows: Sequence[Row]) -> int:
+    """The largest number of rows that have the same count of cells, among those with two or more."""
     return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
 
 
-def _short_header(head: Sequence[Row], lines: Sequence[str], separator: str) -> int | None:
-    """R numbers its rows in a first cell that has no header.
+def _best_separator(heads: dict[str, _Head], recognised: Callable[[Sequence[Row]], int]) -> str | None:
+    """The separator that gives most known headers, and then most regular rows. None if none divides a row."""
+    scores = {}
+    for separator, head in heads.items():
+        if regularity := _regularity(head.rows):
+            scores[separator] = (recognised(head.rows), regularity)
+    return max(scores, key=lambda separator: scores[separator], default=None)
 
-    An unquoted decimal comma, or a last column with no name, also makes rows one cell too long. So the
-    numbers must be quoted as R does it, or count from 1.
+
+def _short_header(head: _Head, text: str, separator: str) -> int | None:
+    """The index of a header that is one cell short, because the rows under it begin with their own numbers.
+
+    R writes its files so. An unquoted decimal comma, or a last column with no name, also makes rows one cell
+    too long. So the numbers must be quoted as R does it, or count from 1.
     """
-    filled = [i for i, row in enumerate(head) if row]
-    header = next((i for i in reversed(filled) if len(head[i]) != len(head[filled[-1]])), None)
-    if header is None or len(head[header]) < 2 or len(head[header]) + 1 != len(head[filled[-1]]):
+    rows = head.rows
+    filled = [index for index, row in enumerate(rows) if row]
+    body_width = len(rows[filled[-1]]) if filled else 0
+    header = next((index for index in reversed(filled) if len(rows[index]) != body_width), None)
+    if header is None or len(rows[header]) < 2 or len(rows[header]) + 1 != body_width:
         return None
-    below = [i for i in filled if i > header]
-    names, last = [head[i][0] for i in below], [head[i][-1].strip() for i in below]
-    if not (all(map(str.isdecimal, names)) and len(set(names)) == len(names) and any(last)):
+    below = [index for index in filled if index > header]
+    first_cells = [rows[index][0] for index in below]
+    last_cells = [rows[index][-1].strip() for index in below]
+    are_row_numbers = all(map(str.isdecimal, first_cells)) and len(set(first_cells)) == len(first_cells)
+    if not (are_row_numbers and any(last_cells)):
         return None
-    quoted = all(lines[i].startswith('"') and lines[i].count('"') < 2 * len(head[i]) for i in below)
-    counted = len(names) > 1 and names == [str(n) for n in range(1, len(names) + 1)]
-    split = separator == "," and all(map(str.isdecimal, last))
-    return (
-        header if (quoted and not split) or (counted and (lines[below[0]][0] == '"' or not split)) else None
-    )
+
+    all_lines = list(islice(io.StringIO(text, newline=""), head.line_starts[-1]))
+    lines = [all_lines[head.line_starts[index]] for index in below]
+    quoted_as_by_r = all(line.startswith('"') and line.count('"') < 2 * body_width for line in lines)
+    count_from_1 = len(below) > 1 and first_cells == [str(number) for number in range(1, len(below) + 1)]
+    if separator == "," and all(map(str.isdecimal, last_cells)):  # those may be a split number's decimals
+        return header if count_from_1 and lines[0].startswith('"') else None
+    return header if quoted_as_by_r or count_from_1 else None
 
 
 def _count_lines(source: Source) -> int:
+    """The number of line ends in a file: its line feeds or, where it has none, its carriage returns."""
     count = 0
     with source.open() as file:
         while chunk := file.read(1 << 18):
-            count += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == 10)) or chunk.count(b"\r")
+            line_feeds = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
+            count += line_feeds or chunk.count(b"\r")
     return count
 
 
 def _lines(file: io.TextIOWrapper, separator: str) -> Iterator[str]:
-    # Padding after a closing quote is harmless, but a strict reader would stop at it.
+    """A text file's lines, without any spaces after a closing quote.
+
+    Such padding is harmless, but a strict reader would stop at it.
+    """
     padding = re.compile(rf'(?<=[^"]") +(?={re.escape(separator)}|\r?$)')
     while line := file.readline(_HEAD_CHARS):
         if len(line) == _HEAD_CHARS:
@@ -88,8 +121,9 @@ def _lines(file: io.TextIOWrapper, separator: str) -> Iterator[str]:
 
 
 def _rows(source: Source, dialect: _Dialect) -> Iterator[list[str]]:
+    """Every row of a delimited file, by Python's reader, refusing a file whose quotes are broken."""
     with open_text(source, dialect.encoding) as file:
-        lines = islice(_lines(file, dialect.separator), dialect.hinted, None)
+        lines = islice(_lines(file, dialect.separator), dialect.hint_lines, None)
         count = 0
         try:
             for row in csv.reader(lines, delimiter=dialect.separator, skipinitialspace=True, strict=True):
@@ -102,6 +136,7 @@ def _rows(source: Source, dialect: _Dialect) -> Iterator[list[str]]:
 
 
 def _ends_mid_line(source: Source) -> bool:
+    """Whether a text file ends without a line break."""
     with source.open() as file:
         file.seek(max(source.size - 4, 0))
         return not file.read().rstrip(b"\0").endswith((b"\n", b"\r"))
@@ -110,10 +145,15 @@ def _ends_mid_line(source: Source) -> bool:
 def _python_body(
     rows: Iterator[list[str]], source: Source, skip: int, width: int, wanted: Sequence[int]
 ) -> Body:
-    chunks: dict[int, list[pa.Array]] = {i: [] for i in wanted}
+    """Reads the wanted columns of a delimited file whose rows may be of uneven length.
+
+    Short rows are padded. But a file is refused as cut off if only its last record is short, and has no
+    line break after it.
+    """
+    chunks: dict[int, list[pa.Array]] = {column: [] for column in wanted}
     overflow: dict[int, str] = {}
     count = 0
-    short: list[int] = []
+    short_records: list[int] = []
     rows = islice(rows, skip, None)
     while batch := list(islice(rows, _BATCH_ROWS)):
         for index, row in enumerate(batch, count):
@@ -122,77 +162,82 @@ def _python_body(
             if extra := [cell for cell in row[width:] if cell.strip()]:
                 overflow[index] = extra[0]
             elif len(row) < width:
-                if len(row) > 1 or (row and re.fullmatch(r"[\w./:-]*\d[\w./: -]*", row[0])):
-                    short.append(index)
+                if len(row) > 1 or (row and _ID_OR_DATE.fullmatch(row[0])):
+                    short_records.append(index)
                 row.extend([""] * (width - len(row)))
         count += len(batch)
-        for i in wanted:
-            chunks[i] += text_cells([row[i] for row in batch]).chunks
-    if short == [count - 1] and _ends_mid_line(source):
+        for column in wanted:
+            chunks[column] += text_cells([row[column] for row in batch]).chunks
+    if short_records == [count - 1] and _ends_mid_line(source):
         raise FleetError(notice("truncated", row=skip + count))
-    return Body({i: pa.chunked_array(chunks[i], pa.string()) for i in wanted}, overflow)
+    return Body({column: pa.chunked_array(chunks[column], pa.string()) for column in wanted}, overflow)
 
 
 def _arrow_body(
     source: Source,
     dialect: _Dialect,
-    lines: int,
+    skip_lines: int,
     width: int,
     wanted: Sequence[int],
     repetitive: Sequence[int],
 ) -> Body:
-    few = pa.dictionary(pa.int32(), pa.string())
+    """Reads the wanted columns of a delimited file with Arrow, which is fast but fails on uneven rows."""
+    dictionary = pa.dictionary(pa.int32(), pa.string())
     with source.arrow_stream() as stream:
         table = pyarrow.csv.read_csv(
             stream,
             pyarrow.csv.ReadOptions(
-                skip_rows=lines + dialect.hinted,
-                column_names=[str(i) for i in range(width)],
+                skip_rows=skip_lines + dialect.hint_lines,
+                column_names=[str(column) for column in range(width)],
                 encoding=dialect.encoding,
                 block_size=1 << 22,
             ),
             pyarrow.csv.ParseOptions(delimiter=dialect.separator, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(
-                include_columns=[str(i) for i in wanted],
-                column_types={str(i): few if i in repetitive else pa.string() for i in wanted},
+                include_columns=[str(column) for column in wanted],
+                column_types={
+                    str(column): dictionary if column in repetitive else pa.string() for column in wanted
+                },
                 strings_can_be_null=True,
                 null_values=[""],
-                check_utf8=False,  # find_encoding has
+                check_utf8=False,  # `find_encoding` has checked it
             ),
         )
-    return Body({i: table.column(str(i)) for i in wanted})
+    return Body({column: table.column(str(column)) for column in wanted})
 
 
 def read_delimited(source: Source, encoding: str, recognised: Callable[[Sequence[Row]], int]) -> Sheet:
-    """`recognised` counts the headers known in some rows; it helps to choose the separator."""
+    """Opens a CSV or TSV file as a sheet, finding its separator.
+
+    `recognised` counts the known headers in some rows, which helps to choose the separator.
+    """
     with open_text(source, encoding) as file:
         text = file.read(_HEAD_CHARS)
     if hint := _EXCEL_HINT.match(text):
         text = text[hint.end() :]
     if not text.strip():
         raise FleetError(notice("empty_file"))
-    if re.match(r'\s*(\{\s*"|\[\s*\{|%PDF)', text):
+    if _JSON_OR_PDF.match(text):
         raise FleetError(notice("not_a_table"))
-    heads = {separator: _head(text, separator) for separator in (hint[1] if hint else _SEPARATORS)}
-    check_size(0, max((len(row) for rows, _ in heads.values() for row in rows), default=0))
-    fit = {s: (recognised(rows), regular) for s, (rows, _) in heads.items() if (regular := _regularity(rows))}
-    separator = max(fit, key=lambda s: fit[s], default=hint[1] if hint else ",")
-    head, lines = heads[separator]
-    check_size(_count_lines(source), max(map(len, head), default=0))
-    written = list(islice(io.StringIO(text, newline=""), lines[-1]))
-    short_header = _short_header(head, [written[line] for line in lines[:-1]], separator)
+    separators = hint["separator"] if hint else _SEPARATORS
+    heads = {separator: _head(text, separator) for separator in separators}
+    check_size(0, max((len(row) for head in heads.values() for row in head.rows), default=0))
+    separator = _best_separator(heads, recognised) or separators[-1]
+    head = heads[separator]
+    check_size(_count_lines(source), max(map(len, head.rows), default=0))
+    short_header = _short_header(head, text, separator)
     if short_header is not None:
-        head[short_header].insert(0, "")
-    dialect = _Dialect(encoding, separator, bool(hint), short_header)
+        head.rows[short_header].insert(0, "")
+    dialect = _Dialect(encoding, separator, 1 if hint else 0, short_header)
 
     def read_body(skip: int, width: int, wanted: Sequence[int], repetitive: Sequence[int]) -> Body:
         # Arrow cannot skip a space before a quote.
         if source.size >= _ARROW_FROM_BYTES and separator.isascii() and f'{separator} "' not in text:
             try:
-                return _arrow_body(source, dialect, lines[skip], width, wanted, repetitive)
+                return _arrow_body(source, dialect, head.line_starts[skip], width, wanted, repetitive)
             except pa.ArrowInvalid:
                 pass  # rows of uneven length
         return _python_body(_rows(source, dialect), source, skip, width, wanted)
 
     notices = () if short_header is None else (notice("row_numbers_skipped"),)
-    return Sheet(head, read_body, None, encoding.upper(), separator, notices)
+    return Sheet(head.rows, read_body, None, encoding.upper(), separator, notices)

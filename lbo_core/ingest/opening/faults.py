@@ -8,6 +8,7 @@ from lbo_core.model.notice import FleetError, notice
 
 @contextmanager
 def refusing_damage() -> Iterator[None]:
+    """Turns any error that is raised in opening or parsing a file into a refusal with a notice."""
     try:
         yield
     except FleetError:

@@ -9,28 +9,38 @@ from xml.parsers import expat
 from lbo_core.model.notice import FleetError, notice
 
 CHUNK = 1 << 12  # small, so that elements are gone before they wake the garbage collector
-_MOST_CHUNKS_AN_ELEMENT = 1000
+_MOST_CHUNKS_AN_ELEMENT = 1000  # one that is still growing after so many is taken for damage
 
-Found: TypeAlias = tuple[Element, tuple[Element, ...]]  # an element, and those that it is inside
+Nested: TypeAlias = tuple[Element, tuple[Element, ...]]  # an element, and those that it is inside
 
 
 @lru_cache(maxsize=512)
 def local(name: str) -> str:
-    """Without its namespace, which differs between versions of a format."""
-    return name.rpartition("}")[2]
+    """An XML name without its namespace, which differs between versions of a format.
+
+    >>> local("{urn:schemas-microsoft-com:office:spreadsheet}Row")
+    'Row'
+    """
+    _, _, local_name = name.rpartition("}")
+    return local_name
 
 
 def attributes(element: Element) -> dict[str, str]:
+    """An XML element's attributes, by their names without namespaces."""
     return {local(name): value for name, value in element.items()}
 
 
 def chunks_of(file: IO[bytes]) -> Iterator[bytes]:
+    """A file's bytes in small pieces. The file is closed after the last."""
     with file:
         yield from iter(partial(file.read, CHUNK), b"")
 
 
 def _without_entities(chunks: Iterable[bytes | str]) -> Iterator[bytes | str]:
-    """Entities can only be declared before the first element, so only that far is parsed twice."""
+    """Passes on the pieces of an XML text, refusing one that declares entities or default attributes.
+
+    Those can only be declared before the first element, so only that far is parsed twice.
+    """
 
     def refuse(*_: object) -> None:
         raise FleetError(notice("xml_entities"))
@@ -45,34 +55,48 @@ def _without_entities(chunks: Iterable[bytes | str]) -> Iterator[bytes | str]:
         yield chunk
 
 
-def _take(path: tuple[Element, ...], names: Container[str], closed: bool) -> Iterator[Found]:
-    """Empties an element of its finished children. While it is open, its last child may be too."""
+def _take_finished(path: tuple[Element, ...], names: Container[str], *, is_closed: bool) -> Iterator[Nested]:
+    """Removes all that is fully parsed from under the last element of `path`, and yields what has `names`.
+
+    While an element is still open its last child may be open too, so that one stays.
+    """
     parent = path[-1]
-    finished = parent[:] if closed else parent[:-1]
+    finished = parent[:] if is_closed else parent[:-1]
     del parent[: len(finished)]
     for child in finished:
         if local(child.tag) in names:
             yield child, path
         elif len(child):
-            yield from _take((*path, child), names, True)
+            yield from _take_finished((*path, child), names, is_closed=True)
     if len(parent) and local(parent[0].tag) not in names:
-        yield from _take((*path, parent[0]), names, False)
+        yield from _take_finished((*path, parent[0]), names, is_closed=False)
 
 
-def elements(chunks: Iterable[bytes | str], *names: str) -> Iterator[Found]:
-    """Each element that has one of these names, whole. `iterparse` is slower: it stops at every tag."""
+def _being_built(top: Element, names: Container[str]) -> Element:
+    """The element that the parser is in the middle of: the first with one of `names`, or the innermost."""
+    element = top
+    while len(element) and local(element.tag) not in names:
+        element = element[0]
+    return element
+
+
+def elements(chunks: Iterable[bytes | str], *names: str) -> Iterator[Nested]:
+    """Parses XML piece by piece, and yields each whole element that has one of `names`, with its ancestors.
+
+    `iterparse` would do the same but is slower, because it stops at every tag.
+    """
     builder = TreeBuilder()
-    top = builder.start("top", {})
+    top = builder.start("top", {})  # a holder for the root, by which the tree is reached as it grows
     parser = XMLParser(target=builder)
-    growing, waited = top, 0
+    growing = top
+    chunks_waited = 0
     for chunk in _without_entities(chunks):
         parser.feed(chunk)
-        yield from _take((top,), names, False)
-        last = top
-        while len(last) and local(last.tag) not in names:
-            last = last[0]
-        growing, waited = last, waited + 1 if last is growing else 0
-        if waited > _MOST_CHUNKS_AN_ELEMENT:
+        yield from _take_finished((top,), names, is_closed=False)
+        current = _being_built(top, names)
+        chunks_waited = chunks_waited + 1 if current is growing else 0
+        growing = current
+        if chunks_waited > _MOST_CHUNKS_AN_ELEMENT:
             raise FleetError(notice("damaged_file"))
     parser.close()
-    yield from _take((top,), names, True)
+    yield from _take_finished((top,), names, is_closed=True)

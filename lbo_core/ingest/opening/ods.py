@@ -11,66 +11,84 @@ from lbo_core.ingest.opening.book import Book
 from lbo_core.ingest.opening.grid import Grid
 from lbo_core.ingest.opening.markup import attributes, elements, local
 
+# As in PT08H30M00S.
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
-_ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
+_ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")  # such as #DIV/0! or Err:502
 _CELL_BYTES = 50  # what a repeated cell would take if it were written out
 
 
-def _words(element: Element) -> str:
-    inner = (" " if local(part.tag) in ("s", "tab", "line-break") else _words(part) for part in element)
-    return (element.text or "") + "".join(
-        t + (part.tail or "") for t, part in zip(inner, element, strict=True)
-    )
+def _paragraph_text(element: Element) -> str:
+    """The text within a paragraph of a cell, with a space for each tab, line break or run of spaces."""
+    pieces = [element.text or ""]
+    for part in element:
+        pieces.append(" " if local(part.tag) in ("s", "tab", "line-break") else _paragraph_text(part))
+        pieces.append(part.tail or "")
+    return "".join(pieces)
 
 
-def _text(cell: Element, said: dict[str, str]) -> str:
-    shown = "\n".join(_words(part) for part in cell if local(part.tag) == "p")  # not a comment's
-    kind = said.get("value-type")
-    if kind == "error" or ("formula" in said and _ERROR.fullmatch(shown)):
+def _text(cell: Element, settings: dict[str, str]) -> str:
+    """The text of one ODS cell. An error, or a formula with no stored result, is marked as `BROKEN`."""
+    shown = "\n".join(_paragraph_text(part) for part in cell if local(part.tag) == "p")  # not a comment's
+    kind = settings.get("value-type")
+    if kind == "error" or ("formula" in settings and _ERROR.fullmatch(shown)):
         return BROKEN + (shown or "#N/A")
-    if kind in ("float", "currency", "percentage") and said.get("value"):
-        return (percent_text if kind == "percentage" else number_text)(float(said["value"]))
+    if kind in ("float", "currency", "percentage") and settings.get("value"):
+        value = float(settings["value"])
+        return percent_text(value) if kind == "percentage" else number_text(value)
     if kind == "date":
-        return said.get("date-value", shown)
-    if kind == "time" and (parts := _DURATION.fullmatch(said.get("time-value", ""))):
-        days, hours, minutes, seconds = (float(part or 0) for part in parts.groups()[1:])
-        return parts[1] + cell_text(timedelta(days, seconds, minutes=minutes, hours=hours))
+        return settings.get("date-value", shown)
+    if kind == "time" and (duration := _DURATION.fullmatch(settings.get("time-value", ""))):
+        sign, *amounts = duration.groups("")
+        days, hours, minutes, seconds = (float(amount or 0) for amount in amounts)
+        return sign + cell_text(timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds))
     if kind == "boolean":
-        return "yes" if said.get("boolean-value") == "true" else "no"
-    if "formula" in said and kind != "string" and not len(cell):
-        return f"{BROKEN}={said['formula'].partition('=')[2][:200]}"
-    return shown or said.get("string-value", "")
+        return "yes" if settings.get("boolean-value") == "true" else "no"
+    if "formula" in settings and kind != "string" and not len(cell):
+        _, _, formula = settings["formula"].partition("=")
+        return f"{BROKEN}={formula[:200]}"
+    return shown or settings.get("string-value", "")
 
 
-def _read_row(element: Element, row: int, times: int, grid: Grid, book: Book) -> None:
-    column, columns, texts = 0, list[int](), list[str]()
+def _read_row(element: Element, row: int, row_repeats: int, grid: Grid, book: Book) -> None:
+    """Puts one ODS row into a grid, writing out the cells and the rows that the file says are repeated."""
+    column = 0
+    columns: list[int] = []
+    texts: list[str] = []
     for cell in element:
-        said = attributes(cell)
-        count = max(int(said.get("number-columns-repeated", 1)), 1)
-        if local(cell.tag) == "table-cell" and (text := _text(cell, said)):
-            book.allowance.spend((count * times - 1) * _CELL_BYTES)
-            columns += range(column, column + count)
-            texts += [text] * count
-            grid.merge(column, row, row + int(said.get("number-rows-spanned", 1)) - 1)
-        column += count
-    for offset in range(times if texts else 0):
-        grid.add(row + offset, columns, texts)
+        settings = attributes(cell)
+        cell_repeats = max(int(settings.get("number-columns-repeated", 1)), 1)
+        if local(cell.tag) == "table-cell" and (text := _text(cell, settings)):
+            book.allowance.spend((cell_repeats * row_repeats - 1) * _CELL_BYTES)
+            columns += range(column, column + cell_repeats)
+            texts += [text] * cell_repeats
+            grid.merge(column, row, row + int(settings.get("number-rows-spanned", 1)) - 1)
+        column += cell_repeats
+    if texts:
+        for offset in range(row_repeats):
+            grid.add(row + offset, columns, texts)
 
 
 def read_ods(content: Iterable[bytes | str], book: Book) -> None:
+    """Reads the sheets of an OpenDocument spreadsheet into `book`, from the pieces of its XML."""
     hidden_styles = set()
-    table, grid, row = None, None, 0
-    for element, path in elements(content, "table-row", "table-properties"):
-        said = attributes(element)
+    current_table = None
+    grid = None
+    row = 0
+    for element, ancestors in elements(content, "table-row", "table-properties"):
+        settings = attributes(element)
         if local(element.tag) == "table-properties":
-            if said.get("display") == "false":
-                hidden_styles.add(attributes(path[-1]).get("name"))
+            if settings.get("display") == "false":
+                style = ancestors[-1]
+                hidden_styles.add(attributes(style).get("name"))
             continue
-        inside = next(parent for parent in path if local(parent.tag) == "table")
-        if inside is not table:
-            table, row, named = inside, 0, attributes(inside)
-            grid = book.grid(named.get("name", ""), named.get("style-name", "") in hidden_styles)
-        times = max(int(said.get("number-rows-repeated", 1)), 1)
+        table = next(ancestor for ancestor in ancestors if local(ancestor.tag) == "table")
+        if table is not current_table:
+            current_table = table
+            row = 0
+            table_settings = attributes(table)
+            is_hidden = table_settings.get("style-name", "") in hidden_styles
+            grid = book.grid(table_settings.get("name", ""), is_hidden)
+        row_repeats = max(int(settings.get("number-rows-repeated", 1)), 1)
         if grid:
-            _read_row(element, row, times, grid, book)
-        row += times
+            _read_row(element, row, row_repeats, grid, book)
+        row += row_repeats

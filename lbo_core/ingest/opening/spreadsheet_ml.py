@@ -1,6 +1,7 @@
 """Reads Excel 2003's XML, which many systems save as .xls."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element
 
@@ -10,6 +11,8 @@ from lbo_core.ingest.opening.book import Book
 from lbo_core.ingest.opening.grid import Grid
 from lbo_core.ingest.opening.markup import attributes, elements, local
 
+_LAST_COLUMN = 1 << 14
+# For each format that Excel writes by its name, a code that reads a number in the same way.
 _NAMED_FORMATS = {
     "Percent": "0%",
     **dict.fromkeys(("Fixed", "Currency", "Euro Currency", "Scientific", "Yes/No", "True/False"), "0"),
@@ -18,18 +21,25 @@ _NAMED_FORMATS = {
 }
 
 
-def _moment(text: str, number_format: str) -> str:
-    """A duration is written as a moment early in 1900, by Excel's calendar with its 29 February."""
+def _moment_text(text: str, number_format: str) -> str:
+    """The text of a cell of type DateTime, which holds a date, a moment or a duration.
+
+    A duration is written as a moment early in 1900, by Excel's calendar with its 29 February.
+    """
     if not text.startswith(("1899-12-31", "1900")):
         return text.removesuffix(".000").removesuffix("T00:00:00")
     moment = datetime.fromisoformat(text.replace("1900-02-29", "1900-03-01"))
-    days = (moment - datetime(1899, 12, 31)) / timedelta(1) + (text >= "1900-03")
-    return shown_as("[h]" if days < 1 else number_format or "[h]")(days)
+    days = (moment - datetime(1899, 12, 31)) / timedelta(days=1)
+    if text >= "1900-03":
+        days += 1
+    return shown_as(number_format if number_format and days >= 1 else "[h]")(days)
 
 
 def _text(cell: Element, formula: str | None, number_format: str) -> str:
+    """The text of one cell of Excel's XML. An error, or a formula with no result, is marked as `BROKEN`."""
     data = next((part for part in cell if local(part.tag) == "Data"), None)
-    kind, text = (None, "") if data is None else (attributes(data).get("Type"), "".join(data.itertext()))
+    kind = None if data is None else attributes(data).get("Type")
+    text = "" if data is None else "".join(data.itertext())
     if kind == "Error":
         return BROKEN + text
     if not text.strip():
@@ -39,58 +49,82 @@ def _text(cell: Element, formula: str | None, number_format: str) -> str:
     try:
         if kind == "Number":
             return shown_as(number_format)(float(text))
-        return _moment(text.strip(), number_format) if kind == "DateTime" else text
+        return _moment_text(text.strip(), number_format) if kind == "DateTime" else text
     except ValueError:
         return text
 
 
-def _read_row(
-    element: Element, row: int, grid: Grid, formats: dict[str, str], styles: dict[int, str]
-) -> None:
-    column, filled, row_style = 0, {}, attributes(element).get("StyleID")
-    for cell in element:
-        said = attributes(cell)
-        column = int(said.get("Index", column + 1))
-        style = said.get("StyleID") or row_style or styles.get(column, "Default")
-        if text := _text(cell, said.get("Formula"), formats.get(style, "")):
-            filled[column - 1] = text
-            grid.merge(column - 1, row, row + int(said.get("MergeDown", 0)))
-        column += int(said.get("MergeAcross", 0))
-    grid.add(row, list(filled), list(filled.values()))
+@dataclass
+class _Worksheet:
+    """A sheet of Excel's XML as it is being read.
+
+    The format counts rows and columns from 1, and one without an `Index` follows the one before it.
+    """
+
+    grid: Grid
+    is_hidden: bool = False
+    last_row: int = 0
+    last_styled_column: int = 0
+    column_styles: dict[int, str] = field(default_factory=dict)
+
+    def read_column(self, element: Element) -> None:
+        """Notes the style that a `Column` element gives to one or more whole columns."""
+        settings = attributes(element)
+        first = int(settings.get("Index", self.last_styled_column + 1))
+        self.last_styled_column = first + int(settings.get("Span", 0))
+        columns = range(max(first, 1), min(self.last_styled_column, _LAST_COLUMN) + 1)
+        self.column_styles |= dict.fromkeys(columns, settings.get("StyleID", "Default"))
+
+    def read_row(self, element: Element, formats: dict[str, str]) -> None:
+        """Puts the cells of a `Row` element into the grid. `formats` has each style's number format."""
+        row_settings = attributes(element)
+        row = int(row_settings.get("Index", self.last_row + 1))
+        row_style = row_settings.get("StyleID")
+        column = 0
+        filled = {}
+        for cell in element:
+            settings = attributes(cell)
+            column = int(settings.get("Index", column + 1))
+            style = settings.get("StyleID") or row_style or self.column_styles.get(column, "Default")
+            if text := _text(cell, settings.get("Formula"), formats.get(style, "")):
+                filled[column - 1] = text
+                self.grid.merge(column - 1, row - 1, row - 1 + int(settings.get("MergeDown", 0)))
+            column += int(settings.get("MergeAcross", 0))
+        self.grid.add(row - 1, list(filled), list(filled.values()))
+        self.last_row = row + int(row_settings.get("Span", 0))
+
+
+def _number_format(style: Element, formats: dict[str, str]) -> str:
+    """The code of a style's number format: its own, or else its parent's among `formats`."""
+    inherited = formats.get(attributes(style).get("Parent", ""), "")
+    stated = (attributes(part).get("Format", "") for part in style if local(part.tag) == "NumberFormat")
+    code = next(stated, inherited)
+    return _NAMED_FORMATS.get(code, code)
 
 
 def read_spreadsheet_ml(text: Iterable[str], book: Book) -> None:
+    """Reads the sheets of Excel 2003's XML into `book`, from the pieces of its text.
+
+    Every sheet is read before any is registered, since one is said to be hidden only after its rows.
+    """
     formats: dict[str, str] = {}
-    styles: dict[int, str] = {}  # of whole columns
-    sheet, grid, row, column = None, Grid(book.allowance), 0, 0
-    read: dict[Element, Grid] = {}
-    hidden = set()
-    for element, path in elements(text, "Style", "Column", "Row", "Visible"):
-        name, said = local(element.tag), attributes(element)
+    sheets: dict[Element, _Worksheet] = {}
+    for element, ancestors in elements(text, "Style", "Column", "Row", "Visible"):
+        name = local(element.tag)
         if name == "Style":
-            own = (
-                attributes(part).get("Format", "") for part in element if local(part.tag) == "NumberFormat"
-            )
-            code = next(own, formats.get(said.get("Parent", ""), ""))
-            formats[said.get("ID", "")] = _NAMED_FORMATS.get(code, code)
+            formats[attributes(element).get("ID", "")] = _number_format(element, formats)
             continue
-        inside = next((parent for parent in path if local(parent.tag) == "Worksheet"), None)
-        if inside is None:
+        worksheet = next((ancestor for ancestor in ancestors if local(ancestor.tag) == "Worksheet"), None)
+        if worksheet is None:
             continue
-        if inside is not sheet:
-            sheet, row, column, styles = inside, 0, 0, {}
-            grid = read[sheet] = Grid(book.allowance)
-        if name == "Visible":  # said only after the rows
-            hidden |= {sheet} if "Hidden" in (element.text or "") else set()
+        if worksheet not in sheets:
+            sheets[worksheet] = _Worksheet(Grid(book.allowance))
+        sheet = sheets[worksheet]
+        if name == "Visible":
+            sheet.is_hidden |= "Hidden" in (element.text or "")
         elif name == "Column":
-            first = int(said.get("Index", column + 1))
-            column = first + int(said.get("Span", 0))
-            styles |= dict.fromkeys(
-                range(max(first, 1), min(column, 1 << 14) + 1), said.get("StyleID", "Default")
-            )
+            sheet.read_column(element)
         else:
-            row = int(said.get("Index", row + 1))
-            _read_row(element, row - 1, grid, formats, styles)
-            row += int(said.get("Span", 0))
-    for sheet, grid in read.items():
-        book.grid(attributes(sheet).get("Name", ""), sheet in hidden, grid)
+            sheet.read_row(element, formats)
+    for worksheet, sheet in sheets.items():
+        book.grid(attributes(worksheet).get("Name", ""), sheet.is_hidden, filled=sheet.grid)

@@ -15,23 +15,33 @@ from lbo_core.model.notice import FleetError, notice
 _BREAKS = frozenset(("br", "p", "div", "li", "table"))
 _UNSEEN = frozenset(("script", "style", "template"))
 _HIDDEN = re.compile(r"display\s*:\s*none", re.I)
-_FLOAT = re.compile(r"-?\d+(\.\d+)?(E[-+]?\d+)?", re.I)
+_FLOAT = re.compile(r"-?\d+(\.\d+)?(E[-+]?\d+)?", re.I)  # such as -12.5 or 1.2E+07
+_CLOSING_TAG = re.compile("</(table|body|html)>", re.I)
+_MOST_ROWSPAN = 1 << 20
+_MOST_COLSPAN = 1000
 
 
-def _span(text: str | None, most: int) -> int:
-    """0 is "to the end"."""
-    digits = re.match(r"\s*(\d{1,9})", text) if text else None
+def _span(attribute: str | None, most: int) -> int:
+    """The rows or the columns that a cell covers, by its `rowspan` or `colspan`. There, 0 is "to the end".
+
+    >>> _span("3", 1000), _span(None, 1000), _span("0", 1000)
+    (3, 1, 1000)
+    """
+    digits = re.match(r"\s*(\d{1,9})", attribute) if attribute else None
     return min(int(digits[1]) or most, most) if digits else 1
 
 
 @dataclass
 class _Cell:
-    down: int
+    """A cell of an HTML table, whose text comes in parts."""
+
+    down: int  # the rows that it covers
     across: int
     exact: str | None  # Excel and LibreOffice keep the number behind what is shown
     parts: list[str] = field(default_factory=list)
 
     def text(self) -> str:
+        """The text that the cell shows or, for a rounded number, the exact number behind it."""
         shown = " ".join("".join(self.parts).split())
         if self.exact and _FLOAT.fullmatch(self.exact) and NUMBER.fullmatch(shown) and "%" not in shown:
             return number_text(float(self.exact))
@@ -40,7 +50,7 @@ class _Cell:
 
 @dataclass
 class _Block:
-    """The rows of a table, and of any that go on from it."""
+    """The rows of an HTML table and of any that continue it, which together make one sheet."""
 
     grid: Grid
     width: int
@@ -49,6 +59,8 @@ class _Block:
 
 @dataclass
 class _Table:
+    """An HTML table that is being read, with its unfinished row and cell."""
+
     block: _Block | None = None
     row: list[_Cell] | None = None
     cell: _Cell | None = None
@@ -56,31 +68,41 @@ class _Table:
     covered: dict[int, int] = field(default_factory=dict)  # by column: the first row that is free
 
 
-class _Page:
-    """Takes the parser's events. Tables nest, since pages are laid out with them."""
+class _TableReader:
+    """Collects the tables of a page from an HTML parser, which calls `start`, `end`, `data` and `close`.
+
+    Tables may be nested, since pages are laid out with them.
+    """
 
     def __init__(self, book: Book) -> None:
         self._book = book
-        self._open: list[_Table] = []
-        self._last: _Block | None = None
-        self._unseen = 0  # depth inside something that is not shown
-        self.count = 0
+        self._open_tables: list[_Table] = []
+        self._last_block: _Block | None = None
+        self._unseen_depth = 0  # inside something that is not shown
+        self.sheet_count = 0
 
     def _block_for(self, row: list[_Cell]) -> _Block:
-        """Reports put the header, or each page, in a table of its own: one with numbers on top goes on."""
+        """The block of rows for a table that begins with this row: the previous table's, or a new one.
+
+        Reports put the header, or each page, in a table of its own. So a table continues the previous one
+        if it is as wide and has a number in its first row.
+        """
         width = sum(cell.across for cell in row)
         texts = (" ".join(cell.parts).strip() for cell in row)
-        if self._last and self._last.width == width and any(map(NUMBER.fullmatch, texts)):
-            return self._last
-        self.count += 1
-        return _Block(self._book.grid(f"Table {self.count}") or Grid(self._book.allowance), width)
+        if self._last_block and self._last_block.width == width and any(map(NUMBER.fullmatch, texts)):
+            return self._last_block
+        self.sheet_count += 1
+        return _Block(self._book.grid(f"Table {self.sheet_count}") or Grid(self._book.allowance), width)
 
     def _end_row(self, table: _Table) -> None:
-        row, table.row, table.cell = table.row, None, None
+        """Moves a table's unfinished row into its grid. Empty rows at the top of a table are dropped."""
+        row = table.row
+        table.row = table.cell = None
         if row is None or not (table.block or any(cell.text() for cell in row)):
             return
         block = table.block = table.block or self._block_for(row)
-        column, filled = 0, {}
+        column = 0
+        filled = {}
         for cell in row:
             while table.covered.get(column, 0) > block.height:
                 column += 1
@@ -96,54 +118,70 @@ class _Page:
         block.height += 1
 
     def _end_span(self, table: _Table, column: int) -> None:
-        if table.block and (span := table.spans.pop(column, None)):
-            table.block.grid.merge(column, span[0], min(span[1], table.block.height) - 1)
+        """Records as merged the rows that a column's latest tall cell has covered so far."""
+        if table.block and column in table.spans:
+            top, end = table.spans.pop(column)
+            table.block.grid.merge(column, top, min(end, table.block.height) - 1)
 
     def _end_group(self, table: _Table) -> None:
-        """No cell reaches past the end of its head, body or table, whatever it claims."""
+        """Finishes a table's head, body or foot. No cell reaches past the end of that, whatever it claims."""
         self._end_row(table)
         for column in list(table.spans):
             self._end_span(table, column)
         table.covered.clear()
 
-    def start(self, tag: str, said: Mapping[str, str]) -> None:
+    def _start_cell(self, table: _Table, attributes: Mapping[str, str]) -> None:
+        """Begins a cell in a table's unfinished row, or in a new row if the page began none."""
+        if attributes:  # most cells have none, and looking them up is slow
+            table.cell = _Cell(
+                down=_span(attributes.get("rowspan"), _MOST_ROWSPAN),
+                across=_span(attributes.get("colspan"), _MOST_COLSPAN),
+                exact=attributes.get("x:num") or attributes.get("sdval"),
+            )
+        else:
+            table.cell = _Cell(1, 1, None)
+        table.row = table.row or []
+        table.row.append(table.cell)
+        check_size(0, len(table.row))
+
+    def start(self, tag: str, attributes: Mapping[str, str]) -> None:
+        """Takes an opening tag from the HTML parser."""
         # Hidden rows and cells are read, as in a workbook; hidden text in a cell is only a sort key.
-        hidden = said and tag in ("span", "font") and _HIDDEN.search(said.get("style", ""))
-        if self._unseen or hidden or tag in _UNSEEN:
-            self._unseen += 1
+        is_hidden = attributes and tag in ("span", "font") and _HIDDEN.search(attributes.get("style", ""))
+        if self._unseen_depth or is_hidden or tag in _UNSEEN:
+            self._unseen_depth += 1
             return
         if tag in _BREAKS:
             self.data(" ")
         if tag == "table":
-            self._open.append(_Table())
-        elif self._open and tag == "tr":
-            self._end_row(self._open[-1])
-            self._open[-1].row = []
-        elif self._open and tag in ("td", "th"):
-            table, cell = self._open[-1], _Cell(1, 1, None)
-            if said:
-                down, across = _span(said.get("rowspan"), 1 << 20), _span(said.get("colspan"), 1000)
-                cell = _Cell(down, across, said.get("x:num") or said.get("sdval"))
-            table.row, table.cell = table.row or [], cell
-            table.row.append(cell)
-            check_size(0, len(table.row))
+            self._open_tables.append(_Table())
+        elif self._open_tables and tag == "tr":
+            self._end_row(self._open_tables[-1])
+            self._open_tables[-1].row = []
+        elif self._open_tables and tag in ("td", "th"):
+            self._start_cell(self._open_tables[-1], attributes)
 
     def end(self, tag: str) -> None:
-        if self._unseen:
-            self._unseen -= 1
-        elif self._open and tag in ("td", "th"):
-            self._open[-1].cell = None
-        elif self._open and tag in ("thead", "tbody", "tfoot", "table"):
-            table = self._open.pop() if tag == "table" else self._open[-1]
-            if len(self._open) > (tag != "table") and not table.block and len(table.row or ()) == 1:
-                if tag == "table" and table.row:  # a lone cell only dresses the one that it is in
+        """Takes a closing tag from the HTML parser."""
+        if self._unseen_depth:
+            self._unseen_depth -= 1
+        elif self._open_tables and tag in ("td", "th"):
+            self._open_tables[-1].cell = None
+        elif self._open_tables and tag in ("thead", "tbody", "tfoot", "table"):
+            table = self._open_tables[-1]
+            is_nested = len(self._open_tables) > 1
+            if tag == "table":
+                self._open_tables.pop()
+            if is_nested and not table.block and table.row and len(table.row) == 1:
+                if tag == "table":  # a table of one cell only dresses the cell that it is in
                     self.data(table.row[0].text())
                 return
             self._end_group(table)
-            self._last = table.block or self._last
+            self._last_block = table.block or self._last_block
 
     def data(self, text: str) -> None:
-        if self._open and not self._unseen and (cell := self._open[-1].cell):
+        """Takes some text from the HTML parser, and adds it to the unfinished cell, if it is shown."""
+        if self._open_tables and not self._unseen_depth and (cell := self._open_tables[-1].cell):
             cell.parts.append(text)
 
     def close(self) -> None:
@@ -151,21 +189,22 @@ class _Page:
 
     @property
     def in_table(self) -> bool:
-        return bool(self._open)
+        return bool(self._open_tables)
 
 
 def read_pages(pages: Iterable[Iterable[str]], book: Book) -> None:
-    """Each page is its text, in pieces."""
-    reader = _Page(book)
+    """Reads the tables of some HTML pages into `book`. Each page is given as its text, in pieces."""
+    reader = _TableReader(book)
     for page in pages:
         parser = etree.HTMLParser(target=reader, encoding="utf-8", no_network=True, huge_tree=True)
         tail = ""
         for piece in page:
             parser.feed(piece.encode())
             tail = (tail + piece).rstrip()[-100:]
-        # The parser would close whatever is open, and take half a number for the whole.
-        if reader.in_table and not re.search("</(table|body|html)>", tail, re.I):
+        # A page that was cut off is refused: the parser would close whatever is open, and take half a
+        # number for the whole.
+        if reader.in_table and not _CLOSING_TAG.search(tail):
             raise FleetError(notice("damaged_file"))
         parser.close()
-    if not reader.count:
+    if not reader.sheet_count:
         raise FleetError(notice("not_a_table"))

@@ -12,9 +12,14 @@ from lbo_core.ingest.opening.book import Book
 from lbo_core.ingest.source import Source
 from lbo_core.model.notice import FleetError, notice
 
+_SECTOR_BYTES = 512
 
-def _records(source: Source) -> bytes:
-    """xlrd could open the container itself, but goes round for ever in some damaged ones."""
+
+def _workbook_stream(source: Source) -> bytes:
+    """The bytes of the workbook within an XLS file, which is a container of several streams.
+
+    xlrd could open the container itself, but goes round for ever in some damaged ones.
+    """
     with source.open() as file, olefile.OleFileIO(file) as container:
         if container.exists("EncryptedPackage"):
             raise FleetError(notice("password_protected"))
@@ -22,26 +27,32 @@ def _records(source: Source) -> bytes:
         if name is None:
             raise FleetError(notice("not_a_table" if container.listdir() else "damaged_file"))
         # A chain of sectors that loops is followed for as long as its size claims.
-        claimed = container.get_size(name), container.root.size, container.num_mini_fat_sectors * 512
-        if max(claimed) > source.size:
+        claimed_bytes = (
+            container.get_size(name),
+            container.root.size,
+            container.num_mini_fat_sectors * _SECTOR_BYTES,
+        )
+        if max(claimed_bytes) > source.size:
             raise FleetError(notice("damaged_file"))
         return bytes(container.openstream(name).read())
 
 
 def read_xls(source: Source, book: Book) -> None:
+    """Reads the sheets of an XLS file into `book`."""
     workbook = xlrd.open_workbook(
-        file_contents=_records(source),
+        file_contents=_workbook_stream(source),
         logfile=io.StringIO(),
         formatting_info=True,
         on_demand=True,
         ragged_rows=True,
     )
-    formats = BUILT_IN_FORMATS | {key: f.format_str for key, f in workbook.format_map.items() if f.format_str}
+    custom = {key: entry.format_str for key, entry in workbook.format_map.items() if entry.format_str}
+    formats = BUILT_IN_FORMATS | custom
     styles: list[Callable[[float], str]] = [
-        shown_as(formats.get(xf.format_key, ""), bool(workbook.datemode)) for xf in workbook.xf_list
+        shown_as(formats.get(style.format_key, ""), bool(workbook.datemode)) for style in workbook.xf_list
     ]
 
-    def text(cell: xlrd.sheet.Cell) -> str:
+    def text_of(cell: xlrd.sheet.Cell) -> str:
         if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
             return styles[int(cell.xf_index)](float(cell.value))
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -54,7 +65,9 @@ def read_xls(source: Source, book: Book) -> None:
         sheet = workbook.sheet_by_index(index)
         if grid := book.grid(sheet.name, bool(sheet.visibility)):
             for row in filter(sheet.row_len, range(sheet.nrows)):
-                filled = {i: shown for i, cell in enumerate(sheet.row(row)) if (shown := text(cell))}
+                filled = {
+                    column: text for column, cell in enumerate(sheet.row(row)) if (text := text_of(cell))
+                }
                 grid.add(row, list(filled), list(filled.values()))
             for top, end, column, _ in sheet.merged_cells:
                 grid.merge(column, top, end - 1)

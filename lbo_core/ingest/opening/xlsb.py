@@ -8,11 +8,14 @@ from lbo_core.ingest.source import Source
 
 
 def read_xlsb(source: Source, book: Book) -> None:
+    """Reads the worksheets of an XLSB file into `book`."""
     with source.open() as file:
         workbook = CalamineWorkbook.from_filelike(file)
-    for sheet in (each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
+    for sheet in workbook.sheets_metadata:
+        if sheet.typ != SheetTypeEnum.WorkSheet:
+            continue
         if grid := book.grid(sheet.name, sheet.visible != SheetVisibleEnum.Visible):
             cells_by_row = workbook.get_sheet_by_name(sheet.name, load_merged_cells=False)
             for row, cells in enumerate(cells_by_row.to_python(skip_empty_area=False)):
-                filled = {i: text for i, cell in enumerate(cells) if (text := cell_text(cell))}
+                filled = {column: text for column, cell in enumerate(cells) if (text := cell_text(cell))}
                 grid.add(row, list(filled), list(filled.values()))

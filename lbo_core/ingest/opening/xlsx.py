@@ -1,4 +1,4 @@
-"""Reads XLSX in one pass.
+"""Reads Excel's XLSX workbooks, in one pass and without a library.
 
 The fast libraries show no formats, errors or formulas, and lay out every empty cell up to the last.
 openpyxl gives a formula or its value but never both, and is several times slower.
@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from string import ascii_letters, digits
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
@@ -17,88 +18,114 @@ from lbo_core.ingest.cells.typed_values import BUILT_IN_FORMATS, number_text, sh
 from lbo_core.ingest.cells.words import BROKEN
 from lbo_core.ingest.opening.book import Book
 from lbo_core.ingest.opening.grid import Grid
-from lbo_core.ingest.opening.markup import Found, attributes, chunks_of, elements, local
+from lbo_core.ingest.opening.markup import Nested, attributes, chunks_of, elements, local
 from lbo_core.model.notice import FleetError, notice
 
-_ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
+_ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")  # such as _x000D_, for a carriage return
 _YES = ("1", "true")
+
+_Styles = dict[str | None, Callable[[float], str]]  # by a cell's style, the function that writes its number
+
+
+class _Link(NamedTuple):
+    """A reference from one part of an XLSX file to another."""
+
+    kind: str  # such as worksheet or styles
+    path: str
 
 
 class _Package:
+    """An XLSX file as its parts, which are XML files in a ZIP that refer to one another."""
+
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
         self._parts = {part.filename.replace("\\", "/").lower(): part for part in archive.infolist()}
 
-    def find(self, path: str, *names: str) -> Iterator[Found]:
+    def find(self, path: str, *names: str) -> Iterator[Nested]:
+        """The elements that have one of `names`, in the part at `path`."""
         return elements(chunks_of(self._archive.open(self._parts[path.lower()])), *names)
 
-    def links(self, path: str) -> dict[str, tuple[str, str]]:
-        """By id, the type and the path of each part that this one refers to."""
+    def links(self, path: str) -> dict[str, _Link]:
+        """The references from one part of the file to others, by id. The path "" is the whole file's."""
         folder, name = posixpath.split(path)
-        found = self.find(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
+        relationships = self.find(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
         return {
-            link.attrib["Id"]: (
-                posixpath.basename(link.attrib["Type"]),
-                posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+            link.attrib["Id"]: _Link(
+                kind=posixpath.basename(link.attrib["Type"]),
+                path=posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
             )
-            for link, _ in found
+            for link, _ in relationships
         }
 
-    def find_typed(self, links: dict[str, tuple[str, str]], kind: str, *names: str) -> Iterator[Found]:
-        for path in {path for its_kind, path in links.values() if its_kind == kind}:
+    def find_linked(self, links: dict[str, _Link], kind: str, *names: str) -> Iterator[Nested]:
+        """The elements that have one of `names`, in any linked part of one kind that the file really has."""
+        for path in {link.path for link in links.values() if link.kind == kind}:
             if path.lower() in self._parts:
                 yield from self.find(path, *names)
 
 
 def _string(item: Element) -> str:
-    """Plain, or in runs of several fonts; without any phonetic guide."""
+    """The text of a string element, whether plain or in runs of several fonts, less any phonetic guide."""
     text = "".join(
         [
-            t.text or ""
+            inner.text or ""
             for part in item
             if local(part.tag) != "rPh"
-            for t in part.iter()
-            if local(t.tag) == "t"
+            for inner in part.iter()
+            if local(inner.tag) == "t"
         ]
     )
-    return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text
+    return _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text) if "_x" in text else text
 
 
-def _styles(found: Iterator[Found], from_1904: bool) -> dict[str | None, Callable[[float], str]]:
-    formats, used = dict(BUILT_IN_FORMATS), []
-    for element, path in found:
-        if local(path[-1].tag) == "numFmts":
+def _styles(style_elements: Iterator[Nested], from_1904: bool) -> _Styles:
+    """The function that writes a number as text under each of a workbook's cell styles."""
+    formats = dict(BUILT_IN_FORMATS)
+    format_ids = []  # of each style, in order
+    for element, (*_, parent) in style_elements:
+        if local(parent.tag) == "numFmts":
             formats[int(element.attrib["numFmtId"])] = element.get("formatCode", "")
-        elif local(path[-1].tag) == "cellXfs":
-            used.append(int(element.get("numFmtId", 0)))
-    styles: dict[str | None, Callable[[float], str]] = {
-        str(i): shown_as(formats.get(number, ""), from_1904) for i, number in enumerate(used)
+        elif local(parent.tag) == "cellXfs":
+            format_ids.append(int(element.get("numFmtId", 0)))
+    styles: _Styles = {
+        str(index): shown_as(formats.get(format_id, ""), from_1904)
+        for index, format_id in enumerate(format_ids)
     }
-    return styles | {None: styles.get("0", number_text)}
+    return styles | {None: styles.get("0", number_text)}  # a cell that names no style has the first
 
 
 @lru_cache(maxsize=1 << 15)
-def _column(letters: str) -> int:
-    """
-    >>> _column("A"), _column("XFD")
+def _column_index(letters: str) -> int:
+    """The index of the column that a spreadsheet names by these letters.
+
+    >>> _column_index("A"), _column_index("XFD")
     (0, 16383)
     """
     if not re.fullmatch("[A-Za-z]{1,3}", letters):
         raise FleetError(notice("damaged_file"))
-    return sum((ord(letter) - 64) * 26**i for i, letter in enumerate(reversed(letters.upper()))) - 1
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
 
 
-def _row(address: str) -> int:
+def _row_index(address: str) -> int:
+    """The index of the row in a cell's address, such as 6 for "C7"."""
     return int(address.lstrip(ascii_letters)) - 1
 
 
 @dataclass(frozen=True)
-class _Cells:
+class _CellReader:
+    """Reads the cells of an XLSX workbook's sheets as text, by the strings and styles that they share."""
+
     strings: list[str]
-    styles: dict[str | None, Callable[[float], str]]
+    styles: _Styles
     uncalculated: bool  # its writer asks Excel to work the formulas out, having left 0 for each
 
     def _text(self, cell: Element, value: str | None, formula: str | None) -> str:
+        """The text of one cell. An error, or a formula with no stored result, is marked as `BROKEN`."""
+        # The kinds are n for a number, s for a shared string, str for a formula's text, e for an error,
+        # b for yes or no, and d for a date.
         kind = cell.get("t", "n")
         if formula is not None and kind != "e":
             absent = value is None if kind == "str" else not value  # only a text can truly be empty
@@ -113,28 +140,33 @@ class _Cells:
             return self.strings[int(value)]
         if kind == "e":
             return BROKEN + (value or "#N/A")
-        if not value:
+        if not value:  # the string may be within the cell
             return "".join([_string(part) for part in cell if local(part.tag) == "is"])
         if kind == "b":
             return "yes" if value in _YES else "no"
         return value.removesuffix("Z") if kind == "d" else value  # a workbook's times have no zone
 
-    def read(self, found: Iterator[Found], grid: Grid) -> None:
-        text_of, row = self._text, -1
-        for element, _ in found:
+    def read(self, rows_and_merges: Iterator[Nested], grid: Grid) -> None:
+        """Puts the cells and the merges of one sheet into its grid."""
+        text_of = self._text
+        row = -1
+        for element, _ in rows_and_merges:
             if local(element.tag) == "mergeCell":
                 first, _colon, last = element.attrib["ref"].replace("$", "").partition(":")
-                grid.merge(_column(first.rstrip(digits)), _row(first), _row(last or first))
+                grid.merge(_column_index(first.rstrip(digits)), _row_index(first), _row_index(last or first))
                 continue
-            space = element.tag.removesuffix("row")
-            value_tag, formula_tag = f"{space}v", f"{space}f"
+            namespace = element.tag.removesuffix("row")
+            value_tag, formula_tag = f"{namespace}v", f"{namespace}f"
             # A row or a cell with no address follows the one before it.
-            address = element.get("r") or (element[0].get("r") if len(element) else None)
-            row = _row(address) if address else row + 1
-            column, columns, texts = -1, [], []
+            address = element.get("r")
+            if not address and len(element):
+                address = element[0].get("r")
+            row = _row_index(address) if address else row + 1
+            column = -1
+            columns, texts = [], []
             for cell in element:
                 address = cell.get("r")
-                column = _column(address.rstrip(digits)) if address else column + 1
+                column = _column_index(address.rstrip(digits)) if address else column + 1
                 if text := text_of(cell, cell.findtext(value_tag), cell.findtext(formula_tag)):
                     columns.append(column)
                     texts.append(text)
@@ -142,26 +174,29 @@ class _Cells:
 
 
 def read_xlsx(archive: ZipFile, book: Book) -> None:
+    """Reads the worksheets of an XLSX file into `book`."""
     package = _Package(archive)
     main = next((path for kind, path in package.links("").values() if kind == "officeDocument"), "")
-    listed = []
+    sheets = []
     settings: dict[str, str] = {}
     for element, _ in package.find(main, "sheet", "workbookPr", "calcPr"):
         if local(element.tag) == "sheet":
-            listed.append(attributes(element))
+            sheets.append(attributes(element))
         else:
             settings |= element.attrib
-    if not listed:  # a Word or PowerPoint file
+    if not sheets:  # a Word or PowerPoint file
         raise FleetError(notice("not_a_table"))
     links = package.links(main)
-    cells = _Cells(
-        [_string(item) for item, _ in package.find_typed(links, "sharedStrings", "si")],
-        _styles(package.find_typed(links, "styles", "numFmt", "xf"), settings.get("date1904") in _YES),
-        settings.get("fullCalcOnLoad") in _YES,
+    from_1904 = settings.get("date1904") in _YES
+    reader = _CellReader(
+        strings=[_string(item) for item, _ in package.find_linked(links, "sharedStrings", "si")],
+        styles=_styles(package.find_linked(links, "styles", "numFmt", "xf"), from_1904),
+        uncalculated=settings.get("fullCalcOnLoad") in _YES,
     )
-    for sheet in listed:
-        kind, path = links.pop(sheet["id"]) if sheet.get("id") else ("", "")
-        if kind == "worksheet" and (
-            grid := book.grid(sheet["name"], sheet.get("state", "visible") != "visible")
-        ):
-            cells.read(package.find(path, "row", "mergeCell"), grid)
+    for sheet in sheets:
+        if not sheet.get("id"):
+            continue
+        kind, path = links.pop(sheet["id"])
+        is_hidden = sheet.get("state", "visible") != "visible"
+        if kind == "worksheet" and (grid := book.grid(sheet["name"], is_hidden)):
+            reader.read(package.find(path, "row", "mergeCell"), grid)
