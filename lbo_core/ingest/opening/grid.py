@@ -110,7 +110,7 @@ class _Columns:
         return None
 
     def fill_merges(self, merges: Sequence[_Merge], allowance: Allowance) -> None:
-        """Repeats each merged cell's text down its rows. A repeated number or date is marked as `SPANNED`."""
+        """Repeats each merged cell's text down its rows. A repeated number is marked as `SPANNED`."""
         copies: list[str] = []
         for column, top, bottom in sorted(merge for merge in merges if 0 <= merge.column < self.width):
             repeats = self._repeats[column]

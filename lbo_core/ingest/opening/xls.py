@@ -53,6 +53,7 @@ def read_xls(source: Source, book: Book) -> None:
     ]
 
     def text_of(cell: xlrd.sheet.Cell) -> str:
+        """The text of one XLS cell. An error is marked as `BROKEN`."""
         if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
             return styles[int(cell.xf_index)](float(cell.value))
         if cell.ctype == xlrd.XL_CELL_ERROR:

@@ -19,6 +19,9 @@ CUT_BRL = 0.04  # distributors cut the amount, and each tax in it, down to the c
 
 _PRICE = re.compile(r",\d{3}")  # three decimals or more
 _AMOUNT = re.compile(r",\d\d(?!\d)")  # exactly two
+_FEWEST_PRICE_DECIMALS = 3
+_FEWEST_UNPROVED_PRICE_DECIMALS = 4  # where no product shows that the number is a price
+_MOST_QUANTITY_DECIMALS = 4
 _MOST_NUMBERS = 10  # that are tried in one row
 _WIDEST_SPACE = 3  # within one description, in heights of its letters
 
@@ -87,11 +90,11 @@ def _quantities_and_prices(numbers: Sequence[Number]) -> Iterator[tuple[Number, 
     it if the price has too many decimals to be a quantity itself.
     """
     for index, price in enumerate(numbers):
-        if price.decimals < 3:
+        if price.decimals < _FEWEST_PRICE_DECIMALS:
             continue
         for quantity in reversed(numbers[max(index - 3, 0) : index]):
             yield quantity, price
-        if price.decimals > 4 and index + 1 < len(numbers):
+        if price.decimals > _MOST_QUANTITY_DECIMALS and index + 1 < len(numbers):
             yield numbers[index + 1], price
 
 
@@ -132,7 +135,7 @@ def _columns_by_shape(row: Row) -> Iterator[Columns]:
     for index, amount in enumerate(numbers):
         if amount.decimals != 2:
             continue
-        if index >= 2 and numbers[index - 1].decimals >= 4:
+        if index >= 2 and numbers[index - 1].decimals >= _FEWEST_UNPROVED_PRICE_DECIMALS:
             yield Columns(left, numbers[0].word, numbers[index - 1].word, amount.word)
         elif charge == "minimum" and index < 2:
             has_quantity = index == 1 and numbers[0].value % 1 == 0

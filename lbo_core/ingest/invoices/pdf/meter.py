@@ -12,11 +12,13 @@ from lbo_core.ingest.invoices.wording import label, value_in
 TRANSFORMER_FACTORS = (1.025, 1.01)  # for the transformer's loss: below 69 kV, and from 69 kV up
 
 _THREE_NUMBERS = re.compile(r"[ \t]\d[\d.,]*[ \t]\d[\d.,]*[ \t]\d.*")  # and the rest of their row
+_FEWEST_NUMBERS = 3  # two readings, and a constant or a result
 _MOST_NUMBERS = 7  # a longer row runs on into the history
 _MOST_NAME_WORDS = 12
 _TALLEST_TABLE = 25  # in heights of its letters
 _MOST_READING_DIGITS = 6  # a longer whole number at the start of a row is the meter's own
 _SMALL_QUANTITY = 50  # up to this, rounding may hide whether a loss was added
+_CONSTANT_DECIMALS = 3  # a number with so many is taken for a constant, even if the result is too low
 _FEW_KWH = 9  # so few do not identify a column
 
 
@@ -73,7 +75,7 @@ def _registers_in(row: Row, page_number: int) -> Iterator[Register]:
     """The registers in one row: each name of something that a meter counts, with three numbers or more."""
     for words, numbers in _names_and_numbers(row):
         name = " ".join(words[-_MOST_NAME_WORDS:])
-        if len(numbers) >= 3 and (measures := value_in("register", name)):
+        if len(numbers) >= _FEWEST_NUMBERS and (measures := value_in("register", name)):
             yield Register(measures, value_in("period", name), numbers, page_number)
 
 
@@ -112,9 +114,9 @@ def _reading_in(numbers: Sequence[Number], *, is_energy: bool) -> Reading | None
         without_loss = step * constant.value
         if constant.value > 0 and _rounds_to(without_loss * factor, result):
             return Reading(result.value, result.value, factor if without_loss > _SMALL_QUANTITY else None)
-    # The result may be what was left after credits. A constant with many decimals shows that this is a meter.
+    # Otherwise the result may be what was left after credits.
     counted = round((second.value - first.value) * constant.value, 4)
-    if is_energy and constant.decimals >= 3 and 0 <= results[-1].value < counted:
+    if is_energy and constant.decimals >= _CONSTANT_DECIMALS and 0 <= results[-1].value < counted:
         return Reading(counted, results[-1].value, None)
     return None
 
