@@ -1,3 +1,5 @@
+"""Which tariffs and flags are read from ANEEL's files, and which files are refused."""
+
 from datetime import date
 
 import pytest
@@ -69,7 +71,8 @@ def test_where_periods_overlap_the_later_resolution_wins(load, stored, order):
     )
     load(HEADER + "".join([rows(GREEN), later, earlier][::order]))
     assert [
-        (str(a), str(b), kw) for a, b, kw in stored("tariffs", "valid_from", "valid_to", "demand_brl_kw")
+        (str(start), str(end), price)
+        for start, end, price in stored("tariffs", "valid_from", "valid_to", "demand_brl_kw")
     ] == [
         ("2024-01-01", "2024-03-31", 20.5),
         ("2024-04-01", "2024-06-30", 41),

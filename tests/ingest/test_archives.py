@@ -1,4 +1,4 @@
-"""A ZIP or a folder is its files."""
+"""Which files are found within a ZIP or a folder, and which archives are refused."""
 
 import os
 import struct
@@ -43,7 +43,7 @@ def test_names_in_an_unmarked_encoding(encoding):
 
 
 def patched(offset, form, value):
-    """With one field of its member's entry in the directory changed."""
+    """A ZIP of one member, with one field changed in that member's entry in the directory."""
     content = bytearray(zipped({"a.csv": STATIONS * 50}))
     struct.pack_into(form, content, content.index(b"PK\x01\x02") + offset, value)
     return bytes(content)

@@ -1,4 +1,4 @@
-"""The way in for PDFs: refusals of whole files, and the worker processes."""
+"""Which PDFs are refused as whole files, and how the worker processes behave."""
 
 import io
 import random
@@ -27,6 +27,7 @@ def read(content):
 
 
 def refusal(content):
+    """The code of the one problem for which a PDF is refused, which must have words in both languages."""
     document = read(content)
     [problem] = document.problems
     assert not document.invoices
@@ -35,7 +36,8 @@ def refusal(content):
 
 
 def encrypted(password):
-    writer, content = PdfWriter(clone_from=io.BytesIO(invoice_pdf())), io.BytesIO()
+    writer = PdfWriter(clone_from=io.BytesIO(invoice_pdf()))
+    content = io.BytesIO()
     writer.encrypt(password, "owner", algorithm="RC4-128")
     writer.write(content)
     return content.getvalue()
@@ -84,15 +86,15 @@ def test_files_come_back_in_order_and_are_taken_only_as_needed():
 def test_visitors_may_read_at_once():
     units = [str(8_000_000 + number) for number in range(8)]
     with ThreadPoolExecutor(8) as pool:
-        found = pool.map(read, [invoice_pdf(unit=unit) for unit in units])
-    assert [document.invoices[0].figures["consumer_unit"] for document in found] == units
+        documents = pool.map(read, [invoice_pdf(unit=unit) for unit in units])
+    assert [document.invoices[0].figures["consumer_unit"] for document in documents] == units
 
 
 def test_a_page_is_drawn_or_is_none():
     assert page_picture(invoice_pdf("sideways"), 1).startswith(b"\x89PNG")
-    assert [page_picture(invoice_pdf(), 2), page_picture(encrypted("1"), 0), page_picture(b"<a/>", 0)] == [
-        None
-    ] * 3
+    assert page_picture(invoice_pdf(), 2) is None
+    assert page_picture(encrypted("1"), 0) is None
+    assert page_picture(b"<a/>", 0) is None
 
 
 def test_a_file_that_takes_too_long_is_refused_and_the_next_is_read(monkeypatch):
@@ -124,13 +126,13 @@ def test_a_script_needs_no_main_guard(tmp_path):
 
 
 def _damaged(bill, rng):
-    """Bytes overwritten, cut out or repeated; or texts dropped, moved, doubled or swapped."""
+    """An invoice's PDF with bytes overwritten, cut or repeated, or with texts dropped, moved or swapped."""
     if rng.random() < 0.5:
         content = bytearray(bill.pdf(compressed=rng.random() < 0.2))
         for _ in range(rng.choice([1, 4, 40])):
-            at, span = rng.randrange(len(content) + 1), rng.choice([1, 1, 1, 30, 900])
-            content[at : at + span] = rng.choice(
-                [rng.randbytes(span), b"", content[at : at + span] * 2, b"9"]
+            offset, span = rng.randrange(len(content) + 1), rng.choice([1, 1, 1, 30, 900])
+            content[offset : offset + span] = rng.choice(
+                [rng.randbytes(span), b"", content[offset : offset + span] * 2, b"9"]
             )
         return bytes(content)
     pages = bill.pages()

@@ -1,4 +1,4 @@
-"""PDFs and XML, from the import to the audit."""
+"""Follows invoices in PDF and XML from their import to their audit."""
 
 import json
 from dataclasses import replace
@@ -23,8 +23,9 @@ TARIFF = (
 
 
 def differing(audited):
-    found = [check for check in audited["checks"] if check["notices"] and check["computed_brl"] is not None]
-    return [(check["charge"], check["notices"][0]["code"]) for check in found]
+    """The charge and the reason of each check in an audited invoice that found a difference."""
+    checks = [check for check in audited["checks"] if check["notices"] and check["computed_brl"] is not None]
+    return [(check["charge"], check["notices"][0]["code"]) for check in checks]
 
 
 def test_a_folder_of_pdfs_alone_gives_contract_advice_and_says_what_it_rests_on(
@@ -34,12 +35,13 @@ def test_a_folder_of_pdfs_alone_gives_contract_advice_and_says_what_it_rests_on(
     for month in ("2025-01", "2025-03"):
         file(invoice_pdf(month=month, contracted_kw=300), f"faturas/{month}.pdf")
     assert not fleet.import_files(tmp_path / "faturas")["notices"][1:]  # but for the month between
-    (meter,), found = fleet.meters(), fleet.contract(UNIT)
-    assert (meter["actions"], found["months"], found["current"]["contracted_kw"]) == (["contract"], 12, 300)
-    assert 140 < found["best"]["contracted_kw"] < 160
-    assert {"months_from_history", "prices_from_invoice"} <= {each["code"] for each in found["notices"]}
-    months = found["audit"]["invoices"][-3:]
-    assert [(each["start"], each["billed_brl"] is None) for each in months] == [
+    (meter,) = fleet.meters()
+    advice = fleet.contract(UNIT)
+    assert (meter["actions"], advice["months"], advice["current"]["contracted_kw"]) == (["contract"], 12, 300)
+    assert 140 < advice["best"]["contracted_kw"] < 160
+    assert {"months_from_history", "prices_from_invoice"} <= {notice["code"] for notice in advice["notices"]}
+    months = advice["audit"]["invoices"][-3:]
+    assert [(month["start"], month["billed_brl"] is None) for month in months] == [
         ("2025-01-01", False),
         ("2025-02-01", True),
         ("2025-03-01", False),
@@ -47,7 +49,7 @@ def test_a_folder_of_pdfs_alone_gives_contract_advice_and_says_what_it_rests_on(
     assert months[1]["notices"][0]["message"] == "From the history on the invoice of Mar 2025"
     assert months[2]["difference_brl"] == pytest.approx(0, abs=0.1)
     assert len(stored("invoices")) == 2
-    assert {each["file"] for each in fleet.trace("invoices", UNIT, on=date(2025, 3, 5))} == {
+    assert {source["file"] for source in fleet.trace("invoices", UNIT, on=date(2025, 3, 5))} == {
         "faturas/2025-03.pdf"
     }
     database_at(fleet.path).close()
@@ -64,7 +66,7 @@ def test_every_kind_of_invoice_is_recomputed_from_its_own_prices(fleet, file):
         Invoice("labelled", "7000004", offset_kwh=30_000, peak_kwh=0),
     ]
     xmls = [invoice_xml.green(), invoice_xml.free_market(), invoice_xml.with_credits()]
-    contents = [*(each.pdf() for each in pdfs), *(each.xml() for each in xmls)]
+    contents = [*(invoice.pdf() for invoice in pdfs), *(invoice.xml() for invoice in xmls)]
     fleet.import_files(file(zipped({f"{n}": content for n, content in enumerate(contents)}), "a.zip"))
     meters = fleet.meters()
     assert [meter["missing"] for meter in meters] == [[]] * 7
@@ -75,12 +77,16 @@ def test_every_kind_of_invoice_is_recomputed_from_its_own_prices(fleet, file):
 
 
 class Overbilled(Invoice):
+    """An invoice that charges 4 kW of overrun, whatever was measured."""
+
     def _demand(self, period, measured_kw, contracted_kw):
         yield from super()._demand(period, measured_kw, contracted_kw)
         yield self._charged("overrun", period, None, 4, 45.22)
 
 
 class Taxed(Invoice):
+    """An invoice that charges ICMS on every line, even on unused demand."""
+
     def _charged(self, *figures, taxed=True):
         return super()._charged(*figures)
 
@@ -172,7 +178,7 @@ def test_an_invoice_sent_again_after_its_unit_was_removed_says_why_it_adds_nothi
     first, second = (file(invoice_xml.green(number=n, month=date(2026, n, 1)).xml()) for n in (1, 2))
     fleet.import_files([first, second])
     fleet.remove("unit", fleet.meters()[0]["consumer_unit"])
-    assert [each["code"] for each in fleet.import_files(first)["notices"]] == ["invoices_already_in"]
+    assert [notice["code"] for notice in fleet.import_files(first)["notices"]] == ["invoices_already_in"]
     assert fleet.import_files(first, again=True)["files"][0]["added"] == 1
 
 

@@ -34,23 +34,29 @@ def invoices_in(content):
 
 
 def read(bill, pages=None):
+    """Reads an invented invoice, checking that each of its notices has words in both languages."""
     [printed] = invoices_in(bill.pdf(pages))
-    for each in (*printed.problems, *printed.notices):
-        assert Language("en").notice(each) != Language("pt").notice(each)
+    for notice in (*printed.problems, *printed.notices):
+        assert Language("en").notice(notice) != Language("pt").notice(notice)
     return printed
 
 
-def edited(bill, *changes):
-    """The invoice with each pattern replaced, wherever it is printed."""
+def edited(bill, changes):
+    """Reads an invoice after replacing each pattern in `changes`, wherever it is printed."""
     pages = bill.pages()
-    for pattern, new in zip(changes[::2], changes[1::2], strict=True):
+    for pattern, new in changes.items():
         assert any(re.search(pattern, text.text) for page in pages for text in page)
         pages = [[text._replace(text=re.sub(pattern, new, text.text)) for text in page] for page in pages]
     return read(bill, pages)
 
 
 def codes(notices):
-    return [each.code for each in notices]
+    return [notice.code for notice in notices]
+
+
+def quantities_in(history):
+    """Past months with only their kWh and kW, since not every layout prints the rest."""
+    return [past._replace(reactive_kwh=None, days=None) for past in history]
 
 
 def assert_is_read(printed, bill):
@@ -65,7 +71,7 @@ def test_every_figure_item_and_past_month_is_read(layout, kind):
     printed = read(bill)
     assert_is_read(printed, bill)
     assert printed.figures["offset_kwh"] == bill.offset_kwh
-    assert [past[:6] for past in printed.history] == [past[:6] for past in bill.past]
+    assert quantities_in(printed.history) == quantities_in(bill.past)
     for item, line in zip(printed.items, bill.lines, strict=True):
         found = (
             item.tariff_part,
@@ -103,8 +109,8 @@ def test_random_figures_in_cells_that_are_not_level_are_read(layout):
         assert_is_read(read(bill, pages), bill)
 
 
-def _changed_digits(pages, roles):
-    """Each digit of the texts with these roles, as its page, its text and its place."""
+def _digit_places(pages, roles):
+    """The page, the text and the offset of each digit in an invoice's texts that have these roles."""
     return [
         (number, index, digit.start())
         for number, page in enumerate(pages)
@@ -115,9 +121,10 @@ def _changed_digits(pages, roles):
 
 
 def _with_digit(pages, place, rng):
-    number, index, at = place
+    """A copy of the pages with one digit changed at random, and that text before and after."""
+    number, index, offset = place
     old = pages[number][index].text
-    new = old[:at] + rng.choice("0123456789".replace(old[at], "")) + old[at + 1 :]
+    new = old[:offset] + rng.choice("0123456789".replace(old[offset], "")) + old[offset + 1 :]
     changed = [list(page) for page in pages]
     changed[number][index] = changed[number][index]._replace(text=new)
     return changed, old, new
@@ -126,9 +133,10 @@ def _with_digit(pages, place, rng):
 @pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_changed_digit_in_an_amount_a_total_or_a_date_is_refused(layout):
-    bill, rng = Invoice(layout, modality="blue", peak_kw=140), random.Random(1)
+    bill = Invoice(layout, modality="blue", peak_kw=140)
+    rng = random.Random(1)
     pages = bill.pages()
-    places = _changed_digits(pages, ("amount", "total", "date", "days"))
+    places = _digit_places(pages, ("amount", "total", "date", "days"))
     for place in rng.sample(places, sized(14, full=len(places))):
         changed, *texts = _with_digit(pages, place, rng)
         assert all(printed.problems for printed in invoices_in(bill.pdf(changed))), texts
@@ -136,9 +144,10 @@ def test_a_changed_digit_in_an_amount_a_total_or_a_date_is_refused(layout):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_changed_digit_in_a_quantity_or_a_price_is_refused_unless_rounding_could_explain_it(layout):
-    bill, rng = Invoice(layout, reactive_kwh=512), random.Random(2)
+    bill = Invoice(layout, reactive_kwh=512)
+    rng = random.Random(2)
     pages = bill.pages()
-    places = _changed_digits(pages, ("quantity", "price"))
+    places = _digit_places(pages, ("quantity", "price"))
     for place in rng.sample(places, sized(14, full=len(places))):
         changed, *texts = _with_digit(pages, place, rng)
         printed = read(bill, changed)
@@ -150,9 +159,11 @@ def test_a_changed_digit_in_a_quantity_or_a_price_is_refused_unless_rounding_cou
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_changed_digit_in_a_net_price_is_never_stored_beyond_rounding(layout):
-    bill, rng = Invoice(layout, reactive_kwh=512), random.Random(3)
+    bill = Invoice(layout, reactive_kwh=512)
+    rng = random.Random(3)
     pages = [[text for text in page if "Amarela" not in text.text] for page in bill.pages()]
-    places, refused = _changed_digits(pages, ("net",)), 0
+    places = _digit_places(pages, ("net",))
+    refused = 0
     for place in rng.sample(places, sized(14, full=len(places))):
         changed, *texts = _with_digit(pages, place, rng)
         printed = read(bill, changed)
@@ -165,15 +176,16 @@ def test_a_changed_digit_in_a_net_price_is_never_stored_beyond_rounding(layout):
 
 
 def test_a_net_price_may_lack_the_flag_only_where_one_is_named():
-    bill, lower = Invoice("compact", modality="conventional"), ("^0,7380", "0,7192")
-    printed = edited(bill, *lower)
+    bill = Invoice("compact", modality="conventional")
+    lower = {"^0,7380": "0,7192"}
+    printed = edited(bill, lower)
     assert (printed.problems, printed.items[0].net_price_brl) == ((), 0.7192)
-    assert codes(edited(bill, *lower, "Amarela", "Verde").problems) == ["net_price_does_not_hold"]
+    assert codes(edited(bill, lower | {"Amarela": "Verde"}).problems) == ["net_price_does_not_hold"]
 
 
 def test_a_column_of_prices_that_are_not_net_is_left_unread():
     bill = Invoice("coded")
-    printed = edited(bill, "^0,2915", "0,2515", "^0,4731", "0,4331")
+    printed = edited(bill, {"^0,2915": "0,2515", "^0,4731": "0,4331"})
     assert printed.problems == ()
     assert [item.net_price_brl for item in printed.items if item.tariff_part == "te"] == [None, None]
 
@@ -189,7 +201,7 @@ def test_nothing_to_pay_and_no_items_is_refused_by_name():
 
 def test_a_refusal_names_the_line_and_keeps_the_other_figures():
     bill = Invoice("compact")
-    printed = edited(bill, "^52$", "53")
+    printed = edited(bill, {"^52$": "53"})
     assert codes(printed.problems) == ["item_does_not_hold"]
     assert printed.problems[0].values["item"] == "Demanda Ativa HFP s/ ICMS"
     assert [printed.figures[name] for name in ("consumer_unit", "end")] == [bill.unit, bill.end]
@@ -198,34 +210,34 @@ def test_a_refusal_names_the_line_and_keeps_the_other_figures():
 @pytest.mark.parametrize(
     ("layout", "changes", "code"),
     [
-        ("labelled", ("^31250", "31251"), "access_key_fails"),
-        ("labelled", ("^148,00 kW$", "149,00 kW"), "readings_do_not_hold"),
-        ("labelled", ("^4.310,00 kWh$", "4.810,00 kWh", "^29.037$", "30.037"), "meter_disagrees"),
-        ("labelled", ("^Demanda Ativa .*", "Quota de potência"), "item_unknown"),
-        ("labelled", ("^148,00$", ""), "item_unpriced"),
-        ("labelled", ("INSTALAÇÃO: .*", ""), "invoice_unread"),
-        ("coded", (" (TE|TUSD)$", ""), "invoice_unread"),
-        ("coded", ("^R\\$ 4", "R$ 5"), "totals_disagree"),
-        ("compact", ("^MAR/2025$", "MAR/2023"), "invoice_implausible"),
+        ("labelled", {"^31250": "31251"}, "access_key_fails"),
+        ("labelled", {"^148,00 kW$": "149,00 kW"}, "readings_do_not_hold"),
+        ("labelled", {"^4.310,00 kWh$": "4.810,00 kWh", "^29.037$": "30.037"}, "meter_disagrees"),
+        ("labelled", {"^Demanda Ativa .*": "Quota de potência"}, "item_unknown"),
+        ("labelled", {"^148,00$": ""}, "item_unpriced"),
+        ("labelled", {"INSTALAÇÃO: .*": ""}, "invoice_unread"),
+        ("coded", {" (TE|TUSD)$": ""}, "invoice_unread"),
+        ("coded", {"^R\\$ 4": "R$ 5"}, "totals_disagree"),
+        ("compact", {"^MAR/2025$": "MAR/2023"}, "invoice_implausible"),
     ],
 )
 def test_what_cannot_be_trusted_is_refused(layout, changes, code):
-    assert code in codes(edited(Invoice(layout), *changes).problems)
+    assert code in codes(edited(Invoice(layout), changes).problems)
 
 
 def test_the_only_priced_row_is_named_when_it_fails():
-    printed = edited(Invoice("compact", modality="conventional"), "^0,94", "0,84")
+    printed = edited(Invoice("compact", modality="conventional"), {"^0,94": "0,84"})
     assert codes(printed.problems) == ["item_does_not_hold"]
 
 
 def test_a_bill_that_is_carried_over_totals_its_items():
     bill = Invoice("pictured")
-    assert_is_read(edited(bill, r"^R\$\*+.*", "R$*****0,00"), bill)
+    assert_is_read(edited(bill, {r"^R\$\*+.*": "R$*****0,00"}), bill)
 
 
 def test_lines_after_a_first_total_are_read():
     bill = Invoice("sideways", extras=(("Retenção IRRF", -310.55),))
-    assert_is_read(edited(bill, "Total Distribuidora", "TOTAL"), bill)
+    assert_is_read(edited(bill, {"Total Distribuidora": "TOTAL"}), bill)
 
 
 def test_a_minimum_bill_with_no_quantity_takes_its_kwh_from_the_meter():
@@ -246,47 +258,38 @@ def test_a_minimum_bill_with_no_quantity_takes_its_kwh_from_the_meter():
 def test_a_minimum_that_is_billed_as_energy_is_not_taken_for_use():
     printed = edited(
         Invoice("sideways", modality="conventional", energy_kwh=100),
-        "^20.617$",
-        "20.457",
-        "^100,00$",
-        "20,00",
+        {"^20.617$": "20.457", "^100,00$": "20,00"},
     )
     assert (printed.problems, printed.figures["energy_kwh"]) == ((), 20)
 
 
 def test_credits_taken_off_before_the_items_count_only_if_they_are_printed():
-    bill, more = Invoice("sideways", modality="conventional", energy_kwh=300), ("^21.017$", "23.417")
-    printed = edited(bill, *more, "DÉBITOS DE .*", "Microgeração: ajuste de 1.200 kWh")
+    bill = Invoice("sideways", modality="conventional", energy_kwh=300)
+    higher_reading = {"^21.017$": "23.417"}
+    printed = edited(bill, higher_reading | {"DÉBITOS DE .*": "Microgeração: ajuste de 1.200 kWh"})
     assert [printed.figures[name] for name in ("energy_kwh", "offset_kwh")] == [1500, 1200]
-    assert edited(bill, *more, "DÉBITOS DE .*", "Microgeração").figures["energy_kwh"] == 300
+    assert edited(bill, higher_reading | {"DÉBITOS DE .*": "Microgeração"}).figures["energy_kwh"] == 300
 
 
 def test_a_loss_that_only_the_items_have_is_added_to_the_kw():
     bill = Invoice("sideways", peak_kwh=4100, offpeak_kwh=61_500, peak_kw=82, offpeak_kw=123)
-    metered = (
-        "^28.617$",
-        "28.417",
-        "^4.100,00$",
-        "4.000,00",
-        "^143.417$",
-        "140.417",
-        "^61.500,00$",
-        "60.000,00",
-    )
-    printed = edited(bill, *metered, "^164$", "160", "^82,00$", "80,00", "^246$", "240", "^123,00$", "120,00")
+    peak_kwh = {"^28.617$": "28.417", "^4.100,00$": "4.000,00"}
+    offpeak_kwh = {"^143.417$": "140.417", "^61.500,00$": "60.000,00"}
+    demands = {"^164$": "160", "^82,00$": "80,00", "^246$": "240", "^123,00$": "120,00"}
+    printed = edited(bill, peak_kwh | offpeak_kwh | demands)  # the meter's table, without the loss
     assert_is_read(printed, bill)
     assert printed.figures["transformer_loss_pct"] == 2.5
 
 
 def test_reserved_hours_count_as_off_peak():
     bill = Invoice("compact", peak_kwh=700)
-    printed = edited(bill, "Energia Ativa HP", "Energia Ativa HR")
+    printed = edited(bill, {"Energia Ativa HP": "Energia Ativa HR"})
     assert (printed.figures["offpeak_kwh"], printed.figures.get("peak_kwh")) == (62_180, None)
 
 
 def test_what_is_not_printed_is_not_zero():
     bill = Invoice("compact", history=(), offpeak_kw=200)
-    printed = edited(bill, "^(ICMS|COFINS|Grandezas Contratadas|Demanda Fora Ponta|Trifásico)$", "")
+    printed = edited(bill, {"^(ICMS|COFINS|Grandezas Contratadas|Demanda Fora Ponta|Trifásico)$": ""})
     assert printed.problems == printed.history == ()
     assert (
         not {"icms_pct", "pis_cofins_pct", "contracted_kw", "offpeak_kw", "phases"} & printed.figures.keys()
@@ -294,7 +297,7 @@ def test_what_is_not_printed_is_not_zero():
 
 
 def test_a_contract_and_a_demand_that_only_the_items_show_say_so():
-    printed = edited(Invoice("compact", history=()), "^Demanda Fora Ponta$", "")
+    printed = edited(Invoice("compact", history=()), {"^Demanda Fora Ponta$": ""})
     assert [printed.figures.get(f"{name}_kw") for name in ("contracted", "offpeak", "peak")] == [
         200,
         148,
@@ -312,7 +315,7 @@ def test_a_history_in_tight_rows_keeps_each_month_apart():
     bill = Invoice("pictured")
     front, back = bill.pages()
     printed = read(bill, [front, [text._replace(y=text.y * 0.33) for text in back if text.y < 400]])
-    assert [past[:6] for past in printed.history] == [past[:6] for past in bill.past]
+    assert quantities_in(printed.history) == quantities_in(bill.past)
 
 
 def test_a_history_that_does_not_match_its_own_month_is_left_out():
@@ -324,8 +327,8 @@ def test_a_history_that_does_not_match_its_own_month_is_left_out():
 
 def test_without_a_key_the_distributor_is_the_one_whose_cnpj_is_printed():
     bill = Invoice("labelled", distributor="COPEL-DIS")
-    assert edited(bill, r"^\d{44}$", "").figures["distributor"] == "COPEL-DIS"
-    assert "distributor" not in edited(bill, r"^\d{44}$", "", "^CNPJ 04.*", "").figures
+    assert edited(bill, {r"^\d{44}$": ""}).figures["distributor"] == "COPEL-DIS"
+    assert "distributor" not in edited(bill, {r"^\d{44}$": "", "^CNPJ 04.*": ""}).figures
 
 
 @pytest.mark.parametrize("unit", ["1.234.567.011-40", "10/7654321-9"])
@@ -354,11 +357,12 @@ def test_one_file_may_hold_several_invoices_and_copies(keyless):
         Invoice(unit="7000002", month="2025-04"),
     ]
     pages = [page for bill in (*bills, bills[-1]) for page in bill.pages()]
-    found = invoices_in(
+    invoices = invoices_in(
         pdf_of([[text for text in page if not (keyless and text.role == "key")] for page in pages])
     )
     assert [
-        (each.page, each.figures["consumer_unit"], each.figures["start"], each.problems) for each in found
+        (printed.page, printed.figures["consumer_unit"], printed.figures["start"], printed.problems)
+        for printed in invoices
     ] == [
         (0, "7000001", date(2025, 3, 1), ()),
         (2, "7000002", date(2025, 3, 1), ()),
@@ -367,7 +371,7 @@ def test_one_file_may_hold_several_invoices_and_copies(keyless):
 
 
 def _block(bill, top):
-    """A unit as a collective bill lists it, with its items 60 points under its number."""
+    """The texts of one unit in a collective bill, with its items 60 points under its number."""
     previous = bill.start - timedelta(1)
     head = (
         f"UC: {bill.unit}",
@@ -375,7 +379,7 @@ def _block(bill, top):
         f"Leitura Atual: {bill.end:%d/%m/%Y}",
     )
     texts = [
-        Text(25, top + 10 * at, text) for at, text in enumerate((*head, f"Valor: R$ {br(bill.total_brl)}"))
+        Text(25, top + 10 * row, text) for row, text in enumerate((*head, f"Valor: R$ {br(bill.total_brl)}"))
     ]
     rows = (text for text in bill.pages()[0] if 250 <= text.y < 250 + 9 * len(bill.lines))
     return texts + [text._replace(y=text.y - 190 + top) for text in rows]
@@ -390,10 +394,13 @@ def test_a_collective_bill_gives_each_unit_even_across_a_page_break():
         Text(25, 40, "Fatura de energia coletiva, CNPJ 08.336.783/0001-90"),
         Text(25, 60, "Total a pagar R$ 7.000,00"),
     ]
-    texts = [text for at, bill in enumerate(bills) for text in _block(bill, 150 + 300 * at)]
+    texts = [text for index, bill in enumerate(bills) for text in _block(bill, 150 + 300 * index)]
     pages = [[text._replace(y=text.y % 800) for text in texts if text.y // 800 == page] for page in (0, 1)]
     names = ("consumer_unit", "distributor", "energy_kwh", "total_brl")
-    found = [(each.problems, *map(each.figures.get, names)) for each in invoices_in(pdf_of([cover, *pages]))]
+    found = [
+        (printed.problems, *map(printed.figures.get, names))
+        for printed in invoices_in(pdf_of([cover, *pages]))
+    ]
     assert found == [((), bill.unit, "CELESC", bill.energy_kwh, bill.total_brl) for bill in bills]
 
 
@@ -404,14 +411,10 @@ def test_a_second_table_that_names_no_unit_is_not_passed_over():
 
 
 def test_kwh_may_be_rounded_to_whole_ones_only_on_a_bill_with_credits():
-    rounded = ("^1.873,40$", "1.873")
-    assert (
-        edited(
-            Invoice("compact", modality="conventional", energy_kwh=1873.4, offset_kwh=900), *rounded
-        ).problems
-        == ()
-    )
-    printed = edited(Invoice("compact", modality="conventional", energy_kwh=1873.4), *rounded)
+    rounded = {"^1.873,40$": "1.873"}
+    with_credits = Invoice("compact", modality="conventional", energy_kwh=1873.4, offset_kwh=900)
+    assert edited(with_credits, rounded).problems == ()
+    printed = edited(Invoice("compact", modality="conventional", energy_kwh=1873.4), rounded)
     assert codes(printed.problems) == ["item_does_not_hold"]
 
 

@@ -1,3 +1,5 @@
+"""The charge, period and part of the tariff that each wording of an invoice's line stands for."""
+
 import pytest
 
 from lbo_core.ingest.invoices.wording import meaning_of, patterns

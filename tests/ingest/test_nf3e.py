@@ -1,3 +1,5 @@
+"""What is read from invented NF3e invoices, and which are refused."""
+
 import random
 import re
 from dataclasses import replace
@@ -31,6 +33,7 @@ INVOICES = {
 
 
 def accepted(content):
+    """Reads the one invoice of an NF3e, which must have no problems."""
     document = read_nf3e(content if isinstance(content, bytes) else content.xml())
     (invoice,) = document.invoices
     assert document.problems == invoice.problems == ()
@@ -38,11 +41,15 @@ def accepted(content):
 
 
 def refusals(content):
+    """The codes of the problems with an NF3e, each of which must have words in both languages."""
     document = read_nf3e(content if isinstance(content, bytes) else content.xml())
-    problems = [*document.problems, *(each for invoice in document.invoices for each in invoice.problems)]
-    assert all(Language(code).notice(each) for each in problems for code in ("en", "pt"))
+    problems = [
+        *document.problems,
+        *(problem for invoice in document.invoices for problem in invoice.problems),
+    ]
+    assert all(Language(code).notice(problem) for problem in problems for code in ("en", "pt"))
     assert not (problems and document.voids)
-    return [each.code for each in problems]
+    return [problem.code for problem in problems]
 
 
 def figures(content, *names):
@@ -50,6 +57,7 @@ def figures(content, *names):
 
 
 def edited(invoice, *pairs):
+    """An invoice's unsigned XML, with the first match of each pattern replaced."""
     text = replace(invoice, sealed=False).xml().decode()
     for old, new in pairs:
         assert re.search(old, text)
@@ -59,11 +67,11 @@ def edited(invoice, *pairs):
 
 def test_xml_comes_through_the_same_door_as_a_pdf_with_each_problem_once():
     files = {"good": green().xml(), "bad": edited(green(), ("<vNF>4", "<vNF>5"))}
-    found = {
-        name: [each.code for each in document.invoices[0].problems]
+    codes = {
+        name: [problem.code for problem in document.invoices[0].problems]
         for name, document in read_documents(files.items())
     }
-    assert found == {"good": [], "bad": ["items_do_not_add_up"]}
+    assert codes == {"good": [], "bad": ["items_do_not_add_up"]}
 
 
 def test_the_invented_files_are_valid_against_the_official_schema():
@@ -73,7 +81,7 @@ def test_the_invented_files_are_valid_against_the_official_schema():
         for name in ("procNF3e", "procEventoNF3e", "evCancNF3e")
     )
     cancellation = etree.fromstring(made.cancellation(OLD.key))
-    pairs = [(invoice, etree.fromstring(each.xml())) for each in INVOICES.values()]
+    pairs = [(invoice, etree.fromstring(example.xml())) for example in INVOICES.values()]
     for schema, root in [*pairs, (event, cancellation), (detail, cancellation.find(".//{*}evCancNF3e"))]:
         assert schema.validate(root), schema.error_log
 
@@ -124,7 +132,7 @@ def test_blue_has_both_demands_as_measured_and_its_retention():
     assert figures(blue(), *names) == (150, 171, 300, 288)
     *lines, retention = accepted(blue()).items
     assert retention.charge == "retention"
-    assert retention.amount_brl == pytest.approx(-0.012 * sum(each.amount_brl for each in lines), abs=0.03)
+    assert retention.amount_brl == pytest.approx(-0.012 * sum(line.amount_brl for line in lines), abs=0.03)
 
 
 def test_the_suppliers_energy_is_not_counted_as_consumption():
@@ -196,9 +204,9 @@ def test_a_flag_within_a_price_is_split_off_and_a_belied_price_is_left_out():
 
 
 def test_a_tariff_that_changes_in_the_month_is_weighted_by_days():
-    def periods(found):
-        first = found[0].replace("06-30", "06-10").replace("0.60000000", "0.40000000")
-        return first + found[0].replace("06-01", "06-11").replace("0.60000000", "0.70000000")
+    def periods(match):
+        first = match[0].replace("06-30", "06-10").replace("0.60000000", "0.40000000")
+        return first + match[0].replace("06-01", "06-11").replace("0.60000000", "0.70000000")
 
     content = edited(with_credits(lines=[energy("Consumo", 900, te=0.6)]), ("<gTarif>.*</gTarif>", periods))
     assert accepted(content).items[0].net_price_brl == 0.6
@@ -288,18 +296,19 @@ def test_entities_are_never_expanded_or_fetched(file, encoding):
 
 
 def with_a_digit_changed(content, places, chance):
-    for at in chance.sample(places, min(len(places), sized(30, full=10_000))):
-        digit = chance.choice([each for each in b"0123456789" if each != content[at]])
-        yield at, content[:at] + bytes([digit]) + content[at + 1 :]
+    """Copies of a file that each have one digit changed, with the offset of that digit."""
+    for offset in chance.sample(places, min(len(places), sized(30, full=10_000))):
+        digit = chance.choice([other for other in b"0123456789" if other != content[offset]])
+        yield offset, content[:offset] + bytes([digit]) + content[offset + 1 :]
 
 
 @pytest.mark.parametrize("name", INVOICES)
 def test_any_changed_digit_of_a_signed_invoice_is_refused(name):
     content = INVOICES[name].xml()
     signed = range(content.index(b"<infNF3e "), content.index(b"</infNF3e>"))
-    places = [at for at in signed if content[at : at + 1].isdigit()]
-    for at, changed in with_a_digit_changed(content, places, random.Random(name)):
-        assert refusals(changed), content[at - 30 : at + 10]
+    places = [offset for offset in signed if content[offset : offset + 1].isdigit()]
+    for offset, changed in with_a_digit_changed(content, places, random.Random(name)):
+        assert refusals(changed), content[offset - 30 : offset + 10]
 
 
 @pytest.mark.parametrize("name", ["green", "blue", "free market", "credits", "2027"])
@@ -308,10 +317,10 @@ def test_without_a_signature_the_arithmetic_refuses_a_changed_quantity_price_or_
     # Down to where the change is worth a few centavos. A count of pieces is not kept.
     numbers = rb"[1-4]</uMed><qFaturada>(\d+)|<vItem>(\d+\.\d)|</vItem><vProd>([\d.]+)"
     numbers += rb"|<vNF>([\d.]+)|<vTotDFe>([\d.]+)"
-    spans = [range(*found.span(found.lastindex)) for found in re.finditer(numbers, content)]
-    places = [at for span in spans for at in span if content[at : at + 1] != b"."]
-    for at, changed in with_a_digit_changed(content, places, random.Random(name)):
-        assert refusals(changed), content[at - 30 : at + 10]
+    spans = [range(*match.span(match.lastindex)) for match in re.finditer(numbers, content)]
+    places = [offset for span in spans for offset in span if content[offset : offset + 1] != b"."]
+    for offset, changed in with_a_digit_changed(content, places, random.Random(name)):
+        assert refusals(changed), content[offset - 30 : offset + 10]
 
 
 ODD_VALUES = (
@@ -330,6 +339,7 @@ ODD_VALUES = (
 
 
 def damaged(content, chance):
+    """An XML file with a few elements removed, copied or given odd values, and sometimes bad bytes too."""
     root = etree.fromstring(content)
     for _ in range(chance.randint(1, 4)):
         element, other = (chance.choice(list(root.iter())[1:] or [root]) for _ in range(2))
@@ -340,8 +350,11 @@ def damaged(content, chance):
                 other.append(etree.fromstring(etree.tostring(element)))
             case _:
                 element.text = chance.choice(ODD_VALUES)
-    content, at = etree.tostring(root), chance.randrange(len(content))
-    return content[:at] + chance.randbytes(3) + content[at + 2 :] if chance.random() < 0.1 else content
+    offset = chance.randrange(len(content))
+    content = etree.tostring(root)
+    return (
+        content[:offset] + chance.randbytes(3) + content[offset + 2 :] if chance.random() < 0.1 else content
+    )
 
 
 def test_seeded_damage_is_refused_or_still_adds_up():

@@ -1,3 +1,5 @@
+"""Reads an XLSB workbook that is built here, record by record."""
+
 import io
 import struct
 import zipfile
@@ -9,9 +11,9 @@ LINKS = '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/>
 
 
 def record(kind, body=b""):
-    return (
-        (bytes([kind]) if kind < 0x80 else bytes([kind & 0x7F | 0x80, kind >> 7])) + bytes([len(body)]) + body
-    )
+    """One XLSB record: its kind in seven bits a byte, its length, and its body."""
+    kind_bytes = bytes([kind]) if kind < 0x80 else bytes([kind & 0x7F | 0x80, kind >> 7])
+    return kind_bytes + bytes([len(body)]) + body
 
 
 def text(value):
@@ -31,7 +33,7 @@ def test_a_binary_workbook():
     sheet = record(0x81) + record(0x94, struct.pack("<4I", 0, 1, 0, 1)) + record(0x91)
     for number, row in enumerate([("station", "head_m"), ("Sé", 45.5)]):
         sheet += record(0, struct.pack("<I", number) + bytes(13)) + b"".join(
-            cell(*each) for each in enumerate(row)
+            cell(column, value) for column, value in enumerate(row)
         )
     listed = record(0x9C, struct.pack("<II", 0, 1) + text("rId1") + text("Dados"))
     content = io.BytesIO()
