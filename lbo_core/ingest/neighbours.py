@@ -1,6 +1,7 @@
-"""What lies around a table whose rows have one date each: readings on other sheets, and stored periods.
+"""The readings and periods around a table whose rows have only one date each.
 
-A first reading of the files gathers their dates. Where those have neighbours, the files are read again.
+Such a row's period starts after the reading before it, which may be on another sheet or already stored.
+A first pass over the files gathers their dates. If those have neighbours, the files are read again.
 """
 
 import math
@@ -11,53 +12,78 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from lbo_core.model.periods import Span, length_days
+
 _DAY = timedelta(days=1)
-_ALIKE = 1.25  # the ratio of two periods' lengths, up to which one may follow the other
+_ALIKE_RATIO = 1.25  # a period may follow another if their lengths differ by no more than this ratio
 
 
 class Whose(NamedTuple):
+    """A kind of file, and the station or meter that its rows belong to."""
+
     kind: str
-    owner: str  # in its plain form
+    owner: str  # its id, in the form that `plain_id` gives
 
 
 class Stored(NamedTuple):
+    """A period that the fleet already has, with its kWh or m³. Such periods sort by their last day."""
+
     end: date
     start: date
     amount: float | None
 
 
+class ReadingsKey(NamedTuple):
+    """Identifies the readings that continue one another, though they are in different tables."""
+
+    whose: Whose
+    signature: str  # of the tables' header
+    register: str  # the running total that was read, or "" for each period's own amount
+
+
 @dataclass
 class Neighbours:
-    # By whose they are, the header of their tables and what they are of: each date's amount or register.
-    readings: dict[tuple[Whose, str, str], dict[date, float]] = field(
-        default_factory=lambda: defaultdict(dict)
-    )
-    stored: Mapping[Whose, list[Stored]] = field(default_factory=dict)  # in order
+    """The dated readings of all the tables of one import, and their owners' stored periods."""
+
+    # Each date's amount or running total.
+    readings: dict[ReadingsKey, dict[date, float]] = field(default_factory=lambda: defaultdict(dict))
+    stored: Mapping[Whose, list[Stored]] = field(default_factory=dict)  # in order of their last day
     are_split: bool = False  # whether one owner's readings are in several tables
 
-    def around(self, key: tuple[Whose, str, str], own: Mapping[date, float]) -> dict[date, float]:
-        """These readings, with those before and after them in like tables; in order."""
-        known, first, last = self.readings[key], min(own), max(own)
-        others = {day: value for day, value in known.items() if not first <= day <= last}
-        self.are_split |= bool(others)
-        known.update(own)
-        return dict(sorted({**others, **own}.items()))
+    def around(self, key: ReadingsKey, table_readings: Mapping[date, float]) -> dict[date, float]:
+        """Records a table's readings, and returns them with other tables' earlier and later ones, by date."""
+        known = self.readings[key]
+        first, last = min(table_readings), max(table_readings)
+        outside = {day: value for day, value in known.items() if not first <= day <= last}
+        self.are_split |= bool(outside)
+        known.update(table_readings)
+        return dict(sorted({**outside, **table_readings}.items()))
 
-    def start_of(self, whose: Whose, start: date, end: date, amount: float) -> date | None:
-        """By the stored period that ends with this one, or just before. `start` is the file's guess."""
+    def start_of(self, whose: Whose, guessed: Span, amount: float) -> date | None:
+        """The first day of a reading's period according to the stored periods, or None if they do not tell.
+
+        A reading on a stored period's last day corrects that period. Any other follows the period before it.
+        `guessed` is the period that the file alone suggests.
+        """
         stored = self.stored.get(whose, ())
-        at = bisect_left(stored, end, key=lambda each: each.end)
-        is_same = at < len(stored) and stored[at].end == end
-        if not (is_same or at):
+        position = bisect_left(stored, guessed.end, key=lambda period: period.end)
+        if position < len(stored) and stored[position].end == guessed.end:
+            neighbour = stored[position]
+            start = neighbour.start
+        elif position > 0:
+            neighbour = stored[position - 1]
+            start = neighbour.end + _DAY
+        else:
             return None
-        known = stored[at if is_same else at - 1]
-        found = known.start if is_same else known.end + _DAY
-        days, own_days, usual = (
-            (b - a).days + 1 for a, b in ((found, end), (start, end), (known.start, known.end))
-        )
-        if not usual / _ALIKE <= days <= usual * _ALIKE:
+        days = length_days(Span(start, guessed.end))
+        usual_days = length_days(neighbour)
+        if not usual_days / _ALIKE_RATIO <= days <= usual_days * _ALIKE_RATIO:
             return None
-        if not days / 2 < own_days < days * 2 and known.amount and amount > 0:  # a day, or its month?
-            off = math.log(amount / known.amount * usual)
-            return found if abs(off - math.log(days)) <= abs(off - math.log(own_days)) else None
-        return found
+        guessed_days = length_days(guessed)
+        is_like_guess = days / 2 < guessed_days < days * 2
+        if not is_like_guess and neighbour.amount and amount > 0:
+            # It may be a day or its month. The amount, at the neighbour's daily rate, tells which.
+            log_implied_days = math.log(amount / neighbour.amount * usual_days)
+            if abs(log_implied_days - math.log(days)) > abs(log_implied_days - math.log(guessed_days)):
+                return None
+        return start

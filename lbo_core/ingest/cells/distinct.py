@@ -1,4 +1,4 @@
-"""A column's distinct texts: each is parsed once, however many rows repeat it."""
+"""Holds a column as its distinct texts, so that each is parsed once, however many rows repeat it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,11 +15,14 @@ from lbo_core.model.units import Bools
 
 @dataclass(frozen=True)
 class Distinct:
+    """A column's distinct texts, and which of them each row has."""
+
     texts: list[str]  # the last is always "", for empty cells
-    index: NDArray[np.int32]
+    index: NDArray[np.int32]  # each row's position in `texts`
 
     @staticmethod
     def of(cells: Cells) -> "Distinct":
+        """Finds the distinct texts of a column. A column of nulls or of nested values counts as empty."""
         if pa.types.is_null(cells.type) or pa.types.is_nested(cells.type):
             return Distinct([""], np.zeros(len(cells), np.int32))
         encoded = cells if pa.types.is_dictionary(cells.type) else cells.dictionary_encode()
@@ -30,12 +33,14 @@ class Distinct:
         )
 
     def spread(self, values: Sequence[object], dtype: DTypeLike) -> NDArray[Any]:
-        """From a value for each text to one for each row."""
+        """Turns one value for each distinct text into one value for each row."""
         return np.array(values, dtype=dtype).take(self.index)
 
     def where(self, test: Callable[[str], object]) -> Bools:
+        """Marks the rows whose text passes a test."""
         return self.spread([bool(test(text)) for text in self.texts], np.bool_)
 
 
 def text_at(cells: Cells, row: int | np.integer) -> str:
+    """The text of one row's cell in a column."""
     return cell_text(cells[int(row)].as_py())

@@ -6,25 +6,29 @@ from functools import lru_cache
 from lbo_core.ingest.cells.words import meaning, words
 
 _LONGEST_LABEL = 80
-_AGAINST = frozenset(("x", "vs", "versus", "e", "and"))
+_COMPARING_WORDS = frozenset(("x", "vs", "versus", "e", "and"))  # as in "Meta x Consumo"
 _WORD = re.compile(r"[^\W\d_]+")
 
 
-def _senses(text: str) -> set[str | None]:
+def _word_meanings(text: str) -> set[str | None]:
     return {meaning("record", word) for word in words(text).split() if not word.isdigit()}
 
 
 def mentions_forecast(header: str) -> bool:
-    return "forecast" in _senses(header)
+    """Whether a header has a word such as "Previsto" or "Meta"."""
+    return "forecast" in _word_meanings(header)
 
 
 def mentions_actual(header: str) -> bool:
-    return "actual" in _senses(header)
+    """Whether a header has a word such as "Realizado", which sets a record apart from a forecast."""
+    return "actual" in _word_meanings(header)
 
 
 @lru_cache(maxsize=8192)
 def is_forecast(label: str) -> bool:
-    """Whether a cell or a name says that its figures are a forecast, and at most of what and when.
+    """Whether a cell or a name labels its figures as a forecast.
+
+    The label may also say of what and for when. With any other word, it is a remark on a record.
 
     >>> [is_forecast(text) for text in ("Orçado", "Meta de volume 2026", "acima da meta", "Previsto x Real")]
     [True, True, False, False]
@@ -43,12 +47,14 @@ def names_forecast_sheet(name: str) -> bool:
     >>> [names_forecast_sheet(name) for name in ("Metas por elevatória", "Meta x Consumo", "Acima da meta")]
     [True, False, False]
     """
-    said = words(name).split()
-    return is_forecast(name) or (mentions_forecast(" ".join(said[:1])) and _AGAINST.isdisjoint(said))
+    name_words = words(name).split()
+    return is_forecast(name) or (
+        mentions_forecast(" ".join(name_words[:1])) and _COMPARING_WORDS.isdisjoint(name_words)
+    )
 
 
 def without_actual(header: str) -> str:
-    """A header without the word that sets it apart from a forecast's.
+    """Removes a word such as "Realizado" from a header. If only a unit is left, its quantity is named.
 
     >>> without_actual("Volume realizado (m³)"), without_actual("Actual (kWh)")
     ('Volume  (m³)', 'Consumo (kWh)')

@@ -21,7 +21,7 @@ _AS_PRINTED = re.compile(
 
 
 def without_point_zero(spelling: str) -> str:
-    """A whole number that a program wrote as a decimal, as the whole number.
+    """Removes the decimal zeros that a program added to a whole number.
 
     >>> [without_point_zero(text) for text in ("1001.0", "1001,00", "1.000", "1.10")]
     ['1001', '1001', '1.000', '1.10']
@@ -56,7 +56,7 @@ def plain_id(field: str, spelling: str) -> str:
 
 
 def loose_id(field: str, spelling: str) -> str:
-    """The form by which formats 4 to 7 joined ids. Their imports still add up by it.
+    """The looser form of an id by which fleet formats 4 to 7 joined spellings. Their imports still use it.
 
     >>> loose_id("consumer_unit", "1001.0")
     '10010'

@@ -14,15 +14,15 @@ def tariff_class(text: str) -> dict[str, str]:
     >>> tariff_class("Tarifa Verde-A4"), tariff_class("B3 Poder Público"), tariff_class("A4 optante B3")
     ({'subgroup': 'A4', 'modality': 'green'}, {'subgroup': 'B3'}, {})
     """
-    said = _SPACED_SUBGROUP.sub(r"\1\2", words(text)).split()
-    if "optante" in said:  # it is supplied in group A, and billed in group B
+    class_words = _SPACED_SUBGROUP.sub(r"\1\2", words(text)).split()
+    if "optante" in class_words:  # it is supplied in group A, and billed in group B
         return {}
-    if "AS" not in text and len(said) > 2:  # in a phrase, "as" is a word
-        said = [word for word in said if word != "as"]
-    found = {}
+    if "AS" not in text and len(class_words) > 2:  # in a phrase, "as" is a word
+        class_words = [word for word in class_words if word != "as"]
+    terms = {}
     for name in ("subgroup", "modality"):
         choices = CONSUMER_UNITS.readable[name].choices
-        named = {choice for word in said if (choice := meaning(name, word, choices))}
+        named = {choice for word in class_words if (choice := meaning(name, word, choices))}
         if len(named) == 1:
-            found[name] = named.pop()
-    return found
+            terms[name] = named.pop()
+    return terms

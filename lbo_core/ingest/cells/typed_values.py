@@ -1,4 +1,4 @@
-"""A workbook's typed cells as text, by what their formats make of them."""
+"""Writes a workbook's typed cells as text. A cell's format says whether its number is a date or a time."""
 
 import math
 import re
@@ -17,10 +17,12 @@ BUILT_IN_FORMATS = {
 }
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\[\]]*\]')
 _LONGEST_DURATION_DAYS = 10_000  # as a date, 1927
+_HUGE_DURATION_DAYS, _LAST_SERIAL = 1e6, 2_900_000  # past these, a cell stays a plain number
+_FALSE_LEAP_DAY = 60  # the serial of 29 February 1900, which Excel counts though it never was
 
 
 def cell_text(value: object) -> str:
-    """A typed cell as text that no reader can take two ways."""
+    """Writes a typed value as text that can be read in only one way."""
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -29,16 +31,19 @@ def cell_text(value: object) -> str:
         return TYPED + repr(value).removesuffix(".0")
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
-        return f"{'-' * (value.days < 0)}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+        sign = "-" if value.days < 0 else ""
+        return f"{sign}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     return value.isoformat() if isinstance(value, date | time) else str(value)
 
 
 def number_text(value: float) -> str:
+    """Writes a workbook's number as text, marked as typed. One that is not finite is marked as an error."""
     return TYPED + repr(value).removesuffix(".0") if math.isfinite(value) else BROKEN + "#NUM!"
 
 
 def percent_text(fraction: float) -> str:
-    """
+    """Writes a fraction that a workbook shows as a percentage, marked as typed.
+
     >>> percent_text(0.07)[1:]
     '7%'
     """
@@ -46,23 +51,32 @@ def percent_text(fraction: float) -> str:
 
 
 def _duration_text(days: float) -> str:
-    return cell_text(timedelta(days)) if abs(days) < 1e6 else number_text(days)
+    """Writes a number of days as hours, minutes and seconds. One that is too large stays a number."""
+    return cell_text(timedelta(days)) if abs(days) < _HUGE_DURATION_DAYS else number_text(days)
 
 
 def _moment_text(serial: float, from_1904: bool, dateless_below: int) -> str:
+    """Writes a spreadsheet's serial number as an ISO date or time.
+
+    Under `dateless_below`, it is a duration.
+    """
     if 0 <= serial < dateless_below:
         return _duration_text(serial)
-    if not 0 < serial < 2_900_000:
+    if not 0 < serial < _LAST_SERIAL:
         return number_text(serial)
-    # Excel counts a 29 February 1900.
-    epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30 if serial >= 60 else 31)
-    moment = epoch + timedelta(0, 0, 0, round(serial * 86_400_000))
+    if from_1904:
+        epoch = datetime(1904, 1, 1)
+    elif serial >= _FALSE_LEAP_DAY:
+        epoch = datetime(1899, 12, 30)
+    else:
+        epoch = datetime(1899, 12, 31)
+    moment = epoch + timedelta(milliseconds=round(serial * 86_400_000))
     return (moment if serial % 1 else moment.date()).isoformat()
 
 
 @lru_cache(maxsize=1024)
 def shown_as(number_format: str, from_1904: bool = False) -> Callable[[float], str]:
-    """What writes a number that has this format.
+    """Chooses the function that writes a number as text, from the format of the number's cell.
 
     >>> shown_as("[h]:mm")(23.354166666), shown_as("hh:mm")(1.0), shown_as("mmm/yy")(45292.0)
     ('560:30:00', '24:00:00', '2024-01-01')

@@ -17,7 +17,7 @@ SPANNED = "\ue002"  # after a merged cell's number, in the rows below its first
 
 
 def tidy(text: str) -> str:
-    """Without padding, control characters or the wrapping that keeps a spreadsheet from running it.
+    """Cleans a cell of padding, control characters, and the quoting that stops a formula from running.
 
     >>> tidy(" '=1+1 "), tidy('="007"')
     ('=1+1', '007')
@@ -31,50 +31,72 @@ def tidy(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    """Lower case, without accents; ³ becomes 3."""
+    """The text in lower case and without accents. A superscript becomes its digit, so m³ is m3."""
     if text.isascii():
         return text.lower()
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
+    decomposed = unicodedata.normalize("NFKD", text)
+    return "".join(char for char in decomposed if not unicodedata.combining(char)).casefold()
 
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> str:
-    """The form in which synonyms are written.
+    """The text's words, without case, accents, punctuation or fillers, as synonyms are written.
 
     >>> words("Consumo_Fora de Ponta"), words("Nº da UC")
     ('consumo fora ponta', 'n uc')
     """
-    found = re.findall(r"[^\W_]+", folded(text.replace("º", " ")))
-    return " ".join(w for i, w in enumerate(found) if w not in _FILLERS and not (i and w in ("na", "no")))
+    all_words = re.findall(r"[^\W_]+", folded(text.replace("º", " ")))
+    # As a first word, "na" and "no" are not prepositions: they may be "NA" or "No.".
+    return " ".join(
+        word
+        for position, word in enumerate(all_words)
+        if word not in _FILLERS and not (position > 0 and word in ("na", "no"))
+    )
 
 
 @cache
 def _value_patterns(field: str) -> list[tuple[str, re.Pattern[str]]]:
+    """Each value that a field can have, with the pattern of its synonyms."""
     return [
-        (r["value"], re.compile(r["pattern"]))
-        for r in reference_rows("value_synonyms")
-        if r["field"] == field
+        (row["value"], re.compile(row["pattern"]))
+        for row in reference_rows("value_synonyms")
+        if row["field"] == field
     ]
 
 
 def meaning(field: str, text: str, choices: tuple[str, ...] = ()) -> str | None:
-    """Which of a field's values `text` stands for.
+    """Which of a field's values a text stands for, or None if it is no synonym of any.
 
     >>> meaning("water", "Água Bruta"), meaning("subgroup", "a3A", ("A3", "A3a"))
     ('raw', 'A3a')
     """
-    said = words(text)
-    exact = next((choice for choice in choices if words(choice) == said), None)
+    text_words = words(text)
+    exact = next((choice for choice in choices if words(choice) == text_words), None)
     return exact or next(
-        (value for value, pattern in _value_patterns(field) if pattern.fullmatch(said)), None
+        (value for value, pattern in _value_patterns(field) if pattern.fullmatch(text_words)), None
     )
 
 
 def is_missing(text: str) -> bool:
-    """Blank, a dash, or a word such as NA or ISENTO."""
+    """Whether a tidied text stands for no value: it is blank, a dash, or a word such as NA or ISENTO."""
     return not text.replace("R$", "").strip(" -–—?.\u00a0") or (
         text[0] not in "0123456789" and meaning("cell", text) == "missing"
     )
+
+
+def is_filled(cell: str) -> bool:
+    """Whether a cell, as it is in the file, holds anything but a blank, a dash or a word such as NA."""
+    return not is_missing(tidy(cell))
+
+
+def is_total(cell: str) -> bool:
+    """Whether a cell, as it is in the file, labels its row as a total, a mean or the like."""
+    return meaning("cell", tidy(cell)) == "total"
+
+
+def single_spaced(text: str) -> str:
+    """The text with one space between its words, and none around them."""
+    return " ".join(text.split())
 
 
 def is_rounded_id(text: str) -> bool:
@@ -87,7 +109,7 @@ def is_rounded_id(text: str) -> bool:
 
 
 def nearest(texts: Sequence[str], names_by_id: Mapping[str, str | None]) -> dict[str, str]:
-    """For each text that has one, the known id or name most like it.
+    """Finds the known id or name that is most like each text. A text that is like none is left out.
 
     >>> nearest(["Tabatnga", "zzz"], {"tab": "EEAB Tabatinga"})
     {'Tabatnga': 'EEAB Tabatinga (tab)'}
@@ -97,18 +119,22 @@ def nearest(texts: Sequence[str], names_by_id: Mapping[str, str | None]) -> dict
         for key, name in (names_by_id.items() if texts else ())
         for spelling in (name or key, key)
     }
-    matches = {text: difflib.get_close_matches(words(text), spellings, 1, 0.5) for text in texts}
+    matches = {text: difflib.get_close_matches(words(text), spellings, n=1, cutoff=0.5) for text in texts}
     return {text: spellings[match[0]] for text, match in matches.items() if match}
 
 
 @lru_cache(maxsize=4096)
 def _unit_key(text: str) -> str:
+    """The form in which two spellings of one unit of measurement are equal."""
     return re.sub(r"[^a-z0-9%$°]", "", folded(text))
 
 
 @cache
 def _units() -> dict[str, dict[str, float]]:
-    """For each spelling, its size in each dimension that it can have; its usual one comes first."""
+    """The size of each unit of measurement, by its spelling and then by dimension.
+
+    A spelling may have several dimensions, and its usual one comes first.
+    """
     units: dict[str, dict[str, float]] = {}
     for row in reference_rows("units"):
         for spelling in row["spellings"].split("|"):
@@ -117,11 +143,12 @@ def _units() -> dict[str, dict[str, float]]:
 
 
 def is_unit(text: str) -> bool:
+    """Whether a text is a known unit of measurement, such as "kWh" or "L/s"."""
     return _unit_key(text) in _units()
 
 
 def unit_factor(given: str, wanted: str | None) -> float | None:
-    """What turns a value in the `given` unit into the `wanted` one; None if they are not alike.
+    """The factor that converts the `given` unit to the `wanted` one, or None if their dimensions differ.
 
     >>> unit_factor("l/s", "m³/h"), unit_factor("kW", "kWh")
     (3.6, None)
@@ -136,4 +163,6 @@ def unit_factor(given: str, wanted: str | None) -> float | None:
 def units_like(wanted: str) -> tuple[str, ...]:
     """The usual spelling of each unit that converts to `wanted`."""
     dimension = next(iter(_units()[_unit_key(wanted)]))
-    return tuple(r["spellings"].split("|")[0] for r in reference_rows("units") if r["dimension"] == dimension)
+    return tuple(
+        row["spellings"].split("|")[0] for row in reference_rows("units") if row["dimension"] == dimension
+    )

@@ -1,4 +1,4 @@
-"""Columns that say something of another: its unit, or whether its reading is good."""
+"""Finds the columns that describe another column: its unit, or whether each of its readings is good."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -9,109 +9,139 @@ import numpy as np
 from lbo_core.ingest.cells.distinct import Distinct
 from lbo_core.ingest.cells.words import is_missing, meaning, tidy, unit_factor, words
 from lbo_core.ingest.columns.contents import Contents
-from lbo_core.ingest.columns.headers import Target, guess, header_unit
+from lbo_core.ingest.columns.headers import SHORTEST_PLAIN_UNIT, Target, guess, guessed_field, header_unit
 from lbo_core.model.kinds import MEASUREMENTS, Kind
 from lbo_core.model.units import Floats
 
-_OPC_GOOD, _OPC_UA_DOUBTFUL = 0xC0, 1 << 30
+_OPC_GOOD = 0xC0  # classic OPC sets both of these bits for a good reading
+_OPC_UA_DOUBTFUL = 1 << 30  # an OPC UA code from this one up is uncertain or bad
 
 
 class Companions(NamedTuple):
-    """For a column of quantities, where its companion is."""
+    """For each column of quantities that has one, the index of its column of units and of quality flags."""
 
     unit_at: dict[int, int]
     quality_at: dict[int, int]
 
     @property
     def columns(self) -> set[int]:
+        """The indexes of all the columns of units and of quality flags."""
         return {*self.unit_at.values(), *self.quality_at.values()}
 
 
-def _named_in(headers: Sequence[str], among: Collection[int], companion: int) -> list[int]:
-    """As "Vazão (m³/h)" is in "Vazão_Quality"."""
-    own = set(words(headers[companion]).split())
-    names = {i: set(words(headers[i].split("(")[0].split("[")[0]).split()) for i in among}
-    return sorted((i for i in among if names[i] and names[i] <= own), key=lambda i: -len(names[i]))[:1]
+def _named_by(companion: str, headers: Sequence[str], among: Collection[int]) -> list[int]:
+    """The column that a companion's header names, as "Vazão_Quality" names "Vazão (m³/h)"; or an empty list.
+
+    If it names several, the one with the longest name is meant.
+    """
+    companion_words = set(words(companion).split())
+    names = {index: set(words(re.split(r"[(\[]", headers[index])[0]).split()) for index in among}
+    named = [index for index in among if names[index] and names[index] <= companion_words]
+    return [max(named, key=lambda index: len(names[index]))] if named else []
 
 
-def _units(
-    kind: Kind,
-    headers: Sequence[str],
-    targets: Mapping[int, Target],
-    columns: Sequence[Contents],
-    free: Sequence[int],
+def _unit_columns(
+    kind: Kind, targets: Mapping[int, Target], columns: Sequence[Contents], free: Sequence[int]
 ) -> dict[int, int]:
-    """A column of units is of the quantity that it names, or else of the nearest that it fits."""
-    found: dict[int, int] = {}
-    for j in free:
-        named = meaning("column", headers[j]) == "unit"
-        if not (unit := columns[j].unit) or not (named or len(unit) > 2):
+    """Pairs each column of units with the quantity that its header names, or the nearest it fits."""
+    headers = [column.header for column in columns]
+    fields = {index: kind.readable[target.field] for index, target in targets.items()}
+    unit_at: dict[int, int] = {}
+    for unit_index in free:
+        unit = columns[unit_index].unit
+        is_called_unit = meaning("column", headers[unit_index]) == "unit"
+        if not unit or not (is_called_unit or len(unit) >= SHORTEST_PLAIN_UNIT):
             continue
-        quantities = [
-            i for i, t in targets.items() if kind.readable[t.field].type == "number" and i not in found
-        ]
-        nearest = sorted(quantities, key=lambda i: (i > j, abs(i - j)))
-        fitting = [i for i in nearest if (t := guess(kind.name, f"{headers[i]} ({unit})")) and t.sure]
-        fitting += [i for i in nearest if unit_factor(unit, kind.readable[targets[i].field].unit)]
-        # One that fits nothing still tells that the figure before it is not what its header says.
-        for i in (_named_in(headers, quantities, j) + fitting + [i for i in nearest if i == j - 1 and named])[
-            :1
-        ]:
-            found[i] = j
-    return found
+        quantities = [index for index in targets if fields[index].type == "number" and index not in unit_at]
+        nearest = sorted(quantities, key=lambda index: (index > unit_index, abs(index - unit_index)))
+        candidates = _named_by(headers[unit_index], headers, quantities)
+        candidates += [index for index in nearest if _is_sure(kind, f"{headers[index]} ({unit})")]
+        candidates += [index for index in nearest if unit_factor(unit, fields[index].unit)]
+        # A unit that fits nothing still tells that the figure before it is not what its header says.
+        if is_called_unit and unit_index - 1 in quantities:
+            candidates.append(unit_index - 1)
+        if candidates:
+            unit_at[candidates[0]] = unit_index
+    return unit_at
 
 
-def companions(
-    kind: Kind,
-    headers: Sequence[str],
-    targets: dict[int, Target],
-    given: Collection[int],
-    columns: Sequence[Contents],
-) -> Companions:
-    """Also gives `targets` the units that their headers lacked."""
-    is_long = any(target.field == "signal" for target in targets.values())
-    free = [
-        i for i in range(len(headers)) if i not in given and (i not in targets or targets[i].field == "unit")
+def _is_sure(kind: Kind, header: str) -> bool:
+    """Whether a header names a field of this kind, and leaves no doubt about its unit."""
+    target = guess(kind.name, header)
+    return bool(target and target.sure)
+
+
+def _holds_quality(column: Contents) -> bool:
+    """Whether a log's column is of quality flags. Under "Status", only the values tell it from on and off."""
+    if meaning("column", column.header) == "quality":
+        return True
+    return column.are_flags and guessed_field(MEASUREMENTS, column.header) == "pump_on"
+
+
+def _quality_columns(
+    targets: Mapping[int, Target], columns: Sequence[Contents], free: Sequence[int]
+) -> dict[int, int]:
+    """Pairs each of a log's columns of quality flags with the readings that it names, or else follows.
+
+    A lone column with a header of one word, such as "Quality", is for all the readings.
+    """
+    headers = [column.header for column in columns]
+    readings = [
+        index
+        for index, target in targets.items()
+        if MEASUREMENTS.readable[target.field].type in ("number", "boolean")
     ]
-    unit_at = {} if is_long else _units(kind, headers, targets, columns, free)
-    for i, j in unit_at.items():
-        targets.pop(j, None)
-        if not (i in given or header_unit(headers[i])):
-            targets[i] = guess(kind.name, f"{headers[i]} ({columns[j].unit})") or targets[i]
+    flags = [index for index in free if _holds_quality(columns[index])]
     quality_at: dict[int, int] = {}
-    readings = [i for i, t in targets.items() if kind.readable[t.field].type in ("number", "boolean")]
-    flags = (
-        [
-            j
-            for j in free
-            if meaning("column", headers[j]) == "quality"
-            or (columns[j].are_flags and (t := guess(kind.name, headers[j])) and t.field == "pump_on")
-        ]
-        if kind is MEASUREMENTS
-        else []
-    )
-    for j in flags:
-        alone = len(flags) == 1 and len(words(headers[j]).split()) == 1
-        before = [j - 1] if j - 1 in readings else []
-        quality_at |= dict.fromkeys(readings if alone else _named_in(headers, readings, j) or before, j)
+    for flag_index in flags:
+        if len(flags) == 1 and len(words(headers[flag_index]).split()) == 1:
+            flagged = readings
+        else:
+            before = [flag_index - 1] if flag_index - 1 in readings else []
+            flagged = _named_by(headers[flag_index], headers, readings) or before
+        quality_at |= dict.fromkeys(flagged, flag_index)
+    return quality_at
+
+
+def find_companions(
+    kind: Kind, targets: dict[int, Target], mapped: Collection[int], columns: Sequence[Contents]
+) -> Companions:
+    """Finds a table's columns of units and of quality flags, among those that the user has not `mapped`.
+
+    It changes `targets`: a quantity whose header has no unit takes the one in its column of units.
+    """
+    free = [
+        index
+        for index in range(len(columns))
+        if index not in mapped and (index not in targets or targets[index].field == "unit")
+    ]
+    is_long_log = any(target.field == "signal" for target in targets.values())
+    unit_at = {} if is_long_log else _unit_columns(kind, targets, columns, free)
+    for index, unit_index in unit_at.items():
+        targets.pop(unit_index, None)
+        header = columns[index].header
+        if not (index in mapped or header_unit(header)):
+            targets[index] = guess(kind.name, f"{header} ({columns[unit_index].unit})") or targets[index]
+    quality_at = _quality_columns(targets, columns, free) if kind is MEASUREMENTS else {}
     return Companions(unit_at, quality_at)
 
 
 def goodness(flags: Distinct) -> Floats:
-    """1 for a good reading, 0 for a bad one, and NaN for a flag that does not say.
+    """Reads a column of quality flags: 1 for a good reading, 0 for a bad one, and NaN for an unknown flag.
 
-    Numbers are OPC's, if any shows that: 192 and up is good, or under OPC UA, 0.
+    Numbers are taken as OPC's codes if the highest shows that: 192 and up is good, or under OPC UA, 0.
     """
     texts = [tidy(text) for text in flags.texts]
-    codes = {text: int(found[1]) for text in texts if (found := re.fullmatch(r"([0-9]{1,11})([.,]0)?", text))}
+    codes = {text: int(code[1]) for text in texts if (code := re.fullmatch(r"([0-9]{1,11})([.,]0)?", text))}
     highest = max(codes.values(), default=0)
 
     def judged(text: str) -> float:
-        if text in codes and highest >= _OPC_UA_DOUBTFUL:
-            return codes[text] < _OPC_UA_DOUBTFUL
         if text in codes:
+            if highest >= _OPC_UA_DOUBTFUL:
+                return codes[text] < _OPC_UA_DOUBTFUL
             return codes[text] & _OPC_GOOD == _OPC_GOOD if highest >= _OPC_GOOD else np.nan
-        word = meaning("quality", text)
-        return word == "good" if word else 1 if is_missing(text) else np.nan
+        if word := meaning("quality", text):
+            return word == "good"
+        return 1 if is_missing(text) else np.nan
 
     return flags.spread(list(map(judged, texts)), np.float64)

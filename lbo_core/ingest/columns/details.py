@@ -1,18 +1,25 @@
-"""Which guesses at a sheet's details are kept. A detail never makes a file fail, nor of another kind."""
+"""Decides which of the columns that were guessed to be details are kept.
+
+A detail is an optional column, such as a price or a fine on a sheet of invoices. A guess at one must never
+make a file fail, nor make it pass for another kind of file.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 
 from lbo_core.ingest.cells.tariff_classes import tariff_class
 from lbo_core.ingest.cells.words import meaning
 from lbo_core.ingest.columns.contents import Contents
-from lbo_core.ingest.columns.headers import Target, guess
+from lbo_core.ingest.columns.headers import Target, guess, guessed_field
 from lbo_core.model.kinds import INVOICES, STATIONS, Column, Kind
 
 _BILLED = {*INVOICES.core, "peak_kw", "energy_brl", "offpeak_kw", "total_brl", "paid_brl"}
 
 
-def _holds(column: Column, contents: Contents) -> bool:
-    """Whether the values are of the field's sort. "Classe" may be "Poder Público", and "Multa" a yes."""
+def _suits(column: Column, contents: Contents) -> bool:
+    """Whether a column's values suit its field.
+
+    "Classe" may hold "Poder Público", and "Multa" a yes or no.
+    """
     if not contents.texts:  # its values may be further down
         return column.type in ("number", "date")
     if column.name == "tariff_class":
@@ -25,14 +32,14 @@ def _holds(column: Column, contents: Contents) -> bool:
 
 
 def _as_class(target: Target, contents: Contents) -> Target:
-    """A column of subgroups or of modalities may hold both, as in "A4 Verde"."""
+    """Reads a column of subgroups or of modalities as the tariff class if it holds both, as in "A4 Verde"."""
     is_term = target.field in ("subgroup", "modality")
     has_both = is_term and any(len(tariff_class(text)) > 1 for text in contents.texts)
     return Target("tariff_class") if has_both else target
 
 
 def _beside_class(target: Target, contents: Contents, kept: Collection[Target]) -> Target:
-    """Of two columns that may each be the class, as "Grupo" and "Tarifa", the second holds one term."""
+    """Reads a second column of tariff classes, as "Tarifa" after "Grupo", as the one term that it holds."""
     if target.field != "tariff_class" or target not in kept:
         return target
     for name in ("modality", "subgroup"):
@@ -42,27 +49,32 @@ def _beside_class(target: Target, contents: Contents, kept: Collection[Target]) 
     return target
 
 
-def sifted(kind: Kind, guessed: Mapping[int, Target], columns: Sequence[Contents]) -> dict[int, Target]:
-    """The guesses, without the details that are unsure, are of another sort, or repeat an earlier column."""
+def without_doubtful_details(
+    kind: Kind, guessed: Mapping[int, Target], columns: Sequence[Contents]
+) -> dict[int, Target]:
+    """Drops each guessed detail that is unsure, does not suit its values, or repeats an earlier column."""
     kept: dict[int, Target] = {}
     terms = [target for target in guessed.values() if target.field in ("subgroup", "modality")]
-    for i, guessed_target in sorted(guessed.items()):
-        target = _as_class(guessed_target, columns[i]) if kind.details else guessed_target
-        target = _beside_class(target, columns[i], [*kept.values(), *terms])
+    for index, guessed_target in sorted(guessed.items()):
+        target = _as_class(guessed_target, columns[index]) if kind.details else guessed_target
+        target = _beside_class(target, columns[index], [*kept.values(), *terms])
         column = kind.readable[target.field]
-        if column.name in kind.details and columns[i].header.casefold() != column.name:
+        if column.name in kind.details and columns[index].header.casefold() != column.name:
             is_repeat = not column.repeats and any(other.field == column.name for other in kept.values())
-            if is_repeat or not target.sure or not _holds(column, columns[i]):
+            if is_repeat or not target.sure or not _suits(column, columns[index]):
                 continue
-        kept[i] = target
+        kept[index] = target
     return kept
 
 
-def details_tell(kind: Kind, headers: Sequence[str], fields: Collection[str], *, complete: bool) -> bool:
-    """Whether the details count towards this kind, which the other columns must show to be possible."""
+def details_count(kind: Kind, headers: Sequence[str], fields: Collection[str], *, complete: bool) -> bool:
+    """Whether a header's details count as evidence that the table is of this kind.
+
+    They do only if the other columns make the kind possible. `complete` says that no required one is absent.
+    """
     if kind.by_period:
         return complete and not _BILLED.isdisjoint(fields)
     if set(fields) == {"consumer_unit", "name"} and guess(STATIONS.name, headers[0]) == Target("name"):
         return False  # a list is of what it names first: these are stations, each with its meter
-    targets = (guess(other.name, header) for other in (STATIONS, INVOICES) for header in headers)
-    return complete and not any(target and target.field in ("station", "month") for target in targets)
+    named = (guessed_field(other, header) for other in (STATIONS, INVOICES) for header in headers)
+    return complete and not any(field in ("station", "month") for field in named)

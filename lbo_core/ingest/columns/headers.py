@@ -1,28 +1,37 @@
 """Works out which field a header stands for, in which unit, and for which pump."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 from lbo_core.ingest.cells.forecast_labels import mentions_actual, mentions_forecast, without_actual
 from lbo_core.ingest.cells.words import folded, is_unit, meaning, unit_factor, words
-from lbo_core.model.kinds import KINDS, MEASUREMENTS, SIGNALS, Column, Kind
+from lbo_core.model.kinds import INVOICES, KINDS, MEASUREMENTS, SIGNALS, Column, Kind
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.resources import reference_rows
 
-IGNORE = "ignore"
+IGNORE = "ignore"  # a column that is mapped to this is not read
+SHORTEST_PLAIN_UNIT = 3  # a unit with fewer characters, such as "m" or "A", may be just a word or a letter
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _PUMP = re.compile(r"(?<![^\W_])(?:gmb|cmb|mb|bomba|pump|conjunto|motor|[bpg])[ _-]?\d{1,2}(?![^\W_])", re.I)
 _CODE = re.compile(r"(\d+)\s*[=:-]?\s*([a-z]+)")
 _WORDED = re.compile(r"(?!\d+[-/.:,]\d).*?[^\W\d_]", re.S)  # has a letter, and is no date or number
 _RATE = re.compile(r"\(?\d+([.,]\d+)?\s*%\)?")  # as in "Retenção (1,2%)", over a column of amounts
+_SYMBOL = re.compile(r"%|R\$", re.I)
+_NAME_COLON_PUMP = re.compile(r"(?P<name>[^:(\[]+):\s*(?P<pump>[^(\[]+?)\s*(?P<brackets>[(\[].*)?")
+_MAPPING = re.compile(r"\s*(?P<field>\w+)\s*(?::\s*(?P<pump>[^(]*?)\s*)?(?:\((?P<unit>.*)\))?\s*")
 _LONGEST_HEADER = 120
+_MOST_UNIT_WORDS = 4  # of a unit that ends a header without brackets
+# A name that fits several fields means one of these when it comes with no unit.
 _MEANT_WITH_NO_UNIT = ("energy_kwh", "volume_m3", "excess_part_kwh", "reactive_part_kwh")
 
 
 @dataclass(frozen=True)
 class Target:
+    """What a column is read as: a field, in a unit, and for a log, of one pump."""
+
     field: str
     unit: str | None = None  # None: the field's own
     pump: str = ""
@@ -30,99 +39,150 @@ class Target:
     sure: bool = True  # False while the unit is still to be asked
 
     def __str__(self) -> str:
-        """As `--map` takes it."""
-        detail = f"{self.codes[0]:g} off/{self.codes[1]:g} on" if self.codes else self.unit
+        """The target as `--map` takes it, such as "flow_m3_h:B1 (L/s)"."""
+        detail = self.unit
+        if self.codes:
+            off, on = self.codes
+            detail = f"{off:g} off/{on:g} on"
         return self.field + (f":{self.pump}" if self.pump else "") + (f" ({detail})" if detail else "")
 
 
+class _Split(NamedTuple):
+    """One way to divide a header into a name and a unit."""
+
+    name: str  # in the form that `words` gives
+    unit: str | None  # or a remark in brackets, which stands in its place
+
+
 def _spelled_out(pattern: str) -> str:
-    """With each <name> replaced by the phrase of that name, which many synonyms share."""
-    phrases = {r["field"]: r["pattern"] for r in reference_rows("header_synonyms") if r["kinds"] == "phrase"}
-    return re.sub(r"<(\w+)>", lambda found: f"(?:{_spelled_out(phrases[found[1]])})", pattern)
+    """Replaces each <name> in a synonym's pattern by the phrase of that name, which many synonyms share."""
+    rows = reference_rows("header_synonyms")
+    phrases = {row["field"]: row["pattern"] for row in rows if row["kinds"] == "phrase"}
+    return re.sub(r"<(\w+)>", lambda name: f"(?:{_spelled_out(phrases[name[1]])})", pattern)
 
 
 @cache
-def _patterns(kind: str) -> list[tuple[Column, re.Pattern[str]]]:
-    rows = [r for r in reference_rows("header_synonyms") if r["kinds"] == "*" or kind in r["kinds"].split()]
+def _patterns(kind_name: str) -> list[tuple[Column, re.Pattern[str]]]:
+    """Each column of a kind that has synonyms, with one pattern that matches them all."""
+    all_rows = reference_rows("header_synonyms")
+    rows = [row for row in all_rows if row["kinds"] == "*" or kind_name in row["kinds"].split()]
     return [
-        (column, re.compile(_spelled_out("|".join(own))))
-        for name, column in KINDS[kind].readable.items()
-        if (own := [r["pattern"] for r in rows if r["field"] == name])
+        (column, re.compile(_spelled_out("|".join(synonyms))))
+        for name, column in KINDS[kind_name].readable.items()
+        if (synonyms := [row["pattern"] for row in rows if row["field"] == name])
     ]
 
 
+def _synonym_of(kind: Kind, name: str) -> list[Column]:
+    """The columns of a kind that have this name among their synonyms."""
+    return [column for column, pattern in _patterns(kind.name) if pattern.fullmatch(name)]
+
+
 def _status_codes(text: str) -> tuple[float, float] | None:
-    """Reads "10 OFF/ 90 ON"."""
+    """Reads a pump status's numbers for off and for on from a text such as "10 OFF/ 90 ON"."""
     codes = {
         meaning("boolean", word, ("yes", "no")): float(code) for code, word in _CODE.findall(folded(text))
     }
     return (codes["no"], codes["yes"]) if "no" in codes and "yes" in codes else None
 
 
-def _readings(text: str) -> Iterator[tuple[str, str | None]]:
-    """Ways to split a header into a name and a unit, the most literal first."""
-    inside = [part.strip() for part in _BRACKETS.findall(text)]
-    symbols = re.findall(r"%|R\$", text, re.I)
+def _without_bracketed(header: str, part: str) -> str:
+    """Removes from a header the brackets that hold this part, and leaves any others."""
+    return _BRACKETS.sub(lambda brackets: "" if brackets[1].strip() == part else brackets[0], header)
+
+
+def _ways_to_split(header: str) -> Iterator[_Split]:
+    """Yields each way to divide a header into a name and a unit, the most literal first."""
+    inside = [part.strip() for part in _BRACKETS.findall(header)]
+    units = [part for part in inside if is_unit(part)]
+    # Anything else in brackets, such as "per pump" or "with tax", may change what the column means.
+    remarks = [part for part in inside if words(part) and not is_unit(part)]
+    outside = _BRACKETS.sub(" ", header).strip()
+    symbols = _SYMBOL.findall(header)
     if not symbols:
-        yield words(text), None
-    for part in inside:
-        if is_unit(part):
-            yield words(_BRACKETS.sub(lambda m, unit=part: "" if m[1].strip() == unit else m[0], text)), part  # type: ignore[misc]
-    outside = _BRACKETS.sub(" ", text).strip()
+        yield _Split(words(header), None)
+    for unit in units:
+        yield _Split(words(_without_bracketed(header, unit)), unit)
     if inside:
-        # Anything else in brackets, such as "per pump" or "with tax", may change what the column means.
-        remarks = [part for part in inside if words(part) and not is_unit(part)]
-        yield words(outside), next(iter(remarks + [part for part in inside if is_unit(part)]), None)
-        if remarks:
-            for name, _ in list(_readings(outside))[1:]:
-                yield name, remarks[0]
-            return
-    for gap in list(re.finditer(r"[\s_,-]+|(?=%)", outside))[-4:]:
+        yield _Split(words(outside), next(iter(remarks + units), None))
+    if remarks:
+        for name, _ in list(_ways_to_split(outside))[1:]:
+            yield _Split(name, remarks[0])
+        return
+    for gap in list(re.finditer(r"[\s_,-]+|(?=%)", outside))[-_MOST_UNIT_WORDS:]:
         if is_unit(unit := outside[gap.end() :]):
-            yield words(outside[: gap.start()]), unit
+            yield _Split(words(outside[: gap.start()]), unit)
     if symbols and not inside:
-        yield words(re.sub(r"%|R\$", " ", text, flags=re.I)), symbols[0]
+        yield _Split(words(_SYMBOL.sub(" ", header)), symbols[0])
 
 
-@lru_cache(maxsize=4096)  # each is tried for every kind
-def _split(text: str) -> tuple[tuple[str, str | None], ...]:
-    return tuple(_readings(text))
+@lru_cache(maxsize=4096)  # each header is tried for every kind
+def _splits(header: str) -> tuple[_Split, ...]:
+    return tuple(_ways_to_split(header))
 
 
 @cache
-def _own_names(kind: str) -> dict[str, Column]:
-    return {words(name): column for name, column in KINDS[kind].readable.items()}
+def _own_names(kind_name: str) -> dict[str, Column]:
+    """The columns of a kind, by the words of their own names."""
+    return {words(name): column for name, column in KINDS[kind_name].readable.items()}
 
 
-def _match(kind: Kind, text: str, *, numeric: bool = False) -> Target | None:
+def _match(kind: Kind, header: str, *, numeric: bool = False) -> Target | None:
+    """The first field whose name and unit fit a header; or else one whose name fits, marked as unsure.
+
+    With `numeric`, only fields of numbers are tried.
+    """
     own_names = _own_names(kind.name)
     unsure = None
-    for name, unit in _split(text):
-        exact = [own_names[name]] if name in own_names else []
-        for column in exact or [c for c, pattern in _patterns(kind.name) if pattern.fullmatch(name)]:
+    for name, unit in _splits(header):
+        is_own_name = name in own_names
+        for column in [own_names[name]] if is_own_name else _synonym_of(kind, name):
             if column.type not in ("number", "integer"):
                 if numeric:
                     continue
-                return Target(column.name, codes=_status_codes(text) if column.name == "pump_on" else None)
-            if unit is None and (exact or not (column.needs_unit or _needs_unit(kind, name))):
+                return Target(column.name, codes=_status_codes(header) if column.name == "pump_on" else None)
+            if unit is None and (is_own_name or not (column.needs_unit or _needs_unit(kind, name))):
                 return Target(column.name)
             if unit is not None and unit_factor(unit, column.unit) is not None:
                 return Target(column.name, unit)
-            if exact and unit and is_unit(unit) and f"({unit})" in text:  # the header gainsays its own name
-                return Target(column.name, unit, sure=False)
-            if unit is None or not is_unit(unit) or exact:
+            if is_own_name and unit and is_unit(unit) and f"({unit})" in header:
+                return Target(column.name, unit, sure=False)  # the unit contradicts the field's own name
+            if unit is None or not is_unit(unit) or is_own_name:
                 unsure = unsure or Target(column.name, unit, sure=False)
     return unsure
 
 
 def _needs_unit(kind: Kind, name: str) -> bool:
-    """True of a name such as "Ponta", which only its unit makes kWh or kW. "Energia" alone is kWh."""
-    fields = [c.name for c, pattern in _patterns(kind.name) if c.type == "number" and pattern.fullmatch(name)]
+    """Whether only a unit can tell a name's field, as for "Ponta" in kWh or kW. "Energia" alone is kWh."""
+    fields = [column.name for column in _synonym_of(kind, name) if column.type == "number"]
     return len(fields) > 1 and fields[0] not in _MEANT_WITH_NO_UNIT
+
+
+def _match_in_log(header: str) -> Target | None:
+    """The field that a log's header stands for, with its pump if it names one, as "Vazão B1 (L/s)" does."""
+    if parts := _NAME_COLON_PUMP.fullmatch(header):
+        pump = parts["pump"]
+        rest = f"{parts['name']} {parts['brackets'] or ''}"
+    elif pump_name := _PUMP.search(header):
+        pump = pump_name[0]
+        rest = header.replace(pump, " ")
+        if not words(_BRACKETS.sub("", rest)) and not any(map(is_unit, _BRACKETS.findall(rest))):
+            rest = f"pump_on {rest}"  # a pump's name alone heads its status
+    else:
+        return _match(MEASUREMENTS, header)
+    target = _match(MEASUREMENTS, rest)
+    if target is None or MEASUREMENTS.readable[target.field] not in SIGNALS:
+        return None
+    return replace(target, pump=pump)
 
 
 @lru_cache(maxsize=50_000)
 def guess(kind_name: str, header: str) -> Target | None:
+    """Guesses which field of a kind a header stands for, from its text alone. A forecast stands for none.
+
+    >>> str(guess("measurements", "Vazão B1 (L/s)")), guess("production", "Volume previsto (m³)")
+    ('flow_m3_h:B1 (L/s)', None)
+    """
     if len(header) > _LONGEST_HEADER or not _WORDED.match(header):
         return None
     kind = KINDS[kind_name]
@@ -131,54 +191,60 @@ def guess(kind_name: str, header: str) -> Target | None:
     if kind.by_period and mentions_actual(header):
         return _match(kind, without_actual(header))
     if kind.details and _RATE.search(header):
-        bare = _match(kind, _RATE.sub(" ", header))
-        if bare and kind.readable[bare.field].repeats:
-            return bare
-    if kind is not MEASUREMENTS:
-        return _match(kind, header)
-    if named := re.fullmatch(r"([^:(\[]+):\s*([^(\[]+?)\s*([(\[].*)?", header):
-        rest, pump = f"{named[1]} {named[3] or ''}", named[2]
-    elif found := _PUMP.search(header):
-        rest, pump = header.replace(found[0], " "), found[0]
-        if not words(_BRACKETS.sub("", rest)) and not any(map(is_unit, _BRACKETS.findall(rest))):
-            rest = f"pump_on {rest}"
-    else:
-        return _match(kind, header)
-    target = _match(kind, rest)
-    if target is None or kind.readable[target.field] not in SIGNALS:
-        return None
-    return Target(target.field, target.unit, pump, target.codes, target.sure)
+        without_rate = _match(kind, _RATE.sub(" ", header))
+        if without_rate and kind.readable[without_rate.field].repeats:
+            return without_rate
+    return _match_in_log(header) if kind is MEASUREMENTS else _match(kind, header)
+
+
+def guessed_field(kind: Kind, header: str) -> str | None:
+    """The name of the field of a kind that a header seems to stand for, or None."""
+    target = guess(kind.name, header)
+    return target.field if target else None
+
+
+def guessed_fields(kind: Kind, headers: Iterable[str]) -> set[str]:
+    """The names of all the fields of a kind that these headers seem to stand for."""
+    return {target.field for header in headers if (target := guess(kind.name, header))}
 
 
 def guess_number(kind: Kind, header: str) -> Target | None:
-    """For a column that is known to hold quantities, though its header might be a date's or an id's."""
+    """Guesses the field of a column that holds quantities, though its header might be a date's or an id's."""
     return _match(kind, header, numeric=True)
 
 
-def could_be(kind: Kind, header: str, name: str) -> bool:
+def could_be(kind: Kind, header: str, field: str) -> bool:
+    """Whether a header is a synonym of a field, even if another field is the likelier guess."""
     return any(
-        column.name == name and pattern.fullmatch(words(header)) for column, pattern in _patterns(kind.name)
+        column.name == field and pattern.fullmatch(words(header)) for column, pattern in _patterns(kind.name)
     )
 
 
 def header_unit(header: str) -> str | None:
-    inside = [part.strip() for part in _BRACKETS.findall(header) if is_unit(part)]
-    # Without brackets, only what cannot be a mere word or letter of a name.
-    trailing = [unit for _, unit in _readings(header) if unit and is_unit(unit) and len(unit) > 2]
-    return next(iter(inside + trailing), "%" if "%" in header else None)
+    """The unit of measurement that a header states, in brackets or at its end, or None."""
+    bracketed = [part.strip() for part in _BRACKETS.findall(header) if is_unit(part)]
+    trailing = [
+        unit
+        for _, unit in _ways_to_split(header)
+        if unit and is_unit(unit) and len(unit) >= SHORTEST_PLAIN_UNIT
+    ]
+    return next(iter(bracketed + trailing), "%" if "%" in header else None)
 
 
-def explicit(kind: Kind, header: str, text: str) -> Target | None:
-    """The user's own "field[:pump][ (unit)]". A unit in the header wins over the field's."""
+def mapped_target(kind: Kind, header: str, text: str) -> Target | None:
+    """Reads the user's mapping of a header, written as "field[:pump][ (unit)]". "ignore" gives None.
+
+    If the mapping has no unit, one in the header wins over the field's own. An unknown field is refused.
+    """
     if text.strip() in ("", IGNORE):
         return None
-    parts = re.fullmatch(r"\s*(\w+)\s*(?::\s*([^(]*?)\s*)?(?:\((.*)\))?\s*", text)
-    column = kind.readable.get(parts[1]) if parts else None
-    if not parts or column is None or (parts[2] and column not in SIGNALS):
+    parts = _MAPPING.fullmatch(text)
+    column = kind.readable.get(parts["field"]) if parts else None
+    if not parts or column is None or (parts["pump"] and column not in SIGNALS):
         raise FleetError(
             notice("unknown_field", column=header, text=text, kind=kind.name, known=tuple(kind.readable))
         )
-    pump, unit = parts[2] or "", parts[3]
+    pump, unit = parts["pump"] or "", parts["unit"]
     if column.name == "pump_on":
         return Target(column.name, None, pump, _status_codes(unit or header))
     if column.unit is None:
@@ -188,6 +254,6 @@ def explicit(kind: Kind, header: str, text: str) -> Target | None:
         if guessed and guessed.sure and guessed.field == column.name:
             return Target(column.name, guessed.unit, pump)
         unit = header_unit(header)
-        # In an invoice HP is the peak period, not horsepower.
-        unit = None if kind.name == "invoices" and folded(unit or "") == "hp" else unit
+        if kind is INVOICES and folded(unit or "") == "hp":  # there HP is the peak period, not horsepower
+            unit = None
     return Target(column.name, unit, pump, sure=unit is None or unit_factor(unit, column.unit) is not None)

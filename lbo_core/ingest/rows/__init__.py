@@ -1,1 +1,1 @@
-"""Turns a table's rows into checked records or logs, with their periods."""
+"""Turns a table's rows into checked records or logs. Start at `records.py` or `logs.py`."""

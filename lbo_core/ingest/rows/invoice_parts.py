@@ -1,11 +1,11 @@
-"""Columns that add up into one field of an invoice, and a cell that gives several fields."""
+"""Adds up the columns that are parts of an invoice's field, and splits a tariff class into its two fields."""
 
 import numpy as np
 
 from lbo_core.ingest.cells.tariff_classes import tariff_class
-from lbo_core.ingest.cells.words import is_missing, tidy
-from lbo_core.ingest.rows.registers import Values
-from lbo_core.ingest.rows.row_reader import Reader
+from lbo_core.ingest.cells.words import is_filled
+from lbo_core.ingest.rows.column_values import has_value
+from lbo_core.ingest.rows.row_reader import Reader, Values
 from lbo_core.model.notice import notice
 from lbo_core.model.units import Floats
 
@@ -34,32 +34,43 @@ def known_sum(*parts: Floats) -> Floats:
 
 
 def _add_reserved_hours(values: Values, blank: Floats) -> None:
-    """Reserved hours are off-peak. A total shows whether the off-peak column has them already."""
+    """Counts the reserved hours' demand and energy as off-peak.
+
+    The kWh are not added where the total shows that the off-peak column has them already.
+    """
     if "reserved_kw" in values:
         values["offpeak_kw"] = np.fmax(values.get("offpeak_kw", blank), values["reserved_kw"])
     if "reserved_kwh" not in values or "offpeak_kwh" not in values:
         return
     offpeak_kwh = values["offpeak_kwh"]
-    without_kwh = known_sum(offpeak_kwh, values.get("peak_kwh", blank), values.get("intermediate_kwh", blank))
-    is_included = np.abs(values.get("energy_kwh", blank) - without_kwh) <= _ROUNDING_KWH
+    unreserved_kwh = known_sum(
+        offpeak_kwh, values.get("peak_kwh", blank), values.get("intermediate_kwh", blank)
+    )
+    is_included = np.abs(values.get("energy_kwh", blank) - unreserved_kwh) <= _ROUNDING_KWH
     added_kwh = np.round(offpeak_kwh + np.nan_to_num(values["reserved_kwh"]), 9)
     values["offpeak_kwh"] = np.where(is_included, offpeak_kwh, added_kwh)
 
 
 def _is_all_reactive_energy(values: Values, blank: Floats) -> bool:
-    """Whether kvarh that are not called an excess give the sheet's power factors, as all of them would."""
+    """Whether a column of kvarh is all the reactive energy measured, and not only the excess billed.
+
+    It is if most rows' power factor is cos(arctan(kvarh / kWh)).
+    """
     by_period_kwh = known_sum(values.get("peak_kwh", blank), values.get("offpeak_kwh", blank))
     energy_kwh = np.fmax(values.get("energy_kwh", blank), by_period_kwh)
-    implied = np.cos(np.arctan2(values["reactive_part_kwh"], energy_kwh))
-    apart = np.abs(implied - values.get("power_factor", blank))[values["reactive_part_kwh"] > 0]
-    return bool((apart <= _SAME_FACTOR).sum() > (apart > _SAME_FACTOR).sum())
+    implied_factors = np.cos(np.arctan2(values["reactive_part_kwh"], energy_kwh))
+    differences = np.abs(implied_factors - values.get("power_factor", blank))[values["reactive_part_kwh"] > 0]
+    return bool((differences <= _SAME_FACTOR).sum() > (differences > _SAME_FACTOR).sum())
 
 
 def _add_other_lines(reader: Reader, values: Values, blank: Floats) -> None:
-    """A column that is only called "others" is one more line; one that is mapped is all of them."""
+    """Adds the charges that are not for supply, less the deductions, into `other_brl`.
+
+    A column that is only called "others" is one more charge. One that the user mapped is the whole already.
+    """
     if not values.keys() & {"charge_brl", "deduction_brl"}:
         return
-    if (i := reader.at("other_brl")) is not None and reader.layout.is_mapped(i):
+    if (index := reader.index_of("other_brl")) is not None and reader.layout.is_mapped(index):
         return
     charges_brl = known_sum(values.get("other_brl", blank), values.get("charge_brl", blank))
     values["other_brl"] = known_sum(charges_brl, -values.get("deduction_brl", blank))
@@ -81,15 +92,15 @@ def add_parts(reader: Reader, values: Values) -> None:
         values.setdefault("offset_kwh", values["offset_offpeak_kwh"])
 
 
-def split_classes(reader: Reader, values: Values, i: int) -> None:
-    """Fills the subgroup and the modality from column `i`, where they have no cell of their own."""
-    distinct = reader.distinct(i)
+def split_classes(reader: Reader, values: Values, index: int) -> None:
+    """Fills a blank subgroup and modality from a column of tariff classes, such as "A4 Verde"."""
+    distinct = reader.distinct(index)
     classes = [tariff_class(text) for text in distinct.texts]
-    unread = distinct.where(lambda text: not (is_missing(tidy(text)) or tariff_class(text)))
-    reader.reject(unread, i, notice("expected_class"))
+    unread = distinct.where(lambda text: is_filled(text) and not tariff_class(text))
+    reader.reject(unread, index, notice("expected_class"))
     for name in ("subgroup", "modality"):
-        said = distinct.spread([found.get(name) for found in classes], object)
+        from_class = distinct.spread([terms.get(name) for terms in classes], object)
         if name in values:
-            values[name] = np.where(np.equal(values[name], np.array(None)), said, values[name])
-        elif any(said):  # an empty column of units would clear what is stored
-            values[name] = said
+            values[name] = np.where(has_value(values[name]), values[name], from_class)
+        elif any(from_class):  # an empty column of units would clear what is stored
+            values[name] = from_class

@@ -1,103 +1,129 @@
-"""Rows that are parts of one: an invoice's tariff periods and refunds, and the steps of a demand's hour."""
+"""Joins rows that are parts of one record: an invoice's tariff periods and refunds, or a curve's hour."""
 
 import numpy as np
 
-from lbo_core.ingest.rows.registers import OWNER, Values
-from lbo_core.ingest.rows.row_reader import Reader
+from lbo_core.ingest.rows.column_values import has_value
+from lbo_core.ingest.rows.row_reader import OWNER, Reader, Values
 from lbo_core.ingest.rows.spacing import by_owner
+from lbo_core.model.kinds import Column
 from lbo_core.model.notice import notice
-from lbo_core.model.units import Floats, Ints
+from lbo_core.model.units import Ints
 
-# Where a figure goes, in a row that is for one tariff period.
+# In a row that is for one tariff period, a quantity moves from its general field to that period's.
 _MOVES = {
     "peak": {"energy_kwh": "peak_kwh", "offpeak_kw": "peak_kw", "contracted_kw": "contracted_peak_kw"},
     "offpeak": {"energy_kwh": "offpeak_kwh"},
     "intermediate": {"energy_kwh": "intermediate_kwh"},
     "reserved": {"energy_kwh": "offpeak_kwh"},
 }
-# The same for a price whose header names no period.
+# So does a price whose header names no period.
 _PRICE_MOVES = {
     "peak": {
         "demand_brl_kw": "peak_demand_brl_kw",
-        **{f"offpeak_{part}brl_kwh": f"peak_{part}brl_kwh" for part in ("", "tusd_", "te_")},
+        "offpeak_brl_kwh": "peak_brl_kwh",
+        "offpeak_tusd_brl_kwh": "peak_tusd_brl_kwh",
+        "offpeak_te_brl_kwh": "peak_te_brl_kwh",
     },
     "intermediate": {"offpeak_brl_kwh": "intermediate_brl_kwh"},
 }
 _DAY_MINUTES = 1440
 
 
-def _invoices_rows(reader: Reader, values: Values) -> list[Ints]:
-    groups = by_owner(reader.inside, values["end"], values[OWNER], values["start"], values["end"])
+def _split_invoices(reader: Reader, values: Values) -> list[Ints]:
+    """The rows of each invoice that has several: those with the same unit and the same period."""
+    groups = by_owner(reader.in_table, values["end"], values[OWNER], values["start"], values["end"])
     return [rows for rows in groups if len(rows) > 1]
 
 
-def _keep_first(reader: Reader, rows: Ints, i: int) -> None:
-    """Half an invoice would pass for a whole one, so one bad row spoils the others."""
+def _keep_first(reader: Reader, rows: Ints, index: int) -> None:
+    """Keeps only the first of an invoice's joined rows.
+
+    If one of them is bad, all are rejected: half an invoice would pass for a whole one.
+    """
     if reader.bad[rows].any():
-        reader.reject(rows[~reader.bad[rows]], i, notice("expected_whole_invoice"))
+        reader.reject(rows[~reader.bad[rows]], index, notice("expected_whole_invoice"))
     else:
-        reader.inside[rows[1:]] = False
+        reader.in_table[rows[1:]] = False
 
 
-def join_tariff_periods(reader: Reader, values: Values, i: int) -> None:
+def _move_to_periods_fields(reader: Reader, values: Values) -> None:
+    """Moves each row's figures to the fields of its tariff period, as a peak row's kWh to `peak_kwh`."""
     periods = values["tariff_period"]
-    reader.require(i, np.not_equal(periods, np.array(None)))
-    for name in values.keys() & {"offpeak_tusd_brl_kwh", "offpeak_te_brl_kwh"}:  # which it has no field for
+    # The intermediate period has no fields for the two parts of its price.
+    for name in values.keys() & {"offpeak_tusd_brl_kwh", "offpeak_te_brl_kwh"}:
         values[name] = np.where(periods == "intermediate", np.nan, values[name])
-    for period, quantities in _MOVES.items():
-        prices = {name: own for name, own in _PRICE_MOVES.get(period, {}).items() if reader.at(own) is None}
-        moves = quantities | prices
-        for name in moves.keys() & values.keys():
-            moving = (periods == period) & ~np.isnan(values[name])
+    for period, quantity_moves in _MOVES.items():
+        price_moves = {
+            old: new for old, new in _PRICE_MOVES.get(period, {}).items() if reader.index_of(new) is None
+        }
+        for old, new in (quantity_moves | price_moves).items():
+            if old not in values:
+                continue
+            moving = (periods == period) & ~np.isnan(values[old])
             if moving.any():
-                values[moves[name]] = np.where(moving, values[name], values.get(moves[name], np.nan))
-                values[name] = np.where(moving, np.nan, values[name])
-    columns = [c for c in reader.kind.columns if c.type == "number" and c.name in values]
-    for rows in _invoices_rows(reader, values):
+                values[new] = np.where(moving, values[old], values.get(new, np.nan))
+                values[old] = np.where(moving, np.nan, values[old])
+
+
+def _invoices_figure(column: Column, figures: list[float]) -> float:
+    """Joins an invoice's rows' figures: amounts add up, a power factor is the lowest, any other the highest.
+
+    An amount that every row repeats is the whole invoice's, and counts once.
+    """
+    if column.adds_up and len(set(figures)) > 1:
+        return round(sum(figures), 6)
+    return min(figures) if column.unit is None else max(figures)
+
+
+def join_tariff_periods(reader: Reader, values: Values, index: int) -> None:
+    """Joins the rows of each invoice that has one for each tariff period.
+
+    A row for the whole invoice wins.
+    """
+    periods = values["tariff_period"]
+    reader.require(index, has_value(periods))
+    _move_to_periods_fields(reader, values)
+    columns = [column for column in reader.kind.columns if column.type == "number" and column.name in values]
+    for rows in _split_invoices(reader, values):
         if len(set(periods[rows])) < len(rows):
-            numbers = tuple(map(str, reader.file_row[rows][:6]))
-            reader.reject(rows, i, notice("expected_unique", rows=numbers))
-        whole = rows[periods[rows] == "whole"]
+            reader.reject_twins(rows, index)
+        whole_rows = rows[periods[rows] == "whole"]
         for column in columns:
-            own = values[column.name]
-            if len(
-                known := [v for v in own[whole] if not np.isnan(v)]
-                or own[rows][~np.isnan(own[rows])].tolist()
-            ):
-                # An amount that each row repeats is the invoice's.
-                adds = column.adds_up and len(set(known)) > 1
-                own[rows[0]] = (
-                    round(sum(known), 6) if adds else min(known) if column.unit is None else max(known)
-                )
-        _keep_first(reader, rows, i)
+            figures = values[column.name]
+            of_whole = [figure for figure in figures[whole_rows] if not np.isnan(figure)]
+            if known := of_whole or figures[rows][~np.isnan(figures[rows])].tolist():
+                figures[rows[0]] = _invoices_figure(column, known)
+        _keep_first(reader, rows, index)
 
 
-def join_refunds(reader: Reader, values: Values, i: int) -> None:
-    """A row with nothing but a negative total is a refund on the other row of its period."""
+def join_refunds(reader: Reader, values: Values, index: int) -> None:
+    """Adds each row that has nothing but a negative total to the one other row of its unit and period."""
     total_brl = values["total_brl"]
-    others = [
-        values[c.name]
-        for c in reader.kind.columns
-        if c.type == "number" and c.name in values.keys() - {"total_brl"}
+    other_figures = [
+        values[column.name]
+        for column in reader.kind.columns
+        if column.type == "number" and column.name in values and column.name != "total_brl"
     ]
-    refund = (total_brl < 0) & ~np.any([own > 0 for own in others], axis=0)
-    for rows in _invoices_rows(reader, values) if refund.any() else ():
-        if (~refund[rows]).sum() == 1 and not np.isnan(total_brl[rows]).any():
-            rows = rows[np.argsort(refund[rows], kind="stable")]
-            total_brl[rows[0]] = round(total_brl[rows].sum(), 2)
-            _keep_first(reader, rows, i)
+    is_refund = (total_brl < 0) & ~np.any([figures > 0 for figures in other_figures], axis=0)
+    if not is_refund.any():
+        return
+    for rows in _split_invoices(reader, values):
+        if (~is_refund[rows]).sum() == 1 and not np.isnan(total_brl[rows]).any():
+            invoice_first = rows[np.argsort(is_refund[rows], kind="stable")]
+            total_brl[invoice_first[0]] = round(total_brl[invoice_first].sum(), 2)
+            _keep_first(reader, invoice_first, index)
 
 
-def join_hours(reader: Reader, values: Values, hours: Floats) -> None:
-    """A curve in steps under an hour gives each hour's mean. Each step holds until the next."""
-    minutes = np.round(60 * hours)
+def join_hours(reader: Reader, values: Values) -> None:
+    """Turns a demand curve in steps under an hour into each hour's mean. Each step holds until the next."""
+    minutes = np.round(60 * values["hour"])
     for rows in by_owner(reader.good, minutes, values[OWNER]):
         if len(np.unique(minutes[rows])) < len(rows):
-            continue  # which is told as rows that differ
-        holder = rows[np.searchsorted(minutes[rows], np.arange(_DAY_MINUTES), "right") - 1]
-        hour, first = np.unique(minutes[rows] // 60, return_index=True)
+            continue  # a time that repeats is reported later, as rows that differ under one key
+        row_of_minute = rows[np.searchsorted(minutes[rows], np.arange(_DAY_MINUTES), "right") - 1]
+        hours, first_steps = np.unique(minutes[rows] // 60, return_index=True)
         for name in {"demand_m3_h", "inflow_m3_h"} & values.keys():
-            means = values[name][holder].reshape(24, 60).mean(1)
-            values[name][rows[first]] = np.round(means[hour.astype(int)], 9)
-        reader.inside[np.delete(rows, first)] = False
+            hourly_means = values[name][row_of_minute].reshape(24, 60).mean(1)
+            values[name][rows[first_steps]] = np.round(hourly_means[hours.astype(int)], 9)
+        reader.in_table[np.delete(rows, first_steps)] = False
     reader.notices.append(notice("hourly_means"))

@@ -1,15 +1,26 @@
-"""The dates of the readings, on a sheet that names each invoice by its month and may lack them."""
+"""Dates invoices by their meter's readings, on a sheet that names each one by its month."""
 
 import numpy as np
 
-from lbo_core.ingest.rows.registers import OWNER, Values
-from lbo_core.ingest.rows.row_reader import Reader
+from lbo_core.ingest.rows.one_date import LEAST_BILLED_DAYS, MOST_BILLED_DAYS
+from lbo_core.ingest.rows.periods import LABEL_SLACK
+from lbo_core.ingest.rows.row_reader import OWNER, Reader, Values
 from lbo_core.ingest.rows.spacing import by_owner
 from lbo_core.model.notice import notice
+from lbo_core.model.units import Ints, Times
 
 _DAY = np.timedelta64(1, "D")
-_SHORTEST, _LONGEST = 15 * _DAY, 70 * _DAY  # between two readings that make one bill
-_LABEL_SLACK = 45 * _DAY  # a bill may be named for the month before its days, or after
+_MOST_UNITS_NAMED = 8
+
+
+def _first_days(read_from: Times, read_to: Times, units: list[Ints]) -> Times:
+    """Each invoice's first day: the day after `read_from`, unless the rows show it to be that day."""
+    day_after = same_day = 0
+    for rows in units:
+        gaps = read_from[rows[1:]] - read_to[rows[:-1]]
+        day_after += int((gaps == _DAY).sum())
+        same_day += int((gaps == 0 * _DAY).sum())
+    return read_from if day_after > same_day else read_from + _DAY
 
 
 def use_reading_dates(reader: Reader, values: Values) -> None:
@@ -17,19 +28,19 @@ def use_reading_dates(reader: Reader, values: Values) -> None:
 
     Otherwise they keep their months: an invoice read on the 5th would overlap the month beside it.
     """
-    before, last = values["read_from"], values["read_to"]
-    is_dated = (last - before >= _SHORTEST) & (last - before <= _LONGEST)
-    is_dated &= (np.abs(last - values["end"]) <= _LABEL_SLACK) & (last <= np.datetime64("today"))
+    read_from, read_to = values["read_from"], values["read_to"]
+    length = read_to - read_from
+    is_dated = (length >= LEAST_BILLED_DAYS * _DAY) & (length <= MOST_BILLED_DAYS * _DAY)
+    is_dated &= (np.abs(read_to - values["end"]) <= LABEL_SLACK) & (read_to <= np.datetime64("today"))
     units = list(by_owner(reader.good, values["end"], values[OWNER]))
-    # The first date is the reading before, unless the rows show it to be the day after that.
-    gaps = np.concatenate([before[:0] - last[:0], *(before[rows[1:]] - last[rows[:-1]] for rows in units)])
-    first = before if (gaps == _DAY).sum() > (gaps == 0 * _DAY).sum() else before + _DAY
-    differs = is_dated & ((first != values["start"]) | (last != values["end"]))
+    first_days = _first_days(read_from, read_to, units)
+    differs_from_month = is_dated & ((first_days != values["start"]) | (read_to != values["end"]))
     unused = []
     for rows in units:
         if is_dated[rows].all():
-            values["start"][rows], values["end"][rows] = first[rows], last[rows]
-        elif differs[rows].any():
+            values["start"][rows], values["end"][rows] = first_days[rows], read_to[rows]
+        elif differs_from_month[rows].any():
             unused.append(values["consumer_unit"][rows[0]])
     if unused:
-        reader.notices.append(notice("reading_dates_unused", count=len(unused), units=tuple(unused[:8])))
+        named = tuple(unused[:_MOST_UNITS_NAMED])
+        reader.notices.append(notice("reading_dates_unused", count=len(unused), units=named))

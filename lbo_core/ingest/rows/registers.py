@@ -1,136 +1,135 @@
-"""Amounts from the running totals of water, energy and hour meters, which roll over and get replaced."""
+"""Turns the running totals of water, energy and hour meters into each period's amount.
+
+A running total is also called a register. It may roll over, be mistyped, or start afresh on a new meter.
+"""
 
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lbo_core.ingest.neighbours import Whose
-from lbo_core.ingest.rows.row_reader import Reader
-from lbo_core.ingest.rows.spacing import by_owner
+from lbo_core.ingest.neighbours import ReadingsKey, Whose
+from lbo_core.ingest.rows.row_reader import MOST_ROWS_NAMED, OWNER, Reader, Values
+from lbo_core.ingest.rows.spacing import by_owner, days_spanned
 from lbo_core.model.kinds import REGISTERS
-from lbo_core.model.notice import FleetError, notice
+from lbo_core.model.notice import notice
 from lbo_core.model.units import Bools, Floats, Ints
 from lbo_core.model.zeros import dropped_out
 
-Values: TypeAlias = dict[str, NDArray[Any]]  # by field, one for each row
-OWNER = "owner"  # among them, each row's station or meter in its plain form
-
-_MOST_ROLLED, _MOST_OF_USUAL = 2, 3  # times the usual pace: across a rollover; from a new meter's zero
-_WILD = 20  # times the usual pace, which is a slip or another meter
-_LEAST_RISING = 6
+# Each of these is a multiple of the meter's usual advance.
+_MOST_ACROSS_ROLLOVER = 2
+_MOST_ON_NEW_METER = 3  # counted from its zero
+_MOST_BELIEVED = 20  # more than this is a slip, or another meter
+_LEAST_ADVANCES = 3  # to know the usual one well enough to reject another
+_ASSUMED_SHARE_OF_DIAL = 0.05  # the usual advance of a meter that shows none
 _DAY = np.timedelta64(1, "D")
 
 
-def advances(before: Floats, now: Floats, spans: Floats) -> tuple[Floats, Bools, Bools]:
-    """How far one meter moved in each span, or NaN; where it started afresh; and where it cannot be right."""
+class Advances(NamedTuple):
+    """How far a meter moved between each pair of its readings."""
+
+    amounts: Floats  # NaN where it cannot be known
+    afresh: Bools  # the meter started again from near zero
+    impossible: Bools  # the reading cannot be right
+
+
+def advances(before: Floats, now: Floats, spans: Floats) -> Advances:
+    """How far a meter moved in each span of time: now − before, plus the dial's size if it rolled over.
+
+    >>> advances(np.array([9700.0, 9900]), np.array([9900.0, 100]), np.array([30.0, 30])).amounts.tolist()
+    [200.0, 200.0]
+    """
     steps = now - before
     # A reading that falls, where the next goes on from the one before, is a slip.
+    # It spoils the next step too.
     slip = np.append((steps[:-1] < 0) & (now[1:] >= before[:-1]) & (before[1:] == now[:-1]), False)
     steps[1:][slip[:-1]] = np.nan
     with np.errstate(all="ignore"):
         paces = steps / spans
-        top = 10 ** np.ceil(np.log10(before + 1))
-    known = paces[(paces > 0) & np.isfinite(paces)]
-    usual = np.median(known) * spans if len(known) else 0.05 * top
-    rolled = (steps < 0) & ~slip & (steps + top <= np.minimum(_MOST_ROLLED * usual, top / 2))
-    afresh = (
-        (steps < 0)
-        & ~rolled
-        & ~slip
-        & (((now <= _MOST_OF_USUAL * usual) & (now < before / 2)) | (spans == 0))
-    )
-    wild = ((steps < 0) & ~rolled & ~afresh) | ((len(known) > 2) & (spans > 0) & (steps > _WILD * usual))
-    return np.where(afresh | wild, np.nan, np.round(steps + rolled * top, 6)), afresh, wild
+        dial = 10 ** np.ceil(np.log10(before + 1))
+    paces = paces[(paces > 0) & np.isfinite(paces)]
+    usual = np.median(paces) * spans if len(paces) else _ASSUMED_SHARE_OF_DIAL * dial
+    fell = steps < 0
+    rolled = fell & ~slip & (steps + dial <= np.minimum(_MOST_ACROSS_ROLLOVER * usual, dial / 2))
+    is_near_zero = (now <= _MOST_ON_NEW_METER * usual) & (now < before / 2)
+    afresh = fell & ~rolled & ~slip & (is_near_zero | (spans == 0))
+    impossible = fell & ~rolled & ~afresh
+    if len(paces) >= _LEAST_ADVANCES:
+        impossible |= (spans > 0) & (steps > _MOST_BELIEVED * usual)
+    amounts = np.where(afresh | impossible, np.nan, np.round(steps + rolled * dial, 6))
+    return Advances(amounts, afresh, impossible)
 
 
-def is_running_total(values: Floats) -> bool:
-    """Whether amounts in order of time keep rising, by uneven steps, as no real use does."""
-    values = values[~np.isnan(values)]
-    steps = np.diff(values)
-    restarts = (steps < 0) & (values[1:] < values[:-1] / 2)
-    rises = steps[steps > 0]
-    if (
-        len(values) < _LEAST_RISING
-        or ((steps < 0) & ~restarts).any()
-        or restarts.sum() * _LEAST_RISING > len(values)
-    ):
-        return False
-    if 2 * len(rises) < len(steps) or len(rises) < _LEAST_RISING - 1:
-        return False
-    is_ramp = np.ptp(rises) < 1e-6 * rises.max()
-    return bool(
-        values.max() >= 1.5 * values.min()
-        if is_ramp or len(values) < 8
-        else rises.sum() > 0.01 * values.max()
-    )
+def without_false_zeros(totals: Floats) -> Floats:
+    """Blanks the readings at which a running total shows 0, though its count goes on."""
+    return np.where(dropped_out(totals), np.nan, totals)
 
 
-def refuse_running_totals(reader: Reader, values: Values) -> None:
-    """A meter's total under a header such as "Volume" would be taken for each month's own."""
-    for register, name in REGISTERS.items():
-        if (i := reader.at(name)) is None or reader.layout.is_mapped(i) or register in values:
-            continue
-        groups = list(by_owner(reader.good, values["end"], values[OWNER]))
-        long = [rows for rows in groups if len(rows) >= _LEAST_RISING]
-        if 2 * sum(is_running_total(values[name][rows]) for rows in long) > len(long):
-            header = reader.layout.headers[i]
-            raise FleetError(notice("looks_cumulative", column=header, field=name, register=register))
+def _readings_before(
+    reader: Reader, values: Values, register: str, rows: Ints, now: Floats
+) -> tuple[Floats, Floats]:
+    """The reading before each of one meter's rows, and the days since it, for a table with no such column.
+
+    It is the row above's. For the first row, it may be on another sheet.
+    """
+    start, end = values["start"][rows], values["end"][rows]
+    before = np.append(np.nan, now[:-1])
+    spans_days = np.append(np.nan, np.diff(end) / _DAY)
+    whose = Whose(reader.kind.name, values[OWNER][rows[0]])
+    tariff_period = values["tariff_period"][rows[0]] if "tariff_period" in values else ""
+    key = ReadingsKey(whose, reader.layout.signature, f"{register} {tariff_period}")
+    readings = reader.neighbours.around(key, dict(zip(end.tolist(), now.tolist(), strict=True)))
+    if (opening := readings.get((start[0] - _DAY).item())) is not None:
+        before[0] = opening
+        spans_days[0] = days_spanned(start, end)[0]
+    before[1:][start[1:] > end[:-1] + _DAY] = np.nan  # the days between belong to no row
+    return before, spans_days
 
 
-def _differences(reader: Reader, values: Values, name: str, rows: Ints, i: int) -> Floats:
-    """For one meter's rows in order."""
-    now, start, end = values[name][rows], values["start"][rows], values["end"][rows]
-    now = np.where(dropped_out(now), np.nan, now)
-    if f"previous_{name}" in values:
-        before, spans = values[f"previous_{name}"][rows], (end - start) / _DAY + 1
-        before = np.where(dropped_out(before), np.nan, before)
+def _meter_amounts(reader: Reader, values: Values, register: str, rows: Ints, index: int) -> Floats:
+    """The amount of each of one meter's rows, which are in order of date, from its running total."""
+    now = without_false_zeros(values[register][rows])
+    is_new_meter = np.zeros(len(rows), np.bool_)
+    if f"previous_{register}" in values:
+        before = without_false_zeros(values[f"previous_{register}"][rows])
+        spans_days = days_spanned(values["start"][rows], values["end"][rows])
     else:
-        before, spans = np.append(np.nan, now[:-1]), np.append(np.nan, np.diff(end) / _DAY)
-        whose, period = (
-            Whose(reader.kind.name, values[OWNER][rows[0]]),
-            values.get("tariff_period", [""] * reader.size)[rows[0]],
-        )
-        own = dict(zip(end.tolist(), now.tolist(), strict=True))
-        around = reader.neighbours.around((whose, reader.layout.signature, f"{name} {period}"), own)
-        if (opening := around.get((start[0] - _DAY).item())) is not None:  # on the sheet before
-            before[0], spans[0] = opening, (end[0] - start[0]) / _DAY + 1
-        before[1:][(start[1:] > end[:-1] + _DAY)] = np.nan  # the days between are of no row
-    changed = np.zeros(len(rows), np.bool_)
-    if "meter_serial" in values and f"previous_{name}" not in values:
-        serials = values["meter_serial"][rows]
-        changed[1:] = [bool(a and b and a != b) for a, b in pairwise(serials)]
-    steps, afresh, wild = advances(np.where(changed, np.nan, before), now, spans)
-    reader.reject(rows[wild], i, notice("expected_advance"))
-    if len(lost := rows[(afresh | changed) & (spans > 0)]):
-        numbers = tuple(map(str, reader.file_row[lost][:20]))
-        reader.notices.append(notice("meter_replaced", column=reader.layout.headers[i], rows=numbers))
+        before, spans_days = _readings_before(reader, values, register, rows, now)
+        if "meter_serial" in values:
+            serials = pairwise(values["meter_serial"][rows])
+            is_new_meter[1:] = [bool(old and new and old != new) for old, new in serials]
+    amounts, afresh, impossible = advances(np.where(is_new_meter, np.nan, before), now, spans_days)
+    reader.reject(rows[impossible], index, notice("expected_advance"))
+    unknown = rows[(afresh | is_new_meter) & (spans_days > 0)]
+    if len(unknown):
+        numbers = tuple(map(str, reader.file_row[unknown][:MOST_ROWS_NAMED]))
+        reader.notices.append(notice("meter_replaced", column=reader.header(index), rows=numbers))
     # A second reading on one day adds to the first, or is a new meter's start.
-    for n in np.flatnonzero(spans == 0)[::-1]:
-        steps[n - 1] += np.nan_to_num(steps[n])
-        reader.inside[rows[n]] = reader.bad[rows[n]]
-    return steps
+    # Its row stays only if it is bad.
+    for second in np.flatnonzero(spans_days == 0)[::-1]:
+        amounts[second - 1] += np.nan_to_num(amounts[second])
+        reader.in_table[rows[second]] = reader.bad[rows[second]]
+    return amounts
 
 
 def take_differences(reader: Reader, values: Values) -> None:
-    """Turns each running total among `values` into its quantity, where the file does not give that too."""
+    """Fills each missing quantity from its running total: (now − before) × the meter's constant."""
     meters = [values[name] for name in (OWNER, "tariff_period") if name in values]
-    constant = values.get("meter_constant", np.ones(reader.size))
-    for name, quantity in REGISTERS.items():
-        if (i := reader.at(name)) is None:
-            continue
+    constants = values.get("meter_constant", np.ones(reader.size))
+    constant_index = reader.index_of("meter_constant")
+    for register, index in reader.indexes_of(*REGISTERS).items():
+        quantity = REGISTERS[register]
         stated = values.get(quantity, np.full(reader.size, np.nan))
-        if np.isnan(stated[reader.inside]).any():
-            found = np.full(reader.size, np.nan)
-            for rows in by_owner(reader.good & ~np.isnan(values[name]), values["end"], *meters):
-                found[rows] = _differences(reader, values, name, rows, i)
-                if len(set(known := constant[rows][~np.isnan(constant[rows])])) == 1:  # written only once
-                    constant[rows] = known[0]
-            if name != "hour_meter_h" and (j := reader.at("meter_constant")) is not None:
-                reader.require(j, ~np.isnan(constant) | np.isnan(found))
-                found = np.round(found * constant, 6)
-            values[quantity] = np.where(np.isnan(stated), found, stated)
-            reader.notices.append(
-                notice("differences_taken", column=reader.layout.headers[i], field=quantity)
-            )
+        if not np.isnan(stated[reader.in_table]).any():
+            continue
+        amounts = np.full(reader.size, np.nan)
+        for rows in by_owner(reader.good & ~np.isnan(values[register]), values["end"], *meters):
+            amounts[rows] = _meter_amounts(reader, values, register, rows, index)
+            written = set(constants[rows][~np.isnan(constants[rows])])
+            if len(written) == 1:  # a constant that is written once holds for all the meter's rows
+                constants[rows] = written.pop()
+        if register != "hour_meter_h" and constant_index is not None:
+            reader.require(constant_index, ~np.isnan(constants) | np.isnan(amounts))
+            amounts = np.round(amounts * constants, 6)
+        values[quantity] = np.where(np.isnan(stated), amounts, stated)
+        reader.notices.append(notice("differences_taken", column=reader.header(index), field=quantity))

@@ -1,8 +1,8 @@
-"""The prices on a sheet of invoices, and the tax rates that its figures give exactly."""
+"""Cleans the prices on a sheet of invoices, and works out the tax rates that its figures give exactly."""
 
 import numpy as np
 
-from lbo_core.ingest.rows.registers import Values
+from lbo_core.ingest.rows.row_reader import Values
 from lbo_core.model.records import NetPrices
 from lbo_core.model.units import Bools, Floats
 
@@ -14,18 +14,20 @@ _TAXED_PRICES = {"gross_tusd_brl_kwh": "offpeak_tusd_brl_kwh", "gross_demand_brl
 
 
 def _positive(values: Floats) -> Floats:
+    """Blanks the values that are zero or negative."""
     return np.where(values > 0, values, np.nan)
 
 
 def _first_known(*choices: Floats) -> Floats:
-    found = choices[0]
+    """Each row's value in the first of these columns that has one."""
+    known = choices[0]
     for choice in choices[1:]:
-        found = np.where(np.isnan(found), choice, found)
-    return found
+        known = np.where(np.isnan(known), choice, known)
+    return known
 
 
 def _as_enacted(icms: Floats) -> Floats:
-    """The rate that a state could have set, or NaN where the figure is not one.
+    """Rounds each computed ICMS rate to one that a state could have set, or to NaN if it is near none.
 
     >>> _as_enacted(np.array([0.18001, 0.1745])).tolist()
     [0.18, nan]
@@ -35,26 +37,32 @@ def _as_enacted(icms: Floats) -> Floats:
     return np.where(fits, nearest, np.nan)
 
 
-def _is_all_taxed(figures: Values, blank: Floats) -> Bools:
-    """Rows with no unused demand and no credits, which may be free of ICMS."""
-    offpeak_kw, held_kw = figures.get("offpeak_kw", blank), figures.get("contracted_kw", blank)
-    has_no_demand = ~(offpeak_kw > 0) & ~(held_kw > 0)
-    has_unused_peak = figures.get("contracted_peak_kw", blank) > figures.get("peak_kw", blank)
-    has_credits = figures.get("offset_kwh", blank) > 0
-    return np.asarray((has_no_demand | (offpeak_kw >= held_kw)) & ~has_unused_peak & ~has_credits)
+def _is_all_taxed(values: Values, blank: Floats) -> Bools:
+    """Marks the invoices whose whole supply bears ICMS. Unused demand and credits may be free of it."""
+    offpeak_kw, contracted_kw = values.get("offpeak_kw", blank), values.get("contracted_kw", blank)
+    has_no_demand = ~(offpeak_kw > 0) & ~(contracted_kw > 0)
+    has_unused_peak = values.get("contracted_peak_kw", blank) > values.get("peak_kw", blank)
+    has_credits = values.get("offset_kwh", blank) > 0
+    return np.asarray((has_no_demand | (offpeak_kw >= contracted_kw)) & ~has_unused_peak & ~has_credits)
 
 
 def drop_zero_prices(values: Values) -> None:
-    """A ledger writes 0 for a price that it did not record."""
+    """Blanks the prices of 0, which a ledger writes for a price that it did not record."""
     for name in values.keys() & {*NetPrices._fields, *_TAXED_PRICES}:
         values[name] = _positive(values[name])
 
 
 def work_out_taxes(values: Values, size: int) -> None:
-    """Fills the blank tax rates, by gross = net / ((1 − ICMS)·(1 − PIS/COFINS)).
+    """Fills the blank tax rates of invoices, by gross = net / ((1 − ICMS)·(1 − PIS/COFINS)).
 
     PIS/COFINS are charged on the supply less its ICMS. A rate from amounts is kept only where the ICMS
     is stated or comes out at one that a state could have set, which shows that the total was read rightly.
+
+    >>> values = {"total_brl": np.array([1000.0]), "icms_brl": np.array([180.0])}
+    >>> values["pis_cofins_brl"] = np.array([41.0])
+    >>> work_out_taxes(values, size=1)
+    >>> values["icms_pct"].tolist(), values["pis_cofins_pct"].tolist()
+    ([18.0], [5.0])
     """
     if not values.keys() & {"icms_brl", *_TAXED_PRICES}:
         return
@@ -66,8 +74,8 @@ def work_out_taxes(values: Values, size: int) -> None:
     supply_brl = _positive(column("total_brl") - np.nan_to_num(column("other_brl")))
     icms_brl = _positive(column("icms_brl"))
     net_share = _first_known(*(column(net) / column(gross) for gross, net in _TAXED_PRICES.items()))
-    by_amounts = _positive(column("pis_cofins_brl")) / _positive(supply_brl - icms_brl)
-    pis_cofins = _first_known(column("pis_cofins_pct") / 100, by_amounts)
+    pis_cofins_by_amounts = _positive(column("pis_cofins_brl")) / _positive(supply_brl - icms_brl)
+    pis_cofins = _first_known(column("pis_cofins_pct") / 100, pis_cofins_by_amounts)
     icms = _first_known(
         column("icms_pct") / 100,
         _as_enacted(1 - net_share / _positive(1 - pis_cofins)),

@@ -1,5 +1,6 @@
 """Puts a log's times on the station's own clock, which is what the peak follows."""
 
+from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
@@ -12,36 +13,53 @@ DEFAULT_ZONE = "America/Sao_Paulo"
 
 
 def zone_named(name: str | None) -> ZoneInfo:
+    """The time zone of this name, or São Paulo's if there is no name. An unknown name is refused."""
     try:
         return ZoneInfo(name or DEFAULT_ZONE)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise FleetError(notice("unknown_timezone", text=name)) from None
 
 
-def to_wall_clock(written: Times, offset_min: Floats, zone_name: str | None) -> tuple[Times, Bools, bool]:
-    """Local times; whether each is in the second pass of a repeated hour; and whether any was moved.
+class LocalTimes(NamedTuple):
+    """A log's times on the station's clock."""
 
-    A time with an offset is local as written. One in UTC, or any when a zone is named, is converted.
+    time: Times
+    second_pass: Bools  # in the second pass of the hour that repeats when daylight saving ends
+    were_moved: bool  # whether any differs from what the file says
+
+
+def _second_pass_by_offsets(local: Times, utc: Times, known: Bools) -> Bools:
+    """Marks the times that come after the clock was set back, until it reaches the hour at which it was."""
+    order = np.flatnonzero(known)[np.argsort(utc[known], kind="stable")]
+    second_pass = np.zeros(len(local), np.bool_)
+    offsets = (local - utc)[order]
+    for last_before in np.flatnonzero(np.diff(offsets) < np.timedelta64(0)):
+        hour_end = local[order[last_before]].astype("datetime64[h]") + np.timedelta64(1, "h")
+        later = order[last_before + 1 :]
+        second_pass[later] |= local[later] < hour_end
+    return second_pass
+
+
+def to_wall_clock(written: Times, offset_min: Floats, zone_name: str | None) -> LocalTimes:
+    """Puts times that have offsets from UTC on the station's clock.
+
+    They are taken to be local as written. They are converted only if all are in UTC, or if a zone is named.
     """
-    instants = written - np.nan_to_num(offset_min).astype("timedelta64[m]")
+    utc = written - np.nan_to_num(offset_min).astype("timedelta64[m]")
     known = ~np.isnan(offset_min) & ~np.isnat(written)
-    convert = known if zone_name or not offset_min[known].any() else np.zeros_like(known)
     local = written.copy()
-    if convert.any():
-        utc = pd.DatetimeIndex(instants[convert]).tz_localize("UTC")
-        local[convert] = utc.tz_convert(zone_named(zone_name)).tz_localize(None).to_numpy()
-    # In the second pass, the clock reads no later than it would have before it was set back.
-    order = np.flatnonzero(known)[np.argsort(instants[known], kind="stable")]
-    second_pass = np.zeros(len(written), np.bool_)
-    ahead = (local - instants)[order]
-    for step in np.flatnonzero(np.diff(ahead) < np.timedelta64(0)):
-        hour_end = local[order[step]].astype("datetime64[h]") + np.timedelta64(1, "h")
-        second_pass[order[step + 1 :]] |= local[order[step + 1 :]] < hour_end
-    return local, second_pass, bool((local[known] != written[known]).any())
+    if known.any() and (zone_name or not offset_min[known].any()):
+        instants = pd.DatetimeIndex(utc[known]).tz_localize("UTC")
+        local[known] = instants.tz_convert(zone_named(zone_name)).tz_localize(None).to_numpy()
+    were_moved = bool((local[known] != written[known]).any())
+    return LocalTimes(local, _second_pass_by_offsets(local, utc, known), were_moved)
 
 
 def second_pass_of(times: Times, zone_name: str | None) -> Bools:
-    """For one signal's times in file order, with no offsets: those read after the clock went back."""
+    """Marks the readings that were taken in the second pass of the hour that daylight saving repeats.
+
+    `times` are one signal's, in the file's order, with no offsets from UTC.
+    """
     localised = pd.DatetimeIndex(times).tz_localize(
         zone_named(zone_name), ambiguous="NaT", nonexistent="shift_forward"
     )

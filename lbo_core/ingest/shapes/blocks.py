@@ -1,67 +1,81 @@
-"""Several tables on one sheet, one under another or side by side."""
+"""Separates the tables that share one sheet, one under another or side by side."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from lbo_core.ingest.cells.words import tidy
-from lbo_core.ingest.columns.layout import known_fields
+from lbo_core.ingest.columns.header_rows import count_known_fields
 from lbo_core.ingest.shapes.grid import Line
 from lbo_core.ingest.shapes.months_across import months_row
 
-_MOST_TITLE_ROWS = 4
+_MOST_TITLE_ROWS = 4  # above a header, that belong to its table
 
 
-def _filled(line: Line) -> int:
+def _filled_count(line: Line) -> int:
     return sum(bool(tidy(cell)) for cell in line.cells)
 
 
-def _is_header(lines: Sequence[Line], at: int) -> bool:
-    line = lines[at]
-    if _filled(line) < 2 or not any(cell[:1].isalpha() for cell in line.cells):
+def _is_header(lines: Sequence[Line], index: int) -> bool:
+    """Whether a line heads a table: half of its cells, and at least two, are fields; or they are months."""
+    line = lines[index]
+    if _filled_count(line) < 2 or not any(cell[:1].isalpha() for cell in line.cells):
         return False
-    known = known_fields(line.cells)
-    return (known >= 2 and 2 * known >= _filled(line)) or months_row(
-        [each.cells for each in lines[at : at + 2]]
-    ) == 0
+    known = count_known_fields(line.cells)
+    if known >= 2 and 2 * known >= _filled_count(line):
+        return True
+    return months_row([cells for _, cells in lines[index : index + 2]]) == 0
 
 
-def _stacked(lines: Sequence[Line]) -> Iterator[Sequence[Line]]:
-    """Each header starts a table, with the titles just above it. One that only repeats is a page's."""
-    start, last = 0, None
-    for at in (at for at in range(len(lines)) if _is_header(lines, at)):
-        top = at
-        while last is not None and top > max(last + 2, at - _MOST_TITLE_ROWS) and _is_title(lines[top - 1]):
-            top -= 1
-        is_titled = any(map(_filled, lines[top:at]))
-        if last is not None and at > last + 1 and (is_titled or lines[at].cells != lines[last].cells):
-            yield lines[start:top]
-            start = top
-        last = at
-    yield lines[start:]
+def _header_indexes(lines: Sequence[Line]) -> Iterator[int]:
+    return (index for index in range(len(lines)) if _is_header(lines, index))
 
 
 def _is_title(line: Line) -> bool:
+    """Whether a line may be part of a table's title: it is blank, one text, or a label and its value."""
     texts = [text for cell in line.cells if (text := tidy(cell))]
-    return (
-        not texts
-        or (len(texts) == 1 and texts[0][0].isalpha())
-        or (len(texts) == 2 and texts[0].endswith(":"))
-    )
+    if len(texts) == 1:
+        return texts[0][0].isalpha()
+    return not texts or (len(texts) == 2 and texts[0].endswith(":"))
+
+
+def _stacked(lines: Sequence[Line]) -> Iterator[Sequence[Line]]:
+    """Splits lines into the tables that are one under another. Each starts at the titles above its header.
+
+    A header that only repeats the one before, with no title, starts a new page of the same table.
+    """
+    start = 0
+    for previous, header in pairwise(_header_indexes(lines)):
+        top = header
+        highest_title = max(previous + 2, header - _MOST_TITLE_ROWS)
+        while top > highest_title and _is_title(lines[top - 1]):
+            top -= 1
+        is_titled = any(map(_filled_count, lines[top:header]))
+        if header > previous + 1 and (is_titled or lines[header].cells != lines[previous].cells):
+            yield lines[start:top]
+            start = top
+    yield lines[start:]
 
 
 def _side_by_side(lines: Sequence[Line]) -> list[Sequence[Line]]:
-    """Parted by empty columns, if each part has a header of its own and two share a column's name."""
+    """Splits lines at their empty columns, if each part has its own header and two share a column's name."""
     width = len(lines[0].cells)
-    empty = [i for i in range(width) if not any(tidy(line.cells[i]) for line in lines)]
-    spans = [(a + 1, b) for a, b in zip([-1, *empty], [*empty, width], strict=True) if b > a + 1]
-    parts = [[Line(line.number, line.cells[a:b]) for line in lines] for a, b in spans]
-    headers = [
-        next((part[at].cells for at in range(len(part)) if _is_header(part, at)), None)
-        for part in parts
-        if len(parts) > 1
+    empty = [index for index in range(width) if not any(tidy(line.cells[index]) for line in lines)]
+    parts: list[Sequence[Line]] = [
+        [Line(line.number, line.cells[left + 1 : right]) for line in lines]
+        for left, right in pairwise([-1, *empty, width])
+        if right > left + 1
     ]
-    names = [tidy(cell).casefold() for cells in headers for cell in set(cells or ()) if tidy(cell)]
-    return [*parts] if headers and all(headers) and len(set(names)) < len(names) else [lines]
+    if len(parts) < 2:
+        return [lines]
+    names = []
+    for part in parts:
+        header = next(_header_indexes(part), None)
+        if header is None:
+            return [lines]
+        names += [tidy(cell).casefold() for cell in set(part[header].cells) if tidy(cell)]
+    return parts if len(set(names)) < len(names) else [lines]
 
 
 def blocks_of(lines: Sequence[Line]) -> list[Sequence[Line]]:
+    """Splits a sheet's lines into blocks, each of which holds one table with its titles."""
     return [part for block in _stacked(lines) for part in _side_by_side(block)] if lines else []

@@ -1,4 +1,8 @@
-"""A table with both invoices and volumes, or with only the station of a bill or the unit of a volume."""
+"""Reads a table that has both invoices and volumes, and links each of its stations to the unit beside it.
+
+It also reads bills that name only their station, and volumes that name only their unit. That id then stands
+in for the missing one, until the store finds it.
+"""
 
 import re
 from collections import defaultdict
@@ -12,17 +16,19 @@ from numpy.typing import NDArray
 
 from lbo_core.ingest.cells.spellings import plain_id
 from lbo_core.ingest.cells.words import tidy, words
-from lbo_core.ingest.columns.headers import IGNORE, guess, header_unit
+from lbo_core.ingest.columns.headers import IGNORE, guessed_field, header_unit
 from lbo_core.ingest.columns.layout import Layout, header_key
+from lbo_core.ingest.rows.column_values import column_values
 from lbo_core.ingest.rows.records import arrow_schema, with_file_rows
 from lbo_core.ingest.rows.row_reader import Reader
 from lbo_core.ingest.shapes.grid import Plain
 from lbo_core.ingest.source import Options
+from lbo_core.ingest.tables.header_faults import columns_ignored
 from lbo_core.ingest.tables.table import Table
 from lbo_core.model.kinds import INVOICES, KINDS, MEASUREMENTS, PRODUCTION, STATIONS, Kind
 from lbo_core.model.notice import Notice, notice
 
-Read: TypeAlias = Callable[[Options], Table]
+Read: TypeAlias = Callable[[Options], Table]  # reads the same plain table again, with other options
 
 _OTHER = {INVOICES.name: PRODUCTION, PRODUCTION.name: INVOICES}
 _AMOUNTS = {
@@ -31,139 +37,163 @@ _AMOUNTS = {
 }
 # "Consumo" beside volumes may be of water, and "Produção" beside bills a solar plant's.
 _PLAIN_WORDS = re.compile(r"\b(volume|m3|hidrometro|macromedidor|energia|energy|kwh|ponta|peak)\b")
-_NO_OWNER = {"unit_needed", "station_needed"}
+_NO_OWNER_ERRORS = {"unit_needed", "station_needed"}
+_MOST_STATIONS_NAMED = 8
 
 
 def _owners(table: Table) -> list[str]:
-    """The station or the unit of each good row."""
+    """The station or the unit of each of a table's good rows."""
     return table.records[KINDS[table.kind or ""].key[0]].to_pylist() if table.records else []
 
 
 def _field_of(mapped: str) -> str:
+    """The field's name in a mapping such as "flow_l_s (m³/h)"."""
     return re.split(r"[(:]", mapped)[0].strip()
 
 
-def _meaning(kind: Kind, header: str, options: Options) -> str | None:
+def _field_in(kind: Kind, header: str, options: Options) -> str | None:
+    """The field that a header would be in a kind of file, by the user's mapping or else by a guess."""
     mapping = {header_key(key): text for key, text in options.mapping.items()}
     if mapped := mapping.get(header_key(header)):
         return _field_of(mapped)
-    target = guess(kind.name, header)
-    return target.field if target else None
+    return guessed_field(kind, header)
 
 
 def _has_amounts(kind: Kind, layout: Layout, options: Options) -> bool:
     """Whether a column that the layout does not use plainly holds this kind's main quantity."""
     mapped = set(map(header_key, options.mapping))
     return any(
-        _meaning(kind, header, options) in _AMOUNTS[kind.name]
+        _field_in(kind, header, options) in _AMOUNTS[kind.name]
         and (header_key(header) in mapped or header_unit(header) or _PLAIN_WORDS.search(words(header)))
-        for i, header in enumerate(layout.headers)
-        if i not in layout.targets
+        for index, header in enumerate(layout.headers)
+        if index not in layout.targets
     )
 
 
-def _as_kind(kind: Kind, options: Options) -> Options:
-    """The options for one of the two kinds: what is mapped to the other's fields is left out."""
+def _options_for(kind: Kind, options: Options) -> Options:
+    """The options that read a table as invoices or as volumes, ignoring the other's mapped columns."""
     foreign = _OTHER[kind.name].readable.keys() - kind.readable.keys()
     mapping = {key: IGNORE if _field_of(text) in foreign else text for key, text in options.mapping.items()}
     return replace(options, kind=kind.name, mapping=mapping)
 
 
 def _with_stand_in(table: Table, plain: Plain, read: Read, options: Options) -> Table:
-    """Bills that name only their station, or volumes only their unit, take that id for their own."""
+    """Reads bills that name only their station, or volumes that name only their unit, under that id."""
     layout, kind = table.layout, KINDS[table.kind or ""]
     if layout is None or not layout.owner_field:
         return table
     other = _OTHER[kind.name]
-    named = (i for i, header in enumerate(layout.headers) if _meaning(other, header, options) == other.owner)
-    if (i := next(named, None)) is None:
+    fields = [_field_in(other, header, options) for header in layout.headers]
+    if other.owner not in fields:
         return table
-    ids = {tidy(row[i]) for row in plain.sheet.head[layout.first_row :] if i < len(row)} - {""}
-    by_sheet = set(_owners(table)) == {table.sheet}
-    is_given = options.unit if kind is INVOICES else options.station
-    if _NO_OWNER.isdisjoint(error.code for error in table.errors) and (
-        is_given or not by_sheet or len(ids) < 2
-    ):
+    index = fields.index(other.owner)
+    lacks_owner = not _NO_OWNER_ERRORS.isdisjoint(table.error_codes)
+    # A column of several ids says more than the sheet's name does.
+    ids = {tidy(row[index]) for row in plain.sheet.head[layout.first_row :] if index < len(row)} - {""}
+    given_owner = options.unit if kind is INVOICES else options.station
+    is_named_by_sheet = not given_owner and set(_owners(table)) == {table.sheet}
+    if not (lacks_owner or (is_named_by_sheet and len(ids) > 1)):
         return table
-    own = _as_kind(kind, options)
-    found = read(replace(own, mapping={**own.mapping, layout.headers[i]: kind.key[0]}))
-    assert found.layout
-    return replace(found, layout=replace(found.layout, given=layout.given), stand_in=kind.owner)
+    options = _options_for(kind, options)
+    reread = read(replace(options, mapping={**options.mapping, layout.headers[index]: kind.key[0]}))
+    assert reread.layout
+    return replace(reread, layout=replace(reread.layout, given=layout.given), stand_in=kind.owner)
 
 
 def _owners_by_row(table: Table, plain: Plain) -> NDArray[Any]:
-    """Each row's station or unit, also where the row was left out; just one, if no column says."""
+    """The station or unit of every row of a table, good or not; or its one owner, if no column says."""
     layout = table.layout
     assert layout
     assert layout.kind
-    name = layout.kind.key[0]
     if layout.owner_field:
         return np.array(_owners(table)[:1], object)
-    i = next(i for i, target in layout.targets.items() if target.field == name)
-    body = plain.sheet.read_body(layout.first_row, len(layout.headers), [i], [i])
-    return Reader(layout.kind, layout, body, Options()).values(i)
+    index = next(index for index, target in layout.targets.items() if target.field == layout.kind.owner)
+    body = plain.sheet.read_body(layout.first_row, len(layout.headers), [index], [index])
+    return column_values(Reader(layout.kind, layout, body, Options()), index)
+
+
+def _units_by_station(volumes: Table, bills: Table, plain: Plain) -> dict[str, list[str]]:
+    """The different units that each station has beside it, each in its first spelling."""
+    stations, units = set(_owners(volumes)), set(_owners(bills))
+    spellings: dict[str, dict[str, str]] = defaultdict(dict)
+    for station, unit in np.broadcast(_owners_by_row(volumes, plain), _owners_by_row(bills, plain)):
+        if station in stations and unit in units:
+            spellings[station].setdefault(plain_id("consumer_unit", unit), unit)
+    return {station: list(by_plain_id.values()) for station, by_plain_id in spellings.items()}
 
 
 def _links(tables: Sequence[Table], plain: Plain) -> Table:
-    """A table of the stations that have one unit beside them. Of a lone table, each id is its own link."""
+    """Makes a list of stations that gives each the one unit beside it. A station beside several is left out.
+
+    From a lone table with a stand-in, each id is linked to itself.
+    """
     by_kind = {table.kind: table for table in tables}
     volumes, bills = by_kind.get(PRODUCTION.name, tables[0]), by_kind.get(INVOICES.name, tables[0])
-    stations, units = set(_owners(volumes)), set(_owners(bills))
-    units_of: dict[str, dict[str, str]] = defaultdict(dict)  # each unit's first spelling, by its plain form
-    for station, unit in np.broadcast(_owners_by_row(volumes, plain), _owners_by_row(bills, plain)):
-        if station in stations and unit in units:
-            units_of[station].setdefault(plain_id("consumer_unit", unit), unit)
-    linked = {station: min(own.values()) for station, own in units_of.items() if len(own) == 1}
-    rows = [{"station": station, "consumer_unit": unit} for station, unit in linked.items()]
-    unlinked = tuple(key for key, own in units_of.items() if len(own) > 1)
-    records = pa.Table.from_pylist(rows, arrow_schema(STATIONS))
+    links, unlinked = [], []
+    for station, units in _units_by_station(volumes, bills, plain).items():
+        if len(units) == 1:
+            links.append({"station": station, "consumer_unit": units[0]})
+        else:
+            unlinked.append(station)
+    several = notice("stations_on_several_units", stations=tuple(unlinked[:_MOST_STATIONS_NAMED]))
+    records = pa.Table.from_pylist(links, arrow_schema(STATIONS))
     assert volumes.records
     file_rows = dict(zip(_owners(volumes), volumes.records["file_row"].to_pylist(), strict=True))
     return Table(
         volumes.file,
         volumes.sheet,
         preset=STATIONS.name,
-        records=with_file_rows(records, [file_rows[row["station"]] for row in rows]),
+        records=with_file_rows(records, [file_rows[link["station"]] for link in links]),
         supplied=("station", "consumer_unit"),
-        rows=len(rows),
-        notices=(notice("stations_on_several_units", stations=unlinked[:8]),) if unlinked else (),
+        rows=len(links),
+        notices=(several,) if unlinked else (),
         stand_in=volumes.stand_in or bills.stand_in,
         is_by_the_way=True,
     )
 
 
-def _unused_by_both(first: Table, second: Table) -> tuple[Notice, ...]:
-    """The first table's notices, which no longer call the second's columns unused."""
-    layouts = [table.layout for table in (first, second) if table.layout]
-    used = {i for layout in layouts for i in (*layout.targets, *layout.beside.columns)}
-    unused = tuple(header for i, header in enumerate(layouts[0].headers) if header and i not in used)
-    said = [each for each in first.notices if each.code != "columns_ignored"]
-    if unused:
-        said.append(notice("columns_ignored", count=len(unused), columns=unused[:30]))
-    return tuple(said)
+def _without_ignored_columns(table: Table) -> list[Notice]:
+    """A table's notices, except the one that names its unused columns."""
+    return [told for told in table.notices if told.code != "columns_ignored"]
 
 
 def _together(first: Table, second: Table) -> list[Table]:
-    """The second kind's faults are told, but do not stop a file that is good as the first."""
+    """Pairs the two kinds of one table. The second's faults are reported, but do not stop the first."""
     if second.errors or not second.rows:
         reasons = second.errors or tuple(cell.problem for cell in second.bad_cells[:1])
         left_out = notice("other_kind_unread", kind=second.kind)
         return [replace(first, notices=(*first.notices, left_out, *reasons))]
-    said = [each for each in second.notices if each.code != "columns_ignored" and each not in first.notices]
-    for cell in second.bad_cells[:1]:
-        where: dict[str, Any] = {"row": cell.row, "column": cell.column, "value": cell.value}
-        said.append(notice("other_kind_bad_rows", count=second.bad_rows, said=cell.problem, **where))
     assert first.layout
     assert second.layout
+
+    first_notices = _without_ignored_columns(first)
+    used = first.layout.used_columns | second.layout.used_columns
+    if unused := tuple(
+        header for index, header in enumerate(first.layout.headers) if header and index not in used
+    ):
+        first_notices.append(columns_ignored(unused))
+    second_notices = [told for told in _without_ignored_columns(second) if told not in first.notices]
+    if second.bad_cells:
+        cell = second.bad_cells[0]
+        second_notices.append(
+            notice(
+                "other_kind_bad_rows",
+                count=second.bad_rows,
+                said=cell.problem,
+                row=cell.row,
+                column=cell.column,
+                value=cell.value,
+            )
+        )
     stand_in = second.stand_in
     if first.layout.owner_field and _owners(first)[:1] == _owners(second)[:1]:  # the sheet's name, for both
         stand_in = second.layout.owner_field
     return [
-        replace(first, notices=_unused_by_both(first, second)),
+        replace(first, notices=tuple(first_notices)),
         replace(
             second,
             layout=replace(second.layout, given={}),  # one mapping is remembered for a header
-            notices=tuple(said),
+            notices=tuple(second_notices),
             bad_rows=0,
             bad_cells=(),
             stand_in=stand_in,
@@ -172,40 +202,48 @@ def _together(first: Table, second: Table) -> list[Table]:
     ]
 
 
-def _first_kind(table: Table, read: Read, options: Options) -> Table:
-    """A header that is half of each kind may tie, or lose to a third: then the one with amounts is tried."""
-    layout, has_failed = table.layout, bool(table.errors or table.bad_rows)
-    if layout is None or options.kind or table.kind in (*_OTHER, MEASUREMENTS.name) or not has_failed:
+def _read_first_kind(read: Read, options: Options) -> Table:
+    """Reads a table as the kind that suits it best; or, if that fails, as a kind whose amounts it has.
+
+    A header that is half invoices and half volumes may tie between the two, or lose to a third kind.
+    """
+    table = read(options)
+    has_failed = bool(table.errors or table.bad_rows)
+    if table.layout is None or options.kind or table.kind in (*_OTHER, MEASUREMENTS.name) or not has_failed:
         return table
-    unread = replace(layout, targets={})
-    kinds = [kind for kind in (INVOICES, PRODUCTION) if _has_amounts(kind, unread, options)]
+    all_unused = replace(table.layout, targets={})
+    kinds = [kind for kind in (INVOICES, PRODUCTION) if _has_amounts(kind, all_unused, options)]
     is_tie = any(error.values.get("kinds") == tuple(_OTHER) for error in table.errors)
     if not (len(kinds) == len(_OTHER) or (is_tie and kinds)):
         return table
-    found = read(_as_kind(kinds[0], options))
-    if any(error.code == "columns_absent" for error in found.errors):
+    reread = read(_options_for(kinds[0], options))
+    if "columns_absent" in reread.error_codes:
         return table
     # Half of the mapping is not remembered, as the next such file would lose its other half.
-    return replace(found, layout=found.layout and replace(found.layout, given={}))
+    return replace(reread, layout=reread.layout and replace(reread.layout, given={}))
 
 
 def _lacks_decimal_mark(table: Table) -> bool:
-    return any(error.code == "ambiguous_number" for error in table.errors)
+    return "ambiguous_number" in table.error_codes
 
 
 def with_other_kind(plain: Plain, read: Read, options: Options) -> list[Table]:
-    """The table that `read` gives; then the bills beside its volumes, or the reverse, and their links."""
-    first = _first_kind(read(options), read, options)
+    """Reads a plain table as its own kind and, if it has both bills and volumes, as the other kind too.
+
+    A last table then links its stations to their units.
+    """
+    first = _read_first_kind(read, options)
     if first.layout is None or first.kind not in _OTHER:
         return [first]
-    options = replace(options, mapping={**first.layout.chosen, **options.mapping})
-    other, layout = _OTHER[first.kind], first.layout
+    layout = first.layout
+    other_kind = _OTHER[first.kind]
+    options = replace(options, mapping={**layout.chosen, **options.mapping})
     first = _with_stand_in(first, plain, read, options)
     tables = [first]
-    is_blank = [error.code for error in first.errors[:1]] == ["nothing_read"]
+    is_blank = first.error_codes[:1] == ["nothing_read"]
     may_have_other = is_blank or _lacks_decimal_mark(first) or not first.errors
-    if not options.kind and may_have_other and _has_amounts(other, layout, options):
-        second = _with_stand_in(read(_as_kind(other, options)), plain, read, options)
+    if not options.kind and may_have_other and _has_amounts(other_kind, layout, options):
+        second = _with_stand_in(read(_options_for(other_kind, options)), plain, read, options)
         mark = first.decimal_mark or second.decimal_mark
         if mark and (_lacks_decimal_mark(first) or _lacks_decimal_mark(second)):  # one sheet has one mark
             return with_other_kind(plain, read, replace(options, decimal=mark))

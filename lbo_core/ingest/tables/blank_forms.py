@@ -1,4 +1,4 @@
-"""Forms that are filled in bit by bit: those whose blanks clear nothing, and those that are still blank."""
+"""Handles forms that are filled in bit by bit: sheets whose blanks clear nothing, and those still blank."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,48 +8,54 @@ from lbo_core.ingest.tables.table import Table
 from lbo_core.model.kinds import KINDS
 from lbo_core.model.notice import notice
 
-MARK = "+"
+MARK = "+"  # a sheet whose name starts with this only adds values: its blanks clear nothing
 
 
 def without_blanks(table: Table) -> list[Table]:
-    """Of a sheet whose name starts with a plus, a table for each set of columns that its rows have filled.
+    """Splits a table from a "+" sheet into tables that have no blanks, and so clear no stored value.
 
-    The first keeps the notices.
+    There is one for each set of columns that its rows have filled. The first keeps the notices and bad rows.
     """
-    records = table.records
     if not (table.sheet or "").startswith(MARK):
         return [table]
-    if [each.code for each in table.errors] == ["nothing_read"]:
+    if table.error_codes == ["nothing_read"]:
         return []
+    records = table.records
     if records is None or not records.num_rows:
         return [table]
-    identity, alike = KINDS[table.kind or ""].identity, defaultdict(list)
-    for at, row in enumerate(records.select(table.supplied).to_pylist()):
-        alike[tuple(name for name, value in row.items() if value is not None or name in identity)].append(at)
+    identity = KINDS[table.kind or ""].identity
+    rows_by_filled_columns = defaultdict(list)
+    for position, row in enumerate(records.select(table.supplied).to_pylist()):
+        filled = tuple(name for name, value in row.items() if value is not None or name in identity)
+        rows_by_filled_columns[filled].append(position)
     first, *others = (
-        replace(table, records=records.take(rows), supplied=supplied, rows=len(rows))
-        for supplied, rows in alike.items()
+        replace(table, records=records.take(rows), supplied=filled, rows=len(rows))
+        for filled, rows in rows_by_filled_columns.items()
     )
-    return [first, *(replace(each, bad_rows=0, bad_cells=(), notices=()) for each in others)]
+    return [first, *(replace(other, bad_rows=0, bad_cells=(), notices=()) for other in others)]
 
 
-def _is_unfilled(table: Table, has_company: bool) -> bool:
-    """Whether its columns of figures are known, and blank. Alone, it must have rows and no other columns."""
-    kind, faults = KINDS.get(table.kind or ""), [error.code for error in table.errors]
-    if not (kind and table.layout) or faults[:1] not in (["nothing_read"], ["no_rows"]):
+def _is_unfilled(table: Table, *, is_alone: bool) -> bool:
+    """Whether a table is a form whose columns of figures are known, and still blank.
+
+    If no other table of the import has rows, it must be of periods, with rows and no unused column
+    of numbers.
+    """
+    kind = KINDS.get(table.kind or "")
+    if not (kind and table.layout) or table.error_codes[:1] not in (["nothing_read"], ["no_rows"]):
         return False
-    if not has_company and (faults != ["nothing_read"] or not kind.by_period):
+    if is_alone and (table.error_codes != ["nothing_read"] or not kind.by_period):
         return False
     figures = {name for name in table.layout.fields if kind.readable[name].type == "number"}
     return bool(figures - {"contracted_kw", "contracted_peak_kw", *kind.details})
 
 
 def with_unfilled_skipped(tables: Sequence[Table]) -> list[Table]:
-    """A table whose month is not filled in yet has a notice for its error, and so stops no other."""
-    has_company = any(table.rows for table in tables)
+    """Turns the error of each form that is still blank into a notice, so that it stops no other table."""
+    is_alone = not any(table.rows for table in tables)
     return [
         replace(table, errors=(), notices=(*table.notices, notice("not_filled_in"), *table.errors[1:]))
-        if _is_unfilled(table, has_company)
+        if _is_unfilled(table, is_alone=is_alone)
         else table
         for table in tables
     ]

@@ -1,4 +1,7 @@
-"""Turns ANEEL's rows into the tables that its files would give, and refuses rows that have changed."""
+"""Fetches tariffs and flags from ANEEL's site, as the same tables that its files would give.
+
+A reply that is not in the expected form is refused, as the site may have changed.
+"""
 
 import os
 from collections.abc import Sequence
@@ -20,11 +23,23 @@ TARIFFS_RESOURCE = "fcf2906c-7c32-4b9b-a637-054e7a5234f4"
 FLAGS_RESOURCE = "0591b8f6-fe54-437b-b72b-1aa2efd46e42"
 _NAME, _CNPJ, _UNIT = "SigAgente", "NumCNPJDistribuidora", "DscUnidadeTerciaria"
 _TARIFF_FIELDS = (
-    *(_NAME, "DscREH", "DatInicioVigencia", "DatFimVigencia", "DscBaseTarifaria", "DscSubGrupo"),
-    *("DscModalidadeTarifaria", "DscSubClasse", "DscDetalhe", "NomPostoTarifario", _UNIT),
-    *("SigAgenteAcessante", "VlrTUSD", "VlrTE"),
+    _NAME,
+    "DscREH",
+    "DatInicioVigencia",
+    "DatFimVigencia",
+    "DscBaseTarifaria",
+    "DscSubGrupo",
+    "DscModalidadeTarifaria",
+    "DscSubClasse",
+    "DscDetalhe",
+    "NomPostoTarifario",
+    _UNIT,
+    "SigAgenteAcessante",
+    "VlrTUSD",
+    "VlrTE",
 )
 _FLAG_FIELDS = ("DatCompetencia", "NomBandeiraAcionada", "VlrAdicionalBandeira")
+_MOST_UNITS_NAMED, _LONGEST_UNIT_SHOWN = 5, 20
 _LEAST_FLAG_BRL_KWH = 0.005  # half the lowest so far. The rows name no unit, so only this shows a change
 
 
@@ -38,15 +53,21 @@ class Fetched(NamedTuple):
 
 
 def _cell(value: object) -> str:
-    """ANEEL gives text with decimal commas; the datastore may come to give numbers."""
+    """Writes a value from ANEEL's site as a cell.
+
+    The site gives text with decimal commas, but may give numbers.
+    """
     if isinstance(value, float):
         return repr(value).replace(".", ",")
     return "" if value is None else tidy(str(value).encode(errors="replace").decode())
 
 
 def _table(kind: str, title: str, fields: Sequence[str], records: Sequence[Record]) -> Table:
+    """Reads ANEEL's records as one table of a kind, and refuses them if any is bad."""
     rows = [fields, *([_cell(record[name]) for name in fields] for record in records)]
-    table, *others = tables_of("ANEEL", sheet_of_rows(rows, title, "CKAN"), Options(kind), {}, False)
+    table, *others = tables_of(
+        "ANEEL", sheet_of_rows(rows, title, "CKAN"), Options(kind), {}, named_by_sheet=False
+    )
     if any(error.code in ("prices_impossible", "prices_lost_decimals") for error in table.errors):
         raise changed(notice("reply_prices", text=title))
     if others or table.errors or table.bad_rows or not table.rows:
@@ -54,25 +75,29 @@ def _table(kind: str, title: str, fields: Sequence[str], records: Sequence[Recor
     return table
 
 
-def _tariffs(site: Datastore, distributor: str, agents: Sequence[Agent]) -> Fetched:
+def _fetch_tariffs(site: Datastore, distributor: str, agents: Sequence[Agent]) -> Fetched:
+    """Fetches all the tariffs of a distributor's agents, under the fleet's own name for the distributor."""
     records = [
         record
         for cnpj in dict.fromkeys(agent.cnpj for agent in agents)
         for record in site.rows(TARIFFS_RESOURCE, _TARIFF_FIELDS, {_CNPJ: cnpj})
     ]
     units = {_cell(record[_UNIT]) for record in records}
-    if others := sorted(unit[:20] for unit in units if words(unit).removeprefix("r ") not in ("kw", "mwh")):
-        raise changed(notice("reply_units", units=tuple(others[:5])))
+    unknown_units = [unit for unit in units if words(unit).removeprefix("r ") not in ("kw", "mwh")]
+    if unknown_units:
+        shown = sorted(unit[:_LONGEST_UNIT_SHOWN] for unit in unknown_units)
+        raise changed(notice("reply_units", units=tuple(shown[:_MOST_UNITS_NAMED])))
     respelled = [record | {_NAME: distributor} for record in records]
     table = _table(TARIFFS.name, distributor, _TARIFF_FIELDS, respelled)
     assert table.records is not None
-    left_out = tuple(each for each in table.notices if each.code != "aneel_read")
+    left_out = tuple(told for told in table.notices if told.code != "aneel_read")
     newest = max(records, key=lambda record: _cell(record["DatInicioVigencia"]))
     until = max(table.records["valid_to"].to_pylist())
     return Fetched(replace(table, notices=left_out), until, distributor, _cell(newest[_NAME]))
 
 
-def _flags(site: Datastore) -> Fetched:
+def _fetch_flags(site: Datastore) -> Fetched:
+    """Fetches every month's tariff flag. Only a green one may be without a surcharge."""
     records = site.rows(FLAGS_RESOURCE, _FLAG_FIELDS, {})
     title = "Bandeiras"
     table = _table(FLAGS.name, title, _FLAG_FIELDS, records)
@@ -80,23 +105,25 @@ def _flags(site: Datastore) -> Fetched:
     months = table.records.to_pylist()
     if len(months) < len(records):
         raise changed(notice("reply_unreadable", text=title))
-    if any((m["flag"] == "green") != ((m["surcharge_brl_kwh"] or 0) < _LEAST_FLAG_BRL_KWH) for m in months):
-        raise changed(notice("reply_prices", text=title))
+    for month in months:
+        is_free = (month["surcharge_brl_kwh"] or 0) < _LEAST_FLAG_BRL_KWH
+        if is_free != (month["flag"] == "green"):
+            raise changed(notice("reply_prices", text=title))
     return Fetched(replace(table, notices=()), max(month["month"] for month in months))
 
 
 def fetch(distributors: Sequence[str]) -> tuple[list[Fetched], list[Notice]]:
-    """These distributors' tariffs, then the flags; and a notice for each name that ANEEL does not know."""
+    """Fetches these distributors' tariffs and then the flags, with a notice for each unknown name."""
     fetched, unknown = [], []
     with datastore_at(os.environ.get("LBO_ANEEL_URL") or _API_URL) as site:
         listed = site.distinct(TARIFFS_RESOURCE, (_NAME, _CNPJ)) if distributors else []
-        agents = [Agent(_cell(r[_NAME]), r[_CNPJ]) for r in listed if isinstance(r[_CNPJ], str | int)]
+        agents = [Agent(_cell(row[_NAME]), row[_CNPJ]) for row in listed if isinstance(row[_CNPJ], str | int)]
         if distributors and not any(agent.root for agent in agents):
             raise changed(notice("reply_no_distributors"))
         for distributor in distributors:
-            found = agents_named(distributor, agents)
-            if isinstance(found, Notice):
-                unknown.append(found)
+            matching = agents_named(distributor, agents)
+            if isinstance(matching, Notice):
+                unknown.append(matching)
             else:
-                fetched.append(_tariffs(site, distributor, found))
-        return [*fetched, _flags(site)], unknown
+                fetched.append(_fetch_tariffs(site, distributor, matching))
+        return [*fetched, _fetch_flags(site)], unknown

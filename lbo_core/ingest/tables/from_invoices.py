@@ -1,33 +1,64 @@
 """Turns all of an import's PDFs and XML files into one table of each kind."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import lru_cache
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 from dateutil.relativedelta import relativedelta
 
 from lbo_core.ingest.cells.spellings import plain_id
-from lbo_core.ingest.invoices.documents import read_documents
+from lbo_core.ingest.invoices.documents import is_document, read_documents
 from lbo_core.ingest.invoices.printed import Printed
 from lbo_core.ingest.rows.records import arrow_schema, with_file_rows
-from lbo_core.ingest.source import Source
+from lbo_core.ingest.source import MAX_FILE_MB, SNIFFED_BYTES, Source
 from lbo_core.ingest.tables.table import Filed, Table
 from lbo_core.model.kinds import CANCELLED_INVOICES, INVOICE_HISTORY, INVOICE_ITEMS, INVOICES, Kind
 from lbo_core.model.notice import Notice, notice
 
 _MOST_KEPT = 200  # refused files whose pages can be shown
-_MOST_NAMED = 10
+_MOST_REISSUES_NAMED = 10
+_MOST_FILES_NAMED = 3  # as examples of an assumption
+_INVOICE_NUMBER = slice(25, 34)  # within its access key
 _DAY = timedelta(days=1)
 
-_Row = tuple[int, dict[str, Any]]  # with its file's place among the parts
+
+class _Row(NamedTuple):
+    """A row in its kind's columns, with the number of its file among the import's documents, from 1."""
+
+    file_number: int
+    values: dict[str, Any]
+
+
+class _Accepted(NamedTuple):
+    """An invoice that was accepted, with its file's name and its number among the import's documents."""
+
+    file_number: int
+    file_name: str
+    invoice: Printed
+
+
+def is_a_document(source: Source) -> bool:
+    """Whether a file is a PDF or an XML invoice, which is read by `filed` and not as a sheet."""
+    if isinstance(source.content, Path) and not source.content.is_file():
+        return False
+    try:
+        with source.open() as file:
+            return source.size <= MAX_FILE_MB * 1e6 and is_document(file.read(SNIFFED_BYTES))
+    except OSError:  # which reading it as a table will explain
+        return False
 
 
 def filed(sources: Iterable[Source]) -> list[Filed]:
-    """Reads documents as they come, and lets go of each one's bytes."""
-    waiting: list[Source] = []
+    """Reads PDFs and XML files as they come.
+
+    Only the first few that are refused keep their bytes, to be shown.
+    """
+    waiting: deque[Source] = deque()
 
     def contents() -> Iterator[tuple[str, bytes]]:
         for source in sources:
@@ -35,12 +66,16 @@ def filed(sources: Iterable[Source]) -> list[Filed]:
             with source.open() as file:
                 yield source.name, file.read()
 
-    found, kept = [], 0
+    files = []
+    kept_count = 0
     for name, document in read_documents(contents()):
-        each, source = Filed(name, document), waiting.pop(0)
-        kept += bool(each.refused)
-        found.append(each._replace(source=source) if each.refused and kept <= _MOST_KEPT else each)
-    return found
+        source = waiting.popleft()
+        file = Filed(name, document)
+        if file.refused and kept_count < _MOST_KEPT:
+            file = file._replace(source=source)
+            kept_count += 1
+        files.append(file)
+    return files
 
 
 @lru_cache(maxsize=4096)
@@ -49,90 +84,133 @@ def _months_before(day: date, months: int) -> date:
 
 
 def _history(invoice: Printed) -> Iterator[dict[str, Any]]:
-    """Each month ends where the next begins; it is a calendar month long, unless its days are printed."""
-    after, months_before = invoice.figures["start"], 0
+    """Dates the past months that an invoice prints, going back from its own first day.
+
+    Each month ends where the next begins. It is a calendar month long, unless its days are printed.
+    """
+    next_start = invoice.figures["start"]
+    next_months_before = 0
     for month in sorted({past.months_before: past for past in invoice.history}.values()):
-        after = _months_before(after, month.months_before - months_before - 1)
-        first = after - timedelta(days=month.days) if month.days else _months_before(after, 1)
-        yield month._asdict() | {"first_day": first, "last_day": after - _DAY}
-        after, months_before = first, month.months_before
+        skipped_months = month.months_before - next_months_before - 1
+        day_after = _months_before(next_start, skipped_months)
+        first_day = day_after - timedelta(days=month.days) if month.days else _months_before(day_after, 1)
+        yield month._asdict() | {"first_day": first_day, "last_day": day_after - _DAY}
+        next_start, next_months_before = first_day, month.months_before
 
 
-def _standing(files: Sequence[Filed], voids: set[str]) -> tuple[list[tuple[int, Printed]], list[Notice]]:
-    """One invoice for each unit and first day: the last issued. One that is void is kept, for an undo."""
-
-    def issued(pair: tuple[int, Printed]) -> tuple[date, str, int]:
-        figures = pair[1].figures
-        return figures.get("issued_on", date.min), figures.get("access_key", "")[25:34], len(figures)
-
-    accepted = [(n, i) for n, each in enumerate(files, 1) for i in each.document.invoices if not i.problems]
-    found: dict[object, tuple[int, Printed]] = {}
-    said = []
-    for place, invoice in sorted(accepted, key=issued, reverse=True):
-        figures, key = invoice.figures, invoice.figures.get("access_key")
-        period = (
-            plain_id("consumer_unit", figures["consumer_unit"]),
-            figures["start"],
-            key if key in voids else None,
-        )
-        first, kept = found.setdefault(period, (place, invoice))
-        if (kept.figures.get("access_key"), kept.figures["total_brl"]) != (key, figures["total_brl"]):
-            said.append(notice("invoice_reissued", file=files[place - 1].name, by=files[first - 1].name))
-    return sorted(found.values(), key=lambda pair: pair[0]), said
+def _issue_order(accepted: _Accepted) -> tuple[date, str, int]:
+    """Sorts invoices by their date of issue, then by their number, and then by how many figures they have."""
+    figures = accepted.invoice.figures
+    return figures.get("issued_on", date.min), figures.get("access_key", "")[_INVOICE_NUMBER], len(figures)
 
 
-def _table(kind: Kind, rows: Sequence[_Row], like: Table) -> Table:
-    records = pa.Table.from_pylist([row for _, row in rows], arrow_schema(kind))
+def _standing(files: Sequence[Filed], void_keys: Collection[str]) -> tuple[list[_Accepted], list[Notice]]:
+    """Keeps the last issued invoice for each unit and first day, with a notice for each that it replaces.
+
+    A void invoice is kept as well, in case its cancellation is undone.
+    """
+    all_accepted = [
+        _Accepted(number, file.name, invoice)
+        for number, file in enumerate(files, 1)
+        for invoice in file.document.invoices
+        if not invoice.problems
+    ]
+    latest: dict[object, _Accepted] = {}
+    reissues = []
+    for accepted in sorted(all_accepted, key=_issue_order, reverse=True):
+        figures = accepted.invoice.figures
+        key = figures.get("access_key")
+        unit = plain_id("consumer_unit", figures["consumer_unit"])
+        kept = latest.setdefault((unit, figures["start"], key if key in void_keys else None), accepted)
+        kept_figures = kept.invoice.figures
+        if kept_figures.get("access_key") != key or kept_figures["total_brl"] != figures["total_brl"]:
+            reissues.append(notice("invoice_reissued", file=accepted.file_name, by=kept.file_name))
+    return sorted(latest.values(), key=lambda accepted: accepted.file_number), reissues
+
+
+def _invoice_key(invoice: Printed) -> dict[str, Any]:
+    """The columns by which an item or a past month names its invoice."""
+    figures = invoice.figures
+    return {
+        "consumer_unit": figures["consumer_unit"],
+        "invoice_start": figures["start"],
+        "access_key": figures.get("access_key"),
+    }
+
+
+def _item_rows(invoices: Sequence[_Accepted]) -> list[_Row]:
+    return [
+        _Row(file_number, _invoice_key(invoice) | item._asdict() | {"line": line})
+        for file_number, _, invoice in invoices
+        for line, item in enumerate(invoice.items, 1)
+    ]
+
+
+def _history_rows(invoices: Sequence[_Accepted]) -> list[_Row]:
+    return [
+        _Row(file_number, _invoice_key(invoice) | month)
+        for file_number, _, invoice in invoices
+        for month in _history(invoice)
+    ]
+
+
+def _cancellation_rows(files: Sequence[Filed]) -> dict[str, _Row]:
+    """A row for each invoice that these files void, by its access key."""
+    return {
+        key: _Row(file_number, {"cancelled_key": key, "cancelled_on": day})
+        for file_number, file in enumerate(files, 1)
+        for key, day in file.document.voids.items()
+    }
+
+
+def _table(kind: Kind, rows: Sequence[_Row], blank: Table) -> Table:
+    """Fills a `blank` table with rows of one kind. It supplies only the columns that have a value."""
+    records = pa.Table.from_pylist([row.values for row in rows], arrow_schema(kind))
     supplied = tuple(name for name in kind.names if records[name].null_count < len(records))
-    records = with_file_rows(records, [place for place, _ in rows])
-    return replace(like, preset=kind.name, records=records, supplied=supplied or kind.key, rows=len(rows))
+    records = with_file_rows(records, [row.file_number for row in rows])
+    return replace(blank, preset=kind.name, records=records, supplied=supplied or kind.key, rows=len(rows))
 
 
-def _assumed(files: Sequence[Filed], invoices: Sequence[tuple[int, Printed]]) -> Iterator[Notice]:
-    """Each thing that was assumed, once, with the files that it was assumed of."""
+def _assumptions(invoices: Sequence[_Accepted]) -> Iterator[Notice]:
+    """Yields one notice for each thing that was assumed in reading the invoices, with the files concerned."""
     by_code: dict[str, tuple[Notice, list[str]]] = {}
-    for place, invoice in invoices:
-        for said in invoice.notices:
-            by_code.setdefault(said.code, (said, []))[1].append(files[place - 1].name)
-    for said, names in by_code.values():
-        yield notice("of_invoices", said=said, count=len(names), files=tuple(names[:3]))
+    for _, file_name, invoice in invoices:
+        for assumption in invoice.notices:
+            _, file_names = by_code.setdefault(assumption.code, (assumption, []))
+            file_names.append(file_name)
+    for assumption, file_names in by_code.values():
+        examples = tuple(file_names[:_MOST_FILES_NAMED])
+        yield notice("of_invoices", said=assumption, count=len(file_names), files=examples)
 
 
 def bundled(tables: Sequence[Table]) -> list[Table]:
-    """The tables, with those that hold documents made into one set. It may be done again, with more."""
+    """Replaces the tables that hold PDFs and XML by one each of invoices, items, history and cancellations.
+
+    It may be called again on its own result, with more tables.
+    """
     holders = [table for table in tables if table.documents]
     others = [table for table in tables if not (table.documents or table.parts)]
     if not holders:
         return others
-    files = sorted((each for table in holders for each in table.documents), key=lambda each: each.name)
-    voids = {key: (n, day) for n, each in enumerate(files, 1) for key, day in each.document.voids.items()}
-    invoices, reissued = _standing(files, set(voids))
-    rows: dict[str, list[_Row]] = {kind.name: [] for kind in (INVOICE_ITEMS, INVOICE_HISTORY)}
-    for place, invoice in invoices:
-        figures = invoice.figures
-        whose = {
-            "consumer_unit": figures["consumer_unit"],
-            "invoice_start": figures["start"],
-            "access_key": figures.get("access_key"),
-        }
-        rows[INVOICE_ITEMS.name] += [
-            (place, whose | item._asdict() | {"line": n}) for n, item in enumerate(invoice.items, 1)
-        ]
-        rows[INVOICE_HISTORY.name] += [(place, whose | month) for month in _history(invoice)]
-    cancelled = [(n, {"cancelled_key": key, "cancelled_on": day}) for key, (n, day) in voids.items()]
+    files = sorted((file for table in holders for file in table.documents), key=lambda file: file.name)
+    cancellations = _cancellation_rows(files)
+    invoices, reissues = _standing(files, cancellations)
 
-    title = holders[0].file if len(holders) == 1 else f"{min(t.file for t in holders)} (+{len(holders) - 1})"
-    like = Table(title, parts=tuple(each.name for each in files))
-    carried = [said for table in holders for said in table.notices if said.code == "files_skipped"]
-    main = replace(
-        _table(INVOICES, [(place, dict(invoice.figures)) for place, invoice in invoices], like),
+    title = min(table.file for table in holders)
+    if len(holders) > 1:
+        title += f" (+{len(holders) - 1})"
+    blank = Table(title, parts=tuple(file.name for file in files))
+    skipped_files = [told for table in holders for told in table.notices if told.code == "files_skipped"]
+    invoice_rows = [_Row(file_number, dict(invoice.figures)) for file_number, _, invoice in invoices]
+    invoices_table = replace(
+        _table(INVOICES, invoice_rows, blank),
         documents=tuple(files),
-        bad_rows=sum(len(each.refused) for each in files),
-        notices=(*carried, *reissued[:_MOST_NAMED], *_assumed(files, invoices)),
+        bad_rows=sum(len(file.refused) for file in files),
+        notices=(*skipped_files, *reissues[:_MOST_REISSUES_NAMED], *_assumptions(invoices)),
     )
-    rest = (
-        (INVOICE_ITEMS, rows[INVOICE_ITEMS.name]),
-        (INVOICE_HISTORY, rows[INVOICE_HISTORY.name]),
-        (CANCELLED_INVOICES, cancelled),
+    further_rows = (
+        (INVOICE_ITEMS, _item_rows(invoices)),
+        (INVOICE_HISTORY, _history_rows(invoices)),
+        (CANCELLED_INVOICES, list(cancellations.values())),
     )
-    return [*others, main, *(_table(kind, own, like) for kind, own in rest if own)]
+    return [*others, invoices_table, *(_table(kind, rows, blank) for kind, rows in further_rows if rows)]

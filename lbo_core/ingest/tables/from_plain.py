@@ -1,195 +1,187 @@
-"""Reads one plain table: its header, whose rows they are, and then the rows."""
+"""Reads one plain table: first its header, then whose rows it has, and then the rows."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from lbo_core.ingest.cells.forecast_labels import mentions_forecast
-from lbo_core.ingest.cells.words import is_unit, tidy, unit_factor, units_like, words
-from lbo_core.ingest.columns.contents import contents_of
-from lbo_core.ingest.columns.headers import Target, header_unit
-from lbo_core.ingest.columns.layout import Layout, Remembered, absent_columns, find_layout, is_data
+from lbo_core.ingest.cells.words import single_spaced, tidy
+from lbo_core.ingest.columns.header_rows import is_data
+from lbo_core.ingest.columns.layout import Layout, Remembered, find_layout
+from lbo_core.ingest.rows.column_values import reject_broken_cells
 from lbo_core.ingest.rows.logs import read_series
 from lbo_core.ingest.rows.records import read_records
 from lbo_core.ingest.rows.row_reader import Reader
-from lbo_core.ingest.rows.surroundings import leave_out_forecasts, leave_out_surroundings
+from lbo_core.ingest.rows.surroundings import leave_out_forecasts, leave_out_surroundings, outside_table
 from lbo_core.ingest.shapes.grid import Plain
 from lbo_core.ingest.shapes.titles import owner_in, titles_of, unit_in
 from lbo_core.ingest.source import Options, Sheet
+from lbo_core.ingest.tables.header_faults import (
+    MOST_COLUMNS_NAMED,
+    Unused,
+    header_faults,
+    unused_columns,
+    unused_notices,
+)
 from lbo_core.ingest.tables.station_names import with_names_for_codes
 from lbo_core.ingest.tables.table import Table
 from lbo_core.model.kinds import MEASUREMENTS
-from lbo_core.model.notice import FleetError, Notice, notice
+from lbo_core.model.notice import FleetError, notice
 
 _PREVIEW_ROWS = 5
-_LONG_TABLE_ROWS = 20_000
+_LONG_TABLE_ROWS = 20_000  # a longer table's columns are parsed on several threads
+_LONGEST_EXTRA_SHOWN = 40  # characters of what a row has beyond its header
+_LEAST_RECORD_CELLS = 3  # a row of figures above the header with fewer is taken for part of a title
 
 
-def _unsure(header: str, target: Target, own_unit: str | None) -> Notice:
-    """Its hint has a unit in it only if the header states one that fits: any other would be a guess."""
-    stated, units = header_unit(header), units_like(own_unit) if own_unit else ()
-    fits = bool(stated and unit_factor(stated, own_unit))
-    example = str(replace(target, unit=stated if fits else own_unit and "UNIT"))
-    if target.unit and words(target.unit) and not is_unit(target.unit):
-        code = "remark_unknown" if fits or not own_unit else "remark_or_unit_unknown"
-        return notice(code, column=header, text=target.unit, field=target.field, units=units, example=example)
-    if target.unit and is_unit(target.unit):
-        return notice("unit_of_another", column=header, text=target.unit, field=target.field, units=units)
-    return notice("unit_unknown", column=header, units=units, example=example)
-
-
-def _header_faults(layout: Layout) -> list[Notice]:
-    if layout.problems or layout.kind is None:
-        return list(layout.problems)
-    faults = []
-    seen: dict[tuple[str, str], str] = {}
-    for i, target in layout.targets.items():
-        header, column = layout.headers[i], layout.kind.readable[target.field]
-        if not target.sure:
-            faults.append(_unsure(header, target, column.unit))
-        elif (other := seen.get((target.field, target.pump))) and not column.repeats:
-            faults.append(notice("columns_clash", columns=(other, header), field=target.field))
-        seen[target.field, target.pump] = header
-    if absent := absent_columns(layout.kind, layout.fields):
-        faults.append(notice("columns_absent", kind=layout.kind.name, absent=absent))
-    return faults
-
-
-def _with_titles_units(layout: Layout, sheet: Sheet) -> Layout:
-    """An amount whose header has no unit takes the one in a title, a footnote or the sheet's name."""
-    lone = [row for row in sheet.head[layout.first_row :] if sum(map(bool, row)) == 1]
-    texts = [*titles_of([*lone, *sheet.head[: layout.first_row - 1]]), sheet.name or ""]
+def _with_units_from_titles(layout: Layout, sheet: Sheet) -> Layout:
+    """Gives each amount whose header has no unit the one in a title, a footnote or the sheet's name."""
+    if layout.kind is None:
+        return layout
+    footnotes = [row for row in sheet.head[layout.first_row :] if sum(map(bool, row)) == 1]
+    texts = [*titles_of([*footnotes, *sheet.head[: layout.first_row - 1]]), sheet.name or ""]
     targets = dict(layout.targets)
-    for i, target in layout.targets.items():
-        column = layout.kind.readable[target.field] if layout.kind else None
-        is_open = target.sure and not (target.unit or layout.is_mapped(i))
-        if column and column.unit and column.adds_up and is_open:
-            targets[i] = replace(target, unit=unit_in(texts, column.unit))
+    for index, target in layout.targets.items():
+        column = layout.kind.readable[target.field]
+        lacks_unit = target.sure and not (target.unit or layout.is_mapped(index))
+        if lacks_unit and column.unit and column.adds_up:
+            targets[index] = replace(target, unit=unit_in(texts, column.unit))
     return replace(layout, targets=targets)
 
 
 def _owner(sheet: Sheet, layout: Layout, options: Options, named_by_sheet: bool) -> str | None:
-    """Whose rows these are, when no column says: as the user says, or a title, or the sheet's name."""
-    name = layout.owner_field
-    if name is None or layout.kind is None:
+    """The station or unit of a table with no column for it: from the options, a title, or the sheet's name.
+
+    It is None if the table needs none. A table that needs one and has none is refused.
+    """
+    if layout.owner_field is None or layout.kind is None:
         return None
-    given = options.unit if name == "consumer_unit" else options.station
-    said = (
-        given
-        or owner_in(sheet.head[: layout.first_row - 1], layout.kind)
-        or (sheet.name if named_by_sheet else "")
-    )
-    if not (owner := " ".join(tidy(said or "").split())):
-        raise FleetError(notice("unit_needed" if name == "consumer_unit" else "station_needed"))
+    is_of_unit = layout.owner_field == "consumer_unit"
+    owner = options.unit if is_of_unit else options.station
+    owner = owner or owner_in(sheet.head[: layout.first_row - 1], layout.kind)
+    if not owner and named_by_sheet:
+        owner = sheet.name
+    owner = single_spaced(tidy(owner or ""))
+    if not owner:
+        raise FleetError(notice("unit_needed" if is_of_unit else "station_needed"))
     return owner
 
 
-def _left_unused(table: Table, sheet: Sheet, reader: Reader) -> list[Notice]:
-    """Refuses a table that gave no value at all."""
-    layout, kind = reader.layout, reader.kind
-    unused = [
-        i for i, h in enumerate(layout.headers) if h and i not in {*layout.targets, *layout.beside.columns}
-    ]
-    forecasts = tuple(
-        layout.headers[i] for i in unused if kind.by_period and mentions_forecast(layout.headers[i])
-    )
-    unused = [i for i in unused if layout.headers[i] not in forecasts]
-    columns = contents_of(layout.headers, sheet.head[layout.first_row :])
-    numbers = tuple(
-        layout.headers[i]
-        for i in unused
-        if columns[i].numbers and layout.headers[i].casefold() not in layout.chosen
-    )
-    values = set(table.supplied) - set(kind.identity)
-    is_empty = (
-        not table.series if table.records is None else not len(table.records) or (numbers and not values)
-    )
-    if is_empty and not reader.bad.any():
-        raise FleetError(
-            notice("nothing_read"), *([notice("numbers_unused", columns=numbers[:30])] if numbers else [])
-        )
-    found = [notice("forecast_columns", columns=forecasts[:30])] if forecasts else []
-    if numbers and kind.core and not values & set(kind.core):
-        found.append(notice("main_quantity_lacking", columns=numbers[:30], field=kind.core[0]))
-    if unused:
-        found.append(
-            notice(
-                "columns_ignored", count=len(unused), columns=tuple(layout.headers[i] for i in unused[:30])
-            )
-        )
-    return found
-
-
-def _read_rows(table: Table, plain: Plain, layout: Layout, options: Options, named_by_sheet: bool) -> Table:
-    kind, sheet = layout.kind, plain.sheet
+def _open_reader(plain: Plain, layout: Layout, options: Options) -> Reader:
+    """Loads the cells of the columns that a table's layout uses."""
+    kind = layout.kind
     assert kind
-    owner = _owner(sheet, layout, options, named_by_sheet)
-    beside = sorted(layout.beside.columns)
-    repetitive = [i for i, t in layout.targets.items() if kind.readable[t.field].type in ("id", "boolean")]
-    body = sheet.read_body(
-        layout.first_row, len(layout.headers), [*layout.targets, *beside], repetitive + beside
+    companions = sorted(layout.beside.columns)
+    repetitive = [
+        index
+        for index, target in layout.targets.items()
+        if kind.readable[target.field].type in ("id", "boolean")
+    ]
+    body = plain.sheet.read_body(
+        layout.first_row, len(layout.headers), [*layout.targets, *companions], repetitive + companions
     )
     reader = Reader(kind, layout, body, options, plain.file_rows)
     if reader.size > _LONG_TABLE_ROWS:
         reader.parse_ahead()
-    if kind.by_period:
+    return reader
+
+
+def _reject_overflowing_rows(reader: Reader) -> None:
+    """Rejects the rows that have more cells than the header, and keeps them from being read any further.
+
+    An unquoted separator shifts the cells after it, which may then look fine in the wrong columns.
+    """
+    for row, extra in reader.body.overflow.items():
+        problem = notice("expected_fewer_cells", extra=extra[:_LONGEST_EXTRA_SHOWN])
+        reader.reject(np.array([row]), reader.last_column, problem)
+    reader.in_table &= ~reader.bad
+
+
+def _with_values(table: Table, reader: Reader, owner: str | None) -> Table:
+    """Reads a table's rows: a log's into series, and any other kind's into records."""
+    if reader.kind is MEASUREMENTS:
+        index = reader.index_of("signal")
+        names = () if index is None else tuple(filter(None, map(tidy, reader.distinct(index).texts)))
+        return replace(table, series=read_series(reader, owner), signal_names=names)
+    records, supplied = read_records(reader, owner)
+    decimal_mark = reader.file_mark if reader.kind.by_period else None
+    return replace(table, records=records, supplied=supplied, decimal_mark=decimal_mark)
+
+
+def _refuse_if_nothing_read(table: Table, reader: Reader, unused: Unused) -> None:
+    """Refuses a table that gave no value at all, unless it has bad rows to explain that."""
+    if table.records is None:
+        is_empty = not table.series
+    else:
+        has_only_keys = set(table.supplied) <= set(reader.kind.identity)
+        is_empty = not len(table.records) or (has_only_keys and bool(unused.numbers))
+    if is_empty and not reader.bad.any():
+        hints = (
+            [notice("numbers_unused", columns=unused.numbers[:MOST_COLUMNS_NAMED])] if unused.numbers else []
+        )
+        raise FleetError(notice("nothing_read"), *hints)
+
+
+def _figures_above_header(plain: Plain, layout: Layout) -> list[int]:
+    """The numbers of the rows of figures above a table's header, which may be another table."""
+    return [
+        index + 1 if plain.file_rows is None else int(plain.file_rows[index])
+        for index, row in enumerate(plain.sheet.head[: layout.first_row])
+        if sum(map(bool, row)) >= _LEAST_RECORD_CELLS and is_data(row)
+    ]
+
+
+def _read_rows(table: Table, plain: Plain, layout: Layout, options: Options, owner: str | None) -> Table:
+    """Reads the rows of a table whose header is sound, and records its bad rows and its notices."""
+    sheet = plain.sheet
+    reader = _open_reader(plain, layout, options)
+    if reader.kind.by_period:
         leave_out_forecasts(reader, sheet)
-    if not reader.inside.any() and reader.notices:
+    if not reader.in_table.any() and reader.notices:  # every row is a forecast
         return replace(table, notices=tuple(reader.notices))
     leave_out_surroundings(reader, sheet)
-    if not reader.inside.any():
-        if list(layout.headers) == kind.names:  # the export of a kind with nothing stored
+    if not reader.in_table.any():
+        if list(layout.headers) == reader.kind.names:  # the export of a kind with nothing stored
             return replace(table, notices=(notice("no_rows"),))
         raise FleetError(notice("no_rows"))
-    # An unquoted separator shifts the cells after it, which may then look fine in the wrong columns.
-    for row, extra in body.overflow.items():
-        reader.reject(np.array([row]), reader.last_column, notice("expected_fewer_cells", extra=extra[:40]))
-    reader.inside &= ~reader.bad
-    reader.reject_marked(typed=not sheet.separator and sheet.form != "Parquet")
-    if kind is MEASUREMENTS:
-        named = (
-            ()
-            if (i := reader.at("signal")) is None
-            else tuple(filter(None, map(tidy, reader.distinct(i).texts)))
-        )
-        table = replace(table, series=read_series(reader, owner), signal_names=named)
-    else:
-        records, supplied = read_records(reader, owner)
-        table = replace(table, records=records, supplied=supplied)
-        if kind.by_period:
-            table = replace(table, decimal_mark=reader.file_mark)
-    reader.notices += _left_unused(table, sheet, reader)
-    above = [
-        str(n + 1 if plain.file_rows is None else plain.file_rows[n])
-        for n, row in enumerate(sheet.head[: layout.first_row])
-        if sum(map(bool, row)) > 2 and is_data(row)
-    ]
-    if above:  # perhaps another table
-        reader.notices.append(notice("rows_outside_table", count=len(above), rows=tuple(above[:20])))
+    _reject_overflowing_rows(reader)
+    reject_broken_cells(reader, is_workbook=not sheet.separator and sheet.form != "Parquet")
+    table = _with_values(table, reader, owner)
+
+    unused = unused_columns(layout, sheet)
+    _refuse_if_nothing_read(table, reader, unused)
+    notices = [*plain.notices, *reader.notices, *unused_notices(unused, reader.kind, table.supplied)]
+    if rows_above := _figures_above_header(plain, layout):
+        notices.append(outside_table(rows_above))
     if layout.chosen != layout.given:
-        reader.notices.append(notice("mapping_remembered"))
+        notices.append(notice("mapping_remembered"))
     return replace(
         table,
         rows=int(reader.good.sum()),
         bad_rows=int(reader.bad.sum()),
         bad_cells=tuple(sorted(reader.bad_cells.values(), key=lambda cell: cell.row)),
-        notices=(*plain.notices, *reader.notices),
+        notices=tuple(notices),
     )
 
 
 def read_table(
     file: str, plain: Plain, options: Options, memory: Mapping[str, Remembered], named_by_sheet: bool = False
 ) -> Table:
+    """Reads one plain table.
+
+    If it is refused, the result has the errors, and its layout if that was found.
+    """
     sheet = plain.sheet
     table = Table(file, sheet.name, form=sheet.form, separator=sheet.separator)
     try:
-        layout = _with_titles_units(find_layout(sheet.head, options, memory), sheet)
+        layout = find_layout(sheet.head, options, memory)
+        layout = _with_units_from_titles(layout, sheet)
         layout = with_names_for_codes(layout, sheet, owner_is_given=bool(options.station) or named_by_sheet)
-        below = [row for row in sheet.head[layout.first_row :] if any(row)][:_PREVIEW_ROWS]
-        table = replace(table, layout=layout, preview=tuple(tuple(map(tidy, row)) for row in below))
-        if faults := _header_faults(layout):
+        first_rows = [row for row in sheet.head[layout.first_row :] if any(row)][:_PREVIEW_ROWS]
+        table = replace(table, layout=layout, preview=tuple(tuple(map(tidy, row)) for row in first_rows))
+        if faults := header_faults(layout):
             raise FleetError(*faults)
-        return _read_rows(table, plain, layout, options, named_by_sheet)
+        owner = _owner(sheet, layout, options, named_by_sheet)
+        return _read_rows(table, plain, layout, options, owner)
     except FleetError as error:
         return replace(table, errors=error.notices)

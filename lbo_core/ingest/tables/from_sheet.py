@@ -1,4 +1,4 @@
-"""From a sheet to its tables, in two steps: reshape it into plain ones, and read each."""
+"""Reads the tables of a sheet, in two steps: it is reshaped into plain tables, and each of those is read."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -7,148 +7,199 @@ from pathlib import PurePath
 
 from lbo_core.ingest.aneel import tariffs
 from lbo_core.ingest.cells.forecast_labels import is_forecast, mentions_actual, names_forecast_sheet
-from lbo_core.ingest.columns.layout import Remembered
+from lbo_core.ingest.cells.words import meaning
+from lbo_core.ingest.columns.layout import Layout, Remembered
+from lbo_core.ingest.rows.surroundings import outside_table
 from lbo_core.ingest.rows.wall_clock import zone_named
 from lbo_core.ingest.shapes.blocks import blocks_of
-from lbo_core.ingest.shapes.grid import MOST_ROWS_RESHAPED, Line, Plain, lines_of, plain_of, with_column
+from lbo_core.ingest.shapes.grid import (
+    MOST_ROWS_RESHAPED,
+    Line,
+    Plain,
+    first_lines_of,
+    lines_of,
+    plain_of,
+    with_column,
+)
 from lbo_core.ingest.shapes.months_across import months_row, unpivoted
 from lbo_core.ingest.shapes.titles import constant_in, is_month_name, month_in, titles_of, year_in
-from lbo_core.ingest.source import HEAD_ROWS, Options, Sheet
+from lbo_core.ingest.source import HEAD_ROWS, Options, Sheet, Source
 from lbo_core.ingest.tables.bills_and_volumes import with_other_kind
 from lbo_core.ingest.tables.from_plain import read_table
-from lbo_core.ingest.tables.table import Table
+from lbo_core.ingest.tables.table import SheetTables, Table, with_leading_notices
 from lbo_core.model.kinds import REGISTERS, TARIFFS
 from lbo_core.model.notice import FleetError, notice
 
 
+def _titles(plain: Plain, layout: Layout) -> list[str]:
+    """The titles above a plain table's header, the nearest first."""
+    return titles_of(plain.sheet.head[: layout.first_row - 1])
+
+
 def _without_summaries(parts: Sequence[tuple[Sequence[Line], Table]]) -> list[Table]:
-    """Beside good tables, one that lacks the dates of its kind sums them up."""
-    summaries = [
-        lines for lines, table in parts if [error.code for error in table.errors] == ["columns_absent"]
-    ]
-    kept = [table for lines, table in parts if not any(lines is each for each in summaries)]
+    """Leaves out a sheet's summaries: the tables that lack their kind's dates, beside a good table."""
+    summaries = [lines for lines, table in parts if table.error_codes == ["columns_absent"]]
+    kept = [table for lines, table in parts if not any(lines is summary for summary in summaries)]
     if not summaries or all(table.errors for table in kept):
         return [table for _, table in parts]
-    rows = [str(line.number) for lines in summaries for line in lines if any(line.cells)]
-    left_out = notice("rows_outside_table", count=len(rows), rows=tuple(rows[:20]))
-    return [replace(kept[0], notices=(*kept[0].notices, left_out)), *kept[1:]]
+    left_out = outside_table([line.number for lines in summaries for line in lines if any(line.cells)])
+    first, *others = kept
+    return [replace(first, notices=(*first.notices, left_out)), *others]
 
 
 @dataclass(frozen=True)
-class _Reading:
+class _SheetReader:
+    """Reads one sheet's tables. Each method calls the next, from the whole sheet down to one plain table."""
+
     file: str
     sheet: Sheet
     options: Options
     memory: Mapping[str, Remembered]
-    named_by_sheet: bool
+    named_by_sheet: bool  # the sheet's name may be that of its station or unit
+
+    @property
+    def sheet_name(self) -> str:
+        return self.sheet.name or ""
 
     @property
     def names(self) -> list[str]:
-        return [self.sheet.name or "", PurePath(self.file).stem.replace("_", " ")]
+        """The sheet's name and the file's, which may say what a title would."""
+        return [self.sheet_name, PurePath(self.file).stem.replace("_", " ")]
 
-    def _read(self, plain: Plain) -> Table:
-        named = self.named_by_sheet and not is_month_name(self.sheet.name or "")
-        table = read_table(self.file, plain, self.options, self.memory, named)
-        if (
-            (layout := table.layout)
-            and layout.fields & REGISTERS.keys()
-            and "meter_constant" not in layout.fields
-            and (constant := constant_in(titles_of(plain.sheet.head[: layout.first_row - 1])))
-        ):
-            plain = with_column(plain, layout.first_row, len(layout.headers), "meter_constant", constant)
-            return read_table(self.file, plain, self.options, self.memory, named)
-        return table
+    def tables(self) -> list[Table]:
+        """Reads the sheet as one plain table, as most are; or else splits it into blocks, and reads each."""
+        as_one: list[Table] = []
+        if months_row(self.sheet.head) is None and len(blocks_of(first_lines_of(self.sheet))) < 2:
+            as_one = self._read_each_kind(Plain(self.sheet))
+            if not self._may_hide_more_tables(as_one[0]):
+                return as_one
+        blocks = blocks_of(lines_of(self.sheet))
+        if len(blocks) < 2:
+            return as_one or self._read_block(blocks[0])
+        parts = [
+            (lines, replace(table, part=part))
+            for part, lines in enumerate(blocks, 1)
+            for table in self._read_block(lines)
+        ]
+        return _without_summaries(parts)
 
-    def dated(self, plain: Plain) -> Table:
-        """Rows that lack their month or year take the one in a title, or in the sheet's name."""
-        table = self._read(plain)
-        absent = [error.values["absent"] for error in table.errors if error.code == "columns_absent"]
-        if not (absent and (layout := table.layout) and layout.kind and layout.kind.by_period):
+    def _may_hide_more_tables(self, whole: Table) -> bool:
+        """Whether a sheet read as one table has odd rows, which may be another table further down."""
+        has_odd_rows = whole.bad_rows > 0 or any(told.code == "rows_outside_table" for told in whole.notices)
+        is_short_enough = 2 * (whole.rows + whole.bad_rows) <= MOST_ROWS_RESHAPED
+        return has_odd_rows and len(self.sheet.head) >= HEAD_ROWS and is_short_enough
+
+    def _read_block(self, lines: Sequence[Line]) -> list[Table]:
+        """Reads one block of a sheet, after reshaping it if it has months across the columns."""
+        header_index = months_row([line.cells for line in lines[:HEAD_ROWS]])
+        if header_index is None:
+            return self._read_each_kind(plain_of(lines, self.sheet))
+        reshaped = unpivoted(lines, header_index, self.names)
+        return self._read_each_kind(plain_of(reshaped, self.sheet, notice("months_across")))
+
+    def _read_each_kind(self, plain: Plain) -> list[Table]:
+        """Reads a plain table as its kind, or as both invoices and volumes. A forecast is left out."""
+        tables = with_other_kind(
+            plain, lambda options: replace(self, options=options)._read_dated(plain), self.options
+        )
+        layout = tables[0].layout
+        if layout and (label := self._forecast_label(plain, layout)):
+            left_out = notice("forecast_table", text=label)
+            return [Table(self.file, self.sheet.name, layout=layout, notices=(left_out,))]
+        return tables
+
+    def _forecast_label(self, plain: Plain, layout: Layout) -> str | None:
+        """The name or the title that calls a table of periods a forecast, unless the user asked for it."""
+        if self.options.kind or self.options.sheets or not (layout.kind and layout.kind.by_period):
+            return None
+        title_parts = [part for title in _titles(plain, layout) for part in re.split(r" [-–|] ", title)]
+        if names_forecast_sheet(self.sheet_name):
+            label = self.sheet_name
+        else:
+            label = next(filter(is_forecast, [*title_parts, *self.names]), "")
+        if not label:
+            return None
+        cells = [cell for row in plain.sheet.head for cell in row]  # a budget may have what was spent too
+        return None if any(map(mentions_actual, [self.sheet_name, *title_parts, *cells])) else label
+
+    def _read_dated(self, plain: Plain) -> Table:
+        """Reads a plain table.
+
+        Rows that lack their month or year take it from a title or from the sheet's name.
+        """
+        table = self._read_plain(plain)
+        layout = table.layout
+        absent = next(
+            (error.values["absent"] for error in table.errors if error.code == "columns_absent"), None
+        )
+        if not (absent and layout and layout.kind and layout.kind.by_period):
             return table
-        titles = titles_of(plain.sheet.head[: layout.first_row - 1])
-        if absent[0] == ("year",):
+        titles = _titles(plain, layout)
+        if absent == ("year",):
             header, value = "year", year_in([*titles, *self.names])
         else:
-            months = (month_in(text, [*titles, *self.names]) for text in (self.names[0], *titles))
+            months = (month_in(text, [*titles, *self.names]) for text in (self.sheet_name, *titles))
             header, value = "month", next(filter(None, months), None)
         if value is None:
             return table
         plain = with_column(plain, layout.first_row, len(layout.headers), header, value)
-        return self._read(replace(plain, notices=(*plain.notices, notice("dated_by_title", text=value))))
-
-    def _forecast_label(self, table: Table, plain: Plain) -> str | None:
-        """The name or the title that calls a table of periods a forecast, unless the user asked for it."""
-        layout = table.layout
-        if self.options.kind or self.options.sheets or not (layout and layout.kind and layout.kind.by_period):
-            return None
-        titles = titles_of(plain.sheet.head[: layout.first_row - 1])
-        labels = [self.sheet.name or "", *(part for title in titles for part in re.split(r" [-–|] ", title))]
-        found = [*filter(names_forecast_sheet, labels[:1]), *filter(is_forecast, [*labels, *self.names])]
-        label = next(iter(found), None)
-        cells = (cell for row in plain.sheet.head for cell in row)  # a budget may have what was spent too
-        return None if label and any(map(mentions_actual, [*labels, *cells])) else label
-
-    def of_each_kind(self, plain: Plain) -> list[Table]:
-        tables = with_other_kind(plain, lambda own: replace(self, options=own).dated(plain), self.options)
-        if label := self._forecast_label(tables[0], plain):
-            left_out = notice("forecast_table", text=label)
-            return [Table(self.file, self.sheet.name, layout=tables[0].layout, notices=(left_out,))]
-        return tables
-
-    def block(self, lines: Sequence[Line]) -> list[Table]:
-        at = months_row([line.cells for line in lines[:HEAD_ROWS]])
-        if at is None:
-            return self.of_each_kind(plain_of(lines, self.sheet))
-        rows = unpivoted(lines, at, self.names)
-        return self.of_each_kind(plain_of(rows, self.sheet, notice("months_across")))
-
-    def tables(self) -> list[Table]:
-        """Most sheets are plain. The first rows, or rows that would not read, show one that is not."""
-        head = self.sheet.head
-        width = max(map(len, head), default=0)
-        first = [Line(n, [*row, *[""] * (width - len(row))]) for n, row in enumerate(head, 1)]
-        as_one: list[Table] = []
-        if months_row(head) is None and len(blocks_of(first)) < 2:
-            as_one = self.of_each_kind(Plain(self.sheet))
-            whole = as_one[0]
-            odd_rows = whole.bad_rows or any(each.code == "rows_outside_table" for each in whole.notices)
-            if (
-                not odd_rows
-                or len(head) < HEAD_ROWS
-                or 2 * (whole.rows + whole.bad_rows) > MOST_ROWS_RESHAPED
-            ):
-                return as_one
-        blocks = blocks_of(lines_of(self.sheet))
-        if len(blocks) < 2:
-            return as_one or self.block(blocks[0])
-        return _without_summaries(
-            [
-                (lines, replace(table, part=n))
-                for n, lines in enumerate(blocks, 1)
-                for table in self.block(lines)
-            ]
+        return self._read_plain(
+            replace(plain, notices=(*plain.notices, notice("dated_by_title", text=value)))
         )
 
+    def _read_plain(self, plain: Plain) -> Table:
+        """Reads a plain table. Running totals that lack their meter's constant take it from a title."""
+        named_by_sheet = self.named_by_sheet and not is_month_name(self.sheet_name)
+        table = read_table(self.file, plain, self.options, self.memory, named_by_sheet)
+        layout = table.layout
+        if layout is None or layout.fields.isdisjoint(REGISTERS) or "meter_constant" in layout.fields:
+            return table
+        constant = constant_in(_titles(plain, layout))
+        if constant is None:
+            return table
+        plain = with_column(plain, layout.first_row, len(layout.headers), "meter_constant", constant)
+        return read_table(self.file, plain, self.options, self.memory, named_by_sheet)
 
-def _aneel_tariffs(table: Table, sheet: Sheet, header_row: int, at: dict[str, int]) -> Table:
+
+def _aneel_tariffs(table: Table, sheet: Sheet, header_row: int, column_indexes: dict[str, int]) -> Table:
+    """Reads a sheet of ANEEL's tariffs, which has its own layout, into an empty `table`."""
     table = replace(table, form=f"ANEEL, {table.form}", preset=TARIFFS.name)
     try:
-        records, notices = tariffs.read_tariffs(sheet, header_row, at)
+        records, notices = tariffs.read_tariffs(sheet, header_row, column_indexes)
     except FleetError as error:
         return replace(table, errors=error.notices)
     # A price that ANEEL does not give must not clear one that the user gave.
-    given = tuple(name for name in TARIFFS.names if records[name].null_count < len(records))
-    return replace(table, records=records, supplied=given, rows=len(records), notices=tuple(notices))
+    supplied = tuple(name for name in TARIFFS.names if records[name].null_count < len(records))
+    return replace(table, records=records, supplied=supplied, rows=len(records), notices=tuple(notices))
 
 
 def tables_of(
     file: str, sheet: Sheet, options: Options, memory: Mapping[str, Remembered], named_by_sheet: bool
 ) -> list[Table]:
+    """Reads the tables of one sheet. If it cannot be read at all, one table carries the errors.
+
+    `named_by_sheet` lets the sheet's name stand for the station or unit, where nothing else names one.
+    """
     table = Table(file, sheet.name, form=sheet.form, separator=sheet.separator)
     try:
         zone_named(options.timezone)
-        if options.kind in (None, TARIFFS.name) and (found := tariffs.find_header(sheet.head)):
-            return [_aneel_tariffs(table, sheet, *found)]
-        return _Reading(file, sheet, options, memory, named_by_sheet).tables()
+        if options.kind in (None, TARIFFS.name) and (aneel_header := tariffs.find_header(sheet.head)):
+            return [_aneel_tariffs(table, sheet, *aneel_header)]
+        return _SheetReader(file, sheet, options, memory, named_by_sheet).tables()
     except FleetError as error:
         return [replace(table, errors=error.notices)]
+
+
+def tables_by_sheet(
+    file: Source, sheets: Sequence[Sheet], memory: Mapping[str, Remembered]
+) -> list[SheetTables]:
+    """Reads the tables of each of a file's sheets, with any options corrected for that sheet."""
+    has_several = len(sheets) > 1 or bool(file.options.sheets)
+    by_sheet = []
+    for sheet in sheets:
+        # A web page's tables have no names of their own, and a name such as "Plan1" or "Capa" is no one's id.
+        named_by_sheet = has_several and sheet.form != "HTML" and not meaning("sheet", sheet.name or "")
+        options = file.corrected.get((file.name, sheet.name), file.options)
+        tables = tables_of(file.name, sheet, options, memory, named_by_sheet)
+        by_sheet.append(SheetTables(sheet, with_leading_notices(tables, *sheet.notices)))
+    return by_sheet

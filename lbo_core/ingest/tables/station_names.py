@@ -12,45 +12,54 @@ from lbo_core.model.kinds import MEASUREMENTS, STATIONS
 _CODE_WORDS = frozenset(("id", "cod", "codigo", "code"))
 
 
-def _with_target(layout: Layout, column: int, field: str) -> Layout:
-    return replace(layout, targets=dict(sorted((layout.targets | {column: Target(field)}).items())))
+def _with_target(layout: Layout, index: int, field: str) -> Layout:
+    """The layout with one column read as another field."""
+    return replace(layout, targets=dict(sorted((layout.targets | {index: Target(field)}).items())))
 
 
 def _name_beside_code(layout: Layout) -> int | None:
-    """Of two columns that both say the station, the one that is not called its code."""
-    both = [i for i, target in layout.targets.items() if target.field == "station"]
+    """The index of the stations' names, where two columns say the station and one is called its code."""
+    both = [index for index, target in layout.targets.items() if target.field == "station"]
     uncoded = [
-        i for i in both if not (layout.is_mapped(i) or _CODE_WORDS & set(words(layout.headers[i]).split()))
+        index
+        for index in both
+        if not (layout.is_mapped(index) or _CODE_WORDS & set(words(layout.headers[index]).split()))
     ]
     return uncoded[0] if len(both) == 2 and len(uncoded) == 1 else None
 
 
-def _stations_list(layout: Layout) -> Layout:
-    """A lone "Nome" identifies its rows; and beside "Código", "Estação" is the name."""
-    codes = [i for i, target in layout.targets.items() if target.field == "station"]
-    names = [i for i, target in layout.targets.items() if target.field == "name"]
+def _with_ids_and_names(layout: Layout) -> Layout:
+    """Tells ids from names in a list of stations.
+
+    A lone "Nome" is the id; beside "Código", "Estação" is the name.
+    """
+    codes = [index for index, target in layout.targets.items() if target.field == "station"]
+    names = [index for index, target in layout.targets.items() if target.field == "name"]
     if not codes and len(names) == 1:
         return _with_target(layout, names[0], "station")
-    if not names and (i := _name_beside_code(layout)) is not None:
-        return _with_target(layout, i, "name")
+    if not names and (index := _name_beside_code(layout)) is not None:
+        return _with_target(layout, index, "name")
     return layout
 
 
 def with_names_for_codes(layout: Layout, sheet: Sheet, *, owner_is_given: bool) -> Layout:
-    """The layout, with the stations' names as their ids if nothing else says whose the rows are."""
+    """Uses a column of stations' names as their ids, if nothing else says whose the rows are.
+
+    Beside a column of codes, the names are read only in a list of stations.
+    """
     if layout.kind is STATIONS:
-        return _stations_list(layout)
-    if (name_at := _name_beside_code(layout)) is not None:
-        return replace(layout, targets={i: target for i, target in layout.targets.items() if i != name_at})
+        return _with_ids_and_names(layout)
+    if (name_index := _name_beside_code(layout)) is not None:
+        return replace(
+            layout, targets={index: target for index, target in layout.targets.items() if index != name_index}
+        )
     if layout.kind is None or layout.owner_field != "station" or owner_is_given:
         return layout
     if owner_in(sheet.head[: layout.first_row - 1], layout.kind):
         return layout
-    for i, header in enumerate(layout.headers):
-        is_free = (
-            i not in {*layout.targets, *layout.beside.columns} and header_key(header) not in layout.chosen
-        )
+    for index, header in enumerate(layout.headers):
+        is_free = index not in layout.used_columns and header_key(header) not in layout.chosen
         may_be_a_tag = layout.kind is MEASUREMENTS and words(header) in ("nome", "name")
         if is_free and not may_be_a_tag and guess(STATIONS.name, header) == Target("name"):
-            return _with_target(layout, i, "station")
+            return _with_target(layout, index, "station")
     return layout

@@ -1,9 +1,10 @@
-"""One checked table. A fault is recorded on it, so that a preview can show it."""
+"""The checked table, which is what reading a file gives."""
 
 import hashlib
 import os
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -17,9 +18,13 @@ from lbo_core.ingest.columns.layout import Layout
 from lbo_core.ingest.invoices.printed import Document, Printed
 from lbo_core.ingest.rows.row_reader import BadCell
 from lbo_core.ingest.rows.series import Series
-from lbo_core.ingest.source import Source
+from lbo_core.ingest.source import Sheet, Source
 from lbo_core.model.kinds import KINDS
 from lbo_core.model.notice import Notice
+
+# The errors of a table that has the columns of no one kind of file, and of one that has no rows.
+NO_KIND_ERRORS = frozenset(("kind_unknown", "kind_ambiguous", "columns_absent"))
+NO_ROWS_ERRORS = frozenset(("no_rows", "empty_file"))
 
 
 def _hash_of(values: NDArray[Any]) -> bytes:
@@ -36,16 +41,24 @@ class Filed(NamedTuple):
 
     @property
     def refused(self) -> list[Printed]:
-        whole = [Printed(problems=self.document.problems)] * bool(self.document.problems)
-        return whole + [invoice for invoice in self.document.invoices if invoice.problems]
+        """The file's invoices that were refused. A file that was refused whole counts as one."""
+        refused = [invoice for invoice in self.document.invoices if invoice.problems]
+        if self.document.problems:
+            return [Printed(problems=self.document.problems), *refused]
+        return refused
 
 
 @dataclass(frozen=True)
 class Table:
+    """One table of a file, as it was read.
+
+    Its faults are recorded and not raised, so that a preview shows them.
+    """
+
     file: str
     sheet: str | None = None
     part: int = 0  # which of the sheet's tables, if it has several
-    form: str = ""
+    form: str = ""  # its encoding, or a name such as "XLSX"
     separator: str = ""
     decimal_mark: Mark | None = None  # as the numbers of a table of invoices or volumes show it
     layout: Layout | None = None
@@ -68,32 +81,53 @@ class Table:
 
     @property
     def title(self) -> str:
-        return (
-            self.file + (f" [{self.sheet}]" if self.sheet else "") + (f" ({self.part})" if self.part else "")
-        )
+        """The table's name in messages: its file, and any sheet and number on that sheet."""
+        sheet = f" [{self.sheet}]" if self.sheet else ""
+        part = f" ({self.part})" if self.part else ""
+        return f"{self.file}{sheet}{part}"
+
+    @property
+    def error_codes(self) -> list[str]:
+        return [error.code for error in self.errors]
 
     @property
     def mappable(self) -> tuple[str, ...]:
-        """What a mapping can name: the headers, and a long log's signals."""
+        """The names that a user can map to fields: the table's headers, and a long log's signals."""
         return tuple(filter(None, self.layout.headers if self.layout else ())) + self.signal_names
 
     @property
     def kind(self) -> str | None:
+        """The name of the table's kind of file, or None if that is unknown."""
         return self.layout.kind.name if self.layout and self.layout.kind else self.preset
 
     @cached_property
     def digest(self) -> str:
-        """A hash of what it says, whatever its file's name, form or order of rows."""
+        """A hash of the table's values, which does not depend on its file's name, format or order of rows."""
         digest = hashlib.sha256(f"{self.kind}".encode())
         if self.records is not None:
             order = [(name, "ascending") for name in KINDS[self.kind or ""].identity]
             text = pa.BufferOutputStream()
             pyarrow.csv.write_csv(self.records.sort_by(order).select(self.supplied), text)
             digest.update(text.getvalue())
-        arrays = {id(each): each for series in self.series for each in (series.time, series.value)}
+        arrays = {id(array): array for series in self.series for array in (series.time, series.value)}
         with ThreadPoolExecutor(os.cpu_count()) as pool:  # a wide log's series share their times
             hashes = dict(zip(arrays, pool.map(_hash_of, arrays.values()), strict=True))
         for series in sorted(self.series, key=lambda series: series.key):
             digest.update(repr(series.key).encode() + hashes[id(series.time)] + hashes[id(series.value)])
             digest.update(np.packbits(series.second_pass).data)
         return digest.hexdigest()
+
+
+class SheetTables(NamedTuple):
+    """A sheet, and the tables that were read from it."""
+
+    sheet: Sheet
+    tables: list[Table]
+
+
+def with_leading_notices(tables: Sequence[Table], *notices: Notice) -> list[Table]:
+    """Puts notices about a whole file or sheet before those of the first of its tables."""
+    if not tables:
+        return []
+    first, *others = tables
+    return [replace(first, notices=(*notices, *first.notices)), *others]

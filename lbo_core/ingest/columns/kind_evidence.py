@@ -1,0 +1,81 @@
+"""Says which columns a kind of file requires, and which columns count as evidence that a table is of it."""
+
+from collections.abc import Sequence
+
+from lbo_core.ingest.columns.contents import Contents, is_log
+from lbo_core.ingest.columns.details import details_count
+from lbo_core.ingest.columns.headers import Target, guessed_fields
+from lbo_core.model.kinds import (
+    COUNTED,
+    INTERVENTIONS,
+    MEASUREMENTS,
+    PRICES,
+    PRODUCTION,
+    REGISTERS,
+    SIGNALS,
+    Kind,
+)
+
+_LOGGED = {*COUNTED, *(signal.name for signal in SIGNALS)}
+# With one of these, a flow is of a period's production, and not of a log or a pump test.
+_BESIDE_PERIODS_FLOW = {
+    "volume_m3",
+    "daily_volume_m3",
+    "hours_per_day",
+    "start",
+    "month",
+    "running_hours",
+    *REGISTERS,
+}
+
+
+def absent_columns(kind: Kind, fields: set[str]) -> tuple[str, ...]:
+    """The required columns that a header lacks. The station or unit is not one, as it may be given apart."""
+    if kind.by_period:
+        return () if fields & {"start", "end", "month", "date", "year"} else ("start", "end")
+    if kind is MEASUREMENTS:
+        absent = []
+        if not fields & {"time", "date"}:
+            absent.append("time")
+        if not ({"signal", "value"} <= fields or fields & _LOGGED):
+            absent += ["signal", "value"]
+        return tuple(absent)
+    return tuple(name for name in kind.needed if name not in {*fields, kind.owner})
+
+
+def is_complete(kind: Kind, fields: set[str]) -> bool:
+    """Whether these fields are enough for a table to be recognised as of this kind."""
+    if kind is PRODUCTION and "flow_l_s" in fields and not fields & _BESIDE_PERIODS_FLOW:
+        return False
+    return not absent_columns(kind, fields)
+
+
+def _lists_works(headers: Sequence[str], price_fields: set[str]) -> bool:
+    """Whether a seeming price list is of works: it names stations, or has a type and a cost but no motor."""
+    as_works = guessed_fields(INTERVENTIONS, headers)
+    return "station" in as_works or ({"kind", "cost_brl"} <= as_works and "motor_kw" not in price_fields)
+
+
+def _is_log_or_works(headers: Sequence[str]) -> bool:
+    """Whether a header has a log's time, or the type of a work. Both of those tables may mention drives."""
+    has_time = bool(guessed_fields(MEASUREMENTS, headers) & {"time", "date"})
+    return has_time or "kind" in guessed_fields(INTERVENTIONS, headers)
+
+
+def evidence_for(
+    kind: Kind, headers: Sequence[str], targets: list[Target], columns: Sequence[Contents]
+) -> list[Target]:
+    """The targets that count as evidence for a kind, without those that the table shows to be another's."""
+    fields = {target.field for target in targets}
+    # kWh against dates are a log's if there are several to a day, and otherwise invoices'.
+    if kind.by_period and fields and is_log(columns):
+        return []
+    if kind is MEASUREMENTS and fields & COUNTED.keys() and not is_log(columns):
+        return [target for target in targets if target.field not in COUNTED]
+    if kind.details and not details_count(kind, headers, fields, complete=not absent_columns(kind, fields)):
+        return [target for target in targets if target.field not in kind.details]
+    if kind is PRICES and fields and _lists_works(headers, fields):
+        return []
+    if "drive" in fields and _is_log_or_works(headers):
+        return [target for target in targets if target.field != "drive"]
+    return targets

@@ -1,0 +1,110 @@
+"""The rules that only one kind of file has: demand curves, tests, tariffs, flags and new unit numbers."""
+
+import re
+from collections import Counter
+from datetime import date
+
+import numpy as np
+
+from lbo_core.ingest.cells.dates import read_clock
+from lbo_core.ingest.cells.moments import runs_to_24
+from lbo_core.ingest.cells.spellings import plain_id
+from lbo_core.ingest.cells.words import tidy
+from lbo_core.ingest.rows.joining import join_hours
+from lbo_core.ingest.rows.row_reader import Reader, Values
+from lbo_core.model.kinds import DEMAND_CURVES, FLAGS, PUMP_TESTS, TARIFFS, UNIT_NUMBERS
+from lbo_core.model.notice import notice
+from lbo_core.model.units import Floats
+from lbo_core.resources import reference_rows
+
+_PRICE_ROUNDING_BRL_KWH = 0.001  # a whole price may differ by this much from its TUSD plus its TE
+
+
+def curve_hours(reader: Reader, index: int) -> Floats:
+    """The hour at which each step of a demand curve starts, from times written as 7, 07:30 or 7h.
+
+    Times that run to 24 are the ends of their steps, unless the user says otherwise.
+    """
+    distinct = reader.distinct(index)
+    clocks = [read_clock(text) for text in distinct.texts]
+    hours = distinct.spread([clock.seconds / 3600 if clock else None for clock in clocks], np.float64)
+    steps_h = np.diff(np.unique(hours[reader.in_table & ~np.isnan(hours)]))
+    are_ends = reader.options.times == "end" if reader.options.times else runs_to_24(distinct, clocks)
+    if are_ends and len(steps_h):
+        hours = np.round(hours - steps_h.min(), 9) % 24
+    is_hour = hours < 24
+    reader.reject(~is_hour & distinct.where(tidy), index, notice("expected_whole", low=0, high=23, unit="h"))
+    return np.where(is_hour, hours, np.nan)
+
+
+def _complete_demand_curve(reader: Reader, values: Values) -> None:
+    """Leaves a demand curve with one row for each whole hour."""
+    if (values["hour"][reader.good] % 1).any():
+        join_hours(reader, values)
+    values["hour"] = np.floor(values["hour"])
+
+
+def _check_test_dates(reader: Reader, values: Values) -> None:
+    """Rejects the pump tests that are dated in the future."""
+    if (index := reader.index_of("date")) is not None:
+        reader.reject_future(values["date"], index, date.today())
+
+
+def _complete_tariffs(reader: Reader, values: Values) -> None:
+    """Checks each tariff's dates, and fills or checks each energy price as its TUSD plus its TE."""
+    if (index := reader.index_of("valid_to")) is not None:
+        reader.reject(values["valid_to"] < values["valid_from"], index, notice("expected_after_start"))
+    for period in ("offpeak", "peak"):
+        whole, tusd, te = f"{period}_brl_kwh", f"{period}_tusd_brl_kwh", f"{period}_te_brl_kwh"
+        if tusd not in values or te not in values:
+            continue
+        price_brl_kwh = np.round(values[tusd] + values[te], 9)
+        if (index := reader.index_of(whole)) is not None:
+            differs = np.abs(values[whole] - price_brl_kwh) > _PRICE_ROUNDING_BRL_KWH
+            reader.reject(differs, index, notice("expected_tusd_plus_te"))
+            price_brl_kwh = np.where(np.isnan(values[whole]), price_brl_kwh, values[whole])
+        values[whole] = price_brl_kwh
+
+
+def _check_new_numbers(reader: Reader, values: Values) -> None:
+    """Rejects a meter's new number if it is a word such as "pendente", or is given twice.
+
+    That would merge meters.
+    """
+    old_ids = [plain_id("consumer_unit", unit or "") for unit in values["old_unit"]]
+    new_ids = [plain_id("consumer_unit", unit or "") for unit in values["new_unit"]]
+    meter_counts = Counter(new_id for _, new_id in set(zip(old_ids, new_ids, strict=True)))
+    wrong = np.array([meter_counts[new_id] > 1 or not re.search("[1-9]", new_id) for new_id in new_ids])
+    reader.reject(wrong, reader.index_of("new_unit") or 0, notice("expected_own_number"))
+
+
+def _complete_flags(reader: Reader, values: Values) -> None:
+    """Dates each tariff flag on its month's first day, and fills in its published surcharge."""
+    months = values["month"].astype("datetime64[M]").astype("datetime64[D]")
+    stated_brl_mwh = values.pop("surcharge_brl_mwh", np.full(reader.size, np.nan))
+    stated_brl_kwh = values.get("surcharge_brl_kwh", np.round(stated_brl_mwh / 1000, 9))
+    published_brl_kwh = np.full(reader.size, np.nan)
+    for rate in reference_rows("flag_rates"):
+        applies = np.equal(values.get("flag", ""), rate["flag"]) & (
+            months >= np.datetime64(rate["valid_from"])
+        )
+        published_brl_kwh[applies] = float(rate["surcharge_brl_kwh"])
+    values["month"] = months
+    values["surcharge_brl_kwh"] = np.where(np.isnan(stated_brl_kwh), published_brl_kwh, stated_brl_kwh)
+    lacking = reader.good & np.isnan(values["surcharge_brl_kwh"])
+    reader.reject(lacking, max(reader.layout.targets), notice("expected_surcharge"))
+
+
+_RULES = {
+    DEMAND_CURVES.name: _complete_demand_curve,
+    PUMP_TESTS.name: _check_test_dates,
+    TARIFFS.name: _complete_tariffs,
+    UNIT_NUMBERS.name: _check_new_numbers,
+    FLAGS.name: _complete_flags,
+}
+
+
+def apply_kind_rules(reader: Reader, values: Values) -> None:
+    """Checks and completes a table's values by the rules of its own kind, if that has any."""
+    if rules := _RULES.get(reader.kind.name):
+        rules(reader, values)
