@@ -1,4 +1,10 @@
-"""The stages by which a file, a ZIP or a folder becomes checked tables."""
+"""The stages by which a file, a ZIP or a folder becomes checked tables.
+
+1. Unpack a ZIP or a folder into its files (`opening/`). PDFs and XML go their own way (`invoices/`).
+2. Open each other file as sheets of text cells (`opening/`).
+3. Reshape each sheet (`shapes/`), name its columns (`columns/`), and check its rows (`rows/`).
+4. Leave out covers, scratch sheets and stray files, and name them in notices (`tables/`).
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -29,7 +35,7 @@ def read_tables(source: Source, memory: Mapping[str, Remembered]) -> list[Table]
 
     def invoice_files() -> Iterator[Source]:
         """Yields the PDFs and XML, and reads the other files on the way, so that a ZIP is unpacked once."""
-        for file in files_of(source):  # 1. Unpack a ZIP or a folder into its files.
+        for file in files_of(source):
             if is_a_document(file):
                 yield file
                 continue
@@ -43,9 +49,7 @@ def read_tables(source: Source, memory: Mapping[str, Remembered]) -> list[Table]
         documents = filed(invoice_files())
     except MemberError as error:
         return [Table(error.file, errors=error.notices)]
-    return gathered(
-        source, tables, documents, stray_files
-    )  # 5. Put them together, and name what was left out.
+    return gathered(source, tables, documents, stray_files)
 
 
 def _read_file(file: Source, memory: Mapping[str, Remembered]) -> list[Table]:
@@ -54,10 +58,10 @@ def _read_file(file: Source, memory: Mapping[str, Remembered]) -> list[Table]:
     if is_a_model(file):
         return [model_table(file)]
     try:
-        sheets, notices = open_sheets(file)  # 2. Open the file as sheets of text cells.
+        sheets, notices = open_sheets(file)
         refuse_empty(sheets, notices)
     except FleetError as error:
         return [Table(file.name, errors=error.notices)]
-    by_sheet = tables_by_sheet(file, sheets, memory)  # 3. Reshape each, name its columns, and check its rows.
-    tables = without_scratch_sheets(file, by_sheet)  # 4. Leave out covers and scratch sheets.
+    by_sheet = tables_by_sheet(file, sheets, memory)
+    tables = without_scratch_sheets(file, by_sheet)
     return with_leading_notices(tables, *notices)

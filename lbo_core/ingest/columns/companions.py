@@ -135,7 +135,7 @@ def goodness(flags: Distinct) -> Floats:
     codes = {text: int(code[1]) for text in texts if (code := re.fullmatch(r"([0-9]{1,11})([.,]0)?", text))}
     highest = max(codes.values(), default=0)
 
-    def judged(text: str) -> float:
+    def quality_of(text: str) -> float:
         if text in codes:
             if highest >= _OPC_UA_DOUBTFUL:
                 return codes[text] < _OPC_UA_DOUBTFUL
@@ -144,4 +144,4 @@ def goodness(flags: Distinct) -> Floats:
             return word == "good"
         return 1 if is_missing(text) else np.nan
 
-    return flags.spread(list(map(judged, texts)), np.float64)
+    return flags.spread(list(map(quality_of, texts)), np.float64)
