@@ -12,12 +12,13 @@ MONTHS = ("01/2025;9000;7000;20000", "02/2025;8000;6500;18000")
 
 
 def sheet(headers, *owners):
+    """A CSV of monthly bills and volumes, for each of these owners' ids."""
     return "\n".join([f"{headers};{FIGURES}", *(f"{ids};{row}" for ids in owners for row in MONTHS)]) + "\n"
 
 
 @pytest.fixture
 def owners(stored):
-    """Whose bills are stored, whose volumes, and each station's unit."""
+    """The units that have stored bills, the stations that have stored volumes, and each station's unit."""
     return lambda: (
         sorted({unit for (unit,) in stored("invoices", "consumer_unit")}),
         sorted({station for (station,) in stored("production", "station")}),
@@ -25,7 +26,7 @@ def owners(stored):
     )
 
 
-def said(summary):
+def notice_codes(summary):
     return [code for file in summary["files"] for code in codes(file["notices"])]
 
 
@@ -34,7 +35,7 @@ def test_both_go_in_and_the_station_is_linked(fleet, file, stored, owners):
     assert owners() == (["71", "72"], ["Alta", "Baixa"], {"Alta": "71", "Baixa": "72"})
     assert stored("invoices", "energy_kwh", "total_brl")[:2] == [(9000, 7000), (8000, 6500)]
     assert stored("production", "volume_m3")[:2] == [(20000,), (18000,)]
-    assert said(summary) == []
+    assert notice_codes(summary) == []
     fleet.undo(1)
     assert owners() == ([], [], {})
 
@@ -64,7 +65,7 @@ def test_stations_that_share_a_bill_are_all_linked(load, stored, owners):
 )
 def test_a_lone_id_stands_for_both(fleet, file, owners, header, key, code):
     path = file(sheet(header, key))
-    assert said(fleet.import_files(path)) == [code]
+    assert notice_codes(fleet.import_files(path)) == [code]
     assert owners() == ([key], [key], {key: key})
     assert fleet.import_files(path)["import"] is None
 
@@ -73,14 +74,14 @@ def test_a_lone_id_stands_for_both(fleet, file, owners, header, key, code):
 @pytest.mark.parametrize(("header", "key"), [("Estação", "ALTA"), ("UC", "71")])
 def test_a_lone_id_finds_the_one_it_is_linked_to(fleet, file, owners, header, key, together):
     files = [file("Estação;UC\nAlta;71\n"), file(sheet(header, key))]
-    for each in [files] if together else files:
-        fleet.import_files(each)
+    for sent in [files] if together else files:
+        fleet.import_files(sent)
     assert owners() == (["71"], ["Alta"], {"Alta": "71"})
 
 
 def test_the_volumes_of_a_unit_with_two_stations_are_of_neither(fleet, file, load, owners):
     load("Estação;UC\nAlta;71\nBaixa;71\n")
-    assert said(fleet.import_files(file(sheet("UC", "71")))) == ["owner_unclear"]
+    assert notice_codes(fleet.import_files(file(sheet("UC", "71")))) == ["owner_unclear"]
     assert owners() == (["71"], [], {"Alta": "71", "Baixa": "71"})
 
 
@@ -94,13 +95,13 @@ def test_a_file_of_invoices_wins_over_the_kwh_beside_volumes(fleet, file, stored
     volumes = "Estação;UC;Mês;Volume (m³);AMT;Energia (kWh)\nAlta;71;01/2025;20000;60;9100\n"
     summary = fleet.import_files([file(volumes), file("UC;Mês;kWh\n71;01/2025;9000\n")])
     assert stored("invoices", "energy_kwh") == [(9000,)]
-    assert "said_by_another_file" in said(summary)
+    assert "said_by_another_file" in notice_codes(summary)
 
 
 def test_a_fault_in_the_second_kind_is_told_and_stops_nothing(fleet, file, stored):
     summary = fleet.import_files(file(sheet("Estação;UC", "Alta;71").replace("18000", "quebrado")))
     assert (len(stored("invoices")), stored("production", "volume_m3")) == (2, [(20000,)])
-    assert said(summary) == ["other_kind_bad_rows"]
+    assert notice_codes(summary) == ["other_kind_bad_rows"]
 
 
 def test_a_word_that_may_be_of_either_kind_brings_no_second(load, stored):

@@ -63,16 +63,16 @@ def test_details_do_not_make_a_file_another_kind(load, text, kind):
 
 
 def test_details_of_another_sort_are_left_out(load, stored):
-    found = load(sheet("kWh;Valor;Classe;Multa;Subgrupo;ICMS", "500;400;Poder Público;Não;Alta tensão;18"))
-    assert found["notices"][0]["code"] == "columns_ignored"
+    summary = load(sheet("kWh;Valor;Classe;Multa;Subgrupo;ICMS", "500;400;Poder Público;Não;Alta tensão;18"))
+    assert summary["notices"][0]["code"] == "columns_ignored"
     assert stored("invoices")[0].keys() == {"consumer_unit", "start", "end", "energy_kwh", "total_brl"}
 
 
 def test_a_detail_that_cannot_be_read_is_blank_and_named(load, stored):
-    found = load(sheet("Consumo (kWh);CIP (R$)", "500;9,50", "510;9,50", "490;9,50", "505;ver nota"))
+    summary = load(sheet("Consumo (kWh);CIP (R$)", "500;9,50", "510;9,50", "490;9,50", "505;ver nota"))
     assert stored("invoices", "other_brl") == [(9.5,), (9.5,), (9.5,), (None,)]
-    assert codes(found["notices"]) == ["cells_unread"]
-    assert "Row 5 has “ver nota”" in found["notices"][0]["message"]
+    assert codes(summary["notices"]) == ["cells_unread"]
+    assert "Row 5 has “ver nota”" in summary["notices"][0]["message"]
 
 
 def test_a_mapped_detail_is_checked_like_any_column(load):
@@ -112,8 +112,8 @@ def test_columns_add_up_into_a_field(load, stored, headers, row, expected):
 def test_a_row_for_each_period_may_be_of_reserved_hours_and_have_its_price(load, stored):
     rows = ("Ponta;100;2,1", "Fora ponta;3000;0,4", "Reservado;900;0,4")
     load("UC;Mês;Posto;Consumo (kWh);Tarifa sem tributos\n" + "".join(f"7;01/2025;{row}\n" for row in rows))
-    found = stored("invoices", "peak_kwh", "offpeak_kwh", "peak_brl_kwh", "offpeak_brl_kwh")
-    assert found == [(100, 3900, 2.1, 0.4)]
+    invoices = stored("invoices", "peak_kwh", "offpeak_kwh", "peak_brl_kwh", "offpeak_brl_kwh")
+    assert invoices == [(100, 3900, 2.1, 0.4)]
 
 
 @pytest.mark.parametrize(("month", "year"), [("Dezembro", 2024), ("12", 2024), ("12/2024", 2025)])
@@ -142,9 +142,9 @@ def test_reading_dates_give_the_days_when_every_invoice_has_them(load, stored, s
 
 
 def test_reading_dates_on_only_some_invoices_leave_the_months(load, stored):
-    found = load(sheet(READ, ";;500", "15/01/2025;13/02/2025;480"))
+    summary = load(sheet(READ, ";;500", "15/01/2025;13/02/2025;480"))
     assert stored("invoices", "start", "end")[1] == (date(2025, 2, 1), date(2025, 2, 28))
-    assert codes(found["notices"]) == ["reading_dates_unused"]
+    assert codes(summary["notices"]) == ["reading_dates_unused"]
 
 
 @pytest.mark.parametrize(
@@ -194,11 +194,11 @@ def test_one_month_of_prices_prices_a_unit_with_no_distributor(fleet, load, stor
         (None,) * 3,
         (20, 18, 5),
     ]
-    found = fleet.contract("7")
-    assert found["saving_brl_year"] == pytest.approx(12 * 60 * 20 / 0.95, rel=0.15)
-    differences = [each["difference_brl"] for each in found["audit"]["invoices"]]
+    study = fleet.contract("7")
+    assert study["saving_brl_year"] == pytest.approx(12 * 60 * 20 / 0.95, rel=0.15)
+    differences = [invoice["difference_brl"] for invoice in study["audit"]["invoices"]]
     assert [brl for brl in differences if brl is not None] == [pytest.approx(0, abs=0.01)]
-    assert found["audit"]["claim_brl"] == 0
+    assert study["audit"]["claim_brl"] == 0
 
 
 def test_a_unit_with_no_prices_takes_those_of_its_class_but_is_not_audited_by_them(fleet, load):
@@ -208,9 +208,9 @@ def test_a_unit_with_no_prices_takes_those_of_its_class_but_is_not_audited_by_th
     savings = [meter["avoidable_brl_year"] for meter in fleet.meters()]
     assert savings[0] == pytest.approx(savings[1])
     assert savings[0] > 10_000
-    found = fleet.contract("8")
-    assert "prices_from_other_unit" in codes(found["notices"])
-    assert {each["difference_brl"] for each in found["audit"]["invoices"]} == {None}
+    study = fleet.contract("8")
+    assert "prices_from_other_unit" in codes(study["notices"])
+    assert {invoice["difference_brl"] for invoice in study["audit"]["invoices"]} == {None}
 
 
 @pytest.mark.parametrize("other", [ledger(9, 31), "uc,distribuidora\n7,Luz\n"])

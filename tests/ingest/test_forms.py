@@ -129,7 +129,7 @@ def test_logs(seed):
         column(rng, [("Vazão", "m³/h", 1), ("Vazão de entrada", "L/s", 3.6), ("flow_m3_h", None, 1)], flows),
         (name, None, [words[flag] for flag in on]),
     ]
-    series = {found.signal: found for found in read(save(rng, columns)).series}
+    series = {logged.signal: logged for logged in read(save(rng, columns)).series}
     assert series["pump_on"].time.tolist() == times
     assert (series["pump_on"].value.tolist(), series["pump_on"].pump.upper()) == (on, "B1")
     assert series["flow_m3_h"].value.tolist() == pytest.approx([flow for flow in flows if flow], rel=1e-5)

@@ -61,6 +61,7 @@ def originals():
 
 
 def mutated(content, rng):
+    """Damages a file's bytes at random. A ZIP is mostly damaged inside, so that it stays valid."""
     if content.startswith(b"PK") and rng.random() < 0.8:  # inside a ZIP that stays valid
         parts = {
             name: part for name, part in unzipped(content).items() if not re.match("docProps|xl/theme", name)
@@ -68,17 +69,18 @@ def mutated(content, rng):
         name = rng.choices(list(parts), [6 if re.search("sheet1|content", name) else 1 for name in parts])[0]
         return zipped(parts | {name: mutated(parts[name], rng)})
     for _ in range(rng.choice((1, 1, 2, 5))):
-        at = rng.randrange(len(content) + 1)
+        position = rng.randrange(len(content) + 1)
         pattern = rng.choice(
             (rb"\d+", rb"\d+", rb' [\w:]+="[^"]*"', rb"<[^<>]*/>|<(\w+)[ >].*?</\1>", None, None)
         )
-        found = list(re.finditer(pattern, content)) if pattern and b"\0\0" not in content else []
-        if found:
-            start, end = rng.choice(found).span()
+        matches = list(re.finditer(pattern, content)) if pattern and b"\0\0" not in content else []
+        if matches:
+            start, end = rng.choice(matches).span()
             new = rng.choice(NUMBERS if pattern == rb"\d+" else (b"", content[start:end] * 2))
         else:
             new = rng.choice((rng.randbytes(1), rng.randbytes(4), rng.choice(TOKENS)))
-            start, end = at, rng.choices((at + len(new), at, at + 20, len(content)), (12, 2, 1, 1))[0]
+            start = position
+            (end,) = rng.choices((start + len(new), start, start + 20, len(content)), (12, 2, 1, 1))
         content = content[:start] + new + content[end:]
     return content
 

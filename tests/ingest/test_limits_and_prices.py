@@ -36,7 +36,7 @@ def inputs(fleet):
 )
 def test_a_stations_limits_reach_its_record(fleet, load, header):
     load(f"{header}\na;90;20;2,5;sim;não;7,5;-12\nb;;;;;;;\n")
-    a, b = (each.station for each in inputs(fleet).values())
+    a, b = (loaded.station for loaded in inputs(fleet).values())
     assert (a.max_flow_m3_s, a.max_hours_per_day, a.other_load_kw) == (pytest.approx(0.025), 20, 2.5)
     assert (a.drive, a.intermittent, a.npsh_available_m, a.static_head_m) == (True, False, 7.5, -12)
     assert (b.max_flow_m3_s, b.other_load_kw, b.drive, b.intermittent) == (None,) * 4
@@ -50,7 +50,7 @@ def test_every_station_has_the_price_list(fleet, load):
         WorkPrice("drive", 73.55, 42_000),
         WorkPrice("pump_set", 73.55, 180_000, date(2025, 3, 15)),
     )
-    assert [each.prices for each in inputs(fleet).values()] == [expected] * 2
+    assert [loaded.prices for loaded in inputs(fleet).values()] == [expected] * 2
 
 
 def test_a_price_replaces_that_of_the_same_work_and_size(load, stored):

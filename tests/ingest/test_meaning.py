@@ -15,6 +15,7 @@ NEXT_YEAR = date.today().year + 1
 
 
 def read(text, **options):
+    """Reads the one table of a CSV whose lines are parted by " / "."""
     (table,) = read_tables(
         Source("file.csv", text.replace(" / ", "\n").encode() + b"\n", Options(**options)), {}
     )
@@ -22,13 +23,19 @@ def read(text, **options):
 
 
 def rows(text, *names, **options):
+    """These columns of each row that a CSV gives, with dates as month and day."""
     table = read(text, **options)
     assert (table.errors, table.bad_cells) == ((), ())
-    found = table.records.to_pylist()
-    return [tuple(f"{v:%m-%d}" if isinstance(v := row[name], date) else v for name in names) for row in found]
+    records = table.records.to_pylist()
+    return [tuple(without_year(record[name]) for name in names) for record in records]
+
+
+def without_year(value):
+    return f"{value:%m-%d}" if isinstance(value, date) else value
 
 
 def dated(header, *pairs):
+    """A CSV of station "s", from pairs of a day in 2024 and a value."""
     return " / ".join([header, *(f"s;2024-{day};{value}" for day, value in pairs)])
 
 

@@ -8,6 +8,7 @@ VOLUMES, INVOICES = "Estação;Data;Volume (m³)\n", "UC;Data da leitura;Consumo
 
 
 def dated(header, *pairs):
+    """A CSV of unit or station "7", from pairs of a day in 2024 and a value."""
     return header + "".join(f"7;2024-{day};{value}\n" for day, value in pairs)
 
 

@@ -47,6 +47,7 @@ def test_a_payment_that_is_expected_is_of_a_real_bill(load, stored):
 
 
 def volumes(m3, *title):
+    """The rows of a sheet with one month's volume, under these titles."""
     return [*([text] for text in title), ["Estação", "Mês", "Volume (m³)"], ["Sul", "01/2025", m3]]
 
 
@@ -68,6 +69,7 @@ def test_a_sheet_of_forecasts_is_left_out_unless_it_is_asked_for(fleet, file, st
 
 
 def monthly(*amounts):
+    """A CSV of one station's volumes, for each month from January 2025 on."""
     return "Estação;Mês;Volume (m³)\n" + "".join(f"Sul;{n:02}/2025;{m3}\n" for n, m3 in enumerate(amounts, 1))
 
 
@@ -88,7 +90,7 @@ def test_a_short_run_of_totals_is_asked_about(load, stored, amounts):
 
 
 @pytest.mark.parametrize(
-    ("amounts", "said"),
+    ("amounts", "notices"),
     [
         ((5000, 5040, 5900), []),
         ((5000, 5100, 5200, 5300), []),
@@ -97,9 +99,9 @@ def test_a_short_run_of_totals_is_asked_about(load, stored, amounts):
         ((1000, 2000, 3000), ["may_be_cumulative"]),
     ],
 )
-def test_a_short_rise_that_could_be_real_goes_in(load, amounts, said):
-    found = load(monthly(*amounts))
-    assert (found["added"], codes(found["notices"])) == (len(amounts), said)
+def test_a_short_rise_that_could_be_real_goes_in(load, amounts, notices):
+    summary = load(monthly(*amounts))
+    assert (summary["added"], codes(summary["notices"])) == (len(amounts), notices)
 
 
 @pytest.mark.parametrize(
@@ -166,8 +168,8 @@ def test_a_month_that_is_not_filled_in_stops_no_other_file(fleet, file, stored, 
 
 
 def test_a_row_that_waits_for_its_reading_date_is_left_out(load, stored):
-    found = load(lines("UC;Início;Fim;kWh / 7;15/01/2025;14/02/2025;500 / 7;15/02/2025;;"))
-    assert "rows_outside_table" in codes(found["notices"])
+    summary = load(lines("UC;Início;Fim;kWh / 7;15/01/2025;14/02/2025;500 / 7;15/02/2025;;"))
+    assert "rows_outside_table" in codes(summary["notices"])
     assert stored("invoices", "energy_kwh") == [(500,)]
 
 

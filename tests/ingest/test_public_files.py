@@ -13,6 +13,7 @@ pytestmark = pytest.mark.skipif(not PUBLIC.is_dir(), reason="../shared/public is
 
 
 def maps(**fields):
+    """The `--map` flags that map each header to its field."""
     return [word for header, field in fields.items() for word in ("--map", f"{header}={field}")]
 
 
@@ -99,11 +100,11 @@ def test_the_best_contract_for_ifscs_c2_in_2019(lbo, file):
     invoices = file("\n".join([header, *(row for row in rows if row.startswith("c2;2019;"))]) + "\n")
     unit = file("consumer_unit,distributor,subgroup,modality\nc2,CEMIG-D,A4,green\n")
     lbo("import", invoices, unit, PUBLIC / "aneel_portal_export_2024.xlsx", *IFSC)
-    found = json.loads(lbo("contract", "c2", "--format", "json").out)
+    study = json.loads(lbo("contract", "c2", "--format", "json").out)
     contracts = [
-        found["current"],
-        found["best"],
-        next(o for o in found["options"] if o["modality"] == "blue"),
+        study["current"],
+        study["best"],
+        next(option for option in study["options"] if option["modality"] == "blue"),
     ]
     assert [
         (c["modality"], c["contracted_kw"], c["contracted_peak_kw"], round(c["total_brl"], 2))

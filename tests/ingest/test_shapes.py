@@ -209,7 +209,7 @@ def tables_in(content):
 
 
 @pytest.mark.parametrize("seed", range(sized(2, full=30)))
-@pytest.mark.parametrize(("shape", "kept"), SHAPES, ids=lambda each: getattr(each, "field", None))
+@pytest.mark.parametrize(("shape", "kept"), SHAPES, ids=lambda param: getattr(param, "field", None))
 def test_a_year_of_months(shape, kept, seed):
     rng = random.Random(f"{shape.__name__} {kept} {seed}")
     figures = {owner: [rng.randrange(20_000, 40_000) + 0.5 for _ in STARTS] for owner in ("7101", "Jatobá 2")}
@@ -218,13 +218,13 @@ def test_a_year_of_months(shape, kept, seed):
         for table in tables_in(saved(rng, shape(rng, kept, figures), seed % 2))
         for row in table.records.to_pylist()
     ]
-    found = {
+    amounts = {
         (next(iter(row.values())), row["start"], row["end"]): row[kept.field]
         or row["peak_kwh"] + row["offpeak_kwh"]
         for row in rows
     }
-    assert len(found) == len(rows)
-    assert found == pytest.approx(
+    assert len(amounts) == len(rows)
+    assert amounts == pytest.approx(
         {(owner, STARTS[n], ENDS[n]): value for owner, n, value in by_month(figures)}
     )
 
@@ -240,11 +240,11 @@ def test_a_day_at_the_meter(seed):
     clocks = [f"{end:%H:%M}".replace("00:00", "24:00") for end in ends]
     flags = [rng.choice([192, 216]) if n % 7 else rng.choice([0, 24, 64]) for n in range(96)]
     columns = [
-        {"Data": ends, "Dia": ["quarta"] * 96, "kWh fornecido": [each / 4 for each in kw]},
+        {"Data": ends, "Dia": ["quarta"] * 96, "kWh fornecido": [power_kw / 4 for power_kw in kw]},
         {"Data": [starts[0].date()] * 96, "Hora": clocks, "Demanda (kW)": kw},
         {
-            "Date-time CET-CEST (DD/MM/YYYY HH:mm)": [f"{each:%d/%m/%Y %H:%M}" for each in starts],
-            "Demanda (MW)": [each / 1000 for each in kw],
+            "Date-time CET-CEST (DD/MM/YYYY HH:mm)": [f"{start:%d/%m/%Y %H:%M}" for start in starts],
+            "Demanda (MW)": [power_kw / 1000 for power_kw in kw],
         },
         {
             "Instante": [starts[0], *ends],
@@ -252,7 +252,7 @@ def test_a_day_at_the_meter(seed):
         },
         {
             "E3TimeStamp": starts,
-            "Demanda": [each * (flag >= 192) for each, flag in zip(kw, flags, strict=True)],
+            "Demanda": [power_kw if flag >= 192 else 0.0 for power_kw, flag in zip(kw, flags, strict=True)],
             "Unidade": ["kW"] * 96,
             "Demanda_Quality": flags,
         },
@@ -260,8 +260,8 @@ def test_a_day_at_the_meter(seed):
     rows = [["Estação: Jatobá"], list(columns), *zip(*columns.values(), strict=True)]
     ((series,),) = (table.series for table in tables_in(saved(rng, rows, seed % 2)))
     wanted = {
-        start: each
-        for start, each, flag in zip(starts, kw, flags, strict=True)
+        start: power_kw
+        for start, power_kw, flag in zip(starts, kw, flags, strict=True)
         if seed % 5 < 4 or flag >= 192
     }
     assert (series.station, series.signal) == ("Jatobá", "meter_kw")
