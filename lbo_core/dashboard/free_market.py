@@ -9,7 +9,7 @@ from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import Notice
 from lbo_core.reports.meter.tables import free_market_text
-from lbo_core.reports.output.table import Listing
+from lbo_core.reports.output.table import Listing, Row, column_titles
 from lbo_core.workspace.results.meters import OFFERS_BRL_MWH
 
 _ROWS = 10
@@ -53,19 +53,18 @@ def show_all(visit: Visit, meters: Sequence[MeterSummary]) -> None:
         )
     open_to.sort(key=lambda each: -(each[1].saving_brl_year(offer) if offer else each[1].energy_mwh_year))
 
-    def row(each: tuple[str, FreeMarket]) -> Sequence[str]:
-        unit, found = each
-        return (
-            ui.link(unit, visit.url("meters", unit)),
-            say.number(found.energy_mwh_year, 0, "MWh"),
-            say.reais(found.break_even_brl_mwh, 0, "MWh"),
-            *([say.brl(found.saving_brl_year(offer))] if offer else []),
-        )
+    def row(pair: tuple[str, FreeMarket]) -> Row:
+        unit, market = pair
+        return {
+            "unit": ui.link(unit, visit.url("meters", unit)),
+            "energy": say.number(market.energy_mwh_year, 0, "MWh"),
+            "price": say.reais(market.break_even_brl_mwh, 0, "MWh"),
+            "saving": say.brl(market.saving_brl_year(offer) if offer else None),
+        }
 
-    header = [
-        say("meters.unit"),
-        *(say(f"market.{name}") for name in ("energy", "price", *["saving"] * bool(offer))),
-    ]
-    ui.listing(Listing(header, open_to, row), visit.key("free-market"), _ROWS, "free-market")
+    titles = {"unit": say("meters.unit"), **column_titles("market", ["energy", "price"], say)}
+    if offer:
+        titles["saving"] = say("market.saving")
+    ui.listing(Listing(titles, open_to, row), visit.key("free-market"), _ROWS, "free-market")
     first = open_to[0][1]
     ui.paragraph(say("market.terms", days=first.notice_days, charges=first.charges_brl_mwh), "small")

@@ -1,5 +1,6 @@
 """One meter's contract, power factor and audit: a station's Bills tab, and a meter's own page."""
 
+from dataclasses import replace
 from itertools import dropwhile
 
 import numpy as np
@@ -13,21 +14,18 @@ from lbo_core.dashboard import downloads, free_market, ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.language import MISSING, Language
+from lbo_core.reports.language import Language
 from lbo_core.reports.meter import charts
 from lbo_core.reports.meter.contract_words import contract_text
 from lbo_core.reports.meter.tables import (
-    AUDIT_COLUMNS,
-    CHECK_COLUMNS,
-    audit_cells,
-    check_cells,
+    audit_listing,
+    checks_table,
     contract_advice,
     hindsight_text,
-    option_rows,
+    options_table,
     period_text,
     power_factor_advice,
 )
-from lbo_core.reports.output.table import Listing
 from lbo_core.workspace.documents import claim_letter
 from lbo_core.workspace.results.meters import meter_result
 
@@ -36,12 +34,7 @@ _MONTHS_DRAWN = 36
 
 def _choices(study: ContractStudy, say: Language) -> None:
     ui.heading(say("bills.choices"), say("bills.choices_help"))
-    columns = (say(f"bills.column.{name}") for name in ("contract", "yearly", "saving", "range"))
-    header, rows = ["", *columns, say("column.investment")], option_rows(study, say)
-    width = len(header) - all(row[-1] == MISSING for row in rows)
-    advised = 0 if study.best is study.current else 1
-    marked = ([ui.strong(cell) for cell in row] if at == advised else row for at, row in enumerate(rows))
-    ui.table(header[:width], (row[:width] for row in marked), right=range(2, width), name="contracts")
+    ui.show_table(options_table(study, say), name="contracts")
     ui.paragraph(hindsight_text(study, say), "small")
 
 
@@ -94,11 +87,9 @@ def _line_by_line(visit: Visit, audit: Audit, unit: str) -> None:
     ui.heading(say("bills.by_line"), say("bills.by_line_help"))
     first = next((n for n, each in enumerate(itemised.values()) if any(c.excess_brl for c in each.checks)), 0)
     period = st.selectbox(say("invoices.which"), itemised, first, key=visit.key(f"lines-{unit}"), width=320)
-    rows = [
-        [ui.strong(cell) if check.excess_brl else cell for cell in check_cells(check, say)]
-        for check in itemised[period].checks
-    ]
-    ui.table([say(f"bills.column.{name}") for name in CHECK_COLUMNS], rows, right=range(1, 4), name="lines")
+    checks = itemised[period].checks
+    overcharged = frozenset(place for place, check in enumerate(checks) if check.excess_brl)
+    ui.show_table(replace(checks_table(checks, say), strong_rows=overcharged), name="lines")
 
 
 def _audit(visit: Visit, audit: Audit, unit: str) -> None:
@@ -114,9 +105,7 @@ def _audit(visit: Visit, audit: Audit, unit: str) -> None:
     if priced:
         ui.heading(say("bills.by_month"), say("bills.by_month_help"))
         ui.chart(charts.cost_by_month(list(dropwhile(_is_blank, drawn)), say), "cost-by-month")
-    header = [say(f"bills.column.{name}") for name in AUDIT_COLUMNS]
-    found = Listing(header, audit.invoices[::-1], lambda invoice: audit_cells(invoice, say))
-    ui.listing(found, visit.key(f"audit-{unit}"), 12, "audit")
+    ui.listing(audit_listing(audit.invoices, say), visit.key(f"audit-{unit}"), 12, "audit")
 
 
 def show_meter(visit: Visit, unit: str, *, titled: bool = False) -> None:

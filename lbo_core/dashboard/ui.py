@@ -3,6 +3,7 @@
 import re
 from base64 import b64encode
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from html import escape
 from typing import Any, Literal, NamedTuple
 
@@ -13,7 +14,7 @@ from lbo_core.dashboard import downloads
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.language import Language
 from lbo_core.reports.output.spreadsheet import for_excel
-from lbo_core.reports.output.table import Listing, Table, as_values
+from lbo_core.reports.output.table import Listing, Row, Table, as_values
 
 CHART_CONFIG = {"displayModeBar": False}
 
@@ -144,21 +145,40 @@ def download_csv(make: Callable[[], Table]) -> None:
     say = language()
 
     def content() -> bytes:
-        found = make()
-        return for_excel(
-            *as_values(Table(found.header, [list(map(_plain, row)) for row in found.rows]), say), say
-        )
+        marked_up = make()
+        rows = [{name: _plain(cell) for name, cell in row.items()} for row in marked_up.rows]
+        return for_excel(*as_values(replace(marked_up, rows=rows), say), say)
 
     st.session_state["tables-drawn"] = number = st.session_state.get("tables-drawn", 0) + 1
     name, tooltip = say("table.file"), say("table.download")
     downloads.button("CSV", content, name, "csv", key=f"csv-{number}", tooltip=tooltip, quiet=True)
 
 
-def show_table(found: Table, whole: Callable[[], Table] | None = None, name: str = "") -> None:
-    rows = [
-        [strong(cell) for cell in row] if i in found.strong_rows else row for i, row in enumerate(found.rows)
-    ]
-    table(found.header, rows, found.figure_columns, name, whole)
+def show_table(
+    shown: Table, whole: Callable[[], Table] | None = None, name: str = "", *, with_header: bool = True
+) -> None:
+    """Shows a table, with a button for its CSV. `whole` makes the download, if that has more than is shown.
+
+    `name` is a CSS class of the table. A style finds a column by its name, in each cell's `data-column`.
+    """
+    sides = {column: "right" if shown.is_right_aligned(column) else "left" for column in shown.titles}
+    attributes = {column: f'class="{side}" data-column="{escape(column)}"' for column, side in sides.items()}
+
+    def row_markup(row: Row, element: str, *, is_strong: bool = False) -> str:
+        marked_up = strong if is_strong else _safe
+        cells = (
+            f"<{element} {attributes[column]}>{marked_up(row[column])}</{element}>" for column in shown.titles
+        )
+        return f"<tr>{''.join(cells)}</tr>"
+
+    head = f"<thead>{row_markup(shown.titles, 'th')}</thead>" if with_header else ""
+    body = "".join(
+        row_markup(row, "td", is_strong=place in shown.strong_rows) for place, row in enumerate(shown.rows)
+    )
+    markup = f'<table class="lbo-table {name}">{head}<tbody>{body}</tbody></table>'
+    with st.container(gap=None, horizontal_alignment="right"):
+        st.html(f'<div class="lbo-scroll">{markup}</div>')
+        download_csv(whole or (lambda: shown))
 
 
 def listing(found: Listing[Any], key: str, size: int = 20, name: str = "") -> None:
@@ -170,31 +190,13 @@ def listing(found: Listing[Any], key: str, size: int = 20, name: str = "") -> No
 
 
 def table(
-    header: Sequence[str],
-    rows: Iterable[Sequence[str]],
-    right: Collection[int] = (),
-    name: str = "",
-    whole: Callable[[], Table] | None = None,
+    header: Sequence[str], rows: Iterable[Sequence[str]], right: Collection[int] = (), name: str = ""
 ) -> None:
-    """Shows a table. `right` are the columns of figures, `name` a CSS class, and `whole` the download."""
-    shown = Table(header, list(rows))
+    """Shows rows whose columns have no names, such as those of a user's own sheet.
 
-    def row(cells: Sequence[str], element: str) -> str:
-        sides = ("right" if i in right else "left" for i in range(len(cells)))
-        return (
-            "<tr>"
-            + "".join(
-                f'<{element} class="{s}">{_safe(c)}</{element}>' for s, c in zip(sides, cells, strict=True)
-            )
-            + "</tr>"
-        )
-
-    head = f"<thead>{row(header, 'th')}</thead>" if header else ""
-    body = "".join(row(cells, "td") for cells in shown.rows)
-    markup = f'<table class="lbo-table {name}">{head}<tbody>{body}</tbody></table>'
-    with st.container(gap=None, horizontal_alignment="right"):
-        st.html(f'<div class="lbo-scroll">{markup}</div>')
-        download_csv(whole or (lambda: shown))
+    Columns of figures are aligned to the right, and so are those at the places in `right`.
+    """
+    show_table(replace(Table.unnamed(header, rows), figure_columns=tuple(map(str, right))), name=name)
 
 
 def picture(png: bytes, name: str) -> None:

@@ -1,1 +1,1 @@
-"""Results as words, JSON, CSV and figures."""
+"""Turns results into words, JSON, tables, charts, PDFs and workbooks, with a folder for each subject."""

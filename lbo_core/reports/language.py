@@ -19,12 +19,15 @@ from lbo_core.model.notice import Lacking, Notice
 Code: TypeAlias = Literal["en", "pt"]
 
 MISSING = "—"
-_SPACE = "\u00a0"  # a figure and its unit stay on one line
+NO_BREAK_SPACE = "\u00a0"  # a figure and its unit stay on one line
 _LOCALES = {"en": Locale("en", "GB"), "pt": Locale("pt", "BR")}
+_PLURAL = "plural:"
+_MOST_MONTHS = 120  # a longer time is given in years
 _pattern = cache(parse_pattern)
 
 
 def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, list[str]]]:
+    """Each message of a nested TOML table, under its dotted key."""
     for name, entry in table.items():
         if isinstance(entry, list):
             yield prefix + name, entry
@@ -32,11 +35,33 @@ def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
             yield from _flattened(entry, f"{prefix}{name}.")
 
 
+def read_messages(folder: Path) -> dict[str, list[str]]:
+    """Reads the messages of all the TOML files in a folder. A key that is defined twice raises ValueError."""
+    messages: dict[str, list[str]] = {}
+    file_by_key: dict[str, str] = {}
+    for path in sorted(folder.glob("*.toml")):
+        for key, texts in _flattened(tomllib.loads(path.read_text("utf-8"))):
+            if key in messages:
+                raise ValueError(f"the message {key} is defined in both {file_by_key[key]} and {path.name}")
+            messages[key] = texts
+            file_by_key[key] = path.name
+    return messages
+
+
 @cache
 def catalogue() -> dict[str, list[str]]:
-    """Each key's text as [English, Portuguese]."""
-    paths = sorted(Path(__file__).with_name("messages").glob("*.toml"))
-    return dict(pair for path in paths for pair in _flattened(tomllib.loads(path.read_text("utf-8"))))
+    """Every message of the product by its key, as [English, Portuguese]."""
+    return read_messages(Path(__file__).with_name("messages"))
+
+
+def upper_first(text: str) -> str:
+    """A text with its first letter in upper case. Unlike `str.capitalize`, it leaves "kW" as it is."""
+    return text[0].upper() + text[1:]
+
+
+def lower_first(text: str) -> str:
+    """A text with its first letter in lower case, to go on within a sentence."""
+    return text[0].lower() + text[1:]
 
 
 class Figure(str):
@@ -47,14 +72,21 @@ class Figure(str):
 
     def __new__(cls, text: str, value: float = math.nan, unit: str = "") -> "Figure":
         figure = super().__new__(cls, text)
-        figure.value, figure.unit = float(value), unit
+        figure.value = float(value)
+        figure.unit = unit
         return figure
 
 
 class Language(string.Formatter):
     """One language's words and formats. Call it with a message's key and values.
 
-    A placeholder's format is a count of decimals, `@group` to translate a code, or a method's name.
+    A placeholder's format is one of these:
+
+    - a count of decimals, as in `{head_m:1}`;
+    - a method's name, as in `{saving_brl:brl}`;
+    - `@group`, which translates a code by the messages of that group, as in `{kind:@measure}`;
+    - `plural:` and the words for one and for many, as in `{count:plural:station|stations}`. Either may hold
+      placeholders, as in `{count:plural:one pump|{count} pumps}`, but none for text that a user typed.
 
     >>> Language("pt").brl(1_298_779.92), Language("en").brl(48_300)
     ('R$\xa01,3\xa0mi', 'R$\xa048k')
@@ -66,138 +98,174 @@ class Language(string.Formatter):
         self._locale = _LOCALES[code]
 
     def __call__(self, key: str, /, **values: object) -> str:
-        return self.vformat(catalogue()[key][self.code == "pt"], (), values)
+        english, portuguese = catalogue()[key]
+        return self.vformat(portuguese if self.code == "pt" else english, (), values)
 
     def format_field(self, value: Any, format_spec: str) -> str:
+        """Writes a placeholder's value in its format. The items of a list are each written so, and joined."""
+        if format_spec.startswith(_PLURAL):
+            singular, plural = format_spec.removeprefix(_PLURAL).split("|")
+            return singular if self._is_singular(value) else plural
         if isinstance(value, tuple | list):
             # The phrases for what a station lacks have commas of their own.
-            return ("; " if format_spec == "@lacks" else ", ").join(
-                self.format_field(item, format_spec) for item in value
-            )
+            separator = "; " if format_spec == "@lacks" else ", "
+            return separator.join(self.format_field(item, format_spec) for item in value)
         if isinstance(value, Notice):
             return self.notice(value) if format_spec == "notice" else self.advice(value)
         if value is None and format_spec != "person":
             return MISSING
         if format_spec.startswith("@"):
-            return self(f"{format_spec[1:]}.{value}")
+            return self(f"{format_spec.removeprefix('@')}.{value}")
         if format_spec.isdigit():
             return self.number(value, int(format_spec))
         return str(getattr(self, format_spec)(value) if format_spec else value)
 
+    def _is_singular(self, count: float | None) -> bool:
+        """Whether a count, rounded to a whole number as messages show it, takes the singular.
+
+        Babel's rule for Portuguese gives the singular to 0, but Brazilians write "0 estações".
+        """
+        if count is None:
+            return False
+        whole = round(count)
+        return whole != 0 and self._locale.plural_form(whole) == "one"
+
     def number(self, value: float | None, decimals: int = 0, unit: str = "") -> str:
+        """A number with a fixed count of decimals, and its unit. None is a dash."""
         if value is None:
             return MISSING
-        pattern = _pattern("#,##0" + "." * (decimals > 0) + "0" * decimals)
+        pattern = _pattern("#,##0." + "0" * decimals if decimals > 0 else "#,##0")
         text = pattern.apply(round(value, decimals) + 0, self._locale)  # + 0: never "-0"
-        return Figure(text.replace("-", "−") + (_SPACE + unit if unit else ""), value, unit)
+        return Figure(text.replace("-", "−") + (NO_BREAK_SPACE + unit if unit else ""), value, unit)
 
     def exact(self, value: float) -> str:
         """A number with as many decimals as it has."""
         return Figure(format_decimal(value, "#,##0.######", self._locale), value)
 
     def rounded(self, value: float | None, unit: str = "") -> str:
-        """To about three figures, but never fewer than its whole part."""
-        decimals = 0 if value is None or abs(value) >= 100 or value == 0 else 1 if abs(value) >= 10 else 2
-        return self.number(value, decimals, unit)
+        """A number to about three significant figures, but never fewer than its whole part has."""
+        if value is None or value == 0 or abs(value) >= 100:
+            return self.number(value, 0, unit)
+        return self.number(value, 1 if abs(value) >= 10 else 2, unit)
 
     def pct(self, fraction: float | None, decimals: int = 0) -> str:
+        """A fraction as a percentage."""
         if fraction is None:
             return MISSING
         return Figure(self.number(100 * fraction, decimals) + "%", 100 * fraction, "%")
 
     def change(self, fraction: float | None) -> str:
+        """A relative change as a whole percentage with its sign, such as "+12%"."""
         if fraction is None:
             return MISSING
-        return Figure("+" * (fraction >= 0.005) + self.pct(fraction), 100 * fraction, "%")
+        sign = "+" if fraction >= 0.005 else ""  # less is shown as 0%
+        return Figure(sign + self.pct(fraction), 100 * fraction, "%")
 
     def pct1(self, fraction: float | None) -> str:
+        """A fraction as a percentage with one decimal."""
         return self.pct(fraction, 1)
 
     def pct2(self, fraction: float | None) -> str:
+        """A fraction as a percentage with two decimals."""
         return self.pct(fraction, 2)
 
     def reais(self, value_brl: float | None, decimals: int = 0, per: str = "") -> str:
+        """An amount of money written in full. With `per`, it is a price, such as R$ 0.45/kWh."""
         if value_brl is None:
             return MISSING
-        sign, per = "−" if round(value_brl, decimals) < 0 else "", per and f"/{per}"
-        return Figure(f"{sign}R${_SPACE}{self.number(abs(value_brl), decimals)}{per}", value_brl, f"R${per}")
+        sign = "−" if round(value_brl, decimals) < 0 else ""
+        per_unit = f"/{per}" if per else ""
+        amount = self.number(abs(value_brl), decimals)
+        return Figure(f"{sign}R${NO_BREAK_SPACE}{amount}{per_unit}", value_brl, f"R${per_unit}")
 
     def brl(self, value_brl: float | None) -> str:
-        """Rounded as one would say it: these are estimates."""
+        """An estimated amount of money, rounded as one would say it: R$ 48k, or R$ 1.3M."""
+        # Each limit is a little below the round number, for the amounts that round up to it.
         if value_brl is None or abs(value_brl) < 995:
             return self.reais(value_brl)
-        size, scale = next(
-            (s, n)
-            for s, n in ((1e9, "billion"), (1e6, "million"), (1e3, "thousand"))
-            if abs(value_brl) >= 0.9995 * s or s == 1e3
-        )
-        text = self.reais(value_brl / size, 1 if abs(value_brl) < 9.95 * size or size > 1e3 else 0)
-        return Figure(text + self(f"scale.{scale}"), value_brl, "R$")
+        if abs(value_brl) >= 0.9995 * 1e9:
+            text = self.reais(value_brl / 1e9, 1) + self("scale.billion")
+        elif abs(value_brl) >= 0.9995 * 1e6:
+            text = self.reais(value_brl / 1e6, 1) + self("scale.million")
+        else:
+            decimals = 1 if abs(value_brl) < 9.95 * 1e3 else 0
+            text = self.reais(value_brl / 1e3, decimals) + self("scale.thousand")
+        return Figure(text, value_brl, "R$")
 
     def kwh(self, value_kwh: float | None) -> str:
+        """An energy in kWh, MWh or GWh, whichever suits its size."""
         if value_kwh is None or abs(value_kwh) < 10_000:
             return self.number(value_kwh, 0, "kWh")
         size, unit = (1e6, "GWh") if abs(value_kwh) >= 1e6 else (1e3, "MWh")
         return Figure(self.rounded(value_kwh / size, unit), value_kwh, "kWh")
 
     def l_s(self, flow_m3_s: float | None) -> str:
+        """A flow in litres a second."""
         return self.rounded(None if flow_m3_s is None else 1000 * flow_m3_s, "L/s")
 
     def months(self, count: int | None) -> str:
+        """A length of time in months, or in years if it is long. No months at all is "at once"."""
         if count is None:
             return MISSING
-        key = "years" if count > 120 else {0: "at_once", 1: "one_month"}.get(count, "months")
-        text = self(f"time.{key}", count=round(count / 12) if count > 120 else count)
+        if count > _MOST_MONTHS:
+            text = self("time.years", count=round(count / 12))
+        else:
+            text = self("time.months", count=count) if count else self("time.at_once")
         return Figure(text, count, self("assumption_unit.months"))
 
     def day(self, day: date | str) -> str:
+        """A date, as 5 Jan 2026 or 05/01/2026."""
         day = date.fromisoformat(day) if isinstance(day, str) else day  # a notice holds it as text
         return format_date(day, "dd/MM/y" if self.code == "pt" else "d MMM y", self._locale)
 
     def month(self, day: date | str) -> str:
+        """The month and year of a date, as Jan 2026."""
         day = date.fromisoformat(day) if isinstance(day, str) else day
         return format_date(day, "MMM y", self._locale).replace(".", "")
 
     def weekday(self, number: int) -> str:
-        """Monday is 0."""
+        """The short name of a day of the week, of which Monday is 0."""
         return str(get_day_names("abbreviated", locale=self._locale)[number]).rstrip(".")
 
     def note(self, text: str) -> str:
-        """A station's own, as typed; those of the sample are translated."""
-        known = (
-            key for key, texts in catalogue().items() if key.startswith("sample_note.") and texts[0] == text
-        )
-        return next(map(self, known), text)
+        """A station's note as it was typed. Only the notes of the sample's stations are translated."""
+        for key, (english, _) in catalogue().items():
+            if key.startswith("sample_note.") and english == text:
+                return self(key)
+        return text
 
     def person(self, name: str | None) -> str:
+        """The name of whoever made a change, or the words for nobody known."""
         return name or self("edit.nobody")
 
     def moment(self, moment: datetime | str) -> str:
+        """A date and its time of day, to the minute."""
         moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
         return f"{self.day(moment)} {format_datetime(moment, 'HH:mm', locale=self._locale)}"
 
     def kind(self, name: str) -> str:
-        """A kind of file, as a title."""
-        text = self(f"kind_of.{name}")
-        return text[0].upper() + text[1:]
+        """The name of a kind of file, as a title."""
+        return upper_first(self(f"kind_of.{name}"))
 
     def quoted(self, text: object) -> str:
         return f"“{text}”"
 
     def field(self, name: str) -> str:
+        """A field's label, or on the command line its column name."""
         return name if self.command_line else self(f"field.{name}")
 
     def notice(self, notice: Notice) -> str:
+        """A notice's message, followed by any hint on how to put it right."""
         text = self(f"notice.{notice.code}", **notice.values)
         if name := notice.values.get("in_field"):  # what a form's field should have held
             return self("form.expected", field=name, expected=text.strip())
         if near := notice.values.get("near_distributors"):
             text = f"{text} {self('distributor.near', names=near)}"
-        hint = f"{'flag' if self.command_line else 'hint'}.{notice.code}"
+        hint = f"flag.{notice.code}" if self.command_line else f"hint.{notice.code}"
         return f"{text} {self(hint, **notice.values)}" if hint in catalogue() else text
 
     def caution(self, caution: Notice) -> str:
-        """What could change a decision, and what settles it."""
+        """A caution in words: what could change a decision, and what would settle the doubt."""
         return f"{self.notice(caution)} {self(f'settles.{CAUTIONS[caution.code]}')}"
 
     def advice(self, advice: Notice) -> str:
@@ -205,5 +273,6 @@ class Language(string.Formatter):
         return self(f"advice.{advice.code}", **advice.values)
 
     def lacking(self, lacking: Lacking) -> str:
+        """Why an analysis could not run: the data that it needs, and then any other reasons."""
         needs = [self("lacks.sentence", names=lacking.missing)] if lacking.missing else []
         return " ".join([*needs, *map(self.notice, lacking.notices)])

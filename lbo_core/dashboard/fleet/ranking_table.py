@@ -14,6 +14,7 @@ from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.reports.fleet.ranking import ORDERS, Order, Ranked, totals
 from lbo_core.reports.fleet.tables import ranking_listing
 from lbo_core.reports.language import MISSING, Language
+from lbo_core.reports.output.table import Table, column_titles
 from lbo_core.reports.output.theme import GRID, RATINGS
 from lbo_core.reports.station.step_words import next_step_code, stage_of
 
@@ -98,25 +99,30 @@ def ranking_table(visit: Visit, ranked: Ranked, page: slice, *, is_subset: bool)
         mark = ui.caution_mark("\n".join(map(say.caution, summary.cautions))) if summary.cautions else ""
         spread = ui.aside(say("fleet.between", low_brl=best.low_brl_year, high_brl=best.high_brl_year))
         rows.append(
-            (
-                str(place),
-                ui.joined(
+            {
+                "place": str(place),
+                "station": ui.joined(
                     visit.linker()(summary),
                     ui.aside("" if (summary.system or "") in summary.name else summary.system or ""),
                 ),
-                MISSING if summary.conflicts else package_cell(best, say),
-                ui.joined(ui.strong(say.brl(best.saving_brl_year)), spread) if acts else MISSING,
-                ui.bar(best.saving_brl_year / largest_brl),
-                say.pct(summary.share_of_bill(best)),
-                say.brl(best.investment_brl) if acts else MISSING,
-                _payback_cell(best, say),
-                rating_tag(summary.trusted_rating, say),
-                stage_cell(summary, best, say, mark),
-            )
+                "measure": MISSING if summary.conflicts else package_cell(best, say),
+                "saving": ui.joined(ui.strong(say.brl(best.saving_brl_year)), spread) if acts else MISSING,
+                "bar": ui.bar(best.saving_brl_year / largest_brl),
+                "share": say.pct(summary.share_of_bill(best)),
+                "investment": say.brl(best.investment_brl) if acts else MISSING,
+                "payback": _payback_cell(best, say),
+                "rating": rating_tag(summary.trusted_rating, say),
+                "next_step": stage_cell(summary, best, say, mark),
+            }
         )
-    names = ("", "station", "measure", "saving", "", "share", "investment", "payback", "rating", "next_step")
-    header = [name and say(f"column.{name}") for name in names]
-    ui.table(header, rows, right=(0, 3, 5, 6, 7), name="ranking", whole=ranking_listing(ranked, say).table)
+    titles = {
+        "place": "",
+        **column_titles("column", ["station", "measure", "saving"], say),
+        "bar": "",
+        **column_titles("column", ["share", "investment", "payback", "rating", "next_step"], say),
+    }
+    table = Table(titles, rows, figure_columns=("place", "saving", "share", "investment", "payback"))
+    ui.show_table(table, ranking_listing(ranked, say).table, "ranking")
     total = totals(case for _, case in ranked)
     subset = say(
         "fleet.subset",

@@ -20,18 +20,14 @@ from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.conventions import PLANNING
 from lbo_core.model.logs import LogDigest
 from lbo_core.model.notice import Lacking
-from lbo_core.reports.language import MISSING
 from lbo_core.reports.logs import charts
 from lbo_core.reports.logs.tables import (
-    PERIOD_COLUMNS,
-    QUALITY_COLUMNS,
+    logged_months_table,
     measured_lines,
-    period_cells,
-    quality_cells,
+    quality_listing,
     replay_lines,
     signal_title,
 )
-from lbo_core.reports.output.table import Listing, Table
 
 _WHOLE_DAY = 0.95
 _CLOSE_HOURS, _CLOSE_PEAK_HOURS = 0.1, 3
@@ -49,11 +45,7 @@ def _overview(shown: Shown, logs: Logs, _digest: LogDigest, calendar: PeakCalend
     if logs.pump_days:
         _derived(shown, logs, calendar)
     ui.heading(say("logs.quality"), say("logs.quality_help"))
-    header = [say(f"log_column.{name}") for name in QUALITY_COLUMNS]
-    ui.listing(
-        Listing(header, logs.signals, lambda signal: quality_cells(signal, say)),
-        shown.key("quality"),
-    )
+    ui.listing(quality_listing(logs.signals, say), shown.key("quality"))
 
 
 def _derived(shown: Shown, logs: Logs, calendar: PeakCalendar) -> None:
@@ -115,13 +107,11 @@ def _periods(shown: Shown, logs: Logs, digest: LogDigest, _calendar: PeakCalenda
         values, whole = [getattr(day, name) for day in logs.days], [day in whole_days for day in days]
         ui.chart(charts.by_day(days, values, whole, f"{labels[name]} ({units[name]})", say), "by-day")
     ui.heading(say("logs.by_month"), say("logs.by_month_help"))
-    rows = [period_cells(say.month(month.start), month, say) for month in reversed(logs.months)]
-    rows.append(tuple(map(ui.strong, period_cells(say("logs.all"), logs.whole, say))))
-    kept = [i for i in range(len(PERIOD_COLUMNS)) if MISSING not in rows[-1][i]]
-    header = [say(f"log_column.{PERIOD_COLUMNS[i]}") for i in kept]
-    months = Table(header, [[row[i] for i in kept] for row in rows])
-    page = [*months.rows[:-1][ui.page_of(len(rows) - 1, 24, shown.key("months"))], months.rows[-1]]
-    ui.table(header, page, range(1, len(kept)), "months", lambda: months)
+    table = logged_months_table(logs, say)
+    *months, whole_log = table.rows
+    on_page = months[ui.page_of(len(months), 24, shown.key("months"))]
+    page = replace(table, rows=[*on_page, whole_log], strong_rows=frozenset({len(on_page)}))
+    ui.show_table(page, lambda: table, "months")
 
 
 def _model(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) -> None:

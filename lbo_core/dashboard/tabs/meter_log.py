@@ -4,8 +4,7 @@ from lbo_core.analysis.evidence.logs.log_records import MeterLog
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import notice
-from lbo_core.reports.logs.tables import METER_COLUMNS, meter_cells
-from lbo_core.reports.output.table import Listing
+from lbo_core.reports.logs.tables import meter_months_listing
 
 
 def show_meter_log(shown: Shown, log: MeterLog) -> None:
@@ -21,7 +20,4 @@ def show_meter_log(shown: Shown, log: MeterLog) -> None:
     )
     ui.box("info", [say.notice(notice("meter_log_shared"))] * shown.facts.shares_meter)
     ui.box("info", [say("logs.meter_coarse")] * (whole.demand_coverage < 0.9 * whole.coverage))
-    header = [say(f"log_column.{name}") for name in METER_COLUMNS]
-    ui.listing(
-        Listing(header, log.months[::-1], lambda month: meter_cells(month, say)), shown.key("meter"), 12
-    )
+    ui.listing(meter_months_listing(log.months, say), shown.key("meter"), 12)

@@ -46,8 +46,7 @@ def _rule(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
             say("plan.settings"),
             say("plan.settings_help", volume_m3=station.reservoir_m3, reserve=plan.reserve_share),
         )
-        table = settings_table(plan, station, say)
-        ui.table(table.header, table.rows, right=(2, 3))
+        ui.show_table(settings_table(plan, station, say))
         if shown.facts.conventions.has_supply_margins:
             name, origin = f"{station.id} {say(f'plan.{plan.which}')}", shown.visit.origin
             with st.container(horizontal=True):

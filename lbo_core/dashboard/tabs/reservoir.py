@@ -8,6 +8,7 @@ from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.language import MISSING, Language
+from lbo_core.reports.output.table import Row, Table, column_titles
 from lbo_core.reports.plan.reservoir_charts import day_balance, saving_against_volume, scheduled_days
 
 
@@ -19,20 +20,20 @@ def available(shown: Shown) -> bool:
     )
 
 
-def _option_row(option: PeakOption, most: int, say: Language) -> list[str]:
+def _option_row(option: PeakOption, most: int, say: Language) -> Row:
+    def volume(volume_m3: float | None) -> str:
+        return say.number(volume_m3, 0, "m³") if volume_m3 else say("store.impossible")
+
     key = "store.none" if option.pumps == 0 else "store.all" if option.pumps == most else "store.up_to"
-    volumes = (
-        say.number(m3, 0, "m³") if m3 else say("store.impossible")
-        for m3 in (option.needed_m3, option.safe_m3)
-    )
     costs = option.costs
-    return [
-        say(key, count=option.pumps),
-        *volumes,
-        say.brl(costs.bill_brl[0] if costs else None),
-        say(f"modality.{costs.modality}") if costs else MISSING,
-        say.number(option.lowest_hours, 1, "h"),
-    ]
+    return {
+        "in_peak": say(key, count=option.pumps),
+        "needed": volume(option.needed_m3),
+        "safe": volume(option.safe_m3),
+        "bill": say.brl(costs.bill_brl[0] if costs else None),
+        "modality": say(f"modality.{costs.modality}") if costs else MISSING,
+        "hours": say.number(option.lowest_hours, 1, "h"),
+    }
 
 
 def _storing(shown: Shown, storing: Storing) -> None:
@@ -54,9 +55,13 @@ def _storing(shown: Shown, storing: Storing) -> None:
     ui.paragraph(" ".join(answer or [say("store.not_worth")]))
     years = shown.assumptions.horizon_years
     ui.heading(say("store.options"), say("store.options_help", volume_m3=volume_m3, years=years))
-    header = ("store.in_peak", "store.needed", "store.safe", "line.bill", "line.modality", "store.hours")
-    rows = (_option_row(option, storing.options[0].pumps, say) for option in storing.options)
-    ui.table(list(map(say, header)), rows, right=range(1, 6))
+    titles = {
+        **column_titles("store", ["in_peak", "needed", "safe"], say),
+        **column_titles("line", ["bill", "modality"], say),
+        "hours": say("store.hours"),
+    }
+    rows = [_option_row(option, storing.options[0].pumps, say) for option in storing.options]
+    ui.show_table(Table(titles, rows, figure_columns=("needed", "safe", "bill", "modality", "hours")))
     if best:
         ui.heading(say("store.adding"), say("store.adding_help", years=storing.years))
         ui.chart(saving_against_volume(storing.enlargements, say), "adding")
@@ -75,9 +80,12 @@ def _sizing(shown: Shown, study: ReservoirStudy) -> None:
     }
     left, right = st.columns([2, 3], gap="large")
     with left:
-        ui.table(
-            [], ([say(f"store.{name}"), text] for name, text in figures.items() if text != MISSING), right=[1]
-        )
+        rows = [
+            {"label": say(f"store.{name}"), "value": text}
+            for name, text in figures.items()
+            if text != MISSING
+        ]
+        ui.show_table(Table({"label": "", "value": ""}, rows), with_header=False)
     with right:
         ui.chart(day_balance(study, shown.facts.peak_start_min, say), "balance")
 

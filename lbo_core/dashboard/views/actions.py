@@ -11,7 +11,7 @@ from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.visit import Visit
 from lbo_core.reports.fleet import progress_words as words
 from lbo_core.reports.fleet.ranking import Ranked
-from lbo_core.reports.output.table import Listing
+from lbo_core.reports.output.table import Listing, Row, column_titles
 from lbo_core.reports.station.recommendation import package_name
 from lbo_core.reports.station.step_words import next_step_code
 from lbo_core.workspace.results.stations import STATION_RESULTS
@@ -37,19 +37,19 @@ def _one(visit: Visit, found: Progress) -> None:
 def _waiting(visit: Visit, waiting: Ranked) -> None:
     say = visit.say
 
-    def row(pair: tuple[Summary, BusinessCase]) -> list[str]:
+    def row(pair: tuple[Summary, BusinessCase]) -> Row:
         summary, best = pair
-        money = map(say.brl, (best.saving_brl_year, best.investment_brl))
-        return [
-            visit.linker()(summary),
-            package_name(best, say),
-            *money,
-            say(f"next_name.{next_step_code(summary, best)}"),
-        ]
+        return {
+            "station": visit.linker()(summary),
+            "measure": package_name(best, say),
+            "saving": say.brl(best.saving_brl_year),
+            "investment": say.brl(best.investment_brl),
+            "next_step": say(f"next_name.{next_step_code(summary, best)}"),
+        }
 
     ui.heading(say("action.waiting"), say("action.waiting_help"))
-    header = [say(f"column.{name}") for name in ("station", "measure", "saving", "investment", "next_step")]
-    ui.listing(Listing(header, waiting, row), visit.key("waiting"), 8)
+    titles = column_titles("column", ["station", "measure", "saving", "investment", "next_step"], say)
+    ui.listing(Listing(titles, waiting, row), visit.key("waiting"), 8)
 
 
 def show(visit: Visit) -> None:

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.fleet.notices import show_campaigns, show_conflicts, show_follow_up
 from lbo_core.dashboard.fleet.ranking_table import filtered, ranking_table
@@ -17,8 +18,8 @@ from lbo_core.reports.fleet.ranking import Ranked, ranked, totals
 from lbo_core.reports.fleet.ranking_charts import efficiency_against_bands, saving_against_payback
 from lbo_core.reports.fleet.tables import unranked_listing
 from lbo_core.reports.fleet.words import fleet_answer, fleet_notes, stage_figures
-from lbo_core.reports.output.table import Listing
-from lbo_core.reports.station.tables import MEASURE_COLUMNS, measure_cells
+from lbo_core.reports.output.table import Listing, Row, column_titles
+from lbo_core.reports.station.tables import MEASURE_COLUMNS, measure_row
 from lbo_core.workspace.results.stations import STATION_RESULTS
 
 PAGE_SIZE = 20
@@ -75,16 +76,18 @@ def _repairs(visit: Visit, summaries: Sequence[Summary]) -> None:
     by_kind = {kind: [(s, m) for s, m in found if m.kind == kind] for kind in kinds}
     if not any(by_kind.values()):
         return
-    header = [say(f"column.{name}") for name in ("station", *MEASURE_COLUMNS)]
+
+    def row(pair: tuple[Summary, BusinessCase]) -> Row:
+        summary, case = pair
+        return {"station": visit.linker()(summary), **measure_row(case, say)}
+
+    titles = column_titles("column", ["station", *MEASURE_COLUMNS], say)
     with st.expander(say("fleet.repairs")):
         ui.paragraph(say("fleet.repairs_help"), "small")
         for kind, pairs in by_kind.items():
             if pairs:
                 ui.heading(say(f"measure.{kind}"))
-                rows = Listing(
-                    header, pairs, lambda pair: (visit.linker()(pair[0]), *measure_cells(pair[1], say))
-                )
-                ui.listing(rows, visit.key(kind))
+                ui.listing(Listing(titles, pairs, row), visit.key(kind))
 
 
 def _unranked(visit: Visit, summaries: Sequence[Summary]) -> None:

@@ -127,7 +127,7 @@ def _saved(visit: Visit, found: Portfolio, editable: bool) -> None:
     ui.show_table(in_all, name="compared")
     if differing.rows:
         ui.paragraph(say("invest.differing"), "small")
-        ui.listing(Listing(differing.header, differing.rows, lambda row: row), visit.key("differing"))
+        ui.listing(Listing(differing.titles, differing.rows, lambda row: row), visit.key("differing"))
     if editable:
         with st.popover(say("invest.delete")):
             doomed = st.selectbox(say("invest.name"), list(saved), key=visit.key("doomed"))

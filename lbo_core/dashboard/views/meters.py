@@ -1,7 +1,5 @@
 """Meters: every consumer unit by avoidable cost, with or without a station."""
 
-from collections.abc import Sequence
-
 import streamlit as st
 
 from lbo_core.analysis.meter.meter_records import MeterSummary
@@ -14,7 +12,7 @@ from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.cells.words import folded
 from lbo_core.model.kinds import CONSUMER_UNITS
 from lbo_core.reports.meter.tables import what_to_do
-from lbo_core.reports.output.table import Listing
+from lbo_core.reports.output.table import Listing, Row, column_titles
 from lbo_core.reports.output.theme import RATINGS
 from lbo_core.workspace.results.meters import METER_RESULTS, by_avoidable_cost
 
@@ -72,23 +70,23 @@ def _table(visit: Visit, meters: list[MeterSummary]) -> None:
         and finding in (None, *m.findings)
     ]
 
-    def row(m: MeterSummary) -> Sequence[str]:
-        return (
-            ui.link(m.unit, visit.url("meters", m.unit)),
-            ui.aside(say("meters.no_station")) if m.title == m.unit else m.title,
-            say.brl(m.bill_brl_year),
-            ui.joined(
+    def row(m: MeterSummary) -> Row:
+        return {
+            "unit": ui.link(m.unit, visit.url("meters", m.unit)),
+            "stations": ui.aside(say("meters.no_station")) if m.title == m.unit else m.title,
+            "bill": say.brl(m.bill_brl_year),
+            "avoidable": ui.joined(
                 ui.strong(say.brl(m.avoidable_brl_year)),
                 ui.caution_mark("\n".join(map(say.notice, m.cautions))) if m.cautions else "",
             ),
-            what_to_do(m, say),
-            ui.joined(
+            "what": what_to_do(m, say),
+            "findings": ui.joined(
                 *(part for code in m.findings for part in (ui.tag(labels[code], RATINGS["median"]), " "))
             ),
-        )
+        }
 
-    header = [say(f"meters.{name}") for name in ("unit", "stations", "bill", "avoidable", "what", "findings")]
-    ui.listing(Listing(header, shown, row), visit.key("meters"), PAGE_SIZE, "meters")
+    titles = column_titles("meters", ["unit", "stations", "bill", "avoidable", "what", "findings"], say)
+    ui.listing(Listing(titles, shown, row), visit.key("meters"), PAGE_SIZE, "meters")
     ui.box("info", [say("fleet.no_match")] * (not shown))
 
 

@@ -36,7 +36,7 @@ def _months(visit: Visit, summaries: Sequence[Summary]) -> None:
         ui.box("caution", [say("trend.partial", share=share)])
         offer_demo(visit)
     names = {name: say(f"trend.{name}") for name in trends.INDICATORS}
-    ui.figures(zip(names.values(), trends.cells(latest, say), strict=True), small=True)
+    ui.figures([(names[name], cell) for name, cell in trends.cells(latest, say).items()], small=True)
     with st.container(horizontal=True, vertical_alignment="center"):
         name = ui.choice(say("sensitivity.indicator"), names, visit.key("trend"))
         labels = [trends.system_name(system, say) for system in systems]

@@ -18,214 +18,256 @@ from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.notice import Lacking
 from lbo_core.model.records import Station
 from lbo_core.model.reference import Reference
-from lbo_core.reports.language import MISSING, Language
-from lbo_core.reports.output.table import Lines, Table, lines_table
+from lbo_core.reports.language import MISSING, Language, upper_first
+from lbo_core.reports.output.table import Lines, Row, Table, column_titles, lines_table
 
 
-def tested_lines(found: Tested, say: Language) -> Lines:
+def tested_lines(test: Tested, say: Language) -> Lines:
+    """One pump test's results, as the lines of a table."""
     return {
-        "date": say.day(found.date),
-        "flow": say.rounded(found.flow_m3_s and 3600 * found.flow_m3_s, "m³/h"),
-        "head": say.number(found.head_m, 2, "m"),
-        "power": say.rounded(found.power_kw, "kW"),
-        "hydraulic_power": say.rounded(found.hydraulic_kw, "kW"),
-        "efficiency": say.pct1(found.efficiency),
-        "pump_efficiency": say.pct1(found.pump_efficiency),
-        "ce": say.number(found.ce_kwh_m3, 3, "kWh/m³"),
-        "cen": say.number(found.cen_kwh_m3_100m, 3, "kWh/m³/100\u00a0m"),
-        **{f"load_{way}": say.pct(found.motor_loads.get(way)) for way in ("current", "power", "speed")},
-        "unbalance": say.pct1(found.voltage_unbalance),
-        "voltage_spread": say.pct1(found.voltage_spread),
-        "power_factor": say.number(found.power_factor, 2),
-        "flow_off_duty": say.change(found.flow_off_duty),
-        "head_off_duty": say.change(found.head_off_duty),
-        "hours_day": say.number(found.hours_per_day, 1, "h"),
+        "date": say.day(test.date),
+        "flow": say.rounded(test.flow_m3_s and 3600 * test.flow_m3_s, "m³/h"),
+        "head": say.number(test.head_m, 2, "m"),
+        "power": say.rounded(test.power_kw, "kW"),
+        "hydraulic_power": say.rounded(test.hydraulic_kw, "kW"),
+        "efficiency": say.pct1(test.efficiency),
+        "pump_efficiency": say.pct1(test.pump_efficiency),
+        "ce": say.number(test.ce_kwh_m3, 3, "kWh/m³"),
+        "cen": say.number(test.cen_kwh_m3_100m, 3, "kWh/m³/100\u00a0m"),
+        **{f"load_{way}": say.pct(test.motor_loads.get(way)) for way in ("current", "power", "speed")},
+        "unbalance": say.pct1(test.voltage_unbalance),
+        "voltage_spread": say.pct1(test.voltage_spread),
+        "power_factor": say.number(test.power_factor, 2),
+        "flow_off_duty": say.change(test.flow_off_duty),
+        "head_off_duty": say.change(test.head_off_duty),
+        "hours_day": say.number(test.hours_per_day, 1, "h"),
     }
 
 
-def sisters_table(found: Diagnosis, rotation: Rotation | Lacking, say: Language) -> Table:
+def sisters_table(diagnosis: Diagnosis, rotation: Rotation | Lacking, say: Language) -> Table:
+    """A table of a station's tested pumps side by side, with the hours that each had best run."""
     hours = rotation.hours_per_day if isinstance(rotation, Rotation) else {}
     columns = {
         test.pump: tested_lines(test, say) | {"best_hours": say.number(hours.get(test.pump), 1, "h")}
-        for test in found.tests
+        for test in diagnosis.tests
     }
     return lines_table(say.field("pump"), columns, say)
 
 
 def sets_table(sets: Sequence[SetChange], say: Language) -> Table:
-    keys = ("field.pump", "test.power_now", "test.power_new", "test.motor", "column.energy", "column.saving")
-    return Table(
-        [*map(say, keys), say("column.investment")],
-        [
-            [
-                each.pump or say("test.all_sets"),
-                *(say.rounded(kw, "kW") for kw in (each.power_kw, each.new_power_kw)),
-                say.number(each.motor_cv, int(each.motor_cv % 1 > 0), "cv"),
-                say.kwh(each.saving_kwh_year),
-                say.brl(each.saving_brl_year),
-                say.brl(each.cost_brl),
-            ]
-            for each in sets
-        ],
-    )
+    """A table of what replacing each pump set would save and cost."""
+    titles = {
+        "pump": say("field.pump"),
+        **column_titles("test", ["power_now", "power_new", "motor"], say),
+        **column_titles("column", ["energy", "saving", "investment"], say),
+    }
+    rows = [
+        {
+            "pump": change.pump or say("test.all_sets"),
+            "power_now": say.rounded(change.power_kw, "kW"),
+            "power_new": say.rounded(change.new_power_kw, "kW"),
+            "motor": say.number(change.motor_cv, 1 if change.motor_cv % 1 else 0, "cv"),
+            "energy": say.kwh(change.saving_kwh_year),
+            "saving": say.brl(change.saving_brl_year),
+            "investment": say.brl(change.cost_brl),
+        }
+        for change in sets
+    ]
+    return Table(titles, rows)
 
 
 def curve_name(curve: Curve, say: Language) -> str:
+    """What a curve is of: the system, a named pump, or a count of pumps."""
     if curve.role == "system":
         return say("curve.system")
-    return curve.name or (
-        say("chart.one_pump") if curve.pumps == 1 else say("chart.n_pumps", count=curve.pumps)
+    return curve.name or say("chart.n_pumps", count=curve.pumps)
+
+
+def crossings_table(study: CurveStudy, say: Language) -> Table:
+    """A table of the flow and head at which each pump curve crosses the system's curve."""
+    titles = column_titles("curve", ["crossing", "source"], say) | column_titles(
+        "line", ["flow", "head"], say
     )
+    rows = [
+        {
+            "crossing": curve_name(curve, say),
+            "source": say(f"curve.{curve.source}"),
+            "flow": say.l_s(curve.crossing.flow_m3_s),
+            "head": say.number(curve.crossing.head_m, 1, "m"),
+        }
+        for curve in study.curves
+        if curve.crossing
+    ]
+    return Table(titles, rows)
 
 
-def crossings_table(found: CurveStudy, say: Language) -> Table:
-    return Table(
-        [say("curve.crossing"), say("curve.source"), say("line.flow"), say("line.head")],
-        [
-            [
-                curve_name(c, say),
-                say(f"curve.{c.source}"),
-                say.l_s(c.crossing[0]),
-                say.number(c.crossing[1], 1, "m"),
-            ]
-            for c in found.curves
-            if c.crossing
-        ],
-    )
+def loss_names(losses: Losses, booster: bool | None) -> dict[str, float]:
+    """A station's yearly kWh by where they go, without the parts that round to nothing.
 
-
-def loss_names(found: Losses, booster: bool | None) -> dict[str, float]:
-    """A booster's surplus head is lost at the taps, not at a valve."""
+    A booster's surplus head is lost at the taps and not at a valve, so it is named "surplus".
+    """
     return {
         "surplus" if booster and name == "valve" else name: kwh
-        for name, kwh in found.kwh.items()
+        for name, kwh in losses.kwh.items()
         if kwh > 0.5
     }
 
 
 def losses_text(kwh: dict[str, float], say: Language) -> str:
-    end, total_kwh = "water" if "water" in kwh else "lift", sum(kwh.values())
-    largest = max((name for name in kwh if name != end), key=kwh.__getitem__, default="motor")
-    words = {
-        "end": say(f"loss.end_{end}"),
-        "name": say(f"loss.in_{largest}"),
-        "largest_kwh": kwh.get(largest, 0),
-    }
-    return say("loss.answer", energy_kwh=total_kwh, share=kwh.get(end, 0) / total_kwh, **words)
+    """A sentence on how much of a station's energy is useful, and where the most is lost."""
+    useful = "water" if "water" in kwh else "lift"
+    total_kwh = sum(kwh.values())
+    largest = max((name for name in kwh if name != useful), key=kwh.__getitem__, default="motor")
+    return say(
+        "loss.answer",
+        energy_kwh=total_kwh,
+        share=kwh.get(useful, 0) / total_kwh,
+        end=say(f"loss.end_{useful}"),
+        name=say(f"loss.in_{largest}"),
+        largest_kwh=kwh.get(largest, 0),
+    )
 
 
-def pipe_lines(found: PipeCondition, say: Language) -> Lines:
-    return {
-        "velocity": say.number(found.velocity_m_s, 2, "m/s"),
-        "loss": say.number(found.loss_m, 1, "m"),
-        "friction_factor": say.number(found.friction_factor, 4),
-        "roughness": say.rounded(1000 * found.roughness_m, "mm"),
-        "old_roughness": say.rounded(1000 * found.old_roughness_m, "mm"),
-        "cleaned_roughness": say.rounded(1000 * found.cleaned_roughness_m, "mm"),
-        "cleaned_loss": say.number(found.cleaned_loss_m, 1, "m"),
-    }
-
-
-def drive_text(found: DriveStudy, say: Language) -> str:
-    return f"{say(f'drive.{found.verdict}')} {say.notice(found.reason)}"
-
-
-def drive_table(found: DriveStudy, station: Station, say: Language) -> Table:
-    on_off_today = not (station.booster or station.throttled)
-    keys = ("line.energy", "column.saving", "column.investment", "column.payback", "line.net_present_value")
-    today = [say("drive.on_off_today" if on_off_today else "drive.way_today"), say.kwh(found.today_kwh_year)]
+def losses_table(kwh: dict[str, float], say: Language) -> Table:
+    """A table of where a station's energy goes, in kWh a year and as shares."""
+    total_kwh = sum(kwh.values())
     rows = [
-        [
-            say(f"drive.way_{option.way}"),
-            say.kwh(option.energy_kwh_year),
-            say.brl(option.saving_brl_year),
-            say.brl(option.investment_brl),
-            say.months(option.payback_months),
-            say.brl(option.net_present_value_brl),
-        ]
-        for option in found.options
+        {"loss": say(f"loss.{name}"), "energy": say.kwh(part_kwh), "share": say.pct(part_kwh / total_kwh)}
+        for name, part_kwh in kwh.items()
     ]
-    return Table(["", *map(say, keys)], [[*today, *[MISSING] * 4], *rows])
+    return Table({"loss": "", "energy": say("line.energy"), "share": ""}, rows)
+
+
+def pipe_lines(pipe: PipeCondition, say: Language) -> Lines:
+    """The main's friction and roughness, today and once cleaned, as the lines of a table."""
+    return {
+        "velocity": say.number(pipe.velocity_m_s, 2, "m/s"),
+        "loss": say.number(pipe.loss_m, 1, "m"),
+        "friction_factor": say.number(pipe.friction_factor, 4),
+        "roughness": say.rounded(1000 * pipe.roughness_m, "mm"),
+        "old_roughness": say.rounded(1000 * pipe.old_roughness_m, "mm"),
+        "cleaned_roughness": say.rounded(1000 * pipe.cleaned_roughness_m, "mm"),
+        "cleaned_loss": say.number(pipe.cleaned_loss_m, 1, "m"),
+    }
+
+
+def drive_text(study: DriveStudy, say: Language) -> str:
+    """The verdict on a variable-speed drive, and its reason."""
+    return f"{say(f'drive.{study.verdict}')} {say.notice(study.reason)}"
+
+
+def drive_table(study: DriveStudy, station: Station, say: Language) -> Table:
+    """A table of the ways to control a station's flow, with today's first, and what each would save."""
+    titles = {
+        "way": "",
+        "energy": say("line.energy"),
+        **column_titles("column", ["saving", "investment", "payback"], say),
+        "value": say("line.net_present_value"),
+    }
+    is_on_off_today = not (station.booster or station.throttled)
+    today = dict.fromkeys(titles, MISSING) | {
+        "way": say("drive.on_off_today" if is_on_off_today else "drive.way_today"),
+        "energy": say.kwh(study.today_kwh_year),
+    }
+    options = [
+        {
+            "way": say(f"drive.way_{option.way}"),
+            "energy": say.kwh(option.energy_kwh_year),
+            "saving": say.brl(option.saving_brl_year),
+            "investment": say.brl(option.investment_brl),
+            "payback": say.months(option.payback_months),
+            "value": say.brl(option.net_present_value_brl),
+        }
+        for option in study.options
+    ]
+    return Table(titles, [today, *options])
 
 
 def worth_table(
     measures: Sequence[BusinessCase], assumptions: Assumptions, reference: Reference, say: Language
 ) -> Table:
-    """Each measure on a row, best first."""
-    keys = (
+    """A table of each measure's financial returns, the highest net present value first."""
+    years = say("assumption_unit.years")
+    rows = []
+    for case in sorted(measures, key=lambda measure: -measure.net_present_value_brl):
+        returns = returns_of(case, assumptions, reference)
+        rows.append(
+            {
+                "measure": say(f"measure.{case.kind}"),
+                "saving": say.brl(case.saving_brl_year),
+                "energy_saved": say.kwh(case.saving_kwh_year),
+                "investment": say.brl(case.investment_brl),
+                "simple_payback_years": say.number(returns.simple_payback_years, 1, years),
+                "discounted_payback": say.number(returns.discounted_payback_years, 1, years),
+                "net_present_value": say.brl(returns.net_present_value_brl),
+                "equivalent_value": say.brl(returns.equivalent_brl_year),
+                "internal_rate": say.pct(returns.internal_rate),
+                "co2": say.number(returns.co2_t_year, 1, "t"),
+            }
+        )
+    names = [
         "saving",
         "energy_saved",
         "investment",
         "simple_payback_years",
         "discounted_payback",
         "net_present_value",
-    )
-    rows = []
-    for case in sorted(measures, key=lambda each: -each.net_present_value_brl):
-        found, years = returns_of(case, assumptions, reference), say("assumption_unit.years")
-        rows.append(
-            [
-                say(f"measure.{case.kind}"),
-                say.brl(case.saving_brl_year),
-                say.kwh(case.saving_kwh_year),
-                say.brl(case.investment_brl),
-                say.number(found.simple_payback_years, 1, years),
-                say.number(found.discounted_payback_years, 1, years),
-                say.brl(found.net_present_value_brl),
-                say.brl(found.equivalent_brl_year),
-                say.pct(found.internal_rate),
-                say.number(found.co2_t_year, 1, "t"),
-            ]
-        )
-    return Table(
-        ["", *(say(f"line.{key}") for key in (*keys, "equivalent_value", "internal_rate", "co2"))], rows
-    )
+        "equivalent_value",
+        "internal_rate",
+        "co2",
+    ]
+    return Table({"measure": "", **column_titles("line", names, say)}, rows)
 
 
-def wear_text(found: Wear, say: Language) -> str:
-    if decline := found.decline:
+def wear_text(wear: Wear, say: Language) -> str:
+    """Whether a station's efficiency is declining and at what cost, or why that cannot be judged."""
+    if decline := wear.decline:
         costs = {"energy_kwh": decline.cost_kwh_month, "cost_brl": decline.cost_brl_month}
         return say("history.declining", usual=decline.usual_efficiency, now=decline.efficiency, **costs)
-    if found.notices:
-        return " ".join(map(say.notice, found.notices))
-    return say("history.steady", usual=found.usual_efficiency)
+    if wear.notices:
+        return " ".join(map(say.notice, wear.notices))
+    return say("history.steady", usual=wear.usual_efficiency)
 
 
 def status_text(estimate: Estimate | None, say: Language) -> str:
+    """Whether a finished work's saving has been shown, in a word or two."""
     return say(f"history.status_{estimate.status if estimate else 'unknown'}")
 
 
-def work_title(found: Verification, say: Language) -> str:
-    title = say("history.of", kinds=found.kinds, day=found.last_on)
-    return title[0].upper() + title[1:]
+def work_title(work: Verification, say: Language) -> str:
+    """A finished work's kinds and its date, as a heading."""
+    return upper_first(say("history.of", kinds=work.kinds, day=work.last_on))
 
 
-def verification_table(found: Verification, say: Language) -> Table:
-    keys = (
-        "column.energy",
-        "history.kwh_error",
-        "column.saving",
-        "history.brl_error",
-        "history.so_far",
-        "history.status",
-    )
-    promised = [
-        say.kwh(found.promised_kwh_year),
-        MISSING,
-        say.brl(found.promised_brl_year),
-        MISSING,
-        MISSING,
-        "",
-    ]
-    rows = [[say("history.promised"), *promised]]
-    for name, way in (("option_c", found.by_regression), ("option_a", found.by_tests)):
-        if not isinstance(way, Lacking):
-            each = way.estimate
-            energy, money = (
-                map(say.kwh, (each.kwh_year, each.kwh_uncertainty)),
-                map(say.brl, (each.brl_year, each.brl_uncertainty)),
-            )
-            rows.append(
-                [say(f"history.{name}"), *energy, *money, say.kwh(each.kwh_so_far), status_text(each, say)]
-            )
-    return Table(["", *map(say, keys)], rows)
+def _estimate_row(method: str, estimate: Estimate, say: Language) -> Row:
+    return {
+        "method": say(f"history.{method}"),
+        "energy": say.kwh(estimate.kwh_year),
+        "kwh_error": say.kwh(estimate.kwh_uncertainty),
+        "saving": say.brl(estimate.brl_year),
+        "brl_error": say.brl(estimate.brl_uncertainty),
+        "so_far": say.kwh(estimate.kwh_so_far),
+        "status": status_text(estimate, say),
+    }
+
+
+def verification_table(work: Verification, say: Language) -> Table:
+    """A table of the saving that a work promised, and of the saving that each method has measured."""
+    titles = {
+        "method": "",
+        "energy": say("column.energy"),
+        "kwh_error": say("history.kwh_error"),
+        "saving": say("column.saving"),
+        **column_titles("history", ["brl_error", "so_far", "status"], say),
+    }
+    promised = dict.fromkeys(titles, MISSING) | {
+        "method": say("history.promised"),
+        "energy": say.kwh(work.promised_kwh_year),
+        "saving": say.brl(work.promised_brl_year),
+        "status": "",
+    }
+    rows: list[Row] = [promised]
+    for method, result in (("option_c", work.by_regression), ("option_a", work.by_tests)):
+        if not isinstance(result, Lacking):
+            rows.append(_estimate_row(method, result.estimate, say))
+    return Table(titles, rows)

@@ -1,4 +1,4 @@
-"""A station's efficiency by month, and its use against what it would have been."""
+"""Charts of a station's efficiency by month, and of its energy against what it would have been."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -16,13 +16,14 @@ _MARGIN = timedelta(days=20)
 
 
 def _by_month(days: Sequence[date], values: Sequence[float], texts: Sequence[str]) -> dict[str, object]:
-    """Points, joined only where one month follows another."""
+    """The settings of a trace of monthly points, which are joined only where one month follows another."""
     apart = [(later - earlier).days > _NEXT_MONTH_DAYS for earlier, later in pairwise(days)]
     line = broken_line(apart, x=days, y=values, hovertext=texts)
     return {"mode": "lines+markers", "hoverinfo": "text", **line}
 
 
 def _mark_works(figure: go.Figure, days: Sequence[date], say: Language) -> None:
+    """Marks the day of each finished work with an upright dotted line."""
     for day in days:
         figure.add_shape(
             x0=day,
@@ -39,17 +40,18 @@ def _mark_works(figure: go.Figure, days: Sequence[date], say: Language) -> None:
 
 
 def _time_axis(figure: go.Figure, days: Sequence[date], works: Sequence[date], say: Language) -> None:
-    """With room for each month's name, which a lone point would not leave."""
+    """Makes the x axis one of months, with the works marked. Its margins leave room to name a lone point."""
     _mark_works(figure, works, say)
     name_months(figure, days, say)
     figure.update_xaxes(range=[min([*days, *works]) - _MARGIN, max([*days, *works]) + _MARGIN])
 
 
 def efficiency_by_month(wear: Wear, works: Sequence[date], say: Language) -> go.Figure:
-    days, efficiency = zip(*wear.efficiency, strict=True)
+    """A chart of a station's efficiency by month, with its usual level and the limit that shows wear."""
+    days, efficiencies = zip(*wear.efficiency, strict=True)
     figure = go.Figure()
-    texts = [f"{say.month(day)}: {say.pct1(each)}" for day, each in wear.efficiency]
-    points = _by_month(days, [100 * each for each in efficiency], texts)
+    texts = [f"{say.month(day)}: {say.pct1(efficiency)}" for day, efficiency in wear.efficiency]
+    points = _by_month(days, [100 * efficiency for efficiency in efficiencies], texts)
     figure.add_scatter(name=say("line.efficiency"), line_color=TODAY, **points)
     levels = {"usual": (wear.usual_efficiency, "solid"), "limit": (wear.lowest_usual, "dash")}
     for name, (level, dash) in levels.items():
@@ -59,27 +61,30 @@ def efficiency_by_month(wear: Wear, works: Sequence[date], say: Language) -> go.
                 "line": {"color": MUTED, "width": 1.2, "dash": dash},
                 "hoverinfo": "skip",
             }
+            usual_from, _ = wear.usual_span
             figure.add_scatter(
-                x=[wear.usual_span[0], days[-1]], y=[100 * level] * 2, name=say(f"history.{name}"), **style
+                x=[usual_from, days[-1]], y=[100 * level] * 2, name=say(f"history.{name}"), **style
             )
     _time_axis(figure, days, works, say)
-    lowest = min(*efficiency, wear.lowest_usual or 1)
-    figure.update_yaxes(ticksuffix="%", range=[100 * lowest - 5, 100 * max(efficiency) + 5])
+    lowest = min(*efficiencies, wear.lowest_usual or 1)
+    figure.update_yaxes(ticksuffix="%", range=[100 * lowest - 5, 100 * max(efficiencies) + 5])
     return themed(figure, say, 320).update_layout(showlegend=True)
 
 
-def predicted_against_actual(found: ByRegression, works: Sequence[date], say: Language) -> go.Figure:
-    days, actual_kwh, predicted_kwh = zip(*found.periods, strict=True)
+def predicted_against_actual(regression: ByRegression, works: Sequence[date], say: Language) -> go.Figure:
+    """A chart of a station's daily energy, against what it would have used without the works."""
+    days, actual_kwh, predicted_kwh = zip(*regression.periods, strict=True)
     figure = go.Figure()
-    for name, kwh, colour, dash in (
+    for name, energies_kwh, colour, dash in (
         ("predicted", predicted_kwh, TODAY, "dash"),
         ("actual", actual_kwh, PROPOSED, "solid"),
     ):
         texts = [
-            f"{say.month(day)}: {say.number(each, 0, 'kWh')}" for day, each in zip(days, kwh, strict=True)
+            f"{say.month(day)}: {say.number(energy_kwh, 0, 'kWh')}"
+            for day, energy_kwh in zip(days, energies_kwh, strict=True)
         ]
         line = {"color": colour, "dash": dash}
-        figure.add_scatter(name=say(f"history.{name}"), line=line, **_by_month(days, kwh, texts))
+        figure.add_scatter(name=say(f"history.{name}"), line=line, **_by_month(days, energies_kwh, texts))
     _time_axis(figure, days, works, say)
     figure.update_yaxes(
         title=say("history.kwh_day"), tickformat=",~f", range=[0, 1.15 * max(*actual_kwh, *predicted_kwh)]

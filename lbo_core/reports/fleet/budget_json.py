@@ -5,25 +5,27 @@ from lbo_core.model.reference import Reference
 from lbo_core.reports.fleet.budget_words import totals_of
 from lbo_core.reports.fleet.ranking import totals_by_stage
 from lbo_core.reports.language import Language
-from lbo_core.reports.output.notice_json import Plain
+from lbo_core.reports.output.notice_json import Plain, fields_of
 from lbo_core.reports.station.ranking_json import rank_row
 
 
 def plain_plan(portfolio: Portfolio, reference: Reference, say: Language) -> Plain:
-    """The JSON of `lbo invest`, which is also how a plan is saved."""
-    request, total = portfolio.request, totals_of(portfolio)
+    """An investment plan as the JSON of `lbo invest`, which is also the form in which a plan is saved."""
+    request = portfolio.request
+    total = totals_of(portfolio)
+    ready, _ = totals_by_stage(case for _, case in portfolio.picks)
     return {
         "budget_brl": request.budget_brl,
         "payback_limit_months": request.payback_limit_months,
         "include": sorted(request.include),
         "exclude": sorted(request.exclude),
-        **{name: getattr(total, name) for name in ("investment_brl", "saving_brl_year", "saving_kwh_year")},
+        **fields_of(total, ["investment_brl", "saving_brl_year", "saving_kwh_year"]),
         "saving_low_brl_year": total.low_brl_year,
         "saving_high_brl_year": total.high_brl_year,
-        "ready_saving_brl_year": totals_by_stage(part for _, part in portfolio.picks)[0].saving_brl_year,
+        "ready_saving_brl_year": ready.saving_brl_year,
         "net_present_value_brl": total.net_present_value_brl,
         "co2_t_year": reference.co2_t(total.saving_kwh_year),
         "cash_flow_brl": list(portfolio.cash_flow_brl),
-        "stations": [rank_row(summary, part, say) for summary, part in portfolio.picks],
+        "stations": [rank_row(summary, case, say) for summary, case in portfolio.picks],
         "curve": [point._asdict() for point in portfolio.curve],
     }

@@ -1,4 +1,4 @@
-"""An investment plan in words, and beside saved ones."""
+"""An investment plan in words, and in tables beside the plans that were saved."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -9,28 +9,38 @@ from lbo_core.model.reference import Reference
 from lbo_core.reports.fleet.ranking import Totals, totals, totals_by_stage
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.output.notice_json import Plain
-from lbo_core.reports.output.table import Table, lines_table
+from lbo_core.reports.output.table import Table, column_titles, lines_table
+from lbo_core.reports.station.recommendation import measures_name
+
+_NOTABLE_LEFT_OVER = 0.05  # of the budget: if more is left unspent, the answer says so
 
 
 def totals_of(portfolio: Portfolio) -> Totals:
-    return totals(part for _, part in portfolio.picks)
+    """The sums over the packages that an investment plan picks."""
+    return totals(case for _, case in portfolio.picks)
 
 
-def headline_figures(total: Totals, say: Language) -> list[tuple[str, str]]:
-    months = simple_payback_months(total.investment_brl, total.saving_brl_year / 12)
+def figures_beside_saving(total: Totals, say: Language) -> list[tuple[str, str]]:
+    """The energy saved, the investment and the simple payback of a total, each as a label and a value."""
+    payback_months = simple_payback_months(total.investment_brl, total.saving_brl_year / 12)
     return [
-        (say("column.saving"), say.brl(total.saving_brl_year)),
         (say("column.energy"), say.kwh(total.saving_kwh_year)),
         (say("column.investment"), say.brl(total.investment_brl)),
-        (say("fleet.simple_payback"), say.months(months)),
+        (say("fleet.simple_payback"), say.months(payback_months)),
     ]
 
 
-def plan_sentences(portfolio: Portfolio, reference: Reference, say: Language) -> tuple[str, str]:
-    """The answer, and what stands behind it."""
-    total, budget_brl = totals_of(portfolio), portfolio.request.budget_brl
+def headline_figures(total: Totals, say: Language) -> list[tuple[str, str]]:
+    """The yearly saving of a total and the figures beside it, each as a label and a value."""
+    return [(say("column.saving"), say.brl(total.saving_brl_year)), *figures_beside_saving(total, say)]
+
+
+def plan_answer(portfolio: Portfolio, say: Language) -> str:
+    """What a budget buys, in a sentence or two."""
+    total = totals_of(portfolio)
+    budget_brl = portfolio.request.budget_brl
     if not total.stations:
-        return say("invest.nothing", budget_brl=budget_brl), ""
+        return say("invest.nothing", budget_brl=budget_brl)
     answer = say(
         "invest.answer",
         budget_brl=budget_brl,
@@ -38,35 +48,56 @@ def plan_sentences(portfolio: Portfolio, reference: Reference, say: Language) ->
         cost_brl=total.investment_brl,
         saving_brl=total.saving_brl_year,
     )
-    notes = [
-        say(
-            "invest.worth",
-            value_brl=total.net_present_value_brl,
-            co2_t=reference.co2_t(total.saving_kwh_year),
-        ),
-        say("fleet.range", low_brl=total.low_brl_year, high_brl=total.high_brl_year),
-    ]
+    left_brl = budget_brl - total.investment_brl
     if portfolio.curve[-1].budget_brl <= budget_brl:
-        answer += f" {say('invest.enough')}"
-    elif (left_brl := budget_brl - total.investment_brl) > 0.05 * budget_brl:
-        answer += f" {say('invest.left', left_brl=left_brl)}"
-    if (waiting := totals_by_stage(part for _, part in portfolio.picks)[1]).stations:
-        notes.insert(
-            0, say("invest.waiting", cost_brl=waiting.investment_brl, saving_brl=waiting.saving_brl_year)
+        return f"{answer} {say('invest.enough')}"
+    if left_brl > _NOTABLE_LEFT_OVER * budget_brl:
+        return f"{answer} {say('invest.left', left_brl=left_brl)}"
+    return answer
+
+
+def _plan_notes(portfolio: Portfolio, reference: Reference, say: Language) -> str:
+    """What stands behind a plan's answer: what awaits a test, its worth, its range and any late paybacks."""
+    total = totals_of(portfolio)
+    if not total.stations:
+        return ""
+    notes = []
+    _, waiting = totals_by_stage(case for _, case in portfolio.picks)
+    if waiting.stations:
+        notes.append(
+            say("invest.waiting", cost_brl=waiting.investment_brl, saving_brl=waiting.saving_brl_year)
         )
-    limit = portfolio.request.payback_limit_months
-    if late := [summary.name for summary, part in portfolio.picks if (part.own_payback_months or 0) > limit]:
+    co2_t = reference.co2_t(total.saving_kwh_year)
+    notes.append(say("invest.worth", value_brl=total.net_present_value_brl, co2_t=co2_t))
+    notes.append(say("fleet.range", low_brl=total.low_brl_year, high_brl=total.high_brl_year))
+    limit_months = portfolio.request.payback_limit_months
+    late = [
+        summary.name for summary, case in portfolio.picks if (case.own_payback_months or 0) > limit_months
+    ]
+    if late:
         notes.append(say("invest.forced_late", names=late))
-    return answer, " ".join(notes)
+    return " ".join(notes)
+
+
+def plan_sentences(portfolio: Portfolio, reference: Reference, say: Language) -> tuple[str, str]:
+    """An investment plan in two paragraphs: what the budget buys, and the notes behind that."""
+    return plan_answer(portfolio, say), _plan_notes(portfolio, reference, say)
 
 
 def cash_flow_table(portfolio: Portfolio, say: Language) -> Table:
-    pairs = enumerate(zip(portfolio.cash_flow_brl, portfolio.accumulated_brl, strict=True))
-    header = [say("axis.year"), say("invest.cash_flow"), say("invest.accumulated")]
-    return Table(header, [[say.number(year), *map(say.brl, pair)] for year, pair in pairs])
+    """A table of an investment plan's cash flow in each year, and its running total."""
+    years = enumerate(zip(portfolio.cash_flow_brl, portfolio.accumulated_brl, strict=True))
+    rows = [
+        {"year": say.number(year), "cash_flow": say.brl(cash_brl), "accumulated": say.brl(accumulated_brl)}
+        for year, (cash_brl, accumulated_brl) in years
+    ]
+    return Table(
+        {"year": say("axis.year"), **column_titles("invest", ["cash_flow", "accumulated"], say)}, rows
+    )
 
 
 def _compared_lines(plan: Plain, say: Language) -> dict[str, str]:
+    """The totals of an investment plan in its saved form, as the lines of a table."""
     return {
         "saved_on": say.moment(datetime.fromisoformat(plan["saved_at"])) if "saved_at" in plan else MISSING,
         "budget": say.brl(plan["budget_brl"]),
@@ -81,17 +112,27 @@ def _compared_lines(plan: Plain, say: Language) -> dict[str, str]:
     }
 
 
-def compared(plans: Sequence[tuple[str, Plain]], say: Language) -> tuple[Table, Table]:
-    """Plans side by side: their totals, and the stations at which they differ."""
-    by_station = [{row["station"]: row for row in plan["stations"]} for _, plan in plans]
+def _differences_table(plans: Sequence[tuple[str, Plain]], say: Language) -> Table:
+    """A table of the stations at which named plans differ, with what each plan does there."""
+    titles = {"station": say("column.station")}
+    station_names: dict[str, str] = {}
+    measures_by_column: dict[str, dict[str, str]] = {}
+    for number, (title, plan) in enumerate(plans):
+        column = f"plan {number}"
+        titles[column] = title
+        station_names |= {row["station"]: row["name"] for row in plan["stations"]}
+        measures_by_column[column] = {
+            row["station"]: measures_name(row["measures"], say) for row in plan["stations"]
+        }
     rows = []
-    for key, name in sorted({key: row["name"] for each in by_station for key, row in each.items()}.items()):
-        does = [
-            " + ".join(say(f"measure.{kind}") for kind in each[key]["measures"]) if key in each else MISSING
-            for each in by_station
-        ]
-        rows += [[name, *does]] * (len(set(does)) > 1)
-    return (
-        lines_table("", {name: _compared_lines(plan, say) for name, plan in plans}, say),
-        Table([say("column.station"), *(name for name, _ in plans)], rows),
-    )
+    for station, name in sorted(station_names.items()):
+        cells = {column: measures.get(station, MISSING) for column, measures in measures_by_column.items()}
+        if len(set(cells.values())) > 1:
+            rows.append({"station": name, **cells})
+    return Table(titles, rows)
+
+
+def compared(plans: Sequence[tuple[str, Plain]], say: Language) -> tuple[Table, Table]:
+    """Named investment plans side by side in two tables: their totals, and the stations that differ."""
+    totals_table = lines_table("", {name: _compared_lines(plan, say) for name, plan in plans}, say)
+    return totals_table, _differences_table(plans, say)

@@ -1,4 +1,4 @@
-"""What a budget buys, the largest savings, the fleet by month, and its map."""
+"""Charts for the fleet's decisions: what a budget buys, the largest savings, the months and the map."""
 
 import math
 from collections.abc import Sequence
@@ -29,20 +29,22 @@ from lbo_core.reports.output.time_axes import name_months
 from lbo_core.reports.station.recommendation import package_name
 
 _DAY_MS = 86_400_000
-_LAST_STEP = 1.05  # of its plan's cost: where it ends, so that it shows
+_CROWDED_STATIONS = 500  # a map of this many has smaller circles
+_LAST_STEP = 1.05  # the staircase ends at this times the dearest plan's cost, so that its last step shows
 
 
 def saving_against_budget(portfolio: Portfolio, say: Language) -> go.Figure:
-    """The yearly saving that each budget buys: a staircase, as nothing lies between two plans."""
-    plans, total, figure = portfolio.steps, totals_of(portfolio), go.Figure()
+    """A chart of the yearly saving that each budget buys: a staircase, as nothing lies between two plans."""
+    plans = portfolio.steps
+    total = totals_of(portfolio)
     end_brl = _LAST_STEP * plans[-1].budget_brl or portfolio.request.budget_brl
     budgets_brl, savings_brl, _ = np.array([*plans, plans[-1]._replace(budget_brl=end_brl)]).T
-    (across, across_unit), (up, up_unit) = (
-        money_scale(each.max(), say) for each in (budgets_brl, savings_brl)
-    )
+    budget_size, budget_unit = money_scale(budgets_brl.max(), say)
+    saving_size, saving_unit = money_scale(savings_brl.max(), say)
+    figure = go.Figure()
     figure.add_scatter(
-        x=budgets_brl / across,
-        y=savings_brl / up,
+        x=budgets_brl / budget_size,
+        y=savings_brl / saving_size,
         mode="lines",
         line={"color": MUTED, "shape": "hv", "simplify": False},
         name=say("invest.best_for_each"),
@@ -51,22 +53,24 @@ def saving_against_budget(portfolio: Portfolio, say: Language) -> go.Figure:
         + "<extra></extra>",
     )
     figure.add_scatter(
-        x=[total.investment_brl / across],
-        y=[total.saving_brl_year / up],
+        x=[total.investment_brl / budget_size],
+        y=[total.saving_brl_year / saving_size],
         mode="markers",
         marker={"color": PROPOSED, "size": 13},
         name=say("invest.this_plan"),
         hoverinfo="skip",
         cliponaxis=False,
     )
-    figure.update_xaxes(title=f"{say('line.budget')} ({across_unit})", tickformat=",~f", rangemode="tozero")
-    figure.update_yaxes(title=f"{say('column.saving')} ({up_unit})", tickformat=",~f", rangemode="tozero")
+    figure.update_xaxes(title=f"{say('line.budget')} ({budget_unit})", tickformat=",~f", rangemode="tozero")
+    figure.update_yaxes(title=f"{say('column.saving')} ({saving_unit})", tickformat=",~f", rangemode="tozero")
     return themed(figure, say, 320)
 
 
 def yearly_cash(portfolio: Portfolio, say: Language) -> go.Figure:
+    """A chart of an investment plan's cash flow by year, with its running total as a line."""
     size, unit = money_scale(max(map(abs, (*portfolio.cash_flow_brl, *portfolio.accumulated_brl))), say)
-    figure, years = go.Figure(), np.arange(len(portfolio.cash_flow_brl))
+    years = np.arange(len(portfolio.cash_flow_brl))
+    figure = go.Figure()
     style = {"x": years, "hovertemplate": f"%{{y:,.1f}} ({unit})<extra></extra>"}
     figure.add_bar(
         y=np.divide(portfolio.cash_flow_brl, size),
@@ -87,11 +91,13 @@ def yearly_cash(portfolio: Portfolio, say: Language) -> go.Figure:
 
 
 def largest_savings(ranked: Ranked, say: Language) -> go.Figure:
-    """The largest savings as bars, each with its range."""
+    """A chart of these stations' savings as bars, each with its range."""
     saving_brl, low_brl, high_brl = np.array(
-        [(m.saving_brl_year, m.low_brl_year, m.high_brl_year) for _, m in ranked]
+        [(best.saving_brl_year, best.low_brl_year, best.high_brl_year) for _, best in ranked]
     ).T
-    (size, unit), rows, figure = money_scale(high_brl.max(), say), np.arange(len(ranked)), go.Figure()
+    size, unit = money_scale(high_brl.max(), say)
+    rows = np.arange(len(ranked))
+    figure = go.Figure()
     figure.add_bar(x=saving_brl / size, y=rows, orientation="h", marker_color=PROPOSED, showlegend=False)
     gaps = np.full(len(rows), np.nan)
     figure.add_scatter(
@@ -108,12 +114,13 @@ def largest_savings(ranked: Ranked, say: Language) -> go.Figure:
 
 
 def by_month(months: Sequence[FleetMonth], name: str, say: Language) -> go.Figure:
-    """Months that lack many invoices are pale."""
+    """A chart of one of the fleet's indicators by month. Months that lack many invoices are pale."""
     values = np.array([trends.indicator([month], name) for month in months], np.float64)
-    size, unit = {"energy": (1000, "MWh"), "cost": money_scale(np.nanmax([0, *values]), say)}.get(
-        name, (1, trends.INDICATORS[name])
-    )
-    column, days = list(trends.INDICATORS).index(name), [month.month.replace(day=15) for month in months]
+    if name == "cost":
+        size, unit = money_scale(np.nanmax([0, *values]), say)
+    else:
+        size, unit = (1000, "MWh") if name == "energy" else (1, trends.INDICATORS[name])
+    days = [month.month.replace(day=15) for month in months]
     figure = go.Figure()
     figure.add_bar(
         x=days,
@@ -121,8 +128,8 @@ def by_month(months: Sequence[FleetMonth], name: str, say: Language) -> go.Figur
         marker_color=[TODAY if whole else PALE_TODAY for whole in trends.whole_months(months)],
         width=24 * _DAY_MS,  # or a bar would spread over the missing months beside it
         hovertext=[
-            say("trend.point", month=m.month, text=trends.cells([m], say)[column], count=m.stations)
-            for m in months
+            say("trend.point", month=month.month, text=trends.cells([month], say)[name], count=month.stations)
+            for month in months
         ],
         hoverinfo="text",
     )
@@ -131,33 +138,51 @@ def by_month(months: Sequence[FleetMonth], name: str, say: Language) -> go.Figur
     return themed(figure, say, 320).update_layout(margin_t=10)
 
 
+def _saving_brl_year(summary: Summary) -> float:
+    return summary.best.saving_brl_year if summary.best else 0
+
+
+def _map_hover(summary: Summary, say: Language) -> str:
+    name = f"<b>{plain(summary.name)}</b>"
+    if summary.best is None:
+        return name
+    return f"{name}<br>{package_name(summary.best, say)}: {say.brl(summary.best.saving_brl_year)}"
+
+
 def station_map(summaries: Sequence[Summary], say: Language) -> go.Figure:
-    """Plain lines and points, as Plotly's own maps fetch their tiles and outlines from the internet."""
-    placed = [
-        (each, *each.place, each.best.saving_brl_year if each.best else 0) for each in summaries if each.place
-    ]
-    placed.sort(key=lambda point: -point[3])
-    latitudes, longitudes, savings_brl = np.array([point[1:] for point in placed]).T
-    figure, (across, up) = go.Figure(), resources.borders()
-    figure.add_scatter(x=across, y=up, mode="lines", line={"color": PALE, "width": 1}, hoverinfo="skip")
+    """A map of the stations, each a circle whose area grows with its saving.
+
+    It is made of plain lines and points, as Plotly's own maps fetch their tiles and outlines from the
+    internet.
+    """
+    placed = sorted((summary for summary in summaries if summary.place), key=_saving_brl_year, reverse=True)
+    latitudes, longitudes = np.array([summary.place for summary in placed], np.float64).T
+    savings_brl = np.array(list(map(_saving_brl_year, placed)), np.float64)
+    border_longitudes, border_latitudes = resources.borders()
+    most_growth_px = 26 if len(placed) < _CROWDED_STATIONS else 10
+    figure = go.Figure()
+    figure.add_scatter(
+        x=border_longitudes,
+        y=border_latitudes,
+        mode="lines",
+        line={"color": PALE, "width": 1},
+        hoverinfo="skip",
+    )
     figure.add_scatter(
         x=longitudes,
         y=latitudes,
         mode="markers",
         marker={
-            "size": 6
-            + (26 if len(placed) < 500 else 10) * np.sqrt(savings_brl.clip(0) / max(savings_brl.max(), 1)),
-            "color": [PROPOSED if brl > 0 else MUTED for brl in savings_brl],
+            "size": 6 + most_growth_px * np.sqrt(savings_brl.clip(0) / max(savings_brl.max(), 1)),
+            "color": [PROPOSED if saving_brl > 0 else MUTED for saving_brl in savings_brl],
             "opacity": 0.65,
         },
-        customdata=[[summary.station] for summary, *_ in placed],
-        hovertext=[
-            f"<b>{plain(s.name)}</b>" + (f"<br>{package_name(s.best, say)}: {say.brl(brl)}" if s.best else "")
-            for s, _, _, brl in placed
-        ],
+        customdata=[[summary.station] for summary in placed],
+        hovertext=[_map_hover(summary, say) for summary in placed],
         hoverinfo="text",
     )
     margin = 0.1 * max(np.ptp(latitudes), np.ptp(longitudes), 0.2)
+    # Away from the equator, a degree of longitude is shorter than one of latitude.
     stretch = 1 / max(math.cos(math.radians(latitudes.mean())), 0.1)
     figure.update_xaxes(range=[longitudes.min() - margin, longitudes.max() + margin], ticksuffix="°")
     figure.update_yaxes(

@@ -1,4 +1,4 @@
-"""What the fleet's reports are made from."""
+"""The record from which the fleet's PDF and workbook are made."""
 
 from dataclasses import dataclass
 
@@ -11,6 +11,8 @@ from lbo_core.model.trends import FleetMonth
 
 @dataclass(frozen=True)
 class Overview:
+    """The whole fleet's results. It has a `portfolio` only if a budget was given."""
+
     summaries: list[Summary]
     months: list[FleetMonth]
     assumptions: Assumptions

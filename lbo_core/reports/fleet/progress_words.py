@@ -7,68 +7,88 @@ from lbo_core.analysis.routine.progress import Followed, Progress
 from lbo_core.model.follow_up import Action
 from lbo_core.reports.diagnosis.tables import status_text
 from lbo_core.reports.language import MISSING, Language
-from lbo_core.reports.output.table import Listing
+from lbo_core.reports.output.table import Listing, Row, column_titles
+from lbo_core.reports.station.recommendation import measures_name
 
 
-def progress_figures(found: Progress, say: Language) -> list[tuple[str, str]]:
+def progress_figures(progress: Progress, say: Language) -> list[tuple[str, str]]:
+    """The yearly saving at each stage, from identified to verified, each as a label and a value."""
     return [
         (
             say("action.total", stage=say(f"action.stage.{stage}"), count=total.items),
             MISSING if 0 < total.items == total.unpriced else say.brl(total.saving_brl_year),
         )
-        for stage, total in found.totals.items()
+        for stage, total in progress.totals.items()
     ]
 
 
-def progress_sentence(found: Progress, say: Language) -> str:
-    return say("action.sentence", **{stage: total.saving_brl_year for stage, total in found.totals.items()})
+def progress_sentence(progress: Progress, say: Language) -> str:
+    """One sentence on how much of the fleet's saving has reached each stage."""
+    return say(
+        "action.sentence", **{stage: total.saving_brl_year for stage, total in progress.totals.items()}
+    )
 
 
-def progress_note(found: Progress, say: Language) -> str:
+def progress_note(progress: Progress, say: Language) -> str:
+    """The note under the stages' figures: what they mean, their uncertainty and what is not priced."""
     notes = [say("action.help")]
-    if found.totals["verified"].items:
-        notes.append(say("history.fleet_verified_help", error_brl=found.verified_error_brl))
-        if found.verified_promised_brl:
-            notes.append(say("action.had_promised", promised_brl=found.verified_promised_brl))
-    if unpriced := sum(total.unpriced for total in found.totals.values()):
+    if progress.totals["verified"].items:
+        notes.append(say("history.fleet_verified_help", error_brl=progress.verified_error_brl))
+        if progress.verified_promised_brl:
+            notes.append(say("action.had_promised", promised_brl=progress.verified_promised_brl))
+    if unpriced := sum(total.unpriced for total in progress.totals.values()):
         notes.append(say("action.unpriced", count=unpriced))
     return " ".join(notes)
 
 
 def promise_text(action: Action, say: Language) -> str:
+    """What was promised when an action was approved, with the advice as it was worded on that day."""
     promise = action.promise
-    figures = {name: getattr(promise, name) for name in ("saving_brl_year", "low_brl_year", "high_brl_year")}
-    promised = say("action.promised", day=action.made_at.date(), cost_brl=promise.investment_brl, **figures)
-    return " ".join(
-        [promised, promise.advice[say.code], *[say("action.was_not_ready")] * (not promise.was_ready)]
+    promised = say(
+        "action.promised",
+        day=action.made_at.date(),
+        cost_brl=promise.investment_brl,
+        saving_brl_year=promise.saving_brl_year,
+        low_brl_year=promise.low_brl_year,
+        high_brl_year=promise.high_brl_year,
     )
+    sentences = [promised, promise.advice[say.code]]
+    if not promise.was_ready:
+        sentences.append(say("action.was_not_ready"))
+    return " ".join(sentences)
 
 
-def what_text(each: Followed, say: Language) -> str:
-    if each.action:
-        return " + ".join(say(f"measure.{kind}") for kind in each.action.promise.kinds)
-    assert each.work
-    return ", ".join(say(f"choice.{kind}") for kind in each.work.kinds).capitalize()
+def what_text(item: Followed, say: Language) -> str:
+    """The name of what is followed up: an action's measures, or else a finished work's kinds."""
+    if item.action:
+        return measures_name(item.action.promise.kinds, say)
+    assert item.work
+    return ", ".join(say(f"choice.{kind}") for kind in item.work.kinds).capitalize()
 
 
 def followed_listing(
     followed: Sequence[Followed], say: Language, name: Callable[[Summary], str]
 ) -> Listing[Followed]:
-    def row(each: Followed) -> list[str]:
-        action, work = each.action, each.work
-        done_on = each.done_on
-        measured = (getattr(each.estimate, field, None) for field in ("brl_year", "brl_uncertainty"))
-        return [
-            name(each.station),
-            what_text(each, say),
-            (action and action.owner) or MISSING,
-            say(f"action.stage.{each.stage}"),
-            say.day(done_on) if done_on else MISSING,
-            say.brl(each.promised_brl_year),
-            *map(say.brl, measured),
-            status_text(work.estimate, say) if work else MISSING,
-        ]
+    """A list of actions and finished works, with what each promised and what was verified."""
 
-    keys = ("column.station", "column.measure", "action.owner", "action.status", "action.done_on")
-    keys_of_result = ("history.promised_year", "history.verified_year", "history.brl_error", "action.verdict")
-    return Listing(list(map(say, (*keys, *keys_of_result))), followed, row)
+    def row(item: Followed) -> Row:
+        action, work, estimate = item.action, item.work, item.estimate
+        return {
+            "station": name(item.station),
+            "measure": what_text(item, say),
+            "owner": action.owner if action and action.owner else MISSING,
+            "status": say(f"action.stage.{item.stage}"),
+            "done_on": say.day(item.done_on) if item.done_on else MISSING,
+            "promised_year": say.brl(item.promised_brl_year),
+            "verified_year": say.brl(estimate.brl_year if estimate else None),
+            "brl_error": say.brl(estimate.brl_uncertainty if estimate else None),
+            "verdict": status_text(work.estimate, say) if work else MISSING,
+        }
+
+    titles = {
+        **column_titles("column", ["station", "measure"], say),
+        **column_titles("action", ["owner", "status", "done_on"], say),
+        **column_titles("history", ["promised_year", "verified_year", "brl_error"], say),
+        "verdict": say("action.verdict"),
+    }
+    return Listing(titles, followed, row)

@@ -1,9 +1,8 @@
-"""The order of the fleet, and its totals."""
+"""Puts the fleet's stations in order, and adds up their savings."""
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
-from operator import attrgetter
+from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from lbo_core.analysis.decision.summary_records import Summary
@@ -16,7 +15,10 @@ Ranked: TypeAlias = list[tuple[Summary, BusinessCase]]
 
 
 def ranked(summaries: Iterable[Summary], by: Order = "saving") -> Ranked:
-    """Each station with its best package. Those with nothing to do follow, and then those set aside."""
+    """Each station with its best package, best first by the chosen order.
+
+    Stations with nothing to do follow the others, and those whose records disagree come last.
+    """
 
     def key(pair: tuple[Summary, BusinessCase]) -> tuple[bool, float, float, str]:
         summary, best = pair
@@ -34,6 +36,8 @@ def ranked(summaries: Iterable[Summary], by: Order = "saving") -> Ranked:
 
 @dataclass(frozen=True)
 class Totals:
+    """The sums over some business cases, one for each station."""
+
     stations: int
     saving_brl_year: float
     saving_kwh_year: float
@@ -44,44 +48,63 @@ class Totals:
 
 
 def totals(measures: Iterable[BusinessCase]) -> Totals:
-    """The sums of the business cases that are something to do."""
-    counted = [case for case in measures if case.acts]
-    return Totals(len(counted), *(sum(map(attrgetter(field.name), counted)) for field in fields(Totals)[1:]))
+    """Adds up the business cases that have something to do."""
+    cases = [case for case in measures if case.acts]
+    return Totals(
+        stations=len(cases),
+        saving_brl_year=sum(case.saving_brl_year for case in cases),
+        saving_kwh_year=sum(case.saving_kwh_year for case in cases),
+        investment_brl=sum(case.investment_brl for case in cases),
+        net_present_value_brl=sum(case.net_present_value_brl for case in cases),
+        low_brl_year=sum(case.low_brl_year for case in cases),
+        high_brl_year=sum(case.high_brl_year for case in cases),
+    )
 
 
 def totals_by_stage(cases: Iterable[BusinessCase]) -> tuple[Totals, Totals]:
-    """The sums of what is ready, and of what awaits a test or a quote."""
+    """The sums of the business cases that are ready, and of those that await a test or a quote."""
     listed = list(cases)
-    return totals(c for c in listed if c.stage == "ready"), totals(c for c in listed if c.stage != "ready")
+    ready = totals(case for case in listed if case.stage == "ready")
+    waiting = totals(case for case in listed if case.stage != "ready")
+    return ready, waiting
 
 
-def verified_total(works: Iterable[Verified]) -> tuple[float, float, int]:
-    """R$ a year that is shown, less what is shown to be worse; its uncertainty; and how many are shown."""
-    sure = [work.estimate for work in works if work.estimate and work.estimate.status != "not_yet_shown"]
-    return (
-        sum(each.brl_year or 0 for each in sure),
-        math.hypot(*(each.brl_uncertainty or 0 for each in sure)),
-        sum(each.status == "shown" for each in sure),
+class VerifiedTotal(NamedTuple):
+    """What finished works have been shown to save."""
+
+    saving_brl_year: float  # less the losses of the works that are shown to have made things worse
+    uncertainty_brl_year: float
+    works_shown: int
+
+
+def verified_total(works: Iterable[Verified]) -> VerifiedTotal:
+    """Adds up the finished works whose effect is proven. Their uncertainties add as √(Σ u²)."""
+    proven = [work.estimate for work in works if work.estimate and work.estimate.status != "not_yet_shown"]
+    return VerifiedTotal(
+        sum(estimate.brl_year or 0 for estimate in proven),
+        math.hypot(*(estimate.brl_uncertainty or 0 for estimate in proven)),
+        sum(estimate.status == "shown" for estimate in proven),
     )
 
 
 class BillShare(NamedTuple):
-    """The saving at the stations whose bills are known, over those bills."""
+    """The fleet's saving as a share of its bills, counting only the stations whose bills are known."""
 
     share: float
     bills_brl_year: float
-    unknown: int  # stations
+    unknown: int  # the count of stations whose bills are not known
     energy_only: bool  # some bills are only their energy lines
 
 
 def share_of_bills(summaries: Sequence[Summary]) -> BillShare | None:
-    """A shared meter's bill counts once."""
-    known = [each for each in summaries if each.bill_brl_year]
+    """The saving as a share of the known bills, or None if it is zero. A shared meter's bill counts once."""
+    known = [summary for summary in summaries if summary.bill_brl_year]
     bills_brl = dict[object, float]()
-    for each in known:
-        meter = each.meter or (each.station,)
-        bills_brl[meter] = max(bills_brl.get(meter, 0), each.bill_brl_year or 0)
-    if not (saving_brl := totals(each.best for each in known if each.best).saving_brl_year):
+    for summary in known:
+        meter = summary.meter or (summary.station,)
+        bills_brl[meter] = max(bills_brl.get(meter, 0), summary.bill_brl_year or 0)
+    if not (saving_brl := totals(summary.best for summary in known if summary.best).saving_brl_year):
         return None
-    total_brl, energy_only = sum(bills_brl.values()), any(each.bill_is_energy_only for each in known)
+    total_brl = sum(bills_brl.values())
+    energy_only = any(summary.bill_is_energy_only for summary in known)
     return BillShare(saving_brl / total_brl, total_brl, len(summaries) - len(known), energy_only)

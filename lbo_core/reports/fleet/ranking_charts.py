@@ -1,4 +1,4 @@
-"""The fleet's charts. Each point carries its station's id, so that a click can open it."""
+"""The charts beside the ranking. Each point carries its station's id, so that a click can open it."""
 
 import math
 from collections.abc import Sequence
@@ -12,42 +12,55 @@ from lbo_core.reports.fleet.ranking import Ranked
 from lbo_core.reports.language import Language
 from lbo_core.reports.output.theme import FAMILY_MARKS, INK, MUTED, RATINGS, plain, themed
 
-_LABELLED = 4
+_LABELLED = 4  # the stations with the largest savings have their names beside them
+_MOST_POINTS_WITH_LABELS = 30
+_CROWDED_POINTS = 100  # a chart of this many has smaller markers
 _MOST_PCT = 130  # of efficiency: wrong data beyond it would squeeze the bands to nothing
 
 
+def _labelled_stations(paying: Ranked) -> set[str]:
+    """The ids of the stations whose points are named: the largest savings, unless the chart is crowded."""
+    if len(paying) > _MOST_POINTS_WITH_LABELS:
+        return set()
+    saving_by_station = {summary.station: best.saving_brl_year for summary, best in paying}
+    return set(sorted(saving_by_station, key=saving_by_station.__getitem__, reverse=True)[:_LABELLED])
+
+
 def saving_against_payback(ranked: Ranked, limit_months: int, say: Language, height: int) -> go.Figure:
-    """Savings span orders of magnitude, so their axis is logarithmic."""
-    paying = [(s, m) for s, m in ranked if m.payback_months is not None and m.saving_brl_year > 0]
-    named = {s.station for s, _ in sorted(paying, key=lambda pair: -pair[1].saving_brl_year)[:_LABELLED]}
+    """A chart of each station's saving against its payback, marked by its family of measures.
+
+    Savings span orders of magnitude, so their axis is logarithmic.
+    """
+    paying = [
+        (summary, best)
+        for summary, best in ranked
+        if best.payback_months is not None and best.saving_brl_year > 0
+    ]
+    labelled = _labelled_stations(paying)
+    marker_px = 12 if len(paying) < _CROWDED_POINTS else 7
     figure = go.Figure()
     for family, (colour, symbol) in zip(FAMILIES, FAMILY_MARKS, strict=True):
-        if points := [(s, m) for s, m in paying if measure_kind(m.kind).family == family]:
-            figure.add_scatter(
-                x=[m.payback_months for _, m in points],
-                y=[m.saving_brl_year for _, m in points],
-                mode="markers+text",
-                name=say(f"family.{family}"),
-                text=[
-                    plain(s.name, 24) if s.station in named and len(paying) <= 30 else "" for s, _ in points
-                ],
-                textposition="middle right",
-                textfont={"size": 12, "color": MUTED},
-                marker={
-                    "color": colour,
-                    "symbol": symbol,
-                    "size": 12 if len(paying) < 100 else 7,
-                    "opacity": 0.85,
-                },
-                customdata=[[s.station] for s, _ in points],
-                hovertext=[
-                    f"<b>{plain(s.name)}</b><br>"
-                    + say("fleet.point", saving=m.saving_brl_year, months=m.payback_months)
-                    for s, m in points
-                ],
-                hoverinfo="text",
-                cliponaxis=False,
-            )
+        points = [(summary, best) for summary, best in paying if measure_kind(best.kind).family == family]
+        if not points:
+            continue
+        figure.add_scatter(
+            x=[best.payback_months for _, best in points],
+            y=[best.saving_brl_year for _, best in points],
+            mode="markers+text",
+            name=say(f"family.{family}"),
+            text=[plain(summary.name, 24) if summary.station in labelled else "" for summary, _ in points],
+            textposition="middle right",
+            textfont={"size": 12, "color": MUTED},
+            marker={"color": colour, "symbol": symbol, "size": marker_px, "opacity": 0.85},
+            customdata=[[summary.station] for summary, _ in points],
+            hovertext=[
+                f"<b>{plain(summary.name)}</b><br>"
+                + say("fleet.point", saving=best.saving_brl_year, months=best.payback_months)
+                for summary, best in points
+            ],
+            hoverinfo="text",
+            cliponaxis=False,
+        )
     figure.add_vline(limit_months, line={"dash": "dot", "color": MUTED, "width": 1})
     figure.add_annotation(
         x=limit_months,
@@ -58,16 +71,18 @@ def saving_against_payback(ranked: Ranked, limit_months: int, say: Language, hei
         xanchor="left",
         font_color=MUTED,
     )
-    savings = [m.saving_brl_year for _, m in paying] or [1000]
-    low, high = math.log10(min(savings)) - 0.3, math.log10(max(savings)) + 0.3
-    steps = (1, 3) if high - low > 1.5 else (1, 2, 3, 5, 7)
-    ticks = [step * 10**power for power in range(math.floor(low), math.ceil(high)) for step in steps]
-    longest = max([limit_months, *(m.payback_months or 0 for _, m in paying)])
-    figure.update_xaxes(title=say("axis.payback"), range=[-0.04 * longest, 1.2 * longest])
+    savings_brl = [best.saving_brl_year for _, best in paying] or [1000]
+    low_power, high_power = math.log10(min(savings_brl)) - 0.3, math.log10(max(savings_brl)) + 0.3
+    steps = (1, 3) if high_power - low_power > 1.5 else (1, 2, 3, 5, 7)
+    ticks = [
+        step * 10**power for power in range(math.floor(low_power), math.ceil(high_power)) for step in steps
+    ]
+    longest_months = max([limit_months, *(best.payback_months or 0 for _, best in paying)])
+    figure.update_xaxes(title=say("axis.payback"), range=[-0.04 * longest_months, 1.2 * longest_months])
     figure.update_yaxes(
         title=say("column.saving"),
         type="log",
-        range=[low, high],
+        range=[low_power, high_power],
         tickvals=ticks,
         ticktext=list(map(say.brl, ticks)),
     )
@@ -77,27 +92,31 @@ def saving_against_payback(ranked: Ranked, limit_months: int, say: Language, hei
 def efficiency_against_bands(
     stations: Sequence[tuple[str, str, Rated]], say: Language, height: int
 ) -> go.Figure:
-    """A row for each id, name and rating, over the bands of that station's own class of motor."""
+    """A chart of stations' efficiencies, each over the rating bands of its own class of motor.
+
+    Each station is given as its id, its name and its rating.
+    """
     rows = list(range(len(stations)))
     bands = [
         {name: (low, high) for (name, low), (_, high) in pairwise(rated.starts)} for *_, rated in stations
     ]
     figure = go.Figure()
     for rating, colour in RATINGS.items():
+        spans = [station_bands[rating] for station_bands in bands]
         figure.add_bar(
             y=rows,
-            base=[100 * band[rating][0] for band in bands],
-            x=[100 * (band[rating][1] - band[rating][0]) for band in bands],
+            base=[100 * low for low, _ in spans],
+            x=[100 * (high - low) for low, high in spans],
             orientation="h",
             name=say(f"rating.{rating}"),
             marker={"color": colour, "line_width": 0},
             showlegend=not rating.endswith("doubtful"),
             hoverinfo="skip",
         )
-    pcts = [100 * rated.efficiency for *_, rated in stations]
+    efficiencies_pct = [100 * rated.efficiency for *_, rated in stations]
     figure.add_scatter(
         y=rows,
-        x=[min(pct, _MOST_PCT) for pct in pcts],
+        x=[min(pct, _MOST_PCT) for pct in efficiencies_pct],
         mode="markers+text",
         text=[say.pct1(rated.efficiency) for *_, rated in stations],
         textposition="middle right",
@@ -105,15 +124,15 @@ def efficiency_against_bands(
         marker={
             "color": INK,
             "size": 9,
-            "symbol": ["triangle-right" if pct > _MOST_PCT else "diamond" for pct in pcts],
+            "symbol": ["triangle-right" if pct > _MOST_PCT else "diamond" for pct in efficiencies_pct],
         },
-        customdata=[[key] for key, *_ in stations],
+        customdata=[[station_id] for station_id, *_ in stations],
         hovertext=[f"<b>{plain(name)}</b><br>{say(f'rating.{rated.rating}')}" for _, name, rated in stations],
         hoverinfo="text",
         showlegend=False,
         cliponaxis=False,
     )
-    span = [10 if min(pcts) > 12 else 0, max(100, min(max(pcts), _MOST_PCT) + 10)]
+    span = [10 if min(efficiencies_pct) > 12 else 0, max(100, min(max(efficiencies_pct), _MOST_PCT) + 10)]
     figure.update_xaxes(title=say("axis.efficiency"), range=span, ticksuffix="%", showgrid=False)
     figure.update_yaxes(
         tickvals=rows,

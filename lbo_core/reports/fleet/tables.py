@@ -1,6 +1,7 @@
 """The fleet's lists. Each makes its rows only when asked, as a page shows twenty of thousands."""
 
 from collections.abc import Callable, Iterable, Sequence
+from datetime import date
 from typing import TypeAlias
 
 from lbo_core.analysis.decision.summary_records import Campaign, Summary
@@ -11,11 +12,12 @@ from lbo_core.model.notice import Lacking
 from lbo_core.reports.diagnosis.tables import status_text
 from lbo_core.reports.fleet.ranking import Ranked, totals
 from lbo_core.reports.language import MISSING, Language
-from lbo_core.reports.output.table import Listing, Table
+from lbo_core.reports.output.table import Listing, Row, Table, column_titles
 from lbo_core.reports.station.recommendation import package_name
 from lbo_core.reports.station.step_words import next_step_text, stage_of
+from lbo_core.reports.station.tables import measure_row
 
-Namer: TypeAlias = Callable[[Summary], str]
+Namer: TypeAlias = Callable[[Summary], str]  # makes a station's cell, which on a page is a link
 
 
 def _name(summary: Summary) -> str:
@@ -23,156 +25,192 @@ def _name(summary: Summary) -> str:
 
 
 def declining(summaries: Iterable[Summary]) -> list[tuple[Summary, Decline]]:
-    found = [(each, each.decline) for each in summaries if each.decline]
-    return sorted(found, key=lambda pair: (-(pair[1].cost_brl_month or 0), -pair[1].cost_kwh_month))
+    """The stations that are losing efficiency, each with its decline, the costliest first."""
+
+    def monthly_cost(pair: tuple[Summary, Decline]) -> tuple[float, float]:
+        _, decline = pair
+        return decline.cost_brl_month or 0, decline.cost_kwh_month
+
+    pairs = [(summary, summary.decline) for summary in summaries if summary.decline]
+    return sorted(pairs, key=monthly_cost, reverse=True)
 
 
 def finished(summaries: Iterable[Summary]) -> list[tuple[Summary, Verified]]:
-    return sorted(
-        ((each, work) for each in summaries for work in each.verified),
-        key=lambda p: p[1].done_on,
-        reverse=True,
-    )
+    """Every finished work with its station, the latest first."""
+
+    def done_on(pair: tuple[Summary, Verified]) -> date:
+        _, work = pair
+        return work.done_on
+
+    pairs = [(summary, work) for summary in summaries for work in summary.verified]
+    return sorted(pairs, key=done_on, reverse=True)
 
 
 def worth_measuring(summaries: Iterable[Summary]) -> list[tuple[Summary, Campaign]]:
-    return sorted(
-        ((each, each.campaign) for each in summaries if each.campaign), key=lambda pair: -pair[1].worth_brl
-    )
+    """The stations to measure before investing, each with its campaign, the most valuable first."""
+
+    def worth_brl(pair: tuple[Summary, Campaign]) -> float:
+        _, campaign = pair
+        return campaign.worth_brl
+
+    pairs = [(summary, summary.campaign) for summary in summaries if summary.campaign]
+    return sorted(pairs, key=worth_brl, reverse=True)
 
 
 def ranking_listing(
     ranked: Sequence[tuple[Summary, BusinessCase]], say: Language
 ) -> Listing[tuple[Summary, BusinessCase]]:
-    """Every figure of the ranking, for a file."""
+    """The ranking with every figure, for a file. A station whose records disagree shows no saving."""
 
-    def row(pair: tuple[Summary, BusinessCase]) -> list[str]:
+    def row(pair: tuple[Summary, BusinessCase]) -> Row:
         summary, best = pair
-        figures = [
-            package_name(best, say),
-            *map(say.brl, (best.saving_brl_year, best.low_brl_year, best.high_brl_year)),
-            say.kwh(best.saving_kwh_year),
-            say.brl(best.investment_brl),
-            say.months(best.payback_months),
-            say.brl(best.net_present_value_brl),
-        ]
-        return [
-            summary.station,
-            summary.name,
-            summary.system or "",
-            *([MISSING] * len(figures) if summary.conflicts else figures),
-            say.pct1(summary.trusted_rating.efficiency if summary.trusted_rating else None),
-            say(f"evidence.{best.evidence}"),
-            *map(say.months, (best.payback_low_months, best.payback_high_months)),
-            say(f"stage.{stage_of(summary, best)}"),
-            next_step_text(summary, best, say),
-            " ".join(map(say.caution, summary.cautions)),
-            say.pct1(summary.share_of_bill(best)),
-        ]
+        figures = {
+            "measure": package_name(best, say),
+            **measure_row(best, say),
+            "low": say.brl(best.low_brl_year),
+            "high": say.brl(best.high_brl_year),
+            "value": say.brl(best.net_present_value_brl),
+        }
+        return {
+            "code": summary.station,
+            "station": summary.name,
+            "system": summary.system or "",
+            **(dict.fromkeys(figures, MISSING) if summary.conflicts else figures),
+            "rating": say.pct1(summary.trusted_rating.efficiency if summary.trusted_rating else None),
+            "evidence": say(f"evidence.{best.evidence}"),
+            "payback_low": say.months(best.payback_low_months),
+            "payback_high": say.months(best.payback_high_months),
+            "stage": say(f"stage.{stage_of(summary, best)}"),
+            "next_step": next_step_text(summary, best, say),
+            "cautions": " ".join(map(say.caution, summary.cautions)),
+            "share": say.pct1(summary.share_of_bill(best)),
+        }
 
-    names = "code station system measure saving low high energy investment payback value rating evidence"
-    names += " payback_low payback_high stage next_step cautions share"
-    return Listing([say(f"column.{name}") for name in names.split()], ranked, row)
+    names = [
+        "code",
+        "station",
+        "system",
+        "measure",
+        "saving",
+        "low",
+        "high",
+        "energy",
+        "investment",
+        "payback",
+        "value",
+        "rating",
+        "evidence",
+        "payback_low",
+        "payback_high",
+        "stage",
+        "next_step",
+        "cautions",
+        "share",
+    ]
+    return Listing(column_titles("column", names, say), ranked, row)
 
 
 def wear_listing(
-    found: Sequence[tuple[Summary, Decline]], say: Language, name: Namer = _name
+    declines: Sequence[tuple[Summary, Decline]], say: Language, name: Namer = _name
 ) -> Listing[tuple[Summary, Decline]]:
-    keys = (
-        "column.station",
-        "history.usual",
-        "history.latest",
-        "history.until",
-        "history.kwh_month",
-        "history.cost_month",
-    )
-    return Listing(
-        list(map(say, keys)),
-        found,
-        lambda pair: [
-            name(pair[0]),
-            say.pct1(pair[1].usual_efficiency),
-            say.pct1(pair[1].efficiency),
-            say.month(pair[1].until),
-            say.kwh(pair[1].cost_kwh_month),
-            say.brl(pair[1].cost_brl_month),
-        ],
-    )
+    """A list of the stations that are losing efficiency, with what that costs each month."""
+
+    def row(pair: tuple[Summary, Decline]) -> Row:
+        summary, decline = pair
+        return {
+            "station": name(summary),
+            "usual": say.pct1(decline.usual_efficiency),
+            "latest": say.pct1(decline.efficiency),
+            "until": say.month(decline.until),
+            "kwh_month": say.kwh(decline.cost_kwh_month),
+            "cost_month": say.brl(decline.cost_brl_month),
+        }
+
+    titles = column_titles("history", ["usual", "latest", "until", "kwh_month", "cost_month"], say)
+    return Listing({"station": say("column.station"), **titles}, declines, row)
 
 
 def verified_listing(
-    found: Sequence[tuple[Summary, Verified]], say: Language, name: Namer = _name
+    works: Sequence[tuple[Summary, Verified]], say: Language, name: Namer = _name
 ) -> Listing[tuple[Summary, Verified]]:
-    def row(pair: tuple[Summary, Verified]) -> list[str]:
-        summary, work = pair
-        figures = (getattr(work.estimate, field, None) for field in ("brl_year", "brl_uncertainty"))
-        return [
-            name(summary),
-            say("history.of", kinds=work.kinds, day=work.done_on),
-            *map(say.brl, (work.promised_brl_year, *figures)),
-            status_text(work.estimate, say),
-        ]
+    """A list of finished works, with the saving that each promised and the saving that was verified."""
 
-    keys = (
-        "column.station",
-        "history.work",
-        "history.promised_year",
-        "history.verified_year",
-        "history.brl_error",
-        "history.status",
-    )
-    return Listing(list(map(say, keys)), found, row)
+    def row(pair: tuple[Summary, Verified]) -> Row:
+        summary, work = pair
+        estimate = work.estimate
+        return {
+            "station": name(summary),
+            "work": say("history.of", kinds=work.kinds, day=work.done_on),
+            "promised_year": say.brl(work.promised_brl_year),
+            "verified_year": say.brl(estimate.brl_year if estimate else None),
+            "brl_error": say.brl(estimate.brl_uncertainty if estimate else None),
+            "status": status_text(estimate, say),
+        }
+
+    titles = column_titles("history", ["work", "promised_year", "verified_year", "brl_error", "status"], say)
+    return Listing({"station": say("column.station"), **titles}, works, row)
 
 
 def campaign_listing(
-    found: Sequence[tuple[Summary, Campaign]], say: Language, name: Namer = _name
+    campaigns: Sequence[tuple[Summary, Campaign]], say: Language, name: Namer = _name
 ) -> Listing[tuple[Summary, Campaign]]:
-    def row(pair: tuple[Summary, Campaign]) -> list[str]:
+    """A list of what to measure before investing, with what each measurement is worth."""
+
+    def row(pair: tuple[Summary, Campaign]) -> Row:
         summary, campaign = pair
         assert summary.best
-        return [
-            name(summary),
-            package_name(summary.best, say),
-            say(f"campaign.{campaign.kind}"),
-            say.pct(campaign.chance),
-            say.brl(campaign.worth_brl),
-        ]
+        return {
+            "station": name(summary),
+            "measure": package_name(summary.best, say),
+            "what": say(f"campaign.{campaign.kind}"),
+            "chance": say.pct(campaign.chance),
+            "worth": say.brl(campaign.worth_brl),
+        }
 
-    keys = ("column.station", "column.measure", "campaign.what", "campaign.chance", "campaign.worth")
-    return Listing(list(map(say, keys)), found, row)
+    titles = {
+        **column_titles("column", ["station", "measure"], say),
+        **column_titles("campaign", ["what", "chance", "worth"], say),
+    }
+    return Listing(titles, campaigns, row)
 
 
 def conflicts_listing(summaries: Iterable[Summary], say: Language, name: Namer = _name) -> Listing[Summary]:
-    return Listing(
-        [say("column.station"), say("column.conflicts")],
-        [each for each in summaries if each.conflicts and each.best],
-        lambda each: [name(each), " ".join(map(say.notice, each.conflicts))],
-    )
+    """A list of the ranked stations that are set aside, with how their records disagree."""
+
+    def row(summary: Summary) -> Row:
+        return {"station": name(summary), "conflicts": " ".join(map(say.notice, summary.conflicts))}
+
+    set_aside = [summary for summary in summaries if summary.conflicts and summary.best]
+    return Listing(column_titles("column", ["station", "conflicts"], say), set_aside, row)
 
 
 def unranked_listing(
     summaries: Iterable[Summary], say: Language, name: Namer = _name
 ) -> Listing[tuple[Summary, Lacking]]:
-    found = [(each, each.lacking) for each in summaries if each.lacking]
-    return Listing(
-        [say("column.station"), say("column.lacks")],
-        found,
-        lambda pair: [name(pair[0]), say.lacking(pair[1])],
-    )
+    """A list of the stations that cannot be ranked, with what each lacks."""
+
+    def row(pair: tuple[Summary, Lacking]) -> Row:
+        summary, lacking = pair
+        return {"station": name(summary), "lacks": say.lacking(lacking)}
+
+    unranked = [(summary, summary.lacking) for summary in summaries if summary.lacking]
+    return Listing(column_titles("column", ["station", "lacks"], say), unranked, row)
 
 
 def families_table(ranked: Ranked, say: Language) -> Table:
-    """A package counts under its first measure."""
+    """A table of the fleet's totals by family of measures. A package counts under its first measure."""
     rows = []
     for family in FAMILIES:
-        if (total := totals(best for _, best in ranked if measure_kind(best.kind).family == family)).stations:
-            figures = (
-                say.brl(total.saving_brl_year),
-                say.kwh(total.saving_kwh_year),
-                say.brl(total.investment_brl),
+        total = totals(best for _, best in ranked if measure_kind(best.kind).family == family)
+        if total.stations:
+            rows.append(
+                {
+                    "family": say(f"family.{family}"),
+                    "stations": say.number(total.stations),
+                    "saving": say.brl(total.saving_brl_year),
+                    "energy": say.kwh(total.saving_kwh_year),
+                    "investment": say.brl(total.investment_brl),
+                }
             )
-            rows.append([say(f"family.{family}"), say.number(total.stations), *figures])
-    return Table(
-        ["", say("line.stations"), *(say(f"column.{name}") for name in ("saving", "energy", "investment"))],
-        rows,
-    )
+    titles = column_titles("column", ["saving", "energy", "investment"], say)
+    return Table({"family": "", "stations": say("line.stations"), **titles}, rows)

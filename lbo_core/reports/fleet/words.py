@@ -4,81 +4,86 @@ from collections.abc import Sequence
 
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.money.case_records import BusinessCase
-from lbo_core.reports.fleet.budget_words import headline_figures
-from lbo_core.reports.fleet.ranking import share_of_bills, totals, totals_by_stage, verified_total
+from lbo_core.reports.fleet.budget_words import figures_beside_saving
+from lbo_core.reports.fleet.ranking import Totals, share_of_bills, totals, totals_by_stage, verified_total
 from lbo_core.reports.language import Language
 
 
-def fleet_answer(summaries: Sequence[Summary], limit_months: int, say: Language) -> str:
-    """How much is ready, how much awaits a test, and how many stations are set aside."""
-    best = [summary.best for summary in summaries if summary.best and not summary.conflicts]
-    ready, waiting = totals_by_stage(best)
-    if not (ready.stations or waiting.stations):
-        sentences = [say("fleet.nothing_viable" if best else "fleet.nothing_ranked", months=limit_months)]
+def _saving_sentence(ready: Totals, waiting: Totals, say: Language) -> str:
+    """A sentence on how much of the fleet's saving is ready, and how much awaits a test."""
+    if ready.stations and waiting.stations:
+        key = "fleet.answer"
+    elif ready.stations:
+        key = "fleet.all_ready"
     else:
-        counts = {
-            "viable": ready.stations + waiting.stations,
-            "count": len(summaries),
-            "months": limit_months,
-        }
-        sums = {"ready_brl": ready.saving_brl_year, "waiting_brl": waiting.saving_brl_year}
-        key = (
-            "fleet.answer"
-            if ready.stations and waiting.stations
-            else "fleet.all_ready"
-            if ready.stations
-            else "fleet.none_ready"
-        )
-        sentences = [say(key, **sums), say("fleet.at_stations", **counts)]
+        key = "fleet.none_ready"
+    return say(key, ready_brl=ready.saving_brl_year, waiting_brl=waiting.saving_brl_year)
+
+
+def fleet_answer(summaries: Sequence[Summary], limit_months: int, say: Language) -> str:
+    """The fleet's headline: how much it can save, at how many stations, and how many are set aside."""
+    cases = [summary.best for summary in summaries if summary.best and not summary.conflicts]
+    ready, waiting = totals_by_stage(cases)
+    if viable := ready.stations + waiting.stations:
+        sentences = [
+            _saving_sentence(ready, waiting, say),
+            say("fleet.at_stations", viable=viable, count=len(summaries), months=limit_months),
+        ]
         if bills := share_of_bills(summaries):
             key = "fleet.of_known_bills" if bills.unknown else "fleet.of_bills"
             sentences.append(say(key, share=bills.share, bills_brl=bills.bills_brl_year))
-    aside = sum(bool(summary.conflicts) for summary in summaries)
-    return " ".join([*sentences, *[say("fleet.set_aside_count", count=aside)] * bool(aside)])
+    else:
+        sentences = [say("fleet.nothing_viable" if cases else "fleet.nothing_ranked", months=limit_months)]
+    if set_aside := sum(bool(summary.conflicts) for summary in summaries):
+        sentences.append(say("fleet.set_aside_count", count=set_aside))
+    return " ".join(sentences)
 
 
-def stage_figures(cases: Sequence[BusinessCase], say: Language) -> list[tuple[str, str]]:
-    """The headline figures, with the saving split into what is ready and what awaits a test."""
+def savings_by_stage(cases: Sequence[BusinessCase], say: Language) -> list[tuple[str, str]]:
+    """The saving that is ready and the saving that awaits a test, each as a label and a value."""
     ready, waiting = totals_by_stage(cases)
     return [
         (say("fleet.ready_saving"), say.brl(ready.saving_brl_year)),
         (say("fleet.waiting_saving"), say.brl(waiting.saving_brl_year)),
-        *headline_figures(totals(cases), say)[1:],
     ]
+
+
+def stage_figures(cases: Sequence[BusinessCase], say: Language) -> list[tuple[str, str]]:
+    """The fleet's headline figures, with the saving split into what is ready and what awaits a test."""
+    return [*savings_by_stage(cases, say), *figures_beside_saving(totals(cases), say)]
 
 
 def fleet_notes(summaries: Sequence[Summary], say: Language) -> str:
-    """How sure the total is, and what it leaves out."""
-    total = totals(each.best for each in summaries if each.best)
-    parts = {
-        "cautioned": totals(each.best for each in summaries if each.best and each.cautions),
-        "slow": totals(slow for each in summaries if (slow := each.slow)),
-    }
-    notes = [
-        say(f"fleet.{name}_part", saving_brl=part.saving_brl_year)
-        for name, part in parts.items()
-        if part.stations
-    ]
-    if (bills := share_of_bills(summaries)) and bills.energy_only:
+    """The notes under the fleet's total: how sure it is, and what it leaves out."""
+    total = totals(summary.best for summary in summaries if summary.best)
+    notes = [say("fleet.basis"), say("fleet.range", low_brl=total.low_brl_year, high_brl=total.high_brl_year)]
+    cautioned = totals(summary.best for summary in summaries if summary.best and summary.cautions)
+    if cautioned.stations:
+        notes.append(say("fleet.cautioned_part", saving_brl=cautioned.saving_brl_year))
+    slow = totals(filter(None, (summary.slow for summary in summaries)))
+    if slow.stations:
+        notes.append(say("fleet.slow_part", saving_brl=slow.saving_brl_year))
+    bills = share_of_bills(summaries)
+    if bills and bills.energy_only:
         notes.append(say("fleet.energy_only"))
-    return " ".join(
-        [
-            say("fleet.basis"),
-            say("fleet.range", low_brl=total.low_brl_year, high_brl=total.high_brl_year),
-            *notes,
-        ]
-    )
+    return " ".join(notes)
 
 
 def wear_text(summaries: Sequence[Summary], say: Language) -> str:
-    declines = [each.decline for each in summaries if each.decline]
+    """How many stations are losing efficiency, and at what cost. It is empty if none is."""
+    declines = [summary.decline for summary in summaries if summary.decline]
+    if not declines:
+        return ""
     cost_brl = sum(decline.cost_brl_month or 0 for decline in declines)
-    return say("history.fleet_declining", count=len(declines), cost_brl=cost_brl or None) if declines else ""
+    return say("history.fleet_declining", count=len(declines), cost_brl=cost_brl or None)
 
 
 def verified_text(summaries: Sequence[Summary], say: Language) -> str:
-    works = [work for each in summaries for work in each.verified]
-    saving_brl, _, shown = verified_total(works)
-    return (
-        say("history.fleet_verified", saving_brl=saving_brl, shown=shown, count=len(works)) if works else ""
+    """How much the fleet's finished works have been shown to save. It is empty if there are no works."""
+    works = [work for summary in summaries for work in summary.verified]
+    if not works:
+        return ""
+    total = verified_total(works)
+    return say(
+        "history.fleet_verified", saving_brl=total.saving_brl_year, shown=total.works_shown, count=len(works)
     )

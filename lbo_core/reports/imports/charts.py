@@ -1,5 +1,7 @@
 """The small chart of what an import's files say."""
 
+import math
+
 import plotly.graph_objects as go
 
 from lbo_core.reports.imports.understood.account import Chart
@@ -13,6 +15,7 @@ _LEAST_SLOTS = 6  # so that a lone bar is not a wall
 
 
 def small_chart(chart: Chart, say: Language) -> go.Figure:
+    """A small bar chart of what one kind of file says. Steps that are only partly covered are pale."""
     labels = [step_label(chart, start, say) for start in chart.starts]
     texts = ["" if value is None else f"{figure_text(value, say)} {chart.unit}" for value in chart.values]
     partial = chart.partial if isinstance(chart, Totals) else (False,) * len(labels)
@@ -23,18 +26,23 @@ def small_chart(chart: Chart, say: Language) -> go.Figure:
         customdata=texts,
         hovertemplate="%{x}: %{customdata}<extra></extra>",
     )
-    figure, count = themed(go.Figure(bars), say, height=150), len(labels)
-    layout, spare = figure.layout, max(_LEAST_SLOTS - count, 0) / 2
+    figure = themed(go.Figure(bars), say, height=150)
+    count = len(labels)
+    spare_slots = max(_LEAST_SLOTS - count, 0) / 2  # on each side
+    most_ticks = 2 if chart.step == "hour" else _MOST_TICKS
+    layout = figure.layout
     layout.margin = {"l": 10, "r": 30, "t": 28, "b": 10}
     layout.font = {"size": 12}
-    title = chart_title(chart, say) + f" · {say('understood.chart_partial')}" * any(partial)
+    title = chart_title(chart, say)
+    if any(partial):
+        title += f" · {say('understood.chart_partial')}"
     layout.title = {"text": title, "font_size": 13, "x": 0, "y": 0.97, "yanchor": "top"}
     layout.xaxis = {
         "type": "category",
-        "tickvals": labels[:: -(-count // (2 if chart.step == "hour" else _MOST_TICKS))],
+        "tickvals": labels[:: math.ceil(count / most_ticks)],
         "tickangle": 0,
         "showgrid": False,
-        "range": [-0.5 - spare, count - 0.5 + spare],
+        "range": [-0.5 - spare_slots, count - 0.5 + spare_slots],
     }
     layout.yaxis = {"nticks": 4, "tickformat": ",~r", "rangemode": "tozero"}
     return figure

@@ -1,4 +1,4 @@
-"""A station's logs: raw series, a heat map, the demand curve, and the model beside them."""
+"""Charts of a station's logs: raw series, a heat map, the demand curve, and the model beside the log."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ _MOST_DAYS_SHADED = 62  # beyond which a peak is thinner than a line
 
 @dataclass(frozen=True)
 class Drawn:
-    """One signal's thinned readings."""
+    """One signal's readings, thinned to as many as a chart can draw."""
 
     title: str
     time: Times
@@ -34,10 +34,15 @@ class Drawn:
 
 
 def _date_axis(figure: go.Figure, first: datetime, last: datetime, say: Language) -> None:
-    """An axis of dates in figures, as Plotly knows month names only in English."""
+    """Makes the x axis one of dates. In Portuguese they are in figures, as Plotly's months are English."""
     day = "%d/%m" if say.code == "pt" else "%-d %b"
     year = "/%Y" if say.code == "pt" else " %Y"
-    detail = " %H:%M" if last - first <= timedelta(days=4) else year if first.year != last.year else ""
+    if last - first <= timedelta(days=4):
+        detail = " %H:%M"
+    elif first.year != last.year:
+        detail = year
+    else:
+        detail = ""
     figure.update_xaxes(
         type="date", range=[first, last], tickformat=day + detail, hoverformat=f"{day}{year} %H:%M"
     )
@@ -46,49 +51,63 @@ def _date_axis(figure: go.Figure, first: datetime, last: datetime, say: Language
 def _shade_peaks(
     figure: go.Figure, first: datetime, last: datetime, calendar: PeakCalendar, say: Language
 ) -> None:
+    """Shades the peak of each working day between two moments."""
     days = np.arange(np.datetime64(first.date()), np.datetime64(last.date()) + 1)
     starts = days[is_working_day(days, calendar.holidays)] + np.timedelta64(calendar.start_min, "m")
     shade_peak(figure, [(start, start + timedelta(minutes=PEAK_MIN)) for start in starts.tolist()], say)
 
 
+def _add_readings(figure: go.Figure, signal: Drawn, row: int) -> None:
+    """Adds a signal's good readings as a line, which breaks at each gap in the log."""
+    times, values = signal.time[~signal.left_out], signal.value[~signal.left_out]
+    breaks = np.flatnonzero(np.diff(times) > signal.longest_step) + 1
+    figure.add_scatter(
+        x=np.insert(times, breaks, times[breaks - 1]),
+        y=np.insert(values, breaks, np.nan),
+        mode="lines+markers",  # only points can be caught by a drag
+        marker={"size": 2, "maxdisplayed": 300},  # thousands take a browser a second
+        line={"color": TODAY, "width": 1, "shape": "hv" if signal.is_status else "linear"},
+        showlegend=False,
+        hovertemplate="%{x}: %{y:,.2f}<extra></extra>",
+        row=row,
+        col=1,
+    )
+
+
+def _add_left_out(figure: go.Figure, signal: Drawn, row: int, say: Language, *, in_legend: bool) -> None:
+    """Adds crosses at the readings that were left out of a signal.
+
+    An error code of 9999 would flatten the line, so what is far from the good readings is drawn at the edge.
+    """
+    good, bad = signal.value[~signal.left_out], signal.value[signal.left_out]
+    low, high = (good.min(), good.max()) if len(good) else (-np.inf, np.inf)
+    figure.add_scatter(
+        x=signal.time[signal.left_out],
+        y=np.clip(bad, min(low, 0) - 0.1 * (high - low), high + 0.2 * (high - low)),
+        customdata=bad,
+        mode="markers",
+        marker={"color": INK, "size": 4, "symbol": "x"},
+        name=say("logs.left_out"),
+        showlegend=in_legend,
+        hovertemplate="%{x}: %{customdata:,.2f}<extra></extra>",
+        row=row,
+        col=1,
+    )
+
+
 def series(
     signals: Sequence[Drawn], first: datetime, last: datetime, calendar: PeakCalendar, say: Language
 ) -> go.Figure:
+    """A chart of the raw readings between two moments, with a row for each signal."""
     titles = [plain(signal.title) for signal in signals]
     figure = make_subplots(
         len(signals), shared_xaxes=True, subplot_titles=titles, vertical_spacing=0.3 / len(signals)
     )
     legend_done = False
     for row, signal in enumerate(signals, 1):
-        time, good = signal.time[~signal.left_out], signal.value[~signal.left_out]
-        breaks = np.flatnonzero(np.diff(time) > signal.longest_step) + 1
-        figure.add_scatter(
-            x=np.insert(time, breaks, time[breaks - 1]),
-            y=np.insert(good, breaks, np.nan),
-            mode="lines+markers",  # only points can be caught by a drag
-            marker={"size": 2, "maxdisplayed": 300},  # thousands take a browser a second
-            line={"color": TODAY, "width": 1, "shape": "hv" if signal.is_status else "linear"},
-            showlegend=False,
-            hovertemplate="%{x}: %{y:,.2f}<extra></extra>",
-            row=row,
-            col=1,
-        )
+        _add_readings(figure, signal, row)
         if signal.left_out.any():
-            # An error code of 9999 would flatten the line, so it is drawn at the edge.
-            low, high = (good.min(), good.max()) if len(good) else (-np.inf, np.inf)
-            raw = signal.value[signal.left_out]
-            figure.add_scatter(
-                x=signal.time[signal.left_out],
-                y=np.clip(raw, min(low, 0) - 0.1 * (high - low), high + 0.2 * (high - low)),
-                customdata=raw,
-                mode="markers",
-                marker={"color": INK, "size": 4, "symbol": "x"},
-                name=say("logs.left_out"),
-                showlegend=not legend_done,
-                hovertemplate="%{x}: %{customdata:,.2f}<extra></extra>",
-                row=row,
-                col=1,
-            )
+            _add_left_out(figure, signal, row, say, in_legend=not legend_done)
             legend_done = True
     if last - first <= timedelta(days=_MOST_DAYS_SHADED):
         _shade_peaks(figure, first, last, calendar, say)
@@ -100,11 +119,11 @@ def series(
 
 
 def heat_map(hours: Times, values: Floats, unit: str, peak_start_min: int, say: Language) -> go.Figure:
-    """A column for each day and a row for each hour. What was not logged stays white."""
-    day = hours.astype("datetime64[D]")
-    days = np.arange(day.min(), day.max() + 1)
+    """A heat map with a column for each day and a row for each hour. What was not logged stays white."""
+    day_of_each_hour = hours.astype("datetime64[D]")
+    days = np.arange(day_of_each_hour.min(), day_of_each_hour.max() + 1)
     grid = np.full((24, len(days)), np.nan)
-    grid[hour_of_day(hours), (day - days[0]).astype(int)] = values
+    grid[hour_of_day(hours), (day_of_each_hour - days[0]).astype(int)] = values
     figure = go.Figure(
         go.Heatmap(
             x=days,
@@ -133,6 +152,7 @@ def heat_map(hours: Times, values: Floats, unit: str, peak_start_min: int, say: 
 
 
 def demand_curve(demand: LoggedDemand, peak_start_min: int, say: Language) -> go.Figure:
+    """A chart of the logged demand by the hour, for working days and weekends, with its usual spread."""
     figure = go.Figure()
 
     def add(curve: Sequence[float], **style: object) -> None:
@@ -166,14 +186,14 @@ def demand_curve(demand: LoggedDemand, peak_start_min: int, say: Language) -> go
 def by_day(
     days: Sequence[date], values: Sequence[float | None], whole: Sequence[bool], title: str, say: Language
 ) -> go.Figure:
-    """Days that were logged only in part are pale, as their totals fall short."""
+    """A chart of one logged figure by day. Days logged only in part are pale, as their totals fall short."""
     figure = go.Figure()
     for wanted, colour, name in ((True, TODAY, "logs.whole_day"), (False, PALE_TODAY, "logs.part_day")):
-        chosen = [i for i, is_whole in enumerate(whole) if is_whole == wanted]
+        chosen = [index for index, is_whole in enumerate(whole) if is_whole == wanted]
         marker = {"color": colour, "line_width": 0}
         figure.add_bar(
-            x=[days[i] for i in chosen],
-            y=[values[i] for i in chosen],
+            x=[days[index] for index in chosen],
+            y=[values[index] for index in chosen],
             width=0.9 * 86_400_000,
             marker=marker,
             name=say(name),
@@ -187,7 +207,10 @@ def by_day(
 def model_against_log(
     replay: Replay, whole_days: Collection[date], level_title: str, calendar: PeakCalendar, say: Language
 ) -> go.Figure:
-    """Hours count only while the log and the model both run, so a day with less of that is pale."""
+    """A chart of the model beside the log for one week: the reservoir's level, and the hours pumped each day.
+
+    Hours count only while the log and the model both run, so a day with less of that is pale.
+    """
     begun = replay.days + np.timedelta64(1, "h") >= replay.quarter_start[0]
     whole = begun & [day in whole_days for day in replay.days.tolist()]
     figure = make_subplots(2, shared_xaxes=True, row_heights=[0.68, 0.32], vertical_spacing=0.06)
@@ -214,7 +237,6 @@ def model_against_log(
     first, last = (edge.astype("datetime64[s]").item() for edge in (replay.days[0], replay.quarter_start[-1]))
     _shade_peaks(figure, first, last, calendar, say)
     _date_axis(figure, first, last, say)
-    figure.update_yaxes(title=level_title, rangemode="tozero", row=1).update_yaxes(
-        title=say("logs.hours_on"), row=2
-    )
+    figure.update_yaxes(title=level_title, rangemode="tozero", row=1)
+    figure.update_yaxes(title=say("logs.hours_on"), row=2)
     return themed(figure, say, 460).update_layout(bargap=0.45)

@@ -12,11 +12,13 @@ from lbo_core.analysis.meter.meter_records import (
 )
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.language import Language
-from lbo_core.reports.output.notice_json import Plain, lacking, notices
+from lbo_core.reports.output.notice_json import Plain, fields_of, lacking, notices
 
 
 def meter_row(summary: MeterSummary, say: Language, offer_brl_mwh: float | None = None) -> Plain:
+    """A meter's row in the list of meters, as plain data. `offer_brl_mwh` is a free-market price to try."""
     market = summary.free_market
+    market_saving_brl_year = market.saving_brl_year(offer_brl_mwh) if market and offer_brl_mwh else None
     return {
         "consumer_unit": summary.unit,
         "name": summary.name,
@@ -28,9 +30,7 @@ def meter_row(summary: MeterSummary, say: Language, offer_brl_mwh: float | None 
         "actions": list(summary.actions),
         "findings": [code.removeprefix("found_") for code in summary.findings],
         "break_even_brl_mwh": market.break_even_brl_mwh if market else None,
-        "free_market_saving_brl_year": market.saving_brl_year(offer_brl_mwh)
-        if market and offer_brl_mwh
-        else None,
+        "free_market_saving_brl_year": market_saving_brl_year,
         **lacking(summary.lacking or Lacking(notices=summary.cautions), say),
     }
 
@@ -49,10 +49,7 @@ def _invoice(invoice: Audited, say: Language) -> Plain:
     return {
         "start": invoice.start.isoformat(),
         "end": invoice.end.isoformat(),
-        **{
-            name: getattr(invoice, name)
-            for name in ("billed_brl", "computed_brl", "difference_brl", "load_factor")
-        },
+        **fields_of(invoice, ["billed_brl", "computed_brl", "difference_brl", "load_factor"]),
         "lines": invoice.lines._asdict() if invoice.lines else None,
         "checks": [
             {
@@ -74,7 +71,9 @@ def _contract(study: ContractStudy, say: Language) -> Plain:
         "start": study.start.isoformat(),
         "end": study.end.isoformat(),
         "prices_on": study.prices_on.isoformat(),
-        **{name: _option(getattr(study, name)) for name in ("current", "best", "safer")},
+        "current": _option(study.current),
+        "best": _option(study.best),
+        "safer": _option(study.safer),
         "saving_brl_year": study.saving_brl_year,
         "saving_low_brl_year": study.advice.low_brl_year,
         "saving_high_brl_year": study.advice.high_brl_year,
@@ -88,7 +87,10 @@ def _contract(study: ContractStudy, say: Language) -> Plain:
 
 
 def meter_details(result: MeterResult, say: Language) -> Plain:
-    """One meter's results. With no contract study, only `missing` and `notices` join the audit."""
+    """One meter's contract study, power factor and audit, as plain data.
+
+    If the contract could not be studied, only `missing` and `notices` stand for it.
+    """
     audit, study = result.audit, result.contract
     return {
         "consumer_unit": result.summary.unit,

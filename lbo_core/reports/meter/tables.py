@@ -1,4 +1,6 @@
-"""A meter's results in sentences and rows of text."""
+"""A meter's results in sentences and tables."""
+
+from collections.abc import Sequence
 
 from lbo_core.analysis.meter.meter_records import (
     Audited,
@@ -8,66 +10,68 @@ from lbo_core.analysis.meter.meter_records import (
     MeterSummary,
     PowerFactor,
 )
-from lbo_core.reports.language import MISSING, Language
-from lbo_core.reports.meter.contract_words import contract_name, contract_text
+from lbo_core.reports.language import MISSING, Language, upper_first
+from lbo_core.reports.meter.contract_words import contract_name, contract_text, without_article
+from lbo_core.reports.output.table import Listing, Row, Table, column_titles
 
-AUDIT_COLUMNS = ("month", "energy", "demand", "load_factor", "billed", "computed", "difference", "remarks")
-CHECK_COLUMNS = ("line", "billed", "computed", "difference", "why")
+# The items of an invoice that the audit's remarks point out, if they come to R$ 1 when rounded.
+_REMARKED_ITEMS = ("overrun_brl", "unused_demand_brl", "reactive_brl", "reactive_demand_brl", "other_brl")
+_LEAST_REMARKED_BRL = 0.5
 
 
 def contract_advice(study: ContractStudy, say: Language) -> str:
     """What to do about the contract, what that should save, and what the rules ask first."""
     best, current, advice = study.best, study.current, study.advice
-    texts = {"current": contract_name(current.terms, say), "best": contract_name(best.terms, say)}
+    contracts = {"current": contract_name(current.terms, say), "best": contract_name(best.terms, say)}
     if best is current:
-        return say("bills.keep", **texts)
-    parts = [
+        return say("bills.keep", **contracts)
+    sentences = [
         say(
             "bills.change" if advice.saving_brl_year > 0 else "bills.must_change",
             saving_brl=advice.saving_brl_year,
             low_brl=advice.low_brl_year,
             high_brl=advice.high_brl_year,
-            **texts,
+            **contracts,
         )
     ]
     if best.investment_brl:
-        parts.append(say("bills.investment", cost_brl=best.investment_brl, months=best.payback_months))
+        sentences.append(say("bills.investment", cost_brl=best.investment_brl, months=best.payback_months))
     if study.notice_days:
-        parts.append(say("bills.notice", days=study.notice_days))
+        sentences.append(say("bills.notice", days=study.notice_days))
     elif best.terms.modality != current.terms.modality:
-        parts.append(say("bills.once"))
-    return " ".join(parts)
+        sentences.append(say("bills.once"))
+    return " ".join(sentences)
 
 
-def _range_text(low_brl: float, high_brl: float, say: Language) -> str:
-    return say("bills.range", low_brl=low_brl, high_brl=high_brl)
+def options_table(study: ContractStudy, say: Language) -> Table:
+    """A table of the coming year under today's contract, the advised one and each other modality's best.
 
-
-def option_rows(study: ContractStudy, say: Language) -> list[tuple[str, ...]]:
-    """The coming year under today's contract, the advised one, and the best of each other modality."""
+    The advised contract is in bold. The column of investments is left out if no contract needs one.
+    """
     held, *others = study.prospects
     roles = [("current", held)]
     if study.advice is not held:
         roles.append(("best", study.advice))
     shown = [prospect.option.terms for _, prospect in roles]
     roles += [("other", prospect) for prospect in others if prospect.option.terms not in shown]
-    rows: list[tuple[str, ...]] = []
+    rows = []
     for role, prospect in roles:
-        text = contract_name(prospect.option.terms, say).split(" ", 1)[1]  # without its article
-        saving = (
-            say.brl(prospect.saving_brl_year),
-            _range_text(prospect.low_brl_year, prospect.high_brl_year, say),
-        )
+        saving_range = say("bills.range", low_brl=prospect.low_brl_year, high_brl=prospect.high_brl_year)
         rows.append(
-            (
-                say(f"bills.role.{role}"),
-                text[0].upper() + text[1:],
-                say.brl(prospect.cost_brl_year),
-                *((MISSING, MISSING) if prospect is held else saving),
-                say.brl(prospect.option.investment_brl or None),
-            )
+            {
+                "role": say(f"bills.role.{role}"),
+                "contract": upper_first(without_article(contract_name(prospect.option.terms, say))),
+                "yearly": say.brl(prospect.cost_brl_year),
+                "saving": MISSING if prospect is held else say.brl(prospect.saving_brl_year),
+                "range": MISSING if prospect is held else saving_range,
+                "investment": say.brl(prospect.option.investment_brl or None),
+            }
         )
-    return rows
+    titles = {"role": "", **column_titles("bills.column", ["contract", "yearly", "saving", "range"], say)}
+    if any(prospect.option.investment_brl for _, prospect in roles):
+        titles["investment"] = say("column.investment")
+    advised_row = 0 if study.best is study.current else 1
+    return Table(titles, rows, frozenset({advised_row}), figure_columns=("saving", "range"))
 
 
 def hindsight_text(study: ContractStudy, say: Language) -> str:
@@ -79,74 +83,96 @@ def hindsight_text(study: ContractStudy, say: Language) -> str:
     return f"{basis} {say('bills.hindsight', contract=contract, saving_brl=study.hindsight_saving_brl_year)}"
 
 
-def power_factor_advice(found: PowerFactor, say: Language) -> str:
-    key = (
-        "capacitors_unpriced"
-        if found.saving_brl_year is None
-        else "capacitors_worth"
-        if found.quote_brl is None
-        else "capacitors_quoted"
+def power_factor_advice(power_factor: PowerFactor, say: Language) -> str:
+    """The capacitors that would correct a meter's power factor, and what they are worth, in words."""
+    size = say(
+        "bills.capacitors", worst=power_factor.worst, kvar=power_factor.kvar, target=power_factor.target
     )
-    money = {"saving_brl": found.saving_brl_year, "worth_brl": found.worth_brl, "quote_brl": found.quote_brl}
-    size = say("bills.capacitors", worst=found.worst, kvar=found.kvar, target=found.target)
-    return f"{size} {say(f'bills.{key}', months=found.payback_months, **money)}"
+    if power_factor.saving_brl_year is None:
+        key = "bills.capacitors_unpriced"
+    elif power_factor.quote_brl is None:
+        key = "bills.capacitors_worth"
+    else:
+        key = "bills.capacitors_quoted"
+    worth = say(
+        key,
+        months=power_factor.payback_months,
+        saving_brl=power_factor.saving_brl_year,
+        worth_brl=power_factor.worth_brl,
+        quote_brl=power_factor.quote_brl,
+    )
+    return f"{size} {worth}"
 
 
 def period_text(invoice: Audited, say: Language) -> str:
+    """An invoice's first and last day, in words."""
     return f"{say.day(invoice.start)} – {say.day(invoice.end)}"
 
 
-def check_cells(check: Check, say: Language) -> tuple[str, ...]:
+def _check_row(check: Check, say: Language) -> Row:
     difference_brl = None if check.computed_brl is None else check.billed_brl - check.computed_brl
-    return (
-        say(f"charge.{check.charge}"),
-        *(say.reais(value, 2) for value in (check.billed_brl, check.computed_brl, difference_brl)),
-        say.notice(check.why) if check.why else say("bills.agrees"),
-    )
+    return {
+        "line": say(f"charge.{check.charge}"),
+        "billed": say.reais(check.billed_brl, 2),
+        "computed": say.reais(check.computed_brl, 2),
+        "difference": say.reais(difference_brl, 2),
+        "why": say.notice(check.why) if check.why else say("bills.agrees"),
+    }
 
 
-def free_market_text(found: FreeMarket, say: Language) -> str:
-    return say("market.break_even", price=found.break_even_brl_mwh, **vars(found))
+def checks_table(checks: Sequence[Check], say: Language) -> Table:
+    """A table of an invoice's lines as billed and as recomputed, with the reason for any difference."""
+    titles = column_titles("bills.column", ["line", "billed", "computed", "difference", "why"], say)
+    rows = [_check_row(check, say) for check in checks]
+    return Table(titles, rows, figure_columns=("computed", "difference"))
 
 
-def audit_cells(invoice: Audited, say: Language) -> tuple[str, ...]:
-    printed = invoice.unpriced and invoice.unpriced.code == "from_history"
-    remarks = [say.notice(invoice.unpriced) if invoice.unpriced and printed else say("bills.not_recomputed")]
-    if lines := invoice.lines:
-        charged = (
-            name
-            for name in (
-                "overrun_brl",
-                "unused_demand_brl",
-                "reactive_brl",
-                "reactive_demand_brl",
-                "other_brl",
-            )
-            if abs(getattr(lines, name)) >= 0.5
-        )
-        remarks = [f"{say(f'item.{name}')}: {say.reais(getattr(lines, name))}" for name in charged]
-        remarks += map(say.notice, invoice.remarks)
-        if differing := [say(f"charge.{check.charge}") for check in invoice.checks if check.excess_brl]:
-            remarks.insert(0, say("bills.differs", text=", ".join(differing)))
-    return (
-        period_text(invoice, say),
-        say.number(invoice.energy_kwh, 0, "kWh"),
-        say.rounded(invoice.highest_kw, "kW"),
-        say.pct(invoice.load_factor),
-        *(
-            say.reais(value, 2)
-            for value in (invoice.billed_brl, invoice.computed_brl, invoice.difference_brl)
-        ),
-        "; ".join(remarks),
-    )
+def free_market_text(market: FreeMarket, say: Language) -> str:
+    """The free-market price at which a meter would break even, in words."""
+    return say("market.break_even", price=market.break_even_brl_mwh, **vars(market))
+
+
+def _audit_remarks(invoice: Audited, say: Language) -> list[str]:
+    """What the audit says of an invoice: the lines that differ, its unusual items and any other remarks."""
+    if invoice.lines is None:
+        if invoice.unpriced and invoice.unpriced.code == "from_history":
+            return [say.notice(invoice.unpriced)]
+        return [say("bills.not_recomputed")]
+    remarks = []
+    if differing := [say(f"charge.{check.charge}") for check in invoice.checks if check.excess_brl]:
+        remarks.append(say("bills.differs", text=", ".join(differing)))
+    for item in _REMARKED_ITEMS:
+        amount_brl = getattr(invoice.lines, item)
+        if abs(amount_brl) >= _LEAST_REMARKED_BRL:
+            remarks.append(f"{say(f'item.{item}')}: {say.reais(amount_brl)}")
+    return [*remarks, *map(say.notice, invoice.remarks)]
+
+
+def audit_listing(invoices: Sequence[Audited], say: Language) -> Listing[Audited]:
+    """A list of audited invoices, the latest first, each as billed and as recomputed."""
+
+    def row(invoice: Audited) -> Row:
+        return {
+            "month": period_text(invoice, say),
+            "energy": say.number(invoice.energy_kwh, 0, "kWh"),
+            "demand": say.rounded(invoice.highest_kw, "kW"),
+            "load_factor": say.pct(invoice.load_factor),
+            "billed": say.reais(invoice.billed_brl, 2),
+            "computed": say.reais(invoice.computed_brl, 2),
+            "difference": say.reais(invoice.difference_brl, 2),
+            "remarks": "; ".join(_audit_remarks(invoice, say)),
+        }
+
+    names = ["month", "energy", "demand", "load_factor", "billed", "computed", "difference", "remarks"]
+    return Listing(column_titles("bills.column", names, say), invoices[::-1], row)
 
 
 def what_to_do(summary: MeterSummary, say: Language) -> str:
+    """What to do at a meter, in a few words, or else what it lacks to be judged."""
     if summary.lacking and not summary.actions:
         return say.lacking(summary.lacking)
     contract = contract_text(summary.best, say) if summary.best else ""
     steps = [say(f"meters.action.{action}", contract=contract) for action in summary.actions or ("none",)]
     if summary.transformer_brl:
         steps.insert(1, say("meters.action.transformer", cost_brl=summary.transformer_brl))
-    text = "; ".join(steps)
-    return text[0].upper() + text[1:]
+    return upper_first("; ".join(steps))

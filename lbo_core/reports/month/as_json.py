@@ -1,4 +1,4 @@
-"""This month, the actions and what is missing, as plain data."""
+"""The month's list and bill, the actions' progress and the missing data, as plain data."""
 
 from lbo_core.analysis.routine.bills import Change, FleetBill
 from lbo_core.analysis.routine.gaps import Gap
@@ -9,11 +9,12 @@ from lbo_core.model.follow_up import Action
 from lbo_core.model.periods import first_day
 from lbo_core.reports.fleet.progress_words import progress_sentence, promise_text
 from lbo_core.reports.language import Language
-from lbo_core.reports.month.words import month_answer, outlook_sentence
-from lbo_core.reports.output.notice_json import Plain
+from lbo_core.reports.month.words import latest_paid, month_answer, outlook_sentence
+from lbo_core.reports.output.notice_json import Plain, fields_of
 
 
 def _month(number: int) -> str:
+    """A numbered month as text, such as "2026-03"."""
     return f"{first_day(number):%Y-%m}"
 
 
@@ -33,12 +34,17 @@ def _item(item: Item, say: Language) -> Plain:
 def _change(change: Change | None) -> Plain | None:
     if change is None:
         return None
-    sums = {"before_brl": change.before_brl, "change_brl": change.change_brl}
-    return {"month": _month(change.month), "meters": change.meters, **sums, "parts": change.causes._asdict()}
+    return {
+        "month": _month(change.month),
+        "meters": change.meters,
+        "before_brl": change.before_brl,
+        "change_brl": change.change_brl,
+        "parts": change.causes._asdict(),
+    }
 
 
 def _bill(bill: FleetBill) -> Plain:
-    latest = next((each for each in bill.paid if each.month == bill.month), None)
+    latest = latest_paid(bill)
     return {
         "month": _month(bill.month),
         "paid_brl": latest.paid_brl if latest else None,
@@ -51,7 +57,10 @@ def _bill(bill: FleetBill) -> Plain:
 def _forecast(bill: FleetBill, say: Language) -> Plain | None:
     if (outlook := bill.outlook) is None:
         return None
-    months = [{"month": _month(bill.month + n), **each._asdict()} for n, each in enumerate(outlook.months, 1)]
+    months = [
+        {"month": _month(bill.month + ahead), **forecast._asdict()}
+        for ahead, forecast in enumerate(outlook.months, 1)
+    ]
     return {
         "message": outlook_sentence(bill, say),
         **outlook.year._asdict(),
@@ -60,19 +69,24 @@ def _forecast(bill: FleetBill, say: Language) -> Plain | None:
     }
 
 
-def plain_month(found: ThisMonth, say: Language) -> Plain:
+def plain_month(month: ThisMonth, say: Language) -> Plain:
+    """The month's list of things to do, its bill and the forecast, as plain data."""
     return {
-        "on": found.today.isoformat(),
-        "message": month_answer(found, say),
-        "items": [_item(item, say) for item in found.items],
+        "on": month.today.isoformat(),
+        "message": month_answer(month, say),
+        "items": [_item(item, say) for item in month.items],
         "dismissed": [
             _item(item, say)
-            | {"reason": said.reason, "by": said.made_by, "at": said.made_at.isoformat("T", "seconds")}
-            for item, said in found.dismissed
+            | {
+                "reason": dismissal.reason,
+                "by": dismissal.made_by,
+                "at": dismissal.made_at.isoformat("T", "seconds"),
+            }
+            for item, dismissal in month.dismissed
         ],
-        "unchecked_meters": found.unchecked,
-        "bill": found.bill and _bill(found.bill),
-        "forecast": found.bill and _forecast(found.bill, say),
+        "unchecked_meters": month.unchecked,
+        "bill": month.bill and _bill(month.bill),
+        "forecast": month.bill and _forecast(month.bill, say),
     }
 
 
@@ -81,24 +95,31 @@ def _promise(action: Action, say: Language) -> Plain:
     return {
         "on": action.made_at.date().isoformat(),
         "message": promise_text(action, say),
-        **{name: getattr(promise, name) for name in ("saving_kwh_year", "investment_brl", "payback_months")},
+        **fields_of(promise, ["saving_kwh_year", "investment_brl", "payback_months"]),
         "saving_low_brl_year": promise.low_brl_year,
         "saving_high_brl_year": promise.high_brl_year,
     }
 
 
-def plain_followed(each: Followed, say: Language) -> Plain:
-    action, work, estimate = each.action, each.work, each.estimate
-    done_on = each.done_on
+def plain_followed(followed: Followed, say: Language) -> Plain:
+    """An action or a finished work, with its promise and its verified saving, as plain data."""
+    action, work, estimate = followed.action, followed.work, followed.estimate
+    done_on = followed.done_on
+    if action:
+        kinds = list(action.promise.kinds)
+    elif work:
+        kinds = list(work.kinds)
+    else:
+        kinds = []
     return {
-        "station": each.station.station,
-        "name": each.station.name,
-        "status": each.stage,
+        "station": followed.station.station,
+        "name": followed.station.name,
+        "status": followed.stage,
         "owner": action and action.owner,
-        "measures": list(action.promise.kinds if action else work.kinds if work else ()),
+        "measures": kinds,
         "done_on": done_on and done_on.isoformat(),
         "cost_brl": action and action.cost_brl,
-        "promised_brl_year": each.promised_brl_year,
+        "promised_brl_year": followed.promised_brl_year,
         "promise": action and _promise(action, say),
         "verdict": work and work.estimate and work.estimate.status,
         "verified_brl_year": estimate and estimate.brl_year,
@@ -106,15 +127,17 @@ def plain_followed(each: Followed, say: Language) -> Plain:
     }
 
 
-def plain_progress(found: Progress, say: Language) -> Plain:
+def plain_progress(progress: Progress, say: Language) -> Plain:
+    """The fleet's saving at each stage, and every action, as plain data."""
     return {
-        "message": progress_sentence(found, say),
-        **{f"{stage}_brl_year": total.saving_brl_year for stage, total in found.totals.items()},
-        "actions": [plain_followed(each, say) for each in found.followed],
+        "message": progress_sentence(progress, say),
+        **{f"{stage}_brl_year": total.saving_brl_year for stage, total in progress.totals.items()},
+        "actions": [plain_followed(followed, say) for followed in progress.followed],
     }
 
 
 def plain_gap(gap: Gap) -> Plain:
+    """What one station or meter lacks, and what that data would unlock, as plain data."""
     return {
         "station": gap.station,
         "consumer_unit": gap.unit,

@@ -1,4 +1,4 @@
-"""The fleet's last twelve bills, and the next twelve."""
+"""The chart of the fleet's last twelve bills, and the next twelve."""
 
 from datetime import date
 
@@ -17,40 +17,40 @@ def _middle(month: int) -> date:
 
 
 def paid_and_ahead(bill: FleetBill, say: Language, height: int = 330) -> go.Figure:
-    """A past month that lacks some meters' bills is pale, since the forecast is of them all."""
+    """A chart of the fleet's bills as paid, and of the next twelve as forecast, with their ranges.
+
+    A past month that lacks some meters' bills is pale, since the forecast is of them all.
+    """
     assert bill.outlook
     cost_brl, low_brl, high_brl = np.array(bill.outlook.months).T
-    past, ahead = (
-        [_middle(each.month) for each in bill.paid],
-        [_middle(bill.month + 1 + n) for n in range(12)],
-    )
-    size, unit = money_scale(max([high_brl.max(), *(each.paid_brl for each in bill.paid)]), say)
-    whole, figure = [each.is_whole for each in bill.paid], go.Figure()
+    paid_brl = [paid.paid_brl for paid in bill.paid]
+    whole = [paid.is_whole for paid in bill.paid]
+    past = [_middle(paid.month) for paid in bill.paid]
+    ahead = [_middle(month) for month in range(bill.month + 1, bill.month + 13)]
+    past_texts = [
+        say("month.paid_point", month=day, paid_brl=paid.paid_brl, count=paid.meters)
+        for day, paid in zip(past, bill.paid, strict=True)
+    ]
+    ahead_texts = [
+        say("month.ahead_point", month=day, **forecast._asdict())
+        for day, forecast in zip(ahead, bill.outlook.months, strict=True)
+    ]
+    size, unit = money_scale(max([high_brl.max(), *paid_brl]), say)
+    figure = go.Figure()
     figure.add_bar(
         x=past + ahead,
-        y=np.append([each.paid_brl for each in bill.paid], cost_brl) / size,
-        marker_color=[TODAY if each else PALE_TODAY for each in whole] + [PALE] * 12,
-        hovertext=[
-            *(
-                say("month.paid_point", month=d, paid_brl=p.paid_brl, count=p.meters)
-                for d, p in zip(past, bill.paid, strict=True)
-            ),
-            *(
-                say("month.ahead_point", month=d, **a._asdict())
-                for d, a in zip(ahead, bill.outlook.months, strict=True)
-            ),
-        ],
+        y=np.append(paid_brl, cost_brl) / size,
+        marker_color=[TODAY if is_whole else PALE_TODAY for is_whole in whole] + [PALE] * 12,
+        hovertext=past_texts + ahead_texts,
         hoverinfo="text",
         showlegend=False,
     )
-    swatches = {
-        "billed": TODAY if any(whole) else None,
-        "partly": None if all(whole) else PALE_TODAY,
-        "forecast": PALE,
-    }
-    figure.add_traces(
-        [legend_swatch(say(f"month.{name}"), colour) for name, colour in swatches.items() if colour]
-    )
+    if any(whole):
+        figure.add_trace(legend_swatch(say("month.billed"), TODAY))
+    if not all(whole):
+        figure.add_trace(legend_swatch(say("month.partly"), PALE_TODAY))
+    figure.add_trace(legend_swatch(say("month.forecast"), PALE))
+    # Each range is an upright line of two points, and a blank that parts it from the next.
     figure.add_scatter(
         x=[day for day in ahead for _ in range(3)],
         y=np.column_stack([low_brl, high_brl, np.full(12, np.nan)]).ravel() / size,

@@ -3,104 +3,144 @@
 from collections.abc import Callable, Sequence
 
 from lbo_core.analysis.meter.spending.spending_records import Causes
-from lbo_core.analysis.routine.bills import Change, FleetBill
+from lbo_core.analysis.routine.bills import Change, FleetBill, Paid
 from lbo_core.analysis.routine.month import ThisMonth
 from lbo_core.analysis.routine.todo import Item
 from lbo_core.model.periods import first_day
 from lbo_core.reports.language import MISSING, Figure, Language
-from lbo_core.reports.output.table import Listing, Table
+from lbo_core.reports.output.table import Listing, Row, Table, column_titles
 
 CAUSES = tuple(name.removesuffix("_brl") for name in Causes._fields)
 
 
 def signed_brl(value_brl: float, say: Language) -> str:
-    return Figure("+" * (round(value_brl) > 0) + say.reais(value_brl), value_brl, "R$")
+    """A change in whole reais, with "+" before a rise."""
+    sign = "+" if round(value_brl) > 0 else ""
+    return Figure(sign + say.reais(value_brl), value_brl, "R$")
 
 
-def _moved(change: Change, key: str, meters: int, say: Language) -> str:
+def latest_paid(bill: FleetBill) -> Paid | None:
+    """What the fleet paid in the bill's own month, or None if its invoices give no amounts."""
+    return next((paid for paid in bill.paid if paid.month == bill.month), None)
+
+
+def _change_sentence(change: Change, key: str, meters: int, say: Language) -> str:
+    """How far the bill moved since an earlier month, and mainly why. `meters` have a bill this month."""
     share = change.change_brl / change.before_brl if change.before_brl else None
-    _, cause = max(zip(map(abs, change.causes), CAUSES, strict=True))
-    main = say(f"month.cause.{cause}").lower()
-    where = say("month.like_for_like", count=change.meters) * (change.meters != meters)
-    return say(key if round(change.change_brl) else f"{key}_same", share=share, cause=main, where=where)
+    _, largest = max(zip(map(abs, change.causes), CAUSES, strict=True))
+    cause = say(f"month.cause.{largest}").lower()
+    where = say("month.like_for_like", count=change.meters) if change.meters != meters else ""
+    return say(key if round(change.change_brl) else f"{key}_same", share=share, cause=cause, where=where)
 
 
 def bill_sentence(bill: FleetBill, say: Language) -> str:
-    latest = next((each for each in bill.paid if each.month == bill.month), None)
+    """The fleet's latest bill in words, against the month before and the year before."""
+    latest = latest_paid(bill)
+    month = first_day(bill.month)
     if latest is None:
-        return say("month.no_amounts", month=first_day(bill.month))
+        return say("month.no_amounts", month=month)
     key = "month.bill" if latest.meters == bill.meters else "month.part_of_bill"
-    sentence = say(
-        key, month=first_day(bill.month), paid_brl=latest.paid_brl, count=latest.meters, total=bill.meters
-    )
-    moves = ((bill.since_last_month, "month.since_month"), (bill.since_last_year, "month.since_year"))
-    return " ".join([sentence, *(_moved(change, key, latest.meters, say) for change, key in moves if change)])
+    sentences = [say(key, month=month, paid_brl=latest.paid_brl, count=latest.meters, total=bill.meters)]
+    if bill.since_last_month:
+        sentences.append(_change_sentence(bill.since_last_month, "month.since_month", latest.meters, say))
+    if bill.since_last_year:
+        sentences.append(_change_sentence(bill.since_last_year, "month.since_year", latest.meters, say))
+    return " ".join(sentences)
 
 
-def month_answer(found: ThisMonth, say: Language) -> str:
-    count = len(found.items)
-    todo = say("month.things" if count > 1 else "month.one_thing" if count else "month.nothing", count=count)
-    return f"{todo} {bill_sentence(found.bill, say)}" if found.bill else todo
+def month_answer(month: ThisMonth, say: Language) -> str:
+    """The month's headline: how many things need a look, and what the bill came to."""
+    todo = say("month.things", count=len(month.items)) if month.items else say("month.nothing")
+    return f"{todo} {bill_sentence(month.bill, say)}" if month.bill else todo
 
 
-def unchecked_note(found: ThisMonth, say: Language) -> list[str]:
-    return [say("month.unchecked", count=found.unchecked)] * bool(found.unchecked)
+def unchecked_note(month: ThisMonth, say: Language) -> list[str]:
+    """A sentence on the meters whose last invoice could not be checked, as a list of one or none."""
+    return [say("month.unchecked", count=month.unchecked)] if month.unchecked else []
 
 
 def item_name(item: Item, say: Language) -> str:
+    """The station or meter that an item of the month's list is about, or else the whole fleet."""
     return item.name or say("trend.fleet")
 
 
 def items_listing(
     items: Sequence[Item], say: Language, name: Callable[[Item, Language], str] = item_name
 ) -> Listing[Item]:
-    def row(item: Item) -> list[str]:
-        return [
-            say(f"month.kind.{item.kind}"),
-            name(item, say),
-            say.notice(item.notice),
-            say.brl(item.at_stake_brl),
-        ]
+    """The month's list of things that need a look, with the money at stake in each."""
 
-    return Listing([say(f"month.column.{key}") for key in ("kind", "where", "what", "stake")], items, row)
+    def row(item: Item) -> Row:
+        return {
+            "kind": say(f"month.kind.{item.kind}"),
+            "where": name(item, say),
+            "what": say.notice(item.notice),
+            "stake": say.brl(item.at_stake_brl),
+        }
+
+    return Listing(column_titles("month.column", ["kind", "where", "what", "stake"], say), items, row)
 
 
 def _changes(bill: FleetBill) -> list[Change]:
     return list(filter(None, (bill.since_last_month, bill.since_last_year)))
 
 
+def _change_lines(change: Change, say: Language) -> dict[str, str]:
+    """One change's cells by line, in whole reais. Prices take the rounding, so that the column adds up."""
+    before_brl = round(change.before_brl)
+    after_brl = round(change.before_brl + change.change_brl)
+    parts_brl = {
+        cause: round(brl) for cause, brl in zip(CAUSES, change.causes, strict=True) if cause != "price"
+    }
+    parts_brl["price"] = after_brl - before_brl - sum(parts_brl.values())
+    return {
+        "before": say.reais(before_brl),
+        **{cause: signed_brl(part_brl, say) for cause, part_brl in parts_brl.items()},
+        "after": say.reais(after_brl),
+        "compared": say.number(change.meters),
+    }
+
+
+def _shown_causes(changes: Sequence[Change]) -> list[str]:
+    """The causes that get a line. "energy" stands for volume and efficiency where no volumes part them."""
+    if not any(change.causes.volume_brl or change.causes.efficiency_brl for change in changes):
+        return [cause for cause in CAUSES if cause not in ("volume", "efficiency")]
+    if not any(round(change.causes.energy_brl) for change in changes):
+        return [cause for cause in CAUSES if cause != "energy"]
+    return list(CAUSES)
+
+
 def changes_table(bill: FleetBill, say: Language) -> Table | None:
-    """From each earlier bill to this month's, in whole reais that add up as printed."""
-    if not (changes := _changes(bill)):
+    """A table of how each earlier bill became this month's, cause by cause. None if there is no earlier."""
+    changes = _changes(bill)
+    if not changes:
         return None
-    columns = []
+    labels = {
+        "before": say("month.before"),
+        **{cause: say(f"month.cause.{cause}") for cause in _shown_causes(changes)},
+        "after": say("month.after", month=first_day(bill.month)),
+        "compared": say("month.compared"),
+    }
+    titles = {"line": ""}
+    rows = {line: {"line": label} for line, label in labels.items()}
     for change in changes:
-        before, after = round(change.before_brl), round(change.before_brl + change.change_brl)
-        parts = [round(brl) for brl in change.causes[1:]]
-        signed = (signed_brl(brl, say) for brl in (after - before - sum(parts), *parts))
-        columns.append([say.reais(before), *signed, say.reais(after), say.number(change.meters)])
-    names = [
-        say("month.before"),
-        *(say(f"month.cause.{cause}") for cause in CAUSES),
-        say("month.after", month=first_day(bill.month)),
-        say("month.compared"),
-    ]
-    rows = [list(row) for row in zip(names, *columns, strict=True)]
-    told_apart = any(change.causes.volume_brl or change.causes.efficiency_brl for change in changes)
-    unused = {"volume": not told_apart, "efficiency": not told_apart}
-    unused["energy"] = told_apart and not any(round(change.causes.energy_brl) for change in changes)
-    left_out = {say(f"month.cause.{cause}") for cause, is_unused in unused.items() if is_unused}
-    rows = [row for row in rows if row[0] not in left_out]
-    header = ["", *(say("month.against", month=first_day(change.month)) for change in changes)]
-    return Table(header, rows, frozenset({0, len(rows) - 2}))
+        column = f"against {change.month}"
+        titles[column] = say("month.against", month=first_day(change.month))
+        cells = _change_lines(change, say)
+        for line, row in rows.items():
+            row[column] = cells[line]
+    bills = frozenset(place for place, line in enumerate(rows) if line in ("before", "after"))
+    return Table(titles, list(rows.values()), strong_rows=bills)
 
 
 def changes_note(bill: FleetBill, say: Language) -> str:
+    """The note under the table of the bill's changes, which counts any meters that have no tariff."""
+    note = say("month.changes_help")
     unpriced = max((change.unpriced for change in _changes(bill)), default=0)
-    return " ".join([say("month.changes_help"), *[say("month.unpriced", count=unpriced)] * bool(unpriced)])
+    return f"{note} {say('month.unpriced', count=unpriced)}" if unpriced else note
 
 
 def outlook_sentence(bill: FleetBill, say: Language) -> str:
+    """The forecast of the fleet's next twelve bills in a sentence, or that there is none."""
     if (outlook := bill.outlook) is None:
         return say("month.no_outlook")
     return say(
@@ -111,31 +151,41 @@ def outlook_sentence(bill: FleetBill, say: Language) -> str:
     )
 
 
-def outlook_note(found: ThisMonth, say: Language) -> str:
-    notes = [say("month.outlook_help", rise=found.inflation)]
-    if found.bill and (outlook := found.bill.outlook):
-        left_out = found.bill.meters - outlook.meters
-        notes[:0] = [say("month.silent", count=outlook.silent, cost_brl=outlook.silent_brl)] * bool(
-            outlook.silent
-        )
-        notes += [say("month.outlook_part", count=left_out)] * bool(left_out)
+def outlook_note(month: ThisMonth, say: Language) -> str:
+    """The note on the forecast: the meters that have gone silent, what it assumes and what it leaves out."""
+    assumes = say("month.outlook_help", rise=month.inflation)
+    if not (month.bill and month.bill.outlook):
+        return assumes
+    outlook = month.bill.outlook
+    notes = []
+    if outlook.silent:
+        notes.append(say("month.silent", count=outlook.silent, cost_brl=outlook.silent_brl))
+    notes.append(assumes)
+    if left_out := month.bill.meters - outlook.meters:
+        notes.append(say("month.outlook_part", count=left_out))
     return " ".join(notes)
 
 
-def month_figures(found: ThisMonth, say: Language) -> list[tuple[str, str]]:
-    def stake(*kinds: str) -> str:
-        brl = [item.at_stake_brl for item in found.items if item.kind in kinds]
-        if any(brl):
-            return say.brl(sum(filter(None, brl)))
-        blind = "overcharge" in kinds and found.bill and found.unchecked == found.bill.meters
-        return MISSING if brl or blind else say("month.none_found")
+def _at_stake(month: ThisMonth, kinds: Sequence[str], say: Language) -> str:
+    """The money at stake in the month's items of these kinds.
 
-    bill = found.bill
-    paid = next((each for each in bill.paid if each.month == bill.month), None) if bill else None
+    It is a dash, and not "none found", if the items have no amounts or if no invoice could be checked.
+    """
+    stakes_brl = [item.at_stake_brl for item in month.items if item.kind in kinds]
+    if any(stakes_brl):
+        return say.brl(sum(filter(None, stakes_brl)))
+    none_checked = "overcharge" in kinds and month.bill and month.unchecked == month.bill.meters
+    return MISSING if stakes_brl or none_checked else say("month.none_found")
+
+
+def month_figures(month: ThisMonth, say: Language) -> list[tuple[str, str]]:
+    """The month's headline figures: paid, avoidable, to claim and forecast, each as a label and a value."""
+    bill = month.bill
+    paid = latest_paid(bill) if bill else None
     key = "month.paid_in_part" if paid and not paid.is_whole else "month.paid"
     return [
         (say(key, month=first_day(bill.month) if bill else None), say.brl(paid.paid_brl if paid else None)),
-        (say("month.avoidable"), stake("overrun", "reactive", "peak")),
-        (say("month.to_claim"), stake("overcharge")),
+        (say("month.avoidable"), _at_stake(month, ["overrun", "reactive", "peak"], say)),
+        (say("month.to_claim"), _at_stake(month, ["overcharge"], say)),
         (say("month.next_year"), say.brl(bill.outlook.year.cost_brl if bill and bill.outlook else None)),
     ]

@@ -20,18 +20,22 @@ from matplotlib.figure import Figure
 from lbo_core.reports.language import Language
 from lbo_core.reports.output.theme import GRID, INK, MUTED
 
-_WIDTH_IN, _PIXELS_PER_IN, _FONT_PT = 7.0, 145, 7.5
-_LINE_LETTERS, _KEY_LETTERS = 125, 9  # across a legend, and for each entry's mark
+_WIDTH_IN = 7.0
+_PIXELS_PER_IN = 145
+_FONT_PT = 7.5
+_LINE_LETTERS = 125  # that fit across a legend
+_KEY_LETTERS = 9  # the room that each entry's mark takes
 _DASHES = {None: "-", "solid": "-", "dash": "--", "dot": ":"}
 _SYMBOLS = {"square": "s", "diamond": "D"}
 
 
 def _text(text: object) -> str:
-    """Plotly's markup undone, and Matplotlib's formulas turned off."""
+    """A Plotly label for Matplotlib: its markup is undone, and "$" does not start a formula."""
     return html.unescape(str(text or "").replace("<br>", "\n")).replace("$", r"\$")
 
 
 def _colour(colour: Any) -> Any:
+    """A Plotly colour, or a list of them, for Matplotlib, which does not read "rgba(...)"."""
     if isinstance(colour, str) and colour.startswith("rgba"):
         *rgb, alpha = map(float, re.findall(r"[\d.]+", colour))
         return (*(part / 255 for part in rgb), alpha)
@@ -39,12 +43,17 @@ def _colour(colour: Any) -> Any:
 
 
 def _numbers(values: Any) -> Any:
+    """Values along an axis as floats, with dates as Matplotlib's day numbers."""
     return np.array([date2num(v) if isinstance(v, date) else v for v in values], np.float64)  # type: ignore[no-untyped-call]
 
 
-def _scatter(axes: Axes, trace: Any, label: str) -> None:
-    x, y, mode, marker = _numbers(trace.x), _numbers(trace.y), trace.mode or "lines", trace.marker
-    colour, stepped = _colour(trace.line.color or marker.color), trace.line.shape == "hv"
+def _draw_scatter(axes: Axes, trace: Any, label: str) -> None:
+    """Draws one trace of lines, markers or filled area, with any text beside its points."""
+    x, y = _numbers(trace.x), _numbers(trace.y)
+    mode = trace.mode or "lines"
+    marker = trace.marker
+    colour = _colour(trace.line.color or marker.color)
+    stepped = trace.line.shape == "hv"
     if trace.fill:
         axes.fill_between(x, y, step="post" if stepped else None, color=colour, linewidth=0)
         return
@@ -61,19 +70,21 @@ def _scatter(axes: Axes, trace: Any, label: str) -> None:
         markersize=0.5 * (marker.size or 6),
         fillstyle="none" if str(marker.symbol).endswith("-open") else "full",
     )
-    for text, *point in zip(trace.text, x, y, strict=True) if "text" in mode else ():
-        axes.annotate(_text(text), tuple(point), (3, 3), textcoords="offset points", fontsize=_FONT_PT)
+    if "text" in mode:
+        for text, *point in zip(trace.text, x, y, strict=True):
+            axes.annotate(_text(text), tuple(point), (3, 3), textcoords="offset points", fontsize=_FONT_PT)
 
 
-def _bars(axes: Axes, trace: Any, label: str) -> None:
+def _draw_bars(axes: Axes, trace: Any, label: str) -> None:
+    """Draws one trace of bars. Upright bars over names, and not numbers, get their text on top."""
     style = {"color": _colour(trace.marker.color), "label": label}
     if trace.orientation == "h":
         axes.barh(_numbers(trace.y), _numbers(trace.x), 0.7, **style)
         return
-    named = isinstance(trace.x[0], str)
-    x = np.arange(len(trace.x)) if named else _numbers(trace.x)
+    is_over_names = isinstance(trace.x[0], str)
+    x = np.arange(len(trace.x)) if is_over_names else _numbers(trace.x)
     bars = axes.bar(x, _numbers(trace.y), 0.75 * np.diff(x).min(initial=31), trace.base, **style)
-    if named:
+    if is_over_names:
         axes.set_xticks(x, list(map(_text, trace.x)))
         axes.bar_label(bars, list(map(_text, trace.text)), fontsize=_FONT_PT, color=INK, padding=2)
         axes.margins(y=0.12)
@@ -82,6 +93,7 @@ def _bars(axes: Axes, trace: Any, label: str) -> None:
 
 
 def _style_axis(axes: Axes, side: str, layout: Any, say: Language) -> None:
+    """Gives the "x" or "y" axis the title, ticks, range and grid that Plotly's layout has for it."""
     axis = getattr(axes, f"{side}axis")
     axis.set_label_text(_text(layout.title.text), fontsize=_FONT_PT, color=INK)
     if layout.ticktext is not None:
@@ -100,7 +112,8 @@ def _style_axis(axes: Axes, side: str, layout: Any, say: Language) -> None:
         axis.grid(color=GRID, linewidth=0.6)
 
 
-def _shapes(rows: Mapping[str, Axes], layout: Any) -> None:
+def _draw_shapes(rows: Mapping[str, Axes], layout: Any) -> None:
+    """Draws the upright lines and shaded spans across every row, and their notes on the top row."""
     for shape in layout.shapes:
         for axes in rows.values():
             start, end = _numbers([shape.x0, shape.x1])
@@ -110,8 +123,9 @@ def _shapes(rows: Mapping[str, Axes], layout: Any) -> None:
                 axes.axvspan(start, end, color=_colour(shape.fillcolor), linewidth=0, zorder=0)
     top = rows["y"]
     for note in layout.annotations:
+        (x,) = _numbers([note.x])
         top.text(
-            _numbers([note.x])[0],
+            x,
             0.98,
             f" {_text(note.text)}",
             transform=top.get_xaxis_transform(),
@@ -120,39 +134,48 @@ def _shapes(rows: Mapping[str, Axes], layout: Any) -> None:
         )
 
 
-def _columns(labels: Sequence[str]) -> int:
-    """The most with which a legend stays on the page."""
+def _legend_columns(labels: Sequence[str]) -> int:
+    """The most columns with which a legend of these labels stays on the page."""
 
     def letters(count: int) -> int:
         columns = np.array_split(np.array(list(map(len, labels))), count)
         return sum(int(column.max()) + _KEY_LETTERS for column in columns)
 
-    return max((n for n in range(1, len(labels) + 1) if letters(n) <= _LINE_LETTERS), default=1)
+    return max((count for count in range(1, len(labels) + 1) if letters(count) <= _LINE_LETTERS), default=1)
+
+
+def _axis_layout(layout: Any, side: str, row_name: str) -> Any:
+    """Plotly's layout of the "x" or "y" axis of one row. Rows are named "y", "y2" and so on."""
+    return layout[f"{side}axis{row_name.removeprefix('y')}"]
 
 
 def svg_of(chart: go.Figure, say: Language, height_px: int | None = None) -> str:
-    layout, names = chart.layout, sorted({trace.yaxis or "y" for trace in chart.data})
+    """Draws a Plotly chart as an SVG as wide as a PDF's page."""
+    layout = chart.layout
+    names = sorted({trace.yaxis or "y" for trace in chart.data})
     figure = Figure((_WIDTH_IN, (height_px or layout.height) / _PIXELS_PER_IN), layout="constrained")
-    heights = [np.ptp(layout[f"yaxis{name[1:]}"].domain or (0, 1)) for name in names]
-    rows = dict(
-        zip(
-            names,
-            figure.subplots(len(names), sharex=True, squeeze=False, height_ratios=heights)[:, 0],
-            strict=True,
-        )
-    )
+    heights = [np.ptp(_axis_layout(layout, "y", name).domain or (0, 1)) for name in names]
+    grid = figure.subplots(len(names), sharex=True, squeeze=False, height_ratios=heights)
+    rows = dict(zip(names, grid.flat, strict=True))
     for trace in chart.data:
         label = _text(trace.name) if trace.showlegend is not False else ""
-        (_bars if trace.type == "bar" else _scatter)(rows[trace.yaxis or "y"], trace, label)
-    _shapes(rows, layout)
+        draw = _draw_bars if trace.type == "bar" else _draw_scatter
+        draw(rows[trace.yaxis or "y"], trace, label)
+    _draw_shapes(rows, layout)
     for name, axes in rows.items():
         for side in "xy":
-            _style_axis(axes, side, layout[f"{side}axis{name[1:]}"], say)
+            _style_axis(axes, side, _axis_layout(layout, side, name), say)
         axes.set_axisbelow(True)
         axes.tick_params(length=0, labelsize=_FONT_PT, labelcolor=MUTED)
         axes.spines[:].set_visible(False)
-    if labels := [label for axes in rows.values() for label in axes.get_legend_handles_labels()[1]]:
-        figure.legend(loc="outside upper left", ncols=_columns(labels), frameon=False, fontsize=_FONT_PT)
+    labels = []
+    for axes in rows.values():
+        _, row_labels = axes.get_legend_handles_labels()
+        labels += row_labels
+    if labels:
+        figure.legend(
+            loc="outside upper left", ncols=_legend_columns(labels), frameon=False, fontsize=_FONT_PT
+        )
     out = io.StringIO()
     figure.savefig(out, format="svg", metadata={"Date": None})
     return out.getvalue()

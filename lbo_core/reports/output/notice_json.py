@@ -7,18 +7,31 @@ from lbo_core.model.notice import Lacking, Notice
 from lbo_core.reports.language import Language
 
 Plain: TypeAlias = dict[str, Any]
-Found = TypeVar("Found")
+Result = TypeVar("Result")
 
 
-def notices(found: Iterable[Notice], say: Language) -> list[Plain]:
-    return [{"code": notice.code, "message": say.notice(notice)} for notice in found]
+def plain_notice(notice: Notice, say: Language) -> Plain:
+    """A notice as its code and its message."""
+    return {"code": notice.code, "message": say.notice(notice)}
 
 
-def lacking(found: Lacking, say: Language) -> Plain:
-    return {"missing": list(found.missing), "notices": notices(found.notices, say)}
+def notices(raised: Iterable[Notice], say: Language) -> list[Plain]:
+    """Notices as a list of codes and messages."""
+    return [plain_notice(notice, say) for notice in raised]
 
 
-def or_lacking(found: Found | Lacking, plain: Callable[[Found], Plain], say: Language) -> Plain:
-    if isinstance(found, Lacking):
-        return lacking(found, say)
-    return plain(found) | lacking(Lacking(notices=getattr(found, "notices", ())), say)
+def lacking(lacks: Lacking, say: Language) -> Plain:
+    """Why an analysis could not run, as the keys `missing` and `notices`."""
+    return {"missing": list(lacks.missing), "notices": notices(lacks.notices, say)}
+
+
+def or_lacking(result: Result | Lacking, plain: Callable[[Result], Plain], say: Language) -> Plain:
+    """An analysis's result as `plain` gives it, or what it lacks. Both have `missing` and `notices`."""
+    if isinstance(result, Lacking):
+        return lacking(result, say)
+    return plain(result) | lacking(Lacking(notices=getattr(result, "notices", ())), say)
+
+
+def fields_of(record: object, names: Iterable[str]) -> Plain:
+    """The fields of a record that keep their own names as keys. With no record, each is None."""
+    return {name: None if record is None else getattr(record, name) for name in names}

@@ -1,4 +1,4 @@
-"""A document of plain blocks, typeset by Typst."""
+"""A PDF that is built up from plain blocks, such as headings, tables and charts, and typeset by Typst."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -20,38 +20,61 @@ _FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 
 
 class Document:
+    """A PDF in the making. Each method adds a block at its end, and `report.typ` lays the blocks out.
+
+    `footer` is a message's key. Sample or synthetic data get their `origin`'s banner in its place.
+    """
+
     def __init__(self, title: str, origin: str, say: Language, footer: str = "report.footer") -> None:
-        self.title, self.say, self._blocks = title, say, list[dict[str, Any]]()
+        self.title = title
+        self.say = say
+        self._blocks: list[dict[str, Any]] = []
         self._footer = say(footer) if origin == "own" else say(f"origin.{origin}.banner")
 
     def text(self, text: str, kind: Literal["heading", "lead", "text", "small"] = "text") -> None:
-        self._blocks += [{"kind": kind, "text": text}] * bool(text)
+        """Adds a paragraph, unless it is empty."""
+        if text:
+            self._blocks.append({"kind": kind, "text": text})
 
     def heading(self, text: str) -> None:
         self.text(text, "heading")
 
     def caution(self, texts: Iterable[str]) -> None:
-        if listed := list(dict.fromkeys(texts)):
-            self._blocks.append({"kind": "caution", "texts": listed})
+        """Adds a box of cautions, each given once, unless there are none."""
+        if distinct := list(dict.fromkeys(texts)):
+            self._blocks.append({"kind": "caution", "texts": distinct})
 
     def steps(self, texts: Sequence[str], size_pt: float = 8.5) -> None:
+        """Adds a numbered list."""
         self._blocks.append({"kind": "steps", "texts": texts, "size": size_pt})
 
     def points(self, texts: Sequence[str]) -> None:
+        """Adds a list with bullets."""
         self._blocks.append({"kind": "points", "texts": texts})
 
     def figures(self, pairs: Iterable[tuple[str, str]]) -> None:
+        """Adds a row of headline figures, each given as its label and its value."""
         self._blocks.append({"kind": "figures", "pairs": list(pairs)})
 
-    def table(
-        self, table: Table, wide: Sequence[int] = (0,), scale: float = 1, right: Sequence[int] = ()
-    ) -> None:
-        """Adds a table. `wide` columns share the room that the others leave."""
-        if table.rows:
-            figures = {*table.figure_columns, *right}
-            layout = {"right": [i in figures for i in range(len(table.header))], "wide": wide, "scale": scale}
-            cells = {"header": table.header, "rows": table.rows, "strong": sorted(table.strong_rows)}
-            self._blocks.append({"kind": "table", **cells, **layout})
+    def table(self, table: Table, wide: Sequence[str] = (), scale: float = 1) -> None:
+        """Adds a table, unless it has no rows.
+
+        The columns named in `wide`, or else the first column, share the room that the others leave.
+        """
+        if not table.rows:
+            return
+        names = list(table.titles)
+        self._blocks.append(
+            {
+                "kind": "table",
+                "header": list(table.titles.values()),
+                "rows": table.cells(),
+                "strong": sorted(table.strong_rows),
+                "right": list(map(table.is_right_aligned, names)),
+                "wide": [names.index(name) for name in wide] or [0],
+                "scale": scale,
+            }
+        )
 
     def chart(self, figure: go.Figure, height_px: int | None = None) -> None:
         self._blocks.append({"kind": "chart", "svg": svg_of(figure, self.say, height_px)})
@@ -60,6 +83,7 @@ class Document:
         self._blocks.append({"kind": "page"})
 
     def _compiled(self, form: Literal["pdf", "svg"]) -> object:
+        """Typesets the blocks. A PDF comes as bytes, and SVG as bytes for each page."""
         head = {
             "title": self.title,
             "lang": self.say.code,
@@ -75,6 +99,7 @@ class Document:
         return isinstance(self._compiled("svg"), bytes)  # more pages come as a list
 
     def pdf(self) -> bytes:
-        found = self._compiled("pdf")
-        assert isinstance(found, bytes)
-        return found
+        """Typesets the document and gives the bytes of its PDF."""
+        content = self._compiled("pdf")
+        assert isinstance(content, bytes)
+        return content

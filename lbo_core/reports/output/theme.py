@@ -1,4 +1,4 @@
-"""One calm look. Orange and blue stay apart for colour-blind readers."""
+"""The colours and layout that all charts share. Orange and blue stay apart for colour-blind readers."""
 
 import html
 from collections.abc import Sequence
@@ -17,6 +17,7 @@ MUTED = "#5C6B77"
 PALE = "#B9C4CC"
 GRID = "#E6EBEF"
 PEAK = "rgba(92, 107, 119, 0.18)"
+# The colour and the marker of each family of measures, in the order of `FAMILIES`.
 FAMILY_MARKS = (
     (PROPOSED, "circle"),
     ("#7B5EA7", "diamond"),
@@ -56,6 +57,7 @@ TEMPLATE = go.layout.Template(
 
 
 def themed(figure: go.Figure, say: Language, height: int = 360) -> go.Figure:
+    """Gives a chart the product's look and the language's decimal mark, and returns it."""
     layout = figure.layout  # `update_layout` takes three times as long
     layout.template = TEMPLATE
     layout.plot_bgcolor = layout.paper_bgcolor = "white"
@@ -67,12 +69,12 @@ def themed(figure: go.Figure, say: Language, height: int = 360) -> go.Figure:
 
 
 def plain(text: str, most: int = 80) -> str:
-    """Users' text for a label: Plotly would read its tags."""
+    """A user's text made safe for a chart's label: cut to `most` letters, with no tags for Plotly to read."""
     return html.escape(text if len(text) <= most else text[: most - 1] + "…", quote=False)
 
 
 def money_scale(largest_brl: float, say: Language) -> tuple[float, str]:
-    """What to divide by, and the unit to put in the axis title."""
+    """The scale of an axis of money: what to divide amounts by, and the unit to put in its title."""
     size, name = (1e6, "million") if largest_brl >= 2e6 else (1e3, "thousand")
     return size, say(f"axis.brl_{name}")
 
@@ -83,12 +85,14 @@ def broken_line(apart: Sequence[bool], **columns: Sequence[Any]) -> dict[str, li
     >>> broken_line([False, True], x=[1, 2, 4], y=[5, 6, 7])
     {'x': [1, 2, None, 4], 'y': [5, 6, None, 7]}
     """
-    found = {}
+    broken = {}
     for name, values in columns.items():
-        found[name] = [values[0]]
+        broken[name] = [values[0]]
         for value, is_apart in zip(values[1:], apart, strict=True):
-            found[name] += [None, value] if is_apart else [value]
-    return found
+            if is_apart:
+                broken[name].append(None)
+            broken[name].append(value)
+    return broken
 
 
 def legend_line(name: str, dash: str) -> go.Scatter:

@@ -14,22 +14,21 @@ from lbo_core.analysis.studies.study_records import (
 from lbo_core.model.notice import Lacking
 from lbo_core.model.records import Station
 from lbo_core.reports.language import Language
-from lbo_core.reports.output.notice_json import Plain, lacking, notices, or_lacking
+from lbo_core.reports.output.notice_json import Plain, fields_of, lacking, notices, or_lacking
 from lbo_core.reports.plan.equipment_json import operation_figures, plain_design, plain_rule
 from lbo_core.reports.plan.words import rule_sentences
 
 
 def _plan(plan: Plan, proof: Proof, station: Station, say: Language) -> Plain:
-    same = ("global_cost_brl", "saving_brl_year", "contract_saving_brl_year")
     return {
         "measure": plan.measure,
         "alpha": plan.alpha,
         "pumps": plan.steps[-1].pumps,
-        **{name: getattr(plan.pump_set, name, None) for name in ("motor_cv", "speed_rpm", "stages")},
+        **fields_of(plan.pump_set, ["motor_cv", "speed_rpm", "stages"]),
         "investment_brl": plan.investment_brl,
         "controls_brl": plan.controls_brl,
         **operation_figures(plan.operation),
-        **{name: getattr(plan.comparison, name) for name in same},
+        **fields_of(plan.comparison, ["global_cost_brl", "saving_brl_year", "contract_saving_brl_year"]),
         "pays": plan.saves,
         "payback_months": plan.comparison.payback_months if plan.saves else None,
         "bound_brl": plan.investment_brl + proof.bound.present_value_brl,
@@ -49,7 +48,7 @@ def _plan(plan: Plan, proof: Proof, station: Station, say: Language) -> Plain:
 
 
 def _plans(plans: Plans | Lacking, proofs: dict[str, Proof], station: Station, say: Language) -> Plain:
-    """The cheaper plan's figures, with both plans under it."""
+    """The cheaper plan's figures as plain data, with the plans for today's pumps and new ones under it."""
     if isinstance(plans, Lacking):
         return lacking(plans, say)
     today, new = (
@@ -60,15 +59,17 @@ def _plans(plans: Plans | Lacking, proofs: dict[str, Proof], station: Station, s
     return cheapest | {"todays_pumps": today, "new_pumps": new}
 
 
-def _schedule(found: Schedule) -> Plain:
+def _schedule(schedule: Schedule) -> Plain:
     return {
-        "current_brl_month": found.current_brl_month,
-        "optimal_brl_month": found.optimal_brl_month,
-        "modality": found.costs.modality,
-        "peak_pumps": found.peak_pumps,
+        "current_brl_month": schedule.current_brl_month,
+        "optimal_brl_month": schedule.optimal_brl_month,
+        "modality": schedule.costs.modality,
+        "peak_pumps": schedule.peak_pumps,
         "steps": [
             {"hour": hour, "flow_l_s": 1000 * flow_m3_s, "level_m3": level_m3}
-            for hour, flow_m3_s, level_m3 in zip(found.hours, found.flow_m3_s, found.level_m3, strict=True)
+            for hour, flow_m3_s, level_m3 in zip(
+                schedule.hours, schedule.flow_m3_s, schedule.level_m3, strict=True
+            )
         ],
     }
 
@@ -77,31 +78,32 @@ def _option(option: PeakOption) -> Plain:
     costs = option.costs
     return {
         "peak_pumps": option.pumps,
-        **{name: getattr(option, name) for name in ("needed_m3", "safe_m3", "lowest_hours")},
+        **fields_of(option, ["needed_m3", "safe_m3", "lowest_hours"]),
         "bill_brl_year": costs and costs.bill_brl[0],
         "modality": costs and costs.modality,
     }
 
 
-def _reservoir(found: ReservoirStudy, say: Language) -> Plain:
-    storing = found.storing if isinstance(found.storing, Storing) else Storing((), (), 0, 0)
-    lacks = found.storing if isinstance(found.storing, Lacking) else Lacking()
+def _reservoir(study: ReservoirStudy, say: Language) -> Plain:
+    storing = study.storing if isinstance(study.storing, Storing) else Storing((), (), 0, 0)
+    lacks = study.storing if isinstance(study.storing, Lacking) else Lacking()
     return {
-        **asdict(found.sizing),
-        "inflow_measured": found.inflow_measured,
+        **asdict(study.sizing),
+        "inflow_measured": study.inflow_measured,
         "options": list(map(_option, storing.options)),
         "enlargements": list(map(asdict, storing.enlargements)),
         "missing": list(lacks.missing),
-        "notices": notices((*found.notices, *lacks.notices), say),
+        "notices": notices((*study.notices, *lacks.notices), say),
     }
 
 
 def studied(plans: Plans | Lacking, studies: StudyResults, station: Station, say: Language) -> Plain:
+    """A station's plans, optimal schedule and reservoir study, as plain data."""
     schedule, reservoir = studies.schedule, studies.reservoir
     return {
         "plan": _plans(plans, studies.proofs, station, say),
         "schedule": or_lacking(schedule, _schedule, say),
-        "reservoir": lacking(reservoir, say)
-        if isinstance(reservoir, Lacking)
-        else _reservoir(reservoir, say),
+        "reservoir": (
+            lacking(reservoir, say) if isinstance(reservoir, Lacking) else _reservoir(reservoir, say)
+        ),
     }

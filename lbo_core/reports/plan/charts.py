@@ -1,7 +1,7 @@
-"""A plan's week, and its bill by cause."""
+"""Charts of an operating plan: a week of it, and how it changes the bill."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
@@ -17,19 +17,26 @@ if TYPE_CHECKING:
     from lbo_core.hydraulics.rules import Storage
 
 _FALL, _RISE = "#009E73", "#B3442E"
-_LEAST_CAUSE = 0.0005  # of the bill
+_LEAST_CAUSE = 0.0005  # of the bill: a cause that moves it by less gets no bar
 
 
-def _stepped(
-    figure: go.Figure, row: int, values: Floats | Ints, line: Mapping[str, object], hover: str
+def _add_steps(
+    figure: go.Figure,
+    row: int,
+    values: Floats | Ints,
+    line: Mapping[str, object],
+    hover: str,
+    *,
+    filled: bool = False,
 ) -> None:
-    at = np.append(np.flatnonzero(np.diff(values, prepend=np.nan)), len(values))
+    """Adds a stepped line of a value for each minute. Only the minutes at which it changes are drawn."""
+    minutes = np.append(np.flatnonzero(np.diff(values, prepend=np.nan)), len(values))
     figure.add_scatter(
-        x=at / 60,
-        y=values.take(at, mode="clip"),
+        x=minutes / 60,
+        y=values.take(minutes, mode="clip"),
         mode="lines",
         line={**line, "shape": "hv"},
-        fill="tozeroy" if line.get("width") == 0.5 else None,
+        fill="tozeroy" if filled else None,
         fillcolor=line["color"],
         showlegend=False,
         hovertemplate=f"{hover}<extra></extra>",
@@ -41,13 +48,17 @@ def _stepped(
 def plan_week(
     weeks: Mapping[str, Week], storage: "Storage", peak_start_min: int, say: Language, *, prices: bool = True
 ) -> go.Figure:
-    """A week under each side: the level, each side's pumps, and the price."""
-    heights = [0.52, *[0.14] * len(weeks), *[0.2] * prices]
+    """A chart of a week under each side, in rows: the reservoir's level, each side's pumps, and the price."""
+    heights = [0.52] + [0.14] * len(weeks)
+    if prices:
+        heights.append(0.2)
     figure = make_subplots(rows=len(heights), shared_xaxes=True, row_heights=heights, vertical_spacing=0.035)
-    most = max(int(week.pumps.max()) for week in weeks.values())
+    most_pumps = max(int(week.pumps.max()) for week in weeks.values())
     for row, (side, week) in enumerate(weeks.items(), 2):
-        colour, ends = COLOURS[side], np.flatnonzero(np.diff(week.pumps, append=-1))
-        corners = np.union1d(ends, np.arange(-1, len(week.pumps), 60).clip(0))
+        colour = COLOURS[side]
+        # The level is straight between switches and whole hours, so only those points are drawn.
+        switches = np.flatnonzero(np.diff(week.pumps, append=-1))
+        corners = np.union1d(switches, np.arange(-1, len(week.pumps), 60).clip(0))
         figure.add_scatter(
             x=(corners + 1) / 60,
             y=100 * week.level_m3[corners] / storage.volume_m3,
@@ -57,12 +68,12 @@ def plan_week(
             row=1,
             col=1,
         )
-        _stepped(figure, row, week.pumps, {"color": colour, "width": 0.5}, "%{y}")
+        _add_steps(figure, row, week.pumps, {"color": colour, "width": 0.5}, "%{y}", filled=True)
         if prices:
             line = {"color": colour, "width": 3.5 if side == "today" else 1.8}
-            _stepped(figure, len(heights), week.brl_kwh, line, "R$ %{y:.2f}")
+            _add_steps(figure, len(heights), week.brl_kwh, line, "R$ %{y:.2f}")
         figure.update_yaxes(
-            title=say("axis.pumps"), range=[0, 1.1 * max(most, 1)], tickvals=[0, most], row=row
+            title=say("axis.pumps"), range=[0, 1.1 * max(most_pumps, 1)], tickvals=[0, most_pumps], row=row
         )
     over_days(figure, [day < storage.working_days for day in range(7)], peak_start_min, say)
     mark_reserve(figure, storage.reserve_m3 / storage.volume_m3, say)
@@ -72,17 +83,37 @@ def plan_week(
     return themed(figure, say, 540)
 
 
-def waterfall(today_brl: float, causes_brl: Mapping[str, float], say: Language) -> go.Figure:
-    """Plotly's own waterfall gives both totals one colour, so this is made of bars."""
-    after_brl = today_brl + sum(causes_brl.values())
-    bars, level_brl = [(say("side.today"), 0.0, today_brl, TODAY, say.brl(today_brl))], today_brl
+class _Bar(NamedTuple):
+    """One bar of the waterfall."""
+
+    name: str
+    bottom_brl: float
+    height_brl: float
+    colour: str
+    text: str
+
+
+def _waterfall_bars(today_brl: float, causes_brl: Mapping[str, float], say: Language) -> list[_Bar]:
+    bars = [_Bar(say("side.today"), 0.0, today_brl, TODAY, say.brl(today_brl))]
+    level_brl = today_brl
     for cause, change_brl in causes_brl.items():
         if abs(change_brl) > _LEAST_CAUSE * today_brl:
-            text = "+" * (change_brl > 0) + say.brl(change_brl)
-            bottom_brl, colour = level_brl + min(change_brl, 0), _RISE if change_brl > 0 else _FALL
-            bars.append((say(f"cause.{cause}"), bottom_brl, abs(change_brl), colour, text))
+            sign, colour = ("+", _RISE) if change_brl > 0 else ("", _FALL)
+            bottom_brl = level_brl + min(change_brl, 0)
+            bars.append(
+                _Bar(say(f"cause.{cause}"), bottom_brl, abs(change_brl), colour, sign + say.brl(change_brl))
+            )
         level_brl += change_brl
-    bars.append((say("side.plan"), 0.0, after_brl, PROPOSED, say.brl(after_brl)))
+    after_brl = today_brl + sum(causes_brl.values())
+    return [*bars, _Bar(say("side.plan"), 0.0, after_brl, PROPOSED, say.brl(after_brl))]
+
+
+def waterfall(today_brl: float, causes_brl: Mapping[str, float], say: Language) -> go.Figure:
+    """A waterfall chart from today's yearly bill to the plan's, with a step for each cause.
+
+    Plotly's own waterfall gives both totals one colour, so this one is made of bars.
+    """
+    bars = _waterfall_bars(today_brl, causes_brl, say)
     names, bottoms_brl, heights_brl, colours, texts = zip(*bars, strict=True)
     size, unit = money_scale(today_brl, say)
     figure = go.Figure()

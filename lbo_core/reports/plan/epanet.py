@@ -10,22 +10,24 @@ from lbo_core.model.rule import Band
 from lbo_core.reports.language import Language
 from lbo_core.scheduling.epanet.writing import pattern_lines, plain_ascii, text_of
 
-_WEEKEND_H = 48  # the week starts with it
+_WEEKEND_H = 48  # the simulated week starts with the weekend
 _FREEBOARD = 1.05  # EPANET shuts the main at the tank's top, which would hide a rule that overfills it
 _TITLE_LETTERS = 70
 
 
 def _clock(minute: int) -> str:
+    """A minute of the day as EPANET's clock time, such as "6:30"."""
     return f"{minute // 60}:{minute % 60:02}"
 
 
 def _groups(network: Network) -> list[range]:
-    """The pumps of each step, numbered from 1."""
+    """The pumps that each step of the rule adds, numbered from 1."""
     counts = network.rule.pumps
     return [range(before + 1, count + 1) for before, count in zip((0, *counts), counts, strict=False)]
 
 
 def _controls(network: Network) -> Iterator[str]:
+    """EPANET's simple controls, for a rule whose levels are the same at all hours."""
     for group, band in zip(_groups(network), network.rule.normal, strict=True):
         for pump in group:
             yield f"LINK P{pump} OPEN IF NODE TANK BELOW {band.start * network.depth_m:.4f}"
@@ -33,22 +35,32 @@ def _controls(network: Network) -> Iterator[str]:
 
 
 def _modes(network: Network) -> Iterator[tuple[str, tuple[Band, ...], list[str]]]:
-    """The rule's modes, each with its conditions. EPANET reads "a OR b AND c" as "(a OR b) AND c"."""
-    rule, clock, workday = network.rule, "SYSTEM CLOCKTIME", f"AND SYSTEM TIME >= {_WEEKEND_H}"
-    first = rule.fill_from_min if rule.fills else rule.hold_from_min
+    """Each mode of the rule: its name, its bands, and EPANET's conditions for when it applies.
+
+    EPANET reads "a OR b AND c" as "(a OR b) AND c".
+    """
+    rule = network.rule
+    clock = "SYSTEM CLOCKTIME"
+    workday = f"AND SYSTEM TIME >= {_WEEKEND_H}"
+    normal_until_min = rule.fill_from_min if rule.fills else rule.hold_from_min
 
     def between(start_min: int, end_min: int) -> list[str]:
         until = [f"AND {clock} < {_clock(end_min)}"] if end_min < 1440 else []
         return [f"IF {clock} >= {_clock(start_min)}", *until, workday]
 
     after = [f"OR {clock} >= {_clock(rule.hold_until_min)}"] if rule.hold_until_min < 1440 else []
-    yield "NORMAL", rule.normal, [f"IF SYSTEM TIME < {_WEEKEND_H}", f"OR {clock} < {_clock(first)}", *after]
+    yield (
+        "NORMAL",
+        rule.normal,
+        [f"IF SYSTEM TIME < {_WEEKEND_H}", f"OR {clock} < {_clock(normal_until_min)}", *after],
+    )
     if rule.fills:
         yield "FILL", rule.fill, between(rule.fill_from_min, rule.hold_from_min)
     yield "PEAK", rule.hold, between(rule.hold_from_min, rule.hold_until_min)
 
 
 def _rules(network: Network) -> Iterator[str]:
+    """EPANET's rules, for a plan that changes its levels by the clock: a start and a stop for each step."""
     for name, bands, when in _modes(network):
         for step, (group, band) in enumerate(zip(_groups(network), bands, strict=True), 1):
             for edge, test, share, status in (
@@ -58,27 +70,40 @@ def _rules(network: Network) -> Iterator[str]:
                 yield from (f"RULE {name}_{edge}_{step}", *when)
                 yield f"AND TANK TANK LEVEL {test} {share * network.depth_m:.4f}"
                 for pump in group:
-                    yield f"{'THEN' if pump == group[0] else 'AND'} PUMP P{pump} STATUS IS {status}"
+                    yield f"{'THEN' if pump == group.start else 'AND'} PUMP P{pump} STATUS IS {status}"
                 yield ""
 
 
-def inp_text(network: Network, name: str, say: Language) -> str:
-    main, depth_m, timed = network.main, network.depth_m, network.rule.holds
-    numbers, mean_m3_s = range(1, network.rule.pumps[-1] + 1), float(network.demand_m3_s.mean())
+def _notes(network: Network, say: Language) -> list[str]:
+    """The comments under the file's title: what it holds, what to expect of it, and what was assumed."""
+    depth_m = network.depth_m
     notes = [
         say("epanet.week"),
         say("epanet.expected", energy_kwh=network.week_kwh, level_m=network.end_share * depth_m),
         say("epanet.levels", reserve_m=network.reserve_share * depth_m, top_m=depth_m),
         say("epanet.efficiency"),
-        *([] if main.on_record else [say("epanet.no_pipe")]),
-        *([] if network.area_on_record else [say("epanet.no_area")]),
     ]
-    top_m, start_m = _FREEBOARD * depth_m, min(network.start_share, 1) * depth_m
+    if not network.main.on_record:
+        notes.append(say("epanet.no_pipe"))
+    if not network.area_on_record:
+        notes.append(say("epanet.no_area"))
+    return notes
+
+
+def inp_text(network: Network, name: str, say: Language) -> str:
+    """The text of an EPANET input file that runs one week of a station's plan."""
+    main = network.main
+    timed = network.rule.holds
+    pumps = range(1, network.rule.pumps[-1] + 1)
+    mean_m3_s = float(network.demand_m3_s.mean())
+    top_m = _FREEBOARD * network.depth_m
+    start_m = min(network.start_share, 1) * network.depth_m
+    map_offsets = 8 * (np.array(pumps) - np.mean(pumps))  # so that the pumps are drawn apart
     diameter_m = 2 * math.sqrt(network.area_m2 / math.pi)
     sections = {
         "TITLE": [
             f"LBO Fleet: {plain_ascii(name)[:_TITLE_LETTERS]}",
-            *(f"; {plain_ascii(note)}" for note in notes),
+            *(f"; {plain_ascii(note)}" for note in _notes(network, say)),
         ],
         "JUNCTIONS": [
             "OUTLET 0 0",
@@ -90,24 +115,27 @@ def inp_text(network: Network, name: str, say: Language) -> str:
             f"MAIN OUTLET TANK {main.length_m:g} {1000 * main.diameter_m:g} {main.c:g} {main.minor_k:g}",
             f"SUPPLY TANK TOWN 1 {2000 * main.diameter_m:g} 140 0",
         ],
-        "PUMPS": [f"P{n} SOURCE OUTLET HEAD PUMP" for n in numbers],
-        "STATUS": [f"P{n} CLOSED" for n in numbers],
+        "PUMPS": [f"P{pump} SOURCE OUTLET HEAD PUMP" for pump in pumps],
+        "STATUS": [f"P{pump} CLOSED" for pump in pumps],
         "PATTERNS": [
             *pattern_lines("DEMAND", network.demand_m3_s / mean_m3_s),
             *pattern_lines("PRICE", network.brl_kwh),
         ],
         "CURVES": [
             ";PUMP:",
-            *(f"PUMP {1000 * q:g} {h:g}" for q, h in network.head_curve.T),
+            *(f"PUMP {1000 * flow_m3_s:g} {head_m:g}" for flow_m3_s, head_m in network.head_curve.T),
             ";EFFICIENCY:",
-            *(f"EFFICIENCY {1000 * q:g} {100 * each:.5g}" for q, each in network.efficiency_curve.T),
+            *(
+                f"EFFICIENCY {1000 * flow_m3_s:g} {100 * efficiency:.5g}"
+                for flow_m3_s, efficiency in network.efficiency_curve.T
+            ),
         ],
         "CONTROLS": [] if timed else list(_controls(network)),
         "RULES": list(_rules(network)) if timed else [],
         "ENERGY": [
             "GLOBAL PRICE 1",
             "GLOBAL PATTERN PRICE",
-            *(f"PUMP P{n} EFFIC EFFICIENCY" for n in numbers),
+            *(f"PUMP P{pump} EFFIC EFFICIENCY" for pump in pumps),
         ],
         "TIMES": [
             "DURATION 168:00",
@@ -118,8 +146,6 @@ def inp_text(network: Network, name: str, say: Language) -> str:
         "REPORT": ["ENERGY YES"],
         "OPTIONS": ["UNITS LPS", "HEADLOSS H-W"],
         "COORDINATES": ["SOURCE 0 0", "OUTLET 30 0", "TANK 80 30", "TOWN 110 10"],
-        "VERTICES": [
-            f"P{n} 15 {y:g}" for n, y in zip(numbers, 8 * (np.array(numbers) - np.mean(numbers)), strict=True)
-        ],
+        "VERTICES": [f"P{pump} 15 {offset:g}" for pump, offset in zip(pumps, map_offsets, strict=True)],
     }
     return text_of(sections)

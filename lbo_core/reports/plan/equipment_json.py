@@ -1,15 +1,16 @@
-"""An operating rule and a pump's specification, as plain data."""
+"""An operating rule, a pump's specification and how pumps run, as plain data."""
 
 from dataclasses import asdict
 
 from lbo_core.analysis.measures.design_records import PumpSet
 from lbo_core.analysis.today.operation_records import Operation
 from lbo_core.model.rule import Rule
-from lbo_core.reports.output.notice_json import Plain
+from lbo_core.reports.output.notice_json import Plain, fields_of
 from lbo_core.reports.plan.words import clock
 
 
 def plain_rule(rule: Rule) -> Plain:
+    """An operating rule as plain data: when each mode applies, and its levels for each step."""
     modes = {
         "normal": rule.normal,
         "fill": rule.fill if rule.fills else None,
@@ -30,29 +31,31 @@ def plain_rule(rule: Rule) -> Plain:
 
 
 def plain_design(new: PumpSet | None) -> Plain | None:
-    """One pump, with all the duty pumps running."""
+    """One new pump's specification as plain data. Its duty is with all the duty pumps running."""
     if new is None:
         return None
     return {
         "flow_l_s": 1000 * new.flow_m3_s / new.pumps,
         "head_m": new.head_m,
         "shutoff_head_m": new.shutoff_m,
-        **{
-            name: getattr(new, name)
-            for name in ("efficiency", "speed_rpm", "npsh_required_m", "build", "stages")
-        },
-        **{name: getattr(new, name) for name in ("double_suction", "motor_cv")},
+        **fields_of(
+            new,
+            ["efficiency", "speed_rpm", "npsh_required_m", "build", "stages", "double_suction", "motor_cv"],
+        ),
     }
 
 
 def operation_figures(operation: Operation) -> Plain:
-    """The duty is the first year's; hours, volume and energy are totals over the horizon."""
+    """How a set of pumps runs and what it costs, as plain data.
+
+    The duty is the first year's. `pump_hours`, `volume_m3` and `energy_kwh` are totals over the horizon.
+    """
     costs = operation.costs
     return {
         "flow_l_s": 1000 * operation.flow_m3_s[0],
         "head_m": operation.head_m[0],
         "power_kw": operation.power_kw[0],
-        **{name: getattr(costs, name, None) for name in ("modality", "contracted_kw", "contracted_peak_kw")},
+        **fields_of(costs, ["modality", "contracted_kw", "contracted_peak_kw"]),
         "peak_share": operation.peak_share,
         **asdict(operation.indicators),
         "energy_kwh_year": operation.energy_kwh[0],

@@ -1,4 +1,4 @@
-"""The reservoir study: a day's balance, the optimal schedule, and what more volume would save."""
+"""Charts of the reservoir study: a day's balance, the optimal schedule, and what more volume would save."""
 
 from collections.abc import Sequence
 
@@ -13,23 +13,37 @@ from lbo_core.reports.output.time_axes import day_by_hour, level_axis, mark_rese
 
 
 def day_balance(study: ReservoirStudy, peak_start_min: int, say: Language) -> go.Figure:
-    inflow, its_colour = ("inflow", TODAY) if study.inflow_measured else ("even_inflow", PALE)
-    sides = (("demand", study.demand_m3_s, INK), (inflow, study.inflow_m3_s, its_colour))
-    lines = ((say(f"store.{name}"), [3600 * q for q in m3_s], colour) for name, m3_s, colour in sides)
+    """A chart of a day's demand and the reservoir's inflow by the hour. An inflow that is assumed is pale."""
+    inflow_key, inflow_colour = (
+        ("store.inflow", TODAY) if study.inflow_measured else ("store.even_inflow", PALE)
+    )
+    lines = [
+        (say("store.demand"), [3600 * flow_m3_s for flow_m3_s in study.demand_m3_s], INK),
+        (say(inflow_key), [3600 * flow_m3_s for flow_m3_s in study.inflow_m3_s], inflow_colour),
+    ]
     return day_by_hour(lines, "m³/h", peak_start_min, say)
 
 
 def saving_against_volume(enlargements: Sequence[Enlargement], say: Language) -> go.Figure:
-    """Points only: between two, the saving may jump at a volume that keeps one more pump out of the peak."""
-    savings_brl = [0, *(each.saving_brl_year for each in enlargements)]
+    """A chart of the yearly saving against the volume that is added to the reservoir.
+
+    No line joins the points: between two, the saving may jump at a volume that keeps one more pump out of the
+    peak.
+    """
+    savings_brl = [0, *(option.saving_brl_year for option in enlargements)]
     size, unit = money_scale(max(savings_brl), say)
     texts = (
-        say("store.point", added_m3=e.added_m3, saving_brl=e.saving_brl_year, worth_brl=e.worth_brl_m3)
-        for e in enlargements
+        say(
+            "store.point",
+            added_m3=option.added_m3,
+            saving_brl=option.saving_brl_year,
+            worth_brl=option.worth_brl_m3,
+        )
+        for option in enlargements
     )
     figure = go.Figure()
     figure.add_scatter(
-        x=[0, *(each.added_m3 for each in enlargements)],
+        x=[0, *(option.added_m3 for option in enlargements)],
         y=np.divide(savings_brl, size),
         mode="markers",
         marker={"color": PROPOSED, "size": 10},
@@ -50,6 +64,7 @@ def scheduled_days(
     peak_start_min: int,
     say: Language,
 ) -> go.Figure:
+    """A chart of the optimal schedule: the reservoir's level, above the flow that is pumped."""
     figure = make_subplots(rows=2, shared_xaxes=True, row_heights=[0.62, 0.38], vertical_spacing=0.05)
     style = {"x": [*schedule.hours, 24 * len(working_days)], "mode": "lines", "showlegend": False, "col": 1}
     figure.add_scatter(

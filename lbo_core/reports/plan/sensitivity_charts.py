@@ -1,4 +1,4 @@
-"""A proposal's worth, and its indicators, as one input moves."""
+"""Charts of how a proposal's worth and indicators change as one input moves."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -18,20 +18,32 @@ _STEP = 0.1  # between the factors that are tried
 
 
 def against_inputs(outcomes: Mapping[str, Sequence[Outcome]], figure_name: str, say: Language) -> go.Figure:
-    """One of `Outcome`'s figures in R$, as each input moves. A line breaks where no plan is safe."""
-    values_brl = {name: [getattr(each, figure_name) for each in found] for name, found in outcomes.items()}
-    size, unit = money_scale(max(abs(brl) for found in values_brl.values() for brl in found), say)
+    """A chart of one of `Outcome`'s figures in R$ as each input moves.
+
+    A line breaks where no plan is safe.
+    """
+    values_brl = {
+        name: [getattr(outcome, figure_name) for outcome in tried] for name, tried in outcomes.items()
+    }
+    size, unit = money_scale(max(abs(value_brl) for tried in values_brl.values() for value_brl in tried), say)
     figure = go.Figure()
-    for name, found in outcomes.items():
-        label, (colour, symbol) = say(f"sensitivity.{name}"), _LINES[name]
-        changes = [say.change(each.factor - 1) for each in found]
+    for name, tried in outcomes.items():
+        label = say(f"sensitivity.{name}")
+        colour, symbol = _LINES[name]
+        changes = [say.change(outcome.factor - 1) for outcome in tried]
         line = broken_line(
-            [later.factor - earlier.factor > 1.5 * _STEP for earlier, later in pairwise(found)],
-            x=[100 * (each.factor - 1) for each in found],
-            y=[brl / size for brl in values_brl[name]],
+            [later.factor - earlier.factor > 1.5 * _STEP for earlier, later in pairwise(tried)],
+            x=[100 * (outcome.factor - 1) for outcome in tried],
+            y=[value_brl / size for value_brl in values_brl[name]],
             hovertext=[
-                say("sensitivity.point", name=label, change=change, value_brl=brl, months=each.payback_months)
-                for each, change, brl in zip(found, changes, values_brl[name], strict=True)
+                say(
+                    "sensitivity.point",
+                    name=label,
+                    change=change,
+                    value_brl=value_brl,
+                    months=outcome.payback_months,
+                )
+                for outcome, change, value_brl in zip(tried, changes, values_brl[name], strict=True)
             ],
         )
         marker = {"color": colour, "symbol": symbol, "size": 8}
@@ -44,9 +56,10 @@ def against_inputs(outcomes: Mapping[str, Sequence[Outcome]], figure_name: str, 
 def against_shape(
     values: Mapping[float, float], own: float, titles: tuple[str, str], span: Sequence[float], say: Language
 ) -> go.Figure:
-    """An indicator against demand's shape. `span` is every value shown, for a shared axis.
+    """A chart of an indicator against the shape of demand, with the station's `own` shape marked.
 
-    Each point is a design of its own, and some shapes have none, so no line joins them.
+    `titles` are those of the x and y axes, and `span` is every value shown, for a shared axis. Each point is
+    a design of its own, and some shapes have none, so no line joins them.
     """
     figure = go.Figure()
     figure.add_scatter(
@@ -54,13 +67,14 @@ def against_shape(
         y=list(values.values()),
         mode="markers",
         marker={
-            "symbol": ["diamond" if x == own else "circle" for x in values],
-            "size": [13 if x == own else 9 for x in values],
-            "color": [INK if x == own else PROPOSED for x in values],
+            "symbol": ["diamond" if shape == own else "circle" for shape in values],
+            "size": [13 if shape == own else 9 for shape in values],
+            "color": [INK if shape == own else PROPOSED for shape in values],
             "opacity": 1,
         },
         hovertemplate="%{x:.3~g}: %{y:.3f}<extra></extra>",
     )
-    figure.update_xaxes(title=titles[0])
-    figure.update_yaxes(title=titles[1], range=[0.9 * min(span), 1.1 * max(span)])
+    x_title, y_title = titles
+    figure.update_xaxes(title=x_title)
+    figure.update_yaxes(title=y_title, range=[0.9 * min(span), 1.1 * max(span)])
     return themed(figure, say, 300).update_layout(margin_t=10)

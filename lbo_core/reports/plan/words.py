@@ -1,6 +1,6 @@
-"""A plan in an operator's words."""
+"""An operating plan in an operator's words."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from lbo_core.analysis.evidence.evidence_records import Season
 from lbo_core.analysis.measures.plan.plan_records import Plan
@@ -15,7 +15,8 @@ if TYPE_CHECKING:  # it loads numba, which most commands do not need
 
 
 def clock(minute: int) -> str:
-    """
+    """A minute of the day as a time.
+
     >>> clock(870)
     '14:30'
     """
@@ -23,89 +24,119 @@ def clock(minute: int) -> str:
 
 
 def level_text(share: float, station: Station, say: Language) -> str:
-    """A level in per cent, and in metres where the reservoir's area is known."""
+    """A reservoir's level in per cent, and also in metres where its area is known."""
     if not (station.reservoir_area_m2 and station.reservoir_m3):
         return say.pct(share)
-    return (
-        f"{say.pct(share)} ({say.number(share * station.reservoir_m3 / station.reservoir_area_m2, 2, 'm')})"
-    )
+    level_m = share * station.reservoir_m3 / station.reservoir_area_m2
+    return f"{say.pct(share)} ({say.number(level_m, 2, 'm')})"
 
 
-def _pumps(count: int, say: Language) -> str:
-    return say("plan.one_pump") if count == 1 else say("plan.n_pumps", count=count)
+class _Step(NamedTuple):
+    """A step of a rule: how many pumps run once it has started, and its levels."""
+
+    pumps: int
+    band: Band
 
 
-def _merged(rule: Rule, bands: tuple[Band, ...]) -> list[tuple[int, Band]]:
-    """Steps that share a band are one step to an operator."""
-    return [(count, band) for band, count in dict(zip(bands, rule.pumps, strict=True)).items()]
+def _pumps_text(count: int, say: Language) -> str:
+    return say("plan.n_pumps", count=count)
 
 
-def _starts(running: list[tuple[int, Band]], station: Station, say: Language) -> str:
-    """When each step comes on. The table of settings has the rest."""
-    clauses, before = [], 0
-    for count, band in running:
-        key, level = "plan.start_more" if before else "plan.start_first", level_text(band.start, station, say)
-        clauses.append(say(key, pumps=_pumps(count - before, say), level=level))
-        before = count
+def _steps(rule: Rule, bands: tuple[Band, ...]) -> list[_Step]:
+    """A mode's steps as an operator sees them, to whom steps that share a band are one step."""
+    most_pumps_by_band = dict(zip(bands, rule.pumps, strict=True))
+    return [_Step(pumps, band) for band, pumps in most_pumps_by_band.items()]
+
+
+def _starts_text(steps: list[_Step], station: Station, say: Language) -> str:
+    """The level at which each step comes on, in words. The table of settings has the rest."""
+    clauses = []
+    running = 0
+    for step in steps:
+        key = "plan.start_more" if running else "plan.start_first"
+        level = level_text(step.band.start, station, say)
+        clauses.append(say(key, pumps=_pumps_text(step.pumps - running, say), level=level))
+        running = step.pumps
     return "; ".join(clauses)
 
 
-def rule_sentences(plan: Plan, station: Station, say: Language) -> list[str]:
-    """A step that starts below the reserve is a last resort, and is told apart."""
-    rule, reserve = plan.rule, plan.reserve_share - 1e-9
-    normal, fill, hold = (
-        [(count, band) for count, band in _merged(rule, bands) if band.start >= reserve]
-        for bands in (rule.normal, rule.fill, rule.hold)
+def _fill_sentence(rule: Rule, steps: list[_Step], station: Station, say: Language) -> str:
+    """How to fill the reservoir before the peak. The pumps that fill are those whose levels change for it."""
+    filling = max(
+        pumps
+        for pumps, fill, normal in zip(rule.pumps, rule.fill, rule.normal, strict=True)
+        if fill != normal
     )
-    sentences, times = [], {"start": clock(rule.hold_from_min), "end": clock(rule.hold_until_min)}
+    top = level_text(steps[0].band.stop, station, say)
+    return say("plan.fill", time=clock(rule.fill_from_min), top=top, pumps=_pumps_text(filling, say))
+
+
+def _hold_sentence(rule: Rule, steps: list[_Step], station: Station, say: Language) -> str:
+    """How few pumps to run in the peak."""
+    start, end = clock(rule.hold_from_min), clock(rule.hold_until_min)
+    if not steps:
+        return say("plan.hold_none", start=start, end=end)
+    pumps = _pumps_text(steps[-1].pumps, say)
+    return say("plan.hold", start=start, end=end, pumps=pumps, how=_starts_text(steps, station, say))
+
+
+def rule_sentences(plan: Plan, station: Station, say: Language) -> list[str]:
+    """A plan's rule as instructions to the operator, with a sentence for each mode.
+
+    A step that starts below the reserve is a last resort, and has a sentence of its own.
+    """
+    rule = plan.rule
+    reserve_share = plan.reserve_share - 1e-9  # a step at the reserve itself is not below it
+
+    def usual_steps(bands: tuple[Band, ...]) -> list[_Step]:
+        return [step for step in _steps(rule, bands) if step.band.start >= reserve_share]
+
+    sentences = []
     if rule.fills:
-        filling = max(
-            n for n, *pair in zip(rule.pumps, rule.fill, rule.normal, strict=True) if len(set(pair)) > 1
-        )
-        top = level_text(fill[0][1].stop, station, say)
-        sentences.append(
-            say("plan.fill", time=clock(rule.fill_from_min), top=top, pumps=_pumps(filling, say))
-        )
-    if rule.holds and hold:
-        sentences.append(
-            say("plan.hold", pumps=_pumps(hold[-1][0], say), how=_starts(hold, station, say), **times)
-        )
-    elif rule.holds:
-        sentences.append(say("plan.hold_none", **times))
-    if normal:
-        how, top = _starts(normal, station, say), level_text(normal[0][1].stop, station, say)
+        sentences.append(_fill_sentence(rule, usual_steps(rule.fill), station, say))
+    if rule.holds:
+        sentences.append(_hold_sentence(rule, usual_steps(rule.hold), station, say))
+    if normal := usual_steps(rule.normal):
+        how = _starts_text(normal, station, say)
+        top = level_text(normal[0].band.stop, station, say)
         sentences.append(say("plan.normal" if rule.holds else "plan.always", how=how, top=top))
-    if resorts := [band for band in (rule.normal[-1], rule.hold[-1]) if band.start < reserve]:
+    if resorts := [band for band in (rule.normal[-1], rule.hold[-1]) if band.start < reserve_share]:
         sentences.append(say("plan.last_resort", level=level_text(min(resorts).start, station, say)))
     return sentences
 
 
 def settings_table(plan: Plan, station: Station, say: Language) -> Table:
-    """Every level to set: a row for each mode and step."""
+    """A table of every level that a plan sets, with a row for each mode and step."""
     rule = plan.rule
-    modes = {say("plan.mode_normal" if rule.holds else "plan.mode_always"): rule.normal}
+    modes = [(say("plan.mode_normal" if rule.holds else "plan.mode_always"), rule.normal)]
     if rule.fills:
-        modes[say("plan.mode_fill", start=clock(rule.fill_from_min), end=clock(rule.hold_from_min))] = (
-            rule.fill
-        )
+        when = say("plan.mode_fill", start=clock(rule.fill_from_min), end=clock(rule.hold_from_min))
+        modes.append((when, rule.fill))
     if rule.holds:
-        modes[say("plan.mode_hold", start=clock(rule.hold_from_min), end=clock(rule.hold_until_min))] = (
-            rule.hold
-        )
+        when = say("plan.mode_hold", start=clock(rule.hold_from_min), end=clock(rule.hold_until_min))
+        modes.append((when, rule.hold))
     rows = []
-    for name, bands in modes.items():
-        first = 1
-        for count, band in _merged(rule, bands):
-            which = str(count) if count == first else f"{first}–{count}"
+    for when, bands in modes:
+        first_pump = 1
+        for last_pump, band in _steps(rule, bands):
             rows.append(
-                [name if first == 1 else "", which, *(level_text(share, station, say) for share in band)]
+                {
+                    "when": when if first_pump == 1 else "",
+                    "pump": str(last_pump) if last_pump == first_pump else f"{first_pump}–{last_pump}",
+                    "start": level_text(band.start, station, say),
+                    "stop": level_text(band.stop, station, say),
+                }
             )
-            first = count + 1
-    return Table([say(f"plan.column_{name}") for name in ("when", "pump", "start", "stop")], rows)
+            first_pump = last_pump + 1
+    titles = {name: say(f"plan.column_{name}") for name in ("when", "pump", "start", "stop")}
+    return Table(titles, rows, figure_columns=("start", "stop"))
 
 
 def proof_sentences(plan: Plan, proof: Proof, storage: "Storage", season: Season, say: Language) -> list[str]:
-    """A plan's bound and supply tests, in words. Under `published` there are no supply tests to tell of."""
+    """How near a plan is to the lowest possible cost, and the supply tests that it passed, in words.
+
+    Under the published conventions there are no supply tests to tell of.
+    """
     sentences = [say("plan.gap", gap=max(proof.gap, 0) + 0.0005)]  # rounded up, as it is a promise
     if storage.margin > 0 or storage.k1 > 1:
         high = max(season.highest, 1 + storage.margin) - 1
@@ -122,7 +153,7 @@ def proof_sentences(plan: Plan, proof: Proof, storage: "Storage", season: Season
 
 
 def week_title(season: Season, say: Language) -> str:
-    """The title of a week in the highest month."""
+    """The title of the chart of a plan's week in the month of highest demand."""
     if season.highest == 1:
         return say("plan.week")
     key = "plan.high_week" if season.highest_month else "plan.assumed_week"
@@ -130,6 +161,7 @@ def week_title(season: Season, say: Language) -> str:
 
 
 def remarks(plan: Plan, proof: Proof, today_hours: float, say: Language) -> list[str]:
+    """Sentences on a plan: when to review it, its hours of supply, its motors' starts and its notices."""
     return [
         say.notice(plan.review),
         say("plan.safety", hours=proof.lowest_hours, today_hours=today_hours),

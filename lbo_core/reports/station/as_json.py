@@ -12,38 +12,44 @@ from lbo_core.analysis.today.operation_records import Prediagnosis, Today
 from lbo_core.model.logs import Signal
 from lbo_core.model.notice import Lacking, notice
 from lbo_core.reports.language import Language
-from lbo_core.reports.output.notice_json import Plain, lacking, notices
+from lbo_core.reports.output.notice_json import Plain, fields_of, lacking, notices, plain_notice
 from lbo_core.reports.plan.equipment_json import operation_figures, plain_design
 from lbo_core.reports.station.ranking_json import case_figures, package_figures
 
 
-def _prediagnosis(found: Prediagnosis, say: Language) -> Plain:
-    same = (
-        *(
-            "source",
-            "evidence",
-            "months",
-            "energy_kwh",
-            "volume_m3",
-            "head_m",
-            "mean_tariff_brl_kwh",
-            "motor_kw",
-        ),
-        *("ersar_class", "target_efficiency", "implied_head_m", "saving_kwh_month", "saving_brl_month"),
-        *("extra_volume_m3_month", "intervention", "cost_brl", "payback_months"),
-    )
+def _prediagnosis(prediagnosis: Prediagnosis, say: Language) -> Plain:
+    unchanged = [
+        "source",
+        "evidence",
+        "months",
+        "energy_kwh",
+        "volume_m3",
+        "head_m",
+        "mean_tariff_brl_kwh",
+        "motor_kw",
+        "ersar_class",
+        "target_efficiency",
+        "implied_head_m",
+        "saving_kwh_month",
+        "saving_brl_month",
+        "extra_volume_m3_month",
+        "intervention",
+        "cost_brl",
+        "payback_months",
+    ]
     return {
-        "rating": found.rated.rating if found.rated else "unknown",
-        **asdict(found.indicators),
-        "start": found.start.isoformat(),
-        "end": found.end.isoformat(),
-        **{name: getattr(found, name) for name in same},
-        "missing": ["head_m"] if found.rated is None else [],
-        "notices": notices(found.notices, say),
+        "rating": prediagnosis.rated.rating if prediagnosis.rated else "unknown",
+        **asdict(prediagnosis.indicators),
+        "start": prediagnosis.start.isoformat(),
+        "end": prediagnosis.end.isoformat(),
+        **fields_of(prediagnosis, unchanged),
+        "missing": ["head_m"] if prediagnosis.rated is None else [],
+        "notices": notices(prediagnosis.notices, say),
     }
 
 
 def _current(today: Today, say: Language) -> Plain:
+    """How the station runs today, and what that rests on, as plain data."""
     costs = today.operation.costs
     return {
         **operation_figures(today.operation),
@@ -66,13 +72,15 @@ def _current(today: Today, say: Language) -> Plain:
 
 
 def _baseline(baseline: Baseline, say: Language) -> Plain:
-    candidate, figures = baseline.candidate, operation_figures(baseline.operation)
+    """The new pumps that the search chose, with their running and their saving, as plain data."""
+    candidate = baseline.candidate
+    figures = operation_figures(baseline.operation)
     if baseline.infeasible:  # what pumps that cannot do the job would use means nothing
         figures = {
             key: value if key in ("flow_l_s", "head_m", "power_kw") else None
             for key, value in figures.items()
         }
-    same = (
+    savings = (
         "global_cost_brl",
         "saving_brl_year",
         "saving_kwh_year",
@@ -85,13 +93,10 @@ def _baseline(baseline: Baseline, say: Language) -> Plain:
         "alpha": candidate.alpha if candidate else None,
         "volume_share": candidate.volume_share if candidate else None,
         "infeasible": baseline.infeasible,
-        **{
-            name: getattr(baseline.pump_set, name)
-            for name in ("pumps", "motor_cv", "speed_rpm", "stages", "capex_brl")
-        },
+        **fields_of(baseline.pump_set, ["pumps", "motor_cv", "speed_rpm", "stages", "capex_brl"]),
         "design": plain_design(baseline.pump_set),
         **figures,
-        **{name: getattr(baseline, name) for name in same},
+        **fields_of(baseline, savings),
         "missing": [] if baseline.operation.costs or baseline.infeasible else ["tariffs"],
         "notices": notices(baseline.notices, say),
     }
@@ -102,18 +107,18 @@ def _log_period(period: LogPeriod | MeterPeriod) -> Plain:
 
 
 def _signal(signal: Signal) -> Plain:
-    same = ("readings", "step_s", "coverage", "gaps", "gaps_over_1h", "faults", "running_hours", "starts")
+    quality = ("readings", "step_s", "coverage", "gaps", "gaps_over_1h", "faults", "running_hours", "starts")
     return {
         "signal": signal.signal,
         "pump": signal.pump or None,
-        **{name: getattr(signal, name) for name in same},
+        **fields_of(signal, quality),
     }
 
 
 def _logged_demand(demand: LoggedDemand) -> Plain:
     curves = ("all_days", "workday", "weekend", "p10", "p90")
     return {
-        **{name: getattr(demand, name) for name in ("source", "mean_m3_day", "highest_m3_day", "k1", "k2")},
+        **fields_of(demand, ["source", "mean_m3_day", "highest_m3_day", "k1", "k2"]),
         "highest_day": demand.highest_day and demand.highest_day.isoformat(),
         **{f"{name}_m3_h": [3600 * m3_s for m3_s in getattr(demand, name)] for name in curves},
         "missing": [],
@@ -121,22 +126,24 @@ def _logged_demand(demand: LoggedDemand) -> Plain:
     }
 
 
+def _switch_levels(logs: Logs) -> Plain:
+    """The median levels at which the pumps start and stop, in the unit of the log. The others are None."""
+    levels: Plain = dict.fromkeys(["start_level_m", "start_level_pct", "stop_level_m", "stop_level_pct"])
+    if switch := logs.switch_levels:
+        for edge, (_, median, _) in (("start", switch.start), ("stop", switch.stop)):
+            levels[f"{edge}_{switch.signal}"] = median
+    return levels
+
+
 def _logs(logs: Logs, say: Language) -> Plain:
-    levels = {f"{edge}_level_{unit}": None for edge in ("start", "stop") for unit in ("m", "pct")}
-    switch = logs.switch_levels
-    found = (
-        {f"start_{switch.signal}": switch.start[1], f"stop_{switch.signal}": switch.stop[1]} if switch else {}
-    )
+    demand = lacking(logs.demand, say) if isinstance(logs.demand, Lacking) else _logged_demand(logs.demand)
     return {
         **_log_period(logs.whole),
         "duty_flow_l_s": logs.duty_flow_m3_s and 1000 * logs.duty_flow_m3_s,
         "peak_share": logs.peak_share,
-        **levels,
-        **found,
+        **_switch_levels(logs),
         "used": logs.usable,
-        "demand": lacking(logs.demand, say)
-        if isinstance(logs.demand, Lacking)
-        else _logged_demand(logs.demand),
+        "demand": demand,
         "signals": list(map(_signal, logs.signals)),
         "months": list(map(_log_period, logs.months)),
         "days": list(map(_log_period, logs.days)),
@@ -146,7 +153,7 @@ def _logs(logs: Logs, say: Language) -> Plain:
 
 
 def _measurements(logs: Logs | Lacking, meter: MeterLog | None, shared: bool, say: Language) -> Plain:
-    """The station's own logs. Its meter's goes beside them, and gives the peak share if they do not."""
+    """A station's logs as plain data, with its meter's log, which gives the peak share if they do not."""
     plain = lacking(logs, say) if isinstance(logs, Lacking) else _logs(logs, say)
     if meter is None:
         return plain
@@ -156,12 +163,14 @@ def _measurements(logs: Logs | Lacking, meter: MeterLog | None, shared: bool, sa
         plain |= {"energy_kwh": None, "missing": []}
     if plain.get("peak_share") is None:
         plain["peak_share"] = meter.peak_share
-    plain["notices"] += notices([notice("meter_log_shared")] * shared, say)
+    if shared:
+        plain["notices"].append(plain_notice(notice("meter_log_shared"), say))
     months = list(map(_log_period, meter.months))
     return plain | {"meter": whole | {"peak_share": meter.peak_share, "shared": shared, "months": months}}
 
 
 def _worth(case: BusinessCase, facts: Facts) -> Plain:
+    """One measure's business case and its financial returns, as plain data."""
     figures = case_figures(case) | asdict(returns_of(case, facts.assumptions, facts.reference))
     return {
         key: value
@@ -171,21 +180,28 @@ def _worth(case: BusinessCase, facts: Facts) -> Plain:
 
 
 def station_overview(result: StationResult, facts: Facts, say: Language) -> Plain:
-    """An analysis that could not run has only `missing` and `notices`."""
-    found, today, baseline, best = result.prediagnosis, result.today, result.baseline, result.summary.best
+    """A station's results as plain data. An analysis that could not run has only `missing` and `notices`."""
+    summary, prediagnosis, today, baseline = (
+        result.summary,
+        result.prediagnosis,
+        result.today,
+        result.baseline,
+    )
     return {
         "station": result.station.id,
         "name": result.station.title,
         "conventions": result.conventions,
-        "recommendation": package_figures(result.summary, best, say) if best else None,
-        "measures": [_worth(case, facts) for case in result.summary.measures],
-        "packages": [
-            package_figures(result.summary, each, say) for each in result.summary.packages if each.acts
-        ],
-        "withheld": {kind: notices([why], say)[0] for kind, why in result.summary.withheld.items()},
-        "conflicts": notices(result.summary.conflicts, say),
-        "unused": [{"kind": each.kind, **notices([each.why], say)[0]} for each in result.unused],
-        "prediagnosis": lacking(found, say) if isinstance(found, Lacking) else _prediagnosis(found, say),
+        "recommendation": package_figures(summary, summary.best, say) if summary.best else None,
+        "measures": [_worth(case, facts) for case in summary.measures],
+        "packages": [package_figures(summary, package, say) for package in summary.packages if package.acts],
+        "withheld": {kind: plain_notice(why, say) for kind, why in summary.withheld.items()},
+        "conflicts": notices(summary.conflicts, say),
+        "unused": [{"kind": unused.kind, **plain_notice(unused.why, say)} for unused in result.unused],
+        "prediagnosis": (
+            lacking(prediagnosis, say)
+            if isinstance(prediagnosis, Lacking)
+            else _prediagnosis(prediagnosis, say)
+        ),
         "current": lacking(today, say) if isinstance(today, Lacking) else _current(today, say),
         "baseline": lacking(baseline, say) if isinstance(baseline, Lacking) else _baseline(baseline, say),
         "measurements": _measurements(result.logs, facts.meter_log, facts.shares_meter, say),

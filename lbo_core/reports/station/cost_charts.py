@@ -1,4 +1,4 @@
-"""What a station costs: by candidate, by year, and accumulated."""
+"""Charts of what a station costs: by candidate for its new pumps, by year, and accumulated."""
 
 from collections.abc import Mapping
 
@@ -24,32 +24,55 @@ _REASON_MARKS = {
 
 
 def _add_infeasible(figure: go.Figure, search: Search, say: Language) -> None:
+    """Marks each infeasible candidate in the lower row of the search's chart, by its reason."""
     reasons = np.array(search.infeasible, object).reshape(len(search.alphas), len(search.pump_counts), -1)
     for reason, (symbol, colour) in _REASON_MARKS.items():
-        columns = [p for p in range(len(search.pump_counts)) if (reasons[:, p] == reason).any()]
-        for p in columns:
-            a, s = np.nonzero(reasons[:, p] == reason)
+        columns = [
+            column for column in range(len(search.pump_counts)) if (reasons[:, column] == reason).any()
+        ]
+        first_column = min(columns, default=None)
+        for column in columns:
+            alpha_indices, share_indices = np.nonzero(reasons[:, column] == reason)
             figure.add_scatter(
-                x=np.take(search.alphas, a),
-                y=100 * np.take(search.volume_shares, s),
+                x=np.take(search.alphas, alpha_indices),
+                y=100 * np.take(search.volume_shares, share_indices),
                 mode="markers",
                 marker={"symbol": symbol, "color": colour, "size": 7},
                 name=say(f"infeasible.{reason}"),
                 legend="legend2",
                 legendgroup=reason,
-                showlegend=p == columns[0],
+                showlegend=column == first_column,
                 hovertemplate=f"α %{{x}}, %{{y}}<br>{say(f'infeasible.{reason}')}<extra></extra>",
                 row=2,
-                col=p + 1,
+                col=column + 1,
             )
+
+
+def _add_chosen(figure: go.Figure, alpha: float, cost: float, column: int, say: Language) -> None:
+    """Marks the chosen candidate with a star. `cost` is in the axis's unit, and columns count from 0."""
+    figure.add_scatter(
+        x=[alpha],
+        y=[cost],
+        mode="markers",
+        marker={"symbol": "star", "size": 17, "color": "white", "line": {"color": INK, "width": 2}},
+        name=say("chart.shown_candidate"),
+        legendrank=2000,
+        row=1,
+        col=column + 1,
+    )
 
 
 def cost_against_alpha(
     search: Search, modality: str, chosen: tuple[Candidate, float] | None, today_brl: float, say: Language
 ) -> go.Figure:
-    """A column for each pump count: feasible candidates' global cost above, the others' reasons below."""
+    """A chart of the search for new pumps: each candidate's global cost against its α.
+
+    Each count of pumps has a column, with the feasible candidates above and the others' reasons below.
+    `chosen` is the candidate to mark, with its global cost.
+    """
+    candidate, chosen_brl = chosen or (None, today_brl)
     counts = search.pump_counts
-    costs = np.array(search.global_cost_brl[modality], np.float64).reshape(
+    costs_brl = np.array(search.global_cost_brl[modality], np.float64).reshape(
         len(search.alphas), len(counts), -1
     )
     size, unit = money_scale(today_brl, say)
@@ -61,34 +84,34 @@ def cost_against_alpha(
         row_heights=[0.72, 0.28],
         horizontal_spacing=0.02,
         vertical_spacing=0.05,
-        column_titles=[say("chart.one_pump") if n == 1 else say("chart.n_pumps", count=n) for n in counts],
+        column_titles=[say("chart.n_pumps", count=count) for count in counts],
     )
-    for p, count in enumerate(counts):
-        for s, share in enumerate(search.volume_shares):
+    for column, count in enumerate(counts):
+        for share_index, share in enumerate(search.volume_shares):
             figure.add_scatter(
                 x=search.alphas,
-                y=costs[:, p, s] / size,
+                y=costs_brl[:, column, share_index] / size,
                 mode="lines+markers",
                 marker_size=5,
-                line={"color": _SHARE_COLOURS[s], "width": 1.5},
+                line={"color": _SHARE_COLOURS[share_index], "width": 1.5},
                 name=say.pct(share),
                 legendgroup=str(share),
-                showlegend=p == 0,
+                showlegend=column == 0,
                 hovertemplate=f"α %{{x}}, {say.pct(share)}<br>%{{y:,.2f}} ({unit})<extra></extra>",
                 row=1,
-                col=p + 1,
+                col=column + 1,
             )
         today = {"mode": "lines", "line": {"color": TODAY, "dash": "dash"}, "name": say("side.today")}
-        figure.add_scatter(x=[0, 2.1], y=[today_brl / size] * 2, showlegend=p == 0, row=1, col=p + 1, **today)
-        if chosen and chosen[0].pumps == count:
-            star = {"symbol": "star", "size": 17, "color": "white", "line": {"color": INK, "width": 2}}
-            point = {"x": [chosen[0].alpha], "y": [chosen[1] / size], "mode": "markers", "marker": star}
-            figure.add_scatter(name=say("chart.shown_candidate"), legendrank=2000, row=1, col=p + 1, **point)
+        figure.add_scatter(
+            x=[0, 2.1], y=[today_brl / size] * 2, showlegend=column == 0, row=1, col=column + 1, **today
+        )
+        if candidate and candidate.pumps == count:
+            _add_chosen(figure, candidate.alpha, chosen_brl / size, column, say)
     _add_infeasible(figure, search, say)
     figure.update_xaxes(range=[0, 2.1], tickvals=[0.4, 0.8, 1.2, 1.6, 2])
     figure.update_xaxes(title=say("axis.alpha"), row=2, col=2)
-    drawn = np.append(costs[~np.isnan(costs)], [today_brl, chosen[1] if chosen else today_brl]) / size
-    margin = 0.08 * (np.ptp(drawn) or drawn[0])
+    drawn = np.append(costs_brl[~np.isnan(costs_brl)], [today_brl, chosen_brl]) / size
+    margin = 0.08 * (np.ptp(drawn) or drawn.max())
     figure.update_yaxes(range=[drawn.min() - margin, drawn.max() + margin], row=1)
     figure.update_yaxes(title=say("axis.global_cost", unit=unit), tickformat=",~f", row=1, col=1)
     figure.update_yaxes(range=[5, 115], tickvals=[20, 60, 100], ticksuffix="%", row=2)
@@ -107,7 +130,7 @@ def cost_against_alpha(
 
 
 def by_year(series: Mapping[str, Series], size: float, title: str, say: Language) -> go.Figure:
-    """A line by year for each side's `series`. `size` is what one unit of the axis is worth."""
+    """A chart with a bar for each year of each side's series. One unit of its axis is worth `size`."""
     figure = go.Figure()
     for side, values in series.items():
         figure.add_bar(
@@ -123,6 +146,7 @@ def by_year(series: Mapping[str, Series], size: float, title: str, say: Language
 
 
 def cash_flow(accumulated_brl: Series, payback_months: int | None, say: Language) -> go.Figure:
+    """A chart of a measure's accumulated cash flow by year, with the moment at which it pays back."""
     size, unit = money_scale(max(map(abs, accumulated_brl)), say)
     figure = go.Figure()
     figure.add_bar(

@@ -1,4 +1,4 @@
-"""How a station runs: its reservoir over days, and its pump and system curves."""
+"""Charts of how a station runs: its reservoir over some days, and its pump and system curves."""
 
 import numpy as np
 import plotly.graph_objects as go
@@ -14,11 +14,14 @@ from lbo_core.reports.output.time_axes import level_axis, over_days
 def reservoir_days(
     traces: dict[str, Trace], capacity_m3: float, peak_start_min: int, say: Language
 ) -> go.Figure:
-    """The reservoir's level over some days. `traces` are by side: today, and the new pumps."""
+    """A chart of the reservoir's level over some days, above bars for when the pumps run.
+
+    `traces` are by side: today, and the new pumps.
+    """
     figure = make_subplots(rows=2, shared_xaxes=True, row_heights=[0.8, 0.2], vertical_spacing=0.04)
     for row, (side, trace) in enumerate(traces.items()):
         hours = np.arange(1, len(trace.level_m3) + 1) / 60
-        # Straight between switches and hours, so only those points are drawn.
+        # The level is straight between switches and whole hours, so only those points are drawn.
         changes = np.flatnonzero(np.diff(trace.on, prepend=False, append=False))
         corners = np.union1d(np.clip(changes - 1, 0, None), np.arange(-1, len(hours), 60).clip(0))
         figure.add_scatter(
@@ -28,10 +31,11 @@ def reservoir_days(
             line={"color": COLOURS[side], "width": 2},
             hovertemplate="%{y:.0f}%<extra></extra>",
         )
+        starts_min, stops_min = changes[::2], changes[1::2]
         figure.add_bar(
-            base=changes[::2] / 60,
-            x=(changes[1::2] - changes[::2]) / 60,
-            y=np.full(len(changes) // 2, row),
+            base=starts_min / 60,
+            x=(stops_min - starts_min) / 60,
+            y=np.full(len(starts_min), row),
             width=0.7,
             orientation="h",
             marker={"color": COLOURS[side], "line_width": 0},
@@ -55,12 +59,17 @@ def reservoir_days(
 
 
 def pump_and_system(sides: dict[str, Operation], side: str, say: Language) -> go.Figure:
-    """One side's curves, on axes that fit all the sides, so that charts side by side compare."""
-    operation, curves, others = sides[side], sides[side].curves, sides.values()
+    """A chart of one side's pump and system curves, on axes that fit every side, so that charts compare.
+
+    If the pipe's friction changes with age, the system curve is drawn for the first, middle and last year.
+    """
+    operation = sides[side]
+    curves = operation.curves
     assert curves
-    flows_m3_s = np.linspace(0, 1.35 * max(o.flow_m3_s[0] for o in others), 60)
-    last = len(operation.flow_m3_s)
-    years = [1, (last + 1) // 2, last] if curves.system.friction[-1] != curves.system.friction[0] else [1]
+    flows_m3_s = np.linspace(0, 1.35 * max(other.flow_m3_s[0] for other in sides.values()), 60)
+    last_year = len(operation.flow_m3_s)
+    pipe_ages = curves.system.friction[-1] != curves.system.friction[0]
+    years = [1, (last_year + 1) // 2, last_year] if pipe_ages else [1]
     hover = "%{x:,.1f} L/s, %{y:,.1f} m<extra></extra>"
     figure = go.Figure()
     figure.add_scatter(
@@ -86,7 +95,7 @@ def pump_and_system(sides: dict[str, Operation], side: str, say: Language) -> go
         showlegend=False,
         hovertemplate=hover,
     )
-    highest_m = max(o.curves.shutoff_m for o in others if o.curves)
+    highest_m = max(other.curves.shutoff_m for other in sides.values() if other.curves)
     figure.update_xaxes(title=say("axis.flow"), tickformat=",~f")
     figure.update_yaxes(
         title=say("axis.head"), range=[0.6 * curves.system.static_m, 1.08 * highest_m], tickformat=",~f"

@@ -6,12 +6,13 @@ from lbo_core.analysis.decision.summary_records import Proposal, Summary
 from lbo_core.analysis.money.case_records import BusinessCase, PackageStep
 from lbo_core.model.notice import Notice
 from lbo_core.reports.language import Language
-from lbo_core.reports.output.notice_json import Plain, lacking, notices
+from lbo_core.reports.output.notice_json import Plain, fields_of, lacking, notices
 from lbo_core.reports.plan.equipment_json import plain_design, plain_rule
 from lbo_core.reports.station.step_words import next_step_code, next_step_text, stage_of, step_text
 
 
 def case_figures(case: BusinessCase) -> Plain:
+    """A business case's saving, investment and payback, as plain data."""
     return {
         "saving_brl_year": case.saving_brl_year,
         "saving_kwh_year": case.saving_kwh_year,
@@ -32,7 +33,7 @@ def _step(summary: Summary, case: BusinessCase, step: PackageStep, say: Language
     return {
         "measure": step.kind,
         "message": step_text(summary, case, step, say),
-        **{name: getattr(step, name) for name in ("investment_brl", "saving_brl_year", "payback_months")},
+        **fields_of(step, ["investment_brl", "saving_brl_year", "payback_months"]),
         "pumps": proposal.pump_set and proposal.pump_set.pumps,
         "design": plain_design(proposal.pump_set),
         "sets": list(proposal.sets) or None,
@@ -42,6 +43,7 @@ def _step(summary: Summary, case: BusinessCase, step: PackageStep, say: Language
 
 
 def _standing(summary: Summary, case: BusinessCase | None, say: Language) -> Plain:
+    """A station's stage and its next step, as plain data."""
     return {
         "stage": stage_of(summary, case),
         "next_step": {"code": next_step_code(summary, case), "message": next_step_text(summary, case, say)},
@@ -62,6 +64,7 @@ def package_figures(summary: Summary, case: BusinessCase, say: Language) -> Plai
 
 
 def rank_row(summary: Summary, case: BusinessCase, say: Language) -> Plain:
+    """A station's row in the ranking, with one of its packages, as plain data."""
     rated = summary.rated
     return {
         "station": summary.station,
@@ -72,12 +75,13 @@ def rank_row(summary: Summary, case: BusinessCase, say: Language) -> Plain:
         "efficiency": rated.efficiency if rated else None,
         "rating": rated.rating if rated else "unknown",
         "measure_first": summary.campaign and asdict(summary.campaign),
-        "cautions": [{"code": each.code, "message": say.caution(each)} for each in summary.cautions],
+        "cautions": [{"code": caution.code, "message": say.caution(caution)} for caution in summary.cautions],
         "notices": notices((*summary.conflicts, *summary.cautions, *summary.notes), say),
     }
 
 
 def unranked_row(summary: Summary, say: Language) -> Plain:
+    """The row of a station that cannot be ranked, with what it lacks, as plain data."""
     assert summary.lacking
     return {
         "station": summary.station,

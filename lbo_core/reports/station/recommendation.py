@@ -1,6 +1,6 @@
-"""What to do at a station, in a sentence."""
+"""What to do at a station, and the verdicts on its measures, in sentences."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.measures.design_records import Baseline
@@ -15,28 +15,35 @@ from lbo_core.reports.station.step_words import step_sentences
 _NEW_PUMPS = tuple(name for name, kind in MEASURE_KINDS.items() if kind.brings_new_pumps)
 
 
+def measures_name(kinds: Iterable[str], say: Language) -> str:
+    """The names of some kinds of measure, joined by "+"."""
+    return " + ".join(say(f"measure.{kind}") for kind in kinds)
+
+
 def package_name(case: BusinessCase, say: Language) -> str:
-    return " + ".join(say(f"measure.{kind}") for kind in case.kinds)
+    """A package's name, which is made of the names of its measures."""
+    return measures_name(case.kinds, say)
 
 
 def withheld_sentences(summary: Summary, say: Language, kinds: Collection[str] | None = None) -> list[str]:
-    """Why measures of these kinds, or of any, are not advised here."""
+    """The reasons why measures of these kinds, or of any kind, are not advised at a station."""
     reasons = (why for kind, why in summary.withheld.items() if kinds is None or kind in kinds)
     return list(dict.fromkeys(map(say.notice, reasons)))
 
 
 def _unless_withheld(verdict: str, kinds: Collection[str], summary: Summary, say: Language) -> str:
-    """A verdict on one measure, in line with the recommendation: a withheld one promises no saving."""
-    advised = summary.best and any(step.kind in kinds for step in summary.best.steps)
-    return (
-        verdict
-        if advised
-        else " ".join([say("advice.not_advised"), *(withheld_sentences(summary, say, kinds) or [verdict])])
-    )
+    """Brings a verdict on one measure into line with the recommendation.
+
+    A measure that is not recommended says so. If it is withheld, the reasons replace its promise of a saving.
+    """
+    if summary.best and any(step.kind in kinds for step in summary.best.steps):
+        return verdict
+    reasons = withheld_sentences(summary, say, kinds) or [verdict]
+    return " ".join([say("advice.not_advised"), *reasons])
 
 
 def baseline_verdict(baseline: Baseline, summary: Summary, say: Language) -> str:
-    """What these new pumps would come to, whether or not they are the recommendation."""
+    """The verdict on a set of new pumps, whether or not they are the recommendation."""
     pumps = baseline.pump_set.phrase
     if baseline.infeasible:
         return say("advice.infeasible", pumps=pumps, reason=say(f"infeasible.{baseline.infeasible}").lower())
@@ -51,16 +58,19 @@ def baseline_verdict(baseline: Baseline, summary: Summary, say: Language) -> str
 
 
 def plan_verdict(plan: Plan, summary: Summary, say: Language) -> str:
-    """What this plan would come to, whether or not it is the recommendation."""
-    found = plan.comparison
+    """The verdict on an operating plan, whether or not it is the recommendation."""
+    comparison = plan.comparison
     if plan.saves:
-        action = (
-            f"{say.advice(plan.advice)} {say('advice.hold', contract=contract_text(plan.costs.terms(), say))}"
+        hold_contract = say("advice.hold", contract=contract_text(plan.costs.terms(), say))
+        text = say(
+            "plan.would_save",
+            action=f"{say.advice(plan.advice)} {hold_contract}",
+            months=comparison.payback_months,
+            saving_brl=comparison.saving_brl_year,
+            cost_brl=plan.investment_brl,
         )
-        figures = {"saving_brl": found.saving_brl_year, "cost_brl": plan.investment_brl}
-        text = say("plan.would_save", action=action, months=found.payback_months, **figures)
-        same = found.own_payback_months == found.payback_months
-        text = text if same else f"{text} {say('plan.own_payback', months=found.own_payback_months)}"
+        if comparison.own_payback_months != comparison.payback_months:
+            text += f" {say('plan.own_payback', months=comparison.own_payback_months)}"
         return _unless_withheld(text, (plan.measure,), summary, say)
     if not plan.changes:
         return say("plan.no_gain")
@@ -69,19 +79,17 @@ def plan_verdict(plan: Plan, summary: Summary, say: Language) -> str:
 
 
 def recommendation(result: StationResult, say: Language) -> str:
-    summary, best = result.summary, result.summary.best
+    """What to do at a station and what it gains, or why there is nothing to do."""
+    summary = result.summary
+    best = summary.best
     if best is None:
         return say("advice.cannot_rank")
     if summary.conflicts:
         return say("advice.set_aside")
     if best.acts:
-        gain = "advice.gain" if best.investment_brl else "advice.free_gain"
-        return " ".join(
-            [
-                *step_sentences(summary, best, say),
-                say(gain, saving_brl=best.saving_brl_year, months=best.payback_months),
-            ]
-        )
+        key = "advice.gain" if best.investment_brl else "advice.free_gain"
+        gain = say(key, saving_brl=best.saving_brl_year, months=best.payback_months)
+        return " ".join([*step_sentences(summary, best, say), gain])
     if best.next_step:
         return say("advice.nothing_yet")
     if slow := summary.slow:
@@ -91,8 +99,9 @@ def recommendation(result: StationResult, say: Language) -> str:
 
 
 def range_text(summary: Summary, say: Language) -> str:
-    """How sure the recommendation is."""
-    notes, best, campaign = [], summary.best, summary.campaign
+    """How sure a station's recommendation is: its ranges, and what data or test would narrow them."""
+    best, campaign = summary.best, summary.campaign
+    notes = []
     if best and best.acts:
         figures = {"low_brl": best.low_brl_year, "high_brl": best.high_brl_year}
         if share := summary.share_of_bill(best):

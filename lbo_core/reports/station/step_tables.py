@@ -6,40 +6,44 @@ from lbo_core.analysis.decision.summary_records import Proposal, Summary
 from lbo_core.analysis.measures.design_records import PumpSet
 from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.reports.language import Language
-from lbo_core.reports.output.table import Lines, Table
+from lbo_core.reports.output.table import Lines, Table, column_titles
 
 
 def steps_table(case: BusinessCase, say: Language) -> Table:
-    """Each step, with what it adds to those before it."""
+    """A table of a package's steps, each with what it adds to those before it."""
     rows = [
-        [
-            f"{number}. {say(f'measure.{step.kind}')}",
-            *map(say.brl, (step.saving_brl_year, step.investment_brl)),
-            say.months(step.payback_months),
-        ]
+        {
+            "step": f"{number}. {say(f'measure.{step.kind}')}",
+            "adds": say.brl(step.saving_brl_year),
+            "investment": say.brl(step.investment_brl),
+            "step_payback": say.months(step.payback_months),
+        }
         for number, step in enumerate(case.steps, 1)
     ]
-    return Table([say(f"column.{name}") for name in ("step", "adds", "investment", "step_payback")], rows)
+    return Table(column_titles("column", ["step", "adds", "investment", "step_payback"], say), rows)
 
 
 def bought(summary: Summary, case: BusinessCase) -> Proposal | None:
-    """The step of a package that buys pumps."""
+    """The proposal of the step in a package that buys pumps, if any step does."""
     proposals = (summary.proposals.get(step.kind) for step in case.steps)
-    return next((each for each in proposals if each and each.pump_set), None)
+    return next((proposal for proposal in proposals if proposal and proposal.pump_set), None)
 
 
 def conditions(summary: Summary, case: BusinessCase, say: Language) -> list[str]:
-    """What to check before the package's works."""
+    """Sentences on what to check before a package's works are done."""
     proposals = filter(None, (summary.proposals.get(step.kind) for step in case.steps))
-    return [say.notice(each) for proposal in proposals for each in proposal.conditions]
+    return [say.notice(condition) for proposal in proposals for condition in proposal.conditions]
 
 
 def specification_lines(new: PumpSet, say: Language, sets: Sequence[str] = ()) -> Lines:
-    """What to ask suppliers for: one pump, with all the duty pumps running."""
+    """The specification to send to suppliers: one pump's duty, with all the duty pumps running."""
     count = say("spec.count" if new.standby else "spec.no_standby", count=new.pumps)
+    build = say(f"spec.{new.build}")
+    if new.double_suction:
+        build += f", {say('spec.double_suction')}"
     return {
         "spec_sets": say("spec.in_place_of", names=tuple(sets)) if sets else count,
-        "spec_build": say(f"spec.{new.build}") + f", {say('spec.double_suction')}" * new.double_suction,
+        "spec_build": build,
         "spec_flow": say.l_s(new.flow_m3_s / new.pumps),
         "spec_head": say.number(new.head_m, 1, "m"),
         "spec_shutoff": say.number(new.shutoff_m, 1, "m"),

@@ -3,12 +3,12 @@
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.money.case_records import BusinessCase, PackageStep, Stage
 from lbo_core.model import measure_kinds
-from lbo_core.reports.language import Language
+from lbo_core.reports.language import Language, lower_first
 from lbo_core.reports.meter.contract_words import contract_text
 
 
 def step_text(summary: Summary, case: BusinessCase, step: PackageStep, say: Language) -> str:
-    """What to do at one step."""
+    """The sentence that says what to do at one step of a package."""
     if proposal := summary.proposals.get(step.kind):
         return say.advice(proposal.advice)
     if step.kind == measure_kinds.CAPACITORS.name:
@@ -18,41 +18,53 @@ def step_text(summary: Summary, case: BusinessCase, step: PackageStep, say: Lang
 
 
 def step_sentences(summary: Summary, case: BusinessCase, say: Language) -> list[str]:
-    """A sentence for each step, and the contract to end on if no step has said it."""
-    texts = [step_text(summary, case, step, say) for step in case.steps]
-    sentences = [*texts[:1], *(say("advice.then", step=text[0].lower() + text[1:]) for text in texts[1:])]
+    """A sentence for each step of a package, and one for the contract to end on if no step has named it."""
+    sentences: list[str] = []
+    for step in case.steps:
+        text = step_text(summary, case, step, say)
+        sentences.append(say("advice.then", step=lower_first(text)) if sentences else text)
     if case.terms and (contract := contract_text(case.terms, say)) not in " ".join(sentences):
         sentences.append(say("advice.hold", contract=contract))
     return sentences
 
 
 def next_step_code(summary: Summary, case: BusinessCase | None) -> str:
-    """The one thing to do now, as a key under `next` in the messages."""
+    """The one thing to do next at a station, as a key under `next` in the messages."""
     if summary.conflicts or (summary.lacking and not summary.lacking.missing):
         return "check_records"
     if case is None:
         return "add_data"
-    return case.next_step.code if case.next_step else "act" if case.steps else "none"
+    if case.next_step:
+        return case.next_step.code
+    return "act" if case.steps else "none"
 
 
-def _in_order(case: BusinessCase) -> tuple[str, ...]:
+def _step_kinds(case: BusinessCase) -> tuple[str, ...]:
     """The kinds of a package's steps, without a contract that only follows its works."""
     kinds = tuple(step.kind for step in case.steps)
     return kinds[:-1] if len(kinds) > 1 and kinds[-1] == measure_kinds.CONTRACT.name else kinds
 
 
 def _meanwhile(summary: Summary, case: BusinessCase | None, say: Language) -> list[str]:
-    """The first steps of a package that awaits a test, where they make a ready package of their own."""
+    """A sentence on what can be done while a package awaits a test, as a list of one or none.
+
+    That is the package's first steps, where they make a ready package of their own.
+    """
     if case is None or summary.meter:
         return []
-    for each in summary.packages:
-        first = _in_order(each)
-        if each.viable and each.stage == "ready" and first == _in_order(case)[: len(first)]:
-            return [say("next.meanwhile", kinds=first, saving_brl=each.saving_brl_year)]
+    for package in summary.packages:
+        first_kinds = _step_kinds(package)
+        if (
+            package.viable
+            and package.stage == "ready"
+            and first_kinds == _step_kinds(case)[: len(first_kinds)]
+        ):
+            return [say("next.meanwhile", kinds=first_kinds, saving_brl=package.saving_brl_year)]
     return []
 
 
 def next_step_text(summary: Summary, case: BusinessCase | None, say: Language) -> str:
+    """The one thing to do next at a station, in words, with the reasons for it."""
     code = next_step_code(summary, case)
     if code == "act":
         assert case
@@ -62,4 +74,5 @@ def next_step_text(summary: Summary, case: BusinessCase | None, say: Language) -
 
 
 def stage_of(summary: Summary, case: BusinessCase | None) -> Stage:
+    """A package's stage. It is "check_data" if there is no package, or the station's records disagree."""
     return case.stage if case and not summary.conflicts else "check_data"

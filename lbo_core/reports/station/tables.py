@@ -5,72 +5,82 @@ from lbo_core.analysis.evidence.evidence_records import Indicators
 from lbo_core.analysis.money.case_records import BusinessCase, Costs
 from lbo_core.analysis.today.operation_records import Operation, Prediagnosis, Today
 from lbo_core.reports.language import MISSING, Language
-from lbo_core.reports.output.table import Lines, Table
+from lbo_core.reports.output.table import Lines, Row, Table, column_titles
 from lbo_core.reports.station.recommendation import package_name
 
 MEASURE_COLUMNS = ("saving", "energy", "investment", "payback")
 
 
-def measure_cells(case: BusinessCase, say: Language) -> tuple[str, ...]:
-    saving = (say.brl(case.saving_brl_year), say.kwh(case.saving_kwh_year))
-    return *saving, say.brl(case.investment_brl), say.months(case.payback_months)
+def measure_row(case: BusinessCase, say: Language) -> Row:
+    """A business case's cells under `MEASURE_COLUMNS`."""
+    return {
+        "saving": say.brl(case.saving_brl_year),
+        "energy": say.kwh(case.saving_kwh_year),
+        "investment": say.brl(case.investment_brl),
+        "payback": say.months(case.payback_months),
+    }
 
 
 def measure_figures(case: BusinessCase, say: Language) -> list[tuple[str, str]]:
-    return list(
-        zip((say(f"column.{name}") for name in MEASURE_COLUMNS), measure_cells(case, say), strict=True)
-    )
+    """A business case's headline figures, each as its label and its value."""
+    return [(say(f"column.{name}"), cell) for name, cell in measure_row(case, say).items()]
 
 
-def rating_text(found: Prediagnosis, summary: Summary, say: Language) -> str:
-    """The rating. What to do about it is the recommendation's to say."""
-    if (rated := found.rated) is None:
-        return say("station.no_head", head_m=found.implied_head_m, target=found.target_efficiency)
+def rating_text(prediagnosis: Prediagnosis, summary: Summary, say: Language) -> str:
+    """A station's efficiency and its rating, in words. What to do about it is left to the recommendation."""
+    rated = prediagnosis.rated
+    if rated is None:
+        return say(
+            "station.no_head", head_m=prediagnosis.implied_head_m, target=prediagnosis.target_efficiency
+        )
     verdict = say("station.rated", efficiency=rated.efficiency, rating=say(f"rating.{rated.rating}").lower())
     doubted = summary.conflicts or rated.rating.endswith(("doubtful", "credible"))
     return f"{verdict} {say('station.rating_doubted')}" if doubted else verdict
 
 
 def sources_text(today: Today, say: Language) -> str:
+    """A sentence on where today's power, peak share and demand come from."""
     return say(
         "station.sources", power=today.power_source, peak=today.peak_source, demand=today.demand.source
     )
 
 
 def packages_table(summary: Summary, say: Language) -> Table:
-    """Best first. The recommended one is in bold."""
-    shown = [each for each in summary.packages if each.acts]
-    names = ("package", "saving", "low", "high", "energy", "investment", "payback", "own_payback", "value")
+    """A table of a station's packages, best first, with the recommended one in bold."""
+    packages = [package for package in summary.packages if package.acts]
+    names = ["package", "saving", "low", "high", "energy", "investment", "payback", "own_payback", "value"]
     rows = [
-        [
-            package_name(each, say),
-            *map(say.brl, (each.saving_brl_year, each.low_brl_year, each.high_brl_year)),
-            say.kwh(each.saving_kwh_year),
-            say.brl(each.investment_brl),
-            *map(say.months, (each.payback_months, each.own_payback_months)),
-            say.brl(each.net_present_value_brl),
-        ]
-        for each in shown
+        {
+            "package": package_name(package, say),
+            **measure_row(package, say),
+            "low": say.brl(package.low_brl_year),
+            "high": say.brl(package.high_brl_year),
+            "own_payback": say.months(package.own_payback_months),
+            "value": say.brl(package.net_present_value_brl),
+        }
+        for package in packages
     ]
-    best = frozenset(i for i, each in enumerate(shown) if each == summary.best)
-    return Table([say(f"column.{name}") for name in names], rows, best)
+    recommended = frozenset(place for place, package in enumerate(packages) if package == summary.best)
+    return Table(column_titles("column", names, say), rows, recommended)
 
 
-def indicator_lines(figures: Indicators, say: Language) -> Lines:
+def indicator_lines(indicators: Indicators, say: Language) -> Lines:
+    """A station's energy indicators, as the lines of a table."""
     return {
-        "efficiency": say.pct1(figures.efficiency),
-        "cen": say.number(figures.cen_kwh_m3_100m, 3, "kWh/m³/100\u00a0m"),
-        "ce": say.number(figures.ce_kwh_m3, 3, "kWh/m³"),
-        "ceel": say.number(figures.ceel_kwh_m3_km, 3, "kWh/m³/km"),
-        "cde": say.number(figures.cde_kwh_day, 0, f"kWh/{say('unit.day')}"),
-        "cme": say.reais(figures.cme_brl_kwh, 3, "kWh"),
-        "cvb": say.reais(figures.cvb_brl_m3, 3, "m³"),
-        "cdb": say.reais(figures.cdb_brl_day, 0, say("unit.day")),
-        "load_factor": say.pct(figures.load_factor),
+        "efficiency": say.pct1(indicators.efficiency),
+        "cen": say.number(indicators.cen_kwh_m3_100m, 3, "kWh/m³/100\u00a0m"),
+        "ce": say.number(indicators.ce_kwh_m3, 3, "kWh/m³"),
+        "ceel": say.number(indicators.ceel_kwh_m3_km, 3, "kWh/m³/km"),
+        "cde": say.number(indicators.cde_kwh_day, 0, f"kWh/{say('unit.day')}"),
+        "cme": say.reais(indicators.cme_brl_kwh, 3, "kWh"),
+        "cvb": say.reais(indicators.cvb_brl_m3, 3, "m³"),
+        "cdb": say.reais(indicators.cdb_brl_day, 0, say("unit.day")),
+        "load_factor": say.pct(indicators.load_factor),
     }
 
 
 def operation_lines(operation: Operation, say: Language, *, with_switch: bool = True) -> Lines:
+    """How the pumps run in the first year, as the lines of a table."""
     switch = operation.float_switch if with_switch else None
     return {
         "flow": say.l_s(operation.flow_m3_s[0]),
@@ -86,6 +96,7 @@ def operation_lines(operation: Operation, say: Language, *, with_switch: bool = 
 
 
 def cost_lines(costs: Costs, capex_brl: float, say: Language) -> Lines:
+    """A contract, its first year's bill by part, and the global cost, as the lines of a table."""
     return {
         "modality": say(f"modality.{costs.modality}"),
         "contracted": say.number(costs.contracted_kw, 0, "kW"),
@@ -100,27 +111,33 @@ def cost_lines(costs: Costs, capex_brl: float, say: Language) -> Lines:
     }
 
 
-def prediagnosis_lines(found: Prediagnosis, say: Language, *, with_gap: bool) -> Lines:
+def prediagnosis_lines(prediagnosis: Prediagnosis, say: Language, *, with_gap: bool) -> Lines:
+    """What a pre-diagnosis rests on, as the lines of a table.
+
+    `with_gap` adds what reaching the target efficiency would save.
+    """
     period = (
-        say.day(found.start) if found.start == found.end else f"{say.day(found.start)} – {say.day(found.end)}"
+        say.day(prediagnosis.start)
+        if prediagnosis.start == prediagnosis.end
+        else f"{say.day(prediagnosis.start)} – {say.day(prediagnosis.end)}"
     )
     lines = {
-        "source": say(f"power_source.{found.source}"),
+        "source": say(f"power_source.{prediagnosis.source}"),
         "period": period,
-        "monthly_energy": say.kwh(found.energy_kwh / found.months),
-        "monthly_volume": say.number(found.volume_m3 / found.months, 0, "m³"),
-        "head": say.number(found.head_m, 1, "m"),
-        "motor": say.rounded(found.motor_kw, "kW"),
-        "tm": say.reais(found.mean_tariff_brl_kwh, 3, "kWh"),
-        "ersar": say(f"ersar.{found.ersar_class}") if found.ersar_class else MISSING,
-        "target": say.pct(found.target_efficiency),
+        "monthly_energy": say.kwh(prediagnosis.energy_kwh / prediagnosis.months),
+        "monthly_volume": say.number(prediagnosis.volume_m3 / prediagnosis.months, 0, "m³"),
+        "head": say.number(prediagnosis.head_m, 1, "m"),
+        "motor": say.rounded(prediagnosis.motor_kw, "kW"),
+        "tm": say.reais(prediagnosis.mean_tariff_brl_kwh, 3, "kWh"),
+        "ersar": say(f"ersar.{prediagnosis.ersar_class}") if prediagnosis.ersar_class else MISSING,
+        "target": say.pct(prediagnosis.target_efficiency),
     }
-    if found.implied_head_m is not None:
-        return lines | {"implied_head": say.number(found.implied_head_m, 1, "m")}
-    if not (found.saving_kwh_month and with_gap):
+    if prediagnosis.implied_head_m is not None:
+        return lines | {"implied_head": say.number(prediagnosis.implied_head_m, 1, "m")}
+    if not (prediagnosis.saving_kwh_month and with_gap):
         return lines
     return lines | {
-        "monthly_saving_kwh": say.kwh(found.saving_kwh_month),
-        "monthly_saving_brl": say.brl(found.saving_brl_month),
-        "extra_volume": say.number(found.extra_volume_m3_month, 0, "m³"),
+        "monthly_saving_kwh": say.kwh(prediagnosis.saving_kwh_month),
+        "monthly_saving_brl": say.brl(prediagnosis.saving_brl_month),
+        "extra_volume": say.number(prediagnosis.extra_volume_m3_month, 0, "m³"),
     }

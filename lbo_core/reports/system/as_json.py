@@ -6,12 +6,14 @@ from pathlib import Path
 
 from lbo_core.analysis.systems.system_records import WORKING, SystemPlan
 from lbo_core.reports.language import Language
-from lbo_core.reports.output.notice_json import Plain, notices
+from lbo_core.reports.output.notice_json import Plain, fields_of, notices
 from lbo_core.reports.system.words import answer, clock
 
 
 def _day(plan: SystemPlan, name: str, path: Path | None) -> Plain:
-    planned, layout = plan.days[name], plan.layout
+    """One kind of day's plan as plain data. `path` is the EPANET file that it was saved to, if any."""
+    layout = plan.layout
+    planned = plan.days[name]
     day = planned.day
     return {
         "file": str(path) if path else None,
@@ -23,25 +25,26 @@ def _day(plan: SystemPlan, name: str, path: Path | None) -> Plain:
             {
                 "pump": pump.name,
                 "station": plan.links.get(pump.name),
-                "runs": [list(map(clock, run)) for run in own.runs_s],
-                "energy_kwh": own.energy_kwh,
-                "volume_m3": own.volume_m3,
+                "runs": [list(map(clock, run)) for run in pump_day.runs_s],
+                "energy_kwh": pump_day.energy_kwh,
+                "volume_m3": pump_day.volume_m3,
             }
-            for pump, own in zip(layout.pumps, day.pumps, strict=True)
+            for pump, pump_day in zip(layout.pumps, day.pumps, strict=True)
         ],
         "tanks": [
             {
                 "tank": tank.name,
                 "least_share": min(shares),
-                "start_below_m": own.low_m,
-                "stop_above_m": own.high_m,
+                "start_below_m": override.low_m,
+                "stop_above_m": override.high_m,
             }
-            for tank, shares, own in zip(layout.tanks, day.shares, planned.overrides, strict=True)
+            for tank, shares, override in zip(layout.tanks, day.shares, planned.overrides, strict=True)
         ],
     }
 
 
 def plain_system(plan: SystemPlan, paths: Mapping[str, Path], say: Language) -> Plain:
+    """A system's plan as plain data. `paths` are the EPANET files that were saved, by kind of day."""
     return {
         "system": plan.name,
         "message": answer(plan, say),
@@ -49,7 +52,7 @@ def plain_system(plan: SystemPlan, paths: Mapping[str, Path], say: Language) -> 
         "effort": plan.effort,
         "today_cost": plan.today_cost,
         "cost": plan.days[WORKING].cost,
-        **{name: getattr(plan, name) for name in ("today_brl_year", "plan_brl_year", "saving_brl_year")},
+        **fields_of(plan, ["today_brl_year", "plan_brl_year", "saving_brl_year"]),
         "trusted": bool(plan.shares),
         "days": {name: _day(plan, name, paths.get(name)) for name in plan.days},
         "meters": [
@@ -64,13 +67,13 @@ def plain_system(plan: SystemPlan, paths: Mapping[str, Path], say: Language) -> 
         ],
         "stations": [
             {
-                "station": each.station,
-                "model_kwh_day": each.model_kwh,
-                "recorded_kwh_day": each.recorded_kwh,
-                "model_m3_day": each.model_m3,
-                "recorded_m3_day": each.recorded_m3,
+                "station": comparison.station,
+                "model_kwh_day": comparison.model_kwh,
+                "recorded_kwh_day": comparison.recorded_kwh,
+                "model_m3_day": comparison.model_m3,
+                "recorded_m3_day": comparison.recorded_m3,
             }
-            for each in plan.comparisons
+            for comparison in plan.comparisons
         ],
         "notices": notices((*plan.doubts, *plan.notices), say),
     }

@@ -7,6 +7,7 @@ from lbo_core.reports.system import charts, words
 
 
 def system_pdf(plan: SystemPlan, origin: str, say: Language) -> bytes:
+    """The operators' PDF for a system: each kind of day's timetable, and the levels that override it."""
     sheet = Document(say("report.operator", text=plan.name[:80]), origin, say, "system.footer")
     sheet.caution(map(say.notice, plan.doubts))
     for place, day in enumerate(plan.days):
@@ -14,11 +15,11 @@ def system_pdf(plan: SystemPlan, origin: str, say: Language) -> bytes:
             sheet.new_page()
         sheet.heading(say(f"system.day.{day}" if len(plan.days) > 1 else "system.day.any"))
         table = words.timetable(plan, day, say)
-        sheet.table(table.without(-1, -2), wide=(len(table.header) - 4,), scale=1.1)
+        sheet.table(table.without("energy", "volume"), wide=["runs"], scale=1.1)
         sheet.chart(charts.timetable(plan, day, say, with_today=False))
         if plan.layout.tanks:
             sheet.heading(say("system.overrides"))
             sheet.text(say("system.overrides_help"), "small")
-            sheet.table(words.overrides(plan, day, say), wide=(3, 5))
+            sheet.table(words.overrides(plan, day, say), wide=["do_below", "do_above"])
             sheet.chart(charts.levels(plan, day, say), 260)
     return sheet.pdf()

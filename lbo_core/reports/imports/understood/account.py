@@ -20,7 +20,7 @@ def phrase(key: str, /, **values: object) -> Phrase:
 
 @dataclass(frozen=True)
 class Chart:
-    """One quantity over even steps. None is a step with no figure, which is not a zero."""
+    """The data of a small chart: one quantity over even steps. None is a step with no figure, not a zero."""
 
     field: str
     unit: str
@@ -32,6 +32,8 @@ class Chart:
 
 @dataclass(frozen=True)
 class Understood:
+    """What the files of one kind say: the phrases of a sentence, and a small chart where one helps."""
+
     kind: str
     phrases: tuple[Phrase, ...]
     chart: Chart | None = None

@@ -1,4 +1,4 @@
-"""Every kind without periods: how many rows, whose, of when, and the range of each main figure."""
+"""What was understood of the kinds without periods: how many rows, whose, of when, and their main figures."""
 
 from collections.abc import Iterator
 
@@ -24,39 +24,52 @@ _OWNERS = ("station", "consumer_unit", "distributor")
 
 
 def numbers(rows: pa.Table, name: str) -> Floats:
-    """A column, with NaN for a blank."""
+    """A table's column as floats, with NaN for a blank."""
     return np.asarray(rows[name].to_numpy(), np.float64)
 
 
 def count_of(owner: str, count: int) -> Phrase:
-    return phrase(f"{owner}_count{'_one' * (count == 1)}", **{f"{owner}s": count})
+    """The phrase for a count of stations, meters or distributors. `owner` is the name of their field."""
+    return phrase(f"{owner}_count", **{f"{owner}s": count})
 
 
-def owners(kind: Kind, rows: pa.Table) -> Phrase:
-    return count_of(kind.key[0], pc.count_distinct(rows[kind.key[0]]).as_py())
+def owner_field(kind: Kind) -> str:
+    """The field that says whose a kind's row is, which is the first of its key."""
+    owner, *_ = kind.key
+    return owner
+
+
+def _owners(kind: Kind, rows: pa.Table) -> Phrase:
+    """The phrase for how many stations, meters or distributors some rows belong to."""
+    owner = owner_field(kind)
+    return count_of(owner, pc.count_distinct(rows[owner]).as_py())
 
 
 def _ends(rows: pa.Table, name: str) -> tuple[object, object]:
-    found = pc.min_max(rows[name]).as_py()
-    return found["min"], found["max"]
+    """The lowest and highest value of a column. Both are None if it is blank."""
+    extremes = pc.min_max(rows[name]).as_py()
+    return extremes["min"], extremes["max"]
 
 
 def value_range(kind: Kind, rows: pa.Table, name: str) -> Iterator[Phrase]:
-    """From the lowest to the highest, if any row has it."""
+    """Yields the phrase for a column's range, from its lowest value to its highest, unless it is blank."""
     low, high = _ends(rows, name)
     if low is not None:
         yield phrase("range", field=name, low=low, high=high, unit=kind.readable[name].unit)
 
 
 def _means(index: Ints, values: Floats, count: int) -> Floats:
+    """The mean of the values at each index from 0 to `count` − 1, or NaN where there is none."""
     known = ~np.isnan(values)
     rows = np.bincount(index[known], minlength=count)
     return np.bincount(index[known], values[known], count) / np.where(rows, rows, np.nan)
 
 
 def _chart(kind: Kind, rows: pa.Table) -> Chart | None:
+    """A chart of flags by month, or of a demand curve by hour. Other kinds have none."""
     if kind is FLAGS:
-        months, name = rows["month"].to_numpy().astype("datetime64[s]"), "surcharge_brl_kwh"
+        name = "surcharge_brl_kwh"
+        months = rows["month"].to_numpy().astype("datetime64[s]")
         step, edges = edges_of(months.min(), months.max(), "month")
         means = _means(np.searchsorted(edges, months, "right") - 1, numbers(rows, name), len(edges) - 1)
         return chart_of(name, "R$/kWh", step, edges, means, mean=True)
@@ -69,19 +82,32 @@ def _chart(kind: Kind, rows: pa.Table) -> Chart | None:
     return None
 
 
-def of_records(kind: Kind, rows: pa.Table) -> Understood:
-    count = phrase(f"rows{'_one' * (len(rows) == 1)}", rows=len(rows))
+def _count(kind: Kind, rows: pa.Table) -> Phrase:
+    """The phrase for how many rows there are and whose. Where rows merge by owner, only the owners count."""
     if kind.merges:
-        phrases = [owners(kind, rows)]
-    elif kind.key[0] in _OWNERS and not rows[kind.key[0]].null_count:
-        phrases = [phrase("rows_for", count=count, whose=owners(kind, rows))]
-    else:
-        phrases = [count]
-    for name in (name for name in _WHEN if name in kind.names):
+        return _owners(kind, rows)
+    count = phrase("rows", rows=len(rows))
+    owner = owner_field(kind)
+    if owner in _OWNERS and not rows[owner].null_count:
+        return phrase("rows_for", count=count, whose=_owners(kind, rows))
+    return count
+
+
+def _dates(kind: Kind, rows: pa.Table) -> Iterator[Phrase]:
+    """Yields a phrase for the span of each of a kind's columns of dates that is not blank."""
+    for name in _WHEN:
+        if name not in kind.names:
+            continue
         first, last = _ends(rows, name)
         if first is not None:
-            key = ("in_month" if name == "month" else "dated") + "_one" * (first == last)
-            phrases.append(phrase(key, first=first, last=last))
-    names = dict.fromkeys((*_FIRST.get(kind.name, ()), *(c.name for c in kind.columns if c.type == "number")))
-    phrases += [found for name in names for found in value_range(kind, rows, name)][:_MOST_FIGURES]
-    return Understood(kind.name, tuple(phrases), _chart(kind, rows))
+            key = "in_month" if name == "month" else "dated"
+            yield phrase(f"{key}_one" if first == last else key, first=first, last=last)
+
+
+def of_records(kind: Kind, rows: pa.Table) -> Understood:
+    """What the rows of a kind without periods say: their count, their dates and their main ranges."""
+    number_names = [column.name for column in kind.columns if column.type == "number"]
+    names = dict.fromkeys([*_FIRST.get(kind.name, ()), *number_names])
+    ranges = [span for name in names for span in value_range(kind, rows, name)]
+    phrases = (_count(kind, rows), *_dates(kind, rows), *ranges[:_MOST_FIGURES])
+    return Understood(kind.name, phrases, _chart(kind, rows))

@@ -1,6 +1,5 @@
-"""Invoices and volumes: their span, the length of their periods, their totals and their unit prices."""
+"""What was understood of invoices and volumes: their span, their periods, their totals and unit prices."""
 
-from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
 
@@ -11,18 +10,23 @@ from lbo_core.model.kinds import INVOICES, PRODUCTION, Kind
 from lbo_core.model.units import Floats, Ints
 from lbo_core.reports.imports.understood.account import Phrase, Understood, phrase
 from lbo_core.reports.imports.understood.chart_steps import totals_chart
-from lbo_core.reports.imports.understood.other_kinds import count_of, numbers, value_range
+from lbo_core.reports.imports.understood.other_kinds import count_of, numbers, owner_field, value_range
 
 _DAYS_APART = 1 << 20  # so that an owner and a day make one number
-_MONTHLY_DAYS = (25, 35)
+_SHORTEST_MONTH_DAYS, _LONGEST_MONTH_DAYS = 25, 35  # periods that usually last this long are months
 
 
 class _Periods:
-    """A kind's rows, with those that several files give for one period joined."""
+    """A kind's rows as arrays by period, in order. Rows that several files give for one period are joined.
+
+    `owner` numbers each period's meter or station, and `first` and `last` are days counted from 1970.
+    """
 
     def __init__(self, kind: Kind, rows: pa.Table) -> None:
         self.kind, self.rows = kind, rows
-        owner = rows[kind.key[0]].combine_chunks().dictionary_encode().indices.to_numpy().astype(np.int64)
+        owner = (
+            rows[owner_field(kind)].combine_chunks().dictionary_encode().indices.to_numpy().astype(np.int64)
+        )
         first, last = (rows[name].cast(pa.int32()).to_numpy().astype(np.int64) for name in ("start", "end"))
         key = (owner * _DAYS_APART + first) * _DAYS_APART + first - last  # the longer of two comes first
         self._order = np.argsort(key, kind="stable")
@@ -31,6 +35,7 @@ class _Periods:
         self.owner, self.first, self.last = owner[kept], first[kept], last[kept]
 
     def __getitem__(self, name: str) -> Floats:
+        """A column's value for each period: the highest that its rows give, or NaN."""
         if self.rows[name].null_count == len(self.rows):
             return np.full(len(self.first), np.nan)
         values = numbers(self.rows, name)[self._order]
@@ -41,68 +46,80 @@ class _Periods:
         return np.asarray(self.last - self.first + 1)
 
     def once(self, totals: Floats) -> Floats:
-        """Without the periods that lie inside another, such as a month's days beside the month."""
+        """The totals with NaN for each period that lies inside another, such as a month's days beside it."""
         ends = self.owner * _DAYS_APART + self.last
         reached = np.maximum.accumulate(np.where(np.isnan(totals), -_DAYS_APART, ends))
         return np.where(ends > np.r_[-_DAYS_APART, reached[:-1]], totals, np.nan)
 
-    def extent(self) -> Iterator[Phrase]:
-        whose, usual_days = count_of(self.kind.key[0], int(self.owner.max()) + 1), np.median(self.days)
-        if _MONTHLY_DAYS[0] <= usual_days <= _MONTHLY_DAYS[1]:
-            middles = np.unique((self.first + self.last) // 2).astype("datetime64[D]")
-            months: list[date] = np.unique(middles.astype("datetime64[M]")).tolist()
-            first, last, count = months[0], months[-1], len(months)
-            key = "one_month" if count == 1 else "months_of_year" if first.year == last.year else "months"
-            yield phrase(key, months=count, year=first.year, first=first, last=last, whose=whose)
-        else:
+    def _span(self) -> Phrase:
+        """The phrase for the months or days that the periods cover, and whose they are."""
+        whose = count_of(owner_field(self.kind), int(self.owner.max()) + 1)
+        if not _SHORTEST_MONTH_DAYS <= np.median(self.days) <= _LONGEST_MONTH_DAYS:
             first, last = np.array([self.first.min(), self.last.max()]).astype("datetime64[D]").tolist()
-            yield phrase("one_day" if first == last else "days", first=first, last=last, whose=whose)
+            return phrase("one_day" if first == last else "days", first=first, last=last, whose=whose)
+        middles = np.unique((self.first + self.last) // 2).astype("datetime64[D]")
+        months: list[date] = np.unique(middles.astype("datetime64[M]")).tolist()
+        first, last = months[0], months[-1]
+        if first == last:
+            key = "one_month"
+        elif first.year == last.year:
+            key = "months_of_year"
+        else:
+            key = "months"
+        return phrase(key, months=len(months), year=first.year, first=first, last=last, whose=whose)
+
+    def extent(self) -> list[Phrase]:
+        """The phrases for what the periods cover, and for how many they are and how long."""
         shortest, longest = int(self.days.min()), int(self.days.max())
-        length = "length_range" if shortest < longest else "length" if longest > 1 else "length_one"
-        lasting = phrase(length, shortest_days=shortest, longest_days=longest)
-        many = "" if len(self.days) > 1 else "_one"
-        yield phrase(f"{self.kind.name}_rows{many}", rows=len(self.days), lasting=lasting)
+        key = "length_range" if shortest < longest else "length"
+        lasting = phrase(key, shortest_days=shortest, longest_days=longest)
+        return [self._span(), phrase(f"{self.kind.name}_rows", rows=len(self.days), lasting=lasting)]
 
 
 def _either(first: Floats, second: Floats) -> Floats:
+    """The first array, with its blanks filled from the second."""
     return np.where(np.isnan(first), second, first)
 
 
-def _ratio(top: Floats, bottom: Floats) -> float | None:
-    """Over the rows that have both."""
-    both = ~np.isnan(top + bottom)
-    return float(top[both].sum() / below) if (below := bottom[both].sum()) > 0 else None
+def _ratio(numerators: Floats, denominators: Floats) -> float | None:
+    """The ratio of two sums, over the rows that have both values. None if the lower sum is not above 0."""
+    both = ~np.isnan(numerators + denominators)
+    denominator = denominators[both].sum()
+    return float(numerators[both].sum() / denominator) if denominator > 0 else None
 
 
-def _total(values: Floats, key: str, name: str) -> Iterator[Phrase]:
-    blank = int(np.isnan(values).sum())
-    if blank == len(values):
-        yield phrase(f"no_{key}")
-    elif blank:
-        yield phrase(f"{key}_partly", **{name: float(np.nansum(values)), f"rows_without_{key}": blank})
-    else:
-        yield phrase(key, **{name: float(values.sum())})
+def _total(values: Floats, key: str, name: str) -> Phrase:
+    """The phrase for a column's sum, which counts any blanks. `name` is the sum's placeholder in it."""
+    blanks = int(np.isnan(values).sum())
+    if blanks == len(values):
+        return phrase(f"no_{key}")
+    if blanks:
+        return phrase(f"{key}_partly", **{name: float(np.nansum(values)), f"rows_without_{key}": blanks})
+    return phrase(key, **{name: float(values.sum())})
 
 
 def _counted(periods: _Periods, totals: Floats) -> Floats:
-    """The totals that add up, and the blanks."""
+    """The periods' totals and blanks, less the totals that lie inside another and would count twice."""
     return totals[np.isnan(totals) | ~np.isnan(periods.once(totals))]
 
 
 def of_invoices(rows: pa.Table) -> Understood:
+    """What an import's invoices say: their span, energy, peak share, demand, amount and mean price."""
     periods = _Periods(INVOICES, rows)
     peak_kwh = periods["peak_kwh"]
     parts_kwh = peak_kwh + periods["offpeak_kwh"] + np.nan_to_num(periods["intermediate_kwh"])
     energy_kwh = _either(periods["energy_kwh"], parts_kwh)
-    phrases = [*periods.extent(), *_total(_counted(periods, energy_kwh), "energy", "energy_kwh")]
+    phrases = [*periods.extent(), _total(_counted(periods, energy_kwh), "energy", "energy_kwh")]
     if (share := _ratio(peak_kwh, energy_kwh)) is not None:
         phrases.append(phrase("peak", peak_share=share))
-    if not np.isnan(demand_kw := np.fmax(periods["peak_kw"], periods["offpeak_kw"])).all():
+    demand_kw = np.fmax(periods["peak_kw"], periods["offpeak_kw"])
+    if not np.isnan(demand_kw).all():
         phrases.append(phrase("demand", highest_kw=float(np.nanmax(demand_kw))))
     chart = totals_chart("energy_kwh", "kWh", periods.first, periods.last, periods.once(energy_kwh))
-    for name in ("total_brl", "energy_brl"):
-        if not np.isnan(amounts_brl := periods.once(periods[name])).all():
-            phrases += _total(_counted(periods, periods[name]), name, name)
+    for name in ("total_brl", "energy_brl"):  # the first that the invoices give
+        amounts_brl = periods.once(periods[name])
+        if not np.isnan(amounts_brl).all():
+            phrases.append(_total(_counted(periods, periods[name]), name, name))
             if (price := _ratio(amounts_brl, energy_kwh)) is not None:
                 phrases.append(phrase("price", price_brl_kwh=price))
             chart = chart or totals_chart(name, "R$", periods.first, periods.last, amounts_brl)
@@ -112,11 +129,13 @@ def of_invoices(rows: pa.Table) -> Understood:
 
 
 def of_production(rows: pa.Table) -> Understood:
+    """What an import's volumes say: their span, their total, a usual day's, and the flows and heads."""
     periods = _Periods(PRODUCTION, rows)
     by_hours_m3 = 3.6 * periods["flow_l_s"] * periods["hours_per_day"] * periods.days
     volume_m3 = _either(periods["volume_m3"], by_hours_m3)
-    phrases = [*periods.extent(), *_total(_counted(periods, volume_m3), "volume", "volume_m3")]
-    if (pumped := volume_m3 > 0).any():
+    phrases = [*periods.extent(), _total(_counted(periods, volume_m3), "volume", "volume_m3")]
+    pumped = volume_m3 > 0
+    if pumped.any():
         usual_m3_day = float(np.median(volume_m3[pumped] / periods.days[pumped]))
         phrases.append(phrase("daily_each" if periods.owner.any() else "daily", usual_m3_day=usual_m3_day))
     for name in ("flow_l_s", "hours_per_day", "head_m"):

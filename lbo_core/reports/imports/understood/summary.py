@@ -1,4 +1,4 @@
-"""One account for each kind, over all the files of an import."""
+"""Gives one account of what was understood for each kind, over all the files of an import."""
 
 from collections.abc import Sequence
 
@@ -6,16 +6,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lbo_core.ingest.tables.table import Table
-from lbo_core.model.kinds import CANCELLED_INVOICES, INVOICES, KINDS, MEASUREMENTS, PRODUCTION
+from lbo_core.model.kinds import CANCELLED_INVOICES, INVOICES, KINDS, MEASUREMENTS, PRODUCTION, Kind
 from lbo_core.reports.imports.understood.account import Understood
 from lbo_core.reports.imports.understood.logs import of_logs
 from lbo_core.reports.imports.understood.other_kinds import of_records
 from lbo_core.reports.imports.understood.periods import of_invoices, of_production
 
-_OF_PERIODS = {INVOICES.name: of_invoices, PRODUCTION.name: of_production}
-
 
 def _not_cancelled(invoices: pa.Table, tables: Sequence[Table]) -> pa.Table:
+    """The invoices, less those that a file of the same import cancels."""
     for table in tables:
         if table.kind == CANCELLED_INVOICES.name and table.records:
             void = pc.is_in(invoices["access_key"], table.records["cancelled_key"].combine_chunks())
@@ -23,21 +22,32 @@ def _not_cancelled(invoices: pa.Table, tables: Sequence[Table]) -> pa.Table:
     return invoices
 
 
+def _is_readable_as(table: Table, kind: Kind) -> bool:
+    """Whether a table is of this kind and has no errors.
+
+    A kind that comes from documents, such as an invoice's items, counts only if it was read from a sheet.
+    """
+    if table.kind != kind.name or table.errors:
+        return False
+    return bool(table.layout) or not kind.from_documents
+
+
+def _of_kind(kind: Kind, tables: Sequence[Table]) -> Understood | None:
+    """What an import's tables of one kind say, or None if they have no rows."""
+    of_kind = [table for table in tables if _is_readable_as(table, kind)]
+    if kind is MEASUREMENTS:
+        all_series = [series for table in of_kind for series in table.series if len(series.time)]
+        return of_logs(all_series) if all_series else None
+    parts = [table.records.select(kind.names) for table in of_kind if table.records]
+    if not parts:
+        return None
+    rows = pa.concat_tables(parts).combine_chunks()
+    if kind is INVOICES:
+        rows = _not_cancelled(rows, tables)
+        return of_invoices(rows) if len(rows) else None
+    return of_production(rows) if kind is PRODUCTION else of_records(kind, rows)
+
+
 def understand(tables: Sequence[Table]) -> list[Understood]:
-    """What the good rows say, whether or not the fleet has them already."""
-    found = []
-    for name, kind in KINDS.items():
-        own = [
-            table
-            for table in tables
-            if table.kind == name and not (table.errors or (kind.from_documents and not table.layout))
-        ]
-        if kind is MEASUREMENTS:
-            if all_series := [series for table in own for series in table.series if len(series.time)]:
-                found.append(of_logs(all_series))
-        elif parts := [table.records.select(kind.names) for table in own if table.records]:
-            rows = pa.concat_tables(parts).combine_chunks()
-            if kind is INVOICES and not (rows := _not_cancelled(rows, tables)):
-                continue
-            found.append(_OF_PERIODS[name](rows) if name in _OF_PERIODS else of_records(kind, rows))
-    return found
+    """What an import's good rows say, kind by kind, whether or not the fleet has them already."""
+    return [account for kind in KINDS.values() if (account := _of_kind(kind, tables))]

@@ -1,79 +1,110 @@
-"""What was understood, as a sentence and as plain data."""
+"""What was understood of an import, as a sentence and as plain data."""
 
 import math
 from collections.abc import Iterator
 from datetime import date, datetime
 
 from lbo_core.reports.imports.understood.account import Chart, Phrase, Step, Understood
-from lbo_core.reports.language import Language
+from lbo_core.reports.language import NO_BREAK_SPACE, Language, lower_first
 from lbo_core.reports.output.notice_json import Plain
 
-_SPACE = "\u00a0"
+_TO_THREE_FIGURES = ("steps", "volume_m3", "usual_m3_day", "highest_kw")
+_TRANSLATED_UNITS = {"anos": "anos", "m³/dia": "m3_dia", "mca": "mca"}  # each one's key in the messages
 _RANGE_FIGURES = ("low", "high", "step_s", "on_share")
 _ISO_LENGTHS: dict[Step, int] = {"hour": 16, "day": 10, "month": 7, "year": 4}
 
 
 def figure_text(value: float, say: Language) -> str:
-    """To three figures however small, since 0.62% must not pass for 1%, nor R$ 0.0008 for nothing."""
+    """A number to three figures however small: 0.62% must not pass for 1%, nor R$ 0.0008 for nothing."""
     decimals = min(max(2 - math.floor(math.log10(abs(value))), 0), 6) if value else 0
     return say.exact(round(value, decimals)).replace("-", "−")
 
 
 def _with_unit(text: str, unit: str | None, say: Language) -> str:
-    if unit and unit.startswith("R$"):
-        return f"R${_SPACE}{text}{unit[2:]}"
-    if unit in ("anos", "m³/dia", "mca"):
-        unit = say(f"understood.unit.{unit.replace('³/', '3_')}")
-    return text + (unit if unit in ("%", "°") else _SPACE + unit) if unit else text
+    """A figure's text with its unit, as the reader writes it: "R$" goes before, and "%" takes no space."""
+    if not unit:
+        return text
+    if unit.startswith("R$"):
+        return f"R${NO_BREAK_SPACE}{text}{unit.removeprefix('R$')}"
+    if unit in _TRANSLATED_UNITS:
+        unit = say(f"understood.unit.{_TRANSLATED_UNITS[unit]}")
+    return text + unit if unit in ("%", "°") else text + NO_BREAK_SPACE + unit
 
 
-def _text(found: Phrase, say: Language) -> str:
-    values: Plain = {name: _text(v, say) if isinstance(v, Phrase) else v for name, v in found.values.items()}
+def _between(low: str, high: str, say: Language) -> str:
+    return low if low == high else say("understood.between", low=low, high=high)
+
+
+def _field_in_sentence(field: str, say: Language) -> str:
+    """A field's label within a sentence: in lower case, unless it is an abbreviation such as ICMS or K1."""
+    label = say(f"field.{field}")
+    second_letter = label[1:2]
+    return label if second_letter.isupper() or second_letter.isdigit() else lower_first(label)
+
+
+def _energy_text(energy_kwh: float, say: Language) -> str:
+    """An energy in words. A small one shows its decimals, which betray a power factor taken for energy."""
+    if abs(energy_kwh) >= 100:
+        return say.kwh(energy_kwh)
+    return _with_unit(figure_text(energy_kwh, say), "kWh", say)
+
+
+def _text(phrase: Phrase, say: Language) -> str:
+    """A phrase in words, with the phrases inside it, and with its figures written out."""
+    values: Plain = {
+        name: _text(value, say) if isinstance(value, Phrase) else value
+        for name, value in phrase.values.items()
+    }
     if "field" in values:
-        name = say(f"field.{values['field']}")
-        values["name"] = name if name[1:2].isupper() or name[1:2].isdigit() else name[0].lower() + name[1:]
+        values["name"] = _field_in_sentence(values["field"], say)
     if "low" in values:
-        low, high = (figure_text(values[end], say) for end in ("low", "high"))
-        both = low if low == high else say("understood.between", low=low, high=high)
-        values["figures"] = _with_unit(both, values["unit"], say)
+        span = _between(figure_text(values["low"], say), figure_text(values["high"], say), say)
+        values["figures"] = _with_unit(span, values["unit"], say)
     if (price := values.get("price_brl_kwh")) is not None:
         values["figures"] = say.number(price, 2) if abs(price) >= 0.1 else figure_text(price, say)
-    for name in {"steps", "energy_kwh", "volume_m3", "usual_m3_day", "highest_kw"} & values.keys():
-        # A power factor taken for energy must show its decimals.
-        values[name] = figure_text(values[name], say)
-        if name == "energy_kwh":
-            kwh = found.values[name]
-            values[name] = say.kwh(kwh) if abs(kwh) >= 100 else _with_unit(values[name], "kWh", say)
-    return say(f"understood.{found.key}", **values)
+    if "energy_kwh" in values:
+        values["energy_kwh"] = _energy_text(values["energy_kwh"], say)
+    for name in _TO_THREE_FIGURES:
+        if name in values:
+            values[name] = figure_text(values[name], say)
+    return say(f"understood.{phrase.key}", **values)
 
 
-def kind_title(found: Understood, say: Language) -> str:
-    name = say(f"kind_of.{found.kind}")
-    return name[0].upper() + name[1:]
+def kind_title(understood: Understood, say: Language) -> str:
+    """The name of the kind of file that an account is of, as a title."""
+    return say.kind(understood.kind)
 
 
-def sentence(found: Understood, say: Language) -> str:
-    """Without the kind's name. Semicolons part the phrases, as figures have commas of their own."""
-    return "; ".join(_text(each, say) for each in found.phrases) + "."
+def sentence(understood: Understood, say: Language) -> str:
+    """What was understood of one kind of file, as a sentence without the kind's name.
+
+    Semicolons part the phrases, as figures have commas of their own.
+    """
+    return "; ".join(_text(phrase, say) for phrase in understood.phrases) + "."
 
 
 def chart_title(chart: Chart, say: Language) -> str:
+    """The title of an import's small chart: its quantity, its step and its unit."""
     values = {"name": say(f"field.{chart.field}"), "step": say(f"understood.step.{chart.step}")}
     title = say("understood.chart_mean" if chart.is_mean else "understood.chart_total", **values)
     return f"{title} ({chart.unit})" if chart.unit else title
 
 
 def step_label(chart: Chart, start: datetime, say: Language) -> str:
-    if chart.step in ("year", "hour_of_day"):
-        return str(start.year) if chart.step == "year" else f"{start.hour}h"
+    """The label of one step of an import's small chart, such as its month or its hour."""
+    if chart.step == "year":
+        return str(start.year)
+    if chart.step == "hour_of_day":
+        return f"{start.hour}h"
     return {"hour": say.moment, "day": say.day, "month": say.month}[chart.step](start)
 
 
-def _figures(found: Phrase) -> Iterator[tuple[str, object]]:
-    if field := found.values.get("field"):
-        yield field, {name: found.values[name] for name in _RANGE_FIGURES if name in found.values}
+def _figures(phrase: Phrase) -> Iterator[tuple[str, object]]:
+    """The figures of a phrase, and of the phrases inside it, as keys and values of plain data."""
+    if field := phrase.values.get("field"):
+        yield field, {name: phrase.values[name] for name in _RANGE_FIGURES if name in phrase.values}
         return
-    for name, value in found.values.items():
+    for name, value in phrase.values.items():
         if isinstance(value, Phrase):
             yield from _figures(value)
         elif name != "year":
@@ -83,10 +114,8 @@ def _figures(found: Phrase) -> Iterator[tuple[str, object]]:
 def _plain_chart(chart: Chart, say: Language) -> Plain:
     length = _ISO_LENGTHS.get(chart.step)
     known = [value for value in chart.values if value is not None]
-    first, last = (step_label(chart, chart.starts[i], say) for i in (0, -1))
-    low, high = (figure_text(value, say) for value in (min(known), max(known)))
-    ends = say("understood.between", low=first, high=last) if first != last else first
-    sizes = say("understood.between", low=low, high=high) if low != high else low
+    ends = _between(step_label(chart, chart.starts[0], say), step_label(chart, chart.starts[-1], say), say)
+    sizes = _between(figure_text(min(known), say), figure_text(max(known), say), say)
     return {
         "field": chart.field,
         "step": chart.step,
@@ -96,10 +125,11 @@ def _plain_chart(chart: Chart, say: Language) -> Plain:
     }
 
 
-def plain_understood(found: Understood, say: Language) -> Plain:
+def plain_understood(understood: Understood, say: Language) -> Plain:
+    """What was understood of one kind of file, as plain data: its sentence, its figures and its chart."""
     return {
-        "kind": found.kind,
-        "message": f"{kind_title(found, say)}: {sentence(found, say)}",
-        "figures": {name: value for each in found.phrases for name, value in _figures(each)},
-        "chart": found.chart and _plain_chart(found.chart, say),
+        "kind": understood.kind,
+        "message": f"{kind_title(understood, say)}: {sentence(understood, say)}",
+        "figures": {name: value for phrase in understood.phrases for name, value in _figures(phrase)},
+        "chart": understood.chart and _plain_chart(understood.chart, say),
     }

@@ -214,7 +214,8 @@ def test_the_rule_in_words():
     assert hold == "From 18:00 to 21:00 on working days, keep the pumps off."
     assert f"start one pump below {100 * plan.rule.normal[0].start:.0f}%" in normal
     assert "below 10% (0.40 m) run every pump" in resort
-    assert settings_table(plan, result.station, say).rows[-1][:2] == [
+    last_row = settings_table(plan, result.station, say).rows[-1]
+    assert [last_row["when"], last_row["pump"]] == [
         "Working days, 18:00 to 21:00 (peak)",
         "1–2",
     ]
