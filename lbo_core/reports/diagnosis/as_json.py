@@ -12,6 +12,7 @@ from lbo_core.reports.output.notice_json import Plain, fields_of, notices, or_la
 
 
 def _tested(test: Tested, say: Language) -> Plain:
+    """One pump test's results as plain data."""
     unchanged = (
         "hours_per_day",
         "head_m",
@@ -39,6 +40,7 @@ def _tested(test: Tested, say: Language) -> Plain:
 
 
 def _curves(study: CurveStudy) -> Plain:
+    """The pump and system curves, each with its terms and its crossing, as plain data."""
     return {
         "curves": [
             {
@@ -70,6 +72,7 @@ def _rotation(rotation: Rotation) -> Plain:
 
 
 def _diagnosis(diagnosis: Diagnosis, result: StationResult, say: Language) -> Plain:
+    """The field diagnosis as plain data. Each of its parts says what it lacks, if it could not run."""
     return {
         "rotation": or_lacking(result.rotation, _rotation, say),
         "curves": or_lacking(diagnosis.curves, _curves, say),
@@ -85,6 +88,7 @@ def _diagnosis(diagnosis: Diagnosis, result: StationResult, say: Language) -> Pl
 
 
 def _wear(wear: Wear) -> Plain:
+    """A station's efficiency by period, and any decline in it, as plain data."""
     decline = wear.decline
     return {
         "source": wear.source,
@@ -108,6 +112,7 @@ def _by_tests(tests: ByTests) -> Plain:
 
 
 def _verification(work: Verification, say: Language) -> Plain:
+    """A finished work's promise, and its saving as each method measures it, as plain data."""
     return {
         "kinds": list(work.kinds),
         "done_on": work.last_on.isoformat(),

@@ -21,6 +21,8 @@ from lbo_core.model.reference import Reference
 from lbo_core.reports.language import MISSING, Language, upper_first
 from lbo_core.reports.output.table import Lines, Row, Table, column_titles, lines_table
 
+_LEAST_LOSS_KWH = 0.5  # less would be shown as 0 kWh
+
 
 def tested_lines(test: Tested, say: Language) -> Lines:
     """One pump test's results, as the lines of a table."""
@@ -109,7 +111,7 @@ def loss_names(losses: Losses, booster: bool | None) -> dict[str, float]:
     return {
         "surplus" if booster and name == "valve" else name: kwh
         for name, kwh in losses.kwh.items()
-        if kwh > 0.5
+        if kwh > _LEAST_LOSS_KWH
     }
 
 

@@ -23,13 +23,13 @@ def ranked(summaries: Iterable[Summary], by: Order = "saving") -> Ranked:
     def key(pair: tuple[Summary, BusinessCase]) -> tuple[bool, float, float, str]:
         summary, best = pair
         months = float("inf") if best.payback_months is None else best.payback_months
-        first = {
-            "saving": 0,
+        by_order = {
+            "saving": 0,  # the saving settles every tie, below
             "low": -best.low_brl_year,
             "value": -best.net_present_value_brl,
             "payback": months,
         }
-        return bool(summary.conflicts), first[by], -best.saving_brl_year, summary.station
+        return bool(summary.conflicts), by_order[by], -best.saving_brl_year, summary.station
 
     return sorted(((summary, summary.best) for summary in summaries if summary.best), key=key)
 

@@ -14,6 +14,7 @@ from lbo_core.reports.output.theme import FAMILY_MARKS, INK, MUTED, RATINGS, pla
 
 _LABELLED = 4  # the stations with the largest savings have their names beside them
 _MOST_POINTS_WITH_LABELS = 30
+_WIDE_DECADES = 1.5  # an axis of savings that spans more powers of ten than this is wide
 _CROWDED_POINTS = 100  # a chart of this many has smaller markers
 _MOST_PCT = 130  # of efficiency: wrong data beyond it would squeeze the bands to nothing
 
@@ -24,6 +25,22 @@ def _labelled_stations(paying: Ranked) -> set[str]:
         return set()
     saving_by_station = {summary.station: best.saving_brl_year for summary, best in paying}
     return set(sorted(saving_by_station, key=saving_by_station.__getitem__, reverse=True)[:_LABELLED])
+
+
+def _saving_axis(figure: go.Figure, savings_brl: Sequence[float], say: Language) -> None:
+    """Makes the y axis a logarithmic one that spans these savings. A wide span has fewer ticks a decade."""
+    low_power = math.log10(min(savings_brl)) - 0.3
+    high_power = math.log10(max(savings_brl)) + 0.3
+    steps = (1, 3) if high_power - low_power > _WIDE_DECADES else (1, 2, 3, 5, 7)
+    powers = range(math.floor(low_power), math.ceil(high_power))
+    ticks_brl = [step * 10**power for power in powers for step in steps]
+    figure.update_yaxes(
+        title=say("column.saving"),
+        type="log",
+        range=[low_power, high_power],
+        tickvals=ticks_brl,
+        ticktext=list(map(say.brl, ticks_brl)),
+    )
 
 
 def saving_against_payback(ranked: Ranked, limit_months: int, say: Language, height: int) -> go.Figure:
@@ -71,21 +88,9 @@ def saving_against_payback(ranked: Ranked, limit_months: int, say: Language, hei
         xanchor="left",
         font_color=MUTED,
     )
-    savings_brl = [best.saving_brl_year for _, best in paying] or [1000]
-    low_power, high_power = math.log10(min(savings_brl)) - 0.3, math.log10(max(savings_brl)) + 0.3
-    steps = (1, 3) if high_power - low_power > 1.5 else (1, 2, 3, 5, 7)
-    ticks = [
-        step * 10**power for power in range(math.floor(low_power), math.ceil(high_power)) for step in steps
-    ]
     longest_months = max([limit_months, *(best.payback_months or 0 for _, best in paying)])
     figure.update_xaxes(title=say("axis.payback"), range=[-0.04 * longest_months, 1.2 * longest_months])
-    figure.update_yaxes(
-        title=say("column.saving"),
-        type="log",
-        range=[low_power, high_power],
-        tickvals=ticks,
-        ticktext=list(map(say.brl, ticks)),
-    )
+    _saving_axis(figure, [best.saving_brl_year for _, best in paying] or [1000], say)
     return themed(figure, say, height).update_layout(showlegend=True)
 
 

@@ -36,6 +36,7 @@ def meter_row(summary: MeterSummary, say: Language, offer_brl_mwh: float | None 
 
 
 def _option(option: Option) -> Plain:
+    """A contract with its yearly cost and any investment that it needs, as plain data."""
     return {
         **asdict(option.terms),
         "total_brl": option.total_brl,
@@ -46,6 +47,7 @@ def _option(option: Option) -> Plain:
 
 
 def _invoice(invoice: Audited, say: Language) -> Plain:
+    """An audited invoice as plain data: billed against recomputed, in all and line by line."""
     return {
         "start": invoice.start.isoformat(),
         "end": invoice.end.isoformat(),
@@ -65,6 +67,7 @@ def _invoice(invoice: Audited, say: Language) -> Plain:
 
 
 def _contract(study: ContractStudy, say: Language) -> Plain:
+    """A meter's contract study as plain data: today's contract, the advised one and the others."""
     market = study.free_market
     return {
         "months": study.months,

@@ -19,6 +19,7 @@ def _month(number: int) -> str:
 
 
 def _item(item: Item, say: Language) -> Plain:
+    """One item of the month's list as plain data. Its subject is a station or a consumer unit."""
     return {
         "key": item.key,
         "kind": item.kind,
@@ -32,6 +33,7 @@ def _item(item: Item, say: Language) -> Plain:
 
 
 def _change(change: Change | None) -> Plain | None:
+    """How the bill has changed since an earlier month, by cause, as plain data."""
     if change is None:
         return None
     return {
@@ -44,6 +46,7 @@ def _change(change: Change | None) -> Plain | None:
 
 
 def _bill(bill: FleetBill) -> Plain:
+    """The fleet's latest bill and its changes, as plain data."""
     latest = latest_paid(bill)
     return {
         "month": _month(bill.month),
@@ -55,6 +58,7 @@ def _bill(bill: FleetBill) -> Plain:
 
 
 def _forecast(bill: FleetBill, say: Language) -> Plain | None:
+    """The forecast of the next twelve bills as plain data, or None if there is none."""
     if (outlook := bill.outlook) is None:
         return None
     months = [
@@ -91,6 +95,7 @@ def plain_month(month: ThisMonth, say: Language) -> Plain:
 
 
 def _promise(action: Action, say: Language) -> Plain:
+    """What an action promised when it was approved, as plain data."""
     promise = action.promise
     return {
         "on": action.made_at.date().isoformat(),

@@ -49,17 +49,17 @@ def _numbers(values: Any) -> Any:
 
 def _draw_scatter(axes: Axes, trace: Any, label: str) -> None:
     """Draws one trace of lines, markers or filled area, with any text beside its points."""
-    x, y = _numbers(trace.x), _numbers(trace.y)
+    xs, ys = _numbers(trace.x), _numbers(trace.y)
     mode = trace.mode or "lines"
     marker = trace.marker
     colour = _colour(trace.line.color or marker.color)
     stepped = trace.line.shape == "hv"
     if trace.fill:
-        axes.fill_between(x, y, step="post" if stepped else None, color=colour, linewidth=0)
+        axes.fill_between(xs, ys, step="post" if stepped else None, color=colour, linewidth=0)
         return
     axes.plot(
-        x,
-        y,
+        xs,
+        ys,
         color=colour,
         label=label,
         linewidth=0.6 * (trace.line.width or 2),
@@ -71,7 +71,7 @@ def _draw_scatter(axes: Axes, trace: Any, label: str) -> None:
         fillstyle="none" if str(marker.symbol).endswith("-open") else "full",
     )
     if "text" in mode:
-        for text, *point in zip(trace.text, x, y, strict=True):
+        for text, *point in zip(trace.text, xs, ys, strict=True):
             axes.annotate(_text(text), tuple(point), (3, 3), textcoords="offset points", fontsize=_FONT_PT)
 
 
@@ -82,10 +82,10 @@ def _draw_bars(axes: Axes, trace: Any, label: str) -> None:
         axes.barh(_numbers(trace.y), _numbers(trace.x), 0.7, **style)
         return
     is_over_names = isinstance(trace.x[0], str)
-    x = np.arange(len(trace.x)) if is_over_names else _numbers(trace.x)
-    bars = axes.bar(x, _numbers(trace.y), 0.75 * np.diff(x).min(initial=31), trace.base, **style)
+    xs = np.arange(len(trace.x)) if is_over_names else _numbers(trace.x)
+    bars = axes.bar(xs, _numbers(trace.y), 0.75 * np.diff(xs).min(initial=31), trace.base, **style)
     if is_over_names:
-        axes.set_xticks(x, list(map(_text, trace.x)))
+        axes.set_xticks(xs, list(map(_text, trace.x)))
         axes.bar_label(bars, list(map(_text, trace.text)), fontsize=_FONT_PT, color=INK, padding=2)
         axes.margins(y=0.12)
         axes.use_sticky_edges = False

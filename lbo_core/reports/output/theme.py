@@ -33,6 +33,7 @@ RATINGS = {
     "good_doubtful": "#DFF0EA",
 }
 
+_LEAST_IN_MILLIONS_BRL = 2e6  # an axis that reaches this amount is in millions, and any other in thousands
 _AXIS = {
     "gridcolor": GRID,
     "linecolor": GRID,
@@ -75,7 +76,7 @@ def plain(text: str, most: int = 80) -> str:
 
 def money_scale(largest_brl: float, say: Language) -> tuple[float, str]:
     """The scale of an axis of money: what to divide amounts by, and the unit to put in its title."""
-    size, name = (1e6, "million") if largest_brl >= 2e6 else (1e3, "thousand")
+    size, name = (1e6, "million") if largest_brl >= _LEAST_IN_MILLIONS_BRL else (1e3, "thousand")
     return size, say(f"axis.brl_{name}")
 
 

@@ -20,6 +20,7 @@ from lbo_core.reports.plan.words import rule_sentences
 
 
 def _plan(plan: Plan, proof: Proof, station: Station, say: Language) -> Plain:
+    """One operating plan, with its rule, its costs and its proof, as plain data."""
     return {
         "measure": plan.measure,
         "alpha": plan.alpha,
@@ -60,6 +61,7 @@ def _plans(plans: Plans | Lacking, proofs: dict[str, Proof], station: Station, s
 
 
 def _schedule(schedule: Schedule) -> Plain:
+    """The optimal schedule of today's pumps, with its monthly cost, as plain data."""
     return {
         "current_brl_month": schedule.current_brl_month,
         "optimal_brl_month": schedule.optimal_brl_month,
@@ -75,6 +77,7 @@ def _schedule(schedule: Schedule) -> Plain:
 
 
 def _option(option: PeakOption) -> Plain:
+    """The storage and the bill for one count of pumps in the peak, as plain data."""
     costs = option.costs
     return {
         "peak_pumps": option.pumps,
@@ -85,6 +88,7 @@ def _option(option: PeakOption) -> Plain:
 
 
 def _reservoir(study: ReservoirStudy, say: Language) -> Plain:
+    """The reservoir study as plain data. If its options could not be priced, it says what they lack."""
     storing = study.storing if isinstance(study.storing, Storing) else Storing((), (), 0, 0)
     lacks = study.storing if isinstance(study.storing, Lacking) else Lacking()
     return {

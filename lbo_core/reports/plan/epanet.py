@@ -13,6 +13,7 @@ from lbo_core.scheduling.epanet.writing import pattern_lines, plain_ascii, text_
 _WEEKEND_H = 48  # the simulated week starts with the weekend
 _FREEBOARD = 1.05  # EPANET shuts the main at the tank's top, which would hide a rule that overfills it
 _TITLE_LETTERS = 70
+_DAY_MIN = 1440  # a mode that lasts until midnight needs no condition for its end
 
 
 def _clock(minute: int) -> str:
@@ -45,10 +46,10 @@ def _modes(network: Network) -> Iterator[tuple[str, tuple[Band, ...], list[str]]
     normal_until_min = rule.fill_from_min if rule.fills else rule.hold_from_min
 
     def between(start_min: int, end_min: int) -> list[str]:
-        until = [f"AND {clock} < {_clock(end_min)}"] if end_min < 1440 else []
+        until = [f"AND {clock} < {_clock(end_min)}"] if end_min < _DAY_MIN else []
         return [f"IF {clock} >= {_clock(start_min)}", *until, workday]
 
-    after = [f"OR {clock} >= {_clock(rule.hold_until_min)}"] if rule.hold_until_min < 1440 else []
+    after = [f"OR {clock} >= {_clock(rule.hold_until_min)}"] if rule.hold_until_min < _DAY_MIN else []
     yield (
         "NORMAL",
         rule.normal,

@@ -18,6 +18,7 @@ from lbo_core.reports.station.ranking_json import case_figures, package_figures
 
 
 def _prediagnosis(prediagnosis: Prediagnosis, say: Language) -> Plain:
+    """The pre-diagnosis, with its indicators and what they rest on, as plain data."""
     unchanged = [
         "source",
         "evidence",
@@ -116,6 +117,7 @@ def _signal(signal: Signal) -> Plain:
 
 
 def _logged_demand(demand: LoggedDemand) -> Plain:
+    """The demand that the logs show, with its hourly curves in m³/h, as plain data."""
     curves = ("all_days", "workday", "weekend", "p10", "p90")
     return {
         **fields_of(demand, ["source", "mean_m3_day", "highest_m3_day", "k1", "k2"]),
@@ -136,6 +138,7 @@ def _switch_levels(logs: Logs) -> Plain:
 
 
 def _logs(logs: Logs, say: Language) -> Plain:
+    """A station's own logs, in all and by month and day, as plain data."""
     demand = lacking(logs.demand, say) if isinstance(logs.demand, Lacking) else _logged_demand(logs.demand)
     return {
         **_log_period(logs.whole),

@@ -25,6 +25,7 @@ def _rows_text(rows: Sized, say: Language) -> str:
 
 
 def _tariff_text(facts: Facts, say: Language) -> str:
+    """The tariff that a station is priced at, in words. It is empty if there is none."""
     unit = facts.inputs.unit
     if not (isinstance(facts.pricing, Pricing) and unit):
         return ""

@@ -29,6 +29,7 @@ def case_figures(case: BusinessCase) -> Plain:
 
 
 def _step(summary: Summary, case: BusinessCase, step: PackageStep, say: Language) -> Plain:
+    """One step of a package, with its money and any pumps or rule that it brings, as plain data."""
     proposal = summary.proposals.get(step.kind) or Proposal(Notice(step.kind))
     return {
         "measure": step.kind,

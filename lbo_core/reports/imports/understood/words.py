@@ -112,6 +112,7 @@ def _figures(phrase: Phrase) -> Iterator[tuple[str, object]]:
 
 
 def _plain_chart(chart: Chart, say: Language) -> Plain:
+    """An import's small chart as plain data, with a caption that gives its span and its range."""
     length = _ISO_LENGTHS.get(chart.step)
     known = [value for value in chart.values if value is not None]
     ends = _between(step_label(chart, chart.starts[0], say), step_label(chart, chart.starts[-1], say), say)
