@@ -49,16 +49,19 @@ def examine(facts: Facts, candidate: Candidate | None = None) -> Examined:
     survey = Survey(facts, prediagnosis, rated, model, duty, diagnosis, conflicts, load, candidate)
     measures, withheld = measures_for(survey)
     shortlist = Shortlist(survey, measures, withheld, undecided(survey, history))
-    return Examined(shortlist, _result(shortlist, history))
+    return Examined(shortlist, _undecided_result(shortlist, history))
 
 
 def decide(stations: Sequence[Examined]) -> list[StationResult]:
     """Chooses the best package for the stations of one meter, which are billed together."""
-    lines = summaries([each.shortlist for each in stations])
-    return [replace(each.result, summary=line) for each, line in zip(stations, lines, strict=True)]
+    decided = summaries([station.shortlist for station in stations])
+    return [
+        replace(station.result, summary=summary) for station, summary in zip(stations, decided, strict=True)
+    ]
 
 
-def _result(shortlist: Shortlist, history: History) -> StationResult:
+def _undecided_result(shortlist: Shortlist, history: History) -> StationResult:
+    """Gathers a station's studies into the record that is stored, before any package is chosen."""
     survey, facts = shortlist.survey, shortlist.facts
     return StationResult(
         station=facts.station,

@@ -1,4 +1,4 @@
-"""Everything that is stored for one station."""
+"""The record of everything that is stored for one station."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -18,7 +18,7 @@ from lbo_core.model.records import Station
 
 @dataclass(frozen=True)
 class StationResult:
-    """Every stored analysis of one station. One that could not run is a `Lacking`."""
+    """Every stored analysis of one station. An analysis that could not run is a `Lacking`."""
 
     station: Station
     conventions: ConventionsName
@@ -39,26 +39,28 @@ class StationResult:
 
     @classmethod
     def failed(cls, station: Station, conventions: Conventions) -> Self:
-        """The result of an analysis that broke down."""
+        """The result of a station whose analysis broke down, with a notice in place of every part."""
         failed = Lacking(notices=(notice("analysis_failed"),))
-        summary = Summary(station.id, station.title, station.system, lacking=failed)
-        parts = (
-            "prediagnosis",
-            "today",
-            "baseline",
-            "plans",
-            "diagnosis",
-            "history",
-            "logs",
-            "rotation",
-            "drive",
+        return cls(
+            station,
+            conventions.name,
+            Summary(station.id, station.title, station.system, lacking=failed),
+            prediagnosis=failed,
+            today=failed,
+            baseline=failed,
+            plans=failed,
+            diagnosis=failed,
+            history=failed,
+            logs=failed,
+            rotation=failed,
+            drive=failed,
         )
-        return cls(station, conventions.name, summary, **dict.fromkeys(parts, failed))  # type: ignore[arg-type]
 
     @property
     def plan(self) -> Plan | None:
-        """The one to show first: the recommended one, or else the cheaper."""
+        """The operating plan to show first: the recommended one, or else the cheaper."""
         if isinstance(self.plans, Lacking):
             return None
-        kinds, made = self.summary.best.kinds if self.summary.best else (), self.plans.made.values()
-        return next((plan for plan in made if plan.measure in kinds), self.plans.cheapest)
+        advised_kinds = self.summary.best.kinds if self.summary.best else ()
+        advised = (plan for plan in self.plans.made.values() if plan.measure in advised_kinds)
+        return next(advised, self.plans.cheapest)

@@ -1,15 +1,15 @@
-"""What to do with a budget: the packages with the highest total net present value."""
+"""Chooses what to do with a budget: the packages with the highest total net present value."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from lbo_core.analysis.decision.frontier import frontier, hull, through
-from lbo_core.analysis.decision.knapsack import Options, best_choice
+from lbo_core.analysis.decision.frontier import COST, VALUE, frontier, hull, through
+from lbo_core.analysis.decision.knapsack import BUDGET_SLACK, Options, Upgrade, best_choice
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.money import discounting
 from lbo_core.analysis.money.case_records import BusinessCase, Series
@@ -18,10 +18,10 @@ from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.units import Floats
 
-Picks: TypeAlias = list[tuple[Summary, BusinessCase]]
-
+Picks: TypeAlias = list[tuple[Summary, BusinessCase]]  # stations, each with its part of a package
 
 _MOST_CURVE_POINTS = 200
+_LONGEST_PAYBACK_LIMIT_MONTHS = 480
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Request:
 
 
 class CurvePlan(NamedTuple):
-    """The best plan for one budget, in figures."""
+    """The cost, the saving and the value of the best choice of packages for one budget."""
 
     budget_brl: float
     saving_brl_year: float
@@ -44,7 +44,7 @@ class CurvePlan(NamedTuple):
 
 @dataclass(frozen=True)
 class Portfolio:
-    """The best use of a budget."""
+    """The best use of a budget, with what other budgets would buy."""
 
     request: Request
     picks: Picks  # the most valuable first
@@ -55,36 +55,52 @@ class Portfolio:
 
 
 def _has_works(summary: Summary, part: BusinessCase) -> bool:
-    """A shared meter's contract is no work at any one of its stations."""
+    """Whether a station's part of a package is work at that station. A shared meter's contract is not."""
     return any(measure_kind(kind).is_at_station for kind in part.kinds) if summary.meter else part.acts
 
 
+def _allowed_packages(stations: Sequence[Summary], request: Request) -> list[Sequence[BusinessCase]]:
+    """One meter's packages that leave its excluded stations alone, and do something at its included ones.
+
+    Each package has a part for each of the `stations`.
+    """
+    allowed: list[Sequence[BusinessCase]] = list(
+        zip(*(station.packages for station in stations), strict=True)
+    )
+    for index, station in enumerate(stations):
+        if station.station in request.exclude:
+            allowed = [parts for parts in allowed if not _has_works(station, parts[index])]
+    for index, station in enumerate(stations):
+        if station.station in request.include:
+            with_works = [parts for parts in allowed if _has_works(station, parts[index])]
+            allowed = with_works or [parts for parts in allowed if parts[index].acts]
+            if not allowed:
+                raise FleetError(notice("nothing_to_force", text=station.name))
+    return allowed
+
+
 def _choices(stations: Sequence[Summary], request: Request) -> list[Picks]:
-    """One meter's packages that the request allows. A station forced in may exceed the payback limit."""
-    excluded = [i for i, station in enumerate(stations) if station.station in request.exclude]
-    allowed = [
-        list(zip(stations, parts, strict=True))
-        for parts in zip(*(station.packages for station in stations), strict=True)
-        if not (excluded and any(_has_works(stations[i], parts[i]) for i in excluded))
-    ]
-    forced = [i for i, station in enumerate(stations) if station.station in request.include]
-    for i in forced:
-        working = [picks for picks in allowed if _has_works(*picks[i])]
-        allowed = working or [picks for picks in allowed if picks[i][1].acts]
-        if not allowed:
-            raise FleetError(notice("nothing_to_force", text=stations[i].name))
-    if len(excluded) == len(stations):
+    """What a request lets the budget choose among at one meter. An empty choice is to do nothing.
+
+    A station that is forced in cannot be left alone, and may exceed the payback limit if it must.
+    """
+    if all(station.station in request.exclude for station in stations):
         return [[]]
+    allowed = _allowed_packages(stations, request)
+    # Every part of a package has the same payback of its own.
     in_time = [
-        picks for picks in allowed if (picks[0][1].own_payback_months or 0) <= request.payback_limit_months
+        parts for parts in allowed if (parts[0].own_payback_months or 0) <= request.payback_limit_months
     ]
-    return (in_time or allowed) if forced else [[], *in_time]
+    if any(station.station in request.include for station in stations):
+        return [list(zip(stations, parts, strict=True)) for parts in in_time or allowed]
+    return [[], *(list(zip(stations, parts, strict=True)) for parts in in_time)]
 
 
 def _check(request: Request, summaries: Sequence[Summary]) -> None:
+    """Raises if a request has an impossible budget or limit, or forces a station that cannot be forced."""
     if not (math.isfinite(request.budget_brl) and request.budget_brl >= 0):
         raise FleetError(notice("bad_budget"))
-    if not 1 <= request.payback_limit_months <= 480:
+    if not 1 <= request.payback_limit_months <= _LONGEST_PAYBACK_LIMIT_MONTHS:
         raise FleetError(notice("bad_payback_limit"))
     by_id = {summary.station: summary for summary in summaries}
     if unknown := sorted((request.include | request.exclude) - by_id.keys()):
@@ -95,43 +111,72 @@ def _check(request: Request, summaries: Sequence[Summary]) -> None:
         raise FleetError(*(notice("nothing_to_force", text=by_id[key].name) for key in idle))
 
 
-def _meters(summaries: Iterable[Summary]) -> Iterator[list[Summary]]:
+def _by_meter(summaries: Iterable[Summary]) -> list[list[Summary]]:
+    """Groups the stations that have packages by the meter that they are on."""
     meters = defaultdict(list)
     for summary in summaries:
         if summary.packages:
             meters[summary.meter or (summary.station,)].append(summary)
-    return iter(meters.values())
+    return list(meters.values())
+
+
+def _totals(picks: Picks) -> CurvePlan:
+    return CurvePlan(
+        budget_brl=sum(part.investment_brl for _, part in picks),
+        saving_brl_year=sum(part.saving_brl_year for _, part in picks),
+        net_present_value_brl=sum(part.net_present_value_brl for _, part in picks),
+    )
 
 
 def _as_plans(rows: Floats) -> tuple[CurvePlan, ...]:
     return tuple(map(CurvePlan._make, rows.tolist()))
 
 
+def _curve(totals: Floats, cheapest: Sequence[int], upgrades: Sequence[Upgrade]) -> tuple[CurvePlan, ...]:
+    """An even sample of the choices that are each the best for exactly their own cost."""
+    corners = hull(totals, cheapest, upgrades)
+    sampled = np.unique(np.linspace(0, len(upgrades), _MOST_CURVE_POINTS).round().astype(int))
+    return _as_plans(corners[sampled])
+
+
+def _most_valuable_first(picks: Picks) -> Picks:
+    def order(pick: tuple[Summary, BusinessCase]) -> tuple[float, str]:
+        summary, part = pick
+        return -part.net_present_value_brl, summary.station
+
+    return sorted(picks, key=order)
+
+
 def best_portfolio(summaries: Sequence[Summary], request: Request, assumptions: Assumptions) -> Portfolio:
+    """Chooses at most one package at each meter, for the highest total net present value within a budget."""
     _check(request, summaries)
-    groups = [_choices(stations, request) for stations in _meters(summaries)] or [[[]]]
-    choices = [picks for group in groups for picks in group]
-    figures = ("investment_brl", "saving_brl_year", "net_present_value_brl")
-    totals = np.array(
-        [[sum(getattr(part, name) for _, part in picks) for name in figures] for picks in choices], float
-    )
-    options = Options(np.repeat(np.arange(len(groups)), list(map(len, groups))), totals[:, 0], totals[:, 2])
+    choices_by_meter = [_choices(stations, request) for stations in _by_meter(summaries)]
+    if not choices_by_meter:
+        choices_by_meter = [[[]]]  # as if there were one meter, at which nothing can be done
+    choices = [picks for meter_choices in choices_by_meter for picks in meter_choices]
+    totals = np.array([_totals(picks) for picks in choices], float)
+    meter_numbers = np.repeat(np.arange(len(choices_by_meter)), list(map(len, choices_by_meter)))
+    options = Options(meter_numbers, totals[:, COST], totals[:, VALUE])
     cheapest, upgrades = options.cheapest_and_upgrades()
-    if (least_brl := float(options.cost[cheapest].sum())) > request.budget_brl + 1e-6:
+    least_brl = float(options.cost[cheapest].sum())
+    if least_brl > request.budget_brl + BUDGET_SLACK:
         raise FleetError(notice("forced_over_budget", cost_brl=least_brl, budget_brl=request.budget_brl))
 
     chosen = best_choice(options, cheapest, upgrades, request.budget_brl).tolist()
-    picks = [pick for at in chosen for pick in choices[at] if pick[1].acts]
-    picks.sort(key=lambda pick: (-pick[1].net_present_value_brl, pick[0].station))
-    net_brl = np.sum([np.zeros(assumptions.horizon_years), *(part.net_brl for _, part in picks)], axis=0)
+    picks = _most_valuable_first(
+        [(summary, part) for option in chosen for summary, part in choices[option] if part.acts]
+    )
+    net_brl = np.sum(
+        [np.zeros(assumptions.horizon_years), *(np.array(part.net_brl) for _, part in picks)], axis=0
+    )
+    discounted_brl = net_brl * discounting.discount_factors(assumptions)
     spent_brl = sum(part.investment_brl for _, part in picks)
-    corners = hull(totals, cheapest, upgrades)
     steps = frontier(options.group, totals, cheapest, upgrades)
     return Portfolio(
         request,
         picks,
-        _as_plans(corners[np.unique(np.linspace(0, len(upgrades), _MOST_CURVE_POINTS).round().astype(int))]),
-        _as_plans(through(steps, totals[chosen].sum(0), request.budget_brl)),
-        (-spent_brl, *discounting.inflated(net_brl, assumptions).tolist()),
-        tuple(np.cumsum([-spent_brl, *(net_brl * discounting.discount_factors(assumptions))]).tolist()),
+        curve=_curve(totals, cheapest, upgrades),
+        steps=_as_plans(through(steps, totals[chosen].sum(0), request.budget_brl)),
+        cash_flow_brl=(-spent_brl, *discounting.inflated(net_brl, assumptions).tolist()),
+        accumulated_brl=tuple(np.cumsum([-spent_brl, *discounted_brl]).tolist()),
     )

@@ -1,10 +1,12 @@
-"""The notices that a package rests on, sorted into cautions and notes."""
+"""Gathers the notices that a package rests on, and sorts them into cautions and notes."""
 
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, cast
 
+from lbo_core.analysis.decision.meter_measures import MeterMeasures
 from lbo_core.analysis.decision.packages import Combiner, Package
+from lbo_core.analysis.decision.shortlist import Shortlist
 from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.measure import Measure
@@ -25,60 +27,51 @@ from lbo_core.model.cautions import CAUTIONS, NOTES
 from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.model.notice import Lacking, Notice, notice
 
-_DRY = ("demand_outgrows", "runs_dry")
-_SHORT = ("rationed", "flat_out", "runs_nonstop")
-# Codes that start so bear on every saving, and on its lack.
-_OF_SUPPLY = ("credits_", "discount_", "fio_b_", "supplier_", "tariff_")
-# The study's are of its own advice, and a package may end on another contract.
-_OF_THE_TERMS = ("cut_recently", "changed_recently", "one_peak_start")
-_SURGE_FLOW_SHARE = 1.1
-_SUPPLY_POWER_SHARE = 1.05
+_RUNNING_DRY = ("demand_outgrows", "runs_dry")
+_SHORT_OF_WATER = ("rationed", "flat_out", "runs_nonstop")
+# Notices about the price of energy bear on every saving, and on its lack.
+_PRICE_PREFIXES = ("credits_", "discount_", "fio_b_", "supplier_", "tariff_")
+# The contract study gives these for the contract that it advises, and a package may end on another.
+_ABOUT_THE_TERMS = ("cut_recently", "changed_recently", "one_peak_start")
+_SURGE_FLOW_SHARE = 1.1  # of today's flow; above it, the main is to be checked for surge
+_SUPPLY_POWER_SHARE = 1.05  # of today's power; above it, the power supply is to be checked
 
 
-class Said(NamedTuple):
+class Remarks(NamedTuple):
+    """A package's notices at one station: the cautions, which could change the decision, and the notes."""
+
     cautions: tuple[Notice, ...]  # the one to settle first comes first
     notes: tuple[Notice, ...]
 
 
-def _notices(combiner: Combiner, at: int, package: Package | None) -> Iterator[Notice]:
-    shortlist, offers = combiner.shortlists[at], combiner.offers
-    combination, kinds = (
-        (package.combinations[at], package.parts[at].kinds) if package else (None, (measure_kinds.KEEP.name,))
-    )
-    from_invoices = [case.kind for case in package.offered] if package else []
-    if combination or not from_invoices:
-        if isinstance(shortlist.survey.prediagnosis, Prediagnosis):
-            yield from shortlist.survey.prediagnosis.notices
-        elif shortlist.summary.rated:
-            yield from rating_notices(shortlist.summary.rated)
-    measures = combination.measures if combination else ()
-    yield from (each for measure in measures for each in measure.notices)
-    if shortlist.load and (
-        (combination and combination.sets_peak)
-        or (measure_kinds.CONTRACT.name in kinds and not offers.settled)
-    ):
-        yield from shortlist.load.notices
-    if isinstance(pricing := shortlist.facts.pricing, Pricing):
-        yield from (each for each in pricing.notices if each.code.startswith(_OF_SUPPLY))
-    costs = shortlist.facts.costs
+def _rating_notices(shortlist: Shortlist) -> Iterator[Notice]:
+    """The notices of a station's pre-diagnosis, or of its rating if it has only that."""
+    if isinstance(shortlist.survey.prediagnosis, Prediagnosis):
+        yield from shortlist.survey.prediagnosis.notices
+    elif shortlist.summary.rated:
+        yield from rating_notices(shortlist.summary.rated)
+
+
+def _cost_notices(facts: Facts, measures: Sequence[Measure]) -> Iterator[Notice]:
+    """Names the works whose cost is assumed from a curve, for want of a quote or a price list."""
     works = dict.fromkeys(measure.kind.work for measure in measures)
-    assumed = tuple(work.price.name for work in works if work.price and costs.basis(work) == "cost_curve")
-    yield from [notice("cost_assumed", works=assumed)] * bool(assumed)
+    assumed = tuple(
+        work.price.name for work in works if work.price and facts.costs.basis(work) == "cost_curve"
+    )
+    if assumed:
+        yield notice("cost_assumed", works=assumed)
+
+
+def _offer_notices(offers: MeterMeasures, kinds: Sequence[str]) -> Iterator[Notice]:
+    """The notices of the meter's contract study and of its capacitors, where `kinds` includes those."""
     if offers.settled and any(measure_kind(kind).work is work_kinds.CONTRACT for kind in kinds):
-        yield from (each for each in offers.contract_notices if each.code not in _OF_THE_TERMS)
-    yield from offers.capacitors_notices if measure_kinds.CAPACITORS.name in kinds else ()
-    if package and combiner.account:
-        yield from _of_the_terms(shortlist.facts, combiner.account.pricing, package.parts[at])
-    if combiner.account and not (combination and combination.sets_peak):
-        yield from _blue_if_measured(combiner.account)
-    if kinds != (measure_kinds.KEEP.name,):
-        yield from [notice("priced_together")] * (len(combiner.shortlists) > 1)
-        if not (rates_known(shortlist.facts.taxed_unit) or shortlist.facts.paid_price_brl_kwh):
-            yield notice("taxes_unknown")
+        yield from (remark for remark in offers.contract_notices if remark.code not in _ABOUT_THE_TERMS)
+    if measure_kinds.CAPACITORS.name in kinds:
+        yield from offers.capacitors_notices
 
 
 def _blue_if_measured(account: Account) -> Iterator[Notice]:
-    """What blue might add to the advised contract, where only the lack of readings rules it out."""
+    """Says what the blue modality might add to the advised contract, if only unread demands rule it out."""
     if account.pricing.peak_is_measured:
         return
     more_brl = account.contract_alone.costs.bill_brl[0] - account.any_contract_alone.costs.bill_brl[0]
@@ -86,19 +79,53 @@ def _blue_if_measured(account: Account) -> Iterator[Notice]:
         yield notice("blue_needs_peak", saving_brl=more_brl)
 
 
-def _of_the_terms(facts: Facts, pricing: Pricing, part: BusinessCase) -> Iterator[Notice]:
-    """What the rules on notice say of a package's contract, and whether one start could undo its saving."""
+def _terms_notices(facts: Facts, pricing: Pricing, part: BusinessCase) -> Iterator[Notice]:
+    """Says what notice a package's new contract needs, and if one start in the peak could undo its saving."""
     if not (part.terms and facts.meter):
         return
-    subgroup, modality = facts.meter.unit.subgroup or "", pricing.current.modality
+    modality = pricing.current.modality
     held_peak_kw = pricing.contracted_peak_kw if modality == "blue" else None
-    held = Terms(subgroup, modality, pricing.contracted_kw, held_peak_kw)
+    held = Terms(facts.meter.unit.subgroup or "", modality, pricing.contracted_kw, held_peak_kw)
     if days := notice_days(held, part.terms, pricing.rules):
         yield notice("cut_takes_notice", days=days)
     yield from recent_changes(last_year(facts.meter.invoices), held, part.terms)
     start_brl = part.terms.peak_start_brl
     if start_brl and modality != "blue" and start_brl > part.saving_brl_year / 2:
         yield notice("one_peak_start", cost_brl=start_brl)
+
+
+def _notices(combiner: Combiner, station_index: int, package: Package | None) -> Iterator[Notice]:
+    """Every notice behind the figures of one station's part of a package, or of keeping it as it is."""
+    shortlist = combiner.shortlists[station_index]
+    offers = combiner.offers
+    account = combiner.account
+    facts = shortlist.facts
+    combination = package.combinations[station_index] if package else None
+    kinds = package.parts[station_index].kinds if package else (measure_kinds.KEEP.name,)
+    measures = combination.measures if combination else ()
+    sets_peak = combination is not None and combination.sets_peak
+
+    rests_on_invoices_alone = package and package.offered and not combination
+    if not rests_on_invoices_alone:
+        yield from _rating_notices(shortlist)
+    for measure in measures:
+        yield from measure.notices
+    contract_is_modelled = measure_kinds.CONTRACT.name in kinds and not offers.settled
+    if shortlist.load and (sets_peak or contract_is_modelled):
+        yield from shortlist.load.notices
+    if isinstance(facts.pricing, Pricing):
+        yield from (remark for remark in facts.pricing.notices if remark.code.startswith(_PRICE_PREFIXES))
+    yield from _cost_notices(facts, measures)
+    yield from _offer_notices(offers, kinds)
+    if account and package:
+        yield from _terms_notices(facts, account.pricing, package.parts[station_index])
+    if account and not sets_peak:
+        yield from _blue_if_measured(account)
+    if kinds != (measure_kinds.KEEP.name,):
+        if len(combiner.shortlists) > 1:
+            yield notice("priced_together")
+        if not (rates_known(facts.taxed_unit) or facts.paid_price_brl_kwh):
+            yield notice("taxes_unknown")
 
 
 def _switch_can_hold(survey: Survey) -> bool:
@@ -108,46 +135,71 @@ def _switch_can_hold(survey: Survey) -> bool:
 
 
 def _supply_risks(survey: Survey, measures: Sequence[Measure]) -> Iterator[Notice]:
-    """A town that is short of water, or soon will be, unless the package was tested to supply it."""
+    """The notices that a town is short of water, or soon will be unless the measures were tested for that."""
     demand, model = survey.facts.demand, survey.model
-    yield from (each for each in demand.notices if each.code in _SHORT)
+    yield from (remark for remark in demand.notices if remark.code in _SHORT_OF_WATER)
     if isinstance(model, Lacking) or (isinstance(demand, Demand) and demand.rationed):
         return
-    if not any(each.rule or each.kind is measure_kinds.NEW_DRIVE for each in measures):
-        soon = math.ceil(survey.facts.assumptions.payback_limit_months / 12)
-        yield from (n for n in model.today.notices if n.code in _DRY and cast(int, n.values["year"]) <= soon)
+    if any(measure.rule or measure.kind is measure_kinds.NEW_DRIVE for measure in measures):
+        return
+    payback_years = math.ceil(survey.facts.assumptions.payback_limit_months / 12)
+    for remark in model.today.notices:
+        if remark.code in _RUNNING_DRY and cast(int, remark.values["year"]) <= payback_years:
+            yield remark
 
 
-def said_of(combiner: Combiner, at: int, package: Package | None) -> Said:
-    """The cautions and notes of station `at`, under this package or with none."""
-    combination = package.combinations[at] if package else None
-    measures = combination.measures if combination else ()
-    found = {each.code: each for each in _notices(combiner, at, package) if each.code not in (*_DRY, *_SHORT)}
+def _harmless_codes(survey: Survey, measures: Sequence[Measure]) -> set[str]:
+    """The codes of the cautions that could not change the decision on these measures, and so are notes."""
+    harmless = set()
     # An unknown season matters to what is sized or timed on it, and a doubtful rating to work on the pumps.
-    harmless = ["season_unknown"] * (not any(each.rule or each.kind.brings_new_pumps for each in measures))
-    harmless += ["doubtful"] * (not any(each.kind.work.mends_pumps for each in measures))
-    harmless += list(found) if package is None else []
-    harmless += ["runs_dry"] * _switch_can_hold(combiner.shortlists[at].survey)
-    found |= {each.code: each for each in _supply_risks(combiner.shortlists[at].survey, measures)}
-    return Said(
-        tuple(found[code] for code in CAUTIONS if code in found and code not in harmless),
-        tuple(
-            each for code, each in found.items() if code in NOTES or (code in CAUTIONS and code in harmless)
-        ),
+    if not any(measure.kind.has_plan or measure.kind.brings_new_pumps for measure in measures):
+        harmless.add("season_unknown")
+    if not any(measure.kind.work.mends_pumps for measure in measures):
+        harmless.add("doubtful")
+    if _switch_can_hold(survey):
+        harmless.add("runs_dry")
+    return harmless
+
+
+def remarks_on(combiner: Combiner, station_index: int, package: Package | None) -> Remarks:
+    """The cautions and notes of one of a meter's stations, under a package or with none.
+
+    With no package, only a risk to the town's supply is a caution.
+    """
+    survey = combiner.shortlists[station_index].survey
+    combination = package.combinations[station_index] if package else None
+    measures = combination.measures if combination else ()
+    by_code = {
+        remark.code: remark
+        for remark in _notices(combiner, station_index, package)
+        if remark.code not in (*_RUNNING_DRY, *_SHORT_OF_WATER)
+    }
+    harmless = _harmless_codes(survey, measures)
+    if package is None:
+        harmless.update(by_code)
+    by_code |= {remark.code: remark for remark in _supply_risks(survey, measures)}
+    cautions = (by_code[code] for code in CAUTIONS if code in by_code and code not in harmless)
+    notes = (
+        remark for code, remark in by_code.items() if code in NOTES or (code in CAUTIONS and code in harmless)
     )
+    return Remarks(tuple(cautions), tuple(notes))
 
 
 def conditions_of(survey: Survey, measure: Measure) -> tuple[Notice, ...]:
-    """What to check before carrying out a measure that moves more water or draws more power than today."""
-    facts, duty, new = survey.facts, survey.duty, measure.pump_set
-    found = []
+    """What to check before carrying out a measure: surge, the power supply, the source and the suction."""
+    station = survey.facts.station
+    duty = survey.duty
+    new_pumps = measure.pump_set
+    checks = []
     if isinstance(duty, DutyPoint):
-        flow_share = new.flow_m3_s / duty.group.flow_m3_s if new else measure.flow_ratio
-        found += [notice("check_surge", share=flow_share)] * (flow_share > _SURGE_FLOW_SHARE)
-        if new and new.power_kw > _SUPPLY_POWER_SHARE * duty.power_kw:
-            found.append(notice("check_power_supply", power_kw=new.power_kw, today_kw=duty.power_kw))
-        if flow_share > _SURGE_FLOW_SHARE and not facts.station.max_flow_m3_s:
-            found.append(notice("check_source", flow_m3_s=flow_share * duty.group.flow_m3_s))
-    if new and not (facts.station.npsh_available_m or facts.station.is_well):
-        found.append(notice("npsh_assumed", npsh_m=facts.assumptions.npsh_available_m))
-    return tuple(found)
+        flow_share = new_pumps.flow_m3_s / duty.group.flow_m3_s if new_pumps else measure.flow_ratio
+        moves_more_water = flow_share > _SURGE_FLOW_SHARE
+        if moves_more_water:
+            checks.append(notice("check_surge", share=flow_share))
+        if new_pumps and new_pumps.power_kw > _SUPPLY_POWER_SHARE * duty.power_kw:
+            checks.append(notice("check_power_supply", power_kw=new_pumps.power_kw, today_kw=duty.power_kw))
+        if moves_more_water and not station.max_flow_m3_s:
+            checks.append(notice("check_source", flow_m3_s=flow_share * duty.group.flow_m3_s))
+    if new_pumps and not (station.npsh_available_m or station.is_well):
+        checks.append(notice("npsh_assumed", npsh_m=survey.facts.assumptions.npsh_available_m))
+    return tuple(checks)

@@ -1,4 +1,4 @@
-"""Which of a meter's packages are worth choosing among, and which of those pay back in time."""
+"""Finds which of a meter's packages are worth choosing among, and which of those pay back in time."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -8,49 +8,70 @@ from lbo_core.analysis.money.discounting import discount_factors, discounted_pay
 from lbo_core.model.assumptions import Assumptions
 
 
-def _acting(package: Package) -> list[bool]:
-    return list(map(bool, package.combinations))
+def _stations_with_works(package: Package) -> set[int]:
+    return {index for index, combination in enumerate(package.combinations) if combination}
 
 
 def is_judged_against(package: Package, cheaper: Package) -> bool:
-    """At a shared meter, a package is judged only against work at no other station than its own."""
-    return all(own or not theirs for own, theirs in zip(_acting(package), _acting(cheaper), strict=True))
+    """Whether a package must pay back on what it adds to a cheaper one.
+
+    At a shared meter, it need not if the cheaper one works at a station that this package leaves alone.
+    """
+    return _stations_with_works(cheaper) <= _stations_with_works(package)
 
 
 def _own_payback_months(package: Package, cheaper: Sequence[Package], assumptions: Assumptions) -> int | None:
-    """The longest payback of any step, or of the package on what it adds to a cheaper one that pays.
+    """The longest payback of any of a package's steps, or of what it adds to a cheaper package that pays.
 
     So neither a free change nor a cheap one can carry a dear one. None if any of those never pays.
     """
-    factors, net_brl = discount_factors(assumptions), package.net_brl
-    months = [step.payback_months for part in package.parts for step in part.steps]
-    months.append(discounted_payback_months(package.investment_brl, (net_brl - package.free_brl) * factors))
+    factors = discount_factors(assumptions)
+    paybacks_months = [step.payback_months for part in package.parts for step in part.steps]
+    beyond_free_brl = (package.net_brl - package.free_brl) * factors
+    paybacks_months.append(discounted_payback_months(package.investment_brl, beyond_free_brl))
     for other in cheaper:
         if is_judged_against(package, other):
-            more_brl = package.investment_brl - other.investment_brl
-            months.append(discounted_payback_months(more_brl, (net_brl - other.net_brl) * factors))
-    return None if None in months else max(filter(None, months), default=0)
+            added_cost_brl = package.investment_brl - other.investment_brl
+            added_saving_brl = (package.net_brl - other.net_brl) * factors
+            paybacks_months.append(discounted_payback_months(added_cost_brl, added_saving_brl))
+    return None if None in paybacks_months else max(filter(None, paybacks_months), default=0)
 
 
 def _beats(package: Package, other: Package) -> bool:
-    """Whether `package`, which is worth more, also costs no more and pays back no later."""
-    comparable = len(package.parts) == 1 or _acting(package) == _acting(other)
-    sooner = (package.own_payback_months or 0) <= (other.own_payback_months or 0)
-    return comparable and sooner and package.investment_brl <= other.investment_brl
+    """Whether `package`, which is worth more than `other`, also costs no more and pays back no later."""
+    is_comparable = len(package.parts) == 1 or _stations_with_works(package) == _stations_with_works(other)
+    is_as_quick = (package.own_payback_months or 0) <= (other.own_payback_months or 0)
+    return is_comparable and is_as_quick and package.investment_brl <= other.investment_brl
 
 
-def worth_choosing(packages: Iterable[Package], assumptions: Assumptions) -> list[Package]:
-    """The packages that no other beats on investment, value and payback, the most valuable first."""
-    found = [each for each in packages if each.net_present_value_brl > 0 and each.net_brl[0] > 0]
-    judged, paying = list[Package](), list[Package]()
-    for package in sorted(found, key=lambda each: (each.investment_brl, -each.net_present_value_brl)):
-        if (months := _own_payback_months(package, paying, assumptions)) is None:
+def _with_own_paybacks(packages: Iterable[Package], assumptions: Assumptions) -> list[Package]:
+    """Marks each package with its own payback and whether that is in time, and drops any that never pays."""
+    judged: list[Package] = []
+    paying: list[Package] = []
+    cheapest_first = sorted(
+        packages, key=lambda package: (package.investment_brl, -package.net_present_value_brl)
+    )
+    for package in cheapest_first:
+        months = _own_payback_months(package, paying, assumptions)
+        if months is None:
             continue
         viable = pays_in_time(months, assumptions)
         parts = tuple(replace(part, own_payback_months=months, viable=viable) for part in package.parts)
         judged.append(replace(package, parts=parts, own_payback_months=months))
-        paying += [package] * viable
-    kept: list[Package] = []
-    for package in sorted(judged, key=lambda each: (-each.net_present_value_brl, each.investment_brl)):
-        kept += [package] * (not any(_beats(other, package) for other in kept))
-    return kept
+        if viable:
+            paying.append(package)
+    return judged
+
+
+def worth_choosing(packages: Iterable[Package], assumptions: Assumptions) -> list[Package]:
+    """The packages that no other beats on investment, value and payback, the most valuable first."""
+    gainful = [
+        package for package in packages if package.net_present_value_brl > 0 and package.net_brl[0] > 0
+    ]
+    judged = _with_own_paybacks(gainful, assumptions)
+    judged.sort(key=lambda package: (-package.net_present_value_brl, package.investment_brl))
+    unbeaten: list[Package] = []
+    for package in judged:
+        if not any(_beats(better, package) for better in unbeaten):
+            unbeaten.append(package)
+    return unbeaten

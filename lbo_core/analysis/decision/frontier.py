@@ -8,59 +8,66 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lbo_core.analysis.decision.knapsack import Upgrade
+from lbo_core.analysis.decision.knapsack import HALF_CENT, Upgrade
 from lbo_core.model.units import Floats, Ints
 
-_MOST_MERGED = 100  # groups
-_MOST_PLANS, _MOST_IN_A_LARGE_FLEET = 10_000, 2000
-_CENT = 0.005
+COST, VALUE = 0, -1  # a plan's columns
+
+# The frontier is exact up to so many groups and plans. With more groups, it keeps fewer plans.
+_MOST_MERGED = 100
+_MOST_PLANS = 10_000
+_MOST_IN_A_LARGE_FLEET = 2000
 
 
 def hull(totals: Floats, cheapest: Sequence[int], upgrades: Sequence[Upgrade]) -> Floats:
-    """The cheapest plan, and the plan after each upgrade. `totals` has a row for each option."""
-    before, after = ([getattr(each, name) for each in upgrades] for name in ("before", "after"))
+    """The cheapest plan, and the plan after each upgrade in turn. `totals` has a row for each option."""
+    before = [upgrade.before for upgrade in upgrades]
+    after = [upgrade.after for upgrade in upgrades]
     return np.cumsum(np.vstack([totals[cheapest].sum(0), totals[after] - totals[before]]), axis=0)
 
 
 def _unbeaten(cost: Floats, value: Floats) -> Ints:
-    """The plans that are worth more than every cheaper one, in order of cost."""
-    order = np.argsort(cost, kind="stable")
-    best = np.maximum.accumulate(value[order])
-    order = order[np.diff(best, prepend=-np.inf) > _CENT]
-    return order[np.diff(cost[order], append=np.inf) > _CENT]
+    """The places of the plans that are worth more than every cheaper one, in order of cost."""
+    by_cost = np.argsort(cost, kind="stable")
+    best_so_far = np.maximum.accumulate(value[by_cost])
+    improving = by_cost[np.diff(best_so_far, prepend=-np.inf) > HALF_CENT]
+    # Of those that cost the same, the last is worth most.
+    return improving[np.diff(cost[improving], append=np.inf) > HALF_CENT]
 
 
 def _thinned(plans: Floats, most: int) -> Floats:
     """The cheapest plan in each of `most` equal bands of value, so that no budget loses more than a band."""
     if len(plans) <= most:
         return plans
-    value = plans[:, -1]
+    value = plans[:, VALUE]
     return plans[np.unique(np.searchsorted(value, np.linspace(value[0], value[-1], most)))]
 
 
 def frontier(group: Ints, totals: Floats, cheapest: Sequence[int], upgrades: Sequence[Upgrade]) -> Floats:
-    """Plans in order of cost, each the best from its own cost up to the next one's.
+    """Finds the plans that are each the best from their own cost up to the next one's, in order of cost.
 
     Groups join one at a time, by Nemhauser and Ullmann's rule: try each option on each plan so far, and drop
     what a cheaper plan beats. That is exact until there are too many plans or groups. Then the plans are
     thinned, and the smallest groups, whose steps are too fine to see, only climb their hull.
     """
     gains = defaultdict[int, float](float)
-    for each in upgrades:
-        gains[group[each.after]] += totals[each.after, -1] - totals[each.before, -1]
-    merged = sorted(gains, key=gains.__getitem__)[-_MOST_MERGED:]
-    apart, most = set(merged), _MOST_PLANS if len(merged) == len(gains) else _MOST_IN_A_LARGE_FLEET
-    plans = hull(totals, cheapest, [each for each in upgrades if group[each.after] not in apart])
-    for number in merged:
+    for upgrade in upgrades:
+        gains[group[upgrade.after]] += totals[upgrade.after, VALUE] - totals[upgrade.before, VALUE]
+    merged_groups = sorted(gains, key=lambda number: gains[number])[-_MOST_MERGED:]
+    small_groups = gains.keys() - merged_groups
+    most_plans = _MOST_IN_A_LARGE_FLEET if small_groups else _MOST_PLANS
+    plans = hull(totals, cheapest, [upgrade for upgrade in upgrades if group[upgrade.after] in small_groups])
+    for number in merged_groups:
         changes = totals[group == number] - totals[cheapest[number]]
-        kept = _unbeaten(*(np.add.outer(changes[:, at], plans[:, at]).ravel() for at in (0, -1)))
-        option, plan = np.divmod(kept, len(plans))
-        plans = _thinned(plans[plan] + changes[option], most)
+        costs = np.add.outer(changes[:, COST], plans[:, COST]).ravel()
+        values = np.add.outer(changes[:, VALUE], plans[:, VALUE]).ravel()
+        option, plan = np.divmod(_unbeaten(costs, values), len(plans))
+        plans = _thinned(plans[plan] + changes[option], most_plans)
     return plans
 
 
 def through(plans: Floats, chosen: Floats, budget: float) -> Floats:
-    """The plans, with `chosen` as the step that `budget` stands on."""
-    cost, value = plans[:, 0], plans[:, -1]
-    later = (cost > budget + _CENT) & (value > chosen[-1] + _CENT)
-    return np.vstack([plans[cost < chosen[0] - _CENT], chosen, plans[later]])
+    """Puts the `chosen` plan into a frontier as the step that `budget` stands on, and drops what it beats."""
+    is_cheaper = plans[:, COST] < chosen[COST] - HALF_CENT
+    is_beyond = (plans[:, COST] > budget + HALF_CENT) & (plans[:, VALUE] > chosen[VALUE] + HALF_CENT)
+    return np.vstack([plans[is_cheaper], chosen, plans[is_beyond]])

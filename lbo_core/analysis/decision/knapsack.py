@@ -1,15 +1,20 @@
-"""The multiple-choice knapsack: one option from each group, for the most value within a budget. Exact."""
+"""Solves the multiple-choice knapsack exactly: one option of each group, for the most value in a budget."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from lbo_core.model.units import Bools, Floats, Ints
 
-_FIRST_CORE = 60  # options
-_CENT = 0.005
+if TYPE_CHECKING:
+    import highspy
+
+HALF_CENT = 0.005  # sums of money that are closer than this are the same
+BUDGET_SLACK = 1e-6  # rounding may take a sum of costs this far over the budget
+_FIRST_CORE = 60  # the options, besides the greedy choice, among which the solver first looks
+_TAKEN = 0.5  # the solver's 0 and 1 are inexact, so any value above this is a 1
 
 
 class Upgrade(NamedTuple):
@@ -20,9 +25,38 @@ class Upgrade(NamedTuple):
     after: int
 
 
+def _upper_hull(
+    by_cost: Sequence[int], cost: Sequence[float], value: Sequence[float]
+) -> tuple[list[int], list[float]]:
+    """The options of one group that lie on its convex hull of value against cost, and the slopes between.
+
+    >>> _upper_hull([0, 1, 2, 3], cost=[0, 1, 2, 4], value=[0, 1, 6, 8])
+    ([0, 2, 3], [3.0, 1.0])
+    """
+    cheapest, *dearer = by_cost
+    hull = [cheapest]
+    slopes: list[float] = []
+
+    def slope_to(option: int) -> float:
+        return (value[option] - value[hull[-1]]) / (cost[option] - cost[hull[-1]])
+
+    for option in dearer:
+        if value[option] <= value[hull[-1]]:
+            continue
+        while slopes and slope_to(option) >= slopes[-1]:
+            hull.pop()
+            slopes.pop()
+        slopes.append(slope_to(option))
+        hull.append(option)
+    return hull, slopes
+
+
 @dataclass(frozen=True)
 class Options:
-    """The options, in order of group from 0. A group that may do nothing has an option for that."""
+    """The options of a knapsack, each with its group, cost and value.
+
+    They are in order of group, from 0. A group that may do nothing has an option for that.
+    """
 
     group: Ints
     cost: Floats
@@ -33,36 +67,24 @@ class Options:
 
         After any number of those steps, the choice is the best one for exactly the money spent.
         """
-        cheapest, upgrades = list[int](), list[Upgrade]()
+        cheapest: list[int] = []
+        upgrades: list[Upgrade] = []
         cost, value = self.cost.tolist(), self.value.tolist()
         order = np.lexsort((-self.value, self.cost, self.group))
-        for options in np.split(order, np.flatnonzero(np.diff(self.group[order])) + 1):
-            hull, slopes = [int(options[0])], list[float]()
-            for option in options[1:].tolist():
-                if value[option] <= value[hull[-1]]:
-                    continue
-                while (slope := (value[option] - value[hull[-1]]) / (cost[option] - cost[hull[-1]])) and (
-                    slopes and slope >= slopes[-1]
-                ):
-                    del hull[-1], slopes[-1]
-                hull.append(option)
-                slopes.append(slope)
+        for group_options in np.split(order, np.flatnonzero(np.diff(self.group[order])) + 1):
+            hull, slopes = _upper_hull(group_options.tolist(), cost, value)
             cheapest.append(hull[0])
             upgrades += map(Upgrade, slopes, hull, hull[1:])
         return cheapest, sorted(upgrades, reverse=True)
 
 
-def _solved(options: Options, open_: Bools, chosen: Ints, budget: float) -> Ints:
-    """The best choice among the `open_` options, by HiGHS. A group with only one stays as `chosen`."""
+def _programme(group_rows: Ints, cost: Floats, value: Floats, budget: float) -> "highspy.Highs":
+    """The knapsack as an integer programme for HiGHS. Row 0 is the budget, and then each group has a row."""
     import highspy  # slow to load, and few commands need it
 
-    at = np.flatnonzero(open_ & (np.bincount(options.group, open_) > 1)[options.group])
-    if not len(at):
-        return chosen
-    groups, rows = np.unique(options.group[at], return_inverse=True)
-    left = budget - options.cost[np.delete(chosen, groups)].sum()
-    value = options.value[at] - options.value[chosen[groups]][rows]  # small numbers, for HiGHS's tolerances
-    count, columns, ones = len(at), np.arange(len(at), dtype=np.int32), np.ones(len(at))
+    count = len(cost)
+    columns = np.arange(count, dtype=np.int32)
+    ones = np.ones(count)
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 0)
@@ -70,45 +92,74 @@ def _solved(options: Options, open_: Bools, chosen: Ints, budget: float) -> Ints
     highs.addVars(count, np.zeros(count), ones)
     highs.changeColsCost(count, columns, -value)
     highs.changeColsIntegrality(count, columns, ones.astype(np.uint8))
-    highs.addRow(-np.inf, left, count, columns, options.cost[at])
-    firsts = np.flatnonzero(np.diff(rows, prepend=-1)).astype(np.int32)
-    highs.addRows(len(groups), ones[firsts], ones[firsts], count, firsts, columns, ones)  # one from each
-    for margin in (0, _CENT, 1.0):  # it may round its way a hair over the budget
-        highs.changeRowBounds(0, -np.inf, left - margin)
+    highs.addRow(-np.inf, budget, count, columns, cost)
+    group_starts = np.flatnonzero(np.diff(group_rows, prepend=-1)).astype(np.int32)
+    one_from_each = np.ones(len(group_starts))
+    highs.addRows(len(group_starts), one_from_each, one_from_each, count, group_starts, columns, ones)
+    return highs
+
+
+def _solved(options: Options, is_open: Bools, chosen: Ints, budget: float) -> Ints:
+    """The best choice among the open options, by HiGHS. A group with only one open stays as `chosen`."""
+    import highspy  # slow to load, and few commands need it
+
+    has_a_choice = np.bincount(options.group, is_open) > 1
+    in_play = np.flatnonzero(is_open & has_a_choice[options.group])
+    if not len(in_play):
+        return chosen
+    groups, group_rows = np.unique(options.group[in_play], return_inverse=True)
+    budget_left = budget - options.cost[np.delete(chosen, groups)].sum()
+    # Gains over the choice so far are small numbers, which suit HiGHS's tolerances.
+    gain = options.value[in_play] - options.value[chosen[groups]][group_rows]
+    highs = _programme(group_rows, options.cost[in_play], gain, budget_left)
+    for margin in (0, HALF_CENT, 1.0):  # it may round its way a hair over the budget
+        highs.changeRowBounds(0, -np.inf, budget_left - margin)
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             break
         better = chosen.copy()
-        better[groups] = at[np.array(highs.getSolution().col_value) > 0.5]
-        if options.cost[better].sum() <= budget + 1e-6:
+        better[groups] = in_play[np.array(highs.getSolution().col_value) > _TAKEN]
+        if options.cost[better].sum() <= budget + BUDGET_SLACK:
             return better if options.value[better].sum() > options.value[chosen].sum() else chosen
     raise ArithmeticError(f"the budget was not solved: {highs.getModelStatus()}")
+
+
+def _greedy(
+    options: Options, cheapest: Sequence[int], upgrades: Sequence[Upgrade], budget: float
+) -> tuple[Ints, float]:
+    """Takes upgrades in order while they fit the budget, and gives that choice with the price of money.
+
+    The price is the value per cost of the first upgrade that does not fit, or 0 if all do.
+    """
+    chosen = np.array(cheapest)
+    spent = options.cost[chosen].sum()
+    for upgrade in upgrades:
+        spent += options.cost[upgrade.after] - options.cost[upgrade.before]
+        if spent > budget + BUDGET_SLACK:
+            return chosen, upgrade.value_per_cost
+        chosen[options.group[upgrade.after]] = upgrade.after
+    return chosen, 0.0
 
 
 def best_choice(
     options: Options, cheapest: Sequence[int], upgrades: Sequence[Upgrade], budget: float
 ) -> Ints:
-    """An option for each group. The `cheapest` must fit the budget.
+    """Chooses one option of each group, for the most value within a budget that the `cheapest` must fit.
 
     Greedy steps give a price of money, and with it a bound. An option that gives up more against that bound
     than a known choice does cannot be in the optimum, which leaves HiGHS a few of thousands.
     """
-    chosen = np.array(cheapest)
-    spent, price = options.cost[chosen].sum(), 0.0
-    for upgrade in upgrades:
-        spent += options.cost[upgrade.after] - options.cost[upgrade.before]
-        if spent > budget + 1e-6:
-            price = upgrade.value_per_cost
-            break
-        chosen[options.group[upgrade.after]] = upgrade.after
+    chosen, price = _greedy(options, cheapest, upgrades, budget)
     if not price:
         return chosen
     surplus = options.value - price * options.cost
-    best = surplus[chosen]
-    given_up, bound = best[options.group] - surplus, best.sum() + price * budget
-    nearest = np.sort(given_up)[min(len(chosen) + _FIRST_CORE, len(given_up) - 1)]
-    for allowed in (nearest, np.inf):
-        open_ = given_up <= min(allowed, bound - options.value[chosen].sum()) + _CENT
-        open_[chosen] = True
-        chosen = _solved(options, open_, chosen, budget)
+    best_surplus = surplus[chosen]
+    bound = best_surplus.sum() + price * budget
+    given_up = best_surplus[options.group] - surplus
+    # A first solve among the nearest few finds a better choice, which leaves fewer open for the second.
+    first_core_limit = np.sort(given_up)[min(len(chosen) + _FIRST_CORE, len(given_up) - 1)]
+    for limit in (first_core_limit, np.inf):
+        is_open = given_up <= min(limit, bound - options.value[chosen].sum()) + HALF_CENT
+        is_open[chosen] = True
+        chosen = _solved(options, is_open, chosen, budget)
     return chosen

@@ -1,5 +1,6 @@
 """What a meter's invoices offer with no work on the pumps: a better contract, and capacitors."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,50 +28,67 @@ class MeterMeasures:
 
 
 def _guessed_brl_year(facts: Facts, study: ContractStudy) -> float:
-    """What a move to group A would pay beyond its kWh at the off-peak price, where no reading gives that."""
-    best, pricing = study.best, facts.pricing
+    """The part of a year's bill after a move to group A that rests on a guess, where no reading gives it.
+
+    That is all that the meter would pay beyond its kWh at the off-peak price.
+    """
+    best = study.best
+    pricing = facts.pricing
     if not best.estimated or isinstance(pricing, Lacking):
         return 0.0
     prices = pricing.comparable(facts.inputs.book, best.terms.subgroup, best.terms.modality)
     assert prices
-    kwh = study.current.lines.energy_brl / float(pricing.current.offpeak_brl_kwh)
-    return study.yearly(max(best.total_brl - kwh * float(pricing.taxed_brl_kwh(prices)[0]), 0))
+    energy_kwh = study.current.lines.energy_brl / float(pricing.current.offpeak_brl_kwh)
+    offpeak_brl_kwh, _, _ = pricing.taxed_brl_kwh(prices)
+    return study.yearly(max(best.total_brl - energy_kwh * float(offpeak_brl_kwh), 0))
+
+
+def _contract_case(facts: Facts, study: ContractStudy) -> BusinessCase:
+    """The business case of the contract that a meter's study advises, with a transformer if it needs one."""
+    best = study.best
+    kind = measure_kinds.TRANSFORMER if best.investment_brl else measure_kinds.CONTRACT
+    case = business_case(
+        (kind.name,),
+        best.investment_brl,
+        study.saving_brl_year * np.ones(len(facts.growth)),
+        facts.assumptions,
+        "estimated" if best.estimated else "invoiced",
+        terms=best.terms,
+    )
+    return replace(case, low_brl_year=study.advice.low_brl_year, high_brl_year=study.advice.high_brl_year)
 
 
 def meter_measures(facts: Facts) -> MeterMeasures:
-    meter, assumptions, each_year = facts.meter, facts.assumptions, np.ones(len(facts.growth))
+    """Studies the invoices of a station's meter for a better contract and for capacitors."""
+    meter, assumptions = facts.meter, facts.assumptions
     if meter is None or not facts.conventions.advises_on_meter:
         return MeterMeasures()
-    (study,), contract, capacitors = study_contracts([meter], assumptions, facts.reference), None, None
-    guessed_brl = 0.0
-    if isinstance(study, ContractStudy) and study.saving_brl_year > 0:
-        best, guessed_brl = study.best, _guessed_brl_year(facts, study)
-        contract = business_case(
-            ((measure_kinds.TRANSFORMER if best.investment_brl else measure_kinds.CONTRACT).name,),
-            best.investment_brl,
-            study.saving_brl_year * each_year,
-            assumptions,
-            "estimated" if best.estimated else "invoiced",
-            terms=best.terms,
+    offers = MeterMeasures()
+    (study,) = study_contracts([meter], assumptions, facts.reference)
+    if isinstance(study, ContractStudy):
+        saves = study.saving_brl_year > 0
+        offers = MeterMeasures(
+            settled=bool(saves or not (meter.unit.group_b or study.demand_only)),
+            contract=_contract_case(facts, study) if saves else None,
+            contract_notices=study.notices,
+            guessed_brl_year=_guessed_brl_year(facts, study) if saves else 0.0,
         )
-        advice = study.advice
-        contract = replace(contract, low_brl_year=advice.low_brl_year, high_brl_year=advice.high_brl_year)
-    found = study_power_factor(meter, study, assumptions, facts.reference)
-    if found and found.saving_brl_year:
-        saved_brl = found.saving_brl_year * each_year
+    correction = study_power_factor(meter, study, assumptions, facts.reference)
+    if correction and correction.saving_brl_year:
         capacitors = business_case(
             (measure_kinds.CAPACITORS.name,),
-            found.cost_brl(assumptions),
-            saved_brl,
+            correction.cost_brl(assumptions),
+            correction.saving_brl_year * np.ones(len(facts.growth)),
             assumptions,
             "invoiced",
-            kvar=found.kvar,
+            kvar=correction.kvar,
         )
-    return MeterMeasures(
-        isinstance(study, ContractStudy) and bool(contract or not (meter.unit.group_b or study.demand_only)),
-        contract,
-        capacitors,
-        study.notices if isinstance(study, ContractStudy) else (),
-        (notice("capacitors_assumed"),) if found and found.quote_brl is None else (),
-        guessed_brl,
-    )
+        offers = replace(offers, capacitors=capacitors)
+    if correction and correction.quote_brl is None:
+        offers = replace(offers, capacitors_notices=(notice("capacitors_assumed"),))
+    return offers
+
+
+def contract_among(offered: Sequence[BusinessCase]) -> BusinessCase | None:
+    """The change of contract among the meter's offers that a package takes, if there is one."""
+    return next((case for case in offered if case.terms), None)

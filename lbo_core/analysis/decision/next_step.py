@@ -1,4 +1,4 @@
-"""The test or quote that must come before a package's money is spent, if any."""
+"""Names the test or quote that must come before a package's money is spent, if any."""
 
 import math
 from collections.abc import Sequence
@@ -14,37 +14,56 @@ from lbo_core.model.cautions import CAUTIONS
 from lbo_core.model.measure_kinds import Role
 from lbo_core.model.notice import Lacking, Notice
 
+# Each reason to withhold the mending of pumps, with the test that would settle it.
+_TEST_FOR_WITHHELD = {
+    "level_unknown": "well_level",
+    "part_load": "full_speed_test",
+    "not_measured_since": "pump_test",
+}
+
 
 def _measurement(survey: Survey, measures: Sequence[Measure]) -> str | None:
-    """Work on the pumps or the main rests on their flow and head, so those are measured first."""
+    """The measurement that work on the pumps or the main waits for, as it rests on their flow and head."""
     facts = survey.facts
-    if not any(each.kind.work.mends_pumps or each.kind.role is Role.MAIN for each in measures):
+    if not any(measure.kind.work.mends_pumps or measure.kind.role is Role.MAIN for measure in measures):
         return None
     if facts.level_is_in_doubt:
         return "well_level"
-    measured = facts.tests_are_current or (facts.head_m and facts.head_m.evidence == "measured")
-    return None if measured else "pump_test"
+    is_measured = facts.tests_are_current or (facts.head_m and facts.head_m.evidence == "measured")
+    return None if is_measured else "pump_test"
+
+
+def _slow_payback_months(part: BusinessCase) -> int | None:
+    """The P90 payback of a package's slowest step, or None if that is beyond the horizon.
+
+    The slowest step is stretched as the whole package is, so that a quick one cannot vouch for it.
+    """
+    if part.payback_high_months is None:
+        return None
+    slowest_over_whole = (part.own_payback_months or 1) / (part.payback_months or 1)
+    return math.ceil(part.payback_high_months * max(slowest_over_whole, 1))
 
 
 def _for_the_money(
     survey: Survey, part: BusinessCase, cost_error: float, campaign: Campaign | None
 ) -> str | None:
-    """A large sum waits for a price of the utility's own; and any sum, if it may well not pay in time."""
-    given = survey.facts.assumptions
-    assumed = cost_error > given.error_price_list + 1e-9
-    if assumed and part.investment_brl > given.quote_above_brl:
+    """The quote or test that a package's cost, or its risk of not paying, calls for.
+
+    A large sum waits for a price of the utility's own. Any sum waits if it may well not pay in time.
+    """
+    assumptions = survey.facts.assumptions
+    cost_is_assumed = cost_error > assumptions.error_price_list + 1e-9
+    if cost_is_assumed and part.investment_brl > assumptions.quote_above_brl:
         return "quote"
     if not part.investment_brl:
         # A contract binds for a year. If the invoices advise it, they have weighed what it may lose.
         is_weighed = part.kinds == (measure_kinds.CONTRACT.name,) and part.evidence != "estimated"
         return "invoices" if part.terms and part.low_brl_year < 0 and not is_weighed else None
-    # The slowest step is stretched as the whole is, so that a quick one cannot vouch for it.
-    high, stretch = part.payback_high_months, (part.own_payback_months or 1) / (part.payback_months or 1)
-    if pays_in_time(high and math.ceil(high * max(stretch, 1)), given):
+    if pays_in_time(_slow_payback_months(part), assumptions):
         return None
     if campaign:
         return "pump_test" if campaign.kind == "test" else "logger"
-    return "quote" if cost_error > given.error_quote + 1e-9 else None
+    return "quote" if cost_error > assumptions.error_quote + 1e-9 else None
 
 
 def before_spending(
@@ -55,15 +74,17 @@ def before_spending(
     cost_error: float,
     campaign: Campaign | None,
 ) -> Notice | None:
-    """What settles the first caution, then what the work rests on, then what it costs."""
-    # A town that is short of water is no reason to put off what is free.
-    settles = [
-        CAUTIONS[each.code] for each in cautions if part.investment_brl or CAUTIONS[each.code] != "supply"
-    ]
+    """The step to take before spending on a station's part of a package, or None if it is ready.
+
+    First comes what settles a caution, then the measurement that the work rests on, and then its cost.
+    """
+    settling = [CAUTIONS[caution.code] for caution in cautions]
+    if not part.investment_brl:  # a town that is short of water is no reason to put off what is free
+        settling = [step for step in settling if step != "supply"]
     code = (
-        next((each for each in settles if each != "inspection"), None)
+        next((step for step in settling if step != "inspection"), None)
         or _measurement(survey, measures)  # cheaper than opening a pump, and it may be enough
-        or next(iter(settles), None)
+        or ("inspection" if "inspection" in settling else None)
         or _for_the_money(survey, part, cost_error, campaign)
     )
     return Notice(code) if code else None
@@ -73,14 +94,16 @@ def before_keeping(shortlist: Shortlist, cautions: Sequence[Notice]) -> Notice |
     """What to find out at a station with nothing to advise: its supply, or why it uses too much."""
     if cautions:
         return Notice(CAUTIONS[cautions[0].code])
-    rated, pipe = shortlist.summary.rated, shortlist.survey.diagnosis.pipe
-    other = shortlist.facts.other_load_kw
+    other_load = shortlist.facts.other_load_kw
+    is_inferred = other_load and other_load.source == "invoices" and other_load.evidence == "estimated"
     # Wear may hide behind the year's mean, which lags a fall, or behind a load that is only inferred.
-    if shortlist.summary.decline or (other and (other.source, other.evidence) == ("invoices", "estimated")):
+    if shortlist.summary.decline or is_inferred:
         return Notice("pump_test")
+    pipe = shortlist.survey.diagnosis.pipe
     if not isinstance(pipe, Lacking) and pipe.condition == "blocked":
         return Notice("find_blockage")
-    poor = rated and not rated.rating.startswith("good")
-    reasons = {reason.code for reason in shortlist.withheld.values() if poor}
-    tests = {"level_unknown": "well_level", "part_load": "full_speed_test", "not_measured_since": "pump_test"}
-    return next((Notice(test) for reason, test in tests.items() if reason in reasons), None)
+    rated = shortlist.summary.rated
+    if not rated or rated.rating.startswith("good"):
+        return None
+    reasons = {reason.code for reason in shortlist.withheld.values()}
+    return next((Notice(test) for reason, test in _TEST_FOR_WITHHELD.items() if reason in reasons), None)

@@ -5,23 +5,26 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from lbo_core.analysis.decision.meter_measures import MeterMeasures
+from lbo_core.analysis.decision.meter_measures import MeterMeasures, contract_among
 from lbo_core.analysis.decision.shared_meter import joint_usage, meter_account
 from lbo_core.analysis.decision.shortlist import Shortlist
 from lbo_core.analysis.decision.steps import steps_of
 from lbo_core.analysis.measures.load import Combination
 from lbo_core.analysis.money import discounting
-from lbo_core.analysis.money.account import Account, yearly_kwh
+from lbo_core.analysis.money.account import Account
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.case_records import BusinessCase, Terms
 from lbo_core.model import measure_kinds
 from lbo_core.model.records import Evidence, weakest
 from lbo_core.model.units import Floats, Quantity
 
-_MOST_COMBINATIONS = 100
+Works: TypeAlias = Sequence[Combination | None]  # for each of a meter's stations; None leaves it as it is
+
+_MOST_COMBINATIONS = 100  # a meter that has more does not try them all
 
 
 @dataclass(frozen=True)
@@ -45,173 +48,228 @@ class Package:
 
     @cached_property
     def net_brl(self) -> Floats:
+        """The whole meter's saving in each year, less what must be bought again."""
         return np.asarray(np.sum([part.net_brl for part in self.parts], axis=0))
+
+
+class _Promising(NamedTuple):
+    """A combination at one station that pays in time by itself."""
+
+    net_present_value_brl: float
+    station_index: int
+    combination: Combination
 
 
 class Combiner:
     """Makes and prices the packages of one meter, from its stations' shortlists in order of id."""
 
     def __init__(self, shortlists: Sequence[Shortlist], offers: MeterMeasures) -> None:
-        self.shortlists, self.offers, self.facts = shortlists, offers, shortlists[0].facts
-        self._nothing: Floats = np.zeros(len(self.facts.growth))
+        self.shortlists = shortlists
+        self.offers = offers
+        self.facts = shortlists[0].facts
+        self._no_saving_brl: Floats = np.zeros(len(self.facts.growth))
 
     @cached_property
     def account(self) -> Account | None:
         """The meter's account. With no tariff it is None, and each station's kWh have their own price."""
         if self.facts.shares_meter:
             return meter_account(self.shortlists)
-        return load.account if (load := self.shortlists[0].load) else None
+        load = self.shortlists[0].load
+        return load.account if load else None
 
     @cached_property
     def _shares(self) -> Floats:
         """Each station's share of what belongs to the meter: by energy, or else all to the first."""
         kwh = np.array([shortlist.load.energy_kwh if shortlist.load else 0 for shortlist in self.shortlists])
-        return np.asarray(kwh / kwh.sum() if kwh.any() else np.eye(len(kwh))[0])
+        all_to_the_first = np.eye(len(kwh))[0]
+        return np.asarray(kwh / kwh.sum() if kwh.any() else all_to_the_first)
 
-    def _own_brl(self, shortlist: Shortlist, combination: Combination | None) -> Floats:
-        """What one station's works save by themselves."""
-        if shortlist.load is None or combination is None:
-            return self._nothing
-        return np.subtract(
-            shortlist.load.account.today.bill_brl, shortlist.load.priced(combination).costs.bill_brl
-        )
+    def _saved_alone_brl(self, shortlist: Shortlist, combination: Combination | None) -> Floats:
+        """What one station's works save in each year, when that station is billed by itself."""
+        load = shortlist.load
+        if load is None or combination is None:
+            return self._no_saving_brl
+        return np.subtract(load.account.today.bill_brl, load.priced(combination).costs.bill_brl)
 
-    def _rebilled(self, combinations: Sequence[Combination | None]) -> tuple[Floats, Terms | None]:
-        """The meter's saving in each year, and the contract that it takes if that is not today's."""
-        account, pairs = self.account, [*zip(self.shortlists, combinations, strict=True)]
+    def _rebilled(self, works: Works) -> tuple[Floats, Terms | None]:
+        """The meter's saving in each year after works, and its contract if that is a new one."""
+        account = self.account
         if account is None:
-            return sum((self._own_brl(*pair) for pair in pairs), self._nothing), None
+            return sum(map(self._saved_alone_brl, self.shortlists, works), self._no_saving_brl), None
         changes = [
-            (shortlist.load.usage, combination.usage)
-            for shortlist, combination in pairs
+            (shortlist.load, combination)
+            for shortlist, combination in zip(self.shortlists, works, strict=True)
             if shortlist.load and combination
         ]
         if not changes:
-            after, changed = account.contract_alone
+            after, has_new_contract = account.contract_alone
         elif self.facts.shares_meter:
-            after, changed = account.priced(joint_usage(account.usage, changes))
+            usages = [(load.usage, combination.usage) for load, combination in changes]
+            after, has_new_contract = account.priced(joint_usage(account.usage, usages))
         else:
-            assert self.shortlists[0].load
-            assert combinations[0]
-            after, changed = self.shortlists[0].load.priced(combinations[0])
-        return np.subtract(account.today.bill_brl, after.bill_brl), after.terms() if changed else None
+            load, combination = changes[0]
+            after, has_new_contract = load.priced(combination)
+        saved_brl = np.subtract(account.today.bill_brl, after.bill_brl)
+        return saved_brl, after.terms() if has_new_contract else None
+
+    def _contract_evidence(self, shortlist: Shortlist) -> Evidence:
+        """The evidence for a change of contract that comes from billing the meter again."""
+        if self.offers.settled:
+            return "invoiced"
+        if shortlist.load and shortlist.facts.demand_is_invoiced:
+            return shortlist.load.evidence
+        return "estimated"
 
     def _evidence(
         self,
         shortlist: Shortlist,
         combination: Combination | None,
-        contract: bool,
+        lists_contract: bool,
         offered: Sequence[BusinessCase],
     ) -> Evidence:
-        evidence = [measure.evidence for measure in (combination.measures if combination else ())] + [
-            m.evidence for m in offered
-        ]
+        """The weakest evidence behind one station's part of a package."""
+        evidence = [measure.evidence for measure in combination.measures] if combination else []
+        evidence += [case.evidence for case in offered]
         if shortlist.facts.paid_price_brl_kwh and combination:
             evidence.append("estimated")
-        if contract and not any(case.terms for case in offered):
-            known = shortlist.load and shortlist.facts.demand_is_invoiced
-            evidence.append(
-                "invoiced"
-                if self.offers.settled
-                else shortlist.load.evidence
-                if shortlist.load and known
-                else "estimated"
-            )
-        return weakest(*evidence or [shortlist.load.evidence if shortlist.load else "invoiced"])
+        if lists_contract and not contract_among(offered):
+            evidence.append(self._contract_evidence(shortlist))
+        if evidence:
+            return weakest(*evidence)
+        return shortlist.load.evidence if shortlist.load else "invoiced"
 
-    def _package(
+    def _split(self, works: Works, saved_brl: Floats, has_new_contract: bool) -> tuple[Floats, Floats]:
+        """Splits the meter's saving among its stations: each one's by year, and its weight in the split.
+
+        Each station gets what its works save alone. The rest goes by energy to the stations that have works,
+        or to all of them if a new contract gains more than the works do alone.
+        """
+        alone_brl = np.array(list(map(self._saved_alone_brl, self.shortlists, works)))
+        has_works = np.array([combination is not None for combination in works])
+        contract_gains = has_new_contract and saved_brl[0] > alone_brl[:, 0].sum()
+        weights = self._shares if contract_gains or not has_works.any() else self._shares * has_works
+        rest_brl = np.outer(weights / weights.sum(), saved_brl - alone_brl.sum(0))
+        return alone_brl + rest_brl, weights
+
+    def _part(
         self,
-        combinations: Sequence[Combination | None],
+        station_index: int,
+        combination: Combination | None,
         saved_brl: Floats,
         terms: Terms | None,
         offered: Sequence[BusinessCase],
+        *,
+        shares_the_rest: bool,
+    ) -> BusinessCase:
+        """One station's part of a package: its works, which save `saved_brl`, and its share of the offers."""
+        shortlist = self.shortlists[station_index]
+        share = float(self._shares[station_index])
+        its_offers = offered if share else ()
+        includes_contract = combination is not None and combination.sets_contract
+        lists_contract = bool(terms and (shares_the_rest or its_offers) and not includes_contract)
+
+        kinds = list(combination.kinds) if combination else []
+        if lists_contract:
+            offered_contract = contract_among(offered)
+            kinds.append(offered_contract.kind if offered_contract else measure_kinds.CONTRACT.name)
+        kinds += [case.kind for case in its_offers if case.kvar]
+
+        load = shortlist.load
+        works_brl = combination.investment_brl if combination else 0
+        part_brl = saved_brl + share * sum(case.saving_brl_year for case in offered)
+        part = business_case(
+            tuple(kinds) or (measure_kinds.KEEP.name,),
+            works_brl + share * sum(case.investment_brl for case in offered),
+            part_brl,
+            self.facts.assumptions,
+            self._evidence(shortlist, combination, lists_contract, its_offers),
+            renewals_brl=load.renewals_brl(combination) if load and combination else 0.0,
+            saving_kwh_year=load.saved_kwh_year(combination) if load and combination else 0.0,
+            terms=terms if kinds else None,
+            kvar=next((case.kvar for case in its_offers if case.kvar), None),
+        )
+        return replace(part, steps=steps_of(shortlist, combination, offered, share, part, part_brl))
+
+    def _package(
+        self, works: Works, saved_brl: Floats, terms: Terms | None, offered: Sequence[BusinessCase]
     ) -> Package:
-        """One package, with its saving split among the stations.
+        """Makes one package, with its saving split among the stations.
 
-        `saved_brl` is without the `offered` measures. No other line of a bill changes the reactive one.
+        `saved_brl` is without the `offered` measures, whose saving is simply added: no other line of a bill
+        changes the reactive one.
         """
-        own_brl = np.array([self._own_brl(*pair) for pair in zip(self.shortlists, combinations, strict=True)])
-        acting = np.array([combination is not None for combination in combinations])
-        gains = terms is not None and (saved_brl[0] > own_brl[:, 0].sum() or not acting.any())
-        weights = self._shares if gains or not acting.any() else self._shares * acting
-        rest_brl = np.outer(weights / weights.sum(), saved_brl - own_brl.sum(0))
-        terms = next((case.terms for case in offered if case.terms), terms)
-        parts = []
-        for i, (shortlist, combination) in enumerate(zip(self.shortlists, combinations, strict=True)):
-            load, share = shortlist.load, float(self._shares[i])
-            own_offers = offered if share else ()
-            contract = bool(
-                terms and (weights[i] or own_offers) and not (combination and combination.designed)
+        by_station_brl, weights = self._split(works, saved_brl, has_new_contract=terms is not None)
+        guessed_brl_year = 0.0
+        if offered_contract := contract_among(offered):
+            terms = offered_contract.terms
+            guessed_brl_year = self.offers.guessed_brl_year
+        parts = tuple(
+            self._part(
+                index,
+                combination,
+                by_station_brl[index],
+                terms,
+                offered,
+                shares_the_rest=bool(weights[index]),
             )
-            kinds = (
-                *(combination.kinds if combination else ()),
-                *[next((m.kind for m in offered if m.terms), measure_kinds.CONTRACT.name)] * contract,
-            )
-            kinds += tuple(case.kind for case in own_offers if case.kvar)
-            part_brl = own_brl[i] + rest_brl[i] + share * sum(m.saving_brl_year for m in offered)
-            part = business_case(
-                kinds or (measure_kinds.KEEP.name,),
-                (combination.investment_brl if combination else 0)
-                + share * sum(m.investment_brl for m in offered),
-                part_brl,
-                self.facts.assumptions,
-                self._evidence(shortlist, combination, contract, own_offers),
-                renewals_brl=load.renewals_brl(combination) if load and combination else 0.0,
-                saving_kwh_year=load.energy_kwh - float(yearly_kwh(combination.usage)[0])
-                if load and combination
-                else 0.0,
-                terms=terms if kinds else None,
-                kvar=next((case.kvar for case in own_offers if case.kvar), None),
-            )
-            parts.append(
-                replace(part, steps=steps_of(shortlist, combination, offered, share, part, part_brl))
-            )
-        guessed_brl = self.offers.guessed_brl_year * any(case.terms for case in offered)
-        free_brl = self._unadvised_blue_brl(combinations)
-        return Package(tuple(combinations), tuple(parts), tuple(offered), guessed_brl, free_brl=free_brl)
+            for index, combination in enumerate(works)
+        )
+        free_brl = self._unadvised_blue_brl(works)
+        return Package(tuple(works), parts, tuple(offered), guessed_brl_year, free_brl=free_brl)
 
-    def _unadvised_blue_brl(self, combinations: Sequence[Combination | None]) -> Quantity:
-        """What blue alone might save where the peak's demand is unread. A new way to run must beat that."""
+    def _unadvised_blue_brl(self, works: Works) -> Quantity:
+        """What the blue modality alone might save each year, where the peak's demand is unread.
+
+        A new way to run the station must beat that. For any other works it is 0.
+        """
         account = self.account
-        if account is None or self.facts.shares_meter or not any(c and c.sets_peak for c in combinations):
+        sets_peak = any(combination and combination.sets_peak for combination in works)
+        if account is None or self.facts.shares_meter or not sets_peak:
             return 0.0
         if account.any_contract_alone == account.contract_alone:
             return 0.0
         return np.asarray(np.subtract(account.today.bill_brl, account.any_contract_alone.costs.bill_brl))
 
-    def _combinations(self) -> Iterator[Sequence[Combination | None]]:
-        """The combinations to try: all, or on a crowded meter each alone and the best added in turn."""
-        each: list[list[Combination | None]] = [
-            [None, *shortlist.combinations] for shortlist in self.shortlists
-        ]
-        if math.prod(map(len, each)) <= _MOST_COMBINATIONS:
-            yield from product(*each)
-            return
-        yield (chosen := [None] * len(each))
-        factors, best = discounting.discount_factors(self.facts.assumptions), []
-        for i, shortlist in enumerate(self.shortlists):
+    def _works_on_a_crowded_meter(self) -> Iterator[Works]:
+        """The works to try where there are too many to try all: each alone, then the best added in turn."""
+        assumptions = self.facts.assumptions
+        factors = discounting.discount_factors(assumptions)
+        no_works: list[Combination | None] = [None for _ in self.shortlists]
+        yield no_works
+        promising = []
+        for index, shortlist in enumerate(self.shortlists):
             for combination in shortlist.combinations:
-                yield [combination if j == i else None for j in range(len(each))]
-                net_brl = self._own_brl(shortlist, combination) * factors
-                months = discounting.discounted_payback_months(combination.investment_brl, net_brl)
-                if discounting.pays_in_time(months, self.facts.assumptions):
-                    best.append((float(net_brl.sum()) - combination.investment_brl, i, combination))
-        together: list[Combination | None] = list(chosen)
-        for _, i, combination in sorted(best, key=lambda found: -found[0]):
-            if together[i] is None:
-                together = [*together[:i], combination, *together[i + 1 :]]
-                yield together
+                yield [*no_works[:index], combination, *no_works[index + 1 :]]
+                discounted_brl = self._saved_alone_brl(shortlist, combination) * factors
+                months = discounting.discounted_payback_months(combination.investment_brl, discounted_brl)
+                if discounting.pays_in_time(months, assumptions):
+                    value_brl = float(discounted_brl.sum()) - combination.investment_brl
+                    promising.append(_Promising(value_brl, index, combination))
+        together = list(no_works)
+        for _, index, combination in sorted(promising, key=lambda option: -option.net_present_value_brl):
+            if together[index] is None:
+                together[index] = combination
+                yield list(together)
+
+    def _works_to_try(self) -> Iterator[Works]:
+        """Every way to pick one combination, or none, at each of the meter's stations, if they are few."""
+        by_station = [[None, *shortlist.combinations] for shortlist in self.shortlists]
+        if math.prod(map(len, by_station)) <= _MOST_COMBINATIONS:
+            return product(*by_station)
+        return self._works_on_a_crowded_meter()
 
     def packages(self) -> Iterator[Package]:
+        """Every package to consider at the meter: each choice of works, with and without each offer."""
         offers = self.offers
-        for combinations in self._combinations():
-            saved_brl, terms = self._rebilled(combinations)
-            ways: list[list[BusinessCase]] = [[]]
-            if not any(combinations) and offers.settled:
-                saved_brl, terms = self._nothing, None
-                ways += [[offers.contract]] if offers.contract else []
-            for offered, capacitors in product(
-                ways, [[], [offers.capacitors]] if offers.capacitors else [[]]
-            ):
-                if any(combinations) or terms or offered or capacitors:
-                    yield self._package(combinations, saved_brl, terms, [*offered, *capacitors])
+        capacitor_choices = [None, offers.capacitors] if offers.capacitors else [None]
+        for works in self._works_to_try():
+            saved_brl, terms = self._rebilled(works)
+            contract_choices: list[BusinessCase | None] = [None]
+            if not any(works) and offers.settled:  # the invoices judge a contract alone, and not the model
+                saved_brl, terms = self._no_saving_brl, None
+                if offers.contract:
+                    contract_choices.append(offers.contract)
+            for choice in product(contract_choices, capacitor_choices):
+                offered = [case for case in choice if case]
+                if any(works) or terms or offered:
+                    yield self._package(works, saved_brl, terms, offered)

@@ -1,4 +1,4 @@
-"""How far a saving may be off, from the evidence behind its inputs, and what a measurement would be worth.
+"""Works out how far a package's saving and payback may be off, from the evidence behind its inputs.
 
 Each input gets a log-normal factor with a median of 1. The draws are seeded, and the same for every station
 and package, so that results repeat and differences between packages are not noise.
@@ -7,15 +7,14 @@ and package, so that results repeat and differences between packages are not noi
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
-from lbo_core.analysis.decision.choosing import is_judged_against
+from lbo_core.analysis.decision.meter_measures import contract_among
 from lbo_core.analysis.decision.packages import Package
 from lbo_core.analysis.decision.shortlist import Shortlist
-from lbo_core.analysis.decision.summary_records import Campaign
 from lbo_core.analysis.evidence.consumption import Consumption
 from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
@@ -27,18 +26,18 @@ from lbo_core.analysis.money.pricing import yearly
 from lbo_core.billing.bill import Usage
 from lbo_core.model import measure_kinds, work_kinds
 from lbo_core.model.assumptions import Assumptions
-from lbo_core.model.units import Floats
+from lbo_core.model.units import Floats, Quantity
 
 _DRAWS = 400
-_LEAST_CHANCE = 0.05
+_P10, _P90 = _DRAWS // 10, -1 - _DRAWS // 10  # their places among the sorted draws
 
 
 class Factors(NamedTuple):
-    """Each uncertain input's factor, in every draw."""
+    """The factor on each uncertain input of a saving, in every draw."""
 
     power: Floats  # today's kWh for the same work
     volume: Floats
-    peak: Floats  # today's share of it
+    peak: Floats  # today's share of the energy in the peak
     performance: Floats  # of new or repaired sets
     gain: Floats  # of a modelled change in how today's pumps run
     demand: Floats  # what is saved in demand and reactive charges
@@ -48,220 +47,277 @@ class Factors(NamedTuple):
     price: Floats  # of a kWh, where it is estimated from the amounts paid
 
 
-# A Latin hypercube: each factor takes every quantile once.
-_NORMAL = Factors(
-    *np.random.default_rng(0).permuted(
-        np.tile(ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS), (len(Factors._fields), 1)), axis=1
-    )
-)
-_SETTLED_BY: dict[Literal["test", "logger"], tuple[str, ...]] = {
-    "test": ("power",),
-    "logger": ("power", "volume", "peak"),
-}
+def _latin_hypercube() -> Factors:
+    """Standard normal draws in which each input takes every quantile once, in an order of its own."""
+    quantiles = ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
+    return Factors(*np.random.default_rng(0).permuted(np.tile(quantiles, (len(Factors._fields), 1)), axis=1))
+
+
+_NORMAL = _latin_hypercube()
 
 
 def _work_error(facts: Facts) -> float:
-    """The error of the work done for a metered kWh: its volume, its head, and any load taken out first."""
-    volume, head, other, pumped = facts.volume_m3_day, facts.head_m, facts.other_load_kw, facts.pumped
-    errors = [fact.error if fact else facts.assumptions.error_written for fact in (volume, head)]
-    if other and isinstance(pumped, Consumption):
-        errors.append(other.error * other.value * 24 * pumped.days / pumped.energy_kwh)
+    """The standard error of the work that is done for a metered kWh.
+
+    It is the root of the summed squares of the errors in the volume, the head, and any load taken out first.
+    """
+    errors = [
+        fact.error if fact else facts.assumptions.error_written
+        for fact in (facts.volume_m3_day, facts.head_m)
+    ]
+    other_load = facts.other_load_kw
+    pumped = facts.pumped
+    if other_load and isinstance(pumped, Consumption):
+        errors.append(other_load.error * other_load.value * 24 * pumped.days / pumped.energy_kwh)
     # A share of a meter, and a level that is not known, are guesses.
-    guesses = facts.shares_meter + facts.level_is_in_doubt
-    return math.hypot(*errors, guesses * facts.assumptions.error_invoiced)
+    guess_count = int(facts.shares_meter) + int(facts.level_is_in_doubt)
+    return math.hypot(*errors, guess_count * facts.assumptions.error_invoiced)
 
 
 def _year_error(facts: Facts) -> float:
-    """The error of a year that is drawn from fewer months."""
+    """The standard error of a year's pumping that is judged from m months: one month's × √((12 − m)/11)."""
     months = facts.demand.season.months_on_record if isinstance(facts.demand, Demand) else 0
     if isinstance(facts.invoiced, Consumption) and not facts.produced.days:
         months = max(months, round(facts.invoiced.months))
-    return facts.assumptions.error_one_month * math.sqrt((12 - min(max(months, 1), 12)) / 11)
+    months_missing = 12 - min(max(months, 1), 12)
+    return facts.assumptions.error_one_month * math.sqrt(months_missing / 11)
 
 
-def _errors(shortlist: Shortlist) -> dict[str, float]:
-    facts, load, given = shortlist.facts, shortlist.load, shortlist.facts.assumptions
-    metered, volume = load is None or load.energy_is_metered, facts.volume_m3_day
-    curve_error = given.error_invoiced if facts.inputs.demand_curve else given.error_estimated
-    peak_error = facts.peak_share.error if facts.peak_share else given.error_measured
+def _power_error(facts: Facts, load: MeteredLoad | None) -> float:
+    """The standard error of the kWh that today's pumps use for a given work."""
+    if load is None:
+        return 0
+    return _work_error(facts) if load.energy_is_metered else load.power_error
+
+
+def _volume_error(facts: Facts, load: MeteredLoad | None) -> float:
+    """The standard error that the volume gives to today's energy, which is none if that is metered."""
+    if load is None or load.energy_is_metered:
+        return 0
+    if facts.volume_m3_day:
+        return facts.volume_m3_day.error
+    return (
+        facts.assumptions.error_invoiced if facts.inputs.demand_curve else facts.assumptions.error_estimated
+    )
+
+
+def _peak_error(facts: Facts, load: MeteredLoad | None) -> float:
+    """The standard error of the share of today's energy that is used in the peak."""
+    if not (load and load.peak_is_measured):
+        return facts.assumptions.error_modelled
+    return facts.peak_share.error if facts.peak_share else facts.assumptions.error_measured
+
+
+def input_errors(shortlist: Shortlist) -> dict[str, float]:
+    """The standard error of each uncertain input at a station, by its name in `Factors`."""
+    facts, load, assumptions = shortlist.facts, shortlist.load, shortlist.facts.assumptions
     return {
-        "power": 0 if load is None else _work_error(facts) if metered else load.power_error,
-        "volume": 0 if metered else volume.error if volume else curve_error,
-        "peak": peak_error if load and load.peak_is_measured else given.error_modelled,
-        "performance": given.error_performance,
-        "gain": given.error_modelled,
-        "demand": given.error_invoiced if facts.demand_is_invoiced else given.error_estimated,
+        "power": _power_error(facts, load),
+        "volume": _volume_error(facts, load),
+        "peak": _peak_error(facts, load),
+        "performance": assumptions.error_performance,
+        "gain": assumptions.error_modelled,
+        "demand": assumptions.error_invoiced if facts.demand_is_invoiced else assumptions.error_estimated,
         "year": _year_error(facts),
-        "recovery": given.error_modelled,
+        "recovery": assumptions.error_modelled,
         "cost": 1.0,  # each work has its own
         "price": facts.paid_price_brl_kwh.error if facts.paid_price_brl_kwh else 0.0,
     }
 
 
-def _lines_brl(load: MeteredLoad, usage: Usage, costs: Costs) -> tuple[float, float, float]:
-    """The first year with tax: every kWh at the off-peak price, the dearer ones' premium, and demand."""
+def _drawn_factors(shortlist: Shortlist, in_doubt: Sequence[str]) -> Factors:
+    """A station's factors in every draw: exp(error × a normal draw) for the inputs in doubt, and else 1."""
+    errors = input_errors(shortlist)
+    return Factors(
+        *(
+            np.exp(errors[name] * normal) if name in in_doubt else np.ones(_DRAWS)
+            for name, normal in _NORMAL._asdict().items()
+        )
+    )
+
+
+class _BillLines(NamedTuple):
+    """The first year's bill with tax, in the three parts that the errors move differently."""
+
+    flat_brl: float  # every kWh at the off-peak price
+    premium_brl: float  # what the dearer kWh cost above that
+    demand_brl: float
+
+    @property
+    def total_brl(self) -> float:
+        return self.flat_brl + self.premium_brl + self.demand_brl
+
+
+def _bill_lines(load: MeteredLoad, usage: Usage, costs: Costs) -> _BillLines:
+    """Splits the first year's bill for a usage into off-peak energy, the dear hours' premium, and demand."""
     pricing = load.account.pricing
-    factor, brl_kwh = float(pricing.taxes.factor), pricing.taxed_brl_kwh(pricing.of_modality(costs.modality))
-    energy_brl, flat_brl = costs.energy_brl * factor, float(yearly_kwh(usage)[0] * brl_kwh[0])
+    tax_factor = float(pricing.taxes.factor)
+    offpeak_brl_kwh, peak_brl_kwh, _ = pricing.taxed_brl_kwh(pricing.of_modality(costs.modality))
+    flat_brl = float(yearly_kwh(usage)[0] * offpeak_brl_kwh)
     if pricing.credits_kwh:  # they do not move with the errors, so the lines are at the margin
-        premium_brl = yearly(np.asarray(usage.peak_kwh))[0] * (brl_kwh[1] - brl_kwh[0])
-        return flat_brl, float(premium_brl), (costs.demand_brl + costs.overrun_brl) * factor
-    return flat_brl, energy_brl - flat_brl, costs.bill_brl[0] - energy_brl
+        premium_brl = yearly(np.asarray(usage.peak_kwh))[0] * (peak_brl_kwh - offpeak_brl_kwh)
+        return _BillLines(flat_brl, float(premium_brl), (costs.demand_brl + costs.overrun_brl) * tax_factor)
+    energy_brl = costs.energy_brl * tax_factor
+    return _BillLines(flat_brl, energy_brl - flat_brl, costs.bill_brl[0] - energy_brl)
 
 
-def _change_brl(load: MeteredLoad, combination: Combination, after: Costs, by: Factors) -> Floats:
-    """What each draw adds to the first year's saving. Metered energy is sure, so the error is in the work."""
-    energy, work = (1.0, 1 / by.power) if load.energy_is_metered else (by.volume * by.power, by.volume)
-    kw = 1.0 if load.facts.demand_is_invoiced else by.power
-    ratio, measures = float(yearly_kwh(combination.usage)[0]) / load.energy_kwh, combination.measures
-    later, later_kw = energy * ratio ** (by.gain - 1), kw
-    if any(each.pump_set for each in measures):
-        later, later_kw = work * by.performance, by.performance
-    elif any(each.kind.work is work_kinds.MAINTENANCE for each in measures):  # a repair does no harm
-        later = np.minimum(work * ratio ** (by.recovery - 1), energy / ratio)
-    later_peak = 1.0 if any(each.rule for each in measures) else by.peak
-    flat, premium, demand = _lines_brl(load, load.usage, load.account.today)
-    later_flat, later_premium, later_demand = _lines_brl(load, combination.usage, after)
-    before_brl = by.year * energy * (flat + premium * by.peak) + demand * kw
-    after_brl = by.year * later * (later_flat + later_premium * later_peak) + later_demand * later_kw
-    contract_brl = (demand - later_demand) * (by.demand - 1)
-    undrawn_brl = flat + premium + demand - (later_flat + later_premium + later_demand)
-    change_brl = before_brl - after_brl - undrawn_brl
+class _Scales(NamedTuple):
+    """The factors by which each draw scales a station's energy, its share in the peak, and its demand."""
+
+    energy: Quantity
+    peak: Quantity
+    demand: Quantity
+
+    def bill_brl(self, lines: _BillLines, year_factor: Floats) -> Floats:
+        """The first year's bill in each draw."""
+        energy_brl = year_factor * self.energy * (lines.flat_brl + lines.premium_brl * self.peak)
+        return energy_brl + lines.demand_brl * self.demand
+
+
+def _scales_today(load: MeteredLoad, factors: Factors) -> _Scales:
+    """How each draw scales today's usage. Metered energy and invoiced demand are sure, and do not move."""
+    return _Scales(
+        energy=1.0 if load.energy_is_metered else factors.volume * factors.power,
+        peak=factors.peak,
+        demand=1.0 if load.facts.demand_is_invoiced else factors.power,
+    )
+
+
+def _scales_after(load: MeteredLoad, combination: Combination, factors: Factors, today: _Scales) -> _Scales:
+    """How each draw scales the usage after a combination of measures."""
+    measures = combination.measures
+    # Metered energy is sure, so its error is in the work that the pumps do for it.
+    work = 1 / factors.power if load.energy_is_metered else factors.volume
+    peak = 1.0 if any(measure.rule for measure in measures) else today.peak
+    if any(measure.pump_set for measure in measures):
+        return _Scales(work * factors.performance, peak, factors.performance)
+    energy_ratio = float(yearly_kwh(combination.usage)[0]) / load.energy_kwh
+    if any(measure.kind.work is work_kinds.MAINTENANCE for measure in measures):
+        as_today = today.energy / energy_ratio  # a repair does no harm
+        return _Scales(
+            np.minimum(work * energy_ratio ** (factors.recovery - 1), as_today), peak, today.demand
+        )
+    return _Scales(today.energy * energy_ratio ** (factors.gain - 1), peak, today.demand)
+
+
+def _change_brl(load: MeteredLoad, combination: Combination, after: Costs, factors: Factors) -> Floats:
+    """What each draw adds to the first year's saving of a combination, whose bills are `after`."""
+    scales_today = _scales_today(load, factors)
+    scales_after = _scales_after(load, combination, factors, scales_today)
+    lines_today = _bill_lines(load, load.usage, load.account.today)
+    lines_after = _bill_lines(load, combination.usage, after)
+    before_brl = scales_today.bill_brl(lines_today, factors.year)
+    after_brl = scales_after.bill_brl(lines_after, factors.year)
+    change_brl = before_brl - after_brl - (lines_today.total_brl - lines_after.total_brl)
     if load.account.pricing.credits_kwh:  # no more can be saved than they leave to pay
         change_brl = np.minimum(change_brl, after.bill_brl[0])
+    contract_brl = (lines_today.demand_brl - lines_after.demand_brl) * (factors.demand - 1)
     return np.asarray(change_brl + contract_brl)
 
 
-def _swing_brl(advice: BusinessCase) -> Floats:
+def _swing_brl(contract: BusinessCase) -> Floats:
     """What each draw adds to an advised contract's saving, such that it has the P10 and P90 of its study."""
-    quantile = _NORMAL.demand / np.sort(_NORMAL.demand)[-1 - _DRAWS // 10]
-    above_brl = advice.high_brl_year - advice.saving_brl_year
-    below_brl = advice.saving_brl_year - advice.low_brl_year
-    return np.asarray(quantile * np.where(quantile > 0, above_brl, below_brl))
+    share_of_range = _NORMAL.demand / np.sort(_NORMAL.demand)[_P90]  # −1 at P10, and 1 at P90
+    above_brl = contract.high_brl_year - contract.saving_brl_year
+    below_brl = contract.saving_brl_year - contract.low_brl_year
+    return np.asarray(share_of_range * np.where(share_of_range > 0, above_brl, below_brl))
+
+
+def _drawn_saving_brl(
+    load: MeteredLoad | None, package: Package, station_index: int, factors: Factors, demand_in_doubt: bool
+) -> Floats:
+    """One station's first-year saving from one package, in every draw."""
+    part, combination = package.parts[station_index], package.combinations[station_index]
+    offered_contract = contract_among(package.offered)
+    drawn_brl = np.full(_DRAWS, part.saving_brl_year, np.float64)
+    # The saving that the station's own model does not explain has the error of a demand charge.
+    unexplained_brl = part.saving_brl_year
+    if load and (combination or (part.terms and not offered_contract)):
+        combination = combination or Combination((), load.usage)
+        after = load.priced(combination).costs
+        drawn_brl += _change_brl(load, combination, after, factors)
+        unexplained_brl -= load.account.today.bill_brl[0] - after.bill_brl[0]
+    if offered_contract:
+        share = part.saving_brl_year / sum(other.saving_brl_year for other in package.parts)
+        if package.guessed_brl_year:  # the guess is then the only doubt about the meter's own measures
+            return (drawn_brl - share * package.guessed_brl_year * (factors.gain - 1)) * factors.price
+        unexplained_brl -= share * offered_contract.saving_brl_year
+        if demand_in_doubt:
+            drawn_brl += share * _swing_brl(offered_contract)
+    return (drawn_brl + unexplained_brl * (factors.demand - 1)) * factors.price
 
 
 def drawn_savings_brl(
-    shortlist: Shortlist, at: int, packages: Sequence[Package], only: Sequence[str] = Factors._fields
+    shortlist: Shortlist,
+    station_index: int,
+    packages: Sequence[Package],
+    in_doubt: Sequence[str] = Factors._fields,
 ) -> Floats:
-    """Station `at`'s first-year saving, by package and draw, with `only` these inputs in doubt."""
-    errors, load = _errors(shortlist), shortlist.load
-    by = Factors(*(np.exp(errors[name] * z * (name in only)) for name, z in _NORMAL._asdict().items()))
-    drawn = np.empty((len(packages), _DRAWS))
-    for row, package in zip(drawn, packages, strict=True):
-        part, combination, modelled_brl = package.parts[at], package.combinations[at], 0.0
-        row[:] = part.saving_brl_year
-        if load and (combination or (part.terms and not any(m.terms for m in package.offered))):
-            combination = combination or Combination((), load.usage)
-            after = load.priced(combination).costs
-            row += _change_brl(load, combination, after, by)
-            modelled_brl = load.account.today.bill_brl[0] - after.bill_brl[0]
-        if package.guessed_brl_year:
-            share = part.saving_brl_year / sum(each.saving_brl_year for each in package.parts)
-            row -= share * package.guessed_brl_year * (by.gain - 1)
-        else:
-            other_brl = part.saving_brl_year - modelled_brl
-            if advice := next((case for case in package.offered if case.terms), None):
-                share = part.saving_brl_year / sum(each.saving_brl_year for each in package.parts)
-                other_brl -= share * advice.saving_brl_year
-                row += share * _swing_brl(advice) * ("demand" in only)
-            row += other_brl * (by.demand - 1)
-        row *= by.price
-    return drawn
+    """One station's first-year saving, by package and draw. Only the inputs named `in_doubt` are varied."""
+    factors = _drawn_factors(shortlist, in_doubt)
+    drawn_brl = np.empty((len(packages), _DRAWS))
+    for row, package in enumerate(packages):
+        drawn_brl[row] = _drawn_saving_brl(
+            shortlist.load, package, station_index, factors, demand_in_doubt="demand" in in_doubt
+        )
+    return drawn_brl
 
 
 def saving_range(drawn_brl: Floats, saving_brl: float) -> tuple[float, float]:
-    """P10 and P90, widened to hold the estimate itself."""
-    ordered = np.sort(drawn_brl).round(6) + 0.0  # or a repair that gains nothing shows as −0
-    return min(float(ordered[_DRAWS // 10]), saving_brl), max(float(ordered[-1 - _DRAWS // 10]), saving_brl)
+    """The P10 and P90 of a saving's draws, widened to hold the estimate itself."""
+    ordered_brl = np.sort(drawn_brl).round(6) + 0.0  # or a repair that gains nothing shows as −0
+    return min(float(ordered_brl[_P10]), saving_brl), max(float(ordered_brl[_P90]), saving_brl)
+
+
+def _meter_works_are_quoted(facts: Facts, part: BusinessCase) -> bool:
+    """Whether there is a quote for all that a package buys for the meter: capacitors and a transformer."""
+    if facts.meter is None:
+        return False
+    quotes_brl = {
+        measure_kinds.CAPACITORS.name: facts.meter.capacitors_quote_brl,
+        measure_kinds.TRANSFORMER.name: facts.meter.unit.transformer_quote_brl,
+    }
+    return all(quote_brl is not None for kind, quote_brl in quotes_brl.items() if kind in part.kinds)
 
 
 def cost_error(shortlist: Shortlist, combination: Combination | None, part: BusinessCase) -> float:
-    """The standard error of a part's investment. What is bought for the meter is taken as assumed."""
-    facts, measures = shortlist.facts, combination.measures if combination else ()
+    """The standard error of the investment in a station's part of a package: its works', weighted by cost.
+
+    What is bought for the meter has the error of a cost curve, unless it is quoted.
+    """
+    if not part.investment_brl:
+        return 0.0
+    facts, assumptions = shortlist.facts, shortlist.facts.assumptions
+    measures = combination.measures if combination else ()
     errors_brl = [
-        each.investment_brl * facts.costs.error(each.kind.work) for each in measures if each.kind.work.price
+        measure.investment_brl * facts.costs.error(measure.kind.work)
+        for measure in measures
+        if measure.kind.work.price
     ]
-    rest_brl = part.investment_brl - sum(each.investment_brl for each in measures)
-    meter = facts.meter
-    quoted = meter and all(
-        quote is not None
-        for kind, quote in (
-            (measure_kinds.CAPACITORS.name, meter.capacitors_quote_brl),
-            (measure_kinds.TRANSFORMER.name, meter.unit.transformer_quote_brl),
-        )
-        if kind in part.kinds
-    )
-    errors_brl.append(
-        rest_brl * (facts.assumptions.error_quote if quoted else facts.assumptions.error_cost_curve)
-    )
-    return sum(errors_brl) / part.investment_brl if part.investment_brl else 0.0
+    meter_brl = part.investment_brl - sum(measure.investment_brl for measure in measures)
+    is_quoted = _meter_works_are_quoted(facts, part)
+    errors_brl.append(meter_brl * (assumptions.error_quote if is_quoted else assumptions.error_cost_curve))
+    return sum(errors_brl) / part.investment_brl
 
 
 def with_ranges(
     part: BusinessCase, drawn_brl: Floats, cost_error: float, assumptions: Assumptions
 ) -> BusinessCase:
-    """The part with P10 and P90 of its saving and of its payback, in which the cost is drawn too."""
+    """Gives a business case the P10 and P90 of its saving and payback. The payback's also varies the cost."""
     low_brl, high_brl = saving_range(drawn_brl, part.saving_brl_year)
     part = replace(part, low_brl_year=low_brl, high_brl_year=high_brl)
     if part.payback_months is None or part.saving_brl_year <= 0:
         return part
-    # Payback hangs only on the cost over the saving, so the draws of that are enough.
-    dearer = np.exp(cost_error * _NORMAL.cost) * part.saving_brl_year / np.maximum(drawn_brl, 1e-6)
-    low, high = np.sort(dearer)[[_DRAWS // 10, -1 - _DRAWS // 10]].tolist()
+    # Payback hangs only on the cost over the saving, so a smaller saving is drawn as a larger cost.
+    cost_factors = np.exp(cost_error * _NORMAL.cost) * part.saving_brl_year / np.maximum(drawn_brl, 1e-6)
+    low_factor, high_factor = np.sort(cost_factors)[[_P10, _P90]].tolist()
     discounted_brl = np.array(part.net_brl) * discount_factors(assumptions)
-    soonest, latest = (
-        discounted_payback_months(part.investment_brl * times, discounted_brl)
-        for times in (min(low, 1), max(high, 1))
-    )
-    return replace(part, payback_low_months=soonest, payback_high_months=latest)
-
-
-def _shortfalls_brl(packages: Sequence[Package], early_brl: Floats) -> Floats:
-    """By package and draw, how far it is from paying in time on what it adds to the cheaper ones that do.
-
-    `early_brl` is what each brings in within the payback limit.
-    """
-    left_brl = early_brl - np.array([[package.investment_brl] for package in packages])
-    short_brl = np.zeros(left_brl.shape)
-    order = sorted(range(len(packages)), key=lambda row: packages[row].investment_brl)
-    for place, row in enumerate(order):
-        if packages[row].investment_brl:
-            cheaper = [other for other in order[:place] if is_judged_against(packages[row], packages[other])]
-            # One that is too slow leaves less than what it fell short of, so it never sets the bar.
-            short_brl[row] = np.maximum(left_brl[cheaper].max(0, initial=0) - left_brl[row], 0)
-    return short_brl
-
-
-def best_campaign(
-    shortlist: Shortlist, at: int, packages: Sequence[Package], best: Package | None
-) -> Campaign | None:
-    """What knowing the inputs would gain, in expected present value, by choosing again among the packages."""
-    if not (packages and shortlist.load):
-        return None
-    assumptions = shortlist.facts.assumptions
-    factors = discount_factors(assumptions)
-    in_time = factors * np.clip(assumptions.payback_limit_months / 12 - np.arange(len(factors)), 0, 1)
-    cost_brl = np.array([[package.investment_brl] for package in packages])
-    net_brl = np.array([package.net_brl for package in packages])
-    point_brl = np.array([[package.parts[at].saving_brl_year] for package in packages])
-    errors, campaigns = _errors(shortlist), []
-    for kind, inputs in _SETTLED_BY.items():
-        unsure = [name for name in inputs if errors[name] > assumptions.error_measured]
-        change_brl = drawn_savings_brl(shortlist, at, packages, unsure) - point_brl
-        value_brl = (net_brl @ factors)[:, None] + change_brl * factors.sum() - cost_brl
-        short_brl = _shortfalls_brl(packages, (net_brl @ in_time)[:, None] + change_brl * in_time.sum())
-        allowed_brl = np.where(short_brl > 0, 0, value_brl)
-        chosen_brl = allowed_brl[[package is best for package in packages]].sum(0)
-        # An investment seen to be too slow is not made, which avoids what it would fall short by.
-        regret_brl = allowed_brl.max(0, initial=0) - chosen_brl
-        if best and (late := chosen_brl == 0).any():
-            row = [package is best for package in packages].index(True)
-            regret_brl = np.where(late, np.maximum(short_brl[row], 1), regret_brl)
-        if unsure and (chance := float((regret_brl > 0.5).mean())) >= _LEAST_CHANCE:
-            campaigns.append(Campaign(kind, chance, float(regret_brl.mean())))
-    # A test is the cheaper, so a logger must be worth clearly more.
-    return max(
-        campaigns,
-        key=lambda campaign: campaign.worth_brl * (1.25 if campaign.kind == "test" else 1),
-        default=None,
+    return replace(
+        part,
+        payback_low_months=discounted_payback_months(
+            part.investment_brl * min(low_factor, 1), discounted_brl
+        ),
+        payback_high_months=discounted_payback_months(
+            part.investment_brl * max(high_factor, 1), discounted_brl
+        ),
     )

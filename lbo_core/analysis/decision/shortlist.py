@@ -32,36 +32,37 @@ class Shortlist:
     def load(self) -> MeteredLoad | None:
         return self.survey.load
 
-    def _possible(self, combination: Combination) -> bool:
+    def _is_possible(self, combination: Combination) -> bool:
+        """Whether a combination leaves at least the energy that lifting the water takes."""
         return self.load is not None and yearly_kwh(combination.usage)[0] >= self.load.least_kwh
 
     @cached_property
     def alone(self) -> list[tuple[Measure, BusinessCase]]:
-        """Each measure that saves anything, with its business case."""
+        """Each of the station's measures that saves anything by itself, with its business case."""
         load = self.load
         if load is None:
             return []
-        priced = (
-            (measure, load.alone(measure))
-            for measure in self.measures
-            if self._possible(load.combined([measure]))
-        )
+        possible = [measure for measure in self.measures if self._is_possible(load.combined([measure]))]
+        priced = [(measure, load.alone(measure)) for measure in possible]
         return [(measure, case) for measure, case in priced if case.saving_brl_year > 0]
 
     @cached_property
     def combinations(self) -> list[Combination]:
-        """Measures that go together: at most one way to run, one repair of today's sets, and cleaning."""
+        """The ways to combine the station's gainful measures: at most one in each role.
+
+        The roles are a way to run the station, a change to today's sets, and work on the main.
+        """
         if self.load is None:
             return []
-        useful = [measure for measure, case in self.alone if case.net_present_value_brl > 0]
-        ways, repairs, cleanings = (
-            [measure for measure in useful if measure.kind.role is role]
+        gainful = [measure for measure, case in self.alone if case.net_present_value_brl > 0]
+        choices_by_role = (
+            [None, *(measure for measure in gainful if measure.kind.role is role)]
             for role in (Role.OPERATION, Role.SETS, Role.MAIN)
         )
-        combined = (
-            self.load.combined(measures)
-            for way, repair, cleaning in product([None, *ways], [None, *repairs], [None, *cleanings])
-            if not (way and way.kind.brings_new_pumps and repair)
-            and (measures := [*filter(None, (way, repair, cleaning))])
-        )
-        return list(filter(self._possible, combined))
+        combinations = []
+        for way_to_run, on_sets, on_main in product(*choices_by_role):
+            measures = [measure for measure in (way_to_run, on_sets, on_main) if measure]
+            mends_retired_sets = on_sets and way_to_run and way_to_run.kind.brings_new_pumps
+            if measures and not mends_retired_sets:
+                combinations.append(self.load.combined(measures))
+        return [combination for combination in combinations if self._is_possible(combination)]

@@ -1,4 +1,4 @@
-"""One station's part of a package, as steps in the order of doing them: the cheapest first."""
+"""Splits one station's part of a package into steps, in the order of doing them: the cheapest first."""
 
 from collections.abc import Iterator, Sequence
 from heapq import merge
@@ -13,34 +13,56 @@ from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.money.case_records import BusinessCase, PackageStep
 from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
 from lbo_core.model import measure_kinds
+from lbo_core.model.measure_kinds import Role
 from lbo_core.model.units import Floats
+
+_CONTRACT = measure_kinds.CONTRACT.name
 
 
 class _Added(NamedTuple):
+    """What one step adds to the cost and the saving of the steps before it."""
+
     kind: str
     investment_brl: float
     saved_brl: Floats  # by year
     renewals_brl: Floats
 
 
-def _of_measures(shortlist: Shortlist, measures: Sequence[Measure], before_brl: Floats) -> Iterator[_Added]:
-    """What each measure adds. Controls that pay by themselves come before the pumps that include them."""
+def _in_order_of_doing(shortlist: Shortlist, measures: Sequence[Measure]) -> list[Measure]:
+    """A package's measures from the cheapest to the dearest.
+
+    New pumps with a timer include controls. If controls pay by themselves, they are a step of their own.
+    """
+    steps = list(measures)
+    has_timed_pumps = any(
+        measure.kind.brings_new_pumps and measure.rule and not measure.rule.is_float_switch
+        for measure in measures
+    )
+    if has_timed_pumps:
+        steps += [
+            measure
+            for measure, case in shortlist.alone
+            if measure.kind is measure_kinds.CONTROLS and case.viable
+        ]
+    return sorted(steps, key=lambda measure: measure.investment_brl)
+
+
+def _steps_of_works(
+    shortlist: Shortlist, measures: Sequence[Measure], before_brl: Floats
+) -> Iterator[_Added]:
+    """What each measure adds to those before it, by billing the station again after each one.
+
+    `before_brl` is what is saved already, before the first of them.
+    """
     load = shortlist.load
     assert load
-    timed = next(
-        (each for each in measures if each.pump_set and each.rule and not each.rule.is_float_switch), None
-    )
-    controls = next(
-        (each for each, case in shortlist.alone if each.kind is measure_kinds.CONTROLS and case.viable), None
-    )
-    order = sorted(
-        [*measures, *([controls] if timed and controls else [])], key=lambda each: each.investment_brl
-    )
-    done, spent_brl, renewed_brl = list[Measure](), 0.0, np.zeros_like(before_brl)
-    for measure in order:
-        done = [*(each for each in done if each.kind.role is not measure.kind.role), measure]
+    done: dict[Role, Measure] = {}
+    spent_brl = 0.0
+    renewed_brl = np.zeros_like(before_brl)
+    for measure in _in_order_of_doing(shortlist, measures):
+        done[measure.kind.role] = measure  # new pumps take the place of controls
         # In the package's own order, so that a combination that was billed already is not billed again.
-        combination = load.combined(sorted(done, key=lambda each: each.kind.role))
+        combination = load.combined([done[role] for role in sorted(done)])
         saved_brl = np.subtract(load.account.today.bill_brl, load.priced(combination).costs.bill_brl)
         renewals_brl = load.renewals_brl(combination)
         yield _Added(
@@ -49,7 +71,22 @@ def _of_measures(shortlist: Shortlist, measures: Sequence[Measure], before_brl: 
             saved_brl - before_brl,
             renewals_brl - renewed_brl,
         )
-        before_brl, spent_brl, renewed_brl = saved_brl, combination.investment_brl, renewals_brl
+        before_brl = saved_brl
+        spent_brl = combination.investment_brl
+        renewed_brl = renewals_brl
+
+
+def _contract_alone_brl(shortlist: Shortlist, combination: Combination | None, part: BusinessCase) -> Floats:
+    """What a new contract saves each year before a package's works, or zeros if it is no step of its own.
+
+    A modality can change once a year, so one that a later step would undo is no step.
+    """
+    load = shortlist.load
+    if load and combination and part.terms:
+        costs, is_new_contract = load.without_works(combination)
+        if is_new_contract and costs.modality == part.terms.modality:
+            return np.subtract(load.account.today.bill_brl, costs.bill_brl)
+    return np.zeros(len(part.net_brl))
 
 
 def _suits_todays_pumps(load: MeteredLoad, part: BusinessCase) -> bool:
@@ -61,6 +98,19 @@ def _suits_todays_pumps(load: MeteredLoad, part: BusinessCase) -> bool:
     return alone.new_contract and alone.costs.terms() == part.terms
 
 
+def _add_the_rest(meter_steps: list[_Added], work_steps: list[_Added], saved_brl: Floats) -> None:
+    """Makes the steps add up to `saved_brl`, which comes from billing the whole meter.
+
+    The difference goes to the contract, or else to the dearest measure.
+    """
+    in_steps_brl = sum((step.saved_brl for step in (*meter_steps, *work_steps)), np.zeros(len(saved_brl)))
+    ends_in_contract = meter_steps and meter_steps[-1].kind == _CONTRACT
+    steps = meter_steps if ends_in_contract or not work_steps else work_steps
+    if steps:
+        rest_brl = saved_brl - in_steps_brl
+        steps[-1] = steps[-1]._replace(saved_brl=steps[-1].saved_brl + rest_brl)
+
+
 def steps_of(
     shortlist: Shortlist,
     combination: Combination | None,
@@ -69,40 +119,34 @@ def steps_of(
     part: BusinessCase,
     saved_brl: Floats,
 ) -> tuple[PackageStep, ...]:
-    """The steps of `part`, which add up to its `saved_brl`. `share` is its part of the `offered`."""
-    load, nothing = shortlist.load, np.zeros(len(part.net_brl))
-    added = [
-        _Added(case.kind, share * case.investment_brl, nothing + share * case.saving_brl_year, nothing)
+    """The steps of a station's `part` of a package, in the order of doing them. They add up to `saved_brl`.
+
+    `share` is the station's share of the meter's `offered` measures.
+    """
+    zeros = np.zeros(len(part.net_brl))
+    meter_steps = [
+        _Added(case.kind, share * case.investment_brl, zeros + share * case.saving_brl_year, zeros)
         for case in (offered if share else ())
     ]
-    contract_brl = nothing
-    if load and combination and part.terms and load.without_works(combination).new_contract:
-        # A modality can change once a year, so one that a later step would undo is no step.
-        alone = load.without_works(combination).costs
-        if alone.modality == part.terms.modality:
-            contract_brl = np.subtract(load.account.today.bill_brl, alone.bill_brl)
-    own_contract = measure_kinds.CONTRACT.name in part.kinds and not any(
-        each.kind == measure_kinds.CONTRACT.name for each in added
-    )
-    if contract_brl.any() or (own_contract and (not combination or shortlist.facts.shares_meter)):
-        added.append(_Added(measure_kinds.CONTRACT.name, 0.0, contract_brl, nothing))
-    measured = list(_of_measures(shortlist, combination.measures, contract_brl)) if combination else []
-    # What billing the whole meter adds goes to its contract, or else to the dearest measure.
-    rest_brl = saved_brl - sum((each.saved_brl for each in (*added, *measured)), nothing)
-    takes_rest = added if added and added[-1].kind == measure_kinds.CONTRACT.name else measured or added
-    if takes_rest:
-        takes_rest[-1] = takes_rest[-1]._replace(saved_brl=takes_rest[-1].saved_brl + rest_brl)
+    contract_brl = _contract_alone_brl(shortlist, combination, part)
+    contract_lacks_step = _CONTRACT in part.kinds and not any(step.kind == _CONTRACT for step in meter_steps)
+    if contract_brl.any() or (contract_lacks_step and (not combination or shortlist.facts.shares_meter)):
+        meter_steps.append(_Added(_CONTRACT, 0.0, contract_brl, zeros))
+    work_steps = list(_steps_of_works(shortlist, combination.measures, contract_brl)) if combination else []
+    _add_the_rest(meter_steps, work_steps, saved_brl)
+
+    # Each work adds to those before it, so the works keep their own order.
+    by_cost = attrgetter("investment_brl")
+    steps = list(merge(sorted(meter_steps, key=by_cost), work_steps, key=by_cost))
+    if shortlist.load and work_steps and not _suits_todays_pumps(shortlist.load, part):
+        steps.sort(key=lambda step: step.kind == _CONTRACT)  # the contract goes last
     factors = discount_factors(shortlist.facts.assumptions)
-    cheapest_first = attrgetter("investment_brl")
-    order = list(merge(sorted(added, key=cheapest_first), measured, key=cheapest_first))
-    if load and measured and not _suits_todays_pumps(load, part):
-        order.sort(key=lambda each: each.kind == measure_kinds.CONTRACT.name)
     return tuple(
         PackageStep(
-            each.kind,
-            each.investment_brl,
-            float(each.saved_brl[0]),
-            discounted_payback_months(each.investment_brl, (each.saved_brl - each.renewals_brl) * factors),
+            step.kind,
+            step.investment_brl,
+            float(step.saved_brl[0]),
+            discounted_payback_months(step.investment_brl, (step.saved_brl - step.renewals_brl) * factors),
         )
-        for each in order
+        for step in steps
     )

@@ -1,17 +1,17 @@
-"""Each station's line on the fleet page: its best package, how sure that is, and its cautions."""
+"""Makes each station's line on the fleet page: its best package, how sure that is, and its cautions."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from lbo_core.analysis.decision.cautions import conditions_of, said_of
+from lbo_core.analysis.decision.campaigns import best_campaign
+from lbo_core.analysis.decision.cautions import conditions_of, remarks_on
 from lbo_core.analysis.decision.choosing import worth_choosing
 from lbo_core.analysis.decision.meter_measures import meter_measures
 from lbo_core.analysis.decision.next_step import before_keeping, before_spending
 from lbo_core.analysis.decision.packages import Combiner, Package
 from lbo_core.analysis.decision.ranges import (
-    best_campaign,
     cost_error,
     drawn_savings_brl,
     with_ranges,
@@ -37,77 +37,99 @@ from lbo_core.model.units import Floats
 
 
 def _lacking(survey: Survey) -> Lacking:
-    """The shortest way to a rank."""
-    prediagnosis, model, baseline = survey.prediagnosis, survey.model, survey.study(baseline_study)
+    """The least that a station which cannot be ranked must be given in order to be."""
+    prediagnosis, model = survey.prediagnosis, survey.model
     if isinstance(prediagnosis, Prediagnosis):
         return Lacking(("head_m",)) if prediagnosis.rated is None else survey.facts.lacking_price
     if isinstance(model, PumpingModel):
+        baseline = survey.study(baseline_study)
         return baseline if isinstance(baseline, Lacking) else Lacking(("tariffs",))
     head = ("head_m",) if "head_m" in model.missing else ()
     return replace(prediagnosis, missing=prediagnosis.missing + head)
 
 
-def _singles(combiner: Combiner, at: int) -> tuple[BusinessCase, ...]:
-    """The business case of each measure alone, and of the meter's own measures whole."""
+def _contract_alone(combiner: Combiner, shortlist: Shortlist) -> BusinessCase | None:
+    """The business case of a new contract by itself: the invoices' if they settle it, or else the model's."""
     offers, account, facts = combiner.offers, combiner.account, combiner.facts
-    shortlist, contract = combiner.shortlists[at], offers.contract
-    if account and not offers.settled and account.contract_alone.new_contract:
-        after = account.contract_alone.costs
-        evidence = shortlist.load.evidence if shortlist.load and facts.demand_is_invoiced else "estimated"
-        saved_brl = np.subtract(account.today.bill_brl, after.bill_brl)
-        contract = business_case(
-            (measure_kinds.CONTRACT.name,), 0, saved_brl, facts.assumptions, evidence, terms=after.terms()
-        )
-    return (*(case for _, case in shortlist.alone), *filter(None, (contract, offers.capacitors)))
+    if not account or offers.settled or not account.contract_alone.new_contract:
+        return offers.contract
+    after = account.contract_alone.costs
+    evidence = shortlist.load.evidence if shortlist.load and facts.demand_is_invoiced else "estimated"
+    saved_brl = np.subtract(account.today.bill_brl, after.bill_brl)
+    return business_case(
+        (measure_kinds.CONTRACT.name,), 0, saved_brl, facts.assumptions, evidence, terms=after.terms()
+    )
+
+
+def _single_measures(combiner: Combiner, shortlist: Shortlist) -> tuple[BusinessCase, ...]:
+    """The business case of each of a station's measures alone, and of its meter's own measures whole."""
+    at_station = [case for _, case in shortlist.alone]
+    at_meter = [case for case in (_contract_alone(combiner, shortlist), combiner.offers.capacitors) if case]
+    return (*at_station, *at_meter)
 
 
 def _keep(shortlist: Shortlist) -> BusinessCase:
-    facts, judged = shortlist.facts, shortlist.load or shortlist.summary.rated
-    evidence = judged.evidence if judged else "invoiced"
+    """The business case of keeping a station as it is, which costs and saves nothing."""
+    facts = shortlist.facts
+    judged_by = shortlist.load or shortlist.summary.rated
+    evidence = judged_by.evidence if judged_by else "invoiced"
     return business_case(
         (measure_kinds.KEEP.name,), 0, np.zeros(len(facts.growth)), facts.assumptions, evidence
     )
 
 
-def _part(
-    combiner: Combiner, at: int, package: Package, drawn_brl: Floats, campaign: Campaign | None
+def _finished_part(
+    combiner: Combiner, station_index: int, package: Package, drawn_brl: Floats, campaign: Campaign | None
 ) -> BusinessCase:
-    """One station's part of a package, with its ranges and what must come first."""
-    shortlist, combination = combiner.shortlists[at], package.combinations[at]
-    error = cost_error(shortlist, combination, package.parts[at])
-    part = with_ranges(package.parts[at], drawn_brl, error, shortlist.facts.assumptions)
-    measures, cautions = combination.measures if combination else (), said_of(combiner, at, package).cautions
-    return replace(
-        part, next_step=before_spending(shortlist.survey, part, measures, cautions, error, campaign)
-    )
+    """One station's part of a package, with its ranges and the step that must come before it."""
+    shortlist = combiner.shortlists[station_index]
+    part, combination = package.parts[station_index], package.combinations[station_index]
+    error = cost_error(shortlist, combination, part)
+    part = with_ranges(part, drawn_brl, error, shortlist.facts.assumptions)
+    measures = combination.measures if combination else ()
+    cautions = remarks_on(combiner, station_index, package).cautions
+    next_step = before_spending(shortlist.survey, part, measures, cautions, error, campaign)
+    return replace(part, next_step=next_step)
 
 
 def _proposals(shortlist: Shortlist, parts: Sequence[BusinessCase]) -> dict[str, Proposal]:
+    """What it means to carry out each kind of measure that is a step in one of a station's packages."""
     kinds = {step.kind for part in parts for step in part.steps}
     return {
-        each.kind.name: Proposal(
-            each.advice, each.pump_set, each.pumps, each.rule, conditions_of(shortlist.survey, each)
+        measure.kind.name: Proposal(
+            advice=measure.advice,
+            pump_set=measure.pump_set,
+            sets=measure.pumps,
+            rule=measure.rule,
+            conditions=conditions_of(shortlist.survey, measure),
         )
-        for each in shortlist.measures
-        if each.kind.name in kinds
+        for measure in shortlist.measures
+        if measure.kind.name in kinds
     }
 
 
-def _summary(combiner: Combiner, at: int, packages: Sequence[Package]) -> Summary:
-    shortlist, summary = combiner.shortlists[at], combiner.shortlists[at].summary
-    best, prediagnosis = (
-        next((each for each in packages if each.parts[at].viable), None),
-        shortlist.survey.prediagnosis,
-    )
-    good = isinstance(prediagnosis, Prediagnosis) and prediagnosis.saving_kwh_month == 0
-    if not (shortlist.load or good) and all(
-        package.parts[at].kinds == (measure_kinds.KEEP.name,) for package in packages
-    ):
+def _can_be_ranked(shortlist: Shortlist, parts: Sequence[BusinessCase]) -> bool:
+    """Whether a station has a rank: its load is priced, its pumps are good, or its meter has an offer."""
+    prediagnosis = shortlist.survey.prediagnosis
+    is_good = isinstance(prediagnosis, Prediagnosis) and prediagnosis.saving_kwh_month == 0
+    return shortlist.load is not None or is_good or any(part.acts for part in parts)
+
+
+def _decided(combiner: Combiner, station_index: int, packages: Sequence[Package]) -> Summary:
+    """Completes one station's line from its meter's packages, which come with the most valuable first."""
+    shortlist = combiner.shortlists[station_index]
+    summary = shortlist.summary
+    if not _can_be_ranked(shortlist, [package.parts[station_index] for package in packages]):
         return replace(summary, lacking=_lacking(shortlist.survey))
-    campaign, said = best_campaign(shortlist, at, packages, best), said_of(combiner, at, best)
-    drawn_brl = drawn_savings_brl(shortlist, at, packages)
-    parts = [_part(combiner, at, *pair, campaign) for pair in zip(packages, drawn_brl, strict=True)]
-    keep = replace(_keep(shortlist), next_step=before_keeping(shortlist, said.cautions))
+    best = next((package for package in packages if package.parts[station_index].viable), None)
+    campaign = best_campaign(shortlist, station_index, packages, best)
+    remarks = remarks_on(combiner, station_index, best)
+    draws_brl = drawn_savings_brl(shortlist, station_index, packages)
+    parts = [
+        _finished_part(combiner, station_index, package, drawn_brl, campaign)
+        for package, drawn_brl in zip(packages, draws_brl, strict=True)
+    ]
+    keep = replace(_keep(shortlist), next_step=before_keeping(shortlist, remarks.cautions))
     if combiner.account and shortlist.load and shortlist.load.modelled:  # at the saving's own prices
         summary = replace(
             summary, bill_brl_year=combiner.account.today.bill_brl[0], bill_is_energy_only=False
@@ -115,11 +137,11 @@ def _summary(combiner: Combiner, at: int, packages: Sequence[Package]) -> Summar
     return replace(
         summary,
         best=next((part for part in parts if part.viable), keep),
-        measures=_singles(combiner, at),
+        measures=_single_measures(combiner, shortlist),
         packages=tuple(parts),
         campaign=campaign,
-        cautions=said.cautions,
-        notes=said.notes,
+        cautions=remarks.cautions,
+        notes=remarks.notes,
         proposals=_proposals(shortlist, parts),
         withheld=shortlist.withheld,
     )
@@ -132,43 +154,52 @@ def _set_aside(shortlist: Shortlist) -> Summary:
 
 
 def summaries(shortlists: Sequence[Shortlist]) -> list[Summary]:
-    """The lines of one meter's stations. Those whose records disagree take no part in its packages."""
-    credible, decided = (
-        [each for each in shortlists if not (each.summary.lacking or each.summary.conflicts)],
-        {},
-    )
+    """Decides the lines of one meter's stations. Any whose records disagree is left out of its packages."""
+    credible = [
+        shortlist
+        for shortlist in shortlists
+        if not (shortlist.summary.lacking or shortlist.summary.conflicts)
+    ]
+    decided = {}
     if credible:
         combiner = Combiner(credible, meter_measures(credible[0].facts))
         packages = worth_choosing(combiner.packages(), combiner.facts.assumptions)
-        decided = {each.summary.station: _summary(combiner, at, packages) for at, each in enumerate(credible)}
-    return [decided.get(each.summary.station) or _set_aside(each) for each in shortlists]
+        for station_index, shortlist in enumerate(credible):
+            decided[shortlist.summary.station] = _decided(combiner, station_index, packages)
+    return [decided.get(shortlist.summary.station) or _set_aside(shortlist) for shortlist in shortlists]
 
 
 def _invoiced_brl_year(facts: Facts) -> tuple[float | None, bool]:
-    """The last year's totals; or, where most have none, its energy lines and True."""
+    """A year's bill by the last year's invoices, and whether it counts only their energy lines.
+
+    It counts only those where most of the invoices have no total.
+    """
     inputs = facts.inputs
     if inputs.unit and is_free(inputs.unit) and (meter := inputs.meter):  # whose supplier may bill apart
         return audit(meter, facts.reference).bill_brl_year, False
-    year = last_year(inputs.invoices)
-    totals_brl, lines_brl = (
-        [brl for i in year if (brl := getattr(i, name))] for name in ("supply_brl", "energy_brl")
-    )
-    energy_only = 2 * len(totals_brl) < len(lines_brl)
-    known = lines_brl if energy_only else totals_brl
-    return 12 * sum(known) / len(known) if known else None, energy_only
+    invoices = last_year(inputs.invoices)
+    totals_brl = [invoice.supply_brl for invoice in invoices if invoice.supply_brl]
+    energy_lines_brl = [invoice.energy_brl for invoice in invoices if invoice.energy_brl]
+    is_energy_only = 2 * len(totals_brl) < len(energy_lines_brl)
+    monthly_brl = energy_lines_brl if is_energy_only else totals_brl
+    year_brl = 12 * sum(monthly_brl) / len(monthly_brl) if monthly_brl else None
+    return year_brl, is_energy_only
 
 
 def _wanted(survey: Survey) -> tuple[str, ...]:
+    """The names of the inputs that a station's model, baseline and plans are waiting for."""
     if survey.conflicts:
         return ()
-    found = (survey.model, survey.study(baseline_study), survey.study(plan_study))
-    return tuple(dict.fromkeys(name for each in found if isinstance(each, Lacking) for name in each.missing))
+    studies = (survey.model, survey.study(baseline_study), survey.study(plan_study))
+    missing = (name for study in studies if isinstance(study, Lacking) for name in study.missing)
+    return tuple(dict.fromkeys(missing))
 
 
 def undecided(survey: Survey, history: History) -> Summary:
-    """A station's line with all that does not hang on its measures."""
+    """Starts a station's line in the ranking, with all that does not depend on its measures."""
     facts, station, rated = survey.facts, survey.facts.station, survey.rated
-    bill_brl, energy_only = _invoiced_brl_year(facts)
+    bill_brl, is_energy_only = _invoiced_brl_year(facts)
+    verifications = () if survey.conflicts else history.verifications
     return Summary(
         station.id,
         station.title,
@@ -177,14 +208,13 @@ def undecided(survey: Survey, history: History) -> Summary:
         lacking=refusal_of(rated),
         wanted=_wanted(survey),
         bill_brl_year=bill_brl,
-        bill_is_energy_only=energy_only,
+        bill_is_energy_only=is_energy_only,
         conflicts=survey.conflicts,
         meter=station.consumer_unit if facts.inputs.neighbours else None,
         place=station.place,
         decline=history.wear.decline if isinstance(history.wear, Wear) and not survey.conflicts else None,
         verified=tuple(
-            Verified(v.kinds, v.first_on, v.last_on, v.promised_brl_year, v.estimate)
-            for v in history.verifications
-            if not survey.conflicts
+            Verified(work.kinds, work.first_on, work.last_on, work.promised_brl_year, work.estimate)
+            for work in verifications
         ),
     )

@@ -1,4 +1,4 @@
-"""What is decided for a station. These records are stored."""
+"""The stored records of what is decided for a station."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -13,11 +13,11 @@ from lbo_core.model.rule import Rule
 
 @dataclass(frozen=True)
 class Campaign:
-    """A measurement that could change which package is best."""
+    """A pump test or a logger whose measurements could change which package is best."""
 
     kind: Literal["test", "logger"]
-    chance: float
-    worth_brl: float
+    chance: float  # that it would
+    worth_brl: float  # the mean gain in present value
 
 
 @dataclass(frozen=True)
@@ -60,16 +60,17 @@ class Summary:
 
     @property
     def slow(self) -> BusinessCase | None:
-        """The package that comes closest, where nothing pays back in time."""
-        acting = [each for each in self.packages if each.acts and not each.viable]
-        keeps = self.best is not None and not self.best.acts
-        return min(acting, key=lambda each: each.own_payback_months or 0) if keeps and acting else None
+        """The package that comes closest to paying back in time, at a station where none does."""
+        if self.best is None or self.best.acts:
+            return None
+        too_slow = (package for package in self.packages if package.acts and not package.viable)
+        return min(too_slow, key=lambda package: package.own_payback_months or 0, default=None)
 
     def share_of_bill(self, case: BusinessCase) -> float | None:
-        """What a package saves of the whole meter's bill."""
+        """The share of the whole meter's bill that a package saves, if that bill is known."""
         return case.saving_brl_year / self.bill_brl_year if self.bill_brl_year and case.acts else None
 
     @property
     def trusted_rating(self) -> Rated | None:
-        """The rating, unless the records behind it disagree."""
+        """The station's rating, unless the records behind it disagree."""
         return None if self.conflicts else self.rated

@@ -1,4 +1,4 @@
-"""Every measure. Each takes a station's `Survey`, and yields what can be done there."""
+"""The list of the functions that propose measures. Each takes a `Survey`, and yields what can be done."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -34,7 +34,7 @@ class Proposed(NamedTuple):
 
 
 def _proposals(survey: Survey) -> Iterator[Measure]:
-    """All that the catalogue proposes for a station, each checked against its declaration."""
+    """Every measure that the catalogue proposes for a station, each checked against its declaration."""
     for propose, kinds in CATALOGUE.items():
         for measure in propose(survey):
             if measure.kind not in kinds:
@@ -47,8 +47,11 @@ def _proposals(survey: Survey) -> Iterator[Measure]:
 
 def measures_for(survey: Survey) -> Proposed:
     """Proposes a station's measures, and withholds those that must not be advised there."""
-    advisable, withheld = [], {}
-    for measure in _proposals(survey) if survey.load else ():
+    if survey.load is None:  # nothing could be priced
+        return Proposed((), {})
+    advisable = []
+    withheld = {}
+    for measure in _proposals(survey):
         if reason := reason_against(survey, measure):
             withheld[measure.kind.name] = reason
         else:

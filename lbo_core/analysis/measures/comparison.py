@@ -1,4 +1,4 @@
-"""An investment against today's operation."""
+"""Compares an investment with today's operation: what it saves, and whether it pays."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -30,6 +30,10 @@ class Rival(NamedTuple):
     investment_brl: float
     costs: Costs
 
+    @property
+    def global_cost_brl(self) -> float:
+        return self.investment_brl + self.costs.present_value_brl
+
 
 def against_today(
     facts: Facts,
@@ -38,30 +42,37 @@ def against_today(
     after: Costs,
     rival: Rival | None = None,
 ) -> Comparison:
-    """Compares an investment with today. To pay, it must beat the best contract and any `rival`."""
-    before, contract = today.operation.costs, today.best_contract
-    assert before
-    assert contract
+    """Compares an investment, and the bills `after` it, with today's operation.
+
+    Global cost = investment + present value of the bills. To pay, the investment must have a lower one than
+    any `rival`, and than today's pumps on their best contract, or on today's if the conventions ask no more.
+    """
+    assert today.operation.costs
+    assert today.best_contract
+    no_change = Rival(0.0, today.operation.costs)
+    best_contract = Rival(0.0, today.best_contract)
     factors = discounting.discount_factors(facts.assumptions)
 
-    def months_over(cost_brl: float, costs: Costs) -> int | None:
-        gain_brl = np.subtract(costs.bill_brl, after.bill_brl) * factors
-        return discounting.discounted_payback_months(investment_brl - cost_brl, gain_brl)
+    def payback_months_over(cheaper: Rival) -> int | None:
+        gain_brl = np.subtract(cheaper.costs.bill_brl, after.bill_brl) * factors
+        return discounting.discounted_payback_months(investment_brl - cheaper.investment_brl, gain_brl)
 
+    rivals = [rival] if rival else []
+    free_choice = best_contract if facts.conventions.must_beat_best_contract else no_change
     global_cost_brl = investment_brl + after.present_value_brl
-    others = [
-        (0.0, contract if facts.conventions.must_beat_best_contract else before),
-        *([rival] if rival else []),
-    ]
-    pays = all(global_cost_brl < cost_brl + costs.present_value_brl for cost_brl, costs in others)
-    own = [months_over(*other) for other in ((0.0, contract), *others[1:])]
-    yearly_brl = np.subtract(before.bill_brl, after.bill_brl)
+    pays = all(global_cost_brl < cheaper.global_cost_brl for cheaper in (free_choice, *rivals))
+
+    paybacks_months = [payback_months_over(cheaper) for cheaper in (best_contract, *rivals)]
+    own_payback_months = None
+    if pays and None not in paybacks_months:
+        own_payback_months = max(months or 0 for months in paybacks_months)
+    saved_brl = np.subtract(no_change.costs.bill_brl, after.bill_brl)
     return Comparison(
-        saving_brl_year=float(yearly_brl[0]),
-        contract_saving_brl_year=max(before.bill_brl[0] - contract.bill_brl[0], 0),
+        saving_brl_year=float(saved_brl[0]),
+        contract_saving_brl_year=max(no_change.costs.bill_brl[0] - best_contract.costs.bill_brl[0], 0),
         global_cost_brl=global_cost_brl,
-        cash_flow_brl=tuple(np.cumsum([-investment_brl, *(yearly_brl * factors)]).tolist()),
+        cash_flow_brl=tuple(np.cumsum([-investment_brl, *(saved_brl * factors)]).tolist()),
         pays=pays,
-        payback_months=months_over(0, before) if pays else None,
-        own_payback_months=max(months or 0 for months in own) if pays and None not in own else None,
+        payback_months=payback_months_over(no_change) if pays else None,
+        own_payback_months=own_payback_months,
     )

@@ -1,4 +1,4 @@
-"""What the measures' studies return. These records are stored."""
+"""The stored records of the baseline, and of the studies of drives, rotation and new sets."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
@@ -26,7 +26,10 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True)
 class Search:
-    """Every candidate tried. Lists run over α, then pumps, then share, the last changing fastest."""
+    """Every candidate that the baseline's search tried, with its cost or the reason against it.
+
+    The lists run over α, then pumps, then share, with the last changing fastest.
+    """
 
     alphas: Series
     pump_counts: tuple[int, ...]
@@ -47,15 +50,16 @@ class PumpSet:
     stages: int
     flow_m3_s: float  # all duty pumps, first year
     head_m: float
-    efficiency: float  # wire to water, there
+    efficiency: float  # wire to water, at that flow and head
     npsh_required_m: float
     double_suction: bool
     capex_brl: float
     cost_basis: Basis
-    drives_brl: float = 0.0  # the part of it that is for drives
+    drives_brl: float = 0.0  # the part of `capex_brl` that is for drives
 
     @property
     def power_kw(self) -> float:
+        """The power that all the duty sets draw: P = 9.81·Q·H/η."""
         return float(hydraulic_kw(self.flow_m3_s, self.head_m)) / self.efficiency
 
     @property
@@ -64,16 +68,15 @@ class PumpSet:
 
     @property
     def phrase(self) -> Notice:
-        """These pumps, for the middle of a sentence of advice."""
+        """A description of these pumps, for the middle of a sentence of advice."""
         figures = {
             "count": self.pumps,
             "cv": self.motor_cv,
             "flow_m3_s": self.flow_m3_s,
             "head_m": self.head_m,
         }
-        pumps = notice(
-            ("one_pump" if self.standby else "one_pump_alone") if self.pumps == 1 else "n_pumps", **figures
-        )
+        one_pump = "one_pump" if self.standby else "one_pump_alone"
+        pumps = notice(one_pump if self.pumps == 1 else "n_pumps", **figures)
         return notice("with_drives", pumps=pumps) if self.drives_brl else pumps
 
 
@@ -104,7 +107,7 @@ DriveWay: TypeAlias = Literal["on_off", "drive", "right_size", "new_drive"]
 
 @dataclass(frozen=True)
 class Rotation:
-    """The same water, from the pumps that use least for it."""
+    """Each pump's running hours, when today's water comes from the pumps that use least energy for it."""
 
     hours_per_day: dict[str, float]
     energy_ratio: float
@@ -113,9 +116,9 @@ class Rotation:
 
 @dataclass(frozen=True)
 class SetChange:
-    """One set, or all the duty sets, replaced at the same flow."""
+    """The replacement of one set, or of all the duty sets, at the same flow."""
 
-    pump: str | None
+    pump: str | None  # None for all the duty sets
     sets: int
     power_kw: float
     new_power_kw: float
@@ -129,7 +132,7 @@ class SetChange:
 
 @dataclass(frozen=True)
 class DriveOption:
-    """One way in the drive study. Its savings are beyond the best contract's."""
+    """One of the options that the drive study compares. Its savings are beyond the best contract's."""
 
     way: DriveWay
     energy_kwh_year: float
@@ -142,7 +145,7 @@ class DriveOption:
 
 @dataclass(frozen=True)
 class DriveStudy:
-    """Drives against their rivals, with the verdict."""
+    """The comparison of variable-speed drives with their rivals at a station, and its verdict."""
 
     verdict: Verdict
     reason: Notice

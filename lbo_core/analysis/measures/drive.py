@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.baseline.propose import baseline_pumps
 from lbo_core.analysis.measures.design_records import DriveOption, DriveStudy, DriveWay, Verdict
 from lbo_core.analysis.measures.load import MeteredLoad
@@ -19,132 +20,168 @@ from lbo_core.hydraulics import pipes, pumps
 from lbo_core.model import measure_kinds, work_kinds
 from lbo_core.model.measure_kinds import MeasureKind
 from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.units import Floats
 
-_MOSTLY_STATIC = 0.7
-_SELF_CLEANSING_M_S, _USUAL_M_S = 0.6, 1.0
-_SLOWEST_SHARES = np.linspace(0.2, 1, 17)  # of the duty flow
+_MOSTLY_STATIC_SHARE = 0.7  # of the head; from here up, the lift is named as the reason against drives
+_SELF_CLEANSING_M_S = 0.6  # solids settle in a sewage main that is slower
+_USUAL_VELOCITY_M_S = 1.0  # where the main's diameter is not on record
+_FLOW_SHARES_TRIED = np.linspace(0.2, 1, 17)  # of the duty flow
 
 
-def _best_least_m3_s(load: MeteredLoad, model: PumpingModel) -> float:
-    """The slowest flow worth running into a reservoir: that of the least kWh/m³."""
+def _slowest_useful_flow_m3_s(facts: Facts, model: PumpingModel) -> float:
+    """The slowest flow worth running into a reservoir: that of the least kWh/m³. For a booster it is 0."""
     assert model.systems
-    if load.facts.station.booster:
+    if facts.station.booster:
         return 0.0
-    group, diameter_m, least_m3_s = model.group, model.systems.diameter_m, 0.0
-    if load.facts.station.water == "sewage":  # solids settle in a slow main
-        velocity_m_s = float(pipes.velocity_m_s(group.flow_m3_s, diameter_m)) if diameter_m else _USUAL_M_S
+    group = model.group
+    diameter_m = model.systems.diameter_m
+    least_m3_s = 0.0
+    if facts.station.water == "sewage":
+        velocity_m_s = (
+            float(pipes.velocity_m_s(group.flow_m3_s, diameter_m)) if diameter_m else _USUAL_VELOCITY_M_S
+        )
         least_m3_s = group.flow_m3_s * min(_SELF_CLEANSING_M_S / velocity_m_s, 1)
-    flows_m3_s = np.maximum(_SLOWEST_SHARES * group.flow_m3_s, least_m3_s)
-    heads_m = model.systems.new.head_m(flows_m3_s, 1)
-    kw, _ = group.on_drives(flows_m3_s, heads_m, load.facts.assumptions.highest_flow_share)
-    return float(flows_m3_s[(kw / flows_m3_s).argmin()])
+    flows_m3_s = np.maximum(_FLOW_SHARES_TRIED * group.flow_m3_s, least_m3_s)
+    heads_m = model.systems.new.head_m(flows_m3_s, year=1)
+    power_kw, _ = group.on_drives(flows_m3_s, heads_m, facts.assumptions.highest_flow_share)
+    return float(flows_m3_s[(power_kw / flows_m3_s).argmin()])
 
 
 def _as_measure(
-    kind: MeasureKind, advice: Notice, found: Hourly, cost_brl: float, model: PumpingModel
+    kind: MeasureKind, advice: Notice, pumping: Hourly, cost_brl: float, model: PumpingModel
 ) -> Measure:
-    duty = found.duty
+    """Pumping that follows demand, as a measure with its usage and its first year's duty."""
+    duty = pumping.duty
     return Measure(
         kind,
         advice,
         cost_brl,
         model.today.evidence,
-        usage=found.usage,
+        usage=pumping.usage,
         efficiency=float(pumps.hydraulic_kw(duty.flow_m3_s[0], duty.head_m[0]) / duty.power_kw[0]),
         head_m=float(duty.head_m[0]),
     )
 
 
+def _drives_on_todays_pumps(facts: Facts, model: PumpingModel, on_drives: Hourly) -> Measure:
+    """The measure that fits a drive to each of today's duty pumps."""
+    station, group = facts.station, model.group
+    motor_kw = station.motor_kw or model.power.value / group.pumps
+    cost_brl = float(facts.costs.of(work_kinds.DRIVE, group.pumps, motor_kw))
+    measure = _as_measure(measure_kinds.DRIVE, notice("drive"), on_drives, cost_brl, model)
+    if station.shutoff_head_m != group.shutoff_m:
+        return replace(measure, notices=(notice("shutoff_assumed", shutoff_m=group.shutoff_m),))
+    return measure
+
+
+def _smaller_booster(facts: Facts, model: PumpingModel) -> Measure | None:
+    """The measure that gives a booster pumps of the right size at fixed speed, if any can be bought."""
+    new_pumps = booster_pumps(facts, model)
+    if isinstance(new_pumps, Lacking):
+        return None
+    pump_set, group = new_pumps
+    at_fixed_speed = following_demand(facts, model, group, on_drives=False)
+    advice = notice("smaller_booster", pumps=pump_set.phrase)
+    measure = _as_measure(measure_kinds.RIGHT_SIZE, advice, at_fixed_speed, pump_set.capex_brl, model)
+    return replace(measure, pump_set=pump_set)
+
+
+def _option(load: MeteredLoad, way: DriveWay, measure: Measure) -> DriveOption:
+    """Prices one of the drive study's options by itself."""
+    case = load.alone(measure)
+    return DriveOption(
+        way=way,
+        energy_kwh_year=load.energy_kwh - case.saving_kwh_year,
+        saving_brl_year=case.saving_brl_year,
+        investment_brl=case.investment_brl,
+        net_present_value_brl=case.net_present_value_brl,
+        payback_months=case.payback_months,
+        pays=case.viable,
+    )
+
+
 def _verdict(
-    options: dict[DriveWay, DriveOption], static_share: float, booster: bool
+    options: dict[DriveWay, DriveOption], static_share: float, is_booster: bool
 ) -> tuple[Verdict, Notice]:
+    """Whether to fit drives, and why, judged by the most valuable of the options that pay in time."""
     paying = {way: option for way, option in options.items() if option.pays}
     best = max(paying.values(), key=lambda option: option.net_present_value_brl, default=None)
-    values = {"share": static_share, "saving_brl": options["drive"].saving_brl_year}
+    figures = {"share": static_share, "saving_brl": options["drive"].saving_brl_year}
     if best and best.way in ("drive", "new_drive"):
-        return "drive", notice("drive_for_booster" if booster else "drive_for_friction", **values)
+        return "drive", notice("drive_for_booster" if is_booster else "drive_for_friction", **figures)
     if best and "drive" in paying:
-        return "smaller_pump", notice(
-            "valve_beats_drive" if best.way == "on_off" else "pump_beats_drive", **values
-        )
-    static = static_share >= _MOSTLY_STATIC and not booster
-    return "no_drive", notice("no_drive_static" if static else "no_drive_slow", **values)
+        code = "valve_beats_drive" if best.way == "on_off" else "pump_beats_drive"
+        return "smaller_pump", notice(code, **figures)
+    is_mostly_static = static_share >= _MOSTLY_STATIC_SHARE and not is_booster
+    return "no_drive", notice("no_drive_static" if is_mostly_static else "no_drive_slow", **figures)
+
+
+def _todays_workday_kw(facts: Facts, model: PumpingModel) -> Floats:
+    """The mean power that today's pumps spend on each hour's demand, through a working day."""
+    if facts.station.booster:
+        return following_demand(facts, model, model.group, on_drives=False).workday_kw
+    kw_per_m3_s = model.power.value / model.group.flow_m3_s
+    return np.asarray(kw_per_m3_s * facts.growth[0] * np.array(model.today.demand.workday_m3_s))
+
+
+def _reason_not_to_study(facts: Facts, model: PumpingModel) -> Lacking | None:
+    """Why drives cannot be studied at a station that has a model and a tariff, or None if they can."""
+    if facts.has_drives:
+        return Lacking(notices=(notice("has_drives"),))
+    if model.systems is None:
+        return Lacking(("static_head_m",))
+    if facts.station.booster and not model.is_fixed_speed_booster:
+        reasons = (remark for remark in model.today.notices if remark.code == "booster_too_efficient")
+        return Lacking(notices=tuple(reasons))
+    return None
 
 
 class _Studied(NamedTuple):
+    """The drive study, and the measures that come out of it."""
+
     study: DriveStudy | Lacking
     measures: tuple[Measure, ...] = ()
 
 
-def _studied(survey: Survey) -> _Studied:
-    """Drives against their rivals: on/off control and the right size, or for a booster new pumps."""
-    facts, load, model, station = survey.facts, survey.load, survey.priced_model, survey.facts.station
+def _study_drives(survey: Survey) -> _Studied:
+    """Prices drives against their rivals: on/off control and the right size, or for a booster new pumps."""
+    facts, load, model = survey.facts, survey.load, survey.priced_model
     if load is None or model is None:
         return _Studied(survey.model if isinstance(survey.model, Lacking) else Lacking(("tariffs",)))
-    group, systems = model.group, model.systems
-    if facts.has_drives:
-        return _Studied(Lacking(notices=(notice("has_drives"),)))
-    if systems is None:
-        return _Studied(Lacking(("static_head_m",)))
-    if station.booster and not model.is_fixed_speed_booster:
-        reasons = tuple(n for n in model.today.notices if n.code == "booster_too_efficient")
-        return _Studied(Lacking(notices=reasons))
+    if reason := _reason_not_to_study(facts, model):
+        return _Studied(reason)
+    assert model.systems
 
-    driven = following_demand(facts, model, group, on_drives=True, least_m3_s=_best_least_m3_s(load, model))
-    motor_kw = station.motor_kw or model.power.value / group.pumps
-    assumed = station.shutoff_head_m != group.shutoff_m
-    drive = replace(
-        _as_measure(
-            measure_kinds.DRIVE,
-            notice("drive"),
-            driven,
-            float(facts.costs.of(work_kinds.DRIVE, group.pumps, motor_kw)),
-            model,
-        ),
-        notices=(notice("shutoff_assumed", shutoff_m=group.shutoff_m),) * assumed,
-    )
-    measures, sized = [drive], survey.study(right_sized)
-    rivals: dict[DriveWay, Measure | None] = {
-        "on_off": next(open_valve(survey), None),
-        "right_size": sized.measure if sized else None,
-    }
-    if station.booster and not isinstance(new := booster_pumps(facts, model), Lacking):
-        pump_set, smaller = new
-        fixed = following_demand(facts, model, smaller, on_drives=False)
-        advice = notice("smaller_booster", pumps=pump_set.phrase)
-        right_size = _as_measure(measure_kinds.RIGHT_SIZE, advice, fixed, pump_set.capex_brl, model)
-        measures.append(replace(right_size, pump_set=pump_set))
-        rivals = {"right_size": measures[-1], "new_drive": baseline_pumps(survey)}
-
-    options: dict[DriveWay, DriveOption] = {}
-    compared: dict[DriveWay, Measure | None] = {"drive": drive, **rivals}
-    for way, measure in compared.items():
-        if measure:
-            found = load.alone(measure)
-            figures = (
-                found.saving_brl_year,
-                found.investment_brl,
-                found.net_present_value_brl,
-                found.payback_months,
-            )
-            options[way] = DriveOption(way, load.energy_kwh - found.saving_kwh_year, *figures, found.viable)
-    static_share = max(systems.today.static_m, 0) / group.head_m
-    verdict, reason = _verdict(options, static_share, bool(station.booster))
-    if station.booster:
-        today_kw = following_demand(facts, model, group, on_drives=False).workday_kw
+    least_m3_s = _slowest_useful_flow_m3_s(facts, model)
+    on_drives = following_demand(facts, model, model.group, on_drives=True, least_m3_s=least_m3_s)
+    drives = _drives_on_todays_pumps(facts, model, on_drives)
+    measures = [drives]
+    compared: dict[DriveWay, Measure | None] = {"drive": drives}
+    if facts.station.booster and (smaller := _smaller_booster(facts, model)):
+        measures.append(smaller)
+        compared["right_size"] = smaller
+        compared["new_drive"] = baseline_pumps(survey)
     else:
-        today_kw = (
-            model.power.value / group.flow_m3_s * facts.growth[0] * np.array(model.today.demand.workday_m3_s)
-        )
-    hourly_kw = {"today": tuple(today_kw.tolist()), "drive": tuple(driven.workday_kw.tolist())}
-    study = DriveStudy(verdict, reason, tuple(options.values()), load.energy_kwh, static_share, hourly_kw)
+        replacement = survey.study(right_sized)
+        compared["on_off"] = next(open_valve(survey), None)
+        compared["right_size"] = replacement.measure if replacement else None
+
+    options = {way: _option(load, way, measure) for way, measure in compared.items() if measure}
+    static_share = max(model.systems.today.static_m, 0) / model.group.head_m
+    verdict, why = _verdict(options, static_share, bool(facts.station.booster))
+    hourly_kw = {
+        "today": tuple(_todays_workday_kw(facts, model).tolist()),
+        "drive": tuple(on_drives.workday_kw.tolist()),
+    }
+    study = DriveStudy(verdict, why, tuple(options.values()), load.energy_kwh, static_share, hourly_kw)
     return _Studied(study, tuple(measures))
 
 
 def drive_study(survey: Survey) -> DriveStudy | Lacking:
-    return survey.study(_studied).study
+    """A station's comparison of drives with their rivals, or what it lacks for one."""
+    return survey.study(_study_drives).study
 
 
 def fit_drives(survey: Survey) -> Iterator[Measure]:
-    """Drives on today's pumps; and for a booster, their rival, smaller pumps at fixed speed."""
-    yield from survey.study(_studied).measures
+    """Proposes drives on today's pumps and, for a booster, their rival: smaller pumps at fixed speed."""
+    yield from survey.study(_study_drives).measures

@@ -18,6 +18,7 @@ from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.other_load import OtherLoad, steady_load
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.billing.bill import Usage
+from lbo_core.billing.calendar import INTERMEDIATE_MIN, PEAK_MIN
 from lbo_core.billing.taxes import taxes_of
 from lbo_core.hydraulics.pumps import NEW_SHUTOFF_RATIO, hydraulic_kw, with_less_loss
 from lbo_core.model import measure_kinds
@@ -25,6 +26,9 @@ from lbo_core.model.measure_kinds import Role
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.records import Evidence
 from lbo_core.model.units import Floats
+
+# Where no record splits them out, the hours on both sides of the peak use energy at the peak's rate.
+_INTERMEDIATE_OVER_PEAK = 2 * INTERMEDIATE_MIN / PEAK_MIN
 
 
 @dataclass(frozen=True)
@@ -43,17 +47,18 @@ class Combination:
         return sum(measure.investment_brl for measure in self.measures)
 
     @property
-    def designed(self) -> bool:
+    def sets_contract(self) -> bool:
+        """Whether one of the measures was designed together with a contract, which is then part of it."""
         return any(measure.sets_contract for measure in self.measures)
 
     @property
     def sets_peak(self) -> bool:
-        """Whether it is a new way to run the station, which decides the demand in the peak."""
+        """Whether the measures include a new way to run the station, which decides the demand in the peak."""
         return any(measure.kind.role is Role.OPERATION for measure in self.measures)
 
 
-def _until(usage: Usage, years: int) -> Usage:
-    """A usage that stays as it is in the last of its first `years`."""
+def _frozen_after(usage: Usage, years: int) -> Usage:
+    """A usage whose later years all repeat the last of its first `years`."""
     fields = np.broadcast_arrays(*vars(usage).values())
     return Usage(*(values[np.minimum(np.arange(len(values)), years - 1)] for values in fields))
 
@@ -83,46 +88,60 @@ class MeteredLoad:
 
     @cached_property
     def energy_kwh(self) -> float:
+        """The energy that the station uses in the first year."""
         return float(yearly_kwh(self.usage)[0])
 
     @property
     def least_kwh(self) -> float:
-        """To lift the first year's water with no loss: by the static head, or if that is unknown by all."""
+        """The energy that would lift the first year's water with no loss: E = 9.81·V·H/3600.
+
+        H is the static head or, if that is unknown, the whole head.
+        """
         head_m = self.static_m if self.static_m is not None else self.head_m
         return float(hydraulic_kw(self.volume_m3 / 3600, max(head_m or 0, 0)))
 
     def scaled(self, usage: Usage, energy_ratio: float, power_ratio: float) -> Usage:
-        """The usage with the pumps' energy and power scaled. What is not the pumps' stays."""
+        """A usage with the pumps' energy and power scaled, and the meter's other load left as it is."""
 
-        def demand_kw(kw: float | Floats) -> Floats:
-            return np.asarray(
-                kw - np.clip(kw - self.other.steady_kw, 0, self.power_kw or 0) * (1 - power_ratio)
-            )
+        def scaled_kw(demand_kw: float | Floats) -> Floats:
+            pumps_kw = np.clip(demand_kw - self.other.steady_kw, 0, self.power_kw or 0)
+            return np.asarray(demand_kw - pumps_kw * (1 - power_ratio))
 
         usage = self.other.pumps_energy_times(usage, energy_ratio)
-        return replace(usage, peak_kw=demand_kw(usage.peak_kw), offpeak_kw=demand_kw(usage.offpeak_kw))
+        return replace(usage, peak_kw=scaled_kw(usage.peak_kw), offpeak_kw=scaled_kw(usage.offpeak_kw))
+
+    def _ratios_after(self, way_to_run: Measure | None, measure: Measure) -> tuple[float, float]:
+        """A measure's ratios of energy and of power, for what a new way to run leaves it to gain."""
+        if way_to_run and way_to_run.head_m and measure.kind.role is Role.MAIN:
+            assert measure.loss_ratio is not None
+            static_share = min((self.static_m or 0) / way_to_run.head_m, 1)
+            if way_to_run.kind is measure_kinds.DRIVE:  # it slows down, to give the same flow at less head
+                head_ratio = static_share + (1 - static_share) * measure.loss_ratio
+                return head_ratio, head_ratio
+            # That way's pumps, as they are specified, move along their curve in the cleaned main.
+            flow_ratio, power_ratio = with_less_loss(static_share, measure.loss_ratio, NEW_SHUTOFF_RATIO)
+            return power_ratio / flow_ratio, power_ratio
+        if way_to_run and way_to_run.efficiency and measure.efficiency and measure.pump_set:
+            # New sets gain no more than their efficiency over the one that the new way to run reaches.
+            energy_ratio = min(max(measure.energy_ratio, way_to_run.efficiency / measure.efficiency), 1)
+            return energy_ratio, max(measure.power_ratio, energy_ratio)
+        return measure.energy_ratio, measure.power_ratio
 
     def combined(self, measures: Sequence[Measure]) -> Combination:
-        """The way to run the station comes first; the others scale it, by what is left for them to gain."""
-        way = next((measure for measure in measures if measure.kind.role is Role.OPERATION), None)
-        usage = way.usage if way and way.usage else self.usage
-        for measure in (measure for measure in measures if measure is not way):
-            energy_ratio, power_ratio = measure.energy_ratio, measure.power_ratio
-            if way and way.head_m and measure.kind.role is Role.MAIN:
-                assert measure.loss_ratio is not None
-                # The pumps of that way, as they are specified, in the cleaned main. A drive slows down.
-                static_share = min((self.static_m or 0) / way.head_m, 1)
-                x, power_ratio = with_less_loss(static_share, measure.loss_ratio, NEW_SHUTOFF_RATIO)
-                energy_ratio = power_ratio / x
-                if way.kind is measure_kinds.DRIVE:
-                    energy_ratio = power_ratio = static_share + (1 - static_share) * measure.loss_ratio
-            elif way and way.efficiency and measure.efficiency and measure.pump_set:
-                energy_ratio = min(max(energy_ratio, way.efficiency / measure.efficiency), 1)
-                power_ratio = max(power_ratio, energy_ratio)
-            usage = self.scaled(usage, energy_ratio, power_ratio)
+        """Works out the station's usage once all of these measures are done.
+
+        A new way to run the station gives the usage to start from, and each other measure scales that.
+        """
+        way_to_run = next((measure for measure in measures if measure.kind.role is Role.OPERATION), None)
+        usage = way_to_run.usage if way_to_run else self.usage
+        assert usage
+        for measure in measures:
+            if measure is not way_to_run:
+                usage = self.scaled(usage, *self._ratios_after(way_to_run, measure))
         return Combination(tuple(measures), usage)
 
     def priced(self, combination: Combination) -> Rebilled:
+        """The station's bills after a combination of measures. Each combination is billed only once."""
         if not combination.measures:
             return self.account.contract_alone
         key = (
@@ -136,34 +155,42 @@ class MeteredLoad:
 
     def _rebilled(self, combination: Combination) -> Rebilled:
         """Bills a combination. A way to run that demand outgrows has a contract for its own years only."""
-        account, usage = self.account, combination.usage
-        years = next((each.holds_years for each in combination.measures if each.holds_years), None)
+        account = self.account
+        usage = combination.usage
+        measures = combination.measures
+        years = next((measure.holds_years for measure in measures if measure.holds_years), None)
         if years is None:
-            return account.priced(usage, designed=combination.designed, sets_peak=combination.sets_peak)
-        early = account.priced(_until(usage, years), designed=True).costs
-        lasting = self.combined([each for each in combination.measures if not each.holds_years])
+            return account.priced(usage, designed=combination.sets_contract, sets_peak=combination.sets_peak)
+        early = account.priced(_frozen_after(usage, years), designed=True).costs
+        lasting = self.combined([measure for measure in measures if not measure.holds_years])
         late = account.under_any_contract(lasting.usage).costs
         bill_brl = (*early.bill_brl[:years], *late.bill_brl[years:])
         value_brl = float(np.dot(bill_brl, discounting.discount_factors(self.facts.assumptions)))
-        return Rebilled(replace(early, bill_brl=bill_brl, present_value_brl=value_brl), True)
+        return Rebilled(replace(early, bill_brl=bill_brl, present_value_brl=value_brl), new_contract=True)
 
     def without_works(self, combination: Combination) -> Rebilled:
-        """What a change of contract alone would bring, among the contracts that are open to this work."""
+        """The bills after a change of contract alone, among the contracts that are open to a combination."""
         return self.account.any_contract_alone if combination.sets_peak else self.account.contract_alone
 
     def renewals_brl(self, combination: Combination) -> Floats:
         """The cost in each year of buying again what wears out before the horizon."""
-        assumptions, total_brl = self.facts.assumptions, np.zeros(len(self.facts.growth))
+        assumptions = self.facts.assumptions
+        total_brl = np.zeros(len(self.facts.growth))
         for measure in combination.measures:
-            if (renewed := measure.kind.renews) and renewed.life_years:
+            renewed = measure.kind.renews
+            if renewed and renewed.life_years:
                 cost_brl = measure.renewed_brl or measure.investment_brl
                 total_brl += discounting.renewals_brl(cost_brl, renewed.life_years(assumptions), assumptions)
         return total_brl
 
+    def saved_kwh_year(self, combination: Combination) -> float:
+        """The energy that a combination of measures saves in the first year."""
+        return self.energy_kwh - float(yearly_kwh(combination.usage)[0])
+
     def alone(self, measure: Measure) -> BusinessCase:
-        """What it adds to a change of contract, which is free."""
+        """The business case of one measure, on what it adds to a change of contract, which is free."""
         combination = self.combined([measure])
-        after, changed = self.priced(combination)
+        after, has_new_contract = self.priced(combination)
         before_brl = np.minimum(self.account.today.bill_brl, self.without_works(combination).costs.bill_brl)
         return business_case(
             combination.kinds,
@@ -172,74 +199,102 @@ class MeteredLoad:
             self.facts.assumptions,
             measure.evidence,
             renewals_brl=self.renewals_brl(combination),
-            saving_kwh_year=self.energy_kwh - float(yearly_kwh(combination.usage)[0]),
-            terms=after.terms() if changed else None,
+            saving_kwh_year=self.saved_kwh_year(combination),
+            terms=after.terms() if has_new_contract else None,
         )
 
 
-def _from_consumption(facts: Facts, used: Consumption, found: Prediagnosis) -> MeteredLoad | None:
-    """The load as the pre-diagnosis read it. Without a tariff, each kWh costs the mean one."""
-    pricing, power_kw = facts.pricing, None
-    if isinstance(pricing, Lacking):
-        if found.mean_tariff_brl_kwh is None:
-            return None
-        pricing = flat_pricing(
-            found.mean_tariff_brl_kwh, taxes_of(facts.taxed_unit), found.end, facts.reference
-        )
-    monthly_kw = np.array(
-        [(main if peak is None else peak, main) for peak, main in used.monthly_kw] or [(0, 0)], float
-    )
+def _tested_power_kw(facts: Facts) -> float | None:
+    """The joint power of the heaviest tested sets, as many as run together, or None if none is tested."""
     tested_kw = sorted(
         test.power_kw for test in facts.latest_tests if test.power_kw and test.hours_per_day != 0
     )
-    if tested_kw:
-        power_kw = sum(tested_kw[-(facts.station.duty_pumps or 1) :])
-    if not used.monthly_kw:  # so no contract can be judged
-        monthly_kw = monthly_kw + (power_kw or 0)
+    duty_pumps = facts.station.duty_pumps or 1
+    return sum(tested_kw[-duty_pumps:]) if tested_kw else None
+
+
+def _recorded_usage(facts: Facts, consumption: Consumption, power_kw: float | None) -> Usage:
+    """The pumps' usage in each year, grown from their records. `power_kw` stands in for unread demands."""
+    demands_kw = [
+        (main_kw if peak_kw is None else peak_kw, main_kw) for peak_kw, main_kw in consumption.monthly_kw
+    ]
+    monthly_kw = np.array(demands_kw or [(power_kw or 0, power_kw or 0)], float)
+    peak_share = facts.peak_share.value if facts.peak_share else facts.even_peak_share
+    month_kwh = (consumption.energy_kwh / consumption.months * facts.growth / facts.growth[0])[:, None]
+    yearly_peak_kw, yearly_offpeak_kw = np.ones_like(month_kwh) * monthly_kw.T[:, None]
+    return Usage(
+        peak_kwh=peak_share * month_kwh,
+        offpeak_kwh=(1 - peak_share) * month_kwh,
+        peak_kw=yearly_peak_kw,
+        offpeak_kw=yearly_offpeak_kw,
+        intermediate_kwh=_INTERMEDIATE_OVER_PEAK * peak_share * month_kwh,
+    )
+
+
+def _from_consumption(
+    facts: Facts, consumption: Consumption, prediagnosis: Prediagnosis
+) -> MeteredLoad | None:
+    """A station's load as the pre-diagnosis read it. Without a tariff, each kWh costs the mean one."""
+    pricing = facts.pricing
+    if isinstance(pricing, Lacking):
+        if prediagnosis.mean_tariff_brl_kwh is None:
+            return None
+        taxes = taxes_of(facts.taxed_unit)
+        pricing = flat_pricing(prediagnosis.mean_tariff_brl_kwh, taxes, prediagnosis.end, facts.reference)
+    if not consumption.monthly_kw:  # so no contract can be judged
         pricing = replace(pricing, as_measured=True, options=(pricing.current,))
-    share = facts.peak_share.value if facts.peak_share else facts.even_peak_share
-    month_kwh = (used.energy_kwh / used.months * facts.growth / facts.growth[0])[:, None]
-    peak_kw, offpeak_kw = np.ones_like(month_kwh) * monthly_kw.T[:, None]
-    usage = Usage(share * month_kwh, (1 - share) * month_kwh, peak_kw, offpeak_kw, 2 / 3 * share * month_kwh)
-    static_m, other = facts.station.static_head_m, steady_load(facts)
+    power_kw = _tested_power_kw(facts)
+    other = steady_load(facts)
+    usage = other.with_energy(_recorded_usage(facts, consumption, power_kw))
+    static_m = facts.station.static_head_m
     return MeteredLoad(
         facts,
-        Account(pricing, other.with_energy(usage), facts.assumptions),
-        12 * used.volume_m3 / used.months,
-        found.head_m,
-        static_m if static_m is not None and static_m <= (found.head_m or 0) else None,
-        power_kw,
-        found.evidence,
-        (),
+        Account(pricing, usage, facts.assumptions),
+        volume_m3=12 * consumption.volume_m3 / consumption.months,
+        head_m=prediagnosis.head_m,
+        static_m=static_m if static_m is not None and static_m <= (prediagnosis.head_m or 0) else None,
+        power_kw=power_kw,
+        evidence=prediagnosis.evidence,
+        notices=(),
         modelled=False,
         other=other,
-        power_error=getattr(facts.assumptions, f"error_{found.evidence}"),
-        energy_is_metered=used.source != "tests",
+        power_error=getattr(facts.assumptions, f"error_{prediagnosis.evidence}"),
+        energy_is_metered=consumption.source != "tests",
         peak_is_measured=facts.peak_share is not None,
     )
 
 
-def load_of(facts: Facts, model: PumpingModel | Lacking, found: Prediagnosis | Lacking) -> MeteredLoad | None:
-    """Today's operation where it is priced and consistent; else what the pre-diagnosis read."""
-    pricing = facts.pricing
-    if isinstance(model, PumpingModel) and isinstance(pricing, Pricing) and model.today.consistent:
-        today = model.today
-        return MeteredLoad(
-            facts,
-            Account(pricing, model.usage, facts.assumptions),
-            today.operation.volume_m3[0],
-            today.operation.head_m[0],
-            model.systems.today.static_m if model.systems else None,
-            model.power.value,
-            today.evidence,
-            today.notices,
-            modelled=True,
-            other=model.other,
-            power_error=model.power.error,
-            energy_is_metered=today.power_source in ("logs", "invoices"),
-            peak_is_measured=today.peak_source not in ("simulated", "demand") or bool(facts.station.booster),
-        )
-    used = facts.consumption
-    if isinstance(found, Lacking) or isinstance(used, Lacking) or found.saving_kwh_month is None:
+def _from_model(facts: Facts, model: PumpingModel, pricing: Pricing) -> MeteredLoad:
+    """A station's load as the model of today's operation gives it."""
+    today = model.today
+    return MeteredLoad(
+        facts,
+        Account(pricing, model.usage, facts.assumptions),
+        volume_m3=today.operation.volume_m3[0],
+        head_m=today.operation.head_m[0],
+        static_m=model.systems.today.static_m if model.systems else None,
+        power_kw=model.power.value,
+        evidence=today.evidence,
+        notices=today.notices,
+        modelled=True,
+        other=model.other,
+        power_error=model.power.error,
+        energy_is_metered=today.power_source in ("logs", "invoices"),
+        peak_is_measured=today.peak_source not in ("simulated", "demand") or bool(facts.station.booster),
+    )
+
+
+def load_of(
+    facts: Facts, model: PumpingModel | Lacking, prediagnosis: Prediagnosis | Lacking
+) -> MeteredLoad | None:
+    """What a station puts on its meter, or None if that cannot be priced.
+
+    It comes from today's model where that has a tariff and is consistent, and else from the pre-diagnosis.
+    """
+    if isinstance(model, PumpingModel) and isinstance(facts.pricing, Pricing) and model.today.consistent:
+        return _from_model(facts, model, facts.pricing)
+    if isinstance(prediagnosis, Lacking) or prediagnosis.saving_kwh_month is None:
         return None
-    return _from_consumption(facts, used, found)
+    if isinstance(facts.consumption, Lacking):
+        return None
+    return _from_consumption(facts, facts.consumption, prediagnosis)

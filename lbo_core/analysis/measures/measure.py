@@ -1,4 +1,4 @@
-"""The record that every module of `measures` gives."""
+"""The `Measure` record, in which each module of this folder says what it proposes."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -33,28 +33,29 @@ class Measure:
     head_m: float | None = None
     pump_set: PumpSet | None = None  # the pumps that it buys
     pumps: tuple[str, ...] = ()  # the sets that it is for, if not all
-    rule: Rule | None = None  # None: as today
-    sets_contract: bool = False  # it was designed with one, which is part of it
+    rule: Rule | None = None  # when the pumps start and stop; None leaves that as it is today
+    sets_contract: bool = False  # it was designed with a contract, which is part of it
     holds_years: int | None = None  # if demand outgrows it; `usage` is today's after that
+    # Each ratio is the figure after the measure, over today's.
     energy_ratio: float = 1.0
     power_ratio: float = 1.0
     flow_ratio: float = 1.0  # of today's pumps
-    loss_ratio: float | None = None
+    loss_ratio: float | None = None  # of the head that is lost in the main
 
     def check_fields(self) -> None:
-        """Raises unless it gives just the fields that its kind's role calls for."""
+        """Raises unless the measure gives just the fields that its kind's role calls for."""
         role = self.kind.role
         if (self.usage is not None) != (role is Role.OPERATION):
             raise ValueError(f"{self.kind.name!r} must give a usage if, and only if, its role is OPERATION")
         if (self.loss_ratio is not None) != (role is Role.MAIN):
             raise ValueError(f"{self.kind.name!r} must give a loss_ratio if, and only if, its role is MAIN")
 
-    def operating(self, found: Operation) -> Self:
-        """The same, as a way to run the station that was designed together with its contract."""
+    def operating(self, operation: Operation) -> Self:
+        """A copy of the measure that runs the station as `operation` does, on that operation's contract."""
         return replace(
             self,
-            usage=Usage(*map(np.array, found.metered)),
-            efficiency=found.indicators.efficiency,
-            head_m=found.head_m[0],
+            usage=Usage(*map(np.array, operation.metered)),
+            efficiency=operation.indicators.efficiency,
+            head_m=operation.head_m[0],
             sets_contract=True,
         )

@@ -1,4 +1,4 @@
-"""Cleaning the main."""
+"""The measure that cleans the main."""
 
 from collections.abc import Iterator
 
@@ -9,33 +9,37 @@ from lbo_core.model import measure_kinds, work_kinds
 from lbo_core.model.notice import Lacking, notice
 from lbo_core.model.records import weakest
 
-_GOOD_FLOW_SHARE = 1.1
+_GOOD_FLOW_SHARE = 1.1  # of today's flow: the end of a pump's good range
 
 
 def clean_main(survey: Survey) -> Iterator[Measure]:
-    """Cleaning, after which the pumps deliver more for fewer hours. A blockage must be found first."""
-    facts, duty, found = survey.facts, survey.duty, survey.diagnosis.pipe
-    if isinstance(duty, Lacking) or isinstance(found, Lacking):
+    """Proposes cleaning an aged or fouled main, after which the pumps deliver more for fewer hours.
+
+    A blocked main gets no proposal, as the blockage must be found first.
+    """
+    facts = survey.facts
+    duty = survey.duty
+    pipe = survey.diagnosis.pipe
+    if isinstance(duty, Lacking) or isinstance(pipe, Lacking) or pipe.condition in ("clean", "blocked"):
         return
-    station, group, assumptions = facts.station, duty.group, facts.assumptions
-    if found.condition in ("clean", "blocked"):
+    assert facts.station.pipe_length_m
+    group = duty.group
+    loss_ratio = pipe.cleaned_loss_m / pipe.loss_m
+    static_share = 1 - pipe.loss_m / group.head_m
+    flow_ratio, power_ratio = pumps.with_less_loss(static_share, loss_ratio, group.shutoff_m / group.head_m)
+    if flow_ratio > facts.assumptions.highest_flow_share:
         return
-    assert station.pipe_length_m
-    loss_ratio = found.cleaned_loss_m / found.loss_m
-    x, power_ratio = pumps.with_less_loss(
-        1 - found.loss_m / group.head_m, loss_ratio, group.shutoff_m / group.head_m
-    )
-    if x > assumptions.highest_flow_share:
-        return
-    notices = [notice("cleaning_raises_flow", share=x, power=power_ratio)] * (x > _GOOD_FLOW_SHARE)
+    notices = []
+    if flow_ratio > _GOOD_FLOW_SHARE:
+        notices.append(notice("cleaning_raises_flow", share=flow_ratio, power=power_ratio))
     yield Measure(
         measure_kinds.PIPE_CLEANING,
-        notice("pipe_cleaning", now_m=found.loss_m, then_m=found.cleaned_loss_m),
-        float(facts.costs.of(work_kinds.PIPE_CLEANING, station.pipe_length_m)),
-        weakest(duty.evidence, duty.head_evidence),
-        (*notices, *duty.notices),
-        flow_ratio=x,
-        energy_ratio=power_ratio / x,
+        notice("pipe_cleaning", now_m=pipe.loss_m, then_m=pipe.cleaned_loss_m),
+        investment_brl=float(facts.costs.of(work_kinds.PIPE_CLEANING, facts.station.pipe_length_m)),
+        evidence=weakest(duty.evidence, duty.head_evidence),
+        notices=(*notices, *duty.notices),
+        flow_ratio=flow_ratio,
+        energy_ratio=power_ratio / flow_ratio,
         power_ratio=power_ratio,
         loss_ratio=loss_ratio,
     )

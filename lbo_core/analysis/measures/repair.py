@@ -1,8 +1,9 @@
-"""A repair of today's sets, or their replacement where that is what was quoted."""
+"""The measure that repairs today's sets, or replaces them where that is what was quoted."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
+from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.indicators import IDEAL_CEN_KWH, normalised_consumption
 from lbo_core.analysis.measures.design_records import PumpSet
 from lbo_core.analysis.measures.measure import Measure
@@ -16,85 +17,113 @@ from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.hydraulics.pumps import hydraulic_kw
 from lbo_core.model import work_kinds
 from lbo_core.model.measure_kinds import measure_kind
-from lbo_core.model.notice import Lacking, notice
+from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.work_kinds import work_kind
 
+_ROUGH_EFFICIENCY = 0.5  # only to guess a sewage pump's flow from the size of its motor
 
-def _efficiency_now(survey: Survey, found: Prediagnosis) -> float | None:
-    """At the duty point. A booster's mean is lower, as it runs off that point most of the day."""
+
+def _todays_efficiency(survey: Survey, prediagnosis: Prediagnosis) -> float | None:
+    """The wire-to-water efficiency of today's sets at their duty point.
+
+    A booster's mean efficiency is lower, as it runs off that point for most of the day.
+    """
     model = survey.model
     if isinstance(model, PumpingModel) and model.is_fixed_speed_booster:
         return model.group.pump_efficiency * model.group.motor_efficiency
     tested = survey.facts.measured if survey.facts.has_drives else None
     if tested and tested.head_m:
         return IDEAL_CEN_KWH / normalised_consumption(tested.energy_kwh, tested.volume_m3, tested.head_m)
-    return found.indicators.efficiency
+    return prediagnosis.indicators.efficiency
 
 
-def _new_sets(survey: Survey, found: Prediagnosis) -> tuple[PumpSet | None, float]:
-    """Sets for today's duty, where it is known and the suction allows, and their head over today's."""
+def _new_sets(survey: Survey, prediagnosis: Prediagnosis) -> tuple[PumpSet | None, float]:
+    """New sets for today's duty, and their head over today's.
+
+    There are no sets if that duty is unknown, or if no pump has the suction for it.
+    """
     facts, duty = survey.facts, survey.duty
     if isinstance(duty, DutyPoint):
-        systems, flow_m3_s, head_m = duty.systems, duty.group.flow_m3_s, duty.group.head_m
-    elif facts.flow_m3_s and found.head_m:
-        systems, flow_m3_s, head_m = None, facts.flow_m3_s.value, found.head_m
+        systems = duty.systems
+        flow_m3_s, head_m = duty.group.flow_m3_s, duty.group.head_m
+    elif facts.flow_m3_s and prediagnosis.head_m:
+        systems = None
+        flow_m3_s, head_m = facts.flow_m3_s.value, prediagnosis.head_m
     else:
         return None, 1.0
-    wanted = like_for_like(facts, systems, flow_m3_s, head_m)
-    point = (flow_m3_s * wanted.flow_ratio, head_m * wanted.head_ratio)
-    sized = size_for_point(facts, facts.station.duty_pumps or 1, *point)
-    return None if sized.cavitates.any() else sized.pump_set((), *point), wanted.head_ratio
+    ratios = like_for_like(facts, systems, flow_m3_s, head_m)
+    new_flow_m3_s, new_head_m = flow_m3_s * ratios.flow_ratio, head_m * ratios.head_ratio
+    sized = size_for_point(facts, facts.station.duty_pumps or 1, new_flow_m3_s, new_head_m)
+    pump_set = None if sized.cavitates.any() else sized.pump_set((), new_flow_m3_s, new_head_m)
+    return pump_set, ratios.head_ratio
 
 
-def _as_new(survey: Survey, found: Prediagnosis) -> float:
-    """What today's sets are taken to have done when new: the start of *good*, or less for sewage."""
-    facts = survey.facts
-    if build_of(facts) != "non_clog" or not found.head_m:
-        return found.target_efficiency
-    # The flow that one motor of this size would give, where none is on record.
-    flow_m3_s = 0.5 * found.motor_kw / float(hydraulic_kw(1.0, found.head_m))
+def _efficiency_when_new(facts: Facts, prediagnosis: Prediagnosis) -> float:
+    """The efficiency that today's sets are taken to have had when new.
+
+    That is the start of the *good* band or, for sewage, what a non-clog pump reaches if that is less.
+    """
+    head_m = prediagnosis.head_m
+    if build_of(facts) != "non_clog" or not head_m:
+        return prediagnosis.target_efficiency
     if facts.flow_m3_s:
         flow_m3_s = facts.flow_m3_s.value / (facts.station.duty_pumps or 1)
-    new = size_for_point(facts, 1, flow_m3_s, found.head_m).pump_set((), flow_m3_s, found.head_m)
-    return min(found.target_efficiency, new.efficiency)
+    else:  # what one motor of this size would give
+        flow_m3_s = _ROUGH_EFFICIENCY * prediagnosis.motor_kw / float(hydraulic_kw(1.0, head_m))
+    non_clog_set = size_for_point(facts, 1, flow_m3_s, head_m).pump_set((), flow_m3_s, head_m)
+    return min(prediagnosis.target_efficiency, non_clog_set.efficiency)
+
+
+def _target_efficiency(
+    facts: Facts, prediagnosis: Prediagnosis, todays_efficiency: float
+) -> tuple[float, tuple[Notice, ...]]:
+    """The efficiency that a repair or a replacement reaches, with a notice if wear cannot explain today's.
+
+    A repair reaches η + recovery·(η_new − η). Wear explains an η_new of at most η/(1 − most wear), and any
+    further shortfall is a pump that is wrong for its duty. A quote's own target replaces both limits.
+    """
+    assumptions = facts.assumptions
+    work = work_kind(prediagnosis.intervention)
+    quote = facts.inputs.quote(work)
+    if not facts.conventions.repair_recovers_part or (quote and quote.target_efficiency):
+        return prediagnosis.target_efficiency, ()
+    when_new = _efficiency_when_new(facts, prediagnosis)
+    if work is work_kinds.REPLACEMENT:
+        return when_new, ()
+    before_wear = todays_efficiency / (1 - assumptions.most_wear)
+    notices = (notice("beyond_wear", efficiency=todays_efficiency),) if before_wear < when_new else ()
+    lost_to_wear = min(when_new, before_wear) - todays_efficiency
+    return todays_efficiency + assumptions.repair_recovery * lost_to_wear, notices
 
 
 def repair(survey: Survey) -> Iterator[Measure]:
-    """A repair, which saves energy alone: a repaired pump draws about as much, and delivers more.
+    """Proposes the work that the pre-diagnosis names: a repair of today's sets, or their replacement.
 
-    It recovers a part of the wear, and wear explains only so much: the rest is a pump wrong for its duty.
+    It saves energy but no demand, as a repaired pump draws about as much power, and delivers more.
     """
-    facts, found, given = survey.facts, survey.prediagnosis, survey.facts.assumptions
-    if (
-        isinstance(found, Lacking)
-        or found.saving_kwh_month is None
-        or not (now := _efficiency_now(survey, found))
-    ):
+    facts, prediagnosis = survey.facts, survey.prediagnosis
+    if isinstance(prediagnosis, Lacking) or prediagnosis.saving_kwh_month is None:
         return
-    work = work_kind(found.intervention)
-    replaces, quote = work is work_kinds.REPLACEMENT, facts.inputs.quote(work)
-    target, notices = found.target_efficiency, found.notices
-    if facts.conventions.repair_recovers_part and not (quote and quote.target_efficiency):
-        target = _as_new(survey, found)
-        if not replaces:
-            if (most := now / (1 - given.most_wear)) < target:
-                target, notices = most, (*notices, notice("beyond_wear", efficiency=now))
-            target = now + given.repair_recovery * (target - now)
-    if target <= now:
+    todays_efficiency = _todays_efficiency(survey, prediagnosis)
+    if not todays_efficiency:
         return
-    cost_brl = (
-        found.cost_brl
-        if found.cost_quoted
-        else float(facts.costs.of(work_kinds.MAINTENANCE, pump_sets(facts), found.motor_kw))
-    )
-    new, head_ratio = _new_sets(survey, found) if replaces else (None, 1.0)
+    target, notices = _target_efficiency(facts, prediagnosis, todays_efficiency)
+    if target <= todays_efficiency:
+        return
+    if prediagnosis.cost_quoted:
+        cost_brl = prediagnosis.cost_brl
+    else:
+        cost_brl = float(facts.costs.of(work_kinds.MAINTENANCE, pump_sets(facts), prediagnosis.motor_kw))
+    kind = measure_kind(prediagnosis.intervention)
+    replaces = kind.work is work_kinds.REPLACEMENT
+    new_sets, head_ratio = _new_sets(survey, prediagnosis) if replaces else (None, 1.0)
     yield Measure(
-        measure_kind(found.intervention),
-        notice(found.intervention, now=now, target=target),
+        kind,
+        notice(kind.name, now=todays_efficiency, target=target),
         cost_brl,
-        found.evidence,
-        notices,
+        prediagnosis.evidence,
+        (*prediagnosis.notices, *notices),
         efficiency=target,
-        pump_set=new and replace(new, efficiency=target, capex_brl=cost_brl),
-        energy_ratio=head_ratio * now / target,
+        pump_set=replace(new_sets, efficiency=target, capex_brl=cost_brl) if new_sets else None,
+        energy_ratio=head_ratio * todays_efficiency / target,
     )

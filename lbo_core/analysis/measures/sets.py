@@ -1,14 +1,14 @@
-"""New sets for today's flow: at the same head, or with the valve open."""
+"""The measures that buy new sets for today's flow: at the same head, or with the valve open."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from lbo_core.analysis.evidence.evidence_records import Tested
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.design_records import PumpSet, SetChange
-from lbo_core.analysis.measures.load import MeteredLoad
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.sizing import size_for_point
 from lbo_core.analysis.measures.supply import Specified, like_for_like
@@ -18,137 +18,211 @@ from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.hydraulics.pumps import hydraulic_kw
 from lbo_core.model import measure_kinds, work_kinds
 from lbo_core.model.notice import Lacking, notice
-from lbo_core.model.units import KW_PER_CV
+from lbo_core.model.units import KW_PER_CV, Floats
 
-_ALONE_RUNOUT = 1.15
+_ALONE_RUNOUT = 1.15  # one of several pumps may run alone, and then gives this share of its best flow
 
 
 class _Replacement(NamedTuple):
+    """A replacement of sets: the rows that the station's page shows, and the measure that carries it out."""
+
     changes: tuple[SetChange, ...]
     measure: Measure
 
 
-def _sized(facts: Facts, count: int, flow_m3_s: float, head_m: float, wanted: Specified) -> PumpSet | None:
-    """Sets that take over this point, at a quote's catalogue efficiency or else an attainable one.
+def _new_sets(facts: Facts, count: int, flow_m3_s: float, head_m: float, ratios: Specified) -> PumpSet | None:
+    """New sets that take over a duty point, or None if no pump has the suction for it.
 
-    None if no pump has the suction for it. One of several may run alone, and so past its best flow.
+    Their efficiency is a quote's catalogue figure, or else an attainable one.
     """
-    point = (flow_m3_s * wanted.flow_ratio, head_m * wanted.head_ratio)
-    sized = size_for_point(facts, count, *point, _ALONE_RUNOUT if (facts.station.duty_pumps or 1) > 1 else 1)
-    new, quote = sized.pump_set((), *point), facts.inputs.quote(work_kinds.REPLACEMENT)
-    catalogue = quote.target_efficiency if quote else None
-    return None if sized.cavitates.any() else replace(new, efficiency=catalogue or new.efficiency)
-
-
-def _priced(load: MeteredLoad, change: SetChange, measure: Measure) -> tuple[SetChange, bool]:
-    found = load.alone(measure)
-    saved = replace(change, saving_kwh_year=found.saving_kwh_year, saving_brl_year=found.saving_brl_year)
-    return saved, pays_in_time(found.payback_months, load.facts.assumptions)
-
-
-def _tested_sets(survey: Survey) -> _Replacement | None:
-    """Each tested set on its own. The measure is those that pay in time, or else the one that saves most."""
-    facts, load, tests = survey.facts, survey.load, survey.facts.latest_tests
-    count = facts.station.duty_pumps or 1
-    running = [test for test in tests if test.hours_per_day != 0]
-    if load is None or not running or not all(test.efficiency and test.hours_per_day for test in running):
+    new_flow_m3_s, new_head_m = flow_m3_s * ratios.flow_ratio, head_m * ratios.head_ratio
+    least_runout = _ALONE_RUNOUT if (facts.station.duty_pumps or 1) > 1 else 1
+    sized = size_for_point(facts, count, new_flow_m3_s, new_head_m, least_runout)
+    if sized.cavitates.any():
         return None
-    hours, power_kw, flow_m3_s, head_m = np.array(
-        [(t.hours_per_day, t.power_kw, t.flow_m3_s, t.head_m) for t in running], np.float64
-    ).T
-    systems = survey.duty.systems if isinstance(survey.duty, DutyPoint) else None
-    wanted = like_for_like(facts, systems, count * float(flow_m3_s.max()), float(head_m.mean()))
-    points = zip(flow_m3_s.tolist(), head_m.tolist(), strict=True)
-    sized = [new for point in points if (new := _sized(facts, 1, *point, wanted))]
-    if len(sized) < len(running):
-        return None
-    new_kw, motor_cv = np.array([(new.power_kw, new.motor_cv) for new in sized]).T
-    new_hours = hours * wanted.water_ratio / wanted.flow_ratio
+    pump_set = sized.pump_set((), new_flow_m3_s, new_head_m)
+    quote = facts.inputs.quote(work_kinds.REPLACEMENT)
+    if quote and quote.target_efficiency:
+        return replace(pump_set, efficiency=quote.target_efficiency)
+    return pump_set
 
-    def measure(chosen: Sequence[int]) -> Measure:
-        after_kw, after_kwh = power_kw.copy(), power_kw * hours
-        after_kw[chosen], after_kwh[chosen] = new_kw[chosen], (new_kw * new_hours)[chosen]
-        cost_brl = float(facts.costs.unit_brl(work_kinds.REPLACEMENT, motor_cv[chosen] * KW_PER_CV).sum())
-        if (
-            quoted_brl := facts.costs.quoted_brl(work_kinds.REPLACEMENT)
-        ) is not None:  # which is for the whole station
-            cost_brl = quoted_brl * len(chosen) / len(tests)
-        largest = max((sized[i] for i in chosen), key=lambda new: new.flow_m3_s)
-        names = tuple(running[i].pump for i in chosen)
+
+@dataclass(frozen=True)
+class _TestedSets:
+    """A station's tested sets that run, each beside the new set that would replace it."""
+
+    facts: Facts
+    tests: Sequence[Tested]
+    hours: Floats  # a day; this and the other arrays have a value for each test
+    power_kw: Floats
+    water_kw: Floats  # the power that reaches the water
+    head_m: Floats
+    new_sets: Sequence[PumpSet]
+    new_hours: Floats
+    new_kw: Floats
+
+    def _cost_brl(self, chosen: Sequence[int]) -> float:
+        """The cost of replacing the `chosen` sets. A quote is for the whole station, so they take a share."""
+        costs = self.facts.costs
+        quoted_brl = costs.quoted_brl(work_kinds.REPLACEMENT)
+        if quoted_brl is not None:
+            return quoted_brl * len(chosen) / len(self.facts.latest_tests)
+        motors_cv = np.array([self.new_sets[index].motor_cv for index in chosen])
+        return float(costs.unit_brl(work_kinds.REPLACEMENT, motors_cv * KW_PER_CV).sum())
+
+    def replacing(self, chosen: Sequence[int]) -> Measure:
+        """The measure that replaces the `chosen` sets, and keeps the others."""
+        count = self.facts.station.duty_pumps or 1
+        after_kw = self.power_kw.copy()
+        after_kw[chosen] = self.new_kw[chosen]
+        after_kwh = self.power_kw * self.hours
+        after_kwh[chosen] = (self.new_kw * self.new_hours)[chosen]
+        cost_brl = self._cost_brl(chosen)
+        largest = max((self.new_sets[index] for index in chosen), key=lambda pump_set: pump_set.flow_m3_s)
+        names = tuple(self.tests[index].pump for index in chosen)
         return Measure(
             measure_kinds.REPLACE_TESTED_SETS,
             notice("replace_named", pumps=names),
             cost_brl,
             "measured",
-            energy_ratio=float(after_kwh.sum() / (power_kw @ hours)),
+            energy_ratio=float(after_kwh.sum() / (self.power_kw @ self.hours)),
             # Sets take turns, so the demand billed is that of the heaviest that run together.
-            power_ratio=float(np.sort(after_kw)[-count:].sum() / np.sort(power_kw)[-count:].sum()),
-            efficiency=float(hydraulic_kw(flow_m3_s, head_m) @ hours / after_kwh.sum()),
+            power_ratio=float(np.sort(after_kw)[-count:].sum() / np.sort(self.power_kw)[-count:].sum()),
+            efficiency=float(self.water_kw @ self.hours / after_kwh.sum()),
             pump_set=replace(largest, pumps=count, flow_m3_s=count * largest.flow_m3_s, capex_brl=cost_brl),
             pumps=names,
         )
 
-    changes, pays = [], []
-    for i in np.flatnonzero(new_kw * new_hours < power_kw * hours).tolist():
-        one = measure([i])
-        before, after, cv, head = np.array([power_kw, new_kw, motor_cv, head_m])[:, i].tolist()
-        change = SetChange(running[i].pump, 1, before, after, cv, head, one.investment_brl)
-        change, in_time = _priced(load, change, one)
-        changes.append((i, change))
-        pays += [i] * in_time
+
+def _tested_sets(survey: Survey) -> _TestedSets | None:
+    """Sizes a new set for each tested set that runs. None if a test is incomplete, or a set cannot be had."""
+    facts = survey.facts
+    running = [test for test in facts.latest_tests if test.hours_per_day != 0]
+    if not running or not all(test.efficiency and test.hours_per_day for test in running):
+        return None
+    hours, power_kw, flow_m3_s, head_m = np.array(
+        [(test.hours_per_day, test.power_kw, test.flow_m3_s, test.head_m) for test in running], np.float64
+    ).T
+    systems = survey.duty.systems if isinstance(survey.duty, DutyPoint) else None
+    station_m3_s = (facts.station.duty_pumps or 1) * float(flow_m3_s.max())
+    ratios = like_for_like(facts, systems, station_m3_s, float(head_m.mean()))
+    new_sets = []
+    for set_flow_m3_s, set_head_m in zip(flow_m3_s.tolist(), head_m.tolist(), strict=True):
+        pump_set = _new_sets(facts, 1, set_flow_m3_s, set_head_m, ratios)
+        if pump_set is None:
+            return None
+        new_sets.append(pump_set)
+    return _TestedSets(
+        facts,
+        running,
+        hours=hours,
+        power_kw=power_kw,
+        water_kw=hydraulic_kw(flow_m3_s, head_m),
+        head_m=head_m,
+        new_sets=new_sets,
+        new_hours=hours * ratios.water_ratio / ratios.flow_ratio,
+        new_kw=np.array([pump_set.power_kw for pump_set in new_sets]),
+    )
+
+
+def _tested_replacement(survey: Survey) -> _Replacement | None:
+    """Prices the replacement of each tested set by itself, and chooses which to replace.
+
+    Those that pay in time are chosen or, if none does, the one that saves most.
+    """
+    load = survey.load
+    if load is None or (sets := _tested_sets(survey)) is None:
+        return None
+    changes: dict[int, SetChange] = {}
+    paying = []
+    for index in np.flatnonzero(sets.new_kw * sets.new_hours < sets.power_kw * sets.hours).tolist():
+        measure = sets.replacing([index])
+        case = load.alone(measure)
+        changes[index] = SetChange(
+            pump=sets.tests[index].pump,
+            sets=1,
+            power_kw=float(sets.power_kw[index]),
+            new_power_kw=float(sets.new_kw[index]),
+            motor_cv=float(sets.new_sets[index].motor_cv),
+            head_m=float(sets.head_m[index]),
+            cost_brl=measure.investment_brl,
+            saving_kwh_year=case.saving_kwh_year,
+            saving_brl_year=case.saving_brl_year,
+        )
+        if pays_in_time(case.payback_months, survey.facts.assumptions):
+            paying.append(index)
     if not changes:
         return None
-    chosen = pays or [max(changes, key=lambda pair: pair[1].saving_brl_year)[0]]
-    return _Replacement(tuple(replace(change, chosen=i in chosen) for i, change in changes), measure(chosen))
+    chosen = paying or [max(changes, key=lambda index: changes[index].saving_brl_year)]
+    marked = tuple(replace(change, chosen=index in chosen) for index, change in changes.items())
+    return _Replacement(marked, sets.replacing(chosen))
 
 
 def right_sized(survey: Survey) -> _Replacement | None:
-    """All the duty sets and a standby, for today's flow at the head that an open valve needs."""
-    load, duty = survey.load, survey.duty
-    if load is None or isinstance(duty, Lacking) or survey.facts.station.booster:
+    """Prices new duty sets and a standby, for today's flow at the head that an open valve needs."""
+    facts, load, duty = survey.facts, survey.load, survey.duty
+    if load is None or isinstance(duty, Lacking) or facts.station.booster:
         return None
     group = duty.group
-    wanted = like_for_like(survey.facts, duty.systems, group.flow_m3_s, duty.open_head_m)
-    if (new := _sized(survey.facts, group.pumps, group.flow_m3_s, duty.open_head_m, wanted)) is None:
+    ratios = like_for_like(facts, duty.systems, group.flow_m3_s, duty.open_head_m)
+    pump_set = _new_sets(facts, group.pumps, group.flow_m3_s, duty.open_head_m, ratios)
+    if pump_set is None:
         return None
-    power_ratio = new.power_kw / duty.power_kw
-    if (energy_ratio := power_ratio * wanted.water_ratio / wanted.flow_ratio) >= 1:
+    power_ratio = pump_set.power_kw / duty.power_kw
+    energy_ratio = power_ratio * ratios.water_ratio / ratios.flow_ratio
+    if energy_ratio >= 1:
         return None
     kind = measure_kinds.RIGHT_SIZE if duty.has_valve_loss else measure_kinds.REPLACE_SETS
     measure = Measure(
         kind,
-        notice(kind.name, pumps=new.phrase),
-        new.capex_brl,
+        notice(kind.name, pumps=pump_set.phrase),
+        pump_set.capex_brl,
         duty.evidence,
         duty.notices,
         usage=load.scaled(load.usage, energy_ratio, power_ratio),
-        efficiency=new.efficiency,
-        head_m=new.head_m,
-        pump_set=new,
+        efficiency=pump_set.efficiency,
+        head_m=pump_set.head_m,
+        pump_set=pump_set,
     )
+    case = load.alone(measure)
     change = SetChange(
-        None, group.pumps, duty.power_kw, new.power_kw, new.motor_cv, new.head_m, new.capex_brl
+        pump=None,
+        sets=group.pumps,
+        power_kw=duty.power_kw,
+        new_power_kw=pump_set.power_kw,
+        motor_cv=pump_set.motor_cv,
+        head_m=pump_set.head_m,
+        cost_brl=pump_set.capex_brl,
+        saving_kwh_year=case.saving_kwh_year,
+        saving_brl_year=case.saving_brl_year,
     )
-    return _Replacement((_priced(load, change, measure)[0],), measure)
+    return _Replacement((change,), measure)
 
 
-def _whole(survey: Survey) -> _Replacement | None:
-    """All the sets replaced. With no valve to open or demand to price, the pre-diagnosis has said it all."""
-    throttled = isinstance(survey.duty, DutyPoint) and survey.duty.has_valve_loss
-    wanted = throttled or (survey.priced_model and not survey.study(_tested_sets))
-    return survey.study(right_sized) if wanted else None
+def _whole_replacement(survey: Survey) -> _Replacement | None:
+    """The replacement of all the sets, where it adds to what the pre-diagnosis and the tests have said.
+
+    It does where there is a valve to open, or a demand to price and no replacement of tested sets.
+    """
+    is_throttled = isinstance(survey.duty, DutyPoint) and survey.duty.has_valve_loss
+    if is_throttled or (survey.priced_model and not survey.study(_tested_replacement)):
+        return survey.study(right_sized)
+    return None
 
 
 def set_changes(survey: Survey) -> tuple[SetChange, ...]:
-    found = filter(None, (survey.study(_tested_sets), _whole(survey)))
-    return tuple(change for each in found for change in each.changes)
+    """Every replacement of sets that was priced at a station: each tested set, and then all together."""
+    replacements = (survey.study(_tested_replacement), _whole_replacement(survey))
+    return tuple(change for replacement in replacements if replacement for change in replacement.changes)
 
 
 def replace_tested(survey: Survey) -> Iterator[Measure]:
-    if found := survey.study(_tested_sets):
-        yield found.measure
+    """Proposes new sets in place of the worst of those that were tested."""
+    if replacement := survey.study(_tested_replacement):
+        yield replacement.measure
 
 
 def replace_all(survey: Survey) -> Iterator[Measure]:
-    if found := _whole(survey):
-        yield found.measure
+    """Proposes new sets in place of all of today's, for the same flow."""
+    if replacement := _whole_replacement(survey):
+        yield replacement.measure

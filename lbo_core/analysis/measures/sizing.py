@@ -20,11 +20,12 @@ _FIRST_YEAR = slice(0, 1)
 _LEAST_DOUBLE_SUCTION_M3_S = 0.1  # smaller pumps are not made with a split case
 _BOREHOLE_SPECIFIC_SPEED = 35  # a narrow bowl gives little head a stage
 _BOREHOLE_MOTOR_SHARE = 0.89  # a flooded motor and its cable, over a motor in air
+_MOST_USUAL_POLES = 4  # a slower motor is bought only where the suction needs it
 
 
 @dataclass(frozen=True)
 class Sized:
-    """Pump sets side by side. The last axis is years for the powers, and 1 for the rest."""
+    """Many sized pump sets, side by side in arrays. The last axis is years for the powers, and else 1."""
 
     build: Build
     pumps: Floats
@@ -36,137 +37,172 @@ class Sized:
     cavitates: Bools  # at every speed
     motor_cv: Floats
     power_kw: Floats  # all duty pumps
-    billed_kw: Floats  # the study bills the nameplate; planning, what is drawn
+    billed_kw: Floats  # what is drawn, or the nameplate where the conventions bill that
     capex_brl: Floats
     cost_basis: Basis
 
     def pump_set(self, index: tuple[int, ...], flow_m3_s: float, head_m: float) -> PumpSet:
-        at = (*index, 0)
+        """The sized set at `index`, as a record with this duty point. A lone set's index is empty."""
+        first_year = (*index, 0)
         return PumpSet(
-            pumps=int(self.pumps.item(at)),
+            pumps=int(self.pumps.item(first_year)),
             standby=self.standby,
             build=self.build,
-            motor_cv=self.motor_cv.item(at),
-            speed_rpm=self.speed_rpm.item(at),
-            stages=int(self.stages.item(at)),
+            motor_cv=self.motor_cv.item(first_year),
+            speed_rpm=self.speed_rpm.item(first_year),
+            stages=int(self.stages.item(first_year)),
             flow_m3_s=flow_m3_s,
             head_m=head_m,
-            efficiency=float(pumps.hydraulic_kw(flow_m3_s, head_m)) / self.power_kw.item(at),
-            npsh_required_m=self.npsh_required_m.item(at),
-            double_suction=self.eyes.item(at) > 1,
-            capex_brl=self.capex_brl.item(at),
+            efficiency=float(pumps.hydraulic_kw(flow_m3_s, head_m)) / self.power_kw.item(first_year),
+            npsh_required_m=self.npsh_required_m.item(first_year),
+            double_suction=self.eyes.item(first_year) > 1,
+            capex_brl=self.capex_brl.item(first_year),
             cost_basis=self.cost_basis,
         )
 
 
+class _OnePump(NamedTuple):
+    """What one pump is asked to do: its best point, and the points at which it runs."""
+
+    best_m3_s: Quantity
+    best_m: Quantity
+    flow_m3_s: Floats
+    head_m: Floats
+    sized_for: slice  # the points that its motor and its suction must take
+    runout: Floats  # the highest flow among those, over the best flow
+
+
 class _AtSpeed(NamedTuple):
+    """One pump as it would be built for a given speed."""
+
     power_kw: Floats  # of one set
     shaft_cv: Floats  # at its heaviest
     stages: Floats
     speed_rpm: Floats
     eyes: Floats
     npsh_required_m: Floats
-    cavitates: Floats
-
-
-class _OnePump(NamedTuple):
-    """One pump's best point, the points at which it runs, and the furthest of those over the best flow."""
-
-    best_m3_s: Quantity
-    best_m: Quantity
-    flow_m3_s: Floats
-    head_m: Floats
-    sized_for: slice
-    runout: Floats
+    cavitates: Floats  # 1 where it does, and else 0
 
 
 def build_of(facts: Facts) -> Build:
-    station = facts.station
+    """The build of pump to buy for a station: non-clog for sewage, and else like today's."""
     if not facts.conventions.buys_real_pumps:
         return "surface"
-    return (
-        "non_clog"
-        if station.water == "sewage"
-        else "submersible"
-        if station.motor_type == "submersible"
-        else "surface"
-    )
+    if facts.station.water == "sewage":
+        return "non_clog"
+    return "submersible" if facts.station.motor_type == "submersible" else "surface"
 
 
 def pump_counts(facts: Facts, wanted: tuple[int, ...]) -> tuple[int, ...]:
     """The numbers of duty pumps to try. A well has room for no more than it has."""
-    return (
-        (facts.station.duty_pumps or 1,)
-        if facts.station.is_well and facts.conventions.buys_real_pumps
-        else wanted
-    )
+    if facts.station.is_well and facts.conventions.buys_real_pumps:
+        return (facts.station.duty_pumps or 1,)
+    return wanted
 
 
-def _best_efficiency(facts: Facts, one: _OnePump, speed_rpm: float) -> tuple[Floats, Floats]:
-    """The pump's own efficiency as installed, and its stages."""
-    ns, build = pumps.specific_speed(speed_rpm, one.best_m3_s, one.best_m), build_of(facts)
+def _efficiency_and_stages(facts: Facts, pump: _OnePump, speed_rpm: float) -> tuple[Floats, Floats]:
+    """A pump's own efficiency at its best point, as installed, and its number of stages."""
+    specific_speed = pumps.specific_speed(speed_rpm, pump.best_m3_s, pump.best_m)
+    one_stage = np.ones_like(specific_speed)
     if not facts.conventions.buys_real_pumps:
-        return pumps.best_efficiency(ns), np.ones_like(ns)
-    installed = 1 - facts.assumptions.field_derating
+        return pumps.best_efficiency(specific_speed), one_stage
+    build = build_of(facts)
+    installed_share = 1 - facts.assumptions.field_derating
     if build == "non_clog":  # a second stage would clog
-        installed *= 1 - facts.assumptions.sewage_derating
-        return installed * pumps.non_clog_efficiency(one.best_m3_s, ns), np.ones_like(ns)
-    stages = (
-        pumps.stages_needed(ns, _BOREHOLE_SPECIFIC_SPEED)
-        if build == "submersible"
-        else pumps.stages_needed(ns)
-    )
-    return installed * pumps.best_efficiency(ns * stages**0.75), stages
+        installed_share *= 1 - facts.assumptions.sewage_derating
+        return installed_share * pumps.non_clog_efficiency(pump.best_m3_s, specific_speed), one_stage
+    if build == "submersible":
+        stages = pumps.stages_needed(specific_speed, _BOREHOLE_SPECIFIC_SPEED)
+    else:
+        stages = pumps.stages_needed(specific_speed)
+    return installed_share * pumps.best_efficiency(specific_speed * stages**0.75), stages
 
 
-def _at_speed(facts: Facts, one: _OnePump, speed_rpm: float) -> _AtSpeed:
-    given, build = facts.assumptions, build_of(facts)
-    best, stages = _best_efficiency(facts, one, speed_rpm)
-    shaft_cv = pumps.shaft_cv(
-        one.flow_m3_s, one.head_m, best * pumps.relative_efficiency(one.flow_m3_s / one.best_m3_s)
-    )
+def _submersible_penalty(facts: Facts, pump: _OnePump, power_kw: Floats, shaft_cv: Floats) -> Floats:
+    """The factor on a submersible set's power that keeps it no better than the *good* band for its size."""
+
+    def top_of_good_band(motor_cv: float) -> float:
+        return dict(band_starts("submersible", motor_cv * KW_PER_CV, facts.reference))["good_doubtful"]
+
+    efficiency = (pumps.hydraulic_kw(pump.flow_m3_s, pump.head_m) / power_kw)[..., :1]
+    return np.asarray(np.maximum(efficiency / np.vectorize(top_of_good_band)(shaft_cv), 1))
+
+
+def _allowed_npsh_m(facts: Facts, pump: _OnePump) -> Floats:
+    """The most NPSH that a pump may require at its best point: available / (1 + margin) / runout².
+
+    Past its best flow, a pump's need rises about as the square of the flow.
+    """
+    station, assumptions = facts.station, facts.assumptions
+    can_be_set_deeper = station.is_well and not station.npsh_available_m
+    if facts.conventions.buys_real_pumps and not can_be_set_deeper:
+        available_m = station.npsh_available_m or assumptions.npsh_available_m
+    else:
+        available_m = np.inf  # suction is not checked
+    return np.asarray(available_m / (1 + assumptions.npsh_margin) / np.maximum(pump.runout, 1) ** 2)
+
+
+def _at_speed(facts: Facts, pump: _OnePump, speed_rpm: float) -> _AtSpeed:
+    """Designs a pump for one speed: its stages, its power, and whether it has the suction that it needs."""
+    build = build_of(facts)
+    best_efficiency, stages = _efficiency_and_stages(facts, pump, speed_rpm)
+    efficiency = best_efficiency * pumps.relative_efficiency(pump.flow_m3_s / pump.best_m3_s)
+    shaft_cv = pumps.shaft_cv(pump.flow_m3_s, pump.head_m, efficiency)
     power_kw = motors.drawn_cv(shaft_cv, motors.poles_at(speed_rpm)) * KW_PER_CV
-    heaviest_cv = shaft_cv[..., one.sized_for].max(-1, keepdims=True)
-    if build == "submersible":  # never better than what the rating calls good for its size
+    heaviest_cv = shaft_cv[..., pump.sized_for].max(-1, keepdims=True)
+    if build == "submersible":
         power_kw = power_kw / _BOREHOLE_MOTOR_SHARE
-        ceiling = np.vectorize(
-            lambda cv: dict(band_starts("submersible", cv * KW_PER_CV, facts.reference))["good_doubtful"]
-        )
-        efficiency = (pumps.hydraulic_kw(one.flow_m3_s, one.head_m) / power_kw)[..., :1]
-        worse = np.maximum(efficiency / ceiling(heaviest_cv), 1)
-        power_kw, heaviest_cv = power_kw * worse, heaviest_cv * worse
+        penalty = _submersible_penalty(facts, pump, power_kw, heaviest_cv)
+        power_kw = power_kw * penalty
+        heaviest_cv = heaviest_cv * penalty
 
-    available_m = facts.station.npsh_available_m or given.npsh_available_m
-    if not facts.conventions.buys_real_pumps or (
-        facts.station.is_well and not facts.station.npsh_available_m
-    ):
-        available_m = np.inf  # the study did not check, and a well's pump is set as deep as it needs
-    # Past its best flow, a pump's need rises about as the square of the flow.
-    allowed_m = available_m / (1 + given.npsh_margin) / np.maximum(one.runout, 1) ** 2
-    splits = (
-        (build == "surface") & (stages == 1) & np.greater_equal(one.best_m3_s, _LEAST_DOUBLE_SUCTION_M3_S)
-    )
-    eyes = np.where(splits & (pumps.npsh_required_m(speed_rpm, one.best_m3_s) > allowed_m), 2.0, 1.0)
-    npsh_m = pumps.npsh_required_m(speed_rpm, one.best_m3_s / eyes)
-    return _AtSpeed(
-        power_kw, heaviest_cv, stages, np.asarray(speed_rpm), eyes, npsh_m, (npsh_m > allowed_m) * 1.0
-    )
+    allowed_m = _allowed_npsh_m(facts, pump)
+    is_large = np.greater_equal(pump.best_m3_s, _LEAST_DOUBLE_SUCTION_M3_S)
+    may_have_two_eyes = (build == "surface") & (stages == 1) & is_large
+    needs_two_eyes = pumps.npsh_required_m(speed_rpm, pump.best_m3_s) > allowed_m
+    eyes = np.where(may_have_two_eyes & needs_two_eyes, 2.0, 1.0)
+    npsh_m = pumps.npsh_required_m(speed_rpm, pump.best_m3_s / eyes)
+    cavitates = (npsh_m > allowed_m).astype(np.float64)
+    return _AtSpeed(power_kw, heaviest_cv, stages, np.asarray(speed_rpm), eyes, npsh_m, cavitates)
 
 
-def _at_best_speed(facts: Facts, one: _OnePump) -> _AtSpeed:
-    """The speed that draws least among those that the suction allows."""
+def _poles_to_try(facts: Facts) -> tuple[int, ...]:
+    """The numbers of poles that a new motor may have at a station, from the fastest to the slowest."""
+    if facts.station.is_well:
+        return (2,)
+    return (4, 6, 8) if build_of(facts) == "non_clog" else (2, 4, 6, 8)
+
+
+def _at_best_speed(facts: Facts, pump: _OnePump) -> _AtSpeed:
+    """Designs a pump for the usual speed that draws least, or for a slower one if the suction needs it."""
     if not facts.conventions.buys_real_pumps:
-        return _at_speed(facts, one, facts.station.speed_rpm or facts.assumptions.speed_rpm)
-    poles = (2,) if facts.station.is_well else (4, 6, 8) if build_of(facts) == "non_clog" else (2, 4, 6, 8)
-    best = _at_speed(facts, one, motors.SPEED_RPM_BY_POLES[poles[0]])
-    for count in poles[1:]:
-        if count > 4 and not best.cavitates.any():
+        return _at_speed(facts, pump, facts.station.speed_rpm or facts.assumptions.speed_rpm)
+    fewest_poles, *more_poles = _poles_to_try(facts)
+    best = _at_speed(facts, pump, motors.SPEED_RPM_BY_POLES[fewest_poles])
+    for poles in more_poles:
+        is_usual = poles <= _MOST_USUAL_POLES
+        if not (is_usual or best.cavitates.any()):
             break
-        slower = _at_speed(facts, one, motors.SPEED_RPM_BY_POLES[count])
-        draws_less = (count == 4) & (slower.power_kw[..., :1] <= best.power_kw[..., :1])
-        better = (best.cavitates > 0) | draws_less
-        best = _AtSpeed(*(np.where(better, *pair) for pair in zip(slower, best, strict=True)))
+        slower = _at_speed(facts, pump, motors.SPEED_RPM_BY_POLES[poles])
+        draws_less = slower.power_kw[..., :1] <= best.power_kw[..., :1]
+        is_better = (best.cavitates > 0) | (is_usual & draws_less)
+        best = _AtSpeed(*(np.where(is_better, new, old) for new, old in zip(slower, best, strict=True)))
     return best
+
+
+def _standby_pumps(facts: Facts) -> int:
+    """The number of standby sets to buy: one, except in a well that has none today."""
+    station = facts.station
+    return 0 if station.is_well and facts.conventions.buys_real_pumps and not station.standby_pumps else 1
+
+
+def _price(facts: Facts, count: Quantity, motor_cv: Floats) -> tuple[Floats, Basis]:
+    """The cost of `count` duty sets and their standby, and the kind of price that it comes from."""
+    basis = facts.costs.basis(work_kinds.REPLACEMENT)
+    if facts.conventions.prices_installed_works or basis == "quote":
+        sets = count + _standby_pumps(facts)
+        return facts.costs.of(work_kinds.REPLACEMENT, sets, motor_cv * KW_PER_CV), basis
+    return published_investment_brl(motor_cv, count), "cost_curve"
 
 
 def size_pumps(
@@ -185,35 +221,27 @@ def size_pumps(
     are for the heaviest of the points `sized_for`.
     """
     runout = np.maximum((flow_m3_s / best_flow_m3_s)[..., sized_for].max(-1, keepdims=True), least_runout)
-    found = _at_best_speed(
-        facts, _OnePump(best_flow_m3_s / count, best_head_m, flow_m3_s / count, head_m, sized_for, runout)
-    )
-    power_kw, station = found.power_kw * count, facts.station
-    motor_cv = motors.motor_size_cv(
-        found.shaft_cv * (1 + facts.assumptions.motor_margin if facts.conventions.buys_real_pumps else 1)
-    )
-    standby = 0 if station.is_well and facts.conventions.buys_real_pumps and not station.standby_pumps else 1
-    capex_brl, basis = (
-        facts.costs.of(work_kinds.REPLACEMENT, count + standby, motor_cv * KW_PER_CV),
-        facts.costs.basis(work_kinds.REPLACEMENT),
-    )
-    if not facts.conventions.prices_installed_works and basis != "quote":
-        capex_brl, basis = published_investment_brl(motor_cv, count), "cost_curve"
-    one = np.ones_like(motor_cv)
+    pump = _OnePump(best_flow_m3_s / count, best_head_m, flow_m3_s / count, head_m, sized_for, runout)
+    design = _at_best_speed(facts, pump)
+    motor_margin = facts.assumptions.motor_margin if facts.conventions.buys_real_pumps else 0
+    motor_cv = motors.motor_size_cv(design.shaft_cv * (1 + motor_margin))
+    power_kw = billed_kw = design.power_kw * count
+    if facts.conventions.power_is_nameplate:
+        billed_kw = motor_cv * KW_PER_CV * count * np.ones_like(power_kw)
+    capex_brl, basis = _price(facts, count, motor_cv)
+    every_set = np.ones_like(motor_cv)  # spreads a figure that several sets share over all of them
     return Sized(
         build=build_of(facts),
-        pumps=count * one,
-        standby=standby,
-        speed_rpm=found.speed_rpm * one,
-        stages=found.stages * one,
-        eyes=found.eyes * one,
-        npsh_required_m=found.npsh_required_m * one,
-        cavitates=found.cavitates * one > 0,
+        pumps=count * every_set,
+        standby=_standby_pumps(facts),
+        speed_rpm=design.speed_rpm * every_set,
+        stages=design.stages * every_set,
+        eyes=design.eyes * every_set,
+        npsh_required_m=design.npsh_required_m * every_set,
+        cavitates=design.cavitates * every_set > 0,
         motor_cv=motor_cv,
         power_kw=power_kw,
-        billed_kw=motor_cv * KW_PER_CV * count * np.ones_like(power_kw)
-        if facts.conventions.power_is_nameplate
-        else power_kw,
+        billed_kw=billed_kw,
         capex_brl=capex_brl,
         cost_basis=basis,
     )
@@ -223,15 +251,19 @@ def size_for_point(
     facts: Facts, count: int, flow_m3_s: float, head_m: float, least_runout: float = 1.0
 ) -> Sized:
     """Sizes pumps that run at their best point."""
-    at = np.array([flow_m3_s]), np.array([head_m])
-    return size_pumps(facts, count, flow_m3_s, head_m, *at, least_runout=least_runout)
+    return size_pumps(
+        facts, count, flow_m3_s, head_m, np.array([flow_m3_s]), np.array([head_m]), least_runout=least_runout
+    )
 
 
 def same_duty_sets(facts: Facts, systems: SystemCurves | None, today: Duty) -> tuple[Sized, Duty, Specified]:
-    """As many sets as today, to take over its duty: the sets, their duty in each year, and its ratios."""
-    wanted = like_for_like(facts, systems, float(today.flow_m3_s[0]), float(today.head_m[0]))
-    flow_m3_s, head_m = today.flow_m3_s * wanted.flow_ratio, today.head_m * wanted.head_ratio
+    """Sizes as many new sets as there are today, to take over today's duty.
+
+    Gives the sets, their duty in each year, and its ratios to today's.
+    """
+    ratios = like_for_like(facts, systems, float(today.flow_m3_s[0]), float(today.head_m[0]))
+    flow_m3_s, head_m = today.flow_m3_s * ratios.flow_ratio, today.head_m * ratios.head_ratio
     sized = size_pumps(
         facts, facts.station.duty_pumps or 1, float(flow_m3_s[0]), float(head_m[0]), flow_m3_s, head_m
     )
-    return sized, Duty(flow_m3_s, head_m, sized.power_kw), wanted
+    return sized, Duty(flow_m3_s, head_m, sized.power_kw), ratios

@@ -15,35 +15,44 @@ from lbo_core.hydraulics import pumps
 from lbo_core.hydraulics.pipes import SystemCurve
 from lbo_core.model.units import Bools, Floats, Quantity
 
-_SURE = 2  # standard errors
-_USUAL_STATIC_SHARE = 0.85  # where the static head is not on record
+_SURE_STANDARD_ERRORS = 2
+_USUAL_STATIC_SHARE = 0.85  # of the head, where the static head is not on record
 
 
 def sure_share_today(facts: Facts) -> float:
-    """The sure flow of today's pumps, over the one on record."""
-    return (
-        1.0
-        if not facts.conventions.has_supply_margins or not facts.flow_m3_s
-        else 1 - _SURE * facts.flow_m3_s.error
-    )
+    """The sure flow of today's pumps, over the one on record: 1 − 2·(that flow's standard error)."""
+    if facts.conventions.has_supply_margins and facts.flow_m3_s:
+        return 1 - _SURE_STANDARD_ERRORS * facts.flow_m3_s.error
+    return 1.0
 
 
 def _head_doubt(facts: Facts) -> float:
-    return _SURE * (facts.head_m.error if facts.head_m else facts.assumptions.error_instrument)
+    """The share by which the true head may be above the one on record."""
+    error = facts.head_m.error if facts.head_m else facts.assumptions.error_instrument
+    return _SURE_STANDARD_ERRORS * error
 
 
 def sure_share(facts: Facts, systems: SystemCurves | None, head_m: Quantity) -> Floats:
-    """The sure flow of new pumps for this head, over their design flow."""
+    """The sure flow of new pumps that are designed for `head_m`, over their design flow."""
+    every_head = np.ones(np.shape(head_m))
     if not facts.conventions.has_supply_margins:
-        return np.ones(np.shape(head_m))
+        return every_head
     static_share = (
         np.minimum(systems.new.static_m / np.asarray(head_m), 1) if systems else _USUAL_STATIC_SHARE
     )
-    return pumps.flow_share_at_more_head(static_share, _head_doubt(facts)) * np.ones(np.shape(head_m))
+    return pumps.flow_share_at_more_head(static_share, _head_doubt(facts)) * every_head
+
+
+def highest_hour_m3_s(facts: Facts, demand: Demand) -> float:
+    """The demand in the highest hour of the highest day of any year."""
+    return demand.top_day * demand.peak_m3_s * float(facts.growth.max())
 
 
 def least_for_hours_m3_s(facts: Facts, demand: Demand) -> float:
-    """The flow that meets the highest day of any year within the hours allowed; 0 with no such limit."""
+    """The flow that meets the highest day of any year within the hours allowed, or 0 with no such limit.
+
+    Q = that day's mean demand × 24 / the hours allowed.
+    """
     hours = facts.station.max_hours_per_day if facts.conventions.respects_source_limits else None
     return demand.top_day * demand.mean_m3_s * float(facts.growth.max()) * 24 / hours if hours else 0.0
 
@@ -57,20 +66,34 @@ def beyond_source(facts: Facts, flow_m3_s: Quantity) -> Bools:
 def too_small(
     facts: Facts, demand: Demand, system: SystemCurve, flow_m3_s: Floats, sure_m3_s: Floats
 ) -> Bools:
-    """Whether each flow is too small: for the hours allowed, to need a pump, or for a demand not known."""
-    small = sure_m3_s < least_for_hours_m3_s(facts, demand)
-    small |= system.head_m(flow_m3_s, year=1) <= (system.least_m or -np.inf)
-    if not facts.conventions.has_supply_margins or demand.known or not facts.flow_m3_s:
-        return np.asarray(small)
-    return np.asarray(small | ((sure_m3_s if demand.rationed else flow_m3_s) < facts.flow_m3_s.value))
+    """Whether each design flow is too small to buy pumps for.
+
+    It is if it needs more hours than are allowed, if the main would carry it with no pump, or if it is
+    less than today's flow while the true demand is not known.
+    """
+    is_small = sure_m3_s < least_for_hours_m3_s(facts, demand)
+    is_small |= system.head_m(flow_m3_s, year=1) <= (system.least_m or -np.inf)
+    if facts.conventions.has_supply_margins and not demand.known and facts.flow_m3_s:
+        counted_m3_s = sure_m3_s if demand.rationed else flow_m3_s
+        is_small = is_small | (counted_m3_s < facts.flow_m3_s.value)
+    return np.asarray(is_small)
 
 
 class Specified(NamedTuple):
-    """The duty to buy pumps for, over the one that they take over."""
+    """The duty to buy pumps for, as ratios to the duty that they take over."""
 
     flow_ratio: float
     head_ratio: float
     water_ratio: float  # a rationed town takes all that it is given
+
+
+def _head_ratio(static_share: float, flow_ratio: float) -> float:
+    """The head that a main needs at another flow, over today's: s + (1 − s)·(Q/Q₀)², for a static share s.
+
+    >>> round(_head_ratio(0.8, 1.1), 3)
+    1.042
+    """
+    return static_share + (1 - static_share) * flow_ratio**2
 
 
 def like_for_like(facts: Facts, systems: SystemCurves | None, flow_m3_s: float, head_m: float) -> Specified:
@@ -80,17 +103,20 @@ def like_for_like(facts: Facts, systems: SystemCurves | None, flow_m3_s: float, 
     """
     if not facts.conventions.has_supply_margins:
         return Specified(1.0, 1.0, 1.0)
-    demand, needed_m3_s = facts.demand, flow_m3_s
+    demand = facts.demand
+    needed_m3_s = flow_m3_s
     if isinstance(demand, Demand) and demand.known:
-        highest_hour_m3_s = demand.top_day * demand.peak_m3_s * float(facts.growth.max())
-        needed_m3_s = min(max(highest_hour_m3_s, least_for_hours_m3_s(facts, demand)), flow_m3_s)
-    flow_ratio, margin = max(needed_m3_s / float(sure_share(facts, systems, head_m)) / flow_m3_s, 1), 1.0
+        enough_m3_s = max(highest_hour_m3_s(facts, demand), least_for_hours_m3_s(facts, demand))
+        needed_m3_s = min(enough_m3_s, flow_m3_s)
+    flow_ratio = max(needed_m3_s / float(sure_share(facts, systems, head_m)) / flow_m3_s, 1)
+    head_margin = 1.0
     if beyond_source(facts, flow_ratio * flow_m3_s):
-        flow_ratio, margin = min((facts.station.max_flow_m3_s or 0) / flow_m3_s, 1), 1 + _head_doubt(facts)
+        flow_ratio = min((facts.station.max_flow_m3_s or 0) / flow_m3_s, 1)
+        head_margin = 1 + _head_doubt(facts)
     static_share = min(systems.new.static_m / head_m, 1) if systems else _USUAL_STATIC_SHARE
-    rationed = isinstance(demand, Demand) and demand.rationed
+    is_rationed = isinstance(demand, Demand) and demand.rationed
     return Specified(
-        flow_ratio,
-        margin * (static_share + (1 - static_share) * flow_ratio**2),
-        flow_ratio if rationed else 1.0,
+        flow_ratio=flow_ratio,
+        head_ratio=head_margin * _head_ratio(static_share, flow_ratio),
+        water_ratio=flow_ratio if is_rationed else 1.0,
     )

@@ -1,4 +1,4 @@
-"""A station as it is today: what every measure starts from."""
+"""The survey of a station as it is today, from which every measure starts."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -33,23 +33,24 @@ class Survey:
     _studies: dict[object, Any] = field(default_factory=dict, repr=False)
 
     def study(self, work_out: Callable[["Survey"], Study]) -> Study:
-        """The result of `work_out`, which is run once however many measures and pages need it."""
+        """Runs a study of this station once, and keeps its result for all that need it."""
         if work_out not in self._studies:
             self._studies[work_out] = work_out(self)
         return cast(Study, self._studies[work_out])
 
     @property
     def consistent_model(self) -> PumpingModel | Lacking:
-        """Today's model, if its records agree: what new pumps are sized on."""
+        """The model of today's pumping if its records agree, or else why not. New pumps are sized on it."""
         model = self.model
         if self.conflicts and isinstance(model, PumpingModel):
             return Lacking(notices=self.conflicts)
         if isinstance(model, Lacking) or model.today.consistent:
             return model
-        return Lacking(notices=tuple(n for n in model.today.notices if n.code == "demand_above_flow"))
+        reasons = (remark for remark in model.today.notices if remark.code == "demand_above_flow")
+        return Lacking(notices=tuple(reasons))
 
     @property
     def priced_model(self) -> PumpingModel | None:
-        """Today's model, if there is a tariff to bill it at."""
+        """The model of today's pumping, if there is a tariff to bill it at."""
         model = self.model
         return model if isinstance(model, PumpingModel) and model.today.operation.costs else None

@@ -19,19 +19,20 @@ def value_brl(parts):
     return sum(part.net_present_value_brl for part in parts)
 
 
+def open_to(summary, request):
+    """The packages that a request lets a station take. None is to do nothing."""
+    if summary.station in request.exclude:
+        return [None]
+    in_time = [part for part in summary.packages if part.own_payback_months <= request.payback_limit_months]
+    if summary.station in request.include:
+        return in_time or summary.packages
+    return [None, *in_time]
+
+
 def brute_force(summaries, request):
-    each = []
-    for summary in summaries:
-        in_time = [p for p in summary.packages if p.own_payback_months <= request.payback_limit_months]
-        forced = summary.station in request.include
-        each.append(
-            [None]
-            if summary.station in request.exclude
-            else (in_time or summary.packages)
-            if forced
-            else [None, *in_time]
-        )
-    choices = (list(filter(None, parts)) for parts in product(*each))
+    """The highest value within the budget, by trying every choice."""
+    by_station = [open_to(summary, request) for summary in summaries]
+    choices = (list(filter(None, parts)) for parts in product(*by_station))
     return max(
         (value_brl(c) for c in choices if sum(p.investment_brl for p in c) <= request.budget_brl),
         default=None,
@@ -59,11 +60,11 @@ def test_the_choice_is_brute_forces(seed, share, limit_months, forcing, first_co
         return
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(knapsack, "_FIRST_CORE", first_core)  # with 1, the second solve must do the work
-        found = best_portfolio(summaries, request, ASSUMPTIONS)
-    parts = [part for _, part in found.picks]
+        portfolio = best_portfolio(summaries, request, ASSUMPTIONS)
+    parts = [part for _, part in portfolio.picks]
     assert value_brl(parts) == approx(expected_brl, abs=0.01)
     assert sum(part.investment_brl for part in parts) <= request.budget_brl + 1e-6
-    assert found.accumulated_brl[-1] == approx(expected_brl, abs=1)
+    assert portfolio.accumulated_brl[-1] == approx(expected_brl, abs=1)
 
 
 def test_each_point_of_the_curve_is_the_best_plan_for_its_budget():
@@ -74,9 +75,9 @@ def test_each_point_of_the_curve_is_the_best_plan_for_its_budget():
         assert brute_force(summaries, Request(budget_brl + 0.001, 60)) == approx(best_brl)
 
 
-def figures_of(found):
+def figures_of(portfolio):
     names = ("investment_brl", "saving_brl_year", "net_present_value_brl")
-    return np.array([sum(getattr(part, name) for _, part in found.picks) for name in names])
+    return np.array([sum(getattr(part, name) for _, part in portfolio.picks) for name in names])
 
 
 def step_at(steps, budget_brl):
@@ -94,18 +95,18 @@ def test_the_step_under_any_budget_is_the_plan_chosen_for_it(seed, forcing):
     costs_brl, rng = [step.budget_brl for step in steps], np.random.default_rng(seed)
     edges_brl = rng.choice(costs_brl[1:], 4)
     for budget_brl in (*rng.uniform(costs_brl[0], 1.1 * costs_brl[-1], 6), *edges_brl, *edges_brl - 1):
-        found = best_portfolio(summaries, replace(request, budget_brl=budget_brl), ASSUMPTIONS)
-        assert step_at(steps, budget_brl) == approx(figures_of(found))
-        assert np.array(found.steps) == approx(np.array(steps))
+        portfolio = best_portfolio(summaries, replace(request, budget_brl=budget_brl), ASSUMPTIONS)
+        assert step_at(steps, budget_brl) == approx(figures_of(portfolio))
+        assert np.array(portfolio.steps) == approx(np.array(steps))
 
 
 def test_thinned_steps_are_still_real_plans(monkeypatch):
     monkeypatch.setattr(frontier, "_MOST_MERGED", 3)
     monkeypatch.setattr(frontier, "_MOST_IN_A_LARGE_FLEET", 8)
-    summaries = [each for each in made_up_ranking(3, 10) if each.packages]
+    summaries = [summary for summary in made_up_ranking(3, 10) if summary.packages]
     real = {
         (round(sum(p.investment_brl for p in parts if p)), round(sum(p.saving_brl_year for p in parts if p)))
-        for parts in product(*((None, *each.packages) for each in summaries))
+        for parts in product(*((None, *summary.packages) for summary in summaries))
     }
     steps = best_portfolio(summaries, Request(0, 480), ASSUMPTIONS).steps
     assert 4 < len(steps) <= 8
@@ -118,16 +119,16 @@ def test_a_large_fleets_steps_are_nearly_the_best_and_hold_the_chosen_plan():
     top = figures_of(whole)
     assert len(whole.steps) <= 2001
     for share in (0, 0.01, 0.2, 0.5, 0.9):
-        found = best_portfolio(summaries, Request(share * top[0], 60), ASSUMPTIONS)
-        chosen = figures_of(found)
-        assert step_at(found.steps, share * top[0]) == approx(chosen)
-        assert (np.diff(np.array(found.steps)[:, [0, 2]], axis=0) > 0).all()
+        portfolio = best_portfolio(summaries, Request(share * top[0], 60), ASSUMPTIONS)
+        chosen = figures_of(portfolio)
+        assert step_at(portfolio.steps, share * top[0]) == approx(chosen)
+        assert (np.diff(np.array(portfolio.steps)[:, [0, 2]], axis=0) > 0).all()
         assert (abs(step_at(whole.steps, share * top[0]) - chosen)[1:] < 0.003 * top[1:]).all()
 
 
 def test_a_shared_meters_stations_take_the_same_package():
-    first, second, *_ = (each for each in made_up_ranking(5, 30) if len(each.packages) == 3)
-    pair = [replace(each, meter="m") for each in (first, second)]
+    first, second, *_ = (summary for summary in made_up_ranking(5, 30) if len(summary.packages) == 3)
+    pair = [replace(summary, meter="m") for summary in (first, second)]
     picks = best_portfolio(pair, Request(1e9, 480), ASSUMPTIONS).picks
     taken = {summary.station: summary.packages.index(part) for summary, part in picks}
     assert taken[first.station] == taken[second.station]

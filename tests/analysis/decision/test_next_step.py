@@ -28,12 +28,12 @@ STATIONS = {
 @pytest.mark.parametrize("name", STATIONS)
 def test_the_stage_and_the_next_step_follow_the_evidence(name):
     inputs, stage, code = STATIONS[name]
-    summary, said = advised(inputs).summary, set()
+    summary, messages = advised(inputs).summary, set()
     for say in map(Language, ("en", "pt")):
         row = rank_row(summary, summary.best, say) if summary.best else unranked_row(summary, say)
         assert (row["stage"], row["next_step"]["code"]) == (stage, code)
-        said.add(row["next_step"]["message"])
-    assert len(said) == 2
+        messages.add(row["next_step"]["message"])
+    assert len(messages) == 2
 
 
 def test_an_ordinary_station_with_a_year_of_records_has_no_caution():
@@ -42,4 +42,4 @@ def test_an_ordinary_station_with_a_year_of_records_has_no_caution():
 
 def test_controls_need_not_wait_for_the_test_of_the_pumps():
     packages = advised(WORN.records()).summary.packages
-    assert [each.stage for each in packages if each.kinds == ("controls",)] == ["ready"]
+    assert [package.stage for package in packages if package.kinds == ("controls",)] == ["ready"]

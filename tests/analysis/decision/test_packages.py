@@ -80,11 +80,11 @@ def with_records(inputs, seed):
 @given(st.integers(0, 10**6))
 def test_what_holds_of_every_package(seed):
     members = with_records(varied_inputs(seed), seed).on_meter
-    results = [analysed(each, horizon_years=10) for each in members]
+    results = [analysed(member, horizon_years=10) for member in members]
     summaries = [result.summary for result in results if result.summary.best]
     for parts in zip(*(summary.packages for summary in summaries), strict=True):
         reactive_brl = sum(
-            each.saving_brl_year for each in summaries[0].measures if each.kind == "capacitors"
+            case.saving_brl_year for case in summaries[0].measures if case.kind == "capacitors"
         )
         assert sum(part.saving_brl_year for part in parts) < summaries[0].bill_brl_year + reactive_brl
     for result in (result for result in results if result.summary.best):
@@ -94,7 +94,7 @@ def test_what_holds_of_every_package(seed):
             assert today.energy_kwh[0] - part.saving_kwh_year >= least_kwh
             assert part.low_brl_year <= part.saving_brl_year <= part.high_brl_year
         if len(members) == 1:
-            for single in (each for each in summary.measures if each.viable):
+            for single in (case for case in summary.measures if case.viable):
                 best = max(part.net_present_value_brl for part in summary.packages)
                 assert best >= single.net_present_value_brl - 0.01
 
@@ -107,7 +107,7 @@ def test_a_package_is_billed_again_and_saves_less_than_its_measures_add_up_to():
         interventions=(Intervention("maintenance", 1000, 0.8), Intervention("replacement", 1e9)),
     )
     summary = analysed(inputs).summary
-    alone = {each.kind: each.saving_brl_year for each in summary.measures}
+    alone = {case.kind: case.saving_brl_year for case in summary.measures}
     assert {"maintenance"} < set(summary.best.kinds)
     assert max(alone[kind] for kind in summary.best.kinds) < summary.best.saving_brl_year
     assert summary.best.saving_brl_year < 0.995 * sum(
@@ -117,9 +117,9 @@ def test_a_package_is_billed_again_and_saves_less_than_its_measures_add_up_to():
 
 def test_a_repair_is_never_packaged_with_new_sets():
     shortlist, _ = examine(facts_of(sample("nordeste", invoices=YEAR, production=PUMPED)))
-    kinds = [set(each.kinds) for each in shortlist.combinations]
+    kinds = [set(combination.kinds) for combination in shortlist.combinations]
     assert {"controls", "maintenance"} in kinds
-    assert not any({"maintenance"} < each and each & {"planned_pumps", "replace_sets"} for each in kinds)
+    assert not any({"maintenance"} < names and names & {"planned_pumps", "replace_sets"} for names in kinds)
 
 
 YEAR = tuple(Invoice(*month_span(i), None, 7000, 63_000, 160, 160, 200) for i in range(12))
@@ -132,7 +132,7 @@ def test_stations_on_one_meter_are_billed_together():
         "nordeste", bare, invoices=YEAR, production=tuple(replace(p, volume_m3=75_000) for p in PUMPED)
     )
     inputs = replace(one, neighbours=(Neighbour(replace(one.station, id="zz"), one.production),))
-    parts = [analysed(each).summary.best for each in inputs.on_meter]
+    parts = [analysed(member).summary.best for member in inputs.on_meter]
     assert [part.kinds for part in parts] == [("maintenance", "contract")] * 2
     assert "priced_together" in codes(analysed(inputs).summary.notes)
 
@@ -144,7 +144,7 @@ def test_stations_on_one_meter_are_billed_together():
         return 12 * monthly_bill(usage, contract, prices, pricing.taxes, pricing.rules).total_brl
 
     after_brl = year_brl(left, Contract(terms.contracted_kw, terms.contracted_peak_kw or 0), terms.modality)
-    usage = Usage(*(np.full((20, 12), each) for each in (7000 * left, 63_000 * left, 160, 160)))
+    usage = Usage(*(np.full((20, 12), monthly) for monthly in (7000 * left, 63_000 * left, 160, 160)))
     whole_meter = replace(pricing, as_measured=False)
     risk_brl = whole_meter.changed(usage, pricing.of_modality(terms.modality), Assumptions()).risk_brl
     assert risk_brl > 0
@@ -156,17 +156,17 @@ def test_stations_on_one_meter_are_billed_together():
 def test_the_ranking_takes_the_most_valuable_package_that_pays_in_time():
     norte = sample("norte", unit={"contracted_kw": 120})
     packages = analysed(norte).summary.packages
-    assert [each.net_present_value_brl for each in packages] == sorted(
+    assert [case.net_present_value_brl for case in packages] == sorted(
         (e.net_present_value_brl for e in packages), reverse=True
     )
     for limit in (1, 12, 60):
-        expected = next(each for each in packages if each.own_payback_months <= limit)
+        expected = next(case for case in packages if case.own_payback_months <= limit)
         assert analysed(norte, payback_limit_months=limit).summary.best.kinds == expected.kinds
 
 
 def test_where_nothing_pays_in_time_the_closest_is_named_and_not_ranked():
     summary = analysed(sample("jardim-das-acacias"), payback_limit_months=6).summary
-    assert [each.kind for each in summary.packages] == ["replace_sets", "maintenance"]  # by value
+    assert [case.kind for case in summary.packages] == ["replace_sets", "maintenance"]  # by value
     assert (summary.best.kind, summary.best.saving_brl_year, summary.slow.kind) == ("keep", 0, "maintenance")
 
 
@@ -201,7 +201,7 @@ def test_better_evidence_narrows_the_range_and_ends_the_call_for_a_test():
 
 def test_no_measurement_is_called_for_by_pumps_that_pay_only_with_the_controls_saving():
     summary = analysed(sample("nordeste", pump_tests=NORDESTE_TESTS), payback_limit_months=40).summary
-    dearest = max(summary.packages, key=lambda each: each.investment_brl)
+    dearest = max(summary.packages, key=lambda case: case.investment_brl)
     assert dearest.payback_high_months < 40 < dearest.own_payback_months
     assert summary.campaign is None
 

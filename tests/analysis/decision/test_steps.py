@@ -23,7 +23,7 @@ from tests.helpers.support import analysed, sample
 OVER_CONTRACTED = replace(
     WORN.records(),
     unit=replace(WORN.records().unit, contracted_kw=210),
-    invoices=tuple(each._replace(total_brl=None) for each in WORN.records().invoices),
+    invoices=tuple(invoice._replace(total_brl=None) for invoice in WORN.records().invoices),
 )
 
 
@@ -71,7 +71,9 @@ def test_cheap_controls_cannot_carry_dear_pumps():
 def width(inputs):
     """Of new pumps' saving, which rests on the water, the head and the year alike."""
     case = next(
-        each for each in advised(inputs).summary.packages if set(each.kinds) & MENDING - {"maintenance"}
+        package
+        for package in advised(inputs).summary.packages
+        if set(package.kinds) & MENDING - {"maintenance"}
     )
     return (case.high_brl_year - case.low_brl_year) / case.saving_brl_year
 
@@ -92,6 +94,6 @@ def test_a_package_names_one_contract_and_only_after_the_works_that_it_needs(inp
         words = " ".join(step_sentences(summary, package, Language()))
         assert words.count(" tariff at ") == bool(package.terms)
         if any(step.kind == "contract" for step in package.steps[:-1]):
-            alone = next(each.terms for each in summary.measures if each.kind == "contract")
+            alone = next(case.terms for case in summary.measures if case.kind == "contract")
             assert package.terms == replace(alone, subgroup="")
     assert any(package.steps[-1].kind == "contract" for package in summary.packages if package.investment_brl)

@@ -17,8 +17,8 @@ def test_variable_speed():
     assert (head_m, pump_head_m(0.1, 50.7, 0.133, 40.7)) == approx((37.42, 45.05), abs=0.005)
     assert speed_ratio(0.1, head_m, 50.7, (0.133, 40.7)) == approx(0.9217, abs=5e-5)
     assert speed_ratio(0.1, 40.7 * (0.1 / 0.133) ** 2, 50.7, (0.133, 40.7)) == approx(0.7519, abs=5e-5)
-    x = 0.1 / 0.9217 / 0.133
-    efficiency = 1 - (1 - 0.8 * (-0.995 * x**2 + 1.977 * x + 0.018)) / 0.9217**0.1
+    flow_share = 0.1 / 0.9217 / 0.133
+    efficiency = 1 - (1 - 0.8 * (-0.995 * flow_share**2 + 1.977 * flow_share + 0.018)) / 0.9217**0.1
     kw, _ = PumpGroup(1, 50.7, 0.133, 40.7, 0.8, 0.95).on_drives(np.array([0.1]), np.array([head_m]), 1.3)
     assert kw[0] == approx(9.81 * 0.1 * head_m / efficiency / 0.95, rel=1e-4)
 

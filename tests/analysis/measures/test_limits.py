@@ -72,8 +72,8 @@ def test_the_peak_that_controls_have_emptied_is_not_sold_again_with_new_pumps():
     since = replace(WORN, peak_share=0)
     lately, always = advised(done(WORN.records(), "controls", since)), advised(since.records())
     assert "controls" in offered(advised(WORN.records())) - offered(lately)
-    most_brl = max(each.saving_brl_year for each in always.summary.packages)
-    assert max(each.saving_brl_year for each in lately.summary.packages) <= 1.03 * most_brl
+    most_brl = max(package.saving_brl_year for package in always.summary.packages)
+    assert max(package.saving_brl_year for package in lately.summary.packages) <= 1.03 * most_brl
 
 
 def test_a_timer_that_nobody_recorded_shows_in_the_invoices():

@@ -36,13 +36,21 @@ def test_the_mains_roughness_is_recovered(roughness_mm, condition):
 def test_cleaning_moves_the_pumps_along_their_curve():
     result = with_roughness(9)
     pipe, head_m = result.diagnosis.pipe, result.today.operation.head_m[0]
-    x = np.linspace(1, 1.3, 30_001)
-    x = x[np.abs(pump_head_m(x, 1.26 * head_m, 1, head_m) - 57.5 - pipe.cleaned_loss_m * x**2).argmin()]
-    ratio = (57.5 + pipe.cleaned_loss_m * x**2) / head_m / (-0.995 * x**2 + 1.977 * x + 0.018)
-    found = measure(result, "pipe_cleaning")
-    assert found.saving_kwh_year == approx((1 - ratio) * result.today.operation.energy_kwh[0], rel=1e-3)
-    assert found.investment_brl == approx(60 * 2484.1)
-    assert found.net_brl[5] < 0 < found.net_brl[4]  # it is done again
+    flow_ratio = np.linspace(1, 1.3, 30_001)
+    flow_ratio = flow_ratio[
+        np.abs(
+            pump_head_m(flow_ratio, 1.26 * head_m, 1, head_m) - 57.5 - pipe.cleaned_loss_m * flow_ratio**2
+        ).argmin()
+    ]
+    ratio = (
+        (57.5 + pipe.cleaned_loss_m * flow_ratio**2)
+        / head_m
+        / (-0.995 * flow_ratio**2 + 1.977 * flow_ratio + 0.018)
+    )
+    cleaning = measure(result, "pipe_cleaning")
+    assert cleaning.saving_kwh_year == approx((1 - ratio) * result.today.operation.energy_kwh[0], rel=1e-3)
+    assert cleaning.investment_brl == approx(60 * 2484.1)
+    assert cleaning.net_brl[5] < 0 < cleaning.net_brl[4]  # it is done again
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,8 @@ INTAKE = MadeUp(flow_m3_s=0.55, head_m=110, static_m=98, efficiency=0.5)
 
 
 def sized(flow_m3_s, head_m, **written):
-    found = size_for_point(facts_of(HEALTHY.records(**written)), 1, flow_m3_s, head_m)
-    return found.pump_set((), flow_m3_s, head_m)
+    design = size_for_point(facts_of(HEALTHY.records(**written)), 1, flow_m3_s, head_m)
+    return design.pump_set((), flow_m3_s, head_m)
 
 
 def least_npsh_m(new):
@@ -48,9 +48,9 @@ def test_less_suction_means_a_slower_pump():
     ],
 )
 def test_no_set_needs_more_suction_than_there_is(inputs, available_m):
-    found = new_sets(advised(inputs))
-    assert found
-    for new in found:
+    offered_sets = new_sets(advised(inputs))
+    assert offered_sets
+    for new in offered_sets:
         assert least_npsh_m(new) <= new.npsh_required_m < available_m
 
 
@@ -67,7 +67,7 @@ def test_nothing_saves_more_at_a_sewage_station_than_a_non_clog_set_would():
     town = MadeUp(flow_m3_s=0.05, head_m=30, static_m=30 - 1e-3, efficiency=0.4, hours_per_day=15)
     summary = advised(town.records(water="sewage")).summary
     most_kwh = town.power_kw * 15 * 365 * (1 - 0.4 / (0.698 * 0.95))
-    assert 0 < max(each.saving_kwh_year for each in summary.measures) < most_kwh
+    assert 0 < max(case.saving_kwh_year for case in summary.measures) < most_kwh
 
 
 def test_a_wells_pump_has_two_poles_many_stages_and_a_flooded_motor():

@@ -15,9 +15,9 @@ WORN_WELL = MadeUp(flow_m3_s=0.034, head_m=160, static_m=120, efficiency=0.38, h
 
 
 def flows_m3_s(inputs):
-    found = [new.flow_m3_s for new in new_sets(advised(with_sets_at(20_000, inputs)))]
-    assert found
-    return found
+    offered_m3_s = [new.flow_m3_s for new in new_sets(advised(with_sets_at(20_000, inputs)))]
+    assert offered_m3_s
+    return offered_m3_s
 
 
 def well(town, **written):
@@ -56,7 +56,7 @@ def test_a_rationed_town_is_a_caution_that_comes_before_the_money():
 
 def test_pumps_that_never_stop_are_not_told_to_sit_out_the_peak():
     summary = advised(replace(OVERSIZED, hours_per_day=23.7).records()).summary
-    assert "controls" not in {step.kind for each in summary.packages for step in each.steps}
+    assert "controls" not in {step.kind for package in summary.packages for step in package.steps}
 
 
 def test_a_well_is_never_asked_for_more_than_it_yields():
@@ -84,12 +84,12 @@ def test_a_main_that_runs_downhill_gets_pumps_with_a_head_and_no_free_energy():
 
 def test_more_flow_calls_for_a_surge_check_and_more_power_for_a_larger_supply():
     shortlist, _ = examine(facts_of(OVERSIZED.records()))
-    bought = next(each for each in shortlist.measures if each.pump_set)
+    bought = next(measure for measure in shortlist.measures if measure.pump_set)
 
     def checks(flow_share, efficiency):
         new = replace(bought.pump_set, flow_m3_s=flow_share * 0.15, head_m=85, efficiency=efficiency)
-        found = codes(conditions_of(shortlist.survey, replace(bought, pump_set=new)))
-        return {"check_surge", "check_power_supply"} & set(found)
+        conditions = codes(conditions_of(shortlist.survey, replace(bought, pump_set=new)))
+        return {"check_surge", "check_power_supply"} & set(conditions)
 
     assert checks(1.0, 0.75) == set()
     assert checks(1.3, 0.75) == {"check_surge"}

@@ -16,14 +16,16 @@ from lbo_core.model.units import KW_PER_CV
 
 
 def booster_baseline(facts: Facts, model: PumpingModel) -> Baseline | Lacking:
+    """Prices new pumps on drives for a booster, against today's."""
     assert model.systems
-    if isinstance(new := booster_pumps(facts, model), Lacking):
-        return new
-    pump_set, group = new
-    found, pricing = following_demand(facts, model, group, on_drives=True), facts.pricing
-    costs = (
-        pricing.for_design.cheapest(found.usage, facts.assumptions) if isinstance(pricing, Pricing) else None
-    )
+    new_pumps = booster_pumps(facts, model)
+    if isinstance(new_pumps, Lacking):
+        return new_pumps
+    pump_set, group = new_pumps
+    pumping = following_demand(facts, model, group, on_drives=True)
+    costs = None
+    if isinstance(facts.pricing, Pricing):
+        costs = facts.pricing.for_design.cheapest(pumping.usage, facts.assumptions)
     curves = Curves(model.systems.new, group.shutoff_m, group.flow_m3_s, group.head_m)
     drives_brl = float(facts.costs.of(work_kinds.DRIVE, pump_set.pumps, pump_set.motor_cv * KW_PER_CV))
     return compare(
@@ -31,6 +33,6 @@ def booster_baseline(facts: Facts, model: PumpingModel) -> Baseline | Lacking:
         model.today,
         "drive",
         replace(pump_set, capex_brl=pump_set.capex_brl + drives_brl, drives_brl=drives_brl),
-        operation(facts, found.duty, found.run_hours, found.usage, costs, curves),
+        operation(facts, pumping.duty, pumping.run_hours, pumping.usage, costs, curves),
         [notice("booster_on_drives")],
     )

@@ -1,10 +1,7 @@
-"""New pumps and their operation, as a `Baseline` against today."""
-
-from dataclasses import fields
-from typing import Any
+"""Makes the `Baseline` record from new pumps and their operation, whichever method chose them."""
 
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.measures.comparison import Comparison, against_today
+from lbo_core.analysis.measures.comparison import against_today
 from lbo_core.analysis.measures.design_records import Baseline, Method, PumpSet
 from lbo_core.analysis.today.operation_records import Operation, Today
 from lbo_core.model.notice import Notice
@@ -18,9 +15,8 @@ def compare(
     proposed: Operation,
     notices: list[Notice],
 ) -> Baseline:
-    found = against_today(facts, today, pump_set.capex_brl, proposed.costs) if proposed.costs else None
-    figures: dict[str, Any] = {f.name: getattr(found, f.name, None) for f in fields(Comparison)}
-    figures["cash_flow_brl"] = found.cash_flow_brl if found else ()
+    """Compares new pumps with today's, as a `Baseline`. It has no figures in R$ if they were not billed."""
+    comparison = against_today(facts, today, pump_set.capex_brl, proposed.costs) if proposed.costs else None
     return Baseline(
         method=method,
         candidate=None,
@@ -29,6 +25,12 @@ def compare(
         operation=proposed,
         search=None,
         saving_kwh_year=today.operation.energy_kwh[0] - proposed.energy_kwh[0],
+        saving_brl_year=comparison.saving_brl_year if comparison else None,
+        contract_saving_brl_year=comparison.contract_saving_brl_year if comparison else None,
+        global_cost_brl=comparison.global_cost_brl if comparison else None,
+        cash_flow_brl=comparison.cash_flow_brl if comparison else (),
+        pays=comparison.pays if comparison else None,
+        payback_months=comparison.payback_months if comparison else None,
+        own_payback_months=comparison.own_payback_months if comparison else None,
         notices=tuple(notices),
-        **figures,
     )

@@ -1,7 +1,10 @@
-"""The optimized baseline's search: flow α, pump count and share of the reservoir, under each modality."""
+"""The optimized baseline's search, which prices each flow, pump count and share of the reservoir.
+
+A design flow is given as α: its ratio to the demand in the mean day's highest hour.
+"""
 
 from dataclasses import dataclass, fields
-from typing import get_args
+from typing import TypeAlias, get_args
 
 import numpy as np
 
@@ -18,26 +21,34 @@ from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.float_switch import Switching
 from lbo_core.analysis.today.other_load import OtherLoad
 from lbo_core.analysis.today.run_hours import RunHours
+from lbo_core.billing.bill import Usage
 from lbo_core.hydraulics import motors, pipes, pumps
-from lbo_core.model.units import KW_PER_CV, Floats, Ints
+from lbo_core.model.units import KW_PER_CV, Bools, Floats, Ints
 
-TIE_TOLERANCE = 0.005
+GridIndex: TypeAlias = tuple[int, int, int]  # a candidate's place among the α, the counts and the shares
+
+TIE_TOLERANCE = 0.005  # candidates within this share of the cheapest count as equally cheap
+# The velocities that are allowed in the main, in the first year.
 _FASTEST_M_S = 3.0
+_SLOWEST_M_S = 0.6
+_SLOWEST_RAW_WATER_M_S = 0.3
+# Arrays hold the reason against a candidate as its place here.
 _REASONS: tuple[Infeasible | None, ...] = (None, *get_args(Infeasible))
+_FEASIBLE = _REASONS.index(None)
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The values of α, pump count and share of the reservoir to try."""
+    """The values of α, pump count and share of the reservoir that the baseline's search tries."""
 
-    alphas: Series = tuple(round(0.1 * i, 1) for i in range(1, 21))
+    alphas: Series = tuple(round(0.1 * tenths, 1) for tenths in range(1, 21))
     pump_counts: tuple[int, ...] = (1, 2, 3)
     volume_shares: Series = (0.2, 0.4, 0.6, 0.8, 1.0)
 
 
 @dataclass(frozen=True)
 class Evaluated:
-    """A grid, worked out. Axes are α, pumps, share and years, where an array has them."""
+    """Every candidate of a grid, sized, simulated and priced. Each field's comment names its axes."""
 
     grid: Grid
     design_flow_m3_s: Floats  # α
@@ -50,39 +61,44 @@ class Evaluated:
     switching: Switching  # simulations
     simulation: Ints  # α, share: a row of `switching`, or −1 where none was needed
     reason: Ints  # α, pumps, share: 0 if feasible
-    global_cost_brl: dict[str, Floats]  # α, pumps, share; NaN where infeasible
+    global_cost_brl: dict[str, Floats]  # by modality; α, pumps, share: NaN where infeasible
 
-    def infeasible(self, index: tuple[int, int, int]) -> Infeasible | None:
+    def infeasible(self, index: GridIndex) -> Infeasible | None:
+        """The reason why a candidate is infeasible, or None if it is feasible."""
         return _REASONS[int(self.reason[index])]
 
-    def candidate(self, index: tuple[int, int, int]) -> Candidate:
-        a, p, s = index
-        return Candidate(self.grid.alphas[a], self.grid.pump_counts[p], self.grid.volume_shares[s])
+    def candidate(self, index: GridIndex) -> Candidate:
+        alpha_index, count_index, share_index = index
+        grid = self.grid
+        return Candidate(
+            grid.alphas[alpha_index], grid.pump_counts[count_index], grid.volume_shares[share_index]
+        )
 
-    def best(self) -> tuple[int, int, int] | None:
-        """The winner: of those feasible and within 0.5% of the cheapest, the one with most reservoir."""
-        if self.reason.all():
+    def best(self) -> GridIndex | None:
+        """The place of the winning candidate, or None if none is feasible.
+
+        Of those within 0.5% of the cheapest, the one that uses most reservoir wins.
+        """
+        is_feasible = self.reason == _FEASIBLE
+        if not is_feasible.any():
             return None
-        cost_brl = np.where(self.reason == 0, np.min(list(self.global_cost_brl.values()), axis=0), np.inf)
+        cost_brl = np.where(is_feasible, np.min(list(self.global_cost_brl.values()), axis=0), np.inf)
         tied = cost_brl <= cost_brl.min() * (1 + TIE_TOLERANCE)
-        share = int(np.flatnonzero(tied.any(axis=(0, 1)))[-1])
-        alpha, count = np.unravel_index(cost_brl[..., share].argmin(), cost_brl.shape[:2])
-        return int(alpha), int(count), share
+        share_index = int(np.flatnonzero(tied.any(axis=(0, 1)))[-1])
+        at_share_brl = cost_brl[..., share_index]
+        alpha_index, count_index = np.unravel_index(at_share_brl.argmin(), at_share_brl.shape)
+        return int(alpha_index), int(count_index), share_index
 
     def record(self) -> Search:
-        feasible = (self.reason == 0).ravel().tolist()
-        return Search(
-            self.grid.alphas,
-            self.grid.pump_counts,
-            self.grid.volume_shares,
-            tuple(_REASONS[code] for code in self.reason.ravel().tolist()),
-            {
-                modality: tuple(
-                    c if ok else None for c, ok in zip(cost.round().ravel().tolist(), feasible, strict=True)
-                )
-                for modality, cost in self.global_cost_brl.items()
-            },
-        )
+        """The search as it is stored, with each candidate's cost rounded to whole reais."""
+        reasons = tuple(_REASONS[code] for code in self.reason.ravel().tolist())
+
+        def listed(costs_brl: Floats) -> tuple[float | None, ...]:
+            rounded_brl = costs_brl.round().ravel().tolist()
+            return tuple(None if reason else brl for brl, reason in zip(rounded_brl, reasons, strict=True))
+
+        by_modality = {modality: listed(costs_brl) for modality, costs_brl in self.global_cost_brl.items()}
+        return Search(self.grid.alphas, self.grid.pump_counts, self.grid.volume_shares, reasons, by_modality)
 
 
 def velocity_reason(facts: Facts, systems: SystemCurves, flow_m3_s: Floats) -> Ints:
@@ -90,9 +106,67 @@ def velocity_reason(facts: Facts, systems: SystemCurves, flow_m3_s: Floats) -> I
     if systems.diameter_m is None:
         return np.zeros(len(flow_m3_s), dtype=np.int64)
     velocity_m_s = pipes.velocity_m_s(flow_m3_s, systems.diameter_m)
-    slowest_m_s = 0.3 if facts.station.water == "raw" else 0.6
-    too_slow, too_fast = velocity_m_s < slowest_m_s, velocity_m_s > _FASTEST_M_S
-    return too_slow * _REASONS.index("velocity_low") + too_fast * _REASONS.index("velocity_high")
+    slowest_m_s = _SLOWEST_RAW_WATER_M_S if facts.station.water == "raw" else _SLOWEST_M_S
+    return np.select(
+        [velocity_m_s < slowest_m_s, velocity_m_s > _FASTEST_M_S],
+        [_REASONS.index("velocity_low"), _REASONS.index("velocity_high")],
+    )
+
+
+def _flow_reason(
+    facts: Facts, demand: Demand, systems: SystemCurves, design_flow_m3_s: Floats, sure_m3_s: Floats
+) -> Ints:
+    """The first reason against each design flow, as a column: its velocity, the source, or too little."""
+    velocity = velocity_reason(facts, systems, design_flow_m3_s)[:, None]
+    rated_m3_s = design_flow_m3_s[:, None]
+    return np.select(
+        [
+            velocity != _FEASIBLE,
+            beyond_source(facts, rated_m3_s),
+            too_small(facts, demand, systems.new, rated_m3_s, sure_m3_s[:, :1]),
+        ],
+        [velocity, _REASONS.index("source"), _REASONS.index("capacity")],
+    )
+
+
+def _candidate_reason(design: Sized, flow_reason: Ints, empties: Bools, most_starts_hour: Floats) -> Ints:
+    """The reason against each candidate: its flow, or else suction, an empty reservoir, or its starts."""
+    too_often = most_starts_hour[:, None] > motors.starts_allowed(design.motor_cv * KW_PER_CV)
+    reason = np.where(empties[:, None], _REASONS.index("empties"), too_often * _REASONS.index("starts"))
+    reason = np.where(design.cavitates, _REASONS.index("suction"), reason)
+    return np.where(flow_reason[:, None] != _FEASIBLE, flow_reason[:, None], reason)
+
+
+def yearly_bills_brl(pricing: Pricing, usage: Usage) -> dict[str, Floats]:
+    """A usage's bill in each year under each open modality, with the contract that suits that year best."""
+    return {
+        prices.modality: yearly(pricing.bill(usage, pricing.best_contract(usage, prices), prices).total_brl)
+        for prices in pricing.options
+    }
+
+
+def _global_costs_brl(
+    facts: Facts,
+    pricing: Pricing,
+    other: OtherLoad,
+    design: Sized,
+    switching: Switching,
+    simulation: Ints,
+    reason: Ints,
+) -> dict[str, Floats]:
+    """Each feasible candidate's investment plus its discounted bills, by modality."""
+    feasible = np.nonzero(reason == _FEASIBLE)
+    alpha_index, count_index, share_index = feasible
+    rows = simulation[alpha_index, share_index]
+    run_hours = RunHours(*(getattr(switching.run_hours, field.name)[rows] for field in fields(RunHours)))
+    sets = (alpha_index, count_index)
+    usage = run_hours.usage(design.power_kw[sets], design.billed_kw[sets], other)
+    capex_brl = design.capex_brl[alpha_index, count_index, 0]
+    global_cost_brl = {}
+    for modality, bill_brl in yearly_bills_brl(pricing, usage).items():
+        global_cost_brl[modality] = np.full(reason.shape, np.nan)
+        global_cost_brl[modality][feasible] = capex_brl + bill_brl @ discount_factors(facts.assumptions)
+    return global_cost_brl
 
 
 def evaluate(
@@ -105,7 +179,7 @@ def evaluate(
     *,
     simulate_all: bool = False,
 ) -> Evaluated:
-    """Simulates and prices every candidate. `simulate_all` also runs those ruled out beforehand."""
+    """Simulates and prices every candidate of a grid. `simulate_all` also runs those ruled out beforehand."""
     design_flow_m3_s = np.array(grid.alphas) * demand.peak_m3_s
     design_head_m = systems.new.head_m(design_flow_m3_s, year=1)
     rated_m3_s, rated_m = design_flow_m3_s[:, None], design_head_m[:, None]
@@ -117,40 +191,25 @@ def evaluate(
         facts, counts, rated_m3_s[:, None], rated_m[:, None], flow_m3_s[:, None], head_m[:, None]
     )
 
+    # Rule out what needs no simulation to be seen to fail.
     low_m3, top_m3 = float_switch.switch_levels_m3(facts, np.array(grid.volume_shares))
-    wrong_flow = velocity_reason(facts, systems, design_flow_m3_s)[:, None]
     sure_m3_s = flow_m3_s * sure_share(facts, systems, rated_m)
-    wrong_flow = np.select(
-        [
-            wrong_flow > 0,
-            beyond_source(facts, rated_m3_s),
-            too_small(facts, demand, systems.new, rated_m3_s, sure_m3_s[:, :1]),
-        ],
-        [wrong_flow, _REASONS.index("source"), _REASONS.index("capacity")],
-    )
+    flow_reason = _flow_reason(facts, demand, systems, design_flow_m3_s, sure_m3_s)
     empties = float_switch.hopeless(facts, demand, sure_m3_s, low_m3, top_m3)
-    needed = ~empties & (wrong_flow == 0) | simulate_all
-    alpha, share = np.nonzero(needed)
-    switching = float_switch.simulate_years(facts, demand, flow_m3_s[alpha], low_m3[share], top_m3[share])
-    simulation = np.full(needed.shape, -1)
-    simulation[needed] = np.arange(len(alpha))
 
-    empties[needed] |= switching.dry.any(-1)
-    most_starts = np.zeros(needed.shape)
-    most_starts[needed] = switching.most_starts_hour.max(-1)
-    too_often = most_starts[:, None] > motors.starts_allowed(design.motor_cv * KW_PER_CV)
-    reason = np.where(empties[:, None], _REASONS.index("empties"), too_often * _REASONS.index("starts"))
-    reason = np.where(design.cavitates, _REASONS.index("suction"), reason)
-    reason = np.where(wrong_flow[:, None] > 0, wrong_flow[:, None], reason)
+    # Simulate the rest, by α and share.
+    is_simulated = (~empties & (flow_reason == _FEASIBLE)) | simulate_all
+    alpha_index, share_index = np.nonzero(is_simulated)
+    switching = float_switch.simulate_years(
+        facts, demand, flow_m3_s[alpha_index], low_m3[share_index], top_m3[share_index]
+    )
+    simulation = np.full(is_simulated.shape, -1)
+    simulation[is_simulated] = np.arange(len(alpha_index))
+    empties[is_simulated] |= switching.dry.any(-1)
+    most_starts_hour = np.zeros(is_simulated.shape)
+    most_starts_hour[is_simulated] = switching.most_starts_hour.max(-1)
 
-    a, p, s = feasible = np.nonzero(reason == 0)
-    run_hours = RunHours(*(getattr(switching.run_hours, f.name)[simulation[a, s]] for f in fields(RunHours)))
-    usage = run_hours.usage(design.power_kw[a, p], design.billed_kw[a, p], other)
-    global_cost_brl = {}
-    for prices in pricing.options:
-        bill_brl = yearly(pricing.bill(usage, pricing.best_contract(usage, prices), prices).total_brl)
-        global_cost_brl[prices.modality] = cost_brl = np.full(reason.shape, np.nan)
-        cost_brl[feasible] = design.capex_brl[a, p, 0] + bill_brl @ discount_factors(facts.assumptions)
+    reason = _candidate_reason(design, flow_reason, empties, most_starts_hour)
     return Evaluated(
         grid,
         design_flow_m3_s,
@@ -163,5 +222,5 @@ def evaluate(
         switching,
         simulation,
         reason,
-        global_cost_brl,
+        _global_costs_brl(facts, pricing, other, design, switching, simulation, reason),
     )

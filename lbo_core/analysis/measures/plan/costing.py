@@ -1,4 +1,4 @@
-"""What a rule costs in each year, over the same runs as the baseline's float switch."""
+"""Simulates and bills pumps on a rule, over the same runs that price the baseline's float switch."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,6 +11,7 @@ from lbo_core.analysis.measures.plan.storage import on_the_calendar
 from lbo_core.analysis.money.case_records import Costs
 from lbo_core.analysis.money.pricing import Pricing
 from lbo_core.analysis.today import float_switch
+from lbo_core.analysis.today.float_switch import Timing
 from lbo_core.analysis.today.operation import Duty
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.analysis.today.run_hours import RunHours, hours_to_supply
@@ -25,7 +26,7 @@ from lbo_core.model.units import Floats, Ints
 
 @dataclass(frozen=True)
 class Site:
-    """What every plan for one station shares."""
+    """What every plan for one station shares: its facts, today's model, its tariff and its reservoir."""
 
     facts: Facts
     model: PumpingModel
@@ -35,25 +36,24 @@ class Site:
 
     @cached_property
     def controls_brl(self) -> float:
-        """The cost of a timer and level switches, which the study leaves out."""
-        return (
-            float(self.facts.costs.of(work_kinds.CONTROLS))
-            if self.facts.conventions.prices_installed_works
-            else 0.0
-        )
+        """The cost of a timer and level switches. They are free where the conventions price only the sets."""
+        if self.facts.conventions.prices_installed_works:
+            return float(self.facts.costs.of(work_kinds.CONTROLS))
+        return 0.0
 
     def in_tested_years(self, by_year: Floats) -> Floats:
-        """The same, with the last tested year's value in all later ones."""
+        """A yearly series with the last tested year's value repeated in all the later years."""
         if self.tested_years >= len(by_year):
             return by_year
         return np.asarray(by_year[np.minimum(np.arange(len(by_year)), self.tested_years - 1)])
 
     @cached_property
     def hard_growth(self) -> Floats:
-        """Each year's highest month, over today's mean demand."""
+        """The demand in each year's highest month, over today's mean demand."""
         return self.in_tested_years(self.facts.growth) * self.storage.highest
 
     def sure_m3_s(self, staging: Staging) -> Floats:
+        """The flows on which supply is tested, by year and number of pumps."""
         return self.in_tested_years(staging.flow_m3_s) * staging.sure_share
 
     def supply_test(self, staging: Staging, rule: Rule) -> WorstCase:
@@ -79,74 +79,106 @@ class Costed:
 
     @property
     def global_cost_brl(self) -> float:
+        """The investment in pumps and controls, plus the present value of the bills."""
         return self.staging.capex_brl + self.controls_brl + self.costs.present_value_brl
 
 
 def demand_kw(staging: Staging, steps: Ints, other_load_kw: float) -> Floats:
-    """The billed demand with `steps` on, shaped (years, anything). Any run counts as 15 minutes."""
+    """The billed demand when a number of steps are on. `steps` is shaped (years, anything).
+
+    However short a run is, it counts as the 15 minutes that set the demand.
+    """
     return np.take_along_axis(rules.with_all_off(staging.billed_kw), steps, axis=1) + other_load_kw
 
 
-def _demands_kw(site: Site, staging: Staging, rule: Rule, worst: WorstCase) -> Floats:
-    """Billed demand by year, month and period. What only the highest day starts is billed in one month."""
-    other_kw, months = site.model.other.kw, np.sort(site.model.today.demand.season.months)
+def _monthly_demands_kw(site: Site, staging: Staging, rule: Rule, worst: WorstCase) -> Floats:
+    """A rule's billed demand by year, month and tariff period. If all months are alike, one stands for them.
+
+    A pump that only the highest day starts is billed in one month of the year.
+    """
+    month_levels = np.sort(site.model.today.demand.season.months)
     steps = np.repeat(worst.steps[:, None], 12, axis=1)
-    if np.ptp(months):
-        growth, flow_m3_s = np.outer(site.facts.growth, months).ravel(), staging.flow_m3_s.repeat(12, axis=0)
+    if np.ptp(month_levels):
+        growth = np.outer(site.facts.growth, month_levels).ravel()
+        flow_m3_s = staging.flow_m3_s.repeat(12, axis=0)
         steps = rules.most_steps(site.storage, rule, growth, flow_m3_s).reshape(steps.shape)
     steps[:, -1] = np.maximum(steps[:, -1], worst.steps_k1)
-    steps = steps[:, :1] if (steps == steps[:, :1]).all() else steps
-    return demand_kw(staging, steps.reshape(len(steps), -1), other_kw).reshape(steps.shape)
+    if (steps == steps[:, :1]).all():
+        steps = steps[:, :1]
+    return demand_kw(staging, steps.reshape(len(steps), -1), site.model.other.kw).reshape(steps.shape)
 
 
-def costed(site: Site, whole: Staging, rule: Rule) -> Costed | None:
-    """Simulates and bills a rule; None if it fails a supply test or the limit on starts, in any year."""
-    facts, storage, staging = site.facts, site.storage, whole.only(rule.pumps)
-    if not site.supply_test(whole, rule).holds.all():
-        return None
-    worst = rules.worst_case(storage, rule, facts.growth, staging.flow_m3_s)
-    timing, days = (
-        float_switch.timing_runs(facts, site.model.today.demand),
-        facts.conventions.run.days,
-    )
+def _simulate(site: Site, staging: Staging, rule: Rule, worst: WorstCase, timing: Timing) -> rules.Runs:
+    """Simulates a rule in each of the runs that price the horizon.
+
+    Where timing is averaged, the runs start at levels spread through the first band. Otherwise they start
+    at its top.
+    """
+    storage, conventions = site.storage, site.facts.conventions
     start_m3, stop_m3 = (level * storage.volume_m3 for level in rule.normal[0])
     first_m3 = np.minimum(worst.monday_m3[timing.year] + (1 - timing.phase) * (stop_m3 - start_m3), stop_m3)
-    runs = rules.simulate(
-        storage,
-        rule,
-        timing.growth,
-        staging.flow_m3_s[timing.year],
-        first_m3 if facts.conventions.averages_timing else np.full_like(first_m3, stop_m3),
-        days,
+    if not conventions.averages_timing:
+        first_m3 = np.full_like(first_m3, stop_m3)
+    flow_m3_s = staging.flow_m3_s[timing.year]
+    return rules.simulate(storage, rule, timing.growth, flow_m3_s, first_m3, conventions.run.days)
+
+
+def _mean_running(site: Site, staging: Staging, rule: Rule, minutes: Floats) -> tuple[Duty, RunHours]:
+    """Each year's mean duty and running hours, from the simulated `minutes` by year, step and period."""
+    facts = site.facts
+    # A reservoir that lasts for weeks may see no start. Its first step is then taken to run when it may.
+    never_ran = minutes.sum((1, 2)) == 0
+    if rule.holds:
+        minutes[never_ran, 0] = 1
+        minutes[never_ran, 0, PEAK] = 0
+    else:
+        minutes[never_ran, 0] = np.bincount(site.storage.periods, minlength=3)
+    running_min = minutes.sum((1, 2))
+    time_share = on_the_calendar(facts, minutes) / running_min[:, None, None]
+
+    by_step_m3_s = staging.flow_m3_s * time_share.sum(2)
+    by_period_kw = (staging.power_kw[..., None] * time_share).sum(1)
+    flow_m3_s = by_step_m3_s.sum(1)
+    duty = Duty(flow_m3_s, (by_step_m3_s * staging.head_m).sum(1) / flow_m3_s, by_period_kw.sum(1))
+
+    # Hours come from the water balance, so that a level that ends low is no saving.
+    hours = hours_to_supply(facts, site.model.today.demand, flow_m3_s)
+    if not facts.conventions.averages_timing:  # one run's own hours stand for the year
+        simulated_hours = running_min / 60 * facts.year_days / len(facts.conventions.run.days)
+        hours = np.where(never_ran, hours, simulated_hours)
+    energy_share = by_period_kw / duty.power_kw[:, None]
+    return duty, RunHours(
+        hours=hours,
+        peak_hours=hours * energy_share[:, PEAK],
+        intermediate_hours=hours * energy_share[:, INTERMEDIATE],
+        peak_load=np.ones_like(hours),
+        offpeak_load=np.ones_like(hours),
     )
-    if (most_starts := int(runs.most_starts_hour.max())) > motors.starts_allowed(staging.motor_kw):
+
+
+def costed(site: Site, staging: Staging, rule: Rule) -> Costed | None:
+    """Simulates and bills a rule; None if it fails a supply test or the limit on starts, in any year."""
+    facts = site.facts
+    if not site.supply_test(staging, rule).holds.all():
+        return None
+    in_use = staging.only(rule.pumps)
+    worst = rules.worst_case(site.storage, rule, facts.growth, in_use.flow_m3_s)
+    timing = float_switch.timing_runs(facts, site.model.today.demand)
+    runs = _simulate(site, in_use, rule, worst, timing)
+    most_starts_hour = int(runs.most_starts_hour.max())
+    if most_starts_hour > motors.starts_allowed(staging.motor_kw):
         return None
 
-    minutes = np.add.reduceat(runs.minutes, timing.first).swapaxes(1, 2)  # years, steps, periods
-    idle = minutes.sum((1, 2)) == 0  # a reservoir that lasts for weeks; its pumps still draw power
-    minutes[idle, 0] = 1 if rule.holds else np.bincount(storage.periods, minlength=3)
-    minutes[idle, 0, PEAK] *= not rule.holds
-    on_min = minutes.sum((1, 2))
-    time_share = on_the_calendar(facts, minutes) / on_min[:, None, None]
-    flow_share = staging.flow_m3_s * time_share.sum(2)
-    flow_m3_s, by_period_kw = flow_share.sum(1), (staging.power_kw[..., None] * time_share).sum(1)
-    duty = Duty(flow_m3_s, (flow_share * staging.head_m).sum(1) / flow_m3_s, by_period_kw.sum(1))
-    # Under planning, hours come from the water balance, so that a level that ends low is no saving.
-    hours = hours_to_supply(facts, site.model.today.demand, flow_m3_s)
-    if not facts.conventions.averages_timing:
-        hours = np.where(idle, hours, on_min / 60 * facts.year_days / len(days))
-    energy_share, one = by_period_kw / duty.power_kw[:, None], np.ones_like(hours)
-    run_hours = RunHours(
-        hours, hours * energy_share[:, PEAK], hours * energy_share[:, INTERMEDIATE], one, one
-    )
-    kw = _demands_kw(site, staging, rule, worst)
+    yearly_minutes = np.add.reduceat(runs.minutes, timing.first).swapaxes(1, 2)
+    duty, run_hours = _mean_running(site, in_use, rule, yearly_minutes)
+    demands_kw = _monthly_demands_kw(site, in_use, rule, worst)
     usage = replace(
         run_hours.usage(duty.power_kw, 0.0, site.model.other),
-        offpeak_kw=kw[..., OFFPEAK],
-        peak_kw=kw[..., PEAK],
+        offpeak_kw=demands_kw[..., OFFPEAK],
+        peak_kw=demands_kw[..., PEAK],
     )
     return Costed(
-        staging=whole,
+        staging=staging,
         rule=rule,
         worst=worst,
         duty=duty,
@@ -154,6 +186,6 @@ def costed(site: Site, whole: Staging, rule: Rule) -> Costed | None:
         usage=usage,
         costs=site.pricing.for_design.cheapest(usage, facts.assumptions),
         controls_brl=0.0 if rule.is_float_switch else site.controls_brl,
-        starts_day=float(runs.starts[timing.year == 0].mean()) / days.stop,
-        most_starts_hour=most_starts,
+        starts_day=float(runs.starts[timing.year == 0].mean()) / facts.conventions.run.counted_days,
+        most_starts_hour=most_starts_hour,
     )

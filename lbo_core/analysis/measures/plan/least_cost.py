@@ -13,58 +13,83 @@ from lbo_core.hydraulics.rules import with_all_off
 from lbo_core.model.units import Floats, Ints
 
 _WEEK_S = 7 * 86_400
+_QUARTER_S = 900
+
+
+def _stacked(stagings: Sequence[Staging]) -> Floats:
+    """The stagings in one array: by staging, then flow, power and billed power, then year, then step.
+
+    A staging that has fewer steps than the others repeats its last.
+    """
+    step_counts = {len(staging.pumps) for staging in stagings}
+    most_steps = max(step_counts)
+    stacked = np.empty((len(stagings), 3, len(stagings[0].flow_m3_s), most_steps))
+    for step_count in step_counts:
+        alike = {
+            index: (staging.flow_m3_s, staging.power_kw, staging.billed_kw)
+            for index, staging in enumerate(stagings)
+            if len(staging.pumps) == step_count
+        }
+        padded_steps = np.minimum(np.arange(most_steps), step_count - 1)
+        stacked[list(alike)] = np.array(list(alike.values()))[..., padded_steps]
+    return stacked
 
 
 class LeastCost:
-    """A floor on cost: as if a full reservoir were spent in each peak, and the rest pumped evenly."""
+    """A floor on the weekly bill of each of many stagings, under any rule.
+
+    It is the bill if a full reservoir were spent in each peak, and the rest of the water pumped evenly.
+    `years` and `growth` give the runs that it is averaged over.
+    """
 
     def __init__(self, site: Site, stagings: Sequence[Staging], years: Ints, growth: Floats) -> None:
-        self._site, storage = site, site.storage
-        most = max(len(staging.pumps) for staging in stagings)
-        stacked = np.empty((len(stagings), 3, len(site.facts.growth), most))
-        for count in {len(staging.pumps) for staging in stagings}:
-            alike = {
-                i: (s.flow_m3_s, s.power_kw, s.billed_kw)
-                for i, s in enumerate(stagings)
-                if len(s.pumps) == count
-            }
-            # One with fewer steps repeats its last.
-            stacked[list(alike)] = np.array(list(alike.values()))[..., np.minimum(np.arange(most), count - 1)]
-        # Each is (stagings, runs, steps).
-        self._flow_m3_s, self._power_kw, self._billed_kw = with_all_off(stacked[:, :, years].swapaxes(0, 1))
-        pairs = np.array(list(combinations(range(most + 1), 2))).T  # of steps: the lower, and the higher
-        self._pair_m3_s, self._pair_kw = (
-            each.transpose(2, 0, 1)[pairs] for each in (self._flow_m3_s, self._power_kw)
-        )
-        in_peak, working = storage.periods == PEAK, storage.working_days
-        self._peak_s = 900 * working * max(int(in_peak.sum()), 1)
-        self._week_m3 = 3600 * (storage.demand_m3_s.sum(1) @ [working, 7 - working]) * growth
-        peak_m3 = 900 * storage.demand_m3_s[0].repeat(4)[in_peak].sum() * growth
-        self._held_m3 = np.maximum(
-            working * np.maximum(peak_m3 - storage.room_m3, 0),
+        self._site = site
+        # Each of these is by staging, run and step.
+        by_run = _stacked(stagings)[:, :, years].swapaxes(0, 1)
+        self._flow_m3_s, self._power_kw, self._billed_kw = with_all_off(by_run)
+        # Each of these holds the lower and the higher step of every pair, by staging and run.
+        step_pairs = np.array(list(combinations(range(self._flow_m3_s.shape[-1]), 2))).T
+        self._pair_m3_s = self._flow_m3_s.transpose(2, 0, 1)[step_pairs]
+        self._pair_kw = self._power_kw.transpose(2, 0, 1)[step_pairs]
+
+        storage = site.storage
+        working_days = storage.working_days
+        in_peak = storage.periods == PEAK
+        self._peak_s = _QUARTER_S * working_days * max(int(in_peak.sum()), 1)
+        self._week_m3 = 3600 * (storage.demand_m3_s.sum(1) @ [working_days, 7 - working_days]) * growth
+        workday_m3_s, _ = storage.demand_m3_s
+        peak_demand_m3 = _QUARTER_S * workday_m3_s.repeat(4)[in_peak].sum() * growth
+        # The peak must still pump what the reservoir cannot hold, or what the other hours cannot deliver.
+        self._pumped_in_peak_m3 = np.maximum(
+            working_days * np.maximum(peak_demand_m3 - storage.room_m3, 0),
             self._week_m3 - self._flow_m3_s[..., -1] * (_WEEK_S - self._peak_s),
         )
 
-    def _hull_kw(self, mean_m3_s: Floats) -> Floats:
-        """The least mean power for this mean flow, by the best mix of two steps."""
-        (low_m3_s, high_m3_s), (low_kw, high_kw) = self._pair_m3_s, self._pair_kw
+    def _least_power_kw(self, mean_m3_s: Floats) -> Floats:
+        """Each staging's least mean power for a mean flow, by the best mix of two of its steps."""
+        low_m3_s, high_m3_s = self._pair_m3_s
+        low_kw, high_kw = self._pair_kw
         mean_m3_s = np.minimum(mean_m3_s, self._flow_m3_s[..., -1])
-        share = (mean_m3_s - low_m3_s) / np.maximum(high_m3_s - low_m3_s, 1e-12)
-        mixed_kw = np.where((share >= 0) & (share <= 1), low_kw + share * (high_kw - low_kw), np.inf)
+        high_share = (mean_m3_s - low_m3_s) / np.maximum(high_m3_s - low_m3_s, 1e-12)
+        can_mix = (high_share >= 0) & (high_share <= 1)
+        mixed_kw = np.where(can_mix, low_kw + high_share * (high_kw - low_kw), np.inf)
         return np.asarray(np.minimum(mixed_kw.min(0), self._power_kw[..., -1]).mean(1))
 
     def _least_billed_kw(self, mean_m3_s: Floats) -> Floats:
+        """Each staging's least billed demand for a mean flow: that of the first step that delivers it."""
         step = (self._flow_m3_s[..., :-1] < mean_m3_s[..., None]).sum(-1, keepdims=True)
         billed_kw = np.take_along_axis(self._billed_kw, step, axis=-1)
         return np.asarray(billed_kw.mean((1, 2)) + self._site.model.other.kw)
 
     def week_brl(self, rates: Rates) -> Floats:
-        peak_s, rest_s, held_m3 = self._peak_s, _WEEK_S - self._peak_s, self._held_m3
-        if rates.flat:
-            held_m3 = np.broadcast_to(self._week_m3 * peak_s / _WEEK_S, held_m3.shape)
-        held_m3_s, rest_m3_s = held_m3 / peak_s, (self._week_m3 - held_m3) / rest_s
-        energy_brl = rest_s / 3600 * rates.brl_kwh.min() * self._hull_kw(rest_m3_s)
-        energy_brl += peak_s / 3600 * rates.brl_kwh[PEAK] * self._hull_kw(held_m3_s)
-        demand_brl = rates.brl_kw_year * self._least_billed_kw(rest_m3_s)
-        demand_brl += (rates.peak_brl_kw_year or 0) * self._least_billed_kw(held_m3_s)
-        return np.asarray(energy_brl + demand_brl * 7 / self._site.facts.year_days)
+        """The least that a week's energy and demand can cost at these rates, for each staging."""
+        peak_s, offpeak_s = self._peak_s, _WEEK_S - self._peak_s
+        peak_m3 = self._pumped_in_peak_m3
+        if rates.flat:  # nothing is gained by holding back
+            peak_m3 = np.broadcast_to(self._week_m3 * peak_s / _WEEK_S, peak_m3.shape)
+        peak_m3_s, offpeak_m3_s = peak_m3 / peak_s, (self._week_m3 - peak_m3) / offpeak_s
+        energy_brl = offpeak_s / 3600 * rates.brl_kwh.min() * self._least_power_kw(offpeak_m3_s)
+        energy_brl += peak_s / 3600 * rates.brl_kwh[PEAK] * self._least_power_kw(peak_m3_s)
+        demand_brl_year = rates.brl_kw_year * self._least_billed_kw(offpeak_m3_s)
+        demand_brl_year += (rates.peak_brl_kw_year or 0) * self._least_billed_kw(peak_m3_s)
+        return np.asarray(energy_brl + demand_brl_year * 7 / self._site.facts.year_days)

@@ -1,4 +1,4 @@
-"""What the plan search returns. These records are stored."""
+"""The stored records of operating plans."""
 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -16,7 +16,7 @@ Which: TypeAlias = Literal["today", "new"]
 
 @dataclass(frozen=True)
 class Step:
-    """The duty of this many pumps together, in each year."""
+    """The flow, head and power in each year when a given number of a plan's pumps run together."""
 
     pumps: int
     flow_m3_s: Series
@@ -27,7 +27,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Plan:
-    """Pumps, and one rule for the whole horizon. `operation` has the means while any pump runs."""
+    """An operating plan: pumps, and one rule to run them by for the whole horizon.
+
+    Its `operation` has the mean flow, head and power while any pump runs.
+    """
 
     which: Which
     steps: tuple[Step, ...]  # every number of these pumps that may run
@@ -36,13 +39,13 @@ class Plan:
     pump_set: PumpSet | None  # None for today's pumps
     alpha: float | None
     sure_share: float  # of its flows: what supply was tested on
-    tested_years: int
+    tested_years: int  # for which supply holds
     motor_kw: float  # one pump's; where today's is not on record, what it draws
     controls_brl: float
     operation: Operation
     comparison: Comparison
     causes_brl: dict[str, float]  # what each cause adds to the first year's bill, in the order priced
-    peak_pumps: tuple[int, ...]
+    peak_pumps: tuple[int, ...]  # the most that run in the peak, in each year
     starts_day: float
     most_starts_hour: int
     review_year: int | None
@@ -60,6 +63,7 @@ class Plan:
 
     @property
     def advice(self) -> Notice:
+        """What to do to carry out this plan, as a message under `advice`."""
         if self.pump_set is None:
             return notice("controls" if self.rule.holds else "staging")
         return notice(
@@ -73,15 +77,20 @@ class Plan:
 
     @property
     def changes(self) -> bool:
-        """Today's pumps on a float switch are no change, so what they seem to save is the model's error."""
+        """Whether the plan changes anything at the station.
+
+        Today's pumps on a float switch are no change, so what they seem to save is the model's error.
+        """
         return self.which == "new" or not self.rule.is_float_switch
 
     @property
     def saves(self) -> bool:
+        """Whether the plan is a real change that pays, and lowers the first year's bill."""
         return self.changes and self.comparison.pays and self.comparison.saving_brl_year > 0
 
     @property
     def ruled_steps(self) -> tuple[Step, ...]:
+        """The steps that the plan's rule uses, of all those that its pumps allow."""
         return tuple(step for step in self.steps if step.pumps in self.rule.pumps)
 
 
@@ -94,6 +103,7 @@ class Plans:
 
     @property
     def made(self) -> dict[str, Plan]:
+        """The plans that could be made, by whose pumps they run: "today" or "new"."""
         return {plan.which: plan for plan in (self.today, self.new) if isinstance(plan, Plan)}
 
     @property

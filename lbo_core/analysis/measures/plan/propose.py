@@ -1,4 +1,4 @@
-"""A station's two plans: today's pumps with new controls, and new pumps."""
+"""Makes a station's two operating plans: one for today's pumps with new controls, and one for new pumps."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.measures.baseline.grid import Grid
+from lbo_core.analysis.measures.baseline.grid import Grid, yearly_bills_brl
 from lbo_core.analysis.measures.baseline.propose import baseline_pumps, baseline_study
 from lbo_core.analysis.measures.design_records import Baseline, Search
 from lbo_core.analysis.measures.measure import Measure
@@ -21,7 +21,6 @@ from lbo_core.analysis.measures.plan.write_up import plan_of, shortfall
 from lbo_core.analysis.measures.sets import set_changes
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.money.discounting import discount_factors
-from lbo_core.analysis.money.pricing import yearly
 from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.billing.bill import Usage
@@ -29,11 +28,11 @@ from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Station
 from lbo_core.model.rule import Rule
-from lbo_core.model.units import Floats
+from lbo_core.model.units import Floats, Quantity
 
 
 class _Switch(NamedTuple):
-    """Pumps on a plain float switch."""
+    """Pumps on a plain float switch, with their global cost by the baseline's simulator."""
 
     global_cost_brl: float
     staging: Staging
@@ -41,123 +40,141 @@ class _Switch(NamedTuple):
 
 
 def cannot_store(station: Station) -> Lacking | None:
+    """Why a station cannot store water to pump at other hours, or None if it may: a booster, or sewage."""
     if station.booster:
         return Lacking(notices=(notice("no_plan_booster"),))
     return Lacking(notices=(notice("no_plan_sewage"),)) if station.water == "sewage" else None
 
 
 def site_of(facts: Facts, model: PumpingModel) -> Site | Lacking:
+    """Gathers what a station's plans start from, or says why it can have no plan."""
     if refusal := cannot_store(facts.station):
         return refusal
     if model.today.demand.rationed:
         return Lacking(notices=(notice("no_plan_rationed"),))
     if not model.has_reservoir:
-        return Lacking(("reservoir_m3",), tuple(n for n in model.today.notices if "reservoir" in n.code))
+        reasons = (remark for remark in model.today.notices if "reservoir" in remark.code)
+        return Lacking(("reservoir_m3",), tuple(reasons))
     if isinstance(facts.pricing, Lacking):
         return facts.pricing
-    return Site(facts, model, facts.pricing, storage_of(facts, model.today.demand), len(facts.growth))
+    storage = storage_of(facts, model.today.demand)
+    return Site(facts, model, facts.pricing, storage, tested_years=len(facts.growth))
 
 
-def _float_switch(site: Site, staging: Staging, volume_share: float) -> Rule:
-    """The baseline's: from the reserve, through this share of what is above it."""
+def _baseline_switch(site: Site, staging: Staging, volume_share: float) -> Rule:
+    """The float switch as the baseline sets it: from the reserve, through a share of what is above it."""
     low_m3, top_m3 = float_switch.switch_levels_m3(site.facts, volume_share)
-    return Rule.float_switch(
-        staging.pumps[-1], *(float(m3) / site.storage.volume_m3 for m3 in (low_m3, top_m3))
-    )
+    volume_m3 = site.storage.volume_m3
+    return Rule.float_switch(staging.pumps[-1], float(low_m3) / volume_m3, float(top_m3) / volume_m3)
 
 
-def _switched_brl(site: Site, staging: Staging, switches: Sequence[Rule]) -> Floats:
+def _switch_costs_brl(site: Site, staging: Staging, switches: Sequence[Rule]) -> Floats:
     """The global cost of each float switch, by the baseline's simulator, which is quicker at them."""
-    facts, pricing = site.facts, site.pricing
+    facts = site.facts
     low_m3, top_m3 = np.array([rule.normal[0] for rule in switches]).T * site.storage.volume_m3
     flow_m3_s = np.tile(staging.flow_m3_s[:, -1], (len(switches), 1))
-    run_hours = float_switch.simulate_years(
-        facts, site.model.today.demand, flow_m3_s, low_m3, top_m3
-    ).run_hours
-    usage = run_hours.usage(staging.power_kw[:, -1], staging.billed_kw[:, -1], site.model.other)
-    bills = (pricing.bill(usage, pricing.best_contract(usage, p), p).total_brl for p in pricing.options)
+    switching = float_switch.simulate_years(facts, site.model.today.demand, flow_m3_s, low_m3, top_m3)
+    usage = switching.run_hours.usage(staging.power_kw[:, -1], staging.billed_kw[:, -1], site.model.other)
     factors = discount_factors(facts.assumptions)
-    return np.asarray(staging.capex_brl + np.min([yearly(bill) @ factors for bill in bills], axis=0))
+    by_modality_brl = [bill_brl @ factors for bill_brl in yearly_bills_brl(site.pricing, usage).values()]
+    return np.asarray(staging.capex_brl + np.min(by_modality_brl, axis=0))
 
 
-def _switches_of(rule_search: RuleSearch, staging: Staging, shares: Sequence[float]) -> Iterator[_Switch]:
+def _switches_of(rule_search: RuleSearch, staging: Staging, volume_shares: Sequence[float]) -> list[_Switch]:
+    """Prices the safe float switches for given pumps: the baseline's at these shares, and the widest."""
     site = rule_search.site
-    switches = [_float_switch(site, staging, share) for share in shares]
+    switches = [_baseline_switch(site, staging, share) for share in volume_shares]
     # They share a start level, and so pass or fail the supply tests together.
     if switches and not site.supply_test(staging, switches[-1]).holds.all():
         switches = []
-    switches = list(dict.fromkeys([*switches, *filter(None, [rule_search.widest_float_switch(staging)])]))
-    if switches:
-        for cost_brl, rule in zip(_switched_brl(site, staging, switches).tolist(), switches, strict=True):
-            yield _Switch(cost_brl, staging, rule)
+    if widest := rule_search.widest_float_switch(staging):
+        switches.append(widest)
+    if not switches:
+        return []
+    distinct = list(dict.fromkeys(switches))
+    costs_brl = _switch_costs_brl(site, staging, distinct).tolist()
+    return [_Switch(cost_brl, staging, rule) for cost_brl, rule in zip(costs_brl, distinct, strict=True)]
 
 
 def _searched_switches(
     site: Site, stagings: Sequence[Staging], search: Search, below_brl: float
 ) -> Iterator[_Switch]:
-    together = {(staging.alpha, staging.pumps[0]): staging for staging in stagings if len(staging.pumps) == 1}
-    cost_brl = np.array(list(search.global_cost_brl.values()), np.float64).min(0)
-    cost_brl = cost_brl.reshape(len(search.alphas), len(search.pump_counts), -1)
-    for a, p, s in np.argwhere(cost_brl < below_brl).tolist():
-        if staging := together.get((search.alphas[a], search.pump_counts[p])):
-            yield _Switch(
-                float(cost_brl[a, p, s]), staging, _float_switch(site, staging, search.volume_shares[s])
-            )
+    """The candidates of the baseline's search that cost less than `below_brl`, and are among `stagings`."""
+    all_together = {
+        (staging.alpha, staging.pumps[0]): staging for staging in stagings if len(staging.pumps) == 1
+    }
+    costs_brl = np.array(list(search.global_cost_brl.values()), np.float64).min(0)
+    costs_brl = costs_brl.reshape(len(search.alphas), len(search.pump_counts), -1)
+    for alpha_index, count_index, share_index in np.argwhere(costs_brl < below_brl).tolist():
+        if staging := all_together.get((search.alphas[alpha_index], search.pump_counts[count_index])):
+            rule = _baseline_switch(site, staging, search.volume_shares[share_index])
+            yield _Switch(float(costs_brl[alpha_index, count_index, share_index]), staging, rule)
 
 
 def best_rule(
     rule_search: RuleSearch, stagings: Sequence[Staging], search: Search | None = None
 ) -> Costed | None:
-    """The plain float switch is one of the rules. It needs no new controls, and so may win."""
+    """Finds the cheapest pumps among `stagings` with their rule, or None if none keeps the town supplied.
+
+    The plain float switch is one of the rules. It needs no new controls, and so may win.
+    """
     site = rule_search.site
     # Of equal pumps and motors, the set that may run fewest at once can do all that the others can.
-    widest = {(each.alpha, each.pumps[-1], each.motor_kw): each for each in stagings}
-    best = rule_search.cheapest(list(widest.values()))
-    best_brl = best.global_cost_brl if best else np.inf
-    switches = [*_searched_switches(site, stagings, search, best_brl)] if search else []
-    if best or len(stagings) == 1:
-        switches += _switches_of(
-            rule_search, best.staging if best else stagings[0], () if search else Grid().volume_shares
-        )
-    for cost_brl, staging, rule in sorted(switches, key=lambda each: each.global_cost_brl):
-        if cost_brl < best_brl and (found := costed(site, staging, rule)):
-            return cheaper(best, found)
-    return best
+    most_flexible = {(staging.alpha, staging.pumps[-1], staging.motor_kw): staging for staging in stagings}
+    tuned = rule_search.cheapest(list(most_flexible.values()))
+    tuned_brl = tuned.global_cost_brl if tuned else np.inf
+
+    switches = list(_searched_switches(site, stagings, search, tuned_brl)) if search else []
+    if tuned or len(stagings) == 1:
+        volume_shares = () if search else Grid().volume_shares
+        switches += _switches_of(rule_search, tuned.staging if tuned else stagings[0], volume_shares)
+    for cost_brl, staging, rule in sorted(switches, key=lambda switch: switch.global_cost_brl):
+        if cost_brl < tuned_brl and (switched := costed(site, staging, rule)):
+            return cheaper(tuned, switched)
+    return tuned
 
 
 def todays_plan(rule_search: RuleSearch) -> Plan | Lacking:
-    site, notices = rule_search.site, list[Notice]()
+    """The plan for today's pumps, or by how much they fall short of the demand.
+
+    Pumps that demand will outgrow can still repay their controls first. So they get a plan if it keeps the
+    town supplied for as long as the payback limit.
+    """
+    site = rule_search.site
+    notices: list[Notice] = []
     staging = todays_staging(site.facts, site.model, notices)
-    found = best_rule(rule_search, [staging])
-    years = math.ceil(site.facts.assumptions.payback_limit_months / 12)
-    if found is None and years < site.tested_years and site.facts.conventions.prices_installed_works:
-        # Pumps that demand will outgrow can still repay their controls first.
-        sooner = replace(site, tested_years=years)
-        if (found := best_rule(RuleSearch(sooner), [staging])) and not found.rule.is_float_switch:
-            return plan_of(sooner, found, notices)
-        found = None
-    return plan_of(site, found, notices) if found else Lacking(notices=(shortfall(site, [staging]),))
+    if best := best_rule(rule_search, [staging]):
+        return plan_of(site, best, notices)
+    payback_years = math.ceil(site.facts.assumptions.payback_limit_months / 12)
+    if payback_years < site.tested_years and site.facts.conventions.prices_installed_works:
+        shorter = replace(site, tested_years=payback_years)
+        best = best_rule(RuleSearch(shorter), [staging])
+        if best and not best.rule.is_float_switch:
+            return plan_of(shorter, best, notices)
+    return Lacking(notices=(shortfall(site, [staging]),))
 
 
 def new_plan(rule_search: RuleSearch, search: Search | None, todays: Plan | Lacking) -> Plan | Lacking:
     """The plan for new pumps: the grid's best, or where none will do, sets at today's duty."""
     site = rule_search.site
     facts, model = site.facts, site.model
+    rival = todays if isinstance(todays, Plan) and todays.saves else None
     stagings = list(new_stagings(facts, model.today.demand, model.systems)) if model.systems else []
-    notices = []
-    if not (found := best_rule(rule_search, stagings, search) if stagings else None):
-        if (same := same_duty_staging(facts, model)) is None:
-            return Lacking(notices=(notice("no_pump_has_suction"),))
-        stagings.append(same)
-        found = best_rule(rule_search, stagings[-1:])
-        notices.append(notice("no_feasible_candidate") if model.systems else notice("plan_same_duty"))
-    if found is None:
-        return Lacking(notices=(shortfall(site, stagings), *(() if model.systems else notices)))
-    return plan_of(site, found, notices, todays if isinstance(todays, Plan) and todays.saves else None)
+    if stagings and (best := best_rule(rule_search, stagings, search)):
+        return plan_of(site, best, [], rival)
+
+    same_duty = same_duty_staging(facts, model)
+    if same_duty is None:
+        return Lacking(notices=(notice("no_pump_has_suction"),))
+    why_same_duty = notice("no_feasible_candidate" if model.systems else "plan_same_duty")
+    if best := best_rule(rule_search, [same_duty]):
+        return plan_of(site, best, [why_same_duty], rival)
+    short = shortfall(site, [*stagings, same_duty])
+    return Lacking(notices=(short,) if model.systems else (short, why_same_duty))
 
 
 def make_plans(facts: Facts, model: PumpingModel, search: Search | None) -> Plans | Lacking:
-    """A station's two plans. `search` is the baseline's, whose float switches are candidates too."""
+    """Makes a station's two plans. `search` is the baseline's, whose float switches are candidates too."""
     site = site_of(facts, model)
     if isinstance(site, Lacking):
         return site
@@ -167,32 +184,44 @@ def make_plans(facts: Facts, model: PumpingModel, search: Search | None) -> Plan
 
 
 def plan_study(survey: Survey) -> Plans | Lacking:
-    model, baseline = survey.consistent_model, survey.study(baseline_study)
+    """A station's operating plans, or what it lacks for them. Records that disagree give none."""
+    model = survey.consistent_model
+    baseline = survey.study(baseline_study)
     if isinstance(model, Lacking):
         return model
     return make_plans(survey.facts, model, baseline.search if isinstance(baseline, Baseline) else None)
 
 
 def _while_it_holds(measure: Measure, plan: Plan, today: Usage) -> Measure:
-    """The same, with today's usage in the years for which the plan was not tested."""
-    tested = (np.arange(len(plan.operation.volume_m3)) < plan.tested_years)[:, None]
-    if tested.all() or measure.usage is None:
+    """Gives a plan's measure today's usage in the years for which its supply was not tested."""
+    is_tested = (np.arange(len(plan.operation.volume_m3)) < plan.tested_years)[:, None]
+    if is_tested.all():
         return measure
-    pairs = [
-        [np.atleast_2d(getattr(side, each.name)) for side in (measure.usage, today)] for each in fields(Usage)
-    ]
+    names = [field.name for field in fields(Usage)]
+    planned = [getattr(measure.usage, name) for name in names]
+    todays = [getattr(today, name) for name in names]
     # Today's year may stand on a few invoices. Repeating a year's months changes no bill of it.
-    months = math.lcm(*(side.shape[1] for pair in pairs for side in pair))
-    wide = ((np.tile(side, months // side.shape[1]) for side in pair) for pair in pairs)
-    usage = Usage(*(np.where(tested, *pair) for pair in wide))
-    return replace(measure, usage=usage, holds_years=plan.tested_years)
+    months = math.lcm(*(np.atleast_2d(values).shape[-1] for values in (*planned, *todays)))
+
+    def repeated(values: Quantity) -> Floats:
+        by_year = np.atleast_2d(values)
+        return np.tile(by_year, months // by_year.shape[-1])
+
+    spliced = (
+        np.where(is_tested, repeated(early), repeated(late))
+        for early, late in zip(planned, todays, strict=True)
+    )
+    return replace(measure, usage=Usage(*spliced), holds_years=plan.tested_years)
 
 
 def run_by_plan(survey: Survey) -> Iterator[Measure]:
-    """Controls for today's pumps, and new pumps with a plan of their own."""
-    plans, model = survey.study(plan_study), survey.priced_model
-    for plan in plans.made.values() if isinstance(plans, Plans) else ():
-        if model and plan.changes:
+    """Proposes a station's plans as measures: controls for today's pumps, and new pumps with their rule."""
+    plans = survey.study(plan_study)
+    model = survey.priced_model
+    if isinstance(plans, Lacking) or model is None:
+        return
+    for plan in plans.made.values():
+        if plan.changes:
             measure = Measure(
                 measure_kind(plan.measure),
                 plan.advice,
@@ -206,12 +235,14 @@ def run_by_plan(survey: Survey) -> Iterator[Measure]:
 
 
 def new_pumps_unplanned(survey: Survey) -> Iterator[Measure]:
-    """The baseline's pumps, where neither a plan nor a change of sets already stands for them.
+    """Proposes the baseline's pumps, where neither a plan nor a change of sets already stands for them.
 
     The plan for new pumps has tried the baseline's float switches too, under harder tests of supply.
     """
     plans, baseline = survey.study(plan_study), survey.study(baseline_study)
-    planned = isinstance(plans, Plans) and isinstance(plans.new, Plan)
-    same_duty = isinstance(baseline, Baseline) and baseline.method == "same_duty" and set_changes(survey)
-    if not (planned or same_duty) and (measure := baseline_pumps(survey)):
+    if isinstance(plans, Plans) and isinstance(plans.new, Plan):
+        return
+    if isinstance(baseline, Baseline) and baseline.method == "same_duty" and set_changes(survey):
+        return
+    if measure := baseline_pumps(survey):
         yield measure

@@ -13,7 +13,7 @@ from lbo_core.analysis.evidence.system import SystemCurves
 from lbo_core.analysis.measures.baseline.grid import Grid, velocity_reason
 from lbo_core.analysis.measures.design_records import PumpSet
 from lbo_core.analysis.measures.plan.plan_records import Plan, Step
-from lbo_core.analysis.measures.sizing import pump_counts, same_duty_sets, size_pumps
+from lbo_core.analysis.measures.sizing import Sized, pump_counts, same_duty_sets, size_pumps
 from lbo_core.analysis.measures.supply import (
     beyond_source,
     least_for_hours_m3_s,
@@ -21,6 +21,7 @@ from lbo_core.analysis.measures.supply import (
     sure_share_today,
     too_small,
 )
+from lbo_core.analysis.today.operation import Duty
 from lbo_core.analysis.today.operation_records import Curves
 from lbo_core.analysis.today.pump_group import fitted_shutoff_m
 from lbo_core.analysis.today.pumping import PumpingModel
@@ -29,12 +30,13 @@ from lbo_core.hydraulics.pipes import SystemCurve
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.units import KW_PER_CV, Bools, Floats
 
-_BY_STEP = ("flow_m3_s", "head_m", "power_kw", "billed_kw")
-
 
 @dataclass(frozen=True)
 class Staging:
-    """The numbers of pumps that may run together, rising. The arrays are (years, those numbers)."""
+    """The numbers of pumps that may run together, with what each number delivers and draws.
+
+    The numbers rise, and each is a *step*. The arrays are shaped (years, steps).
+    """
 
     pumps: tuple[int, ...]
     flow_m3_s: Floats
@@ -49,26 +51,32 @@ class Staging:
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
-        flow, head, power, billed = np.array([[getattr(s, name) for s in plan.steps] for name in _BY_STEP]).mT
-        counts = tuple(step.pumps for step in plan.steps)
+        """The staging of a stored plan's pumps."""
         return cls(
-            counts,
-            flow,
-            head,
-            power,
-            billed,
-            plan.motor_kw,
-            plan.operation.curves,
-            plan.pump_set,
-            plan.alpha,
-            plan.sure_share,
+            pumps=tuple(step.pumps for step in plan.steps),
+            flow_m3_s=np.array([step.flow_m3_s for step in plan.steps]).T,
+            head_m=np.array([step.head_m for step in plan.steps]).T,
+            power_kw=np.array([step.power_kw for step in plan.steps]).T,
+            billed_kw=np.array([step.billed_kw for step in plan.steps]).T,
+            motor_kw=plan.motor_kw,
+            curves=plan.operation.curves,
+            pump_set=plan.pump_set,
+            alpha=plan.alpha,
+            sure_share=plan.sure_share,
         )
 
     @property
     def steps(self) -> tuple[Step, ...]:
+        """The staging's steps, as the records that a plan stores."""
         return tuple(
-            Step(count, *(tuple(getattr(self, name)[:, i].tolist()) for name in _BY_STEP))
-            for i, count in enumerate(self.pumps)
+            Step(
+                pumps=count,
+                flow_m3_s=tuple(self.flow_m3_s[:, column].tolist()),
+                head_m=tuple(self.head_m[:, column].tolist()),
+                power_kw=tuple(self.power_kw[:, column].tolist()),
+                billed_kw=tuple(self.billed_kw[:, column].tolist()),
+            )
+            for column, count in enumerate(self.pumps)
         )
 
     @property
@@ -76,163 +84,229 @@ class Staging:
         return self.pump_set.capex_brl if self.pump_set else 0.0
 
     def only(self, counts: Sequence[int]) -> Self:
+        """A copy of the staging with only the steps in which these numbers of pumps run."""
         if tuple(counts) == self.pumps:
             return self
         columns = [self.pumps.index(count) for count in counts]
         return replace(
-            self, pumps=tuple(counts), **{name: getattr(self, name)[:, columns] for name in _BY_STEP}
+            self,
+            pumps=tuple(counts),
+            flow_m3_s=self.flow_m3_s[:, columns],
+            head_m=self.head_m[:, columns],
+            power_kw=self.power_kw[:, columns],
+            billed_kw=self.billed_kw[:, columns],
         )
 
 
-def todays_staging(facts: Facts, model: PumpingModel, notices: list[Notice]) -> Staging:
-    """Fewer pumps meet less friction, so each delivers more, further from its duty and with more load."""
-    station, assumptions, duty = facts.station, facts.assumptions, model.duty
-    count, curves = station.duty_pumps or 1, model.today.operation.curves
-    each_kw = float(duty.power_kw[0]) / count
+def _fewer_of_todays(facts: Facts, model: PumpingModel, curves: Curves, running: int) -> Duty | Notice:
+    """The duty of only some of today's pumps, or the notice that says why so few may not run.
+
+    Fewer pumps meet less friction, so each delivers more, further from its duty and with more load.
+    """
+    station, assumptions = facts.station, facts.assumptions
+    count = station.duty_pumps or 1
+    rated_m3_s = curves.rated_flow_m3_s * running / count
+    flow_m3_s = pumps.operating_flow_m3_s(curves.system, curves.shutoff_m, rated_m3_s, curves.rated_head_m)
+    head_m = curves.system.head_m(flow_m3_s)
+    flow_share = flow_m3_s / rated_m3_s
+    if flow_share.max() > assumptions.highest_flow_share:
+        return notice("too_few_far_from_duty", count=running, share=float(flow_share.max()))
+
+    todays_kw = float(model.duty.power_kw[0]) / count  # this and the powers below are one pump's
+    if facts.conventions.power_is_nameplate:
+        drawn_kw = todays_kw * np.ones_like(flow_share)
+    else:
+        drawn_kw = todays_kw * pumps.relative_power(flow_share, head_m / curves.rated_head_m)
+    most_kw = drawn_kw.max()
     poles = motors.poles_at(station.speed_rpm or assumptions.speed_rpm)
-    found = {}
+    shaft_kw = float(most_kw * motors.motor_efficiency(most_kw / KW_PER_CV, poles))
+    # An unknown motor is taken to have the margin that a new one would.
+    motor_kw = station.motor_kw or shaft_kw * todays_kw / most_kw * (1 + assumptions.motor_margin)
+    if shaft_kw > motor_kw:
+        return notice("too_few_overload", count=running, load=float(shaft_kw / motor_kw))
+
+    if flow_m3_s.min() * sure_share_today(facts) < least_for_hours_m3_s(facts, model.today.demand):
+        return notice("too_few_for_hours", count=running)
+    return Duty(flow_m3_s, head_m, running * drawn_kw)
+
+
+def todays_staging(facts: Facts, model: PumpingModel, notices: list[Notice]) -> Staging:
+    """The staging of today's pumps: all of them, and each smaller number that may run.
+
+    Adds to `notices` the reason why still fewer may not.
+    """
+    count = facts.station.duty_pumps or 1
+    curves = model.today.operation.curves
+    duties = {count: model.duty}
     if count > 1 and curves is None:
         notices.append(notice("pumps_run_together"))
     if count > 1 and curves:
         shutoff_m = fitted_shutoff_m(facts, curves.system, model.group, notices)
         curves = replace(curves, shutoff_m=shutoff_m or curves.shutoff_m)
         for running in range(count - 1, 0, -1):
-            rated_m3_s = curves.rated_flow_m3_s * running / count
-            flow_m3_s = pumps.operating_flow_m3_s(
-                curves.system, curves.shutoff_m, rated_m3_s, curves.rated_head_m
-            )
-            head_m, x = curves.system.head_m(flow_m3_s), flow_m3_s / rated_m3_s
-            if x.max() > assumptions.highest_flow_share:
-                notices.append(notice("too_few_far_from_duty", count=running, share=float(x.max())))
+            duty_or_reason = _fewer_of_todays(facts, model, curves, running)
+            if isinstance(duty_or_reason, Notice):
+                notices.append(duty_or_reason)
                 break
-            drift = pumps.relative_power(x, head_m / curves.rated_head_m)
-            drawn_kw = each_kw * (np.ones_like(x) if facts.conventions.power_is_nameplate else drift)
-            shaft_kw = float(drawn_kw.max() * motors.motor_efficiency(drawn_kw.max() / KW_PER_CV, poles))
-            # An unknown motor is taken to have the margin that a new one would.
-            motor_kw = station.motor_kw or shaft_kw * each_kw / drawn_kw.max() * (
-                1 + assumptions.motor_margin
-            )
-            if shaft_kw > motor_kw:
-                notices.append(notice("too_few_overload", count=running, load=float(shaft_kw / motor_kw)))
-                break
-            if flow_m3_s.min() * sure_share_today(facts) < least_for_hours_m3_s(facts, model.today.demand):
-                notices.append(notice("too_few_for_hours", count=running))
-                break
-            found[running] = (flow_m3_s, head_m, running * drawn_kw)
-    found = dict(reversed(found.items())) | {count: (duty.flow_m3_s, duty.head_m, duty.power_kw)}
-    flows_m3_s, heads_m, power_kw = np.array(list(found.values())).transpose(1, 2, 0)
+            duties[running] = duty_or_reason
+    counts = sorted(duties)
+    power_kw = np.array([duties[running].power_kw for running in counts]).T
     return Staging(
-        tuple(found),
-        flows_m3_s,
-        heads_m,
-        power_kw,
-        power_kw,
-        station.motor_kw or each_kw,
-        curves,
+        pumps=tuple(counts),
+        flow_m3_s=np.array([duties[running].flow_m3_s for running in counts]).T,
+        head_m=np.array([duties[running].head_m for running in counts]).T,
+        power_kw=power_kw,
+        billed_kw=power_kw,
+        motor_kw=facts.station.motor_kw or float(model.duty.power_kw[0]) / count,
+        curves=curves,
         sure_share=sure_share_today(facts),
     )
 
 
 def same_duty_staging(facts: Facts, model: PumpingModel) -> Staging | None:
-    """New sets that take over today's duty; None if no pump has the suction for it."""
+    """The staging of new sets that take over today's duty; None if no pump has the suction for it."""
     design, duty, _ = same_duty_sets(facts, model.systems, model.duty)
     if design.cavitates.any():
         return None
     curves = model.today.operation.curves
     pump_set = design.pump_set((), float(duty.flow_m3_s[0]), float(duty.head_m[0]))
     return Staging(
-        (pump_set.pumps,),
-        duty.flow_m3_s[:, None],
-        duty.head_m[:, None],
-        design.power_kw[:, None],
-        design.billed_kw[:, None],
-        pump_set.motor_cv * KW_PER_CV,
-        curves and Curves(curves.system, pump_set.shutoff_m, pump_set.flow_m3_s, pump_set.head_m),
-        pump_set,
+        pumps=(pump_set.pumps,),
+        flow_m3_s=duty.flow_m3_s[:, None],
+        head_m=duty.head_m[:, None],
+        power_kw=design.power_kw[:, None],
+        billed_kw=design.billed_kw[:, None],
+        motor_kw=pump_set.motor_cv * KW_PER_CV,
+        curves=curves and Curves(curves.system, pump_set.shutoff_m, pump_set.flow_m3_s, pump_set.head_m),
+        pump_set=pump_set,
         sure_share=float(sure_share(facts, model.systems, pump_set.head_m)),
     )
 
 
+class _DesignPoints(NamedTuple):
+    """The design flows to try for new pumps. Each array is a column, with a row for each α."""
+
+    alpha: Floats
+    flow_m3_s: Floats
+    head_m: Floats
+    sure_share: Floats
+
+
 class _Choice(NamedTuple):
-    """A count of new pumps, and the least that may run. Flows are (α, steps, years), from all pumps down."""
+    """A count of new pumps, with the fewest of them that may run."""
 
     pumps: int
-    least: int
-    flow_m3_s: Floats
+    fewest: int
+    flow_m3_s: Floats  # by α, step and year; the steps go from all the pumps down
     usable: Bools  # by α
 
 
-def _choices(
-    facts: Facts, demand: Demand, system: SystemCurve, rated_m3_s: Floats, rated_m: Floats, sure: Floats
-) -> Iterator[_Choice]:
-    @cache  # all pumps together give the same, whatever their count
-    def crossing_m3_s(*of_running_m3_s: float) -> Floats:
-        part_m3_s = np.array(of_running_m3_s)[:, None]
-        return pumps.operating_flow_m3_s(system, pumps.NEW_SHUTOFF_RATIO * rated_m, part_m3_s, rated_m)
+def _design_points(facts: Facts, demand: Demand, systems: SystemCurves) -> _DesignPoints:
+    """The design flows of the baseline's grid that the main and the source can take."""
+    alphas = np.array(Grid().alphas)
+    flows_m3_s = alphas * demand.peak_m3_s
+    is_possible = (velocity_reason(facts, systems, flows_m3_s) == 0) & ~beyond_source(facts, flows_m3_s)
+    rated_m3_s = flows_m3_s[is_possible, None]
+    rated_m = systems.new.head_m(rated_m3_s, year=1)
+    return _DesignPoints(alphas[is_possible, None], rated_m3_s, rated_m, sure_share(facts, systems, rated_m))
 
-    enough = ~too_small(facts, demand, system, rated_m3_s, rated_m3_s * sure)[:, 0]
-    least_m3_s, most_m3_s = (
-        least_for_hours_m3_s(facts, demand),
-        facts.assumptions.highest_flow_share * rated_m3_s,
-    )
+
+def _choices(facts: Facts, demand: Demand, system: SystemCurve, points: _DesignPoints) -> Iterator[_Choice]:
+    """Each count of new pumps with each least number that may run, if it is usable at any design flow.
+
+    A number is usable if it keeps each pump near its best flow, and does the day within the hours allowed.
+    """
+    rated_m3_s, rated_m = points.flow_m3_s, points.head_m
+
+    @cache  # all pumps together give the same, whatever their count
+    def operating_m3_s(running_rated_m3_s: tuple[float, ...]) -> Floats:
+        column_m3_s = np.array(running_rated_m3_s)[:, None]
+        return pumps.operating_flow_m3_s(system, pumps.NEW_SHUTOFF_RATIO * rated_m, column_m3_s, rated_m)
+
+    is_large_enough = ~too_small(facts, demand, system, rated_m3_s, rated_m3_s * points.sure_share)[:, 0]
+    least_m3_s = least_for_hours_m3_s(facts, demand)
+    most_m3_s = facts.assumptions.highest_flow_share * rated_m3_s
     for count in pump_counts(facts, Grid().pump_counts):
-        flows_m3_s, usable = [], enough
-        for least in range(count, 0, -1):
-            flows_m3_s.append(flow_m3_s := crossing_m3_s(*(rated_m3_s[:, 0] * least / count).tolist()))
-            usable = usable & (
-                (flow_m3_s / (least / count) <= most_m3_s) & (flow_m3_s * sure >= least_m3_s)
-            ).all(-1)
+        by_step_m3_s = []
+        usable = is_large_enough
+        for running in range(count, 0, -1):
+            flow_m3_s = operating_m3_s(tuple((rated_m3_s[:, 0] * running / count).tolist()))
+            by_step_m3_s.append(flow_m3_s)
+            is_near_best = flow_m3_s / (running / count) <= most_m3_s
+            is_within_hours = flow_m3_s * points.sure_share >= least_m3_s
+            usable = usable & (is_near_best & is_within_hours).all(-1)
             if not usable.any():
                 break
-            yield _Choice(count, least, np.stack(flows_m3_s, axis=1), usable)
+            yield _Choice(count, running, np.stack(by_step_m3_s, axis=1), usable)
 
 
-def new_stagings(facts: Facts, demand: Demand, systems: SystemCurves) -> Iterator[Staging]:
-    """New pumps to try: each α and count of the baseline's grid, for each least number that may run.
+def _size_choices(
+    facts: Facts, system: SystemCurve, points: _DesignPoints, choices: Sequence[_Choice]
+) -> tuple[Sized, Floats]:
+    """Sizes the pumps of every choice and α at once.
 
-    Letting fewer run can call for larger motors, so neither choice is always the cheaper.
+    Gives the sets, and their running: by choice and α, then flow, head, power and billed power, then year,
+    then step. The steps go from all the pumps down, and a choice that has fewer steps repeats its last.
     """
-    alphas, system, years = np.array(Grid().alphas), systems.new, len(facts.growth)
-    flows_m3_s = alphas * demand.peak_m3_s
-    alphas = alphas[(velocity_reason(facts, systems, flows_m3_s) == 0) & ~beyond_source(facts, flows_m3_s)]
-    rated_m3_s = (alphas * demand.peak_m3_s)[:, None]
-    rated_m = system.head_m(rated_m3_s, year=1)
-    sure = sure_share(facts, systems, rated_m)
-    if not (len(alphas) and (choices := list(_choices(facts, demand, system, rated_m3_s, rated_m, sure)))):
-        return
+    counts = np.array([[choice.pumps] for choice in choices])
+    most_stopped = np.array([[choice.pumps - choice.fewest] for choice in choices])
+    stopped = np.minimum(np.arange(most_stopped.max() + 1), most_stopped)  # by choice and step
+    # These are by choice, α, step and year.
+    running_share = ((counts - stopped) / counts)[:, None, :, None]
+    flows_m3_s = np.array(
+        [choice.flow_m3_s[:, steps] for choice, steps in zip(choices, stopped, strict=True)]
+    )
+    heads_m = system.head_m(flows_m3_s)
 
-    # All are sized at once, by choice, α, step and year. One with fewer steps repeats its last.
-    counts, leasts = np.array([choice[:2] for choice in choices]).T[..., None]
-    steps = np.minimum(np.arange((counts - leasts).max() + 1), counts - leasts)
-    share = ((counts - steps) / counts)[:, None, :, None]
-    flows_m3_s = np.array([choice.flow_m3_s[:, own] for choice, own in zip(choices, steps, strict=True)])
-    heads_m, flat = system.head_m(flows_m3_s), (len(choices), len(alphas), -1)
+    # Sizing takes the steps and the years along one axis, with each flow as if all the pumps ran like that.
+    joined_shape = (len(choices), len(points.alpha), -1)
+    first_year_of_every_step = slice(None, None, len(facts.growth))
     design = size_pumps(
         facts,
         counts[..., None],
-        rated_m3_s,
-        rated_m,
-        (flows_m3_s / share).reshape(flat),
-        heads_m.reshape(flat),
-        slice(None, None, years) if facts.conventions.buys_real_pumps else slice(0, 1),
+        points.flow_m3_s,
+        points.head_m,
+        (flows_m3_s / running_share).reshape(joined_shape),
+        heads_m.reshape(joined_shape),
+        sized_for=first_year_of_every_step if facts.conventions.buys_real_pumps else slice(0, 1),
     )
-    drawn, billed = (kw.reshape(flows_m3_s.shape) * share for kw in (design.power_kw, design.billed_kw))
-    by_step = np.array([flows_m3_s, heads_m, drawn, billed]).transpose(1, 2, 0, 4, 3)
-    points = np.hstack([alphas[:, None], sure, rated_m3_s, rated_m]).tolist()
-    curves = [Curves(system, pumps.NEW_SHUTOFF_RATIO * head_m, flow, head_m) for *_, flow, head_m in points]
-    for c, (count, least, _, usable) in enumerate(choices):
-        for a in np.flatnonzero(usable & ~design.cavitates[c, :, 0]).tolist():
-            alpha, sure_of_it, *point = points[a]
-            pump_set, rising = design.pump_set((c, a), *point), by_step[c, a, ..., count - least :: -1]
+    power_kw = design.power_kw.reshape(flows_m3_s.shape) * running_share
+    billed_kw = design.billed_kw.reshape(flows_m3_s.shape) * running_share
+    return design, np.array([flows_m3_s, heads_m, power_kw, billed_kw]).transpose(1, 2, 0, 4, 3)
+
+
+def new_stagings(facts: Facts, demand: Demand, systems: SystemCurves) -> Iterator[Staging]:
+    """The new pumps to try: each α and count of the baseline's grid, for each least number that may run.
+
+    Letting fewer run can call for larger motors, so neither choice is always the cheaper.
+    """
+    system = systems.new
+    points = _design_points(facts, demand, systems)
+    choices = list(_choices(facts, demand, system, points)) if len(points.alpha) else []
+    if not choices:
+        return
+    design, running = _size_choices(facts, system, points, choices)
+    alphas, rated_m3_s, rated_m, sure_shares = (column.ravel().tolist() for column in points)
+    curves = [
+        Curves(system, pumps.NEW_SHUTOFF_RATIO * head_m, flow_m3_s, head_m)
+        for flow_m3_s, head_m in zip(rated_m3_s, rated_m, strict=True)
+    ]
+    for choice_index, choice in enumerate(choices):
+        fewest_first = slice(choice.pumps - choice.fewest, None, -1)
+        for alpha_index in np.flatnonzero(choice.usable & ~design.cavitates[choice_index, :, 0]).tolist():
+            pump_set = design.pump_set(
+                (choice_index, alpha_index), rated_m3_s[alpha_index], rated_m[alpha_index]
+            )
+            flow_m3_s, head_m, power_kw, billed_kw = running[choice_index, alpha_index, ..., fewest_first]
             yield Staging(
-                pumps=tuple(range(least, count + 1)),
-                flow_m3_s=rising[0],
-                head_m=rising[1],
-                power_kw=rising[2],
-                billed_kw=rising[3],
+                pumps=tuple(range(choice.fewest, choice.pumps + 1)),
+                flow_m3_s=flow_m3_s,
+                head_m=head_m,
+                power_kw=power_kw,
+                billed_kw=billed_kw,
                 motor_kw=pump_set.motor_cv * KW_PER_CV,
-                curves=curves[a],
+                curves=curves[alpha_index],
                 pump_set=pump_set,
-                alpha=alpha,
-                sure_share=sure_of_it,
+                alpha=alphas[alpha_index],
+                sure_share=sure_shares[alpha_index],
             )

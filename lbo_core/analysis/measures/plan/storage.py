@@ -17,7 +17,10 @@ from lbo_core.model.units import Floats
 
 
 def storage_of(facts: Facts, demand: Demand) -> Storage:
-    """The study has a peak every day, and tests supply on the forecast alone."""
+    """A station's reservoir, with the week of demand and tariff periods that it must get through.
+
+    Under conventions with no supply margins, supply is tested on the forecast alone.
+    """
     station, conventions = facts.station, facts.conventions
     assert station.reservoir_m3
     reserve_m3 = station.reserve_m3
@@ -34,16 +37,22 @@ def storage_of(facts: Facts, demand: Demand) -> Storage:
 
 
 def on_the_calendar(facts: Facts, by_period: Floats) -> Floats:
-    """Holidays have no peak, so that share of the dear periods, on the last axis, is billed off-peak."""
-    peak_share = facts.peak_days / facts.year_days * (7 / facts.conventions.run.working_days_per_week)
-    billed = by_period * peak_share
-    billed[..., OFFPEAK] += (1 - peak_share) * by_period.sum(-1)
+    """Moves to the off-peak period the part of a simulated week's dear periods that falls on holidays.
+
+    Holidays have no peak. The tariff periods are along the last axis.
+    """
+    share_with_peak = facts.peak_days / facts.year_days * (7 / facts.conventions.run.working_days_per_week)
+    billed = by_period * share_with_peak
+    billed[..., OFFPEAK] += (1 - share_with_peak) * by_period.sum(-1)
     return billed
 
 
 @dataclass(frozen=True)
 class Rates:
-    """A modality's prices at the margin, with tax. They only steer; the bill function has the last word."""
+    """A modality's prices for one more kWh or kW, with tax.
+
+    They only steer the search for a rule, whose result is then billed in full.
+    """
 
     brl_kwh: Floats  # by period of a Monday to Friday
     brl_kw_year: float
@@ -51,13 +60,16 @@ class Rates:
 
     @property
     def flat(self) -> bool:
+        """Whether pumping costs the same at every hour."""
         return bool(np.ptp(self.brl_kwh) < 1e-9 and not self.peak_brl_kw_year)
 
 
 def rates_of(facts: Facts, pricing: Pricing, prices: Prices) -> Rates:
+    """A modality's prices at the margin, after tax, discounts, holidays and the transformer's loss."""
     factor = float(pricing.taxes.factor * (1 - prices.demand_discount)) * (1 + pricing.transformer_loss)
+    has_peak_demand = prices.modality == "blue"
     return Rates(
-        on_the_calendar(facts, np.eye(3)) @ pricing.taxed_brl_kwh(prices),
-        12 * factor * float(prices.demand_brl_kw),
-        12 * factor * float(prices.peak_demand_brl_kw) if prices.modality == "blue" else None,
+        brl_kwh=on_the_calendar(facts, np.eye(3)) @ pricing.taxed_brl_kwh(prices),
+        brl_kw_year=12 * factor * float(prices.demand_brl_kw),
+        peak_brl_kw_year=12 * factor * float(prices.peak_demand_brl_kw) if has_peak_demand else None,
     )

@@ -1,8 +1,13 @@
-"""Finds the cheapest pumps and rule: rules pumps out by a bound, sketches the rest, and polishes the best."""
+"""Searches for the cheapest pumps and rule at a station.
+
+A floor on cost rules out most of the pumps. Each of the others gets a *sketch*, which is a rough rule. The
+best sketches are *polished*, by tuning every level and time, and the best of those are billed in full.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,29 +22,54 @@ from lbo_core.hydraulics.kernels import INTERMEDIATE, OFFPEAK, PEAK
 from lbo_core.hydraulics.reservoir import to_ml_min
 from lbo_core.hydraulics.rule_kernels import Sketches, Task
 from lbo_core.model.rule import Rule
-from lbo_core.model.units import Ints
+from lbo_core.model.units import Floats, Ints
 
 _MOST_STEPS = 4  # more would be more level switches than anyone would wire
 _TUNING_RUNS = 4
-_MOST_SKETCHED, _MOST_POLISHED, _MOST_COSTED = 24, 4, 2
-_WORTH_POLISHING, _WORTH_COSTING = 1.02, 1.005  # times the cheapest so far
+# How many go on to each stage of the search, and how many times the cheapest they may cost.
+_MOST_SKETCHED = 24
+_MOST_POLISHED, _WORTH_POLISHING = 4, 1.02
+_MOST_COSTED, _WORTH_COSTING = 2, 1.005
+_LOWEST_START_PCT = 50  # of the reserve: below it, every pump runs whatever the hour
+
+
+class _Hold(NamedTuple):
+    """The quarters of an hour of a working day through which a rule holds the pumps back."""
+
+    from_quarter: int
+    until_quarter: int
+
+
+_NO_HOLD = _Hold(0, 0)
+
+
+class _Trial(NamedTuple):
+    """Pumps, a modality's rates and a hold to sketch a rule for, with a floor on their global cost."""
+
+    least_brl: float
+    staging: Staging
+    rates: Rates
+    hold: _Hold
 
 
 @dataclass(frozen=True)
 class _Sketch:
+    """A rule for some pumps in the form that the compiled search tunes, with its estimated cost."""
+
     staging: Staging
     pumps: tuple[int, ...]
     task: Task
     tried: Sketches
-    fixed_brl: float
+    investment_brl: float
     settings: Ints
     week_brl: float
 
 
 def least_band_pct(site: Site, staging: Staging) -> int:
-    """The narrowest band that cannot break the limit on starts, whatever the demand.
+    """The narrowest band between a start and a stop level that keeps the limit on starts at any demand.
 
-    A cycle lasts at least 4·band/Q, and a change of mode can add one start to a clock hour.
+    A cycle lasts at least 4·band/Q, and a change of mode can add one start to a clock hour. So the band is at
+    least Q·(1 h)/(4·(limit − 1)), which is given in whole per cent of the reservoir.
     """
     cycles_hour = int(motors.starts_allowed(staging.motor_kw)) - 1
     share = 3600 * float(staging.flow_m3_s.max()) / (4 * cycles_hour) / site.storage.volume_m3
@@ -47,7 +77,7 @@ def least_band_pct(site: Site, staging: Staging) -> int:
 
 
 def _stepped(pumps: tuple[int, ...]) -> tuple[int, ...]:
-    """The numbers of pumps that get a band of their own.
+    """The numbers of pumps that get a band of their own in a rule: up to four, evenly spread.
 
     >>> _stepped((2, 3)), _stepped((3, 4, 5, 6, 7, 8, 9))
     ((2, 3), (3, 5, 7, 9))
@@ -56,124 +86,166 @@ def _stepped(pumps: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(sorted({pumps[round(step * (len(pumps) - 1) / last)] for step in range(_MOST_STEPS)}))
 
 
+def _tuning_runs(site: Site, factors: Floats) -> tuple[Ints, Floats]:
+    """The year and the growth of a few runs that stand for the horizon while a rule is tuned.
+
+    They are among the runs that will price the plan, spread evenly by demand and by discounted weight.
+    """
+    timing = float_switch.timing_runs(site.facts, site.model.today.demand)
+    by_demand = np.argsort(timing.growth)
+    weight_so_far = np.cumsum((factors / np.bincount(timing.year))[timing.year][by_demand])
+    middles = weight_so_far[-1] * (np.arange(_TUNING_RUNS) + 0.5) / _TUNING_RUNS
+    chosen = by_demand[np.searchsorted(weight_so_far, middles)]
+    return timing.year[chosen], timing.growth[chosen]
+
+
+def _years_to_test(growth: Floats) -> Ints:
+    """The years that may be the hardest to supply, and then an early one for its demand charge.
+
+    Flow only falls as a pipe ages, so a year can be the hardest only if no later one has more demand.
+
+    >>> _years_to_test(np.array([1.0, 1.1, 1.4, 1.2, 1.3, 1.1])).tolist()
+    [2, 4, 5, 1]
+    """
+    most_from_then_on = np.maximum.accumulate(growth[::-1])[::-1]
+    most_later = np.append(most_from_then_on[1:], 0)
+    early_year = len(growth) // 6
+    return np.append(np.flatnonzero(growth > most_later), early_year)
+
+
 class RuleSearch:
     """The search for the cheapest rule at one station."""
 
     def __init__(self, site: Site) -> None:
-        self.site, facts = site, site.facts
-        factors, timing = (
-            discount_factors(facts.assumptions),
-            float_switch.timing_runs(facts, site.model.today.demand),
-        )
+        self.site = site
+        factors = discount_factors(site.facts.assumptions)
         self._week = site.storage.in_highest_month.week
-        self._weeks = facts.year_days / 7
-        self._present_weeks = self._weeks * float(factors.sum())  # from a week's cost to the horizon's
-        # A few of the runs that will price the plan, evenly through them by demand and by weight.
-        order = np.argsort(timing.growth)
-        weight = np.cumsum((factors / np.bincount(timing.year))[timing.year][order])
-        chosen = order[np.searchsorted(weight, weight[-1] * (np.arange(_TUNING_RUNS) + 0.5) / _TUNING_RUNS)]
-        self._year, self._growth = timing.year[chosen], timing.growth[chosen]
-        # Flow only falls as a pipe ages, so a year can be the hardest only if no later one has more demand.
-        growth = facts.growth
-        hard = np.flatnonzero(growth > np.append(np.maximum.accumulate(growth[::-1])[-2::-1], 0))
-        self._hard = np.append(hard, len(growth) // 6)
+        self._weeks_a_year = site.facts.year_days / 7
+        self._present_weeks = self._weeks_a_year * float(factors.sum())  # from a week's cost to the horizon's
+        self._run_years, self._run_growth = _tuning_runs(site, factors)
+        self._hard_years = _years_to_test(site.facts.growth)
 
-    def _holds(self, rates: Rates) -> Iterator[tuple[int, int]]:
-        """The quarters through which to hold back: the peak, and under white also the hours beside it."""
+    def _holds(self, rates: Rates) -> list[_Hold]:
+        """The times through which to try holding back: the peak, and under white also the hours beside it."""
         periods = self.site.storage.periods
         if rates.flat or PEAK not in periods:
-            yield 0, 0
-            return
-        dear_beside = rates.brl_kwh[INTERMEDIATE] > rates.brl_kwh[OFFPEAK] + 1e-9
-        for held in (periods == PEAK, periods != OFFPEAK)[: 1 + dear_beside]:
-            quarters = np.flatnonzero(held)
-            yield int(quarters[0]), int(quarters[-1]) + 1
+            return [_NO_HOLD]
+        held_quarters = [np.flatnonzero(periods == PEAK)]
+        if rates.brl_kwh[INTERMEDIATE] > rates.brl_kwh[OFFPEAK] + 1e-9:
+            held_quarters.append(np.flatnonzero(periods != OFFPEAK))
+        return [_Hold(int(quarters[0]), int(quarters[-1]) + 1) for quarters in held_quarters]
 
-    def _task(self, staging: Staging, rates: Rates, hold: tuple[int, int]) -> Task:
-        growth, storage, hard = self.site.hard_growth, self.site.storage, self._hard
-        year, sure_m3_s = self._year, self.site.sure_m3_s(staging)[hard]
-        by_run = np.array([staging.flow_m3_s, staging.power_kw, staging.billed_kw]).take(year, axis=1)
-        flow_m3_s, power_kw, billed_kw = rules.with_all_off(by_run)
+    def _task(self, staging: Staging, rates: Rates, hold: _Hold) -> Task:
+        """What the compiled search needs to tune a rule for these pumps, rates and hold."""
+        site = self.site
+        storage = self.site.storage
+        weeks = self._weeks_a_year
+        by_year = np.array([staging.flow_m3_s, staging.power_kw, staging.billed_kw])
+        flow_m3_s, power_kw, billed_kw = rules.with_all_off(by_year.take(self._run_years, axis=1))
         return Task(
-            hard_growth=growth[hard],
-            hard_flow=to_ml_min(rules.with_all_off(sure_m3_s)),
-            growth=self._growth,
+            hard_growth=site.hard_growth[self._hard_years],
+            hard_flow=to_ml_min(rules.with_all_off(site.sure_m3_s(staging)[self._hard_years])),
+            growth=self._run_growth,
             flow=to_ml_min(flow_m3_s),
             power_kw=power_kw,
-            billed_kw=billed_kw.sum(0) / len(year) + self.site.model.other.kw,
+            billed_kw=billed_kw.sum(0) / len(self._run_years) + site.model.other.kw,
             brl_kw_min=rates.brl_kwh / 60,
-            brl_kw_week=rates.brl_kw_year / self._weeks,
-            peak_brl_kw_week=-1.0 if rates.peak_brl_kw_year is None else rates.peak_brl_kw_year / self._weeks,
-            hold_from=hold[0],
-            hold_until=hold[1],
-            least_band=least_band_pct(self.site, staging),
-            floor=max(math.ceil(50 * storage.reserve_m3 / storage.volume_m3), 1),
+            brl_kw_week=rates.brl_kw_year / weeks,
+            peak_brl_kw_week=-1.0 if rates.peak_brl_kw_year is None else rates.peak_brl_kw_year / weeks,
+            hold_from=hold.from_quarter,
+            hold_until=hold.until_quarter,
+            least_band=least_band_pct(site, staging),
+            floor=max(math.ceil(_LOWEST_START_PCT * storage.reserve_m3 / storage.volume_m3), 1),
         )
 
     def _global_brl(self, sketch: _Sketch) -> float:
-        return sketch.fixed_brl + self._present_weeks * sketch.week_brl
+        return sketch.investment_brl + self._present_weeks * sketch.week_brl
 
-    def _sketch(self, whole: Staging, pumps: tuple[int, ...], rates: Rates, hold: tuple[int, int]) -> _Sketch:
-        task = self._task(whole.only(pumps), rates, hold)
-        controls_brl = self.site.controls_brl * (len(pumps) > 1 or hold != (0, 0))
+    def _sketch(self, staging: Staging, pumps: tuple[int, ...], rates: Rates, hold: _Hold) -> _Sketch:
+        """Finds a rough rule that runs these numbers of pumps. Its cost is infinite if none is safe."""
+        task = self._task(staging.only(pumps), rates, hold)
+        needs_controls = len(pumps) > 1 or hold != _NO_HOLD
+        controls_brl = self.site.controls_brl if needs_controls else 0.0
         tried = Sketches.untried(len(pumps))
-        found = rule_kernels.first_settings(self._week, task, tried, False)
-        return _Sketch(whole, pumps, task, tried, whole.capex_brl + controls_brl, *found)
+        thorough = False
+        settings, week_brl = rule_kernels.first_settings(self._week, task, tried, thorough)
+        return _Sketch(staging, pumps, task, tried, staging.capex_brl + controls_brl, settings, week_brl)
 
     def _polished(self, sketch: _Sketch) -> _Sketch:
-        first = rule_kernels.first_settings(self._week, sketch.task, sketch.tried, True)
-        found = rule_kernels.polished(self._week, sketch.task, *first)
-        return replace(sketch, settings=found[0], week_brl=found[1])
+        """Improves a sketch, by trying every cap on the pumps and then tuning each level and time."""
+        thorough = True
+        settings, week_brl = rule_kernels.first_settings(self._week, sketch.task, sketch.tried, thorough)
+        settings, week_brl = rule_kernels.polished(self._week, sketch.task, settings, week_brl)
+        return replace(sketch, settings=settings, week_brl=week_brl)
 
     def _rule(self, sketch: _Sketch) -> Rule:
         return rules.rule_of(self.site.storage, sketch.task, sketch.settings, sketch.pumps)
 
-    def _best(self, sketches: list[_Sketch], most: int, within: float) -> list[_Sketch]:
-        sketches = sorted(sketches, key=self._global_brl)[:most]
-        return [each for each in sketches if self._global_brl(each) <= within * self._global_brl(sketches[0])]
+    def _cheapest_few(self, sketches: list[_Sketch], most: int, within: float) -> list[_Sketch]:
+        """Up to `most` of the cheapest sketches, none of which costs over `within` times the first."""
+        few = sorted(sketches, key=self._global_brl)[:most]
+        return [sketch for sketch in few if self._global_brl(sketch) <= within * self._global_brl(few[0])]
 
-    def cheapest(self, stagings: Sequence[Staging]) -> Costed | None:
-        """The cheapest of these pumps with its rule; None if no rule lets any pass the supply tests."""
+    def _able_to_supply(self, stagings: Sequence[Staging]) -> list[Staging]:
+        """The stagings whose sure flow meets the highest month of the last tested year, with the margin."""
         site = self.site
-        needed_m3_s = (
-            site.model.today.demand.mean_m3_s
-            * site.hard_growth[-1]
-            * (1 + site.storage.in_highest_month.margin)
-        )
-        last = site.tested_years - 1
-        stagings = [each for each in stagings if each.flow_m3_s[last, -1] * each.sure_share >= needed_m3_s]
-        if not stagings:
-            return None
-        tries, least = [], LeastCost(site, stagings, self._year, self._growth)
+        margin = site.storage.in_highest_month.margin
+        needed_m3_s = site.model.today.demand.mean_m3_s * site.hard_growth[-1] * (1 + margin)
+        last_year = site.tested_years - 1
+        return [
+            staging
+            for staging in stagings
+            if staging.flow_m3_s[last_year, -1] * staging.sure_share >= needed_m3_s
+        ]
+
+    def _trials(self, stagings: Sequence[Staging]) -> list[_Trial]:
+        """Every staging under every modality and hold, in order of the floor on their cost."""
+        site = self.site
+        least_cost = LeastCost(site, stagings, self._run_years, self._run_growth)
+        trials = []
         for prices in site.pricing.options:
             rates = rates_of(site.facts, site.pricing, prices)
-            least_brl = self._present_weeks * least.week_brl(rates)
+            least_bills_brl = (self._present_weeks * least_cost.week_brl(rates)).tolist()
             for hold in self._holds(rates):
-                timer_brl = site.controls_brl * (hold != (0, 0))
-                tries += [
-                    (staging.capex_brl + timer_brl + brl, staging, rates, hold)
-                    for staging, brl in zip(stagings, least_brl.tolist(), strict=True)
+                timer_brl = 0.0 if hold == _NO_HOLD else site.controls_brl
+                trials += [
+                    _Trial(staging.capex_brl + timer_brl + bills_brl, staging, rates, hold)
+                    for staging, bills_brl in zip(stagings, least_bills_brl, strict=True)
                 ]
+        return sorted(trials, key=lambda trial: trial.least_brl)
+
+    def _sketches(self, trials: Sequence[_Trial]) -> list[_Sketch]:
+        """Sketches the trials in order, until there are enough or no later one can beat the best so far."""
         sketches: list[_Sketch] = []
         best_brl = math.inf
-        for bound_brl, staging, rates, hold in sorted(tries, key=lambda each: each[0]):
-            if bound_brl >= best_brl or len(sketches) == _MOST_SKETCHED:
+        for least_brl, staging, rates, hold in trials:
+            if least_brl >= best_brl or len(sketches) == _MOST_SKETCHED:
                 break
             sketch = self._sketch(staging, _stepped(staging.pumps), rates, hold)
             if math.isfinite(sketch.week_brl):
                 sketches.append(sketch)
                 best_brl = min(best_brl, self._global_brl(sketch))
-        polished = list(map(self._polished, self._best(sketches, _MOST_POLISHED, _WORTH_POLISHING)))
-        finalists = self._best(polished, _MOST_COSTED, _WORTH_COSTING)
-        distinct = {(id(each.staging), self._rule(each)): each.staging for each in finalists}
-        return cheaper(*(costed(site, staging, rule) for (_, rule), staging in distinct.items()))
+        return sketches
+
+    def cheapest(self, stagings: Sequence[Staging]) -> Costed | None:
+        """The cheapest of these pumps with its rule; None if no rule lets any pass the supply tests."""
+        stagings = self._able_to_supply(stagings)
+        if not stagings:
+            return None
+        sketches = self._sketches(self._trials(stagings))
+        promising = self._cheapest_few(sketches, _MOST_POLISHED, _WORTH_POLISHING)
+        polished = [self._polished(sketch) for sketch in promising]
+        finalists = self._cheapest_few(polished, _MOST_COSTED, _WORTH_COSTING)
+        distinct = {(id(sketch.staging), self._rule(sketch)): sketch.staging for sketch in finalists}
+        return cheaper(*(costed(self.site, staging, rule) for (_, rule), staging in distinct.items()))
 
     def widest_float_switch(self, staging: Staging) -> Rule | None:
-        """The float switch from the lowest level that is safe, to the top."""
-        flat = Rates(np.ones(3), 0.0, None)
-        sketch = self._sketch(staging, staging.pumps[-1:], flat, (0, 0))
+        """The float switch for given pumps that runs from the lowest safe level to the top, if any."""
+        flat_rates = Rates(brl_kwh=np.ones(3), brl_kw_year=0.0, peak_brl_kw_year=None)
+        sketch = self._sketch(staging, staging.pumps[-1:], flat_rates, _NO_HOLD)
         return self._rule(self._polished(sketch)) if math.isfinite(sketch.week_brl) else None
 
 
-def cheaper(*found: Costed | None) -> Costed | None:
-    return min(filter(None, found), key=lambda each: each.global_cost_brl, default=None)
+def cheaper(*options: Costed | None) -> Costed | None:
+    """The option with the lowest global cost, leaving out any that is None."""
+    return min(filter(None, options), key=lambda option: option.global_cost_brl, default=None)

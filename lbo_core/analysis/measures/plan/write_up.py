@@ -1,4 +1,4 @@
-"""From the search's winner to a `Plan`; or, with no winner, to what falls short."""
+"""Writes up the search's winner as a `Plan` or, if there is none, says by how much the pumps fall short."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -20,161 +20,185 @@ from lbo_core.model.rule import Rule
 from lbo_core.model.units import Ints
 
 _PEAK_SHARE_DRIFT = 0.01  # under green, that is some 5% of the bill
-_GOOD_FLOW_SHARE = 1.1
-_DEEP_FOR_HEAD = 0.15
+_GOOD_FLOW_SHARE = 1.1  # of a pump's best flow; beyond it, the suction must be checked
+_NOTABLE_SWING_SHARE = 0.15  # of the head, which the model holds constant while the level moves
 
 
-def _causes_brl(site: Site, found: Costed) -> dict[str, float]:
-    """The first year, re-billed after each change in turn. The contract goes first, as it needs no plan."""
-    pricing, today, before, after = site.pricing, site.model.today, site.model.usage, found.usage
+def _causes_brl(site: Site, winner: Costed) -> dict[str, float]:
+    """What each cause adds to the first year's bill, by billing that year again after each change in turn.
+
+    The contract goes first, as it needs no plan. Then come the energy, its timing, the demand and the
+    modality.
+    """
+    pricing, today = site.pricing, site.model.today
+    before, after = site.model.usage, winner.usage
     assert today.best_contract
     assert today.operation.costs
-    first = min(today.operation.costs, today.best_contract, key=lambda costs: costs.bill_brl[0])
-    prices = pricing.of_modality(first.modality)
+    contract_alone = min(today.operation.costs, today.best_contract, key=lambda costs: costs.bill_brl[0])
+    prices = pricing.of_modality(contract_alone.modality)
 
     def bill_brl(usage: Usage, pricing: Pricing = pricing) -> float:
         return pricing.changed(usage, prices, site.facts.assumptions).bill_brl[0]
 
-    less = np.divide(after.peak_kwh + after.offpeak_kwh, before.peak_kwh + before.offpeak_kwh)
-    contract_brl = first.bill_brl[0]
-    offset_brl = contract_brl - bill_brl(before)
+    energy_ratio = np.divide(after.peak_kwh + after.offpeak_kwh, before.peak_kwh + before.offpeak_kwh)
+    with_todays_demand = replace(after, peak_kw=before.peak_kw, offpeak_kw=before.offpeak_kw)
+    # The contract stays as it is until the demand changes, so its gap to a fresh one is carried along.
+    offset_brl = contract_alone.bill_brl[0] - bill_brl(before)
     bills_brl = {
-        "contract": contract_brl,
-        "energy": offset_brl + bill_brl(before.with_energy_times(less)),
-        "peak": offset_brl + bill_brl(replace(after, peak_kw=before.peak_kw, offpeak_kw=before.offpeak_kw)),
+        "contract": contract_alone.bill_brl[0],
+        "energy": offset_brl + bill_brl(before.with_energy_times(energy_ratio)),
+        "peak": offset_brl + bill_brl(with_todays_demand),
         "demand": bill_brl(after, pricing.for_design),
-        "modality": found.costs.bill_brl[0],
+        "modality": winner.costs.bill_brl[0],
     }
     changes_brl = np.diff([today.operation.costs.bill_brl[0], *bills_brl.values()])
     return dict(zip(bills_brl, changes_brl.tolist(), strict=True))
 
 
-def _review(site: Site, found: Costed, pumps: Ints) -> tuple[int | None, Notice]:
-    """The first year in which the same settings call on more pumps, or leave more pumping in the peak."""
-    if site.tested_years < len(pumps):
+def _review(site: Site, winner: Costed, most_pumps: Ints) -> tuple[int | None, Notice]:
+    """The year in which a plan's settings should be reviewed, if any, and why.
+
+    It is the first in which they call on more pumps, or leave more pumping in the peak. `most_pumps` is by
+    year and tariff period.
+    """
+    horizon_years = len(most_pumps)
+    if site.tested_years < horizon_years:
         return site.tested_years + 1, notice("review_outgrown", years=site.tested_years)
-    share, timed = found.run_hours.peak_hours / found.run_hours.hours, found.rule.holds
+    peak_share = winner.run_hours.peak_hours / winner.run_hours.hours
+    has_timer = winner.rule.holds
     changes = {
-        "review_peak_pumps": timed & (pumps[:, PEAK] > pumps[0, PEAK]),
-        "review_pumps": pumps.max(1) > pumps[0].max(),
-        "review_peak_share": timed & (share > share[0] + _PEAK_SHARE_DRIFT),
+        "review_peak_pumps": has_timer & (most_pumps[:, PEAK] > most_pumps[0, PEAK]),
+        "review_pumps": most_pumps.max(1) > most_pumps[0].max(),
+        "review_peak_share": has_timer & (peak_share > peak_share[0] + _PEAK_SHARE_DRIFT),
     }
-    firsts = {code: int(changed.argmax()) + 1 for code, changed in changes.items() if changed.any()}
-    if not firsts:
-        return None, notice("review_never", years=len(share))
-    code = min(firsts, key=firsts.__getitem__)
-    return firsts[code], notice(code, year=firsts[code], years=len(share))
+    first_years = {code: int(changed.argmax()) + 1 for code, changed in changes.items() if changed.any()}
+    if not first_years:
+        return None, notice("review_never", years=horizon_years)
+    earliest = min(first_years, key=lambda code: first_years[code])
+    return first_years[earliest], notice(earliest, year=first_years[earliest], years=horizon_years)
 
 
-def _saves_by_fewer_pumps(found: Costed, causes_brl: dict[str, float]) -> bool:
-    """Whether most of the saving comes from running fewer pumps at once, and not from when they run."""
-    never_all = found.rule.pumps[max(int(found.worst.steps[0].max()), 1) - 1] < found.staging.pumps[-1]
-    by_fewer_brl = -causes_brl["energy"] - never_all * causes_brl["demand"]
-    return by_fewer_brl > (causes_brl["contract"] - sum(causes_brl.values())) / 2
+def _saves_by_fewer_pumps(winner: Costed, causes_brl: dict[str, float]) -> bool:
+    """Whether most of a plan's saving comes from running fewer pumps at once, and not from when they run."""
+    most_steps = max(int(winner.worst.steps[0].max()), 1)
+    never_runs_all = winner.rule.pumps[most_steps - 1] < winner.staging.pumps[-1]
+    by_fewer_brl = -causes_brl["energy"]
+    if never_runs_all:
+        by_fewer_brl -= causes_brl["demand"]
+    beyond_contract_brl = causes_brl["contract"] - sum(causes_brl.values())
+    return by_fewer_brl > beyond_contract_brl / 2
 
 
-def _cautions(site: Site, found: Costed, causes_brl: dict[str, float]) -> Iterator[Notice]:
-    staging, station, fewest = found.staging, site.facts.station, found.rule.pumps[0]
-    if first := dict(site.facts.inputs.chain).get(station.id):
-        yield notice("plan_ignores_system", text=first)
-    if staging.curves and fewest < staging.pumps[-1]:
-        flow_m3_s = staging.flow_m3_s[0, staging.pumps.index(fewest)]
-        x = float(flow_m3_s / staging.curves.rated_flow_m3_s * staging.pumps[-1] / fewest)
-        if x > _GOOD_FLOW_SHARE:
-            yield notice("check_suction", count=fewest, share=x)
-        if not (staging.pump_set or station.one_pump_flow_m3_s):
-            code = (
-                "rests_on_fewer_pumps" if _saves_by_fewer_pumps(found, causes_brl) else "fewer_pumps_modelled"
-            )
-            yield notice(code, count=fewest, flow_m3_s=float(flow_m3_s))
+def _fewer_pumps_notices(site: Site, winner: Costed, causes_brl: dict[str, float]) -> Iterator[Notice]:
+    """The warnings for a rule that runs only some of the pumps: their suction, and their untested flow."""
+    staging = winner.staging
+    fewest, count = winner.rule.pumps[0], staging.pumps[-1]
+    if not (staging.curves and fewest < count):
+        return
+    flow_m3_s = staging.flow_m3_s[0, staging.pumps.index(fewest)]
+    flow_share = float(flow_m3_s / staging.curves.rated_flow_m3_s * count / fewest)
+    if flow_share > _GOOD_FLOW_SHARE:
+        yield notice("check_suction", count=fewest, share=flow_share)
+    if not (staging.pump_set or site.facts.station.one_pump_flow_m3_s):
+        code = "rests_on_fewer_pumps" if _saves_by_fewer_pumps(winner, causes_brl) else "fewer_pumps_modelled"
+        yield notice(code, count=fewest, flow_m3_s=float(flow_m3_s))
+
+
+def _plan_notices(site: Site, winner: Costed, causes_brl: dict[str, float]) -> Iterator[Notice]:
+    """The warnings that go with a plan: what its model leaves out, and what to check before using it."""
+    station = site.facts.station
+    if first_of_chain := dict(site.facts.inputs.chain).get(station.id):
+        yield notice("plan_ignores_system", text=first_of_chain)
+    yield from _fewer_pumps_notices(site, winner, causes_brl)
     if station.reservoir_area_m2:
         swing_m = site.storage.room_m3 / station.reservoir_area_m2
-        if swing_m > _DEEP_FOR_HEAD * found.duty.head_m[0]:
-            yield notice("level_moves_head", swing_m=swing_m, head_m=float(found.duty.head_m[0]))
-    if (found.worst.steps_k1[0] > found.worst.steps[0])[PEAK]:
+        if swing_m > _NOTABLE_SWING_SHARE * winner.duty.head_m[0]:
+            yield notice("level_moves_head", swing_m=swing_m, head_m=float(winner.duty.head_m[0]))
+    if winner.worst.steps_k1[0, PEAK] > winner.worst.steps[0, PEAK]:
         yield notice("k1_in_peak")
 
 
-def plan_of(site: Site, found: Costed, notices: Sequence[Notice], rival: Plan | None = None) -> Plan:
-    """New pumps must also pay against a `rival`: controls on today's."""
-    facts, staging = site.facts, found.staging
-    pumps = np.array([0, *found.rule.pumps])[found.worst.steps]
-    review_year, review = _review(site, found, pumps)
-    causes_brl = _causes_brl(site, found)
+def plan_of(site: Site, winner: Costed, notices: Sequence[Notice], rival: Plan | None = None) -> Plan:
+    """Writes up pumps and their rule as a `Plan`, with its saving, the causes of that, and its warnings.
+
+    New pumps must also pay against a `rival`: the plan that puts controls on today's.
+    """
+    facts = site.facts
+    staging = winner.staging
+    most_pumps = np.array([0, *winner.rule.pumps])[winner.worst.steps]
+    review_year, review = _review(site, winner, most_pumps)
+    causes_brl = _causes_brl(site, winner)
     return Plan(
         which="new" if staging.pump_set else "today",
         steps=staging.steps,
-        rule=found.rule,
+        rule=winner.rule,
         reserve_share=site.storage.reserve_m3 / site.storage.volume_m3,
         pump_set=staging.pump_set,
         alpha=staging.alpha,
         sure_share=staging.sure_share,
         tested_years=site.tested_years,
         motor_kw=staging.motor_kw,
-        controls_brl=found.controls_brl,
-        operation=operation(facts, found.duty, found.run_hours, found.usage, found.costs, staging.curves),
+        controls_brl=winner.controls_brl,
+        operation=operation(facts, winner.duty, winner.run_hours, winner.usage, winner.costs, staging.curves),
         comparison=against_today(
             facts,
             site.model.today,
-            staging.capex_brl + found.controls_brl,
-            found.costs,
+            staging.capex_brl + winner.controls_brl,
+            winner.costs,
             Rival(rival.investment_brl, rival.costs) if rival else None,
         ),
         causes_brl=causes_brl,
-        peak_pumps=tuple(pumps[:, PEAK].tolist()),
-        starts_day=found.starts_day,
-        most_starts_hour=found.most_starts_hour,
+        peak_pumps=tuple(most_pumps[:, PEAK].tolist()),
+        starts_day=winner.starts_day,
+        most_starts_hour=winner.most_starts_hour,
         review_year=review_year,
         review=review,
-        notices=(*notices, *_cautions(site, found, causes_brl)),
+        notices=(*notices, *_plan_notices(site, winner, causes_brl)),
     )
 
 
 class _Shortfall(NamedTuple):
-    years: int  # for which the pumps do supply
+    """How near some pumps come to supplying a station, and what they lack."""
+
+    years: int  # for which the pumps do supply; −1 if it is the limit on starts that stops them
     closeness: float  # higher is nearer to passing
     reason: Notice
 
 
+def _supply_shortfall(site: Site, staging: Staging, start_share: float) -> _Shortfall | None:
+    """The first year in which pumps fail a supply test while keeping the reservoir full, and by how much."""
+    worst = site.supply_test(staging, Rule.float_switch(staging.pumps[-1], start_share, 1))
+    if worst.holds.all():
+        return None
+    storage = site.storage.in_highest_month
+    year_index = int(worst.holds.argmin())
+    needed_m3_s = site.model.today.demand.mean_m3_s * site.hard_growth[year_index] * (1 + storage.margin)
+    shortfalls_m3 = {
+        "short_of_flow": 86_400 * (needed_m3_s - site.sure_m3_s(staging)[year_index, -1]),
+        "short_on_k1_day": -worst.lowest_k1_m3[year_index],
+        "short_of_reserve": storage.reserve_m3 - worst.lowest_m3[year_index],
+    }
+    code, short_m3 = next((code, m3) for code, m3 in shortfalls_m3.items() if m3 > 0)
+    tested_level = site.storage.highest * (1 + storage.margin)
+    reason = notice(code, year=year_index + 1, shortfall_m3=float(short_m3), high=tested_level)
+    return _Shortfall(year_index, -short_m3, reason)
+
+
 def _shortfall_of(site: Site, staging: Staging) -> _Shortfall:
-    """The years that it lasts, and by how much it then fails, with every pump keeping the reservoir full."""
-    storage, growth, flow_m3_s = (
-        site.storage.in_highest_month,
-        site.hard_growth,
-        site.sure_m3_s(staging)[:, -1:],
-    )
-    start = 1 - least_band_pct(site, staging) / 100
-    if start * storage.volume_m3 > storage.reserve_m3:
-        worst = site.supply_test(staging, Rule.float_switch(staging.pumps[-1], start, 1))
-        if not worst.holds.all():
-            year = int(worst.holds.argmin())
-            mean_m3_s = site.model.today.demand.mean_m3_s * growth[year] * (1 + storage.margin)
-            short_m3 = {
-                "short_of_flow": 86_400 * (mean_m3_s - flow_m3_s[year, 0]),
-                "short_on_k1_day": -worst.lowest_k1_m3[year],
-                "short_of_reserve": storage.reserve_m3 - worst.lowest_m3[year],
-            }
-            code, m3 = next(each for each in short_m3.items() if each[1] > 0)
-            return _Shortfall(
-                year,
-                -m3,
-                notice(
-                    code,
-                    year=year + 1,
-                    shortfall_m3=float(m3),
-                    high=site.storage.highest * (1 + storage.margin),
-                ),
-            )
-    return _Shortfall(
-        -1,
-        start,
-        notice("short_for_starts", needed_m3=(1 - start) * storage.volume_m3, room_m3=storage.room_m3),
-    )
+    """Why some pumps have no plan: they cannot supply the town, or they would start too often."""
+    storage = site.storage
+    highest_start = 1 - least_band_pct(site, staging) / 100
+    band_fits = highest_start * storage.volume_m3 > storage.reserve_m3
+    if band_fits and (short := _supply_shortfall(site, staging, highest_start)):
+        return short
+    needed_m3 = (1 - highest_start) * storage.volume_m3
+    reason = notice("short_for_starts", needed_m3=needed_m3, room_m3=storage.room_m3)
+    return _Shortfall(-1, highest_start, reason)
 
 
 def shortfall(site: Site, stagings: Sequence[Staging]) -> Notice:
-    """Why there is no plan: what the pumps that come closest fall short by."""
-    together = (staging for staging in stagings if len(staging.pumps) == 1 or len(stagings) == 1)
-    return max(
-        (_shortfall_of(site, staging) for staging in together), key=lambda each: (each.years, each.closeness)
-    ).reason
+    """The notice that says why there is no plan: what the pumps that come closest fall short by."""
+    shortfalls = (
+        _shortfall_of(site, staging) for staging in stagings if len(staging.pumps) == 1 or len(stagings) == 1
+    )
+    return max(shortfalls, key=lambda short: (short.years, short.closeness)).reason

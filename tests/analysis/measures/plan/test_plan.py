@@ -37,7 +37,7 @@ def taken_at_its_word(inputs, **assumptions):
     return analysed(with_level_year(inputs), error_written=0, hot_day=1, **assumptions)
 
 
-def lineup_of(inputs):
+def staging_of(inputs):
     site, notices = site_for(inputs), []
     return todays_staging(site.facts, site.model, notices), codes(notices)
 
@@ -53,18 +53,18 @@ def test_a_float_switch_costs_what_the_baseline_says():
     inputs = sample("nordeste")
     site, baseline = site_for(inputs), analysed(inputs, candidate=Candidate(1.8, 1, 1.0)).baseline
     stagings = new_stagings(site.facts, site.model.today.demand, site.model.systems)
-    staging = next(each for each in stagings if (each.alpha, each.pumps) == (1.8, (1,)))
-    found = costed(site, staging, Rule.float_switch(1, 0.2, 1.0))
-    assert found.global_cost_brl == approx(baseline.global_cost_brl, rel=1e-4)
+    staging = next(option for option in stagings if (option.alpha, option.pumps) == (1.8, (1,)))
+    switched = costed(site, staging, Rule.float_switch(1, 0.2, 1.0))
+    assert switched.global_cost_brl == approx(baseline.global_cost_brl, rel=1e-4)
 
 
 def test_one_pumps_flow_fixes_the_curve():
-    staging, _ = lineup_of(sample("vila-nova"))
+    staging, _ = staging_of(sample("vila-nova"))
     assert staging.pumps == (1, 2)
     assert 1000 * staging.flow_m3_s[0] == approx([94.4444, 169.4444])
-    x, head_m = 94.4444 / 84.7222, 44 + 30 * (94.4444 / 169.4444) ** 2
+    flow_share, head_m = 94.4444 / 84.7222, 44 + 30 * (94.4444 / 169.4444) ** 2
     assert staging.power_kw[0, 0] == approx(
-        9.81 * 0.0944444 * head_m / (0.7 * relative_efficiency(x)), rel=1e-4
+        9.81 * 0.0944444 * head_m / (0.7 * relative_efficiency(flow_share)), rel=1e-4
     )
 
 
@@ -77,25 +77,25 @@ def test_one_pumps_flow_fixes_the_curve():
     ],
 )
 def test_fewer_pumps_are_not_used_where_they_cannot_run(changes, code):
-    staging, notices = lineup_of(sample("norte", station=changes))
+    staging, notices = staging_of(sample("norte", station=changes))
     assert (staging.pumps, notices) == ((2,), [code])
 
 
 @pytest.mark.parametrize("flow_m3_s", [0.05, 0.14])
 def test_an_impossible_flow_of_one_pump_is_named_and_not_used(flow_m3_s):
-    staging, notices = lineup_of(sample("norte", station={"one_pump_flow_m3_s": flow_m3_s}))
+    staging, notices = staging_of(sample("norte", station={"one_pump_flow_m3_s": flow_m3_s}))
     assert notices == ["one_pump_flow_unusable"]
-    assert staging.flow_m3_s == approx(lineup_of(sample("norte"))[0].flow_m3_s)
+    assert staging.flow_m3_s == approx(staging_of(sample("norte"))[0].flow_m3_s)
 
 
 def test_new_motors_carry_the_fewest_pumps_that_may_run():
     site = site_for(sample("nordeste"))
     stagings = list(new_stagings(site.facts, site.model.today.demand, site.model.systems))
-    assert any(len(each.pumps) == 3 for each in stagings)
-    for each in stagings:
-        assert 0.9 * (each.power_kw[0] / each.pumps).max() * 1.1 <= each.motor_kw
-        best_m3_s = each.pump_set.flow_m3_s / each.pump_set.pumps
-        assert (each.flow_m3_s / each.pumps).max() <= 1.3 * best_m3_s
+    assert any(len(staging.pumps) == 3 for staging in stagings)
+    for staging in stagings:
+        assert 0.9 * (staging.power_kw[0] / staging.pumps).max() * 1.1 <= staging.motor_kw
+        best_m3_s = staging.pump_set.flow_m3_s / staging.pump_set.pumps
+        assert (staging.flow_m3_s / staging.pumps).max() <= 1.3 * best_m3_s
 
 
 def test_the_plans_saving_is_ranked_and_its_causes_add_up():
@@ -104,14 +104,14 @@ def test_the_plans_saving_is_ranked_and_its_causes_add_up():
     assert (best.kind, best.saving_brl_year) == ("planned_pumps", plan.comparison.saving_brl_year)
     assert best.investment_brl == plan.pump_set.capex_brl + 15_000
     assert best.saving_brl_year > result.baseline.saving_brl_year
-    for each in result.plans.made.values():
-        assert sum(each.causes_brl.values()) == approx(-each.comparison.saving_brl_year)
-        assert each.causes_brl["contract"] == approx(-result.baseline.contract_saving_brl_year)
+    for made in result.plans.made.values():
+        assert sum(made.causes_brl.values()) == approx(-made.comparison.saving_brl_year)
+        assert made.causes_brl["contract"] == approx(-result.baseline.contract_saving_brl_year)
 
 
 def test_new_pumps_must_pay_on_what_they_add_to_the_free_measures():
     result = analysed(norte_with_a_quote("replacement", 200_000), payback_limit_months=30)
-    (new,) = (each for each in result.summary.packages if each.kind == "planned_pumps")
+    (new,) = (package for package in result.summary.packages if package.kind == "planned_pumps")
     beyond_contract = measure(result, "planned_pumps").own_payback_months
     beyond_controls = result.plans.new.comparison.own_payback_months
     # The package counts the controls only for the three years that they hold, and the plan for all.
@@ -144,17 +144,17 @@ def test_the_review_year_is_when_the_peak_first_needs_a_pump():
 )
 def test_pumps_that_cannot_supply_get_the_shortfall_and_no_plan(inputs, code, year, shortfall_m3):
     result = taken_at_its_word(inputs(), payback_limit_months=240)  # so no plan for fewer years will do
-    (found,) = result.plans.today.notices
-    assert (found.code, found.values["year"]) == (code, year)
-    assert found.values["shortfall_m3"] > 0
-    assert shortfall_m3 is None or found.values["shortfall_m3"] == approx(shortfall_m3, abs=1)
+    (reason,) = result.plans.today.notices
+    assert (reason.code, reason.values["year"]) == (code, year)
+    assert reason.values["shortfall_m3"] > 0
+    assert shortfall_m3 is None or reason.values["shortfall_m3"] == approx(shortfall_m3, abs=1)
     assert "controls" not in [measure.kind for measure in result.summary.measures]
 
 
 def test_the_shortfall_is_of_the_highest_month_on_the_sure_flow():
-    (found,) = analysed(sample("cristais")).plans.today.notices
-    assert (found.code, found.values["year"]) == ("short_of_flow", 1)
-    assert found.values["shortfall_m3"] == approx(1841.85 * 1.0048 * 1.15 - 0.9 * 25.9444 * 86.4, abs=1)
+    (reason,) = analysed(sample("cristais")).plans.today.notices
+    assert (reason.code, reason.values["year"]) == ("short_of_flow", 1)
+    assert reason.values["shortfall_m3"] == approx(1841.85 * 1.0048 * 1.15 - 0.9 * 25.9444 * 86.4, abs=1)
 
 
 def test_pumps_that_demand_will_outgrow_get_a_plan_for_the_payback_limit():
@@ -225,12 +225,12 @@ def test_epanet_agrees(seed, tmp_path):
     site, plans, _ = planned(seed)
     assert len(plans.made) == 2
     for plan in plans.made.values():
-        found = in_epanet(site, plan, tmp_path)
-        assert abs(found.energy_error) < 0.02
-        assert abs(found.raw_error) < 0.02
-        assert found.lowest_over_reserve > -0.005  # a step of EPANET's rules
-        assert found.highest < 1.005
-        assert not found.warned
+        check = in_epanet(site, plan, tmp_path)
+        assert abs(check.energy_error) < 0.02
+        assert abs(check.raw_error) < 0.02
+        assert check.lowest_over_reserve > -0.005  # a step of EPANET's rules
+        assert check.highest < 1.005
+        assert not check.warned
 
 
 @pytest.mark.parametrize(
