@@ -1,4 +1,4 @@
-"""A plan's station as a network model would have it: one source, pumps, a main and a tank."""
+"""Describes a plan's station as a network model would have it: one source, pumps, a main and a tank."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,16 @@ from lbo_core.model.units import Floats
 
 # The week runs from a Saturday, so that it ends just after a peak, when the timer has set the level.
 _SATURDAY = 5
-_STAND_IN_LENGTH_M, _STAND_IN_M_S, _SMOOTH_C = 1.0, 1.0, 150.0
+# A main that is not on record is a short, smooth stub, sized for this velocity.
+_STAND_IN_LENGTH_M = 1.0
+_STAND_IN_M_S = 1.0
+_SMOOTH_C = 150.0
+# A tank whose area is not on record is made shallow, so that its level hardly moves the head.
+_STAND_IN_DEPTH_M = 1.0
+_LEAST_HEAD_OVER_DEPTH = 50
+# The flows at which a pump's curves are given, as shares of its best flow.
+_LAST_HEAD_POINT = 1.4
+_EFFICIENCY_POINTS = np.arange(4, 33) / 20
 
 
 @dataclass(frozen=True)
@@ -24,14 +33,17 @@ class Main:
 
     length_m: float
     diameter_m: float
-    c: float
+    c: float  # Hazen-Williams
     minor_k: float
     on_record: bool  # else a stub, whose minor loss stands for the whole system curve
 
 
 @dataclass(frozen=True)
 class Network:
-    """The first year, for a week from Saturday at midnight. Elevations are above the source."""
+    """A plan's station as a network, for a week of the first year that starts on a Saturday at midnight.
+
+    Elevations are above the source.
+    """
 
     rule: Rule
     head_curve: Floats  # one pump's flows and heads
@@ -49,53 +61,80 @@ class Network:
     end_share: float
 
 
+def _minor_k(loss_m: float, flow_m3_s: float, diameter_m: float) -> float:
+    """The coefficient of the minor loss that takes `loss_m` at a given flow: K = 2g·h/v².
+
+    >>> round(_minor_k(1.0, flow_m3_s=np.pi / 4, diameter_m=1.0), 1)
+    19.6
+    """
+    return loss_m / pipes.minor_coefficient(1, diameter_m) / flow_m3_s**2
+
+
 def _main(site: Site, plan: Plan, static_m: float) -> Main:
-    """The real pipe, with what else the system curve loses, such as a throttled valve, as a minor loss."""
-    station, systems, step = site.facts.station, site.model.systems, plan.steps[-1]
-    flow_m3_s, loss_m = step.flow_m3_s[0], step.head_m[0] - static_m
-    length_m, diameter_m = station.pipe_length_m, systems and systems.diameter_m
+    """The station's main for a network model, or a stub if the pipe is not on record.
+
+    What the system curve loses beyond the pipe's friction, as in a throttled valve, becomes a minor loss.
+    """
+    systems = site.model.systems
+    all_pumps = plan.steps[-1]
+    flow_m3_s = all_pumps.flow_m3_s[0]
+    loss_m = all_pumps.head_m[0] - static_m
+    length_m = site.facts.station.pipe_length_m
+    diameter_m = systems.diameter_m if systems else None
     friction = min(systems.new.friction[0], loss_m / flow_m3_s**pipes.FLOW_EXPONENT) if systems else 0.0
     if length_m and diameter_m and friction > 0:
-        c = float(pipes.friction_coefficient(length_m, diameter_m, 1.0) / friction) ** (
-            1 / pipes.FLOW_EXPONENT
-        )
-        rest_m = max(loss_m - friction * flow_m3_s**pipes.FLOW_EXPONENT, 0)
-        return Main(
-            length_m, diameter_m, c, rest_m / pipes.minor_coefficient(1, diameter_m) / flow_m3_s**2, True
-        )
+        friction_at_unit_c = pipes.friction_coefficient(length_m, diameter_m, 1.0)
+        hazen_williams_c = float(friction_at_unit_c / friction) ** (1 / pipes.FLOW_EXPONENT)
+        other_loss_m = max(loss_m - friction * flow_m3_s**pipes.FLOW_EXPONENT, 0)
+        minor_k = _minor_k(other_loss_m, flow_m3_s, diameter_m)
+        return Main(length_m, diameter_m, hazen_williams_c, minor_k, on_record=True)
     diameter_m = float(np.sqrt(4 * flow_m3_s / np.pi / _STAND_IN_M_S))
-    minor_k = loss_m / pipes.minor_coefficient(1, diameter_m) / flow_m3_s**2
-    return Main(_STAND_IN_LENGTH_M, diameter_m, _SMOOTH_C, minor_k, False)
+    minor_k = _minor_k(loss_m, flow_m3_s, diameter_m)
+    return Main(_STAND_IN_LENGTH_M, diameter_m, _SMOOTH_C, minor_k, on_record=False)
+
+
+def _curves_of(plan: Plan) -> Curves:
+    """A plan's pump and system curves. If it has none, its whole head is taken to be static."""
+    flow_m3_s, head_m = plan.steps[-1].flow_m3_s[0], plan.steps[-1].head_m[0]
+    return plan.operation.curves or Curves(
+        SystemCurve(head_m, (0.0,), 0.0), pumps.NEW_SHUTOFF_RATIO * head_m, flow_m3_s, head_m
+    )
 
 
 def _pump_curves(plan: Plan, curves: Curves) -> tuple[Floats, Floats]:
-    step = plan.steps[-1]
-    best_m3_s = curves.rated_flow_m3_s / step.pumps
-    efficiency = float(pumps.hydraulic_kw(step.flow_m3_s[0], step.head_m[0])) / step.power_kw[0]
-    runout_x = np.sqrt(curves.shutoff_m / (curves.shutoff_m - curves.rated_head_m))
-    x, fine_x = np.array([0, 1, min(1.4, (1 + runout_x) / 2)]), np.arange(4, 33) / 20
-    return (
-        np.array([x * best_m3_s, pumps.pump_head_m(x, curves.shutoff_m, 1.0, curves.rated_head_m)]),
-        np.array([fine_x * best_m3_s, efficiency * pumps.relative_efficiency(fine_x)]),
+    """One pump's curve of head and its curve of efficiency, each as a row of flows and a row of values."""
+    all_pumps = plan.steps[-1]
+    best_m3_s = curves.rated_flow_m3_s / all_pumps.pumps
+    efficiency = (
+        float(pumps.hydraulic_kw(all_pumps.flow_m3_s[0], all_pumps.head_m[0])) / all_pumps.power_kw[0]
+    )
+    share_at_no_head = np.sqrt(curves.shutoff_m / (curves.shutoff_m - curves.rated_head_m))
+    head_points = np.array([0, 1, min(_LAST_HEAD_POINT, (1 + share_at_no_head) / 2)])
+    heads_m = pumps.pump_head_m(head_points, curves.shutoff_m, 1.0, curves.rated_head_m)
+    efficiencies = efficiency * pumps.relative_efficiency(_EFFICIENCY_POINTS)
+    return np.array([head_points * best_m3_s, heads_m]), np.array(
+        [_EFFICIENCY_POINTS * best_m3_s, efficiencies]
     )
 
 
 def network_of(site: Site, plan: Plan) -> Network:
-    """Our own model holds the static head constant, so the tank's mean level while pumping is put there."""
-    storage, pricing, step = site.storage, site.pricing, plan.steps[-1]
-    flow_m3_s, head_m = step.flow_m3_s[0], step.head_m[0]
-    curves = plan.operation.curves or Curves(
-        SystemCurve(head_m, (0.0,), 0.0), pumps.NEW_SHUTOFF_RATIO * head_m, flow_m3_s, head_m
-    )
-    start_m3 = planned_trace(site, plan, 1, storage.volume_m3, range(-7, _SATURDAY))[0][-1]
-    level_m3, on = planned_trace(site, plan, 1, start_m3, range(_SATURDAY, _SATURDAY + 7))
-    flows_m3_s, powers_kw = np.array([(0, 0), *((s.flow_m3_s[0], s.power_kw[0]) for s in plan.ruled_steps)])[
-        on
-    ].T
+    """Builds the network model of a station under a plan, with our own simulation of the same week.
 
-    known_m2, static_m = site.facts.station.reservoir_area_m2, curves.system.static_m
-    area_m2 = known_m2 or storage.volume_m3 / min(1.0, head_m / 50)
-    mean_m3 = np.average(level_m3, weights=flows_m3_s + 1e-12)
+    Our own model holds the static head constant, so the tank's mean level while pumping is put at that head.
+    """
+    storage, pricing = site.storage, site.pricing
+    warm_up_m3, _ = planned_trace(site, plan, 1, storage.volume_m3, range(-7, _SATURDAY))
+    start_m3 = warm_up_m3[-1]
+    level_m3, steps_on = planned_trace(site, plan, 1, start_m3, range(_SATURDAY, _SATURDAY + 7))
+    flows_m3_s = np.array([0, *(step.flow_m3_s[0] for step in plan.ruled_steps)])[steps_on]
+    powers_kw = np.array([0, *(step.power_kw[0] for step in plan.ruled_steps)])[steps_on]
+
+    curves = _curves_of(plan)
+    static_m = curves.system.static_m
+    recorded_area_m2 = site.facts.station.reservoir_area_m2
+    stand_in_depth_m = min(_STAND_IN_DEPTH_M, plan.steps[-1].head_m[0] / _LEAST_HEAD_OVER_DEPTH)
+    area_m2 = recorded_area_m2 or storage.volume_m3 / stand_in_depth_m
+    mean_while_pumping_m3 = np.average(level_m3, weights=flows_m3_s + 1e-12)
     demand_m3_s, periods = storage.by_quarter(_SATURDAY)
     head_curve, efficiency_curve = _pump_curves(plan, curves)
     return Network(
@@ -103,10 +142,10 @@ def network_of(site: Site, plan: Plan) -> Network:
         head_curve=head_curve,
         efficiency_curve=efficiency_curve,
         main=_main(site, plan, static_m),
-        bottom_m=static_m - float(mean_m3) / area_m2,
+        bottom_m=static_m - float(mean_while_pumping_m3) / area_m2,
         depth_m=storage.volume_m3 / area_m2,
         area_m2=area_m2,
-        area_on_record=known_m2 is not None,
+        area_on_record=recorded_area_m2 is not None,
         start_share=float(start_m3) / storage.volume_m3,
         reserve_share=plan.reserve_share,
         demand_m3_s=demand_m3_s * site.facts.growth[0],

@@ -1,4 +1,4 @@
-"""One station, opened for study."""
+"""Gives the studies of one station that are worked out only when someone asks for them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,25 +28,24 @@ class StationStudies:
 
     @cached_property
     def model(self) -> PumpingModel | Lacking:
-        """Data that the analyses refused are refused here too."""
+        """The model of today's pumping, unless the stored analysis refused the station's data."""
         today, plans = self.result.today, self.result.plans
         if isinstance(today, Lacking):
             return today
-        refused = self.result.summary.conflicts or not today.consistent
-        return plans if isinstance(plans, Lacking) and refused else model_today(self.facts)
+        was_refused = self.result.summary.conflicts or not today.consistent
+        return plans if isinstance(plans, Lacking) and was_refused else model_today(self.facts)
 
     @cached_property
     def site(self) -> Site | Lacking:
+        """What the station's plans start from, or why it can have no plan."""
         return self.model if isinstance(self.model, Lacking) else site_of(self.facts, self.model)
 
     @cached_property
     def _control(self) -> PerfectControl | Lacking:
-        site = self.site
-        return (
-            site
-            if isinstance(site, Lacking)
-            else PerfectControl(site, todays_staging(site.facts, site.model, []))
-        )
+        """Today's pumps under perfect control, which the schedule and the reservoir study share."""
+        if isinstance(self.site, Lacking):
+            return self.site
+        return PerfectControl(self.site, todays_staging(self.site.facts, self.site.model, notices=[]))
 
     @property
     def planned_site(self) -> Site:
@@ -55,29 +54,32 @@ class StationStudies:
         return self.site
 
     def proof(self, plan: Plan) -> Proof:
-        bound = plan_bound(self.planned_site, plan)
-        return Proof(
-            bound,
-            gap(plan, bound),
-            planned_week(self.planned_site, plan, level=self.planned_site.storage.highest).lowest_hours,
-        )
+        """Sets a plan beside its bound, and finds its least hours in store in the highest month."""
+        site = self.planned_site
+        bound = plan_bound(site, plan)
+        hardest_week = planned_week(site, plan, level=site.storage.highest)
+        return Proof(bound, gap(plan, bound), hardest_week.lowest_hours)
 
     def todays_lowest_hours(self) -> float:
+        """The least time for which the store would last in the highest month, as the pumps run today."""
         return todays_week(self.planned_site, level=self.planned_site.storage.highest).lowest_hours
 
     def schedule(self) -> Schedule | Lacking:
+        """The optimal schedule of today's pumps, for today's demand."""
         return self._control if isinstance(self._control, Lacking) else optimal_schedule(self._control)
 
     def reservoir(self) -> ReservoirStudy | Lacking:
+        """The volume of reservoir that the station needs, and what more would be worth."""
         return reservoir_study(self.facts, self.model, self._control)
 
     def sensitivity(self, proposal: Design) -> Sensitivity:
+        """How a plan's or a baseline's figures move with demand, prices and the investment."""
         assert isinstance(self.model, PumpingModel)
         return sensitivity(self.facts, self.model, proposal)
 
     def results(self) -> StudyResults:
+        """Works out the studies that `show` gives: each plan's proof, the schedule and the reservoir."""
         plans = self.result.plans
         made = plans.made if isinstance(plans, Plans) else {}
-        return StudyResults(
-            {which: self.proof(plan) for which, plan in made.items()}, self.schedule(), self.reservoir()
-        )
+        proofs = {which: self.proof(plan) for which, plan in made.items()}
+        return StudyResults(proofs, self.schedule(), self.reservoir())

@@ -1,4 +1,4 @@
-"""The float-switch model run beside a logged week, to show how far it can be trusted."""
+"""Runs the float-switch model beside a logged week, to show how far it can be trusted."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -13,6 +13,9 @@ from lbo_core.analysis.evidence.logs.sums import per_second
 from lbo_core.billing.calendar import is_working_day
 from lbo_core.model.logs import Quarters
 from lbo_core.model.units import Floats, Times
+
+_QUARTER_MIN = 15
+_QUARTER = np.timedelta64(_QUARTER_MIN, "m")
 
 
 @dataclass(frozen=True)
@@ -37,54 +40,67 @@ class Replay:
 
 
 def can_replay(logs: Logs) -> bool:
+    """Whether a station's logs give what the float-switch model needs: demand, flow and switch levels."""
     return bool(isinstance(logs.demand, LoggedDemand) and logs.duty_flow_m3_s and switch_m3(logs))
 
 
+def _from_first_idle_hour(week: Quarters) -> Quarters | None:
+    """A week's quarters from the first whole hour that has a level and the pumps off, if there is one."""
+    is_on_the_hour = week.start == week.start.astype("datetime64[h]")
+    idle = np.flatnonzero(is_on_the_hour & (week.level_s > 0) & (week.state_s > 0) & (week.running_s == 0))
+    return week.where(np.arange(len(week.start)) >= idle[0]) if len(idle) else None
+
+
 def replay(logs: Logs, quarters: Quarters, first_day: date, calendar: PeakCalendar) -> Replay | None:
-    """Runs the model beside a logged week: mean demand, duty flow and median switch levels.
+    """Runs the float-switch model beside a logged week, on the mean demand, duty flow and median levels.
 
     It begins at the week's first whole hour with the pumps off, as the model does. None if there is none.
     """
     from lbo_core.hydraulics import reservoir  # loads numba
 
-    demand, flow_m3_s, storage, band_m3 = logs.demand, logs.duty_flow_m3_s, logs.m3_per_level, switch_m3(logs)
-    if not (isinstance(demand, LoggedDemand) and flow_m3_s and storage and band_m3):
+    demand, flow_m3_s, m3_per_level = logs.demand, logs.duty_flow_m3_s, logs.m3_per_level
+    band_m3 = switch_m3(logs)
+    if not (isinstance(demand, LoggedDemand) and flow_m3_s and m3_per_level and band_m3):
         return None
     begin = np.datetime64(first_day, "h")
     end = begin + np.timedelta64(7 * 24, "h")
-    week = quarters.where((quarters.start >= begin) & (quarters.start < end))
-    on_the_hour = week.start == week.start.astype("datetime64[h]")
-    idle = np.flatnonzero(on_the_hour & (week.level_s > 0) & (week.state_s > 0) & (week.running_s == 0))
-    if not len(idle):
+    week = _from_first_idle_hour(quarters.where((quarters.start >= begin) & (quarters.start < end)))
+    if week is None:
         return None
-    week = week.where(np.arange(len(week.start)) >= idle[0])
-    level = per_second(week.level_sum, week.level_s, 1)
+    logged_level = per_second(week.level_sum, week.level_s, 1)
 
     hours = np.arange(week.start[0].astype("datetime64[h]"), end)
-    curves = np.array([demand.weekend, demand.workday])
-    hourly_m3_s = curves[is_working_day(hours, calendar.holidays).astype(int), hour_of_day(hours)]
-    level_m3, on = reservoir.trace(hourly_m3_s, flow_m3_s, *band_m3, start_m3=storage * level[0])
+    curves_m3_s = np.array([demand.weekend, demand.workday])
+    hourly_m3_s = curves_m3_s[is_working_day(hours, calendar.holidays).astype(int), hour_of_day(hours)]
+    level_m3, is_on = reservoir.trace(
+        hourly_m3_s, flow_m3_s, *band_m3, start_m3=m3_per_level * logged_level[0]
+    )
 
-    slot = (week.start - week.start[0]) // np.timedelta64(15, "m")
-    days, day = np.unique(week.start.astype("datetime64[D]"), return_inverse=True)
+    logged_quarters = (week.start - week.start[0]) // _QUARTER  # their places among all the quarters
+    days, day_index = np.unique(week.start.astype("datetime64[D]"), return_inverse=True)
     in_peak = calendar.in_peak(week)
 
-    def side(levels: Floats, running_s: Floats, starts: Floats) -> Side:
-        by_day = np.bincount(day, running_s).astype(np.float64) / 3600
+    def side(level: Floats, running_s: Floats, starts: Floats) -> Side:
+        """Sums the logged quarters' running and starts, as the log or the model gives them."""
+        hours_by_day = np.bincount(day_index, running_s).astype(np.float64) / 3600
         return Side(
-            levels, by_day, float(by_day.sum()), round(starts.sum()), float(running_s[in_peak].sum()) / 3600
+            level=level,
+            hours_by_day=hours_by_day,
+            hours=float(hours_by_day.sum()),
+            starts=round(starts.sum()),
+            peak_hours=float(running_s[in_peak].sum()) / 3600,
         )
 
     measured_level = np.full(4 * len(hours), np.nan)
-    measured_level[slot] = level
-    model_starts = (np.diff(on, prepend=False) & on).reshape(-1, 15).sum(1)[slot] * (week.state_s > 0)
+    measured_level[logged_quarters] = logged_level
+    # The model's minutes are gathered into quarters, and count only where the pumps' state was logged.
+    is_start = np.diff(is_on, prepend=False) & is_on
+    model_starts = is_start.reshape(-1, _QUARTER_MIN).sum(1)[logged_quarters] * (week.state_s > 0)
+    model_running_s = is_on.reshape(-1, _QUARTER_MIN).mean(1)[logged_quarters] * week.state_s
+    model_level = level_m3.reshape(-1, _QUARTER_MIN).mean(1) / m3_per_level
     return Replay(
-        quarter_start=week.start[0] + np.arange(4 * len(hours)) * np.timedelta64(15, "m"),
+        quarter_start=week.start[0] + np.arange(4 * len(hours)) * _QUARTER,
         days=days,
         measured=side(measured_level, week.running_s, week.starts),
-        simulated=side(
-            level_m3.reshape(-1, 15).mean(1) / storage,
-            on.reshape(-1, 15).mean(1)[slot] * week.state_s,
-            model_starts,
-        ),
+        simulated=side(model_level, model_running_s, model_starts),
     )

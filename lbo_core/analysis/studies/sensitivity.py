@@ -1,8 +1,8 @@
-"""How a proposal's indicators and worth move with what is least sure."""
+"""Works out how a proposal's indicators and worth move with the inputs that are least sure."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -25,96 +25,133 @@ from lbo_core.model.units import Floats
 
 Design: TypeAlias = Plan | Baseline
 
+# The values that are tried.
 _K2S = (1.1, 1.3, 1.5, 1.75, 2.0)
 _PEAK_HOURS = (7, 10, 13, 16, 19, 22)
-_DEMAND_FACTORS = (0.7, 0.8, 0.9, 1.1)
-_FACTORS = (0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3)
+_DEMAND_FACTORS = (0.7, 0.8, 0.9, 1.0, 1.1)
+_MONEY_FACTORS = (0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3)
+_SAME_K2_WITHIN = 0.04  # a K2 this near to the station's own is not tried
 
 
-def _changed(demand: Demand, change: Callable[[Floats], Floats]) -> Demand:
-    workday, weekend = (
-        tuple(change(np.array(d)).tolist()) for d in (demand.workday_m3_s, demand.weekend_m3_s)
+class _Case(NamedTuple):
+    """Today's operation and a proposal, for the same demand."""
+
+    today: Operation
+    proposal: Design
+
+
+def _with_each_day(demand: Demand, change: Callable[[Floats], Floats]) -> Demand:
+    """A demand with the same change made to the curves of its working day and of its weekend."""
+    return replace(
+        demand,
+        workday_m3_s=tuple(change(np.array(demand.workday_m3_s)).tolist()),
+        weekend_m3_s=tuple(change(np.array(demand.weekend_m3_s)).tolist()),
     )
-    return replace(demand, workday_m3_s=workday, weekend_m3_s=weekend)
 
 
 def _with_k2(demand: Demand, k2: float) -> Demand:
-    return _changed(demand, lambda day: day.mean() * shaped_to_k2(day, k2) if day.any() else day)
+    return _with_each_day(demand, lambda day: day.mean() * shaped_to_k2(day, k2) if day.any() else day)
 
 
 def _shifted(demand: Demand, hours: int) -> Demand:
-    return _changed(demand, lambda day: np.roll(day, hours))
+    return _with_each_day(demand, lambda day: np.roll(day, hours))
 
 
 def _scaled(demand: Demand, factor: float) -> Demand:
-    return _changed(demand, lambda day: factor * day)
+    return _with_each_day(demand, lambda day: factor * day)
 
 
-def _again(
-    facts: Facts, like: Design, demand: Demand, *, same_pumps: bool
-) -> tuple[Operation, Design] | None:
-    """Today and the proposal, for another demand. A plan's rule is always tuned again."""
+def _planned_again(facts: Facts, model: PumpingModel, plan: Plan, same_pumps: bool) -> Plan | Lacking:
+    """Makes a plan again for another model of demand. Its rule is tuned again even for the same pumps."""
+    site = site_of(facts, model)
+    if isinstance(site, Lacking):
+        return site
+    rule_search = RuleSearch(site)
+    if plan.which == "today":
+        return todays_plan(rule_search)
+    if not same_pumps:
+        return new_plan(rule_search, search=None, todays=Lacking())
+    best = best_rule(rule_search, [Staging.of(plan)])
+    return plan_of(site, best, ()) if best else Lacking()
+
+
+def _case_for(facts: Facts, proposal: Design, demand: Demand, *, same_pumps: bool) -> _Case | None:
+    """Works out today's operation and a proposal again for another demand. None if either cannot meet it."""
     model = model_today(facts, demand)
     if not (isinstance(model, PumpingModel) and model.today.consistent):
         return None
-    found: Design | Lacking | None
-    if isinstance(like, Baseline):
-        found = analyse_baseline(facts, model)
+    again: Design | Lacking
+    if isinstance(proposal, Baseline):
+        again = analyse_baseline(facts, model)
     else:
-        site = site_of(facts, model)
-        if isinstance(site, Lacking):
-            return None
-        if like.which == "today":
-            found = todays_plan(RuleSearch(site))
-        elif same_pumps:
-            best = best_rule(RuleSearch(site), [Staging.of(like)])
-            found = plan_of(site, best, ()) if best else None
-        else:
-            found = new_plan(RuleSearch(site), None, Lacking())
-    return (model.today.operation, found) if isinstance(found, Plan | Baseline) else None
+        again = _planned_again(facts, model, proposal, same_pumps)
+    return None if isinstance(again, Lacking) else _Case(model.today.operation, again)
 
 
 def _outcome(
-    facts: Facts, factor: float, today: Operation, found: Design, price: float = 1.0, cost: float = 1.0
+    facts: Facts, factor: float, case: _Case, price_factor: float = 1.0, cost_factor: float = 1.0
 ) -> Outcome:
-    """Every line of a bill is proportional to the tariff, so a `price` scales the saving exactly."""
+    """A proposal's saving, value and payback, with the tariff or the investment scaled.
+
+    Every line of a bill is proportional to the tariff, so `price_factor` scales the saving exactly.
+    """
+    today, proposal = case
     assert today.costs
-    assert found.operation.costs
-    saved_brl = price * np.subtract(today.costs.bill_brl, found.operation.costs.bill_brl)
+    assert proposal.operation.costs
+    saved_brl = price_factor * np.subtract(today.costs.bill_brl, proposal.operation.costs.bill_brl)
     discounted_brl = saved_brl * discount_factors(facts.assumptions)
-    cost_brl = cost * (found.investment_brl if isinstance(found, Plan) else found.pump_set.capex_brl)
+    investment_brl = proposal.investment_brl if isinstance(proposal, Plan) else proposal.pump_set.capex_brl
+    cost_brl = cost_factor * investment_brl
     return Outcome(
         factor,
-        float(saved_brl[0]),
-        float(discounted_brl.sum()) - cost_brl,
-        discounted_payback_months(cost_brl, discounted_brl),
-        price * today.costs.bill_brl[0],
+        saving_brl_year=float(saved_brl[0]),
+        net_present_value_brl=float(discounted_brl.sum()) - cost_brl,
+        payback_months=discounted_payback_months(cost_brl, discounted_brl),
+        today_brl_year=price_factor * today.costs.bill_brl[0],
     )
 
 
+def _outcomes(facts: Facts, model: PumpingModel, proposal: Design) -> dict[str, tuple[Outcome, ...]]:
+    """A proposal's worth as demand, the tariff and the investment are each scaled. Empty with no tariff."""
+    as_proposed = _Case(model.today.operation, proposal)
+    if not (as_proposed.today.costs and proposal.operation.costs):
+        return {}
+    by_demand = []
+    for factor in _DEMAND_FACTORS:
+        demand = _scaled(model.today.demand, factor)
+        case = as_proposed if factor == 1 else _case_for(facts, proposal, demand, same_pumps=True)
+        if case:
+            by_demand.append(_outcome(facts, factor, case))
+    by_price = (_outcome(facts, factor, as_proposed, price_factor=factor) for factor in _MONEY_FACTORS)
+    by_cost = (_outcome(facts, factor, as_proposed, cost_factor=factor) for factor in _MONEY_FACTORS)
+    return {"demand": tuple(by_demand), "price": tuple(by_price), "investment": tuple(by_cost)}
+
+
+def _indicators(
+    facts: Facts, proposal: Design, todays_value: float, demands: dict[float, Demand], same_within: float
+) -> dict[float, Indicators]:
+    """A proposal's indicators at today's K2 or peak hour, and worked out again for the others."""
+    indicators = {todays_value: proposal.operation.indicators}
+    for value, demand in demands.items():
+        if abs(value - todays_value) <= same_within:
+            continue
+        if case := _case_for(facts, proposal, demand, same_pumps=False):
+            indicators[value] = case.proposal.operation.indicators
+    return dict(sorted(indicators.items()))
+
+
 def sensitivity(facts: Facts, model: PumpingModel, proposal: Design) -> Sensitivity:
-    """New pumps are chosen again for each K2 and hour. A plan's stay the same when demand is scaled."""
-    today, demand = model.today.operation, model.today.demand
-    own_hour = int(np.argmax(demand.workday_m3_s))
+    """Works a proposal out again for other shapes and sizes of demand, other tariffs and other costs.
 
-    def indicators(own: float, others: dict[float, Demand], apart: float) -> dict[float, Indicators]:
-        found = {own: proposal.operation.indicators}
-        for value, other in others.items():
-            if abs(value - own) > apart and (again := _again(facts, proposal, other, same_pumps=False)):
-                found[value] = again[1].operation.indicators
-        return dict(sorted(found.items()))
-
-    outcomes = {}
-    if today.costs and proposal.operation.costs:
-        scaled = {f: _again(facts, proposal, _scaled(demand, f), same_pumps=True) for f in _DEMAND_FACTORS}
-        scaled[1.0] = (today, proposal)
-        outcomes = {
-            "demand": tuple(_outcome(facts, f, *pair) for f in sorted(scaled) if (pair := scaled[f])),
-            "price": tuple(_outcome(facts, f, today, proposal, price=f) for f in _FACTORS),
-            "investment": tuple(_outcome(facts, f, today, proposal, cost=f) for f in _FACTORS),
-        }
+    New pumps are chosen again for each K2 and peak hour. A plan's pumps stay the same when demand is scaled.
+    """
+    demand = model.today.demand
+    reshaped = [_with_k2(demand, k2) for k2 in _K2S]
+    by_k2 = {other.k2: other for other in reshaped}
+    todays_hour = int(np.argmax(demand.workday_m3_s))
+    by_hour: dict[float, Demand] = {hour: _shifted(demand, hour - todays_hour) for hour in _PEAK_HOURS}
     return Sensitivity(
-        indicators(demand.k2, {(other := _with_k2(demand, k2)).k2: other for k2 in _K2S}, 0.04),
-        indicators(own_hour, {hour: _shifted(demand, hour - own_hour) for hour in _PEAK_HOURS}, 0),
-        outcomes,
+        by_k2=_indicators(facts, proposal, demand.k2, by_k2, same_within=_SAME_K2_WITHIN),
+        by_peak_hour=_indicators(facts, proposal, todays_hour, by_hour, same_within=0),
+        outcomes=_outcomes(facts, model, proposal),
     )

@@ -1,4 +1,4 @@
-"""What the studies return. None of it is stored."""
+"""The records of the studies that are worked out on request. None of them is stored."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,9 @@ from lbo_core.analysis.evidence.evidence_records import Indicators
 from lbo_core.analysis.money.case_records import Costs, Series
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.units import Floats, Ints
+
+_NEARLY_BEST_SHARE = 0.9  # of the highest worth of a m³
+_LEAST_WORTH_BRL_M3 = 1  # an enlargement that is worth less is not shown
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,10 @@ class Proof:
 
 @dataclass(frozen=True)
 class Schedule:
-    """Today's pumps on today's demand. The series run through a week, or a day under `published`."""
+    """The optimal schedule of today's pumps for today's demand, with its bill beside today's.
+
+    The series run through a week, or through a day where every day has a peak.
+    """
 
     current_brl_month: float
     optimal_brl_month: float
@@ -54,7 +60,10 @@ class Sizing:
 
 @dataclass(frozen=True)
 class PeakOption:
-    """A cap on today's pumps in the peak. Volumes include the reserve; None is "none will do"."""
+    """The reservoir that it takes to run no more than so many of today's pumps in the peak, and the bills.
+
+    Volumes include the reserve, and are None where no volume will do.
+    """
 
     pumps: int
     needed_m3: float | None  # on the first year's forecast
@@ -65,7 +74,7 @@ class PeakOption:
 
 @dataclass(frozen=True)
 class Enlargement:
-    """What one added volume would save."""
+    """What adding a given volume to the reservoir would save."""
 
     added_m3: float
     saving_brl_year: float  # the discounted mean over the years
@@ -75,25 +84,26 @@ class Enlargement:
 
 @dataclass(frozen=True)
 class Storing:
-    """What storage is worth, with today's pumps."""
+    """What storage is worth with today's pumps: for each cap on them in the peak, and each added volume."""
 
     options: tuple[PeakOption, ...]
     enlargements: tuple[Enlargement, ...]
     years: int  # for which today's pumps can deliver the forecast
-    short_m3: float  # what supply alone calls for
+    short_m3: float  # the added volume that supply alone calls for
 
     @property
     def best(self) -> Enlargement | None:
         """The enlargement to show: of those that make supply safe, the largest worth about the most a m³."""
-        safe = [each for each in self.enlargements if each.added_m3 >= self.short_m3]
-        most_brl_m3 = max((each.worth_brl_m3 for each in safe), default=0)
-        near = (each for each in safe if each.worth_brl_m3 >= max(0.9 * most_brl_m3, 1))
-        return max(near, key=lambda each: each.added_m3, default=None)
+        safe = [option for option in self.enlargements if option.added_m3 >= self.short_m3]
+        most_brl_m3 = max((option.worth_brl_m3 for option in safe), default=0)
+        least_brl_m3 = max(_NEARLY_BEST_SHARE * most_brl_m3, _LEAST_WORTH_BRL_M3)
+        nearly_best = (option for option in safe if option.worth_brl_m3 >= least_brl_m3)
+        return max(nearly_best, key=lambda option: option.added_m3, default=None)
 
 
 @dataclass(frozen=True)
 class ReservoirStudy:
-    """The volume that a station needs, and what more would be worth."""
+    """The volume of reservoir that a station needs, and what more would be worth."""
 
     sizing: Sizing
     inflow_measured: bool  # else it is the day's demand, spread evenly
@@ -105,7 +115,7 @@ class ReservoirStudy:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The proposal's worth with one input scaled by `factor`."""
+    """A proposal's worth with one input scaled by `factor`."""
 
     factor: float
     saving_brl_year: float
@@ -116,7 +126,10 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """A point at which the proposal cannot supply the station is left out."""
+    """How a proposal's indicators and worth move as each uncertain input is varied.
+
+    A point at which the proposal cannot supply the station is left out.
+    """
 
     by_k2: dict[float, Indicators]
     by_peak_hour: dict[float, Indicators]
@@ -125,7 +138,7 @@ class Sensitivity:
 
 @dataclass(frozen=True)
 class StudyResults:
-    """The studies that `show` gives."""
+    """The studies of a station that `show` gives: its plans' proofs, its schedule and its reservoir."""
 
     proofs: dict[str, Proof]  # by whose pumps
     schedule: Schedule | Lacking

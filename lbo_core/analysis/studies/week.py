@@ -1,4 +1,4 @@
-"""An ordinary week under a plan and as today, and how long the store would last."""
+"""Simulates an ordinary week under a plan and as today, and finds how long the store would last."""
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from lbo_core.billing.calendar import DAY_MIN
 from lbo_core.hydraulics import rules
 from lbo_core.model.units import Floats, Ints
 
+_QUARTER_MIN = 15
+
 
 def lowest_hours(level_m3: Floats, demand_m3: Floats, seconds: Floats) -> float:
     """The least time for which the store alone would meet demand, over steps of time that repeat.
@@ -20,52 +22,52 @@ def lowest_hours(level_m3: Floats, demand_m3: Floats, seconds: Floats) -> float:
     >>> lowest_hours(np.array([30.0, 40.0]), np.array([10.0, 40.0]), np.full(2, 3600.0))
     1.0
     """
-    drawn_m3, time_s = (np.append(0, np.cumsum(values)) for values in (demand_m3, seconds))
-    rounds, rest_m3 = np.divmod(drawn_m3[:-1] + np.maximum(level_m3, 0), drawn_m3[-1])
-    return float((rounds * time_s[-1] + np.interp(rest_m3, drawn_m3, time_s) - time_s[:-1]).min() / 3600)
+    drawn_m3 = np.append(0, np.cumsum(demand_m3))
+    elapsed_s = np.append(0, np.cumsum(seconds))
+    # If the pumps stop at a step's start, the store is empty once its level has been drawn on top.
+    whole_rounds, rest_m3 = np.divmod(drawn_m3[:-1] + np.maximum(level_m3, 0), drawn_m3[-1])
+    empty_at_s = whole_rounds * elapsed_s[-1] + np.interp(rest_m3, drawn_m3, elapsed_s)
+    return float((empty_at_s - elapsed_s[:-1]).min() / 3600)
 
 
 def _week(site: Site, growth: float, level_m3: Floats, pumps: Ints, costs: Costs) -> Week:
-    storage, pricing = site.storage, site.pricing
-    demand_m3_s, periods = storage.by_quarter()
-    demand_m3_s = demand_m3_s.repeat(15) * growth
+    """Completes a simulated week with each minute's price, and with its least hours in store."""
+    pricing = site.pricing
+    quarterly_m3_s, periods = site.storage.by_quarter()
+    demand_m3_s = quarterly_m3_s.repeat(_QUARTER_MIN) * growth
+    starting_level_m3 = np.roll(level_m3, 1)  # the simulator gives each minute's level at its end
     return Week(
         level_m3,
         pumps,
-        pricing.taxed_brl_kwh(pricing.of_modality(costs.modality))[periods.repeat(15)],
-        lowest_hours(np.roll(level_m3, 1), 60 * demand_m3_s, np.full(len(level_m3), 60.0)),
+        brl_kwh=pricing.taxed_brl_kwh(pricing.of_modality(costs.modality))[periods.repeat(_QUARTER_MIN)],
+        lowest_hours=lowest_hours(starting_level_m3, 60 * demand_m3_s, np.full(len(level_m3), 60.0)),
     )
 
 
 def planned_trace(
     site: Site, plan: Plan, year: int, start_m3: float, days: range, level: float = 1.0
 ) -> tuple[Floats, Ints]:
-    """The level, and the steps on."""
+    """Runs a plan's rule over some days of a year, and gives each minute's volume in store and steps on."""
     flow_m3_s = np.array([step.flow_m3_s[year - 1] for step in plan.ruled_steps])
-    return rules.trace(
-        site.storage, plan.rule, level * site.facts.growth[year - 1], flow_m3_s, start_m3, days
-    )
+    growth = level * site.facts.growth[year - 1]
+    return rules.trace(site.storage, plan.rule, growth, flow_m3_s, start_m3, days)
 
 
 def planned_week(site: Site, plan: Plan, year: int = 1, level: float = 1.0) -> Week:
-    """A week under the plan, in a month whose demand is `level` times the year's mean."""
+    """A week under a plan, in a month whose demand is `level` times the year's mean."""
     days = range(-site.facts.conventions.run.warm_up_days, 7)
-    level_m3, on = planned_trace(
-        site, plan, year, plan.rule.normal[0].stop * site.storage.volume_m3, days, level
-    )
-    last = slice(-7 * DAY_MIN, None)
-    return _week(
-        site,
-        level * site.facts.growth[year - 1],
-        level_m3[last],
-        np.array([0, *plan.rule.pumps])[on[last]],
-        plan.costs,
-    )
+    start_m3 = plan.rule.normal[0].stop * site.storage.volume_m3
+    level_m3, steps_on = planned_trace(site, plan, year, start_m3, days, level)
+    last_week = slice(-7 * DAY_MIN, None)
+    pumps = np.array([0, *plan.rule.pumps])[steps_on[last_week]]
+    return _week(site, level * site.facts.growth[year - 1], level_m3[last_week], pumps, plan.costs)
 
 
 def todays_week(site: Site, year: int = 1, level: float = 1.0) -> Week:
+    """A week on today's float switch, in a month whose demand is `level` times the year's mean."""
     facts, today = site.facts, site.model.today
-    switch, costs = today.operation.float_switch, today.operation.costs
+    switch = today.operation.float_switch
+    costs = today.operation.costs
     assert switch
     assert costs
     flow_m3_s = today.operation.flow_m3_s[year - 1]

@@ -38,22 +38,25 @@ def test_the_hull_gives_what_shares_of_each_step_would(seed):
     whole = control.pumping(0, (steps, steps))
     power_kw = whole.power_kw * np.where(np.arange(steps + 1) == 1, 1.2, 1)  # so that it is not convex
     brl_kwh, room_m3, count = np.array([0.4, 2.0, 0.7]), site.storage.room_m3, len(timeline.seconds)
-    found = control.scheduler.solve(Pumping(whole.flow_m3_s, power_kw, steps, steps), 1, room_m3, brl_kwh)
+    solution = control.scheduler.solve(Pumping(whole.flow_m3_s, power_kw, steps, steps), 1, room_m3, brl_kwh)
 
-    each = np.eye(count)
+    identity = np.eye(count)
     plain = linprog(
         np.append(
             np.outer(brl_kwh[timeline.period] * timeline.seconds / 3600, power_kw[1:]), np.zeros(count)
         ),
-        A_ub=np.hstack([np.kron(each, np.ones(steps)), 0 * each]),
+        A_ub=np.hstack([np.kron(identity, np.ones(steps)), 0 * identity]),
         b_ub=np.ones(count),
         A_eq=np.hstack(
-            [np.kron(each * timeline.seconds, whole.flow_m3_s[1:]), each - np.roll(each, 1, axis=1)]
+            [
+                np.kron(identity * timeline.seconds, whole.flow_m3_s[1:]),
+                identity - np.roll(identity, 1, axis=1),
+            ]
         ),
         b_eq=timeline.demand_m3,
         bounds=[(0, 1)] * (count * steps) + [(0, room_m3)] * count,
     )
-    assert timeline.by_period(found.energy_kwh) @ brl_kwh == approx(plain.fun, rel=1e-6)
+    assert timeline.by_period(solution.energy_kwh) @ brl_kwh == approx(plain.fun, rel=1e-6)
 
 
 def test_fewer_pumps_in_the_peak_cut_blues_demand_charge():
@@ -70,9 +73,9 @@ def test_fewer_pumps_in_the_peak_cut_blues_demand_charge():
     ],
 )
 def test_no_schedule_says_what_is_short(inputs, conventions, code):
-    (found,) = studied(inputs(), conventions).schedule().notices
-    assert found.code == code
-    assert found.values["shortfall_m3"] > 100
+    (reason,) = studied(inputs(), conventions).schedule().notices
+    assert reason.code == code
+    assert reason.values["shortfall_m3"] > 100
 
 
 def test_pumps_that_are_flat_out_get_no_schedule():
@@ -92,14 +95,14 @@ def test_vila_novas_sizing(inflow_m3_h, expected):
     inflow_m3_s = (
         np.divide(inflow_m3_h, 3600) if inflow_m3_h else np.array([hour.inflow_m3_s for hour in curve])
     )
-    found = sizing(np.array([hour.demand_m3_s for hour in curve]), inflow_m3_s, 9.81 * 74 / 0.7 / 3600, 1080)
-    figures = (found.differential_m3, found.mass_curve_m3, found.peak_kwh_day, found.offpeak_kwh_day)
+    day = sizing(np.array([hour.demand_m3_s for hour in curve]), inflow_m3_s, 9.81 * 74 / 0.7 / 3600, 1080)
+    figures = (day.differential_m3, day.mass_curve_m3, day.peak_kwh_day, day.offpeak_kwh_day)
     assert figures == approx(expected, abs=0.6)
 
 
 def test_a_day_that_does_not_balance_is_said_to():
-    (found,) = studied(sample("cruzeiro")).reservoir().notices
-    assert (found.code, *found.values.values()) == (
+    (remark,) = studied(sample("cruzeiro")).reservoir().notices
+    assert (remark.code, *remark.values.values()) == (
         "day_unbalanced",
         approx(5158, abs=0.6),
         approx(5331, abs=0.6),
@@ -152,23 +155,23 @@ def test_hours_in_store_are_of_the_lowest_moment():
 def test_sensitivity():
     studies = studied(sample("norte"))
     plan = studies.result.plan
-    found = studies.sensitivity(plan)
-    by = {name: {each.factor: each for each in outcomes} for name, outcomes in found.outcomes.items()}
+    study = studies.sensitivity(plan)
+    by = {name: {point.factor: point for point in outcomes} for name, outcomes in study.outcomes.items()}
     value_brl = plan.comparison.cash_flow_brl[-1]
-    assert [each[1.0].net_present_value_brl for each in by.values()] == approx([value_brl] * 3)
+    assert [by_factor[1.0].net_present_value_brl for by_factor in by.values()] == approx([value_brl] * 3)
     assert by["price"][1.2].saving_brl_year == approx(1.2 * plan.comparison.saving_brl_year)
     assert by["investment"][1.3].net_present_value_brl == approx(value_brl - 0.3 * plan.investment_brl)
     less = studied(with_demand(sample("norte"), 0.8)).result.today.operation.costs.bill_brl[0]
     assert by["demand"][0.8].today_brl_year == approx(less)
-    ce = [each.ce_kwh_m3 for each in found.by_k2.values()]
+    ce = [point.ce_kwh_m3 for point in study.by_k2.values()]
     assert len(ce) >= 5
     assert ce[-1] > ce[0]
-    assert len({round(each.cme_brl_kwh, 3) for each in found.by_peak_hour.values()}) > 3
+    assert len({round(point.cme_brl_kwh, 3) for point in study.by_peak_hour.values()}) > 3
 
 
 def test_sensitivity_of_the_quick_baseline():
     studies = studied(sample("norte", station={"reservoir_m3": None}))
     assert isinstance(studies.schedule(), Lacking)
-    ce = [each.ce_kwh_m3 for each in studies.sensitivity(studies.result.baseline).by_k2.values()]
+    ce = [point.ce_kwh_m3 for point in studies.sensitivity(studies.result.baseline).by_k2.values()]
     assert ce == sorted(ce)
     assert codes(studies.reservoir().notices) == []
