@@ -1,1 +1,1 @@
-"""The fleet file: the only SQL and the only `duckdb.connect`."""
+"""Reads and writes the fleet file. This package has the only SQL, and the only `duckdb.connect`."""

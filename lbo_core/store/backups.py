@@ -1,4 +1,4 @@
-"""Backing a fleet up and restoring it, while others are using it."""
+"""Backs a fleet up and restores it, even while others are using it."""
 
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from lbo_core.store.upgrading import migrate
 
 
 def _holds_anything(database: Database) -> bool:
+    """Whether a fleet has had any import or edit. A file that is no fleet raises."""
     if not database.path.exists():
         return False
     with database.read() as cursor:
@@ -18,7 +19,10 @@ def _holds_anything(database: Database) -> bool:
 
 
 def back_up(database: Database, target: Path | None = None) -> Path:
-    """To a new file, or to a dated one in a folder; by default, beside the fleet."""
+    """Copies a fleet to a new file, and returns that file's path.
+
+    If `target` is a folder, the copy gets a dated name there. By default it goes beside the fleet.
+    """
     if not _holds_anything(database):
         raise FleetError(notice("nothing_to_back_up", path=str(database.path)))
     target = target or database.path.parent
@@ -33,26 +37,35 @@ def back_up(database: Database, target: Path | None = None) -> Path:
     return target.resolve()
 
 
+def _copy_backup(source: Path, scratch: Path, fleet_path: Path) -> None:
+    """Copies a backup to a scratch file, which reads all of it. A file that is no fleet is refused."""
+    backup_path = database_at(source).path
+    with files.failures_of(source, fleet_path), files.connect(None) as cursor:
+        if not files.has_content(backup_path):
+            raise FleetError(notice("not_a_fleet_file", path=str(source)))
+        with files.attached(cursor, backup_path, read_only=True) as name:
+            cursor.execute(f"USE {name}")
+            if not schema.format_version(cursor, source):
+                raise FleetError(notice("not_a_fleet_file", path=str(source)))
+            ownership.make_folder(fleet_path.parent)
+            files.copy_to(cursor, scratch, like=fleet_path if fleet_path.exists() else source)
+
+
 def restore(database: Database, source: Path, who: str | None) -> Path | None:
-    """The backup is read whole before anything changes. Gives where the fleet that it replaced now is."""
-    other = database_at(source)
-    if other is database:
+    """Replaces a fleet by a backup, and returns the path at which the replaced fleet is kept, if there was one.
+
+    The backup is read whole, and brought to today's format, before anything changes.
+    """
+    backup = database_at(source)
+    if backup is database:
         raise FleetError(notice("restore_from_itself", path=str(source)))
-    if not other.path.is_file():
+    if not backup.path.is_file():
         raise FleetError(notice("no_such_backup", path=str(source)))
     if database.path.suffix != ".duckdb" and database.path.exists():
         _holds_anything(database)  # refuses some other file that was named by mistake
-    other.close()
+    backup.close()
     with files.scratch_beside(database.path) as scratch:
-        with files.failures_of(source, database.path), files.connect(None) as cursor:
-            if not files.has_content(other.path):
-                raise FleetError(notice("not_a_fleet_file", path=str(source)))
-            with files.attached(cursor, other.path, read_only=True) as name:
-                cursor.execute(f"USE {name}")
-                if not schema.format_version(cursor, source):
-                    raise FleetError(notice("not_a_fleet_file", path=str(source)))
-                ownership.make_folder(database.path.parent)
-                files.copy_to(cursor, scratch, database.path if database.path.exists() else source)
+        _copy_backup(source, scratch, database.path)
         with files.failures_of(database.path), files.connect(scratch) as cursor:
             migrate(cursor, schema.format_version(cursor, source))
             record_edit(cursor, who, "restore", source.name)

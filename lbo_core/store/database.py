@@ -24,33 +24,37 @@ from lbo_core.store.upgrading import migrate
 
 __all__ = ["Cursor", "Database", "database_at"]
 
-IDLE_S = 1.0
-PATIENCE_S = 120.0
-_POLL_S = 0.02
-_WATCH_S = 0.1
+IDLE_S = 1.0  # after which a process lets go of the file
+PATIENCE_S = 120.0  # for which it waits for another process to let go
+_POLL_S = 0.02  # between its tries while it waits
+_WATCH_S = 0.1  # between its looks at whether to let go
 _WATCHER = "lbo-file-watcher"
 
 
 def _connect(path: Path) -> Cursor | None:
-    """None while another process holds the file."""
-    if causes.is_closed_to_us(path):  # asked first, as the holder may let go just after a failure
+    """Opens a fleet file, making it if there is none. It gives None while another process holds the file."""
+    if causes.is_held_on_windows(path):  # asked first, as the holder may let go just after a failure
         return None
     try:
         if path.exists() and not files.has_content(path):
             path.unlink()
-        new, connection = not path.exists(), files.connect(path)
+        is_new = not path.exists()
+        connection = files.connect(path)
     except (PermissionError, duckdb.IOException) as error:
         if causes.is_held(error, path):
             return None
         raise
-    if new:
+    if is_new:
         ownership.hand_over(path, path.parent)
     return connection
 
 
 @contextmanager
-def _own_wal(path: Path) -> Iterator[None]:
-    """Around writing. DuckDB makes its log when it first needs one, and again after each checkpoint."""
+def _wal_owned_like(path: Path) -> Iterator[None]:
+    """Keeps a file's write-ahead log under the file's own owner, around a block that writes.
+
+    DuckDB makes the log when it first needs one, and again after each checkpoint.
+    """
     ownership.reserve(files.wal_of(path), path)
     try:
         yield
@@ -59,16 +63,20 @@ def _own_wal(path: Path) -> Iterator[None]:
 
 
 def _upgrade(connection: Cursor, path: Path) -> None:
+    """Brings a newly opened file to today's format. A copy of an older file is kept beside it first."""
     version = schema.format_version(connection, path)
     if schema.is_older(version):
         files.copy_to(connection, files.dated(path, f"format-{version}"), path)
     if version < len(schema.MIGRATIONS):
-        with _own_wal(path):
+        with _wal_owned_like(path):
             migrate(connection, version)
 
 
 class Database:
-    """Get one with `database_at`. Never open a transaction inside another: it could wait for itself."""
+    """This process's handle on one fleet file, which gives out transactions. Get one with `database_at`.
+
+    Never open a transaction inside another: it could wait for itself.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -76,11 +84,12 @@ class Database:
         self._state = threading.Condition()
         self._writing = threading.Lock()
         self._connection: Cursor | None = None
-        self._users = 0
+        self._users = 0  # the cursors that are open
         self._last_used = 0.0
         self._broken = False  # after a failure of the disk, DuckDB refuses all else on that handle
 
     def _wanted_elsewhere(self) -> bool:
+        """Whether another process is waiting for the file."""
         try:
             with self._gate.acquire(blocking=False):
                 return False
@@ -89,7 +98,7 @@ class Database:
 
     @contextmanager
     def _at_the_gate(self) -> Iterator[None]:
-        """Other processes let go of the file, and do not open it again until this ends."""
+        """Holds the gate for a block, so that other processes let go of the file and do not open it again."""
         ownership.make_folder(self.path.parent)
         gate = Path(self._gate.lock_file)
         if not os.access(gate, os.R_OK | os.W_OK):
@@ -102,7 +111,8 @@ class Database:
         except Timeout:
             raise FleetError(notice("fleet_busy", path=str(self.path))) from None
 
-    def _when_free(self) -> Cursor:
+    def _connect_when_free(self) -> Cursor:
+        """Opens the file as soon as no other process holds it, or raises `Timeout`."""
         deadline = time.monotonic() + PATIENCE_S
         while time.monotonic() < deadline:
             if connection := _connect(self.path):
@@ -111,8 +121,9 @@ class Database:
         raise Timeout(str(self.path))
 
     def _open(self) -> Cursor:
+        """Opens and upgrades the file, and starts the thread that will let go of it."""
         with self._at_the_gate():
-            connection = self._when_free()
+            connection = self._connect_when_free()
             try:
                 _upgrade(connection, self.path)
             except BaseException:
@@ -123,25 +134,28 @@ class Database:
         return connection
 
     def _watch(self, connection: Cursor) -> None:
+        """Closes a connection once it is idle, its folder is gone, or another process is waiting."""
         while True:
             time.sleep(_WATCH_S)
             with self._state:
                 if self._connection is not connection:
                     return
-                idle = time.monotonic() - self._last_used > IDLE_S
-                if idle or not self.path.parent.exists() or self._wanted_elsewhere():
+                is_idle = time.monotonic() - self._last_used > IDLE_S
+                if is_idle or not self.path.parent.exists() or self._wanted_elsewhere():
                     self.close()
 
     def close(self) -> None:
         """Lets go of the file now, if nobody is using it. The next transaction opens it again."""
         with self._state:
             if self._connection is not None and not self._users:
-                connection, self._connection = self._connection, None
+                connection = self._connection
+                self._connection = None
                 with suppress(duckdb.Error):  # what was committed is safe in the log
                     connection.close()
 
     @contextmanager
     def _cursor(self) -> Iterator[Cursor]:
+        """Gives a cursor of its own to one operation, and opens the file first if need be."""
         with self._state:
             # Newcomers wait for the handle to drain, or overlapping users would keep it for ever.
             while self._connection is not None and (self._broken or self._wanted_elsewhere()):
@@ -155,7 +169,7 @@ class Database:
         try:
             yield cursor
         except duckdb.Error as error:
-            self._broken |= files.is_of_the_disk(error)
+            self._broken |= files.is_disk_failure(error)
             raise
         finally:
             with self._state:
@@ -166,31 +180,37 @@ class Database:
 
     @contextmanager
     def outside_transaction(self) -> Iterator[Cursor]:
+        """Gives a cursor on which no transaction has begun, for work such as a backup that begins its own."""
         with files.failures_of(self.path), self._cursor() as cursor:
             cursor.execute("SET enable_progress_bar = false")  # it would print among the results
             yield cursor
 
     @contextmanager
     def _transaction(self, *, writes: bool, keep: bool) -> Iterator[Cursor]:
-        with self._writing if writes else nullcontext(), self.outside_transaction() as cursor:
+        """Gives a cursor in a transaction, which is committed only if `keep`. Writers go one at a time."""
+        lock = self._writing if writes else nullcontext()
+        with lock, self.outside_transaction() as cursor:
             cursor.begin()  # closing the cursor rolls back
             yield cursor
             if keep:
-                with _own_wal(self.path):
+                with _wal_owned_like(self.path):
                     cursor.commit()
 
     def replace_with(self, other: Path) -> Path | None:
-        """Moves `other` into this file's place. This one, damaged or not, is kept; gives where."""
+        """Moves another file into this fleet's place, and returns the path at which the old one is kept.
+
+        The old file is kept whether or not it is damaged.
+        """
         with files.failures_of(self.path), self._state:
             while self._users:
-                self._broken = True
+                self._broken = True  # so that newcomers wait
                 self._state.wait()
             self.close()
             with self._at_the_gate():
                 kept = None
                 if self.path.exists():
                     with suppress(FleetError, duckdb.Error):  # nobody can be holding one that does not open
-                        self._when_free().close()
+                        self._connect_when_free().close()
                     kept = self.path.rename(files.dated(self.path, "before-restore"))
                 if (wal := files.wal_of(self.path)).exists():
                     wal.rename(files.wal_of(kept or files.dated(self.path, "before-restore")))
@@ -200,11 +220,11 @@ class Database:
                 return kept
 
     def read(self) -> AbstractContextManager[Cursor]:
-        """One consistent view of the file."""
+        """Gives a cursor that sees one consistent view of the file for the whole block."""
         return self._transaction(writes=False, keep=False)
 
     def write(self, *, keep: bool = True) -> AbstractContextManager[Cursor]:
-        """Commits at the end of the block, unless it raises or `keep` is false."""
+        """Gives a cursor whose changes are committed after the block, unless it raises or `keep` is false."""
         return self._transaction(writes=True, keep=keep)
 
 
@@ -212,12 +232,14 @@ _databases: dict[Path, Database] = {}
 
 
 def database_at(path: Path) -> Database:
+    """The one `Database` that this process has for a path. The file is not opened until it is used."""
     path = path.expanduser().resolve()
     return _databases.setdefault(path, Database(path))
 
 
 @atexit.register
 def _close_all() -> None:
+    """Lets go of every fleet file as Python exits."""
     for database in list(_databases.values()):
         database.close()
     # A daemon thread that lets go of a connection while Python shuts down can abort the process.

@@ -1,4 +1,4 @@
-"""A fleet file on disk: how it is opened and copied, and what its failures mean."""
+"""Opens and copies fleet files on disk, and explains their failures to the user."""
 
 import os
 import shutil
@@ -7,7 +7,6 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
-from itertools import count
 from pathlib import Path
 
 import duckdb
@@ -15,9 +14,12 @@ from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store import causes
+from lbo_core.store.ledger.sql import fetch_value
 
-_STORAGE = "v1.4.0"
-_FAILURES = (
+_STORAGE_VERSION = "v1.4.0"
+_MAGIC = b"DUCK"  # what marks a DuckDB file, after a checksum
+_CHECKSUM_BYTES = 8
+_DISK_FAILURES = (
     OSError,
     duckdb.IOException,
     duckdb.FatalException,
@@ -27,36 +29,45 @@ _FAILURES = (
 
 
 def connect(path: Path | None) -> Cursor:
-    """With no `path`, in memory."""
+    """Opens a DuckDB file, or with None a database in memory. No extension is ever fetched or loaded unasked."""
     config: dict[str, str | bool | int | float | list[str]] = {
         "autoinstall_known_extensions": False,
         "autoload_known_extensions": False,
-        "storage_compatibility_version": _STORAGE,
+        "storage_compatibility_version": _STORAGE_VERSION,
     }
     return duckdb.connect(str(path or ":memory:"), config=config)
 
 
 def has_content(path: Path) -> bool:
-    """Refuses what is not a database, as DuckDB would open a CSV. Never for one that this process holds."""
+    """Whether a file is a database and not empty. Any other file raises, since DuckDB would open even a CSV.
+
+    Never call it on a file that this process holds: opening that would drop its lock.
+    """
     with path.open("rb") as file:
-        head = file.read(12)
-    if head and head[8:] != b"DUCK":
+        head = file.read(_CHECKSUM_BYTES + len(_MAGIC))
+    if head and head[_CHECKSUM_BYTES:] != _MAGIC:
         raise FleetError(notice("not_a_fleet_file", path=str(path)))
     return bool(head)
 
 
-def is_of_the_disk(error: Exception) -> bool:
-    """As against a mistake in a query. A bad checksum has no class of its own."""
-    return isinstance(error, _FAILURES) or type(error) is duckdb.Error
+def is_disk_failure(error: Exception) -> bool:
+    """Whether an error comes from the disk or the file, and not from a mistake in a query.
+
+    A bad checksum has no class of its own, and comes as a bare `duckdb.Error`.
+    """
+    return isinstance(error, _DISK_FAILURES) or type(error) is duckdb.Error
 
 
 @contextmanager
 def failures_of(path: Path, written: Path | None = None) -> Iterator[None]:
-    """Gives the disk's and DuckDB's errors as one that says what to do. `written` is a copy being made."""
+    """Turns a failure of the disk within the block into a `FleetError` that says what to do.
+
+    If a copy is being `written`, that is the file which is blamed for anything but damage.
+    """
     try:
         yield
     except (OSError, duckdb.Error) as error:
-        if not is_of_the_disk(error):
+        if not is_disk_failure(error):
             raise
         if causes.is_full(error):
             code = "disk_full"
@@ -64,41 +75,52 @@ def failures_of(path: Path, written: Path | None = None) -> Iterator[None]:
             code = "damaged_fleet_file"
         else:
             code = "fleet_file_error"
-        blamed = written if written and code in ("disk_full", "fleet_file_error") else path
+        blamed = written if written and code != "damaged_fleet_file" else path
         raise FleetError(notice(code, path=str(blamed), reason=str(error))) from error
 
 
 def wal_of(path: Path) -> Path:
-    """DuckDB's log of what is committed but not yet in the file."""
+    """The path of a file's write-ahead log, in which DuckDB keeps what is committed but not yet in the file."""
     return path.with_name(f"{path.name}.wal")
 
 
 def dated(path: Path, word: str) -> Path:
-    """A free name beside it, such as `fleet-backup-20261220-053000.duckdb`."""
+    """An unused path beside a file, with a word and the time, such as `fleet-backup-20261220-053000.duckdb`."""
     stem = f"{path.stem}-{word}-{datetime.now():%Y%m%d-%H%M%S}"
-    names = (path.with_name(f"{stem}{f'-{n}' * (n > 1)}.duckdb") for n in count(1))
-    return next(name for name in names if not name.exists())
+    candidate = path.with_name(f"{stem}.duckdb")
+    attempt = 1
+    while candidate.exists():
+        attempt += 1
+        candidate = path.with_name(f"{stem}-{attempt}.duckdb")
+    return candidate
 
 
 @contextmanager
 def scratch_beside(path: Path) -> Iterator[Path]:
-    """On the same disk, so that the finished file can take its name in one step."""
+    """Gives a temporary path beside a file, and deletes whatever is left there after the block.
+
+    It is on the same disk, so that the finished file can take the other's name in one step.
+    """
     scratch = path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}.part")
     try:
         yield scratch
     finally:
-        for left in (scratch, wal_of(scratch)):
+        for leftover in (scratch, wal_of(scratch)):
             with suppress(OSError):
-                left.unlink()
+                leftover.unlink()
 
 
 @contextmanager
 def attached(cursor: Cursor, path: Path, *, read_only: bool) -> Iterator[str]:
-    """Under a name of its own, since all of a handle's threads see it."""
-    name, text = f"other_{uuid.uuid4().hex}", os.fspath(path).replace("'", "''")
-    options = "READ_ONLY" if read_only else f"STORAGE_VERSION '{_STORAGE}'"
+    """Attaches another DuckDB file for the block, and gives the name by which queries reach it.
+
+    The name is unique, since all of a handle's threads see it.
+    """
+    name = f"other_{uuid.uuid4().hex}"
+    escaped_path = os.fspath(path).replace("'", "''")
+    options = "READ_ONLY" if read_only else f"STORAGE_VERSION '{_STORAGE_VERSION}'"
     try:
-        cursor.execute(f"ATTACH '{text}' AS {name} (TYPE duckdb, {options})")
+        cursor.execute(f"ATTACH '{escaped_path}' AS {name} (TYPE duckdb, {options})")
     except duckdb.IOException as error:
         if causes.is_held(error, path):
             raise FleetError(notice("fleet_busy", path=str(path))) from error
@@ -111,7 +133,10 @@ def attached(cursor: Cursor, path: Path, *, read_only: bool) -> Iterator[str]:
 
 
 def _take_permissions(path: Path, like: Path) -> None:
-    """So that a copy is no more widely readable, and a restore run as root leaves the service its file."""
+    """Gives a file the permissions and the owner of another, as far as the system allows.
+
+    A copy is then no more widely readable, and a restore run as root leaves the service its file.
+    """
     with suppress(OSError):
         shutil.copymode(like, path)
         if sys.platform != "win32":
@@ -119,11 +144,12 @@ def _take_permissions(path: Path, like: Path) -> None:
 
 
 def copy_to(cursor: Cursor, target: Path, like: Path) -> None:
-    """One moment of the cursor's database. Through SQL: opening a held file would drop its lock.
+    """Copies the cursor's database, as it is at one moment, to a new file that is owned as `like` is.
 
-    Every block is read, so damage shows. The target appears whole or not at all, owned as `like` is.
+    It copies through SQL, since opening a held file would drop its lock. Every block is read, so damage shows.
+    The target appears whole or not at all.
     """
-    source = cursor.execute("SELECT current_database()").fetchall()[0][0].replace('"', '""')
+    source = fetch_value(cursor, "SELECT current_database()").replace('"', '""')
     with scratch_beside(target) as scratch:
         with attached(cursor, scratch, read_only=False) as name:
             cursor.execute("SET enable_progress_bar = false")

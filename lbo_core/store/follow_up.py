@@ -1,4 +1,4 @@
-"""Stored actions and dismissals. They change no result, and follow a station or a meter that is renamed."""
+"""Stores actions and dismissals. They change no result, and follow a station or a meter that is renamed."""
 
 from dataclasses import replace
 
@@ -8,41 +8,51 @@ from pydantic import TypeAdapter
 from lbo_core.analysis.routine.todo import OF_STATIONS
 from lbo_core.model.follow_up import Action, Dismissal, Promise
 from lbo_core.store.ledger.ids import todays_ids
+from lbo_core.store.ledger.sql import fetch_dicts, insert_row
 
 _PROMISE = TypeAdapter(Promise)
 
 
 def load_actions(cursor: Cursor) -> list[Action]:
-    """Oldest first. One whose finished work has been undone is approved again."""
-    rows = cursor.execute("""SELECT actions.*, undone_at NOTNULL
-        FROM actions LEFT JOIN imports USING (import_id) ORDER BY number""").fetchall()
-    ids, found = todays_ids(cursor, "station", {row[1] for row in rows}), []
-    for number, station, promise, *rest, undone in rows:
-        action = Action(number, ids[station], _PROMISE.validate_json(promise), *rest)
-        found.append(
-            replace(action, status="approved", done_on=None, cost_brl=None, import_id=None)
-            if undone
-            else action
-        )
-    return found
+    """Every stored action, oldest first. One whose finished work has been undone is approved again."""
+    query = """SELECT actions.*, undone_at NOTNULL AS is_undone
+        FROM actions LEFT JOIN imports USING (import_id) ORDER BY number"""
+    rows = fetch_dicts(cursor, query)
+    station_ids = todays_ids(cursor, "station", {row["station"] for row in rows})
+    actions = []
+    for row in rows:
+        is_undone = row.pop("is_undone")
+        row["station"] = station_ids[row["station"]]
+        row["promise"] = _PROMISE.validate_json(row["promise"])
+        action = Action(**row)
+        if is_undone:
+            action = replace(action, status="approved", done_on=None, cost_brl=None, import_id=None)
+        actions.append(action)
+    return actions
 
 
 def save_action(cursor: Cursor, action: Action) -> None:
+    """Stores an action, in place of any with its number."""
     cursor.execute("DELETE FROM actions WHERE number = ?", [action.number])
     values = vars(action) | {"promise": _PROMISE.dump_json(action.promise).decode()}
-    cursor.execute("INSERT INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", list(values.values()))
+    insert_row(cursor, "actions", **values)
 
 
 def load_dismissals(cursor: Cursor) -> list[Dismissal]:
-    """Oldest first."""
-    stored = [Dismissal(*row) for row in cursor.execute("FROM dismissals ORDER BY made_at").fetchall()]
-    subjects = {each.subject for each in stored}
-    units, stations = (todays_ids(cursor, field, subjects) for field in ("consumer_unit", "station"))
-    return [e._replace(subject=(stations if e.kind in OF_STATIONS else units)[e.subject]) for e in stored]
+    """Every dismissed item of the month's list, oldest first, under today's id of its station or meter."""
+    stored = [Dismissal(**row) for row in fetch_dicts(cursor, "FROM dismissals ORDER BY made_at")]
+    subjects = {dismissal.subject for dismissal in stored}
+    unit_ids = todays_ids(cursor, "consumer_unit", subjects)
+    station_ids = todays_ids(cursor, "station", subjects)
+    dismissals = []
+    for dismissal in stored:
+        ids = station_ids if dismissal.kind in OF_STATIONS else unit_ids
+        dismissals.append(dismissal._replace(subject=ids[dismissal.subject]))
+    return dismissals
 
 
 def save_dismissal(cursor: Cursor, dismissal: Dismissal) -> None:
-    cursor.execute("INSERT INTO dismissals VALUES (?, ?, ?, ?, ?, ?, ?)", list(dismissal))
+    insert_row(cursor, "dismissals", **dismissal._asdict())
 
 
 def delete_dismissal(cursor: Cursor, dismissal: Dismissal) -> None:

@@ -10,11 +10,14 @@ from duckdb import DuckDBPyConnection as Cursor
 from lbo_core.ingest.cells.spellings import plain_id
 from lbo_core.model.kinds import STATIONS
 from lbo_core.model.notice import Notice, notice
+from lbo_core.model.periods import Span, shares_a_day
 from lbo_core.store.current import current
 from lbo_core.store.distributors import company_of, names_with_tariffs
+from lbo_core.store.ledger.sql import fetch_dicts
 
 Step: TypeAlias = Literal["bills", "stations", "volumes"]
 _MOST_NAMED = 3  # stations in one sentence
+# The upload that fills each gap, in the order in which the gaps are told.
 _STEPS: Mapping[str, Step] = {
     "gap_no_invoices": "bills",
     "gap_no_kwh": "bills",
@@ -33,7 +36,7 @@ _STEPS: Mapping[str, Step] = {
 _HAS_KWH = "coalesce(energy_kwh, peak_kwh + offpeak_kwh) NOTNULL"
 _HAS_AMOUNT = "coalesce(total_brl, energy_brl) NOTNULL"
 _HAS_M3 = "coalesce(volume_m3, flow_l_s * hours_per_day) NOTNULL"
-_STATIONS = f"""
+_WHAT_EACH_STATION_HAS = f"""
     WITH billed AS (
         SELECT consumer_unit, min(start) AS billed_from, max("end") AS billed_to,
             bool_or({_HAS_AMOUNT}) AS has_amounts, max(distributor) AS printed_distributor
@@ -53,18 +56,19 @@ _STATIONS = f"""
             bool_or(signal IN ('power_kw', 'meter_kw')) AS logs_power,
             bool_or(signal IN ('pump_on', 'power_kw')) AS logs_pumping
         FROM fleet_series GROUP BY 1)
-    SELECT station, s.name, consumer_unit, coalesce(u.distributor, printed_distributor),
-        station IN (SELECT station FROM fleet_stations),
-        coalesce(head_m, noted_head_m, tested_head_m) NOTNULL OR coalesce(logs_head, false),
-        coalesce(has_amounts, false),
-        daily_volume_m3 NOTNULL OR coalesce(logs_flow, false),
-        coalesce(has_test, false),
-        coalesce(has_test AND (has_hours OR has_noted_hours OR logs_pumping), false)
-            OR coalesce(logs_flow AND logs_power, false),
-        flow_l_s NOTNULL AND coalesce(efficiency_pct, motor_kw * duty_pumps) NOTNULL,
-        station IN (SELECT station FROM fleet_demand_curves),
+    SELECT station AS id, described.name, consumer_unit AS unit,
+        coalesce(meter.distributor, printed_distributor) AS distributor,
+        station IN (SELECT station FROM fleet_stations) AS is_listed,
+        coalesce(head_m, noted_head_m, tested_head_m) NOTNULL OR coalesce(logs_head, false) AS has_head,
+        coalesce(billed.has_amounts, false) AS has_amounts,
+        daily_volume_m3 NOTNULL OR coalesce(logs_flow, false) AS has_other_volume,
+        coalesce(tested.has_test, false) AS has_test,
+        coalesce(tested.has_test AND (has_hours OR has_noted_hours OR logs_pumping), false)
+            OR coalesce(logs_flow AND logs_power, false) AS has_measured_day,
+        flow_l_s NOTNULL AND coalesce(efficiency_pct, motor_kw * duty_pumps) NOTNULL AS has_nameplate,
+        station IN (SELECT station FROM fleet_demand_curves) AS has_demand_curve,
         billed_from, billed_to, pumped_from, pumped_to
-    FROM {current(STATIONS)} s LEFT JOIN fleet_consumer_units u USING (consumer_unit)
+    FROM {current(STATIONS)} described LEFT JOIN fleet_consumer_units meter USING (consumer_unit)
         LEFT JOIN billed USING (consumer_unit) LEFT JOIN pumped USING (station)
         LEFT JOIN tested USING (station) LEFT JOIN logged USING (station)
     ORDER BY station"""
@@ -79,6 +83,8 @@ class Gap(NamedTuple):
 
 
 class _Station(NamedTuple):
+    """Which of the records that a ranking needs one station has."""
+
     id: str
     name: str | None
     unit: str | None
@@ -102,9 +108,12 @@ class _Station(NamedTuple):
 
     @property
     def periods_are_apart(self) -> bool:
+        """Whether the station has both invoices and volumes, but for stretches of time that do not meet."""
         if not (self.billed_from and self.billed_to and self.pumped_from and self.pumped_to):
             return False
-        return self.pumped_to < self.billed_from or self.billed_to < self.pumped_from
+        return not shares_a_day(
+            Span(self.billed_from, self.billed_to), Span(self.pumped_from, self.pumped_to)
+        )
 
 
 def _lacks(station: _Station, *, has_tariff: bool) -> Iterator[str]:
@@ -130,6 +139,11 @@ def _lacks(station: _Station, *, has_tariff: bool) -> Iterator[str]:
 
 
 def _stations_by_gap(cursor: Cursor, stations: list[_Station]) -> dict[str, list[_Station]]:
+    """The stations that have each gap, by its code.
+
+    Volumes of a station that the list of stations lacks are a gap of their own: its id is probably misspelt,
+    or is the name of a listed station.
+    """
     with_tariffs = set(map(company_of, names_with_tariffs(cursor)))
     listed = [station for station in stations if station.is_listed]
     names = {plain_id("station", station.name) for station in listed if station.name}
@@ -145,6 +159,7 @@ def _stations_by_gap(cursor: Cursor, stations: list[_Station]) -> dict[str, list
 
 
 def _gap(code: str, stations: list[_Station]) -> Gap:
+    """The gap that some stations share, with a notice that names the first few of them."""
     names = tuple(station.name or station.id for station in stations[:_MOST_NAMED])
     which = notice(
         "stations_such_as" if len(stations) > len(names) else "stations_named",
@@ -154,28 +169,33 @@ def _gap(code: str, stations: list[_Station]) -> Gap:
     return Gap(_STEPS[code], notice(code, stations=which), tuple(station.id for station in stations))
 
 
-def ranking_gaps(cursor: Cursor) -> tuple[Gap, ...]:
-    """What is missing for every station to be ranked. A table that is missing whole is said just once."""
-    stations = [_Station(*row) for row in cursor.execute(_STATIONS).fetchall()]
-    by_gap = _stations_by_gap(cursor, stations)
+def _missing_tables(
+    cursor: Cursor, stations: list[_Station], by_gap: Mapping[str, list[_Station]]
+) -> dict[str, tuple[str, ...]]:
+    """The code of each gap that is a whole missing table, with the codes of the stations' gaps that it explains."""
     query = (
         f"SELECT count(*), count(*) FILTER ({_HAS_KWH}), count(*) FILTER ({_HAS_AMOUNT}) FROM fleet_invoices"
     )
     ((invoices, with_kwh, with_amounts),) = cursor.execute(query).fetchall()
-    whole = []
+    missing: dict[str, tuple[str, ...]] = {}
     if not with_kwh and (not stations or by_gap.keys() & {"gap_unit", "gap_unit_unbilled"}):
-        whole.append("gap_no_kwh" if invoices else "gap_no_invoices")
-        by_gap.pop("gap_unit_unbilled", None)
+        missing["gap_no_kwh" if invoices else "gap_no_invoices"] = ("gap_unit_unbilled",)
     elif with_kwh and not with_amounts and not names_with_tariffs(cursor):
-        whole.append("gap_no_amounts")
-        by_gap.pop("gap_price", None)
+        missing["gap_no_amounts"] = ("gap_price",)
     if not any(station.is_listed for station in stations):
-        whole.append("gap_no_stations")
-        by_gap.pop("gap_unit", None)
-        by_gap.pop("gap_head", None)
+        missing["gap_no_stations"] = ("gap_unit", "gap_head")
     if len(by_gap.get("gap_volumes", ())) == len(stations):
-        whole.append("gap_no_volumes")
-        by_gap.pop("gap_volumes", None)
-    gaps = {code: _gap(code, own) for code, own in by_gap.items()}
-    gaps |= {code: Gap(_STEPS[code], Notice(code)) for code in whole}
+        missing["gap_no_volumes"] = ("gap_volumes",)
+    return missing
+
+
+def ranking_gaps(cursor: Cursor) -> tuple[Gap, ...]:
+    """What is missing for every station to be ranked. A table that is missing whole is said just once."""
+    stations = [_Station(**row) for row in fetch_dicts(cursor, _WHAT_EACH_STATION_HAS)]
+    by_gap = _stations_by_gap(cursor, stations)
+    gaps = {code: _gap(code, lacking) for code, lacking in by_gap.items()}
+    for code, explained_codes in _missing_tables(cursor, stations, by_gap).items():
+        gaps[code] = Gap(_STEPS[code], Notice(code))
+        for explained in explained_codes:
+            gaps.pop(explained, None)
     return tuple(gaps[code] for code in _STEPS if code in gaps)

@@ -1,4 +1,7 @@
-"""Records as the text that is stored. Apart from the SQL, so that a worker need not load DuckDB."""
+"""Turns records into the JSON that is stored, and back.
+
+It is kept apart from the SQL, so that a worker process need not load DuckDB.
+"""
 
 import zlib
 from functools import cache
@@ -10,6 +13,8 @@ from lbo_core.analysis.evidence.evidence_records import Month
 from lbo_core.analysis.station_result import StationResult
 
 Record = TypeVar("Record")
+
+_FASTEST_COMPRESSION = 1
 
 
 class Packed(NamedTuple):
@@ -29,21 +34,26 @@ def as_json(record: object) -> bytes:
 
 
 def parsed(record: type[Record], text: bytes) -> Record:
+    """The record of a given type that some stored JSON describes."""
     return cast(Record, _adapter(record).validate_json(text))  # type: ignore[arg-type]
 
 
 def check_storable(record: object) -> None:
-    """Raises ValueError for one that would not come back, as with a figure that is not a number."""
+    """Raises ValueError for a record that could not be read back, such as one with a figure that is NaN."""
     parsed(type(record), as_json(record))
 
 
 def pack(result: object | None) -> Packed:
-    """DuckDB holds the whole column in memory at a checkpoint, and a station's result is 50 kB of text."""
+    """Compresses a result for storing, unless a worker has done that already.
+
+    DuckDB holds the whole column in memory at a checkpoint, and a station's result is 50 kB of text.
+    """
     if isinstance(result, Packed):
         return result
-    compressed = None if result is None else zlib.compress(as_json(result), 1)
+    compressed = None if result is None else zlib.compress(as_json(result), _FASTEST_COMPRESSION)
     return Packed(compressed, result.months if isinstance(result, StationResult) else ())
 
 
 def unpacked(record: type[Record], compressed: bytes) -> Record:
+    """The record of a given type that `pack` compressed."""
     return parsed(record, zlib.decompress(compressed))

@@ -1,4 +1,4 @@
-"""Saved investment plans."""
+"""Stores the investment plans that users save by name."""
 
 import json
 from collections.abc import Mapping
@@ -8,33 +8,35 @@ from typing import Any
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.model.notice import FleetError, notice
+from lbo_core.store.ledger.sql import fetch_value, has_rows, insert_row
 
 _LONGEST_NAME = 80
 
 
 def saved_plans(cursor: Cursor) -> dict[str, dict[str, Any]]:
-    """By name, newest first."""
-    rows = cursor.execute(
-        "SELECT name, saved_at, saved_by, plan FROM investment_plans ORDER BY saved_at DESC"
-    ).fetchall()
-    return {
-        name: json.loads(plan) | {"name": name, "saved_at": at.isoformat("T", "seconds"), "saved_by": who}
-        for name, at, who, plan in rows
-    }
+    """Each saved investment plan by its name, newest first, with who saved it and when."""
+    query = "SELECT name, saved_at, saved_by, plan FROM investment_plans ORDER BY saved_at DESC"
+    plans = {}
+    for name, saved_at, saved_by, plan in cursor.execute(query).fetchall():
+        label = {"name": name, "saved_at": saved_at.isoformat("T", "seconds"), "saved_by": saved_by}
+        plans[name] = json.loads(plan) | label
+    return plans
 
 
 def save_plan(cursor: Cursor, name: str, plan: Mapping[str, Any], who: str | None) -> str:
-    """Gives the name as it is stored."""
+    """Saves an investment plan under a name that is not taken, and returns the name with its spaces tidied."""
     name = " ".join(name.split())
     if not 0 < len(name) <= _LONGEST_NAME:
         raise FleetError(notice("bad_plan_name", most=_LONGEST_NAME))
-    if cursor.execute("FROM investment_plans WHERE name = ?", [name]).fetchall():
+    if has_rows(cursor, "FROM investment_plans WHERE name = ?", [name]):
         raise FleetError(notice("plan_name_taken", text=name))
-    cursor.execute(
-        "INSERT INTO investment_plans VALUES (?, ?, ?, ?)", [name, datetime.now(), who, json.dumps(plan)]
+    insert_row(
+        cursor, "investment_plans", name=name, saved_at=datetime.now(), saved_by=who, plan=json.dumps(plan)
     )
     return name
 
 
 def delete_plan(cursor: Cursor, name: str) -> bool:
-    return bool(cursor.execute("DELETE FROM investment_plans WHERE name = ?", [name]).fetchall()[0][0])
+    """Deletes a saved investment plan, and returns whether there was one of that name."""
+    deleted_count = fetch_value(cursor, "DELETE FROM investment_plans WHERE name = ?", [name])
+    return bool(deleted_count)

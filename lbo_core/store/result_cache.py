@@ -1,4 +1,7 @@
-"""Stored results, each under a hash of all that went into it. A subject is "station" or "meter"."""
+"""Stores the results of stations and meters, each under a hash of all that went into it.
+
+A `subject` is "station" or "meter". Each result has a short summary, which is what lists and the ranking read.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple, TypeVar
@@ -7,13 +10,18 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.store import trends
+from lbo_core.store.ledger.sql import fetch_column, fetch_value, id_table
 from lbo_core.store.packing import as_json, pack, parsed, unpacked
 
 Record = TypeVar("Record")
-_FEW = 100
+
+_FEW_ROWS = 100  # fewer are fetched by their row numbers; any other filter would read every summary
+_ROWS_PER_FETCH = 500
 
 
 class Computed(NamedTuple):
+    """One station's or meter's newly worked out result, with the hash of its inputs."""
+
     id: str
     input_hash: str
     summary: object
@@ -21,63 +29,82 @@ class Computed(NamedTuple):
 
 
 def stored_hashes(cursor: Cursor, subject: str) -> dict[str, str]:
+    """The hash of the inputs behind each stored result, by the station's or meter's id."""
     return dict(cursor.execute("SELECT id, input_hash FROM results WHERE subject = ?", [subject]).fetchall())
 
 
 def load_summaries(
     cursor: Cursor, subject: str, record: type[Record], known: Mapping[int, Record]
 ) -> dict[int, Record]:
-    """In order of id, by a hash of each one's text. Those in `known` are not parsed again."""
+    """All of a subject's stored summaries in order of id, each under a hash of its text.
+
+    Those whose hash is in `known` are taken from there, and are not parsed again.
+    """
     query = "SELECT summary_hash, rowid FROM results WHERE subject = ? ORDER BY id"
-    keys = dict(cursor.execute(query, [subject]).fetchall())
-    fresh: dict[int, Record] = {}
-    if wanted := [row for key, row in keys.items() if key not in known]:
-        # Named rows are fetched alone; any other filter would read every summary.
-        rows = f"rowid IN ({', '.join(map(str, wanted))})" if len(wanted) < _FEW else "true"
-        cursor.execute(f"SELECT summary_hash, summary FROM results WHERE subject = ? AND {rows}", [subject])
-        while found := cursor.fetchmany(500):
-            fresh |= {key: parsed(record, text) for key, text in found if key not in known}
-    return {key: known[key] if key in known else fresh[key] for key in keys}
+    row_by_hash = dict(cursor.execute(query, [subject]).fetchall())
+    unknown_rows = [row for text_hash, row in row_by_hash.items() if text_hash not in known]
+    summaries = dict(known)
+    if unknown_rows:
+        condition = (
+            f"rowid IN ({', '.join(map(str, unknown_rows))})" if len(unknown_rows) < _FEW_ROWS else "true"
+        )
+        cursor.execute(
+            f"SELECT summary_hash, summary FROM results WHERE subject = ? AND {condition}", [subject]
+        )
+        while rows := cursor.fetchmany(_ROWS_PER_FETCH):
+            summaries |= {
+                text_hash: parsed(record, text) for text_hash, text in rows if text_hash not in known
+            }
+    return {text_hash: summaries[text_hash] for text_hash in row_by_hash}
 
 
 def aside(subject: str) -> str:
-    """The subject that has the last finished summaries, while the stored results are of several states."""
+    """The name under which a subject's last finished summaries are kept, while new ones are saved in parts."""
     return f"{subject} as last finished"
 
 
 def set_aside(cursor: Cursor, subject: str) -> None:
+    """Copies a subject's summaries, so that they can still be shown while new ones are saved in parts."""
     drop_aside(cursor, subject)
     query = "SELECT * REPLACE (? AS subject, NULL AS result) FROM results WHERE subject = ?"
-    cursor.execute(f"INSERT INTO results {query}", [aside(subject), subject])
+    cursor.execute(f"INSERT INTO results BY NAME {query}", [aside(subject), subject])
 
 
 def drop_aside(cursor: Cursor, subject: str) -> None:
+    """Deletes the copy of a subject's summaries that `set_aside` made."""
     cursor.execute("DELETE FROM results WHERE subject = ?", [aside(subject)])
 
 
 def load_result(
     cursor: Cursor, subject: str, key: str, input_hash: str, record: type[Record]
 ) -> Record | None:
+    """The whole stored result of one station or meter, or None if none was stored for these inputs."""
     query = "SELECT rowid FROM results WHERE subject = ? AND id = ? AND input_hash = ?"
-    for (row,) in cursor.execute(query, [subject, key, input_hash]).fetchall():
-        packed = cursor.execute(f"SELECT result FROM results WHERE rowid = {row:d}").fetchall()[0][0]
-        return unpacked(record, packed)
-    return None
+    rows = fetch_column(cursor, query, [subject, key, input_hash])
+    if not rows:
+        return None
+    return unpacked(record, fetch_value(cursor, f"SELECT result FROM results WHERE rowid = {rows[0]:d}"))
 
 
 def save_results(cursor: Cursor, subject: str, computed: Sequence[Computed], gone: Collection[str]) -> None:
-    replaced = [*gone, *(each.id for each in computed)]
+    """Stores new results in place of the old, and deletes those of the ids that are `gone` from the fleet."""
+    replaced_ids = [*gone, *(outcome.id for outcome in computed)]
     if subject == "station":
-        trends.forget(cursor, replaced)
-    cursor.register("gone", pa.table({"id": pa.array(replaced, pa.string())}))
-    cursor.execute("DELETE FROM results WHERE subject = ? AND id IN (FROM gone)", [subject])
+        trends.forget(cursor, replaced_ids)
+    cursor.register("replaced_ids", id_table(replaced_ids))
+    cursor.execute("DELETE FROM results WHERE subject = ? AND id IN (FROM replaced_ids)", [subject])
     if not computed:
         return
-    keys, hashes, summaries, results = zip(*computed, strict=True)
-    texts = [pa.array(column, pa.string()) for column in (keys, hashes, list(map(as_json, summaries)))]
-    packed = list(map(pack, results))
-    compressed = pa.array([each.compressed for each in packed], pa.binary())
-    cursor.register("fresh", pa.table([*texts, compressed], names=Computed._fields))
-    cursor.execute("INSERT INTO results SELECT ?, *, hash(summary) FROM fresh", [subject])
+    ids, input_hashes, summaries, results = zip(*computed, strict=True)
+    packed_results = [pack(result) for result in results]
+    columns = {
+        "id": pa.array(ids, pa.string()),
+        "input_hash": pa.array(input_hashes, pa.string()),
+        "summary": pa.array([as_json(summary) for summary in summaries], pa.string()),
+        "result": pa.array([packed.compressed for packed in packed_results], pa.binary()),
+    }
+    cursor.register("new_results", pa.table(columns))
+    query = "SELECT ? AS subject, *, hash(summary) AS summary_hash FROM new_results"
+    cursor.execute(f"INSERT INTO results BY NAME {query}", [subject])
     if subject == "station":
-        trends.remember(cursor, summaries, [each.months for each in packed])
+        trends.remember(cursor, summaries, [packed.months for packed in packed_results])

@@ -1,4 +1,4 @@
-"""The prices that sheets of invoices gave, for each invoice and for the other units of its distributor."""
+"""Reads the prices that sheets of invoices gave: for each invoice, and for its distributor's other units."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection as Cursor
 from lbo_core.analysis.evidence.lent_prices import Loan, latest_loans
 from lbo_core.ingest.cells.words import words
 from lbo_core.model.records import NetPrices, Tariff
-from lbo_core.store.ledger.sql import among
+from lbo_core.store.ledger.sql import among, has_rows
 
 _PRICES = ", ".join(NetPrices._fields)
 _IS_PRICED = f"coalesce({_PRICES}) NOTNULL"
@@ -17,18 +17,22 @@ _IS_PRICED = f"coalesce({_PRICES}) NOTNULL"
 
 def has_sheet_prices(cursor: Cursor) -> bool:
     """Whether any import gave an invoice its prices, so that one unit's rows may price another's."""
-    return bool(cursor.execute(f"SELECT 1 FROM invoices WHERE {_IS_PRICED} LIMIT 1").fetchall())
+    return has_rows(cursor, f"SELECT 1 FROM invoices WHERE {_IS_PRICED} LIMIT 1")
 
 
 def net_prices(cursor: Cursor, units: Collection[str] | None) -> dict[tuple[str, date], NetPrices]:
     """Each invoice's prices, by its unit and its first day."""
-    where, values = among(cursor, "consumer_unit", units)
-    query = f"SELECT consumer_unit, start, {_PRICES} FROM fleet_invoices WHERE {where} AND {_IS_PRICED}"
-    return {(unit, start): NetPrices(*row) for unit, start, *row in cursor.execute(query, values).fetchall()}
+    condition, parameters = among(cursor, "consumer_unit", units)
+    query = f"SELECT consumer_unit, start, {_PRICES} FROM fleet_invoices WHERE {condition} AND {_IS_PRICED}"
+    rows = cursor.execute(query, parameters).fetchall()
+    return {(unit, start): NetPrices(*prices) for unit, start, *prices in rows}
 
 
 def loans_by_distributor(cursor: Cursor) -> dict[str, list[Loan]]:
-    """What each distributor's captive units can lend, by its name in plain words, which may be empty."""
+    """The prices that each distributor's captive units can lend to its units that have none.
+
+    The key is the distributor's name in plain words, which is empty for units that name no distributor.
+    """
     rows = cursor.execute(f"""
         SELECT consumer_unit, coalesce(unit.distributor, invoice.distributor, ''),
             coalesce(invoice.subgroup, unit.subgroup) AS own_subgroup,
@@ -40,10 +44,10 @@ def loans_by_distributor(cursor: Cursor) -> dict[str, list[Loan]]:
             AND coalesce(free_market_from > "end", true)
         ORDER BY consumer_unit, start""").fetchall()
     loans = defaultdict(list)
-    for unit, distributor, subgroup, modality, start, end, icms, pis_cofins, *figures in rows:
-        prices = NetPrices(*figures).known()
+    for unit, distributor, subgroup, modality, start, end, icms, pis_cofins, *price_cells in rows:
+        prices = NetPrices(*price_cells).known()
         tariff = Tariff(
             distributor, subgroup, modality, start, end, **prices, from_invoice=True, lent_by=unit
         )
         loans[words(distributor)].append(Loan(tariff, icms, pis_cofins))
-    return {distributor: latest_loans(own) for distributor, own in loans.items()}
+    return {distributor: latest_loans(all_loans) for distributor, all_loans in loans.items()}

@@ -1,79 +1,92 @@
-"""Which stored results may be out of date, found without loading the whole fleet."""
+"""Finds which stored results may be out of date, without loading the whole fleet.
 
+A `subject` is "station" or "meter", as in `result_cache`.
+"""
+
+from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.model.kinds import ID_FIELDS, KINDS, STATIONS
+from lbo_core.model.kinds import CONSUMER_UNITS, ID_FIELDS, INVOICES, KINDS, STATIONS, TAX_RATES
 from lbo_core.store.edits import mark_of
 from lbo_core.store.ledger.records import entries
+from lbo_core.store.ledger.sql import fetch_column, fetch_value, has_rows
 from lbo_core.store.schema import get_meta, revision, set_meta
 from lbo_core.store.settings import keep_ranked_assumptions
 from lbo_core.store.sheet_prices import has_sheet_prices
 
-_MOST_TOUCHED = 1000  # beyond which it is as quick to look at all
+_MOST_TOUCHED = 1000  # stations and meters; beyond this it is as quick to look at all
 
 
 class State(NamedTuple):
-    """All that results depend on. Within one `basis`, only further imports can have changed anything."""
+    """A stamp of all that results depend on. Between two with one `basis`, there have only been imports."""
 
     basis: str
-    batch: int
+    batch: int  # the latest
 
 
 class Touched(NamedTuple):
+    """The stations and the meters whose results some imports may have changed."""
+
     stations: set[str]
     units: set[str]
 
 
 def state_of(cursor: Cursor, model_version: str, today: date) -> State:
-    """`today` counts because a tariff may come into force overnight."""
-    imports, mark = cursor.execute("SELECT count(*) FROM imports").fetchall()[0][0], mark_of(cursor)
+    """The fleet's state at this moment. `today` is part of it, because a tariff may come into force overnight."""
+    mark = mark_of(cursor)
     # Each import raises the revision by one; the rest of it counts undoing, ids and assumptions.
-    return State(f"{model_version} {today} {revision(cursor) - imports} {mark.restored}", mark.batch)
+    other_revisions = revision(cursor) - fetch_value(cursor, "SELECT count(*) FROM imports")
+    return State(f"{model_version} {today} {other_revisions} {mark.restored}", mark.batch)
 
 
 def finished_at(cursor: Cursor, subject: str) -> State | None:
-    """The state that the stored results are all of. None while they are of several."""
+    """The state for which all of a subject's stored results were worked out. None while they are of several."""
     basis, _, batch = (get_meta(cursor, f"{subject}_state") or "").rpartition("|")
     return State(basis, int(batch)) if basis else None
 
 
 def set_finished(cursor: Cursor, subject: str, state: State | None) -> None:
+    """Notes the state for which all of a subject's results are stored, or with None that they are of several."""
     set_meta(cursor, f"{subject}_state", f"{state.basis}|{state.batch}" if state else "")
     if state and subject == "station":
         keep_ranked_assumptions(cursor)
 
 
+def _may_affect_others(cursor: Cursor, kind_names: Collection[str]) -> bool:
+    """Whether imports of these kinds can change the results of stations and meters that they do not mention."""
+    for name in kind_names:
+        if name not in KINDS or name == TAX_RATES.name or KINDS[name].key[0] not in ID_FIELDS:
+            return True
+    # One unit's prices are lent to others.
+    if (INVOICES.name in kind_names or CONSUMER_UNITS.name in kind_names) and has_sheet_prices(cursor):
+        return True
+    # A station that joins or leaves a chain changes the lines of the others in it.
+    any_chain = "SELECT 1 FROM stations WHERE draws_from NOTNULL LIMIT 1"
+    return STATIONS.name in kind_names and has_rows(cursor, any_chain)
+
+
 def touched_between(cursor: Cursor, old: State | None, new: State) -> Touched | None:
-    """Whole meters, with every station that was ever on one of them. None means that any may be."""
+    """The stations and meters whose results may differ between two states. None means that any may.
+
+    A meter is touched whole, with every station that was ever on it.
+    """
     if old is None or old.basis != new.basis:
         return None
-    names = [
-        name
-        for (name,) in cursor.execute(
-            "SELECT DISTINCT kind FROM batches WHERE batch > ?", [old.batch]
-        ).fetchall()
-    ]
-    for name in names:
-        if name not in KINDS or name == "tax_rates" or KINDS[name].key[0] not in ID_FIELDS:
-            return None
-    if {"invoices", "consumer_units"} & set(names) and has_sheet_prices(cursor):
+    kind_names = fetch_column(cursor, "SELECT DISTINCT kind FROM batches WHERE batch > ?", [old.batch])
+    if _may_affect_others(cursor, kind_names):
         return None
     query = """SELECT DISTINCT field, id FROM id_events JOIN stints USING (field, spelling)
         WHERE import_id IN (SELECT import_id FROM batches WHERE batch > ?)"""
-    touched = Touched(set(), set())
-    for field, key in cursor.execute(query, [old.batch]).fetchall():
-        (touched.stations if field == "station" else touched.units).add(key)
-    links = (
+    mentioned = cursor.execute(query, [old.batch]).fetchall()
+    stations = {key for field, key in mentioned if field == "station"}
+    units = {key for field, key in mentioned if field == "consumer_unit"}
+    query = (
         f"SELECT DISTINCT station, consumer_unit FROM {entries(cursor, STATIONS)} WHERE consumer_unit NOTNULL"
     )
-    pairs = cursor.execute(links).fetchall()
-    # A station that joins or leaves a chain changes the lines of the others in it.
-    drawing = cursor.execute("SELECT DISTINCT station FROM stations WHERE draws_from NOTNULL").fetchall()
-    if drawing and "stations" in names:
-        return None
-    touched.units.update(unit for station, unit in pairs if station in touched.stations)
-    touched.stations.update(station for station, unit in pairs if unit in touched.units)
-    return touched if len(touched.stations) + len(touched.units) <= _MOST_TOUCHED else None
+    stations_on_units = cursor.execute(query).fetchall()
+    units |= {unit for station, unit in stations_on_units if station in stations}
+    stations |= {station for station, unit in stations_on_units if unit in units}
+    return Touched(stations, units) if len(stations) + len(units) <= _MOST_TOUCHED else None

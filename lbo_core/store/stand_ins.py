@@ -1,7 +1,11 @@
-"""Sets what a sheet of bills and volumes implies against what the fleet and the other files state."""
+"""Fits the tables that were read from a sheet of bills and volumes to the fleet and to the other files.
+
+Such a sheet often names only the station, or only the meter. The id that it has is then a *stand-in* for the
+one that it lacks, until the real one is found here.
+"""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import pyarrow as pa
@@ -9,99 +13,125 @@ from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest.cells.spellings import plain_id
 from lbo_core.ingest.tables.table import Table
-from lbo_core.model.kinds import KINDS, STATIONS
+from lbo_core.model.kinds import KINDS, STATIONS, Kind
 from lbo_core.model.notice import notice
 from lbo_core.store.current import known_ids, station_units
 from lbo_core.store.ledger.ids import todays_ids
 
-_MOST_NAMED = 8
+_MOST_IDS_NAMED = 8  # in one notice
 
 
-def _counterparts(cursor: Cursor, tables: Sequence[Table], field: str) -> dict[str, set[str]]:
-    """The units of each station, by plain id or name; or, if `field` is station, each unit's stations."""
-    units, names = station_units(cursor), known_ids(cursor, STATIONS)
+def _linked_ids(cursor: Cursor, tables: Sequence[Table], field: str) -> dict[str, set[str]]:
+    """The real ids that each stand-in in a field may mean, by the stand-in's plain form.
+
+    For `station`, these are each meter's stations. For `consumer_unit`, they are each station's meter, by the
+    station's id and by its name. Both the fleet and the stations files of this import are used.
+    """
+    unit_by_station = station_units(cursor)
+    name_by_station = known_ids(cursor, STATIONS)
     for table in tables:
         if table.kind == STATIONS.name and table.records and not table.stand_in:
             rows = table.records.to_pylist()
-            units |= {row["station"]: row["consumer_unit"] for row in rows if row["consumer_unit"]}
-            names |= {row["station"]: row["name"] for row in rows if row["name"]}
-    found: dict[str, dict[str, str]] = defaultdict(dict)  # one spelling of each
-    for station, unit in units.items():
+            unit_by_station |= {row["station"]: row["consumer_unit"] for row in rows if row["consumer_unit"]}
+            name_by_station |= {row["station"]: row["name"] for row in rows if row["name"]}
+    spellings: dict[str, dict[str, str]] = defaultdict(
+        dict
+    )  # one spelling of each linked id, by its plain form
+    for station, unit in unit_by_station.items():
+        plain_unit = plain_id("consumer_unit", unit)
         if field == "station":
-            found[plain_id("consumer_unit", unit)][plain_id("station", station)] = station
-            continue
-        for text in (station, names.get(station) or station):
-            found[plain_id("station", text)][plain_id("consumer_unit", unit)] = unit
-    return {key: set(ids.values()) for key, ids in found.items()}
+            spellings[plain_unit][plain_id("station", station)] = station
+        else:
+            for text in (station, name_by_station.get(station) or station):
+                spellings[plain_id("station", text)][plain_unit] = unit
+    return {stand_in: set(ids.values()) for stand_in, ids in spellings.items()}
 
 
-def _without(table: Table, ids: set[str], code: str) -> Table:
-    """The table without the rows of these stations or units, and with a notice of that."""
+def _without_owners(table: Table, owners: Collection[str]) -> Table:
+    """A table without the rows of these stations or meters."""
     assert table.records is not None
-    kept = table.records.filter(
-        pa.array([key not in ids for key in table.records.column(0).to_pylist()], pa.bool_())
-    )
-    said = notice(code, kind=table.kind, ids=tuple(sorted(ids))[:_MOST_NAMED])
-    notices = table.notices if table.kind == STATIONS.name else (*table.notices, said)
-    return replace(table, records=kept, rows=len(kept), notices=notices)
+    owner_field = KINDS[table.kind or ""].key[0]
+    is_kept = [owner not in owners for owner in table.records[owner_field].to_pylist()]
+    kept = table.records.filter(pa.array(is_kept, pa.bool_()))
+    return replace(table, records=kept, rows=len(kept))
 
 
-def _with_own_ids(cursor: Cursor, table: Table, field: str, known: Mapping[str, set[str]]) -> Table:
-    """Each stand-in gives way to the one id that it is linked to. With none, it becomes an id itself."""
+def _with_notice_of_ids(table: Table, code: str, ids: Collection[str], **values: str | None) -> Table:
+    """A table with one more notice, which names the first few of these ids."""
+    added = notice(code, **values, ids=tuple(sorted(ids))[:_MOST_IDS_NAMED])
+    return replace(table, notices=(*table.notices, added))
+
+
+def _with_real_ids(cursor: Cursor, table: Table, field: str, linked_ids: Mapping[str, set[str]]) -> Table:
+    """A table in which each stand-in is replaced by the one id that it is linked to.
+
+    A stand-in with no link becomes an id itself. The rows of one with several links are left out.
+    """
     assert table.records is not None
-    stood_for = "station" if field == "consumer_unit" else "consumer_unit"
-    todays = todays_ids(cursor, stood_for, set(table.records[field].to_pylist()))
-    linked = {text: known.get(plain_id(stood_for, key), set()) for text, key in todays.items()}
-    if shared := {text for text, ids in linked.items() if len(ids) > 1}:
-        table = _without(table, shared, "owner_unclear")
+    other_field = "station" if field == "consumer_unit" else "consumer_unit"
+    stand_ins = todays_ids(cursor, other_field, set(table.records[field].to_pylist()))
+    candidates = {text: linked_ids.get(plain_id(other_field, key), set()) for text, key in stand_ins.items()}
+    if (
+        table.kind == STATIONS.name
+    ):  # it only links stations to meters, and a known link needs no second telling
+        return _without_owners(table, {text for text, ids in candidates.items() if ids})
+
+    if unclear := {text for text, ids in candidates.items() if len(ids) > 1}:
+        table = _with_notice_of_ids(
+            _without_owners(table, unclear), "owner_unclear", unclear, kind=table.kind
+        )
     records = table.records
     assert records is not None
-    if table.kind == STATIONS.name:  # a link that is known needs no second telling
-        return _without(table, {text for text, ids in linked.items() if ids}, "owner_unclear")
-    own = pa.array([min(linked[text], default=text) for text in records[field].to_pylist()], pa.string())
-    table = replace(table, records=records.set_column(records.schema.get_field_index(field), field, own))
-    if new := tuple(sorted(text for text, ids in linked.items() if not ids)):
+    real_ids = pa.array(
+        [min(candidates[text], default=text) for text in records[field].to_pylist()], pa.string()
+    )
+    table = replace(table, records=records.set_column(records.schema.get_field_index(field), field, real_ids))
+    if unlinked := {text for text, ids in candidates.items() if not ids}:
         code = "station_as_unit" if field == "consumer_unit" else "unit_as_station"
-        table = replace(table, notices=(*table.notices, notice(code, ids=new[:_MOST_NAMED])))
+        table = _with_notice_of_ids(table, code, unlinked)
     return table
 
 
-def _given_way(table: Table, tables: Sequence[Table]) -> Table:
-    """Without the stations or units whose figures a file of that very kind gives in the same import."""
+def _subjects_of(kind: Kind, records: pa.Table) -> list[tuple[str, str]]:
+    """What each row is about: its owner's plain id, and the month in which it ends if it is a period."""
+    owner_field = kind.key[0]
+    owners = [plain_id(owner_field, owner) for owner in records[owner_field].to_pylist()]
+    if kind is STATIONS:
+        return [(owner, "") for owner in owners]
+    return [(owner, f"{end:%Y%m}") for owner, end in zip(owners, records["end"].to_pylist(), strict=True)]
+
+
+def _without_stated_rows(table: Table, tables: Sequence[Table]) -> Table:
+    """A table from a sheet of another kind, without the rows that a file of its own kind gives in this import."""
     assert table.records is not None
-    kind, is_link = KINDS[table.kind or ""], table.kind == STATIONS.name
-    field, stated = kind.key[0], set()
-    main = ("consumer_unit",) if is_link else kind.core
-
-    def places(records: pa.Table) -> list[tuple[str, str]]:
-        months = [""] * len(records) if is_link else [f"{day:%Y%m}" for day in records["end"].to_pylist()]
-        return [
-            (plain_id(field, key), month)
-            for key, month in zip(records[field].to_pylist(), months, strict=True)
-        ]
-
+    kind = KINDS[table.kind or ""]
+    main_columns = ("consumer_unit",) if kind is STATIONS else kind.core
+    stated = set()
     for other in tables:
         if other.kind == table.kind and other.records and not other.is_by_the_way:
-            for name in main:
-                stated.update(places(other.records.filter(other.records[name].is_valid())))
-    is_new = [place not in stated for place in places(table.records)]
-    if all(is_new):
+            for name in main_columns:
+                stated.update(_subjects_of(kind, other.records.filter(other.records[name].is_valid())))
+    is_kept = [subject not in stated for subject in _subjects_of(kind, table.records)]
+    if all(is_kept):
         return table
-    kept = table.records.filter(pa.array(is_new))
-    said = () if is_link else (notice("said_by_another_file", kind=table.kind, count=is_new.count(False)),)
-    return replace(table, records=kept, rows=len(kept), notices=(*table.notices, *said))
+    kept = table.records.filter(pa.array(is_kept))
+    notices = table.notices
+    if kind is not STATIONS:
+        notices = (*notices, notice("said_by_another_file", kind=table.kind, count=is_kept.count(False)))
+    return replace(table, records=kept, rows=len(kept), notices=notices)
 
 
 def settled(cursor: Cursor, tables: Sequence[Table]) -> tuple[Table, ...]:
-    """The same tables, with real ids for their stand-ins, and without what other files say outright."""
+    """An import's tables with real ids for their stand-ins, and without what its other files state outright."""
     fields = {table.stand_in for table in tables if table.stand_in}
-    known = {field: _counterparts(cursor, tables, field) for field in fields}
-    named = [
-        _with_own_ids(cursor, table, table.stand_in, known[table.stand_in])
+    linked_ids = {field: _linked_ids(cursor, tables, field) for field in fields}
+    with_real_ids = [
+        _with_real_ids(cursor, table, table.stand_in, linked_ids[table.stand_in])
         if table.stand_in and table.records
         else table
         for table in tables
     ]
     return tuple(
-        _given_way(table, named) if table.is_by_the_way and table.records else table for table in named
+        _without_stated_rows(table, with_real_ids) if table.is_by_the_way and table.records else table
+        for table in with_real_ids
     )

@@ -1,4 +1,4 @@
-"""The fleet's systems: stored models with their links, chains of stations, and each one's last plan."""
+"""Stores the fleet's systems: network models with their links, chains of stations, and each one's last plan."""
 
 import hashlib
 import zlib
@@ -13,110 +13,148 @@ from lbo_core.analysis.systems.system_records import Standing, SystemPlan
 from lbo_core.ingest.tables.from_network import digest_of
 from lbo_core.model.kinds import STATIONS
 from lbo_core.store.current import known_ids, todays_owner
+from lbo_core.store.ledger.sql import fetch_value, has_rows, insert_row
 
-_PLAN, _STANDING = TypeAdapter(SystemPlan), TypeAdapter(Standing)
+_PLAN = TypeAdapter(SystemPlan)
+_STANDING = TypeAdapter(Standing)
 
 
 class Described(NamedTuple):
-    """A system as the fleet has it. A chain has no `digest`, and each station's source for `links`."""
+    """A system as the fleet's records describe it: a stored network model, or a chain of stations."""
 
     name: str
-    digest: str | None
-    links: Mapping[str, str | None]
+    digest: str | None  # of its model; a chain has none
+    links: Mapping[str, str | None]  # a model's stations, by pump; or a chain's sources, by station
 
     @property
     def stations(self) -> list[str]:
-        return list(dict.fromkeys(filter(None, self.links.values()) if self.digest else self.links))
+        """The ids of the system's stations, each once."""
+        if self.digest:
+            return list(dict.fromkeys(station for station in self.links.values() if station))
+        return list(self.links)
 
     @property
     def basis(self) -> str:
+        """A hash of the system's model and links, which tells whether a stored plan is still of them."""
         return hashlib.sha256(repr((self.digest, sorted(self.links.items()))).encode()).hexdigest()
 
 
 def keep_model(cursor: Cursor, content: bytes) -> None:
-    if not cursor.execute(
-        "SELECT 1 FROM network_models WHERE model_digest = ?", [digest_of(content)]
-    ).fetchall():
-        cursor.execute(
-            "INSERT INTO network_models VALUES (?, ?)", [digest_of(content), zlib.compress(content)]
-        )
+    """Stores an EPANET file under its digest, unless it is there already."""
+    digest = digest_of(content)
+    if not has_rows(cursor, "SELECT 1 FROM network_models WHERE model_digest = ?", [digest]):
+        insert_row(cursor, "network_models", model_digest=digest, content=zlib.compress(content))
 
 
 def load_model(cursor: Cursor, digest: str) -> bytes:
+    """The stored EPANET file with this digest, just as it was sent."""
     query = "SELECT content FROM network_models WHERE model_digest = ?"
-    return zlib.decompress(cursor.execute(query, [digest]).fetchall()[0][0])
+    return zlib.decompress(fetch_value(cursor, query, [digest]))
 
 
-def _todays_ids(cursor: Cursor, texts: set[str]) -> dict[str, str]:
-    """Of the stations that these texts name. A link outlasts a rename, but not a removal."""
+def _station_ids(cursor: Cursor, texts: set[str]) -> dict[str, str]:
+    """Today's id for each of these texts that names a station. A link outlasts a rename, but not a removal."""
     known = known_ids(cursor, STATIONS) if texts else {}
-    found = {text: text if text in known else todays_owner(cursor, STATIONS, text) for text in texts}
-    return {text: key for text, key in found.items() if key in known}
+    ids = {text: text if text in known else todays_owner(cursor, STATIONS, text) for text in texts}
+    return {text: key for text, key in ids.items() if key in known}
 
 
-def sources(cursor: Cursor) -> dict[str, str]:
-    """The station that each draws from."""
-    rows = cursor.execute(
-        "SELECT station, draws_from FROM fleet_stations WHERE draws_from NOTNULL"
-    ).fetchall()
-    ids = _todays_ids(cursor, {text for _, text in rows})
-    return {station: ids[text] for station, text in rows if text in ids and ids[text] != station}
-
-
-def chains(cursor: Cursor) -> dict[str, Described]:
-    """By each one's first station, and with each station after its source. A ring is cut at its least id."""
-    drawn, found = sources(cursor), {}
-    for station in sorted(drawn):
-        above = [station]
-        while above[-1] in drawn and drawn[above[-1]] not in above:
-            above.append(drawn[above[-1]])
-        first = min(above[above.index(drawn[above[-1]]) :]) if above[-1] in drawn else above[-1]
-        if first not in found:
-            order = [first]
-            for each in order:
-                order += sorted(key for key, source in drawn.items() if source == each and key != first)
-            found[first] = Described(first, None, {key: drawn.get(key) for key in order})
-    return found
-
-
-def networks(cursor: Cursor) -> dict[str, Described]:
-    query = "FROM fleet_networks SEMI JOIN network_models USING (model_digest) ORDER BY 1"
-    models = cursor.execute(query).fetchall()
-    rows = cursor.execute("FROM fleet_pump_links WHERE linked_station NOTNULL").fetchall() if models else []
-    ids = _todays_ids(cursor, {text for *_, text in rows})
+def _sources(cursor: Cursor) -> dict[str, str]:
+    """For each station that draws its water from another, the id of that other."""
+    query = "SELECT station, draws_from FROM fleet_stations WHERE draws_from NOTNULL"
+    as_written = dict(cursor.execute(query).fetchall())
+    ids = _station_ids(cursor, set(as_written.values()))
     return {
-        name: Described(
-            name, digest, {pump: ids[text] for own, pump, text in rows if own == name and text in ids}
-        )
-        for name, digest in models
+        station: ids[text] for station, text in as_written.items() if text in ids and ids[text] != station
     }
 
 
+def _first_of_chain(station: str, source_of: Mapping[str, str]) -> str:
+    """The station at the top of another's chain. Stations that draw in a ring begin at their least id.
+
+    >>> _first_of_chain("c", {"c": "b", "b": "a"}), _first_of_chain("a", {"a": "c", "c": "b", "b": "c"})
+    ('a', 'b')
+    """
+    passed: list[str] = []
+    while station in source_of and station not in passed:
+        passed.append(station)
+        station = source_of[station]
+    if station in passed:
+        ring = passed[passed.index(station) :]
+        return min(ring)
+    return station
+
+
+def _downstream_from(first: str, source_of: Mapping[str, str]) -> list[str]:
+    """A chain's stations, from its first, with each one after its source."""
+    stations = [first]
+    for supplier in stations:  # the list grows as it is read
+        stations += sorted(key for key, source in source_of.items() if source == supplier and key != first)
+    return stations
+
+
+def chains(cursor: Cursor) -> dict[str, Described]:
+    """The chains of stations that draw from each other, by the id of each one's first station."""
+    source_of = _sources(cursor)
+    firsts = dict.fromkeys(_first_of_chain(station, source_of) for station in sorted(source_of))
+    return {
+        first: Described(first, None, {key: source_of.get(key) for key in _downstream_from(first, source_of)})
+        for first in firsts
+    }
+
+
+def _networks(cursor: Cursor) -> dict[str, Described]:
+    """The systems that have a stored EPANET model, by name, with the station of each linked pump."""
+    models = cursor.execute("""SELECT network, model_digest
+        FROM fleet_networks SEMI JOIN network_models USING (model_digest) ORDER BY network""").fetchall()
+    if not models:
+        return {}
+    query = "SELECT network, network_pump, linked_station FROM fleet_pump_links WHERE linked_station NOTNULL"
+    all_links = cursor.execute(query).fetchall()
+    ids = _station_ids(cursor, {station for _, _, station in all_links})
+    networks = {}
+    for name, digest in models:
+        links = {
+            pump: ids[station] for network, pump, station in all_links if network == name and station in ids
+        }
+        networks[name] = Described(name, digest, links)
+    return networks
+
+
 def systems(cursor: Cursor) -> dict[str, Described]:
-    stored = networks(cursor)
-    return stored | {name: chain for name, chain in chains(cursor).items() if name not in stored}
+    """All of the fleet's systems by name: its network models, and then the chains whose names are free."""
+    networks = _networks(cursor)
+    return networks | {name: chain for name, chain in chains(cursor).items() if name not in networks}
 
 
 def save_plan(cursor: Cursor, system: Described, plan: SystemPlan, hashes: dict[str, str]) -> None:
-    standing = _STANDING.dump_json(Standing(system.name, hashes, plan.shares)).decode()
+    """Stores a system's plan in place of its last. `hashes` are those of its stations' inputs."""
     cursor.execute("DELETE FROM system_plans WHERE system = ?", [system.name])
-    values = [system.name, datetime.now(), system.basis, standing, zlib.compress(_PLAN.dump_json(plan))]
-    cursor.execute("INSERT INTO system_plans VALUES (?, ?, ?, ?, ?)", values)
+    insert_row(
+        cursor,
+        "system_plans",
+        system=system.name,
+        made_at=datetime.now(),
+        basis=system.basis,
+        standing=_STANDING.dump_json(Standing(system.name, hashes, plan.shares)).decode(),
+        plan=zlib.compress(_PLAN.dump_json(plan)),
+    )
 
 
 def load_plan(cursor: Cursor, name: str) -> tuple[SystemPlan, datetime] | None:
-    for content, made_at in cursor.execute(
-        "SELECT plan, made_at FROM system_plans WHERE system = ?", [name]
-    ).fetchall():
-        try:
-            return _PLAN.validate_json(zlib.decompress(content)), made_at
-        except ValidationError:  # stored by another version
-            return None
-    return None
+    """A system's last plan and when it was made, or None if it has none that this version can read."""
+    rows = cursor.execute("SELECT plan, made_at FROM system_plans WHERE system = ?", [name]).fetchall()
+    if not rows:
+        return None
+    compressed, made_at = rows[0]
+    try:
+        return _PLAN.validate_json(zlib.decompress(compressed)), made_at
+    except ValidationError:  # stored by another version
+        return None
 
 
 def standing(cursor: Cursor, described: Mapping[str, Described]) -> list[Standing]:
-    """Of the plans whose model and links are still the system's, newest first."""
+    """What the ranking needs of each stored plan whose model and links are still its system's, newest first."""
     rows = cursor.execute("SELECT system, basis, standing FROM system_plans ORDER BY made_at DESC").fetchall()
     return [
         _STANDING.validate_json(text)

@@ -1,4 +1,4 @@
-"""The fleet by month, and its ranking before the last import. Both follow the stations' results."""
+"""Keeps the fleet's totals by month, and its ranking from before the last import, beside the stations' results."""
 
 from collections.abc import Collection, Sequence
 
@@ -8,67 +8,82 @@ from duckdb import DuckDBPyConnection as Cursor
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.evidence.evidence_records import Month
 from lbo_core.model.trends import Change, FleetMonth, Standing
+from lbo_core.store.ledger.sql import fetch_dicts, fetch_value, has_rows, id_table
 from lbo_core.store.schema import get_meta, set_meta
 
-_LEAST_MOVE = 0.02  # of a saving, and in points of efficiency
+_LEAST_MOVE = 0.02  # that is listed: as a share of a saving, and in points of efficiency
 
 
-def _imports_mark(cursor: Cursor) -> str:
-    return str(cursor.execute("SELECT count(*) + count(undone_at) FROM imports").fetchall()[0][0])
+def _set_ranking_aside(cursor: Cursor) -> None:
+    """Copies the ranking as the `earlier` one, unless that was already done since the last import or undo."""
+    imports_and_undos = str(fetch_value(cursor, "SELECT count(*) + count(undone_at) FROM imports"))
+    if get_meta(cursor, "standings_after") != imports_and_undos:
+        cursor.execute("DELETE FROM standings WHERE earlier")
+        cursor.execute("INSERT INTO standings BY NAME SELECT * REPLACE (true AS earlier) FROM standings")
+        set_meta(cursor, "standings_after", imports_and_undos)
 
 
 def forget(cursor: Cursor, stations: Collection[str]) -> None:
-    """The first change after an import sets the whole ranking aside, to compare with."""
-    if get_meta(cursor, "standings_after") != (mark := _imports_mark(cursor)):
-        cursor.execute("DELETE FROM standings WHERE earlier")
-        cursor.execute("INSERT INTO standings SELECT * REPLACE (true AS earlier) FROM standings")
-        set_meta(cursor, "standings_after", mark)
-    cursor.register("gone", pa.table({"id": pa.array(list(stations), pa.string())}))
-    cursor.execute("DELETE FROM standings WHERE NOT earlier AND station IN (FROM gone)")
-    cursor.execute("DELETE FROM station_months WHERE station IN (FROM gone)")
+    """Deletes these stations' months and lines of the ranking, as their results are about to be replaced.
+
+    The first call after an import sets the whole ranking aside, to compare with.
+    """
+    _set_ranking_aside(cursor)
+    cursor.register("forgotten", id_table(stations))
+    cursor.execute("DELETE FROM standings WHERE NOT earlier AND station IN (FROM forgotten)")
+    cursor.execute("DELETE FROM station_months WHERE station IN (FROM forgotten)")
 
 
-def remember(cursor: Cursor, summaries: Sequence[Summary], by_month: Sequence[Sequence[Month]]) -> None:
-    standings = [
-        (
-            False,
-            s.station,
-            s.name,
-            s.best and s.best.kinds,
-            s.best and s.best.saving_brl_year,
-            s.rated and s.rated.efficiency,
-        )
-        for s in summaries
+def remember(
+    cursor: Cursor, summaries: Sequence[Summary], months_by_station: Sequence[Sequence[Month]]
+) -> None:
+    """Stores each station's line of the ranking and its months. The two lists are in the same order."""
+    standing_rows = [
+        {
+            "earlier": False,
+            "station": summary.station,
+            "name": summary.name,
+            "kinds": summary.best.kinds if summary.best else None,
+            "saving_brl_year": summary.best.saving_brl_year if summary.best else None,
+            "efficiency": summary.rated.efficiency if summary.rated else None,
+        }
+        for summary in summaries
     ]
-    months = [
-        (s.station, s.system, *month) for s, own in zip(summaries, by_month, strict=True) for month in own
+    month_rows = [
+        {"station": summary.station, "system": summary.system, **month._asdict()}
+        for summary, months in zip(summaries, months_by_station, strict=True)
+        for month in months
     ]
-    for table, rows in (("standings", standings), ("station_months", months)):
+    for table, rows in (("standings", standing_rows), ("station_months", month_rows)):
         if rows:
-            columns = list(map(pa.array, zip(*rows, strict=True)))
-            cursor.register("fresh", pa.table(columns, names=list(map(str, range(len(columns))))))
-            cursor.execute(f"INSERT INTO {table} FROM fresh")
+            cursor.register("new_rows", pa.Table.from_pylist(rows))
+            cursor.execute(f"INSERT INTO {table} BY NAME FROM new_rows")
 
 
 def fleet_months(cursor: Cursor) -> list[FleetMonth]:
-    """Stations with no system are under the name ""."""
-    sums = ", ".join(f"sum({name})" for name in Month._fields[4:])
-    rows = cursor.execute(f"""
-        SELECT system, month, sum(days / day(last_day(month))), sum(energy_kwh),
-            if(count(cost_brl) = count(*), sum(cost_brl), NULL), {sums}
+    """Each month's totals, for each system and for the whole fleet. Stations with no system are under ""."""
+    query = """
+        SELECT system, month, sum(days / day(last_day(month))) AS stations, sum(energy_kwh) AS energy_kwh,
+            if(count(cost_brl) = count(*), sum(cost_brl), NULL) AS cost_brl,
+            sum(both_kwh) AS both_kwh, sum(both_m3) AS both_m3,
+            sum(rated_kwh) AS rated_kwh, sum(rated_m3_m) AS rated_m3_m
         FROM (SELECT * REPLACE (coalesce(system, '') AS system) FROM station_months)
-        GROUP BY month, ROLLUP (system) ORDER BY month, system""").fetchall()
-    return [FleetMonth(*row) for row in rows]
+        GROUP BY month, ROLLUP (system) ORDER BY month, system"""
+    return [FleetMonth(**row) for row in fetch_dicts(cursor, query)]
 
 
 def changes(cursor: Cursor) -> list[Change] | None:
-    """The largest moves first. None if there is no earlier ranking."""
-    if not cursor.execute("FROM standings WHERE earlier LIMIT 1").fetchall():
+    """The stations whose line of the ranking has changed since before the last import, largest move first.
+
+    It is None if there is no earlier ranking.
+    """
+    if not has_rows(cursor, "FROM standings WHERE earlier LIMIT 1"):
         return None
     rows = cursor.execute(
         """WITH old AS (FROM standings WHERE earlier), new AS (FROM standings WHERE NOT earlier)
-        SELECT station, coalesce(new.name, old.name), old.earlier IS NOT NULL, new.earlier IS NOT NULL,
-            old.kinds, old.saving_brl_year, old.efficiency, new.kinds, new.saving_brl_year, new.efficiency
+        SELECT station, coalesce(new.name, old.name),
+            if(old.earlier IS NULL, NULL, struct_pack(old.kinds, old.saving_brl_year, old.efficiency)),
+            if(new.earlier IS NULL, NULL, struct_pack(new.kinds, new.saving_brl_year, new.efficiency))
         FROM old FULL JOIN new USING (station)
         WHERE old.earlier IS NULL OR new.earlier IS NULL OR old.kinds IS DISTINCT FROM new.kinds
             OR abs(new.saving_brl_year - old.saving_brl_year) > $least * old.saving_brl_year + 1
@@ -77,6 +92,6 @@ def changes(cursor: Cursor) -> list[Change] | None:
         {"least": _LEAST_MOVE},
     ).fetchall()
     return [
-        Change(key, name, Standing(*rest[:3]) if was else None, Standing(*rest[3:]) if is_ else None)
-        for key, name, was, is_, *rest in rows
+        Change(station, name, Standing(**before) if before else None, Standing(**after) if after else None)
+        for station, name, before, after in rows
     ]

@@ -7,7 +7,7 @@ from lbo_core.store.ledger.adding_up import rebuild
 
 
 def migrate(cursor: Cursor, version: int) -> None:
-    """All the steps or none of them."""
+    """Runs the migrations from a file's format `version` to today's, in one transaction."""
     if version < len(schema.MIGRATIONS):
         cursor.begin()  # if a step fails, the caller closes the connection, which rolls back
         for script in schema.MIGRATIONS[version:]:

@@ -1,4 +1,4 @@
-"""Made-up field work: pump tests and measured curves."""
+"""Makes up a station's field work: its pump tests and its measured curves."""
 
 import math
 from collections.abc import Iterator
@@ -13,63 +13,88 @@ from lbo_core.synthetic.records import Row
 from lbo_core.synthetic.running import Past
 from lbo_core.synthetic.truth import Truth
 
-_POWER_FACTOR, _VOLTS = 0.86, 380
+_POWER_FACTOR = 0.86
+_VOLTAGE_V = 380
+_SUCTION_M = 1.5
 _TESTED_ON = date(2025, 12, 10)
+_CURVE_FLOW_RATIOS = (0, 0.3, 0.55, 0.8, 1, 1.2)  # the measured points' flows, over the duty flow
 
 
-def _tests(rng: np.random.Generator, truth: Truth, day: date, flow_m3_s: float) -> Iterator[Row]:
-    """Every set, with equal hours. The sets' flows differ, and so their efficiencies."""
-    duty, rated_rpm, rated_kw = truth.duty_pumps, truth.speed_rpm, truth.motor_kw
-    sets, poles = duty + 1, motor_load.poles_of(rated_rpm)
-    shares = np.linspace(1.07, 0.88, sets) if truth.kind.pumps == "uneven" else rng.uniform(0.99, 1.01, sets)
-    rated_a = 1000 * rated_kw / truth.motor_efficiency / _POWER_FACTOR / math.sqrt(3) / _VOLTS
-    for number, share in enumerate(shares / shares.mean(), 1):
-        power_kw = truth.power_kw / duty * rng.normal(1, 0.01)
-        load = power_kw * truth.motor_efficiency / rated_kw
-        idle, full = (
-            motor_load.load_from_current(a, rated_a, poles, rated_kw / KW_PER_CV) for a in (0, rated_a)
-        )
-        amps, volts = (
-            rated_a * (load - idle) / (full - idle),
-            _VOLTS * rng.normal(1, rng.choice([0.003, 0.02], p=[0.85, 0.15]), 3),
-        )
-        field_rpm = motor_load.synchronous_rpm(poles)
+def _rated_current_a(truth: Truth) -> float:
+    """The current on a station's motor nameplates: I = 1000 P / (η · pf · √3 · V), with P in kW."""
+    return 1000 * truth.motor_kw / truth.motor_efficiency / _POWER_FACTOR / math.sqrt(3) / _VOLTAGE_V
+
+
+def _current_a(truth: Truth, load: float) -> float:
+    """The current at which a station's motor shows a given load, which is linear in the current."""
+    rated_a = _rated_current_a(truth)
+    poles = motor_load.poles_of(truth.speed_rpm)
+    rated_cv = truth.motor_kw / KW_PER_CV
+    load_at_zero = motor_load.load_from_current(0, rated_a, poles, rated_cv)
+    load_at_rated = motor_load.load_from_current(rated_a, rated_a, poles, rated_cv)
+    return rated_a * (load - load_at_zero) / (load_at_rated - load_at_zero)
+
+
+def _speed_rpm(truth: Truth, load: float) -> int:
+    """The speed of a station's motor at a given load, as its slip grows in proportion to the load."""
+    synchronous_rpm = motor_load.synchronous_rpm(motor_load.poles_of(truth.speed_rpm))
+    return round(synchronous_rpm - load * (synchronous_rpm - truth.speed_rpm))
+
+
+def _tests_on(rng: np.random.Generator, truth: Truth, day: date, flow_m3_s: float) -> Iterator[Row]:
+    """One day's test of each of a station's pump sets, which all run equal hours.
+
+    The sets' flows differ, and so do their efficiencies. `flow_m3_s` is the station's flow on that day.
+    """
+    duty_pumps = truth.duty_pumps
+    set_count = duty_pumps + 1
+    if truth.kind.pumps == "uneven":
+        flow_shares = np.linspace(1.07, 0.88, set_count)
+    else:
+        flow_shares = rng.uniform(0.99, 1.01, set_count)
+    station_hours_day = 24 if truth.kind.build == "booster" else truth.hours_day
+    for number, flow_share in enumerate(flow_shares / flow_shares.mean(), 1):
+        power_kw = truth.power_kw / duty_pumps * rng.normal(1, 0.01)
+        load = power_kw * truth.motor_efficiency / truth.motor_kw
+        current_a = _current_a(truth, load)
+        voltage_spread = rng.choice([0.003, 0.02], p=[0.85, 0.15])  # a few have unbalanced phases
+        voltages_v = _VOLTAGE_V * rng.normal(1, voltage_spread, 3)
         yield {
             "station": truth.key,
             "pump": f"B{number}",
             "date": day,
-            "hours_per_day": (24 if truth.kind.build == "booster" else truth.hours_day) * duty / sets,
-            "flow_m3_h": 3600 * flow_m3_s / duty * share,
-            "suction_m": 1.5,
-            "discharge_m": 1.5 + truth.head_m * rng.normal(1, 0.005),
+            "hours_per_day": station_hours_day * duty_pumps / set_count,
+            "flow_m3_h": 3600 * flow_m3_s / duty_pumps * flow_share,
+            "suction_m": _SUCTION_M,
+            "discharge_m": _SUCTION_M + truth.head_m * rng.normal(1, 0.005),
             "power_kw": power_kw,
-            "speed_rpm": round(field_rpm - load * (field_rpm - rated_rpm)),
+            "speed_rpm": _speed_rpm(truth, load),
             "motor_efficiency_pct": 100 * truth.motor_efficiency,
-            "rated_a": rated_a,
-            **{f"voltage_{phase}_v": v for phase, v in enumerate(volts, 1)},
-            **{f"current_{phase}_a": amps * rng.normal(1, 0.01) for phase in (1, 2, 3)},
-            "rated_flow_m3_h": 3600 * truth.flow_m3_s / duty * 1.05,
+            "rated_a": _rated_current_a(truth),
+            **{f"voltage_{phase}_v": voltage_v for phase, voltage_v in enumerate(voltages_v, 1)},
+            **{f"current_{phase}_a": current_a * rng.normal(1, 0.01) for phase in (1, 2, 3)},
+            "rated_flow_m3_h": 3600 * truth.flow_m3_s / duty_pumps * 1.05,
             "rated_head_m": truth.head_m * 0.98,
         }
 
 
-def curve_rows(rng: np.random.Generator, truth: Truth) -> Iterator[Row]:
-    key, duty = truth.key, truth.duty_pumps
-    for x in (0, 0.3, 0.55, 0.8, 1, 1.2):
-        pump_m = float(pumps.pump_head_m(x, pumps.NEW_SHUTOFF_RATIO * truth.head_m, 1, truth.head_m))
-        system_m = truth.static_m + (truth.head_m - truth.static_m) * x**2
-        for curve, count, head_m in (("pump", duty, pump_m), ("system", 1, system_m)):
-            flow_l_s = 1000 * x * truth.flow_m3_s / count
-            yield {
-                "station": key,
-                "curve": curve,
-                "flow_l_s": flow_l_s,
-                "head_m": head_m * rng.normal(1, 0.008),
-            }
-
-
 def pump_test_rows(rng: np.random.Generator, truth: Truth, past: Past) -> Iterator[Row]:
-    """Today's tests, and those from just before a repair."""
+    """A station's pump tests: today's, and those from just before its repair if it had one."""
     if truth.kind.done == "repair":
-        yield from _tests(rng, truth, middle_of(past.done_month).replace(day=1), float(past.flow_m3_s[0]))
-    yield from _tests(rng, truth, _TESTED_ON, truth.flow_m3_s)
+        yield from _tests_on(rng, truth, middle_of(past.done_month).replace(day=1), float(past.flow_m3_s[0]))
+    yield from _tests_on(rng, truth, _TESTED_ON, truth.flow_m3_s)
+
+
+def curve_rows(rng: np.random.Generator, truth: Truth) -> Iterator[Row]:
+    """The measured points of one pump's curve and of the system curve, each with a little error."""
+    shutoff_m = pumps.NEW_SHUTOFF_RATIO * truth.head_m
+    for flow_ratio in _CURVE_FLOW_RATIOS:
+        station_l_s = 1000 * flow_ratio * truth.flow_m3_s
+        pump_head_m = float(pumps.pump_head_m(flow_ratio, shutoff_m, 1, truth.head_m))
+        system_head_m = truth.static_m + (truth.head_m - truth.static_m) * flow_ratio**2
+        for curve, flow_l_s, head_m in (
+            ("pump", station_l_s / truth.duty_pumps, pump_head_m),
+            ("system", station_l_s, system_head_m),
+        ):
+            measured_m = head_m * rng.normal(1, 0.008)
+            yield {"station": truth.key, "curve": curve, "flow_l_s": flow_l_s, "head_m": measured_m}

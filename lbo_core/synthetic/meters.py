@@ -1,4 +1,4 @@
-"""A made-up meter: its contract, and the invoices for the loads on it."""
+"""Makes up a meter: its contract, and the invoices for the loads on it."""
 
 import math
 from collections.abc import Sequence
@@ -8,104 +8,151 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from lbo_core import resources
-from lbo_core.billing.bill import Contract, Usage, monthly_bill
+from lbo_core.billing.bill import Bill, Contract, Usage, monthly_bill
 from lbo_core.billing.reactive import excess_reactive_kwh
 from lbo_core.billing.taxes import taxes_of
 from lbo_core.model.records import ConsumerUnit
 from lbo_core.model.units import Floats
-from lbo_core.synthetic.kinds import Kind
-from lbo_core.synthetic.months import ENDS, MONTH, STARTS, YEARS
+from lbo_core.synthetic.kinds import StationKind
+from lbo_core.synthetic.months import ENDS, MONTHS, STARTS, YEARS, months_of
 from lbo_core.synthetic.records import Row
 from lbo_core.synthetic.running import Load
-from lbo_core.synthetic.tariffs import DISTRIBUTORS, Distributor, months_of, prices_in
+from lbo_core.synthetic.tariffs import DISTRIBUTORS, Distributor, prices_in
 
-_Readings: TypeAlias = dict[str, Floats]
+_Readings: TypeAlias = dict[str, Floats]  # each month's, by the name of the invoice's column
 
 _PIS_COFINS_PCT = 4.5
 _LEAST_CONTRACT_KW = 30
-_UNREAD_MONTH = 18
+_RIGHT_CONTRACT_SHARE = 0.975  # of the highest demand: it uses most of the 5% by which demand may pass it
+_REFERENCE_POWER_FACTOR = 0.92
+_UNREAD_MONTH = 18  # its kWh come on the next invoice
+_FAILED_TIMER_PEAK_SHARE = 0.06  # of the month's energy
 _SOLAR_BILLED_SHARE = 0.45
+_OVERCHARGE = 1.12  # on the last two invoices
 
 
 class _Terms(NamedTuple):
+    """The tariff and the contract under which a made-up meter is billed."""
+
     distributor: Distributor
     subgroup: str
     modality: str
-    contract: dict[str, int]
+    contract: dict[str, int]  # the contracted kW, by the name of the column; empty in group B
 
 
-def _billed_brl(terms: _Terms, readings: _Readings, year: int) -> Floats:
-    """The energy lines and the totals of a year's months."""
+def _bills_of_year(terms: _Terms, readings: _Readings, year: int) -> Bill:
+    """A meter's bills for the twelve months of one year."""
     unit = ConsumerUnit("", icms=terms.distributor.icms_pct / 100, pis_cofins=_PIS_COFINS_PCT / 100)
-    bill = monthly_bill(
+    return monthly_bill(
         Usage(**{name: values[months_of(year)] for name, values in readings.items()}),
         Contract(**terms.contract) if terms.contract else None,
         prices_in(terms.distributor, terms.subgroup, terms.modality, year),
         taxes_of(unit),
         resources.reference().rules_on(date(year, 1, 1)),
     )
-    return np.array([bill.energy_brl, bill.total_brl])
 
 
-def _terms(rng: np.random.Generator, kind: Kind, readings: _Readings) -> _Terms:
+def _terms(rng: np.random.Generator, kind: StationKind, readings: _Readings) -> _Terms:
+    """Chooses a meter's distributor, modality and contract, with whatever mistake its kind calls for."""
     distributor = DISTRIBUTORS[rng.integers(len(DISTRIBUTORS))]
-    offpeak_kw, peak_kw = (float(readings[name][-12:].max()) for name in ("offpeak_kw", "peak_kw"))
+    last_year = months_of(YEARS[-1])
+    offpeak_kw = float(readings["offpeak_kw"][last_year].max())
+    peak_kw = float(readings["peak_kw"][last_year].max())
     if offpeak_kw < _LEAST_CONTRACT_KW or kind.bills == "two_month":
         return _Terms(distributor, "B3", "conventional", {})
-    # A contract that is looked after uses most of the 5% by which demand may pass it.
-    share = {"too_high": rng.uniform(1.2, 1.4), "too_low": rng.uniform(0.84, 0.9)}.get(kind.contract, 0.975)
-    green = {"contracted_kw": max(math.ceil(share * max(offpeak_kw, peak_kw)), _LEAST_CONTRACT_KW)}
-    blue = green | {"contracted_peak_kw": math.ceil(share * peak_kw)}
+
+    wrong_shares = {"too_high": rng.uniform(1.2, 1.4), "too_low": rng.uniform(0.84, 0.9)}
+    share = wrong_shares.get(kind.contract, _RIGHT_CONTRACT_SHARE)
+    contracted_kw = max(math.ceil(share * max(offpeak_kw, peak_kw)), _LEAST_CONTRACT_KW)
+
+    def blue(contracted_peak_kw: int) -> _Terms:
+        contract = {"contracted_kw": contracted_kw, "contracted_peak_kw": contracted_peak_kw}
+        return _Terms(distributor, "A4", "blue", contract)
+
+    def last_years_brl(terms: _Terms) -> float:
+        return float(np.sum(_bills_of_year(terms, readings, YEARS[-1]).total_brl))
+
     if kind.contract == "wrong_modality":  # left from the days when it pumped through the peak
-        return _Terms(distributor, "A4", "blue", blue | {"contracted_peak_kw": round(offpeak_kw / 2)})
-    options = [_Terms(distributor, "A4", "green", green), _Terms(distributor, "A4", "blue", blue)]
+        return blue(round(offpeak_kw / 2))
+    green = _Terms(distributor, "A4", "green", {"contracted_kw": contracted_kw})
     if kind.peak != "float":  # green is why anyone keeps out of the peak
-        return options[0]
-    return min(options, key=lambda terms: float(_billed_brl(terms, readings, YEARS[-1])[1].sum()))
+        return green
+    return min(green, blue(math.ceil(share * peak_kw)), key=last_years_brl)
 
 
-def _readings(rng: np.random.Generator, kind: Kind, loads: Sequence[Load]) -> _Readings:
-    total = {name: np.sum([vars(load)[name] for load in loads], axis=0) for name in vars(loads[0])}
+def _readings(rng: np.random.Generator, kind: StationKind, loads: Sequence[Load]) -> _Readings:
+    """What the distributor reads on a meter in each month, with whatever oddity its kind calls for."""
+    energy_kwh = np.sum([load.energy_kwh for load in loads], axis=0)
+    peak_kwh = np.sum([load.peak_kwh for load in loads], axis=0)
+    offpeak_kw = np.sum([load.offpeak_kw for load in loads], axis=0)
+    peak_kw = np.sum([load.peak_kw for load in loads], axis=0)
     if kind.bills == "catch_up":
-        for kwh in (total["energy_kwh"], total["peak_kwh"]):
-            kwh[_UNREAD_MONTH : _UNREAD_MONTH + 2] = 0, kwh[_UNREAD_MONTH : _UNREAD_MONTH + 2].sum()
-    if kind.slips:
-        total["peak_kwh"][-1], total["peak_kw"][-1] = 0.06 * total["energy_kwh"][-1], total["offpeak_kw"][-1]
-    energy_kwh, peak_kwh = total.pop("energy_kwh").round(), total["peak_kwh"].round()
-    total |= {"peak_kwh": peak_kwh, "offpeak_kwh": energy_kwh - peak_kwh}
+        for kwh in (energy_kwh, peak_kwh):
+            kwh[_UNREAD_MONTH + 1] += kwh[_UNREAD_MONTH]
+            kwh[_UNREAD_MONTH] = 0
+    if kind.timer_failed:
+        peak_kwh[-1] = _FAILED_TIMER_PEAK_SHARE * energy_kwh[-1]
+        peak_kw[-1] = offpeak_kw[-1]
+    energy_kwh, peak_kwh = energy_kwh.round(), peak_kwh.round()
+    readings = {
+        "peak_kwh": peak_kwh,
+        "offpeak_kw": offpeak_kw,
+        "peak_kw": peak_kw,
+        "offpeak_kwh": energy_kwh - peak_kwh,
+    }
     if kind.low_power_factor:
-        total["reactive_kwh"] = (energy_kwh * excess_reactive_kwh(1, rng.uniform(0.8, 0.88), 0.92)).round()
-    return total
+        excess_share = excess_reactive_kwh(1, rng.uniform(0.8, 0.88), _REFERENCE_POWER_FACTOR)
+        readings["reactive_kwh"] = (energy_kwh * excess_share).round()
+    return readings
+
+
+def _amounts_brl(kind: StationKind, terms: _Terms, readings: _Readings) -> dict[str, Floats]:
+    """Each month's amount for energy and its total, as the invoices print them, by the name of the column."""
+    bills = [_bills_of_year(terms, readings, year) for year in YEARS]
+    amounts_brl = {
+        "energy_brl": np.hstack([bill.energy_brl for bill in bills]),
+        "total_brl": np.hstack([bill.total_brl for bill in bills]),
+    }
+    for monthly_brl in amounts_brl.values():
+        if kind.fault == "solar_credits":
+            monthly_brl *= _SOLAR_BILLED_SHARE
+        if kind.bills == "overcharged":
+            monthly_brl[-2:] *= _OVERCHARGE
+    return amounts_brl
+
+
+def _invoice_rows(meter: str, kind: StationKind, terms: _Terms, readings: _Readings) -> list[Row]:
+    """Those of a meter's invoices that the utility has on record. Group B's show only their total kWh."""
+    monthly = dict(readings) if terms.contract else {}
+    monthly["energy_kwh"] = readings["peak_kwh"] + readings["offpeak_kwh"]
+    monthly |= _amounts_brl(kind, terms, readings)
+    months_per_bill = 2 if kind.bills == "two_month" else 1
+    by_bill = {
+        name: values.reshape(-1, months_per_bill).sum(axis=1).tolist() for name, values in monthly.items()
+    }
+    invoices = [
+        {
+            "consumer_unit": meter,
+            "start": STARTS[first_month],
+            "end": ENDS[first_month + months_per_bill - 1],
+            **{name: values[index] for name, values in by_bill.items()},
+            **terms.contract,
+        }
+        for index, first_month in enumerate(MONTHS[::months_per_bill])
+    ]
+    if kind.bills == "late":  # the last has not come yet
+        invoices.pop()
+    return invoices[-1:] if kind.volumes == "one_month" else invoices
 
 
 def meter_rows(
-    rng: np.random.Generator, meter: str, kind: Kind, loads: Sequence[Load]
+    rng: np.random.Generator, meter: str, kind: StationKind, loads: Sequence[Load]
 ) -> tuple[Row, list[Row]]:
-    """The consumer unit and its invoices. `kind` is that of its first station."""
+    """A meter's row in the list of consumer units, and its invoices. `kind` is that of its first station."""
     readings = _readings(rng, kind, loads)
     terms = _terms(rng, kind, readings)
     if not terms.contract:  # group B is not charged for it
         readings.pop("reactive_kwh", None)
-    amounts_brl = np.hstack([_billed_brl(terms, readings, year) for year in YEARS])
-    amounts_brl *= _SOLAR_BILLED_SHARE if kind.fault == "solar_credits" else 1
-    amounts_brl[:, -2:] *= 1.12 if kind.bills == "overcharged" else 1
-    columns = (readings if terms.contract else {}) | {
-        "energy_kwh": readings["peak_kwh"] + readings["offpeak_kwh"],
-        "energy_brl": amounts_brl[0],
-        "total_brl": amounts_brl[1],
-    }
-    months = 2 if kind.bills == "two_month" else 1
-    read = {name: values.reshape(-1, months).sum(1).tolist() for name, values in columns.items()}
-    invoices = [
-        {
-            "consumer_unit": meter,
-            "start": STARTS[first],
-            "end": ENDS[first + months - 1],
-            **{name: values[index] for name, values in read.items()},
-            **terms.contract,
-        }
-        for index, first in enumerate(MONTH[::months])
-    ]
     unit = {
         "consumer_unit": meter,
         "distributor": terms.distributor.name,
@@ -116,5 +163,4 @@ def meter_rows(
         "icms_pct": terms.distributor.icms_pct,
         "pis_cofins_pct": _PIS_COFINS_PCT,
     }
-    invoices = invoices[:-1] if kind.bills == "late" else invoices
-    return unit, invoices[-1:] if kind.volumes == "one_month" else invoices
+    return unit, _invoice_rows(meter, kind, terms, readings)

@@ -1,46 +1,56 @@
-"""What the utility has written down about a made-up station. As in a real one, much is missing."""
+"""Writes what the utility has on record about a made-up station. As in a real one, much is missing."""
 
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from lbo_core.synthetic.months import DAYS, ENDS, MONTH, STARTS
+from lbo_core.synthetic.months import DAYS, ENDS, MONTHS, STARTS
 from lbo_core.synthetic.running import Past
 from lbo_core.synthetic.truth import Truth
 
 Row: TypeAlias = dict[str, Any]
 
-_NAMES = {
+_NAME_AND_WATER = {  # by build
     "reservoir": ("EEAT Sintética", "treated"),
     "intake": ("EEAB Sintética", "raw"),
     "well": ("Poço Sintético", "raw"),
     "sewage": ("EEE Sintética", "sewage"),
     "booster": ("Booster Sintético", "treated"),
 }
-# Each system lies around a town of its own.
+# Each system lies around a town of its own, which is a latitude and a longitude.
 _TOWNS = np.random.default_rng(0).uniform((-21.5, -46.5), (-18.5, -42.5), (12, 2))
+_STATIONS_IN_A_ROW = 4  # consecutive stations that are of one system
+_LOCATED_SHARE = 0.9  # of the stations, which have coordinates
 
 
-def _limits(truth: Truth) -> Row:
+def _special_columns(truth: Truth) -> Row:
+    """The columns that only a few stations fill in, such as a drive or a licence's limits."""
     kind = truth.kind
-    licensed = kind.source == "licensed"
-    found = {
-        "booster": kind.build == "booster" and "yes",
-        "drive": kind.drive and "yes",
-        "intermittent": kind.source == "rationed" and "yes",
-        "max_flow_l_s": licensed and 1.05 * 1000 * truth.flow_m3_s,
-        "max_hours_per_day": licensed and 20,
-        "npsh_available_m": kind.build == "intake" and 6.0,
-        "other_load_kw": kind.other_load == "stated" and round(truth.other_kw),
-    }
-    return {name: value for name, value in found.items() if value}
+    row: Row = {}
+    if kind.build == "booster":
+        row["booster"] = "yes"
+    if kind.drive:
+        row["drive"] = "yes"
+    if kind.source == "rationed":
+        row["intermittent"] = "yes"
+    if kind.source == "licensed":
+        row["max_flow_l_s"] = 1.05 * 1000 * truth.flow_m3_s
+        row["max_hours_per_day"] = 20
+    if kind.build == "intake":
+        row["npsh_available_m"] = 6.0
+    if kind.other_load == "stated" and round(truth.other_kw):
+        row["other_load_kw"] = round(truth.other_kw)
+    return row
 
 
 def station_row(rng: np.random.Generator, truth: Truth, meter: str) -> Row:
-    kind, main, town = truth.kind, truth.main, truth.number // 4 % len(_TOWNS)
-    name, water = _NAMES[kind.build]
-    row = _limits(truth) | {
+    """A station's row in the list of stations, with as much as its kind says is known."""
+    kind = truth.kind
+    main = truth.main
+    town = truth.number // _STATIONS_IN_A_ROW % len(_TOWNS)
+    name, water = _NAME_AND_WATER[kind.build]
+    row = _special_columns(truth) | {
         "station": truth.key,
         "name": f"{name} {truth.number}",
         "system": f"Sistema {chr(ord('A') + town)}",
@@ -48,7 +58,7 @@ def station_row(rng: np.random.Generator, truth: Truth, meter: str) -> Row:
         "water": water,
         "motor_type": "submersible" if kind.build in ("well", "sewage") else "external",
         "duty_pumps": truth.duty_pumps,
-        "standby_pumps": int(kind.build != "well"),
+        "standby_pumps": 0 if kind.build == "well" else 1,
         "motor_kw": truth.motor_kw,
         "speed_rpm": truth.speed_rpm,
         "note": "Synthetic / sintética",
@@ -64,18 +74,20 @@ def station_row(rng: np.random.Generator, truth: Truth, meter: str) -> Row:
         row |= {
             "pipe_length_m": main.length_m,
             "pipe_diameter_mm": main.diameter_mm,
-            "pipe_material": "pvc" if main.plastic else "ductile_iron",
+            "pipe_material": "pvc" if main.is_plastic else "ductile_iron",
             "pipe_age_years": main.age_years,
             "throttled": "yes" if kind.main == "throttled" else "no",
             "reservoir_m3": truth.reservoir_m3,
             "reservoir_area_m2": truth.reservoir_m3 / rng.uniform(3, 6),
         }
-    if rng.random() < 0.9:
-        row["latitude"], row["longitude"] = (f"{each:.4f}" for each in rng.normal(_TOWNS[town], 0.12))
+    if rng.random() < _LOCATED_SHARE:
+        latitude, longitude = rng.normal(_TOWNS[town], 0.12)
+        row |= {"latitude": f"{latitude:.4f}", "longitude": f"{longitude:.4f}"}
     return row
 
 
 def production_rows(rng: np.random.Generator, truth: Truth, past: Past) -> Iterator[Row]:
+    """A station's monthly production: its metered volume, or else its flow and its running hours."""
     kind = truth.kind
     hours_day = truth.volume_m3 / (3600 * past.flow_m3_s * DAYS)
     columns: Row = {"start": STARTS, "end": ENDS}
@@ -87,10 +99,12 @@ def production_rows(rng: np.random.Generator, truth: Truth, past: Past) -> Itera
         columns["hours_per_day"] = hours_day
     if kind.known == "bills_only" or kind.source == "falling":
         columns["head_m"] = past.head_m
-    for month in MONTH[-1:] if kind.volumes == "one_month" else MONTH:
+    recorded_months = MONTHS[-1:] if kind.volumes == "one_month" else MONTHS
+    for month in recorded_months:
         yield {"station": truth.key, **{name: values[month] for name, values in columns.items()}}
 
 
 def demand_curve_rows(truth: Truth) -> Iterator[Row]:
+    """The demand of a station's town in each hour of a mean day."""
     for hour, demand_m3_h in enumerate(truth.day_shape * truth.daily_m3 / 24):
         yield {"station": truth.key, "hour": hour, "demand_m3_h": demand_m3_h}

@@ -1,4 +1,4 @@
-"""Made-up distributors, with their tariffs and flags."""
+"""Makes up three distributors, with their tariffs and flags."""
 
 from dataclasses import replace
 from datetime import date
@@ -9,11 +9,13 @@ import numpy as np
 
 from lbo_core.billing.prices import Prices, prices_of
 from lbo_core.model.records import Tariff
-from lbo_core.synthetic.months import MONTH, STARTS, YEARS
+from lbo_core.synthetic.months import MONTHS, STARTS, YEARS, months_of
 from lbo_core.synthetic.records import Row
 
 
 class Distributor(NamedTuple):
+    """A made-up distributor, whose prices are the common ones times its `price_level`."""
+
     name: str
     price_level: float
     peak_start: str
@@ -25,8 +27,11 @@ DISTRIBUTORS = (
     Distributor("Sintética B", 1.0, "17:30", 20),
     Distributor("Sintética C", 1.15, "19:00", 17),
 )
-_B1_TE_BRL_KWH = 0.3
-_FLAGS_BRL_KWH = np.where(np.isin(MONTH, (6, 8, 9)), 0.01885, 0)
+_B1_TE_BRL_KWH = 0.3  # the homes' price for energy, at which excess reactive energy is billed
+_YEARLY_RISE = 1.06
+_YELLOW_FLAG_MONTHS = (6, 8, 9)
+_YELLOW_FLAG_BRL_KWH = 0.01885
+_FLAGS_BRL_KWH = np.where(np.isin(MONTHS, _YELLOW_FLAG_MONTHS), _YELLOW_FLAG_BRL_KWH, 0)
 _PRICES = {
     "green": {"demand_brl_kw": 24, "offpeak_brl_kwh": 0.40, "peak_brl_kwh": 2.15},
     "blue": {"demand_brl_kw": 24, "peak_demand_brl_kw": 65, "offpeak_brl_kwh": 0.40, "peak_brl_kwh": 0.58},
@@ -36,24 +41,22 @@ _PRICES = {
 
 
 def _tariff(distributor: Distributor, subgroup: str, modality: str, year: int) -> Tariff:
-    level = distributor.price_level * 1.06 ** (year - YEARS[0])
+    """A distributor's tariff for one subgroup and modality in one year."""
+    level = distributor.price_level * _YEARLY_RISE ** (year - YEARS[0])
     scaled: dict[str, Any] = {name: round(price * level, 4) for name, price in _PRICES[modality].items()}
     return Tariff(distributor.name, subgroup, modality, date(year, 1, 1), date(year, 12, 31), **scaled)
 
 
-def months_of(year: int) -> slice:
-    return slice(12 * (year - YEARS[0]), 12 * (year - YEARS[0] + 1))
-
-
 @cache
 def prices_in(distributor: Distributor, subgroup: str, modality: str, year: int) -> Prices:
-    """With each month's flag."""
+    """The prices at which a made-up meter is billed in one year, with each month's flag."""
     prices = prices_of(_tariff(distributor, subgroup, modality, year))
     assert isinstance(prices, Prices)
     return replace(prices, flag_brl_kwh=_FLAGS_BRL_KWH[months_of(year)], reactive_brl_kwh=_B1_TE_BRL_KWH)
 
 
 def flag_rows() -> list[Row]:
+    """The tariff flag of each month."""
     return [
         {"month": month, "flag": "yellow" if surcharge else "green"}
         for month, surcharge in zip(STARTS, _FLAGS_BRL_KWH, strict=True)
@@ -61,11 +64,12 @@ def flag_rows() -> list[Row]:
 
 
 def tariff_rows() -> list[Row]:
+    """Every distributor's tariffs for each year, with the homes' tariff that prices reactive energy."""
     offered = (("A4", "green"), ("A4", "blue"), ("B3", "conventional"), ("B3", "white"))
     rows = []
     for distributor in DISTRIBUTORS:
         for year in YEARS:
-            rows += [vars(_tariff(distributor, *each, year)) for each in offered]
+            rows += [vars(_tariff(distributor, subgroup, modality, year)) for subgroup, modality in offered]
             homes = _tariff(distributor, "B1", "conventional", year)
             rows.append(vars(replace(homes, offpeak_te_brl_kwh=_B1_TE_BRL_KWH)))
     return rows

@@ -1,4 +1,4 @@
-"""What a made-up station is really like. Every record of it is worked out from this."""
+"""Draws what a made-up station is really like. Every record of it is worked out from this truth."""
 
 import math
 from dataclasses import dataclass
@@ -9,19 +9,41 @@ from lbo_core import resources
 from lbo_core.analysis.evidence.demand import shaped_to_k2
 from lbo_core.hydraulics import motors, pipes, pumps
 from lbo_core.model.units import KW_PER_CV, Floats
-from lbo_core.synthetic.kinds import Kind, kind_of
-from lbo_core.synthetic.months import DAYS, MONTH
+from lbo_core.synthetic.kinds import StationKind, kind_of
+from lbo_core.synthetic.months import DAYS, MONTHS
 
 _DIAMETERS_MM = (50, 75, 100, 150, 200, 250, 300, 400, 500, 600, 700, 800, 1000, 1200)
-_STATIC_M = {
+_STATIC_M = {  # the range of the static head, by build
     "reservoir": (35, 95),
     "intake": (25, 45),
     "well": (70, 130),
     "sewage": (9, 22),
     "booster": (18, 35),
 }
-_NEW_L_S, _NEW_EFFICIENCY = (3, 10, 30, 100, 300), (0.62, 0.73, 0.79, 0.83, 0.86)  # the pump alone
-_SHARE_OF_NEW = {
+_LOSS_SHARES = {
+    "booster": (0.7, 1.2),
+    "well": (0.03, 0.1),
+}  # the range of the main's loss over the static head
+_USUAL_LOSS_SHARES = (0.1, 0.3)
+_LONGEST_MAIN_M = 15_000
+_WIDEST_PLASTIC_MM = 300
+_PLASTIC_C = 140.0  # Hazen-Williams
+_WITH_FITTINGS = 1.1  # the main's loss, over that of its friction alone
+
+# Flows above which a station has two duty pumps, and three.
+_TWO_PUMPS_M3_S = 0.1
+_THREE_PUMPS_M3_S = 0.35
+# A high head with a small flow takes a two-pole motor.
+_HIGH_HEAD_M = 60
+_SMALL_PUMP_M3_S = 0.04
+_MOTOR_MARGIN = 1.05
+# A well's pump and motor are less efficient than others, by these factors.
+_WELL_PUMP_FACTOR = 0.95
+_WELL_MOTOR_FACTOR = 0.9
+# A new pump's efficiency, without its motor, at each of these flows.
+_NEW_L_S = (3, 10, 30, 100, 300)
+_NEW_EFFICIENCY = (0.62, 0.73, 0.79, 0.83, 0.86)
+_SHARE_OF_NEW = {  # the range of today's efficiency over a new pump's
     "healthy": (0.97, 1.0),
     "fair": (0.88, 0.93),
     "uneven": (0.92, 0.95),
@@ -30,25 +52,28 @@ _SHARE_OF_NEW = {
     "wrong": (0.5, 0.56),  # far from their best point, which no repair mends
 }
 # January is the height of summer; a beach town's lasts from the new year to Carnival.
-_SUMMER = np.cos(2 * np.pi * MONTH / 12)
-_HOLIDAYS = np.tile([1, 0.75, 0.2, 0.05, 0, 0, 0.1, 0, 0, 0.05, 0.1, 0.55], len(MONTH) // 12)
+_SUMMER = np.cos(2 * np.pi * MONTHS / 12)
+_HOLIDAYS = np.tile([1, 0.75, 0.2, 0.05, 0, 0, 0.1, 0, 0, 0.05, 0.1, 0.55], len(MONTHS) // 12)
+_BEACH_TOWN_SEASON = 1.5  # a stronger season than this is a beach town's
 
 
 @dataclass(frozen=True)
 class Main:
+    """The pipe through which a made-up station pumps."""
+
     length_m: float
     diameter_mm: int
-    plastic: bool
+    is_plastic: bool
     age_years: int
     loss_m: float  # at the duty flow
 
 
 @dataclass(frozen=True)
 class Truth:
-    """A station as it is now. Flow and efficiency are of all duty pumps, wire to water."""
+    """A made-up station as it really is today. Flow and efficiency are of all duty pumps, wire to water."""
 
     number: int
-    kind: Kind
+    kind: StationKind
     volume_m3: Floats  # by month
     day_shape: Floats  # by hour, with a mean of 1
     flow_m3_s: float
@@ -83,21 +108,25 @@ class Truth:
 
     @property
     def motor_kw(self) -> float:
-        return float(motors.motor_size_cv(1.05 * self.power_kw / self.duty_pumps / KW_PER_CV)) * KW_PER_CV
+        """The rating of each motor: the standard size that gives a duty pump's power with a margin."""
+        needed_cv = _MOTOR_MARGIN * self.power_kw / self.duty_pumps / KW_PER_CV
+        return float(motors.motor_size_cv(needed_cv)) * KW_PER_CV
 
     @property
     def speed_rpm(self) -> int:
+        """The motors' rated speed: slow at an intake, and fast in a well or for a small flow at a high head."""
         if self.kind.build == "intake":
             return 1180
-        small_and_high = self.head_m > 60 and self.flow_m3_s / self.duty_pumps < 0.04
+        small_and_high = self.head_m > _HIGH_HEAD_M and self.flow_m3_s / self.duty_pumps < _SMALL_PUMP_M3_S
         return 3500 if self.kind.build == "well" or small_and_high else 1750
 
     def needed_m(self, flow_m3_s: Floats) -> Floats:
+        """The head that the system needs at a flow: H = H_static + (H_duty − H_static) (Q / Q_duty)²."""
         return self.static_m + (self.head_m - self.static_m) * (flow_m3_s / self.flow_m3_s) ** 2
 
 
-def _busiest_hours_day(rng: np.random.Generator, kind: Kind, k2: float) -> float:
-    """How long the duty flow would take over a day of the highest month."""
+def _busiest_hours_day(rng: np.random.Generator, kind: StationKind, k2: float) -> float:
+    """Draws the hours for which the pumps must run on a day of the highest month, which sets their flow."""
     if kind.source == "rationed":
         return 23.5
     if kind.build in ("booster", "sewage"):  # with nothing stored, they are sized for the highest hour
@@ -105,72 +134,98 @@ def _busiest_hours_day(rng: np.random.Generator, kind: Kind, k2: float) -> float
     return rng.uniform(17, 19) if kind.build in ("well", "intake") else rng.uniform(14.5, 18)
 
 
-def _main(rng: np.random.Generator, kind: Kind, flow_m3_s: float, static_m: float) -> Main:
-    ideal_mm = 1000 * math.sqrt(4 * flow_m3_s / math.pi / rng.uniform(0.9, 1.6))
-    diameter_mm = min(_DIAMETERS_MM, key=lambda mm: abs(math.log(mm / ideal_mm)))
-    fouled = kind.main == "fouled"
-    plastic = diameter_mm <= 300 and rng.random() < 0.5 and not fouled
-    age_years = int(rng.integers(*((12, 18) if fouled else (2, 36))))
-    c = 140.0 if plastic else float(pipes.iron_c(age_years))
-    loss_m_per_m = (
-        1.1 * float(pipes.friction_coefficient(1, diameter_mm / 1000, c)) * flow_m3_s**pipes.FLOW_EXPONENT
-    )
-    low, high = (0.7, 1.2) if kind.build == "booster" else (0.03, 0.1) if kind.build == "well" else (0.1, 0.3)
-    length_m = min(rng.uniform(low, high) * static_m / loss_m_per_m, 15_000)
-    loss_m = loss_m_per_m * length_m * (rng.uniform(1.4, 1.7) if fouled else 1)
-    return Main(length_m, diameter_mm, plastic, age_years, loss_m)
+def _main(rng: np.random.Generator, kind: StationKind, flow_m3_s: float, static_m: float) -> Main:
+    """Draws a main: a standard diameter for a usual velocity, and a length that gives a usual loss of head."""
+    velocity_m_s = rng.uniform(0.9, 1.6)
+    ideal_mm = 1000 * math.sqrt(4 * flow_m3_s / math.pi / velocity_m_s)
+    diameter_mm = min(_DIAMETERS_MM, key=lambda standard_mm: abs(math.log(standard_mm / ideal_mm)))
+    is_fouled = kind.main == "fouled"
+    is_plastic = diameter_mm <= _WIDEST_PLASTIC_MM and rng.random() < 0.5 and not is_fouled
+    age_years = int(rng.integers(12, 18) if is_fouled else rng.integers(2, 36))
+    hazen_williams_c = _PLASTIC_C if is_plastic else float(pipes.iron_c(age_years))
+    friction_per_m = float(pipes.friction_coefficient(1, diameter_mm / 1000, hazen_williams_c))
+    loss_m_per_m = _WITH_FITTINGS * friction_per_m * flow_m3_s**pipes.FLOW_EXPONENT
+    loss_share = rng.uniform(*_LOSS_SHARES.get(kind.build, _USUAL_LOSS_SHARES))
+    length_m = min(loss_share * static_m / loss_m_per_m, _LONGEST_MAIN_M)
+    loss_m = loss_m_per_m * length_m
+    if is_fouled:
+        loss_m *= rng.uniform(1.4, 1.7)
+    return Main(length_m, diameter_mm, is_plastic, age_years, loss_m)
 
 
-def _duty_pumps(kind: Kind, flow_m3_s: float) -> int:
-    """Duty pumps here start and stop together, which a well-run station with several would not do."""
-    if kind.build == "well" or (kind.pumps, kind.peak) == ("healthy", "timer"):
+def _duty_pumps(kind: StationKind, flow_m3_s: float) -> int:
+    """The number of a station's duty pumps, which grows with its flow.
+
+    They start and stop together, which a well-run station with several would not do. So such a one has one.
+    """
+    is_well_run = kind.pumps == "healthy" and kind.peak == "timer"
+    if kind.build == "well" or is_well_run or flow_m3_s <= _TWO_PUMPS_M3_S:
         return 1
-    return 1 + (flow_m3_s > 0.1) + (flow_m3_s > 0.35)
+    return 2 if flow_m3_s <= _THREE_PUMPS_M3_S else 3
 
 
-def _new_pump_efficiency(kind: Kind, flow_m3_s: float) -> float:
+def _new_pump_efficiency(kind: StationKind, flow_m3_s: float) -> float:
+    """The efficiency, without its motor, that one of a station's pumps had when it was new."""
     if kind.build == "sewage":
-        return float(pumps.non_clog_efficiency(flow_m3_s, 50.0))
+        return float(pumps.non_clog_efficiency(flow_m3_s, ns=50.0))
     efficiency = float(np.interp(math.log(1000 * flow_m3_s), np.log(_NEW_L_S), _NEW_EFFICIENCY))
-    return efficiency * (0.95 if kind.build == "well" else 1)
+    return efficiency * _WELL_PUMP_FACTOR if kind.build == "well" else efficiency
+
+
+def _motor_efficiency(kind: StationKind, shaft_cv: float) -> float:
+    efficiency = float(motors.motor_efficiency(shaft_cv, poles=4))
+    return efficiency * _WELL_MOTOR_FACTOR if kind.build == "well" else efficiency
+
+
+def _season(rng: np.random.Generator, kind: StationKind) -> Floats:
+    """Draws each month's daily volume, over that of a usual month."""
+    swing = _HOLIDAYS if kind.season > _BEACH_TOWN_SEASON else _SUMMER
+    season: Floats = (1 + (kind.season - 1) * swing) * rng.normal(1, 0.015, len(MONTHS))
+    if kind.source == "rationed":  # the pumps set the volume, and the town does not
+        season = rng.uniform(0.98, 1, len(MONTHS))
+    return season
+
+
+def _reservoir_m3(rng: np.random.Generator, kind: StationKind, highest_day_m3: float) -> float:
+    """Draws a reservoir's volume. Stations that keep out of the peak by a timer have the storage to do so."""
+    stored_share = rng.uniform(0.3, 0.45) if kind.peak == "timer" else rng.uniform(0.18, 0.33)
+    return max(round(highest_day_m3 * stored_share, -1), 50)
 
 
 def truth_of(number: int, seed: int) -> Truth:
-    """The same station whatever the size of its fleet."""
-    rng, kind = np.random.default_rng((seed, number, 0)), kind_of(number)
-    usual_m3 = math.exp(rng.uniform(*np.log(kind.daily_m3)))
-    swing = _HOLIDAYS if kind.season > 1.5 else _SUMMER
-    season = (1 + (kind.season - 1) * swing) * rng.normal(1, 0.015, len(MONTH))
-    if kind.source == "rationed":  # the pumps set the volume, and the town does not
-        season = rng.uniform(0.98, 1, len(MONTH))
+    """Draws the made-up station with a number. It is the same station whatever the size of its fleet."""
+    rng = np.random.default_rng((seed, number, 0))
+    kind = kind_of(number)
+
+    usual_day_m3 = math.exp(rng.uniform(*np.log(kind.daily_m3)))
+    season = _season(rng, kind)
     k2 = rng.uniform(1.3, 1.7)
     day_shape = shaped_to_k2(np.array(resources.reference().typical_demand) * rng.normal(1, 0.03, 24), k2)
-    highest_m3 = usual_m3 * float(season.max())
-    flow_m3_s = highest_m3 / 3600 / _busiest_hours_day(rng, kind, k2)
+    highest_day_m3 = usual_day_m3 * float(season.max())
+    flow_m3_s = highest_day_m3 / 3600 / _busiest_hours_day(rng, kind, k2)
 
     static_m = rng.uniform(*_STATIC_M[kind.build])
     main = _main(rng, kind, flow_m3_s, static_m)
-    head_m = (static_m + main.loss_m) * (rng.uniform(1.25, 1.4) if kind.main == "throttled" else 1)
+    head_m = static_m + main.loss_m
+    if kind.main == "throttled":
+        head_m *= rng.uniform(1.25, 1.4)
+
     duty_pumps = _duty_pumps(kind, flow_m3_s)
-    pump_efficiency = _new_pump_efficiency(kind, flow_m3_s / duty_pumps) * rng.uniform(
-        *_SHARE_OF_NEW[kind.pumps]
-    )
-    shaft_cv = float(pumps.shaft_cv(flow_m3_s / duty_pumps, head_m, pump_efficiency))
-    motor_efficiency = float(motors.motor_efficiency(shaft_cv, 4)) * (0.9 if kind.build == "well" else 1)
-    # Those who keep out of the peak can, because they have the storage for it.
-    stored_share = rng.uniform(0.3, 0.45) if kind.peak == "timer" else rng.uniform(0.18, 0.33)
+    one_pump_m3_s = flow_m3_s / duty_pumps
+    pump_efficiency = _new_pump_efficiency(kind, one_pump_m3_s) * rng.uniform(*_SHARE_OF_NEW[kind.pumps])
+    motor_efficiency = _motor_efficiency(kind, float(pumps.shaft_cv(one_pump_m3_s, head_m, pump_efficiency)))
     return Truth(
-        number,
-        kind,
-        usual_m3 * season * DAYS,
-        day_shape,
-        flow_m3_s,
-        static_m,
-        head_m,
-        main,
-        duty_pumps,
-        pump_efficiency * motor_efficiency,
-        motor_efficiency,
-        max(round(highest_m3 * stored_share, -1), 50),
-        0 if kind.other_load == "none" else rng.uniform(0.15, 0.3),
+        number=number,
+        kind=kind,
+        volume_m3=usual_day_m3 * season * DAYS,
+        day_shape=day_shape,
+        flow_m3_s=flow_m3_s,
+        static_m=static_m,
+        head_m=head_m,
+        main=main,
+        duty_pumps=duty_pumps,
+        efficiency=pump_efficiency * motor_efficiency,
+        motor_efficiency=motor_efficiency,
+        reservoir_m3=_reservoir_m3(rng, kind, highest_day_m3),
+        other_share=0 if kind.other_load == "none" else rng.uniform(0.15, 0.3),
     )

@@ -9,7 +9,7 @@ import pytest
 from lbo_core.fleet import FleetError
 from lbo_core.store.checks import limits
 from lbo_core.store.checks.efficiency import impossible_efficiencies
-from lbo_core.store.checks.figures import Figures, Periods
+from lbo_core.store.checks.figures import FleetFigures, Periods
 from tests.helpers.pages import Page
 from tests.helpers.support import codes
 
@@ -37,7 +37,7 @@ def year(**figures):
 
 
 def implied(bills=None, *water, stations=(STATION,), new_from=0):
-    found = Figures(
+    found = FleetFigures(
         table(stations, "head_m flow_l_s motors_kw other_load_kw energy_share_pct"),
         np.zeros(len(stations), int),
         periods([bills or year(kwh=KWH)], "kwh demand_kw contracted_kw energy_brl total_brl", ["u"]),

@@ -1,98 +1,176 @@
-"""The wire-to-water efficiency that a meter's invoices imply with its stations' volumes and heads."""
+"""Finds meters whose invoices, with their stations' volumes and heads, imply an impossible efficiency.
+
+The efficiency is wire to water: the work done on the water, g V H / 3600 in kWh, over the kWh billed.
+"""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.units import GRAVITY_M_S2, Bools, Floats, Ints
-from lbo_core.store.checks.figures import DAYS_APART, Figures, column
-from lbo_core.store.checks.limits import is_read, meter_totals
+from lbo_core.store.checks.figures import DAYS_PER_OWNER, FleetFigures
+from lbo_core.store.checks.limits import is_real_reading
 
-_MOST, _LEAST = 2.0, 0.02
-_MOST_IF_OFFSET = 100.0  # credits leave little of the kWh, but a thousandth is a unit
-_IDLE_OF_USUAL, _IDLE_OF_MOTORS = 0.5, 0.05
+_MOST_EFFICIENCY = 2.0
+_MOST_EFFICIENCY_IF_OFFSET = 100.0  # credits leave little of the kWh, but a thousandth is a wrong unit
+_LEAST_EFFICIENCY = 0.02
+# Pumps count as idle if they draw less than this share of their usual power, or of their motors' rating.
+_IDLE_SHARE_OF_USUAL = 0.5
+_IDLE_SHARE_OF_MOTORS = 0.05
+
+
+class _Cover(NamedTuple):
+    """The stretches that some periods cover: for each period, its first and the one after its last."""
+
+    first_stretch: Ints
+    after_stretch: Ints
+    stretch_count: int
+
+    def sum(self, values: Floats | Bools, where: Bools) -> Floats:
+        """Each stretch's sum of the values of the periods that cover it, of those that `where` marks."""
+        beginning = np.bincount(self.first_stretch[where], values[where], self.stretch_count)
+        ending = np.bincount(self.after_stretch[where], values[where], self.stretch_count)
+        return np.cumsum(beginning - ending, dtype=np.float64)
+
+    def count(self, where: Bools) -> Floats:
+        """Each stretch's number of periods that cover it, of those that `where` marks."""
+        return self.sum(where, where)
 
 
 class _Stretches:
-    """Every meter's days on one line, cut wherever an invoice or a volume begins or ends."""
+    """Every meter's days on one line, cut into stretches wherever an invoice or a volume begins or ends."""
 
-    def __init__(self, meters: int, *periods: tuple[Ints, Ints, Ints]) -> None:
-        ends = [meter * DAYS_APART + day for meter, *days in periods for day in days]
+    def __init__(self, figures: FleetFigures) -> None:
+        bills, water = figures.invoices, figures.production
+        bill_offsets = bills.owner * DAYS_PER_OWNER
+        water_offsets = figures.meter_of[water.owner].clip(0) * DAYS_PER_OWNER
+        bill_edges = [bill_offsets + bills.first, bill_offsets + bills.after]
+        water_edges = [water_offsets + water.first, water_offsets + water.after]
+        edges = np.concatenate(bill_edges + water_edges)
         # Asking for indices too makes it a stable sort, which is quick on rows that are nearly in order.
-        cuts, _, at = np.unique(np.concatenate(ends), return_index=True, return_inverse=True)
-        self._at = np.split(at, np.cumsum([len(each) for each in ends[:-1]]))
-        self._meters, self.meter, self.days = meters, cuts // DAYS_APART, np.diff(cuts, append=cuts[-1])
-
-    def level(self, which: int, values: Floats | Bools, where: Bools) -> Floats:
-        """The sum, on each stretch, of the periods that cover it. `which` counts those given at first."""
-        begin, end = (
-            np.bincount(at[where], values[where], len(self.days)) for at in self._at[2 * which :][:2]
-        )
-        return np.cumsum(begin - end, dtype=np.float64)
-
-    def count(self, which: int, where: Bools) -> Floats:
-        return self.level(which, where, where)
+        cuts, _, stretch_of_edge = np.unique(edges, return_index=True, return_inverse=True)
+        of_bills, of_water = np.split(stretch_of_edge, [2 * len(bills.owner)])
+        first_of_bills, after_bills = np.split(of_bills, 2)
+        first_of_water, after_water = np.split(of_water, 2)
+        self.bills = _Cover(first_of_bills, after_bills, len(cuts))
+        self.water = _Cover(first_of_water, after_water, len(cuts))
+        self.meter = cuts // DAYS_PER_OWNER  # each stretch's
+        self.days = np.diff(cuts, append=cuts[-1])
+        self._meter_count = len(bills.ids)
 
     def total(self, daily: Floats | Bools, where: Bools) -> Floats:
-        """For each meter."""
-        return np.bincount(self.meter[where], (daily * self.days)[where], self._meters).astype(np.float64)
+        """Each meter's total of a daily amount, over its stretches that `where` marks."""
+        amounts = (daily * self.days)[where]
+        return np.bincount(self.meter[where], amounts, self._meter_count).astype(np.float64)
+
+    def total_days(self, where: Bools) -> Floats:
+        """Each meter's number of days in the stretches that `where` marks."""
+        return self.total(where, where)
 
 
-def impossible_efficiencies(found: Figures, new_bills: Bools, new_water: Bools) -> Iterator[Notice]:
-    """Over the days that have both energy and water, one of them new, taken as a whole."""
-    bills, water = found.invoices, found.production
-    kwh, m3, demand_kw, meter = bills["kwh"], water["m3"], bills["demand_kw"], found.meter_of[water.owner]
-    head_m = water["head_m"]
-    head_m = np.where(np.isnan(head_m), column(found.stations, "head_m")[water.owner], head_m)
-    billed, metered = is_read(kwh), (meter >= 0) & ~np.isnan(m3 * head_m)
-    if not (billed.any() and metered.any()):
+@dataclass(frozen=True)
+class _DailyAmounts:
+    """The energy billed, the water pumped and the work done on it, for a day of each stretch."""
+
+    stretches: _Stretches
+    energy_kwh: Floats
+    volume_m3: Floats
+    work_kwh: Floats
+
+
+def _notices(
+    code: str, figures: FleetFigures, daily: _DailyAmounts, where: Bools, is_impossible: Bools
+) -> Iterator[Notice]:
+    """A notice for each meter that `is_impossible` marks, with its totals over the stretches in `where`."""
+    if not is_impossible.any():
         return
-    line = _Stretches(
-        len(bills.ids), (bills.owner, bills.first, bills.after), (meter.clip(0), water.first, water.after)
-    )
-    kwh_day, has_energy = line.level(0, kwh / bills.days, billed), line.count(0, billed) > 0
-    pumping, reporting = line.count(1, metered & (m3 > 0)), line.count(1, metered)
-    is_new = line.count(0, billed & new_bills) + line.count(1, metered & new_water) > 0
-    shared = has_energy & (pumping > 0) & is_new
-    # A day and its month, or two invoices on their reading date, speak of the same water and energy.
-    stations = meter_totals(found, np.ones(len(found.meter_of)))
-    once = np.minimum(stations[line.meter] / np.maximum(reporting, 1), 1)
-    m3_day = once * line.level(1, m3 / water.days, metered)
-    work_day = once * line.level(1, GRAVITY_M_S2 * m3 * head_m / 3600 / water.days, metered)
+    energy_kwh = daily.stretches.total(daily.energy_kwh, where)
+    volume_m3 = daily.stretches.total(daily.volume_m3, where)
+    work_kwh = daily.stretches.total(daily.work_kwh, where)
+    days = daily.stretches.total_days(where)
+    for meter in np.flatnonzero(is_impossible & (energy_kwh > 0) & (volume_m3 > 0)).tolist():
+        yield notice(
+            code,
+            owner=figures.invoices.ids[meter].as_py(),
+            efficiency=float(work_kwh[meter] / energy_kwh[meter]),
+            energy_kwh=float(energy_kwh[meter]),
+            volume_m3=float(volume_m3[meter]),
+            head_m=float(3600 * work_kwh[meter] / (GRAVITY_M_S2 * volume_m3[meter])),
+            days=int(days[meter]),
+        )
 
-    def said(code: str, where: Bools, flagrant: Bools) -> Iterator[Notice]:
-        if not flagrant.any():
-            return
-        energy, volume, work = (line.total(daily, where) for daily in (kwh_day, m3_day, work_day))
-        days = line.total(where, where)
-        for i in np.flatnonzero(flagrant & (energy > 0) & (volume > 0)).tolist():
-            yield notice(
-                code,
-                owner=bills.ids[i].as_py(),
-                efficiency=float(work[i] / energy[i]),
-                energy_kwh=float(energy[i]),
-                volume_m3=float(volume[i]),
-                head_m=float(3600 * work[i] / (GRAVITY_M_S2 * volume[i])),
-                days=int(days[i]),
-            )
 
-    # A water meter that was not read catches up later, so the energy of its months of nothing counts too.
-    energy_kwh = line.total(kwh_day, shared | (has_energy & (reporting > 0) & (pumping == 0)))
-    work_kwh = line.total(work_day, shared)
+def _is_too_high(figures: FleetFigures, daily: _DailyAmounts, is_judged: Bools, is_unread: Bools) -> Bools:
+    """Marks the meters whose kWh could not have done the work of the judged stretches.
+
+    A water meter that was not read catches up later, so the energy of the `is_unread` stretches counts too.
+    """
+    stretches, bills = daily.stretches, figures.invoices
+    energy_kwh = stretches.total(daily.energy_kwh, is_judged | is_unread)
+    work_kwh = stretches.total(daily.work_kwh, is_judged)
     # A demand that could do the work shows that the kWh are what solar credits left.
-    could_kwh = line.total(24 * line.level(0, demand_kw, billed & (demand_kw > 0)), shared)
-    most = np.where(could_kwh >= work_kwh, _MOST_IF_OFFSET, _MOST)
-    yield from said("implies_high_efficiency", shared, work_kwh > most * energy_kwh)
+    demand_kw = bills["demand_kw"]
+    has_demand = is_real_reading(bills["kwh"]) & (demand_kw > 0)
+    at_full_demand_kwh = stretches.total(24 * stretches.bills.sum(demand_kw, has_demand), is_judged)
+    most_efficiency = np.where(at_full_demand_kwh >= work_kwh, _MOST_EFFICIENCY_IF_OFFSET, _MOST_EFFICIENCY)
+    return work_kwh > most_efficiency * energy_kwh
 
-    # Too little water shows only where all of the meter's load is accounted for, and is at work.
-    whole = shared & (reporting >= stations[line.meter])
-    hours, energy_kwh = 24 * line.total(whole, whole), line.total(kwh_day, whole)
-    other_kw = meter_totals(found, np.nan_to_num(column(found.stations, "other_load_kw")))
-    share = np.fmin(meter_totals(found, column(found.stations, "energy_share_pct") / 100), 1)
-    pumps_kwh = share * (energy_kwh - other_kw * hours)
-    usual_kw = bills.total(kwh, billed) / np.maximum(24 * bills.total(bills.days, billed), 1)
-    motors_kw = meter_totals(found, column(found.stations, "motors_kw"))
-    at_work = pumps_kwh > hours * np.fmax(_IDLE_OF_USUAL * share * usual_kw, _IDLE_OF_MOTORS * motors_kw)
-    too_low = at_work & (line.total(work_day, whole) < _LEAST * pumps_kwh)
-    yield from said("implies_low_efficiency", whole, too_low)
+
+def _is_too_low(figures: FleetFigures, daily: _DailyAmounts, is_judged: Bools) -> Bools:
+    """Marks the meters whose pumps were not idle in the judged stretches, and yet did almost no work."""
+    stretches, bills = daily.stretches, figures.invoices
+    hours = 24 * stretches.total_days(is_judged)
+    share = figures.stations_share
+    pumps_kwh = share * (stretches.total(daily.energy_kwh, is_judged) - figures.other_load_kw * hours)
+    is_billed = is_real_reading(bills["kwh"])
+    usual_kw = bills.total(bills["kwh"], is_billed) / np.maximum(24 * bills.total(bills.days, is_billed), 1)
+    idle_kw = np.fmax(_IDLE_SHARE_OF_USUAL * share * usual_kw, _IDLE_SHARE_OF_MOTORS * figures.motors_kw)
+    is_at_work = pumps_kwh > hours * idle_kw
+    return is_at_work & (stretches.total(daily.work_kwh, is_judged) < _LEAST_EFFICIENCY * pumps_kwh)
+
+
+def impossible_efficiencies(
+    figures: FleetFigures, is_new_bill: Bools, is_new_volume: Bools
+) -> Iterator[Notice]:
+    """Notices of meters whose energy and water imply an efficiency far too high or far too low.
+
+    A meter is judged on all its days together that have both energy and water, at least one of them new.
+    """
+    bills, water = figures.invoices, figures.production
+    kwh, m3 = bills["kwh"], water["m3"]
+    stations_head_m = figures.of_stations("head_m")[water.owner]
+    head_m = np.where(np.isnan(water["head_m"]), stations_head_m, water["head_m"])
+    is_billed = is_real_reading(kwh)
+    is_usable = (figures.meter_of[water.owner] >= 0) & ~np.isnan(m3 * head_m)
+    if not (is_billed.any() and is_usable.any()):
+        return
+
+    # From here on, each array has an element for each stretch.
+    stretches = _Stretches(figures)
+    station_count = figures.sum_by_meter(np.ones(len(figures.meter_of)))[stretches.meter]
+    volume_count = stretches.water.count(is_usable)
+    # A day and its month, or two invoices on their reading date, speak of the same water and energy.
+    weight = np.minimum(station_count / np.maximum(volume_count, 1), 1)
+    daily = _DailyAmounts(
+        stretches,
+        energy_kwh=stretches.bills.sum(kwh / bills.days, is_billed),
+        volume_m3=weight * stretches.water.sum(m3 / water.days, is_usable),
+        work_kwh=weight * stretches.water.sum(GRAVITY_M_S2 * m3 * head_m / 3600 / water.days, is_usable),
+    )
+    has_energy = stretches.bills.count(is_billed) > 0
+    has_water = stretches.water.count(is_usable & (m3 > 0)) > 0
+    has_new_bill = stretches.bills.count(is_billed & is_new_bill) > 0
+    has_new_volume = stretches.water.count(is_usable & is_new_volume) > 0
+    is_judged = has_energy & has_water & (has_new_bill | has_new_volume)
+
+    is_unread = has_energy & (volume_count > 0) & ~has_water
+    is_too_high = _is_too_high(figures, daily, is_judged, is_unread)
+    yield from _notices("implies_high_efficiency", figures, daily, is_judged, is_too_high)
+
+    # Too little water shows only where every station on the meter has a volume.
+    is_complete = is_judged & (volume_count >= station_count)
+    is_too_low = _is_too_low(figures, daily, is_complete)
+    yield from _notices("implies_low_efficiency", figures, daily, is_complete, is_too_low)

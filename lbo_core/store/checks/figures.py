@@ -1,7 +1,8 @@
-"""The figures that the checks need, as arrays: of the whole fleet, or of some of its meters."""
+"""Reads the figures that the checks of the impossible need, as arrays, for some of the fleet's meters."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pyarrow as pa
@@ -9,112 +10,160 @@ import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.model.units import Bools, Floats, Ints
+from lbo_core.store.ledger.sql import id_table
 
-DAYS_APART = 1 << 20  # so that an owner and a day make one number
-STORED = {name: f"fleet_{name}" for name in ("stations", "invoices", "production")}
-_FEW = 20
-_PERIOD = """start - DATE '1900-01-01' AS first, "end" - DATE '1900-01-01' + 1 AS after"""
+DAYS_PER_OWNER = 1 << 20  # more than any day's number, so that an owner and a day make one number
+FLEET_TABLES = {name: f"fleet_{name}" for name in ("stations", "invoices", "production")}  # by kind
+
+_MOST_IDS_AS_TEXT = 20  # a few are quicker to plan as text, and many as a table
+_DAY_ZERO = date(1900, 1, 1)
+_ARROW_DAY_ZERO = date(1970, 1, 1)
+_DAY_NUMBERS = f"""start - DATE '{_DAY_ZERO}' AS first, "end" - DATE '{_DAY_ZERO}' + 1 AS after"""
 _COLUMNS = {
     "stations": """station, consumer_unit, head_m, flow_l_s, other_load_kw, energy_share_pct,
         motor_kw * (coalesce(duty_pumps, 1) + coalesce(standby_pumps, 0)) AS motors_kw""",
-    "invoices": f"""consumer_unit AS owner, {_PERIOD},
+    "invoices": f"""consumer_unit AS owner, {_DAY_NUMBERS},
         coalesce(energy_kwh, peak_kwh + offpeak_kwh + coalesce(intermediate_kwh, 0)) AS kwh,
         nullif(greatest(peak_kw, offpeak_kw), 0) AS demand_kw, energy_brl,
         if(offset_kwh > 0, NULL, total_brl - coalesce(other_brl, 0)) AS total_brl,
         greatest(contracted_kw, contracted_peak_kw) AS contracted_kw""",
-    "production": f"""station AS owner, {_PERIOD}, head_m,
+    "production": f"""station AS owner, {_DAY_NUMBERS}, head_m,
         coalesce(volume_m3, 3.6 * flow_l_s * hours_per_day * ("end" - start + 1)) AS m3""",
 }
 
 
-def places(ids: pa.ChunkedArray, among: pa.Array) -> Ints:
-    """Where each id is, or -1."""
-    return np.asarray(pc.index_in(ids, among).fill_null(-1).to_numpy(), np.int64)
+def indices_of(ids: pa.ChunkedArray, all_ids: pa.Array) -> Ints:
+    """The index of each id in `all_ids`, or -1 for one that is not there."""
+    return np.asarray(pc.index_in(ids, all_ids).fill_null(-1).to_numpy(), np.int64)
 
 
-def column(rows: pa.Table, name: str) -> Floats:
+def _floats(rows: pa.Table, name: str) -> Floats:
     return np.asarray(rows[name].to_numpy(), np.float64)
 
 
 @dataclass(frozen=True)
 class Periods:
-    """Invoices or volumes. `owner` is a place in `ids`; a period runs from `first` to before `after`."""
+    """Many meters' invoices, or many stations' volumes, as arrays with an element for each period."""
 
     rows: pa.Table
-    ids: pa.Array
-    owner: Ints
-    first: Ints
-    after: Ints
+    ids: pa.Array  # of the owners: the meters or the stations
+    owner: Ints  # each period's index in `ids`
+    first: Ints  # the number of its first day
+    after: Ints  # the number of the day after its last
 
     @staticmethod
     def of(rows: pa.Table, ids: pa.Array) -> "Periods":
         first, after = (rows[name].to_numpy().astype(np.int64) for name in ("first", "after"))
-        return Periods(rows, ids, places(rows["owner"], ids), first, after)
+        return Periods(rows, ids, indices_of(rows["owner"], ids), first, after)
 
     def __getitem__(self, name: str) -> Floats:
-        return column(self.rows, name)
+        """One column of the periods, with NaN for a blank."""
+        return _floats(self.rows, name)
 
     @property
     def days(self) -> Ints:
         return self.after - self.first
 
     def total(self, values: Floats | Ints | Bools, where: Bools) -> Floats:
-        """For each owner."""
+        """Each owner's sum of some values, over its periods that `where` marks."""
         return np.bincount(self.owner[where], values[where], len(self.ids)).astype(np.float64)
 
-    def among(self, rows: pa.Table | None, owner: str) -> Bools:
-        """Which of them are these stored rows."""
+    def count(self, where: Bools) -> Floats:
+        """Each owner's number of periods that `where` marks."""
+        return self.total(where, where)
+
+    def are_among(self, rows: pa.Table | None, owner_column: str) -> Bools:
+        """Marks the periods that have the same owner and first day as one of some stored rows."""
         if not rows:
             return np.zeros(len(self.owner), bool)
-        since_1900 = rows["start"].cast(pa.int32()).to_numpy() + 25_567
-        keys = np.sort(places(rows[owner], self.ids) * DAYS_APART + since_1900)
-        own = self.owner * DAYS_APART + self.first
-        return np.asarray(keys.take(np.searchsorted(keys, own), mode="clip") == own)  # `isin` is far slower
+        first_days = rows["start"].cast(pa.int32()).to_numpy() + (_ARROW_DAY_ZERO - _DAY_ZERO).days
+        row_keys = np.sort(indices_of(rows[owner_column], self.ids) * DAYS_PER_OWNER + first_days)
+        period_keys = self.owner * DAYS_PER_OWNER + self.first
+        nearest_keys = row_keys.take(np.searchsorted(row_keys, period_keys), mode="clip")
+        return np.asarray(nearest_keys == period_keys)  # `isin` is far slower
 
 
 @dataclass(frozen=True)
-class Figures:
+class FleetFigures:
+    """Some meters' invoices, with the stations on those meters and their volumes."""
+
     stations: pa.Table
-    meter_of: Ints  # each station's place in `invoices.ids`, or -1
+    meter_of: Ints  # each station's index in `invoices.ids`, or -1
     invoices: Periods
     production: Periods  # its ids are those of `stations`, in order
 
+    def of_stations(self, name: str) -> Floats:
+        """One column of the stations, with NaN for a blank."""
+        return _floats(self.stations, name)
 
-def _one_of(cursor: Cursor, name: str, ids: Collection[str]) -> str:
-    """A subquery or a list of these ids. A few are quicker to plan as text, and many as a table."""
-    if len(ids) <= _FEW and all(each.isprintable() for each in ids):
-        return ", ".join("'" + each.replace("'", "''") + "'" for each in ids) or "NULL"
-    cursor.register(name, pa.table({"id": pa.array(list(ids), pa.string())}))
-    return f"FROM {name}"
+    def sum_by_meter(self, of_stations: Floats) -> Floats:
+        """Each meter's sum of a figure of its stations. It is NaN if any of them lacks the figure."""
+        has_meter = self.meter_of >= 0
+        meter_count = len(self.invoices.ids)
+        return np.bincount(self.meter_of[has_meter], of_stations[has_meter], meter_count).astype(float)
+
+    @property
+    def motors_kw(self) -> Floats:
+        """The rating of all the motors on each meter, standby ones included."""
+        return self.sum_by_meter(self.of_stations("motors_kw"))
+
+    @property
+    def other_load_kw(self) -> Floats:
+        """The other load that is stated on each meter."""
+        return self.sum_by_meter(np.nan_to_num(self.of_stations("other_load_kw")))
+
+    @property
+    def stations_share(self) -> Floats:
+        """The share of each meter's energy that is its stations'. It is 1 unless all of them state theirs."""
+        return np.fmin(self.sum_by_meter(self.of_stations("energy_share_pct") / 100), 1)
+
+
+def _id_list(cursor: Cursor, table_name: str, ids: Collection[str]) -> str:
+    """What goes inside `IN (...)` for these ids: the ids as text, or a table that is registered for them."""
+    if len(ids) <= _MOST_IDS_AS_TEXT and all(key.isprintable() for key in ids):
+        return ", ".join("'" + key.replace("'", "''") + "'" for key in ids) or "NULL"
+    cursor.register(table_name, id_table(ids))
+    return f"FROM {table_name}"
 
 
 def read_stations(
-    cursor: Cursor, stations: Collection[str], units: Collection[str] = (), source: str = STORED["stations"]
+    cursor: Cursor,
+    stations: Collection[str],
+    units: Collection[str] = (),
+    source: str = FLEET_TABLES["stations"],
 ) -> pa.Table:
-    """These stations, and all that are on these meters or on theirs."""
-    named = f"station IN ({_one_of(cursor, 'named', stations)})"
-    where = f"consumer_unit IN ({_one_of(cursor, 'meters', units)})"
+    """Reads these stations, those that share a meter with them, and those on these meters."""
+    is_named = f"station IN ({_id_list(cursor, 'named', stations)})"
+    condition = f"consumer_unit IN ({_id_list(cursor, 'meters', units)})"
     if stations:
-        where += f" OR {named} OR consumer_unit IN (SELECT consumer_unit FROM {source} WHERE {named})"
-    return cursor.sql(f"SELECT {_COLUMNS['stations']} FROM {source} WHERE {where}").to_arrow_table()
+        condition += (
+            f" OR {is_named} OR consumer_unit IN (SELECT consumer_unit FROM {source} WHERE {is_named})"
+        )
+    return cursor.sql(f"SELECT {_COLUMNS['stations']} FROM {source} WHERE {condition}").to_arrow_table()
 
 
-def _periods(cursor: Cursor, name: str, source: str, ids: pa.Array) -> Periods:
-    query = (
-        f"SELECT {_COLUMNS[name]} FROM {source} WHERE owner IN ({_one_of(cursor, 'wanted', ids.to_pylist())})"
-    )
+def _read_periods(cursor: Cursor, kind_name: str, source: str, ids: pa.Array) -> Periods:
+    owners = _id_list(cursor, "wanted", ids.to_pylist())
+    query = f"SELECT {_COLUMNS[kind_name]} FROM {source} WHERE owner IN ({owners})"
     return Periods.of(cursor.sql(query).to_arrow_table(), ids)
 
 
 def read_figures(
-    cursor: Cursor, stations: Collection[str], units: Collection[str], sources: Mapping[str, str] = STORED
-) -> Figures:
-    """Of these stations and meters, and of all that shares a meter with them."""
-    described = read_stations(cursor, stations, units, sources["stations"]).sort_by("station")
-    unit_ids = pa.array(sorted({*units, *described["consumer_unit"].drop_null().to_pylist()}), pa.string())
-    return Figures(
-        described,
-        places(described["consumer_unit"], unit_ids),
-        _periods(cursor, "invoices", sources["invoices"], unit_ids),
-        _periods(cursor, "production", sources["production"], described["station"].combine_chunks()),
+    cursor: Cursor,
+    stations: Collection[str],
+    units: Collection[str],
+    sources: Mapping[str, str] = FLEET_TABLES,
+) -> FleetFigures:
+    """Reads the figures of these stations and meters, and of all that shares a meter with them.
+
+    `sources` gives the table or subquery to read for each kind.
+    """
+    station_rows = read_stations(cursor, stations, units, sources["stations"]).sort_by("station")
+    station_ids = station_rows["station"].combine_chunks()
+    unit_ids = pa.array(sorted({*units, *station_rows["consumer_unit"].drop_null().to_pylist()}), pa.string())
+    return FleetFigures(
+        stations=station_rows,
+        meter_of=indices_of(station_rows["consumer_unit"], unit_ids),
+        invoices=_read_periods(cursor, "invoices", sources["invoices"], unit_ids),
+        production=_read_periods(cursor, "production", sources["production"], station_ids),
     )

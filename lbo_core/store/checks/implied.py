@@ -1,4 +1,7 @@
-"""Checks what an import has just written, and tells whether the fleet's earlier records are involved."""
+"""Runs the checks of the impossible on an import, and tells whether the user must confirm it.
+
+The user is asked only about a fault that is new, and that shows only beside records that were stored before.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -13,120 +16,176 @@ from duckdb import DuckDBPyConnection as Cursor
 from lbo_core.ingest.rows.records import arrow_schema
 from lbo_core.ingest.rows.series import Series
 from lbo_core.ingest.tables.table import Table
-from lbo_core.model.kinds import ID_FIELDS, KINDS, Kind
+from lbo_core.model.kinds import ID_FIELDS, KINDS, STATIONS, Kind
 from lbo_core.model.notice import Notice
+from lbo_core.model.units import Bools
 from lbo_core.store.checks import limits
 from lbo_core.store.checks.efficiency import impossible_efficiencies
-from lbo_core.store.checks.figures import STORED, Figures, places, read_figures, read_stations
+from lbo_core.store.checks.figures import FLEET_TABLES, FleetFigures, indices_of, read_figures, read_stations
 from lbo_core.store.ledger.sql import quoted
 
-_OF_STATIONS = ("implies_over_flow",)  # the other checks of records are of meters
-_NEVER_ASKED = ("implies_low_price",)  # credits and discounts can bring a bill down to almost nothing
+_CODES_OF_STATIONS = ("implies_over_flow",)  # the other checks of records are of meters
+_CODES_NEVER_ASKED = ("implies_low_price",)  # credits and discounts can bring a bill down to almost nothing
+_CHECKED_SIGNALS = ("power_kw", "flow_m3_h")
 
 
 class Impossible(NamedTuple):
-    found: tuple[Notice, ...] = ()
+    """What an import implies that cannot be true."""
+
+    notices: tuple[Notice, ...] = ()
     needs_confirming: bool = False  # some of it is new, and rests on what was stored before
 
 
-def _keys(found: Iterable[Notice]) -> set[tuple[str, object]]:
-    return {(each.code, each.values["owner"]) for each in found}
+class _Fault(NamedTuple):
+    """The check that failed and the station or meter that failed it, whatever the figures were."""
+
+    code: str
+    owner: str
 
 
-def _ids(rows: pa.Table | None, name: str) -> list[str]:
-    return list(pc.unique(rows[name]).to_pylist()) if rows else []
+class _Judged(NamedTuple):
+    """Marks the invoices and volumes that the checks are to judge."""
+
+    priced_bills: Bools  # for their prices, on which no station bears
+    bills: Bools
+    volumes: Bools
 
 
-def _of_records(cursor: Cursor, found: Figures, fresh: Mapping[str, pa.Table] | None) -> list[Notice]:
-    """What the `fresh` rows imply, or all rows. A changed station puts all of its meter's in question."""
-    bills, water = found.invoices, found.production
-    new_bills, new_water = np.ones(len(bills.owner), bool), np.ones(len(water.owner), bool)
-    own_bills = new_bills
-    if fresh is not None:
-        changed = np.zeros(0, np.int64)
-        if stations := fresh.get("stations"):
-            changed = np.setdiff1d(places(stations["station"], water.ids), [-1])
-        own_bills = bills.among(fresh.get("invoices"), "consumer_unit")
-        new_bills = own_bills | np.isin(bills.owner, found.meter_of[changed])
-        new_water = water.among(fresh.get("production"), "station") | np.isin(water.owner, changed)
-    prices = list(limits.impossible_prices(found, own_bills, {}))
-    if prices:  # seldom, so the contracts are read only now
+def _fault_of(finding: Notice) -> _Fault:
+    return _Fault(finding.code, str(finding.values["owner"]))
+
+
+def _faults(findings: Iterable[Notice]) -> set[_Fault]:
+    return {_fault_of(finding) for finding in findings}
+
+
+def _ids_in(rows: pa.Table | None, column: str) -> list[str]:
+    return list(pc.unique(rows[column]).to_pylist()) if rows else []
+
+
+def _judged(figures: FleetFigures, new_rows: Mapping[str, pa.Table] | None) -> _Judged:
+    """Marks the periods that some new rows put in question, or every period if `new_rows` is None.
+
+    A changed station puts in question all of its volumes, and all of its meter's invoices.
+    """
+    bills, water = figures.invoices, figures.production
+    if new_rows is None:
+        every_bill = np.ones(len(bills.owner), bool)
+        return _Judged(every_bill, every_bill, np.ones(len(water.owner), bool))
+    changed_stations = np.zeros(0, np.int64)
+    if station_rows := new_rows.get("stations"):
+        changed_stations = np.setdiff1d(indices_of(station_rows["station"], water.ids), [-1])
+    is_new_bill = bills.are_among(new_rows.get("invoices"), "consumer_unit")
+    is_new_volume = water.are_among(new_rows.get("production"), "station")
+    return _Judged(
+        priced_bills=is_new_bill,
+        bills=is_new_bill | np.isin(bills.owner, figures.meter_of[changed_stations]),
+        volumes=is_new_volume | np.isin(water.owner, changed_stations),
+    )
+
+
+def _findings(cursor: Cursor, figures: FleetFigures, new_rows: Mapping[str, pa.Table] | None) -> list[Notice]:
+    """The notices of every check of invoices and volumes, for some new rows or, with None, for all rows."""
+    judged = _judged(figures, new_rows)
+    prices = list(limits.impossible_prices(figures, judged.priced_bills, {}))
+    if prices:  # which is seldom, so the contracts that may explain them are read only here
         query = "SELECT consumer_unit, greatest(contracted_kw, contracted_peak_kw) FROM fleet_consumer_units"
-        prices = list(limits.impossible_prices(found, own_bills, dict(cursor.execute(query).fetchall())))
+        contracts_kw = dict(cursor.execute(query).fetchall())
+        prices = list(limits.impossible_prices(figures, judged.priced_bills, contracts_kw))
     return [
-        *impossible_efficiencies(found, new_bills, new_water),
-        *limits.impossible_energies(found, new_bills),
+        *impossible_efficiencies(figures, judged.bills, judged.volumes),
+        *limits.impossible_energies(figures, judged.bills),
         *prices,
-        *limits.impossible_volumes(found, new_water),
+        *limits.impossible_volumes(figures, judged.volumes),
     ]
 
 
-def _sent(cursor: Cursor, kind: Kind, tables: Sequence[Table]) -> str:
+def _sent_alone(cursor: Cursor, kind: Kind, tables: Sequence[Table]) -> str:
     """A subquery for what these tables alone say of a kind, under today's ids."""
-    parts = [
+    records = [
         table.records.select(kind.names) for table in tables if table.kind == kind.name and table.records
     ]
-    cursor.register(f"sent_{kind.name}", pa.concat_tables([arrow_schema(kind).empty_table(), *parts]))
-    fields = [name for name in ID_FIELDS if name in kind.names]
-    ids = ", ".join(f"of_{name}.id AS {name}" for name in fields)
+    cursor.register(f"sent_{kind.name}", pa.concat_tables([arrow_schema(kind).empty_table(), *records]))
+    id_fields = [field for field in ID_FIELDS if field in kind.names]
+    todays_ids = ", ".join(f"{field}_link.id AS {field}" for field in id_fields)
     joins = " ".join(
-        f"""LEFT JOIN stints of_{name} ON of_{name}.field = '{name}' AND of_{name}.spelling = said.{name}
-            AND of_{name}.merged_in ISNULL"""
-        for name in fields
+        f"""LEFT JOIN stints {field}_link ON {field}_link.field = '{field}'
+            AND {field}_link.spelling = as_written.{field} AND {field}_link.merged_in ISNULL"""
+        for field in id_fields
     )
     values = ", ".join(f'max("{name}") AS "{name}"' for name in kind.values)
     return f"""(SELECT {quoted(kind.identity)}, {values}
-        FROM (SELECT said.* REPLACE ({ids}) FROM sent_{kind.name} said {joins}) GROUP BY ALL)"""
+        FROM (SELECT as_written.* REPLACE ({todays_ids}) FROM sent_{kind.name} as_written {joins})
+        GROUP BY ALL)"""
 
 
-def _owners(found: Collection[tuple[str, object]]) -> tuple[list[str], list[str]]:
-    """The stations, and the meters."""
-    return (
-        [str(owner) for code, owner in found if code in _OF_STATIONS],
-        [str(owner) for code, owner in found if code not in _OF_STATIONS],
-    )
+def _figures_behind(
+    cursor: Cursor, faults: Collection[_Fault], sources: Mapping[str, str] = FLEET_TABLES
+) -> FleetFigures:
+    """Reads the figures of the stations and meters that have these faults."""
+    stations = [fault.owner for fault in faults if fault.code in _CODES_OF_STATIONS]
+    units = [fault.owner for fault in faults if fault.code not in _CODES_OF_STATIONS]
+    return read_figures(cursor, stations, units, sources)
 
 
-def _check_records(cursor: Cursor, fresh: Mapping[str, pa.Table], tables: Sequence[Table]) -> Impossible:
-    stations = {*_ids(fresh.get("stations"), "station"), *_ids(fresh.get("production"), "station")}
-    units = _ids(fresh.get("invoices"), "consumer_unit")
-    if not (stations or units):
-        return Impossible()
-    found = _of_records(cursor, read_figures(cursor, stations, units), fresh)
-    if not (new := _keys(each for each in found if each.code not in _NEVER_ASKED)):
-        return Impossible(tuple(found))
+def _faults_before(
+    cursor: Cursor, faults: Collection[_Fault], new_rows: Mapping[str, pa.Table]
+) -> set[_Fault]:
+    """The faults that the same owners had before this import: in all their rows, or in the periods it changes."""
+    changed_periods = {name: rows for name, rows in new_rows.items() if KINDS[name].by_period}
     # Another cursor is outside this transaction, and so sees the fleet as it was.
     with closing(cursor.cursor()) as earlier:
-        before = read_figures(earlier, *_owners(new))
-        new -= _keys([*_of_records(earlier, before, None), *_of_records(earlier, before, _periods_of(fresh))])
-    if new:
-        sources = {name: _sent(cursor, KINDS[name], tables) for name in STORED}
-        new -= _keys(_of_records(cursor, read_figures(cursor, *_owners(new), sources), fresh))
-    return Impossible(tuple(sorted(found, key=lambda each: not _keys([each]) <= new)), bool(new))
+        figures = _figures_behind(earlier, faults)
+        return _faults([*_findings(earlier, figures, None), *_findings(earlier, figures, changed_periods)])
 
 
-def _periods_of(fresh: Mapping[str, pa.Table]) -> dict[str, pa.Table]:
-    return {name: rows for name, rows in fresh.items() if KINDS[name].by_period}
+def _check_records(
+    cursor: Cursor, new_rows: Mapping[str, pa.Table], all_tables: Sequence[Table]
+) -> Impossible:
+    """Checks the new stations, invoices and volumes. The notices that need confirming come first."""
+    stations = {
+        *_ids_in(new_rows.get("stations"), "station"),
+        *_ids_in(new_rows.get("production"), "station"),
+    }
+    units = _ids_in(new_rows.get("invoices"), "consumer_unit")
+    if not (stations or units):
+        return Impossible()
+    findings = _findings(cursor, read_figures(cursor, stations, units), new_rows)
+    to_confirm = _faults(finding for finding in findings if finding.code not in _CODES_NEVER_ASKED)
+    if to_confirm:
+        to_confirm -= _faults_before(cursor, to_confirm, new_rows)
+    if to_confirm:  # what these files show by themselves does not rest on what was stored
+        sources = {name: _sent_alone(cursor, KINDS[name], all_tables) for name in FLEET_TABLES}
+        to_confirm -= _faults(_findings(cursor, _figures_behind(cursor, to_confirm, sources), new_rows))
+    findings.sort(key=lambda finding: _fault_of(finding) not in to_confirm)
+    return Impossible(tuple(findings), needs_confirming=bool(to_confirm))
 
 
-def _check_logs(cursor: Cursor, written: Sequence[Table], tables: Sequence[Table]) -> Impossible:
-    sent = [s for table in written for s in table.series if s.signal in ("power_kw", "flow_m3_h")]
-    if not sent:
+def _check_logs(cursor: Cursor, new_tables: Sequence[Table], all_tables: Sequence[Table]) -> Impossible:
+    """Checks the new logs of power and flow against their stations' ratings."""
+    checked = [series for table in new_tables for series in table.series if series.signal in _CHECKED_SIGNALS]
+    if not checked:
         return Impossible()
     query = "SELECT spelling, id FROM stints WHERE field = 'station' AND merged_in ISNULL"
-    ids, logs = dict(cursor.execute(query).fetchall()), defaultdict[str, list[Series]](list)
-    for series in sent:
-        logs[ids.get(series.station, series.station)].append(series)
-    if not (found := tuple(limits.impossible_logs(read_stations(cursor, logs), logs))):
+    id_by_spelling = dict(cursor.execute(query).fetchall())
+    logs: dict[str, list[Series]] = defaultdict(list)
+    for series in checked:
+        logs[id_by_spelling.get(series.station, series.station)].append(series)
+    findings = tuple(limits.impossible_logs(read_stations(cursor, logs), logs))
+    if not findings:
         return Impossible()
-    described = read_stations(cursor, logs, source=_sent(cursor, KINDS["stations"], tables))
-    alone = limits.impossible_logs(described, logs)
-    return Impossible(found, bool(_keys(found) - _keys(alone)))
+    sent_stations = read_stations(cursor, logs, source=_sent_alone(cursor, STATIONS, all_tables))
+    shown_by_files_alone = _faults(limits.impossible_logs(sent_stations, logs))
+    return Impossible(findings, needs_confirming=bool(_faults(findings) - shown_by_files_alone))
 
 
 def impossible_in(
-    cursor: Cursor, fresh: Mapping[str, pa.Table], written: Sequence[Table], tables: Sequence[Table]
+    cursor: Cursor, new_rows: Mapping[str, pa.Table], new_tables: Sequence[Table], all_tables: Sequence[Table]
 ) -> Impossible:
-    """`fresh` has the rows that are new or changed, by kind. Of the `tables` sent, some were `written`."""
-    records, logs = _check_records(cursor, fresh, tables), _check_logs(cursor, written, tables)
-    return Impossible(records.found + logs.found, records.needs_confirming or logs.needs_confirming)
+    """Finds what an import that has just been written implies that cannot be true.
+
+    `new_rows` has the fleet's new or changed rows, by kind. Of `all_tables` sent, `new_tables` were stored.
+    """
+    records = _check_records(cursor, new_rows, all_tables)
+    logs = _check_logs(cursor, new_tables, all_tables)
+    return Impossible(records.notices + logs.notices, records.needs_confirming or logs.needs_confirming)

@@ -1,4 +1,7 @@
-"""Energy, money, water and logs beyond what the meter, a tariff or the pumps allow. Only the flagrant."""
+"""Finds energy, money, water and logs that are far beyond what the meter, a tariff or the pumps allow.
+
+The limits are wide, so that only a flagrant misreading, such as a wrong unit, passes them.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -8,109 +11,150 @@ import pyarrow as pa
 from lbo_core.ingest.rows.series import Series
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.units import Bools, Floats, sample_of
-from lbo_core.store.checks.figures import Figures, Periods, column
+from lbo_core.store.checks.figures import FleetFigures, Periods
 
 _LEAST_BILLED_KWH = (30, 50, 100)  # what is billed when a meter is idle, unread or wholly offset
 _CATCH_UP_PERIODS = 12  # that one late invoice may hold
+
+# How many times its limit a mean must be, to be impossible.
+_TIMES_DEMAND = 2
 _TIMES_MOTORS = 8  # room for other load, and for pumps that are not on record
 _TIMES_FLOW = 3
-_MOST_BRL_KWH, _LEAST_BRL_KWH = 20, 0.002
-_MOST_BRL_KW, _MOST_FIXED_BRL = 200, 500  # a month's, whatever the energy
-_UNKNOWN_CONTRACT_KW = 30
-_LOG_SAMPLE = 500
+
+_MOST_BRL_KWH = 20
+_LEAST_BRL_KWH = 0.002
+_MOST_BRL_KW = 200  # for a month's demand
+_MOST_FIXED_BRL = 500  # a month's other charges, whatever the energy
+_UNKNOWN_CONTRACT_KW = 30  # the least demand that a meter is taken to pay for
+_LONGEST_MONTH_DAYS = 31
+
+_SAMPLED_READINGS = 500  # of each series
+_RUNNING_SHARE = 0.15  # of the rating: less is an idle meter's noise
+_LEAST_RUNNING_READINGS_SHARE = 0.05  # a log with fewer readings of running pumps is not judged
 
 
-def is_read(kwh: Floats) -> Bools:
-    return (kwh > 0) & ~np.isin(kwh, _LEAST_BILLED_KWH)
+def is_real_reading(energy_kwh: Floats) -> Bools:
+    """Marks the invoices whose kWh were measured, and are neither nothing nor the least that is billed."""
+    return (energy_kwh > 0) & ~np.isin(energy_kwh, _LEAST_BILLED_KWH)
 
 
-def meter_totals(found: Figures, of_stations: Floats) -> Floats:
-    """NaN for a meter on which a station lacks it."""
-    on_one = found.meter_of >= 0
-    return np.bincount(found.meter_of[on_one], of_stations[on_one], len(found.invoices.ids)).astype(float)
+def _notices(code: str, periods: Periods, is_impossible: Bools, **by_owner: Floats) -> Iterator[Notice]:
+    """A notice for each owner that `is_impossible` marks, with its own element of each named array."""
+    for index in np.flatnonzero(is_impossible).tolist():
+        values = {name: float(array[index]) for name, array in by_owner.items()}
+        yield notice(code, owner=periods.ids[index].as_py(), **values)
 
 
-def _said(code: str, periods: Periods, flagrant: Bools, **figures: Floats) -> Iterator[Notice]:
-    for i in np.flatnonzero(flagrant).tolist():
-        yield notice(code, owner=periods.ids[i].as_py(), **{k: float(v[i]) for k, v in figures.items()})
+def _ratio(numerator: Floats, denominator: Floats) -> Floats:
+    """One array over another, with NaN where the denominator is not above zero."""
+    return numerator / np.where(denominator > 0, denominator, np.nan)
 
 
-def _over(top: Floats, bottom: Floats) -> Floats:
-    return top / np.where(bottom > 0, bottom, np.nan)
+def _mean_kw(bills: Periods, where: Bools) -> Floats:
+    """Each meter's mean power over the invoices that `where` marks: kWh / (24 × days)."""
+    return _ratio(bills.total(bills["kwh"], where), 24 * bills.total(bills.days, where))
 
 
-def _mean_kw(bills: Periods, where: Bools) -> tuple[Floats, Floats]:
-    """Each meter's mean power; and how many times its load that may be, if one bill is a late one."""
-    late = _over(np.full(len(bills.ids), float(_CATCH_UP_PERIODS)), bills.total(where, where))
-    return _over(bills.total(bills["kwh"], where), 24 * bills.total(bills.days, where)), late
+def _late_bill_allowance(bills: Periods, where: Bools) -> Floats:
+    """How many times its true load each meter's mean power may gain, if one marked invoice is a late one."""
+    return _ratio(np.full(len(bills.ids), float(_CATCH_UP_PERIODS)), bills.count(where))
 
 
-def impossible_energies(found: Figures, new: Bools) -> Iterator[Notice]:
-    bills = found.invoices
-    billed, demand_kw = new & is_read(bills["kwh"]), bills["demand_kw"]
-    read = billed & (demand_kw > 0)
-    mean_kw, late = _mean_kw(bills, read)
+def impossible_energies(figures: FleetFigures, is_new: Bools) -> Iterator[Notice]:
+    """Notices of meters whose new invoices have far more kWh than their demand, or their motors, could draw.
+
+    Where the demand is read, it is the better limit: the meter may feed a treatment plant too.
+    """
+    bills = figures.invoices
+    demand_kw = bills["demand_kw"]
+    is_judged = is_new & is_real_reading(bills["kwh"])
+
+    with_demand = is_judged & (demand_kw > 0)
+    mean_kw = _mean_kw(bills, with_demand)
     highest_kw = np.zeros(len(bills.ids))
-    np.maximum.at(highest_kw, bills.owner[read], demand_kw[read])
-    beyond = mean_kw > (2 + late) * highest_kw
-    yield from _said("implies_over_demand", bills, beyond, mean_kw=mean_kw, demand_kw=highest_kw)
+    np.maximum.at(highest_kw, bills.owner[with_demand], demand_kw[with_demand])
+    is_over = mean_kw > (_TIMES_DEMAND + _late_bill_allowance(bills, with_demand)) * highest_kw
+    yield from _notices("implies_over_demand", bills, is_over, mean_kw=mean_kw, demand_kw=highest_kw)
 
-    # Where the demand is read, it is the better limit: the meter may feed a treatment plant too.
-    mean_kw, late = _mean_kw(bills, billed & ~read)
-    stations = found.stations
-    share = np.fmin(meter_totals(found, column(stations, "energy_share_pct") / 100), 1)
-    other_kw = meter_totals(found, np.nan_to_num(column(stations, "other_load_kw")))
-    motors_kw = meter_totals(found, column(stations, "motors_kw"))
-    beyond = (motors_kw > 0) & (share * mean_kw > (_TIMES_MOTORS + late) * (motors_kw + other_kw))
-    yield from _said("implies_over_motors", bills, beyond, mean_kw=mean_kw, motors_kw=motors_kw)
+    without_demand = is_judged & ~with_demand
+    mean_kw = _mean_kw(bills, without_demand)
+    motors_kw = figures.motors_kw
+    most_kw = (_TIMES_MOTORS + _late_bill_allowance(bills, without_demand)) * (
+        motors_kw + figures.other_load_kw
+    )
+    is_over = (motors_kw > 0) & (figures.stations_share * mean_kw > most_kw)
+    yield from _notices("implies_over_motors", bills, is_over, mean_kw=mean_kw, motors_kw=motors_kw)
 
 
-def impossible_prices(found: Figures, new: Bools, contracts_kw: Mapping[str, float]) -> Iterator[Notice]:
-    """An idle month still pays for its demand, and credits may pay for nearly all of a month's energy."""
-    bills = found.invoices
+def impossible_prices(
+    figures: FleetFigures, is_new: Bools, contracts_kw: Mapping[str, float]
+) -> Iterator[Notice]:
+    """Notices of meters whose new invoices cost far more, or far less, for each kWh than any tariff.
+
+    An idle month still pays for its demand, and credits may pay for nearly all of a month's energy.
+    `contracts_kw` has the contracted demands that the list of units gives.
+    """
+    bills = figures.invoices
     kwh, total_brl = bills["kwh"], bills["total_brl"]
     amount_brl = np.where(np.isnan(total_brl), bills["energy_brl"], total_brl)
-    priced = new & is_read(kwh) & (amount_brl > 0)
+    is_judged = is_new & is_real_reading(kwh) & (amount_brl > 0)
+
     paid_kw = np.fmax(np.fmax(bills["demand_kw"], bills["contracted_kw"]), _UNKNOWN_CONTRACT_KW)
     if contracts_kw:
-        held_kw = np.array([contracts_kw.get(unit) for unit in bills.ids.to_pylist()], np.float64)
-        paid_kw = np.fmax(paid_kw, held_kw[bills.owner])
-    months = np.maximum(bills.days / 31, 1)
-    fixed_brl = np.where(np.isnan(total_brl), 0, months * (_MOST_BRL_KW * paid_kw + _MOST_FIXED_BRL))
-    energy_kwh, billed_brl = bills.total(kwh, priced), bills.total(amount_brl, priced)
-    high = billed_brl > _MOST_BRL_KWH * energy_kwh + bills.total(fixed_brl, priced)
-    low = (billed_brl < _LEAST_BRL_KWH * energy_kwh) & (
-        billed_brl > _MOST_FIXED_BRL * bills.total(months, priced)
-    )
-    figures = {"brl_kwh": _over(billed_brl, energy_kwh), "billed_brl": billed_brl, "energy_kwh": energy_kwh}
-    yield from _said("implies_high_price", bills, high, **figures)
-    yield from _said("implies_low_price", bills, low, **figures)
+        listed_kw = np.array([contracts_kw.get(unit) for unit in bills.ids.to_pylist()], np.float64)
+        paid_kw = np.fmax(paid_kw, listed_kw[bills.owner])
+    months = np.maximum(bills.days / _LONGEST_MONTH_DAYS, 1)
+    most_fixed_brl = np.where(np.isnan(total_brl), 0, months * (_MOST_BRL_KW * paid_kw + _MOST_FIXED_BRL))
+
+    energy_kwh = bills.total(kwh, is_judged)
+    billed_brl = bills.total(amount_brl, is_judged)
+    is_too_high = billed_brl > _MOST_BRL_KWH * energy_kwh + bills.total(most_fixed_brl, is_judged)
+    pays_for_energy = billed_brl > _MOST_FIXED_BRL * bills.total(months, is_judged)
+    is_too_low = pays_for_energy & (billed_brl < _LEAST_BRL_KWH * energy_kwh)
+    shown = {"brl_kwh": _ratio(billed_brl, energy_kwh), "billed_brl": billed_brl, "energy_kwh": energy_kwh}
+    yield from _notices("implies_high_price", bills, is_too_high, **shown)
+    yield from _notices("implies_low_price", bills, is_too_low, **shown)
 
 
-def impossible_volumes(found: Figures, new: Bools) -> Iterator[Notice]:
-    water = found.production
-    m3, most_m3_day = water["m3"], 86.4 * column(found.stations, "flow_l_s")
-    pumped = new & (m3 > 0)
-    volume_m3, days = water.total(m3, pumped), water.total(water.days, pumped)
+def impossible_volumes(figures: FleetFigures, is_new: Bools) -> Iterator[Notice]:
+    """Notices of stations whose new volumes are far more than their flow could pump, running day and night."""
+    water = figures.production
+    m3 = water["m3"]
+    most_m3_day = 86.4 * figures.of_stations("flow_l_s")  # 1 L/s is 86.4 m³ a day
+    is_judged = is_new & (m3 > 0)
+    volume_m3 = water.total(m3, is_judged)
+    days = water.total(water.days, is_judged)
     # A reading may be a few periods late, or hold all those that were written as nothing.
-    late_days = _TIMES_FLOW * _over(days, water.total(pumped, pumped)) + water.total(water.days, m3 == 0)
-    beyond = volume_m3 > most_m3_day * (_TIMES_FLOW * days + late_days)
-    yield from _said(
-        "implies_over_flow", water, beyond, m3_day=_over(volume_m3, days), most_m3_day=most_m3_day
-    )
+    late_days = _TIMES_FLOW * _ratio(days, water.count(is_judged)) + water.total(water.days, m3 == 0)
+    is_over = volume_m3 > most_m3_day * (_TIMES_FLOW * days + late_days)
+    m3_day = _ratio(volume_m3, days)
+    yield from _notices("implies_over_flow", water, is_over, m3_day=m3_day, most_m3_day=most_m3_day)
 
 
-def impossible_logs(stations: pa.Table, logs: Mapping[str, Sequence[Series]]) -> Iterator[Notice]:
-    """By the middle reading of those above zero, which no spike or error code moves. `logs` is by station."""
+def _usual_running_value(all_series: Sequence[Series], signal: str, rated: float) -> float | None:
+    """The median of a signal's readings while the pumps run, which no spike or error code moves.
+
+    It is None if the signal is not logged, or the pumps hardly run.
+    """
+    logged = [series.value for series in all_series if series.signal == signal]
+    if not logged:
+        return None
+    sample = np.concatenate([values[sample_of(len(values), _SAMPLED_READINGS)] for values in logged])
+    running = sample[sample > _RUNNING_SHARE * rated]
+    return float(np.median(running)) if len(running) > _LEAST_RUNNING_READINGS_SHARE * len(sample) else None
+
+
+def impossible_logs(stations: pa.Table, logs_by_station: Mapping[str, Sequence[Series]]) -> Iterator[Notice]:
+    """Notices of stations whose logs usually show far more power or flow than their pumps are rated for."""
     for row in stations.select(["station", "motors_kw", "flow_l_s"]).to_pylist():
-        limits = {
-            "power_kw": ("implies_logged_power", row["motors_kw"], _TIMES_MOTORS),
-            "flow_m3_h": ("implies_logged_flow", row["flow_l_s"] and 3.6 * row["flow_l_s"], _TIMES_FLOW),
-        }
-        for signal, (code, rated, times) in limits.items():
-            own = [series.value for series in logs.get(row["station"], ()) if series.signal == signal]
-            if rated and own:
-                sample = np.concatenate([values[sample_of(len(values), _LOG_SAMPLE)] for values in own])
-                running = sample[sample > 0.15 * rated]  # less is an idle meter's noise
-                if len(running) > 0.05 * len(sample) and (usual := float(np.median(running))) > times * rated:
-                    yield notice(code, owner=row["station"], usual=usual, rated=rated)
+        station = row["station"]
+        rated_m3_h = 3.6 * (row["flow_l_s"] or 0)
+        for signal, code, rated, most_times in (
+            ("power_kw", "implies_logged_power", row["motors_kw"], _TIMES_MOTORS),
+            ("flow_m3_h", "implies_logged_flow", rated_m3_h, _TIMES_FLOW),
+        ):
+            if not rated:
+                continue
+            usual = _usual_running_value(logs_by_station.get(station, ()), signal, rated)
+            if usual is not None and usual > most_times * rated:
+                yield notice(code, owner=station, usual=usual, rated=rated)

@@ -1,123 +1,174 @@
-"""Values that may well be right, but look like a slip. They are stored all the same, with a notice."""
+"""Finds values that may well be right, but look like a slip. They are stored all the same, with a notice."""
 
 import statistics
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 from operator import itemgetter
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
 from lbo_core.hydraulics.pipes import velocity_m_s
 from lbo_core.model.notice import Notice, notice
+from lbo_core.model.periods import Span, length_days
 
-Row: TypeAlias = Mapping[str, Any]
+_TOTALS = (
+    "energy_kwh",
+    "peak_kwh",
+    "offpeak_kwh",
+    "energy_brl",
+    "total_brl",
+    "volume_m3",
+)  # compared by the day
+_LEVELS = ("peak_kw", "offpeak_kw", "contracted_kw", "flow_l_s", "head_m")  # compared as they are
 
-IMPOSSIBLE_M_S = 5.0
-_FAR_OFF = 7  # ten times, give or take a season
-_LEFT_THE_PEAK = 300  # a smaller fall there is what a timer does
+_FAR_OFF_TIMES = 7  # ten times, give or take a season
+_FAR_BELOW_IN_PEAK_TIMES = 300  # a smaller fall there is what a timer does
 _NEIGHBOURS = 3  # on each side
-_TOTALS = ("energy_kwh", "peak_kwh", "offpeak_kwh", "energy_brl", "total_brl", "volume_m3")
-_LEVELS = ("peak_kw", "offpeak_kw", "contracted_kw", "flow_l_s", "head_m")
+_STORED_PERIODS = 12  # the latest, which give the usual value
+_AGREEING_TIMES = 2  # values within this factor of their median agree on it
+
+# Demands look swapped if the peak's is usually under the first share of the off-peak's, and once over the second.
+_USUALLY_LOWER_IN_PEAK = 0.85
+_HIGHER_IN_PEAK = 1.2
+_LEAST_INVOICES_WITH_DEMANDS = 3  # to tell what is usual
+
+_PARTS_TOLERANCE = 0.02  # of the total kWh, besides 1 kWh for rounding
+_MOST_DAYS_APART = 20  # from one period's end to the next one's start; with more, a period is missing
+_MOST_VELOCITY_M_S = 5.0
+
+
+class _Period(NamedTuple):
+    """A stored invoice or volume."""
+
+    row: Mapping[str, Any]
+    days: int
+    is_new: bool  # this import brought or changed it
 
 
 def _usual(values: Sequence[float]) -> float | None:
-    """The median, if most of the values agree on it."""
-    median = statistics.median(values) if len(values) >= 2 else 0
-    agreeing = sum(median / 2 <= value <= 2 * median for value in values)
-    return median if agreeing >= 2 and agreeing * 2 > len(values) else None
+    """The median of some values, if most of them and at least two are near it. Otherwise None."""
+    if len(values) < 2:
+        return None
+    median = statistics.median(values)
+    agreeing = sum(median / _AGREEING_TIMES <= value <= _AGREEING_TIMES * median for value in values)
+    return median if agreeing >= 2 and agreeing > len(values) / 2 else None
 
 
-def _far_off(owner: str, rows: Sequence[Row], new: Sequence[bool]) -> Iterator[Notice]:
-    days = [(row["end"] - row["start"]).days + 1 for row in rows]
-    for field in (field for field in (*_TOTALS, *_LEVELS) if field in rows[0]):
-        figures = list(map(itemgetter(field), rows))
-        given = [i for i, figure in enumerate(figures) if figure and figure > 0]  # not a stop, or a refund
-        values = [figures[i] / days[i] for i in given] if field in _TOTALS else [figures[i] for i in given]
-        if not values or max(values) < _FAR_OFF * min(values):
+def _neighbours(values: list[float], index: int) -> list[float]:
+    """The few values before and after one of a list."""
+    return values[max(index - _NEIGHBOURS, 0) : index] + values[index + 1 : index + 1 + _NEIGHBOURS]
+
+
+def _far_off_notices(owner: str, periods: Sequence[_Period], field: str) -> Iterator[Notice]:
+    """A notice for each new period whose figure in one column is many times above or below the usual."""
+    filled = [period for period in periods if (period.row[field] or 0) > 0]  # not a stop, or a refund
+    if field in _TOTALS:
+        values = [period.row[field] / period.days for period in filled]
+    else:
+        values = [period.row[field] for period in filled]
+    if not values or max(values) < _FAR_OFF_TIMES * min(values):
+        return
+    # A whole file in the wrong unit agrees with itself, so what was stored before counts first.
+    stored_values = [value for period, value in zip(filled, values, strict=True) if not period.is_new]
+    usual_before = _usual(stored_values[-_STORED_PERIODS:])
+    far_below_times = _FAR_BELOW_IN_PEAK_TIMES if field.startswith("peak_") else _FAR_OFF_TIMES
+    for index, (period, value) in enumerate(zip(filled, values, strict=True)):
+        if not period.is_new:
             continue
-        # A whole file in the wrong unit agrees with itself, so what was stored before counts first.
-        before = _usual([value for i, value in zip(given, values, strict=True) if not new[i]][-12:])
-        for n, (i, value) in enumerate(zip(given, values, strict=True)):
-            usual = new[i] and (
-                before or _usual(values[max(n - _NEIGHBOURS, 0) : n] + values[n + 1 : n + 1 + _NEIGHBOURS])
+        usual = usual_before or _usual(_neighbours(values, index))
+        if usual and (value >= _FAR_OFF_TIMES * usual or usual >= far_below_times * value):
+            times = max(value / usual, usual / value)
+            yield notice(
+                "far_above" if value > usual else "far_below",
+                owner=owner,
+                start=period.row["start"].isoformat(),
+                field=field,
+                value=period.row[field],
+                times=float(f"{times:.1g}"),  # to one significant figure
             )
-            least_fall = _LEFT_THE_PEAK if field.startswith("peak_") else _FAR_OFF
-            if usual and (value >= _FAR_OFF * usual or usual >= least_fall * value):
-                code = "far_above" if value > usual else "far_below"
-                times = float(f"{max(value / usual, usual / value):.1g}")
-                yield notice(
-                    code,
-                    owner=owner,
-                    start=rows[i]["start"].isoformat(),
-                    field=field,
-                    value=rows[i][field],
-                    times=times,
-                )
 
 
-def _swapped(row: Row, usual_kw_ratio: float | None) -> bool:
-    """The peak is a tenth of the hours. Its demand may be the higher, but not in one month alone."""
-    if (
-        row["peak_kwh"] is not None
-        and row["offpeak_kwh"] is not None
-        and row["peak_kwh"] > row["offpeak_kwh"]
-    ):
+def _looks_swapped(invoice: Mapping[str, Any], usual_demand_ratio: float | None) -> bool:
+    """Whether an invoice's peak and off-peak figures seem to be in each other's columns.
+
+    The peak is a tenth of the hours, so it has the fewer kWh. Its demand may be the higher, but not in one
+    month alone.
+    """
+    peak_kwh, offpeak_kwh = invoice["peak_kwh"], invoice["offpeak_kwh"]
+    if peak_kwh is not None and offpeak_kwh is not None and peak_kwh > offpeak_kwh:
         return True
-    both = row["peak_kw"] is not None and row["offpeak_kw"] is not None
-    return bool(
-        both
-        and usual_kw_ratio is not None
-        and usual_kw_ratio < 0.85
-        and row["peak_kw"] > 1.2 * row["offpeak_kw"]
-    )
+    peak_kw, offpeak_kw = invoice["peak_kw"], invoice["offpeak_kw"]
+    if peak_kw is None or offpeak_kw is None or usual_demand_ratio is None:
+        return False
+    return usual_demand_ratio < _USUALLY_LOWER_IN_PEAK and peak_kw > _HIGHER_IN_PEAK * offpeak_kw
 
 
-def _invoice_lines(owner: str, rows: Sequence[Row], new: Sequence[bool]) -> Iterator[Notice]:
+def _usual_demand_ratio(invoices: Sequence[_Period]) -> float | None:
+    """A meter's median of peak demand over off-peak demand, or None if too few invoices have both."""
+    rows = (invoice.row for invoice in invoices)
     ratios = [
         row["peak_kw"] / row["offpeak_kw"] for row in rows if row["peak_kw"] is not None and row["offpeak_kw"]
     ]
-    usual_kw_ratio = statistics.median(ratios) if len(ratios) >= 3 else None
-    for row in (row for row, is_new in zip(rows, new, strict=True) if is_new):
-        where = {"owner": owner, "start": row["start"].isoformat()}
-        if _swapped(row, usual_kw_ratio):
-            yield notice("looks_swapped", **where)
-        total, *parts = row["energy_kwh"], row["peak_kwh"], row["offpeak_kwh"], row["intermediate_kwh"] or 0
-        if None not in (total, *parts) and abs(total - sum(parts)) > 0.02 * total + 1:
-            yield notice("parts_differ", total=total, parts=sum(parts), **where)
+    return statistics.median(ratios) if len(ratios) >= _LEAST_INVOICES_WITH_DEMANDS else None
 
 
-def _calendar(owner: str, rows: Sequence[Row], new: Sequence[bool]) -> Iterator[Notice]:
-    # A row of heads or demands may well lie over the volumes or the energy.
-    totals = [name for name in _TOTALS if name in rows[0]]
-    pairs = zip(rows, new, strict=True)
-    counted = [pair for pair in pairs if list(map(pair[0].get, totals)).count(None) < len(totals)]
-    for (earlier, earlier_new), (later, later_new) in pairwise(counted or zip(rows, new, strict=True)):
-        apart = (later["start"] - earlier["end"]).days  # 1 if they meet; 0 if they share a reading date
-        if (earlier_new or later_new) and not 0 <= apart <= 20:
-            code = "periods_collide" if apart < 0 else "periods_missing"
-            yield notice(code, owner=owner, end=earlier["end"].isoformat(), start=later["start"].isoformat())
+def _invoice_notices(owner: str, invoices: Sequence[_Period]) -> Iterator[Notice]:
+    """Notices of new invoices whose peak and off-peak look swapped, or do not add up to their total kWh."""
+    usual_demand_ratio = _usual_demand_ratio(invoices)
+    for row in (invoice.row for invoice in invoices if invoice.is_new):
+        start = row["start"].isoformat()
+        if _looks_swapped(row, usual_demand_ratio):
+            yield notice("looks_swapped", owner=owner, start=start)
+        total_kwh = row["energy_kwh"]
+        parts_kwh = [row["peak_kwh"], row["offpeak_kwh"], row["intermediate_kwh"] or 0]
+        if total_kwh is None or None in parts_kwh:
+            continue
+        if abs(total_kwh - sum(parts_kwh)) > _PARTS_TOLERANCE * total_kwh + 1:
+            yield notice("parts_differ", total=total_kwh, parts=sum(parts_kwh), owner=owner, start=start)
+
+
+def _calendar_notices(owner: str, periods: Sequence[_Period]) -> Iterator[Notice]:
+    """Notices of new periods that overlap the one before or after, or that leave a long gap beside it."""
+    # A row of heads or demands may well lie over the volumes or the energy, so only those with totals count.
+    with_totals = [period for period in periods if any(period.row.get(name) is not None for name in _TOTALS)]
+    for earlier, later in pairwise(with_totals or periods):
+        end, start = earlier.row["end"], later.row["start"]
+        days_apart = (start - end).days  # 1 if they meet; 0 if they share a reading date
+        if (earlier.is_new or later.is_new) and not 0 <= days_apart <= _MOST_DAYS_APART:
+            code = "periods_collide" if days_apart < 0 else "periods_missing"
+            yield notice(code, owner=owner, end=end.isoformat(), start=start.isoformat())
 
 
 def period_notices(
-    rows: Sequence[Row], owner_field: str, new_keys: Collection[tuple[object, object]]
+    rows: Sequence[Mapping[str, Any]], owner_field: str, new_keys: Collection[tuple[object, object]]
 ) -> Iterator[Notice]:
-    """For invoices or production. `rows` are all of some owners', in order; only the new ones are judged."""
-    for owner, group in groupby(rows, lambda row: row[owner_field]):
-        own = list(group)
-        new = [(owner, row["start"]) in new_keys for row in own]
-        yield from _far_off(owner, own, new)
-        yield from _calendar(owner, own, new)
-        if owner_field == "consumer_unit":
-            yield from _invoice_lines(owner, own, new)
+    """The doubts about new invoices or volumes: figures that are far off or swapped, overlaps and gaps.
 
-
-def velocity_notices(flows: Sequence[tuple[str, float, float]]) -> Iterator[Notice]:
-    """From each station, a flow in m³/s and the diameter in m that it must pass."""
-    for station, flow_m3_s, diameter_m in flows:
-        if (speed_m_s := float(velocity_m_s(flow_m3_s, diameter_m))) > IMPOSSIBLE_M_S:
-            yield notice(
-                "velocity_impossible",
-                owner=station,
-                flow_m3_s=flow_m3_s,
-                diameter_mm=1000 * diameter_m,
-                speed_m_s=speed_m_s,
+    `rows` are all of some owners' periods, in order. Those whose owner and start are in `new_keys` are judged.
+    """
+    fields = [field for field in (*_TOTALS, *_LEVELS) if rows and field in rows[0]]
+    for owner, owners_rows in groupby(rows, itemgetter(owner_field)):
+        periods = [
+            _Period(
+                row, length_days(Span(row["start"], row["end"])), is_new=(owner, row["start"]) in new_keys
             )
+            for row in owners_rows
+        ]
+        for field in fields:
+            yield from _far_off_notices(owner, periods, field)
+        yield from _calendar_notices(owner, periods)
+        if owner_field == "consumer_unit":
+            yield from _invoice_notices(owner, periods)
+
+
+def velocity_notice(station: str, flow_m3_s: float, diameter_m: float) -> Notice | None:
+    """A notice if a flow would have to pass through a station's main impossibly fast."""
+    speed_m_s = float(velocity_m_s(flow_m3_s, diameter_m))
+    if speed_m_s <= _MOST_VELOCITY_M_S:
+        return None
+    return notice(
+        "velocity_impossible",
+        owner=station,
+        flow_m3_s=flow_m3_s,
+        diameter_mm=1000 * diameter_m,
+        speed_m_s=speed_m_s,
+    )

@@ -1,4 +1,4 @@
-"""Looks over what an import has just written, beside what was there before."""
+"""Looks over what an import has just written for doubtful values and for ids that may be misspelt."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -14,13 +14,15 @@ from lbo_core.store.checks import plausibility
 from lbo_core.store.current import known_ids
 from lbo_core.store.distributors import distributor_notices
 from lbo_core.store.ledger.differences import Differences
+from lbo_core.store.ledger.sql import fetch_column, fetch_dicts, has_rows
 
-_MOST_OF_A_KIND = 10
+_MOST_NOTICES_OF_A_CODE = 10
 _MOST_IDS_MATCHED = 50  # a near-match search for thousands of new ids would take minutes
-_SELF_DESCRIBED = (
+_UNITS_DESCRIBED_BY_INVOICES = (
     "SELECT DISTINCT consumer_unit FROM fleet_invoices WHERE coalesce(distributor, subgroup) NOTNULL"
 )
-_WITH_FLOWS = (kinds.STATIONS, kinds.PRODUCTION, kinds.DEMAND_CURVES, kinds.PUMP_TESTS)
+_KINDS_WITH_FLOWS = (kinds.STATIONS, kinds.PRODUCTION, kinds.DEMAND_CURVES, kinds.PUMP_TESTS)
+_HIGH_FLOW_QUANTILE = 0.9  # of a log's readings above zero
 
 
 @dataclass(frozen=True)
@@ -32,81 +34,102 @@ class NewId:
     nearest: str | None
 
 
+def _undescribed(cursor: Cursor, field: str, ids: set[str]) -> set[str]:
+    """Those of some stations' or meters' ids that are only mentioned, and that no row describes."""
+    kind = kinds.ID_FIELDS[field]
+    if ids:
+        ids = ids.difference(fetch_column(cursor, f"SELECT {field} FROM fleet_{kind.name}"))
+    if ids and kind is kinds.CONSUMER_UNITS:
+        ids = ids.difference(fetch_column(cursor, _UNITS_DESCRIBED_BY_INVOICES))
+    return ids
+
+
 def new_ids(cursor: Cursor, import_id: int) -> tuple[NewId, ...]:
+    """The ids that an import mentions for the first time without describing them, each with the most alike."""
     query = "SELECT field, id FROM stints GROUP BY ALL HAVING min(since) = ?"
-    brought = cursor.execute(query, [import_id]).fetchall()
-    found = []
+    first_mentioned = cursor.execute(query, [import_id]).fetchall()
+    listed = []
     for field, kind in kinds.ID_FIELDS.items():
-        if bare := {key for of, key in brought if of == field}:
-            bare -= {key for (key,) in cursor.execute(f"SELECT {field} FROM fleet_{kind.name}").fetchall()}
-        if bare and kind is kinds.CONSUMER_UNITS:  # an invoice may describe its own unit
-            bare -= {key for (key,) in cursor.execute(_SELF_DESCRIBED).fetchall()}
-        known = known_ids(cursor, kind) if bare else {}
-        fresh = [key for key in known if key in bare]
-        like = nearest(
-            fresh[:_MOST_IDS_MATCHED], {key: name for key, name in known.items() if key not in bare}
+        undescribed = _undescribed(
+            cursor, field, {key for of_field, key in first_mentioned if of_field == field}
         )
-        found += [NewId(kind.name, key, like.get(key)) for key in fresh]
-    return tuple(found)
+        if not undescribed:
+            continue
+        names = known_ids(cursor, kind)
+        in_order = [key for key in names if key in undescribed]
+        others = {key: name for key, name in names.items() if key not in undescribed}
+        most_alike = nearest(in_order[:_MOST_IDS_MATCHED], others)
+        listed += [NewId(kind.name, key, most_alike.get(key)) for key in in_order]
+    return tuple(listed)
 
 
-def _periods(cursor: Cursor, kind: kinds.Kind, written: Differences) -> Iterator[Notice]:
-    if fresh := written.fresh.get(kind.name):
-        owner = kind.key[0]
-        cursor.register("fresh", fresh)
-        new_keys = set(cursor.execute(f"SELECT {owner}, start FROM fresh").fetchall())
-        query = f'FROM fleet_{kind.name} SEMI JOIN fresh USING ({owner}) ORDER BY {owner}, start, "end"'
-        rows = [dict(zip(kind.names, row, strict=True)) for row in cursor.execute(query).fetchall()]
-        yield from plausibility.period_notices(rows, owner, new_keys)
+def _period_notices(cursor: Cursor, kind: kinds.Kind, differences: Differences) -> Iterator[Notice]:
+    """Doubts about the new invoices or volumes, each judged beside all of its owner's."""
+    new_rows = differences.new_rows.get(kind.name)
+    if not new_rows:
+        return
+    owner = kind.key[0]
+    cursor.register("new_rows", new_rows)
+    new_keys = set(cursor.execute(f"SELECT {owner}, start FROM new_rows").fetchall())
+    query = f'FROM fleet_{kind.name} SEMI JOIN new_rows USING ({owner}) ORDER BY {owner}, start, "end"'
+    yield from plausibility.period_notices(fetch_dicts(cursor, query), owner, new_keys)
 
 
-def _velocities(cursor: Cursor, import_id: int, written: Differences) -> Iterator[Notice]:
-    """The highest new flow of each station, against its main."""
-    if not cursor.execute("SELECT 1 FROM fleet_stations WHERE pipe_diameter_mm > 0 LIMIT 1").fetchall():
-        return iter(())
-    for kind in _WITH_FLOWS:
-        cursor.register(
-            f"fresh_{kind.name}", written.fresh.get(kind.name) or arrow_schema(kind).empty_table()
-        )
-    query = """
+def _velocity_notices(cursor: Cursor, import_id: int, differences: Differences) -> Iterator[Notice]:
+    """Doubts about each station whose highest new flow, from any kind of file, is too much for its main."""
+    if not has_rows(cursor, "SELECT 1 FROM fleet_stations WHERE pipe_diameter_mm > 0 LIMIT 1"):
+        return
+    for kind in _KINDS_WITH_FLOWS:
+        new_rows = differences.new_rows.get(kind.name) or arrow_schema(kind).empty_table()
+        cursor.register(f"new_{kind.name}", new_rows)
+    query = f"""
         WITH mains AS (SELECT station, pipe_diameter_mm FROM fleet_stations WHERE pipe_diameter_mm > 0),
         flows(station, m3_s) AS (
-            SELECT station, flow_l_s / 1000 FROM fresh_stations
+            SELECT station, flow_l_s / 1000 FROM new_stations
             UNION ALL SELECT station, greatest(flow_l_s / 1000, volume_m3 / ("end" - start + 1) / 86400)
-                FROM fresh_production
+                FROM new_production
             UNION ALL SELECT station, greatest(avg(demand_m3_h), max(inflow_m3_h)) / 3600
-                FROM fresh_demand_curves GROUP BY station
-            UNION ALL SELECT station, flow_m3_h / 3600 FROM fresh_pump_tests
-            UNION ALL SELECT any_value(station), approx_quantile(value, 0.9) / 3600
+                FROM new_demand_curves GROUP BY station
+            UNION ALL SELECT station, flow_m3_h / 3600 FROM new_pump_tests
+            UNION ALL SELECT any_value(station), approx_quantile(value, {_HIGH_FLOW_QUANTILE}) / 3600
                 FROM readings JOIN fleet_series USING (series_id) JOIN mains USING (station)
                 WHERE batch IN (SELECT batch FROM batches WHERE import_id = ?)
                     AND signal = 'flow_m3_h' AND value > 0 GROUP BY series_id)
         SELECT station, max(m3_s), any_value(pipe_diameter_mm) / 1000
             FROM flows JOIN mains USING (station) WHERE m3_s > 0 GROUP BY station
-        ORDER BY 1"""
-    return plausibility.velocity_notices(cursor.execute(query, [import_id]).fetchall())
+        ORDER BY station"""
+    for station, flow_m3_s, diameter_m in cursor.execute(query, [import_id]).fetchall():
+        if doubt := plausibility.velocity_notice(station, flow_m3_s, diameter_m):
+            yield doubt
 
 
-def _names_a_distributor(written: Differences) -> bool:
-    tables = (rows for rows in written.fresh.values() if "distributor" in rows.column_names)
+def _names_a_distributor(differences: Differences) -> bool:
+    tables = (rows for rows in differences.new_rows.values() if "distributor" in rows.column_names)
     return any(rows["distributor"].null_count < len(rows) for rows in tables)
 
 
-def first_few(found: Iterable[Notice]) -> tuple[Notice, ...]:
-    seen: Counter[str] = Counter()
+def first_few(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    """The first few notices of each code, and then one that counts those that were left out."""
+    count_by_code: Counter[str] = Counter()
     shown = []
-    for doubt in found:
-        seen[doubt.code] += 1
-        shown += [doubt] * (seen[doubt.code] <= _MOST_OF_A_KIND)
-    hidden = seen.total() - len(shown)
-    return (*shown, *[notice("more_doubts", count=hidden)] * (hidden > 0))
+    for doubt in notices:
+        count_by_code[doubt.code] += 1
+        if count_by_code[doubt.code] <= _MOST_NOTICES_OF_A_CODE:
+            shown.append(doubt)
+    if hidden := count_by_code.total() - len(shown):
+        shown.append(notice("more_doubts", count=hidden))
+    return tuple(shown)
 
 
-def review(cursor: Cursor, import_id: int, written: Differences) -> tuple[Notice, ...]:
-    erased = tuple(dict.fromkeys(change.field for change in written.changes if change.new is None))
-    found = [notice("values_erased", fields=erased)] if erased else []
+def review(cursor: Cursor, import_id: int, differences: Differences) -> tuple[Notice, ...]:
+    """The doubts about an import: values that it erased, odd figures, unknown distributors and fast flows."""
+    doubts = []
+    erased_fields = tuple(dict.fromkeys(change.field for change in differences.changes if change.new is None))
+    if erased_fields:
+        doubts.append(notice("values_erased", fields=erased_fields))
     for kind in (kinds.INVOICES, kinds.PRODUCTION):
-        found += _periods(cursor, kind, written)
-    if _names_a_distributor(written):
-        found += distributor_notices(cursor)
-    return first_few([*found, *_velocities(cursor, import_id, written)])
+        doubts += _period_notices(cursor, kind, differences)
+    if _names_a_distributor(differences):
+        doubts += distributor_notices(cursor)
+    doubts += _velocity_notices(cursor, import_id, differences)
+    return first_few(doubts)

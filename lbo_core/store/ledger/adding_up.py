@@ -7,53 +7,56 @@ from duckdb import DuckDBPyConnection as Cursor
 from lbo_core.model.kinds import ID_FIELDS, KINDS, MEASUREMENTS, STATIONS, Kind
 from lbo_core.store.ledger import ids, readings, records
 from lbo_core.store.ledger.batches import STANDING
-from lbo_core.store.ledger.documents import touched_by_voiding
-from lbo_core.store.ledger.ids import Moved
-from lbo_core.store.ledger.sql import quoted
+from lbo_core.store.ledger.documents import with_voidable_units
+from lbo_core.store.ledger.ids import IdChanges
+from lbo_core.store.ledger.sql import fetch_column, has_rows, quoted
 
-_RECORDS = [kind for kind in KINDS.values() if kind is not MEASUREMENTS]
+_KINDS_OF_RECORDS = [kind for kind in KINDS.values() if kind is not MEASUREMENTS]
 
 
 def _kinds_in(cursor: Cursor, batches: str) -> list[Kind]:
-    names = {name for (name,) in cursor.execute(f"SELECT DISTINCT kind FROM {batches}").fetchall()}
-    return [kind for kind in _RECORDS if kind.name in names]
+    """The kinds, other than logs, that a table or subquery of batches has."""
+    names = fetch_column(cursor, f"SELECT DISTINCT kind FROM {batches}")
+    return [kind for kind in _KINDS_OF_RECORDS if kind.name in names]
 
 
 def owners_in(cursor: Cursor, import_id: int) -> dict[str, set[str]]:
-    """By kind, whose rows an import may have."""
+    """The stations, meters and other owners whose rows an import may affect, by the name of the kind."""
     query = "SELECT DISTINCT field, id FROM id_events JOIN stints USING (field, spelling) WHERE import_id = ?"
     mentioned = cursor.execute(query, [import_id]).fetchall()
-    own = f"batches WHERE import_id = {import_id:d}"
-    found: dict[str, set[str]] = {}
-    for kind in _kinds_in(cursor, own):
-        if kind.key[0] in ID_FIELDS:  # a tax rate may be of no unit
-            found[kind.name] = {"", *(key for field, key in mentioned if field == kind.key[0])}
+    its_batches = f"(FROM batches WHERE import_id = {import_id:d})"
+    owners: dict[str, set[str]] = {}
+    for kind in _kinds_in(cursor, its_batches):
+        owner_field = kind.key[0]
+        if owner_field in ID_FIELDS:
+            owners[kind.name] = {key for field, key in mentioned if field == owner_field}
+            owners[kind.name].add("")  # a tax rate may be of no unit
         else:
             query = (
-                f"SELECT DISTINCT {records.owner_of(kind)} FROM {kind.name} JOIN (FROM {own}) USING (batch)"
+                f"SELECT DISTINCT {records.owner_of(kind)} FROM {kind.name} JOIN {its_batches} USING (batch)"
             )
-            found[kind.name] = {owner for (owner,) in cursor.execute(query).fetchall()}
-    return touched_by_voiding(cursor, found)
+            owners[kind.name] = set(fetch_column(cursor, query))
+    return with_voidable_units(cursor, owners)
 
 
 def to_work_out(
-    cursor: Cursor, owners: Mapping[str, set[str]], moved: Moved
+    cursor: Cursor, owners: Mapping[str, set[str]], id_changes: IdChanges
 ) -> Iterator[tuple[Kind, set[str] | None]]:
-    """Each kind that a change touches, with the owners that it touches there; None is all of them."""
+    """Each kind that a change touches, with the owners that it touches there. None means all of them."""
     for kind in _kinds_in(cursor, "batches"):
-        if kind is STATIONS and "consumer_unit" in moved.touched:
+        if kind is STATIONS and "consumer_unit" in id_changes.touched:
             yield kind, None
-        elif touched := owners.get(kind.name, set()) | moved.touched.get(kind.key[0], set()):
+        elif touched := owners.get(kind.name, set()) | id_changes.touched.get(kind.key[0], set()):
             yield kind, touched
 
 
 def rebuild(cursor: Cursor) -> None:
-    """After a migration, which may have added columns or kinds."""
-    for kind in _RECORDS:
-        columns = f"SELECT {quoted(kind.names)} FROM {kind.name} LIMIT 0"
-        cursor.execute(f"CREATE OR REPLACE TABLE fleet_{kind.name} AS {columns}")
-    if cursor.execute(f"FROM {STANDING}").fetchall():
+    """Makes every `fleet_` table anew from the ledger, as is needed after a migration adds columns or kinds."""
+    for kind in _KINDS_OF_RECORDS:
+        no_rows = f"SELECT {quoted(kind.names)} FROM {kind.name} LIMIT 0"
+        cursor.execute(f"CREATE OR REPLACE TABLE fleet_{kind.name} AS {no_rows}")
+    if has_rows(cursor, f"FROM {STANDING}"):
         ids.replay(cursor)
         for kind in _kinds_in(cursor, STANDING):
             records.work_out(cursor, kind, None)
-        readings.list_series(cursor)
+        readings.rebuild_fleet_series(cursor)

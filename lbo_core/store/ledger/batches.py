@@ -1,7 +1,8 @@
-"""A batch is one table of one import. A row that it repeats from an earlier batch is stored once.
+"""Stores the rows of a batch, which is one table of one import, and takes them back when it is undone.
 
-Such a row moves to the new batch, which `follows` the earlier. It was then said by every batch on the way
-back to its `first_batch`, and goes back along that way when they are undone.
+A row that repeats one of an earlier batch is stored once. It moves to the new batch, which `follows` the
+earlier one. Such a row was then in every batch on the way back to its `first_batch`, and goes back along that
+way when they are undone.
 """
 
 from collections.abc import Sequence
@@ -10,68 +11,84 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest.tables.table import Table
-from lbo_core.store.ledger.sql import same
+from lbo_core.store.ledger.sql import fetch_column, fetch_value, has_rows, insert_row, same
 
+# A subquery for the batches of the imports that are not undone.
 STANDING = "(SELECT batches.* FROM batches JOIN imports USING (import_id) WHERE undone_at ISNULL)"
 
 
 def next_number(cursor: Cursor, table: str, column: str) -> int:
-    return int(cursor.execute(f"SELECT coalesce(max({column}), 0) + 1 FROM {table}").fetchall()[0][0])
+    """The number after the highest in a column, or 1 if the table is empty."""
+    return int(fetch_value(cursor, f"SELECT coalesce(max({column}), 0) + 1 FROM {table}"))
 
 
 def open_batch(cursor: Cursor, import_id: int, table: Table, digest: str) -> int:
+    """Lists a table as a new batch of an import, and returns the batch's number."""
     batch = next_number(cursor, "batches", "batch")
-    values = [
-        batch,
-        import_id,
-        table.file,
-        table.kind,
-        list(table.supplied),
-        table.sheet,
-        digest,
-        list(table.parts) or None,
-    ]
-    cursor.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, 0, 0, ?, ?, NULL, ?)", values)
+    insert_row(
+        cursor,
+        "batches",
+        batch=batch,
+        import_id=import_id,
+        file=table.file,
+        kind=table.kind,
+        supplied=list(table.supplied),
+        added=0,
+        replaced=0,
+        sheet=table.sheet,
+        digest=digest,
+        parts=list(table.parts) or None,
+    )
     return batch
 
 
-def append(cursor: Cursor, name: str, rows: pa.Table, batch: int) -> None:
+def append_rows(cursor: Cursor, table_name: str, rows: pa.Table, batch: int) -> None:
+    """Stores all of a batch's rows, without looking for any that repeat stored ones."""
     cursor.register("incoming", rows)
-    cursor.execute(f"INSERT INTO {name} BY NAME SELECT {batch:d} AS batch, * FROM incoming")
+    cursor.execute(f"INSERT INTO {table_name} BY NAME SELECT {batch:d} AS batch, * FROM incoming")
 
 
-def keep(cursor: Cursor, name: str, rows: pa.Table, compared: Sequence[str], batch: int) -> None:
-    """Stores `rows`, which have a `file_row`, in table `name`. Rows equal in `compared` are repeats."""
-    alike = f"""SELECT old.batch FROM batches old JOIN batches new USING (kind, supplied)
+def _most_repeated_batch(cursor: Cursor, table_name: str, are_equal: str, batch: int) -> int | None:
+    """The earlier batch, of the same kind and columns, that has most of the rows of `incoming`, if any has."""
+    alike_batches = f"""SELECT old.batch FROM batches old JOIN batches new USING (kind, supplied)
         WHERE new.batch = {batch:d} AND old.import_id < new.import_id AND old.digest NOTNULL"""
-    equal = same(compared, "old", "new")
+    if not has_rows(cursor, alike_batches):
+        return None
+    query = f"""SELECT batch FROM {table_name} old JOIN incoming new ON {are_equal}
+        WHERE batch IN ({alike_batches}) GROUP BY batch ORDER BY count(*) DESC, batch DESC LIMIT 1"""
+    return next(iter(fetch_column(cursor, query)), None)
+
+
+def store_rows(cursor: Cursor, table_name: str, rows: pa.Table, compared: Sequence[str], batch: int) -> None:
+    """Stores a batch's rows, and moves to it those that it repeats from an earlier batch.
+
+    A row is a repeat if it is equal in the `compared` columns. The `rows` must have a `file_row`.
+    """
+    are_equal = same(compared, "old", "new")
     cursor.register("incoming", rows)
-    most_repeated = cursor.execute(alike).fetchall() and (
-        cursor.execute(f"""SELECT batch FROM {name} old JOIN incoming new ON {equal}
-            WHERE batch IN ({alike}) GROUP BY batch ORDER BY count(*) DESC, batch DESC LIMIT 1""").fetchall()
-    )
-    if not most_repeated:
-        append(cursor, name, rows, batch)
+    earlier = _most_repeated_batch(cursor, table_name, are_equal, batch)
+    if earlier is None:
+        append_rows(cursor, table_name, rows, batch)
         return
-    ((earlier,),) = most_repeated
     cursor.execute("UPDATE batches SET follows = ? WHERE batch = ?", [earlier, batch])
-    cursor.execute(f"""UPDATE {name} old SET batch = {batch:d}, file_row = new.file_row,
+    cursor.execute(f"""UPDATE {table_name} old SET batch = {batch:d}, file_row = new.file_row,
             first_batch = coalesce(first_batch, batch),
             first_row = if(first_batch ISNULL, old.file_row, first_row)
-        FROM incoming new WHERE old.batch = {earlier:d} AND {equal}""")
-    cursor.execute(f"""INSERT INTO {name} BY NAME SELECT {batch:d} AS batch, *
-        FROM incoming new ANTI JOIN (FROM {name} WHERE batch = {batch:d}) old ON {equal} ORDER BY ALL""")
+        FROM incoming new WHERE old.batch = {earlier:d} AND {are_equal}""")
+    cursor.execute(f"""INSERT INTO {table_name} BY NAME SELECT {batch:d} AS batch, *
+        FROM incoming new ANTI JOIN (FROM {table_name} WHERE batch = {batch:d}) old ON {are_equal}
+        ORDER BY ALL""")
 
 
-def take_back(cursor: Cursor, name: str, batch: int) -> None:
-    """Takes a batch's rows out of table `name`, but for those that a standing batch said before it."""
+def take_back(cursor: Cursor, table_name: str, batch: int) -> None:
+    """Deletes an undone batch's rows. Those that it repeated go back to an earlier batch that still stands."""
     follows = dict(cursor.execute("SELECT batch, follows FROM batches").fetchall())
-    standing = {number for (number,) in cursor.execute(f"SELECT batch FROM {STANDING}").fetchall()}
-    heir = follows[batch]
-    while heir is not None and heir not in standing:
-        heir = follows[heir]
-    if heir is not None:
-        cursor.execute(f"""UPDATE {name} SET batch = {heir:d},
-                file_row = if(first_batch = {heir:d}, first_row, NULL)
-            WHERE batch = {batch:d} AND first_batch <= {heir:d}""")
-    cursor.execute(f"DELETE FROM {name} WHERE batch = {batch:d}")
+    standing = set(fetch_column(cursor, f"SELECT batch FROM {STANDING}"))
+    earlier = follows[batch]
+    while earlier is not None and earlier not in standing:
+        earlier = follows[earlier]
+    if earlier is not None:
+        cursor.execute(f"""UPDATE {table_name} SET batch = {earlier:d},
+                file_row = if(first_batch = {earlier:d}, first_row, NULL)
+            WHERE batch = {batch:d} AND first_batch <= {earlier:d}""")
+    cursor.execute(f"DELETE FROM {table_name} WHERE batch = {batch:d}")

@@ -1,4 +1,4 @@
-"""What a change did to the fleet: the rows that it added and replaced, and each value, old beside new."""
+"""Finds what a change did to the fleet: the rows that it added and replaced, and each value, old beside new."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,16 +11,18 @@ from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.model.kinds import Kind
 from lbo_core.model.notice import Notice
-from lbo_core.store.ledger.figures import Calendar, Key, is_same_period, lies_in
-from lbo_core.store.ledger.ids import Moved
-from lbo_core.store.ledger.sql import by_month, quoted, same
+from lbo_core.model.periods import is_same_period, lies_mostly_in
+from lbo_core.store.ledger.figures import Key, MonthIndex, PeriodKey, as_period, key_of
+from lbo_core.store.ledger.ids import IdChanges
+from lbo_core.store.ledger.sql import by_month, has_rows, quoted, same
 
 MOST_CHANGES_LISTED = 10_000
-_Row = tuple[Key, dict[str, Any]]
 
 
 @dataclass(frozen=True)
 class Counts:
+    """How many of one table's rows were new to the fleet, replaced stored rows, or changed nothing."""
+
     added: int = 0
     replaced: int = 0
     unchanged: int = 0
@@ -28,7 +30,7 @@ class Counts:
 
 
 class Change(NamedTuple):
-    """A stored value that is now another, or is lost if `new` is None."""
+    """A stored value that an import replaced by another, or that was lost if `new` is None."""
 
     kind: str
     key: dict[str, Any]
@@ -40,105 +42,173 @@ class Change(NamedTuple):
 
 @dataclass
 class Differences:
-    counts: dict[int, tuple[int, int]] = field(default_factory=dict)  # rows added and replaced, by batch
-    changes: list[Change] = field(default_factory=list)  # the first of them
-    changed: int = 0
-    fresh: dict[str, pa.Table] = field(default_factory=dict)  # the rows that are new or changed, by kind
+    """Collects what one import does to the fleet, as each kind is added up."""
+
+    counts: dict[int, Counts] = field(default_factory=dict)  # the rows added and replaced, by batch
+    changes: list[Change] = field(default_factory=list)  # up to MOST_CHANGES_LISTED
+    change_count: int = 0  # listed or not
+    new_rows: dict[str, pa.Table] = field(default_factory=dict)  # those that are new or changed, by kind
 
     def note(self, change: Change) -> None:
-        self.changed += 1
-        self.changes += [change] * (len(self.changes) < MOST_CHANGES_LISTED)
+        """Counts a changed value, and lists it if the list is not yet full."""
+        self.change_count += 1
+        if len(self.changes) < MOST_CHANGES_LISTED:
+            self.changes.append(change)
 
 
-def _matched(kind: Kind, others: str, key: Sequence[str]) -> str:
-    """Whether a row of `said` speaks of the same thing as one of `others`."""
+class _FleetRow(NamedTuple):
+    """A row of a `fleet_` table."""
+
+    key: Key
+    values: dict[str, Any]
+
+    @property
+    def period(self) -> PeriodKey:
+        return as_period(self.key)
+
+
+def _has_match(kind: Kind, others: str, key: Sequence[str]) -> str:
+    """An SQL condition that a row of `imported` is for the same thing as a row of `others`.
+
+    Two periods match if the middle day of either is in the other.
+    """
     if not kind.by_period:
-        return f"EXISTS (FROM {others} other WHERE {same(key, 'said', 'other')})"
-    return f"""said.n IN (SELECT a.n FROM {by_month("said")} a JOIN {by_month(others)} b
-        ON a.{key[0]} = b.{key[0]} AND a.month = b.month
-        WHERE a.middle BETWEEN b.start AND b."end" OR b.middle BETWEEN a.start AND a."end")"""
+        return f"EXISTS (FROM {others} other WHERE {same(key, 'imported', 'other')})"
+    owner = key[0]
+    return f"""imported.entry IN (SELECT one.entry FROM {by_month("imported")} one JOIN {by_month(others)} other
+        ON one.{owner} = other.{owner} AND one.month = other.month
+        WHERE one.middle BETWEEN other.start AND other."end" OR other.middle BETWEEN one.start AND one."end")"""
 
 
-def _counts(cursor: Cursor, kind: Kind, import_id: int) -> dict[int, tuple[int, int]]:
+def _counts(cursor: Cursor, kind: Kind, import_id: int) -> dict[int, Counts]:
+    """How many rows of each of an import's batches were added to the fleet, and how many replaced others."""
     rows = cursor.execute(f"""
-        WITH said AS (
-            SELECT rowid AS n, batch, {quoted(kind.identity)} FROM entries WHERE import_id = {import_id:d})
-        SELECT batch, count(*) FILTER (NOT was), count(*) FILTER (was) FROM (
-            SELECT batch, {_matched(kind, "gone", kind.curve or kind.key)} AS was
-            FROM said WHERE {_matched(kind, "came", kind.key)}) GROUP BY batch""").fetchall()
-    return {batch: (added, replaced) for batch, added, replaced in rows}
+        WITH imported AS (
+            SELECT rowid AS entry, batch, {quoted(kind.identity)} FROM entries WHERE import_id = {import_id:d})
+        SELECT batch, count(*) FILTER (NOT replaces), count(*) FILTER (replaces) FROM (
+            SELECT batch, {_has_match(kind, "only_before", kind.curve or kind.key)} AS replaces
+            FROM imported WHERE {_has_match(kind, "only_after", kind.key)})
+        GROUP BY batch""").fetchall()
+    return {batch: Counts(added, replaced) for batch, added, replaced in rows}
 
 
-def _rows(cursor: Cursor, kind: Kind, table: str) -> list[_Row]:
-    names, width = kind.identity + kind.values, len(kind.identity)
-    rows = cursor.execute(f"SELECT {quoted(names)} FROM {table} ORDER BY ALL").fetchall()
-    return [(row[:width], dict(zip(kind.values, row[width:], strict=True))) for row in rows]
+def _read_rows(cursor: Cursor, kind: Kind, table: str) -> list[_FleetRow]:
+    """The rows of a table or join that has a kind's columns, in order of their key."""
+    value_names = kind.values
+    key_length = len(kind.identity)
+    rows = cursor.execute(
+        f"SELECT {quoted(kind.identity + value_names)} FROM {table} ORDER BY ALL"
+    ).fetchall()
+    return [
+        _FleetRow(key_of(kind, row[:key_length]), dict(zip(value_names, row[key_length:], strict=True)))
+        for row in rows
+    ]
 
 
-def _changes(kind: Kind, old: _Row, now: Sequence[_Row]) -> Iterator[Change]:
-    """From a row that is gone, and the rows that are now in its place."""
-    key, values = old
-    where = dict(zip(kind.identity, key, strict=True))
-    redated: Key | None = None
-    for name, value in values.items():
-        found = [(other, row[name]) for other, row in now if row[name] is not None]
-        if (
-            value is None
-            or (key, value) in found
-            or (name in kind.steady and {v for _, v in found} == {value})
-        ):
+def _changes_of_record(kind: Kind, old: _FleetRow, new: _FleetRow | None) -> Iterator[Change]:
+    """The values of a row that differ in the new row with its key. With no new row, all of them are lost."""
+    named_key = dict(zip(kind.identity, old.key, strict=True))
+    for name, old_value in old.values.items():
+        new_value = new.values[name] if new else None
+        if old_value is not None and new_value != old_value:
+            yield Change(kind.name, named_key, name, old_value, new_value)
+
+
+def _is_kept(kind: Kind, old: _FleetRow, name: str, successors: Sequence[_FleetRow]) -> bool:
+    """Whether a period's value is still stored: for the same days, or, if it is steady, in every new row."""
+    value = old.values[name]
+    if any(row.key == old.key and row.values[name] == value for row in successors):
+        return True
+    return name in kind.steady and {row.values[name] for row in successors} == {value}
+
+
+def _changes_of_period(kind: Kind, old: _FleetRow, new_rows: Sequence[_FleetRow]) -> Iterator[Change]:
+    """The values of an invoice or a volume that were lost or changed, given the rows that cover its days.
+
+    If its main quantity has only moved to nearly the same days, the change is one of `start` or `end`.
+    """
+    named_key = dict(zip(kind.identity, old.key, strict=True))
+    moved_to = old.period
+    for name, old_value in old.values.items():
+        if old_value is None:
             continue
-        found = [pair for pair in found if not kind.by_period or is_same_period(pair[0], key)] or found
-        if not found or found[0][0] == key:
-            yield Change(kind.name, where, name, value, found[0][1] if found else None)
-        elif len(found) == 1 and found[0][1] == value and is_same_period(found[0][0], key):
-            redated = found[0][0] if name in kind.core else redated
+        successors = [row for row in new_rows if row.values[name] is not None]
+        if _is_kept(kind, old, name, successors):
+            continue
+        if not successors:
+            yield Change(kind.name, named_key, name, old_value, None)
+            continue
+        successors = [row for row in successors if is_same_period(row.period, old.period)] or successors
+        first = successors[0]
+        has_same_value = len(successors) == 1 and first.values[name] == old_value
+        if first.key == old.key:
+            yield Change(kind.name, named_key, name, old_value, first.values[name])
+        elif has_same_value and is_same_period(first.period, old.period):
+            if name in kind.core:
+                moved_to = first.period
+        elif kind.readable[name].adds_up and len(successors) > 1:
+            total = round(sum(row.values[name] for row in successors), 6)
+            new_period = (first.period.start, successors[-1].period.end)
+            yield Change(kind.name, named_key, name, old_value, total, new_period)
         else:
-            found = found if kind.readable[name].adds_up else found[:1]
-            new = found[0][1] if len(found) == 1 else round(sum(each for _, each in found), 6)
-            yield Change(kind.name, where, name, value, new, (found[0][0][-2], found[-1][0][-1]))
-    for name, was, is_ in zip(("start", "end"), key[-2:], redated[-2:], strict=True) if redated else ():
-        if was != is_:
-            yield Change(kind.name, where, name, was, is_)
+            new_period = (first.period.start, first.period.end)
+            yield Change(kind.name, named_key, name, old_value, first.values[name], new_period)
+    if moved_to.start != old.period.start:
+        yield Change(kind.name, named_key, "start", old.period.start, moved_to.start)
+    if moved_to.end != old.period.end:
+        yield Change(kind.name, named_key, "end", old.period.end, moved_to.end)
 
 
 def _lost_or_changed(cursor: Cursor, kind: Kind) -> Iterator[Change]:
-    gone = _rows(cursor, kind, "gone")
-    group = kind.key[:1] if kind.by_period else kind.key
-    now = _rows(cursor, kind, f"after SEMI JOIN gone ON {same(group, 'after', 'gone')}") if gone else []
+    """Each value in the table `only_before` that the table `after` has lost or changed."""
+    old_rows = _read_rows(cursor, kind, "only_before")
+    if not old_rows:
+        return
+    shared_columns = kind.key[:1] if kind.by_period else kind.key
+    are_related = same(shared_columns, "after", "only_before")
+    new_rows = _read_rows(cursor, kind, f"after SEMI JOIN only_before ON {are_related}")
     if not kind.by_period:
-        by_key = {row[0]: [row] for row in now}
-        for old in gone:
-            yield from _changes(kind, old, by_key.get(old[0], ()))
+        new_by_key = {row.key: row for row in new_rows}
+        for old in old_rows:
+            yield from _changes_of_record(kind, old, new_by_key.get(old.key))
         return
-    calendars: dict[str, Calendar[_Row]] = defaultdict(Calendar)
-    for row in now:
-        calendars[row[0][0]].add(row[0], row)
-    for key, values in gone:
-        near = [row for row in calendars[key[0]].near(key) if lies_in(key, row[0]) or lies_in(row[0], key)]
-        yield from _changes(kind, (key, values), near)
+    new_by_owner: dict[str, MonthIndex[_FleetRow]] = defaultdict(MonthIndex)
+    for row in new_rows:
+        new_by_owner[row.period.owner].add(row.period, row)
+    for old in old_rows:
+        period = old.period
+        overlapping = [
+            row
+            for row in new_by_owner[period.owner].near(period)
+            if lies_mostly_in(period, row.period) or lies_mostly_in(row.period, period)
+        ]
+        yield from _changes_of_period(kind, old, overlapping)
 
 
-def _rename(cursor: Cursor, name: str, new_ids: Mapping[str, str]) -> None:
+def _rename_in_before(cursor: Cursor, column: str, new_ids: Mapping[str, str]) -> None:
     cursor.register("renamed", pa.table({"old": list(new_ids), "new": list(new_ids.values())}))
-    cursor.execute(f"UPDATE before SET {name} = renamed.new FROM renamed WHERE {name} = renamed.old")
+    cursor.execute(f"UPDATE before SET {column} = renamed.new FROM renamed WHERE {column} = renamed.old")
 
 
-def compare(cursor: Cursor, kind: Kind, import_id: int, moved: Moved, found: Differences) -> None:
-    """Adds to `found` what `records.work_out` has just done. A new id is no change of a value."""
-    for name, new_ids in moved.new_ids.items():
-        if name in kind.names:
-            _rename(cursor, name, new_ids)
-    if not cursor.execute("SELECT 1 FROM before LIMIT 1").fetchall():  # all is new
-        found.fresh[kind.name] = cursor.sql("FROM after").to_arrow_table()
-        said = cursor.execute(
-            f"SELECT batch, count(*) FROM entries WHERE import_id = {import_id:d} GROUP BY 1"
-        )
-        found.counts |= {batch: (count, 0) for batch, count in said.fetchall()}
+def compare(
+    cursor: Cursor, kind: Kind, import_id: int, id_changes: IdChanges, differences: Differences
+) -> None:
+    """Adds to `differences` what `records.work_out` has just done to a kind's rows.
+
+    A new id is not counted as a change of a value.
+    """
+    for id_field, new_ids in id_changes.new_ids.items():
+        if id_field in kind.names:
+            _rename_in_before(cursor, id_field, new_ids)
+    if not has_rows(cursor, "SELECT 1 FROM before LIMIT 1"):  # every row is new
+        differences.new_rows[kind.name] = cursor.sql("FROM after").to_arrow_table()
+        query = f"SELECT batch, count(*) FROM entries WHERE import_id = {import_id:d} GROUP BY batch"
+        differences.counts |= {batch: Counts(added) for batch, added in cursor.execute(query).fetchall()}
         return
-    cursor.execute("""CREATE OR REPLACE TEMP TABLE gone AS FROM before EXCEPT FROM after;
-        CREATE OR REPLACE TEMP TABLE came AS FROM after EXCEPT FROM before""")
-    found.fresh[kind.name] = cursor.sql("FROM came").to_arrow_table()
-    found.counts |= _counts(cursor, kind, import_id)
-    for change in () if kind.from_documents else _lost_or_changed(cursor, kind):  # the invoice's own suffice
-        found.note(change)
+    cursor.execute("""CREATE OR REPLACE TEMP TABLE only_before AS FROM before EXCEPT FROM after;
+        CREATE OR REPLACE TEMP TABLE only_after AS FROM after EXCEPT FROM before""")
+    differences.new_rows[kind.name] = cursor.sql("FROM only_after").to_arrow_table()
+    differences.counts |= _counts(cursor, kind, import_id)
+    if not kind.from_documents:  # for an invoice's items and history, the invoice's own changes suffice
+        for change in _lost_or_changed(cursor, kind):
+            differences.note(change)

@@ -1,4 +1,4 @@
-"""Invoices that have an access key: which of them are void, and which the fleet has already."""
+"""Uses electronic invoices' access keys to leave out those that are void, or that the fleet has already."""
 
 from dataclasses import replace
 
@@ -8,10 +8,12 @@ from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core.ingest.tables.table import Table
 from lbo_core.model.kinds import CANCELLED_INVOICES, INVOICE_HISTORY, INVOICE_ITEMS, INVOICES, Kind
+from lbo_core.store.ledger.sql import fetch_column, has_rows
 
-KEYED = (INVOICES, INVOICE_ITEMS, INVOICE_HISTORY)
+_KINDS_WITH_ACCESS_KEY = (INVOICES, INVOICE_ITEMS, INVOICE_HISTORY)
 
-# Cancelled, or issued again for the same days. A key that is itself cancelled replaces nothing.
+# An invoice is void if it was cancelled, or issued again for the same days.
+# A key that is itself cancelled replaces nothing.
 _VOID_KEYS = """SELECT cancelled_key FROM cancelled_invoices UNION
     SELECT access_key FROM (
         SELECT access_key, first_value(access_key) OVER (
@@ -22,33 +24,36 @@ _VOID_KEYS = """SELECT cancelled_key FROM cancelled_invoices UNION
     WHERE access_key != latest"""
 
 
-def without_void(cursor: Cursor, kind: Kind, said: str) -> str:
-    """A subquery for the rows of `said` that no later document has taken back."""
-    if (
-        kind not in KEYED
-        or not cursor.execute(f"SELECT 1 FROM {kind.name} WHERE access_key NOTNULL LIMIT 1").fetchall()
-    ):
-        return said
-    return f"(FROM {said} WHERE access_key ISNULL OR access_key NOT IN ({_VOID_KEYS}))"
+def without_void(cursor: Cursor, kind: Kind, rows: str) -> str:
+    """A subquery for those of the `rows` whose invoice was neither cancelled nor issued again."""
+    if kind not in _KINDS_WITH_ACCESS_KEY:
+        return rows
+    if not has_rows(cursor, f"SELECT 1 FROM {kind.name} WHERE access_key NOTNULL LIMIT 1"):
+        return rows
+    return f"(FROM {rows} WHERE access_key ISNULL OR access_key NOT IN ({_VOID_KEYS}))"
 
 
-def touched_by_voiding(cursor: Cursor, owners: dict[str, set[str]]) -> dict[str, set[str]]:
-    """The owners by kind, with every unit at which the new invoices or cancellations may void others."""
+def with_voidable_units(cursor: Cursor, owners: dict[str, set[str]]) -> dict[str, set[str]]:
+    """Adds to an import's owners, by kind, each meter at which its invoices or cancellations may void others."""
     units = set(owners.get(INVOICES.name, ()))
-    if keys := owners.get(CANCELLED_INVOICES.name):
+    if cancelled_keys := owners.get(CANCELLED_INVOICES.name):
         query = """SELECT DISTINCT id FROM invoices JOIN stints ON spelling = consumer_unit
             WHERE field = 'consumer_unit' AND access_key IN (SELECT unnest(?))"""
-        units |= {unit for (unit,) in cursor.execute(query, [list(keys)]).fetchall()}
-    return owners | {kind.name: owners.get(kind.name, set()) | units for kind in KEYED if units}
+        units.update(fetch_column(cursor, query, [list(cancelled_keys)]))
+    if not units:
+        return owners
+    return owners | {kind.name: owners.get(kind.name, set()) | units for kind in _KINDS_WITH_ACCESS_KEY}
 
 
-def not_yet_in(cursor: Cursor, table: Table) -> Table:
-    """A document that was sent before says nothing new, and so cannot undo a correction made since."""
+def without_known_documents(cursor: Cursor, table: Table) -> Table:
+    """A table of PDFs or XML files, without the rows of the invoices that were sent before.
+
+    A document that is sent again says nothing new, and so must not undo a correction made since.
+    """
     if not table.parts or table.records is None or "access_key" not in table.records.column_names:
         return table
     query = """SELECT DISTINCT access_key FROM invoices JOIN batches USING (batch)
         WHERE parts NOTNULL AND access_key NOTNULL"""
-    known = cursor.sql(query).to_arrow_table()["access_key"].combine_chunks().cast(pa.string())
-    return replace(
-        table, records=table.records.filter(pc.invert(pc.is_in(table.records["access_key"], known)))
-    )
+    known_keys = cursor.sql(query).to_arrow_table()["access_key"].combine_chunks().cast(pa.string())
+    is_new = pc.invert(pc.is_in(table.records["access_key"], known_keys))
+    return replace(table, records=table.records.filter(is_new))

@@ -1,84 +1,126 @@
-"""One value that a file gave, with its place in the ledger."""
+"""The records with which the ledger adds files up: a figure, the row that it is for, and its origin."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
+from lbo_core.model.kinds import Kind
+from lbo_core.model.periods import Dated, month_number
+
 Item = TypeVar("Item")
-Key: TypeAlias = tuple[Any, ...]  # a row's key; for a period, its end follows
-NEVER = 2**31
+Key: TypeAlias = tuple[Any, ...]  # what tells a row from the others: its values in `Kind.identity`
+
+NEVER_MERGED = 2**31  # later than any import
+OPENING_BALANCE = 0  # the place in the order of imports that all those of formats 1 to 3 share
+
+
+class PeriodKey(NamedTuple):
+    """The key of an invoice or a volume: its meter or station, and its first and last days."""
+
+    owner: str
+    start: date
+    end: date
+
+
+def key_of(kind: Kind, identity: Sequence[Any]) -> Key:
+    """A row's key, from its values in the kind's `identity` columns. That of a period is a `PeriodKey`."""
+    return PeriodKey(*identity) if kind.by_period else tuple(identity)
+
+
+def as_period(key: Key) -> PeriodKey:
+    """The key of an invoice or a volume, typed as a period. Any other key is a mistake."""
+    assert isinstance(key, PeriodKey)
+    return key
 
 
 class Origin(NamedTuple):
-    """A row of a file."""
+    """The row of a file that gave a figure, and that row's place in the order of imports."""
 
-    merged_in: int  # the import that merged its station or meter into another, or NEVER
-    turn: int  # its import; 0 for the whole of what an earlier format held
+    merged_in: int  # the import that merged its station or meter into another, or NEVER_MERGED
+    import_order: int  # its import's number, or OPENING_BALANCE
     batch: int
     row: int | None
-    spelling: str | None
+    spelling: str | None  # of its station's or meter's id, as the file wrote it
 
     @property
-    def rank(self) -> tuple[int, int]:
-        """The higher wins: the later import, but the record that others were merged into before those."""
-        return self.merged_in, self.turn
+    def precedence(self) -> tuple[int, int]:
+        """What decides between two figures for the same thing: the higher precedence wins.
+
+        A station's or meter's own rows beat those of one that was merged into it. Then the later import wins.
+        """
+        return self.merged_in, self.import_order
+
+    @property
+    def is_opening_balance(self) -> bool:
+        return self.import_order == OPENING_BALANCE
 
     @property
     def file(self) -> int:
-        return self.turn and self.batch
+        """A number for the table that the row came in. The whole opening balance counts as one table."""
+        return OPENING_BALANCE if self.is_opening_balance else self.batch
 
     @property
-    def voice(self) -> tuple[int, str | None]:
-        """Periods of one voice may overlap as they like; those of two must agree."""
+    def source(self) -> tuple[int, str | None]:
+        """The table that the row came in, with the spelling of the id that it used there.
+
+        Periods from one source may overlap freely. Those from two sources in one import must agree.
+        """
         return self.file, self.spelling
 
 
 class Figure(NamedTuple):
+    """One cell of a file: the row that it is for, its column's name, its value and its origin."""
+
     key: Key
     name: str
     value: Any  # None for a blank cell
     origin: Origin
 
+    @property
+    def period(self) -> PeriodKey:
+        """The days that a figure of an invoice or a volume is for."""
+        return as_period(self.key)
+
     def clears(self, other: "Figure") -> bool:
-        """Of a blank. One from before a merge does not reach into the record that it was merged with."""
-        own, theirs = self.origin, other.origin
-        return own.turn > theirs.turn and (own.merged_in == theirs.merged_in or own.turn > theirs.merged_in)
+        """Whether this blank cell erases another figure, as it does that of an earlier import.
+
+        A blank from before a merge does not reach into the record that it was merged with.
+        """
+        blank, filled = self.origin, other.origin
+        if blank.import_order <= filled.import_order:
+            return False
+        return blank.merged_in == filled.merged_in or blank.import_order > filled.merged_in
 
 
-Clash: TypeAlias = tuple[Figure, Figure]  # of one import
-Rows: TypeAlias = dict[Key, dict[str, Figure]]
+class Clash(NamedTuple):
+    """Two figures of one import that are for the same thing, and disagree."""
+
+    first: Figure
+    second: Figure
 
 
-def days_of(key: Key) -> int:
-    return int((key[-1] - key[-2]).days + 1)
+Row: TypeAlias = dict[str, Figure]  # by the column's name
+Rows: TypeAlias = dict[Key, Row]
 
 
-def lies_in(key: Key, other: Key) -> bool:
-    """Whether most of one period's days are in another."""
-    shared = (min(key[-1], other[-1]) - max(key[-2], other[-2])).days + 1
-    return bool(2 * shared > days_of(key))
-
-
-def is_same_period(key: Key, other: Key) -> bool:
-    """As an invoice read on the 5th is with its calendar month."""
-    return lies_in(key, other) and lies_in(other, key)
-
-
-class Calendar(Generic[Item]):
-    """Things by their periods, so that those near one are found without looking at all."""
+class MonthIndex(Generic[Item]):
+    """Files items under the months of their periods, to find those near a period without looking at all."""
 
     def __init__(self) -> None:
-        self._months: dict[int, list[Item]] = defaultdict(list)
+        self._by_month: dict[int, list[Item]] = defaultdict(list)
 
     @staticmethod
-    def _span(start: date, end: date) -> range:
-        return range(12 * start.year + start.month, 12 * end.year + end.month + 1)
+    def _months_of(period: Dated) -> range:
+        return range(month_number(period.start), month_number(period.end) + 1)
 
-    def add(self, key: Key, item: Item) -> None:
-        for month in self._span(*key[-2:]):
-            self._months[month].append(item)
+    def add(self, period: Dated, item: Item) -> None:
+        for month in self._months_of(period):
+            self._by_month[month].append(item)
 
-    def near(self, key: Key) -> Iterator[Item]:
-        found = {id(item): item for month in self._span(*key[-2:]) for item in self._months.get(month, ())}
-        return iter(found.values())
+    def near(self, period: Dated) -> Iterable[Item]:
+        """The items that share a calendar month with a period, each once."""
+        items = {
+            id(item): item for month in self._months_of(period) for item in self._by_month.get(month, ())
+        }
+        return items.values()

@@ -1,130 +1,191 @@
-"""Adds up invoices or volumes whose periods overlap, a quantity at a time."""
+"""Adds up invoices or volumes whose periods overlap, one quantity at a time."""
 
 import math
-from collections.abc import Iterable, Sequence
-from datetime import timedelta
-from functools import reduce
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
 from itertools import groupby
-from operator import or_
 from statistics import fmean
+from typing import TypeAlias
 
 from lbo_core.model.kinds import Column, Kind
-from lbo_core.store.ledger.figures import Calendar, Clash, Figure, Key, Rows, days_of, is_same_period, lies_in
+from lbo_core.model.periods import Dated, is_same_period, length_days, lies_mostly_in, shares_a_day
+from lbo_core.store.ledger.figures import Clash, Figure, MonthIndex, PeriodKey, Row, Rows
 
-_ROUNDING = 0.01  # between a month and its days
+_PeriodRows: TypeAlias = dict[PeriodKey, Row]
+_DayBits: TypeAlias = int  # a set of days, in which `|` is the union and `&` the intersection
+
+_ROUNDING = 0.01  # the share by which a total may differ from the sum of its parts
 
 
-def _days(key: Key, first: Key) -> int:
-    """A period as a set of bits, one for each day since the start of `first`."""
-    return int(((1 << days_of(key)) - 1) << (key[-2] - first[-2]).days)
+def _day_bits(period: Dated, first_day: date) -> _DayBits:
+    """A period's days as the bits of an integer, in which the lowest bit is `first_day`.
+
+    >>> bin(_day_bits(PeriodKey("u", date(2025, 4, 3), date(2025, 4, 5)), date(2025, 4, 1)))
+    '0b11100'
+    """
+    return ((1 << length_days(period)) - 1) << (period.start - first_day).days
 
 
-def _agree(column: Column, figure: Figure, parts: Sequence[Figure]) -> bool:
+def _is_mostly_covered(days: _DayBits, cover: _DayBits) -> bool:
+    """Whether more than half of some days are also in `cover`."""
+    return 2 * (days & cover).bit_count() > days.bit_count()
+
+
+def _agrees_with_parts(column: Column, whole: Figure, parts: Sequence[Figure]) -> bool:
+    """Whether a period's figure matches those of the periods within it: their sum, or else their mean."""
     values = [part.value for part in parts]
     if len(values) == 1 or column.type != "number":
-        return set(values) == {figure.value}
-    return math.isclose(figure.value, sum(values) if column.adds_up else fmean(values), rel_tol=_ROUNDING)
+        return set(values) == {whole.value}
+    return math.isclose(whole.value, sum(values) if column.adds_up else fmean(values), rel_tol=_ROUNDING)
 
 
-def standing(column: Column, figures: Sequence[Figure], clashes: list[Clash]) -> list[Figure]:
-    """A figure gives way when later imports give its quantity for most of its days.
+def _shortest_first(figure: Figure) -> tuple[int, int, int]:
+    """A sort key for figures: the shorter period, then the later one, then the earlier batch."""
+    period = figure.period
+    return length_days(period), -period.start.toordinal(), figure.origin.batch
 
-    Within one import the shorter periods stand, and the longer must agree with them.
+
+def _kept_of_one_import(
+    column: Column, figures: Sequence[Figure], first_day: date, clashes: list[Clash]
+) -> list[Figure]:
+    """Chooses among one import's figures for a quantity, where its sources cover the same days.
+
+    The shorter periods are kept. A longer one that does not agree with them is added to `clashes`.
     """
-    first, later, found = min(figure.key for figure in figures), 0, []
-    newest_first = sorted(figures, key=lambda figure: figure.origin.rank, reverse=True)
-    for _, together in groupby(newest_first, lambda figure: figure.origin.rank):
-        said, kept = 0, list[Figure]()
-        by_voice: dict[object, int] = {}
-        for figure in sorted(
-            together, key=lambda f: (days_of(f.key), -f.key[-2].toordinal(), f.origin.batch)
-        ):
-            days, half, voice = _days(figure.key, first), days_of(figure.key) / 2, figure.origin.voice
-            said |= days
-            others = reduce(or_, (theirs for other, theirs in by_voice.items() if other != voice), 0)
-            if (days & later).bit_count() > half:
-                continue
-            if (days & others).bit_count() <= half:
-                kept.append(figure)
-                by_voice[voice] = by_voice.get(voice, 0) | days
-                continue
-            rivals = [each for each in kept if each.origin.voice != voice and days & _days(each.key, first)]
-            parts = [each for each in rivals if lies_in(each.key, figure.key)] or rivals
-            if not _agree(column, figure, parts):
-                clashes.append((parts[0], figure))
-        later |= said
-        found += kept
-    return found
+    kept: list[Figure] = []
+    days_by_source: dict[object, _DayBits] = defaultdict(int)
+    for figure in sorted(figures, key=_shortest_first):
+        period = figure.period
+        days = _day_bits(period, first_day)
+        source = figure.origin.source
+        days_of_others = 0
+        for other_source, other_days in days_by_source.items():
+            if other_source != source:
+                days_of_others |= other_days
+        if not _is_mostly_covered(days, days_of_others):
+            kept.append(figure)
+            days_by_source[source] |= days
+            continue
+        rivals = [
+            other for other in kept if other.origin.source != source and shares_a_day(other.period, period)
+        ]
+        parts = [rival for rival in rivals if lies_mostly_in(rival.period, period)] or rivals
+        if not _agrees_with_parts(column, figure, parts):
+            clashes.append(Clash(parts[0], figure))
+    return kept
 
 
-def _is_calendar_month(key: Key) -> bool:
-    return bool(key[-2].day == 1 and (key[-1] + timedelta(days=1)).day == 1)
+def _kept_figures(column: Column, figures: Sequence[Figure], clashes: list[Clash]) -> list[Figure]:
+    """The figures of one quantity that stay in the fleet.
+
+    A figure is replaced when later imports give that quantity for most of its days.
+    """
+    first_day = min(figure.period.start for figure in figures)
+    newest_first = sorted(figures, key=lambda figure: figure.origin.precedence, reverse=True)
+    kept = []
+    days_of_later_imports = 0
+    for _, of_one_import in groupby(newest_first, lambda figure: figure.origin.precedence):
+        unreplaced = []
+        days_of_this_import = 0
+        for figure in of_one_import:
+            days = _day_bits(figure.period, first_day)
+            days_of_this_import |= days
+            if not _is_mostly_covered(days, days_of_later_imports):
+                unreplaced.append(figure)
+        kept += _kept_of_one_import(column, unreplaced, first_day, clashes)
+        days_of_later_imports |= days_of_this_import
+    return kept
 
 
-def _are_settled(*rows: Iterable[Figure]) -> bool:
-    """What an earlier format held stays as it was, until an import adds to it."""
-    return not any(figure.origin.turn for figures in rows for figure in figures)
+def _is_whole_months(period: Dated) -> bool:
+    """Whether a period runs from the first day of a month to the last day of a month."""
+    return period.start.day == 1 and (period.end + timedelta(days=1)).day == 1
 
 
-def _joined(kind: Kind, rows: Rows) -> Rows:
-    """Rows of one period become one. The main quantity's dates lead, then reading dates, then the newest."""
+def _are_opening_balance(*rows: Row) -> bool:
+    """Whether these rows hold only figures from formats 1 to 3, which stay as they were."""
+    return all(figure.origin.is_opening_balance for row in rows for figure in row.values())
 
-    def lead(key: Key) -> tuple[object, ...]:
-        newest = max(figure.origin.rank for figure in rows[key].values())
-        return bool(rows[key].keys() & kind.core), not _is_calendar_month(key), newest, key
 
-    joined: Rows = {}
-    hosts = Calendar[Key]()
-    for key in sorted(rows, key=lead, reverse=True):
-        fitting = (
-            host
-            for host in hosts.near(key)
-            if is_same_period(key, host) and not joined[host].keys() & rows[key].keys()
-            if not _are_settled(joined[host].values(), rows[key].values())
-        )
-        if host := next(fitting, None):
-            joined[host] |= rows[key]
+def _join_same_periods(kind: Kind, rows: _PeriodRows) -> _PeriodRows:
+    """Makes one row of those that give different quantities for what is nearly the same period.
+
+    The joined row takes the dates of the main quantity, or else real reading dates, or else the newest.
+    """
+
+    def claim_to_dates(period: PeriodKey) -> tuple[object, ...]:
+        has_main_quantity = bool(rows[period].keys() & kind.core)
+        newest = max(figure.origin.precedence for figure in rows[period].values())
+        return has_main_quantity, not _is_whole_months(period), newest, period
+
+    joined: _PeriodRows = {}
+    joined_periods = MonthIndex[PeriodKey]()
+    for period in sorted(rows, key=claim_to_dates, reverse=True):
+        row = rows[period]
+        for other in joined_periods.near(period):
+            can_join = is_same_period(period, other) and joined[other].keys().isdisjoint(row)
+            if can_join and not _are_opening_balance(joined[other], row):
+                joined[other] |= row
+                break
         else:
-            joined[key] = rows[key]
-            hosts.add(key, key)
+            joined[period] = row
+            joined_periods.add(period, period)
     return joined
 
 
-def _follow_parts(row: dict[str, Figure]) -> None:
-    """Both tariff periods' kWh give the total too: an earlier total must not outlive their correction."""
-    parts = [row[name] for name in ("offpeak_kwh", "peak_kwh") if name in row]
-    if (
-        len(parts) == 2
-        and (total := row.get("energy_kwh"))
-        and all(p.origin.rank > total.origin.rank for p in parts)
-    ):
-        parts += [row[name] for name in ("intermediate_kwh",) if name in row]
-        added_kwh = round(sum(part.value for part in parts), 6)
-        if not math.isclose(added_kwh, total.value, rel_tol=_ROUNDING):
-            row["energy_kwh"] = parts[0]._replace(name="energy_kwh", value=added_kwh)
+def _update_total_kwh(row: Row) -> None:
+    """Replaces an invoice's total kWh by the sum of its tariff periods', if those were corrected later."""
+    if not row.keys() >= {"energy_kwh", "offpeak_kwh", "peak_kwh"}:
+        return
+    total, offpeak, peak = row["energy_kwh"], row["offpeak_kwh"], row["peak_kwh"]
+    if min(offpeak.origin.precedence, peak.origin.precedence) <= total.origin.precedence:
+        return
+    parts_kwh = [row[name].value for name in ("offpeak_kwh", "peak_kwh", "intermediate_kwh") if name in row]
+    added_kwh = round(sum(parts_kwh), 6)
+    if not math.isclose(added_kwh, total.value, rel_tol=_ROUNDING):
+        row["energy_kwh"] = offpeak._replace(name="energy_kwh", value=added_kwh)
 
 
-def fitted(kind: Kind, rows: Rows) -> Rows:
-    """Puts together what different files said of one period.
+def _spread_steady_figures(kind: Kind, rows: _PeriodRows) -> None:
+    """Copies what holds for every day of a period, such as a month's head, to the shorter rows within it.
 
-    What holds for every day, such as a month's head, goes to the shorter periods within it.
+    A row that has nothing else is deleted if the shorter rows cover all of its days.
     """
-    rows, steady, first = _joined(kind, rows), set(kind.steady), min(rows, default=())
-    shorter = Calendar[Key]()
-    for key in sorted(rows, key=lambda key: (days_of(key), key)):
-        row, covered = rows[key], 0
-        _follow_parts(row)
-        only_steady = row.keys() <= steady
-        for part in shorter.near(key) if row.keys() & steady else ():
-            if days_of(part) == days_of(key) or not lies_in(part, key):
-                continue
-            if (only_steady or rows[part].keys() - steady) and not _are_settled(
-                row.values(), rows[part].values()
-            ):
-                rows[part] = {name: row[name] for name in row.keys() & steady} | rows[part]
-                covered |= _days(part, first)
-        if only_steady and not _days(key, first) & ~covered:
-            del rows[key]
+    steady = set(kind.steady)
+    first_day = min((period.start for period in rows), default=date.min)
+    shorter_periods = MonthIndex[PeriodKey]()
+    for period in sorted(rows, key=lambda period: (length_days(period), period)):
+        row = rows[period]
+        steady_figures = {name: figure for name, figure in row.items() if name in steady}
+        is_only_steady = row.keys() <= steady
+        covered_days = 0
+        if steady_figures:
+            for part in shorter_periods.near(period):
+                if length_days(part) == length_days(period) or not lies_mostly_in(part, period):
+                    continue
+                part_has_more = not rows[part].keys() <= steady
+                if (is_only_steady or part_has_more) and not _are_opening_balance(row, rows[part]):
+                    rows[part] = steady_figures | rows[part]
+                    covered_days |= _day_bits(part, first_day)
+        uncovered_days = _day_bits(period, first_day) & ~covered_days
+        if is_only_steady and not uncovered_days:
+            del rows[period]
         else:
-            shorter.add(key, key)
-    return rows
+            shorter_periods.add(period, period)
+
+
+def add_up(kind: Kind, by_column: Mapping[str, Sequence[Figure]], clashes: list[Clash]) -> Rows:
+    """Adds up the figures of one meter's or station's overlapping periods into the rows that the fleet keeps.
+
+    Disagreements within one import are added to `clashes`.
+    """
+    rows: _PeriodRows = {}
+    for name, figures in by_column.items():
+        for figure in _kept_figures(kind.readable[name], figures, clashes):
+            rows.setdefault(figure.period, {})[name] = figure
+    rows = _join_same_periods(kind, rows)
+    for row in rows.values():
+        _update_total_kwh(row)
+    _spread_steady_figures(kind, rows)
+    return dict(rows.items())

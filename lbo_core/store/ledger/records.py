@@ -1,7 +1,13 @@
-"""Works out a kind's `fleet_` table from what its files said, for the owners that a change touches."""
+"""Works out a kind's `fleet_` table from what its files said, for the owners that a change touches.
 
-from collections.abc import Collection, Iterator
+An *entry* is one row as a file gave it. Its *owner* is the station, meter, distributor or other thing that
+it belongs to. An entry that meets no other is copied in SQL, and the rest are added up by `rules`.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
@@ -10,100 +16,176 @@ from lbo_core.ingest.rows.records import arrow_schema
 from lbo_core.model.kinds import ID_FIELDS, STATIONS, Kind
 from lbo_core.store.ledger import rules
 from lbo_core.store.ledger.documents import without_void
-from lbo_core.store.ledger.figures import NEVER, Clash, Figure, Origin, Rows
-from lbo_core.store.ledger.ids import id_of
+from lbo_core.store.ledger.figures import (
+    NEVER_MERGED,
+    OPENING_BALANCE,
+    Clash,
+    Figure,
+    Key,
+    Origin,
+    Rows,
+    key_of,
+)
+from lbo_core.store.ledger.ids import join_todays_id
 from lbo_core.store.ledger.opening import opening_rows
-from lbo_core.store.ledger.sql import among, quoted
+from lbo_core.store.ledger.sql import among, has_rows, quoted
+
+# If all of an owner's periods end more than this many days after they start, two may share a reading date.
+_SHORT_PERIOD_DAYS = 3
+
+
+class _Entry(NamedTuple):
+    """One row as a file gave it, with the number of the group of rows that it must be added up with."""
+
+    group: int
+    origin: Origin
+    key: Key
+    values: Sequence[Any]  # in the order of `Kind.values`
 
 
 def entries(cursor: Cursor, kind: Kind) -> str:
-    """A subquery for all that the kind's files said, under today's ids, with the fields of an `Origin`."""
-    said, owner = kind.name, kind.key[0]
-    if cursor.execute(f"FROM batches WHERE kind = '{kind.name}' AND digest ISNULL").fetchall():
-        said = f"""(FROM {said} WHERE batch IN (SELECT batch FROM batches WHERE digest NOTNULL)
+    """A subquery for all the rows that a kind's files gave, under today's ids, with each one's origin."""
+    rows = kind.name
+    if has_rows(cursor, f"FROM batches WHERE kind = '{kind.name}' AND digest ISNULL"):
+        rows = f"""(FROM {rows} WHERE batch IN (SELECT batch FROM batches WHERE digest NOTNULL)
             UNION ALL BY NAME FROM {opening_rows(kind)})"""
-    said = without_void(cursor, kind, said)
-    turn = "import_id" if kind.merges else "if(digest ISNULL, 0, import_id)"
+    rows = without_void(cursor, kind, rows)
+    import_order = "import_id" if kind.merges else f"if(digest ISNULL, {OPENING_BALANCE}, import_id)"
+    owner = kind.key[0]
     if owner not in ID_FIELDS:
-        return f"""(SELECT said.*, import_id, {NEVER} AS merged_in, {turn} AS turn, NULL AS spelling
-            FROM {said} said JOIN batches USING (batch))"""
-    ids, joins = f"own.id AS {owner}", id_of(owner, "own")
+        return f"""(SELECT as_written.*, import_id, {NEVER_MERGED} AS merged_in,
+                {import_order} AS import_order, NULL AS spelling
+            FROM {rows} as_written JOIN batches USING (batch))"""
+    todays_ids = f"link.id AS {owner}"
+    joins = join_todays_id(owner, "link")
     if kind is STATIONS:
-        ids, joins = f"{ids}, meter.id AS consumer_unit", f"{joins} {id_of('consumer_unit', 'meter')}"
-    return f"""(SELECT said.* REPLACE ({ids}), import_id,
-            coalesce(own.merged_in, {NEVER}::BIGINT) AS merged_in, {turn} AS turn, own.spelling
-        FROM {said} said JOIN batches USING (batch) {joins} WHERE own.id NOTNULL OR said.{owner} ISNULL)"""
+        todays_ids += ", meter_link.id AS consumer_unit"
+        joins += " " + join_todays_id("consumer_unit", "meter_link")
+    return f"""(SELECT as_written.* REPLACE ({todays_ids}), import_id,
+            coalesce(link.merged_in, {NEVER_MERGED}::BIGINT) AS merged_in,
+            {import_order} AS import_order, link.spelling
+        FROM {rows} as_written JOIN batches USING (batch) {joins}
+        WHERE link.id NOTNULL OR as_written.{owner} ISNULL)"""
 
 
 def owner_of(kind: Kind) -> str:
-    """Whose row it is, as text: a station, a meter, a distributor, and so on."""
+    """An SQL expression for a row's owner as text, which is empty if it has none."""
     return f"coalesce({kind.key[0]}::VARCHAR, '')"
 
 
+def _with_overlap_numbers(owner: str, rows: str) -> str:
+    """A subquery that gives the same `overlap_number` to each run of an owner's periods that overlap.
+
+    Invoices often share a reading date, which is no overlap; a day inside a month is one.
+    """
+    in_order = f'PARTITION BY {owner} ORDER BY start, "end"'
+    shared_days_allowed = f'(min("end" - start) OVER (PARTITION BY {owner}) > {_SHORT_PERIOD_DAYS})::INTEGER'
+    latest_end = f'max("end") OVER ({in_order} ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)'
+    return f"""(SELECT *, sum(coalesce(is_apart, true)::INTEGER) OVER ({in_order}) AS overlap_number
+        FROM (SELECT *, start + {shared_days_allowed} > {latest_end} AS is_apart FROM {rows}))"""
+
+
 def _in_groups(kind: Kind, rows: str) -> str:
-    """Numbers the rows that speak of the same thing, and marks those that need the rules as `tangled`."""
-    owner = kind.key[0]
+    """A query that puts the rows for the same thing in one `group`, and marks with `needs_rules` those that meet."""
     if kind.by_period:
-        # Invoices often share a reading date, which is no overlap; a day inside a month is one.
-        order = f'PARTITION BY {owner} ORDER BY start, "end"'
-        rows = f"""(SELECT *, sum(coalesce(apart, true)::INTEGER) OVER ({order}) AS run FROM (
-            SELECT *, start + (min("end" - start) OVER (PARTITION BY {owner}) > 3)::INTEGER
-                > max("end") OVER ({order} ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS apart
-            FROM {rows}))"""
-    group = f"{owner}, run" if kind.by_period else quoted(kind.curve or kind.key)
-    voices = "count(DISTINCT (batch, spelling))" if kind.curve else "count(*)"
+        owner = kind.key[0]
+        rows = _with_overlap_numbers(owner, rows)
+        group = f"{owner}, overlap_number"
+    else:
+        group = quoted(kind.curve or kind.key)
+    versions = "count(DISTINCT (batch, spelling))" if kind.curve else "count(*)"  # one curve has many rows
     return f"""SELECT *, dense_rank() OVER (ORDER BY {group}) AS "group",
-        {voices} OVER (PARTITION BY {group}) > 1 AS tangled FROM {rows}"""
+        {versions} OVER (PARTITION BY {group}) > 1 AS needs_rules FROM {rows}"""
 
 
 def gather(cursor: Cursor, kind: Kind, owners: Collection[str] | None) -> None:
-    """Puts these owners' entries in the temporary table `entries`."""
-    where, values = among(cursor, owner_of(kind), owners)
-    rows = f"(FROM {entries(cursor, kind)} WHERE {where})"
-    cursor.execute(f"CREATE OR REPLACE TEMP TABLE entries AS {_in_groups(kind, rows)}", values)
+    """Puts these owners' entries in the temporary table `entries`. None means every owner."""
+    condition, parameters = among(cursor, owner_of(kind), owners)
+    rows = f"(FROM {entries(cursor, kind)} WHERE {condition})"
+    cursor.execute(f"CREATE OR REPLACE TEMP TABLE entries AS {_in_groups(kind, rows)}", parameters)
 
 
-def added_up(cursor: Cursor, kind: Kind, clashes: list[Clash], which: str = "tangled") -> Iterator[Rows]:
-    """The rows that each group of the gathered entries comes to."""
-    origin = "merged_in, turn, batch, file_row, spelling"
-    found = cursor.execute(f"""SELECT "group", {origin}, {quoted(kind.identity)}, {quoted(kind.values)}
-        FROM entries WHERE {which} ORDER BY "group", batch, file_row, {quoted(kind.identity)}""").fetchall()
-    if not found:
+def _gathered(cursor: Cursor, kind: Kind, condition: str) -> list[_Entry]:
+    """The rows of the temporary table `entries` that meet a condition, in order of their group."""
+    rows = cursor.execute(f"""
+        SELECT "group", merged_in, import_order, batch, file_row, spelling,
+            {quoted(kind.identity)}, {quoted(kind.values)}
+        FROM entries WHERE {condition}
+        ORDER BY "group", batch, file_row, {quoted(kind.identity)}""").fetchall()
+    key_length = len(kind.identity)
+    return [
+        _Entry(
+            group,
+            Origin(merged_in, import_order, batch, file_row, spelling),
+            key_of(kind, cells[:key_length]),
+            cells[key_length:],
+        )
+        for group, merged_in, import_order, batch, file_row, spelling, *cells in rows
+    ]
+
+
+class _SuppliedColumns:
+    """Knows which columns each batch of a kind had, and so which of an entry's cells say anything."""
+
+    def __init__(self, cursor: Cursor, kind: Kind) -> None:
+        self._all = list(enumerate(kind.values))
+        self._by_batch: dict[int, list[tuple[int, str]]] = {}
+        self._batches_of_documents: set[int] = set()
+        query = "SELECT batch, supplied, parts NOTNULL FROM batches WHERE kind = ?"
+        for batch, supplied, is_of_documents in cursor.execute(query, [kind.name]).fetchall():
+            self._by_batch[batch] = [(index, name) for index, name in self._all if name in supplied]
+            if is_of_documents:
+                self._batches_of_documents.add(batch)
+
+    def figures_of(self, entry: _Entry) -> list[Figure]:
+        """A figure for each cell, filled or blank, that an entry's file had."""
+        _, origin, key, values = entry
+        columns = self._all if origin.is_opening_balance else self._by_batch[origin.batch]
+        if (
+            origin.batch in self._batches_of_documents
+        ):  # what one does not print is no blank, and clears nothing
+            columns = [(index, name) for index, name in columns if values[index] is not None]
+        return [Figure(key, name, values[index], origin) for index, name in columns]
+
+
+def added_up(
+    cursor: Cursor, kind: Kind, clashes: list[Clash], *, every_group: bool = False
+) -> Iterator[Rows]:
+    """The rows that each group of the gathered entries adds up to.
+
+    Only the groups that need the rules are given, unless `every_group`. Disagreements are added to `clashes`.
+    """
+    gathered = _gathered(cursor, kind, "true" if every_group else "needs_rules")
+    if not gathered:
         return
-    first_value = 6 + len(kind.identity)
-    places = list(enumerate(kind.values, first_value))
-    query = "SELECT batch, supplied, parts NOTNULL FROM batches WHERE kind = ?"
-    supplied = cursor.execute(query, [kind.name]).fetchall()
-    columns = {batch: [(i, name) for i, name in places if name in names] for batch, names, _ in supplied}
-    printed = {batch for batch, _, of_documents in supplied if of_documents}
-    for _, group in groupby(found, lambda row: row[0]):
-        figures = []
-        for row in group:
-            key, source = row[6:first_value], Origin(*row[1:6])
-            said = columns[source.batch] if source.turn else places
-            if source.batch in printed:  # what a document does not print is no blank, and clears nothing
-                said = [(i, name) for i, name in said if row[i] is not None]
-            figures += [Figure(key, name, row[i], source) for i, name in said]
-        yield rules.add_up(kind, key, figures, clashes)
+    supplied = _SuppliedColumns(cursor, kind)
+    for _, of_one_group in groupby(gathered, attrgetter("group")):
+        group = list(of_one_group)
+        figures = [figure for entry in group for figure in supplied.figures_of(entry)]
+        yield rules.add_up(kind, group[-1].key, figures, clashes)
 
 
 def work_out(cursor: Cursor, kind: Kind, owners: Collection[str] | None) -> list[Clash]:
-    """Leaves the owners' rows in `fleet_<kind>`; and as they were and are, in `before` and `after`."""
+    """Works these owners' rows of `fleet_<kind>` out again, and returns the figures that disagree.
+
+    It leaves their old rows in the temporary table `before`, and their new rows in `after`.
+    """
     gather(cursor, kind, owners)
     clashes: list[Clash] = []
-    rows = [
-        dict(zip(kind.identity, key, strict=True)) | {name: figure.value for name, figure in figures.items()}
+    combined_rows = [
+        dict(zip(kind.identity, key, strict=True)) | {name: figure.value for name, figure in row.items()}
         for group in added_up(cursor, kind, clashes)
-        for key, figures in group.items()
+        for key, row in group.items()
     ]
-    where, values = among(cursor, owner_of(kind), owners)
-    cursor.execute(f"CREATE OR REPLACE TEMP TABLE before AS FROM fleet_{kind.name} WHERE {where}", values)
-    cursor.execute(f"DELETE FROM fleet_{kind.name} WHERE {where}", values)
+    condition, parameters = among(cursor, owner_of(kind), owners)
+    owners_rows = f"FROM fleet_{kind.name} WHERE {condition}"
+    cursor.execute(f"CREATE OR REPLACE TEMP TABLE before AS {owners_rows}", parameters)
+    cursor.execute(f"DELETE {owners_rows}", parameters)
     cursor.execute(
-        f"CREATE OR REPLACE TEMP TABLE after AS SELECT {quoted(kind.names)} FROM entries WHERE NOT tangled"
+        f"CREATE OR REPLACE TEMP TABLE after AS SELECT {quoted(kind.names)} FROM entries WHERE NOT needs_rules"
     )
-    if rows:
-        cursor.register("untangled", pa.Table.from_pylist(rows, arrow_schema(kind)))
-        cursor.execute("INSERT INTO after FROM untangled")
-    cursor.execute(f"INSERT INTO fleet_{kind.name} FROM after")
+    if combined_rows:
+        cursor.register("combined_rows", pa.Table.from_pylist(combined_rows, arrow_schema(kind)))
+        cursor.execute("INSERT INTO after BY NAME FROM combined_rows")
+    cursor.execute(f"INSERT INTO fleet_{kind.name} BY NAME FROM after")
     return clashes

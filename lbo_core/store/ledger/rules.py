@@ -1,57 +1,86 @@
-"""The rules by which rows that speak of the same thing add up. docs/files.md states them."""
+"""The rules by which several files' rows for the same thing add up. docs/files.md states them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from lbo_core.model.kinds import Kind
+from lbo_core.model.periods import is_same_period
 from lbo_core.store.ledger import periods
-from lbo_core.store.ledger.figures import Calendar, Clash, Figure, Key, Rows, is_same_period
+from lbo_core.store.ledger.figures import Clash, Figure, Key, MonthIndex, Rows
 
 
 def _uncleared(kind: Kind, figures: Sequence[Figure]) -> list[Figure]:
-    """The values that no later blank, for the same row or period, has cleared."""
-    values = [figure for figure in figures if figure.value is not None]
+    """The figures that have a value which no later blank, for the same row or period, has cleared."""
+    filled = [figure for figure in figures if figure.value is not None]
     blanks = [figure for figure in figures if figure.value is None]
     if not blanks or kind.curve:
-        return values
+        return filled
     if not kind.by_period:
-        return [value for value in values if not any(blank.clears(value) for blank in blanks)]
-    calendar = Calendar[Figure]()
+        return [figure for figure in filled if not any(blank.clears(figure) for blank in blanks)]
+    blanks_by_month = MonthIndex[Figure]()
     for blank in blanks:
-        calendar.add(blank.key, blank)
+        blanks_by_month.add(blank.period, blank)
     return [
-        value
-        for value in values
-        if not any(b.clears(value) and is_same_period(b.key, value.key) for b in calendar.near(value.key))
+        figure
+        for figure in filled
+        if not any(
+            blank.clears(figure) and is_same_period(blank.period, figure.period)
+            for blank in blanks_by_month.near(figure.period)
+        )
     ]
 
 
+def _clash_between(one_file: Sequence[Figure], other_file: Sequence[Figure]) -> Clash | None:
+    """A figure from each of two files that shows how they differ, or None if they say just the same."""
+    one_says = {(figure.key, figure.value) for figure in one_file}
+    other_says = {(figure.key, figure.value) for figure in other_file}
+    differing = one_says ^ other_says
+    if not differing:
+        return None
+
+    def first_differing(figures: Sequence[Figure]) -> Figure:
+        return next((figure for figure in figures if (figure.key, figure.value) in differing), figures[0])
+
+    return Clash(first_differing(one_file), first_differing(other_file))
+
+
 def _newest(figures: Sequence[Figure], clashes: list[Clash]) -> list[Figure]:
-    """The last word on one value, or on one whole curve."""
-    top = max(figure.origin.rank for figure in figures)
+    """The newest import's figures for one value, or for one whole curve.
+
+    If that import's rows or files disagree, the disagreement is added to `clashes`.
+    """
+    highest = max(figure.origin.precedence for figure in figures)
     by_file: dict[int, dict[Key, Figure]] = defaultdict(dict)
-    for figure in (figure for figure in figures if figure.origin.rank == top):
-        if (twin := by_file[figure.origin.file].setdefault(figure.key, figure)).value != figure.value:
-            clashes.append((twin, figure))
-    first, *others = (list(said.values()) for said in by_file.values())
-    for other in others:
-        if odd := {(f.key, f.value) for f in first} ^ {(f.key, f.value) for f in other}:
-            a, b = (max(side, key=lambda f: (f.key, f.value) in odd) for side in (first, other))
-            clashes.append((a, b))
-    return first
+    for figure in figures:
+        if figure.origin.precedence == highest:
+            earlier = by_file[figure.origin.file].setdefault(figure.key, figure)
+            if earlier.value != figure.value:
+                clashes.append(Clash(earlier, figure))
+    first_file, *other_files = (list(by_key.values()) for by_key in by_file.values())
+    for other_file in other_files:
+        if clash := _clash_between(first_file, other_file):
+            clashes.append(clash)
+    return first_file
+
+
+def _uncleared_by_column(kind: Kind, figures: Iterable[Figure]) -> Mapping[str, list[Figure]]:
+    """The figures that no blank has cleared, by their column's name. A column with none is left out."""
+    by_column = defaultdict(list)
+    for figure in figures:
+        by_column[figure.name].append(figure)
+    return {name: filled for name, cells in by_column.items() if (filled := _uncleared(kind, cells))}
 
 
 def add_up(kind: Kind, key: Key, figures: Iterable[Figure], clashes: list[Clash]) -> Rows:
-    """From all that was said of one row, one curve, or periods that overlap. `key` is any of theirs."""
-    by_name: dict[str, list[Figure]] = defaultdict(list)
-    for figure in figures:
-        by_name[figure.name].append(figure)
-    rows: Rows = {} if kind.by_period or kind.curve else {key: {}}
-    for name, said in by_name.items():
-        if values := _uncleared(kind, said):
-            column = kind.readable[name]
-            for figure in (
-                periods.standing(column, values, clashes) if kind.by_period else _newest(values, clashes)
-            ):
-                rows.setdefault(figure.key, {})[name] = figure
-    return periods.fitted(kind, rows) if kind.by_period else rows
+    """Adds up all that the files said of one row, of one curve, or of periods that overlap.
+
+    `key` is that of any of those rows. Disagreements within one import are added to `clashes`.
+    """
+    by_column = _uncleared_by_column(kind, figures)
+    if kind.by_period:
+        return periods.add_up(kind, by_column, clashes)
+    rows: Rows = {} if kind.curve else {key: {}}  # a row stays even if all its values were cleared
+    for name, filled in by_column.items():
+        for figure in _newest(filled, clashes):
+            rows.setdefault(figure.key, {})[name] = figure
+    return rows

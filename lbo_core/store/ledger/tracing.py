@@ -1,4 +1,4 @@
-"""Where each stored figure came from."""
+"""Traces each stored figure to the import, file, sheet and row that it came from."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -9,13 +9,16 @@ from duckdb import DuckDBPyConnection as Cursor
 from lbo_core.model.kinds import MEASUREMENTS, Kind
 from lbo_core.store.ledger import records
 from lbo_core.store.ledger.batches import STANDING
+from lbo_core.store.ledger.figures import Key
 from lbo_core.store.ledger.sql import quoted
 
 # After an undo, a repeated row's number is known only for the file that first had it.
-_FIRST_SAID = f"file_row ISNULL AND first_batch IN (SELECT batch FROM {STANDING})"
+_TRACES_TO_FIRST_FILE = f"file_row ISNULL AND first_batch IN (SELECT batch FROM {STANDING})"
 
 
 class Traced(NamedTuple):
+    """One stored figure, with the import that brought it and its place in a file."""
+
     key: dict[str, Any]
     field: str
     value: Any
@@ -27,48 +30,88 @@ class Traced(NamedTuple):
     row: int | None
 
 
-_Found = tuple[dict[str, Any], str, Any, int, int | None]  # a figure, its batch and its row
+class _Cell(NamedTuple):
+    """One stored figure, with the batch and the row that gave it."""
+
+    key: dict[str, Any]
+    field: str
+    value: Any
+    batch: int
+    row: int | None
 
 
-def _readings(cursor: Cursor, station: str, on: date | None, limit: int | None) -> Iterator[_Found]:
+class _Batch(NamedTuple):
+    """Where one table of an import came from."""
+
+    import_id: int
+    made_at: datetime
+    made_by: str | None
+    file: str
+    sheet: str | None
+    parts: list[str] | None  # for a batch of PDFs or XML files, the file that each row came from
+
+
+def _reading_cells(cursor: Cursor, station: str, on: date | None, limit: int | None) -> Iterator[_Cell]:
+    """A station's current readings in order of time: all of them, or those of one day."""
     rows = cursor.execute(
         f"""SELECT station, time, signal, nullif(pump, ''), value,
-            if({_FIRST_SAID}, first_batch, batch), if({_FIRST_SAID}, first_row, file_row)
+            if({_TRACES_TO_FIRST_FILE}, first_batch, batch), if({_TRACES_TO_FIRST_FILE}, first_row, file_row)
         FROM readings JOIN fleet_series USING (series_id)
         WHERE station = $station AND NOT superseded AND ($on::DATE ISNULL OR time::DATE = $on)
         ORDER BY time, second_pass, signal, pump LIMIT $limit""",
         {"station": station, "on": on, "limit": limit},
     ).fetchall()
     for *key, value, batch, row in rows:
-        yield dict(zip(MEASUREMENTS.key, key, strict=True)), "value", value, batch, row
+        yield _Cell(dict(zip(MEASUREMENTS.key, key, strict=True)), "value", value, batch, row)
 
 
-def _figures(cursor: Cursor, kind: Kind, owner: str, on: date | None) -> Iterator[_Found]:
+def _is_for_day(key: Key, day: date) -> bool:
+    """Whether a day is within the dates in a row's key. A row with no dates is for every day."""
+    dates = [part for part in key if isinstance(part, date)]
+    return not dates or dates[0] <= day <= dates[-1]
+
+
+def _record_cells(cursor: Cursor, kind: Kind, owner: str, on: date | None) -> Iterator[_Cell]:
+    """An owner's current figures of one kind, in order of their rows: all of them, or those for one day."""
     records.gather(cursor, kind, [owner])
-    first_said = f"SELECT batch, {quoted(kind.identity)}, first_batch, first_row FROM entries"
-    earlier = {row[:-2]: row[-2:] for row in cursor.execute(f"{first_said} WHERE {_FIRST_SAID}").fetchall()}
-    for rows in records.added_up(cursor, kind, [], "true"):
-        for key, figures in sorted(rows.items(), key=lambda pair: pair[0][1:] if len(rows) > 1 else ()):
-            days = [part for part in key if isinstance(part, date)]
-            if on and days and not days[0] <= on <= days[-1]:
+    repeated_rows = cursor.execute(f"""SELECT batch, first_batch, first_row, {quoted(kind.identity)}
+        FROM entries WHERE {_TRACES_TO_FIRST_FILE}""").fetchall()
+    first_places = {
+        (batch, tuple(key)): (first_batch, first_row) for batch, first_batch, first_row, *key in repeated_rows
+    }
+    for rows in records.added_up(cursor, kind, clashes=[], every_group=True):
+        for key in sorted(rows):
+            if on and not _is_for_day(key, on):
                 continue
-            for figure in (figures[name] for name in kind.values if name in figures):
-                origin = figure.origin
-                batch, row = earlier.get((origin.batch, *figure.key), (origin.batch, origin.row))
-                yield dict(zip(kind.identity, key, strict=True)), figure.name, figure.value, batch, row
+            for name in kind.values:
+                if figure := rows[key].get(name):
+                    origin = figure.origin
+                    batch, row = first_places.get((origin.batch, figure.key), (origin.batch, origin.row))
+                    yield _Cell(dict(zip(kind.identity, key, strict=True)), name, figure.value, batch, row)
+
+
+def _traced(cell: _Cell, batch: _Batch) -> Traced:
+    """A figure with its import and file. One from a PDF or an XML file has no sheet and no row."""
+    file, sheet, row = batch.file, batch.sheet, cell.row
+    if batch.parts:
+        file = batch.parts[cell.row - 1] if cell.row else batch.file
+        sheet = row = None
+    return Traced(
+        cell.key, cell.field, cell.value, batch.import_id, batch.made_at, batch.made_by, file, sheet, row
+    )
 
 
 def trace(
     cursor: Cursor, kind: Kind, owner: str, on: date | None = None, limit: int | None = None
 ) -> list[Traced]:
-    """The figures of one station, meter or other owner; all of them, or those that are for the day `on`."""
-    sources = cursor.execute("""SELECT batch, import_id, made_at, made_by, file, sheet, parts
-        FROM batches JOIN imports USING (import_id)""").fetchall()
-    by_batch = {row[0]: row[1:] for row in sources}
-    found = _readings(cursor, owner, on, limit) if kind is MEASUREMENTS else _figures(cursor, kind, owner, on)
+    """The figures of one station, meter or other owner, each with the file that it came from.
 
-    def source(batch: int, row: int | None) -> tuple[Any, ...]:
-        *made, file, sheet, parts = by_batch[batch]
-        return (*made, parts[row - 1] if row else file, None, None) if parts else (*made, file, sheet, row)
-
-    return [Traced._make((*figure, *source(batch, row))) for *figure, batch, row in found][:limit]
+    With `on`, only the figures for that day are given.
+    """
+    query = f"SELECT batch, {quoted(_Batch._fields)} FROM batches JOIN imports USING (import_id)"
+    batches = {number: _Batch(*columns) for number, *columns in cursor.execute(query).fetchall()}
+    if kind is MEASUREMENTS:
+        cells = _reading_cells(cursor, owner, on, limit)
+    else:
+        cells = _record_cells(cursor, kind, owner, on)
+    return [_traced(cell, batches[cell.batch]) for cell in cells][:limit]

@@ -1,1 +1,1 @@
-"""Raw readings to a digest, in DuckDB. The raw values are never changed."""
+"""Turns a station's raw readings into its digest, in DuckDB. The raw values are never changed."""

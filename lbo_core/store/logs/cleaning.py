@@ -1,28 +1,38 @@
-"""Finds the gaps and bad readings of one series, by that series alone.
+"""Finds the gaps and the faulty readings of one series, by that series alone.
 
 A reading holds until the next. Before a gap it holds for one usual step only, so nothing is ever
-integrated across one.
+integrated across one. Times are in the elapsed seconds of `Clock`.
 """
 
 from dataclasses import dataclass
+from typing import cast
 
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.store.ledger.readings import standing
+from lbo_core.store.ledger.readings import is_current
 from lbo_core.store.logs.clock import Clock
+from lbo_core.store.logs.faults import ON_SHARE, STUCK_READINGS, Habits, fault_of_run
 
+# A wait for the next reading is a gap if it is over both of the first two, or over the third.
 SHORTEST_GAP_S = 900
 GAP_STEPS = 2.5
 LONGEST_HOLD_S = 6 * 3600
-LONGEST_EVENT_HOLD_S = 48 * 3600
-STUCK_S, STUCK_READINGS = 3 * 3600, 8
-ON_SHARE = 0.15  # of the usual high value: less is an idle meter's noise
-PULSED = ("flow_m3_h", "power_kw")  # rightly zero whenever the pumps stop
+LONGEST_EVENT_HOLD_S = 48 * 3600  # in their place, for a status that is logged only when it changes
+
+_EVENT_LOG_SHARE = 0.9  # a status log is of that sort if more of its readings than this are changes
+_BLOCK_READINGS = 64  # the usual step is found for each block, as the files of one log may differ in theirs
+_LEAST_BLOCK_STEPS = 8  # a block with fewer takes the whole series' step
+_WAVERING_SHARE = 0.3  # a sensor wavers if more of its readings than this are in short runs
 
 
 @dataclass(frozen=True)
 class Cleaned:
-    """A temporary table: a reading holds from `u` to `until`, in a run of equals from `since` to `till`."""
+    """A series whose gaps and faults have been found. Its temporary table has a row for each reading.
+
+    The reading's `value` holds from `from_s` until `until_s`, within a run of equal readings that lasts from
+    `run_from_s` until `run_until_s`. The next comes after `wait_s`, which may be a `gap`, where `step_s` is
+    usual. `fault` is NULL for a good reading, and `slope` is the change per second up to the next good one.
+    """
 
     series_id: int
     signal: str
@@ -36,84 +46,91 @@ class Cleaned:
 
     @property
     def on_above(self) -> float:
+        """The value above which a reading shows that the pumps are running."""
         return 0.5 if self.signal == "pump_on" else ON_SHARE * self.high
 
 
-def _fault(signal: str, high: float, jitters: bool, usual_run_s: float) -> str:
-    """For a row of `runs`."""
-    if signal == "pump_on":
-        return "NULL::VARCHAR"
-    lone = "readings <= 2 AND held <= 1800"
-    if signal == "meter_kw":  # its rare high readings are the demand that is billed
-        error_code = f"{lone} AND value > 10 * (SELECT quantile_disc(value, 0.99) FROM runs)"
-        return f"CASE WHEN value < 0 OR ({error_code}) THEN 'spike' END"
-    spike = f"value > 2 * {high}"
-    dropout = "false"
-    if signal in (*PULSED, "outflow_m3_h"):
-        spike += f" OR value < -0.05 * {high}"
-        dropout = f"value = 0 AND readings = 1 AND held <= 300 AND least(before, after) > 0.5 * {high}"
-    elif signal.startswith("level"):
-        jump = "greatest(value - greatest(before, after), least(before, after) - value)"
-        spike += (
-            f" OR value < 0 OR ({lone} AND abs(before - after) < 0.1 * {high} AND {jump} > 0.25 * {high})"
-        )
-        spike += " OR value > 110" * (signal == "level_pct")
-        # A tank that really empties gets there gradually.
-        dropout = f"value = 0 AND coalesce(greatest(before, after) > 0.15 * {high}, true)"
-    else:
-        spike = f"abs(value) > greatest(2 * {high}, 10)"
-    # A steady value is suspect only in a sensor that otherwise wavers, or if it lasts far longer than usual.
-    long = f"readings >= {STUCK_READINGS} AND held >= {STUCK_S if jitters else max(86_400, 5 * usual_run_s)}"
-    return f"""CASE WHEN {dropout} THEN 'dropout' WHEN {spike} THEN 'spike'
-        WHEN {long} AND abs(value) > {ON_SHARE * high if signal in PULSED else 0} THEN 'stuck' END"""
-
-
-def clean(cursor: Cursor, clock: Clock, series_id: int, signal: str, pump: str) -> Cleaned:
+def _make_stepped(cursor: Cursor, clock: Clock, series_id: int) -> None:
+    """Makes the table `stepped`: each reading with its neighbours, and the numbers of its run and its block."""
     cursor.execute(f"""
         CREATE OR REPLACE TEMP TABLE stepped AS
         SELECT *, sum((value IS DISTINCT FROM before)::INTEGER)
-            OVER (ORDER BY u ROWS UNBOUNDED PRECEDING)::BIGINT AS run
+            OVER (ORDER BY from_s ROWS UNBOUNDED PRECEDING)::BIGINT AS run
         FROM (
-            SELECT u, value, lead(u) OVER w - u AS dt, lag(value) OVER w AS before,
-                lead(value) OVER w AS after, (row_number() OVER w - 1) // 64 AS block
-            FROM (SELECT {clock.elapsed()} AS u, value FROM readings
-                WHERE {standing([series_id])})
-            WINDOW w AS (ORDER BY u))""")
-    step_s, changing = cursor.execute(
-        "SELECT coalesce(median(dt), 0), avg((value <> after)::INTEGER) FROM stepped"
-    ).fetchall()[0]
-    # The usual step is taken locally, as files of one log may differ in theirs.
-    local = "SELECT block, if(count(dt) >= 8, median(dt), $step) AS step FROM stepped GROUP BY block"
-    limit = f"least(greatest({SHORTEST_GAP_S}, {GAP_STEPS} * step), {LONGEST_HOLD_S})"
-    if signal == "pump_on" and (changing or 0) > 0.9:  # a row only when the status changes
-        limit, step_s = str(LONGEST_EVENT_HOLD_S), 0
-        local = "SELECT DISTINCT block, $step AS step FROM stepped"
+            SELECT from_s, value, lead(from_s) OVER by_time - from_s AS wait_s,
+                lag(value) OVER by_time AS before, lead(value) OVER by_time AS after,
+                (row_number() OVER by_time - 1) // {_BLOCK_READINGS} AS block
+            FROM (SELECT {clock.elapsed_s()} AS from_s, value FROM readings WHERE {is_current([series_id])})
+            WINDOW by_time AS (ORDER BY from_s))""")
+
+
+def _make_held(cursor: Cursor, signal: str) -> float:
+    """Makes the table `held`, which adds to `stepped` how long each reading holds and whether a gap follows.
+
+    It returns the series' usual step in seconds, which is 0 for a status that is logged only when it changes.
+    """
+    query = "SELECT coalesce(median(wait_s), 0), avg((value <> after)::INTEGER) FROM stepped"
+    ((step_s, changing_share),) = cursor.execute(query).fetchall()
+    if signal == "pump_on" and (changing_share or 0) > _EVENT_LOG_SHARE:
+        step_s = 0
+        block_steps = "SELECT DISTINCT block, $step_s AS step_s FROM stepped"
+        longest_wait_s = str(LONGEST_EVENT_HOLD_S)
+    else:
+        block_steps = f"""SELECT block, if(count(wait_s) >= {_LEAST_BLOCK_STEPS}, median(wait_s), $step_s) AS step_s
+            FROM stepped GROUP BY block"""
+        longest_wait_s = f"least(greatest({SHORTEST_GAP_S}, {GAP_STEPS} * step_s), {LONGEST_HOLD_S})"
     cursor.execute(
         f"""CREATE OR REPLACE TEMP TABLE held AS
-        SELECT *, coalesce(dt > {limit}, false) AS gap,
-            CASE WHEN dt <= {limit} THEN dt WHEN step <= {LONGEST_HOLD_S} THEN step ELSE 0 END AS hold
-        FROM stepped JOIN ({local}) USING (block)""",
-        {"step": step_s},
+        SELECT *, coalesce(wait_s > {longest_wait_s}, false) AS gap,
+            CASE WHEN wait_s <= {longest_wait_s} THEN wait_s
+                WHEN step_s <= {LONGEST_HOLD_S} THEN step_s ELSE 0 END AS hold_s
+        FROM stepped JOIN ({block_steps}) USING (block)""",
+        {"step_s": step_s},
     )
+    return cast(float, step_s)
+
+
+def _make_runs(cursor: Cursor) -> None:
+    """Makes the table `runs`, with a row for each run of equal readings in `held`."""
     cursor.execute("""
         CREATE OR REPLACE TEMP TABLE runs AS
-        SELECT run, any_value(value) AS value, count(*) AS readings, sum(hold) AS held, min(u) AS since,
-            max(u + hold) AS till, arg_min_null(before, u) AS before, arg_max_null(after, u) AS after
+        SELECT run, any_value(value) AS value, count(*) AS readings, sum(hold_s) AS held_s,
+            min(from_s) AS run_from_s, max(from_s + hold_s) AS run_until_s,
+            arg_min_null(before, from_s) AS before, arg_max_null(after, from_s) AS after
         FROM held GROUP BY run""")
-    # Over runs, so that a long stretch of one error code counts once.
-    high, wavering, usual_run_s = cursor.execute(f"""
+
+
+def _habits(cursor: Cursor) -> Habits:
+    """How the series in `runs` usually behaves, leaving its zeros aside.
+
+    Its high value is the 95th percentile, and at most ten times the upper quartile. Those are taken over runs,
+    so that a long stretch of one error code counts once.
+    """
+    query = f"""
         SELECT least(quantile_disc(abs(value), 0.95), 10 * quantile_disc(abs(value), 0.75)),
-            sum(readings) FILTER (readings < {STUCK_READINGS}) / sum(readings), median(held)
-        FROM runs WHERE value <> 0""").fetchall()[0]
-    cleaned = Cleaned(series_id, signal, pump, high or 0.0, step_s)
-    fault = _fault(signal, cleaned.high, (wavering or 0) > 0.3, usual_run_s or 0)
+            sum(readings) FILTER (readings < {STUCK_READINGS}) / sum(readings), median(held_s)
+        FROM runs WHERE value <> 0"""
+    ((high, share_in_short_runs, usual_run_s),) = cursor.execute(query).fetchall()
+    return Habits(
+        high=high or 0.0, wavers=(share_in_short_runs or 0) > _WAVERING_SHARE, usual_run_s=usual_run_s or 0
+    )
+
+
+def clean(cursor: Cursor, clock: Clock, series_id: int, signal: str, pump: str) -> Cleaned:
+    """Finds one series' gaps and faults, and leaves its readings in the temporary table of a `Cleaned`."""
+    _make_stepped(cursor, clock, series_id)
+    step_s = _make_held(cursor, signal)
+    _make_runs(cursor)
+    habits = _habits(cursor)
+    cleaned = Cleaned(series_id, signal, pump, habits.high, step_s)
     cursor.execute(f"""
         CREATE OR REPLACE TEMP TABLE {cleaned.table} AS
-        SELECT u, u + hold AS until, held.value, gap, dt, step, since, till, fault,
+        SELECT from_s, from_s + hold_s AS until_s, held.value, gap, wait_s, step_s, run_from_s, run_until_s,
+            fault,
             CASE WHEN NOT gap AND fault IS NULL AND (held.after = held.value OR next_fault IS NULL)
-                THEN (held.after - held.value) / dt END AS slope
+                THEN (held.after - held.value) / wait_s END AS slope
         FROM held JOIN (
-            SELECT run, since, till, fault, lead(fault) OVER (ORDER BY run) AS next_fault
-            FROM (SELECT *, {fault} AS fault FROM runs)
+            SELECT run, run_from_s, run_until_s, fault, lead(fault) OVER (ORDER BY run) AS next_fault
+            FROM (SELECT *, {fault_of_run(signal, habits)} AS fault FROM runs)
         ) USING (run)""")
     return cleaned

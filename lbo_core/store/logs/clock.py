@@ -1,32 +1,38 @@
-"""Seconds that run evenly through the hour that repeats when daylight saving ends, as SQL."""
+"""Converts, in SQL, between wall-clock time and seconds that run evenly when daylight saving ends."""
 
 from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.store.ledger.readings import standing
+from lbo_core.store.ledger.readings import is_current
+from lbo_core.store.ledger.sql import fetch_column
 
 
 @dataclass(frozen=True)
 class Clock:
-    repeated_s: tuple[int, ...]  # when each repeated hour begins, on the wall clock
+    """A station's clock, which knows the hours that it went through twice."""
+
+    repeated_hours_s: tuple[int, ...]  # when each repeated hour begins, on the wall clock
 
     @staticmethod
     def of(cursor: Cursor, series_ids: list[int]) -> "Clock":
-        rows = cursor.execute(f"""
-            SELECT DISTINCT epoch(date_trunc('hour', time))::BIGINT FROM readings
-            WHERE second_pass AND {standing(series_ids)} ORDER BY 1
-        """).fetchall()
-        return Clock(tuple(row[0] for row in rows))
+        """The clock of these series, from their readings in an hour's second pass."""
+        query = f"""SELECT DISTINCT epoch(date_trunc('hour', time))::BIGINT AS hour_s FROM readings
+            WHERE second_pass AND {is_current(series_ids)} ORDER BY hour_s"""
+        return Clock(tuple(fetch_column(cursor, query)))
 
-    def elapsed(self) -> str:
-        """Of a row of `readings`."""
-        passed = (
-            f"(epoch(time) >= {s + 3600} OR second_pass AND epoch(time) >= {s})::INTEGER"
-            for s in self.repeated_s
+    def elapsed_s(self) -> str:
+        """An SQL expression for the time of a row of `readings`, in seconds that never run backwards."""
+        was_repeated = (
+            f"(epoch(time) >= {hour_s + 3600} OR second_pass AND epoch(time) >= {hour_s})::INTEGER"
+            for hour_s in self.repeated_hours_s
         )
-        return f"epoch(time) + 3600 * ({' + '.join(passed) or 0})"
+        return f"epoch(time) + 3600 * ({' + '.join(was_repeated) or 0})"
 
-    def wall(self, elapsed: str) -> str:
-        passed = (f"({elapsed} >= {s + 3600 * n})::INTEGER" for n, s in enumerate(self.repeated_s, 1))
-        return f"make_timestamp((1e6 * ({elapsed} - 3600 * ({' + '.join(passed) or 0})))::BIGINT)"
+    def wall_time(self, elapsed_s: str) -> str:
+        """An SQL expression for what the wall clock showed at a time that is given in elapsed seconds."""
+        was_repeated = (
+            f"({elapsed_s} >= {hour_s + 3600 * repeats})::INTEGER"
+            for repeats, hour_s in enumerate(self.repeated_hours_s, 1)
+        )
+        return f"make_timestamp((1e6 * ({elapsed_s} - 3600 * ({' + '.join(was_repeated) or 0})))::BIGINT)"

@@ -8,88 +8,123 @@ from duckdb import DuckDBPyConnection as Cursor
 from pydantic import TypeAdapter
 
 from lbo_core.model.logs import Faults, LogDigest, MeterQuarters, Quarters, Signal
-from lbo_core.store.logs.cleaning import PULSED, Cleaned, clean
+from lbo_core.store.ledger.sql import fetch_dicts, insert_row
+from lbo_core.store.logs.cleaning import Cleaned, clean
 from lbo_core.store.logs.clock import Clock
+from lbo_core.store.logs.faults import ZERO_WHEN_STOPPED
 from lbo_core.store.logs.meter import meter_quarters
-from lbo_core.store.logs.timeline import in_use, sum_by_quarter
+from lbo_core.store.logs.timeline import cross_check, in_use, sum_by_quarter
 
+# The fields of a digest that are not arrays, as they are stored in JSON: its signals, its level's signal,
+# how far the status disagrees, and whether the status is trusted.
 _Details = tuple[tuple[Signal, ...], str | None, float | None, bool]
 
 
-def _signal(cursor: Cursor, clock: Clock, series: Cleaned, status_trusted: bool) -> Signal:
-    readings, first, last, coverage, gaps, long_gaps, hours, starts = cursor.execute(f"""
-        SELECT count(*), {clock.wall("min(u)")}, {clock.wall("max(u)")},
-            coalesce(sum(until - u) FILTER (fault IS NULL) / nullif(max(until) - min(u), 0), 0),
-            count(*) FILTER (gap), count(*) FILTER (gap AND dt > 3600),
-            coalesce(sum(until - u) FILTER (running), 0) / 3600, count(*) FILTER (running AND NOT ran)
+def _summary_of(cursor: Cursor, clock: Clock, series: Cleaned, status_trusted: bool) -> Signal:
+    """Counts one series' readings, gaps and faults, and the hours and starts of pumping that it shows."""
+    query = f"""
+        SELECT count(*) AS readings,
+            {clock.wall_time("min(from_s)")} AS first, {clock.wall_time("max(from_s)")} AS last,
+            coalesce(sum(until_s - from_s) FILTER (fault IS NULL) / nullif(max(until_s) - min(from_s), 0), 0)
+                AS coverage,
+            count(*) FILTER (gap) AS gaps, count(*) FILTER (gap AND wait_s > 3600) AS gaps_over_1h,
+            coalesce(sum(until_s - from_s) FILTER (running), 0) / 3600 AS running_hours,
+            count(*) FILTER (running AND NOT was_running) AS starts
         FROM (
-            SELECT *, lag(CASE WHEN NOT gap THEN running END) OVER (ORDER BY u) AS ran
+            SELECT *, lag(CASE WHEN NOT gap THEN running END) OVER (ORDER BY from_s) AS was_running
             FROM (SELECT *, CASE WHEN fault IS NULL THEN value > {series.on_above} END AS running
-                FROM {series.table}))
-        """).fetchall()[0]
+                FROM {series.table}))"""
+    (counts,) = fetch_dicts(cursor, query)
+    shows_running = series.signal in ZERO_WHEN_STOPPED or (series.signal == "pump_on" and status_trusted)
+    if not shows_running:
+        counts.update(running_hours=None, starts=None)
     query = (
         f"SELECT fault, count(*) FROM {series.table} WHERE fault IS NOT NULL GROUP BY fault ORDER BY fault"
     )
     faults = dict(cursor.execute(query).fetchall())
-    shows_running = series.signal in PULSED or (series.signal == "pump_on" and status_trusted)
-    running = (hours, starts) if shows_running else (None, None)
-    names = (series.series_id, series.signal, series.pump)
-    return Signal(*names, readings, first, last, series.step_s, coverage, gaps, long_gaps, faults, *running)
+    return Signal(series.series_id, series.signal, series.pump, step_s=series.step_s, faults=faults, **counts)
 
 
-def _faults(cursor: Cursor, clock: Clock, all_series: list[Cleaned]) -> Faults:
+def _faulty_stretches(cursor: Cursor, clock: Clock, all_series: list[Cleaned]) -> Faults:
+    """The first and last time of each unbroken stretch of faulty readings, in every series."""
     stretches = " UNION ALL ".join(
-        f"""SELECT {series.series_id}::BIGINT, {clock.wall("min(u)")}, {clock.wall("max(u)")}
-        FROM (SELECT u, fault, sum((fault IS NULL)::INTEGER) OVER (ORDER BY u ROWS UNBOUNDED PRECEDING)
-            AS stretch FROM {series.table})
+        f"""SELECT {series.series_id}::BIGINT AS series_id,
+            {clock.wall_time("min(from_s)")} AS first, {clock.wall_time("max(from_s)")} AS last
+        FROM (
+            SELECT from_s, fault,
+                sum((fault IS NULL)::INTEGER) OVER (ORDER BY from_s ROWS UNBOUNDED PRECEDING) AS stretch
+            FROM {series.table})
         WHERE fault IS NOT NULL GROUP BY stretch"""
         for series in all_series
     )
-    return Faults(
-        *(
-            column.to_numpy()
-            for column in cursor.sql(f"FROM ({stretches}) ORDER BY 1, 2").to_arrow_table().columns
-        )
-    )
+    table = cursor.sql(f"FROM ({stretches}) ORDER BY series_id, first").to_arrow_table()
+    return Faults(*(table[field.name].to_numpy() for field in fields(Faults)))
 
 
 def make_digest(cursor: Cursor, station: str) -> LogDigest | None:
+    """Cleans a station's logs and sums them by quarter of an hour. None if the station has no logs."""
     query = "SELECT DISTINCT lead, signal, pump FROM fleet_series WHERE station = ? ORDER BY signal, pump"
-    rows = cursor.execute(query, [station]).fetchall()
-    if not rows:
+    logs = cursor.execute(query, [station]).fetchall()
+    if not logs:
         return None
-    clock = Clock.of(cursor, [row[0] for row in rows])
-    all_series = [clean(cursor, clock, *row) for row in rows]
+    clock = Clock.of(cursor, [series_id for series_id, _, _ in logs])
+    all_series = [clean(cursor, clock, series_id, signal, pump) for series_id, signal, pump in logs]
     # A percentage needs only the reservoir's volume, which is more often known than its area.
-    level = next(iter(in_use(all_series, "level_pct") + in_use(all_series, "level_m")), None)
-    quarters, disagrees, trusted = sum_by_quarter(cursor, clock, all_series, level)
-    signals = tuple(_signal(cursor, clock, series, trusted) for series in all_series)
-    faults = _faults(cursor, clock, all_series)
-    meter = next((meter_quarters(cursor, clock, series) for series in in_use(all_series, "meter_kw")), None)
-    return LogDigest(quarters, signals, faults, level.signal if level else None, disagrees, trusted, meter)
+    levels = in_use(all_series, "level_pct") or in_use(all_series, "level_m")
+    level = levels[0] if levels else None
+    status = cross_check(cursor, all_series, level)
+    meters = in_use(all_series, "meter_kw")
+    return LogDigest(
+        quarters=sum_by_quarter(cursor, clock),
+        signals=tuple(_summary_of(cursor, clock, series, status.is_trusted) for series in all_series),
+        faults=_faulty_stretches(cursor, clock, all_series),
+        level_signal=level.signal if level else None,
+        status_disagrees=status.disagreement,
+        status_trusted=status.is_trusted,
+        meter=meter_quarters(cursor, clock, meters[0]) if meters else None,
+    )
 
 
 def save_digest(cursor: Cursor, station: str, stamp: str, digest: LogDigest) -> None:
-    arrays = io.BytesIO()
-    meter = {f"meter_{name}": values for name, values in vars(digest.meter).items()} if digest.meter else {}
-    np.savez_compressed(arrays, **vars(digest.quarters), **vars(digest.faults), **meter)
+    """Stores a station's digest under a stamp of what it was made from.
+
+    It deletes the station's earlier digest, and those of stations that have no logs any more.
+    """
+    arrays = vars(digest.quarters) | vars(digest.faults)
+    if digest.meter:
+        arrays |= {f"meter_{name}": values for name, values in vars(digest.meter).items()}
+    compressed = io.BytesIO()
+    np.savez_compressed(compressed, **arrays)
     details = (digest.signals, digest.level_signal, digest.status_disagrees, digest.status_trusted)
+    details_json = TypeAdapter(_Details).dump_json(details).decode()
     cursor.execute(
         "DELETE FROM log_digests WHERE station = ? OR station NOT IN (SELECT station FROM fleet_series)",
         [station],
     )
-    values = [station, stamp, TypeAdapter(_Details).dump_json(details).decode(), arrays.getvalue()]
-    cursor.execute("INSERT INTO log_digests VALUES (?, ?, ?, ?)", values)
+    insert_row(
+        cursor,
+        "log_digests",
+        station=station,
+        stamp=stamp,
+        details=details_json,
+        arrays=compressed.getvalue(),
+    )
 
 
 def load_digest(cursor: Cursor, station: str, stamp: str) -> LogDigest | None:
+    """A station's stored digest, or None if there is none with this stamp."""
     query = "SELECT details, arrays FROM log_digests WHERE station = ? AND stamp = ?"
-    if (row := cursor.execute(query, [station, stamp]).fetchone()) is None:
+    row = cursor.execute(query, [station, stamp]).fetchone()
+    if row is None:
         return None
-    signals, level_signal, disagrees, trusted = TypeAdapter(_Details).validate_json(row[0])
-    with np.load(io.BytesIO(row[1])) as arrays:
-        quarters = Quarters(*(arrays[f.name] for f in fields(Quarters)))
-        faults = Faults(*(arrays[f.name] for f in fields(Faults)))
-        names = [f"meter_{f.name}" for f in fields(MeterQuarters)]
-        meter = MeterQuarters(*(arrays[name] for name in names)) if names[0] in arrays else None
-    return LogDigest(quarters, signals, faults, level_signal, disagrees, trusted, meter)
+    details_json, compressed = row
+    signals, level_signal, status_disagrees, status_trusted = TypeAdapter(_Details).validate_json(
+        details_json
+    )
+    with np.load(io.BytesIO(compressed)) as arrays:
+        quarters = Quarters(*(arrays[field.name] for field in fields(Quarters)))
+        faults = Faults(*(arrays[field.name] for field in fields(Faults)))
+        meter = None
+        if "meter_start" in arrays:
+            meter = MeterQuarters(*(arrays[f"meter_{field.name}"] for field in fields(MeterQuarters)))
+    return LogDigest(quarters, signals, faults, level_signal, status_disagrees, status_trusted, meter)
