@@ -52,7 +52,7 @@ def _copy_backup(source: Path, scratch: Path, fleet_path: Path) -> None:
 
 
 def restore(database: Database, source: Path, who: str | None) -> Path | None:
-    """Replaces a fleet by a backup, and returns the path at which the replaced fleet is kept, if there was one.
+    """Replaces a fleet by a backup, and returns where the replaced fleet is kept, if there was one.
 
     The backup is read whole, and brought to today's format, before anything changes.
     """

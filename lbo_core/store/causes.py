@@ -47,7 +47,7 @@ def is_damaged(error: Exception, paths: Iterable[Path]) -> bool:
 
 
 def is_held_on_windows(path: Path) -> bool:
-    """Whether another process holds a file on Windows, where it then cannot be opened although it is writable."""
+    """Whether another process holds a file on Windows, where a writable file then fails to open."""
     if not _WINDOWS:  # elsewhere, opening it could drop a lock of our own
         return False
     try:

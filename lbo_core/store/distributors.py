@@ -102,7 +102,7 @@ def names_with_tariffs(cursor: Cursor) -> list[str]:
 
 
 def distributor_notices(cursor: Cursor) -> Iterator[Notice]:
-    """A notice for each distributor of a unit or an invoice whose tariffs are, or may be, under another name."""
+    """A notice for each unit's or invoice's distributor whose tariffs are, or may be, under another name."""
     stored = names_with_tariffs(cursor)
     if not stored:
         return

@@ -29,7 +29,7 @@ _DISK_FAILURES = (
 
 
 def connect(path: Path | None) -> Cursor:
-    """Opens a DuckDB file, or with None a database in memory. No extension is ever fetched or loaded unasked."""
+    """Opens a DuckDB file, or with None a database in memory. It fetches and loads no extension unasked."""
     config: dict[str, str | bool | int | float | list[str]] = {
         "autoinstall_known_extensions": False,
         "autoload_known_extensions": False,
@@ -80,12 +80,12 @@ def failures_of(path: Path, written: Path | None = None) -> Iterator[None]:
 
 
 def wal_of(path: Path) -> Path:
-    """The path of a file's write-ahead log, in which DuckDB keeps what is committed but not yet in the file."""
+    """The path of a file's write-ahead log, which has what is committed but not yet in the file."""
     return path.with_name(f"{path.name}.wal")
 
 
 def dated(path: Path, word: str) -> Path:
-    """An unused path beside a file, with a word and the time, such as `fleet-backup-20261220-053000.duckdb`."""
+    """An unused, dated path beside a file, such as `fleet-backup-20261220-053000.duckdb`."""
     stem = f"{path.stem}-{word}-{datetime.now():%Y%m%d-%H%M%S}"
     candidate = path.with_name(f"{stem}.duckdb")
     attempt = 1
@@ -146,7 +146,7 @@ def _take_permissions(path: Path, like: Path) -> None:
 def copy_to(cursor: Cursor, target: Path, like: Path) -> None:
     """Copies the cursor's database, as it is at one moment, to a new file that is owned as `like` is.
 
-    It copies through SQL, since opening a held file would drop its lock. Every block is read, so damage shows.
+    It copies through SQL, as opening a held file would drop its lock. Every block is read, so damage shows.
     The target appears whole or not at all.
     """
     source = fetch_value(cursor, "SELECT current_database()").replace('"', '""')

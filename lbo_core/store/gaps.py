@@ -172,7 +172,7 @@ def _gap(code: str, stations: list[_Station]) -> Gap:
 def _missing_tables(
     cursor: Cursor, stations: list[_Station], by_gap: Mapping[str, list[_Station]]
 ) -> dict[str, tuple[str, ...]]:
-    """The code of each gap that is a whole missing table, with the codes of the stations' gaps that it explains."""
+    """The code of each gap that is a whole missing table, with those of the stations' gaps it explains."""
     query = (
         f"SELECT count(*), count(*) FILTER ({_HAS_KWH}), count(*) FILTER ({_HAS_AMOUNT}) FROM fleet_invoices"
     )

@@ -1,4 +1,4 @@
-"""Makes each change to the ledger, within one transaction: an import, a change of ids, or the undoing of either."""
+"""Makes each change to the ledger, in one transaction: an import, a change of ids, or an undo."""
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
@@ -108,7 +108,7 @@ def _row_count(table: Table) -> int:
 def _store_tables(
     cursor: Cursor, import_id: int, tables: Mapping[str, Table], differences: Differences
 ) -> dict[str, int]:
-    """Stores each table as a batch of an import. The tables, and the batches that it returns, are by digest."""
+    """Stores each table as a batch of an import, and returns each batch's number by its table's digest."""
     batch_by_digest = {}
     logs_by_batch = {}
     for digest in sorted(tables, key=lambda digest: (tables[digest].title, digest)):

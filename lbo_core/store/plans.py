@@ -24,7 +24,7 @@ def saved_plans(cursor: Cursor) -> dict[str, dict[str, Any]]:
 
 
 def save_plan(cursor: Cursor, name: str, plan: Mapping[str, Any], who: str | None) -> str:
-    """Saves an investment plan under a name that is not taken, and returns the name with its spaces tidied."""
+    """Saves an investment plan under a free name, and returns that name with its spaces tidied."""
     name = " ".join(name.split())
     if not 0 < len(name) <= _LONGEST_NAME:
         raise FleetError(notice("bad_plan_name", most=_LONGEST_NAME))

@@ -1,6 +1,6 @@
 """Stores the results of stations and meters, each under a hash of all that went into it.
 
-A `subject` is "station" or "meter". Each result has a short summary, which is what lists and the ranking read.
+A `subject` is "station" or "meter". Each result has a short summary, which lists and the ranking read.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -59,7 +59,7 @@ def load_summaries(
 
 
 def aside(subject: str) -> str:
-    """The name under which a subject's last finished summaries are kept, while new ones are saved in parts."""
+    """The name under which a subject's last finished summaries are kept while new ones are saved."""
     return f"{subject} as last finished"
 
 

@@ -35,7 +35,7 @@ class Touched(NamedTuple):
 
 
 def state_of(cursor: Cursor, model_version: str, today: date) -> State:
-    """The fleet's state at this moment. `today` is part of it, because a tariff may come into force overnight."""
+    """Stamps all that the results depend on, `today` included, as a tariff may come into force overnight."""
     mark = mark_of(cursor)
     # Each import raises the revision by one; the rest of it counts undoing, ids and assumptions.
     other_revisions = revision(cursor) - fetch_value(cursor, "SELECT count(*) FROM imports")
@@ -43,20 +43,20 @@ def state_of(cursor: Cursor, model_version: str, today: date) -> State:
 
 
 def finished_at(cursor: Cursor, subject: str) -> State | None:
-    """The state for which all of a subject's stored results were worked out. None while they are of several."""
+    """The state that all of a subject's stored results are for, or None while they are for several."""
     basis, _, batch = (get_meta(cursor, f"{subject}_state") or "").rpartition("|")
     return State(basis, int(batch)) if basis else None
 
 
 def set_finished(cursor: Cursor, subject: str, state: State | None) -> None:
-    """Notes the state for which all of a subject's results are stored, or with None that they are of several."""
+    """Notes the state that all of a subject's stored results are for. None means that they are mixed."""
     set_meta(cursor, f"{subject}_state", f"{state.basis}|{state.batch}" if state else "")
     if state and subject == "station":
         keep_ranked_assumptions(cursor)
 
 
 def _may_affect_others(cursor: Cursor, kind_names: Collection[str]) -> bool:
-    """Whether imports of these kinds can change the results of stations and meters that they do not mention."""
+    """Whether imports of these kinds can change the results of stations and meters they do not mention."""
     for name in kind_names:
         if name not in KINDS or name == TAX_RATES.name or KINDS[name].key[0] not in ID_FIELDS:
             return True

@@ -102,7 +102,7 @@ def _subjects_of(kind: Kind, records: pa.Table) -> list[tuple[str, str]]:
 
 
 def _without_stated_rows(table: Table, tables: Sequence[Table]) -> Table:
-    """A table from a sheet of another kind, without the rows that a file of its own kind gives in this import."""
+    """A table from a sheet of another kind, without the rows that a file of its own kind also gives."""
     assert table.records is not None
     kind = KINDS[table.kind or ""]
     main_columns = ("consumer_unit",) if kind is STATIONS else kind.core
@@ -122,7 +122,7 @@ def _without_stated_rows(table: Table, tables: Sequence[Table]) -> Table:
 
 
 def settled(cursor: Cursor, tables: Sequence[Table]) -> tuple[Table, ...]:
-    """An import's tables with real ids for their stand-ins, and without what its other files state outright."""
+    """An import's tables with real ids for their stand-ins, and without what other files state outright."""
     fields = {table.stand_in for table in tables if table.stand_in}
     linked_ids = {field: _linked_ids(cursor, tables, field) for field in fields}
     with_real_ids = [

@@ -1,4 +1,4 @@
-"""Stores the fleet's systems: network models with their links, chains of stations, and each one's last plan."""
+"""Stores the fleet's systems, which are network models or chains of stations, and each one's last plan."""
 
 import hashlib
 import zlib
@@ -53,7 +53,7 @@ def load_model(cursor: Cursor, digest: str) -> bytes:
 
 
 def _station_ids(cursor: Cursor, texts: set[str]) -> dict[str, str]:
-    """Today's id for each of these texts that names a station. A link outlasts a rename, but not a removal."""
+    """Today's id for each text that names a station. A link outlasts a rename, but not a removal."""
     known = known_ids(cursor, STATIONS) if texts else {}
     ids = {text: text if text in known else todays_owner(cursor, STATIONS, text) for text in texts}
     return {text: key for text, key in ids.items() if key in known}
@@ -154,7 +154,7 @@ def load_plan(cursor: Cursor, name: str) -> tuple[SystemPlan, datetime] | None:
 
 
 def standing(cursor: Cursor, described: Mapping[str, Described]) -> list[Standing]:
-    """What the ranking needs of each stored plan whose model and links are still its system's, newest first."""
+    """What the ranking needs of each plan whose model and links are still its system's, newest first."""
     rows = cursor.execute("SELECT system, basis, standing FROM system_plans ORDER BY made_at DESC").fetchall()
     return [
         _STANDING.validate_json(text)

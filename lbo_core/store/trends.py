@@ -1,4 +1,4 @@
-"""Keeps the fleet's totals by month, and its ranking from before the last import, beside the stations' results."""
+"""Stores the fleet's totals by month, and its ranking both now and before the last import."""
 
 from collections.abc import Collection, Sequence
 

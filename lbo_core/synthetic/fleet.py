@@ -1,6 +1,6 @@
 """Writes a made-up fleet as files for the ordinary importer.
 
-Each station, meter and building has its own stream of random numbers, so it is the same in a fleet of any size.
+Each station, meter and building has its own stream of random numbers, so a fleet's size does not change it.
 """
 
 import csv
@@ -98,7 +98,7 @@ def _as_csv_file(kind_name: str, rows: list[Row]) -> Source:
 
 
 def synthetic_sources(stations: int, seed: int = 0) -> list[Source]:
-    """The files of a made-up fleet: stations of every kind, most with 24 months of invoices and production."""
+    """The files of a made-up fleet: stations of every kind, most with 24 months of invoices and volumes."""
     tables: _Tables = defaultdict(list)
     for first in range(1, stations + 1):
         if kind_of(first).joins_meter:  # it was added with the station before it

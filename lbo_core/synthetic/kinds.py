@@ -33,7 +33,7 @@ class StationKind:
 
     @property
     def is_tested(self) -> bool:
-        """Whether the station has pump tests. Curves are measured, and quotes asked for, only after a test."""
+        """Whether the station has pump tests, as any with measured curves or a quote also does."""
         return self.field in ("tests", "curves", "quote")
 
 

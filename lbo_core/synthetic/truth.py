@@ -27,6 +27,7 @@ _LOSS_SHARES = {
 _USUAL_LOSS_SHARES = (0.1, 0.3)
 _LONGEST_MAIN_M = 15_000
 _WIDEST_PLASTIC_MM = 300
+_PLASTIC_SHARE = 0.5  # of the mains up to that diameter
 _PLASTIC_C = 140.0  # Hazen-Williams
 _WITH_FITTINGS = 1.1  # the main's loss, over that of its friction alone
 
@@ -114,7 +115,7 @@ class Truth:
 
     @property
     def speed_rpm(self) -> int:
-        """The motors' rated speed: slow at an intake, and fast in a well or for a small flow at a high head."""
+        """The motors' rated speed: slow at an intake, and fast in a well or for a small, high lift."""
         if self.kind.build == "intake":
             return 1180
         small_and_high = self.head_m > _HIGH_HEAD_M and self.flow_m3_s / self.duty_pumps < _SMALL_PUMP_M3_S
@@ -135,12 +136,12 @@ def _busiest_hours_day(rng: np.random.Generator, kind: StationKind, k2: float) -
 
 
 def _main(rng: np.random.Generator, kind: StationKind, flow_m3_s: float, static_m: float) -> Main:
-    """Draws a main: a standard diameter for a usual velocity, and a length that gives a usual loss of head."""
+    """Draws a main: a standard diameter for a usual velocity, and a length that gives a usual head loss."""
     velocity_m_s = rng.uniform(0.9, 1.6)
     ideal_mm = 1000 * math.sqrt(4 * flow_m3_s / math.pi / velocity_m_s)
     diameter_mm = min(_DIAMETERS_MM, key=lambda standard_mm: abs(math.log(standard_mm / ideal_mm)))
     is_fouled = kind.main == "fouled"
-    is_plastic = diameter_mm <= _WIDEST_PLASTIC_MM and rng.random() < 0.5 and not is_fouled
+    is_plastic = diameter_mm <= _WIDEST_PLASTIC_MM and rng.random() < _PLASTIC_SHARE and not is_fouled
     age_years = int(rng.integers(12, 18) if is_fouled else rng.integers(2, 36))
     hazen_williams_c = _PLASTIC_C if is_plastic else float(pipes.iron_c(age_years))
     friction_per_m = float(pipes.friction_coefficient(1, diameter_mm / 1000, hazen_williams_c))

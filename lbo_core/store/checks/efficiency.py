@@ -5,7 +5,6 @@ The efficiency is wire to water: the work done on the water, g V H / 3600 in kWh
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +21,8 @@ _IDLE_SHARE_OF_USUAL = 0.5
 _IDLE_SHARE_OF_MOTORS = 0.05
 
 
-class _Cover(NamedTuple):
+@dataclass(frozen=True)
+class _Cover:
     """The stretches that some periods cover: for each period, its first and the one after its last."""
 
     first_stretch: Ints

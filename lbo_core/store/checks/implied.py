@@ -131,7 +131,7 @@ def _figures_behind(
 def _faults_before(
     cursor: Cursor, faults: Collection[_Fault], new_rows: Mapping[str, pa.Table]
 ) -> set[_Fault]:
-    """The faults that the same owners had before this import: in all their rows, or in the periods it changes."""
+    """The faults that the same owners had before this import, in all their rows or in those it changes."""
     changed_periods = {name: rows for name, rows in new_rows.items() if KINDS[name].by_period}
     # Another cursor is outside this transaction, and so sees the fleet as it was.
     with closing(cursor.cursor()) as earlier:

@@ -117,7 +117,7 @@ def impossible_prices(
 
 
 def impossible_volumes(figures: FleetFigures, is_new: Bools) -> Iterator[Notice]:
-    """Notices of stations whose new volumes are far more than their flow could pump, running day and night."""
+    """Notices of stations whose new volumes are far more than their pumps could lift, even nonstop."""
     water = figures.production
     m3 = water["m3"]
     most_m3_day = 86.4 * figures.of_stations("flow_l_s")  # 1 L/s is 86.4 m³ a day

@@ -26,7 +26,7 @@ _NEIGHBOURS = 3  # on each side
 _STORED_PERIODS = 12  # the latest, which give the usual value
 _AGREEING_TIMES = 2  # values within this factor of their median agree on it
 
-# Demands look swapped if the peak's is usually under the first share of the off-peak's, and once over the second.
+# Peak demand over off-peak demand looks swapped if it is usually under the first, and once over the second.
 _USUALLY_LOWER_IN_PEAK = 0.85
 _HIGHER_IN_PEAK = 1.2
 _LEAST_INVOICES_WITH_DEMANDS = 3  # to tell what is usual
@@ -143,7 +143,7 @@ def period_notices(
 ) -> Iterator[Notice]:
     """The doubts about new invoices or volumes: figures that are far off or swapped, overlaps and gaps.
 
-    `rows` are all of some owners' periods, in order. Those whose owner and start are in `new_keys` are judged.
+    `rows` are all of some owners' periods, in order. Those with owner and start in `new_keys` are judged.
     """
     fields = [field for field in (*_TOTALS, *_LEVELS) if rows and field in rows[0]]
     for owner, owners_rows in groupby(rows, itemgetter(owner_field)):

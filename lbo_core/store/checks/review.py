@@ -45,7 +45,7 @@ def _undescribed(cursor: Cursor, field: str, ids: set[str]) -> set[str]:
 
 
 def new_ids(cursor: Cursor, import_id: int) -> tuple[NewId, ...]:
-    """The ids that an import mentions for the first time without describing them, each with the most alike."""
+    """The ids that an import brings without describing them, each with the known id most like it."""
     query = "SELECT field, id FROM stints GROUP BY ALL HAVING min(since) = ?"
     first_mentioned = cursor.execute(query, [import_id]).fetchall()
     listed = []

@@ -51,7 +51,7 @@ def to_work_out(
 
 
 def rebuild(cursor: Cursor) -> None:
-    """Makes every `fleet_` table anew from the ledger, as is needed after a migration adds columns or kinds."""
+    """Makes every `fleet_` table anew from the ledger, after a migration that may add columns or kinds."""
     for kind in _KINDS_OF_RECORDS:
         no_rows = f"SELECT {quoted(kind.names)} FROM {kind.name} LIMIT 0"
         cursor.execute(f"CREATE OR REPLACE TABLE fleet_{kind.name} AS {no_rows}")

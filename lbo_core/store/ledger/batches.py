@@ -49,7 +49,7 @@ def append_rows(cursor: Cursor, table_name: str, rows: pa.Table, batch: int) -> 
 
 
 def _most_repeated_batch(cursor: Cursor, table_name: str, are_equal: str, batch: int) -> int | None:
-    """The earlier batch, of the same kind and columns, that has most of the rows of `incoming`, if any has."""
+    """The earlier batch of the same kind and columns that has most of the rows of `incoming`, if any."""
     alike_batches = f"""SELECT old.batch FROM batches old JOIN batches new USING (kind, supplied)
         WHERE new.batch = {batch:d} AND old.import_id < new.import_id AND old.digest NOTNULL"""
     if not has_rows(cursor, alike_batches):
@@ -81,7 +81,7 @@ def store_rows(cursor: Cursor, table_name: str, rows: pa.Table, compared: Sequen
 
 
 def take_back(cursor: Cursor, table_name: str, batch: int) -> None:
-    """Deletes an undone batch's rows. Those that it repeated go back to an earlier batch that still stands."""
+    """Deletes an undone batch's rows. Those that it repeated go back to an earlier batch that stands."""
     follows = dict(cursor.execute("SELECT batch, follows FROM batches").fetchall())
     standing = set(fetch_column(cursor, f"SELECT batch FROM {STANDING}"))
     earlier = follows[batch]

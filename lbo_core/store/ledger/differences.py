@@ -1,4 +1,4 @@
-"""Finds what a change did to the fleet: the rows that it added and replaced, and each value, old beside new."""
+"""Finds what a change did to the fleet: the rows added and replaced, and each value, old beside new."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -75,16 +75,19 @@ def _has_match(kind: Kind, others: str, key: Sequence[str]) -> str:
     if not kind.by_period:
         return f"EXISTS (FROM {others} other WHERE {same(key, 'imported', 'other')})"
     owner = key[0]
-    return f"""imported.entry IN (SELECT one.entry FROM {by_month("imported")} one JOIN {by_month(others)} other
+    return f"""imported.entry IN (
+        SELECT one.entry FROM {by_month("imported")} one JOIN {by_month(others)} other
         ON one.{owner} = other.{owner} AND one.month = other.month
-        WHERE one.middle BETWEEN other.start AND other."end" OR other.middle BETWEEN one.start AND one."end")"""
+        WHERE one.middle BETWEEN other.start AND other."end"
+            OR other.middle BETWEEN one.start AND one."end")"""
 
 
 def _counts(cursor: Cursor, kind: Kind, import_id: int) -> dict[int, Counts]:
     """How many rows of each of an import's batches were added to the fleet, and how many replaced others."""
     rows = cursor.execute(f"""
         WITH imported AS (
-            SELECT rowid AS entry, batch, {quoted(kind.identity)} FROM entries WHERE import_id = {import_id:d})
+            SELECT rowid AS entry, batch, {quoted(kind.identity)}
+            FROM entries WHERE import_id = {import_id:d})
         SELECT batch, count(*) FILTER (NOT replaces), count(*) FILTER (replaces) FROM (
             SELECT batch, {_has_match(kind, "only_before", kind.curve or kind.key)} AS replaces
             FROM imported WHERE {_has_match(kind, "only_after", kind.key)})

@@ -34,7 +34,7 @@ def without_void(cursor: Cursor, kind: Kind, rows: str) -> str:
 
 
 def with_voidable_units(cursor: Cursor, owners: dict[str, set[str]]) -> dict[str, set[str]]:
-    """Adds to an import's owners, by kind, each meter at which its invoices or cancellations may void others."""
+    """Adds to an import's owners, by kind, each meter at which it may make earlier invoices void."""
     units = set(owners.get(INVOICES.name, ()))
     if cancelled_keys := owners.get(CANCELLED_INVOICES.name):
         query = """SELECT DISTINCT id FROM invoices JOIN stints ON spelling = consumer_unit

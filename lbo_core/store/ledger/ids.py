@@ -19,7 +19,7 @@ _LARGEST_INTEGER = 2**31 - 1
 
 
 class IdChanges(NamedTuple):
-    """The ids that a change of the register affected. Both mappings are by field: station or consumer_unit."""
+    """The ids that a change of the register affected, by their field: station or consumer_unit."""
 
     touched: Mapping[str, set[str]]  # the ids, old and new, whose rows must be added up again
     new_ids: Mapping[str, Mapping[str, str]]  # by old id

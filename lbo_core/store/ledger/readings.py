@@ -53,7 +53,7 @@ def is_current(leads: Collection[int]) -> str:
 def _number_series(
     cursor: Cursor, logs: Mapping[int, Sequence[Series]]
 ) -> tuple[list[_SentSeries], set[int]]:
-    """Gives each sent series its id, and lists the new ones. It also returns the ids that were stored before."""
+    """Gives each sent series its id, and stores the new ids. It also returns the ids from before."""
     stored = cursor.execute("SELECT series_id, station, signal, pump FROM series").fetchall()
     ids = {(station, signal, pump): series_id for series_id, station, signal, pump in stored}
     earlier_ids = set(ids.values())
@@ -147,7 +147,8 @@ def _mark_superseded(cursor: Cursor, series_ids: Collection[int], during: str = 
     cursor.execute(f"""UPDATE readings SET superseded = NOT superseded WHERE rowid IN (
         SELECT readings.rowid FROM readings
         JOIN (SELECT series_id, lead FROM {_TODAYS_SERIES} WHERE lead IN ({leads})) USING (series_id)
-        JOIN series as_written USING (series_id) JOIN batches USING (batch) {join_todays_id("station", "link")}
+        JOIN series as_written USING (series_id) JOIN batches USING (batch)
+        {join_todays_id("station", "link")}
         WHERE {during}
         QUALIFY superseded <> (link.id ISNULL OR row_number() OVER (PARTITION BY {_SAME_MOMENT}
             ORDER BY link.id ISNULL, merged_in DESC NULLS FIRST, batch DESC, series_id) > 1))""")

@@ -86,7 +86,7 @@ def _with_overlap_numbers(owner: str, rows: str) -> str:
 
 
 def _in_groups(kind: Kind, rows: str) -> str:
-    """A query that puts the rows for the same thing in one `group`, and marks with `needs_rules` those that meet."""
+    """A query that puts the rows for one thing in one `group`, which `needs_rules` if it has several."""
     if kind.by_period:
         owner = kind.key[0]
         rows = _with_overlap_numbers(owner, rows)
@@ -182,7 +182,8 @@ def work_out(cursor: Cursor, kind: Kind, owners: Collection[str] | None) -> list
     cursor.execute(f"CREATE OR REPLACE TEMP TABLE before AS {owners_rows}", parameters)
     cursor.execute(f"DELETE {owners_rows}", parameters)
     cursor.execute(
-        f"CREATE OR REPLACE TEMP TABLE after AS SELECT {quoted(kind.names)} FROM entries WHERE NOT needs_rules"
+        f"""CREATE OR REPLACE TEMP TABLE after AS
+        SELECT {quoted(kind.names)} FROM entries WHERE NOT needs_rules"""
     )
     if combined_rows:
         cursor.register("combined_rows", pa.Table.from_pylist(combined_rows, arrow_schema(kind)))

@@ -47,13 +47,13 @@ def id_table(ids: Collection[str]) -> pa.Table:
     return pa.table({"id": pa.array(list(ids), pa.string())})
 
 
-def quoted(names: Iterable[str], prefix: str = "") -> str:
+def quoted(names: Iterable[str]) -> str:
     """Column names as a list for a query, each in quotes.
 
     >>> quoted(["start", "end"])
     '"start", "end"'
     """
-    return ", ".join(f'{prefix}"{name}"' for name in names)
+    return ", ".join(f'"{name}"' for name in names)
 
 
 def same(names: Iterable[str], left: str, right: str) -> str:

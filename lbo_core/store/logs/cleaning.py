@@ -51,7 +51,7 @@ class Cleaned:
 
 
 def _make_stepped(cursor: Cursor, clock: Clock, series_id: int) -> None:
-    """Makes the table `stepped`: each reading with its neighbours, and the numbers of its run and its block."""
+    """Makes the table `stepped`: each reading with its neighbours, and its run's and its block's number."""
     cursor.execute(f"""
         CREATE OR REPLACE TEMP TABLE stepped AS
         SELECT *, sum((value IS DISTINCT FROM before)::INTEGER)
@@ -76,7 +76,8 @@ def _make_held(cursor: Cursor, signal: str) -> float:
         block_steps = "SELECT DISTINCT block, $step_s AS step_s FROM stepped"
         longest_wait_s = str(LONGEST_EVENT_HOLD_S)
     else:
-        block_steps = f"""SELECT block, if(count(wait_s) >= {_LEAST_BLOCK_STEPS}, median(wait_s), $step_s) AS step_s
+        block_steps = f"""
+            SELECT block, if(count(wait_s) >= {_LEAST_BLOCK_STEPS}, median(wait_s), $step_s) AS step_s
             FROM stepped GROUP BY block"""
         longest_wait_s = f"least(greatest({SHORTEST_GAP_S}, {GAP_STEPS} * step_s), {LONGEST_HOLD_S})"
     cursor.execute(
@@ -103,7 +104,7 @@ def _make_runs(cursor: Cursor) -> None:
 def _habits(cursor: Cursor) -> Habits:
     """How the series in `runs` usually behaves, leaving its zeros aside.
 
-    Its high value is the 95th percentile, and at most ten times the upper quartile. Those are taken over runs,
+    Its high value is the 95th percentile, and at most ten times the upper quartile. Both are over runs,
     so that a long stretch of one error code counts once.
     """
     query = f"""

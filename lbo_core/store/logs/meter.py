@@ -25,7 +25,8 @@ def meter_quarters(cursor: Cursor, clock: Clock, series: Cleaned) -> MeterQuarte
             FROM {series.table} WHERE fault IS NULL AND step_s <= {_LONGEST_STEP_S} AND until_s > from_s),
         by_quarter AS (
             SELECT *,
-                unnest(range(floor(from_s / {QUARTER_S})::BIGINT, ceil(end_s / {QUARTER_S})::BIGINT)) AS quarter
+                unnest(range(floor(from_s / {QUARTER_S})::BIGINT, ceil(end_s / {QUARTER_S})::BIGINT))
+                    AS quarter
             FROM intervals),
         pieces AS (
             SELECT *,

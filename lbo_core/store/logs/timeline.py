@@ -1,4 +1,4 @@
-"""Lays a station's cleaned series on one timeline, checks them against each other, and sums them by quarter hour.
+"""Lays a station's cleaned series on one timeline, cross-checks them, and sums them by quarter of an hour.
 
 Each row of the timeline is a stretch, from `time_s` and `span_s` long, in which no signal changes.
 """
@@ -38,7 +38,7 @@ def in_use(all_series: Sequence[Cleaned], signal: str) -> list[Cleaned]:
 
 
 def _good(series: Cleaned | None, column: str = "value") -> str:
-    """An SQL expression for a series' value at `time_s`. It is NULL in a gap, at a fault, or with no series."""
+    """An SQL expression for a series' value at `time_s`: NULL in a gap, at a fault, or with no series."""
     if series is None:
         return _UNKNOWN
     table = series.table
@@ -71,14 +71,15 @@ def _any_pump_on(statuses: Sequence[Cleaned]) -> str:
 def _is_settled(statuses: Sequence[Cleaned], margin_s: float) -> str:
     """An SQL condition that no pump's status has just changed or is about to, since the flow lags it."""
     conditions = (
-        f"time_s - {status.table}.run_from_s >= {margin_s} AND {status.table}.run_until_s - time_s > {margin_s}"
+        f"""time_s - {status.table}.run_from_s >= {margin_s}
+            AND {status.table}.run_until_s - time_s > {margin_s}"""
         for status in statuses
     )
     return " AND ".join(conditions) or "false"
 
 
 def _is_outage(flows: Sequence[Cleaned], level: Cleaned | None) -> str:
-    """An SQL condition that the telemetry was down: the flow is zero right through a long failure of the level."""
+    """An SQL condition that the telemetry was down: zero flow right through a long failure of the level."""
     if level is None or not flows:
         return "false"
     tank = level.table
@@ -94,11 +95,12 @@ def _is_outage(flows: Sequence[Cleaned], level: Cleaned | None) -> str:
 
 
 def _edges(table: str) -> str:
-    """A query for the times at which a series cuts the timeline: readings, gaps, its end, and quarter hours."""
+    """A query for the times at which a series cuts the timeline: readings, gaps, its end, and quarters."""
     quarter = f"floor(from_s / {QUARTER_S})"
     return f"""SELECT from_s AS time_s FROM {table}
         UNION SELECT until_s FROM {table} WHERE gap OR wait_s IS NULL
-        UNION SELECT {QUARTER_S:.1f} * unnest(range({quarter}::BIGINT + 1, ceil(until_s / {QUARTER_S})::BIGINT))
+        UNION SELECT
+            {QUARTER_S:.1f} * unnest(range({quarter}::BIGINT + 1, ceil(until_s / {QUARTER_S})::BIGINT))
             FROM {table} WHERE until_s > {QUARTER_S} * ({quarter} + 1)"""
 
 
@@ -119,17 +121,19 @@ def _make_joined(cursor: Cursor, all_series: Sequence[Cleaned], level: Cleaned |
     longest_step_s = max((series.step_s for series in (*flows, *statuses)), default=0)
     cursor.execute(f"""
         CREATE OR REPLACE TEMP TABLE joined AS
-        SELECT time_s, span_s, {_total(flows)} AS flow, {_total(powers)} AS power, {_total(outflows)} AS outflow,
+        SELECT time_s, span_s,
+            {_total(flows)} AS flow, {_total(powers)} AS power, {_total(outflows)} AS outflow,
             {_head(discharges, suctions)} AS head, {_any_pump_on(statuses)} AS status,
             coalesce({_is_settled(statuses, longest_step_s)}, false) AS settled,
             {_good(level)} AS level, {_good(level, "slope")} AS slope,
             coalesce({_is_outage(flows, level)}, false) AS outage
-        FROM (SELECT time_s, coalesce(lead(time_s) OVER (ORDER BY time_s) - time_s, 0) AS span_s FROM ({edges}))
+        FROM (
+            SELECT time_s, coalesce(lead(time_s) OVER (ORDER BY time_s) - time_s, 0) AS span_s FROM ({edges}))
         {joins}""")
 
 
 def _make_checked(cursor: Cursor, all_series: Sequence[Cleaned]) -> StatusCheck:
-    """Makes the table `checked`, which is `joined` without the values that another signal shows to be false."""
+    """Makes the table `checked`: `joined` without the values that another signal shows to be false."""
     flow_on = max((series.on_above for series in in_use(all_series, "flow_m3_h")), default=0)
     power_on = max((series.on_above for series in in_use(all_series, "power_kw")), default=0)
     contradicts = f"settled AND NOT outage AND status <> (flow > {flow_on})"
