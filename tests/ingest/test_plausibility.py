@@ -1,3 +1,5 @@
+"""Values that look like a slip are stored with a notice, and ordinary ones without."""
+
 import pytest
 
 from tests.helpers.support import codes
@@ -14,8 +16,10 @@ def year(**changed):
 @pytest.fixture
 def doubts(fleet, file):
     def doubts(text):
-        found = fleet.import_files(file(text), confirm=True)["notices"]
-        return [each for each in found if not each["code"].startswith(("new_", "implies_", "impossible_"))]
+        notices = fleet.import_files(file(text), confirm=True)["notices"]
+        return [
+            doubt for doubt in notices if not doubt["code"].startswith(("new_", "implies_", "impossible_"))
+        ]
 
     return doubts
 
@@ -32,10 +36,10 @@ def doubts(fleet, file):
     ],
 )
 def test_a_doubtful_invoice_is_stored_with_a_notice(doubts, changed, code, words):
-    found = doubts(year(**changed))
-    assert code in codes(found)
-    assert len(found) <= 2
-    assert words in found[codes(found).index(code)]["message"]
+    notices = doubts(year(**changed))
+    assert code in codes(notices)
+    assert len(notices) <= 2
+    assert words in notices[codes(notices).index(code)]["message"]
 
 
 def test_leaving_the_peak_raises_no_doubt(doubts):

@@ -29,6 +29,7 @@ KILLS = sized(4, full=20)
 
 @pytest.fixture
 def files(file, tmp_path):
+    """Stations, a long log and many invoices, which take long enough to write to be interrupted."""
     times = pd.date_range("2024-01-01", periods=100_000, freq="min")
     values = np.random.default_rng(0).uniform(1, 5, (len(times), 2)).round(3)
     log = pd.DataFrame({"station": "a", "time": times, "flow_m3_h": values[:, 0], "level_m": values[:, 1]})
@@ -42,11 +43,12 @@ def files(file, tmp_path):
 
 
 def contents(path):
+    """A fleet file's numbers of rows and imports, and its stations' names. It closes the file."""
     with database_at(path).read() as cursor:
-        found = row_counts(cursor)
-    found |= {"names": list(Fleet(path).export("stations").name), "imports": len(Fleet(path).imports())}
+        summary = row_counts(cursor)
+    summary |= {"names": list(Fleet(path).export("stations").name), "imports": len(Fleet(path).imports())}
     database_at(path).close()
-    return found
+    return summary
 
 
 def test_kill_9_during_an_import_leaves_all_of_it_or_none(fleet, load, files, tmp_path):
@@ -54,7 +56,7 @@ def test_kill_9_during_an_import_leaves_all_of_it_or_none(fleet, load, files, tm
     nothing = contents(fleet.path)
 
     def after(number, wait_s):
-        """Killed that long into its writing; gives what is left, how long it lived, and how it ended."""
+        """Kills an import that long into its writing, and gives what is left, its life and its exit code."""
         path = shutil.copy(fleet.path, tmp_path / f"{number}.duckdb")
         heard, told = Pipe(duplex=False)
         with forked(["import", *files, "--db", path], partial(tell_when_it_writes, told)) as process:
@@ -67,7 +69,8 @@ def test_kill_9_during_an_import_leaves_all_of_it_or_none(fleet, load, files, tm
 
     everything, whole_s, _ = after("whole", 120)
     assert (everything["measurements"], everything["invoices"], everything["imports"]) == (200_000, 1200, 2)
-    chance, killed = random.Random(0), []
+    chance = random.Random(0)
+    killed = []
     for number in range(100):
         # The first at once, so that one is sure to leave nothing; then one in each part of the writing.
         share = (len(killed) - chance.random()) / (KILLS - 1) if killed else 0
@@ -88,6 +91,8 @@ def test_kill_9_during_an_import_leaves_all_of_it_or_none(fleet, load, files, tm
 
 @pytest.fixture
 def on_a_full_disk(file):
+    """Runs a command that finds the disk full, and checks that it says so plainly."""
+
     def run(*words):
         stderr = file("", "stderr.txt")
         with forked(words, partial(fill_the_disk, stderr)) as process:
@@ -101,7 +106,8 @@ def on_a_full_disk(file):
 
 def test_a_full_disk_gives_a_message_and_loses_nothing(fleet, load, files, on_a_full_disk, tmp_path):
     load("station,name\na,A\n")
-    backup, before = fleet.backup(), exports(fleet)
+    backup = fleet.backup()
+    before = exports(fleet)
     database_at(fleet.path).close()
     for words in (["import", *files], ["backup", tmp_path / "b.duckdb"], ["restore", backup]):
         on_a_full_disk(*words, "--db", fleet.path)

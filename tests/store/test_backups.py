@@ -1,3 +1,5 @@
+"""Backing a fleet up and restoring it: while it is in use, when it is damaged, and from bad files."""
+
 import getpass
 import sys
 import threading
@@ -37,7 +39,7 @@ def test_a_backup_restores_to_identical_exports(ready, fleet, load, lbo, tmp_pat
         return exports(fleet), fleet.imports(), fleet.plans(), fleet.rank()
 
     before = everything(fleet)
-    assert all(text.count("\n") > 1 for text in before[0].values())
+    assert all(text.count("\n") > 1 for text in exports(fleet).values())
     backup = lbo("backup", tmp_path / "it's a copy.duckdb").out.strip()
     load(STATION)
     later = exports(fleet)
@@ -48,7 +50,8 @@ def test_a_backup_restores_to_identical_exports(ready, fleet, load, lbo, tmp_pat
     assert str(kept) in run.err
     assert exports(Fleet(kept)) == later
     with database_at(fleet.path).read() as cursor:
-        assert past_edits(cursor)[0][1:] == (getpass.getuser(), "restore", "it's a copy.duckdb")
+        edit = past_edits(cursor)[0]
+    assert (edit.made_by, edit.what, edit.detail) == (getpass.getuser(), "restore", "it's a copy.duckdb")
 
     elsewhere = Fleet(tmp_path / "new" / "machine.duckdb")
     assert elsewhere.restore(backup) is None
@@ -62,7 +65,8 @@ def test_a_backup_restores_to_identical_exports(ready, fleet, load, lbo, tmp_pat
 def test_both_work_from_another_process_while_this_one_keeps_reading_and_writing(
     fleet, load, stored, tmp_path
 ):
-    stop, seen = threading.Event(), []
+    stop = threading.Event()
+    seen = []
 
     def write():
         for number in range(10_000):
@@ -79,14 +83,14 @@ def test_both_work_from_another_process_while_this_one_keeps_reading_and_writing
         poised(name, tmp_path / "b.duckdb", "--db", fleet.path) for name in ("backup", "restore")
     )
     with backup as run_backup, restore as run_restore, ThreadPoolExecutor(3) as pool:
-        busy = [pool.submit(each) for each in (write, read, read)]
+        busy = [pool.submit(task) for task in (write, read, read)]
         try:
             here = fleet.backup()
             assert (run_backup(), run_restore()) == (0, 0)
         finally:
             stop.set()
-        for each in busy:
-            each.result()
+        for future in busy:
+            future.result()
     assert set(seen) == {1}
     assert [Fleet(path).export("stations").name.nunique() for path in (here, tmp_path / "b.duckdb")] == [1, 1]
 
@@ -121,16 +125,17 @@ def test_copies_are_as_private_as_the_fleet_and_replace_no_other_file(fleet, loa
 
 
 def spoil(path):
-    """A few bytes in each block of data, after the three headers."""
+    """A fleet file's content, with a few bytes spoiled in each block of data after the three headers."""
     content = bytearray(path.read_bytes())
-    for at in range(3 * 4096 + 100, len(content), 256 * 1024):
-        content[at : at + 4] = b"\xde\xad\xbe\xef"
+    for offset in range(3 * 4096 + 100, len(content), 256 * 1024):
+        content[offset : offset + 4] = b"\xde\xad\xbe\xef"
     return bytes(content)
 
 
 def test_what_is_not_a_sound_backup_is_refused_and_changes_nothing(fleet, load, file, tmp_path):
     load(STATION)
-    backup, newer = fleet.backup(), Fleet(fleet.backup())
+    backup = fleet.backup()
+    newer = Fleet(fleet.backup())
     with database_at(newer.path).write() as cursor:
         schema.set_meta(cursor, "lbo_format", "999")
     with duckdb.connect(tmp_path / "other.duckdb") as other:
@@ -155,7 +160,8 @@ def test_what_is_not_a_sound_backup_is_refused_and_changes_nothing(fleet, load, 
 
 def test_a_damaged_fleet_is_restored_and_still_kept(fleet, load):
     load(STATION)
-    before, backup = exports(fleet), fleet.backup()
+    before = exports(fleet)
+    backup = fleet.backup()
     fleet.path.write_bytes(damaged := spoil(closed(fleet)))
     for attempt in (fleet.rank, fleet.backup):
         with pytest.raises(FleetError, match=r"fleet\.duckdb is damaged.*lbo restore"):

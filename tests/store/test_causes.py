@@ -34,7 +34,7 @@ PATH = Path("corrupt copies", "fleet.duckdb")
 )
 def test_the_cause_is_found_in_any_language(monkeypatch, error, code):
     monkeypatch.setattr(os, "strerror", lambda number: FULL if number == errno.ENOSPC else f"Erro {number}")
-    monkeypatch.setattr(causes, "_windows_words", lambda number: FULL_ON_WINDOWS * (number == 112))
+    monkeypatch.setattr(causes, "_windows_words", lambda number: FULL_ON_WINDOWS if number == 112 else "")
     with pytest.raises(FleetError) as refused, files.failures_of(PATH):
         raise error
     assert codes(refused.value.notices) == [code]
@@ -43,7 +43,8 @@ def test_the_cause_is_found_in_any_language(monkeypatch, error, code):
 def test_a_file_that_windows_says_is_in_use_is_waited_for(fleet, load, monkeypatch):
     load("station,name\na,A\n")
     database.database_at(fleet.path).close()
-    connect, open_, refusals = files.connect, Path.open, [True] * 3
+    connect, open_ = files.connect, Path.open
+    refusals = [True] * 3
 
     def connecting(path):
         if refusals:

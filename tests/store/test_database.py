@@ -1,3 +1,5 @@
+"""Opening and migrating a fleet file, and sharing it between threads and processes."""
+
 import subprocess
 import sys
 import threading

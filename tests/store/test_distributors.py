@@ -46,8 +46,8 @@ def test_a_near_name_is_suggested_and_never_taken(fleet, send):
     assert "CPFL-PAULISTA" not in str(fleet.unranked())
     summary = send(sheets.tariff("CPFL-PAULISTA"))
     assert prices_brl_kwh(fleet) == []
-    for said in (summary["notices"], fleet.unranked(), fleet.contract("41")):
-        assert "There are tariffs for “CPFL-PAULISTA”" in str(said)
+    for output in (summary["notices"], fleet.unranked(), fleet.contract("41")):
+        assert "There are tariffs for “CPFL-PAULISTA”" in str(output)
 
 
 def test_results_follow_a_tariff_that_comes_under_another_name(fleet, send):

@@ -45,11 +45,15 @@ VERSIONS = range(1, len(MIGRATIONS) + 1)
 
 
 def decided(cursor):
+    """A fleet's actions and dismissals, in the form in which each format's JSON keeps them."""
     actions = [
-        [e.station, e.status, e.owner, e.promise.saving_brl_year, e.promise.advice]
-        for e in load_actions(cursor)
+        [action.station, action.status, action.owner, action.promise.saving_brl_year, action.promise.advice]
+        for action in load_actions(cursor)
     ]
-    return [actions, [[each.kind, each.subject, each.reason] for each in load_dismissals(cursor)]]
+    return [
+        actions,
+        [[dismissal.kind, dismissal.subject, dismissal.reason] for dismissal in load_dismissals(cursor)],
+    ]
 
 
 @pytest.mark.parametrize(
@@ -70,8 +74,8 @@ def test_a_file_of_each_format_opens_whole(version, restored, tmp_path):
     for kind, text in expected["exports"].items():
         columns = list(pd.read_csv(io.StringIO(text)).columns)
         assert fleet.export(kind)[columns].to_csv(index=False, lineterminator="\n") == text
-    for found, then in zip(fleet.imports(), expected["imports"], strict=True):
-        assert found.items() >= then.items()
+    for listed, as_kept in zip(fleet.imports(), expected["imports"], strict=True):
+        assert listed.items() >= as_kept.items()
     assert fleet.plans() == expected["plans"]
     with database_at(fleet.path).read() as cursor:
         assert load_assumptions(cursor) == Assumptions(discount_rate=0.1)
@@ -84,6 +88,7 @@ def test_a_file_of_each_format_opens_whole(version, restored, tmp_path):
 
 
 def keep_todays(folder):
+    """Adds to `formats/` a fleet file of today's format that uses every table, and what it must give."""
     fleet = Fleet(folder / "fleet.duckdb")
     fleet.import_files(resources.sample_files())
     for text in LATER_IMPORTS:

@@ -38,5 +38,5 @@ def test_a_dry_run_names_what_is_missing_and_nothing_where_the_station_is_ranked
 
 def test_the_command_names_a_few_of_the_stations_and_counts_them_all(lbo, file):
     listed = "Nome;UC\n" + "".join(f"Poço {n};41\n" for n in range(1, 6))
-    said = lbo("import", file(BILLS), file(listed), "--dry-run").err
-    assert "No total head: 5 stations, such as “Poço 1”, “Poço 2”, “Poço 3”." in said
+    printed = lbo("import", file(BILLS), file(listed), "--dry-run").err
+    assert "No total head: 5 stations, such as “Poço 1”, “Poço 2”, “Poço 3”." in printed

@@ -1,3 +1,5 @@
+"""Joining the spellings of an id, and renaming, merging and removing stations and meters."""
+
 import json
 
 import pytest
@@ -14,7 +16,7 @@ def test_spellings_of_one_id_are_one_and_the_import_says_so(fleet, file, stored)
     summary = fleet.import_files(
         [file(INVOICES + "123456,2024,1,5\n"), file(LOG + "SAO  JOAO,2024-01-13 00:00,1\n")]
     )
-    assert [codes(each["notices"]) for each in summary["files"]] == [["spelling_joined"]] * 2
+    assert [codes(table["notices"]) for table in summary["files"]] == [["spelling_joined"]] * 2
     assert stored("invoices", "consumer_unit") == [("0012345-6",)]
     assert stored("measurements", "station") == [("São João",)]
     fleet.undo(1)

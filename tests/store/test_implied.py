@@ -22,7 +22,7 @@ def table(rows, names):
 
 
 def periods(of_owners, names, ids):
-    """Of 30 days each, one after the other, unless a row gives its `days`."""
+    """Each owner's periods, one after the other. They last 30 days, unless a row gives its `days`."""
     rows = [
         {"first": 30 * n, "after": 30 * n + row.get("days", 30), "owner": owner, **row}
         for owner, months in enumerate(of_owners)
@@ -37,20 +37,21 @@ def year(**figures):
 
 
 def implied(bills=None, *water, stations=(STATION,), new_from=0):
-    found = FleetFigures(
+    """The values of each notice that one meter's records give, judging the months from `new_from` on."""
+    figures = FleetFigures(
         table(stations, "head_m flow_l_s motors_kw other_load_kw energy_share_pct"),
         np.zeros(len(stations), int),
         periods([bills or year(kwh=KWH)], "kwh demand_kw contracted_kw energy_brl total_brl", ["u"]),
         periods(water or [year(m3=M3)], "m3 head_m", list("st"[: len(stations)])),
     )
-    new_bills, new_water = (each.first >= 30 * new_from for each in (found.invoices, found.production))
+    new_bills, new_water = (rows.first >= 30 * new_from for rows in (figures.invoices, figures.production))
     notices = [
-        *impossible_efficiencies(found, new_bills, new_water),
-        *limits.impossible_energies(found, new_bills),
-        *limits.impossible_prices(found, new_bills, {}),
-        *limits.impossible_volumes(found, new_water),
+        *impossible_efficiencies(figures, new_bills, new_water),
+        *limits.impossible_energies(figures, new_bills),
+        *limits.impossible_prices(figures, new_bills, {}),
+        *limits.impossible_volumes(figures, new_water),
     ]
-    return {each.code.removeprefix("implies_"): each.values for each in notices}
+    return {finding.code.removeprefix("implies_"): finding.values for finding in notices}
 
 
 MISREADS = {
@@ -93,8 +94,8 @@ def test_an_oddity_is_no_alarm(records, options):
 
 
 def test_the_efficiency_is_of_the_days_that_energy_and_water_share():
-    found = implied(None, year(m3=M3, days=1))["high_efficiency"]
-    assert (found["efficiency"], found["days"]) == (pytest.approx(18, 0.001), 12)
+    values = implied(None, year(m3=M3, days=1))["high_efficiency"]
+    assert (values["efficiency"], values["days"]) == (pytest.approx(18, 0.001), 12)
 
 
 STATIONS = "station,consumer_unit,head_m,motor_kw\ns,u,50,55\n"

@@ -8,6 +8,7 @@ from lbo_core.fleet import FleetError
 from lbo_core.model.kinds import PUMP_TESTS
 from lbo_core.store.database import database_at
 from lbo_core.store.edits import mark_of
+from lbo_core.store.ledger.sql import fetch_value
 from lbo_core.workspace.access import local_actor
 from lbo_core.workspace.changes.forms import save_record
 from tests.helpers.support import codes, inputs_of
@@ -63,8 +64,8 @@ def test_shorter_rows_of_another_quantity_stay_and_count_for_the_period_around_t
     assert "periods_collide" not in codes(fleet.import_files(map(file, texts))["notices"])
     assert len(stored("production")) == 4
     inputs = inputs_of(fleet)["s"]
-    assert [(each.volume_m3, each.head_m) for each in inputs.production] == [(155_000, 45)]
-    assert [(each.energy_kwh, each.offpeak_kw) for each in inputs.invoices] == [(9, 72)]
+    assert [(period.volume_m3, period.head_m) for period in inputs.production] == [(155_000, 45)]
+    assert [(invoice.energy_kwh, invoice.offpeak_kw) for invoice in inputs.invoices] == [(9, 72)]
     again = fleet.import_files(file(fleet.export("production").to_csv(index=False)))
     assert (again["files"][0]["unchanged"], again["changes"]) == (4, [])
 
@@ -161,7 +162,7 @@ def test_a_file_that_is_already_in_changes_nothing_unless_again(fleet, lbo, file
 def test_a_log_sent_each_night_is_stored_once_and_any_night_can_be_undone(fleet, load, table, header, moment):
     def count():
         with database_at(fleet.path).read() as cursor:
-            return cursor.execute(f"SELECT count(*) FROM {table}").fetchall()[0][0]
+            return fetch_value(cursor, f"SELECT count(*) FROM {table}")
 
     days = [moment.format(date(2024, 1, 13) + timedelta(days=n)) for n in range(5)]
     for nights in range(2, 6):

@@ -2,8 +2,10 @@
 
 import itertools
 from collections import Counter
+from collections.abc import Collection
 from contextlib import suppress
 from random import Random
+from typing import NamedTuple
 
 import pytest
 
@@ -22,39 +24,59 @@ from tests.helpers.sweeps import sized
 ACTOR = local_actor()
 # A month's head is in each of its days' rows, so the sum of such a column means nothing.
 TOTALS = {
-    (kind.name, c.name)
+    (kind.name, column.name)
     for kind in KINDS.values()
-    for c in kind.columns
-    if c.type in ("number", "integer") and c.name not in (*kind.key, *kind.steady, "value")
+    for column in kind.columns
+    if column.type in ("number", "integer") and column.name not in (*kind.key, *kind.steady, "value")
 }
 
 
+RESEND_CHANCE = 0.35  # that an import is an earlier file, grown longer
+
+
+class File(NamedTuple):
+    """A random file, with the columns in which it has values and the mapping that it is sent with."""
+
+    kind: str
+    columns: Collection[str]
+    text: str
+    mapping: dict
+
+
 def state(database):
+    """A fleet's rows by kind, and its remembered mappings."""
     with database.read() as cursor:
-        return {name: stored_rows(cursor, kind).to_pylist() for name, kind in KINDS.items()}, remembered(
-            cursor
-        )
+        rows = {name: stored_rows(cursor, kind).to_pylist() for name, kind in KINDS.items()}
+        return rows, remembered(cursor)
 
 
 def totals(database):
-    found = Counter()
-    for name, rows in state(database)[0].items():
+    """The sum of each column or logged signal of a fleet, by its kind and its name."""
+    rows_by_kind, _ = state(database)
+    sums = Counter()
+    for name, rows in rows_by_kind.items():
         for row in rows:
-            found.update({(name, row.get("signal")): row.get("value", 0)})
-            found.update({(name, column): v for column, v in row.items() if v and (name, column) in TOTALS})
-    return found
+            sums.update({(name, row.get("signal")): row.get("value", 0)})
+            sums.update(
+                {(name, column): value for column, value in row.items() if value and (name, column) in TOTALS}
+            )
+    return sums
 
 
 class History:
     """A fleet, and for each of its standing imports a function that makes that import in another."""
 
     def __init__(self, seed, folder):
-        self.random, self.folder, self.names = Random(seed), folder, itertools.count()
+        self.random = Random(seed)
+        self.folder = folder
+        self.names = itertools.count()
         self.database = database_at(folder / "fleet.duckdb")
-        self.standing, self.sent, self.undos = {}, [], 0
+        self.standing = {}
+        self.sent = []
+        self.undos = 0
 
     def _send(self, database, files, again):
-        """Each time in another order, and under other names."""
+        """Imports some files, each time in another order and under other names."""
         sources = [
             Source(f"{self.random.random()}.csv", text.encode(), Options(kind, mapping=mapping))
             for kind, _, text, mapping in self.random.sample(files, len(files))
@@ -73,28 +95,33 @@ class History:
                 self.standing[written.import_id] = act
 
     def send(self):
-        random, before = self.random, totals(self.database)
-        if self.sent and random.random() < 0.35:
-            kind, values, text, _ = random.choice(self.sent)
-            files = [(kind, values, grown(random, text), {})]
+        """Imports a few random files, and checks that no total which they do not speak of has fallen."""
+        random = self.random
+        before = totals(self.database)
+        if self.sent and random.random() < RESEND_CHANCE:
+            earlier = random.choice(self.sent)
+            files = [earlier._replace(text=grown(random, earlier.text), mapping={})]
         else:
-            first = random_file(random)
-            others = [
-                random_file(random, random.choice((first[0], None))) for _ in range(random.randrange(3))
-            ]
-            files = [(*first, {})] + [(*other, {}) for other in others]
+            first = File(*random_file(random), mapping={})
+            files = [first]
+            for _ in range(random.randrange(3)):
+                files.append(File(*random_file(random, random.choice((first.kind, None))), mapping={}))
             if len(files) == 1 and random.random() < 0.5:
-                files[0][3][min(first[1])] = min(first[1])
+                column = min(first.columns)
+                first.mapping[column] = column
         self.sent += files
         again = len(files) > 1 or random.random() < 0.5
         if (written := self._send(self.database, files, again)) and written.import_id:
             self.standing[written.import_id] = lambda other: self._send(other, files, True)
-        if all(kind != "unit_numbers" for kind, *_ in files):  # which may merge two meters
-            said = {(kind, name) for kind, values, *_ in files for name in values}
+        if all(file.kind != "unit_numbers" for file in files):  # which may merge two meters
+            sent_columns = {(file.kind, name) for file in files for name in file.columns}
             after = totals(self.database)
-            assert [each for each in before if each not in said and after[each] < before[each]] == []
+            assert [
+                column for column in before if column not in sent_columns and after[column] < before[column]
+            ] == []
 
     def edit(self):
+        """Changes one value of a station or a meter, as a form does."""
         kind = self.random.choice(list(ID_FIELDS.values()))
         name = self.random.choice(("head_m", "name") if kind.name == "stations" else ("contracted_kw",))
         key = cell(self.random, kind, kind.key[0])
@@ -111,6 +138,7 @@ class History:
         self._keep(act)
 
     def change_id(self):
+        """Renames, merges or removes a station or a meter."""
         field, ids = self.random.choice((("station", STATIONS), ("consumer_unit", UNITS)))
         with self.database.read() as cursor:
             old = self.random.choice([*known_ids(cursor, ID_FIELDS[field]), ids[0]])
@@ -118,6 +146,7 @@ class History:
         self._keep(lambda database: importing.change_id(database, ACTOR, field, old, new))
 
     def undo(self):
+        """Undoes one import, and checks the fleet against a new one that is given only the others."""
         if not self.standing:
             return
         number = self.random.choice(list(self.standing))

@@ -54,10 +54,10 @@ def test_a_whole_number_with_a_point_is_that_meter_or_station(load, stored):
 
 @pytest.mark.parametrize("order", list(permutations((LIST, BY_NAME, ONLY_NAMES))))
 def test_a_name_and_a_code_are_one_station_whichever_comes_first(order, fleet, file, stored):
-    said = str([fleet.import_files(file(text)) for text in (BY_CODE, *order)])
+    summaries = str([fleet.import_files(file(text)) for text in (BY_CODE, *order)])
     assert stored("stations") == [{"station": "E7", "name": "Ipê Roxo", "consumer_unit": "41", "head_m": 35}]
     assert stored("production", "station", "volume_m3") == [("E7", 900), ("E7", 800)]
-    assert "is the name of station “E7”" in said
+    assert "is the name of station “E7”" in summaries
     fleet.undo(2 + order.index(LIST))
     assert len(stored("stations")) == 2
     assert ("E7", 900) not in stored("production", "station", "volume_m3")

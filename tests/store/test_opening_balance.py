@@ -30,7 +30,7 @@ def test_a_row_replaced_whole_stays_so_until_its_import_is_undone(fleet, load, s
     load("consumer_unit,year,month,offpeak_kw\n01,2024,1,7\n")
     figures = ("energy_kwh", "total_brl", "offpeak_kw")
     assert stored("invoices", *figures) == [(90, None, 7), (800, 60, None)]
-    assert [(each["file"], each["row"]) for each in fleet.trace("invoices", "01")] == [
+    assert [(figure["file"], figure["row"]) for figure in fleet.trace("invoices", "01")] == [
         ("c.csv", None),
         ("file1.csv", 2),
     ]

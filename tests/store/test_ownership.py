@@ -24,6 +24,7 @@ def service(home):
 
 
 def roots(folder):
+    """The names of the files in a folder that do not belong to the service."""
     return [
         path.name
         for path in folder.rglob("*")
@@ -33,20 +34,21 @@ def roots(folder):
 
 def test_root_leaves_nothing_that_the_service_cannot_open(service, fleet, load, file, lbo, monkeypatch):
     load("station,name\na,A\n")
-    backup, own = fleet.backup(), Fleet()
+    backup = fleet.backup()
+    default_fleet = Fleet()
     for _ in ("where there is no fleet", "over one"):
-        own.restore(backup)
+        default_fleet.restore(backup)
         assert roots(service) == []
 
-    for each in (own, Fleet(service / "new" / "other.duckdb")):
-        each.import_files(file("station,name\nb,B\n"))
-        shutil.copytree(each.path.parent, killed := fleet.path.with_name(each.path.stem + "-killed"))
-        assert each.path.with_suffix(".duckdb.wal").stat().st_size
+    for served in (default_fleet, Fleet(service / "new" / "other.duckdb")):
+        served.import_files(file("station,name\nb,B\n"))
+        shutil.copytree(served.path.parent, killed := fleet.path.with_name(served.path.stem + "-killed"))
+        assert served.path.with_suffix(".duckdb.wal").stat().st_size
         assert roots(service) == []
-        database_at(each.path).close()
-        assert "B" in list(Fleet(killed / each.path.name).export("stations").name)
+        database_at(served.path).close()
+        assert "B" in list(Fleet(killed / served.path.name).export("stations").name)
 
-    own.backup()
+    default_fleet.backup()
     resources.log_to_file()
     logging.getLogger("lbo_core").error("Something failed")
     compiled = service / "compiled" / "hydraulics_0"

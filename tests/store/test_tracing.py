@@ -1,3 +1,5 @@
+"""Tracing each stored figure to its file, sheet and row."""
+
 import io
 import json
 from datetime import date
@@ -9,7 +11,10 @@ from lbo_core.fleet import FleetError
 
 
 def places(traced):
-    return [(each["field"], each["value"], each["file"], each["sheet"], each["row"]) for each in traced]
+    return [
+        (figure["field"], figure["value"], figure["file"], figure["sheet"], figure["row"])
+        for figure in traced
+    ]
 
 
 def test_each_figure_of_a_row_names_its_own_file_sheet_and_row(fleet, file, lbo):
@@ -26,7 +31,10 @@ def test_each_figure_of_a_row_names_its_own_file_sheet_and_row(fleet, file, lbo)
         ("energy_kwh", 900, "a.xlsx", "Faturas", 4),
         ("offpeak_kw", 7, "b.csv", None, 3),
     ]
-    assert [(each["start"], each["import"]) for each in traced] == [("2024-01-05", 1), ("2024-01-05", 2)]
+    assert [(figure["start"], figure["import"]) for figure in traced] == [
+        ("2024-01-05", 1),
+        ("2024-01-05", 2),
+    ]
     with pytest.raises(FleetError, match="No figures of invoices"):
         fleet.trace("invoices", "1", on=date(2020, 1, 1))
 

@@ -1,3 +1,5 @@
+"""The fleet's totals by month, what the last import changed in the ranking, and saved plans."""
+
 import getpass
 
 import pytest
@@ -52,7 +54,7 @@ def test_what_the_last_import_changed(read, fleet, load):
     load("station,note\na,nothing that matters\n")
     assert read(changes) == []
     fleet.undo(2)
-    assert [(each.station, each.after.saving_brl_year) for each in read(changes)] == [("c", None)]
+    assert [(change.station, change.after.saving_brl_year) for change in read(changes)] == [("c", None)]
 
 
 def test_a_saved_plan_keeps_its_figures(read, fleet, load):

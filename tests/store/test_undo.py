@@ -1,3 +1,5 @@
+"""Undoing an import leaves the fleet as if it had never been made."""
+
 import itertools
 import json
 

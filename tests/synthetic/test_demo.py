@@ -1,3 +1,5 @@
+"""Making the synthetic fleet, from the command line and from the API."""
+
 import pytest
 
 from lbo_core.fleet import Fleet

@@ -18,6 +18,8 @@ UNRANKED = {"stage": None, "saving_brl_year": None, "investment_brl": None}
 
 
 class Seen(NamedTuple):
+    """One made-up station: its truth, and what the analysis and the ranking made of it."""
+
     truth: Truth
     inputs: StationInputs
     result: StationResult
@@ -25,17 +27,19 @@ class Seen(NamedTuple):
 
     @property
     def notes(self):
-        return {each["code"] for each in self.row["notices"]}
+        return {notice["code"] for notice in self.row["notices"]}
 
 
 class Demo(NamedTuple):
+    """A synthetic fleet with one station of each kind, and the lines of its meters."""
+
     stations: list[Seen]
     meters: list[dict]
 
     def of(self, *names):
-        found = [each for each in self.stations if each.truth.kind.name in names]
-        assert {each.truth.kind.name for each in found} == set(names)
-        return found
+        chosen = [station for station in self.stations if station.truth.kind.name in names]
+        assert {station.truth.kind.name for station in chosen} == set(names)
+        return chosen
 
     def one(self, name):
         return self.of(name)[0]
@@ -44,22 +48,29 @@ class Demo(NamedTuple):
 @pytest.fixture(scope="module")
 def demo(ready, tmp_path_factory):
     fleet = ready.demo(len(KINDS), tmp_path_factory.mktemp("demo") / "fleet.duckdb")
-    rows, inputs = {row["station"]: row for row in fleet.rank()}, inputs_of(fleet)
+    rows = {row["station"]: row for row in fleet.rank()}
+    inputs = inputs_of(fleet)
     database = database_at(fleet.path)
     truths = [truth_of(number + 1, 0) for number in range(len(KINDS))]
     stations = [
-        Seen(t, inputs[t.key], result_in(database, facts_of(inputs[t.key])), rows.get(t.key, UNRANKED))
-        for t in truths
+        Seen(
+            truth,
+            inputs[truth.key],
+            result_in(database, facts_of(inputs[truth.key])),
+            rows.get(truth.key, UNRANKED),
+        )
+        for truth in truths
     ]
-    found = Demo(stations, fleet.meters())
+    analysed = Demo(stations, fleet.meters())
     database.close()
-    return found
+    return analysed
 
 
 def test_the_fleet_is_believable(demo):
-    rows = [each.row for each in demo.stations]
+    rows = [station.row for station in demo.stations]
     bills_brl = {
-        each.inputs.station.consumer_unit: each.result.summary.bill_brl_year for each in demo.stations
+        station.inputs.station.consumer_unit: station.result.summary.bill_brl_year
+        for station in demo.stations
     }
     found_brl = sum(row["saving_brl_year"] or 0 for row in rows)
     assert 0.04 < found_brl / sum(filter(None, bills_brl.values())) < 0.15
@@ -68,15 +79,17 @@ def test_the_fleet_is_believable(demo):
 
 
 def test_only_the_faulty_records_disagree(demo):
-    found = {each.truth.kind.name: each.notes for each in demo.stations if each.row["stage"] == "check_data"}
-    assert found.keys() == {"solar_credits", "wrong_unit"}
-    assert "billed_below_tariff" in found["solar_credits"]
-    assert "hours_differ" in found["wrong_unit"]
+    notes = {
+        station.truth.kind.name: station.notes
+        for station in demo.stations
+        if station.row["stage"] == "check_data"
+    }
+    assert notes.keys() == {"solar_credits", "wrong_unit"}
+    assert "billed_below_tariff" in notes["solar_credits"]
+    assert "hours_differ" in notes["wrong_unit"]
     misbilled = [m["stations"] for m in demo.meters if {"billed_more", "billed_less"} & set(m["findings"])]
-    assert sorted(misbilled) == [
-        [],
-        ["EEAT Sintética 12"],
-    ]  # the building that is overcharged, and the credits
+    # The building that is overcharged, and the station with credits.
+    assert sorted(misbilled) == [[], ["EEAT Sintética 12"]]
 
 
 def test_the_records_give_back_the_true_efficiency_and_bill(demo):
@@ -88,17 +101,19 @@ def test_the_records_give_back_the_true_efficiency_and_bill(demo):
         "catch_up_bill",
         "stated_other_load",
     )
-    for each in demo.of(*names, "sewage", "licensed_well", "rationed", "short_log", "intake"):
-        assert each.row["efficiency"] == pytest.approx(each.truth.efficiency, rel=0.03), each.truth.kind.name
-    for each in demo.of("well_run", "beach_town", "logged", "stated_other_load", "rationed"):
-        if each.inputs.station.flow_m3_s:
-            invoiced_brl = sum(invoice.total_brl for invoice in each.inputs.invoices[-12:])
-            assert each.result.today.operation.costs.bill_brl[0] == pytest.approx(invoiced_brl, rel=0.03)
+    for station in demo.of(*names, "sewage", "licensed_well", "rationed", "short_log", "intake"):
+        assert station.row["efficiency"] == pytest.approx(station.truth.efficiency, rel=0.03), (
+            station.truth.kind.name
+        )
+    for station in demo.of("well_run", "beach_town", "logged", "stated_other_load", "rationed"):
+        if station.inputs.station.flow_m3_s:
+            invoiced_brl = sum(invoice.total_brl for invoice in station.inputs.invoices[-12:])
+            assert station.result.today.operation.costs.bill_brl[0] == pytest.approx(invoiced_brl, rel=0.03)
 
 
 def test_nothing_is_sold_to_the_well_run_or_sold_twice(demo):
-    for each in demo.of("well_run", "finished_controls", "repaired", "recent_repair", "failed_repair"):
-        assert not each.row["investment_brl"], each.truth.kind.name
+    for station in demo.of("well_run", "finished_controls", "repaired", "recent_repair", "failed_repair"):
+        assert not station.row["investment_brl"], station.truth.kind.name
 
 
 @pytest.mark.parametrize(
@@ -124,7 +139,7 @@ def test_what_is_not_known_is_found_out_first(demo):
     asked = {"one_month": "volumes", "flow_times_hours": "pump_test", "rationed": "supply"}
     asked |= {"wrong_pumps": "inspection", "worn_and_tested": "one_pump_test", "wearing": "pump_test"}
     assert {name: demo.one(name).row["next_step"]["code"] for name in asked} == asked
-    assert demo.of("no_head") == [each for each in demo.stations if each.row is UNRANKED]
+    assert demo.of("no_head") == [station for station in demo.stations if station.row is UNRANKED]
 
 
 def test_a_contract_that_one_start_in_the_peak_would_undo_awaits_a_lock(demo):
@@ -140,14 +155,14 @@ def test_the_best_pump_is_not_sent_into_a_peak_that_the_station_avoids(demo):
 
 def test_a_town_that_only_an_assumed_float_switch_would_dry_is_no_caution(demo):
     result = demo.one("intake").result
-    assert "runs_dry" in {each.code for each in result.today.notices}
-    assert "runs_dry" not in {each.code for each in result.summary.cautions}
+    assert "runs_dry" in {notice.code for notice in result.today.notices}
+    assert "runs_dry" not in {notice.code for notice in result.summary.cautions}
 
 
 def test_what_only_looks_like_wear_is_not_repaired(demo):
-    for each in demo.of("falling_well", "booster_on_drive", "unstated_other_load"):
-        assert "maintenance" not in each.row["measures"]
-        assert each.result.summary.decline is None
+    for station in demo.of("falling_well", "booster_on_drive", "unstated_other_load"):
+        assert "maintenance" not in station.row["measures"]
+        assert station.result.summary.decline is None
     unstated = demo.one("unstated_other_load")
     assert facts_of(unstated.inputs).other_load_kw.value == pytest.approx(unstated.truth.other_kw, rel=0.15)
 
@@ -155,7 +170,7 @@ def test_what_only_looks_like_wear_is_not_repaired(demo):
 def test_every_page_has_something_to_show(demo):
     assert demo.one("wearing").result.summary.decline
     verified = {
-        w.estimate and w.estimate.status for each in demo.stations for w in each.result.summary.verified
+        w.estimate and w.estimate.status for station in demo.stations for w in station.result.summary.verified
     }
     assert verified >= {"shown", "not_yet_shown", None}
     assert demo.one("fouled_main").result.diagnosis.pipe.condition == "fouled"
