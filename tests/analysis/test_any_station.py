@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from lbo_core.reports.diagnosis.as_json import diagnosed
@@ -13,7 +13,7 @@ from lbo_core.reports.plan import as_json
 from lbo_core.reports.station.as_json import station_overview
 from lbo_core.reports.station.recommendation import recommendation
 from tests.helpers.support import sample, studied, with_demand
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import in_batches
 
 ODD_VALUES = {
     "flow_m3_s": [None, 5e-5, 0.01, 0.1, 50],
@@ -46,7 +46,7 @@ changes = st.lists(
 ).map(dict)
 
 
-@settings(max_examples=sized(40, full=350))
+@in_batches(40, batches=9)
 @given(
     st.sampled_from(["norte", "nordeste", "cristais", "cruzeiro", "tabatinga", "carioca"]),
     changes,

@@ -12,7 +12,7 @@ from tests.helpers.pages import EDITING_PAGES
 from tests.helpers.server import shared_server
 from tests.helpers.steps import downloaded, open_tab, press, settle, visit
 from tests.helpers.support import sign_in_text
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import some
 
 SECRET = "Captação Sigilosa"
 EDITOR = "editor@example.org"
@@ -57,7 +57,7 @@ def sign_in(page, who):
 def test_nobody_reads_without_a_role_and_a_viewer_cannot_write(url, open_page):
     page, sent = open_page(), []
     page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: sent.append(frame)))
-    for name in sized(["station"], full=_VIEWS):
+    for name in some(_VIEWS, 1):
         visit(page, f"{url}/{name}?id=s&fleet=own&tab=stored".replace("/fleet?", "/?"))
         expect(page.get_by_role("button", name="Sign in")).to_be_visible()
     for who, message in (("stranger@example.com", "has no access"), ("unconfirmed", "no confirmed e-mail")):
@@ -71,7 +71,7 @@ def test_nobody_reads_without_a_role_and_a_viewer_cannot_write(url, open_page):
     visit(sign_in(page, "viewer@example.org"), f"{url}/station?id=s")
     expect(page.locator(".lbo-title")).to_have_text(SECRET)
     assert any(SECRET.encode() in frame for frame in sent)
-    for view, query in sized(EDITING_PAGES[:1], full=EDITING_PAGES):
+    for view, query in some(EDITING_PAGES, 1):
         visit(page, f"{url}/{view}?{urlencode(query)}")
         expect(page.get_by_text("You may read but not change").first).to_be_visible()
         for name in ("Save", "Undo", "Download a backup", "Choose files"):

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from tests.helpers.pages import Page, tabs_of
-from tests.helpers.sweeps import sized, some
+from tests.helpers.sweeps import some
 
 pytestmark = pytest.mark.slow
 
@@ -81,7 +81,7 @@ def test_a_sample_with_no_plan_is_refused_for_epanet_with_the_reason(ready, flee
 STATIONS = [*(("sample", n) for n in range(18)), *(("demo", n) for n in range(50))]
 
 
-@pytest.mark.parametrize(("origin", "number"), sized([("sample", 1)], full=STATIONS))
+@pytest.mark.parametrize(("origin", "number"), some(STATIONS, 2))
 def test_the_samples_and_the_demos_stations(ready, fleet, try_everything, origin, number):
     if origin == "sample":
         try_everything(*stations_of(ready.ranked(fleet.path))[number])

@@ -7,10 +7,10 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from tests.helpers.saved_tables import EXCEL_EPOCH, MONTHS, column, day_writer, read, save
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import some
 
 
-@pytest.mark.parametrize("seed", range(sized(40, full=300)))
+@pytest.mark.parametrize("seed", some(range(300), 40))
 def test_invoices(seed):
     rng = random.Random(seed)
     starts = [date(2023 + (m // 12), m % 12 + 1, 1) for m in range(6, 20)]
@@ -61,7 +61,7 @@ def test_invoices(seed):
     }
 
 
-@pytest.mark.parametrize("seed", range(sized(30, full=150)))
+@pytest.mark.parametrize("seed", some(range(150), 30))
 def test_stations(seed):
     rng = random.Random(seed)
     flows, heads, motors = ([rng.randrange(200, 5000) / 10 + 0.05 for _ in range(4)] for _ in range(3))
@@ -96,10 +96,10 @@ def test_stations(seed):
     assert rows["efficiency_pct"] == [61.5, None, 70, 48.25]
 
 
-@pytest.mark.parametrize("seed", range(sized(30, full=150)))
+@pytest.mark.parametrize("seed", some(range(150), 30))
 def test_logs(seed):
     rng = random.Random(seed)
-    count = 6000 if seed % 10 == 0 and seed >= sized(20, full=0) else 40  # long files take the fast paths
+    count = 6000 if seed % 10 == 0 else 40  # long files take the fast paths
     times = [datetime(2024, 3, 12, 22) + timedelta(seconds=450 * i) for i in range(count)]
     flows = [None if i == 5 else rng.randrange(10, 30_000) / 10 + 0.05 for i in range(count)]
     on = [rng.random() < 0.5 for _ in times]

@@ -13,7 +13,7 @@ import pytest
 
 from lbo_core.reports.language import Language
 from tests.helpers.containers import ODS, PAGE, XML_2003, tables_in, unzipped, xlsx, zipped
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import some
 
 INVOICES = "UC;Mês;Consumo (kWh);Valor (R$)\n3001;01/2024;1.200,5;900\n3001;02/2024;1300;950\n"
 LOG = '"station","time","flow_m3_h"\n"1","a",2024-01-13 00:00,5.5\n"2","a",2024-01-13 01:00,6\n'
@@ -88,7 +88,7 @@ def mutated(content, rng):
 @pytest.mark.parametrize("form", ["csv", "xlsx", "xls", "ods", "html", "xml", "parquet", "zip"])
 def test_a_damaged_file_gives_tables_or_a_refusal(form):
     say = Language("pt")
-    for seed in range(sized(20, full=2000)):
+    for seed in some(range(2000), 20):
         rng = random.Random(f"{form} {seed}")
         content = mutated(rng.choice(originals()[form]), rng)
         try:

@@ -13,7 +13,7 @@ from lbo_core.reports.language import Language
 from tests.helpers.invoice_layouts import LAYOUTS, br
 from tests.helpers.invoice_pdfs import Invoice
 from tests.helpers.pdf_writer import Text, pdf_of
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import some
 
 KINDS = {
     "green": {},
@@ -89,8 +89,8 @@ def test_every_figure_item_and_past_month_is_read(layout, kind):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_random_figures_in_cells_that_are_not_level_are_read(layout):
-    rng = random.Random(layout)
-    for _ in range(sized(5, full=200)):
+    for seed in some(range(200), 5):
+        rng = random.Random(f"{layout} {seed}")
         size = 10 ** rng.uniform(1.6, 3)
         bill = Invoice(
             layout,
@@ -134,22 +134,20 @@ def _with_digit(pages, place, rng):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_changed_digit_in_an_amount_a_total_or_a_date_is_refused(layout):
     bill = Invoice(layout, modality="blue", peak_kw=140)
-    rng = random.Random(1)
     pages = bill.pages()
     places = _digit_places(pages, ("amount", "total", "date", "days"))
-    for place in rng.sample(places, sized(14, full=len(places))):
-        changed, *texts = _with_digit(pages, place, rng)
+    for place in some(places, 14):
+        changed, *texts = _with_digit(pages, place, random.Random(str(place)))
         assert all(printed.problems for printed in invoices_in(bill.pdf(changed))), texts
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_changed_digit_in_a_quantity_or_a_price_is_refused_unless_rounding_could_explain_it(layout):
     bill = Invoice(layout, reactive_kwh=512)
-    rng = random.Random(2)
     pages = bill.pages()
     places = _digit_places(pages, ("quantity", "price"))
-    for place in rng.sample(places, sized(14, full=len(places))):
-        changed, *texts = _with_digit(pages, place, rng)
+    for place in some(places, 14):
+        changed, *texts = _with_digit(pages, place, random.Random(str(place)))
         printed = read(bill, changed)
         if not printed.problems:
             for item, line in zip(printed.items[:-1], bill.lines, strict=False):
@@ -160,19 +158,17 @@ def test_a_changed_digit_in_a_quantity_or_a_price_is_refused_unless_rounding_cou
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_changed_digit_in_a_net_price_is_never_stored_beyond_rounding(layout):
     bill = Invoice(layout, reactive_kwh=512)
-    rng = random.Random(3)
     pages = [[text for text in page if "Amarela" not in text.text] for page in bill.pages()]
     places = _digit_places(pages, ("net",))
-    refused = 0
-    for place in rng.sample(places, sized(14, full=len(places))):
-        changed, *texts = _with_digit(pages, place, rng)
+    for place in some(places, 14):
+        changed, *texts = _with_digit(pages, place, random.Random(str(place)))
         printed = read(bill, changed)
-        refused += codes(printed.problems) == ["net_price_does_not_hold"]
         for item, line in zip(printed.items, bill.lines, strict=True):
             if item.net_price_brl and line.net_brl:
                 off_brl = abs(item.net_price_brl - line.net_brl)
                 assert off_brl <= 2e-4 * (1 + line.gross_brl) + 0.04 / line.quantity, texts
-    assert refused
+    changes = (_with_digit(pages, place, random.Random(str(place))) for place in places)
+    assert any(codes(read(bill, changed).problems) == ["net_price_does_not_hold"] for changed, *_ in changes)
 
 
 def test_a_net_price_may_lack_the_flag_only_where_one_is_named():

@@ -16,7 +16,7 @@ from lbo_core.ingest.invoices.printed import PastMonth
 from lbo_core.reports.language import Language
 from tests.helpers import invoice_xml as made
 from tests.helpers.invoice_xml import KW, KWH, OFFPEAK, PEAK, Line, blue, demand, energy, green, with_credits
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import some
 
 OLD = green(month=date(2026, 5, 1), number=9)
 REREAD = (OLD.lines[0], replace(OLD.lines[0], quantity=4000))
@@ -295,10 +295,10 @@ def test_entities_are_never_expanded_or_fetched(file, encoding):
     assert refusals(content.decode().encode(encoding)) == ["xml_has_doctype"]
 
 
-def with_a_digit_changed(content, places, chance):
+def with_a_digit_changed(content, places):
     """Copies of a file that each have one digit changed, with the offset of that digit."""
-    for offset in chance.sample(places, min(len(places), sized(30, full=10_000))):
-        digit = chance.choice([other for other in b"0123456789" if other != content[offset]])
+    for offset in some(places, 30):
+        digit = random.Random(offset).choice([other for other in b"0123456789" if other != content[offset]])
         yield offset, content[:offset] + bytes([digit]) + content[offset + 1 :]
 
 
@@ -307,7 +307,7 @@ def test_any_changed_digit_of_a_signed_invoice_is_refused(name):
     content = INVOICES[name].xml()
     signed = range(content.index(b"<infNF3e "), content.index(b"</infNF3e>"))
     places = [offset for offset in signed if content[offset : offset + 1].isdigit()]
-    for offset, changed in with_a_digit_changed(content, places, random.Random(name)):
+    for offset, changed in with_a_digit_changed(content, places):
         assert refusals(changed), content[offset - 30 : offset + 10]
 
 
@@ -319,7 +319,7 @@ def test_without_a_signature_the_arithmetic_refuses_a_changed_quantity_price_or_
     numbers += rb"|<vNF>([\d.]+)|<vTotDFe>([\d.]+)"
     spans = [range(*match.span(match.lastindex)) for match in re.finditer(numbers, content)]
     places = [offset for span in spans for offset in span if content[offset : offset + 1] != b"."]
-    for offset, changed in with_a_digit_changed(content, places, random.Random(name)):
+    for offset, changed in with_a_digit_changed(content, places):
         assert refusals(changed), content[offset - 30 : offset + 10]
 
 
@@ -358,9 +358,9 @@ def damaged(content, chance):
 
 
 def test_seeded_damage_is_refused_or_still_adds_up():
-    chance = random.Random(66)
     files = [*map(edited, INVOICES.values()), green().xml(), made.cancellation(OLD.key)]
-    for _ in range(sized(120, full=5000)):
+    for seed in some(range(5000), 120):
+        chance = random.Random(seed)
         content = damaged(chance.choice(files), chance)
         if not refusals(content):
             document = read_nf3e(content)

@@ -13,7 +13,7 @@ import xlsxwriter
 from lbo_core.ingest.files import read_tables
 from lbo_core.ingest.source import Options, Source
 from tests.helpers.saved_tables import MONTHS, day_writer, number_writer
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import some
 
 DAY = timedelta(days=1)
 STARTS = [date(2024, month, 1) for month in range(1, 13)]
@@ -208,7 +208,7 @@ def tables_in(content):
     return tables
 
 
-@pytest.mark.parametrize("seed", range(sized(2, full=30)))
+@pytest.mark.parametrize("seed", some(range(30), 2))
 @pytest.mark.parametrize(("shape", "kept"), SHAPES, ids=lambda param: getattr(param, "field", None))
 def test_a_year_of_months(shape, kept, seed):
     rng = random.Random(f"{shape.__name__} {kept} {seed}")
@@ -229,7 +229,7 @@ def test_a_year_of_months(shape, kept, seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(sized(10, full=100)))
+@pytest.mark.parametrize("seed", some(range(100), 10))
 def test_a_day_at_the_meter(seed):
     rng = random.Random(seed)
     starts = [datetime(2024, 3, 13) + timedelta(minutes=15 * n) for n in range(96)]

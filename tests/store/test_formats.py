@@ -25,7 +25,7 @@ from tests.helpers.containers import zipped
 from tests.helpers.formats import FORMATS, unpacked
 from tests.helpers.invoice_pdfs import invoice_pdf
 from tests.helpers.invoice_xml import cancellation, green
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import some
 
 LATER_IMPORTS = (
     "station,time,flow_m3_h,level_m\ncumbe,2024-01-01 00:00,10,1.5\ncumbe,2024-01-01 00:05,11,1.6\n",
@@ -60,7 +60,7 @@ def decided(cursor):
     ("version", "restored"),
     [
         *((version, False) for version in VERSIONS),
-        *((version, True) for version in sized([1], full=VERSIONS)),
+        *((version, True) for version in some(VERSIONS, 1)),
     ],
 )
 @pytest.mark.slow

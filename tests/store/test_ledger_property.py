@@ -19,7 +19,7 @@ from lbo_core.store.history import remembered
 from lbo_core.workspace.access import local_actor
 from lbo_core.workspace.changes import forms, importing
 from tests.helpers.random_files import STATIONS, UNITS, cell, grown, random_file
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import some
 
 ACTOR = local_actor()
 # A month's head is in each of its days' rows, so the sum of such a column means nothing.
@@ -162,7 +162,7 @@ class History:
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", sized(range(2), full=range(60)))
+@pytest.mark.parametrize("seed", some(range(60), 2))
 def test_an_undo_leaves_a_fleet_that_never_had_the_import_and_no_file_lowers_what_it_lacks(seed, tmp_path):
     history = History(seed, tmp_path)
     steps = [history.send] * 9 + [history.edit] + [history.change_id] * 3

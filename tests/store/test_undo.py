@@ -8,7 +8,7 @@ import pytest
 from lbo_core.fleet import Fleet, FleetError
 from lbo_core.model.kinds import KINDS
 from tests.helpers.support import codes
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import some
 
 INVOICES = "consumer_unit,start,end,energy_kwh\n"
 HISTORIES = {
@@ -29,7 +29,7 @@ HISTORIES = {
     ],
 }
 ORDERS = ((1, 3, 2), (2, 3, 1), (3, 2, 1))
-CASES = list(sized(zip(HISTORIES, ORDERS[::-1], strict=True), full=itertools.product(HISTORIES, ORDERS)))
+CASES = some(itertools.product(HISTORIES, ORDERS), 3)
 
 
 @pytest.mark.slow

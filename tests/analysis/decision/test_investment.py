@@ -3,7 +3,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
@@ -12,7 +12,7 @@ from lbo_core.analysis.decision.budget import Request, best_portfolio
 from lbo_core.fleet import FleetError
 from tests.helpers.made_up_rankings import ASSUMPTIONS, made_up_ranking
 from tests.helpers.support import codes
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import in_batches, sized, some
 
 
 def value_brl(parts):
@@ -39,7 +39,7 @@ def brute_force(summaries, request):
     )
 
 
-@settings(max_examples=sized(80, full=250))
+@in_batches(80, batches=3)
 @given(
     st.integers(0, 10**6),
     st.floats(0, 1),
@@ -86,7 +86,7 @@ def step_at(steps, budget_brl):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("forcing", [False, True])
-@pytest.mark.parametrize("seed", range(sized(1, full=10)))
+@pytest.mark.parametrize("seed", some(range(10), 1))
 def test_the_step_under_any_budget_is_the_plan_chosen_for_it(seed, forcing):
     summaries = made_up_ranking(seed, 30)
     include = frozenset(s.station for s in summaries[:4] if forcing and s.packages)

@@ -3,7 +3,7 @@ from datetime import date
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
@@ -14,7 +14,7 @@ from lbo_core.model.inputs import Neighbour
 from lbo_core.model.records import Intervention, Invoice, Production, PumpTest
 from tests.helpers.histories import month_span
 from tests.helpers.support import analysed, codes, facts_of, sample
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import in_batches
 from tests.helpers.varied_stations import varied_inputs
 
 
@@ -76,7 +76,7 @@ def with_records(inputs, seed):
     return replace(inputs, station=station, **changes)
 
 
-@settings(max_examples=sized(15, full=90))
+@in_batches(15, batches=6)
 @given(st.integers(0, 10**6))
 def test_what_holds_of_every_package(seed):
     members = with_records(varied_inputs(seed), seed).on_meter

@@ -17,7 +17,7 @@ from lbo_core.model.inputs import Neighbour, StationInputs
 from lbo_core.model.periods import length_days
 from lbo_core.model.records import ConsumerUnit, Intervention, Invoice, Production, Station, Tariff
 from tests.helpers.support import analysed, codes
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import some
 
 DAY = timedelta(days=1)
 FIRST = date(2023, 1, 1)
@@ -139,14 +139,14 @@ def about(year, rel=1e-6):
 
 @pytest.mark.parametrize("day", [1, 17])
 def test_twelve_invoices_cut_any_way_give_the_same_year(day):
-    for seed in range(sized(25, full=100)):
+    for seed in some(range(100), 25):
         inputs = plain(seed, day=day)
         again = replace(inputs, invoices=recut(inputs.invoices, np.random.default_rng(seed)))
         assert year_of(again) == about(year_of(inputs)), seed
 
 
 def test_merging_hides_only_the_lower_demands():
-    for seed in range(sized(10, full=30)):
+    for seed in some(range(30), 10):
         inputs = plain(seed, kw_noise=0.03)
         again = replace(inputs, invoices=recut(inputs.invoices, np.random.default_rng(seed)))
         then, now = meter_of(inputs).contract, meter_of(again).contract

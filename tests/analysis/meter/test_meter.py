@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from lbo_core import resources
@@ -17,7 +17,7 @@ from lbo_core.reports.language import Language
 from lbo_core.reports.meter.tables import what_to_do
 from tests.helpers.meters import ORDINARY, START, TARIFFS, a_year, invoice, lines, meter, result
 from tests.helpers.support import analysed, codes
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import in_batches
 
 
 def test_a_bill_comes_back_itemised():
@@ -123,7 +123,7 @@ def by_hand(months, modality, kw, peak_kw):
 demand_kw = st.integers(0, 320).map(lambda quarters: quarters / 4)
 
 
-@settings(max_examples=sized(80, full=300))
+@in_batches(80, batches=4)
 @given(
     st.lists(st.tuples(st.sampled_from([0, 500, 4000]), demand_kw, demand_kw), min_size=1, max_size=12),
     st.sampled_from(

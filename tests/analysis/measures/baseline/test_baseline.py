@@ -16,7 +16,7 @@ from lbo_core.model.records import Intervention, Invoice, Production, Station
 from tests.helpers.plain_loop import plain_loop
 from tests.helpers.seasons import with_level_year
 from tests.helpers.support import analysed, codes, facts_of, sample, with_demand
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import some
 
 WITH_CURVES = ["norte", "nordeste", "cristais", "vila-nova", "cruzeiro"]
 MARCH = (date(2021, 3, 1), date(2021, 3, 31))
@@ -108,7 +108,7 @@ def test_the_choice_is_the_most_reservoir_within_half_a_per_cent(key, convention
 def test_what_is_ruled_out_without_a_simulation_does_run_dry_in_the_plain_loop():
     inputs = sample("nordeste", station={"water": "raw"})
     reasons = np.array(analysed(inputs, "published").baseline.search.infeasible, object).reshape(20, 3, 5)
-    for a, s in [(a, s) for a in range(4, 14, sized(3, full=1)) for s in (0, 4)]:
+    for a, s in some([(a, s) for a in range(4, 14) for s in (0, 4)], 8):
         result = analysed(inputs, "published", Candidate((a + 1) / 10, 1, (s + 1) / 5))
         new, switch = result.baseline.operation, result.baseline.operation.float_switch
         low, top = (int(to_ml(m3)) for m3 in (switch.low_m3, switch.top_m3))
