@@ -1,10 +1,15 @@
-"""What is known about a station. `None` always means missing, never zero."""
+"""The records of stations, meters, tariffs, invoices and field work, as the analysis gets them.
+
+They are in SI units and fractions, and `None` always means missing, never zero. The column that fills each
+field is declared in `model/kinds`.
+"""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from lbo_core.model.bills import Item
+from lbo_core.model.periods import length_days
 from lbo_core.model.units import highest_known
 
 Evidence: TypeAlias = Literal["measured", "invoiced", "estimated"]
@@ -13,7 +18,11 @@ EVIDENCE_STRONGEST_FIRST: tuple[Evidence, ...] = ("measured", "invoiced", "estim
 
 
 def weakest(*evidence: Evidence) -> Evidence:
-    """A figure is only as sure as its least sure input."""
+    """The weakest of some grades of evidence, since a figure is only as sure as its least sure input.
+
+    >>> weakest("measured", "estimated", "invoiced")
+    'estimated'
+    """
     return max(evidence, key=EVIDENCE_STRONGEST_FIRST.index)
 
 
@@ -22,6 +31,8 @@ _MOST_BOREHOLE_M3_S = 0.15  # a larger submersible pump stands in a river or a t
 
 @dataclass(frozen=True)
 class Station:
+    """A pumping station: its pump sets, its rising main, its reservoir and the limits of its source."""
+
     id: str
     name: str | None = None
     system: str | None = None
@@ -66,15 +77,19 @@ class Station:
 
     @property
     def title(self) -> str:
+        """The station's name, or its id if it has none."""
         return self.name or self.id
 
     @property
     def is_well(self) -> bool:
-        fits = (self.flow_m3_s or 0) <= _MOST_BOREHOLE_M3_S * (self.duty_pumps or 1)
-        return self.motor_type == "submersible" and self.water != "sewage" and not self.booster and fits
+        """Whether the station is taken to be a well: it has submersible pumps that would fit a borehole."""
+        if self.motor_type != "submersible" or self.water == "sewage" or self.booster:
+            return False
+        return (self.flow_m3_s or 0) <= _MOST_BOREHOLE_M3_S * (self.duty_pumps or 1)
 
     @property
     def place(self) -> tuple[float, float] | None:
+        """The station's latitude and longitude, if both are known."""
         return None if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)
 
 
@@ -118,13 +133,15 @@ class ConsumerUnit:
 
     @property
     def missing_for_tariff(self) -> tuple[str, ...]:
-        needed = (
-            ("subgroup", "modality") if self.priced_by_invoices else ("distributor", "subgroup", "modality")
-        )
+        """The names of the fields that must still be filled in before the unit's tariff can be found."""
+        needed = ["subgroup", "modality"]
+        if not self.priced_by_invoices:
+            needed.insert(0, "distributor")
         return tuple(name for name in needed if getattr(self, name) is None)
 
     @property
     def group_b(self) -> bool:
+        """Whether the unit is known to be in group B, which is supplied at low voltage."""
         return (self.subgroup or "").startswith("B")
 
 
@@ -144,7 +161,10 @@ class TaxRate:
 
 @dataclass(frozen=True)
 class Tariff:
-    """Prices before tax. Energy prices are TUSD plus TE; some also come split."""
+    """A distributor's prices before tax, for one subgroup and modality, from a date on.
+
+    An energy price is TUSD plus TE, and some tariffs also give those two parts.
+    """
 
     distributor: str
     subgroup: str
@@ -167,25 +187,49 @@ class Tariff:
 
     @property
     def last_day(self) -> date:
-        """The day on which it lapses. Tariffs are reset yearly, so one with no end of its own has a year."""
-        return (
-            self.valid_to
-            if self.valid_to and not self.from_invoice
-            else self.valid_from + timedelta(days=365)
-        )
+        """The last day on which the tariff holds.
+
+        Tariffs are reset yearly, so one with no end of its own, or one from an invoice, has a year.
+        """
+        if self.valid_to and not self.from_invoice:
+            return self.valid_to
+        return self.valid_from + timedelta(days=365)
 
     def te_brl_kwh(self, period: str) -> float | None:
-        te, whole, tusd = (getattr(self, f"{period}_{part}brl_kwh") for part in ("te_", "", "tusd_"))
-        found: float | None = whole - tusd if te is None and None not in (whole, tusd) else te
-        return found
+        """The TE part of the "peak" or "offpeak" energy price: as given, or else TE = whole − TUSD.
+
+        >>> prices = {"peak_brl_kwh": 2.0, "peak_tusd_brl_kwh": 1.5}
+        >>> Tariff("Light", "A4", "green", date(2025, 1, 1), **prices).te_brl_kwh("peak")
+        0.5
+        """
+        whole, tusd, te = self._energy_prices(period)
+        if te is None and whole is not None and tusd is not None:
+            return whole - tusd
+        return te
 
     def tusd_brl_kwh(self, period: str) -> float | None:
-        te, whole, tusd = (getattr(self, f"{period}_{part}brl_kwh") for part in ("te_", "", "tusd_"))
-        found: float | None = whole - te if tusd is None and None not in (whole, te) else tusd
-        return found
+        """The TUSD part of the "peak" or "offpeak" energy price: as given, or else TUSD = whole − TE.
+
+        >>> prices = {"peak_brl_kwh": 2.0, "peak_te_brl_kwh": 0.5}
+        >>> Tariff("Light", "A4", "green", date(2025, 1, 1), **prices).tusd_brl_kwh("peak")
+        1.5
+        """
+        whole, tusd, te = self._energy_prices(period)
+        if tusd is None and whole is not None and te is not None:
+            return whole - te
+        return tusd
+
+    def _energy_prices(self, period: str) -> tuple[float | None, float | None, float | None]:
+        """A period's whole energy price, its TUSD and its TE, as they were given."""
+        return (
+            getattr(self, f"{period}_brl_kwh"),
+            getattr(self, f"{period}_tusd_brl_kwh"),
+            getattr(self, f"{period}_te_brl_kwh"),
+        )
 
     @property
     def group_b(self) -> bool:
+        """Whether the tariff is for group B, which is supplied at low voltage."""
         return self.subgroup.startswith("B")
 
 
@@ -203,10 +247,15 @@ class NetPrices(NamedTuple):
     peak_te_brl_kwh: float | None = None
 
     def known(self) -> dict[str, Any]:
-        """The prices that it has, with each whole price that its TUSD and TE add up to."""
+        """The prices that are given, by name. A missing energy price is the sum of its TUSD and its TE.
+
+        >>> NetPrices(peak_tusd_brl_kwh=1.5, peak_te_brl_kwh=0.5).known()["peak_brl_kwh"]
+        2.0
+        """
         prices = {name: price for name, price in self._asdict().items() if price}
         for period in ("offpeak", "peak"):
-            tusd, te = (prices.get(f"{period}_{part}_brl_kwh") for part in ("tusd", "te"))
+            tusd = prices.get(f"{period}_tusd_brl_kwh")
+            te = prices.get(f"{period}_te_brl_kwh")
             if tusd and te:
                 prices.setdefault(f"{period}_brl_kwh", round(tusd + te, 9))
         return prices
@@ -259,27 +308,34 @@ class Invoice(NamedTuple):
 
     @property
     def supply_brl(self) -> float | None:
-        """What its electricity cost, with the supplier's bill and without the lines for other things."""
+        """What the invoice's electricity cost: its total − the lines for other things + the supplier's bill.
+
+        >>> april = date(2025, 4, 1), date(2025, 4, 30)
+        >>> Invoice(*april, total_brl=900, other_brl=50, supplier_brl=400).supply_brl
+        1250
+        """
         if self.total_brl is None:
             return None
         return self.total_brl - (self.other_brl or 0) + (self.supplier_brl or 0)
 
     @property
     def is_free(self) -> bool | None:
-        """Whether its energy was bought in the free market, if it says so or has a supplier's bill."""
+        """Whether the invoice's energy was bought in the free market, as a supplier's bill also shows."""
         return True if self.supplier_brl else self.free_market
 
     @property
     def prints_no_energy(self) -> bool:
-        """Whether it shows demand but no kWh, as some print it when credits paid for all of them."""
+        """Whether the invoice shows demand but no kWh, as some do when credits paid for all the energy."""
         return self.total_kwh == 0 and bool(self.highest_kw)
 
     @property
     def highest_kw(self) -> float | None:
+        """The higher of the invoice's peak and off-peak demands, or the one that is known."""
         return highest_known(self.peak_kw, self.offpeak_kw)
 
     @property
     def total_kwh(self) -> float | None:
+        """The invoice's whole energy: as given, or else peak + off-peak + intermediate."""
         if self.energy_kwh is not None:
             return self.energy_kwh
         if self.peak_kwh is None or self.offpeak_kwh is None:
@@ -289,6 +345,8 @@ class Invoice(NamedTuple):
 
 @dataclass(frozen=True)
 class Production:
+    """The water that a station pumped in a period, and the mean head against which it did."""
+
     start: date
     end: date  # inclusive
     volume_m3: float | None = None
@@ -298,15 +356,22 @@ class Production:
 
     @property
     def total_m3(self) -> float | None:
+        """The period's volume: as given, or else V = Q × 3600 × hours a day × days.
+
+        >>> Production(date(2025, 4, 1), date(2025, 4, 30), flow_m3_s=0.05, hours_per_day=20).total_m3
+        108000.0
+        """
         if self.volume_m3 is not None:
             return self.volume_m3
         if self.flow_m3_s is None or self.hours_per_day is None:
             return None
-        return self.flow_m3_s * 3600 * self.hours_per_day * ((self.end - self.start).days + 1)
+        return self.flow_m3_s * 3600 * self.hours_per_day * length_days(self)
 
 
 @dataclass(frozen=True)
 class DemandHour:
+    """One hour of a typical day at a station's reservoir: the water drawn from it, and pumped into it."""
+
     hour: int
     demand_m3_s: float | None = None
     inflow_m3_s: float | None = None
@@ -314,6 +379,8 @@ class DemandHour:
 
 @dataclass(frozen=True)
 class PumpTest:
+    """The readings of one pump's field test, with the figures on its nameplate."""
+
     pump: str
     date: date
     hours_per_day: float | None = None
@@ -343,6 +410,8 @@ class PumpTest:
 
 @dataclass(frozen=True)
 class CurvePoint:
+    """A flow and its head, on the curve of a station's system or of its pumps."""
+
     curve: str  # system, pump, or duty_pumps for all of them together
     flow_m3_s: float
     head_m: float | None = None
@@ -351,6 +420,8 @@ class CurvePoint:
 
 @dataclass(frozen=True)
 class Intervention:
+    """A work at a station: one that is done, or a quote for one."""
+
     kind: str
     cost_brl: float | None = None
     target_efficiency: float | None = None

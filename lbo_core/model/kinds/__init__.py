@@ -57,7 +57,8 @@ __all__ = [
     "kind_named",
 ]
 
-ID_FIELDS = {"station": STATIONS, "consumer_unit": CONSUMER_UNITS}  # with the kind that describes each
+# The columns that hold the id of a station or of a meter, each with the kind that describes what it names.
+ID_FIELDS = {"station": STATIONS, "consumer_unit": CONSUMER_UNITS}
 KINDS = {
     kind.name: kind
     for kind in (
@@ -85,6 +86,7 @@ KINDS = {
 
 
 def kind_named(name: str) -> Kind:
+    """The kind of file that has this name. An unknown name is refused with the list of known ones."""
     if name not in KINDS:
         raise FleetError(notice("unknown_kind", text=name, known=tuple(KINDS)))
     return KINDS[name]

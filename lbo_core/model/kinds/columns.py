@@ -1,102 +1,205 @@
-"""What a kind of file and its columns are, and the columns that several kinds share."""
+"""What a column and a kind of file are, and the columns that several kinds share.
 
-from dataclasses import dataclass
+A column is declared once, in its kind. The importer, the exports, the templates, the forms and the loading of
+records all follow from that declaration. `tests/model/test_columns.py` checks the steps that cannot follow.
+"""
+
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
+
+
+class Conversion(NamedTuple):
+    """How a column in one of the files' units becomes a record's field, which is in SI or is a fraction."""
+
+    column_suffix: str
+    field_suffix: str
+    divisor: int
+
+
+# A record holds a column of any other unit as it is stored.
+_CONVERSIONS: dict[str | None, Conversion] = {
+    "%": Conversion("_pct", "", 100),
+    "L/s": Conversion("_l_s", "_m3_s", 1000),
+    "m³/h": Conversion("_m3_h", "_m3_s", 3600),
+    "mm": Conversion("_mm", "_m", 1000),
+}
 
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a kind of file: what it may hold, and how files, forms and records treat it."""
+
     name: str
     type: Literal["id", "text", "number", "integer", "date", "clock", "boolean", "choice"]
     unit: str | None = None
     low: float = float("-inf")
     high: float = float("inf")
+    _: KW_ONLY
     choices: tuple[str, ...] = ()
-    needs_unit: bool = False  # commonly given in several units, so a header must say which
+
+    # In a file.
+    needs_unit: bool = False  # it is commonly given in several units, so a header must say which
     repeats: bool = False  # a file may have several such columns, which are added up
     unsigned: bool = False  # files write it with either sign, and mean the same
+    detail: bool = False  # it is used where it can be read, and otherwise left out with a notice
+    steady: bool = False  # a period's value holds for each of its days
+    vague_label: bool = False  # sheets put other things under its label, so that label is no header
+
+    # In the kind's form.
+    group: str | None = None  # the group of boxes that it is in, if it has a box
+    after: str | None = None  # the column whose box it follows, where that is not the order of declaration
+    carries_over: bool = False  # a pump's next test starts with the value of its last one
+
+    # In the kind's record.
+    in_record: bool = True
+    field_name: str | None = None  # only where `record_field` cannot derive it from the name and the unit
 
     @property
     def adds_up(self) -> bool:
-        """Whether a month's is the sum of its days'."""
+        """Whether a month's value is the sum of its days' values."""
         return self.unit in ("kWh", "kvarh", "R$", "m³")
+
+    @property
+    def conversion(self) -> Conversion | None:
+        """How the stored value becomes the record's, or None if the two have the same unit."""
+        return _CONVERSIONS.get(self.unit)
+
+    @property
+    def record_field(self) -> str:
+        """The name of the field that holds this column in its kind's record.
+
+        >>> Column("max_flow_l_s", "number", "L/s").record_field
+        'max_flow_m3_s'
+        >>> Column("icms_pct", "number", "%").record_field, Column("peak_start", "clock").record_field
+        ('icms', 'peak_start_min')
+        """
+        if self.field_name:
+            return self.field_name
+        if self.type == "clock":
+            return f"{self.name}_min"
+        if self.conversion:
+            return self.name.removesuffix(self.conversion.column_suffix) + self.conversion.field_suffix
+        return self.name
 
 
 @dataclass(frozen=True)
 class Kind:
+    """A kind of file, such as stations or invoices: its columns, and the rules by which its rows add up."""
+
     name: str
+    _: KW_ONLY
     key: tuple[str, ...]  # rows with the same key speak of the same thing
-    columns: tuple[Column, ...]  # as stored and exported
-    input_only: tuple[Column, ...] = ()
-    optional_key: tuple[str, ...] = ()
-    required: tuple[str, ...] = ()  # besides the key
-    merges: bool = False  # describes a station or a meter, so that even an empty column clears values
-    core: tuple[str, ...] = ()  # of periods: the main quantities, whose dates the others take
-    steady: tuple[str, ...] = ()  # of periods: what holds for each of their days
+    columns: tuple[Column, ...]  # in the order in which they are exported, so a new one goes last
+    input_only: tuple[Column, ...] = ()  # read from files and turned into `columns`, but not stored
+    record: type | None = None  # the class that the analysis gets each row as
+    group: str | None = None  # the form's one group, where it has every column
+    optional_key: tuple[str, ...] = ()  # the part of the key that a row may leave blank
+    required: tuple[str, ...] = ()  # what a row must have besides the key
+    merges: bool = False  # it describes a station or a meter, so that even an empty column clears values
+    core: tuple[str, ...] = ()  # a period's main quantities, whose dates the others take
     curve: tuple[str, ...] = ()  # the part of the key that names a curve, which is replaced whole
     outdates: tuple[tuple[str, ...], ...] = ()  # a file with the first of these speaks for the others too
-    details: tuple[str, ...] = ()  # used where they can be read, and otherwise left out with a notice
-    from_documents: bool = False  # comes with PDFs and XML; a spreadsheet of it is an export, or like one
+    from_documents: bool = False  # it comes with PDFs and XML; a spreadsheet of it is an export, or like one
 
     @cached_property
     def readable(self) -> dict[str, Column]:
+        """Every column that a file of this kind may have, by name."""
         return {column.name: column for column in self.columns + self.input_only}
-
-    @property
-    def needed(self) -> tuple[str, ...]:
-        """The columns that no row may leave blank."""
-        return tuple(name for name in (*self.key, *self.required) if name not in self.optional_key)
-
-    @property
-    def owner(self) -> str | None:
-        """The column that says whose rows these are, for kinds in which an option may say it instead."""
-        first = self.key[0]
-        return (
-            first
-            if first in ("station", "consumer_unit") and not self.merges and first not in self.optional_key
-            else None
-        )
 
     @cached_property
     def names(self) -> list[str]:
+        """The names of the stored columns."""
         return [column.name for column in self.columns]
+
+    @cached_property
+    def steady(self) -> tuple[str, ...]:
+        """The names of the columns whose value for a period holds for each of its days."""
+        return tuple(column.name for column in self.columns if column.steady)
+
+    @cached_property
+    def details(self) -> tuple[str, ...]:
+        """The names of the columns that never stop an import, as they are left out if they cannot be read."""
+        return tuple(name for name, column in self.readable.items() if column.detail)
+
+    @property
+    def needed(self) -> tuple[str, ...]:
+        """The names of the columns that no row may leave blank."""
+        return tuple(name for name in (*self.key, *self.required) if name not in self.optional_key)
+
+    @property
+    def first_key(self) -> str:
+        """The name of the key's first column, which says whose a row is: a station's, a unit's and so on."""
+        return self.key[0]
+
+    @property
+    def owner(self) -> str | None:
+        """The column that names the rows' station or unit, if an option of the import may name it instead."""
+        is_an_id = self.first_key in ("station", "consumer_unit")
+        if is_an_id and not self.merges and self.first_key not in self.optional_key:
+            return self.first_key
+        return None
 
     @property
     def by_period(self) -> bool:
+        """Whether each row covers a period, as an invoice does."""
         return "start" in self.key
 
     @property
     def identity(self) -> tuple[str, ...]:
-        """What tells stored rows apart: a day and its month may start together."""
+        """The names of the columns that tell stored rows apart.
+
+        A period needs its end besides the key, because a day and its month may start together.
+        """
         return (*self.key, "end") if self.by_period else self.key
 
     @property
     def values(self) -> tuple[str, ...]:
+        """The names of the stored columns that are not part of a row's identity."""
         return tuple(name for name in self.names if name not in self.identity)
 
+    @cached_property
+    def form(self) -> dict[str, list[Column]]:
+        """The columns that the kind's form asks for, by group, in the order of their boxes.
 
-def number(name: str, unit: str | None, low: float, high: float, *, needs_unit: bool = False) -> Column:
-    return Column(name, "number", unit, low, high, needs_unit=needs_unit)
+        >>> flow, head = Column("flow", "number", group="pump"), Column("head", "number", group="pump")
+        >>> speed = Column("speed", "number", group="pump", after="flow")
+        >>> [column.name for column in Kind("pumps", key=(), columns=(flow, head, speed)).form["pump"]]
+        ['flow', 'speed', 'head']
+        """
+        groups: dict[str, list[Column]] = {}
+        for column in self._placed_after(None):
+            if group := column.group or self.group:
+                groups.setdefault(group, []).append(column)
+        return groups
+
+    def _placed_after(self, name: str | None) -> Iterator[Column]:
+        """The columns whose `after` is this name, each followed by those that are placed after it in turn."""
+        for column in self.columns:
+            if column.after == name:
+                yield column
+                yield from self._placed_after(column.name)
 
 
-def choice(name: str, choices: str) -> Column:
-    return Column(name, "choice", choices=tuple(choices.split()))
+def register(name: str, unit: str) -> Column:
+    """The column for a reading of a meter's running total."""
+    return Column(name, "number", unit, 0, 1e13)
 
 
-def registers(unit: str, *names: str) -> tuple[Column, ...]:
-    return tuple(number(f"{when}{name}", unit, 0, 1e13) for name in names for when in ("", "previous_"))
-
-
-UNIT = Column("consumer_unit", "id")
-PERIOD = (Column("start", "date"), Column("end", "date"))
+# Records are loaded by station or by unit, so most of them do not repeat whose they are.
+STATION = Column("station", "id", in_record=False)
+UNIT = Column("consumer_unit", "id", in_record=False)
+START = Column("start", "date")
+END = Column("end", "date")
+# The other ways in which a file may give a period's days, and what it may say of the meter that was read.
 PERIOD_INPUTS = (
     Column("year", "integer", None, 1950, 2100),
     Column("month", "date"),
     Column("date", "date"),
     Column("days", "integer", "dias", 1, 400),
     Column("previous_reading", "date"),
-    number("meter_constant", None, 1e-4, 1e6),
+    Column("meter_constant", "number", None, 1e-4, 1e6),
     Column("meter_serial", "text"),
 )
 # A meter's running total, and the quantity that its differences give.

@@ -1,224 +1,288 @@
-"""The kinds of file about meters, their bills and their prices."""
+"""The kinds of file about meters, their bills and their prices, each with its columns."""
 
-from lbo_core.model.bills import CHARGES
-from lbo_core.model.kinds.columns import (
-    PERIOD,
-    PERIOD_INPUTS,
-    UNIT,
-    Column,
-    Kind,
-    choice,
-    number,
-    registers,
-)
-from lbo_core.model.records import NetPrices
+from dataclasses import replace
 
-_CONTRACTED = tuple(number(name, "kW", 0, 500_000) for name in ("contracted_kw", "contracted_peak_kw"))
-_TARIFF_KEY = (
-    Column("distributor", "id"),
-    choice("subgroup", "A1 A2 A3 A3a A4 AS B1 B2 B3 B4"),
-    choice("modality", "green blue conventional white"),
-)
-_TAXES = (number("icms_pct", "%", 0, 40), number("pis_cofins_pct", "%", 0, 20))
-_NEW_TAXES = (number("cbs_pct", "%", 0, 40), number("ibs_pct", "%", 0, 40))
-_SUPPLY = (Column("phases", "integer", None, 1, 3), number("transformer_loss_pct", "%", 0, 5))
+from lbo_core.model import records
+from lbo_core.model.bills import CHARGES, Item
+from lbo_core.model.kinds.columns import END, PERIOD_INPUTS, START, UNIT, Column, Kind, register
+
+_SUBGROUPS = ("A1", "A2", "A3", "A3a", "A4", "AS", "B1", "B2", "B3", "B4")
+
+# The columns that more than one of these kinds has.
+_DISTRIBUTOR = Column("distributor", "id")
+_SUBGROUP = Column("subgroup", "choice", choices=_SUBGROUPS)
+_MODALITY = Column("modality", "choice", choices=("green", "blue", "conventional", "white"))
+_TARIFF_CLASS = Column("tariff_class", "text", detail=True)  # the subgroup and the modality in one cell
+_CONTRACTED = Column("contracted_kw", "number", "kW", 0, 500_000)
+_CONTRACTED_PEAK = Column("contracted_peak_kw", "number", "kW", 0, 500_000)
+_PHASES = Column("phases", "integer", None, 1, 3)
+_TRANSFORMER_LOSS = Column("transformer_loss_pct", "number", "%", 0, 5)
+_ICMS = Column("icms_pct", "number", "%", 0, 40)
+_PIS_COFINS = Column("pis_cofins_pct", "number", "%", 0, 20)
+_CBS = Column("cbs_pct", "number", "%", 0, 40)
+_IBS = Column("ibs_pct", "number", "%", 0, 40)
+_NAME = Column("name", "text", detail=True)
+_PURPOSE = Column("purpose", "choice", choices=("water", "sewage", "other"), detail=True)
+_ENERGY = Column("energy_kwh", "number", "kWh", 0, 1e9)
+_PEAK_ENERGY = Column("peak_kwh", "number", "kWh", 0, 1e9)
+_OFFPEAK_ENERGY = Column("offpeak_kwh", "number", "kWh", 0, 1e9)
+_PEAK_DEMAND = Column("peak_kw", "number", "kW", 0, 500_000)
+_OFFPEAK_DEMAND = Column("offpeak_kw", "number", "kW", 0, 500_000)
+_REACTIVE_ENERGY = Column("reactive_kwh", "number", "kvarh", 0, 1e9)
 _ACCESS_KEY = Column("access_key", "id")
-_OF_AN_INVOICE = (UNIT, Column("invoice_start", "date"))
-_BY_PERIOD = (
-    *(number(name, "kWh", 0, 1e9) for name in ("energy_kwh", "peak_kwh", "offpeak_kwh")),
-    *(number(name, "kW", 0, 500_000) for name in ("peak_kw", "offpeak_kw")),
-)
-_NAMING = (Column("name", "text"), choice("purpose", "water sewage other"))
-_CLASS = Column("tariff_class", "text")  # the subgroup and the modality in one cell
 
 
-def _price(name: str) -> Column:
-    return number(name, "R$/kW", 0, 1000) if name.endswith("_kw") else number(name, "R$/kWh", 0, 20)
+def _net_price(name: str) -> Column:
+    """The column for one of an invoice's prices before tax.
 
+    Its label is a tariff's, which does not mention tax, so a sheet may have a price with tax under it.
+    The record has it in `Invoice.net_prices`, and not in a field of its own.
+    """
+    unit, highest = ("R$/kW", 1000) if name.endswith("_kw") else ("R$/kWh", 20)
+    return Column(
+        name, "number", unit, 0, highest, steady=True, detail=True, vague_label=True, in_record=False
+    )
 
-_NET_PRICES = tuple(map(_price, NetPrices._fields))
-# What a sheet of invoices may have besides. `ingest/parts.py` and `sheet_prices.py` turn them into fields.
-_SHEET_DETAILS = (
-    _CLASS,
-    *(Column(name, "date") for name in ("read_from", "read_to")),
-    number("paid_brl", "R$", -1e9, 1e9),
-    number("reserved_kw", "kW", 0, 500_000),
-    *(Column(f"{name}_part_kwh", "number", "kvarh", 0, 1e9, repeats=True) for name in ("excess", "reactive")),
-    Column("reactive_part_brl", "number", "R$", 0, 1e9, repeats=True),
-    Column("reactive_part_kw", "number", "kW", 0, 500_000, repeats=True),
-    Column("offset_offpeak_kwh", "number", "kWh", 0, 1e9, unsigned=True),
-    Column("charge_brl", "number", "R$", -1e9, 1e9, repeats=True),
-    Column("deduction_brl", "number", "R$", 0, 1e9, repeats=True, unsigned=True),
-    *(number(f"{tax}_brl", "R$", 0, 1e9) for tax in ("icms", "pis", "cofins", "pis_cofins")),
-    *(number(f"{tax}_pct", "%", 0, 20) for tax in ("pis", "cofins")),
-    Column("gross_tusd_brl_kwh", "number", "R$/kWh"),
-    Column("gross_demand_brl_kw", "number", "R$/kW"),
-)
 
 CONSUMER_UNITS = Kind(
     "consumer_units",
-    ("consumer_unit",),
-    (
-        UNIT,
-        *_TARIFF_KEY,
-        *_CONTRACTED,
-        Column("peak_start", "clock"),
-        *_TAXES,
-        number("transformer_kva", "kVA", 1, 500_000),
-        number("free_market_brl_kwh", "R$/kWh", 0.01, 5),
-        Column("icms_on_unused_demand", "boolean"),
-        *(number(f"{name}_quote_brl", "R$", 0, 1e8) for name in ("transformer", "capacitors")),
-        *_SUPPLY,
-        Column("connected_on", "date"),
-        choice("public_body", "private state_or_town federal"),
-        Column("icms_on_offset", "boolean"),
-        Column("credits_shared", "boolean"),
-        Column("plant_applied_on", "date"),
-        Column("free_market_from", "date"),
-        number("free_market_discount_pct", "%", 0, 100),
-        *_NAMING,
-    ),
-    (_CLASS,),
+    key=("consumer_unit",),
+    record=records.ConsumerUnit,
     merges=True,
-    details=("name", "purpose", "tariff_class"),
+    columns=(
+        Column("consumer_unit", "id", group="identity", field_name="id"),
+        replace(_DISTRIBUTOR, group="contract"),
+        replace(_SUBGROUP, group="contract"),
+        replace(_MODALITY, group="contract"),
+        replace(_CONTRACTED, group="contract"),
+        replace(_CONTRACTED_PEAK, group="contract"),
+        Column("peak_start", "clock", group="contract"),
+        replace(_ICMS, group="taxes"),
+        replace(_PIS_COFINS, group="taxes"),
+        Column("transformer_kva", "number", "kVA", 1, 500_000, group="contract"),
+        Column(
+            "free_market_brl_kwh", "number", "R$/kWh", 0.01, 5, group="free_market", after="free_market_from"
+        ),
+        Column("icms_on_unused_demand", "boolean", group="taxes"),
+        Column("transformer_quote_brl", "number", "R$", 0, 1e8, group="contract"),
+        Column("capacitors_quote_brl", "number", "R$", 0, 1e8, group="contract"),
+        replace(_PHASES, group="contract", after="connected_on"),
+        replace(_TRANSFORMER_LOSS, group="contract", after="transformer_kva"),
+        Column("connected_on", "date", group="contract", after="peak_start"),
+        Column("public_body", "choice", choices=("private", "state_or_town", "federal"), group="taxes"),
+        Column("icms_on_offset", "boolean", group="credits", after="credits_shared"),
+        Column("credits_shared", "boolean", group="credits"),
+        Column("plant_applied_on", "date", group="credits"),
+        Column("free_market_from", "date", group="free_market"),
+        Column("free_market_discount_pct", "number", "%", 0, 100, group="free_market"),
+        replace(_NAME, group="identity"),
+        replace(_PURPOSE, group="identity"),
+    ),
+    input_only=(_TARIFF_CLASS,),
 )
 TARIFFS = Kind(
     "tariffs",
-    ("distributor", "subgroup", "modality", "valid_from"),
-    (
-        *_TARIFF_KEY,
-        Column("valid_from", "date"),
-        *(number(f"{period}demand_brl_kw", "R$/kW", 0, 1000) for period in ("", "peak_")),
-        *(number(f"{period}_brl_kwh", "R$/kWh", 0.01, 20) for period in ("offpeak", "peak")),
-        Column("valid_to", "date"),
-        number("intermediate_brl_kwh", "R$/kWh", 0.01, 20),
-        *(
-            number(f"{period}_{part}_brl_kwh", "R$/kWh", 0, 20)
-            for period in ("offpeak", "peak")
-            for part in ("tusd", "te")
-        ),
-        number("generation_brl_kw", "R$/kW", 0, 1000),
-        number("fio_b_brl_kwh", "R$/kWh", 0, 20),
+    key=("distributor", "subgroup", "modality", "valid_from"),
+    record=records.Tariff,
+    group="tariff_prices",
+    outdates=(
+        ("offpeak_brl_kwh", "offpeak_tusd_brl_kwh", "offpeak_te_brl_kwh"),
+        ("peak_brl_kwh", "peak_tusd_brl_kwh", "peak_te_brl_kwh"),
     ),
-    outdates=tuple(
-        tuple(f"{period}_{part}brl_kwh" for part in ("", "tusd_", "te_")) for period in ("offpeak", "peak")
+    columns=(
+        _DISTRIBUTOR,
+        _SUBGROUP,
+        _MODALITY,
+        Column("valid_from", "date"),
+        Column("demand_brl_kw", "number", "R$/kW", 0, 1000),
+        Column("peak_demand_brl_kw", "number", "R$/kW", 0, 1000),
+        Column("offpeak_brl_kwh", "number", "R$/kWh", 0.01, 20),
+        Column("peak_brl_kwh", "number", "R$/kWh", 0.01, 20),
+        Column("valid_to", "date"),
+        Column("intermediate_brl_kwh", "number", "R$/kWh", 0.01, 20),
+        Column("offpeak_tusd_brl_kwh", "number", "R$/kWh", 0, 20),
+        Column("offpeak_te_brl_kwh", "number", "R$/kWh", 0, 20),
+        Column("peak_tusd_brl_kwh", "number", "R$/kWh", 0, 20),
+        Column("peak_te_brl_kwh", "number", "R$/kWh", 0, 20),
+        Column("generation_brl_kw", "number", "R$/kW", 0, 1000),
+        Column("fio_b_brl_kwh", "number", "R$/kWh", 0, 20),
     ),
 )
+# The form for an invoice that could not be read asks only for the main figures, in the group "invoice".
 INVOICES = Kind(
     "invoices",
-    ("consumer_unit", "start"),
-    (
-        UNIT,
-        *PERIOD,
-        *_BY_PERIOD,
-        *_CONTRACTED,
-        number("reactive_kwh", "kvarh", 0, 1e9),
-        *(number(name, "R$", -1e9, 1e9) for name in ("energy_brl", "total_brl")),  # below zero, a refund
-        number("intermediate_kwh", "kWh", 0, 1e9),
-        number("reactive_brl", "R$", 0, 1e9),
-        number("power_factor", None, 0.05, 1),
-        _TARIFF_KEY[2],
-        number("other_brl", "R$", -1e9, 1e9),
-        *(Column(name, "number", "kWh", 0, 1e9, unsigned=True) for name in ("offset_kwh", "offset_peak_kwh")),
-        number("reactive_gross_brl", "R$", 0, 1e9),
-        *(
-            number(f"{name}_kw", "kW", 0, 500_000)
-            for name in ("reactive", "corrected", "corrected_peak", "generation")
-        ),
-        number("supplier_brl", "R$", 0, 1e9),
-        *_TARIFF_KEY[:2],
-        Column("free_market", "boolean"),
-        *_SUPPLY,
-        *_TAXES,
-        *_NEW_TAXES,
-        _ACCESS_KEY,
-        Column("issued_on", "date"),
-        *_NAMING,
-        *_NET_PRICES,
-    ),
-    (
-        *PERIOD_INPUTS,
-        *registers("kWh", "energy_meter_kwh", "peak_meter_kwh", "offpeak_meter_kwh"),
-        choice("tariff_period", "peak offpeak intermediate reserved whole"),
-        number("reserved_kwh", "kWh", 0, 1e9),
-        *_SHEET_DETAILS,
-    ),
+    key=("consumer_unit", "start"),
+    record=records.Invoice,
     core=("energy_kwh", "peak_kwh", "offpeak_kwh"),
-    steady=(
-        *(column.name for column in (*_CONTRACTED, *_TARIFF_KEY, *_SUPPLY, *_TAXES, *_NEW_TAXES)),
-        *(column.name for column in (*_NAMING, *_NET_PRICES)),
-        "free_market",
+    columns=(
+        replace(UNIT, group="invoice"),
+        replace(START, group="invoice"),
+        replace(END, group="invoice"),
+        replace(_ENERGY, group="invoice"),
+        replace(_PEAK_ENERGY, group="invoice"),
+        replace(_OFFPEAK_ENERGY, group="invoice"),
+        replace(_PEAK_DEMAND, group="invoice"),
+        replace(_OFFPEAK_DEMAND, group="invoice"),
+        replace(_CONTRACTED, steady=True, group="invoice", after="contracted_peak_kw"),
+        replace(_CONTRACTED_PEAK, steady=True, group="invoice", after="reactive_kwh"),
+        replace(_REACTIVE_ENERGY, group="invoice"),
+        # An amount below zero is a refund.
+        Column("energy_brl", "number", "R$", -1e9, 1e9),
+        Column("total_brl", "number", "R$", -1e9, 1e9, group="invoice", after="modality"),
+        Column("intermediate_kwh", "number", "kWh", 0, 1e9),
+        Column("reactive_brl", "number", "R$", 0, 1e9),
+        Column("power_factor", "number", None, 0.05, 1),
+        replace(_MODALITY, steady=True, group="invoice", after="subgroup"),
+        Column("other_brl", "number", "R$", -1e9, 1e9, group="invoice", after="total_brl"),
+        Column(
+            "offset_kwh",
+            "number",
+            "kWh",
+            0,
+            1e9,
+            unsigned=True,
+            detail=True,
+            group="invoice",
+            after="offpeak_kwh",
+        ),
+        Column("offset_peak_kwh", "number", "kWh", 0, 1e9, unsigned=True, detail=True),
+        Column("reactive_gross_brl", "number", "R$", 0, 1e9, group="invoice", after="other_brl"),
+        Column("reactive_kw", "number", "kW", 0, 500_000),
+        Column("corrected_kw", "number", "kW", 0, 500_000),
+        Column("corrected_peak_kw", "number", "kW", 0, 500_000),
+        Column("generation_kw", "number", "kW", 0, 500_000),
+        Column("supplier_brl", "number", "R$", 0, 1e9),
+        replace(_DISTRIBUTOR, steady=True, detail=True, group="invoice", after="end"),
+        replace(_SUBGROUP, steady=True, detail=True, group="invoice", after="distributor"),
+        # Under "Mercado livre" a sheet may have an amount, and under "Fases" a word such as "trifásico".
+        Column("free_market", "boolean", steady=True, vague_label=True, group="invoice"),
+        replace(_PHASES, steady=True, vague_label=True),
+        replace(_TRANSFORMER_LOSS, steady=True),
+        replace(_ICMS, steady=True, detail=True, group="invoice"),
+        replace(_PIS_COFINS, steady=True, detail=True, group="invoice"),
+        replace(_CBS, steady=True),
+        replace(_IBS, steady=True),
+        # These two come from PDFs and XML. A sheet's own, perhaps rounded or blank, must not replace them.
+        replace(_ACCESS_KEY, vague_label=True),
+        Column("issued_on", "date", vague_label=True, in_record=False),
+        replace(_NAME, steady=True),
+        replace(_PURPOSE, steady=True),
+        *map(_net_price, records.NetPrices._fields),
     ),
-    details=(
-        *(column.name for column in (*_NAMING, *_NET_PRICES, *_TAXES, *_SHEET_DETAILS)),
-        *("distributor", "subgroup", "offset_kwh", "offset_peak_kwh"),
+    input_only=(
+        *PERIOD_INPUTS,
+        register("energy_meter_kwh", "kWh"),
+        register("previous_energy_meter_kwh", "kWh"),
+        register("peak_meter_kwh", "kWh"),
+        register("previous_peak_meter_kwh", "kWh"),
+        register("offpeak_meter_kwh", "kWh"),
+        register("previous_offpeak_meter_kwh", "kWh"),
+        Column("tariff_period", "choice", choices=("peak", "offpeak", "intermediate", "reserved", "whole")),
+        Column("reserved_kwh", "number", "kWh", 0, 1e9),
+        # What a sheet of invoices may have besides. `ingest/rows/` turns these into the stored columns.
+        _TARIFF_CLASS,
+        Column("read_from", "date", detail=True),
+        Column("read_to", "date", detail=True),
+        Column("paid_brl", "number", "R$", -1e9, 1e9, detail=True),
+        Column("reserved_kw", "number", "kW", 0, 500_000, detail=True),
+        Column("excess_part_kwh", "number", "kvarh", 0, 1e9, detail=True, repeats=True),
+        Column("reactive_part_kwh", "number", "kvarh", 0, 1e9, detail=True, repeats=True),
+        Column("reactive_part_brl", "number", "R$", 0, 1e9, detail=True, repeats=True),
+        Column("reactive_part_kw", "number", "kW", 0, 500_000, detail=True, repeats=True),
+        Column("offset_offpeak_kwh", "number", "kWh", 0, 1e9, detail=True, unsigned=True),
+        Column("charge_brl", "number", "R$", -1e9, 1e9, detail=True, repeats=True),
+        Column("deduction_brl", "number", "R$", 0, 1e9, detail=True, repeats=True, unsigned=True),
+        Column("icms_brl", "number", "R$", 0, 1e9, detail=True),
+        Column("pis_brl", "number", "R$", 0, 1e9, detail=True),
+        Column("cofins_brl", "number", "R$", 0, 1e9, detail=True),
+        Column("pis_cofins_brl", "number", "R$", 0, 1e9, detail=True),
+        Column("pis_pct", "number", "%", 0, 20, detail=True),
+        Column("cofins_pct", "number", "%", 0, 20, detail=True),
+        Column("gross_tusd_brl_kwh", "number", "R$/kWh", detail=True),
+        Column("gross_demand_brl_kw", "number", "R$/kW", detail=True),
     ),
 )
 INVOICE_ITEMS = Kind(
     "invoice_items",
-    ("consumer_unit", "invoice_start", "line"),
-    (
-        *_OF_AN_INVOICE,
-        Column("line", "integer", None, 1, 1000),
+    key=("consumer_unit", "invoice_start", "line"),
+    required=("charge", "amount_brl"),
+    record=Item,
+    curve=("consumer_unit", "invoice_start"),
+    from_documents=True,
+    columns=(
+        UNIT,
+        Column("invoice_start", "date", in_record=False),
+        Column("line", "integer", None, 1, 1000, in_record=False),
         Column("description", "text"),
         Column("charge", "choice", choices=CHARGES),
-        choice("billed_period", "peak offpeak intermediate"),
-        choice("tariff_part", "te tusd"),
-        number("billed_quantity", None, -1e9, 1e9),
-        *(number(name, None, -1e6, 1e6) for name in ("gross_price_brl", "net_price_brl")),
-        *(number(name, "R$", -1e9, 1e9) for name in ("amount_brl", "icms_brl")),
-        _ACCESS_KEY,
+        Column("billed_period", "choice", choices=("peak", "offpeak", "intermediate")),
+        Column("tariff_part", "choice", choices=("te", "tusd")),
+        Column("billed_quantity", "number", None, -1e9, 1e9),
+        Column("gross_price_brl", "number", None, -1e6, 1e6),
+        Column("net_price_brl", "number", None, -1e6, 1e6),
+        Column("amount_brl", "number", "R$", -1e9, 1e9),
+        Column("icms_brl", "number", "R$", -1e9, 1e9),
+        replace(_ACCESS_KEY, in_record=False),
     ),
-    required=("charge", "amount_brl"),
-    curve=("consumer_unit", "invoice_start"),
-    from_documents=True,
 )
+# The past months that an invoice prints. Each is loaded as an invoice of its own.
 INVOICE_HISTORY = Kind(
     "invoice_history",
-    ("consumer_unit", "invoice_start", "first_day"),
-    (
-        *_OF_AN_INVOICE,
-        Column("first_day", "date"),
-        Column("last_day", "date"),
-        *_BY_PERIOD,
-        number("reactive_kwh", "kvarh", 0, 1e9),
-        _ACCESS_KEY,
-    ),
+    key=("consumer_unit", "invoice_start", "first_day"),
     required=("last_day",),
+    record=records.Invoice,
     curve=("consumer_unit", "invoice_start"),
     from_documents=True,
+    columns=(
+        UNIT,
+        Column("invoice_start", "date", field_name="printed_on"),
+        Column("first_day", "date", field_name="start"),
+        Column("last_day", "date", field_name="end"),
+        _ENERGY,
+        _PEAK_ENERGY,
+        _OFFPEAK_ENERGY,
+        _PEAK_DEMAND,
+        _OFFPEAK_DEMAND,
+        _REACTIVE_ENERGY,
+        replace(_ACCESS_KEY, in_record=False),
+    ),
 )
 CANCELLED_INVOICES = Kind(
     "cancelled_invoices",
-    ("cancelled_key",),
-    (Column("cancelled_key", "id"), Column("cancelled_on", "date")),
+    key=("cancelled_key",),
     from_documents=True,
+    columns=(Column("cancelled_key", "id"), Column("cancelled_on", "date")),
 )
 FLAGS = Kind(
     "flags",
-    ("month",),
-    (
+    key=("month",),
+    columns=(
         Column("month", "date"),
-        choice("flag", "green yellow red_1 red_2 scarcity"),
-        number("surcharge_brl_kwh", "R$/kWh", 0, 0.5, needs_unit=True),
+        Column("flag", "choice", choices=("green", "yellow", "red_1", "red_2", "scarcity")),
+        Column("surcharge_brl_kwh", "number", "R$/kWh", 0, 0.5, needs_unit=True),
     ),
-    (number("surcharge_brl_mwh", "R$/MWh", 0, 500),),
+    input_only=(Column("surcharge_brl_mwh", "number", "R$/MWh", 0, 500),),
 )
 TAX_RATES = Kind(
     "tax_rates",
-    ("consumer_unit", "valid_from"),
-    (
-        UNIT,
-        Column("valid_from", "date"),
-        *_TAXES,
-        *_NEW_TAXES,
-        *(Column(name, "boolean") for name in ("icms_on_cbs", "cbs_credited")),
-    ),
+    key=("consumer_unit", "valid_from"),
     optional_key=("consumer_unit",),
+    record=records.TaxRate,
+    group="rates",
+    columns=(
+        Column("consumer_unit", "id"),
+        Column("valid_from", "date"),
+        _ICMS,
+        _PIS_COFINS,
+        _CBS,
+        _IBS,
+        Column("icms_on_cbs", "boolean"),
+        Column("cbs_credited", "boolean"),
+    ),
 )
 UNIT_NUMBERS = Kind(
     "unit_numbers",
-    ("old_unit",),
-    (Column("old_unit", "id"), Column("new_unit", "id")),
+    key=("old_unit",),
     required=("new_unit",),
+    columns=(Column("old_unit", "id"), Column("new_unit", "id")),
 )
