@@ -1,4 +1,4 @@
-"""The file's format version, and the migrations that raise it.
+"""The fleet file's format version, and the migrations that raise it.
 
 Script n in `migrations/` takes a file from version n − 1 to n. A released script is never edited.
 """
@@ -16,34 +16,40 @@ MIGRATIONS = [
 
 
 def get_meta(cursor: Cursor, name: str) -> str | None:
+    """A value from the table `meta`, where the file keeps facts about itself; None if it is not set."""
     # Not fetchone(), which leaves the result open and blocks `register` on this cursor.
     rows = cursor.execute("SELECT value FROM meta WHERE name = ?", [name]).fetchall()
-    return rows[0][0] if rows else None
+    return next((value for (value,) in rows), None)
 
 
 def set_meta(cursor: Cursor, name: str, value: str) -> None:
+    """Sets a value in the table `meta`, where the file keeps facts about itself."""
     cursor.execute("DELETE FROM meta WHERE name = ?", [name])
     cursor.execute("INSERT INTO meta VALUES (?, ?)", [name, value])
 
 
 def revision(cursor: Cursor) -> int:
-    """Goes up with every change to what the results depend on."""
+    """The fleet's revision number, which goes up with every change to what the results depend on."""
     return int(get_meta(cursor, "revision") or 0)
 
 
 def bump_revision(cursor: Cursor) -> None:
+    """Records that something on which the results depend has changed."""
     set_meta(cursor, "revision", str(revision(cursor) + 1))
 
 
 def format_version(cursor: Cursor, path: Path) -> int:
-    """0 for an empty database. Refuses one that is no fleet, or is of a later version."""
+    """The format version of a fleet file, or 0 for an empty database.
+
+    A database that is no fleet, or is of a later version than this code knows, is refused.
+    """
     try:
         version = get_meta(cursor, "lbo_format")
     except (duckdb.CatalogException, duckdb.BinderException, duckdb.ConversionException):
         version = None
     if not version:
-        tables = "FROM duckdb_columns() WHERE database_name = current_database() AND NOT internal LIMIT 1"
-        if not cursor.execute(tables).fetchall():
+        any_column = "FROM duckdb_columns() WHERE database_name = current_database() AND NOT internal LIMIT 1"
+        if not cursor.execute(any_column).fetchall():
             return 0
         raise FleetError(notice("not_a_fleet_file", path=str(path)))
     if int(version) > len(MIGRATIONS):
@@ -52,4 +58,5 @@ def format_version(cursor: Cursor, path: Path) -> int:
 
 
 def is_older(version: int) -> bool:
+    """Whether a file of this version needs migrating. An empty database, of version 0, does not count."""
     return 0 < version < len(MIGRATIONS)

@@ -8,16 +8,20 @@ from lbo_core.reports.language import Language
 
 
 class Blanks(NamedTuple):
+    """The rows of one kind that lack something, with the columns that the user is asked to fill in."""
+
     kind: Kind
     given: tuple[str, ...]  # the columns that say whose row it is
-    asked: tuple[str, ...]
-    rows: list[dict[str, Any]]  # by the size of their bills
+    asked: tuple[str, ...]  # the columns that any of the rows lacks
+    rows: list[dict[str, Any]]  # in order of the size of their bills
     wanted: list[set[str]]  # for each row, the columns that it lacks
 
     @property
     def columns(self) -> list[Column]:
+        """The table's columns: those that are given, and then those that are asked for."""
         return [self.kind.readable[name] for name in (*self.given, *self.asked)]
 
 
 def options_of(column: Column, say: Language) -> list[str]:
+    """A column's choices in the reader's language, for a drop-down list."""
     return [value_text(column, choice, say) for choice in column.choices]

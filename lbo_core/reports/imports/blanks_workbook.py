@@ -12,38 +12,41 @@ from lbo_core.reports.imports.blanks import Blanks, options_of
 from lbo_core.reports.imports.field_words import field_label
 from lbo_core.reports.language import Language
 
-_TO_FILL = "#FDF6E3"
+_HEADER_STYLE = {"bold": True, "text_wrap": True, "valign": "bottom", "bg_color": "#F2F5F8"}
+_TO_FILL_STYLE = {"bg_color": "#FDF6E3"}
+# Ids are formatted as text, or a spreadsheet would round a long one and drop its zeros.
+_NUMBER_FORMATS = {"id": "@", "date": "dd/mm/yyyy"}
 
 
-def _write(book: Any, blanks: Blanks, say: Language) -> None:
+def _add_sheet(book: Any, blanks: Blanks, say: Language) -> None:
+    """Adds the sheet of one table of blanks to a workbook, with the cells to fill in shaded."""
     sheet = book.add_worksheet(f"{MARK} {say.kind(blanks.kind.name)}")
-    bold = book.add_format({"bold": True, "text_wrap": True, "valign": "bottom", "bg_color": "#F2F5F8"})
-    for at, column in enumerate(blanks.columns):
-        # As text, or a spreadsheet would round a long id and drop its zeros.
-        style = {"num_format": {"id": "@", "date": "dd/mm/yyyy"}.get(column.type, "General")}
-        plain, to_fill = book.add_format(style), book.add_format(style | {"bg_color": _TO_FILL})
-        sheet.write_string(0, at, field_label(column, say), bold)
-        sheet.set_column(at, at, 30 if column.name == "name" else 18, plain)
+    header = book.add_format(_HEADER_STYLE)
+    for column_index, column in enumerate(blanks.columns):
+        style = {"num_format": _NUMBER_FORMATS.get(column.type, "General")}
+        plain = book.add_format(style)
+        to_fill = book.add_format(style | _TO_FILL_STYLE)
+        sheet.write_string(0, column_index, field_label(column, say), header)
+        sheet.set_column(column_index, column_index, 30 if column.name == "name" else 18, plain)
         if column.choices:
-            sheet.data_validation(
-                1, at, len(blanks.rows), at, {"validate": "list", "source": options_of(column, say)}
-            )
-        for row, (values, wanted) in enumerate(zip(blanks.rows, blanks.wanted, strict=True), 1):
-            value = values.get(column.name)
+            drop_down = {"validate": "list", "source": options_of(column, say)}
+            sheet.data_validation(1, column_index, len(blanks.rows), column_index, drop_down)
+        for row_index, (row, wanted) in enumerate(zip(blanks.rows, blanks.wanted, strict=True), 1):
+            value = row.get(column.name)
             if column.name in blanks.asked:  # a value that is known stays out, as it may change meanwhile
-                sheet.write_blank(
-                    row, at, None, to_fill if value is None and column.name in wanted else plain
-                )
+                is_lacking = value is None and column.name in wanted
+                sheet.write_blank(row_index, column_index, None, to_fill if is_lacking else plain)
             elif isinstance(value, date):
-                sheet.write_datetime(row, at, value, plain)
+                sheet.write_datetime(row_index, column_index, value, plain)
             elif value:
-                sheet.write_string(row, at, value, plain)
+                sheet.write_string(row_index, column_index, value, plain)
     sheet.freeze_panes(1, 1)
 
 
 def blanks_workbook(tables: Sequence[Blanks], say: Language) -> bytes:
-    out = io.BytesIO()
-    with Workbook(out, {"in_memory": True}) as book:
+    """An Excel workbook with a sheet for each table of blanks, which the user fills in and uploads again."""
+    file = io.BytesIO()
+    with Workbook(file, {"in_memory": True}) as book:
         for blanks in tables:
-            _write(book, blanks, say)
-    return out.getvalue()
+            _add_sheet(book, blanks, say)
+    return file.getvalue()

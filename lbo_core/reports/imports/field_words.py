@@ -1,21 +1,37 @@
-"""A stored column's name and values, in the reader's words."""
+"""Puts a column's name and its stored values into the reader's language."""
 
 from datetime import date, datetime
 
 from lbo_core.model.kinds import MEASUREMENTS, Column
 from lbo_core.reports.language import MISSING, Language
 
+_CHOICES_WITH_OWN_MESSAGES = ("modality", "charge")  # the others' words are under `choice` in the messages
+
+
+def _unit_in_label(column: Column, say: Language) -> str | None:
+    """The unit that follows a column's label, or None where it has none or the label already says it."""
+    if column.unit == "dias" or column.name == "hour":
+        return None
+    if column.unit == "anos":
+        return say("assumption_unit.years")
+    if column.unit == "m³/dia":  # the label says that it is daily
+        return "m³"
+    return column.unit
+
 
 def field_label(column: Column, say: Language) -> str:
-    """A column's name in the reader's words, with its unit."""
-    unit = {"anos": say("assumption_unit.years"), "dias": None, "m³/dia": "m³"}.get(
-        column.unit or "", column.unit
-    )
-    return say.field(column.name) + (f" ({unit})" if unit and column.name != "hour" else "")
+    """A column's label in the reader's language, with its unit.
+
+    >>> field_label(Column("head_m", "number", "mca"), Language("pt"))
+    'Altura manométrica (mca)'
+    """
+    label = say.field(column.name)
+    unit = _unit_in_label(column, say)
+    return f"{label} ({unit})" if unit else label
 
 
 def value_text(column: Column, value: object, say: Language) -> str:
-    """A stored value in the reader's words."""
+    """A column's stored value as text in the reader's language."""
     if value is None:
         return MISSING
     if isinstance(value, bool):
@@ -27,5 +43,6 @@ def value_text(column: Column, value: object, say: Language) -> str:
     if column.name == "signal":
         return field_label(MEASUREMENTS.readable[str(value)], say)
     if column.type == "choice" and column.name != "subgroup":
-        return say(f"{column.name if column.name in ('modality', 'charge') else 'choice'}.{value}")
+        section = column.name if column.name in _CHOICES_WITH_OWN_MESSAGES else "choice"
+        return say(f"{section}.{value}")
     return str(value)

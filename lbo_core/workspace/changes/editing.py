@@ -1,4 +1,4 @@
-"""Changes that are not imports: assumptions, saved plans, and backups."""
+"""Makes the changes to a fleet that are not imports: assumptions, saved plans and backups."""
 
 import uuid
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ from lbo_core.workspace.access import Actor, editing, require_editor
 
 
 def change_assumptions(database: Database, actor: Actor, seen: Assumptions, wanted: Assumptions) -> None:
-    """Saves assumptions, unless they are no longer those `seen` when the actor started."""
+    """Saves the `wanted` assumptions, unless the stored ones have changed since the actor saw them."""
     with editing(database, actor) as cursor:
         if load_assumptions(cursor) != seen:
             last = next(edit for edit in past_edits(cursor) if edit.what in ("assumptions", "restore"))
@@ -27,17 +27,23 @@ def change_assumptions(database: Database, actor: Actor, seen: Assumptions, want
 
 
 def save_plan(database: Database, actor: Actor, name: str, plan: Mapping[str, Any]) -> None:
+    """Saves an investment plan under a name, and notes that in the fleet's history."""
     with editing(database, actor) as cursor:
-        record_edit(cursor, actor.name, "plan_saved", plans.save_plan(cursor, name, plan, actor.name))
+        saved_name = plans.save_plan(cursor, name, plan, actor.name)
+        record_edit(cursor, actor.name, "plan_saved", saved_name)
 
 
 def delete_plan(database: Database, actor: Actor, name: str) -> None:
+    """Deletes a saved investment plan, if there is one of that name, and notes that in the history."""
     with editing(database, actor) as cursor:
         if plans.delete_plan(cursor, name):
             record_edit(cursor, actor.name, "plan_deleted", name)
 
 
 def backup_into(database: Database, actor: Actor, folder: Path) -> Path:
-    """Under a name of its own, as two editors may ask in the same second."""
+    """Makes a backup of the fleet in a folder, and gives its path.
+
+    The file has a random name, as two editors may ask in the same second.
+    """
     require_editor(actor)
     return backups.back_up(database, folder / f"{uuid.uuid4().hex}.duckdb")

@@ -1,8 +1,8 @@
-"""Stored figures, changed or traced to their files: as plain data, and in words."""
+"""Describes a stored figure that was changed, or traced to its file, as plain data and in words."""
 
 from collections.abc import Mapping
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from lbo_core.model.kinds import KINDS, Kind
 from lbo_core.reports.imports.field_words import field_label, value_text
@@ -13,10 +13,12 @@ from lbo_core.store.ledger.tracing import Traced
 
 
 def _plain(value: object) -> object:
+    """A stored value as JSON can hold it, with a date as ISO text."""
     return value.isoformat() if isinstance(value, date) else value
 
 
 def plain_change(change: Change) -> Plain:
+    """A changed figure, with its old and its new value, as plain data for JSON."""
     return {
         "kind": change.kind,
         "key": {name: _plain(part) for name, part in change.key.items()},
@@ -28,6 +30,7 @@ def plain_change(change: Change) -> Plain:
 
 
 def plain_trace(traced: Traced) -> Plain:
+    """A stored figure, with the import, file and row that it came from, as plain data for JSON."""
     return {name: _plain(part) for name, part in traced.key.items()} | {
         "field": traced.field,
         "value": _plain(traced.value),
@@ -44,36 +47,49 @@ def _period_text(start: date, end: date, say: Language) -> str:
     return say.day(start) if start == end else f"{say.day(start)} – {say.day(end)}"
 
 
-def _figure_cells(kind_name: str, key: Mapping[str, Any], field: str, say: Language) -> list[str]:
-    """Whose figure it is, which of their rows, and what of."""
-    kind = KINDS[kind_name]
-    shown = {name: part for name, part in key.items() if part is not None and name != "signal"}
-    owner = value_text(kind.columns[0], shown.pop(kind.key[0], None), say)
-    rest = [
-        value_text(column := kind.readable[name], part, say) + (f" {column.unit}" if column.unit else "")
-        for name, part in shown.items()
-    ]
-    which = _period_text(key["start"], key["end"], say) if kind.by_period else " · ".join(rest)
-    return [owner, which, field_label(kind.readable[key.get("signal", field)], say)]
+class _FigureName(NamedTuple):
+    """The three texts that tell a reader which stored figure is meant."""
+
+    owner: str  # the station, the unit or the like
+    which: str  # the rest of its row's key, such as the period
+    what: str  # its column's label
 
 
-def change_cells(change: Change, say: Language) -> list[str]:
-    """The figure, its old value and its new."""
-    column = KINDS[change.kind].readable[change.field]
+def _figure_name(kind: Kind, key: Mapping[str, Any], field: str, say: Language) -> _FigureName:
+    """Names a stored figure by its row's key and its column. A log's figure is named by its signal."""
+
+    def with_unit(name: str) -> str:
+        column = kind.readable[name]
+        text = value_text(column, key[name], say)
+        return f"{text} {column.unit}" if column.unit else text
+
+    if kind.by_period:
+        which = _period_text(key["start"], key["end"], say)
+    else:
+        names = [name for name in key if key[name] is not None and name not in (kind.first_key, "signal")]
+        which = " · ".join(map(with_unit, names))
+    owner = value_text(kind.readable[kind.first_key], key.get(kind.first_key), say)
+    return _FigureName(owner, which, field_label(kind.readable[key.get("signal", field)], say))
+
+
+def change_cells(change: Change, say: Language) -> dict[str, str]:
+    """The texts of a changed figure's row in a table: whose it is, which, what, and its old and new value."""
+    kind = KINDS[change.kind]
+    column = kind.readable[change.field]
+    figure = _figure_name(kind, change.key, change.field, say)
     new = say("changes.lost") if change.new is None else value_text(column, change.new, say)
     if change.new_period:
         new = f"{new} ({_period_text(*change.new_period, say)})"
-    return [
-        *_figure_cells(change.kind, change.key, change.field, say),
-        value_text(column, change.old, say),
-        new,
-    ]
+    old = value_text(column, change.old, say)
+    return {"of": figure.owner, "which": figure.which, "what": figure.what, "old": old, "new": new}
 
 
 def trace_cells(kind: Kind, traced: Traced, say: Language) -> list[str]:
-    """The figure, its value, and its file, row and import."""
+    """The texts of a traced figure's row in a table: which, what, its value, and its file, row and import."""
+    figure = _figure_name(kind, traced.key, traced.field, say)
     return [
-        *_figure_cells(kind.name, traced.key, traced.field, say)[1:],
+        figure.which,
+        figure.what,
         value_text(kind.readable[traced.field], traced.value, say),
         f"{traced.file} [{traced.sheet}]" if traced.sheet else traced.file,
         str(traced.row or MISSING),

@@ -1,7 +1,8 @@
-"""Reads files, then writes all of them in one transaction, or none."""
+"""Imports files, all in one transaction or none of them; and renames, removes and undoes."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from lbo_core.ingest.cells.words import is_missing, is_rounded_id, tidy
 from lbo_core.ingest.columns.layout import header_key
@@ -24,9 +25,13 @@ from lbo_core.store.settings import Origin, load_origin
 from lbo_core.store.stand_ins import settled
 from lbo_core.workspace.access import Actor, editing
 
+_MOST_HEADERS_SUGGESTED = 30  # in the notice about a mapping that fits no column
+
 
 @dataclass(frozen=True)
 class Outcome:
+    """What came of an import: the tables that were read, and what was written or why nothing was."""
+
     tables: tuple[Table, ...]
     written: Written | None = None  # None when the import was refused
     errors: tuple[Notice, ...] = ()  # about the import as a whole
@@ -35,45 +40,53 @@ class Outcome:
 
 
 def read_sources(database: Database, sources: Sequence[Source]) -> list[Table]:
-    """Parses without holding the fleet file, so that others can use it meanwhile."""
+    """Reads the tables of some files. It does not hold the fleet file, so others can use that meanwhile."""
     with database.read() as cursor:
         memory = remembered(cursor)
     neighbours = Neighbours()
 
     def read(source: Source) -> list[Table]:
-        corrected = {key: replace(each, neighbours=neighbours) for key, each in source.corrected.items()}
+        corrected = {
+            sheet: replace(options, neighbours=neighbours) for sheet, options in source.corrected.items()
+        }
         options = replace(source.options, neighbours=neighbours)
         return read_tables(replace(source, options=options, corrected=corrected), memory)
 
-    loose = [source for source in sources if is_a_document(source)]
-    papers = [Table(each.name, documents=(each,)) for each in filed(loose)]  # together, as that is quicker
-    apart = set(map(id, loose))
-    sources = [source for source in sources if id(source) not in apart]
-    found = list(map(read, sources))
+    # PDFs and XML are read together, as that is quicker.
+    documents = [source for source in sources if is_a_document(source)]
+    document_tables = [Table(document.name, documents=(document,)) for document in filed(documents)]
+    document_ids = set(map(id, documents))
+    other_sources = [source for source in sources if id(source) not in document_ids]
+    tables_by_source = list(map(read, other_sources))
+
+    # Rows with one date each take their periods from their neighbours, so their files may be read again.
     if neighbours.readings:
         with database.read() as cursor:
             neighbours.stored = stored_periods(cursor, {whose for whose, *_ in neighbours.readings})
     if neighbours.stored or neighbours.are_split:
-        found = [
-            tables if all(t.series or t.documents for t in tables) else read(s)
-            for s, tables in zip(sources, found, strict=True)
+        tables_by_source = [
+            tables if all(table.series or table.documents for table in tables) else read(source)
+            for source, tables in zip(other_sources, tables_by_source, strict=True)
         ]
-    return with_unfilled_skipped(bundled([table for tables in (*found, papers) for table in tables]))
+    return with_unfilled_skipped(bundled([*chain.from_iterable(tables_by_source), *document_tables]))
 
 
 def unused_mappings(tables: Sequence[Table], headers: Sequence[str]) -> tuple[Notice, ...]:
-    """A mapping that fits no column is a typing slip, and the guess it was to correct would go in."""
-    known = {header for table in tables for header in table.mappable}
-    keys = set(map(header_key, known))
-    shown = tuple(sorted(known))[:30]
-    return tuple(
-        notice("no_such_column", column=h, known=shown)
-        for h in headers
-        if known and header_key(h) not in keys
-    )
+    """A notice for each header that the user mapped but that no table has.
+
+    Such a mapping is a typing slip, and the guess that it was to correct would be imported.
+    """
+    mappable = {header for table in tables for header in table.mappable}
+    if not mappable:
+        return ()
+    keys = set(map(header_key, mappable))
+    suggested = tuple(sorted(mappable))[:_MOST_HEADERS_SUGGESTED]
+    unused = [header for header in headers if header_key(header) not in keys]
+    return tuple(notice("no_such_column", column=header, known=suggested) for header in unused)
 
 
 def unless_sample(cursor: Cursor) -> Origin:
+    """Refuses a change to the sample fleet, which is read-only. For any other fleet, it gives the origin."""
     if (origin := load_origin(cursor)) == "sample":
         raise FleetError(notice("sample_is_read_only"))
     return origin
@@ -90,15 +103,17 @@ def write_tables(
     confirmed: bool = False,
     check: Callable[[Cursor], None] | None = None,
 ) -> Outcome:
-    """Writes tables as one import. `check` may refuse, with nobody able to write in between."""
+    """Writes tables to the fleet as one import, or says why it cannot.
+
+    `again` writes even a table that is already in, and `confirmed` even figures that look impossible.
+    `check` may refuse the import by raising; nobody can write between it and the import.
+    """
     tables = tuple(tables)
     if any(table.errors or (table.bad_rows and not skip_bad_rows) for table in tables):
         return Outcome(tables)
     if any(table.bad_rows for table in tables) and not any(table.rows for table in tables):
-        return Outcome(
-            tables,
-            errors=(notice("no_invoice_read" if all(t.documents for t in tables) else "only_bad_rows"),),
-        )
+        code = "no_invoice_read" if all(table.documents for table in tables) else "only_bad_rows"
+        return Outcome(tables, errors=(notice(code),))
     try:
         with editing(database, actor, keep=not dry_run) as cursor:
             origin = unless_sample(cursor)
@@ -130,6 +145,7 @@ def change_id(
 
 
 def undo(database: Database, actor: Actor, import_id: int) -> None:
+    """Takes back an import, and notes that in the fleet's history."""
     with editing(database, actor) as cursor:
         unless_sample(cursor)
         imports.undo_import(cursor, import_id)

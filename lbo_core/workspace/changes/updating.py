@@ -1,5 +1,6 @@
 """Fetches the fleet's own distributors' tariffs and the flags from ANEEL, and writes them as one import."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
@@ -12,22 +13,25 @@ from lbo_core.reports.output.notice_json import Plain, notices
 from lbo_core.store.current import distributors, stored_rows
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.imports import Written
-from lbo_core.store.settings import load_origin
 from lbo_core.workspace.access import Actor, require_editor
-from lbo_core.workspace.changes.figures import plain_change
-from lbo_core.workspace.changes.importing import write_tables
-from lbo_core.workspace.changes.outcome import impossible_notices
+from lbo_core.workspace.changes.importing import unless_sample, write_tables
+from lbo_core.workspace.changes.outcome import impossible_notices, plain_changes
 
 
 @dataclass(frozen=True)
 class Update:
+    """What was fetched from ANEEL, and what came of writing it to the fleet."""
+
     fetched: tuple[Fetched, ...]
     written: Written  # with counts for each of `fetched`
     notices: tuple[Notice, ...]
 
 
 def _own_distributors(cursor: Cursor) -> list[str]:
-    """Those of its units and invoices. Of spellings that share their tariffs, the one that has some."""
+    """The distributors that the fleet's units and invoices name.
+
+    Where several spellings share their tariffs, it gives the one under which tariffs are stored.
+    """
     named = {
         name
         for kind in (CONSUMER_UNITS, INVOICES)
@@ -38,50 +42,56 @@ def _own_distributors(cursor: Cursor) -> list[str]:
     return sorted({spellings[words(name)] for name in named}, key=words)
 
 
+def _doubts_about(fetched: Iterable[Fetched]) -> Iterator[Notice]:
+    """The notices of each fetched table, and one for each distributor whose latest tariff has ended."""
+    for download in fetched:
+        yield from download.table.notices
+        if download.distributor and download.until < date.today():
+            yield notice("aneel_tariffs_ended", text=download.distributor, day=download.until.isoformat())
+
+
 def update_tariffs(database: Database, actor: Actor) -> Update:
-    """The fleet file is not held while the site answers, and nothing is written unless all of it came."""
+    """Fetches the tariffs of the fleet's distributors and the flags from ANEEL, and imports them.
+
+    The fleet file is not held while the site answers, and nothing is written unless all of it came.
+    """
     require_editor(actor)
     with database.read() as cursor:
-        if load_origin(cursor) == "sample":
-            raise FleetError(notice("sample_is_read_only"))
+        unless_sample(cursor)
         names = _own_distributors(cursor)
     try:
         fetched, doubts = fetch(names)
         # If stored figures look impossible beside these prices, it is those that are in doubt.
-        outcome = write_tables(database, actor, [each.table for each in fetched], confirmed=True)
-        if outcome.written is None:
+        outcome = write_tables(database, actor, [download.table for download in fetched], confirmed=True)
+        written = outcome.written
+        if written is None:
             raise FleetError(*outcome.errors)
     except FleetError as error:
         raise FleetError(*error.notices, notice("not_updated")) from None
     if not names:
         doubts.append(notice("no_distributor_named"))
-    for each in fetched:
-        doubts += each.table.notices
-        if each.distributor and each.until < date.today():
-            doubts.append(notice("aneel_tariffs_ended", text=each.distributor, day=each.until.isoformat()))
-    doubts += [each for each in outcome.written.doubts if not each.code.endswith("already_in")]
-    return Update(
-        tuple(fetched), outcome.written, (*outcome.notices, *doubts, *impossible_notices(outcome.written))
-    )
+    doubts += _doubts_about(fetched)
+    doubts += [doubt for doubt in written.doubts if not doubt.code.endswith("already_in")]
+    return Update(tuple(fetched), written, (*outcome.notices, *doubts, *impossible_notices(written)))
 
 
 def update_summary(update: Update, say: Language) -> Plain:
+    """What an update from ANEEL fetched and changed, as plain data for JSON."""
     written = update.written
     return {
         "import": written.import_id,
         "fetched": [
             {
-                "kind": each.table.kind,
-                "distributor": each.distributor,
-                "aneel_name": each.aneel_name,
-                "until": each.until.isoformat(),
+                "kind": download.table.kind,
+                "distributor": download.distributor,
+                "aneel_name": download.aneel_name,
+                "until": download.until.isoformat(),
                 "added": counts.added,
                 "replaced": counts.replaced,
                 "unchanged": counts.unchanged,
             }
-            for each, counts in zip(update.fetched, written.counts, strict=True)
+            for download, counts in zip(update.fetched, written.counts, strict=True)
         ],
         "notices": notices(update.notices, say),
-        "values_changed": written.changed,
-        "changes": [plain_change(each) for each in written.changes],
+        **plain_changes(written),
     }

@@ -1,8 +1,9 @@
-"""What is missing, as tables to fill in; and saving what was typed into them."""
+"""Lays out what a fleet's records lack as tables to fill in, and saves what is typed into them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
+from itertools import chain
 from typing import Any
 
 from lbo_core.analysis.decision.summary_records import Summary
@@ -10,95 +11,130 @@ from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.analysis.routine.gaps import Gap, gaps_of
 from lbo_core.model.kinds import CONSUMER_UNITS, INVOICES, PRODUCTION, STATIONS, Kind
 from lbo_core.model.notice import FleetError, Notice, notice
-from lbo_core.model.periods import first_day, month_number
+from lbo_core.model.periods import Span, first_day, month_number, shares_a_day
 from lbo_core.reports.imports.blanks import Blanks
 from lbo_core.store.current import rows_of, station_units
 from lbo_core.store.database import Cursor, Database
-from lbo_core.store.edits import Mark, changed_since
+from lbo_core.store.edits import Mark
 from lbo_core.store.imports import Written
 from lbo_core.workspace.access import Actor
-from lbo_core.workspace.changes.forms import typed_rows
+from lbo_core.workspace.changes.forms import refuse_if_changed, typed_rows
 from lbo_core.workspace.changes.importing import write_tables
 
 UNKNOWN = "?"  # in a grid, a cell that is asked for
-_READINGS = ("peak_kwh", "offpeak_kwh", "peak_kw", "offpeak_kw")
-# The columns that give each missing input. One that is not here, such as a tariff, comes as a file.
-_COLUMNS: dict[str, dict[Kind, tuple[str, ...]]] = {
-    **{
-        name: {STATIONS: (name,)}
-        for name in (
-            "consumer_unit",
-            "flow_l_s",
-            "head_m",
-            "reservoir_m3",
-            "daily_volume_m3",
-            "energy_share_pct",
-        )
-    },
-    **{name: {CONSUMER_UNITS: (name,)} for name in ("distributor", "subgroup", "modality")},
+_MONTHS_ASKED = 12
+# The columns that give each input that the analysis may find missing.
+# An input that is not here, such as a tariff, comes as a file.
+_COLUMNS_THAT_GIVE: dict[str, dict[Kind, tuple[str, ...]]] = {
+    "consumer_unit": {STATIONS: ("consumer_unit",)},
+    "flow_l_s": {STATIONS: ("flow_l_s",)},
+    "head_m": {STATIONS: ("head_m",)},
+    "reservoir_m3": {STATIONS: ("reservoir_m3",)},
+    "daily_volume_m3": {STATIONS: ("daily_volume_m3",)},
+    "energy_share_pct": {STATIONS: ("energy_share_pct",)},
     "power": {STATIONS: ("duty_pumps", "motor_kw", "efficiency_pct")},
     "static_head_m": {STATIONS: ("static_head_m", "pipe_length_m", "pipe_diameter_mm")},
+    "distributor": {CONSUMER_UNITS: ("distributor",)},
+    "subgroup": {CONSUMER_UNITS: ("subgroup",)},
+    "modality": {CONSUMER_UNITS: ("modality",)},
     "production": {PRODUCTION: ("volume_m3",)},
     "production_with_heads": {PRODUCTION: ("volume_m3",), STATIONS: ("head_m",)},
-    "invoices": {INVOICES: ("energy_kwh", *_READINGS, "energy_brl", "total_brl")},
+    "invoices": {INVOICES: (*INVOICES.core, "peak_kw", "offpeak_kw", "energy_brl", "total_brl")},
     "invoiced_demand": {INVOICES: ("peak_kw", "offpeak_kw")},
     "price": {INVOICES: ("energy_brl",)},
 }
+# The kinds that can be filled in, each with the columns that tell the user which row is which.
 _GIVEN = {
-    STATIONS: ("station", "name"),
-    CONSUMER_UNITS: ("consumer_unit",),
-    INVOICES: ("consumer_unit", "start", "end"),
-    PRODUCTION: ("station", "start", "end"),
+    STATIONS: (*STATIONS.identity, "name"),
+    CONSUMER_UNITS: CONSUMER_UNITS.identity,
+    INVOICES: INVOICES.identity,
+    PRODUCTION: PRODUCTION.identity,
 }
 
 
 def gaps(database: Database, stations: Sequence[Summary], meters: Sequence[MeterSummary]) -> list[Gap]:
+    """What each of these stations and meters lacks, in order of the size of its bill."""
     with database.read() as cursor:
         return gaps_of(stations, meters, station_units(cursor))
 
 
-def _wanted(found: Sequence[Gap], kind: Kind) -> dict[str, set[str]]:
-    """The columns that each station or meter lacks."""
-    wanted = defaultdict[str, set[str]](set)
-    for gap in found:
-        owner = gap.station if kind.key[0] == "station" else gap.unit
-        for name in gap.missing:
-            if owner and (columns := _COLUMNS.get(name, {}).get(kind)):
-                wanted[owner].update(columns)
-    return wanted
+def _lacking_columns(fleet_gaps: Sequence[Gap], kind: Kind) -> dict[str, set[str]]:
+    """The names of the columns of one kind that each station or meter lacks."""
+    lacking = defaultdict[str, set[str]](set)
+    for gap in fleet_gaps:
+        owner = gap.station if kind.first_key == "station" else gap.unit
+        for missing_input in gap.missing:
+            columns = _COLUMNS_THAT_GIVE.get(missing_input, {}).get(kind)
+            if owner and columns:
+                lacking[owner].update(columns)
+    return lacking
 
 
-def _months(
-    owner: dict[str, Any], last: int, stored: Sequence[Mapping[str, Any]]
+def _rows_for_empty_months(
+    kind: Kind, owner: str, last_month: int, stored: Sequence[Mapping[str, Any]]
 ) -> Iterator[dict[str, Any]]:
-    """A row for each of twelve calendar months that no stored period touches."""
-    for month in range(last - 11, last + 1):
-        start, end = first_day(month), first_day(month + 1) - timedelta(days=1)
-        if not any(row["start"] <= end and start <= row["end"] for row in stored):
-            yield owner | {"start": start, "end": end}
+    """A row to fill in for each of the twelve calendar months to `last_month` that no stored row touches."""
+    for number in range(last_month - _MONTHS_ASKED + 1, last_month + 1):
+        month = Span(first_day(number), first_day(number + 1) - timedelta(days=1))
+        if not any(shares_a_day(Span(row["start"], row["end"]), month) for row in stored):
+            yield {kind.first_key: owner, "start": month.start, "end": month.end}
 
 
-def _blanks(cursor: Cursor, found: Sequence[Gap], kind: Kind) -> Blanks:
-    wanted, field = _wanted(found, kind), kind.key[0]
-    asked = tuple(name for name in kind.names if any(name in each for each in wanted.values()))
-    stored = rows_of(cursor, kind, (*_GIVEN[kind], *asked), wanted)
-    units = {gap.station: gap.unit or "" for gap in found if gap.station in wanted and kind is PRODUCTION}
-    billed = rows_of(cursor, INVOICES, _GIVEN[INVOICES], set(units.values()))
-    rows = []
-    for owner in wanted:
-        own, last = stored[owner][-12:], month_number(date.today()) - 1
-        if kind is PRODUCTION:  # for the months of its invoices
-            last = max((month_number(row["end"]) for row in billed[units[owner]]), default=last)
-            own = list(_months({field: owner}, last, stored[owner]))
-        elif kind is INVOICES and not own:
-            own = list(_months({field: owner}, last, ()))
-        rows += own
-    return Blanks(kind, _GIVEN[kind], asked, rows, [wanted[row[field]] for row in rows])
+def _blanks(cursor: Cursor, fleet_gaps: Sequence[Gap], kind: Kind) -> Blanks:
+    """The table of one kind in which the user can fill in these gaps."""
+    lacking = _lacking_columns(fleet_gaps, kind)
+    asked = tuple(name for name in kind.names if any(name in names for names in lacking.values()))
+    stored = rows_of(cursor, kind, (*_GIVEN[kind], *asked), lacking)
+    unit_of = {}
+    if kind is PRODUCTION:
+        unit_of = {gap.station: gap.unit or "" for gap in fleet_gaps if gap.station in lacking}
+    invoices = rows_of(cursor, INVOICES, _GIVEN[INVOICES], set(unit_of.values()))
+    last_month = month_number(date.today()) - 1
+
+    rows: list[dict[str, Any]] = []
+    for owner in lacking:
+        if kind is PRODUCTION:  # volumes are asked for the months of the station's invoices
+            months_billed = [month_number(invoice["end"]) for invoice in invoices[unit_of[owner]]]
+            rows += _rows_for_empty_months(kind, owner, max(months_billed, default=last_month), stored[owner])
+        elif kind is INVOICES and not stored[owner]:
+            rows += _rows_for_empty_months(kind, owner, last_month, ())
+        else:
+            rows += stored[owner][-_MONTHS_ASKED:]
+    return Blanks(kind, _GIVEN[kind], asked, rows, [lacking[row[kind.first_key]] for row in rows])
 
 
 def blanks_for(database: Database, found: Sequence[Gap]) -> list[Blanks]:
+    """The tables in which the user can fill in the gaps that were found: one for each kind that has any."""
     with database.read() as cursor:
-        return [blanks for kind in _GIVEN if (blanks := _blanks(cursor, found, kind)).rows]
+        tables = [_blanks(cursor, found, kind) for kind in _GIVEN]
+    return [blanks for blanks in tables if blanks.rows]
+
+
+def _rows_by_columns(blanks: Blanks, typed: Mapping[int, Mapping[str, str]]) -> list[list[dict[str, Any]]]:
+    """The rows in which something was typed, in a list for each set of filled columns.
+
+    Each row has only its identity and the typed cells, so that writing it touches no other cell.
+    """
+    rows_by_columns = defaultdict(list)
+    for row_index, cells in typed.items():
+        stripped = {name: text.strip(f" {UNKNOWN}") for name, text in sorted(cells.items())}
+        if filled := {name: text for name, text in stripped.items() if text}:
+            identity = {name: blanks.rows[row_index][name] for name in blanks.kind.identity}
+            rows_by_columns[tuple(filled)].append(identity | filled)
+    return list(rows_by_columns.values())
+
+
+def _refuse_bad_rows(kind: Kind, rows: Iterable[Mapping[str, Any]], source: str, decimal_comma: bool) -> None:
+    """Raises one error for all the typed values that cannot be used, which names the row of each."""
+    problems = list[Notice]()
+    for row in rows:
+        try:
+            typed_rows(kind, [row], source, decimal_comma=decimal_comma)
+        except FleetError as error:
+            owner = row[kind.first_key]
+            problems += (notice("in_row_of", text=owner, problem=problem) for problem in error.notices)
+    if problems:
+        raise FleetError(*problems)
 
 
 def save_cells(
@@ -110,33 +146,22 @@ def save_cells(
     decimal_comma: bool,
     seen: Mark,
 ) -> Written:
-    """Writes the cells that were typed, by row, as one import. No other cell is touched."""
-    kind, alike = blanks.kind, defaultdict(list)
-    for at, cells in typed.items():
-        if cells := {
-            name: text.strip(f" {UNKNOWN}")
-            for name, text in sorted(cells.items())
-            if text.strip(f" {UNKNOWN}")
-        }:
-            alike[tuple(cells)].append({name: blanks.rows[at][name] for name in kind.identity} | cells)
-    if not alike:
+    """Writes the cells that were typed into a table of blanks as one import, and touches no other cell.
+
+    `typed` has them by the index of their row. It is refused if someone wrote those rows after `seen`.
+    """
+    kind = blanks.kind
+    row_lists = _rows_by_columns(blanks, typed)
+    if not row_lists:
         return Written(None)
-    problems = list[Notice]()
-    for row in (row for rows in alike.values() for row in rows):
-        try:
-            typed_rows(kind, [row], source, decimal_comma=decimal_comma)
-        except FleetError as error:
-            problems += (notice("in_row_of", text=row[kind.key[0]], problem=each) for each in error.notices)
-    if problems:
-        raise FleetError(*problems)
-    tables = [typed_rows(kind, rows, source, decimal_comma=decimal_comma) for rows in alike.values()]
+    _refuse_bad_rows(kind, chain.from_iterable(row_lists), source, decimal_comma)
+    tables = [typed_rows(kind, rows, source, decimal_comma=decimal_comma) for rows in row_lists]
 
     def check(cursor: Cursor) -> None:
         for table in tables:
-            if last := changed_since(cursor, kind, table.records, seen):
-                raise FleetError(notice("edited_meanwhile", at=last[0].isoformat(), who=last[1]))
+            refuse_if_changed(cursor, kind, table, seen)
 
     outcome = write_tables(database, actor, tables, again=True, check=check)
     if outcome.written is None:
-        raise FleetError(*(each for each in outcome.errors if each.code != "needs_confirming"))
+        raise FleetError(*(error for error in outcome.errors if error.code != "needs_confirming"))
     return outcome.written
