@@ -1,4 +1,4 @@
-"""Every import and edit, with who made it and when; undo; and the backup."""
+"""The History tab: every import and edit with who made it and when, and the buttons to undo and back up."""
 
 from datetime import datetime
 
@@ -16,15 +16,20 @@ from lbo_core.workspace.changes.importing import undo
 _PAGE_SIZE = 15
 
 
-def _import(visit: Visit, entry: PastImport) -> None:
+def _show_import(visit: Visit, entry: PastImport) -> None:
+    """Draws the history's line for an import or a change of id, with the button that undoes it."""
     say = visit.say
-    counts = {"added": entry.added, "replaced": entry.replaced}
-    what = say("data.import_line", number=entry.import_id, at=entry.made_at, who=entry.made_by, **counts)
-    title = ", ".join(entry.files)
-    if change := entry.id_change:
+    change = entry.id_change
+    if change:
         title = say(f"ids.did_{change.action}", field=change.field, text=change.id, new=change.new)
-        what = say("ids.when", number=entry.import_id, at=entry.made_at, who=entry.made_by)
-    ui.paragraph(ui.joined(ui.strong(title), " — ", what))
+        details = say("ids.when", number=entry.import_id, at=entry.made_at, who=entry.made_by)
+    else:
+        title = ", ".join(entry.files)
+        counts = {"added": entry.added, "replaced": entry.replaced}
+        details = say(
+            "data.import_line", number=entry.import_id, at=entry.made_at, who=entry.made_by, **counts
+        )
+    ui.paragraph(ui.joined(ui.strong(title), " — ", details))
     if entry.undone:
         st.badge(say("data.was_undone"), color="gray")
     elif visit.can_write:
@@ -40,7 +45,8 @@ def _import(visit: Visit, entry: PastImport) -> None:
                 st.rerun()
 
 
-def _edit(entry: Edit, say: Language) -> None:
+def _show_edit(entry: Edit, say: Language) -> None:
+    """Draws the history's line for a change that is not an import."""
     detail = entry.detail
     if entry.what == "assumptions":
         detail = "; ".join(say(f"assumption.{name}") for name in detail.split() if name in SPECS)
@@ -52,6 +58,7 @@ def _edit(entry: Edit, say: Language) -> None:
 
 
 def show(visit: Visit) -> None:
+    """Draws the fleet's history, newest first, below the button for a backup."""
     say = visit.say
     with visit.database.read() as cursor:
         past: list[Edit | PastImport] = [*past_edits(cursor), *past_imports(cursor)]
@@ -73,4 +80,7 @@ def show(visit: Visit) -> None:
             )
     for entry in past[ui.page_of(len(past), _PAGE_SIZE, visit.key("history"))]:
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
-            _edit(entry, say) if isinstance(entry, Edit) else _import(visit, entry)
+            if isinstance(entry, Edit):
+                _show_edit(entry, say)
+            else:
+                _show_import(visit, entry)

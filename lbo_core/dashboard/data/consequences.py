@@ -1,4 +1,4 @@
-"""What a change would do to stored values, or has just done."""
+"""The table of the stored values that an import would change, or has just changed."""
 
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
@@ -11,19 +11,28 @@ _PAGE_SIZE = 8
 
 
 def show_changes(visit: Visit, written: Written, key: str, *, made: bool = False) -> None:
-    say, changes = visit.say, written.changes
+    """Lists the stored values that an import would change, or has changed if `made`; lost ones first."""
+    say = visit.say
+    changes = written.changes
     if not changes:
         return
-    cut = say("changes.first", count=len(changes)) if written.changed > len(changes) else ""
-    ui.heading(say("update.changed" if made else "changes.would", count=written.changed), cut)
-    names = ("of", "which", "what", *(("was", "now") if made else ("old", "new")))
-    shown = [i for i, name in enumerate(names) if name != "which" or any(len(c.key) > 1 for c in changes)]
+    only_first = say("changes.first", count=len(changes)) if written.changed > len(changes) else ""
+    ui.heading(say("update.changed" if made else "changes.would", count=written.changed), only_first)
+    # For each of a row's cells, the message of its header.
+    headers = {
+        "of": "changes.of",
+        "which": "changes.which",
+        "what": "changes.what",
+        "old": "changes.was" if made else "changes.old",
+        "new": "changes.now" if made else "changes.new",
+    }
+    if all(len(change.key) <= 1 for change in changes):  # the owner alone says which row it is
+        del headers["which"]
 
     def row(change: Change) -> list[str]:
         cells = change_cells(change, say)
-        return [str(cells[i]) for i in shown]  # as text: a column holds figures of every kind
+        return [str(cells[name]) for name in headers]  # as text: a column holds figures of every kind
 
+    header = [say(message) for message in headers.values()]
     lost_first = sorted(changes, key=lambda change: change.new is not None)
-    ui.listing(
-        Listing([say(f"changes.{names[i]}") for i in shown], lost_first, row), visit.key(key), _PAGE_SIZE
-    )
+    ui.listing(Listing(header, lost_first, row), visit.key(key), _PAGE_SIZE)

@@ -13,17 +13,22 @@ from lbo_core.ingest.cells.words import unit_factor, units_like
 from lbo_core.ingest.columns.headers import IGNORE, Target, header_unit
 from lbo_core.ingest.source import Options
 from lbo_core.ingest.tables.table import Table
-from lbo_core.model.kinds import CONSUMER_UNITS, KINDS, SIGNALS, STATIONS, Kind
+from lbo_core.model.kinds import CONSUMER_UNITS, KINDS, MEASUREMENTS, SIGNALS, STATIONS, Column, Kind
 from lbo_core.store.current import known_ids
 
 _ENCODINGS = ("utf-8", "cp1252", "utf-16", "cp850", "mac-roman")
 _ZONES = ("Sao_Paulo", "Bahia", "Recife", "Fortaleza", "Belem", "Cuiaba", "Manaus", "Rio_Branco", "Noronha")
 _COLUMNS_A_PAGE = 50
+_EXAMPLE_ROWS = 3  # whose cells are shown beside a column's header
+_EXAMPLE_LETTERS = 24  # of each such cell
 
 
 @dataclass(frozen=True)
 class _Editor:
-    """Widgets that show how a table is read now, and report a change. Their keys change with each reading."""
+    """Draws the widgets that show how a table is being read, and reports the options that a change gives.
+
+    The widgets' keys change with each reading of the table.
+    """
 
     visit: Visit
     options: Options
@@ -39,6 +44,7 @@ class _Editor:
         changed: Callable[[Any], Options],
         **more: Any,
     ) -> None:
+        """Draws a drop-down list. `changed` gives the options that follow from the user's choice."""
         key = self.visit.key(f"{self.key}-{name}")
         more.setdefault("placeholder", self.visit.say("correct.choose"))
         st.selectbox(
@@ -52,15 +58,19 @@ class _Editor:
         )
 
     def option(self, name: str, choices: Mapping[Any, str], **more: Any) -> None:
-        label, value = self.visit.say(f"correct.{name}"), getattr(self.options, name)
+        """Draws the drop-down list for the reading option of this name, such as the decimal mark."""
+        label = self.visit.say(f"correct.{name}")
+        value = getattr(self.options, name)
         self.select(
             name, label, choices, value, lambda choice: replace(self.options, **{name: choice}), **more
         )
 
     def mapped(self, header: str, target: Target | str) -> Options:
+        """The present options, with the column of this header mapped to a target."""
         return replace(self.options, mapping={**self.options.mapping, header: str(target)})
 
     def text(self, name: str, hint: str, value: str, changed: Callable[[str], Options]) -> None:
+        """Draws a text box. `changed` gives the options that follow from what the user types."""
         key = self.visit.key(f"{self.key}-{name}")
         st.text_input(
             hint,
@@ -72,8 +82,20 @@ class _Editor:
         )
 
 
-def _file_options(editor: _Editor, table: Table) -> None:
-    say, options = editor.visit.say, editor.options
+def _owner_option(editor: _Editor, owner_field: str) -> None:
+    """Draws the list in which the user says whose rows these are, for a table with no column of ids."""
+    option, kind = ("station", STATIONS) if owner_field == "station" else ("unit", CONSUMER_UNITS)
+    with editor.visit.database.read() as cursor:
+        known = station_labels(known_ids(cursor, kind))
+    chosen = getattr(editor.options, option)
+    typed = {chosen: chosen} if chosen else {}
+    hint = editor.visit.say("correct.choose_or_type")
+    editor.option(option, typed | known, accept_new_options=True, placeholder=hint)
+
+
+def _table_options(editor: _Editor, table: Table) -> None:
+    """Draws the options that hold for a whole table: its kind, its owner and how its cells are written."""
+    say = editor.visit.say
     automatic = {None: say("correct.automatic")}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kinds = {name: say.kind(name) for name in KINDS}
@@ -82,16 +104,10 @@ def _file_options(editor: _Editor, table: Table) -> None:
             say("correct.kind"),
             kinds,
             table.kind,
-            lambda kind: replace(options, kind=kind, mapping={}),
+            lambda kind: replace(editor.options, kind=kind, mapping={}),
         )
-        if owner := table.layout and table.layout.owner_field:
-            name, of = ("station", STATIONS) if owner == "station" else ("unit", CONSUMER_UNITS)
-            with editor.visit.database.read() as cursor:
-                known = station_labels(known_ids(cursor, of))
-            typed = {value: value} if (value := getattr(options, name)) else {}
-            editor.option(
-                name, typed | known, accept_new_options=True, placeholder=say("correct.choose_or_type")
-            )
+        if table.layout and table.layout.owner_field:
+            _owner_option(editor, table.layout.owner_field)
         editor.option("decimal", automatic | {"comma": "1.234,5", "point": "1,234.5"})
         editor.option("date_order", automatic | {order: say(f"correct.{order}") for order in ("dmy", "mdy")})
         if table.sheet is None and table.form != "Parquet":
@@ -104,94 +120,113 @@ def _file_options(editor: _Editor, table: Table) -> None:
             )
 
 
-def _asking_unit(kind: Kind, header: str, name: str) -> str:
-    """A flow that nobody has given a unit must not pass for the field's own; "?" makes the reader ask."""
-    column = kind.readable.get(name)
-    return (
-        f"{name} (?)"
-        if column and column.needs_unit and column.unit != "%" and not header_unit(header)
-        else name
+def _mapping_to(kind: Kind, header: str, field: str) -> str:
+    """The text that maps a header to a field. It has "?" for its unit if the user must be asked for one.
+
+    A flow that nobody has given a unit must not pass for being in the field's own.
+    """
+    column = kind.readable.get(field)
+    if column and column.needs_unit and column.unit != "%" and not header_unit(header):
+        return f"{field} (?)"
+    return field
+
+
+def _field_box(editor: _Editor, kind: Kind, index: int, header: str, target: Target | None) -> None:
+    """Draws the list in which the user says which field one of the table's columns holds."""
+    say = editor.visit.say
+    fields = {IGNORE: say("correct.ignore")} | {name: say.field(name) for name in kind.readable}
+    editor.select(
+        f"field-{index}",
+        # The label is for screen readers. It has the column's place, as a header is the user's own text.
+        say("correct.field_of", number=index + 1),
+        fields,
+        target.field if target else IGNORE,
+        lambda field: editor.mapped(header, _mapping_to(kind, header, field)),
+        label_visibility="collapsed",
     )
 
 
-def _column(editor: _Editor, kind: Kind, i: int, header: str, examples: str, target: Target | None) -> None:
+def _unit_box(editor: _Editor, column: Column, index: int, header: str, target: Target) -> None:
+    """Draws the list of a column's possible units or, for a pump's status, the box for its two codes."""
     say = editor.visit.say
-    source, field, unit, pump = st.columns([4, 3, 2, 2], vertical_alignment="center")
-    with source:
-        ui.paragraph(ui.joined(ui.strong(header), "  ", ui.aside(examples)))
-    # The label is for screen readers; it has the column's place, as a header is the user's own text.
-    hidden: dict[str, Any] = {"label_visibility": "collapsed"}
-    with field:
-        fields = {IGNORE: say("correct.ignore")} | {name: say.field(name) for name in kind.readable}
-        current = target.field if target else IGNORE
+    units = units_like(column.unit) if column.unit else ("",)
+    if len(units) > 1 or not target.sure:
+        unit_read = target.unit or column.unit or ""
+        worded = {"fraction": say("correct.fraction"), "": say("correct.no_unit")}
         editor.select(
-            f"field-{i}",
-            say("correct.field_of", number=i + 1),
-            fields,
-            current,
-            lambda name: editor.mapped(header, _asking_unit(kind, header, name)),
-            **hidden,
+            f"unit-{index}",
+            say("correct.unit_of", number=index + 1),
+            {unit: worded.get(unit, unit) for unit in units},
+            next((unit for unit in units if target.sure and unit_factor(unit_read, unit) == 1), None),
+            lambda unit: editor.mapped(header, replace(target, unit=unit)),
+            label_visibility="collapsed",
         )
+    elif column.name == "pump_on":
+        editor.text(
+            f"codes-{index}",
+            "0 off/1 on",
+            "{:g} off/{:g} on".format(*target.codes) if target.codes else "",
+            lambda text: editor.mapped(header, replace(target, codes=None, unit=text)),
+        )
+
+
+def _may_be_of_a_pump(kind: Kind, column: Column) -> bool:
+    """Whether a column is a log's signal that may be of one pump, which a level or an outflow is not."""
+    return kind is MEASUREMENTS and column in SIGNALS and not column.name.startswith(("level", "outflow"))
+
+
+def _column_row(
+    editor: _Editor, kind: Kind, index: int, header: str, examples: str, target: Target | None
+) -> None:
+    """Draws the row for one of a table's columns: its header and examples, its field, unit and pump."""
+    header_place, field_place, unit_place, pump_place = st.columns([4, 3, 2, 2], vertical_alignment="center")
+    with header_place:
+        ui.paragraph(ui.joined(ui.strong(header), "  ", ui.aside(examples)))
+    with field_place:
+        _field_box(editor, kind, index, header, target)
     if target is None:
         return
     column = kind.readable[target.field]
-    with unit:
-        units = units_like(column.unit) if column.unit else ("",)
-        if len(units) > 1 or not target.sure:
-            given = target.unit or column.unit or ""
-            now = next((u for u in units if target.sure and unit_factor(given, u) == 1), None)
-            names = {
-                u: say("correct.fraction") if u == "fraction" else u or say("correct.no_unit") for u in units
-            }
-            label = say("correct.unit_of", number=i + 1)
-            editor.select(
-                f"unit-{i}",
-                label,
-                names,
-                now,
-                lambda u: editor.mapped(header, replace(target, unit=u)),
-                **hidden,
-            )
-        elif column.name == "pump_on":
-            codes = "{:g} off/{:g} on".format(*target.codes) if target.codes else ""
-            bare = replace(target, codes=None)
+    with unit_place:
+        _unit_box(editor, column, index, header, target)
+    if _may_be_of_a_pump(kind, column):
+        with pump_place:
             editor.text(
-                f"codes-{i}",
-                "0 off/1 on",
-                codes,
-                lambda text: editor.mapped(header, replace(bare, unit=text)),
-            )
-    with pump:
-        if (
-            column in SIGNALS
-            and kind.name == "measurements"
-            and not column.name.startswith(("level", "outflow"))
-        ):
-            editor.text(
-                f"pump-{i}",
-                say("correct.pump"),
+                f"pump-{index}",
+                editor.visit.say("correct.pump"),
                 target.pump,
                 lambda text: editor.mapped(header, replace(target, pump=text)),
             )
 
 
+def _examples(table: Table, index: int) -> str:
+    """The first few cells of one of a table's columns, cut short, as one text."""
+    cells = [row[index] for row in table.preview[:_EXAMPLE_ROWS] if index < len(row)]
+    return " | ".join(cell[:_EXAMPLE_LETTERS] for cell in cells if cell)
+
+
 def corrections(
     visit: Visit, table: Table, options: Options, report: Callable[[Options], None], key: str, version: int
 ) -> None:
-    say, layout = visit.say, table.layout
+    """Draws the panel in which the user corrects how an uploaded table is read.
+
+    A correction is handed to `report` as new options. `version` is the number of corrections so far.
+    """
+    layout = table.layout
     if layout is None and not any(error.code.endswith("encoding") for error in table.errors):
         return
     editor = _Editor(visit, options, report, f"{key}-{version}")
-    with st.expander(say("correct.title"), expanded=bool(table.errors or version)):
-        _file_options(editor, table)
+    with st.expander(visit.say("correct.title"), expanded=bool(table.errors or version)):
+        _table_options(editor, table)
         if layout is None:
             return
-        named = [(i, header) for i, header in enumerate(layout.headers) if header]
         if layout.kind is None:
             shown = slice(_COLUMNS_A_PAGE)
             ui.table(layout.headers[shown], (row[shown] for row in table.preview), name="raw")
             return
+        named = [(index, header) for index, header in enumerate(layout.headers) if header]
         with st.container(gap="xsmall"):
-            for i, header in named[ui.page_of(len(named), _COLUMNS_A_PAGE, f"{key}-columns")]:
-                examples = " | ".join(row[i][:24] for row in table.preview[:3] if i < len(row) and row[i])
-                _column(editor, layout.kind, i, header, examples, layout.targets.get(i))
+            for index, header in named[ui.page_of(len(named), _COLUMNS_A_PAGE, f"{key}-columns")]:
+                _column_row(
+                    editor, layout.kind, index, header, _examples(table, index), layout.targets.get(index)
+                )

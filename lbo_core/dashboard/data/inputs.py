@@ -1,10 +1,11 @@
-"""A kind's columns as the boxes of a form."""
+"""Draws a kind's columns as the boxes of a form."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.pickers import typed_text
@@ -16,6 +17,7 @@ from lbo_core.store.current import distributors
 
 
 def as_typed(column: Column, value: Any, say: Language) -> Any:
+    """A stored value as a form's box holds it: as the user would type it, unless it is chosen from a list."""
     if column.type in ("choice", "boolean"):
         return value
     if column.type == "date" and value:
@@ -23,7 +25,19 @@ def as_typed(column: Column, value: Any, say: Language) -> Any:
     return typed_text(value, say) if column.type in ("number", "integer") else value or ""
 
 
-def _input(visit: Visit, column: Column, value: Any, key: str, *, locked: bool) -> object:
+def _distributor_box(visit: Visit, label: str, value: str, key: str) -> str:
+    """Draws a list of the distributors that have tariffs, in which another may be typed; gives the name."""
+    with visit.database.read() as cursor:
+        names = list(dict.fromkeys(filter(None, (value, *distributors(cursor)))))
+    hint = visit.say("correct.choose_or_type")
+    chosen = st.selectbox(
+        label, names, 0 if value else None, key=key, accept_new_options=True, placeholder=hint
+    )
+    return chosen or ""
+
+
+def _box(visit: Visit, column: Column, value: Any, key: str, *, locked: bool) -> object:
+    """Draws the box that suits a column's type, and gives what is in it."""
     say = visit.say
     label = ui.label(field_label(column, say))
     if column.type in ("choice", "boolean"):
@@ -31,37 +45,36 @@ def _input(visit: Visit, column: Column, value: Any, key: str, *, locked: bool) 
         shown = partial(value_text, column, say=say)
         return st.selectbox(label, options, options.index(value), format_func=shown, key=key, placeholder="")
     if column.name == "distributor":
-        with visit.database.read() as cursor:
-            names = list(dict.fromkeys(filter(None, (value, *distributors(cursor)))))
-        hint = say("correct.choose_or_type")
-        return (
-            st.selectbox(
-                label, names, 0 if value else None, key=key, accept_new_options=True, placeholder=hint
-            )
-            or ""
-        )
+        return _distributor_box(visit, label, value, key)
     example = {"clock": "18:00", "date": say("correct.dmy")}.get(column.type)
     return st.text_input(label, str(value), key=key, disabled=locked, placeholder=example).strip()
+
+
+def laid_out(columns: Sequence[Column], across: int) -> Iterator[tuple[DeltaGenerator, Column]]:
+    """Each column with the place on the page for its box, in rows of `across` boxes."""
+    for first in range(0, len(columns), across):
+        places = st.columns(across, vertical_alignment="bottom")
+        yield from zip(places, columns[first : first + across], strict=False)
 
 
 def boxes(
     visit: Visit,
     kind: Kind,
-    names: str,
+    group: str,
     shown: Mapping[str, Any],
     key: str,
     *,
     across: int = 4,
     lock: bool = True,
 ) -> dict[str, object]:
-    """What is in the boxes of these columns. With `lock`, a key that is given cannot be changed."""
-    entered, listed = {}, names.split()
-    for first in range(0, len(listed), across):
-        places = st.columns(across, vertical_alignment="bottom")
-        for place, name in zip(places, listed[first : first + across], strict=False):
-            with place:
-                locked = lock and name in kind.key and bool(shown[name])
-                entered[name] = _input(
-                    visit, kind.readable[name], shown[name], f"{key}-{name}", locked=locked
-                )
+    """Draws one group of a kind's form, filled with `shown`, and gives what is in each box by column name.
+
+    With `lock`, a part of the key that is already filled in cannot be changed.
+    """
+    entered = {}
+    for place, column in laid_out(kind.form[group], across):
+        name = column.name
+        locked = lock and name in kind.key and bool(shown[name])
+        with place:
+            entered[name] = _box(visit, column, shown[name], f"{key}-{name}", locked=locked)
     return entered

@@ -1,5 +1,9 @@
-"""Adds or edits one record. An edit is an import of one row, so it too can be undone."""
+"""The tab that adds or edits one record. An edit is an import of one row, so it too can be undone.
 
+Each column's declaration in `model/kinds` says in which group of the form its box is.
+"""
+
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -10,6 +14,7 @@ from lbo_core.dashboard.data.inputs import as_typed, boxes
 from lbo_core.dashboard.pickers import form_refusal, station_labels, typed_text
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.kinds import (
+    CONSUMER_UNITS,
     INTERVENTIONS,
     KINDS,
     PRICES,
@@ -27,133 +32,140 @@ from lbo_core.workspace.changes.forms import save_record
 from lbo_core.workspace.changes.outcome import written_notices
 from lbo_core.workspace.results.stations import result_in, station_facts
 
-_GROUPS = {
-    "stations": {
-        "identity": "station name system consumer_unit water energy_share_pct other_load_kw latitude "
-        "longitude note",
-        "pumps": "duty_pumps standby_pumps motor_type motor_kw speed_rpm flow_l_s one_pump_flow_l_s head_m "
-        "shutoff_head_m efficiency_pct drive",
-        "pipe": "static_head_m pipe_length_m pipe_diameter_mm pipe_material pipe_age_years hazen_williams_c "
-        "minor_loss_k throttled",
-        "reservoir": "reservoir_m3 reserve_m3 reservoir_area_m2 booster daily_volume_m3 k1 k2 intermittent",
-        "limits": "max_flow_l_s max_hours_per_day npsh_available_m draws_from",
-    },
-    "consumer_units": {
-        "identity": "consumer_unit name purpose",
-        "contract": "distributor subgroup modality contracted_kw contracted_peak_kw peak_start "
-        "connected_on phases transformer_kva transformer_loss_pct transformer_quote_brl capacitors_quote_brl",
-        "taxes": "icms_pct pis_cofins_pct icms_on_unused_demand public_body",
-        "credits": "credits_shared icms_on_offset plant_applied_on",
-        "free_market": "free_market_from free_market_brl_kwh free_market_discount_pct",
-    },
-    "interventions": {"work": "done_on cost_brl promised_kwh_year promised_brl_year target_efficiency_pct"},
-    "prices": {"price": " ".join(PRICES.names)},
-    "tariffs": {"tariff_prices": " ".join(TARIFFS.names)},
-    "tax_rates": {"rates": " ".join(TAX_RATES.names)},
-}
+_KINDS_OFFERED = (STATIONS, CONSUMER_UNITS, INTERVENTIONS, PRICES, TARIFFS, TAX_RATES)
 
 
-def _fields(visit: Visit, kind: Kind, stored: dict[str, Any], key: str) -> dict[str, object]:
-    entered: dict[str, object] = {}
-    for group, names in _GROUPS[kind.name].items():
-        ui.heading(visit.say(f"form.{group}"))
-        entered |= boxes(visit, kind, names, stored, key)
-    return entered
+def _kind_in_url() -> str | None:
+    """The name of the kind whose form the page's address asks for, if it asks for one."""
+    if "work" in st.query_params:
+        return INTERVENTIONS.name
+    return CONSUMER_UNITS.name if st.query_params.get("unit") else None
 
 
-def _choose(visit: Visit) -> tuple[Kind, str]:
-    """The kind, and the id of the station or unit to edit; "" for a new record."""
-    say, unit = visit.say, st.query_params.get("unit")
-    first = "interventions" if "work" in st.query_params else unit and "consumer_units"
+def _choose_record(visit: Visit) -> tuple[Kind, str]:
+    """Lets the user choose a kind and a station or unit to edit. The id is empty for a new record."""
+    say = visit.say
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kinds = {name: say(f"form.{name}") for name in _GROUPS}
-        kind = KINDS[ui.choice(say("form.what"), kinds, visit.key("form-kind"), first)]
+        kinds = {kind.name: say(f"form.{kind.name}") for kind in _KINDS_OFFERED}
+        kind = KINDS[ui.choice(say("form.what"), kinds, visit.key("form-kind"), _kind_in_url())]
         if not kind.merges:
             return kind, ""
         with visit.database.read() as cursor:
             labels = {"": say("form.new")} | station_labels(known_ids(cursor, kind))
-        asked = visit.todays_id(kind, unit or st.query_params.get("id", ""))
+        asked = visit.todays_id(kind, st.query_params.get("unit") or st.query_params.get("id", ""))
         index = list(labels).index(asked) if asked in labels else 0
         key = visit.key(f"form-{kind.name}")
         return kind, st.selectbox(say("form.which"), labels, index, labels.__getitem__, key, width=380)
 
 
-def _work(visit: Visit) -> tuple[dict[str, object], dict[str, float]] | None:
-    """The station and the kind of work; and what the station's advice promises for that kind."""
+def _choose_work(visit: Visit) -> dict[str, str]:
+    """Lets the user choose the station and the kind of an intervention. It is empty with no stations."""
     say = visit.say
     with visit.database.read() as cursor:
         labels = station_labels(known_ids(cursor, STATIONS))
     if not labels:
-        ui.box("info", [say("fleet.empty_title")])
-        return None
-    asked, column = visit.todays_id(STATIONS, st.query_params.get("work", "")), INTERVENTIONS.readable["kind"]
+        return {}
+    asked = visit.todays_id(STATIONS, st.query_params.get("work", ""))
+    column = INTERVENTIONS.readable["kind"]
     with st.container(horizontal=True):
         index = list(labels).index(asked) if asked in labels else 0
         station = st.selectbox(
             say("column.station"), labels, index, labels.__getitem__, visit.key("work-station")
         )
-        kind = st.selectbox(
+        work = st.selectbox(
             say.field("kind"), column.choices, 0, partial(value_text, column, say=say), visit.key("work")
         )
+    return {"station": station, "kind": work}
+
+
+def _promised_savings(visit: Visit, station: str, work: str) -> dict[str, str]:
+    """What a station's advice promises for a kind of work, as the texts of the form's two boxes for that.
+
+    Of the measures that need this work, it takes the one that is advised, or else the one worth most.
+    """
     summary = result_in(visit.database, station_facts(visit.database, station)).summary
-    matching = [each for each in summary.measures if measure_kind(each.kind).work.name == kind]
+    measures = [measure for measure in summary.measures if measure_kind(measure.kind).work.name == work]
+    if not measures:
+        return {}
     advised = summary.best.kinds if summary.best else ()
-    best = max(matching, key=lambda each: (each.kind in advised, each.net_present_value_brl), default=None)
-    promise = (
-        {"promised_kwh_year": round(best.saving_kwh_year), "promised_brl_year": round(best.saving_brl_year)}
-        if best
-        else {}
-    )
-    ui.paragraph(say("form.promise"), "small")
-    return {"station": station, "kind": kind}, dict(promise)
+    best = max(measures, key=lambda measure: (measure.kind in advised, measure.net_present_value_brl))
+    return {
+        "promised_kwh_year": typed_text(round(best.saving_kwh_year), visit.say),
+        "promised_brl_year": typed_text(round(best.saving_brl_year), visit.say),
+    }
+
+
+def _values_when_opened(visit: Visit, kind: Kind, record_id: str, key: str) -> dict[str, Any]:
+    """A record's stored values as they were when its form was opened, in the way that the boxes hold them.
+
+    They are pinned, so that only the user's own changes are saved.
+    """
+    first_box, *_ = next(iter(kind.form.values()))
+    if f"{key}-{first_box.name}" not in st.session_state:
+        with visit.database.read() as cursor:
+            st.session_state["form-seen"] = mark_of(cursor)
+            stored = stored_rows(cursor, kind, record_id).to_pylist()[0] if record_id else {}
+            st.session_state["form-stored"] = stored
+    stored = st.session_state["form-stored"]
+    return {column.name: as_typed(column, stored.get(column.name), visit.say) for column in kind.columns}
+
+
+def _save(visit: Visit, kind: Kind, changes: Mapping[str, object], *, new: bool) -> None:
+    """Saves what was changed in the form and starts a fresh one, or shows why that was refused."""
+    say = visit.say
+    try:
+        written = save_record(
+            visit.database,
+            visit.actor,
+            kind,
+            changes,
+            say("form.source"),
+            decimal_comma=say.code == "pt",
+            new=new,
+            seen=st.session_state["form-seen"],
+        )
+    except FleetError as error:
+        form_refusal(visit, error, "form-round")
+        return
+    cautions = written_notices(written)
+    for counts in written.counts:
+        cautions += counts.notices
+    saved = say("form.saved" if written.import_id else "import.no_change")
+    st.session_state["form-saved"] = [saved], [say.notice(caution) for caution in cautions]
+    st.session_state["form-round"] += 1
+    st.rerun()
 
 
 def show(visit: Visit) -> None:
+    """Draws the form for one station, unit, intervention, price, tariff or tax rate, and saves it."""
     say = visit.say
-    kind, which = _choose(visit)
-    work = _work(visit) if kind is INTERVENTIONS else ({}, {})
-    if work is None:
-        return
-    chosen, suggested = work
-    # A form starts afresh after each save. Its values are pinned: only the user's own changes are sent.
-    key = visit.key(
-        f"form-{kind.name}-{which}-{[*chosen.values()]}-{st.session_state.setdefault('form-round', 0)}"
-    )
-    if f"{key}-{next(iter(_GROUPS[kind.name].values())).split()[0]}" not in st.session_state:
-        with visit.database.read() as cursor:
-            st.session_state["form-seen"] = mark_of(cursor)
-            st.session_state["form-stored"] = stored_rows(cursor, kind, which).to_pylist()[0] if which else {}
-    stored = {c.name: as_typed(c, st.session_state["form-stored"].get(c.name), say) for c in kind.columns}
+    kind, record_id = _choose_record(visit)
+    chosen: dict[str, str] = {}
+    suggested: dict[str, str] = {}
+    if kind is INTERVENTIONS:
+        chosen = _choose_work(visit)
+        if not chosen:
+            ui.box("info", [say("fleet.empty_title")])
+            return
+        suggested = _promised_savings(visit, chosen["station"], chosen["kind"])
+        ui.paragraph(say("form.promise"), "small")
+
+    form_round = st.session_state.setdefault("form-round", 0)  # a form starts afresh after each save
+    key = visit.key(f"form-{kind.name}-{record_id}-{list(chosen.values())}-{form_round}")
+    stored = _values_when_opened(visit, kind, record_id, key)
+    entered: dict[str, object] = dict(chosen)
     with st.form(key, border=False, enter_to_submit=False):
         ui.paragraph(say("form.help" if kind.merges else f"kind_help.{kind.name}"), "small")
-        shown = stored | {name: typed_text(value, say) for name, value in suggested.items()}
-        entered = chosen | _fields(visit, kind, shown, key)
+        for group in kind.form:
+            ui.heading(say(f"form.{group}"))
+            entered |= boxes(visit, kind, group, stored | suggested, key)
         submitted = st.form_submit_button(say("form.save"), type="primary")
     if submitted:
         changes = {
             name: value for name, value in entered.items() if name in kind.key or value != stored[name]
         }
-        try:
-            written = save_record(
-                visit.database,
-                visit.actor,
-                kind,
-                changes,
-                say("form.source"),
-                say.code == "pt",
-                new=not which,
-                seen=st.session_state["form-seen"],
-            )
-        except FleetError as error:
-            form_refusal(visit, error, "form-round")
-            return
-        saved = say("form.saved" if written.import_id else "import.no_change")
-        st.session_state["form-saved"] = [
-            saved,
-            *map(say.notice, (*written_notices(written), *(n for c in written.counts for n in c.notices))),
-        ]
-        st.session_state["form-round"] += 1
-        st.rerun()
-    told = st.session_state.pop("form-saved", [])
-    ui.box("success", told[:1])
-    ui.box("caution", told[1:])
+        _save(visit, kind, changes, new=not record_id)
+        return
+    saved, cautions = st.session_state.pop("form-saved", ([], []))
+    ui.box("success", saved)
+    ui.box("caution", cautions)

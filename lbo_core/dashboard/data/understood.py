@@ -1,4 +1,4 @@
-"""What was understood of the uploaded files: a sentence for each kind, with a small chart beside it."""
+"""Shows what was understood of the uploaded files, and asks about figures that look impossible."""
 
 from collections.abc import Sequence
 
@@ -13,26 +13,30 @@ from lbo_core.store.imports import Written
 from lbo_core.workspace.changes.outcome import impossible_notices
 
 
-def show_understood(found: Sequence[Understood], say: Language, *, imported: bool = False) -> None:
-    if not found:
+def show_understood(accounts: Sequence[Understood], say: Language, *, imported: bool = False) -> None:
+    """Draws what was understood of an upload: a sentence for each kind, with a small chart beside it."""
+    if not accounts:
         return
     with st.container(border=True):
         ui.heading(say("understood.title"), say("understood.after" if imported else "understood.before"))
-        for each in found:
-            text = ui.joined(ui.strong(f"{kind_title(each, say)}:"), " ", sentence(each, say))
-            if each.chart is None:
+        for account in accounts:
+            text = ui.joined(ui.strong(f"{kind_title(account, say)}:"), " ", sentence(account, say))
+            if account.chart is None:
                 ui.paragraph(text)
                 continue
             left, right = st.columns([3, 2], gap="large", vertical_alignment="center")
             with left:
                 ui.paragraph(text)
             with right:
-                ui.chart(small_chart(each.chart, say), f"understood-{each.kind}")
+                ui.chart(small_chart(account.chart, say), f"understood-{account.kind}")
 
 
 def ask_of_impossible(preview: Written | None, say: Language, key: str) -> bool | None:
-    """Shows what the files imply that cannot be. Gives the user's answer, or None if none is needed."""
-    texts = [say.notice(each) for each in impossible_notices(preview)] if preview else []
+    """Shows the impossible figures that an upload implies, and gives whether the user confirms them.
+
+    It gives None if nothing needs confirming.
+    """
+    texts = [say.notice(problem) for problem in impossible_notices(preview)] if preview else []
     ui.box("error", texts)
     if not (preview and preview.needs_confirming):
         return None

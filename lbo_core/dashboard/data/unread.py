@@ -16,43 +16,50 @@ from lbo_core.model.notice import FleetError
 from lbo_core.store.edits import mark_of
 from lbo_core.workspace.changes.forms import save_record
 
-_BOXES = """consumer_unit start end distributor subgroup modality total_brl other_brl reactive_gross_brl
-    energy_kwh peak_kwh offpeak_kwh offset_kwh peak_kw offpeak_kw reactive_kwh contracted_peak_kw
-    contracted_kw free_market icms_pct pis_cofins_pct"""
 
-
-def _picture(visit: Visit, file: Filed, page: int, key: str) -> None:
-    if st.session_state.get("unread-picture", (None,))[0] != key:
+def _show_page(visit: Visit, file: Filed, page: int, key: str) -> None:
+    """Shows the picture of an invoice's page. The latest picture is kept, so that it is drawn only once."""
+    kept_key, picture = st.session_state.get("unread-picture", (None, None))
+    if kept_key != key:
         content = b""
         if file.source:
             with file.source.open() as opened:
                 content = opened.read()
-        st.session_state["unread-picture"] = key, page_picture(content, page) if content else None
-    if picture := st.session_state["unread-picture"][1]:
+        picture = page_picture(content, page) if content else None
+        st.session_state["unread-picture"] = key, picture
+    if picture:
         ui.picture(picture, file.name)
     else:
         ui.box("info", [visit.say("invoices.no_picture")])
 
 
-def _form(visit: Visit, file: Filed, invoice: Printed, key: str) -> bool:
-    """Whether it has just been saved."""
+def _show_form(visit: Visit, file: Filed, invoice: Printed, key: str) -> bool:
+    """Draws an invoice's form with the figures that could be read, and gives whether it was just saved."""
     say = visit.say
     shown = {
-        name: as_typed(INVOICES.readable[name], invoice.figures.get(name), say) for name in _BOXES.split()
+        column.name: as_typed(column, invoice.figures.get(column.name), say)
+        for column in INVOICES.form["invoice"]
     }
     with st.form(key, border=False, enter_to_submit=False):
         ui.paragraph(say("invoices.check"), "small")
-        entered = boxes(visit, INVOICES, _BOXES, shown, key, across=3, lock=False)
+        entered = boxes(visit, INVOICES, "invoice", shown, key, across=3, lock=False)
         if not st.form_submit_button(say("invoices.save"), type="primary"):
             return False
     with visit.database.read() as cursor:
         seen = mark_of(cursor)
-    given = {
+    filled = {
         name: value for name, value in entered.items() if name in INVOICES.identity or value not in (None, "")
     }
     try:
         save_record(
-            visit.database, visit.actor, INVOICES, given, file.name, say.code == "pt", new=True, seen=seen
+            visit.database,
+            visit.actor,
+            INVOICES,
+            filled,
+            file.name,
+            decimal_comma=say.code == "pt",
+            new=True,
+            seen=seen,
         )
     except FleetError as error:
         form_refusal(visit, error, "upload-round")
@@ -61,31 +68,32 @@ def _form(visit: Visit, file: Filed, invoice: Printed, key: str) -> bool:
 
 
 def show_unread(visit: Visit, files: Sequence[Filed]) -> None:
-    say, typed = visit.say, st.session_state.setdefault("unread-typed", set())
+    """Lets the user choose an invoice that could not be read, and type it in beside its page."""
+    say = visit.say
+    saved_keys = st.session_state.setdefault("unread-typed", set())
     refused = {
-        f"{visit.fleet}/{file.name}/{n}": (file, invoice)
+        f"{visit.fleet}/{file.name}/{number}": (file, invoice)
         for file in files
-        for n, invoice in enumerate(file.refused)
+        for number, invoice in enumerate(file.refused)
     }
-    ui.box(
-        "success",
-        (say("invoices.saved", text=file.name) for key, (file, _) in refused.items() if key in typed),
-    )
-    if not (left := {key: each for key, each in refused.items() if key not in typed}):
+    saved_files = [file for key, (file, _) in refused.items() if key in saved_keys]
+    ui.box("success", (say("invoices.saved", text=file.name) for file in saved_files))
+    waiting = {key: refused[key] for key in refused if key not in saved_keys}
+    if not waiting:
         return
     with st.container(border=True):
-        ui.heading(say("invoices.unread", count=len(left)), say("invoices.unread_help"))
+        ui.heading(say("invoices.unread", count=len(waiting)), say("invoices.unread_help"))
         labels = {
             key: f"{file.name} · {say('invoices.page')} {invoice.page + 1}" if invoice.page else file.name
-            for key, (file, invoice) in left.items()
+            for key, (file, invoice) in waiting.items()
         }
         key = st.selectbox(say("invoices.which"), labels, 0, labels.__getitem__, width=640)
-        file, invoice = left[key]
+        file, invoice = waiting[key]
         ui.box("error", map(say.notice, invoice.problems))
         page, form = st.columns(2, gap="medium")
         with page:
-            _picture(visit, file, invoice.page, key)
+            _show_page(visit, file, invoice.page, key)
         with form:
-            if _form(visit, file, invoice, f"unread-{key}"):
-                typed.add(key)
+            if _show_form(visit, file, invoice, f"unread-{key}"):
+                saved_keys.add(key)
                 st.rerun()

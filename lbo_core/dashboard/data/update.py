@@ -1,4 +1,4 @@
-"""The button that fetches tariffs and flags from ANEEL, and what came of it."""
+"""The tab that fetches tariffs and flags from ANEEL, and shows what came of it."""
 
 import streamlit as st
 
@@ -11,23 +11,28 @@ from lbo_core.workspace.changes.updating import Update, update_tariffs
 
 
 def _revision(visit: Visit) -> int:
+    """The fleet's revision number, which goes up with every change to its records."""
     with visit.database.read() as cursor:
         return revision(cursor)
 
 
-def _outcome(visit: Visit, update: Update) -> None:
-    say, written = visit.say, update.written
+def _show_outcome(visit: Visit, update: Update) -> None:
+    """Shows what an update fetched from ANEEL, and which stored values it changed."""
+    say = visit.say
+    written = update.written
     done = say("update.saved", number=written.import_id) if written.import_id else say("update.nothing_new")
     ui.box("success" if written.import_id else "info", [done])
     ui.box("caution", map(say.notice, update.notices))
     rows = (
         (
-            say("update.tariffs_of", text=each.distributor) if each.distributor else say("update.flags"),
-            each.aneel_name or "",
-            say.day(each.until) if each.distributor else say.month(each.until),
+            say("update.tariffs_of", text=download.distributor)
+            if download.distributor
+            else say("update.flags"),
+            download.aneel_name or "",
+            say.day(download.until) if download.distributor else say.month(download.until),
             *map(say.number, (counts.added, counts.replaced, counts.unchanged)),
         )
-        for each, counts in zip(update.fetched, written.counts, strict=True)
+        for download, counts in zip(update.fetched, written.counts, strict=True)
     )
     names = ("what", "aneel_name", "until", "added", "replaced", "unchanged")
     ui.table([say(f"update.column.{name}") for name in names], rows, right=(3, 4, 5))
@@ -35,7 +40,9 @@ def _outcome(visit: Visit, update: Update) -> None:
 
 
 def show(visit: Visit) -> None:
-    say, key = visit.say, f"update-{visit.fleet}"
+    """Draws the button that fetches tariffs and flags from ANEEL, and the outcome of its last use."""
+    say = visit.say
+    key = f"update-{visit.fleet}"
     ui.paragraph(say("update.help"))
     if st.button(say("update.button"), type="primary"):
         st.session_state.pop(key, None)
@@ -45,7 +52,7 @@ def show(visit: Visit) -> None:
                 st.session_state[key] = update, _revision(visit)
         except FleetError as error:
             ui.refusal(error)
-    # Kept, so that its changes can be paged; but not past the next change, which may be its undoing.
-    update, then = st.session_state.get(key, (None, None))
-    if update and then == _revision(visit):
-        _outcome(visit, update)
+    # The outcome is kept so that its changes can be paged, but not past the next change, which may undo it.
+    update, revision_after = st.session_state.get(key, (None, None))
+    if update and revision_after == _revision(visit):
+        _show_outcome(visit, update)

@@ -1,75 +1,75 @@
-"""Upload: read the files, show what would change, and import only when the user confirms."""
+"""The Upload tab: it reads the files, shows what would change, and imports only when the user confirms."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from lbo_core.dashboard import downloads, ui
+from lbo_core.dashboard import ui
 from lbo_core.dashboard.data.consequences import show_changes
-from lbo_core.dashboard.data.corrections import corrections
 from lbo_core.dashboard.data.understood import ask_of_impossible, show_understood
 from lbo_core.dashboard.data.unread import show_unread
+from lbo_core.dashboard.data.upload_cards import Pending, row_totals, show_invoices_card, show_table_card
 from lbo_core.dashboard.guide import show_steps
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.source import MAX_FILE_MB, Options, Source
+from lbo_core.ingest.source import MAX_FILE_MB, Source
 from lbo_core.ingest.tables.from_invoices import bundled
-from lbo_core.ingest.tables.table import Table
-from lbo_core.model.kinds import CANCELLED_INVOICES, INVOICES, NETWORKS
+from lbo_core.ingest.tables.table import Filed, Table
+from lbo_core.model.kinds import INVOICES
+from lbo_core.reports.imports.understood.account import Understood
 from lbo_core.reports.imports.understood.summary import understand
-from lbo_core.reports.language import Language
 from lbo_core.store.gaps import Gap
-from lbo_core.store.ledger.differences import Counts
 from lbo_core.store.schema import revision
 from lbo_core.workspace.changes import importing
 from lbo_core.workspace.changes.importing import Outcome
-from lbo_core.workspace.changes.outcome import bad_row_list, bad_rows_csv, impossible_notices, preview_notices
+from lbo_core.workspace.changes.outcome import impossible_notices, preview_notices
 
-_BAD_ROWS_SHOWN = 10
-_GUESSES_SHOWN = 40
 _CARDS_A_PAGE = 25
 
 
-@dataclass
-class Pending:
-    """An uploaded file or ZIP. It is read again only when the user corrects something."""
+class _Card(NamedTuple):
+    """One uploaded table, with the file that it came from and the key of its widgets."""
 
-    corrected: dict[tuple[str, str | None], Options] = field(default_factory=dict)
-    tables: list[Table] | None = None
-    version: int = 0
-
-    def options(self, table: Table) -> Options:
-        whole_file = self.corrected.get((table.file, None), Options())
-        return self.corrected.get((table.file, table.sheet), whole_file)
-
-    def correct(self, table: Table, options: Options) -> None:
-        self.corrected[table.file, table.sheet] = options
-        self.tables = None
-        self.version += 1
+    table: Table
+    pending: Pending
+    key: str
 
 
-def _read(visit: Visit, file: UploadedFile, pending: Pending) -> list[Table]:
-    if pending.tables is None:
-        source = Source(file.name, file.getvalue(), corrected=pending.corrected)
-        with st.spinner(visit.say("upload.reading")):
-            pending.tables = importing.read_sources(visit.database, [source])
-    return pending.tables
+def _read_cards(
+    visit: Visit, files: Sequence[UploadedFile], pending_by_id: Mapping[str, Pending]
+) -> list[_Card]:
+    """A card for each table of the uploaded files. Only a file that is new or was corrected is read."""
+    cards = []
+    titles_seen = Counter[str]()  # a sheet may hold several tables
+    for file in files:
+        pending = pending_by_id[file.file_id]
+        if pending.tables is None:
+            source = Source(file.name, file.getvalue(), corrected=pending.corrected)
+            with st.spinner(visit.say("upload.reading")):
+                pending.tables = importing.read_sources(visit.database, [source])
+        for table in pending.tables:
+            title = f"{file.file_id}-{table.title}"
+            titles_seen[title] += 1
+            cards.append(_Card(table, pending, f"{title}-{titles_seen[title]}"))
+    return cards
 
 
-def _invoices(tables: Sequence[Table], state: object) -> list[Table]:
-    """The tables of every file's PDFs and XML, taken together."""
-    if st.session_state.get("bundle", (None,))[0] != state:
-        st.session_state["bundle"] = state, bundled([table for table in tables if table.documents])
-    found: list[Table] = st.session_state["bundle"][1]
-    return found
+def _document_tables(tables: Sequence[Table], versions: object) -> list[Table]:
+    """The tables of all the uploaded PDFs and XML together. They are kept until the `versions` change."""
+    kept: list[Table]
+    kept_versions, kept = st.session_state.get("bundle", (None, []))
+    if kept_versions != versions:
+        kept = bundled([table for table in tables if table.documents])
+        st.session_state["bundle"] = versions, kept
+    return kept
 
 
-def _dry_run(visit: Visit, tables: Sequence[Table], state: object, again: bool) -> Outcome:
-    """What the files that can be read would change, taking their good rows."""
+def _dry_run(visit: Visit, tables: Sequence[Table], versions: object, again: bool) -> Outcome:
+    """What importing the good rows of these tables would change. It is kept until anything changes."""
     with visit.database.read() as cursor:
-        state = (state, again, visit.fleet, revision(cursor))
+        state = (versions, again, visit.fleet, revision(cursor))
     if st.session_state.get("dry-run-state") != state:
         with st.spinner(visit.say("upload.comparing")):
             st.session_state["dry-run"] = importing.write_tables(
@@ -80,72 +80,8 @@ def _dry_run(visit: Visit, tables: Sequence[Table], state: object, again: bool) 
     return outcome
 
 
-def _counts_text(counts: Sequence[Counts], bad_rows: int, key: str, say: Language) -> str:
-    totals = {name: sum(getattr(c, name) for c in counts) for name in ("added", "replaced", "unchanged")}
-    return say(key, bad=bad_rows, **totals)
-
-
-def _guesses(table: Table, say: Language) -> list[str]:
-    """How each column is read, but for those that have a field's own name."""
-    layout = table.layout
-    return [
-        f"{layout.headers[i]} → {say.field(target.field)}" + (f" {target.pump}" if target.pump else "")
-        for i, target in (layout.targets.items() if layout else ())
-        if layout and layout.headers[i] != str(target)
-    ]
-
-
-def _card(visit: Visit, table: Table, counts: Counts | None, pending: Pending, key: str) -> None:
-    say = visit.say
-    with st.container(border=True):
-        kind = say.kind(table.kind) if table.kind else ""
-        separator = table.separator and say("upload.separator", text=table.separator.replace("\t", "Tab"))
-        ui.heading(table.title, " · ".join(filter(None, (kind, table.form, separator))))
-        if not table.errors and (guesses := _guesses(table, say)):
-            ui.paragraph(say("upload.read_as", text="; ".join(guesses[:_GUESSES_SHOWN])), "small")
-        if counts:
-            ui.paragraph(_counts_text([counts], table.bad_rows, "upload.counts", say))
-        ui.box("error", map(say.notice, table.errors))
-        if table.bad_rows:
-            ui.box("error", [say("upload.bad_rows", count=table.bad_rows)])
-            listed = bad_row_list([table], say)[:_BAD_ROWS_SHOWN]
-            header = [say(f"import.column.{name}") for name in ("row", "column", "value", "expected")]
-            ui.table(header, ([str(cell) for cell in row[1:]] for row in listed), name="bad-rows")
-            label, name = say("upload.download_bad"), say("upload.bad_file")
-            downloads.button(label, lambda: bad_rows_csv([table], say), name, "csv", key=f"{key}-bad")
-        said = (*table.notices, *(counts.notices if counts else ()))
-        ui.box("error", (say.notice(each) for each in said if each.code == "main_quantity_lacking"))
-        ui.box("caution", (say.notice(each) for each in said if each.code != "main_quantity_lacking"))
-        if table.kind == NETWORKS.name and not table.layout:
-            return
-        options = pending.options(table)
-        corrections(
-            visit, table, options, lambda changed: pending.correct(table, changed), key, pending.version
-        )
-
-
-def _invoices_card(visit: Visit, tables: Sequence[Table], counts: Counts | None) -> None:
-    say, table = visit.say, tables[0]
-    counts = counts or Counts()
-    with st.container(border=True):
-        ui.heading(table.title, say.kind("invoices"))
-        totals = {name: getattr(counts, name) for name in ("added", "replaced", "unchanged")}
-        ui.paragraph(say("invoices.read", files=len(table.documents), bad=table.bad_rows, **totals))
-        ui.box(
-            "info",
-            (
-                say("invoices.cancellations", count=t.rows)
-                for t in tables
-                if t.kind == CANCELLED_INVOICES.name
-            ),
-        )
-        ui.box("caution", map(say.notice, (*table.notices, *counts.notices)))
-        if table.bad_rows:
-            label, name = say("invoices.download_unread"), say("upload.bad_file")
-            downloads.button(label, lambda: bad_rows_csv([table], say), name, "csv", key="invoices-bad")
-
-
 def _next_page(tables: Sequence[Table], gaps: Sequence[Gap]) -> str:
+    """The name of the page on which the user can see what these imported tables gave."""
     if any(table.model for table in tables):
         return "systems"
     no_stations = any(gap.notice.code == "gap_no_stations" for gap in gaps)
@@ -153,8 +89,43 @@ def _next_page(tables: Sequence[Table], gaps: Sequence[Gap]) -> str:
     return "meters" if only_bills else "fleet"
 
 
-def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key: str) -> None:
+def _unread_files(tables: Sequence[Table]) -> list[Filed]:
+    """The uploaded PDFs and XML that have an invoice which could not be read."""
+    return [file for table in tables for file in table.documents if file.refused]
+
+
+def _import(
+    visit: Visit, tables: Sequence[Table], understood: Sequence[Understood], *, again: bool, confirmed: bool
+) -> None:
+    """Imports the uploaded tables and empties the uploader, or shows why the import was refused."""
     say = visit.say
+    with st.spinner(say("upload.saving")):
+        outcome = importing.write_tables(
+            visit.database, visit.actor, tables, skip_bad_rows=True, again=again, confirmed=confirmed
+        )
+    written = outcome.written
+    if written is None:
+        ui.box("error", map(say.notice, outcome.errors))
+        return
+    # Of PDFs and XML, only the invoices are counted, and not their items or histories.
+    counted = [
+        counts
+        for counts, table in zip(written.counts, tables, strict=True)
+        if table.documents or not table.parts
+    ]
+    done = say("upload.done", bad=sum(table.bad_rows for table in tables), **row_totals(counted))
+    st.session_state["unread"] = _unread_files(tables)
+    st.session_state["uploaded-next"] = _next_page(tables, outcome.gaps)
+    st.session_state["uploaded"] = done if written.import_id else say("import.no_change")
+    st.session_state["understood"] = understood, impossible_notices(written)
+    st.session_state["upload-round"] += 1  # empties the uploader
+    st.rerun()
+
+
+def _ask_to_confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key: str) -> None:
+    """Shows what the whole upload would do to the fleet, and draws the button that imports it."""
+    say = visit.say
+    has_errors = any(table.errors for table in tables)
     ui.box("error", map(say.notice, preview.errors))
     doubts = preview_notices(preview.written) if preview.written else []
     ui.box("caution", map(say.notice, (*preview.notices, *doubts)))
@@ -165,40 +136,68 @@ def _confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key:
         show_changes(visit, preview.written, "upload-changes")
     understood = understand(tables)
     show_understood(understood, say)
-    if preview.gaps and not any(table.errors for table in tables):
+    if preview.gaps and not has_errors:
         ui.heading(say("still_missing.title"), say("still_missing.help"))
         ui.box("info", (say.notice(gap.notice) for gap in preview.gaps))
+
     confirmed = ask_of_impossible(preview.written, say, again_key)
+    blocked = has_errors or bool(preview.errors)
     bad_rows = sum(table.bad_rows for table in tables if not table.documents)
-    unread = [file for table in tables for file in table.documents if file.refused]
-    skip = bool(bad_rows) and st.checkbox(say("upload.skip_bad", count=bad_rows))
-    blocked = any(table.errors for table in tables) or bool(preview.errors) or bool(bad_rows and not skip)
+    if bad_rows and not st.checkbox(say("upload.skip_bad", count=bad_rows)):
+        blocked = True
     if st.button(say("upload.confirm"), type="primary", disabled=blocked or confirmed is False):
-        with st.spinner(say("upload.saving")):
-            outcome = importing.write_tables(
-                visit.database,
-                visit.actor,
-                tables,
-                skip_bad_rows=True,
-                again=again,
-                confirmed=bool(confirmed),
-            )
-        if written := outcome.written:
-            counted = [c for c, t in zip(written.counts, tables, strict=True) if t.documents or not t.parts]
-            done = _counts_text(counted, sum(table.bad_rows for table in tables), "upload.done", say)
-            st.session_state["unread"] = unread
-            st.session_state["uploaded-next"] = _next_page(tables, outcome.gaps)
-            st.session_state["uploaded"] = done if written.import_id else say("import.no_change")
-            st.session_state["understood"] = understood, impossible_notices(written)
-            st.session_state["upload-round"] += 1  # empties the uploader
-            st.rerun()
-        ui.box("error", map(say.notice, outcome.errors))
+        _import(visit, tables, understood, again=again, confirmed=bool(confirmed))
     if blocked and not all(table.parts for table in tables):
         ui.paragraph(say("upload.blocked"), "small")
-    show_unread(visit, unread)
+    show_unread(visit, _unread_files(tables))
+
+
+def _show_preview(
+    visit: Visit, files: Sequence[UploadedFile], pending_by_id: Mapping[str, Pending], key: str
+) -> None:
+    """Reads the uploaded files and tries importing them, then shows their cards and asks to confirm."""
+    all_cards = _read_cards(visit, files, pending_by_id)
+    versions = [(file_id, pending.version) for file_id, pending in pending_by_id.items()]
+    document_tables = _document_tables([card.table for card in all_cards], versions)
+    cards = [card for card in all_cards if not card.table.parts]
+    tables = [*(card.table for card in cards), *document_tables]
+
+    again_key = f"{key}-again"
+    readable = [table for table in tables if not table.errors]
+    preview = _dry_run(visit, readable, versions, st.session_state.get(again_key, False))
+    table_ids = list(map(id, readable))
+    counts = dict(zip(table_ids, preview.written.counts, strict=True)) if preview.written else {}
+    # The dry run may have put real ids in a table's rows, and said so.
+    as_written = dict(zip(table_ids, preview.tables, strict=True))
+
+    if len(cards) > _CARDS_A_PAGE:  # what stops the import must not hide on a later page
+        cards.sort(key=lambda card: (not card.table.errors, not card.table.bad_rows, not card.table.notices))
+    if document_tables:
+        show_invoices_card(visit, document_tables, counts.get(id(document_tables[0])))
+    for table, pending, card_key in cards[ui.page_of(len(cards), _CARDS_A_PAGE, f"{key}-cards")]:
+        show_table_card(visit, as_written.get(id(table), table), counts.get(id(table)), pending, card_key)
+    _ask_to_confirm(visit, tables, preview, again_key)
+
+
+def _show_last_import(visit: Visit) -> None:
+    """Shows what the upload that was just imported did, if there is one, and where to see its results."""
+    say = visit.say
+    done = st.session_state.get("uploaded")
+    if not done:
+        return
+    ui.box("success", [done])
+    understood, impossible = st.session_state.get("understood", ((), ()))
+    show_understood(understood, say, imported=True)
+    ui.box("error", map(say.notice, impossible))
+    page = st.session_state.get("uploaded-next", "fleet")
+    if st.button(say(f"upload.see.{page}"), type="primary"):
+        del st.session_state["uploaded"]
+        visit.go(page)
+    show_unread(visit, st.session_state.get("unread", ()))
 
 
 def show(visit: Visit) -> None:
+    """Draws the file uploader, and below it the preview of its files or the outcome of the last import."""
     say = visit.say
     key = f"uploader-{st.session_state.setdefault('upload-round', 0)}"
     with st.container():
@@ -208,44 +207,13 @@ def show(visit: Visit) -> None:
     files = st.file_uploader(
         say("tab.upload"), accept_multiple_files=True, key=key, label_visibility="collapsed"
     )
-    before = st.session_state.get("pending", {})
-    pending = st.session_state["pending"] = {
-        file.file_id: before.get(file.file_id, Pending()) for file in files
-    }
-    if not files:
+    earlier = st.session_state.get("pending", {})
+    pending_by_id = {file.file_id: earlier.get(file.file_id, Pending()) for file in files}
+    st.session_state["pending"] = pending_by_id
+    if files:
+        st.session_state.pop("uploaded", None)
+        _show_preview(visit, files, pending_by_id, key)
+    else:
         for name in ("dry-run", "dry-run-state", "bundle"):  # they hold the files' rows
             st.session_state.pop(name, None)
-        if done := st.session_state.get("uploaded"):
-            ui.box("success", [done])
-            understood, impossible = st.session_state.get("understood", ((), ()))
-            show_understood(understood, say, imported=True)
-            ui.box("error", map(say.notice, impossible))
-            view = st.session_state.get("uploaded-next", "fleet")
-            if st.button(say(f"upload.see.{view}"), type="primary"):
-                del st.session_state["uploaded"]
-                visit.go(view)
-            show_unread(visit, st.session_state.get("unread", ()))
-        return
-    st.session_state.pop("uploaded", None)
-
-    cards = [(file.file_id, table) for file in files for table in _read(visit, file, pending[file.file_id])]
-    versions, again_key = [(file_id, found.version) for file_id, found in pending.items()], f"{key}-again"
-    invoices = _invoices([table for _, table in cards], versions)
-    cards = [card for card in cards if not card[1].parts]
-    tables = [*(table for _, table in cards), *invoices]
-    readable = [table for table in tables if not table.errors]
-    preview = _dry_run(visit, readable, versions, st.session_state.get(again_key, False))
-    counts = dict(zip(map(id, readable), preview.written.counts, strict=True)) if preview.written else {}
-    # The dry run may have put real ids in a table's rows, and said so.
-    as_written = dict(zip(map(id, readable), preview.tables, strict=True))
-    shown, seen = [], Counter[str]()
-    for file_id, table in cards:
-        seen[name := f"{file_id}-{table.title}"] += 1  # a sheet may hold several tables
-        shown.append((table, pending[file_id], f"{name}-{seen[name]}"))
-    if len(shown) > _CARDS_A_PAGE:  # what stops the import must not hide on a later page
-        shown.sort(key=lambda card: (not card[0].errors, not card[0].bad_rows, not card[0].notices))
-    if invoices:
-        _invoices_card(visit, invoices, counts.get(id(invoices[0])))
-    for table, its_file, card_key in shown[ui.page_of(len(shown), _CARDS_A_PAGE, f"{key}-cards")]:
-        _card(visit, as_written.get(id(table), table), counts.get(id(table)), its_file, card_key)
-    _confirm(visit, tables, preview, again_key)
+        _show_last_import(visit)

@@ -1,5 +1,9 @@
-"""Data: upload, fill in what is missing, see what is stored, edit, rename or remove, and undo any of that."""
+"""The Data page, whose tabs upload, fill in, show, edit, rename and undo a fleet's records.
 
+The tabs of stored rows and of templates are here, and the others are in `dashboard/data`.
+"""
+
+from collections.abc import Sequence
 from datetime import date
 from functools import partial
 
@@ -8,7 +12,8 @@ import streamlit as st
 from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.data import changes, ids, missing, record_form, update, upload
 from lbo_core.dashboard.visit import Visit
-from lbo_core.model.kinds import KINDS, MEASUREMENTS, SIGNALS, Kind
+from lbo_core.model.kinds import KINDS, MEASUREMENTS, SIGNALS, Column, Kind
+from lbo_core.reports.imports.blanks import options_of
 from lbo_core.reports.imports.field_words import field_label, value_text
 from lbo_core.reports.output.spreadsheet import arrow_rows, for_excel
 from lbo_core.reports.output.table import Listing
@@ -21,15 +26,18 @@ _SHOWN_FIGURES = 2000
 
 
 def _export(visit: Visit, kind: Kind) -> bytes:
+    """All of a kind's stored rows, as a CSV file for Excel."""
     with visit.database.read() as cursor:
         table = stored_rows(cursor, kind)
     return for_excel(kind.names, arrow_rows(table), visit.say)
 
 
-def _sources(visit: Visit, kind: Kind, owner: str) -> None:
-    say, day = visit.say, None
+def _show_sources(visit: Visit, kind: Kind, owner: str) -> None:
+    """Lists the stored figures of one station, unit or distributor, each with the file that it came from."""
+    say = visit.say
     ui.heading(say("trace.title"))
-    if any(kind.readable[name].type == "date" for name in kind.key[1:]):
+    day = None
+    if any(kind.readable[name].type == "date" for name in kind.key if name != kind.first_key):
         day = st.date_input(
             say("trace.day"),
             None,
@@ -46,29 +54,30 @@ def _sources(visit: Visit, kind: Kind, owner: str) -> None:
         ui.box("info", [say("trace.none")])
         return
     header = [say(f"trace.{name}") for name in ("which", "what", "value", "file", "row", "import")]
-    ui.listing(Listing(header, traced, lambda each: trace_cells(kind, each, say)), visit.key("trace"), 15)
+    ui.listing(Listing(header, traced, lambda figure: trace_cells(kind, figure, say)), visit.key("trace"), 15)
 
 
-def _stored(visit: Visit) -> None:
+def _show_stored(visit: Visit) -> None:
+    """Draws the tab of stored rows: the first rows of the chosen kind, and a download of all of them."""
     say = visit.say
     with visit.database.read() as cursor:
         counts = row_counts(cursor)
-    name = st.pills(
+    chosen = st.pills(
         say("data.kind"),
         list(KINDS),
         default="stations",
         required=True,
-        format_func=lambda n: f"{say.kind(n)} · {say.number(counts[n])}",
+        format_func=lambda name: f"{say.kind(name)} · {say.number(counts[name])}",
         key=visit.key(f"stored-{sum(counts.values())}"),
         label_visibility="collapsed",
     )
-    kind = KINDS[name or "stations"]
+    kind = KINDS[chosen or "stations"]
     if not counts[kind.name]:
         ui.box("info", [say("data.none_stored", kind=kind.name), say(f"kind_help.{kind.name}")])
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         owner = st.text_input(
-            say("data.only", field=kind.key[0]), key=visit.key(f"owner-{kind.name}"), width=320
+            say("data.only", field=kind.first_key), key=visit.key(f"owner-{kind.name}"), width=320
         ).strip()
         downloads.button(say("data.export"), partial(_export, visit, kind), kind.name, "csv")
     with visit.database.read() as cursor:
@@ -80,27 +89,38 @@ def _stored(visit: Visit) -> None:
         ui.paragraph(say("data.first_rows", count=_SHOWN_ROWS), "small")
     columns = [column for column in kind.columns if rows.column(column.name).null_count < len(rows)]
     header = [field_label(column, say) for column in columns]
-    found = Listing(header, rows.to_pylist(), lambda row: [value_text(c, row[c.name], say) for c in columns])
-    ui.listing(found, visit.key(f"rows-{kind.name}"), 25, "raw")
+    listing = Listing(
+        header,
+        rows.to_pylist(),
+        lambda row: [value_text(column, row[column.name], say) for column in columns],
+    )
+    ui.listing(listing, visit.key(f"rows-{kind.name}"), 25, "raw")
     if owner:
-        _sources(visit, kind, owner)
+        _show_sources(visit, kind, owner)
     else:
-        ui.paragraph(say("trace.help", field=kind.key[0]), "small")
+        ui.paragraph(say("trace.help", field=kind.first_key), "small")
 
 
-def _templates(visit: Visit) -> None:
+def _template_columns(kind: Kind) -> Sequence[Column]:
+    """The columns of a kind's template. A log's is wide, as a logger's own file is: one for each signal."""
+    if kind is MEASUREMENTS:
+        return (kind.readable["station"], kind.readable["time"], *SIGNALS)
+    return kind.columns
+
+
+def _show_templates(visit: Visit) -> None:
+    """Draws the tab of templates: for each kind, what its columns mean and an empty file to download."""
     say = visit.say
     ui.paragraph(say("data.templates_help"))
     for kind in KINDS.values():
-        # A logger's own layout is wide: a column for each signal.
-        columns = [*kind.columns[:2], *SIGNALS] if kind is MEASUREMENTS else kind.columns
+        columns = _template_columns(kind)
         left, right = st.columns([5, 1], vertical_alignment="top")
         with left:
             ui.heading(say.kind(kind.name), say(f"kind_help.{kind.name}"))
             with st.expander(say("data.columns")):
                 rows = (
-                    (c.name, field_label(c, say), ", ".join(value_text(c, v, say) for v in c.choices))
-                    for c in columns
+                    (column.name, field_label(column, say), ", ".join(options_of(column, say)))
+                    for column in columns
                 )
                 ui.table([say("import.column.column"), say("data.meaning"), say("data.choices")], rows)
         template = partial(for_excel, [column.name for column in columns], [], say)
@@ -109,16 +129,17 @@ def _templates(visit: Visit) -> None:
 
 
 def show(visit: Visit) -> None:
+    """Draws the Data page. A viewer, or anyone on the sample, gets only the tabs that change nothing."""
     ui.title(visit.say("page.data"))
     tabs = {
         "upload": upload.show,
         "missing": missing.show,
         "update": update.show,
-        "stored": _stored,
+        "stored": _show_stored,
         "edit": record_form.show,
         "ids": ids.show,
         "history": changes.show,
-        "templates": _templates,
+        "templates": _show_templates,
     }
     if visit.origin == "sample":
         ui.paragraph(visit.say("data.sample_help"))
@@ -126,4 +147,5 @@ def show(visit: Visit) -> None:
     elif not visit.can_write:
         ui.paragraph(visit.say("notice.viewers_cannot_write"))
         tabs = {name: tabs[name] for name in ("stored", "missing", "history", "templates")}
-    tabs[ui.tabs(list(tabs), next(iter(tabs)), visit.say, visit.key("data-tabs"))](visit)
+    open_tab = ui.tabs(list(tabs), next(iter(tabs)), visit.say, visit.key("data-tabs"))
+    tabs[open_tab](visit)

@@ -1,0 +1,118 @@
+"""The cards of an upload's preview: one for each table, and one for all the invoices in PDF or XML."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import streamlit as st
+
+from lbo_core.dashboard import downloads, ui
+from lbo_core.dashboard.data.corrections import corrections
+from lbo_core.dashboard.visit import Visit
+from lbo_core.ingest.source import Options
+from lbo_core.ingest.tables.table import Table
+from lbo_core.model.kinds import CANCELLED_INVOICES, NETWORKS
+from lbo_core.reports.language import Language
+from lbo_core.store.ledger.differences import Counts
+from lbo_core.workspace.changes.outcome import bad_row_list, bad_rows_csv
+
+_BAD_ROWS_SHOWN = 10
+_GUESSES_SHOWN = 40
+
+
+@dataclass
+class Pending:
+    """An uploaded file or ZIP that is not yet imported. It is read again only after a correction."""
+
+    corrected: dict[tuple[str, str | None], Options] = field(default_factory=dict)  # by file and sheet
+    tables: list[Table] | None = None  # None while it has to be read
+    version: int = 0  # the number of corrections so far
+
+    def options(self, table: Table) -> Options:
+        """The options with which a table is read: its sheet's corrections, or else its whole file's."""
+        whole_file = self.corrected.get((table.file, None), Options())
+        return self.corrected.get((table.file, table.sheet), whole_file)
+
+    def correct(self, table: Table, options: Options) -> None:
+        """Keeps the user's correction of how a table is read, so that its file is read again."""
+        self.corrected[table.file, table.sheet] = options
+        self.tables = None
+        self.version += 1
+
+
+def row_totals(counts: Sequence[Counts]) -> dict[str, int]:
+    """The numbers of rows that some tables add, replace and leave unchanged, as the messages name them."""
+    return {
+        "added": sum(count.added for count in counts),
+        "replaced": sum(count.replaced for count in counts),
+        "unchanged": sum(count.unchanged for count in counts),
+    }
+
+
+def _guesses(table: Table, say: Language) -> list[str]:
+    """A text for each of a table's columns that says how it is read, unless it has its field's own name."""
+    if table.layout is None:
+        return []
+    guesses = []
+    for index, target in table.layout.targets.items():
+        header = table.layout.headers[index]
+        if header != str(target):
+            pump = f" {target.pump}" if target.pump else ""
+            guesses.append(f"{header} → {say.field(target.field)}{pump}")
+    return guesses
+
+
+def _offer_bad_rows(table: Table, label: str, say: Language, key: str) -> None:
+    """Draws the button that downloads the list of a table's bad rows."""
+    downloads.button(label, lambda: bad_rows_csv([table], say), say("upload.bad_file"), "csv", key=key)
+
+
+def _show_bad_rows(table: Table, say: Language, key: str) -> None:
+    """Shows the first of a table's bad rows, and offers all of them as a file."""
+    ui.box("error", [say("upload.bad_rows", count=table.bad_rows)])
+    listed = bad_row_list([table], say)[:_BAD_ROWS_SHOWN]
+    header = [say(f"import.column.{name}") for name in ("row", "column", "value", "expected")]
+    ui.table(header, ([str(bad.row), bad.column, bad.value, bad.expected] for bad in listed), name="bad-rows")
+    _offer_bad_rows(table, say("upload.download_bad"), say, f"{key}-bad")
+
+
+def show_table_card(visit: Visit, table: Table, counts: Counts | None, pending: Pending, key: str) -> None:
+    """Draws the card of one uploaded table: how it was read, what it would add, and what is wrong in it."""
+    say = visit.say
+    with st.container(border=True):
+        kind = say.kind(table.kind) if table.kind else ""
+        separator = table.separator and say("upload.separator", text=table.separator.replace("\t", "Tab"))
+        ui.heading(table.title, " · ".join(filter(None, (kind, table.form, separator))))
+        if not table.errors and (guesses := _guesses(table, say)):
+            ui.paragraph(say("upload.read_as", text="; ".join(guesses[:_GUESSES_SHOWN])), "small")
+        if counts:
+            ui.paragraph(say("upload.counts", bad=table.bad_rows, **row_totals([counts])))
+        ui.box("error", map(say.notice, table.errors))
+        if table.bad_rows:
+            _show_bad_rows(table, say, key)
+        notices = (*table.notices, *(counts.notices if counts else ()))
+        ui.box("error", (say.notice(notice) for notice in notices if notice.code == "main_quantity_lacking"))
+        ui.box(
+            "caution", (say.notice(notice) for notice in notices if notice.code != "main_quantity_lacking")
+        )
+        if table.kind == NETWORKS.name and not table.layout:  # an EPANET model has no columns to correct
+            return
+        corrections(
+            visit, table, pending.options(table), partial(pending.correct, table), key, pending.version
+        )
+
+
+def show_invoices_card(visit: Visit, tables: Sequence[Table], counts: Counts | None) -> None:
+    """Draws the one card for all of an upload's PDFs and XML. The first of `tables` has their invoices."""
+    say = visit.say
+    invoices = tables[0]
+    counts = counts or Counts()
+    with st.container(border=True):
+        ui.heading(invoices.title, say.kind("invoices"))
+        totals = row_totals([counts])
+        ui.paragraph(say("invoices.read", files=len(invoices.documents), bad=invoices.bad_rows, **totals))
+        cancellations = [table for table in tables if table.kind == CANCELLED_INVOICES.name]
+        ui.box("info", (say("invoices.cancellations", count=table.rows) for table in cancellations))
+        ui.box("caution", map(say.notice, (*invoices.notices, *counts.notices)))
+        if invoices.bad_rows:
+            _offer_bad_rows(invoices, say("invoices.download_unread"), say, "invoices-bad")
