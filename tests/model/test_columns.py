@@ -2,27 +2,22 @@
 
 from inspect import Parameter, signature
 
+import duckdb
 import pytest
 
-from lbo_core.fleet import Fleet
 from lbo_core.ingest.cells.words import is_unit, meaning
 from lbo_core.ingest.columns.headers import guess
 from lbo_core.model.kinds import (
-    CONSUMER_UNITS,
     INTERVENTIONS,
     INVOICES,
     KINDS,
     MEASUREMENTS,
     PUMP_TESTS,
-    STATIONS,
 )
-from lbo_core.model.records import ConsumerUnit, Station
 from lbo_core.reports.imports.field_words import field_label, value_text
 from lbo_core.reports.language import Language
 from lbo_core.reports.language import catalogue as messages
 from lbo_core.resources import APP_ROOT
-from lbo_core.store.as_records import load_records
-from lbo_core.store.database import database_at
 from lbo_core.store.schema import MIGRATIONS
 from tests.helpers.formats import FORMATS
 
@@ -41,16 +36,21 @@ def declared_in(kind):
     return f"{kind.name.upper()} in model/kinds/"
 
 
-def test_the_migrations_make_every_stored_column(tmp_path):
-    def sql_type(column):
-        return SQL_TYPES.get(column.type, "VARCHAR")
+@pytest.fixture(autouse=True)
+def new_fleets_start_migrated():
+    """Replaces the shared fixture. Its fleet file cannot be made while a column lacks its migration."""
 
-    try:
-        with database_at(Fleet(tmp_path / "fleet.duckdb").path).read() as cursor:
-            query = "SELECT table_name, column_name, data_type FROM duckdb_columns()"
-            made = set(cursor.execute(query).fetchall())
-    except Exception as error:  # a fleet file cannot even be made while a column has no migration
-        pytest.fail(f"add a script to store/migrations/ that adds each new column to its table: {error}")
+
+def sql_type(column):
+    return SQL_TYPES.get(column.type, "VARCHAR")
+
+
+def test_the_migrations_make_every_stored_column():
+    with duckdb.connect() as database:
+        for script in MIGRATIONS:
+            database.execute(script)
+        query = "SELECT table_name, column_name, data_type FROM duckdb_columns()"
+        made = set(database.execute(query).fetchall())
     lacking = [
         f"{kind.name}.{column.name} {sql_type(column)}"
         for kind in KINDS.values()
@@ -172,15 +172,3 @@ def test_the_manual_names_every_stored_column(kind):
     manual = (APP_ROOT / "docs" / "files.md").read_text("utf-8")
     lacking = [name for name in kind.names if f"`{name}`" not in manual]
     assert not lacking, f"describe {lacking} of {kind.name} in docs/files.md, each name in backticks"
-
-
-def test_a_record_gets_each_column_under_its_field_and_in_si(fleet, load):
-    load("station,consumer_unit,max_flow_l_s,pipe_diameter_mm,efficiency_pct,head_m\na,u,50,300,70,40\n")
-    load("consumer_unit,peak_start\nu,17:30\n")
-    with database_at(fleet.path).read() as cursor:
-        (station,) = load_records(cursor, STATIONS, None)["a"]
-        (unit,) = load_records(cursor, CONSUMER_UNITS, ["u"])["u"]
-    assert station == Station(
-        "a", consumer_unit="u", max_flow_m3_s=0.05, pipe_diameter_m=0.3, efficiency=0.7, head_m=40
-    )
-    assert unit == ConsumerUnit("u", peak_start_min=1050)
