@@ -35,6 +35,7 @@ class _LogVersions(NamedTuple):
 
 
 def _log_versions(cursor: Cursor) -> _LogVersions:
+    """The version of each station's log, which is made of when each of its series last changed."""
     rows = cursor.execute("""
         SELECT station, string_agg(series_id || '@' || changed_in, ' ' ORDER BY series_id),
             bool_or(signal = 'meter_kw')

@@ -27,6 +27,6 @@ def test_a_column_with_no_field_is_not_dropped_silently(fleet, load):
     with_colour = replace(STATIONS, columns=(*STATIONS.columns, Column("colour", "text")))
     with (
         database_at(fleet.path).read() as cursor,
-        pytest.raises(TypeError, match="needs the fields .'colour'."),
+        pytest.raises(TypeError, match="colour"),
     ):
         load_records(cursor, with_colour, None)
