@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from lbo_core.ingest.cells.forecast_labels import mentions_actual, mentions_forecast, without_actual
 from lbo_core.ingest.cells.words import folded, is_unit, meaning, unit_factor, words
+from lbo_core.ingest.columns.labels import labelled_column
 from lbo_core.model.kinds import INVOICES, KINDS, MEASUREMENTS, SIGNALS, Column, Kind
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.resources import reference_rows
@@ -149,7 +150,15 @@ def _match(kind: Kind, header: str, *, numeric: bool = False) -> Target | None:
                 return Target(column.name, unit, sure=False)  # the unit contradicts the field's own name
             if unit is None or not is_unit(unit) or is_own_name:
                 unsure = unsure or Target(column.name, unit, sure=False)
-    return unsure
+    return unsure if unsure or numeric else _by_label(kind, header)
+
+
+def _by_label(kind: Kind, header: str) -> Target | None:
+    """The target of a header that is no column's name or synonym, but is a column's label."""
+    for name, unit in _splits(header):
+        if column := labelled_column(kind.name, name, unit):
+            return Target(column.name, unit)
+    return None
 
 
 def _needs_unit(kind: Kind, name: str) -> bool:
