@@ -22,8 +22,6 @@ from lbo_core.ingest.tables.stray_files import gathered, is_stray_file
 from lbo_core.ingest.tables.table import Table, with_leading_notices
 from lbo_core.model.notice import FleetError
 
-__all__ = ["is_a_document", "read_tables"]
-
 
 def read_tables(source: Source, memory: Mapping[str, Remembered]) -> list[Table]:
     """Reads the tables of a file, or of each file in a ZIP or a folder.

@@ -47,6 +47,10 @@ def test_a_users_title_is_not_taken_for_the_column_of_labels():
     assert table.cells() == [[SAY("line.flow"), "40"]]
 
 
-def test_a_listing_without_names_keeps_its_cells_in_order():
-    listing = Listing(["Pump", "Flow"], [1, 2, 3], lambda number: [f"B{number}", SAY.number(number)])
+def test_a_listing_makes_only_the_rows_that_are_asked_for():
+    listing = Listing(
+        {"pump": "Pump", "flow": "Flow"},
+        [1, 2, 3],
+        lambda number: {"pump": f"B{number}", "flow": SAY.number(number)},
+    )
     assert listing.table(slice(1, None)).cells() == [["B2", "2"], ["B3", "3"]]

@@ -17,7 +17,7 @@ from lbo_core.analysis.meter.notice_rules import notice_days, recent_changes
 from lbo_core.analysis.meter.quantities import last_year
 from lbo_core.analysis.money.account import Account
 from lbo_core.analysis.money.case_records import BusinessCase, Terms
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.prediagnosis import rating_notices

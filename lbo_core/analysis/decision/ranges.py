@@ -22,7 +22,7 @@ from lbo_core.analysis.measures.load import Combination, MeteredLoad
 from lbo_core.analysis.money.account import yearly_kwh
 from lbo_core.analysis.money.case_records import BusinessCase, Costs
 from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
-from lbo_core.analysis.money.pricing import yearly
+from lbo_core.analysis.money.yearly_bills import yearly
 from lbo_core.billing.bill import Usage
 from lbo_core.model import measure_kinds, work_kinds
 from lbo_core.model.assumptions import Assumptions

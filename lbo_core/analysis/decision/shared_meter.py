@@ -9,7 +9,8 @@ from lbo_core.analysis.decision.shortlist import Shortlist
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.meter.months import Months, months_of
 from lbo_core.analysis.money.account import Account
-from lbo_core.analysis.money.pricing import Pricing, pricing_of
+from lbo_core.analysis.money.pricing import pricing_of
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.billing.bill import Usage
 from lbo_core.model.conventions import PLANNING
 from lbo_core.model.units import Floats

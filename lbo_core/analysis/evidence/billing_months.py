@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from lbo_core.analysis.evidence.late_readings import LEAST_GAP_DAYS, Reading, catch_ups
+from lbo_core.model.kinds import INVOICES
 from lbo_core.model.periods import days_in, first_day, length_days, month_number, overlaps_beyond_reading_date
 from lbo_core.model.records import Invoice
 from lbo_core.model.units import highest_known
@@ -36,8 +37,10 @@ _OCCASIONAL_AMOUNTS = (  # blank on an invoice that does not charge them
     "offset_kwh",
     "offset_peak_kwh",
 )
-_AMOUNTS = (*_ENERGY_AMOUNTS, *_OCCASIONAL_AMOUNTS, "total_brl", "supplier_brl")
-_DEMANDS = ("peak_kw", "offpeak_kw", "reactive_kw", "corrected_kw", "corrected_peak_kw", "generation_kw")
+_AMOUNTS = tuple(column.record_field for column in INVOICES.columns if column.adds_up)
+_DEMANDS = tuple(
+    column.record_field for column in INVOICES.columns if column.unit == "kW" and not column.steady
+)
 _TERMS = tuple(
     name
     for name in Invoice._fields

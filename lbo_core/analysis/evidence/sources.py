@@ -25,8 +25,9 @@ from lbo_core.analysis.evidence.pump_hours import (
 )
 from lbo_core.analysis.evidence.pump_tests import latest_tests
 from lbo_core.analysis.money.discounting import demand_growth
-from lbo_core.analysis.money.pricing import Pricing, pricing_of
+from lbo_core.analysis.money.pricing import pricing_of
 from lbo_core.analysis.money.works import WorkCosts
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.billing.calendar import DAY_MIN, PEAK_MIN, working_day_share
 from lbo_core.billing.dated import projected_unit
 from lbo_core.model import work_kinds

@@ -13,7 +13,8 @@ from lbo_core.analysis.money import discounting
 from lbo_core.analysis.money.account import Account, Rebilled, yearly_kwh
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.case_records import BusinessCase
-from lbo_core.analysis.money.pricing import Pricing, flat_pricing
+from lbo_core.analysis.money.pricing import flat_pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.other_load import OtherLoad, steady_load
 from lbo_core.analysis.today.pumping import PumpingModel

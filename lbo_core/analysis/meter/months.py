@@ -10,7 +10,8 @@ from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.options import Likely, Trial
 from lbo_core.analysis.money.case_records import Terms
 from lbo_core.analysis.money.outlook import Outlook, outlook_of
-from lbo_core.analysis.money.pricing import Pricing, peak_is_measured, pricing_of
+from lbo_core.analysis.money.pricing import peak_is_measured, pricing_of
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.billing.bill import Contract, Usage
 from lbo_core.billing.prices import Prices
 from lbo_core.model.conventions import PLANNING

@@ -15,7 +15,7 @@ from lbo_core.analysis.meter.meter_records import Lines, Option
 from lbo_core.analysis.meter.quantities import itemised
 from lbo_core.analysis.money.case_records import Terms
 from lbo_core.analysis.money.outlook import Outlook
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.billing.bill import Contract, Extras, Usage, monthly_bill
 from lbo_core.billing.contract import best_contract
 from lbo_core.billing.prices import PRICE_FIELDS, Prices

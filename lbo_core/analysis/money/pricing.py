@@ -6,7 +6,7 @@ from datetime import date
 
 from lbo_core.analysis.money.outlook import habits_of
 from lbo_core.analysis.money.pricing_notices import price_sources, record_doubts
-from lbo_core.analysis.money.yearly_bills import Pricing, yearly
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.billing.credits import monthly_credits_kwh
 from lbo_core.billing.dated import invoice_taxes, latest_day, projected_unit
 from lbo_core.billing.prices import Prices, open_modalities, prices_of
@@ -19,8 +19,6 @@ from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import ConsumerUnit, Invoice
 from lbo_core.model.reference import Reference
-
-__all__ = ["Pricing", "flat_pricing", "peak_is_measured", "pricing_of", "yearly"]
 
 
 def peak_is_measured(invoices: Sequence[Invoice]) -> bool:

@@ -13,7 +13,7 @@ from lbo_core.analysis.measures.plan.staging import Staging
 from lbo_core.analysis.measures.plan.storage import on_the_calendar, rates_of
 from lbo_core.analysis.money.case_records import Costs
 from lbo_core.analysis.money.discounting import discount_factors
-from lbo_core.analysis.money.pricing import yearly
+from lbo_core.analysis.money.yearly_bills import yearly
 from lbo_core.analysis.studies.linear_programme import VOLUME_SLACK, Pumping, Scheduler, Solution, WeekSteps
 from lbo_core.billing.bill import Usage
 from lbo_core.billing.prices import Prices

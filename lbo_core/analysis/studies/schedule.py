@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lbo_core.analysis.evidence.demand import hourly_m3_s
-from lbo_core.analysis.money.pricing import yearly
+from lbo_core.analysis.money.yearly_bills import yearly
 from lbo_core.analysis.studies.bound import PerfectControl
 from lbo_core.analysis.studies.linear_programme import Solution
 from lbo_core.analysis.studies.study_records import Schedule

@@ -9,7 +9,8 @@ import numpy as np
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.money.account import Account
-from lbo_core.analysis.money.pricing import Pricing, pricing_of
+from lbo_core.analysis.money.pricing import pricing_of
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.systems.system_records import MeterBill
 from lbo_core.analysis.today.other_load import OtherLoad, steady_load
 from lbo_core.billing.bill import Usage

@@ -10,7 +10,7 @@ from lbo_core.analysis.evidence.duty import LEAST_FLOW_SHARE
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.quantities import last_year
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.history.history_records import History
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.pumping import PumpingModel

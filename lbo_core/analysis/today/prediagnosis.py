@@ -18,7 +18,7 @@ from lbo_core.analysis.evidence.indicators import (
 )
 from lbo_core.analysis.evidence.invoices import invoiced_tariff_brl_kwh
 from lbo_core.analysis.money.discounting import simple_payback_months
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.billing.taxes import taxes_of
 from lbo_core.hydraulics.pumps import hydraulic_kw

@@ -12,7 +12,7 @@ from lbo_core.analysis.evidence.fact import Fact
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.system import SystemCurves, systems_of
 from lbo_core.analysis.money.case_records import Costs
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.hourly import hot_day_m3_s, hour_by_hour, hourly_flows_m3_s, mean_head_m
 from lbo_core.analysis.today.operation import Duty, operation

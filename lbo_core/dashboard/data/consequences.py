@@ -29,10 +29,10 @@ def show_changes(visit: Visit, written: Written, key: str, *, made: bool = False
     if all(len(change.key) <= 1 for change in changes):  # the owner alone says which row it is
         del headers["which"]
 
-    def row(change: Change) -> list[str]:
-        cells = change_cells(change, say)
-        return [str(cells[name]) for name in headers]  # as text: a column holds figures of every kind
+    def row(change: Change) -> dict[str, str]:
+        # As plain text, since one column holds figures of every kind.
+        return {name: str(cell) for name, cell in change_cells(change, say).items()}
 
-    header = [say(message) for message in headers.values()]
+    titles = {name: say(message) for name, message in headers.items()}
     lost_first = sorted(changes, key=lambda change: change.new is not None)
-    ui.listing(Listing(header, lost_first, row), visit.key(key), _PAGE_SIZE)
+    ui.listing(Listing(titles, lost_first, row), visit.key(key), _PAGE_SIZE)

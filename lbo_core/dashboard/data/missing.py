@@ -30,13 +30,22 @@ def _show_list(visit: Visit, gaps: Sequence[Gap]) -> None:
     """Lists each station or meter that lacks something, with its bill and what filling that in gives."""
     say = visit.say
 
-    def row(gap: Gap) -> list[str]:
+    def row(gap: Gap) -> dict[str, str]:
         url = visit.url("station", gap.station) if gap.station else visit.url("meters", gap.unit)
-        lacks = say.format_field(gap.missing, "@lacks")
-        return [ui.link(gap.name, url), say.brl(gap.bill_brl_year), lacks, say(f"gaps.unlocks.{gap.unlocks}")]
+        return {
+            "where": ui.link(gap.name, url),
+            "bill": say.brl(gap.bill_brl_year),
+            "lacks": say.format_field(gap.missing, "@lacks"),
+            "gives": say(f"gaps.unlocks.{gap.unlocks}"),
+        }
 
-    header = [say(key) for key in ("month.column.where", "meters.bill", "column.lacks", "gaps.gives")]
-    ui.listing(Listing(header, gaps, row), visit.key("gaps"), 8)
+    titles = {
+        "where": say("month.column.where"),
+        "bill": say("meters.bill"),
+        "lacks": say("column.lacks"),
+        "gives": say("gaps.gives"),
+    }
+    ui.listing(Listing(titles, gaps, row), visit.key("gaps"), 8)
 
 
 def _cells(blanks: Blanks, column: Column, say: Language) -> Iterator[str | None]:

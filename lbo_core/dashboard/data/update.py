@@ -6,6 +6,7 @@ from lbo_core.dashboard import ui
 from lbo_core.dashboard.data.consequences import show_changes
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import FleetError
+from lbo_core.reports.output.table import Table, column_titles
 from lbo_core.store.schema import revision
 from lbo_core.workspace.changes.updating import Update, update_tariffs
 
@@ -23,19 +24,21 @@ def _show_outcome(visit: Visit, update: Update) -> None:
     done = say("update.saved", number=written.import_id) if written.import_id else say("update.nothing_new")
     ui.box("success" if written.import_id else "info", [done])
     ui.box("caution", map(say.notice, update.notices))
-    rows = (
-        (
-            say("update.tariffs_of", text=download.distributor)
+    rows = [
+        {
+            "what": say("update.tariffs_of", text=download.distributor)
             if download.distributor
             else say("update.flags"),
-            download.aneel_name or "",
-            say.day(download.until) if download.distributor else say.month(download.until),
-            *map(say.number, (counts.added, counts.replaced, counts.unchanged)),
-        )
+            "aneel_name": download.aneel_name or "",
+            "until": say.day(download.until) if download.distributor else say.month(download.until),
+            "added": say.number(counts.added),
+            "replaced": say.number(counts.replaced),
+            "unchanged": say.number(counts.unchanged),
+        }
         for download, counts in zip(update.fetched, written.counts, strict=True)
-    )
+    ]
     names = ("what", "aneel_name", "until", "added", "replaced", "unchanged")
-    ui.table([say(f"update.column.{name}") for name in names], rows, right=(3, 4, 5))
+    ui.show_table(Table(column_titles("update.column", names, say), rows))
     show_changes(visit, written, "update-changes", made=True)
 
 

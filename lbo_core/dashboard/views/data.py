@@ -16,7 +16,7 @@ from lbo_core.model.kinds import KINDS, MEASUREMENTS, SIGNALS, Column, Kind
 from lbo_core.reports.imports.blanks import options_of
 from lbo_core.reports.imports.field_words import field_label, value_text
 from lbo_core.reports.output.spreadsheet import arrow_rows, for_excel
-from lbo_core.reports.output.table import Listing
+from lbo_core.reports.output.table import Listing, column_titles
 from lbo_core.store.current import row_counts, stored_rows, todays_owner
 from lbo_core.store.ledger.tracing import trace
 from lbo_core.workspace.changes.figures import trace_cells
@@ -53,8 +53,8 @@ def _show_sources(visit: Visit, kind: Kind, owner: str) -> None:
     if not traced:
         ui.box("info", [say("trace.none")])
         return
-    header = [say(f"trace.{name}") for name in ("which", "what", "value", "file", "row", "import")]
-    ui.listing(Listing(header, traced, lambda figure: trace_cells(kind, figure, say)), visit.key("trace"), 15)
+    titles = column_titles("trace", ("which", "what", "value", "file", "row", "import"), say)
+    ui.listing(Listing(titles, traced, lambda figure: trace_cells(kind, figure, say)), visit.key("trace"), 15)
 
 
 def _show_stored(visit: Visit) -> None:
@@ -88,11 +88,10 @@ def _show_stored(visit: Visit) -> None:
     if len(rows) == _SHOWN_ROWS:
         ui.paragraph(say("data.first_rows", count=_SHOWN_ROWS), "small")
     columns = [column for column in kind.columns if rows.column(column.name).null_count < len(rows)]
-    header = [field_label(column, say) for column in columns]
     listing = Listing(
-        header,
+        {column.name: field_label(column, say) for column in columns},
         rows.to_pylist(),
-        lambda row: [value_text(column, row[column.name], say) for column in columns],
+        lambda row: {column.name: value_text(column, row[column.name], say) for column in columns},
     )
     ui.listing(listing, visit.key(f"rows-{kind.name}"), 25, "raw")
     if owner:

@@ -5,7 +5,7 @@ Each column has a name, which is never shown. Code finds a column by its name, a
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Generic, TypeAlias, TypeVar, cast
+from typing import Generic, TypeAlias, TypeVar
 
 from lbo_core.reports.language import MISSING, Figure, Language
 
@@ -80,21 +80,15 @@ class Table:
 
 @dataclass(frozen=True)
 class Listing(Generic[Item]):
-    """A long table, whose rows are made from its items only when they are needed.
+    """A long table, whose rows are made from its items only when they are needed."""
 
-    If `titles` is a plain list, the columns have no names and `row` gives its cells in the same order.
-    """
-
-    titles: Titles | Sequence[str]
+    titles: Titles
     items: Sequence[Item]
-    row: Callable[[Item], Row | Sequence[str]]
+    row: Callable[[Item], Row]
 
     def table(self, part: slice | None = None) -> Table:
         """The table of a part of the items, such as one page, or of them all."""
-        rows = list(map(self.row, self.items[part or slice(None)]))
-        if isinstance(self.titles, Mapping):
-            return Table(self.titles, cast("list[Row]", rows))
-        return Table.unnamed(self.titles, cast("list[Sequence[str]]", rows))
+        return Table(self.titles, list(map(self.row, self.items[part or slice(None)])))
 
 
 def _units(cells: Iterable[str]) -> set[str]:

@@ -5,7 +5,7 @@ from datetime import date
 
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.logs.log_records import Logs
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.model.periods import Dated
 from lbo_core.reports.language import Language
 from lbo_core.reports.output.table import Table

@@ -84,14 +84,14 @@ def change_cells(change: Change, say: Language) -> dict[str, str]:
     return {"of": figure.owner, "which": figure.which, "what": figure.what, "old": old, "new": new}
 
 
-def trace_cells(kind: Kind, traced: Traced, say: Language) -> list[str]:
+def trace_cells(kind: Kind, traced: Traced, say: Language) -> dict[str, str]:
     """The texts of a traced figure's row in a table: which, what, its value, and its file, row and import."""
     figure = _figure_name(kind, traced.key, traced.field, say)
-    return [
-        figure.which,
-        figure.what,
-        value_text(kind.readable[traced.field], traced.value, say),
-        f"{traced.file} [{traced.sheet}]" if traced.sheet else traced.file,
-        str(traced.row or MISSING),
-        say("ids.when", number=traced.import_id, at=traced.made_at, who=traced.made_by),
-    ]
+    return {
+        "which": figure.which,
+        "what": figure.what,
+        "value": value_text(kind.readable[traced.field], traced.value, say),
+        "file": f"{traced.file} [{traced.sheet}]" if traced.sheet else traced.file,
+        "row": str(traced.row or MISSING),
+        "import": say("ids.when", number=traced.import_id, at=traced.made_at, who=traced.made_by),
+    }

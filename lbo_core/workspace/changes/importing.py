@@ -6,11 +6,11 @@ from itertools import chain
 
 from lbo_core.ingest.cells.words import is_missing, is_rounded_id, tidy
 from lbo_core.ingest.columns.layout import header_key
-from lbo_core.ingest.files import is_a_document, read_tables
+from lbo_core.ingest.files import read_tables
 from lbo_core.ingest.neighbours import Neighbours
 from lbo_core.ingest.source import Source
 from lbo_core.ingest.tables.blank_forms import with_unfilled_skipped
-from lbo_core.ingest.tables.from_invoices import bundled, filed
+from lbo_core.ingest.tables.from_invoices import bundled, filed, is_a_document
 from lbo_core.ingest.tables.table import Table
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store import imports

@@ -6,7 +6,7 @@ from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.baseline.comparing import compare
 from lbo_core.analysis.measures.design_records import Baseline
 from lbo_core.analysis.measures.variable_speed import booster_pumps, following_demand
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.operation import operation
 from lbo_core.analysis.today.operation_records import Curves
 from lbo_core.analysis.today.pumping import PumpingModel

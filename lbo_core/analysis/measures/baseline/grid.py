@@ -16,7 +16,7 @@ from lbo_core.analysis.measures.sizing import Sized, size_pumps
 from lbo_core.analysis.measures.supply import beyond_source, sure_share, too_small
 from lbo_core.analysis.money.case_records import Series
 from lbo_core.analysis.money.discounting import discount_factors
-from lbo_core.analysis.money.pricing import Pricing, yearly
+from lbo_core.analysis.money.yearly_bills import Pricing, yearly
 from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.float_switch import Switching
 from lbo_core.analysis.today.other_load import OtherLoad

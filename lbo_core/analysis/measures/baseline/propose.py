@@ -12,7 +12,7 @@ from lbo_core.analysis.measures.design_records import Baseline, Candidate
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.sizing import pump_counts
 from lbo_core.analysis.measures.survey import Survey
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.operation import Duty, operation
 from lbo_core.analysis.today.operation_records import Curves, Operation
 from lbo_core.analysis.today.pumping import PumpingModel

@@ -10,7 +10,7 @@ from lbo_core.analysis.measures.baseline.grid import yearly_bills_brl
 from lbo_core.analysis.measures.design_records import Baseline
 from lbo_core.analysis.measures.sizing import Sized, same_duty_sets, size_pumps
 from lbo_core.analysis.measures.supply import beyond_source, sure_share, too_small
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.operation import Duty, operation
 from lbo_core.analysis.today.operation_records import Curves, Operation
 from lbo_core.analysis.today.pumping import PumpingModel

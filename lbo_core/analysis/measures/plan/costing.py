@@ -9,7 +9,7 @@ from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.plan.staging import Staging
 from lbo_core.analysis.measures.plan.storage import on_the_calendar
 from lbo_core.analysis.money.case_records import Costs
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.float_switch import Timing
 from lbo_core.analysis.today.operation import Duty

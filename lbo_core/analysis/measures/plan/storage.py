@@ -6,7 +6,7 @@ import numpy as np
 
 from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.float_switch import switch_levels_m3
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.billing.prices import Prices

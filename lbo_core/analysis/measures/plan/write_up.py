@@ -11,7 +11,7 @@ from lbo_core.analysis.measures.plan.costing import Costed, Site
 from lbo_core.analysis.measures.plan.plan_records import Plan
 from lbo_core.analysis.measures.plan.staging import Staging
 from lbo_core.analysis.measures.plan.tuning import least_band_pct
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.operation import operation
 from lbo_core.billing.bill import Usage
 from lbo_core.hydraulics.kernels import PEAK

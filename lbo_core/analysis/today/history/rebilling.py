@@ -9,7 +9,7 @@ from lbo_core.analysis.evidence.billing_months import for_one_month
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.timeline import Period
 from lbo_core.analysis.meter.months import usage_of
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.billing.bill import Contract, Usage
 from lbo_core.model.records import Invoice
 from lbo_core.model.units import Floats

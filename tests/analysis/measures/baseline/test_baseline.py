@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from lbo_core.analysis.measures.design_records import Candidate
-from lbo_core.analysis.money.pricing import Pricing
+from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.billing.bill import Usage
 from lbo_core.fleet import FleetError
 from lbo_core.hydraulics.reservoir import to_ml, to_ml_min
