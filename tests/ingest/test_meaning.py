@@ -302,3 +302,10 @@ def test_each_hint_stores_what_it_says_and_none_guesses_a_unit(text, field, trut
         assert (table.errors, table.bad_cells) == ((), ())
         value = table.records[field][-1].as_py()
         assert value == (pytest.approx(truth, rel=1e-5) if isinstance(value, float) else truth)
+
+
+@pytest.mark.parametrize(("mapping", "is_asked"), [({}, True), ({"Pressão X": "ignore"}, False)])
+def test_an_accented_column_that_is_ignored_on_purpose_is_not_asked_about(send, mapping, is_asked):
+    summary = send("station,month,head_m,Pressão X\ns,2025-01,40,7\n", kind="production", mapping=mapping)
+    said = [notice["code"] for file in summary["files"] for notice in file["notices"]]
+    assert ("main_quantity_lacking" in said) == is_asked

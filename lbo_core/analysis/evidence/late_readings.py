@@ -107,9 +107,11 @@ def _judged_by_witness(
     next_starts = [*(candidate.start for candidate in candidates[1:]), late.start]
     idle_daily = _UNREAD_SHARE / 2 * witnessed_late / length_days(late)
     for candidate, next_start in zip(candidates, next_starts, strict=True):
+        if next_start <= candidate.start:
+            continue  # it has no days of its own
         first_days = Span(candidate.start, next_start - _DAY)
         witnessed_first = Reading(first_days.start, first_days.end, _total_in(witness, first_days))
-        if next_start <= candidate.start or witnessed_first.daily <= idle_daily:
+        if witnessed_first.daily <= idle_daily:
             continue  # the station really stood still at first, so try a shorter stretch
         if not usual_ratios:
             return candidate

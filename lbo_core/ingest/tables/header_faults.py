@@ -9,7 +9,7 @@ from lbo_core.ingest.cells.words import is_unit, unit_factor, units_like, words
 from lbo_core.ingest.columns.contents import contents_of
 from lbo_core.ingest.columns.headers import Target, header_unit
 from lbo_core.ingest.columns.kind_evidence import absent_columns
-from lbo_core.ingest.columns.layout import Layout
+from lbo_core.ingest.columns.layout import Layout, header_key
 from lbo_core.ingest.source import Sheet
 from lbo_core.model.kinds import Kind
 from lbo_core.model.notice import Notice, notice
@@ -71,7 +71,7 @@ def unused_columns(layout: Layout, sheet: Sheet) -> Unused:
     forecasts = tuple(column.header for column in unused if is_by_period and mentions_forecast(column.header))
     others = [column for column in unused if column.header not in forecasts]
     numbers = [
-        column for column in others if column.numbers and column.header.casefold() not in layout.chosen
+        column for column in others if column.numbers and header_key(column.header) not in layout.chosen
     ]
     return Unused(
         forecasts, tuple(column.header for column in others), tuple(column.header for column in numbers)

@@ -10,6 +10,7 @@ import pytest
 from lbo_core import resources
 from lbo_core.analysis.evidence.billing_months import billing_months
 from lbo_core.analysis.evidence.invoices import from_invoices
+from lbo_core.analysis.evidence.late_readings import Reading, catch_ups
 from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import FlagBook, TariffBook
@@ -323,3 +324,13 @@ def test_the_list_of_meters_knows_of_fitted_capacitors(fleet, load):
     assert fleet.meters()[0]["actions"] == ["capacitors"]
     load("station,kind,done_on\ns,capacitors,2024-02-10\n")
     assert fleet.meters()[0]["actions"] == []
+
+
+def test_an_idle_day_that_the_next_reading_also_covers_is_no_catch_up():
+    january, february = (date(2024, 1, 1), date(2024, 1, 31)), (date(2024, 2, 1), date(2024, 2, 29))
+    energy = [
+        Reading(*january, 3100),
+        Reading(date(2024, 2, 1), date(2024, 2, 1), 0),
+        Reading(*february, 2900),
+    ]
+    assert list(catch_ups(energy, [Reading(*january, 6200), Reading(*february, 5800)])) == []

@@ -75,7 +75,7 @@ def energy(lines: Sequence[Line], problems: list[Notice], *, net_metering: bool,
     has_minimum = bool(items_of(items, "minimum"))
     used_kwh = {}
     offset_kwh = {}
-    for period in periods:
+    for period in sorted(periods, key=str):
         billed_kwh = quantity_of(items, "energy", period=period)
         paid_kwh = quantity_of(items, "energy", "minimum", period=period) or 0
         metered_kwh = metered.get(period)
