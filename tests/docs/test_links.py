@@ -63,3 +63,12 @@ def test_only_broken_links_are_found(tmp_path):
     page = tmp_path / "page.md"
     page.write_text(f"# Top\n{links} ![](a.png) `[x](code.md)`\n[name]: b.md\n<img src='c.png'>\n", "utf-8")
     assert broken_links(page) == [*broken, "a.png", "b.md", "c.png"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_the_modules_and_folders_that_are_named_exist(page):
+    folders = [ROOT / "lbo_core", ROOT / "tests", ROOT / "data", ROOT / "docs"]
+    paths = [*ROOT.glob("*.py"), *folders, *(path for folder in folders for path in folder.rglob("*"))]
+    known = [path.as_posix() for path in paths]
+    named = re.findall(r"`(\w[\w/]*(?:\.py|/))`", outside_code_blocks(page))
+    assert [name for name in named if not any(path.endswith(f"/{name.rstrip('/')}") for path in known)] == []
