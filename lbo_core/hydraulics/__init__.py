@@ -1,1 +1,1 @@
-"""Pipes, pumps, motors and the reservoir simulator. Q in m³/s, H in m."""
+"""Pipes, pumps, motors and the reservoir simulator. In the formulas, flow Q is in m³/s and head H in m."""

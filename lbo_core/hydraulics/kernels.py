@@ -1,11 +1,13 @@
-"""The compiled simulators of many runs at once: of a float switch, and of a rule's switch for each step.
+"""Compiled simulators of many runs at once: of a float switch, and of a rule with a switch for each step.
 
-Each minute: take out the demand; below `low` switch on, otherwise at or above `top` switch off;
-if on, add the flow. Levels are never clamped: a negative one is water that was not supplied.
+They give the result of this loop over minutes. First take out the demand. Below `low`, switch the pump on;
+otherwise, at or above `top`, switch it off. If it is on, add its flow. Levels are never clamped: a negative
+one is water that was not supplied.
 
-A kernel jumps from one event (a switch, or the end of the hour) to the next. Volumes are whole
-millilitres, so that gives exactly the minute loop's result. They are held in doubles, exact up to
-2**53, and runs advance side by side without branches, so that the processor does several at once.
+A kernel jumps from one event (a switch, or the end of the hour) to the next. Volumes are whole millilitres
+and flows are whole millilitres a minute, so that gives exactly the minute loop's result. They are held in
+doubles, which are exact up to 2**53. Each run has a *lane*, a column of the working arrays. The lanes advance
+side by side without branches, so that the processor does several at once.
 """
 
 import numpy as np
@@ -13,20 +15,28 @@ import numpy as np
 from lbo_core.hydraulics.compiling import compiled
 from lbo_core.model.units import Floats, Ints
 
-# What a quarter of an hour is priced as. Warm-up counts for nothing but the lowest level and the most starts.
+# The tariff period of a quarter of an hour. A warm-up counts only for the lowest level and the most starts.
 OFFPEAK, PEAK, INTERMEDIATE, WARM_UP = range(4)
-# Rows of a tally. The first three are minutes on, by period; a "quarter" is the most in any one of them.
-OFFPEAK_QUARTER, PEAK_QUARTER, STARTS, MOST_STARTS, LOWEST, FINAL = range(3, 9)
+# The rows of a tally. Rows 0 to 2 hold the minutes for which the pump ran in each tariff period.
+OFFPEAK_QUARTER = 3  # the most minutes on in any quarter of an hour off the peak
+PEAK_QUARTER = 4  # the most in any quarter of an hour in the peak
+STARTS = 5
+MOST_STARTS = 6  # in any clock hour
+LOWEST = 7  # level
+FINAL = 8  # level
 TALLY_SIZE = 9
-START, STOP = range(2)  # of a band
-HOUR, MINUTES, MODE, PERIOD = range(4)  # of a stretch of a day
-_VECTOR = 8  # doubles
+START, STOP = range(2)  # the two levels of a band
+HOUR, MINUTES, MODE, PERIOD = range(4)  # the columns of a day's segment: see `rule_kernels.segments`
+_VECTOR = 8  # the doubles in one of the processor's vectors
 _NEVER = 1e-3  # mL a minute: too slow to fill 1 mL in an hour, and safe to divide by
 
 
 @compiled
 def _aligned_zeros(rows: int, runs: int) -> Floats:
-    """Rows of whole vectors, each on one cache line. A vector that straddles two is slow to store."""
+    """An array of zeros with a lane for each run, padded so that each row is made of whole vectors.
+
+    Each vector lies on one cache line, because one that straddles two is slow to store.
+    """
     lanes = -(-runs // _VECTOR) * _VECTOR
     spare = np.zeros(rows * lanes + _VECTOR)
     first = -np.int64(spare.ctypes.data) // 8 % _VECTOR
@@ -34,9 +44,9 @@ def _aligned_zeros(rows: int, runs: int) -> Floats:
 
 
 @compiled
-def _minutes_until(room: float, rate: float, left: float) -> float:
-    """The whole minutes, up to `left`, that begin with some `room` still unfilled."""
-    return min(max(float(np.ceil(room / max(rate, _NEVER))), 0.0), left)
+def _minutes_until(room: float, rate: float, minutes_left: float) -> float:
+    """The whole minutes that it takes to fill `room` at `rate`, rounded up, and at most `minutes_left`."""
+    return min(max(float(np.ceil(room / max(rate, _NEVER))), 0.0), minutes_left)
 
 
 @compiled
@@ -50,88 +60,120 @@ def run_switch(
     watched: int,
     levels: Floats,
 ) -> Floats:
-    """Tallies runs that share a pair of levels. `demand` is (hours, runs), in mL a minute, and repeats.
+    """Simulates runs of a float switch that share a pair of levels, and tallies each in a column.
 
-    `periods` has an entry for each quarter of an hour. If `levels` is not empty, it gets the first
-    run's level after every minute. Only the first `watched` runs get their lowest level. The tally may
-    have spare columns.
+    `demand` is (hours, runs), in mL a minute, and repeats. `periods` are by quarter of an hour.
+    If `levels` is not empty, it gets the first run's level after every minute. Only the first `watched` runs
+    get their lowest level. The tally may have spare columns.
     """
     runs = len(flow)
     work = _aligned_zeros(TALLY_SIZE + 6, runs)
-    tally, lowest, level, lanes = work[:TALLY_SIZE], work[LOWEST], work[FINAL], work.shape[1]
+    tally = work[:TALLY_SIZE]
+    lowest = work[LOWEST]
+    level = work[FINAL]
+    lanes = work.shape[1]
     watched = min(-(-watched // _VECTOR) * _VECTOR, lanes)
-    pumped, drawn, on, left, ran, starts = work[-6], work[-5], work[-4], work[-3], work[-2], work[-1]
-    for i in range(lanes):  # those beyond the runs stay full, with no demand
-        level[i] = lowest[i] = start[i] if i < runs else top
-        pumped[i] = flow[i] if i < runs else 0.0
-    full_quarter = np.array([False, False, False, True])  # by period: every run has had one, or none matters
+    pumped = work[-6]
+    drawn = work[-5]
+    on = work[-4]
+    minutes_left = work[-3]
+    minutes_on = work[-2]
+    starts = work[-1]
+    for lane in range(lanes):  # lanes beyond the runs stay full, with no demand
+        level[lane] = lowest[lane] = start[lane] if lane < runs else top
+        pumped[lane] = flow[lane] if lane < runs else 0.0
+    # By period: whether every run has pumped through a whole quarter of an hour. In a warm-up none matters.
+    had_full_quarter = np.array([False, False, False, True])
 
     for hour in range(len(periods) // 4):
-        row, period = hour % len(demand), periods[4 * hour]
-        for i in range(runs):
-            drawn[i] = demand[row, i]
+        demand_row = hour % len(demand)
+        period = periods[4 * hour]
+        for lane in range(runs):
+            drawn[lane] = demand[demand_row, lane]
         # Quarters are only told apart while they can still raise a billed demand, or differ in price.
-        whole = (
-            full_quarter[period]
+        is_whole_hour = (
+            had_full_quarter[period]
             and period == periods[4 * hour + 1] == periods[4 * hour + 2] == periods[4 * hour + 3]
         )
-        step = 1 if len(levels) else 60 if whole else 15
-        for minute in range(60 * hour, 60 * hour + 60, step):
-            for i in range(lanes):
-                left[i] = step
+        if len(levels):
+            stride_min = 1
+        elif is_whole_hour:
+            stride_min = 60
+        else:
+            stride_min = 15
+        for minute in range(60 * hour, 60 * hour + 60, stride_min):
+            for lane in range(lanes):
+                minutes_left[lane] = stride_min
             # Pumps that are off wait for their start, then those that are on run to their stop, in turn.
             while True:
                 busy = False
-                for i in range(lanes):
-                    out, was_on, rest, reached = drawn[i], on[i], left[i], level[i]
-                    idle = _minutes_until(reached - out - low + 1, out, rest * (1 - was_on))
-                    reached, rest = reached - idle * out, rest - idle
-                    started = 1 - was_on if rest > 0 else 0.0
-                    level[i], left[i], on[i] = reached, rest, was_on + started
-                    starts[i] += started
-                    busy |= rest > 0
+                for lane in range(lanes):
+                    outflow = drawn[lane]
+                    was_on = on[lane]
+                    remaining = minutes_left[lane]
+                    new_level = level[lane]
+                    idle_min = _minutes_until(
+                        new_level - outflow - low + 1, outflow, remaining * (1 - was_on)
+                    )
+                    new_level = new_level - idle_min * outflow
+                    remaining = remaining - idle_min
+                    started = 1 - was_on if remaining > 0 else 0.0
+                    level[lane] = new_level
+                    minutes_left[lane] = remaining
+                    on[lane] = was_on + started
+                    starts[lane] += started
+                    busy |= remaining > 0
                 if not busy:
                     break
-                for i in range(watched):
-                    lowest[i] = min(lowest[i], level[i] - (drawn[i] if left[i] > 0 else 0.0))
+                for lane in range(watched):
+                    lowest[lane] = min(
+                        lowest[lane], level[lane] - (drawn[lane] if minutes_left[lane] > 0 else 0.0)
+                    )
                 busy = False
-                for i in range(lanes):
-                    gain, was_on, rest, reached = pumped[i] - drawn[i], on[i], left[i], level[i]
-                    pumping = _minutes_until(top - reached + drawn[i], gain, rest)
-                    reached, rest = reached + pumping * gain, rest - pumping
-                    on[i] = 0.0 if rest > 0 else was_on
-                    ran[i] += pumping
-                    # Most that stop stay off for the rest, which saves another turn.
-                    fallen = reached - rest * drawn[i]
-                    rest = rest if fallen < low else 0.0
-                    level[i], left[i] = reached if fallen < low else fallen, rest
-                    busy |= rest > 0
+                for lane in range(lanes):
+                    gain = pumped[lane] - drawn[lane]
+                    was_on = on[lane]
+                    remaining = minutes_left[lane]
+                    new_level = level[lane]
+                    pumping_min = _minutes_until(top - new_level + drawn[lane], gain, remaining)
+                    new_level = new_level + pumping_min * gain
+                    remaining = remaining - pumping_min
+                    on[lane] = 0.0 if remaining > 0 else was_on
+                    minutes_on[lane] += pumping_min
+                    # Most pumps that stop stay off for the rest of the stride, which saves another turn.
+                    fallen = new_level - remaining * drawn[lane]
+                    remaining = remaining if fallen < low else 0.0
+                    level[lane] = new_level if fallen < low else fallen
+                    minutes_left[lane] = remaining
+                    busy |= remaining > 0
                 if not busy:
                     break
-            for i in range(watched):  # a level is lowest before a minute's flow is added
-                lowest[i] = min(lowest[i], level[i] - on[i] * pumped[i])
+            for lane in range(watched):  # a level is lowest before a minute's flow is added
+                lowest[lane] = min(lowest[lane], level[lane] - on[lane] * pumped[lane])
             if len(levels):
                 levels[minute] = level[0]
-            if (minute + step) % 15:
+            if (minute + stride_min) % 15:
                 continue
 
+            # A quarter of an hour has ended, so its minutes go into the tally.
             period = periods[minute // 15]
-            if not full_quarter[period]:
-                most, short = PEAK_QUARTER if period == PEAK else OFFPEAK_QUARTER, 0
-                for i in range(runs):
-                    tally[most, i] = max(tally[most, i], ran[i])
-                    short += tally[most, i] < 15
-                full_quarter[period] = short == 0
-            for i in range(lanes):
+            if not had_full_quarter[period]:
+                quarter_row = PEAK_QUARTER if period == PEAK else OFFPEAK_QUARTER
+                runs_short = 0
+                for lane in range(runs):
+                    tally[quarter_row, lane] = max(tally[quarter_row, lane], minutes_on[lane])
+                    runs_short += tally[quarter_row, lane] < 15
+                had_full_quarter[period] = runs_short == 0
+            for lane in range(lanes):
                 if period != WARM_UP:
-                    tally[period, i] += ran[i]
-                ran[i] = 0
+                    tally[period, lane] += minutes_on[lane]
+                minutes_on[lane] = 0
 
         counted = 0.0 if period == WARM_UP else 1.0
-        for i in range(lanes):
-            tally[STARTS, i] += counted * starts[i]
-            tally[MOST_STARTS, i] = max(tally[MOST_STARTS, i], starts[i])
-            starts[i] = 0
+        for lane in range(lanes):
+            tally[STARTS, lane] += counted * starts[lane]
+            tally[MOST_STARTS, lane] = max(tally[MOST_STARTS, lane], starts[lane])
+            starts[lane] = 0
     return tally
 
 
@@ -139,7 +181,10 @@ def run_switch(
 def run_settings(
     demand: Floats, flow: Floats, low: Floats, top: Floats, start: Floats, periods: Ints, watched: int
 ) -> Floats:
-    """`run_switch` for each pair of levels, without taking the GIL in between."""
+    """Simulates a float switch at each pair of levels, and gives tallies shaped (settings, rows, runs).
+
+    It calls `run_switch` for each pair, without taking the GIL in between.
+    """
     tallies = np.empty((len(low), TALLY_SIZE, flow.shape[1]))
     for setting in range(len(low)):
         tally = run_switch(
@@ -162,68 +207,98 @@ def run_rule(
     flow: Floats,
     start: Floats,
 ) -> tuple[Floats, Floats]:
-    """Runs of a rule, through days of these `kinds`, from pumps that are off. `flow` has a row for each run.
+    """Simulates many runs of a rule through days of these `kinds`: 0 for a working day, and 1 for a weekend.
 
-    Gives the minutes that each step is on, by period; and each run's lowest level, the starts of the step
-    that has most, and any step's most starts in a clock hour. The first days only warm up.
+    The pumps start off, and the first `warm_up` days only warm up. `flow` has a row for each run.
+
+    The first result is the minutes for which each step is on, by period, step and lane. The second has three
+    rows: each run's lowest level, the starts of the step that has most, and any step's most starts in a
+    clock hour.
     """
-    runs, steps = len(growth), bands.shape[1]
-    work, by_step = _aligned_zeros(9, runs), _aligned_zeros(8 * steps, runs).reshape(8, steps, -1)
-    level, lowest, drawn, left, ran = work[0], work[1], work[2], work[3], work[4]
-    gain, lower, upper, most_starts, lanes = work[5], work[6], work[7], work[8], work.shape[1]
-    minutes, added, on, starts, in_hour = by_step[:4], by_step[4], by_step[5], by_step[6], by_step[7]
-    for i in range(lanes):  # those beyond the runs repeat the last
-        level[i] = lowest[i] = start[min(i, runs - 1)]
+    runs = len(growth)
+    steps = bands.shape[1]
+    work = _aligned_zeros(9, runs)
+    by_step = _aligned_zeros(8 * steps, runs).reshape(8, steps, -1)
+    level = work[0]
+    lowest = work[1]
+    drawn = work[2]
+    minutes_left = work[3]
+    minutes_passed = work[4]
+    gain = work[5]
+    next_start = work[6]
+    next_stop = work[7]
+    most_starts = work[8]
+    lanes = work.shape[1]
+    minutes = by_step[:4]
+    added_flow = by_step[4]
+    on = by_step[5]
+    starts = by_step[6]
+    starts_in_hour = by_step[7]
+    for lane in range(lanes):  # lanes beyond the runs repeat the last run
+        level[lane] = lowest[lane] = start[min(lane, runs - 1)]
         for step in range(steps):
-            added[step, i] = flow[min(i, runs - 1), step + 1] - flow[min(i, runs - 1), step]
+            added_flow[step, lane] = flow[min(lane, runs - 1), step + 1] - flow[min(lane, runs - 1), step]
 
     for day, kind in enumerate(kinds):
-        for at in range(days.shape[1]):
-            hour, mode = days[kind, at, HOUR], days[kind, at, MODE]
-            period = WARM_UP if day < warm_up else days[kind, at, PERIOD]
-            if days[kind, at, MINUTES] == 0:
+        for segment in range(days.shape[1]):
+            hour = days[kind, segment, HOUR]
+            mode = days[kind, segment, MODE]
+            period = WARM_UP if day < warm_up else days[kind, segment, PERIOD]
+            if days[kind, segment, MINUTES] == 0:
                 break
-            for i in range(runs):
-                drawn[i], left[i] = np.rint(demand[kind, hour] * growth[i]), days[kind, at, MINUTES]
+            for lane in range(runs):
+                drawn[lane] = np.rint(demand[kind, hour] * growth[lane])
+                minutes_left[lane] = days[kind, segment, MINUTES]
             busy = True
             while busy:
-                for i in range(lanes):
-                    gain[i], lower[i], upper[i] = -drawn[i], -np.inf, np.inf
+                # Switch each step, and find the nearest levels at which any step would switch again.
+                for lane in range(lanes):
+                    gain[lane] = -drawn[lane]
+                    next_start[lane] = -np.inf
+                    next_stop[lane] = np.inf
                 for step in range(steps):
                     low, top = bands[mode, step, START], bands[mode, step, STOP]
-                    for i in range(lanes):
-                        judged, was_on = level[i] - drawn[i], on[step, i]
-                        is_on = 1.0 if judged < low else 0.0 if judged >= top else was_on
-                        is_on = is_on if left[i] > 0 else was_on
-                        on[step, i] = is_on
-                        in_hour[step, i] += is_on * (1 - was_on)
-                        gain[i] += is_on * added[step, i]
-                        lower[i] = max(lower[i], -np.inf if is_on else low)
-                        upper[i] = min(upper[i], top if is_on else np.inf)
+                    for lane in range(lanes):
+                        judged_level = level[lane] - drawn[lane]
+                        was_on = on[step, lane]
+                        is_on = 1.0 if judged_level < low else 0.0 if judged_level >= top else was_on
+                        is_on = is_on if minutes_left[lane] > 0 else was_on
+                        on[step, lane] = is_on
+                        starts_in_hour[step, lane] += is_on * (1 - was_on)
+                        gain[lane] += is_on * added_flow[step, lane]
+                        next_start[lane] = max(next_start[lane], -np.inf if is_on else low)
+                        next_stop[lane] = min(next_stop[lane], top if is_on else np.inf)
+                # Jump to the first of those levels, or to the segment's end.
                 busy = False
-                for i in range(lanes):
-                    judged, rate, rest = level[i] - drawn[i], gain[i], left[i]
-                    rising, falling = upper[i] - judged, judged - lower[i] + 1
-                    passed = _minutes_until(rising if rate > 0 else falling, abs(rate), rest)
-                    dip = min(judged, judged + (passed - 1) * rate)
-                    lowest[i] = min(lowest[i], dip if rest > 0 else np.inf)
-                    level[i] += passed * rate
-                    ran[i], left[i] = passed, rest - passed
-                    busy |= passed < rest
+                for lane in range(lanes):
+                    judged_level = level[lane] - drawn[lane]
+                    rate = gain[lane]
+                    remaining = minutes_left[lane]
+                    room_to_rise = next_stop[lane] - judged_level
+                    room_to_fall = judged_level - next_start[lane] + 1
+                    passed = _minutes_until(room_to_rise if rate > 0 else room_to_fall, abs(rate), remaining)
+                    dip = min(judged_level, judged_level + (passed - 1) * rate)
+                    lowest[lane] = min(lowest[lane], dip if remaining > 0 else np.inf)
+                    level[lane] += passed * rate
+                    minutes_passed[lane] = passed
+                    minutes_left[lane] = remaining - passed
+                    busy |= passed < remaining
                 for step in range(steps):
-                    for i in range(lanes):
-                        minutes[period, step, i] += ran[i] * on[step, i]
-            if at + 1 < days.shape[1] and days[kind, at + 1, HOUR] == hour:
+                    for lane in range(lanes):
+                        minutes[period, step, lane] += minutes_passed[lane] * on[step, lane]
+            if segment + 1 < days.shape[1] and days[kind, segment + 1, HOUR] == hour:
                 continue
+            # A clock hour has ended, so its starts are counted.
             for step in range(steps):
-                for i in range(lanes):
-                    most_starts[i] = max(most_starts[i], in_hour[step, i])
-                    starts[step, i] += (day >= warm_up) * in_hour[step, i]
-                    in_hour[step, i] = 0
+                for lane in range(lanes):
+                    most_starts[lane] = max(most_starts[lane], starts_in_hour[step, lane])
+                    starts[step, lane] += (day >= warm_up) * starts_in_hour[step, lane]
+                    starts_in_hour[step, lane] = 0
 
     tallies = np.zeros((3, runs))
-    for i in range(runs):
-        tallies[0, i], tallies[2, i] = lowest[i], most_starts[i]
+    for lane in range(runs):
+        tallies[0, lane] = lowest[lane]
+        tallies[2, lane] = most_starts[lane]
         for step in range(steps):
-            tallies[1, i] = max(tallies[1, i], starts[step, i])
+            tallies[1, lane] = max(tallies[1, lane], starts[step, lane])
     return minutes, tallies

@@ -9,25 +9,27 @@ from lbo_core.model.units import Floats, Ints, Quantity
 SPEED_RPM_BY_POLES = {2: 3500.0, 4: 1750.0, 6: 1160.0, 8: 875.0}
 HIGHEST_EFFICIENCY = 0.975
 _SMALLEST_CV = 0.25  # the four-pole fit turns negative near zero
-_SIZES_CV = np.array(
-    [
-        *(1, 1.5, 2, 3, 4, 5, 6, 7.5, 10, 12.5, 15, 20, 25, 30, 40, 50, 60, 75, 100, 125, 150, 175),
-        *range(200, 500, 50),
-        *range(500, 1001, 100),
-    ]
-)
-_STARTS_UP_TO_KW, _STARTS_AN_HOUR = np.array([12.0, 100.0]), np.array([15, 10, 5])
+_SMALL_SIZES_CV = (1, 1.5, 2, 3, 4, 5, 6, 7.5, 10, 12.5, 15, 20, 25, 30, 40, 50, 60, 75, 100, 125, 150, 175)
+_SIZES_CV = np.array([*_SMALL_SIZES_CV, *range(200, 500, 50), *range(500, 1001, 100)])
+_TWO_POLES_ABOVE_RPM = 2400  # lies between the speeds of four-pole and two-pole motors
+_STARTS_UP_TO_KW = np.array([12.0, 100.0])
+_STARTS_AN_HOUR = np.array([15, 10, 5])  # up to each of those powers, and then above the last
 
 
 def poles_at(speed_rpm: float) -> int:
-    """Which efficiency curve applies. Motors slower than four poles take the four-pole curve."""
-    return 2 if speed_rpm > 2400 else 4
+    """The number of poles, 2 or 4, whose efficiency curve applies to a motor of this speed.
+
+    Motors with more than four poles take the four-pole curve.
+    """
+    return 2 if speed_rpm > _TWO_POLES_ABOVE_RPM else 4
 
 
 def motor_efficiency(drawn_cv: Quantity, poles: int) -> Floats:
-    """The study's fits to catalogue motors, capped at 97.5%. Below 0.25 cv, the value at 0.25 cv.
+    """The efficiency of a motor that draws P cv, by the study's fits to catalogue motors.
 
-    2 poles: 86.6318·0.9589^(1/P)·P^0.0191. 4 poles: (96.8826·P^0.5087 − 39.2162·0.1012)/(0.1012 + P^0.5087).
+    With 2 poles, η = 86.6318·0.9589^(1/P)·P^0.0191 %.
+    With 4 poles, η = (96.8826·P^0.5087 − 39.2162·0.1012)/(0.1012 + P^0.5087) %.
+    It is capped at 97.5%, and below 0.25 cv it keeps its value at 0.25 cv.
 
     >>> [round(float(motor_efficiency(75.0, poles)), 3) for poles in (2, 4)]
     [0.94, 0.954]
@@ -37,13 +39,19 @@ def motor_efficiency(drawn_cv: Quantity, poles: int) -> Floats:
     if poles == 2:
         efficiency_pct = 86.6318 * np.exp(math.log(0.9589) / size_cv + 0.0191 * log_size)
     else:
-        root = np.exp(0.5087 * log_size)
-        efficiency_pct = (96.8826 * root - 39.2162 * 0.1012) / (0.1012 + root)
+        size_term = np.exp(0.5087 * log_size)
+        efficiency_pct = (96.8826 * size_term - 39.2162 * 0.1012) / (0.1012 + size_term)
     return np.minimum(efficiency_pct / 100, HIGHEST_EFFICIENCY)
 
 
 def drawn_cv(shaft_cv: Quantity, poles: int) -> Floats:
-    """Solves P = shaft/η_motor(P) by iteration; each step gains about a digit or more."""
+    """The electrical power P that a motor draws to deliver this shaft power: P = shaft/η_motor(P).
+
+    The equation is solved by iteration, and each step gains about a digit or more.
+
+    >>> round(float(drawn_cv(71.55, 4)), 1)
+    75.0
+    """
     power_cv = np.divide(shaft_cv, 0.92)
     for _ in range(5):
         power_cv = np.divide(shaft_cv, motor_efficiency(power_cv, poles))
@@ -51,7 +59,7 @@ def drawn_cv(shaft_cv: Quantity, poles: int) -> Floats:
 
 
 def motor_size_cv(needed_cv: Quantity) -> Floats:
-    """The next commercial size at or above `needed_cv`; beyond 1,000 cv sizes go by 250.
+    """The smallest commercial motor that gives `needed_cv`. Beyond 1,000 cv, sizes go in steps of 250 cv.
 
     >>> motor_size_cv(np.array([0.3, 75.0, 75.1, 510.0, 1001.0])).tolist()
     [1.0, 75.0, 100.0, 600.0, 1250.0]
@@ -61,7 +69,7 @@ def motor_size_cv(needed_cv: Quantity) -> Floats:
 
 
 def starts_allowed(motor_kw: Quantity) -> Ints:
-    """Starts in a clock hour: 15 up to 12 kW, 10 up to 100 kW, then 5.
+    """How often a motor may start in a clock hour: 15 times up to 12 kW, 10 up to 100 kW, and 5 above.
 
     >>> starts_allowed(np.array([12.0, 100.0, 101.0])).tolist()
     [15, 10, 5]

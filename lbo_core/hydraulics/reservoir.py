@@ -1,4 +1,4 @@
-"""Runs of a float switch on a reservoir, in SI units, over the compiled kernel."""
+"""Simulates a pump that a float switch starts and stops. It takes SI units, and calls the compiled kernel."""
 
 from dataclasses import dataclass
 
@@ -11,30 +11,34 @@ ML_PER_M3 = 1_000_000
 
 
 def to_ml(volume_m3: Quantity) -> Floats:
+    """A volume in whole millilitres, as the kernels take it."""
     return np.asarray(np.rint(np.multiply(volume_m3, ML_PER_M3)), dtype=np.float64, order="C")
 
 
 def to_ml_min(flow_m3_s: Quantity) -> Floats:
+    """A flow in whole millilitres a minute, as the kernels take it."""
     return to_ml(np.multiply(flow_m3_s, 60))
 
 
 def quarter_periods(peak: Bools, intermediate: Bools, warm_up_hours: int = 0) -> Ints:
-    """The tariff period of each quarter of an hour, from flags for each minute."""
-    periods = np.where(peak, kernels.PEAK, np.where(intermediate, kernels.INTERMEDIATE, kernels.OFFPEAK))[
-        ::15
-    ]
+    """The tariff period of each quarter of an hour, from flags for each minute.
+
+    The first `warm_up_hours` are marked as a warm-up, which is not billed.
+    """
+    outside_peak = np.where(intermediate, kernels.INTERMEDIATE, kernels.OFFPEAK)
+    periods = np.where(peak, kernels.PEAK, outside_peak)[::15]
     periods[: 4 * warm_up_hours] = kernels.WARM_UP
     return periods.astype(np.int64)
 
 
 @dataclass(frozen=True)
 class Tally:
-    """What happened, shaped (settings, runs)."""
+    """The totals and the extremes of a float switch's simulated runs. Each is shaped (settings, runs)."""
 
     on_min: Floats
     peak_on_min: Floats
     intermediate_on_min: Floats
-    peak_quarter_share: Floats  # the highest 15-minute mean of "on"
+    peak_quarter_share: Floats  # the largest share of any quarter of an hour for which the pump ran
     offpeak_quarter_share: Floats
     starts: Floats
     most_starts_hour: Floats
@@ -51,10 +55,11 @@ def simulate(
     periods: Ints,
     watched: int | None = None,
 ) -> Tally:
-    """Runs each pair of levels under each run's hourly demand, starting with the pump off.
+    """Simulates a float switch at each setting, which is a pair of levels, under each run's hourly demand.
 
-    `demand_m3_s` is (hours, runs), and repeats until the periods end. `flow_m3_s` is (settings, runs), and
-    `start_m3` broadcasts to that. The lowest level may be asked of only the first `watched` runs.
+    The pump starts off. `demand_m3_s` is (hours, runs), and repeats until the periods end. `flow_m3_s` is
+    (settings, runs), and `start_m3` broadcasts to that. With `watched`, only that many of the first runs
+    get their lowest level.
     """
     # The kernel checks no bounds, and relies on a level at the top not being below the low level.
     if (low_m3 > top_m3).any():
@@ -87,9 +92,20 @@ def simulate(
 def trace(
     demand_m3_s: Floats, flow_m3_s: float, low_m3: float, top_m3: float, start_m3: float | None = None
 ) -> tuple[Floats, Bools]:
-    """The level in m³ after each minute, and whether the pump ran in it. It starts off; by default, full."""
-    demand, flow = to_ml_min(demand_m3_s[:, None]), to_ml_min(np.array([flow_m3_s]))
-    low, top, start = to_ml(np.array([low_m3, top_m3, top_m3 if start_m3 is None else start_m3]))
-    levels, periods = np.empty(60 * len(demand)), np.zeros(4 * len(demand), np.int64)
-    kernels.run_switch(demand, flow, low, top, np.array([start]), periods, 0, levels)
-    return levels / ML_PER_M3, np.diff(levels, prepend=start) + np.repeat(demand, 60) > 0
+    """One run of a float switch: the level in m³ after each minute, and whether the pump ran in that minute.
+
+    The pump starts off, and the reservoir starts at the top level unless `start_m3` is given.
+    """
+    if start_m3 is None:
+        start_m3 = top_m3
+    demand_ml_min = to_ml_min(demand_m3_s[:, None])
+    flow_ml_min = to_ml_min(np.array([flow_m3_s]))
+    low_ml, top_ml, start_ml = to_ml(np.array([low_m3, top_m3, start_m3]))
+    hours = len(demand_ml_min)
+    levels_ml = np.empty(60 * hours)
+    periods = np.zeros(4 * hours, np.int64)
+    kernels.run_switch(
+        demand_ml_min, flow_ml_min, low_ml, top_ml, np.array([start_ml]), periods, 0, levels_ml
+    )
+    pumped_ml = np.diff(levels_ml, prepend=start_ml) + np.repeat(demand_ml_min, 60)
+    return levels_ml / ML_PER_M3, pumped_ml > 0

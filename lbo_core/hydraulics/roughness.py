@@ -1,4 +1,4 @@
-"""A main's friction factor and roughness, from what it loses. For water at about 20 °C."""
+"""A main's friction factor and roughness, from the head that it loses. They hold for water at about 20 °C."""
 
 import math
 
@@ -12,11 +12,16 @@ HIGHEST_RELATIVE_ROUGHNESS = 0.05  # where Colebrook's equation ends
 
 
 def reynolds(velocity_m_s: float, diameter_m: float) -> float:
+    """The Reynolds number of water in a pipe: Re = v·D/viscosity.
+
+    >>> round(reynolds(1.5, 0.2))
+    300000
+    """
     return velocity_m_s * diameter_m / VISCOSITY_M2_S
 
 
 def friction_factor(loss_m: float, length_m: float, diameter_m: float, velocity_m_s: float) -> float:
-    """Darcy-Weisbach, for f: loss = f·(L/D)·v²/2g.
+    """The Darcy-Weisbach friction factor that explains a measured loss: f = loss·2g·D/(L·v²).
 
     >>> round(friction_factor(10.0, 1000.0, 0.2, 1.4), 4)
     0.02
@@ -25,7 +30,7 @@ def friction_factor(loss_m: float, length_m: float, diameter_m: float, velocity_
 
 
 def colebrook(roughness_m: float, diameter_m: float, reynolds: float) -> float:
-    """The f for which 1/√f = −2·log₁₀(ε/3.7D + 2.51/(Re·√f)).
+    """A pipe's friction factor f, by Colebrook's equation: 1/√f = −2·log₁₀(ε/3.7D + 2.51/(Re·√f)).
 
     >>> round(colebrook(0.0, 0.2, 100_000), 4)
     0.018
@@ -34,7 +39,9 @@ def colebrook(roughness_m: float, diameter_m: float, reynolds: float) -> float:
 
 
 def roughness_m(factor: float, diameter_m: float, reynolds: float) -> float:
-    """Colebrook's equation, for ε. It is negative where f is below a smooth pipe's.
+    """The roughness ε that gives a pipe this friction factor f, by Colebrook's equation.
+
+    ε = 3.7·D·(10^(−0.5/√f) − 2.51/(Re·√f)). It is negative where f is below a smooth pipe's.
 
     >>> round(1000 * roughness_m(colebrook(0.004, 0.3, 400_000), 0.3, 400_000), 6)
     4.0

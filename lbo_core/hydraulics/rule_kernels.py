@@ -1,11 +1,15 @@
 """The compiled simulator of a rule, its worst case, and the search for its settings.
 
-`run` is the float switch's minute loop with several steps and a timer, jumping between events in whole
+`run` is the float switch's minute loop with several steps and a timer. It jumps between events, in whole
 millilitres. `worst_cases` follows the lowest level that any phase of the switching cycle can have: that of
 pumps which run only while the level is below their start. More demand, less flow or a lower start can
 only lower that level, so what holds there holds for every run, and no setting passes by luck.
+`first_settings` and `polished` search for the cheapest settings that pass that test.
 
-The three call each other, and so share this file. Many runs at once are quicker by `kernels.run_rule`.
+A K1 day is the year's day of highest demand. `bands` are indexed by mode, by step and by START or STOP.
+`days` are the segments of the two kinds of day, which `segments` makes.
+
+The three parts call each other, and so share this file. Many runs at once are quicker by `kernels.run_rule`.
 """
 
 from typing import NamedTuple
@@ -16,19 +20,37 @@ from lbo_core.hydraulics.compiling import compiled
 from lbo_core.hydraulics.kernels import HOUR, MINUTES, MODE, PEAK, PERIOD, START, STOP
 from lbo_core.model.units import Floats, Ints
 
-NORMAL, FILL, HOLD = range(3)
-# A worst case: levels, then the most steps that may run off the peak and in it, on ordinary and K1 days.
-LOWEST, LOWEST_K1, MONDAY_LEVEL, STEPS, PEAK_STEPS, STEPS_K1, PEAK_STEPS_K1, HOLDS = range(8)
-# Settings, in whole per cent, half hours and steps. Each step's normal and hold start levels follow.
-_FILL_TIME, _FILL_STEPS, _OTHERS_BAND, _HOLD_BAND, _FILL_BAND, _STAGGER, _STARTS = range(7)
+NORMAL, FILL, HOLD = range(3)  # a rule's modes: as usual, filling before the peak, and holding off in it
+
+# The columns of a worst case.
+LOWEST = 0  # the lowest level on ordinary days
+LOWEST_K1 = 1  # the lowest level from a K1 day until it recovers
+MONDAY_LEVEL = 2
+STEPS = 3  # the most steps that may run off the peak, on ordinary days
+PEAK_STEPS = 4  # the most in the peak
+STEPS_K1 = 5  # the most off the peak, from a K1 day until the level recovers
+PEAK_STEPS_K1 = 6
+HOLDS = 7  # 1 if the supply holds
+
+# The places in a vector of settings. Levels and bands are in whole per cent of the reservoir.
+_FILL_TIME = 0  # how long the filling lasts, in half hours
+_FILL_STEPS = 1  # how many steps take part in the filling
+_OTHERS_BAND = 2  # from start to stop, for the steps after the first in the normal mode
+_HOLD_BAND = 3
+_FILL_BAND = 4
+_STAGGER = 5  # how far below the step before it each step stops filling
+_STARTS = 6  # from here on: each step's start level in the normal mode, and then each step's in the hold
+
 _K1_MONTH_SHARE = 3 / 12  # of a year's demand charge: one month's, with the overrun's penalty
-# Of the cost, for each start a day. Without it, bands are as narrow as the motors allow, to save pennies.
+# The share of the cost that is added for each start a day. Without it, the search would make the bands as
+# narrow as the motors allow, to save pennies.
 _START_PENALTY = 0.0002
-_GOLDEN_RATIO = 0.6180339887
+_WIDEST_BAND = 60  # per cent
+_GOLDEN_RATIO = 0.6180339887  # its multiples spread the runs' starting levels evenly
 
 
 class Week(NamedTuple):
-    """Volumes are in mL, and flows in mL a minute."""
+    """A reservoir and its week of demand, for the kernels. Volumes are in mL, and flows in mL a minute."""
 
     demand: Floats  # working day and weekend, by hour
     periods: Ints  # of each quarter of an hour of a working day
@@ -36,11 +58,14 @@ class Week(NamedTuple):
     reserve: float
     volume: float
     margin: float  # an ordinary day's demand may be this share above the forecast
-    k1: float
+    k1: float  # the highest day's demand over the mean
 
 
 class Task(NamedTuple):
-    """What to tune for. Flows and powers have a column for each step, after a zero for "all off"."""
+    """The pumps, prices and limits for which a rule's settings are searched.
+
+    Flows and powers have a column for each step, after a zero for "all off".
+    """
 
     hard_growth: Floats  # the years that are hardest to supply, then an early one for its demand charge
     hard_flow: Floats
@@ -53,24 +78,25 @@ class Task(NamedTuple):
     peak_brl_kw_week: float  # negative if the peak has no demand charge of its own
     hold_from: int  # quarters of an hour
     hold_until: int
-    least_band: int  # per cent
+    least_band: int  # the narrowest band, in per cent
     floor: int  # the lowest start, at which every pump runs whatever the hour
 
 
 class Sketches(NamedTuple):
-    """A task's first settings, by the cap on steps off the peak and in it."""
+    """A task's rough first settings and their costs, by the caps on steps off the peak and in it."""
 
     settings: Ints
     cost: Floats  # NaN until tried
 
     @classmethod
     def untried(cls, steps: int) -> "Sketches":
+        """An empty table of sketches, for a rule with this many steps."""
         caps = (steps + 1, steps + 1)
         return cls(np.zeros((*caps, _STARTS + 2 * steps), np.int64), np.full(caps, np.nan))
 
 
 class _Worst(NamedTuple):
-    """A week's worst case: its levels, and the most steps that may run off the peak and in it."""
+    """The lowest levels of a week's worst case, and the most steps that may run off the peak and in it."""
 
     lowest: float
     monday: float
@@ -81,19 +107,30 @@ class _Worst(NamedTuple):
 
 @compiled
 def segments(periods: Ints, fill_from: int, hold_from: int, hold_until: int) -> Ints:
-    """Stretches with one demand, mode and price, for a working day and a weekend. Unused ones last 0."""
-    found = np.zeros((2, 36, 4), np.int64)
-    at = -1
+    """Cuts a working day and a weekend day into segments that each have one demand, mode and tariff period.
+
+    The times are in quarters of an hour. The result is indexed by kind of day, by segment, and by HOUR,
+    MINUTES, MODE or PERIOD. Unused segments last 0 minutes.
+    """
+    days = np.zeros((2, 36, 4), np.int64)
+    segment = -1
     for quarter in range(96):
-        mode = HOLD if hold_from <= quarter < hold_until else FILL if fill_from <= quarter < hold_from else 0
-        if quarter % 4 == 0 or mode != found[0, at, MODE] or periods[quarter] != found[0, at, PERIOD]:
-            at += 1
-            found[0, at, HOUR], found[0, at, MODE] = quarter // 4, mode
-            found[0, at, PERIOD] = periods[quarter]
-        found[0, at, MINUTES] += 15
+        if hold_from <= quarter < hold_until:
+            mode = HOLD
+        elif fill_from <= quarter < hold_from:
+            mode = FILL
+        else:
+            mode = NORMAL
+        if quarter % 4 == 0 or mode != days[0, segment, MODE] or periods[quarter] != days[0, segment, PERIOD]:
+            segment += 1
+            days[0, segment, HOUR] = quarter // 4
+            days[0, segment, MODE] = mode
+            days[0, segment, PERIOD] = periods[quarter]
+        days[0, segment, MINUTES] += 15
     for hour in range(24):
-        found[1, hour, HOUR], found[1, hour, MINUTES] = hour, 60
-    return found
+        days[1, hour, HOUR] = hour
+        days[1, hour, MINUTES] = 60
+    return days
 
 
 @compiled
@@ -109,339 +146,438 @@ def run(
     minutes: Floats,
     trace: Floats,
 ) -> int:
-    """From `first_day`, with the pumps off; days before day 0, a Monday, are a warm-up.
+    """Simulates one run of a rule, and returns the starts of the step that starts most.
 
-    Adds to `minutes`, by period and steps on, and returns the starts of the step that has most.
-    A `trace` that is not empty gets the level and the steps on, after each minute.
+    It begins on `first_day` with the pumps off. Day 0 is a Monday, and earlier days are a warm-up.
+    It adds the time to `minutes`, by period and number of steps on. A `trace` that is not empty gets the
+    level and the steps on, after each minute.
     """
-    demand, steps, tracing = week.demand, len(flow) - 1, len(trace) > 0
-    on, traced, starts = 0, 0, np.zeros(steps, np.int64)
-    last_mode, start, stop, pumped = -1, 0.0, 0.0, 0.0  # nothing switches between these two levels
+    demand = week.demand
+    steps = len(flow) - 1
+    tracing = len(trace) > 0
+    steps_on = 0
+    traced = 0
+    starts = np.zeros(steps, np.int64)
+    last_mode = -1
+    pumped = 0.0
+    start, stop = 0.0, 0.0  # nothing switches between these two levels
     for day in range(first_day, last_day):
         kind = 0 if day % 7 < week.working_days else 1
-        for at in range(days.shape[1]):
-            left, mode, hour = float(days[kind, at, MINUTES]), days[kind, at, MODE], days[kind, at, HOUR]
-            if left == 0:
+        for segment in range(days.shape[1]):
+            minutes_left = float(days[kind, segment, MINUTES])
+            mode = days[kind, segment, MODE]
+            hour = days[kind, segment, HOUR]
+            if minutes_left == 0:
                 break
-            drawn, period = np.rint(demand[kind, hour] * growth), days[kind, at, PERIOD]
-            while left:
+            drawn = np.rint(demand[kind, hour] * growth)
+            period = days[kind, segment, PERIOD]
+            while minutes_left:
                 level -= drawn
                 if mode != last_mode or not start <= level < stop:
-                    while on > 0 and level >= bands[mode, on - 1, STOP]:
-                        on -= 1
-                    while on < steps and level < bands[mode, on, START]:
-                        starts[on] += day >= 0
-                        on += 1
-                    start = bands[mode, on, START] if on < steps else -np.inf
-                    stop = bands[mode, on - 1, STOP] if on > 0 else np.inf
-                    last_mode, pumped = mode, flow[on]
-                gain, more = pumped - drawn, 0.0 if tracing else left - 1
-                if not start <= level + more * gain < stop:
-                    more = (
+                    while steps_on > 0 and level >= bands[mode, steps_on - 1, STOP]:
+                        steps_on -= 1
+                    while steps_on < steps and level < bands[mode, steps_on, START]:
+                        starts[steps_on] += day >= 0
+                        steps_on += 1
+                    start = bands[mode, steps_on, START] if steps_on < steps else -np.inf
+                    stop = bands[mode, steps_on - 1, STOP] if steps_on > 0 else np.inf
+                    last_mode = mode
+                    pumped = flow[steps_on]
+                gain = pumped - drawn
+                more_minutes = 0.0 if tracing else minutes_left - 1
+                if not start <= level + more_minutes * gain < stop:
+                    more_minutes = (
                         np.ceil((stop - level) / gain) - 1 if gain > 0 else np.floor((start - level) / gain)
                     )
-                level += more * gain + pumped
-                left -= more + 1
+                level += more_minutes * gain + pumped
+                minutes_left -= more_minutes + 1
                 if day >= 0:
-                    minutes[period, on] += more + 1
+                    minutes[period, steps_on] += more_minutes + 1
                 if tracing:
-                    trace[traced, 0], trace[traced, 1] = level, on
+                    trace[traced, 0] = level
+                    trace[traced, 1] = steps_on
                     traced += 1
-    busiest = 0
+    most_starts = 0
     for step in range(steps):
-        busiest = max(busiest, starts[step])
-    return busiest
+        most_starts = max(most_starts, starts[step])
+    return most_starts
 
 
 @compiled
 def _worst_day(
     demand: Floats, days: Ints, kind: int, bands: Floats, growth: float, flow: Floats, level: float
 ) -> tuple[float, float, int, int]:
-    """The level at the end, the lowest, and the most steps that may run off the peak and in it."""
+    """Follows a rule's worst case through one day, from this level.
+
+    It gives the level at the end, the lowest level, and the most steps that may run off the peak and in it.
+    """
     steps = may_run = len(flow) - 1
-    lowest, most, most_in_peak = level, 0, 0
-    for at in range(days.shape[1]):
-        left, mode = float(days[kind, at, MINUTES]), days[kind, at, MODE]
-        if left == 0:
+    lowest = level
+    most_off_peak = 0
+    most_in_peak = 0
+    for segment in range(days.shape[1]):
+        minutes_left = float(days[kind, segment, MINUTES])
+        mode = days[kind, segment, MODE]
+        if minutes_left == 0:
             break
-        drawn, before = demand[kind, days[kind, at, HOUR]] * growth, level
-        while left > 0:
-            on = 0
-            while on < steps and bands[mode, on, START] > level:
-                on += 1
-            if flow[on] > drawn:
-                target = bands[mode, on - 1, START]
+        drawn = demand[kind, days[kind, segment, HOUR]] * growth
+        level_before = level
+        while minutes_left > 0:
+            steps_on = 0
+            while steps_on < steps and bands[mode, steps_on, START] > level:
+                steps_on += 1
+            if flow[steps_on] > drawn:
+                target = bands[mode, steps_on - 1, START]
             else:
-                while on < steps and bands[mode, on, START] >= level:
-                    on += 1
-                if flow[on] >= drawn:  # the step that starts here holds the level
+                while steps_on < steps and bands[mode, steps_on, START] >= level:
+                    steps_on += 1
+                if flow[steps_on] >= drawn:  # the step that starts here holds the level
                     break
-                target = bands[mode, on, START] if on < steps else -np.inf
-            gain = flow[on] - drawn
-            if abs(gain) * left <= abs(target - level):
-                level += gain * left
+                target = bands[mode, steps_on, START] if steps_on < steps else -np.inf
+            gain = flow[steps_on] - drawn
+            if abs(gain) * minutes_left <= abs(target - level):
+                level += gain * minutes_left
                 break
-            left -= (target - level) / gain
+            minutes_left -= (target - level) / gain
             level = target
         lowest = min(lowest, level)
         # The minute loop judges the level after a minute's demand.
-        while may_run > 0 and before - drawn >= bands[mode, may_run - 1, STOP]:
+        while may_run > 0 and level_before - drawn >= bands[mode, may_run - 1, STOP]:
             may_run -= 1
-        while may_run < steps and min(before, level) - drawn < bands[mode, may_run, START]:
+        while may_run < steps and min(level_before, level) - drawn < bands[mode, may_run, START]:
             may_run += 1
-        if days[kind, at, PERIOD] == PEAK:
+        if days[kind, segment, PERIOD] == PEAK:
             most_in_peak = max(most_in_peak, may_run)
         else:
-            most = max(most, may_run)
-    return level, lowest, most, most_in_peak
+            most_off_peak = max(most_off_peak, may_run)
+    return level, lowest, most_off_peak, most_in_peak
 
 
 @compiled
 def _worst_week(week: Week, days: Ints, bands: Floats, growth: float, flow: Floats) -> _Worst:
-    """The week after one that began at the reserve. If it keeps the reserve, every later week does."""
-    demand, level, result = week.demand, week.reserve, (0.0, 0.0, 0, 0)
-    monday = midnight = lowest = np.inf
-    most = most_in_peak = 0
-    began, results = [np.nan] * 7, [result] * 7
+    """A rule's worst case in the week after one that began at the reserve.
+
+    If that week keeps the reserve, every later week does.
+    """
+    demand = week.demand
+    level = week.reserve
+    outcome = (0.0, 0.0, 0, 0)
+    monday = lowest_midnight = lowest = np.inf
+    most_off_peak = most_in_peak = 0
+    start_levels = [np.nan] * 7
+    outcomes = [outcome] * 7
     for day in range(-7, 7):
-        at = day % 7
-        if level != began[at]:  # most days repeat the one a week before, or the one before
-            if level != began[at - 1] or at in (0, week.working_days):
-                result = _worst_day(demand, days, int(at >= week.working_days), bands, growth, flow, level)
-            began[at], results[at] = level, result
-        result = results[at]
+        weekday = day % 7
+        # Most days repeat the day a week before, or the day before, and need not be worked out again.
+        if level != start_levels[weekday]:
+            if level != start_levels[weekday - 1] or weekday in (0, week.working_days):
+                outcome = _worst_day(
+                    demand, days, int(weekday >= week.working_days), bands, growth, flow, level
+                )
+            start_levels[weekday] = level
+            outcomes[weekday] = outcome
+        outcome = outcomes[weekday]
+        end_level, day_lowest, day_steps, day_peak_steps = outcome
         if day >= 0:
             monday = level if day == 0 else monday
-            midnight, lowest = min(midnight, level), min(lowest, level, result[1])
-            most, most_in_peak = max(most, result[2]), max(most_in_peak, result[3])
-        level = result[0]
-    return _Worst(lowest, monday, midnight, most, most_in_peak)
+            lowest_midnight = min(lowest_midnight, level)
+            lowest = min(lowest, level, day_lowest)
+            most_off_peak = max(most_off_peak, day_steps)
+            most_in_peak = max(most_in_peak, day_peak_steps)
+        level = end_level
+    return _Worst(lowest, monday, lowest_midnight, most_off_peak, most_in_peak)
 
 
 @compiled
 def _after_k1(
     week: Week, days: Ints, bands: Floats, growth: float, flow: Floats, ordinary: _Worst
 ) -> tuple[float, int, int]:
-    """The lowest level and the most steps, from a K1 day at the lowest midnight until the level recovers."""
-    demand, level = week.demand, ordinary.lowest_midnight
+    """Follows a rule's worst case from a day of highest demand (K1) until the level recovers.
+
+    That day begins at the lowest level of any midnight. It gives the lowest level, and the most steps that
+    may run off the peak and in it.
+    """
+    demand = week.demand
+    level = ordinary.lowest_midnight
     if week.margin > 0:  # the K1 day takes the margin's place
         level = _worst_week(week, days, bands, growth, flow).lowest_midnight
-    lowest, most, most_in_peak, highest = min(level, ordinary.lowest), 0, 0, 0.0
+    lowest = min(level, ordinary.lowest)
+    most_off_peak = 0
+    most_in_peak = 0
+    highest_demand = 0.0
     for day in range(6):
-        began, level = level, np.inf
+        start_level = level
+        level = np.inf
         for kind in range(1 if week.working_days == 7 else 2):
-            result = _worst_day(
-                demand, days, kind, bands, growth * (week.k1 if day == 0 else 1.0), flow, began
+            end_level, day_lowest, day_steps, day_peak_steps = _worst_day(
+                demand, days, kind, bands, growth * (week.k1 if day == 0 else 1.0), flow, start_level
             )
-            level, lowest = min(level, result[0]), min(lowest, result[1])
-            most, most_in_peak = max(most, result[2]), max(most_in_peak, result[3])
-        if level >= began:
+            level = min(level, end_level)
+            lowest = min(lowest, day_lowest)
+            most_off_peak = max(most_off_peak, day_steps)
+            most_in_peak = max(most_in_peak, day_peak_steps)
+        if level >= start_level:
             break
     for hour in range(24):
-        highest = max(highest, demand[0, hour], demand[1, hour])
-    return lowest - highest * growth * max(week.k1, 1 + week.margin), most, most_in_peak
+        highest_demand = max(highest_demand, demand[0, hour], demand[1, hour])
+    # The minute loop takes out a minute's demand before it adds the flow, so it may dip by that much more.
+    return lowest - highest_demand * growth * max(week.k1, 1 + week.margin), most_off_peak, most_in_peak
 
 
 @compiled
 def worst_cases(week: Week, days: Ints, bands: Floats, growth: Floats, flow: Floats, with_k1: bool) -> Floats:
-    """A row for each year. It holds if ordinary days keep the reserve, and no K1 day empties the tank."""
-    found = np.zeros((len(growth), HOLDS + 1))
+    """A rule's worst case in each year, as a row with the columns LOWEST to HOLDS.
+
+    The supply holds if ordinary days keep the reserve, and no K1 day empties the tank. Without `with_k1`,
+    only the columns of ordinary days are filled.
+    """
+    cases = np.zeros((len(growth), HOLDS + 1))
     for year in range(len(growth)):
-        row, worst = found[year], _worst_week(week, days, bands, growth[year] * (1 + week.margin), flow[year])
-        row[LOWEST], row[MONDAY_LEVEL] = worst.lowest, worst.monday
-        row[STEPS], row[PEAK_STEPS] = worst.steps, worst.peak_steps
+        row = cases[year]
+        worst = _worst_week(week, days, bands, growth[year] * (1 + week.margin), flow[year])
+        row[LOWEST] = worst.lowest
+        row[MONDAY_LEVEL] = worst.monday
+        row[STEPS] = worst.steps
+        row[PEAK_STEPS] = worst.peak_steps
         if with_k1:
             row[LOWEST_K1], row[STEPS_K1], row[PEAK_STEPS_K1] = _after_k1(
                 week, days, bands, growth[year], flow[year], worst
             )
             row[HOLDS] = worst.lowest >= week.reserve - 1 and row[LOWEST_K1] >= 0
-    return found
+    return cases
 
 
 @compiled
-def laid_out(week: Week, task: Task, x: Ints) -> tuple[Floats, int]:
-    """From settings to bands in per cent, by mode and step, and the quarter at which filling begins."""
-    steps = (len(x) - _STARTS) // 2
-    bands, reserve = np.empty((3, steps, 2)), np.ceil(100 * week.reserve / week.volume - 1e-6)
+def laid_out(week: Week, task: Task, settings: Ints) -> tuple[Floats, int]:
+    """Turns a vector of settings into a rule's bands in per cent, and the quarter at which filling begins."""
+    steps = (len(settings) - _STARTS) // 2
+    bands = np.empty((3, steps, 2))
+    reserve = np.ceil(100 * week.reserve / week.volume - 1e-6)
     for mode in (NORMAL, HOLD):
         start, stop = 100.0 - task.least_band, 100.0
         for step in range(steps):
-            start = min(start, x[_STARTS + step + (steps if mode == HOLD else 0)])
+            start = min(start, settings[_STARTS + step + (steps if mode == HOLD else 0)])
             if mode == HOLD or step > 0:
-                stop = min(stop, max(start + x[_HOLD_BAND if mode == HOLD else _OTHERS_BAND], reserve))
-            bands[mode, step, START], bands[mode, step, STOP] = start, stop
+                stop = min(stop, max(start + settings[_HOLD_BAND if mode == HOLD else _OTHERS_BAND], reserve))
+            bands[mode, step, START] = start
+            bands[mode, step, STOP] = stop
     for step in range(steps):
-        top = 100.0 - step * x[_STAGGER] if step < x[_FILL_STEPS] else 0.0
-        bands[FILL, step, START] = max(top - x[_FILL_BAND], bands[NORMAL, step, START])
+        top = 100.0 - step * settings[_STAGGER] if step < settings[_FILL_STEPS] else 0.0
+        bands[FILL, step, START] = max(top - settings[_FILL_BAND], bands[NORMAL, step, START])
         bands[FILL, step, STOP] = max(top, bands[NORMAL, step, STOP])
     # Under an hour, filling and holding could each add a start within one clock hour.
-    return bands, max(task.hold_from - 2 * (x[_FILL_TIME] + (x[_FILL_TIME] > 0)), 0)
+    return bands, max(task.hold_from - 2 * (settings[_FILL_TIME] + (settings[_FILL_TIME] > 0)), 0)
 
 
 @compiled
-def _tested(week: Week, task: Task, x: Ints) -> tuple[float, float, Floats, Ints]:
-    """A week's demand charge, infinite if supply fails; then Monday's level, the bands and the days."""
-    bands, fill_from = laid_out(week, task, x)
+def _test_supply(week: Week, task: Task, settings: Ints) -> tuple[float, float, Floats, Ints]:
+    """Tests settings in the hardest years, and gives a week's demand charge: infinite if supply fails.
+
+    It also gives Monday's level, the bands in mL and the days' segments, with which to simulate the rule.
+    """
+    bands, fill_from = laid_out(week, task, settings)
     for mode in range(3):
         for step in range(bands.shape[1]):
             for edge in range(2):
                 bands[mode, step, edge] = np.rint(bands[mode, step, edge] * week.volume / 100)
     days = segments(week.periods, fill_from, task.hold_from, task.hold_until)
-    years, cost, level = len(task.hard_growth), 0.0, 0.0
+    years = len(task.hard_growth)
+    charge_brl = 0.0
+    monday_level = 0.0
     for year in range(years):
         growth, flow = task.hard_growth[year], task.hard_flow[year]
         worst = _worst_week(week, days, bands, growth * (1 + week.margin), flow)
         if worst.lowest < week.reserve - 1:
-            return np.inf, level, bands, days
+            return np.inf, monday_level, bands, days
         lowest_k1, steps_k1, peak_steps_k1 = _after_k1(week, days, bands, growth, flow, worst)
         if lowest_k1 < 0:
-            return np.inf, level, bands, days
-        level = worst.monday
+            return np.inf, monday_level, bands, days
+        monday_level = worst.monday
         kw, peak_kw = task.billed_kw[worst.steps], task.billed_kw[worst.peak_steps]
         kw += _K1_MONTH_SHARE * max(task.billed_kw[steps_k1] - kw, 0)
         peak_kw += _K1_MONTH_SHARE * max(task.billed_kw[peak_steps_k1] - peak_kw, 0)
         if task.peak_brl_kw_week < 0:
-            cost += task.brl_kw_week * max(kw, peak_kw) / years
+            charge_brl += task.brl_kw_week * max(kw, peak_kw) / years
         else:
-            cost += (task.brl_kw_week * kw + task.peak_brl_kw_week * peak_kw) / years
-    return cost, level, bands, days
+            charge_brl += (task.brl_kw_week * kw + task.peak_brl_kw_week * peak_kw) / years
+    return charge_brl, monday_level, bands, days
 
 
 @compiled
-def _cost(week: Week, task: Task, x: Ints) -> float:
-    """A week's cost at linear prices, to steer by."""
-    cost, level, bands, days = _tested(week, task, x)
+def _week_cost(week: Week, task: Task, settings: Ints) -> float:
+    """A week's cost under a rule's settings, at linear prices, which the search steers by.
+
+    It is infinite if the supply fails.
+    """
+    cost, monday_level, bands, days = _test_supply(week, task, settings)
     if cost == np.inf:
         return cost
-    runs, steps, all_starts, needed = len(task.growth), bands.shape[1], 0, 0.0
+    runs = len(task.growth)
+    steps = bands.shape[1]
+    all_starts = 0
+    week_demand = 0.0
     for hour in range(24):
-        needed += week.working_days * week.demand[0, hour] + (7 - week.working_days) * week.demand[1, hour]
+        week_demand += (
+            week.working_days * week.demand[0, hour] + (7 - week.working_days) * week.demand[1, hour]
+        )
     no_trace = np.empty((0, 2))
-    for i in range(runs):
-        phase = (i + 1) * _GOLDEN_RATIO % 1 * (week.volume - bands[NORMAL, 0, START])
-        minutes, first = np.zeros((3, steps + 1)), min(level + phase, week.volume)
-        all_starts += run(week, days, bands, task.growth[i], task.flow[i], first, -1, 7, minutes, no_trace)
+    for run_index in range(runs):
+        phase = (run_index + 1) * _GOLDEN_RATIO % 1 * (week.volume - bands[NORMAL, 0, START])
+        minutes = np.zeros((3, steps + 1))
+        start_level = min(monday_level + phase, week.volume)
+        all_starts += run(
+            week,
+            days,
+            bands,
+            task.growth[run_index],
+            task.flow[run_index],
+            start_level,
+            -1,
+            7,
+            minutes,
+            no_trace,
+        )
         minutes[0, 1] += 1e-6  # a vast reservoir may see no pumping in a week
-        spent = pumped = 0.0
+        spent_brl = pumped = 0.0
         for period in range(3):
-            for on in range(1, steps + 1):
-                spent += minutes[period, on] * task.power_kw[i, on] * task.brl_kw_min[period]
-                pumped += minutes[period, on] * task.flow[i, on]
-        cost += spent * 60 * needed * task.growth[i] / pumped / runs  # a level that ends low is no saving
+            for steps_on in range(1, steps + 1):
+                spent_brl += (
+                    minutes[period, steps_on] * task.power_kw[run_index, steps_on] * task.brl_kw_min[period]
+                )
+                pumped += minutes[period, steps_on] * task.flow[run_index, steps_on]
+        # The cost is scaled to the week's demand, because a level that ends low is no saving.
+        cost += spent_brl * 60 * week_demand * task.growth[run_index] / pumped / runs
     return float(cost * (1 + _START_PENALTY * all_starts / 7 / runs))
 
 
 @compiled
-def _lower(week: Week, task: Task, x: Ints, at: int, charge: float) -> None:
-    """Takes one start level as low as supply allows, with no more than this demand charge."""
-    fails, holds = task.floor - 1, x[at]
-    x[at] = task.floor  # often enough, it goes all the way
-    while holds - fails > 1:
-        if _tested(week, task, x)[0] <= charge:
-            holds = x[at]
+def _lower_start(week: Week, task: Task, settings: Ints, place: int, most_charge_brl: float) -> None:
+    """Lowers one start level in `settings` by bisection, as far as supply and this demand charge allow."""
+    failing_level, holding_level = task.floor - 1, settings[place]
+    settings[place] = task.floor  # often enough, it goes all the way
+    while holding_level - failing_level > 1:
+        charge_brl, _, _, _ = _test_supply(week, task, settings)
+        if charge_brl <= most_charge_brl:
+            holding_level = settings[place]
         else:
-            fails = x[at]
-        x[at] = (holds + fails) // 2
-    x[at] = holds
+            failing_level = settings[place]
+        settings[place] = (holding_level + failing_level) // 2
+    settings[place] = holding_level
 
 
 @compiled
-def _descend(week: Week, task: Task, x: Ints, cost: float, at: int, stride: int) -> float:
-    """Moves one setting by `stride`, down or else up, for as long as that is cheaper."""
+def _descend(week: Week, task: Task, settings: Ints, cost: float, place: int, stride: int) -> float:
+    """Moves one setting by `stride`, down or else up, while that is cheaper, and returns the new cost."""
     low, high = task.floor, 100 - task.least_band
-    if at == _FILL_TIME:
+    if place == _FILL_TIME:
         low, high = 0, task.hold_from // 2
-    elif at in (_FILL_STEPS, _STAGGER):
-        low, high = int(at == _FILL_STEPS), (len(x) - _STARTS) // 2
-    elif at < _STARTS:
-        low, high = task.least_band, 60
+    elif place in (_FILL_STEPS, _STAGGER):
+        low, high = int(place == _FILL_STEPS), (len(settings) - _STARTS) // 2
+    elif place < _STARTS:
+        low, high = task.least_band, _WIDEST_BAND
     for move in (-stride, stride):
-        first = x[at]
+        original = settings[place]
         while True:
-            before = x[at]
-            x[at] = min(max(before + move, low), high)
-            tried = _cost(week, task, x) if x[at] != before else np.inf
-            if not tried < cost:
-                x[at] = before
+            before = settings[place]
+            settings[place] = min(max(before + move, low), high)
+            tried_cost = _week_cost(week, task, settings) if settings[place] != before else np.inf
+            if not tried_cost < cost:
+                settings[place] = before
                 break
-            cost = tried
-        if x[at] != first:
+            cost = tried_cost
+        if settings[place] != original:
             break
     return cost
 
 
 @compiled
-def _sketch(week: Week, task: Task, x: Ints, charge: float) -> float:
-    """From safe settings: the hold and the later steps as low as supply allows, then a time to fill."""
-    steps, holds = (len(x) - _STARTS) // 2, task.hold_from < task.hold_until
-    for step in range(steps if holds else 0):
-        at = _STARTS + steps + step
-        x[at] = min(x[at], x[at - 1]) if step else x[at]
-        _lower(week, task, x, at, charge)
-    for at in range(_STARTS + 1, _STARTS + steps):
-        x[at] = min(x[at], x[at - 1])
-        _lower(week, task, x, at, charge)
-    cost = _cost(week, task, x)
+def _sketch(week: Week, task: Task, settings: Ints, most_charge_brl: float) -> float:
+    """Turns safe `settings` into roughly good ones, in place, and returns their cost.
+
+    It lowers the starts of the hold and of the later steps as far as supply allows. Then it chooses the time
+    to fill or, if there is no hold, the first step's start.
+    """
+    steps = (len(settings) - _STARTS) // 2
+    has_hold = task.hold_from < task.hold_until
+    for step in range(steps if has_hold else 0):
+        place = _STARTS + steps + step
+        settings[place] = min(settings[place], settings[place - 1]) if step else settings[place]
+        _lower_start(week, task, settings, place, most_charge_brl)
+    for place in range(_STARTS + 1, _STARTS + steps):
+        settings[place] = min(settings[place], settings[place - 1])
+        _lower_start(week, task, settings, place, most_charge_brl)
+    cost = _week_cost(week, task, settings)
     for stride in (12, 4):
-        cost = _descend(week, task, x, cost, _FILL_TIME if holds else _STARTS, stride)
+        cost = _descend(week, task, settings, cost, _FILL_TIME if has_hold else _STARTS, stride)
     return cost
 
 
 @compiled
 def first_settings(week: Week, task: Task, tried: Sketches, thorough: bool) -> tuple[Ints, float]:
-    """The best sketch for each cap on pumps off the peak and in it, or only for the least and the most.
+    """The cheapest rough settings of a rule and their cost, among caps on the steps off the peak and in it.
 
-    Adds to those already `tried` for this task.
+    A `thorough` search tries every pair of caps, and any other only the least and the most. The sketches are
+    added to those already `tried` for this task.
     """
-    steps, top = task.flow.shape[1] - 1, 100 - task.least_band
+    steps = task.flow.shape[1] - 1
+    highest_start = 100 - task.least_band
     best, best_cost = tried.settings[0, 0], np.inf
-    for most in range(1, steps + 1):
-        if best_cost < np.inf and most < steps and not thorough:
+    for offpeak_cap in range(1, steps + 1):
+        if best_cost < np.inf and offpeak_cap < steps and not thorough:
             continue
         least_tried = False
-        for held in range(0 if task.hold_from < task.hold_until else most, most + 1):
-            if least_tried and held < most and not thorough:
+        for peak_cap in range(0 if task.hold_from < task.hold_until else offpeak_cap, offpeak_cap + 1):
+            if least_tried and peak_cap < offpeak_cap and not thorough:
                 continue
-            x = tried.settings[most, held]
-            if np.isnan(tried.cost[most, held]):
-                x[_FILL_TIME], x[_FILL_STEPS], x[_STAGGER] = task.hold_from // 2, most, 1
-                x[_OTHERS_BAND] = x[_HOLD_BAND] = x[_FILL_BAND] = task.least_band
+            settings = tried.settings[offpeak_cap, peak_cap]
+            if np.isnan(tried.cost[offpeak_cap, peak_cap]):
+                settings[_FILL_TIME] = task.hold_from // 2
+                settings[_FILL_STEPS] = offpeak_cap
+                settings[_STAGGER] = 1
+                settings[_OTHERS_BAND] = settings[_HOLD_BAND] = settings[_FILL_BAND] = task.least_band
                 for step in range(steps):
-                    x[_STARTS + step] = max(top - step, task.floor) if step < most else task.floor
-                    x[_STARTS + steps + step] = top if step < held else task.floor
-                charge = _tested(week, task, x)[0] if top >= task.floor else np.inf
-                tried.cost[most, held] = charge if charge == np.inf else _sketch(week, task, x, charge)
-                if charge == np.inf:
+                    settings[_STARTS + step] = (
+                        max(highest_start - step, task.floor) if step < offpeak_cap else task.floor
+                    )
+                    settings[_STARTS + steps + step] = highest_start if step < peak_cap else task.floor
+                charge_brl = _test_supply(week, task, settings)[0] if highest_start >= task.floor else np.inf
+                tried.cost[offpeak_cap, peak_cap] = (
+                    charge_brl if charge_brl == np.inf else _sketch(week, task, settings, charge_brl)
+                )
+                if charge_brl == np.inf:
                     continue
             least_tried = True
-            if tried.cost[most, held] < best_cost:
-                best, best_cost = x, tried.cost[most, held]
-            if held == 0 and not thorough:  # little beats no pumping in the peak
+            if tried.cost[offpeak_cap, peak_cap] < best_cost:
+                best, best_cost = settings, tried.cost[offpeak_cap, peak_cap]
+            if peak_cap == 0 and not thorough:  # little beats no pumping in the peak
                 break
     return best, best_cost
 
 
 @compiled
 def polished(week: Week, task: Task, first: Ints, cost: float) -> tuple[Ints, float]:
-    """A pattern search over every setting."""
-    x, steps, holds = first.copy(), (len(first) - _STARTS) // 2, task.hold_from < task.hold_until
-    # A wider band for the lead needs an earlier fill, which moving one setting at a time would never find.
-    for lead in (85, 70, 50):
+    """Improves a rule's `first` settings by a pattern search over every setting, and gives their new cost."""
+    settings = first.copy()
+    steps = (len(first) - _STARTS) // 2
+    has_hold = task.hold_from < task.hold_until
+    # A wider band for the first step needs an earlier fill. Moving one setting at a time would never find it.
+    for lead_start in (85, 70, 50):
         other = first.copy()
-        other[_STARTS], other[_FILL_TIME] = max(min(lead, first[_STARTS]), task.floor), task.hold_from // 2
-        other_cost = _cost(week, task, other) if holds else np.inf
+        other[_STARTS] = max(min(lead_start, first[_STARTS]), task.floor)
+        other[_FILL_TIME] = task.hold_from // 2
+        other_cost = _week_cost(week, task, other) if has_hold else np.inf
         if other_cost == np.inf:
             break
         for stride in (12, 4):
             other_cost = _descend(week, task, other, other_cost, _FILL_TIME, stride)
         if other_cost < cost:
-            x, cost = other, other_cost
+            settings, cost = other, other_cost
     for stride in (8, 3, 1):
-        for at in range(len(x)):
-            timed = at >= _STARTS + steps or (at < _STARTS and at != _OTHERS_BAND)
-            of_steps = at in (_FILL_STEPS, _STAGGER)
-            if (timed and not holds) or (steps == 1 and (of_steps or at == _OTHERS_BAND)):
+        for place in range(len(settings)):
+            needs_timer = place >= _STARTS + steps or (place < _STARTS and place != _OTHERS_BAND)
+            counts_steps = place in (_FILL_STEPS, _STAGGER)
+            if (needs_timer and not has_hold) or (steps == 1 and (counts_steps or place == _OTHERS_BAND)):
                 continue
-            if not of_steps or stride == 1:
-                cost = _descend(week, task, x, cost, at, stride)
-    return x, cost
+            if not counts_steps or stride == 1:
+                cost = _descend(week, task, settings, cost, place, stride)
+    return settings, cost

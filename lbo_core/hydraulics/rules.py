@@ -1,4 +1,7 @@
-"""Runs of a `Rule` on a reservoir, in SI units, over the compiled kernels."""
+"""Simulates pumps that follow a `Rule`, and tests their supply. It takes SI units, and calls the kernels.
+
+A rule brings its pumps on in steps. `growth` is the factor by which a run's or a year's demand is multiplied.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from lbo_core.hydraulics import rule_kernels as kernels
-from lbo_core.hydraulics.kernels import OFFPEAK, WARM_UP, run_rule
+from lbo_core.hydraulics.kernels import OFFPEAK, START, STOP, WARM_UP, run_rule
 from lbo_core.hydraulics.reservoir import ML_PER_M3, to_ml, to_ml_min
 from lbo_core.model.rule import Band, Rule
 from lbo_core.model.units import Bools, Floats, Ints
@@ -14,7 +17,7 @@ from lbo_core.model.units import Bools, Floats, Ints
 
 @dataclass(frozen=True)
 class Storage:
-    """A reservoir, and the week that it must get through."""
+    """A reservoir, with the week of demand and tariff periods that it must get through."""
 
     volume_m3: float
     reserve_m3: float
@@ -27,21 +30,26 @@ class Storage:
 
     @cached_property
     def in_highest_month(self) -> "Storage":
-        """The same tests, for a growth that is already that month's. Its rise counts towards the margin."""
+        """The storage to test with a growth factor that already includes the highest month's rise in demand.
+
+        That rise counts towards the margin and towards K1, so both are reduced by it.
+        """
         margin = max((1 + self.margin) / self.highest - 1, 0)
         return replace(self, margin=margin, k1=self.k1 / self.highest, highest=1.0)
 
     @property
     def room_m3(self) -> float:
+        """The reservoir's volume above its reserve."""
         return self.volume_m3 - self.reserve_m3
 
     def by_quarter(self, first_day: int = 0) -> tuple[Floats, Ints]:
-        """The demand and the period of each quarter of an hour, for a week from this day."""
+        """The demand and tariff period of each quarter of an hour, for a week from a day (0 is Monday)."""
         weekend = (np.arange(first_day, first_day + 7) % 7 >= self.working_days).astype(np.int64)
         return self.demand_m3_s[weekend].repeat(4), np.where(weekend[:, None], OFFPEAK, self.periods).ravel()
 
     @cached_property
     def week(self) -> kernels.Week:
+        """The reservoir and its week in millilitres, as the kernels take them."""
         return kernels.Week(
             np.ascontiguousarray(60 * ML_PER_M3 * self.demand_m3_s),
             self.periods,
@@ -55,72 +63,83 @@ class Storage:
 
 @dataclass(frozen=True)
 class WorstCase:
-    """The worst that any phase of the cycle can bring, by year. Steps are off the peak, and in it."""
+    """The lowest levels and the most steps that a rule can reach in any phase of its cycle, by year."""
 
-    holds: Bools
+    holds: Bools  # ordinary days keep the reserve, and the day of highest demand does not empty the tank
     lowest_m3: Floats  # on ordinary days, with the margin
-    lowest_k1_m3: Floats
-    monday_m3: Floats
-    steps: Ints
-    steps_k1: Ints
+    lowest_k1_m3: Floats  # on the day of highest demand, and until the level recovers
+    monday_m3: Floats  # as the week begins
+    steps: Ints  # the most that may run on ordinary days: a column off the peak, and one in it
+    steps_k1: Ints  # those two columns for the day of highest demand
 
 
 @dataclass(frozen=True)
 class Runs:
-    minutes: Floats  # runs, periods, steps
+    """The pumping time, the lowest level and the starts of each simulated run of a rule."""
+
+    minutes: Floats  # by run, tariff period and step: for how long that step is the last one on
     lowest_m3: Floats
     starts: Floats  # of the step that starts most
     most_starts_hour: Floats
 
 
 def with_all_off(by_step: Floats) -> Floats:
-    """Puts a zero before the steps, along the last axis."""
+    """Adds a zero for "all pumps off" in front of values by step, along the last axis."""
     padded = np.zeros((*by_step.shape[:-1], by_step.shape[-1] + 1))
     padded[..., 1:] = by_step
     return padded
 
 
-def _laid_out(storage: Storage, rule: Rule, flow_m3_s: Floats) -> tuple[Ints, Floats, Floats]:
+def _kernel_arguments(storage: Storage, rule: Rule, flow_m3_s: Floats) -> tuple[Ints, Floats, Floats]:
+    """Checks a rule, and gives its days' segments, its bands in mL and its flows in mL a minute."""
     bands = np.array([rule.normal, rule.fill, rule.hold])
     # The kernels check no bounds, and would never end on a band that is upside down.
     if flow_m3_s.shape[-1] != bands.shape[1]:
         raise ValueError("the flows do not match the rule's steps")
-    if (bands[..., 0] > bands[..., 1]).any() or (bands[:, 1:] > bands[:, :-1]).any():
+    starts_above_stop = bands[..., START] > bands[..., STOP]
+    above_earlier_step = bands[:, 1:] > bands[:, :-1]
+    if starts_above_stop.any() or above_earlier_step.any():
         raise ValueError("a rule's levels are out of order")
-    times = (rule.fill_from_min // 15, rule.hold_from_min // 15, rule.hold_until_min // 15)
-    days = kernels.segments(storage.periods, *times)
-    return days, to_ml(bands * storage.volume_m3), to_ml_min(with_all_off(flow_m3_s))
+    quarters = (rule.fill_from_min // 15, rule.hold_from_min // 15, rule.hold_until_min // 15)
+    segments = kernels.segments(storage.periods, *quarters)
+    return segments, to_ml(bands * storage.volume_m3), to_ml_min(with_all_off(flow_m3_s))
 
 
 def worst_case(storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats) -> WorstCase:
-    """The supply tests of a rule. `flow_m3_s` is (years, steps)."""
-    days, bands, flow = _laid_out(storage, rule, flow_m3_s)
-    found = kernels.worst_cases(storage.week, days, bands, growth, flow, True)
+    """Tests in each year whether a rule keeps up the supply, at its worst. `flow_m3_s` is (years, steps)."""
+    segments, bands_ml, flow_ml_min = _kernel_arguments(storage, rule, flow_m3_s)
+    cases = kernels.worst_cases(storage.week, segments, bands_ml, growth, flow_ml_min, True)
     return WorstCase(
-        found[:, kernels.HOLDS] > 0,
-        found[:, kernels.LOWEST] / ML_PER_M3,
-        found[:, kernels.LOWEST_K1] / ML_PER_M3,
-        found[:, kernels.MONDAY_LEVEL] / ML_PER_M3,
-        found[:, [kernels.STEPS, kernels.PEAK_STEPS]].astype(np.int64),
-        found[:, [kernels.STEPS_K1, kernels.PEAK_STEPS_K1]].astype(np.int64),
+        cases[:, kernels.HOLDS] > 0,
+        cases[:, kernels.LOWEST] / ML_PER_M3,
+        cases[:, kernels.LOWEST_K1] / ML_PER_M3,
+        cases[:, kernels.MONDAY_LEVEL] / ML_PER_M3,
+        cases[:, [kernels.STEPS, kernels.PEAK_STEPS]].astype(np.int64),
+        cases[:, [kernels.STEPS_K1, kernels.PEAK_STEPS_K1]].astype(np.int64),
     )
 
 
 def most_steps(storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats) -> Ints:
-    """The worst case's `steps` alone, in a third of the time."""
-    days, bands, flow = _laid_out(storage, rule, flow_m3_s)
-    found = kernels.worst_cases(storage.week, days, bands, growth, flow, False)
-    return found[:, [kernels.STEPS, kernels.PEAK_STEPS]].astype(np.int64)
+    """The most steps of a rule that may run on ordinary days, off the peak and in it, by year.
+
+    It equals `worst_case(...).steps`, and takes a third of the time.
+    """
+    segments, bands_ml, flow_ml_min = _kernel_arguments(storage, rule, flow_m3_s)
+    cases = kernels.worst_cases(storage.week, segments, bands_ml, growth, flow_ml_min, False)
+    return cases[:, [kernels.STEPS, kernels.PEAK_STEPS]].astype(np.int64)
 
 
 def simulate(
     storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats, start_m3: Floats, days: range
 ) -> Runs:
-    """Runs a rule. `flow_m3_s` is (runs, steps); day 0 is a Monday, and earlier days are a warm-up."""
-    segments, bands, flow = _laid_out(storage, rule, flow_m3_s)
-    kinds = (np.array(days) % 7 >= storage.working_days).astype(np.int64)
+    """Simulates many runs of a rule, each with its own growth, flows and starting level.
+
+    `flow_m3_s` is (runs, steps). Day 0 is a Monday, and earlier days are a warm-up.
+    """
+    segments, bands_ml, flow_ml_min = _kernel_arguments(storage, rule, flow_m3_s)
+    day_kinds = (np.array(days) % 7 >= storage.working_days).astype(np.int64)
     on_min, (lowest, starts, most_starts) = run_rule(
-        storage.week.demand, segments, kinds, -days.start, bands, growth, flow, to_ml(start_m3)
+        storage.week.demand, segments, day_kinds, -days.start, bands_ml, growth, flow_ml_min, to_ml(start_m3)
     )
     minutes = on_min[:WARM_UP, :, : len(growth)].transpose(2, 0, 1).copy()
     minutes[..., :-1] -= minutes[..., 1:]  # a step is on whenever a later one is
@@ -130,20 +149,31 @@ def simulate(
 def trace(
     storage: Storage, rule: Rule, growth: float, flow_m3_s: Floats, start_m3: float, days: range
 ) -> tuple[Floats, Ints]:
-    """The level in m³ and the steps on, after each minute."""
-    segments, bands, flow = _laid_out(storage, rule, flow_m3_s)
-    traced, minutes = np.empty((1440 * len(days), 2)), np.zeros((3, len(flow)))
-    level = float(to_ml(start_m3))
+    """One run of a rule: the level in m³ and the number of steps that are on, after each minute."""
+    segments, bands_ml, flow_ml_min = _kernel_arguments(storage, rule, flow_m3_s)
+    traced = np.empty((1440 * len(days), 2))
+    minutes = np.zeros((3, len(flow_ml_min)))
+    start_ml = float(to_ml(start_m3))
     kernels.run(
-        storage.week, segments, bands, float(growth), flow, level, days.start, days.stop, minutes, traced
+        storage.week,
+        segments,
+        bands_ml,
+        float(growth),
+        flow_ml_min,
+        start_ml,
+        days.start,
+        days.stop,
+        minutes,
+        traced,
     )
-    return traced[:, 0] / ML_PER_M3, traced[:, 1].astype(np.int64)
+    levels_ml, steps_on = traced.T
+    return levels_ml / ML_PER_M3, steps_on.astype(np.int64)
 
 
 def rule_of(storage: Storage, task: kernels.Task, settings: Ints, pumps: tuple[int, ...]) -> Rule:
-    """The rule that the search's settings stand for."""
-    bands, fill_from = kernels.laid_out(storage.week, task, settings)
-    normal, fill, hold = (tuple(Band(*band) for band in mode) for mode in (bands / 100).tolist())
+    """Builds the `Rule` that a vector of settings from the compiled search stands for."""
+    bands_pct, fill_from = kernels.laid_out(storage.week, task, settings)
+    normal, fill, hold = (tuple(Band(*band) for band in mode) for mode in (bands_pct / 100).tolist())
     if task.hold_from == task.hold_until:
         return Rule(pumps, normal, normal, normal)
     return Rule(pumps, normal, fill, hold, 15 * int(fill_from), 15 * task.hold_from, 15 * task.hold_until)

@@ -13,7 +13,10 @@ HOURS = 48
 
 @st.composite
 def cases(draw):
-    """In mL. Small scales make ties at the two levels common; large ones are real stations."""
+    """Draws a day's demand, a flow, and the low, top and starting levels, all in mL.
+
+    Small scales make ties at the two levels common, and large ones are real stations.
+    """
     scale = draw(st.sampled_from([3, 40, 10**7, 10**9]))
     flow = draw(st.integers(0, 2 * scale))
     hour = st.one_of(st.just(0), st.just(flow), st.integers(0, scale))
@@ -22,7 +25,15 @@ def cases(draw):
     return demand, flow, draw(st.integers(0, top)), top, draw(st.integers(0, top))
 
 
-def check(demands, flow, low, top, start, peak_start_min, warm_up_hours):
+def in_whole_units(name, value):
+    """A field of a tally in the minute loop's units: a volume in mL, or a quarter's share in minutes."""
+    if name.endswith("m3"):
+        return round(value * 1e6)
+    return round(value * 15 if "share" in name else value)
+
+
+def assert_equals_minute_loop(demands, flow, low, top, start, peak_start_min, warm_up_hours):
+    """Asserts that the kernel's tally of each run equals that of the plain minute loop."""
     peak, intermediate = period_minutes(np.array([True, True]), peak_start_min)
     tally = reservoir.simulate(
         demands.T / 6e7,
@@ -34,10 +45,7 @@ def check(demands, flow, low, top, start, peak_start_min, warm_up_hours):
     for run, demand in enumerate(demands):
         ran, lowest, final, _, _, most_starts = plain_loop(demand.tolist(), flow, low, top, start, peak)
         on = ran & counted
-        assert {
-            name: round(values[0, run] * (1e6 if name.endswith("m3") else 15 if "share" in name else 1))
-            for name, values in vars(tally).items()
-        } == {
+        assert {name: in_whole_units(name, values[0, run]) for name, values in vars(tally).items()} == {
             "on_min": on.sum(),
             "peak_on_min": (on & peak).sum(),
             "intermediate_on_min": (on & intermediate).sum(),
@@ -62,7 +70,7 @@ def check(demands, flow, low, top, start, peak_start_min, warm_up_hours):
 @example(([70] * 24, 100, 100, 100, 100), 1080, 0)  # no band between the levels
 def test_jumping_equals_the_minute_loop_and_conserves_water(case, peak_start_min, warm_up_hours):
     demand, *settings_ml = case
-    check(np.array([demand * 2]), *settings_ml, peak_start_min, warm_up_hours)
+    assert_equals_minute_loop(np.array([demand * 2]), *settings_ml, peak_start_min, warm_up_hours)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -70,7 +78,7 @@ def test_runs_side_by_side_do_not_disturb_each_other(seed):
     rng = np.random.default_rng(seed)
     demands = (rng.uniform(0, 1.3, (21, 1)) * rng.uniform(2e6, 6e6, (21, HOURS))).astype(np.int64)
     top = int(rng.choice([2e7, 3e8, 2e9]))
-    check(demands, 6_500_000, top // 10, top, top, 1050, 0)
+    assert_equals_minute_loop(demands, 6_500_000, top // 10, top, top, 1050, 0)
 
 
 @given(cases())

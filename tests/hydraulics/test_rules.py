@@ -19,6 +19,7 @@ def storage_of(demand_m3_s, volume_m3, peak_start_min=1080, reserve=0.2):
 
 
 def random_case(seed):
+    """A random storage, a rule for it and its steps' flows, with the generator that drew them."""
     rng = np.random.default_rng(seed)
     steps, peak_start_min = int(rng.integers(1, 4)), 30 * int(rng.integers(32, 42))
     demand_m3_s = rng.uniform(0, 0.1, (2, 24)) * (rng.random((2, 24)) > 0.1)
@@ -56,11 +57,13 @@ def test_runs_side_by_side_equal_each_traced_alone(seed):
     storage, rule, flows_m3_s, rng = random_case(seed)
     growth, start_m3, days = rng.uniform(0.5, 1.5, 11), rng.uniform(0, storage.volume_m3, 11), range(-2, 7)
     flows_m3_s = np.outer(rng.uniform(0.8, 1.2, 11), flows_m3_s)
-    runs, steps = rules.simulate(storage, rule, growth, flows_m3_s, start_m3, days), len(rule.pumps)
-    for i in range(11):
-        on = rules.trace(storage, rule, growth[i], flows_m3_s[i], start_m3[i], days)[1][2 * 1440 - 1 :]
-        assert runs.minutes[i].sum(0).tolist() == np.bincount(on[1:], minlength=steps + 1)[1:].tolist()
-        assert runs.starts[i] == max(((on[:-1] <= step) & (on[1:] > step)).sum() for step in range(steps))
+    runs = rules.simulate(storage, rule, growth, flows_m3_s, start_m3, days)
+    steps = len(rule.pumps)
+    for run in range(11):
+        _, on = rules.trace(storage, rule, growth[run], flows_m3_s[run], start_m3[run], days)
+        on = on[2 * 1440 - 1 :]  # from the last minute of the warm-up
+        assert runs.minutes[run].sum(0).tolist() == np.bincount(on[1:], minlength=steps + 1)[1:].tolist()
+        assert runs.starts[run] == max(((on[:-1] <= step) & (on[1:] > step)).sum() for step in range(steps))
 
 
 def test_no_run_goes_below_the_worst_case_or_starts_more_pumps():
@@ -79,7 +82,8 @@ def test_no_run_goes_below_the_worst_case_or_starts_more_pumps():
         assert on[~in_peak].max() <= worst.steps[0, 0]
         assert on[in_peak].max() <= worst.steps[0, 1]
         k1_day = np.where(np.arange(21) == rng.integers(7, 14), 1.2, 1)
-        assert replay(storage, rule, flows_m3_s, k1_day, storage.volume_m3)[2] >= 0
+        _, _, lowest_k1_m3, _ = replay(storage, rule, flows_m3_s, k1_day, storage.volume_m3)
+        assert lowest_k1_m3 >= 0
     assert 40 < held < 360
 
 
