@@ -1,15 +1,15 @@
-"""A system's days, as EPANET ran them. Times are by the clock."""
+"""The records of a system's days, as EPANET ran them. Times are by the clock."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from lbo_core.model.units import Floats
 
-SAMPLE_MIN = 5
+SAMPLE_MIN = 5  # the minutes between the values of a day's series
 
 
 class Pumping(NamedTuple):
-    """What a bill needs of a day: by minute of the model's day, and by pump."""
+    """Each pump's energy and highest power in each minute of the model's day, which is what a bill needs."""
 
     kwh: Floats
     kw: Floats
@@ -17,6 +17,8 @@ class Pumping(NamedTuple):
 
 @dataclass(frozen=True)
 class PumpDay:
+    """When one pump runs in a day, and the energy and the water that this adds up to."""
+
     runs_s: tuple[tuple[int, int], ...]  # from and until, after midnight; one may end on the next day
     energy_kwh: float
     volume_m3: float
@@ -24,9 +26,12 @@ class PumpDay:
 
 @dataclass(frozen=True)
 class Day:
-    """Series have a value every `SAMPLE_MIN`, from the start of the model's day."""
+    """One day of a network: its pumps' runs, its tanks' levels and its pressures.
 
-    demand: float  # of the model's
+    Series have a value every `SAMPLE_MIN` minutes, from the start of the model's day.
+    """
+
+    demand: float  # the factor on the model's own demands
     pumps: tuple[PumpDay, ...]
     shares: tuple[tuple[float, ...], ...]  # by tank
     stressed_shares: tuple[tuple[float, ...], ...]  # with the margin on demand, if there is one
@@ -40,9 +45,9 @@ class Day:
 
 @dataclass(frozen=True)
 class Override:
-    """The levels of one tank at which the clock gives way."""
+    """The levels of one tank at which its pumps must leave the timetable, and start or stop by level."""
 
     low_m: float
     high_m: float | None  # None for a tank that the plan itself leaves full
-    feeding: tuple[int, ...]  # pumps
-    drawing: tuple[int, ...]
+    feeding: tuple[int, ...]  # the pumps that fill the tank
+    drawing: tuple[int, ...]  # the pumps that draw from it

@@ -2,6 +2,9 @@
 
 Cost is smooth only while switches keep their order, among themselves and against the tariff's hours. So each
 step keeps that order where it matters, and ties are broken at random before the next.
+
+The trust region is a *radius* for each pump: how far its switches may move in one step. A *breach* is the
+penalty for the limits that a timetable breaks. Costs and breaches are in units of a typical day's cost.
 """
 
 from collections.abc import Sequence
@@ -13,24 +16,43 @@ from lbo_core.model.networks import DAY_S
 from lbo_core.model.units import Bools, Floats
 from lbo_core.scheduling.costs import Costing, costing
 from lbo_core.scheduling.epanet import kernels
-from lbo_core.scheduling.epanet.kernels import Spans
+from lbo_core.scheduling.epanet.kernels import FAULTS, MARGIN, Spans
 from lbo_core.scheduling.problem import Limits, Runner
 from lbo_core.scheduling.programme import Programme, solver
 from lbo_core.scheduling.timetable import Timetable
 
-SHORTEST_S = 600.0  # of a run or a rest
-_TIE_S, _NO_TIME_S = 0.01, 0.1
-# What a broken limit costs, in days' costs: a day's volume missing; a metre short, or a fault, for a day.
-_PER_VOLUME, _PER_METRE, _PER_FAULT = 30.0, 10.0, 100.0
-_LENIENCE = 0.2  # of a breach counts when a step is judged, since the next step can mend it
+SHORTEST_S = 600.0  # the shortest run or rest of a pump in a plan
+_TIE_S = 0.01  # switches are shifted at random by up to this, so that no two coincide
+_NO_TIME_S = 0.1  # a span, a run or a rest this short does not last
+
+# What a broken limit costs, in days' costs.
+_PER_VOLUME = 30.0  # for a day's volume missing
+_PER_METRE = 10.0  # for a metre of pressure short, for a day
+_PER_FAULT = 100.0  # for a fault, for a day
+_LENIENCE = 0.2  # the share of a breach that counts when a step is judged, since the next step can mend it
 _LINGERS_S = 600.0  # is added to the time for which a pressure is short, so that a moment counts too
-_SHARE_A_SECOND, _FULLEST_START = 0.1 / 3600, 0.99  # for a free start
+
+# Where the tanks' starting levels are free.
+_SHARE_A_SECOND = 0.1 / 3600  # how far a starting share may move in a step, for each second of the radius
+_FULLEST_START = 0.99
+
+# Pressure hangs on a switch if it has less than the first to spare, and the switch moves it by the second.
 _LOW_M = 3.0
-_SOLVES_A_PROGRAMME = 4000  # times the nodes: what takes about as long
+_PRESSURE_JUMP_M = 0.1
+
+_BLIP_CHANCE = 0.4  # that a pump with a start to spare is given a blip in a step
+_DAYS_END_CHANCE = 0.25  # that the blip is at the day's end
+_STEPS_WITHOUT_BLIPS = 5  # the last steps of a descent
+_STEPS_BEFORE_GIVING_UP = 4
+_QUIET_STEPS = 3  # a descent ends after this many steps in a row that promise next to nothing
+_POOR_SHARE = 0.25  # a step is poor if it gains less than this share of what it promised
+_LEAST_RADIUS_S = 5
+_MOST_RADIUS_S = 7200
+_SOLVES_A_PROGRAMME = 4000  # a programme takes about as long as this many of EPANET's solves times nodes
 
 
 class Point(NamedTuple):
-    """A timetable, run."""
+    """A timetable with its quick runs, its cost and its breach of the limits."""
 
     timetable: Timetable
     days: list[Spans]  # by demand
@@ -40,11 +62,13 @@ class Point(NamedTuple):
 
     @property
     def merit(self) -> float:
+        """The cost plus the breach, which a descent makes as low as it can."""
         return self.cost + self.breach
 
 
 def _faults_of(day: Spans) -> Floats:
-    return np.asarray(np.maximum(day.first[:, -1], day.last[:, -1]))
+    """The number of faults in each span, at whichever end has more."""
+    return np.asarray(np.maximum(day.first[:, FAULTS], day.last[:, FAULTS]))
 
 
 def _weights(day: Spans) -> Floats:
@@ -53,149 +77,233 @@ def _weights(day: Spans) -> Floats:
     return np.asarray((lengths_s + _LINGERS_S) * (lengths_s > _NO_TIME_S) / DAY_S)
 
 
-def _refilled(timetable: Timetable, step: Floats) -> Timetable:
-    """With the starting levels that a step chose, if they were free."""
-    per_cent = step[len(timetable.pumps) :]
+def _fault_breach(point: Point) -> float:
+    """The part of a point's breach that is due to faults. The linear programme has it only as a slope."""
+    return _PER_FAULT * sum(float(_faults_of(day) @ _weights(day)) for day in point.days)
+
+
+def _refilled(timetable: Timetable, variables: Floats) -> Timetable:
+    """A timetable with the tanks' starting levels that a programme's solution chose, if they were free."""
+    per_cent = variables[len(timetable.pumps) :]
     return timetable._replace(shares=timetable.shares + per_cent / 100) if len(per_cent) else timetable
 
 
+def _moves_by_hour(timetable: Timetable, delays_s: Floats) -> Floats:
+    """Sums a step's delays for each pump: of its stops in each of the 24 hours, and then of its starts."""
+    moves_s = np.zeros((len(timetable.running), 2 * 24))
+    columns = 24 * timetable.turns_on() + (timetable.times_s // 3600).astype(int)
+    np.add.at(moves_s, (timetable.pumps, columns), delays_s)
+    return moves_s
+
+
+def _next_radius_s(
+    radius_s: Floats, moves_s: Floats, last_moves_s: Floats, *, is_taken: bool, is_poor: bool
+) -> Floats:
+    """How far each pump's switches may move in the next step, given how this step went.
+
+    A pump whose switches keep going the same way gets more room, and one whose switches turn back gets less.
+    """
+    nearby_s = last_moves_s + np.roll(last_moves_s, 1, 1) + np.roll(last_moves_s, -1, 1)
+    agreement = (moves_s * nearby_s).sum(1)
+    if not is_taken:
+        factors = np.full(len(radius_s), 0.4)
+    elif is_poor:
+        factors = np.where(agreement > 0, 1.0, 0.5)
+    else:
+        factors = np.select([agreement > 0, agreement < 0], [1.6, 0.8], 1.2)
+    has_moved = np.abs(moves_s).max(1) > 1
+    return np.clip(radius_s * np.where(has_moved, factors, 1), _LEAST_RADIUS_S, _MOST_RADIUS_S)
+
+
 class Descent:
+    """Improves the timetables of one problem, step by step. With `fine`, its quick runs are more exact."""
+
     def __init__(self, runner: Runner, seed: Sequence[int], *, fine: bool = False) -> None:
         runner.begin(fine=fine)
-        self.runner, self.random, self.limits = runner, np.random.default_rng(seed), runner.limits
+        self.runner = runner
+        self.random = np.random.default_rng(seed)
+        self.limits = runner.limits
         self._programmes = 0
-        problem = runner.problem
-        self._per_share = (
-            _PER_VOLUME * np.array([tank.volume_m3 for tank in problem.layout.tanks]) / runner.pumped_m3
-        )
+        volumes_m3 = np.array([tank.volume_m3 for tank in runner.problem.layout.tanks])
+        self._per_share = _PER_VOLUME * volumes_m3 / runner.pumped_m3  # the breach of a whole tank missing
         self._highs = solver(presolve="off")
 
     @property
     def work(self) -> float:
-        """A count that follows the time spent, but not how busy the computer is."""
-        return (
-            self.runner.solves * (len(self.runner.problem.layout.nodes) + 5)
-            + _SOLVES_A_PROGRAMME * self._programmes
-        )
+        """The work done so far, as a count that follows the time spent but not how busy the computer is."""
+        work_a_solve = len(self.runner.problem.layout.nodes) + 5
+        return self.runner.solves * work_a_solve + _SOLVES_A_PROGRAMME * self._programmes
 
-    def _breach(self, day: Spans, demand: int, limits: Limits) -> float:
+    def _day_breach(self, day: Spans, demand_index: int, limits: Limits) -> float:
+        """The penalty for the limits that one quick run breaks.
+
+        Only the day's own demand, which is the first, must stay under the tops and refill the tanks.
+        """
         shares = day.shares[1:]
-        short = np.maximum(limits.floors[demand] - shares.min(0), 0)
-        if demand == 0:
-            short = short + np.maximum(shares.max(0) - limits.tops, 0)
-            short = short + np.maximum(limits.gains + day.shares[0] - shares[-1], 0)
-        short_m = np.maximum(limits.pressures_m[demand] - np.minimum(day.first[:, -2], day.last[:, -2]), 0)
-        wrong = _PER_METRE * short_m + _PER_FAULT * _faults_of(day)
-        return float(short @ (limits.insistence * self._per_share) + wrong @ _weights(day))
+        missed_shares = np.maximum(limits.floors[demand_index] - shares.min(0), 0)
+        if demand_index == 0:
+            missed_shares = missed_shares + np.maximum(shares.max(0) - limits.tops, 0)
+            missed_shares = missed_shares + np.maximum(limits.gains + day.shares[0] - shares[-1], 0)
+        margins_m = np.minimum(day.first[:, MARGIN], day.last[:, MARGIN])
+        short_m = np.maximum(limits.pressures_m[demand_index] - margins_m, 0)
+        penalties = _PER_METRE * short_m + _PER_FAULT * _faults_of(day)
+        return float(missed_shares @ (limits.insistence * self._per_share) + penalties @ _weights(day))
 
     def breach(self, days: Sequence[Spans], limits: Limits) -> float:
-        return sum(self._breach(day, demand, limits) for demand, day in enumerate(days))
+        """The penalty for the limits that a timetable's quick runs break, over all of the demands."""
+        return sum(self._day_breach(day, demand_index, limits) for demand_index, day in enumerate(days))
 
     def run(self, timetable: Timetable) -> Point | None:
-        problem, days = self.runner.problem, []
+        """Runs a timetable quickly at each demand, and costs it. None if a quick run cannot follow it."""
+        problem = self.runner.problem
+        days = []
         for demand in problem.demands:
             if (day := self.runner.day(timetable, demand)) is None:
                 return None
             days.append(day)
-        day, tanks = days[0], len(problem.layout.tanks)
-        lengths_s, first, last = np.diff(day.times_s), day.first[:, tanks:-2], day.last[:, tanks:-2]
-        minutes = (self.runner.edges_s[day.slots] // 60).astype(np.int64)
-        kwh = (first + last) * lengths_s[:, None] / 7200
-        found = costing(problem.meters, minutes, kwh, np.maximum(first, last), lengths_s > _NO_TIME_S)
-        return Point(timetable, days, found, found.cost / self.runner.scale, self.breach(days, self.limits))
+        billed_day = days[0]
+        tanks = len(problem.layout.tanks)
+        lengths_s = np.diff(billed_day.times_s)
+        first_kw, last_kw = billed_day.first[:, tanks:MARGIN], billed_day.last[:, tanks:MARGIN]
+        minutes = (self.runner.edges_s[billed_day.slots] // 60).astype(np.int64)
+        kwh = (first_kw + last_kw) * lengths_s[:, None] / (2 * 3600)
+        costed = costing(problem.meters, minutes, kwh, np.maximum(first_kw, last_kw), lengths_s > _NO_TIME_S)
+        return Point(timetable, days, costed, costed.cost / self.runner.scale, self.breach(days, self.limits))
 
     def _room_s(self, point: Point, radius_s: Floats) -> tuple[Floats, Floats]:
-        """How far each switch may move: to a change of its price, or of demand where pressure hangs on it."""
-        times_s, pumps, edges_s = point.timetable.times_s, point.timetable.pumps, self.runner.edges_s
+        """The least and the most delay of each switch in one step.
+
+        Within its radius, a switch may move as far as a change of its price or, where pressure hangs on
+        it, a change of demand.
+        """
+        pumps = point.timetable.pumps
+        edges_s = self.runner.edges_s
         day = point.days[-1]
-        spans = np.flatnonzero(day.endings >= kernels.SWITCH)
-        before_m, after_m = day.last[spans, -2], day.first[spans + 1, -2]
-        pressing = (np.minimum(before_m, after_m) < _LOW_M) & (np.abs(before_m - after_m) > 0.1)
-        stops: Bools = (
-            self.runner.price_changes[pumps][:, (edges_s % DAY_S // 60).astype(int)] | pressing[:, None]
+        switch_spans = np.flatnonzero(day.endings >= kernels.SWITCH)
+        before_m, after_m = day.last[switch_spans, MARGIN], day.first[switch_spans + 1, MARGIN]
+        is_pressing = (np.minimum(before_m, after_m) < _LOW_M) & (
+            np.abs(before_m - after_m) > _PRESSURE_JUMP_M
         )
-        stops[:, [0, -1]] = True
-        apart_s = edges_s - times_s[:, None]
-        low_s = np.where(stops & (apart_s <= 0), apart_s, -DAY_S).max(1)
-        high_s = np.where(stops & (apart_s > 0), apart_s, DAY_S).min(1)
+        edge_minutes = (edges_s % DAY_S // 60).astype(int)
+        barriers: Bools = self.runner.price_changes[pumps][:, edge_minutes] | is_pressing[:, None]
+        barriers[:, [0, -1]] = True
+        apart_s = edges_s - point.timetable.times_s[:, None]
+        low_s = np.where(barriers & (apart_s <= 0), apart_s, -DAY_S).max(1)
+        high_s = np.where(barriers & (apart_s > 0), apart_s, DAY_S).min(1)
         return np.maximum(low_s, -radius_s[pumps]), np.minimum(high_s, radius_s[pumps])
 
-    def _order(self, programme: Programme, timetable: Timetable, least_s: float) -> None:
-        times_s, pumps, each = (
-            timetable.times_s,
-            timetable.pumps,
-            np.eye(len(timetable.pumps), len(programme.cost)),
-        )
+    def _keep_order(self, programme: Programme, timetable: Timetable, least_s: float) -> None:
+        """Adds the rows that keep a pump's switches `least_s` apart, and those of coupled pumps in order."""
+        times_s, pumps = timetable.times_s, timetable.pumps
+        delay_of = np.eye(len(pumps), len(programme.cost))  # a row for each switch, which picks out its delay
         following, apart_s = timetable.following()
-        programme.keep(
-            each[following] - each, (least_s - apart_s) / 60, np.full(len(each), 0.1) if least_s else None
+        prices = np.full(len(pumps), 0.1) if least_s else None
+        programme.keep(delay_of[following] - delay_of, (least_s - apart_s) / 60, prices)
+        are_coupled = self.runner.coupled[pumps][:, pumps] & (pumps != pumps[:, None])
+        earlier, later = np.nonzero(np.triu(are_coupled))
+        programme.keep(delay_of[later] - delay_of[earlier], (times_s[earlier] - times_s[later]) / 60)
+
+    def _add_energy_cost(
+        self, programme: Programme, point: Point, d_lengths: Floats, d_shares: Floats
+    ) -> None:
+        """Adds to a programme's cost how the day's energy bill moves with the tanks' levels and the spans."""
+        day = point.days[0]
+        tanks = len(self.runner.problem.layout.tanks)
+        lengths_s = np.diff(day.times_s)
+        prices = point.costing.prices_kwh / 3600 / self.runner.scale
+        # The letters stand for span, pump, tank and variable.
+        by_share = np.einsum("sp,spt->st", prices * lengths_s[:, None] / 2, day.slopes[:, tanks:MARGIN])
+        programme.cost += np.einsum("st,stv->v", by_share, d_shares[:-1] + d_shares[1:])
+        programme.cost += (prices * day.last[:, tanks:MARGIN]).sum(1) @ d_lengths
+
+    def _keep_levels(self, programme: Programme, shares: Floats, d_shares: Floats, demand_index: int) -> None:
+        """Adds the rows, in per cent, that keep each tank within its limits at one demand."""
+        limits = self.limits
+        for tank, price in enumerate(limits.insistence * self._per_share):
+            under_floor = limits.floors[demand_index, tank] - shares[1:, tank]
+            programme.keep(100 * d_shares[1:, tank], 100 * under_floor, price / 100)
+            if demand_index == 0:
+                over_top = shares[1:, tank] - limits.tops[tank]
+                programme.keep(-100 * d_shares[1:, tank], 100 * over_top, price / 100)
+                ends_short = limits.gains[tank] + shares[0, tank] - shares[-1:, tank]
+                programme.keep(100 * (d_shares[-1:, tank] - d_shares[0, tank]), 100 * ends_short, price / 100)
+
+    def _add_day(
+        self, programme: Programme, point: Point, demand_index: int, d_lengths: Floats, d_shares: Floats
+    ) -> None:
+        """Adds to a programme the costs and the limits of the quick run at one demand.
+
+        `d_lengths` and `d_shares` say how each span's length and each tank's share move with each variable.
+        """
+        day = point.days[demand_index]
+        lengths_s = np.diff(day.times_s)
+        lasts = lengths_s > _NO_TIME_S
+        margins_m = (
+            np.array([day.first[:, MARGIN], day.last[:, MARGIN]]) - self.limits.pressures_m[demand_index]
         )
-        first, second = np.nonzero(np.triu(self.runner.coupled[pumps][:, pumps] & (pumps != pumps[:, None])))
-        programme.keep(each[second] - each[first], (times_s[first] - times_s[second]) / 60)
+        penalties = _PER_METRE * np.maximum(-margins_m.min(0), 0) + _PER_FAULT * _faults_of(day)
+        if demand_index == 0:
+            self._add_energy_cost(programme, point, d_lengths, d_shares)
+            penalties = penalties + _PER_FAULT * (point.costing.raising > 0)
+
+        # A span that must not come to last, or is best shortened, still cannot be shorter than nothing.
+        is_penalised = penalties > 0
+        programme.cost += np.where(lasts, penalties, _PER_FAULT * is_penalised) @ d_lengths / DAY_S
+        programme.keep(d_lengths[is_penalised] / 60, -lengths_s[is_penalised] / 60)
+
+        self._keep_levels(programme, day.shares, d_shares, demand_index)
+
+        # Each span's pressure is kept at whichever of its two ends has less to spare.
+        worst_cuts = np.arange(len(lasts)) + margins_m.argmin(0)
+        d_margins = np.einsum("st,stv->sv", day.slopes[:, MARGIN], d_shares[worst_cuts])
+        programme.keep(d_margins[lasts], -margins_m.min(0)[lasts], _PER_METRE * _weights(day)[lasts])
 
     def _programme(self, point: Point, radius_s: Floats, least_s: float) -> Programme:
-        """In minutes' delay of each switch, and then per cent of each tank whose start is free."""
-        problem, limits, count = self.runner.problem, self.limits, len(point.timetable.pumps)
-        tanks = len(problem.layout.tanks)
+        """The linear programme for one step from a point.
+
+        Its variables are each switch's delay in minutes, and then the change in per cent of each tank whose
+        starting level is free.
+        """
+        problem = self.runner.problem
+        switches = len(point.timetable.pumps)
+        free_tanks = len(problem.layout.tanks) if problem.free_start else 0
         low_s, high_s = self._room_s(point, radius_s)
-        free, share_s = tanks * problem.free_start, float(np.median(radius_s)) * _SHARE_A_SECOND
-        starts = point.timetable.shares[:free]
-        low = np.minimum(np.maximum(limits.floors.max(0)[:free] - starts, -share_s), 0)
-        high = np.maximum(np.minimum(_FULLEST_START - starts, share_s), 0)
+        share_radius = float(np.median(radius_s)) * _SHARE_A_SECOND
+        start_shares = point.timetable.shares[:free_tanks]
+        floors = self.limits.floors.max(0)[:free_tanks]
+        low_shares = np.minimum(np.maximum(floors - start_shares, -share_radius), 0)
+        high_shares = np.maximum(np.minimum(_FULLEST_START - start_shares, share_radius), 0)
         programme = Programme(
-            np.zeros(count + free), np.append(low_s / 60, 100 * low), np.append(high_s / 60, 100 * high)
+            cost=np.zeros(switches + free_tanks),
+            low=np.append(low_s / 60, 100 * low_shares),
+            high=np.append(high_s / 60, 100 * high_shares),
         )
-        units = np.repeat([60, 0.01], [count, free])
-        self._order(programme, point.timetable, least_s)
-        for demand, day in enumerate(point.days):
-            d_lengths, d_shares = (
-                units * each for each in kernels.sensitivities(day, len(day.slots), count, free)
-            )
-            lengths_s, shares = np.diff(day.times_s), day.shares
-            lasts = lengths_s > _NO_TIME_S
-            margins_m = np.array([day.first[:, -2], day.last[:, -2]]) - limits.pressures_m[demand]
-            wrong = _PER_METRE * np.maximum(-margins_m.min(0), 0) + _PER_FAULT * _faults_of(day)
-            if demand == 0:
-                prices = point.costing.prices_kwh / 3600 / self.runner.scale
-                by_share = np.einsum("sp,spt->st", prices * lengths_s[:, None] / 2, day.slopes[:, tanks:-2])
-                programme.cost += np.einsum("st,stn->n", by_share, d_shares[:-1] + d_shares[1:])
-                programme.cost += (prices * day.last[:, tanks:-2]).sum(1) @ d_lengths
-                wrong = wrong + _PER_FAULT * (point.costing.raising > 0)
-            # A span that must not come to last, or is best shortened, still cannot be shorter than nothing.
-            programme.cost += np.where(lasts, wrong, _PER_FAULT * (wrong > 0)) @ d_lengths / DAY_S
-            programme.keep(d_lengths[wrong > 0] / 60, -lengths_s[wrong > 0] / 60)
-            for i, price in enumerate(limits.insistence * self._per_share):
-                programme.keep(
-                    100 * d_shares[1:, i], 100 * (limits.floors[demand, i] - shares[1:, i]), price / 100
-                )
-                if demand == 0:
-                    programme.keep(
-                        -100 * d_shares[1:, i], 100 * (shares[1:, i] - limits.tops[i]), price / 100
-                    )
-                    short = limits.gains[i] + shares[0, i] - shares[-1:, i]
-                    programme.keep(100 * (d_shares[-1:, i] - d_shares[0, i]), 100 * short, price / 100)
-            ends = margins_m.argmin(0)
-            spans = np.arange(len(ends))
-            rows = np.einsum("st,stn->sn", day.slopes[:, -2], d_shares[spans + ends])
-            programme.keep(rows[lasts], -margins_m.min(0)[lasts], _PER_METRE * _weights(day)[lasts])
+        self._keep_order(programme, point.timetable, least_s)
+        units = np.repeat(
+            [60, 0.01], [switches, free_tanks]
+        )  # seconds in a minute, and a share in a per cent
+        for demand_index, day in enumerate(point.days):
+            d_lengths, d_shares = kernels.sensitivities(day, len(day.slots), switches, free_tanks)
+            self._add_day(programme, point, demand_index, units * d_lengths, units * d_shares)
         return programme
 
     def _untied(self, timetable: Timetable) -> Timetable:
+        """A timetable without its blips, and with its switches shifted a little so that no two coincide."""
         timetable = timetable.without_blips(_NO_TIME_S)
         return timetable.moved(self.random.uniform(-_TIE_S, _TIE_S, len(timetable.pumps)))
 
-    def _faults(self, point: Point) -> float:
-        """The part of the breach that the programme has only as a slope."""
-        return _PER_FAULT * sum(float(_faults_of(day) @ _weights(day)) for day in point.days)
+    def _with_trial_blips(self, timetable: Timetable) -> Timetable:
+        """Gives a blip, which the next step may lengthen, to some of the pumps that have a start to spare.
 
-    def _seeded(self, timetable: Timetable) -> Timetable:
-        """Spare starts are tried as blips: at the day's end, where tanks must be topped up, or anywhere."""
+        It goes at the day's end, where tanks must be topped up, or anywhere.
+        """
         random = self.random
         for pump in np.flatnonzero(timetable.starts < self.runner.problem.needs.max_starts):
-            if random.random() < 0.4:
-                at_s = (
-                    DAY_S - 1.0 - random.random() if random.random() < 0.25 else random.uniform(1, DAY_S - 2)
-                )
+            if random.random() < _BLIP_CHANCE:
+                if random.random() < _DAYS_END_CHANCE:
+                    at_s = DAY_S - 1.0 - random.random()
+                else:
+                    at_s = random.uniform(1, DAY_S - 2)
                 timetable = timetable.with_blip(int(pump), at_s, 2 * _TIE_S)
         return timetable
 
@@ -203,66 +311,81 @@ class Descent:
         self,
         timetable: Timetable,
         steps: int,
-        first_s: float,
+        first_radius_s: float,
         *,
         least_s: float = 0,
-        gain: float = 1e-4,
+        least_gain: float = 1e-4,
         to_beat: float = np.inf,
     ) -> Point | None:
-        """The best point on the way. It gives up on one that is unlikely to reach `to_beat`."""
+        """Improves a timetable for up to so many steps, and gives the best point on the way.
 
-        def run(timetable: Timetable, step: int) -> Point | None:
+        `least_s` is the shortest run or rest to aim for. The descent ends early if its steps promise less
+        than `least_gain`, or if its merit is unlikely to come down to `to_beat`.
+        """
+
+        def run_untied(timetable: Timetable, step: int) -> Point | None:
             untied = self._untied(timetable)
-            return self.run(untied if least_s or step > steps - 6 else self._seeded(untied))
+            tries_blips = not least_s and step < steps - _STEPS_WITHOUT_BLIPS
+            return self.run(self._with_trial_blips(untied) if tries_blips else untied)
 
-        point = best = run(timetable, 0)
-        count = len(timetable.running)
-        radius_s, quiet, before = np.full(count, float(first_s)), 0, np.zeros((count, 2 * 24))
+        point = run_untied(timetable, 0)
+        if point is None:
+            return None
+        best = point
+        radius_s = np.full(len(timetable.running), float(first_radius_s))
+        last_moves_s = np.zeros((len(timetable.running), 2 * 24))
+        quiet_steps = 0
         for step in range(steps):
-            if point is None or best is None or not len(pumps := point.timetable.pumps):
+            switches = len(point.timetable.pumps)
+            if not switches:
                 break
             self._programmes += 1
             programme = self._programme(point, radius_s, least_s)
-            if (found := programme.solved(self._highs)) is None:
+            if (solution := programme.solved(self._highs)) is None:
                 break
-            delays_s, hoped = 60 * found[0][: len(pumps)], point.breach - self._faults(point) - found[1]
-            quiet = quiet + 1 if abs(hoped) < gain else 0
-            hopeless = step >= 4 and point.merit - (steps - step) * max(hoped, 3 * gain) > to_beat
-            if quiet == 3 or (hopeless and best.merit > to_beat):
+
+            promised = point.breach - _fault_breach(point) - solution.cost
+            quiet_steps = quiet_steps + 1 if abs(promised) < least_gain else 0
+            best_hope = point.merit - (steps - step) * max(promised, 3 * least_gain)
+            is_hopeless = step >= _STEPS_BEFORE_GIVING_UP and best_hope > to_beat and best.merit > to_beat
+            if quiet_steps == _QUIET_STEPS or is_hopeless:
                 break
-            if (trial := run(_refilled(point.timetable, found[0]).moved(delays_s), step)) is None:
+
+            delays_s = 60 * solution.variables[:switches]
+            trial = run_untied(_refilled(point.timetable, solution.variables).moved(delays_s), step)
+            if trial is None:
                 break
-            # A pump whose switches keep going the same way gets more room; one whose turn back gets less.
-            moves = np.zeros(before.shape)
-            kinds = 24 * point.timetable.turns_on() + (point.timetable.times_s // 3600).astype(int)
-            np.add.at(moves, (pumps, kinds), delays_s)
-            agree = (moves * (before + np.roll(before, 1, 1) + np.roll(before, -1, 1))).sum(1)
-            longest_s, saved = np.abs(moves).max(1), -float(programme.cost @ found[0])
+
+            saved = -float(programme.cost @ solution.variables)
+            expected = min(saved, promised) + _LENIENCE * max(promised - saved, 0)
             gained = point.cost - trial.cost + _LENIENCE * (point.breach - trial.breach)
-            hoped = min(saved, hoped) + _LENIENCE * max(hoped - saved, 0)
-            taken = gained > -max(hoped, gain) or (least_s > 0 and step == 0)
-            poor = hoped > gain and gained < 0.25 * hoped
-            factors = np.where(
-                agree > 0, 1.0 if poor else 1.6, np.where(poor, 0.5, np.where(agree < 0, 0.8, 1.2))
-            )
-            radius_s = np.clip(radius_s * np.where(longest_s > 1, factors if taken else 0.4, 1), 5, 7200)
-            if taken:
-                point, before = trial, moves
-                best = trial if trial.merit < best.merit or (least_s and step == 0) else best
+            # The first step stretches the runs and rests to `least_s`, so it is taken whatever it costs.
+            is_forced = least_s > 0 and step == 0
+            is_taken = gained > -max(expected, least_gain) or is_forced
+            is_poor = expected > least_gain and gained < _POOR_SHARE * expected
+            moves_s = _moves_by_hour(point.timetable, delays_s)
+            radius_s = _next_radius_s(radius_s, moves_s, last_moves_s, is_taken=is_taken, is_poor=is_poor)
+            if is_taken:
+                point = trial
+                last_moves_s = moves_s
+                if trial.merit < best.merit or is_forced:
+                    best = trial
         return best
 
     def rounded(self, point: Point, unit_s: int) -> Point | None:
-        """With each switch at a whole number of these seconds."""
-        if not len(point.timetable.pumps):
+        """Rounds the times of a point's switches to multiples of `unit_s`, by an integer programme."""
+        timetable = point.timetable
+        switches = len(timetable.pumps)
+        if not switches:
             return point
-        timetable, step = point.timetable, unit_s / 60
+        unit_min = unit_s / 60
         programme = self._programme(point, np.full(len(timetable.running), 1.5 * unit_s), SHORTEST_S - 1)
-        nearest = (np.round(timetable.times_s / unit_s) * unit_s - timetable.times_s) / 60
-        found = programme.in_steps(nearest, step).solved(
-            solver(mip_max_nodes=200, mip_abs_gap=1.0), len(nearest)
-        )
-        if found is None:
+        to_nearest_min = (np.round(timetable.times_s / unit_s) * unit_s - timetable.times_s) / 60
+        highs = solver(mip_max_nodes=200, mip_abs_gap=1.0)
+        solution = programme.in_steps(to_nearest_min, unit_min).solved(highs, whole=switches)
+        if solution is None:
             return None
-        exact_s = np.round(timetable.times_s + 60 * (nearest + step * np.round(found[0][: len(nearest)])))
-        timetable = _refilled(timetable, found[0])._replace(times_s=exact_s)
-        return self.run(timetable.moved(np.zeros(len(exact_s))).without_blips(1))
+        delays_min = to_nearest_min + unit_min * np.round(solution.variables[:switches])
+        times_s = np.round(timetable.times_s + 60 * delays_min)
+        timetable = _refilled(timetable, solution.variables)._replace(times_s=times_s)
+        return self.run(timetable.in_order().without_blips(1))

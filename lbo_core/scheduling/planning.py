@@ -1,4 +1,7 @@
-"""Plans a model's days on the workers, within a time or with a given effort."""
+"""Plans a model's days on the worker processes, within a time or with a given effort.
+
+An *effort* is the number of rounds of search for the first day.
+"""
 
 import math
 import time
@@ -20,15 +23,27 @@ from lbo_core.scheduling.replay import Needs, floors_of
 from lbo_core.scheduling.search import FEASIBLE, Found, kept
 from lbo_core.scheduling.workers import LANES, on_workers
 
-USUAL_PRESSURE_M, _OF_TODAYS = 10.0, 0.9  # the first is NBR 12218's least
-_LATER_DAYS = 0.4  # of the first day's effort, as they begin from its plan
-_THROTTLES_AFTER = 3  # rounds that found nothing feasible
-_MOST_PROOFS = 3
-_PROOF_REPLAYS, _PROOF_ROUNDS = 2.5, 2.5  # what a proof takes, in replays of each demand and in rounds
+USUAL_PRESSURE_M = 10.0  # the least that NBR 12218 allows
+_OF_TODAYS = 0.9  # a node needs only this share of its least pressure today, if that is below the usual
+_LATER_DAYS = 0.4  # the share of the first day's effort that later days get, as they begin from its plan
+_THROTTLES_AFTER = 3  # rounds that found nothing feasible, after which pumps may run against a full tank
+_MOST_PROOFS = 3  # on each worker, for one day
+# A proof takes about as long as so many replays of each demand, and so many rounds of search.
+_PROOF_REPLAYS = 2.5
+_PROOF_ROUNDS = 2.5
+
+
+def _later_effort(first_effort: int) -> int:
+    """The rounds of search for each day after the first."""
+    return math.ceil(_LATER_DAYS * first_effort)
 
 
 class Planner:
-    """`progress` is told the share that is done, and may raise to stop."""
+    """Plans so many `days` of one model, one after another, within one budget.
+
+    `began` is when the budget's time began, by `time.monotonic`. `progress` is told the share that is done,
+    and may raise to stop the planning.
+    """
 
     def __init__(
         self,
@@ -40,75 +55,114 @@ class Planner:
         began: float,
         progress: Callable[[float], None],
     ) -> None:
-        self._inp, self._layout, self._conditions, self._budget = inp, layout, conditions, budget
-        self._began, self._progress, self._days, self._planned = began, progress, days, 0
-        self._rounds = 0
+        self._inp = inp
+        self._layout = layout
+        self._conditions = conditions
+        self._budget = budget
+        self._days = days
+        self._began = began
+        self._progress = progress
+        self._days_planned = 0
+        self._all_rounds = 0
         self.effort: int | None = budget.effort
-        self.repeatable = True
+        self.repeatable = True  # whether asking for that effort would give the same plans again
 
         places = {name: place for place, name in enumerate(layout.nodes)}
         if unknown := tuple(name for name in conditions.node_pressures_m if name not in places):
             raise FleetError(notice("no_such_node", names=unknown))
-        own_m = {places[name]: pressure_m for name, pressure_m in conditions.node_pressures_m.items()}
-        nodes = dict.fromkeys((*layout.served, *own_m), 0.0)
+        asked_m = {places[name]: pressure_m for name, pressure_m in conditions.node_pressures_m.items()}
+        nodes = dict.fromkeys((*layout.served, *asked_m), 0.0)
         self.today = self.todays(1.0, nodes)
         self.needs = Needs(
-            self._pressures_m(list(nodes)) | own_m,
+            self._default_pressures_m(list(nodes)) | asked_m,
             floors_of(layout, conditions.reserve, conditions.tank_reserves),
             conditions.max_starts,
         )
 
-    def _pressures_m(self, nodes: Sequence[int]) -> dict[int, float]:
-        conditions, today = self._conditions, self.today.day
+    def _default_pressures_m(self, nodes: Sequence[int]) -> dict[int, float]:
+        """The pressure that each node needs, unless the conditions name that node.
+
+        It is the conditions' least pressure, if they give one. Otherwise it is the usual 10 m, or near
+        today's where that is less; or zero, if no reserve is asked for or the model cannot stand for today.
+        """
+        conditions = self._conditions
+        today = self.today.day
         if conditions.min_pressure_m is not None or not (conditions.reserve and today):
             return dict.fromkeys(nodes, conditions.min_pressure_m or 0.0)
         usual_m = np.clip(_OF_TODAYS * np.array(today.least_m), 0, USUAL_PRESSURE_M)
         return dict(zip(nodes, usual_m.tolist(), strict=True))
 
     def todays(self, demand: float, pressures_m: dict[int, float] | None = None) -> Today:
-        return on_workers(today_of, (self._inp, self._layout, pressures_m or {}, demand))[0]
+        """Runs the model under its own controls, at this factor on its demands."""
+        (today,) = on_workers(today_of, (self._inp, self._layout, pressures_m or {}, demand))
+        return today
 
-    def _tell(self) -> None:
+    def _report_progress(self) -> None:
         if effort := self._budget.effort:
-            done = self._rounds / (effort + (self._days - 1) * math.ceil(_LATER_DAYS * effort) + 1)
+            done = self._all_rounds / (effort + (self._days - 1) * _later_effort(effort) + 1)
         else:
             done = (time.monotonic() - self._began) / self._budget.seconds
         self._progress(min(done, 0.99))
 
+    def _has_time(self, rounds: int, round_s: float, demands: int) -> bool:
+        """Whether one more round would still leave time for the proofs, and for the later days' searches."""
+        later_days = self._days - self._days_planned - 1
+        proofs_s = (1 + later_days) * (_PROOF_REPLAYS * demands * self.today.took_s + _PROOF_ROUNDS * round_s)
+        later_s = 0 if self._days_planned else later_days * _later_effort(rounds + 1) * round_s
+        return time.monotonic() + round_s + proofs_s + later_s < self._began + self._budget.seconds
+
     def _goes_on(self, rounds: int, round_s: float, demands: int) -> bool:
-        """The first day's rounds set the effort, and the others have a fixed share of it."""
-        if self.effort is not None and rounds >= (
-            math.ceil(_LATER_DAYS * self.effort) if self._planned else self.effort
-        ):
-            return False
-        if self._budget.effort is not None or not rounds:
+        """Whether a day that has had so many rounds of search gets another.
+
+        The first day's rounds set the effort, and the other days have a fixed share of it. If time cuts one
+        of those short, the plans are marked as not repeatable.
+        """
+        if self.effort is not None:
+            most_rounds = _later_effort(self.effort) if self._days_planned else self.effort
+            if rounds >= most_rounds:
+                return False
+        if self._budget.effort is not None or not rounds or self._has_time(rounds, round_s, demands):
             return True
-        later = self._days - self._planned - 1
-        proofs_s = (1 + later) * (_PROOF_REPLAYS * demands * self.today.took_s + _PROOF_ROUNDS * round_s)
-        later_s = 0 if self._planned else later * math.ceil(_LATER_DAYS * (rounds + 1)) * round_s
-        if time.monotonic() + round_s + proofs_s + later_s < self._began + self._budget.seconds:
-            return True
-        self.repeatable &= not self._planned
+        if self._days_planned:
+            self.repeatable = False
         return False
 
-    def _searched(self, problem: Problem, hints: Sequence[Bools]) -> tuple[Problem, list[Found]]:
-        pool, rounds, times_s = list[Found](), 0, list[float]()
-        while self._goes_on(rounds, float(np.median(times_s[-3:] or [0])), len(problem.demands)):
+    def _search(self, problem: Problem, hints: Sequence[Bools]) -> tuple[Problem, list[Found]]:
+        """Searches one day in rounds, and gives the problem as last posed, with its best timetables."""
+        pool: list[Found] = []
+        durations_s: list[float] = []
+        rounds = 0
+        while self._goes_on(rounds, float(np.median(durations_s[-3:] or [0])), len(problem.demands)):
             if rounds == _THROTTLES_AFTER and not (pool and pool[0].breach <= FEASIBLE):
-                problem, hints, pool = (
-                    replace(problem, throttles=True),
-                    [*(f.timetable.grid() for f in pool[:2]), *hints],
-                    [],
-                )
-            before = time.monotonic()
-            seeds = ((self._budget.seed, self._planned, rounds, lane) for lane in range(LANES))
-            found = on_workers(jobs.search, *((problem, pool, hints, seed) for seed in seeds))
-            pool = kept(found[0][1], [each for own, _ in found for each in own])
-            times_s.append(time.monotonic() - before)
-            rounds, self._rounds = rounds + 1, self._rounds + 1
-            self._tell()
-        self.effort = self.effort if self._planned else rounds
+                problem = replace(problem, throttles=True)
+                hints = [*(candidate.timetable.grid() for candidate in pool[:2]), *hints]
+                pool = []
+            round_began = time.monotonic()
+            seeds = ((self._budget.seed, self._days_planned, rounds, lane) for lane in range(LANES))
+            results = on_workers(jobs.search, *((problem, pool, hints, seed) for seed in seeds))
+            _, twins = results[0]
+            pool = kept(twins, [candidate for lane_pool, _ in results for candidate in lane_pool])
+            durations_s.append(time.monotonic() - round_began)
+            rounds += 1
+            self._all_rounds += 1
+            self._report_progress()
+        if not self._days_planned:
+            self.effort = rounds
         return problem, pool
+
+    def _prove_best(self, problem: Problem, pool: Sequence[Found]) -> Proved:
+        """Proves the best timetables in batches, and gives the cheapest that passes, or else the first."""
+        proofs: list[Proved] = []
+        for first in range(0, min(len(pool), _MOST_PROOFS * LANES), LANES):
+            if proofs and pool[first].breach > FEASIBLE:
+                break
+            batch = enumerate(pool[first : first + LANES], first)
+            tasks = ((problem, candidate.timetable, (self._budget.seed, place)) for place, candidate in batch)
+            proofs += on_workers(jobs.proof, *tasks)
+            self._report_progress()
+            if passed := [proof for proof in proofs if not proof.failures]:
+                return min(passed, key=lambda proof: proof.cost)
+        return proofs[0]
 
     def plan(
         self,
@@ -118,29 +172,18 @@ class Planner:
         *,
         free_start: bool = False,
     ) -> Proved:
-        """The cheapest day that passes its replay; or else the nearest, with its failures.
+        """Plans the cheapest day that passes its replay; or else gives the nearest, with its failures.
 
-        It begins from the day that it is `like`, and at that day's levels unless they are free.
+        The search begins from the day that it is `like`, and at that day's levels unless they are free.
         """
         margin = self._conditions.margin
         demands = (demand, demand * (1 + margin)) if margin else (demand,)
         inp, layout = (like.inp, like.layout) if like else (self._inp, self._layout)
-        hints = [*([like.timetable.grid()] if like else []), self.today.grid]
-        problem, pool = self._searched(
-            Problem(inp, layout, self.needs, tuple(meters), demands, free_start), hints
-        )
+        hints = [like.timetable.grid(), self.today.grid] if like else [self.today.grid]
+        problem = Problem(inp, layout, self.needs, tuple(meters), demands, free_start)
+        problem, pool = self._search(problem, hints)
         if not pool:
             raise FleetError(notice("controls_chatter"))
-        tried: list[Proved] = []
-        for first in range(0, min(len(pool), _MOST_PROOFS * LANES), LANES):
-            if tried and (any(not each.failures for each in tried) or pool[first].breach > FEASIBLE):
-                break
-            chosen = enumerate(pool[first : first + LANES], first)
-            tried += on_workers(
-                jobs.proof, *((problem, each.timetable, (self._budget.seed, n)) for n, each in chosen)
-            )
-            self._tell()
-        self._planned += 1
-        return min(
-            (each for each in tried if not each.failures), key=lambda each: each.cost, default=tried[0]
-        )
+        best = self._prove_best(problem, pool)
+        self._days_planned += 1
+        return best

@@ -1,4 +1,4 @@
-"""A day of a model under its own controls, by EPANET at a fine step; and what it fails to keep."""
+"""Replays a model under its own controls in EPANET, at a fine step, and says which needs it fails to keep."""
 
 import time
 from collections.abc import Iterator, Mapping
@@ -9,46 +9,55 @@ import numpy as np
 
 from lbo_core.model.networks import DAY_S, Layout, Tank
 from lbo_core.model.notice import Notice, notice
-from lbo_core.model.units import Floats, Ints
+from lbo_core.model.units import Bools, Floats, Ints
 from lbo_core.scheduling.engine import Engine
 from lbo_core.scheduling.epanet import kernels
 from lbo_core.scheduling.epanet import library as en
 from lbo_core.scheduling.epanet.inp import Inp
 from lbo_core.scheduling.timetable import MINUTES
 
-STEP_S = 10
-_LEVEL_TOLERANCE, _EMPTY = 0.003, 2e-4  # in the model's unit of length
-_PRESSURE_TOLERANCE_M, _MOST_MADE = 0.001, 0.008
+STEP_S = 10  # of EPANET, in the replay of a plan
+# These two heights are in the model's unit of length.
+_LEVEL_TOLERANCE = 0.003  # a tank may end the day this far below its start
+_EMPTY = 2e-4  # a tank with no more water than this is empty
+_PRESSURE_TOLERANCE_M = 0.001
+_CUT_OFF_M = -100  # a node with a lower pressure is cut off from every source
+_MOST_MADE = 0.008  # a tank that gains a greater share from nowhere ran dry, and one that loses it overflowed
 
 
 def share_of(tank: Tank, layout: Layout, height: float) -> float:
-    """What a small height, in the model's unit, is of the tank."""
+    """A small height, in the model's unit of length, as a share of a tank's useful height."""
     return height * layout.metres / (tank.levels_m[-1] - tank.levels_m[0])
 
 
 class Needs(NamedTuple):
-    """What a day must keep."""
+    """The pressures, the tank levels and the limit on starts that a day must keep."""
 
     pressures_m: Mapping[int, float]  # by node
     floors: Floats  # of each tank's share; minus infinity for one that starts empty
     max_starts: int
 
 
-def floors_of(layout: Layout, share: float, own: Mapping[str, float] | None = None) -> Floats:
-    """A tank that starts below its reserve keeps half of what it starts with."""
+def floors_of(layout: Layout, share: float, tank_reserves: Mapping[str, float] | None = None) -> Floats:
+    """The least share that each tank must keep: its own reserve if it has one, and otherwise `share`.
+
+    A tank that starts below its reserve keeps half of what it starts with. One that starts empty has no
+    floor, which is written as minus infinity.
+    """
 
     def floor(tank: Tank) -> float:
-        empty, reserve = share_of(tank, layout, _EMPTY), (own or {}).get(tank.name, share)
-        if tank.start_share <= empty:
+        empty_share = share_of(tank, layout, _EMPTY)
+        if tank.start_share <= empty_share:
             return -np.inf
-        return max(reserve if tank.start_share > reserve else tank.start_share / 2, empty)
+        reserve = (tank_reserves or {}).get(tank.name, share)
+        return max(reserve if tank.start_share > reserve else tank.start_share / 2, empty_share)
 
     return np.array([floor(tank) for tank in layout.tanks])
 
 
 @dataclass(frozen=True)
 class Run:
-    """One or more days, by minute, in SI."""
+    """What a replay of one or more days gave, by minute and in SI units."""
 
     shares: Floats  # of each tank; one row more, for the start
     least_shares: Floats
@@ -59,13 +68,35 @@ class Run:
     running_s: Floats
     stalled_s: Floats
     margins_m: Floats  # the least pressure above its need
-    margin_nodes: Ints
-    unsolved: Floats
+    margin_nodes: Ints  # where that was
+    unsolved: Bools  # a step did not converge
+    unmet: Bools  # a step did not meet the demand
     least_m: Floats  # each needy node's least pressure
-    made: Floats
+    made: Floats  # by tank, over the whole run: the share that came from nowhere
     supplied_m3: Floats  # on each day
-    ran_s: int
-    took_s: float
+    ran_s: int  # of the model's time, before it ended or EPANET stopped
+    took_s: float  # of the computer's time
+
+
+def _empty_record(engine: Engine, days: int) -> kernels.Record:
+    """The arrays that a replay of so many days fills in."""
+    minutes = days * MINUTES
+    tanks = len(engine.layout.tanks)
+    by_pump = (minutes, len(engine.layout.pumps))
+    return kernels.Record(
+        shares=np.vstack([engine.start_shares, np.full((minutes, tanks), np.nan)]),
+        extremes=np.tile([[np.inf], [-np.inf]], (minutes, 1, tanks)),
+        kwh=np.zeros(by_pump),
+        kw=np.zeros(by_pump),
+        flows=np.zeros(by_pump),
+        running_s=np.zeros(by_pump),
+        stalled_s=np.zeros(by_pump),
+        margins_m=np.tile([np.inf, 0], (minutes, 1)),
+        unsolved=np.zeros((minutes, 2)),
+        least_m=np.full(len(engine.net.nodes), np.inf),
+        made=np.zeros(tanks),
+        supplied=np.zeros(days),
+    )
 
 
 def replayed(
@@ -76,98 +107,107 @@ def replayed(
     days: int = 1,
     step_s: int = STEP_S,
 ) -> Run:
+    """Runs a model's first day in EPANET so many times, under its own controls and at this demand."""
     engine = Engine(inp, layout, pressures_m)
-    project, minutes, tanks = engine.project, days * MINUTES, len(layout.tanks)
+    project = engine.project
     project.set_time(en.STEP, step_s)
     project.set_time(en.RULE_STEP, min(step_s, project.time_s(en.RULE_STEP)))
     engine.set_demand(demand)
-    seen = kernels.Record(
-        np.vstack([engine.start_shares, np.full((minutes, tanks), np.nan)]),
-        np.tile([[np.inf], [-np.inf]], (minutes, 1, tanks)),
-        *np.zeros((5, minutes, len(layout.pumps))),
-        np.tile([np.inf, 0], (minutes, 1)),
-        np.zeros((minutes, 2)),
-        np.full(len(pressures_m), np.inf),
-        np.zeros(tanks),
-        np.zeros(days),
-    )  # type: ignore[call-arg]
-    kernels.replay(engine.net, 0, seen)  # compiles it, which is no part of the time that it takes
-    before = time.monotonic()
-    ran_s = kernels.replay(engine.net, days, seen)
-    took_s = time.monotonic() - before
+    record = _empty_record(engine, days)
+    kernels.replay(engine.net, 0, record)  # compiles it, which is no part of the time that it takes
+    began = time.monotonic()
+    ran_s = kernels.replay(engine.net, days, record)
+    took_s = time.monotonic() - began
     project.close()
-    nodes = np.array([*pressures_m, 0])[seen.margins_m[:, 1].astype(int)]
+
+    least_shares, most_shares = record.extremes.swapaxes(0, 1)
+    margins_m, margin_places = record.margins_m.T
+    unsolved, unmet = record.unsolved.T > 0
+    nodes = np.array([*pressures_m, 0])  # the 0 stands in if no node needs a pressure
     return Run(
-        shares=seen.shares,
-        least_shares=seen.extremes[:, 0],
-        most_shares=seen.extremes[:, 1],
-        kwh=seen.kwh,
-        kw=seen.kw,
-        volumes_m3=seen.flows * layout.m3_s,
-        running_s=seen.running_s,
-        stalled_s=seen.stalled_s,
-        margins_m=seen.margins_m[:, 0],
-        margin_nodes=nodes,
-        unsolved=seen.unsolved,
-        least_m=seen.least_m + np.array(list(pressures_m.values())),
-        made=seen.made,
-        supplied_m3=seen.supplied * layout.m3_s,
+        shares=record.shares,
+        least_shares=least_shares,
+        most_shares=most_shares,
+        kwh=record.kwh,
+        kw=record.kw,
+        volumes_m3=record.flows * layout.m3_s,
+        running_s=record.running_s,
+        stalled_s=record.stalled_s,
+        margins_m=margins_m,
+        margin_nodes=nodes[margin_places.astype(int)],
+        unsolved=unsolved,
+        unmet=unmet,
+        least_m=record.least_m + np.array(list(pressures_m.values())),
+        made=record.made,
+        supplied_m3=record.supplied * layout.m3_s,
         ran_s=ran_s,
         took_s=took_s,
     )
 
 
 def clock(layout: Layout, minute: int) -> str:
+    """The time by the clock, as HH:MM, at a minute of the model's day."""
     at_s = (layout.start_s + 60 * minute) % DAY_S
     return f"{at_s // 3600:02}:{at_s // 60 % 60:02}"
 
 
-def _of_tanks(run: Run, layout: Layout, needs: Needs, closes: bool) -> Iterator[Notice]:
-    for i, tank in enumerate(layout.tanks):
-        least, name = run.least_shares[:, i], tank.name
-        empty = least <= share_of(tank, layout, _EMPTY)
-        if (empty.any() and np.isfinite(needs.floors[i])) or run.made[i] > _MOST_MADE:
-            yield notice("tank_empties", text=name, at=clock(layout, int(empty.argmax())))
-        elif (low := least < needs.floors[i]).any():
+def _first_time(layout: Layout, happens: Bools) -> str:
+    """The time by the clock of the first minute in which something happens."""
+    return clock(layout, int(happens.argmax()))
+
+
+def _tank_failures(run: Run, layout: Layout, needs: Needs, closes: bool) -> Iterator[Notice]:
+    """A notice for each tank that empties, goes under its reserve, ends the day low or overflows."""
+    for place, tank in enumerate(layout.tanks):
+        least_shares = run.least_shares[:, place]
+        floor = needs.floors[place]
+        is_empty = least_shares <= share_of(tank, layout, _EMPTY)
+        is_low = least_shares < floor
+        lost_share = tank.start_share - run.shares[-1, place]
+        if (is_empty.any() and np.isfinite(floor)) or run.made[place] > _MOST_MADE:
+            yield notice("tank_empties", text=tank.name, at=_first_time(layout, is_empty))
+        elif is_low.any():
             yield notice(
                 "tank_low",
-                text=name,
-                at=clock(layout, int(low.argmax())),
-                share=float(least.min()),
-                reserve=float(needs.floors[i]),
+                text=tank.name,
+                at=_first_time(layout, is_low),
+                share=float(least_shares.min()),
+                reserve=float(floor),
             )
-        elif closes and (short := tank.start_share - run.shares[-1, i]) > share_of(
-            tank, layout, _LEVEL_TOLERANCE
-        ):
-            yield notice(
-                "tank_ends_low", text=name, at=clock(layout, 0), volume_m3=float(short * tank.volume_m3)
-            )
-        if tank.overflows and run.made[i] < -_MOST_MADE:
-            yield notice("tank_overflows", text=name, at=clock(layout, int(run.most_shares[:, i].argmax())))
+        elif closes and lost_share > share_of(tank, layout, _LEVEL_TOLERANCE):
+            lost_m3 = float(lost_share * tank.volume_m3)
+            yield notice("tank_ends_low", text=tank.name, at=clock(layout, 0), volume_m3=lost_m3)
+        if tank.overflows and run.made[place] < -_MOST_MADE:
+            fullest_minute = int(run.most_shares[:, place].argmax())
+            yield notice("tank_overflows", text=tank.name, at=clock(layout, fullest_minute))
+
+
+def _pressure_failure(run: Run, layout: Layout, needs: Needs, minute: int) -> Notice:
+    """The notice for the node that is furthest under its needed pressure in this minute."""
+    node = int(run.margin_nodes[minute])
+    name = layout.nodes[node]
+    least_m = float(run.least_m[list(needs.pressures_m).index(node)])
+    if least_m < _CUT_OFF_M:
+        return notice("node_cut_off", text=name, at=clock(layout, minute))
+    needed_m = needs.pressures_m[node]
+    return notice("pressure_low", text=name, at=clock(layout, minute), pressure_m=least_m, needed_m=needed_m)
 
 
 def failures(run: Run, layout: Layout, needs: Needs, *, closes: bool) -> Iterator[Notice]:
-    """Each with its tank, node or pump, and when. With more demand, a day need not close."""
-    unsolved, unmet = run.unsolved.T > 0
-    yield from _of_tanks(run, layout, needs, closes)
-    if (short := run.margins_m < -_PRESSURE_TOLERANCE_M).any():
-        minute = int(short.argmax())
-        node = int(run.margin_nodes[minute])
-        needed_m, least_m = needs.pressures_m[node], float(run.least_m[list(needs.pressures_m).index(node)])
-        said = {"text": layout.nodes[node], "at": clock(layout, minute)}
-        if least_m < -100:
-            yield notice("node_cut_off", **said)
-        else:
-            yield notice("pressure_low", **said, pressure_m=least_m, needed_m=needed_m)
-    elif unmet.any():
-        yield notice("demand_unmet", at=clock(layout, int(unmet.argmax())))
-    for p in np.flatnonzero(run.stalled_s.any(0)):
-        yield notice(
-            "pump_stalls",
-            text=layout.pumps[p].name,
-            at=clock(layout, int((run.stalled_s[:, p] > 0).argmax())),
-        )
-    if run.ran_s < 60 * len(run.kwh) or unsolved.any():
-        yield notice(
-            "not_solved", at=clock(layout, int(unsolved.argmax()) if unsolved.any() else run.ran_s // 60)
-        )
+    """A notice for each need that a replay fails to keep, with its tank, node or pump and its time.
+
+    A day that `closes` must end with its tanks as full as they began. With more demand, a day need not.
+    """
+    yield from _tank_failures(run, layout, needs, closes)
+    is_short = run.margins_m < -_PRESSURE_TOLERANCE_M
+    if is_short.any():
+        yield _pressure_failure(run, layout, needs, int(is_short.argmax()))
+    elif run.unmet.any():
+        yield notice("demand_unmet", at=_first_time(layout, run.unmet))
+    for pump in np.flatnonzero(run.stalled_s.any(0)):
+        is_stalled = run.stalled_s[:, pump] > 0
+        yield notice("pump_stalls", text=layout.pumps[pump].name, at=_first_time(layout, is_stalled))
+    if run.unsolved.any():
+        yield notice("not_solved", at=_first_time(layout, run.unsolved))
+    elif run.ran_s < 60 * len(run.kwh):
+        yield notice("not_solved", at=clock(layout, run.ran_s // 60))

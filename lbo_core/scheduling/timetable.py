@@ -12,35 +12,48 @@ MINUTES = DAY_S // 60
 
 
 class Timetable(NamedTuple):
-    """Times count from the start of the model's day, in order. Each pump switches an even number of times."""
+    """The switches that turn the pumps on and off, in a day that repeats.
 
-    running: Bools  # each pump, before the first switch
-    times_s: Floats
-    pumps: Ints
+    Times count from the start of the model's day, and are in order. Each pump switches an even number of
+    times. A *blip* is a run or a rest of next to no length.
+
+    >>> grid = np.zeros((1, MINUTES), bool)
+    >>> grid[0, 60:180] = True
+    >>> Timetable.of(grid, np.zeros(0)).runs_s(0, start_s=0)
+    ((3600, 10800),)
+    """
+
+    running: Bools  # whether each pump runs before the first switch
+    times_s: Floats  # of each switch
+    pumps: Ints  # the pump that each switch turns on or off
     shares: Floats  # of each tank, as the day begins
 
     @staticmethod
     def of(grid: Bools, shares: Floats) -> "Timetable":
-        """From each pump's state in each minute."""
+        """Builds a timetable from a grid, which says whether each pump runs in each minute."""
         minutes, pumps = np.nonzero((grid != np.roll(grid, 1, 1)).T)
         return Timetable(grid[:, -1].copy(), 60 * minutes.astype(np.float64), pumps, shares)
 
     def grid(self) -> Bools:
+        """Whether each pump runs in each minute of the day, with the switches at their nearest minutes."""
         changes = np.zeros((len(self.running), MINUTES + 1), np.int64)
         np.add.at(changes, (self.pumps, np.round(self.times_s / 60).astype(np.int64)), 1)
         return np.asarray((changes.cumsum(1)[:, :-1] + self.running[:, None]) % 2 == 1)
 
     def following(self) -> tuple[Ints, Floats]:
-        """Each switch's next of the same pump, round the clock, and the time until that."""
-        order = np.argsort(self.pumps, kind="stable")
-        own = self.pumps[order]
-        is_last = np.append(own[1:] != own[:-1], True)[: len(own)]
-        found = np.empty_like(order)
-        found[order] = order[np.where(is_last, np.searchsorted(own, own), np.arange(len(own)) + 1)]
-        return found, self.times_s[found] - self.times_s + DAY_S * (found <= np.arange(len(found)))
+        """For each switch, the index of the same pump's next one round the clock, and the time to it."""
+        by_pump = np.argsort(self.pumps, kind="stable")
+        pumps = self.pumps[by_pump]
+        indices = np.arange(len(pumps))
+        is_pumps_last = np.append(pumps[1:] != pumps[:-1], True)[: len(pumps)]
+        pumps_first = np.searchsorted(pumps, pumps)
+        following = np.empty_like(by_pump)
+        following[by_pump] = by_pump[np.where(is_pumps_last, pumps_first, indices + 1)]
+        is_next_day = following <= indices
+        return following, self.times_s[following] - self.times_s + DAY_S * is_next_day
 
     def moved(self, delays_s: Floats) -> "Timetable":
-        """A switch that passes the day's start or end comes in at the other."""
+        """The timetable with each switch delayed. One that passes an end of the day comes in at the other."""
         times_s = self.times_s + delays_s
         wrapped = np.bincount(self.pumps[(times_s < 0) | (times_s >= DAY_S)], minlength=len(self.running))
         order = np.argsort(times_s % DAY_S, kind="stable")
@@ -48,57 +61,63 @@ class Timetable(NamedTuple):
             self.running ^ (wrapped % 2 == 1), (times_s % DAY_S)[order], self.pumps[order], self.shares
         )
 
+    def in_order(self) -> "Timetable":
+        """The timetable with its switches brought within the day, and sorted by time."""
+        return self.moved(np.zeros(len(self.pumps)))
+
     def without_blips(self, least_s: float) -> "Timetable":
-        """Without the runs and the rests that are shorter than this, the shortest first."""
-        found = self
-        while len(found.pumps):
-            following, apart_s = found.following()
-            first = int(apart_s.argmin())
-            if apart_s[first] >= least_s:
+        """The timetable without its runs and rests shorter than `least_s`. The shortest go first."""
+        timetable = self
+        while len(timetable.pumps):
+            following, apart_s = timetable.following()
+            begins = int(apart_s.argmin())
+            if apart_s[begins] >= least_s:
                 break
-            running, kept = found.running.copy(), np.ones(len(following), bool)
-            running[found.pumps[first]] ^= following[first] < first
-            kept[[first, following[first]]] = False
-            found = Timetable(running, found.times_s[kept], found.pumps[kept], self.shares)
-        return found
+            ends = following[begins]
+            running = timetable.running.copy()
+            if ends < begins:  # it lies across the day's end
+                running[timetable.pumps[begins]] ^= True
+            kept = np.ones(len(following), bool)
+            kept[[begins, ends]] = False
+            timetable = Timetable(running, timetable.times_s[kept], timetable.pumps[kept], self.shares)
+        return timetable
 
     def with_blip(self, pump: int, at_s: float, length_s: float) -> "Timetable":
-        """With a run or a rest of next to no length, which a descent may lengthen."""
+        """The timetable with one more run or rest of next to no length, which a descent may lengthen."""
         place = int(np.searchsorted(self.times_s, at_s))
-        both = [place, place]
-        found = Timetable(
-            self.running,
-            np.insert(self.times_s, both, [at_s, at_s + length_s]),
-            np.insert(self.pumps, both, pump),
-            self.shares,
-        )
-        return found.moved(np.zeros(len(found.pumps)))
+        times_s = np.insert(self.times_s, [place, place], [at_s, at_s + length_s])
+        pumps = np.insert(self.pumps, [place, place], pump)
+        return Timetable(self.running, times_s, pumps, self.shares).in_order()
 
     def turns_on(self) -> Bools:
-        earlier = np.tril(self.pumps == self.pumps[:, None], -1).sum(1)
-        return np.asarray(self.running[self.pumps] == (earlier % 2 == 1))
+        """Whether each switch turns its pump on, rather than off."""
+        earlier_switches = np.tril(self.pumps == self.pumps[:, None], -1).sum(1)
+        return np.asarray(self.running[self.pumps] == (earlier_switches % 2 == 1))
 
     @property
     def starts(self) -> Ints:
+        """How many times each pump starts in the day."""
         return np.bincount(self.pumps, minlength=len(self.running)) // 2
 
     def runs_s(self, pump: int, start_s: int) -> tuple[tuple[int, int], ...]:
-        """From and until, by a clock that shows `start_s` as the day begins."""
-        own = np.flatnonzero(self.turns_on() & (self.pumps == pump))
-        runs = zip((self.times_s[own] + start_s) % DAY_S, self.following()[1][own], strict=True)
-        found = sorted((round(first), round(first + length)) for first, length in runs)
-        return tuple(found) or ((0, DAY_S),) * bool(self.running[pump])
+        """When each of a pump's runs begins and ends, by a clock that shows `start_s` as the day begins."""
+        starts = np.flatnonzero(self.turns_on() & (self.pumps == pump))
+        if not len(starts):
+            return ((0, DAY_S),) if self.running[pump] else ()
+        _, apart_s = self.following()
+        runs = zip((self.times_s[starts] + start_s) % DAY_S, apart_s[starts], strict=True)
+        return tuple(sorted((round(from_s), round(from_s + length_s)) for from_s, length_s in runs))
 
     def switchings(self, layout: Layout) -> dict[str, Switching]:
-        """To the second, by the clock."""
-        found = {}
+        """Each pump's controls for an EPANET file, by its name. Times are by the clock, to the second."""
+        switchings = {}
         for place, pump in enumerate(layout.pumps):
             times_s = np.round(self.times_s[self.pumps == place]).astype(int).tolist()
             states = self.turns_on()[self.pumps == place].tolist()
             changes = [
-                ((at + layout.start_s) % DAY_S, runs) for at, runs in zip(times_s, states, strict=True)
+                ((at_s + layout.start_s) % DAY_S, runs) for at_s, runs in zip(times_s, states, strict=True)
             ]
-            found[pump.name] = Switching(
-                pump.speed, states[0] if times_s[:1] == [0] else bool(self.running[place]), changes
-            )
-        return found
+            switches_at_once = times_s[:1] == [0]
+            starts_on = states[0] if switches_at_once else bool(self.running[place])
+            switchings[pump.name] = Switching(pump.speed, starts_on, changes)
+        return switchings

@@ -11,13 +11,15 @@ from lbo_core.scheduling.epanet.library import is_installed, unavailable
 
 Done = TypeVar("Done")
 
-LANES = 2  # whatever the cores, so that a plan does not depend on their number
-_PATIENCE_S, _IDLE_S = 300, 60
+LANES = 2  # the workers. It is fixed, so that a plan does not depend on the number of cores.
+_PATIENCE_S = 300  # a job that takes longer has hung
+_IDLE_S = 60  # a worker that has no job for this long ends
 _lock = threading.Lock()
 _pools: list[Any] = []
 
 
 def _pool() -> Any:
+    """The one pool of worker processes, which is started when it is first needed."""
     with _lock:
         if not _pools:
             one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
@@ -26,17 +28,19 @@ def _pool() -> Any:
 
 
 def on_workers(job: Callable[..., Done], *tasks: Sequence[object]) -> list[Done]:
-    """Does the job with each of these arguments, side by side."""
+    """Does a job on the worker processes, once for each task's arguments, and gives the results in order.
+
+    A crash or a hang becomes a `FleetError`, and the next job gets a new pool.
+    """
     if not is_installed():
         raise unavailable()
     pool = _pool()
     try:
-        running = [pool.submit(job, *arguments) for arguments in tasks]
-        return [each.result(_PATIENCE_S) for each in running]
+        futures = [pool.submit(job, *arguments) for arguments in tasks]
+        return [future.result(_PATIENCE_S) for future in futures]
     except (loky.BrokenProcessPool, loky.process_executor.ShutdownExecutorError, TimeoutError) as error:
         with _lock:
-            _pools[:] = [each for each in _pools if each is not pool]
+            _pools[:] = [other for other in _pools if other is not pool]
         pool.shutdown(wait=False, kill_workers=True)
-        raise FleetError(
-            notice("epanet_hung" if isinstance(error, TimeoutError) else "epanet_crashed")
-        ) from None
+        code = "epanet_hung" if isinstance(error, TimeoutError) else "epanet_crashed"
+        raise FleetError(notice(code)) from None

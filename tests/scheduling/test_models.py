@@ -64,11 +64,14 @@ def test_a_model_cannot_make_epanet_read_or_write_another_file():
 def test_a_timetable_is_the_same_day_however_far_round_the_clock_it_is_moved(seed):
     random = np.random.default_rng(seed)
     grid = (random.random((3, 48)) < 0.5).repeat(30, 1)
-    timetable, minutes = Timetable.of(grid, np.zeros(0)), int(random.integers(-1400, 1400))
+    timetable = Timetable.of(grid, np.zeros(0))
+    minutes = int(random.integers(-1400, 1400))
     moved = timetable.moved(np.full(len(timetable.pumps), 60.0 * minutes))
     assert (moved.grid() == np.roll(grid, minutes, 1)).all()
     assert (moved.with_blip(1, 86_399.5, 1).without_blips(2).grid() == moved.grid()).all()
-    assert [sum(b - a for a, b in moved.runs_s(p, 0)) for p in range(3)] == (60 * grid.sum(1)).tolist()
+    assert [sum(until_s - from_s for from_s, until_s in moved.runs_s(pump, 0)) for pump in range(3)] == (
+        60 * grid.sum(1)
+    ).tolist()
 
 
 @needs_epanet
@@ -80,7 +83,7 @@ def test_names_with_accents_are_read_in_any_encoding(encoding, ending):
 
 @needs_epanet
 @pytest.mark.parametrize(
-    ("old", "new", "at", "said"),
+    ("old", "new", "line_text", "message"),
     [
         ("T3  Alta ", "T3  Baixa ", "T3 ", "em “Baixa”: cita um nó que não existe"),
         ("636 2.6", "636 2,6", " ETA     636", "o separador decimal é o ponto"),
@@ -90,20 +93,22 @@ def test_names_with_accents_are_read_in_any_encoding(encoding, ending):
     ],
 )
 def test_a_rejected_model_gets_its_line_and_cause_in_the_users_language(
-    old, new, at, said, fleet, file, stored
+    old, new, line_text, message, fleet, file, stored
 ):
     text = changed(VILA, old, new)
-    row = next(n for n, line in enumerate(text.split("\n"), 1) if at in line)
-    with pytest.raises(FleetError, match=f"rejeita a linha {row}.*{said}"):
+    row = next(number for number, line in enumerate(text.split("\n"), 1) if line_text in line)
+    with pytest.raises(FleetError, match=f"rejeita a linha {row}.*{message}"):
         Fleet(fleet.path, language="pt").import_files(file(text, "rede.inp"))
     assert not stored("networks")
 
 
 @pytest.mark.parametrize(
-    ("content", "said"),
+    ("content", "message"),
     [
         (
-            changed(VILA, "[RESERVOIRS]", "".join(f"n{n} 0\n" for n in range(5000)) + "[RESERVOIRS]"),
+            changed(
+                VILA, "[RESERVOIRS]", "".join(f"n{number} 0\n" for number in range(5000)) + "[RESERVOIRS]"
+            ),
             "5,012 junctions",
         ),
         (b"<EPANET2>\0\x01", "File > Export"),
@@ -111,10 +116,10 @@ def test_a_rejected_model_gets_its_line_and_cause_in_the_users_language(
     ids=["large", "binary"],
 )
 def test_what_is_too_large_or_no_model_is_refused_before_epanet_sees_it(
-    content, said, fleet, file, monkeypatch
+    content, message, fleet, file, monkeypatch
 ):
     monkeypatch.setattr(workers, "_pool", None)
-    with pytest.raises(FleetError, match=said):
+    with pytest.raises(FleetError, match=message):
         fleet.schedule(file(content, "rede.inp"))
 
 

@@ -39,6 +39,7 @@ AWKWARD = changed(
 
 
 def opened(text, reserve=0.0, demands=(1.0,)):
+    """The problem of planning a model's text at its own prices, with no pressure needed."""
     inp = Inp.of(text.encode())
     layout = read_layout(inp)
     needs = Needs(dict.fromkeys(layout.served, 0.0), floors_of(layout, reserve), Conditions.max_starts)
@@ -46,11 +47,13 @@ def opened(text, reserve=0.0, demands=(1.0,)):
 
 
 def timetable_of(problem, *hours):
+    """A timetable from each pump's hours of switching. Every pump is off until its first."""
     grid = np.array([np.searchsorted(switches, np.arange(1440) / 60, "right") % 2 == 1 for switches in hours])
     return Timetable.of(grid, np.array([tank.start_share for tank in problem.layout.tanks]))
 
 
 def replay_of(problem, timetable):
+    """Replays a timetable in EPANET at the model's own demand."""
     inp = problem.inp.with_controls(timetable.switchings(problem.layout))
     return replayed(inp, problem.layout, problem.needs.pressures_m, 1.0)
 
@@ -61,7 +64,8 @@ def test_the_quick_day_and_its_slopes_agree_with_epanet_at_a_fine_step(text):
     descent = Descent(Runner(problem), [0], fine=True)
     hours = [(0.2, 23), (12.4, 17.1), (0.3, 23.1), (10.6, 13.3), (4, 13.1, 16, 21.2)]
     timetable = timetable_of(problem, *hours)
-    point, run = descent.run(timetable), replay_of(problem, timetable)
+    point = descent.run(timetable)
+    run = replay_of(problem, timetable)
     day = point.days[0]
     assert run.most_shares[:, :3].max() < 0.999  # or the quick day would run on past the top
     assert day.shares[-1] == pytest.approx(run.shares[-1], abs=0.004)
@@ -69,7 +73,8 @@ def test_the_quick_day_and_its_slopes_agree_with_epanet_at_a_fine_step(text):
         (problem.meters[0].offers[0].prices_kwh * run.kwh).sum(), 0.002
     )
 
-    slopes = kernels.sensitivities(day, len(day.slots), len(timetable.pumps), 0)[1][-1]
+    _, d_shares = kernels.sensitivities(day, len(day.slots), len(timetable.pumps), 0)
+    slopes = d_shares[-1]
     delays_s = 600.0 * (timetable.pumps == 3) * np.where(timetable.turns_on(), -1, 1)
     moved = replay_of(problem, timetable.moved(delays_s)).shares[-1] - run.shares[-1]
     volumes_m3 = np.array([tank.volume_m3 for tank in problem.layout.tanks])
@@ -80,10 +85,15 @@ def test_the_quick_day_and_its_slopes_agree_with_epanet_at_a_fine_step(text):
 def test_a_replay_says_which_tank_or_node_fails_and_when():
     problem = opened(VILA, 0.2)
     run = replay_of(problem, timetable_of(problem, (0, 24), (9, 17), (0, 24), (10, 15), (0, 0)))
-    found = {each.code: each.values for each in failures(run, problem.layout, problem.needs, closes=True)}
+    values_by_code = {
+        failure.code: failure.values for failure in failures(run, problem.layout, problem.needs, closes=True)
+    }
     # Morro's 271 m³ meet 15 L/s times the pattern until just after seven.
-    assert (found["tank_empties"]["text"], found["tank_empties"]["at"][:4]) == ("Morro", "07:3")
-    assert found["node_cut_off"]["at"][:4] == "07:3"
+    assert (values_by_code["tank_empties"]["text"], values_by_code["tank_empties"]["at"][:4]) == (
+        "Morro",
+        "07:3",
+    )
+    assert values_by_code["node_cut_off"]["at"][:4] == "07:3"
 
 
 @pytest.mark.slow
@@ -128,7 +138,7 @@ def test_a_plan_stops_for_the_peak_holds_in_another_epanet_and_is_the_same_again
 @pytest.mark.slow
 def test_an_awkward_model_gets_a_plan_in_its_own_encoding(fleet, file, tmp_path):
     plan = fleet.schedule(file(AWKWARD, "rede.inp", "cp1252"), tmp_path / "plan.inp", effort=1)
-    assert "tanks_start_low" in [each["code"] for each in plan["notices"]]
+    assert "tanks_start_low" in [notice["code"] for notice in plan["notices"]]
     content = (tmp_path / "plan.inp").read_bytes()
     assert "LINK Captação-1".encode("cp1252") in content
     problem = opened(content.decode("cp1252"))
@@ -138,7 +148,7 @@ def test_an_awkward_model_gets_a_plan_in_its_own_encoding(fleet, file, tmp_path)
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("text", "options", "said"),
+    ("text", "options", "message"),
     [
         (
             changed(VILA, "Sitios    694 4 ", "Sitios    694 7 ", "Mirante   702 5 ", "Mirante   702 19 "),
@@ -149,14 +159,14 @@ def test_an_awkward_model_gets_a_plan_in_its_own_encoding(fleet, file, tmp_path)
     ],
     ids=["tank", "node"],
 )
-def test_what_cannot_be_served_is_never_a_plan(text, options, said, fleet, file, tmp_path):
-    with pytest.raises(FleetError, match=said):
+def test_what_cannot_be_served_is_never_a_plan(text, options, message, fleet, file, tmp_path):
+    with pytest.raises(FleetError, match=message):
         fleet.schedule(file(text, "rede.inp"), tmp_path / "plan.inp", effort=1, **options)
     assert not (tmp_path / "plan.inp").exists()
 
 
 @pytest.mark.parametrize(
-    ("words", "said"),
+    ("words", "message"),
     [
         (("--reserve", "20"), "reserve"),
         (("--node", "Mirante"), "such as 90=51"),
@@ -164,8 +174,8 @@ def test_what_cannot_be_served_is_never_a_plan(text, options, said, fleet, file,
         (("--out", "vila.inp"), "other than the model"),
     ],
 )
-def test_a_bad_flag_is_refused_at_once(words, said, lbo, file, tmp_path, monkeypatch):
+def test_a_bad_flag_is_refused_at_once(words, message, lbo, file, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    done = lbo("schedule", file(VILA, "vila.inp"), *words)
-    assert done.failed
-    assert said in done.err
+    result = lbo("schedule", file(VILA, "vila.inp"), *words)
+    assert result.failed
+    assert message in result.err

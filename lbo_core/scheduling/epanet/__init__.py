@@ -1,1 +1,1 @@
-"""EPANET's files and its native library."""
+"""Reads and writes EPANET's files, and calls its native library."""

@@ -1,7 +1,9 @@
-"""Compiled loops around EPANET: a day at a fine step, and a quick one that also gives its slopes.
+"""Compiled loops around EPANET: the replay of a day at a fine step, and a quick run that also gives slopes.
 
-A tank's state is the share of its useful volume. A *reading* is one steady state: each tank's share a
-second, each pump's kW, the least pressure above its need, and the number of faults.
+A tank's state is the share of its useful volume. A *reading* is one steady state, as an array: the rise of
+each tank's share in a second, then each pump's kW, then the least pressure above its need (the margin), and
+last the number of faults. A *fault* is a pump that stalls, or a solution that does not converge. The *slopes*
+say how each entry of a reading changes with each tank's share.
 """
 
 import ctypes
@@ -24,6 +26,7 @@ from lbo_core.scheduling.epanet.library import (
     FLOW,
     FRESH_FLOWS,
     HEAD,
+    LAST_WARNING,
     NOW,
     POWER,
     PUMP_STATE,
@@ -36,102 +39,127 @@ from lbo_core.scheduling.epanet.library import (
 )  # fmt: skip
 
 LONG = np.dtype(ctypes.c_long)  # 32 bits on Windows
-WORST_M = 10.0  # a node that is cut off has a head of minus millions
-SWITCH, CLOCK = 0, -1  # a span ends at a pump's switch, counted from 0; a fixed time; or tank -2 - n's mark
-_NUDGE = 0.02  # of a tank, for its slopes
-_NUDGE_M = 0.02
+# The last two entries of a reading.
+MARGIN = -2
+FAULTS = -1
+# A reading's margin is held between minus and plus this. A node that is cut off has a head of minus millions.
+WORST_M = 10.0
+# What ends a span. The ending _MARK - n means that tank n has reached a mark.
+SWITCH = 0  # SWITCH + n means the timetable's switch n
+CLOCK = -1  # a fixed time
+_MARK = -2
+# The two sides of a tank's share, in its bounds and its extremes. A rate's side is int(rate > 0).
+_LOW = 0
+_HIGH = 1
+_NUDGE = 0.02  # the share by which a tank is moved, to take its slopes
+_NUDGE_M = 0.02  # the height by which a tank that has a twin is moved
 _SIDE_BY_SIDE_S = 900.0  # a tank that evens out sooner than this has a twin
-_INSIDE = 4e-4  # of a tank: keeps a trial level from reaching a mark
+_INSIDE = 4e-4  # the share of a tank that keeps a trial level from reaching a mark
+_IDLE_KW = 1e-6  # a pump that is switched on and draws less has stalled
+_NO_RATE = 1e-9  # a tank whose share moves by less in a second stands still
+_KEY_MODULUS = 1_000_000_007  # a prime that keeps the keys of remembered slopes from overflowing
 
-
-_CALLED: list[str] = []
+_CALLED: list[str] = []  # the names of EPANET's functions that the kernels call
 
 
 def _function(name: str, *arguments: Any) -> Any:
+    """Declares EPANET's function `EN_<name>` to numba, with the types of its arguments after the project."""
     _CALLED.append(f"EN_{name}")
     return types.ExternalFunction(f"EN_{name}", types.intc(types.uintp, *arguments))
 
 
 @cache
 def bind() -> None:
-    """Before any kernel is called. Importing this module does not need the library."""
+    """Tells the compiler where EPANET's functions are. It must be called before any kernel is.
+
+    It is a separate step so that this module can be imported without the library.
+    """
     for name in _CALLED:
         llvmlite.binding.add_symbol(name, ctypes.cast(getattr(library(), name), ctypes.c_void_p).value)
 
 
-_node, _link = (_function(f"get{of}value", types.intc, types.intc, types.voidptr) for of in ("node", "link"))
-_set_node, _set_link = (
-    _function(f"set{of}value", types.intc, types.intc, types.double) for of in ("node", "link")
-)
+_get_node = _function("getnodevalue", types.intc, types.intc, types.voidptr)
+_get_link = _function("getlinkvalue", types.intc, types.intc, types.voidptr)
+_set_node = _function("setnodevalue", types.intc, types.intc, types.double)
+_set_link = _function("setlinkvalue", types.intc, types.intc, types.double)
 _set_time = _function("settimeparam", types.intc, numba.from_dtype(LONG))
 _statistic = _function("getstatistic", types.intc, types.voidptr)
 _start = _function("initH", types.intc)
-_solve, _advance = (_function(name, types.voidptr) for name in ("runH", "nextH"))
+_solve = _function("runH", types.voidptr)
+_advance = _function("nextH", types.voidptr)
 
 
 class Net(NamedTuple):
-    """An open model, for the loops. Indices count from 1, and levels are in the model's own unit."""
+    """A model that is open in EPANET, as the compiled loops take it.
+
+    Indices count from 1, and levels are in the model's own unit.
+    """
 
     project: int
     tanks: Ints
     levels: Floats  # by tank, at its `shares`
     shares: Floats
-    share_s: Floats  # of each tank, for a unit of flow
+    share_s: Floats  # the share of each tank that a unit of flow fills in a second
     pumps: Ints
     speeds: Floats
     sources: Ints
     nodes: Ints  # those that need a pressure
-    heads: Floats  # that give it
-    metres: float
+    heads: Floats  # the heads that give them that pressure
+    metres: float  # in the model's unit of length
     accuracy: float
     has_rules: bool
     value: Floats  # room for EPANET's answers
-    seconds: Any
+    seconds: Any  # room for those that are times
 
 
 @compiled
-def _node_value(net: Net, index: int, which: int) -> float:
-    _node(net.project, index, which, net.value.ctypes)
+def _node_value(net: Net, index: int, code: int) -> float:
+    _get_node(net.project, index, code, net.value.ctypes)
     return float(net.value[0])
 
 
 @compiled
-def _link_value(net: Net, index: int, which: int) -> float:
-    _link(net.project, index, which, net.value.ctypes)
+def _link_value(net: Net, index: int, code: int) -> float:
+    _get_link(net.project, index, code, net.value.ctypes)
     return float(net.value[0])
 
 
 @compiled
-def _unbalanced(net: Net) -> bool:
-    """Solves the hydraulics, and says if that failed."""
-    failed = _solve(net.project, net.seconds.ctypes) > 100
+def _fails_to_solve(net: Net) -> bool:
+    """Solves the hydraulics at the present time, and says whether that failed or did not converge."""
+    failed = _solve(net.project, net.seconds.ctypes) > LAST_WARNING
     _statistic(net.project, RELATIVE_ERROR, net.value.ctypes)
     return failed or not net.value[0] <= net.accuracy
 
 
 @compiled
 def _stalls(net: Net, pump: int, kw: float) -> bool:
+    """Whether a pump is switched on but cannot lift any water."""
     state = _link_value(net, net.pumps[pump], PUMP_STATE)
-    return state != CLOSED and (state == CANNOT_LIFT or kw < 1e-6)
+    return state != CLOSED and (state == CANNOT_LIFT or kw < _IDLE_KW)
 
 
 @compiled
 def _switch(net: Net, pump: int, runs: bool) -> None:
-    """A speed of zero would not close a pump that has stalled."""
+    """Turns a pump on at its speed, or off.
+
+    It is turned off by its status, because a speed of zero would not close a pump that has stalled.
+    """
     _set_link(net.project, net.pumps[pump], SETTING if runs else STATUS, net.speeds[pump] * runs)
 
 
 @compiled
-def _between(at: float, xs: Floats, ys: Floats) -> float:
-    for n in range(1, len(xs)):
-        if at < xs[n]:
-            part = max(at - xs[n - 1], 0.0) / (xs[n] - xs[n - 1])
-            return float(ys[n - 1] + part * (ys[n] - ys[n - 1]))
+def _interpolated(x: float, xs: Floats, ys: Floats) -> float:
+    """Interpolates linearly at `x` between the points (`xs`, `ys`), and is flat beyond their ends."""
+    for point in range(1, len(xs)):
+        if x < xs[point]:
+            part = max(x - xs[point - 1], 0.0) / (xs[point] - xs[point - 1])
+            return float(ys[point - 1] + part * (ys[point] - ys[point - 1]))
     return float(ys[-1])
 
 
 class Record(NamedTuple):
-    """What a fine run saw, by minute."""
+    """The arrays in which a replay records its levels, energy, flows and pressures, by minute."""
 
     shares: Floats  # of each tank, at the minute's end; one row more, for the start
     extremes: Floats  # its least and its most
@@ -148,147 +176,188 @@ class Record(NamedTuple):
 
 
 @compiled
-def replay(net: Net, days: int, seen: Record) -> int:
-    """Runs the model's first day so many times, under its own controls. Gives the seconds that it ran."""
+def replay(net: Net, days: int, record: Record) -> int:
+    """Runs a model's first day so many times under its own controls, and fills in the record.
+
+    It gives the seconds that it ran, which are fewer than those days have if EPANET stopped.
+    """
     _start(net.project, FRESH_FLOWS)
-    count, rates, kw = len(net.tanks), np.zeros(len(net.tanks)), np.zeros(len(net.pumps))
-    bottoms = np.zeros(count)
-    shares, now = seen.shares[0].copy(), 0
-    for i in range(count):
-        bottoms[i] = _node_value(net, net.tanks[i], HEAD) - _between(shares[i], net.shares[i], net.levels[i])
-    while now < days * DAY_S:
-        minute = now // 60
-        if now % DAY_S == 0:
+    tank_count = len(net.tanks)
+    rates = np.zeros(len(net.tanks))
+    kw = np.zeros(len(net.pumps))
+    bottoms = np.zeros(tank_count)
+    shares = record.shares[0].copy()
+    now_s = 0
+    for tank in range(tank_count):
+        bottoms[tank] = _node_value(net, net.tanks[tank], HEAD) - _interpolated(
+            shares[tank], net.shares[tank], net.levels[tank]
+        )
+    while now_s < days * DAY_S:
+        minute = now_s // 60
+        if now_s % DAY_S == 0:
             _set_time(net.project, NOW, 0)
-        seen.unsolved[minute, 0] += _unbalanced(net)
+        record.unsolved[minute, 0] += _fails_to_solve(net)
         _statistic(net.project, DEMAND_REDUCTION, net.value.ctypes)
-        seen.unsolved[minute, 1] += net.value[0] > 0
-        for i in range(count):
-            rates[i] = _node_value(net, net.tanks[i], DEMAND) * net.share_s[i]
-        for n in range(len(net.nodes)):
-            margin_m = (_node_value(net, net.nodes[n], HEAD) - net.heads[n]) * net.metres
-            seen.least_m[n] = min(seen.least_m[n], margin_m)
-            if margin_m < seen.margins_m[minute, 0]:
-                seen.margins_m[minute, 0], seen.margins_m[minute, 1] = margin_m, n
-        states, supply = np.zeros((3, len(kw))), 0.0
+        record.unsolved[minute, 1] += net.value[0] > 0
+        for tank in range(tank_count):
+            rates[tank] = _node_value(net, net.tanks[tank], DEMAND) * net.share_s[tank]
+        for node in range(len(net.nodes)):
+            margin_m = (_node_value(net, net.nodes[node], HEAD) - net.heads[node]) * net.metres
+            record.least_m[node] = min(record.least_m[node], margin_m)
+            if margin_m < record.margins_m[minute, 0]:
+                record.margins_m[minute, 0] = margin_m
+                record.margins_m[minute, 1] = node
+        is_running = np.zeros(len(kw))
+        is_stalled = np.zeros(len(kw))
+        flows = np.zeros(len(kw))
+        supply = 0.0
         for source in net.sources:
             supply -= _node_value(net, source, DEMAND)
-        for p in range(len(kw)):
-            kw[p] = _link_value(net, net.pumps[p], POWER)
-            states[0, p] = _link_value(net, net.pumps[p], PUMP_STATE) != CLOSED
-            states[1, p], states[2, p] = _stalls(net, p, kw[p]), _link_value(net, net.pumps[p], FLOW)
+        for pump in range(len(kw)):
+            kw[pump] = _link_value(net, net.pumps[pump], POWER)
+            is_running[pump] = _link_value(net, net.pumps[pump], PUMP_STATE) != CLOSED
+            is_stalled[pump] = _stalls(net, pump, kw[pump])
+            flows[pump] = _link_value(net, net.pumps[pump], FLOW)
         _advance(net.project, net.seconds.ctypes)
-        step = int(net.seconds[0])
-        if step == 0:
+        step_s = int(net.seconds[0])
+        if step_s == 0:
             break
-        seen.supplied[now // DAY_S] += supply * step
-        for p in range(len(kw)):
-            seen.kwh[minute, p] += kw[p] * step / 3600
-            seen.kw[minute, p] = max(seen.kw[minute, p], kw[p])
-            seen.running_s[minute, p] += states[0, p] * step
-            seen.stalled_s[minute, p] += states[1, p] * step
-            seen.flows[minute, p] += states[2, p] * step
-        for i in range(count):
-            share = _between(_node_value(net, net.tanks[i], HEAD) - bottoms[i], net.levels[i], net.shares[i])
-            seen.made[i] += share - shares[i] - rates[i] * step
-            shares[i] = seen.shares[minute + 1, i] = share
-            seen.extremes[minute, 0, i] = min(seen.extremes[minute, 0, i], share)
-            seen.extremes[minute, 1, i] = max(seen.extremes[minute, 1, i], share)
-        now += step
-    return now
+        record.supplied[now_s // DAY_S] += supply * step_s
+        for pump in range(len(kw)):
+            record.kwh[minute, pump] += kw[pump] * step_s / 3600
+            record.kw[minute, pump] = max(record.kw[minute, pump], kw[pump])
+            record.running_s[minute, pump] += is_running[pump] * step_s
+            record.stalled_s[minute, pump] += is_stalled[pump] * step_s
+            record.flows[minute, pump] += flows[pump] * step_s
+        for tank in range(tank_count):
+            share = _interpolated(
+                _node_value(net, net.tanks[tank], HEAD) - bottoms[tank], net.levels[tank], net.shares[tank]
+            )
+            record.made[tank] += share - shares[tank] - rates[tank] * step_s
+            shares[tank] = record.shares[minute + 1, tank] = share
+            record.extremes[minute, _LOW, tank] = min(record.extremes[minute, _LOW, tank], share)
+            record.extremes[minute, _HIGH, tank] = max(record.extremes[minute, _HIGH, tank], share)
+        now_s += step_s
+    return now_s
 
 
 @compiled
 def _read(net: Net, shares: Floats, shut: Bools, reading: Floats) -> None:
-    """One steady state. A tank at its top or its bottom counts as there only if it is `shut`."""
-    count = len(shares)
-    for i in range(count):
-        share = shares[i] if shut[i] else min(max(shares[i], _INSIDE), 1 - _INSIDE)
-        _set_node(net.project, net.tanks[i], TANK_LEVEL, _between(share, net.shares[i], net.levels[i]))
-    faults, margin_m = 1.0 * _unbalanced(net), WORST_M
-    for i in range(count):
-        reading[i] = _node_value(net, net.tanks[i], DEMAND) * net.share_s[i]
-    for p in range(len(net.pumps)):
-        kw = reading[count + p] = _link_value(net, net.pumps[p], POWER)
-        faults += _stalls(net, p, kw)
-    for n in range(len(net.nodes)):
-        margin_m = min(margin_m, (_node_value(net, net.nodes[n], HEAD) - net.heads[n]) * net.metres)
-    reading[-2], reading[-1] = max(margin_m, -WORST_M), faults
+    """Solves one steady state with the tanks at these shares, and writes it into `reading`.
+
+    A tank at its top or its bottom counts as there only if it is `shut`.
+    """
+    tank_count = len(shares)
+    for tank in range(tank_count):
+        share = shares[tank] if shut[tank] else min(max(shares[tank], _INSIDE), 1 - _INSIDE)
+        _set_node(
+            net.project, net.tanks[tank], TANK_LEVEL, _interpolated(share, net.shares[tank], net.levels[tank])
+        )
+    faults = 1.0 * _fails_to_solve(net)
+    margin_m = WORST_M
+    for tank in range(tank_count):
+        reading[tank] = _node_value(net, net.tanks[tank], DEMAND) * net.share_s[tank]
+    for pump in range(len(net.pumps)):
+        kw = reading[tank_count + pump] = _link_value(net, net.pumps[pump], POWER)
+        faults += _stalls(net, pump, kw)
+    for node in range(len(net.nodes)):
+        margin_m = min(margin_m, (_node_value(net, net.nodes[node], HEAD) - net.heads[node]) * net.metres)
+    reading[MARGIN] = max(margin_m, -WORST_M)
+    reading[FAULTS] = faults
 
 
 @compiled
-def _mixed(net: Net, shares: Floats, shut: Bools, reading: Floats) -> int:
-    """At a fine step, a full tank shuts and opens by turns: this is the mean of that. Gives its solves."""
+def _read_averaged(net: Net, shares: Floats, shut: Bools, reading: Floats) -> int:
+    """Takes a reading in which each shut tank stands still, and gives the number of solves that it took.
+
+    At a fine step, a full tank shuts and opens by turns. The reading is the mean of those two states.
+    """
     _read(net, shares, shut, reading)
-    solves, base, opened = 1, reading.copy(), reading.copy()
-    for i in range(len(shares)):
-        if shut[i] and abs(base[i]) > 1e-9:
-            shut[i] = False
-            _read(net, shares, shut, opened)
-            shut[i], solves = True, solves + 1
-            part = base[i] / (base[i] - opened[i]) if base[i] * opened[i] < 0 else 1.0
-            for n in range(len(reading) - 2):
-                reading[n] += part * (opened[n] - base[n])
-            reading[-2], reading[-1] = min(reading[-2], opened[-2]), max(reading[-1], opened[-1])
-    for i in range(len(shares)):
-        reading[i] *= not shut[i]
+    solves = 1
+    when_shut = reading.copy()
+    when_open = reading.copy()
+    for tank in range(len(shares)):
+        if shut[tank] and abs(when_shut[tank]) > _NO_RATE:
+            shut[tank] = False
+            _read(net, shares, shut, when_open)
+            shut[tank] = True
+            solves = solves + 1
+            open_share = (
+                when_shut[tank] / (when_shut[tank] - when_open[tank])
+                if when_shut[tank] * when_open[tank] < 0
+                else 1.0
+            )
+            for entry in range(len(reading) - 2):
+                reading[entry] += open_share * (when_open[entry] - when_shut[entry])
+            reading[MARGIN] = min(reading[MARGIN], when_open[MARGIN])
+            reading[FAULTS] = max(reading[FAULTS], when_open[FAULTS])
+    for tank in range(len(shares)):
+        reading[tank] *= not shut[tank]
     return solves
 
 
 @compiled
 def steady(net: Net, at_s: int, running: Bools, shares: Floats, shut: Bools, reading: Floats) -> None:
+    """Solves the network afresh at one time, with these pumps running, and writes it into `reading`."""
     _start(net.project, FRESH_FLOWS)
     _set_time(net.project, NOW, at_s)
-    for p in range(len(running)):
-        _switch(net, p, running[p])
+    for pump in range(len(running)):
+        _switch(net, pump, running[pump])
     _read(net, shares, shut, reading)
 
 
 @compiled
-def _damped(slopes: Floats, late_s: float, change: Floats) -> None:
-    """Solves (I − late_s·A)·x = change in place, which keeps tanks that stand side by side stable."""
-    count = len(change)
-    matrix = np.empty((count, count))
-    for i in range(count):
-        for j in range(count):
-            matrix[i, j] = (i == j) - late_s * slopes[i, j]
-    for i in range(count):
-        pivot = max(matrix[i, i], 0.5)
-        for row in range(count):
-            if row != i and matrix[row, i] != 0:
-                factor = matrix[row, i] / pivot
-                for j in range(count):
-                    matrix[row, j] -= factor * matrix[i, j]
-                for n in range(change.shape[1]):
-                    change[row, n] -= factor * change[i, n]
-    for i in range(count):
-        for n in range(change.shape[1]):
-            change[i, n] /= max(matrix[i, i], 0.5)
+def _solve_implicit(slopes: Floats, late_s: float, change: Floats) -> None:
+    """Makes a change of the tanks' shares into that of an implicit step: solves (I − late_s·A)·x = change.
+
+    A holds the slopes of the tanks' rates, and x takes the place of `change`. This keeps tanks that stand
+    side by side stable.
+    """
+    tank_count = len(change)
+    matrix = np.empty((tank_count, tank_count))
+    for tank in range(tank_count):
+        for other in range(tank_count):
+            matrix[tank, other] = (tank == other) - late_s * slopes[tank, other]
+    for tank in range(tank_count):
+        pivot = max(matrix[tank, tank], 0.5)
+        for row in range(tank_count):
+            if row != tank and matrix[row, tank] != 0:
+                factor = matrix[row, tank] / pivot
+                for other in range(tank_count):
+                    matrix[row, other] -= factor * matrix[tank, other]
+                for column in range(change.shape[1]):
+                    change[row, column] -= factor * change[tank, column]
+    for tank in range(tank_count):
+        for column in range(change.shape[1]):
+            change[tank, column] /= max(matrix[tank, tank], 0.5)
 
 
 @compiled
 def _lateness(slopes: Floats, step_s: float) -> float:
-    """The weight of a step's end: a half, or more where tanks even out within it and would swing."""
+    """The weight of a step's end in its mean rates: a half, or more where tanks even out within it.
+
+    With only a half, such tanks would swing.
+    """
     stiffness = 2.0
-    for i in range(slopes.shape[1]):
-        stiffness = max(stiffness, -step_s * slopes[i, i])
+    for tank in range(slopes.shape[1]):
+        stiffness = max(stiffness, -step_s * slopes[tank, tank])
     return 1 - 1 / stiffness
 
 
 class Spans(NamedTuple):
-    """A day, cut wherever a pump switches, a slot ends or a tank reaches a mark."""
+    """A quick run of a day, cut into spans wherever a pump switches, a slot ends or a tank reaches a mark."""
 
     times_s: Floats  # one more than the spans, as are the shares
     shares: Floats
-    slots: Ints
-    endings: Ints
-    first: Floats  # the readings at its start and its end
-    last: Floats
+    slots: Ints  # the slot that each span lies in
+    endings: Ints  # what ends each span: see SWITCH and CLOCK
+    first: Floats  # the reading at each span's start
+    last: Floats  # the reading at its end
     slopes: Floats  # of a reading, by each tank's share
 
 
 class Memory(NamedTuple):
-    """Slopes that were worked out before, by slot and state of the pumps. They change slowly."""
+    """The slopes that were worked out before, by slot and state of the pumps, kept as they change slowly."""
 
     keys: Ints
     shares: Floats
@@ -296,61 +365,71 @@ class Memory(NamedTuple):
 
 
 @compiled
-def _two_sided(net: Net, tank: int, shares: Floats, shut: Bools, cell: Floats, slopes: Floats) -> int:
-    """Takes a tank's slopes again, over one height both ways. Gives its solves.
+def _retake_slopes(net: Net, tank: int, shares: Floats, shut: Bools, bounds: Floats, slopes: Floats) -> int:
+    """Takes a twin tank's slopes again, over one height both ways, and gives the number of solves.
 
     The flow between twins goes as the root of their difference, so unlike nudges would favour one of them.
     """
-    share, low, high = shares[tank], np.empty(len(slopes)), np.empty(len(slopes))
-    level = _between(share, net.shares[tank], net.levels[tank])
-    least = _between(level - _NUDGE_M / net.metres, net.levels[tank], net.shares[tank])
-    most = _between(level + _NUDGE_M / net.metres, net.levels[tank], net.shares[tank])
-    if least < cell[0, tank] or most > cell[1, tank]:
+    share = shares[tank]
+    low_reading = np.empty(len(slopes))
+    high_reading = np.empty(len(slopes))
+    level = _interpolated(share, net.shares[tank], net.levels[tank])
+    low_share = _interpolated(level - _NUDGE_M / net.metres, net.levels[tank], net.shares[tank])
+    high_share = _interpolated(level + _NUDGE_M / net.metres, net.levels[tank], net.shares[tank])
+    if low_share < bounds[_LOW, tank] or high_share > bounds[_HIGH, tank]:
         return 0
-    shares[tank] = least
-    solves = _mixed(net, shares, shut, low)
-    shares[tank] = most
-    solves += _mixed(net, shares, shut, high)
+    shares[tank] = low_share
+    solves = _read_averaged(net, shares, shut, low_reading)
+    shares[tank] = high_share
+    solves += _read_averaged(net, shares, shut, high_reading)
     shares[tank] = share
-    for n in range(len(slopes) - 1):
-        slopes[n, tank] = (high[n] - low[n]) / (most - least)
+    for entry in range(len(slopes) - 1):
+        slopes[entry, tank] = (high_reading[entry] - low_reading[entry]) / (high_share - low_share)
     return solves
 
 
 @compiled
-def _slopes(
+def _remember_slopes(
     net: Net,
     key: int,
     shares: Floats,
     shut: Bools,
-    cell: Floats,
+    bounds: Floats,
     reading: Floats,
     memory: Memory,
     near: float,
 ) -> int:
-    """Makes sure that the memory has them, at the key's place. Gives its solves."""
-    place, solves = key % len(memory.keys), 0
+    """Puts the slopes of a state into the memory at its key's place, and gives the number of solves.
+
+    Slopes that are there already are kept, if they were taken `near` these shares.
+    """
+    place = key % len(memory.keys)
+    solves = 0
     known = memory.keys[place] == key
-    for i in range(len(shares)):
-        known = known and abs(memory.shares[place, i] - shares[i]) < near
+    for tank in range(len(shares)):
+        known = known and abs(memory.shares[place, tank] - shares[tank]) < near
     if known:
         return 0
-    memory.keys[place], moved, other = key, shares.copy(), reading.copy()
-    for i in range(len(shares)):
-        memory.shares[place, i] = shares[i]
-        up, down = cell[1, i] - shares[i], shares[i] - cell[0, i]
-        nudge = min(_NUDGE, up) if up > down else -min(_NUDGE, down)
-        moves = not shut[i] and abs(nudge) > _INSIDE and 0 <= shares[i] <= 1
-        if moves:
-            moved[i] += nudge
-            solves += _mixed(net, moved, shut, other)
-            moved[i] = shares[i]
-        for n in range(len(reading)):
-            memory.slopes[place, n, i] = (
-                (other[n] - reading[n]) / nudge if moves and n < len(reading) - 1 else 0.0
+    memory.keys[place] = key
+    nudged_shares = shares.copy()
+    nudged_reading = reading.copy()
+    for tank in range(len(shares)):
+        memory.shares[place, tank] = shares[tank]
+        room_up, room_down = bounds[_HIGH, tank] - shares[tank], shares[tank] - bounds[_LOW, tank]
+        nudge = min(_NUDGE, room_up) if room_up > room_down else -min(_NUDGE, room_down)
+        can_move = not shut[tank] and abs(nudge) > _INSIDE and 0 <= shares[tank] <= 1
+        if can_move:
+            nudged_shares[tank] += nudge
+            solves += _read_averaged(net, nudged_shares, shut, nudged_reading)
+            nudged_shares[tank] = shares[tank]
+        for entry in range(len(reading)):
+            memory.slopes[place, entry, tank] = (
+                (nudged_reading[entry] - reading[entry]) / nudge
+                if can_move and entry < len(reading) - 1
+                else 0.0
             )
-        if memory.slopes[place, i, i] < -1 / _SIDE_BY_SIDE_S:
-            solves += _two_sided(net, i, moved, shut, cell, memory.slopes[place])
+        if memory.slopes[place, tank, tank] < -1 / _SIDE_BY_SIDE_S:
+            solves += _retake_slopes(net, tank, nudged_shares, shut, bounds, memory.slopes[place])
     return solves
 
 
@@ -366,139 +445,177 @@ def quick_day(
     near: float,
     day: Spans,
 ) -> tuple[int, int]:
-    """Steps from event to event by the trapezoidal rule. Gives the number of spans, and of solves.
+    """Makes a quick run of a timetable into `day`, and gives the numbers of spans and of solves.
+
+    It steps from event to event by the trapezoidal rule. It gives 0 spans if they do not fit in `day`.
 
     A tank's `marks` are the shares at which a control acts, and 0 or 1 if it may stand empty or full.
     Without those, its share runs on past them, which tells how far a plan is from feasible.
     """
     _start(net.project, FRESH_FLOWS)
-    count, running, shares = len(net.tanks), running.copy(), day.shares[0].copy()
-    for p in range(len(running)):
-        _switch(net, p, running[p])
-    shut, cell, ahead = np.zeros(count, np.bool_), np.empty((2, count)), np.empty((2, count))
-    change, trial, no_slopes = np.empty((count, 1)), np.empty(count), np.zeros(day.slopes.shape[1:])
-    now, slot, switch, span, solves = 0.0, 0, 0, 0, 0
+    tank_count = len(net.tanks)
+    running = running.copy()
+    shares = day.shares[0].copy()
+    for pump in range(len(running)):
+        _switch(net, pump, running[pump])
+    shut = np.zeros(tank_count, np.bool_)
+    bounds = np.empty((2, tank_count))
+    next_marks = np.empty((2, tank_count))
+    change = np.empty((tank_count, 1))
+    trial = np.empty(tank_count)
+    no_slopes = np.zeros(day.slopes.shape[1:])
+    now_s = 0.0
+    slot = 0
+    switch = 0
+    span = 0
+    solves = 0
     while slot < len(edges_s) - 1 and span < len(day.slots):
         first, last = day.first[span], day.last[span]
-        ending, until = CLOCK, edges_s[slot + 1]
-        if switch < len(times_s) and times_s[switch] < until:
-            ending, until = SWITCH + switch, times_s[switch]
-        clock_s = int(now) if net.has_rules else int(edges_s[slot])
+        # The span runs to the end of its slot or to the next switch, unless a tank reaches a mark first.
+        ending, until_s = CLOCK, edges_s[slot + 1]
+        if switch < len(times_s) and times_s[switch] < until_s:
+            ending, until_s = SWITCH + switch, times_s[switch]
+        clock_s = int(now_s) if net.has_rules else int(edges_s[slot])
         _set_time(net.project, NOW, max(clock_s, int(edges_s[slot])))
-        for i in range(count):
-            shut[i] = False
+        for tank in range(tank_count):
+            shut[tank] = False
         _read(net, shares, shut, first)
         key = slot
-        for p in range(len(running)):
-            key = (2 * key + running[p]) % 1_000_000_007
-        for i in range(count):
-            ahead[0, i], ahead[1, i] = -np.inf, np.inf
-            for mark in marks[i]:
-                if (mark < shares[i] and mark < 1) or mark == 0:
-                    ahead[0, i] = max(ahead[0, i], mark)
-                if (mark > shares[i] and mark > 0) or mark == 1:
-                    ahead[1, i] = min(ahead[1, i], mark)
-            cell[0, i], cell[1, i] = max(ahead[0, i], 0.0) + _INSIDE, min(ahead[1, i], 1.0) - _INSIDE
-        solves, shutting = solves + 1, True
+        for pump in range(len(running)):
+            key = (2 * key + running[pump]) % _KEY_MODULUS
+        # Find the marks on either side of each tank's share, and shut the tanks that press against one.
+        for tank in range(tank_count):
+            next_marks[_LOW, tank] = -np.inf
+            next_marks[_HIGH, tank] = np.inf
+            for mark in marks[tank]:
+                if (mark < shares[tank] and mark < 1) or mark == 0:
+                    next_marks[_LOW, tank] = max(next_marks[_LOW, tank], mark)
+                if (mark > shares[tank] and mark > 0) or mark == 1:
+                    next_marks[_HIGH, tank] = min(next_marks[_HIGH, tank], mark)
+            bounds[_LOW, tank] = max(next_marks[_LOW, tank], 0.0) + _INSIDE
+            bounds[_HIGH, tank] = min(next_marks[_HIGH, tank], 1.0) - _INSIDE
+        solves = solves + 1
+        shutting = True
         while shutting:  # one tank that shuts sends more to the others
             shutting = False
-            for i in range(count):
-                if first[i] != 0 and shares[i] == ahead[int(first[i] > 0), i]:
-                    shut[i] = shutting = True
-            solves += _mixed(net, shares, shut, first) if shutting else 0
-        for i in range(count):
-            key = (2 * key + shut[i]) % 1_000_000_007
+            for tank in range(tank_count):
+                if first[tank] != 0 and shares[tank] == next_marks[int(first[tank] > 0), tank]:
+                    shut[tank] = shutting = True
+            solves += _read_averaged(net, shares, shut, first) if shutting else 0
+        for tank in range(tank_count):
+            key = (2 * key + shut[tank]) % _KEY_MODULUS
+        # A span that lasts needs its slopes, which may be remembered for this slot and these states.
         slopes = no_slopes
-        if until - now > 1:
-            solves += _slopes(net, key, shares, shut, cell, first, memory, near)
+        if until_s - now_s > 1:
+            solves += _remember_slopes(net, key, shares, shut, bounds, first, memory, near)
             slopes = memory.slopes[key % len(memory.keys)]
-        for n in range(len(first)):
-            last[n] = first[n]
-            for i in range(count):
-                day.slopes[span, n, i] = slopes[n, i]
+        for entry in range(len(first)):
+            last[entry] = first[entry]
+            for tank in range(tank_count):
+                day.slopes[span, entry, tank] = slopes[entry, tank]
 
-        step_s = whole_s = max(until - now, 0.0)
-        for i in range(count):
-            if first[i] != 0:
-                step_s = min(step_s, max((ahead[int(first[i] > 0), i] - shares[i]) / first[i], 30.0))
-        for i in range(count):
-            change[i, 0] = step_s * first[i]
-        if step_s > 1:
-            late = _lateness(slopes, step_s)
-            _damped(slopes, late * step_s, change)
-            for i in range(count):
-                trial[i] = (
-                    shares[i] if shut[i] else min(max(shares[i] + change[i, 0], cell[0, i]), cell[1, i])
+        # Predict the shares from the first reading, and correct them with a reading at the step's end.
+        step_s = whole_s = max(until_s - now_s, 0.0)
+        for tank in range(tank_count):
+            if first[tank] != 0:
+                step_s = min(
+                    step_s, max((next_marks[int(first[tank] > 0), tank] - shares[tank]) / first[tank], 30.0)
                 )
-            solves += _mixed(net, trial, shut, last)
-            for i in range(count):
-                trial[i] = change[i, 0]
-                change[i, 0] = step_s * (first[i] + late * (last[i] - first[i])) - trial[i]
-            _damped(slopes, late * step_s, change)
-            for i in range(count):
-                change[i, 0] += trial[i]
+        for tank in range(tank_count):
+            change[tank, 0] = step_s * first[tank]
+        if step_s > 1:
+            lateness = _lateness(slopes, step_s)
+            _solve_implicit(slopes, lateness * step_s, change)
+            for tank in range(tank_count):
+                trial[tank] = (
+                    shares[tank]
+                    if shut[tank]
+                    else min(max(shares[tank] + change[tank, 0], bounds[_LOW, tank]), bounds[_HIGH, tank])
+                )
+            solves += _read_averaged(net, trial, shut, last)
+            for tank in range(tank_count):
+                trial[tank] = change[tank, 0]
+                change[tank, 0] = step_s * (first[tank] + lateness * (last[tank] - first[tank])) - trial[tank]
+            _solve_implicit(slopes, lateness * step_s, change)
+            for tank in range(tank_count):
+                change[tank, 0] += trial[tank]
         # The span ends at the first mark that the mean rates reach, which may be a little past the step.
-        tried_s, step_s = max(step_s, 1e-9), min(whole_s, 1.5 * step_s)
-        reached = -1
-        for i in range(count):
-            rate = change[i, 0] / tried_s
-            gap = ahead[int(rate > 0), i] - shares[i]
+        tried_s = max(step_s, 1e-9)
+        step_s = min(whole_s, 1.5 * step_s)
+        tank_at_mark = -1
+        for tank in range(tank_count):
+            rate = change[tank, 0] / tried_s
+            gap = next_marks[int(rate > 0), tank] - shares[tank]
             if rate != 0 and gap != 0 and gap / rate < step_s:
-                step_s, reached = gap / rate, i
-        if net.has_rules and step_s >= 2:  # which EPANET tries only as it advances
+                step_s, tank_at_mark = gap / rate, tank
+        if net.has_rules and step_s >= 2:  # EPANET tries its rules only as it advances
             _read(net, shares, shut, day.first[-1])
             _set_time(net.project, STEP, int(step_s))
             _advance(net.project, net.seconds.ctypes)
             if 0 < net.seconds[0] < int(step_s):
-                step_s, reached = float(net.seconds[0]), -1
-        for i in range(count):
-            shares[i] = min(max(shares[i] + change[i, 0] * step_s / tried_s, ahead[0, i]), ahead[1, i])
-        if reached >= 0:
-            rising = change[reached, 0] > 0
-            mark = ahead[int(rising), reached]
-            shares[reached] = mark if mark == 0 or mark == 1 else mark + (2 * rising - 1) * 1e-6
-            ending = -2 - reached
-        now = until if step_s == whole_s else now + step_s
-        day.slots[span], day.endings[span] = slot, ending if step_s == whole_s or reached >= 0 else CLOCK
+                step_s, tank_at_mark = float(net.seconds[0]), -1
+        for tank in range(tank_count):
+            shares[tank] = min(
+                max(shares[tank] + change[tank, 0] * step_s / tried_s, next_marks[_LOW, tank]),
+                next_marks[_HIGH, tank],
+            )
+        if tank_at_mark >= 0:
+            rising = change[tank_at_mark, 0] > 0
+            mark = next_marks[int(rising), tank_at_mark]
+            shares[tank_at_mark] = mark if mark == 0 or mark == 1 else mark + (2 * rising - 1) * 1e-6
+            ending = _MARK - tank_at_mark
+        # Record the span, and go on to the next slot or make the switch that ended it.
+        now_s = until_s if step_s == whole_s else now_s + step_s
+        day.slots[span] = slot
+        day.endings[span] = ending if step_s == whole_s or tank_at_mark >= 0 else CLOCK
         span += 1
-        day.times_s[span] = now
-        for i in range(count):
-            day.shares[span, i] = shares[i]
+        day.times_s[span] = now_s
+        for tank in range(tank_count):
+            day.shares[span, tank] = shares[tank]
         if step_s == whole_s and ending == CLOCK:
             slot += 1
         elif step_s == whole_s and ending >= SWITCH:
-            p, switch = switched[switch], switch + 1
-            running[p] = not running[p]
-            _switch(net, p, running[p])
+            pump = switched[switch]
+            switch = switch + 1
+            running[pump] = not running[pump]
+            _switch(net, pump, running[pump])
     return span if slot == len(edges_s) - 1 else 0, solves
 
 
 @compiled
 def sensitivities(day: Spans, spans: int, switches: int, free: int) -> tuple[Floats, Floats]:
-    """How each span's length, and the shares at each cut, move for a second's delay of each switch.
+    """How each span's length, and the tanks' shares at each cut, move with each variable of a timetable.
 
-    Then for each of the `free` tanks, per share that it starts with.
+    The variables, along the last axis, are each switch's delay in seconds, and then the starting share of
+    each of the `free` tanks.
     """
-    count, first, switches = day.shares.shape[1], switches, switches + free
-    lengths, shares = np.zeros((spans, switches)), np.zeros((spans + 1, count, switches))
-    start = np.zeros(switches)
-    for i in range(free):
-        shares[0, i, first + i] = 1
+    tank_count = day.shares.shape[1]
+    variables = switches + free
+    d_lengths = np.zeros((spans, variables))
+    d_shares = np.zeros((spans + 1, tank_count, variables))
+    d_start = np.zeros(variables)
+    for tank in range(free):
+        d_shares[0, tank, switches + tank] = 1
     for span in range(spans):
-        step_s, slopes = day.times_s[span + 1] - day.times_s[span], day.slopes[span]
-        late = _lateness(slopes, step_s)
-        before, after, ending = shares[span], shares[span + 1], day.endings[span]
-        for i in range(count):
-            for n in range(switches):
-                after[i, n] = before[i, n]
-                for j in range(count):
-                    after[i, n] += (1 - late) * step_s * slopes[i, j] * before[j, n]
-        _damped(slopes, late * step_s, after)
-        for n in range(switches):
-            lengths[span, n] = (ending == SWITCH + n) - start[n]
-            if ending < CLOCK and day.last[span, -2 - ending] != 0:
-                lengths[span, n] = -after[-2 - ending, n] / day.last[span, -2 - ending]
-            start[n] += lengths[span, n]
-            for i in range(count):
-                after[i, n] += day.last[span, i] * lengths[span, n]
-    return lengths, shares
+        step_s = day.times_s[span + 1] - day.times_s[span]
+        slopes = day.slopes[span]
+        lateness = _lateness(slopes, step_s)
+        before = d_shares[span]
+        after = d_shares[span + 1]
+        ending = day.endings[span]
+        for tank in range(tank_count):
+            for variable in range(variables):
+                after[tank, variable] = before[tank, variable]
+                for other in range(tank_count):
+                    after[tank, variable] += (
+                        (1 - lateness) * step_s * slopes[tank, other] * before[other, variable]
+                    )
+        _solve_implicit(slopes, lateness * step_s, after)
+        for variable in range(variables):
+            d_lengths[span, variable] = (ending == SWITCH + variable) - d_start[variable]
+            if ending < CLOCK and day.last[span, _MARK - ending] != 0:
+                d_lengths[span, variable] = -after[_MARK - ending, variable] / day.last[span, _MARK - ending]
+            d_start[variable] += d_lengths[span, variable]
+            for tank in range(tank_count):
+                after[tank, variable] += day.last[span, tank] * d_lengths[span, variable]
+    return d_lengths, d_shares

@@ -10,73 +10,99 @@ from lbo_core.scheduling.epanet import library as en
 from lbo_core.scheduling.epanet.inp import Inp
 from lbo_core.scheduling.epanet.project import Project
 
-_FOOT_M, _GALLON_M3, _US_UNITS = 0.3048, 0.003785411784, 5
-# CFS, GPM, MGD, IMGD, AFD; then LPS, LPM, MLD, CMH, CMD, CMS.
+_FOOT_M = 0.3048
+_GALLON_M3 = 0.003785411784
+# Each of EPANET's units of flow, in the order of their codes.
 _FLOWS_M3_S = (
-    *(_FOOT_M**3, _GALLON_M3 / 60, 1e6 * _GALLON_M3 / DAY_S, 4546.09 / DAY_S, 43_560 * _FOOT_M**3 / DAY_S),
-    *(1e-3, 1e-3 / 60, 1000 / DAY_S, 1 / 3600, 1 / DAY_S, 1.0),
+    _FOOT_M**3,  # CFS
+    _GALLON_M3 / 60,  # GPM
+    1e6 * _GALLON_M3 / DAY_S,  # MGD
+    4546.09 / DAY_S,  # IMGD
+    43_560 * _FOOT_M**3 / DAY_S,  # AFD
+    1e-3,  # LPS
+    1e-3 / 60,  # LPM
+    1000 / DAY_S,  # MLD
+    1 / 3600,  # CMH
+    1 / DAY_S,  # CMD
+    1.0,  # CMS
 )
-_INT, _REAL = ctypes.c_int, ctypes.c_double
+_US_UNITS = 5  # with the first five of those units, lengths are in feet
+_INT = ctypes.c_int
+_REAL = ctypes.c_double
 
 
 def _tank(project: Project, index: int, metres: float) -> Tank:
-    def value(which: int) -> float:
-        return project.real("getnodevalue", index, which)
+    """Reads one tank, with its volume curve between its lowest and highest levels if it has one."""
 
-    name, low, high = project.name("node", index), value(en.MIN_LEVEL), value(en.MAX_LEVEL)
-    levels, volumes = np.array([low, high]), np.array([value(en.MIN_VOLUME), value(en.MAX_VOLUME)])
+    def value(code: int) -> float:
+        return project.real("getnodevalue", index, code)
+
+    name = project.name("node", index)
+    low, high = value(en.MIN_LEVEL), value(en.MAX_LEVEL)
+    levels = np.array([low, high])
+    volumes = np.array([value(en.MIN_VOLUME), value(en.MAX_VOLUME)])
     if curve := int(value(en.VOLUME_CURVE)):
-        count = project.whole("getcurvelen", curve)
-        points = np.array(
-            [project.results("getcurvevalue", (curve, n + 1), _REAL, _REAL) for n in range(count)]
-        )
-        levels = np.unique([low, high, *np.clip(points[:, 0], low, high)])
-        volumes = np.interp(levels, *points.T)
+        numbers = range(1, project.whole("getcurvelen", curve) + 1)
+        points = [project.results("getcurvevalue", (curve, number), _REAL, _REAL) for number in numbers]
+        curve_levels, curve_volumes = np.array(points).T
+        levels = np.unique([low, high, *np.clip(curve_levels, low, high)])
+        volumes = np.interp(levels, curve_levels, curve_volumes)
     if not (high > low and volumes[-1] > volumes[0]):
         raise FleetError(notice("tank_holds_nothing", text=name))
     shares = (volumes - volumes[0]) / (volumes[-1] - volumes[0])
     return Tank(
-        name,
-        index - 1,
-        tuple((levels * metres).tolist()),
-        tuple(shares.tolist()),
-        float(volumes[-1] - volumes[0]) * metres**3,
-        float(np.interp(value(en.TANK_LEVEL), levels, shares)),
-        bool(value(en.CAN_OVERFLOW)),
+        name=name,
+        node=index - 1,
+        levels_m=tuple((levels * metres).tolist()),
+        shares=tuple(shares.tolist()),
+        volume_m3=float(volumes[-1] - volumes[0]) * metres**3,
+        start_share=float(np.interp(value(en.TANK_LEVEL), levels, shares)),
+        overflows=bool(value(en.CAN_OVERFLOW)),
     )
 
 
 def _pump(project: Project, index: int, inp: Inp) -> Pump:
-    def own_or_global(own: int, option: int) -> float:
-        return project.real("getlinkvalue", index, own) or project.real("getoption", option)
+    """Reads one pump, with its own energy prices or else the model's global ones."""
 
-    price, pattern = (
-        own_or_global(en.PRICE, en.GLOBAL_PRICE),
-        int(own_or_global(en.PRICE_PATTERN, en.GLOBAL_PATTERN)),
-    )
-    steps = range(project.whole("getpatternlen", pattern)) if pattern else ()
-    prices = tuple(price * project.real("getpatternvalue", pattern, n + 1) for n in steps) or (price,)
-    name, curve = project.name("link", index), int(project.real("getlinkvalue", index, en.HEAD_CURVE))
-    return Pump(name, index - 1, inp.speeds.get(name, 1.0), curve or -index, prices)
+    def own_or_global(link_code: int, option_code: int) -> float:
+        return project.real("getlinkvalue", index, link_code) or project.real("getoption", option_code)
+
+    price = own_or_global(en.PRICE, en.GLOBAL_PRICE)
+    pattern = int(own_or_global(en.PRICE_PATTERN, en.GLOBAL_PATTERN))
+    steps = range(1, project.whole("getpatternlen", pattern) + 1) if pattern else ()
+    prices = tuple(price * project.real("getpatternvalue", pattern, step) for step in steps) or (price,)
+    name = project.name("link", index)
+    # A pump without a head curve gets a number that no other pump has.
+    curve = int(project.real("getlinkvalue", index, en.HEAD_CURVE)) or -index
+    return Pump(name, index - 1, inp.speeds.get(name, 1.0), curve, prices)
 
 
 def _place(project: Project, index: int) -> tuple[float, float] | None:
+    """A node's coordinates on the map, or None if the model gives it none."""
     across, up = _REAL(), _REAL()
     missing = project.attempt("getcoord", index, ctypes.byref(across), ctypes.byref(up))
     return None if missing else (across.value, up.value)
 
 
 def _is_served(project: Project, index: int) -> bool:
-    demands = range(project.whole("getnumdemands", index))
-    return any(project.real("getbasedemand", index, n + 1) > 0 for n in demands)
+    """Whether a junction has any demand."""
+    categories = range(1, project.whole("getnumdemands", index) + 1)
+    return any(project.real("getbasedemand", index, category) > 0 for category in categories)
 
 
 def layout_of(project: Project, inp: Inp) -> Layout:
+    """Reads the layout of a model that is open in EPANET. A model with no pump is refused.
+
+    EPANET counts its nodes and links from 1, and the layout counts them from 0.
+    """
     units = project.whole("getflowunits")
     metres = _FOOT_M if units < _US_UNITS else 1.0
-    nodes, links = (range(1, project.whole("getcount", which) + 1) for which in (en.NODES, en.LINKS))
+    nodes = range(1, project.whole("getcount", en.NODES) + 1)
+    links = range(1, project.whole("getcount", en.LINKS) + 1)
     kinds = {index: project.whole("getnodetype", index) for index in nodes}
-    pumps = tuple(_pump(project, i, inp) for i in links if project.whole("getlinktype", i) == en.PUMP)
+    pumps = tuple(
+        _pump(project, index, inp) for index in links if project.whole("getlinktype", index) == en.PUMP
+    )
     if not pumps:
         raise FleetError(notice("model_has_no_pump"))
     ends = (project.results("getlinknodes", (index,), _INT, _INT) for index in links)
@@ -84,9 +110,11 @@ def layout_of(project: Project, inp: Inp) -> Layout:
         nodes=tuple(project.name("node", index) for index in nodes),
         places=tuple(_place(project, index) for index in nodes),
         links=tuple((first - 1, second - 1) for first, second in ends),
-        served=tuple(i - 1 for i in nodes if kinds[i] == en.JUNCTION and _is_served(project, i)),
-        sources=tuple(i - 1 for i in nodes if kinds[i] not in (en.JUNCTION, en.TANK)),
-        tanks=tuple(_tank(project, i, metres) for i in nodes if kinds[i] == en.TANK),
+        served=tuple(
+            index - 1 for index in nodes if kinds[index] == en.JUNCTION and _is_served(project, index)
+        ),
+        sources=tuple(index - 1 for index in nodes if kinds[index] not in (en.JUNCTION, en.TANK)),
+        tanks=tuple(_tank(project, index, metres) for index in nodes if kinds[index] == en.TANK),
         pumps=pumps,
         start_s=project.time_s(en.START_TIME) % DAY_S,
         pattern_step_s=project.time_s(en.PATTERN_STEP),
@@ -100,18 +128,24 @@ def layout_of(project: Project, inp: Inp) -> Layout:
 
 
 def other_controls(project: Project) -> tuple[list[int], list[tuple[int, float]]]:
-    """When the model's controls act, in seconds of its day; and at which nodes and levels, in its units."""
+    """The times and the levels at which a model's simple controls act.
+
+    The times are in seconds of the model's day. Each level comes with its node, in the model's unit.
+    """
     times_s, levels = [], []
     for index in range(1, project.whole("getcount", en.CONTROLS) + 1):
-        kind, _, _, node, at = project.results("getcontrol", (index,), _INT, _INT, _REAL, _INT, _REAL)
+        kind, _, _, node, level_or_time = project.results(
+            "getcontrol", (index,), _INT, _INT, _REAL, _INT, _REAL
+        )
         if kind == en.TIME_OF_DAY:
-            times_s.append((int(at) - project.time_s(en.START_TIME)) % DAY_S)
+            times_s.append((int(level_or_time) - project.time_s(en.START_TIME)) % DAY_S)
         elif kind == en.TIMER:
-            times_s.append(int(at))
+            times_s.append(int(level_or_time))
         else:
-            levels.append((node - 1, at))
+            levels.append((node - 1, level_or_time))
     return times_s, levels
 
 
 def read_layout(inp: Inp) -> Layout:
+    """Opens a model in EPANET and reads its layout."""
     return layout_of(Project(inp), inp)

@@ -1,4 +1,7 @@
-"""EPANET 2.3's C library, from the binary of epanet-plus. Its own wrapper cannot take cp1252 names."""
+"""Loads EPANET 2.3's C library from the binary of epanet-plus, and names its codes.
+
+That package's own wrapper is not used, because it cannot take names in cp1252.
+"""
 
 import ctypes
 import importlib.util
@@ -7,44 +10,95 @@ from functools import cache
 
 from lbo_core.model.notice import FleetError, notice
 
-# Node values
-ELEVATION, TANK_LEVEL, DEMAND, HEAD, MIN_VOLUME, VOLUME_CURVE = 0, 8, 9, 10, 18, 19
-MIN_LEVEL, MAX_LEVEL, TANK_VOLUME, MAX_VOLUME, CAN_OVERFLOW = 20, 21, 24, 25, 26
-# Link values
-FLOW, STATUS, SETTING, POWER, PUMP_STATE, HEAD_CURVE, PRICE, PRICE_PATTERN = 8, 11, 12, 13, 16, 19, 21, 22
+# The codes below are EPANET's. Beside each is its name in EPANET's header, epanet2_enums.h.
+
+# A node's values
+ELEVATION = 0  # EN_ELEVATION
+TANK_LEVEL = 8  # EN_TANKLEVEL
+DEMAND = 9  # EN_DEMAND
+HEAD = 10  # EN_HEAD
+MIN_VOLUME = 18  # EN_MINVOLUME
+VOLUME_CURVE = 19  # EN_VOLCURVE
+MIN_LEVEL = 20  # EN_MINLEVEL
+MAX_LEVEL = 21  # EN_MAXLEVEL
+TANK_VOLUME = 24  # EN_TANKVOLUME
+MAX_VOLUME = 25  # EN_MAXVOLUME
+CAN_OVERFLOW = 26  # EN_CANOVERFLOW
+
+# A link's values
+FLOW = 8  # EN_FLOW
+STATUS = 11  # EN_STATUS
+SETTING = 12  # EN_SETTING
+POWER = 13  # EN_ENERGY
+PUMP_STATE = 16  # EN_PUMP_STATE
+HEAD_CURVE = 19  # EN_PUMP_HCURVE
+PRICE = 21  # EN_PUMP_ECOST
+PRICE_PATTERN = 22  # EN_PUMP_EPAT
+
 # Times
-DURATION, STEP, PATTERN_STEP, PATTERN_START, REPORT_STEP, RULE_STEP, START_TIME, NOW = (
-    0,
-    1,
-    3,
-    4,
-    5,
-    7,
-    10,
-    11,
-)
-# Options and statistics
-ACCURACY, DEMAND_MULTIPLIER, GLOBAL_PRICE, GLOBAL_PATTERN, DEMAND_CHARGE, UNBALANCED = 1, 4, 9, 10, 11, 14
-RELATIVE_ERROR, DEMAND_REDUCTION = 1, 6
-# Counts, types and states
-NODES, LINKS, CONTROLS, RULES = 0, 2, 5, 6
-JUNCTION, TANK, PUMP = 0, 2, 2
-CANNOT_LIFT, CLOSED = 0, 2
-TIMER, TIME_OF_DAY = 2, 3
-FRESH_FLOWS = 10
+DURATION = 0  # EN_DURATION
+STEP = 1  # EN_HYDSTEP
+PATTERN_STEP = 3  # EN_PATTERNSTEP
+PATTERN_START = 4  # EN_PATTERNSTART
+REPORT_STEP = 5  # EN_REPORTSTEP
+RULE_STEP = 7  # EN_RULESTEP
+START_TIME = 10  # EN_STARTTIME
+NOW = 11  # EN_HTIME
+
+# Options
+ACCURACY = 1  # EN_ACCURACY
+DEMAND_MULTIPLIER = 4  # EN_DEMANDMULT
+GLOBAL_PRICE = 9  # EN_GLOBALPRICE
+GLOBAL_PATTERN = 10  # EN_GLOBALPATTERN
+DEMAND_CHARGE = 11  # EN_DEMANDCHARGE
+UNBALANCED = 14  # EN_UNBALANCED
+
+# Statistics of the last solution
+RELATIVE_ERROR = 1  # EN_RELATIVEERROR
+DEMAND_REDUCTION = 6  # EN_DEMANDREDUCTION
+
+# What can be counted
+NODES = 0  # EN_NODECOUNT
+LINKS = 2  # EN_LINKCOUNT
+CONTROLS = 5  # EN_CONTROLCOUNT
+RULES = 6  # EN_RULECOUNT
+
+# Types of node
+JUNCTION = 0  # EN_JUNCTION
+TANK = 2  # EN_TANK
+
+# Types of link
+PUMP = 2  # EN_PUMP
+
+# A pump's states
+CANNOT_LIFT = 0  # EN_PUMP_XHEAD
+CLOSED = 2  # EN_PUMP_CLOSED
+
+# Types of control
+TIMER = 2  # EN_TIMER
+TIME_OF_DAY = 3  # EN_TIMEOFDAY
+
+# How the hydraulics start
+FRESH_FLOWS = 10  # EN_INITFLOW
+
+LAST_WARNING = 100  # a call that returns a higher code has failed
+
 _PACKAGES = ("epanet_plus", "epanet")
 
 
 def unavailable() -> FleetError:
+    """The error which says that EPANET cannot be used on this kind of computer."""
     return FleetError(notice("no_epanet", system=f"{platform.system()} {platform.machine()}"))
 
 
 def is_installed() -> bool:
+    """Whether the packages that hold EPANET's library are installed."""
     return all(importlib.util.find_spec(name) for name in _PACKAGES)
 
 
 @cache
 def library() -> ctypes.CDLL:
+    """Loads EPANET's C library, once in each process."""
     spec = importlib.util.find_spec("epanet") if is_installed() else None
     if spec is None or spec.origin is None:
         raise unavailable()

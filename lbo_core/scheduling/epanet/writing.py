@@ -1,25 +1,34 @@
-"""What every EPANET file that is written here needs."""
+"""Writes the parts of an EPANET file: safe text, patterns and sections."""
 
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 
 from lbo_core.model.units import Floats
 
+_VALUES_A_LINE = 12  # of a pattern: EPANET silently cuts a longer line
+
 
 def plain_ascii(text: str) -> str:
-    """One line that EPANET reads as text in any code page: a semicolon would start a comment."""
+    """Makes text into one line of ASCII, which EPANET reads alike in any code page.
+
+    A semicolon would start a comment, so it becomes a comma.
+
+    >>> plain_ascii("Captação;  poço 2")
+    'Captacao, poco 2'
+    """
     letters = unicodedata.normalize("NFKD", text.replace("−", "-").replace(";", ","))
-    return " ".join(
-        "".join(c if c.isprintable() else " " for c in letters.encode("ascii", "ignore").decode()).split()
-    )
+    ascii_text = letters.encode("ascii", "ignore").decode()
+    printable = "".join(letter if letter.isprintable() else " " for letter in ascii_text)
+    return " ".join(printable.split())
 
 
 def pattern_lines(name: str, values: Floats) -> Iterator[str]:
-    """EPANET silently cuts a longer line."""
-    for first in range(0, len(values), 12):
-        yield " ".join([name, *(f"{value:.5f}" for value in values[first : first + 12])])
+    """The lines of one pattern for the section [PATTERNS], each short enough for EPANET to read whole."""
+    for first in range(0, len(values), _VALUES_A_LINE):
+        yield " ".join([name, *(f"{value:.5f}" for value in values[first : first + _VALUES_A_LINE])])
 
 
 def text_of(sections: Mapping[str, Sequence[str]]) -> str:
+    """The text of an EPANET file with these sections, by title. Empty sections are left out."""
     blocks = ("\n".join([f"[{title}]", *lines]) for title, lines in sections.items() if lines)
     return "\n\n".join([*blocks, "[END]\n"])
