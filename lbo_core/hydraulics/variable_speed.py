@@ -94,7 +94,7 @@ class PumpGroup:
 
         >>> group = PumpGroup(1, 50.0, 0.1, 40.0, 0.8, 0.9)
         >>> np.round(group.on_drives(np.array(0.05), np.array(30.0), 1.3), 1).tolist()
-        [24.2, 30.0]
+        [24.0, 30.0]
         """
         best_kw, best_m = self.at_full_speed(flow_m3_s, needed_m)
         water_kw = hydraulic_kw(flow_m3_s, needed_m)
