@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from lbo_core.billing.calendar import period_minutes
 from lbo_core.hydraulics import reservoir
 from tests.helpers.plain_loop import plain_loop
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import in_batches
 
 HOURS = 48
 
@@ -61,7 +61,7 @@ def assert_equals_minute_loop(demands, flow, low, top, start, peak_start_min, wa
             assert round(1e6 * tally.final_m3[0, run]) == start + pumped - 60 * demand.sum()
 
 
-@settings(max_examples=sized(100, full=400))
+@in_batches(100, batches=4)
 @given(cases(), st.sampled_from([1050, 1080, 1095]), st.sampled_from([0, 24]))
 @example(([0] * 24, 500, 100, 1000, 1000), 1080, 0)  # no demand
 @example(([0] * 24, 500, 100, 1000, 0), 1080, 0)  # no demand, starting empty

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from lbo_core.billing.calendar import period_minutes
@@ -10,7 +10,7 @@ from lbo_core.hydraulics import reservoir, rules
 from lbo_core.hydraulics.kernels import PEAK
 from lbo_core.model.rule import Band, Rule
 from tests.helpers.plan_checks import replay
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import in_batches
 
 
 def storage_of(demand_m3_s, volume_m3, peak_start_min=1080, reserve=0.2):
@@ -35,7 +35,7 @@ def random_case(seed):
     return storage, rule, np.sort(rng.uniform(0.03, 0.2, steps)), rng
 
 
-@settings(max_examples=sized(50, full=150))
+@in_batches(50, batches=3)
 @given(st.integers(0, 10**6))
 def test_jumping_equals_the_minute_loop(seed):
     storage, rule, flows_m3_s, rng = random_case(seed)
