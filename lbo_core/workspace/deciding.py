@@ -1,4 +1,4 @@
-"""The whole fleet's view: a budget's best plan, and the files for the board."""
+"""Gathers the whole fleet's results, for a budget's best plan and for the board's reports."""
 
 from collections.abc import Iterable, Sequence
 
@@ -22,33 +22,42 @@ def request_for(
     include: Iterable[str] = (),
     exclude: Iterable[str] = (),
 ) -> Request:
-    """A budget request, by default within the fleet's own payback limit."""
+    """A request to spend a budget, by default within the fleet's own payback limit."""
     with database.read() as cursor:
-        own_months = load_assumptions(cursor).payback_limit_months
-        forced, barred = (
-            frozenset(todays_owner(cursor, STATIONS, key) for key in ids) for ids in (include, exclude)
-        )
-    months = own_months if payback_limit_months is None else payback_limit_months
-    return Request(float(budget_brl), months, forced, barred)
+        assumptions = load_assumptions(cursor)
+        forced_in = frozenset(todays_owner(cursor, STATIONS, station) for station in include)
+        left_out = frozenset(todays_owner(cursor, STATIONS, station) for station in exclude)
+    if payback_limit_months is None:
+        payback_limit_months = assumptions.payback_limit_months
+    return Request(float(budget_brl), payback_limit_months, forced_in, left_out)
 
 
-def portfolio(database: Database, found: Sequence[Summary], request: Request) -> Portfolio:
+def portfolio(database: Database, summaries: Sequence[Summary], request: Request) -> Portfolio:
+    """The best packages that a budget buys among these stations, under the ranking's assumptions."""
     with database.read() as cursor:
         assumptions = ranked_assumptions(cursor)
-    return best_portfolio(found, request, assumptions)
+    return best_portfolio(summaries, request, assumptions)
 
 
 def stations_to_decide_on(database: Database) -> list[Summary]:
-    """An empty fleet is more likely a mistyped path than one with nothing worth doing."""
-    if found := STATION_RESULTS.refreshed(database):
-        return found
+    """The up-to-date summaries of a fleet's stations.
+
+    An empty fleet is refused: it is more likely a mistyped path than one with nothing worth doing.
+    """
+    if summaries := STATION_RESULTS.refreshed(database):
+        return summaries
     raise FleetError(notice("no_stations", path=str(database.path)))
 
 
 def overview(database: Database, request: Request | None = None) -> Overview:
-    """The plan is chosen again, as the data may have changed since a page showed it."""
-    found = stations_to_decide_on(database)
+    """Everything that the fleet's report and workbook show, with a budget's plan if one is requested.
+
+    The plan is chosen again, as the data may have changed since a page showed it.
+    """
+    summaries = stations_to_decide_on(database)
     with database.read() as cursor:
-        months, assumptions, origin = fleet_months(cursor), ranked_assumptions(cursor), load_origin(cursor)
-    plan = best_portfolio(found, request, assumptions) if request else None
-    return Overview(found, months, assumptions, origin, progress(database, found), plan)
+        months = fleet_months(cursor)
+        assumptions = ranked_assumptions(cursor)
+        origin = load_origin(cursor)
+    plan = best_portfolio(summaries, request, assumptions) if request else None
+    return Overview(summaries, months, assumptions, origin, progress(database, summaries), plan)

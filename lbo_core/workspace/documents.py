@@ -1,4 +1,4 @@
-"""A fleet's reports. The libraries behind each take a while to load, so they wait until asked for."""
+"""Makes a fleet's PDFs and workbooks. Their libraries are slow to load, so each is imported on use."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -20,24 +20,28 @@ if TYPE_CHECKING:
 
 
 def fleet_report(database: Database, request: Request | None, say: Language) -> bytes:
+    """The whole fleet's PDF for the board, with a budget's plan if one is requested."""
     from lbo_core.reports.fleet.pdf import fleet_pdf
 
     return fleet_pdf(overview(database, request), say)
 
 
 def fleet_workbook(database: Database, request: Request | None, say: Language) -> bytes:
+    """The whole fleet's Excel workbook, with a budget's plan if one is requested."""
     from lbo_core.reports.fleet.workbook import workbook
 
     return workbook(overview(database, request), say)
 
 
 def station_report(studies: "StationStudies", origin: str, say: Language) -> bytes:
+    """One station's report, as a PDF."""
     from lbo_core.reports.station.pdf import station_pdf
 
     return station_pdf(studies, origin, say)
 
 
 def operator_sheet(studies: "StationStudies", pumps: str | None, origin: str, say: Language) -> bytes:
+    """The one-page PDF that tells a station's operator how to run today's pumps, or the new ones."""
     from lbo_core.reports.station.pdf import operator_pdf
     from lbo_core.workspace.studying import plan_for
 
@@ -45,6 +49,7 @@ def operator_sheet(studies: "StationStudies", pumps: str | None, origin: str, sa
 
 
 def claim_letter(database: Database, unit: str, say: Language) -> bytes:
+    """The PDF letter that claims a consumer unit's overcharges. It is refused if there are none."""
     from lbo_core.reports.meter.claim_pdf import claim_pdf
 
     meter, result = meter_result(database, unit)
@@ -55,13 +60,15 @@ def claim_letter(database: Database, unit: str, say: Language) -> bytes:
     return claim_pdf(meter.unit, result.audit.claims, origin, say)
 
 
-def month_report(found: ThisMonth, origin: str, say: Language) -> bytes:
+def month_report(month: ThisMonth, origin: str, say: Language) -> bytes:
+    """This month's list of what to do, as a PDF."""
     from lbo_core.reports.month.pdf import month_pdf
 
-    return month_pdf(found, origin, say)
+    return month_pdf(month, origin, say)
 
 
 def workbook_to_fill(database: Database, gaps: Sequence[Gap], say: Language) -> bytes:
+    """A workbook with blanks for what the records lack, to be filled in and imported."""
     from lbo_core.reports.imports.blanks_workbook import blanks_workbook
 
     if not (tables := blanks_for(database, gaps)):
@@ -70,6 +77,7 @@ def workbook_to_fill(database: Database, gaps: Sequence[Gap], say: Language) -> 
 
 
 def write_file(path: Path, suffix: str, make: Callable[[], bytes]) -> None:
+    """Writes what `make` gives to a file. A wrong suffix is refused before any work is done."""
     if path.suffix.lower() != suffix:
         raise FleetError(notice("wrong_suffix", path=str(path), text=suffix))
     content = make()
@@ -80,37 +88,54 @@ def write_file(path: Path, suffix: str, make: Callable[[], bytes]) -> None:
 
 
 class Wanted(NamedTuple):
+    """The options that say which report is wanted. With none of them, it is the whole fleet's."""
+
     station: str | None
     operator: bool
     pumps: str | None
     budget_brl: float | None
     claim: str | None = None  # the consumer unit
 
+    @property
+    def is_operator_sheet(self) -> bool:
+        return bool(self.operator or self.pumps)
+
+
+def _check_report(path: Path, wanted: Wanted) -> None:
+    """Refuses a suffix that the wanted report cannot have, and options that do not go together."""
+    suffixes = (".pdf",) if wanted.station or wanted.claim else (".pdf", ".xlsx")
+    if path.suffix.lower() not in suffixes:
+        raise FleetError(notice("bad_report_file", path=str(path)))
+    has_budget = wanted.budget_brl is not None
+    if (wanted.station and has_budget) or (wanted.is_operator_sheet and not wanted.station):
+        raise FleetError(notice("bad_report_options"))
+    if wanted.claim and (wanted.station or has_budget):
+        raise FleetError(notice("claim_goes_alone"))
+
+
+def _station_document(database: Database, station: str, wanted: Wanted, say: Language) -> bytes:
+    """A station's report or its operator's sheet, whichever is wanted."""
+    from lbo_core.workspace.studying import opened
+
+    studies = opened(database, station)
+    with database.read() as cursor:
+        origin = load_origin(cursor)
+    if wanted.is_operator_sheet:
+        return operator_sheet(studies, wanted.pumps, origin, say)
+    return station_report(studies, origin, say)
+
 
 def write_report(database: Database, path: Path, wanted: Wanted, say: Language) -> None:
+    """Writes a claim, a station's PDF, or the fleet's PDF or workbook, as the options and the suffix ask."""
+    _check_report(path, wanted)
     say = Language(say.code)  # a report names fields in words, wherever it is asked for
-    suffix, station = path.suffix.lower(), wanted.station
-    if suffix not in ((".pdf",) if station or wanted.claim else (".pdf", ".xlsx")):
-        raise FleetError(notice("bad_report_file", path=str(path)))
-    if (wanted.budget_brl is not None) if station else (wanted.operator or wanted.pumps):
-        raise FleetError(notice("bad_report_options"))
+    suffix = path.suffix.lower()
     if wanted.claim:
-        if station or wanted.budget_brl is not None:
-            raise FleetError(notice("claim_goes_alone"))
         content = claim_letter(database, wanted.claim, say)
-    elif station:
-        from lbo_core.workspace.studying import opened
-
-        studies = opened(database, station)
-        with database.read() as cursor:
-            origin = load_origin(cursor)
-        sheet = wanted.operator or wanted.pumps
-        content = (
-            operator_sheet(studies, wanted.pumps, origin, say)
-            if sheet
-            else station_report(studies, origin, say)
-        )
+    elif wanted.station:
+        content = _station_document(database, wanted.station, wanted, say)
     else:
         request = None if wanted.budget_brl is None else request_for(database, wanted.budget_brl)
-        content = (fleet_report if suffix == ".pdf" else fleet_workbook)(database, request, say)
+        make = fleet_report if suffix == ".pdf" else fleet_workbook
+        content = make(database, request, say)
     write_file(path, suffix, lambda: content)

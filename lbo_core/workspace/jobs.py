@@ -27,12 +27,12 @@ class Job(threading.Thread):
 
     @property
     def share_done(self) -> float:
-        """The progress, from 0 to 1."""
+        """The job's progress, from 0 to 1."""
         return self.done / self.total if self.total else 0.0
 
     @property
     def still_s(self) -> float:
-        """The seconds since it last made progress, or ended."""
+        """The seconds since the job last made progress, or ended."""
         return time.monotonic() - self._moved_s
 
     def stop(self, reason: Notice) -> None:
@@ -47,6 +47,7 @@ class Job(threading.Thread):
         self._moved_s = time.monotonic()
 
     def run(self) -> None:
+        """Does the work on the job's thread, and keeps any error as the job's `failure`."""
         try:
             self._work(self)
         except FleetError as error:

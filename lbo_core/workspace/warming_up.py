@@ -32,17 +32,21 @@ def analysed_sample() -> list[shipped.Golden]:
         with database.read() as cursor:
             inputs = load_inputs(cursor, date.today())
         database.close()
-    found, assumptions = [], Assumptions()
-    for key, own in sorted(inputs.items()):
-        on_meter = compute([Facts(each, assumptions, resources.reference()) for each in own.on_meter])
-        result = next(each for each in on_meter if each.station.id == key)
-        found.append(shipped.Golden(inputs_digest(own, assumptions), result))
-    return found
+    assumptions = Assumptions()
+    analysed = []
+    for station, station_inputs in sorted(inputs.items()):
+        on_meter = [Facts(member, assumptions, resources.reference()) for member in station_inputs.on_meter]
+        result = next(result for result in compute(on_meter) if result.station.id == station)
+        analysed.append(shipped.Golden(inputs_digest(station_inputs, assumptions), result))
+    return analysed
 
 
 @contextmanager
 def compiling_behind() -> Iterator[None]:
-    """In another process, as the compiler would hold the GIL against the pages. Ctrl-C does not reach it."""
+    """Compiles the simulator in another process, for as long as the block runs.
+
+    On a thread, the compiler would hold the GIL against the pages. Ctrl-C does not reach the process.
+    """
     with subprocess.Popen(
         [sys.executable, "-m", __name__], stdin=subprocess.DEVNULL, process_group=0
     ) as process:
@@ -53,14 +57,17 @@ def compiling_behind() -> Iterator[None]:
 
 
 def _awaits_compiling(module: ModuleType) -> bool:
-    """Whether its kernels have a cache, and that holds nothing as new as their source."""
-    folder = next(each.stats.cache_path for each in vars(module).values() if hasattr(each, "py_func"))
+    """Whether a module's numba kernels have a cache folder, with nothing in it as new as their source."""
+    kernel = next(member for member in vars(module).values() if hasattr(member, "py_func"))
+    if not (folder := kernel.stats.cache_path):
+        return False
     source = Path(module.__file__ or "")
-    kept = Path(folder).glob(f"{source.stem}.*.nbi") if folder else None
-    return kept is not None and not any(each.stat().st_mtime >= source.stat().st_mtime for each in kept)
+    cache_files = Path(folder).glob(f"{source.stem}.*.nbi")
+    return not any(file.stat().st_mtime >= source.stat().st_mtime for file in cache_files)
 
 
 def _main() -> None:
+    """Writes the sample's results if asked to; otherwise compiles what needs it, at a low priority."""
     if sys.argv[1:] == ["--ship"]:
         shipped.write_golden(analysed_sample())
         return

@@ -1,4 +1,7 @@
-"""Analyses stations and meters, whatever their data. It is all that a worker loads, so it has no SQL."""
+"""Analyses stations and meters, so that one's odd data never stop the others.
+
+This is all that a worker process loads, so it has no SQL.
+"""
 
 import logging
 from collections.abc import Iterable, Sequence
@@ -17,12 +20,14 @@ from lbo_core.model.inputs import MeterInputs, StationInputs
 from lbo_core.model.notice import FleetError, Lacking, notice
 from lbo_core.store.packing import Packed, check_storable, pack
 
+# Stations that were analysed in one task, by id: each one's summary, and its result ready to be stored.
 Lot: TypeAlias = dict[str, tuple[Summary, Packed]]
 
 _log = logging.getLogger("lbo_core")
 
 
 def failure(inputs: StationInputs, conventions: Conventions = PLANNING) -> StationResult:
+    """Logs the exception that is being handled, and gives the result of a station whose analysis failed."""
     _log.exception("The analysis of station %r failed", inputs.station.id)
     return StationResult.failed(inputs.station, conventions)
 
@@ -31,47 +36,51 @@ def compute(on_meter: Sequence[Facts], candidate: Candidate | None = None) -> li
     """Analyses the stations of one meter. One's odd data must not stop the others, or the fleet."""
     from lbo_core.analysis.station import decide, examine  # numba is slow to load, and reading needs none
 
-    examined, done = [], {}
+    examined = []
+    results = {}
     for facts in on_meter:
         try:
-            found = examine(facts, candidate)
-            check_storable(found.result.summary)
-            examined.append(found)
+            examination = examine(facts, candidate)
+            check_storable(examination.result.summary)
+            examined.append(examination)
         except Exception as error:
             if candidate and isinstance(error, FleetError):
-                raise
-            done[facts.station.id] = failure(facts.inputs, facts.conventions)
+                raise  # the user's own candidate was refused, and they must be told why
+            results[facts.station.id] = failure(facts.inputs, facts.conventions)
     try:
-        for each in decide(examined):
-            check_storable(each.summary)
-            done[each.station.id] = each
+        for result in decide(examined):
+            check_storable(result.summary)
+            results[result.station.id] = result
     except Exception:
         return [failure(facts.inputs, facts.conventions) for facts in on_meter]
-    return [done[facts.station.id] for facts in on_meter]
+    return [results[facts.station.id] for facts in on_meter]
 
 
-def lot_of(found: Iterable[StationResult]) -> Lot:
-    return {each.station.id: (each.summary, pack(each)) for each in found}
+def lot_of(results: Iterable[StationResult]) -> Lot:
+    """Packs stations' results for storing, each beside its summary."""
+    return {result.station.id: (result.summary, pack(result)) for result in results}
 
 
 def compute_lot(meters: Sequence[Sequence[Facts]]) -> Lot:
+    """Analyses and packs the stations of several meters. This is one task of a worker."""
     return lot_of(result for on_meter in meters for result in compute(on_meter))
 
 
 def meter_failure(meter: MeterInputs) -> MeterSummary:
+    """Logs the exception that is being handled, and gives the summary of a meter whose analysis failed."""
     _log.exception("The analysis of meter %r failed", meter.unit.id)
     failed = Lacking(notices=(notice("analysis_failed"),))
     return MeterSummary(meter.unit.id, (), None, None, (), None, (), failed)
 
 
 def meter_summaries(assumptions: Assumptions, meters: Sequence[MeterInputs]) -> list[MeterSummary]:
+    """Analyses meters in one batch. If that fails, each is tried alone, so that only the odd one fails."""
     try:
-        found = [each.summary for each in analyse_meters(meters, assumptions, resources.reference())]
-        for summary in found:
+        summaries = [result.summary for result in analyse_meters(meters, assumptions, resources.reference())]
+        for summary in summaries:
             check_storable(summary)
     except Exception:
         if len(meters) == 1:
             return [meter_failure(meters[0])]
-        # One meter's odd data must not stop the others.
-        return [meter_summaries(assumptions, [meter])[0] for meter in meters]
-    return found
+        return [summary for meter in meters for summary in meter_summaries(assumptions, [meter])]
+    return summaries

@@ -14,12 +14,16 @@ _jobs: dict[tuple[Path, str], Job] = {}
 _starting = threading.Lock()
 
 
+def _has_just_failed(job: Job) -> bool:
+    return bool(job.failure) and job.still_s < _RETRY_S
+
+
 def job_for(database: Database, subject: ResultStore[Any, Any]) -> Job:
     """The job that is recomputing these results, or has just failed to. Starts one if there is none."""
     key = (database.path, subject.name)
     with _starting:
         last = _jobs.get(key)
-        if last and (last.is_alive() or (last.failure and last.still_s < _RETRY_S)):
+        if last and (last.is_alive() or _has_just_failed(last)):
             return last
         _jobs[key] = Job(
             f"Recomputing {database.path}",

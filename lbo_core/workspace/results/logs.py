@@ -1,4 +1,4 @@
-"""The digests of logs that an analysis needs: stored, or made now."""
+"""Gives an analysis the digests of its logs, making and storing those that are out of date."""
 
 from dataclasses import replace
 
@@ -14,6 +14,10 @@ from lbo_core.workspace.results.refreshing import Inputs
 
 
 def log_digest(database: Database, station: str, version: str | None) -> LogDigest | None:
+    """A station's logs summed by quarter of an hour, or None if it has none.
+
+    The stored digest is used if it is of this `version` of the logs, and of the installed code.
+    """
     if version is None:
         return None
     stamp = f"{refreshing.model_version()} {version}"
@@ -31,7 +35,7 @@ def with_meter_log(database: Database, inputs: Inputs, assumptions: Assumptions)
     """A station's or a meter's inputs with the meter's log, whichever of its stations holds it."""
     if not inputs.meter_logs:
         return inputs
-    found = (log_digest(database, station, version) for station, version in inputs.meter_logs)
-    logs = [digest.meter for digest in found if digest and digest.meter]
+    station_digests = (log_digest(database, station, version) for station, version in inputs.meter_logs)
+    logs = [digest.meter for digest in station_digests if digest and digest.meter]
     days = meter_days(logs, peak_start_min(inputs.unit, assumptions), resources.reference().holidays)
     return replace(inputs, meter_days=days)

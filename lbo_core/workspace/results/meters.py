@@ -1,9 +1,8 @@
-"""Meters' results. Only the summaries are stored; one meter's detail takes a moment to work out."""
+"""Works out meters' results. Only their summaries are stored, as one meter's detail is quick to redo."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from functools import partial
-from itertools import chain, islice
 
 from lbo_core import resources
 from lbo_core.analysis.meter.meter_records import MeterResult, MeterSummary
@@ -21,36 +20,47 @@ from lbo_core.workspace.results.analysing import meter_failure, meter_summaries
 from lbo_core.workspace.results.logs import with_meter_log
 from lbo_core.workspace.results.refreshing import Lots, ResultStore
 
-_BILLED_TOGETHER = 50
-_WORTH_PROCESSES = 2000  # meters
+_BILLED_TOGETHER = 50  # meters in one call of the bill function
+_WORTH_PROCESSES = 2000  # fewer meters do not repay the seconds that processes take to start
 OFFERS_BRL_MWH = (10.0, 5000.0)  # the least and the most; a price in R$/kWh is a slip
 
 
-def _lots(
+def _analysed_lots(
     database: Database, stale: Mapping[str, MeterInputs], assumptions: Assumptions
 ) -> Lots[MeterSummary]:
-    failed = list[MeterSummary]()
+    """Analyses the meters that are out of date, in batches. Those whose logs cannot be read come last."""
+    failed: list[MeterSummary] = []
 
     def with_logs() -> Iterator[MeterInputs]:
         for meter in stale.values():
             try:
                 yield with_meter_log(database, meter, assumptions)
-            except FleetError:  # of the file, not of this meter
+            except FleetError:  # a fault of the fleet's file, and not of this meter
                 raise
             except Exception:
                 failed.append(meter_failure(meter))
 
-    meters, work = with_logs(), partial(meter_summaries, assumptions)
-    tasks = iter(lambda: list(islice(meters, _BILLED_TOGETHER)), [])
-    lots = workers.on_processes(work, tasks) if len(stale) >= _WORTH_PROCESSES else map(work, tasks)
-    for lot in filter(None, chain(lots, [failed])):
-        yield {each.unit: (each, None) for each in lot}
+    work = partial(meter_summaries, assumptions)
+    batches = workers.in_batches(with_logs(), _BILLED_TOGETHER)
+    lots = workers.on_processes(work, batches) if len(stale) >= _WORTH_PROCESSES else map(work, batches)
+    for summaries in lots:
+        yield {summary.unit: (summary, None) for summary in summaries}
+    if failed:
+        yield {summary.unit: (summary, None) for summary in failed}
 
 
-METER_RESULTS = ResultStore("meter", MeterSummary, lambda touched: touched.units, load_meters, _lots, 2500)
+METER_RESULTS = ResultStore(
+    name="meter",
+    summary=MeterSummary,
+    touched=lambda touched: touched.units,
+    load=load_meters,
+    compute=_analysed_lots,
+    save_every=2500,
+)
 
 
 def check_offer(offer_brl_mwh: float | None) -> None:
+    """Refuses a free-market offer that is too low or too high to be a price in R$/MWh."""
     low, high = OFFERS_BRL_MWH
     if offer_brl_mwh is not None and not low <= offer_brl_mwh <= high:
         raise FleetError(notice("bad_offer", low=low, high=high))
@@ -64,9 +74,11 @@ def by_avoidable_cost(meters: Iterable[MeterSummary]) -> list[MeterSummary]:
 
 
 def meter_result(database: Database, unit: str) -> tuple[MeterInputs, MeterResult]:
+    """One consumer unit's inputs, and its full result, which is worked out afresh."""
     with database.read() as cursor:
         unit = todays_owner(cursor, CONSUMER_UNITS, unit)
-        meter, assumptions = load_meters(cursor, date.today(), [unit]).get(unit), load_assumptions(cursor)
+        meter = load_meters(cursor, date.today(), [unit]).get(unit)
+        assumptions = load_assumptions(cursor)
         if meter is None:
             raise unknown_id(cursor, CONSUMER_UNITS, unit)
     meter = with_meter_log(database, meter, assumptions)

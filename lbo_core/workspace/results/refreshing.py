@@ -1,4 +1,4 @@
-"""Keeps stored results up to date, recomputing only what has changed inputs."""
+"""Keeps stored results up to date, recomputing only those whose inputs have changed."""
 
 import hashlib
 import threading
@@ -31,6 +31,7 @@ Line = TypeVar("Line", Summary, MeterSummary)
 # Lots that must be stored together. Each key has a summary, and a result to store or None.
 Lots: TypeAlias = Generator[Mapping[str, tuple[Line, object]], None, None]
 
+_FAILED_HASH = ""  # it matches no inputs, so the next pass tries again what may have failed by chance
 _INVOICES = TypeAdapter(tuple[Invoice, ...])
 
 
@@ -47,7 +48,10 @@ def model_version() -> str:
 
 @lru_cache(maxsize=4)
 def _as_text(assumptions: Assumptions) -> str:
-    """Once for a whole fleet. As floats, since 1 and 1.0 are one key here."""
+    """The assumptions as text for a hash, made once for a whole fleet.
+
+    They are written as floats, since this cache takes 1 and 1.0 for the same key.
+    """
     return repr([float(value) for value in vars(assumptions).values()])
 
 
@@ -72,6 +76,7 @@ def _has_failed(summary: Summary | MeterSummary) -> bool:
 
 
 def _state(cursor: Cursor) -> State:
+    """All that a fleet's results depend on at this moment, the code and the date included."""
     return staleness.state_of(cursor, model_version(), date.today())
 
 
@@ -81,84 +86,105 @@ class ResultStore(Generic[Inputs, Line]):
 
     name: str
     summary: type[Line]
-    touched: Callable[[Touched], set[str]]
-    load: Callable[[Cursor, date, Collection[str] | None], Mapping[str, Inputs]]
+    touched: Callable[[Touched], set[str]]  # picks its own keys from what imports have touched
+    load: Callable[[Cursor, date, Collection[str] | None], Mapping[str, Inputs]]  # with None, every key's
     compute: Callable[[Database, Mapping[str, Inputs], Assumptions], Lots[Line]]
-    save_every: int
+    save_every: int  # a long pass saves in parts of this many results
     adjust: Callable[[Cursor, list[Line]], list[Line]] = lambda _, lines: lines  # as they are read
     _locks: dict[Path, threading.Lock] = field(default_factory=lambda: defaultdict(threading.Lock))
     # Each file's summaries as last read, so that only those that have changed are parsed again.
     _parsed: dict[Path, dict[int, Line]] = field(default_factory=dict)
 
     def stored(self, database: Database) -> tuple[list[Line], bool]:
-        """The last finished summaries, at once, if any can still be read; and whether they are current."""
+        """The last finished summaries, and whether they are current. Nothing is computed.
+
+        There are none if this version of the code cannot read them.
+        """
         with database.read() as cursor:
             finished = staleness.finished_at(cursor, self.name)
             subject = self.name if finished else result_cache.aside(self.name)
             try:
-                found = result_cache.load_summaries(
+                summaries = result_cache.load_summaries(
                     cursor, subject, self.summary, self._parsed.get(database.path, {})
                 )
             except ValidationError:  # stored by another version
                 return [], False
-            self._parsed[database.path] = found
-            return self.adjust(cursor, list(found.values())), finished == _state(cursor)
+            self._parsed[database.path] = summaries
+            return self.adjust(cursor, list(summaries.values())), finished == _state(cursor)
 
-    def _save(
-        self,
-        database: Database,
-        state: State,
-        fresh: list[result_cache.Computed],
-        hashes: Mapping[str, str | None] | None,
-    ) -> bool:
-        """Saves results; False if too late. With every key's `hashes`, None for one gone, it finishes."""
-        with database.write() as cursor:
-            if _state(cursor).basis != state.basis:
-                return False
-            gone = [key for key, found in (hashes or {}).items() if found is None]
-            # Another process may have saved results too, perhaps with another version of the model.
-            saved = result_cache.stored_hashes(cursor, self.name) | {
-                each.id: each.input_hash for each in fresh
-            }
-            whole = hashes == saved | dict.fromkeys(gone)
-            was_whole = staleness.finished_at(cursor, self.name) is not None
-            if was_whole and not whole:
-                result_cache.set_aside(cursor, self.name)
-            elif whole and not was_whole:
-                result_cache.drop_aside(cursor, self.name)
-            result_cache.save_results(cursor, self.name, fresh, gone)
-            staleness.set_finished(cursor, self.name, state if whole else None)
-        return True
+    def refreshed(self, database: Database, progress: Progress | None = None) -> list[Line]:
+        """The current summaries, after recomputing any that are out of date."""
+        with self._locks[database.path]:
+            while True:
+                summaries, are_current = self.stored(database)
+                if are_current:
+                    return summaries
+                self._refresh(database, progress)
 
     def _refresh(self, database: Database, progress: Progress | None) -> None:
-        """One pass, for the data as they are at its start. Imports made meanwhile are left to the next."""
+        """Recomputes and saves the results that are out of date, for the data as they are at the start.
+
+        Imports that are made meanwhile are left to the next pass.
+        """
         with database.read() as cursor:
-            state, stored = _state(cursor), result_cache.stored_hashes(cursor, self.name)
+            state = _state(cursor)
+            stored_hashes = result_cache.stored_hashes(cursor, self.name)
             touched = staleness.touched_between(cursor, staleness.finished_at(cursor, self.name), state)
-            keys = self.touched(touched) if touched else None
-            inputs, assumptions = self.load(cursor, date.today(), keys), load_assumptions(cursor)
-        hashes = {key: input_hash(found, assumptions) for key, found in inputs.items()}
-        stale = {key: found for key, found in inputs.items() if stored.get(key) != hashes[key]}
-        fresh, done = list[result_cache.Computed](), 0
+            keys = self.touched(touched) if touched else None  # None: any of them may have changed
+            loaded = self.load(cursor, date.today(), keys)
+            assumptions = load_assumptions(cursor)
+        hashes = {key: input_hash(inputs, assumptions) for key, inputs in loaded.items()}
+        stale = {key: inputs for key, inputs in loaded.items() if stored_hashes.get(key) != hashes[key]}
+
+        unsaved: list[result_cache.Computed] = []
+        done = 0
         if progress and stale:
             progress(0, len(stale))
         with closing(self.compute(database, stale, assumptions)) as lots:
             for lot in lots:
                 if any(_has_failed(summary) for summary, _ in lot.values()):
-                    hashes |= dict.fromkeys(lot, "")  # perhaps by chance, so the next pass tries again
-                fresh += (result_cache.Computed(key, hashes[key], *each) for key, each in lot.items())
+                    hashes |= dict.fromkeys(lot, _FAILED_HASH)
+                for key, (summary, result) in lot.items():
+                    unsaved.append(result_cache.Computed(key, hashes[key], summary, result))
                 done += len(lot)
                 if progress:
                     progress(done, len(stale))
-                if len(fresh) >= self.save_every and done < len(stale):
-                    if not self._save(database, state, fresh, None):
+                if len(unsaved) >= self.save_every and done < len(stale):
+                    if not self._save(database, state, unsaved, final_hashes=None):
                         return
-                    fresh = []
-        looked_at = stored.keys() if keys is None else stored.keys() & keys
-        self._save(database, state, fresh, {**stored, **dict.fromkeys(looked_at), **hashes})
+                    unsaved = []
 
-    def refreshed(self, database: Database, progress: Progress | None = None) -> list[Line]:
-        with self._locks[database.path]:
-            while not (found := self.stored(database))[1]:
-                self._refresh(database, progress)
-            return found[0]
+        # A stored key that was looked for, and has no inputs, has left the fleet.
+        looked_for = stored_hashes.keys() if keys is None else stored_hashes.keys() & keys
+        gone = dict.fromkeys(key for key in looked_for if key not in hashes)
+        self._save(database, state, unsaved, final_hashes={**stored_hashes, **gone, **hashes})
+
+    def _save(
+        self,
+        database: Database,
+        state: State,
+        results: list[result_cache.Computed],
+        final_hashes: Mapping[str, str | None] | None,
+    ) -> bool:
+        """Saves results, unless what they rest on has changed since `state`. Gives whether it saved them.
+
+        A pass's last save has `final_hashes`: each key's hash, or None for a key that has left the fleet.
+        If what is then stored matches those, the results are marked as finished. Until that happens, the
+        last finished summaries are kept aside, for the pages to show.
+        """
+        with database.write() as cursor:
+            if _state(cursor).basis != state.basis:
+                return False
+            gone = [key for key, final_hash in (final_hashes or {}).items() if final_hash is None]
+            # Another process may have saved results too, perhaps with another version of the model.
+            saved_hashes = result_cache.stored_hashes(cursor, self.name)
+            saved_hashes |= {result.id: result.input_hash for result in results}
+            is_finished = final_hashes == saved_hashes | dict.fromkeys(gone)
+            was_finished = staleness.finished_at(cursor, self.name) is not None
+            if was_finished and not is_finished:
+                result_cache.set_aside(cursor, self.name)
+            elif is_finished and not was_finished:
+                result_cache.drop_aside(cursor, self.name)
+            result_cache.save_results(cursor, self.name, results, gone)
+            staleness.set_finished(cursor, self.name, state if is_finished else None)
+        return True

@@ -1,8 +1,7 @@
-"""Stations' results: stored for the ranking, or worked out for a trial."""
+"""Works out stations' results: those that are stored for the ranking, and trials that are not."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date
-from itertools import islice
 
 from lbo_core import resources
 from lbo_core.analysis.decision.summary_records import Summary
@@ -25,56 +24,79 @@ from lbo_core.workspace.results.analysing import compute, compute_lot, failure, 
 from lbo_core.workspace.results.logs import log_digest, with_meter_log
 from lbo_core.workspace.results.refreshing import Lots, ResultStore, input_hash
 
-_WORTH_PROCESSES = 150  # stations
+_WORTH_PROCESSES = 150  # fewer stations do not repay the seconds that processes take to start
+_METERS_PER_PROCESS_TASK = 8
 
 
 def _facts(
     database: Database, inputs: StationInputs, assumptions: Assumptions, conventions: Conventions = PLANNING
 ) -> Facts:
+    """A station's facts, from its inputs and the digests of its own log and of its meter's."""
     digest = log_digest(database, inputs.station.id, inputs.log_version)
-    return Facts(
-        with_meter_log(database, inputs, assumptions), assumptions, resources.reference(), conventions, digest
-    )
+    inputs = with_meter_log(database, inputs, assumptions)
+    return Facts(inputs, assumptions, resources.reference(), conventions, digest)
 
 
-def _lots(database: Database, stale: Mapping[str, StationInputs], assumptions: Assumptions) -> Lots[Summary]:
-    by_meter = {inputs.station.consumer_unit or (key,): inputs for key, inputs in stale.items()}
-    failed, many = list[StationResult](), len(stale) >= _WORTH_PROCESSES
+def _analysed_lots(
+    database: Database, stale: Mapping[str, StationInputs], assumptions: Assumptions
+) -> Lots[Summary]:
+    """Analyses the stations that are out of date, each together with the others on its meter.
 
-    def with_logs() -> Iterator[list[Facts]]:
-        for on_meter in (inputs.on_meter for inputs in by_meter.values()):
+    Those whose logs cannot be read come last, as failures.
+    """
+    # A station with no meter stands alone, under a key that no consumer unit can have.
+    by_meter = {inputs.station.consumer_unit or (station,): inputs for station, inputs in stale.items()}
+    failed: list[StationResult] = []
+
+    def facts_by_meter() -> Iterator[list[Facts]]:
+        for inputs in by_meter.values():
+            on_meter = inputs.on_meter
             try:
-                yield [_facts(database, each, assumptions) for each in on_meter]
-            except FleetError:  # of the file, not of these stations
+                yield [_facts(database, member, assumptions) for member in on_meter]
+            except FleetError:  # a fault of the fleet's file, and not of these stations
                 raise
             except Exception:
                 failed.extend(map(failure, on_meter))
 
-    meters = with_logs()
-    tasks = iter(lambda: list(islice(meters, 8 if many else 1)), [])
-    for lot in (workers.on_processes if many else workers.on_threads)(compute_lot, tasks):
-        yield {key: each for key, each in lot.items() if key in stale}
+    if len(stale) >= _WORTH_PROCESSES:
+        tasks = workers.in_batches(facts_by_meter(), _METERS_PER_PROCESS_TASK)
+        lots = workers.on_processes(compute_lot, tasks)
+    else:
+        lots = workers.on_threads(compute_lot, workers.in_batches(facts_by_meter(), 1))
+    for lot in lots:
+        yield {station: computed for station, computed in lot.items() if station in stale}
     if failed:
-        yield lot_of(each for each in failed if each.station.id in stale)
+        yield lot_of(result for result in failed if result.station.id in stale)
 
 
-def _in_systems(cursor: Cursor, summaries: list[Summary]) -> list[Summary]:
+def _with_system_plans(cursor: Cursor, summaries: list[Summary]) -> list[Summary]:
+    """Stations' summaries with the plans of their systems put in, where those plans are still current."""
     if not (described := systems.systems(cursor)):
         return summaries
     hashes = result_cache.stored_hashes(cursor, "station")
     current = [plan for plan in systems.standing(cursor, described) if plan.hashes.items() <= hashes.items()]
-    linked = {
-        key: each.name for each in described.values() if len(each.stations) > 1 for key in each.stations
+    system_of_station = {
+        station: system.name
+        for system in described.values()
+        if len(system.stations) > 1
+        for station in system.stations
     }
-    return with_systems(summaries, current, linked, ranked_assumptions(cursor))
+    return with_systems(summaries, current, system_of_station, ranked_assumptions(cursor))
 
 
 STATION_RESULTS = ResultStore(
-    "station", Summary, lambda touched: touched.stations, load_inputs, _lots, 200, _in_systems
+    name="station",
+    summary=Summary,
+    touched=lambda touched: touched.stations,
+    load=load_inputs,
+    compute=_analysed_lots,
+    save_every=200,
+    adjust=_with_system_plans,
 )
 
 
 def _load_station(cursor: Cursor, station: str) -> StationInputs:
+    """One station's inputs, by its id or a former one. An unknown id is refused."""
     station = todays_owner(cursor, STATIONS, station)
     inputs = load_inputs(cursor, date.today(), [station]).get(station)
     if inputs is None:
@@ -90,20 +112,25 @@ def station_facts(
 ) -> Facts:
     """One station's facts, for a chart or a study that needs more than a result keeps."""
     with database.read() as cursor:
-        inputs, assumptions = _load_station(cursor, station), load_assumptions(cursor).changed(changes or {})
+        inputs = _load_station(cursor, station)
+        assumptions = load_assumptions(cursor).changed(changes or {})
     return _facts(database, inputs, assumptions, conventions)
 
 
 def result_in(database: Database, facts: Facts, candidate: Candidate | None = None) -> StationResult:
-    """The stored result if it is current and nothing else is asked; otherwise worked out, and not stored."""
-    stored = None
+    """One station's full result: the stored one if that is current, or else one that is worked out afresh.
+
+    A `candidate` or other conventions are always worked out. Nothing is stored.
+    """
     if facts.conventions == PLANNING and candidate is None:
+        current_hash = input_hash(facts.inputs, facts.assumptions)
         with database.read() as cursor:
-            key = input_hash(facts.inputs, facts.assumptions)
-            stored = result_cache.load_result(cursor, "station", facts.station.id, key, StationResult)
-    if stored:
-        return stored
+            stored = result_cache.load_result(
+                cursor, "station", facts.station.id, current_hash, StationResult
+            )
+        if stored:
+            return stored
     on_meter = [
-        _facts(database, each, facts.assumptions, facts.conventions) for each in facts.inputs.on_meter
+        _facts(database, member, facts.assumptions, facts.conventions) for member in facts.inputs.on_meter
     ]
-    return next(found for found in compute(on_meter, candidate) if found.station.id == facts.station.id)
+    return next(result for result in compute(on_meter, candidate) if result.station.id == facts.station.id)

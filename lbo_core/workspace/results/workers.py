@@ -1,4 +1,4 @@
-"""Spreads long work over the cores."""
+"""Spreads long work over the processor's cores, on threads or on processes."""
 
 import gc
 from collections import deque
@@ -16,6 +16,7 @@ Task = TypeVar("Task")
 Done = TypeVar("Done")
 
 _WORKERS = min(loky.cpu_count(), 8)  # each process takes about 250 MB
+_MOST_TASKS_AHEAD = 3 * _WORKERS
 _ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
@@ -25,12 +26,28 @@ _ENVIRONMENT = {
 _threads = ThreadPoolExecutor(_WORKERS, "lbo")
 
 
+def in_batches(tasks: Iterable[Task], size: int) -> Iterator[list[Task]]:
+    """Groups tasks into lists of up to `size`, taking them only as each list is asked for.
+
+    >>> list(in_batches("abc", 2))
+    [['a', 'b'], ['c']]
+    """
+    waiting = iter(tasks)
+    while batch := list(islice(waiting, size)):
+        yield batch
+
+
 def _in_order(pool: Executor, work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
-    """Results in order, a few tasks ahead of the reader: memory stays flat, and giving up is quick."""
-    left, running = iter(tasks), deque[Future[Done]]()
+    """Runs tasks on a pool, and yields their results in order.
+
+    It keeps only a few tasks ahead of the reader, so memory stays flat and giving up is quick.
+    """
+    waiting = iter(tasks)
+    running: deque[Future[Done]] = deque()
     try:
         while True:
-            running += (pool.submit(work, task) for task in islice(left, 3 * _WORKERS - len(running)))
+            for task in islice(waiting, _MOST_TASKS_AHEAD - len(running)):
+                running.append(pool.submit(work, task))
             if not running:
                 return
             yield running.popleft().result()
@@ -40,31 +57,38 @@ def _in_order(pool: Executor, work: Callable[[Task], Done], tasks: Iterable[Task
 
 
 def _start_process() -> None:
-    gc.set_threshold(50_000)  # as the command does
+    """Sets up a worker process as the command sets up its own: with rare collections, and the log file."""
+    gc.set_threshold(50_000)
     resources.log_to_file()
 
 
 @cache
 def _set_libraries_aside() -> None:
-    """Or their objects are walked at exit, and at each collection: without psutil, loky's every second."""
+    """Hides the loaded libraries' objects from the garbage collector, once in each process.
+
+    Otherwise they are walked at exit and at each collection. Without psutil, loky collects every second.
+    """
     gc.collect()
     gc.freeze()
 
 
 def _in_process(work: Callable[[Task], Done], task: Task) -> Done:
+    """Does one task in a worker process."""
     done = work(task)
     _set_libraries_aside()  # the first task has loaded them
     return done
 
 
 def on_threads(work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
+    """Runs tasks on the shared pool of threads, and yields their results in order."""
     return _in_order(_threads, work, tasks)
 
 
 def on_processes(work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
-    """Works on processes, which take seconds to start but share no GIL with each other or the pages.
+    """Runs tasks on new processes, and yields their results in order.
 
-    loky's, unlike multiprocessing's, need no `__main__` guard in a user's script.
+    Processes take seconds to start, but share no GIL with each other or with the pages. Those of loky, unlike
+    those of multiprocessing, need no `__main__` guard in a user's script.
     """
     # With a timeout, they do not outlive a parent that was killed.
     with loky.ProcessPoolExecutor(_WORKERS, timeout=30, initializer=_start_process, env=_ENVIRONMENT) as pool:

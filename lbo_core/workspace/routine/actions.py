@@ -30,11 +30,11 @@ from lbo_core.workspace.changes.forms import typed_rows
 from lbo_core.workspace.changes.importing import unless_sample
 from lbo_core.workspace.results.stations import STATION_RESULTS, result_in, station_facts
 
-_LONGEST_OWNER = 80
+_LONGEST_OWNER = 80  # characters
 
 
 class Done(NamedTuple):
-    """When the work was finished, and what it cost."""
+    """When an action's work was finished, and what it cost."""
 
     on: date | None = None
     cost_brl: float | None = None
@@ -44,63 +44,92 @@ NOT_SAID = Done()
 
 
 def progress(database: Database, stations: Sequence[Summary]) -> Progress:
+    """The fleet's actions and open recommendations as of today, with the saving at each stage."""
     with database.read() as cursor:
         return progress_of(stations, load_actions(cursor), date.today())
 
 
 def _planned_peak_share(summary: Summary, case: BusinessCase, result: StationResult) -> float | None:
-    """Only a plan for a whole meter, and for this station alone, says what its invoices should show."""
+    """The largest share of a month's energy that a recommended plan leaves in the peak, in its first year.
+
+    Only a plan for a whole meter, and for this station alone, says what its invoices should show. With any
+    other recommendation, it is None.
+    """
     plan = result.plan
     if summary.meter or summary.best != result.summary.best or not (plan and plan.measure in case.kinds):
         return None
-    usage = Usage(*(np.array(each)[0] for each in plan.operation.metered))
+    usage = Usage(*(np.array(by_year)[0] for by_year in plan.operation.metered))
     return float(np.max(usage.peak_kwh / np.maximum(usage.peak_kwh + usage.offpeak_kwh, 1e-9)))
 
 
 def _promise(summary: Summary, best: BusinessCase, result: StationResult) -> Promise:
+    """A station's recommendation, frozen so that the finished work can be compared with it."""
+    languages = (Language("en"), Language("pt"))
     return Promise(
-        best.kinds,
-        tuple(PromisedStep(step.kind, step.saving_brl_year) for step in best.steps),
-        {say.code: " ".join(step_sentences(summary, best, say)) for say in (Language("en"), Language("pt"))},
-        best.saving_brl_year,
-        best.low_brl_year,
-        best.high_brl_year,
-        best.saving_kwh_year,
-        best.investment_brl,
-        best.payback_months,
-        best.stage == "ready",
-        _planned_peak_share(summary, best, result),
-        max((work.done_on for work in summary.verified), default=None),
+        kinds=best.kinds,
+        steps=tuple(PromisedStep(step.kind, step.saving_brl_year) for step in best.steps),
+        advice={say.code: " ".join(step_sentences(summary, best, say)) for say in languages},
+        saving_brl_year=best.saving_brl_year,
+        low_brl_year=best.low_brl_year,
+        high_brl_year=best.high_brl_year,
+        saving_kwh_year=best.saving_kwh_year,
+        investment_brl=best.investment_brl,
+        payback_months=best.payback_months,
+        was_ready=best.stage == "ready",
+        peak_share=_planned_peak_share(summary, best, result),
+        last_work_on=max((work.done_on for work in summary.verified), default=None),
     )
 
 
-def standing(found: Progress) -> Action | None:
+def standing(station_progress: Progress) -> Action | None:
     """One station's open action; or, unless more is recommended, the one that awaits verification."""
-    stages = ("identified", "approved") if found.waiting else ("identified", "approved", "done")
-    return next((each.action for each in found.followed if each.action and each.stage in stages), None)
+    stages = {"identified", "approved"}
+    if not station_progress.waiting:
+        stages.add("done")
+    for followed in station_progress.followed:
+        if followed.action and followed.stage in stages:
+            return followed.action
+    return None
 
 
-def _edited(
+def _with_owner(action: Action, owner: str) -> Action:
+    """An action in the charge of this person, or of nobody if the name is blank."""
+    owner = " ".join(owner.split())
+    if len(owner) > _LONGEST_OWNER:
+        raise FleetError(notice("long_owner", most=_LONGEST_OWNER))
+    return replace(action, owner=owner or None)
+
+
+def _completion(action: Action, status: Status, done: Done) -> Done:
+    """The day and the cost that an action will have in a status. Only one that is done has either.
+
+    What `done` does not say stays as it was, and the day is today's by default.
+    """
+    if status != "done":
+        if done != NOT_SAID:
+            raise FleetError(notice("only_when_done"))
+        return NOT_SAID
+    day = done.on or action.done_on or date.today()
+    if day > date.today():
+        raise FleetError(notice("done_in_future"))
+    return Done(day, action.cost_brl if done.cost_brl is None else done.cost_brl)
+
+
+def _save_edited(
     cursor: Cursor, actor: Actor, action: Action, status: Status | None, owner: str | None, done: Done
 ) -> Action:
+    """Saves an action with its edits, and keeps the record of its finished work in step with it."""
     if status not in (None, *STATUSES):
         raise FleetError(notice("bad_choice", text=status, known=STATUSES))
     if owner is not None:
-        if len(owner := " ".join(owner.split())) > _LONGEST_OWNER:
-            raise FleetError(notice("long_owner", most=_LONGEST_OWNER))
-        action = replace(action, owner=owner or None)
+        action = _with_owner(action, owner)
     status = status or action.status
-    if status != "done" and done != NOT_SAID:
-        raise FleetError(notice("only_when_done"))
-    day = (done.on or action.done_on or date.today()) if status == "done" else None
-    if day and day > date.today():
-        raise FleetError(notice("done_in_future"))
-    cost_brl = (action.cost_brl if done.cost_brl is None else done.cost_brl) if day else None
+    day, cost_brl = _completion(action, status, done)
     if (day, cost_brl) != (action.done_on, action.cost_brl):
         if action.import_id:
             imports.undo_import(cursor, action.import_id)
-        number = _record_work(cursor, actor, action, day, cost_brl) if day else None
-        action = replace(action, done_on=day, cost_brl=cost_brl, import_id=number)
+        import_id = _record_work(cursor, actor, action, day, cost_brl) if day else None
+        action = replace(action, done_on=day, cost_brl=cost_brl, import_id=import_id)
     action = replace(action, status=status)
     save_action(cursor, action)
     record_edit(cursor, actor.name, "action", f"{status} {action.station}")
@@ -110,25 +139,41 @@ def _edited(
 def _record_work(
     cursor: Cursor, actor: Actor, action: Action, day: date, cost_brl: float | None
 ) -> int | None:
-    """One row for each kind of work, which is what starts its verification. The first has the totals."""
+    """Imports a finished action as interventions, which starts its verification. Gives the import's number.
+
+    There is one row for each kind of work, by its saving and with capacitors last. The first row has the
+    whole cost and all the promised kWh.
+    """
     saved_brl = defaultdict[str, float](float)
     for step in action.promise.steps:
         saved_brl[measure_kind(step.kind).work.name] += step.saving_brl_year
-    kwh = round(action.promise.saving_kwh_year)
     works = sorted(saved_brl, key=lambda work: (work == work_kinds.CAPACITORS.name, -saved_brl[work]))
-    rows = [
-        {
-            "station": action.station,
-            "kind": work,
-            "done_on": day,
-            "cost_brl": cost_brl if work == works[0] or cost_brl is None else 0,
-            "promised_kwh_year": kwh * (work == works[0]),
-            "promised_brl_year": round(max(saved_brl[work], 0), 2),
-        }
-        for work in works
-    ]
+    rows = []
+    for work in works:
+        is_first = not rows
+        rows.append(
+            {
+                "station": action.station,
+                "kind": work,
+                "done_on": day,
+                "cost_brl": cost_brl if is_first or cost_brl is None else 0,
+                "promised_kwh_year": round(action.promise.saving_kwh_year) if is_first else 0,
+                "promised_brl_year": round(max(saved_brl[work], 0), 2),
+            }
+        )
     table = typed_rows(INTERVENTIONS, rows, f"#{action.number}", decimal_comma=False)
     return imports.write_import(cursor, [table], actor.name, again=True).import_id
+
+
+def _current_summary(database: Database, station: str) -> Summary:
+    """One station's up-to-date summary, by its id or a former one. An unknown id is refused."""
+    summaries = STATION_RESULTS.refreshed(database)
+    with database.read() as cursor:
+        station = todays_owner(cursor, STATIONS, station)
+        for summary in summaries:
+            if summary.station == station:
+                return summary
+        raise unknown_id(cursor, STATIONS, station)
 
 
 def act(
@@ -139,34 +184,37 @@ def act(
     owner: str | None = None,
     done: Done = NOT_SAID,
 ) -> Action:
-    """Changes the station's standing action. If it has none, its recommendation becomes one."""
-    stations = STATION_RESULTS.refreshed(database)
-    with database.read() as cursor:
-        station = todays_owner(cursor, STATIONS, station)
-        if (summary := next((each for each in stations if each.station == station), None)) is None:
-            raise unknown_id(cursor, STATIONS, station)
-    result = result_in(database, station_facts(database, station))
+    """Changes a station's standing action. If it has none, its recommendation becomes one."""
+    summary = _current_summary(database, station)
+    result = result_in(database, station_facts(database, summary.station))
     with editing(database, actor) as cursor:
         unless_sample(cursor)
         actions = load_actions(cursor)
-        found = progress_of([summary], actions, date.today())
-        if (action := standing(found)) is None:
-            if status == "dropped" or not found.waiting:
-                code = "no_action_to_drop" if status == "dropped" else "nothing_to_act_on"
-                raise FleetError(notice(code, text=summary.name))
-            action = Action(len(actions) + 1, station, _promise(*found.waiting[0], result), datetime.now())
+        station_progress = progress_of([summary], actions, date.today())
+        action = standing(station_progress)
+        if action is None:
+            if status == "dropped":
+                raise FleetError(notice("no_action_to_drop", text=summary.name))
+            if not station_progress.waiting:
+                raise FleetError(notice("nothing_to_act_on", text=summary.name))
+            _, recommended = station_progress.waiting[0]
+            promise = _promise(summary, recommended, result)
+            action = Action(len(actions) + 1, summary.station, promise, datetime.now())
         elif action.import_id and status not in (None, "done"):
             raise FleetError(notice("action_is_done", number=action.import_id))
-        return _edited(cursor, actor, action, status, owner, done)
+        return _save_edited(cursor, actor, action, status, owner, done)
 
 
 def change(database: Database, actor: Actor, seen: Action, status: Status, owner: str, done: Done) -> Action:
-    """Refused if the action is no longer as it was `seen`, or would be a second one for its station."""
+    """Changes the status, the owner or the completion of an action that a page has shown.
+
+    It is refused if the action is not as it was `seen`, or would be a second open one for its station.
+    """
     with editing(database, actor) as cursor:
         actions = load_actions(cursor)
         if seen not in actions:
             raise FleetError(notice("action_changed"))
-        others = (each for each in actions if each.station == seen.station and each != seen)
-        if replace(seen, status=status).is_open and any(each.is_open for each in others):
+        others = (action for action in actions if action.station == seen.station and action != seen)
+        if replace(seen, status=status).is_open and any(other.is_open for other in others):
             raise FleetError(notice("action_exists"))
-        return _edited(cursor, actor, seen, status, owner, done)
+        return _save_edited(cursor, actor, seen, status, owner, done)

@@ -1,4 +1,4 @@
-"""This month's list, and dismissing its items."""
+"""Makes this month's list of what to do, and dismisses its items or brings them back."""
 
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
@@ -18,51 +18,63 @@ from lbo_core.workspace.access import Actor, editing
 from lbo_core.workspace.results.meters import METER_RESULTS
 from lbo_core.workspace.results.stations import STATION_RESULTS
 
-_LONGEST_REASON = 300
-_DEMO_AFTER = timedelta(days=20)
+_LONGEST_REASON = 300  # characters
+_DEMO_AFTER = timedelta(days=20)  # from the demo's last invoices to its today
 
 
 def this_month(
     database: Database, stations: Sequence[Summary], meters: Sequence[MeterSummary], today: date | None = None
 ) -> ThisMonth:
-    """The demo's today is just after its last invoices. The sample's studies are of many years."""
+    """This month's list of what to do and the fleet's bill, from these summaries of stations and meters.
+
+    The demo's today is just after its last invoices. The sample's list is empty, as its studies are of
+    many different years.
+    """
     with database.read() as cursor:
-        origin, assumptions = load_origin(cursor), load_assumptions(cursor)
+        origin = load_origin(cursor)
+        assumptions = load_assumptions(cursor)
         decided = FollowUp(
             follow_up.load_actions(cursor), follow_up.load_dismissals(cursor), station_units(cursor)
         )
     if origin == "sample":
         stations, meters = [], []
-    if origin == "synthetic" and (days := [each.spending.last_day for each in meters if each.spending]):
-        today = today or max(days) + _DEMO_AFTER
+    if origin == "synthetic" and today is None:
+        last_invoiced_days = [meter.spending.last_day for meter in meters if meter.spending]
+        if last_invoiced_days:
+            today = max(last_invoiced_days) + _DEMO_AFTER
     return month_of(stations, meters, decided, assumptions, today or date.today())
 
 
 def fresh_month(database: Database, today: date | None = None) -> ThisMonth:
+    """This month's list of what to do, after bringing the stations' and meters' results up to date."""
     return this_month(database, STATION_RESULTS.refreshed(database), METER_RESULTS.refreshed(database), today)
 
 
 def dismiss(database: Database, actor: Actor, item: Item, reason: str) -> None:
+    """Takes an item off the month's list, and records who did so and why."""
     reason = " ".join(reason.split())
     if not 0 < len(reason) <= _LONGEST_REASON:
         raise FleetError(notice("needs_reason", most=_LONGEST_REASON))
-    said = Dismissal(
+    dismissal = Dismissal(
         item.kind, item.subject, item.month, item.at_stake_brl, reason, datetime.now(), actor.name
     )
     with editing(database, actor) as cursor:
-        follow_up.save_dismissal(cursor, said)
+        follow_up.save_dismissal(cursor, dismissal)
         record_edit(cursor, actor.name, "dismissed", f"{item.name or item.key}: {reason}")
 
 
 def bring_back(database: Database, actor: Actor, item: Item) -> None:
+    """Puts a dismissed item back on the month's list."""
     with editing(database, actor) as cursor:
-        for said in follow_up.load_dismissals(cursor):
-            if (said.kind, said.subject, said.month) == (item.kind, item.subject, item.month):
-                follow_up.delete_dismissal(cursor, said)
+        for dismissal in follow_up.load_dismissals(cursor):
+            if (dismissal.kind, dismissal.subject, dismissal.month) == (item.kind, item.subject, item.month):
+                follow_up.delete_dismissal(cursor, dismissal)
         record_edit(cursor, actor.name, "brought_back", item.name or item.key)
 
 
 def item_with(key: str, items: Sequence[Item]) -> Item:
-    if found := next((item for item in items if item.key == key), None):
-        return found
+    """The item of the month's list that has this key. An unknown key is refused."""
+    for item in items:
+        if item.key == key:
+            return item
     raise FleetError(notice("no_such_item", text=key))

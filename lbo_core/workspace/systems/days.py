@@ -1,129 +1,129 @@
-"""A system's plan: its days, their bills, and how far to trust them."""
+"""Plans a system's days: a working day, a day off, and a day of the month with the highest demand."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.systems import trust
 from lbo_core.analysis.systems.billing import LinkedMeter, Year, linked_meters, with_the_rest
-from lbo_core.analysis.systems.system_records import (
-    HIGHEST,
-    OFF,
-    WORKING,
-    MeterBill,
-    PlannedDay,
-    Share,
-    SystemPlan,
-)
+from lbo_core.analysis.systems.system_records import HIGHEST, OFF, WORKING, PlannedDay, SystemPlan
 from lbo_core.model.networks import DAY_S, Budget, Conditions, Layout
 from lbo_core.model.notice import FleetError, Notice, notice
-from lbo_core.model.units import DAYS_PER_YEAR, Bools
+from lbo_core.model.units import Bools, Floats
 from lbo_core.scheduling.costs import Meter, costing, files_meter, has_prices
-from lbo_core.scheduling.day_records import Day
-from lbo_core.scheduling.epanet.inp import Inp
 from lbo_core.scheduling.planning import Planner
 from lbo_core.scheduling.proof import Proved
 from lbo_core.scheduling.replay import STEP_S
 from lbo_core.scheduling.timetable import MINUTES, Timetable
+from lbo_core.workspace.systems.bills import with_bills
+from lbo_core.workspace.systems.system import System
+
+_PEAK_PRICE_SHARE = 0.99  # a minute priced above this share of a file's highest price is in its peak
 
 
-@dataclass(frozen=True)
-class System:
-    name: str
-    inp: Inp
-    links: Mapping[str, Facts] = field(default_factory=dict)  # by pump
-    peak_shares: Mapping[str, float] | None = None  # by station, for a model that is made from the records
-    notices: tuple[Notice, ...] = ()
-
-    @property
-    def from_records(self) -> bool:
-        return self.peak_shares is not None
+def _meter_at_files_prices(layout: Layout) -> Meter:
+    """One meter for all of a model's pumps, at the prices in its EPANET file."""
+    return files_meter(layout, range(len(layout.pumps)))
 
 
-def _exported(proved: Proved, cost: float | None) -> PlannedDay:
-    """With the step that it was proved at, since a coarser one may give another result."""
-    step, demand = f"0:00:{STEP_S}", proved.day.demand
+def _steering(
+    meters: Sequence[LinkedMeter], layout: Layout, like: Proved | None = None, *, working: bool = True
+) -> list[Meter]:
+    """The prices that steer the search for one day: the meters' tariffs, or with no meter the file's prices.
+
+    A day that is planned `like` an earlier one takes the modality that is cheapest for that.
+    """
+    if not meters:
+        return [_meter_at_files_prices(layout)]
+    planned = like.pumping if like else None
+    priced = [meter.steering(working=working, planned=planned) for meter in meters]
+    return with_the_rest(priced, len(layout.pumps))
+
+
+def _planned_days(
+    planner: Planner, system: System, layout: Layout, meters: Sequence[LinkedMeter], highest: float | None
+) -> tuple[dict[str, Proved], tuple[Notice, ...]]:
+    """A system's planned days by kind, and a doubt if no day holds in the month of `highest` demand."""
+    working_day = planner.plan(_steering(meters, layout), free_start=system.from_records)
+    if working_day.failures:
+        raise FleetError(notice("no_plan_holds"), *working_day.failures)
+    days = {WORKING: working_day}
+    if meters:
+        day_off = planner.plan(_steering(meters, layout, working_day, working=False), like=working_day)
+        # A day off has the same demand, so the working day's plan holds on it too.
+        days[OFF] = working_day if day_off.failures else day_off
+    if highest:
+        steering = _steering(meters, layout, working_day)
+        high_day = planner.plan(steering, highest, working_day, free_start=system.from_records)
+        if high_day.failures:
+            return days, (notice("highest_month_fails", change=highest - 1, said=high_day.failures[0]),)
+        days[HIGHEST] = high_day
+    return days, ()
+
+
+def _model_notices(layout: Layout, today: Proved, conditions: Conditions) -> Iterator[Notice]:
+    """Notices that a model runs for over a day, fails as it is run today, or starts with tanks too low."""
+    if layout.duration_s > DAY_S:
+        yield notice("first_day_only", hours=layout.duration_s / 3600)
+    if today.failures:
+        yield notice("today_fails", said=today.failures[0])
+    low_tanks = []
+    for tank in layout.tanks:
+        reserve = conditions.tank_reserves.get(tank.name, conditions.reserve)
+        if reserve > 0 and tank.start_share <= reserve:
+            low_tanks.append(tank.name)
+    if low_tanks:
+        yield notice("tanks_start_low", names=tuple(low_tanks))
+
+
+def _cost_at_files_prices(day: Proved, layout: Layout) -> float | None:
+    """What a day's pumping costs at the prices in the EPANET file. None if the day could not be run."""
+    if not day.pumping:
+        return None
+    all_last = np.ones(MINUTES, bool)
+    meter = _meter_at_files_prices(layout)
+    return costing([meter], np.arange(MINUTES), day.pumping.kwh, day.pumping.kw, all_last).cost
+
+
+def _peak_minutes(meters: Sequence[LinkedMeter], layout: Layout) -> Bools:
+    """The minutes of a model's day that are the peak: the first meter's, or else the file's dearest."""
+    if meters:
+        return meters[0].peak
+    prices = _meter_at_files_prices(layout).offers[0].prices_kwh.sum(axis=1)
+    is_dearest: Bools = prices > _PEAK_PRICE_SHARE * prices.max()
+    return is_dearest
+
+
+def _peak_spans_s(is_peak: Bools, layout: Layout) -> tuple[tuple[int, int], ...]:
+    """When each peak starts and ends, in seconds after midnight. A day that is all alike has no peak."""
+    if is_peak.all():
+        return ()
+    as_one_pump = Timetable.of(is_peak[None], np.zeros(0))
+    return as_one_pump.runs_s(0, layout.start_s)
+
+
+def _with_epanet_file(proved: Proved, cost: float | None) -> PlannedDay:
+    """A proved day as it is stored, with the text of its EPANET file.
+
+    The file has the time step that the day was proved at, since a coarser one may give another result.
+    """
+    step = f"0:00:{STEP_S}"
     times = {"DURATION": "24:00", "HYDRAULIC TIMESTEP": step, "RULE TIMESTEP": step}
-    options = {"DEMAND MULTIPLIER": f"{demand * proved.layout.demand_multiplier:.6g}"} if demand != 1 else {}
+    options = {}
+    if proved.day.demand != 1:
+        options["DEMAND MULTIPLIER"] = f"{proved.day.demand * proved.layout.demand_multiplier:.6g}"
     return PlannedDay(proved.day, cost, proved.overrides, proved.inp.with_settings(times, options).text)
 
 
-def _spans_s(minutes: Bools, layout: Layout) -> tuple[tuple[int, int], ...]:
-    return () if minutes.all() else Timetable.of(minutes[None], np.zeros(0)).runs_s(0, layout.start_s)
-
-
-def _of_the_model(layout: Layout, planner: Planner, conditions: Conditions) -> Iterator[Notice]:
-    if layout.duration_s > DAY_S:
-        yield notice("first_day_only", hours=layout.duration_s / 3600)
-    if planner.today.failures:
-        yield notice("today_fails", said=planner.today.failures[0])
-    reserves = (conditions.tank_reserves.get(tank.name, conditions.reserve) for tank in layout.tanks)
-    if low := tuple(
-        t.name for t, reserve in zip(layout.tanks, reserves, strict=True) if t.start_share <= reserve > 0
-    ):
-        yield notice("tanks_start_low", names=low)
-
-
-def _peak_share(system: System, meter: LinkedMeter) -> float | None:
-    """Today's, where the records know it better than the model's controls do."""
-    shares = [
-        each.peak_share.value if each.peak_share else (system.peak_shares or {}).get(each.station.id)
-        for each in meter.stations
-    ]
-    return None if None in shares else float(np.mean(np.array(shares)))
-
-
-def _shares(bills: Sequence[MeterBill], kwh: Mapping[str, tuple[float, float]]) -> dict[str, Share]:
-    """One station may pay more so that the others pay less, so the whole goes to those that gain."""
-    gains_brl = [(bill.today_brl or 0) - bill.plan_brl for bill in bills]
-    part = max(sum(gains_brl), 0) / (sum(max(gain, 0) for gain in gains_brl) or 1)
-    found = {}
-    for bill, gain_brl in zip(bills, gains_brl, strict=True):
-        for station in bill.stations:
-            before, after = kwh[station]
-            of_meter = (before + after + 1e-9) / sum(sum(kwh[each]) + 1e-9 for each in bill.stations)
-            found[station] = Share(
-                max(gain_brl, 0) * part * of_meter, DAYS_PER_YEAR * (before - after), bill.terms
-            )
-    return found
-
-
-def _billed(
-    plan: SystemPlan, system: System, meters: Sequence[LinkedMeter], year: Year, today: Year | None
-) -> SystemPlan:
-    """The plan with its bills, and with its stations' shares unless it is in doubt."""
-    stations: dict[str, tuple[Facts, list[int]]] = {}
-    for place, pump in enumerate(plan.layout.pumps):
-        if facts := system.links.get(pump.name):
-            stations.setdefault(facts.station.id, (facts, []))[1].append(place)
-    planned: Day = plan.days[WORKING].day
-    comparisons = tuple(trust.compared(*each, plan.today or planned) for each in stations.values())
-    bills = []
-    for meter in meters:
-        share, extra_kw = _peak_share(system, meter), meter.extra_kw((today or year).working)
-        before = meter.usage(today or year, extra_kw, share) if today or share is not None else None
-        bills.append(meter.bill(before, meter.usage(year, extra_kw)))
-    priced = {station for bill in bills for station in bill.stations}
-    doubts = [
-        *plan.doubts,
-        *trust.doubts_of(comparisons, from_records=system.from_records),
-        *trust.limits_passed(stations, [each.day for each in plan.days.values()]),
-        *[notice("today_unknown")] * any(bill.today_brl is None for bill in bills),
-    ]
-    if rest := tuple(
-        p.name
-        for p in plan.layout.pumps
-        if p.name not in system.links or system.links[p.name].station.id not in priced
-    ):
-        doubts.append(notice("pumps_unbilled", names=rest))
-    kwh = {
-        each.station: (each.model_kwh, trust.compared(*stations[each.station], planned).model_kwh)
-        for each in comparisons
-    }
-    shares = {} if doubts else _shares(bills, kwh)
-    return replace(plan, bills=tuple(bills), comparisons=comparisons, doubts=tuple(doubts), shares=shares)
+def _planned_year(days: Mapping[str, Proved], months: Floats, highest: float | None) -> Year:
+    """The year of pumping that a system's planned days stand for."""
+    return Year(
+        working=days[WORKING].pumping,
+        off=days.get(OFF, days[WORKING]).pumping,
+        months=months,
+        highest=days[HIGHEST].pumping if HIGHEST in days else None,
+        highest_demand=highest or 1.0,
+    )
 
 
 def plan_of(
@@ -134,73 +134,45 @@ def plan_of(
     began: float,
     progress: Callable[[float], None],
 ) -> SystemPlan:
-    """Raises, with what cannot be served and when, if no working day passes its replay."""
-    meters, count = linked_meters(layout, system.links), len(layout.pumps)
-    months, highest = trust.season_of([*{each.station.id: each for each in system.links.values()}.values()])
-    planner = Planner(
-        system.inp, layout, conditions, budget, 1 + bool(meters) + bool(highest), began, progress
-    )
-    own_prices = files_meter(layout, range(count))
+    """Plans a system's days, and bills them if its pumps are linked to stations.
 
-    def steering(like: Proved | None, working: bool = True) -> list[Meter]:
-        found = [meter.steering(working=working, planned=like.pumping if like else None) for meter in meters]
-        return with_the_rest(found, count) if meters else [own_prices]
+    If no working day passes its replay, it raises with what cannot be served and when.
+    """
+    meters = linked_meters(layout, system.links)
+    months, highest = trust.season_of(system.stations)
+    day_count = 1 + bool(meters) + bool(highest)  # the working day, the day off and the highest month's
+    planner = Planner(system.inp, layout, conditions, budget, day_count, began, progress)
+    days, doubts = _planned_days(planner, system, layout, meters, highest)
+    today = planner.today
+    today_cost = _cost_at_files_prices(today, layout)
 
-    first = planner.plan(steering(None), free_start=system.from_records)
-    if first.failures:
-        raise FleetError(notice("no_plan_holds"), *first.failures)
-    days, doubts, notices = (
-        {WORKING: first},
-        [],
-        [*system.notices, *_of_the_model(layout, planner, conditions)],
-    )
-    if meters:
-        off = planner.plan(steering(first, working=False), like=first)
-        days[OFF] = first if off.failures else off  # the same demand, so the working day holds too
-    else:
+    notices = [*system.notices, *_model_notices(layout, today, conditions)]
+    if not meters:
         notices.append(notice("files_prices" if has_prices(layout) else "no_prices"))
-    if highest:
-        days[HIGHEST] = planner.plan(steering(first), highest, first, free_start=system.from_records)
-        if days[HIGHEST].failures:
-            doubts.append(
-                notice("highest_month_fails", change=highest - 1, said=days.pop(HIGHEST).failures[0])
-            )
-    elif meters:
-        notices += [notice("season_not_known")] * bool((months == 1).all())
+        if today_cost is not None and days[WORKING].cost > today_cost:
+            notices.insert(0, notice("plan_is_dearer"))
+    elif not highest and (months == 1).all():
+        notices.append(notice("season_not_known"))
 
-    costed, today = has_prices(layout) and not meters, planner.today
-    minutes, lasts = np.arange(MINUTES), np.ones(MINUTES, bool)
-    today_cost = costing([own_prices], minutes, *today.pumping, lasts).cost if today.pumping else None
-    if not meters and today_cost is not None and first.cost > today_cost:
-        notices.insert(0, notice("plan_is_dearer"))
-    prices = own_prices.offers[0].prices_kwh.sum(1)
+    shows_cost = has_prices(layout) and not meters  # with meters, their bills are shown in its place
     plan = SystemPlan(
         name=system.name,
-        layout=first.layout,
+        layout=days[WORKING].layout,
         encoding=system.inp.encoding,
         conditions=conditions,
         needy_nodes=tuple(planner.needs.pressures_m),
         reserves=tuple(np.maximum(planner.needs.floors, 0).round(3).tolist()),
         seed=budget.seed,
         effort=planner.effort if planner.repeatable else None,
-        days={name: _exported(day, day.cost if costed else None) for name, day in days.items()},
+        days={kind: _with_epanet_file(day, day.cost if shows_cost else None) for kind, day in days.items()},
         today=today.day,
-        today_cost=today_cost if costed else None,
-        peak_s=_spans_s(meters[0].peak if meters else prices > 0.99 * prices.max(), layout),
+        today_cost=today_cost if shows_cost else None,
+        peak_s=_peak_spans_s(_peak_minutes(meters, layout), layout),
         links={pump: facts.station.id for pump, facts in system.links.items()},
-        doubts=tuple(doubts),
+        doubts=doubts,
         notices=tuple(notices),
     )
     if not system.links:
         return plan
-    busiest = days.get(HIGHEST)
-    year = Year(
-        first.pumping,
-        days.get(OFF, first).pumping,
-        months,
-        busiest.pumping if busiest else None,
-        highest or 1.0,
-    )
-    return _billed(
-        plan, system, meters, year, Year(today.pumping, today.pumping, months) if today.pumping else None
-    )
+    todays_year = Year(today.pumping, today.pumping, months) if today.pumping else None
+    return with_bills(plan, system, meters, _planned_year(days, months, highest), todays_year)

@@ -1,4 +1,4 @@
-"""A stored model's pumps and their stations; and whether its last plan is still of them."""
+"""Links a stored model's pumps to stations, and tells whether a system's last plan is still current."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -20,29 +20,34 @@ from lbo_core.workspace.results.refreshing import input_hash
 
 
 def suggestions(database: Database, system: Described) -> dict[str, str | None]:
-    """Every pump, with the station that its name, its nodes' or its comment suggest."""
+    """Every pump of a stored model, with the station that its name, its nodes or its comment suggest."""
     with database.read() as cursor:
-        inp, stations = Inp.of(systems.load_model(cursor, system.digest or "")), known_ids(cursor, STATIONS)
-    pumps = {
-        line.words[0]: (*line.words[1:3], line.text.partition(";")[2])
-        for line in inp.lines
-        if line.section == "PUMP" and line.words
-    }
-    return dict.fromkeys(pumps) | suggested(pumps, stations)
+        inp = Inp.of(systems.load_model(cursor, system.digest or ""))
+        stations = known_ids(cursor, STATIONS)
+    clues_by_pump = {}
+    for line in inp.lines:
+        if line.section == "PUMP" and line.words:
+            pump, *rest = line.words
+            end_nodes = rest[:2]
+            _, _, comment = line.text.partition(";")
+            clues_by_pump[pump] = (*end_nodes, comment)
+    return dict.fromkeys(clues_by_pump) | suggested(clues_by_pump, stations)
 
 
 def save_links(
     database: Database, actor: Actor, network: str, links: Mapping[str, str | None], source: str
 ) -> None:
-    """As an import, which can be undone."""
+    """Saves which station each of a model's pumps belongs to, as an import that can be undone."""
     outcome = write_tables(database, actor, [links_table(f"{source}: {network}", network, links)], again=True)
     if outcome.written is None:
         raise FleetError(*outcome.errors)
 
 
 def is_current(database: Database, system: Described) -> bool:
+    """Whether a system has a stored plan that was made from its stations' present data."""
     with database.read() as cursor:
         plans = systems.standing(cursor, {system.name: system})
-        inputs, assumptions = load_inputs(cursor, date.today(), system.stations), load_assumptions(cursor)
-    hashes = {key: input_hash(each, assumptions) for key, each in inputs.items()}
+        loaded = load_inputs(cursor, date.today(), system.stations)
+        assumptions = load_assumptions(cursor)
+    hashes = {station: input_hash(inputs, assumptions) for station, inputs in loaded.items()}
     return any(plan.hashes == hashes for plan in plans)

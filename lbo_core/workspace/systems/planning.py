@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from lbo_core.analysis.systems.system_records import SystemPlan
 from lbo_core.ingest.source import Source
@@ -22,6 +23,7 @@ from lbo_core.workspace.access import Actor, editing
 from lbo_core.workspace.results.refreshing import input_hash
 from lbo_core.workspace.results.stations import station_facts
 
+# The least and the most that each of a plan's options may be.
 RANGES = {
     "max_starts": (1, 24),
     "min_pressure_m": (-10, 200),
@@ -31,52 +33,70 @@ RANGES = {
     "effort": (1, 100_000),
     "seed": (0, 2**32 - 1),
 }
+_WHOLE_NUMBERS = ("max_starts", "effort", "seed")
 
 
-def _check(conditions: Conditions, budget: Budget) -> None:
-    given = [
-        *(vars(conditions) | vars(budget)).items(),
-        *(("min_pressure_m", m) for m in conditions.node_pressures_m.values()),
-    ]
-    for name, value in given:
-        if name in RANGES and value is not None:
-            (low, high), whole = RANGES[name], name in ("max_starts", "effort", "seed")
-            if not (math.isfinite(value) and low <= value <= high) or (whole and not isinstance(value, int)):
-                code = "assumption_whole" if whole else "assumption_range"
-                raise FleetError(notice(code, name=name, value=value, low=low, high=high))
+class _Target(NamedTuple):
+    """The system that is to be planned."""
+
+    described: Described
+    model: bytes | None  # its EPANET file; None for a chain or a station, whose model is made from records
+    is_in_fleet: bool  # so its plan is kept
 
 
-def _found(database: Database, wanted: str | Path) -> tuple[Described, bytes | None, bool]:
-    """The system, its model if it has one, and whether it is the fleet's own.
+def _check_ranges(conditions: Conditions, budget: Budget) -> None:
+    """Refuses any option of a plan that is outside its range, or that should be a whole number and is not."""
+    options = [*vars(conditions).items(), *vars(budget).items()]
+    options += [("min_pressure_m", pressure_m) for pressure_m in conditions.node_pressures_m.values()]
+    for name, value in options:
+        if name not in RANGES or value is None:
+            continue
+        low, high = RANGES[name]
+        must_be_whole = name in _WHOLE_NUMBERS
+        is_in_range = math.isfinite(value) and low <= value <= high
+        if not is_in_range or (must_be_whole and not isinstance(value, int)):
+            code = "assumption_whole" if must_be_whole else "assumption_range"
+            raise FleetError(notice(code, name=name, value=value, low=low, high=high))
 
-    A file has the links of the stored model of its name.
-    """
-    content = None
-    if isinstance(wanted, Path) or wanted.lower().endswith(".inp") or Path(wanted).is_file():
-        path = Path(wanted)
-        try:
-            content, wanted = (
-                from_network.content_of(Source(path.name, path)),
-                from_network.name_of(path.name),
-            )
-        except OSError as error:
-            raise FleetError(notice("cannot_read_model", path=str(path), reason=error.strerror)) from None
-        if not database.path.exists():
-            return Described(wanted, from_network.digest_of(content), {}), content, False
+
+def _target_in_file(database: Database, path: Path) -> _Target:
+    """The system in an EPANET file. It takes the links of the stored model of its name, if there is one."""
+    try:
+        model = from_network.content_of(Source(path.name, path))
+    except OSError as error:
+        raise FleetError(notice("cannot_read_model", path=str(path), reason=error.strerror)) from None
+    name = from_network.name_of(path.name)
+    stored = None
+    if database.path.exists():
+        with database.read() as cursor:
+            stored = systems.systems(cursor).get(name)
+    links = stored.links if stored and stored.digest else {}
+    described = Described(name, from_network.digest_of(model), links)
+    return _Target(described, model, is_in_fleet=described == stored)
+
+
+def _target_named(database: Database, name: str) -> _Target:
+    """The stored system of this name; or else the chain of the station with this id, or that station."""
     with database.read() as cursor:
         known = systems.systems(cursor)
-        stored = known.get(wanted)
-        if content is not None:
-            own = Described(
-                wanted, from_network.digest_of(content), stored.links if stored and stored.digest else {}
-            )
-            return own, content, own == stored
-        if stored:
-            return stored, systems.load_model(cursor, stored.digest) if stored.digest else None, True
-        if (station := todays_owner(cursor, STATIONS, wanted)) not in known_ids(cursor, STATIONS):
-            raise FleetError(notice("no_such_system", text=wanted))
-    chain = next((each for each in known.values() if not each.digest and station in each.links), None)
-    return chain or Described(station, None, {station: None}), None, chain is not None
+        if stored := known.get(name):
+            model = systems.load_model(cursor, stored.digest) if stored.digest else None
+            return _Target(stored, model, is_in_fleet=True)
+        station = todays_owner(cursor, STATIONS, name)
+        if station not in known_ids(cursor, STATIONS):
+            raise FleetError(notice("no_such_system", text=name))
+    for system in known.values():
+        is_chain = not system.digest
+        if is_chain and station in system.links:
+            return _Target(system, None, is_in_fleet=True)
+    return _Target(Described(station, None, {station: None}), None, is_in_fleet=False)
+
+
+def _target(database: Database, wanted: str | Path) -> _Target:
+    """The system that a user asks for, by a file's path, a system's name or a station's id."""
+    if isinstance(wanted, Path) or wanted.lower().endswith(".inp") or Path(wanted).is_file():
+        return _target_in_file(database, Path(wanted))
+    return _target_named(database, wanted)
 
 
 def plan_system(
@@ -87,29 +107,40 @@ def plan_system(
     budget: Budget,
     progress: Callable[[float], None],
 ) -> SystemPlan:
-    """The plan of a system that the fleet holds is kept, in place of its last."""
+    """Plans the cheapest days for the system that a path, a name or a station's id stands for.
+
+    If the fleet holds that system, the plan is kept in place of its last one.
+    """
     began = time.monotonic()
-    _check(conditions, budget)
-    described, content, own = _found(database, wanted)
-    inp = None if content is None else Inp.of(content)
+    _check_ranges(conditions, budget)
+    described, model, is_in_fleet = _target(database, wanted)
+    inp = None if model is None else Inp.of(model)
 
     # numba and the solvers are slow to load, and a refusal needs none of them.
     from lbo_core.analysis.systems.chain import model_of
-    from lbo_core.workspace.systems.days import System, plan_of
+    from lbo_core.workspace.systems.days import plan_of
+    from lbo_core.workspace.systems.system import System
 
-    facts = {key: station_facts(database, key) for key in described.stations}
+    facts_of = {station: station_facts(database, station) for station in described.stations}
     if inp:
-        links = {pump: facts[key] for pump, key in described.links.items() if key and pump in inp.speeds}
+        links = {
+            pump: facts_of[station]
+            for pump, station in described.links.items()
+            if station and pump in inp.speeds
+        }
         system = System(described.name, inp, links)
     else:
-        chain = model_of(list(facts.values()), described.links)
-        links = {pump: facts[key] for pump, key in chain.links.items()}
+        chain = model_of(list(facts_of.values()), described.links)
+        links = {pump: facts_of[station] for pump, station in chain.links.items()}
         system = System(described.name, chain.inp, links, chain.peak_shares, chain.notices)
         conditions = replace(conditions, tank_reserves=chain.reserves if conditions.reserve else {})
     plan = plan_of(system, from_network.layout_of(system.inp), conditions, budget, began, progress)
-    if own:
+    if is_in_fleet:
         with editing(database, actor) as cursor:
             if load_origin(cursor) != "sample":
-                hashes = {key: input_hash(each.inputs, each.assumptions) for key, each in facts.items()}
+                hashes = {
+                    station: input_hash(facts.inputs, facts.assumptions)
+                    for station, facts in facts_of.items()
+                }
                 systems.save_plan(cursor, described, plan, hashes)
     return plan

@@ -8,21 +8,28 @@ from lbo_core.reports.language import Language
 
 
 def model_file(plan: SystemPlan, day: str) -> bytes:
+    """The EPANET file of one planned day, in the encoding of the model that it came from."""
     return plan.days[day].text.encode(plan.encoding, "replace")
 
 
 def operators_sheet(plan: SystemPlan, origin: str, say: Language) -> bytes:
+    """The PDF that tells a system's operators when to run each pump."""
     from lbo_core.reports.system.pdf import system_pdf
 
     return system_pdf(plan, origin, say)
 
 
-def _beside(out: Path, day: str) -> Path:
+def _path_of_day(out: Path, day: str) -> Path:
+    """Where a planned day's file goes: to `out` for the working day, and beside it for the others.
+
+    >>> _path_of_day(Path("plan.inp"), "day_off").name
+    'plan-day-off.inp'
+    """
     return out if day == WORKING else out.with_stem(f"{out.stem}-{day.replace('_', '-')}")
 
 
 def check_paths(model: str | Path, out: Path | None, sheet: Path | None) -> None:
-    """Before a minute is spent on the plan."""
+    """Refuses paths that a plan could not be written to, before a minute is spent on making it."""
     for path, suffix in ((out, ".inp"), (sheet, ".pdf")):
         if path and (path.suffix.lower() != suffix or path.resolve() == Path(model).resolve()):
             raise FleetError(notice("bad_plan_file", path=str(path), suffix=suffix))
@@ -33,12 +40,15 @@ def check_paths(model: str | Path, out: Path | None, sheet: Path | None) -> None
 def write_files(
     plan: SystemPlan, out: Path | None, sheet: Path | None, origin: str, say: Language
 ) -> dict[str, Path]:
-    """The working day goes to `out`, and the others beside it. Gives each day's path."""
-    paths = {day: _beside(out, day) for day in plan.days} if out else {}
+    """Writes a plan's EPANET files and its operators' sheet, where asked to. Gives each day's path.
+
+    The working day goes to `out`, and the other days beside it.
+    """
+    paths = {day: _path_of_day(out, day) for day in plan.days} if out else {}
     contents = {path: model_file(plan, day) for day, path in paths.items()}
-    for path, content in (
-        contents | ({sheet: operators_sheet(plan, origin, Language(say.code))} if sheet else {})
-    ).items():
+    if sheet:
+        contents[sheet] = operators_sheet(plan, origin, Language(say.code))
+    for path, content in contents.items():
         try:
             path.write_bytes(content)
         except OSError as error:
