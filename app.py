@@ -1,4 +1,4 @@
-"""Entry script: `streamlit run app.py`."""
+"""The dashboard's entry script, for `streamlit run app.py`."""
 
 import streamlit as st
 

@@ -6,7 +6,7 @@ Results are plain dicts and lists, with the keys of the command's JSON. Refusals
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
@@ -50,11 +50,13 @@ __all__ = ["Fleet", "FleetError"]
 _Path: TypeAlias = str | os.PathLike[str]
 _Code: TypeAlias = Literal["en", "pt"]
 _What: TypeAlias = Literal["station", "unit"]
-_FIELDS = {"station": "station", "unit": "consumer_unit"}
+_ID_FIELDS = {"station": "station", "unit": "consumer_unit"}
+_MOST_DEMO_STATIONS = 99_999
 
 
 @contextmanager
 def _in_words(say: Language) -> Iterator[None]:
+    """Gives any `FleetError` that the block raises a message in the user's language, unless it has one."""
     try:
         yield
     except FleetError as error:
@@ -63,8 +65,29 @@ def _in_words(say: Language) -> Iterator[None]:
         raise
 
 
+def _check_choice(value: str | None, known: Sequence[str]) -> None:
+    """Refuses a value that is not one of the known choices."""
+    if value not in known:
+        raise FleetError(notice("bad_choice", text=value, known=tuple(known)))
+
+
+def _check_reading_options(options: Options) -> None:
+    """Refuses a decimal mark, an order of dates or an end of interval that is given and is not known."""
+    for value, known in (
+        (options.decimal, ("comma", "point")),
+        (options.date_order, ("dmy", "mdy")),
+        (options.times, ("start", "end")),
+    ):
+        if value is not None:
+            _check_choice(value, known)
+
+
 class Fleet:
-    """One fleet file: `path`, or the user's own. It is made on first use, and is never held for long."""
+    """A utility's pumping stations, with their records and results, kept in one file.
+
+    The file is `path`, or by default the user's own. It is made on first use, and is never held for long.
+    Messages are in `language`: English or Portuguese.
+    """
 
     def __init__(self, path: _Path | None = None, *, language: _Code = "en") -> None:
         self._database = fleets.own_fleet(Path(path) if path else None)
@@ -72,7 +95,7 @@ class Fleet:
 
     @classmethod
     def sample(cls, *, language: _Code = "en") -> "Fleet":
-        """The 18 published stations. It takes no imports."""
+        """Opens the sample fleet of 18 published stations. It takes no imports."""
         with _in_words(Language(language, command_line=True)):
             return cls(fleets.sample_fleet().path, language=language)
 
@@ -80,22 +103,27 @@ class Fleet:
     def demo(
         cls, stations: int, path: _Path | None = None, *, seed: int = 0, language: _Code = "en"
     ) -> "Fleet":
-        """Makes a synthetic fleet, in place of any made there before. Refuses a file with imported data."""
+        """Makes and opens a synthetic fleet of so many stations. The same `seed` gives the same fleet.
+
+        It replaces any that was made there before, and refuses a file with imported data.
+        """
         from lbo_core.synthetic.fleet import synthetic_sources
 
         fleet = cls(path or fleets.synthetic_path(), language=language)
         with _in_words(fleet._say):
-            if not (1 <= stations <= 99_999 and seed >= 0):
+            if not (1 <= stations <= _MOST_DEMO_STATIONS and seed >= 0):
                 raise FleetError(notice("bad_demo_size"))
             fleets.fill(fleet._database, synthetic_sources(stations, seed), "synthetic")
         return fleet
 
     @property
     def path(self) -> Path:
+        """The path of the fleet's file."""
         return self._database.path
 
     @property
     def origin(self) -> Literal["own", "sample", "synthetic"]:
+        """Whether the fleet's data are the user's own, the sample's or synthetic."""
         with _in_words(self._say), self._database.read() as cursor:
             return load_origin(cursor)
 
@@ -119,24 +147,21 @@ class Fleet:
         times: Literal["start", "end"] | None = None,
         confirm: bool = False,
     ) -> dict[str, Any]:
-        """Imports all the files, ZIPs and folders, or none. The options are those of `lbo import`."""
+        """Imports files, ZIPs and folders: all of them, or none. The options are those of `lbo import`.
+
+        It gives the import's number under `import`, for `undo`. Under `files`, it gives each table's kind,
+        how its columns were read, and how many rows were added, replaced or unchanged.
+        """
         sheets = (sheet,) if isinstance(sheet, str) else tuple(sheet or ())
         options = Options(
             kind, station, unit, sheets, mapping or {}, encoding, decimal, date_order, timezone, times
         )
-        paths = [Path(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
+        paths = [Path(files)] if isinstance(files, str | os.PathLike) else list(map(Path, files))
         say = self._say
         with _in_words(say):
-            for value, known in (
-                (decimal, ("comma", "point")),
-                (date_order, ("dmy", "mdy")),
-                (times, ("start", "end")),
-            ):
-                if value not in (None, *known):
-                    raise FleetError(notice("bad_choice", text=value, known=known))
-            tables = importing.read_sources(
-                self._database, [Source(path.name or path.resolve().name, path, options) for path in paths]
-            )
+            _check_reading_options(options)
+            sources = [Source(path.name or path.resolve().name, path, options) for path in paths]
+            tables = importing.read_sources(self._database, sources)
             if bad_rows_file is not None:
                 save_bad_rows(Path(bad_rows_file), paths, tables, say)
         outcome = importing.Outcome(
@@ -153,62 +178,77 @@ class Fleet:
                 confirmed=confirm,
             )
         if outcome.written is None:
-            error = FleetError(*outcome.errors, *(error for table in tables for error in table.errors))
-            error.args = (refusal(outcome, say),)
-            raise error
+            table_errors = [error for table in tables for error in table.errors]
+            refused = FleetError(*outcome.errors, *table_errors)
+            refused.args = (refusal(outcome, say),)
+            raise refused
         return import_summary(outcome, dry_run, say)
 
     def update_tariffs(self) -> dict[str, Any]:
-        """Gets the fleet's distributors' tariffs, and the flags, from ANEEL's site, as one import."""
+        """Gets the tariffs of the fleet's distributors, and the flags, from ANEEL's site, as one import.
+
+        It gives the import's number under `import`, and the counts of rows under `fetched`.
+        """
         from lbo_core.workspace.changes import updating
 
         with _in_words(self._say):
             return updating.update_summary(updating.update_tariffs(self._database, local_actor()), self._say)
 
     def imports(self) -> list[dict[str, Any]]:
-        """Every import, rename and removal, newest first."""
+        """Lists every import, rename and removal, newest first. `undo` takes the number under `import`."""
         with _in_words(self._say), self._database.read() as cursor:
             return [
                 {
-                    "import": p.import_id,
-                    "at": p.made_at.isoformat(),
-                    "by": p.made_by,
-                    "files": p.files,
-                    "added": p.added,
-                    "replaced": p.replaced,
-                    "undone": p.undone,
-                    "id_change": p.id_change and p.id_change._asdict(),
+                    "import": past.import_id,
+                    "at": past.made_at.isoformat(),
+                    "by": past.made_by,
+                    "files": past.files,
+                    "added": past.added,
+                    "replaced": past.replaced,
+                    "undone": past.undone,
+                    "id_change": past.id_change and past.id_change._asdict(),
                 }
-                for p in past_imports(cursor)
+                for past in past_imports(cursor)
             ]
 
     def undo(self, number: int) -> None:
-        """Leaves the fleet as if that import, rename or removal had never been made."""
+        """Leaves the fleet as if the import, rename or removal with this number had never been made."""
         with _in_words(self._say):
             importing.undo(self._database, local_actor(), number)
 
     def _change_id(self, what: _What, old: str, new: str | None, dry_run: bool) -> dict[str, Any]:
+        """Renames a station or a unit, or removes it if `new` is None, and gives what that changed."""
         with _in_words(self._say):
-            if what not in _FIELDS:
-                raise FleetError(notice("bad_choice", text=what, known=tuple(_FIELDS)))
+            _check_choice(what, tuple(_ID_FIELDS))
             written = importing.change_id(
-                self._database, local_actor(), _FIELDS[what], old, new, dry_run=dry_run
+                self._database, local_actor(), _ID_FIELDS[what], old, new, dry_run=dry_run
             )
         return id_change_summary(written, dry_run, self._say)
 
     def rename(self, what: _What, old: str, new: str, *, dry_run: bool = False) -> dict[str, Any]:
-        """Gives a station or a unit a new id, or merges it into `new` if that exists. `old` keeps working."""
+        """Gives a station or a unit a new id, or merges it into `new` if that exists. `old` keeps working.
+
+        It gives the figures that changed, and under `import` the number for `undo`.
+        """
         return self._change_id(what, old, new, dry_run)
 
     def remove(self, what: _What, key: str, *, dry_run: bool = False) -> dict[str, Any]:
-        """Takes a station or a unit out of the fleet, with all its rows. It can be undone."""
+        """Takes a station or a unit out of the fleet, with all its rows.
+
+        It gives the figures that changed, and under `import` the number for `undo`.
+        """
         return self._change_id(what, key, None, dry_run)
 
     def trace(self, kind: str, owner: str, *, on: date | None = None) -> list[dict[str, Any]]:
-        """The file, sheet and row of each stored figure of one kind and owner, or of those for one day."""
+        """Lists the file, sheet and row that each stored figure of one kind of file came from.
+
+        `owner` is what that kind's first column holds, such as a station's id. With `on`, only the figures
+        for that day are listed.
+        """
         with _in_words(self._say), self._database.read() as cursor:
-            found = kind_named(kind)
-            if not (traced := trace(cursor, found, todays_owner(cursor, found, owner), on)):
+            file_kind = kind_named(kind)
+            traced = trace(cursor, file_kind, todays_owner(cursor, file_kind, owner), on)
+            if not traced:
                 raise FleetError(notice("nothing_to_trace", kind=kind, text=owner))
         return list(map(plain_trace, traced))
 
@@ -218,18 +258,22 @@ class Fleet:
         *,
         progress: Callable[[int, int], None] | None = None,
     ) -> list[dict[str, Any]]:
-        """Each station's best package. `progress` gets the stations done and the stations to do."""
+        """Ranks the stations by their best package of measures, and gives one row for each.
+
+        A row has the measures, their yearly saving, their investment and their payback. The order is `by` the
+        saving, its low figure, the net present value or the payback. Stations whose data have changed are
+        analysed first, and `progress` is told how many are done, of how many.
+        """
         with _in_words(self._say):
-            if by not in ranking.ORDERS:
-                raise FleetError(notice("bad_choice", text=by, known=ranking.ORDERS))
-            found = STATION_RESULTS.refreshed(self._database, progress)
-        return [rank_row(*pair, self._say) for pair in ranking.ranked(found, by)]
+            _check_choice(by, ranking.ORDERS)
+            summaries = STATION_RESULTS.refreshed(self._database, progress)
+        return [rank_row(summary, case, self._say) for summary, case in ranking.ranked(summaries, by)]
 
     def unranked(self) -> list[dict[str, Any]]:
-        """The stations that `rank` leaves out, with what each lacks."""
+        """Lists the stations that `rank` leaves out, with the data that each one lacks."""
         with _in_words(self._say):
-            found = STATION_RESULTS.refreshed(self._database)
-        return [unranked_row(each, self._say) for each in found if each.lacking]
+            summaries = STATION_RESULTS.refreshed(self._database)
+        return [unranked_row(summary, self._say) for summary in summaries if summary.lacking]
 
     def show(
         self,
@@ -238,7 +282,11 @@ class Fleet:
         conventions: Literal["planning", "published"] = "planning",
         candidate: tuple[float, int, float] | None = None,
     ) -> dict[str, Any]:
-        """Every analysis of one station. `candidate` is α, pumps and the share of the reservoir."""
+        """Gives every analysis of one station, as one nested dict.
+
+        The "published" conventions are those of the study that the method comes from. A `candidate` is a
+        design of new pumps to price: its α, its number of pumps and its share of the reservoir.
+        """
         from lbo_core.workspace.studying import opened
 
         say = self._say
@@ -257,7 +305,10 @@ class Fleet:
         )
 
     def epanet(self, station: str, *, pumps: Literal["today", "new"] | None = None) -> str:
-        """The text of an EPANET input file: the station on one of its plans, by default the advised."""
+        """Gives the text of an EPANET input file that runs a station on one of its operating plans.
+
+        `pumps` picks the plan for today's pumps or that for new ones. The default is the advised plan.
+        """
         from lbo_core.workspace.studying import epanet_file, opened
 
         with _in_words(self._say):
@@ -272,19 +323,22 @@ class Fleet:
         exclude: Iterable[str] = (),
         save_as: str | None = None,
     ) -> dict[str, Any]:
-        """The packages with the highest total net present value. `include` and `exclude` are station ids."""
+        """Chooses the packages with the highest total net present value that a budget can buy.
+
+        It gives the plan's totals, and the chosen rows of the ranking under `stations`. `include` and
+        `exclude` are the ids of stations to force in or to leave out. `save_as` keeps the plan by name.
+        """
         with _in_words(self._say):
             request = deciding.request_for(self._database, budget_brl, payback_limit_months, include, exclude)
-            found = deciding.portfolio(
-                self._database, deciding.stations_to_decide_on(self._database), request
-            )
-            plan = plain_plan(found, resources.reference(), self._say)
+            summaries = deciding.stations_to_decide_on(self._database)
+            portfolio = deciding.portfolio(self._database, summaries, request)
+            plan = plain_plan(portfolio, resources.reference(), self._say)
             if save_as is not None:
                 editing.save_plan(self._database, local_actor(), save_as, plan)
         return plan
 
     def plans(self) -> list[dict[str, Any]]:
-        """The saved investment plans, newest first, as they were when saved."""
+        """Lists the investment plans that `invest` saved, newest first, as they were when saved."""
         with _in_words(self._say), self._database.read() as cursor:
             return list(plans.saved_plans(cursor).values())
 
@@ -298,50 +352,58 @@ class Fleet:
         budget_brl: float | None = None,
         claim: str | None = None,
     ) -> None:
-        """Writes the fleet's PDF or workbook, by the suffix; or a station's PDF, or its operator's sheet.
+        """Writes a report to `path`: by default the fleet's, as a PDF or a workbook by the suffix.
 
-        With a consumer unit as `claim`, it is the letter that asks for its overcharges back.
+        `budget_brl` adds the best plan for that budget. With a `station`, it is that station's PDF, or with
+        `operator` or `pumps` its operator's sheet. With a consumer unit as `claim`, it is the letter that
+        asks for that unit's overcharges back.
         """
         with _in_words(self._say):
-            documents.write_report(
-                self._database,
-                Path(path),
-                documents.Wanted(station, operator, pumps, budget_brl, claim),
-                self._say,
-            )
+            wanted = documents.Wanted(station, operator, pumps, budget_brl, claim)
+            documents.write_report(self._database, Path(path), wanted, self._say)
 
     def meters(
         self, *, progress: Callable[[int, int], None] | None = None, offer_brl_mwh: float | None = None
     ) -> list[dict[str, Any]]:
-        """Every consumer unit, by the yearly cost that it could avoid. An offer is a free-market price."""
+        """Lists every consumer unit, starting with the one that could avoid the most cost in a year.
+
+        `offer_brl_mwh` is a free-market price before tax, with which each unit's saving is also given.
+        `progress` is told how many meters are analysed, of how many.
+        """
         with _in_words(self._say):
             check_offer(offer_brl_mwh)
-            found = METER_RESULTS.refreshed(self._database, progress)
-        return [meter_row(meter, self._say, offer_brl_mwh) for meter in by_avoidable_cost(found)]
+            summaries = METER_RESULTS.refreshed(self._database, progress)
+        return [meter_row(meter, self._say, offer_brl_mwh) for meter in by_avoidable_cost(summaries)]
 
     def contract(self, unit: str) -> dict[str, Any]:
-        """One consumer unit's best contract, power factor and audit."""
+        """Gives one consumer unit's cheapest contract, its power factor and the audit of its invoices."""
         with _in_words(self._say):
-            return meter_details(meter_result(self._database, unit)[1], self._say)
+            _, result = meter_result(self._database, unit)
+            return meter_details(result, self._say)
 
     def todo(self, *, on: date | None = None, pdf: _Path | None = None) -> dict[str, Any]:
-        """What needs doing by R$ at stake, why the bill changed, and the forecast. `on` stands for today."""
+        """Gives this month's `items` to do by R$ at stake, why the `bill` changed, and its `forecast`.
+
+        `on` is the day to take as today. With `pdf`, the list is also written to that file.
+        """
         with _in_words(self._say):
-            found, say = month.fresh_month(self._database, on), Language(self._say.code)
+            this_month = month.fresh_month(self._database, on)
             if pdf is not None:
+                say = Language(self._say.code)  # a report names fields in words
                 documents.write_file(
-                    Path(pdf), ".pdf", lambda: documents.month_report(found, self.origin, say)
+                    Path(pdf), ".pdf", lambda: documents.month_report(this_month, self.origin, say)
                 )
-        return as_json.plain_month(found, self._say)
+        return as_json.plain_month(this_month, self._say)
 
     def dismiss(self, key: str, reason: str | None, *, on: date | None = None) -> None:
-        """Takes the item of `todo` with that key off the list. With None for a reason, it comes back."""
+        """Takes the item of `todo` with this key off the list. With None for a reason, it comes back."""
         with _in_words(self._say):
-            found, actor = month.fresh_month(self._database, on), local_actor()
+            this_month = month.fresh_month(self._database, on)
             if reason is None:
-                month.bring_back(self._database, actor, month.item_with(key, [i for i, _ in found.dismissed]))
+                dismissed = [item for item, _ in this_month.dismissed]
+                month.bring_back(self._database, local_actor(), month.item_with(key, dismissed))
             else:
-                month.dismiss(self._database, actor, month.item_with(key, found.items), reason)
+                month.dismiss(self._database, local_actor(), month.item_with(key, this_month.items), reason)
 
     def act(
         self,
@@ -352,29 +414,38 @@ class Fleet:
         on: date | None = None,
         cost_brl: float | None = None,
     ) -> dict[str, Any]:
-        """Makes a station's recommendation an action, or changes that. `on` and the cost are of work done."""
+        """Makes a station's recommendation an action, or changes its action, and gives that action.
+
+        `owner` is the person in charge. `on` and `cost_brl` are the day and the cost of work that is done.
+        """
         with _in_words(self._say):
             done = actions.Done(on, cost_brl)
             action = actions.act(self._database, local_actor(), station, status, owner, done)
-            found = actions.progress(self._database, STATION_RESULTS.refreshed(self._database))
-        return as_json.plain_followed(
-            next(each for each in found.followed if each.action == action), self._say
-        )
+            progress = actions.progress(self._database, STATION_RESULTS.refreshed(self._database))
+        followed = next(followed for followed in progress.followed if followed.action == action)
+        return as_json.plain_followed(followed, self._say)
 
     def actions(self) -> dict[str, Any]:
-        """The savings that are identified, approved, done and verified; and each action and finished work."""
+        """Gives the savings that are identified, approved, done and verified, in R$ a year.
+
+        Each action and each finished work is listed under `actions`.
+        """
         with _in_words(self._say):
-            found = actions.progress(self._database, STATION_RESULTS.refreshed(self._database))
-        return as_json.plain_progress(found, self._say)
+            progress = actions.progress(self._database, STATION_RESULTS.refreshed(self._database))
+        return as_json.plain_progress(progress, self._say)
 
     def missing(self, workbook: _Path | None = None) -> list[dict[str, Any]]:
-        """What the records lack, the largest bill first. The `workbook` is to be filled in and imported."""
-        database, say = self._database, Language(self._say.code)
+        """Lists the data that each station or meter lacks, starting with the largest bill.
+
+        With `workbook`, it also writes a .xlsx file with those blanks, to be filled in and imported.
+        """
+        database = self._database
         with _in_words(self._say):
             gaps = filling.gaps(
                 database, STATION_RESULTS.refreshed(database), METER_RESULTS.refreshed(database)
             )
             if workbook is not None:
+                say = Language(self._say.code)  # a workbook names fields in words
                 documents.write_file(
                     Path(workbook), ".xlsx", lambda: documents.workbook_to_fill(database, gaps, say)
                 )
@@ -396,45 +467,61 @@ class Fleet:
         effort: int | None = None,
         progress: Callable[[int, int], None] | None = None,
     ) -> dict[str, Any]:
-        """Plans an EPANET file, a stored model, or a station with its chain. See `lbo schedule`."""
+        """Finds the cheapest day for a network's pumps, and gives each pump's runs under `days`.
+
+        `network` is an EPANET file, a stored model, or a station, which is planned with its chain. `out` gets
+        the model with the plan's controls, and `sheet` the operators' PDF. `progress` is told how much is
+        done, of 100. The other options are those of `lbo schedule`.
+        """
         from lbo_core.reports.system.as_json import plain_system
         from lbo_core.workspace.systems import planning, saving
 
         wanted = network if isinstance(network, str) else Path(network)
-        paths = (Path(out) if out else None, Path(sheet) if sheet else None)
+        out_path = Path(out) if out else None
+        sheet_path = Path(sheet) if sheet else None
         conditions = Conditions(
             max_starts, min_pressure_m, dict(node_pressures_m or {}), reserve, margin=margin
         )
 
-        def advance(done: float) -> None:
+        def advance(share_done: float) -> None:
             if progress:
-                progress(round(100 * done), 100)
+                progress(round(100 * share_done), 100)
 
         with _in_words(self._say):
-            saving.check_paths(wanted, *paths)
+            saving.check_paths(wanted, out_path, sheet_path)
             budget = Budget(seconds, effort, seed)
             plan = planning.plan_system(self._database, local_actor(), wanted, conditions, budget, advance)
             advance(1)
-            written = saving.write_files(plan, *paths, self.origin if plan.links else "own", self._say)
+            origin = self.origin if plan.links else "own"
+            written = saving.write_files(plan, out_path, sheet_path, origin, self._say)
         return plain_system(plan, written, self._say)
 
     def export(self, kind: str) -> "pd.DataFrame":
-        """The stored rows of one kind of file, in its own columns."""
+        """Gives the stored rows of one kind of file as a pandas DataFrame, in that kind's own columns."""
         with _in_words(self._say), self._database.read() as cursor:
             frame: pd.DataFrame = stored_rows(cursor, kind_named(kind)).to_pandas()
         return frame
 
     def backup(self, path: _Path | None = None) -> Path:
-        """Copies the fleet to a new file, or to a dated one in a folder; by default, beside itself."""
+        """Copies the fleet's file, and gives the path of the copy.
+
+        `path` is a new file, or a folder for a dated one. By default, a dated one goes beside the fleet.
+        """
         with _in_words(self._say):
             return backups.back_up(self._database, Path(path) if path else None)
 
     def restore(self, path: _Path) -> Path | None:
-        """Makes the fleet that backup. Gives where the fleet as it was is kept, if there was one."""
+        """Replaces the fleet with the backup at `path`.
+
+        The fleet as it was is kept, and its path is given; or None, if there was no fleet.
+        """
         with _in_words(self._say):
             return backups.restore(self._database, Path(path), local_actor().name)
 
     def serve(self, port: int = 8501) -> "subprocess.Popen[bytes]":
-        """Starts the dashboard on this fleet, on this computer only. Stop it with `terminate()`."""
+        """Starts the dashboard on this fleet, for this computer only, and gives its process.
+
+        Stop it with that process's `terminate()`.
+        """
         command = ["serve", "--db", str(self.path), "--port", str(port)]
         return subprocess.Popen([sys.executable, "-m", "lbo_core.cli", *command])

@@ -1,39 +1,46 @@
-"""What a command run as root makes beside a service's files must be the service's, or it is locked out."""
+"""Gives the files that a command run as root makes to the service's user, or that user is locked out."""
 
 import os
 import sys
 from contextlib import suppress
 from pathlib import Path
 
+_ROOT = 0  # root's user id
+_READ_AND_WRITE = 0o666  # for owner, group and others, before the umask
+
 
 def _other_owner(like: Path) -> os.stat_result | None:
-    """For root, who has `like` or else its nearest folder, unless that is root too."""
-    if sys.platform == "win32" or os.geteuid():
+    """The status of `like`, or else of its nearest folder, if root is running and someone else owns it."""
+    if sys.platform == "win32" or os.geteuid() != _ROOT:
         return None
-    found = next(path for path in (like, *like.absolute().parents) if path.exists()).stat()
-    return found if found.st_uid else None
+    nearest = next(path for path in (like, *like.absolute().parents) if path.exists())
+    status = nearest.stat()
+    return None if status.st_uid == _ROOT else status
 
 
 def hand_over(path: Path, like: Path) -> None:
-    """Gives root's `path` to whoever has `like`. Never through a link, which they could have planted."""
+    """Gives root's `path` to whoever owns `like`. It never follows a link, which they could have planted."""
     with suppress(OSError):
         if sys.platform != "win32" and (owner := _other_owner(like)):
-            found = path.lstat()
-            if found.st_uid == 0 and (found.st_nlink == 1 or path.is_dir()):
+            status = path.lstat()
+            has_no_hard_link = status.st_nlink == 1 or path.is_dir()
+            if status.st_uid == _ROOT and has_no_hard_link:
                 os.chown(path, owner.st_uid, owner.st_gid, follow_symlinks=False)
 
 
 def make_folder(folder: Path) -> None:
-    """With any that are missing above it."""
-    for each in [each for each in (folder, *folder.parents) if not each.exists()][::-1]:
-        each.mkdir(exist_ok=True)
-        hand_over(each, each.parent)
+    """Makes a folder and any that are missing above it, and hands each to the owner of its parent."""
+    missing = [path for path in (folder, *folder.parents) if not path.exists()]
+    for path in reversed(missing):
+        path.mkdir(exist_ok=True)
+        hand_over(path, path.parent)
 
 
 def reserve(path: Path, like: Path) -> None:
     """Makes a file before a library would, so that even a killed command leaves none that is root's."""
     with suppress(OSError):
         if _other_owner(like):
+            mode = like.stat().st_mode & _READ_AND_WRITE if like.exists() else _READ_AND_WRITE
             with suppress(FileExistsError):
-                path.touch(like.stat().st_mode & 0o666 if like.exists() else 0o666, exist_ok=False)
+                path.touch(mode, exist_ok=False)
             hand_over(path, like)

@@ -3,6 +3,7 @@
 import csv
 import logging
 import os
+from collections import defaultdict
 from contextlib import suppress
 from datetime import date, datetime
 from functools import cache
@@ -19,6 +20,7 @@ APP_ROOT = PACKAGE / "_app" if (PACKAGE / "_app").is_dir() else PACKAGE.parent
 
 
 def data_folder() -> Path:
+    """The folder of the user's fleets and log: `LBO_HOME`, or else the system's place for such data."""
     return Path(os.environ.get("LBO_HOME") or user_data_path("lbo-fleet", appauthor=False))
 
 
@@ -27,6 +29,8 @@ def log_path() -> Path:
 
 
 class _LogFile(logging.Handler):
+    """Appends each record to `lbo.log`, which is opened only then. A failure to write is ignored."""
+
     def emit(self, record: logging.LogRecord) -> None:
         with suppress(OSError):
             ownership.make_folder(data_folder())
@@ -37,51 +41,62 @@ class _LogFile(logging.Handler):
 
 @cache
 def log_to_file() -> None:
-    """Tracebacks go to `lbo.log` in the data folder, which is made only if there is one to write."""
+    """Sends tracebacks to `lbo.log` in the data folder, which is made only if there is one to write."""
     logging.getLogger("lbo_core").addHandler(_LogFile())
 
 
 def sample_files() -> list[Path]:
+    """The CSV files of the sample fleet."""
     return sorted((APP_ROOT / "data" / "sample").glob("*.csv"))
 
 
 def reference_rows(name: str) -> list[dict[str, str]]:
+    """The rows of one table in `data/reference`, as text by column name."""
     with (APP_ROOT / "data" / "reference" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 
+def _rating_bands(row: dict[str, str]) -> RatingBands:
+    """One class of motor's rating bands. After the class's own columns, the table has one for each rating."""
+    motor_type = row.pop("motor_type")
+    from_motor_kw = float(row.pop("from_motor_kw"))
+    starts = tuple((rating, float(start_pct) / 100) for rating, start_pct in row.items())
+    return RatingBands(motor_type, from_motor_kw, starts)
+
+
+def _holiday(row: dict[str, str]) -> Holiday:
+    return Holiday(
+        **{column: int(text) if text else None for column, text in row.items() if column != "name"}
+    )
+
+
+def _billing_rules(row: dict[str, str]) -> BillingRules:
+    """One set of billing rules from its row, in which all but the date and the subgroups are numbers."""
+    return BillingRules(
+        valid_from=date.fromisoformat(row.pop("valid_from")),
+        green_subgroups=tuple(row.pop("green_subgroups").split()),
+        short_notice_subgroups=tuple(row.pop("short_notice_subgroups").split()),
+        **{column: float(text) for column, text in row.items()},
+    )
+
+
+def _dated_rates() -> dict[str, tuple[tuple[date, float], ...]]:
+    """Each named rate's values, with the day from which each applies, oldest first."""
+    rates = defaultdict(list)
+    for row in sorted(reference_rows("dated_rates"), key=lambda row: row["valid_from"]):
+        rates[row["name"]].append((date.fromisoformat(row["valid_from"]), float(row["rate"])))
+    return {name: tuple(values) for name, values in rates.items()}
+
+
 @cache
 def reference() -> Reference:
-    bands = (
-        RatingBands(
-            row.pop("motor_type"),
-            float(row.pop("from_motor_kw")),
-            tuple((rating, float(start_pct) / 100) for rating, start_pct in row.items()),
-        )
-        for row in reference_rows("rating_bands")
-    )
-    holidays = (
-        Holiday(**{key: int(text) if text else None for key, text in row.items() if key != "name"})
-        for row in reference_rows("holidays")
-    )
-    rules = (
-        BillingRules(
-            valid_from=date.fromisoformat(row.pop("valid_from")),
-            green_subgroups=tuple(row.pop("green_subgroups").split()),
-            short_notice_subgroups=tuple(row.pop("short_notice_subgroups").split()),
-            **{key: float(text) for key, text in row.items()},
-        )
-        for row in reference_rows("billing_rules")
-    )
-    rates: dict[str, tuple[tuple[date, float], ...]] = {}
-    for row in sorted(reference_rows("dated_rates"), key=lambda row: row["valid_from"]):
-        dated = date.fromisoformat(row["valid_from"]), float(row["rate"])
-        rates[row["name"]] = (*rates.get(row["name"], ()), dated)
+    """The reference tables that the analysis uses, read once."""
+    billing_rules = map(_billing_rules, reference_rows("billing_rules"))
     return Reference(
-        rates=rates,
-        bands=tuple(bands),
-        holidays=tuple(holidays),
-        billing_rules=tuple(sorted(rules, key=lambda r: r.valid_from)),
+        rates=_dated_rates(),
+        bands=tuple(map(_rating_bands, reference_rows("rating_bands"))),
+        holidays=tuple(map(_holiday, reference_rows("holidays"))),
+        billing_rules=tuple(sorted(billing_rules, key=lambda rules: rules.valid_from)),
         typical_demand=tuple(float(row["relative_demand"]) for row in reference_rows("typical_demand")),
         roughness_m={
             row["material"]: (float(row["cleaned_mm"]) / 1000, float(row["old_mm"]) / 1000)
@@ -94,6 +109,9 @@ def reference() -> Reference:
 @cache
 def borders() -> tuple[list[float | None], list[float | None]]:
     """The longitudes and latitudes of Brazil's state borders, with None between lines."""
-    rows = reference_rows("brazil_borders")
-    across, up = ([v for row in rows for v in (*map(float, row[name].split()), None)] for name in rows[0])
-    return across, up
+    longitudes: list[float | None] = []
+    latitudes: list[float | None] = []
+    for line in reference_rows("brazil_borders"):
+        longitudes += [*map(float, line["longitudes"].split()), None]
+        latitudes += [*map(float, line["latitudes"].split()), None]
+    return longitudes, latitudes

@@ -1,4 +1,4 @@
-"""Runs a command, and has the last word on its errors."""
+"""Runs a command, and turns any error of it into a message and an exit code."""
 
 import atexit
 import gc
@@ -8,38 +8,48 @@ import os
 import sys
 from itertools import pairwise
 from pathlib import Path
+from typing import Literal
 
 from lbo_core import ownership, resources
 from lbo_core.cli.commands import app
+from lbo_core.cli.commands.common import language
 from lbo_core.model.notice import FleetError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # by default, Python walks the libraries several times as they load
+
+
+def _asked_language() -> Literal["en", "pt"]:
+    """The language that `--lang` or `LBO_LANG` asks for, read without the command's own parser."""
+    words = [part for word in sys.argv for part in word.split("=")]
+    word_after = dict(pairwise(words))
+    return "pt" if word_after.get("--lang", os.environ.get("LBO_LANG")) == "pt" else "en"
 
 
 def _in_words(error: Exception) -> str:
-    from lbo_core.reports.language import Language
-
-    words = [part for word in sys.argv for part in word.split("=")]
-    code = dict(pairwise(words)).get("--lang", os.environ.get("LBO_LANG"))
-    say = Language("pt" if code == "pt" else "en", command_line=True)
+    """The message with which a command fails. An error that is not a refusal is also logged."""
+    say = language(_asked_language())
     if isinstance(error, FleetError):
-        return " ".join(map(say.notice, error.notices)) if error.args == error.notices else str(error)
+        has_message = error.args != error.notices
+        return str(error) if has_message else " ".join(map(say.notice, error.notices))
     logging.getLogger("lbo_core").error("A command failed", exc_info=error)
     return say("cli.failed", path=resources.log_path())
 
 
 def _keep_stdout_for_results() -> None:
-    """Native libraries and child processes write to descriptor 1, so that now leads to stderr.
+    """Leaves stdout to the results alone, by leading descriptor 1 to stderr.
 
-    It is never put back, as C flushes what it has buffered only when the process ends.
+    Native libraries and child processes write to that descriptor. It is never put back, as C flushes what it
+    has buffered only when the process ends.
     """
     if sys.stdout is sys.__stdout__ and sys.stdout and sys.stderr:
         sys.stdout.flush()
         by_line = sys.stdout.line_buffering or sys.stdout.write_through
-        sys.stdout = os.fdopen(os.dup(1), "w", 1 if by_line else -1, encoding="utf-8")
+        sys.stdout = os.fdopen(os.dup(1), "w", buffering=1 if by_line else -1, encoding="utf-8")
         os.dup2(2, 1)
 
 
 def _hand_over_compiled() -> None:
-    """numba's cache, in the folder that the service shares."""
+    """Gives what root has compiled into numba's cache to the service's user, who shares that folder."""
     if folder := os.environ.get("NUMBA_CACHE_DIR"):
         cache = Path(folder)
         for path in (cache, *cache.glob("hydraulics_*"), *cache.glob("hydraulics_*/*.nb[ic]")):
@@ -47,9 +57,8 @@ def _hand_over_compiled() -> None:
 
 
 def main() -> None:
-    gc.set_threshold(
-        50_000
-    )  # by default, Python walks all that the libraries hold several times as they load
+    """Runs the `lbo` command that is on the command line."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _keep_stdout_for_results()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

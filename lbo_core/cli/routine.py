@@ -1,58 +1,81 @@
 """Prints this month's list, the actions, and what is missing."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from lbo_core.cli.output import print_json, print_rows, print_table, warn
+from lbo_core.cli.output import print_columns, print_json, print_table, warn
 from lbo_core.reports.language import Language
 from lbo_core.reports.month.words import CAUSES, signed_brl
 
+_ACTION_KEYS = (
+    "station",
+    "measures",
+    "status",
+    "owner",
+    "done_on",
+    "promised_brl_year",
+    "verified_brl_year",
+    "uncertainty_brl_year",
+)
 
-def _print_columns(form: str, keys: Sequence[str], rows: Iterable[Mapping[str, Any]], say: Language) -> None:
-    cells = [[", ".join(v) if isinstance(v := row[key], list) else v for key in keys] for row in rows]
-    if cells or form == "csv":
-        print_rows(form, keys, cells, say)
+
+def _print_list(form: str, keys: Sequence[str], rows: Sequence[Mapping[str, Any]], say: Language) -> None:
+    """Prints these columns of a list. An empty list has no table, but its CSV still has a header."""
+    if rows or form == "csv":
+        print_columns(form, keys, rows, say)
 
 
-def print_month(form: str, found: Mapping[str, Any], say: Language) -> None:
-    if form == "json":
-        print_json(found)
+def _print_bill_changes(bill: Mapping[str, Any], say: Language) -> None:
+    """Prints why the fleet's bill changed since last month and last year, with a row for each cause."""
+    changes = [bill[since] for since in ("since_last_month", "since_last_year") if bill.get(since)]
+    if not changes:
         return
-    warn(found["message"])
-    if count := found["unchecked_meters"]:
+    header = [say("month.why"), *(say("month.against", month=f"{change['month']}-01") for change in changes)]
+
+    def row(name: str, amounts_brl: Sequence[float]) -> list[str]:
+        return [name, *(signed_brl(amount_brl, say) for amount_brl in amounts_brl)]
+
+    rows = []
+    for cause in CAUSES:
+        parts_brl = [change["parts"][f"{cause}_brl"] for change in changes]
+        if any(round(part_brl) for part_brl in parts_brl):
+            rows.append(row(say(f"month.cause.{cause}"), parts_brl))
+    rows.append(row(say("month.in_all"), [change["change_brl"] for change in changes]))
+    print()
+    print_table(header, rows, say)
+
+
+def print_month(form: str, month: Mapping[str, Any], say: Language) -> None:
+    """Prints this month's list of what to do, why the bill changed, and its forecast."""
+    if form == "json":
+        print_json(month)
+        return
+    warn(month["message"])
+    if count := month["unchecked_meters"]:
         warn(say("month.unchecked", count=count))
-    _print_columns(form, ("at_stake_brl", "key", "name", "message"), found["items"], say)
-    bill = found["bill"] or {}
-    if form == "table" and (
-        changes := list(filter(None, map(bill.get, ("since_last_month", "since_last_year"))))
-    ):
-        header = [say("month.why"), *(say("month.against", month=f"{each['month']}-01") for each in changes)]
-        parts = {say(f"month.cause.{c}"): [each["parts"][f"{c}_brl"] for each in changes] for c in CAUSES}
-        rows = {name: brl for name, brl in parts.items() if any(map(round, brl))}
-        rows[say("month.in_all")] = [each["change_brl"] for each in changes]
-        print()
-        print_table(
-            header, ([name, *(signed_brl(each, say) for each in brl)] for name, brl in rows.items()), say
-        )
-    if found["forecast"]:
-        warn(found["forecast"]["message"])
+    _print_list(form, ("at_stake_brl", "key", "name", "message"), month["items"], say)
+    if form == "table" and month["bill"]:
+        _print_bill_changes(month["bill"], say)
+    if month["forecast"]:
+        warn(month["forecast"]["message"])
 
 
 def print_actions(
     form: str, whole: Mapping[str, Any], rows: Sequence[Mapping[str, Any]], message: str, say: Language
 ) -> None:
+    """Prints a row for each action, and a message about them. As JSON, it prints the `whole` result."""
     if form == "json":
         print_json(whole)
         return
-    keys = ("station", "measures", "status", "owner", "done_on", "promised_brl_year", "verified_brl_year")
-    _print_columns(form, (*keys, "uncertainty_brl_year"), rows, say)
+    _print_list(form, _ACTION_KEYS, rows, say)
     warn(message)
 
 
 def print_gaps(form: str, rows: Sequence[Mapping[str, Any]], say: Language) -> None:
+    """Prints what each station's or meter's records lack, and what filling it in would allow."""
     if form == "json":
         print_json(rows)
         return
-    _print_columns(form, ("station", "consumer_unit", "bill_brl_year", "missing", "unlocks"), rows, say)
+    _print_list(form, ("station", "consumer_unit", "bill_brl_year", "missing", "unlocks"), rows, say)
     if not rows:
         warn(say("gaps.none"))

@@ -1,1 +1,1 @@
-"""Frozen records, in SI units and fractions."""
+"""The frozen records that every layer shares, in SI units and fractions."""

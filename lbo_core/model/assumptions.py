@@ -12,6 +12,8 @@ Number = TypeVar("Number", int, float)
 
 @dataclass(frozen=True)
 class Spec:
+    """An assumption's group, its unit, the range that it may take, and where its default comes from."""
+
     group: Literal["economics", "demand", "pumps", "pipes", "plans", "works", "meters", "errors"]
     unit: str  # "fraction" and "fraction_year" are shown as percentages
     low: float
@@ -20,11 +22,17 @@ class Spec:
 
 
 def _default(value: Number, spec: Spec) -> Number:
+    """A field of `Assumptions`, with its default value and its `Spec`."""
     return field(default=value, metadata={"spec": spec})
 
 
 @dataclass(frozen=True)
 class Assumptions:
+    """The figures that an analysis takes where no record gives them. A fleet's editors may change each.
+
+    Their values are hashed in this order, to tell whether a stored result is current.
+    """
+
     discount_rate: float = _default(0.14, Spec("economics", "fraction_year", 0, 0.5, "study"))
     energy_inflation: float = _default(0.07, Spec("economics", "fraction_year", -0.1, 0.3, "study"))
     horizon_years: int = _default(20, Spec("economics", "years", 5, 40, "study"))
@@ -99,18 +107,19 @@ class Assumptions:
     error_next_year: float = _default(0.1, Spec("errors", "fraction", 0, 0.5, "assumed"))
 
     def changed(self, values: Mapping[str, float]) -> Self:
-        """A copy with `values`, each checked against its range."""
+        """A copy of the assumptions with these values. An unknown name or a bad value is refused."""
         checked: dict[str, float] = {}
         for name, value in values.items():
             spec = SPECS.get(name)
             if spec is None:
                 raise FleetError(notice("unknown_assumption", name=name, known=tuple(SPECS)))
-            whole = isinstance(getattr(Assumptions, name), int)
-            if not (math.isfinite(value) and spec.low <= value <= spec.high) or (whole and value % 1):
-                code = "assumption_whole" if whole else "assumption_range"
+            must_be_whole = isinstance(getattr(Assumptions, name), int)
+            is_in_range = math.isfinite(value) and spec.low <= value <= spec.high
+            if not is_in_range or (must_be_whole and value % 1):
+                code = "assumption_whole" if must_be_whole else "assumption_range"
                 raise FleetError(notice(code, name=name, value=value, low=spec.low, high=spec.high))
-            checked[name] = int(value) if whole else float(value)
+            checked[name] = int(value) if must_be_whole else float(value)
         return replace(self, **checked)  # type: ignore[arg-type]
 
 
-SPECS: dict[str, Spec] = {f.name: f.metadata["spec"] for f in fields(Assumptions)}
+SPECS: dict[str, Spec] = {assumption.name: assumption.metadata["spec"] for assumption in fields(Assumptions)}

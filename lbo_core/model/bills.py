@@ -1,4 +1,4 @@
-"""The lines of an electricity bill, as it prints them."""
+"""The lines of an electricity bill, as the bill prints them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -39,22 +39,32 @@ class Item(NamedTuple):
 
 
 def items_of(items: Sequence[Item], *charges: str, period: str | None = "any") -> list[Item]:
+    """A bill's lines for these charges, in one tariff period or by default in "any"."""
     return [item for item in items if item.charge in charges and period in ("any", item.billed_period)]
 
 
 def amount_of(items: Sequence[Item], *charges: str) -> float:
+    """The R$ that a bill's lines for these charges add up to, with tax."""
     return round(sum(item.amount_brl for item in items if item.charge in charges), 2)
 
 
 def quantity_of(items: Sequence[Item], *charges: str, period: str | None = "any") -> float | None:
-    """The quantity that these charges bill. TE and TUSD rows repeat it; rows by ICMS band split it."""
-    sums: dict[tuple[str | None, str | None], float] = {}
+    """The kWh, kW, kvarh or kvar that a bill's lines for these charges bill. None if no line says.
+
+    A period's TE and TUSD lines repeat its quantity, while its lines by ICMS band split it.
+
+    >>> te = Item("Energia TE", "energy", 300.0, tariff_part="te", billed_quantity=1000)
+    >>> quantity_of([te, te._replace(tariff_part="tusd")], "energy")
+    1000
+    """
+    sums: dict[tuple[str | None, str | None], float] = {}  # by period and part of the tariff
     for item in items_of(items, *charges, period=period):
         if item.billed_quantity is not None:
             key = item.billed_period, item.tariff_part
             sums[key] = sums.get(key, 0) + item.billed_quantity
-    by_period = [
-        sums.get((each, None), 0) + max(sums.get((each, "te"), 0), sums.get((each, "tusd"), 0))
-        for each in {each for each, _ in sums}
-    ]
+    by_period = []
+    for billed_period in {billed_period for billed_period, _ in sums}:
+        in_whole_lines = sums.get((billed_period, None), 0)
+        in_part_lines = max(sums.get((billed_period, "te"), 0), sums.get((billed_period, "tusd"), 0))
+        by_period.append(in_whole_lines + in_part_lines)
     return round(sum(by_period), 6) if by_period else None

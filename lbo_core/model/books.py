@@ -13,16 +13,21 @@ from lbo_core.model.records import Tariff
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _Book:
+    """A table of prices that is compared by identity, and that has a digest of its contents as its repr."""
+
     @cached_property
     def _digest(self) -> str:
-        return hashlib.sha256(repr([getattr(self, f.name) for f in fields(self)]).encode()).hexdigest()
+        return hashlib.sha256(repr(self._values()).encode()).hexdigest()
+
+    def _values(self) -> list[object]:
+        return [getattr(self, field.name) for field in fields(self)]
 
     def __reduce__(self) -> tuple[Callable[..., "_Book"], tuple[object, ...]]:
-        """A worker process is sent a book with each task, and keeps to its first copy."""
-        return _one_copy, (self._digest, type(self), *(getattr(self, f.name) for f in fields(self)))
+        """Pickles a book so that a worker process, which is sent it with each task, keeps one copy."""
+        return _one_copy, (self._digest, type(self), *self._values())
 
     def __repr__(self) -> str:
-        """A short digest, made once: it goes into the input hash of every meter."""
+        """The book's name and its digest, which is short and goes into the input hash of every meter."""
         return f"{type(self).__name__}({self._digest})"
 
 
@@ -30,6 +35,7 @@ _copies = WeakValueDictionary[tuple[type[_Book], str], _Book]()
 
 
 def _one_copy(digest: str, kind: type[_Book], *values: object) -> _Book:
+    """This process's copy of the book with this digest. The first one that is unpickled is kept."""
     return _copies.setdefault((kind, digest), kind(*values))
 
 
@@ -46,28 +52,35 @@ class TariffBook(_Book):
         return {"near_distributors": self.near_names} if self.near_names else {}
 
     def with_more(self, tariffs: Sequence[Tariff]) -> "TariffBook":
+        """A new book with these tariffs added, still oldest first."""
         return TariffBook(tuple(sorted((*self.tariffs, *tariffs), key=lambda tariff: tariff.valid_from)))
 
     def of(self, subgroup: str | None, modality: str | None) -> Sequence[Tariff]:
+        """The tariffs of one subgroup and modality, oldest first."""
         return self._by_kind.get((subgroup, modality), ())
 
     def latest(self, subgroup: str | None, modality: str | None) -> Tariff | None:
-        found = self.of(subgroup, modality)
-        return found[-1] if found else None
+        """The newest tariff of one subgroup and modality, if there is any."""
+        tariffs = self.of(subgroup, modality)
+        return tariffs[-1] if tariffs else None
 
     def on(self, subgroup: str | None, modality: str | None, day: date) -> Tariff | None:
-        """The tariff in force: an invoice's own, which is the mean of its days, or else the later begun."""
-        found = (
-            t for t in reversed(self.of(subgroup, modality)) if t.valid_from <= day <= (t.valid_to or day)
-        )
-        return max(found, key=lambda tariff: tariff.from_invoice, default=None)
+        """The tariff of one subgroup and modality that is in force on a day.
+
+        Of several, an invoice's own wins, as it is the mean of its days. Otherwise the last to begin does.
+        """
+        newest_first = reversed(self.of(subgroup, modality))
+        in_force = (tariff for tariff in newest_first if tariff.valid_from <= day <= (tariff.valid_to or day))
+        return max(in_force, key=lambda tariff: tariff.from_invoice, default=None)
 
     @cached_property
     def count_from_invoices(self) -> int:
+        """The number of tariffs that were read from the meter's own invoices."""
         return sum(tariff.from_invoice and not tariff.lent_by for tariff in self.tariffs)
 
     @cached_property
     def has_loans(self) -> bool:
+        """Whether any tariff in the book was lent by another consumer unit."""
         return any(tariff.lent_by for tariff in self.tariffs)
 
     @cached_property

@@ -11,6 +11,8 @@ STATUSES: tuple[Status, ...] = get_args(Status)
 
 
 class PromisedStep(NamedTuple):
+    """One measure of a promise, with the saving that it adds."""
+
     kind: str
     saving_brl_year: float
 
@@ -34,12 +36,14 @@ class Promise:
 
     @property
     def works(self) -> set[str]:
-        """The kinds of finished work that its steps will be recorded as."""
+        """The kinds of finished work that a promise's steps will be recorded as."""
         return {measure_kind(step.kind).work.name for step in self.steps}
 
 
 @dataclass(frozen=True)
 class Action:
+    """A station's recommendation that someone has taken up, and how far it has got."""
+
     number: int
     station: str
     promise: Promise
@@ -52,6 +56,7 @@ class Action:
 
     @property
     def is_open(self) -> bool:
+        """Whether the action is still to be carried out: neither done nor dropped."""
         return self.status in ("identified", "approved")
 
 

@@ -1,5 +1,9 @@
-"""Everything stored that bears on one station's, or one meter's, results."""
+"""Everything stored that bears on one station's, or one meter's, results.
 
+The repr of these records is hashed, to tell whether a stored result is current.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 
@@ -18,16 +22,25 @@ from lbo_core.model.records import (
     TaxRate,
     WorkPrice,
 )
+from lbo_core.model.units import DAYS_PER_YEAR
 from lbo_core.model.work_kinds import WorkKind, works_that
 
-_NO_TARIFFS, _NO_FLAGS = TariffBook(), FlagBook()
+_NO_TARIFFS = TariffBook()
+_NO_FLAGS = FlagBook()
 
 _RESET_KWH_M3 = works_that(lambda work: work.resets_kwh_m3)
 _RESET_SCHEDULE = works_that(lambda work: work.resets_schedule)
 
 
+def _latest(days: Iterable[date | None]) -> date | None:
+    """The latest of the days that are known, or None if none is."""
+    return max(filter(None, days), default=None)
+
+
 @dataclass(frozen=True)
 class MeterInputs:
+    """Everything stored that bears on one meter's results."""
+
     unit: ConsumerUnit
     invoices: tuple[Invoice, ...] = ()  # oldest first
     book: TariffBook = _NO_TARIFFS
@@ -43,13 +56,14 @@ class MeterInputs:
 
     @property
     def capacitors_quote_brl(self) -> float | None:
-        own_brl = self.unit.capacitors_quote_brl
-        return self.stations_capacitors_brl if own_brl is None else own_brl
+        """The price quoted for a meter's capacitors: the unit's own, or else that of its stations."""
+        units_brl = self.unit.capacitors_quote_brl
+        return self.stations_capacitors_brl if units_brl is None else units_brl
 
 
 @dataclass(frozen=True)
 class Neighbour:
-    """Another station on the same meter, with all that is its own."""
+    """Another station on the same meter, with the records that are its own and not the meter's."""
 
     station: Station
     production: tuple[Production, ...] = ()
@@ -62,6 +76,8 @@ class Neighbour:
 
 @dataclass(frozen=True)
 class StationInputs:
+    """Everything stored that bears on one station's results, with its meter and the stations on that."""
+
     station: Station
     unit: ConsumerUnit | None = None
     book: TariffBook = _NO_TARIFFS
@@ -75,24 +91,24 @@ class StationInputs:
     neighbours: tuple[Neighbour, ...] = ()
     log_version: str | None = None  # changes whenever the station's readings do
     prices: tuple[WorkPrice, ...] = ()  # the same for the whole fleet
-    chain: tuple[
-        tuple[str, str], ...
-    ] = ()  # each station on its meter that is in a chain, with the first of that
+    # Each station on its meter that is in a chain, with the first station of that chain.
+    chain: tuple[tuple[str, str], ...] = ()
     meter_logs: tuple[tuple[str, str], ...] = ()  # as in `MeterInputs`
     meter_days: MeterDays | None = field(default=None, repr=False, compare=False)
 
     @property
     def shares_meter(self) -> bool:
+        """Whether the station's meter also supplies another station, or some other load."""
         return bool(self.neighbours) or (self.station.energy_share or 1) < 1
 
     @property
     def on_meter(self) -> list["StationInputs"]:
-        """The inputs of every station on its meter, itself included, in order of id."""
-        own = Neighbour(*(getattr(self, each.name) for each in fields(Neighbour)))
-        everyone = sorted((own, *self.neighbours), key=lambda each: each.station.id)
+        """The inputs of every station on this one's meter, itself included, in order of id."""
+        itself = Neighbour(*(getattr(self, field.name) for field in fields(Neighbour)))
+        members = sorted((itself, *self.neighbours), key=lambda member: member.station.id)
         return [
-            replace(self, **vars(each), neighbours=tuple(other for other in everyone if other is not each))
-            for each in everyone
+            replace(self, **vars(member), neighbours=tuple(other for other in members if other is not member))
+            for member in members
         ]
 
     @property
@@ -100,23 +116,22 @@ class StationInputs:
         """The inputs of the station's meter, without the flags, which only an audit needs."""
         if self.unit is None:
             return None
-        stations = (self.station, *(neighbour.station for neighbour in self.neighbours))
-        everyone = self.on_meter
-        quote = next(filter(None, (each.quote(work_kinds.CAPACITORS) for each in everyone)), None)
+        members = self.on_meter
+        quotes = (member.quote(work_kinds.CAPACITORS) for member in members)
+        quote = next(filter(None, quotes), None)
+        capacitor_days = (member.last_done(work_kinds.CAPACITORS) for member in members)
+        work_days = (work.done_on for member in members for work in member.interventions)
         return MeterInputs(
-            self.unit,
-            self.invoices,
-            self.book,
-            self.tax_rates,
-            stations,
-            _NO_FLAGS,
-            quote.cost_brl if quote else None,
-            max(filter(None, (each.last_done(work_kinds.CAPACITORS) for each in everyone)), default=None),
-            self.meter_logs,
-            self.meter_days,
-            work_done_on=max(
-                (i.done_on for e in everyone for i in e.interventions if i.done_on), default=None
-            ),
+            unit=self.unit,
+            invoices=self.invoices,
+            book=self.book,
+            tax_rates=self.tax_rates,
+            stations=(self.station, *(neighbour.station for neighbour in self.neighbours)),
+            stations_capacitors_brl=quote.cost_brl if quote else None,
+            capacitors_done_on=_latest(capacitor_days),
+            meter_logs=self.meter_logs,
+            meter_days=self.meter_days,
+            work_done_on=_latest(work_days),
         )
 
     @property
@@ -132,7 +147,7 @@ class StationInputs:
     def last_done(self, *works: WorkKind) -> date | None:
         """The day on which any of these works was last finished."""
         names = {work.name for work in works}
-        return max((i.done_on for i in self.interventions if i.done_on and i.kind in names), default=None)
+        return _latest(record.done_on for record in self.interventions if record.kind in names)
 
     def done_lately(self, work: WorkKind, years: int) -> bool:
         """Whether this work was done within so many years of the latest invoice or test."""
@@ -140,8 +155,11 @@ class StationInputs:
         if done_on is None:
             return False
         recorded_on = [invoice.end for invoice in self.invoices] + [test.date for test in self.pump_tests]
-        return (max(recorded_on, default=done_on) - done_on).days < 365 * years
+        return (max(recorded_on, default=done_on) - done_on).days < DAYS_PER_YEAR * years
 
     def quote(self, work: WorkKind) -> Intervention | None:
         """A supplier's price for this work, which is a record of it with no day of completion."""
-        return next((i for i in self.interventions if i.kind == work.name and i.done_on is None), None)
+        for record in self.interventions:
+            if record.kind == work.name and record.done_on is None:
+                return record
+        return None

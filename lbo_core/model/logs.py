@@ -47,12 +47,16 @@ class Quarters:
     stop_level: Floats
 
     def where(self, keep: Bools | Ints) -> "Quarters":
-        return Quarters(*(getattr(self, f.name)[keep] for f in fields(self)))
+        """The quarters of an hour that a mask or a list of indices picks."""
+        return Quarters(*(getattr(self, field.name)[keep] for field in fields(self)))
 
 
 @dataclass(frozen=True, eq=False)
 class MeterQuarters:
-    """The same for `meter_kw`, which is of the whole meter: its other load and other stations too."""
+    """Sums of a `meter_kw` log over each quarter of an hour that has any reading.
+
+    That log is of the whole meter, so it includes any other load and other stations.
+    """
 
     start: Times
     known_s: Floats
@@ -74,13 +78,14 @@ class MeterDays:
     offpeak_kw: Floats
 
     def between(self, first: date, last: date) -> "MeterDays":
+        """The days of a meter's log from `first` to `last`, both included."""
         keep = (self.day >= np.datetime64(first)) & (self.day <= np.datetime64(last))
-        return MeterDays(*(getattr(self, f.name)[keep] for f in fields(self)))
+        return MeterDays(*(getattr(self, field.name)[keep] for field in fields(self)))
 
 
 @dataclass(frozen=True)
 class Signal:
-    """How much of one series can be used."""
+    """How much of one logged series can be used: its coverage, its gaps and its faults."""
 
     series_id: int
     signal: str
@@ -99,7 +104,7 @@ class Signal:
 
 @dataclass(frozen=True, eq=False)
 class Faults:
-    """Stretches of readings that were left out."""
+    """The stretches of a log's readings that were left out as faulty."""
 
     series_id: Ints
     first: Times
@@ -108,6 +113,8 @@ class Faults:
 
 @dataclass(frozen=True, eq=False)
 class LogDigest:
+    """All that the analysis sees of a station's logs: their sums by quarter of an hour, and their quality."""
+
     quarters: Quarters
     signals: tuple[Signal, ...]
     faults: Faults

@@ -8,6 +8,8 @@ DAY_S = 86_400
 
 @dataclass(frozen=True)
 class Tank:
+    """A tank of an EPANET model, with the useful volume that it holds at each level."""
+
     name: str
     node: int  # its place among the nodes
     levels_m: tuple[float, ...]  # from the lowest to the highest
@@ -19,8 +21,10 @@ class Tank:
 
 @dataclass(frozen=True)
 class Pump:
+    """A pump of an EPANET model, with the file's prices for its energy."""
+
     name: str
-    link: int
+    link: int  # its place among the links
     speed: float
     curve: int  # the same for pumps that share a head curve
     prices: tuple[float, ...]  # of a kWh in the file, at each step of its patterns
@@ -28,11 +32,11 @@ class Pump:
 
 @dataclass(frozen=True)
 class Layout:
-    """What the pages and the plan need to know of a model."""
+    """The nodes, links, clock and units of an EPANET model, as far as the pages and the plan need them."""
 
     nodes: tuple[str, ...]
-    places: tuple[tuple[float, float] | None, ...]
-    links: tuple[tuple[int, int], ...]
+    places: tuple[tuple[float, float] | None, ...]  # each node's coordinates
+    links: tuple[tuple[int, int], ...]  # the nodes at each one's ends
     served: tuple[int, ...]  # the nodes that have a demand
     sources: tuple[int, ...]
     tanks: tuple[Tank, ...]
@@ -49,6 +53,8 @@ class Layout:
 
 @dataclass(frozen=True)
 class Conditions:
+    """The limits on starts, pressures and tank levels that a network's plan must keep."""
+
     max_starts: int = 3  # of each pump, in a day
     min_pressure_m: float | None = None  # by default 10 m, or near today's where that is less
     node_pressures_m: Mapping[str, float] = field(default_factory=dict)
@@ -59,6 +65,8 @@ class Conditions:
 
 @dataclass(frozen=True)
 class Budget:
+    """How long the search for a network's plan may go on, and the seed of its random choices."""
+
     seconds: float = 60.0
     effort: int | None = None  # rounds of search for the first day, in place of a time
     seed: int = 0

@@ -15,6 +15,7 @@ class Notice:
 
 
 def notice(code: str, /, **values: Value) -> Notice:
+    """A notice with this message's code, and with the keyword arguments as its values."""
     return Notice(code, values)
 
 
@@ -27,7 +28,7 @@ class Lacking:
 
 
 class FleetError(Exception):
-    """A request was refused, and nothing was changed."""
+    """The refusal of a request, with the notices that say why. Nothing was changed."""
 
     def __init__(self, *notices: Notice) -> None:
         super().__init__(*notices)

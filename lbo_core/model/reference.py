@@ -25,21 +25,25 @@ class Holiday:
 
 @dataclass(frozen=True)
 class BillingRules:
+    """The regulator's billing rules that are in force from one day on."""
+
     valid_from: date
-    overrun_tolerance: float
-    overrun_multiplier: float
+    overrun_tolerance: float  # the share by which demand may pass the contract with no penalty
+    overrun_multiplier: float  # the penalty for a kW of overrun, over the price of demand
     least_contract_kw: float
     group_b_least_kwh: float
-    b_option_kva: float
+    b_option_kva: float  # the largest transformer with which a unit may be billed as group B
     least_power_factor: float
-    short_notice_days: float
-    long_notice_days: float
+    short_notice_days: float  # to cut a contract, in the `short_notice_subgroups`
+    long_notice_days: float  # in the other subgroups
     green_subgroups: tuple[str, ...]
     short_notice_subgroups: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Reference:
+    """The reference tables that ship with the product, such as rating bands, holidays and tax rates."""
+
     bands: tuple[RatingBands, ...]
     holidays: tuple[Holiday, ...]
     billing_rules: tuple[BillingRules, ...]  # oldest first
@@ -49,20 +53,29 @@ class Reference:
     rates: dict[str, tuple[tuple[date, float], ...]]  # by name: each from a day on, oldest first
 
     def rate_on(self, name: str, day: date) -> float:
-        """A rate of `dated_rates.csv`; zero before its first day."""
+        """The value on one day of a rate in `dated_rates.csv`. It is zero before the rate's first day."""
         return next((rate for since, rate in reversed(self.rates[name]) if since <= day), 0.0)
 
     def co2_t(self, energy_kwh: float, year: int = date.max.year) -> float:
-        """The CO₂ of this energy, at that year's factor or the nearest on record."""
-        return energy_kwh / 1000 * self.co2_t_mwh[min(self.co2_t_mwh, key=lambda known: abs(known - year))]
+        """The tonnes of CO₂ that the grid emits for this energy: MWh × the year's factor in t/MWh.
+
+        A year that is not on record takes the nearest one's factor, and the default is the latest.
+
+        >>> Reference((), (), (), (), {}, co2_t_mwh={2023: 0.04, 2024: 0.05}, rates={}).co2_t(200_000)
+        10.0
+        """
+        nearest_year = min(self.co2_t_mwh, key=lambda known_year: abs(known_year - year))
+        return energy_kwh / 1000 * self.co2_t_mwh[nearest_year]
 
     @property
     def cbs_from(self) -> date:
-        return self.rates["cbs"][0][0]
+        """The first day on which the CBS tax has a rate."""
+        since, _ = self.rates["cbs"][0]
+        return since
 
     def rules_on(self, day: date) -> BillingRules:
-        """The rules in force on `day`. The oldest set also stands for the years before it."""
-        for rules in self.billing_rules[:0:-1]:
+        """The billing rules in force on a day. The oldest set also stands for the years before it."""
+        for rules in reversed(self.billing_rules):
             if rules.valid_from <= day:
                 return rules
         return self.billing_rules[0]

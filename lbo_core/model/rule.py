@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 
 class Band(NamedTuple):
-    """Start below one level and stop at the other, as shares of the reservoir."""
+    """The levels at which pumps start and stop, as shares of the reservoir."""
 
     start: float
     stop: float
@@ -13,8 +13,9 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True)
 class Rule:
-    """Pumps come on in steps: `pumps[i]` run once step i has started. Each step has a band for each mode.
+    """The settings of the level switches and the timer that run a station's pumps.
 
+    Pumps come on in steps: `pumps[i]` run once step i has started. Each step has a band for each mode.
     On working days the `fill` bands apply from `fill_from_min`, and the `hold` bands from `hold_from_min`
     until `hold_until_min`. A later step's levels are never above an earlier one's.
     """
@@ -29,17 +30,21 @@ class Rule:
 
     @classmethod
     def float_switch(cls, pumps: int, start: float, stop: float) -> Self:
+        """The rule of a plain float switch, which keeps the same two levels all day."""
         bands = (Band(start, stop),)
         return cls((pumps,), bands, bands, bands)
 
     @property
     def fills(self) -> bool:
+        """Whether the rule has a time in which it fills the reservoir, before its hold begins."""
         return self.fill_from_min < self.hold_from_min and self.fill != self.normal
 
     @property
     def holds(self) -> bool:
+        """Whether the rule has a time of day in which its `hold` bands apply."""
         return self.hold_from_min < self.hold_until_min
 
     @property
     def is_float_switch(self) -> bool:
+        """Whether the rule needs no timer, and starts and stops all of its pumps at the same levels."""
         return not self.holds and len(set(self.normal)) == 1

@@ -1,6 +1,6 @@
-"""Zeros that other records contradict. Ledgers and loggers write 0 for what they did not record.
+"""Turns the zeros that other records contradict into missing values.
 
-Each rule here turns such a zero into a missing value. A zero that may be true is left as it is.
+Ledgers and loggers write 0 for what they did not record. A zero that may be true is left as it is.
 """
 
 from collections.abc import Sequence
@@ -10,73 +10,87 @@ from typing import Any
 
 import numpy as np
 
+from lbo_core.model.periods import length_days
 from lbo_core.model.records import ConsumerUnit, Invoice, Production
 from lbo_core.model.units import MOST_PEAK_HOURS, Bools, Floats
 
 _ROUNDED_TO_ZERO_KW = 1  # a demand under this may be printed as 0
 _LEAST_PUMP_KW = 5  # a smaller demand may leave too few kWh to turn the meter's dial
 # With tax, above every distributor's: the most that a meter with no use can be charged.
-_DEAREST_BRL_KW, _DEAREST_PEAK_BRL_KW, _DEAREST_MINIMUM_BRL = 100, 200, 500
+_DEAREST_BRL_KW = 100
+_DEAREST_PEAK_BRL_KW = 200
+_DEAREST_MINIMUM_BRL = 500
+_USUAL_BILL_MONTHS = 12  # the usual bill is the median of the last so many with any kWh
 _OF_USUAL_BILL = 0.6  # a month that pays this much of the usual bill was not idle
 _OF_USUAL_ENERGY = 0.2  # nor was a day that used this much of the usual kWh
 _ENERGIES = ("energy_kwh", "peak_kwh", "offpeak_kwh", "intermediate_kwh")
+_DEMANDS = ("peak_kw", "offpeak_kw")
+
+
+def _zero_fields(invoice: Invoice, names: Sequence[str]) -> list[str]:
+    """Those of these fields in which an invoice has a zero."""
+    return [name for name in names if getattr(invoice, name) == 0]
 
 
 def _false_demands(invoice: Invoice) -> list[str]:
-    """A period's kWh need some demand: 6,000 kWh in 69 peak hours need over 85 kW."""
-    hours = 24 * ((invoice.end - invoice.start).days + 1)
-    false = []
+    """The demand fields of an invoice that are zero, though its kWh need some demand.
+
+    For example, 6,000 kWh in 69 peak hours need over 85 kW.
+    """
+    false_fields = []
     if invoice.peak_kw == 0 and (invoice.peak_kwh or 0) > _ROUNDED_TO_ZERO_KW * MOST_PEAK_HOURS:
-        false.append("peak_kw")
-    if (
-        invoice.offpeak_kw == 0
-        and (invoice.offpeak_kwh or invoice.total_kwh or 0) > _ROUNDED_TO_ZERO_KW * hours
-    ):
-        false.append("offpeak_kw")
-    return false
+        false_fields.append("peak_kw")
+    hours = 24 * length_days(invoice)
+    offpeak_kwh = invoice.offpeak_kwh or invoice.total_kwh or 0
+    if invoice.offpeak_kw == 0 and offpeak_kwh > _ROUNDED_TO_ZERO_KW * hours:
+        false_fields.append("offpeak_kw")
+    return false_fields
 
 
 def _paid_for_use(invoice: Invoice, unit: ConsumerUnit, usual_brl: float | None) -> bool:
-    """Whether the amount paid is more than a meter with no use could owe."""
-    paid_brl, held_kw = invoice.supply_brl or 0, invoice.contracted_kw or unit.contracted_kw
+    """Whether the amount that an invoice charges is more than a meter with no use could owe."""
+    paid_brl = invoice.supply_brl or 0
+    contracted_kw = invoice.contracted_kw or unit.contracted_kw
     is_usual = usual_brl is not None and paid_brl > _OF_USUAL_BILL * usual_brl
-    if not (held_kw or invoice.highest_kw or unit.group_b):
+    if not (contracted_kw or invoice.highest_kw or unit.group_b):  # its demand charge could be anything
         return is_usual and paid_brl > _DEAREST_MINIMUM_BRL
-    peak_kw = max(invoice.contracted_peak_kw or unit.contracted_peak_kw or 0, invoice.peak_kw or 0)
-    idle_brl = _DEAREST_MINIMUM_BRL + _DEAREST_BRL_KW * max(held_kw or 0, invoice.highest_kw or 0)
+    most_idle_brl = _DEAREST_MINIMUM_BRL + _DEAREST_BRL_KW * max(contracted_kw or 0, invoice.highest_kw or 0)
     if (invoice.modality or unit.modality) in ("blue", None):
-        idle_brl += _DEAREST_PEAK_BRL_KW * peak_kw
+        peak_kw = max(invoice.contracted_peak_kw or unit.contracted_peak_kw or 0, invoice.peak_kw or 0)
+        most_idle_brl += _DEAREST_PEAK_BRL_KW * peak_kw
     # Month after month of demand with no kWh is how some print what credits paid for.
-    return paid_brl > idle_brl and (is_usual or not invoice.highest_kw)
+    return paid_brl > most_idle_brl and (is_usual or not invoice.highest_kw)
 
 
 def _false_zeros(invoice: Invoice, unit: ConsumerUnit, usual_brl: float | None) -> list[str]:
     """The fields of an invoice whose zero its other figures contradict."""
-    false, has_credits = _false_demands(invoice), bool(invoice.offset_kwh)
+    false_fields = _false_demands(invoice)
+    has_credits = bool(invoice.offset_kwh)
     if invoice.total_kwh == 0 and not has_credits and _paid_for_use(invoice, unit, usual_brl):
-        false += [name for name in (*_ENERGIES, "peak_kw", "offpeak_kw") if getattr(invoice, name) == 0]
+        false_fields += _zero_fields(invoice, _ENERGIES + _DEMANDS)
     elif invoice.total_kwh and not has_credits:
         is_read = invoice.peak_kw != invoice.contracted_peak_kw  # and not the contract, copied
         if invoice.peak_kwh == 0 and is_read and (invoice.peak_kw or 0) >= _LEAST_PUMP_KW:
-            false.append("peak_kwh")
+            false_fields.append("peak_kwh")
         if invoice.energy_brl == 0:
-            false.append("energy_brl")
+            false_fields.append("energy_brl")
         if invoice.total_brl == 0 and not invoice.other_brl:
-            false.append("total_brl")
+            false_fields.append("total_brl")
     if invoice.energy_kwh == 0 and (invoice.peak_kwh or invoice.offpeak_kwh):
-        false.append("energy_kwh")
-    return false
+        false_fields.append("energy_kwh")
+    return false_fields
 
 
-def _unused_columns(invoice: Invoice, unit: ConsumerUnit, false: Sequence[str]) -> list[str]:
-    """The fields whose zero only fills a column that this unit's bill does not have."""
-    modality, unused = invoice.modality or unit.modality, []
+def _unused_columns(invoice: Invoice, unit: ConsumerUnit, false_fields: Sequence[str]) -> list[str]:
+    """The fields of an invoice whose zero only fills a column that this unit's bill does not have."""
+    modality = invoice.modality or unit.modality
+    unused = []
     if invoice.contracted_kw == 0 and not (invoice.contracted_peak_kw or invoice.generation_kw):
         unused += ["contracted_kw", "contracted_peak_kw"]  # no contract is under 30 kW in both periods
-    elif invoice.contracted_peak_kw == 0 and (modality not in ("blue", None) or "peak_kw" in false):
+    elif invoice.contracted_peak_kw == 0 and (modality not in ("blue", None) or "peak_kw" in false_fields):
         unused.append("contracted_peak_kw")
     if (invoice.subgroup or unit.subgroup or "").startswith("B"):
-        unused += [name for name in ("peak_kw", "offpeak_kw") if getattr(invoice, name) == 0]
+        unused += _zero_fields(invoice, _DEMANDS)
         if modality == "conventional" and invoice.peak_kwh == 0:
             unused.append("peak_kwh")
     return unused
@@ -88,42 +102,58 @@ def _copies_contract(invoice: Invoice) -> bool:
 
 
 def _believed(invoice: Invoice, unit: ConsumerUnit, usual_brl: float | None) -> Invoice:
+    """One invoice with None for each false or unused zero, and with the false ones named in `false_zeros`.
+
+    An idle month that copies its contract as its demand is given a demand of zero.
+    """
     if usual_brl and invoice.offpeak_kw and _copies_contract(invoice):
-        idle = invoice._replace(offpeak_kw=0.0, peak_kw=invoice.peak_kw and 0.0)
-        invoice = invoice if _paid_for_use(idle, unit, usual_brl) else idle
-    false = _false_zeros(invoice, unit, usual_brl)
-    unused = _unused_columns(invoice, unit, false)
-    missing: dict[str, Any] = dict.fromkeys([*false, *unused])
-    if "peak_kwh" in missing and "energy_kwh" not in missing and "offpeak_kwh" not in missing:
-        missing |= {"energy_kwh": invoice.total_kwh, "offpeak_kwh": None}  # the one figure is the whole
-    return invoice._replace(
-        **missing, false_zeros=tuple(name for name in false if name not in unused) or None
-    )
+        idle = invoice._replace(offpeak_kw=0.0, peak_kw=0.0 if invoice.peak_kw else invoice.peak_kw)
+        if not _paid_for_use(idle, unit, usual_brl):
+            invoice = idle
+    false_fields = _false_zeros(invoice, unit, usual_brl)
+    unused = _unused_columns(invoice, unit, false_fields)
+    changes: dict[str, Any] = dict.fromkeys(false_fields + unused)
+    if "peak_kwh" in changes and "energy_kwh" not in changes and "offpeak_kwh" not in changes:
+        changes |= {"energy_kwh": invoice.total_kwh, "offpeak_kwh": None}  # the one figure is the whole
+    reported = tuple(name for name in false_fields if name not in unused)
+    return invoice._replace(**changes, false_zeros=reported or None)
+
+
+def _has_a_zero(invoice: Invoice) -> bool:
+    return 0 in invoice  # it is a tuple, so this looks at every field
 
 
 def believed_invoices(invoices: Sequence[Invoice], unit: ConsumerUnit) -> tuple[Invoice, ...]:
     """A meter's invoices without their false zeros. One that has its items was proved, so it stands."""
-    if not any(0 in invoice for invoice in invoices):
+    if not any(map(_has_a_zero, invoices)):
         return tuple(invoices)
-    working_brl = [brl for each in invoices if each.total_kwh and (brl := each.supply_brl)]
-    usual_brl = median(working_brl[-12:]) if working_brl else None
+    working_bills_brl = [brl for invoice in invoices if invoice.total_kwh and (brl := invoice.supply_brl)]
+    usual_brl = median(working_bills_brl[-_USUAL_BILL_MONTHS:]) if working_bills_brl else None
     return tuple(
-        _believed(invoice, unit, usual_brl) if 0 in invoice and not invoice.items else invoice
+        _believed(invoice, unit, usual_brl) if _has_a_zero(invoice) and not invoice.items else invoice
         for invoice in invoices
     )
 
 
 def believed_unit(unit: ConsumerUnit, invoices: Sequence[Invoice]) -> ConsumerUnit:
-    """A unit without a contract of 0 kW that the rules forbid, or that goes with an unrecorded peak."""
-    if unit.contracted_kw == 0 and not (unit.contracted_peak_kw or any(i.generation_kw for i in invoices)):
-        return replace(unit, contracted_kw=None, contracted_peak_kw=None)
-    if unit.contracted_peak_kw == 0 and any("peak_kw" in (i.false_zeros or ()) for i in invoices[-1:]):
+    """A consumer unit with None in place of a contract of 0 kW that cannot be true.
+
+    That is one that the rules forbid, or one for a peak that the last invoice did not record.
+    """
+    if unit.contracted_kw == 0 and not unit.contracted_peak_kw:
+        generates = any(invoice.generation_kw for invoice in invoices)
+        if not generates:
+            return replace(unit, contracted_kw=None, contracted_peak_kw=None)
+    if unit.contracted_peak_kw == 0 and invoices and "peak_kw" in (invoices[-1].false_zeros or ()):
         return replace(unit, contracted_peak_kw=None)
     return unit
 
 
 def believed_production(period: Production) -> Production:
-    """A period without a zero volume beside its flow and hours, or zero hours or flow beside its volume."""
+    """A period's production with None for each zero that its other figures contradict.
+
+    That is a zero volume beside a flow and hours, or zero hours or flow beside a volume.
+    """
     if period.volume_m3 == 0 and period.flow_m3_s and period.hours_per_day:
         return replace(period, volume_m3=None)
     if period.volume_m3 and 0 in (period.flow_m3_s, period.hours_per_day):
@@ -150,9 +180,10 @@ def dropped_out(totals: Floats) -> Bools:
     >>> dropped_out(np.array([500.0, 0, 0, 530, 0, 10, 0])).tolist()
     [False, True, True, False, False, False, True]
     """
-    counts = totals > 0
-    at = np.arange(len(totals))
-    before = np.maximum.accumulate(np.where(counts, at, -1))
-    after = np.minimum.accumulate(np.where(counts, at, len(totals))[::-1])[::-1]
+    has_count = totals > 0
+    index = np.arange(len(totals))
+    last_counted = np.maximum.accumulate(np.where(has_count, index, -1))
+    next_counted = np.minimum.accumulate(np.where(has_count, index, len(totals))[::-1])[::-1]
     padded = np.append(totals, np.inf)  # with no later reading, the count may still resume
-    return np.asarray((totals == 0) & (before >= 0) & (padded[after] >= totals[before]))
+    resumes = padded[next_counted] >= totals[last_counted]
+    return np.asarray((totals == 0) & (last_counted >= 0) & resumes)

@@ -19,6 +19,7 @@ for job in (running, data, analyses, routine, systems):
 
 
 def _print_version(is_asked: bool) -> None:
+    """Prints the version and ends the command, if `--version` was given."""
     if is_asked:
         print(f"lbo {__version__}")
         raise typer.Exit

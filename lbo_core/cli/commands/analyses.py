@@ -11,6 +11,19 @@ from lbo_core.cli.commands.common import Db, Format, Lang, Sample, language, ope
 app = Typer()
 
 
+def _parsed_candidate(text: str) -> tuple[float, int, float]:
+    """The α, the number of pumps and the share of the reservoir that `--candidate` gives.
+
+    >>> _parsed_candidate("1.5,1,0.8")
+    (1.5, 1, 0.8)
+    """
+    try:
+        alpha, pumps, share = text.split(",")
+        return float(alpha), int(pumps), float(share)
+    except ValueError:
+        raise refusal("bad_candidate", text) from None
+
+
 @app.command()
 def rank(
     db: Db = None,
@@ -20,12 +33,13 @@ def rank(
     lang: Lang = "en",
 ) -> None:
     """Rank the stations by their best package's saving, its low figure, its present value or its payback."""
-    from lbo_core.cli import output, progress
+    from lbo_core.cli import progress, results
 
-    fleet, say = open_fleet(db, sample, lang), language(lang)
+    fleet = open_fleet(db, sample, lang)
+    say = language(lang)
     with progress.shown(say) as advance:
         rows = fleet.rank(by, progress=advance)
-    output.print_ranking(form, rows, fleet.unranked(), say)
+    results.print_ranking(form, rows, fleet.unranked(), say)
 
 
 @app.command()
@@ -41,27 +55,11 @@ def show(
     lang: Lang = "en",
 ) -> None:
     """Show every analysis of one station."""
-    from lbo_core.cli import output
+    from lbo_core.cli import results
 
-    tried = None
-    if candidate is not None:
-        try:
-            alpha, pumps, share = candidate.split(",")
-            tried = (float(alpha), int(pumps), float(share))
-        except ValueError:
-            raise refusal("bad_candidate", candidate) from None
+    tried = None if candidate is None else _parsed_candidate(candidate)
     result = open_fleet(db, sample, lang).show(station, conventions=conventions, candidate=tried)
-    if form == "json":
-        output.print_json(result)
-    else:
-        if form == "table":
-            result["measurements"].pop("days", None)  # thousands of lines
-            result["schedule"].pop("steps", None)
-            result["wear"].pop("periods", None)
-            for name in ("todays_pumps", "new_pumps"):  # the cheaper is there already
-                if result["plan"].get(name, {}).get("measure", "") == result["plan"].get("measure"):
-                    del result["plan"][name]
-        output.print_rows(form, ("key", "value"), output.flattened(result), language(lang))
+    results.print_station(form, result, language(lang))
 
 
 @app.command()
@@ -93,15 +91,16 @@ def invest(
     lang: Lang = "en",
 ) -> None:
     """Choose the packages with the highest total net present value for a budget."""
-    from lbo_core.cli import output, progress
+    from lbo_core.cli import progress, results
 
-    fleet, say = open_fleet(db, sample, lang), language(lang)
+    fleet = open_fleet(db, sample, lang)
+    say = language(lang)
     with progress.shown(say) as advance:
-        fleet.rank(progress=advance)
+        fleet.rank(progress=advance)  # only to show the progress of any analysis
     plan = fleet.invest(
         budget, payback_limit_months=payback_limit, include=include or (), exclude=exclude or (), save_as=save
     )
-    output.print_plan(form, plan, say)
+    results.print_plan(form, plan, say)
 
 
 @app.command()
@@ -128,7 +127,7 @@ def report(
     fleet = open_fleet(db, sample, lang)
     if station is None and claim is None:
         with progress.shown(language(lang)) as advance:
-            fleet.rank(progress=advance)
+            fleet.rank(progress=advance)  # only to show the progress of any analysis
     fleet.report(file, station=station, operator=operator, pumps=pumps, budget_brl=budget, claim=claim)
 
 
@@ -137,13 +136,15 @@ def contract(
     unit: str, db: Db = None, sample: Sample = False, form: Format = "table", lang: Lang = "en"
 ) -> None:
     """Audit one consumer unit's invoices, and find its cheapest contract."""
-    from lbo_core.cli import output
+    from lbo_core.cli import results
 
-    result, say = open_fleet(db, sample, lang).contract(unit), language(lang)
-    if "best" in result or result["audit"]["findings"]:
-        output.print_contract(form, result, say)
-    if "best" not in result:
-        sys.exit(output.why_not(result, say))
+    result = open_fleet(db, sample, lang).contract(unit)
+    say = language(lang)
+    has_contract = "best" in result
+    if has_contract or result["audit"]["findings"]:
+        results.print_contract(form, result, say)
+    if not has_contract:
+        sys.exit(results.why_not(result, say))
 
 
 @app.command()
@@ -155,9 +156,10 @@ def meters(
     lang: Lang = "en",
 ) -> None:
     """List every consumer unit by the yearly cost that it could avoid."""
-    from lbo_core.cli import output, progress
+    from lbo_core.cli import progress, results
 
-    fleet, say = open_fleet(db, sample, lang), language(lang)
+    fleet = open_fleet(db, sample, lang)
+    say = language(lang)
     with progress.shown(say, "meters") as advance:
         rows = fleet.meters(progress=advance, offer_brl_mwh=offer)
-    output.print_meters(form, rows, say, offered=offer is not None)
+    results.print_meters(form, rows, say, offered=offer is not None)

@@ -20,16 +20,19 @@ Lang = Annotated[Literal["en", "pt"], Option("--lang", envvar="LBO_LANG", help="
 
 
 def language(lang: Literal["en", "pt"]) -> "Language":
+    """The messages of one language, worded for the command line."""
     from lbo_core.reports.language import Language
 
     return Language(lang, command_line=True)
 
 
 def refusal(code: str, text: str = "") -> FleetError:
+    """The error with which a command refuses its options. `text` is what the user typed."""
     return FleetError(notice(code, text=text))
 
 
 def open_fleet(db: Path | None, sample: bool, lang: Literal["en", "pt"]) -> "Fleet":
+    """Opens the fleet that the flags name, and warns if its data are the sample's or synthetic."""
     from lbo_core.cli.output import warn
     from lbo_core.fleet import Fleet
 

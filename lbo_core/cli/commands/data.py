@@ -9,6 +9,14 @@ from typer import Argument, Option, Typer
 from lbo_core.cli.commands.common import Db, DryRun, Format, Lang, Sample, What, language, open_fleet, refusal
 
 app = Typer()
+_SLOW_TO_READ_MB = 20  # the user is told when more than this is being read
+
+
+def _parsed_mapping(maps: list[str]) -> dict[str, str]:
+    """The field that each `--map HEADER=field` gives to a header."""
+    if malformed := next((text for text in maps if "=" not in text), None):
+        raise refusal("bad_map", malformed)
+    return {header: field for header, _, field in (text.rpartition("=") for text in maps)}
 
 
 @app.command("import")
@@ -51,13 +59,13 @@ def import_files(
     lang: Lang = "en",
 ) -> None:
     """Import files: all of them, or none."""
-    from lbo_core.cli import output
+    from lbo_core.cli import changes, output
     from lbo_core.fleet import Fleet
 
-    if malformed := next((text for text in maps or () if "=" not in text), None):
-        raise refusal("bad_map", malformed)
+    mapping = _parsed_mapping(maps or [])
     say = language(lang)
-    if (size_mb := sum(file.stat().st_size for file in files if file.is_file()) / 1e6) > 20:
+    size_mb = sum(file.stat().st_size for file in files if file.is_file()) / 1e6
+    if size_mb > _SLOW_TO_READ_MB:
         output.warn(say("progress.reading", size_mb=size_mb))
     summary = Fleet(db, language=lang).import_files(
         files,
@@ -65,7 +73,7 @@ def import_files(
         station=station,
         unit=unit,
         sheet=sheet,
-        mapping={header: field for header, _, field in (text.rpartition("=") for text in maps or ())},
+        mapping=mapping,
         encoding=encoding,
         decimal=decimal,
         date_order=date_order,
@@ -77,31 +85,26 @@ def import_files(
         times=times,
         confirm=confirm,
     )
-    output.print_import(form, summary, dry_run, say)
+    changes.print_import(form, summary, dry_run, say)
 
 
 @app.command()
 def update_tariffs(db: Db = None, form: Format = "table", lang: Lang = "en") -> None:
     """Get your distributors' tariffs and the flags from ANEEL's open data, over the internet."""
-    from lbo_core.cli import output
+    from lbo_core.cli import changes, output
 
-    fleet, say = open_fleet(db, False, lang), language(lang)
+    fleet = open_fleet(db, sample=False, lang=lang)
+    say = language(lang)
     output.warn(say("update.working"))
-    output.print_update(form, fleet.update_tariffs(), say)
+    changes.print_update(form, fleet.update_tariffs(), say)
 
 
 @app.command()
 def imports(db: Db = None, form: Format = "table", lang: Lang = "en") -> None:
     """List the imports, newest first."""
-    from lbo_core.cli import output
+    from lbo_core.cli import changes
 
-    past = open_fleet(db, False, lang).imports()
-    if form == "json":
-        output.print_json(past)
-    else:
-        header = ("import", "at", "by", "added", "replaced", "undone", "files")
-        rows = ([*(entry[key] for key in header[:-1]), output.what_was_imported(entry)] for entry in past)
-        output.print_rows(form, header, rows, language(lang))
+    changes.print_history(form, open_fleet(db, sample=False, lang=lang).imports(), language(lang))
 
 
 @app.command()
@@ -109,7 +112,7 @@ def undo(number: int, db: Db = None, lang: Lang = "en") -> None:
     """Undo an import, a rename or a removal, by its number in `lbo imports`."""
     from lbo_core.cli import output
 
-    open_fleet(db, False, lang).undo(number)
+    open_fleet(db, sample=False, lang=lang).undo(number)
     output.warn(language(lang)("data.undone", number=number))
 
 
@@ -124,11 +127,10 @@ def rename(
     lang: Lang = "en",
 ) -> None:
     """Give a station or a unit a new id, or merge it into NEW if that exists. OLD keeps working."""
-    from lbo_core.cli import output
+    from lbo_core.cli import changes
 
-    output.print_id_change(
-        form, open_fleet(db, False, lang).rename(what, old, new, dry_run=dry_run), language(lang)
-    )
+    summary = open_fleet(db, sample=False, lang=lang).rename(what, old, new, dry_run=dry_run)
+    changes.print_id_change(form, summary, language(lang))
 
 
 @app.command()
@@ -141,11 +143,10 @@ def remove(
     lang: Lang = "en",
 ) -> None:
     """Take a station or a unit out of the fleet, with all its rows. It can be undone."""
-    from lbo_core.cli import output
+    from lbo_core.cli import changes
 
-    output.print_id_change(
-        form, open_fleet(db, False, lang).remove(what, key, dry_run=dry_run), language(lang)
-    )
+    summary = open_fleet(db, sample=False, lang=lang).remove(what, key, dry_run=dry_run)
+    changes.print_id_change(form, summary, language(lang))
 
 
 @app.command()

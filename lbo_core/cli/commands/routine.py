@@ -12,13 +12,17 @@ if TYPE_CHECKING:
     from lbo_core.fleet import Fleet
 
 app = Typer()
-_DAY = ["%Y-%m-%d"]
+_DAY_FORMATS = ["%Y-%m-%d"]
 
 
-def _analysed(db: Path | None, sample: bool, lang: Literal["en", "pt"], *, meters: bool = True) -> "Fleet":
+def _analysed_fleet(
+    db: Path | None, sample: bool, lang: Literal["en", "pt"], *, meters: bool = True
+) -> "Fleet":
+    """Opens a fleet and brings its results up to date, showing the progress."""
     from lbo_core.cli import progress
 
-    fleet, say = open_fleet(db, sample, lang), language(lang)
+    fleet = open_fleet(db, sample, lang)
+    say = language(lang)
     with progress.shown(say) as advance:
         fleet.rank(progress=advance)
     if meters:
@@ -30,7 +34,7 @@ def _analysed(db: Path | None, sample: bool, lang: Literal["en", "pt"], *, meter
 @app.command()
 def todo(
     pdf: Annotated[Path | None, Option(metavar="FILE.pdf", help="Also write it on one page.")] = None,
-    on: Annotated[datetime | None, Option(formats=_DAY, help="The day to take as today.")] = None,
+    on: Annotated[datetime | None, Option(formats=_DAY_FORMATS, help="The day to take as today.")] = None,
     dismiss: Annotated[str | None, Option(metavar="KEY", help="Take this item off the list.")] = None,
     reason: Annotated[str | None, Option(metavar="TEXT", help="Why it is dismissed.")] = None,
     bring_back: Annotated[str | None, Option(metavar="KEY", help="Undo a dismissal.")] = None,
@@ -44,7 +48,8 @@ def todo(
 
     if reason is not None and dismiss is None:
         raise refusal("reason_alone")
-    fleet, day = _analysed(db, sample, lang), on.date() if on else None
+    fleet = _analysed_fleet(db, sample, lang)
+    day = on.date() if on else None
     if dismiss is not None:
         fleet.dismiss(dismiss, reason or "", on=day)
     if bring_back is not None:
@@ -57,7 +62,9 @@ def act(
     station: str,
     status: Annotated[Literal["identified", "approved", "done", "dropped"] | None, Option()] = None,
     owner: Annotated[str | None, Option(metavar="NAME")] = None,
-    on: Annotated[datetime | None, Option(formats=_DAY, help="When it was done. Default: today.")] = None,
+    on: Annotated[
+        datetime | None, Option(formats=_DAY_FORMATS, help="When it was done. Default: today.")
+    ] = None,
     cost: Annotated[float | None, Option(metavar="REAIS", help="What it cost, once done.")] = None,
     db: Db = None,
     form: Format = "table",
@@ -66,7 +73,7 @@ def act(
     """Make a station's recommendation an action, with its promise frozen; or change that action."""
     from lbo_core.cli import routine
 
-    fleet = _analysed(db, False, lang, meters=False)
+    fleet = _analysed_fleet(db, sample=False, lang=lang, meters=False)
     action = fleet.act(station, status, owner=owner, on=on.date() if on else None, cost_brl=cost)
     routine.print_actions(form, action, [action], action["promise"]["message"], language(lang))
 
@@ -76,8 +83,8 @@ def actions(db: Db = None, sample: Sample = False, form: Format = "table", lang:
     """List the actions and finished works, with the savings identified, approved, done and verified."""
     from lbo_core.cli import routine
 
-    found = _analysed(db, sample, lang, meters=False).actions()
-    routine.print_actions(form, found, found["actions"], found["message"], language(lang))
+    summary = _analysed_fleet(db, sample, lang, meters=False).actions()
+    routine.print_actions(form, summary, summary["actions"], summary["message"], language(lang))
 
 
 @app.command()
@@ -93,4 +100,4 @@ def missing(
     """List what the records lack, by the size of the bill behind it."""
     from lbo_core.cli import routine
 
-    routine.print_gaps(form, _analysed(db, sample, lang).missing(workbook), language(lang))
+    routine.print_gaps(form, _analysed_fleet(db, sample, lang).missing(workbook), language(lang))

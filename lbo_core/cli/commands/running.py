@@ -25,8 +25,10 @@ def serve(
     from lbo_core.cli import serving
 
     flags = [f"--server.port={port}", *serving.access_flags(host, auth, allow_no_sign_in)]
-    flags += [] if browser else ["--server.headless=true"]
-    serving.run(flags, open_fleet(db, False, "en").path if db else None, auth, allow_no_sign_in)
+    if not browser:
+        flags.append("--server.headless=true")
+    fleet_path = open_fleet(db, sample=False, lang="en").path if db else None
+    serving.run(flags, fleet_path, auth, allow_no_sign_in)
 
 
 @app.command()
@@ -49,11 +51,13 @@ def restore(file: Path, db: Db = None, lang: Lang = "en") -> None:
     from lbo_core.cli import output
     from lbo_core.fleet import Fleet
 
-    fleet, say = Fleet(db, language=lang), language(lang)
-    kept = fleet.restore(file)
-    output.warn(
-        say("backup.restored", path=fleet.path) + (f" {say('backup.kept', path=kept)}" if kept else "")
-    )
+    fleet = Fleet(db, language=lang)
+    kept_path = fleet.restore(file)
+    say = language(lang)
+    sentences = [say("backup.restored", path=fleet.path)]
+    if kept_path:
+        sentences.append(say("backup.kept", path=kept_path))
+    output.warn(" ".join(sentences))
 
 
 @app.command()

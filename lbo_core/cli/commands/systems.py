@@ -11,10 +11,17 @@ from lbo_core.cli.commands.common import Db, Format, Lang, Sample, language, ope
 app = typer.Typer()
 
 
-def _pressure_m(text: str) -> tuple[str, float]:
-    name, _, pressure = text.rpartition("=")
+def _node_pressure_m(text: str) -> tuple[str, float]:
+    """The node and its least pressure that one `--node ID=M` gives.
+
+    >>> _node_pressure_m("J12=7,5")
+    ('J12', 7.5)
+    """
+    node, _, pressure_m = text.rpartition("=")
+    if not node:
+        raise refusal("bad_node", text)
     try:
-        return name, float(pressure.replace(",", ".") if name else "")
+        return node, float(pressure_m.replace(",", "."))
     except ValueError:
         raise refusal("bad_node", text) from None
 
@@ -48,9 +55,10 @@ def schedule(
     lang: Lang = "en",
 ) -> None:
     """Find the cheapest day for a network's pumps, and prove it in EPANET."""
-    from lbo_core.cli import output, progress
+    from lbo_core.cli import progress, results
 
-    pressures_m, say = dict(map(_pressure_m, node or ())), language(lang)
+    pressures_m = dict(map(_node_pressure_m, node or ()))
+    say = language(lang)
     fleet = open_fleet(db, sample, lang)
     with progress.shown(say, "system") as advance:
         plan = fleet.schedule(
@@ -67,4 +75,4 @@ def schedule(
             effort=effort,
             progress=advance,
         )
-    output.print_schedule(form, plan, say)
+    results.print_schedule(form, plan, say)

@@ -1,0 +1,111 @@
+"""Prints what an import, a tariff update, a rename or a removal changed, and the list of past ones."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from lbo_core.cli.output import print_columns, print_json, warn
+from lbo_core.cli.sparkline import console_marks, sparkline
+from lbo_core.reports.language import Language
+
+_CHANGES_SHOWN = 20  # the rest are only counted
+
+
+def _change_line(change: Mapping[str, Any], say: Language) -> str:
+    """One changed figure as a line of text: which it is, its old value and its new one."""
+    key = " ".join(str(part) for part in change["key"].values() if part is not None)
+    new_value = say("changes.lost") if change["new"] is None else change["new"]
+    new = " ".join(map(str, [new_value, *(change["new_period"] or ())]))
+    return f"  {change['kind']} {key}, {change['field']}: {change['old']} → {new}"
+
+
+def _warn_of_changes(summary: Mapping[str, Any], say: Language) -> None:
+    """Prints to stderr an import's notices, and the first of the stored figures that it changed."""
+    for notice in summary["notices"]:
+        warn(notice["message"])
+    count = summary["values_changed"]
+    if count:
+        warn(say("changes.count", count=count))
+    for change in summary["changes"][:_CHANGES_SHOWN]:
+        warn(_change_line(change, say))
+    if count > _CHANGES_SHOWN:
+        warn(say("changes.more", count=count - _CHANGES_SHOWN))
+
+
+def _warn_of_file(file: Mapping[str, Any], say: Language) -> None:
+    """Prints to stderr how an imported file's columns were read, and its notices."""
+    title = f"{file['file']} [{file['sheet']}]" if file["sheet"] else file["file"]
+    # A guess must be seen to be checked; a column that has the field's own name is no guess.
+    if guesses := [f"{header} = {field}" for header, field in file["mapping"].items() if header != field]:
+        warn(f"{title}: {say('import.read_as', columns=guesses)}")
+    for notice in file["notices"]:
+        warn(f"{title}: {notice['message']}")
+
+
+def _warn_of_understood(understood: Sequence[Mapping[str, Any]], say: Language) -> None:
+    """Prints to stderr what an import's figures were understood to say, with a small chart of each series."""
+    if understood:
+        warn(say("understood.lead"))
+    for statement in understood:
+        warn(f"  {statement['message']}")
+        chart = statement["chart"]
+        if chart and len(chart["values"]) > 1:
+            warn(f"    |{sparkline(chart['values'], console_marks())}| {chart['caption']}")
+
+
+def print_import(form: str, summary: Mapping[str, Any], dry_run: bool, say: Language) -> None:
+    """Prints the rows that each file of an import added, what that changed, and what is still missing."""
+    for file in summary["files"]:
+        _warn_of_file(file, say)
+    _warn_of_changes(summary, say)
+    if form == "json":
+        print_json(summary)
+    else:
+        keys = ("file", "sheet", "kind", "added", "replaced", "unchanged", "bad_rows")
+        print_columns(form, keys, summary["files"], say)
+    if dry_run:
+        outcome = "dry_run"
+    elif summary["import"]:
+        outcome = "done"
+    else:
+        outcome = "no_change"
+    warn(say(f"import.{outcome}", number=summary["import"]))
+    if summary["still_missing"]:
+        warn(f"{say('still_missing.title')}:")
+    for gap in summary["still_missing"]:
+        warn(f"  {gap['message']}")
+    _warn_of_understood(summary["understood"], say)
+
+
+def print_update(form: str, summary: Mapping[str, Any], say: Language) -> None:
+    """Prints the tariffs and flags that were fetched from ANEEL, and what they changed."""
+    _warn_of_changes(summary, say)
+    if form == "json":
+        print_json(summary)
+    else:
+        keys = ("kind", "distributor", "aneel_name", "until", "added", "replaced", "unchanged")
+        print_columns(form, keys, summary["fetched"], say)
+    warn(say("import.done", number=summary["import"]) if summary["import"] else say("update.nothing_new"))
+
+
+def print_id_change(form: str, summary: Mapping[str, Any], say: Language) -> None:
+    """Prints what renaming or removing a station or a unit changed."""
+    _warn_of_changes(summary, say)
+    if form == "json":
+        print_json(summary)
+    warn(say("ids.done" if summary["import"] else "import.dry_run", number=summary["import"]))
+
+
+def _what_was_imported(entry: Mapping[str, Any]) -> str:
+    """The files of a past import; or the words of its command, if it renamed or removed."""
+    if change := entry["id_change"]:
+        return " ".join(change[key] for key in ("action", "field", "id", "new") if change[key])
+    return ", ".join(entry["files"])
+
+
+def print_history(form: str, entries: Sequence[Mapping[str, Any]], say: Language) -> None:
+    """Prints a fleet's past imports, renames and removals."""
+    if form == "json":
+        print_json(entries)
+        return
+    rows = ({**entry, "files": _what_was_imported(entry)} for entry in entries)
+    print_columns(form, ("import", "at", "by", "added", "replaced", "undone", "files"), rows, say)

@@ -1,0 +1,170 @@
+"""Prints the results of analyses: the ranking, a station, a budget's plan, meters and a system's days."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lbo_core.cli.output import flattened, print_columns, print_json, print_rows, print_table, warn
+from lbo_core.reports.language import MISSING, Language
+
+_RANKING_COLUMNS = ("station", "measure", "saving", "energy", "investment", "payback", "stage", "next_step")
+_RANKING_CSV_KEYS = (
+    "station",
+    "name",
+    "saving_brl_year",
+    "saving_kwh_year",
+    "investment_brl",
+    "payback_months",
+    "measure",
+    "evidence",
+    "viable",
+    "efficiency",
+    "rating",
+    "saving_low_brl_year",
+    "saving_high_brl_year",
+    "net_present_value_brl",
+    "stage",
+)
+
+
+def why_not(lacking: Mapping[str, Any], say: Language) -> str:
+    """Sentences that say why an analysis could not run: what it lacks, and what is wrong with the data."""
+    sentences = [notice["message"] for notice in lacking["notices"]]
+    if lacking["missing"]:
+        sentences.insert(0, say("lacks.sentence", names=lacking["missing"]))
+    return " ".join(sentences)
+
+
+def _ranking_cells(row: Mapping[str, Any], say: Language) -> list[str]:
+    """One station's cells in the ranking's table. It shows no figures while its data must be checked."""
+    caution_mark = "*" if row["cautions"] else " "
+    figures = [
+        " + ".join(say(f"measure.{kind}") for kind in row["measures"]),
+        say.brl(row["saving_brl_year"]) + caution_mark,
+        say.kwh(row["saving_kwh_year"]),
+        say.brl(row["investment_brl"]),
+        say.months(row["payback_months"]),
+    ]
+    if row["stage"] == "check_data":
+        figures = [MISSING] * len(figures)
+    stage = say(f"stage.{row['stage']}")
+    next_step = say(f"next_name.{row['next_step']['code']}")
+    return [row["station"], *figures, stage, next_step]
+
+
+def _print_ranking_table(rows: list[dict[str, Any]], say: Language) -> None:
+    """Prints the ranking as a table, with notes on its starred savings and on the data to be checked."""
+    header = [say(f"column.{name}") for name in _RANKING_COLUMNS]
+    print_table(header, (_ranking_cells(row, say) for row in rows), say)
+    if any(row["cautions"] for row in rows):
+        warn(say("cli.starred"))
+    for row in rows:
+        if row["stage"] == "check_data":
+            warn(f"{row['station']}: {row['next_step']['message']}")
+
+
+def print_ranking(
+    form: str, rows: list[dict[str, Any]], unranked: list[dict[str, Any]], say: Language
+) -> None:
+    """Prints the ranked stations, and says on stderr why each of the others is not ranked."""
+    if form == "json":
+        print_json(rows)
+    elif form == "csv":
+        cells = ([*(row[key] for key in _RANKING_CSV_KEYS), row["next_step"]["code"]] for row in rows)
+        print_rows(form, [*_RANKING_CSV_KEYS, "next_step"], cells, say)
+    elif rows:
+        _print_ranking_table(rows, say)
+    for row in unranked:
+        warn(say("cli.unranked", station=row["station"], reason=why_not(row, say)))
+    if not rows and not unranked:
+        warn(say("cli.empty"))
+
+
+def print_plan(form: str, plan: dict[str, Any], say: Language) -> None:
+    """Prints the stations that a budget's plan chooses, with its total cost and saving."""
+    if form == "json":
+        print_json(plan)
+    elif not plan["stations"]:
+        warn(say("invest.nothing", budget_brl=plan["budget_brl"]))
+    else:
+        print_ranking(form, plan["stations"], [], say)
+        answer = say(
+            "invest.answer",
+            budget_brl=plan["budget_brl"],
+            count=len(plan["stations"]),
+            cost_brl=plan["investment_brl"],
+            saving_brl=plan["saving_brl_year"],
+        )
+        warn(answer)
+
+
+def _shorten_for_table(station: dict[str, Any]) -> None:
+    """Takes out of a station's result the series of thousands of lines, and the plan that it has twice."""
+    station["measurements"].pop("days", None)
+    station["schedule"].pop("steps", None)
+    station["wear"].pop("periods", None)
+    plan = station["plan"]  # the cheaper of the two plans, with both of them inside it
+    for pumps in ("todays_pumps", "new_pumps"):
+        if plan.get(pumps, {}).get("measure", "") == plan.get("measure"):
+            del plan[pumps]
+
+
+def print_station(form: str, station: dict[str, Any], say: Language) -> None:
+    """Prints every analysis of one station: as JSON, or as a row for each value under its dotted key."""
+    if form == "json":
+        print_json(station)
+        return
+    if form == "table":
+        _shorten_for_table(station)
+    print_rows(form, ("key", "value"), flattened(station), say)
+
+
+def print_contract(form: str, result: dict[str, Any], say: Language) -> None:
+    """Prints one meter's audited invoices, the contracts that it could have, and the rest of its result."""
+    if form == "json":
+        print_json(result)
+        return
+    if form == "table":
+        keys = ("start", "end", "billed_brl", "computed_brl", "difference_brl", "load_factor")
+        print_columns(form, keys, result["audit"].pop("invoices"), say)
+        if options := result.pop("options", None):
+            print()
+            print_table(tuple(options[0]), (list(option.values()) for option in options), say)
+        print()
+    print_rows(form, ("key", "value"), flattened(result), say)
+
+
+def print_meters(form: str, rows: list[dict[str, Any]], say: Language, *, offered: bool = False) -> None:
+    """Prints the list of meters, with the free market's columns if a price was `offered`."""
+    if form == "json":
+        print_json(rows)
+        return
+    keys = [
+        "consumer_unit",
+        "avoidable_brl_year",
+        "bill_brl_year",
+        "actions",
+        "findings",
+        "stations",
+        "missing",
+    ]
+    if offered:
+        keys += ["break_even_brl_mwh", "free_market_saving_brl_year"]
+    print_columns(form, keys, rows, say)
+
+
+def print_schedule(form: str, plan: dict[str, Any], say: Language) -> None:
+    """Prints when each pump of a system runs on each planned day, and how to get the same plan again."""
+    if form == "json":
+        print_json(plan)
+        return
+    rows = []
+    for kind, day in plan["days"].items():
+        for pump in day["pumps"]:
+            runs = " ".join(f"{start}–{end}" for start, end in pump["runs"])
+            rows.append((kind, pump["pump"], runs, pump["energy_kwh"]))
+    print_rows(form, ("day", "pump", "runs", "energy_kwh"), rows, say)
+    warn(plan["message"])
+    for notice in plan["notices"]:
+        warn(notice["message"])
+    if plan["effort"]:
+        warn(say("system.again", seed=plan["seed"], effort=plan["effort"]))
