@@ -150,7 +150,7 @@ def _record_work(
     works = sorted(saved_brl, key=lambda work: (work == work_kinds.CAPACITORS.name, -saved_brl[work]))
     rows = []
     for work in works:
-        is_first = not rows
+        is_first = work == works[0]
         rows.append(
             {
                 "station": action.station,

@@ -11,6 +11,7 @@ from lbo_core.model.networks import DAY_S, Budget, Conditions, Layout
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.units import Bools, Floats
 from lbo_core.scheduling.costs import Meter, costing, files_meter, has_prices
+from lbo_core.scheduling.days import Today
 from lbo_core.scheduling.planning import Planner
 from lbo_core.scheduling.proof import Proved
 from lbo_core.scheduling.replay import STEP_S
@@ -61,7 +62,7 @@ def _planned_days(
     return days, ()
 
 
-def _model_notices(layout: Layout, today: Proved, conditions: Conditions) -> Iterator[Notice]:
+def _model_notices(layout: Layout, today: Today, conditions: Conditions) -> Iterator[Notice]:
     """Notices that a model runs for over a day, fails as it is run today, or starts with tanks too low."""
     if layout.duration_s > DAY_S:
         yield notice("first_day_only", hours=layout.duration_s / 3600)
@@ -76,13 +77,13 @@ def _model_notices(layout: Layout, today: Proved, conditions: Conditions) -> Ite
         yield notice("tanks_start_low", names=tuple(low_tanks))
 
 
-def _cost_at_files_prices(day: Proved, layout: Layout) -> float | None:
-    """What a day's pumping costs at the prices in the EPANET file. None if the day could not be run."""
-    if not day.pumping:
+def _todays_cost(today: Today, layout: Layout) -> float | None:
+    """What today's pumping costs at the prices in the EPANET file. None if today's day could not be run."""
+    if not today.pumping:
         return None
     all_last = np.ones(MINUTES, bool)
     meter = _meter_at_files_prices(layout)
-    return costing([meter], np.arange(MINUTES), day.pumping.kwh, day.pumping.kw, all_last).cost
+    return costing([meter], np.arange(MINUTES), today.pumping.kwh, today.pumping.kw, all_last).cost
 
 
 def _peak_minutes(meters: Sequence[LinkedMeter], layout: Layout) -> Bools:
@@ -144,7 +145,7 @@ def plan_of(
     planner = Planner(system.inp, layout, conditions, budget, day_count, began, progress)
     days, doubts = _planned_days(planner, system, layout, meters, highest)
     today = planner.today
-    today_cost = _cost_at_files_prices(today, layout)
+    today_cost = _todays_cost(today, layout)
 
     notices = [*system.notices, *_model_notices(layout, today, conditions)]
     if not meters:
