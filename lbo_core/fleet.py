@@ -287,11 +287,11 @@ class Fleet:
         The "published" conventions are those of the study that the method comes from. A `candidate` is a
         design of new pumps to price: its α, its number of pumps and its share of the reservoir.
         """
-        from lbo_core.workspace.studying import opened
+        from lbo_core.workspace.studying import open_station
 
         say = self._say
         with _in_words(say):
-            studies = opened(
+            studies = open_station(
                 self._database,
                 station,
                 conventions_named(conventions),
@@ -309,10 +309,10 @@ class Fleet:
 
         `pumps` picks the plan for today's pumps or that for new ones. The default is the advised plan.
         """
-        from lbo_core.workspace.studying import epanet_file, opened
+        from lbo_core.workspace.studying import epanet_file, open_station
 
         with _in_words(self._say):
-            return epanet_file(opened(self._database, station), pumps, self._say)
+            return epanet_file(open_station(self._database, station), pumps, self._say)
 
     def invest(
         self,

@@ -261,7 +261,8 @@ def run_rule(
                     for lane in range(lanes):
                         judged_level = level[lane] - drawn[lane]
                         was_on = on[step, lane]
-                        is_on = 1.0 if judged_level < low else 0.0 if judged_level >= top else was_on
+                        is_on = 0.0 if judged_level >= top else was_on
+                        is_on = 1.0 if judged_level < low else is_on
                         is_on = is_on if minutes_left[lane] > 0 else was_on
                         on[step, lane] = is_on
                         starts_in_hour[step, lane] += is_on * (1 - was_on)

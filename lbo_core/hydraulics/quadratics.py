@@ -23,10 +23,10 @@ class Quadratic(NamedTuple):
     def head_m(self, flow_m3_s: Quantity) -> Floats:
         return np.asarray(self.a + (self.b + self.c * flow_m3_s) * flow_m3_s)
 
-    def times(self, pumps: float) -> "Quadratic":
+    def in_parallel(self, pumps: float) -> "Quadratic":
         """The curve of this many equal pumps in parallel: H = a + b·(Q/n) + c·(Q/n)².
 
-        >>> Quadratic(50, -1, -2).times(2)
+        >>> Quadratic(50, -1, -2).in_parallel(2)
         Quadratic(a=50, b=-0.5, c=-0.5)
         """
         return Quadratic(self.a, self.b / pumps, self.c / pumps**2)

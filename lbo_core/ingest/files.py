@@ -14,7 +14,7 @@ from lbo_core.ingest.opening.archives import MemberError, files_of
 from lbo_core.ingest.opening.formats import open_sheets
 from lbo_core.ingest.source import Source
 from lbo_core.ingest.tables.blank_forms import without_blanks
-from lbo_core.ingest.tables.from_invoices import filed, is_a_document
+from lbo_core.ingest.tables.from_invoices import is_a_document, read_invoice_files
 from lbo_core.ingest.tables.from_network import is_a_model, model_table
 from lbo_core.ingest.tables.from_sheet import tables_by_sheet
 from lbo_core.ingest.tables.scratch_sheets import refuse_empty, without_scratch_sheets
@@ -44,7 +44,7 @@ def read_tables(source: Source, memory: Mapping[str, Remembered]) -> list[Table]
                 tables.extend(part for table in file_tables for part in without_blanks(table))
 
     try:
-        documents = filed(invoice_files())
+        documents = read_invoice_files(invoice_files())
     except MemberError as error:
         return [Table(error.file, errors=error.notices)]
     return gathered(source, tables, documents, stray_files)

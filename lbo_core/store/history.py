@@ -52,7 +52,7 @@ def past_imports(cursor: Cursor) -> list[PastImport]:
     ]
 
 
-def remembered(cursor: Cursor) -> dict[str, Remembered]:
+def remembered_mappings(cursor: Cursor) -> dict[str, Remembered]:
     """The kind and the column mapping that earlier imports gave for each header, by the header's signature.
 
     A later mapping is laid over an earlier one of the same kind.

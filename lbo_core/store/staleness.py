@@ -42,7 +42,7 @@ def state_of(cursor: Cursor, model_version: str, today: date) -> State:
     return State(f"{model_version} {today} {other_revisions} {mark.restored}", mark.batch)
 
 
-def finished_at(cursor: Cursor, subject: str) -> State | None:
+def finished_state(cursor: Cursor, subject: str) -> State | None:
     """The state that all of a subject's stored results are for, or None while they are for several."""
     basis, _, batch = (get_meta(cursor, f"{subject}_state") or "").rpartition("|")
     return State(basis, int(batch)) if basis else None

@@ -108,7 +108,7 @@ def _without_stated_rows(table: Table, tables: Sequence[Table]) -> Table:
     main_columns = ("consumer_unit",) if kind is STATIONS else kind.core
     stated = set()
     for other in tables:
-        if other.kind == table.kind and other.records and not other.is_by_the_way:
+        if other.kind == table.kind and other.records and not other.is_secondary:
             for name in main_columns:
                 stated.update(_subjects_of(kind, other.records.filter(other.records[name].is_valid())))
     is_kept = [subject not in stated for subject in _subjects_of(kind, table.records)]
@@ -121,7 +121,7 @@ def _without_stated_rows(table: Table, tables: Sequence[Table]) -> Table:
     return replace(table, records=kept, rows=len(kept), notices=notices)
 
 
-def settled(cursor: Cursor, tables: Sequence[Table]) -> tuple[Table, ...]:
+def with_real_ids(cursor: Cursor, tables: Sequence[Table]) -> tuple[Table, ...]:
     """An import's tables with real ids for their stand-ins, and without what other files state outright."""
     fields = {table.stand_in for table in tables if table.stand_in}
     linked_ids = {field: _linked_ids(cursor, tables, field) for field in fields}
@@ -132,6 +132,6 @@ def settled(cursor: Cursor, tables: Sequence[Table]) -> tuple[Table, ...]:
         for table in tables
     ]
     return tuple(
-        _without_stated_rows(table, with_real_ids) if table.is_by_the_way and table.records else table
+        _without_stated_rows(table, with_real_ids) if table.is_secondary and table.records else table
         for table in with_real_ids
     )

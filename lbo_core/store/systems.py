@@ -153,7 +153,7 @@ def load_plan(cursor: Cursor, name: str) -> tuple[SystemPlan, datetime] | None:
         return None
 
 
-def standing(cursor: Cursor, described: Mapping[str, Described]) -> list[Standing]:
+def current_plans(cursor: Cursor, described: Mapping[str, Described]) -> list[Standing]:
     """What the ranking needs of each plan whose model and links are still its system's, newest first."""
     rows = cursor.execute("SELECT system, basis, standing FROM system_plans ORDER BY made_at DESC").fetchall()
     return [

@@ -115,9 +115,9 @@ def _check_report(path: Path, wanted: Wanted) -> None:
 
 def _station_document(database: Database, station: str, wanted: Wanted, say: Language) -> bytes:
     """A station's report or its operator's sheet, whichever is wanted."""
-    from lbo_core.workspace.studying import opened
+    from lbo_core.workspace.studying import open_station
 
-    studies = opened(database, station)
+    studies = open_station(database, station)
     with database.read() as cursor:
         origin = load_origin(cursor)
     if wanted.is_operator_sheet:

@@ -14,7 +14,7 @@ from lbo_core.store.database import Database
 from lbo_core.workspace.results.stations import result_in, station_facts
 
 
-def opened(
+def open_station(
     database: Database,
     station: str,
     conventions: Conventions = PLANNING,

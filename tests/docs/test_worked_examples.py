@@ -11,7 +11,7 @@ from lbo_core import resources
 from lbo_core.analysis.decision.choosing import worth_choosing
 from lbo_core.analysis.decision.packages import Package
 from lbo_core.analysis.evidence.logs.demand import demand_m3_s
-from lbo_core.analysis.evidence.logs.sums import by
+from lbo_core.analysis.evidence.logs.sums import summed_by
 from lbo_core.analysis.evidence.pump_tests import worked_out
 from lbo_core.analysis.evidence.system import systems_of
 from lbo_core.analysis.measures.plan.storage import storage_of
@@ -149,7 +149,7 @@ def test_logs(fleet, load):
     load("station,reservoir_area_m2\ns,200\n")
     load("station,time,flow_m3_h,power_kw,level_m\n" + "".join(rows))
     with database_at(fleet.path).read() as cursor:
-        hours = by(make_digest(cursor, "s").quarters, "h")
+        hours = summed_by(make_digest(cursor, "s").quarters, "h")
     assert_prints(
         "logs",
         *(f"| {time} | {flow} | {kw} | {level:.2f} |" for time, flow, kw, level in readings),

@@ -114,7 +114,7 @@ def test_every_message_that_the_code_names_exists():
     keys |= {f"field.{name}" for kind in KINDS.values() for name in kind.readable}
     keys |= {f"assumption.{name}" for name in SPECS}
     assert len(keys) > 300
-    assert keys - catalogue().keys() == set()
+    assert keys - catalogue().keys() == set(), "add these to reports/messages/; a measure's go under `advice`"
 
 
 def test_every_notice_is_used():

@@ -15,7 +15,7 @@ from lbo_core.model.kinds import ID_FIELDS, KINDS
 from lbo_core.store.current import known_ids, stored_rows
 from lbo_core.store.database import database_at
 from lbo_core.store.edits import mark_of
-from lbo_core.store.history import remembered
+from lbo_core.store.history import remembered_mappings
 from lbo_core.workspace.access import local_actor
 from lbo_core.workspace.changes import forms, importing
 from tests.helpers.random_files import STATIONS, UNITS, cell, grown, random_file
@@ -47,7 +47,7 @@ def state(database):
     """A fleet's rows by kind, and its remembered mappings."""
     with database.read() as cursor:
         rows = {name: stored_rows(cursor, kind).to_pylist() for name, kind in KINDS.items()}
-        return rows, remembered(cursor)
+        return rows, remembered_mappings(cursor)
 
 
 def totals(database):

@@ -5,7 +5,7 @@ import pypdfium2
 import pytest
 
 from lbo_core import resources
-from lbo_core.analysis.systems.chain import model_of
+from lbo_core.analysis.systems.chain import chain_of
 from lbo_core.fleet import Fleet
 from lbo_core.model.notice import FleetError
 from lbo_core.store.database import database_at
@@ -149,7 +149,7 @@ def test_links_are_suggested_saved_and_follow_a_rename(fleet, filled, stored):
 
 
 def chain_model(fleet, **sources):
-    return model_of([station_facts(database_at(fleet.path), key) for key in sources], sources)
+    return chain_of([station_facts(database_at(fleet.path), key) for key in sources], sources)
 
 
 def test_tests_give_a_station_unequal_pumps_and_a_booster_is_a_draw(fleet, filled):

@@ -36,7 +36,7 @@ def _guessed_brl_year(facts: Facts, study: ContractStudy) -> float:
     pricing = facts.pricing
     if not best.estimated or isinstance(pricing, Lacking):
         return 0.0
-    prices = pricing.comparable(facts.inputs.book, best.terms.subgroup, best.terms.modality)
+    prices = pricing.comparable_prices(facts.inputs.book, best.terms.subgroup, best.terms.modality)
     assert prices
     energy_kwh = study.current.lines.energy_brl / float(pricing.current.offpeak_brl_kwh)
     offpeak_brl_kwh, _, _ = pricing.taxed_brl_kwh(prices)

@@ -75,7 +75,7 @@ def band_starts(
     return max(fitting, key=lambda row: row.from_motor_kw).starts
 
 
-def rate(efficiency: float, starts: tuple[tuple[str, float], ...], evidence: Evidence) -> Rated:
+def rate_efficiency(efficiency: float, starts: tuple[tuple[str, float], ...], evidence: Evidence) -> Rated:
     """Rates an efficiency by the highest band that it reaches. One below them all is not credible."""
     rating = next((name for name, start in reversed(starts) if efficiency >= start), NOT_CREDIBLE)
     return Rated(efficiency, rating, starts, evidence)

@@ -4,7 +4,12 @@ from dataclasses import replace
 
 from lbo_core.analysis.evidence.consumption import Consumption, tests_are_old
 from lbo_core.analysis.evidence.fact import Fact
-from lbo_core.analysis.evidence.indicators import NOT_CREDIBLE, band_starts, rate, wire_to_water_efficiency
+from lbo_core.analysis.evidence.indicators import (
+    NOT_CREDIBLE,
+    band_starts,
+    rate_efficiency,
+    wire_to_water_efficiency,
+)
 from lbo_core.analysis.evidence.sources import Sources
 from lbo_core.hydraulics import motors, pumps
 from lbo_core.model.notice import Lacking, Notice, notice
@@ -102,7 +107,7 @@ def power_of(
         motor_kw = station.motor_kw or power.value / (station.duty_pumps or 1)
         bands = band_starts(station.motor_type, motor_kw, sources.reference)
         efficiency = water_kw / power.value
-        if efficiency <= 1 and rate(efficiency, bands, power.evidence).rating != NOT_CREDIBLE:
+        if efficiency <= 1 and rate_efficiency(efficiency, bands, power.evidence).rating != NOT_CREDIBLE:
             return replace(power, notices=tuple(notices))
         notices.append(notice("power_not_credible", power_source=power.source, efficiency=efficiency))
     return Lacking(("power",), tuple(notices))

@@ -42,7 +42,7 @@ def to_group_b(
     if credited(meter.invoices) and meter.unit.credits_shared is not False:
         notices.append(notice("b_closed_to_credits"))
         return
-    prices = months.pricing.comparable(meter.book, "B3", "conventional")
+    prices = months.pricing.comparable_prices(meter.book, "B3", "conventional")
     usage = usage_of(months.invoices, prices) if prices else None
     if not (prices and usage):
         notices.append(notice("group_not_priced", subgroup="B3"))
@@ -114,7 +114,7 @@ def to_group_a(
     cost_brl = _transformer_brl(meter.unit, needed_kva, assumptions)
 
     modalities = ("green", "blue") if pricing.peak_is_measured else ("green",)
-    a4_prices = [pricing.comparable(meter.book, "A4", modality) for modality in modalities]
+    a4_prices = [pricing.comparable_prices(meter.book, "A4", modality) for modality in modalities]
     if not any(a4_prices):
         notices.append(notice("group_not_priced", subgroup="A4"))
     for prices in filter(None, a4_prices):

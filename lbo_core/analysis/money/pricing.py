@@ -68,7 +68,7 @@ def _open_prices(pricing: Pricing, book: TariffBook, subgroup: str) -> tuple[lis
     options = []
     notices = []
     for modality in open_modalities(subgroup, pricing.rules):
-        if prices := pricing.comparable(book, subgroup, modality):
+        if prices := pricing.comparable_prices(book, subgroup, modality):
             options.append(prices)
         else:
             notices.append(notice("modality_not_priced", modality=modality))

@@ -89,7 +89,7 @@ class Pricing:
 
     # Prices.
 
-    def comparable(self, book: TariffBook, subgroup: str, modality: str) -> Prices | None:
+    def comparable_prices(self, book: TariffBook, subgroup: str, modality: str) -> Prices | None:
         """The latest prices of another modality or group, if they are complete and of the same year."""
         tariff = book.latest(subgroup, modality)
         if tariff is None or abs((tariff.valid_from - self.prices_on).days) > SAME_TARIFF_YEAR_DAYS:

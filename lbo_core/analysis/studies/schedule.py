@@ -9,7 +9,7 @@ from lbo_core.analysis.money.yearly_bills import yearly
 from lbo_core.analysis.studies.bound import PerfectControl
 from lbo_core.analysis.studies.linear_programme import Solution
 from lbo_core.analysis.studies.study_records import Schedule
-from lbo_core.analysis.today.run_hours import following
+from lbo_core.analysis.today.run_hours import hours_following_demand
 from lbo_core.hydraulics.kernels import PEAK
 from lbo_core.model.notice import Lacking, notice
 
@@ -20,7 +20,7 @@ def _current_brl_month(control: PerfectControl) -> float:
     usage, duty = model.usage, model.duty
     if model.today.peak_source not in ("logs", "invoices"):
         inflow_m3_s = hourly_m3_s(facts, "inflow_m3_s")
-        run_hours = following(facts, model.today.demand, duty.flow_m3_s, inflow_m3_s)
+        run_hours = hours_following_demand(facts, model.today.demand, duty.flow_m3_s, inflow_m3_s)
         usage = replace(
             run_hours.usage(duty.power_kw, duty.power_kw, model.other), offpeak_kw=usage.offpeak_kw
         )

@@ -267,7 +267,7 @@ def linked_meters(layout: Layout, links: Mapping[str, Facts]) -> list[LinkedMete
     ]
 
 
-def with_the_rest(meters: Sequence[Meter], count: int) -> list[Meter]:
+def with_unpriced_pumps(meters: Sequence[Meter], count: int) -> list[Meter]:
     """The priced meters, and one more for those of a model's `count` pumps that are on none of them.
 
     Those pumps are steered by the first meter's energy prices.

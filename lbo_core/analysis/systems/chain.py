@@ -234,7 +234,7 @@ class _Builder:
         return Chain(inp, self._links, self._reserves, self._peak_shares, tuple(notices))
 
 
-def model_of(stations: Sequence[Facts], sources: Mapping[str, str | None]) -> Chain:
+def chain_of(stations: Sequence[Facts], sources: Mapping[str, str | None]) -> Chain:
     """The network model of a chain of stations. `sources` gives the station from which each one draws.
 
     Each station must come after its source. One that follows demand is only a draw on that source, so it

@@ -167,7 +167,7 @@ def deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
     return np.asarray(deepest_m3 + 60 * hourly_m3_s.max() * facts.growth)
 
 
-def hopeless(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Bools:
+def surely_runs_dry(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Bools:
     """Marks each flow and pair of levels that would so clearly run dry that it needs no simulation."""
     hourly_m3_s = demand.season.highest * hourly_demand_m3_s(demand, facts.conventions.run)
     worst_shortfall_m3_s = (hourly_m3_s.mean() * facts.growth - flow_m3_s).max(axis=-1, keepdims=True)

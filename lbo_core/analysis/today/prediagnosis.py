@@ -13,7 +13,7 @@ from lbo_core.analysis.evidence.indicators import (
     band_starts,
     ersar_class,
     indicators,
-    rate,
+    rate_efficiency,
     wire_to_water_efficiency,
 )
 from lbo_core.analysis.evidence.invoices import invoiced_tariff_brl_kwh
@@ -154,7 +154,7 @@ def prediagnose(facts: Facts) -> Prediagnosis | Lacking:
     if today.efficiency is None:
         implied_head_m = 100 * used.energy_kwh * target / (IDEAL_CEN_KWH * used.volume_m3)
     else:
-        rated = rate(today.efficiency, bands, used.evidence)
+        rated = rate_efficiency(today.efficiency, bands, used.evidence)
         notices += rating_notices(rated)
 
     saving_kwh_month = saving_brl_month = extra_m3_month = at_target = None
@@ -201,7 +201,7 @@ def rating_of(facts: Facts, prediagnosis: Prediagnosis | Lacking) -> Rated | Non
     if isinstance(tested, Consumption) and tested.head_m and facts.tests_are_current:
         efficiency = wire_to_water_efficiency(tested.energy_kwh, tested.volume_m3, tested.head_m)
         bands = band_starts(station.motor_type, _motor_kw(facts, tested, notices=[]), facts.reference)
-        return rate(efficiency, bands, tested.evidence)
+        return rate_efficiency(efficiency, bands, tested.evidence)
     if not station.efficiency:
         return None
     motor_kw = station.motor_kw
@@ -210,7 +210,9 @@ def rating_of(facts: Facts, prediagnosis: Prediagnosis | Lacking) -> Rated | Non
             return None
         water_kw = float(hydraulic_kw(facts.flow_m3_s.value, facts.head_m.value))
         motor_kw = water_kw / station.efficiency / (station.duty_pumps or 1)
-    return rate(station.efficiency, band_starts(station.motor_type, motor_kw, facts.reference), "estimated")
+    return rate_efficiency(
+        station.efficiency, band_starts(station.motor_type, motor_kw, facts.reference), "estimated"
+    )
 
 
 def refusal_of(rated: Rated | None) -> Lacking | None:

@@ -73,7 +73,9 @@ def hours_to_supply(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
     return np.divide(24 * facts.year_days * demand.mean_m3_s * facts.growth, flow_m3_s)
 
 
-def following(facts: Facts, demand: Demand, flow_m3_s: Floats, inflow_m3_s: Floats | None = None) -> RunHours:
+def hours_following_demand(
+    facts: Facts, demand: Demand, flow_m3_s: Floats, inflow_m3_s: Floats | None = None
+) -> RunHours:
     """The hours of pumps that follow demand through the day, or that follow a measured day of inflow."""
     if inflow_m3_s is None:
         by_minute_m3_s = np.repeat(np.array(demand.workday_m3_s), 60)

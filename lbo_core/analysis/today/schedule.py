@@ -12,7 +12,7 @@ from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.evidence.logs.summary import switch_m3
 from lbo_core.analysis.today import float_switch
 from lbo_core.analysis.today.operation_records import FloatSwitch, PeakSource
-from lbo_core.analysis.today.run_hours import RunHours, following
+from lbo_core.analysis.today.run_hours import RunHours, hours_following_demand
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.units import Floats
 
@@ -59,7 +59,7 @@ def _simulated(facts: Facts, demand: Demand, flow_m3_s: Floats, notices: list[No
     simulated = switching.run_hours[0, :]
     unusable_years = switching.dry[0] | (simulated.hours == 0)
     return Schedule(
-        run_hours=simulated.unless(unusable_years, following(facts, demand, flow_m3_s)),
+        run_hours=simulated.unless(unusable_years, hours_following_demand(facts, demand, flow_m3_s)),
         switch=switching.settings(0, float(low_m3[0]), float(top_m3[0])),
         peak_source="demand" if unusable_years[0] else "simulated",
     )
@@ -69,7 +69,7 @@ def schedule_of(
     facts: Facts, demand: Demand, flow_m3_s: Floats, has_reservoir: bool, notices: list[Notice]
 ) -> Schedule:
     """When today's pumps run: by a recorded peak share or inflow, else a float switch, else demand."""
-    by_demand = following(facts, demand, flow_m3_s)
+    by_demand = hours_following_demand(facts, demand, flow_m3_s)
     modelled = (
         _simulated(facts, demand, flow_m3_s, notices)
         if has_reservoir
@@ -83,5 +83,7 @@ def schedule_of(
             run_hours = replace(run_hours, peak_load=np.zeros_like(flow_m3_s))
         return Schedule(run_hours, modelled.switch, peak_share.source)
     if (inflow_m3_s := hourly_m3_s(facts, "inflow_m3_s")) is not None:
-        return Schedule(following(facts, demand, flow_m3_s, inflow_m3_s), modelled.switch, "inflow")
+        return Schedule(
+            hours_following_demand(facts, demand, flow_m3_s, inflow_m3_s), modelled.switch, "inflow"
+        )
     return modelled

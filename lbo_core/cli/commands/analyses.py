@@ -33,13 +33,13 @@ def rank(
     lang: Lang = "en",
 ) -> None:
     """Rank the stations by their best package's saving, its low figure, its present value or its payback."""
-    from lbo_core.cli import progress, results
+    from lbo_core.cli import printing, progress
 
     fleet = open_fleet(db, sample, lang)
     say = language(lang)
     with progress.shown(say) as advance:
         rows = fleet.rank(by, progress=advance)
-    results.print_ranking(form, rows, fleet.unranked(), say)
+    printing.print_ranking(form, rows, fleet.unranked(), say)
 
 
 @app.command()
@@ -55,11 +55,11 @@ def show(
     lang: Lang = "en",
 ) -> None:
     """Show every analysis of one station."""
-    from lbo_core.cli import results
+    from lbo_core.cli import printing
 
     tried = None if candidate is None else _parsed_candidate(candidate)
     result = open_fleet(db, sample, lang).show(station, conventions=conventions, candidate=tried)
-    results.print_station(form, result, language(lang))
+    printing.print_station(form, result, language(lang))
 
 
 @app.command()
@@ -91,7 +91,7 @@ def invest(
     lang: Lang = "en",
 ) -> None:
     """Choose the packages with the highest total net present value for a budget."""
-    from lbo_core.cli import progress, results
+    from lbo_core.cli import printing, progress
 
     fleet = open_fleet(db, sample, lang)
     say = language(lang)
@@ -100,7 +100,7 @@ def invest(
     plan = fleet.invest(
         budget, payback_limit_months=payback_limit, include=include or (), exclude=exclude or (), save_as=save
     )
-    results.print_plan(form, plan, say)
+    printing.print_plan(form, plan, say)
 
 
 @app.command()
@@ -136,15 +136,15 @@ def contract(
     unit: str, db: Db = None, sample: Sample = False, form: Format = "table", lang: Lang = "en"
 ) -> None:
     """Audit one consumer unit's invoices, and find its cheapest contract."""
-    from lbo_core.cli import results
+    from lbo_core.cli import printing
 
     result = open_fleet(db, sample, lang).contract(unit)
     say = language(lang)
     has_contract = "best" in result
     if has_contract or result["audit"]["findings"]:
-        results.print_contract(form, result, say)
+        printing.print_contract(form, result, say)
     if not has_contract:
-        sys.exit(results.why_not(result, say))
+        sys.exit(printing.why_not(result, say))
 
 
 @app.command()
@@ -156,10 +156,10 @@ def meters(
     lang: Lang = "en",
 ) -> None:
     """List every consumer unit by the yearly cost that it could avoid."""
-    from lbo_core.cli import progress, results
+    from lbo_core.cli import printing, progress
 
     fleet = open_fleet(db, sample, lang)
     say = language(lang)
     with progress.shown(say, "meters") as advance:
         rows = fleet.meters(progress=advance, offer_brl_mwh=offer)
-    results.print_meters(form, rows, say, offered=offer is not None)
+    printing.print_meters(form, rows, say, offered=offer is not None)

@@ -55,7 +55,7 @@ def schedule(
     lang: Lang = "en",
 ) -> None:
     """Find the cheapest day for a network's pumps, and prove it in EPANET."""
-    from lbo_core.cli import progress, results
+    from lbo_core.cli import printing, progress
 
     pressures_m = dict(map(_node_pressure_m, node or ()))
     say = language(lang)
@@ -75,4 +75,4 @@ def schedule(
             effort=effort,
             progress=advance,
         )
-    results.print_schedule(form, plan, say)
+    printing.print_schedule(form, plan, say)

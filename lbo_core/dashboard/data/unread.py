@@ -10,14 +10,14 @@ from lbo_core.dashboard.pickers import form_refusal
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.invoices.documents import page_picture
 from lbo_core.ingest.invoices.printed import Printed
-from lbo_core.ingest.tables.table import Filed
+from lbo_core.ingest.tables.table import InvoiceFile
 from lbo_core.model.kinds import INVOICES
 from lbo_core.model.notice import FleetError
 from lbo_core.store.edits import mark_of
 from lbo_core.workspace.changes.forms import save_record
 
 
-def _show_page(visit: Visit, file: Filed, page: int, key: str) -> None:
+def _show_page(visit: Visit, file: InvoiceFile, page: int, key: str) -> None:
     """Shows the picture of an invoice's page. The latest picture is kept, so that it is drawn only once."""
     kept_key, picture = st.session_state.get("unread-picture", (None, None))
     if kept_key != key:
@@ -33,7 +33,7 @@ def _show_page(visit: Visit, file: Filed, page: int, key: str) -> None:
         ui.box("info", [visit.say("invoices.no_picture")])
 
 
-def _show_form(visit: Visit, file: Filed, invoice: Printed, key: str) -> bool:
+def _show_form(visit: Visit, file: InvoiceFile, invoice: Printed, key: str) -> bool:
     """Draws an invoice's form with the figures that could be read, and gives whether it was just saved."""
     say = visit.say
     shown = {
@@ -67,7 +67,7 @@ def _show_form(visit: Visit, file: Filed, invoice: Printed, key: str) -> bool:
     return True
 
 
-def show_unread(visit: Visit, files: Sequence[Filed]) -> None:
+def show_unread(visit: Visit, files: Sequence[InvoiceFile]) -> None:
     """Lets the user choose an invoice that could not be read, and type it in beside its page."""
     say = visit.say
     saved_keys = st.session_state.setdefault("unread-typed", set())

@@ -16,7 +16,7 @@ from lbo_core.dashboard.guide import show_steps
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.source import MAX_FILE_MB, Source
 from lbo_core.ingest.tables.from_invoices import bundled
-from lbo_core.ingest.tables.table import Filed, Table
+from lbo_core.ingest.tables.table import InvoiceFile, Table
 from lbo_core.model.kinds import INVOICES
 from lbo_core.reports.imports.understood.account import Understood
 from lbo_core.reports.imports.understood.summary import understand
@@ -89,7 +89,7 @@ def _next_page(tables: Sequence[Table], gaps: Sequence[Gap]) -> str:
     return "meters" if only_bills else "fleet"
 
 
-def _unread_files(tables: Sequence[Table]) -> list[Filed]:
+def _unread_files(tables: Sequence[Table]) -> list[InvoiceFile]:
     """The uploaded PDFs and XML that have an invoice which could not be read."""
     return [file for table in tables for file in table.documents if file.refused]
 

@@ -11,7 +11,7 @@ from lbo_core.analysis.evidence.logs.demand import LEAST_OF_AN_HOUR_S, demand_m3
 from lbo_core.analysis.evidence.logs.log_records import LoggedDemand, Logs
 from lbo_core.analysis.evidence.logs.meter_power import with_meter_power
 from lbo_core.analysis.evidence.logs.peak import PeakCalendar
-from lbo_core.analysis.evidence.logs.sums import by, per_second
+from lbo_core.analysis.evidence.logs.sums import per_second, summed_by
 from lbo_core.analysis.studies.replay import can_replay, replay
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.meter_log import show_meter_log
@@ -63,7 +63,7 @@ def _derived(shown: Shown, logs: Logs, calendar: PeakCalendar) -> None:
 
 def _heat_map(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) -> None:
     say, least_s = shown.say, LEAST_OF_AN_HOUR_S
-    hours = by(digest.quarters.where(digest.quarters.start >= np.datetime64(logs.recent_start)), "h")
+    hours = summed_by(digest.quarters.where(digest.quarters.start >= np.datetime64(logs.recent_start)), "h")
     layers = {
         "flow": (3600 * per_second(hours.volume_m3, hours.flow_s, least_s), "m³/h"),
         "power": (3600 * per_second(hours.energy_kwh, hours.power_s, least_s), "kW"),
@@ -86,7 +86,7 @@ def _heat_map(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalenda
 
 def _whole_days(digest: LogDigest, name: str) -> set[date]:
     """The days on which this figure's own signal was logged throughout, whatever the others did."""
-    days = by(digest.quarters, "D")
+    days = summed_by(digest.quarters, "D")
     logged_s = {"energy_kwh": days.power_s, "cen_kwh_m3_100m": days.both_s, "pump_hours": days.state_s}
     return set(days.start[logged_s.get(name, days.flow_s) >= _WHOLE_DAY * 86_400].tolist())
 

@@ -176,7 +176,7 @@ def _fit(
     )
 
 
-def recognised(head: Sequence[Row]) -> int:
+def most_fields_named(head: Sequence[Row]) -> int:
     """The greatest number of fields that any one of a sheet's first rows names, as any kind of file."""
     rows = (headers for _, headers in possible_headers(head) if has_known_header(headers))
     return max(

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from email.message import Message
 
-from lbo_core.ingest.columns.layout import recognised
+from lbo_core.ingest.columns.layout import most_fields_named
 from lbo_core.ingest.opening.archives import open_zip
 from lbo_core.ingest.opening.book import Book
 from lbo_core.ingest.opening.delimited import read_delimited
@@ -118,4 +118,4 @@ def open_sheets(source: Source) -> tuple[list[Sheet], tuple[Notice, ...]]:
             start = text.read(_START_CHARS).lstrip()
         if form := _read_markup(source, encoding, start, book):
             return book.sheets(form), book.notices
-        return [read_delimited(source, encoding, recognised)], ()
+        return [read_delimited(source, encoding, most_fields_named)], ()

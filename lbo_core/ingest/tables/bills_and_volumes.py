@@ -148,7 +148,7 @@ def _links(tables: Sequence[Table], plain: Plain) -> Table:
         rows=len(links),
         notices=(several,) if unlinked else (),
         stand_in=volumes.stand_in or bills.stand_in,
-        is_by_the_way=True,
+        is_secondary=True,
     )
 
 
@@ -197,7 +197,7 @@ def _together(first: Table, second: Table) -> list[Table]:
             bad_rows=0,
             bad_cells=(),
             stand_in=stand_in,
-            is_by_the_way=True,
+            is_secondary=True,
         ),
     ]
 

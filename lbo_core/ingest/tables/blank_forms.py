@@ -8,7 +8,7 @@ from lbo_core.ingest.tables.table import Table
 from lbo_core.model.kinds import KINDS
 from lbo_core.model.notice import notice
 
-MARK = "+"  # a sheet whose name starts with this only adds values: its blanks clear nothing
+ADD_ONLY_PREFIX = "+"  # a sheet whose name starts with this only adds values: its blanks clear nothing
 
 
 def without_blanks(table: Table) -> list[Table]:
@@ -16,7 +16,7 @@ def without_blanks(table: Table) -> list[Table]:
 
     There is one for each set of columns that its rows have filled. The first keeps the notices and bad rows.
     """
-    if not (table.sheet or "").startswith(MARK):
+    if not (table.sheet or "").startswith(ADD_ONLY_PREFIX):
         return [table]
     if table.error_codes == ["nothing_read"]:
         return []

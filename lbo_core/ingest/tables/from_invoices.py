@@ -16,7 +16,7 @@ from lbo_core.ingest.invoices.documents import is_document, read_documents
 from lbo_core.ingest.invoices.printed import Printed
 from lbo_core.ingest.rows.records import arrow_schema, with_file_rows
 from lbo_core.ingest.source import MAX_FILE_MB, SNIFFED_BYTES, Source
-from lbo_core.ingest.tables.table import Filed, Table
+from lbo_core.ingest.tables.table import InvoiceFile, Table
 from lbo_core.model.kinds import CANCELLED_INVOICES, INVOICE_HISTORY, INVOICE_ITEMS, INVOICES, Kind
 from lbo_core.model.notice import Notice, notice
 
@@ -43,7 +43,7 @@ class _Accepted(NamedTuple):
 
 
 def is_a_document(source: Source) -> bool:
-    """Whether a file is a PDF or an XML invoice, which is read by `filed` and not as a sheet."""
+    """Whether a file is a PDF or an XML invoice, which is read by `read_invoice_files` and not as a sheet."""
     if isinstance(source.content, Path) and not source.content.is_file():
         return False
     try:
@@ -53,7 +53,7 @@ def is_a_document(source: Source) -> bool:
         return False
 
 
-def filed(sources: Iterable[Source]) -> list[Filed]:
+def read_invoice_files(sources: Iterable[Source]) -> list[InvoiceFile]:
     """Reads PDFs and XML files as they come.
 
     Only the first few that are refused keep their bytes, to be shown.
@@ -70,7 +70,7 @@ def filed(sources: Iterable[Source]) -> list[Filed]:
     kept_count = 0
     for name, document in read_documents(contents()):
         source = waiting.popleft()
-        file = Filed(name, document)
+        file = InvoiceFile(name, document)
         if file.refused and kept_count < _MOST_KEPT:
             file = file._replace(source=source)
             kept_count += 1
@@ -104,7 +104,9 @@ def _issue_order(accepted: _Accepted) -> tuple[date, str, int]:
     return figures.get("issued_on", date.min), figures.get("access_key", "")[_INVOICE_NUMBER], len(figures)
 
 
-def _standing(files: Sequence[Filed], void_keys: Collection[str]) -> tuple[list[_Accepted], list[Notice]]:
+def _standing(
+    files: Sequence[InvoiceFile], void_keys: Collection[str]
+) -> tuple[list[_Accepted], list[Notice]]:
     """Keeps the last issued invoice for each unit and first day, with a notice for each that it replaces.
 
     A void invoice is kept as well, in case its cancellation is undone.
@@ -154,7 +156,7 @@ def _history_rows(invoices: Sequence[_Accepted]) -> list[_Row]:
     ]
 
 
-def _cancellation_rows(files: Sequence[Filed]) -> dict[str, _Row]:
+def _cancellation_rows(files: Sequence[InvoiceFile]) -> dict[str, _Row]:
     """A row for each invoice that these files void, by its access key."""
     return {
         key: _Row(file_number, {"cancelled_key": key, "cancelled_on": day})

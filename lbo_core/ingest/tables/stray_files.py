@@ -6,7 +6,13 @@ from pathlib import PurePosixPath
 from lbo_core.ingest.columns.header_rows import is_data
 from lbo_core.ingest.source import Source
 from lbo_core.ingest.tables.scratch_sheets import is_cover_name
-from lbo_core.ingest.tables.table import NO_KIND_ERRORS, NO_ROWS_ERRORS, Filed, Table, with_leading_notices
+from lbo_core.ingest.tables.table import (
+    NO_KIND_ERRORS,
+    NO_ROWS_ERRORS,
+    InvoiceFile,
+    Table,
+    with_leading_notices,
+)
 from lbo_core.model.notice import notice
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods", ".parquet"}
@@ -30,7 +36,9 @@ def is_stray_file(file: Source, tables: Sequence[Table]) -> bool:
     return bool(errors & (NO_KIND_ERRORS | NO_ROWS_ERRORS)) and not has_numbers
 
 
-def _wanted_documents(source: Source, documents: Sequence[Filed], *, has_tables: bool) -> tuple[Filed, ...]:
+def _wanted_documents(
+    source: Source, documents: Sequence[InvoiceFile], *, has_tables: bool
+) -> tuple[InvoiceFile, ...]:
     """The PDFs and XML files that are not strays: one that was sent by itself, and any likely invoice."""
     has_invoices = any(file.document.invoices or file.document.voids for file in documents)
     # Among spreadsheets, and with no invoice beside it, a scan is as likely to be a drawing or a letter.
@@ -43,7 +51,7 @@ def _wanted_documents(source: Source, documents: Sequence[Filed], *, has_tables:
 
 
 def gathered(
-    source: Source, tables: Sequence[Table], documents: Sequence[Filed], stray_files: Sequence[str]
+    source: Source, tables: Sequence[Table], documents: Sequence[InvoiceFile], stray_files: Sequence[str]
 ) -> list[Table]:
     """Lists a source's tables, with one more for its invoices in PDF or XML.
 

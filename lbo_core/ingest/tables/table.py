@@ -32,7 +32,7 @@ def _hash_of(values: NDArray[Any]) -> bytes:
     return hashlib.sha256(np.ascontiguousarray(values).view(np.int64).data).digest()
 
 
-class Filed(NamedTuple):
+class InvoiceFile(NamedTuple):
     """A PDF or an XML file, as it was read. Its `source` is kept only if it will have to be shown."""
 
     name: str
@@ -74,10 +74,10 @@ class Table:
     errors: tuple[Notice, ...] = ()  # any of these stops the import
     notices: tuple[Notice, ...] = ()
     model: bytes | None = None  # the EPANET file that its one row names
-    documents: tuple[Filed, ...] = ()  # on a table of invoices; each that is refused is a bad row
+    documents: tuple[InvoiceFile, ...] = ()  # on a table of invoices; each that is refused is a bad row
     parts: tuple[str, ...] = ()  # the files that its rows came from, by `file_row`, if they are documents
     stand_in: str | None = None  # the id field that holds a station's id for its unit's, or the reverse
-    is_by_the_way: bool = False  # from a sheet of another kind, so it gives way to a file of its own kind
+    is_secondary: bool = False  # from a sheet of another kind, so it gives way to a file of its own kind
 
     @property
     def title(self) -> str:

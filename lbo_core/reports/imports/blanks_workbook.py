@@ -7,7 +7,7 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-from lbo_core.ingest.tables.blank_forms import MARK
+from lbo_core.ingest.tables.blank_forms import ADD_ONLY_PREFIX
 from lbo_core.reports.imports.blanks import Blanks, options_of
 from lbo_core.reports.imports.field_words import field_label
 from lbo_core.reports.language import Language
@@ -20,7 +20,7 @@ _NUMBER_FORMATS = {"id": "@", "date": "dd/mm/yyyy"}
 
 def _add_sheet(book: Any, blanks: Blanks, say: Language) -> None:
     """Adds the sheet of one table of blanks to a workbook, with the cells to fill in shaded."""
-    sheet = book.add_worksheet(f"{MARK} {say.kind(blanks.kind.name)}")
+    sheet = book.add_worksheet(f"{ADD_ONLY_PREFIX} {say.kind(blanks.kind.name)}")
     header = book.add_format(_HEADER_STYLE)
     for column_index, column in enumerate(blanks.columns):
         style = {"num_format": _NUMBER_FORMATS.get(column.type, "General")}

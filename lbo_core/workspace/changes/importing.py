@@ -10,7 +10,7 @@ from lbo_core.ingest.files import read_tables
 from lbo_core.ingest.neighbours import Neighbours
 from lbo_core.ingest.source import Source
 from lbo_core.ingest.tables.blank_forms import with_unfilled_skipped
-from lbo_core.ingest.tables.from_invoices import bundled, filed, is_a_document
+from lbo_core.ingest.tables.from_invoices import bundled, is_a_document, read_invoice_files
 from lbo_core.ingest.tables.table import Table
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store import imports
@@ -18,11 +18,11 @@ from lbo_core.store.current import stored_periods
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.edits import record_edit
 from lbo_core.store.gaps import Gap, ranking_gaps
-from lbo_core.store.history import remembered
+from lbo_core.store.history import remembered_mappings
 from lbo_core.store.imports import Written
 from lbo_core.store.ledger.register import Event
 from lbo_core.store.settings import Origin, load_origin
-from lbo_core.store.stand_ins import settled
+from lbo_core.store.stand_ins import with_real_ids
 from lbo_core.workspace.access import Actor, editing
 
 _MOST_HEADERS_SUGGESTED = 30  # in the notice about a mapping that fits no column
@@ -42,7 +42,7 @@ class Outcome:
 def read_sources(database: Database, sources: Sequence[Source]) -> list[Table]:
     """Reads the tables of some files. It does not hold the fleet file, so others can use that meanwhile."""
     with database.read() as cursor:
-        memory = remembered(cursor)
+        memory = remembered_mappings(cursor)
     neighbours = Neighbours()
 
     def read(source: Source) -> list[Table]:
@@ -54,7 +54,9 @@ def read_sources(database: Database, sources: Sequence[Source]) -> list[Table]:
 
     # PDFs and XML are read together, as that is quicker.
     documents = [source for source in sources if is_a_document(source)]
-    document_tables = [Table(document.name, documents=(document,)) for document in filed(documents)]
+    document_tables = [
+        Table(document.name, documents=(document,)) for document in read_invoice_files(documents)
+    ]
     document_ids = set(map(id, documents))
     other_sources = [source for source in sources if id(source) not in document_ids]
     tables_by_source = list(map(read, other_sources))
@@ -120,7 +122,7 @@ def write_tables(
             if check:
                 check(cursor)
             notices = [notice("into_synthetic")] if origin == "synthetic" else []
-            tables = settled(cursor, tables)
+            tables = with_real_ids(cursor, tables)
             written = imports.write_import(cursor, tables, actor.name, again=again)
             if confirmed:
                 written = replace(written, needs_confirming=False)

@@ -84,7 +84,7 @@ def refusal(outcome: Outcome, say: Language) -> str:
     suspects = _titles_at_fault(outcome)[:_MOST_TABLES_DESCRIBED]
     for table in outcome.tables:
         texts = [*map(say.notice, table.errors), *_bad_row_lines(table, say)]
-        is_refused = bool(texts) or (table.title in suspects and not table.is_by_the_way)
+        is_refused = bool(texts) or (table.title in suspects and not table.is_secondary)
         if is_refused and table.layout and all(error.code != "kind_unknown" for error in table.errors):
             headers = tuple(filter(None, table.layout.headers))[:MOST_HEADERS_LISTED]
             texts.append(say.notice(notice("columns_found", columns=headers)))

@@ -101,7 +101,7 @@ class ResultStore(Generic[Inputs, Line]):
         There are none if this version of the code cannot read them.
         """
         with database.read() as cursor:
-            finished = staleness.finished_at(cursor, self.name)
+            finished = staleness.finished_state(cursor, self.name)
             subject = self.name if finished else result_cache.aside(self.name)
             try:
                 summaries = result_cache.load_summaries(
@@ -129,7 +129,7 @@ class ResultStore(Generic[Inputs, Line]):
         with database.read() as cursor:
             state = _state(cursor)
             stored_hashes = result_cache.stored_hashes(cursor, self.name)
-            touched = staleness.touched_between(cursor, staleness.finished_at(cursor, self.name), state)
+            touched = staleness.touched_between(cursor, staleness.finished_state(cursor, self.name), state)
             keys = self.touched(touched) if touched else None  # None: any of them may have changed
             loaded = self.load(cursor, date.today(), keys)
             assumptions = load_assumptions(cursor)
@@ -180,7 +180,7 @@ class ResultStore(Generic[Inputs, Line]):
             saved_hashes = result_cache.stored_hashes(cursor, self.name)
             saved_hashes |= {result.id: result.input_hash for result in results}
             is_finished = final_hashes == saved_hashes | dict.fromkeys(gone)
-            was_finished = staleness.finished_at(cursor, self.name) is not None
+            was_finished = staleness.finished_state(cursor, self.name) is not None
             if was_finished and not is_finished:
                 result_cache.set_aside(cursor, self.name)
             elif is_finished and not was_finished:

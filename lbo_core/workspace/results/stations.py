@@ -74,7 +74,9 @@ def _with_system_plans(cursor: Cursor, summaries: list[Summary]) -> list[Summary
     if not (described := systems.systems(cursor)):
         return summaries
     hashes = result_cache.stored_hashes(cursor, "station")
-    current = [plan for plan in systems.standing(cursor, described) if plan.hashes.items() <= hashes.items()]
+    current = [
+        plan for plan in systems.current_plans(cursor, described) if plan.hashes.items() <= hashes.items()
+    ]
     system_of_station = {
         station: system.name
         for system in described.values()

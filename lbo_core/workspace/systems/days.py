@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 import numpy as np
 
 from lbo_core.analysis.systems import trust
-from lbo_core.analysis.systems.billing import LinkedMeter, Year, linked_meters, with_the_rest
+from lbo_core.analysis.systems.billing import LinkedMeter, Year, linked_meters, with_unpriced_pumps
 from lbo_core.analysis.systems.system_records import HIGHEST, OFF, WORKING, PlannedDay, SystemPlan
 from lbo_core.model.networks import DAY_S, Budget, Conditions, Layout
 from lbo_core.model.notice import FleetError, Notice, notice
@@ -38,7 +38,7 @@ def _steering(
         return [_meter_at_files_prices(layout)]
     planned = like.pumping if like else None
     priced = [meter.steering(working=working, planned=planned) for meter in meters]
-    return with_the_rest(priced, len(layout.pumps))
+    return with_unpriced_pumps(priced, len(layout.pumps))
 
 
 def _planned_days(

@@ -46,7 +46,7 @@ def save_links(
 def is_current(database: Database, system: Described) -> bool:
     """Whether a system has a stored plan that was made from its stations' present data."""
     with database.read() as cursor:
-        plans = systems.standing(cursor, {system.name: system})
+        plans = systems.current_plans(cursor, {system.name: system})
         loaded = load_inputs(cursor, date.today(), system.stations)
         assumptions = load_assumptions(cursor)
     hashes = {station: input_hash(inputs, assumptions) for station, inputs in loaded.items()}

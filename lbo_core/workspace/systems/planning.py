@@ -117,7 +117,7 @@ def plan_system(
     inp = None if model is None else Inp.of(model)
 
     # numba and the solvers are slow to load, and a refusal needs none of them.
-    from lbo_core.analysis.systems.chain import model_of
+    from lbo_core.analysis.systems.chain import chain_of
     from lbo_core.workspace.systems.days import plan_of
     from lbo_core.workspace.systems.system import System
 
@@ -130,7 +130,7 @@ def plan_system(
         }
         system = System(described.name, inp, links)
     else:
-        chain = model_of(list(facts_of.values()), described.links)
+        chain = chain_of(list(facts_of.values()), described.links)
         links = {pump: facts_of[station] for pump, station in chain.links.items()}
         system = System(described.name, chain.inp, links, chain.peak_shares, chain.notices)
         conditions = replace(conditions, tank_reserves=chain.reserves if conditions.reserve else {})

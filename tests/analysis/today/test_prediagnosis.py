@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from lbo_core import resources
-from lbo_core.analysis.evidence.indicators import band_starts, rate
+from lbo_core.analysis.evidence.indicators import band_starts, rate_efficiency
 from lbo_core.model.inputs import Neighbour, StationInputs
 from lbo_core.model.records import ConsumerUnit, Intervention, Invoice, Production, Station
 from tests.helpers.support import analysed, codes, sample
@@ -107,7 +107,9 @@ def test_an_invoice_with_one_period_missing_is_not_counted_as_if_it_were_zero():
 )
 def test_an_efficiency_is_rated_by_the_bands_of_its_motor(motor_type, motor_kw, efficiency, rating):
     assert (
-        rate(efficiency, band_starts(motor_type, motor_kw, resources.reference()), "invoiced").rating
+        rate_efficiency(
+            efficiency, band_starts(motor_type, motor_kw, resources.reference()), "invoiced"
+        ).rating
         == rating
     )
 

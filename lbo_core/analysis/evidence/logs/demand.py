@@ -3,7 +3,7 @@
 import numpy as np
 
 from lbo_core.analysis.evidence.logs.log_records import LoggedDemand
-from lbo_core.analysis.evidence.logs.sums import by, per_second
+from lbo_core.analysis.evidence.logs.sums import per_second, summed_by
 from lbo_core.billing.calendar import is_working_day
 from lbo_core.model.logs import LogDigest, Quarters
 from lbo_core.model.notice import Lacking, notice
@@ -103,7 +103,7 @@ def logged_demand(
     if lacking := _why_no_demand(digest, recent, m3_per_unit):
         return lacking
 
-    hours = by(recent, "h")
+    hours = summed_by(recent, "h")
     hourly_m3_s = demand_m3_s(hours, m3_per_unit, LEAST_OF_AN_HOUR_S)
     known = ~np.isnan(hourly_m3_s)
     hourly_m3_s = hourly_m3_s[known]
@@ -119,7 +119,7 @@ def logged_demand(
         """One kind of day's curve, or that of all days if it was not logged whole. Below zero is noise."""
         return tuple(np.maximum(all_days if np.isnan(values).any() else values, 0).tolist())
 
-    days = by(recent, "D")
+    days = summed_by(recent, "D")
     daily_m3 = 86_400 * demand_m3_s(days, m3_per_unit, _LEAST_OF_A_DAY_S)
     whole_days = int((~np.isnan(daily_m3)).sum())
     highest_index = int(np.nanargmax(daily_m3)) if whole_days else None

@@ -26,7 +26,7 @@ def _summed(quarters: Quarters, keys: Times) -> Quarters:
     return Quarters(starts, **sums)
 
 
-def by(quarters: Quarters, unit: str) -> Quarters:
+def summed_by(quarters: Quarters, unit: str) -> Quarters:
     """A log's quarters of an hour summed by hour, day or month, for NumPy's `unit` h, D or M."""
     return _summed(quarters, quarters.start.astype(f"datetime64[{unit}]"))
 
@@ -59,7 +59,7 @@ def _period(sums: Quarters, row_index: int, span: Span) -> LogPeriod:
 
 def periods(quarters: Quarters, unit: str) -> tuple[LogPeriod, ...]:
     """A log's totals for each calendar day or month that has any reading, for NumPy's `unit` D or M."""
-    sums = by(quarters, unit)
+    sums = summed_by(quarters, unit)
     starts = sums.start.astype("datetime64[D]")
     ends = (sums.start + 1).astype("datetime64[D]") - 1  # the day before the next one starts
     spans = map(Span, starts.tolist(), ends.tolist())

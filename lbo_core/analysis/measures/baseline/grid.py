@@ -195,7 +195,7 @@ def evaluate(
     low_m3, top_m3 = float_switch.switch_levels_m3(facts, np.array(grid.volume_shares))
     sure_m3_s = flow_m3_s * sure_share(facts, systems, rated_m)
     flow_reason = _flow_reason(facts, demand, systems, design_flow_m3_s, sure_m3_s)
-    empties = float_switch.hopeless(facts, demand, sure_m3_s, low_m3, top_m3)
+    empties = float_switch.surely_runs_dry(facts, demand, sure_m3_s, low_m3, top_m3)
 
     # Simulate the rest, by α and share.
     is_simulated = (~empties & (flow_reason == _FEASIBLE)) | simulate_all

@@ -16,7 +16,7 @@ from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.operation import Duty, operation
 from lbo_core.analysis.today.operation_records import Curves, Operation
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.analysis.today.run_hours import following
+from lbo_core.analysis.today.run_hours import hours_following_demand
 from lbo_core.hydraulics.pumps import NEW_SHUTOFF_RATIO
 from lbo_core.model import measure_kinds
 from lbo_core.model.notice import FleetError, Lacking, Notice, notice
@@ -78,7 +78,9 @@ def _baseline_at(
     row = int(evaluated.simulation[alpha_index, share_index])
     low_m3, top_m3 = float(evaluated.low_m3[share_index]), float(evaluated.top_m3[share_index])
     run_hours = evaluated.switching.run_hours[row, :]
-    run_hours = run_hours.unless(run_hours.hours == 0, following(facts, model.today.demand, duty.flow_m3_s))
+    run_hours = run_hours.unless(
+        run_hours.hours == 0, hours_following_demand(facts, model.today.demand, duty.flow_m3_s)
+    )
     usage = run_hours.usage(duty.power_kw, design.billed_kw[set_index], model.other)
     proposed = operation(
         facts,

@@ -87,7 +87,7 @@ def _parallel_curves(known: list[Curve], duty_pumps: int) -> list[Curve]:
         if 1 < count <= len(alone):
             quadratic = in_parallel(alone[:count], lowest_m)
         else:
-            quadratic = base.quadratic.times(count / base.pumps)
+            quadratic = base.quadratic.in_parallel(count / base.pumps)
         if quadratic:
             curves.append(_pumps_curve(count, quadratic, source))
     return curves

@@ -38,8 +38,8 @@ def rebilled(facts: Facts, before: list[Period], after: list[Period]) -> Rebille
         return None
     subgroup = unit.subgroup or ""
     modality = pricing.current.modality
-    old_prices = pricing.comparable(book, subgroup, old_invoices[-1].modality or modality)
-    new_prices = pricing.comparable(book, subgroup, new_invoices[-1].modality or modality)
+    old_prices = pricing.comparable_prices(book, subgroup, old_invoices[-1].modality or modality)
+    new_prices = pricing.comparable_prices(book, subgroup, new_invoices[-1].modality or modality)
     if not (old_prices and new_prices):
         return None
     old_usage = usage_of([for_one_month(invoice) for invoice in old_invoices], old_prices)
