@@ -1,21 +1,16 @@
-"""The one way to offer a file. It is made on the click, if the visitor may still have it then."""
+"""The one way to offer a file. The file is made on the click, if the visitor may still have it then."""
 
 import logging
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from lbo_core.analysis.decision.budget import Request
 from lbo_core.dashboard import handover, identity
 from lbo_core.ingest.cells.words import folded
-from lbo_core.workspace import documents
 
-if TYPE_CHECKING:
-    from lbo_core.dashboard.visit import Visit
-
-_TYPES = {
+_LONGEST_FILE_STEM = 60  # characters
+_MEDIA_TYPES = {
     "csv": "text/csv",
     "pdf": "application/pdf",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -35,10 +30,14 @@ def button(
     tooltip: str | None = None,
     quiet: bool = False,
 ) -> None:
-    """`make` gives bytes, text, or a file to take over. It runs outside any page, on a thread of its own."""
+    """Shows a button that downloads a file, which is named after `name` and ends in `suffix`.
+
+    `make` gives bytes, text, or a file to take over. It runs outside any page, on a thread of its own.
+    """
     visitor = identity.current()
 
     def ticket() -> bytes:
+        """Makes the file when the button is pressed, and gives Streamlit the ticket that stands for it."""
         if not visitor.may_download(editors_only):
             raise PermissionError("the visitor has lost the role, or their sign-in has run out")
         try:
@@ -47,23 +46,15 @@ def button(
             logging.getLogger("lbo_core").exception("A download failed")
             raise  # Streamlit tells the visitor
 
-    stem = re.sub(r"[^a-z0-9_]+", "-", folded(name)).strip("-")[:60] or "lbo"
+    stem = re.sub(r"[^a-z0-9_]+", "-", folded(name)).strip("-")[:_LONGEST_FILE_STEM] or "lbo"
     st.download_button(
         label,
         ticket,
         f"{stem}.{suffix}",
-        _TYPES[suffix],
+        _MEDIA_TYPES[suffix],
         key,
         tooltip,
         on_click="ignore",
         type="tertiary" if quiet else "secondary",
         icon=":material/download:",
-    )
-
-
-def fleet_files(visit: "Visit", request: Request | None = None) -> None:
-    say, name = visit.say, visit.say("page.invest" if request else "page.fleet")
-    button(say("report.pdf"), lambda: documents.fleet_report(visit.database, request, say), name, "pdf")
-    button(
-        say("report.workbook"), lambda: documents.fleet_workbook(visit.database, request, say), name, "xlsx"
     )

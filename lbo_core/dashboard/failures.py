@@ -1,4 +1,4 @@
-"""The last word on errors: the visitor gets a message, and the log gets the traceback."""
+"""Catches the errors of a page: the visitor gets a message, and the log gets the traceback."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -16,6 +16,7 @@ Arguments = ParamSpec("Arguments")
 
 @contextmanager
 def in_words() -> Iterator[None]:
+    """Shows an error that is raised inside as a message. An unexpected error is logged as well."""
     try:
         yield
     except FleetError as error:
@@ -26,7 +27,10 @@ def in_words() -> Iterator[None]:
 
 
 def fragment(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """A guarded part of a page, which runs again by itself outside the page's own guards."""
+    """Makes a function a part of a page that Streamlit can run again by itself.
+
+    Such a run is outside the page's own guards, so the sign-in is checked and errors are caught here too.
+    """
 
     @wraps(draw)
     def guarded(*arguments: Arguments.args, **named: Arguments.kwargs) -> None:

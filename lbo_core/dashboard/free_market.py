@@ -1,4 +1,4 @@
-"""The free market: each meter's break-even price, and its saving at a price that the visitor enters."""
+"""Shows meters' break-even prices on the free market, and their saving at a price that is entered."""
 
 from collections.abc import Sequence
 
@@ -12,59 +12,80 @@ from lbo_core.reports.meter.tables import free_market_text
 from lbo_core.reports.output.table import Listing, Row, column_titles
 from lbo_core.workspace.results.meters import OFFERS_BRL_MWH
 
-_ROWS = 10
+_METERS_A_PAGE = 10
 
 
-def _offer_brl_mwh(visit: Visit) -> float | None:
-    label = visit.say("market.offer")
-    return st.number_input(label, *OFFERS_BRL_MWH, None, 5.0, "%.0f", visit.key("offer"), width=320)
+def _ask_offer_brl_mwh(visit: Visit) -> float | None:
+    """Asks for the price that a seller has offered. It is None until one is entered."""
+    lowest_brl_mwh, highest_brl_mwh = OFFERS_BRL_MWH
+    return st.number_input(
+        visit.say("market.offer"),
+        min_value=lowest_brl_mwh,
+        max_value=highest_brl_mwh,
+        value=None,
+        step=5.0,
+        format="%.0f",
+        key=visit.key("offer"),
+        width=320,
+    )
 
 
-def show_one(visit: Visit, found: FreeMarket | Notice) -> None:
+def _show_terms(visit: Visit, market: FreeMarket) -> None:
+    """Says what notice a move to the free market needs, and which charges come with it."""
+    ui.paragraph(visit.say("market.terms", days=market.notice_days, charges=market.charges_brl_mwh), "small")
+
+
+def show_one(visit: Visit, market: FreeMarket | Notice) -> None:
+    """Shows what one meter would gain or lose on the free market, or the notice that says why not."""
     say = visit.say
     ui.heading(say("market.title"))
-    if isinstance(found, Notice):
-        ui.paragraph(say.notice(found))
+    if isinstance(market, Notice):
+        ui.paragraph(say.notice(market))
         return
-    ui.paragraph(free_market_text(found, say))
-    if offer := _offer_brl_mwh(visit):
-        saving_brl = found.saving_brl_year(offer)
-        ui.paragraph(
-            say(
-                "market.saves" if saving_brl > 0 else "market.loses", price=offer, saving_brl=abs(saving_brl)
-            ),
-            "lead",
-        )
-    ui.paragraph(say("market.terms", days=found.notice_days, charges=found.charges_brl_mwh), "small")
+    ui.paragraph(free_market_text(market, say))
+    if offer_brl_mwh := _ask_offer_brl_mwh(visit):
+        saving_brl = market.saving_brl_year(offer_brl_mwh)
+        verdict = "market.saves" if saving_brl > 0 else "market.loses"
+        ui.paragraph(say(verdict, price=offer_brl_mwh, saving_brl=abs(saving_brl)), "lead")
+    _show_terms(visit, market)
 
 
 def show_all(visit: Visit, meters: Sequence[MeterSummary]) -> None:
-    say, open_to = visit.say, [(m.unit, m.free_market) for m in meters if m.free_market]
-    if not open_to:
+    """Lists the meters that could move to the free market, by their saving at an offer, or else by energy."""
+    say = visit.say
+    markets = {meter.unit: meter.free_market for meter in meters if meter.free_market}
+    if not markets:
         return
     ui.heading(say("market.title"), say("market.help"))
-    offer = _offer_brl_mwh(visit)
-    if offer:
-        gains_brl = [brl for _, found in open_to if (brl := found.saving_brl_year(offer)) > 0]
+    offer_brl_mwh = _ask_offer_brl_mwh(visit)
+    titles = {"unit": say("meters.unit"), **column_titles("market", ["energy", "price"], say)}
+    savings_brl: dict[str, float] = {}
+    if offer_brl_mwh:
+        savings_brl = {unit: market.saving_brl_year(offer_brl_mwh) for unit, market in markets.items()}
+        gains_brl = [saving_brl for saving_brl in savings_brl.values() if saving_brl > 0]
         answer = "market.answer" if gains_brl else "market.none_gains"
         ui.paragraph(
-            say(answer, price=offer, count=len(gains_brl), total=len(open_to), saving_brl=sum(gains_brl)),
+            say(
+                answer,
+                price=offer_brl_mwh,
+                count=len(gains_brl),
+                total=len(markets),
+                saving_brl=sum(gains_brl),
+            ),
             "lead",
         )
-    open_to.sort(key=lambda each: -(each[1].saving_brl_year(offer) if offer else each[1].energy_mwh_year))
+        titles["saving"] = say("market.saving")
+        units = sorted(markets, key=lambda unit: -savings_brl[unit])
+    else:
+        units = sorted(markets, key=lambda unit: -markets[unit].energy_mwh_year)
 
-    def row(pair: tuple[str, FreeMarket]) -> Row:
-        unit, market = pair
+    def row(unit: str) -> Row:
         return {
             "unit": ui.link(unit, visit.url("meters", unit)),
-            "energy": say.number(market.energy_mwh_year, 0, "MWh"),
-            "price": say.reais(market.break_even_brl_mwh, 0, "MWh"),
-            "saving": say.brl(market.saving_brl_year(offer) if offer else None),
+            "energy": say.number(markets[unit].energy_mwh_year, 0, "MWh"),
+            "price": say.reais(markets[unit].break_even_brl_mwh, 0, "MWh"),
+            "saving": say.brl(savings_brl.get(unit)),
         }
 
-    titles = {"unit": say("meters.unit"), **column_titles("market", ["energy", "price"], say)}
-    if offer:
-        titles["saving"] = say("market.saving")
-    ui.listing(Listing(titles, open_to, row), visit.key("free-market"), _ROWS, "free-market")
-    first = open_to[0][1]
-    ui.paragraph(say("market.terms", days=first.notice_days, charges=first.charges_brl_mwh), "small")
+    ui.listing(Listing(titles, units, row), visit.key("free-market"), _METERS_A_PAGE, "free-market")
+    _show_terms(visit, markets[units[0]])

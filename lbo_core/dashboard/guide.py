@@ -1,4 +1,4 @@
-"""The way in for a new user: the demo utility, and an empty fleet's steps."""
+"""Guides a new user: it offers the demo utility, and shows the steps that fill an empty fleet."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -17,7 +17,8 @@ from lbo_core.store.gaps import Gap, ranking_gaps
 from lbo_core.workspace.results.meters import METER_RESULTS
 from lbo_core.workspace.results.stations import STATION_RESULTS
 
-_PAGES = {"bills": "meters", "stations": "trends", "volumes": "fleet", "tariffs": "meters"}  # of each step
+# The page that shows what each step unlocks.
+_PAGES = {"bills": "meters", "stations": "trends", "volumes": "fleet", "tariffs": "meters"}
 # The gaps that each card puts in its own words.
 _NOTHING_SENT = ("gap_no_invoices", "gap_no_stations", "gap_no_volumes")
 
@@ -25,13 +26,15 @@ _MOST_REASONS = 2  # stations whose reason fits on a card
 
 
 class _Step(NamedTuple):
+    """One of the steps that fill a fleet, and how far it has come."""
+
     name: str
     unlocked: str | None = None  # what the results hold thanks to it; with none, it is not ticked
     held_up: Sequence[str] = ()  # why the results hold nothing, where the records seem whole
 
 
 def demo_button(visit: Visit, key: str, *, primary: bool = False) -> None:
-    """Stays on the same page."""
+    """Shows a button that switches to the demo fleet, and stays on the same page."""
     kind: Literal["primary", "secondary"] = "primary" if primary else "secondary"
     if "synthetic" in fleet_names() and st.button(visit.say("guide.demo"), key=key, type=kind):
         st.session_state["fleet"] = "synthetic"
@@ -40,90 +43,107 @@ def demo_button(visit: Visit, key: str, *, primary: bool = False) -> None:
 
 
 def offer_demo(visit: Visit) -> None:
-    """On a page that the sample has nothing for."""
+    """Offers the demo fleet if the visitor is in the sample, which has nothing for this page."""
     if visit.origin == "sample":
         ui.box("info", [visit.say("guide.sample_lacks")])
         demo_button(visit, "demo-offer", primary=True)
 
 
-def _ranked(stations: Sequence[Summary]) -> list[Summary]:
-    """Those ranked on their pumping. A saving on the contract alone owes nothing to the volumes."""
-    return [
-        each
-        for each in stations
-        if each.best and not each.conflicts
-        if each.rated or any(measure_kind(measure.kind).is_at_station for measure in each.measures)
-    ]
+def _is_ranked_on_pumping(station: Summary) -> bool:
+    """Whether a station is ranked on its pumping. A saving on the contract alone owes nothing to volumes."""
+    if not station.best or station.conflicts:
+        return False
+    return bool(station.rated) or any(
+        measure_kind(measure.kind).is_at_station for measure in station.measures
+    )
 
 
-def _bills(meters: Sequence[MeterSummary], say: Language) -> _Step:
+def _bills_step(meters: Sequence[MeterSummary], say: Language) -> _Step:
+    """The step of sending invoices, which is done once a meter has a yearly bill."""
     bills_brl = [meter.bill_brl_year for meter in meters if meter.bill_brl_year]
     if not bills_brl:
         return _Step("bills")
     return _Step("bills", say("guide.bills.found", count=len(bills_brl), bill_brl=sum(bills_brl)))
 
 
-def _stations(stations: Sequence[Summary], gaps: Sequence[Gap], say: Language) -> _Step:
-    """A station counts once it has a bill and a head: all that a list of stations can give it."""
+def _stations_step(stations: Sequence[Summary], gaps: Sequence[Gap], say: Language) -> _Step:
+    """The step of listing the stations, which is done once one has a bill and a head.
+
+    Those two are all that a list of stations can give it.
+    """
     headless = {name for gap in gaps if gap.notice.code == "gap_head" for name in gap.stations}
-    whole = [each for each in stations if each.bill_brl_year and each.station not in headless]
+    whole = [summary for summary in stations if summary.bill_brl_year and summary.station not in headless]
     if not whole:
         return _Step("stations")
     return _Step("stations", say("guide.stations.found", count=len(whole), total=len(stations)))
 
 
 def _why_unranked(station: Summary, say: Language) -> str:
+    """A station's name, with what it lacks or what conflicts in its records."""
     why = say.lacking(station.lacking) if station.lacking else " ".join(map(say.notice, station.conflicts))
     return f"{station.name}: {why}"
 
 
-def _volumes(stations: Sequence[Summary], say: Language) -> _Step:
-    best = [each.best for each in _ranked(stations) if each.best]
+def _volumes_step(stations: Sequence[Summary], say: Language) -> _Step:
+    """The step of sending volumes, which is done once a station is ranked on its pumping."""
+    best = [station.best for station in stations if station.best and _is_ranked_on_pumping(station)]
     if not best:
-        stopped = [each for each in stations if each.lacking or each.conflicts][:_MOST_REASONS]
-        return _Step("volumes", held_up=[_why_unranked(each, say) for each in stopped])
+        stopped = [station for station in stations if station.lacking or station.conflicts][:_MOST_REASONS]
+        return _Step("volumes", held_up=[_why_unranked(station, say) for station in stopped])
     saving_brl = totals(best).saving_brl_year
     return _Step(
         "volumes", say("guide.volumes.found", count=len(best), total=len(stations), saving_brl=saving_brl)
     )
 
 
-def _tariffs(meters: Sequence[MeterSummary], say: Language) -> _Step:
+def _tariffs_step(meters: Sequence[MeterSummary], say: Language) -> _Step:
+    """The step of sending tariffs, which is done once a meter's contract has been studied."""
     studied = [meter for meter in meters if meter.lacking is None]
     if not studied:
-        lacks = (meter.lacking for meter in meters if meter.lacking)
-        near = (each for lack in lacks for each in lack.notices if "near_distributors" in each.values)
-        return _Step("tariffs", held_up=[say.notice(each) for each in near][:1])
+        notices = (notice for meter in meters if meter.lacking for notice in meter.lacking.notices)
+        suggestions = [notice for notice in notices if "near_distributors" in notice.values]
+        return _Step("tariffs", held_up=[say.notice(notice) for notice in suggestions[:1]])
     saving_brl = sum(meter.avoidable_brl_year or 0 for meter in studied)
     return _Step("tariffs", say("guide.tariffs.found", count=len(studied), saving_brl=saving_brl))
 
 
-def _to_do(step: _Step, gaps: Sequence[Gap], say: Language) -> list[str]:
-    """What an unticked step waits for: its upload, what that left out, or the other steps."""
+def _what_step_awaits(step: _Step, gaps: Sequence[Gap], say: Language) -> list[str]:
+    """Says what an unticked step waits for: its upload, what that left out, or the other steps."""
+    reasons: list[str] = [ui.attention(reason) for reason in step.held_up]
+    send = say(f"guide.{step.name}.send")
+    if step.name == "tariffs":  # the optional step, which waits for no other
+        return reasons or [send]
+    if not gaps:
+        return reasons or [say("guide.waits")]
     codes = {gap.notice.code for gap in gaps if gap.step == step.name}
-    is_optional = step.name == "tariffs"
-    reasons: list[str] = [*map(ui.attention, step.held_up)] if is_optional or not gaps else []
-    if is_optional or codes.intersection(_NOTHING_SENT):
-        return reasons or [say(f"guide.{step.name}.send")]
-    return reasons if reasons or codes else [say("guide.waits")]
+    if codes.intersection(_NOTHING_SENT):
+        return [send]
+    return [] if codes else [say("guide.waits")]  # the card lists the step's own gaps anyway
 
 
 def _card(visit: Visit, step: _Step, gaps: Sequence[Gap]) -> ui.Card:
-    say, page = visit.say, _PAGES[step.name]
+    """A step's card, with what it has unlocked or still waits for, and what its records lack."""
+    say = visit.say
+    page = _PAGES[step.name]
     title = say(f"guide.{step.name}.title")
-    own = (gap.notice for gap in gaps if gap.step == step.name and gap.notice.code not in _NOTHING_SENT)
-    missing = [ui.attention(say.notice(each)) for each in own]
+    notices = (gap.notice for gap in gaps if gap.step == step.name and gap.notice.code not in _NOTHING_SENT)
+    missing = [ui.attention(say.notice(notice)) for notice in notices]
     if not step.unlocked:
-        return ui.Card(title, False, [*_to_do(step, gaps, say), *missing, say(f"guide.{step.name}.unlocks")])
+        return ui.Card(
+            title, False, [*_what_step_awaits(step, gaps, say), *missing, say(f"guide.{step.name}.unlocks")]
+        )
     link = ui.link(say("guide.open", text=say(f"page.{page}")), visit.url(page))
     return ui.Card(title, True, [step.unlocked, *missing, link])
 
 
 def show_steps(visit: Visit) -> None:
-    """Shows the steps until a station is ranked, and for the rest of the visit in which the first was."""
-    say, key = visit.say, f"starting-{visit.fleet}"
-    if not st.session_state.get(key) and _ranked(STATION_RESULTS.stored(visit.database)[0]):
-        return
+    """Shows the checklist of first steps until a station is ranked, and then for the rest of that visit."""
+    say = visit.say
+    key = f"starting-{visit.fleet}"
+    if not st.session_state.get(key):
+        stored, _ = STATION_RESULTS.stored(visit.database)
+        if any(map(_is_ranked_on_pumping, stored)):
+            return
     st.session_state[key] = True
     with visit.database.read() as cursor:
         gaps = ranking_gaps(cursor)
@@ -132,17 +152,18 @@ def show_steps(visit: Visit) -> None:
     if stations is None or meters is None:  # the progress stands in their place
         return
     steps = (
-        _bills(meters, say),
-        _stations(stations, gaps, say),
-        _volumes(stations, say),
-        _tariffs(meters, say),
+        _bills_step(meters, say),
+        _stations_step(stations, gaps, say),
+        _volumes_step(stations, say),
+        _tariffs_step(meters, say),
     )
     ui.checklist(_card(visit, step, gaps) for step in steps)
-    if _ranked(stations):
+    if any(map(_is_ranked_on_pumping, stations)):
         ui.paragraph(ui.link(say("guide.then"), visit.url("data", tab="missing")))
 
 
 def show_empty(visit: Visit) -> None:
+    """Draws the page of a fleet that has no results yet: the first steps, and buttons to begin."""
     say = visit.say
     ui.title(say("fleet.empty_title"))
     ui.paragraph(say("fleet.empty"), "lead")

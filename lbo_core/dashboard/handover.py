@@ -29,12 +29,15 @@ Content: TypeAlias = bytes | str | Path  # a file is moved, and so is never in m
 _KEPT_S = 120  # the browser asks at once, and a transfer that has begun goes on
 
 
-class _Waiting(NamedTuple):
+class _WaitingFile(NamedTuple):
+    """A file that has been made, and that waits for its visitor's browser to fetch it."""
+
     path: Path
     identity: Identity
     editors_only: bool
 
     def is_for(self, request: Request) -> bool:
+        """Whether a request comes from the sign-in that asked for the file, and may still have it."""
         if os.environ.get(AUTH_VARIABLE):
             cookies = self.identity.cookies
             if not cookies or sign_in_cookies(request.cookies) != cookies:
@@ -45,36 +48,40 @@ class _Waiting(NamedTuple):
             return False
 
 
-_waiting: dict[bytes, _Waiting] = {}
+_waiting: dict[bytes, _WaitingFile] = {}
 
 
 @cache
-def _private() -> tempfile.TemporaryDirectory[str]:
+def _private_folder() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(prefix="lbo-downloads-", ignore_cleanup_errors=True)
 
 
 def folder() -> Path:
-    """Where to make a file that is too large for memory."""
-    path = Path(_private().name)
+    """The private folder in which downloads wait. A file too large for memory is made here."""
+    path = Path(_private_folder().name)
     path.mkdir(mode=0o700, exist_ok=True)  # systems sweep away old temporary folders
     return path
 
 
 def _discard(ticket: bytes) -> None:
-    if found := _waiting.pop(ticket, None):
+    """Forgets a ticket, and deletes its file."""
+    if waiting := _waiting.pop(ticket, None):
         with suppress(OSError):  # Windows keeps one that is still being sent
-            found.path.unlink()
+            waiting.path.unlink()
 
 
 def discard_all() -> None:
+    """Forgets every ticket, and deletes the folder of waiting files."""
     _waiting.clear()
-    _private().cleanup()
-    _private.cache_clear()
+    _private_folder().cleanup()
+    _private_folder.cache_clear()
 
 
 def ticket_for(content: Content, identity: Identity, editors_only: bool) -> bytes:
-    ticket, path = secrets.token_bytes(32), folder() / secrets.token_hex(8)
-    _waiting[ticket] = _Waiting(path, identity, editors_only)
+    """Keeps a download on disk for a short while, and gives the random ticket that stands for it."""
+    ticket = secrets.token_bytes(32)
+    path = folder() / secrets.token_hex(8)
+    _waiting[ticket] = _WaitingFile(path, identity, editors_only)
     timer = threading.Timer(_KEPT_S, _discard, [ticket])
     timer.daemon = True
     try:
@@ -87,21 +94,22 @@ def ticket_for(content: Content, identity: Identity, editors_only: bool) -> byte
     return ticket
 
 
-def _answer(request: Request, ticket: bytes, headers: Headers) -> Response:
-    found = _waiting.get(ticket)
-    if found is None:
+def _file_response(request: Request, ticket: bytes, headers: Headers) -> Response:
+    """The response to a request for a ticket: its file, or a refusal."""
+    waiting = _waiting.get(ticket)
+    if waiting is None:
         return Response(status_code=404)
-    if not found.is_for(request):
+    if not waiting.is_for(request):
         return Response(status_code=403)
-    private = {"Cache-Control": "no-store"}
+    no_caching = {"Cache-Control": "no-store"}
     if request.headers.get("Sec-Fetch-Mode") == "cors":  # Streamlit's page first fetches it as a check
-        return Response(status_code=204, headers=private)
-    named = {name: headers[name] for name in ("Content-Disposition", "Content-Type")}
-    return FileResponse(found.path, headers=named | private)
+        return Response(status_code=204, headers=no_caching)
+    name_and_type = {name: headers[name] for name in ("Content-Disposition", "Content-Type")}
+    return FileResponse(waiting.path, headers=name_and_type | no_caching)
 
 
 class TicketsForFiles:
-    """Middleware. No download leaves `/media/` without a ticket."""
+    """Middleware that swaps each ticket for its file. No download leaves `/media/` without a ticket."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -109,22 +117,24 @@ class TicketsForFiles:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or "/media/" not in scope["path"]:
             return await self._app(scope, receive, send)
-        headers, ticket = None, b""
+        download_headers: Headers | None = None
+        ticket = b""
 
-        async def unless_a_download(message: Message) -> None:
-            nonlocal headers, ticket
+        async def send_unless_download(message: Message) -> None:
+            """Passes Streamlit's response on, but holds back a download, whose body is the ticket."""
+            nonlocal download_headers, ticket
             if message["type"] == "http.response.start":
-                found = Headers(raw=message["headers"])
-                headers = found if "Content-Disposition" in found else None
-            if headers is None:
+                headers = Headers(raw=message["headers"])
+                download_headers = headers if "Content-Disposition" in headers else None
+            if download_headers is None:
                 await send(message)
             else:
                 ticket += message.get("body", b"")
 
-        # A range is of the file; the ticket is wanted whole.
-        plain = [pair for pair in scope["headers"] if pair[0] != b"range"]
-        await self._app({**scope, "headers": plain}, receive, unless_a_download)
-        if headers is not None:
-            response = await run_in_threadpool(_answer, Request(scope), ticket, headers)
+        # A range that the browser asks for is a range of the file. The ticket is needed whole.
+        without_range = [(name, value) for name, value in scope["headers"] if name != b"range"]
+        await self._app({**scope, "headers": without_range}, receive, send_unless_download)
+        if download_headers is not None:
+            response = await run_in_threadpool(_file_response, Request(scope), ticket, download_headers)
             await response(scope, receive, send)
         return None

@@ -1,5 +1,6 @@
-"""One meter's contract, power factor and audit: a station's Bills tab, and a meter's own page."""
+"""Shows one meter's contract, power factor and audit, on a station's Bills tab or the meter's own page."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import dropwhile
 
@@ -14,6 +15,7 @@ from lbo_core.dashboard import downloads, free_market, ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking
+from lbo_core.model.units import Floats
 from lbo_core.reports.language import Language
 from lbo_core.reports.meter import charts
 from lbo_core.reports.meter.contract_words import contract_text
@@ -30,91 +32,132 @@ from lbo_core.workspace.documents import claim_letter
 from lbo_core.workspace.results.meters import meter_result
 
 _MONTHS_DRAWN = 36
+_INVOICES_A_PAGE = 12
 
 
-def _choices(study: ContractStudy, say: Language) -> None:
+def _show_contract_options(study: ContractStudy, say: Language) -> None:
+    """Shows the contracts that the meter could hold, and which would have been cheapest in hindsight."""
     ui.heading(say("bills.choices"), say("bills.choices_help"))
     ui.show_table(options_table(study, say), name="contracts")
     ui.paragraph(hindsight_text(study, say), "small")
 
 
-def _curve(meter: MeterInputs, study: ContractStudy, say: Language) -> None:
+def _demands_to_try_kw(advised_kw: float, current_kw: float, least_kw: float) -> Floats:
+    """Contracted demands for a cost curve, from somewhat below both contracts to somewhat above them."""
+    contracts_kw = (advised_kw, current_kw)
+    lowest_kw = max(0.75 * min(contracts_kw), least_kw)
+    highest_kw = 1.2 * max(contracts_kw) + 5
+    return np.union1d(np.linspace(lowest_kw, highest_kw, 200).round(), contracts_kw)
+
+
+def _show_cost_curve(meter: MeterInputs, study: ContractStudy, say: Language) -> None:
     """Draws the expected cost against the contracted demand, around the advised contract."""
-    months, terms = months_of(meter, resources.reference()), study.best.terms
+    months = months_of(meter, resources.reference())
+    terms = study.best.terms
     if not isinstance(months, Months) or terms.subgroup != months.subgroup or terms.contracted_kw is None:
         return
-    marked = {"current": study.prospects[0]}
+    todays_prospect, *_ = study.prospects
+    marked = {"current": todays_prospect}
     if study.best is not study.current:
         marked["best"] = study.advice
     marks = {
-        role: (each.option.terms.contracted_kw or 0, each.cost_brl_year) for role, each in marked.items()
+        role: (prospect.option.terms.contracted_kw or 0, prospect.cost_brl_year)
+        for role, prospect in marked.items()
     }
+    least_kw = 0 if terms.modality == "blue" else months.pricing.rules.least_contract_kw
     curves = {}
-    for name in ("contracted_kw", "contracted_peak_kw"):
-        if (kw := getattr(terms, name)) is not None:
-            ends = (kw, getattr(study.current.terms, name) or kw)
-            least_kw = 0 if terms.modality == "blue" else months.pricing.rules.least_contract_kw
-            tried_kw = np.union1d(
-                np.linspace(max(0.75 * min(ends), least_kw), 1.2 * max(ends) + 5, 200).round(), ends
-            )
-            curves[name] = (tried_kw, months.cost_curve(terms, name, tried_kw))
+    for field in ("contracted_kw", "contracted_peak_kw"):
+        advised_kw = getattr(terms, field)
+        if advised_kw is not None:
+            current_kw = getattr(study.current.terms, field) or advised_kw
+            tried_kw = _demands_to_try_kw(advised_kw, current_kw, least_kw)
+            curves[field] = (tried_kw, months.cost_curve(terms, field, tried_kw))
     ui.heading(
         say("bills.curve"), say("bills.curve_help", contract=contract_text(Terms("", terms.modality), say))
     )
     ui.chart(charts.cost_against_kw(curves, marks, say), "kw-curve")
 
 
+def _show_demands(invoices: Sequence[Audited], study: ContractStudy | Lacking, say: Language) -> None:
+    """Draws each month's highest demand against today's contract and the advised one, if any was billed."""
+    if not any(invoice.highest_kw for invoice in invoices):
+        return
+    current = None if isinstance(study, Lacking) else study.current.terms
+    advised = None if isinstance(study, Lacking) else study.best.terms
+    ui.heading(say("bills.demand"), say("bills.demand_help"))
+    ui.chart(charts.demand_by_month(invoices, current, advised, say), "demand-by-month")
+
+
 def _is_blank(invoice: Audited) -> bool:
+    """Whether an invoice has no cost to draw: it was not priced, and gives no total."""
     return invoice.lines is None and invoice.billed_brl is None
 
 
-def _claim(visit: Visit, audit: Audit, unit: str) -> None:
-    say, database = visit.say, visit.database
+def _offer_claim(visit: Visit, audit: Audit, unit: str) -> None:
+    """Says how much can be claimed back from the distributor, and offers the letter that claims it."""
+    say = visit.say
     total_brl = sum(invoice.claim_brl for invoice in audit.claims)
-    said = [say("claim.offer", count=len(audit.claims), total_brl=total_brl)]
-    said += [say("claim.totals_only")] * any(not invoice.checks for invoice in audit.claims)
-    ui.paragraph(" ".join(said))
+    sentences = [say("claim.offer", count=len(audit.claims), total_brl=total_brl)]
+    if any(not invoice.checks for invoice in audit.claims):
+        sentences.append(say("claim.totals_only"))
+    ui.paragraph(" ".join(sentences))
     downloads.button(
-        say("claim.download"), lambda: claim_letter(database, unit, say), say("claim.file"), "pdf"
+        say("claim.download"), lambda: claim_letter(visit.database, unit, say), say("claim.file"), "pdf"
     )
 
 
-def _line_by_line(visit: Visit, audit: Audit, unit: str) -> None:
+def _show_line_by_line(visit: Visit, audit: Audit, unit: str) -> None:
+    """Shows the checks of one invoice's lines. It opens at the latest invoice that has an overcharge."""
     say = visit.say
-    itemised = {period_text(invoice, say): invoice for invoice in audit.invoices[::-1] if invoice.checks}
+    itemised = {period_text(invoice, say): invoice for invoice in reversed(audit.invoices) if invoice.checks}
     if not itemised:
         return
     ui.heading(say("bills.by_line"), say("bills.by_line_help"))
-    first = next((n for n, each in enumerate(itemised.values()) if any(c.excess_brl for c in each.checks)), 0)
-    period = st.selectbox(say("invoices.which"), itemised, first, key=visit.key(f"lines-{unit}"), width=320)
+    overcharged_invoices = (
+        place
+        for place, invoice in enumerate(itemised.values())
+        if any(check.excess_brl for check in invoice.checks)
+    )
+    period = st.selectbox(
+        say("invoices.which"),
+        itemised,
+        index=next(overcharged_invoices, 0),
+        key=visit.key(f"lines-{unit}"),
+        width=320,
+    )
     checks = itemised[period].checks
     overcharged = frozenset(place for place, check in enumerate(checks) if check.excess_brl)
     ui.show_table(replace(checks_table(checks, say), strong_rows=overcharged), name="lines")
 
 
-def _audit(visit: Visit, audit: Audit, unit: str) -> None:
-    say, drawn = visit.say, audit.invoices[-_MONTHS_DRAWN:]
-    priced = any(invoice.lines for invoice in drawn)
+def _show_audit(visit: Visit, audit: Audit, unit: str) -> None:
+    """Shows the audit of a meter's invoices: its findings, any claim, and each month's cost."""
+    say = visit.say
+    recent_invoices = audit.invoices[-_MONTHS_DRAWN:]
+    any_priced = any(invoice.lines for invoice in recent_invoices)
     ui.heading(say("bills.audit"))
     ui.box("caution", map(say.notice, audit.findings))
-    ui.box("success", [say("bills.nothing_found")] * (priced and not audit.findings))
+    if any_priced and not audit.findings:
+        ui.box("success", [say("bills.nothing_found")])
     ui.box("info", map(say.notice, audit.notices))
     if audit.claims:
-        _claim(visit, audit, unit)
-    _line_by_line(visit, audit, unit)
-    if priced:
+        _offer_claim(visit, audit, unit)
+    _show_line_by_line(visit, audit, unit)
+    if any_priced:
         ui.heading(say("bills.by_month"), say("bills.by_month_help"))
-        ui.chart(charts.cost_by_month(list(dropwhile(_is_blank, drawn)), say), "cost-by-month")
-    ui.listing(audit_listing(audit.invoices, say), visit.key(f"audit-{unit}"), 12, "audit")
+        ui.chart(charts.cost_by_month(list(dropwhile(_is_blank, recent_invoices)), say), "cost-by-month")
+    ui.listing(audit_listing(audit.invoices, say), visit.key(f"audit-{unit}"), _INVOICES_A_PAGE, "audit")
 
 
 def show_meter(visit: Visit, unit: str, *, titled: bool = False) -> None:
+    """Shows the advice on a meter's contract, power factor and free market, and its invoices' audit."""
     say = visit.say
     meter, result = meter_result(visit.database, unit)
     if titled:
         title = say("bills.of_meter", text=unit)
         ui.title(f"{meter.unit.name} · {title}" if meter.unit.name else title)
-    study, drawn = result.contract, result.audit.invoices[-_MONTHS_DRAWN:]
+    study = result.contract
+    recent_invoices = result.audit.invoices[-_MONTHS_DRAWN:]
     if result.audit.idle:
         ui.box("caution", [say.notice(result.audit.findings[0])])
     if isinstance(study, Lacking):
@@ -124,20 +167,17 @@ def show_meter(visit: Visit, unit: str, *, titled: bool = False) -> None:
     else:
         ui.paragraph(contract_advice(study, say), "lead")
         ui.box("caution", map(say.notice, result.summary.cautions))
-    if any(invoice.highest_kw for invoice in drawn):
-        held, advised = (
-            (None, None) if isinstance(study, Lacking) else (study.current.terms, study.best.terms)
-        )
-        ui.heading(say("bills.demand"), say("bills.demand_help"))
-        ui.chart(charts.demand_by_month(drawn, held, advised, say), "demand-by-month")
+    _show_demands(recent_invoices, study, say)
     if isinstance(study, ContractStudy):
-        _choices(study, say)
-        ui.box("info", (say.notice(n) for n in study.notices if n not in result.summary.cautions))
-        _curve(meter, study, say)
+        _show_contract_options(study, say)
+        ui.box(
+            "info", (say.notice(notice) for notice in study.notices if notice not in result.summary.cautions)
+        )
+        _show_cost_curve(meter, study, say)
     if result.power_factor:
         ui.heading(say("bills.power_factor"))
         ui.paragraph(power_factor_advice(result.power_factor, say))
     if isinstance(study, ContractStudy) and study.free_market:
         free_market.show_one(visit, study.free_market)
-    if drawn:
-        _audit(visit, result.audit, unit)
+    if recent_invoices:
+        _show_audit(visit, result.audit, unit)

@@ -1,4 +1,4 @@
-"""Results for a page: the current ones, or else the last ones, under the progress of the next."""
+"""Gives a page the fleet's results. While they are recomputed, it gives the last ones and shows progress."""
 
 from typing import Any
 
@@ -16,60 +16,69 @@ from lbo_core.workspace.results.refreshing import Line, ResultStore
 from lbo_core.workspace.results.stations import STATION_RESULTS
 
 _WORTH_WAITING_S = 1.5  # a small change should not flash the old figures first
+_COMPILING_AFTER_S = 2  # an analysis of stations that stands still for longer is taken to be compiling
 
 
 @st.fragment(run_every=1)
-def _progress(visit: Visit, subject: str, job: Job) -> None:
+def _show_progress(visit: Visit, subject: str, job: Job) -> None:
+    """Shows a recomputation's progress every second, and draws the whole page again when it ends."""
     if not job.is_alive():
         st.rerun()
     say = visit.say
     done, total = int(job.done), int(job.total)
     text = say(f"progress.{subject}s", done=done, total=total) if total else say("progress.checking")
-    compiling = subject == "station" and total and job.still_s > 2
-    st.progress(job.share_done, f"{text}. {say('progress.first_time')}" if compiling else text)
+    if subject == "station" and total and job.still_s > _COMPILING_AFTER_S:
+        text = f"{text}. {say('progress.first_time')}"
+    st.progress(job.share_done, text)
 
 
-def if_ready(visit: Visit, subject: ResultStore[Any, Line]) -> list[Line] | None:
-    """The current results; or None, under their progress, if they take more than a moment."""
-    found, current = subject.stored(visit.database)
-    if current:
-        return found
-    job = job_for(visit.database, subject)
+def if_ready(visit: Visit, store: ResultStore[Any, Line]) -> list[Line] | None:
+    """The current results, or None if they fail or take more than a moment. The page then shows which."""
+    summaries, is_current = store.stored(visit.database)
+    if is_current:
+        return summaries
+    job = job_for(visit.database, store)
     job.join(_WORTH_WAITING_S)
     if job.failure:
         ui.box("error", map(visit.say.notice, job.failure))
         return None
     if not job.is_alive():
-        return if_ready(visit, subject)
-    _progress(visit, subject.name, job)
+        return if_ready(visit, store)
+    _show_progress(visit, store.name, job)
     return None
 
 
 def latest_of_both(visit: Visit) -> tuple[list[Summary], list[MeterSummary], bool]:
-    """The stations' and the meters', and whether both are current. The meters wait for the stations."""
-    stations, current = latest(visit, STATION_RESULTS)
-    meters, both = (
-        latest(visit, METER_RESULTS) if current else (METER_RESULTS.stored(visit.database)[0], False)
-    )
-    return stations, meters, both
+    """The latest results of the stations and of the meters, and whether both are current.
+
+    The meters are not recomputed until the stations are done.
+    """
+    stations, stations_are_current = latest(visit, STATION_RESULTS)
+    if not stations_are_current:
+        meters, _ = METER_RESULTS.stored(visit.database)
+        return stations, meters, False
+    meters, meters_are_current = latest(visit, METER_RESULTS)
+    return stations, meters, meters_are_current
 
 
-def latest(visit: Visit, subject: ResultStore[Any, Line]) -> tuple[list[Line], bool]:
-    """The latest results, and whether they are current. With none yet, the page stops at the progress."""
-    found, current = subject.stored(visit.database)
-    if current:
-        return found, True
-    job: Job = job_for(visit.database, subject)
+def latest(visit: Visit, store: ResultStore[Any, Line]) -> tuple[list[Line], bool]:
+    """The latest results, and whether they are current. If there are none yet, the page stops here."""
+    summaries, is_current = store.stored(visit.database)
+    if is_current:
+        return summaries, True
+    job: Job = job_for(visit.database, store)
     job.join(_WORTH_WAITING_S)
     if job.failure:
-        if not found:
+        if not summaries:
             raise FleetError(*job.failure)
         ui.box("error", [*map(visit.say.notice, job.failure), visit.say("progress.outdated")])
-        return found, False
+        return summaries, False
     if not job.is_alive():
-        return latest(visit, subject)
-    ui.box("caution" if found else "info", [visit.say("progress.old_shown" if found else "progress.first")])
-    _progress(visit, subject.name, job)
-    if not found:
+        return latest(visit, store)
+    if not summaries:
+        ui.box("info", [visit.say("progress.first")])
+        _show_progress(visit, store.name, job)
         st.stop()
-    return found, False
+    ui.box("caution", [visit.say("progress.old_shown")])
+    _show_progress(visit, store.name, job)
+    return summaries, False

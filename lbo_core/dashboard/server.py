@@ -19,21 +19,28 @@ MIDDLEWARE = [Middleware(handover.TicketsForFiles), Middleware(deep_links.BackTo
 
 
 def secrets() -> dict[str, Any]:
-    """Streamlit is not left to read the sign-in file, as it takes only UTF-8 with no byte-order mark."""
+    """The settings for signing in, in the form of Streamlit's secrets.
+
+    Streamlit is not left to read the sign-in file, as it takes only UTF-8 with no byte-order mark.
+    """
     path = os.environ.get(AUTH_VARIABLE)
     return {"auth": read_sign_in(Path(path)).auth} if path else {}
 
 
 def _open_browser() -> None:
-    """Streamlit does this only for an app with no middleware."""
+    """Opens the dashboard in a browser, which Streamlit does only for an app with no middleware."""
     host = st.get_option("server.address") or "localhost"
-    host = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    if host in ("0.0.0.0", "::"):
+        host = "localhost"
+    elif ":" in host:  # an IPv6 address
+        host = f"[{host}]"
     scheme = "https" if st.get_option("server.sslCertFile") else "http"
     webbrowser.open(f"{scheme}://{host}:{st.get_option('server.port')}/{st.get_option('server.baseUrlPath')}")
 
 
 @asynccontextmanager
 async def lifespan(_: object) -> AsyncIterator[None]:
+    """Opens a browser and starts compiling when the server starts, and deletes downloads when it stops."""
     if not st.get_option("server.headless"):
         threading.Thread(target=_open_browser, daemon=True).start()
     try:

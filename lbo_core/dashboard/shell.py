@@ -1,9 +1,10 @@
-"""The frame around every page: navigation, the language and fleet switches, and the last word on errors."""
+"""The frame around every page: the navigation, the language and fleet switches, and the error guard."""
 
 import json
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
@@ -27,19 +28,27 @@ from lbo_core.dashboard.visit import Visit, default_fleet, fleet_names, open_fle
 from lbo_core.reports.language import Language
 from lbo_core.store.settings import load_origin
 
+
+class _View(NamedTuple):
+    """A page: the function that draws it, and its icon in the navigation bar."""
+
+    show: Callable[[Visit], None]
+    icon: str
+
+
 # The names are the pages' URLs.
-_VIEWS: dict[str, tuple[Callable[[Visit], None], str]] = {
-    "month": (month.show, ":material/event_available:"),
-    "actions": (actions.show, ":material/task_alt:"),
-    "fleet": (fleet.show, ":material/leaderboard:"),
-    "invest": (invest.show, ":material/savings:"),
-    "trends": (trends.show, ":material/timeline:"),
-    "station": (station.show, ":material/water_pump:"),
-    "systems": (systems.show, ":material/account_tree:"),
-    "meters": (meters.show, ":material/electric_meter:"),
-    "test": (pump_test.show, ":material/speed:"),
-    "data": (data.show, ":material/upload_file:"),
-    "assumptions": (assumptions.show, ":material/tune:"),
+_VIEWS = {
+    "month": _View(month.show, ":material/event_available:"),
+    "actions": _View(actions.show, ":material/task_alt:"),
+    "fleet": _View(fleet.show, ":material/leaderboard:"),
+    "invest": _View(invest.show, ":material/savings:"),
+    "trends": _View(trends.show, ":material/timeline:"),
+    "station": _View(station.show, ":material/water_pump:"),
+    "systems": _View(systems.show, ":material/account_tree:"),
+    "meters": _View(meters.show, ":material/electric_meter:"),
+    "test": _View(pump_test.show, ":material/speed:"),
+    "data": _View(data.show, ":material/upload_file:"),
+    "assumptions": _View(assumptions.show, ":material/tune:"),
 }
 # The bar shows This month, and then these menus.
 MENUS = {
@@ -48,12 +57,13 @@ MENUS = {
     "engineering": ("station", "systems", "test"),
     "records": ("data", "assumptions"),
 }
-_FIRST = "fleet"  # its address has no name
-PAGE_PATHS = [name for name in _VIEWS if name != _FIRST]
+_HOME_PAGE = "fleet"  # its address has no name
+PAGE_PATHS = [name for name in _VIEWS if name != _HOME_PAGE]
 _LANGUAGES = {"pt": "Português", "en": "English"}
 
 
-def _style(say: Language) -> None:
+def _apply_style(say: Language) -> None:
+    """Adds the style sheet, with the translated words that it puts into Streamlit's own widgets."""
     words = "".join(
         f"--lbo-{name}: {json.dumps(say(f'widget.{name}'), ensure_ascii=False)};"
         for name in ("drop", "browse", "use_typed", "no_results", "no_download")
@@ -61,19 +71,44 @@ def _style(say: Language) -> None:
     st.html(f"<style>:root {{{words}}}{Path(__file__).with_name('style.css').read_text('utf-8')}</style>")
 
 
-def _switch(name: str, widget_key: str) -> None:
+def _remember_switch(name: str, widget_key: str) -> None:
+    """Keeps the fleet or language that the visitor has just chosen, for the rest of the visit."""
     st.session_state[name] = st.session_state[widget_key]
     if name == "fleet":
         st.query_params.pop("id", None)  # it is of the other fleet
 
 
-def _top_bar(visit: Visit) -> None:
+def _fleet_labels(visit: Visit) -> dict[str, str]:
+    """What the fleet switch calls each fleet."""
+    labels = {}
+    for name in fleet_names():
+        origin = visit.origin if name == visit.fleet else name
+        labels[name] = visit.say(f"origin.{origin}.name")
+    if len(set(labels.values())) < len(labels):  # a sample or synthetic file was named with --db
+        labels["own"] = visit.database.path.name
+    return labels
+
+
+def _show_switch(visit: Visit, name: str, labels: dict[str, str], current: str, width: int) -> None:
+    """Shows the box that switches the fleet or the language. `name` is its parameter in the URL."""
+    key = visit.key(f"switch-{name}")
+    st.session_state[key] = current
+    st.selectbox(
+        visit.say(f"shell.{name}"),
+        labels,
+        format_func=labels.__getitem__,
+        key=key,
+        on_change=_remember_switch,
+        args=(name, key),
+        label_visibility="collapsed",
+        width=width,
+    )
+
+
+def _show_top_bar(visit: Visit) -> None:
+    """Shows a banner if the fleet is not the user's own, the two switches, and the account menu."""
     say = visit.say
-    names = {
-        name: say(f"origin.{visit.origin if name == visit.fleet else name}.name") for name in fleet_names()
-    }
-    if len(set(names.values())) < len(names):  # a sample or synthetic file was named with --db
-        names["own"] = visit.database.path.name
+    fleet_labels = _fleet_labels(visit)
     with st.container(
         horizontal=True, horizontal_alignment="right", vertical_alignment="center", key="top-bar"
     ):
@@ -84,24 +119,14 @@ def _top_bar(visit: Visit) -> None:
         if visit.fleet != "own" and st.button(say("shell.start_own"), type="primary"):
             st.session_state["fleet"] = "own"
             visit.go("data" if visit.actor.can_edit else "fleet")
-        for name, options, current in (("fleet", names, visit.fleet), ("lang", _LANGUAGES, say.code)):
-            key = visit.key(f"switch-{name}")
-            st.session_state[key] = current
-            st.selectbox(
-                say(f"shell.{name}"),
-                options,
-                format_func=options.__getitem__,
-                key=key,
-                on_change=_switch,
-                args=(name, key),
-                label_visibility="collapsed",
-                width=170 if name == "fleet" else 125,
-            )
+        _show_switch(visit, "fleet", fleet_labels, visit.fleet, width=170)
+        _show_switch(visit, "lang", _LANGUAGES, say.code, width=125)
         if visit.email:
             sign_in.account_menu(visit.actor, say)
 
 
-def _show(name: str, say: Language, pages: dict[str, StreamlitPage]) -> None:
+def _show_page(name: str, say: Language, pages: dict[str, StreamlitPage]) -> None:
+    """Draws a page under the top bar, if the visitor may come in."""
     email = sign_in.visitor_email()
     if not sign_in.admitted(email, say):
         return
@@ -113,21 +138,22 @@ def _show(name: str, say: Language, pages: dict[str, StreamlitPage]) -> None:
     database = open_fleet(fleet_name)
     with database.read() as cursor:
         visit = Visit(say, fleet_name, database, load_origin(cursor), pages, email)
-    _top_bar(visit)
-    _VIEWS[name][0](visit)
+    _show_top_bar(visit)
+    _VIEWS[name].show(visit)
 
 
 def main() -> None:
+    """Draws the page that the URL asks for. Streamlit runs this again after every click."""
     resources.log_to_file()
     say = ui.language()
     st.set_page_config(page_title="LBO Fleet", page_icon="💧", layout="wide")
     st.logo(str(Path(__file__).with_name("logo.svg")))
-    _style(say)
+    _apply_style(say)
     pages: dict[str, StreamlitPage] = {}
-    for name, (_, icon) in _VIEWS.items():
-        page = partial(_show, name, say, pages)
+    for name, view in _VIEWS.items():
+        draw = partial(_show_page, name, say, pages)
         pages[name] = st.Page(
-            page, title=say(f"page.{name}"), icon=icon, url_path=name, default=name == _FIRST
+            draw, title=say(f"page.{name}"), icon=view.icon, url_path=name, default=name == _HOME_PAGE
         )
     with failures.in_words():
         menus = {say(f"menu.{menu}"): [pages[name] for name in names] for menu, names in MENUS.items()}

@@ -1,4 +1,4 @@
-"""Who may come in, and what the others see instead of any page."""
+"""Decides who may come in, and draws what the others see in place of any page."""
 
 import os
 
@@ -27,11 +27,12 @@ def _is_shared() -> bool:
 
 
 def admitted(email: str | None, say: Language) -> bool:
-    """The visitor, if they may come in. If not, the page says why."""
+    """Whether the visitor may come in. If not, this draws a page that says why."""
     if not os.environ.get(AUTH_VARIABLE):
-        if refused := not os.environ.get(OPEN_VARIABLE) and _is_shared():
-            ui.box("error", [say("notice.needs_sign_in")])
-        return not refused
+        if os.environ.get(OPEN_VARIABLE) or not _is_shared():
+            return True
+        ui.box("error", [say("notice.needs_sign_in")])
+        return False
     if identity.actor_of(email):
         return True
     ui.title("LBO Fleet")
@@ -45,7 +46,8 @@ def admitted(email: str | None, say: Language) -> bool:
 
 
 def account_menu(actor: Actor, say: Language) -> None:
+    """Shows a menu with the visitor's role and name, and the button that signs them out."""
     with st.popover(say("sign_in.editor" if actor.can_edit else "sign_in.viewer"), icon=":material/person:"):
         ui.paragraph(actor.name or "")
-        ui.paragraph(say("notice.viewers_cannot_write") * (not actor.can_edit), "small")
+        ui.paragraph("" if actor.can_edit else say("notice.viewers_cannot_write"), "small")
         st.button(say("sign_in.leave"), on_click=st.logout)

@@ -10,64 +10,83 @@ from lbo_core.dashboard.pickers import assumption_input
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.conventions import PLANNING, PUBLISHED, Conventions
 
-_FOR_A_BASELINE = ("discount_rate", "energy_inflation", "demand_growth", "field_derating")
-_FOR_A_REPAIR = ("maintenance_brl_set", "equipment_inflation", "payback_limit_months")
+# The assumptions that can be tried on a station that has a baseline of new pumps, and on one that has none.
+_BASELINE_ASSUMPTIONS = ("discount_rate", "energy_inflation", "demand_growth", "field_derating")
+_REPAIR_ASSUMPTIONS = ("maintenance_brl_set", "equipment_inflation", "payback_limit_months")
 
 
 @dataclass(frozen=True)
 class Trial:
+    """What a visitor is trying on a station: other conventions, chosen pumps, or changed assumptions."""
+
     conventions: Conventions = PLANNING
     candidate: Candidate | None = None
     changes: dict[str, float] = field(default_factory=dict)
 
     @property
     def active(self) -> bool:
+        """Whether the visitor is trying anything at all."""
         return self != Trial()
 
     @property
     def of_pumps(self) -> bool:
-        """Whether the answer is about particular new pumps, and is no recommendation."""
+        """Whether the trial is about particular new pumps, so that its answer is no recommendation."""
         return self.candidate is not None or self.conventions != PLANNING
 
 
-def _candidate(visit: Visit, baseline: Baseline, key: str) -> Candidate | None:
-    say, search = visit.say, baseline.search
+def _ask_candidate(visit: Visit, baseline: Baseline, key: str) -> Candidate | None:
+    """Lets the visitor pick one of the search's candidates for new pumps. None leaves it to the search."""
+    say = visit.say
+    search = baseline.search
     if search is None or not st.toggle(say("trial.choose"), key=f"{key}-choose"):
         return None
-    start = baseline.candidate or Candidate(1.0, 1, 1.0)
-    first, second, third = st.columns(3, gap="large")
-    alpha = first.select_slider(
+    start = baseline.candidate or Candidate(alpha=1.0, pumps=1, volume_share=1.0)
+    alpha_column, pumps_column, share_column = st.columns(3, gap="large")
+    alpha = alpha_column.select_slider(
         say("axis.alpha"),
         search.alphas,
         start.alpha,
-        format_func=lambda a: say.number(a, 1),
+        format_func=lambda value: say.number(value, 1),
         key=f"{key}-alpha",
     )
-    pumps = second.select_slider(say("trial.pumps"), search.pump_counts, start.pumps, key=f"{key}-pumps")
-    share = third.select_slider(
+    pumps = pumps_column.select_slider(
+        say("trial.pumps"), search.pump_counts, start.pumps, key=f"{key}-pumps"
+    )
+    share = share_column.select_slider(
         say("trial.share"), search.volume_shares, start.volume_share, format_func=say.pct, key=f"{key}-share"
     )
     return Candidate(alpha, pumps, share)
 
 
+def _ask_assumptions(visit: Visit, names: tuple[str, ...], key: str) -> dict[str, float]:
+    """Shows a box for each of these assumptions, and gives the values that differ from the fleet's."""
+    assumptions = visit.assumptions()
+    changes = {}
+    for column, name in zip(st.columns(len(names)), names, strict=True):
+        fleets_value = getattr(assumptions, name)
+        with column:
+            value = assumption_input(name, fleets_value, visit.say, f"{key}-{name}")
+        if value is not None and value != fleets_value:
+            changes[name] = value
+    return changes
+
+
 def trial_controls(visit: Visit, stored: StationResult) -> Trial:
-    say, baseline, assumptions = visit.say, stored.baseline, visit.assumptions()
+    """Shows the controls for a trial on a station, and gives what the visitor has set."""
+    say = visit.say
+    baseline = stored.baseline
     # A new round gives the widgets new keys, which is how they are reset.
     key = visit.key(f"trial-{stored.station.id}-{st.session_state.setdefault('trial-round', 0)}")
     with st.expander(say("trial.title"), icon=":material/science:"):
-        candidate, published = None, False
+        candidate = None
+        published = False
         if isinstance(baseline, Baseline):
-            candidate = _candidate(visit, baseline, key)
+            candidate = _ask_candidate(visit, baseline, key)
             published = st.toggle(
                 say("trial.published"), help=say("trial.published_help"), key=f"{key}-published"
             )
-        names = _FOR_A_BASELINE if isinstance(baseline, Baseline) else _FOR_A_REPAIR
-        changes = {}
-        for column, name in zip(st.columns(len(names)), names, strict=True):
-            with column:
-                value = assumption_input(name, getattr(assumptions, name), say, f"{key}-{name}")
-            if value is not None and value != getattr(assumptions, name):
-                changes[name] = value
+        names = _BASELINE_ASSUMPTIONS if isinstance(baseline, Baseline) else _REPAIR_ASSUMPTIONS
+        changes = _ask_assumptions(visit, names, key)
         trial = Trial(PUBLISHED if published else PLANNING, candidate, changes)
         if st.button(say("trial.reset"), disabled=not trial.active):
             st.session_state["trial-round"] += 1

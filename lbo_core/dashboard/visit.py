@@ -27,8 +27,8 @@ _DEMO_STATIONS = 50
 _making_demo = threading.Lock()
 
 
-def _demo() -> Database:
-    """The one that `lbo demo` made; or else one is made now."""
+def _demo_fleet() -> Database:
+    """The demo fleet that `lbo demo` made. If there is none, this makes one."""
     database = database_at(fleets.synthetic_path())
     with _making_demo:
         with database.read() as cursor:
@@ -42,75 +42,86 @@ def _demo() -> Database:
 
 
 def open_fleet(name: str) -> Database:
+    """Opens the fleet that a URL names: "own", "sample" or "synthetic"."""
     if name == "own":
         return fleets.own_fleet(os.environ.get("LBO_DB"))
-    return fleets.sample_fleet() if name == "sample" else _demo()
+    return fleets.sample_fleet() if name == "sample" else _demo_fleet()
 
 
 def fleet_names() -> list[str]:
-    other_demo = open_fleet("own") is not database_at(fleets.synthetic_path())
-    return ["own", "sample"] + ["synthetic"] * other_demo
+    """The fleets that a visitor can switch to. The demo is left out if it is the user's own file."""
+    if open_fleet("own") is database_at(fleets.synthetic_path()):
+        return ["own", "sample"]
+    return ["own", "sample", "synthetic"]
 
 
 def default_fleet() -> str:
-    """The sample, until the user has stations or meters, or names a file."""
-    own = open_fleet("own")
+    """The fleet to show at first: the sample, until the user has stations or meters, or names a file."""
+    own_fleet = open_fleet("own")
     if os.environ.get("LBO_DB"):
         return "own"
-    if not own.path.exists():
+    if not own_fleet.path.exists():
         return "sample"
-    with own.read() as cursor:
+    with own_fleet.read() as cursor:
         return "own" if known_ids(cursor, STATIONS) or known_ids(cursor, CONSUMER_UNITS) else "sample"
 
 
 @dataclass(frozen=True)
 class Visit:
+    """One visitor's view of one fleet, which every page is given."""
+
     say: Language
-    fleet: str
+    fleet: str  # its name in the URL
     database: Database
     origin: Origin
     pages: dict[str, StreamlitPage]
     email: str | None = None
 
     def key(self, name: str) -> str:
-        """A widget's key: its options differ from fleet to fleet, and from language to language."""
+        """A widget's key for this fleet and language, since a widget's options differ with both."""
         return f"{name}-{self.fleet}-{self.say.code}"
 
     @property
     def actor(self) -> Actor:
-        return actor_of(self.email) or Actor(self.email, False)
+        """The visitor, with the role that they have at this moment. Without a role, they cannot edit."""
+        return actor_of(self.email) or Actor(self.email, can_edit=False)
 
     @property
     def can_write(self) -> bool:
-        """Whether to offer writing. The write itself checks again."""
+        """Whether to offer the visitor ways to change this fleet. The write itself checks again."""
         return self.origin != "sample" and self.actor.can_edit
 
     def url(self, page: str, key: str | None = None, tab: str | None = None) -> str:
+        """The address of a page, in this fleet and language. `key` is the id of what the page should show."""
+        path = "./" if page == "fleet" else page
         parameters = {"id": key, "tab": tab, "fleet": self.fleet, "lang": self.say.code}
-        return f"{'./' if page == 'fleet' else page}?" + urlencode(
-            {name: value for name, value in parameters.items() if value}
-        )
+        query = urlencode({name: value for name, value in parameters.items() if value})
+        return f"{path}?{query}"
 
     def linker(self, tab: str | None = None) -> Callable[[Summary], str]:
-        """A function from a station to its name, as a link."""
+        """A function that gives a station's name as a link to its page, opened at `tab`."""
         return lambda summary: ui.link(summary.name, self.url("station", summary.station, tab))
 
     def go(self, page: str, **parameters: str) -> NoReturn:
+        """Leaves this page for another, with these parameters in its URL."""
         st.switch_page(self.pages[page], query_params=parameters)
 
     def assumptions(self) -> Assumptions:
+        """The fleet's assumptions as they are stored."""
         with self.database.read() as cursor:
             return load_assumptions(cursor)
 
     def ranked_limit_months(self) -> int:
+        """The payback limit with which the last ranking was made."""
         with self.database.read() as cursor:
             return ranked_assumptions(cursor).payback_limit_months
 
     def todays_id(self, kind: Kind, text: str) -> str:
-        """For an id in a link, which may be a former one."""
+        """The present id of a station or a meter, for an id in a link, which may be a former one."""
         with self.database.read() as cursor:
             return todays_owner(cursor, kind, text)
 
     def mark(self) -> Mark:
+        """How far the fleet's history of changes has come, by which a form can detect another's edit."""
         with self.database.read() as cursor:
             return mark_of(cursor)

@@ -43,7 +43,7 @@ def _script(view, code, path):
     from lbo_core.reports.language import Language
     from lbo_core.store.database import database_at
 
-    _VIEWS[view][0](Visit(Language(code), "own", database_at(pathlib.Path(path)), "own", {}))
+    _VIEWS[view].show(Visit(Language(code), "own", database_at(pathlib.Path(path)), "own", {}))
 
 
 def _words(html):

@@ -1,4 +1,4 @@
-"""What the fleet page says beside its ranking: follow-up, conflicts and where to measure."""
+"""What the Fleet page says beside its ranking: the follow-up, the conflicts, and where to measure."""
 
 from collections.abc import Sequence
 
@@ -16,33 +16,42 @@ from lbo_core.reports.fleet.tables import (
 from lbo_core.reports.fleet.words import wear_text
 from lbo_core.workspace.routine.actions import progress
 
+_STATIONS_A_PAGE = 8
+
 
 def show_follow_up(visit: Visit, summaries: Sequence[Summary]) -> None:
-    say, found = visit.say, progress(visit.database, summaries)
+    """Shows a box with links to the actions under way, the worn stations, and the missing data."""
+    say = visit.say
+    follow_up = progress(visit.database, summaries)
     lines = []
-    if found.followed:
-        lines.append(
-            ui.joined(progress_sentence(found, say), " ", ui.link(say("page.actions"), visit.url("actions")))
-        )
+    if follow_up.followed:
+        link = ui.link(say("page.actions"), visit.url("actions"))
+        lines.append(ui.joined(progress_sentence(follow_up, say), " ", link))
     if worn := wear_text(summaries, say):
         lines.append(ui.joined(f"{worn}. ", ui.link(say("page.month"), visit.url("month"))))
-    if (count := sum(bool(each.wanted or each.lacking) for each in summaries)) and visit.origin != "sample":
+    incomplete_count = sum(bool(summary.wanted or summary.lacking) for summary in summaries)
+    if incomplete_count and visit.origin != "sample":
         link = ui.link(say("gaps.go"), visit.url("data", tab="missing"))
-        lines.append(ui.joined(say("gaps.stations", count=count), " ", link))
+        lines.append(ui.joined(say("gaps.stations", count=incomplete_count), " ", link))
     if lines:
         with st.container(key="follow-up"):
             ui.box("info", lines)
 
 
 def show_campaigns(visit: Visit, summaries: Sequence[Summary]) -> None:
+    """Lists the stations at which a measuring campaign would be worth the most."""
     say = visit.say
-    if found := worth_measuring(summaries):
+    if stations := worth_measuring(summaries):
         ui.heading(say("campaign.title"), say("campaign.help"))
-        ui.listing(campaign_listing(found, say, visit.linker()), visit.key("probes"), size=8)
+        ui.listing(
+            campaign_listing(stations, say, visit.linker()), visit.key("probes"), size=_STATIONS_A_PAGE
+        )
 
 
 def show_conflicts(visit: Visit, summaries: Sequence[Summary]) -> None:
+    """Lists the stations that are set aside from the ranking because their records conflict."""
     say = visit.say
-    if (found := conflicts_listing(summaries, say, visit.linker())).items:
+    conflicts = conflicts_listing(summaries, say, visit.linker())
+    if conflicts.items:
         ui.heading(say("fleet.set_aside"), say("fleet.set_aside_help"))
-        ui.listing(found, visit.key("conflicts"), size=8, name="unranked")
+        ui.listing(conflicts, visit.key("conflicts"), size=_STATIONS_A_PAGE, name="unranked")

@@ -1,4 +1,4 @@
-"""The ranking, with its search and filters."""
+"""The table that ranks the stations, with its search box and its filters."""
 
 from collections.abc import Callable, Sequence
 
@@ -14,107 +14,141 @@ from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.reports.fleet.ranking import ORDERS, Order, Ranked, totals
 from lbo_core.reports.fleet.tables import ranking_listing
 from lbo_core.reports.language import MISSING, Language
-from lbo_core.reports.output.table import Table, column_titles
+from lbo_core.reports.output.table import Row, Table, column_titles
 from lbo_core.reports.output.theme import GRID, RATINGS
 from lbo_core.reports.station.step_words import next_step_code, stage_of
 
+PAGE_SIZE = 20
+
+# Each filter's name, and the values under which it finds a station.
 _FILTERS: dict[str, Callable[[Summary], Sequence[str | None]]] = {
-    "system": lambda s: [s.system],
-    "measure": lambda s: s.best.kinds if s.best else (),
-    "rating": lambda s: [s.trusted_rating.rating if s.trusted_rating else "unknown"],
-    "evidence": lambda s: [s.best.evidence] if s.best else (),
-    "stage": lambda s: [stage_of(s, s.best)],
+    "system": lambda summary: [summary.system],
+    "measure": lambda summary: summary.best.kinds if summary.best else (),
+    "rating": lambda summary: [summary.trusted_rating.rating if summary.trusted_rating else "unknown"],
+    "evidence": lambda summary: [summary.best.evidence] if summary.best else (),
+    "stage": lambda summary: [stage_of(summary, summary.best)],
 }
-_FREE = "#DFF0EA"
-_STAGES = {"ready": "#DFF0EA", "test_first": "#DCEBF6", "check_data": "#F7DDD5"}
+_FREE_COLOUR = "#DFF0EA"
+_STAGE_COLOURS = {"ready": "#DFF0EA", "test_first": "#DCEBF6", "check_data": "#F7DDD5"}
 
 
-def package_cell(case: BusinessCase, say: Language) -> str:
-    parts: list[str] = []
-    for kind in case.kinds:
-        parts += [" + "] * bool(parts) + [say(f"measure.{kind}")]
-        parts += [" ", ui.tag(say("fleet.free"), _FREE)] * measure_kind(kind).is_free
-    return ui.joined(*parts)
-
-
-def rating_tag(rated: Rated | None, say: Language) -> str:
-    if rated is None:
-        return MISSING
-    return ui.tag(
-        f"{say.pct1(rated.efficiency)} · {say(f'rating.{rated.rating}')}", RATINGS.get(rated.rating, GRID)
+def _ask_filter(visit: Visit, name: str, summaries: Sequence[Summary]) -> str | None:
+    """Shows one filter's box, with the values that these stations have. None stands for all of them."""
+    say = visit.say
+    values = {value for summary in summaries for value in _FILTERS[name](summary) if value}
+    labels = {value: value if name == "system" else say(f"{name}.{value}") for value in values}
+    return st.selectbox(
+        say(f"filter.{name}"),
+        sorted(labels, key=labels.__getitem__),
+        index=None,
+        format_func=labels.__getitem__,
+        placeholder=say("filter.all"),
+        key=visit.key(name),
     )
 
 
-def stage_cell(summary: Summary, case: BusinessCase, say: Language, mark: str) -> str:
-    """The next step, in the colour of its stage."""
-    name = say(f"next_name.{next_step_code(summary, case)}")
-    idle = not case.acts and stage_of(summary, case) == "ready"
-    return ui.joined(MISSING if idle else ui.tag(name, _STAGES[stage_of(summary, case)]), mark)
-
-
-def _payback_cell(case: BusinessCase, say: Language) -> str:
-    low, high = case.payback_low_months, case.payback_high_months
-    spread = say("fleet.months_between" if high else "fleet.months_or_more", low=low, high=high)
-    return ui.joined(say.months(case.payback_months), ui.aside(spread if case.investment_brl else ""))
+def _searchable_text(summary: Summary) -> str:
+    return folded(f"{summary.name} {summary.station} {summary.system or ''}")
 
 
 def filtered(visit: Visit, summaries: list[Summary]) -> tuple[list[Summary], Order]:
+    """Shows the search box and the filters, and gives the stations that match and the chosen order."""
     say = visit.say
     with st.container(horizontal=True, vertical_alignment="bottom"):
         order = st.selectbox(
             say("filter.order"),
             ORDERS,
-            format_func=lambda o: say(f"filter.{o}"),
+            format_func=lambda name: say(f"filter.{name}"),
             key=visit.key("order"),
         )
-        text = folded(
-            st.text_input(
-                say("filter.search"), placeholder=say("filter.search_hint"), key=visit.key("search")
-            )
-        ).strip()
-        matching = [
-            s for s in summaries if not text or text in folded(f"{s.name} {s.station} {s.system or ''}")
-        ]
-        for name, value_of in _FILTERS.items():
-            values = {value for s in summaries for value in value_of(s) if value}
-            labels = {value: value if name == "system" else say(f"{name}.{value}") for value in values}
-            wanted = st.selectbox(
-                say(f"filter.{name}"),
-                sorted(labels, key=labels.__getitem__),
-                index=None,
-                format_func=labels.__getitem__,
-                placeholder=say("filter.all"),
-                key=visit.key(name),
-            )
-            matching = [s for s in matching if wanted is None or wanted in value_of(s)]
+        typed = st.text_input(
+            say("filter.search"), placeholder=say("filter.search_hint"), key=visit.key("search")
+        )
+        sought = folded(typed).strip()
+        matching = [summary for summary in summaries if not sought or sought in _searchable_text(summary)]
+        for name, values_of in _FILTERS.items():
+            wanted = _ask_filter(visit, name, summaries)
+            if wanted is not None:
+                matching = [summary for summary in matching if wanted in values_of(summary)]
     return matching, order
 
 
-def ranking_table(visit: Visit, ranked: Ranked, page: slice, *, is_subset: bool) -> None:
+def _station_cell(visit: Visit, summary: Summary) -> str:
+    """A link to a station, with its system in small print unless the station's name includes that."""
+    system = summary.system or ""
+    return ui.joined(visit.linker()(summary), ui.aside("" if system in summary.name else system))
+
+
+def _package_cell(case: BusinessCase, say: Language) -> str:
+    """A package's measures, joined by plus signs, with a tag on each one that is free."""
+    parts: list[str] = []
+    for kind in case.kinds:
+        if parts:
+            parts.append(" + ")
+        parts.append(say(f"measure.{kind}"))
+        if measure_kind(kind).is_free:
+            parts += [" ", ui.tag(say("fleet.free"), _FREE_COLOUR)]
+    return ui.joined(*parts)
+
+
+def _saving_cell(case: BusinessCase, say: Language) -> str:
+    """A package's yearly saving, with its likely range in small print."""
+    if not case.acts:
+        return MISSING
+    spread = say("fleet.between", low_brl=case.low_brl_year, high_brl=case.high_brl_year)
+    return ui.joined(ui.strong(say.brl(case.saving_brl_year)), ui.aside(spread))
+
+
+def _payback_cell(case: BusinessCase, say: Language) -> str:
+    """A package's payback, with its likely range in small print if there is an investment."""
+    low, high = case.payback_low_months, case.payback_high_months
+    spread = say("fleet.months_between" if high else "fleet.months_or_more", low=low, high=high)
+    return ui.joined(say.months(case.payback_months), ui.aside(spread if case.investment_brl else ""))
+
+
+def _rating_cell(rated: Rated | None, say: Language) -> str:
+    """A station's efficiency and its rating, in the rating's colour."""
+    if rated is None:
+        return MISSING
+    text = f"{say.pct1(rated.efficiency)} · {say(f'rating.{rated.rating}')}"
+    return ui.tag(text, RATINGS.get(rated.rating, GRID))
+
+
+def _next_step_cell(summary: Summary, case: BusinessCase, say: Language) -> str:
+    """A station's next step, in the colour of its stage, and a mark that shows any cautions."""
+    mark = ui.caution_mark("\n".join(map(say.caution, summary.cautions))) if summary.cautions else ""
+    stage = stage_of(summary, case)
+    if stage == "ready" and not case.acts:
+        return ui.joined(MISSING, mark)
+    name = say(f"next_name.{next_step_code(summary, case)}")
+    return ui.joined(ui.tag(name, _STAGE_COLOURS[stage]), mark)
+
+
+def _row(visit: Visit, place: int, summary: Summary, case: BusinessCase, largest_saving_brl: float) -> Row:
+    """One station's row of the ranking. Its bar is drawn to the scale of the largest saving."""
     say = visit.say
-    largest_brl = max(case.saving_brl_year for _, case in ranked) or 1
-    rows = []
-    for place, (summary, best) in list(enumerate(ranked, 1))[page]:
-        acts = best.acts
-        mark = ui.caution_mark("\n".join(map(say.caution, summary.cautions))) if summary.cautions else ""
-        spread = ui.aside(say("fleet.between", low_brl=best.low_brl_year, high_brl=best.high_brl_year))
-        rows.append(
-            {
-                "place": str(place),
-                "station": ui.joined(
-                    visit.linker()(summary),
-                    ui.aside("" if (summary.system or "") in summary.name else summary.system or ""),
-                ),
-                "measure": MISSING if summary.conflicts else package_cell(best, say),
-                "saving": ui.joined(ui.strong(say.brl(best.saving_brl_year)), spread) if acts else MISSING,
-                "bar": ui.bar(best.saving_brl_year / largest_brl),
-                "share": say.pct(summary.share_of_bill(best)),
-                "investment": say.brl(best.investment_brl) if acts else MISSING,
-                "payback": _payback_cell(best, say),
-                "rating": rating_tag(summary.trusted_rating, say),
-                "next_step": stage_cell(summary, best, say, mark),
-            }
-        )
+    return {
+        "place": str(place),
+        "station": _station_cell(visit, summary),
+        "measure": MISSING if summary.conflicts else _package_cell(case, say),
+        "saving": _saving_cell(case, say),
+        "bar": ui.bar(case.saving_brl_year / largest_saving_brl),
+        "share": say.pct(summary.share_of_bill(case)),
+        "investment": say.brl(case.investment_brl) if case.acts else MISSING,
+        "payback": _payback_cell(case, say),
+        "rating": _rating_cell(summary.trusted_rating, say),
+        "next_step": _next_step_cell(summary, case, say),
+    }
+
+
+def ranking_table(visit: Visit, ranked: Ranked, page: slice, *, is_subset: bool) -> None:
+    """Shows one page of a ranking. If filters have left only a part of the fleet, its totals follow."""
+    say = visit.say
+    largest_saving_brl = max(case.saving_brl_year for _, case in ranked) or 1
+    rows = [
+        _row(visit, place, summary, case, largest_saving_brl)
+        for place, (summary, case) in list(enumerate(ranked, 1))[page]
+    ]
     titles = {
         "place": "",
         **column_titles("column", ["station", "measure", "saving"], say),

@@ -1,4 +1,4 @@
-"""A system's plan: what it saves, and each kind of day."""
+"""Shows a system's plan: what it saves, and how the pumps run on each kind of day."""
 
 from datetime import datetime
 
@@ -12,24 +12,33 @@ from lbo_core.workspace.systems.saving import model_file, operators_sheet
 
 
 def show_answer(visit: Visit, plan: SystemPlan, made_at: datetime, *, current: bool) -> None:
+    """Shows what a system's plan saves, any doubts about it, and the terms on which it was made."""
     say = visit.say
-    ui.box("caution", [say("system.outdated")] * (not current))
+    if not current:
+        ui.box("caution", [say("system.outdated")])
     ui.paragraph(words.answer(plan, say), "lead")
     if plan.doubts:
-        ui.box("error", [*[say("system.in_doubt")] * bool(plan.bills), *map(say.notice, plan.doubts)])
+        introduction = [say("system.in_doubt")] if plan.bills else []
+        ui.box("error", [*introduction, *map(say.notice, plan.doubts)])
     if plan.bills:
-        names = ("today", "plan", "saving")
-        pairs = {say(f"system.yearly.{name}"): say.brl(getattr(plan, f"{name}_brl_year")) for name in names}
-        ui.figures(reversed(pairs.items()))
-    said = [words.terms(plan, say), say("system.made", at=made_at)]
+        ui.figures(
+            [
+                (say("system.yearly.saving"), say.brl(plan.saving_brl_year)),
+                (say("system.yearly.plan"), say.brl(plan.plan_brl_year)),
+                (say("system.yearly.today"), say.brl(plan.today_brl_year)),
+            ]
+        )
+    sentences = [words.terms(plan, say), say("system.made", at=made_at)]
     if plan.shares and current:
-        said.append(say("system.counted"))
-    ui.paragraph(" ".join(said), "small")
+        sentences.append(say("system.counted"))
+    ui.paragraph(" ".join(sentences), "small")
     ui.box("info", map(say.notice, plan.notices))
 
 
-def show_days(visit: Visit, plan: SystemPlan) -> None:
-    say, day = visit.say, next(iter(plan.days))
+def _choose_day(visit: Visit, plan: SystemPlan) -> str:
+    """Lets the visitor choose a kind of day, beside the buttons for the operators' sheet and the model."""
+    say = visit.say
+    day = next(iter(plan.days))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if len(plan.days) > 1:
             labels = {name: say(f"system.day.{name}") for name in plan.days}
@@ -43,12 +52,19 @@ def show_days(visit: Visit, plan: SystemPlan) -> None:
             f"{plan.name}-{say(f'system.suffix.{day}')}",
             "inp",
         )
+    return day
+
+
+def show_days(visit: Visit, plan: SystemPlan) -> None:
+    """Shows a chosen day's timetable, tank levels and pressures, and then the plan's bills and checks."""
+    say = visit.say
+    day = _choose_day(visit, plan)
     ui.heading(say("system.timetable"), say("system.timetable_help") if plan.today else "")
     ui.chart(charts.timetable(plan, day, say), "system-timetable")
     ui.show_table(words.timetable(plan, day, say), name="timetable")
     if plan.layout.tanks:
-        dotted = say("system.levels_help", margin=plan.conditions.margin) if plan.conditions.margin else ""
-        ui.heading(say("system.levels"), dotted)
+        margin = plan.conditions.margin
+        ui.heading(say("system.levels"), say("system.levels_help", margin=margin) if margin else "")
         ui.chart(charts.levels(plan, day, say), "system-levels")
         ui.heading(say("system.overrides"), say("system.overrides_help"))
         ui.show_table(words.overrides(plan, day, say), name="overrides")

@@ -1,5 +1,6 @@
-"""Before a plan: a model's links, the conditions, and the search's progress."""
+"""Prepares a system's plan: links its pumps to stations, asks for the conditions, and shows progress."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 
 import streamlit as st
@@ -18,61 +19,79 @@ from lbo_core.workspace.systems.background import last_planning, start_planning
 from lbo_core.workspace.systems.linking import save_links, suggestions
 from lbo_core.workspace.systems.planning import RANGES
 
-_ACROSS = 4
-_MOST_SECONDS = 600
+_PUMPS_ACROSS = 4  # boxes in a row of the form
+_MOST_SECONDS = 600  # the longest search that can be asked for on this page
 
 
-def link_pumps(visit: Visit, system: Described, *, opened: bool) -> None:
+def _ask_links(visit: Visit, first_links: Mapping[str, str | None], key: str) -> dict[str, str | None]:
+    """Shows a box of stations for each pump, set at `first_links`, and gives each pump's chosen station."""
     say = visit.say
     with visit.database.read() as cursor:
         labels = {"": say("system.no_station")} | station_labels(known_ids(cursor, STATIONS))
-    pumps = suggestions(visit.database, system)
-    linked = sum(pump in system.links for pump in pumps)
-    with st.expander(say("system.links", count=linked, total=len(pumps)), opened and not linked):
-        suggests = not linked and any(pumps.values())
-        ui.paragraph(say("system.links_suggested" if suggests else "system.links_help"), "small")
-        key, chosen = visit.key(f"links-{system.name}-{system.basis}"), {}
+    cells = [cell for _ in range(0, len(first_links), _PUMPS_ACROSS) for cell in st.columns(_PUMPS_ACROSS)]
+    links = {}
+    for place, (pump, first_station) in enumerate(first_links.items()):
+        with cells[place]:
+            station = st.selectbox(
+                ui.label(say("system.pump", text=pump)),
+                labels,
+                index=list(labels).index(first_station or ""),
+                format_func=labels.__getitem__,
+                key=f"{key}-{place}",
+            )
+        links[pump] = station or None
+    return links
+
+
+def link_pumps(visit: Visit, system: Described, *, opened: bool) -> None:
+    """Shows the form that links each pump of a model to a station. Until one is linked, it suggests some."""
+    say = visit.say
+    suggested = suggestions(visit.database, system)
+    linked_count = sum(pump in system.links for pump in suggested)
+    is_suggesting = not linked_count and any(suggested.values())
+    first_links = suggested if is_suggesting else {pump: system.links.get(pump) for pump in suggested}
+    title = say("system.links", count=linked_count, total=len(suggested))
+    with st.expander(title, expanded=opened and not linked_count):
+        ui.paragraph(say("system.links_suggested" if is_suggesting else "system.links_help"), "small")
+        key = visit.key(f"links-{system.name}-{system.basis}")
         with st.form(key, border=False):
-            cells = [cell for _ in range(0, len(pumps), _ACROSS) for cell in st.columns(_ACROSS)]
-            for place, (pump, suggested) in enumerate(pumps.items()):
-                index = list(labels).index((suggested if suggests else system.links.get(pump)) or "")
-                with cells[place]:
-                    label = ui.label(say("system.pump", text=pump))
-                    chosen[pump] = (
-                        st.selectbox(label, labels, index, labels.__getitem__, f"{key}-{place}") or None
-                    )
-            if st.form_submit_button(say("system.save_links"), type="primary" if suggests else "secondary"):
-                save_links(visit.database, visit.actor, system.name, chosen, say("form.source"))
+            links = _ask_links(visit, first_links, key)
+            if st.form_submit_button(
+                say("system.save_links"), type="primary" if is_suggesting else "secondary"
+            ):
+                save_links(visit.database, visit.actor, system.name, links, say("form.source"))
                 st.rerun()
 
 
 def ask_for_plan(visit: Visit, system: Described, last: Conditions | None) -> None:
-    say, given, key = visit.say, last or Conditions(), visit.key(f"conditions-{system.name}")
+    """Shows the form of a plan's conditions, filled with the last plan's, and starts planning on request."""
+    say = visit.say
+    start = last or Conditions()
+    key = visit.key(f"conditions-{system.name}")
 
-    def number(name: str, value: float | None, most: float | None = None, scale: int = 1) -> float | None:
-        low, high = (round(scale * each) for each in RANGES[name])
-        shown = None if value is None else round(scale * value)
-        hint = say("system.usual") if name == "min_pressure_m" else None
-        found = st.number_input(
+    def ask_number(name: str, value: float | None, most: float | None = None, scale: int = 1) -> float | None:
+        """Asks for one condition as a whole number. A `scale` of 100 shows a share as a percentage."""
+        low, high = (round(scale * limit) for limit in RANGES[name])
+        entered = st.number_input(
             say(f"system.ask.{name}"),
-            low,
-            int(most or high),
-            shown,
+            min_value=low,
+            max_value=int(most or high),
+            value=None if value is None else round(scale * value),
             key=f"{key}-{name}",
-            placeholder=hint,
+            placeholder=say("system.usual") if name == "min_pressure_m" else None,
             width=175,
         )
-        return None if found is None else found / scale
+        return None if entered is None else entered / scale
 
     with st.form(key, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         conditions = Conditions(
-            int(number("max_starts", given.max_starts) or 1),
-            number("min_pressure_m", given.min_pressure_m),
-            given.node_pressures_m,
-            number("reserve", given.reserve, scale=100) or 0.0,
-            margin=number("margin", given.margin, scale=100) or 0.0,
+            max_starts=int(ask_number("max_starts", start.max_starts) or 1),
+            min_pressure_m=ask_number("min_pressure_m", start.min_pressure_m),
+            node_pressures_m=start.node_pressures_m,
+            reserve=ask_number("reserve", start.reserve, scale=100) or 0.0,
+            margin=ask_number("margin", start.margin, scale=100) or 0.0,
         )
-        budget = Budget(number("seconds", Budget.seconds, _MOST_SECONDS) or Budget.seconds)
+        budget = Budget(ask_number("seconds", Budget.seconds, most=_MOST_SECONDS) or Budget.seconds)
         asked = st.form_submit_button(
             say("system.plan_again" if last else "system.plan"), type="secondary" if last else "primary"
         )
@@ -87,6 +106,7 @@ def ask_for_plan(visit: Visit, system: Described, last: Conditions | None) -> No
 
 @st.fragment(run_every=1)
 def show_progress(visit: Visit, job: Job) -> None:
+    """Shows a search's progress every second, with a button to stop it, and redraws the page at its end."""
     if not job.is_alive():
         st.rerun()
     st.progress(job.share_done, visit.say("system.planning"))
@@ -95,7 +115,7 @@ def show_progress(visit: Visit, job: Job) -> None:
 
 
 def plan_the_demo(visit: Visit, system: Described) -> None:
-    """Unasked and briefly, the first time, so that the demo has a plan to show."""
+    """Starts a brief search, unasked, for a demo system that has no plan, so that it has one to show."""
     if visit.origin != "synthetic" or not is_installed() or last_planning(visit.database, system.name):
         return
     with visit.database.read() as cursor:

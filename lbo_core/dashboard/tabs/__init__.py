@@ -1,4 +1,4 @@
-"""The station page's tabs. Each module has `available` and `show`, and is named as in `?tab=`."""
+"""The Station page's tabs. Each is a module with `available` and `show`, named as in the URL's `?tab=`."""
 
 from collections.abc import Collection
 
@@ -30,6 +30,7 @@ from lbo_core.model import measure_kinds
 from lbo_core.model.measure_kinds import measure_kind, names_studied_in
 from lbo_core.reports.station.recommendation import withheld_sentences
 
+# The upper row of tabs. A group with several tabs offers them as a row of buttons below it.
 _GROUPS = {
     "measures": (measures,),
     "plan": (plan, reservoir, sensitivity),
@@ -40,46 +41,61 @@ _GROUPS = {
     "measurements": (measurements,),
     "notes": (notes,),
 }
-_TABS = {tab.__name__.rpartition(".")[2]: tab for group in _GROUPS.values() for tab in group}
+_TABS = {tab.__name__.removeprefix(f"{__name__}."): tab for group in _GROUPS.values() for tab in group}
 
 
-def _first(shown: Shown, offered: Collection[str]) -> str:
-    """The view that backs the recommendation: its plan or its bills if that is all, else its steps."""
+def _first_tab(shown: Shown, offered: Collection[str]) -> str:
+    """The tab to open at first: the one in the URL, or else the one that backs the recommendation.
+
+    That is its plan or its bills, if it has nothing else, and otherwise its steps.
+    """
     best = shown.result.summary.best
     kinds = {measure_kind(step.kind) for step in best.steps} if best else set()
-    wanted = [
-        "comparison" if shown.trial_of_pumps else st.query_params.get("tab"),
-        "plan" if kinds - {measure_kinds.CONTRACT} == {measure_kinds.CONTROLS} else None,
-        "bills" if kinds and not any(kind.is_at_station for kind in kinds) else None,
-        "measures" if kinds or shown.result.summary.withheld else None,
-        "prediagnosis",
-        "comparison",
-        "measurements",
-        "notes",
-    ]
-    return next(name for name in wanted if name and name in offered)
+    preferences = []
+    if shown.trial_of_pumps:
+        preferences.append("comparison")
+    elif asked := st.query_params.get("tab"):
+        preferences.append(asked)
+    if kinds - {measure_kinds.CONTRACT} == {measure_kinds.CONTROLS}:
+        preferences.append("plan")
+    if kinds and not any(kind.is_at_station for kind in kinds):
+        preferences.append("bills")
+    if kinds or shown.result.summary.withheld:
+        preferences.append("measures")
+    preferences += ["prediagnosis", "comparison", "measurements", "notes"]
+    return next(name for name in preferences if name in offered)
+
+
+def _grouped(offered: Collection[str]) -> dict[str, list[str]]:
+    """The names of the offered tabs, by their group. A group that has none of them is left out."""
+    groups = {}
+    for group, tabs in _GROUPS.items():
+        names = [name for name in offered if _TABS[name] in tabs]
+        if names:
+            # A group that is named after one of its tabs goes by the first of them that is offered.
+            groups[names[0] if group in _TABS else group] = names
+    return groups
+
+
+def _choose_in_group(shown: Shown, group: str, names: list[str], first: str) -> str:
+    """Shows a group's tabs as a row of buttons, if it has more than one, and gives the chosen tab."""
+    if len(names) == 1:
+        return names[0]
+    labels = {name: shown.say("tab.rule" if name == "plan" else f"tab.{name}") for name in names}
+    return ui.choice(shown.say(f"tab.{group}"), labels, shown.key(group), first)
 
 
 def show_tabs(shown: Shown) -> None:
+    """Shows the tabs for which a station has results, and draws the open one."""
     say = shown.say
-    offered = {name: tab for name, tab in _TABS.items() if tab.available(shown)}
-    groups = {
-        # A group without the view that it is named after goes by its first.
-        (names[0] if group in _TABS else group): names
-        for group, tabs in _GROUPS.items()
-        if (names := [name for name, tab in offered.items() if tab in tabs])
-    }
-    first = _first(shown, offered)
-    opened = next(group for group, names in groups.items() if first in names)
-    # Trying other pumps is about the baseline, so that opens tabs of its own.
-    group = ui.tabs(list(groups), opened, say, shown.key(f"tabs-{shown.trial_of_pumps}"))
-    labels = {name: say("tab.rule" if name == "plan" else f"tab.{name}") for name in groups[group]}
-    name = (
-        ui.choice(say(f"tab.{group}"), labels, shown.key(group), first)
-        if len(labels) > 1
-        else groups[group][0]
-    )
+    offered = [name for name, tab in _TABS.items() if tab.available(shown)]
+    groups = _grouped(offered)
+    first = _first_tab(shown, offered)
+    first_group = next(group for group, names in groups.items() if first in names)
+    # A trial of other pumps is about the baseline, so it has a row of tabs of its own, which opens there.
+    group = ui.tabs(list(groups), first_group, say, shown.key(f"tabs-{shown.trial_of_pumps}"))
+    name = _choose_in_group(shown, group, groups[group], first)
     ui.box("info", withheld_sentences(shown.result.summary, say, names_studied_in(name)))
     if group == "baseline" and not (shown.trial_of_pumps or shown.recommends_baseline):
         ui.paragraph(say("station.baseline_is_a_study"), "small")
-    offered[name].show(shown)
+    _TABS[name].show(shown)

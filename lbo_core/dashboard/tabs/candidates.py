@@ -1,4 +1,4 @@
-"""Every candidate of the search, feasible or not."""
+"""The tab of the search for new pumps, with every candidate that it tried, feasible or not."""
 
 from collections import Counter
 
@@ -10,27 +10,34 @@ from lbo_core.reports.station.cost_charts import cost_against_alpha
 
 
 def available(shown: Shown) -> bool:
+    """Whether the station's baseline came from a search among candidates."""
     return bool(shown.baseline and shown.baseline.search)
 
 
 def show(shown: Shown) -> None:
-    say, baseline, today_costs = shown.say, shown.baseline, shown.today.operation.costs
+    """Draws every candidate's cost under a chosen tariff modality, and says why some were ruled out."""
+    say = shown.say
+    baseline = shown.baseline
+    today_costs = shown.today.operation.costs
     assert baseline
     assert baseline.search
     assert today_costs
-    search, costs = baseline.search, baseline.operation.costs
+    search = baseline.search
+    costs = baseline.operation.costs
     reasons = Counter(reason for reason in search.infeasible if reason)
     counts = [f"{say(f'infeasible.{reason}').lower()} ({count})" for reason, count in reasons.most_common()]
     tried = say("station.search_help", count=len(search.infeasible), years=shown.assumptions.horizon_years)
-    ui.heading(say("station.search"), f"{tried} {say('station.ruled_out', reasons=counts) if counts else ''}")
+    ruled_out = say("station.ruled_out", reasons=counts) if counts else ""
+    ui.heading(say("station.search"), f"{tried} {ruled_out}")
     modalities = list(search.global_cost_brl)
+    baseline_modality = costs.modality if costs else None
     modality = st.segmented_control(
         say("line.modality"),
         modalities,
-        default=costs.modality if costs else modalities[0],
+        default=baseline_modality or modalities[0],
         required=True,
         format_func=lambda name: say(f"modality.{name}").capitalize(),
-        key=shown.visit.key(f"modality-{shown.result.station.id}-{costs and costs.modality}"),
+        key=shown.visit.key(f"modality-{shown.result.station.id}-{baseline_modality}"),
     )
     chosen = None
     if baseline.candidate and baseline.global_cost_brl and costs and costs.modality == modality:

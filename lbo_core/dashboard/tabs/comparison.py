@@ -1,4 +1,4 @@
-"""Today beside proposed."""
+"""The tab that sets today's station beside the same station with the baseline's new pumps."""
 
 import streamlit as st
 
@@ -11,17 +11,25 @@ from lbo_core.reports.output.table import Lines
 from lbo_core.reports.station.recommendation import baseline_verdict
 from lbo_core.reports.station.tables import cost_lines, indicator_lines, operation_lines
 
+_LEAST_SAVING_TOLD_BRL = 1  # a contract's part of the saving is not mentioned if it is under R$ 1
+
 
 def available(shown: Shown) -> bool:
-    """Today alone says nothing that a pre-diagnosis does not."""
+    """Whether there is a baseline, or else today's operation with no pre-diagnosis.
+
+    Today's operation alone says nothing that a pre-diagnosis does not.
+    """
     return bool(shown.baseline or (shown.sides() and isinstance(shown.result.prediagnosis, Lacking)))
 
 
-def _introduce(shown: Shown, baseline: Baseline) -> None:
-    say, pumps = shown.say, baseline.pump_set
-    notes = [say("station.on_a_float")] * bool(shown.result.plan)
-    notes += [] if shown.new_side == "proposed" else [baseline_verdict(baseline, shown.result.summary, say)]
-    if shown.new_side == "proposed" and (baseline.contract_saving_brl_year or 0) >= 1:
+def _introduce_baseline(shown: Shown, baseline: Baseline) -> None:
+    """Says what the baseline's new pumps are, and what they or the contract alone would save."""
+    say = shown.say
+    pumps = baseline.pump_set
+    notes = [say("station.on_a_float")] if shown.result.plan else []
+    if not shown.recommends_baseline:
+        notes.append(baseline_verdict(baseline, shown.result.summary, say))
+    elif (baseline.contract_saving_brl_year or 0) >= _LEAST_SAVING_TOLD_BRL:
         notes.append(
             say(
                 "station.contract_part",
@@ -35,17 +43,20 @@ def _introduce(shown: Shown, baseline: Baseline) -> None:
     ui.paragraph(" ".join([*notes, *map(say.notice, baseline.notices)]))
 
 
-def _costs(shown: Shown) -> dict[str, Lines]:
-    say, today, baseline = shown.say, shown.today, shown.baseline
+def _cost_lines_by_side(shown: Shown) -> dict[str, Lines]:
+    """The costs of today, of a change of contract alone, and of the new pumps, where each is known."""
+    say = shown.say
+    today = shown.today
+    baseline = shown.baseline
     if today.operation.costs is None:
         return {}
     costs = {"today": cost_lines(today.operation.costs, 0, say)}
     if any(notice.code == "contract_assumed" for notice in today.notices):
-        known = (key for key in ("contracted", "contracted_peak") if costs["today"][key][0].isdigit())
-        costs["today"] |= {key: say("station.assumed", text=costs["today"][key]) for key in known}
-    if today.best_contract and any(
-        measure.kind == measure_kinds.CONTRACT.name for measure in shown.result.summary.measures
-    ):
+        for name in ("contracted", "contracted_peak"):
+            text = costs["today"][name]
+            if text[0].isdigit():  # it is a figure, and not a dash
+                costs["today"][name] = say("station.assumed", text=text)
+    if today.best_contract and shown.measure(measure_kinds.CONTRACT):
         costs["contract_only"] = cost_lines(today.best_contract, 0, say)
     if baseline and baseline.operation.costs:
         costs[shown.new_side] = cost_lines(baseline.operation.costs, baseline.pump_set.capex_brl, say)
@@ -53,17 +64,19 @@ def _costs(shown: Shown) -> dict[str, Lines]:
 
 
 def show(shown: Shown) -> None:
-    say, sides = shown.say, shown.sides()
+    """Shows the costs, the running and the indicators of today's pumps and of the new ones."""
+    say = shown.say
+    sides = shown.sides()
     if shown.baseline:
-        _introduce(shown, shown.baseline)
+        _introduce_baseline(shown, shown.baseline)
     left, right = st.columns(2, gap="large")
     with left:
-        if costs := _costs(shown):
+        if costs := _cost_lines_by_side(shown):
             lines_table(say("station.costs"), costs, say)
             years = shown.assumptions.horizon_years
             ui.paragraph(say("station.costs_help", day=shown.today.prices_on, years=years), "small")
     with right if costs else left:
-        lines_table(say("station.running"), {s: operation_lines(o, say) for s, o in sides.items()}, say)
-    lines_table(
-        say("station.indicators"), {s: indicator_lines(o.indicators, say) for s, o in sides.items()}, say
-    )
+        running = {side: operation_lines(operation, say) for side, operation in sides.items()}
+        lines_table(say("station.running"), running, say)
+    indicators = {side: indicator_lines(operation.indicators, say) for side, operation in sides.items()}
+    lines_table(say("station.indicators"), indicators, say)

@@ -1,4 +1,4 @@
-"""Pump and system curves, with the measured points."""
+"""The tab of the pump and system curves, with the measured points."""
 
 from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.dashboard import ui
@@ -9,16 +9,20 @@ from lbo_core.reports.diagnosis.tables import crossings_table
 
 
 def available(shown: Shown) -> bool:
+    """Whether the station has a diagnosis, which this tab needs."""
     return isinstance(shown.result.diagnosis, Diagnosis)
 
 
 def show(shown: Shown) -> None:
-    say, found = shown.say, shown.diagnosis.curves
-    if isinstance(found, Lacking):
-        shown.not_run(found)
+    """Draws the pump and system curves with the measured points, and lists where the curves cross."""
+    say = shown.say
+    curves = shown.diagnosis.curves
+    if isinstance(curves, Lacking):
+        shown.not_run(curves)
         return
-    ui.box("caution", map(say.notice, found.notices))
-    ui.chart(measured_curves(found, say), "measured-curves")
+    ui.box("caution", map(say.notice, curves.notices))
+    ui.chart(measured_curves(curves, say), "measured-curves")
     ui.paragraph(say("curve.help"), "small")
-    if (table := crossings_table(found, say)).rows:
+    table = crossings_table(curves, say)
+    if table.rows:
         ui.show_table(table)

@@ -1,4 +1,4 @@
-"""The drive study."""
+"""The tab on a variable-speed drive: what it would save, against other ways to control the flow."""
 
 from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.dashboard import ui
@@ -9,21 +9,25 @@ from lbo_core.reports.diagnosis.tables import drive_table, drive_text
 
 
 def available(shown: Shown) -> bool:
+    """Whether the station has a diagnosis, which this tab needs."""
     return isinstance(shown.result.diagnosis, Diagnosis)
 
 
 def show(shown: Shown) -> None:
-    say, found, station = shown.say, shown.result.drive, shown.result.station
-    if isinstance(found, Lacking):
-        shown.not_run(found)
+    """Compares the ways to control the station's flow, and draws a day with a drive."""
+    say = shown.say
+    study = shown.result.drive
+    station = shown.result.station
+    if isinstance(study, Lacking):
+        shown.not_run(study)
         return
-    ui.paragraph(drive_text(found, say), "lead")
-    ui.show_table(drive_table(found, station, say))
+    ui.paragraph(drive_text(study, say), "lead")
+    ui.show_table(drive_table(study, station, say))
     notes = ["drive.help", "drive.among"]
     if station.booster:
         notes.append("drive.on_off_no_store")
-    elif station.throttled and "on_off" not in (option.way for option in found.options):
+    elif station.throttled and "on_off" not in (option.way for option in study.options):
         notes.append("drive.on_off_overloads")
     ui.paragraph(" ".join(map(say, notes)), "small")
     ui.heading(say("drive.day"), say("drive.day_help"))
-    ui.chart(driven_day(found, shown.facts.peak_start_min, say), "driven-day")
+    ui.chart(driven_day(study, shown.facts.peak_start_min, say), "driven-day")

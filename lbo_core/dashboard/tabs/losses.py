@@ -1,4 +1,4 @@
-"""Where the energy goes."""
+"""The tab that shows where the station's energy goes."""
 
 from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.dashboard import ui
@@ -9,17 +9,19 @@ from lbo_core.reports.diagnosis.tables import loss_names, losses_text
 
 
 def available(shown: Shown) -> bool:
+    """Whether the station has a diagnosis, which this tab needs."""
     return isinstance(shown.result.diagnosis, Diagnosis)
 
 
 def show(shown: Shown) -> None:
-    say, found = shown.say, shown.diagnosis.losses
-    if isinstance(found, Lacking):
-        shown.not_run(found)
+    """Draws how the station's energy divides into useful work and each kind of loss."""
+    say = shown.say
+    losses = shown.diagnosis.losses
+    if isinstance(losses, Lacking):
+        shown.not_run(losses)
         return
-    kwh = loss_names(found, shown.result.station.booster)
-    ui.paragraph(losses_text(kwh, say))
-    ui.chart(sankey(kwh, say), "sankey")
-    ui.paragraph(
-        " ".join([f"{say(f'evidence_means.{found.evidence}')}.", *map(say.notice, found.notices)]), "small"
-    )
+    kwh_by_name = loss_names(losses, shown.result.station.booster)
+    ui.paragraph(losses_text(kwh_by_name, say))
+    ui.chart(sankey(kwh_by_name, say), "sankey")
+    evidence = say(f"evidence_means.{losses.evidence}")
+    ui.paragraph(" ".join([f"{evidence}.", *map(say.notice, losses.notices)]), "small")

@@ -1,4 +1,4 @@
-"""What the logs say, how far they can be trusted, and how well the model follows them."""
+"""The tab of measurements: what the logs say, how far they can be trusted, and how the model follows them."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -29,26 +29,41 @@ from lbo_core.reports.logs.tables import (
     signal_title,
 )
 
-_WHOLE_DAY = 0.95
-_CLOSE_HOURS, _CLOSE_PEAK_HOURS = 0.1, 3
+_WHOLE_DAY_SHARE = 0.95  # a day that is logged for this share of its time counts as whole
+# The model agrees with a logged week if its pumping hours are within this share of the measured ones,
+# and its hours in the peak are within this many.
+_CLOSE_HOURS_SHARE = 0.1
+_CLOSE_PEAK_HOURS = 3
+_MONTHS_A_PAGE = 24
+# The figures that can be drawn day by day, with their units.
+_DAILY_UNITS = {
+    "volume_m3": "m³",
+    "energy_kwh": "kWh",
+    "head_m": "m",
+    "cen_kwh_m3_100m": "kWh/m³/100 m",
+    "pump_hours": "h",
+}
 
 
 def available(shown: Shown) -> bool:
+    """Whether the station or its meter has logs, even ones that could not be used."""
     logs = shown.result.logs
     return isinstance(logs, Logs) or bool(logs.notices or shown.facts.meter_log)
 
 
-def _overview(shown: Shown, logs: Logs, _digest: LogDigest, calendar: PeakCalendar) -> None:
+def _show_overview(shown: Shown, logs: Logs, _digest: LogDigest, calendar: PeakCalendar) -> None:
+    """Shows the meter's log, the figures derived from the station's logs, and each signal's quality."""
     say = shown.say
     if shown.facts.meter_log:
         show_meter_log(shown, shown.facts.meter_log)
     if logs.pump_days:
-        _derived(shown, logs, calendar)
+        _show_derived(shown, logs, calendar)
     ui.heading(say("logs.quality"), say("logs.quality_help"))
     ui.listing(quality_listing(logs.signals, say), shown.key("quality"))
 
 
-def _derived(shown: Shown, logs: Logs, calendar: PeakCalendar) -> None:
+def _show_derived(shown: Shown, logs: Logs, calendar: PeakCalendar) -> None:
+    """Shows the figures that were derived from the logs, beside the demand curve that they give."""
     say = shown.say
     left, right = st.columns([2, 3], gap="large")
     with left:
@@ -61,8 +76,10 @@ def _derived(shown: Shown, logs: Logs, calendar: PeakCalendar) -> None:
             ui.box("info", [f"{say('logs.no_demand')} {say.lacking(logs.demand)}"])
 
 
-def _heat_map(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) -> None:
-    say, least_s = shown.say, LEAST_OF_AN_HOUR_S
+def _show_heat_map(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) -> None:
+    """Draws a chosen quantity for each recent hour, by day and by time of day."""
+    say = shown.say
+    least_s = LEAST_OF_AN_HOUR_S
     hours = by(digest.quarters.where(digest.quarters.start >= np.datetime64(logs.recent_start)), "h")
     layers = {
         "flow": (3600 * per_second(hours.volume_m3, hours.flow_s, least_s), "m³/h"),
@@ -80,95 +97,107 @@ def _heat_map(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalenda
     if not names:
         ui.box("info", [say("logs.no_whole_hour")])
         return
-    name = ui.choice(say("logs.show"), {n: say(f"logs.layer.{n}") for n in names}, shown.key("layer"))
-    ui.chart(charts.heat_map(hours.start, *layers[name], calendar.start_min, say), "heat-map")
+    labels = {name: say(f"logs.layer.{name}") for name in names}
+    values, unit = layers[ui.choice(say("logs.show"), labels, shown.key("layer"))]
+    ui.chart(charts.heat_map(hours.start, values, unit, calendar.start_min, say), "heat-map")
 
 
 def _whole_days(digest: LogDigest, name: str) -> set[date]:
-    """The days on which this figure's own signal was logged throughout, whatever the others did."""
+    """The days on which a figure's own signal was logged throughout, whatever the other signals did."""
     days = by(digest.quarters, "D")
-    logged_s = {"energy_kwh": days.power_s, "cen_kwh_m3_100m": days.both_s, "pump_hours": days.state_s}
-    return set(days.start[logged_s.get(name, days.flow_s) >= _WHOLE_DAY * 86_400].tolist())
-
-
-def _periods(shown: Shown, logs: Logs, digest: LogDigest, _calendar: PeakCalendar) -> None:
-    say = shown.say
-    units = {
-        "volume_m3": "m³",
-        "energy_kwh": "kWh",
-        "head_m": "m",
-        "cen_kwh_m3_100m": "kWh/m³/100 m",
-        "pump_hours": "h",
+    logged_s_by_figure = {
+        "energy_kwh": days.power_s,
+        "cen_kwh_m3_100m": days.both_s,
+        "pump_hours": days.state_s,
     }
-    labels = {name: say(f"logs.daily.{name}") for name in units if getattr(logs.whole, name) is not None}
+    logged_s = logged_s_by_figure.get(name, days.flow_s)
+    return set(days.start[logged_s >= _WHOLE_DAY_SHARE * 86_400].tolist())
+
+
+def _show_periods(shown: Shown, logs: Logs, digest: LogDigest, _calendar: PeakCalendar) -> None:
+    """Draws a chosen figure day by day, and lists the months, with the whole log's row on every page."""
+    say = shown.say
+    labels = {
+        name: say(f"logs.daily.{name}") for name in _DAILY_UNITS if getattr(logs.whole, name) is not None
+    }
     if labels:
         name = ui.choice(say("logs.show"), labels, shown.key("daily"))
-        days, whole_days = [day.start for day in logs.days], _whole_days(digest, name)
-        values, whole = [getattr(day, name) for day in logs.days], [day in whole_days for day in days]
-        ui.chart(charts.by_day(days, values, whole, f"{labels[name]} ({units[name]})", say), "by-day")
+        days = [day.start for day in logs.days]
+        values = [getattr(day, name) for day in logs.days]
+        whole_days = _whole_days(digest, name)
+        is_whole = [day in whole_days for day in days]
+        title = f"{labels[name]} ({_DAILY_UNITS[name]})"
+        ui.chart(charts.by_day(days, values, is_whole, title, say), "by-day")
     ui.heading(say("logs.by_month"), say("logs.by_month_help"))
     table = logged_months_table(logs, say)
     *months, whole_log = table.rows
-    on_page = months[ui.page_of(len(months), 24, shown.key("months"))]
+    on_page = months[ui.page_of(len(months), _MONTHS_A_PAGE, shown.key("months"))]
     page = replace(table, rows=[*on_page, whole_log], strong_rows=frozenset({len(on_page)}))
     ui.show_table(page, lambda: table, "months")
 
 
-def _model(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) -> None:
+def _choose_week(shown: Shown, logs: Logs) -> date:
+    """Asks for a logged week, and gives its Monday. It starts at the latest of the best covered weeks."""
+    coverages: dict[date, float] = {}
+    for day in reversed(logs.days):
+        monday = day.start - timedelta(days=day.start.weekday())
+        coverages[monday] = coverages.get(monday, 0) + day.coverage / 7
+    labels = {
+        monday: shown.say("logs.week", day=monday, coverage=coverage)
+        for monday, coverage in coverages.items()
+    }
+    best_monday = max(coverages, key=lambda monday: round(coverages[monday], 1))
+    return st.selectbox(
+        shown.say("logs.which_week"),
+        labels,
+        index=list(labels).index(best_monday),
+        format_func=labels.__getitem__,
+        key=shown.key("week"),
+        width=360,
+    )
+
+
+def _show_model(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) -> None:
+    """Replays a logged week in the model, and says whether the two agree."""
     say = shown.say
     ui.heading(say("logs.model"), say("logs.model_help"))
     if not can_replay(logs):
         why = say.lacking(logs.demand) if isinstance(logs.demand, Lacking) else ""
         ui.box("info", [f"{say('logs.no_model')} {why}"])
         return
-    covered: dict[object, float] = {}
-    weeks = {}
-    for day in reversed(logs.days):
-        monday = day.start - timedelta(days=day.start.weekday())
-        covered[monday] = covered.get(monday, 0) + day.coverage / 7
-        weeks[monday] = say("logs.week", day=monday, coverage=covered[monday])
-    best = max(weeks, key=lambda monday: round(covered[monday], 1))
-    week = st.selectbox(
-        say("logs.which_week"),
-        weeks,
-        list(weeks).index(best),
-        format_func=weeks.__getitem__,
-        key=shown.key("week"),
-        width=360,
-    )
-    found = replay(logs, digest.quarters, week, calendar)
-    if found is None:
+    week = replay(logs, digest.quarters, _choose_week(shown, logs), calendar)
+    if week is None:
         ui.box("info", [say("logs.no_idle_hour")])
         return
-    sides = {"measured": found.measured, "simulated": found.simulated}
-    if abs(found.simulated.hours - found.measured.hours) > _CLOSE_HOURS * found.measured.hours:
+    measured, simulated = week.measured, week.simulated
+    if abs(simulated.hours - measured.hours) > _CLOSE_HOURS_SHARE * measured.hours:
         ui.box("caution", [say("logs.hours_differ")])
-    elif abs(found.simulated.peak_hours - found.measured.peak_hours) > _CLOSE_PEAK_HOURS:
+    elif abs(simulated.peak_hours - measured.peak_hours) > _CLOSE_PEAK_HOURS:
         ui.box("caution", [say("logs.peak_differs")])
     else:
         ui.box("success", [say("logs.model_agrees")])
     level_title = signal_title(digest.level_signal or "level_m", "", say)
     whole_days = _whole_days(digest, "pump_hours")
-    ui.chart(charts.model_against_log(found, whole_days, level_title, calendar, say), "replay")
-    with st.columns(2)[0]:
-        lines_table(
-            say("logs.in_the_week"),
-            {name: replay_lines(side, say) for name, side in sides.items()},
-            say,
-        )
+    ui.chart(charts.model_against_log(week, whole_days, level_title, calendar, say), "replay")
+    left, _ = st.columns(2)
+    with left:
+        lines = {"measured": replay_lines(measured, say), "simulated": replay_lines(simulated, say)}
+        lines_table(say("logs.in_the_week"), lines, say)
 
 
 _VIEWS: dict[str, Callable[[Shown, Logs, LogDigest, PeakCalendar], None]] = {
-    "overview": _overview,
+    "overview": _show_overview,
     "series": series_chart,
-    "heat_map": _heat_map,
-    "periods": _periods,
-    "model": _model,
+    "heat_map": _show_heat_map,
+    "periods": _show_periods,
+    "model": _show_model,
 }
 
 
 def show(shown: Shown) -> None:
-    say, logs = shown.say, shown.result.logs
+    """Says what period the logs cover, and draws the view of them that the visitor chooses."""
+    say = shown.say
+    logs = shown.result.logs
     if isinstance(logs, Lacking):
         if meter_log := shown.facts.meter_log:
             ui.box("caution", map(say.notice, logs.notices))

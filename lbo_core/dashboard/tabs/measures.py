@@ -1,4 +1,4 @@
-"""The recommendation step by step, with its pumps; then the other packages, and each measure on its own."""
+"""The tab of measures: the recommendation step by step, the other packages, and each measure on its own."""
 
 import numpy as np
 import streamlit as st
@@ -15,44 +15,57 @@ from lbo_core.reports.station.tables import packages_table
 
 
 def available(shown: Shown) -> bool:
+    """Whether the station has any measure or package to show, even a withheld one."""
     summary = shown.result.summary
     return bool(summary.measures or summary.packages or summary.withheld)
 
 
-def _recommended(shown: Shown, best: BusinessCase) -> None:
-    say, summary = shown.say, shown.result.summary
+def _show_cash_flow(shown: Shown, case: BusinessCase) -> None:
+    """Draws a package's running total of discounted net savings, which starts at minus its investment."""
+    say = shown.say
+    discounted_brl = case.net_brl * discount_factors(shown.assumptions)
+    cumulative_brl = np.cumsum([-case.investment_brl, *discounted_brl])
+    ui.heading(say("package.cash_flow"), say("package.cash_flow_help"))
+    ui.chart(cash_flow(tuple(cumulative_brl.tolist()), case.payback_months, say), "package-cash-flow")
+
+
+def _show_recommended(shown: Shown, best: BusinessCase) -> None:
+    """Shows the recommended package: its steps, any pumps to buy, what to check, and its cash flow."""
+    say = shown.say
+    summary = shown.result.summary
     proposal = bought(summary, best)
     left, right = st.columns(2, gap="large")
     with left:
         ui.heading(say("package.steps"), say("package.steps_help"))
         ui.show_table(steps_table(best, say))
+    checks_column, chart_column = left, right
     if proposal and proposal.pump_set:
         with right:
             ui.heading(say("spec.title"), say("spec.help"))
             lines_table("", {"": specification_lines(proposal.pump_set, say, proposal.sets)}, say)
-        left, right = right, left  # the checks go under the specification, and the chart under the steps
-    with left:
+        checks_column, chart_column = right, left  # the checks go under the specification
+    with checks_column:
         ui.box("info", conditions(summary, best, say))
         if summary.notes:
             ui.heading(say("package.notes"))
             ui.box("info", map(say.notice, summary.notes))
     if best.investment_brl:
-        with right:
-            ui.heading(say("package.cash_flow"), say("package.cash_flow_help"))
-            flow_brl = np.cumsum(
-                [-best.investment_brl, *(best.net_brl * discount_factors(shown.assumptions))]
-            )
-            ui.chart(cash_flow(tuple(flow_brl.tolist()), best.payback_months, say), "package-cash-flow")
+        with chart_column:
+            _show_cash_flow(shown, best)
 
 
 def show(shown: Shown) -> None:
-    say, summary, assumptions = shown.say, shown.result.summary, shown.assumptions
+    """Shows the recommended package, the withheld measures, the other packages and each single measure."""
+    say = shown.say
+    summary = shown.result.summary
+    assumptions = shown.assumptions
     if summary.best and summary.best.steps:
-        _recommended(shown, summary.best)
+        _show_recommended(shown, summary.best)
     if lines := withheld_sentences(summary, say):
         ui.heading(say("package.withheld"))
         ui.box("info", lines)
-    if (table := packages_table(summary, say)).rows:
+    table = packages_table(summary, say)
+    if table.rows:
         ui.heading(say("package.title"), say("package.help", months=assumptions.payback_limit_months))
         ui.show_table(table)
     if summary.measures:

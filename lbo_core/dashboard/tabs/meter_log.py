@@ -1,4 +1,4 @@
-"""The log of the whole meter: its energy and its highest demands, month by month."""
+"""Shows the log of a station's whole meter: its energy and its highest demands, month by month."""
 
 from lbo_core.analysis.evidence.logs.log_records import MeterLog
 from lbo_core.dashboard import ui
@@ -6,9 +6,15 @@ from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import notice
 from lbo_core.reports.logs.tables import meter_months_listing
 
+# A log is called coarse if it gives a demand for less than this share of the time that it covers.
+_LEAST_SHARE_WITH_DEMAND = 0.9
+_MONTHS_A_PAGE = 12
+
 
 def show_meter_log(shown: Shown, log: MeterLog) -> None:
-    say, whole = shown.say, log.whole
+    """Shows a meter log's peak share and highest demands, and lists its months."""
+    say = shown.say
+    whole = log.whole
     ui.heading(say("logs.meter"), say("logs.meter_help", first=whole.start, last=whole.end))
     ui.figures(
         [
@@ -18,6 +24,8 @@ def show_meter_log(shown: Shown, log: MeterLog) -> None:
         ],
         small=True,
     )
-    ui.box("info", [say.notice(notice("meter_log_shared"))] * shown.facts.shares_meter)
-    ui.box("info", [say("logs.meter_coarse")] * (whole.demand_coverage < 0.9 * whole.coverage))
-    ui.listing(meter_months_listing(log.months, say), shown.key("meter"), 12)
+    if shown.facts.shares_meter:
+        ui.box("info", [say.notice(notice("meter_log_shared"))])
+    if whole.demand_coverage < _LEAST_SHARE_WITH_DEMAND * whole.coverage:
+        ui.box("info", [say("logs.meter_coarse")])
+    ui.listing(meter_months_listing(log.months, say), shown.key("meter"), _MONTHS_A_PAGE)

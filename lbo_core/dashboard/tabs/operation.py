@@ -1,4 +1,4 @@
-"""The reservoir over a week, and the pump and system curves."""
+"""The tab on how today's pumps and the new ones run: a week in the reservoir, and their curves."""
 
 import streamlit as st
 
@@ -9,13 +9,19 @@ from lbo_core.reports.station.operation_charts import pump_and_system, reservoir
 
 
 def available(shown: Shown) -> bool:
-    return any(found.float_switch or found.curves for found in shown.sides(feasible_only=False).values())
+    """Whether today's pumps or the new ones have a float switch or curves to draw."""
+    return any(
+        operation.float_switch or operation.curves for operation in shown.sides(feasible_only=False).values()
+    )
 
 
-def _reservoir(shown: Shown, capacity_m3: float) -> None:
+def _show_reservoir(shown: Shown, capacity_m3: float) -> None:
+    """Draws the reservoir's level over a week of a chosen year, with the pumps on a float switch."""
     from lbo_core.analysis.today.float_switch import week_of  # loads numba
 
-    say, today, conventions = shown.say, shown.today, shown.facts.conventions
+    say = shown.say
+    today = shown.today
+    conventions = shown.facts.conventions
     notes = [say("station.reservoir_help")]
     if conventions.averages_timing:
         notes.append(say("station.reservoir_mean", offset=shown.assumptions.demand_offset))
@@ -25,20 +31,25 @@ def _reservoir(shown: Shown, capacity_m3: float) -> None:
     year = shown.year_slider("baseline")
     growth = demand_growth(shown.assumptions)[year - 1]
     traces = {
-        side: week_of(today.demand, growth, found.flow_m3_s[year - 1], found.float_switch, conventions.run)
-        for side, found in shown.sides(feasible_only=False).items()
-        if found.float_switch
+        side: week_of(
+            today.demand, growth, operation.flow_m3_s[year - 1], operation.float_switch, conventions.run
+        )
+        for side, operation in shown.sides(feasible_only=False).items()
+        if operation.float_switch
     }
     ui.chart(reservoir_days(traces, capacity_m3, today.peak_start_min, say), "reservoir")
 
 
 def show(shown: Shown) -> None:
-    say, sides = shown.say, shown.sides(feasible_only=False)
-    if (capacity_m3 := shown.result.station.reservoir_m3) and sides["today"].float_switch:
-        _reservoir(shown, capacity_m3)
-    if curved := {side: found for side, found in sides.items() if found.curves}:
+    """Draws a week in the reservoir, and the pump and system curves of each side."""
+    say = shown.say
+    sides = shown.sides(feasible_only=False)
+    capacity_m3 = shown.result.station.reservoir_m3
+    if capacity_m3 and sides["today"].float_switch:
+        _show_reservoir(shown, capacity_m3)
+    if with_curves := {side: operation for side, operation in sides.items() if operation.curves}:
         ui.heading(say("station.curves"), say("station.curves_help"))
-        for column, side in zip(st.columns(2, gap="large"), curved, strict=False):
+        for column, side in zip(st.columns(2, gap="large"), with_curves, strict=False):
             with column:
                 ui.paragraph(ui.strong(say(f"side.{side}")))
-                ui.chart(pump_and_system(curved, side, say), f"curves-{side}")
+                ui.chart(pump_and_system(with_curves, side, say), f"curves-{side}")

@@ -1,4 +1,4 @@
-"""The state of the main."""
+"""The tab on the station's main: its condition, and whether cleaning it would pay."""
 
 import streamlit as st
 
@@ -11,21 +11,26 @@ from lbo_core.reports.diagnosis.tables import pipe_lines
 
 
 def available(shown: Shown) -> bool:
+    """Whether the station has a diagnosis, which this tab needs."""
     return isinstance(shown.result.diagnosis, Diagnosis)
 
 
 def show(shown: Shown) -> None:
-    say, found = shown.say, shown.diagnosis.pipe
-    if isinstance(found, Lacking):
-        shown.not_run(found)
+    """Says what condition the main is in and what cleaning would save, above the figures behind that."""
+    say = shown.say
+    pipe = shown.diagnosis.pipe
+    if isinstance(pipe, Lacking):
+        shown.not_run(pipe)
         return
-    answer, cleaning = [say(f"pipe.{found.condition}")], shown.measure(measure_kinds.PIPE_CLEANING)
+    answer = [say(f"pipe.{pipe.condition}")]
+    cleaning = shown.measure(measure_kinds.PIPE_CLEANING)
     if cleaning and cleaning.net_present_value_brl > 0:
         figures = {"saving_brl": cleaning.saving_brl_year, "cost_brl": cleaning.investment_brl}
         answer.append(say("pipe.saving", months=cleaning.payback_months, **figures))
-    elif found.condition in ("aged", "fouled"):
+    elif pipe.condition in ("aged", "fouled"):
         answer.append(say("pipe.no_saving"))
     ui.paragraph(" ".join(answer))
-    ui.box("caution", map(say.notice, found.notices))
-    with st.columns(2)[0]:
-        lines_table(say("tab.pipe"), {"": pipe_lines(found, say)}, say)
+    ui.box("caution", map(say.notice, pipe.notices))
+    left, _ = st.columns(2)
+    with left:
+        lines_table(say("tab.pipe"), {"": pipe_lines(pipe, say)}, say)

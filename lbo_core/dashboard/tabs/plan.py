@@ -1,4 +1,4 @@
-"""The operating plan: the rule, its proof, a week of it, and its bill."""
+"""The tab of the operating plan: its rule, its proof, a week of it, and its bill."""
 
 from typing import TYPE_CHECKING
 
@@ -15,28 +15,47 @@ from lbo_core.reports.station.recommendation import plan_verdict
 from lbo_core.reports.station.tables import cost_lines, indicator_lines, operation_lines
 from lbo_core.workspace.documents import operator_sheet
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # importing it loads numba
     from lbo_core.analysis.studies.on_request import StationStudies
 
 
 def available(shown: Shown) -> bool:
+    """Whether operating plans were worked out for the station."""
     return isinstance(shown.result.plans, Plans)
 
 
-def _choose(shown: Shown, plans: Plans) -> Plan | Lacking:
-    say, first = shown.say, shown.result.plan
+def _choose_plan(shown: Shown, plans: Plans) -> Plan | Lacking:
+    """Lets the visitor choose between the plan for today's pumps and the plan for new ones."""
+    say = shown.say
+    main_plan = shown.result.plan
     labels = {which: say(f"plan.{which}") for which in ("today", "new")}
-    if first and shown.recommends(first.measure):
-        labels[first.which] = say("plan.advised", text=labels[first.which])
-    which = first.which if first else "today"
+    if main_plan and shown.recommends(main_plan.measure):
+        labels[main_plan.which] = say("plan.advised", text=labels[main_plan.which])
+    which = main_plan.which if main_plan else "today"
     chosen = ui.choice(say("plan.which"), labels, shown.key(f"plan-{labels[which]}"), which)
     return plans.today if chosen == "today" else plans.new
 
 
-def _rule(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
+def _offer_files(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
+    """Offers a plan's sheet for the operator, and its EPANET model."""
     from lbo_core.workspace.studying import epanet_file
 
-    say, station = shown.say, shown.result.station
+    say = shown.say
+    name = f"{shown.result.station.id} {say(f'plan.{plan.which}')}"
+    with st.container(horizontal=True):
+        downloads.button(
+            say("report.sheet"),
+            lambda: operator_sheet(studies, plan.which, shown.visit.origin, say),
+            name,
+            "pdf",
+        )
+        downloads.button(say("plan.export"), lambda: epanet_file(studies, plan.which, say), name, "inp")
+
+
+def _show_rule(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
+    """Shows a plan's rule as numbered steps, beside the settings of its timer and level switches."""
+    say = shown.say
+    station = shown.result.station
     left, right = st.columns(2, gap="large")
     with left:
         ui.heading(say("plan.rule"))
@@ -48,39 +67,42 @@ def _rule(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
         )
         ui.show_table(settings_table(plan, station, say))
         if shown.facts.conventions.has_supply_margins:
-            name, origin = f"{station.id} {say(f'plan.{plan.which}')}", shown.visit.origin
-            with st.container(horizontal=True):
-                downloads.button(
-                    say("report.sheet"), lambda: operator_sheet(studies, plan.which, origin, say), name, "pdf"
-                )
-                downloads.button(
-                    say("plan.export"), lambda: epanet_file(studies, plan.which, say), name, "inp"
-                )
+            _offer_files(shown, plan, studies)
 
 
 @failures.fragment
-def _week(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
+def _show_week(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
+    """Draws a week under the plan against a week as today, for a chosen year and month."""
     from lbo_core.analysis.studies.week import planned_week, todays_week
 
-    say, site, today = shown.say, studies.planned_site, shown.today
-    measured = [say("station.reservoir_measured")] * (today.peak_source not in ("simulated", "demand"))
-    season, title = today.demand.season, st.container()
+    say = shown.say
+    site = studies.planned_site
+    today = shown.today
+    season = today.demand.season
+    above_controls = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
-        labels = {which: say(f"plan.month_{which}") for which in ("highest", "mean")}
-        highest = season.highest > 1 and ui.choice(say("plan.month"), labels, shown.key("month")) == "highest"
+        is_highest_month = False
+        if season.highest > 1:
+            labels = {which: say(f"plan.month_{which}") for which in ("highest", "mean")}
+            is_highest_month = ui.choice(say("plan.month"), labels, shown.key("month")) == "highest"
         year = shown.year_slider("plan")
-    with title:
-        ui.heading(
-            week_title(season, say) if highest else say("plan.week"),
-            " ".join([say("plan.week_help"), *measured]),
-        )
-    level = season.highest if highest else 1.0
-    weeks = {"today": todays_week(site, year, level), "plan": planned_week(site, plan, year, level)}
+    notes = [say("plan.week_help")]
+    if today.peak_source not in ("simulated", "demand"):
+        notes.append(say("station.reservoir_measured"))
+    with above_controls:
+        ui.heading(week_title(season, say) if is_highest_month else say("plan.week"), " ".join(notes))
+    demand_factor = season.highest if is_highest_month else 1.0
+    weeks = {
+        "today": todays_week(site, year, demand_factor),
+        "plan": planned_week(site, plan, year, demand_factor),
+    }
     ui.chart(plan_week(weeks, site.storage, today.peak_start_min, say), "week")
 
 
-def _money(shown: Shown, plan: Plan) -> None:
-    say, before = shown.say, shown.today.operation
+def _show_costs(shown: Shown, plan: Plan) -> None:
+    """Shows where a plan's saving comes from, beside its costs and today's."""
+    say = shown.say
+    before = shown.today.operation
     assert before.costs
     left, right = st.columns(2, gap="large")
     with left:
@@ -93,20 +115,28 @@ def _money(shown: Shown, plan: Plan) -> None:
         }
         lines_table(say("station.costs"), costs, say)
         notes = [say("station.costs_help", day=shown.today.prices_on, years=shown.assumptions.horizon_years)]
-        notes += [say("plan.controls_cost", cost_brl=plan.controls_brl)] * bool(plan.controls_brl)
+        if plan.controls_brl:
+            notes.append(say("plan.controls_cost", cost_brl=plan.controls_brl))
         if pumps := plan.pump_set:
             notes.append(say("station.pump_details", rpm=pumps.speed_rpm, stages=pumps.stages))
             notes.append(say(f"cost_basis.{pumps.cost_basis}"))
         ui.paragraph(" ".join(notes), "small")
+
+
+def _show_details(shown: Shown, plan: Plan) -> None:
+    """Shows, folded away, a plan's running and indicators beside today's, and its cash flow."""
+    say = shown.say
     with st.expander(say("plan.details")):
-        sides = {"today": before, "plan": plan.operation}
+        sides = {"today": shown.today.operation, "plan": plan.operation}
         left, right = st.columns(2, gap="large")
         with left:
-            lines = {side: operation_lines(found, say, with_switch=False) for side, found in sides.items()}
+            lines = {
+                side: operation_lines(operation, say, with_switch=False) for side, operation in sides.items()
+            }
             lines_table(say("station.running"), lines, say)
             ui.paragraph(say("plan.means_help"), "small")
         with right:
-            lines = {side: indicator_lines(found.indicators, say) for side, found in sides.items()}
+            lines = {side: indicator_lines(operation.indicators, say) for side, operation in sides.items()}
             lines_table(say("station.indicators"), lines, say)
         if plan.saves:
             rates = {"rate": shown.assumptions.discount_rate, "inflation": shown.assumptions.energy_inflation}
@@ -116,26 +146,34 @@ def _money(shown: Shown, plan: Plan) -> None:
             )
 
 
+def _show_verdict(shown: Shown, plan: Plan) -> None:
+    """Says what a plan is worth, unless the recommendation at the top of the page has said just that."""
+    say = shown.say
+    summary = shown.result.summary
+    is_whole_recommendation = summary.best and summary.best.kinds == (plan.measure,) and not summary.meter
+    if shown.trial_of_pumps or not is_whole_recommendation:
+        ui.paragraph(plan_verdict(plan, summary, say))
+    elif plan.comparison.own_payback_months != plan.comparison.payback_months:
+        ui.paragraph(say("plan.own_payback", months=plan.comparison.own_payback_months), "small")
+
+
 def show(shown: Shown) -> None:
-    say, plans = shown.say, shown.result.plans
+    """Shows the plan for today's pumps or for new ones, as the visitor chooses, or why there is none."""
+    say = shown.say
+    plans = shown.result.plans
     assert isinstance(plans, Plans)
-    plan = _choose(shown, plans)
+    plan = _choose_plan(shown, plans)
     if isinstance(plan, Lacking):
         help_text = say("plan.none_help", years=shown.assumptions.horizon_years)
         ui.box("caution", [ui.strong(say("plan.none")), say.lacking(plan), help_text])
         return
-    best = shown.result.summary.best
-    if (
-        not (best and best.kinds == (plan.measure,) and not shown.result.summary.meter)
-        or shown.trial_of_pumps
-    ):
-        ui.paragraph(plan_verdict(plan, shown.result.summary, say))
-    elif plan.comparison.own_payback_months != plan.comparison.payback_months:
-        ui.paragraph(say("plan.own_payback", months=plan.comparison.own_payback_months), "small")
+    _show_verdict(shown, plan)
     studies = shown.studies()
-    proof, site = shown.studied(plan.which, lambda: studies.proof(plan)), studies.planned_site
-    ui.box("success", proof_sentences(plan, proof, site.storage, shown.today.demand.season, say))
-    _rule(shown, plan, studies)
+    proof = shown.studied(plan.which, lambda: studies.proof(plan))
+    storage = studies.planned_site.storage
+    ui.box("success", proof_sentences(plan, proof, storage, shown.today.demand.season, say))
+    _show_rule(shown, plan, studies)
     ui.box("info", remarks(plan, proof, studies.todays_lowest_hours(), say))
-    _week(shown, plan, studies)
-    _money(shown, plan)
+    _show_week(shown, plan, studies)
+    _show_costs(shown, plan)
+    _show_details(shown, plan)

@@ -1,4 +1,4 @@
-"""The CEN pre-diagnosis."""
+"""The tab of the pre-diagnosis, which rates a station by its normalised consumption (CEN)."""
 
 import streamlit as st
 
@@ -11,23 +11,29 @@ from lbo_core.reports.station.tables import indicator_lines, prediagnosis_lines,
 
 
 def available(shown: Shown) -> bool:
+    """Whether the station has a pre-diagnosis."""
     return isinstance(shown.result.prediagnosis, Prediagnosis)
 
 
 def show(shown: Shown) -> None:
-    say, result, found = shown.say, shown.result, shown.result.prediagnosis
-    assert isinstance(found, Prediagnosis)
-    ui.paragraph(rating_text(found, result.summary, say))
-    if rated := found.rated:
-        ui.chart(efficiency_against_bands([(result.station.id, "", rated)], say, 150), "band")
-    trusted = not (result.summary.conflicts or found.intervention in result.summary.withheld)
+    """Shows the station's rating, and its indicators today and at the target efficiency."""
+    say = shown.say
+    result = shown.result
+    prediagnosis = result.prediagnosis
+    assert isinstance(prediagnosis, Prediagnosis)
+    ui.paragraph(rating_text(prediagnosis, result.summary, say))
+    if rated := prediagnosis.rated:
+        ui.chart(efficiency_against_bands([(result.station.id, "", rated)], say, height=150), "band")
+    is_trusted = not (result.summary.conflicts or prediagnosis.intervention in result.summary.withheld)
     left, right = st.columns(2, gap="large")
     with left:
-        lines_table(say("tab.prediagnosis"), {"": prediagnosis_lines(found, say, with_gap=trusted)}, say)
-    with right:
-        sides = {"today": found.indicators} | (
-            {"at_target": found.at_target} if found.at_target and trusted else {}
+        lines_table(
+            say("tab.prediagnosis"), {"": prediagnosis_lines(prediagnosis, say, with_gap=is_trusted)}, say
         )
-        lines_table(say("station.indicators"), {s: indicator_lines(i, say) for s, i in sides.items()}, say)
+    with right:
+        lines = {"today": indicator_lines(prediagnosis.indicators, say)}
+        if prediagnosis.at_target and is_trusted:
+            lines["at_target"] = indicator_lines(prediagnosis.at_target, say)
+        lines_table(say("station.indicators"), lines, say)
     if isinstance(result.baseline, Lacking) and result.baseline.missing and rated:
         ui.box("info", [f"{say('station.no_baseline')} {say.lacking(result.baseline)}"])

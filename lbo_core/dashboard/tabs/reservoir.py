@@ -1,4 +1,6 @@
-"""The reservoir study, and the optimal schedule of today's pumps."""
+"""The tab on the reservoir: what more storage is worth, and the optimal schedule of today's pumps."""
+
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
@@ -11,23 +13,35 @@ from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.output.table import Row, Table, column_titles
 from lbo_core.reports.plan.reservoir_charts import day_balance, saving_against_volume, scheduled_days
 
+if TYPE_CHECKING:  # importing it loads numba
+    from lbo_core.hydraulics.rules import Storage
+
 
 def available(shown: Shown) -> bool:
-    inputs, station = shown.facts.inputs, shown.result.station
-    fed = not station.booster and station.water != "sewage"
-    return fed and bool(
-        inputs.demand_curve or (station.reservoir_m3 and isinstance(shown.result.today, Today))
-    )
+    """Whether the station fills a reservoir, and has a demand curve or a volume with which to study it."""
+    station = shown.result.station
+    if station.booster or station.water == "sewage":
+        return False
+    is_today_known = isinstance(shown.result.today, Today)
+    return bool(shown.facts.inputs.demand_curve or (station.reservoir_m3 and is_today_known))
 
 
-def _option_row(option: PeakOption, most: int, say: Language) -> Row:
+def _pumps_in_peak_text(pumps: int, most_pumps: int, say: Language) -> str:
+    """Says how many pumps may run in the peak hours: none, all, or up to a number."""
+    if pumps == 0:
+        return say("store.none", count=pumps)
+    return say("store.all" if pumps == most_pumps else "store.up_to", count=pumps)
+
+
+def _option_row(option: PeakOption, most_pumps: int, say: Language) -> Row:
+    """A row with the volume that one limit on pumping in the peak needs, and the bill that it gives."""
+
     def volume(volume_m3: float | None) -> str:
         return say.number(volume_m3, 0, "m³") if volume_m3 else say("store.impossible")
 
-    key = "store.none" if option.pumps == 0 else "store.all" if option.pumps == most else "store.up_to"
     costs = option.costs
     return {
-        "in_peak": say(key, count=option.pumps),
+        "in_peak": _pumps_in_peak_text(option.pumps, most_pumps, say),
         "needed": volume(option.needed_m3),
         "safe": volume(option.safe_m3),
         "bill": say.brl(costs.bill_brl[0] if costs else None),
@@ -36,23 +50,30 @@ def _option_row(option: PeakOption, most: int, say: Language) -> Row:
     }
 
 
-def _storing(shown: Shown, storing: Storing) -> None:
-    say, volume_m3, best = shown.say, shown.result.station.reservoir_m3, storing.best
-    answer = [say("store.too_small", safe_m3=storing.options[0].safe_m3, volume_m3=volume_m3)] * (
-        storing.short_m3 > 0
-    )
-    if best:
-        prices = {"in_time_brl": best.worth_in_time_brl_m3, "worth_brl": best.worth_brl_m3}
-        answer.append(
+def _storing_answer(storing: Storing, volume_m3: float | None, say: Language) -> str:
+    """Says whether the reservoir is too small for a safe supply, and what enlarging it would be worth."""
+    sentences = []
+    if storing.short_m3 > 0:
+        sentences.append(say("store.too_small", safe_m3=storing.options[0].safe_m3, volume_m3=volume_m3))
+    if best := storing.best:
+        sentences.append(
             say(
                 "store.worth",
                 added_m3=best.added_m3,
                 saving_brl=best.saving_brl_year,
                 years=storing.years,
-                **prices,
+                in_time_brl=best.worth_in_time_brl_m3,
+                worth_brl=best.worth_brl_m3,
             )
         )
-    ui.paragraph(" ".join(answer or [say("store.not_worth")]))
+    return " ".join(sentences or [say("store.not_worth")])
+
+
+def _show_storing(shown: Shown, storing: Storing) -> None:
+    """Shows the volume and the bill for each number of pumps in the peak, and what added volume saves."""
+    say = shown.say
+    volume_m3 = shown.result.station.reservoir_m3
+    ui.paragraph(_storing_answer(storing, volume_m3, say))
     years = shown.assumptions.horizon_years
     ui.heading(say("store.options"), say("store.options_help", volume_m3=volume_m3, years=years))
     titles = {
@@ -60,23 +81,26 @@ def _storing(shown: Shown, storing: Storing) -> None:
         **column_titles("line", ["bill", "modality"], say),
         "hours": say("store.hours"),
     }
-    rows = [_option_row(option, storing.options[0].pumps, say) for option in storing.options]
+    most_pumps = storing.options[0].pumps
+    rows = [_option_row(option, most_pumps, say) for option in storing.options]
     ui.show_table(Table(titles, rows, figure_columns=("needed", "safe", "bill", "modality", "hours")))
-    if best:
+    if storing.best:
         ui.heading(say("store.adding"), say("store.adding_help", years=storing.years))
         ui.chart(saving_against_volume(storing.enlargements, say), "adding")
 
 
-def _sizing(shown: Shown, study: ReservoirStudy) -> None:
-    say, found = shown.say, study.sizing
+def _show_sizing(shown: Shown, study: ReservoirStudy) -> None:
+    """Shows the volume that a day's demand needs, by two methods, beside that day's balance."""
+    say = shown.say
+    sizing = study.sizing
     inflow = say("store.sizing_measured" if study.inflow_measured else "store.sizing_even")
     ui.heading(say("store.sizing"), f"{inflow} {say('store.sizing_help')}")
     ui.box("caution", map(say.notice, study.notices))
     figures = {
-        "mass_curve": say.number(found.mass_curve_m3, 0, "m³"),
-        "differential": say.number(found.differential_m3, 0, "m³"),
-        "peak_kwh": say.kwh(found.peak_kwh_day),
-        "offpeak_kwh": say.kwh(found.offpeak_kwh_day),
+        "mass_curve": say.number(sizing.mass_curve_m3, 0, "m³"),
+        "differential": say.number(sizing.differential_m3, 0, "m³"),
+        "peak_kwh": say.kwh(sizing.peak_kwh_day),
+        "offpeak_kwh": say.kwh(sizing.offpeak_kwh_day),
     }
     left, right = st.columns([2, 3], gap="large")
     with left:
@@ -90,27 +114,41 @@ def _sizing(shown: Shown, study: ReservoirStudy) -> None:
         ui.chart(day_balance(study, shown.facts.peak_start_min, say), "balance")
 
 
+def _show_schedule(shown: Shown, schedule: Schedule, storage: "Storage") -> None:
+    """Draws the optimal schedule of today's pumps, and says what it costs against today's running."""
+    say = shown.say
+    explanation = say(
+        "store.schedule_help",
+        modality=schedule.costs.modality,
+        optimal_brl=schedule.optimal_brl_month,
+        current_brl=schedule.current_brl_month,
+    )
+    ui.heading(say("store.schedule"), explanation)
+    day_count = int(schedule.hours[-1]) // 24 + 1
+    working_days = tuple(day < storage.working_days for day in range(day_count))
+    reserve_share = storage.reserve_m3 / storage.volume_m3
+    figure = scheduled_days(
+        schedule, storage.volume_m3, reserve_share, working_days, shown.facts.peak_start_min, say
+    )
+    ui.chart(figure, "schedule")
+
+
 def show(shown: Shown) -> None:
-    say, studies = shown.say, shown.studies()
+    """Shows what storage is worth, the volume that the demand needs, and the optimal schedule."""
+    say = shown.say
+    studies = shown.studies()
     study = shown.studied("reservoir", studies.reservoir)
     if isinstance(study, Lacking):
         ui.box("info", [say.lacking(study)])
         return
     if isinstance(study.storing, Storing):
-        _storing(shown, study.storing)
+        _show_storing(shown, study.storing)
     else:
         ui.box("info", [f"{say('store.not_priced')} {say.lacking(study.storing)}"])
-    _sizing(shown, study)
+    _show_sizing(shown, study)
     schedule = shown.studied("schedule", studies.schedule)
     if isinstance(schedule, Schedule):
-        storage = studies.planned_site.storage
-        costs = {"optimal_brl": schedule.optimal_brl_month, "current_brl": schedule.current_brl_month}
-        ui.heading(
-            say("store.schedule"), say("store.schedule_help", modality=schedule.costs.modality, **costs)
-        )
-        working = tuple(day < storage.working_days for day in range(int(schedule.hours[-1]) // 24 + 1))
-        levels = (storage.volume_m3, storage.reserve_m3 / storage.volume_m3)
-        ui.chart(scheduled_days(schedule, *levels, working, shown.facts.peak_start_min, say), "schedule")
-    elif schedule != study.storing:
+        _show_schedule(shown, schedule, studies.planned_site.storage)
+    elif schedule != study.storing:  # or else the same lack has been told above
         ui.heading(say("store.schedule"))
         ui.box("info", [say.lacking(schedule)])

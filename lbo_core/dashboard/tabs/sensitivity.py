@@ -1,4 +1,7 @@
-"""How sure the proposal is of its worth."""
+"""The tab on how a proposal's worth and indicators change if its inputs are different."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import streamlit as st
@@ -9,72 +12,110 @@ from lbo_core.analysis.measures.plan.plan_records import Plan
 from lbo_core.analysis.studies.study_records import Outcome, Sensitivity
 from lbo_core.dashboard import failures, ui
 from lbo_core.dashboard.tabs.shown import Shown
+from lbo_core.model import measure_kinds
 from lbo_core.reports.plan.sensitivity_charts import against_inputs, against_shape
 
-# The name under `line.`, then the field, its scale and its unit.
+_DEMAND_AFTER_LEAK_REPAIRS = 0.8  # the message speaks of a programme that cuts demand by 20%
+
+
+class _Indicator(NamedTuple):
+    """An indicator that can be drawn: its field of `Indicators`, and the scale that gives it in `unit`."""
+
+    field: str
+    scale: int
+    unit: str
+
+
+# Each is named as in the messages under `line.`.
 _INDICATORS = {
-    "ce": ("ce_kwh_m3", 1, "kWh/m³"),
-    "cen": ("cen_kwh_m3_100m", 1, "kWh/m³/100 m"),
-    "cme": ("cme_brl_kwh", 1, "R$/kWh"),
-    "cvb": ("cvb_brl_m3", 1, "R$/m³"),
-    "load_factor": ("load_factor", 100, "%"),
+    "ce": _Indicator("ce_kwh_m3", 1, "kWh/m³"),
+    "cen": _Indicator("cen_kwh_m3_100m", 1, "kWh/m³/100 m"),
+    "cme": _Indicator("cme_brl_kwh", 1, "R$/kWh"),
+    "cvb": _Indicator("cvb_brl_m3", 1, "R$/m³"),
+    "load_factor": _Indicator("load_factor", 100, "%"),
 }
 
 
 def _proposal(shown: Shown) -> Plan | Baseline | None:
+    """What to study: the baseline if it is recommended, or else the plan, or else a feasible baseline."""
     baseline = shown.baseline
-    usable = baseline if baseline and not baseline.infeasible else None
-    return usable if shown.recommends_baseline else shown.result.plan or usable
+    feasible_baseline = baseline if baseline and not baseline.infeasible else None
+    if shown.recommends_baseline:
+        return feasible_baseline
+    return shown.result.plan or feasible_baseline
 
 
 def available(shown: Shown) -> bool:
+    """Whether there is a proposal to study. A trial of particular pumps is not one."""
     return not shown.trial_of_pumps and _proposal(shown) is not None
 
 
-def _worth(shown: Shown, outcomes: dict[str, tuple[Outcome, ...]]) -> None:
-    say, by_demand = shown.say, {each.factor: each for each in outcomes["demand"]}
-    worst_brl = min(each.net_present_value_brl for found in outcomes.values() for each in found)
-    answer = [say("sensitivity.answer", worst_brl=worst_brl, value_brl=by_demand[1].net_present_value_brl)]
-    if less := by_demand.get(0.8):
-        own_brl = by_demand[1].today_brl_year - less.today_brl_year
-        answer.append(say("sensitivity.leaks", own_brl=own_brl, saving_brl=less.saving_brl_year))
+def _show_worth(shown: Shown, outcomes: dict[str, tuple[Outcome, ...]]) -> None:
+    """Shows how the proposal's saving and its net present value move as each input is changed."""
+    say = shown.say
+    by_demand_factor = {outcome.factor: outcome for outcome in outcomes["demand"]}
+    expected = by_demand_factor[1]
+    worst_brl = min(outcome.net_present_value_brl for of_input in outcomes.values() for outcome in of_input)
+    answer = [say("sensitivity.answer", worst_brl=worst_brl, value_brl=expected.net_present_value_brl)]
+    if fewer_leaks := by_demand_factor.get(_DEMAND_AFTER_LEAK_REPAIRS):
+        leak_saving_brl = expected.today_brl_year - fewer_leaks.today_brl_year
+        answer.append(
+            say("sensitivity.leaks", own_brl=leak_saving_brl, saving_brl=fewer_leaks.saving_brl_year)
+        )
     ui.paragraph(" ".join(answer))
     left, right = st.columns(2, gap="large")
     with left:
         ui.heading(say("sensitivity.saving"))
-        moving = {name: found for name, found in outcomes.items() if name != "investment"}
-        ui.chart(against_inputs(moving, "saving_brl_year", say), "saving")
+        moving_the_saving = {name: of_input for name, of_input in outcomes.items() if name != "investment"}
+        ui.chart(against_inputs(moving_the_saving, "saving_brl_year", say), "saving")
     with right:
         ui.heading(say("sensitivity.value"))
         ui.chart(against_inputs(outcomes, "net_present_value_brl", say), "value")
     ui.paragraph(say("sensitivity.worth_help"), "small")
 
 
+def _values_of(indicator: _Indicator, by_shape: Mapping[Any, Indicators]) -> dict[float, float]:
+    """One indicator's value for each shape of demand that has one, in the indicator's unit."""
+    values = {shape: getattr(indicators, indicator.field) for shape, indicators in by_shape.items()}
+    return {shape: indicator.scale * value for shape, value in values.items() if value}
+
+
 @failures.fragment
-def _shape(shown: Shown, found: Sensitivity, own: Indicators) -> None:
-    say, demand = shown.say, shown.today.demand
+def _show_shape_of_demand(shown: Shown, study: Sensitivity, proposed: Indicators) -> None:
+    """Draws a chosen indicator against the demand's peak factor, K2, and against the hour of its peak."""
+    say = shown.say
+    demand = shown.today.demand
     ui.heading(say("sensitivity.shape"), say("sensitivity.shape_help"))
-    labels = {name: say(f"line.{name}") for name, (field, *_) in _INDICATORS.items() if getattr(own, field)}
-    field, scale, unit = _INDICATORS[ui.choice(say("sensitivity.indicator"), labels, shown.key("indicator"))]
-    by_k2, by_hour = (
-        {x: scale * value for x, each in series.items() if (value := getattr(each, field))}
-        for series in (found.by_k2, found.by_peak_hour)
-    )
-    span = [*by_k2.values(), *by_hour.values()]
-    charts = (("k2", by_k2, demand.k2), ("hour", by_hour, float(np.argmax(demand.workday_m3_s))))
-    for column, (name, values, at) in zip(st.columns(2, gap="large"), charts, strict=True):
-        with column:
-            ui.chart(against_shape(values, at, (say(f"sensitivity.{name}"), unit), span, say), name)
+    labels = {
+        name: say(f"line.{name}")
+        for name, indicator in _INDICATORS.items()
+        if getattr(proposed, indicator.field)
+    }
+    indicator = _INDICATORS[ui.choice(say("sensitivity.indicator"), labels, shown.key("indicator"))]
+    by_k2 = _values_of(indicator, study.by_k2)
+    by_hour = _values_of(indicator, study.by_peak_hour)
+    all_values = [*by_k2.values(), *by_hour.values()]
+    left, right = st.columns(2, gap="large")
+    with left:
+        titles = (say("sensitivity.k2"), indicator.unit)
+        ui.chart(against_shape(by_k2, demand.k2, titles, all_values, say), "k2")
+    with right:
+        peak_hour = float(np.argmax(demand.workday_m3_s))
+        titles = (say("sensitivity.hour"), indicator.unit)
+        ui.chart(against_shape(by_hour, peak_hour, titles, all_values, say), "hour")
 
 
 def show(shown: Shown) -> None:
-    say, proposal = shown.say, _proposal(shown)
+    """Runs the sensitivity study of the station's proposal, and shows it."""
+    say = shown.say
+    proposal = _proposal(shown)
     assert proposal
     with st.spinner(say("sensitivity.working")):
-        found = shown.studied("sensitivity", lambda: shown.studies().sensitivity(proposal))
-    name = say(f"measure.{proposal.measure if isinstance(proposal, Plan) else 'new_pumps'}").lower()
+        study = shown.studied("sensitivity", lambda: shown.studies().sensitivity(proposal))
+    measure = proposal.measure if isinstance(proposal, Plan) else measure_kinds.NEW_PUMPS.name
+    name = say(f"measure.{measure}").lower()
     pumps = f" ({say.advice(proposal.pump_set.phrase)})" if proposal.pump_set else ""
     ui.paragraph(say("sensitivity.of", text=name + pumps), "small")
-    if found.outcomes:
-        _worth(shown, found.outcomes)
-    _shape(shown, found, proposal.operation.indicators)
+    if study.outcomes:
+        _show_worth(shown, study.outcomes)
+    _show_shape_of_demand(shown, study, proposal.operation.indicators)

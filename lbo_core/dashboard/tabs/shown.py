@@ -1,4 +1,4 @@
-"""What every tab gets: the result on screen, which may be a trial."""
+"""What every tab of the Station page is given: the result on screen, which may be that of a trial."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ from lbo_core.reports.output import table
 from lbo_core.reports.output.table import Lines
 from lbo_core.workspace.results.refreshing import input_hash
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # importing it loads numba
     from lbo_core.analysis.studies.on_request import StationStudies
 
 
@@ -31,12 +31,15 @@ Study = TypeVar("Study")
 
 
 @st.cache_resource(max_entries=300, show_spinner=False)
-def _once(key: str, _study: Callable[[], object]) -> object:
+def _cached_study(key: str, _study: Callable[[], object]) -> object:
+    """Runs a study once for each key. Streamlit does not hash an argument that starts with `_`."""
     return _study()
 
 
 @dataclass(frozen=True)
 class Shown:
+    """The station on screen: its facts and its result, and the visit in which they are shown."""
+
     visit: Visit
     facts: Facts
     result: StationResult
@@ -47,18 +50,23 @@ class Shown:
         return self.facts.assumptions
 
     def studies(self) -> "StationStudies":
+        """The station's further studies, which are worked out only when they are asked for."""
         from lbo_core.analysis.studies.on_request import StationStudies  # loads numba
 
         return StationStudies(self.facts, self.result)
 
     def studied(self, name: str, study: Callable[[], Study]) -> Study:
-        """A study, worked out once for all visitors until the station's inputs change."""
+        """A study's result, worked out once for all visitors until the station's inputs change.
+
+        A trial of other pumps or other conventions is worked out each time.
+        """
         if self.trial_of_pumps or self.facts.conventions != PLANNING:
             return study()
         key = (self.visit.database.path, input_hash(self.facts.inputs, self.assumptions), name)
-        return cast(Study, _once(str(key), study))
+        return cast(Study, _cached_study(str(key), study))
 
     def year_slider(self, name: str) -> int:
+        """Shows a slider over the years of the horizon, and gives the chosen year, counted from 1."""
         years = range(1, self.assumptions.horizon_years + 1)
         key = self.visit.key(f"{name}-year-{len(years)}")
         return st.select_slider(self.say("axis.year"), years, key=key, width=420)
@@ -68,19 +76,23 @@ class Shown:
         return self.visit.say
 
     def key(self, name: str) -> str:
+        """A widget's key for this station, in this fleet and language."""
         return self.visit.key(f"{name}-{self.result.station.id}")
 
     @property
     def baseline(self) -> Baseline | None:
+        """The station's baseline of new pumps, if it has one."""
         return self.result.baseline if isinstance(self.result.baseline, Baseline) else None
 
     @property
     def diagnosis(self) -> Diagnosis:
+        """The station's diagnosis. Only a tab that has checked that there is one may ask for it."""
         assert isinstance(self.result.diagnosis, Diagnosis)
         return self.result.diagnosis
 
     def measure(self, kind: MeasureKind) -> BusinessCase | None:
-        return next((each for each in self.result.summary.measures if each.kind == kind.name), None)
+        """The station's measure of one kind, taken on its own, if it has one."""
+        return next((measure for measure in self.result.summary.measures if measure.kind == kind.name), None)
 
     def recommends(self, name: str) -> bool:
         """Whether the recommendation includes the kind of measure with this name."""
@@ -93,20 +105,24 @@ class Shown:
         return any(map(self.recommends, names_studied_in("baseline")))
 
     def not_run(self, lacking: Lacking) -> None:
+        """Says that a study was not run, and what it lacks."""
         ui.box("info", [f"{self.say('station.not_run')} {self.say.lacking(lacking)}"])
 
     @property
     def today(self) -> Today:
+        """How the station runs today. Only a tab that has checked that this is known may ask for it."""
         assert isinstance(self.result.today, Today)
         return self.result.today
 
     @property
     def new_side(self) -> str:
-        """New pumps are only called "proposed" when they are the recommendation."""
+        """The name of the new pumps in a comparison. They are "proposed" only if they are recommended."""
         return "proposed" if self.recommends_baseline else "new_pumps"
 
     def sides(self, *, feasible_only: bool = True) -> dict[str, Operation]:
-        baseline, today = self.baseline, self.result.today
+        """The operations to compare, by name: today's, and that of the baseline's new pumps."""
+        baseline = self.baseline
+        today = self.result.today
         sides = {"today": today.operation} if isinstance(today, Today) else {}
         if baseline and not (feasible_only and baseline.infeasible):
             sides[self.new_side] = baseline.operation
@@ -114,7 +130,6 @@ class Shown:
 
 
 def lines_table(heading: str, by_side: dict[str, Lines], say: Language) -> None:
-    found = table.lines_table(
-        heading, {side and say(f"side.{side}"): lines for side, lines in by_side.items()}, say
-    )
-    ui.show_table(found)
+    """Shows a table of labelled lines, with a column for each side. A side named "" has no title."""
+    by_title = {say(f"side.{side}") if side else "": lines for side, lines in by_side.items()}
+    ui.show_table(table.lines_table(heading, by_title, say))

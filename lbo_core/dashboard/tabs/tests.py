@@ -1,4 +1,4 @@
-"""The pump tests, sister by sister."""
+"""The tab of the pump tests, which compares a station's sister pumps with one another."""
 
 import streamlit as st
 
@@ -11,33 +11,39 @@ from lbo_core.reports.diagnosis.tables import sets_table, sisters_table
 
 
 def available(shown: Shown) -> bool:
+    """Whether the station has a diagnosis, which this tab needs."""
     return isinstance(shown.result.diagnosis, Diagnosis)
 
 
-def _rotation(shown: Shown) -> str:
-    say, rotation = shown.say, shown.result.rotation
+def _rotation_text(shown: Shown) -> str:
+    """Says what running the best pump the most would save, or why that cannot be told."""
+    say = shown.say
+    rotation = shown.result.rotation
     if not isinstance(rotation, Rotation):
         return say.lacking(rotation)
-    share, measure = 1 - rotation.energy_ratio, shown.measure(measure_kinds.ROTATION)
+    share = 1 - rotation.energy_ratio
+    measure = shown.measure(measure_kinds.ROTATION)
     if measure is None:
         return say("test.rotation_unpriced", share=share)
-    return " ".join(
-        [
-            say("test.rotation", share=share, saving_brl=measure.saving_brl_year),
-            *map(say.notice, rotation.notices),
-        ]
-    )
+    saving = say("test.rotation", share=share, saving_brl=measure.saving_brl_year)
+    return " ".join([saving, *map(say.notice, rotation.notices)])
 
 
 def show(shown: Shown) -> None:
-    say, found = shown.say, shown.diagnosis
-    if found.tests:
-        ui.paragraph(_rotation(shown))
-        ui.box("error", (f"{test.pump}: {say.notice(each)}" for test in found.tests for each in test.refused))
-        ui.show_table(sisters_table(found, shown.result.rotation, say))
-        ui.box(
-            "caution", (f"{test.pump}: {say.notice(each)}" for test in found.tests for each in test.notices)
-        )
+    """Shows the pumps' tests side by side, a button to enter another, and the study of replacing sets."""
+    say = shown.say
+    diagnosis = shown.diagnosis
+    if diagnosis.tests:
+        ui.paragraph(_rotation_text(shown))
+        refusals = [
+            f"{test.pump}: {say.notice(notice)}" for test in diagnosis.tests for notice in test.refused
+        ]
+        cautions = [
+            f"{test.pump}: {say.notice(notice)}" for test in diagnosis.tests for notice in test.notices
+        ]
+        ui.box("error", refusals)
+        ui.show_table(sisters_table(diagnosis, shown.result.rotation, say))
+        ui.box("caution", cautions)
     else:
         ui.paragraph(say("test.none"))
     if st.button(say("test.enter"), icon=":material/speed:"):

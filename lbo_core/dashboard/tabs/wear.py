@@ -1,4 +1,4 @@
-"""Wear, and the verification of finished work."""
+"""The tab on the pumps' wear, and on the verified saving of finished work."""
 
 import streamlit as st
 
@@ -8,57 +8,78 @@ from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.diagnosis.tables import verification_table, wear_text, work_title
 from lbo_core.reports.diagnosis.wear_charts import efficiency_by_month, predicted_against_actual
+from lbo_core.reports.language import Language
 
 
 def available(shown: Shown) -> bool:
+    """Whether the station has a history of its efficiency or of finished work."""
     return isinstance(shown.result.history, History)
 
 
-def _verification(shown: Shown, found: Verification) -> None:
-    say, estimate, regression, tests = shown.say, found.estimate, found.by_regression, found.by_tests
-    ui.heading(work_title(found, say))
-    status = estimate.status if estimate else "unknown"
-    ui.box("success" if status == "shown" else "caution", [say(f"history.{status}")])
-    ui.show_table(verification_table(found, say))
-    notes = [say("history.interval")] if estimate else []
+def _verification_notes(verification: Verification, say: Language) -> list[str]:
+    """The small print of a verification: its interval, the regression's fit, and the tests' change."""
+    regression = verification.by_regression
+    tests = verification.by_tests
+    notes = [say("history.interval")] if verification.estimate else []
     if isinstance(regression, ByRegression):
-        months = {"before": regression.months_before, "after": regression.months_after}
-        notes += [
-            say("history.fit", r2=regression.r2, cv=regression.cv_rmse, **months),
-            *map(say.notice, regression.notices),
-        ]
+        notes.append(
+            say(
+                "history.fit",
+                r2=regression.r2,
+                cv=regression.cv_rmse,
+                before=regression.months_before,
+                after=regression.months_after,
+            )
+        )
+        notes += map(say.notice, regression.notices)
     if isinstance(tests, ByTests):
         change = tests.cen_after / tests.cen_before - 1
         notes.append(say("history.cen", before=tests.cen_before, after=tests.cen_after, change=change))
-    ui.paragraph(" ".join(notes), "small")
-    ways = {"option_c": regression, "option_a": tests}
-    ui.box(
-        "info",
-        (
-            f"{say(f'history.{name}')}: {say.lacking(way)}"
-            for name, way in ways.items()
-            if isinstance(way, Lacking)
-        ),
-    )
-    if isinstance(regression, ByRegression):
-        figure = predicted_against_actual(regression, sorted({found.first_on, found.last_on}), say)
-        ui.chart(figure, f"verified-{found.last_on}")
+    return notes
+
+
+def _show_verification(verification: Verification, say: Language) -> None:
+    """Shows what one finished work has saved, and what either method of verifying it still lacks."""
+    ui.heading(work_title(verification, say))
+    status = verification.estimate.status if verification.estimate else "unknown"
+    ui.box("success" if status == "shown" else "caution", [say(f"history.{status}")])
+    ui.show_table(verification_table(verification, say))
+    ui.paragraph(" ".join(_verification_notes(verification, say)), "small")
+    methods = {"option_c": verification.by_regression, "option_a": verification.by_tests}
+    lacks = [
+        f"{say(f'history.{name}')}: {say.lacking(method)}"
+        for name, method in methods.items()
+        if isinstance(method, Lacking)
+    ]
+    ui.box("info", lacks)
+    if isinstance(verification.by_regression, ByRegression):
+        work_days = sorted({verification.first_on, verification.last_on})
+        figure = predicted_against_actual(verification.by_regression, work_days, say)
+        ui.chart(figure, f"verified-{verification.last_on}")
+
+
+def _show_wear(wear: Wear, history: History, say: Language) -> None:
+    """Says whether the pumps' efficiency is falling, and draws it by month, with finished works marked."""
+    if wear.decline:
+        ui.box("caution", [wear_text(wear, say), say("history.decline_help")])
+    else:
+        ui.box("info", [wear_text(wear, say)])
+    work_days = [verification.last_on for verification in history.verifications]
+    ui.chart(efficiency_by_month(wear, work_days, say), "wear")
 
 
 def show(shown: Shown) -> None:
-    say, history = shown.say, shown.result.history
+    """Shows each finished work's verification, newest first, and then the trend of the pumps' wear."""
+    say = shown.say
+    history = shown.result.history
     assert isinstance(history, History)
-    for found in reversed(history.verifications):
-        _verification(shown, found)
+    for verification in reversed(history.verifications):
+        _show_verification(verification, say)
     ui.heading(say("history.wear"))
-    if isinstance(wear := history.wear, Wear):
-        ui.box(
-            "caution" if wear.decline else "info",
-            [wear_text(wear, say), *[say("history.decline_help")] * bool(wear.decline)],
-        )
-        ui.chart(efficiency_by_month(wear, [found.last_on for found in history.verifications], say), "wear")
+    if isinstance(history.wear, Wear):
+        _show_wear(history.wear, history, say)
     else:
-        shown.not_run(wear)
+        shown.not_run(history.wear)
     if not history.verifications:
         ui.paragraph(say("history.none"))
     if shown.visit.can_write and st.button(say("history.record"), icon=":material/construction:"):

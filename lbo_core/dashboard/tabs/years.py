@@ -1,4 +1,4 @@
-"""Cash flow, energy and cost over the horizon."""
+"""The tab of the baseline's cash flow, energy and bill in each year of the horizon."""
 
 import streamlit as st
 
@@ -9,11 +9,15 @@ from lbo_core.reports.station.cost_charts import by_year, cash_flow
 
 
 def available(shown: Shown) -> bool:
+    """Whether the station has a baseline of new pumps."""
     return shown.baseline is not None
 
 
 def show(shown: Shown) -> None:
-    say, sides, baseline = shown.say, shown.sides(), shown.baseline
+    """Draws the new pumps' cash flow, and each year's energy and bill with them and without them."""
+    say = shown.say
+    sides = shown.sides()
+    baseline = shown.baseline
     if baseline and baseline.cash_flow_brl:
         rates = {"rate": shown.assumptions.discount_rate, "inflation": shown.assumptions.energy_inflation}
         ui.heading(say("station.cash_flow"), say("station.cash_flow_help", **rates))
@@ -23,10 +27,10 @@ def show(shown: Shown) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         ui.heading(say("station.energy_by_year"), say("station.energy_by_year_help"))
-        ui.chart(
-            by_year({side: found.energy_kwh for side, found in sides.items()}, 1000, "MWh", say), "energy"
-        )
-    if bills := {side: found.costs.bill_brl for side, found in sides.items() if found.costs}:
+        energy_kwh = {side: operation.energy_kwh for side, operation in sides.items()}
+        ui.chart(by_year(energy_kwh, 1000, "MWh", say), "energy")
+    if bills_brl := {side: operation.costs.bill_brl for side, operation in sides.items() if operation.costs}:
         with right:
             ui.heading(say("station.bill_by_year"), say("station.bill_by_year_help"))
-            ui.chart(by_year(bills, *money_scale(max(bills["today"]), say), say), "bills")
+            divisor, unit = money_scale(max(bills_brl["today"]), say)
+            ui.chart(by_year(bills_brl, divisor, unit, say), "bills")

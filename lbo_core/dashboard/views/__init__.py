@@ -1,1 +1,1 @@
-"""One thin file per page. Not named `pages`, which would let a deep link skip the entry script."""
+"""One thin module for each page. The folder is not named `pages`, or a deep link would skip `app.py`."""

@@ -1,4 +1,4 @@
-"""Actions: how much of the saving is identified, approved, done and verified, and who has what."""
+"""The Actions page: how much saving is identified, approved, done and verified, and who owns each action."""
 
 import streamlit as st
 
@@ -17,24 +17,36 @@ from lbo_core.reports.station.step_words import next_step_code
 from lbo_core.workspace.results.stations import STATION_RESULTS
 from lbo_core.workspace.routine.actions import progress
 
+_FOLLOWED_A_PAGE = 12
+_WAITING_A_PAGE = 8
 
-def _one(visit: Visit, found: Progress) -> None:
+
+def _show_chosen_action(visit: Visit, follow_up: Progress) -> None:
+    """Lets the visitor choose one of the actions, newest first, and shows its form."""
     say = visit.say
-    made = {each.action.number: (each, each.action) for each in found.followed if each.action}
-    if not made:
+    actions = {}
+    labels = {}
+    for followed in follow_up.followed:
+        if action := followed.action:
+            actions[action.number] = action
+            labels[action.number] = (
+                f"{followed.station.name}: {words.what_text(followed, say)} (#{action.number})"
+            )
+    if not actions:
         return
-    labels = {
-        n: f"{e.station.name}: {words.what_text(e, say)} (#{n})"
-        for n, (e, _) in sorted(made.items(), reverse=True)
-    }
     with st.container(border=True):
         number = st.selectbox(
-            say("action.which"), labels, 0, labels.__getitem__, visit.key("action"), width=560
+            say("action.which"),
+            sorted(actions, reverse=True),
+            format_func=labels.__getitem__,
+            key=visit.key("action"),
+            width=560,
         )
-        action_form.show_form(visit, made[number][1])
+        action_form.show_form(visit, actions[number])
 
 
-def _waiting(visit: Visit, waiting: Ranked) -> None:
+def _show_waiting(visit: Visit, waiting: Ranked) -> None:
+    """Lists the recommendations that nobody has yet made into actions."""
     say = visit.say
 
     def row(pair: tuple[Summary, BusinessCase]) -> Row:
@@ -49,25 +61,26 @@ def _waiting(visit: Visit, waiting: Ranked) -> None:
 
     ui.heading(say("action.waiting"), say("action.waiting_help"))
     titles = column_titles("column", ["station", "measure", "saving", "investment", "next_step"], say)
-    ui.listing(Listing(titles, waiting, row), visit.key("waiting"), 8)
+    ui.listing(Listing(titles, waiting, row), visit.key("waiting"), _WAITING_A_PAGE)
 
 
 def show(visit: Visit) -> None:
-    say, (summaries, _) = visit.say, latest(visit, STATION_RESULTS)
+    """Draws the Actions page."""
+    say = visit.say
+    summaries, _ = latest(visit, STATION_RESULTS)
     if not summaries:
         show_empty(visit)
         return
-    found = progress(visit.database, summaries)
+    follow_up = progress(visit.database, summaries)
     ui.title(say("action.title"))
-    ui.figures(words.progress_figures(found, say))
-    ui.paragraph(words.progress_note(found, say), "small")
-    if found.followed:
+    ui.figures(words.progress_figures(follow_up, say))
+    ui.paragraph(words.progress_note(follow_up, say), "small")
+    if follow_up.followed:
         ui.heading(say("action.list"))
-        ui.listing(
-            words.followed_listing(found.followed, say, visit.linker("wear")), visit.key("followed"), 12
-        )
-        _one(visit, found)
+        followed = words.followed_listing(follow_up.followed, say, visit.linker("wear"))
+        ui.listing(followed, visit.key("followed"), _FOLLOWED_A_PAGE)
+        _show_chosen_action(visit, follow_up)
     else:
         offer_demo(visit)
-    if found.waiting and visit.origin != "sample":
-        _waiting(visit, found.waiting)
+    if follow_up.waiting and visit.origin != "sample":
+        _show_waiting(visit, follow_up.waiting)

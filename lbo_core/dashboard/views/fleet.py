@@ -1,16 +1,18 @@
-"""Fleet: what the whole fleet can save, and where."""
+"""The Fleet page: what the whole fleet can save, and at which stations."""
 
 from collections.abc import Sequence
 
-import plotly.graph_objects as go
 import streamlit as st
 
 from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.evidence.evidence_records import Rated
 from lbo_core.analysis.money.case_records import BusinessCase
-from lbo_core.dashboard import downloads, ui
+from lbo_core.dashboard import ui
+from lbo_core.dashboard.fleet.files import offer_fleet_files
 from lbo_core.dashboard.fleet.notices import show_campaigns, show_conflicts, show_follow_up
-from lbo_core.dashboard.fleet.ranking_table import filtered, ranking_table
+from lbo_core.dashboard.fleet.ranking_table import PAGE_SIZE, filtered, ranking_table
 from lbo_core.dashboard.guide import show_empty
+from lbo_core.dashboard.pickers import chart_of_stations
 from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.measure_kinds import names_studied_in
@@ -22,58 +24,75 @@ from lbo_core.reports.output.table import Listing, Row, column_titles
 from lbo_core.reports.station.tables import MEASURE_COLUMNS, measure_row
 from lbo_core.workspace.results.stations import STATION_RESULTS
 
-PAGE_SIZE = 20
 _MOST_POINTS = 500  # more are a blot, and slow to draw
 
 
-def _answer(visit: Visit, summaries: list[Summary], limit_months: int) -> None:
-    say, best = visit.say, [summary.best for summary in summaries if summary.best]
+def _show_answer(visit: Visit, summaries: list[Summary], limit_months: int) -> None:
+    """Says what the fleet can save, and how much of that is at each stage."""
+    say = visit.say
+    best = [summary.best for summary in summaries if summary.best]
     ui.paragraph(fleet_answer(summaries, limit_months, say), "lead")
     if totals(best).stations:
         ui.figures(stage_figures(best, say))
         ui.paragraph(fleet_notes(summaries, say), "small")
 
 
-def clickable(visit: Visit, figure: go.Figure, name: str) -> None:
-    event = st.plotly_chart(
-        figure,
-        theme=None,
-        config=ui.CHART_CONFIG,
-        key=visit.key(name),
-        on_select="rerun",
-        selection_mode="points",
-    )
-    for point in event["selection"]["points"]:
-        if "customdata" in point:
-            visit.go("station", id=point["customdata"][0])
+def _efficiency(point: tuple[str, str, Rated]) -> float:
+    _station, _name, rated = point
+    return rated.efficiency
 
 
-def _charts(visit: Visit, shown: Ranked, on_page: Ranked, limit_months: int) -> None:
+def _show_charts(visit: Visit, ranking: Ranked, on_page: Ranked, limit_months: int) -> None:
+    """Draws the ranked stations' saving against payback, and the efficiency of those on the table's page."""
     say = visit.say
-    rated = [(s.station, s.name, s.trusted_rating) for s, _ in on_page if s.trusted_rating]
-    height = max(380, 110 + 22 * len(rated))
+    rated = [
+        (summary.station, summary.name, summary.trusted_rating)
+        for summary, _ in on_page
+        if summary.trusted_rating
+    ]
+    height_px = max(380, 110 + 22 * len(rated))  # a line for each rated station
     left, right = st.columns(2, gap="large")
     with left:
-        cut = say("fleet.scatter_cut", count=_MOST_POINTS) * (len(shown) > _MOST_POINTS)
-        ui.heading(say("fleet.scatter"), f"{say('fleet.scatter_help')} {cut}")
-        clickable(visit, saving_against_payback(shown[:_MOST_POINTS], limit_months, say, height), "scatter")
+        cut_note = say("fleet.scatter_cut", count=_MOST_POINTS) if len(ranking) > _MOST_POINTS else ""
+        ui.heading(say("fleet.scatter"), f"{say('fleet.scatter_help')} {cut_note}")
+        scatter = saving_against_payback(ranking[:_MOST_POINTS], limit_months, say, height_px)
+        chart_of_stations(visit, scatter, "scatter")
     if rated:
         with right:
             ui.heading(say("fleet.bands"), say("fleet.bands_help"))
-            clickable(
-                visit,
-                efficiency_against_bands(sorted(rated, key=lambda r: r[2].efficiency), say, height),
-                "bands",
-            )
+            points = sorted(rated, key=_efficiency)
+            chart_of_stations(visit, efficiency_against_bands(points, say, height_px), "bands")
 
 
-def _repairs(visit: Visit, summaries: Sequence[Summary]) -> None:
-    """The pre-diagnosis lists the two apart, as they come from different budgets."""
+def _show_ranking(visit: Visit, ranking: Ranked, limit_months: int, *, is_subset: bool) -> None:
+    """Shows a page of the ranking with its charts, or says that no station matches the filters."""
+    if not ranking:
+        ui.box("info", [visit.say("fleet.no_match")])
+        return
+    above_page_buttons = st.container()
+    page = ui.page_of(len(ranking), PAGE_SIZE, visit.key("ranking"))
+    with above_page_buttons:
+        ranking_table(visit, ranking, page, is_subset=is_subset)
+    _show_charts(visit, ranking, ranking[page], limit_months)
+
+
+def _stations_with_measure(summaries: Sequence[Summary], kind: str) -> Ranked:
+    """The stations that have a measure of this kind, each with that measure, the largest saving first."""
+
+    def saving_brl(pair: tuple[Summary, BusinessCase]) -> float:
+        _, measure = pair
+        return measure.saving_brl_year
+
+    pairs = [
+        (summary, measure) for summary in summaries for measure in summary.measures if measure.kind == kind
+    ]
+    return sorted(pairs, key=saving_brl, reverse=True)
+
+
+def _show_repairs(visit: Visit, summaries: Sequence[Summary]) -> None:
+    """Lists the pre-diagnosis's maintenance and its replacements apart, as they have different budgets."""
     say = visit.say
-    kinds = names_studied_in("prediagnosis")
-    found = [(s, m) for s in summaries for m in s.measures if m.kind in kinds]
-    found.sort(key=lambda pair: -pair[1].saving_brl_year)
-    by_kind = {kind: [(s, m) for s, m in found if m.kind == kind] for kind in kinds}
+    by_kind = {kind: _stations_with_measure(summaries, kind) for kind in names_studied_in("prediagnosis")}
     if not any(by_kind.values()):
         return
 
@@ -90,37 +109,34 @@ def _repairs(visit: Visit, summaries: Sequence[Summary]) -> None:
                 ui.listing(Listing(titles, pairs, row), visit.key(kind))
 
 
-def _unranked(visit: Visit, summaries: Sequence[Summary]) -> None:
+def _show_unranked(visit: Visit, summaries: Sequence[Summary]) -> None:
+    """Lists the stations that could not be ranked, with what each one lacks."""
     say = visit.say
-    if (found := unranked_listing(summaries, say, visit.linker())).items:
-        ui.heading(say("fleet.unranked", count=len(found.items)), say("fleet.unranked_help"))
-        ui.listing(found, visit.key("unranked"), name="unranked")
+    unranked = unranked_listing(summaries, say, visit.linker())
+    if unranked.items:
+        ui.heading(say("fleet.unranked", count=len(unranked.items)), say("fleet.unranked_help"))
+        ui.listing(unranked, visit.key("unranked"), name="unranked")
 
 
 def show(visit: Visit) -> None:
-    say, (summaries, current) = visit.say, latest(visit, STATION_RESULTS)
+    """Draws the Fleet page."""
+    say = visit.say
+    summaries, is_current = latest(visit, STATION_RESULTS)
     if not summaries:
         show_empty(visit)
         return
     limit_months = visit.ranked_limit_months()
     with st.container(horizontal=True, vertical_alignment="center"):
         ui.title(say("fleet.title"))
-        if current:
-            downloads.fleet_files(visit)
-    _answer(visit, summaries, limit_months)
+        if is_current:
+            offer_fleet_files(visit)
+    _show_answer(visit, summaries, limit_months)
     show_follow_up(visit, summaries)
     matching = summaries
     if any(summary.best for summary in summaries):
         matching, order = filtered(visit, summaries)
-        if shown := ranked(matching, order):
-            slot = st.container()
-            page = ui.page_of(len(shown), PAGE_SIZE, visit.key("ranking"))
-            with slot:
-                ranking_table(visit, shown, page, is_subset=len(matching) < len(summaries))
-            _charts(visit, shown, shown[page], limit_months)
-        else:
-            ui.box("info", [say("fleet.no_match")])
+        _show_ranking(visit, ranked(matching, order), limit_months, is_subset=len(matching) < len(summaries))
     show_conflicts(visit, matching)
     show_campaigns(visit, matching)
-    _unranked(visit, matching)
-    _repairs(visit, matching)
+    _show_unranked(visit, matching)
+    _show_repairs(visit, matching)

@@ -1,13 +1,15 @@
-"""Meters: every consumer unit by avoidable cost, with or without a station."""
+"""The Meters page: every consumer unit by its avoidable cost, whether or not it has a station."""
+
+from functools import partial
 
 import streamlit as st
 
 from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.dashboard import free_market, ui
+from lbo_core.dashboard.fleet.ranking_table import PAGE_SIZE
 from lbo_core.dashboard.guide import offer_demo
 from lbo_core.dashboard.meter import show_meter
 from lbo_core.dashboard.recomputing import latest
-from lbo_core.dashboard.views.fleet import PAGE_SIZE
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.cells.words import folded
 from lbo_core.model.kinds import CONSUMER_UNITS
@@ -17,91 +19,101 @@ from lbo_core.reports.output.theme import RATINGS
 from lbo_core.workspace.results.meters import METER_RESULTS, by_avoidable_cost
 
 
-def _answer(visit: Visit, meters: list[MeterSummary]) -> None:
+def _show_answer(visit: Visit, meters: list[MeterSummary]) -> None:
+    """Says how much of the meters' bills could be avoided, or that none could, or that none was judged."""
     say = visit.say
-    judged = [m.avoidable_brl_year for m in meters if m.avoidable_brl_year is not None]
-    if not any(judged):
+    avoidable_brl = [meter.avoidable_brl_year for meter in meters if meter.avoidable_brl_year is not None]
+    judged_count = len(avoidable_brl)
+    if not any(avoidable_brl):
         ui.paragraph(
-            say("meters.nothing", count=len(judged)) if judged else say("meters.none_judged"), "lead"
+            say("meters.nothing", count=judged_count) if judged_count else say("meters.none_judged"), "lead"
         )
         offer_demo(visit)
-        if not judged and visit.can_write and st.button(say("fleet.go_upload"), type="primary"):
+        if not judged_count and visit.can_write and st.button(say("fleet.go_upload"), type="primary"):
             visit.go("data")
         return
-    ui.paragraph(
-        say("meters.answer", count=sum(map(bool, judged)), total=len(meters), saving_brl=sum(judged)), "lead"
-    )
+    saving_brl = sum(avoidable_brl)
+    saving_count = sum(map(bool, avoidable_brl))
+    ui.paragraph(say("meters.answer", count=saving_count, total=len(meters), saving_brl=saving_brl), "lead")
     ui.figures(
         [
-            (say("meters.avoidable"), say.brl(sum(judged))),
-            (say("meters.bills"), say.brl(sum(m.bill_brl_year or 0 for m in meters) or None)),
-            (say("meters.flagged"), say.number(sum(bool(m.findings) for m in meters))),
+            (say("meters.avoidable"), say.brl(saving_brl)),
+            (say("meters.bills"), say.brl(sum(meter.bill_brl_year or 0 for meter in meters) or None)),
+            (say("meters.flagged"), say.number(sum(bool(meter.findings) for meter in meters))),
         ]
     )
     notes = [say("meters.overlap")] if any(meter.stations for meter in meters) else []
-    if cautioned_brl := sum(m.avoidable_brl_year or 0 for m in meters if m.cautions):
+    if cautioned_brl := sum(meter.avoidable_brl_year or 0 for meter in meters if meter.cautions):
         notes.append(say("fleet.cautioned_part", saving_brl=cautioned_brl))
     ui.paragraph(" ".join(notes), "small")
 
 
-def _table(visit: Visit, meters: list[MeterSummary]) -> None:
+def _filtered(visit: Visit, meters: list[MeterSummary]) -> list[MeterSummary]:
+    """Shows a search box and a filter by finding, and gives the meters that match both."""
     say = visit.say
+    codes = sorted({code for meter in meters for code in meter.findings})
+    labels = {code: say(f"finding.{code}") for code in codes}
     with st.container(horizontal=True, width=640):
-        text = folded(
-            st.text_input(
-                say("filter.search"), placeholder=say("filter.search_hint"), key=visit.key("meter-search")
-            )
+        typed = st.text_input(
+            say("filter.search"), placeholder=say("filter.search_hint"), key=visit.key("meter-search")
         )
-        labels = {
-            code: say(f"finding.{code}") for code in sorted({code for m in meters for code in m.findings})
-        }
         finding = st.selectbox(
             say("meters.finding"),
             labels,
-            None,
-            labels.__getitem__,
-            visit.key("finding"),
+            index=None,
+            format_func=labels.__getitem__,
+            key=visit.key("finding"),
             placeholder=say("filter.all"),
         )
-    shown = [
-        m
-        for m in meters
-        if text.strip() in folded(" ".join((m.unit, m.name or "", *m.stations)))
-        and finding in (None, *m.findings)
+    sought = folded(typed).strip()
+    return [
+        meter
+        for meter in meters
+        if sought in folded(" ".join((meter.unit, meter.name or "", *meter.stations)))
+        and (finding is None or finding in meter.findings)
     ]
 
-    def row(m: MeterSummary) -> Row:
-        return {
-            "unit": ui.link(m.unit, visit.url("meters", m.unit)),
-            "stations": ui.aside(say("meters.no_station")) if m.title == m.unit else m.title,
-            "bill": say.brl(m.bill_brl_year),
-            "avoidable": ui.joined(
-                ui.strong(say.brl(m.avoidable_brl_year)),
-                ui.caution_mark("\n".join(map(say.notice, m.cautions))) if m.cautions else "",
-            ),
-            "what": what_to_do(m, say),
-            "findings": ui.joined(
-                *(part for code in m.findings for part in (ui.tag(labels[code], RATINGS["median"]), " "))
-            ),
-        }
 
+def _row(visit: Visit, meter: MeterSummary) -> Row:
+    """One meter's row of the list: its bill, its avoidable cost, what to do, and its findings."""
+    say = visit.say
+    mark = ui.caution_mark("\n".join(map(say.notice, meter.cautions))) if meter.cautions else ""
+    tags: list[str] = []
+    for code in meter.findings:
+        tags += [ui.tag(say(f"finding.{code}"), RATINGS["median"]), " "]
+    return {
+        "unit": ui.link(meter.unit, visit.url("meters", meter.unit)),
+        "stations": ui.aside(say("meters.no_station")) if meter.title == meter.unit else meter.title,
+        "bill": say.brl(meter.bill_brl_year),
+        "avoidable": ui.joined(ui.strong(say.brl(meter.avoidable_brl_year)), mark),
+        "what": what_to_do(meter, say),
+        "findings": ui.joined(*tags),
+    }
+
+
+def _show_list(visit: Visit, meters: list[MeterSummary]) -> None:
+    """Lists the meters that match the visitor's search and filter."""
+    say = visit.say
+    matching = _filtered(visit, meters)
     titles = column_titles("meters", ["unit", "stations", "bill", "avoidable", "what", "findings"], say)
-    ui.listing(Listing(titles, shown, row), visit.key("meters"), PAGE_SIZE, "meters")
-    ui.box("info", [say("fleet.no_match")] * (not shown))
+    ui.listing(Listing(titles, matching, partial(_row, visit)), visit.key("meters"), PAGE_SIZE, "meters")
+    if not matching:
+        ui.box("info", [say("fleet.no_match")])
 
 
 def show(visit: Visit) -> None:
+    """Draws the list of meters, or one meter's own page if the URL names it."""
     say = visit.say
     if unit := st.query_params.get("id"):
         unit = visit.todays_id(CONSUMER_UNITS, unit)
         ui.paragraph(ui.link(say("meters.back"), visit.url("meters")))
         show_meter(visit, unit, titled=True)
         return
-    meters = by_avoidable_cost(latest(visit, METER_RESULTS)[0])
+    summaries, _ = latest(visit, METER_RESULTS)
+    meters = by_avoidable_cost(summaries)
     ui.title(say("meters.title"))
-    _answer(visit, meters)
-    if any(meter.bill_brl_year or meter.findings for meter in meters) or (
-        meters and visit.origin != "sample"
-    ):
-        _table(visit, meters)
+    _show_answer(visit, meters)
+    has_results = any(meter.bill_brl_year or meter.findings for meter in meters)
+    if has_results or (meters and visit.origin != "sample"):
+        _show_list(visit, meters)
         free_market.show_all(visit, meters)

@@ -1,8 +1,9 @@
-"""This month: what needs doing, why the bill changed, and what the next year will cost."""
+"""The page "This month": what needs doing, why the bill changed, and what the next year will cost."""
 
 from collections import Counter
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lbo_core.analysis.routine.month import ThisMonth
 from lbo_core.analysis.routine.todo import KINDS, OF_STATIONS, Item
@@ -19,24 +20,26 @@ from lbo_core.workspace.routine.month import bring_back, dismiss, this_month
 _PAGE_SIZE = 8
 
 
-def _where(visit: Visit, item: Item) -> str:
-    """A link to the page on which it is dealt with."""
+def _item_link(visit: Visit, item: Item) -> str:
+    """The name of an item's station or meter, as a link to the page on which the item is dealt with."""
     name = words.item_name(item, visit.say)
     if item.kind in OF_STATIONS:
-        return ui.link(name, visit.url("station", item.subject, "wear"))
+        return ui.link(name, visit.url("station", item.subject, tab="wear"))
     return ui.link(name, visit.url("meters", item.subject) if item.subject else visit.url("data"))
 
 
-def _line(visit: Visit, item: Item, *more: str) -> None:
+def _show_item(visit: Visit, item: Item, *remarks: str) -> None:
+    """Shows one item: the sum at stake, its kind and subject, and what is the matter."""
     say = visit.say
     with st.container(width=105):
         ui.paragraph(say.brl(item.at_stake_brl), "stake")
     with st.container(gap=None):
-        ui.paragraph(ui.joined(ui.strong(say(f"month.kind.{item.kind}")), " · ", _where(visit, item)))
-        ui.paragraph(" ".join([say.notice(item.notice), *more]), "small")
+        ui.paragraph(ui.joined(ui.strong(say(f"month.kind.{item.kind}")), " · ", _item_link(visit, item)))
+        ui.paragraph(" ".join([say.notice(item.notice), *remarks]), "small")
 
 
-def _dismissing(visit: Visit, item: Item, key: str) -> None:
+def _offer_dismissing(visit: Visit, item: Item, key: str) -> None:
+    """Shows the button that dismisses an item, and asks for the reason."""
     say = visit.say
     with (
         st.popover(say("month.dismiss"), type="tertiary", key=f"why-{key}"),
@@ -52,12 +55,25 @@ def _dismissing(visit: Visit, item: Item, key: str) -> None:
                 st.rerun()
 
 
-def _items(visit: Visit, items: list[Item]) -> None:
-    say, counts = visit.say, Counter(item.kind for item in items)
-    labels = {"": say("filter.all")} | {
-        k: f"{say(f'month.kind.{k}')} · {say.number(counts[k])}" for k in KINDS if counts[k]
-    }
-    kind = st.pills(
+def _item_key(visit: Visit, item: Item) -> str:
+    """A key for an item's widgets. It is in hexadecimal, so that it holds none of a user's text."""
+    return visit.key(item.key.encode().hex())
+
+
+def _item_row(key: str) -> DeltaGenerator:
+    """A container that keeps an item and its button on one line."""
+    return st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"item-{key}")
+
+
+def _of_chosen_kind(visit: Visit, items: list[Item]) -> tuple[list[Item], str | None]:
+    """Shows a button for each kind of item, with its count, and gives the chosen kind's items and name."""
+    say = visit.say
+    counts = Counter(item.kind for item in items)
+    labels = {"": say("filter.all")}
+    for kind in KINDS:
+        if counts[kind]:
+            labels[kind] = f"{say(f'month.kind.{kind}')} · {say.number(counts[kind])}"
+    chosen_kind = st.pills(
         say("month.column.kind"),
         list(labels),
         default="",
@@ -66,43 +82,48 @@ def _items(visit: Visit, items: list[Item]) -> None:
         key=visit.key(f"todo-kind-{len(labels)}"),
         label_visibility="collapsed",
     )
-    shown, rows = [item for item in items if kind in ("", None, item.kind)], st.container(gap="xsmall")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        page = ui.page_of(len(shown), _PAGE_SIZE, visit.key(f"todo-{kind}"))
-        ui.paragraph(say("month.stake_help"), "small")
-        ui.download_csv(words.items_listing(shown, say).table)
-    for item in shown[page]:
-        key = visit.key(item.key.encode().hex())
-        with rows, st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"item-{key}"):
-            _line(visit, item)
-            if visit.can_write:
-                _dismissing(visit, item, key)
+    return [item for item in items if not chosen_kind or item.kind == chosen_kind], chosen_kind
 
 
-def _dismissed(visit: Visit, found: ThisMonth) -> None:
+def _show_items(visit: Visit, items: list[Item]) -> None:
+    """Lists what needs doing this month, a page at a time. An editor can dismiss each item."""
     say = visit.say
-    with st.expander(say("month.dismissed", count=len(found.dismissed))):
+    matching, kind = _of_chosen_kind(visit, items)
+    rows = st.container(gap="xsmall")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        page = ui.page_of(len(matching), _PAGE_SIZE, visit.key(f"todo-{kind}"))
+        ui.paragraph(say("month.stake_help"), "small")
+        ui.download_csv(words.items_listing(matching, say).table)
+    for item in matching[page]:
+        key = _item_key(visit, item)
+        with rows, _item_row(key):
+            _show_item(visit, item)
+            if visit.can_write:
+                _offer_dismissing(visit, item, key)
+
+
+def _show_dismissed(visit: Visit, month: ThisMonth) -> None:
+    """Lists the dismissed items, with who dismissed each and why. An editor can bring one back."""
+    say = visit.say
+    with st.expander(say("month.dismissed", count=len(month.dismissed))):
         rows = st.container(gap="xsmall")
-        for item, said in found.dismissed[
-            ui.page_of(len(found.dismissed), _PAGE_SIZE, visit.key("dismissed"))
-        ]:
-            key = visit.key(item.key.encode().hex())
-            with (
-                rows,
-                st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"item-{key}"),
-            ):
-                _line(
-                    visit,
-                    item,
-                    say("month.dismissed_by", at=said.made_at, who=said.made_by, text=said.reason),
-                )
+        page = ui.page_of(len(month.dismissed), _PAGE_SIZE, visit.key("dismissed"))
+        for item, dismissal in month.dismissed[page]:
+            key = _item_key(visit, item)
+            remark = say(
+                "month.dismissed_by", at=dismissal.made_at, who=dismissal.made_by, text=dismissal.reason
+            )
+            with rows, _item_row(key):
+                _show_item(visit, item, remark)
                 if visit.can_write and st.button(say("month.bring_back"), key=f"back-{key}", type="tertiary"):
                     bring_back(visit.database, visit.actor, item)
                     st.rerun()
 
 
-def _bill(visit: Visit, found: ThisMonth) -> None:
-    say, bill = visit.say, found.bill
+def _show_bill(visit: Visit, month: ThisMonth) -> None:
+    """Shows why the fleet's bill changed, beside what the next year is expected to cost."""
+    say = visit.say
+    bill = month.bill
     if bill is None:
         ui.box("info", [say("month.no_invoices")])
         return
@@ -118,34 +139,35 @@ def _bill(visit: Visit, found: ThisMonth) -> None:
         ui.paragraph(words.outlook_sentence(bill, say))
         if bill.outlook:
             ui.chart(paid_and_ahead(bill, say), "outlook")
-            ui.paragraph(words.outlook_note(found, say), "small")
+            ui.paragraph(words.outlook_note(month, say), "small")
 
 
 def show(visit: Visit) -> None:
+    """Draws the page "This month"."""
     say = visit.say
     if visit.origin == "sample":
         ui.title(say("page.month"))
         ui.paragraph(say("month.about"), "lead")
         offer_demo(visit)
         return
-    stations, meters, current = latest_of_both(visit)
+    stations, meters, is_current = latest_of_both(visit)
     if not (stations or meters):
         show_empty(visit)
         return
-    found = this_month(visit.database, stations, meters)
+    month = this_month(visit.database, stations, meters)
     with st.container(horizontal=True, vertical_alignment="center"):
-        ui.title(say("month.title_on", day=found.today))
-        if current:
+        ui.title(say("month.title_on", day=month.today))
+        if is_current:
             downloads.button(
-                say("month.pdf"), lambda: month_report(found, visit.origin, say), say("page.month"), "pdf"
+                say("month.pdf"), lambda: month_report(month, visit.origin, say), say("page.month"), "pdf"
             )
-    ui.paragraph(words.month_answer(found, say), "lead")
-    if found.bill:
-        ui.figures(words.month_figures(found, say), small=True)
-        for text in words.unchecked_note(found, say):
+    ui.paragraph(words.month_answer(month, say), "lead")
+    if month.bill:
+        ui.figures(words.month_figures(month, say), small=True)
+        for text in words.unchecked_note(month, say):
             ui.paragraph(text, "small")
-    if found.items:
-        _items(visit, found.items)
-    if found.dismissed:
-        _dismissed(visit, found)
-    _bill(visit, found)
+    if month.items:
+        _show_items(visit, month.items)
+    if month.dismissed:
+        _show_dismissed(visit, month)
+    _show_bill(visit, month)

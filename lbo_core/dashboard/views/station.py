@@ -1,7 +1,6 @@
-"""Station: the recommendation, then the evidence for it."""
+"""The Station page: one station's recommendation, and then the evidence for it."""
 
 from dataclasses import replace
-from typing import Literal
 
 import streamlit as st
 
@@ -29,33 +28,42 @@ from lbo_core.store.systems import systems
 from lbo_core.workspace.documents import station_report
 from lbo_core.workspace.results.stations import STATION_RESULTS, result_in, station_facts
 
+_STAGE_TONES: dict[Stage, ui.Tone] = {"ready": "success", "test_first": "info", "check_data": "error"}
 
-def _choose(visit: Visit, names: dict[str, str | None]) -> str | None:
-    """The station in the URL; without one, the top of the ranking."""
+
+def _choose_station(visit: Visit, names: dict[str, str | None]) -> str | None:
+    """Shows the box that chooses a station, and gives the one in the URL, or else the top of the ranking."""
     if "id" in st.query_params:
-        return choose_station(visit, names, None)
-    top = ranked(latest(visit, STATION_RESULTS)[0])
-    return choose_station(visit, names, top[0][0].station if top else next(iter(names)))
+        return choose_station(visit, names, default=None)
+    summaries, _ = latest(visit, STATION_RESULTS)
+    ranking = [summary.station for summary, _ in ranked(summaries)]
+    return choose_station(visit, names, default=next(iter(ranking or names)))
 
 
-_TONES: dict[Stage, Literal["success", "info", "error"]] = {
-    "ready": "success",
-    "test_first": "info",
-    "check_data": "error",
-}
+def _show_title(result: StationResult, say: Language) -> None:
+    """Shows a station's name, with its system and the kind of evidence behind its recommendation."""
+    best = result.summary.best
+    evidence = say(f"evidence_means.{best.evidence}") if best and best.steps else None
+    ui.title(result.station.title)
+    ui.paragraph(" · ".join(filter(None, (result.station.system, evidence))), "small")
 
 
-def _next_step(summary: Summary, say: Language) -> None:
-    """The stage and the one thing to do now; then what could change the decision."""
+def _show_next_step(summary: Summary, say: Language) -> None:
+    """Shows a station's stage and the one thing to do next, and then what could change the decision."""
     stage = stage_of(summary, summary.best)
     if next_step_code(summary, summary.best) != "none":
         title = ui.strong(f"{say(f'stage.{stage}')}. ")
-        ui.box(_TONES[stage], [ui.joined(title, next_step_text(summary, summary.best, say))])
+        ui.box(_STAGE_TONES[stage], [ui.joined(title, next_step_text(summary, summary.best, say))])
     ui.box("caution", map(say.caution, summary.cautions))
 
 
-def _answer(result: StationResult, stored: StationResult, trial: Trial, say: Language) -> None:
-    summary, baseline = result.summary, result.baseline
+def _show_answer(result: StationResult, stored: StationResult, trial: Trial, say: Language) -> None:
+    """Shows the recommendation or, in a trial of particular pumps, the verdict on them.
+
+    `result` is the one on screen, and `stored` is the station's result without any trial.
+    """
+    summary = result.summary
+    baseline = result.baseline
     if trial.active:
         before = stored.summary.best
         ui.box("info", [say("trial.active", saving_brl=before.saving_brl_year if before else None)])
@@ -69,73 +77,80 @@ def _answer(result: StationResult, stored: StationResult, trial: Trial, say: Lan
             ui.figures(measure_figures(summary.best, say))
         if text := range_text(summary, say):
             ui.paragraph(text, "small")
-        _next_step(summary, say)
+        _show_next_step(summary, say)
     if result.station.note:
         ui.paragraph(f"{say('field.note')}: {say.note(result.station.note)}", "small")
 
 
-def _in_a_system(visit: Visit, station: str) -> None:
-    """This page plans the station alone, and the ranking may not."""
+def _point_to_system(visit: Visit, station: str) -> None:
+    """Links to the station's system, if any: this page plans the station alone, but the ranking may not."""
     with visit.database.read() as cursor:
-        own = [each.name for each in systems(cursor).values() if station in each.stations]
-    for name in own[:1]:
+        names = [system.name for system in systems(cursor).values() if station in system.stations]
+    if names:
+        name = names[0]
         link = ui.link(visit.say("system.open"), visit.url("systems", name))
         ui.box("info", [ui.joined(visit.say("system.of_station", text=name), " ", link)])
 
 
 def _point_to_unused(visit: Visit, result: StationResult) -> None:
-    if kinds := tuple(dict.fromkeys(each.kind for each in result.unused)):
+    """Says which kinds of record the analysis did not use, with a link to the reasons."""
+    if kinds := tuple(dict.fromkeys(unused.kind for unused in result.unused)):
         link = ui.link(visit.say("unused.why"), visit.url("station", result.station.id, tab="notes"))
         ui.paragraph(ui.joined(visit.say("unused.some", kinds=kinds), " ", link), "small")
 
 
+def _point_to_demo(visit: Visit) -> None:
+    """Links a sample station that has no operating plan to the demo fleet, where one can be seen."""
+    link = ui.link(visit.say("guide.demo_station"), replace(visit, fleet="synthetic").url("station"))
+    ui.paragraph(ui.joined(visit.say("guide.no_plan"), " ", link), "small")
+
+
+def _offer_completing(visit: Visit, summary: Summary) -> None:
+    """Offers an editor the station's form, if its records lack something or conflict."""
+    needs_editing = summary.lacking or summary.conflicts
+    if needs_editing and visit.can_write and st.button(visit.say("station.complete"), type="primary"):
+        visit.go("data", tab="edit", id=summary.station)
+
+
 def show(visit: Visit) -> None:
+    """Draws the Station page."""
     say = visit.say
     with visit.database.read() as cursor:
         names = known_ids(cursor, STATIONS)
     if not names:
         show_empty(visit)
         return
-    left, middle, right = st.columns([7, 2.6, 4], vertical_alignment="center")
-    with right:
-        station = _choose(visit, names)
+    title_column, download_column, choice_column = st.columns([7, 2.6, 4], vertical_alignment="center")
+    with choice_column:
+        station = _choose_station(visit, names)
     if station not in names:
-        with left:
+        with title_column:
             ui.box("error", [say.notice(notice("no_such_station", text=station))])
         return
     with st.spinner(say("progress.first_time")):
         facts = station_facts(visit.database, station)
         result = stored = result_in(visit.database, facts)
-    with left:
-        ui.title(stored.station.title)
-        evidence = (
-            say(f"evidence_means.{best.evidence}") if (best := stored.summary.best) and best.steps else None
-        )
-        ui.paragraph(" · ".join(filter(None, (stored.station.system, evidence))), "small")
+    with title_column:
+        _show_title(stored, say)
 
-    answer = st.container()
-    trial = trial_controls(visit, stored) if stored.summary.best and not stored.summary.conflicts else Trial()
+    answer = st.container()  # it stands above the trial's controls, but depends on them
+    can_try = stored.summary.best and not stored.summary.conflicts
+    trial = trial_controls(visit, stored) if can_try else Trial()
     if trial.active:
         facts = station_facts(visit.database, station, trial.conventions, trial.changes)
         result = result_in(visit.database, facts, trial.candidate)
     with answer:
-        _answer(result, stored, trial, say)
+        _show_answer(result, stored, trial, say)
         _point_to_unused(visit, result)
-        _in_a_system(visit, station)
+        _point_to_system(visit, station)
         if visit.origin == "sample" and stored.plan is None:
-            link = ui.link(say("guide.demo_station"), replace(visit, fleet="synthetic").url("station"))
-            ui.paragraph(ui.joined(say("guide.no_plan"), " ", link), "small")
+            _point_to_demo(visit)
         if not trial.active:
             action_form.show_for_station(visit, stored.summary)
-        if (
-            (stored.summary.lacking or stored.summary.conflicts)
-            and visit.can_write
-            and st.button(say("station.complete"), type="primary")
-        ):
-            visit.go("data", tab="edit", id=station)
+        _offer_completing(visit, stored.summary)
     shown = Shown(visit, facts, result, trial.of_pumps)
     if not trial.active:
-        with middle:
+        with download_column:
             downloads.button(
                 say("report.pdf"), lambda: station_report(shown.studies(), visit.origin, say), station, "pdf"
             )

@@ -1,0 +1,16 @@
+"""The buttons that download the fleet's report and its workbook."""
+
+from lbo_core.analysis.decision.budget import Request
+from lbo_core.dashboard import downloads
+from lbo_core.dashboard.visit import Visit
+from lbo_core.workspace.documents import fleet_report, fleet_workbook
+
+
+def offer_fleet_files(visit: Visit, request: Request | None = None) -> None:
+    """Offers the report and the workbook of the ranking or, given a request, of the plan for its budget."""
+    say = visit.say
+    name = say("page.invest" if request else "page.fleet")
+    downloads.button(say("report.pdf"), lambda: fleet_report(visit.database, request, say), name, "pdf")
+    downloads.button(
+        say("report.workbook"), lambda: fleet_workbook(visit.database, request, say), name, "xlsx"
+    )
