@@ -17,7 +17,7 @@ from lbo_core.analysis.measures.design_records import Candidate
 from lbo_core.ingest.source import Options, Source
 from lbo_core.model.conventions import conventions_named
 from lbo_core.model.kinds import kind_named
-from lbo_core.model.networks import Budget, Conditions
+from lbo_core.model.networks import Conditions, SearchBudget
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.diagnosis.as_json import diagnosed
 from lbo_core.reports.fleet import ranking
@@ -462,7 +462,7 @@ class Fleet:
         node_pressures_m: Mapping[str, float] | None = None,
         reserve: float = Conditions.reserve,
         margin: float = Conditions.margin,
-        seconds: float = Budget.seconds,
+        seconds: float = SearchBudget.seconds,
         seed: int = 0,
         effort: int | None = None,
         progress: Callable[[int, int], None] | None = None,
@@ -489,7 +489,7 @@ class Fleet:
 
         with _in_words(self._say):
             saving.check_paths(wanted, out_path, sheet_path)
-            budget = Budget(seconds, effort, seed)
+            budget = SearchBudget(seconds, effort, seed)
             plan = planning.plan_system(self._database, local_actor(), wanted, conditions, budget, advance)
             advance(1)
             origin = self.origin if plan.links else "own"

@@ -83,7 +83,7 @@ def show_for_station(visit: Visit, summary: Summary) -> None:
     """Shows a station's standing action, or else the button that makes its recommendation into one."""
     say = visit.say
     progress = actions.progress(visit.database, [summary])
-    if action := actions.standing(progress):
+    if action := actions.standing_action(progress):
         with st.container(border=True, gap="xsmall"):
             title = say(
                 "action.of_station",

@@ -64,7 +64,7 @@ class Conditions:
 
 
 @dataclass(frozen=True)
-class Budget:
+class SearchBudget:
     """How long the search for a network's plan may go on, and the seed of its random choices."""
 
     seconds: float = 60.0

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lbo_core.model.networks import Budget, Conditions, Layout
+from lbo_core.model.networks import Conditions, Layout, SearchBudget
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.model.units import Bools
 from lbo_core.scheduling import jobs
@@ -50,7 +50,7 @@ class Planner:
         inp: Inp,
         layout: Layout,
         conditions: Conditions,
-        budget: Budget,
+        budget: SearchBudget,
         days: int,
         began: float,
         progress: Callable[[float], None],

@@ -19,7 +19,7 @@ _PLAN = TypeAdapter(SystemPlan)
 _STANDING = TypeAdapter(Standing)
 
 
-class Described(NamedTuple):
+class StoredSystem(NamedTuple):
     """A system as the fleet's records describe it: a stored network model, or a chain of stations."""
 
     name: str
@@ -93,17 +93,19 @@ def _downstream_from(first: str, source_of: Mapping[str, str]) -> list[str]:
     return stations
 
 
-def chains(cursor: Cursor) -> dict[str, Described]:
+def chains(cursor: Cursor) -> dict[str, StoredSystem]:
     """The chains of stations that draw from each other, by the id of each one's first station."""
     source_of = _sources(cursor)
     firsts = dict.fromkeys(_first_of_chain(station, source_of) for station in sorted(source_of))
     return {
-        first: Described(first, None, {key: source_of.get(key) for key in _downstream_from(first, source_of)})
+        first: StoredSystem(
+            first, None, {key: source_of.get(key) for key in _downstream_from(first, source_of)}
+        )
         for first in firsts
     }
 
 
-def _networks(cursor: Cursor) -> dict[str, Described]:
+def _networks(cursor: Cursor) -> dict[str, StoredSystem]:
     """The systems that have a stored EPANET model, by name, with the station of each linked pump."""
     models = cursor.execute("""SELECT network, model_digest
         FROM fleet_networks SEMI JOIN network_models USING (model_digest) ORDER BY network""").fetchall()
@@ -117,17 +119,17 @@ def _networks(cursor: Cursor) -> dict[str, Described]:
         links = {
             pump: ids[station] for network, pump, station in all_links if network == name and station in ids
         }
-        networks[name] = Described(name, digest, links)
+        networks[name] = StoredSystem(name, digest, links)
     return networks
 
 
-def systems(cursor: Cursor) -> dict[str, Described]:
+def systems(cursor: Cursor) -> dict[str, StoredSystem]:
     """All of the fleet's systems by name: its network models, and then the chains whose names are free."""
     networks = _networks(cursor)
     return networks | {name: chain for name, chain in chains(cursor).items() if name not in networks}
 
 
-def save_plan(cursor: Cursor, system: Described, plan: SystemPlan, hashes: dict[str, str]) -> None:
+def save_plan(cursor: Cursor, system: StoredSystem, plan: SystemPlan, hashes: dict[str, str]) -> None:
     """Stores a system's plan in place of its last. `hashes` are those of its stations' inputs."""
     cursor.execute("DELETE FROM system_plans WHERE system = ?", [system.name])
     insert_row(
@@ -153,7 +155,7 @@ def load_plan(cursor: Cursor, name: str) -> tuple[SystemPlan, datetime] | None:
         return None
 
 
-def current_plans(cursor: Cursor, described: Mapping[str, Described]) -> list[Standing]:
+def current_plans(cursor: Cursor, described: Mapping[str, StoredSystem]) -> list[Standing]:
     """What the ranking needs of each plan whose model and links are still its system's, newest first."""
     rows = cursor.execute("SELECT system, basis, standing FROM system_plans ORDER BY made_at DESC").fetchall()
     return [

@@ -11,7 +11,7 @@ from lbo_core.model.notice import FleetError, Lacking, notice
 from lbo_core.reports.language import Language
 from lbo_core.reports.plan.epanet import inp_text
 from lbo_core.store.database import Database
-from lbo_core.workspace.results.stations import result_in, station_facts
+from lbo_core.workspace.results.stations import station_facts, station_result
 
 
 def open_station(
@@ -26,7 +26,7 @@ def open_station(
     A `candidate` for new pumps and `changes` to the assumptions are tried, and are not stored.
     """
     facts = station_facts(database, station, conventions, changes)
-    return StationStudies(facts, result_in(database, facts, candidate))
+    return StationStudies(facts, station_result(database, facts, candidate))
 
 
 def plan_for(studies: StationStudies, pumps: str | None, say: Language) -> Plan:

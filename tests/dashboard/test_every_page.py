@@ -11,18 +11,18 @@ from lbo_core.synthetic.kinds import KINDS
 from lbo_core.workspace.access import local_actor
 from lbo_core.workspace.changes.editing import change_assumptions
 from lbo_core.workspace.results import stations
-from lbo_core.workspace.results.stations import STATION_RESULTS, result_in
+from lbo_core.workspace.results.stations import STATION_RESULTS, station_result
 from tests.helpers.pages import drawn, tabs_of
 from tests.helpers.support import facts_of, inputs_of
-from tests.helpers.sweeps import sized
+from tests.helpers.sweeps import sized, some
 
 OTHERS = ("cristais", "vila-nova", "cruzeiro", "conga", "catuca", "carioca")
 
 
 def in_languages(items):
-    """By turns; or each in both, in the full sweep."""
-    codes = ("en", "pt")
-    return sized(zip(items, itertools.cycle(codes), strict=False), full=itertools.product(items, codes))
+    """By turns, starting with this commit's language; or each in both, in the full sweep."""
+    turns = some([("en", "pt"), ("pt", "en")], 1)
+    return [pair for codes in turns for pair in zip(items, itertools.cycle(codes), strict=False)]
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +82,7 @@ def test_the_synthetic_fleets_pages(ready, fleet):
     for meter, code in in_languages(unlike.values()):
         assert "R$" in drawn("meters", code, fleet, id=meter["consumer_unit"])
     database, inputs = database_at(fleet.path), inputs_of(fleet)
-    results = (result_in(database, facts_of(inputs[row["station"]])) for row in fleet.rank())
+    results = (station_result(database, facts_of(inputs[row["station"]])) for row in fleet.rank())
     by_method = {getattr(each.baseline, "method", None): each.station.id for each in results}
     assert {"search", "quick", "drive", None} <= by_method.keys()
     for station in by_method.values():

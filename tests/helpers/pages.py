@@ -22,7 +22,7 @@ from lbo_core.dashboard.visit import Visit
 from lbo_core.reports.language import Language
 from lbo_core.store.database import database_at
 from lbo_core.workspace.jobs import Job
-from lbo_core.workspace.results.stations import result_in, station_facts
+from lbo_core.workspace.results.stations import station_facts, station_result
 
 EDITING_PAGES = (
     ("data", {"tab": "edit", "id": "s"}),
@@ -189,5 +189,5 @@ def drawn(view, code, fleet, /, **query):
 def tabs_of(fleet, station):
     database = database_at(fleet.path)
     facts = station_facts(database, station)
-    shown = Shown(Visit(Language(), "own", database, "own", {}), facts, result_in(database, facts))
+    shown = Shown(Visit(Language(), "own", database, "own", {}), facts, station_result(database, facts))
     return [name for name, tab in _TABS.items() if tab.available(shown)]

@@ -22,6 +22,7 @@ from lbo_core.store.schema import MIGRATIONS
 from tests.helpers.formats import FORMATS
 
 SQL_TYPES = {"number": "DOUBLE", "integer": "INTEGER", "date": "DATE", "boolean": "BOOLEAN"}
+OF_THE_LEDGER = ("batch", "first_batch", "file_row", "first_row")
 LANGUAGES = (Language("en"), Language("pt"))
 # Nobody types these kinds' headers: a spreadsheet of one is an export, which has the columns' own names.
 TYPED_BY_PEOPLE = [kind for kind in KINDS.values() if not kind.from_documents]
@@ -45,12 +46,23 @@ def sql_type(column):
     return SQL_TYPES.get(column.type, "VARCHAR")
 
 
-def test_the_migrations_make_every_stored_column():
+@pytest.fixture(scope="module")
+def made():
+    """Each table, column and type that the migrations make."""
     with duckdb.connect() as database:
         for script in MIGRATIONS:
             database.execute(script)
         query = "SELECT table_name, column_name, data_type FROM duckdb_columns()"
-        made = set(database.execute(query).fetchall())
+        return set(database.execute(query).fetchall())
+
+
+@for_each([kind for kind in KINDS.values() if kind is not MEASUREMENTS])
+def test_every_stored_column_is_declared(made, kind):
+    undeclared = {column for table, column, _ in made if table == kind.name} - {*kind.names, *OF_THE_LEDGER}
+    assert not undeclared, f"declare {sorted(undeclared)} among the columns of {declared_in(kind)}"
+
+
+def test_the_migrations_make_every_stored_column(made):
     lacking = [
         f"{kind.name}.{column.name} {sql_type(column)}"
         for kind in KINDS.values()

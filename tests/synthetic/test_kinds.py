@@ -9,7 +9,7 @@ from lbo_core.model.inputs import StationInputs
 from lbo_core.store.database import database_at
 from lbo_core.synthetic.kinds import KINDS
 from lbo_core.synthetic.truth import Truth, truth_of
-from lbo_core.workspace.results.stations import result_in
+from lbo_core.workspace.results.stations import station_result
 from tests.helpers.support import facts_of, inputs_of
 
 pytestmark = pytest.mark.slow
@@ -56,7 +56,7 @@ def demo(ready, tmp_path_factory):
         Seen(
             truth,
             inputs[truth.key],
-            result_in(database, facts_of(inputs[truth.key])),
+            station_result(database, facts_of(inputs[truth.key])),
             rows.get(truth.key, UNRANKED),
         )
         for truth in truths

@@ -58,7 +58,7 @@ def test_a_stored_result_comes_back_as_it_was_computed(fleet, monkeypatch):
     monkeypatch.delattr(stations, "compute")
     for key, inputs in sample_inputs().items():
         database = database_at(fleet.path)
-        assert stations.result_in(database, stations.station_facts(database, key)) == analysed(inputs)
+        assert stations.station_result(database, stations.station_facts(database, key)) == analysed(inputs)
 
 
 def test_a_tariff_that_has_not_begun_is_not_used(computed, fleet, load):

@@ -30,7 +30,7 @@ from lbo_core.store.current import known_ids, stored_rows
 from lbo_core.store.edits import mark_of
 from lbo_core.workspace.changes.forms import save_record
 from lbo_core.workspace.changes.outcome import written_notices
-from lbo_core.workspace.results.stations import result_in, station_facts
+from lbo_core.workspace.results.stations import station_facts, station_result
 
 _KINDS_OFFERED = (STATIONS, CONSUMER_UNITS, INTERVENTIONS, PRICES, TARIFFS, TAX_RATES)
 
@@ -83,7 +83,7 @@ def _promised_savings(visit: Visit, station: str, work: str) -> dict[str, str]:
 
     Of the measures that need this work, it takes the one that is advised, or else the one worth most.
     """
-    summary = result_in(visit.database, station_facts(visit.database, station)).summary
+    summary = station_result(visit.database, station_facts(visit.database, station)).summary
     measures = [measure for measure in summary.measures if measure_kind(measure.kind).work.name == work]
     if not measures:
         return {}

@@ -9,11 +9,11 @@ from lbo_core.dashboard import ui
 from lbo_core.dashboard.pickers import station_labels
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.kinds import STATIONS
-from lbo_core.model.networks import Budget, Conditions
+from lbo_core.model.networks import Conditions, SearchBudget
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.scheduling.epanet.library import is_installed
 from lbo_core.store.current import known_ids
-from lbo_core.store.systems import Described, load_plan
+from lbo_core.store.systems import StoredSystem, load_plan
 from lbo_core.workspace.jobs import Job
 from lbo_core.workspace.systems.background import last_planning, start_planning
 from lbo_core.workspace.systems.linking import save_links, suggestions
@@ -43,7 +43,7 @@ def _ask_links(visit: Visit, first_links: Mapping[str, str | None], key: str) ->
     return links
 
 
-def link_pumps(visit: Visit, system: Described, *, opened: bool) -> None:
+def link_pumps(visit: Visit, system: StoredSystem, *, opened: bool) -> None:
     """Shows the form that links each pump of a model to a station. Until one is linked, it suggests some."""
     say = visit.say
     suggested = suggestions(visit.database, system)
@@ -63,7 +63,7 @@ def link_pumps(visit: Visit, system: Described, *, opened: bool) -> None:
                 st.rerun()
 
 
-def ask_for_plan(visit: Visit, system: Described, last: Conditions | None) -> None:
+def ask_for_plan(visit: Visit, system: StoredSystem, last: Conditions | None) -> None:
     """Shows the form of a plan's conditions, filled with the last plan's, and starts planning on request."""
     say = visit.say
     start = last or Conditions()
@@ -91,7 +91,9 @@ def ask_for_plan(visit: Visit, system: Described, last: Conditions | None) -> No
             reserve=ask_number("reserve", start.reserve, scale=100) or 0.0,
             margin=ask_number("margin", start.margin, scale=100) or 0.0,
         )
-        budget = Budget(ask_number("seconds", Budget.seconds, most=_MOST_SECONDS) or Budget.seconds)
+        budget = SearchBudget(
+            ask_number("seconds", SearchBudget.seconds, most=_MOST_SECONDS) or SearchBudget.seconds
+        )
         asked = st.form_submit_button(
             say("system.plan_again" if last else "system.plan"), type="secondary" if last else "primary"
         )
@@ -114,7 +116,7 @@ def show_progress(visit: Visit, job: Job) -> None:
         job.stop(notice("planning_stopped"))
 
 
-def plan_the_demo(visit: Visit, system: Described) -> None:
+def plan_the_demo(visit: Visit, system: StoredSystem) -> None:
     """Starts a brief search, unasked, for a demo system that has no plan, so that it has one to show."""
     if visit.origin != "synthetic" or not is_installed() or last_planning(visit.database, system.name):
         return
@@ -122,4 +124,4 @@ def plan_the_demo(visit: Visit, system: Described) -> None:
         is_planned = load_plan(cursor, system.name) is not None
     if not is_planned:
         with suppress(FleetError):  # for a viewer, or while another is being planned
-            start_planning(visit.database, visit.actor, system.name, Conditions(), Budget(effort=1))
+            start_planning(visit.database, visit.actor, system.name, Conditions(), SearchBudget(effort=1))

@@ -1,6 +1,6 @@
 """Draws tables, each with a button that downloads it as CSV. Every cell is escaped."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from html import escape
 from typing import Any
@@ -77,11 +77,6 @@ def listing(long_table: Listing[Any], key: str, size: int = 20, name: str = "") 
         show_table(long_table.table(page), long_table.table, name)
 
 
-def table(
-    header: Sequence[str], rows: Iterable[Sequence[str]], right: Collection[int] = (), name: str = ""
-) -> None:
-    """Shows rows whose columns have no names, such as those of a user's own sheet.
-
-    Columns of figures are aligned to the right, and so are those at the places in `right`.
-    """
-    show_table(replace(Table.unnamed(header, rows), figure_columns=tuple(map(str, right))), name=name)
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], name: str = "") -> None:
+    """Shows rows whose columns have no names, such as those of a user's own sheet."""
+    show_table(Table.unnamed(header, rows), name=name)

@@ -26,7 +26,7 @@ from lbo_core.reports.station.tables import measure_figures
 from lbo_core.store.current import known_ids
 from lbo_core.store.systems import systems
 from lbo_core.workspace.documents import station_report
-from lbo_core.workspace.results.stations import STATION_RESULTS, result_in, station_facts
+from lbo_core.workspace.results.stations import STATION_RESULTS, station_facts, station_result
 
 _STAGE_TONES: dict[Stage, ui.Tone] = {"ready": "success", "test_first": "info", "check_data": "error"}
 
@@ -129,7 +129,7 @@ def show(visit: Visit) -> None:
         return
     with st.spinner(say("progress.first_time")):
         facts = station_facts(visit.database, station)
-        result = stored = result_in(visit.database, facts)
+        result = stored = station_result(visit.database, facts)
     with title_column:
         _show_title(stored, say)
 
@@ -138,7 +138,7 @@ def show(visit: Visit) -> None:
     trial = trial_controls(visit, stored) if can_try else Trial()
     if trial.active:
         facts = station_facts(visit.database, station, trial.conventions, trial.changes)
-        result = result_in(visit.database, facts, trial.candidate)
+        result = station_result(visit.database, facts, trial.candidate)
     with answer:
         _show_answer(result, stored, trial, say)
         _point_to_unused(visit, result)

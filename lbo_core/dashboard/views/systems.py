@@ -8,12 +8,12 @@ from lbo_core.dashboard.systems import plan, setting_up
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import notice
 from lbo_core.scheduling.epanet.library import is_installed, unavailable
-from lbo_core.store.systems import Described, load_plan, systems
+from lbo_core.store.systems import StoredSystem, load_plan, systems
 from lbo_core.workspace.systems.background import last_planning
 from lbo_core.workspace.systems.linking import is_current
 
 
-def _choose_system(visit: Visit, known: dict[str, Described]) -> Described:
+def _choose_system(visit: Visit, known: dict[str, StoredSystem]) -> StoredSystem:
     """Shows the box that chooses a system, and keeps the choice in the URL."""
     say = visit.say
     asked = st.query_params.get("id")

@@ -119,7 +119,7 @@ def station_facts(
     return _facts(database, inputs, assumptions, conventions)
 
 
-def result_in(database: Database, facts: Facts, candidate: Candidate | None = None) -> StationResult:
+def station_result(database: Database, facts: Facts, candidate: Candidate | None = None) -> StationResult:
     """One station's full result: the stored one if that is current, or else one that is worked out afresh.
 
     A `candidate` or other conventions are always worked out. Nothing is stored.

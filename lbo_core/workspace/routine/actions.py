@@ -28,7 +28,7 @@ from lbo_core.store.follow_up import load_actions, save_action
 from lbo_core.workspace.access import Actor, editing
 from lbo_core.workspace.changes.forms import typed_rows
 from lbo_core.workspace.changes.importing import unless_sample
-from lbo_core.workspace.results.stations import STATION_RESULTS, result_in, station_facts
+from lbo_core.workspace.results.stations import STATION_RESULTS, station_facts, station_result
 
 _LONGEST_OWNER = 80  # characters
 
@@ -81,7 +81,7 @@ def _promise(summary: Summary, best: BusinessCase, result: StationResult) -> Pro
     )
 
 
-def standing(station_progress: Progress) -> Action | None:
+def standing_action(station_progress: Progress) -> Action | None:
     """One station's open action; or, unless more is recommended, the one that awaits verification."""
     stages = {"identified", "approved"}
     if not station_progress.waiting:
@@ -186,12 +186,12 @@ def act(
 ) -> Action:
     """Changes a station's standing action. If it has none, its recommendation becomes one."""
     summary = _current_summary(database, station)
-    result = result_in(database, station_facts(database, summary.station))
+    result = station_result(database, station_facts(database, summary.station))
     with editing(database, actor) as cursor:
         unless_sample(cursor)
         actions = load_actions(cursor)
         station_progress = progress_of([summary], actions, date.today())
-        action = standing(station_progress)
+        action = standing_action(station_progress)
         if action is None:
             if status == "dropped":
                 raise FleetError(notice("no_action_to_drop", text=summary.name))

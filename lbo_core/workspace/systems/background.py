@@ -3,7 +3,7 @@
 import threading
 from pathlib import Path
 
-from lbo_core.model.networks import Budget, Conditions
+from lbo_core.model.networks import Conditions, SearchBudget
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store.database import Database
 from lbo_core.workspace.access import Actor, require_editor
@@ -20,7 +20,7 @@ def last_planning(database: Database, name: str) -> Job | None:
 
 
 def start_planning(
-    database: Database, actor: Actor, name: str, conditions: Conditions, budget: Budget
+    database: Database, actor: Actor, name: str, conditions: Conditions, budget: SearchBudget
 ) -> None:
     """Starts to plan a system. It refuses while another is being planned, as each takes both workers."""
     require_editor(actor)

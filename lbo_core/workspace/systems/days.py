@@ -7,7 +7,7 @@ import numpy as np
 from lbo_core.analysis.systems import trust
 from lbo_core.analysis.systems.billing import LinkedMeter, Year, linked_meters, with_unpriced_pumps
 from lbo_core.analysis.systems.system_records import HIGHEST, OFF, WORKING, PlannedDay, SystemPlan
-from lbo_core.model.networks import DAY_S, Budget, Conditions, Layout
+from lbo_core.model.networks import DAY_S, Conditions, Layout, SearchBudget
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.units import Bools, Floats
 from lbo_core.scheduling.costs import Meter, costing, files_meter, has_prices
@@ -131,7 +131,7 @@ def plan_of(
     system: System,
     layout: Layout,
     conditions: Conditions,
-    budget: Budget,
+    budget: SearchBudget,
     began: float,
     progress: Callable[[float], None],
 ) -> SystemPlan:

@@ -13,13 +13,13 @@ from lbo_core.store.current import known_ids
 from lbo_core.store.database import Database
 from lbo_core.store.inputs import load_inputs
 from lbo_core.store.settings import load_assumptions
-from lbo_core.store.systems import Described
+from lbo_core.store.systems import StoredSystem
 from lbo_core.workspace.access import Actor
 from lbo_core.workspace.changes.importing import write_tables
 from lbo_core.workspace.results.refreshing import input_hash
 
 
-def suggestions(database: Database, system: Described) -> dict[str, str | None]:
+def suggestions(database: Database, system: StoredSystem) -> dict[str, str | None]:
     """Every pump of a stored model, with the station that its name, its nodes or its comment suggest."""
     with database.read() as cursor:
         inp = Inp.of(systems.load_model(cursor, system.digest or ""))
@@ -43,7 +43,7 @@ def save_links(
         raise FleetError(*outcome.errors)
 
 
-def is_current(database: Database, system: Described) -> bool:
+def is_current(database: Database, system: StoredSystem) -> bool:
     """Whether a system has a stored plan that was made from its stations' present data."""
     with database.read() as cursor:
         plans = systems.current_plans(cursor, {system.name: system})

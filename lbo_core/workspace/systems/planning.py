@@ -11,14 +11,14 @@ from lbo_core.analysis.systems.system_records import SystemPlan
 from lbo_core.ingest.source import Source
 from lbo_core.ingest.tables import from_network
 from lbo_core.model.kinds import STATIONS
-from lbo_core.model.networks import Budget, Conditions
+from lbo_core.model.networks import Conditions, SearchBudget
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.scheduling.epanet.inp import Inp
 from lbo_core.store import systems
 from lbo_core.store.current import known_ids, todays_owner
 from lbo_core.store.database import Database
 from lbo_core.store.settings import load_origin
-from lbo_core.store.systems import Described
+from lbo_core.store.systems import StoredSystem
 from lbo_core.workspace.access import Actor, editing
 from lbo_core.workspace.results.refreshing import input_hash
 from lbo_core.workspace.results.stations import station_facts
@@ -39,12 +39,12 @@ _WHOLE_NUMBERS = ("max_starts", "effort", "seed")
 class _Target(NamedTuple):
     """The system that is to be planned."""
 
-    described: Described
+    described: StoredSystem
     model: bytes | None  # its EPANET file; None for a chain or a station, whose model is made from records
     is_in_fleet: bool  # so its plan is kept
 
 
-def _check_ranges(conditions: Conditions, budget: Budget) -> None:
+def _check_ranges(conditions: Conditions, budget: SearchBudget) -> None:
     """Refuses any option of a plan that is outside its range, or that should be a whole number and is not."""
     options = [*vars(conditions).items(), *vars(budget).items()]
     options += [("min_pressure_m", pressure_m) for pressure_m in conditions.node_pressures_m.values()]
@@ -71,7 +71,7 @@ def _target_in_file(database: Database, path: Path) -> _Target:
         with database.read() as cursor:
             stored = systems.systems(cursor).get(name)
     links = stored.links if stored and stored.digest else {}
-    described = Described(name, from_network.digest_of(model), links)
+    described = StoredSystem(name, from_network.digest_of(model), links)
     return _Target(described, model, is_in_fleet=described == stored)
 
 
@@ -89,7 +89,7 @@ def _target_named(database: Database, name: str) -> _Target:
         is_chain = not system.digest
         if is_chain and station in system.links:
             return _Target(system, None, is_in_fleet=True)
-    return _Target(Described(station, None, {station: None}), None, is_in_fleet=False)
+    return _Target(StoredSystem(station, None, {station: None}), None, is_in_fleet=False)
 
 
 def _target(database: Database, wanted: str | Path) -> _Target:
@@ -104,7 +104,7 @@ def plan_system(
     actor: Actor,
     wanted: str | Path,
     conditions: Conditions,
-    budget: Budget,
+    budget: SearchBudget,
     progress: Callable[[float], None],
 ) -> SystemPlan:
     """Plans the cheapest days for the system that a path, a name or a station's id stands for.
