@@ -76,7 +76,7 @@ class Datastore:
                 return reply.status_code, bytes(body)
 
     def _page(self, query: Mapping[str, str | int]) -> dict[str, Any]:
-        """Fetches one page of a search, turning any failure of the network into a refusal."""
+        """Fetches one page of search results from a CKAN site, raising `FleetError` if the network fails."""
         try:
             return _result_of(*self._portal.call(self._get, query))
         except TimeoutError:
@@ -87,7 +87,10 @@ class Datastore:
             raise FleetError(notice("site_unreachable", reason=str(error)[:200] or repr(error))) from None
 
     def _pages(self, fields: Sequence[str], /, **query: str) -> Iterator[dict[str, Any]]:
-        """Fetches a search's pages one by one, for as long as the caller asks. Each must have `fields`."""
+        """Fetches the pages of results of a CKAN search one by one, for as long as the caller asks.
+
+        Every record must have `fields`.
+        """
         offset = 0
         for _ in range(MAX_PAGES):
             page = self._page({**query, "limit": PAGE_ROWS, "offset": offset})

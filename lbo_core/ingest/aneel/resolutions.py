@@ -53,13 +53,13 @@ class IssuedTariff:
     clashes: bool = False  # whether the file gives two values for one of its prices
 
     def add(self, season: str, prices: dict[str, float]) -> None:
-        """Adds some prices for a season to the tariff, noting any that contradicts an earlier one."""
+        """Stores prices for one season in this tariff, and flags it if any contradicts an earlier price."""
         known = self.prices.setdefault(season, {})
         self.clashes |= any(known.get(name, price) != price for name, price in prices.items())
         known |= prices
 
     def prices_in(self, season: str) -> dict[str, float]:
-        """The tariff's prices in a season, with those that hold all year."""
+        """The electricity tariff's prices for one season, together with those that hold all year."""
         return self.prices.get(ALL_YEAR, {}) | self.prices.get(season, {})
 
 
@@ -73,7 +73,10 @@ def _season_of(day: date) -> str:
 
 
 def with_generation_prices(issued: Sequence[IssuedTariff]) -> list[IssuedTariff]:
-    """Moves each subgroup's price of generation demand into its modalities under the same resolution."""
+    """Copies the price of a generator's demand into the consumer tariffs of the same subgroup and resolution.
+
+    ANEEL lists that price as a modality of its own, which is left out of the tariffs returned.
+    """
 
     def all_but_modality(tariff: IssuedTariff) -> object:
         return tariff.key.distributor, tariff.key.subgroup, tariff.start, tariff.end, tariff.rank
@@ -92,7 +95,7 @@ def with_generation_prices(issued: Sequence[IssuedTariff]) -> list[IssuedTariff]
 
 
 def fault_of(tariff: IssuedTariff) -> str | None:
-    """The code of the notice for a tariff that lacks a price or has an impossible one, or else None."""
+    """A code for why an ANEEL tariff is unusable (a missing or impossible price), or None if it is sound."""
     needed = list(_NEEDED_PRICES[tariff.key.modality])
     if tariff.key.subgroup.startswith("B"):
         needed = [name for name in needed if "demand" not in name]
@@ -121,9 +124,9 @@ def _days_of_change(tariffs: Sequence[IssuedTariff]) -> list[date]:
 
 
 def without_overlaps(same_key: Sequence[IssuedTariff]) -> list[dict[str, Any]]:
-    """The rows of tariffs for one distributor, subgroup and modality, such that no two share a day.
+    """Turns overlapping tariffs for one distributor, subgroup and modality into rows that share no day.
 
-    Each day goes to the latest resolution that covers it. A row also has its tariff's `first_row`.
+    Each day goes to the latest ANEEL resolution that covers it. A row also has its tariff's `first_row`.
     """
     rows: list[dict[str, Any]] = []
     previous = None

@@ -97,9 +97,9 @@ def _season_and_period(text: str) -> tuple[str, str | None]:
 
 
 def _consumers_rows(columns: Mapping[str, Distinct]) -> dict[tuple[int, ...], int]:
-    """The distinct rows of ANEEL's file that price an ordinary consumer, each with its first position.
+    """Selects the distinct rows of ANEEL's tariff file that apply to ordinary consumers.
 
-    A row is given as the index of its text in each column.
+    Each row, given as the index of its text in each column, maps to its first position in the file.
     """
 
     def is_general(text: str) -> bool:
@@ -134,7 +134,7 @@ def _prices(columns: Sequence[Distinct]) -> list[list[float]]:
 
 
 def _days(columns: Sequence[Sequence[str]]) -> list[list[date | None]]:
-    """The date that each text stands for, in each of some columns of dates.
+    """Parses some columns of text from ANEEL's tariff file as dates.
 
     ANEEL puts the day first, but a file that was saved again may not, so the majority decides.
     """
@@ -158,7 +158,10 @@ def _resolution_rank(title: str, start: date) -> Rank:
 
 
 def _add_price(tariff: IssuedTariff, season: str, period: str, unit: str, tusd: float, te: float) -> None:
-    """Adds one of ANEEL's rows to a tariff: TUSD + TE for a kW, or those and their sum / 1000 for a kWh."""
+    """Stores the price from one row of ANEEL's file in a tariff.
+
+    For demand it is TUSD + TE per kW. For energy it is TUSD, TE and their sum, each / 1000 to be per kWh.
+    """
     if unit == "kw":
         name = "peak_demand_brl_kw" if period == "peak" else "demand_brl_kw"
         tariff.add(ALL_YEAR, {name: round(tusd + te, 6)})
@@ -202,14 +205,14 @@ def _issued_tariffs(columns: Mapping[str, Distinct]) -> list[IssuedTariff]:
 
 
 def _examples(tariffs: Sequence[IssuedTariff]) -> tuple[str, ...]:
-    """The names of the first three of some tariffs, for a notice."""
+    """Labels for the first three of some tariffs, by distributor, subgroup and start date, for a notice."""
     return tuple(f"{tariff.key.distributor} {tariff.key.subgroup} {tariff.start}" for tariff in tariffs[:3])
 
 
 def _sound_tariffs(issued: Sequence[IssuedTariff]) -> tuple[list[IssuedTariff], list[Notice]]:
-    """The tariffs that are complete and possible, and notices of the others.
+    """Keeps the ANEEL tariffs whose prices are complete and plausible, and returns notices of the others.
 
-    The whole file is refused if too many are impossible.
+    The whole file is refused if too many have impossible prices.
     """
     sound = []
     faulty: dict[str, list[IssuedTariff]] = {"tariffs_incomplete": [], "tariffs_impossible": []}

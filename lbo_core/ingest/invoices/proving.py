@@ -28,7 +28,7 @@ def _figures_from_items(items: Sequence[Item]) -> dict[str, Any]:
 
 
 def _is_out_of_range(name: str, value: Any) -> bool:
-    """Whether an invoice's figure is a number outside the limits of its column."""
+    """Whether a figure read from an invoice is a number outside the range allowed for that field."""
     column = INVOICES.readable[name]
     return column.type in ("number", "integer") and not column.low <= value <= column.high
 

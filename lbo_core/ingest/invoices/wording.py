@@ -23,7 +23,10 @@ class Meaning(NamedTuple):
 
 @cache
 def patterns(field: str) -> tuple[tuple[str, re.Pattern[str]], ...]:
-    """The values of a field, such as `period`, each with its pattern, in the order in which to try them."""
+    """The regular expressions that recognise each value of a field, such as `period`, in invoices' wording.
+
+    They come as pairs of value and pattern, in the order in which to try them.
+    """
     return tuple((row["value"], re.compile(row["pattern"])) for row in _rows() if row["field"] == field)
 
 
@@ -43,7 +46,9 @@ def _rows() -> list[dict[str, str]]:
 
 @lru_cache(maxsize=8192)
 def value_in(field: str, text: str) -> str | None:
-    """The value of a field, such as `charge` or `period`, that a text names. The first to match wins.
+    """Classifies an invoice's text by known wordings, giving the `charge`, `period` or such that it names.
+
+    `field` says which of those is wanted. The first pattern to match wins.
 
     >>> value_in("period", "Consumo HR")
     'reserved'
@@ -53,7 +58,9 @@ def value_in(field: str, text: str) -> str | None:
 
 
 def meaning_of(description: str) -> Meaning:
-    """A printed line's charge, period and part of the tariff. The irrigators' reserved hours are off-peak.
+    """Reads the kind of charge, period of the day and part of the tariff from an invoice line's description.
+
+    The irrigators' reserved hours count as off-peak.
 
     >>> meaning_of("Consumo-TUSD F.Ponta")
     Meaning(charge='energy', period='offpeak', part='tusd')

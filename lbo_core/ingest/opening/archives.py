@@ -113,7 +113,10 @@ class _Walk:
         self._folders: set[Path] = set()
 
     def _counted_name(self, parent: Source, name: str) -> str:
-        """Counts one more file against the limit, and gives it a unique name, as a ZIP may hold one twice."""
+        """Gives a unique name to a file found in a ZIP or a folder, and counts it against the limit on files.
+
+        A ZIP may hold the same name twice.
+        """
         self._count += 1
         if self._count > MAX_FILES:
             raise _too_many()

@@ -22,7 +22,7 @@ class Book:
         self._grids: list[tuple[str, Grid]] = []
 
     def grid(self, name: str, hidden: bool = False, filled: Grid | None = None) -> Grid | None:
-        """Registers a sheet, and gives the grid to put its cells in, or None if it is not to be read.
+        """Registers a workbook's sheet and returns a grid for its cells, or None if it is to be skipped.
 
         A reader that has had to read the cells already passes them as `filled`.
         """
@@ -44,7 +44,7 @@ class Book:
         return (notice("sheets_hidden", sheets=tuple(self._hidden)),) if self._hidden else ()
 
     def sheets(self, form: str) -> list[Sheet]:
-        """The sheets that were read, refusing a workbook that lacks one that was asked for."""
+        """Returns the sheets read from a workbook, raising `FleetError` if a requested sheet is missing."""
         known = set(map(_comparable, self._names))
         if absent := [name for key, name in self._asked.items() if key not in known]:
             raise FleetError(notice("no_such_sheet", text=absent[0], known=tuple(self._names)))

@@ -57,12 +57,18 @@ def _head(text: str, separator: str) -> _Head:
 
 
 def _regularity(rows: Sequence[Row]) -> int:
-    """The largest number of rows that have the same count of cells, among those with two or more."""
+    """Scores how table-like some rows of a CSV file are, as the most rows that have the same count of cells.
+
+    Only rows with two or more cells count.
+    """
     return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
 
 
 def _best_separator(heads: dict[str, _Head], recognised: Callable[[Sequence[Row]], int]) -> str | None:
-    """The separator that gives most known headers, and then most regular rows. None if none divides a row."""
+    """Chooses the CSV separator that gives most known headers, and then most rows of equal length.
+
+    It is None if no separator divides a row.
+    """
     scores = {}
     for separator, head in heads.items():
         if regularity := _regularity(head.rows):
@@ -71,7 +77,7 @@ def _best_separator(heads: dict[str, _Head], recognised: Callable[[Sequence[Row]
 
 
 def _short_header(head: _Head, text: str, separator: str) -> int | None:
-    """The index of a header that is one cell short, because the rows under it begin with their own numbers.
+    """The index of a CSV file's header row, if it is one cell short because the rows under it are numbered.
 
     R writes its files so. An unquoted decimal comma, or a last column with no name, also makes rows one cell
     too long. So the numbers must be quoted as R does it, or count from 1.
@@ -109,7 +115,7 @@ def _count_lines(source: Source) -> int:
 
 
 def _lines(file: io.TextIOWrapper, separator: str) -> Iterator[str]:
-    """A text file's lines, without any spaces after a closing quote.
+    """Yields a CSV file's lines, with any spaces after a closing quote removed.
 
     Such padding is harmless, but a strict reader would stop at it.
     """

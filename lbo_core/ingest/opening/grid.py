@@ -50,7 +50,7 @@ class _Repeat(NamedTuple):
 
 
 def _beyond_gap(places: _Places, gap: int) -> NDArray[np.bool_]:
-    """Which of a sheet's cells lie after its first run of at least `gap` empty rows, or columns."""
+    """A mask of the spreadsheet cells that lie after the first run of `gap` or more empty rows or columns."""
     used = np.unique(places)
     after_gaps = used[np.diff(used, prepend=-1) > gap]
     return places >= after_gaps[0] if len(after_gaps) else np.zeros(len(places), np.bool_)
@@ -62,7 +62,10 @@ def _address(rows: _Places, columns: _Places, cell: int | np.integer) -> str:
 
 
 def _strays(name: str, rows: _Places, columns: _Places) -> NDArray[np.bool_]:
-    """Which of a sheet's cells are the few that lie far from the rest. Many far below are refused."""
+    """A mask of a spreadsheet's stray cells, which are the few that lie far from all the rest.
+
+    The sheet is refused if many cells lie far below the rest.
+    """
     far_below = _beyond_gap(rows, _FAR_ROWS)
     if far_below.sum() > _MOST_STRAYS:
         raise FleetError(notice("far_cells", sheet=name, cell=_address(rows, columns, far_below.argmax())))
@@ -125,7 +128,7 @@ class _Columns:
             self._texts = pa.concat_arrays([self._texts, pa.array(copies, pa.large_string())])
 
     def texts_of(self, column: int, start_row: int, stop_row: int) -> pa.Array:
-        """The texts in some rows of one column, with a null for each empty cell."""
+        """An array of the texts in some rows of a spreadsheet column, with a null for each empty cell."""
         text_indexes = np.full(self.height, -1)
         if column < self.width:
             cells = self._cells_of(column)
@@ -136,7 +139,7 @@ class _Columns:
         return self._texts.take(pa.array(text_indexes, mask=text_indexes < 0)).cast(pa.string())
 
     def read_body(self, skip: int, _width: int, wanted: Sequence[int], _repetitive: Sequence[int]) -> Body:
-        """The wanted columns of the sheet, without their first `skip` rows."""
+        """Reads the requested columns of a spreadsheet as arrays of text, without their first `skip` rows."""
         return Body(
             {column: pa.chunked_array([self.texts_of(column, skip, self.height)]) for column in wanted}
         )
@@ -170,7 +173,7 @@ class Grid:
             self._merges.append(_Merge(column, top, bottom))
 
     def _pack(self) -> None:
-        """Moves the latest cells from lists into arrays, and counts their size against the file's limit."""
+        """Packs the latest spreadsheet cells into arrays, and counts them against the file's size limit."""
         # A file may store one long text once, and use it in a million cells.
         self._allowance.spend(2 * sum(map(len, self._texts)))
         rows, columns = np.array(self._rows, np.int32), np.array(self._columns, np.int32)
@@ -180,7 +183,7 @@ class Grid:
         self._rows, self._columns, self._texts = [], [], []
 
     def _take_cells(self) -> _Batch:
-        """Takes all the cells out of the grid, as one batch."""
+        """Removes all the spreadsheet cells collected so far, and returns their rows, columns and texts."""
         self._pack()
         batches, self._batches = self._batches, []
         return _Batch(
@@ -190,7 +193,10 @@ class Grid:
         )
 
     def sheet(self, name: str, form: str) -> Sheet:
-        """Makes a sheet of the collected cells, with a notice of any strays that it leaves out."""
+        """Builds a sheet from the cells read from a spreadsheet, leaving out those far from all the rest.
+
+        The sheet carries a notice that names any such stray cells.
+        """
         cells = self._take_cells()
         strays = _strays(name, cells.rows, cells.columns)
         _check_extent(name, cells.rows, cells.columns, strays)

@@ -56,9 +56,10 @@ def _without_entities(chunks: Iterable[bytes | str]) -> Iterator[bytes | str]:
 
 
 def _take_finished(path: tuple[Element, ...], names: Container[str], *, is_closed: bool) -> Iterator[Nested]:
-    """Removes all that is fully parsed from under the last element of `path`, and yields what has `names`.
+    """Removes the fully parsed elements from a growing XML tree, and yields those that have one of `names`.
 
-    While an element is still open its last child may be open too, so that one stays.
+    It works under the last element of `path`. While an element is still open its last child may be open too,
+    so that one stays.
     """
     parent = path[-1]
     finished = parent[:] if is_closed else parent[:-1]
@@ -73,7 +74,7 @@ def _take_finished(path: tuple[Element, ...], names: Container[str], *, is_close
 
 
 def _being_built(top: Element, names: Container[str]) -> Element:
-    """The element that the parser is in the middle of: the first with one of `names`, or the innermost."""
+    """The XML element that is still being parsed: the outermost with one of `names`, or the innermost."""
     element = top
     while len(element) and local(element.tag) not in names:
         element = element[0]

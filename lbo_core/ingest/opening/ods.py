@@ -50,7 +50,7 @@ def _text(cell: Element, settings: dict[str, str]) -> str:
 
 
 def _read_row(element: Element, row: int, row_repeats: int, grid: Grid, book: Book) -> None:
-    """Puts one ODS row into a grid, writing out the cells and the rows that the file says are repeated."""
+    """Stores one row of an ODS spreadsheet, expanding the cells and rows that the file marks as repeated."""
     column = 0
     columns: list[int] = []
     texts: list[str] = []

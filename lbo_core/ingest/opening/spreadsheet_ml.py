@@ -68,7 +68,7 @@ class _Worksheet:
     column_styles: dict[int, str] = field(default_factory=dict)
 
     def read_column(self, element: Element) -> None:
-        """Notes the style that a `Column` element gives to one or more whole columns."""
+        """Records the style that a `Column` element of an Excel XML sheet gives to one or more columns."""
         settings = attributes(element)
         first = int(settings.get("Index", self.last_styled_column + 1))
         self.last_styled_column = first + int(settings.get("Span", 0))
@@ -76,7 +76,10 @@ class _Worksheet:
         self.column_styles |= dict.fromkeys(columns, settings.get("StyleID", "Default"))
 
     def read_row(self, element: Element, formats: dict[str, str]) -> None:
-        """Puts the cells of a `Row` element into the grid. `formats` has each style's number format."""
+        """Stores the cells of one `Row` element of an Excel XML sheet as text.
+
+        `formats` has each style's number format.
+        """
         row_settings = attributes(element)
         row = int(row_settings.get("Index", self.last_row + 1))
         row_style = row_settings.get("StyleID")
@@ -95,7 +98,7 @@ class _Worksheet:
 
 
 def _number_format(style: Element, formats: dict[str, str]) -> str:
-    """The code of a style's number format: its own, or else its parent's among `formats`."""
+    """The number format code of an Excel XML style: its own, or else its parent's among `formats`."""
     inherited = formats.get(attributes(style).get("Parent", ""), "")
     stated = (attributes(part).get("Format", "") for part in style if local(part.tag) == "NumberFormat")
     code = next(stated, inherited)

@@ -22,7 +22,9 @@ _MOST_COLSPAN = 1000
 
 
 def _span(attribute: str | None, most: int) -> int:
-    """The rows or the columns that a cell covers, by its `rowspan` or `colspan`. There, 0 is "to the end".
+    """The number of rows or columns that an HTML cell covers, from its `rowspan` or `colspan`.
+
+    There, 0 means "to the end".
 
     >>> _span("3", 1000), _span(None, 1000), _span("0", 1000)
     (3, 1, 1000)
@@ -41,7 +43,7 @@ class _Cell:
     parts: list[str] = field(default_factory=list)
 
     def text(self) -> str:
-        """The text that the cell shows or, for a rounded number, the exact number behind it."""
+        """The text that an HTML table's cell shows or, for a rounded number, the exact number behind it."""
         shown = " ".join("".join(self.parts).split())
         if self.exact and _FLOAT.fullmatch(self.exact) and NUMBER.fullmatch(shown) and "%" not in shown:
             return number_text(float(self.exact))
@@ -82,7 +84,7 @@ class _TableReader:
         self.sheet_count = 0
 
     def _block_for(self, row: list[_Cell]) -> _Block:
-        """The block of rows for a table that begins with this row: the previous table's, or a new one.
+        """Chooses the sheet for an HTML table's rows from its first row: the previous table's, or a new one.
 
         Reports put the header, or each page, in a table of its own. So a table continues the previous one
         if it is as wide and has a number in its first row.
@@ -95,7 +97,7 @@ class _TableReader:
         return _Block(self._book.grid(f"Table {self.sheet_count}") or Grid(self._book.allowance), width)
 
     def _end_row(self, table: _Table) -> None:
-        """Moves a table's unfinished row into its grid. Empty rows at the top of a table are dropped."""
+        """Finishes an HTML table's current row and stores its cells. Empty rows at the top are dropped."""
         row = table.row
         table.row = table.cell = None
         if row is None or not (table.block or any(cell.text() for cell in row)):
@@ -118,20 +120,23 @@ class _TableReader:
         block.height += 1
 
     def _end_span(self, table: _Table, column: int) -> None:
-        """Records as merged the rows that a column's latest tall cell has covered so far."""
+        """Records an HTML cell that spans several rows as a merged cell, down to the last row it has reached.
+
+        The cell is the latest such one in `column`.
+        """
         if table.block and column in table.spans:
             top, end = table.spans.pop(column)
             table.block.grid.merge(column, top, min(end, table.block.height) - 1)
 
     def _end_group(self, table: _Table) -> None:
-        """Finishes a table's head, body or foot. No cell reaches past the end of that, whatever it claims."""
+        """Finishes an HTML table's head, body or foot, cutting short any cell that would reach past it."""
         self._end_row(table)
         for column in list(table.spans):
             self._end_span(table, column)
         table.covered.clear()
 
     def _start_cell(self, table: _Table, attributes: Mapping[str, str]) -> None:
-        """Begins a cell in a table's unfinished row, or in a new row if the page began none."""
+        """Begins a cell in an HTML table's current row, or in a new row if the page began none."""
         if attributes:  # most cells have none, and looking them up is slow
             table.cell = _Cell(
                 down=_span(attributes.get("rowspan"), _MOST_ROWSPAN),
@@ -145,7 +150,7 @@ class _TableReader:
         check_size(0, len(table.row))
 
     def start(self, tag: str, attributes: Mapping[str, str]) -> None:
-        """Takes an opening tag from the HTML parser."""
+        """Handles an opening HTML tag, by beginning a table, a row, a cell or a stretch of hidden text."""
         # Hidden rows and cells are read, as in a workbook; hidden text in a cell is only a sort key.
         is_hidden = attributes and tag in ("span", "font") and _HIDDEN.search(attributes.get("style", ""))
         if self._unseen_depth or is_hidden or tag in _UNSEEN:
@@ -162,7 +167,7 @@ class _TableReader:
             self._start_cell(self._open_tables[-1], attributes)
 
     def end(self, tag: str) -> None:
-        """Takes a closing tag from the HTML parser."""
+        """Handles a closing HTML tag, by finishing the table, group of rows or cell that it ends."""
         if self._unseen_depth:
             self._unseen_depth -= 1
         elif self._open_tables and tag in ("td", "th"):
@@ -180,7 +185,7 @@ class _TableReader:
             self._last_block = table.block or self._last_block
 
     def data(self, text: str) -> None:
-        """Takes some text from the HTML parser, and adds it to the unfinished cell, if it is shown."""
+        """Adds text from the HTML parser to the table cell that is being read, unless the text is hidden."""
         if self._open_tables and not self._unseen_depth and (cell := self._open_tables[-1].cell):
             cell.parts.append(text)
 

@@ -42,11 +42,14 @@ class _Package:
         self._parts = {part.filename.replace("\\", "/").lower(): part for part in archive.infolist()}
 
     def find(self, path: str, *names: str) -> Iterator[Nested]:
-        """The elements that have one of `names`, in the part at `path`."""
+        """Yields the XML elements with one of `names`, from the file at `path` inside an XLSX archive."""
         return elements(chunks_of(self._archive.open(self._parts[path.lower()])), *names)
 
     def links(self, path: str) -> dict[str, _Link]:
-        """The references from one part of the file to others, by id. The path "" is the whole file's."""
+        """The links from one file inside an XLSX archive to others, by their ids.
+
+        The path "" gives those of the archive itself.
+        """
         folder, name = posixpath.split(path)
         relationships = self.find(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
         return {
@@ -58,14 +61,17 @@ class _Package:
         }
 
     def find_linked(self, links: dict[str, _Link], kind: str, *names: str) -> Iterator[Nested]:
-        """The elements that have one of `names`, in any linked part of one kind that the file really has."""
+        """Yields the XML elements with one of `names`, from an XLSX archive's linked files of one kind.
+
+        A link to a file that the archive lacks is passed over.
+        """
         for path in {link.path for link in links.values() if link.kind == kind}:
             if path.lower() in self._parts:
                 yield from self.find(path, *names)
 
 
 def _string(item: Element) -> str:
-    """The text of a string element, whether plain or in runs of several fonts, less any phonetic guide."""
+    """The text of a string in an XLSX file, plain or in runs of several fonts, less any phonetic guide."""
     text = "".join(
         [
             inner.text or ""
@@ -96,7 +102,7 @@ def _styles(style_elements: Iterator[Nested], from_1904: bool) -> _Styles:
 
 @lru_cache(maxsize=1 << 15)
 def _column_index(letters: str) -> int:
-    """The index of the column that a spreadsheet names by these letters.
+    """Converts a spreadsheet column's letters to its index, counted from 0.
 
     >>> _column_index("A"), _column_index("XFD")
     (0, 16383)
@@ -147,7 +153,7 @@ class _CellReader:
         return value.removesuffix("Z") if kind == "d" else value  # a workbook's times have no zone
 
     def read(self, rows_and_merges: Iterator[Nested], grid: Grid) -> None:
-        """Puts the cells and the merges of one sheet into its grid."""
+        """Reads the cells and the merged ranges of one XLSX worksheet, and stores them in `grid`."""
         text_of = self._text
         row = -1
         for element, _ in rows_and_merges:

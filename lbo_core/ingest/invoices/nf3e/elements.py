@@ -59,23 +59,23 @@ class Node(NamedTuple):
         return tidy(self.element.findtext(path, "", _PREFIXES))
 
     def number(self, path: str) -> Decimal | None:
-        """The number at a path below this element, or None if there is none."""
+        """Reads the number at a path below this XML element, or None if there is none."""
         if (text := self.text(path)) and not _NUMBER.fullmatch(text):
             raise malformed(path)
         return Decimal(text) if text else None
 
     def needed(self, path: str) -> Decimal:
-        """The number at a path below this element. The invoice is refused if there is none."""
+        """Reads a required number at a path below this XML element, refusing the invoice if it is absent."""
         if (number := self.number(path)) is None:
             raise malformed(path)
         return number
 
     def sum(self, *paths: str) -> Decimal:
-        """The sum of the numbers at several paths below this element. An absent one counts as 0."""
+        """The sum of the numbers at several paths below this XML element, counting an absent one as 0."""
         return added(map(self.number, paths))
 
     def day(self, path: str) -> date | None:
-        """The date at a path below this element, or None if there is none.
+        """Reads the date at a path below this XML element, or None if there is none.
 
         A time gives its day as the issuer's clock shows it, and a month written as YYYYMM its first day.
         """

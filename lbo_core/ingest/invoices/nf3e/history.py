@@ -36,7 +36,10 @@ class _Entry(NamedTuple):
 
 
 def _field_of(series_name: str, unit: str, by_period: bool) -> str | None:
-    """The field of a past month that a series gives, going by its name and unit, or None if in doubt."""
+    """The name of the field, such as `peak_kwh`, that a series in an NF3e's consumption history fills.
+
+    It is judged by the series' name and unit, and is None if in doubt.
+    """
     charge, period, _ = meaning_of(series_name)
     if _OF_SOMETHING_ELSE.search(words(series_name)):
         return None
@@ -69,7 +72,7 @@ def _entries(invoice: Node, own_month: date, by_period: bool) -> Iterator[_Entry
 
 
 def _combined(field: str, entries: Sequence[_Entry]) -> float | None:
-    """One month's value of a field from all the series that give it: the highest kW, or the sum of kWh.
+    """Combines the entries for one past month in an NF3e's history into the highest kW or the total kWh.
 
     A series for the whole day stands for its periods. It is None if two series disagree on the same hours.
     """
@@ -84,7 +87,7 @@ def _combined(field: str, entries: Sequence[_Entry]) -> float | None:
 
 
 def _values_by_field(entries: Sequence[_Entry]) -> dict[str, dict[int, float]]:
-    """The history's values of each field, by how many months each is before the invoice's own."""
+    """Groups an NF3e's consumption history by field, and then by the number of months before the invoice."""
     grouped: dict[tuple[str, int], list[_Entry]] = defaultdict(list)
     for entry in entries:
         grouped[entry.field, entry.months_before].append(entry)

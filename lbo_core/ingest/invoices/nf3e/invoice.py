@@ -106,7 +106,7 @@ def _quantities(
 
 
 def _energy_faults(figures: dict[str, Any], lines: Sequence[Line]) -> list[Notice]:
-    """The problem with an invoice that gives no kWh, or gives some by period and some for the whole day.
+    """Lists a problem if an NF3e invoice gives no kWh, or gives some by period and some for the whole day.
 
     Only an invoice for a minimum, or for an idle unit's demand, may have no kWh.
     """

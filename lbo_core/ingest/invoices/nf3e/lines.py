@@ -37,7 +37,7 @@ class Line(NamedTuple):
 
 
 def amount_brl(product: Node) -> Decimal:
-    """The amount of a line's `prod` element, with its sign.
+    """The signed amount in R$ of an NF3e invoice's line, from its `prod` element.
 
     A deduction and a refund are each taken off, so the refund of a deduction is added.
     """
@@ -48,7 +48,7 @@ def amount_brl(product: Node) -> Decimal:
 
 
 def _product_holds(product: Node) -> bool:
-    """Whether a line's quantity × price = amount, within rounding."""
+    """Whether quantity × price = amount on a line of an NF3e invoice, within rounding."""
     quantity, price, amount = map(product.needed, ("qFaturada", "vItem", "vProd"))
     if product.text("indOrigemQtd") == _NO_QUANTITY and not quantity:
         return True
@@ -57,14 +57,15 @@ def _product_holds(product: Node) -> bool:
 
 
 def _is_suppliers_energy(line: Node) -> bool:
-    """Whether a line is a free-market supplier's energy, which is on the invoice only to be taxed."""
+    """Whether an NF3e line is a free-market supplier's energy, which is on the invoice only to be taxed."""
     return line.text("prod/indPrecoACL") == "1"
 
 
 def _charge_by_codes(line: Node) -> str | None:
-    """What a line charges for, going by its codes alone, for when its words are not known.
+    """The kind of charge that an NF3e invoice's line bills, going by its XML codes alone.
 
-    A line that cites a reading and has a tariff bills what was read.
+    This is for when its description is not recognised. A line that cites a meter reading and has a tariff
+    bills what was read.
     """
     unit = line.text("prod/uMed")
     if line.first("gTarif"):
@@ -76,7 +77,10 @@ def _charge_by_codes(line: Node) -> str | None:
 
 
 def _charge(line: Node, worded_charge: str | None, amount: Decimal) -> str | None:
-    """What a line charges for: what its words say, corrected by its sign and unit. None if unknown."""
+    """The kind of charge, such as energy or demand, that an NF3e invoice's line bills, or None if unknown.
+
+    It is what the line's description says, corrected by its sign and unit.
+    """
     unit = line.text("prod/uMed")
     if _is_suppliers_energy(line):
         return "added_tax"
@@ -99,20 +103,26 @@ def _charge(line: Node, worded_charge: str | None, amount: Decimal) -> str | Non
 
 
 def _periods_named(line: Node, worded_period: str | None) -> set[str | None]:
-    """Every period of the day that a line names: in its tariffs, in its reading or in its words."""
+    """The tariff periods, such as peak, that an NF3e line names in its prices, reading or description."""
     period_codes = [tariff.text("cPosTarif") for tariff in line.all("gTarif")]
     period_codes.append(line.text(f"{codes.MEASURE}/cPosTarif"))
     return {*map(codes.PERIODS.get, period_codes), worded_period} - {None}
 
 
 def _tariff_part(line: Node, worded_part: str | None) -> str | None:
-    """The one part of the tariff that a line bills, by its tariffs or else its words. None for both."""
+    """Which part of the tariff, TE or TUSD, a line of an NF3e invoice bills, or None for both.
+
+    The line's tariff codes decide, or else its description.
+    """
     parts = {codes.TARIFF_PARTS.get(tariff.text("tpTarif")) for tariff in line.all("gTarif")} or {worded_part}
     return parts.pop() if len(parts) == 1 else None
 
 
 def _items_of(line: Node, charges_by_period: Sequence[str], problems: list[Notice]) -> list[Item]:
-    """The one or two items that a line gives. Any faults in the line are added to `problems`."""
+    """Converts a line of an NF3e invoice into an item, or into two if its price includes a flag surcharge.
+
+    Any faults in the line are added to `problems`.
+    """
     product = line.first("prod") or line
     text = product.text("xProd")[:_LONGEST_TEXT]
     amount = amount_brl(product)
@@ -147,13 +157,16 @@ def _items_of(line: Node, charges_by_period: Sequence[str], problems: list[Notic
 
 
 def _with_net_prices(item: Item, prices: NetPrices) -> list[Item]:
-    """Gives an item its net price. A flag within the price becomes a second item, so both can be audited."""
+    """Sets an invoice item's price without tax, splitting off any flag surcharge in it as a second item.
+
+    That way the tariff and the flag can both be audited.
+    """
     tariff_brl, flag_brl = (round(float(price), 8) for price in prices)
     if not (tariff_brl and flag_brl):
         return [item._replace(net_price_brl=tariff_brl or flag_brl)]
 
     def split(value: float | None, decimals: int) -> tuple[float | None, float | None]:
-        """The tariff's share of a value, and the flag's."""
+        """Splits a value in R$ between tariff and flag surcharge, in proportion to their net prices."""
         if value is None:
             return None, None
         of_flag = round(value * flag_brl / (tariff_brl + flag_brl), decimals)
@@ -180,7 +193,7 @@ def _with_net_prices(item: Item, prices: NetPrices) -> list[Item]:
 
 
 def _with_unused_demand(lines: Sequence[Line]) -> list[Line]:
-    """Marks a line of demand as unused if it bears no ICMS while another for its period does.
+    """Relabels an NF3e's demand line as unused if it bears no ICMS tax while another in its period does.
 
     Unused demand may have the same name as the used, and differ only in that.
     """
@@ -210,12 +223,12 @@ def _with_supplier_deducted(lines: Sequence[Line]) -> list[Line]:
 
 
 def _what_is_billed(item: Item) -> object:
-    """An item's charge, period and quantity, which the TE and the TUSD of the same kWh have in common."""
+    """A key that pairs an invoice's TE and TUSD items for the same kWh: their charge, period and quantity."""
     return item.charge, item.billed_period, item.billed_quantity
 
 
 def _with_other_parts(lines: Sequence[Line]) -> list[Line]:
-    """Marks a line as TE or TUSD where only the other of two lines for the same kWh names its part."""
+    """Labels an NF3e line as TE or TUSD when another line for the same kWh is labelled as the other."""
     other_part = {
         _what_is_billed(item): "tusd" if item.tariff_part == "te" else "te"
         for _, item in lines
@@ -228,7 +241,7 @@ def _with_other_parts(lines: Sequence[Line]) -> list[Line]:
 
 
 def _repeated_kwh(lines: Sequence[Line]) -> Iterator[Notice]:
-    """A problem for each line that bills the same kWh as an earlier one, at another price.
+    """Yields a problem for each NF3e line that bills the same kWh as an earlier one, at another price.
 
     Such lines are TE and TUSD, but nothing says so, and their kWh would be counted twice.
     """

@@ -25,15 +25,15 @@ class NetPrices(NamedTuple):
 
 
 def _days_in_force(group: Node, name: str) -> int:
-    """The number of days for which a stated price held, or 1 if its dates are not given."""
+    """The number of days for which a price on an NF3e invoice was in force, or 1 if it has no dates."""
     first, last = group.day(f"dIni{name}"), group.day(f"dFim{name}")
     return max((last - first).days, 0) + 1 if first and last else 1
 
 
 def _mean_price_brl(groups: Sequence[Node], name: str, aneel_path: str) -> Decimal:
-    """The mean of a line's successive prices, weighted by their days: Σ(price × days) / Σ days.
+    """The mean of an invoice line's successive prices, weighted by their days: Σ(price × days) / Σ days.
 
-    `name` is `Tarif` or `AdBand`, as in the schema. The price applied comes before ANEEL's own.
+    `name` is `Tarif` or `AdBand`, as in the schema. The price applied is preferred to ANEEL's own.
     """
     days = [_days_in_force(group, name) for group in groups]
     applied_path = f"v{name}Aplic"
@@ -42,7 +42,10 @@ def _mean_price_brl(groups: Sequence[Node], name: str, aneel_path: str) -> Decim
 
 
 def _candidates(line: Node) -> list[NetPrices]:
-    """Every way to read a line's stated prices: the tariff, the flag or both, each at any scale."""
+    """Lists the pairs of tariff price and flag surcharge that an NF3e line's stated prices could mean.
+
+    The line may bill the tariff, the flag or both, and each may be stated at any scale.
+    """
     tariffs = line.all("gTarif")
     by_part = ([group for group in tariffs if group.text("tpTarif") == code] for code in TARIFF_PARTS)
     tariff_brl = added(_mean_price_brl(groups, "Tarif", "vTarifHom") for groups in by_part)
@@ -57,9 +60,10 @@ def _candidates(line: Node) -> list[NetPrices]:
 
 
 def net_prices_brl(line: Node) -> NetPrices | None:
-    """The tariff and the flag for which quantity × (tariff + flag) is a line's amount without tax.
+    """The tariff price and the flag surcharge, without tax, that a line of an NF3e invoice bills.
 
-    It is None if no reading of the stated prices gives that amount.
+    They are those for which quantity × (tariff + flag) is the line's amount without tax. It is None if no
+    reading of the stated prices gives that amount.
     """
     quantity = line.needed("prod/qFaturada")
     candidates = _candidates(line)

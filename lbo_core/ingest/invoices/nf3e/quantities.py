@@ -17,12 +17,12 @@ _MINIMA_KWH = (30, 50, 100)  # group B's, for one, two and three phases
 
 
 def _contracts_cited(lines: Sequence[Line], charge: str) -> set[str]:
-    """The numbers of the contracts that the lines for one charge cite."""
+    """The identifying numbers of the supply contracts that an NF3e invoice's lines cite for one charge."""
     return {node.text("prod/gMedicao/nContrat") for node, item in lines if item.charge == charge}
 
 
 def contract(invoice: Node, lines: Sequence[Line], *, blue: bool) -> Figures:
-    """An NF3e's contracted kW, or None where it states none or several.
+    """An NF3e invoice's contracted demand in kW, with None for a period in which it states none or several.
 
     A unit with a generating plant has two contracts, which only the lines that cite them tell apart.
     """
@@ -96,9 +96,9 @@ def energy(lines: Sequence[Line], problems: list[Notice], *, net_metering: bool,
 
 
 def _demand_of_lines(items: Sequence[Item], period: str | None, contracted_kw: float | None) -> float | None:
-    """The measured kW that an invoice's items imply, for when it cites no reading.
+    """The measured kW that an NF3e invoice's items imply, for when it cites no meter reading.
 
-    A line that bills just the contract says nothing of what was measured.
+    A line that bills just the contracted demand says nothing of what was measured.
     """
     billed_kw = quantity_of(items, "demand", period=period)
     if billed_kw is None or quantity_of(items, "unused_demand", period=period):
@@ -109,7 +109,10 @@ def _demand_of_lines(items: Sequence[Item], period: str | None, contracted_kw: f
 
 
 def _corrected_kw(items: Sequence[Item], period: str | None, readings_kw: Sequence[float]) -> float | None:
-    """The reading of corrected demand that equals the billed demand plus the excess reactive demand."""
+    """Picks the meter reading that is an invoice's demand corrected for power factor, in kW, if any is.
+
+    It is the one that equals the billed demand plus the excess reactive demand.
+    """
     billed_kw = quantity_of(items, "demand", "unused_demand", period=period)
     excess_kw = quantity_of(items, "reactive_demand", period=period)
     if not (billed_kw and excess_kw):
@@ -118,7 +121,10 @@ def _corrected_kw(items: Sequence[Item], period: str | None, readings_kw: Sequen
 
 
 def demand(lines: Sequence[Line], contracted: Mapping[str, float | None], *, blue: bool) -> Figures:
-    """An NF3e's measured kW, with the corrected demand where an excess reactive line comes from that."""
+    """The measured peak and off-peak demand of an NF3e invoice, in kW.
+
+    The corrected demand is included where a line for excess reactive demand comes from it.
+    """
     items = [line.item for line in lines]
     metered = measured([node for node, item in lines if item.charge != "generation_demand"], DEMAND)
     corrected = [float(kw) for kw in measured([line.node for line in lines], REACTIVE_DEMAND).values()]

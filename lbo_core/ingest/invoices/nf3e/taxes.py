@@ -11,7 +11,10 @@ _HIGHEST_PIS_COFINS = Decimal("0.0925")  # the two nominal rates together
 
 
 def _icms_group(line: Node) -> Node | None:
-    """The element that holds a line's ICMS. Its name, such as ICMS00 or ICMS40, tells the regime."""
+    """The XML element that holds the ICMS tax of an invoice's line.
+
+    Its name, such as ICMS00 or ICMS40, tells the tax regime.
+    """
     return next((tax for tax in line.all("imposto/*") if tax.name.startswith("ICMS")), None)
 
 
@@ -25,13 +28,19 @@ def _rate_pct(group: Node | None, base: str, rate: str, amount: str) -> Decimal 
 
 
 def icms_brl(line: Node) -> Decimal | None:
-    """The ICMS on a line, with the poverty fund's surcharge and what is collected by substitution."""
+    """The ICMS tax on an invoice's line, in R$.
+
+    It includes the poverty fund's surcharge and what is collected by substitution.
+    """
     group = _icms_group(line)
     return group.sum("vICMS", "vFCP", "vICMSST", "vFCPST") if group else None
 
 
 def icms_pct(line: Node) -> Decimal | None:
-    """A line's ICMS rate on its whole amount: (rate + poverty fund's rate) × (1 − reduction of the base)."""
+    """An invoice line's rate of ICMS tax on its whole amount, in %.
+
+    It is (rate + poverty fund's rate) × (1 − reduction of the base).
+    """
     group = _icms_group(line)
     if group is None:
         return None
@@ -45,7 +54,10 @@ def icms_pct(line: Node) -> Decimal | None:
 
 
 def pis_cofins_pct(line: Node) -> Decimal | None:
-    """The sum of a line's effective PIS and COFINS rates, which are in its price, unlike the nominal ones."""
+    """The sum of an invoice line's effective PIS and COFINS tax rates, in %.
+
+    The effective rates are in its price, unlike the nominal ones.
+    """
     rates = [
         _rate_pct(line.first(f"imposto/{name}"), f"vBC{name}", f"p{name}", f"v{name}")
         for name in ("PISEfet", "COFINSEfet")
@@ -54,7 +66,7 @@ def pis_cofins_pct(line: Node) -> Decimal | None:
 
 
 def _ibs_or_cbs_pct(line: Node, name: str) -> Decimal | None:
-    """A line's rate of CBS, IBSUF or IBSMun, after any reduction."""
+    """An invoice line's rate of the tax CBS, IBSUF or IBSMun, in %, after any reduction."""
     group = line.first(_IBS_CBS)
     if group is None:
         return None
@@ -70,13 +82,13 @@ def cbs_pct(line: Node) -> Decimal | None:
 
 
 def ibs_pct(line: Node) -> Decimal | None:
-    """A line's IBS rate, which is the state's plus the town's."""
+    """An invoice line's rate of IBS tax in %, which is the state's rate plus the town's."""
     rates = [_ibs_or_cbs_pct(line, name) for name in ("IBSUF", "IBSMun")]
     return None if None in rates else added(rates)
 
 
 def net_range_brl(line: Node) -> tuple[Decimal, Decimal]:
-    """The least and the most that a line's amount can be without tax.
+    """The least and the most that an invoice line's amount can be without tax, in R$.
 
     It is a range because some taxes may be either within the amount or on top of it.
     """

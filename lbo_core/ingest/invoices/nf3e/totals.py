@@ -32,7 +32,7 @@ def _sum_brl(extras: Iterable[_Extra]) -> Decimal:
 
 
 def _adjustment_brl(earlier_months: Sequence[Node]) -> Decimal:
-    """What an invoice adds for the months that it adjusts: their corrected lines, less their old ones."""
+    """The R$ that an invoice adds to correct earlier months: their corrected lines less their old ones."""
     corrected = (line for month in earlier_months for line in month.all("det/detItem/prod"))
     original = (line for month in earlier_months for line in month.all("det/detItemAnt"))
     return added(map(amount_brl, corrected)) - added(map(amount_brl, original))

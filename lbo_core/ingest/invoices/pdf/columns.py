@@ -36,7 +36,7 @@ class Columns(NamedTuple):
 
     @property
     def figures_left(self) -> float:
-        """The left edge of the first column of figures, which is where the descriptions end."""
+        """The left edge of the first column of numbers in an invoice's items, where the descriptions end."""
         return min(word.left for word in (self.quantity, self.price, self.amount) if word)
 
 
@@ -65,7 +65,10 @@ def product_holds(quantity: Number, price: Number, amount: Number, *, has_credit
 
 
 def _description_left(row: Row, figures_left: float) -> float | None:
-    """Where an item's description begins in its row, past any table on its left. None if it has none."""
+    """The x coordinate at which an item's description begins in a PDF invoice's row, or None if it has none.
+
+    Any other table on its left is passed over.
+    """
     worded = [
         cell
         for cell in row.cells
@@ -84,7 +87,7 @@ def _description_left(row: Row, figures_left: float) -> float | None:
 
 
 def _quantities_and_prices(numbers: Sequence[Number]) -> Iterator[tuple[Number, Number]]:
-    """Each pair of a row's numbers that may be a quantity and its price, the likeliest first.
+    """Each pair of numbers in an invoice's row that may be a quantity and its price, the likeliest first.
 
     A price has three decimals or more. Its quantity is one of the three numbers before it, or the one after
     it if the price has too many decimals to be a quantity itself.
@@ -99,7 +102,10 @@ def _quantities_and_prices(numbers: Sequence[Number]) -> Iterator[tuple[Number, 
 
 
 def _columns_by_product(row: Row) -> Columns | None:
-    """The columns that a row shows by having a description, and numbers where quantity × price = amount."""
+    """Locates an invoice's columns from a row with a description in which quantity × price = amount.
+
+    It is None for any other row.
+    """
     numbers = [number for number in numbers_in(row.words) if number.value][:_MOST_NUMBERS]
     amounts = [number for number in numbers if number.decimals == 2]
     for quantity, price in _quantities_and_prices(numbers):
@@ -117,9 +123,10 @@ def _columns_by_product(row: Row) -> Columns | None:
 
 
 def _columns_by_shape(row: Row) -> Iterator[Columns]:
-    """The columns that a row for supply suggests by its words and by the decimals of its numbers.
+    """Guesses where an invoice's quantity, price and amount columns are, from a row that bills electricity.
 
-    This is for an invoice on which no product holds: a minimum without a quantity, or a wrong figure.
+    It goes by the row's words and the decimals of its numbers. This is for an invoice on which no quantity ×
+    price gives an amount: a minimum without a quantity, or a wrong figure.
     """
     numbers = numbers_in(row.words)
     left = _description_left(row, numbers[-1].word.left) if numbers else None
@@ -143,12 +150,12 @@ def _columns_by_shape(row: Row) -> Iterator[Columns]:
 
 
 def _is_same_column(one: Word | None, other: Word | None) -> bool:
-    """Whether two words lie one over the other, or are both absent."""
+    """Whether two words of a PDF page are in the same column, one over the other, or are both absent."""
     return one.overlap(other) > 0 if one and other else one is other
 
 
 def _are_aligned(one: Columns, other: Columns) -> bool:
-    """Whether two rows have their quantities, their prices and their amounts in the same columns."""
+    """Whether two rows of a PDF invoice have their quantities, prices and amounts in the same columns."""
     return (
         _is_same_column(one.quantity, other.quantity)
         and _is_same_column(one.price, other.price)
@@ -161,13 +168,19 @@ def _widest(words: Sequence[Word | None]) -> Word | None:
 
 
 def _merged(of_rows: Sequence[Columns]) -> Columns:
-    """A table's columns from those of its rows: the median left edge, and each column's widest word."""
+    """Combines the column positions found in each row of an invoice's table into one layout for the table.
+
+    It takes the median left edge, and each column's widest word.
+    """
     lefts, quantities, prices, amounts = zip(*of_rows, strict=True)
     return Columns(median_low(lefts), _widest(quantities), _widest(prices), _widest(amounts) or amounts[0])
 
 
 def priced_columns(page: Page) -> list[PricedRows]:
-    """Each set of columns in which some of a page's rows multiply out. Those with most rows come first."""
+    """Groups the rows of a PDF page in which quantity × price = amount by where their columns lie.
+
+    The groups with most rows come first.
+    """
     groups: dict[Columns, dict[int, Columns]] = {}  # by the first row's columns, and then by row
     for row_index, row in enumerate(page.rows):
         if not (_PRICE.search(row.plain) and _AMOUNT.search(row.plain)):
@@ -180,7 +193,10 @@ def priced_columns(page: Page) -> list[PricedRows]:
 
 
 def unpriced_columns(page: Page) -> Iterator[tuple[int, Columns]]:
-    """The index of each row of a page that looks like an item, with the columns that its shape suggests."""
+    """Yields the index of each row of a PDF page that looks like an invoice item, with its likely columns.
+
+    The columns are guessed from the row's words and decimals, and are not checked by arithmetic.
+    """
     for row_index, row in enumerate(page.rows):
         if _AMOUNT.search(row.plain):
             for columns in _columns_by_shape(row):

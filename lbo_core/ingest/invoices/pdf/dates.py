@@ -38,7 +38,7 @@ _MONTH = re.compile(
 
 
 def _labelled_texts(page: Page, label_name: str) -> Iterator[str]:
-    """The texts on a page that may be the value of one kind of label, the nearest three to each."""
+    """Yields the three nearest texts beside or under each occurrence of a label on an invoice's page."""
     for hit in page.find(label(label_name)):
         yield from islice(page.values_of(hit), 3)
 
@@ -63,7 +63,7 @@ def _date_near(text: str, near: date | None) -> date | None:
 
 
 def _labelled_date(page: Page, label_name: str, near: date | None) -> date | None:
-    """The first date, written with slashes, that a page has at one kind of label."""
+    """The first date, written with slashes, that an invoice's page prints beside or under a given label."""
     days = (_date_near(text, near) for text in _labelled_texts(page, label_name) if "/" in text[:3])
     return next(filter(None, days), None)
 

@@ -24,14 +24,20 @@ class NamedDemand(NamedTuple):
 
 
 def _is_under(heading: Hit, hit: Hit) -> bool:
-    """Whether a name is a little below a heading, and no further to its side than the heading is wide."""
+    """Whether a label on a PDF page falls under a given heading.
+
+    It must be a little below the heading, and no further to its side than the heading is wide.
+    """
     over, cell = heading.cell, hit.cell
     is_near = 0 < cell.y - over.y < _HEADED_HEIGHTS * over.height
     return is_near and cell.overlap(over) > -(over.right - over.left)
 
 
 def _name_and_number(hit: Hit) -> tuple[str, Number] | None:
-    """The name that begins at a matched cell and the number after it, if exactly one number follows."""
+    """Reads a label and its value from a row of a PDF invoice, starting at the cell that a search matched.
+
+    It is None unless exactly one number follows the label.
+    """
     cell = hit.cell
     if len(cell.plain) > _LONGEST_CELL:
         return None
@@ -45,7 +51,10 @@ def _name_and_number(hit: Hit) -> tuple[str, Number] | None:
 
 
 def _kind(name: str, number: Number, *, under_contracts: bool) -> str | None:
-    """Whether a named number is a demand that is `measured`, `contracted` or `unsaid`. None if it is none."""
+    """Classifies a labelled number on an invoice as a `measured`, `contracted` or `unsaid` demand.
+
+    It is `unsaid` if the label names a demand without saying which, and None if the number is no such demand.
+    """
     if value_in("register", name.replace("contrat", "")) not in ("demand", None) or "r$" in name:
         return None
     if label("measured").search(name):

@@ -37,10 +37,11 @@ def _billed_by_period(items: Sequence[Item]) -> dict[str | None, float]:
 
 
 def _metered_by_period(readings: Readings, *, by_period: bool) -> dict[str | None, Reading]:
-    """The meter's kWh, added up into the periods that are billed. One with a failing row is left out.
+    """Adds up an invoice's meter readings in kWh for each period of the day that it bills.
 
-    Where the whole day is billed as one, so is every row: a meter of one register may call it the peak.
-    A row that names no period counts only if it is alone, and the whole day is billed as one.
+    A period is left out if the arithmetic of one of its rows fails. Where the whole day is billed as one, so
+    is every row: a meter of one register may call it the peak. A row that names no period counts only if it
+    is alone, and the whole day is billed as one.
     """
 
     def billed_as(printed_period: str | None) -> str | None:
@@ -65,19 +66,22 @@ def _metered_by_period(readings: Readings, *, by_period: bool) -> dict[str | Non
 
 
 def _energy_items(items: Sequence[Item], period: str | None, part: str | None) -> list[Item]:
-    """The items that bill energy in one period, under one part of the tariff."""
+    """Selects an invoice's items that bill energy in one period, under one part of the tariff, TE or TUSD."""
     return [item for item in items_of(items, "energy", period=period) if item.tariff_part == part]
 
 
 def _parts_differ(items: Sequence[Item], period: str | None) -> bool:
-    """Whether the items for TE and those for TUSD bill different kWh in a period."""
+    """Whether an invoice's items for the tariff's TE and TUSD parts bill different kWh in a period."""
     te_kwh = quantity_of(_energy_items(items, period, "te"), "energy")
     tusd_kwh = quantity_of(_energy_items(items, period, "tusd"), "energy")
     return te_kwh is not None and tusd_kwh is not None and abs(te_kwh - tusd_kwh) > _PARTS_ROUNDING_KWH
 
 
 def _is_repeated(items: Sequence[Item], period: str | None) -> bool:
-    """Whether two of a period's items that name no part bill the same kWh, as TE and TUSD would."""
+    """Whether an invoice bills the same kWh twice in a period, in items labelled as neither TE nor TUSD.
+
+    Those two parts of the tariff would repeat the kWh in just that way.
+    """
     quantities = [item.billed_quantity for item in _energy_items(items, period, None) if item.billed_quantity]
     return len(set(quantities)) < len(quantities)
 
@@ -100,7 +104,7 @@ def _loss_factor(billed_kwh: float, metered_kwh: float) -> float | None:
 
 
 def _prints_any(pages: Sequence[Page], *wanted_kwh: float) -> bool:
-    """Whether an invoice prints any of these kWh, in a row that speaks of energy or demand."""
+    """Whether a PDF invoice prints any of the given kWh values in a row about energy or demand."""
     rows = (row for page in pages for row in page.rows if label("register").search(row.plain))
     values = (value_of(word.plain.rstrip(".")) for row in rows for word in row.words)
     return any(
@@ -125,7 +129,10 @@ def _checked_against_meter(
     *,
     group_a: bool,
 ) -> Energy:
-    """Compares each period's billed kWh with the meter's, and explains any difference or reports it."""
+    """Settles an invoice's kWh in each period by comparing the billed kWh with the meter's.
+
+    A difference that credits, an estimate, a minimum or transformer loss cannot explain becomes a problem.
+    """
     charges = {item.charge for item in items}
     at_minimum = not group_a and ("minimum" in charges or sum(billed.values()) in _MINIMA_KWH)
     kwh = dict(billed)

@@ -81,14 +81,14 @@ def value_of(plain: str) -> float | None:
 
 
 def numbers_in(words: Iterable[Word]) -> list[Number]:
-    """The numbers among some words, in their order."""
+    """Parses the numbers among some words of a PDF page, keeping their order and skipping the other words."""
     return [Number(*number, word) for word in words if (number := parse_number(word.plain))]
 
 
 def leading_numbers(words: Iterable[Word]) -> list[Number]:
-    """The numbers with which some words begin, up to the first real word, which may begin another table.
+    """Parses the numbers at the start of some words of a PDF's row, stopping at the first real word.
 
-    Single characters, marks, bars and units are passed over.
+    That word may begin another table. Single characters, marks, bars and units are passed over.
     """
     numbers = []
     for word in words:
@@ -100,7 +100,10 @@ def leading_numbers(words: Iterable[Word]) -> list[Number]:
 
 
 def in_column(numbers: Iterable[Number], column: Word | None) -> Number | None:
-    """Of a row's numbers, the one that lies most in a column, which is given by any word of that column."""
+    """Picks the number in a PDF's row that lies most within a given column, or None if none lies in it.
+
+    The column is given by any word in it.
+    """
     if column is None:
         return None
     best, most_shared = None, 0.0

@@ -39,7 +39,10 @@ def _field_named(heading: str) -> str | None:
 
 
 def _begins_with(series: Series, figure: float | None) -> bool:
-    """Whether the newest value in a column of history is a given figure, perhaps without its decimals."""
+    """Whether the newest value in a column of an invoice's consumption history equals a given figure.
+
+    The history may print it without its decimals.
+    """
     newest = series.values.get(0)
     if newest is None or figure is None:
         return False
@@ -47,9 +50,10 @@ def _begins_with(series: Series, figure: float | None) -> bool:
 
 
 def _could_be(series: Series, field: str) -> bool:
-    """Whether a column's heading leaves it possible that it holds a field, by naming no other period.
+    """Whether a column of an invoice's consumption history may hold a field, going by its heading.
 
-    Any period will do for the whole day's kWh, as a meter of one register may call it the peak.
+    The heading must name no other period of the day than the field's. Any period will do for the whole day's
+    kWh, as a meter of one register may call it the peak.
     """
     fields_period, _, _ = field.partition("_")
     return field in ("energy_kwh", "reserved_kwh") or value_in("period", series.heading) in (
@@ -59,7 +63,10 @@ def _could_be(series: Series, field: str) -> bool:
 
 
 def _counts_days(series: Series) -> bool:
-    """Whether a column of history holds the days billed: whole numbers, most of them about a month."""
+    """Whether a column of an invoice's consumption history holds the number of days billed in each month.
+
+    Such a column has whole numbers, most of them about a month's length.
+    """
     days = series.values.values()
     if value_in("register", series.heading) == "demand" or any(day % 1 or day > LONGEST_DAYS for day in days):
         return False
@@ -67,9 +74,10 @@ def _counts_days(series: Series) -> bool:
 
 
 def _columns_by_values(history: History, invoiced: Figures) -> dict[str, Series]:
-    """The column of a history that holds each field, known by its newest value being the invoice's own.
+    """Maps fields such as `peak_kwh` to the columns of an invoice's consumption history, by their values.
 
-    A column whose heading agrees is preferred, and a zero proves nothing without such a heading.
+    A column holds a field if its newest value is the invoice's own figure. A column whose heading agrees is
+    preferred, and a zero proves nothing without such a heading.
     """
     chosen: dict[str, Series] = {}
     unclaimed = [series for series in history.series if not label("not_a_quantity").search(series.heading)]
@@ -94,9 +102,10 @@ def _columns_by_values(history: History, invoiced: Figures) -> dict[str, Series]
 
 
 def _columns_by_headings(all_series: Sequence[Series]) -> dict[str, Series]:
-    """The column of a history that holds each field, where exactly one heading names that field.
+    """Maps fields such as `peak_kwh` to the columns of an invoice's consumption history, by their headings.
 
-    Under no heading at all, a single column beside the days is group B's kWh.
+    A field is mapped only where exactly one heading names it. Under no heading at all, a single column beside
+    the days is group B's kWh.
     """
     not_days = [series for series in all_series if not _counts_days(series)]
     if len(all_series) == 2 and len(not_days) == 1 and not not_days[0].heading:
@@ -110,7 +119,10 @@ def _columns_by_headings(all_series: Sequence[Series]) -> dict[str, Series]:
 
 
 def demands_of_own_month(histories: Sequence[History], invoiced: Figures) -> dict[str | None, float]:
-    """An invoice's measured kW in each period, from a history whose newest kWh are the invoice's own."""
+    """An invoice's measured kW in each period, taken from the newest month in its table of history.
+
+    A table counts only if its newest kWh are the invoice's own.
+    """
     demands_kw: dict[str | None, float] = {}
     for history in histories:
         energies = _columns_by_values(history, invoiced)
@@ -126,7 +138,10 @@ def demands_of_own_month(histories: Sequence[History], invoiced: Figures) -> dic
 
 
 def _months_behind(history: History, reference_month: date | None) -> int | None:
-    """How many months a history's newest month is before the invoice's reference month, if that is known."""
+    """The number of months by which an invoice's consumption history ends before its reference month.
+
+    It is None if the reference month is not known.
+    """
     if reference_month is None:
         return None
     months = reference_month.month - 1 - history.month
@@ -138,7 +153,10 @@ def _months_behind(history: History, reference_month: date | None) -> int | None
 def _interpreted(
     history: History, invoiced: Figures, reference_month: date | None
 ) -> tuple[int, dict[str, Series]]:
-    """How many months a history's newest is before the invoice's own, 0 or 1, and each field's column."""
+    """Works out where an invoice's table of consumption history ends, and what each of its columns holds.
+
+    It returns the months from the table's newest to the invoice's own, 0 or 1, and each field's column.
+    """
     behind = _months_behind(history, reference_month)
     by_values = _columns_by_values(history, invoiced)
     is_telling = any(field.endswith("kwh") and (invoiced[field] or 0) > _TELLING_KWH for field in by_values)
@@ -149,10 +167,10 @@ def _interpreted(
 
 
 def _past_month(months_before: int, values: dict[str, float], invoiced: Figures) -> PastMonth | None:
-    """One past month from its values in the history, with the reserved hours added to the off-peak.
+    """Builds the record of one past month's consumption from its values in an invoice's table of history.
 
-    It is None for a negative value. So it is for a row of zeros with no days, which is from before the
-    supply began.
+    The irrigators' reserved hours are added to the off-peak. It is None for a negative value. So it is for a
+    row of zeros with no days, which is from before the supply began.
     """
     days = int(values.pop("days", 0))
     reserved_kwh = values.pop("reserved_kwh", None)
@@ -169,7 +187,7 @@ def _past_month(months_before: int, values: dict[str, float], invoiced: Figures)
 def past_months(
     histories: Sequence[History], invoiced: Figures, reference_month: date | None
 ) -> tuple[PastMonth, ...]:
-    """The months before an invoice's own that its tables of history give, the latest first."""
+    """The consumption in earlier months that a PDF invoice's tables of history give, the latest first."""
     by_month: dict[int, dict[str, float]] = {}
     for history in histories:
         newest_before, columns = _interpreted(history, invoiced, reference_month)

@@ -79,7 +79,7 @@ def _months_from(one: _Month, other: _Month) -> int:
 
 
 def _continues(run: Sequence[_Month], month: _Month, *, across: bool) -> bool:
-    """Whether a month is the next of a run of months, both on the page and in the calendar."""
+    """Whether a month printed on an invoice is the next in a run of months, on the page and by calendar."""
     last = run[-1]
     if across:
         is_aligned = last.hit.row_index == month.hit.row_index
@@ -93,7 +93,10 @@ def _continues(run: Sequence[_Month], month: _Month, *, across: bool) -> bool:
 
 
 def _runs(months: Sequence[_Month], *, across: bool) -> Iterator[list[_Month]]:
-    """Each run of consecutive months down one column of a page, or across one row, with its newest first."""
+    """Groups the months printed on an invoice's page into runs of consecutive months, each newest first.
+
+    A run goes down one column or, if `across`, along one row.
+    """
     runs: list[list[_Month]] = []
     for month in months:
         for run in runs[-_OPEN_RUNS:]:
@@ -108,7 +111,10 @@ def _runs(months: Sequence[_Month], *, across: bool) -> Iterator[list[_Month]]:
 
 
 def _words_over(column: Word, columns: Sequence[Word], row: Row, cells: Sequence[Word]) -> list[Word]:
-    """The part of a row of headings that lies over one column: its cells, or its words if headings touch."""
+    """The heading text that lies over one column of a PDF's table, within one row of headings.
+
+    It is given as whole cells, or as single words where neighbouring headings touch.
+    """
     over = [cell for cell in cells if cell.overlap(column) > 0]
     if over and sum(over[0].overlap(other) > 0 for other in columns) > 1:
         return [word for word in row.words if word.overlap(column) > 0]
@@ -116,7 +122,7 @@ def _words_over(column: Word, columns: Sequence[Word], row: Row, cells: Sequence
 
 
 def _headings(page: Page, top: _Month, columns: Sequence[Word]) -> list[str]:
-    """The heading of each column in a table of months, joined from the rows above its top month.
+    """The heading of each column in an invoice's table of past months, joined from the rows above the table.
 
     Where a row has fewer headings than columns, as "Demanda" and "Consumo", each column takes the nearest.
     """
@@ -140,7 +146,7 @@ def _headings(page: Page, top: _Month, columns: Sequence[Word]) -> list[str]:
 
 
 def _numbers_beside(page: Page, month: _Month, pitch: float) -> list[Number]:
-    """The numbers to the right of a month, in a table whose months are `pitch` apart.
+    """The numbers to the right of a month in an invoice's table of history, whose rows are `pitch` apart.
 
     Figures may be set a little higher or lower than their month, and so fall in the next row.
     """
@@ -153,7 +159,7 @@ def _numbers_beside(page: Page, month: _Month, pitch: float) -> list[Number]:
 
 
 def _series_down(page: Page, run: Sequence[_Month]) -> list[Series]:
-    """The columns of numbers beside months that run down a page."""
+    """Reads each column of numbers in an invoice's consumption history whose months run down the page."""
     pitch = min(abs(after.place.y - before.place.y) for before, after in pairwise(run))
     rows = [_numbers_beside(page, month, pitch) for month in run]
     # The columns are those of the first row that has the commonest count of numbers.
@@ -174,7 +180,7 @@ def _series_down(page: Page, run: Sequence[_Month]) -> list[Series]:
 
 
 def _series_across(page: Page, run: Sequence[_Month]) -> Iterator[Series]:
-    """The named rows of numbers under months that run across a page."""
+    """Reads each labelled row of numbers in an invoice's history table whose months run across the page."""
     places = sorted(month.place for month in run)
     leftmost = places[0]
     before_newest = list(range(len(run)))  # for each place, from the left

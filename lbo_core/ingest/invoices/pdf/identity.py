@@ -116,7 +116,7 @@ def _is_cpf(text: str) -> bool:
 
 
 def _texts_for_unit(page: Page, hit: Hit) -> list[str]:
-    """The texts after and under a unit's label that may hold its number, the likeliest first."""
+    """The texts by an invoice's label that may be the consumer unit's number, the likeliest first."""
     after, *under = islice(page.values_of(hit), 3)
     label_ends_its_cell = hit.row.plain[hit.end : hit.end + 1] == "\t"
     if label_ends_its_cell:
@@ -125,7 +125,10 @@ def _texts_for_unit(page: Page, hit: Hit) -> list[str]:
 
 
 def labelled_units(page: Page, label_name: str) -> Iterator[tuple[int, str]]:
-    """The units' numbers that a page has under or beside one kind of label, each after its label's row."""
+    """Yields each consumer unit number printed under or beside a given label on an invoice's page.
+
+    Each comes as a pair: the index of the label's row, and the number.
+    """
     for hit in page.find(label(label_name)):
         cell = hit.cell.plain
         first_word, *_ = hit.match[0].split()
@@ -140,7 +143,10 @@ def labelled_units(page: Page, label_name: str) -> Iterator[tuple[int, str]]:
 
 
 def _is_of_something_else(page: Page, row_index: int, cell: Word) -> bool:
-    """Whether a label beside or over a number says that it is not the unit's, but a meter's, say."""
+    """Whether a nearby label shows that a number on a PDF invoice is not the consumer unit's number.
+
+    The label is beside or over the number, and may say that it is a meter's, for example.
+    """
     beside = [
         other
         for other in page.rows[row_index].cells
@@ -157,10 +163,11 @@ def _is_of_something_else(page: Page, row_index: int, cell: Word) -> bool:
 
 
 def _unlabelled_unit(page: Page, heading_rows: int) -> str | None:
-    """The unit's number on an invoice whose labels are a picture, going by its shape or else its place.
+    """Finds the consumer unit's number on an invoice with no readable labels, by its format or its position.
 
-    By place, the heading must have only one bare number, or two with one over the other. The standard layout
-    puts the unit's number over the customer's, though some distributors put it under.
+    This is for labels that are a picture. By position, the heading must have only one bare number, or two
+    with one over the other. The standard layout puts the unit's number over the customer's, though some
+    distributors put it under.
     """
     rows = page.rows[:heading_rows]
     for row in rows:

@@ -61,7 +61,10 @@ def end_idle_workers() -> None:
 
 
 def _take_idle() -> _Worker | None:
-    """Takes a waiting worker, if there is one. A single `pop` is safe among threads."""
+    """Takes an idle PDF worker process from the pool, or None if there is none.
+
+    A single `pop` is safe among threads.
+    """
     try:
         return _idle.pop()
     except IndexError:

@@ -26,9 +26,9 @@ _UNTAXED_PRICE_SHARE = 0.95  # demand priced below this share of the dearest is 
 
 
 def _column_where(lines: Sequence[Line], fits: Callable[[Line, Number], bool]) -> Word | None:
-    """The column in which most of a table's first lines have a number that passes a test.
+    """Locates the column of an invoice's items in which the most numbers pass the test `fits`.
 
-    In a tie, the column with most decimals wins.
+    Only the first lines are sampled. In a tie, the column with most decimals wins.
     """
     fitting = [number for line in lines[:_SAMPLED_LINES] for number in line.others if fits(line, number)]
     words = [number.word for number in sorted(fitting, key=lambda number: -number.decimals)]
@@ -40,19 +40,19 @@ def _column_where(lines: Sequence[Line], fits: Callable[[Line, Number], bool]) -
 
 
 def _could_be_net(line: Line, number: Number) -> bool:
-    """Whether a number is of the right size to be a line's price without tax."""
+    """Whether a number is close enough to an invoice line's gross price to be its price without tax."""
     gross_brl = abs(line.price.value) if line.price else 0
     return _LOWEST_NET_SHARE * gross_brl < abs(number.value) <= _HIGHEST_NET_SHARE * gross_brl
 
 
 def _net_price_column(lines: Sequence[Line]) -> Word | None:
-    """The column of a table that holds the prices without tax, which have four decimals or more."""
+    """Locates an invoice's column of prices without tax, which have four decimals or more."""
     priced = [line for line in lines if line.price and line.price.value]
     return _column_where(priced, lambda line, number: number.decimals >= 4 and _could_be_net(line, number))
 
 
 def _icms_column(lines: Sequence[Line], icms_pct: float | None) -> Word | None:
-    """The column of a table that holds each line's ICMS, which is its amount × the rate."""
+    """Locates an invoice's column of ICMS tax, in which each number is its line's amount × the rate."""
     if not icms_pct:
         return None
     return _column_where(
@@ -62,12 +62,15 @@ def _icms_column(lines: Sequence[Line], icms_pct: float | None) -> Word | None:
 
 
 def _scale(line: Line) -> int:
-    """The number of kW or kWh in a line's unit: 1000 for MW and MWh, and otherwise 1."""
+    """The factor from an invoice line's unit to kW or kWh: 1000 for MW and MWh, and otherwise 1."""
     return 1000 if line.unit.startswith("m") else 1
 
 
 def _meaning(line: Line) -> Meaning:
-    """What a line charges for: what its words say, corrected by its sign, its unit and its price."""
+    """The kind of charge, period of the day and part of the tariff that a line of a PDF invoice bills.
+
+    They are read from its description, and corrected by its sign, its unit and its price.
+    """
     meaning = meaning_of(_LEADING_CODE.sub("", line.description))
     charge = meaning.charge
     price_brl = abs(line.price.value) / _scale(line) if line.price else 0
@@ -83,7 +86,7 @@ def _meaning(line: Line) -> Meaning:
 
 
 def _icms_brl(line: Line, icms_column: Word | None) -> float | None:
-    """The ICMS that a line prints, with the sign of its amount."""
+    """The ICMS tax in R$ that a line of a PDF invoice prints, with the same sign as the line's amount."""
     tax = in_column(line.others, icms_column)
     if tax is None:
         return None
@@ -91,7 +94,10 @@ def _icms_brl(line: Line, icms_column: Word | None) -> float | None:
 
 
 def _item_of(line: Line, description: str | None, net_column: Word | None, icms_column: Word | None) -> Item:
-    """The item that a line gives, with its quantity and prices for a kW or a kWh where they make sense."""
+    """Converts a line of a PDF invoice into a billed item.
+
+    The item has a quantity, and prices for a kW or a kWh, where they make sense.
+    """
     known_charge, period, part = _meaning(line)
     charge = known_charge or "other"
     item = Item(description, charge, line.amount.value, period, part, icms_brl=_icms_brl(line, icms_column))
@@ -114,7 +120,7 @@ def _item_of(line: Line, description: str | None, net_column: Word | None, icms_
 
 
 def _faults(line: Line, item: Item, *, has_credits: bool) -> Iterator[Notice]:
-    """The problem with a line whose arithmetic fails, whose charge is unknown or whose price is missing."""
+    """Yields a problem if an invoice line has wrong arithmetic, an unknown charge or a missing price."""
     quantity, price = line.quantity, line.price
     name = item.description or ""
     charge = _meaning(line).charge
@@ -138,7 +144,10 @@ def _total_quantity(items: Sequence[Item]) -> float:
 
 
 def _with_other_parts(items: list[Item]) -> list[Item]:
-    """Marks items as TE or TUSD where only the other part is named, and they repeat its kWh."""
+    """Labels a PDF invoice's items as TE or TUSD when they repeat the kWh of items labelled as the other.
+
+    It applies where only one of those two parts of the tariff is named.
+    """
     for charge, period in {(item.charge, item.billed_period) for item in items if item.tariff_part}:
         alike = items_of(items, charge, period=period)
         unnamed = [item for item in alike if not item.tariff_part]
@@ -151,7 +160,10 @@ def _with_other_parts(items: list[Item]) -> list[Item]:
 
 
 def _credit_with_part(credit: Item, items: Sequence[Item]) -> Item:
-    """Marks a credit that names no part as TE, TUSD or both, whichever is nearest to it in price."""
+    """Labels an invoice's net-metering credit as TE, TUSD or both, whichever is nearest to it in price.
+
+    A credit that already names its part of the tariff is unchanged.
+    """
     price_brl = credit.net_price_brl or credit.gross_price_brl
     if credit.tariff_part or not price_brl:
         return credit
@@ -166,7 +178,7 @@ def _credit_with_part(credit: Item, items: Sequence[Item]) -> Item:
 
 
 def _with_unused_demand(items: list[Item]) -> list[Item]:
-    """Marks as unused demand a second item for demand, which has a lower price for want of ICMS."""
+    """Relabels an invoice's demand item as unused if it is cheaper than another for want of ICMS tax."""
     cheapest_first = sorted(items_of(items, "demand"), key=lambda item: item.gross_price_brl or 0)
     dearest_by_period = {item.billed_period: item for item in cheapest_first}
 

@@ -31,7 +31,7 @@ class Register(NamedTuple):
     page: int
 
     def shares_table_with(self, other: "Register") -> bool:
-        """Whether two registers are rows of one table: on one page, near each other and aligned."""
+        """Whether two rows of meter readings are in one table: on one page, near each other and aligned."""
         third, others_third = self.numbers[2].word, other.numbers[2].word
         is_aligned = any(number.word.overlap(others_third) > 0 for number in self.numbers)
         is_near = abs(third.y - others_third.y) < _TALLEST_TABLE * third.height
@@ -54,7 +54,7 @@ class Readings(NamedTuple):
 
 
 def _names_and_numbers(row: Row) -> Iterator[tuple[list[str], list[Number]]]:
-    """Divides a row into runs of words, each with the numbers that follow it.
+    """Splits a row of an invoice's meter table into labels, each with the numbers that follow it.
 
     A dash, the meter's own code or a reading's date may come among the numbers, and is passed over.
     """
@@ -72,7 +72,10 @@ def _names_and_numbers(row: Row) -> Iterator[tuple[list[str], list[Number]]]:
 
 
 def _registers_in(row: Row, page_number: int) -> Iterator[Register]:
-    """The registers in one row: each name of something that a meter counts, with three numbers or more."""
+    """Finds the meter's registers in one row of a PDF invoice.
+
+    A register is the name of something that a meter counts, such as peak kWh, with three numbers or more.
+    """
     for words, numbers in _names_and_numbers(row):
         name = " ".join(words[-_MOST_NAME_WORDS:])
         if len(numbers) >= _FEWEST_NUMBERS and (measures := value_in("register", name)):
@@ -80,7 +83,7 @@ def _registers_in(row: Row, page_number: int) -> Iterator[Register]:
 
 
 def registers_of(pages: Sequence[Page], item_rows: Collection[Row]) -> list[Register]:
-    """Every row of an invoice that may be from its meter's table. The rows of its items are left out."""
+    """Finds every row of a PDF invoice that may hold meter readings, leaving out the rows of its items."""
     registers: list[Register] = []
     for page in pages:
         for hit in page.find(_THREE_NUMBERS):
@@ -90,17 +93,21 @@ def registers_of(pages: Sequence[Page], item_rows: Collection[Row]) -> list[Regi
 
 
 def _rounds_to(exact: float, printed: Number) -> bool:
-    """Whether a printed number is an exact one, rounded or cut to its decimals, of which two count."""
+    """Whether a number printed on an invoice equals a calculated value, but for rounding or truncation.
+
+    At most two of its decimals count.
+    """
     last_place = 1.01 * 10.0 ** -min(printed.decimals, 2)  # with a margin for floating point
     allowed = last_place if exact % 1 else last_place / 2
     return abs(exact - printed.value) <= allowed
 
 
 def _reading_in(numbers: Sequence[Number], *, is_energy: bool) -> Reading | None:
-    """The reading in a row of two meter readings, a constant and results, if its arithmetic holds.
+    """The kWh or kW that a row of an invoice's meter table records, or None if its arithmetic fails.
 
-    One result must be (current − previous) × constant × loss factor. A meter of demand may be reset each
-    month, so that either reading alone may stand for the difference.
+    The row has two meter readings, a constant and results. One result must be (current − previous) × constant
+    × loss factor. A meter of demand may be reset each month, so that either reading alone may stand for the
+    difference.
     """
     first, second, constant, *results = numbers
     difference = abs(second.value - first.value)
@@ -122,7 +129,7 @@ def _reading_in(numbers: Sequence[Number], *, is_energy: bool) -> Reading | None
 
 
 def _reading_of(register: Register) -> Reading | None:
-    """The reading that a register's numbers give, or None if they are not readings that hold."""
+    """The kWh or kW that one register of an invoice's meter records, or None if its arithmetic fails."""
     numbers = register.numbers
     first_text = numbers[0].word.plain
     if len(numbers) > 4 and first_text.isdigit() and len(first_text) > _MOST_READING_DIGITS:
@@ -133,9 +140,10 @@ def _reading_of(register: Register) -> Reading | None:
 
 
 def readings_of(registers: Sequence[Register], measures: str) -> Readings:
-    """The meter's readings of one quantity, from the first table in which a row for it holds.
+    """Collects an invoice's meter readings of one quantity, such as energy or demand, by period of the day.
 
-    A meter that was replaced gives two readings in a period.
+    They come from the first table that has a row for it whose arithmetic holds. A meter that was replaced
+    gives two readings in a period.
     """
     rows = [(register, _reading_of(register)) for register in registers if register.measures == measures]
     first_holding = next((register for register, reading in rows if reading), None)
@@ -151,7 +159,10 @@ def readings_of(registers: Sequence[Register], measures: str) -> Readings:
 
 
 def _column_of_billed_kwh(register: Register, billed_kwh: Mapping[str | None, float]) -> Word | None:
-    """The place in a register of energy that shows the kWh billed for its period, if any does."""
+    """Finds the number in a row of an invoice's meter table that equals the kWh billed for its period.
+
+    It is returned as a word with its place on the page, or as None if there is none.
+    """
     kwh = billed_kwh.get(register.period)
     if register.measures != "energy" or not kwh or kwh <= _FEW_KWH:
         return None
@@ -161,9 +172,9 @@ def _column_of_billed_kwh(register: Register, billed_kwh: Mapping[str | None, fl
 def demands_beside_energy(
     registers: Sequence[Register], billed_kwh: Mapping[str | None, float]
 ) -> Iterator[tuple[str | None, float]]:
-    """Each period's measured kW, from the column of the meter's table that holds the billed kWh.
+    """Each period's measured kW, from the column of an invoice's meter table that holds the billed kWh.
 
-    This is for a table whose rows lack the constants, and so cannot be checked by their arithmetic.
+    This is for a table whose rows lack the meter's constants, and so cannot be checked by their arithmetic.
     """
     for energy_row in registers:
         if not (column := _column_of_billed_kwh(energy_row, billed_kwh)):

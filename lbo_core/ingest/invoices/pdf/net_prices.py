@@ -40,9 +40,10 @@ def _rounding_brl(price_brl: float) -> float:
 
 
 def _net_price_holds(item: Item, rates_pct: Mapping[str, float | None], flag_brl_kwh: float) -> bool:
-    """Whether an item's gross price / tax factor = its net price, within rounding, or it lacks either price.
+    """Whether an invoice item's gross price / tax factor = its net price, within rounding.
 
-    A price for kWh may be higher by up to `flag_brl_kwh`, for a flag that is within it.
+    An item that lacks either price passes. A price for kWh may be higher by up to `flag_brl_kwh`, for a flag
+    surcharge that is within it.
     """
     net_brl, gross_brl = item.net_price_brl, item.gross_price_brl
     if not (net_brl and gross_brl):
@@ -59,10 +60,10 @@ def _net_price_holds(item: Item, rates_pct: Mapping[str, float | None], flag_brl
 def with_proved_net_prices(
     items: list[Item], rates_pct: Mapping[str, float | None], pages: Sequence[Page]
 ) -> tuple[list[Item], list[Notice]]:
-    """Drops from an invoice's items each net price that its taxes do not bear out, and reports a lone one.
+    """Removes from an invoice's items each price without tax that disagrees with its tax rates.
 
-    One failure is a wrong figure, and so a problem. Several are a column that means something else.
-    An item that loses its net price gets it from its amount later.
+    It returns the items, and a problem if exactly one fails, since that is a wrong figure. Several failures
+    are a column that means something else. An item that loses its net price gets it from its amount later.
     """
     if rates_pct["icms_pct"] is None or rates_pct["pis_cofins_pct"] is None:
         return items, []

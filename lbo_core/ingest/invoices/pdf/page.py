@@ -30,7 +30,7 @@ class Word(NamedTuple):
     text: str
 
     def overlap(self, other: "Word") -> float:
-        """The width that two words share, whatever their rows. It is negative for the gap between them."""
+        """The horizontal overlap of two words on a PDF page, whatever their rows. A gap is negative."""
         return min(self.right, other.right) - max(self.left, other.left)
 
 
@@ -64,17 +64,17 @@ class Row:
 
     @cached_property
     def _word_ends(self) -> list[int]:
-        """The offset in the row's plain text at which each word ends, with the space or tab after it."""
+        """The offset at which each word ends in a PDF row's plain text, with the space or tab after it."""
         return list(accumulate([len(word.plain) + 1 for word in self.words]))
 
     @cached_property
     def cells(self) -> list[Word]:
-        """The row's phrases: each run of words with no more than a space between them, joined as one."""
+        """Splits a row of a PDF page into phrases, whose words are no more than a space apart."""
         cuts = [index for index, end in enumerate(self._word_ends[:-1], 1) if self.plain[end - 1] == "\t"]
         return [_joined(self.words[start:end]) for start, end in pairwise([0, *cuts, len(self.words)])]
 
     def word_index_at(self, offset: int) -> int:
-        """The index of the word that holds a given character of the row's plain text."""
+        """The index of the word that holds the character at `offset`, in a row of a PDF page's plain text."""
         return min(bisect_right(self._word_ends, offset), len(self.words) - 1)
 
 
@@ -89,18 +89,18 @@ class Hit(NamedTuple):
 
     @property
     def place(self) -> Word:
-        """The words that the pattern matched, joined as one."""
+        """The words of a PDF page that a search matched, joined into one phrase with its position."""
         first, last = self.row.word_index_at(self.start), self.row.word_index_at(self.end - 1)
         return _joined(self.row.words[first : last + 1])
 
     @property
     def cell(self) -> Word:
-        """The cell in which the match begins."""
+        """The cell, or run of closely spaced words, in which a search's match on a PDF page begins."""
         return self.row.cells[self.row.plain.count("\t", 0, self.start)]
 
     @property
     def words_after(self) -> list[Word]:
-        """The words that follow the match in its row."""
+        """The words that follow a search's match, in the same row of a PDF page."""
         return self.row.words[self.row.word_index_at(self.end - 1) + 1 :]
 
 
@@ -121,15 +121,18 @@ class Page:
         return Page(self.number, rows_of([word for row in self.rows for word in row.words], spread))
 
     def rows_above(self, row_index: int, count: int) -> list[Row]:
-        """The `count` rows just above a row, or as many as the page has, from the top down."""
+        """Up to `count` rows of text just above a given row of a PDF page, from the top down."""
         return self.rows[max(row_index - count, 0) : row_index]
 
     def rows_around(self, row_index: int, count: int) -> list[Row]:
-        """A row of the page, with up to `count` rows on each side of it."""
+        """A list of one row of a PDF page's text, with up to `count` rows above it and as many below."""
         return self.rows[max(row_index - count, 0) : row_index + count + 1]
 
     def find(self, pattern: re.Pattern[str], skip: int = 0) -> Iterator[Hit]:
-        """Every match of a pattern in the page's plain text, each without its first `skip` characters."""
+        """Searches a PDF page's plain text for a pattern, and yields each match with its row and position.
+
+        The position leaves out the match's first `skip` characters.
+        """
         for match in pattern.finditer(self.plain):
             start = match.start() + skip
             row_index = bisect_right(self._row_starts, start) - 1
@@ -138,7 +141,7 @@ class Page:
             yield Hit(match, row_index, row, start - row_start, min(match.end() - row_start, len(row.plain)))
 
     def cells_below(self, row_index: int, place: Word, nearest: Word | None = None) -> Iterator[Word]:
-        """The cells just under a place on the page, row by row.
+        """Yields the cells of text just under a place on a PDF page, row by row.
 
         In each row, those that lie most under `nearest`, or else under the place, come first.
         """
@@ -152,7 +155,10 @@ class Page:
             yield from sorted(under, key=(nearest or place).overlap, reverse=True)
 
     def values_of(self, label: Hit) -> Iterator[str]:
-        """The texts that may be a label's value: the rest of its row, and then each cell under it."""
+        """Yields the texts that may be the value of a label on a PDF page.
+
+        The rest of the label's row comes first, and then each cell under it.
+        """
         yield label.row.plain[label.end :].lstrip(" \t:.-=")
         place = label.place
         for cell in self.cells_below(label.row_index, label.cell, place):

@@ -45,7 +45,10 @@ _WORD = re.compile(
 
 
 def _plain_character(code: int) -> str:
-    """A Latin-1 character in lower case and without its accent: a space if unseen, and "?" if not ASCII."""
+    """Converts a Latin-1 character to lower-case ASCII without its accent.
+
+    An invisible character gives a space, and one with no ASCII form gives "?".
+    """
     if code <= 32 or 127 <= code <= 160:
         return " "
     plain = folded(chr(code)).replace("°", "o")
@@ -53,7 +56,10 @@ def _plain_character(code: int) -> str:
 
 
 def _shape_character(code: int) -> str:
-    """The shape of a Latin-1 character: "a" for a small letter, "A" for a capital, or else its plain form."""
+    """Reduces a Latin-1 character to its class: "a" for any small letter and "A" for any capital.
+
+    Any other character gives its plain ASCII form.
+    """
     if not chr(code).isalpha():
         return _plain_character(code)
     return "a" if chr(code).islower() else "A"
@@ -94,7 +100,7 @@ def _opened(content: bytes) -> Any:
 
 
 def _boxes_of(page_text: _PageText, indexes: Sequence[int]) -> list[Box]:
-    """The boxes around some of a page's characters, with the page turned upright."""
+    """The bounding boxes of some characters on a PDF page, as if the page were turned upright."""
     boxes: list[Box] = []
     for start in range(0, len(indexes), _BATCH):
         batch = indexes[start : start + _BATCH]
@@ -104,7 +110,10 @@ def _boxes_of(page_text: _PageText, indexes: Sequence[int]) -> list[Box]:
 
 
 def _upright(boxes: list[Box], turns: int) -> list[Box]:
-    """Turns boxes anticlockwise by a number of right angles, to undo the turn of their page."""
+    """Rotates the bounding boxes of a PDF's characters anticlockwise, to undo the rotation of their page.
+
+    `turns` is the number of right angles.
+    """
     for _ in range(turns):
         boxes = [(-top, right, -bottom, left) for left, top, right, bottom in boxes]
     return boxes
@@ -137,7 +146,7 @@ def _text_of(handle: Any) -> str:
 
 
 def _is_break(box: Box, next_box: Box) -> bool:
-    """Whether the next character is over half a letter's height from where it would follow this one."""
+    """Whether a gap or a jump of over half a letter's height separates two successive characters of a PDF."""
     _, top, right, bottom = box
     next_left, _, _, next_bottom = next_box
     reach = (top - bottom) / 2

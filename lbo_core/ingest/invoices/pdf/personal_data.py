@@ -22,7 +22,10 @@ _LONGEST_CELL = 89
 
 
 def heading_phrases(table: Table) -> list[str]:
-    """The phrases above a table of items, without their labels. The customer's name is among them."""
+    """The phrases printed above an invoice's table of items, less their labels, which may be personal data.
+
+    The customer's name is among them.
+    """
     rows = table.page.rows[: table.first_row]
     cells = (cell for row in rows for cell in row.plain.split("\t") if len(cell) <= _LONGEST_CELL)
     phrases = (cell.split(":")[-1].strip() for cell in cells)

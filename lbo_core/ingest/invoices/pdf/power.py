@@ -23,7 +23,7 @@ class Billed(NamedTuple):
 
     @property
     def whole_kw(self) -> float:
-        """The billed demand, used and unused together."""
+        """The total kW of demand that an invoice bills, used and unused together."""
         return self.demand_kw + self.unused_kw
 
 
@@ -45,9 +45,9 @@ def billed_demands(items: Sequence[Item], *, blue: bool) -> dict[str, Billed]:
 
 
 def highest(demands: Iterable[tuple[str | None, float]]) -> ByPeriod:
-    """The highest of some demands at peak, and the highest off-peak.
+    """The highest peak kW and the highest off-peak kW among some demand readings.
 
-    The whole day's, and the reserved hours', count as off-peak.
+    Those for the whole day, and for the irrigators' reserved hours, count as off-peak.
 
     >>> highest([("peak", 40.0), ("offpeak", 90.0), ("reserved", 95.0)])
     {'peak': 40.0, 'offpeak': 95.0}
@@ -66,7 +66,7 @@ def _is_same_kw(one_kw: float, other_kw: float) -> bool:
 
 
 def _paired(measured: ByPeriod, billed_by_period: Mapping[str, Billed]) -> list[tuple[float, Billed]]:
-    """Pairs each billed demand with the measured kW that it bills: its period's, or the day's highest."""
+    """Pairs each demand that an invoice bills with its measured kW: its period's, or the day's highest."""
     if "peak" in billed_by_period:
         return [
             (measured[period], billed) for period, billed in billed_by_period.items() if period in measured
@@ -75,7 +75,7 @@ def _paired(measured: ByPeriod, billed_by_period: Mapping[str, Billed]) -> list[
 
 
 def _could_be_billed_as(measured_kw: float, billed: Billed) -> bool:
-    """Whether a measured demand would give the kW that were billed.
+    """Whether a measured demand in kW is consistent with the demand that an invoice bills.
 
     An overrun's kW may be inside the billed demand's, or on top of them.
     """
@@ -89,7 +89,10 @@ def _could_be_billed_as(measured_kw: float, billed: Billed) -> bool:
 def as_billed(
     measured: ByPeriod, billed_by_period: Mapping[str, Billed], loss_factors: Sequence[float]
 ) -> ByPeriod:
-    """The measured kW times the first factor of loss that agrees with the items, or nothing if none does."""
+    """Scales measured kW by the first transformer loss factor that makes them agree with an invoice's items.
+
+    The result is empty if no factor does.
+    """
     if not measured:
         return {}
     for factor in loss_factors:
@@ -107,7 +110,10 @@ def as_billed(
 
 
 def shown_by_items(billed_by_period: Mapping[str, Billed], contract: ByPeriod) -> ByPeriod:
-    """The measured kW that an invoice's items imply, wherever they do not simply bill the contract."""
+    """Infers each period's measured kW from the demand that an invoice bills.
+
+    A period that simply bills the contracted demand is left out.
+    """
     measured: ByPeriod = {}
     for period, billed in billed_by_period.items():
         contract_kw = contract.get(period)
@@ -119,7 +125,7 @@ def shown_by_items(billed_by_period: Mapping[str, Billed], contract: ByPeriod) -
 
 
 def _implied_contract_kw(billed: Billed, measured_kw: float | None) -> float | None:
-    """The contracted kW that one period's items imply, if that is a whole number.
+    """Infers the contracted kW from the demand that an invoice bills in one period, if it is a whole number.
 
     It is used + unused, or measured − overrun, or the billed demand where less than that was measured.
 
@@ -141,9 +147,9 @@ def _implied_contract_kw(billed: Billed, measured_kw: float | None) -> float | N
 def _unlabelled_contract_kw(
     named: Sequence[NamedDemand], billed: Billed, measured_kw: float | None, implied_kw: float | None
 ) -> float | None:
-    """The first printed demand of unsaid kind that fits the items as their contract.
+    """Picks an invoice's contracted kW from among the demands that it prints without saying what they are.
 
-    The heading that says that it is the contract may be a picture.
+    It is the first that fits the billed items. The heading that calls it the contract may be a picture.
     """
     for kind, _, kw in named:
         if kind != "unsaid" or kw % 1 or kw == measured_kw:

@@ -29,7 +29,10 @@ def _energy_figures(energy: Energy) -> dict[str, Any]:
 
 
 def _as_histories_print(figures: Mapping[str, Any], energy: Energy, items: Sequence[Item]) -> dict[str, Any]:
-    """An invoice's figures as a table of history prints them, with the reserved hours apart from off-peak."""
+    """Restates an invoice's figures so that they can be compared with its table of consumption history.
+
+    Such a table prints the kWh of the irrigators' reserved hours apart from the off-peak kWh.
+    """
     invoiced = {
         **figures,
         "reserved_kwh": energy.reserved_kwh,
@@ -41,7 +44,10 @@ def _as_histories_print(figures: Mapping[str, Any], energy: Energy, items: Seque
 
 
 def _metered_kw(readings: meter.Readings) -> power.ByPeriod:
-    """The meter's highest kW at peak and off-peak, or nothing if a row fails, as that may be the highest."""
+    """The highest kW at peak and off-peak among an invoice's meter readings.
+
+    It is empty if the arithmetic of any row fails, as that row may be the highest.
+    """
     if readings.failing:
         return {}
     return power.highest((period, row.counted) for period, rows in readings.by_period.items() for row in rows)
@@ -83,7 +89,10 @@ def _demands(
 def _corrected_and_generation_kw(
     registers: Sequence[meter.Register], items: Sequence[Item], loss_factor: float
 ) -> dict[str, Any]:
-    """An invoice's corrected demands, from its meter, and its demand of generation, from its items."""
+    """An invoice's demand corrected for power factor and its demand for generation, in kW.
+
+    The first comes from its meter readings, for each period, and the second from its items.
+    """
     metered = _metered_kw(meter.readings_of(registers, "corrected"))
     corrected_kw = {period: round(kw * loss_factor, 4) for period, kw in metered.items()}
     # A row for the overrun of generation repeats kW that another row bills.

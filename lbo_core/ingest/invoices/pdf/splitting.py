@@ -34,8 +34,9 @@ class _Subject(NamedTuple):
 
 
 def _is_table_of_items(table: Table) -> bool:
-    """Whether a table charges for supply, and quantity × price = amount in most of its priced lines.
+    """Whether a table in a PDF is an invoice's table of items.
 
+    It must charge for the supply of electricity, and quantity × price = amount in most of its priced lines.
     One row of the meter's table may pass for a priced line, but not all of them.
     """
     holding = [
@@ -74,7 +75,7 @@ def _collective_sections(page: Page, *, continues: bool) -> list[Page]:
 
 
 def _subject_of(page: Page) -> _Subject | None:
-    """The unit and the dates of a page that has items, or None for any other page."""
+    """The consumer unit and the meter reading dates on a PDF page, or None if it has no invoice items."""
     table = _items_on(page)
     reading_dates = None
     if table or label("minimum").search(page.plain):
@@ -99,7 +100,10 @@ def _begins_another(part: Part, page: Page, key: str | None) -> bool:
 
 
 def _pages_and_sections(pages: Iterable[Page]) -> Iterator[tuple[Page, bool]]:
-    """Each page of a PDF, or each section of a collective bill's, and whether it is a listed unit's."""
+    """Yields a PDF's pages, cutting those of a collective bill into a section for each consumer unit.
+
+    Each comes with whether it is such a unit's section.
+    """
     sections: list[Page] = []
     for page in pages:
         sections = _collective_sections(page, continues=bool(sections))

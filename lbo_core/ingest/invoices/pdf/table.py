@@ -50,12 +50,12 @@ class _Entry(NamedTuple):
 
 
 def looks_like_an_item(line: Line) -> bool:
-    """Whether a line of a table names a known charge or has a price."""
+    """Whether a line of a PDF invoice looks like a billed item: it names a known charge or has a price."""
     return bool(value_in("charge", line.description) or line.price)
 
 
 def _with_detached_minus(amount: Number, neighbours: Sequence[Word]) -> Number:
-    """Makes an amount negative if a minus stands a space away from it."""
+    """Makes an amount on a PDF invoice negative if a minus sign is printed a space away from it."""
     for word in neighbours:
         if word.plain == "-" and word.overlap(amount.word) > -word.height:
             return amount._replace(value=-abs(amount.value))
@@ -63,13 +63,16 @@ def _with_detached_minus(amount: Number, neighbours: Sequence[Word]) -> Number:
 
 
 def _is_unit_cell(before: Word, word: Word) -> bool:
-    """Whether a word stands apart as a unit, or as the measured quantity that some invoices print first."""
+    """Whether a word after an invoice line's description is a unit of measure or a number, in its own cell.
+
+    The number is the measured quantity, which some invoices print first.
+    """
     stands_apart = word.left - before.right > CELL_GAP * word.height
     return stands_apart and bool(parse_number(word.plain) or value_in("unit_of_measure", word.plain))
 
 
 def _description(words: Sequence[Word], first_figure: Number) -> str:
-    """A line's description: its words before its first figure, less any dash or unit at their end."""
+    """The description on an invoice line: the words before its first figure, less any final dash or unit."""
     kept = [word for word in words if word.left < first_figure.word.left and word.plain != "r$"]
     while len(kept) > 1 and (kept[-1].plain == "-" or _is_unit_cell(kept[-2], kept[-1])):
         kept.pop()
@@ -77,7 +80,7 @@ def _description(words: Sequence[Word], first_figure: Number) -> str:
 
 
 def _amount_in(row: Row, column: Word) -> Number | None:
-    """The sum of money that a row has in the column of amounts, if it has one."""
+    """The money that a row of a PDF invoice prints in the column of amounts, or None if there is none."""
     left, right = column.left, column.right
     amount = in_column(
         numbers_in(word for word in row.words if word.left < right and word.right > left), column
@@ -88,7 +91,10 @@ def _amount_in(row: Row, column: Word) -> Number | None:
 
 
 def _line_of(row: Row, columns: Columns) -> Line | None:
-    """Divides a row into a table's columns, or gives None if it has no money in the column of amounts."""
+    """Splits a row of a PDF invoice into an item's description, unit, quantity, price and amount.
+
+    It is None if the row has no money in the column of amounts.
+    """
     if not (amount := _amount_in(row, columns.amount)):
         return None
     amount_index = row.words.index(amount.word)
@@ -111,13 +117,13 @@ def _line_of(row: Row, columns: Columns) -> Line | None:
 
 
 def _text_in_descriptions(row: Row, columns: Columns) -> str:
-    """The text that a row has in a table's column of descriptions."""
+    """The text that a row of a PDF invoice has in the column of item descriptions."""
     figures_left = columns.figures_left
     return " ".join(cell.text for cell in row.cells if cell.right > columns.left and cell.left < figures_left)
 
 
 def _with_wrapped_description(line: Line, page: Page, row_index: int, columns: Columns) -> Line:
-    """Gives a line that has no description of its own the words just over and under it.
+    """Fills in an invoice line's missing description from the words printed just over and under the line.
 
     A description of two rows may wrap around figures that are set midway between them.
     """
@@ -129,7 +135,7 @@ def _with_wrapped_description(line: Line, page: Page, row_index: int, columns: C
 
 
 def _walk(page: Page, columns: Columns, start: int, *, downwards: bool) -> Iterator[_Entry]:
-    """The lines of a table, one by one: from the row `start` downwards, or upwards from the row above it.
+    """Yields the lines of an invoice's table of items, from the row `start` down or from the row above it up.
 
     The table ends at a wide gap, or at the heading of something else. Its total may be any distance below.
     """
@@ -159,7 +165,7 @@ def _walk(page: Page, columns: Columns, start: int, *, downwards: bool) -> Itera
 
 
 def _table_around(page: Page, start: int, columns: Columns) -> Table:
-    """The table of items to which the row `start` belongs, from its first item down to its total."""
+    """Reads the invoice's table of items that includes the row `start`, from its first item to its total."""
     entries: list[_Entry] = []
     for entry in _walk(page, columns, start, downwards=False):
         if entry.role or not looks_like_an_item(entry.line):
@@ -199,7 +205,10 @@ def unpriced_tables_on(page: Page) -> Iterator[Table]:
 
 
 def after_total(table: Table) -> Table | None:
-    """The further lines of a table that follow a total which was not its last, as taxes withheld may."""
+    """The rest of an invoice's table of items, where more lines follow a total, or else None.
+
+    Taxes withheld may be printed there.
+    """
     if table.total_brl is None or table.last_row + 1 == len(table.page.rows):
         return None
     rest = _table_around(table.page, table.last_row + 1, table.columns)

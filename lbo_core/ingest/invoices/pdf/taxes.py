@@ -40,7 +40,7 @@ def is_share(base_brl: float, rate_pct: float, tax_brl: float, rate_error_pct: f
 
 
 def _levy_in(numbers: Sequence[Number]) -> _Levy | None:
-    """The base and the rate among the numbers after a tax's name, where they come in either order.
+    """Picks a tax's base and rate from the numbers that an invoice prints after its name, in either order.
 
     The third number must be the tax that they give. Two zeros alone mean that the tax is not charged.
     """
@@ -56,7 +56,7 @@ def _levy_in(numbers: Sequence[Number]) -> _Levy | None:
 
 
 def _named_levies(page: Page) -> dict[str, list[_Levy]]:
-    """The bases and rates that a page prints after the name of each tax."""
+    """The tax bases and rates that a page of an invoice prints after each tax's name, grouped by tax."""
     levies: dict[str, list[_Levy]] = {}
     for hit in page.find(_tax_before_number()):
         begins_a_word = hit.start == 0 or hit.row.plain[hit.start - 1] in " \t"
@@ -67,7 +67,7 @@ def _named_levies(page: Page) -> dict[str, list[_Levy]]:
 
 
 def _icms_on_lines(lines: Sequence[Line]) -> Iterator[_Levy]:
-    """The ICMS that the lines of a table of items print, each as a base, then a rate, then the tax."""
+    """The base and rate of ICMS tax on each line of a PDF invoice that prints a base, a rate and the tax."""
     for line in lines:
         for base, rate, tax in zip(line.others, line.others[1:], line.others[2:], strict=False):
             is_a_rate = _LOWEST_ICMS_PCT <= rate.value <= _HIGHEST_PCT

@@ -32,7 +32,7 @@ def is_group_a(subgroup: str | None, items: Sequence[Item]) -> bool:
 
 
 def _printed_subgroups(page: Page) -> Iterator[str]:
-    """The subgroups, such as A4 or B3, that a page prints near words about the tariff.
+    """The tariff subgroups, such as A4 or B3, that an invoice's page prints near words about the tariff.
 
     The same letters in an address, as in "bloco B3", are passed over.
     """
@@ -62,7 +62,7 @@ def _subgroup(page: Page, items: Sequence[Item]) -> str | None:
 
 
 def _first_named(field: str, text: str) -> str | None:
-    """The value of a field, such as `modality`, that is named earliest in a text."""
+    """The tariff modality, or other kind of value given by `field`, that an invoice's text mentions first."""
     named = [(match.start(), value) for value, pattern in patterns(field) if (match := pattern.search(text))]
     _, value = min(named, default=(0, None))
     return value

@@ -66,7 +66,10 @@ class Bill(NamedTuple):
 
 
 def _payables(page: Page) -> Iterator[tuple[int, str]]:
-    """The row and the text of a page's first labelled amount to pay, and of its first in the standard box."""
+    """Yields the amounts to pay that an invoice's page prints, each as its row's index and its text.
+
+    They are the first that has a label, and the first in the standard layout's box.
+    """
     for hit in page.find(label("payable")):
         matches = map(_SUM_AFTER_LABEL.match, islice(page.values_of(hit), 3))
         if match := next(filter(None, matches), None):
@@ -88,12 +91,12 @@ def _payable_brl(pages: Sequence[Page]) -> float | None:
 
 
 def is_for_supply(table: Table) -> bool:
-    """Whether any line of a table charges for the supply of electricity."""
+    """Whether any line in an invoice's table of items charges for the supply of electricity."""
     return any(value_in("charge", line.description) in FOR_SUPPLY for line in table.lines)
 
 
 def _possible_endings(tables: list[Table]) -> Iterator[list[Table]]:
-    """The ways in which a table of items may end.
+    """Yields versions of an invoice's table of items that end in different places.
 
     They are: as it was found; with the lines that follow its total; and, if it has no total, without each
     of the strange rows at its foot in turn.
@@ -110,7 +113,10 @@ def _possible_endings(tables: list[Table]) -> Iterator[list[Table]]:
 
 
 def _candidates(pages: Sequence[Page]) -> Iterator[list[Table]]:
-    """Everything that may be an invoice's table of items, the likeliest first, each as its pages' parts."""
+    """Yields each table that may be a PDF invoice's items, the likeliest first.
+
+    Each is a list of its parts, since a table may run over several pages or on past a total.
+    """
     for search in (tables_on, unpriced_tables_on):
         for page_index, page in enumerate(pages):
             further_pages = pages[page_index + 1 : page_index + 1 + _MOST_FURTHER_PAGES]
