@@ -32,7 +32,10 @@ def read_tables(source: Source, memory: Mapping[str, Remembered]) -> list[Table]
     stray_files: list[str] = []
 
     def invoice_files() -> Iterator[Source]:
-        """Yields the PDFs and XML, and reads the other files on the way, so that a ZIP is unpacked once."""
+        """Yields an upload's PDF and XML files, and imports its other files as it passes them.
+
+        This way a ZIP is unpacked only once.
+        """
         for file in files_of(source):
             if is_a_document(file):
                 yield file

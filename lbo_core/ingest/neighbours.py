@@ -51,7 +51,10 @@ class Neighbours:
     are_split: bool = False  # whether one owner's readings are in several tables
 
     def around(self, key: ReadingsKey, table_readings: Mapping[date, float]) -> dict[date, float]:
-        """Records a table's readings, and returns them with other tables' earlier and later ones, by date."""
+        """Remembers one table's meter readings, and returns them by date with those of the other tables.
+
+        Of the other tables' readings, only the earlier and the later ones are included.
+        """
         known = self.readings[key]
         first, last = min(table_readings), max(table_readings)
         outside = {day: value for day, value in known.items() if not first <= day <= last}
@@ -60,7 +63,7 @@ class Neighbours:
         return dict(sorted({**outside, **table_readings}.items()))
 
     def start_of(self, whose: Whose, guessed: Span, amount: float) -> date | None:
-        """The first day of a reading's period according to the stored periods, or None if they do not tell.
+        """The first day of the period that a meter reading covers, inferred from stored periods; or None.
 
         A reading on a stored period's last day corrects that period. Any other follows the period before it.
         `guessed` is the period that the file alone suggests.

@@ -56,7 +56,7 @@ class Source:
         return io.BytesIO(self.content) if isinstance(self.content, bytes) else self.content.open("rb")
 
     def arrow_stream(self) -> pa.NativeFile:
-        """Opens the content as a stream that Arrow reads without Python."""
+        """Opens the uploaded file as a native Arrow stream, which Arrow reads without calling Python."""
         return (
             pa.BufferReader(self.content) if isinstance(self.content, bytes) else pa.OSFile(str(self.content))
         )
@@ -95,12 +95,12 @@ class Allowance:
         self._spent = 0
 
     def check(self, size: int) -> None:
-        """Raises if this many more bytes would pass the limit."""
+        """Raises an error if unpacking this many more bytes of an upload would pass the size limit."""
         if self._spent + size > MAX_UNPACKED_MB * 1e6:
             raise FleetError(notice("unpacks_too_large", limit_mb=MAX_UNPACKED_MB))
 
     def spend(self, size: int) -> None:
-        """Counts this many more bytes, or raises if they would pass the limit."""
+        """Adds bytes to the total unpacked from an upload, or raises an error if that passes the limit."""
         self.check(size)
         self._spent += size
 

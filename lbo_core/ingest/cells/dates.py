@@ -36,7 +36,7 @@ class Day(NamedTuple):
 
     @property
     def is_readable(self) -> bool:
-        """Whether the text is a date in at least one of the two orders."""
+        """Whether the parsed text is a valid date with the day first, the month first, or both."""
         return bool(self.dmy or self.mdy)
 
 
@@ -55,7 +55,7 @@ class Moment(NamedTuple):
 
     @property
     def has_time(self) -> bool:
-        """Whether it has a time of day other than 00:00."""
+        """Whether this parsed date has a time of day other than 00:00."""
         return bool(self.clock and self.clock.seconds)
 
 
@@ -76,7 +76,7 @@ def _date(year: str, month: str | None, day: str) -> date | None:
 
 
 def _unambiguous(day: date | None, whole_month: bool = False) -> Day:
-    """A date that reads the same with the day first and with the month first."""
+    """Makes the parse result for an unambiguous date, the same with the day first or the month first."""
     return Day(day, day, whole_month)
 
 

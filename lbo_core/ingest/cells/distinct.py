@@ -33,7 +33,7 @@ class Distinct:
         )
 
     def spread(self, values: Sequence[object], dtype: DTypeLike) -> NDArray[Any]:
-        """Turns one value for each distinct text into one value for each row."""
+        """Expands one value for each of a column's distinct texts into an array with one value per row."""
         return np.array(values, dtype=dtype).take(self.index)
 
     def where(self, test: Callable[[str], object]) -> Bools:

@@ -54,7 +54,9 @@ def names_forecast_sheet(name: str) -> bool:
 
 
 def without_actual(header: str) -> str:
-    """Removes a word such as "Realizado" from a header. If only a unit is left, its quantity is named.
+    """Removes a word for "actual", such as "Realizado", from a column header.
+
+    If only a unit of measurement is left, the name of its quantity is added.
 
     >>> without_actual("Volume realizado (m³)"), without_actual("Actual (kWh)")
     ('Volume  (m³)', 'Consumo (kWh)')

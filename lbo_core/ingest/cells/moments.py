@@ -45,7 +45,7 @@ class Moments:
     runs_to_24: bool = False  # days end at 24:00, and none starts at 00:00
 
     def readable(self) -> Bools:
-        """Marks the rows that are a date in at least one of the two orders."""
+        """Marks a column's cells that are valid dates with the day first, the month first, or both."""
         return ~np.isnat(self.dmy) if self.dmy is self.mdy else ~(np.isnat(self.dmy) & np.isnat(self.mdy))
 
     def votes(self, rows: Bools) -> set[Order]:
@@ -63,9 +63,10 @@ class Moments:
 def clock_columns(
     distinct: Distinct, clocks: list[Clock | None]
 ) -> tuple[NDArray[np.timedelta64], Floats | None]:
-    """Each row's time since midnight and its offset from UTC, from the clock of each distinct text.
+    """Arrays of each row's time since midnight and offset from UTC, from a column's parsed times of day.
 
-    The time is NaT where a row has none. The offsets are None if no row has one.
+    `clocks` has one entry for each distinct text. The time is NaT where a row has none. The offsets are None
+    if no row has one.
     """
     microseconds = [round(1e6 * clock.seconds) if clock else "NaT" for clock in clocks]
     since_midnight = distinct.spread(microseconds, "timedelta64[us]")

@@ -35,7 +35,7 @@ def _without_leading_zeros(text: str) -> str:
 
 
 def plain_id(field: str, spelling: str) -> str:
-    """The form in which two spellings of one id are equal.
+    """Normalises a station's or an electricity meter's id, so that two spellings of it are equal.
 
     A mark between two digits tells ids apart, except where a meter's number is usually printed with one.
 
@@ -56,7 +56,9 @@ def plain_id(field: str, spelling: str) -> str:
 
 
 def loose_id(field: str, spelling: str) -> str:
-    """The looser form of an id by which fleet formats 4 to 7 joined spellings. Their imports still use it.
+    """Normalises a station's or meter's id in the looser way of fleet formats 4 to 7.
+
+    Those formats joined spellings by this form, and their imports still use it.
 
     >>> loose_id("consumer_unit", "1001.0")
     '10010'

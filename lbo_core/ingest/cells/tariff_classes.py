@@ -9,7 +9,9 @@ _SPACED_SUBGROUP = re.compile(r"\b([ab]) ([1-4]a?)\b")  # from "A-4"
 
 
 def tariff_class(text: str) -> dict[str, str]:
-    """The subgroup and the modality that a text names. One that it names in two ways is left out.
+    """The tariff subgroup and modality that a text such as "A4 Verde" names, as a dict.
+
+    A term for which the text names two different values is left out.
 
     >>> tariff_class("Tarifa Verde-A4"), tariff_class("B3 Poder Público"), tariff_class("A4 optante B3")
     ({'subgroup': 'A4', 'modality': 'green'}, {'subgroup': 'B3'}, {})

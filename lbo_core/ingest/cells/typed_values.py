@@ -22,7 +22,7 @@ _FALSE_LEAP_DAY = 60  # the serial of 29 February 1900, which Excel counts thoug
 
 
 def cell_text(value: object) -> str:
-    """Writes a typed value as text that can be read in only one way."""
+    """Converts a cell's number, date, duration or boolean to text that can be parsed in only one way."""
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -37,12 +37,17 @@ def cell_text(value: object) -> str:
 
 
 def number_text(value: float) -> str:
-    """Writes a workbook's number as text, marked as typed. One that is not finite is marked as an error."""
+    """Converts a workbook's number to text, with a prefix that marks it as coming from a numeric cell.
+
+    A number that is not finite is marked as an error.
+    """
     return TYPED + repr(value).removesuffix(".0") if math.isfinite(value) else BROKEN + "#NUM!"
 
 
 def percent_text(fraction: float) -> str:
-    """Writes a fraction that a workbook shows as a percentage, marked as typed.
+    """Converts a fraction in a workbook's percentage cell to text such as "7%".
+
+    A prefix marks the text as coming from a numeric cell.
 
     >>> percent_text(0.07)[1:]
     '7%'

@@ -40,7 +40,7 @@ def folded(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> str:
-    """The text's words, without case, accents, punctuation or fillers, as synonyms are written.
+    """Normalises a text for matching synonyms: its words, without case, accents, punctuation or fillers.
 
     >>> words("Consumo_Fora de Ponta"), words("Nº da UC")
     ('consumo fora ponta', 'n uc')
@@ -56,7 +56,7 @@ def words(text: str) -> str:
 
 @cache
 def _value_patterns(field: str) -> list[tuple[str, re.Pattern[str]]]:
-    """Each value that a field can have, with the pattern of its synonyms."""
+    """Lists each standard value that a field can have, with the regex that matches its synonyms."""
     return [
         (row["value"], re.compile(row["pattern"]))
         for row in reference_rows("value_synonyms")
@@ -65,7 +65,7 @@ def _value_patterns(field: str) -> list[tuple[str, re.Pattern[str]]]:
 
 
 def meaning(field: str, text: str, choices: tuple[str, ...] = ()) -> str | None:
-    """Which of a field's values a text stands for, or None if it is no synonym of any.
+    """The standard value of a field that a cell's text is a synonym of, or None if there is none.
 
     >>> meaning("water", "Água Bruta"), meaning("subgroup", "a3A", ("A3", "A3a"))
     ('raw', 'A3a')
@@ -161,7 +161,7 @@ def unit_factor(given: str, wanted: str | None) -> float | None:
 
 
 def units_like(wanted: str) -> tuple[str, ...]:
-    """The usual spelling of each unit that converts to `wanted`."""
+    """The usual spelling of each unit of measurement that can be converted to the `wanted` one."""
     dimension = next(iter(_units()[_unit_key(wanted)]))
     return tuple(
         row["spellings"].split("|")[0] for row in reference_rows("units") if row["dimension"] == dimension

@@ -38,7 +38,7 @@ def _are_serial_dates(column: Contents, date_columns: Sequence[Contents]) -> boo
 
 
 def _readings_are_dates(kind: Kind, columns: Sequence[Contents]) -> bool:
-    """Whether columns such as "Leitura anterior" and "Leitura atual" hold dates, and not registers."""
+    """Whether columns such as "Leitura anterior" and "Leitura atual" hold dates, and not meter readings."""
     date_columns = [
         column for column in columns if column.is_dates and guessed_field(kind, column.header) in _DATE_FIELDS
     ]
@@ -70,7 +70,7 @@ def _holds_tariff_periods(kind: Kind, column: Contents) -> bool:
 
 
 def _unnamed_target(kind: Kind, column: Contents) -> Target | None:
-    """What a column is by its values, when its header was guessed to be no field."""
+    """The field that a spreadsheet column's values suggest when its header matches none, or None."""
     if _holds_power_factors(kind, column):
         return Target("power_factor")
     return Target("tariff_period") if _holds_tariff_periods(kind, column) else None
@@ -79,7 +79,10 @@ def _unnamed_target(kind: Kind, column: Contents) -> Target | None:
 def _checked_target(
     kind: Kind, target: Target, column: Contents, columns: Sequence[Contents]
 ) -> Target | None:
-    """A column's guessed target; or another, or None, if its values contradict the guess."""
+    """Checks the field guessed from a column's header against its values, and returns the field to use.
+
+    If the values contradict the guess, that is another field, or None.
+    """
     header, field = column.header, kind.readable[target.field]
     if header.casefold() == field.name:
         return target
@@ -103,7 +106,10 @@ def _checked_target(
 def _needed_in_log(
     targets: Mapping[int, Target], fields: set[str], columns: Sequence[Contents]
 ) -> dict[int, Target]:
-    """Drops from a log's targets a total that has its rate beside it, and a "Dia" that holds no dates."""
+    """The column-to-field matches of a sensor log, without those of needless columns.
+
+    These are a total that has its rate beside it, and a "Dia" that holds no dates.
+    """
     rates = fields | {"meter_kw"} if "power_kw" in fields else fields
     has_dates = any(column.moments for column in columns)
 
@@ -173,9 +179,9 @@ def corrected_by_values(
     mapped: Mapping[int, Target | None],
     columns: Sequence[Contents],
 ) -> dict[int, Target]:
-    """Corrects and completes the guesses from a table's headers, by its values.
+    """Corrects and completes the column-to-field guesses made from a table's headers, using its values.
 
-    `mapped` columns are left out.
+    Columns that the user `mapped` are left out.
     """
     targets = {}
     for index, column in enumerate(columns):

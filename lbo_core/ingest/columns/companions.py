@@ -30,9 +30,10 @@ class Companions(NamedTuple):
 
 
 def _named_by(companion: str, headers: Sequence[str], among: Collection[int]) -> list[int]:
-    """The column that a companion's header names, as "Vazão_Quality" names "Vazão (m³/h)"; or an empty list.
+    """A list of the one column that a unit or quality column's header refers to, or an empty list.
 
-    If it names several, the one with the longest name is meant.
+    For example, "Vazão_Quality" names "Vazão (m³/h)". If a header names several columns, the one with the
+    longest name is meant.
     """
     companion_words = set(words(companion).split())
     names = {index: set(words(re.split(r"[(\[]", headers[index])[0]).split()) for index in among}
@@ -43,7 +44,10 @@ def _named_by(companion: str, headers: Sequence[str], among: Collection[int]) ->
 def _unit_columns(
     kind: Kind, targets: Mapping[int, Target], columns: Sequence[Contents], free: Sequence[int]
 ) -> dict[int, int]:
-    """Pairs each column of units with the quantity that its header names, or the nearest it fits."""
+    """Pairs each column of units of measurement with the column of numbers that it describes.
+
+    That is the quantity that its header names, or else the nearest one that the unit fits.
+    """
     headers = [column.header for column in columns]
     fields = {index: kind.readable[target.field] for index, target in targets.items()}
     unit_at: dict[int, int] = {}
@@ -66,7 +70,7 @@ def _unit_columns(
 
 
 def _is_sure(kind: Kind, header: str) -> bool:
-    """Whether a header names a field of this kind, and leaves no doubt about its unit."""
+    """Whether a column header names a field of this kind of record, with no doubt about its unit."""
     target = guess(kind.name, header)
     return bool(target and target.sure)
 
@@ -81,9 +85,10 @@ def _holds_quality(column: Contents) -> bool:
 def _quality_columns(
     targets: Mapping[int, Target], columns: Sequence[Contents], free: Sequence[int]
 ) -> dict[int, int]:
-    """Pairs each of a log's columns of quality flags with the readings that it names, or else follows.
+    """Pairs each column of a log's readings with the column of quality flags that applies to it.
 
-    A lone column with a header of one word, such as "Quality", is for all the readings.
+    A column of flags applies to the readings that its header names, or else to those just before it. A lone
+    column with a header of one word, such as "Quality", is for all the readings.
     """
     headers = [column.header for column in columns]
     readings = [
@@ -106,7 +111,7 @@ def _quality_columns(
 def find_companions(
     kind: Kind, targets: dict[int, Target], mapped: Collection[int], columns: Sequence[Contents]
 ) -> Companions:
-    """Finds a table's columns of units and of quality flags, among those that the user has not `mapped`.
+    """Finds a table's columns of units of measurement and of quality flags, among those not `mapped`.
 
     It changes `targets`: a quantity whose header has no unit takes the one in its column of units.
     """

@@ -34,7 +34,7 @@ class Contents:
 
     @cached_property
     def texts(self) -> list[str]:
-        """The column's sampled cells that are filled."""
+        """The texts of the non-blank cells in the sample of a spreadsheet column."""
         return [cell for cell in self.cells if is_filled(cell)]
 
     def mostly(self, test: Callable[[str], object]) -> bool:
@@ -43,9 +43,9 @@ class Contents:
 
     @cached_property
     def numbers(self) -> list[float]:
-        """The column's numbers, or an empty list unless most cells are numbers.
+        """The numbers in a column's sampled cells, or an empty list unless most of those are numbers.
 
-        "1.234" is the smaller way.
+        An ambiguous cell such as "1.234" is read as the smaller of its two values.
         """
         numbers = []
         for text in self.texts:

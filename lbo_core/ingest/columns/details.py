@@ -16,7 +16,7 @@ _BILLED = {*INVOICES.core, "peak_kw", "energy_brl", "offpeak_kw", "total_brl", "
 
 
 def _suits(column: Column, contents: Contents) -> bool:
-    """Whether a column's values suit its field.
+    """Whether a spreadsheet column's values suit the field that its header suggests.
 
     "Classe" may hold "Poder Público", and "Multa" a yes or no.
     """
@@ -32,14 +32,20 @@ def _suits(column: Column, contents: Contents) -> bool:
 
 
 def _as_class(target: Target, contents: Contents) -> Target:
-    """Reads a column of subgroups or of modalities as the tariff class if it holds both, as in "A4 Verde"."""
+    """Rematches a column of tariff subgroups or modalities as the whole tariff class, if it holds both.
+
+    An example is "A4 Verde".
+    """
     is_term = target.field in ("subgroup", "modality")
     has_both = is_term and any(len(tariff_class(text)) > 1 for text in contents.texts)
     return Target("tariff_class") if has_both else target
 
 
 def _beside_class(target: Target, contents: Contents, kept: Collection[Target]) -> Target:
-    """Reads a second column of tariff classes, as "Tarifa" after "Grupo", as the one term that it holds."""
+    """Matches a second column of tariff classes to the modality or the subgroup, if it holds only that.
+
+    An example is "Tarifa" after "Grupo".
+    """
     if target.field != "tariff_class" or target not in kept:
         return target
     for name in ("modality", "subgroup"):
@@ -52,7 +58,10 @@ def _beside_class(target: Target, contents: Contents, kept: Collection[Target]) 
 def without_doubtful_details(
     kind: Kind, guessed: Mapping[int, Target], columns: Sequence[Contents]
 ) -> dict[int, Target]:
-    """Drops each guessed detail that is unsure, does not suit its values, or repeats an earlier column."""
+    """The column-to-field guesses for a table, without the doubtful guesses at optional fields.
+
+    Such a guess is dropped if it is unsure, does not suit the column's values, or repeats an earlier column.
+    """
     kept: dict[int, Target] = {}
     terms = [target for target in guessed.values() if target.field in ("subgroup", "modality")]
     for index, guessed_target in sorted(guessed.items()):
@@ -68,7 +77,7 @@ def without_doubtful_details(
 
 
 def details_count(kind: Kind, headers: Sequence[str], fields: Collection[str], *, complete: bool) -> bool:
-    """Whether a header's details count as evidence that the table is of this kind.
+    """Whether a table's optional columns count as evidence that it holds this kind of record.
 
     They do only if the other columns make the kind possible. `complete` says that no required one is absent.
     """

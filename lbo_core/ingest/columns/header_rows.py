@@ -36,7 +36,7 @@ def is_data(row: Row) -> bool:
 
 
 def _heads_names(header: str) -> bool:
-    """Whether a header is that of an id or a text in some kind of file."""
+    """Whether a column header names an id or a text field in any kind of record."""
     for kind in KINDS.values():
         field = guessed_field(kind, header)
         if field and kind.readable[field].type in ("id", "text") and field not in kind.details:
@@ -65,7 +65,10 @@ def _with_units(headers: Sequence[str], units_row: Row) -> list[str]:
 
 
 def _with_groups(headers: Sequence[str], groups_row: Row) -> list[str]:
-    """Puts before each header the name of its group, which is above it or above a column to its left."""
+    """Prefixes each column header with its group's name from the row above, and returns the headers.
+
+    The name is directly above the header, or above a column to its left.
+    """
     group = ""
     joined = []
     for above, header in zip_longest(groups_row, headers, fillvalue=""):
@@ -75,7 +78,10 @@ def _with_groups(headers: Sequence[str], groups_row: Row) -> list[str]:
 
 
 def _sets_forecasts_apart(row: Row) -> bool:
-    """Whether a row is like "Previsto | Realizado", without which the header beside it would mislead."""
+    """Whether a spreadsheet row labels columns as forecast and actual, like "Previsto | Realizado".
+
+    Without that row, the header beside it would mislead.
+    """
     return (
         any(map(is_forecast, row)) and any(map(mentions_actual, row)) and not any(map(_FIGURE.fullmatch, row))
     )

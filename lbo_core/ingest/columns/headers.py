@@ -40,7 +40,7 @@ class Target:
     sure: bool = True  # False while the unit is still to be asked
 
     def __str__(self) -> str:
-        """The target as `--map` takes it, such as "flow_m3_h:B1 (L/s)"."""
+        """This column-to-field match as text in the syntax of `--map`, such as "flow_m3_h:B1 (L/s)"."""
         detail = self.unit
         if self.codes:
             off, on = self.codes
@@ -56,7 +56,7 @@ class _Split(NamedTuple):
 
 
 def _spelled_out(pattern: str) -> str:
-    """Replaces each <name> in a synonym's pattern by the phrase of that name, which many synonyms share."""
+    """Expands each <name> in the regex of a header synonym into the shared phrase of that name."""
     rows = reference_rows("header_synonyms")
     phrases = {row["field"]: row["pattern"] for row in rows if row["kinds"] == "phrase"}
     return re.sub(r"<(\w+)>", lambda name: f"(?:{_spelled_out(phrases[name[1]])})", pattern)
@@ -64,7 +64,7 @@ def _spelled_out(pattern: str) -> str:
 
 @cache
 def _patterns(kind_name: str) -> list[tuple[Column, re.Pattern[str]]]:
-    """Each column of a kind that has synonyms, with one pattern that matches them all."""
+    """Each field of a kind of record that has header synonyms, with one regex that matches them all."""
     all_rows = reference_rows("header_synonyms")
     rows = [row for row in all_rows if row["kinds"] == "*" or kind_name in row["kinds"].split()]
     return [
@@ -75,7 +75,7 @@ def _patterns(kind_name: str) -> list[tuple[Column, re.Pattern[str]]]:
 
 
 def _synonym_of(kind: Kind, name: str) -> list[Column]:
-    """The columns of a kind that have this name among their synonyms."""
+    """Lists the fields of a kind of record that have this header text among their synonyms."""
     return [column for column, pattern in _patterns(kind.name) if pattern.fullmatch(name)]
 
 
@@ -124,14 +124,15 @@ def _splits(header: str) -> tuple[_Split, ...]:
 
 @cache
 def _own_names(kind_name: str) -> dict[str, Column]:
-    """The columns of a kind, by the words of their own names."""
+    """Maps the normalised words of each field's own name to the field, for one kind of record."""
     return {words(name): column for name, column in KINDS[kind_name].readable.items()}
 
 
 def _match(kind: Kind, header: str, *, numeric: bool = False) -> Target | None:
-    """The first field whose name and unit fit a header; or else one whose name fits, marked as unsure.
+    """Matches a column header to the first field whose name and unit of measurement both fit it.
 
-    With `numeric`, only fields of numbers are tried.
+    Failing that, it gives a field whose name alone fits, marked as unsure. With `numeric`, only fields of
+    numbers are tried.
     """
     own_names = _own_names(kind.name)
     unsure = None
@@ -154,7 +155,10 @@ def _match(kind: Kind, header: str, *, numeric: bool = False) -> Target | None:
 
 
 def _by_label(kind: Kind, header: str) -> Target | None:
-    """The target of a header that is no column's name or synonym, but is a column's label."""
+    """Matches a column header to the field that has it as its display label, or gives None.
+
+    It is for a header that is no field's name or synonym.
+    """
     for name, unit in _splits(header):
         if column := labelled_column(kind.name, name, unit):
             return Target(column.name, unit)
@@ -162,7 +166,10 @@ def _by_label(kind: Kind, header: str) -> Target | None:
 
 
 def _needs_unit(kind: Kind, name: str) -> bool:
-    """Whether only a unit can tell a name's field, as for "Ponta" in kWh or kW. "Energia" alone is kWh."""
+    """Whether a header's name is ambiguous without a unit, as "Ponta" may be in kWh or in kW.
+
+    "Energia" alone is taken as kWh.
+    """
     fields = [column.name for column in _synonym_of(kind, name) if column.type == "number"]
     return len(fields) > 1 and fields[0] not in _MEANT_WITH_NO_UNIT
 
@@ -207,23 +214,23 @@ def guess(kind_name: str, header: str) -> Target | None:
 
 
 def guessed_field(kind: Kind, header: str) -> str | None:
-    """The name of the field of a kind that a header seems to stand for, or None."""
+    """The name of the field that a column header seems to stand for in a kind of record, or None."""
     target = guess(kind.name, header)
     return target.field if target else None
 
 
 def guessed_fields(kind: Kind, headers: Iterable[str]) -> set[str]:
-    """The names of all the fields of a kind that these headers seem to stand for."""
+    """The names of the fields that these column headers seem to stand for, in one kind of record."""
     return {target.field for header in headers if (target := guess(kind.name, header))}
 
 
 def guess_number(kind: Kind, header: str) -> Target | None:
-    """Guesses the field of a column that holds quantities, though its header might be a date's or an id's."""
+    """Guesses which numeric field a column header stands for, though it might also name a date or an id."""
     return _match(kind, header, numeric=True)
 
 
 def could_be(kind: Kind, header: str, field: str) -> bool:
-    """Whether a header is a synonym of a field, even if another field is the likelier guess."""
+    """Whether a column header is a synonym of this field, even if another field is the likelier guess."""
     return any(
         column.name == field and pattern.fullmatch(words(header)) for column, pattern in _patterns(kind.name)
     )

@@ -30,7 +30,10 @@ _BESIDE_PERIODS_FLOW = {
 
 
 def absent_columns(kind: Kind, fields: set[str]) -> tuple[str, ...]:
-    """The required columns that a header lacks. The station or unit is not one, as it may be given apart."""
+    """The names of the required fields that a table has no column for.
+
+    The station or meter is not among them, as it may be given apart.
+    """
     if kind.by_period:
         return () if fields & {"start", "end", "month", "date", "year"} else ("start", "end")
     if kind is MEASUREMENTS:
@@ -44,20 +47,26 @@ def absent_columns(kind: Kind, fields: set[str]) -> tuple[str, ...]:
 
 
 def is_complete(kind: Kind, fields: set[str]) -> bool:
-    """Whether these fields are enough for a table to be recognised as of this kind."""
+    """Whether a table with columns for these fields has enough to be recognised as this kind of record."""
     if kind is PRODUCTION and "flow_l_s" in fields and not fields & _BESIDE_PERIODS_FLOW:
         return False
     return not absent_columns(kind, fields)
 
 
 def _lists_works(headers: Sequence[str], price_fields: set[str]) -> bool:
-    """Whether a seeming price list is of works: it names stations, or has a type and a cost but no motor."""
+    """Whether a table that looks like a price list is really a list of works done at stations.
+
+    It is if it names stations, or has a type and a cost but no motor.
+    """
     as_works = guessed_fields(INTERVENTIONS, headers)
     return "station" in as_works or ({"kind", "cost_brl"} <= as_works and "motor_kw" not in price_fields)
 
 
 def _is_log_or_works(headers: Sequence[str]) -> bool:
-    """Whether a header has a log's time, or the type of a work. Both of those tables may mention drives."""
+    """Whether a header row has a sensor log's time column, or the type column of a list of works.
+
+    Both of those tables may mention drives.
+    """
     has_time = bool(guessed_fields(MEASUREMENTS, headers) & {"time", "date"})
     return has_time or "kind" in guessed_fields(INTERVENTIONS, headers)
 
@@ -65,7 +74,10 @@ def _is_log_or_works(headers: Sequence[str]) -> bool:
 def evidence_for(
     kind: Kind, headers: Sequence[str], targets: list[Target], columns: Sequence[Contents]
 ) -> list[Target]:
-    """The targets that count as evidence for a kind, without those that the table shows to be another's."""
+    """The column-to-field matches that suggest a table holds this kind of record.
+
+    Those that the table shows to belong to another kind are left out.
+    """
     fields = {target.field for target in targets}
     # kWh against dates are a log's if there are several to a day, and otherwise invoices'.
     if kind.by_period and fields and is_log(columns):

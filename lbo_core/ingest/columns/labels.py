@@ -10,14 +10,17 @@ from lbo_core.resources import PACKAGE
 
 @cache
 def _labels() -> dict[str, list[str]]:
-    """Each column's English and Portuguese label, by the column's name."""
+    """Loads the English and Portuguese display labels of every stored field, by the field's name."""
     messages = tomllib.loads((PACKAGE / "reports" / "messages" / "fields.toml").read_text("utf-8"))
     return dict(messages["field"])
 
 
 @cache
 def _columns_by_label(kind_name: str) -> dict[str, Column]:
-    """A kind's columns by the plain words of their labels. A kind that only comes as an export has none."""
+    """Maps the normalised words of each field's display label to the field, for one kind of record.
+
+    A kind that only comes as an export has none.
+    """
     kind = KINDS[kind_name]
     if kind.from_documents:
         return {}
@@ -26,7 +29,7 @@ def _columns_by_label(kind_name: str) -> dict[str, Column]:
 
 
 def labelled_column(kind_name: str, name: str, unit: str | None) -> Column | None:
-    """The column whose label has the plain words `name`, if the header's unit suits it.
+    """The field whose display label matches a header's words `name`, if the header's unit suits it; or None.
 
     A quantity's label counts only with a unit: "CBS (%)" is a rate, but "CBS" alone may be an amount.
 

@@ -66,13 +66,13 @@ class Layout:
         return header_key(header) in self.chosen or header.casefold() == self.targets[index].field
 
     def is_detail(self, index: int) -> bool:
-        """Whether a column was only guessed to be a detail, and so must never stop an import."""
+        """Whether a column was only guessed to be an optional field, and so must never stop an import."""
         details = self.kind.details if self.kind else ()
         return index in self.targets and self.targets[index].field in details and not self.is_mapped(index)
 
     @property
     def owner_field(self) -> str | None:
-        """The id that the table needs but has no column for, `station` or `consumer_unit`; or None."""
+        """The id field, `station` or `consumer_unit`, that the table needs but has no column for; or None."""
         name = self.kind.owner if self.kind else None
         return None if name in self.fields else name
 
@@ -108,7 +108,10 @@ def _signature(headers: Sequence[str]) -> str:
 
 
 def overlaid(earlier: Mapping[str, str], given: Mapping[str, str]) -> dict[str, str]:
-    """Lays a new mapping over an earlier one. A field that it maps is taken from the column that had it."""
+    """Merges a new mapping of column headers to fields over an earlier one, and returns the result.
+
+    A field that the new one maps is taken from the column that had it.
+    """
 
     def without_unit(text: str) -> str:
         return text.partition("(")[0].strip()
@@ -120,7 +123,7 @@ def overlaid(earlier: Mapping[str, str], given: Mapping[str, str]) -> dict[str, 
 def _targets(
     kind: Kind, headers: Sequence[str], chosen: Mapping[str, str], columns: Sequence[Contents] = ()
 ) -> dict[int, Target]:
-    """What each column is read as, in a kind of file: as the user mapped it, or else as it is guessed.
+    """Matches each of a table's columns to a field, by the user's mapping or else by a guess.
 
     A guess gives way to another column that is mapped to the same field, or that has the field's own name.
     """
@@ -154,7 +157,10 @@ def _fit(
     *,
     settled: bool = False,
 ) -> _Fit:
-    """Measures how well a header suits a kind of file. `settled` says that the user named this kind."""
+    """Scores how well a row of column headers suits a kind of record, such as invoices.
+
+    `settled` says that the user named this kind.
+    """
     try:
         targets = _targets(kind, headers, chosen, columns)
     except FleetError:
@@ -177,7 +183,10 @@ def _fit(
 
 
 def most_fields_named(head: Sequence[Row]) -> int:
-    """The greatest number of fields that any one of a sheet's first rows names, as any kind of file."""
+    """The most fields that any one of a sheet's first rows names when it is tried as a header.
+
+    Each row is tried as the header of every kind of record.
+    """
     rows = (headers for _, headers in possible_headers(head) if has_known_header(headers))
     return max(
         (_fit(kind, headers, {}).field_count for headers in rows for kind in KINDS.values()), default=0
@@ -187,7 +196,10 @@ def most_fields_named(head: Sequence[Row]) -> int:
 def _trials(
     head: Sequence[Row], named_kind: Kind | None, asked: Mapping[str, str], memory: Mapping[str, Remembered]
 ) -> Iterator[_Trial]:
-    """Tries each possible header as each kind of file, or only as the kind that the user named."""
+    """Yields a scored trial of each possible header row as each kind of record, such as invoices.
+
+    If the user named a kind, only that one is tried.
+    """
     for row in possible_headers(head):
         remembered = memory.get(_signature(row.headers))
         if remembered and named_kind and remembered.kind != named_kind.name:

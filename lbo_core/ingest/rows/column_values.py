@@ -19,7 +19,7 @@ _ANY_ERROR = re.compile(rf"{BROKEN}|\s*#(N/[AD]|(REF|DIV/0|VALUE|VALOR|NUM|NÚM|
 
 
 def has_value(values: NDArray[Any]) -> Bools:
-    """Marks the rows whose value is not None, NaN or NaT."""
+    """Marks the entries of an array that are not None, NaN or NaT."""
     return np.asarray(np.not_equal(values, np.array(None)) if values.dtype == object else ~np.isnan(values))
 
 
@@ -34,7 +34,10 @@ def column_values(reader: Reader, index: int) -> NDArray[Any]:
 
 
 def detail_values(reader: Reader, index: int) -> NDArray[Any] | None:
-    """Reads a column that must never stop an import. A doubtful cell is blank, and a doubtful column None."""
+    """Reads the values of an optional spreadsheet column, whose faults must never stop an import.
+
+    A doubtful cell is left blank, and a doubtful column gives None.
+    """
     reader.unread = np.zeros(reader.size, np.bool_)
     try:
         values = np.array(column_values(reader, index))

@@ -14,7 +14,7 @@ _SHORTEST_MONTH_DAYS = 20  # in the wrong order, the next month is a day later
 
 
 def _is_spaced_rightly(reader: Reader, index: int, times: Times) -> bool:
-    """Whether dates are spaced as their kind's are: a log's from day to day, and invoices' a month apart."""
+    """Whether a column's dates are spaced as expected: daily in a sensor log, and monthly for invoices."""
     days = times.astype("datetime64[D]")
     steps_days = np.diff(np.unique(days[reader.in_table & ~np.isnat(times)])).astype(int)
     if not len(steps_days):

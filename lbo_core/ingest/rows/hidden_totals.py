@@ -86,7 +86,10 @@ def how_like_a_total(amounts: Floats, days: Floats) -> Literal["no", "perhaps", 
 
 
 def _suspects(reader: Reader, values: Values) -> Iterator[_Suspect]:
-    """The columns of amounts that the user did not map, and that have no running total beside them."""
+    """Yields the columns of each period's use that might really hold a meter's running total.
+
+    They are those that the user did not map, and that have no running total beside them.
+    """
     for register, field in REGISTERS.items():
         index = reader.index_of(field)
         if index is not None and not reader.layout.is_mapped(index) and register not in values:
@@ -94,7 +97,10 @@ def _suspects(reader: Reader, values: Values) -> Iterator[_Suspect]:
 
 
 def refuse_running_totals(reader: Reader, values: Values) -> None:
-    """Refuses a column of amounts in which most owners' long runs keep rising."""
+    """Raises an error if a column of each period's use seems to hold a meter's running total instead.
+
+    It seems so if most of the stations or meters that have long runs of rows show values that keep rising.
+    """
     for suspect in _suspects(reader, values):
         runs = by_owner(reader.good, values["end"], values[OWNER])
         long_runs = [values[suspect.field][rows] for rows in runs if len(rows) >= _LONG_RUN_ROWS]
@@ -103,7 +109,11 @@ def refuse_running_totals(reader: Reader, values: Values) -> None:
 
 
 def question_short_runs(reader: Reader, values: Values) -> None:
-    """Refuses a column whose short runs of amounts mostly look like running totals, or warns if they may."""
+    """Raises an error if a column of each period's use looks like running totals, judging by few rows.
+
+    It does so if most meters' or stations' short runs of rows look very like them, and adds a warning if they
+    only may be.
+    """
     days = days_spanned(values["start"], values["end"])
     for suspect in _suspects(reader, values):
         amounts = values[suspect.field]

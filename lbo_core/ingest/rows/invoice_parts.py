@@ -25,7 +25,7 @@ _SAME_FACTOR = 0.01  # a power factor is printed to two decimals
 
 
 def known_sum(*parts: Floats) -> Floats:
-    """Each row's sum of the parts that it has, or NaN if it has none.
+    """Adds arrays of numbers row by row, skipping NaN; a row that is NaN in all of them stays NaN.
 
     >>> known_sum(np.array([1, np.nan, np.nan]), np.array([2, 5, np.nan])).tolist()
     [3.0, 5.0, nan]
@@ -34,9 +34,10 @@ def known_sum(*parts: Floats) -> Floats:
 
 
 def _add_reserved_hours(values: Values, blank: Floats) -> None:
-    """Counts the reserved hours' demand and energy as off-peak.
+    """Adds an invoice's demand and energy in the tariff's reserved hours to its off-peak figures.
 
-    The kWh are not added where the total shows that the off-peak column has them already.
+    The off-peak demand becomes the higher of the two. The kWh are not added where the total shows that the
+    off-peak column has them already.
     """
     if "reserved_kw" in values:
         values["offpeak_kw"] = np.fmax(values.get("offpeak_kw", blank), values["reserved_kw"])
@@ -77,7 +78,7 @@ def _add_other_lines(reader: Reader, values: Values, blank: Floats) -> None:
 
 
 def add_parts(reader: Reader, values: Values) -> None:
-    """Gives an invoice's fields the sums of the columns that are parts of them."""
+    """Fills in invoices' overall figures, such as PIS/COFINS, by adding up the columns of their parts."""
     blank = np.full(reader.size, np.nan)
     _add_reserved_hours(values, blank)
     _add_other_lines(reader, values, blank)

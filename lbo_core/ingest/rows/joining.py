@@ -47,7 +47,7 @@ def _keep_first(reader: Reader, rows: Ints, index: int) -> None:
 
 
 def _move_to_periods_fields(reader: Reader, values: Values) -> None:
-    """Moves each row's figures to the fields of its tariff period, as a peak row's kWh to `peak_kwh`."""
+    """Moves each invoice row's figures to its tariff period's fields, as a peak row's kWh to `peak_kwh`."""
     periods = values["tariff_period"]
     # The intermediate period has no fields for the two parts of its price.
     for name in values.keys() & {"offpeak_tusd_brl_kwh", "offpeak_te_brl_kwh"}:
@@ -97,7 +97,10 @@ def join_tariff_periods(reader: Reader, values: Values, index: int) -> None:
 
 
 def join_refunds(reader: Reader, values: Values, index: int) -> None:
-    """Adds each row that has nothing but a negative total to the one other row of its unit and period."""
+    """Merges each refund row into the one other invoice row of the same meter and period.
+
+    A refund row has nothing but a negative total, which is added to the invoice's total.
+    """
     total_brl = values["total_brl"]
     other_figures = [
         values[column.name]
@@ -115,7 +118,10 @@ def join_refunds(reader: Reader, values: Values, index: int) -> None:
 
 
 def join_hours(reader: Reader, values: Values) -> None:
-    """Turns a demand curve in steps under an hour into each hour's mean. Each step holds until the next."""
+    """Averages a water demand curve with steps under an hour into one row per hour.
+
+    Each step holds until the next.
+    """
     minutes = np.round(60 * values["hour"])
     for rows in by_owner(reader.good, minutes, values[OWNER]):
         if len(np.unique(minutes[rows])) < len(rows):

@@ -38,7 +38,7 @@ def curve_hours(reader: Reader, index: int) -> Floats:
 
 
 def _complete_demand_curve(reader: Reader, values: Values) -> None:
-    """Leaves a demand curve with one row for each whole hour."""
+    """Reduces a water demand curve to one row for each whole hour, averaging any shorter steps."""
     if (values["hour"][reader.good] % 1).any():
         join_hours(reader, values)
     values["hour"] = np.floor(values["hour"])
@@ -67,9 +67,9 @@ def _complete_tariffs(reader: Reader, values: Values) -> None:
 
 
 def _check_new_numbers(reader: Reader, values: Values) -> None:
-    """Rejects a meter's new number if it is a word such as "pendente", or is given twice.
+    """Rejects the rows of a list of renumbered electricity meters whose new number is a word or a duplicate.
 
-    That would merge meters.
+    A word such as "pendente", or a number that is given twice, would merge meters.
     """
     old_ids = [plain_id("consumer_unit", unit or "") for unit in values["old_unit"]]
     new_ids = [plain_id("consumer_unit", unit or "") for unit in values["new_unit"]]
@@ -105,6 +105,6 @@ _RULES = {
 
 
 def apply_kind_rules(reader: Reader, values: Values) -> None:
-    """Checks and completes a table's values by the rules of its own kind, if that has any."""
+    """Checks and completes a table's values by the rules specific to its kind of record, if there are any."""
     if rules := _RULES.get(reader.kind.name):
         rules(reader, values)

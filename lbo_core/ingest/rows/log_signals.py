@@ -45,7 +45,10 @@ class Readings(NamedTuple):
 
 
 def at_rows(values: NDArray[Any], rows: Ints) -> NDArray[Any]:
-    """Selects rows, which must be in order, from a column. Selecting all of them makes no copy."""
+    """The values of an array at these row positions, which must be in order.
+
+    Selecting all the rows makes no copy.
+    """
     return values if len(rows) == len(values) else values[rows]
 
 
@@ -89,7 +92,7 @@ def _column_statuses(reader: Reader, index: int, codes: tuple[float, float] | No
 
 
 def _wide_columns(reader: Reader) -> dict[int, Floats]:
-    """The checked values of each column that holds one signal, by its index."""
+    """The checked readings of each column of a sensor log that holds one signal, by column index."""
     columns = {}
     for index, target in reader.layout.targets.items():
         if target.field == "pump_on":
@@ -113,7 +116,10 @@ def _row_groups(reader: Reader, indexes: list[int]) -> Iterator[Ints]:
 
 
 def _signal_target(reader: Reader, name: str, unit: str | None) -> Target | None:
-    """The signal that a long log's name stands for, by the user's mapping or by a sure guess; or None."""
+    """The measured field that a signal's name stands for, in a log with one reading per row; or None.
+
+    It comes from the user's mapping or from a sure guess.
+    """
     mapping = {header_key(header): text for header, text in reader.options.mapping.items()}
     header = f"{name} ({unit})" if unit else name
     mapped = mapping.get(header_key(name))
@@ -136,7 +142,7 @@ def _in_signals_unit(reader: Reader, signal: Target, index: int, rows: Ints, val
 
 
 def _readings_by_spelling(reader: Reader, owner: str | None) -> Iterator[Readings]:
-    """Yields each signal's readings, once for each way in which the log spells its station, name and pump."""
+    """Yields a log's readings in groups, one for each spelling of a station, a signal and a pump."""
     label_indexes = reader.indexes_of("station", "pump", "signal", "unit")
     labels = {name: distinct_values(reader, index) for name, index in label_indexes.items()}
     for name, index in reader.indexes_of("station", "signal").items():
@@ -171,7 +177,10 @@ def _readings_by_spelling(reader: Reader, owner: str | None) -> Iterator[Reading
 
 
 def _merged(reader: Reader, one: Readings, other: Readings) -> Readings:
-    """Merges one signal's readings under two spellings. One signal in two columns is refused."""
+    """Merges two groups of a log's readings that are one signal spelled in two ways.
+
+    It raises an error if they come from two different columns.
+    """
     if one.column_index != other.column_index:
         headers = (reader.header(one.column_index), reader.header(other.column_index))
         raise FleetError(notice("columns_clash", columns=headers, field=one.key.signal))

@@ -42,7 +42,7 @@ def _time_headers(reader: Reader) -> list[str]:
 
 
 def _check_days_agree(reader: Reader, days: Times, date_index: int, time_index: int) -> None:
-    """Rejects the rows whose time has a date of its own that differs from the column of dates.
+    """Rejects a log's rows whose time cell includes a date that differs from the one in the date column.
 
     One date all the way down is only a spreadsheet's filler.
     """
@@ -57,7 +57,7 @@ def _check_days_agree(reader: Reader, days: Times, date_index: int, time_index: 
 
 
 def _with_times_of_day(reader: Reader, days: Times, date_index: int, time_index: int) -> _Written:
-    """Adds a separate column of times of day to each row's date."""
+    """Builds a log's timestamps by adding its separate column of times of day to each row's date."""
     distinct = reader.distinct(time_index)
     # A spreadsheet may keep a date in front of a time of day.
     clocks = [read_clock(text) or read_moment(text).clock for text in distinct.texts]

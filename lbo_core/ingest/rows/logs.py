@@ -48,7 +48,7 @@ def _in_order(reader: Reader, readings: Readings, times: LogTimes) -> tuple[Seri
 
 
 def _refuse_running_total(reader: Reader, series: Series) -> None:
-    """Refuses a column that was guessed to hold each interval's kWh or m³, if it keeps rising."""
+    """Raises an error if a log's column guessed to be kWh or m³ per interval rises like a running total."""
     index = reader.index_of(series.signal)
     if index is not None and not reader.layout.is_mapped(index) and is_running_total(series.value):
         register = _REGISTER_OF[series.signal]
@@ -58,7 +58,10 @@ def _refuse_running_total(reader: Reader, series: Series) -> None:
 
 
 def _as_stored(reader: Reader, series: Series, *, has_end_times: bool) -> Series:
-    """Puts a series in the form that is stored: rates and not amounts, each at the start of its interval."""
+    """Converts a logged time series to its stored form: rates, each timed at the start of its interval.
+
+    Amounts, such as kWh, become rates.
+    """
     must_move = has_end_times and series.signal not in REGISTERS  # a running total is read at an instant
     if not (must_move or series.signal in COUNTED):
         return series

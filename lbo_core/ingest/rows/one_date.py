@@ -36,7 +36,10 @@ class RowAmounts(NamedTuple):
 def _usual_days(
     reader: Reader, index: int, spacing_days: int | None, *, by_month: bool, cumulative: bool
 ) -> int:
-    """The usual length of one owner's periods. Invoices that are only days apart are asked about."""
+    """The usual length in days of the periods of one station's or meter's rows.
+
+    If invoices are only days apart, it raises an error that asks the user about them.
+    """
     is_billed = reader.kind is INVOICES
     usual_days = spacing_days or (MONTH_DAYS if is_billed or by_month else 1)
     if is_billed and usual_days < LEAST_BILLED_DAYS and not cumulative and not reader.layout.is_mapped(index):
@@ -52,9 +55,10 @@ def _owners_other_ends(
     months: Times | None,
     spacing_days: int | None,
 ) -> OtherEnds:
-    """The other end of each of one owner's periods, from the amount on each of its dates.
+    """Infers the missing first or last day of each period of one station or meter that has one date a row.
 
-    An infinite amount stands for a running total. `spacing_days` is the usual spacing in this table.
+    It uses the amount on each date, where an infinite amount stands for a running total. `spacing_days` is
+    the usual spacing in this table.
     """
     field = reader.column(index).name
     cumulative = math.isinf(next(iter(amounts.values())))
@@ -91,9 +95,9 @@ def _owners_other_ends(
 
 
 def other_end_days(reader: Reader, index: int, days: Times, months: Times | None, held: RowAmounts) -> Times:
-    """Each row's first day, where a column of `days` gives its last; or its last, where that gives its start.
+    """Infers the other end of each row's period, in a table that gives only its last day or only its first.
 
-    `months` are the months that the rows name, if they do.
+    `days` are the dates that are given. `months` are the months that the rows name, if they do.
     """
     field = reader.column(index).name
     other_days = days.copy()

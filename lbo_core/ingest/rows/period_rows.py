@@ -24,7 +24,10 @@ _MOST_PERIODS_NAMED = 8
 
 
 def _has_readings(reader: Reader, values: Values) -> Bools:
-    """Marks the rows that have more than the terms and fixed charges that a sheet repeats each month."""
+    """Marks the rows of invoices or volumes that are really filled in for their period.
+
+    They have more than the contract terms and fixed charges that a sheet repeats each month.
+    """
     layout, kind = reader.layout, reader.kind
     repeated = set(_NAMES_AND_CLASS)
     if not layout.fields.isdisjoint(kind.core):  # without those, it may be a sheet of just such charges
@@ -38,7 +41,10 @@ def _has_readings(reader: Reader, values: Values) -> Bools:
 
 
 def _row_amounts(reader: Reader, values: Values) -> RowAmounts:
-    """Finds each row's main amount. In a table of bare running totals, rows with no reading are left out."""
+    """Finds the main quantity, such as kWh or m³, of each row of invoices or water volumes.
+
+    In a table with only a meter's running totals, rows with no reading are left out.
+    """
     kind = reader.kind
     amounts = [
         values[name] for name in (*kind.core, "running_hours") if name in values and name not in kind.steady
@@ -53,7 +59,7 @@ def _row_amounts(reader: Reader, values: Values) -> RowAmounts:
 
 
 def _skip_undated_blanks(reader: Reader, filled: Bools) -> None:
-    """Leaves out the rows that wait for their dates as well as their readings, as in next month's form."""
+    """Leaves out the rows that lack both readings and a full date, as in a form prepared for next month."""
     waiting = reader.good & ~filled
     if not waiting.any():
         return
@@ -70,7 +76,10 @@ def _skip_undated_blanks(reader: Reader, filled: Bools) -> None:
 
 
 def _fill_hours_per_day(reader: Reader, values: Values, days: Floats) -> None:
-    """Divides each period's running hours by its days. Hours that may be a day's already are asked about."""
+    """Fills in pumps' hours per day by dividing each period's running hours by its days.
+
+    If the hours may be per day already, it raises an error that asks the user.
+    """
     index = reader.first_index_of("running_hours", "hour_meter_h")
     assert index is not None
     hours = values["running_hours"]
@@ -94,7 +103,7 @@ def _skip_empty(reader: Reader, values: Values, *, quietly: bool) -> None:
 
 
 def complete_periods(reader: Reader, values: Values) -> None:
-    """Gives rows of invoices or volumes their days and quantities, and leaves one row for each period."""
+    """Fills in the dates and quantities of rows of invoices or water volumes, leaving one row per period."""
     held = _row_amounts(reader, values)
     filled = _has_readings(reader, values)
     for name in values.keys() & _STAND_FOR_QUANTITIES:

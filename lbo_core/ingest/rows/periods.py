@@ -155,7 +155,7 @@ def _stand_for_months(reader: Reader, index: int, days: Times, held: RowAmounts)
 
 
 def _written_start(reader: Reader) -> Times | None:
-    """Each row's first day, if a column gives it or the date of the reading before it."""
+    """The first day of each row's period, from a column of start dates or previous reading dates; or None."""
     if (index := reader.index_of("start")) is not None:
         return _required_days(reader, index)
     if (index := reader.index_of("previous_reading")) is not None:
@@ -176,9 +176,10 @@ def _written_end(reader: Reader, index: int, named: Periods | None) -> Times:
 def _completed(
     reader: Reader, index: int, start: Times | None, end: Times | None, months: Times | None, held: RowAmounts
 ) -> Periods:
-    """Completes periods of which one end is written, by a column of days or by the dates around them.
+    """Fills in the missing first or last day of each row's period, and returns the periods.
 
-    If both ends are written, a column of days must agree with them.
+    It uses a column with the number of days, or else the dates of the rows around. If both ends are written,
+    a column of days must agree with them.
     """
     known = end if start is None else start
     assert known is not None
@@ -198,7 +199,10 @@ def _completed(
 
 
 def _unchecked_periods(reader: Reader, named: Periods | None, held: RowAmounts) -> tuple[Periods, int]:
-    """Each row's period, and the index of the column that says most about it, where a fault is shown."""
+    """Reads the first and last day of each row of invoices or volumes, without checking them.
+
+    It also returns the index of the column that says most about the period, where a fault is shown.
+    """
     indexes = reader.indexes_of("end", "start", "date", "previous_reading", "month", "year")
     main_index = next(iter(indexes.values()))
     start = _written_start(reader)

@@ -14,7 +14,10 @@ _MOST_UNITS_NAMED = 8
 
 
 def _first_days(read_from: Times, read_to: Times, units: list[Ints]) -> Times:
-    """Each invoice's first day: the day after `read_from`, unless the rows show it to be that day."""
+    """The first billed day of each invoice, which is usually the day after the previous meter reading.
+
+    It is `read_from` itself if the rows show that column to hold first days already.
+    """
     day_after = same_day = 0
     for rows in units:
         gaps = read_from[rows[1:]] - read_to[rows[:-1]]
@@ -24,9 +27,9 @@ def _first_days(read_from: Times, read_to: Times, units: list[Ints]) -> Times:
 
 
 def use_reading_dates(reader: Reader, values: Values) -> None:
-    """Gives a unit's invoices the days between their readings, if all of its invoices have those.
+    """Dates a meter's invoices by their meter reading dates, if every one of its invoices has those.
 
-    Otherwise they keep their months: an invoice read on the 5th would overlap the month beside it.
+    Otherwise they keep their calendar months: an invoice read on the 5th would overlap the month beside it.
     """
     read_from, read_to = values["read_from"], values["read_to"]
     length = read_to - read_from

@@ -20,7 +20,7 @@ _ARROW_TYPES = {"number": pa.float64(), "integer": pa.int32(), "date": pa.date32
 
 
 def arrow_schema(kind: Kind) -> pa.Schema:
-    """The Arrow schema of a kind's stored columns."""
+    """The Arrow schema in which one kind of record, such as invoices, is stored."""
     return pa.schema([(column.name, _ARROW_TYPES.get(column.type, pa.string())) for column in kind.columns])
 
 
@@ -30,7 +30,10 @@ def with_file_rows(rows: pa.Table, numbers: ArrayLike) -> pa.Table:
 
 
 def _values_by_field(reader: Reader) -> Values:
-    """Reads every column except those that give a period's dates. Columns of one field are added up."""
+    """Reads a table's columns into arrays by field name, except those that give a period's dates.
+
+    Columns of one field are added up.
+    """
     values: Values = {}
     for index, target in reader.layout.targets.items():
         name = target.field
@@ -51,7 +54,10 @@ def _values_by_field(reader: Reader) -> Values:
 
 
 def _as_arrow(reader: Reader, values: Values) -> pa.Table:
-    """Puts all the rows, good or bad, into their kind's stored columns. A column with no values is null."""
+    """Builds an Arrow table, in the stored schema, from all of a spreadsheet table's rows, good or bad.
+
+    A column with no values is null.
+    """
     schema = arrow_schema(reader.kind)
     arrays = [
         pa.array(values[field.name], from_pandas=True).cast(field.type)
@@ -63,7 +69,7 @@ def _as_arrow(reader: Reader, values: Values) -> pa.Table:
 
 
 def _rows_sharing_a_key(reader: Reader, rows: pa.Table) -> list[list[int]]:
-    """Each group of two or more good rows that have the same key."""
+    """Lists the row positions of each group of two or more good rows that have the same key."""
     if len(rows.group_by(reader.kind.key).aggregate([])) == len(rows):
         return []
     keys = zip(*(rows.column(name).to_pylist() for name in reader.kind.key), strict=True)
@@ -81,7 +87,7 @@ def _rows_sharing_a_key(reader: Reader, rows: pa.Table) -> list[list[int]]:
 
 
 def _drop_repeats(reader: Reader, rows: pa.Table) -> None:
-    """Counts identical rows once, and rejects all the rows that differ under one key."""
+    """Keeps one of each set of identical rows, and rejects all rows that share a key but differ in values."""
     key_index = reader.first_index_of(*reader.kind.key, *PERIOD_FIELDS)
     repeats = 0
     for group in _rows_sharing_a_key(reader, rows):
@@ -97,9 +103,9 @@ def _drop_repeats(reader: Reader, rows: pa.Table) -> None:
 
 
 def _supplied_columns(kind: Kind, values: Values, rows: pa.Table) -> tuple[str, ...]:
-    """The stored columns that a table speaks for, and so will replace.
+    """The names of the stored columns whose values an imported table will replace.
 
-    A column with no value in it counts only in a list of stations or units, where it clears what is stored.
+    A column with no value in it counts only in a list of stations or meters, where it clears what is stored.
     """
     supplied = {
         name for name in kind.names if name in values and (kind.merges or rows[name].null_count < len(rows))
@@ -111,9 +117,9 @@ def _supplied_columns(kind: Kind, values: Values, rows: pa.Table) -> tuple[str, 
 
 
 def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str, ...]]:
-    """Reads a table's good rows into its kind's columns, and says which of those columns it supplies.
+    """Reads a spreadsheet table's good rows into an Arrow table, and names the columns that it supplies.
 
-    `owner` is the station or unit, for a file with no column for it.
+    `owner` is the station or meter, for a file with no column for it.
     """
     kind = reader.kind
     values = _values_by_field(reader)

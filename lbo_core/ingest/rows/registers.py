@@ -68,9 +68,10 @@ def without_false_zeros(totals: Floats) -> Floats:
 def _readings_before(
     reader: Reader, values: Values, register: str, rows: Ints, now: Floats
 ) -> tuple[Floats, Floats]:
-    """The reading before each of one meter's rows, and the days since it, for a table with no such column.
+    """The previous reading, and the days since it, for each of one meter's rows.
 
-    It is the row above's. For the first row, it may be on another sheet.
+    This is for a table with no column of previous readings, so each is taken from the row above. For the
+    first row, it may be on another sheet.
     """
     start, end = values["start"][rows], values["end"][rows]
     before = np.append(np.nan, now[:-1])
@@ -87,7 +88,7 @@ def _readings_before(
 
 
 def _meter_amounts(reader: Reader, values: Values, register: str, rows: Ints, index: int) -> Floats:
-    """The amount of each of one meter's rows, which are in order of date, from its running total."""
+    """Works out each period's use from one meter's running totals, whose rows are in order of date."""
     now = without_false_zeros(values[register][rows])
     is_new_meter = np.zeros(len(rows), np.bool_)
     if f"previous_{register}" in values:

@@ -46,7 +46,7 @@ class BadCell:
 
 
 def unanimous(votes: set[_Choice]) -> _Choice | None:
-    """The decimal mark or the date order that has all the votes, or None if there are none or they differ."""
+    """The decimal mark or day-month order that the evidence shows, or None if it shows none or several."""
     return next(iter(votes)) if len(votes) == 1 else None
 
 
@@ -77,7 +77,7 @@ class Reader:
 
     @cached_property
     def neighbours(self) -> Neighbours:
-        """The readings in the import's other tables, and the periods that are stored."""
+        """The context for dating this table's rows: other tables' readings, and the stored periods."""
         return self.options.neighbours or Neighbours()
 
     @property
@@ -105,11 +105,14 @@ class Reader:
 
     @property
     def last_column(self) -> int:
-        """The index of the last column that is no detail. A fault of a whole row is shown there."""
+        """The index of the table's last column that is read, at which a fault of a whole row is shown.
+
+        Columns guessed to be optional fields do not count.
+        """
         return max((index for index in self.layout.targets if not self.layout.is_detail(index)), default=0)
 
     def column(self, index: int) -> Column:
-        """The declaration of the field that a column is read as."""
+        """The definition of the field, with its type and unit, that a table's column is matched to."""
         return self.kind.readable[self.layout.targets[index].field]
 
     def header(self, index: int) -> str:
@@ -136,7 +139,10 @@ class Reader:
         return tidy(text_at(self.body.columns[index], row))[:_LONGEST_SHOWN]
 
     def reject(self, rows: Bools | Ints, index: int, problem: Notice) -> None:
-        """Marks rows as bad because of their cell in one column. A detail's cell is only left blank."""
+        """Marks a table's rows as bad because of their cell in one column.
+
+        If the column was only guessed to be an optional field, the cell is left blank instead.
+        """
         positions = np.flatnonzero(rows) if rows.dtype == np.bool_ else np.asarray(rows, np.int64)
         positions = positions[self.in_table[positions]]
         if self.layout.is_detail(index):
@@ -148,7 +154,7 @@ class Reader:
             self.bad_cells.setdefault((int(row), index), cell)
 
     def _leave_blank(self, rows: Ints, index: int, problem: Notice) -> None:
-        """Marks a detail's cells as unread, and names the first of them in a notice."""
+        """Marks unreadable cells of an optional column to be left blank, and names the first in a notice."""
         self.unread[rows] = True
         if len(rows):
             self.notices.append(
@@ -175,12 +181,12 @@ class Reader:
         self.reject(rows, index, notice("expected_agreement", column=self.header(other_index)))
 
     def reject_twins(self, rows: Ints, index: int) -> None:
-        """Rejects rows that have the same key, and names them to one another."""
+        """Rejects a table's rows that have the same key, with a message that lists their row numbers."""
         numbers = tuple(map(str, self.file_row[rows][:MOST_TWINS_NAMED]))
         self.reject(rows, index, notice("expected_unique", rows=numbers))
 
     def question(self, code: str, index: int, rows: Bools) -> FleetError:
-        """The error that asks the user about a column, with the first of these rows as its example."""
+        """Makes the error that asks the user about a column, with the first of these rows as its example."""
         row = int(rows.argmax())
         field_name = self.column(index).name if index in self.layout.targets else ""
         return FleetError(
@@ -225,9 +231,9 @@ class Reader:
 
     @cached_property
     def file_mark(self) -> Mark | None:
-        """The decimal mark that the table's numbers prove, or None.
+        """The decimal mark, point or comma, that the table's numbers prove; or None.
 
-        Its details count only if no other does.
+        Columns guessed to be optional fields count only if no other column proves a mark.
         """
         indexes = self.indexes_of_type("number", "integer")
         votes = {index: self.raw_numbers(index).votes(self.in_table) for index in indexes}

@@ -14,12 +14,12 @@ _TAXED_PRICES = {"gross_tusd_brl_kwh": "offpeak_tusd_brl_kwh", "gross_demand_brl
 
 
 def _positive(values: Floats) -> Floats:
-    """Blanks the values that are zero or negative."""
+    """A copy of an array of numbers with NaN in place of those that are zero or negative."""
     return np.where(values > 0, values, np.nan)
 
 
 def _first_known(*choices: Floats) -> Floats:
-    """Each row's value in the first of these columns that has one."""
+    """Merges several arrays of numbers into one, taking for each row the first value that is not NaN."""
     known = choices[0]
     for choice in choices[1:]:
         known = np.where(np.isnan(known), choice, known)

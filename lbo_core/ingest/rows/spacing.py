@@ -50,14 +50,14 @@ def _lower_median(steps_days: Ints) -> int | None:
 
 
 def usual_spacing(days: Times) -> int | None:
-    """The usual number of days between one owner's dates, or None if it has only one."""
+    """The usual number of days between one station's or meter's dates, or None if it has only one."""
     return _lower_median(_steps_days(days))
 
 
 def usual_spacings(groups: list[Ints], days: Times) -> list[int | None]:
-    """The usual number of days between each owner's dates.
+    """Lists the usual number of days between the dates of each station or meter in a table.
 
-    An owner with one date takes the whole table's spacing, which is None if every owner has only one.
+    One with a single date takes the whole table's spacing, which is None if all have only one.
     """
     steps = [_steps_days(days[rows]) for rows in groups]
     of_the_table = _lower_median(np.concatenate(steps)) if steps else None
@@ -74,10 +74,11 @@ class OtherEnds(NamedTuple):
 def other_ends(
     dates: Times, usual_days: int, amounts: NDArray[Any], months: Times | None, *, dates_are_starts: bool
 ) -> OtherEnds:
-    """Finds the other end of each period, from one owner's distinct dates in order.
+    """Infers the missing first or last day of each period, from one station's or meter's sorted dates.
 
-    A period reaches to the date next to it. After a long gap, it does so only if its amount is nearer, as a
-    ratio, to the whole gap's than to one usual period's; or if the rows name `months` that follow on.
+    The dates must be distinct. A period reaches to the date next to it. After a long gap, it does so only if
+    its amount is nearer, as a ratio, to the whole gap's than to one usual period's; or if the rows name
+    `months` that follow on.
     """
     # Starts are taken newest first, so that the date that bounds a period always comes before it.
     order = -1 if dates_are_starts else 1

@@ -31,14 +31,14 @@ def outside_table(row_numbers: Sequence[int]) -> Notice:
 
 
 def _date_index(reader: Reader) -> int | None:
-    """The index of the column in which every record has its date or hour, or None if there is none."""
+    """The index of the column in which each of a table's records must have its date or hour, or None."""
     if reader.kind is PRICES:  # a price's date is optional
         return None
     return reader.first_index_of("start", "end", "date", "year", "month", "time", "valid_from", "hour")
 
 
 def _has_date(reader: Reader, index: int) -> Bools:
-    """Marks the rows that have something like a date, or an hour, in this column."""
+    """Marks a table's rows that have something like a date, or an hour, in the given column."""
     if reader.column(index).type != "date":
         return reader.distinct(index).where(lambda text: re.match(r"\d", tidy(text)))
     has_date = reader.raw_moments(index).readable()
@@ -50,7 +50,10 @@ def _has_date(reader: Reader, index: int) -> Bools:
 
 
 def _looks_like_record(reader: Reader) -> Bools:
-    """Marks the rows that have a date where their kind has one, and whose id is no total, note or header."""
+    """Marks a table's rows that look like real records, and not like totals, notes or headers.
+
+    Such a row has a date if its kind of record has one, and its id is no total, note or header.
+    """
     date_index = _date_index(reader)
     is_record = ~_jottings(reader) if date_index is None else _has_date(reader, date_index)
     id_field = reader.kind.key[0]
@@ -64,7 +67,7 @@ def _looks_like_record(reader: Reader) -> Bools:
 
 
 def _jottings(reader: Reader) -> Bools:
-    """Marks the totals of a table with no dates, and any lone cells below it after a blank row."""
+    """Marks the total rows of a table with no dates, and any lone cells below it after a blank row."""
     indexes = list(reader.body.columns)
     filled_counts = np.sum([reader.distinct(index).where(tidy) for index in indexes], axis=0)
     if not (filled_counts > 1).any():
@@ -99,7 +102,7 @@ def _is_remark(text: str) -> bool:
 
 
 def _are_blank(reader: Reader, rows: Ints) -> Bools:
-    """Says of each of these rows whether it has nothing but dashes in the columns that are read."""
+    """Marks which of these rows have only blanks or dashes in the columns that are read."""
     blank = np.ones(len(rows), np.bool_)
     for cells in reader.body.columns.values():
         blank &= Distinct.of(cells.take(rows)).where(lambda text: not tidy(text).strip(_DASHES))
@@ -137,7 +140,7 @@ def _totals_in_margin(reader: Reader, sheet: Sheet) -> Bools:
 
 
 def _is_surrounding(reader: Reader, row: int, last_record: int, date_index: int | None) -> bool:
-    """Whether a row that is no record is a total, a note, a repeated header or scratch.
+    """Whether a spreadsheet row that holds no record is only a total, a note, a repeated header or scratch.
 
     Otherwise it is a bad row.
     """

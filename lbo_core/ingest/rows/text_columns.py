@@ -29,7 +29,10 @@ def _peak_start(cell: str) -> str | None:
 
 
 def _cell_value(column: Column, cell: str) -> str | bool | None:
-    """The value of a filled cell that is no number or date, or None if its field does not allow it."""
+    """Parses a filled cell as a choice, a yes or no, a time of day, an id or plain text.
+
+    It gives None if the cell's field does not allow the value.
+    """
     text = tidy(cell)
     if column.type == "choice":
         return meaning(column.name, text, column.choices)
@@ -63,7 +66,10 @@ def _in_usual_spelling(reader: Reader, ids: list[str | None], distinct: Distinct
 
 
 def distinct_values(reader: Reader, index: int) -> list[Any]:
-    """The checked value of each distinct text in a column that holds no numbers or dates; None if missing."""
+    """The checked value of each distinct text in a table's column of ids, choices or other text.
+
+    A missing value is None.
+    """
     column, distinct = reader.column(index), reader.distinct(index)
     values: list[Any] = []
     wrong = []

@@ -16,7 +16,10 @@ def _filled_count(line: Line) -> int:
 
 
 def _is_header(lines: Sequence[Line], index: int) -> bool:
-    """Whether a line heads a table: half of its cells, and at least two, are fields; or they are months."""
+    """Whether a sheet's row is a table's header, because it names fields or months.
+
+    Half of its filled cells, and at least two, must be fields, unless they are months.
+    """
     line = lines[index]
     if _filled_count(line) < 2 or not any(cell[:1].isalpha() for cell in line.cells):
         return False
@@ -57,7 +60,10 @@ def _stacked(lines: Sequence[Line]) -> Iterator[Sequence[Line]]:
 
 
 def _side_by_side(lines: Sequence[Line]) -> list[Sequence[Line]]:
-    """Splits lines at their empty columns, if each part has its own header and two share a column's name."""
+    """Splits a sheet's rows at their empty columns into tables that stand side by side.
+
+    It does so only if each part has its own header and two of them share a column's name.
+    """
     width = len(lines[0].cells)
     empty = [index for index in range(width) if not any(tidy(line.cells[index]) for line in lines)]
     parts: list[Sequence[Line]] = [

@@ -55,7 +55,10 @@ def lines_of(sheet: Sheet) -> list[Line]:
 
 
 def plain_of(lines: Sequence[Line], like: Sheet, *notices: Notice) -> Plain:
-    """Makes a plain table from lines, with the name and the format of the sheet that it is `like`."""
+    """Wraps some of a sheet's rows as a table of their own, which keeps their original row numbers.
+
+    It has the name and the format of the sheet that it is `like`.
+    """
     rows = sheet_of_rows([line.cells for line in lines])
     sheet = replace(like, head=rows.head, read_body=rows.read_body)
     return Plain(sheet, np.array([line.number for line in lines]), notices)

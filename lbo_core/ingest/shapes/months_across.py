@@ -74,12 +74,12 @@ def _month_header(cell: str) -> _MonthHeader | None:
 
 
 def _identifies_rows(header: str) -> bool:
-    """Whether a header is that of the station, the unit or the year."""
+    """Whether a column header names the station, the electricity meter or the year."""
     return any(guessed_field(kind, header) in ("station", "consumer_unit", "year") for kind in _KINDS)
 
 
 def _is_blank_form(headers: Sequence[str], rows: Sequence[Row], months: Sequence[int]) -> bool:
-    """Whether the rows name their stations or units, and have nothing under any month yet."""
+    """Whether a table with a column per month names its stations or meters, but has no figures yet."""
     cells = (row[index] for row in rows for index in months if index < len(row))
     return any(map(_identifies_rows, headers)) and any(map(any, rows)) and not any(map(tidy, cells))
 
@@ -117,7 +117,10 @@ def _is_subheader(cell: str) -> bool:
 
 
 def _with_subheaders(months: dict[int, _MonthHeader], header: Row, subheader: Row) -> dict[int, _MonthHeader]:
-    """Spreads each month over the blank header cells after it, with the quantity that is named below each."""
+    """The month and the quantity of each column under a two-row header, with months above quantities.
+
+    Each month is spread over the blank header cells after it.
+    """
     months = dict(months)
     for index in range(min(months), len(header)):
         month = months.get(index) if tidy(header[index]) else months.get(index - 1)
@@ -153,7 +156,10 @@ def _with_years(
 
 
 def _figure_header(label: str, unit: str, title: str) -> str:
-    """Makes the header for a figure from its row's or its column's label, its unit, and the table's title."""
+    """Makes the column header that a figure gets when a table with a column per month is reshaped.
+
+    The header comes from the label of the figure's row or column, its unit, and the table's title.
+    """
     if mentions_forecast(label):
         return label
     if is_unit(label):
@@ -168,14 +174,17 @@ def _figure_header(label: str, unit: str, title: str) -> str:
 
 
 def _is_label(text: str) -> bool:
-    """Whether a cell says what the figures in its row are."""
+    """Whether a cell's text is a row label that names a quantity, a forecast or a tariff period."""
     is_forecast_of_one = is_forecast(text) and len(text.split()) > 1
     is_quantity = any(guessed_field(kind, text) for kind in _KINDS)
     return bool(is_quantity or is_forecast_of_one or meaning("tariff_period", text))
 
 
 def _columns_beside(header: Row, months: Collection[int], body: Sequence[Line]) -> _Beside:
-    """Sorts the filled columns beside the months into ids, a column of labels and a column of units."""
+    """Tells which columns hold ids, labels and units of measurement in a table with a column per month.
+
+    Only the filled columns beside the months are considered.
+    """
     # To the right of the months are mostly totals, so only an id is taken from there.
     beside = [
         index
@@ -199,7 +208,7 @@ def _columns_beside(header: Row, months: Collection[int], body: Sequence[Line]) 
 def _records(
     body: Sequence[Line], months: dict[int, _MonthHeader], beside: _Beside, title: str
 ) -> list[_Record]:
-    """Gathers the figures into one record for each month and each set of ids.
+    """Gathers the figures of a table with a column per month into one record per month and set of ids.
 
     A figure that is given twice starts a second record, which is later reported as a repeated row.
     """
@@ -232,7 +241,7 @@ def _is_day(when: str) -> bool:
 
 
 def unpivoted(lines: Sequence[Line], header_index: int, names: Sequence[str]) -> list[Line]:
-    """Turns a table with months across into one with a row for each month and each station or unit.
+    """Reshapes a table with a column per month into one with a row per month and station or meter.
 
     `names` are the sheet's and the file's. Like a title, they may give the year or the quantity.
     """

@@ -42,7 +42,7 @@ _MOST_STATIONS_NAMED = 8
 
 
 def _owners(table: Table) -> list[str]:
-    """The station or the unit of each of a table's good rows."""
+    """Lists the id of the station or electricity meter in each of an imported table's good rows."""
     return table.records[KINDS[table.kind or ""].key[0]].to_pylist() if table.records else []
 
 
@@ -52,7 +52,7 @@ def _field_of(mapped: str) -> str:
 
 
 def _field_in(kind: Kind, header: str, options: Options) -> str | None:
-    """The field that a header would be in a kind of file, by the user's mapping or else by a guess."""
+    """The field that a column header stands for in a kind of record, by the user's mapping or by a guess."""
     mapping = {header_key(key): text for key, text in options.mapping.items()}
     if mapped := mapping.get(header_key(header)):
         return _field_of(mapped)
@@ -60,7 +60,7 @@ def _field_in(kind: Kind, header: str, options: Options) -> str | None:
 
 
 def _has_amounts(kind: Kind, layout: Layout, options: Options) -> bool:
-    """Whether a column that the layout does not use plainly holds this kind's main quantity."""
+    """Whether one of a table's unused columns plainly holds the main quantity of this kind of record."""
     mapped = set(map(header_key, options.mapping))
     return any(
         _field_in(kind, header, options) in _AMOUNTS[kind.name]
@@ -71,14 +71,20 @@ def _has_amounts(kind: Kind, layout: Layout, options: Options) -> bool:
 
 
 def _options_for(kind: Kind, options: Options) -> Options:
-    """The options that read a table as invoices or as volumes, ignoring the other's mapped columns."""
+    """A copy of the import options that reads a mixed table as invoices only, or as water volumes only.
+
+    Columns that are mapped to fields of the other kind are ignored.
+    """
     foreign = _OTHER[kind.name].readable.keys() - kind.readable.keys()
     mapping = {key: IGNORE if _field_of(text) in foreign else text for key, text in options.mapping.items()}
     return replace(options, kind=kind.name, mapping=mapping)
 
 
 def _with_stand_in(table: Table, plain: Plain, read: Read, options: Options) -> Table:
-    """Reads bills that name only their station, or volumes that name only their unit, under that id."""
+    """Rereads a table that lacks its own id column, using a station's id for a meter or the reverse.
+
+    This is for bills that name only their station, and volumes that name only their meter.
+    """
     layout, kind = table.layout, KINDS[table.kind or ""]
     if layout is None or not layout.owner_field:
         return table
@@ -101,7 +107,7 @@ def _with_stand_in(table: Table, plain: Plain, read: Read, options: Options) -> 
 
 
 def _owners_by_row(table: Table, plain: Plain) -> NDArray[Any]:
-    """The station or unit of every row of a table, good or not; or its one owner, if no column says."""
+    """The station or meter id of every row of a table, good or bad; or its one id, if no column has ids."""
     layout = table.layout
     assert layout
     assert layout.kind
@@ -113,7 +119,10 @@ def _owners_by_row(table: Table, plain: Plain) -> NDArray[Any]:
 
 
 def _units_by_station(volumes: Table, bills: Table, plain: Plain) -> dict[str, list[str]]:
-    """The different units that each station has beside it, each in its first spelling."""
+    """Maps each station to the distinct electricity meters that share a table row with it.
+
+    Each meter's id is in its first spelling.
+    """
     stations, units = set(_owners(volumes)), set(_owners(bills))
     spellings: dict[str, dict[str, str]] = defaultdict(dict)
     for station, unit in np.broadcast(_owners_by_row(volumes, plain), _owners_by_row(bills, plain)):
@@ -123,9 +132,10 @@ def _units_by_station(volumes: Table, bills: Table, plain: Plain) -> dict[str, l
 
 
 def _links(tables: Sequence[Table], plain: Plain) -> Table:
-    """Makes a list of stations that gives each the one unit beside it. A station beside several is left out.
+    """Makes a table that links each station to the one electricity meter that shares its rows.
 
-    From a lone table with a stand-in, each id is linked to itself.
+    A station beside several meters is left out. If a lone table uses a station's id for a meter or the
+    reverse, each id is linked to itself.
     """
     by_kind = {table.kind: table for table in tables}
     volumes, bills = by_kind.get(PRODUCTION.name, tables[0]), by_kind.get(INVOICES.name, tables[0])
@@ -158,7 +168,10 @@ def _without_ignored_columns(table: Table) -> list[Notice]:
 
 
 def _together(first: Table, second: Table) -> list[Table]:
-    """Pairs the two kinds of one table. The second's faults are reported, but do not stop the first."""
+    """Combines the results of reading one table as both invoices and water volumes into a list of tables.
+
+    The second's faults are reported, but do not stop the first.
+    """
     if second.errors or not second.rows:
         reasons = second.errors or tuple(cell.problem for cell in second.bad_cells[:1])
         left_out = notice("other_kind_unread", kind=second.kind)
@@ -203,9 +216,10 @@ def _together(first: Table, second: Table) -> list[Table]:
 
 
 def _read_first_kind(read: Read, options: Options) -> Table:
-    """Reads a table as the kind that suits it best; or, if that fails, as a kind whose amounts it has.
+    """Imports a table as the kind of record that suits it best, or on failure as invoices or water volumes.
 
-    A header that is half invoices and half volumes may tie between the two, or lose to a third kind.
+    It is read again only as a kind whose amounts it has. A header that is half invoices and half volumes may
+    tie between the two, or lose to a third kind.
     """
     table = read(options)
     has_failed = bool(table.errors or table.bad_rows)
@@ -228,9 +242,9 @@ def _lacks_decimal_mark(table: Table) -> bool:
 
 
 def with_other_kind(plain: Plain, read: Read, options: Options) -> list[Table]:
-    """Reads a plain table as its own kind and, if it has both bills and volumes, as the other kind too.
+    """Imports a spreadsheet table, as two tables if it holds both electricity bills and water volumes.
 
-    A last table then links its stations to their units.
+    A last table then links its stations to their meters.
     """
     first = _read_first_kind(read, options)
     if first.layout is None or first.kind not in _OTHER:

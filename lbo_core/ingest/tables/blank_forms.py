@@ -12,9 +12,10 @@ ADD_ONLY_PREFIX = "+"  # a sheet whose name starts with this only adds values: i
 
 
 def without_blanks(table: Table) -> list[Table]:
-    """Splits a table from a "+" sheet into tables that have no blanks, and so clear no stored value.
+    """Splits a table from an add-only sheet, named with a "+", into tables that have no blank cells.
 
-    There is one for each set of columns that its rows have filled. The first keeps the notices and bad rows.
+    Those tables clear no stored value. There is one for each set of columns that the rows have filled. The
+    first keeps the notices and bad rows.
     """
     if not (table.sheet or "").startswith(ADD_ONLY_PREFIX):
         return [table]
@@ -36,10 +37,10 @@ def without_blanks(table: Table) -> list[Table]:
 
 
 def _is_unfilled(table: Table, *, is_alone: bool) -> bool:
-    """Whether a table is a form whose columns of figures are known, and still blank.
+    """Whether an imported table is a form that is not filled in: its numeric columns are known, but blank.
 
-    If no other table of the import has rows, it must be of periods, with rows and no unused column
-    of numbers.
+    If no other table of the import has rows, it must also be a table of invoices or volumes, with rows and no
+    unused column of numbers.
     """
     kind = KINDS.get(table.kind or "")
     if not (kind and table.layout) or table.error_codes[:1] not in (["nothing_read"], ["no_rows"]):
@@ -51,7 +52,10 @@ def _is_unfilled(table: Table, *, is_alone: bool) -> bool:
 
 
 def with_unfilled_skipped(tables: Sequence[Table]) -> list[Table]:
-    """Turns the error of each form that is still blank into a notice, so that it stops no other table."""
+    """Turns the error of each imported form that is not filled in into a notice, and returns the tables.
+
+    A blank form then stops no other table.
+    """
     is_alone = not any(table.rows for table in tables)
     return [
         replace(table, errors=(), notices=(*table.notices, notice("not_filled_in"), *table.errors[1:]))

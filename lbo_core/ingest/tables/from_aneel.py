@@ -63,7 +63,7 @@ def _cell(value: object) -> str:
 
 
 def _table(kind: str, title: str, fields: Sequence[str], records: Sequence[Record]) -> Table:
-    """Reads ANEEL's records as one table of a kind, and refuses them if any is bad."""
+    """Reads records downloaded from the regulator ANEEL into a table, and raises an error if any is bad."""
     rows = [fields, *([_cell(record[name]) for name in fields] for record in records)]
     table, *others = tables_of(
         "ANEEL", sheet_of_rows(rows, title, "CKAN"), Options(kind), {}, named_by_sheet=False
@@ -76,7 +76,10 @@ def _table(kind: str, title: str, fields: Sequence[str], records: Sequence[Recor
 
 
 def _fetch_tariffs(site: Datastore, distributor: str, agents: Sequence[Agent]) -> Fetched:
-    """Fetches all the tariffs of a distributor's agents, under the fleet's own name for the distributor."""
+    """Downloads all of an electricity distributor's tariffs from the regulator ANEEL, as a table.
+
+    It covers each of the distributor's `agents`, under the fleet's own name for the distributor.
+    """
     records = [
         record
         for cnpj in dict.fromkeys(agent.cnpj for agent in agents)

@@ -107,7 +107,7 @@ def _issue_order(accepted: _Accepted) -> tuple[date, str, int]:
 def _standing(
     files: Sequence[InvoiceFile], void_keys: Collection[str]
 ) -> tuple[list[_Accepted], list[Notice]]:
-    """Keeps the last issued invoice for each unit and first day, with a notice for each that it replaces.
+    """Keeps the last issued invoice for each meter and period start, with a notice for each one replaced.
 
     A void invoice is kept as well, in case its cancellation is undone.
     """
@@ -131,7 +131,7 @@ def _standing(
 
 
 def _invoice_key(invoice: Printed) -> dict[str, Any]:
-    """The columns by which an item or a past month names its invoice."""
+    """The key values that link a line item, or a past month printed on an invoice, to that invoice."""
     figures = invoice.figures
     return {
         "consumer_unit": figures["consumer_unit"],
@@ -166,7 +166,10 @@ def _cancellation_rows(files: Sequence[InvoiceFile]) -> dict[str, _Row]:
 
 
 def _table(kind: Kind, rows: Sequence[_Row], blank: Table) -> Table:
-    """Fills a `blank` table with rows of one kind. It supplies only the columns that have a value."""
+    """Makes a table to import by filling a copy of `blank` with rows read from PDF or XML invoices.
+
+    It supplies only the columns that have a value.
+    """
     records = pa.Table.from_pylist([row.values for row in rows], arrow_schema(kind))
     supplied = tuple(name for name in kind.names if records[name].null_count < len(records))
     records = with_file_rows(records, [row.file_number for row in rows])
@@ -186,9 +189,10 @@ def _assumptions(invoices: Sequence[_Accepted]) -> Iterator[Notice]:
 
 
 def bundled(tables: Sequence[Table]) -> list[Table]:
-    """Replaces the tables that hold PDFs and XML by one each of invoices, items, history and cancellations.
+    """Combines the uploaded PDF and XML invoices in a list of tables, and returns the new list.
 
-    It may be called again on its own result, with more tables.
+    The tables that hold them are replaced by one each of invoices, items, history and cancellations. It may
+    be called again on its own result, with more tables.
     """
     holders = [table for table in tables if table.documents]
     others = [table for table in tables if not (table.documents or table.parts)]

@@ -24,7 +24,7 @@ def name_of(file: str) -> str:
 
 
 def digest_of(content: bytes) -> str:
-    """The hash by which a model's file is stored."""
+    """The SHA-256 hash of an EPANET model's file, by which that file is stored."""
     return hashlib.sha256(content).hexdigest()
 
 
@@ -35,7 +35,7 @@ def is_a_model(source: Source) -> bool:
 
 
 def content_of(source: Source) -> bytes:
-    """Reads the bytes of a model's file. One that is too large is refused."""
+    """Reads the bytes of an EPANET model's file, or raises an error if the file is too large."""
     if source.size > MOST_MB * 1e6:
         raise FleetError(notice("file_too_large", size_mb=source.size / 1e6, limit_mb=MOST_MB))
     with source.open() as file:
@@ -51,7 +51,7 @@ def layout_of(inp: Inp) -> Layout:
 
 
 def _table(kind: Kind, file: str, rows: list[dict[str, str | None]]) -> Table:
-    """Makes a table from rows that are already in their kind's columns."""
+    """Makes a table to import from rows that are already dicts of the stored columns."""
     records = with_file_rows(pa.Table.from_pylist(rows, arrow_schema(kind)), range(1, len(rows) + 1))
     return Table(file, preset=kind.name, records=records, supplied=tuple(kind.names), rows=len(rows))
 

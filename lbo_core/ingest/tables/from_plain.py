@@ -50,7 +50,7 @@ def _with_units_from_titles(layout: Layout, sheet: Sheet) -> Layout:
 
 
 def _owner(sheet: Sheet, layout: Layout, options: Options, named_by_sheet: bool) -> str | None:
-    """The station or unit of a table with no column for it: from the options, a title, or the sheet's name.
+    """The station or meter id for a table with no column for it, from the options, a title or the sheet name.
 
     It is None if the table needs none. A table that needs one and has none is refused.
     """
@@ -98,7 +98,7 @@ def _reject_overflowing_rows(reader: Reader) -> None:
 
 
 def _with_values(table: Table, reader: Reader, owner: str | None) -> Table:
-    """Reads a table's rows: a log's into series, and any other kind's into records."""
+    """A copy of an imported table with its rows read: as time series for a log, and otherwise as records."""
     if reader.kind is MEASUREMENTS:
         index = reader.index_of("signal")
         names = () if index is None else tuple(filter(None, map(tidy, reader.distinct(index).texts)))
@@ -109,7 +109,7 @@ def _with_values(table: Table, reader: Reader, owner: str | None) -> Table:
 
 
 def _refuse_if_nothing_read(table: Table, reader: Reader, unused: Unused) -> None:
-    """Refuses a table that gave no value at all, unless it has bad rows to explain that."""
+    """Raises an error if an imported table gave no value at all, unless it has bad rows to explain that."""
     if table.records is None:
         is_empty = not table.series
     else:

@@ -37,7 +37,10 @@ def _titles(plain: Plain, layout: Layout) -> list[str]:
 
 
 def _without_summaries(parts: Sequence[tuple[Sequence[Line], Table]]) -> list[Table]:
-    """Leaves out a sheet's summaries: the tables that lack their kind's dates, beside a good table."""
+    """A sheet's tables without its summaries, whose rows a notice names.
+
+    A summary is a table that lacks the dates that its kind of record needs, beside a good table.
+    """
     summaries = [lines for lines, table in parts if table.error_codes == ["columns_absent"]]
     kept = [table for lines, table in parts if not any(lines is summary for summary in summaries)]
     if not summaries or all(table.errors for table in kept):
@@ -63,7 +66,7 @@ class _SheetReader:
 
     @property
     def names(self) -> list[str]:
-        """The sheet's name and the file's, which may say what a title would."""
+        """The sheet's name and its file's, which may tell a table's year or quantity as a title does."""
         return [self.sheet_name, PurePath(self.file).stem.replace("_", " ")]
 
     def tables(self) -> list[Table]:
@@ -98,7 +101,10 @@ class _SheetReader:
         return self._read_each_kind(plain_of(reshaped, self.sheet, notice("months_across")))
 
     def _read_each_kind(self, plain: Plain) -> list[Table]:
-        """Reads a plain table as its kind, or as both invoices and volumes. A forecast is left out."""
+        """Imports one table as its kind of record, or as both invoices and water volumes if it has both.
+
+        A table that is labelled as a forecast is left out.
+        """
         tables = with_other_kind(
             plain, lambda options: replace(self, options=options)._read_dated(plain), self.options
         )
@@ -109,7 +115,10 @@ class _SheetReader:
         return tables
 
     def _forecast_label(self, plain: Plain, layout: Layout) -> str | None:
-        """The name or the title that calls a table of periods a forecast, unless the user asked for it."""
+        """The sheet name, file name or title that labels invoices or water volumes as a forecast, or None.
+
+        It is None if the user asked for the table.
+        """
         if self.options.kind or self.options.sheets or not (layout.kind and layout.kind.by_period):
             return None
         title_parts = [part for title in _titles(plain, layout) for part in re.split(r" [-–|] ", title)]
@@ -148,7 +157,10 @@ class _SheetReader:
         )
 
     def _read_plain(self, plain: Plain) -> Table:
-        """Reads a plain table. Running totals that lack their meter's constant take it from a title."""
+        """Imports one table of a sheet, taking a missing meter constant from a title above the table.
+
+        The constant is looked for only if the table has running totals and no column for it.
+        """
         named_by_sheet = self.named_by_sheet and not is_month_name(self.sheet_name)
         table = read_table(self.file, plain, self.options, self.memory, named_by_sheet)
         layout = table.layout

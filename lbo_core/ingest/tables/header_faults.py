@@ -26,7 +26,7 @@ class Unused(NamedTuple):
 
 
 def _unit_question(header: str, target: Target, field_unit: str | None) -> Notice:
-    """The notice that asks for a column's unit, or about a remark in its header.
+    """The notice that asks the user for a column's unit of measurement, or what a remark in its header means.
 
     Its example has a unit only if the header states one that fits: any other would be a guess.
     """
@@ -44,7 +44,10 @@ def _unit_question(header: str, target: Target, field_unit: str | None) -> Notic
 
 
 def header_faults(layout: Layout) -> list[Notice]:
-    """The faults that stop a table from being read: no kind, a doubtful unit, a clash or a missing field."""
+    """Lists a notice for each fault in a table's header that stops the table from being imported.
+
+    The faults are an unknown kind of record, a doubtful unit, two columns for one field, and a missing field.
+    """
     if layout.problems or layout.kind is None:
         return list(layout.problems)
     faults = []
@@ -84,7 +87,10 @@ def columns_ignored(headers: tuple[str, ...]) -> Notice:
 
 
 def unused_notices(unused: Unused, kind: Kind, supplied: Collection[str]) -> list[Notice]:
-    """The notices about a table's unused columns. One warns if its main quantity may be among them."""
+    """The notices that tell the user which of an imported table's columns were not read.
+
+    One warns if the table's main quantity may be among them.
+    """
     notices = []
     if unused.forecasts:
         notices.append(notice("forecast_columns", columns=unused.forecasts[:MOST_COLUMNS_NAMED]))

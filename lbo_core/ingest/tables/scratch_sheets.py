@@ -48,7 +48,10 @@ def _headings(table: Table) -> frozenset[_Heading]:
 
 
 def _is_like(headings: frozenset[_Heading], good: frozenset[_Heading]) -> bool:
-    """Whether a table has half of a good table's headers, and has not just words in place of its figures."""
+    """Whether a faulty table resembles one that imported well, by sharing at least half of its headers.
+
+    It does not if it has just words in place of the good table's figures.
+    """
     shared = {heading.key for heading in headings} & {heading.key for heading in good}
     extra = [heading.has_figures for heading in headings if heading.key not in shared]
     lacking = [heading.has_figures for heading in good if heading.key not in shared]
@@ -57,7 +60,10 @@ def _is_like(headings: frozenset[_Heading], good: frozenset[_Heading]) -> bool:
 
 
 def _is_scratch(table: Table, good_headings: Collection[frozenset[_Heading]]) -> bool:
-    """Whether a table holds no records. A faulty one that is like a good one is kept, to show its fault."""
+    """Whether a workbook's table is only scratch work or a blank form, with no records to import.
+
+    A faulty table that is like a good one is kept, to show its fault.
+    """
     errors = set(table.error_codes)
     if errors & NO_KIND_ERRORS and good_headings:
         return not any(_is_like(_headings(table), good) for good in good_headings)

@@ -13,12 +13,15 @@ _CODE_WORDS = frozenset(("id", "cod", "codigo", "code"))
 
 
 def _with_target(layout: Layout, index: int, field: str) -> Layout:
-    """The layout with one column read as another field."""
+    """A copy of a table's column layout in which one column is read as another field."""
     return replace(layout, targets=dict(sorted((layout.targets | {index: Target(field)}).items())))
 
 
 def _name_beside_code(layout: Layout) -> int | None:
-    """The index of the stations' names, where two columns say the station and one is called its code."""
+    """The index of the column of station names, in a table with one of names and one of codes; or None.
+
+    Both columns must be matched to the station, and just one be called its code.
+    """
     both = [index for index, target in layout.targets.items() if target.field == "station"]
     uncoded = [
         index
@@ -29,7 +32,7 @@ def _name_beside_code(layout: Layout) -> int | None:
 
 
 def _with_ids_and_names(layout: Layout) -> Layout:
-    """Tells ids from names in a list of stations.
+    """Adjusts the layout of a list of stations, to settle which column is the id and which the name.
 
     A lone "Nome" is the id; beside "Código", "Estação" is the name.
     """
@@ -43,7 +46,7 @@ def _with_ids_and_names(layout: Layout) -> Layout:
 
 
 def with_names_for_codes(layout: Layout, sheet: Sheet, *, owner_is_given: bool) -> Layout:
-    """Uses a column of stations' names as their ids, if nothing else says whose the rows are.
+    """Adjusts a table's layout to read its station names as ids, if nothing else identifies the station.
 
     Beside a column of codes, the names are read only in a list of stations.
     """

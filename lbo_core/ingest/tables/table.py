@@ -41,7 +41,10 @@ class InvoiceFile(NamedTuple):
 
     @property
     def refused(self) -> list[Printed]:
-        """The file's invoices that were refused. A file that was refused whole counts as one."""
+        """Lists the invoices in this PDF or XML file that were refused.
+
+        A file that was refused whole counts as one.
+        """
         refused = [invoice for invoice in self.document.invoices if invoice.problems]
         if self.document.problems:
             return [Printed(problems=self.document.problems), *refused]
