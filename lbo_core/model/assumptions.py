@@ -22,7 +22,7 @@ class Spec:
 
 
 def _default(value: Number, spec: Spec) -> Number:
-    """A field of `Assumptions`, with its default value and its `Spec`."""
+    """Declares a dataclass field of `Assumptions`, with its default value and its `Spec` as metadata."""
     return field(default=value, metadata={"spec": spec})
 
 

@@ -39,7 +39,7 @@ class Item(NamedTuple):
 
 
 def items_of(items: Sequence[Item], *charges: str, period: str | None = "any") -> list[Item]:
-    """A bill's lines for these charges, in one tariff period or by default in "any"."""
+    """Filters an electricity bill's lines to these charges, and to one tariff period unless that is "any"."""
     return [item for item in items if item.charge in charges and period in ("any", item.billed_period)]
 
 

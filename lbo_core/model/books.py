@@ -23,11 +23,14 @@ class _Book:
         return [getattr(self, field.name) for field in fields(self)]
 
     def __reduce__(self) -> tuple[Callable[..., "_Book"], tuple[object, ...]]:
-        """Pickles a book so that a worker process, which is sent it with each task, keeps one copy."""
+        """Pickles a table of prices so that a worker process, sent it with each task, keeps one copy."""
         return _one_copy, (self._digest, type(self), *self._values())
 
     def __repr__(self) -> str:
-        """The book's name and its digest, which is short and goes into the input hash of every meter."""
+        """A short text for this table of prices: its class name and a digest of its contents.
+
+        It goes into the input hash of every meter.
+        """
         return f"{type(self).__name__}({self._digest})"
 
 
@@ -35,7 +38,10 @@ _copies = WeakValueDictionary[tuple[type[_Book], str], _Book]()
 
 
 def _one_copy(digest: str, kind: type[_Book], *values: object) -> _Book:
-    """This process's copy of the book with this digest. The first one that is unpickled is kept."""
+    """The one shared copy in this process of the table of prices with this digest, for unpickling.
+
+    The first one that is unpickled is kept.
+    """
     return _copies.setdefault((kind, digest), kind(*values))
 
 
@@ -48,11 +54,11 @@ class TariffBook(_Book):
 
     @property
     def suggestion(self) -> dict[str, Any]:
-        """The values that make a notice of a lacking tariff name the near distributors."""
+        """Extra values for a "no tariff" notice, which suggest distributors with similar names, if any."""
         return {"near_distributors": self.near_names} if self.near_names else {}
 
     def with_more(self, tariffs: Sequence[Tariff]) -> "TariffBook":
-        """A new book with these tariffs added, still oldest first."""
+        """A new table of a distributor's tariffs with these added, still oldest first."""
         return TariffBook(tuple(sorted((*self.tariffs, *tariffs), key=lambda tariff: tariff.valid_from)))
 
     def of(self, subgroup: str | None, modality: str | None) -> Sequence[Tariff]:
@@ -80,7 +86,7 @@ class TariffBook(_Book):
 
     @cached_property
     def has_loans(self) -> bool:
-        """Whether any tariff in the book was lent by another consumer unit."""
+        """Whether any of a distributor's tariffs here was borrowed from another consumer unit's invoices."""
         return any(tariff.lent_by for tariff in self.tariffs)
 
     @cached_property

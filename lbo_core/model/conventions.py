@@ -23,7 +23,7 @@ class RunCalendar:
 
     @property
     def days(self) -> range:
-        """The run's days by number. Those before day 0 are the warm-up."""
+        """The range of day numbers that a simulation covers. Those before day 0 are the warm-up."""
         return range(-self.warm_up_days, self.counted_days)
 
 
@@ -94,7 +94,10 @@ _BY_NAME: dict[str, Conventions] = {conventions.name: conventions for convention
 
 
 def conventions_named(name: str) -> Conventions:
-    """The conventions that a command, a page or a stored result names. An unknown name raises."""
+    """Looks up a set of analysis conventions (choices of method) by its name. An unknown name raises.
+
+    The name comes from a command, a page or a stored result.
+    """
     if name not in _BY_NAME:
         raise FleetError(notice("bad_choice", text=name, known=tuple(_BY_NAME)))
     return _BY_NAME[name]

@@ -36,7 +36,7 @@ class Promise:
 
     @property
     def works(self) -> set[str]:
-        """The kinds of finished work that a promise's steps will be recorded as."""
+        """The names of the kinds of work that will be recorded once a recommendation's steps are done."""
         return {measure_kind(step.kind).work.name for step in self.steps}
 
 

@@ -113,7 +113,10 @@ class StationInputs:
 
     @property
     def meter(self) -> MeterInputs | None:
-        """The inputs of the station's meter, without the flags, which only an audit needs."""
+        """Builds the inputs for analysing the station's electricity meter, or None if it has no meter.
+
+        The tariff flags are left out, as only an audit needs them.
+        """
         if self.unit is None:
             return None
         members = self.on_meter
@@ -145,12 +148,12 @@ class StationInputs:
         return self.last_done(*_RESET_SCHEDULE)
 
     def last_done(self, *works: WorkKind) -> date | None:
-        """The day on which any of these works was last finished."""
+        """The latest date on which any of these kinds of work was finished at the station, or None."""
         names = {work.name for work in works}
         return _latest(record.done_on for record in self.interventions if record.kind in names)
 
     def done_lately(self, work: WorkKind, years: int) -> bool:
-        """Whether this work was done within so many years of the latest invoice or test."""
+        """Whether the station had this kind of work within `years` of its latest invoice or pump test."""
         done_on = self.last_done(work)
         if done_on is None:
             return False
@@ -158,7 +161,10 @@ class StationInputs:
         return (max(recorded_on, default=done_on) - done_on).days < DAYS_PER_YEAR * years
 
     def quote(self, work: WorkKind) -> Intervention | None:
-        """A supplier's price for this work, which is a record of it with no day of completion."""
+        """The station's record of a supplier's quote for this kind of work, or None if it has none.
+
+        A quote is a record of the work with no day of completion.
+        """
         for record in self.interventions:
             if record.kind == work.name and record.done_on is None:
                 return record

@@ -47,7 +47,7 @@ class Quarters:
     stop_level: Floats
 
     def where(self, keep: Bools | Ints) -> "Quarters":
-        """The quarters of an hour that a mask or a list of indices picks."""
+        """A copy of these quarter-hourly log sums with only those that a mask or a list of indices picks."""
         return Quarters(*(getattr(self, field.name)[keep] for field in fields(self)))
 
 
@@ -78,7 +78,7 @@ class MeterDays:
     offpeak_kw: Floats
 
     def between(self, first: date, last: date) -> "MeterDays":
-        """The days of a meter's log from `first` to `last`, both included."""
+        """A copy of a meter's daily log with only the days from `first` to `last`, both included."""
         keep = (self.day >= np.datetime64(first)) & (self.day <= np.datetime64(last))
         return MeterDays(*(getattr(self, field.name)[keep] for field in fields(self)))
 

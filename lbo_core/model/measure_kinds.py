@@ -40,12 +40,12 @@ class MeasureKind:
 
     @property
     def is_at_station(self) -> bool:
-        """Whether it is work on the station's own pumps or main, and not on its meter."""
+        """Whether this saving measure changes the station's own pumps or main, and not its meter."""
         return self.role in (Role.OPERATION, Role.SETS, Role.MAIN)
 
     @property
     def brings_new_pumps(self) -> bool:
-        """Whether the station then runs on new pumps alone, so that today's need no repair."""
+        """Whether this saving measure replaces all of a station's pumps, so that today's need no repair."""
         return self.role is Role.OPERATION and self.work is work_kinds.REPLACEMENT
 
 
@@ -128,7 +128,7 @@ def measure_kind(name: str) -> MeasureKind:
 
 
 def names_studied_in(study: str) -> tuple[str, ...]:
-    """The names of the measures whose evidence a study's page gives.
+    """The names of the saving measures whose evidence is shown on the page of the given study.
 
     >>> names_studied_in("prediagnosis")
     ('maintenance', 'replacement')

@@ -15,7 +15,7 @@ class Notice:
 
 
 def notice(code: str, /, **values: Value) -> Notice:
-    """A notice with this message's code, and with the keyword arguments as its values."""
+    """Builds a notice for the user from a message's code, with the keyword arguments as its values."""
     return Notice(code, values)
 
 

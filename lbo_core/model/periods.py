@@ -45,7 +45,7 @@ def first_day(month: int) -> date:
 
 @cache
 def days_in(month: int) -> int:
-    """The number of days in a numbered month."""
+    """The number of days in a month that is given by its running number."""
     return (first_day(month + 1) - first_day(month)).days
 
 

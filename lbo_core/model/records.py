@@ -220,7 +220,7 @@ class Tariff:
         return tusd
 
     def _energy_prices(self, period: str) -> tuple[float | None, float | None, float | None]:
-        """A period's whole energy price, its TUSD and its TE, as they were given."""
+        """The peak or off-peak kWh price as given: the whole, the grid part (TUSD), the energy part (TE)."""
         return (
             getattr(self, f"{period}_brl_kwh"),
             getattr(self, f"{period}_tusd_brl_kwh"),
@@ -247,7 +247,9 @@ class NetPrices(NamedTuple):
     peak_te_brl_kwh: float | None = None
 
     def known(self) -> dict[str, Any]:
-        """The prices that are given, by name. A missing energy price is the sum of its TUSD and its TE.
+        """The electricity prices that are filled in, as a dictionary by field name.
+
+        A missing energy price is the sum of its TUSD and its TE.
 
         >>> NetPrices(peak_tusd_brl_kwh=1.5, peak_te_brl_kwh=0.5).known()["peak_brl_kwh"]
         2.0

@@ -30,21 +30,24 @@ class Rule:
 
     @classmethod
     def float_switch(cls, pumps: int, start: float, stop: float) -> Self:
-        """The rule of a plain float switch, which keeps the same two levels all day."""
+        """Builds the pump control rule of a plain float switch, which keeps the same two levels all day."""
         bands = (Band(start, stop),)
         return cls((pumps,), bands, bands, bands)
 
     @property
     def fills(self) -> bool:
-        """Whether the rule has a time in which it fills the reservoir, before its hold begins."""
+        """Whether the pump control rule has a time for filling the reservoir before it holds pumps back."""
         return self.fill_from_min < self.hold_from_min and self.fill != self.normal
 
     @property
     def holds(self) -> bool:
-        """Whether the rule has a time of day in which its `hold` bands apply."""
+        """Whether the pump control rule has a time of day in which it holds the pumps back.
+
+        That is when its `hold` bands apply.
+        """
         return self.hold_from_min < self.hold_until_min
 
     @property
     def is_float_switch(self) -> bool:
-        """Whether the rule needs no timer, and starts and stops all of its pumps at the same levels."""
+        """Whether the pump control rule is a plain float switch: no timer, and the same levels for all."""
         return not self.holds and len(set(self.normal)) == 1

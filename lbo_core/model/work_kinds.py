@@ -51,7 +51,7 @@ class WorkKind:
 
     @property
     def price_item(self) -> PriceItem:
-        """Its line of the price list. A work that has none raises."""
+        """The entry of the price list for this kind of work. It raises ValueError if there is none."""
         if self.price is None:
             raise ValueError(f"the work {self.name!r} has no price in model/work_kinds.py")
         return self.price
@@ -136,7 +136,7 @@ def work_kind(name: str) -> WorkKind:
 
 
 def works_that(has_effect: Callable[[WorkKind], bool]) -> tuple[WorkKind, ...]:
-    """The kinds of work that have an effect.
+    """The kinds of work on a station or a meter for which the predicate `has_effect` is true.
 
     >>> [work.name for work in works_that(lambda work: work.resets_schedule)]
     ['controls', 'reservoir']

@@ -162,7 +162,10 @@ def believed_production(period: Production) -> Production:
 
 
 def unread_days(energy_kwh: Floats, volume_m3: Floats, *, shares_meter: bool) -> Bools:
-    """The days with no kWh beside some water, or no water beside the usual kWh of a station's own meter."""
+    """Marks the days on which a station's electricity meter or water meter seems not to have been read.
+
+    These have no kWh beside some water, or no water beside the usual kWh of a station's own meter.
+    """
     working = (energy_kwh > 0) & (volume_m3 > 0)
     if not working.any():
         return np.zeros(len(energy_kwh), np.bool_)

@@ -39,7 +39,10 @@ def _defaults(record: type) -> dict[str, Any]:
 
 
 def _sql_by_field(kind: Kind, columns: Iterable[Column]) -> dict[str, str]:
-    """The SQL expression for each record field that these columns fill, in the order of the fields."""
+    """Maps each record field that these database columns fill to the SQL expression that loads it.
+
+    The fields are in the record's order.
+    """
     expressions = {column.record_field: _converted(column) for column in columns if column.in_record}
     fields = _defaults(kind.record)
     if lacking := [field for field in expressions if field not in fields]:
@@ -56,7 +59,7 @@ def _values_by_name(
 
 
 def _records(kind: Kind, values: Mapping[str, Iterator[Any]]) -> Iterator[Any]:
-    """A kind's records, in which each field takes the values under its name, or else its default.
+    """Builds records of one kind from columns of values, with a field's default where it has no column.
 
     Names are matched once and not for each row, which would slow the loading of invoices by a fifth.
     """
@@ -66,7 +69,7 @@ def _records(kind: Kind, values: Mapping[str, Iterator[Any]]) -> Iterator[Any]:
 
 
 def columns_in_use(cursor: Cursor, kind: Kind, owners: Collection[str] | None) -> list[Column]:
-    """The kind's columns in which any row of these stations or meters has a value."""
+    """The columns of one kind of record in which any row of these stations or meters has a value."""
     where, parameters = among(cursor, kind.first_key, owners)
     counted = ", ".join(f'count("{name}")' for name in kind.names)
     (counts,) = cursor.execute(f"SELECT {counted} FROM {current(kind)} WHERE {where}", parameters).fetchall()
@@ -98,6 +101,6 @@ def load_records(
 
 
 def unsaved_record(cursor: Cursor, kind: Kind, rows: pa.Table) -> Any:
-    """The record of the first of some rows that are not stored, converted just as a stored one would be."""
+    """Converts the first row of an unsaved table into a Python record, just as a stored row would be."""
     cursor.register("typed", rows)
     return next(_records(kind, _values_by_name(cursor, _sql_by_field(kind, kind.columns), "typed", [])))

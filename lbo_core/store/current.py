@@ -17,7 +17,7 @@ from lbo_core.store.ledger.sql import among, quoted
 
 
 def current(kind: Kind) -> str:
-    """The SQL table or subquery that has a kind's rows as they stand.
+    """The SQL table name or subquery that gives the fleet's current rows of one kind of record.
 
     A station or a unit that is only mentioned in another kind's rows has a row with nothing but its id.
     """
@@ -48,7 +48,7 @@ def _stations_by_name(cursor: Cursor) -> dict[str, str]:
 
 
 def todays_owner(cursor: Cursor, kind: Kind, text: str) -> str:
-    """Today's id of the station or unit that a former id, another spelling or a station's name refers to.
+    """The current id of the station or meter that a former id, another spelling or a station's name means.
 
     Any other text is given back as it is.
     """
@@ -97,7 +97,7 @@ def row_counts(cursor: Cursor) -> dict[str, int]:
 
 
 def known_ids(cursor: Cursor, kind: Kind) -> dict[str, str | None]:
-    """The id of each station with its name, or the id of each consumer unit with that id again."""
+    """Maps each station's id to its name, or, for consumer units, each unit's id to itself."""
     field, label = ("station", "name") if kind is STATIONS else ("consumer_unit", "consumer_unit")
     return dict(
         cursor.execute(f"SELECT {field}, {label} AS label FROM {current(kind)} ORDER BY {field}").fetchall()

@@ -89,7 +89,7 @@ class Database:
         self._broken = False  # after a failure of the disk, DuckDB refuses all else on that handle
 
     def _wanted_elsewhere(self) -> bool:
-        """Whether another process is waiting for the file."""
+        """Whether another process is waiting to open the fleet's database file."""
         try:
             with self._gate.acquire(blocking=False):
                 return False
@@ -98,7 +98,7 @@ class Database:
 
     @contextmanager
     def _at_the_gate(self) -> Iterator[None]:
-        """Holds the gate for a block, so that other processes let go of the file and do not open it again."""
+        """Holds a lock file in a `with` block, so that other processes close the database and stay out."""
         ownership.make_folder(self.path.parent)
         gate = Path(self._gate.lock_file)
         if not os.access(gate, os.R_OK | os.W_OK):
@@ -121,7 +121,7 @@ class Database:
         raise Timeout(str(self.path))
 
     def _open(self) -> Cursor:
-        """Opens and upgrades the file, and starts the thread that will let go of it."""
+        """Opens and upgrades the database file, and starts the thread that will close it again."""
         with self._at_the_gate():
             connection = self._connect_when_free()
             try:
@@ -134,7 +134,7 @@ class Database:
         return connection
 
     def _watch(self, connection: Cursor) -> None:
-        """Closes a connection once it is idle, its folder is gone, or another process is waiting."""
+        """Closes the database once it is idle, its folder is gone, or another process is waiting for it."""
         while True:
             time.sleep(_WATCH_S)
             with self._state:
@@ -145,7 +145,7 @@ class Database:
                     self.close()
 
     def close(self) -> None:
-        """Lets go of the file now, if nobody is using it. The next transaction opens it again."""
+        """Closes the database file now, if nobody is using it. The next transaction opens it again."""
         with self._state:
             if self._connection is not None and not self._users:
                 connection = self._connection

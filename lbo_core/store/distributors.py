@@ -27,7 +27,7 @@ _COMMON_WORDS = frozenset(
 
 
 def _compact(name: str) -> str:
-    """A name's plain words, with no spaces between them."""
+    """A distributor's name as plain words with no spaces between them, for comparing names."""
     return words(name).replace(" ", "")
 
 
@@ -70,7 +70,10 @@ def _stem(name: str) -> str:
 
 
 def _is_near(name: str, other: str) -> bool:
-    """Whether one name's stem is within the other's, or differs from it by a letter or two."""
+    """Whether two distributors' names are alike, once the words that many companies share are dropped.
+
+    They are alike if one is within the other, or differs from it by a letter or two.
+    """
     shorter, longer = sorted((_stem(name), _stem(other)), key=len)
     if len(shorter) < _SHORTEST_STEM:
         return False
@@ -78,7 +81,9 @@ def _is_near(name: str, other: str) -> bool:
 
 
 def near_names(name: str, stored: Collection[str]) -> tuple[str, ...]:
-    """The stored distributors that a name may have meant. Two listed companies are never confused.
+    """The stored distributor names that resemble a given name, to suggest in its place.
+
+    Two listed companies are never confused.
 
     >>> near_names("CPFL", ["CPFL-PAULISTA", "Light"]), near_names("EDP ES", ["EDP SP"])
     (('CPFL-PAULISTA',), ())
@@ -102,7 +107,10 @@ def names_with_tariffs(cursor: Cursor) -> list[str]:
 
 
 def distributor_notices(cursor: Cursor) -> Iterator[Notice]:
-    """A notice for each unit's or invoice's distributor whose tariffs are, or may be, under another name."""
+    """A notice for each electricity distributor whose tariffs are, or may be, stored under another name.
+
+    It looks at the distributors that consumer units and invoices name.
+    """
     stored = names_with_tariffs(cursor)
     if not stored:
         return

@@ -48,7 +48,7 @@ class Mark(NamedTuple):
 
 
 def mark_of(cursor: Cursor) -> Mark:
-    """The point that the fleet's history has reached."""
+    """A bookmark in the fleet's history: the number of the last imported table, and the last restore."""
     ((batch,),) = cursor.execute("SELECT coalesce(max(batch), 0) FROM batches").fetchall()
     query = "SELECT made_at, made_by FROM edits WHERE what = 'restore' ORDER BY made_at DESC"
     restores = cursor.execute(query).fetchall()
@@ -58,9 +58,10 @@ def mark_of(cursor: Cursor) -> Mark:
 def changed_since(
     cursor: Cursor, kind: Kind, rows: pa.Table, seen: Mark
 ) -> tuple[datetime, str | None] | None:
-    """When and by whom a record with one of these rows' keys was last written, if that was after `seen`.
+    """Detects a conflicting edit: when and by whom any of these records was last written after `seen`.
 
-    Restoring a backup counts as writing every record.
+    It is None if none was. Records are matched by their keys. Restoring a backup counts as writing every
+    record.
     """
     restored = mark_of(cursor).restored
     if restored != seen.restored:

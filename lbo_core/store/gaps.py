@@ -117,7 +117,10 @@ class _Station(NamedTuple):
 
 
 def _lacks(station: _Station, *, has_tariff: bool) -> Iterator[str]:
-    """The codes of what one station lacks. With a tariff, its own readings may stand in for invoices."""
+    """A code for each kind of data that a station lacks for its analysis, such as its head or volumes.
+
+    With a tariff, its own readings may stand in for invoices.
+    """
     has_water = station.has_volumes or station.has_demand_curve
     is_modelled = has_tariff and station.has_nameplate and has_water
     is_measured = station.has_measured_day or (station.has_test and (has_water or station.billed_from))
@@ -139,7 +142,7 @@ def _lacks(station: _Station, *, has_tariff: bool) -> Iterator[str]:
 
 
 def _stations_by_gap(cursor: Cursor, stations: list[_Station]) -> dict[str, list[_Station]]:
-    """The stations that have each gap, by its code.
+    """Groups the stations by the code of each kind of data that they are missing.
 
     Volumes of a station that the list of stations lacks are a gap of their own: its id is probably misspelt,
     or is the name of a listed station.
@@ -159,7 +162,7 @@ def _stations_by_gap(cursor: Cursor, stations: list[_Station]) -> dict[str, list
 
 
 def _gap(code: str, stations: list[_Station]) -> Gap:
-    """The gap that some stations share, with a notice that names the first few of them."""
+    """Builds the report of one kind of missing data, with a notice naming a few stations that lack it."""
     names = tuple(station.name or station.id for station in stations[:_MOST_NAMED])
     which = notice(
         "stations_such_as" if len(stations) > len(names) else "stations_named",
@@ -172,7 +175,10 @@ def _gap(code: str, stations: list[_Station]) -> Gap:
 def _missing_tables(
     cursor: Cursor, stations: list[_Station], by_gap: Mapping[str, list[_Station]]
 ) -> dict[str, tuple[str, ...]]:
-    """The code of each gap that is a whole missing table, with those of the stations' gaps it explains."""
+    """Finds the kinds of data that the whole fleet lacks, such as invoices or water volumes.
+
+    It maps the code of each to the codes of the single stations' gaps that it explains.
+    """
     query = (
         f"SELECT count(*), count(*) FILTER ({_HAS_KWH}), count(*) FILTER ({_HAS_AMOUNT}) FROM fleet_invoices"
     )
@@ -190,7 +196,10 @@ def _missing_tables(
 
 
 def ranking_gaps(cursor: Cursor) -> tuple[Gap, ...]:
-    """What is missing for every station to be ranked. A table that is missing whole is said just once."""
+    """Lists the missing data that keeps stations out of the ranking, with a notice for each kind.
+
+    A table that is missing whole is reported just once.
+    """
     stations = [_Station(**row) for row in fetch_dicts(cursor, _WHAT_EACH_STATION_HAS)]
     by_gap = _stations_by_gap(cursor, stations)
     gaps = {code: _gap(code, lacking) for code, lacking in by_gap.items()}

@@ -44,7 +44,7 @@ class Written:
 
 
 def _open_import(cursor: Cursor, who: str | None) -> int:
-    """Lists a new import as made at this moment, and returns its number."""
+    """Stores a new row in the table of imports, dated now, and returns the new import's number."""
     import_id = batches.next_number(cursor, "imports", "import_id")
     insert_row(
         cursor, "imports", import_id=import_id, made_at=datetime.now().replace(microsecond=0), made_by=who
@@ -75,7 +75,7 @@ def _refuse_clashes(cursor: Cursor, kind: Kind, clashes: Iterable[Clash], import
 
 
 def _add_up(cursor: Cursor, import_id: int, id_changes: IdChanges, differences: Differences) -> None:
-    """Works out again the fleet's rows that an import touches, and notes in `differences` what changed."""
+    """Recomputes the fleet's rows that an import affects, and records what changed in `differences`."""
     for kind, owners in adding_up.to_work_out(cursor, adding_up.owners_in(cursor, import_id), id_changes):
         clashes = records.work_out(cursor, kind, owners)
         _refuse_clashes(cursor, kind, clashes, import_id)
@@ -108,7 +108,10 @@ def _row_count(table: Table) -> int:
 def _store_tables(
     cursor: Cursor, import_id: int, tables: Mapping[str, Table], differences: Differences
 ) -> dict[str, int]:
-    """Stores each table as a batch of an import, and returns each batch's number by its table's digest."""
+    """Stores the rows or readings of each table of an import, as one numbered batch for each table.
+
+    It returns each batch's number by its table's digest.
+    """
     batch_by_digest = {}
     logs_by_batch = {}
     for digest in sorted(tables, key=lambda digest: (tables[digest].title, digest)):
@@ -240,7 +243,10 @@ def write_import(cursor: Cursor, tables: Sequence[Table], who: str | None, *, ag
 
 
 def _refuse_bad_id_change(cursor: Cursor, event: Event) -> None:
-    """Refuses to change an id that is unknown, or to give it its own id or another record's former id."""
+    """Raises an error if a requested change of a station's or meter's id is not allowed.
+
+    That is so if the id is unknown, or if the new id is the same one or another record's former id.
+    """
     register = ids.register_of(cursor, event.field)
     key = register.find(event.spelling)
     if key is None:

@@ -35,7 +35,7 @@ class _LogVersions(NamedTuple):
 
 
 def _log_versions(cursor: Cursor) -> _LogVersions:
-    """The version of each station's log, which is made of when each of its series last changed."""
+    """A version text for each station's sensor logs, made from when each of its series last changed."""
     rows = cursor.execute("""
         SELECT station, string_agg(series_id || '@' || changed_in, ' ' ORDER BY series_id),
             bool_or(signal = 'meter_kw')
@@ -53,7 +53,10 @@ def _meter_logs(stations: Iterable[Station], versions: _LogVersions) -> tuple[tu
 
 
 def _completed(invoice: Invoice, prices: NetPrices | None, items: Sequence[Item] | None) -> Invoice:
-    """An invoice with the prices that a sheet gave it, and its items if they still add up to its total."""
+    """A copy of an invoice with the prices from a spreadsheet and its line items attached.
+
+    The items are attached only if they still add up to its total.
+    """
     if prices:
         invoice = invoice._replace(net_prices=prices)
     if items and round(sum(item.amount_brl for item in items), 2) == invoice.total_brl:
@@ -88,7 +91,10 @@ def _load_invoices(cursor: Cursor, unit_ids: Collection[str] | None) -> dict[str
 
 
 def _with_lapse(meter: MeterInputs, today: date) -> MeterInputs:
-    """Marks a meter whose latest tariff has lapsed. The analysis itself never asks what day it is."""
+    """A meter's inputs, with the day on which its latest tariff expired if that was before today.
+
+    The analysis itself never asks what day it is.
+    """
     tariff = meter.book.latest(meter.unit.subgroup, meter.unit.modality)
     if tariff is None or tariff.last_day >= today:
         return meter

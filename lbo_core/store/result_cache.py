@@ -36,7 +36,7 @@ def stored_hashes(cursor: Cursor, subject: str) -> dict[str, str]:
 def load_summaries(
     cursor: Cursor, subject: str, record: type[Record], known: Mapping[int, Record]
 ) -> dict[int, Record]:
-    """All of a subject's stored summaries in order of id, each under a hash of its text.
+    """Loads all stations' or all meters' result summaries in order of id, each under a hash of its text.
 
     Those whose hash is in `known` are taken from there, and are not parsed again.
     """
@@ -59,19 +59,22 @@ def load_summaries(
 
 
 def aside(subject: str) -> str:
-    """The name under which a subject's last finished summaries are kept while new ones are saved."""
+    """The database key for the copy of the last finished result summaries, kept while new ones are saved."""
     return f"{subject} as last finished"
 
 
 def set_aside(cursor: Cursor, subject: str) -> None:
-    """Copies a subject's summaries, so that they can still be shown while new ones are saved in parts."""
+    """Stores a copy of the stations' or meters' result summaries, to show while new ones are saved.
+
+    The new ones are saved in parts.
+    """
     drop_aside(cursor, subject)
     query = "SELECT * REPLACE (? AS subject, NULL AS result) FROM results WHERE subject = ?"
     cursor.execute(f"INSERT INTO results BY NAME {query}", [aside(subject), subject])
 
 
 def drop_aside(cursor: Cursor, subject: str) -> None:
-    """Deletes the copy of a subject's summaries that `set_aside` made."""
+    """Deletes the temporary copy of the stations' or meters' result summaries that `set_aside` made."""
     cursor.execute("DELETE FROM results WHERE subject = ?", [aside(subject)])
 
 
@@ -87,7 +90,10 @@ def load_result(
 
 
 def save_results(cursor: Cursor, subject: str, computed: Sequence[Computed], gone: Collection[str]) -> None:
-    """Stores new results in place of the old, and deletes those of the ids that are `gone` from the fleet."""
+    """Stores new analysis results of stations or meters in place of their old ones.
+
+    It also deletes the results of the ids that are `gone` from the fleet.
+    """
     replaced_ids = [*gone, *(outcome.id for outcome in computed)]
     if subject == "station":
         trends.forget(cursor, replaced_ids)

@@ -29,9 +29,10 @@ def net_prices(cursor: Cursor, units: Collection[str] | None) -> dict[tuple[str,
 
 
 def loans_by_distributor(cursor: Cursor) -> dict[str, list[Loan]]:
-    """The prices that each distributor's captive units can lend to its units that have none.
+    """The invoice prices that can be borrowed by consumer units with no prices, grouped by distributor.
 
-    The key is the distributor's name in plain words, which is empty for units that name no distributor.
+    Only captive units, which are not in the free market, lend their prices. The key is the distributor's name
+    in plain words, which is empty for units that name no distributor.
     """
     rows = cursor.execute(f"""
         SELECT consumer_unit, coalesce(unit.distributor, invoice.distributor, ''),

@@ -35,7 +35,10 @@ class Touched(NamedTuple):
 
 
 def state_of(cursor: Cursor, model_version: str, today: date) -> State:
-    """Stamps all that the results depend on, `today` included, as a tariff may come into force overnight."""
+    """A version stamp of all that the analysis results depend on, to tell when they are out of date.
+
+    It includes `today`, as a tariff may come into force overnight.
+    """
     mark = mark_of(cursor)
     # Each import raises the revision by one; the rest of it counts undoing, ids and assumptions.
     other_revisions = revision(cursor) - fetch_value(cursor, "SELECT count(*) FROM imports")
@@ -43,20 +46,26 @@ def state_of(cursor: Cursor, model_version: str, today: date) -> State:
 
 
 def finished_state(cursor: Cursor, subject: str) -> State | None:
-    """The state that all of a subject's stored results are for, or None while they are for several."""
+    """The version stamp of the data from which all stations' or all meters' stored results were made.
+
+    It is None while the results are from several versions.
+    """
     basis, _, batch = (get_meta(cursor, f"{subject}_state") or "").rpartition("|")
     return State(basis, int(batch)) if basis else None
 
 
 def set_finished(cursor: Cursor, subject: str, state: State | None) -> None:
-    """Notes the state that all of a subject's stored results are for. None means that they are mixed."""
+    """Stores the version stamp of the data from which all stations' or all meters' results were made.
+
+    None means that they are from several versions.
+    """
     set_meta(cursor, f"{subject}_state", f"{state.basis}|{state.batch}" if state else "")
     if state and subject == "station":
         keep_ranked_assumptions(cursor)
 
 
 def _may_affect_others(cursor: Cursor, kind_names: Collection[str]) -> bool:
-    """Whether imports of these kinds can change the results of stations and meters they do not mention."""
+    """Whether importing these kinds of file can change results of stations and meters they do not mention."""
     for name in kind_names:
         if name not in KINDS or name == TAX_RATES.name or KINDS[name].key[0] not in ID_FIELDS:
             return True
@@ -69,9 +78,9 @@ def _may_affect_others(cursor: Cursor, kind_names: Collection[str]) -> bool:
 
 
 def touched_between(cursor: Cursor, old: State | None, new: State) -> Touched | None:
-    """The stations and meters whose results may differ between two states. None means that any may.
+    """The stations and meters whose results may differ between two versions of the fleet's data.
 
-    A meter is touched whole, with every station that was ever on it.
+    None means that any may. A meter is touched whole, with every station that was ever on it.
     """
     if old is None or old.basis != new.basis:
         return None

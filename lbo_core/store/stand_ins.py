@@ -22,10 +22,11 @@ _MOST_IDS_NAMED = 8  # in one notice
 
 
 def _linked_ids(cursor: Cursor, tables: Sequence[Table], field: str) -> dict[str, set[str]]:
-    """The real ids that each stand-in in a field may mean, by the stand-in's plain form.
+    """Maps each meter to its stations' ids, or each station to its meter's, for sheets that name only one.
 
-    For `station`, these are each meter's stations. For `consumer_unit`, they are each station's meter, by the
-    station's id and by its name. Both the fleet and the stations files of this import are used.
+    The key is the plain form of the id that the sheet has. For the field `station`, the values are each
+    meter's stations. For `consumer_unit`, they are each station's meter, by the station's id and by its name.
+    Both the fleet and the stations files of this import are used.
     """
     unit_by_station = station_units(cursor)
     name_by_station = known_ids(cursor, STATIONS)
@@ -57,15 +58,16 @@ def _without_owners(table: Table, owners: Collection[str]) -> Table:
 
 
 def _with_notice_of_ids(table: Table, code: str, ids: Collection[str], **values: str | None) -> Table:
-    """A table with one more notice, which names the first few of these ids."""
+    """A copy of an imported table with one more notice, which names the first few of these ids."""
     added = notice(code, **values, ids=tuple(sorted(ids))[:_MOST_IDS_NAMED])
     return replace(table, notices=(*table.notices, added))
 
 
 def _with_real_ids(cursor: Cursor, table: Table, field: str, linked_ids: Mapping[str, set[str]]) -> Table:
-    """A table in which each stand-in is replaced by the one id that it is linked to.
+    """An imported table with each meter id replaced by its station's id, or each station id by its meter's.
 
-    A stand-in with no link becomes an id itself. The rows of one with several links are left out.
+    Such an id is a stand-in for the one that the sheet lacks. A stand-in with no link becomes an id itself.
+    The rows of one with several links are left out.
     """
     assert table.records is not None
     other_field = "station" if field == "consumer_unit" else "consumer_unit"
@@ -93,7 +95,10 @@ def _with_real_ids(cursor: Cursor, table: Table, field: str, linked_ids: Mapping
 
 
 def _subjects_of(kind: Kind, records: pa.Table) -> list[tuple[str, str]]:
-    """What each row is about: its owner's plain id, and the month in which it ends if it is a period."""
+    """A key for matching each row across files: its station's or meter's plain id, and its last month.
+
+    The month is empty for a row of the list of stations, which has no period.
+    """
     owner_field = kind.key[0]
     owners = [plain_id(owner_field, owner) for owner in records[owner_field].to_pylist()]
     if kind is STATIONS:
@@ -102,7 +107,7 @@ def _subjects_of(kind: Kind, records: pa.Table) -> list[tuple[str, str]]:
 
 
 def _without_stated_rows(table: Table, tables: Sequence[Table]) -> Table:
-    """A table from a sheet of another kind, without the rows that a file of its own kind also gives."""
+    """Drops from a table read out of a mixed spreadsheet the rows that a file of its own kind also gives."""
     assert table.records is not None
     kind = KINDS[table.kind or ""]
     main_columns = ("consumer_unit",) if kind is STATIONS else kind.core
@@ -122,7 +127,10 @@ def _without_stated_rows(table: Table, tables: Sequence[Table]) -> Table:
 
 
 def with_real_ids(cursor: Cursor, tables: Sequence[Table]) -> tuple[Table, ...]:
-    """An import's tables with real ids for their stand-ins, and without what other files state outright."""
+    """An import's tables, with the right id where a sheet named a meter for its station, or the reverse.
+
+    Rows taken from a sheet of another kind are left out if another file states them outright.
+    """
     fields = {table.stand_in for table in tables if table.stand_in}
     linked_ids = {field: _linked_ids(cursor, tables, field) for field in fields}
     with_real_ids = [

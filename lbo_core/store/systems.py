@@ -70,7 +70,9 @@ def _sources(cursor: Cursor) -> dict[str, str]:
 
 
 def _first_of_chain(station: str, source_of: Mapping[str, str]) -> str:
-    """The station at the top of another's chain. Stations that draw in a ring begin at their least id.
+    """The id of the station furthest upstream in the chain from which a station draws its water.
+
+    If stations draw from each other in a ring, it is the least id of the ring.
 
     >>> _first_of_chain("c", {"c": "b", "b": "a"}), _first_of_chain("a", {"a": "c", "c": "b", "b": "c"})
     ('a', 'b')
@@ -86,7 +88,7 @@ def _first_of_chain(station: str, source_of: Mapping[str, str]) -> str:
 
 
 def _downstream_from(first: str, source_of: Mapping[str, str]) -> list[str]:
-    """A chain's stations, from its first, with each one after its source."""
+    """Lists a chain of pumping stations downstream from the first, each after the one that supplies it."""
     stations = [first]
     for supplier in stations:  # the list grows as it is read
         stations += sorted(key for key, source in source_of.items() if source == supplier and key != first)
@@ -130,7 +132,10 @@ def systems(cursor: Cursor) -> dict[str, StoredSystem]:
 
 
 def save_plan(cursor: Cursor, system: StoredSystem, plan: SystemPlan, hashes: dict[str, str]) -> None:
-    """Stores a system's plan in place of its last. `hashes` are those of its stations' inputs."""
+    """Stores the pumping plan of a system of connected stations, in place of its previous plan.
+
+    `hashes` are those of its stations' inputs.
+    """
     cursor.execute("DELETE FROM system_plans WHERE system = ?", [system.name])
     insert_row(
         cursor,
@@ -156,7 +161,10 @@ def load_plan(cursor: Cursor, name: str) -> tuple[SystemPlan, datetime] | None:
 
 
 def current_plans(cursor: Cursor, described: Mapping[str, StoredSystem]) -> list[Standing]:
-    """What the ranking needs of each plan whose model and links are still its system's, newest first."""
+    """Loads a summary of each network's stored pumping plan that is still valid, newest first.
+
+    A plan is valid while its model and links are still its system's. The summary is what the ranking needs.
+    """
     rows = cursor.execute("SELECT system, basis, standing FROM system_plans ORDER BY made_at DESC").fetchall()
     return [
         _STANDING.validate_json(text)

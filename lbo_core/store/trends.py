@@ -15,7 +15,10 @@ _LEAST_MOVE = 0.02  # that is listed: as a share of a saving, and in points of e
 
 
 def _set_ranking_aside(cursor: Cursor) -> None:
-    """Copies the ranking as the `earlier` one, unless that was already done since the last import or undo."""
+    """Stores a copy of the station ranking to compare with later, at most once after each import or undo.
+
+    The copy's rows are marked as `earlier`.
+    """
     imports_and_undos = str(fetch_value(cursor, "SELECT count(*) + count(undone_at) FROM imports"))
     if get_meta(cursor, "standings_after") != imports_and_undos:
         cursor.execute("DELETE FROM standings WHERE earlier")

@@ -13,7 +13,7 @@ DAYS = (ENDS - STARTS).astype(np.float64) + 1
 
 
 def middle_of(month: int) -> date:
-    """The 15th of one of the numbered months.
+    """The date of the 15th of a month, which is given by its number in the made-up fleet's calendar.
 
     >>> middle_of(13)
     datetime.date(2025, 2, 15)

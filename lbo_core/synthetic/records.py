@@ -25,7 +25,7 @@ _LOCATED_SHARE = 0.9  # of the stations, which have coordinates
 
 
 def _special_columns(truth: Truth) -> Row:
-    """The columns that only a few stations fill in, such as a drive or a licence's limits."""
+    """The optional cells of a made-up station's row, such as a speed drive or a water licence's limits."""
     kind = truth.kind
     row: Row = {}
     if kind.build == "booster":

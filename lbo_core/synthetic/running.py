@@ -52,7 +52,10 @@ class _DutyRatios(NamedTuple):
 
 
 def _duty_ratios(rng: np.random.Generator, truth: Truth, share_before_work: Floats) -> _DutyRatios:
-    """How each month's duty point differed from today's. A worn pump draws the same, and delivers less."""
+    """A made-up station's flow, head and power in each month, as ratios to today's.
+
+    A worn pump draws the same, and delivers less.
+    """
     kind = truth.kind
     unchanged = np.ones(len(MONTHS))
     if kind.source == "falling":  # back along the pump's curve to when the water stood higher

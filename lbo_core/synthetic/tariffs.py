@@ -56,7 +56,7 @@ def prices_in(distributor: Distributor, subgroup: str, modality: str, year: int)
 
 
 def flag_rows() -> list[Row]:
-    """The tariff flag of each month."""
+    """The made-up fleet's table of tariff flags: a row for each month, which is green or yellow."""
     return [
         {"month": month, "flag": "yellow" if surcharge else "green"}
         for month, surcharge in zip(STARTS, _FLAGS_BRL_KWH, strict=True)

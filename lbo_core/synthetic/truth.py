@@ -179,7 +179,7 @@ def _motor_efficiency(kind: StationKind, shaft_cv: float) -> float:
 
 
 def _season(rng: np.random.Generator, kind: StationKind) -> Floats:
-    """Draws each month's daily volume, over that of a usual month."""
+    """Draws a made-up station's seasonal factors: each month's daily volume over a usual month's."""
     swing = _HOLIDAYS if kind.season > _BEACH_TOWN_SEASON else _SUMMER
     season: Floats = (1 + (kind.season - 1) * swing) * rng.normal(1, 0.015, len(MONTHS))
     if kind.source == "rationed":  # the pumps set the volume, and the town does not

@@ -58,17 +58,17 @@ class Column:
 
     @property
     def adds_up(self) -> bool:
-        """Whether a month's value is the sum of its days' values."""
+        """Whether this column is a quantity that sums over days, such as energy, money or water volume."""
         return self.unit in ("kWh", "kvarh", "R$", "m³")
 
     @property
     def conversion(self) -> Conversion | None:
-        """How the stored value becomes the record's, or None if the two have the same unit."""
+        """The unit conversion from this column's stored value to its record's field, or None if none."""
         return _CONVERSIONS.get(self.unit)
 
     @property
     def record_field(self) -> str:
-        """The name of the field that holds this column in its kind's record.
+        """The name of the Python record's field into which this database column is loaded.
 
         >>> Column("max_flow_l_s", "number", "L/s").record_field
         'max_flow_m3_s'
@@ -110,17 +110,17 @@ class Kind:
 
     @cached_property
     def names(self) -> list[str]:
-        """The names of the stored columns."""
+        """The names of the database columns of this kind of record."""
         return [column.name for column in self.columns]
 
     @cached_property
     def steady(self) -> tuple[str, ...]:
-        """The names of the columns whose value for a period holds for each of its days."""
+        """The names of the columns, such as a head, whose value for a period holds on each of its days."""
         return tuple(column.name for column in self.columns if column.steady)
 
     @cached_property
     def details(self) -> tuple[str, ...]:
-        """The names of the columns that never stop an import, as they are left out if they cannot be read."""
+        """The names of the optional columns whose unreadable cells are skipped, and never stop an import."""
         return tuple(name for name, column in self.readable.items() if column.detail)
 
     @property
@@ -130,12 +130,18 @@ class Kind:
 
     @property
     def first_key(self) -> str:
-        """The name of the key's first column, which says whose a row is: a station's, a unit's and so on."""
+        """The name of the first key column of this kind of record, such as the station's or meter's id.
+
+        It says whose a row is.
+        """
         return self.key[0]
 
     @property
     def owner(self) -> str | None:
-        """The column that names the rows' station or unit, if an option of the import may name it instead."""
+        """The name of the station or meter id column, if an import option may supply that id instead.
+
+        It is None for the other kinds of record.
+        """
         is_an_id = self.first_key in ("station", "consumer_unit")
         if is_an_id and not self.merges and self.first_key not in self.optional_key:
             return self.first_key
@@ -143,7 +149,7 @@ class Kind:
 
     @property
     def by_period(self) -> bool:
-        """Whether each row covers a period, as an invoice does."""
+        """Whether each record of this kind covers a range of dates, as an invoice does."""
         return "start" in self.key
 
     @property
@@ -156,12 +162,12 @@ class Kind:
 
     @property
     def values(self) -> tuple[str, ...]:
-        """The names of the stored columns that are not part of a row's identity."""
+        """The names of the database columns of this kind of record that do not identify a row."""
         return tuple(name for name in self.names if name not in self.identity)
 
     @cached_property
     def form(self) -> dict[str, list[Column]]:
-        """The columns that the kind's form asks for, by group, in the order of their boxes.
+        """The columns on the data entry form for this kind of record, by group and in display order.
 
         >>> flow, head = Column("flow", "number", group="pump"), Column("head", "number", group="pump")
         >>> speed = Column("speed", "number", group="pump", after="flow")
@@ -175,7 +181,11 @@ class Kind:
         return groups
 
     def _placed_after(self, name: str | None) -> Iterator[Column]:
-        """The columns whose `after` is this name, each followed by those that are placed after it in turn."""
+        """Yields the columns that a data entry form places after the named one, in display order.
+
+        These are the columns whose `after` is this name, each followed by those that are placed after it in
+        turn.
+        """
         for column in self.columns:
             if column.after == name:
                 yield column
@@ -183,7 +193,7 @@ class Kind:
 
 
 def register(name: str, unit: str) -> Column:
-    """The column for a reading of a meter's running total."""
+    """Defines a numeric import column that holds a reading of a meter's running total."""
     return Column(name, "number", unit, 0, 1e13)
 
 

@@ -30,13 +30,16 @@ class _Cover:
     stretch_count: int
 
     def sum(self, values: Floats | Bools, where: Bools) -> Floats:
-        """Each stretch's sum of the values of the periods that cover it, of those that `where` marks."""
+        """For each stretch of days, the sum of the values of the invoices or volumes that cover it.
+
+        Only those that `where` marks are counted.
+        """
         beginning = np.bincount(self.first_stretch[where], values[where], self.stretch_count)
         ending = np.bincount(self.after_stretch[where], values[where], self.stretch_count)
         return np.cumsum(beginning - ending, dtype=np.float64)
 
     def count(self, where: Bools) -> Floats:
-        """Each stretch's number of periods that cover it, of those that `where` marks."""
+        """For each stretch of days, how many of the invoices or volumes that `where` marks cover it."""
         return self.sum(where, where)
 
 
@@ -62,12 +65,12 @@ class _Stretches:
         self._meter_count = len(bills.ids)
 
     def total(self, daily: Floats | Bools, where: Bools) -> Floats:
-        """Each meter's total of a daily amount, over its stretches that `where` marks."""
+        """For each electricity meter, a daily amount totalled over the date ranges that `where` marks."""
         amounts = (daily * self.days)[where]
         return np.bincount(self.meter[where], amounts, self._meter_count).astype(np.float64)
 
     def total_days(self, where: Bools) -> Floats:
-        """Each meter's number of days in the stretches that `where` marks."""
+        """For each electricity meter, the total number of days in the date ranges that `where` marks."""
         return self.total(where, where)
 
 
@@ -84,7 +87,10 @@ class _DailyAmounts:
 def _notices(
     code: str, figures: FleetFigures, daily: _DailyAmounts, where: Bools, is_impossible: Bools
 ) -> Iterator[Notice]:
-    """A notice for each meter that `is_impossible` marks, with its totals over the stretches in `where`."""
+    """A notice of an impossible pumping efficiency for each meter that `is_impossible` marks.
+
+    It gives the meter's energy, volume and days, summed over the stretches in `where`.
+    """
     if not is_impossible.any():
         return
     energy_kwh = daily.stretches.total(daily.energy_kwh, where)
@@ -104,7 +110,7 @@ def _notices(
 
 
 def _is_too_high(figures: FleetFigures, daily: _DailyAmounts, is_judged: Bools, is_unread: Bools) -> Bools:
-    """Marks the meters whose kWh could not have done the work of the judged stretches.
+    """Marks the meters whose billed kWh are too few to have lifted the water of the days being checked.
 
     A water meter that was not read catches up later, so the energy of the `is_unread` stretches counts too.
     """
@@ -120,7 +126,7 @@ def _is_too_high(figures: FleetFigures, daily: _DailyAmounts, is_judged: Bools, 
 
 
 def _is_too_low(figures: FleetFigures, daily: _DailyAmounts, is_judged: Bools) -> Bools:
-    """Marks the meters whose pumps were not idle in the judged stretches, and yet did almost no work."""
+    """Marks the meters whose pumps used real energy on the days being checked, yet lifted almost no water."""
     stretches, bills = daily.stretches, figures.invoices
     hours = 24 * stretches.total_days(is_judged)
     share = figures.stations_share

@@ -57,7 +57,7 @@ class Periods:
         return Periods(rows, ids, indices_of(rows["owner"], ids), first, after)
 
     def __getitem__(self, name: str) -> Floats:
-        """One column of the periods, with NaN for a blank."""
+        """One column of the invoices or water volumes as an array of numbers, with NaN for a blank."""
         return _floats(self.rows, name)
 
     @property
@@ -65,15 +65,15 @@ class Periods:
         return self.after - self.first
 
     def total(self, values: Floats | Ints | Bools, where: Bools) -> Floats:
-        """Each owner's sum of some values, over its periods that `where` marks."""
+        """For each meter or station, the sum of a value over its invoices or volumes that `where` marks."""
         return np.bincount(self.owner[where], values[where], len(self.ids)).astype(np.float64)
 
     def count(self, where: Bools) -> Floats:
-        """Each owner's number of periods that `where` marks."""
+        """For each meter or station, the number of its invoices or volumes that `where` marks."""
         return self.total(where, where)
 
     def are_among(self, rows: pa.Table | None, owner_column: str) -> Bools:
-        """Marks the periods that have the same owner and first day as one of some stored rows."""
+        """Marks the invoices or volumes that match one of `rows` in meter or station and in first day."""
         if not rows:
             return np.zeros(len(self.owner), bool)
         first_days = rows["start"].cast(pa.int32()).to_numpy() + (_ARROW_DAY_ZERO - _DAY_ZERO).days
@@ -109,7 +109,7 @@ class FleetFigures:
 
     @property
     def other_load_kw(self) -> Floats:
-        """The other load that is stated on each meter."""
+        """For each meter, the kW of load other than pumps that its stations are stated to have."""
         return self.sum_by_meter(np.nan_to_num(self.of_stations("other_load_kw")))
 
     @property
@@ -119,7 +119,10 @@ class FleetFigures:
 
 
 def _id_list(cursor: Cursor, table_name: str, ids: Collection[str]) -> str:
-    """What goes inside `IN (...)` for these ids: the ids as text, or a table that is registered for them."""
+    """The SQL text to put inside `IN (...)` for these ids: a quoted list, or a query of a table of them.
+
+    It registers that table with the cursor.
+    """
     if len(ids) <= _MOST_IDS_AS_TEXT and all(key.isprintable() for key in ids):
         return ", ".join("'" + key.replace("'", "''") + "'" for key in ids) or "NULL"
     cursor.register(table_name, id_table(ids))
@@ -154,9 +157,10 @@ def read_figures(
     units: Collection[str],
     sources: Mapping[str, str] = FLEET_TABLES,
 ) -> FleetFigures:
-    """Reads the figures of these stations and meters, and of all that shares a meter with them.
+    """Loads the station data, invoices and water volumes of these stations and meters, for checking.
 
-    `sources` gives the table or subquery to read for each kind.
+    It includes all that shares a meter with them. `sources` gives the table or subquery to read for each
+    kind.
     """
     station_rows = read_stations(cursor, stations, units, sources["stations"]).sort_by("station")
     station_ids = station_rows["station"].combine_chunks()

@@ -64,9 +64,10 @@ def _ids_in(rows: pa.Table | None, column: str) -> list[str]:
 
 
 def _judged(figures: FleetFigures, new_rows: Mapping[str, pa.Table] | None) -> _Judged:
-    """Marks the periods that some new rows put in question, or every period if `new_rows` is None.
+    """Marks the invoices and water volumes that must be checked because of some newly imported rows.
 
-    A changed station puts in question all of its volumes, and all of its meter's invoices.
+    If `new_rows` is None, it marks all of them. A changed station puts in question all of its volumes, and
+    all of its meter's invoices.
     """
     bills, water = figures.invoices, figures.production
     if new_rows is None:
@@ -101,7 +102,7 @@ def _findings(cursor: Cursor, figures: FleetFigures, new_rows: Mapping[str, pa.T
 
 
 def _sent_alone(cursor: Cursor, kind: Kind, tables: Sequence[Table]) -> str:
-    """A subquery for what these tables alone say of a kind, under today's ids."""
+    """An SQL subquery for the records of one kind in these uploaded tables alone, under their current ids."""
     records = [
         table.records.select(kind.names) for table in tables if table.kind == kind.name and table.records
     ]
@@ -122,7 +123,7 @@ def _sent_alone(cursor: Cursor, kind: Kind, tables: Sequence[Table]) -> str:
 def _figures_behind(
     cursor: Cursor, faults: Collection[_Fault], sources: Mapping[str, str] = FLEET_TABLES
 ) -> FleetFigures:
-    """Reads the figures of the stations and meters that have these faults."""
+    """Loads the data, invoices and volumes of the stations and meters that failed these checks."""
     stations = [fault.owner for fault in faults if fault.code in _CODES_OF_STATIONS]
     units = [fault.owner for fault in faults if fault.code not in _CODES_OF_STATIONS]
     return read_figures(cursor, stations, units, sources)
@@ -131,7 +132,10 @@ def _figures_behind(
 def _faults_before(
     cursor: Cursor, faults: Collection[_Fault], new_rows: Mapping[str, pa.Table]
 ) -> set[_Fault]:
-    """The faults that the same owners had before this import, in all their rows or in those it changes."""
+    """The implausible figures that the same stations and meters already had before this import, as a set.
+
+    It checks both all of their rows, and only those that the import changes.
+    """
     changed_periods = {name: rows for name, rows in new_rows.items() if KINDS[name].by_period}
     # Another cursor is outside this transaction, and so sees the fleet as it was.
     with closing(cursor.cursor()) as earlier:
@@ -182,7 +186,7 @@ def _check_logs(cursor: Cursor, new_tables: Sequence[Table], all_tables: Sequenc
 def impossible_in(
     cursor: Cursor, new_rows: Mapping[str, pa.Table], new_tables: Sequence[Table], all_tables: Sequence[Table]
 ) -> Impossible:
-    """Finds what an import that has just been written implies that cannot be true.
+    """Checks a just-written import for physically impossible figures, and returns notices of them.
 
     `new_rows` has the fleet's new or changed rows, by kind. Of `all_tables` sent, `new_tables` were stored.
     """

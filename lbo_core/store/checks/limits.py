@@ -34,12 +34,15 @@ _LEAST_RUNNING_READINGS_SHARE = 0.05  # a log with fewer readings of running pum
 
 
 def is_real_reading(energy_kwh: Floats) -> Bools:
-    """Marks the invoices whose kWh were measured, and are neither nothing nor the least that is billed."""
+    """Marks the invoices whose kWh are a real meter reading: above zero, and not a minimum billed amount."""
     return (energy_kwh > 0) & ~np.isin(energy_kwh, _LEAST_BILLED_KWH)
 
 
 def _notices(code: str, periods: Periods, is_impossible: Bools, **by_owner: Floats) -> Iterator[Notice]:
-    """A notice for each owner that `is_impossible` marks, with its own element of each named array."""
+    """A notice with this code for each station or meter that `is_impossible` marks as beyond a limit.
+
+    Its values are that station's or meter's own element of each named array.
+    """
     for index in np.flatnonzero(is_impossible).tolist():
         values = {name: float(array[index]) for name, array in by_owner.items()}
         yield notice(code, owner=periods.ids[index].as_py(), **values)
@@ -56,7 +59,11 @@ def _mean_kw(bills: Periods, where: Bools) -> Floats:
 
 
 def _late_bill_allowance(bills: Periods, where: Bools) -> Floats:
-    """How many times its true load each meter's mean power may gain, if one marked invoice is a late one."""
+    """For each meter, an allowance for one late invoice that bills many months of energy at once.
+
+    It is how many times its true load the meter's mean power may gain, if one of the invoices that `where`
+    marks is such a one.
+    """
     return _ratio(np.full(len(bills.ids), float(_CATCH_UP_PERIODS)), bills.count(where))
 
 

@@ -54,12 +54,12 @@ def _usual(values: Sequence[float]) -> float | None:
 
 
 def _neighbours(values: list[float], index: int) -> list[float]:
-    """The few values before and after one of a list."""
+    """The few values on either side of a position in a list, without the value at that position."""
     return values[max(index - _NEIGHBOURS, 0) : index] + values[index + 1 : index + 1 + _NEIGHBOURS]
 
 
 def _far_off_notices(owner: str, periods: Sequence[_Period], field: str) -> Iterator[Notice]:
-    """A notice for each new period whose figure in one column is many times above or below the usual."""
+    """A notice for each new invoice or volume whose value in a column is many times above or below usual."""
     filled = [period for period in periods if (period.row[field] or 0) > 0]  # not a stop, or a refund
     if field in _TOTALS:
         values = [period.row[field] / period.days for period in filled]
@@ -127,7 +127,7 @@ def _invoice_notices(owner: str, invoices: Sequence[_Period]) -> Iterator[Notice
 
 
 def _calendar_notices(owner: str, periods: Sequence[_Period]) -> Iterator[Notice]:
-    """Notices of new periods that overlap the one before or after, or that leave a long gap beside it."""
+    """Notices of new invoices or volumes whose dates overlap a neighbour's, or leave a long gap beside it."""
     # A row of heads or demands may well lie over the volumes or the energy, so only those with totals count.
     with_totals = [period for period in periods if any(period.row.get(name) is not None for name in _TOTALS)]
     for earlier, later in pairwise(with_totals or periods):

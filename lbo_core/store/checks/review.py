@@ -45,7 +45,10 @@ def _undescribed(cursor: Cursor, field: str, ids: set[str]) -> set[str]:
 
 
 def new_ids(cursor: Cursor, import_id: int) -> tuple[NewId, ...]:
-    """The ids that an import brings without describing them, each with the known id most like it."""
+    """The new station and meter ids that an import uses but does not describe, which may be misspelt.
+
+    Each comes with the known id that is most like it.
+    """
     query = "SELECT field, id FROM stints GROUP BY ALL HAVING min(since) = ?"
     first_mentioned = cursor.execute(query, [import_id]).fetchall()
     listed = []
@@ -64,7 +67,7 @@ def new_ids(cursor: Cursor, import_id: int) -> tuple[NewId, ...]:
 
 
 def _period_notices(cursor: Cursor, kind: kinds.Kind, differences: Differences) -> Iterator[Notice]:
-    """Doubts about the new invoices or volumes, each judged beside all of its owner's."""
+    """Notices of new invoices or volumes that look odd beside the others of their meter or station."""
     new_rows = differences.new_rows.get(kind.name)
     if not new_rows:
         return
@@ -76,7 +79,10 @@ def _period_notices(cursor: Cursor, kind: kinds.Kind, differences: Differences) 
 
 
 def _velocity_notices(cursor: Cursor, import_id: int, differences: Differences) -> Iterator[Notice]:
-    """Doubts about each station whose highest new flow, from any kind of file, is too much for its main."""
+    """A notice for each station whose highest newly imported flow is too fast for its water main.
+
+    The flow may come from any kind of file.
+    """
     if not has_rows(cursor, "SELECT 1 FROM fleet_stations WHERE pipe_diameter_mm > 0 LIMIT 1"):
         return
     for kind in _KINDS_WITH_FLOWS:
@@ -122,7 +128,7 @@ def first_few(notices: Iterable[Notice]) -> tuple[Notice, ...]:
 
 
 def review(cursor: Cursor, import_id: int, differences: Differences) -> tuple[Notice, ...]:
-    """The doubts about an import: values that it erased, odd figures, unknown distributors and fast flows."""
+    """Warning notices about an import: erased values, odd figures, unknown distributors and fast flows."""
     doubts = []
     erased_fields = tuple(dict.fromkeys(change.field for change in differences.changes if change.new is None))
     if erased_fields:

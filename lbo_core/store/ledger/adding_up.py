@@ -15,13 +15,13 @@ _KINDS_OF_RECORDS = [kind for kind in KINDS.values() if kind is not MEASUREMENTS
 
 
 def _kinds_in(cursor: Cursor, batches: str) -> list[Kind]:
-    """The kinds, other than logs, that a table or subquery of batches has."""
+    """The kinds of record, other than sensor logs, in an SQL table or subquery of import batches."""
     names = fetch_column(cursor, f"SELECT DISTINCT kind FROM {batches}")
     return [kind for kind in _KINDS_OF_RECORDS if kind.name in names]
 
 
 def owners_in(cursor: Cursor, import_id: int) -> dict[str, set[str]]:
-    """The stations, meters and other owners whose rows an import may affect, by the name of the kind."""
+    """The ids of the stations, meters and other owners whose rows an import may affect, by kind of record."""
     query = "SELECT DISTINCT field, id FROM id_events JOIN stints USING (field, spelling) WHERE import_id = ?"
     mentioned = cursor.execute(query, [import_id]).fetchall()
     its_batches = f"(FROM batches WHERE import_id = {import_id:d})"
@@ -42,7 +42,10 @@ def owners_in(cursor: Cursor, import_id: int) -> dict[str, set[str]]:
 def to_work_out(
     cursor: Cursor, owners: Mapping[str, set[str]], id_changes: IdChanges
 ) -> Iterator[tuple[Kind, set[str] | None]]:
-    """Each kind that a change touches, with the owners that it touches there. None means all of them."""
+    """Yields each kind of record to recompute after a change, with the stations or meters to do it for.
+
+    None in place of their ids means all of them.
+    """
     for kind in _kinds_in(cursor, "batches"):
         if kind is STATIONS and "consumer_unit" in id_changes.touched:
             yield kind, None

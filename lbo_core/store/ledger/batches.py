@@ -49,7 +49,10 @@ def append_rows(cursor: Cursor, table_name: str, rows: pa.Table, batch: int) -> 
 
 
 def _most_repeated_batch(cursor: Cursor, table_name: str, are_equal: str, batch: int) -> int | None:
-    """The earlier batch of the same kind and columns that has most of the rows of `incoming`, if any."""
+    """The number of the earlier imported table (batch) that shares the most rows with `incoming`, or None.
+
+    Only batches of the same kind and columns are compared.
+    """
     alike_batches = f"""SELECT old.batch FROM batches old JOIN batches new USING (kind, supplied)
         WHERE new.batch = {batch:d} AND old.import_id < new.import_id AND old.digest NOTNULL"""
     if not has_rows(cursor, alike_batches):
@@ -60,9 +63,10 @@ def _most_repeated_batch(cursor: Cursor, table_name: str, are_equal: str, batch:
 
 
 def store_rows(cursor: Cursor, table_name: str, rows: pa.Table, compared: Sequence[str], batch: int) -> None:
-    """Stores a batch's rows, and moves to it those that it repeats from an earlier batch.
+    """Stores an imported table's rows as a batch, without storing again those that an earlier batch has.
 
-    A row is a repeat if it is equal in the `compared` columns. The `rows` must have a `file_row`.
+    Such repeats are moved to the new batch. A row is a repeat if it is equal in the `compared` columns. The
+    `rows` must have a `file_row`.
     """
     are_equal = same(compared, "old", "new")
     cursor.register("incoming", rows)
@@ -81,7 +85,10 @@ def store_rows(cursor: Cursor, table_name: str, rows: pa.Table, compared: Sequen
 
 
 def take_back(cursor: Cursor, table_name: str, batch: int) -> None:
-    """Deletes an undone batch's rows. Those that it repeated go back to an earlier batch that stands."""
+    """Deletes the stored rows of an imported table (a batch) whose import is being undone.
+
+    Rows that it repeated go back to an earlier batch that has not been undone.
+    """
     follows = dict(cursor.execute("SELECT batch, follows FROM batches").fetchall())
     standing = set(fetch_column(cursor, f"SELECT batch FROM {STANDING}"))
     earlier = follows[batch]

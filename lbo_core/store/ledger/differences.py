@@ -50,7 +50,7 @@ class Differences:
     new_rows: dict[str, pa.Table] = field(default_factory=dict)  # those that are new or changed, by kind
 
     def note(self, change: Change) -> None:
-        """Counts a changed value, and lists it if the list is not yet full."""
+        """Counts one value that an import changed, and adds it to the list of changes unless that is full."""
         self.change_count += 1
         if len(self.changes) < MOST_CHANGES_LISTED:
             self.changes.append(change)
@@ -68,7 +68,7 @@ class _FleetRow(NamedTuple):
 
 
 def _has_match(kind: Kind, others: str, key: Sequence[str]) -> str:
-    """An SQL condition that a row of `imported` is for the same thing as a row of `others`.
+    """An SQL condition that a row of the table `imported` has a row for the same record in table `others`.
 
     Two periods match if the middle day of either is in the other.
     """
@@ -96,7 +96,7 @@ def _counts(cursor: Cursor, kind: Kind, import_id: int) -> dict[int, Counts]:
 
 
 def _read_rows(cursor: Cursor, kind: Kind, table: str) -> list[_FleetRow]:
-    """The rows of a table or join that has a kind's columns, in order of their key."""
+    """Reads the rows of one kind of record from an SQL table or join, as a list sorted by their key."""
     value_names = kind.values
     key_length = len(kind.identity)
     rows = cursor.execute(
@@ -109,7 +109,7 @@ def _read_rows(cursor: Cursor, kind: Kind, table: str) -> list[_FleetRow]:
 
 
 def _changes_of_record(kind: Kind, old: _FleetRow, new: _FleetRow | None) -> Iterator[Change]:
-    """The values of a row that differ in the new row with its key. With no new row, all of them are lost."""
+    """Yields a record of each value that an import changed in one row. With no new row, all are lost."""
     named_key = dict(zip(kind.identity, old.key, strict=True))
     for name, old_value in old.values.items():
         new_value = new.values[name] if new else None
@@ -118,7 +118,10 @@ def _changes_of_record(kind: Kind, old: _FleetRow, new: _FleetRow | None) -> Ite
 
 
 def _is_kept(kind: Kind, old: _FleetRow, name: str, successors: Sequence[_FleetRow]) -> bool:
-    """Whether a period's value is still stored: for the same days, or, if it is steady, in every new row."""
+    """Whether one value of an invoice or a volume is unchanged in the rows that replace it.
+
+    It is if a new row has it for the same days, or if it is steady and every new row has it.
+    """
     value = old.values[name]
     if any(row.key == old.key and row.values[name] == value for row in successors):
         return True
@@ -126,9 +129,10 @@ def _is_kept(kind: Kind, old: _FleetRow, name: str, successors: Sequence[_FleetR
 
 
 def _changes_of_period(kind: Kind, old: _FleetRow, new_rows: Sequence[_FleetRow]) -> Iterator[Change]:
-    """The values of an invoice or a volume that were lost or changed, given the rows that cover its days.
+    """Yields a record of each value of an invoice or a volume that an import erased or changed.
 
-    If its main quantity has only moved to nearly the same days, the change is one of `start` or `end`.
+    `new_rows` are those that now cover its days. If its main quantity has only moved to nearly the same days,
+    the change is one of `start` or `end`.
     """
     named_key = dict(zip(kind.identity, old.key, strict=True))
     moved_to = old.period
@@ -163,7 +167,10 @@ def _changes_of_period(kind: Kind, old: _FleetRow, new_rows: Sequence[_FleetRow]
 
 
 def _lost_or_changed(cursor: Cursor, kind: Kind) -> Iterator[Change]:
-    """Each value in the table `only_before` that the table `after` has lost or changed."""
+    """Yields a record of each stored value that an import erased or changed.
+
+    It compares the temporary tables `only_before` and `after`.
+    """
     old_rows = _read_rows(cursor, kind, "only_before")
     if not old_rows:
         return
@@ -196,9 +203,10 @@ def _rename_in_before(cursor: Cursor, column: str, new_ids: Mapping[str, str]) -
 def compare(
     cursor: Cursor, kind: Kind, import_id: int, id_changes: IdChanges, differences: Differences
 ) -> None:
-    """Adds to `differences` what `records.work_out` has just done to a kind's rows.
+    """Records in `differences` the rows and values of one kind of record that an import added or changed.
 
-    A new id is not counted as a change of a value.
+    It compares the rows from before and after `records.work_out`, which must just have run. A new id is not
+    counted as a change of a value.
     """
     for id_field, new_ids in id_changes.new_ids.items():
         if id_field in kind.names:

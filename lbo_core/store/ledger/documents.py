@@ -25,7 +25,7 @@ _VOID_KEYS = """SELECT cancelled_key FROM cancelled_invoices UNION
 
 
 def without_void(cursor: Cursor, kind: Kind, rows: str) -> str:
-    """A subquery for those of the `rows` whose invoice was neither cancelled nor issued again."""
+    """An SQL subquery that filters `rows` to those whose invoice was neither cancelled nor issued again."""
     if kind not in _KINDS_WITH_ACCESS_KEY:
         return rows
     if not has_rows(cursor, f"SELECT 1 FROM {kind.name} WHERE access_key NOTNULL LIMIT 1"):
@@ -34,7 +34,10 @@ def without_void(cursor: Cursor, kind: Kind, rows: str) -> str:
 
 
 def with_voidable_units(cursor: Cursor, owners: dict[str, set[str]]) -> dict[str, set[str]]:
-    """Adds to an import's owners, by kind, each meter at which it may make earlier invoices void."""
+    """Extends the ids that an import affects with the meters whose earlier invoices it may cancel or replace.
+
+    The ids are given and returned by kind of record.
+    """
     units = set(owners.get(INVOICES.name, ()))
     if cancelled_keys := owners.get(CANCELLED_INVOICES.name):
         query = """SELECT DISTINCT id FROM invoices JOIN stints ON spelling = consumer_unit

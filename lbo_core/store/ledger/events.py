@@ -27,7 +27,7 @@ def _descriptions(table: Table, records: pa.Table) -> Iterator[Event]:
 
 
 def _mentions(tables: Iterable[Table]) -> list[Event]:
-    """An event for each spelling of an id that the tables use.
+    """Lists a "mention" event for each spelling of a station's or meter's id in the imported tables.
 
     Of two new spellings, the first becomes the id. So those in a list of stations or units come first, and
     then those on the most rows.
@@ -50,7 +50,10 @@ def _mentions(tables: Iterable[Table]) -> list[Event]:
 
 
 def events_of(tables: Iterable[Table]) -> list[Event]:
-    """The events about ids in an import's tables, in an order that owes nothing to the files' names."""
+    """Lists the renumberings, mentions and descriptions of stations and meters in an import's tables.
+
+    Their order does not depend on the files' names.
+    """
     tables = list(tables)
     renumberings: set[Event] = set()
     descriptions: set[Event] = set()

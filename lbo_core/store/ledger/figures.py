@@ -45,7 +45,7 @@ class Origin(NamedTuple):
 
     @property
     def precedence(self) -> tuple[int, int]:
-        """What decides between two figures for the same thing: the higher precedence wins.
+        """A sort key that decides between two imported values for the same thing: the higher one wins.
 
         A station's or meter's own rows beat those of one that was merged into it. Then the later import wins.
         """
@@ -57,12 +57,16 @@ class Origin(NamedTuple):
 
     @property
     def file(self) -> int:
-        """A number for the table that the row came in. The whole opening balance counts as one table."""
+        """A number that identifies the imported table from which a row came.
+
+        The whole opening balance, which is all that was imported before the ledger existed, counts as one
+        table.
+        """
         return OPENING_BALANCE if self.is_opening_balance else self.batch
 
     @property
     def source(self) -> tuple[int, str | None]:
-        """The table that the row came in, with the spelling of the id that it used there.
+        """Identifies a row's source: its imported table, and how that spelt its station's or meter's id.
 
         Periods from one source may overlap freely. Those from two sources in one import must agree.
         """
@@ -79,11 +83,11 @@ class Figure(NamedTuple):
 
     @property
     def period(self) -> PeriodKey:
-        """The days that a figure of an invoice or a volume is for."""
+        """The meter or station and the date range of the invoice or volume that this value belongs to."""
         return as_period(self.key)
 
     def clears(self, other: "Figure") -> bool:
-        """Whether this blank cell erases another figure, as it does that of an earlier import.
+        """Whether this blank cell erases another imported value, as it does one from an earlier import.
 
         A blank from before a merge does not reach into the record that it was merged with.
         """
@@ -119,7 +123,7 @@ class MonthIndex(Generic[Item]):
             self._by_month[month].append(item)
 
     def near(self, period: Dated) -> Iterable[Item]:
-        """The items that share a calendar month with a period, each once."""
+        """The indexed items whose dates share a calendar month with the given period, each once."""
         items = {
             id(item): item for month in self._months_of(period) for item in self._by_month.get(month, ())
         }

@@ -45,9 +45,10 @@ class _StoredEvent(NamedTuple):
 
 
 def join_todays_id(field: str, alias: str) -> str:
-    """An SQL join that finds today's id, as `<alias>.id`, for each row of `as_written` joined to `batches`.
+    """An SQL join that finds the current id of each imported row's station or meter, as `<alias>.id`.
 
-    The id is NULL if the station or meter has since been removed.
+    The rows are those of `as_written` joined to `batches`. The id is NULL if the station or meter has since
+    been removed.
     """
     return f"""LEFT JOIN stints {alias}
         ON {alias}.field = '{field}' AND {alias}.spelling = as_written.{field}
@@ -56,7 +57,7 @@ def join_todays_id(field: str, alias: str) -> str:
 
 
 def _register_for(cursor: Cursor, field: str, texts: Collection[str]) -> Register:
-    """Just enough of the stored register to find these texts in."""
+    """Loads only the part of the register of station or meter ids that is needed to look up these texts."""
     forms = {*texts, *(plain_id(field, text) for text in texts)}
     condition, parameters = among(cursor, "form", forms)
     query = f"""SELECT DISTINCT {_LINK_COLUMNS}
@@ -93,7 +94,7 @@ def _as_table(rows: Iterable[Sequence[object]], names: Sequence[str]) -> pa.Tabl
 
 
 def _save_registers(cursor: Cursor, registers: Mapping[str, Register]) -> IdChanges:
-    """Stores the registers in place of those in the file, and returns the ids that this changed."""
+    """Stores the registers of station and meter ids in place of the old, and returns the ids that changed."""
     old_links = _stored_links(cursor)
     new_links = {link for register in registers.values() for link in register}
     dropped_links = old_links - new_links
@@ -116,7 +117,7 @@ def _save_registers(cursor: Cursor, registers: Mapping[str, Register]) -> IdChan
 
 
 def _stored_events(cursor: Cursor) -> Iterator[_StoredEvent]:
-    """The events of the imports that are not undone, in order.
+    """Loads the mentions, renames and removals of ids from all imports that are not undone, in order.
 
     A spelling's later mentions matter only after a removal, so the others are left out.
     """
@@ -151,7 +152,10 @@ class _ReplayedRegisters:
 
 
 def _may_change_register(cursor: Cursor) -> bool:
-    """Whether the table `events` does more than repeat stored ids and names, which is all that most do."""
+    """Whether an import's id events, in the table `events`, may change the register of ids.
+
+    Most imports only repeat ids and names that are stored already.
+    """
     stored_names = """SELECT station AS spelling, coalesce(name, '') AS new FROM fleet_stations
         WHERE station IN (SELECT id FROM stints WHERE field = 'station' GROUP BY id HAVING count(*) = 1)"""
     query = f"""FROM events WHERE action NOT IN ('mention', 'describe')
@@ -169,7 +173,7 @@ def _refuse_shared_names(stations: StationRegister, events: Iterable[Event]) -> 
 
 
 def record_events(cursor: Cursor, import_id: int, events: Sequence[Event]) -> RecordedEvents:
-    """Stores an import's events about ids, and applies them to the stored register."""
+    """Stores an import's mentions, renames and removals of ids, and applies them to the id register."""
     if not events:
         return RecordedEvents(_NO_ID_CHANGES, {})
     numbered = ((position, *event) for position, event in enumerate(events))
@@ -198,5 +202,8 @@ def record_events(cursor: Cursor, import_id: int, events: Sequence[Event]) -> Re
 
 
 def replay(cursor: Cursor) -> IdChanges:
-    """Works the stored register out afresh from the stored events, and returns the ids that this changed."""
+    """Rebuilds the register of station and meter ids from the stored history of mentions and renames.
+
+    It returns the ids that this changed.
+    """
     return _save_registers(cursor, _ReplayedRegisters(cursor).by_field)

@@ -52,7 +52,10 @@ class StationRegister(Register):
         super()._remove(key)
 
     def _describe(self, event: Event) -> set[str]:
-        """Notes a row of a stations file, and returns the names that its station gave up or took."""
+        """Records the name and the meter that a row of a stations file gives a station.
+
+        It returns the station's old and new names, if the name has changed.
+        """
         key = self.find(event.spelling)
         if key is None:
             return set()
@@ -95,7 +98,10 @@ class StationRegister(Register):
         return notice("name_joined", text=known_by_name, usual=known_by_code)
 
     def apply(self, event: Event, import_id: int) -> None:
-        """Changes the register as one event says, and notes the new names and ids for `join_names`."""
+        """Applies one mention, description, rename or removal of a station to the register of ids.
+
+        It notes the new names and ids for `join_names`.
+        """
         if event.action in ("describe", "list_apart"):
             self._names_to_check |= self._describe(event)
             return
@@ -104,9 +110,10 @@ class StationRegister(Register):
         super().apply(event, import_id)
 
     def join_names(self, import_id: int) -> list[Notice]:
-        """Joins the names and ids that are new in an import, and returns the notices of that.
+        """Merges stations where one's id is another's name, for the names and ids new in an import.
 
-        It is called once all of the import's events are applied, because its files have no order.
+        It returns notices of what was joined, or why not. It is called once all of the import's events are
+        applied, because its files have no order.
         """
         names = sorted(self._names_to_check)
         self._names_to_check = set()
@@ -124,7 +131,10 @@ class StationRegister(Register):
         return _plain(text) in self._joined_names and self.is_former(text)
 
     def rivals_for(self, text: str) -> tuple[str, ...]:
-        """The stations that a name could mean, if it was joined to one and another has since taken it."""
+        """The ids of the stations that an ambiguous name could mean, or none if it is not ambiguous.
+
+        A name is ambiguous if it was joined to one station, and another has since taken it.
+        """
         if not self._is_joined_name(text):
             return ()
         stations = {self.find(text) or text, *self._ids_by_name.get(_plain(text), ())}

@@ -23,7 +23,10 @@ def _without_replaced_periods(kind: Kind, rows: str) -> str:
 
 
 def opening_rows(kind: Kind) -> str:
-    """A subquery for a kind's rows in the opening balance, in the columns of the kind's table."""
+    """An SQL subquery for the rows of one kind of record that were imported before the ledger existed.
+
+    These are the opening balance. They are given in the columns of the kind's table.
+    """
     rows = f"""(SELECT stored.*, import_id, supplied
         FROM {kind.name} stored JOIN batches USING (batch) WHERE digest ISNULL)"""
     if kind.merges:  # the columns that a file lacked were filled in from the fleet of that day

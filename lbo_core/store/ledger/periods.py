@@ -28,7 +28,7 @@ def _day_bits(period: Dated, first_day: date) -> _DayBits:
 
 
 def _is_mostly_covered(days: _DayBits, cover: _DayBits) -> bool:
-    """Whether more than half of some days are also in `cover`."""
+    """Whether more than half of a set of days are also in the set `cover`. Both are held as bits."""
     return 2 * (days & cover).bit_count() > days.bit_count()
 
 
@@ -41,7 +41,7 @@ def _agrees_with_parts(column: Column, whole: Figure, parts: Sequence[Figure]) -
 
 
 def _shortest_first(figure: Figure) -> tuple[int, int, int]:
-    """A sort key for figures: the shorter period, then the later one, then the earlier batch."""
+    """A sort key for imported values: shorter period first, then later period, then earlier batch."""
     period = figure.period
     return length_days(period), -period.start.toordinal(), figure.origin.batch
 
@@ -49,7 +49,7 @@ def _shortest_first(figure: Figure) -> tuple[int, int, int]:
 def _kept_of_one_import(
     column: Column, figures: Sequence[Figure], first_day: date, clashes: list[Clash]
 ) -> list[Figure]:
-    """Chooses among one import's figures for a quantity, where its sources cover the same days.
+    """Chooses which of one import's values of a quantity to keep, where its files cover the same days.
 
     The shorter periods are kept. A longer one that does not agree with them is added to `clashes`.
     """
@@ -77,9 +77,9 @@ def _kept_of_one_import(
 
 
 def _kept_figures(column: Column, figures: Sequence[Figure], clashes: list[Clash]) -> list[Figure]:
-    """The figures of one quantity that stay in the fleet.
+    """Chooses which imported values of one column of invoices or volumes to keep where their dates overlap.
 
-    A figure is replaced when later imports give that quantity for most of its days.
+    A value is replaced when later imports give that quantity for most of its days.
     """
     first_day = min(figure.period.start for figure in figures)
     newest_first = sorted(figures, key=lambda figure: figure.origin.precedence, reverse=True)
@@ -104,12 +104,15 @@ def _is_whole_months(period: Dated) -> bool:
 
 
 def _are_opening_balance(*rows: Row) -> bool:
-    """Whether these rows hold only figures from formats 1 to 3, which stay as they were."""
+    """Whether all values in these rows were imported under the old database formats 1 to 3.
+
+    Such values stay as they were.
+    """
     return all(figure.origin.is_opening_balance for row in rows for figure in row.values())
 
 
 def _join_same_periods(kind: Kind, rows: _PeriodRows) -> _PeriodRows:
-    """Makes one row of those that give different quantities for what is nearly the same period.
+    """Merges rows of invoices or volumes that give different quantities for nearly the same dates.
 
     The joined row takes the dates of the main quantity, or else real reading dates, or else the newest.
     """
@@ -135,7 +138,7 @@ def _join_same_periods(kind: Kind, rows: _PeriodRows) -> _PeriodRows:
 
 
 def _update_total_kwh(row: Row) -> None:
-    """Replaces an invoice's total kWh by the sum of its tariff periods', if those were corrected later."""
+    """Resets an invoice's total kWh to the sum over its tariff periods, if those were corrected later."""
     if not row.keys() >= {"energy_kwh", "offpeak_kwh", "peak_kwh"}:
         return
     total, offpeak, peak = row["energy_kwh"], row["offpeak_kwh"], row["peak_kwh"]
@@ -148,7 +151,7 @@ def _update_total_kwh(row: Row) -> None:
 
 
 def _spread_steady_figures(kind: Kind, rows: _PeriodRows) -> None:
-    """Copies what holds for every day of a period, such as a month's head, to the shorter rows within it.
+    """Copies values that hold on every day of a period, such as a month's head, to shorter periods in it.
 
     A row that has nothing else is deleted if the shorter rows cover all of its days.
     """

@@ -53,7 +53,10 @@ def is_current(leads: Collection[int]) -> str:
 def _number_series(
     cursor: Cursor, logs: Mapping[int, Sequence[Series]]
 ) -> tuple[list[_SentSeries], set[int]]:
-    """Gives each sent series its id, and stores the new ids. It also returns the ids from before."""
+    """Gives an id to each sensor series that is being imported, and stores the ids that are new.
+
+    It returns the series with their ids, and the set of ids that were stored before.
+    """
     stored = cursor.execute("SELECT series_id, station, signal, pump FROM series").fetchall()
     ids = {(station, signal, pump): series_id for series_id, station, signal, pump in stored}
     earlier_ids = set(ids.values())
@@ -71,7 +74,7 @@ def _number_series(
 
 
 def _readings_table(all_sent: Sequence[_SentSeries]) -> pa.Table:
-    """The readings of these series as one table, in the columns of `readings`."""
+    """Joins the readings of these sensor series into one Arrow table, in the columns of `readings`."""
     id_type = np.min_scalar_type(max(sent.series_id for sent in all_sent))  # narrow, as each reading has one
     return pa.concat_tables(
         pa.table(
@@ -88,13 +91,13 @@ def _readings_table(all_sent: Sequence[_SentSeries]) -> pa.Table:
 
 
 def _mark_changed(cursor: Cursor, series_ids: Collection[int]) -> None:
-    """Notes that these series change in the coming revision, so that their digests are made again."""
+    """Marks these sensor series as changed in the coming revision, so that their log summaries are remade."""
     query = f"UPDATE series SET changed_in = ? WHERE series_id IN {_numbers(series_ids)}"
     cursor.execute(query, [revision(cursor) + 1])
 
 
 def _compare_with_stored(cursor: Cursor, all_sent: Sequence[_SentSeries], differences: Differences) -> Counts:
-    """Counts the sent readings that are stored already, and those that replace another value.
+    """Counts the incoming sensor readings that are stored already, and those that replace another value.
 
     It lists the replaced values in `differences`, and marks the series that bring anything new.
     """
@@ -121,7 +124,10 @@ def _compare_with_stored(cursor: Cursor, all_sent: Sequence[_SentSeries], differ
 
 
 def _first_clash(cursor: Cursor, leads: Collection[int], import_id: int) -> list[Clash]:
-    """The first moment of these logs for which an import has two values, as a list that may be empty."""
+    """Finds the first moment for which an import gives two different readings of the same sensor.
+
+    It returns a list of that one disagreement, or an empty list.
+    """
     reading = "(value, batch, file_row)"
     rows = cursor.execute(f"""
         SELECT any_value(station), time, any_value(signal), any_value(pump), min({reading}), max({reading})
@@ -155,7 +161,10 @@ def _mark_superseded(cursor: Cursor, series_ids: Collection[int], during: str = 
 
 
 def rebuild_fleet_series(cursor: Cursor) -> None:
-    """Lists in `fleet_series` each series that has a current reading, under its station's id today."""
+    """Refills the table `fleet_series` with each sensor series that has a current reading.
+
+    Each is stored under its station's current id.
+    """
     cursor.execute(f"""DELETE FROM fleet_series;
         INSERT INTO fleet_series BY NAME
         SELECT series_id, lead, station, signal, pump, changed_in FROM {_TODAYS_SERIES}
@@ -165,7 +174,10 @@ def rebuild_fleet_series(cursor: Cursor) -> None:
 def write(
     cursor: Cursor, logs: Mapping[int, Sequence[Series]], import_id: int, differences: Differences
 ) -> list[Clash]:
-    """Stores one import's logs, which are given by batch, and returns the first readings that disagree."""
+    """Stores one import's sensor logs, and returns the first pair of its readings that disagree, if any.
+
+    The logs are given by batch.
+    """
     all_sent, earlier_ids = _number_series(cursor, logs)
     lead_of = dict(cursor.execute(f"SELECT series_id, lead FROM {_TODAYS_SERIES}").fetchall())
     stored_leads = {lead_of[series_id] for series_id in earlier_ids}
@@ -205,7 +217,7 @@ def write(
 
 
 def series_of(cursor: Cursor, stations: Collection[str], in_batches: Collection[int] = ()) -> set[int]:
-    """The ids of these stations' series, and of those that have readings in these batches.
+    """The ids of the sensor series that belong to these stations, or have readings in these import batches.
 
     A station may be given by its id from before a change of ids, or from after it.
     """

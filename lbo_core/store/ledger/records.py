@@ -44,7 +44,7 @@ class _Entry(NamedTuple):
 
 
 def entries(cursor: Cursor, kind: Kind) -> str:
-    """A subquery for all the rows that a kind's files gave, under today's ids, with each one's origin."""
+    """An SQL subquery for every imported row of one kind of record, with its current id and its origin."""
     rows = kind.name
     if has_rows(cursor, f"FROM batches WHERE kind = '{kind.name}' AND digest ISNULL"):
         rows = f"""(FROM {rows} WHERE batch IN (SELECT batch FROM batches WHERE digest NOTNULL)
@@ -69,7 +69,7 @@ def entries(cursor: Cursor, kind: Kind) -> str:
 
 
 def owner_of(kind: Kind) -> str:
-    """An SQL expression for a row's owner as text, which is empty if it has none."""
+    """An SQL expression for the id of a row's station, meter or other owner, or '' if it has none."""
     return f"coalesce({kind.key[0]}::VARCHAR, '')"
 
 
@@ -86,7 +86,10 @@ def _with_overlap_numbers(owner: str, rows: str) -> str:
 
 
 def _in_groups(kind: Kind, rows: str) -> str:
-    """A query that puts the rows for one thing in one `group`, which `needs_rules` if it has several."""
+    """An SQL query that gives the same `group` number to imported rows that describe the same thing.
+
+    It sets `needs_rules` where a group has several versions, which must be merged.
+    """
     if kind.by_period:
         owner = kind.key[0]
         rows = _with_overlap_numbers(owner, rows)
@@ -99,14 +102,17 @@ def _in_groups(kind: Kind, rows: str) -> str:
 
 
 def gather(cursor: Cursor, kind: Kind, owners: Collection[str] | None) -> None:
-    """Puts these owners' entries in the temporary table `entries`. None means every owner."""
+    """Copies all rows ever imported for these stations or meters into the temporary table `entries`.
+
+    With None for `owners`, it copies everyone's.
+    """
     condition, parameters = among(cursor, owner_of(kind), owners)
     rows = f"(FROM {entries(cursor, kind)} WHERE {condition})"
     cursor.execute(f"CREATE OR REPLACE TEMP TABLE entries AS {_in_groups(kind, rows)}", parameters)
 
 
 def _gathered(cursor: Cursor, kind: Kind, condition: str) -> list[_Entry]:
-    """The rows of the temporary table `entries` that meet a condition, in order of their group."""
+    """Reads the imported rows in the temporary table `entries` that meet an SQL condition, in group order."""
     rows = cursor.execute(f"""
         SELECT "group", merged_in, import_order, batch, file_row, spelling,
             {quoted(kind.identity)}, {quoted(kind.values)}
@@ -138,7 +144,7 @@ class _SuppliedColumns:
                 self._batches_of_documents.add(batch)
 
     def figures_of(self, entry: _Entry) -> list[Figure]:
-        """A figure for each cell, filled or blank, that an entry's file had."""
+        """Splits one imported row into a record for each cell, filled or blank, that its file had."""
         _, origin, key, values = entry
         columns = self._all if origin.is_opening_balance else self._by_batch[origin.batch]
         if (
@@ -151,7 +157,7 @@ class _SuppliedColumns:
 def added_up(
     cursor: Cursor, kind: Kind, clashes: list[Clash], *, every_group: bool = False
 ) -> Iterator[Rows]:
-    """The rows that each group of the gathered entries adds up to.
+    """Merges each group of imported rows in the table `entries`, and yields the rows that the fleet keeps.
 
     Only the groups that need the rules are given, unless `every_group`. Disagreements are added to `clashes`.
     """
@@ -166,9 +172,10 @@ def added_up(
 
 
 def work_out(cursor: Cursor, kind: Kind, owners: Collection[str] | None) -> list[Clash]:
-    """Works these owners' rows of `fleet_<kind>` out again, and returns the figures that disagree.
+    """Recomputes some stations' or meters' rows of `fleet_<kind>` from what the imported files said.
 
-    It leaves their old rows in the temporary table `before`, and their new rows in `after`.
+    It returns the figures that disagree. It leaves the owners' old rows in the temporary table `before`, and
+    their new rows in `after`.
     """
     gather(cursor, kind, owners)
     clashes: list[Clash] = []

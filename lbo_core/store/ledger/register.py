@@ -65,7 +65,10 @@ class Register:
         return loose_id(self._field, text) if self.is_loose else plain_id(self._field, text)
 
     def tighten(self) -> None:
-        """Changes from the loose rule for spellings to today's. What is joined or apart stays so."""
+        """Switches the id register from the old, loose matching of spellings to today's stricter one.
+
+        Spellings that are already joined or apart stay so.
+        """
         if not self.is_loose:
             return
         self.is_loose = False
@@ -88,7 +91,7 @@ class Register:
         self._spellings_by_plain[link.plain].add(link.spelling)
 
     def _link_if_new(self, spelling: str, key: str, import_id: int) -> None:
-        """Links a spelling to the id `key`, unless the spelling is known already."""
+        """Registers a spelling as meaning the station or meter `key`, unless it is registered already."""
         if spelling not in self._id_by_spelling:
             self._add(IdLink(self._field, spelling, self._plain(spelling), key, import_id))
 
@@ -136,7 +139,10 @@ class Register:
             self._spellings_by_plain[link.plain].discard(link.spelling)
 
     def notice_of(self, event: Event) -> Notice | None:
-        """The notice for an event that is about to merge two ids, or to join a spelling to an id."""
+        """A notice that two station or meter ids will be merged, or that a spelling is read as a known id.
+
+        It is None if the event does neither.
+        """
         key = self.find(event.spelling)
         if event.new and event.action in ("rename", "renumber"):
             target = self.find(event.new)
@@ -147,7 +153,7 @@ class Register:
         return notice(code, text=event.spelling, usual=key)
 
     def apply(self, event: Event, import_id: int) -> None:
-        """Changes the register as one event of an import says."""
+        """Updates the register of ids for one import's mention, rename or removal of a station or meter."""
         spelling = event.spelling
         if event.action == "keep":
             self._link_if_new(spelling, spelling, import_id)

@@ -10,7 +10,7 @@ from lbo_core.store.ledger.figures import Clash, Figure, Key, MonthIndex, Rows
 
 
 def _uncleared(kind: Kind, figures: Sequence[Figure]) -> list[Figure]:
-    """The figures that have a value which no later blank, for the same row or period, has cleared."""
+    """Filters imported values to those that no later blank cell for the same row or period has erased."""
     filled = [figure for figure in figures if figure.value is not None]
     blanks = [figure for figure in figures if figure.value is None]
     if not blanks or kind.curve:
@@ -31,7 +31,10 @@ def _uncleared(kind: Kind, figures: Sequence[Figure]) -> list[Figure]:
 
 
 def _clash_between(one_file: Sequence[Figure], other_file: Sequence[Figure]) -> Clash | None:
-    """A figure from each of two files that shows how they differ, or None if they say just the same."""
+    """A pair of values, one from each of two imported files, that shows how the files disagree.
+
+    It is None if they say just the same.
+    """
     one_says = {(figure.key, figure.value) for figure in one_file}
     other_says = {(figure.key, figure.value) for figure in other_file}
     differing = one_says ^ other_says
@@ -45,7 +48,7 @@ def _clash_between(one_file: Sequence[Figure], other_file: Sequence[Figure]) -> 
 
 
 def _newest(figures: Sequence[Figure], clashes: list[Clash]) -> list[Figure]:
-    """The newest import's figures for one value, or for one whole curve.
+    """Of several imports' versions of one value or one whole curve, picks those of the newest import.
 
     If that import's rows or files disagree, the disagreement is added to `clashes`.
     """
@@ -64,7 +67,10 @@ def _newest(figures: Sequence[Figure], clashes: list[Clash]) -> list[Figure]:
 
 
 def _uncleared_by_column(kind: Kind, figures: Iterable[Figure]) -> Mapping[str, list[Figure]]:
-    """The figures that no blank has cleared, by their column's name. A column with none is left out."""
+    """Groups imported values by their column's name, without those that a later blank cell erased.
+
+    A column with no values left is left out.
+    """
     by_column = defaultdict(list)
     for figure in figures:
         by_column[figure.name].append(figure)
@@ -72,7 +78,7 @@ def _uncleared_by_column(kind: Kind, figures: Iterable[Figure]) -> Mapping[str, 
 
 
 def add_up(kind: Kind, key: Key, figures: Iterable[Figure], clashes: list[Clash]) -> Rows:
-    """Adds up all that the files said of one row, of one curve, or of periods that overlap.
+    """Merges all imported values for one record, one curve, or overlapping periods into the rows to keep.
 
     `key` is that of any of those rows. Disagreements within one import are added to `clashes`.
     """

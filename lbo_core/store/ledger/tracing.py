@@ -72,7 +72,10 @@ def _is_for_day(key: Key, day: date) -> bool:
 
 
 def _record_cells(cursor: Cursor, kind: Kind, owner: str, on: date | None) -> Iterator[_Cell]:
-    """An owner's current figures of one kind, in order of their rows: all of them, or those for one day."""
+    """Yields a station's or meter's current values of one kind of record, each with its source row.
+
+    They are in order of their rows. With `on`, only those for that day are given.
+    """
     records.gather(cursor, kind, [owner])
     repeated_rows = cursor.execute(f"""SELECT batch, first_batch, first_row, {quoted(kind.identity)}
         FROM entries WHERE {_TRACES_TO_FIRST_FILE}""").fetchall()
@@ -91,7 +94,10 @@ def _record_cells(cursor: Cursor, kind: Kind, owner: str, on: date | None) -> It
 
 
 def _traced(cell: _Cell, batch: _Batch) -> Traced:
-    """A figure with its import and file. One from a PDF or an XML file has no sheet and no row."""
+    """Builds the record of where a stored value came from: its import, file, sheet and row.
+
+    One from a PDF or an XML file has no sheet and no row.
+    """
     file, sheet, row = batch.file, batch.sheet, cell.row
     if batch.parts:
         file = batch.parts[cell.row - 1] if cell.row else batch.file
@@ -104,9 +110,9 @@ def _traced(cell: _Cell, batch: _Batch) -> Traced:
 def trace(
     cursor: Cursor, kind: Kind, owner: str, on: date | None = None, limit: int | None = None
 ) -> list[Traced]:
-    """The figures of one station, meter or other owner, each with the file that it came from.
+    """Lists the stored values of one station, meter or other owner, each with the file it came from.
 
-    With `on`, only the figures for that day are given.
+    With `on`, only the values for that day are given.
     """
     query = f"SELECT batch, {quoted(_Batch._fields)} FROM batches JOIN imports USING (import_id)"
     batches = {number: _Batch(*columns) for number, *columns in cursor.execute(query).fetchall()}

@@ -51,7 +51,10 @@ class Cleaned:
 
 
 def _make_stepped(cursor: Cursor, clock: Clock, series_id: int) -> None:
-    """Makes the table `stepped`: each reading with its neighbours, and its run's and its block's number."""
+    """Creates the temporary table `stepped`: each reading of one sensor, with the values before and after.
+
+    Each row also has the number of its run of equal readings, and of its block of readings.
+    """
     cursor.execute(f"""
         CREATE OR REPLACE TEMP TABLE stepped AS
         SELECT *, sum((value IS DISTINCT FROM before)::INTEGER)
@@ -65,9 +68,10 @@ def _make_stepped(cursor: Cursor, clock: Clock, series_id: int) -> None:
 
 
 def _make_held(cursor: Cursor, signal: str) -> float:
-    """Makes the table `held`, which adds to `stepped` how long each reading holds and whether a gap follows.
+    """Creates the temporary table `held`: how long each sensor reading holds, and whether a gap follows.
 
-    It returns the series' usual step in seconds, which is 0 for a status that is logged only when it changes.
+    It has the columns of `stepped` too. It returns the series' usual step in seconds, which is 0 for a status
+    that is logged only when it changes.
     """
     query = "SELECT coalesce(median(wait_s), 0), avg((value <> after)::INTEGER) FROM stepped"
     ((step_s, changing_share),) = cursor.execute(query).fetchall()
@@ -92,7 +96,7 @@ def _make_held(cursor: Cursor, signal: str) -> float:
 
 
 def _make_runs(cursor: Cursor) -> None:
-    """Makes the table `runs`, with a row for each run of equal readings in `held`."""
+    """Creates the temporary table `runs`, with a row for each run of equal sensor readings in `held`."""
     cursor.execute("""
         CREATE OR REPLACE TEMP TABLE runs AS
         SELECT run, any_value(value) AS value, count(*) AS readings, sum(hold_s) AS held_s,
@@ -102,10 +106,10 @@ def _make_runs(cursor: Cursor) -> None:
 
 
 def _habits(cursor: Cursor) -> Habits:
-    """How the series in `runs` usually behaves, leaving its zeros aside.
+    """Measures a sensor's usual behaviour: its high value, whether it wavers, and how long a value lasts.
 
-    Its high value is the 95th percentile, and at most ten times the upper quartile. Both are over runs,
-    so that a long stretch of one error code counts once.
+    It reads the table `runs`, leaving zeros aside. The high value is the 95th percentile, and at most ten
+    times the upper quartile. Both are over runs, so that a long stretch of one error code counts once.
     """
     query = f"""
         SELECT least(quantile_disc(abs(value), 0.95), 10 * quantile_disc(abs(value), 0.75)),
@@ -118,7 +122,10 @@ def _habits(cursor: Cursor) -> Habits:
 
 
 def clean(cursor: Cursor, clock: Clock, series_id: int, signal: str, pump: str) -> Cleaned:
-    """Finds one series' gaps and faults, and leaves its readings in the temporary table of a `Cleaned`."""
+    """Finds the gaps and faults in one sensor's log, and stores its marked readings in a temporary table.
+
+    It returns a `Cleaned`, which names that table.
+    """
     _make_stepped(cursor, clock, series_id)
     step_s = _make_held(cursor, signal)
     _make_runs(cursor)

@@ -16,7 +16,7 @@ class Clock:
 
     @staticmethod
     def of(cursor: Cursor, series_ids: list[int]) -> "Clock":
-        """The clock of these series, from their readings in an hour's second pass."""
+        """Builds a station's clock by finding the hours that its logs repeat as daylight saving ends."""
         query = f"""SELECT DISTINCT epoch(date_trunc('hour', time))::BIGINT AS hour_s FROM readings
             WHERE second_pass AND {is_current(series_ids)} ORDER BY hour_s"""
         return Clock(tuple(fetch_column(cursor, query)))
@@ -30,7 +30,7 @@ class Clock:
         return f"epoch(time) + 3600 * ({' + '.join(was_repeated) or 0})"
 
     def wall_time(self, elapsed_s: str) -> str:
-        """An SQL expression for what the wall clock showed at a time that is given in elapsed seconds."""
+        """An SQL expression that converts a log's time from elapsed seconds to what the wall clock showed."""
         was_repeated = (
             f"({elapsed_s} >= {hour_s + 3600 * repeats})::INTEGER"
             for repeats, hour_s in enumerate(self.repeated_hours_s, 1)

@@ -46,7 +46,7 @@ def _summary_of(cursor: Cursor, clock: Clock, series: Cleaned, status_trusted: b
 
 
 def _faulty_stretches(cursor: Cursor, clock: Clock, all_series: list[Cleaned]) -> Faults:
-    """The first and last time of each unbroken stretch of faulty readings, in every series."""
+    """The first and last time of each unbroken stretch of faulty readings in a station's sensor logs."""
     stretches = " UNION ALL ".join(
         f"""SELECT {series.series_id}::BIGINT AS series_id,
             {clock.wall_time("min(from_s)")} AS first, {clock.wall_time("max(from_s)")} AS last
@@ -86,9 +86,9 @@ def make_digest(cursor: Cursor, station: str) -> LogDigest | None:
 
 
 def save_digest(cursor: Cursor, station: str, stamp: str, digest: LogDigest) -> None:
-    """Stores a station's digest under a stamp of what it was made from.
+    """Stores the summary of a station's sensor logs, under a version stamp of what it was made from.
 
-    It deletes the station's earlier digest, and those of stations that have no logs any more.
+    It deletes the station's earlier summary, and those of stations that have no logs any more.
     """
     arrays = vars(digest.quarters) | vars(digest.faults)
     if digest.meter:
@@ -112,7 +112,7 @@ def save_digest(cursor: Cursor, station: str, stamp: str, digest: LogDigest) -> 
 
 
 def load_digest(cursor: Cursor, station: str, stamp: str) -> LogDigest | None:
-    """A station's stored digest, or None if there is none with this stamp."""
+    """Loads the stored summary of a station's sensor logs, or None if none has this version stamp."""
     query = "SELECT details, arrays FROM log_digests WHERE station = ? AND stamp = ?"
     row = cursor.execute(query, [station, stamp]).fetchone()
     if row is None:

@@ -55,7 +55,7 @@ def _is_flow_or_power(signal: str) -> bool:
 
 
 def _is_dropout(signal: str, high: float) -> str:
-    """An SQL condition that a run is a zero which the readings around it show to be false."""
+    """An SQL condition that a run of zero sensor readings is a dropout, as the readings around it show."""
     if _is_flow_or_power(signal):
         return f"value = 0 AND {_IS_BRIEF} AND least(before, after) > {_RUNNING_SHARE} * {high}"
     if signal.startswith("level"):
@@ -64,7 +64,7 @@ def _is_dropout(signal: str, high: float) -> str:
 
 
 def _is_spike(signal: str, high: float) -> str:
-    """An SQL condition that a run's value is one that its signal cannot have had."""
+    """An SQL condition that a run of equal sensor readings is a spike: a value that cannot be true."""
     is_too_high = f"value > {_SPIKE_SHARE} * {high}"
     if _is_flow_or_power(signal):
         return f"{is_too_high} OR value < -{_NEGATIVE_NOISE_SHARE} * {high}"
@@ -83,7 +83,10 @@ def _is_spike(signal: str, high: float) -> str:
 
 
 def _is_stuck(signal: str, habits: Habits) -> str:
-    """An SQL condition that a run lasts too long for a live sensor. A zero, or an idle pump, may last."""
+    """An SQL condition that a sensor is stuck: it has repeated one value for too long.
+
+    A zero, or an idle pump's value, may last.
+    """
     if habits.wavers:
         least_s: float = _STUCK_IF_WAVERING_S
     else:

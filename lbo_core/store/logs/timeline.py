@@ -32,7 +32,7 @@ class StatusCheck(NamedTuple):
 
 
 def in_use(all_series: Sequence[Cleaned], signal: str) -> list[Cleaned]:
-    """The series that give a signal: the whole station's if there is one, and otherwise one for each pump."""
+    """Picks the sensor series to use for a signal: the whole station's if any, or else one for each pump."""
     of_signal = [series for series in all_series if series.signal == signal]
     return [series for series in of_signal if not series.pump] or of_signal
 
@@ -64,7 +64,7 @@ def _head(discharges: Sequence[Cleaned], suctions: Sequence[Cleaned]) -> str:
 
 
 def _any_pump_on(statuses: Sequence[Cleaned]) -> str:
-    """An SQL condition that the status of some pump is on. It is NULL if no status is logged."""
+    """An SQL condition that the logs show at least one pump as on. It is NULL if no status is logged."""
     return " OR ".join(f"({_good(status)}) = 1" for status in statuses) or "NULL::BOOLEAN"
 
 
@@ -95,7 +95,10 @@ def _is_outage(flows: Sequence[Cleaned], level: Cleaned | None) -> str:
 
 
 def _edges(table: str) -> str:
-    """A query for the times at which a series cuts the timeline: readings, gaps, its end, and quarters."""
+    """An SQL query for the times at which one sensor's log splits a station's timeline into stretches.
+
+    These are its readings, the starts of its gaps, its end, and each quarter of an hour.
+    """
     quarter = f"floor(from_s / {QUARTER_S})"
     return f"""SELECT from_s AS time_s FROM {table}
         UNION SELECT until_s FROM {table} WHERE gap OR wait_s IS NULL
@@ -105,7 +108,10 @@ def _edges(table: str) -> str:
 
 
 def _make_joined(cursor: Cursor, all_series: Sequence[Cleaned], level: Cleaned | None) -> None:
-    """Makes the table `joined`: the timeline, with each signal's value in each stretch."""
+    """Creates the temporary table `joined`, which lines up a station's sensor logs on one timeline.
+
+    It has a row for each stretch of time, with each signal's value in that stretch.
+    """
     flows = in_use(all_series, "flow_m3_h")
     powers = in_use(all_series, "power_kw")
     statuses = in_use(all_series, "pump_on")
@@ -133,7 +139,10 @@ def _make_joined(cursor: Cursor, all_series: Sequence[Cleaned], level: Cleaned |
 
 
 def _make_checked(cursor: Cursor, all_series: Sequence[Cleaned]) -> StatusCheck:
-    """Makes the table `checked`: `joined` without the values that another signal shows to be false."""
+    """Creates the temporary table `checked`: a station's logs without values that another signal disproves.
+
+    It reads the table `joined`, and returns whether the logged pump status can be trusted.
+    """
     flow_on = max((series.on_above for series in in_use(all_series, "flow_m3_h")), default=0)
     power_on = max((series.on_above for series in in_use(all_series, "power_kw")), default=0)
     contradicts = f"settled AND NOT outage AND status <> (flow > {flow_on})"
@@ -162,7 +171,10 @@ def _make_checked(cursor: Cursor, all_series: Sequence[Cleaned]) -> StatusCheck:
 
 
 def _mark_faults_in_series(cursor: Cursor, all_series: Sequence[Cleaned]) -> None:
-    """Copies the faults that the table `checked` found into each series' own table."""
+    """Marks in each sensor's table of readings the faults found by comparing it with the other sensors.
+
+    They are copied from the table `checked`.
+    """
     fault_columns = {"flow_m3_h": "flow_fault", "power_kw": "power_fault", "pump_on": "status_fault"}
     for signal, column in fault_columns.items():
         for series in in_use(all_series, signal):
@@ -175,7 +187,7 @@ def _mark_faults_in_series(cursor: Cursor, all_series: Sequence[Cleaned]) -> Non
 
 
 def cross_check(cursor: Cursor, all_series: Sequence[Cleaned], level: Cleaned | None) -> StatusCheck:
-    """Checks a station's series against each other, and marks the faults that only another signal shows.
+    """Checks a station's sensor logs against each other, and marks faults that only another signal shows.
 
     It leaves the timeline in the temporary table `checked`, for `sum_by_quarter`.
     """
@@ -186,7 +198,10 @@ def cross_check(cursor: Cursor, all_series: Sequence[Cleaned], level: Cleaned | 
 
 
 def sum_by_quarter(cursor: Cursor, clock: Clock) -> Quarters:
-    """Sums the timeline that `cross_check` left, for each quarter of an hour in which anything is known."""
+    """Sums a station's logged volume, energy, running time and so on for each quarter of an hour.
+
+    It reads the timeline that `cross_check` left, and skips the quarters in which nothing is known.
+    """
     has_flow_and_power = "good_flow + good_power IS NOT NULL"
     has_flow_and_level = "good_flow + slope IS NOT NULL"
     runs_with_flow = "running AND good_flow IS NOT NULL"
