@@ -33,9 +33,10 @@ _NEVER = 1e-3  # mL a minute: too slow to fill 1 mL in an hour, and safe to divi
 
 @compiled
 def _aligned_zeros(rows: int, runs: int) -> Floats:
-    """An array of zeros with a lane for each run, padded so that each row is made of whole vectors.
+    """An array of zeros with a column for each simulated run, padded and aligned for SIMD vectors.
 
-    Each vector lies on one cache line, because one that straddles two is slow to store.
+    Each row is made of whole vectors. Each vector lies on one cache line, because one that straddles two
+    is slow to store.
     """
     lanes = -(-runs // _VECTOR) * _VECTOR
     spare = np.zeros(rows * lanes + _VECTOR)
@@ -60,7 +61,7 @@ def run_switch(
     watched: int,
     levels: Floats,
 ) -> Floats:
-    """Simulates runs of a float switch that share a pair of levels, and tallies each in a column.
+    """Simulates runs of a float switch with the same start and stop levels, and tallies each in a column.
 
     `demand` is (hours, runs), in mL a minute, and repeats. `periods` are by quarter of an hour.
     If `levels` is not empty, it gets the first run's level after every minute. Only the first `watched` runs
@@ -207,13 +208,12 @@ def run_rule(
     flow: Floats,
     start: Floats,
 ) -> tuple[Floats, Floats]:
-    """Simulates many runs of a rule through days of these `kinds`: 0 for a working day, and 1 for a weekend.
+    """Simulates many runs of a rule that switches pumps by a reservoir's level, and tallies them.
 
-    The pumps start off, and the first `warm_up` days only warm up. `flow` has a row for each run.
-
-    The first result is the minutes for which each step is on, by period, step and lane. The second has three
-    rows: each run's lowest level, the starts of the step that has most, and any step's most starts in a
-    clock hour.
+    The days are of these `kinds`: 0 for a working day, and 1 for a weekend. The pumps start off, and the
+    first `warm_up` days only warm up. `flow` has a row for each run. The first result is the minutes for
+    which each step is on, by period, step and lane. The second has three rows: each run's lowest level,
+    the starts of the step that has most, and any step's most starts in a clock hour.
     """
     runs = len(growth)
     steps = bands.shape[1]

@@ -11,12 +11,12 @@ ML_PER_M3 = 1_000_000
 
 
 def to_ml(volume_m3: Quantity) -> Floats:
-    """A volume in whole millilitres, as the kernels take it."""
+    """Converts a volume to whole millilitres, for the compiled simulator."""
     return np.asarray(np.rint(np.multiply(volume_m3, ML_PER_M3)), dtype=np.float64, order="C")
 
 
 def to_ml_min(flow_m3_s: Quantity) -> Floats:
-    """A flow in whole millilitres a minute, as the kernels take it."""
+    """Converts a flow to whole millilitres a minute, for the compiled simulator."""
     return to_ml(np.multiply(flow_m3_s, 60))
 
 

@@ -90,7 +90,7 @@ class Sketches(NamedTuple):
 
     @classmethod
     def untried(cls, steps: int) -> "Sketches":
-        """An empty table of sketches, for a rule with this many steps."""
+        """An empty table for the trial settings and costs of a pump control rule with this many steps."""
         caps = (steps + 1, steps + 1)
         return cls(np.zeros((*caps, _STARTS + 2 * steps), np.int64), np.full(caps, np.nan))
 
@@ -107,7 +107,7 @@ class _Worst(NamedTuple):
 
 @compiled
 def segments(periods: Ints, fill_from: int, hold_from: int, hold_until: int) -> Ints:
-    """Cuts a working day and a weekend day into segments that each have one demand, mode and tariff period.
+    """Cuts a working day and a weekend day into segments of one demand, control mode and tariff period.
 
     The times are in quarters of an hour. The result is indexed by kind of day, by segment, and by HOUR,
     MINUTES, MODE or PERIOD. Unused segments last 0 minutes.
@@ -146,7 +146,7 @@ def run(
     minutes: Floats,
     trace: Floats,
 ) -> int:
-    """Simulates one run of a rule, and returns the starts of the step that starts most.
+    """Simulates one run of a pump control rule, and returns the most starts of any one pumping step.
 
     It begins on `first_day` with the pumps off. Day 0 is a Monday, and earlier days are a warm-up.
     It adds the time to `minutes`, by period and number of steps on. A `trace` that is not empty gets the
@@ -207,7 +207,7 @@ def run(
 def _worst_day(
     demand: Floats, days: Ints, kind: int, bands: Floats, growth: float, flow: Floats, level: float
 ) -> tuple[float, float, int, int]:
-    """Follows a rule's worst case through one day, from this level.
+    """Follows a reservoir's worst case under a pump control rule through one day, from this level.
 
     It gives the level at the end, the lowest level, and the most steps that may run off the peak and in it.
     """
@@ -255,9 +255,10 @@ def _worst_day(
 
 @compiled
 def _worst_week(week: Week, days: Ints, bands: Floats, growth: float, flow: Floats) -> _Worst:
-    """A rule's worst case in the week after one that began at the reserve.
+    """The lowest reservoir levels and most pumping steps under a pump control rule in its worst week.
 
-    If that week keeps the reserve, every later week does.
+    That is the week after one that began at the reserve. If that week keeps the reserve, every later week
+    does.
     """
     demand = week.demand
     level = week.reserve
@@ -292,7 +293,7 @@ def _worst_week(week: Week, days: Ints, bands: Floats, growth: float, flow: Floa
 def _after_k1(
     week: Week, days: Ints, bands: Floats, growth: float, flow: Floats, ordinary: _Worst
 ) -> tuple[float, int, int]:
-    """Follows a rule's worst case from a day of highest demand (K1) until the level recovers.
+    """Follows a reservoir's worst case under a pump rule, from a day of highest demand (K1) to recovery.
 
     That day begins at the lowest level of any midnight. It gives the lowest level, and the most steps that
     may run off the peak and in it.
@@ -326,10 +327,11 @@ def _after_k1(
 
 @compiled
 def worst_cases(week: Week, days: Ints, bands: Floats, growth: Floats, flow: Floats, with_k1: bool) -> Floats:
-    """A rule's worst case in each year, as a row with the columns LOWEST to HOLDS.
+    """A table of each year's worst reservoir levels and most pumping steps under a pump control rule.
 
-    The supply holds if ordinary days keep the reserve, and no K1 day empties the tank. Without `with_k1`,
-    only the columns of ordinary days are filled.
+    Each year is a row, with the columns LOWEST to HOLDS. The supply holds if ordinary days keep the
+    reserve, and no K1 day empties the tank. Without `with_k1`, only the columns of ordinary days are
+    filled.
     """
     cases = np.zeros((len(growth), HOLDS + 1))
     for year in range(len(growth)):
@@ -349,7 +351,11 @@ def worst_cases(week: Week, days: Ints, bands: Floats, growth: Floats, flow: Flo
 
 @compiled
 def laid_out(week: Week, task: Task, settings: Ints) -> tuple[Floats, int]:
-    """Turns a vector of settings into a rule's bands in per cent, and the quarter at which filling begins."""
+    """Turns a pump control rule's vector of settings into start and stop levels, and a time to fill.
+
+    The levels are in per cent of the reservoir. The time is the quarter of an hour at which filling
+    begins.
+    """
     steps = (len(settings) - _STARTS) // 2
     bands = np.empty((3, steps, 2))
     reserve = np.ceil(100 * week.reserve / week.volume - 1e-6)
@@ -371,9 +377,10 @@ def laid_out(week: Week, task: Task, settings: Ints) -> tuple[Floats, int]:
 
 @compiled
 def _test_supply(week: Week, task: Task, settings: Ints) -> tuple[float, float, Floats, Ints]:
-    """Tests settings in the hardest years, and gives a week's demand charge: infinite if supply fails.
+    """Tests a pump control rule's settings in the hardest years, and gives a week's demand charge.
 
-    It also gives Monday's level, the bands in mL and the days' segments, with which to simulate the rule.
+    The charge is infinite if the water supply fails. It also gives Monday's level, the bands in mL and
+    the days' segments, with which to simulate the rule.
     """
     bands, fill_from = laid_out(week, task, settings)
     for mode in range(3):
@@ -405,9 +412,9 @@ def _test_supply(week: Week, task: Task, settings: Ints) -> tuple[float, float, 
 
 @compiled
 def _week_cost(week: Week, task: Task, settings: Ints) -> float:
-    """A week's cost under a rule's settings, at linear prices, which the search steers by.
+    """A week's electricity cost under a pump control rule's settings, or infinity if the supply fails.
 
-    It is infinite if the supply fails.
+    It is at linear prices, and the search for settings steers by it.
     """
     cost, monday_level, bands, days = _test_supply(week, task, settings)
     if cost == np.inf:
@@ -452,7 +459,10 @@ def _week_cost(week: Week, task: Task, settings: Ints) -> float:
 
 @compiled
 def _lower_start(week: Week, task: Task, settings: Ints, place: int, most_charge_brl: float) -> None:
-    """Lowers one start level in `settings` by bisection, as far as supply and this demand charge allow."""
+    """Lowers one pump start level in `settings` by bisection, as far as supply and a cost cap allow.
+
+    The cap is on the demand charge.
+    """
     failing_level, holding_level = task.floor - 1, settings[place]
     settings[place] = task.floor  # often enough, it goes all the way
     while holding_level - failing_level > 1:
@@ -467,7 +477,10 @@ def _lower_start(week: Week, task: Task, settings: Ints, place: int, most_charge
 
 @compiled
 def _descend(week: Week, task: Task, settings: Ints, cost: float, place: int, stride: int) -> float:
-    """Moves one setting by `stride`, down or else up, while that is cheaper, and returns the new cost."""
+    """Moves one setting of a pump control rule while that lowers the cost, and returns the new cost.
+
+    It moves by `stride`, down or else up.
+    """
     low, high = task.floor, 100 - task.least_band
     if place == _FILL_TIME:
         low, high = 0, task.hold_from // 2
@@ -492,10 +505,10 @@ def _descend(week: Week, task: Task, settings: Ints, cost: float, place: int, st
 
 @compiled
 def _sketch(week: Week, task: Task, settings: Ints, most_charge_brl: float) -> float:
-    """Turns safe `settings` into roughly good ones, in place, and returns their cost.
+    """Turns a pump control rule's safe `settings` into roughly good ones in place, and returns their cost.
 
-    It lowers the starts of the hold and of the later steps as far as supply allows. Then it chooses the time
-    to fill or, if there is no hold, the first step's start.
+    It lowers the start levels of the hold in the peak, and of the later steps, as far as supply allows.
+    Then it chooses the time to fill or, if there is no hold, the first step's start.
     """
     steps = (len(settings) - _STARTS) // 2
     has_hold = task.hold_from < task.hold_until
@@ -514,10 +527,11 @@ def _sketch(week: Week, task: Task, settings: Ints, most_charge_brl: float) -> f
 
 @compiled
 def first_settings(week: Week, task: Task, tried: Sketches, thorough: bool) -> tuple[Ints, float]:
-    """The cheapest rough settings of a rule and their cost, among caps on the steps off the peak and in it.
+    """Finds the cheapest rough settings of a pump control rule, and returns them with their cost.
 
-    A `thorough` search tries every pair of caps, and any other only the least and the most. The sketches are
-    added to those already `tried` for this task.
+    It tries caps on the number of pumping steps off the peak and in it. A `thorough` search tries every
+    pair of caps, and any other only the least and the most. The sketches are added to those already
+    `tried` for this task.
     """
     steps = task.flow.shape[1] - 1
     highest_start = 100 - task.least_band
@@ -556,7 +570,10 @@ def first_settings(week: Week, task: Task, tried: Sketches, thorough: bool) -> t
 
 @compiled
 def polished(week: Week, task: Task, first: Ints, cost: float) -> tuple[Ints, float]:
-    """Improves a rule's `first` settings by a pattern search over every setting, and gives their new cost."""
+    """Improves a pump control rule's `first` settings by a pattern search; returns them and their cost.
+
+    The search covers every setting.
+    """
     settings = first.copy()
     steps = (len(first) - _STARTS) // 2
     has_hold = task.hold_from < task.hold_until

@@ -30,9 +30,10 @@ class Storage:
 
     @cached_property
     def in_highest_month(self) -> "Storage":
-        """The storage to test with a growth factor that already includes the highest month's rise in demand.
+        """A copy of the reservoir's test conditions, for demand already raised to the highest month's.
 
-        That rise counts towards the margin and towards K1, so both are reduced by it.
+        That rise, which is in the growth factor, counts towards the safety margin and towards the highest
+        day's factor K1, so both are reduced by it.
         """
         margin = max((1 + self.margin) / self.highest - 1, 0)
         return replace(self, margin=margin, k1=self.k1 / self.highest, highest=1.0)
@@ -49,7 +50,7 @@ class Storage:
 
     @cached_property
     def week(self) -> kernels.Week:
-        """The reservoir and its week in millilitres, as the kernels take them."""
+        """The reservoir and its week of demand, converted to millilitres for the compiled simulator."""
         return kernels.Week(
             np.ascontiguousarray(60 * ML_PER_M3 * self.demand_m3_s),
             self.periods,
@@ -84,14 +85,17 @@ class Runs:
 
 
 def with_all_off(by_step: Floats) -> Floats:
-    """Adds a zero for "all pumps off" in front of values by step, along the last axis."""
+    """Pads an array of values by pumping step with a leading zero, for all pumps off, on its last axis."""
     padded = np.zeros((*by_step.shape[:-1], by_step.shape[-1] + 1))
     padded[..., 1:] = by_step
     return padded
 
 
 def _kernel_arguments(storage: Storage, rule: Rule, flow_m3_s: Floats) -> tuple[Ints, Floats, Floats]:
-    """Checks a rule, and gives its days' segments, its bands in mL and its flows in mL a minute."""
+    """Validates a pump control rule, and converts it to the arrays that the compiled simulator takes.
+
+    They are its days' segments, its start and stop levels in mL, and its flows in mL a minute.
+    """
     bands = np.array([rule.normal, rule.fill, rule.hold])
     # The kernels check no bounds, and would never end on a band that is upside down.
     if flow_m3_s.shape[-1] != bands.shape[1]:
@@ -106,7 +110,10 @@ def _kernel_arguments(storage: Storage, rule: Rule, flow_m3_s: Floats) -> tuple[
 
 
 def worst_case(storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats) -> WorstCase:
-    """Tests in each year whether a rule keeps up the supply, at its worst. `flow_m3_s` is (years, steps)."""
+    """Tests for each year whether a pump control rule keeps up the water supply in the worst case.
+
+    `flow_m3_s` is (years, steps).
+    """
     segments, bands_ml, flow_ml_min = _kernel_arguments(storage, rule, flow_m3_s)
     cases = kernels.worst_cases(storage.week, segments, bands_ml, growth, flow_ml_min, True)
     return WorstCase(
@@ -120,9 +127,9 @@ def worst_case(storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats) 
 
 
 def most_steps(storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats) -> Ints:
-    """The most steps of a rule that may run on ordinary days, off the peak and in it, by year.
+    """The most pumping steps that a control rule may have on at once, off the peak and in it, by year.
 
-    It equals `worst_case(...).steps`, and takes a third of the time.
+    Only ordinary days count. It equals `worst_case(...).steps`, and takes a third of the time.
     """
     segments, bands_ml, flow_ml_min = _kernel_arguments(storage, rule, flow_m3_s)
     cases = kernels.worst_cases(storage.week, segments, bands_ml, growth, flow_ml_min, False)
@@ -132,7 +139,7 @@ def most_steps(storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats) 
 def simulate(
     storage: Storage, rule: Rule, growth: Floats, flow_m3_s: Floats, start_m3: Floats, days: range
 ) -> Runs:
-    """Simulates many runs of a rule, each with its own growth, flows and starting level.
+    """Simulates many runs of a pump control rule, each with its own growth, flows and starting level.
 
     `flow_m3_s` is (runs, steps). Day 0 is a Monday, and earlier days are a warm-up.
     """
@@ -149,7 +156,7 @@ def simulate(
 def trace(
     storage: Storage, rule: Rule, growth: float, flow_m3_s: Floats, start_m3: float, days: range
 ) -> tuple[Floats, Ints]:
-    """One run of a rule: the level in m³ and the number of steps that are on, after each minute."""
+    """Simulates one run of a pump control rule, and gives each minute's level in m³ and steps that are on."""
     segments, bands_ml, flow_ml_min = _kernel_arguments(storage, rule, flow_m3_s)
     traced = np.empty((1440 * len(days), 2))
     minutes = np.zeros((3, len(flow_ml_min)))
@@ -171,7 +178,7 @@ def trace(
 
 
 def rule_of(storage: Storage, task: kernels.Task, settings: Ints, pumps: tuple[int, ...]) -> Rule:
-    """Builds the `Rule` that a vector of settings from the compiled search stands for."""
+    """Builds a rule for switching pumps from the vector of settings that the compiled search found."""
     bands_pct, fill_from = kernels.laid_out(storage.week, task, settings)
     normal, fill, hold = (tuple(Band(*band) for band in mode) for mode in (bands_pct / 100).tolist())
     if task.hold_from == task.hold_until:

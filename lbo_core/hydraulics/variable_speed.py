@@ -48,7 +48,7 @@ class PumpGroup:
     motor_efficiency: float
 
     def _equivalent_flows_m3_s(self, flow_m3_s: Floats) -> Iterator[Floats]:
-        """Where a flow falls on the whole group's curve if all pumps share it, then one fewer, and so on.
+        """Yields a flow's equivalent on the pump group's curve with all pumps on, one fewer, and so on.
 
         Each is what the group would give if every pump were loaded as the running ones are: Q·pumps/running.
         """

@@ -55,7 +55,7 @@ def _month_position(day: date) -> float:
 
 
 def _day_at(month_position: float) -> date:
-    """The day at a place on the scale of months. It is the inverse of `_month_position`."""
+    """Converts a fractional month number to a date. It is the inverse of `_month_position`."""
     month = int(month_position)
     return first_day(month) + round(month_position % 1 * days_in(month)) * _DAY
 
@@ -102,7 +102,7 @@ def _known_values(invoices: Sequence[Invoice], field: str) -> list[Any]:
 
 
 def _demands_and_terms(parts: Sequence[Invoice]) -> dict[str, Any]:
-    """The fields of several invoices that do not add up: their highest demands, and their latest terms."""
+    """Combines the fields of several invoices that cannot be summed: highest demands and latest terms."""
     combined: dict[str, Any] = {name: highest_known(*_known_values(parts, name)) for name in _DEMANDS}
     for name in _TERMS:
         known = _known_values(parts, name)
@@ -148,7 +148,7 @@ class Cycle(NamedTuple):
 
     @property
     def months(self) -> list[Invoice]:
-        """The cycle as one invoice for each of its months, with its kWh and R$ divided by days."""
+        """Splits a billing cycle into one invoice for each month, with its kWh and R$ divided by days."""
         whole = self.whole
         count = round(months_between(whole.start, whole.end))
         if count <= 1:
@@ -159,7 +159,10 @@ class Cycle(NamedTuple):
         return [self._month(start, next_start - _DAY) for start, next_start in pairwise(starts)]
 
     def _month(self, start: date, end: date) -> Invoice:
-        """One month's part of the cycle. It has the demands that were read for its own days, if any were."""
+        """An invoice for one month of a longer billing cycle, with its kWh and R$ prorated by days.
+
+        It has the demands that were read for its own days, if any were.
+        """
         month = self.whole._replace(start=start, end=end, items=())
         month = _scaled(month, length_days(month) / length_days(self.whole))
         read = [part for part in self.parts if part.highest_kw and overlaps_beyond_reading_date(part, month)]
@@ -171,7 +174,7 @@ def _cycle_of_one(invoice: Invoice) -> Cycle:
 
 
 def energy_readings(invoices: Sequence[Invoice]) -> list[Reading]:
-    """Each invoice as a reading of kWh, with the most that its measured demand could use in a day."""
+    """Converts each invoice to a meter reading of kWh, with the most that its demand could use in a day."""
     readings = []
     for invoice in invoices:
         highest_kw = invoice.highest_kw
@@ -181,7 +184,7 @@ def energy_readings(invoices: Sequence[Invoice]) -> list[Reading]:
 
 
 def _with_late_bills_joined(invoices: Sequence[Invoice], water: Sequence[Reading]) -> Iterator[Cycle]:
-    """A cycle for each invoice, except that a late bill shares one with the unread months before it."""
+    """Yields a billing cycle for each invoice, but joins a late bill to the unread months before it."""
     next_index = 0
     for first, last, start in catch_ups(energy_readings(invoices), water):
         yield from map(_cycle_of_one, invoices[next_index:first])
@@ -207,7 +210,7 @@ def _are_consecutive(earlier: Invoice, later: Invoice) -> bool:
 
 
 def _carries_on(cycle: Cycle, invoice: Invoice, next_invoice: Invoice | None) -> bool:
-    """Whether an invoice carries on a month that the cycle before it began."""
+    """Whether an invoice continues a billing month that the invoices before it left unfinished."""
     so_far = cycle.whole
     if not _are_consecutive(so_far, invoice):
         return False

@@ -58,13 +58,13 @@ class Consumption:
 
     @property
     def usual_kw(self) -> float | None:
-        """The median month's highest demand."""
+        """The median over the months of each month's highest power demand, in kW."""
         read_kw = [month.highest_kw for month in self.monthly_kw if month.highest_kw]
         return median(read_kw) if read_kw else None
 
     @property
     def highest_kw(self) -> float | None:
-        """The highest demand that any month of the period measured."""
+        """The highest power demand, in kW, that was measured in any month of the period."""
         return max((month.highest_kw for month in self.monthly_kw), default=None)
 
     def less_steady_load(self, steady_kw: float, even_peak_share: float) -> "Consumption":
@@ -78,7 +78,10 @@ class Consumption:
 
 
 def from_logs(logs: Logs, head: Fact | None) -> Consumption | None:
-    """Consumption over the days of logged flow, at the kWh/m³ of the time when power was logged too."""
+    """The pumps' energy and water over the days of logged flow, or None if the logs are not enough.
+
+    The energy is at the kWh/m³ of the time when power was logged too.
+    """
     if not (logs.ce_kwh_m3 and logs.volume_m3_day and logs.duty_flow_m3_s and logs.energy_days >= LEAST_DAYS):
         return None
     volume_m3 = logs.volume_m3_day * logs.flow_days

@@ -78,7 +78,10 @@ class Spread(Generic[Record]):
         return np.asarray(self.owner < len(self.periods))
 
     def follow(self, daily: Floats) -> None:
-        """Makes the totals of periods longer than a month rise and fall with `daily`, where that is known."""
+        """Makes the daily split of each total that spans over a month follow the shape of `daily`.
+
+        It does so only where `daily` is known.
+        """
         for index, period in enumerate(self.periods):
             if months_between(period.start, period.end) > 1:
                 its_days = self.owner == index
@@ -86,11 +89,14 @@ class Spread(Generic[Record]):
                     self._pace[its_days] = daily[its_days] / daily[its_days].mean()
 
     def level(self, value: Callable[[Record], float | None]) -> Floats:
-        """Each day's value of a figure that does not add up, such as head. It is NaN where missing."""
+        """A daily array in which each day has its period's value of a figure such as head, or else NaN.
+
+        It is for figures that do not add up.
+        """
         return np.array([*map(value, self.periods), None], dtype=np.float64).take(self.owner)
 
     def rate(self, total: Callable[[Record], float | None]) -> Floats:
-        """Each day's part of its period's total, such as kWh. It is NaN where missing."""
+        """A daily array that spreads each period's total, such as kWh, over its days, with NaN in gaps."""
         return self._pace * self.level(total) / self._length_days.take(self.owner)
 
 

@@ -60,12 +60,12 @@ class _DayCurve(NamedTuple):
 
     @property
     def m3_day(self) -> float:
-        """The volume of the week's mean day."""
+        """The volume of water demanded on the week's mean day."""
         return 3600 * float(5 * self.workday_m3_s.sum() + 2 * self.weekend_m3_s.sum()) / 7
 
 
 def _day_curve(sources: Sources, volume: Fact | None, notices: list[Notice]) -> _DayCurve | None:
-    """A day's demand by hour: from the logs, else the stored curve, else a typical one."""
+    """A day's demand for water by hour: from the logs, else the stored curve, else a typical one."""
     station, assumptions, logs = sources.station, sources.assumptions, sources.usable_logs
     k1 = station.k1 or assumptions.k1
     if logs and isinstance(logs.demand, LoggedDemand):
@@ -88,7 +88,10 @@ def _day_curve(sources: Sources, volume: Fact | None, notices: list[Notice]) -> 
 
 
 def _mean_m3_day(sources: Sources, curve: _DayCurve, volume: Fact | None, notices: list[Notice]) -> float:
-    """The volume of the year's mean day. A short log or a day's curve never overrides a longer record."""
+    """The volume of water demanded on the year's mean day.
+
+    A short log or a day's curve never overrides a longer record.
+    """
     if volume is None:
         return curve.m3_day
     volumes_prevail = (
@@ -106,7 +109,7 @@ def _mean_m3_day(sources: Sources, curve: _DayCurve, volume: Fact | None, notice
 
 
 def _rationing(sources: Sources, mean_m3_day: float, flow: Fact | None) -> Notice | None:
-    """A notice that the volumes may hide what the town would take: it is rationed, or pumps never stop."""
+    """A warning that recorded volumes may understate demand, as water is rationed or the pumps never stop."""
     station = sources.station
     if station.intermittent:
         return notice("rationed")
@@ -125,7 +128,10 @@ def _rationing(sources: Sources, mean_m3_day: float, flow: Fact | None) -> Notic
 def demand_of(
     sources: Sources, timeline: Timeline, volume: Fact | None, flow: Fact | None, other_load: Fact | None
 ) -> Demand | Lacking:
-    """A station's demand: a day's shape from the logs or a curve, with the volumes' level and season."""
+    """Builds a station's demand for water, from a day's shape and the volumes' level and season.
+
+    The shape comes from the logs or a curve.
+    """
     notices: list[Notice] = []
     curve = _day_curve(sources, volume, notices)
     if curve is None:

@@ -83,7 +83,7 @@ def _invoiced_flow_m3_s(sources: Sources) -> float | None:
 
 
 def flow_of(sources: Sources, recorded: Fact | None, other_load: Fact | None) -> Fact | None:
-    """The duty pumps' flow. One that was only written down gives way to the invoices', if that is near it."""
+    """The duty pumps' flow: as recorded, or as the invoices imply if that is near an unmeasured one."""
     implied_m3_s = None if other_load else _invoiced_flow_m3_s(sources)
     if recorded is None or recorded.evidence == "measured" or implied_m3_s is None:
         return recorded

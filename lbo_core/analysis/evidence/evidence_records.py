@@ -67,32 +67,38 @@ class Demand:
 
     @property
     def mean_m3_s(self) -> float:
-        """The mean demand over the 168 hours of a week."""
+        """The mean demand for water over the 168 hours of a week."""
         return (5 * sum(self.workday_m3_s) + 2 * sum(self.weekend_m3_s)) / 168
 
     @property
     def peak_m3_s(self) -> float:
-        """The demand in the mean day's highest hour."""
+        """The demand for water in the mean day's highest hour."""
         return max(*self.workday_m3_s, *self.weekend_m3_s)
 
     @property
     def recorded_high(self) -> float:
-        """The highest month over the year's mean, without what is only assumed."""
+        """The ratio of the highest month's water demand to the year's mean, from records alone.
+
+        A highest month that is only assumed does not count.
+        """
         return self.season.highest if self.season.highest_month else max(self.season.months)
 
     @property
     def top_day(self) -> float:
-        """The highest day over the year's mean: a hot day of the highest month, and never less than K1."""
+        """The ratio of the highest day's demand for water to the year's mean.
+
+        That day is a hot day of the highest month. The ratio is never less than the design factor K1.
+        """
         return max(self.k1, self.hot_day * self.season.highest)
 
     @property
     def known(self) -> bool:
-        """Whether the records show all that the town would take, in any month."""
+        """Whether the town's full demand for water is known: its seasons are, and it is not rationed."""
         return self.season.known and not self.rationed
 
     @property
     def k2(self) -> float:
-        """The highest hour's demand over the mean demand."""
+        """The ratio of the highest hour's demand for water to the mean demand."""
         return self.peak_m3_s / self.mean_m3_s
 
 

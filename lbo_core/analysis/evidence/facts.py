@@ -52,7 +52,7 @@ class Facts(Sources):
 
     @cached_property
     def pumped_since_controls(self) -> Consumption | Lacking:
-        """The pumps' own part of what was invoiced since their hours of running last changed."""
+        """The pumps' own energy and water, as invoiced since their running schedule last changed."""
         return pumps_part(self, invoiced_since_controls(self), self.other_load_kw)
 
     @cached_property
@@ -73,7 +73,7 @@ class Facts(Sources):
 
     @property
     def measured(self) -> Consumption | None:
-        """The pumps' energy and water by instruments of their own: the logs, or else current tests."""
+        """The pumps' energy and water as measured directly: from the logs, or else from current tests."""
         tested = self.tested if isinstance(self.tested, Consumption) and self.tests_are_current else None
         return self.logged or tested
 
@@ -103,7 +103,7 @@ class Facts(Sources):
 
     @cached_property
     def timeline(self) -> Timeline:
-        """The station's energy against its water, period by period."""
+        """The station's history of energy used and water pumped, period by period."""
         return Timeline(self)
 
     @cached_property

@@ -64,7 +64,7 @@ def indicators(
 def band_starts(
     motor_type: str | None, motor_kw: float, reference: Reference
 ) -> tuple[tuple[str, float], ...]:
-    """Each of ProEESA's ratings for a motor, with the efficiency at which it starts.
+    """The ProEESA efficiency ratings for a motor's type and size, each with its lowest efficiency.
 
     A motor of unknown type is taken as external.
     """

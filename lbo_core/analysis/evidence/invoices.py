@@ -46,9 +46,10 @@ def _daily_work(station: Station, production: Sequence[Production], days: Days) 
 
 
 def _splitting_by_work(inputs: StationInputs) -> list[tuple[Station, Sequence[Production]]]:
-    """The stations that split a meter's energy by their work, with their volumes. This one is the first.
+    """Lists the stations, with their volumes, among which a meter's energy is split by hydraulic work.
 
-    They are those with no stated share. The list is empty unless this station and another have none.
+    This station is the first. They are those with no stated share. The list is empty unless this station
+    and another have none.
     """
     others = [
         (neighbour.station, neighbour.production)
@@ -172,7 +173,10 @@ def _missing_inputs(station: Station, read: Metered) -> tuple[str, ...]:
 def _volumes_evidence(
     production: Spread[Production], logged: Sequence[Production], window: Bools
 ) -> Evidence:
-    """How sure the volumes are: estimated if only stated, and measured if they are mostly from logs."""
+    """Labels how reliable a station's water volumes are: "estimated", "invoiced" or "measured".
+
+    They are estimated if only stated, and measured if they are mostly from logs.
+    """
     if np.isnan(production.level(lambda period: period.total_m3)).all():
         return "estimated"
     logged_share = production.level(lambda period: period in logged)[window].mean()
@@ -259,7 +263,10 @@ def from_invoices(
 
 
 def invoiced_tariff_brl_kwh(invoices: Sequence[Invoice]) -> float | None:
-    """The mean price of a kWh in the latest 12 months that have energy lines, for a period with none."""
+    """The mean price of a kWh in the latest 12 invoiced months that state an energy charge.
+
+    It is for a period whose own invoices state none.
+    """
     priced = [month for month in billing_months(invoices) if month.energy_brl and month.total_kwh][-12:]
     if not priced:
         return None

@@ -48,7 +48,7 @@ class CatchUp(NamedTuple):
 
 
 def _total_in(readings: Sequence[Reading], period: Dated) -> float | None:
-    """What a meter counted on a period's days, or None unless its readings cover nearly all of them."""
+    """The kWh or m³ that a meter counted in a period, or None unless its readings cover nearly all of it."""
     parts = [
         (reading.daily, shared_days(reading, period))
         for reading in readings
@@ -68,10 +68,10 @@ def _has_gap(earlier: Reading, later: Reading) -> bool:
 def _possible_catch_ups(
     readings: Sequence[Reading], last: int, earliest: int, unread_daily: float
 ) -> list[CatchUp]:
-    """Each stretch of time that the reading at index `last` might make up for, the longest first.
+    """Lists the unread stretches of time that a late meter reading might cover, the longest first.
 
-    A stretch goes back through missing months and readings of at most `unread_daily` a day. It takes in no
-    reading before index `earliest`.
+    The late reading is at index `last`. A stretch goes back through missing months and readings of at
+    most `unread_daily` a day. It takes in no reading before index `earliest`.
     """
     candidates = []
     first = last
@@ -89,7 +89,7 @@ def _possible_catch_ups(
 
 
 def _as_one_reading(readings: Sequence[Reading], catch_up: CatchUp) -> Reading:
-    """A late reading and those that it makes up for, as one reading over all of their days."""
+    """Merges a late meter reading and the unread periods before it into one reading of all their days."""
     parts = readings[catch_up.first : catch_up.last + 1]
     return Reading(catch_up.start, parts[-1].end, sum(part.total or 0 for part in parts))
 
@@ -97,7 +97,11 @@ def _as_one_reading(readings: Sequence[Reading], catch_up: CatchUp) -> Reading:
 def _judged_by_witness(
     readings: Sequence[Reading], candidates: list[CatchUp], usual: list[Reading], witness: Sequence[Reading]
 ) -> CatchUp | None:
-    """The catch-up that the station's other meter bears out, as it shows how much was pumped meanwhile."""
+    """Picks the stretch of unread time that a late meter reading covers, by the station's other meter.
+
+    That meter, of water or of energy, shows how much was pumped meanwhile. The result is None if it bears
+    out no stretch.
+    """
     late = readings[candidates[0].last]
     witnessed_late = _total_in(witness, late) or 0
     # Each is in kWh for a m³, or in m³ for a kWh.
@@ -125,7 +129,7 @@ def _judged_by_witness(
 
 
 def _is_late_by_size(readings: Sequence[Reading], candidate: CatchUp, usual_daily: float | None) -> bool:
-    """Whether a reading is too much for its own days, and about right for all those of the catch-up."""
+    """Whether a meter reading looks late: too high for its own days, but right with the unread days too."""
     late = readings[candidate.last]
     whole = _as_one_reading(readings, candidate)
     if late.most_a_day and whole.daily <= late.most_a_day < late.daily / _LEAST_EXCESS_OVER_DEMAND:
@@ -143,7 +147,10 @@ def _follows_a_lull(before: Reading, reading: Reading) -> bool:
 
 
 def _usual_neighbours(readings: Sequence[Reading], suspect: int, suspects: set[int]) -> list[Reading]:
-    """The readings nearest to a suspect one that are neither next to nothing nor perhaps late themselves."""
+    """The normal meter readings on either side of one that may be late, to compare it with.
+
+    They are the nearest that are neither next to nothing nor perhaps late themselves.
+    """
     least_daily = readings[suspect].daily / _NEXT_TO_NOTHING
 
     def nearest(indices: Iterable[int]) -> list[Reading]:
@@ -154,7 +161,10 @@ def _usual_neighbours(readings: Sequence[Reading], suspect: int, suspects: set[i
 
 
 def catch_ups(readings: Sequence[Reading], witness: Sequence[Reading] = ()) -> Iterator[CatchUp]:
-    """Finds a meter's late readings, oldest first. The `witness` is the water for energy, and the reverse."""
+    """Finds a meter's readings that catch up on a time when it was not read, oldest first.
+
+    The `witness` is the other meter's readings: the water for energy, and the reverse.
+    """
     readings = list(readings)
     earliest = 0  # what one catch-up has taken, no other may
     suspects = {

@@ -48,7 +48,10 @@ def _is_complete(tariff: Tariff) -> bool:
 
 
 def latest_loans(loans: Iterable[Loan]) -> list[Loan]:
-    """A distributor's latest invoice of each class that has all its prices; none at all if any disagree."""
+    """Picks a distributor's latest complete invoiced tariff of each class, to lend to other meters.
+
+    The list is empty if any two invoices of the same days and class disagree.
+    """
     by_class = defaultdict(list)
     for loan in loans:
         if _is_complete(loan.tariff):
@@ -65,7 +68,7 @@ def latest_loans(loans: Iterable[Loan]) -> list[Loan]:
 
 
 def _is_needed(book: TariffBook, lent: Tariff) -> bool:
-    """Whether a unit has no tariff of a lent one's class, or only one that had lapsed by then."""
+    """Whether a consumer unit needs a borrowed tariff: its own of that class is missing or had lapsed."""
     stored = book.latest(lent.subgroup, lent.modality)
     if stored is None:
         return True
@@ -74,7 +77,7 @@ def _is_needed(book: TariffBook, lent: Tariff) -> bool:
 
 
 def with_lent_prices(meter: MeterInputs, loans: Sequence[Loan]) -> MeterInputs:
-    """The meter with the prices that it lacks, borrowed from other units of its subgroup.
+    """An electricity meter's inputs, with missing tariffs borrowed from other units of its subgroup.
 
     A meter that has neither prices nor tax rates borrows the rates too.
     """

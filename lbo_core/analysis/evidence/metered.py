@@ -28,7 +28,7 @@ class Metered(NamedTuple):
 
     @property
     def invoices(self) -> list[Invoice]:
-        """One invoice for each cycle, which is the sum of its parts."""
+        """One electricity invoice for each billing cycle, made by adding up the cycle's invoices."""
         return [cycle.whole for cycle in self.cycles]
 
 
@@ -37,7 +37,7 @@ def _water_readings(production: Sequence[Production]) -> list[Reading]:
 
 
 def caught_up_volumes(production: Sequence[Production], energy: Sequence[Reading]) -> tuple[Production, ...]:
-    """The volumes, oldest first, with each late reading joined to the periods that it is for."""
+    """Water volume records, oldest first, with each late reading joined to the periods that it covers."""
     periods = sorted(production, key=lambda period: period.start)
     late_readings = list(catch_ups(_water_readings(periods), energy))
     for first, last, start in reversed(late_readings):  # from the end, so that the indices still hold
@@ -70,9 +70,9 @@ def without_transformer_loss(inputs: StationInputs) -> StationInputs:
 
 
 def metered(inputs: StationInputs) -> Metered:
-    """Puts a station's late readings, of energy and of water, back on the days that they are for.
+    """Spreads a station's late meter readings, of energy and of water, over the days that they cover.
 
-    Each meter is the other's witness, unless the energy is also another station's.
+    Each meter is used to check the other, unless the energy is also another station's.
     """
     invoices = [invoice for invoice in inputs.invoices if invoice.total_kwh is not None]
     invoices.sort(key=lambda invoice: invoice.start)

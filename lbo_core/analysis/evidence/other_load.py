@@ -83,7 +83,10 @@ def _by_hours(invoiced: Consumption, flow: Fact | None) -> _Estimate | None:
 def _by_measured_power(
     sources: Sources, invoiced: Consumption, measured: Consumption | None
 ) -> _Estimate | None:
-    """Estimates the steady load as what the pumps' measured draw leaves of both the energy and the demand."""
+    """Estimates the steady load that is not pumping, as invoiced energy and demand less the pumps' draw.
+
+    The pumps' draw is the measured one.
+    """
     if not (measured and measured.running_hours and invoiced.usual_kw):
         return None
     pumps_mean_kw = measured.energy_kwh / measured.volume_m3 * invoiced.volume_m3 / (24 * invoiced.days)
@@ -101,7 +104,7 @@ def _by_measured_power(
 
 
 def _agreed(estimates: Sequence[_Estimate]) -> _Estimate:
-    """The mean of the first estimate and those that agree with it, weighted by their precision.
+    """Combines estimates of a steady load: the first and those that agree with it, weighted by precision.
 
     An estimate that disagrees rests on a wrong record.
     """
@@ -123,7 +126,10 @@ def _inferred_load(
     flow: Fact | None,
     measured: Consumption | None,
 ) -> Fact | None:
-    """The steady load that the invoices show, if it is clear of its error and leaves the pumps enough."""
+    """Infers from the invoices a steady load that is not pumping, in kW, or gives None if it is doubtful.
+
+    It must be well above its own error, and leave the pumps enough power to lift their water.
+    """
     by_power = _by_measured_power(sources, invoiced, measured)
     by_regression = _by_regression(timeline, invoiced)
     # In a well, hours that are too many for the flow on record may mean a fallen level.
@@ -151,7 +157,10 @@ def _inferred_load(
 def other_load_of(
     sources: Sources, timeline: Timeline, flow: Fact | None, measured: Consumption | None
 ) -> Fact | None:
-    """The steady load as stated, or as the invoices show it. On a shared meter, it is this station's part."""
+    """The meter's steady load that is not pumping, in kW, as stated or as the invoices show it.
+
+    On a shared meter, it is this station's part.
+    """
     invoiced = sources.invoiced
     if not sources.conventions.weighs_records:
         return None
@@ -173,7 +182,7 @@ def other_load_of(
 def pumps_part(
     sources: Sources, invoiced: Consumption | Lacking, other_load: Fact | None
 ) -> Consumption | Lacking:
-    """The invoiced consumption less the steady load."""
+    """The station's invoiced energy and water, less the steady load that is not pumping."""
     if other_load is None or isinstance(invoiced, Lacking):
         return invoiced
     if other_load.value > _MOST_SHARE * invoiced.mean_kw:

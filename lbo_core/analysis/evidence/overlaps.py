@@ -17,7 +17,10 @@ from lbo_core.model.units import highest_known
 def _folded_in(
     periods: Sequence[Record], totals: Sequence[float | None], fill: Callable[[Record, list[Record]], Record]
 ) -> tuple[Record, ...]:
-    """Drops each period with no total that lies over one with a total, after `fill` has taken its figures."""
+    """Merges each record that has no total into an overlapping record that has one.
+
+    `fill` takes the figures of a record before it is dropped.
+    """
     if None not in totals:
         return tuple(periods)
     without_total = [period for period, total in zip(periods, totals, strict=True) if total is None]
@@ -35,7 +38,10 @@ def _folded_in(
 
 
 def _with_means(period: Production, parts: list[Production]) -> Production:
-    """A volume with its blank head and hours filled by the means of its parts, weighted by their days."""
+    """A water volume record, with its blank head and hours filled from the shorter records within it.
+
+    Each is their mean, weighted by their days.
+    """
     means: dict[str, Any] = {}
     for name in ("head_m", "hours_per_day"):
         known = [part for part in parts if getattr(part, name) is not None]
@@ -47,7 +53,7 @@ def _with_means(period: Production, parts: list[Production]) -> Production:
 
 
 def _with_demands(invoice: Invoice, parts: list[Invoice]) -> Invoice:
-    """An invoice with the highest of its own demands and those of its parts."""
+    """A copy of an invoice with its kW demands raised to the highest of the rows within its period."""
     return invoice._replace(
         peak_kw=highest_known(invoice.peak_kw, *(part.peak_kw for part in parts)),
         offpeak_kw=highest_known(invoice.offpeak_kw, *(part.offpeak_kw for part in parts)),
@@ -55,10 +61,16 @@ def _with_demands(invoice: Invoice, parts: list[Invoice]) -> Invoice:
 
 
 def volumes_once(production: Sequence[Production]) -> tuple[Production, ...]:
-    """A station's volumes, each with the mean head and hours of the rows without m³ that lie within it."""
+    """A station's volume records, with the rows that lack m³ merged into the records that they lie within.
+
+    Those rows give their mean head and hours.
+    """
     return _folded_in(production, [period.total_m3 for period in production], _with_means)
 
 
 def invoices_once(invoices: Sequence[Invoice]) -> tuple[Invoice, ...]:
-    """A meter's invoices, each with the highest demands of the rows without kWh that lie within it."""
+    """A meter's invoices, with the rows that lack kWh merged into the invoices that they lie within.
+
+    Each invoice takes the highest demands of those rows.
+    """
     return _folded_in(invoices, [invoice.total_kwh for invoice in invoices], _with_demands)

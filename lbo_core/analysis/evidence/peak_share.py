@@ -56,7 +56,10 @@ def _schedule_since(sources: Sources) -> date:
 
 
 def invoiced_since_controls(sources: Sources) -> Consumption | Lacking:
-    """The invoiced consumption since the pumps' hours last changed, which shows when they run today."""
+    """The energy and water invoiced since the pumps' schedule last changed.
+
+    It shows when they run today.
+    """
     invoiced = sources.invoiced
     since = _schedule_since(sources)
     if isinstance(invoiced, Lacking) or since <= invoiced.start:
@@ -66,7 +69,10 @@ def invoiced_since_controls(sources: Sources) -> Consumption | Lacking:
 
 
 def _by_meter_log(sources: Sources, other_load: Fact | None) -> _RecordedShare | None:
-    """The peak's share by the log of the whole meter, without the steady load."""
+    """The share of pumping energy used in peak hours, from the log of the whole electricity meter.
+
+    The steady load that is not pumping is taken out.
+    """
     inputs, log = sources.inputs, sources.inputs.meter_days
     if log is None or not sources.conventions.uses_logs or is_outdated(log.day[-1].item(), inputs):
         return None
@@ -84,7 +90,7 @@ def _by_meter_log(sources: Sources, other_load: Fact | None) -> _RecordedShare |
 
 
 def _by_invoices(sources: Sources, invoiced: Consumption | Lacking) -> _RecordedShare | None:
-    """The peak's share by the invoices, if they split their kWh."""
+    """The share of energy used in peak hours, from invoices that split their kWh by tariff period."""
     if isinstance(invoiced, Lacking) or invoiced.peak_share is None:
         return None
     share = Fact(invoiced.peak_share, "invoices", "invoiced", sources.assumptions.error_measured)
@@ -92,7 +98,10 @@ def _by_invoices(sources: Sources, invoiced: Consumption | Lacking) -> _Recorded
 
 
 def _by_station_log(sources: Sources) -> _RecordedShare | None:
-    """The peak's share by the station's own logs, unless its controls have changed since they began."""
+    """The share of energy used in peak hours, from the station's own logs.
+
+    It is None if the station's controls have changed since the logs began.
+    """
     logs = sources.usable_logs
     if logs is None or logs.peak_share is None:
         return None
@@ -103,7 +112,10 @@ def _by_station_log(sources: Sources) -> _RecordedShare | None:
 
 
 def peak_share_of(sources: Sources, invoiced: Consumption | Lacking, other_load: Fact | None) -> Fact | None:
-    """The peak's share by the invoices, the meter's log or the station's, whichever has more days."""
+    """The share of energy used in peak hours, from the source that covers the most days.
+
+    The sources are the invoices, the meter's log and the station's logs.
+    """
     of_meter = filter(None, [_by_meter_log(sources, other_load), _by_invoices(sources, invoiced)])
     best = max(of_meter, key=lambda recorded: recorded.days, default=None)
     of_station = _by_station_log(sources)

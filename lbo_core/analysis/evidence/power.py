@@ -27,7 +27,7 @@ def _by_kwh_m3(consumption: Consumption | Lacking | None, flow_m3_s: float, erro
 
 
 def _by_tests(sources: Sources, water_kw: float) -> Fact | None:
-    """The power that gives the water `water_kw` at the efficiency of the pump tests."""
+    """The electrical power needed for the hydraulic power `water_kw`, at the pump tests' efficiency."""
     tested = sources.tested_point
     if isinstance(tested, Lacking) or not tested.head_m:
         return None
@@ -36,7 +36,7 @@ def _by_tests(sources: Sources, water_kw: float) -> Fact | None:
 
 
 def _by_stated_efficiency(sources: Sources, water_kw: float) -> Fact | None:
-    """The power that gives the water `water_kw` at the efficiency in the station's record."""
+    """The electrical power needed for the hydraulic power `water_kw`, at the station's stated efficiency."""
     efficiency = sources.station.efficiency
     if not efficiency:
         return None
@@ -74,7 +74,7 @@ def _powers_best_first(
     flow_m3_s: float,
     water_kw: float,
 ) -> list[Fact]:
-    """The duty pumps' power by each record that gives it, the most trusted first."""
+    """A list of estimates of the duty pumps' power, one from each source, the most trusted first."""
     by_logs = _by_kwh_m3(logged, flow_m3_s, sources.assumptions.error_measured)
     by_tests = _by_tests(sources, water_kw)
     by_invoices = _by_kwh_m3(invoiced, flow_m3_s, sources.assumptions.error_invoiced)

@@ -11,7 +11,10 @@ _DRIFT = timedelta(days=14)  # a history seldom prints its reading dates, so its
 
 
 def _fitted_between(month: Invoice, invoices: Sequence[Invoice]) -> Invoice | None:
-    """A printed month with its dates moved to meet the invoices beside it, if that leaves half of it."""
+    """A month from an invoice's printed history, with its dates moved to meet the invoices beside it.
+
+    It is None unless that leaves half of the month.
+    """
     middle = middle_day(month.start, month.end)
     ends_before = [invoice.end for invoice in invoices if month.start - _DRIFT <= invoice.end < middle]
     starts_after = [invoice.start for invoice in invoices if middle < invoice.start <= month.end + _DRIFT]

@@ -14,7 +14,7 @@ from lbo_core.model.reference import Reference
 
 
 def _energy_at_full_price(items: Sequence[Item], period: str | None) -> list[Item]:
-    """A tariff period's rows of energy, without those that a credit mirrors.
+    """An invoice's energy rows for a tariff period, without those cancelled by an equal credit.
 
     Some invoices print those at the price of the TUSD alone.
     """
@@ -117,7 +117,7 @@ class _PricedInvoice(NamedTuple):
 
     @property
     def price_class(self) -> tuple[str, str, bool]:
-        """What two invoices must have in common for their prices to be comparable."""
+        """The subgroup, modality and free-market flag, which invoices must share to compare prices."""
         return self.subgroup, self.modality, bool(self.invoice.is_free)
 
 
@@ -136,7 +136,10 @@ def _priced_invoices(meter: MeterInputs, reference: Reference) -> Iterator[_Pric
 
 
 def _completed_prices(priced: _PricedInvoice, all_priced: Sequence[_PricedInvoice]) -> dict[str, Any]:
-    """An invoice's prices, with each one that it lacks taken from the nearest of its class within a year."""
+    """An electricity invoice's prices, with any missing one taken from the invoice nearest in time.
+
+    That invoice must be of the same tariff class, and within a year.
+    """
 
     def time_apart(other: _PricedInvoice) -> timedelta:
         return abs(other.invoice.start - priced.invoice.start)
@@ -154,7 +157,7 @@ def _completed_prices(priced: _PricedInvoice, all_priced: Sequence[_PricedInvoic
 
 
 def printed_tariffs(meter: MeterInputs, reference: Reference) -> Iterator[Tariff]:
-    """A tariff from each invoice that gives prices, and whose days no stored tariff covers."""
+    """Yields a tariff made from each invoice's printed prices, where no stored tariff covers its days."""
     all_priced = list(_priced_invoices(meter, reference))
     for priced in all_priced:
         invoice, subgroup, modality = priced.invoice, priced.subgroup, priced.modality

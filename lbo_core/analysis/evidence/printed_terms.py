@@ -119,7 +119,10 @@ def _with_net_reactive(meter: MeterInputs, invoice: Invoice, reference: Referenc
 
 
 def with_printed_prices(meter: MeterInputs, reference: Reference, loans: Sequence[Loan] = ()) -> MeterInputs:
-    """The meter with its invoices' own prices, or else the `loans`; and its reactive charges before tax."""
+    """An electricity meter's inputs, with tariffs added from its invoices' prices or else from `loans`.
+
+    Its invoices also get their reactive charges before tax.
+    """
     prints_any = any(
         invoice.items or invoice.net_prices or invoice.reactive_gross_brl for invoice in meter.invoices
     )

@@ -28,7 +28,7 @@ class MeanDay(NamedTuple):
     unit: Literal["m3", "kwh", "pump_hours"]
 
     def hourly_part(self, test: Tested) -> float | None:
-        """What one hour of a tested pump adds to the day's total."""
+        """What a tested pump contributes in one hour, in the unit of the day's total: m³, kWh or hours."""
         flow_m3_h = test.flow_m3_s and 3600 * test.flow_m3_s
         return {"m3": flow_m3_h, "kwh": test.power_kw, "pump_hours": 1.0}[self.unit]
 
@@ -102,13 +102,13 @@ def mean_day(
 
 
 def _with_hours(test: Tested, hours: float, source: HoursSource) -> Tested:
-    """A test with its blank hours filled in, and a notice of where they come from."""
+    """A pump test with its blank running hours filled in, and a notice of where they come from."""
     origin = notice("hours_worked_out", hours=hours, hours_source=source)
     return replace(test, hours_per_day=hours, notices=(*test.notices, origin))
 
 
 def _equal_hours(tests: Sequence[Tested], day: MeanDay, duty_pumps: int) -> float | None:
-    """The hours that each test without any must have, for all of them to make up the station's day."""
+    """The equal daily hours that tested pumps with unknown hours must run to make up the station's total."""
     running = running_pumps(tests)
     timed_total = untimed_per_hour = 0.0
     for test in running:
@@ -129,7 +129,10 @@ def _equal_hours(tests: Sequence[Tested], day: MeanDay, duty_pumps: int) -> floa
 def with_own_hours(
     tests: Sequence[Tested], logs: Logs | None, day: MeanDay | None, duty_pumps: int
 ) -> list[Tested]:
-    """The tests, with the hours that follow for each pump: from its log, or as all that the others leave."""
+    """The pump tests, with blank running hours filled in where they follow for that very pump.
+
+    They come from its log, or are all that the other pumps leave of the station's day.
+    """
     filled = []
     for test in tests:
         logged_hours = _logged_hours(logs, test.pump) if test.hours_per_day is None else None
@@ -150,7 +153,7 @@ def _are_alike(tests: Sequence[Tested]) -> bool:
 
 
 def turns_matter(tests: Sequence[Tested], duty_pumps: int) -> bool:
-    """Whether the pumps without hours differ, and take turns, so that their mean cannot be known."""
+    """Whether unlike pumps take turns for unknown hours, so that their tests cannot be averaged."""
     running = running_pumps(tests)
     untimed = [test for test in running if test.hours_per_day is None]
     if not untimed or len(running) <= duty_pumps:
@@ -159,7 +162,10 @@ def turns_matter(tests: Sequence[Tested], duty_pumps: int) -> bool:
 
 
 def with_shared_hours(tests: Sequence[Tested], day: MeanDay | None, duty_pumps: int) -> list[Tested]:
-    """The tests, with what is left of the station's day shared equally among those that have no hours."""
+    """The pump tests, with the station's remaining daily pumping shared among those that give no hours.
+
+    Each of those gets the same hours.
+    """
     if day is None or turns_matter(tests, duty_pumps):
         return list(tests)
     hours = _equal_hours(tests, day, duty_pumps)
@@ -169,7 +175,10 @@ def with_shared_hours(tests: Sequence[Tested], day: MeanDay | None, duty_pumps: 
 
 
 def with_nominal_hours(tests: Sequence[Tested], duty_pumps: int) -> list[Tested]:
-    """The tests with equal weights, if their mean flow, head and efficiency do not depend on their hours."""
+    """The pump tests with a nominal hour each, if their true running hours would not change their means.
+
+    The means are of flow, head and efficiency. Otherwise the tests come back unchanged.
+    """
     running = running_pumps(tests)
     if len(running) > duty_pumps and not _are_alike(running):
         return list(tests)

@@ -96,7 +96,7 @@ def _phase_readings(readings: Iterable[float | None], quantity: str, refused: li
 def _power_factor(
     test: PumpTest, volts: list[float], amps: list[float], refused: list[Notice], notices: list[Notice]
 ) -> tuple[float | None, bool]:
-    """A test's power factor, as stated or else as kW/kVA; and whether its currents can be believed."""
+    """A pump test's power factor, as stated or else as kW/kVA, and whether its currents are credible."""
     if not (test.power_kw and volts and amps):
         return test.power_factor or None, True
     apparent_kva = motor_load.apparent_kva(fmean(volts), fmean(amps))
@@ -142,7 +142,7 @@ def _motor_loads(
 
 
 def _warnings(tested: Tested) -> Iterator[Notice]:
-    """A notice of each figure of a worked-out test that is possible, but doubtful or bad for the set."""
+    """Yields a warning for each figure of a pump test that is possible, but doubtful or bad for the set."""
     if (tested.pump_efficiency or 0) > _BEST_PUMP_EFFICIENCY:
         yield notice("pump_too_good", pump=tested.pump, efficiency=tested.pump_efficiency)
     if (load := tested.motor_load) is not None:

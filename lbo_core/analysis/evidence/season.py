@@ -69,7 +69,7 @@ def _pumps_kwh_day(sources: Sources, timeline: Timeline, steady_kw: float) -> di
 def _with_long_readings_shared(
     sources: Sources, m3_day: dict[date, float], kwh_day: dict[date, float]
 ) -> dict[date, float]:
-    """The months' daily volumes, with one reading for several months shared out as their energy is.
+    """Each month's daily water volume, with a reading of several months split in proportion to energy.
 
     The months of a very long reading that have no energy are left out.
     """
@@ -107,9 +107,10 @@ def _highest_unmetered_m3_day(
 
 
 def season_of(sources: Sources, timeline: Timeline, mean_m3_day: float, steady_kw: float) -> Season:
-    """A station's season, from each calendar month's latest volume and the highest month of three years.
+    """Works out how a station's demand for water varies by month, and how high its highest month is.
 
-    The highest month is an assumed one if few months are known, or if the invoices imply a higher one.
+    It uses each calendar month's latest volume, and the highest month of three years. The highest month
+    is an assumed one if few months are known, or if the invoices imply a higher one.
     """
     if not sources.conventions.has_seasons:
         return Season()

@@ -81,7 +81,7 @@ class Sources:
 
     @cached_property
     def logs(self) -> Logs | Lacking:
-        """What the station's logs show, whether or not they can stand for it today."""
+        """A summary of the station's logs, whether or not they still describe how it runs today."""
         return summarise_logs(self.digest, self.inputs, self.peak_calendar)
 
     @property
@@ -94,7 +94,7 @@ class Sources:
 
     @cached_property
     def meter_log(self) -> MeterLog | None:
-        """What the log of the whole meter's power shows, if there is one."""
+        """A summary of the power logged at the whole electricity meter, or None if it has no log."""
         days = self.inputs.meter_days
         return summarise_meter(days, self.peak_calendar) if days else None
 
@@ -110,13 +110,13 @@ class Sources:
 
     @cached_property
     def tested(self) -> Consumption | Lacking:
-        """The tested pumps' monthly consumption, if their hours are given or follow from other records."""
+        """The tested pumps' monthly energy and water, if their running hours are given or can be derived."""
         tests = with_shared_hours(self.latest_tests, self.mean_day, self.station.duty_pumps or 1)
         return consumption.from_tests(tests, self.station)
 
     @cached_property
     def tested_point(self) -> Consumption | Lacking:
-        """The tested pumps' consumption, to be used only for its flow, head and kWh/m³.
+        """The tested pumps' energy and water, to be used only for their flow, head and kWh/m³.
 
         Those need no true hours where the pumps are alike, so its totals may be of nominal ones.
         """
@@ -135,7 +135,7 @@ class Sources:
 
     @cached_property
     def _may_work_out_hours(self) -> bool:
-        """Whether some test has no hours, and they may be worked out from the other records.
+        """Whether some pump test lacks running hours that may be worked out from the other records.
 
         They may not be for old tests, whose flow is not today's, or where records are taken as written.
         """
@@ -144,7 +144,7 @@ class Sources:
 
     @cached_property
     def mean_day(self) -> MeanDay | None:
-        """The station's mean day of pumping, from which the tests' blank hours are worked out, if any are."""
+        """The station's mean daily pumping, for filling in pump tests' blank hours; None if none may be."""
         if not self._may_work_out_hours:
             return None
         return mean_day(self.inputs, self.produced, self.usable_logs, self.metered.invoices)
@@ -168,12 +168,15 @@ class Sources:
 
     @property
     def price_year(self) -> int:
-        """The year of the tariff's prices, whose calendar gives the working days."""
+        """The year that the tariff's prices are from, whose calendar gives the working days."""
         return self.pricing.prices_on.year if isinstance(self.pricing, Pricing) else _YEAR_WITHOUT_TARIFF
 
     @cached_property
     def costs(self) -> WorkCosts:
-        """The cost of works, on the same day as the price of energy: the tariff's, or the last record's."""
+        """The price list for works, at the same date as the price of energy.
+
+        That is the tariff's date, or else the last record's.
+        """
         if isinstance(self.pricing, Pricing):
             return WorkCosts(self.inputs, self.assumptions, self.pricing.prices_on)
         recorded_on = [invoice.end for invoice in self.inputs.invoices]
@@ -192,7 +195,7 @@ class Sources:
 
     @property
     def lacking_price(self) -> Lacking:
-        """What keeps a saved kWh from having a price, with why the unit's tariff gives none."""
+        """A record that the price of a kWh is missing, with the reasons why the unit's tariff gives none."""
         return Lacking(("price",), self.pricing.notices if isinstance(self.pricing, Lacking) else ())
 
     @property
@@ -230,7 +233,7 @@ class Sources:
 
     @property
     def even_peak_share(self) -> float:
-        """The share of its energy that a steady load uses in the peak."""
+        """The share of a constant load's energy that falls in the tariff's peak hours."""
         return PEAK_MIN / DAY_MIN * self.peak_days / self.year_days
 
     @cached_property

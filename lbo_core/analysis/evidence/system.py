@@ -62,7 +62,7 @@ def _curve_through(
 
 
 def _loss_scale(facts: Facts, measured_m: float, computed_m: float, notices: list[Notice]) -> float:
-    """The factor that brings the main's computed losses to the measured ones, for new pumps to face.
+    """The factor that scales a water main's computed head losses to the measured ones, for new pumps.
 
     A valve's loss is not carried into the new design; but a valve cannot explain a head that is too low.
     """

@@ -108,7 +108,7 @@ class Timeline:
         )
 
     def _observations(self) -> list[list[int]]:
-        """Groups the invoices' indices into observations: those within one long reading of water make one."""
+        """Groups the invoices' indices so that invoices within one long water reading count as one."""
         daily = self._daily
         long_volumes = {
             index
@@ -128,7 +128,10 @@ class Timeline:
         return [list(group) for _, group in groupby(indices, observation_of)]
 
     def _invoiced_periods(self) -> list[Period]:
-        """The periods that the invoices give, with the water of the same days. A shared meter gives none."""
+        """Lists the invoiced periods, each with its energy and the water and head of the same days.
+
+        A shared meter gives none.
+        """
         if not self._invoices or self._sources.shares_meter:
             return []
         daily = self._daily
@@ -171,7 +174,7 @@ class Timeline:
 
     @cached_property
     def periods(self) -> Periods | Lacking:
-        """The periods with energy, volume and head: the invoices', or the logs' if they have more months."""
+        """The station's history of energy, volume and head: from invoices, or from logs if longer."""
         invoiced, logged = self._invoiced_periods(), self._logged_periods()
         if invoiced and months_in(invoiced) >= months_in(logged):
             return Periods("invoices", invoiced)

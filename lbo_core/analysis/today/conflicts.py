@@ -126,7 +126,7 @@ class _Amounts(NamedTuple):
 def _compared_amounts(
     facts: Facts, meter: MeterInputs, pricing: Pricing
 ) -> tuple[list[_Amounts], list[_Amounts]]:
-    """Sets the last year's invoiced amounts beside what the tariff gives, in two lists.
+    """Pairs each of the last year's invoiced amounts with what the tariff would charge, in two lists.
 
     The first has the invoices whose own days have a tariff. The second has the rest, against today's.
     """
@@ -159,7 +159,10 @@ def _compared_amounts(
 
 
 def _tariff_against_amounts(facts: Facts) -> Iterator[Notice]:
-    """A notice if the invoices' amounts are far from the tariff: credits and discounts show nowhere else."""
+    """A notice if the invoiced amounts are far from what the tariff would charge.
+
+    Credits and discounts show nowhere else.
+    """
     if facts.meter is None or isinstance(facts.pricing, Lacking):
         return
     dated, undated = _compared_amounts(facts, facts.meter, facts.pricing)

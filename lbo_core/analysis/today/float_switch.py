@@ -40,11 +40,11 @@ class Switching:
 
     @property
     def dry(self) -> Bools:
-        """Marks each setting and year in which the reservoir empties, or the pumps cannot keep up."""
+        """Marks each float switch setting and year in which the reservoir empties or pumps fall behind."""
         return (self.lowest_m3 < 0) | ~self.keeps_up
 
     def settings(self, index: int, low_m3: float, top_m3: float) -> FloatSwitch:
-        """The stored record of one setting: its levels, and the starts that they cause."""
+        """Builds the record of one float switch setting: its levels, and the pump starts that they cause."""
         return FloatSwitch(
             low_m3=low_m3,
             top_m3=top_m3,
@@ -64,7 +64,7 @@ class Timing:
 
 
 def _demand_levels(by_month: Series, offset: float, runs: int) -> Floats:
-    """An equally likely level of demand for each run, as a multiple of the year's mean.
+    """An equally likely level of water demand for each simulated run, as a multiple of the year's mean.
 
     They are the months' levels, each spread evenly until the whole is as wide as ±`offset`.
     """
@@ -78,7 +78,7 @@ def _demand_levels(by_month: Series, offset: float, runs: int) -> Floats:
 
 @lru_cache(maxsize=16)  # a station asks for the same ones many times
 def _averaged_runs(growth: Series, by_month: Series, offset: float) -> Timing:
-    """Many runs for each year, which differ in their level of demand and in the level that they start at."""
+    """Plans many simulation runs for each year, varying the water demand and the starting reservoir level."""
     years = np.arange(len(growth))
     runs_per_year = np.where(years == 0, _FIRST_YEAR_RUNS, _LATER_YEAR_RUNS)
     year = np.repeat(years, runs_per_year)
@@ -94,7 +94,7 @@ def _averaged_runs(growth: Series, by_month: Series, offset: float) -> Timing:
 
 
 def timing_runs(facts: Facts, demand: Demand) -> Timing:
-    """The runs to simulate in order to price the horizon: one for each year, or many if timing is averaged.
+    """Plans the float switch simulations that price the years ahead: one run a year, or many to average.
 
     In one run, 1% of demand can move a bill by a third. That is why planning averages over levels and phases.
     """
@@ -168,7 +168,10 @@ def deepest_fall_m3(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
 
 
 def surely_runs_dry(facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats) -> Bools:
-    """Marks each flow and pair of levels that would so clearly run dry that it needs no simulation."""
+    """Marks each pump flow and pair of switch levels at which the reservoir would clearly run dry.
+
+    Those need no simulation.
+    """
     hourly_m3_s = demand.season.highest * hourly_demand_m3_s(demand, facts.conventions.run)
     worst_shortfall_m3_s = (hourly_m3_s.mean() * facts.growth - flow_m3_s).max(axis=-1, keepdims=True)
     deficit_m3 = 3600 * len(hourly_m3_s) * worst_shortfall_m3_s  # over a run, even pumping nonstop
@@ -220,7 +223,7 @@ def _spread_evenly(facts: Facts, hours: Floats) -> RunHours:
 def _many_runs_a_year(
     facts: Facts, demand: Demand, flow_m3_s: Floats, low_m3: Floats, top_m3: Floats
 ) -> Switching:
-    """Simulates each year as many runs, whose mean prices it, and one more that checks its supply.
+    """Simulates a float switch in each year: many runs whose mean prices it, and one that checks supply.
 
     The runs that check supply come first. Each is of its year's highest month, and starts full.
     """

@@ -47,7 +47,10 @@ def mean_head_m(system: SystemCurve, flows_m3_s: Floats) -> Floats:
 
 
 def _hourly_weights(in_period: Bools, months: int) -> Floats:
-    """The hours that a tariff period takes from each hour of each month, averaged over the months."""
+    """Weights for each clock hour of each month: its share in a tariff period, over the month count.
+
+    A sum with these weights is the period's daily total, averaged over the months.
+    """
     share_of_hour = in_period.reshape(24, 60).mean(axis=1)
     return np.asarray(np.tile(share_of_hour, months) / months)
 
@@ -55,7 +58,7 @@ def _hourly_weights(in_period: Bools, months: int) -> Floats:
 def hour_by_hour(
     facts: Facts, flows_m3_s: Floats, heads_m: Floats, mean_kw: Floats, highest_kw: Floats
 ) -> tuple[Duty, RunHours]:
-    """Each year's mean duty and hours of pumps that never stop, from their flow, head and power by hour.
+    """Each year's mean flow, head, power and running hours of pumps that never stop, from hourly values.
 
     The arrays are shaped as `hourly_flows_m3_s` gives them.
     """

@@ -24,7 +24,7 @@ class Duty:
 
 
 def _by_year_and_month(values: Quantity) -> tuple[Series, ...]:
-    """One field of a `Usage` as nested tuples, which can be stored."""
+    """Converts an array of kWh or kW by year and month to nested tuples, which can be stored."""
     return tuple(tuple(months) for months in np.atleast_2d(values).tolist())
 
 
@@ -37,7 +37,10 @@ def operation(
     curves: Curves | None = None,
     float_switch: FloatSwitch | None = None,
 ) -> Operation:
-    """The stored record of one way to run a station: its yearly figures, and its first year's indicators."""
+    """Builds the record to store for one way of running a pumping station.
+
+    It holds the yearly figures, and the first year's indicators.
+    """
     volume_m3 = 3600 * duty.flow_m3_s * run_hours.hours
     energy_kwh = duty.power_kw * run_hours.hours
     first_year = indicators(

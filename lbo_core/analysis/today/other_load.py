@@ -18,11 +18,14 @@ class OtherLoad:
 
     @property
     def kw(self) -> float:
-        """All that the other load adds to the meter's demand."""
+        """The total kW that equipment other than the pumps adds to the meter's demand."""
         return self.steady_kw + self.extra_kw
 
     def with_energy(self, usage: Usage, times: float = 1.0) -> Usage:
-        """A month's usage with the steady load's kWh added. With `times` of −1, they are taken out."""
+        """A month's electricity usage, with the kWh of the steady load that is not pumping added.
+
+        With `times` of −1, they are taken out.
+        """
         if not self.steady_kw:
             return usage
         month_kwh = times * 24 * DAYS_PER_MONTH * self.steady_kw
@@ -35,12 +38,15 @@ class OtherLoad:
         )
 
     def pumps_energy_times(self, usage: Usage, factor: Quantity) -> Usage:
-        """A month's usage with the pumps' kWh scaled by a factor, and the steady load's as they were."""
+        """A month's electricity usage, with the pumps' kWh scaled and the other load's kWh unchanged."""
         pumps_alone = self.with_energy(usage, times=-1)
         return self.with_energy(pumps_alone.with_energy_times(factor))
 
 
 def steady_load(facts: Facts) -> OtherLoad:
-    """A station's steady load, without any extra demand that its invoices may show."""
+    """Builds the record of a station's steady load: power that is drawn for uses other than pumping.
+
+    It leaves out any extra demand that the invoices may show.
+    """
     steady_kw = facts.other_load_kw.value if facts.other_load_kw else 0.0
     return OtherLoad(steady_kw=steady_kw, peak_share=facts.even_peak_share)

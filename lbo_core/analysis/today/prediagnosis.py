@@ -78,7 +78,7 @@ def rating_notices(rated: Rated) -> list[Notice]:
 
 
 def _period_notices(facts: Facts, used: Consumption) -> list[Notice]:
-    """Notices that the rated period is short, leaves the invoices unused, or began before a work."""
+    """Notices that the period of a station's rating is short, ignores invoices, or began before a work."""
     notices = []
     if used.source != "tests" and used.months < _WHOLE_YEAR_MONTHS:
         notices.append(notice("short_history", months=used.months))
@@ -99,9 +99,9 @@ class _Repair(NamedTuple):
 
 
 def _repair(facts: Facts, good_efficiency: float) -> _Repair:
-    """The cheapest repair or replacement that was quoted, or else a repair of every set at a typical price.
+    """Picks the cheapest quoted pump repair or replacement, or else a typical repair of every pump set.
 
-    A quote without a cost can still set the target.
+    A quote without a cost can still set the target efficiency.
     """
     quotes = [quote for work in _REPAIRS if (quote := facts.inputs.quote(work))]
     cheapest = min(quotes, key=lambda quote: (quote.cost_brl is None, quote.cost_brl), default=None)
@@ -194,7 +194,10 @@ def prediagnose(facts: Facts) -> Prediagnosis | Lacking:
 
 
 def rating_of(facts: Facts, prediagnosis: Prediagnosis | Lacking) -> Rated | None:
-    """A station's rating, from the pre-diagnosis, a test or the stated efficiency; never from a nameplate."""
+    """A station's efficiency rating, from the pre-diagnosis, a test or the stated efficiency.
+
+    It never comes from a nameplate.
+    """
     if isinstance(prediagnosis, Prediagnosis) and prediagnosis.rated:
         return prediagnosis.rated
     station, tested = facts.station, facts.tested_point
@@ -216,7 +219,7 @@ def rating_of(facts: Facts, prediagnosis: Prediagnosis | Lacking) -> Rated | Non
 
 
 def refusal_of(rated: Rated | None) -> Lacking | None:
-    """The refusal to analyse a station whose rating is not credible.
+    """A refusal to analyse the station if its efficiency rating is not credible, and otherwise None.
 
     Such data must not come back as a saving by another route.
     """

@@ -13,7 +13,10 @@ from lbo_core.model.units import KW_PER_CV
 def pump_group(
     facts: Facts, flow_m3_s: float, head_m: float, power_kw: float, shutoff_m: float | None = None
 ) -> PumpGroup:
-    """The duty pumps as a group that runs at this point: today's, or new ones if a `shutoff_m` is given."""
+    """Builds a model of the duty pumps in parallel that run at this flow, head and power.
+
+    They are today's pumps, or new ones if a `shutoff_m` is given.
+    """
     station = facts.station
     count = facts.station.duty_pumps or 1
     set_efficiency = float(pumps.hydraulic_kw(flow_m3_s, head_m)) / power_kw

@@ -130,7 +130,10 @@ def _demand_outgrows(facts: Facts, demand: Demand, duty: Duty) -> Iterator[Notic
 
 
 def _usage(facts: Facts, duty: Duty, run_hours: RunHours) -> tuple[Usage, OtherLoad]:
-    """What the meter sees, with the invoices' own demands where there are any; and the other load."""
+    """The monthly kWh and kW on the station's meter, and the part of its load that is not pumping.
+
+    The kW are the invoices' own demands, where there are any.
+    """
     other = steady_load(facts)
     invoiced = facts.pumped_since_controls
     usage = run_hours.usage(duty.power_kw, duty.power_kw, other)
@@ -161,7 +164,7 @@ def _usage(facts: Facts, duty: Duty, run_hours: RunHours) -> tuple[Usage, OtherL
 def _bill_doubts(
     facts: Facts, pricing: Pricing, costs: Costs, power_kw: float, run_hours: RunHours, peak_source: str
 ) -> Iterator[Notice]:
-    """Notices of the parts of today's bill that only the model vouches for, and no invoice."""
+    """Yields warnings about charges in today's modelled bill that no invoice confirms."""
     if not facts.demand_is_invoiced:
         enough_kw = max(_OVERSIZED_CONTRACT * power_kw, pricing.rules.least_contract_kw)
         if costs.overrun_brl:
@@ -184,7 +187,10 @@ def _lacking_inputs(facts: Facts, demand: Demand | Lacking) -> tuple[str, ...]:
 
 
 def model_today(facts: Facts, demand: Demand | None = None) -> PumpingModel | Lacking:
-    """The model of a station as it runs today. With a `demand`, that is met in place of its own."""
+    """Builds the model of a pumping station as it runs today: its duty, running hours, usage and costs.
+
+    With a `demand`, that is met in place of the station's own.
+    """
     flow, head, power = facts.flow_m3_s, facts.head_m, facts.power_kw
     demand_to_meet = demand or facts.demand
     notices = [*demand_to_meet.notices, *power.notices]

@@ -53,7 +53,7 @@ class RunHours:
         )
 
     def usage(self, power_kw: Floats, billed_kw: Quantity, other: OtherLoad) -> Usage:
-        """What the meter sees of these hours and the other load.
+        """The monthly kWh and kW that the meter would record for these pumping hours and the other load.
 
         One month, on a new last axis, stands for each year.
         """
@@ -76,7 +76,7 @@ def hours_to_supply(facts: Facts, demand: Demand, flow_m3_s: Floats) -> Floats:
 def hours_following_demand(
     facts: Facts, demand: Demand, flow_m3_s: Floats, inflow_m3_s: Floats | None = None
 ) -> RunHours:
-    """The hours of pumps that follow demand through the day, or that follow a measured day of inflow."""
+    """The yearly running hours by tariff period of pumps that follow demand, or a measured day of inflow."""
     if inflow_m3_s is None:
         by_minute_m3_s = np.repeat(np.array(demand.workday_m3_s), 60)
         mean_m3_s = demand.mean_m3_s

@@ -68,7 +68,10 @@ def _simulated(facts: Facts, demand: Demand, flow_m3_s: Floats, notices: list[No
 def schedule_of(
     facts: Facts, demand: Demand, flow_m3_s: Floats, has_reservoir: bool, notices: list[Notice]
 ) -> Schedule:
-    """When today's pumps run: by a recorded peak share or inflow, else a float switch, else demand."""
+    """Works out today's hours of pumping in each tariff period, from the best source that there is.
+
+    That is a recorded peak share or inflow, else a simulated float switch, else the demand for water.
+    """
     by_demand = hours_following_demand(facts, demand, flow_m3_s)
     modelled = (
         _simulated(facts, demand, flow_m3_s, notices)

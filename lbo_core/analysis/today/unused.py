@@ -80,14 +80,14 @@ def _unused_tests(facts: Facts) -> Iterator[Notice]:
 
 
 def _about_periods(code: str, periods: Sequence[Dated], **values: str) -> Iterator[Notice]:
-    """One notice that counts some invoices or volumes and gives their span, if there are any."""
+    """Yields a notice with the count and date range of some invoices or volume records, if there are any."""
     if periods:
         first, last = min(period.start for period in periods), max(period.end for period in periods)
         yield notice(code, count=len(periods), first=first.isoformat(), last=last.isoformat(), **values)
 
 
 def _outside(periods: Sequence[Dated], days: Days, covered: Bools) -> list[Dated]:
-    """The periods that have none of the `covered` days."""
+    """The invoices or volume records whose dates include none of the days marked in `covered`."""
     return [
         period
         for period in periods
@@ -96,7 +96,7 @@ def _outside(periods: Sequence[Dated], days: Days, covered: Bools) -> list[Dated
 
 
 def _before_work(facts: Facts, periods: Sequence[Dated]) -> Iterator[Notice]:
-    """A notice of the periods from before the last work on the pumps, if the rating leaves them out."""
+    """Yields a notice of the records that the efficiency rating ignores for predating the last pump work."""
     changed_on, invoiced = facts.inputs.pumps_changed_on, facts.invoiced
     if changed_on and isinstance(invoiced, Consumption) and invoiced.start >= changed_on:
         earlier = [period for period in periods if period.end < changed_on]
@@ -104,7 +104,10 @@ def _before_work(facts: Facts, periods: Sequence[Dated]) -> Iterator[Notice]:
 
 
 def _rows_that_give_nothing(facts: Facts, has_volumes: bool) -> list[Production]:
-    """The production rows with no volume, no head for other rows' volumes, and no hours for the tests."""
+    """The water production rows that go unused, as they give no volume and no useful head or hours.
+
+    A head is useful for other rows' volumes, and hours are useful for the pump tests.
+    """
     mean_day = facts.mean_day
     if mean_day and mean_day.source == "production" and mean_day.unit == "pump_hours":
         return []
@@ -122,7 +125,10 @@ def _days_with_water(facts: Facts, volumes: Sequence[Production], days: Days) ->
 
 
 def _unused_invoices_and_volumes(facts: Facts) -> Iterator[Unused]:
-    """The invoices and volumes that the rating leaves out. It needs both, and on the same days."""
+    """Yields the reasons why invoices and water volumes were left out of the efficiency rating.
+
+    The rating needs both, and on the same days.
+    """
     inputs = facts.inputs
     invoices = [invoice for invoice in inputs.invoices if invoice.total_kwh is not None]
     volumes = [period for period in inputs.production if period.total_m3 is not None]

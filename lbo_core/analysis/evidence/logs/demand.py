@@ -73,7 +73,7 @@ def _implied_m3_per_level(quarters: Quarters) -> float | None:
 
 
 def _why_no_demand(digest: LogDigest, recent: Quarters, m3_per_unit: float | None) -> Lacking | None:
-    """What keeps a station's logs from giving its demand, if anything does."""
+    """The reasons, if any, why a station's logs cannot give its demand for water."""
     is_metered = _uses_outflow_meter(recent, m3_per_unit)
     if not is_metered and not recent.balance_s.any():
         return Lacking(("level_log",))
@@ -98,7 +98,7 @@ def _mean_curve(hour: Ints, hourly_m3_s: Floats) -> Floats:
 def logged_demand(
     digest: LogDigest, recent: Quarters, station: Station, holidays: tuple[Holiday, ...]
 ) -> LoggedDemand | Lacking:
-    """The demand that a station's `recent` logs show: its mean curves by hour, and its highest day."""
+    """The demand for water that a station's `recent` logs show: mean curves by hour, and the highest day."""
     m3_per_unit = m3_per_level(station, digest.level_signal)
     if lacking := _why_no_demand(digest, recent, m3_per_unit):
         return lacking
@@ -116,7 +116,10 @@ def logged_demand(
         return Lacking(notices=(notice("balance_negative"),))
 
     def curve(values: Floats) -> tuple[float, ...]:
-        """One kind of day's curve, or that of all days if it was not logged whole. Below zero is noise."""
+        """An hourly curve of water demand as a tuple, replaced by that of all days if it has gaps.
+
+        Values below zero are noise, and become zero.
+        """
         return tuple(np.maximum(all_days if np.isnan(values).any() else values, 0).tolist())
 
     days = summed_by(recent, "D")

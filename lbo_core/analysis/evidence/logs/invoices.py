@@ -53,7 +53,7 @@ def _with_demands(invoice: Invoice, peak_kw: float, offpeak_kw: float, modality:
 
 
 def _completed(invoice: Invoice, log: MeterPeriod, modality: str | None) -> Completed:
-    """Fills one invoice's blank demands and its split of kWh from the log of its days, if the two agree."""
+    """Fills an invoice's blank demands and its split of kWh from the meter's log, if the two agree."""
     total_kwh = invoice.total_kwh
     lacks_demand = None in (invoice.peak_kw, invoice.offpeak_kw)
     lacks_split = total_kwh is not None and invoice.peak_kwh is None and invoice.offpeak_kwh is None
@@ -104,7 +104,10 @@ def with_logged_demands(inputs: StationInputs) -> StationInputs:
 
 
 def log_notices(found: Sequence[Completed], studied: Sequence[Invoice]) -> Iterator[Notice]:
-    """Notices of what the log gave to the `studied` months, and what it could not give to any since then."""
+    """Yields notices of the invoices that were completed from the meter's log, or that could not be.
+
+    The first kind counts the `studied` months. The second also counts any since then.
+    """
     recent_codes: list[str] = []
     studied_codes: list[str] = []
     for invoice, codes in found:

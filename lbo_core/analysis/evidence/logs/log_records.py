@@ -47,7 +47,7 @@ class LoggedDemand:
 
     @property
     def k2(self) -> float:
-        """The highest hour's logged demand over the mean hour's."""
+        """The ratio of the highest hour's logged demand for water to the mean hour's."""
         return 24 * max(self.all_days) / sum(self.all_days)
 
 

@@ -62,7 +62,10 @@ def _highest_known_kw(daily_kw: Floats) -> float | None:
 
 
 def meter_period(days: MeterDays, start: date, end: date) -> MeterPeriod:
-    """What a meter's log shows between two days. Its energy is of the time logged, and never scaled up."""
+    """A summary of an electricity meter's log between two days.
+
+    Its energy is of the time logged, and never scaled up.
+    """
     logged = days.between(start, end)
     whole_s = 86_400 * length_days(Span(start, end))
     return MeterPeriod(
@@ -84,7 +87,7 @@ def last_year(days: MeterDays, since: date = date.min) -> MeterDays:
 
 
 def peak_share(days: MeterDays, calendar: PeakCalendar, steady_kw: float = 0.0) -> float | None:
-    """The peak's share of a year's energy by a meter's log, once a steady load is taken out."""
+    """The share of a year's energy used in peak hours, by a meter's log, once a steady load is taken out."""
     known_s = np.array([days.peak_s.sum(), days.offpeak_s.sum()])
     energy_kwh = np.array([days.peak_kwh.sum(), days.offpeak_kwh.sum()]) - steady_kw * known_s / 3600
     return calendar.yearly_share(np.array([True, False]), energy_kwh.clip(0), known_s)

@@ -13,7 +13,7 @@ _LEAST_IDLE_QUARTERS = 8  # two hours with the pumps stopped, to show what else 
 
 
 def _with_rows_for(quarters: Quarters, starts: Times) -> Quarters:
-    """A station's quarters of an hour, with an empty row added for each of `starts` that they lack."""
+    """A station's log by quarter of an hour, with an empty row added for each of `starts` that it lacks."""
     new_starts = np.setdiff1d(starts, quarters.start)
     all_starts = np.r_[quarters.start, new_starts]
     order = np.argsort(all_starts, kind="stable")
@@ -36,7 +36,7 @@ def _idle_kw(meter: MeterQuarters, same_quarters: Quarters) -> float:
 
 
 def with_meter_power(digest: LogDigest, inputs: StationInputs) -> LogDigest:
-    """A station's digest with the meter's power as its own, less its stated other load.
+    """A station's log digest, with the meter's logged power less any stated other load as the pumps'.
 
     Where no other load is stated, kWh/m³ is net of what the meter shows when the pumps are idle.
     """

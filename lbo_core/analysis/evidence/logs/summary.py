@@ -30,7 +30,10 @@ def _ratio(numerator: Floats, denominator: Floats) -> float | None:
 
 
 def _peak_share(recent: Quarters, calendar: PeakCalendar) -> float | None:
-    """The peak's share of the energy, if that is mostly logged; else of the volume or the running time."""
+    """The share of logged energy that falls in peak hours, or else of volume or of running time.
+
+    Energy or volume is used only if it is mostly logged.
+    """
     enough_s = 0.5 * recent.state_s.sum()
     if recent.power_s.sum() >= enough_s:
         total, known_s = recent.energy_kwh, recent.power_s
@@ -42,7 +45,7 @@ def _peak_share(recent: Quarters, calendar: PeakCalendar) -> float | None:
 
 
 def _percentiles(levels: Floats) -> tuple[float, float, float]:
-    """The 10th, 50th and 90th percentiles of some levels."""
+    """The 10th, 50th and 90th percentiles of some logged reservoir levels."""
     p10, p50, p90 = np.quantile(levels, [0.1, 0.5, 0.9]).tolist()
     return p10, p50, p90
 
@@ -62,7 +65,7 @@ def is_outdated(last_day: date, inputs: StationInputs) -> bool:
 
 
 def _misses_pumps(digest: LogDigest, duty_pumps: int) -> bool:
-    """Whether flow or power is logged pump by pump, and for too few pumps or not for the same ones."""
+    """Whether logs kept pump by pump cover too few pumps, or different pumps for flow and for power."""
     logged_pumps = []
     for name in ("flow_m3_h", "power_kw"):
         pumps = {signal.pump for signal in digest.signals if signal.signal == name}
@@ -88,7 +91,7 @@ def _why_unusable(digest: LogDigest, inputs: StationInputs, recent: Quarters) ->
 
 
 def _last_year(quarters: Quarters, last_day: date, changed_on: date | None) -> Quarters:
-    """The quarters of the 365 days up to `last_day`, or of those since the pumps were changed within them."""
+    """A log's quarter-hour rows for the 365 days up to `last_day`, or since a change of pumps within them."""
     first_day = last_day - timedelta(days=364)
     if changed_on and first_day < changed_on <= last_day:
         first_day = changed_on
@@ -150,7 +153,7 @@ def summarise_logs(digest: LogDigest | None, inputs: StationInputs, calendar: Pe
 
 
 def switch_m3(logs: Logs) -> tuple[float, float] | None:
-    """The median volumes in the reservoir at which the pumps start and stop, if they make a band."""
+    """The median volumes in the reservoir at which the pumps start and stop, or None if too close."""
     if logs.switch_levels is None or logs.m3_per_level is None:
         return None
     _, start_level, _ = logs.switch_levels.start

@@ -14,7 +14,7 @@ FIGURES = tuple(field.name for field in fields(Quarters) if field.name != "start
 
 
 def _summed(quarters: Quarters, keys: Times) -> Quarters:
-    """Sums the quarters of an hour that share a key into one row, which starts at that key.
+    """Sums a log's quarter-hour rows that share a time key into one row, which starts at that key.
 
     The two switch levels are not sums, and mean nothing in the result.
     """
@@ -32,12 +32,12 @@ def summed_by(quarters: Quarters, unit: str) -> Quarters:
 
 
 def per_second(total: Floats, known_s: Floats, least_s: float) -> Floats:
-    """Totals as rates over the seconds for which they are known, or NaN where those are under `least_s`."""
+    """Divides logged totals by the seconds that they cover, giving NaN where those are under `least_s`."""
     return total / np.where(known_s >= least_s, known_s, np.nan)
 
 
 def _period(sums: Quarters, row_index: int, span: Span) -> LogPeriod:
-    """One row of a log's sums, as the totals of the days that it spans."""
+    """Converts one row of a log's sums into a record of that period's volume, energy, head and pump hours."""
     row = {name: float(getattr(sums, name)[row_index]) for name in FIGURES}
     known_s = row["flow_s"] or max(row["state_s"], row["level_s"], row["outflow_s"], row["power_s"])
     head_m = row["head_m3_m"] / row["head_m3"] if row["head_m3"] > 0 else None

@@ -90,7 +90,10 @@ class Verification:
 
     @property
     def estimate(self) -> Estimate | None:
-        """The saving to report: from the bills where they allow it, as they are what is paid."""
+        """The verified saving to report for a work: by regression on the bills, or else by pump tests.
+
+        The bills come first, as they are what is paid.
+        """
         for method in (self.by_regression, self.by_tests):
             if not isinstance(method, Lacking):
                 return method.estimate

@@ -33,7 +33,7 @@ _NEARLY_ZERO = 1e-12  # in place of a sum of squares that is zero
 
 
 def status_of(saving: float, uncertainty: float) -> Status:
-    """Whether a saving is shown, is a loss that is shown, or is still within its own uncertainty."""
+    """Labels a saving "shown", "worse" or "not_yet_shown", by comparing it with its uncertainty."""
     if saving > uncertainty:
         return "shown"
     if -saving > uncertainty:
@@ -59,14 +59,14 @@ class _Line:
 
     @classmethod
     def fitted(cls, work_day: Floats, kwh_day: Floats, days: Floats) -> "_Line":
-        """Fits the line to some periods' daily work and daily kWh."""
+        """Fits a regression line of daily kWh on daily hydraulic work, weighting periods by their days."""
         design = np.column_stack([np.ones_like(work_day), work_day])
         covariance = np.linalg.inv(design.T * days @ design)
         intercept, slope = covariance @ design.T @ (days * kwh_day)
         return cls(intercept, slope, covariance, days)
 
     def kwh_day(self, work_day: Floats) -> Floats:
-        """The daily energy that the line predicts for each daily work."""
+        """The daily kWh that the regression line predicts for each daily hydraulic work."""
         return np.asarray(self.intercept + self.slope * work_day)
 
     def uncertainty(self, residuals_day: Floats, later_work_day: Floats, later_days: Floats) -> float:
@@ -95,7 +95,7 @@ def _before_and_after(periods: list[Period], done: Span, span: Span) -> tuple[li
 
 
 def _records_lacking(before: list[Period], after: list[Period], kinds: set[str]) -> list[Notice]:
-    """Notices of the months, readings or contracts that a regression still needs."""
+    """Notices of the months, readings or contracts still needed to verify a saving by regression."""
     months_before, months_after = months_in(before), months_in(after)
     notices = []
     if months_before < LEAST_BEFORE:
@@ -117,7 +117,7 @@ def _records_lacking(before: list[Period], after: list[Period], kinds: set[str])
 def _fit_notices(
     cv_rmse: float, residuals: Floats, work_before: Floats, work_after: Floats
 ) -> Iterator[Notice]:
-    """Notices that a line fits poorly, has residuals in streaks, or is used beyond its range."""
+    """Warnings that a regression line fits poorly, has residuals in streaks, or is used beyond its range."""
     if cv_rmse > _POOR_FIT:
         yield notice("poor_fit", cv=cv_rmse)
     correlation = float(residuals[1:] @ residuals[:-1]) / max(float(residuals @ residuals), _NEARLY_ZERO)

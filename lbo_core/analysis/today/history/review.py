@@ -28,7 +28,7 @@ class _Fall(NamedTuple):
 
 
 def _steady_fall(wear: Wear, since: date | None) -> _Fall | None:
-    """The first and the latest periods' efficiency, if the latest are clearly lower.
+    """A station's early and latest median efficiency, or None unless the latest is clearly lower.
 
     A well's level falls steadily, which the test for wear would take for the station's usual scatter.
     """
@@ -43,7 +43,10 @@ def _steady_fall(wear: Wear, since: date | None) -> _Fall | None:
 
 
 def _with_other_causes(facts: Facts, wear: Wear, since: date | None) -> Wear:
-    """Turns a finding of wear into a doubt, where a well's level or a drive would look just like it."""
+    """Replaces a finding of pump wear with a notice of doubt, if something else could explain it.
+
+    A well's falling level, or a variable-speed drive at part load, would look just like wear.
+    """
     fall = _Fall(wear.decline.usual_efficiency, wear.decline.efficiency) if wear.decline else None
     if facts.level_is_in_doubt:
         code = "level_or_wear"

@@ -62,7 +62,10 @@ class _TestedDay(NamedTuple):
 
 
 def _tested_day(tests: Sequence[Tested]) -> _TestedDay:
-    """A day of some tested pumps, each at its own hours; or an hour of each, if those are not all known."""
+    """The energy and hydraulic work of some tested pumps in a day, each running for its own hours.
+
+    If those are not all known, each pump counts for one hour.
+    """
     noted_hours = [test.hours_per_day for test in tests]
     hours_are_known = None not in noted_hours and any(noted_hours)
     energy_kwh = work_m3_m = 0.0
@@ -141,7 +144,10 @@ def _total(values: Sequence[float | None]) -> float | None:
 
 
 def _promised_kwh(works: Sequence[Intervention], history: Periods | Lacking, first_on: date) -> float | None:
-    """The yearly kWh that some works promised: as recorded, or by their target on the year before."""
+    """The yearly kWh that some works promised to save: as recorded, or else from their target efficiency.
+
+    The target is applied to the year before the works.
+    """
     stated_kwh = _total([work.promised_kwh_year for work in works])
     if stated_kwh is not None or isinstance(history, Lacking):
         return stated_kwh
@@ -156,7 +162,10 @@ def _promised_kwh(works: Sequence[Intervention], history: Periods | Lacking, fir
 def _verified(
     facts: Facts, history: Periods | Lacking, works: Sequence[Intervention], span: Span, brl_kwh: float | None
 ) -> Verification:
-    """Verifies a group of works as one, by regression and by tests, from the records within `span`."""
+    """Verifies the joint saving of a group of finished works, by regression and by pump tests.
+
+    Only the records within `span` count.
+    """
     done = _days_of(works)
     kinds = {work.kind for work in works}
     promised_kwh = _promised_kwh(works, history, done.start)
@@ -185,7 +194,10 @@ def _verified(
 def _verified_whole_or_apart(
     facts: Facts, history: Periods | Lacking, works: Sequence[Intervention], span: Span, brl_kwh: float | None
 ) -> list[Verification]:
-    """Verifies a group of works as one. Until it can be, its earlier works keep what they had shown."""
+    """Verifies the joint saving of a group of works, or if it cannot yet, splits off the earlier works.
+
+    Those then keep the saving that they had shown.
+    """
     whole = _verified(facts, history, works, span, brl_kwh)
     earlier_works = [work for work in works if work.done_on != whole.last_on]
     if whole.estimate or not earlier_works:
