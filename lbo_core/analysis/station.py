@@ -61,7 +61,7 @@ def decide(stations: Sequence[Examined]) -> list[StationResult]:
 
 
 def _undecided_result(shortlist: Shortlist, history: History) -> StationResult:
-    """Gathers a station's studies into the record that is stored, before any package is chosen."""
+    """Gathers a station's studies into the record that is stored, before its measures are chosen."""
     survey, facts = shortlist.survey, shortlist.facts
     return StationResult(
         station=facts.station,

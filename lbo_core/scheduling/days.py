@@ -20,16 +20,17 @@ _NOT_SERVED = ("not_solved", "tank_empties", "node_cut_off")
 
 
 def _sampled(shares: Floats) -> tuple[tuple[float, ...], ...]:
-    """Each tank's share every `SAMPLE_MIN` minutes of the first day."""
+    """How full each tank is, as a share, every `SAMPLE_MIN` minutes of the first day."""
     return tuple(map(tuple, shares[: MINUTES + 1 : SAMPLE_MIN].T.round(4).tolist()))
 
 
 def day_of(
     layout: Layout, demand: float, timetable: Timetable, run: Run, stressed: Run | None, weight: float = 1
 ) -> Day:
-    """The `Day` to show for a replay: the series of its first day, and its totals times `weight`.
+    """Builds the `Day` record of pump runs, tank levels and pressures from an EPANET simulation.
 
-    `stressed` is the replay with the margin on demand, if there is one.
+    It has the series of the first day, and the totals times `weight`. `stressed` is the replay with the
+    margin on demand, if there is one.
     """
     totals = zip(weight * run.kwh.sum(0), weight * run.volumes_m3.sum(0), strict=True)
     pumps = tuple(
@@ -61,7 +62,7 @@ class Today(NamedTuple):
 
 
 def _supply_failures(run: Run, layout: Layout, needs: Needs, days: int) -> tuple[Notice, ...]:
-    """The failures of a replay that are so grave that it cannot stand for today."""
+    """Notices of the supply failures so grave that an EPANET simulation cannot represent today's pumping."""
     is_solved = run.ran_s == days * DAY_S and run.unsolved.mean() < _MOST_UNSOLVED
     return tuple(
         failure

@@ -62,34 +62,46 @@ class Point(NamedTuple):
 
     @property
     def merit(self) -> float:
-        """The cost plus the breach, which a descent makes as low as it can."""
+        """A pump timetable's cost plus its penalty for broken limits, which the search minimises."""
         return self.cost + self.breach
 
 
 def _faults_of(day: Spans) -> Floats:
-    """The number of faults in each span, at whichever end has more."""
+    """The number of stalled pumps and failed solves in each time span of a simulated day.
+
+    Each span is counted at whichever end has more.
+    """
     return np.asarray(np.maximum(day.first[:, FAULTS], day.last[:, FAULTS]))
 
 
 def _weights(day: Spans) -> Floats:
-    """The share of a day for which what is wrong in each span counts."""
+    """The weight of each time span of a simulated day in the penalties, as a share of the day."""
     lengths_s = np.diff(day.times_s)
     return np.asarray((lengths_s + _LINGERS_S) * (lengths_s > _NO_TIME_S) / DAY_S)
 
 
 def _fault_breach(point: Point) -> float:
-    """The part of a point's breach that is due to faults. The linear programme has it only as a slope."""
+    """The part of a pump timetable's penalty that is due to stalled pumps and failed solves.
+
+    The linear programme has it only as a slope.
+    """
     return _PER_FAULT * sum(float(_faults_of(day) @ _weights(day)) for day in point.days)
 
 
 def _refilled(timetable: Timetable, variables: Floats) -> Timetable:
-    """A timetable with the tanks' starting levels that a programme's solution chose, if they were free."""
+    """A pump timetable with its tanks' starting levels moved as a linear programme's solution says.
+
+    It is unchanged if those levels were not free.
+    """
     per_cent = variables[len(timetable.pumps) :]
     return timetable._replace(shares=timetable.shares + per_cent / 100) if len(per_cent) else timetable
 
 
 def _moves_by_hour(timetable: Timetable, delays_s: Floats) -> Floats:
-    """Sums a step's delays for each pump: of its stops in each of the 24 hours, and then of its starts."""
+    """Sums how far one search step delays each pump's switching times, by hour of the day.
+
+    A pump's row has its stops in each of the 24 hours, and then its starts.
+    """
     moves_s = np.zeros((len(timetable.running), 2 * 24))
     columns = 24 * timetable.turns_on() + (timetable.times_s // 3600).astype(int)
     np.add.at(moves_s, (timetable.pumps, columns), delays_s)
@@ -99,9 +111,10 @@ def _moves_by_hour(timetable: Timetable, delays_s: Floats) -> Floats:
 def _next_radius_s(
     radius_s: Floats, moves_s: Floats, last_moves_s: Floats, *, is_taken: bool, is_poor: bool
 ) -> Floats:
-    """How far each pump's switches may move in the next step, given how this step went.
+    """How many seconds each pump's switching times may move in the next step of the search.
 
-    A pump whose switches keep going the same way gets more room, and one whose switches turn back gets less.
+    That depends on how this step went. A pump whose switches keep going the same way gets more room, and
+    one whose switches turn back gets less.
     """
     nearby_s = last_moves_s + np.roll(last_moves_s, 1, 1) + np.roll(last_moves_s, -1, 1)
     agreement = (moves_s * nearby_s).sum(1)
@@ -130,12 +143,15 @@ class Descent:
 
     @property
     def work(self) -> float:
-        """The work done so far, as a count that follows the time spent but not how busy the computer is."""
+        """A count of the computing that the search has done, from its hydraulic solves and programmes.
+
+        It follows the time spent, but not how busy the computer is.
+        """
         work_a_solve = len(self.runner.problem.layout.nodes) + 5
         return self.runner.solves * work_a_solve + _SOLVES_A_PROGRAMME * self._programmes
 
     def _day_breach(self, day: Spans, demand_index: int, limits: Limits) -> float:
-        """The penalty for the limits that one quick run breaks.
+        """The penalty for the tank levels, pressures and faults that break limits in one simulated day.
 
         Only the day's own demand, which is the first, must stay under the tops and refill the tanks.
         """
@@ -150,11 +166,14 @@ class Descent:
         return float(missed_shares @ (limits.insistence * self._per_share) + penalties @ _weights(day))
 
     def breach(self, days: Sequence[Spans], limits: Limits) -> float:
-        """The penalty for the limits that a timetable's quick runs break, over all of the demands."""
+        """The total penalty for the limits that a pump timetable breaks, over its runs at every demand."""
         return sum(self._day_breach(day, demand_index, limits) for demand_index, day in enumerate(days))
 
     def run(self, timetable: Timetable) -> Point | None:
-        """Runs a timetable quickly at each demand, and costs it. None if a quick run cannot follow it."""
+        """Simulates a pump timetable quickly at each water demand, and gives its cost and its penalty.
+
+        It gives None if a quick run cannot follow the timetable.
+        """
         problem = self.runner.problem
         days = []
         for demand in problem.demands:
@@ -171,10 +190,10 @@ class Descent:
         return Point(timetable, days, costed, costed.cost / self.runner.scale, self.breach(days, self.limits))
 
     def _room_s(self, point: Point, radius_s: Floats) -> tuple[Floats, Floats]:
-        """The least and the most delay of each switch in one step.
+        """The least and the most seconds by which each pump switching may be delayed in one search step.
 
-        Within its radius, a switch may move as far as a change of its price or, where pressure hangs on
-        it, a change of demand.
+        Within its radius, a switch may move as far as a change of its price or, where pressure hangs on it, a
+        change of demand.
         """
         pumps = point.timetable.pumps
         edges_s = self.runner.edges_s
@@ -193,7 +212,10 @@ class Descent:
         return np.maximum(low_s, -radius_s[pumps]), np.minimum(high_s, radius_s[pumps])
 
     def _keep_order(self, programme: Programme, timetable: Timetable, least_s: float) -> None:
-        """Adds the rows that keep a pump's switches `least_s` apart, and those of coupled pumps in order."""
+        """Adds linear constraints that keep each pump's starts and stops `least_s` apart.
+
+        They also keep the switches of coupled pumps in order.
+        """
         times_s, pumps = timetable.times_s, timetable.pumps
         delay_of = np.eye(len(pumps), len(programme.cost))  # a row for each switch, which picks out its delay
         following, apart_s = timetable.following()
@@ -206,7 +228,10 @@ class Descent:
     def _add_energy_cost(
         self, programme: Programme, point: Point, d_lengths: Floats, d_shares: Floats
     ) -> None:
-        """Adds to a programme's cost how the day's energy bill moves with the tanks' levels and the spans."""
+        """Adds the day's energy bill to a linear programme's objective, as slopes in its variables.
+
+        The bill moves with the tanks' levels and with the lengths of the time spans.
+        """
         day = point.days[0]
         tanks = len(self.runner.problem.layout.tanks)
         lengths_s = np.diff(day.times_s)
@@ -217,7 +242,10 @@ class Descent:
         programme.cost += (prices * day.last[:, tanks:MARGIN]).sum(1) @ d_lengths
 
     def _keep_levels(self, programme: Programme, shares: Floats, d_shares: Floats, demand_index: int) -> None:
-        """Adds the rows, in per cent, that keep each tank within its limits at one demand."""
+        """Adds linear constraints that keep each tank's level within its limits, at one water demand.
+
+        The rows are in per cent.
+        """
         limits = self.limits
         for tank, price in enumerate(limits.insistence * self._per_share):
             under_floor = limits.floors[demand_index, tank] - shares[1:, tank]
@@ -231,7 +259,7 @@ class Descent:
     def _add_day(
         self, programme: Programme, point: Point, demand_index: int, d_lengths: Floats, d_shares: Floats
     ) -> None:
-        """Adds to a programme the costs and the limits of the quick run at one demand.
+        """Adds to a linear programme the costs and constraints of one simulated day, at one water demand.
 
         `d_lengths` and `d_shares` say how each span's length and each tank's share move with each variable.
         """
@@ -259,7 +287,7 @@ class Descent:
         programme.keep(d_margins[lasts], -margins_m.min(0)[lasts], _PER_METRE * _weights(day)[lasts])
 
     def _programme(self, point: Point, radius_s: Floats, least_s: float) -> Programme:
-        """The linear programme for one step from a point.
+        """Builds the linear programme that finds the next small improvement to a pump timetable.
 
         Its variables are each switch's delay in minutes, and then the change in per cent of each tank whose
         starting level is free.
@@ -288,14 +316,18 @@ class Descent:
         return programme
 
     def _untied(self, timetable: Timetable) -> Timetable:
-        """A timetable without its blips, and with its switches shifted a little so that no two coincide."""
+        """A copy of a pump timetable with its switching times jittered so that no two coincide.
+
+        Runs and rests of next to no length are dropped first.
+        """
         timetable = timetable.without_blips(_NO_TIME_S)
         return timetable.moved(self.random.uniform(-_TIE_S, _TIE_S, len(timetable.pumps)))
 
     def _with_trial_blips(self, timetable: Timetable) -> Timetable:
-        """Gives a blip, which the next step may lengthen, to some of the pumps that have a start to spare.
+        """Adds a tiny trial run or rest to some pumps of a timetable, for the next step to lengthen.
 
-        It goes at the day's end, where tanks must be topped up, or anywhere.
+        Only a pump with a start to spare gets one. It goes at the day's end, where tanks must be topped up,
+        or anywhere.
         """
         random = self.random
         for pump in np.flatnonzero(timetable.starts < self.runner.problem.needs.max_starts):
@@ -317,7 +349,7 @@ class Descent:
         least_gain: float = 1e-4,
         to_beat: float = np.inf,
     ) -> Point | None:
-        """Improves a timetable for up to so many steps, and gives the best point on the way.
+        """Improves a pump timetable by up to `steps` steps of local search, and gives the best one found.
 
         `least_s` is the shortest run or rest to aim for. The descent ends early if its steps promise less
         than `least_gain`, or if its merit is unlikely to come down to `to_beat`.
@@ -373,7 +405,7 @@ class Descent:
         return best
 
     def rounded(self, point: Point, unit_s: int) -> Point | None:
-        """Rounds the times of a point's switches to multiples of `unit_s`, by an integer programme."""
+        """Rounds a pump timetable's switching times to multiples of `unit_s`, by an integer programme."""
         timetable = point.timetable
         switches = len(timetable.pumps)
         if not switches:

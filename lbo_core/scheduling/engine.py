@@ -72,7 +72,10 @@ class Engine:
         self.project.call("setoption", en.DEMAND_MULTIPLIER, float(self.layout.demand_multiplier * factor))
 
     def take_over_levels(self) -> None:
-        """Readies EPANET for the loops that set the tanks' levels, and need slopes free of noise."""
+        """Sets EPANET's accuracy and the tanks' level range for the loops that set tank levels directly.
+
+        Those loops need slopes that are free of noise.
+        """
         project = self.project
         for index, levels in zip(self.net.tanks.tolist(), self.net.levels, strict=True):
             levels[levels == levels[-1]] = _furthest_level(project, index, float(levels[-1]), 1)

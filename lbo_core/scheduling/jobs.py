@@ -12,7 +12,7 @@ _open_runners: dict[str, Runner] = {}
 
 
 def _runner(problem: Problem) -> Runner:
-    """The runner of a problem, which this process keeps open until it is given another problem."""
+    """The EPANET simulator for a scheduling problem, kept open until this process is given another one."""
     if problem.key not in _open_runners:
         _open_runners.clear()
         _open_runners[problem.key] = Runner(problem)
@@ -22,11 +22,11 @@ def _runner(problem: Problem) -> Runner:
 def search(
     problem: Problem, pool: Sequence[Found], hints: Sequence[Bools], seed: Sequence[int]
 ) -> tuple[list[Found], list[list[int]]]:
-    """Does one round of search, and gives the best timetables with the problem's sets of equal pumps."""
+    """Does one round of search for cheap pump timetables, and gives the best with the sets of equal pumps."""
     runner = _runner(problem)
     return search_round(runner, pool, hints, seed), runner.twins
 
 
 def proof(problem: Problem, timetable: Timetable, seed: Sequence[int]) -> Proved:
-    """Rounds a timetable and replays it in EPANET, to make it a plan."""
+    """Rounds a pump timetable's times and checks it in EPANET, to make it a finished plan."""
     return proved(_runner(problem), timetable, seed)

@@ -25,7 +25,7 @@ def _stretches(states: Bools) -> tuple[Ints, Ints]:
 
 
 def _minutes(first: int, length: int) -> Ints:
-    """So many minutes in a row, which go on round the day's end."""
+    """The indices of `length` minutes of the day from `first` on, wrapping round at the day's end."""
     return np.arange(first, first + length) % MINUTES
 
 
@@ -42,9 +42,9 @@ class Mover:
         return int(self._random.integers(self._pump_count))
 
     def _any_window(self, grid: Bools) -> Ints:
-        """The minutes of a random window, which lasts between a quarter of an hour and six hours.
+        """The minutes of a random window of the day, between a quarter of an hour and six hours long.
 
-        It begins or ends at a switch, at a change of price or at any minute.
+        It begins or ends at a pump's switch, at a change of price or at any minute.
         """
         random = self._random
         length = int(15 * 24 ** random.random())
@@ -57,7 +57,10 @@ class Mover:
         return _minutes(anchor - length if ends_there else anchor, length)
 
     def _flip(self, grid: Bools) -> None:
-        """Turns a pump on for a window where it is mostly off, or else off. Coupled pumps may follow."""
+        """Switches a random pump on through a random window of the day, or off if it mostly runs then.
+
+        Coupled pumps may follow.
+        """
         pump = self._any_pump()
         window = self._any_window(grid)
         together = self._runner.coupled[pump] & (self._random.random(self._pump_count) < _TOGETHER_CHANCE)
@@ -65,7 +68,7 @@ class Mover:
         grid[np.ix_(together, window)] = grid[pump, window].mean() < 1 / 2
 
     def _relocate(self, grid: Bools) -> None:
-        """Takes a run or a rest away from a pump, and puts as much of it somewhere else."""
+        """Moves a random run or rest of one pump to another time of day, changing the grid in place."""
         states = grid[self._any_pump()]
         firsts, lengths = _stretches(states)
         if not len(firsts):
@@ -92,7 +95,7 @@ class Mover:
             grid[pump, window], grid[other, window] = grid[other, window], grid[pump, window]
 
     def _rotate(self, grid: Bools) -> None:
-        """Changes the order of what a pump and those coupled to it do within some hours."""
+        """Rotates in time the on/off states of a random pump and those coupled to it, within some hours."""
         pumps = self._runner.coupled[self._any_pump()]
         window = self._any_window(grid)
         window = _minutes(window[0], 2 * len(window))
@@ -100,9 +103,10 @@ class Mover:
         grid[block] = np.roll(grid[block], self._random.integers(len(window)), 1)
 
     def _trim(self, grid: Bools) -> None:
-        """Stops one pump wherever a meter has the most running, within the hours of a demand charge.
+        """Lowers a meter's billed demand in a timetable, by stopping one pump wherever the most are running.
 
-        The pumps make up the lost minutes where there is room. If no meter has a charge, it relocates a run.
+        It does so within the hours of a demand charge. The pumps make up the lost minutes where there is
+        room. If no meter has a charge, it relocates a run.
         """
         charges = [
             (meter.pumps, charge.minutes)
@@ -137,9 +141,10 @@ class Mover:
         grid[block] = other.grid()[block]
 
     def _deal(self, pump_count: int, counts: Ints, changes: Ints) -> Bools:
-        """A random grid of equal pumps, in which `counts` of them run in each minute.
+        """Shares the running among equal pumps at random, so that `counts` of them run in each minute.
 
-        At each minute at which the count `changes`, a pump that has started less is likelier to switch.
+        It gives a grid of pump states by minute. At each minute at which the count `changes`, a pump that has
+        started less is likelier to switch.
         """
         from_lowest = np.roll(changes, -int(counts[changes].argmin()))
         running = np.arange(pump_count) < counts[from_lowest[0]]
@@ -172,9 +177,9 @@ class Mover:
         return min((self._deal(len(twins_grid), counts, changes) for _ in range(_DEALS)), key=penalty)
 
     def lawful(self, grid: Bools, shares: Floats | None = None) -> Timetable:
-        """Makes a grid into a timetable within the limit on starts, by dropping the shortest runs and rests.
+        """Turns a grid of pump states by minute into a timetable that keeps the limit on starts.
 
-        The grid is changed in place.
+        It drops the shortest runs and rests. The grid is changed in place.
         """
         for twins in self._runner.twins:
             grid[twins] = self._best_deal(grid[twins])
@@ -187,7 +192,7 @@ class Mover:
         return Timetable.of(grid, self._runner.start_shares if shares is None else shares)
 
     def kicked(self, timetable: Timetable, other: Timetable) -> Timetable:
-        """A timetable after one to three random changes, which may copy parts of the `other`."""
+        """A copy of a pump timetable with one to three random changes, which may borrow from `other`."""
         grid = timetable.grid()
         moves: list[Callable[[Bools], None]] = [
             self._flip,

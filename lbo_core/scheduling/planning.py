@@ -34,7 +34,7 @@ _PROOF_ROUNDS = 2.5
 
 
 def _later_effort(first_effort: int) -> int:
-    """The rounds of search for each day after the first."""
+    """The number of rounds of timetable search for each day after the first, given the first day's."""
     return math.ceil(_LATER_DAYS * first_effort)
 
 
@@ -105,14 +105,17 @@ class Planner:
         self._progress(min(done, 0.99))
 
     def _has_time(self, rounds: int, round_s: float, demands: int) -> bool:
-        """Whether one more round would still leave time for the proofs, and for the later days' searches."""
+        """Whether the time budget allows one more round of search for pump timetables.
+
+        Time must be left to check the results in EPANET, and for the later days' searches.
+        """
         later_days = self._days - self._days_planned - 1
         proofs_s = (1 + later_days) * (_PROOF_REPLAYS * demands * self.today.took_s + _PROOF_ROUNDS * round_s)
         later_s = 0 if self._days_planned else later_days * _later_effort(rounds + 1) * round_s
         return time.monotonic() + round_s + proofs_s + later_s < self._began + self._budget.seconds
 
     def _goes_on(self, rounds: int, round_s: float, demands: int) -> bool:
-        """Whether a day that has had so many rounds of search gets another.
+        """Whether the search for a day's pump timetable gets another round, after this many `rounds`.
 
         The first day's rounds set the effort, and the other days have a fixed share of it. If time cuts one
         of those short, the plans are marked as not repeatable.
@@ -128,7 +131,10 @@ class Planner:
         return False
 
     def _search(self, problem: Problem, hints: Sequence[Bools]) -> tuple[Problem, list[Found]]:
-        """Searches one day in rounds, and gives the problem as last posed, with its best timetables."""
+        """Searches in rounds for one day's cheapest pump timetables, on the worker processes.
+
+        It gives the problem as last posed, with its best timetables.
+        """
         pool: list[Found] = []
         durations_s: list[float] = []
         rounds = 0
@@ -151,7 +157,10 @@ class Planner:
         return problem, pool
 
     def _prove_best(self, problem: Problem, pool: Sequence[Found]) -> Proved:
-        """Proves the best timetables in batches, and gives the cheapest that passes, or else the first."""
+        """Checks the best pump timetables in EPANET, in batches, and gives the cheapest that passes.
+
+        If none passes, it gives the first.
+        """
         proofs: list[Proved] = []
         for first in range(0, min(len(pool), _MOST_PROOFS * LANES), LANES):
             if proofs and pool[first].breach > FEASIBLE:
@@ -172,9 +181,10 @@ class Planner:
         *,
         free_start: bool = False,
     ) -> Proved:
-        """Plans the cheapest day that passes its replay; or else gives the nearest, with its failures.
+        """Finds the cheapest pump timetable for a day that passes its check in EPANET.
 
-        The search begins from the day that it is `like`, and at that day's levels unless they are free.
+        If none passes, it gives the nearest, with its failures. The search begins from the day that it is
+        `like`, and at that day's levels unless they are free.
         """
         margin = self._conditions.margin
         demands = (demand, demand * (1 + margin)) if margin else (demand,)

@@ -62,7 +62,7 @@ class Limits(NamedTuple):
 
 
 def _empty_spans(layout: Layout, start_shares: Floats) -> kernels.Spans:
-    """Room for the longest quick run of a model."""
+    """Allocates arrays large enough for the longest quick simulation of a day in a water network."""
     tanks = len(layout.tanks)
     reading_size = tanks + len(layout.pumps) + 2
     return kernels.Spans(
@@ -77,7 +77,7 @@ def _empty_spans(layout: Layout, start_shares: Floats) -> kernels.Spans:
 
 
 def _first_spans(day: kernels.Spans, count: int) -> kernels.Spans:
-    """A copy of the first so many spans of a quick run."""
+    """A copy of the first `count` time spans of a simulated day."""
     return kernels.Spans(
         times_s=day.times_s[: count + 1].copy(),
         shares=day.shares[: count + 1].copy(),
@@ -117,7 +117,10 @@ class Runner:
         )
 
     def _first_limits(self, may_fill: Bools) -> Limits:
-        """The limits that the problem's needs set, with each tank's a hair inside them."""
+        """The limits on tank levels and pressures with which the search for a pump timetable starts.
+
+        They are the problem's needs, with each tank's limits a hair inside them.
+        """
         problem = self.problem
         hair = np.array([share_of(tank, problem.layout, 0.001) for tank in problem.layout.tanks])
         return Limits(
@@ -141,7 +144,10 @@ class Runner:
         return np.unique(edges_s[edges_s <= DAY_S]).astype(np.float64)
 
     def _half_a_day(self) -> tuple[float, float]:
-        """What half a day of each pump alone would cost and lift in m³: a scale for the search's own sums."""
+        """The cost and the m³ of running each pump alone for half a day, summed over the pumps.
+
+        The search uses them to scale its own sums.
+        """
         engine = self._engine
         layout = self.problem.layout
         kw, flows = np.zeros((2, len(layout.pumps)))
@@ -187,9 +193,10 @@ class Runner:
         return may_fill
 
     def _marks_of(self, controls: Sequence[tuple[int, float]], may_fill: Bools) -> Floats:
-        """Each tank's marks: the shares at which a control acts, and 1 or 0 if it may stand full or empty.
+        """A row for each tank of the levels, as shares of its volume, at which something happens.
 
-        The rows are padded with NaN.
+        Those are the shares at which a control acts, and 1 or 0 if it may stand full or empty. The rows are
+        padded with NaN.
         """
         layout = self.problem.layout
         rows = []
@@ -261,7 +268,7 @@ class Runner:
         )
 
     def begin(self, *, fine: bool) -> None:
-        """Resets the runner, so that its next runs owe nothing to what this process did before.
+        """Resets the network simulator, so that its next runs do not depend on any earlier ones.
 
         With `fine`, those runs have shorter spans and fresher slopes.
         """
@@ -271,7 +278,10 @@ class Runner:
         self.solves = 0
 
     def day(self, timetable: Timetable, demand: float) -> kernels.Spans | None:
-        """Makes a quick run of a timetable. None if the model's other controls act too often to follow."""
+        """Quickly simulates a day of a pump timetable at one water demand, and gives its time spans.
+
+        It gives None if the model's other controls act too often to follow.
+        """
         self._engine.set_demand(demand)
         self._day.shares[0] = timetable.shares
         span_count, solves = kernels.quick_day(

@@ -40,7 +40,7 @@ class Programme:
         self._prices: list[float] = []  # by slack
 
     def keep(self, rows: Floats, least: Floats, price: float | Floats | None = None) -> None:
-        """Adds the limits rows·x ≥ least, which may be broken at `price` a unit.
+        """Adds the constraints rows·x ≥ least to a linear programme, breakable at `price` a unit.
 
         With one price the rows share a slack, and with a price each they have a slack each. With no price
         they must hold. Rows that no x within the bounds can break are left out.
@@ -62,9 +62,10 @@ class Programme:
             self._prices.append(float(price))
 
     def in_steps(self, first: Floats, step: float) -> "Programme":
-        """This programme in new variables y, of which the leading ones count whole steps from `first`.
+        """A copy of this linear programme whose leading variables count whole steps from `first`.
 
-        For as many variables as `first` has, x = first + step·y. For the rest, x = y.
+        Call the new variables y. For as many variables as `first` has, x = first + step·y. For the rest, x =
+        y.
         """
         origin = np.pad(first, (0, len(self.cost) - len(first)))
         is_stepped = np.arange(len(self.cost)) < len(first)
@@ -83,7 +84,10 @@ class Programme:
         return stepped
 
     def solved(self, highs: highspy.Highs, whole: int = 0) -> Solution | None:
-        """Solves the programme, with its first `whole` variables as whole numbers. None if it finds no x."""
+        """Solves the linear programme with HiGHS, or gives None if it finds no feasible solution.
+
+        The first `whole` variables must be whole numbers.
+        """
         variables, slacks = len(self.cost), len(self._prices)
         rows = np.vstack([np.zeros((0, variables)), *self._rows])
         least = np.concatenate([np.zeros(0), *self._least])

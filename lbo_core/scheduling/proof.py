@@ -48,7 +48,7 @@ class Proved(NamedTuple):
 
 
 def _reached_quickly(point: Point) -> Limits:
-    """The tightest limits that a point's quick runs keep."""
+    """The extreme tank levels and pressures that a pump timetable's quick simulations reach, as `Limits`."""
     margins_m = [
         np.minimum(day.first, day.last)[np.diff(day.times_s) > _LASTS_S, MARGIN] for day in point.days
     ]
@@ -62,7 +62,7 @@ def _reached_quickly(point: Point) -> Limits:
 
 
 def _reached_in_replay(runs: Sequence[Run]) -> Limits:
-    """The tightest limits that a timetable's replays keep.
+    """The extreme tank levels and pressures that a pump timetable's EPANET replays reach, as `Limits`.
 
     They come from the extremes that a replay is judged on, because twin tanks swing within a minute.
     """
@@ -75,9 +75,10 @@ def _reached_in_replay(runs: Sequence[Run]) -> Limits:
 
 
 def _tightened(limits: Limits, aims: Limits, point: Point, reached: Limits) -> Limits:
-    """Tighter limits for the next descent, wherever what was `reached` missed the `aims`.
+    """Tightens the limits on tank levels and pressures wherever what was `reached` missed the `aims`.
 
-    There the quick run must do better than it did at `point`, by a little more than the miss.
+    There the next descent's quick run must do better than it did at `point`, by a little more than the
+    miss.
     """
     quick = _reached_quickly(point)
 
@@ -99,9 +100,10 @@ def _tightened(limits: Limits, aims: Limits, point: Point, reached: Limits) -> L
 
 
 def _overrides(runner: Runner, runs: Sequence[Run]) -> tuple[Override, ...]:
-    """For each tank, the levels at which its pumps must leave the timetable.
+    """For each tank, the low and high water levels at which its pumps must override the timetable.
 
-    They lie just outside what the plan itself reaches, so that they act only when the day departs from it.
+    They lie just outside what the plan itself reaches, so that they act only when the day departs from
+    it.
     """
     problem = runner.problem
     effects = runner.effects()
@@ -120,7 +122,10 @@ def _overrides(runner: Runner, runs: Sequence[Run]) -> tuple[Override, ...]:
 
 
 def _model_of(problem: Problem, timetable: Timetable) -> tuple[Inp, Layout]:
-    """The problem's model with a timetable as its controls, and with its starting levels if they are free."""
+    """The EPANET file and layout of a network with a pump timetable written in as its controls.
+
+    The timetable's starting tank levels are written in too, if they are free.
+    """
     layout = problem.layout
     inp = problem.inp.with_controls(timetable.switchings(layout))
     if not problem.free_start:
@@ -137,7 +142,10 @@ def _model_of(problem: Problem, timetable: Timetable) -> tuple[Inp, Layout]:
 
 
 def _first_failures(problem: Problem, layout: Layout, runs: Sequence[Run]) -> tuple[Notice, ...]:
-    """The failures of the first replay that has any: at the day's own demand, or else with the margin."""
+    """Notices of what fails in a pump timetable's EPANET replays, from the first replay with a failure.
+
+    The replay at the day's own demand comes first, and then any with the margin.
+    """
     own_demand, *higher_demands = problem.demands
     own_run, *stressed_runs = runs
     if failed := tuple(failures(own_run, layout, problem.needs, closes=True)):
@@ -150,7 +158,10 @@ def _first_failures(problem: Problem, layout: Layout, runs: Sequence[Run]) -> tu
 
 
 def _replayed(runner: Runner, timetable: Timetable) -> tuple[Proved, list[Run]]:
-    """Replays a timetable's own file at each demand, and gives the verdict with those replays."""
+    """Simulates a pump timetable in EPANET at each water demand, and gives the verdict and the runs.
+
+    It replays the timetable's own file.
+    """
     problem = runner.problem
     inp, layout = _model_of(problem, timetable)
     runs = [replayed(inp, layout, problem.needs.pressures_m, demand) for demand in problem.demands]
@@ -164,10 +175,10 @@ def _replayed(runner: Runner, timetable: Timetable) -> tuple[Proved, list[Run]]:
 
 
 def proved(runner: Runner, timetable: Timetable, seed: Sequence[int]) -> Proved:
-    """Makes a timetable into a plan: polishes it, rounds its times and replays it in EPANET.
+    """Makes a pump timetable into a checked plan: polishes it, rounds its times and replays it in EPANET.
 
-    Where the rounding or the replay misses a limit, the next attempt aims that much further inside it.
-    If no attempt passes, the result has its failures.
+    Where the rounding or the replay misses a limit, the next attempt aims that much further inside it. If
+    no attempt passes, the result has its failures.
     """
     descent = Descent(runner, seed, fine=True)
     aims = runner.limits

@@ -79,7 +79,7 @@ class Run:
 
 
 def _empty_record(engine: Engine, days: int) -> kernels.Record:
-    """The arrays that a replay of so many days fills in."""
+    """Allocates the arrays in which an EPANET simulation of this many days records its results."""
     minutes = days * MINUTES
     tanks = len(engine.layout.tanks)
     by_pump = (minutes, len(engine.layout.pumps))

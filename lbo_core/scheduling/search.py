@@ -33,14 +33,17 @@ class Found(NamedTuple):
 
     @property
     def rank(self) -> float:
-        """The score by which timetables are ordered, lowest first. No saving makes up for a broken limit."""
+        """The score by which pump timetables are ordered, lowest first: cost, starts and broken limits.
+
+        No saving makes up for a broken limit.
+        """
         wear = _A_START * len(self.timetable.pumps) / 2
         penalty = 100 + 100 * self.breach if self.breach > FEASIBLE else 0.0
         return self.cost + wear + self.breach + penalty
 
 
 def _shape(timetable: Timetable, sets_of_twins: Sequence[Sequence[int]]) -> Bools:
-    """A timetable's grid, in a form that does not depend on which of some equal pumps runs."""
+    """A timetable's pump states by minute, in a form that ignores which of some equal pumps runs."""
     grid = timetable.grid()
     for twins in sets_of_twins:
         grid[twins] = np.sort(grid[twins], 0)
@@ -48,7 +51,7 @@ def _shape(timetable: Timetable, sets_of_twins: Sequence[Sequence[int]]) -> Bool
 
 
 def kept(sets_of_twins: Sequence[Sequence[int]], candidates: Sequence[Found]) -> list[Found]:
-    """The best few timetables in order, none of which is much like a better one."""
+    """The best few pump timetables, best first, leaving out any that is much like a better one."""
     pool: list[Found] = []
     shapes: list[Bools] = []
     for candidate in sorted(candidates, key=lambda candidate: candidate.rank):
@@ -60,7 +63,7 @@ def kept(sets_of_twins: Sequence[Sequence[int]], candidates: Sequence[Found]) ->
 
 
 def _settled(descent: Descent, start: Timetable, pool: Sequence[Found]) -> Point | None:
-    """Descends from a timetable in long steps. If the result is promising, descends again in short ones.
+    """Improves a pump timetable by local search in long steps and, if it is promising, in short ones.
 
     Only the second descent keeps to the shortest run and rest.
     """
@@ -75,9 +78,10 @@ def _settled(descent: Descent, start: Timetable, pool: Sequence[Found]) -> Point
 
 
 def _fresh_hours(random: np.random.Generator, pool: Sequence[Found], hints: Sequence[Bools]) -> Floats:
-    """The hours for which each pump runs in a new timetable: about as in the best so far, or the first hint.
+    """Draws at random how many hours each pump runs in a new timetable for the search.
 
-    While no timetable is feasible, the pumps get more hours.
+    They are about as in the best timetable so far, or in the first hint. While no timetable is feasible,
+    the pumps get more hours.
     """
     day_shares = pool[0].timetable.grid().mean(1) if pool else hints[0].mean(1)
     if not pool or pool[0].breach > FEASIBLE:
@@ -88,10 +92,10 @@ def _fresh_hours(random: np.random.Generator, pool: Sequence[Found], hints: Sequ
 def search_round(
     runner: Runner, pool: Sequence[Found], hints: Sequence[Bools], seed: Sequence[int]
 ) -> list[Found]:
-    """Searches for cheaper timetables with a fixed amount of work, and gives the new pool.
+    """Searches for cheaper pump timetables with a fixed amount of work, and gives the best so far.
 
-    `hints` are grids to begin from, such as today's. The seed ends with the worker's lane, and only lane 0
-    descends from the hints.
+    `hints` are grids to begin from, such as today's. The seed ends with the worker's lane, and only lane
+    0 descends from the hints.
     """
     descent = Descent(runner, seed)
     random = descent.random

@@ -53,7 +53,10 @@ class Timetable(NamedTuple):
         return following, self.times_s[following] - self.times_s + DAY_S * is_next_day
 
     def moved(self, delays_s: Floats) -> "Timetable":
-        """The timetable with each switch delayed. One that passes an end of the day comes in at the other."""
+        """A copy of the pump timetable with each start and stop delayed by its own number of seconds.
+
+        One that passes an end of the day comes in at the other.
+        """
         times_s = self.times_s + delays_s
         wrapped = np.bincount(self.pumps[(times_s < 0) | (times_s >= DAY_S)], minlength=len(self.running))
         order = np.argsort(times_s % DAY_S, kind="stable")
@@ -62,7 +65,7 @@ class Timetable(NamedTuple):
         )
 
     def in_order(self) -> "Timetable":
-        """The timetable with its switches brought within the day, and sorted by time."""
+        """A copy of the pump timetable with its starts and stops brought within the day, and sorted."""
         return self.moved(np.zeros(len(self.pumps)))
 
     def without_blips(self, least_s: float) -> "Timetable":
@@ -83,14 +86,14 @@ class Timetable(NamedTuple):
         return timetable
 
     def with_blip(self, pump: int, at_s: float, length_s: float) -> "Timetable":
-        """The timetable with one more run or rest of next to no length, which a descent may lengthen."""
+        """A copy of the timetable with a tiny run or rest added for one pump, for the search to lengthen."""
         place = int(np.searchsorted(self.times_s, at_s))
         times_s = np.insert(self.times_s, [place, place], [at_s, at_s + length_s])
         pumps = np.insert(self.pumps, [place, place], pump)
         return Timetable(self.running, times_s, pumps, self.shares).in_order()
 
     def turns_on(self) -> Bools:
-        """Whether each switch turns its pump on, rather than off."""
+        """Whether each switching in the timetable turns its pump on, rather than off."""
         earlier_switches = np.tril(self.pumps == self.pumps[:, None], -1).sum(1)
         return np.asarray(self.running[self.pumps] == (earlier_switches % 2 == 1))
 

@@ -55,14 +55,18 @@ class Portfolio:
 
 
 def _has_works(summary: Summary, part: BusinessCase) -> bool:
-    """Whether a station's part of a package is work at that station. A shared meter's contract is not."""
+    """Whether a station's part of a package of measures involves work at that station itself.
+
+    A change to a shared meter's contract does not count.
+    """
     return any(measure_kind(kind).is_at_station for kind in part.kinds) if summary.meter else part.acts
 
 
 def _allowed_packages(stations: Sequence[Summary], request: Request) -> list[Sequence[BusinessCase]]:
-    """One meter's packages that leave its excluded stations alone, and do something at its included ones.
+    """The packages of measures at one meter that respect the stations a user forces in or out.
 
-    Each package has a part for each of the `stations`.
+    They leave the excluded stations alone, and do something at the included ones. Each package has a part
+    for each of the `stations`.
     """
     allowed: list[Sequence[BusinessCase]] = list(
         zip(*(station.packages for station in stations), strict=True)
@@ -80,9 +84,10 @@ def _allowed_packages(stations: Sequence[Summary], request: Request) -> list[Seq
 
 
 def _choices(stations: Sequence[Summary], request: Request) -> list[Picks]:
-    """What a request lets the budget choose among at one meter. An empty choice is to do nothing.
+    """The packages of measures that a budget may choose among at one meter, given the user's request.
 
-    A station that is forced in cannot be left alone, and may exceed the payback limit if it must.
+    An empty choice is to do nothing. A station that is forced in cannot be left alone, and may exceed the
+    payback limit if it must.
     """
     if all(station.station in request.exclude for station in stations):
         return [[]]
@@ -97,7 +102,7 @@ def _choices(stations: Sequence[Summary], request: Request) -> list[Picks]:
 
 
 def _check(request: Request, summaries: Sequence[Summary]) -> None:
-    """Raises if a request has an impossible budget or limit, or forces a station that cannot be forced."""
+    """Raises if an investment request has an impossible budget, payback limit or forced station."""
     if not (math.isfinite(request.budget_brl) and request.budget_brl >= 0):
         raise FleetError(notice("bad_budget"))
     if not 1 <= request.payback_limit_months <= _LONGEST_PAYBACK_LIMIT_MONTHS:
@@ -133,7 +138,10 @@ def _as_plans(rows: Floats) -> tuple[CurvePlan, ...]:
 
 
 def _curve(totals: Floats, cheapest: Sequence[int], upgrades: Sequence[Upgrade]) -> tuple[CurvePlan, ...]:
-    """An even sample of the choices that are each the best for exactly their own cost."""
+    """Evenly sampled investment plans for the curve of value against budget.
+
+    Each is the best plan for exactly its own cost.
+    """
     corners = hull(totals, cheapest, upgrades)
     sampled = np.unique(np.linspace(0, len(upgrades), _MOST_CURVE_POINTS).round().astype(int))
     return _as_plans(corners[sampled])

@@ -25,9 +25,10 @@ _TEST_PREFERENCE = 1.25  # a test is the cheaper, so a logger must be worth clea
 
 
 def _shortfalls_brl(packages: Sequence[Package], early_brl: Floats) -> Floats:
-    """How far each package is, in each draw, from paying in time on what it adds to cheaper ones that do.
+    """The R$ by which each package of measures misses the payback limit, in each random draw.
 
-    `early_brl` is what each brings in within the payback limit.
+    A package is judged on what it adds to cheaper ones that pay in time. `early_brl` is what each brings
+    in within the payback limit.
     """
     surplus_brl = early_brl - np.array([[package.investment_brl] for package in packages])
     short_brl = np.zeros(surplus_brl.shape)
@@ -46,9 +47,10 @@ def _shortfalls_brl(packages: Sequence[Package], early_brl: Floats) -> Floats:
 def _regrets_brl(
     packages: Sequence[Package], best: Package | None, change_brl: Floats, assumptions: Assumptions
 ) -> Floats:
-    """The present value that is lost in each draw by keeping to `best`, in place of choosing again.
+    """The present value lost in each random draw by keeping the `best` package of measures.
 
-    `change_brl` is what each draw adds to each package's yearly saving.
+    The loss is against choosing again. `change_brl` is what each draw adds to each package's yearly
+    saving.
     """
     factors = discount_factors(assumptions)
     early_factors = factors * np.clip(assumptions.payback_limit_months / 12 - np.arange(len(factors)), 0, 1)

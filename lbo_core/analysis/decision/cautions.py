@@ -80,7 +80,11 @@ def _blue_if_measured(account: Account) -> Iterator[Notice]:
 
 
 def _terms_notices(facts: Facts, pricing: Pricing, part: BusinessCase) -> Iterator[Notice]:
-    """Says what notice a package's new contract needs, and if one start in the peak could undo its saving."""
+    """Yields warnings about the new electricity contract in a package of measures.
+
+    They say how many days' notice it needs, whether the contract was changed lately, and whether one pump
+    start in the peak could undo its saving.
+    """
     if not (part.terms and facts.meter):
         return
     modality = pricing.current.modality
@@ -95,7 +99,7 @@ def _terms_notices(facts: Facts, pricing: Pricing, part: BusinessCase) -> Iterat
 
 
 def _notices(combiner: Combiner, station_index: int, package: Package | None) -> Iterator[Notice]:
-    """Every notice behind the figures of one station's part of a package, or of keeping it as it is."""
+    """Yields every notice behind one station's figures under a package of measures, or with none."""
     shortlist = combiner.shortlists[station_index]
     offers = combiner.offers
     account = combiner.account
@@ -149,7 +153,7 @@ def _supply_risks(survey: Survey, measures: Sequence[Measure]) -> Iterator[Notic
 
 
 def _harmless_codes(survey: Survey, measures: Sequence[Measure]) -> set[str]:
-    """The codes of the cautions that could not change the decision on these measures, and so are notes."""
+    """The codes of the warnings that could not change the decision on these measures, and so are notes."""
     harmless = set()
     # An unknown season matters to what is sized or timed on it, and a doubtful rating to work on the pumps.
     if not any(measure.kind.has_plan or measure.kind.brings_new_pumps for measure in measures):
@@ -162,7 +166,7 @@ def _harmless_codes(survey: Survey, measures: Sequence[Measure]) -> set[str]:
 
 
 def remarks_on(combiner: Combiner, station_index: int, package: Package | None) -> Remarks:
-    """The cautions and notes of one of a meter's stations, under a package or with none.
+    """The cautions and notes to show for one station, under a package of measures or with none.
 
     With no package, only a risk to the town's supply is a caution.
     """

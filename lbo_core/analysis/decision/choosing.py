@@ -13,7 +13,7 @@ def _stations_with_works(package: Package) -> set[int]:
 
 
 def is_judged_against(package: Package, cheaper: Package) -> bool:
-    """Whether a package must pay back on what it adds to a cheaper one.
+    """Whether a package of measures must pay back its extra cost over a given cheaper package.
 
     At a shared meter, it need not if the cheaper one works at a station that this package leaves alone.
     """
@@ -21,9 +21,10 @@ def is_judged_against(package: Package, cheaper: Package) -> bool:
 
 
 def _own_payback_months(package: Package, cheaper: Sequence[Package], assumptions: Assumptions) -> int | None:
-    """The longest payback of any of a package's steps, or of what it adds to a cheaper package that pays.
+    """The strictest payback of a package of measures, in months, or None if part of it never pays.
 
-    So neither a free change nor a cheap one can carry a dear one. None if any of those never pays.
+    It is the longest payback of any of the package's steps, or of what it adds to a cheaper package that
+    pays. So neither a free change nor a cheap one can carry a dear one.
     """
     factors = discount_factors(assumptions)
     paybacks_months = [step.payback_months for part in package.parts for step in part.steps]
@@ -38,14 +39,17 @@ def _own_payback_months(package: Package, cheaper: Sequence[Package], assumption
 
 
 def _beats(package: Package, other: Package) -> bool:
-    """Whether `package`, which is worth more than `other`, also costs no more and pays back no later."""
+    """Whether a more valuable package of measures also costs no more than `other`, and repays no later."""
     is_comparable = len(package.parts) == 1 or _stations_with_works(package) == _stations_with_works(other)
     is_as_quick = (package.own_payback_months or 0) <= (other.own_payback_months or 0)
     return is_comparable and is_as_quick and package.investment_brl <= other.investment_brl
 
 
 def _with_own_paybacks(packages: Iterable[Package], assumptions: Assumptions) -> list[Package]:
-    """Marks each package with its own payback and whether that is in time, and drops any that never pays."""
+    """Marks each package of measures with its own payback, and with whether that is within the limit.
+
+    Any package that never pays back is dropped.
+    """
     judged: list[Package] = []
     paying: list[Package] = []
     cheapest_first = sorted(
@@ -64,7 +68,7 @@ def _with_own_paybacks(packages: Iterable[Package], assumptions: Assumptions) ->
 
 
 def worth_choosing(packages: Iterable[Package], assumptions: Assumptions) -> list[Package]:
-    """The packages that no other beats on investment, value and payback, the most valuable first."""
+    """The packages of measures that no other beats on investment, value and payback, most valuable first."""
     gainful = [
         package for package in packages if package.net_present_value_brl > 0 and package.net_brl[0] > 0
     ]

@@ -20,14 +20,17 @@ _MOST_IN_A_LARGE_FLEET = 2000
 
 
 def hull(totals: Floats, cheapest: Sequence[int], upgrades: Sequence[Upgrade]) -> Floats:
-    """The cheapest plan, and the plan after each upgrade in turn. `totals` has a row for each option."""
+    """The totals of the cheapest investment plan, and of the plan after each upgrade in turn.
+
+    `totals` has a row for each option.
+    """
     before = [upgrade.before for upgrade in upgrades]
     after = [upgrade.after for upgrade in upgrades]
     return np.cumsum(np.vstack([totals[cheapest].sum(0), totals[after] - totals[before]]), axis=0)
 
 
 def _unbeaten(cost: Floats, value: Floats) -> Ints:
-    """The places of the plans that are worth more than every cheaper one, in order of cost."""
+    """The indices of the investment plans that are worth more than every cheaper one, cheapest first."""
     by_cost = np.argsort(cost, kind="stable")
     best_so_far = np.maximum.accumulate(value[by_cost])
     improving = by_cost[np.diff(best_so_far, prepend=-np.inf) > HALF_CENT]
@@ -36,7 +39,10 @@ def _unbeaten(cost: Floats, value: Floats) -> Ints:
 
 
 def _thinned(plans: Floats, most: int) -> Floats:
-    """The cheapest plan in each of `most` equal bands of value, so that no budget loses more than a band."""
+    """Thins a list of investment plans to the cheapest in each of `most` equal bands of value.
+
+    So no budget loses more than one band of value.
+    """
     if len(plans) <= most:
         return plans
     value = plans[:, VALUE]
@@ -44,11 +50,12 @@ def _thinned(plans: Floats, most: int) -> Floats:
 
 
 def frontier(group: Ints, totals: Floats, cheapest: Sequence[int], upgrades: Sequence[Upgrade]) -> Floats:
-    """Finds the plans that are each the best from their own cost up to the next one's, in order of cost.
+    """Finds the best investment plan at every budget: the Pareto frontier of cost and value.
 
-    Groups join one at a time, by Nemhauser and Ullmann's rule: try each option on each plan so far, and drop
-    what a cheaper plan beats. That is exact until there are too many plans or groups. Then the plans are
-    thinned, and the smallest groups, whose steps are too fine to see, only climb their hull.
+    The plans are in order of cost, and each is the best from its own cost up to the next one's. Groups of
+    options join one at a time, by Nemhauser and Ullmann's rule: try each option on each plan so far, and
+    drop what a cheaper plan beats. That is exact until there are too many plans or groups. Then the plans
+    are thinned, and the smallest groups, whose steps are too fine to see, only climb their hull.
     """
     gains = defaultdict[int, float](float)
     for upgrade in upgrades:
@@ -67,7 +74,10 @@ def frontier(group: Ints, totals: Floats, cheapest: Sequence[int], upgrades: Seq
 
 
 def through(plans: Floats, chosen: Floats, budget: float) -> Floats:
-    """Puts the `chosen` plan into a frontier as the step that `budget` stands on, and drops what it beats."""
+    """Inserts the `chosen` investment plan into a cost-value frontier, as the best plan at `budget`.
+
+    The plans that it beats are dropped.
+    """
     is_cheaper = plans[:, COST] < chosen[COST] - HALF_CENT
     is_beyond = (plans[:, COST] > budget + HALF_CENT) & (plans[:, VALUE] > chosen[VALUE] + HALF_CENT)
     return np.vstack([plans[is_cheaper], chosen, plans[is_beyond]])

@@ -63,9 +63,10 @@ class Options:
     value: Floats
 
     def cheapest_and_upgrades(self) -> tuple[list[int], list[Upgrade]]:
-        """Each group's cheapest option, and the steps up its convex hull, the most rewarding first.
+        """The cheapest option in each group of a knapsack, and the upgrades by falling value per cost.
 
-        After any number of those steps, the choice is the best one for exactly the money spent.
+        The upgrades are the steps up each group's convex hull. After any number of them, the choice is the
+        best one for exactly the money spent.
         """
         cheapest: list[int] = []
         upgrades: list[Upgrade] = []
@@ -100,7 +101,10 @@ def _programme(group_rows: Ints, cost: Floats, value: Floats, budget: float) -> 
 
 
 def _solved(options: Options, is_open: Bools, chosen: Ints, budget: float) -> Ints:
-    """The best choice among the open options, by HiGHS. A group with only one open stays as `chosen`."""
+    """Solves the knapsack with HiGHS over the options not yet ruled out, and gives each group's choice.
+
+    A group with only one open option stays as `chosen`.
+    """
     import highspy  # slow to load, and few commands need it
 
     has_a_choice = np.bincount(options.group, is_open) > 1
@@ -127,9 +131,10 @@ def _solved(options: Options, is_open: Bools, chosen: Ints, budget: float) -> In
 def _greedy(
     options: Options, cheapest: Sequence[int], upgrades: Sequence[Upgrade], budget: float
 ) -> tuple[Ints, float]:
-    """Takes upgrades in order while they fit the budget, and gives that choice with the price of money.
+    """Fills a budget greedily with upgrades, and gives the chosen options and the shadow price of money.
 
-    The price is the value per cost of the first upgrade that does not fit, or 0 if all do.
+    The upgrades are taken in order while they fit. The price is the value per cost of the first upgrade
+    that does not fit, or 0 if all do.
     """
     chosen = np.array(cheapest)
     spent = options.cost[chosen].sum()

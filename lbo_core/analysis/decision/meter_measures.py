@@ -90,5 +90,5 @@ def meter_measures(facts: Facts) -> MeterMeasures:
 
 
 def contract_among(offered: Sequence[BusinessCase]) -> BusinessCase | None:
-    """The change of contract among the meter's offers that a package takes, if there is one."""
+    """The change of electricity contract among the `offered` business cases, or None if there is none."""
     return next((case for case in offered if case.terms), None)

@@ -23,7 +23,10 @@ _TEST_FOR_WITHHELD = {
 
 
 def _measurement(survey: Survey, measures: Sequence[Measure]) -> str | None:
-    """The measurement that work on the pumps or the main waits for, as it rests on their flow and head."""
+    """The code of the test to make before work on the pumps or the water main, or None if none is due.
+
+    It is a reading of the well's level or a pump test, as such work rests on the pumps' flow and head.
+    """
     facts = survey.facts
     if not any(measure.kind.work.mends_pumps or measure.kind.role is Role.MAIN for measure in measures):
         return None
@@ -34,9 +37,10 @@ def _measurement(survey: Survey, measures: Sequence[Measure]) -> str | None:
 
 
 def _slow_payback_months(part: BusinessCase) -> int | None:
-    """The P90 payback of a package's slowest step, or None if that is beyond the horizon.
+    """The pessimistic (P90) payback in months of the slowest step in a package of measures.
 
-    The slowest step is stretched as the whole package is, so that a quick one cannot vouch for it.
+    It is None if that is beyond the horizon. The slowest step is stretched as the whole package is, so
+    that a quick one cannot vouch for it.
     """
     if part.payback_high_months is None:
         return None
@@ -47,7 +51,7 @@ def _slow_payback_months(part: BusinessCase) -> int | None:
 def _for_the_money(
     survey: Survey, part: BusinessCase, cost_error: float, campaign: Campaign | None
 ) -> str | None:
-    """The quote or test that a package's cost, or its risk of not paying, calls for.
+    """The code of the quote or test to get before a costly or risky investment, or None if none is due.
 
     A large sum waits for a price of the utility's own. Any sum waits if it may well not pay in time.
     """
@@ -74,7 +78,7 @@ def before_spending(
     cost_error: float,
     campaign: Campaign | None,
 ) -> Notice | None:
-    """The step to take before spending on a station's part of a package, or None if it is ready.
+    """A notice of what to check before spending on a station's measures, or None if they are ready.
 
     First comes what settles a caution, then the measurement that the work rests on, and then its cost.
     """
@@ -91,7 +95,10 @@ def before_spending(
 
 
 def before_keeping(shortlist: Shortlist, cautions: Sequence[Notice]) -> Notice | None:
-    """What to find out at a station with nothing to advise: its supply, or why it uses too much."""
+    """A notice of what to investigate at a station where no measure is advised, or None if nothing.
+
+    It is about the water supply, or about why the station uses too much energy.
+    """
     if cautions:
         return Notice(CAUTIONS[cautions[0].code])
     other_load = shortlist.facts.other_load_kw

@@ -48,7 +48,7 @@ class Package:
 
     @cached_property
     def net_brl(self) -> Floats:
-        """The whole meter's saving in each year, less what must be bought again."""
+        """The whole electricity meter's saving in each year, less the cost of replacing worn equipment."""
         return np.asarray(np.sum([part.net_brl for part in self.parts], axis=0))
 
 
@@ -71,7 +71,10 @@ class Combiner:
 
     @cached_property
     def account(self) -> Account | None:
-        """The meter's account. With no tariff it is None, and each station's kWh have their own price."""
+        """The billing account of the electricity meter that these stations are on.
+
+        With no tariff it is None, and each station's kWh have their own price.
+        """
         if self.facts.shares_meter:
             return meter_account(self.shortlists)
         load = self.shortlists[0].load
@@ -79,7 +82,10 @@ class Combiner:
 
     @cached_property
     def _shares(self) -> Floats:
-        """Each station's share of what belongs to the meter: by energy, or else all to the first."""
+        """Each station's share of the costs and savings that belong to their whole electricity meter.
+
+        The shares go by energy or, if none is known, all to the first station.
+        """
         kwh = np.array([shortlist.load.energy_kwh if shortlist.load else 0 for shortlist in self.shortlists])
         all_to_the_first = np.eye(len(kwh))[0]
         return np.asarray(kwh / kwh.sum() if kwh.any() else all_to_the_first)
@@ -92,7 +98,10 @@ class Combiner:
         return np.subtract(load.account.today.bill_brl, load.priced(combination).costs.bill_brl)
 
     def _rebilled(self, works: Works) -> tuple[Floats, Terms | None]:
-        """The meter's saving in each year after works, and its contract if that is a new one."""
+        """Bills a meter again after works at its stations, and gives the yearly savings and new contract.
+
+        The contract is None if it does not change.
+        """
         account = self.account
         if account is None:
             return sum(map(self._saved_alone_brl, self.shortlists, works), self._no_saving_brl), None
@@ -127,7 +136,7 @@ class Combiner:
         lists_contract: bool,
         offered: Sequence[BusinessCase],
     ) -> Evidence:
-        """The weakest evidence behind one station's part of a package."""
+        """The weakest grade of evidence behind one station's figures in a package of measures."""
         evidence = [measure.evidence for measure in combination.measures] if combination else []
         evidence += [case.evidence for case in offered]
         if shortlist.facts.paid_price_brl_kwh and combination:
@@ -139,10 +148,10 @@ class Combiner:
         return shortlist.load.evidence if shortlist.load else "invoiced"
 
     def _split(self, works: Works, saved_brl: Floats, has_new_contract: bool) -> tuple[Floats, Floats]:
-        """Splits the meter's saving among its stations: each one's by year, and its weight in the split.
+        """Splits an electricity meter's saving among its stations, and gives their savings and weights.
 
-        Each station gets what its works save alone. The rest goes by energy to the stations that have works,
-        or to all of them if a new contract gains more than the works do alone.
+        The savings are by year. Each station gets what its works save alone. The rest goes by energy to the
+        stations that have works, or to all of them if a new contract gains more than the works do alone.
         """
         alone_brl = np.array(list(map(self._saved_alone_brl, self.shortlists, works)))
         has_works = np.array([combination is not None for combination in works])
@@ -161,7 +170,11 @@ class Combiner:
         *,
         shares_the_rest: bool,
     ) -> BusinessCase:
-        """One station's part of a package: its works, which save `saved_brl`, and its share of the offers."""
+        """Builds the business case of one station's part of a package of measures.
+
+        The part is the station's works, which save `saved_brl`, and its share of the meter's `offered`
+        measures.
+        """
         shortlist = self.shortlists[station_index]
         share = float(self._shares[station_index])
         its_offers = offered if share else ()
@@ -193,7 +206,7 @@ class Combiner:
     def _package(
         self, works: Works, saved_brl: Floats, terms: Terms | None, offered: Sequence[BusinessCase]
     ) -> Package:
-        """Makes one package, with its saving split among the stations.
+        """Builds one package of measures for a meter, with its saving split among the stations.
 
         `saved_brl` is without the `offered` measures, whose saving is simply added: no other line of a bill
         changes the reactive one.
@@ -218,7 +231,7 @@ class Combiner:
         return Package(tuple(works), parts, tuple(offered), guessed_brl_year, free_brl=free_brl)
 
     def _unadvised_blue_brl(self, works: Works) -> Quantity:
-        """What the blue modality alone might save each year, where the peak's demand is unread.
+        """The yearly saving that a move to the blue tariff alone might give, where peak demand is unread.
 
         A new way to run the station must beat that. For any other works it is 0.
         """
@@ -231,7 +244,10 @@ class Combiner:
         return np.asarray(np.subtract(account.today.bill_brl, account.any_contract_alone.costs.bill_brl))
 
     def _works_on_a_crowded_meter(self) -> Iterator[Works]:
-        """The works to try where there are too many to try all: each alone, then the best added in turn."""
+        """Yields a greedy selection of works for a meter whose stations have too many to try them all.
+
+        First come no works, then each station's works alone, and then the most valuable added in turn.
+        """
         assumptions = self.facts.assumptions
         factors = discounting.discount_factors(assumptions)
         no_works: list[Combination | None] = [None for _ in self.shortlists]
@@ -252,14 +268,20 @@ class Combiner:
                 yield list(together)
 
     def _works_to_try(self) -> Iterator[Works]:
-        """Every way to pick one combination, or none, at each of the meter's stations, if they are few."""
+        """The works to try at a meter: each way to pick one set of measures, or none, at each station.
+
+        If there are too many ways, it gives a greedy selection of them.
+        """
         by_station = [[None, *shortlist.combinations] for shortlist in self.shortlists]
         if math.prod(map(len, by_station)) <= _MOST_COMBINATIONS:
             return product(*by_station)
         return self._works_on_a_crowded_meter()
 
     def packages(self) -> Iterator[Package]:
-        """Every package to consider at the meter: each choice of works, with and without each offer."""
+        """Yields every package of measures to consider at an electricity meter.
+
+        Each choice of works at the stations comes with and without each offer: a contract, or capacitors.
+        """
         offers = self.offers
         capacitor_choices = [None, offers.capacitors] if offers.capacitors else [None]
         for works in self._works_to_try():

@@ -91,7 +91,10 @@ def _power_error(facts: Facts, load: MeteredLoad | None) -> float:
 
 
 def _volume_error(facts: Facts, load: MeteredLoad | None) -> float:
-    """The standard error that the volume gives to today's energy, which is none if that is metered."""
+    """The standard error in today's energy use that comes from doubt about the volume of water pumped.
+
+    It is 0 if the energy is metered.
+    """
     if load is None or load.energy_is_metered:
         return 0
     if facts.volume_m3_day:
@@ -126,7 +129,10 @@ def input_errors(shortlist: Shortlist) -> dict[str, float]:
 
 
 def _drawn_factors(shortlist: Shortlist, in_doubt: Sequence[str]) -> Factors:
-    """A station's factors in every draw: exp(error × a normal draw) for the inputs in doubt, and else 1."""
+    """Random factors on each of a station's inputs, one for every Monte Carlo draw.
+
+    A factor is exp(error × a normal draw) for an input in doubt, and else 1.
+    """
     errors = input_errors(shortlist)
     return Factors(
         *(
@@ -169,13 +175,16 @@ class _Scales(NamedTuple):
     demand: Quantity
 
     def bill_brl(self, lines: _BillLines, year_factor: Floats) -> Floats:
-        """The first year's bill in each draw."""
+        """The first year's electricity bill in each Monte Carlo draw."""
         energy_brl = year_factor * self.energy * (lines.flat_brl + lines.premium_brl * self.peak)
         return energy_brl + lines.demand_brl * self.demand
 
 
 def _scales_today(load: MeteredLoad, factors: Factors) -> _Scales:
-    """How each draw scales today's usage. Metered energy and invoiced demand are sure, and do not move."""
+    """The factors on today's energy, peak share and billed demand in each Monte Carlo draw.
+
+    Metered energy and invoiced demand are sure, and do not move.
+    """
     return _Scales(
         energy=1.0 if load.energy_is_metered else factors.volume * factors.power,
         peak=factors.peak,
@@ -184,7 +193,7 @@ def _scales_today(load: MeteredLoad, factors: Factors) -> _Scales:
 
 
 def _scales_after(load: MeteredLoad, combination: Combination, factors: Factors, today: _Scales) -> _Scales:
-    """How each draw scales the usage after a combination of measures."""
+    """The factors on energy, peak share and billed demand after some measures, in each Monte Carlo draw."""
     measures = combination.measures
     # Metered energy is sure, so its error is in the work that the pumps do for it.
     work = 1 / factors.power if load.energy_is_metered else factors.volume
@@ -201,7 +210,10 @@ def _scales_after(load: MeteredLoad, combination: Combination, factors: Factors,
 
 
 def _change_brl(load: MeteredLoad, combination: Combination, after: Costs, factors: Factors) -> Floats:
-    """What each draw adds to the first year's saving of a combination, whose bills are `after`."""
+    """How much each Monte Carlo draw adds to the first year's saving from a combination of measures.
+
+    `after` has the bills once the measures are done.
+    """
     scales_today = _scales_today(load, factors)
     scales_after = _scales_after(load, combination, factors, scales_today)
     lines_today = _bill_lines(load, load.usage, load.account.today)
@@ -216,7 +228,10 @@ def _change_brl(load: MeteredLoad, combination: Combination, after: Costs, facto
 
 
 def _swing_brl(contract: BusinessCase) -> Floats:
-    """What each draw adds to an advised contract's saving, such that it has the P10 and P90 of its study."""
+    """How much each Monte Carlo draw adds to the saving from an advised electricity contract.
+
+    The draws are scaled so that the saving has the P10 and P90 of the contract's study.
+    """
     share_of_range = _NORMAL.demand / np.sort(_NORMAL.demand)[_P90]  # −1 at P10, and 1 at P90
     above_brl = contract.high_brl_year - contract.saving_brl_year
     below_brl = contract.saving_brl_year - contract.low_brl_year
@@ -226,7 +241,7 @@ def _swing_brl(contract: BusinessCase) -> Floats:
 def _drawn_saving_brl(
     load: MeteredLoad | None, package: Package, station_index: int, factors: Factors, demand_in_doubt: bool
 ) -> Floats:
-    """One station's first-year saving from one package, in every draw."""
+    """One station's first-year saving from one package of measures, in each Monte Carlo draw."""
     part, combination = package.parts[station_index], package.combinations[station_index]
     offered_contract = contract_among(package.offered)
     drawn_brl = np.full(_DRAWS, part.saving_brl_year, np.float64)
@@ -253,7 +268,10 @@ def drawn_savings_brl(
     packages: Sequence[Package],
     in_doubt: Sequence[str] = Factors._fields,
 ) -> Floats:
-    """One station's first-year saving, by package and draw. Only the inputs named `in_doubt` are varied."""
+    """One station's first-year saving from each package of measures, in each Monte Carlo draw.
+
+    Only the inputs named `in_doubt` are varied.
+    """
     factors = _drawn_factors(shortlist, in_doubt)
     drawn_brl = np.empty((len(packages), _DRAWS))
     for row, package in enumerate(packages):
@@ -281,9 +299,10 @@ def _meter_works_are_quoted(facts: Facts, part: BusinessCase) -> bool:
 
 
 def cost_error(shortlist: Shortlist, combination: Combination | None, part: BusinessCase) -> float:
-    """The standard error of the investment in a station's part of a package: its works', weighted by cost.
+    """The relative standard error of the investment in a station's part of a package of measures.
 
-    What is bought for the meter has the error of a cost curve, unless it is quoted.
+    It is the mean of its works' errors, weighted by cost. What is bought for the meter has the error of a
+    cost curve, unless it is quoted.
     """
     if not part.investment_brl:
         return 0.0

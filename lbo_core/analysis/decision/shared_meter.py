@@ -19,7 +19,7 @@ _WHOLE_METER_SHARE = 0.99  # stated shares that add up to more than this account
 
 
 def _month_means(usage: Usage, years: int) -> Floats:
-    """A usage's mean month in each year, shaped (the fields of `Usage`, years, 1)."""
+    """The mean monthly electricity usage in each year, shaped (the fields of `Usage`, years, 1)."""
     means = (np.atleast_1d(getattr(usage, field.name)).mean(-1, keepdims=True) for field in fields(Usage))
     return np.array([np.broadcast_to(mean, (years, 1)) for mean in means])
 

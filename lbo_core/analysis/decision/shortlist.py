@@ -33,7 +33,10 @@ class Shortlist:
         return self.survey.load
 
     def _is_possible(self, combination: Combination) -> bool:
-        """Whether a combination leaves at least the energy that lifting the water takes."""
+        """Whether a combination of measures is physically possible, given the energy to lift the water.
+
+        The station must still use at least that energy.
+        """
         return self.load is not None and yearly_kwh(combination.usage)[0] >= self.load.least_kwh
 
     @cached_property
@@ -48,9 +51,9 @@ class Shortlist:
 
     @cached_property
     def combinations(self) -> list[Combination]:
-        """The ways to combine the station's gainful measures: at most one in each role.
+        """Every combination of the station's profitable measures that has at most one in each role.
 
-        The roles are a way to run the station, a change to today's sets, and work on the main.
+        The roles are a way to run the station, a change to today's pump sets, and work on the main.
         """
         if self.load is None:
             return []

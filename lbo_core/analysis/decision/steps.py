@@ -29,7 +29,7 @@ class _Added(NamedTuple):
 
 
 def _in_order_of_doing(shortlist: Shortlist, measures: Sequence[Measure]) -> list[Measure]:
-    """A package's measures from the cheapest to the dearest.
+    """Sorts a package's measures into the order of doing them, from the cheapest to the dearest.
 
     New pumps with a timer include controls. If controls pay by themselves, they are a step of their own.
     """
@@ -50,9 +50,10 @@ def _in_order_of_doing(shortlist: Shortlist, measures: Sequence[Measure]) -> lis
 def _steps_of_works(
     shortlist: Shortlist, measures: Sequence[Measure], before_brl: Floats
 ) -> Iterator[_Added]:
-    """What each measure adds to those before it, by billing the station again after each one.
+    """Yields the cost and the saving that each measure adds to those done before it.
 
-    `before_brl` is what is saved already, before the first of them.
+    The station is billed again after each one. `before_brl` is what is saved already, before the first of
+    them.
     """
     load = shortlist.load
     assert load
@@ -77,9 +78,10 @@ def _steps_of_works(
 
 
 def _contract_alone_brl(shortlist: Shortlist, combination: Combination | None, part: BusinessCase) -> Floats:
-    """What a new contract saves each year before a package's works, or zeros if it is no step of its own.
+    """The yearly saving from signing a new electricity contract before any works are done.
 
-    A modality can change once a year, so one that a later step would undo is no step.
+    It is zeros if the contract is no step of its own. A modality can change once a year, so one that a
+    later step would undo is no step.
     """
     load = shortlist.load
     if load and combination and part.terms:
@@ -90,7 +92,7 @@ def _contract_alone_brl(shortlist: Shortlist, combination: Combination | None, p
 
 
 def _suits_todays_pumps(load: MeteredLoad, part: BusinessCase) -> bool:
-    """Whether a package's contract can be signed before its works.
+    """Whether the electricity contract in a package of measures can be signed before the works are done.
 
     Demand can be cut only once in 12 months, so a package has one contract, and any other comes last.
     """
@@ -99,9 +101,10 @@ def _suits_todays_pumps(load: MeteredLoad, part: BusinessCase) -> bool:
 
 
 def _add_the_rest(meter_steps: list[_Added], work_steps: list[_Added], saved_brl: Floats) -> None:
-    """Makes the steps add up to `saved_brl`, which comes from billing the whole meter.
+    """Adjusts one step of a package of measures so that the steps' savings add up to `saved_brl`.
 
-    The difference goes to the contract, or else to the dearest measure.
+    That total comes from billing the whole meter. The difference goes to the contract, or else to the
+    dearest measure.
     """
     in_steps_brl = sum((step.saved_brl for step in (*meter_steps, *work_steps)), np.zeros(len(saved_brl)))
     ends_in_contract = meter_steps and meter_steps[-1].kind == _CONTRACT
@@ -119,9 +122,9 @@ def steps_of(
     part: BusinessCase,
     saved_brl: Floats,
 ) -> tuple[PackageStep, ...]:
-    """The steps of a station's `part` of a package, in the order of doing them. They add up to `saved_brl`.
+    """Splits a station's `part` of a package of measures into steps, in the order of doing them.
 
-    `share` is the station's share of the meter's `offered` measures.
+    Their savings add up to `saved_brl`. `share` is the station's share of the meter's `offered` measures.
     """
     zeros = np.zeros(len(part.net_brl))
     meter_steps = [

@@ -37,7 +37,7 @@ from lbo_core.model.units import Floats
 
 
 def _lacking(survey: Survey) -> Lacking:
-    """The least that a station which cannot be ranked must be given in order to be."""
+    """The fewest missing inputs that a station must be given before it can be ranked."""
     prediagnosis, model = survey.prediagnosis, survey.model
     if isinstance(prediagnosis, Prediagnosis):
         return Lacking(("head_m",)) if prediagnosis.rated is None else survey.facts.lacking_price
@@ -62,7 +62,10 @@ def _contract_alone(combiner: Combiner, shortlist: Shortlist) -> BusinessCase | 
 
 
 def _single_measures(combiner: Combiner, shortlist: Shortlist) -> tuple[BusinessCase, ...]:
-    """The business case of each of a station's measures alone, and of its meter's own measures whole."""
+    """The business case of each single measure: those at a station, and then those at its meter.
+
+    The meter's are a new contract and capacitors, which are not split among its stations.
+    """
     at_station = [case for _, case in shortlist.alone]
     at_meter = [case for case in (_contract_alone(combiner, shortlist), combiner.offers.capacitors) if case]
     return (*at_station, *at_meter)
@@ -81,7 +84,10 @@ def _keep(shortlist: Shortlist) -> BusinessCase:
 def _finished_part(
     combiner: Combiner, station_index: int, package: Package, drawn_brl: Floats, campaign: Campaign | None
 ) -> BusinessCase:
-    """One station's part of a package, with its ranges and the step that must come before it."""
+    """Adds uncertainty ranges, and what to check before spending, to a station's business case.
+
+    The case is that station's part of a package of measures.
+    """
     shortlist = combiner.shortlists[station_index]
     part, combination = package.parts[station_index], package.combinations[station_index]
     error = cost_error(shortlist, combination, part)
@@ -93,7 +99,7 @@ def _finished_part(
 
 
 def _proposals(shortlist: Shortlist, parts: Sequence[BusinessCase]) -> dict[str, Proposal]:
-    """What it means to carry out each kind of measure that is a step in one of a station's packages."""
+    """The advice, equipment and conditions for each measure in a station's packages, by kind of measure."""
     kinds = {step.kind for part in parts for step in part.steps}
     return {
         measure.kind.name: Proposal(
@@ -109,14 +115,20 @@ def _proposals(shortlist: Shortlist, parts: Sequence[BusinessCase]) -> dict[str,
 
 
 def _can_be_ranked(shortlist: Shortlist, parts: Sequence[BusinessCase]) -> bool:
-    """Whether a station has a rank: its load is priced, its pumps are good, or its meter has an offer."""
+    """Whether a station can be placed in the fleet's ranking by savings.
+
+    It can if its load is priced, its pumps are good, or a measure is offered for its meter.
+    """
     prediagnosis = shortlist.survey.prediagnosis
     is_good = isinstance(prediagnosis, Prediagnosis) and prediagnosis.saving_kwh_month == 0
     return shortlist.load is not None or is_good or any(part.acts for part in parts)
 
 
 def _decided(combiner: Combiner, station_index: int, packages: Sequence[Package]) -> Summary:
-    """Completes one station's line from its meter's packages, which come with the most valuable first."""
+    """Completes a station's summary for the fleet ranking with its best package of measures and cautions.
+
+    `packages` are its meter's, and come with the most valuable first.
+    """
     shortlist = combiner.shortlists[station_index]
     summary = shortlist.summary
     if not _can_be_ranked(shortlist, [package.parts[station_index] for package in packages]):
@@ -148,13 +160,19 @@ def _decided(combiner: Combiner, station_index: int, packages: Sequence[Package]
 
 
 def _set_aside(shortlist: Shortlist) -> Summary:
-    """The line of a station whose records disagree, or cannot be right at all."""
+    """The summary for the fleet ranking of a station whose records disagree or cannot be right.
+
+    It advises no measure.
+    """
     summary = shortlist.summary
     return summary if summary.lacking else replace(summary, best=_keep(shortlist))
 
 
 def summaries(shortlists: Sequence[Shortlist]) -> list[Summary]:
-    """Decides the lines of one meter's stations. Any whose records disagree is left out of its packages."""
+    """Chooses the best measures for the stations on one meter, and gives each station's summary.
+
+    A station whose records disagree is left out of the meter's packages.
+    """
     credible = [
         shortlist
         for shortlist in shortlists
@@ -196,7 +214,7 @@ def _wanted(survey: Survey) -> tuple[str, ...]:
 
 
 def undecided(survey: Survey, history: History) -> Summary:
-    """Starts a station's line in the ranking, with all that does not depend on its measures."""
+    """Starts a station's summary for the fleet ranking, with all that does not depend on its measures."""
     facts, station, rated = survey.facts, survey.facts.station, survey.rated
     bill_brl, is_energy_only = _invoiced_brl_year(facts)
     verifications = () if survey.conflicts else history.verifications

@@ -60,7 +60,7 @@ class Summary:
 
     @property
     def slow(self) -> BusinessCase | None:
-        """The package that comes closest to paying back in time, at a station where none does."""
+        """The package of measures with the shortest payback, at a station where none pays back in time."""
         if self.best is None or self.best.acts:
             return None
         too_slow = (package for package in self.packages if package.acts and not package.viable)

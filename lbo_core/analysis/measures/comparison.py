@@ -42,10 +42,11 @@ def against_today(
     after: Costs,
     rival: Rival | None = None,
 ) -> Comparison:
-    """Compares an investment, and the bills `after` it, with today's operation.
+    """Compares an investment, and the bills `after` it, with today: its saving, and whether it pays.
 
-    Global cost = investment + present value of the bills. To pay, the investment must have a lower one than
-    any `rival`, and than today's pumps on their best contract, or on today's if the conventions ask no more.
+    Global cost = investment + present value of the bills. To pay, the investment must have a lower one
+    than any `rival`, and than today's pumps on their best contract, or on today's if the conventions ask
+    no more.
     """
     assert today.operation.costs
     assert today.best_contract

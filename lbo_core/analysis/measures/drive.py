@@ -50,7 +50,7 @@ def _slowest_useful_flow_m3_s(facts: Facts, model: PumpingModel) -> float:
 def _as_measure(
     kind: MeasureKind, advice: Notice, pumping: Hourly, cost_brl: float, model: PumpingModel
 ) -> Measure:
-    """Pumping that follows demand, as a measure with its usage and its first year's duty."""
+    """Builds a measure from pumping that follows demand, with its usage and its first year's duty."""
     duty = pumping.duty
     return Measure(
         kind,
@@ -103,7 +103,10 @@ def _option(load: MeteredLoad, way: DriveWay, measure: Measure) -> DriveOption:
 def _verdict(
     options: dict[DriveWay, DriveOption], static_share: float, is_booster: bool
 ) -> tuple[Verdict, Notice]:
-    """Whether to fit drives, and why, judged by the most valuable of the options that pay in time."""
+    """The verdict on fitting variable-speed drives, with a notice that gives the reason.
+
+    It goes by the most valuable of the options that pay in time.
+    """
     paying = {way: option for way, option in options.items() if option.pays}
     best = max(paying.values(), key=lambda option: option.net_present_value_brl, default=None)
     figures = {"share": static_share, "saving_brl": options["drive"].saving_brl_year}
@@ -144,7 +147,10 @@ class _Studied(NamedTuple):
 
 
 def _study_drives(survey: Survey) -> _Studied:
-    """Prices drives against their rivals: on/off control and the right size, or for a booster new pumps."""
+    """Compares variable-speed drives with other ways to save, and gives the verdict and its measures.
+
+    The rivals are on/off control and pumps of the right size or, for a booster, new pumps.
+    """
     facts, load, model = survey.facts, survey.load, survey.priced_model
     if load is None or model is None:
         return _Studied(survey.model if isinstance(survey.model, Lacking) else Lacking(("tariffs",)))

@@ -17,7 +17,10 @@ _WRONG_DUTY_HEAD_SHARE = 0.85
 
 
 def _done_already(survey: Survey, measure: Measure) -> Notice | None:
-    """Objects to a work that was done within its own life, by itself or as part of a larger one."""
+    """A notice against a measure whose work was already done within its service life, or else None.
+
+    The work may have been done by itself, or as part of a larger one.
+    """
     inputs, assumptions = survey.facts.inputs, survey.facts.assumptions
     work = measure.kind.work
     for done in (work, *works_that(lambda other: work in other.also_does)):
@@ -28,9 +31,10 @@ def _done_already(survey: Survey, measure: Measure) -> Notice | None:
 
 
 def _peak_not_seen_since_controls(survey: Survey, measure: Measure) -> Notice | None:
-    """Objects to plans, new sets and drives until records show how new controls run the pumps.
+    """A notice against a measure that must wait for records of how newly fitted controls run the pumps.
 
-    Until then, the model has the pumps on a float switch.
+    It applies to operating plans, new sets and drives, and is otherwise None. Until there are such
+    records, the model has the pumps on a float switch.
     """
     facts = survey.facts
     has_new_controls = facts.inputs.done_lately(work_kinds.CONTROLS, facts.assumptions.horizon_years)
@@ -41,7 +45,7 @@ def _peak_not_seen_since_controls(survey: Survey, measure: Measure) -> Notice | 
 
 
 def _not_measured_since_work(survey: Survey, measure: Measure) -> Notice | None:
-    """Objects to mending pumps whose consumption has not been measured since they were last changed."""
+    """A notice against mending pumps whose energy use is unmeasured since their last change, or None."""
     consumption = survey.facts.consumption
     changed_on = survey.facts.inputs.pumps_changed_on
     is_stale = changed_on and (isinstance(consumption, Lacking) or consumption.start < changed_on)
@@ -58,7 +62,10 @@ def _beyond_source(survey: Survey, measure: Measure) -> Notice | None:
 
 
 def _no_hours_to_spare(survey: Survey, measure: Measure) -> Notice | None:
-    """Objects to drives that would fill a reservoir more slowly, where the pumps cannot run for longer."""
+    """A notice against variable-speed drives where the pumps cannot run for longer, or else None.
+
+    Drives would fill a reservoir more slowly.
+    """
     station, demand = survey.facts.station, survey.facts.demand
     slows_pumps = measure.kind is measure_kinds.DRIVE and not station.booster
     needs_every_hour = station.max_hours_per_day or (isinstance(demand, Demand) and demand.rationed)
@@ -66,7 +73,10 @@ def _no_hours_to_spare(survey: Survey, measure: Measure) -> Notice | None:
 
 
 def _may_not_be_wear(survey: Survey, measure: Measure) -> Notice | None:
-    """Objects to mending pumps where a fallen well level or part load on drives may only look like wear."""
+    """A notice against mending pumps whose seeming wear may have another cause, or else None.
+
+    A fallen well level, or part load on drives, can look like wear.
+    """
     facts = survey.facts
     if not measure.kind.work.mends_pumps:
         return None
@@ -76,7 +86,7 @@ def _may_not_be_wear(survey: Survey, measure: Measure) -> Notice | None:
 
 
 def _pumps_are_good(survey: Survey, measure: Measure) -> Notice | None:
-    """Objects to new sets in place of ones that are rated good, unless those are wrong for their duty."""
+    """A notice against replacing pumps that are rated good and suit their duty, or else None."""
     rated = survey.rated
     duty = survey.duty
     new_pumps = measure.pump_set

@@ -49,17 +49,17 @@ class Combination:
 
     @property
     def sets_contract(self) -> bool:
-        """Whether one of the measures was designed together with a contract, which is then part of it."""
+        """Whether one of the measures comes with an electricity contract that was designed for it."""
         return any(measure.sets_contract for measure in self.measures)
 
     @property
     def sets_peak(self) -> bool:
-        """Whether the measures include a new way to run the station, which decides the demand in the peak."""
+        """Whether the measures include a new way to run the station, which sets its peak-hour demand."""
         return any(measure.kind.role is Role.OPERATION for measure in self.measures)
 
 
 def _frozen_after(usage: Usage, years: int) -> Usage:
-    """A usage whose later years all repeat the last of its first `years`."""
+    """A copy of a yearly electricity usage in which every year after `years` repeats that year."""
     fields = np.broadcast_arrays(*vars(usage).values())
     return Usage(*(values[np.minimum(np.arange(len(values)), years - 1)] for values in fields))
 
@@ -112,7 +112,10 @@ class MeteredLoad:
         return replace(usage, peak_kw=scaled_kw(usage.peak_kw), offpeak_kw=scaled_kw(usage.offpeak_kw))
 
     def _ratios_after(self, way_to_run: Measure | None, measure: Measure) -> tuple[float, float]:
-        """A measure's ratios of energy and of power, for what a new way to run leaves it to gain."""
+        """The factors by which a measure scales energy and power, once the station is run in a new way.
+
+        They count only what `way_to_run` leaves the measure to gain.
+        """
         if way_to_run and way_to_run.head_m and measure.kind.role is Role.MAIN:
             assert measure.loss_ratio is not None
             static_share = min((self.static_m or 0) / way_to_run.head_m, 1)
@@ -155,7 +158,10 @@ class MeteredLoad:
         return self._priced[key]
 
     def _rebilled(self, combination: Combination) -> Rebilled:
-        """Bills a combination. A way to run that demand outgrows has a contract for its own years only."""
+        """Works out the station's electricity bills after a combination of measures.
+
+        A way to run the station that demand outgrows has a contract for its own years only.
+        """
         account = self.account
         usage = combination.usage
         measures = combination.measures
@@ -170,7 +176,10 @@ class MeteredLoad:
         return Rebilled(replace(early, bill_brl=bill_brl, present_value_brl=value_brl), new_contract=True)
 
     def without_works(self, combination: Combination) -> Rebilled:
-        """The bills after a change of contract alone, among the contracts that are open to a combination."""
+        """The electricity bills after only a change of contract, with no works done.
+
+        The choice is among the contracts that are open to this combination of measures.
+        """
         return self.account.any_contract_alone if combination.sets_peak else self.account.contract_alone
 
     def renewals_brl(self, combination: Combination) -> Floats:
@@ -189,7 +198,10 @@ class MeteredLoad:
         return self.energy_kwh - float(yearly_kwh(combination.usage)[0])
 
     def alone(self, measure: Measure) -> BusinessCase:
-        """The business case of one measure, on what it adds to a change of contract, which is free."""
+        """The business case of one measure alone, counting only what it saves beyond a new contract.
+
+        A change of contract is free, so the measure gets no credit for it.
+        """
         combination = self.combined([measure])
         after, has_new_contract = self.priced(combination)
         before_brl = np.minimum(self.account.today.bill_brl, self.without_works(combination).costs.bill_brl)
@@ -266,7 +278,7 @@ def _from_consumption(
 
 
 def _from_model(facts: Facts, model: PumpingModel, pricing: Pricing) -> MeteredLoad:
-    """A station's load as the model of today's operation gives it."""
+    """Builds a station's load on its electricity meter from the model of today's pumping."""
     today = model.today
     return MeteredLoad(
         facts,
@@ -288,9 +300,10 @@ def _from_model(facts: Facts, model: PumpingModel, pricing: Pricing) -> MeteredL
 def load_of(
     facts: Facts, model: PumpingModel | Lacking, prediagnosis: Prediagnosis | Lacking
 ) -> MeteredLoad | None:
-    """What a station puts on its meter, or None if that cannot be priced.
+    """A station's electrical load on its meter today, or None if that cannot be priced.
 
-    It comes from today's model where that has a tariff and is consistent, and else from the pre-diagnosis.
+    It comes from today's model where that has a tariff and is consistent, and else from the
+    pre-diagnosis.
     """
     if isinstance(model, PumpingModel) and isinstance(facts.pricing, Pricing) and model.today.consistent:
         return _from_model(facts, model, facts.pricing)

@@ -51,7 +51,7 @@ class Measure:
             raise ValueError(f"{self.kind.name!r} must give a loss_ratio if, and only if, its role is MAIN")
 
     def operating(self, operation: Operation) -> Self:
-        """A copy of the measure that runs the station as `operation` does, on that operation's contract."""
+        """A copy of the measure with the electricity usage, efficiency, head and contract of `operation`."""
         return replace(
             self,
             usage=Usage(*map(np.array, operation.metered)),

@@ -38,7 +38,7 @@ def _todays_efficiency(survey: Survey, prediagnosis: Prediagnosis) -> float | No
 
 
 def _new_sets(survey: Survey, prediagnosis: Prediagnosis) -> tuple[PumpSet | None, float]:
-    """New sets for today's duty, and their head over today's.
+    """Sizes new pump sets for today's duty, and gives them with the ratio of their head to today's.
 
     There are no sets if that duty is unknown, or if no pump has the suction for it.
     """

@@ -200,9 +200,10 @@ def right_sized(survey: Survey) -> _Replacement | None:
 
 
 def _whole_replacement(survey: Survey) -> _Replacement | None:
-    """The replacement of all the sets, where it adds to what the pre-diagnosis and the tests have said.
+    """The option of replacing all the pump sets, or None if it adds nothing to the other proposals.
 
-    It does where there is a valve to open, or a demand to price and no replacement of tested sets.
+    Those come from the pre-diagnosis and the tests. It adds to them where there is a valve to open, or a
+    demand to price and no replacement of tested sets.
     """
     is_throttled = isinstance(survey.duty, DutyPoint) and survey.duty.has_valve_loss
     if is_throttled or (survey.priced_model and not survey.study(_tested_replacement)):

@@ -42,7 +42,10 @@ class Sized:
     cost_basis: Basis
 
     def pump_set(self, index: tuple[int, ...], flow_m3_s: float, head_m: float) -> PumpSet:
-        """The sized set at `index`, as a record with this duty point. A lone set's index is empty."""
+        """Builds the `PumpSet` record of the sized pumps at `index`, with this flow and head as its duty.
+
+        A lone set's index is empty.
+        """
         first_year = (*index, 0)
         return PumpSet(
             pumps=int(self.pumps.item(first_year)),

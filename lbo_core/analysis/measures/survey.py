@@ -33,14 +33,17 @@ class Survey:
     _studies: dict[object, Any] = field(default_factory=dict, repr=False)
 
     def study(self, work_out: Callable[["Survey"], Study]) -> Study:
-        """Runs a study of this station once, and keeps its result for all that need it."""
+        """Runs an analysis of this station when first asked for it, and then gives the cached result."""
         if work_out not in self._studies:
             self._studies[work_out] = work_out(self)
         return cast(Study, self._studies[work_out])
 
     @property
     def consistent_model(self) -> PumpingModel | Lacking:
-        """The model of today's pumping if its records agree, or else why not. New pumps are sized on it."""
+        """The model of today's pumping if the station's records agree, or else the reasons against it.
+
+        New pumps are sized on it.
+        """
         model = self.model
         if self.conflicts and isinstance(model, PumpingModel):
             return Lacking(notices=self.conflicts)

@@ -58,11 +58,17 @@ class PerfectControl:
         self._power_kw = with_all_off(staging.power_kw)
 
     def pumping(self, year: int, cap: Sequence[int] | Ints) -> Pumping:
-        """The pumps as the linear programme takes them, in a year counted from 0 and under a cap."""
+        """The pumps' flows and powers in one year, with a cap on how many run, for the linear programme.
+
+        The year is counted from 0.
+        """
         return Pumping(self._flow_m3_s[year], self._power_kw[year], *cap)
 
     def needed_m3(self, growth: Floats, k1: float = 1.0) -> Floats:
-        """The volume needed above the reserve, in each year of this `growth` and under each cap."""
+        """The reservoir volume needed above the reserve, by year and by cap on the pumps that may run.
+
+        `growth` scales each year's water demand.
+        """
         flows_m3_s = self._flow_m3_s[: len(growth), self.caps]
         return self.timeline.needed_m3(growth[:, None], flows_m3_s[..., OFFPEAK], flows_m3_s[..., PEAK], k1)
 
@@ -87,10 +93,10 @@ class PerfectControl:
     def _cheapest_cap(
         self, year: int, allowed: Bools, charge_brl: Floats, growths: Floats, room_m3: float, brl_kwh: Floats
     ) -> _YearChoice:
-        """Finds the `allowed` cap with the lowest bill in one year, given each cap's demand charge.
+        """Finds the `allowed` cap on running pumps that gives the lowest bill in one year.
 
-        A cap needs at least the energy of any looser one. So the loosest is solved first, and that rules most
-        of the others out unsolved.
+        Each cap's demand charge is given. A cap needs at least the energy of any looser one. So the loosest
+        is solved first, and that rules most of the others out unsolved.
         """
         weeks_a_year = self.site.facts.year_days / self.timeline.days
         by_charge = sorted(np.flatnonzero(allowed).tolist(), key=lambda cap: (charge_brl[cap], -cap))
@@ -119,7 +125,10 @@ class PerfectControl:
     def _best_usage(
         self, prices: Prices, growths: Floats, allowed: Bools, room_m3: Floats
     ) -> tuple[Usage, Ints]:
-        """The usage of the cheapest schedule under one modality, and the cap that it keeps in each year."""
+        """The electricity usage of the cheapest pump schedule under one tariff modality.
+
+        It also gives the cap on running pumps that the schedule keeps in each year.
+        """
         pricing = self.site.pricing
         years = len(growths)
         brl_kwh = rates_of(self.site.facts, pricing, prices).brl_kwh
@@ -137,7 +146,7 @@ class PerfectControl:
         return self.usage(week_kwh, demands_kw[np.arange(years), chosen]), self.caps[chosen]
 
     def perfect(self, growths: Floats, allowed: Bools, room_m3: Quantity) -> Perfect:
-        """Finds the cheapest perfect schedule under any open modality.
+        """Finds the bills of the cheapest possible pump schedule, under the best available tariff modality.
 
         For each year, `growths` has the levels of demand to average over, and `allowed` the caps to try.
         """
@@ -151,17 +160,20 @@ class PerfectControl:
         return min(by_modality, key=lambda perfect: perfect.costs.present_value_brl)
 
     def shown(self, perfect: Perfect, growth: float, room_m3: float) -> Solution:
-        """A perfect schedule's first year, for showing: of equally cheap ones, that with most in store."""
+        """Solves the optimal pump schedule of the first year, for display.
+
+        Of equally cheap schedules, it gives the one that keeps most water in store.
+        """
         brl_kwh = rates_of(self.site.facts, self.site.pricing, perfect.prices).brl_kwh
         return self.scheduler.solve(self.pumping(0, perfect.caps[0]), growth, room_m3, brl_kwh, fullest=True)
 
 
 def plan_bound(site: Site, plan: Plan) -> Costs:
-    """The bills that no control of a plan's pumps could beat, if it met the same ordinary days.
+    """A lower bound on the bills of an operating plan's pumps, under any control on the same ordinary days.
 
-    A schedule's cost is convex in demand, so its mean at the middle of each third of the plan's spread
-    of demands is no more than its mean over them all. A season wider than the plan's margin is bounded
-    a third of the year at a time, each with a contract of its own.
+    A schedule's cost is convex in demand, so its mean at the middle of each third of the plan's spread of
+    demands is no more than its mean over them all. A season wider than the plan's margin is bounded a
+    third of the year at a time, each with a contract of its own.
     """
     facts, storage = site.facts, site.storage
     # Later years are bounded by the last one tested, which has less demand and more flow.
@@ -194,5 +206,5 @@ def plan_bound(site: Site, plan: Plan) -> Costs:
 
 
 def gap(plan: Plan, bound: Costs) -> float:
-    """The share by which a plan's bills are above its bound's, at present value."""
+    """The share by which an operating plan's bills exceed the least possible ones, at present value."""
     return plan.costs.present_value_brl / bound.present_value_brl - 1

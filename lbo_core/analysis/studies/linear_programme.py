@@ -118,7 +118,10 @@ class Scheduler:
         )
 
     def _edges(self, pumping: Pumping, most: int) -> Floats:
-        """The flow that each edge of the hull adds, and its kWh/m³, with no more than `most` steps on."""
+        """The extra flow, and its kWh/m³, along each edge of the pumps' convex hull of power against flow.
+
+        No more than `most` steps of pumps are on.
+        """
         flow_m3_s, power_kw = pumping.flow_m3_s[: most + 1], pumping.power_kw[: most + 1]
         edges = np.zeros((2, self._steps))
         for edge, (low, high) in enumerate(pairwise(lower_hull(flow_m3_s, power_kw))):

@@ -37,24 +37,30 @@ class StationStudies:
 
     @cached_property
     def site(self) -> Site | Lacking:
-        """What the station's plans start from, or why it can have no plan."""
+        """The pumping model, tariff and reservoir for the station's operating plans, or why it has none."""
         return self.model if isinstance(self.model, Lacking) else site_of(self.facts, self.model)
 
     @cached_property
     def _control(self) -> PerfectControl | Lacking:
-        """Today's pumps under perfect control, which the schedule and the reservoir study share."""
+        """The solver of optimal schedules for today's pumps, or what the station lacks for one.
+
+        The schedule and the reservoir study share it.
+        """
         if isinstance(self.site, Lacking):
             return self.site
         return PerfectControl(self.site, todays_staging(self.site.facts, self.site.model, notices=[]))
 
     @property
     def planned_site(self) -> Site:
-        """The site of a station that is known to have a plan."""
+        """The inputs to the operating plans of a station that is known to have a plan."""
         assert isinstance(self.site, Site)
         return self.site
 
     def proof(self, plan: Plan) -> Proof:
-        """Sets a plan beside its bound, and finds its least hours in store in the highest month."""
+        """Checks an operating plan against the least possible bills, and finds how low its reservoir gets.
+
+        That low point is the fewest hours of water in store, in the month of highest demand.
+        """
         site = self.planned_site
         bound = plan_bound(site, plan)
         hardest_week = planned_week(site, plan, level=site.storage.highest)
@@ -73,12 +79,18 @@ class StationStudies:
         return reservoir_study(self.facts, self.model, self._control)
 
     def sensitivity(self, proposal: Design) -> Sensitivity:
-        """How a plan's or a baseline's figures move with demand, prices and the investment."""
+        """Works out how the figures of a pumping proposal move with demand, prices and the investment.
+
+        The proposal is an operating plan or a baseline.
+        """
         assert isinstance(self.model, PumpingModel)
         return sensitivity(self.facts, self.model, proposal)
 
     def results(self) -> StudyResults:
-        """Works out the studies that `show` gives: each plan's proof, the schedule and the reservoir."""
+        """Works out a station's optimal schedule, its reservoir size and a check of each operating plan.
+
+        These are the studies that `show` gives.
+        """
         plans = self.result.plans
         made = plans.made if isinstance(plans, Plans) else {}
         proofs = {which: self.proof(plan) for which, plan in made.items()}

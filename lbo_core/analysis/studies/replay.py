@@ -45,7 +45,10 @@ def can_replay(logs: Logs) -> bool:
 
 
 def _from_first_idle_hour(week: Quarters) -> Quarters | None:
-    """A week's quarters from the first whole hour that has a level and the pumps off, if there is one."""
+    """Trims a week of 15-minute logs to begin at the first whole hour with a level and the pumps off.
+
+    It gives None if there is no such hour.
+    """
     is_on_the_hour = week.start == week.start.astype("datetime64[h]")
     idle = np.flatnonzero(is_on_the_hour & (week.level_s > 0) & (week.state_s > 0) & (week.running_s == 0))
     return week.where(np.arange(len(week.start)) >= idle[0]) if len(idle) else None
@@ -81,7 +84,7 @@ def replay(logs: Logs, quarters: Quarters, first_day: date, calendar: PeakCalend
     in_peak = calendar.in_peak(week)
 
     def side(level: Floats, running_s: Floats, starts: Floats) -> Side:
-        """Sums the logged quarters' running and starts, as the log or the model gives them."""
+        """Totals a week's pump running hours and starts from 15-minute values, either logged or modelled."""
         hours_by_day = np.bincount(day_index, running_s).astype(np.float64) / 3600
         return Side(
             level=level,

@@ -47,9 +47,10 @@ def sizing(demand_m3_s: Floats, inflow_m3_s: Floats, kwh_m3: float | None, peak_
 
 
 def _peak_option(control: PerfectControl, peak_steps: int, needed_m3: Floats, safe_m3: Floats) -> PeakOption:
-    """The volume that it takes to run no more than `peak_steps` steps in the peak, and the bills with it.
+    """The reservoir volume needed to limit pumping in the peak hours, and the bills with that volume.
 
-    `needed_m3` is the first year's and `safe_m3` the horizon's, each by cap.
+    No more than `peak_steps` steps of pumps run in the peak. `needed_m3` is the first year's and
+    `safe_m3` the horizon's, each by cap.
     """
     storage, timeline = control.site.storage, control.timeline
     growth = control.site.facts.growth[:1]
@@ -73,7 +74,10 @@ def _peak_option(control: PerfectControl, peak_steps: int, needed_m3: Floats, sa
 
 
 def _volumes_to_add_m3(control: PerfectControl, safe_m3: Floats) -> list[float]:
-    """The added volumes to price: each that makes another cap on pumps safe, and a few evenly spaced."""
+    """The reservoir enlargements to price, in m³.
+
+    They are each volume that makes another cap on running pumps safe, and a few evenly spaced.
+    """
     storage, timeline = control.site.storage, control.timeline
     day_m3 = timeline.demand_m3.sum() / timeline.days
     peak_m3 = timeline.demand_m3[timeline.period == PEAK].sum() / min(storage.working_days, timeline.days)
@@ -118,7 +122,10 @@ def _enlargements(control: PerfectControl, least_m3: Floats, safe_m3: Floats) ->
 
 
 def _safe_m3(control: PerfectControl) -> Floats:
-    """The volume above the reserve that passes both of a plan's supply tests, by year and cap."""
+    """The reservoir volume above the reserve that passes both of an operating plan's water supply tests.
+
+    It is by year and by cap on running pumps.
+    """
     storage = control.site.storage
     tests = storage.in_highest_month
     growth = control.site.facts.growth * storage.highest
@@ -127,7 +134,10 @@ def _safe_m3(control: PerfectControl) -> Floats:
 
 
 def _storing(control: PerfectControl) -> Storing | Lacking:
-    """What storage is worth with today's pumps, over the years in which they can deliver the forecast."""
+    """Works out what reservoir storage is worth with today's pumps, by avoiding the peak or enlarging.
+
+    It covers the years in which those pumps can deliver the forecast demand.
+    """
     growth = control.site.facts.growth
     needed_m3 = control.needed_m3(growth)
     can_deliver = np.isfinite(needed_m3[:, _NO_CAP])

@@ -41,7 +41,10 @@ def _peak_pumps(control: PerfectControl, solution: Solution) -> int:
 
 
 def optimal_schedule(control: PerfectControl) -> Schedule | Lacking:
-    """The perfect schedule of today's pumps, for today's demand with no growth or margin."""
+    """Finds the cheapest possible schedule of today's pumps, or says why they cannot meet the demand.
+
+    The demand is today's, with no growth or margin.
+    """
     storage, timeline = control.site.storage, control.timeline
     needed_m3 = control.needed_m3(np.ones(1))
     least_m3 = float(needed_m3.min())

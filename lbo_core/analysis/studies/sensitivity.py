@@ -62,7 +62,10 @@ def _scaled(demand: Demand, factor: float) -> Demand:
 
 
 def _planned_again(facts: Facts, model: PumpingModel, plan: Plan, same_pumps: bool) -> Plan | Lacking:
-    """Makes a plan again for another model of demand. Its rule is tuned again even for the same pumps."""
+    """Makes an operating plan again for another model of water demand.
+
+    Its control rule is tuned again even for the same pumps.
+    """
     site = site_of(facts, model)
     if isinstance(site, Lacking):
         return site
@@ -112,7 +115,10 @@ def _outcome(
 
 
 def _outcomes(facts: Facts, model: PumpingModel, proposal: Design) -> dict[str, tuple[Outcome, ...]]:
-    """A proposal's worth as demand, the tariff and the investment are each scaled. Empty with no tariff."""
+    """A pumping proposal's saving and payback as water demand, tariff and investment are each scaled.
+
+    It is empty with no tariff.
+    """
     as_proposed = _Case(model.today.operation, proposal)
     if not (as_proposed.today.costs and proposal.operation.costs):
         return {}
@@ -130,7 +136,10 @@ def _outcomes(facts: Facts, model: PumpingModel, proposal: Design) -> dict[str, 
 def _indicators(
     facts: Facts, proposal: Design, todays_value: float, demands: dict[float, Demand], same_within: float
 ) -> dict[float, Indicators]:
-    """A proposal's indicators at today's K2 or peak hour, and worked out again for the others."""
+    """A pumping proposal's performance indicators, for each value of the demand's peak factor or peak hour.
+
+    Those at today's K2 or peak hour are the proposal's own, and the others are worked out again.
+    """
     indicators = {todays_value: proposal.operation.indicators}
     for value, demand in demands.items():
         if abs(value - todays_value) <= same_within:
@@ -141,9 +150,10 @@ def _indicators(
 
 
 def sensitivity(facts: Facts, model: PumpingModel, proposal: Design) -> Sensitivity:
-    """Works a proposal out again for other shapes and sizes of demand, other tariffs and other costs.
+    """Recomputes a pumping proposal for other shapes and sizes of water demand, tariffs and costs.
 
-    New pumps are chosen again for each K2 and peak hour. A plan's pumps stay the same when demand is scaled.
+    New pumps are chosen again for each K2 and peak hour. A plan's pumps stay the same when demand is
+    scaled.
     """
     demand = model.today.demand
     reshaped = [_with_k2(demand, k2) for k2 in _K2S]

@@ -93,7 +93,10 @@ class Storing:
 
     @property
     def best(self) -> Enlargement | None:
-        """The enlargement to show: of those that make supply safe, the largest worth about the most a m³."""
+        """The reservoir enlargement to recommend, or None if none is worth it.
+
+        Of those that make supply safe, it is the largest whose worth per m³ is near the highest.
+        """
         safe = [option for option in self.enlargements if option.added_m3 >= self.short_m3]
         most_brl_m3 = max((option.worth_brl_m3 for option in safe), default=0)
         least_brl_m3 = max(_NEARLY_BEST_SHARE * most_brl_m3, _LEAST_WORTH_BRL_M3)

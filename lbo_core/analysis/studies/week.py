@@ -47,14 +47,17 @@ def _week(site: Site, growth: float, level_m3: Floats, pumps: Ints, costs: Costs
 def planned_trace(
     site: Site, plan: Plan, year: int, start_m3: float, days: range, level: float = 1.0
 ) -> tuple[Floats, Ints]:
-    """Runs a plan's rule over some days of a year, and gives each minute's volume in store and steps on."""
+    """Simulates some days under an operating plan, and gives each minute's stored water and pump step."""
     flow_m3_s = np.array([step.flow_m3_s[year - 1] for step in plan.ruled_steps])
     growth = level * site.facts.growth[year - 1]
     return rules.trace(site.storage, plan.rule, growth, flow_m3_s, start_m3, days)
 
 
 def planned_week(site: Site, plan: Plan, year: int = 1, level: float = 1.0) -> Week:
-    """A week under a plan, in a month whose demand is `level` times the year's mean."""
+    """Simulates a week of pumping and reservoir levels under an operating plan.
+
+    The week is in a month whose demand is `level` times the year's mean.
+    """
     days = range(-site.facts.conventions.run.warm_up_days, 7)
     start_m3 = plan.rule.normal[0].stop * site.storage.volume_m3
     level_m3, steps_on = planned_trace(site, plan, year, start_m3, days, level)
@@ -64,7 +67,10 @@ def planned_week(site: Site, plan: Plan, year: int = 1, level: float = 1.0) -> W
 
 
 def todays_week(site: Site, year: int = 1, level: float = 1.0) -> Week:
-    """A week on today's float switch, in a month whose demand is `level` times the year's mean."""
+    """Simulates a week of pumping and reservoir levels under today's float switch.
+
+    The week is in a month whose demand is `level` times the year's mean.
+    """
     facts, today = site.facts, site.model.today
     switch = today.operation.float_switch
     costs = today.operation.costs

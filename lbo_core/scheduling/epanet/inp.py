@@ -223,7 +223,10 @@ class Inp:
         return speeds
 
     def _without_pump_controls(self) -> Iterator[str]:
-        """The lines before [END], without any status, control, rule or speed pattern that acts on a pump."""
+        """Yields an EPANET file's lines, less any status, control, rule or speed pattern for a pump.
+
+        It stops at [END].
+        """
         pumps = self.speeds
         rule_lines: list[Line] = []
         for line in [*self.lines, Line(_END, (), "")]:

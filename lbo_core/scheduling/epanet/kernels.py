@@ -243,7 +243,7 @@ def replay(net: Net, days: int, record: Record) -> int:
 
 @compiled
 def _read(net: Net, shares: Floats, shut: Bools, reading: Floats) -> None:
-    """Solves one steady state with the tanks at these shares, and writes it into `reading`.
+    """Solves the water network's steady state with the tanks this full, and writes it into `reading`.
 
     A tank at its top or its bottom counts as there only if it is `shut`.
     """
@@ -268,7 +268,7 @@ def _read(net: Net, shares: Floats, shut: Bools, reading: Floats) -> None:
 
 @compiled
 def _read_averaged(net: Net, shares: Floats, shut: Bools, reading: Floats) -> int:
-    """Takes a reading in which each shut tank stands still, and gives the number of solves that it took.
+    """Solves the water network into `reading` with each shut tank held level, and counts the solves.
 
     At a fine step, a full tank shuts and opens by turns. The reading is the mean of those two states.
     """
@@ -334,9 +334,9 @@ def _solve_implicit(slopes: Floats, late_s: float, change: Floats) -> None:
 
 @compiled
 def _lateness(slopes: Floats, step_s: float) -> float:
-    """The weight of a step's end in its mean rates: a half, or more where tanks even out within it.
+    """The weight that integration of tank levels gives to the rates at the end of a time step.
 
-    With only a half, such tanks would swing.
+    It is a half, or more where tanks even out within the step. With only a half, such tanks would swing.
     """
     stiffness = 2.0
     for tank in range(slopes.shape[1]):
@@ -366,9 +366,10 @@ class Memory(NamedTuple):
 
 @compiled
 def _retake_slopes(net: Net, tank: int, shares: Floats, shut: Bools, bounds: Floats, slopes: Floats) -> int:
-    """Takes a twin tank's slopes again, over one height both ways, and gives the number of solves.
+    """Recomputes by central differences how the network responds to the level of a tank beside another.
 
-    The flow between twins goes as the root of their difference, so unlike nudges would favour one of them.
+    It nudges the level by the same height both ways, and gives the number of solves. The flow between
+    such twins goes as the root of their difference, so unlike nudges would favour one of them.
     """
     share = shares[tank]
     low_reading = np.empty(len(slopes))
@@ -399,9 +400,10 @@ def _remember_slopes(
     memory: Memory,
     near: float,
 ) -> int:
-    """Puts the slopes of a state into the memory at its key's place, and gives the number of solves.
+    """Caches how the water network responds to each tank's level, and gives the number of solves taken.
 
-    Slopes that are there already are kept, if they were taken `near` these shares.
+    These slopes go into `memory` at the place of the state's `key`. Slopes that are there already are
+    kept, if they were taken `near` these shares.
     """
     place = key % len(memory.keys)
     solves = 0
@@ -445,11 +447,10 @@ def quick_day(
     near: float,
     day: Spans,
 ) -> tuple[int, int]:
-    """Makes a quick run of a timetable into `day`, and gives the numbers of spans and of solves.
+    """Quickly simulates a day of a pump timetable into `day`, and counts its time spans and solves.
 
-    It steps from event to event by the trapezoidal rule. It gives 0 spans if they do not fit in `day`.
-
-    A tank's `marks` are the shares at which a control acts, and 0 or 1 if it may stand empty or full.
+    It steps from event to event by the trapezoidal rule. It gives 0 spans if they do not fit in `day`. A
+    tank's `marks` are the shares at which a control acts, and 0 or 1 if it may stand empty or full.
     Without those, its share runs on past them, which tells how far a plan is from feasible.
     """
     _start(net.project, FRESH_FLOWS)
@@ -584,10 +585,10 @@ def quick_day(
 
 @compiled
 def sensitivities(day: Spans, spans: int, switches: int, free: int) -> tuple[Floats, Floats]:
-    """How each span's length, and the tanks' shares at each cut, move with each variable of a timetable.
+    """The derivatives of a simulated day's span lengths and tank levels by a pump timetable's variables.
 
-    The variables, along the last axis, are each switch's delay in seconds, and then the starting share of
-    each of the `free` tanks.
+    The levels are the tanks' shares at each cut between spans. The variables, along the last axis, are
+    each switch's delay in seconds, and then the starting share of each of the `free` tanks.
     """
     tank_count = day.shares.shape[1]
     variables = switches + free

@@ -64,7 +64,7 @@ class Evaluated:
     global_cost_brl: dict[str, Floats]  # by modality; α, pumps, share: NaN where infeasible
 
     def infeasible(self, index: GridIndex) -> Infeasible | None:
-        """The reason why a candidate is infeasible, or None if it is feasible."""
+        """The reason why a candidate design of new pumps is infeasible, or None if it is feasible."""
         return _REASONS[int(self.reason[index])]
 
     def candidate(self, index: GridIndex) -> Candidate:
@@ -75,7 +75,7 @@ class Evaluated:
         )
 
     def best(self) -> GridIndex | None:
-        """The place of the winning candidate, or None if none is feasible.
+        """The grid index of the cheapest feasible design of new pumps, or None if there is none.
 
         Of those within 0.5% of the cheapest, the one that uses most reservoir wins.
         """
@@ -90,7 +90,7 @@ class Evaluated:
         return int(alpha_index), int(count_index), share_index
 
     def record(self) -> Search:
-        """The search as it is stored, with each candidate's cost rounded to whole reais."""
+        """The record to store of the search for new pumps, with each design's cost in whole reais."""
         reasons = tuple(_REASONS[code] for code in self.reason.ravel().tolist())
 
         def listed(costs_brl: Floats) -> tuple[float | None, ...]:
@@ -116,7 +116,11 @@ def velocity_reason(facts: Facts, systems: SystemCurves, flow_m3_s: Floats) -> I
 def _flow_reason(
     facts: Facts, demand: Demand, systems: SystemCurves, design_flow_m3_s: Floats, sure_m3_s: Floats
 ) -> Ints:
-    """The first reason against each design flow, as a column: its velocity, the source, or too little."""
+    """A column of codes for why each design flow of new pumps is rejected, if it is.
+
+    The code is for the first reason that applies: the velocity in the main, more than the source gives,
+    or too little flow.
+    """
     velocity = velocity_reason(facts, systems, design_flow_m3_s)[:, None]
     rated_m3_s = design_flow_m3_s[:, None]
     return np.select(
@@ -130,7 +134,10 @@ def _flow_reason(
 
 
 def _candidate_reason(design: Sized, flow_reason: Ints, empties: Bools, most_starts_hour: Floats) -> Ints:
-    """The reason against each candidate: its flow, or else suction, an empty reservoir, or its starts."""
+    """A code for why each candidate design of new pumps is rejected, if it is.
+
+    The reason is an unsuitable flow, or else poor suction, an empty reservoir, or too many starts.
+    """
     too_often = most_starts_hour[:, None] > motors.starts_allowed(design.motor_cv * KW_PER_CV)
     reason = np.where(empties[:, None], _REASONS.index("empties"), too_often * _REASONS.index("starts"))
     reason = np.where(design.cavitates, _REASONS.index("suction"), reason)
@@ -138,7 +145,10 @@ def _candidate_reason(design: Sized, flow_reason: Ints, empties: Bools, most_sta
 
 
 def yearly_bills_brl(pricing: Pricing, usage: Usage) -> dict[str, Floats]:
-    """A usage's bill in each year under each open modality, with the contract that suits that year best."""
+    """The yearly electricity bills for a usage under each available tariff modality.
+
+    Each year has the contract that suits it best.
+    """
     return {
         prices.modality: yearly(pricing.bill(usage, pricing.best_contract(usage, prices), prices).total_brl)
         for prices in pricing.options
@@ -154,7 +164,7 @@ def _global_costs_brl(
     simulation: Ints,
     reason: Ints,
 ) -> dict[str, Floats]:
-    """Each feasible candidate's investment plus its discounted bills, by modality."""
+    """The investment plus discounted bills of each feasible design of new pumps, by tariff modality."""
     feasible = np.nonzero(reason == _FEASIBLE)
     alpha_index, count_index, share_index = feasible
     rows = simulation[alpha_index, share_index]
@@ -179,7 +189,10 @@ def evaluate(
     *,
     simulate_all: bool = False,
 ) -> Evaluated:
-    """Simulates and prices every candidate of a grid. `simulate_all` also runs those ruled out beforehand."""
+    """Simulates and prices every candidate design of new pumps in a search grid.
+
+    `simulate_all` also runs those ruled out beforehand.
+    """
     design_flow_m3_s = np.array(grid.alphas) * demand.peak_m3_s
     design_head_m = systems.new.head_m(design_flow_m3_s, year=1)
     rated_m3_s, rated_m = design_flow_m3_s[:, None], design_head_m[:, None]

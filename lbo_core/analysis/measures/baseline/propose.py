@@ -32,7 +32,7 @@ _LEAST_VOLUME_SHARE = 0.05
 
 
 def _check_candidate(candidate: Candidate) -> None:
-    """Raises if a candidate that the user asks for is outside the range that can be priced."""
+    """Raises if the design of new pumps that the user asks for is outside the range that can be priced."""
     alpha, pumps, volume_share = candidate
     if not (
         _LEAST_ALPHA <= alpha <= _MOST_ALPHA
@@ -43,9 +43,10 @@ def _check_candidate(candidate: Candidate) -> None:
 
 
 def _design_notices(facts: Facts, proposed: Operation, flow_shares: Floats) -> list[Notice]:
-    """Warns of the first year in which new pumps leave their good range, and of a peak missed by luck.
+    """Warnings that new pumps will leave their efficient range, or avoid the peak hours only by luck.
 
-    `flow_shares` is each year's flow over the pumps' best flow.
+    The first names the year in which they leave it. `flow_shares` is each year's flow over the pumps'
+    best flow.
     """
     notices = []
     is_off_range = (flow_shares < _LEAST_GOOD_FLOW_SHARE) | (flow_shares > _MOST_GOOD_FLOW_SHARE)
@@ -66,7 +67,10 @@ def _baseline_at(
     evaluated: Evaluated,
     index: GridIndex,
 ) -> Baseline:
-    """Writes up one candidate of a search as a `Baseline`. An infeasible one is not billed."""
+    """Builds the `Baseline` record that compares one searched design of new pumps with today's pumps.
+
+    An infeasible design is not billed.
+    """
     alpha_index, count_index, share_index = index
     design = evaluated.design
     set_index = (alpha_index, count_index)
@@ -105,7 +109,10 @@ def _missing_for_search(model: PumpingModel) -> tuple[str, ...]:
 
 
 def _without_search(facts: Facts, model: PumpingModel, missing: tuple[str, ...]) -> Baseline | Lacking:
-    """The baseline of a station that lacks the system curve or the reservoir that the search needs."""
+    """Designs new pumps by a simpler method, at a station with no system curve or reservoir on record.
+
+    The full search for the baseline needs both.
+    """
     if model.is_fixed_speed_booster:
         return booster_baseline(facts, model)
     if facts.station.booster:
@@ -145,7 +152,10 @@ def analyse_baseline(
 
 
 def baseline_study(survey: Survey) -> Baseline | Lacking:
-    """A station's optimized baseline, or what it lacks for one. Records that disagree give none."""
+    """Finds a station's best new pumps (its optimized baseline), or says what data it lacks for that.
+
+    Records that disagree give no baseline.
+    """
     if survey.candidate:
         _check_candidate(survey.candidate)
     model = survey.consistent_model
@@ -153,7 +163,7 @@ def baseline_study(survey: Survey) -> Baseline | Lacking:
 
 
 def baseline_pumps(survey: Survey) -> Measure | None:
-    """The baseline's pumps as a measure, if they can be priced."""
+    """The measure that buys the optimized baseline's new pumps, or None if they cannot be priced."""
     baseline = survey.study(baseline_study)
     model = survey.priced_model
     if model is None or isinstance(baseline, Lacking) or baseline.operation.costs is None:

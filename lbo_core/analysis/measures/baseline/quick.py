@@ -27,7 +27,7 @@ _FLOW_MULTIPLES = np.arange(10, 81) / 10
 def _operation_of(
     facts: Facts, model: PumpingModel, design: Sized, index: tuple[int, ...], duty: Duty, run_hours: RunHours
 ) -> Operation:
-    """The operation of the sized sets at `index`, with their bills if there is a tariff."""
+    """The record of how the new pump sets at `index` would run, with their bills if there is a tariff."""
     usage = run_hours.usage(duty.power_kw, design.billed_kw[index], model.other)
     costs = None
     if isinstance(facts.pricing, Pricing):

@@ -36,13 +36,16 @@ class Site:
 
     @cached_property
     def controls_brl(self) -> float:
-        """The cost of a timer and level switches. They are free where the conventions price only the sets."""
+        """The cost of a timer and level switches for the pumps.
+
+        They are free where the conventions price only the pump sets.
+        """
         if self.facts.conventions.prices_installed_works:
             return float(self.facts.costs.of(work_kinds.CONTROLS))
         return 0.0
 
     def in_tested_years(self, by_year: Floats) -> Floats:
-        """A yearly series with the last tested year's value repeated in all the later years."""
+        """A copy of a yearly series that stays flat after the last year whose water supply is tested."""
         if self.tested_years >= len(by_year):
             return by_year
         return np.asarray(by_year[np.minimum(np.arange(len(by_year)), self.tested_years - 1)])
@@ -53,11 +56,17 @@ class Site:
         return self.in_tested_years(self.facts.growth) * self.storage.highest
 
     def sure_m3_s(self, staging: Staging) -> Floats:
-        """The flows on which supply is tested, by year and number of pumps."""
+        """The flows that the pumps can be relied on to give, by year and number of pumps running.
+
+        The water supply is tested on these.
+        """
         return self.in_tested_years(staging.flow_m3_s) * staging.sure_share
 
     def supply_test(self, staging: Staging, rule: Rule) -> WorstCase:
-        """The worst that a rule can do in each year's highest month, on the pumps' sure flow."""
+        """Tests a pump control rule's worst case for water supply, in each year's month of most demand.
+
+        The pumps give only the flow that they can be relied on for.
+        """
         sure_m3_s = self.sure_m3_s(staging.only(rule.pumps))
         return rules.worst_case(self.storage.in_highest_month, rule, self.hard_growth, sure_m3_s)
 
@@ -84,17 +93,19 @@ class Costed:
 
 
 def demand_kw(staging: Staging, steps: Ints, other_load_kw: float) -> Floats:
-    """The billed demand when a number of steps are on. `steps` is shaped (years, anything).
+    """The billed demand in kW at each of the given `steps`, which say how many pumps are on.
 
-    However short a run is, it counts as the 15 minutes that set the demand.
+    `steps` is shaped (years, anything). However short a run is, it counts as the 15 minutes that set the
+    demand.
     """
     return np.take_along_axis(rules.with_all_off(staging.billed_kw), steps, axis=1) + other_load_kw
 
 
 def _monthly_demands_kw(site: Site, staging: Staging, rule: Rule, worst: WorstCase) -> Floats:
-    """A rule's billed demand by year, month and tariff period. If all months are alike, one stands for them.
+    """The billed demand in kW under a pump control rule, by year, month and tariff period.
 
-    A pump that only the highest day starts is billed in one month of the year.
+    If all months are alike, one stands for them. A pump that only the highest day starts is billed in one
+    month of the year.
     """
     month_levels = np.sort(site.model.today.demand.season.months)
     steps = np.repeat(worst.steps[:, None], 12, axis=1)
@@ -109,10 +120,10 @@ def _monthly_demands_kw(site: Site, staging: Staging, rule: Rule, worst: WorstCa
 
 
 def _simulate(site: Site, staging: Staging, rule: Rule, worst: WorstCase, timing: Timing) -> rules.Runs:
-    """Simulates a rule in each of the runs that price the horizon.
+    """Simulates the reservoir under a pump control rule, once for each run that prices the years ahead.
 
-    Where timing is averaged, the runs start at levels spread through the first band. Otherwise they start
-    at its top.
+    Where timing is averaged, the runs start at levels spread through the rule's first band. Otherwise
+    they start at its top.
     """
     storage, conventions = site.storage, site.facts.conventions
     start_m3, stop_m3 = (level * storage.volume_m3 for level in rule.normal[0])
@@ -157,7 +168,10 @@ def _mean_running(site: Site, staging: Staging, rule: Rule, minutes: Floats) -> 
 
 
 def costed(site: Site, staging: Staging, rule: Rule) -> Costed | None:
-    """Simulates and bills a rule; None if it fails a supply test or the limit on starts, in any year."""
+    """Simulates pumps under a control rule, and gives their running and their electricity bills.
+
+    It gives None if the rule fails a supply test or the limit on starts, in any year.
+    """
     facts = site.facts
     if not site.supply_test(staging, rule).holds.all():
         return None

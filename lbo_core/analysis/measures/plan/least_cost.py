@@ -17,9 +17,10 @@ _QUARTER_S = 900
 
 
 def _stacked(stagings: Sequence[Staging]) -> Floats:
-    """The stagings in one array: by staging, then flow, power and billed power, then year, then step.
+    """Stacks the flow and power of several pump designs into one array.
 
-    A staging that has fewer steps than the others repeats its last.
+    Its axes are the staging, then flow, power and billed power, then year, then step. A staging that has
+    fewer steps than the others repeats its last.
     """
     step_counts = {len(staging.pumps) for staging in stagings}
     most_steps = max(step_counts)
@@ -66,7 +67,10 @@ class LeastCost:
         )
 
     def _least_power_kw(self, mean_m3_s: Floats) -> Floats:
-        """Each staging's least mean power for a mean flow, by the best mix of two of its steps."""
+        """The least mean power at which each pump design can deliver a mean flow.
+
+        It comes from the best mix of two steps, which are numbers of pumps running.
+        """
         low_m3_s, high_m3_s = self._pair_m3_s
         low_kw, high_kw = self._pair_kw
         mean_m3_s = np.minimum(mean_m3_s, self._flow_m3_s[..., -1])
@@ -76,13 +80,16 @@ class LeastCost:
         return np.asarray(np.minimum(mixed_kw.min(0), self._power_kw[..., -1]).mean(1))
 
     def _least_billed_kw(self, mean_m3_s: Floats) -> Floats:
-        """Each staging's least billed demand for a mean flow: that of the first step that delivers it."""
+        """The least billed demand in kW at which each pump design can deliver a mean flow.
+
+        It is the demand of the fewest pumps that deliver it.
+        """
         step = (self._flow_m3_s[..., :-1] < mean_m3_s[..., None]).sum(-1, keepdims=True)
         billed_kw = np.take_along_axis(self._billed_kw, step, axis=-1)
         return np.asarray(billed_kw.mean((1, 2)) + self._site.model.other.kw)
 
     def week_brl(self, rates: Rates) -> Floats:
-        """The least that a week's energy and demand can cost at these rates, for each staging."""
+        """A lower bound on a week's energy and demand charges at these rates, for each pump design."""
         peak_s, offpeak_s = self._peak_s, _WEEK_S - self._peak_s
         peak_m3 = self._pumped_in_peak_m3
         if rates.flat:  # nothing is gained by holding back

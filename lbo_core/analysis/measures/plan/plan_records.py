@@ -58,12 +58,15 @@ class Plan:
 
     @property
     def measure(self) -> str:
-        """The name of the kind of measure that carries out this plan."""
+        """The name of the kind of measure for this operating plan: new controls, or new pumps."""
         return (measure_kinds.CONTROLS if self.which == "today" else measure_kinds.PLANNED_PUMPS).name
 
     @property
     def advice(self) -> Notice:
-        """What to do to carry out this plan, as a message under `advice`."""
+        """A notice that advises what to install or change to carry out this operating plan.
+
+        Its message is under `advice`.
+        """
         if self.pump_set is None:
             return notice("controls" if self.rule.holds else "staging")
         return notice(
@@ -77,7 +80,7 @@ class Plan:
 
     @property
     def changes(self) -> bool:
-        """Whether the plan changes anything at the station.
+        """Whether the operating plan changes anything at the station.
 
         Today's pumps on a float switch are no change, so what they seem to save is the model's error.
         """
@@ -85,12 +88,12 @@ class Plan:
 
     @property
     def saves(self) -> bool:
-        """Whether the plan is a real change that pays, and lowers the first year's bill."""
+        """Whether the operating plan is a real change that pays, and lowers the first year's bill."""
         return self.changes and self.comparison.pays and self.comparison.saving_brl_year > 0
 
     @property
     def ruled_steps(self) -> tuple[Step, ...]:
-        """The steps that the plan's rule uses, of all those that its pumps allow."""
+        """The operating plan's pumping steps for only those numbers of pumps that its control rule runs."""
         return tuple(step for step in self.steps if step.pumps in self.rule.pumps)
 
 
@@ -103,7 +106,7 @@ class Plans:
 
     @property
     def made(self) -> dict[str, Plan]:
-        """The plans that could be made, by whose pumps they run: "today" or "new"."""
+        """The station's operating plans that could be made, keyed by their pumps: "today" or "new"."""
         return {plan.which: plan for plan in (self.today, self.new) if isinstance(plan, Plan)}
 
     @property

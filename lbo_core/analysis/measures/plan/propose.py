@@ -47,7 +47,10 @@ def cannot_store(station: Station) -> Lacking | None:
 
 
 def site_of(facts: Facts, model: PumpingModel) -> Site | Lacking:
-    """Gathers what a station's plans start from, or says why it can have no plan."""
+    """Gathers the pumping model, tariff and reservoir that a station's operating plans need.
+
+    If the station can have no plan, it gives the reason.
+    """
     if refusal := cannot_store(facts.station):
         return refusal
     if model.today.demand.rationed:
@@ -62,14 +65,20 @@ def site_of(facts: Facts, model: PumpingModel) -> Site | Lacking:
 
 
 def _baseline_switch(site: Site, staging: Staging, volume_share: float) -> Rule:
-    """The float switch as the baseline sets it: from the reserve, through a share of what is above it."""
+    """A float-switch rule that starts the pumps at the reserve, and fills a share of the volume above it.
+
+    These are the levels that the baseline sets.
+    """
     low_m3, top_m3 = float_switch.switch_levels_m3(site.facts, volume_share)
     volume_m3 = site.storage.volume_m3
     return Rule.float_switch(staging.pumps[-1], float(low_m3) / volume_m3, float(top_m3) / volume_m3)
 
 
 def _switch_costs_brl(site: Site, staging: Staging, switches: Sequence[Rule]) -> Floats:
-    """The global cost of each float switch, by the baseline's simulator, which is quicker at them."""
+    """The investment plus discounted bills of given pumps under each of several float-switch settings.
+
+    It uses the baseline's simulator, which is quicker at float switches.
+    """
     facts = site.facts
     low_m3, top_m3 = np.array([rule.normal[0] for rule in switches]).T * site.storage.volume_m3
     flow_m3_s = np.tile(staging.flow_m3_s[:, -1], (len(switches), 1))
@@ -81,7 +90,10 @@ def _switch_costs_brl(site: Site, staging: Staging, switches: Sequence[Rule]) ->
 
 
 def _switches_of(rule_search: RuleSearch, staging: Staging, volume_shares: Sequence[float]) -> list[_Switch]:
-    """Prices the safe float switches for given pumps: the baseline's at these shares, and the widest."""
+    """Prices the float-switch settings with which given pumps keep the town supplied.
+
+    It tries the baseline's settings at these shares of the reservoir, and the widest safe one.
+    """
     site = rule_search.site
     switches = [_baseline_switch(site, staging, share) for share in volume_shares]
     # They share a start level, and so pass or fail the supply tests together.
@@ -99,7 +111,10 @@ def _switches_of(rule_search: RuleSearch, staging: Staging, volume_shares: Seque
 def _searched_switches(
     site: Site, stagings: Sequence[Staging], search: Search, below_brl: float
 ) -> Iterator[_Switch]:
-    """The candidates of the baseline's search that cost less than `below_brl`, and are among `stagings`."""
+    """Yields the pumps and float switches from the baseline's search that cost less than `below_brl`.
+
+    Only pumps that are among `stagings` count.
+    """
     all_together = {
         (staging.alpha, staging.pumps[0]): staging for staging in stagings if len(staging.pumps) == 1
     }
@@ -114,9 +129,10 @@ def _searched_switches(
 def best_rule(
     rule_search: RuleSearch, stagings: Sequence[Staging], search: Search | None = None
 ) -> Costed | None:
-    """Finds the cheapest pumps among `stagings` with their rule, or None if none keeps the town supplied.
+    """Finds the cheapest pump design and control rule, or None if none keeps the town supplied.
 
-    The plain float switch is one of the rules. It needs no new controls, and so may win.
+    The designs are the `stagings`. The plain float switch is one of the rules. It needs no new controls,
+    and so may win.
     """
     site = rule_search.site
     # Of equal pumps and motors, the set that may run fewest at once can do all that the others can.
@@ -135,10 +151,10 @@ def best_rule(
 
 
 def todays_plan(rule_search: RuleSearch) -> Plan | Lacking:
-    """The plan for today's pumps, or by how much they fall short of the demand.
+    """Makes the operating plan for today's pumps, or says by how much they fall short of the demand.
 
-    Pumps that demand will outgrow can still repay their controls first. So they get a plan if it keeps the
-    town supplied for as long as the payback limit.
+    Pumps that demand will outgrow can still repay their controls first. So they get a plan if it keeps
+    the town supplied for as long as the payback limit.
     """
     site = rule_search.site
     notices: list[Notice] = []
@@ -155,7 +171,10 @@ def todays_plan(rule_search: RuleSearch) -> Plan | Lacking:
 
 
 def new_plan(rule_search: RuleSearch, search: Search | None, todays: Plan | Lacking) -> Plan | Lacking:
-    """The plan for new pumps: the grid's best, or where none will do, sets at today's duty."""
+    """Makes the operating plan for new pumps, or says why there can be none.
+
+    It takes the best design of the search grid or, where none will do, new sets at today's duty.
+    """
     site = rule_search.site
     facts, model = site.facts, site.model
     rival = todays if isinstance(todays, Plan) and todays.saves else None
@@ -174,7 +193,10 @@ def new_plan(rule_search: RuleSearch, search: Search | None, todays: Plan | Lack
 
 
 def make_plans(facts: Facts, model: PumpingModel, search: Search | None) -> Plans | Lacking:
-    """Makes a station's two plans. `search` is the baseline's, whose float switches are candidates too."""
+    """Makes a station's two operating plans: one for today's pumps, and one for new pumps.
+
+    `search` is the baseline's, whose float switches are candidates too.
+    """
     site = site_of(facts, model)
     if isinstance(site, Lacking):
         return site
@@ -193,7 +215,10 @@ def plan_study(survey: Survey) -> Plans | Lacking:
 
 
 def _while_it_holds(measure: Measure, plan: Plan, today: Usage) -> Measure:
-    """Gives a plan's measure today's usage in the years for which its supply was not tested."""
+    """A copy of an operating plan's measure that goes back to today's usage after its tested years.
+
+    Those are the years for which the plan's water supply was tested.
+    """
     is_tested = (np.arange(len(plan.operation.volume_m3)) < plan.tested_years)[:, None]
     if is_tested.all():
         return measure
@@ -235,9 +260,10 @@ def run_by_plan(survey: Survey) -> Iterator[Measure]:
 
 
 def new_pumps_unplanned(survey: Survey) -> Iterator[Measure]:
-    """Proposes the baseline's pumps, where neither a plan nor a change of sets already stands for them.
+    """Proposes the optimized baseline's new pumps as a measure, unless another measure covers them.
 
-    The plan for new pumps has tried the baseline's float switches too, under harder tests of supply.
+    An operating plan or a change of sets may already stand for them. The plan for new pumps has tried the
+    baseline's float switches too, under harder tests of supply.
     """
     plans, baseline = survey.study(plan_study), survey.study(baseline_study)
     if isinstance(plans, Plans) and isinstance(plans.new, Plan):

@@ -51,7 +51,7 @@ class Staging:
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
-        """The staging of a stored plan's pumps."""
+        """Rebuilds the table of flow and power by number of pumps running, from a stored operating plan."""
         return cls(
             pumps=tuple(step.pumps for step in plan.steps),
             flow_m3_s=np.array([step.flow_m3_s for step in plan.steps]).T,
@@ -67,7 +67,7 @@ class Staging:
 
     @property
     def steps(self) -> tuple[Step, ...]:
-        """The staging's steps, as the records that a plan stores."""
+        """The flow, head and power for each number of pumps running, as records for a plan to store."""
         return tuple(
             Step(
                 pumps=count,
@@ -84,7 +84,7 @@ class Staging:
         return self.pump_set.capex_brl if self.pump_set else 0.0
 
     def only(self, counts: Sequence[int]) -> Self:
-        """A copy of the staging with only the steps in which these numbers of pumps run."""
+        """A copy of the table of flow and power that keeps only these numbers of pumps running."""
         if tuple(counts) == self.pumps:
             return self
         columns = [self.pumps.index(count) for count in counts]
@@ -99,7 +99,7 @@ class Staging:
 
 
 def _fewer_of_todays(facts: Facts, model: PumpingModel, curves: Curves, running: int) -> Duty | Notice:
-    """The duty of only some of today's pumps, or the notice that says why so few may not run.
+    """The flow, head and power with only some of today's pumps on, or a notice of why so few may not run.
 
     Fewer pumps meet less friction, so each delivers more, further from its duty and with more load.
     """
@@ -131,7 +131,7 @@ def _fewer_of_todays(facts: Facts, model: PumpingModel, curves: Curves, running:
 
 
 def todays_staging(facts: Facts, model: PumpingModel, notices: list[Notice]) -> Staging:
-    """The staging of today's pumps: all of them, and each smaller number that may run.
+    """Tabulates the flow and power of today's pumps, for all of them and each smaller number that may run.
 
     Adds to `notices` the reason why still fewer may not.
     """
@@ -164,7 +164,10 @@ def todays_staging(facts: Facts, model: PumpingModel, notices: list[Notice]) -> 
 
 
 def same_duty_staging(facts: Facts, model: PumpingModel) -> Staging | None:
-    """The staging of new sets that take over today's duty; None if no pump has the suction for it."""
+    """Tabulates the flow and power of new pump sets that take over today's duty.
+
+    It gives None if no pump has the suction for it.
+    """
     design, duty, _ = same_duty_sets(facts, model.systems, model.duty)
     if design.cavitates.any():
         return None
@@ -202,7 +205,7 @@ class _Choice(NamedTuple):
 
 
 def _design_points(facts: Facts, demand: Demand, systems: SystemCurves) -> _DesignPoints:
-    """The design flows of the baseline's grid that the main and the source can take."""
+    """The flows and heads to try for new pumps: those of the search grid that the main and source allow."""
     alphas = np.array(Grid().alphas)
     flows_m3_s = alphas * demand.peak_m3_s
     is_possible = (velocity_reason(facts, systems, flows_m3_s) == 0) & ~beyond_source(facts, flows_m3_s)
@@ -212,9 +215,10 @@ def _design_points(facts: Facts, demand: Demand, systems: SystemCurves) -> _Desi
 
 
 def _choices(facts: Facts, demand: Demand, system: SystemCurve, points: _DesignPoints) -> Iterator[_Choice]:
-    """Each count of new pumps with each least number that may run, if it is usable at any design flow.
+    """Yields each workable pair of a number of new pumps and the fewest of them that may run at once.
 
-    A number is usable if it keeps each pump near its best flow, and does the day within the hours allowed.
+    A pair must be usable at some design flow. It is usable if it keeps each pump near its best flow, and
+    does the day's pumping within the hours allowed.
     """
     rated_m3_s, rated_m = points.flow_m3_s, points.head_m
 
@@ -243,10 +247,10 @@ def _choices(facts: Facts, demand: Demand, system: SystemCurve, points: _DesignP
 def _size_choices(
     facts: Facts, system: SystemCurve, points: _DesignPoints, choices: Sequence[_Choice]
 ) -> tuple[Sized, Floats]:
-    """Sizes the pumps of every choice and α at once.
+    """Sizes new pumps for every pump count and design flow at once, and gives the sets and how they run.
 
-    Gives the sets, and their running: by choice and α, then flow, head, power and billed power, then year,
-    then step. The steps go from all the pumps down, and a choice that has fewer steps repeats its last.
+    Their running is by choice and α, then flow, head, power and billed power, then year, then step. The
+    steps go from all the pumps down, and a choice that has fewer steps repeats its last.
     """
     counts = np.array([[choice.pumps] for choice in choices])
     most_stopped = np.array([[choice.pumps - choice.fewest] for choice in choices])
@@ -276,9 +280,10 @@ def _size_choices(
 
 
 def new_stagings(facts: Facts, demand: Demand, systems: SystemCurves) -> Iterator[Staging]:
-    """The new pumps to try: each α and count of the baseline's grid, for each least number that may run.
+    """Yields the designs of new pumps to try for an operating plan, each with its flows and powers.
 
-    Letting fewer run can call for larger motors, so neither choice is always the cheaper.
+    There is one for each α and count of the baseline's grid, and each least number that may run. Letting
+    fewer run can call for larger motors, so neither choice is always the cheaper.
     """
     system = systems.new
     points = _design_points(facts, demand, systems)

@@ -77,7 +77,7 @@ def least_band_pct(site: Site, staging: Staging) -> int:
 
 
 def _stepped(pumps: tuple[int, ...]) -> tuple[int, ...]:
-    """The numbers of pumps that get a band of their own in a rule: up to four, evenly spread.
+    """Picks up to four evenly spread pump counts, each to get its own band of levels in a control rule.
 
     >>> _stepped((2, 3)), _stepped((3, 4, 5, 6, 7, 8, 9))
     ((2, 3), (3, 5, 7, 9))
@@ -87,7 +87,7 @@ def _stepped(pumps: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def _tuning_runs(site: Site, factors: Floats) -> tuple[Ints, Floats]:
-    """The year and the growth of a few runs that stand for the horizon while a rule is tuned.
+    """The year and demand growth of a few simulations that stand for all years while a pump rule is tuned.
 
     They are among the runs that will price the plan, spread evenly by demand and by discounted weight.
     """
@@ -100,9 +100,10 @@ def _tuning_runs(site: Site, factors: Floats) -> tuple[Ints, Floats]:
 
 
 def _years_to_test(growth: Floats) -> Ints:
-    """The years that may be the hardest to supply, and then an early one for its demand charge.
+    """The indices of the years that may be hardest to supply with water, and then of an early year.
 
-    Flow only falls as a pipe ages, so a year can be the hardest only if no later one has more demand.
+    The early one is for its demand charge. Flow only falls as a pipe ages, so a year can be the hardest
+    only if no later one has more demand.
 
     >>> _years_to_test(np.array([1.0, 1.1, 1.4, 1.2, 1.3, 1.1])).tolist()
     [2, 4, 5, 1]
@@ -126,7 +127,10 @@ class RuleSearch:
         self._hard_years = _years_to_test(site.facts.growth)
 
     def _holds(self, rates: Rates) -> list[_Hold]:
-        """The times through which to try holding back: the peak, and under white also the hours beside it."""
+        """The windows of the day in which to try holding the pumps back, to avoid dear energy.
+
+        One is the peak. Under the white tariff, another adds the hours beside it.
+        """
         periods = self.site.storage.periods
         if rates.flat or PEAK not in periods:
             return [_NO_HOLD]
@@ -136,7 +140,10 @@ class RuleSearch:
         return [_Hold(int(quarters[0]), int(quarters[-1]) + 1) for quarters in held_quarters]
 
     def _task(self, staging: Staging, rates: Rates, hold: _Hold) -> Task:
-        """What the compiled search needs to tune a rule for these pumps, rates and hold."""
+        """Packs the inputs with which the compiled search tunes a control rule for these pumps.
+
+        `hold` is the window of the day in which the pumps hold back.
+        """
         site = self.site
         storage = self.site.storage
         weeks = self._weeks_a_year
@@ -162,7 +169,10 @@ class RuleSearch:
         return sketch.investment_brl + self._present_weeks * sketch.week_brl
 
     def _sketch(self, staging: Staging, pumps: tuple[int, ...], rates: Rates, hold: _Hold) -> _Sketch:
-        """Finds a rough rule that runs these numbers of pumps. Its cost is infinite if none is safe."""
+        """Finds a rough control rule that runs these numbers of pumps, with its weekly cost.
+
+        The cost is infinite if no rule keeps the town supplied.
+        """
         task = self._task(staging.only(pumps), rates, hold)
         needs_controls = len(pumps) > 1 or hold != _NO_HOLD
         controls_brl = self.site.controls_brl if needs_controls else 0.0
@@ -172,7 +182,7 @@ class RuleSearch:
         return _Sketch(staging, pumps, task, tried, staging.capex_brl + controls_brl, settings, week_brl)
 
     def _polished(self, sketch: _Sketch) -> _Sketch:
-        """Improves a sketch, by trying every cap on the pumps and then tuning each level and time."""
+        """Improves a rough pump control rule, by trying every cap on pumps and tuning each level and time."""
         thorough = True
         settings, week_brl = rule_kernels.first_settings(self._week, sketch.task, sketch.tried, thorough)
         settings, week_brl = rule_kernels.polished(self._week, sketch.task, settings, week_brl)
@@ -182,12 +192,18 @@ class RuleSearch:
         return rules.rule_of(self.site.storage, sketch.task, sketch.settings, sketch.pumps)
 
     def _cheapest_few(self, sketches: list[_Sketch], most: int, within: float) -> list[_Sketch]:
-        """Up to `most` of the cheapest sketches, none of which costs over `within` times the first."""
+        """Up to `most` of the cheapest draft pump control rules, the cheapest first.
+
+        None of them costs over `within` times the first.
+        """
         few = sorted(sketches, key=self._global_brl)[:most]
         return [sketch for sketch in few if self._global_brl(sketch) <= within * self._global_brl(few[0])]
 
     def _able_to_supply(self, stagings: Sequence[Staging]) -> list[Staging]:
-        """The stagings whose sure flow meets the highest month of the last tested year, with the margin."""
+        """The pump designs whose reliable flow meets the highest monthly water demand, with the margin.
+
+        That demand is the one in the last tested year.
+        """
         site = self.site
         margin = site.storage.in_highest_month.margin
         needed_m3_s = site.model.today.demand.mean_m3_s * site.hard_growth[-1] * (1 + margin)
@@ -199,7 +215,7 @@ class RuleSearch:
         ]
 
     def _trials(self, stagings: Sequence[Staging]) -> list[_Trial]:
-        """Every staging under every modality and hold, in order of the floor on their cost."""
+        """Every mix of pump design, tariff modality and hours of holding back, lowest cost bound first."""
         site = self.site
         least_cost = LeastCost(site, stagings, self._run_years, self._run_growth)
         trials = []
@@ -215,7 +231,10 @@ class RuleSearch:
         return sorted(trials, key=lambda trial: trial.least_brl)
 
     def _sketches(self, trials: Sequence[_Trial]) -> list[_Sketch]:
-        """Sketches the trials in order, until there are enough or no later one can beat the best so far."""
+        """Drafts a rough control rule for each trial of pumps and tariff in turn, and gives the safe ones.
+
+        It stops when there are enough, or when no later trial can beat the best so far.
+        """
         sketches: list[_Sketch] = []
         best_brl = math.inf
         for least_brl, staging, rates, hold in trials:
@@ -228,7 +247,10 @@ class RuleSearch:
         return sketches
 
     def cheapest(self, stagings: Sequence[Staging]) -> Costed | None:
-        """The cheapest of these pumps with its rule; None if no rule lets any pass the supply tests."""
+        """Finds the cheapest of these pump designs, with its tuned control rule and its bills.
+
+        It gives None if no rule lets any design pass the supply tests.
+        """
         stagings = self._able_to_supply(stagings)
         if not stagings:
             return None
@@ -240,12 +262,15 @@ class RuleSearch:
         return cheaper(*(costed(self.site, staging, rule) for (_, rule), staging in distinct.items()))
 
     def widest_float_switch(self, staging: Staging) -> Rule | None:
-        """The float switch for given pumps that runs from the lowest safe level to the top, if any."""
+        """The float-switch rule that runs given pumps from the lowest safe reservoir level to the top.
+
+        It is None if no level is safe.
+        """
         flat_rates = Rates(brl_kwh=np.ones(3), brl_kw_year=0.0, peak_brl_kw_year=None)
         sketch = self._sketch(staging, staging.pumps[-1:], flat_rates, _NO_HOLD)
         return self._rule(self._polished(sketch)) if math.isfinite(sketch.week_brl) else None
 
 
 def cheaper(*options: Costed | None) -> Costed | None:
-    """The option with the lowest global cost, leaving out any that is None."""
+    """The priced choice of pumps and rule with the lowest investment plus bills, ignoring any None."""
     return min(filter(None, options), key=lambda option: option.global_cost_brl, default=None)

@@ -25,10 +25,10 @@ _NOTABLE_SWING_SHARE = 0.15  # of the head, which the model holds constant while
 
 
 def _causes_brl(site: Site, winner: Costed) -> dict[str, float]:
-    """What each cause adds to the first year's bill, by billing that year again after each change in turn.
+    """Splits an operating plan's change in the first year's bill by cause, in R$.
 
-    The contract goes first, as it needs no plan. Then come the energy, its timing, the demand and the
-    modality.
+    It bills that year again after each change in turn. The contract goes first, as it needs no plan. Then
+    come the energy, its timing, the demand and the modality.
     """
     pricing, today = site.pricing, site.model.today
     before, after = site.model.usage, winner.usage
@@ -119,9 +119,10 @@ def _plan_notices(site: Site, winner: Costed, causes_brl: dict[str, float]) -> I
 
 
 def plan_of(site: Site, winner: Costed, notices: Sequence[Notice], rival: Plan | None = None) -> Plan:
-    """Writes up pumps and their rule as a `Plan`, with its saving, the causes of that, and its warnings.
+    """Builds the operating `Plan` for chosen pumps and control rule, with its saving and its warnings.
 
-    New pumps must also pay against a `rival`: the plan that puts controls on today's.
+    It has the causes of the saving too. New pumps must also pay against a `rival`: the plan that puts
+    controls on today's.
     """
     facts = site.facts
     staging = winner.staging
@@ -197,7 +198,7 @@ def _shortfall_of(site: Site, staging: Staging) -> _Shortfall:
 
 
 def shortfall(site: Site, stagings: Sequence[Staging]) -> Notice:
-    """The notice that says why there is no plan: what the pumps that come closest fall short by."""
+    """A notice of why there is no operating plan: how far the pumps that come closest fall short."""
     shortfalls = (
         _shortfall_of(site, staging) for staging in stagings if len(staging.pumps) == 1 or len(stagings) == 1
     )
