@@ -47,9 +47,10 @@ def _contract_cost_brl(
     taxes: Taxes,
     rules: BillingRules,
 ) -> Floats:
-    """The cost, with tax, of the lines that a contract changes. Each kW is already summed over the months.
+    """The cost, with tax, of the demand, overrun and reactive demand charges under a contracted kW.
 
-    The measured demand costs the same under any contract, so all the billed kW can be priced as unused.
+    Each kW is already summed over the months. The measured demand costs the same under any contract, so all
+    the billed kW can be priced as unused.
     """
     unused_brl_kw = charge.price_brl_kw * (1 - prices.demand_discount) * taxes.unused_demand_factor
     overrun_brl_kw = charge.price_brl_kw * rules.overrun_multiplier * taxes.factor
@@ -89,7 +90,7 @@ def _exact_optimum(
 
 
 def _sum_above(sorted_kw: Floats, from_kw: Floats, base_kw: Floats) -> Floats:
-    """For each contract, the sum of (demand − `base_kw`) over the months whose demand passes `from_kw`.
+    """For each contracted kW tried, sums (demand − `base_kw`) over the months with demand above `from_kw`.
 
     >>> _sum_above(np.array([90.0, 104, 110]), from_kw=np.array([105.0]), base_kw=np.array([100.0]))
     array([10.])
@@ -142,7 +143,7 @@ def best_contract(
 def best_contract_on_average(
     likely: Usage, prices: Prices, taxes: Taxes, rules: BillingRules, extras: Extras | None = None
 ) -> Contract | None:
-    """The one contract that costs least over all the months of one meter's `likely` years."""
+    """The one demand contract that costs least over all the months of a meter's simulated `likely` years."""
     return _lawful_optimum(_optimum_on_average, likely, prices, taxes, rules, extras)
 
 

@@ -19,7 +19,7 @@ _LAST_YEAR = timedelta(days=355)  # short of a year, so as to leave out the same
 
 
 def credited(invoices: Sequence[Invoice]) -> list[Invoice]:
-    """The last year's invoices that say what credits offset, from the first that has any.
+    """The last year's invoices that state the kWh offset by net metering, from the first with credits.
 
     The list is empty if the unit has no credits, or if they have ended.
     """

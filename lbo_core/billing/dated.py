@@ -189,7 +189,10 @@ def _unpriced_move_day(meter: MeterInputs) -> date | None:
 
 
 def projected_unit(meter: MeterInputs, reference: Reference) -> tuple[ConsumerUnit, list[Notice]]:
-    """The unit on the terms that price the years ahead, with a notice of each term that is in doubt."""
+    """A copy of a meter's consumer unit with the tax rates and market by which future bills are priced.
+
+    It comes with a notice of each of those terms that is in doubt.
+    """
     unit, notices = _with_last_rates(meter, reference)
     if moves_on := _unpriced_move_day(meter):
         unit = replace(unit, free_market_from=None, free_market_brl_kwh=None)

@@ -119,7 +119,10 @@ def _peak_credits(tariff: Tariff) -> float:
 
 
 def open_modalities(subgroup: str, rules: BillingRules) -> tuple[str, ...]:
-    """The modalities that a subgroup's units may choose. Group A's conventional only prices old bills."""
+    """The names of the tariff modalities that a consumer unit in a tariff subgroup may choose.
+
+    Group A's conventional modality is left out, as it only prices old bills.
+    """
     if subgroup.startswith("B"):
         return ("conventional", "white")
     return ("green", "blue") if subgroup in rules.green_subgroups else ("blue",)

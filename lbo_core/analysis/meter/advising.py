@@ -20,7 +20,10 @@ def with_payback(option: Option, saving_brl_year: float) -> Option:
 
 
 def prospect_of(option: Option, held: Option) -> Prospect:
-    """What a contract would save on the one `held`: the mean over the likely years, with its P10 and P90."""
+    """Estimates the yearly saving of a supply contract over the one `held`, with its P10 and P90.
+
+    The saving is the mean over the simulated likely years.
+    """
     savings_brl = np.sort(np.subtract(held.likely_brl, option.likely_brl))
     savings_brl = savings_brl.round(6) + 0.0  # adding zero turns −0.0 into 0.0
     mean_brl = float(savings_brl.mean())
@@ -44,9 +47,9 @@ def _is_worth_asking(prospect: Prospect, assumptions: Assumptions) -> bool:
 def advised(
     held: Prospect, others: Sequence[Prospect], assumptions: Assumptions, *, lawful: bool
 ) -> Prospect:
-    """The contract that is expected to save most, among those worth asking for; or else the one `held`.
+    """Picks the supply contract to advise: of those worth asking for, the one expected to save most.
 
-    A held contract that is not `lawful` must change, whatever that saves.
+    With none, it is the one `held`. A held contract that is not `lawful` must change, whatever that saves.
     """
     candidates = [
         prospect
@@ -57,7 +60,10 @@ def advised(
     held_terms = held.option.terms
 
     def worth_brl(prospect: Prospect) -> float:
-        """A contract's saving, less the paperwork of a new modality or group, which binds for a year."""
+        """A contract's yearly saving, less an allowance if it changes the tariff modality or subgroup.
+
+        The allowance is for the paperwork of such a change, which binds for a year.
+        """
         terms = prospect.option.terms
         if (terms.subgroup, terms.modality) == (held_terms.subgroup, held_terms.modality):
             return prospect.saving_brl_year

@@ -29,10 +29,10 @@ def _total_difference_brl(parts: Sequence[Audited]) -> float | None:
 def _differences(
     issued: Sequence[Invoice], invoices: Sequence[Audited], months: Sequence[Audited], judged: set[date]
 ) -> Iterator[Difference]:
-    """How much each cycle of invoices billed above its recomputation, where it has no items to be judged by.
+    """Yields how much each billing cycle's invoices charged above their recomputed total.
 
-    Only cycles with a month that starts on a `judged` day count. A distributor may bill a cycle's parts one
-    by one or as whole months, so the nearer reckoning counts.
+    Only cycles that have no items to be judged by, and a month that starts on a `judged` day, count. A
+    distributor may bill a cycle's parts one by one or as whole months, so the nearer reckoning counts.
     """
     if months is invoices:  # each invoice is a month, and so a cycle of its own
         for invoice in invoices:
@@ -53,9 +53,9 @@ def _differences(
 
 
 def _excess_by_invoice_brl(large: Sequence[Difference]) -> dict[date, float]:
-    """Each invoice's share of its cycle's excess, by the invoice's start.
+    """Shares each billing cycle's overcharge among its invoices, in R$ by the invoice's start date.
 
-    The excess is shared among the parts that billed too much, as another part may have made up for some.
+    It is shared among the invoices that billed too much, as another may have made up for some.
     """
     shares_brl = {}
     for excess_brl, _, parts in large:
@@ -131,7 +131,7 @@ def _notices(meter: MeterInputs, invoices: Sequence[Audited], gaps: Gaps) -> Ite
 
 
 def _incomplete_starts(gaps: Gaps, work_done_on: date | None) -> set[date]:
-    """The starts of the months whose recomputation is too incomplete to judge their total by."""
+    """The start dates of the months whose bill was recomputed from too little data to judge its total."""
     incomplete = {start for code, starts in gaps.items() if code != CONTRACT_GUESSED for start in starts}
     if work_done_on:  # which may have changed the contract, so that today's is no guess of the old
         incomplete |= {start for start in gaps.get(CONTRACT_GUESSED, ()) if start < work_done_on}

@@ -14,7 +14,10 @@ _SUPPLIER_DIFFERS = 0.05  # a supplier's bill that is this far from its price on
 
 
 def _is_nearer(invoice: Invoice, changed: Lines, lines: Lines) -> bool:
-    """Whether the `changed` lines add up nearer than `lines` to an invoice's total plus its supplier's."""
+    """Whether the `changed` bill lines add up nearer to the amount invoiced than the original `lines` do.
+
+    That amount is the invoice's total plus its free-market supplier's bill.
+    """
     total_brl = (invoice.total_brl or 0) + (invoice.supplier_brl or 0)
     return abs(total_brl - sum(changed)) < abs(total_brl - sum(lines))
 
@@ -43,7 +46,7 @@ def supplier_remarks(invoice: Invoice, basis: Basis, unit: ConsumerUnit) -> list
 
 
 def with_icms_on_offset(invoice: Invoice, lines: Lines, basis: Basis) -> Lines:
-    """The recomputed lines with ICMS on the offset energy, if the total shows that the state keeps it."""
+    """Adds ICMS tax on net-metered energy to a recomputed bill, if the invoice's total includes that tax."""
     icms_brl = -lines.credit_brl * float(basis.taxes.credit_factor - basis.taxes.icms_free_factor)
     with_icms = lines._replace(tax_brl=lines.tax_brl + icms_brl)
     for_supply = invoice._replace(total_brl=invoice.supply_brl)
@@ -51,7 +54,7 @@ def with_icms_on_offset(invoice: Invoice, lines: Lines, basis: Basis) -> Lines:
 
 
 def with_supplier(invoice: Invoice, lines: Lines, basis: Basis, unit: ConsumerUnit) -> tuple[Lines, float]:
-    """The recomputed lines with the free market's energy added, if the invoice's amounts include it.
+    """Adds the free-market supplier's energy to a recomputed bill, if the invoice's amounts include it.
 
     The second result is what that energy cost apart from the invoice, and is zero if the lines have it.
     """
@@ -83,7 +86,10 @@ def withheld_brl(total_brl: float, demand_brl: float, energy_rate: float, demand
 def with_other_lines(
     invoice: Invoice, lines: Lines, basis: Basis, unit: ConsumerUnit, reference: Reference
 ) -> Lines:
-    """The recomputed lines with what is not for supply: as invoiced, or else a public body's withheld tax."""
+    """Adds to a recomputed bill the amounts that are not for the supply of electricity.
+
+    They are as invoiced, or else they are the tax that a public body withholds.
+    """
     if invoice.other_brl is not None or invoice.total_brl is None or unit.public_body in (None, "private"):
         return lines._replace(other_brl=invoice.other_brl or 0.0)
     taxes = basis.taxes

@@ -33,7 +33,7 @@ def _alternatives(
     assumptions: Assumptions,
     notices: list[Notice],
 ) -> Iterator[Priced]:
-    """The contracts of each modality and group that a meter could choose.
+    """Yields the priced supply contracts of each tariff modality and group that a meter could choose.
 
     Each one that cannot be priced adds its reason to `notices`.
     """
@@ -55,7 +55,7 @@ def _alternatives(
 
 
 def _doubts(months: Months) -> Iterator[Notice]:
-    """Reasons why the months under study may not stand for the next twelve."""
+    """Yields notices of why a meter's past invoices may be a poor guide to its next twelve months."""
     if len(months.invoices) < 12:
         yield notice("few_invoices", count=len(months.invoices))
     last = months.invoices[-1]
@@ -133,7 +133,7 @@ def _is_lawful(months: Months, current: Option) -> bool:
 def _study(
     meter: MeterInputs, months: Months, by_modality: dict[str, Priced], assumptions: Assumptions
 ) -> ContractStudy:
-    """One meter's contract study, from the contracts that were priced in each of its modalities."""
+    """Builds a meter's study of which supply contract to hold, from those priced in each modality."""
     pricing = months.pricing
     month_count = len(months.invoices)
     notices = [*pricing.notices, *months.notices, *_doubts(months)]
@@ -145,7 +145,11 @@ def _study(
         return with_payback(option, (current.total_brl - option.total_brl) * 12 / month_count)
 
     def eligible(options: Sequence[Option]) -> list[Option]:
-        """Today's contract first, so that it wins a tie; then the options whose transformer pays back."""
+        """Filters contract options to those whose transformer, if they need one, pays back in time.
+
+        Today's contract is put first, so that it wins a tie. It is left out only if it is unlawful and
+        another option remains.
+        """
         in_time = [option for option in options if pays_in_time(option.payback_months, assumptions)]
         return [current, *in_time] if lawful or not in_time else in_time
 

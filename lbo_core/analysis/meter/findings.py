@@ -74,7 +74,10 @@ def _has_much_unused(lines: Lines) -> bool:
 
 
 def _excesses_brl(issued: Sequence[Audited], large: Sequence[Difference]) -> list[float]:
-    """What each itemised invoice, and each cycle whose total is far off, billed above its recomputation."""
+    """Lists the R$ that each itemised invoice charged above its recomputed amount.
+
+    The same follows for each billing cycle whose total is far off.
+    """
     excesses_brl = [invoice.overcharge_brl for invoice in issued if invoice.checks]
     for excess_brl, _, invoices in large:
         icms_brl = sum(invoice.undue_icms_brl for invoice in invoices)
@@ -102,9 +105,10 @@ def findings_of(
     large: Sequence[Difference],
     reference: Reference,
 ) -> Iterator[Notice]:
-    """The findings of a meter whose invoices are billing months. Sums are of the last 12, before tax.
+    """Yields notices of what a meter's audit found, such as overruns, unused demand and overbilling.
 
-    `recent` has those months, `issued` their invoices as they came, and `large` the totals that are far off.
+    The meter's invoices must be billing months. Sums are of the last 12, before tax. `recent` has those
+    months, `issued` their invoices as they came, and `large` the totals that are far off.
     """
     bills = [month.lines for month in recent if month.lines]
     reactive_brl = [lines.reactive_brl + lines.reactive_demand_brl for lines in bills]

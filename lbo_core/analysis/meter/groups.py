@@ -22,7 +22,7 @@ _TRANSFORMERS_KVA = (45, 75, 112.5, 150, 225, 300, 500, 750, 1000)
 
 
 def _priced_in(months: Months, subgroup: str, prices: Prices, usage: Usage) -> Priced:
-    """The contracts that a meter's months would have in another subgroup."""
+    """Finds and prices the supply contracts for a meter's past months in another tariff subgroup."""
     (contracts,) = priced([months.trial(subgroup, prices, usage)])
     return contracts
 

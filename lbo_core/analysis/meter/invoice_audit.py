@@ -26,7 +26,10 @@ Gaps: TypeAlias = dict[str, list[date]]
 
 
 def _as_issued(invoice: Invoice, unit: ConsumerUnit) -> Audited:
-    """An invoice's own figures, with no recomputation yet. What it billed includes any supplier's bill."""
+    """Starts an invoice's audit record from its own figures, with no recomputation yet.
+
+    The amount billed includes any free-market supplier's bill.
+    """
     kw, peak_kw = invoice.contracted_kw, invoice.contracted_peak_kw
     return Audited(
         start=invoice.start,
@@ -53,7 +56,7 @@ def _icms_on_unused_brl(lines: Lines, basis: Basis) -> float:
 def _context_of(
     meter: MeterInputs, invoice: Invoice, basis: Basis, icms_brl: float, reference: Reference
 ) -> Context:
-    """What the check of an invoice's items must know besides their recomputation."""
+    """Gathers the background facts for auditing an invoice's items, such as how sure its tax rates are."""
     unit = meter.unit
     tariff = meter.book.on(invoice.subgroup or unit.subgroup, basis.prices.modality, invoice.end)
     return Context(
@@ -73,7 +76,10 @@ def _undue_icms_brl(
     basis: Basis,
     unit: ConsumerUnit,
 ) -> float:
-    """The ICMS that an invoice is shown to have charged on unused demand, where that would be `icms_brl`."""
+    """The ICMS tax that an invoice is shown to have charged on unused demand, or else zero.
+
+    `icms_brl` is what that tax would come to.
+    """
     if unit.icms_on_unused_demand:  # so the recomputation has it too
         return 0.0 if billed_brl is None else icms_brl
     if checks:
@@ -85,7 +91,10 @@ def _undue_icms_brl(
 def _compared(
     meter: MeterInputs, invoice: Invoice, basis: Basis, lines: Lines, reference: Reference
 ) -> Audited:
-    """One invoice beside its recomputed lines, to which is added whatever else its total holds."""
+    """Builds an invoice's audit record, which compares what was billed with the recomputed bill.
+
+    Whatever else the invoice's total holds is first added to the recomputed lines.
+    """
     unit = meter.unit
     icms_brl = _icms_on_unused_brl(lines, basis)
     remarks = [notice("on_test")] if basis.on_test else []

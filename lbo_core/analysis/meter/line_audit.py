@@ -81,9 +81,10 @@ def _due_quantity(kind: str, basis: Basis) -> float | None:
 def _why_it_differs(
     check: Check, rows: Sequence[Item], net_brl: float, basis: Basis, context: Context
 ) -> Notice:
-    """Why a charge differs from its recomputation: its quantity, its price, undue ICMS, or else its tax.
+    """A notice of why an invoice's charge differs from its recomputed amount.
 
-    `rows` are the charge's items, and `net_brl` is its recomputation before tax.
+    The cause is its quantity, its price, undue ICMS, or else its tax. `rows` are the charge's items, and
+    `net_brl` is its recomputation before tax.
     """
     assert check.computed_brl is not None
     kind = check.charge
@@ -113,7 +114,7 @@ def _why_it_differs(
 
 
 def _is_monthly(kind: str, basis: Basis, months: float) -> bool:
-    """Whether a kind of charge is one for the month, as demand and group B's minimum are."""
+    """Whether a kind of charge is billed by the month, not by the kWh, like demand or group B's minimum."""
     if kind in _BY_THE_MONTH:
         return True
     offset_kwh = basis.extras.offset_kwh + basis.extras.offset_peak_kwh
@@ -145,7 +146,7 @@ def _price_excuse(
 
 
 def _excuse(check: Check, why: Notice, items: Sequence[Item], basis: Basis, context: Context) -> str | None:
-    """The code of a reason why a charge's difference proves no fault of the invoice's, if there is one."""
+    """The code of a reason, if any, why a charge may differ from its recomputation with no billing error."""
     kind = check.charge
     if _KINDS[kind].gap in basis.gaps:
         return "line_no_price"
@@ -164,7 +165,7 @@ def _excuse(check: Check, why: Notice, items: Sequence[Item], basis: Basis, cont
 
 
 def _overpriced_energy(check: Check, items: Sequence[Item], basis: Basis, context: Context) -> Check | None:
-    """The check of an offset unit's energy, if the kWh that it paid for are printed at too high a price.
+    """An audit record of an overcharge, if an invoice with net metering prices its paid kWh too high.
 
     That price can be checked even where it is not known what an offset kWh pays.
     """
@@ -218,7 +219,10 @@ def _recomputed_brl(kind: str, lines: Lines, basis: Basis) -> tuple[float, float
 
 
 def _judged(check: Check, net_brl: float, items: Sequence[Item], basis: Basis, context: Context) -> Check:
-    """A charge's check with its verdict: it agrees, it differs for a reason, or it is taken as billed."""
+    """Adds a verdict to the comparison of an invoice's charge with its recomputed amount.
+
+    The charge agrees, or it differs for a reason, or it is taken as billed.
+    """
     assert check.computed_brl is not None
     kind = _KINDS[check.charge]
     if _agrees(check.billed_brl, check.computed_brl):
@@ -232,14 +236,17 @@ def _judged(check: Check, net_brl: float, items: Sequence[Item], basis: Basis, c
 
 
 def _with_added(lines: Lines, kind: str, gross_brl: float, tax_factor: float) -> Lines:
-    """The lines with an amount added to one kind of charge, split into its net part and its tax."""
+    """A copy of a bill's lines with an amount added to one kind of charge, split into net and tax."""
     line = _KINDS[kind].line
     net_brl = round(getattr(lines, line) + gross_brl / tax_factor, 6)  # or a speck would pass for a charge
     return lines._replace(**{line: net_brl}, tax_brl=lines.tax_brl + gross_brl * (1 - 1 / tax_factor))
 
 
 def _never_recomputed(items: Sequence[Item]) -> Iterator[Check]:
-    """The checks of the charges that are always taken as billed: discounts, added taxes and other lines."""
+    """Yields an audit record for each kind of invoice charge that is accepted without recomputing it.
+
+    Those are discounts, added taxes and the lines that are not for the supply of electricity.
+    """
     for charge in ("discount", "added_tax", *NOT_FOR_SUPPLY):
         if items_of(items, charge):
             why = "line_not_supply" if charge in NOT_FOR_SUPPLY else "line_no_price"

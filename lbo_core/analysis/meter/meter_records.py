@@ -47,7 +47,7 @@ class Check(NamedTuple):
 
     @property
     def is_icms_on_unused(self) -> bool:
-        """Whether the charge differs just by ICMS on unused demand."""
+        """Whether a billed charge differs from its recomputation only by ICMS tax on unused demand."""
         return self.why is not None and self.why.code == "line_icms_on_unused"
 
 
@@ -90,7 +90,7 @@ class Audited(NamedTuple):
 
     @property
     def claim_brl(self) -> float:
-        """What to ask back for the invoice, if it is among the audit's claims."""
+        """The refund in R$ to ask for this invoice, if it is among the audit's claims of overcharging."""
         return max(self.overcharge_brl + self.unexplained_brl, 0) + self.undue_icms_brl
 
     @property
@@ -199,12 +199,12 @@ class ContractStudy:
     free_market: FreeMarket | Notice | None = None  # or why not; None outside captive group A
 
     def yearly(self, total_brl: float) -> float:
-        """A total over the study's months, scaled to twelve."""
+        """Scales an amount in R$ over the months of a contract study to twelve months."""
         return total_brl * 12 / self.months
 
     @property
     def best(self) -> Option:
-        """The contract that is advised, which may be today's."""
+        """The supply contract that the study advises for the meter, which may be today's."""
         return self.advice.option
 
     @property

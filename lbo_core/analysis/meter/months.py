@@ -25,7 +25,10 @@ _DEMAND_INTERVALS_PER_HOUR = 4  # a demand is the mean power of 15 minutes
 
 
 def usage_of(invoices: Sequence[Invoice], prices: Prices, *, demand_only: bool = False) -> Usage | None:
-    """The invoices as one usage, with the months on its last axis. None if one lacks what the prices need."""
+    """Collects the invoices' kWh and kW into one record of arrays, with the months on the last axis.
+
+    It gives None if an invoice lacks a reading that the prices need.
+    """
     rows = []
     for invoice in invoices:
         energy = quantities.NO_ENERGY if demand_only else quantities.energy_split(invoice, prices.modality)
@@ -50,7 +53,10 @@ class Months:
     notices: tuple[Notice, ...] = ()  # of what the meter's log, or a printed history, gave
 
     def _corrected_kw(self, modality: str) -> Floats | None:
-        """The months' corrected demands under a modality, by period and month. None if no month has any."""
+        """An array of the demands corrected for reactive power, by tariff period and month.
+
+        The periods are those of the given modality. It is None if no month has such a demand.
+        """
         if not any(
             month.corrected_kw or month.corrected_peak_kw or month.reactive_kw for month in self.invoices
         ):
@@ -59,12 +65,15 @@ class Months:
         return np.array([quantities.corrected_kw(month, modality, held_kw) for month in self.invoices]).T
 
     def trial(self, subgroup: str, prices: Prices, usage: Usage, *, is_held: bool = False) -> Trial:
-        """These months under one subgroup's and modality's prices, ready for their contracts to be found."""
+        """Bundles a meter's months with one subgroup's and modality's prices, for a contract search."""
         corrected_kw = self._corrected_kw(prices.modality)
         return Trial(subgroup, prices, usage, self.pricing, self.outlook, is_held, corrected_kw)
 
     def trials(self) -> dict[str, Trial]:
-        """A trial of today's modality, and of each other one of the subgroup that the invoices can price."""
+        """Sets up a contract search for each tariff modality under which a meter's invoices can be priced.
+
+        They are today's modality and the others of its subgroup, keyed by name.
+        """
         current = self.pricing.current
         trials = {current.modality: self.trial(self.subgroup, current, self.usage, is_held=True)}
         if self.demand_only:
@@ -75,7 +84,10 @@ class Months:
         return trials
 
     def cost_curve(self, terms: Terms, name: str, tried_kw: Floats) -> Floats:
-        """The coming year's expected cost under `terms`, with each of `tried_kw` as the demand `name`."""
+        """The coming year's expected electricity cost at each of a range of contracted demands.
+
+        Each of `tried_kw` takes the place of the contracted demand called `name` in `terms`.
+        """
         prices = self.pricing.of_modality(terms.modality)
         usage = usage_of(self.invoices, prices, demand_only=self.demand_only)
         assert usage
@@ -102,12 +114,18 @@ def _with_peak_demand(month: Invoice, held_kw: float | None) -> Invoice:
 
 
 def _has_demand(month: Invoice, modality: str) -> bool:
-    """Whether a month gives the demand that a modality sets against its main contract."""
+    """Whether a month's invoice has the measured kW to compare with the main contracted demand.
+
+    That is the off-peak demand under the blue modality, and the highest demand under the others.
+    """
     return (month.offpeak_kw if modality == "blue" else month.highest_kw) is not None
 
 
 def _invoices_pricing(meter: MeterInputs, reference: Reference) -> Pricing | Lacking:
-    """The pricing of a meter's own invoices. Its tariff need not price a period in which they have no kWh."""
+    """The prices and taxes by which to rebill a meter's past invoices, or the data that is missing.
+
+    Its tariff need not price a period in which they have no kWh.
+    """
     pricing = pricing_of(meter, PLANNING, reference, whole_meter=True)
     if isinstance(pricing, Lacking) and meter.invoices:
         unneeded = quantities.unneeded_prices(quantities.last_year(meter.invoices))
@@ -118,13 +136,16 @@ def _invoices_pricing(meter: MeterInputs, reference: Reference) -> Pricing | Lac
 
 
 def _history_notices(months: Sequence[Invoice]) -> Iterator[Notice]:
-    """A notice if some of the months come from the history that a later invoice prints."""
+    """Yields a notice if some months are known only from the table of past use on a later invoice."""
     if printed_on := [month.printed_on for month in months if month.printed_on]:
         yield notice("months_from_history", count=len(printed_on), month=max(printed_on).isoformat())
 
 
 def months_of(meter: MeterInputs, reference: Reference) -> Months | Lacking:
-    """A meter's last twelve usable billing months with their pricing, or else what its records lack."""
+    """Gathers a meter's last twelve usable billing months and their prices, for a study of its contract.
+
+    If it cannot, it gives what the meter's records lack.
+    """
     pricing = _invoices_pricing(meter, reference)
     if isinstance(pricing, Lacking):
         return pricing

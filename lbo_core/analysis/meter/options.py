@@ -53,7 +53,10 @@ _ADVISED = Priced._fields.index("advised")
 
 
 def _extras_of(trial: Trial) -> Extras | None:
-    """A trial's offset kWh and corrected demands. None if it has neither."""
+    """The kWh that credits offset, and the demands corrected for reactive power, in a contract trial.
+
+    It is None if the trial has neither.
+    """
     extras = trial.pricing.offsets(trial.usage, trial.prices)
     if trial.corrected_kw is None:
         return extras
@@ -70,7 +73,7 @@ class Likely(NamedTuple):
 
     @classmethod
     def of(cls, trial: Trial) -> "Likely":
-        """The likely years that a trial's outlook makes from its past months."""
+        """Simulates a meter's possible next years of use from its past months, ready to be billed."""
         usage = trial.outlook.usage(trial.usage)
         corrected_kw = None
         if trial.corrected_kw is not None:
@@ -78,7 +81,7 @@ class Likely(NamedTuple):
         return cls(trial, usage, _extras_of(trial._replace(usage=usage, corrected_kw=corrected_kw)))
 
     def cost_brl(self, contract: Contract | None) -> Floats:
-        """The cost of each likely year under a contract, along the last axis."""
+        """The total bill of each simulated next year under a demand contract, along the last axis."""
         pricing = self.trial.pricing
         bill = monthly_bill(
             self.usage, contract, self.trial.prices, pricing.taxes, pricing.rules, self.extras
@@ -96,7 +99,7 @@ class _Ahead(NamedTuple):
 
 
 def _with_peak_as_held(advised: Contract, pricing: Pricing) -> Contract:
-    """An advised blue contract with the peak's demand left as it is held, if that is known.
+    """Resets the peak kW of an advised blue-tariff contract to the one held today, if that is known.
 
     It is for a unit whose peak nobody measured. If that demand is under the minimum, the off-peak meets it.
     """
@@ -108,7 +111,10 @@ def _with_peak_as_held(advised: Contract, pricing: Pricing) -> Contract:
 
 
 def _ahead(trial: Trial) -> _Ahead:
-    """Finds the contract to advise in a trial, and prices it and today's over the likely years."""
+    """Finds the demand contract to advise in one modality, and prices it over the simulated next years.
+
+    Today's contract is priced too, if the modality is the one that the meter holds.
+    """
     pricing = trial.pricing
     likely = Likely.of(trial)
     advised = pricing.contract_ahead(likely.usage, trial.prices, likely.extras)
@@ -123,12 +129,18 @@ def _ahead(trial: Trial) -> _Ahead:
 
 
 def _stacked(records: Sequence[object], field: str) -> Floats:
-    """One field of each trial's record, as an array on the axes: trial, demand now or risen, month."""
+    """Stacks one field of several records, one for each contract trial, into an array for batch pricing.
+
+    Its axes are: trial, demand now or risen, month.
+    """
     return np.array([getattr(record, field) for record in records]).reshape(len(records), 1, -1)
 
 
 def _stacked_usage(usages: Sequence[Usage]) -> Usage:
-    """The usages of several trials as one, with each demand both as it was and risen."""
+    """Stacks the monthly kWh and kW of several contract trials into one record of arrays.
+
+    Each demand is there twice: as it was, and risen.
+    """
     return Usage(
         peak_kwh=_stacked(usages, "peak_kwh"),
         offpeak_kwh=_stacked(usages, "offpeak_kwh"),
@@ -139,13 +151,13 @@ def _stacked_usage(usages: Sequence[Usage]) -> Usage:
 
 
 def _stacked_prices(prices: Sequence[Prices]) -> Prices:
-    """The prices of several trials, all of one modality, as one record of arrays."""
+    """Stacks several sets of tariff prices of one modality into a record of arrays, for batch billing."""
     first = prices[0]
     return Prices(first.modality, first.group_b, **{field: _stacked(prices, field) for field in PRICE_FIELDS})
 
 
 def _stacked_taxes(taxes: Sequence[Taxes]) -> Taxes:
-    """The tax factors of several trials, as one record of arrays."""
+    """Stacks several sets of tax factors into one record of arrays, to price contracts in a batch."""
     return Taxes(
         factor=_stacked(taxes, "factor"),
         unused_demand_factor=_stacked(taxes, "unused_demand_factor"),
@@ -154,7 +166,10 @@ def _stacked_taxes(taxes: Sequence[Taxes]) -> Taxes:
 
 
 def _stacked_extras(trials: Sequence[Trial]) -> Extras | None:
-    """The offset kWh and corrected demands of several trials as one record. None if no trial has any."""
+    """Stacks the credited kWh and reactive-corrected demands of several contract trials into arrays.
+
+    It gives None if no trial has any.
+    """
     trials_extras = [_extras_of(trial) for trial in trials]
     if not any(trials_extras):
         return None
@@ -169,9 +184,10 @@ def _stacked_extras(trials: Sequence[Trial]) -> Extras | None:
 
 
 def _contracted_kw_by_role(best: Contract | None, aheads: Sequence[_Ahead]) -> tuple[Floats, Floats]:
-    """The main and the peak demand of every contract that is to be priced, each by trial and role.
+    """Two arrays, of the main and the peak contracted kW, for all the contracts to be priced in a batch.
 
-    `best` has each trial's cheapest contract for its demand as it was, and for its demand risen.
+    Each is indexed by trial and by role: cheapest, safer, held or advised. `best` has each trial's cheapest
+    contract for its demand as it was, and for its demand risen.
     """
     main_kw, peak_kw = np.zeros((2, len(aheads), len(Priced._fields)))
     if best:
@@ -186,7 +202,10 @@ def _contracted_kw_by_role(best: Contract | None, aheads: Sequence[_Ahead]) -> t
 
 
 def _option(trial: Trial, main_kw: float, peak_kw: float, lines_brl: list[list[float]]) -> Option:
-    """One of a trial's contracts, from its demands and from its lines with demand as it was and risen."""
+    """Builds the record of one priced contract option, from its contracted kW and its bill's lines.
+
+    The lines are given twice: with demand as it was, and risen.
+    """
     prices = trial.prices
     contracted_kw = None if prices.group_b else main_kw
     contracted_peak_kw = peak_kw if prices.modality == "blue" else None
@@ -197,7 +216,10 @@ def _option(trial: Trial, main_kw: float, peak_kw: float, lines_brl: list[list[f
 
 
 def _priced_alike(trials: Sequence[Trial]) -> list[Priced]:
-    """Finds and prices the contracts of trials that share a modality, a number of months and their rules."""
+    """Finds and prices, in one batch, the supply contracts for several trials of a meter under a tariff.
+
+    The trials must share a modality, a number of months and their billing rules.
+    """
     rules = trials[0].pricing.rules
     usage = _stacked_usage([trial.usage for trial in trials])
     prices = _stacked_prices([trial.prices for trial in trials])
@@ -224,7 +246,10 @@ def _priced_alike(trials: Sequence[Trial]) -> list[Priced]:
 
 
 def priced(trials: Sequence[Trial]) -> list[Priced]:
-    """Finds and prices each trial's contracts, in the trials' order. Those that are alike go in one batch."""
+    """Finds and prices the supply contracts for each trial of a meter's months under a tariff modality.
+
+    The results are in the trials' order. Trials that are alike go in one batch.
+    """
     batches: dict[object, list[int]] = defaultdict(list)
     for index, trial in enumerate(trials):
         month_count = np.size(trial.usage.peak_kwh)

@@ -35,7 +35,7 @@ def _reactive_brl_kwh(meter: MeterInputs, months: Sequence[Invoice]) -> float | 
 def _excess_kwh(
     month: Invoice, unit: ConsumerUnit, price_brl_kwh: float | None, rules: BillingRules
 ) -> float:
-    """A month's excess reactive energy: from its readings, or else from what it was charged."""
+    """A month's excess reactive energy in kWh: from its readings, or else its charge / the price."""
     if excess_kwh := quantities.reactive_kwh(month, unit, rules.least_power_factor):
         return excess_kwh
     return month.reactive_brl / price_brl_kwh if month.reactive_brl and price_brl_kwh else 0.0

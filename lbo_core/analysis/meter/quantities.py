@@ -94,9 +94,9 @@ def corrected_kw(invoice: Invoice, modality: str, held_kw: float | None = None) 
 
 
 def extras_of(invoice: Invoice, energy: Energy, modality: str, held_kw: float) -> Extras:
-    """An invoice's offset kWh, corrected demands and generation, under a contract of `held_kw`.
+    """Extracts an invoice's credited kWh, demands corrected for reactive power, and generation kW.
 
-    Credits that name no period pay for the off-peak first.
+    The contracted demand is taken to be `held_kw`. Credits that name no period pay for the off-peak first.
     """
     offset_kwh = min(invoice.offset_kwh or 0.0, energy.total_kwh)
     offset_peak_kwh = max(invoice.offset_peak_kwh or 0.0, offset_kwh - energy.offpeak_kwh)
@@ -136,7 +136,10 @@ def doubled(earlier: Invoice, later: Invoice) -> bool:
 
 
 def last_year(invoices: Sequence[Invoice], usable: Callable[[Invoice], object] = bool) -> list[Invoice]:
-    """The last year of `usable` billing months, up to 12, each with a whole month's kWh and R$."""
+    """Turns invoices into the latest year of `usable` billing months, up to 12.
+
+    Each is scaled to a whole month's kWh and R$.
+    """
     months = [month for month in billing_months(invoices) if usable(month)]
     return [for_one_month(month) for month in latest_months(months)]
 

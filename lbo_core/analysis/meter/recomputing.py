@@ -111,7 +111,10 @@ def _held_kw(
     rules: BillingRules,
     gaps: list[str],
 ) -> tuple[float, float]:
-    """The main and the peak contract that bill a month of group A. `before` is given for a month on test."""
+    """The main and the peak contracted kW by which a month of a group A meter is billed.
+
+    `before` is the earlier contract, and is given for a month in a test period.
+    """
     measured_kw = demands.offpeak_kw if modality == "blue" else max(demands)
     main_kw = _contracted_kw(invoice.contracted_kw, unit.contracted_kw, measured_kw, gaps)
     if before:
@@ -168,7 +171,10 @@ def _basis(
     taxes_known: bool,
     reference: Reference,
 ) -> Basis | Notice:
-    """Gathers all that prices one month of an invoice, or gives a notice of what is lacking for that."""
+    """Gathers the readings, prices, taxes and contract needed to recompute one month of an invoice.
+
+    If the prices or the readings are lacking, it gives a notice of that instead.
+    """
     unit = meter.unit
     supply = _distributors_supply(unit, invoice, reference)
     prices = _prices_for(meter, invoice, supply)
@@ -237,7 +243,7 @@ def _billed_alike(bases: Sequence[Basis]) -> Floats:
 
 
 def _bases(meter: MeterInputs, reference: Reference) -> list[Basis | Notice]:
-    """For each of a meter's invoices, what prices one month of it, or a notice of why nothing does."""
+    """For each invoice of a meter, the inputs to recompute a month of it, or a notice of what it lacks."""
     unit = meter.unit
     invoices = meter.invoices
     before_tests = on_test(invoices, unit)
@@ -260,9 +266,10 @@ def _bases(meter: MeterInputs, reference: Reference) -> list[Basis | Notice]:
 
 
 def recomputed(meter: MeterInputs, reference: Reference) -> list[tuple[Basis, Lines] | Notice]:
-    """The distributor's lines for each of a meter's invoices, with their basis; or why there are none.
+    """Recomputes the distributor's charges on each of a meter's invoices, or gives a notice of why not.
 
-    An invoice that is not a month long is billed as a month at its pace, times its months.
+    Each bill's lines come with the inputs that priced them. An invoice that is not a month long is billed as
+    a month at its pace, times its months.
     """
     invoices = meter.invoices
     if missing := meter.unit.missing_for_tariff:

@@ -46,7 +46,7 @@ def _claim(audited: Audit) -> Claim | None:
 
 
 def _contract_change(study: ContractStudy) -> ContractChange:
-    """What a study's advised contract saves, and how long it must wait."""
+    """Summarises the advised change of supply contract: its yearly saving, and how long it must wait."""
     changed_on = [
         date.fromisoformat(str(caution.values["month"]))
         for caution in study.notices
@@ -81,7 +81,10 @@ def _savings_brl_year(
 def _result(
     meter: MeterInputs, contract: ContractStudy | Lacking, assumptions: Assumptions, reference: Reference
 ) -> MeterResult:
-    """Runs the rest of a meter's analyses, given its contract study, and sums them up in one line."""
+    """Runs a meter's audit, power factor study and spending review, and returns them with a summary row.
+
+    The meter's contract study is given, and is part of the result.
+    """
     audited = audit(meter, reference)
     power_factor = study_power_factor(meter, contract, assumptions, reference)
     study = contract if isinstance(contract, ContractStudy) else None

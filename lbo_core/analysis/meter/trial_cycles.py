@@ -29,14 +29,15 @@ _NOT_ON_TEST = Before(None, None)
 
 
 def _before_rise_kw(old_kw: float | None, new_kw: float | None) -> float | None:
-    """The old contracted demand, if the new one is enough of a rise on it to go on test."""
+    """The old contracted kW, if the new one is enough of a rise to start a test period; or else None."""
     return old_kw if old_kw is not None and (new_kw or 0) > old_kw * (1 + _RISE) else None
 
 
 def _before_change(old: Invoice, new: Invoice, unit: ConsumerUnit) -> Before:
-    """What a change of contract between two invoices puts on test.
+    """The earlier contracted kW of each demand that a contract change between two invoices puts on test.
 
-    A move to group A puts both demands on test, a move to blue the peak's, and a rise the demand that rose.
+    A move to group A starts a test period for both demands, a move to blue for the peak's, and a rise for the
+    demand that rose.
     """
     was_group_b = (old.subgroup or unit.subgroup or "").startswith("B")
     is_group_b = (new.subgroup or unit.subgroup or "").startswith("B")
@@ -50,9 +51,10 @@ def _before_change(old: Invoice, new: Invoice, unit: ConsumerUnit) -> Before:
 def _before_kw_in_items(
     invoice: Invoice, period: str, measured_kw: float | None, held_kw: float | None
 ) -> float | None:
-    """The earlier contract that one period's demand items imply, or None if they show no test period.
+    """The contracted kW before a test period, as inferred from an invoice's demand lines.
 
-    A line that bills less than the contract, or no overrun past it, is of a month on test.
+    It is for one tariff period, and is None if the lines show no test. A line that bills less than the
+    contract, or no overrun past it, is of a month on test.
     """
     billed_kw = quantity_of(invoice.items, "demand", "unused_demand", period=period)
     if billed_kw is None or measured_kw is None or held_kw is None or billed_kw < measured_kw:
@@ -74,9 +76,10 @@ def _before_in_items(invoice: Invoice, modality: str | None) -> Before:
 
 
 def _tests_shown_by_items(invoices: Sequence[Invoice], unit: ConsumerUnit) -> Iterator[tuple[date, Before]]:
-    """The starts of the invoices whose items show a test period, each with the contract before it.
+    """Yields the start date of each invoice whose items show a demand contract's test period.
 
-    Only the first invoices of a run are looked at, as the contracts before them are not on record.
+    Each comes with the contract before that period. Only the first invoices of a run are looked at, as the
+    contracts before them are not on record.
     """
     known_from = known_until = date.min
     for invoice in invoices:
@@ -92,7 +95,10 @@ def _tests_shown_by_items(invoices: Sequence[Invoice], unit: ConsumerUnit) -> It
 
 
 def on_test(invoices: Sequence[Invoice], unit: ConsumerUnit) -> dict[date, Before]:
-    """The invoices that are in a test period, by their starts, each with the contract before that period."""
+    """Finds the invoices that fall in the test period of a new or raised demand contract.
+
+    The result maps each one's start date to the contract before that period.
+    """
     changes = [(unit.connected_on, _NEW_CONTRACT)] if unit.connected_on else []
     for old, new in pairwise(invoices):
         is_same = old.contracted_kw == new.contracted_kw and old.contracted_peak_kw == new.contracted_peak_kw
@@ -112,10 +118,11 @@ def on_test(invoices: Sequence[Invoice], unit: ConsumerUnit) -> dict[date, Befor
 def billable_kw(
     measured_kw: float, held_kw: float, before_kw: float | None, least_kw: float, rules: BillingRules
 ) -> float:
-    """The contract that bills a month on test: its measured demand, but at least the contract before.
+    """The contracted kW by which a month is billed during the test period of a new demand contract.
 
-    The contract that is held bills it, with an overrun, once demand is past a wider limit:
-    held + 5% of the old contract (or of the held one, if there was none) + 30% of the rise.
+    It is the measured demand, but at least the contract before. The contract that is held bills the month
+    instead, with an overrun, once demand is past a wider limit: held + 5% of the old contract (or of the held
+    one, if there was none) + 30% of the rise.
 
     >>> from lbo_core.resources import reference
     >>> rules = reference().billing_rules[0]

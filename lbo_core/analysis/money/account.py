@@ -34,29 +34,36 @@ class Account:
     assumptions: Assumptions
 
     def as_held(self, usage: Usage) -> Costs:
-        """The bills of a usage under the modality and the contract that the meter holds today."""
+        """The yearly bills for some electricity use under the meter's present modality and contract."""
         contract = self.pricing.actual_contract(self.usage)
         return self.pricing.costs(usage, contract, self.pricing.current, self.assumptions)
 
     @cached_property
     def today(self) -> Costs:
-        """The bills of today's usage under today's contract."""
+        """The yearly electricity bills for today's use under today's contract."""
         return self.as_held(self.usage)
 
     def priced(self, usage: Usage, *, designed: bool = False, sets_peak: bool = False) -> Rebilled:
-        """Bills a usage, under a new contract if one was `designed` with the pumps or is worth asking for.
+        """Computes the yearly bills for some electricity use, under a new contract if one is called for.
 
-        Work that `sets_peak` decides the demand there, so it may move to blue with no readings of that.
+        It is if it was `designed` with the pumps, or is worth asking for. Work that `sets_peak` decides the
+        demand in the peak, so it may move to blue with no readings of that.
         """
         pricing = self.pricing.for_design if designed or sets_peak else self.pricing
         return self._rebilled(pricing, usage, designed=designed)
 
     def under_any_contract(self, usage: Usage) -> Rebilled:
-        """Bills a usage under the contract worth asking for, with blue open as if the peak were measured."""
+        """The yearly bills for some use under today's contract or a worthwhile new one, blue included.
+
+        The blue tariff modality is open, as if the peak's demand were measured.
+        """
         return self._rebilled(self.pricing.if_peak_were_measured, usage, designed=False)
 
     def _rebilled(self, pricing: Pricing, usage: Usage, *, designed: bool) -> Rebilled:
-        """Bills a usage under the cheapest contract if that is `designed` or saves enough; else as held."""
+        """Bills some electricity use under the cheapest contract if that is worthwhile, or else today's.
+
+        The cheapest is taken if it was `designed` with the pumps, or if it saves enough.
+        """
         has_no_choice = pricing.as_measured and len(pricing.options) == 1
         if has_no_choice:
             return Rebilled(self.as_held(usage), new_contract=False)
@@ -72,13 +79,13 @@ class Account:
 
     @cached_property
     def contract_alone(self) -> Rebilled:
-        """The bills of today's operation under the contract that is advised for it."""
+        """The yearly bills if only the supply contract changes, as advised, and the pumps run as today."""
         return self.priced(self.usage)
 
     @cached_property
     def any_contract_alone(self) -> Rebilled:
-        """The bills of today's operation under the contract that would be advised if the peak were measured.
+        """The yearly bills of today's pumping under the contract advised if peak demand were measured.
 
-        Work that moves to blue gets no credit for this part of its saving.
+        Work that moves to the blue modality gets no credit for this part of its saving.
         """
         return self.under_any_contract(self.usage)

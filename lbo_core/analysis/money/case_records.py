@@ -111,15 +111,15 @@ class BusinessCase:
 
     @property
     def stage(self) -> Stage:
-        """Whether the money can be spent, or a test or a quote comes first."""
+        """An investment's stage: "ready" to spend on, or "test_first" if a test or a quote is needed."""
         return "test_first" if self.next_step else "ready"
 
     @property
     def kind(self) -> str:
-        """The first of the case's kinds of measure, by which it is known."""
+        """The name of a business case's first kind of measure, by which the whole case is known."""
         return self.kinds[0]
 
     @property
     def acts(self) -> bool:
-        """Whether the case does anything, as against keeping the station as it is."""
+        """Whether the business case proposes any measure, as against keeping the station as it is."""
         return self.kind != measure_kinds.KEEP.name

@@ -53,7 +53,7 @@ class _Draws(NamedTuple):
 
 
 def _draws() -> _Draws:
-    """Draws the random numbers of the likely years. They are the same in every run."""
+    """Draws the random numbers that simulate a meter's possible next years, the same in every run."""
     shuffled = np.random.RandomState(0).permutation  # this generator's stream never changes
 
     def uniform(count: int) -> Floats:
@@ -90,12 +90,12 @@ class Habits(NamedTuple):
 
 
 def _level(invoice: Invoice) -> float | None:
-    """The figure by which months are compared: an invoice's highest demand, or else its kWh."""
+    """An invoice's highest demand in kW, or else its kWh, as the measure of how much its month used."""
     return invoice.total_kwh if invoice.highest_kw is None else invoice.highest_kw
 
 
 def _peak_share(invoices: Sequence[Invoice]) -> float | None:
-    """The share of these invoices' energy that is in the peak. None if too few of them give it."""
+    """The share of these invoices' kWh that was used in peak hours. None if too few of them give it."""
     split = [invoice for invoice in invoices if invoice.peak_kwh is not None and invoice.total_kwh]
     if len(split) < _LEAST_MONTHS:
         return None
@@ -103,9 +103,9 @@ def _peak_share(invoices: Sequence[Invoice]) -> float | None:
 
 
 def habits_of(invoices: Sequence[Invoice], work_done_on: date | None) -> Habits:
-    """A meter's season, growth and earlier use of the peak, from its last two years of invoices.
+    """Estimates a meter's seasonality, growth and earlier share of peak use from two years of invoices.
 
-    If work was done in those years, the earlier one says nothing.
+    If work was done in those last two years, the earlier one says nothing.
     """
     if not invoices:
         return Habits()
@@ -190,13 +190,19 @@ class Outlook(NamedTuple):
     earlier_peak_share: float | None
 
     def of(self, past: Quantity) -> Floats:
-        """The likely years of one quantity, which is given for each past month or once for all."""
+        """Projects a meter's past kWh or kW into an array of simulated next years, month by month.
+
+        The quantity is given for each past month, or once for all.
+        """
         values = np.ravel(past)
         repeated = values[self.month] if len(values) > 1 else values
         return np.asarray(repeated * self.factor)
 
     def usage(self, past: Usage) -> Usage:
-        """The likely years of a usage. Its share of the peak varies too, as that decides the modality."""
+        """Projects a meter's past monthly kWh and kW into its simulated next years.
+
+        The share of energy in the peak varies too, as that decides the modality.
+        """
         peak_kwh = self.of(past.peak_kwh)
         peak_kw = self.of(past.peak_kw)
         total_kwh = peak_kwh + self.of(past.offpeak_kwh)
@@ -219,7 +225,10 @@ class Outlook(NamedTuple):
 
 
 def outlook_of(past: Usage, habits: Habits) -> Outlook:
-    """A meter's likely years from up to 12 months, oldest first. It follows their demand, or else kWh."""
+    """Builds the simulated scenarios of a meter's next year from up to 12 past months, oldest first.
+
+    These likely years follow the months' demand, or else their kWh.
+    """
     levels = np.ravel(np.maximum(past.peak_kw, past.offpeak_kw))
     if not levels.any():
         levels = np.ravel(np.add(past.peak_kwh, past.offpeak_kwh))

@@ -38,7 +38,10 @@ def _supplier_brl_kwh(meter: MeterInputs, reference: Reference) -> float | None:
 
 
 def _supply_ahead(meter: MeterInputs, unit: ConsumerUnit, reference: Reference) -> Supply:
-    """A unit's terms of supply in the years ahead. A free unit with no price on record takes its bills'."""
+    """A consumer unit's terms of supply, such as its supplier's price, for pricing the years ahead.
+
+    A unit in the free market with no price on record takes the price of its supplier's bills.
+    """
     free = is_free(unit)
     if free and unit.free_market_brl_kwh is None:
         unit = replace(unit, free_market_brl_kwh=_supplier_brl_kwh(meter, reference))
@@ -55,7 +58,7 @@ def _no_tariff(meter: MeterInputs, unit: ConsumerUnit) -> Notice:
 
 
 def _contracted_kw(meter: MeterInputs, unit: ConsumerUnit, field: str) -> float | None:
-    """One of the two contracted demands: the unit's own, or else that of the last invoice to give it."""
+    """A meter's main or peak contracted kW: the consumer unit's, or that of the last invoice with one."""
     for record in (unit, *reversed(meter.invoices)):
         kw: float | None = getattr(record, field)
         if kw is not None:
@@ -83,7 +86,7 @@ def pricing_of(
     whole_meter: bool,
     unneeded: tuple[str, ...] = (),
 ) -> Pricing | Lacking:
-    """A meter's pricing at its latest tariff, or else what its records lack for that.
+    """Gathers a meter's prices, taxes and contract at its latest tariff, or names the data that it lacks.
 
     A load that is less than the `whole_meter` cannot choose a contract. The `unneeded` periods of the day
     have no kWh to price, so the tariff may lack their prices.

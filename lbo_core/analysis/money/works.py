@@ -74,11 +74,14 @@ class WorkCosts:
         return math.pow(1 + self.assumptions.equipment_inflation, years)
 
     def _listed(self, work: WorkKind) -> list[WorkPrice]:
-        """A work's lines in the utility's own price list."""
+        """The entries for one kind of work in the water utility's own price list."""
         return [price for price in self.inputs.prices if price.work == work.price_item.name]
 
     def _known_prices(self, work: WorkKind) -> list[tuple[float | None, float]]:
-        """A work's prices on the costing day, each after its motor's kW: the listed ones, or the assumed."""
+        """Pairs of motor kW and price for a kind of work, from the price list or else the assumptions.
+
+        The prices are brought to the costing day by inflation.
+        """
         if listed := self._listed(work):
             # A listed price is never lowered to an older tariff's day: the utility would not know it again.
             return [
@@ -90,9 +93,10 @@ class WorkCosts:
         return [(item.for_motor_kw, assumed_brl)]
 
     def unit_brl(self, work: WorkKind, motor_kw: Quantity) -> Floats:
-        """The price of one set, repair or drive for this motor, of a station's controls, or of a metre.
+        """The unit price of a kind of work, such as one pump set for a motor of this size.
 
-        If the prices or the motor have no size, it is the highest price that is known.
+        The unit is one set, repair or drive, a station's controls, or a metre. If the prices or the motor
+        have no size, it is the highest price that is known.
         """
         prices = self._known_prices(work)
         by_size = sorted((kw, brl) for kw, brl in prices if kw)

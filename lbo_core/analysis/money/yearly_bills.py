@@ -79,12 +79,15 @@ class Pricing:
 
     @cached_property
     def if_peak_were_measured(self) -> "Pricing":
-        """This pricing as if the peak's demand were measured, so that a move to blue is open."""
+        """A copy of this meter's pricing that treats peak demand as measured, to allow the blue tariff."""
         return self if self.peak_is_measured else replace(self, peak_is_measured=True)
 
     @cached_property
     def for_design(self) -> "Pricing":
-        """The pricing of a new way to run. That sets its own peak demand, and its months are a season."""
+        """A copy of this meter's pricing, adjusted to bill a newly designed way of running the pumps.
+
+        The design sets its own peak demand, so that counts as measured, and its months are a season.
+        """
         return replace(self, peak_is_measured=True, habits=Habits(seasonal=True))
 
     # Prices.
@@ -98,7 +101,7 @@ class Pricing:
         return prices if isinstance(prices, Prices) else None
 
     def of_modality(self, modality: str) -> Prices:
-        """The prices of one modality, which must be today's or one of the options."""
+        """Looks up a meter's prices under a tariff modality, which must be today's or one it may choose."""
         return next(prices for prices in (*self.options, self.current) if prices.modality == modality)
 
     def taxed_brl_kwh(self, prices: Prices) -> Floats:
@@ -152,14 +155,14 @@ class Pricing:
         return offsets(usage, self.credits_kwh, prices, self.rules) if self.credits_kwh else None
 
     def bill(self, usage: Usage, contract: Contract | None, prices: Prices) -> Bill:
-        """The monthly bills of a usage, with the meter's transformer loss, credits and taxes."""
+        """Computes the monthly bills for some electricity use, with transformer loss, credits and taxes."""
         usage = self._with_transformer_loss(usage)
         return monthly_bill(usage, contract, prices, self.taxes, self.rules, self.offsets(usage, prices))
 
     def costs(
         self, usage: Usage, contract: Contract | None, prices: Prices, assumptions: Assumptions
     ) -> Costs:
-        """The yearly bills of a usage that is shaped (years, months), and their present value."""
+        """The yearly electricity bills, and their present value, for use that is shaped (years, months)."""
         bill = self.bill(usage, contract, prices)
         lines = (
             bill.total_brl,
@@ -200,7 +203,7 @@ class Pricing:
         return self.contracted_kw is not None and not lacks_peak
 
     def actual_contract(self, usage: Usage, fitting: Contract | None = None) -> Contract | None:
-        """The contract that the meter holds today.
+        """The demand contract, in kW, that the meter holds today.
 
         A kW that is not on record is taken to be `fitting`, or else the best, so that it shows no saving.
         """
@@ -216,11 +219,14 @@ class Pricing:
 
     @cached_property
     def _best_contracts(self) -> dict[object, Contract | None]:
-        """The cache of `best_contract`. Many of a station's usages have the same demands."""
+        """An empty dictionary that caches the cheapest demand contracts that `best_contract` finds.
+
+        Many of a station's usages have the same demands.
+        """
         return {}
 
     def best_contract(self, usage: Usage, prices: Prices) -> Contract | None:
-        """Each year's cheapest contract for exactly these demands.
+        """The contracted kW that would cost least in each year, if demand were exactly as given.
 
         Searches use it. Advice comes from `changed`, which allows for demand to move.
         """
@@ -235,19 +241,22 @@ class Pricing:
     # The contract to advise.
 
     def contract_ahead(self, likely: Usage, prices: Prices, extras: Extras | None = None) -> Contract | None:
-        """The contract to advise: the one that costs least over the `likely` years of an outlook."""
+        """The demand contract to advise: the one that costs least over the simulated `likely` years."""
         return best_contract_on_average(likely, prices, self.taxes, self.rules, extras)
 
     def _risk_brl(
         self, past: Usage, past_contract: Contract, likely: Usage, likely_contract: Contract, prices: Prices
     ) -> float:
-        """How much more a likely year costs than the past one: 12 × (mean likely bill − mean past bill)."""
+        """How much more a simulated next year's electricity costs than the past year's, on average.
+
+        It is 12 × (mean likely monthly bill − mean past monthly bill).
+        """
         likely_brl = monthly_bill(likely, likely_contract, prices, self.taxes, self.rules).total_brl
         past_brl = monthly_bill(past, past_contract, prices, self.taxes, self.rules).total_brl
         return 12 * float(likely_brl.mean() - past_brl.mean())
 
     def _advice_for(self, past: Usage, prices: Prices) -> _Advice:
-        """The contract to advise after a year of demands, and how much riskier it is than today's."""
+        """The demand contract to advise after a year of readings, and its risk in R$ beyond today's."""
         outlook = outlook_of(past, self.habits)
         likely = Usage(0.0, 0.0, outlook.of(past.peak_kw), outlook.of(past.offpeak_kw))
         advised = self.contract_ahead(likely, prices)
@@ -261,11 +270,14 @@ class Pricing:
 
     @cached_property
     def _advice_cache(self) -> dict[object, _Advice]:
-        """The cache of `_first_year_advice`, by prices and the first year's demands."""
+        """An empty dictionary that caches the advised contract, by prices and the first year's demands.
+
+        `_first_year_advice` fills it.
+        """
         return {}
 
     def _first_year_advice(self, usage: Usage, prices: Prices) -> _Advice:
-        """The contract to advise for the demands of a usage's first year, as they are billed."""
+        """The demand contract to advise, with its risk, for the billed kW of the first year of some use."""
         billed = self._with_transformer_loss(usage)
         peak_kw, offpeak_kw = np.broadcast_arrays(
             np.atleast_2d(billed.peak_kw), np.atleast_2d(billed.offpeak_kw)
@@ -282,10 +294,10 @@ class Pricing:
         return np.asarray(np.maximum(optimum_kw - _first_year_kw(optimum_kw) + advised_kw, least_kw))
 
     def changed(self, usage: Usage, prices: Prices, assumptions: Assumptions) -> Costs:
-        """The bills of a usage in one modality, under the contract that is advised for it.
+        """The yearly bills for some electricity use in one modality, under the contract advised for it.
 
-        The change is worth what it saves over the likely years, as on the meter's own page. Later years'
-        contracts keep the first one's margin over the exact optimum.
+        The change is worth what it saves over the simulated likely years, as on the meter's own page. Later
+        years' contracts keep the first one's margin over the exact optimum.
         """
         optimum = self.best_contract(usage, prices)
         if optimum is None:
@@ -299,9 +311,10 @@ class Pricing:
         return costs.with_risk(risk_brl, float(discount_factors(assumptions).sum()))
 
     def cheapest(self, usage: Usage, assumptions: Assumptions) -> Costs:
-        """The bills of a usage under the best contract to advise, with one modality for the whole horizon.
+        """The yearly bills for some electricity use under the cheapest modality and its advised contract.
 
-        No meter is moved to blue on a peak demand that nobody measured.
+        One modality holds for the whole horizon. No meter is moved to blue on a peak demand that nobody
+        measured.
         """
         options = self.options
         if not (self.peak_is_measured or self.current.modality == "blue"):

@@ -71,12 +71,15 @@ class FleetBill(NamedTuple):
 
 
 def is_in_use(meter: Spending, month: int) -> bool:
-    """Whether a meter's last bill is recent enough, in the fleet's `month`, for it to count as open."""
+    """Whether a meter's last bill is recent enough, as of `month`, for the meter to count as still in use."""
     return meter.last_month >= month - _CLOSED_AFTER
 
 
 def latest_month(meters: Sequence[Spending], now: int) -> int | None:
-    """The fleet's latest month: the last, up to `now`, that half of the bill in use has reached."""
+    """The number of the latest month, up to `now`, for which most of the fleet's invoices have come.
+
+    The meters that have reached it must make up at least half of the usual bill of the meters in use.
+    """
     last_months = np.array([meter.last_month for meter in meters])
     usual_brl = np.array([meter.usual_brl or 1 for meter in meters])
     for month in sorted({min(meter.last_month, now) for meter in meters}, reverse=True):

@@ -21,7 +21,7 @@ class Gap(NamedTuple):
 def _station_gaps(
     stations: Iterable[Summary], meters: Mapping[str, MeterSummary], units: Mapping[str, str]
 ) -> Iterator[Gap]:
-    """What each station lacks in order to be ranked, or else in order to be planned."""
+    """Yields the data that each pumping station lacks in order to be ranked, or else to be planned."""
     for station in stations:
         missing = station.lacking.missing if station.lacking else station.wanted
         if not missing:
@@ -35,7 +35,7 @@ def _station_gaps(
 
 
 def _meter_gaps(meters: Mapping[str, MeterSummary], station_gaps: Iterable[Gap]) -> Iterator[Gap]:
-    """What each meter lacks for a contract study, but for what one of its stations' gaps already names."""
+    """Yields the data that each meter lacks for a contract study, unless already listed for its stations."""
     named = {(gap.unit, name) for gap in station_gaps for name in gap.missing}
     for unit, meter in meters.items():
         lacks = meter.lacking.missing if meter.lacking else ()
@@ -46,7 +46,7 @@ def _meter_gaps(meters: Mapping[str, MeterSummary], station_gaps: Iterable[Gap])
 def gaps_of(
     stations: Iterable[Summary], meters: Iterable[MeterSummary], units: Mapping[str, str]
 ) -> list[Gap]:
-    """What each station and meter lacks, with the largest bill first and the unknown bills last.
+    """Lists the missing data of each station and meter, largest bill first and unknown bills last.
 
     `units` has each station's meter.
     """

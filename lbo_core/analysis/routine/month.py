@@ -33,7 +33,7 @@ class FollowUp(NamedTuple):
 
 
 def _plans_in_use(follow_up: FollowUp) -> dict[str, Action]:
-    """Each meter's last finished action that has an operating plan."""
+    """Maps each meter to the last finished action that put a pump operating plan into use there."""
     done = [
         action for action in follow_up.actions if action.done_on and action.promise.peak_share is not None
     ]
@@ -48,7 +48,10 @@ def month_of(
     assumptions: Assumptions,
     today: date,
 ) -> ThisMonth:
-    """The fleet's list of what to do and its bill, as of today, from its stations' and meters' summaries."""
+    """Builds the fleet's monthly overview as of today: its to-do list and its total electricity bill.
+
+    Both come from the summaries of its stations and meters.
+    """
     spending = [meter.spending for meter in meters if meter.spending]
     month = latest_month(spending, month_number(today))
     last_dismissals = {

@@ -30,34 +30,37 @@ class Followed(NamedTuple):
 
     @property
     def estimate(self) -> Estimate | None:
-        """The work's measured saving, once that is beyond its own uncertainty, for better or worse."""
+        """A finished work's measured saving or loss, or None until that is beyond its own uncertainty."""
         estimate = self.work.estimate if self.work else None
         return estimate if estimate and estimate.status != "not_yet_shown" else None
 
     @property
     def stage(self) -> Stage | Literal["dropped"]:
-        """How far the saving has got. A recorded work counts as done, whatever its action's status."""
+        """The stage of a tracked saving: identified, approved, done, verified or dropped.
+
+        A recorded work counts as done, whatever its action's status.
+        """
         if self.estimate:
             return "verified"
         return self.action.status if self.action and not self.work else "done"
 
     @property
     def done_on(self) -> date | None:
-        """The day on which it was finished: as its action says, or else as its work's record does."""
+        """The day on which a saving measure was finished, from its action or else its work's record."""
         if self.action and self.action.done_on:
             return self.action.done_on
         return self.work.done_on if self.work else None
 
     @property
     def works(self) -> set[str]:
-        """The kinds of work that the action promised, and those that were recorded as done."""
+        """The set of the kinds of work that a tracked action promised or that were recorded as done."""
         promised = self.action.promise.works if self.action else ()
         recorded = self.work.kinds if self.work else ()
         return {*promised, *recorded}
 
     @property
     def promised_brl_year(self) -> float | None:
-        """The yearly saving that the action promised, or else that of the work's own record."""
+        """The yearly saving in R$ promised for a measure, by its tracked action or else its work's record."""
         if self.action:
             return self.action.promise.saving_brl_year
         return self.work.promised_brl_year if self.work else None
@@ -82,7 +85,7 @@ class Progress(NamedTuple):
 
 
 def _carries_out(work: Verified, action: Action) -> bool:
-    """Whether a finished work is the one that an action called for.
+    """Whether a finished work at a station is the one that a tracked saving action called for.
 
     An open action's work may have been recorded apart from it.
     """
@@ -105,7 +108,7 @@ def _recent_works(followed: Sequence[Followed], today: date) -> set[str]:
 
 
 def _outstanding(best: BusinessCase, followed: Sequence[Followed], today: date) -> BusinessCase | None:
-    """A station's recommendation, less the steps that repeat recent work.
+    """A station's recommended package of measures, without those that repeat recently finished work.
 
     It is None while the station has an open action, or if no saving is left.
     """
@@ -134,7 +137,10 @@ def _outstanding(best: BusinessCase, followed: Sequence[Followed], today: date) 
 
 
 def _followed(stations: Sequence[Summary], actions: Sequence[Action]) -> Iterator[Followed]:
-    """Each action with the work that carried it out, and then each finished work that no action claims."""
+    """Pairs each tracked saving action with the finished work, if any, that carried it out.
+
+    After those, it yields each finished work that no action claims.
+    """
     station_by_id = {station.station: station for station in stations}
     claimed = set()
     for action in actions:
@@ -151,7 +157,10 @@ def _followed(stations: Sequence[Summary], actions: Sequence[Action]) -> Iterato
 def _waiting(
     stations: Sequence[Summary], followed: Sequence[Followed], today: date
 ) -> list[tuple[Summary, BusinessCase]]:
-    """The stations' recommendations that nobody has taken up, with the largest saving first."""
+    """Lists the stations whose recommended investment nobody has taken up, largest saving first.
+
+    Each comes with that recommendation.
+    """
     followed_by_station = defaultdict(list)
     for entry in followed:
         followed_by_station[entry.station.station].append(entry)
@@ -168,12 +177,15 @@ def _waiting(
 
 
 def _total(savings_brl: Sequence[float | None]) -> Total:
-    """Counts and adds up some savings, of which None stands for one that has no figure."""
+    """A record of how many savings there are, their sum, and how many have no figure (given as None)."""
     return Total(len(savings_brl), sum(filter(None, savings_brl), 0.0), savings_brl.count(None))
 
 
 def progress_of(stations: Sequence[Summary], actions: Sequence[Action], today: date) -> Progress:
-    """How far the fleet's savings have got. A verified one counts as measured, and the others as promised."""
+    """Totals the fleet's savings at each stage, from identified to verified, and lists them.
+
+    A verified saving counts as it was measured, and the others as they were promised.
+    """
     stage_order = (*STAGES, "dropped")
     followed = sorted(
         _followed(stations, actions),

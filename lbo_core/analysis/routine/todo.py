@@ -41,7 +41,7 @@ class Item(NamedTuple):
 
     @property
     def key(self) -> str:
-        """The text that identifies the item: its kind, its subject, and its month if it has one."""
+        """The text that identifies a to-do item: its kind, its subject, and its month if it has one."""
         key = f"{self.kind}:{self.subject}"
         return f"{key}:{self.month:%Y-%m}" if self.month else key
 
@@ -61,7 +61,7 @@ def _is_late(spending: Spending, today: date) -> bool:
 def _late_invoices(
     meters: Sequence[tuple[MeterSummary, Spending]], month: int, today: date
 ) -> Iterator[Item]:
-    """An item for each meter whose next invoice is late.
+    """Yields a to-do item for each meter whose next invoice is late.
 
     If most are late together, that is one thing to do, and only those behind the fleet's `month` are named.
     """
@@ -78,7 +78,7 @@ def _late_invoices(
 
 
 def _missing_invoices(meters: Sequence[tuple[MeterSummary, Spending]]) -> Iterator[Item]:
-    """An item for each meter that lacks the invoices of some months of its last year."""
+    """Yields a to-do item for each meter that lacks the invoices of some months of its last year."""
     for meter, spending in meters:
         if spending.gaps:
             message = notice("todo_gaps", months=tuple(first_day(gap).isoformat() for gap in spending.gaps))
@@ -86,9 +86,10 @@ def _missing_invoices(meters: Sequence[tuple[MeterSummary, Spending]]) -> Iterat
 
 
 def _peak_use(meter: MeterSummary, spending: Spending, planned: Action | None) -> Iterator[Item]:
-    """An item if a meter's latest month used too much of its energy in the peak.
+    """Yields a to-do item if a meter's latest month used too much of its energy in peak hours.
 
-    It is judged against its plan, once that is in use; or else against its habit of keeping out of the peak.
+    It is judged against its operating plan, once that is in use; or else against its habit of keeping out of
+    the peak.
     """
     last = spending.last
     if planned and planned.done_on and planned.done_on <= last.start:
@@ -107,7 +108,10 @@ def _peak_use(meter: MeterSummary, spending: Spending, planned: Action | None) -
 
 
 def _penalties(meter: MeterSummary, spending: Spending) -> Iterator[Item]:
-    """The items for a meter's latest overrun and reactive charge. One that is zero is dropped later."""
+    """Yields to-do items for the demand overrun and the reactive charge on a meter's latest bill.
+
+    One whose amount is zero is dropped later.
+    """
     last = spending.last
     month = first_day(spending.last_month).isoformat()
     yield _meter_item(meter, "overrun", last.start, last.overrun_brl, notice("todo_overrun", month=month))
@@ -115,7 +119,7 @@ def _penalties(meter: MeterSummary, spending: Spending) -> Iterator[Item]:
 
 
 def _overcharge(meter: MeterSummary) -> Iterator[Item]:
-    """An item for all that a meter's invoices overcharge, if any do."""
+    """Yields one to-do item to claim back all that a meter's invoices overcharge, if any do."""
     if claim := meter.claim:
         code = "todo_overcharge" if claim.is_sure else "todo_overcharge_guessed"
         message = notice(code, count=claim.invoices, month=claim.last_start.isoformat())
@@ -123,7 +127,10 @@ def _overcharge(meter: MeterSummary) -> Iterator[Item]:
 
 
 def _contract_notice(meter: MeterSummary, today: date) -> Iterator[Item]:
-    """An item to ask for a meter's advised contract, due on the day that makes it hold as soon as it may."""
+    """Yields a to-do item to ask the distributor for a meter's advised contract.
+
+    It is due on the day that makes the contract hold as soon as it may.
+    """
     change = meter.change
     if change is None or meter.best is None or meter.transformer_brl:
         return
@@ -144,7 +151,7 @@ def _contract_notice(meter: MeterSummary, today: date) -> Iterator[Item]:
 
 
 def _verification(station: Summary, work: Verified, today: date) -> Iterator[Item]:
-    """An item for a finished work whose saving should have shown by today, and has not."""
+    """Yields a to-do item if a finished work's saving should have shown by today, and has not."""
     done_month = month_number(work.done_on)
     due_on = first_day(done_month + LEAST_AFTER + 1)
     status = work.estimate.status if work.estimate else None
@@ -157,7 +164,7 @@ def _verification(station: Summary, work: Verified, today: date) -> Iterator[Ite
 
 
 def _station_items(station: Summary, today: date) -> Iterator[Item]:
-    """A station's items: a fall in its efficiency, and its works whose saving is still to be verified."""
+    """Yields a station's to-do items: a fall in its efficiency, and works with an unverified saving."""
     if decline := station.decline:
         message = notice("todo_efficiency", usual=decline.usual_efficiency, efficiency=decline.efficiency)
         yield Item("efficiency", station.station, station.name, None, decline.cost_brl_month, message)
@@ -172,7 +179,7 @@ def items_of(
     month: int | None,
     today: date,
 ) -> list[Item]:
-    """All that needs doing at the fleet's stations and meters, with the largest stake first.
+    """The to-do list for the fleet's stations and meters, with the most money at stake first.
 
     `planned` has each meter's finished action with an operating plan, and `month` is the fleet's latest.
     """
@@ -195,10 +202,10 @@ def items_of(
 
 
 def still_holds(dismissal: Dismissal, item: Item, today: date) -> bool:
-    """Whether a dismissal still keeps an item off the list.
+    """Whether a to-do item that a user dismissed should still be hidden.
 
-    Any item comes back when its stake has grown by half. One that is not about one month also does after a
-    year.
+    Any item comes back when the money at stake has grown by half. One that is not about one month also does
+    after a year.
     """
     if dismissal.at_stake_brl and (item.at_stake_brl or 0) > _GROWN * dismissal.at_stake_brl:
         return False

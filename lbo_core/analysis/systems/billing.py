@@ -52,11 +52,11 @@ class _Load(NamedTuple):
         return np.maximum(self.peak_kw, self.offpeak_kw)
 
     def as_day_off(self) -> "_Load":
-        """This load on a day that has no peak, so that its highest demand counts as off-peak."""
+        """A copy of this day's electrical load for a day with no peak hours: its highest kW is off-peak."""
         return self._replace(offpeak_kw=self.highest_kw)
 
     def with_energy_times(self, factor: Quantity) -> "_Load":
-        """This load with every kWh multiplied by a factor, and with the same demands."""
+        """A copy of this day's electrical load with every kWh multiplied by a factor, and the same kW."""
         return self._replace(
             total_kwh=factor * self.total_kwh,
             peak_kwh=factor * self.peak_kwh,
@@ -64,7 +64,7 @@ class _Load(NamedTuple):
         )
 
     def towards(self, higher: "_Load", share: Floats) -> "_Load":
-        """A load whose kWh are a `share` of the way from this one's to a higher one's, with the higher kW."""
+        """Interpolates a day's kWh a `share` of the way from this load to a higher one, whose kW it takes."""
         return higher._replace(
             total_kwh=self.total_kwh + share * (higher.total_kwh - self.total_kwh),
             peak_kwh=self.peak_kwh + share * (higher.peak_kwh - self.peak_kwh),
@@ -72,7 +72,7 @@ class _Load(NamedTuple):
         )
 
     def replaced_in(self, months: Bools, other: "_Load") -> "_Load":
-        """This load, with another in its place in some months."""
+        """A copy of this monthly electrical load, with the `other` load's values in the selected months."""
         return _Load._make(np.where(months, new, old) for new, old in zip(other, self, strict=True))
 
 
@@ -97,9 +97,10 @@ class LinkedMeter:
         return sum(steady_load(facts).steady_kw for facts in self.stations)
 
     def _demand_charges(self, prices: Prices, working: bool, paid: Pumping | None) -> tuple[Charge, ...]:
-        """One day's share of a month's demand charges, which fall on the month's days of its kind.
+        """One day's share of the monthly demand charges, for the search for that day's pump schedule.
 
-        The kW that the `paid` day draws are paid for already.
+        A month's charges are spread over its working days, or over its days off. The kW that the `paid` day
+        draws are paid for already.
         """
         pricing = self.pricing
         days = self._working_days if working else DAYS_PER_MONTH - self._working_days
@@ -120,7 +121,10 @@ class LinkedMeter:
         return tuple(charge for charge in (main, in_peak) if charge.price_kw and charge.minutes.any())
 
     def _offer(self, prices: Prices, working: bool, paid: Pumping | None) -> Offer:
-        """One modality's prices for a day, as the search takes them: each minute's kWh, and the demand."""
+        """One modality's price of a kWh in each minute of a day, and its demand charges.
+
+        They are in the form that the search for a pump schedule takes.
+        """
         offpeak_brl_kwh, peak_brl_kwh, intermediate_brl_kwh = self.pricing.taxed_brl_kwh(prices)
         brl_kwh = np.full(DAY_MIN, offpeak_brl_kwh)
         if working:
@@ -135,7 +139,7 @@ class LinkedMeter:
         return costing([meter], np.arange(DAY_MIN), day.kwh, day.kw, all_last).cost
 
     def steering(self, *, working: bool = True, planned: Pumping | None = None) -> Meter:
-        """The meter's prices that steer the search for one day.
+        """The meter's energy and demand prices for one day, as input to the search for a pump schedule.
 
         The first day may take any open modality. The others take the cheapest for the day `planned` first.
         """
@@ -157,7 +161,10 @@ class LinkedMeter:
         )
 
     def extra_kw(self, today: Pumping) -> float:
-        """Invoiced demand beyond the model's pumps and the steady load, which no plan removes."""
+        """The kW by which a meter's invoiced demand exceeds its modelled pumps and its steady load.
+
+        No operating plan removes that demand.
+        """
         invoiced_kw = [
             month.highest_kw for month in self.stations[0].inputs.invoices[-12:] if month.highest_kw
         ]
@@ -167,9 +174,10 @@ class LinkedMeter:
         return max(usual_kw - float(self._load(today).highest_kw) - self._steady_kw, 0.0)
 
     def _monthly_loads(self, year: Year) -> tuple[_Load, _Load]:
-        """The load of a working day, and of a day off, in each month of the year.
+        """A meter's kWh and kW on a working day, and on a day off, in each month of the year.
 
-        A month above the mean follows the highest month's day, as far as its demand goes towards that.
+        A month above the mean follows the highest month's day, as far as its demand for water goes towards
+        that.
         """
         mean_working_day = self._load(year.working)
         working_day = mean_working_day.with_energy_times(year.months)
@@ -182,7 +190,7 @@ class LinkedMeter:
         return working_day.replaced_in(is_high, high_day), day_off.replaced_in(is_high, high_day.as_day_off())
 
     def usage(self, year: Year, extra_kw: float, peak_share: float | None = None) -> Usage:
-        """The meter's usage in each month of the horizon, from the system's days and its other load.
+        """A meter's kWh and kW in each month of the years ahead, from simulated days and its other load.
 
         If a `peak_share` of the energy is given, that decides the use of the peak in place of the days.
         """
@@ -214,7 +222,10 @@ class LinkedMeter:
         return other.with_energy(usage)
 
     def bill(self, today: Usage | None, plan: Usage) -> MeterBill:
-        """The meter's first yearly bill: today's under its own contract, and the plan's under the best."""
+        """A record of a meter's first-year bill, both as its pumps run today and under a joint plan.
+
+        Today's is under the meter's own contract, and the plan's under the best one.
+        """
         first = self.stations[0]
         unit = first.inputs.unit
         assert unit
@@ -238,7 +249,10 @@ def _are_whole_meter(stations: Sequence[Facts]) -> bool:
 
 
 def _linked_meter(stations: tuple[Facts, ...], pumps: tuple[int, ...], layout: Layout) -> LinkedMeter:
-    """The meter of these stations, with its tariff periods counted from the start of the model's day."""
+    """Builds the record that ties these stations' electricity meter to their pumps in a network model.
+
+    It has the meter's pricing, and its tariff periods counted from the start of the model's day.
+    """
     first = stations[0]
     pricing = pricing_of(
         first.inputs.meter, PLANNING, first.reference, whole_meter=_are_whole_meter(stations)
@@ -250,9 +264,9 @@ def _linked_meter(stations: tuple[Facts, ...], pumps: tuple[int, ...], layout: L
 
 
 def linked_meters(layout: Layout, links: Mapping[str, Facts]) -> list[LinkedMeter]:
-    """The meters of a model's pumps, where they have a tariff. `links` gives each pump's station.
+    """Lists the electricity meters, with a tariff, that supply the pumps of a network model.
 
-    A meter that also serves other stations keeps its modality.
+    `links` gives each pump's station. A meter that also serves other stations keeps its modality.
     """
     pumps_by_unit = defaultdict(list)
     stations_by_unit: dict[str, dict[str, Facts]] = defaultdict(dict)
@@ -268,9 +282,9 @@ def linked_meters(layout: Layout, links: Mapping[str, Facts]) -> list[LinkedMete
 
 
 def with_unpriced_pumps(meters: Sequence[Meter], count: int) -> list[Meter]:
-    """The priced meters, and one more for those of a model's `count` pumps that are on none of them.
+    """Adds a stand-in meter to the priced ones, for any of a network model's pumps that are on none of them.
 
-    Those pumps are steered by the first meter's energy prices.
+    The model has `count` pumps. Those on the stand-in are steered by the first meter's energy prices.
     """
     priced = {pump for meter in meters for pump in meter.pumps}
     rest = tuple(pump for pump in range(count) if pump not in priced)

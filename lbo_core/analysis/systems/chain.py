@@ -76,7 +76,7 @@ def _hourly_m3_s(demand: Demand) -> Floats:
 
 
 def _refusal(facts: Facts, lacking: Lacking) -> FleetError:
-    """The error that refuses a chain for what one of its stations lacks."""
+    """Builds the error which says that a chain of stations cannot be modelled, as one of them lacks data."""
     if lacking.missing:
         return FleetError(notice("chain_lacks", text=facts.station.title, names=lacking.missing))
     return FleetError(*lacking.notices[:1])
@@ -88,7 +88,7 @@ def _is_planned(facts: Facts) -> bool:
 
 
 def _demand_of(facts: Facts) -> Demand:
-    """A station's demand for water. If its records do not give one, the chain is refused."""
+    """A station's demand for water. Raises an error if its records do not give one to model it by."""
     if isinstance(facts.demand, Lacking):
         raise _refusal(facts, facts.demand)
     return facts.demand
@@ -212,9 +212,10 @@ class _Builder:
         ]
 
     def chain(self, peak_start_min: int, notices: Sequence[Notice]) -> Chain:
-        """The finished model of the stations that were added.
+        """Assembles the EPANET network model of the chain of pumping stations that were added.
 
-        Its day begins with the peak, so that the margin is tested from the levels that the sheet asks for.
+        Its day begins with the peak hours, so that the margin is tested from the levels that the sheet asks
+        for.
         """
         hour, minute = divmod(peak_start_min, 60)
         start = f"{hour}:{minute:02}"

@@ -41,7 +41,7 @@ def _likeness(pump_words: set[str], station_words: set[str]) -> float:
 
 
 def _likenesses(pump_words: set[str], stations: Mapping[str, Sequence[set[str]]]) -> dict[str, float]:
-    """How like a pump's words each station is, by the likest of that station's names."""
+    """Scores each station by how well the closest of its names matches the words that name a pump."""
     return {
         station: max(_likeness(pump_words, words) for words in names) for station, names in stations.items()
     }

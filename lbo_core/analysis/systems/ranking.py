@@ -39,12 +39,12 @@ def _step(kind: str, cost_brl: float, saving_brl_year: float, assumptions: Assum
 
 
 def _has_plan(case: BusinessCase) -> bool:
-    """Whether one of a package's steps comes with an operating plan of the station's own."""
+    """Whether a station's package of measures includes one that brings its own pump operating plan."""
     return any(step.kind in _WITH_CONTROLS for step in case.steps)
 
 
 def _kept_steps(summary: Summary, case: BusinessCase, assumptions: Assumptions) -> Iterator[PackageStep]:
-    """The steps of a package that a system's plan does not replace.
+    """Yields the measures in a station's package that remain once its system has a joint pumping plan.
 
     New pumps keep only what they save beyond what controls and a contract would alone.
     """
@@ -63,7 +63,10 @@ def _kept_steps(summary: Summary, case: BusinessCase, assumptions: Assumptions) 
 def _controls_cost_brl(
     kept_kinds: Sequence[str], own_controls: BusinessCase | None, assumptions: Assumptions
 ) -> float:
-    """What the controls for a system's plan cost at a station. A kept step may already bring them."""
+    """The cost of the pump controls that a station needs to follow its system's joint plan.
+
+    It is zero if a measure that the station keeps already brings them.
+    """
     if _WITH_CONTROLS.intersection(kept_kinds):
         return 0.0
     return own_controls.investment_brl if own_controls else assumptions.controls_brl
@@ -84,7 +87,10 @@ def _with_range(
 
 
 def _with_share(summary: Summary, case: BusinessCase, share: Share, assumptions: Assumptions) -> BusinessCase:
-    """A station's package, with its share of a system's saving in place of its own controls and contract."""
+    """Rebuilds a station's package of measures to include its share of its system's joint saving.
+
+    That share takes the place of the station's own controls and contract.
+    """
     steps = list(_kept_steps(summary, case, assumptions))
     kinds = [kind for kind in case.kinds if kind not in _REPLACED and kind != measure_kinds.KEEP.name]
     kept_brl = sum(step.saving_brl_year for step in steps)
@@ -125,12 +131,15 @@ def _with_share(summary: Summary, case: BusinessCase, share: Share, assumptions:
 
 
 def _other_cautions(summary: Summary) -> tuple[Notice, ...]:
-    """A station's cautions, without the one that its plan ignores its system."""
+    """A station's cautions, without the warning that its pumping plan ignores the stations linked to it."""
     return tuple(caution for caution in summary.cautions if caution.code != _PLANNED_ALONE)
 
 
 def _counted(summary: Summary, system: str, share: Share, assumptions: Assumptions) -> Summary:
-    """A station's line with its share of a system's saving, in its best package and all that set hours."""
+    """A station's row of the ranking, revised to include its share of its system's joint saving.
+
+    The share goes into its best package of measures, and into every package that sets pumping hours.
+    """
     assert summary.best
 
     def revised(case: BusinessCase) -> BusinessCase:
@@ -148,7 +157,11 @@ def _counted(summary: Summary, system: str, share: Share, assumptions: Assumptio
 
 
 def _cautioned(summary: Summary, system: str) -> Summary:
-    """The line of a station whose system has no plan that counts. Any plan of its own gets a caution."""
+    """Adds a caution to a station's row of the ranking, that its pumping plan ignores its system.
+
+    It is for a station whose system has no joint plan that counts. A row with no plan of its own is
+    unchanged.
+    """
     best = summary.best
     if best is None or not _has_plan(best):
         return summary
@@ -162,9 +175,10 @@ def _cautioned(summary: Summary, system: str) -> Summary:
 
 
 def _counting_plans(summaries: Sequence[Summary], standing: Sequence[Standing]) -> dict[str, Standing]:
-    """The plan that counts for each station, where one does. Of two that share a station, the first counts.
+    """Maps each station to the joint pumping plan whose saving counts for it in the ranking, if any does.
 
-    A station counts in one system only, and a system counts whole or not at all.
+    Of two plans that share a station, the first counts. A station counts in one system only, and a system
+    counts whole or not at all.
     """
     ranked = {summary.station for summary in summaries if summary.best and not summary.conflicts}
     plan_by_station: dict[str, Standing] = {}
@@ -180,8 +194,9 @@ def with_systems(
     linked: Mapping[str, str],
     assumptions: Assumptions,
 ) -> list[Summary]:
-    """The stations' lines of the ranking, each with its system's saving or else with a caution about it.
+    """Revises the rows of the station ranking to allow for joint plans of connected stations.
 
+    Each station of such a system gets its share of the system's saving, or else a caution about the system.
     `standing` has the plans that are up to date, newest first, and `linked` gives a station's system.
     """
     plan_by_station = _counting_plans(summaries, standing)

@@ -86,12 +86,15 @@ class SystemPlan:
 
     @property
     def plan_brl_year(self) -> float | None:
-        """The system's yearly bill under the plan. None if no meter is billed."""
+        """The yearly electricity bill of a system of stations under its joint pumping plan.
+
+        It is None if no meter is billed.
+        """
         return sum(bill.plan_brl for bill in self.bills) if self.bills else None
 
     @property
     def saving_brl_year(self) -> float | None:
-        """What the plan saves in a year. None if today's bill is not known."""
+        """What a system's joint pumping plan saves in R$ a year. None if today's bill is not known."""
         return None if self.today_brl_year is None else self.today_brl_year - (self.plan_brl_year or 0)
 
 

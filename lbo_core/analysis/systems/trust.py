@@ -20,9 +20,10 @@ _FLOW_TOLERANCE = 1.02  # times a station's highest flow, which a plan may reach
 
 
 def season_of(stations: Sequence[Facts]) -> tuple[Floats, float | None]:
-    """A system's demand in each month over its mean, and the highest month's if that stands out.
+    """A water system's twelve monthly demand factors, and its highest month's factor if that stands out.
 
-    Both are means over the stations that know their own season, weighed by their flow.
+    A factor is a month's demand over the mean. Both results are means over the stations that know their own
+    season, weighed by their flow.
     """
     demands = [facts.demand for facts in stations]
     seasonal = [demand for demand in demands if isinstance(demand, Demand) and demand.season.known]
@@ -35,7 +36,7 @@ def season_of(stations: Sequence[Facts]) -> tuple[Floats, float | None]:
 
 
 def compared(facts: Facts, pumps: Sequence[int], day: Day) -> Comparison:
-    """The energy and the volume of a station's pumps in a model's day, beside those of its own records."""
+    """Compares the kWh and m³ of a station's pumps in a simulated day with its recorded daily figures."""
     consumption = facts.pumped if isinstance(facts.pumped, Consumption) else facts.logged
     return Comparison(
         station=facts.station.id,
@@ -48,9 +49,10 @@ def compared(facts: Facts, pumps: Sequence[int], day: Day) -> Comparison:
 
 
 def doubts_of(comparisons: Sequence[Comparison], *, from_records: bool) -> Iterator[Notice]:
-    """A notice for each station at which a model is far from the records, or has no energy to be checked by.
+    """Yields a warning for each station whose modelled energy or volume is far from its records.
 
-    A model that is made `from_records` needs no invoice to vouch for it.
+    A station with no recorded energy to check the model by gets one too. But a model that is made
+    `from_records` needs no invoice to vouch for it.
     """
     for comparison in comparisons:
         for code, modelled, recorded in (
@@ -86,9 +88,9 @@ def _passes_limit(station: Station, pumps: Sequence[int], day: Day) -> bool:
 def limits_passed(
     stations: Mapping[str, tuple[Facts, Sequence[int]]], days: Sequence[Day]
 ) -> Iterator[Notice]:
-    """A notice for each station whose well's or water right's limits a planned day passes.
+    """Yields a notice for each station that a pumping plan takes past its well's or water right's limits.
 
-    The search does not know of those limits.
+    The search for the plan does not know of those limits.
     """
     for facts, pumps in stations.values():
         if any(_passes_limit(facts.station, pumps, day) for day in days):

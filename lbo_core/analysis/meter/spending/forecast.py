@@ -33,13 +33,16 @@ class _Cost(NamedTuple):
 
 
 def _terms(month: Spent) -> tuple[object, ...]:
-    """A month's modality, contract and market, by which a change in any of them is seen."""
+    """A tuple of a month's tariff modality, contracted kW and market, to detect changes between months."""
     invoice = month.invoice
     return invoice.modality, invoice.contracted_kw, invoice.contracted_peak_kw, bool(invoice.is_free)
 
 
 def _under_todays_terms(months: Mapping[int, Spent], after_work: int | None) -> list[Spent]:
-    """The months since the last change of contract or market, the last work, or the start of credits."""
+    """Selects a meter's latest billing months, those billed under the same conditions as today.
+
+    They are the months since the last change of contract or market, the last work, or the start of credits.
+    """
     *_, last = months.values()
     newest_first = takewhile(lambda number: _terms(months[number]) == _terms(last), reversed(list(months)))
     numbers = list(newest_first)[::-1]
@@ -58,7 +61,10 @@ def _median_peak_share(months: Mapping[int, Spent], numbers: Sequence[int]) -> f
 
 
 def _new_peak_share(months: Mapping[int, Spent]) -> float | None:
-    """The latest months' share of the peak, if the meter has left it or gone back since a year before."""
+    """A meter's recent share of energy in peak hours, if it has stopped or resumed using them in a year.
+
+    Otherwise it is None.
+    """
     recent = list(months)[-RECENT:]
     share = _median_peak_share(months, recent)
     earlier_share = _median_peak_share(months, [number - 12 for number in recent])
@@ -116,7 +122,10 @@ def _even_rise(inflation: float, base_month: float) -> _Rise:
 
 
 def _tariff_rise(meter: MeterInputs, last: Spent, prices: PaidPrices, inflation: float) -> _Rise:
-    """The rise on the last month's prices: to the latest tariff's, and then on each of its anniversaries."""
+    """A function that gives a future month's electricity prices as a multiple of the last billed month's.
+
+    Prices rise to the latest tariff's, and then by inflation on each of its anniversaries.
+    """
     invoice = last.invoice
     last_month = month_number(invoice.start)
     tariff = meter.book.latest(invoice.subgroup or meter.unit.subgroup, prices.tariff.modality)
@@ -137,7 +146,7 @@ def _tariff_rise(meter: MeterInputs, last: Spent, prices: PaidPrices, inflation:
 
 
 def _rest_brl(month: Spent, prices: PaidPrices, latest: PaidPrices) -> float:
-    """What a month paid besides its energy, moved to the `latest` price of demand."""
+    """The part of a month's bill that is not for energy, rescaled to the `latest` price of demand."""
     energy_brl = (month.energy_kwh or 0) * prices.mean_brl_kwh(month.dear_share) * prices.uncredited
     rest_brl = (month.paid_brl or 0) - energy_brl
     old_brl_kw, new_brl_kw = float(prices.tariff.demand_brl_kw), float(latest.tariff.demand_brl_kw)
@@ -155,9 +164,10 @@ def _cost_by_tariff(
     current: Sequence[tuple[Spent, PaidPrices]],
     inflation: float,
 ) -> _Cost:
-    """What a month costs at a meter with a tariff: the last month's prices, with the `year`'s mean flag.
+    """The figures that forecast a bill at a meter with a tariff: a kWh's price, a fixed part and their rise.
 
-    `current` has the months under today's terms, each with the prices that it paid.
+    They are the last month's prices, with the `year`'s mean flag surcharge. `current` has the months under
+    today's terms, each with the prices that it paid.
     """
     last, latest = current[-1]
     flag_brl_kwh = 0.0 if last.invoice.is_free else fmean(prices.flag_brl_kwh for prices in year)
@@ -191,7 +201,10 @@ def _cost_by_totals(current: Sequence[Spent], inflation: float) -> _Cost:
 
 
 def _last_years_costs(months: Mapping[int, Spent]) -> dict[int, Spent]:
-    """The last year's whole months that have a cost: those that were billed, or else the recomputed ones."""
+    """Selects the whole billing months of the last year that have a cost, to base a forecast on.
+
+    Those are the months with a billed amount, or the recomputed ones if there are none.
+    """
     last = max(months)
     costed = {
         number: month
@@ -222,7 +235,10 @@ def _errors(scatter: float, months_on_record: int, assumptions: Assumptions) -> 
 
 
 def forecast_of(meter: MeterInputs, months: Mapping[int, Spent], assumptions: Assumptions) -> Forecast | None:
-    """A meter's bills after the last of these months. None unless some of the last year's have a cost."""
+    """Forecasts a meter's monthly bills after the last of these months, with the forecast's errors.
+
+    It gives None unless some of the last year's months have a cost.
+    """
     costed = _last_years_costs(months)
     if not costed:
         return None

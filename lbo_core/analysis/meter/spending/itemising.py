@@ -98,7 +98,10 @@ class Spent(NamedTuple):
 
     @property
     def marginal_share(self) -> float:
-        """How much of its price one more kWh pays: all of it, unless credits offset every one."""
+        """The share of its price that one more kWh would pay in this billing month.
+
+        It is 1, unless net metering's credits offset every kWh.
+        """
         is_offset = (self.invoice.offset_kwh or 0) >= ALL_OFFSET_SHARE * (self.energy_kwh or math.inf)
         return self.prices.uncredited if self.prices and is_offset else 1.0
 
@@ -129,7 +132,10 @@ def _without_unbilled_overrun(lines: Lines, billed_brl: float) -> Lines:
 
 
 def _spent_at_tariff(invoice: Invoice, audited: Audited) -> Spent | None:
-    """A billing month with the prices and penalties that it paid. None if it could not be recomputed."""
+    """Works out the unit prices and the penalties, with tax, that a month paid, from its recomputed bill.
+
+    It gives None if the bill could not be recomputed.
+    """
     lines = audited.lines
     tariff = audited.prices
     energy_kwh = audited.energy_kwh
@@ -171,7 +177,10 @@ def _spent_without_tariff(
 
 
 def _spent(invoice: Invoice, audited: Audited, unit: ConsumerUnit, rules: BillingRules) -> Spent:
-    """Takes one billing month apart. If its invoice has items, those give its penalties."""
+    """Breaks one month's bill down into the prices and the penalties that were paid.
+
+    If its invoice has items, those give its penalties.
+    """
     spent = _spent_at_tariff(invoice, audited) or _spent_without_tariff(invoice, audited, unit, rules)
     if invoice.items:
         return spent._replace(

@@ -68,7 +68,10 @@ def _changes(meter: MeterInputs, months: Mapping[int, Spent]) -> Iterator[BillCh
 
 
 def _last_bill(months: Mapping[int, Spent]) -> LastBill:
-    """What a meter's latest month shows, beside its use of the peak in the twelve months before."""
+    """Summarises a meter's latest bill: its kWh, its share of peak use and its penalties.
+
+    The usual share of the peak in the twelve months before is given for comparison.
+    """
     *earlier, last = months.values()
     shares = [share for month in earlier[-12:] if (share := month.peak_share) is not None]
     return LastBill(

@@ -63,7 +63,7 @@ class Spending:
 
     @property
     def first_month(self) -> int:
-        """The month with which `paid_brl` begins."""
+        """The number of the first month in a meter's history of monthly payments, `paid_brl`."""
         return self.last_month - len(self.paid_brl) + 1
 
     @property

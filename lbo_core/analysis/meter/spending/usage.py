@@ -25,9 +25,10 @@ class Expected(NamedTuple):
 
 
 def _months_since_step(use: Mapping[int, float], after_work: int | None) -> list[int]:
-    """The numbers of the months since a lasting step in use, newest first. With no step, there are none.
+    """The numbers of the months since a lasting jump or drop in a meter's energy use, newest first.
 
-    A step is the latest months all standing far from those of a year before, or a work in the last year.
+    Such a step is the latest months all standing far from those of a year before, or a work in the last year.
+    With no step, the list is empty.
     """
     comparable = list(takewhile(lambda number: number - 12 in use, reversed(list(use))))[:12]
     far_above = list(takewhile(lambda number: use[number] > _STEP * use[number - 12], comparable))
@@ -39,9 +40,10 @@ def _months_since_step(use: Mapping[int, float], after_work: int | None) -> list
 
 
 def _at_todays_level(use: Mapping[int, float], after_work: int | None) -> Mapping[int, float]:
-    """A record of use with the months before a lasting step rescaled to the level since then.
+    """Rescales a meter's monthly use before a lasting jump or drop to the level since then.
 
-    Otherwise the old level would pass for a season. After a very large step, those months are left out.
+    Otherwise the old level would pass for a season. After a very large step, the months before it are left
+    out.
     """
     since_step = _months_since_step(use, after_work)
     if not since_step:
@@ -78,10 +80,10 @@ def _scatter(use: Mapping[int, float]) -> float:
 
 
 def expected_use(recorded: Mapping[int, float], after_work: int | None) -> Expected:
-    """The use a day to expect in each calendar month: the meter's level × its season.
+    """Forecasts a meter's daily kWh in each calendar month, as its level of use × a seasonal factor.
 
-    The level is halfway between the last year's and the latest months'. `after_work` is the first month
-    since the last work at its stations.
+    The level is halfway between the last year's and the latest months'. `after_work` is the first month since
+    the last work at its stations.
     """
     use = _at_todays_level(recorded, after_work)
     season = _season(use)
