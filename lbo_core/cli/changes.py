@@ -11,7 +11,7 @@ _CHANGES_SHOWN = 20  # the rest are only counted
 
 
 def _change_line(change: Mapping[str, Any], say: Language) -> str:
-    """One changed figure as a line of text: which it is, its old value and its new one."""
+    """A line of text on one stored figure that an import changed: which it is, and its old and new values."""
     key = " ".join(str(part) for part in change["key"].values() if part is not None)
     new_value = say("changes.lost") if change["new"] is None else change["new"]
     new = " ".join(map(str, [new_value, *(change["new_period"] or ())]))
@@ -96,7 +96,7 @@ def print_id_change(form: str, summary: Mapping[str, Any], say: Language) -> Non
 
 
 def _what_was_imported(entry: Mapping[str, Any]) -> str:
-    """The files of a past import; or the words of its command, if it renamed or removed."""
+    """Text that names an entry in the import history: its files, or its command to rename or remove."""
     if change := entry["id_change"]:
         return " ".join(change[key] for key in ("action", "field", "id", "new") if change[key])
     return ", ".join(entry["files"])

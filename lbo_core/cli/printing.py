@@ -35,7 +35,7 @@ def why_not(lacking: Mapping[str, Any], say: Language) -> str:
 
 
 def _ranking_cells(row: Mapping[str, Any], say: Language) -> list[str]:
-    """One station's cells in the ranking's table. It shows no figures while its data must be checked."""
+    """The texts of one station's row in the ranking's table, with no figures if its data must be checked."""
     caution_mark = "*" if row["cautions"] else " "
     figures = [
         " + ".join(say(f"measure.{kind}") for kind in row["measures"]),
@@ -98,7 +98,10 @@ def print_plan(form: str, plan: dict[str, Any], say: Language) -> None:
 
 
 def _shorten_for_table(station: dict[str, Any]) -> None:
-    """Takes out of a station's result the series of thousands of lines, and the plan that it has twice."""
+    """Shortens a station's results in place for printing, by removing long series and a duplicate plan.
+
+    The series would take thousands of lines.
+    """
     station["measurements"].pop("days", None)
     station["schedule"].pop("steps", None)
     station["wear"].pop("periods", None)

@@ -20,7 +20,10 @@ _ACTION_KEYS = (
 
 
 def _print_list(form: str, keys: Sequence[str], rows: Sequence[Mapping[str, Any]], say: Language) -> None:
-    """Prints these columns of a list. An empty list has no table, but its CSV still has a header."""
+    """Prints the chosen columns of some rows, in the output format that was asked for.
+
+    With no rows, no table is printed, but a CSV still has its header.
+    """
     if rows or form == "csv":
         print_columns(form, keys, rows, say)
 
@@ -63,7 +66,10 @@ def print_month(form: str, month: Mapping[str, Any], say: Language) -> None:
 def print_actions(
     form: str, whole: Mapping[str, Any], rows: Sequence[Mapping[str, Any]], message: str, say: Language
 ) -> None:
-    """Prints a row for each action, and a message about them. As JSON, it prints the `whole` result."""
+    """Prints a row for each action that is being followed up, and a message about them to stderr.
+
+    As JSON, it prints the `whole` result instead.
+    """
     if form == "json":
         print_json(whole)
         return

@@ -10,7 +10,10 @@ PLAIN = "_.:-=+*#@"
 
 
 def console_marks() -> str:
-    """The marks that this console can draw a chart with. Only one set to UTF-8 has glyphs for blocks."""
+    """The characters that this console can draw a text chart with: blocks, or else plain ones.
+
+    Only a console that is set to UTF-8 has glyphs for blocks.
+    """
     return BLOCKS if locale.getencoding().lower().replace("-", "") == "utf8" else PLAIN
 
 

@@ -102,7 +102,10 @@ class Language(string.Formatter):
         return self.vformat(portuguese if self.code == "pt" else english, (), values)
 
     def format_field(self, value: Any, format_spec: str) -> str:
-        """Writes a placeholder's value in its format. The items of a list are each written so, and joined."""
+        """The text for one placeholder of a message: its value, written in the format that it asks for.
+
+        The items of a list are each written in that format, and joined.
+        """
         if format_spec.startswith(_PLURAL):
             singular, plural = format_spec.removeprefix(_PLURAL).split("|")
             return singular if self._is_singular(value) else plural
@@ -265,14 +268,14 @@ class Language(string.Formatter):
         return f"{text} {self(hint, **notice.values)}" if hint in catalogue() else text
 
     def caution(self, caution: Notice) -> str:
-        """A caution in words: what could change a decision, and what would settle the doubt."""
+        """The text of a caution: what could change a recommendation, and what would settle the doubt."""
         return f"{self.notice(caution)} {self(f'settles.{CAUTIONS[caution.code]}')}"
 
     def advice(self, advice: Notice) -> str:
-        """What a measure says to do, or a phrase within that."""
+        """The text of a piece of advice, or of a phrase within one, in the reader's language."""
         return self(f"advice.{advice.code}", **advice.values)
 
     def lacking(self, lacking: Lacking) -> str:
-        """Why an analysis could not run: the data that it needs, and then any other reasons."""
+        """Text on why an analysis could not run: the data that it needs, and then any other reasons."""
         needs = [self("lacks.sentence", names=lacking.missing)] if lacking.missing else []
         return " ".join([*needs, *map(self.notice, lacking.notices)])

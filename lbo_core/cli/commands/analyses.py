@@ -12,7 +12,9 @@ app = Typer()
 
 
 def _parsed_candidate(text: str) -> tuple[float, int, float]:
-    """The α, the number of pumps and the share of the reservoir that `--candidate` gives.
+    """Parses `--candidate` into a pump design's α, number of pumps and share of the reservoir.
+
+    α is the design flow over the peak demand.
 
     >>> _parsed_candidate("1.5,1,0.8")
     (1.5, 1, 0.8)

@@ -13,7 +13,7 @@ _SLOW_TO_READ_MB = 20  # the user is told when more than this is being read
 
 
 def _parsed_mapping(maps: list[str]) -> dict[str, str]:
-    """The field that each `--map HEADER=field` gives to a header."""
+    """Parses the `--map HEADER=field` options into a dictionary from spreadsheet headers to field names."""
     if malformed := next((text for text in maps if "=" not in text), None):
         raise refusal("bad_map", malformed)
     return {header: field for header, _, field in (text.rpartition("=") for text in maps)}

@@ -40,7 +40,7 @@ def _tested(test: Tested, say: Language) -> Plain:
 
 
 def _curves(study: CurveStudy) -> Plain:
-    """The pump and system curves, each with its terms and its crossing, as plain data."""
+    """The pump and system curves as plain data, each with its coefficients and its operating point."""
     return {
         "curves": [
             {

@@ -38,7 +38,10 @@ def _add_points(
 def _add_curve(
     figure: go.Figure, curve: Curve, span_m3_s: tuple[float, float], colour: str, say: Language
 ) -> None:
-    """Adds a curve: solid between its measured points, and dashed wherever it is only a formula."""
+    """Draws a pump or system curve on a chart: solid between its measured points, and dashed elsewhere.
+
+    The dashes show where it is only a formula.
+    """
     parts = [("dash", *span_m3_s)]
     if curve.points:
         parts.append(("solid", min(curve.points).flow_m3_s, max(curve.points).flow_m3_s))
@@ -60,9 +63,10 @@ def _add_curve(
 
 
 def _drawn_flows_m3_s(curve: Curve, crossings: Sequence[Point], most_m3_s: float) -> tuple[float, float]:
-    """The lowest and highest flow at which a curve is drawn.
+    """The lowest and highest flow between which to draw a pump or system curve.
 
-    A fit says nothing far from its points, so it goes only a little beyond them, and on to its crossings.
+    A fit says nothing far from its points, so it goes only a little beyond them, and on to where it crosses
+    other curves.
     """
     low_m3_s, high_m3_s = 0.0, most_m3_s
     if curve.points:
@@ -116,9 +120,10 @@ class _Node(NamedTuple):
 
 
 def _stages(kwh: dict[str, float]) -> list[dict[str, float]]:
-    """The energy by name at each stage: drawn, after the motor, after the pump and, if known, in the water.
+    """Splits a station's energy into losses and what remains, at each stage from the grid to the water.
 
-    Each stage's last entry is what goes on to the next.
+    The stages are the energy drawn, after the motor, after the pump and, if known, in the water. Each holds
+    kWh by name, and its last entry is what goes on to the next.
     """
     total_kwh = sum(kwh.values())
     shaft_kwh = total_kwh - kwh.get("motor", 0)

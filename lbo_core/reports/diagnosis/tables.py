@@ -79,7 +79,7 @@ def sets_table(sets: Sequence[SetChange], say: Language) -> Table:
 
 
 def curve_name(curve: Curve, say: Language) -> str:
-    """What a curve is of: the system, a named pump, or a count of pumps."""
+    """The label of a curve of head against flow: the system, a named pump, or a count of pumps."""
     if curve.role == "system":
         return say("curve.system")
     return curve.name or say("chart.n_pumps", count=curve.pumps)
@@ -141,7 +141,7 @@ def losses_table(kwh: dict[str, float], say: Language) -> Table:
 
 
 def pipe_lines(pipe: PipeCondition, say: Language) -> Lines:
-    """The main's friction and roughness, today and once cleaned, as the lines of a table."""
+    """Table lines of the water main's friction and roughness, today and once the pipe is cleaned."""
     return {
         "velocity": say.number(pipe.velocity_m_s, 2, "m/s"),
         "loss": say.number(pipe.loss_m, 1, "m"),
@@ -154,7 +154,7 @@ def pipe_lines(pipe: PipeCondition, say: Language) -> Lines:
 
 
 def drive_text(study: DriveStudy, say: Language) -> str:
-    """The verdict on a variable-speed drive, and its reason."""
+    """Text that says whether a variable-speed drive is advised for a station, and why."""
     return f"{say(f'drive.{study.verdict}')} {say.notice(study.reason)}"
 
 
@@ -222,7 +222,7 @@ def worth_table(
 
 
 def wear_text(wear: Wear, say: Language) -> str:
-    """Whether a station's efficiency is declining and at what cost, or why that cannot be judged."""
+    """Text that says whether a station's efficiency is declining and at what cost, or why that is unknown."""
     if decline := wear.decline:
         costs = {"energy_kwh": decline.cost_kwh_month, "cost_brl": decline.cost_brl_month}
         return say("history.declining", usual=decline.usual_efficiency, now=decline.efficiency, **costs)
@@ -232,12 +232,12 @@ def wear_text(wear: Wear, say: Language) -> str:
 
 
 def status_text(estimate: Estimate | None, say: Language) -> str:
-    """Whether a finished work's saving has been shown, in a word or two."""
+    """A word or two of text on whether measurements have proven a finished work's saving."""
     return say(f"history.status_{estimate.status if estimate else 'unknown'}")
 
 
 def work_title(work: Verification, say: Language) -> str:
-    """A finished work's kinds and its date, as a heading."""
+    """A heading for a finished work at a station, with the kinds of work done and the date."""
     return upper_first(say("history.of", kinds=work.kinds, day=work.last_on))
 
 

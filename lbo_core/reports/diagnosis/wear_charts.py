@@ -16,7 +16,7 @@ _MARGIN = timedelta(days=20)
 
 
 def _by_month(days: Sequence[date], values: Sequence[float], texts: Sequence[str]) -> dict[str, object]:
-    """The settings of a trace of monthly points, which are joined only where one month follows another."""
+    """Plotly's settings for a line of monthly points, joined only where one month follows another."""
     apart = [(later - earlier).days > _NEXT_MONTH_DAYS for earlier, later in pairwise(days)]
     line = broken_line(apart, x=days, y=values, hovertext=texts)
     return {"mode": "lines+markers", "hoverinfo": "text", **line}
@@ -40,7 +40,10 @@ def _mark_works(figure: go.Figure, days: Sequence[date], say: Language) -> None:
 
 
 def _time_axis(figure: go.Figure, days: Sequence[date], works: Sequence[date], say: Language) -> None:
-    """Makes the x axis one of months, with the works marked. Its margins leave room to name a lone point."""
+    """Labels a chart's x axis by month, and marks the dates of finished works on it.
+
+    The axis's margins leave room to label a lone point.
+    """
     _mark_works(figure, works, say)
     name_months(figure, days, say)
     figure.update_xaxes(range=[min([*days, *works]) - _MARGIN, max([*days, *works]) + _MARGIN])

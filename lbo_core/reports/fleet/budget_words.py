@@ -16,12 +16,12 @@ _NOTABLE_LEFT_OVER = 0.05  # of the budget: if more is left unspent, the answer 
 
 
 def totals_of(portfolio: Portfolio) -> Totals:
-    """The sums over the packages that an investment plan picks."""
+    """Adds up the savings and investments of the packages of measures that an investment plan picks."""
     return totals(case for _, case in portfolio.picks)
 
 
 def figures_beside_saving(total: Totals, say: Language) -> list[tuple[str, str]]:
-    """The energy saved, the investment and the simple payback of a total, each as a label and a value."""
+    """The total energy saved, the investment and the simple payback, each as a label and a value."""
     payback_months = simple_payback_months(total.investment_brl, total.saving_brl_year / 12)
     return [
         (say("column.energy"), say.kwh(total.saving_kwh_year)),
@@ -31,12 +31,12 @@ def figures_beside_saving(total: Totals, say: Language) -> list[tuple[str, str]]
 
 
 def headline_figures(total: Totals, say: Language) -> list[tuple[str, str]]:
-    """The yearly saving of a total and the figures beside it, each as a label and a value."""
+    """The total yearly saving, energy saved, investment and payback, each as a label and a value."""
     return [(say("column.saving"), say.brl(total.saving_brl_year)), *figures_beside_saving(total, say)]
 
 
 def plan_answer(portfolio: Portfolio, say: Language) -> str:
-    """What a budget buys, in a sentence or two."""
+    """A sentence or two on an investment plan: how many stations it covers, its cost and its saving."""
     total = totals_of(portfolio)
     budget_brl = portfolio.request.budget_brl
     if not total.stations:
@@ -57,7 +57,10 @@ def plan_answer(portfolio: Portfolio, say: Language) -> str:
 
 
 def _plan_notes(portfolio: Portfolio, reference: Reference, say: Language) -> str:
-    """What stands behind a plan's answer: what awaits a test, its worth, its range and any late paybacks."""
+    """A paragraph of notes on an investment plan.
+
+    It says what awaits a test, the plan's present value, the saving's range and which stations pay back late.
+    """
     total = totals_of(portfolio)
     if not total.stations:
         return ""

@@ -63,7 +63,7 @@ def _add_ranking(document: Document, picks: Ranked) -> None:
 def _add_listing(
     document: Document, title: str, help_text: str, listing: Listing[Any], wide: Sequence[str] = ()
 ) -> None:
-    """Adds the first rows of a list under a heading, unless the list is empty."""
+    """Adds a heading and a table of a list's first rows to the PDF, unless the list is empty."""
     if listing.items:
         document.heading(title)
         document.text(help_text, "small")
@@ -73,7 +73,10 @@ def _add_listing(
 
 
 def _free_total(summaries: Sequence[Summary]) -> Totals:
-    """The sums of each station's best package that costs nothing, less the stations that share a meter."""
+    """Adds up the savings of each station's best package of measures that needs no investment.
+
+    Stations that share a meter are left out.
+    """
     free_packages = (
         next((package for package in summary.packages if not package.investment_brl), None)
         for summary in summaries
@@ -83,7 +86,10 @@ def _free_total(summaries: Sequence[Summary]) -> Totals:
 
 
 def _main_points(fleet: Overview, say: Language) -> list[str]:
-    """The first page's points: the budget's plan, free measures, wear, progress and unranked stations."""
+    """The sentences for the bullet points on the first page of the fleet's PDF.
+
+    They cover the investment plan, free measures, wear, progress and unranked stations.
+    """
     points = []
     if fleet.portfolio:
         points.append(plan_answer(fleet.portfolio, say))
@@ -100,7 +106,10 @@ def _main_points(fleet: Overview, say: Language) -> list[str]:
 
 
 def _add_first_page(document: Document, fleet: Overview, acting: Ranked) -> None:
-    """Adds the page for the board. `acting` are the ranked stations that have something to do."""
+    """Adds the first page of the fleet's PDF, which sums up the savings for the board of directors.
+
+    `acting` are the ranked stations that have something to do.
+    """
     say = document.say
     document.text(fleet_answer(fleet.summaries, fleet.assumptions.payback_limit_months, say), "lead")
     if acting:
@@ -116,7 +125,7 @@ def _add_first_page(document: Document, fleet: Overview, acting: Ranked) -> None
 
 
 def _add_investment(document: Document, portfolio: Portfolio) -> None:
-    """Adds the investment plan on a new page."""
+    """Adds the investment plan to the fleet's PDF, on a new page."""
     say = document.say
     answer, notes = plan_sentences(portfolio, resources.reference(), say)
     document.new_page()

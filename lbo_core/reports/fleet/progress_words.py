@@ -12,7 +12,10 @@ from lbo_core.reports.station.recommendation import measures_name
 
 
 def progress_figures(progress: Progress, say: Language) -> list[tuple[str, str]]:
-    """The yearly saving at each stage, from identified to verified, each as a label and a value."""
+    """The fleet's yearly saving at each stage of follow-up, each as a label and a value.
+
+    The stages run from identified to verified.
+    """
     return [
         (
             say("action.total", stage=say(f"action.stage.{stage}"), count=total.items),
@@ -23,14 +26,17 @@ def progress_figures(progress: Progress, say: Language) -> list[tuple[str, str]]
 
 
 def progress_sentence(progress: Progress, say: Language) -> str:
-    """One sentence on how much of the fleet's saving has reached each stage."""
+    """One sentence on how much of the fleet's saving is identified, approved, done and verified."""
     return say(
         "action.sentence", **{stage: total.saving_brl_year for stage, total in progress.totals.items()}
     )
 
 
 def progress_note(progress: Progress, say: Language) -> str:
-    """The note under the stages' figures: what they mean, their uncertainty and what is not priced."""
+    """The text of the note under the savings identified, approved, done and verified.
+
+    It says what those figures mean, how uncertain they are and what is not priced.
+    """
     notes = [say("action.help")]
     if progress.totals["verified"].items:
         notes.append(say("history.fleet_verified_help", error_brl=progress.verified_error_brl))
@@ -42,7 +48,10 @@ def progress_note(progress: Progress, say: Language) -> str:
 
 
 def promise_text(action: Action, say: Language) -> str:
-    """What was promised when an action was approved, with the advice as it was worded on that day."""
+    """A paragraph on the cost and saving that an action promised when it was approved.
+
+    It includes the advice as it was worded on that day.
+    """
     promise = action.promise
     promised = say(
         "action.promised",
@@ -59,7 +68,7 @@ def promise_text(action: Action, say: Language) -> str:
 
 
 def what_text(item: Followed, say: Language) -> str:
-    """The name of what is followed up: an action's measures, or else a finished work's kinds."""
+    """The name of an approved action or of a finished work, made of its measures or kinds of work."""
     if item.action:
         return measures_name(item.action.promise.kinds, say)
     assert item.work

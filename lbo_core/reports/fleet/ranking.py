@@ -62,7 +62,7 @@ def totals(measures: Iterable[BusinessCase]) -> Totals:
 
 
 def totals_by_stage(cases: Iterable[BusinessCase]) -> tuple[Totals, Totals]:
-    """The sums of the business cases that are ready, and of those that await a test or a quote."""
+    """Adds up business cases in two totals: those ready to act on, and those awaiting a test or a quote."""
     listed = list(cases)
     ready = totals(case for case in listed if case.stage == "ready")
     waiting = totals(case for case in listed if case.stage != "ready")
@@ -97,7 +97,10 @@ class BillShare(NamedTuple):
 
 
 def share_of_bills(summaries: Sequence[Summary]) -> BillShare | None:
-    """The saving as a share of the known bills, or None if it is zero. A shared meter's bill counts once."""
+    """The fleet's saving as a share of its known electricity bills, or None if the saving is zero.
+
+    The bill of a meter that several stations share counts once.
+    """
     known = [summary for summary in summaries if summary.bill_brl_year]
     bills_brl = dict[object, float]()
     for summary in known:

@@ -20,7 +20,7 @@ _MOST_PCT = 130  # of efficiency: wrong data beyond it would squeeze the bands t
 
 
 def _labelled_stations(paying: Ranked) -> set[str]:
-    """The ids of the stations whose points are named: the largest savings, unless the chart is crowded."""
+    """The ids of the stations to label on a scatter chart: those that save most, or none if it is crowded."""
     if len(paying) > _MOST_POINTS_WITH_LABELS:
         return set()
     saving_by_station = {summary.station: best.saving_brl_year for summary, best in paying}

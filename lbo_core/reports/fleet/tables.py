@@ -36,7 +36,7 @@ def declining(summaries: Iterable[Summary]) -> list[tuple[Summary, Decline]]:
 
 
 def finished(summaries: Iterable[Summary]) -> list[tuple[Summary, Verified]]:
-    """Every finished work with its station, the latest first."""
+    """Pairs every finished work in the fleet with its station, in a list sorted latest first."""
 
     def done_on(pair: tuple[Summary, Verified]) -> date:
         _, work = pair
@@ -47,7 +47,10 @@ def finished(summaries: Iterable[Summary]) -> list[tuple[Summary, Verified]]:
 
 
 def worth_measuring(summaries: Iterable[Summary]) -> list[tuple[Summary, Campaign]]:
-    """The stations to measure before investing, each with its campaign, the most valuable first."""
+    """Pairs each station that is worth measuring before investing with its campaign of measurements.
+
+    The list is sorted by what the measurements are worth, highest first.
+    """
 
     def worth_brl(pair: tuple[Summary, Campaign]) -> float:
         _, campaign = pair

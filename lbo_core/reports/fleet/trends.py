@@ -36,7 +36,10 @@ def indicator(months: Sequence[FleetMonth], name: str) -> float | None:
 
 
 def by_system(months: Iterable[FleetMonth]) -> dict[str | None, list[FleetMonth]]:
-    """Groups months by their system, in order of name. First comes None, which is the whole fleet."""
+    """Groups the fleet's monthly totals by water system, in order of the systems' names.
+
+    First comes None, which is the whole fleet.
+    """
     grouped = defaultdict(list)
     for month in months:
         grouped[month.system].append(month)
@@ -79,7 +82,10 @@ def partial_cover(months: Sequence[FleetMonth], stations: int) -> float | None:
 
 
 def year_on_year(months: Sequence[FleetMonth], year: Sequence[date], name: str) -> float | None:
-    """An indicator's change from the same months a year before, if both years are whole."""
+    """The relative change in one of the fleet's energy indicators since the same months a year before.
+
+    It is None unless every month of both years has nearly all its invoices.
+    """
     whole = {
         month.month: month for month, is_whole in zip(months, whole_months(months), strict=True) if is_whole
     }
@@ -122,7 +128,7 @@ def months_listing(months: Sequence[FleetMonth], say: Language) -> Listing[Fleet
 
 
 def _advice_text(standing: Standing | None, say: Language) -> str:
-    """The measures that a station was advised at one time, or that it was absent or unranked then."""
+    """Text that names the measures advised for a station at one time, or says it was absent or unranked."""
     if standing is None:
         return say("trend.absent")
     return say("trend.unranked") if standing.kinds is None else measures_name(standing.kinds, say)

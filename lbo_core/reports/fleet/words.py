@@ -10,7 +10,7 @@ from lbo_core.reports.language import Language
 
 
 def _saving_sentence(ready: Totals, waiting: Totals, say: Language) -> str:
-    """A sentence on how much of the fleet's saving is ready, and how much awaits a test."""
+    """A sentence on how much of the fleet's saving is ready to act on, and how much awaits a test."""
     if ready.stations and waiting.stations:
         key = "fleet.answer"
     elif ready.stations:
@@ -40,7 +40,7 @@ def fleet_answer(summaries: Sequence[Summary], limit_months: int, say: Language)
 
 
 def savings_by_stage(cases: Sequence[BusinessCase], say: Language) -> list[tuple[str, str]]:
-    """The saving that is ready and the saving that awaits a test, each as a label and a value."""
+    """The yearly saving that is ready to act on and that which awaits a test, each as a label and a value."""
     ready, waiting = totals_by_stage(cases)
     return [
         (say("fleet.ready_saving"), say.brl(ready.saving_brl_year)),
@@ -49,12 +49,15 @@ def savings_by_stage(cases: Sequence[BusinessCase], say: Language) -> list[tuple
 
 
 def stage_figures(cases: Sequence[BusinessCase], say: Language) -> list[tuple[str, str]]:
-    """The fleet's headline figures, with the saving split into what is ready and what awaits a test."""
+    """The headline figures of the fleet's savings, each as a label and a value.
+
+    The saving is split into what is ready to act on and what awaits a test.
+    """
     return [*savings_by_stage(cases, say), *figures_beside_saving(totals(cases), say)]
 
 
 def fleet_notes(summaries: Sequence[Summary], say: Language) -> str:
-    """The notes under the fleet's total: how sure it is, and what it leaves out."""
+    """A paragraph of notes on the fleet's total saving: how sure it is, and what it leaves out."""
     total = totals(summary.best for summary in summaries if summary.best)
     notes = [say("fleet.basis"), say("fleet.range", low_brl=total.low_brl_year, high_brl=total.high_brl_year)]
     cautioned = totals(summary.best for summary in summaries if summary.best and summary.cautions)
@@ -70,7 +73,7 @@ def fleet_notes(summaries: Sequence[Summary], say: Language) -> str:
 
 
 def wear_text(summaries: Sequence[Summary], say: Language) -> str:
-    """How many stations are losing efficiency, and at what cost. It is empty if none is."""
+    """A sentence on how many stations are losing efficiency, and at what cost. It is empty if none is."""
     declines = [summary.decline for summary in summaries if summary.decline]
     if not declines:
         return ""
@@ -79,7 +82,7 @@ def wear_text(summaries: Sequence[Summary], say: Language) -> str:
 
 
 def verified_text(summaries: Sequence[Summary], say: Language) -> str:
-    """How much the fleet's finished works have been shown to save. It is empty if there are no works."""
+    """A sentence on the proven saving of the fleet's finished works. It is empty if there are no works."""
     works = [work for summary in summaries for work in summary.verified]
     if not works:
         return ""

@@ -33,7 +33,7 @@ _MOST_ROWS_WITHOUT_FILTER = 12
 
 
 def _total_lines(cases: Sequence[BusinessCase], say: Language) -> list[tuple[str, str]]:
-    """The totals of some business cases, each as a label and a value."""
+    """The summed savings, investment and present value of some business cases, as labels and values."""
     total = totals(cases)
     return [
         (say("line.stations"), say.number(total.stations)),

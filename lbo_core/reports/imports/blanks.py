@@ -18,10 +18,10 @@ class Blanks(NamedTuple):
 
     @property
     def columns(self) -> list[Column]:
-        """The table's columns: those that are given, and then those that are asked for."""
+        """The columns of a table for the user to fill in: those already filled, and then those asked for."""
         return [self.kind.readable[name] for name in (*self.given, *self.asked)]
 
 
 def options_of(column: Column, say: Language) -> list[str]:
-    """A column's choices in the reader's language, for a drop-down list."""
+    """The values that a spreadsheet column allows, in the reader's language, for a drop-down list."""
     return [value_text(column, choice, say) for choice in column.choices]

@@ -15,7 +15,10 @@ _LEAST_SLOTS = 6  # so that a lone bar is not a wall
 
 
 def small_chart(chart: Chart, say: Language) -> go.Figure:
-    """A small bar chart of what one kind of file says. Steps that are only partly covered are pale."""
+    """A small bar chart that summarises the imported records of one kind over time.
+
+    Bars whose interval the records cover only in part are pale.
+    """
     labels = [step_label(chart, start, say) for start in chart.starts]
     texts = ["" if value is None else f"{figure_text(value, say)} {chart.unit}" for value in chart.values]
     partial = chart.partial if isinstance(chart, Totals) else (False,) * len(labels)

@@ -95,7 +95,7 @@ def meter_months_listing(months: Sequence[MeterPeriod], say: Language) -> Listin
 
 
 def measured_lines(logs: Logs, say: Language) -> Lines:
-    """What a station's logs show of its duty, switching levels and demand, as the lines of a table."""
+    """Table lines of the flow, head, pump switching levels and water demand that a station's logs show."""
     lines = {
         "duty_flow": say.l_s(logs.duty_flow_m3_s),
         "daily_volume": say.number(logs.volume_m3_day, 0, "m³"),
@@ -123,7 +123,7 @@ def measured_lines(logs: Logs, say: Language) -> Lines:
 
 
 def replay_lines(side: Side, say: Language) -> Lines:
-    """The hours and starts of one side of a replayed week, logged or simulated, as the lines of a table."""
+    """Table lines of the pumps' running hours and starts in one week, either as logged or as simulated."""
     return {
         "hours": say.number(side.hours, 1, "h"),
         "peak_hours": say.number(side.peak_hours, 1, "h"),

@@ -55,7 +55,7 @@ class _Slots:
         self.middles = self.ends - self.widths / 2
 
     def hover(self, texts: Iterable[str], say: Language) -> dict[str, object]:
-        """A trace's hover settings, which put each invoice's period before its text."""
+        """Plotly's hover settings for a chart of invoices, with each invoice's period before its text."""
         pairs = zip(self.invoices, texts, strict=True)
         return {
             "hovertext": [f"{period_text(invoice, say)}: {text}" for invoice, text in pairs],
@@ -110,7 +110,7 @@ def cost_by_month(invoices: Sequence[Audited], say: Language) -> go.Figure:
 
 
 def _add_coming_year(figure: go.Figure, start: float, held: Terms, advised: Terms, say: Language) -> None:
-    """Adds a stretch after the last invoice, with today's contract and the advised one side by side."""
+    """Extends a meter's demand chart into the coming year, with today's contract and the advised one."""
     ends = [start, start + _COMING_WIDTH]
     figure.add_vrect(*ends, fillcolor=MUTED, opacity=0.08, line_width=0, layer="below")
     figure.add_annotation(
@@ -161,7 +161,7 @@ def _add_measured_demands(figure: go.Figure, slots: _Slots, say: Language) -> No
 
 
 def _add_contracted_demands(figure: go.Figure, slots: _Slots, say: Language) -> None:
-    """Adds lines at the demands that were contracted during each invoice."""
+    """Adds lines to a meter's chart at the kW of demand that were contracted during each invoice."""
     contracts = [
         ([invoice.contracted_kw for invoice in slots.invoices], "bills.contracted", "solid"),
         ([invoice.contracted_peak_kw for invoice in slots.invoices], "bills.contracted_peak", "dot"),

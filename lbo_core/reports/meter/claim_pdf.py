@@ -13,7 +13,10 @@ _ONLY_ICMS = 1.1  # a claim of less than this times the undue ICMS is put down t
 
 
 def _claimed_checks(invoice: Audited) -> list[Check]:
-    """The lines of an invoice that overcharge. If no line does, it is the invoice's total that differs."""
+    """The lines of an electricity invoice to cite in a refund claim: those that overcharge.
+
+    If no line does, it is the invoice's total that differs, and one line stands for that.
+    """
     if differing := [check for check in invoice.checks if check.excess_brl]:
         return differing
     billed_brl = invoice.billed_brl or 0

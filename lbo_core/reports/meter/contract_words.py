@@ -7,17 +7,20 @@ from lbo_core.reports.language import Language
 
 
 def contract_text(terms: Terms, say: Language) -> str:
-    """A contract in words as it is advised, with the cost of a start in the peak if that is a risk."""
+    """Text that describes an advised electricity contract.
+
+    It includes the cost of starting a pump in the tariff's peak hours, if that is a risk.
+    """
     return say.advice(terms.phrase)
 
 
 def contract_name(terms: Terms, say: Language) -> str:
-    """A contract in words: its modality and demands alone."""
+    """Text that names an electricity contract by its tariff modality and contracted demands alone."""
     return contract_text(replace(terms, peak_start_brl=None), say)
 
 
 def without_article(contract: str) -> str:
-    """A contract's words without their opening article, for a table's cell.
+    """Drops the opening article from the description of an electricity contract, for a table's cell.
 
     >>> without_article("the green tariff at 90 kW")
     'green tariff at 90 kW'

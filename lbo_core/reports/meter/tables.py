@@ -20,7 +20,10 @@ _LEAST_REMARKED_BRL = 0.5
 
 
 def contract_advice(study: ContractStudy, say: Language) -> str:
-    """What to do about the contract, what that should save, and what the rules ask first."""
+    """A paragraph of advice on keeping or changing a meter's electricity contract.
+
+    It says what a change should save, and what the regulations require first.
+    """
     best, current, advice = study.best, study.current, study.advice
     contracts = {"current": contract_name(current.terms, say), "best": contract_name(best.terms, say)}
     if best is current:
@@ -75,7 +78,10 @@ def options_table(study: ContractStudy, say: Language) -> Table:
 
 
 def hindsight_text(study: ContractStudy, say: Language) -> str:
-    """Which months and prices the study used, and which contract would have been cheapest in them."""
+    """Text on the months and prices that a study of electricity contracts used.
+
+    It also names the contract that would have been cheapest in those months, if that is not today's.
+    """
     basis = say("bills.basis", months=study.months, start=study.start, end=study.end, day=study.prices_on)
     if study.hindsight is study.current:
         return basis
@@ -128,12 +134,15 @@ def checks_table(checks: Sequence[Check], say: Language) -> Table:
 
 
 def free_market_text(market: FreeMarket, say: Language) -> str:
-    """The free-market price at which a meter would break even, in words."""
+    """Text that gives the energy price at which moving a meter to the free market would break even."""
     return say("market.break_even", price=market.break_even_brl_mwh, **vars(market))
 
 
 def _audit_remarks(invoice: Audited, say: Language) -> list[str]:
-    """What the audit says of an invoice: the lines that differ, its unusual items and any other remarks."""
+    """The audit's remarks on an electricity invoice, as a list of texts.
+
+    They name the charges that differ from those recomputed, the unusual items and anything else of note.
+    """
     if invoice.lines is None:
         if invoice.unpriced and invoice.unpriced.code == "from_history":
             return [say.notice(invoice.unpriced)]
@@ -168,7 +177,7 @@ def audit_listing(invoices: Sequence[Audited], say: Language) -> Listing[Audited
 
 
 def what_to_do(summary: MeterSummary, say: Language) -> str:
-    """What to do at a meter, in a few words, or else what it lacks to be judged."""
+    """A few words of advice on cutting an electricity meter's bill, or else on the data that it lacks."""
     if summary.lacking and not summary.actions:
         return say.lacking(summary.lacking)
     contract = contract_text(summary.best, say) if summary.best else ""

@@ -46,7 +46,7 @@ def _change(change: Change | None) -> Plain | None:
 
 
 def _bill(bill: FleetBill) -> Plain:
-    """The fleet's latest bill and its changes, as plain data."""
+    """The fleet's latest monthly bill and its changes since last month and last year, as plain data."""
     latest = latest_paid(bill)
     return {
         "month": _month(bill.month),
@@ -95,7 +95,7 @@ def plain_month(month: ThisMonth, say: Language) -> Plain:
 
 
 def _promise(action: Action, say: Language) -> Plain:
-    """What an action promised when it was approved, as plain data."""
+    """The saving, investment and payback that an action promised when it was approved, as plain data."""
     promise = action.promise
     return {
         "on": action.made_at.date().isoformat(),

@@ -17,7 +17,7 @@ def _middle(month: int) -> date:
 
 
 def paid_and_ahead(bill: FleetBill, say: Language, height: int = 330) -> go.Figure:
-    """A chart of the fleet's bills as paid, and of the next twelve as forecast, with their ranges.
+    """A chart of the fleet's monthly bills as paid, and of the next twelve as forecast, with their ranges.
 
     A past month that lacks some meters' bills is pale, since the forecast is of them all.
     """

@@ -18,7 +18,7 @@ def _short_name(item: Item, say: Language) -> str:
 
 
 def _laid_out(month: ThisMonth, origin: str, say: Language, most_items: int) -> Document:
-    """The month's page with at most this many items of its list."""
+    """Lays out the monthly report as a document for PDF, with at most `most_items` of its to-do items."""
     bill = month.bill
     page = Document(say("month.title_on", day=month.today), origin, say)
     page.text(words.month_answer(month, say))

@@ -20,12 +20,15 @@ def signed_brl(value_brl: float, say: Language) -> str:
 
 
 def latest_paid(bill: FleetBill) -> Paid | None:
-    """What the fleet paid in the bill's own month, or None if its invoices give no amounts."""
+    """The record of what the fleet paid in its latest billed month, or None if no invoice gives an amount."""
     return next((paid for paid in bill.paid if paid.month == bill.month), None)
 
 
 def _change_sentence(change: Change, key: str, meters: int, say: Language) -> str:
-    """How far the bill moved since an earlier month, and mainly why. `meters` have a bill this month."""
+    """A sentence on how much the fleet's bill changed since an earlier month, and the main cause.
+
+    `meters` is how many meters have a bill this month.
+    """
     share = change.change_brl / change.before_brl if change.before_brl else None
     _, largest = max(zip(map(abs, change.causes), CAUSES, strict=True))
     cause = say(f"month.cause.{largest}").lower()
@@ -60,14 +63,14 @@ def unchecked_note(month: ThisMonth, say: Language) -> list[str]:
 
 
 def item_name(item: Item, say: Language) -> str:
-    """The station or meter that an item of the month's list is about, or else the whole fleet."""
+    """The name of the station or meter that a monthly to-do item is about, or else of the whole fleet."""
     return item.name or say("trend.fleet")
 
 
 def items_listing(
     items: Sequence[Item], say: Language, name: Callable[[Item, Language], str] = item_name
 ) -> Listing[Item]:
-    """The month's list of things that need a look, with the money at stake in each."""
+    """The monthly to-do list for display: each item's kind, place, message and money at stake."""
 
     def row(item: Item) -> Row:
         return {
@@ -85,7 +88,10 @@ def _changes(bill: FleetBill) -> list[Change]:
 
 
 def _change_lines(change: Change, say: Language) -> dict[str, str]:
-    """One change's cells by line, in whole reais. Prices take the rounding, so that the column adds up."""
+    """The table cells for one change in the bill: the amount before, each cause's part, and the amount after.
+
+    They are in whole reais. The part due to prices takes the rounding, so that the column adds up.
+    """
     before_brl = round(change.before_brl)
     after_brl = round(change.before_brl + change.change_brl)
     parts_brl = {
@@ -101,7 +107,10 @@ def _change_lines(change: Change, say: Language) -> dict[str, str]:
 
 
 def _shown_causes(changes: Sequence[Change]) -> list[str]:
-    """The causes that get a line. "energy" stands for volume and efficiency where no volumes part them."""
+    """The causes of a change in the electricity bill that get a row in the table of changes.
+
+    "energy" stands for volume and efficiency together where no pumped volumes tell them apart.
+    """
     if not any(change.causes.volume_brl or change.causes.efficiency_brl for change in changes):
         return [cause for cause in CAUSES if cause not in ("volume", "efficiency")]
     if not any(round(change.causes.energy_brl) for change in changes):
@@ -110,7 +119,10 @@ def _shown_causes(changes: Sequence[Change]) -> list[str]:
 
 
 def changes_table(bill: FleetBill, say: Language) -> Table | None:
-    """A table of how each earlier bill became this month's, cause by cause. None if there is no earlier."""
+    """A table of why the fleet's bill changed since earlier months, with a row for each cause.
+
+    It is None if there is no earlier bill to compare.
+    """
     changes = _changes(bill)
     if not changes:
         return None
@@ -133,14 +145,14 @@ def changes_table(bill: FleetBill, say: Language) -> Table | None:
 
 
 def changes_note(bill: FleetBill, say: Language) -> str:
-    """The note under the table of the bill's changes, which counts any meters that have no tariff."""
+    """The text of the note under the table of why the bill changed, with a count of meters with no tariff."""
     note = say("month.changes_help")
     unpriced = max((change.unpriced for change in _changes(bill)), default=0)
     return f"{note} {say('month.unpriced', count=unpriced)}" if unpriced else note
 
 
 def outlook_sentence(bill: FleetBill, say: Language) -> str:
-    """The forecast of the fleet's next twelve bills in a sentence, or that there is none."""
+    """A sentence that forecasts the fleet's next twelve monthly bills, or says that there is no forecast."""
     if (outlook := bill.outlook) is None:
         return say("month.no_outlook")
     return say(
@@ -152,7 +164,10 @@ def outlook_sentence(bill: FleetBill, say: Language) -> str:
 
 
 def outlook_note(month: ThisMonth, say: Language) -> str:
-    """The note on the forecast: the meters that have gone silent, what it assumes and what it leaves out."""
+    """The text of the note under the forecast of the fleet's bills.
+
+    It tells of the meters whose invoices have stopped, what the forecast assumes and what it leaves out.
+    """
     assumes = say("month.outlook_help", rise=month.inflation)
     if not (month.bill and month.bill.outlook):
         return assumes
@@ -167,7 +182,7 @@ def outlook_note(month: ThisMonth, say: Language) -> str:
 
 
 def _at_stake(month: ThisMonth, kinds: Sequence[str], say: Language) -> str:
-    """The money at stake in the month's items of these kinds.
+    """The total money at stake in the monthly to-do items of these kinds, as text.
 
     It is a dash, and not "none found", if the items have no amounts or if no invoice could be checked.
     """
@@ -179,7 +194,10 @@ def _at_stake(month: ThisMonth, kinds: Sequence[str], say: Language) -> str:
 
 
 def month_figures(month: ThisMonth, say: Language) -> list[tuple[str, str]]:
-    """The month's headline figures: paid, avoidable, to claim and forecast, each as a label and a value."""
+    """The monthly report's headline amounts of money, each as a label and a value.
+
+    They are the bill paid, the avoidable charges, the refunds to claim and the next year's forecast.
+    """
     bill = month.bill
     paid = latest_paid(bill) if bill else None
     key = "month.paid_in_part" if paid and not paid.is_whole else "month.paid"

@@ -15,7 +15,10 @@ def shown_value(name: str, value: float) -> float:
 def assumptions_table(
     assumptions: Assumptions, say: Language, groups: Collection[str] | None = None
 ) -> Table:
-    """A table of each assumption's value and origin. With `groups`, only theirs and any that were edited."""
+    """A table of the assumptions behind the analyses, with each one's value and origin.
+
+    With `groups`, it has only the assumptions in those groups and any that were edited.
+    """
     rows = []
     for name, spec in SPECS.items():
         value = getattr(assumptions, name)

@@ -113,7 +113,10 @@ def _style_axis(axes: Axes, side: str, layout: Any, say: Language) -> None:
 
 
 def _draw_shapes(rows: Mapping[str, Axes], layout: Any) -> None:
-    """Draws the upright lines and shaded spans across every row, and their notes on the top row."""
+    """Draws a Plotly chart's upright lines and shaded spans on every Matplotlib panel.
+
+    Their notes go on the top panel.
+    """
     for shape in layout.shapes:
         for axes in rows.values():
             start, end = _numbers([shape.x0, shape.x1])

@@ -26,12 +26,15 @@ def lacking(lacks: Lacking, say: Language) -> Plain:
 
 
 def or_lacking(result: Result | Lacking, plain: Callable[[Result], Plain], say: Language) -> Plain:
-    """An analysis's result as `plain` gives it, or what it lacks. Both have `missing` and `notices`."""
+    """Converts an analysis's result to plain data with `plain`, or says what data it lacked to run.
+
+    Either way, the dictionary has the keys `missing` and `notices`.
+    """
     if isinstance(result, Lacking):
         return lacking(result, say)
     return plain(result) | lacking(Lacking(notices=getattr(result, "notices", ())), say)
 
 
 def fields_of(record: object, names: Iterable[str]) -> Plain:
-    """The fields of a record that keep their own names as keys. With no record, each is None."""
+    """A dictionary of a record's named attributes. If the record is None, so is every value."""
     return {name: None if record is None else getattr(record, name) for name in names}

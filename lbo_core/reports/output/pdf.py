@@ -45,11 +45,11 @@ class Document:
             self._blocks.append({"kind": "caution", "texts": distinct})
 
     def steps(self, texts: Sequence[str], size_pt: float = 8.5) -> None:
-        """Adds a numbered list."""
+        """Adds a numbered list to the PDF."""
         self._blocks.append({"kind": "steps", "texts": texts, "size": size_pt})
 
     def points(self, texts: Sequence[str]) -> None:
-        """Adds a list with bullets."""
+        """Adds a list with bullets to the PDF."""
         self._blocks.append({"kind": "points", "texts": texts})
 
     def figures(self, pairs: Iterable[tuple[str, str]]) -> None:
@@ -83,7 +83,7 @@ class Document:
         self._blocks.append({"kind": "page"})
 
     def _compiled(self, form: Literal["pdf", "svg"]) -> object:
-        """Typesets the blocks. A PDF comes as bytes, and SVG as bytes for each page."""
+        """Typesets the document with Typst, and gives the bytes of a PDF or of an SVG for each page."""
         head = {
             "title": self.title,
             "lang": self.say.code,

@@ -19,7 +19,7 @@ _BOLD_LINES = ("bill", "global_cost", "efficiency", "energy", "net_present_value
 
 
 def column_titles(group: str, names: Iterable[str], say: Language) -> dict[str, str]:
-    """The titles of columns that are named after their messages in one group.
+    """Translated titles for a table's columns, by name, taken from one group of messages.
 
     >>> column_titles("column", ["station", "investment"], Language("pt"))
     {'station': 'Estação', 'investment': 'Investimento'}
@@ -28,7 +28,7 @@ def column_titles(group: str, names: Iterable[str], say: Language) -> dict[str, 
 
 
 def _is_figure(cell: str) -> bool:
-    """Whether a cell is a figure, or a page's markup around one."""
+    """Whether a table's cell holds a formatted number, either bare or wrapped in a page's markup."""
     return isinstance(getattr(cell, "plain", cell), Figure)
 
 
@@ -70,7 +70,7 @@ class Table:
         return [row[name] for row in self.rows]
 
     def cells(self) -> list[list[str]]:
-        """Each row's cells, from left to right."""
+        """The table's cells as a list of rows, each a list of texts from left to right."""
         return [[row[name] for name in self.titles] for row in self.rows]
 
     def is_right_aligned(self, name: str) -> bool:
@@ -87,7 +87,7 @@ class Listing(Generic[Item]):
     row: Callable[[Item], Row]
 
     def table(self, part: slice | None = None) -> Table:
-        """The table of a part of the items, such as one page, or of them all."""
+        """Builds a table with a row for each of the list's items, or for a slice of them such as one page."""
         return Table(self.titles, list(map(self.row, self.items[part or slice(None)])))
 
 
@@ -96,7 +96,7 @@ def _units(cells: Iterable[str]) -> set[str]:
 
 
 def _spreadsheet_value(cell: str) -> object:
-    """A figure's number, None for a dash, or else the cell's text."""
+    """Converts a table's cell for a spreadsheet: a figure to its number, a dash to None, the rest to text."""
     if isinstance(cell, Figure):
         return round(cell.value, 6)
     return None if cell == MISSING else str(cell)
@@ -124,9 +124,10 @@ def as_values(table: Table, say: Language) -> tuple[list[str], list[list[object]
 
 
 def lines_table(heading: str, columns: Mapping[str, Mapping[str, str]], say: Language) -> Table:
-    """A table of named lines, with a column for each of the things that are compared.
+    """A comparison table, with a row for each named figure and a column for each thing compared.
 
-    `columns` are by title, and each is by a key under `line.`. A line that no column has is left out.
+    `columns` maps each column's title to its cells, whose keys name messages under `line.`. A row with no
+    value in any column is left out.
     """
     first_column = next(iter(columns.values()))
     keys = [key for key in first_column if any(lines[key] != MISSING for lines in columns.values())]

@@ -81,7 +81,7 @@ def money_scale(largest_brl: float, say: Language) -> tuple[float, str]:
 
 
 def broken_line(apart: Sequence[bool], **columns: Sequence[Any]) -> dict[str, list[Any]]:
-    """A trace's columns, with a blank between each pair of neighbours that a line must not join.
+    """Inserts None between neighbouring points that a chart's line must not join, in each list of values.
 
     >>> broken_line([False, True], x=[1, 2, 4], y=[5, 6, 7])
     {'x': [1, 2, None, 4], 'y': [5, 6, None, 7]}
@@ -97,7 +97,7 @@ def broken_line(apart: Sequence[bool], **columns: Sequence[Any]) -> dict[str, li
 
 
 def legend_line(name: str, dash: str) -> go.Scatter:
-    """A legend entry for what a kind of dash means, as a PDF has no caption to say so."""
+    """A chart's legend entry that explains a style of dashed line, as a PDF has no caption to do so."""
     return go.Scatter(x=[None], y=[None], mode="lines", name=name, line={"color": MUTED, "dash": dash})
 
 

@@ -19,7 +19,7 @@ def shade_peak(figure: go.Figure, spans: Sequence[tuple[object, object]], say: L
 
 
 def over_days(figure: go.Figure, working_days: Sequence[bool], peak_start_min: int, say: Language) -> None:
-    """Names the days along an x axis in hours, and shades their peaks."""
+    """Labels the days on a chart whose x axis is in hours, and shades each working day's tariff peak."""
     days = range(len(working_days))
     starts_h = [24 * day + peak_start_min / 60 for day in days if working_days[day]]
     shade_peak(figure, [(start_h, start_h + PEAK_MIN / 60) for start_h in starts_h], say)

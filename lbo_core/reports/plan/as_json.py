@@ -49,7 +49,10 @@ def _plan(plan: Plan, proof: Proof, station: Station, say: Language) -> Plain:
 
 
 def _plans(plans: Plans | Lacking, proofs: dict[str, Proof], station: Station, say: Language) -> Plain:
-    """The cheaper plan's figures as plain data, with the plans for today's pumps and new ones under it."""
+    """A station's operating plans for today's pumps and for new pumps, as plain data.
+
+    The cheaper plan's figures are at the top level, with both plans nested under it.
+    """
     if isinstance(plans, Lacking):
         return lacking(plans, say)
     today, new = (
@@ -77,7 +80,7 @@ def _schedule(schedule: Schedule) -> Plain:
 
 
 def _option(option: PeakOption) -> Plain:
-    """The storage and the bill for one count of pumps in the peak, as plain data."""
+    """The reservoir volume needed and the yearly bill with so many pumps on at peak hours, as plain data."""
     costs = option.costs
     return {
         "peak_pumps": option.pumps,

@@ -48,7 +48,10 @@ def _add_steps(
 def plan_week(
     weeks: Mapping[str, Week], storage: "Storage", peak_start_min: int, say: Language, *, prices: bool = True
 ) -> go.Figure:
-    """A chart of a week under each side, in rows: the reservoir's level, each side's pumps, and the price."""
+    """A chart of a station's simulated week under an operating plan, and under today's operation if given.
+
+    Its rows are the reservoir's level, the pumps running under each, and the price of energy.
+    """
     heights = [0.52] + [0.14] * len(weeks)
     if prices:
         heights.append(0.2)
@@ -109,7 +112,7 @@ def _waterfall_bars(today_brl: float, causes_brl: Mapping[str, float], say: Lang
 
 
 def waterfall(today_brl: float, causes_brl: Mapping[str, float], say: Language) -> go.Figure:
-    """A waterfall chart from today's yearly bill to the plan's, with a step for each cause.
+    """A waterfall chart from today's yearly bill to the operating plan's, with a step for each cause.
 
     Plotly's own waterfall gives both totals one colour, so this one is made of bars.
     """

@@ -22,13 +22,16 @@ def _clock(minute: int) -> str:
 
 
 def _groups(network: Network) -> list[range]:
-    """The pumps that each step of the rule adds, numbered from 1."""
+    """The numbers of the pumps that each step of a control rule switches on, counting from 1."""
     counts = network.rule.pumps
     return [range(before + 1, count + 1) for before, count in zip((0, *counts), counts, strict=False)]
 
 
 def _controls(network: Network) -> Iterator[str]:
-    """EPANET's simple controls, for a rule whose levels are the same at all hours."""
+    """Yields the lines of EPANET's simple controls, which start and stop each pump by the tank's level.
+
+    They are for a rule whose levels are the same at all hours.
+    """
     for group, band in zip(_groups(network), network.rule.normal, strict=True):
         for pump in group:
             yield f"LINK P{pump} OPEN IF NODE TANK BELOW {band.start * network.depth_m:.4f}"
@@ -36,9 +39,9 @@ def _controls(network: Network) -> Iterator[str]:
 
 
 def _modes(network: Network) -> Iterator[tuple[str, tuple[Band, ...], list[str]]]:
-    """Each mode of the rule: its name, its bands, and EPANET's conditions for when it applies.
+    """Yields each mode of a pump control rule: its name, its start and stop levels, and when it applies.
 
-    EPANET reads "a OR b AND c" as "(a OR b) AND c".
+    The times are written as EPANET's conditions. EPANET reads "a OR b AND c" as "(a OR b) AND c".
     """
     rule = network.rule
     clock = "SYSTEM CLOCKTIME"
@@ -61,7 +64,10 @@ def _modes(network: Network) -> Iterator[tuple[str, tuple[Band, ...], list[str]]
 
 
 def _rules(network: Network) -> Iterator[str]:
-    """EPANET's rules, for a plan that changes its levels by the clock: a start and a stop for each step."""
+    """Yields the lines of EPANET's rules for an operating plan whose levels change with the time of day.
+
+    Each step of each mode has a rule to start its pumps and a rule to stop them.
+    """
     for name, bands, when in _modes(network):
         for step, (group, band) in enumerate(zip(_groups(network), bands, strict=True), 1):
             for edge, test, share, status in (
@@ -76,7 +82,7 @@ def _rules(network: Network) -> Iterator[str]:
 
 
 def _notes(network: Network, say: Language) -> list[str]:
-    """The comments under the file's title: what it holds, what to expect of it, and what was assumed."""
+    """The comments at the top of an exported EPANET file: its contents, expected results and assumptions."""
     depth_m = network.depth_m
     notes = [
         say("epanet.week"),

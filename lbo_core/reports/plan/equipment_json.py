@@ -10,7 +10,7 @@ from lbo_core.reports.plan.words import clock
 
 
 def plain_rule(rule: Rule) -> Plain:
-    """An operating rule as plain data: when each mode applies, and its levels for each step."""
+    """A pump control rule as plain data: when each mode applies, and the levels that start and stop pumps."""
     modes = {
         "normal": rule.normal,
         "fill": rule.fill if rule.fills else None,

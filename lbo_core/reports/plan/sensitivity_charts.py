@@ -18,9 +18,9 @@ _STEP = 0.1  # between the factors that are tried
 
 
 def against_inputs(outcomes: Mapping[str, Sequence[Outcome]], figure_name: str, say: Language) -> go.Figure:
-    """A chart of one of `Outcome`'s figures in R$ as each input moves.
+    """A sensitivity chart of how one amount in R$, such as the saving, moves as each input is varied.
 
-    A line breaks where no plan is safe.
+    `figure_name` is a field of `Outcome`. A line breaks where no plan is safe.
     """
     values_brl = {
         name: [getattr(outcome, figure_name) for outcome in tried] for name, tried in outcomes.items()
@@ -56,10 +56,11 @@ def against_inputs(outcomes: Mapping[str, Sequence[Outcome]], figure_name: str, 
 def against_shape(
     values: Mapping[float, float], own: float, titles: tuple[str, str], span: Sequence[float], say: Language
 ) -> go.Figure:
-    """A chart of an indicator against the shape of demand, with the station's `own` shape marked.
+    """A scatter chart of how a pump design's indicator varies with the shape of the water demand curve.
 
-    `titles` are those of the x and y axes, and `span` is every value shown, for a shared axis. Each point is
-    a design of its own, and some shapes have none, so no line joins them.
+    The station's `own` shape is marked. `titles` are those of the x and y axes, and `span` is every value
+    shown, for a shared axis. Each point is a design of its own, and some shapes have none, so no line joins
+    them.
     """
     figure = go.Figure()
     figure.add_scatter(

@@ -24,7 +24,7 @@ def clock(minute: int) -> str:
 
 
 def level_text(share: float, station: Station, say: Language) -> str:
-    """A reservoir's level in per cent, and also in metres where its area is known."""
+    """A reservoir's level as text: in per cent, and also in metres where its area is known."""
     if not (station.reservoir_area_m2 and station.reservoir_m3):
         return say.pct(share)
     level_m = share * station.reservoir_m3 / station.reservoir_area_m2
@@ -43,13 +43,19 @@ def _pumps_text(count: int, say: Language) -> str:
 
 
 def _steps(rule: Rule, bands: tuple[Band, ...]) -> list[_Step]:
-    """A mode's steps as an operator sees them, to whom steps that share a band are one step."""
+    """Merges the steps of a pump control rule that start and stop at the same reservoir levels.
+
+    To an operator, such steps are one step.
+    """
     most_pumps_by_band = dict(zip(bands, rule.pumps, strict=True))
     return [_Step(pumps, band) for band, pumps in most_pumps_by_band.items()]
 
 
 def _starts_text(steps: list[_Step], station: Station, say: Language) -> str:
-    """The level at which each step comes on, in words. The table of settings has the rest."""
+    """Text that gives the reservoir level at which each further group of pumps starts.
+
+    The table of settings has the other levels.
+    """
     clauses = []
     running = 0
     for step in steps:
@@ -61,7 +67,10 @@ def _starts_text(steps: list[_Step], station: Station, say: Language) -> str:
 
 
 def _fill_sentence(rule: Rule, steps: list[_Step], station: Station, say: Language) -> str:
-    """How to fill the reservoir before the peak. The pumps that fill are those whose levels change for it."""
+    """A sentence that tells the operator how to fill the reservoir before the tariff's peak hours.
+
+    The pumps that fill are those whose levels differ from their normal ones during the filling.
+    """
     filling = max(
         pumps
         for pumps, fill, normal in zip(rule.pumps, rule.fill, rule.normal, strict=True)
@@ -72,7 +81,7 @@ def _fill_sentence(rule: Rule, steps: list[_Step], station: Station, say: Langua
 
 
 def _hold_sentence(rule: Rule, steps: list[_Step], station: Station, say: Language) -> str:
-    """How few pumps to run in the peak."""
+    """A sentence that tells the operator how many pumps, if any, may run in the tariff's peak hours."""
     start, end = clock(rule.hold_from_min), clock(rule.hold_until_min)
     if not steps:
         return say("plan.hold_none", start=start, end=end)
@@ -81,9 +90,10 @@ def _hold_sentence(rule: Rule, steps: list[_Step], station: Station, say: Langua
 
 
 def rule_sentences(plan: Plan, station: Station, say: Language) -> list[str]:
-    """A plan's rule as instructions to the operator, with a sentence for each mode.
+    """Sentences that tell the operator when to start and stop the pumps under an operating plan.
 
-    A step that starts below the reserve is a last resort, and has a sentence of its own.
+    Each mode of the plan's rule has a sentence. A step that starts below the reservoir's reserve is a last
+    resort, and has a sentence of its own.
     """
     rule = plan.rule
     reserve_share = plan.reserve_share - 1e-9  # a step at the reserve itself is not below it
@@ -106,7 +116,10 @@ def rule_sentences(plan: Plan, station: Station, say: Language) -> list[str]:
 
 
 def settings_table(plan: Plan, station: Station, say: Language) -> Table:
-    """A table of every level that a plan sets, with a row for each mode and step."""
+    """A table of the reservoir levels at which an operating plan starts and stops the pumps.
+
+    It has a row for each mode, such as filling or peak hours, and each group of pumps.
+    """
     rule = plan.rule
     modes = [(say("plan.mode_normal" if rule.holds else "plan.mode_always"), rule.normal)]
     if rule.fills:
@@ -133,7 +146,7 @@ def settings_table(plan: Plan, station: Station, say: Language) -> Table:
 
 
 def proof_sentences(plan: Plan, proof: Proof, storage: "Storage", season: Season, say: Language) -> list[str]:
-    """How near a plan is to the lowest possible cost, and the supply tests that it passed, in words.
+    """Sentences on how near an operating plan is to the lowest possible cost, and the supply tests it passed.
 
     Under the published conventions there are no supply tests to tell of.
     """
@@ -153,7 +166,7 @@ def proof_sentences(plan: Plan, proof: Proof, storage: "Storage", season: Season
 
 
 def week_title(season: Season, say: Language) -> str:
-    """The title of the chart of a plan's week in the month of highest demand."""
+    """The title for the chart of a week under an operating plan, in the month of highest water demand."""
     if season.highest == 1:
         return say("plan.week")
     key = "plan.high_week" if season.highest_month else "plan.assumed_week"
@@ -161,7 +174,10 @@ def week_title(season: Season, say: Language) -> str:
 
 
 def remarks(plan: Plan, proof: Proof, today_hours: float, say: Language) -> list[str]:
-    """Sentences on a plan: when to review it, its hours of supply, its motors' starts and its notices."""
+    """Sentences of remarks on a station's operating plan.
+
+    They give when to review it, the hours of supply that it keeps, its motors' starts and its notices.
+    """
     return [
         say.notice(plan.review),
         say("plan.safety", hours=proof.lowest_hours, today_hours=today_hours),

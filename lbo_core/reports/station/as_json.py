@@ -18,7 +18,7 @@ from lbo_core.reports.station.ranking_json import case_figures, package_figures
 
 
 def _prediagnosis(prediagnosis: Prediagnosis, say: Language) -> Plain:
-    """The pre-diagnosis, with its indicators and what they rest on, as plain data."""
+    """A station's first efficiency estimate (pre-diagnosis) as plain data, with its indicators and inputs."""
     unchanged = [
         "source",
         "evidence",
@@ -129,7 +129,10 @@ def _logged_demand(demand: LoggedDemand) -> Plain:
 
 
 def _switch_levels(logs: Logs) -> Plain:
-    """The median levels at which the pumps start and stop, in the unit of the log. The others are None."""
+    """The median reservoir levels at which a station's logs show the pumps to start and stop, as plain data.
+
+    They are given in the log's unit, metres or per cent. The keys for the other unit are None.
+    """
     levels: Plain = dict.fromkeys(["start_level_m", "start_level_pct", "stop_level_m", "stop_level_pct"])
     if switch := logs.switch_levels:
         for edge, (_, median, _) in (("start", switch.start), ("stop", switch.stop)):
@@ -173,7 +176,7 @@ def _measurements(logs: Logs | Lacking, meter: MeterLog | None, shared: bool, sa
 
 
 def _worth(case: BusinessCase, facts: Facts) -> Plain:
-    """One measure's business case and its financial returns, as plain data."""
+    """The saving, investment and financial returns of one cost-saving measure, as plain data."""
     figures = case_figures(case) | asdict(returns_of(case, facts.assumptions, facts.reference))
     return {
         key: value

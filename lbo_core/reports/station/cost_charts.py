@@ -24,7 +24,10 @@ _REASON_MARKS = {
 
 
 def _add_infeasible(figure: go.Figure, search: Search, say: Language) -> None:
-    """Marks each infeasible candidate in the lower row of the search's chart, by its reason."""
+    """Marks each infeasible pump design on the chart of the search for new pumps.
+
+    The marks go in the lower row, with a symbol for each reason.
+    """
     reasons = np.array(search.infeasible, object).reshape(len(search.alphas), len(search.pump_counts), -1)
     for reason, (symbol, colour) in _REASON_MARKS.items():
         columns = [
@@ -49,7 +52,10 @@ def _add_infeasible(figure: go.Figure, search: Search, say: Language) -> None:
 
 
 def _add_chosen(figure: go.Figure, alpha: float, cost: float, column: int, say: Language) -> None:
-    """Marks the chosen candidate with a star. `cost` is in the axis's unit, and columns count from 0."""
+    """Marks the chosen pump design with a star on the chart of the search for new pumps.
+
+    `cost` is in the axis's unit, and the chart's columns count from 0.
+    """
     figure.add_scatter(
         x=[alpha],
         y=[cost],
@@ -65,10 +71,11 @@ def _add_chosen(figure: go.Figure, alpha: float, cost: float, column: int, say: 
 def cost_against_alpha(
     search: Search, modality: str, chosen: tuple[Candidate, float] | None, today_brl: float, say: Language
 ) -> go.Figure:
-    """A chart of the search for new pumps: each candidate's global cost against its α.
+    """A chart of the search for new pumps: each pump design's global cost against its α.
 
-    Each count of pumps has a column, with the feasible candidates above and the others' reasons below.
-    `chosen` is the candidate to mark, with its global cost.
+    α is the design flow over the peak demand. Each count of pumps has a column, with the feasible designs
+    above and the reasons for rejecting the others below. `chosen` is the design to mark, with its global
+    cost.
     """
     candidate, chosen_brl = chosen or (None, today_brl)
     counts = search.pump_counts
@@ -130,7 +137,10 @@ def cost_against_alpha(
 
 
 def by_year(series: Mapping[str, Series], size: float, title: str, say: Language) -> go.Figure:
-    """A chart with a bar for each year of each side's series. One unit of its axis is worth `size`."""
+    """A bar chart of a yearly figure, such as energy or the bill, for today's pumps beside new ones.
+
+    One unit of its axis is worth `size`.
+    """
     figure = go.Figure()
     for side, values in series.items():
         figure.add_bar(

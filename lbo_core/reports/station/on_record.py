@@ -12,7 +12,7 @@ from lbo_core.reports.output.table import Table
 
 
 def _dated_text(count: int, days: Sequence[date], say: Language) -> str:
-    """How many records there are, and from when to when. It is empty if there are none."""
+    """Text that gives a count of records and their first and last dates. It is empty if there are none."""
     return say("report.span", count=count, start=min(days), end=max(days)) if count else ""
 
 

@@ -16,7 +16,7 @@ def reservoir_days(
 ) -> go.Figure:
     """A chart of the reservoir's level over some days, above bars for when the pumps run.
 
-    `traces` are by side: today, and the new pumps.
+    `traces` has one simulation for today's pumps and one for the new pumps.
     """
     figure = make_subplots(rows=2, shared_xaxes=True, row_heights=[0.8, 0.2], vertical_spacing=0.04)
     for row, (side, trace) in enumerate(traces.items()):
@@ -59,9 +59,10 @@ def reservoir_days(
 
 
 def pump_and_system(sides: dict[str, Operation], side: str, say: Language) -> go.Figure:
-    """A chart of one side's pump and system curves, on axes that fit every side, so that charts compare.
+    """A chart of the pump and system curves, for either today's pumps or the new ones.
 
-    If the pipe's friction changes with age, the system curve is drawn for the first, middle and last year.
+    The axes fit both, so that their charts compare. If the pipe's friction changes with age, the system
+    curve is drawn for the first, middle and last year.
     """
     operation = sides[side]
     curves = operation.curves

@@ -60,7 +60,10 @@ from lbo_core.reports.station.tables import (
 
 
 def _add_steps(document: Document, summary: Summary, best: BusinessCase) -> None:
-    """Adds how to carry out the best package: its steps, the pumps to ask for, and what to check first."""
+    """Adds to a station's PDF how to carry out its best package of measures.
+
+    That is the steps, the pumps to ask suppliers for, and what to check first.
+    """
     say = document.say
     if len(best.steps) > 1:
         document.heading(say("package.steps"))
@@ -179,7 +182,7 @@ def _add_plan(document: Document, studies: StationStudies, plan: Plan) -> None:
 
 
 def _add_no_plan(document: Document, result: StationResult) -> None:
-    """Adds the verdict on new pumps, if there is one, and why the station has no operating plan."""
+    """Adds to a station's PDF any verdict on new pumps, and why the station has no operating plan."""
     say = document.say
     if isinstance(result.baseline, Baseline):
         document.heading(say("tab.baseline"))

@@ -29,7 +29,7 @@ def case_figures(case: BusinessCase) -> Plain:
 
 
 def _step(summary: Summary, case: BusinessCase, step: PackageStep, say: Language) -> Plain:
-    """One step of a package, with its money and any pumps or rule that it brings, as plain data."""
+    """One step of a package of measures as plain data, with its money and any new pumps or control rule."""
     proposal = summary.proposals.get(step.kind) or Proposal(Notice(step.kind))
     return {
         "measure": step.kind,
@@ -44,7 +44,7 @@ def _step(summary: Summary, case: BusinessCase, step: PackageStep, say: Language
 
 
 def _standing(summary: Summary, case: BusinessCase | None, say: Language) -> Plain:
-    """A station's stage and its next step, as plain data."""
+    """How ready a station's recommendation is to act on, and the next thing to do, as plain data."""
     return {
         "stage": stage_of(summary, case),
         "next_step": {"code": next_step_code(summary, case), "message": next_step_text(summary, case, say)},
@@ -52,7 +52,7 @@ def _standing(summary: Summary, case: BusinessCase | None, say: Language) -> Pla
 
 
 def package_figures(summary: Summary, case: BusinessCase, say: Language) -> Plain:
-    """A package's figures, with its stage, its steps and the contract that it ends on."""
+    """A package of measures as plain data: its figures, readiness, steps and final electricity contract."""
     terms = case.terms
     return {
         **case_figures(case),

@@ -16,25 +16,25 @@ _NEW_PUMPS = tuple(name for name, kind in MEASURE_KINDS.items() if kind.brings_n
 
 
 def measures_name(kinds: Iterable[str], say: Language) -> str:
-    """The names of some kinds of measure, joined by "+"."""
+    """The names of some kinds of cost-saving measure as one text, joined by "+"."""
     return " + ".join(say(f"measure.{kind}") for kind in kinds)
 
 
 def package_name(case: BusinessCase, say: Language) -> str:
-    """A package's name, which is made of the names of its measures."""
+    """The name to show for a package of cost-saving measures, which joins the names of its measures."""
     return measures_name(case.kinds, say)
 
 
 def withheld_sentences(summary: Summary, say: Language, kinds: Collection[str] | None = None) -> list[str]:
-    """The reasons why measures of these kinds, or of any kind, are not advised at a station."""
+    """Sentences on why cost-saving measures of these kinds, or of any kind, are not advised at a station."""
     reasons = (why for kind, why in summary.withheld.items() if kinds is None or kind in kinds)
     return list(dict.fromkeys(map(say.notice, reasons)))
 
 
 def _unless_withheld(verdict: str, kinds: Collection[str], summary: Summary, say: Language) -> str:
-    """Brings a verdict on one measure into line with the recommendation.
+    """Rewords the verdict on a measure to say that it is not advised, unless it is in the recommendation.
 
-    A measure that is not recommended says so. If it is withheld, the reasons replace its promise of a saving.
+    If the measure is withheld for known reasons, those replace the verdict's promise of a saving.
     """
     if summary.best and any(step.kind in kinds for step in summary.best.steps):
         return verdict
@@ -43,7 +43,10 @@ def _unless_withheld(verdict: str, kinds: Collection[str], summary: Summary, say
 
 
 def baseline_verdict(baseline: Baseline, summary: Summary, say: Language) -> str:
-    """The verdict on a set of new pumps, whether or not they are the recommendation."""
+    """Text that says whether a set of new pumps is feasible and would pay for itself.
+
+    There is such a verdict whether or not the pumps are the recommendation.
+    """
     pumps = baseline.pump_set.phrase
     if baseline.infeasible:
         return say("advice.infeasible", pumps=pumps, reason=say(f"infeasible.{baseline.infeasible}").lower())
@@ -58,7 +61,10 @@ def baseline_verdict(baseline: Baseline, summary: Summary, say: Language) -> str
 
 
 def plan_verdict(plan: Plan, summary: Summary, say: Language) -> str:
-    """The verdict on an operating plan, whether or not it is the recommendation."""
+    """Text that says whether an operating plan for the pumps would pay, and what it would save or cost.
+
+    There is such a verdict whether or not the plan is the recommendation.
+    """
     comparison = plan.comparison
     if plan.saves:
         hold_contract = say("advice.hold", contract=contract_text(plan.costs.terms(), say))
@@ -79,7 +85,7 @@ def plan_verdict(plan: Plan, summary: Summary, say: Language) -> str:
 
 
 def recommendation(result: StationResult, say: Language) -> str:
-    """What to do at a station and what it gains, or why there is nothing to do."""
+    """The text of a station's recommendation: what to do and what it saves, or why there is nothing to do."""
     summary = result.summary
     best = summary.best
     if best is None:
@@ -99,7 +105,10 @@ def recommendation(result: StationResult, say: Language) -> str:
 
 
 def range_text(summary: Summary, say: Language) -> str:
-    """How sure a station's recommendation is: its ranges, and what data or test would narrow them."""
+    """A paragraph on how sure a station's recommendation is.
+
+    It gives the ranges of the saving and the payback, and the data or test that would narrow them.
+    """
     best, campaign = summary.best, summary.campaign
     notes = []
     if best and best.acts:

@@ -10,7 +10,7 @@ from lbo_core.reports.output.table import Lines, Table, column_titles
 
 
 def steps_table(case: BusinessCase, say: Language) -> Table:
-    """A table of a package's steps, each with what it adds to those before it."""
+    """A table of the steps in a package of measures, with each one's added saving, investment and payback."""
     rows = [
         {
             "step": f"{number}. {say(f'measure.{step.kind}')}",
@@ -24,13 +24,13 @@ def steps_table(case: BusinessCase, say: Language) -> Table:
 
 
 def bought(summary: Summary, case: BusinessCase) -> Proposal | None:
-    """The proposal of the step in a package that buys pumps, if any step does."""
+    """Finds the proposal to buy pumps among the steps of a package of measures, or None if there is none."""
     proposals = (summary.proposals.get(step.kind) for step in case.steps)
     return next((proposal for proposal in proposals if proposal and proposal.pump_set), None)
 
 
 def conditions(summary: Summary, case: BusinessCase, say: Language) -> list[str]:
-    """Sentences on what to check before a package's works are done."""
+    """Sentences on what to check before carrying out a package of measures."""
     proposals = filter(None, (summary.proposals.get(step.kind) for step in case.steps))
     return [say.notice(condition) for proposal in proposals for condition in proposal.conditions]
 

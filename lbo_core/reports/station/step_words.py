@@ -8,7 +8,7 @@ from lbo_core.reports.meter.contract_words import contract_text
 
 
 def step_text(summary: Summary, case: BusinessCase, step: PackageStep, say: Language) -> str:
-    """The sentence that says what to do at one step of a package."""
+    """The sentence that says what to do at one step of a station's package of measures."""
     if proposal := summary.proposals.get(step.kind):
         return say.advice(proposal.advice)
     if step.kind == measure_kinds.CAPACITORS.name:
@@ -18,7 +18,10 @@ def step_text(summary: Summary, case: BusinessCase, step: PackageStep, say: Lang
 
 
 def step_sentences(summary: Summary, case: BusinessCase, say: Language) -> list[str]:
-    """A sentence for each step of a package, and one for the contract to end on if no step has named it."""
+    """A sentence of advice for each step of a package of measures.
+
+    One more names the electricity contract to end on, if no step has named it.
+    """
     sentences: list[str] = []
     for step in case.steps:
         text = step_text(summary, case, step, say)
@@ -29,7 +32,10 @@ def step_sentences(summary: Summary, case: BusinessCase, say: Language) -> list[
 
 
 def next_step_code(summary: Summary, case: BusinessCase | None) -> str:
-    """The one thing to do next at a station, as a key under `next` in the messages."""
+    """The code of the one thing to do next at a station, such as "add_data" or "act".
+
+    It is a key under `next` in the messages.
+    """
     if summary.conflicts or (summary.lacking and not summary.lacking.missing):
         return "check_records"
     if case is None:
@@ -40,13 +46,13 @@ def next_step_code(summary: Summary, case: BusinessCase | None) -> str:
 
 
 def _step_kinds(case: BusinessCase) -> tuple[str, ...]:
-    """The kinds of a package's steps, without a contract that only follows its works."""
+    """The kinds of measure in a package, in order, less a last change of contract that follows the others."""
     kinds = tuple(step.kind for step in case.steps)
     return kinds[:-1] if len(kinds) > 1 and kinds[-1] == measure_kinds.CONTRACT.name else kinds
 
 
 def _meanwhile(summary: Summary, case: BusinessCase | None, say: Language) -> list[str]:
-    """A sentence on what can be done while a package awaits a test, as a list of one or none.
+    """A sentence on what can be done while a package of measures awaits a test, as a list of one or none.
 
     That is the package's first steps, where they make a ready package of their own.
     """
@@ -74,5 +80,8 @@ def next_step_text(summary: Summary, case: BusinessCase | None, say: Language) -
 
 
 def stage_of(summary: Summary, case: BusinessCase | None) -> Stage:
-    """A package's stage. It is "check_data" if there is no package, or the station's records disagree."""
+    """The code for how ready a station's package of measures is to act on, such as "ready" or "test_first".
+
+    It is "check_data" if there is no package, or the station's records disagree.
+    """
     return case.stage if case and not summary.conflicts else "check_data"

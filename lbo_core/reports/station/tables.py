@@ -12,7 +12,10 @@ MEASURE_COLUMNS = ("saving", "energy", "investment", "payback")
 
 
 def measure_row(case: BusinessCase, say: Language) -> Row:
-    """A business case's cells under `MEASURE_COLUMNS`."""
+    """The table cells for a business case's yearly saving, energy saved, investment and payback.
+
+    Their keys are `MEASURE_COLUMNS`.
+    """
     return {
         "saving": say.brl(case.saving_brl_year),
         "energy": say.kwh(case.saving_kwh_year),
@@ -22,7 +25,7 @@ def measure_row(case: BusinessCase, say: Language) -> Row:
 
 
 def measure_figures(case: BusinessCase, say: Language) -> list[tuple[str, str]]:
-    """A business case's headline figures, each as its label and its value."""
+    """A business case's yearly saving, energy saved, investment and payback, each as a label and a value."""
     return [(say(f"column.{name}"), cell) for name, cell in measure_row(case, say).items()]
 
 
@@ -39,14 +42,14 @@ def rating_text(prediagnosis: Prediagnosis, summary: Summary, say: Language) -> 
 
 
 def sources_text(today: Today, say: Language) -> str:
-    """A sentence on where today's power, peak share and demand come from."""
+    """A sentence on which data gave a station's present power, share of peak-hour use and water demand."""
     return say(
         "station.sources", power=today.power_source, peak=today.peak_source, demand=today.demand.source
     )
 
 
 def packages_table(summary: Summary, say: Language) -> Table:
-    """A table of a station's packages, best first, with the recommended one in bold."""
+    """A table of a station's packages of measures, best first, with the recommended one in bold."""
     packages = [package for package in summary.packages if package.acts]
     names = ["package", "saving", "low", "high", "energy", "investment", "payback", "own_payback", "value"]
     rows = [
@@ -80,7 +83,7 @@ def indicator_lines(indicators: Indicators, say: Language) -> Lines:
 
 
 def operation_lines(operation: Operation, say: Language, *, with_switch: bool = True) -> Lines:
-    """How the pumps run in the first year, as the lines of a table."""
+    """Table lines of the pumps' flow, head, power, hours, energy and starts in the first year."""
     switch = operation.float_switch if with_switch else None
     return {
         "flow": say.l_s(operation.flow_m3_s[0]),
@@ -96,7 +99,10 @@ def operation_lines(operation: Operation, say: Language, *, with_switch: bool = 
 
 
 def cost_lines(costs: Costs, capex_brl: float, say: Language) -> Lines:
-    """A contract, its first year's bill by part, and the global cost, as the lines of a table."""
+    """Table lines of an electricity contract, its first year's bill by part, and the global cost.
+
+    The global cost is the investment plus the present value of the running costs.
+    """
     return {
         "modality": say(f"modality.{costs.modality}"),
         "contracted": say.number(costs.contracted_kw, 0, "kW"),
@@ -112,9 +118,9 @@ def cost_lines(costs: Costs, capex_brl: float, say: Language) -> Lines:
 
 
 def prediagnosis_lines(prediagnosis: Prediagnosis, say: Language, *, with_gap: bool) -> Lines:
-    """What a pre-diagnosis rests on, as the lines of a table.
+    """Table lines of the inputs to a station's first efficiency estimate, such as energy, volume and head.
 
-    `with_gap` adds what reaching the target efficiency would save.
+    That estimate is the pre-diagnosis. `with_gap` adds what reaching the target efficiency would save.
     """
     period = (
         say.day(prediagnosis.start)

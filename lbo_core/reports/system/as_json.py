@@ -11,7 +11,10 @@ from lbo_core.reports.system.words import answer, clock
 
 
 def _day(plan: SystemPlan, name: str, path: Path | None) -> Plain:
-    """One kind of day's plan as plain data. `path` is the EPANET file that it was saved to, if any."""
+    """A water system's pump timetable for one kind of day as plain data, with its cost and tank levels.
+
+    `path` is the EPANET file that it was saved to, if any.
+    """
     layout = plan.layout
     planned = plan.days[name]
     day = planned.day

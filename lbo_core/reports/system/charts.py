@@ -145,7 +145,7 @@ def network_map(plan: SystemPlan, day: str, say: Language) -> go.Figure:
 
 
 def _over_the_day(figure: go.Figure, plan: SystemPlan, day: str, say: Language) -> None:
-    """Makes the x axis the hours of the model's day, labelled by the clock, with the peak shaded."""
+    """Sets a chart's x axis to the simulated day, labelled by the clock, and shades the tariff's peak."""
     start_s = plan.layout.start_s
     peaks = () if day == OFF else plan.peak_s
     for first_h, until_h in _spans_h(peaks, start_s):
@@ -169,7 +169,10 @@ def _over_the_day(figure: go.Figure, plan: SystemPlan, day: str, say: Language) 
 
 
 def _spans_h(runs_s: Sequence[tuple[int, int]], start_s: int) -> list[tuple[float, float]]:
-    """Runs as hours from the start of the model's day. A run that passes its end goes on at its start."""
+    """Converts spans of clock time, such as pump runs, to hours from the start of the simulated day.
+
+    A span that passes the day's end goes on at its start.
+    """
     spans_h = []
     for first_s, until_s in runs_s:
         first_h = (first_s - start_s) % DAY_S / 3600
@@ -211,7 +214,10 @@ def timetable(plan: SystemPlan, day: str, say: Language, *, with_today: bool = T
 
 
 def _mark_reserves(figure: go.Figure, reserves: Sequence[float], say: Language) -> None:
-    """Draws the reserves that the plan keeps. One that only one of several tanks has is in its colour."""
+    """Draws a dashed line on the chart of tank levels at each reserve level that the plan keeps.
+
+    A reserve that only one of several tanks has is drawn in that tank's colour.
+    """
     for reserve in sorted(set(reserves) - {0}):
         is_one_tanks = len(reserves) > 1 and reserves.count(reserve) == 1
         colour = _TANK_COLOURS[reserves.index(reserve) % len(_TANK_COLOURS)] if is_one_tanks else MUTED
@@ -258,7 +264,10 @@ def levels(plan: SystemPlan, day: str, say: Language) -> go.Figure:
 
 
 def pressures(plan: SystemPlan, day: str, say: Language) -> go.Figure:
-    """A chart of the pressure to spare, over the day, at whichever node has the least."""
+    """A chart of a water network's least margin of pressure above the minimum, through the day.
+
+    At each moment it shows whichever node has the least to spare.
+    """
     spare_m = plan.days[day].day.spare_m
     figure = go.Figure()
     line = {"color": PROPOSED, "width": 2.2, "shape": "hv"}

@@ -56,7 +56,7 @@ def terms(plan: SystemPlan, say: Language) -> str:
 
 
 def _station_name(plan: SystemPlan, pump: str) -> str:
-    """The name of the station that a pump of the model is linked to, or a dash."""
+    """The name of the station that a pump of an EPANET model is linked to, or a dash."""
     station = plan.links.get(pump)
     return next(
         (comparison.name for comparison in plan.comparisons if comparison.station == station), MISSING
@@ -85,7 +85,7 @@ def timetable(plan: SystemPlan, day: str, say: Language) -> Table:
 
 
 def overrides(plan: SystemPlan, day: str, say: Language) -> Table:
-    """A table of the levels at which each tank overrides the timetable, and what to do at them.
+    """A table of the tank levels at which operators must override the pumps' timetable, and what to do.
 
     A tank that no pump moves much is left to its own valves.
     """

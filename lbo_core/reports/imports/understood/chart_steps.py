@@ -21,9 +21,10 @@ class Totals(Chart):
 
 
 def edges_of(first: np.datetime64, last: np.datetime64, finest: Step) -> tuple[Step, Times]:
-    """The finest step that spans two moments in at most `MOST_STEPS`, and the edges of those steps.
+    """Chooses the time unit of a chart's bars, and gives it with the times at which the bars begin and end.
 
-    The edges are when each step begins, and when the last one ends.
+    The unit is the finest that covers `first` to `last` in at most `MOST_STEPS` bars. The times are when each
+    bar begins, and when the last one ends.
     """
     steps = list(_UNITS)
     for step in steps[steps.index(finest) :]:
@@ -35,15 +36,19 @@ def edges_of(first: np.datetime64, last: np.datetime64, finest: Step) -> tuple[S
 
 
 def chart_of(field: str, unit: str, step: Step, edges: Times, values: Floats, *, mean: bool = False) -> Chart:
-    """A chart's data from a value for each step between `edges`. NaN is a step with no figure."""
+    """Builds the data of a bar chart from one value for each time interval between `edges`.
+
+    NaN is an interval with no figure.
+    """
     shown = tuple(None if np.isnan(value) else round(value, 5) + 0.0 for value in values.tolist())
     return Chart(field, unit, step, tuple(edges[:-1].tolist()), shown, mean)
 
 
 def totals_chart(field: str, unit: str, first: Ints, last: Ints, totals: Floats) -> Totals | None:
-    """A chart of periods' totals, each spread evenly from its first day to its last.
+    """The data for a bar chart of imported totals, such as invoices' energy, by day, month or year.
 
-    Days count from 1970. There is no chart if every total is blank.
+    Each period's total is spread evenly from its first day to its last. Days count from 1970. There is no
+    chart if every total is blank.
     """
     known = ~np.isnan(totals)
     if not known.any():
@@ -55,7 +60,7 @@ def totals_chart(field: str, unit: str, first: Ints, last: Ints, totals: Floats)
     origin, *inner, after = edges.astype("datetime64[D]").view(np.int64).tolist()
 
     def by_step(daily: Floats) -> Floats:
-        """Sums over each step the amount that each period has on every one of its days."""
+        """Adds up daily amounts into a chart's bars, given the amount that each period has on each day."""
         beginning = np.bincount(first - origin, daily, after - origin + 1)
         ending = np.bincount(last + 1 - origin, daily, after - origin + 1)
         by_day = np.cumsum(beginning - ending)[:-1]

@@ -19,7 +19,7 @@ _UNITS = {signal.name: signal.unit for signal in SIGNALS}
 
 
 def _step(step_s: float | None) -> Phrase:
-    """The phrase for how often a signal is read, in the largest unit that fits its step."""
+    """A phrase for the interval between a logged signal's readings, in the largest time unit that fits."""
     if step_s is None:
         return phrase("every_once")
     unit = next((unit for unit, size_s in _STEPS_S.items() if step_s >= size_s), "seconds")
@@ -27,7 +27,10 @@ def _step(step_s: float | None) -> Phrase:
 
 
 def _signal(name: str, all_series: Sequence[Series]) -> Phrase:
-    """The phrase for one signal's usual range and step, from a sample of all its series."""
+    """A phrase for a logged signal's usual range and its interval between readings.
+
+    Both come from a sample of all the signal's series.
+    """
     share = _SAMPLE / sum(len(series.time) for series in all_series)
     values, waits = [], []
     for series in all_series:
@@ -50,7 +53,10 @@ def _first_and_last(all_series: Sequence[Series]) -> tuple[np.datetime64, np.dat
 
 
 def _chart(name: str, all_series: Sequence[Series]) -> Chart:
-    """A chart of one signal's mean by step. It uses every reading, as a sample would miss a thin day."""
+    """The data for a chart of one logged signal's mean in each hour, day, month or year.
+
+    It uses every reading, as a sample would miss a day with few of them.
+    """
     step, edges = edges_of(*_first_and_last(all_series), "hour")
     sums, counts = np.zeros((2, len(edges) - 1))
     for series in all_series:
@@ -62,7 +68,7 @@ def _chart(name: str, all_series: Sequence[Series]) -> Chart:
 
 
 def of_logs(all_series: Sequence[Series]) -> Understood:
-    """What an import's logs say: their span, their count of readings, and each signal's usual range."""
+    """Summarises imported sensor logs: their dates, their count of readings and each signal's usual range."""
     by_signal = defaultdict(list)
     for series in all_series:
         by_signal[series.signal].append(series)

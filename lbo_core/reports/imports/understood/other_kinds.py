@@ -34,7 +34,10 @@ def count_of(owner: str, count: int) -> Phrase:
 
 
 def owner_field(kind: Kind) -> str:
-    """The field that says whose a kind's row is, which is the first of its key."""
+    """The name of the field that says whom a kind of record belongs to, such as its station or meter.
+
+    It is the first field of the kind's key.
+    """
     owner, *_ = kind.key
     return owner
 
@@ -66,7 +69,10 @@ def _means(index: Ints, values: Floats, count: int) -> Floats:
 
 
 def _chart(kind: Kind, rows: pa.Table) -> Chart | None:
-    """A chart of flags by month, or of a demand curve by hour. Other kinds have none."""
+    """The data for a chart of imported tariff flags by month, or of a water demand curve by hour.
+
+    Other kinds of record give None.
+    """
     if kind is FLAGS:
         name = "surcharge_brl_kwh"
         months = rows["month"].to_numpy().astype("datetime64[s]")
@@ -83,7 +89,10 @@ def _chart(kind: Kind, rows: pa.Table) -> Chart | None:
 
 
 def _count(kind: Kind, rows: pa.Table) -> Phrase:
-    """The phrase for how many rows there are and whose. Where rows merge by owner, only the owners count."""
+    """A phrase for how many rows were imported, and for how many stations, meters or distributors.
+
+    Where the rows of one station or meter merge into one record, the count of rows is left out.
+    """
     if kind.merges:
         return _owners(kind, rows)
     count = phrase("rows", rows=len(rows))
@@ -94,7 +103,10 @@ def _count(kind: Kind, rows: pa.Table) -> Phrase:
 
 
 def _dates(kind: Kind, rows: pa.Table) -> Iterator[Phrase]:
-    """Yields a phrase for the span of each of a kind's columns of dates that is not blank."""
+    """Yields a phrase with the first and last date in each date column of some imported rows.
+
+    A blank column has no phrase.
+    """
     for name in _WHEN:
         if name not in kind.names:
             continue
@@ -105,7 +117,7 @@ def _dates(kind: Kind, rows: pa.Table) -> Iterator[Phrase]:
 
 
 def of_records(kind: Kind, rows: pa.Table) -> Understood:
-    """What the rows of a kind without periods say: their count, their dates and their main ranges."""
+    """Summarises imported records that cover no period, such as stations: their count, dates and ranges."""
     number_names = [column.name for column in kind.columns if column.type == "number"]
     names = dict.fromkeys([*_FIRST.get(kind.name, ()), *number_names])
     ranges = [span for name in names for span in value_range(kind, rows, name)]

@@ -35,7 +35,7 @@ class _Periods:
         self.owner, self.first, self.last = owner[kept], first[kept], last[kept]
 
     def __getitem__(self, name: str) -> Floats:
-        """A column's value for each period: the highest that its rows give, or NaN."""
+        """An imported column's value for each period: the highest among that period's rows, or NaN."""
         if self.rows[name].null_count == len(self.rows):
             return np.full(len(self.first), np.nan)
         values = numbers(self.rows, name)[self._order]
@@ -46,13 +46,16 @@ class _Periods:
         return np.asarray(self.last - self.first + 1)
 
     def once(self, totals: Floats) -> Floats:
-        """The totals with NaN for each period that lies inside another, such as a month's days beside it."""
+        """Replaces with NaN the total of each period that lies inside another, so that none counts twice.
+
+        An example is a file that has both a month's total and the totals of its days.
+        """
         ends = self.owner * _DAYS_APART + self.last
         reached = np.maximum.accumulate(np.where(np.isnan(totals), -_DAYS_APART, ends))
         return np.where(ends > np.r_[-_DAYS_APART, reached[:-1]], totals, np.nan)
 
     def _span(self) -> Phrase:
-        """The phrase for the months or days that the periods cover, and whose they are."""
+        """A phrase for the dates that imported periods cover, and for how many stations or meters."""
         whose = count_of(owner_field(self.kind), int(self.owner.max()) + 1)
         if not _SHORTEST_MONTH_DAYS <= np.median(self.days) <= _LONGEST_MONTH_DAYS:
             first, last = np.array([self.first.min(), self.last.max()]).astype("datetime64[D]").tolist()
@@ -69,7 +72,7 @@ class _Periods:
         return phrase(key, months=len(months), year=first.year, first=first, last=last, whose=whose)
 
     def extent(self) -> list[Phrase]:
-        """The phrases for what the periods cover, and for how many they are and how long."""
+        """Phrases for the dates that imported periods cover, and for their number and length in days."""
         shortest, longest = int(self.days.min()), int(self.days.max())
         key = "length_range" if shortest < longest else "length"
         lasting = phrase(key, shortest_days=shortest, longest_days=longest)
@@ -82,14 +85,20 @@ def _either(first: Floats, second: Floats) -> Floats:
 
 
 def _ratio(numerators: Floats, denominators: Floats) -> float | None:
-    """The ratio of two sums, over the rows that have both values. None if the lower sum is not above 0."""
+    """The ratio of two columns' sums, over the rows that have both values.
+
+    It is None if the denominator is not above 0.
+    """
     both = ~np.isnan(numerators + denominators)
     denominator = denominators[both].sum()
     return float(numerators[both].sum() / denominator) if denominator > 0 else None
 
 
 def _total(values: Floats, key: str, name: str) -> Phrase:
-    """The phrase for a column's sum, which counts any blanks. `name` is the sum's placeholder in it."""
+    """A phrase that gives the sum of an imported column, and says how many of its cells are blank.
+
+    `name` is the sum's placeholder in the phrase's message.
+    """
     blanks = int(np.isnan(values).sum())
     if blanks == len(values):
         return phrase(f"no_{key}")
@@ -99,12 +108,18 @@ def _total(values: Floats, key: str, name: str) -> Phrase:
 
 
 def _counted(periods: _Periods, totals: Floats) -> Floats:
-    """The periods' totals and blanks, less the totals that lie inside another and would count twice."""
+    """Drops the totals of imported periods that lie inside another period and would count twice.
+
+    Blank totals are kept.
+    """
     return totals[np.isnan(totals) | ~np.isnan(periods.once(totals))]
 
 
 def of_invoices(rows: pa.Table) -> Understood:
-    """What an import's invoices say: their span, energy, peak share, demand, amount and mean price."""
+    """Summarises imported electricity invoices, in phrases and a chart.
+
+    The phrases give their dates, energy, peak share, demand, amount and mean price.
+    """
     periods = _Periods(INVOICES, rows)
     peak_kwh = periods["peak_kwh"]
     parts_kwh = peak_kwh + periods["offpeak_kwh"] + np.nan_to_num(periods["intermediate_kwh"])
@@ -129,7 +144,10 @@ def of_invoices(rows: pa.Table) -> Understood:
 
 
 def of_production(rows: pa.Table) -> Understood:
-    """What an import's volumes say: their span, their total, a usual day's, and the flows and heads."""
+    """Summarises imported records of pumped volume, in phrases and a chart.
+
+    The phrases give the dates, the total, a usual day's volume, and the flows and heads.
+    """
     periods = _Periods(PRODUCTION, rows)
     by_hours_m3 = 3.6 * periods["flow_l_s"] * periods["hours_per_day"] * periods.days
     volume_m3 = _either(periods["volume_m3"], by_hours_m3)

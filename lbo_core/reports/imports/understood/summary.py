@@ -23,7 +23,7 @@ def _not_cancelled(invoices: pa.Table, tables: Sequence[Table]) -> pa.Table:
 
 
 def _is_readable_as(table: Table, kind: Kind) -> bool:
-    """Whether a table is of this kind and has no errors.
+    """Whether an imported table holds this kind of record and has no errors.
 
     A kind that comes from documents, such as an invoice's items, counts only if it was read from a sheet.
     """
@@ -33,7 +33,7 @@ def _is_readable_as(table: Table, kind: Kind) -> bool:
 
 
 def _of_kind(kind: Kind, tables: Sequence[Table]) -> Understood | None:
-    """What an import's tables of one kind say, or None if they have no rows."""
+    """Summarises the imported tables that hold one kind of record, or gives None if they have no rows."""
     of_kind = [table for table in tables if _is_readable_as(table, kind)]
     if kind is MEASUREMENTS:
         all_series = [series for table in of_kind for series in table.series if len(series.time)]
@@ -49,5 +49,8 @@ def _of_kind(kind: Kind, tables: Sequence[Table]) -> Understood | None:
 
 
 def understand(tables: Sequence[Table]) -> list[Understood]:
-    """What an import's good rows say, kind by kind, whether or not the fleet has them already."""
+    """Summarises the valid rows of imported files, with one summary for each kind of record.
+
+    Rows count whether or not the fleet has them already.
+    """
     return [account for kind in KINDS.values() if (account := _of_kind(kind, tables))]

@@ -71,12 +71,12 @@ def _text(phrase: Phrase, say: Language) -> str:
 
 
 def kind_title(understood: Understood, say: Language) -> str:
-    """The name of the kind of file that an account is of, as a title."""
+    """The title of an import's summary, which is the name of the kind of record that it covers."""
     return say.kind(understood.kind)
 
 
 def sentence(understood: Understood, say: Language) -> str:
-    """What was understood of one kind of file, as a sentence without the kind's name.
+    """A sentence that summarises the imported records of one kind, without naming the kind.
 
     Semicolons part the phrases, as figures have commas of their own.
     """
@@ -84,14 +84,14 @@ def sentence(understood: Understood, say: Language) -> str:
 
 
 def chart_title(chart: Chart, say: Language) -> str:
-    """The title of an import's small chart: its quantity, its step and its unit."""
+    """The title of the chart that summarises imported data: its quantity, time interval and unit."""
     values = {"name": say(f"field.{chart.field}"), "step": say(f"understood.step.{chart.step}")}
     title = say("understood.chart_mean" if chart.is_mean else "understood.chart_total", **values)
     return f"{title} ({chart.unit})" if chart.unit else title
 
 
 def step_label(chart: Chart, start: datetime, say: Language) -> str:
-    """The label of one step of an import's small chart, such as its month or its hour."""
+    """The label of one bar in the chart that summarises imported data, such as its month or its hour."""
     if chart.step == "year":
         return str(start.year)
     if chart.step == "hour_of_day":
@@ -100,7 +100,10 @@ def step_label(chart: Chart, start: datetime, say: Language) -> str:
 
 
 def _figures(phrase: Phrase) -> Iterator[tuple[str, object]]:
-    """The figures of a phrase, and of the phrases inside it, as keys and values of plain data."""
+    """Yields the name and value of each figure in a phrase of an import's summary, for JSON.
+
+    The figures of the phrases nested in it are included.
+    """
     if field := phrase.values.get("field"):
         yield field, {name: phrase.values[name] for name in _RANGE_FIGURES if name in phrase.values}
         return
@@ -112,7 +115,7 @@ def _figures(phrase: Phrase) -> Iterator[tuple[str, object]]:
 
 
 def _plain_chart(chart: Chart, say: Language) -> Plain:
-    """An import's small chart as plain data, with a caption that gives its span and its range."""
+    """The chart that summarises imported data, as plain data, with a caption of its dates and range."""
     length = _ISO_LENGTHS.get(chart.step)
     known = [value for value in chart.values if value is not None]
     ends = _between(step_label(chart, chart.starts[0], say), step_label(chart, chart.starts[-1], say), say)
@@ -127,7 +130,7 @@ def _plain_chart(chart: Chart, say: Language) -> Plain:
 
 
 def plain_understood(understood: Understood, say: Language) -> Plain:
-    """What was understood of one kind of file, as plain data: its sentence, its figures and its chart."""
+    """The summary of one kind of imported record as plain data: its sentence, its figures and its chart."""
     return {
         "kind": understood.kind,
         "message": f"{kind_title(understood, say)}: {sentence(understood, say)}",
