@@ -396,7 +396,7 @@ class Fleet:
         return as_json.plain_month(this_month, self._say)
 
     def dismiss(self, key: str, reason: str | None, *, on: date | None = None) -> None:
-        """Takes the item of `todo` with this key off the list. With None for a reason, it comes back."""
+        """Dismisses the item with this key from the `todo` list, or restores it if `reason` is None."""
         with _in_words(self._say):
             this_month = month.fresh_month(self._database, on)
             if reason is None:

@@ -10,7 +10,10 @@ _READ_AND_WRITE = 0o666  # for owner, group and others, before the umask
 
 
 def _other_owner(like: Path) -> os.stat_result | None:
-    """The status of `like`, or else of its nearest folder, if root is running and someone else owns it."""
+    """The `stat` of the path `like`, if this process runs as root and another user owns it; else None.
+
+    If the path does not exist, its nearest folder that does is used.
+    """
     if sys.platform == "win32" or os.geteuid() != _ROOT:
         return None
     nearest = next(path for path in (like, *like.absolute().parents) if path.exists())

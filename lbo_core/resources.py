@@ -57,7 +57,10 @@ def reference_rows(name: str) -> list[dict[str, str]]:
 
 
 def _rating_bands(row: dict[str, str]) -> RatingBands:
-    """One class of motor's rating bands. After the class's own columns, the table has one for each rating."""
+    """Parses a reference table's row into the efficiency at which each rating starts, for a class of motor.
+
+    After the class's own columns, the table has one for each rating.
+    """
     motor_type = row.pop("motor_type")
     from_motor_kw = float(row.pop("from_motor_kw"))
     starts = tuple((rating, float(start_pct) / 100) for rating, start_pct in row.items())
@@ -71,7 +74,10 @@ def _holiday(row: dict[str, str]) -> Holiday:
 
 
 def _billing_rules(row: dict[str, str]) -> BillingRules:
-    """One set of billing rules from its row, in which all but the date and the subgroups are numbers."""
+    """Parses a row of the reference table of electricity billing rules.
+
+    All of its cells but the date and the subgroups are numbers.
+    """
     return BillingRules(
         valid_from=date.fromisoformat(row.pop("valid_from")),
         green_subgroups=tuple(row.pop("green_subgroups").split()),
@@ -81,7 +87,7 @@ def _billing_rules(row: dict[str, str]) -> BillingRules:
 
 
 def _dated_rates() -> dict[str, tuple[tuple[date, float], ...]]:
-    """Each named rate's values, with the day from which each applies, oldest first."""
+    """Reads the reference table of dated rates into (start day, value) pairs by name, oldest first."""
     rates = defaultdict(list)
     for row in sorted(reference_rows("dated_rates"), key=lambda row: row["valid_from"]):
         rates[row["name"]].append((date.fromisoformat(row["valid_from"]), float(row["rate"])))

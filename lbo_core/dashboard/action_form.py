@@ -18,7 +18,7 @@ _EARLIEST_DONE_ON = date(2000, 1, 1)
 
 
 def _read_done(visit: Visit, day: date | None, typed_cost: str) -> actions.Done:
-    """When the work was done and what it cost, from the form. A cost that is not a number raises."""
+    """Parses the completion day and cost that were typed for an action. A cost that is no number raises."""
     cost_brl = typed_number(typed_cost, visit.say) if typed_cost.strip() else None
     if cost_brl is not None and math.isnan(cost_brl):
         raise FleetError(notice("bad_cost", text=typed_cost))
@@ -26,7 +26,10 @@ def _read_done(visit: Visit, day: date | None, typed_cost: str) -> actions.Done:
 
 
 def _ask_day_and_cost(visit: Visit, action: Action, key: str) -> tuple[date | None, str]:
-    """Asks on which day the work was done, and what it cost. The cost is given as it was typed."""
+    """Shows inputs for the day on which an action's work was done and its cost, and gives both.
+
+    The cost is given as it was typed.
+    """
     say = visit.say
     day = st.date_input(
         say("action.done_on"),
@@ -44,7 +47,7 @@ def _ask_day_and_cost(visit: Visit, action: Action, key: str) -> tuple[date | No
 
 
 def show_form(visit: Visit, action: Action) -> None:
-    """Shows what an action promised and, to an editor, the form that changes its owner and its status."""
+    """Shows the saving that a tracked action promised and, to an editor, a form for its owner and status."""
     say = visit.say
     ui.paragraph(promise_text(action, say), "small")
     if not visit.can_write:
@@ -80,7 +83,7 @@ def show_form(visit: Visit, action: Action) -> None:
 
 
 def show_for_station(visit: Visit, summary: Summary) -> None:
-    """Shows a station's standing action, or else the button that makes its recommendation into one."""
+    """Shows the action that tracks work at a station, or a button that makes one from its recommendation."""
     say = visit.say
     progress = actions.progress(visit.database, [summary])
     if action := actions.standing_action(progress):

@@ -37,7 +37,7 @@ def button(
     visitor = identity.current()
 
     def ticket() -> bytes:
-        """Makes the file when the button is pressed, and gives Streamlit the ticket that stands for it."""
+        """Makes a download's file when its button is pressed, and gives Streamlit a token in its place."""
         if not visitor.may_download(editors_only):
             raise PermissionError("the visitor has lost the role, or their sign-in has run out")
         try:

@@ -43,14 +43,20 @@ def demo_button(visit: Visit, key: str, *, primary: bool = False) -> None:
 
 
 def offer_demo(visit: Visit) -> None:
-    """Offers the demo fleet if the visitor is in the sample, which has nothing for this page."""
+    """Shows a button to switch to the demo fleet, if the visitor is viewing the sample fleet.
+
+    The sample has nothing to show on the pages that call this.
+    """
     if visit.origin == "sample":
         ui.box("info", [visit.say("guide.sample_lacks")])
         demo_button(visit, "demo-offer", primary=True)
 
 
 def _is_ranked_on_pumping(station: Summary) -> bool:
-    """Whether a station is ranked on its pumping. A saving on the contract alone owes nothing to volumes."""
+    """Whether a station's ranking rests on an analysis of its pumping, and not only of its contract.
+
+    A saving on the contract alone owes nothing to pumped volumes.
+    """
     if not station.best or station.conflicts:
         return False
     return bool(station.rated) or any(
@@ -59,7 +65,7 @@ def _is_ranked_on_pumping(station: Summary) -> bool:
 
 
 def _bills_step(meters: Sequence[MeterSummary], say: Language) -> _Step:
-    """The step of sending invoices, which is done once a meter has a yearly bill."""
+    """The state of the getting-started step of sending invoices: done once a meter has a yearly bill."""
     bills_brl = [meter.bill_brl_year for meter in meters if meter.bill_brl_year]
     if not bills_brl:
         return _Step("bills")
@@ -67,7 +73,7 @@ def _bills_step(meters: Sequence[MeterSummary], say: Language) -> _Step:
 
 
 def _stations_step(stations: Sequence[Summary], gaps: Sequence[Gap], say: Language) -> _Step:
-    """The step of listing the stations, which is done once one has a bill and a head.
+    """The state of the getting-started step of listing stations: done once one has a bill and a pump head.
 
     Those two are all that a list of stations can give it.
     """
@@ -79,13 +85,16 @@ def _stations_step(stations: Sequence[Summary], gaps: Sequence[Gap], say: Langua
 
 
 def _why_unranked(station: Summary, say: Language) -> str:
-    """A station's name, with what it lacks or what conflicts in its records."""
+    """A text that says why a station is not ranked: its name, and the data that it lacks or that conflict."""
     why = say.lacking(station.lacking) if station.lacking else " ".join(map(say.notice, station.conflicts))
     return f"{station.name}: {why}"
 
 
 def _volumes_step(stations: Sequence[Summary], say: Language) -> _Step:
-    """The step of sending volumes, which is done once a station is ranked on its pumping."""
+    """The state of the getting-started step of sending pumped volumes.
+
+    It is done once a station is ranked on its pumping.
+    """
     best = [station.best for station in stations if station.best and _is_ranked_on_pumping(station)]
     if not best:
         stopped = [station for station in stations if station.lacking or station.conflicts][:_MOST_REASONS]
@@ -97,7 +106,7 @@ def _volumes_step(stations: Sequence[Summary], say: Language) -> _Step:
 
 
 def _tariffs_step(meters: Sequence[MeterSummary], say: Language) -> _Step:
-    """The step of sending tariffs, which is done once a meter's contract has been studied."""
+    """The state of the getting-started step of sending tariffs: done once a meter's contract is studied."""
     studied = [meter for meter in meters if meter.lacking is None]
     if not studied:
         notices = (notice for meter in meters if meter.lacking for notice in meter.lacking.notices)
@@ -108,7 +117,10 @@ def _tariffs_step(meters: Sequence[MeterSummary], say: Language) -> _Step:
 
 
 def _what_step_awaits(step: _Step, gaps: Sequence[Gap], say: Language) -> list[str]:
-    """Says what an unticked step waits for: its upload, what that left out, or the other steps."""
+    """Texts that say what an unfinished step of the getting-started checklist waits for.
+
+    That is its upload, what the upload left out, or the other steps.
+    """
     reasons: list[str] = [ui.attention(reason) for reason in step.held_up]
     send = say(f"guide.{step.name}.send")
     if step.name == "tariffs":  # the optional step, which waits for no other
@@ -122,7 +134,10 @@ def _what_step_awaits(step: _Step, gaps: Sequence[Gap], say: Language) -> list[s
 
 
 def _card(visit: Visit, step: _Step, gaps: Sequence[Gap]) -> ui.Card:
-    """A step's card, with what it has unlocked or still waits for, and what its records lack."""
+    """Builds the card for one step of the getting-started checklist.
+
+    It says what the step has unlocked or still waits for, and what its records lack.
+    """
     say = visit.say
     page = _PAGES[step.name]
     title = say(f"guide.{step.name}.title")

@@ -64,14 +64,14 @@ def folder() -> Path:
 
 
 def _discard(ticket: bytes) -> None:
-    """Forgets a ticket, and deletes its file."""
+    """Cancels one pending download: forgets its ticket, and deletes its file."""
     if waiting := _waiting.pop(ticket, None):
         with suppress(OSError):  # Windows keeps one that is still being sent
             waiting.path.unlink()
 
 
 def discard_all() -> None:
-    """Forgets every ticket, and deletes the folder of waiting files."""
+    """Cancels every pending download: forgets their tickets, and deletes the folder of their files."""
     _waiting.clear()
     _private_folder().cleanup()
     _private_folder.cache_clear()
@@ -95,7 +95,7 @@ def ticket_for(content: Content, identity: Identity, editors_only: bool) -> byte
 
 
 def _file_response(request: Request, ticket: bytes, headers: Headers) -> Response:
-    """The response to a request for a ticket: its file, or a refusal."""
+    """The HTTP response to a download request: the file that its ticket stands for, or a 403 or 404."""
     waiting = _waiting.get(ticket)
     if waiting is None:
         return Response(status_code=404)

@@ -50,7 +50,10 @@ def typed_text(value: float | None, say: Language) -> str:
 def assumption_input(
     name: str, value: float, say: Language, key: str, *, labelled: bool = True
 ) -> float | None:
-    """Shows an assumption's box, and gives its value. If that is not valid, it says so and gives None."""
+    """Shows an input box for one of the analysis's assumptions, and gives the number in it.
+
+    If that is not valid, it shows an error and gives None.
+    """
     spec = SPECS[name]
     unit = say(f"assumption_unit.{spec.unit}")
     shown = typed_text(shown_value(name, value), say)

@@ -33,7 +33,10 @@ def _show_progress(visit: Visit, subject: str, job: Job) -> None:
 
 
 def if_ready(visit: Visit, store: ResultStore[Any, Line]) -> list[Line] | None:
-    """The current results, or None if they fail or take more than a moment. The page then shows which."""
+    """The up-to-date summaries of stations or meters, or None if recomputing them fails or is slow.
+
+    It waits only a moment, and then shows the error or the progress on the page.
+    """
     summaries, is_current = store.stored(visit.database)
     if is_current:
         return summaries
@@ -62,7 +65,10 @@ def latest_of_both(visit: Visit) -> tuple[list[Summary], list[MeterSummary], boo
 
 
 def latest(visit: Visit, store: ResultStore[Any, Line]) -> tuple[list[Line], bool]:
-    """The latest results, and whether they are current. If there are none yet, the page stops here."""
+    """The latest summaries of stations or meters, and whether they are up to date.
+
+    If they are not, it starts recomputing them. If there are none yet, the page stops here.
+    """
     summaries, is_current = store.stored(visit.database)
     if is_current:
         return summaries, True

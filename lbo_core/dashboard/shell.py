@@ -79,7 +79,7 @@ def _remember_switch(name: str, widget_key: str) -> None:
 
 
 def _fleet_labels(visit: Visit) -> dict[str, str]:
-    """What the fleet switch calls each fleet."""
+    """The label of each fleet (own, sample or demo) in the drop-down list that switches between them."""
     labels = {}
     for name in fleet_names():
         origin = visit.origin if name == visit.fleet else name

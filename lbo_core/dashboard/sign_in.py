@@ -13,7 +13,7 @@ _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP
 
 
 def visitor_email() -> str | None:
-    """The signed-in visitor's address, or None."""
+    """The signed-in visitor's e-mail address, or None."""
     return identity.current().email
 
 

@@ -25,17 +25,23 @@ class Trial:
 
     @property
     def active(self) -> bool:
-        """Whether the visitor is trying anything at all."""
+        """Whether the visitor has changed any of a station's what-if controls from its default."""
         return self != Trial()
 
     @property
     def of_pumps(self) -> bool:
-        """Whether the trial is about particular new pumps, so that its answer is no recommendation."""
+        """Whether the visitor's what-if trial picks a design of new pumps, or other conventions for them.
+
+        The answer to such a trial is not a recommendation.
+        """
         return self.candidate is not None or self.conventions != PLANNING
 
 
 def _ask_candidate(visit: Visit, baseline: Baseline, key: str) -> Candidate | None:
-    """Lets the visitor pick one of the search's candidates for new pumps. None leaves it to the search."""
+    """Shows sliders to pick a design of new pumps, and gives it, or None to leave that to the search.
+
+    The choices are the search's own candidates.
+    """
     say = visit.say
     search = baseline.search
     if search is None or not st.toggle(say("trial.choose"), key=f"{key}-choose"):
@@ -59,7 +65,7 @@ def _ask_candidate(visit: Visit, baseline: Baseline, key: str) -> Candidate | No
 
 
 def _ask_assumptions(visit: Visit, names: tuple[str, ...], key: str) -> dict[str, float]:
-    """Shows a box for each of these assumptions, and gives the values that differ from the fleet's."""
+    """Shows an input box for each named assumption, and gives the values that differ from the stored ones."""
     assumptions = visit.assumptions()
     changes = {}
     for column, name in zip(st.columns(len(names)), names, strict=True):
@@ -72,7 +78,7 @@ def _ask_assumptions(visit: Visit, names: tuple[str, ...], key: str) -> dict[str
 
 
 def trial_controls(visit: Visit, stored: StationResult) -> Trial:
-    """Shows the controls for a trial on a station, and gives what the visitor has set."""
+    """Shows a station's what-if controls for other pumps or assumptions, and gives the visitor's choices."""
     say = visit.say
     baseline = stored.baseline
     # A new round gives the widgets new keys, which is how they are reset.

@@ -78,7 +78,7 @@ class Visit:
     email: str | None = None
 
     def key(self, name: str) -> str:
-        """A widget's key for this fleet and language, since a widget's options differ with both."""
+        """A Streamlit widget key that includes the fleet and language, as its options depend on both."""
         return f"{name}-{self.fleet}-{self.say.code}"
 
     @property
@@ -107,7 +107,7 @@ class Visit:
         st.switch_page(self.pages[page], query_params=parameters)
 
     def assumptions(self) -> Assumptions:
-        """The fleet's assumptions as they are stored."""
+        """Loads the assumptions that the fleet's analysis uses, such as the discount rate, from its file."""
         with self.database.read() as cursor:
             return load_assumptions(cursor)
 
@@ -122,6 +122,6 @@ class Visit:
             return todays_owner(cursor, kind, text)
 
     def mark(self) -> Mark:
-        """How far the fleet's history of changes has come, by which a form can detect another's edit."""
+        """A marker of the latest point in the fleet's history, by which a form detects another's edit."""
         with self.database.read() as cursor:
             return mark_of(cursor)

@@ -25,7 +25,7 @@ def local_actor() -> Actor:
 
 
 def require_editor(actor: Actor) -> None:
-    """Refuses an actor who may only view the fleet."""
+    """Raises an error if the user may only view the fleet, and not edit it."""
     if not actor.can_edit:
         raise FleetError(notice("viewers_cannot_write"))
 

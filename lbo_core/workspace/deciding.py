@@ -22,7 +22,10 @@ def request_for(
     include: Iterable[str] = (),
     exclude: Iterable[str] = (),
 ) -> Request:
-    """A request to spend a budget, by default within the fleet's own payback limit."""
+    """Builds a request for an investment plan from a budget, a payback limit and stations to force in or out.
+
+    The payback limit is by default the fleet's own.
+    """
     with database.read() as cursor:
         assumptions = load_assumptions(cursor)
         forced_in = frozenset(todays_owner(cursor, STATIONS, station) for station in include)
@@ -33,7 +36,10 @@ def request_for(
 
 
 def portfolio(database: Database, summaries: Sequence[Summary], request: Request) -> Portfolio:
-    """The best packages that a budget buys among these stations, under the ranking's assumptions."""
+    """Chooses the best packages of saving measures that a budget buys among these stations.
+
+    It uses the assumptions with which they were ranked.
+    """
     with database.read() as cursor:
         assumptions = ranked_assumptions(cursor)
     return best_portfolio(summaries, request, assumptions)

@@ -68,7 +68,7 @@ def month_report(month: ThisMonth, origin: str, say: Language) -> bytes:
 
 
 def workbook_to_fill(database: Database, gaps: Sequence[Gap], say: Language) -> bytes:
-    """A workbook with blanks for what the records lack, to be filled in and imported."""
+    """An Excel workbook with blanks for the data that the fleet lacks, to be filled in and imported."""
     from lbo_core.reports.imports.blanks_workbook import blanks_workbook
 
     if not (tables := blanks_for(database, gaps)):
@@ -77,7 +77,7 @@ def workbook_to_fill(database: Database, gaps: Sequence[Gap], say: Language) -> 
 
 
 def write_file(path: Path, suffix: str, make: Callable[[], bytes]) -> None:
-    """Writes what `make` gives to a file. A wrong suffix is refused before any work is done."""
+    """Writes the bytes that calling `make` gives to a file, after first refusing a wrong file suffix."""
     if path.suffix.lower() != suffix:
         raise FleetError(notice("wrong_suffix", path=str(path), text=suffix))
     content = make()
@@ -114,7 +114,7 @@ def _check_report(path: Path, wanted: Wanted) -> None:
 
 
 def _station_document(database: Database, station: str, wanted: Wanted, say: Language) -> bytes:
-    """A station's report or its operator's sheet, whichever is wanted."""
+    """Makes a station's PDF report or its operator's PDF sheet, whichever is wanted."""
     from lbo_core.workspace.studying import open_station
 
     studies = open_station(database, station)

@@ -29,7 +29,10 @@ def synthetic_path() -> Path:
 
 
 def _was_only_filled(cursor: Cursor, live_imports: list[int], origin: Origin) -> bool:
-    """Whether all that a fleet holds is the one import that `fill` made, for the same origin."""
+    """Whether a fleet holds nothing but the sample or synthetic data, of this origin, that `fill` put in.
+
+    That is, its only import is the one that `fill` made.
+    """
     return load_origin(cursor) == origin and live_imports == [int(get_meta(cursor, "filled_by") or 0)]
 
 

@@ -36,7 +36,7 @@ class Job(threading.Thread):
         return time.monotonic() - self._moved_s
 
     def stop(self, reason: Notice) -> None:
-        """Asks the work to give up when it next advances. `reason` becomes its failure."""
+        """Asks the background job to stop when it next reports progress. `reason` becomes its failure."""
         self.stop_notice = reason
 
     def advance(self, done: float, total: float = 1) -> None:

@@ -17,7 +17,7 @@ _PAGE_SIZE = 15
 
 
 def _show_import(visit: Visit, entry: PastImport) -> None:
-    """Draws the history's line for an import or a change of id, with the button that undoes it."""
+    """Shows a line in the fleet's history for an import or a change of id, with a button to undo it."""
     say = visit.say
     change = entry.id_change
     if change:
@@ -46,7 +46,7 @@ def _show_import(visit: Visit, entry: PastImport) -> None:
 
 
 def _show_edit(entry: Edit, say: Language) -> None:
-    """Draws the history's line for a change that is not an import."""
+    """Shows a line in the fleet's history for a change that is not an import, with who made it and when."""
     detail = entry.detail
     if entry.what == "assumptions":
         detail = "; ".join(say(f"assumption.{name}") for name in detail.split() if name in SPECS)

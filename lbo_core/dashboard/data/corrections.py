@@ -44,7 +44,10 @@ class _Editor:
         changed: Callable[[Any], Options],
         **more: Any,
     ) -> None:
-        """Draws a drop-down list. `changed` gives the options that follow from the user's choice."""
+        """Draws a drop-down list with which the user corrects how an uploaded table is read.
+
+        `changed` gives the import options that follow from the user's choice.
+        """
         key = self.visit.key(f"{self.key}-{name}")
         more.setdefault("placeholder", self.visit.say("correct.choose"))
         st.selectbox(
@@ -66,11 +69,14 @@ class _Editor:
         )
 
     def mapped(self, header: str, target: Target | str) -> Options:
-        """The present options, with the column of this header mapped to a target."""
+        """A copy of the import options, with the spreadsheet column of this header read as `target`."""
         return replace(self.options, mapping={**self.options.mapping, header: str(target)})
 
     def text(self, name: str, hint: str, value: str, changed: Callable[[str], Options]) -> None:
-        """Draws a text box. `changed` gives the options that follow from what the user types."""
+        """Draws a text box with which the user corrects how an uploaded table is read.
+
+        `changed` gives the import options that follow from what the user types.
+        """
         key = self.visit.key(f"{self.key}-{name}")
         st.text_input(
             hint,
@@ -83,7 +89,7 @@ class _Editor:
 
 
 def _owner_option(editor: _Editor, owner_field: str) -> None:
-    """Draws the list in which the user says whose rows these are, for a table with no column of ids."""
+    """Draws a drop-down list to pick the station or consumer unit of an uploaded table that has no ids."""
     option, kind = ("station", STATIONS) if owner_field == "station" else ("unit", CONSUMER_UNITS)
     with editor.visit.database.read() as cursor:
         known = station_labels(known_ids(cursor, kind))
@@ -121,7 +127,7 @@ def _table_options(editor: _Editor, table: Table) -> None:
 
 
 def _mapping_to(kind: Kind, header: str, field: str) -> str:
-    """The text that maps a header to a field. It has "?" for its unit if the user must be asked for one.
+    """The mapping text that assigns a spreadsheet column to a field, with "(?)" if its unit must be asked.
 
     A flow that nobody has given a unit must not pass for being in the field's own.
     """
@@ -132,7 +138,7 @@ def _mapping_to(kind: Kind, header: str, field: str) -> str:
 
 
 def _field_box(editor: _Editor, kind: Kind, index: int, header: str, target: Target | None) -> None:
-    """Draws the list in which the user says which field one of the table's columns holds."""
+    """Draws the drop-down list in which the user says which field an uploaded spreadsheet column holds."""
     say = editor.visit.say
     fields = {IGNORE: say("correct.ignore")} | {name: say.field(name) for name in kind.readable}
     editor.select(
@@ -147,7 +153,7 @@ def _field_box(editor: _Editor, kind: Kind, index: int, header: str, target: Tar
 
 
 def _unit_box(editor: _Editor, column: Column, index: int, header: str, target: Target) -> None:
-    """Draws the list of a column's possible units or, for a pump's status, the box for its two codes."""
+    """Draws a drop-down list for an uploaded column's unit, or a box for a pump status's on and off codes."""
     say = editor.visit.say
     units = units_like(column.unit) if column.unit else ("",)
     if len(units) > 1 or not target.sure:
@@ -171,7 +177,10 @@ def _unit_box(editor: _Editor, column: Column, index: int, header: str, target: 
 
 
 def _may_be_of_a_pump(kind: Kind, column: Column) -> bool:
-    """Whether a column is a log's signal that may be of one pump, which a level or an outflow is not."""
+    """Whether an imported column is a logged signal that may belong to a single pump.
+
+    A level or an outflow never does.
+    """
     return kind is MEASUREMENTS and column in SIGNALS and not column.name.startswith(("level", "outflow"))
 
 

@@ -17,7 +17,10 @@ from lbo_core.store.current import distributors
 
 
 def as_typed(column: Column, value: Any, say: Language) -> Any:
-    """A stored value as a form's box holds it: as the user would type it, unless it is chosen from a list."""
+    """Formats a stored value for a form's input box, as the user would type it.
+
+    A value that is chosen from a list is left as it is.
+    """
     if column.type in ("choice", "boolean"):
         return value
     if column.type == "date" and value:
@@ -37,7 +40,7 @@ def _distributor_box(visit: Visit, label: str, value: str, key: str) -> str:
 
 
 def _box(visit: Visit, column: Column, value: Any, key: str, *, locked: bool) -> object:
-    """Draws the box that suits a column's type, and gives what is in it."""
+    """Draws the form input that suits a data column's type, such as a list or text, and gives its value."""
     say = visit.say
     label = ui.label(field_label(column, say))
     if column.type in ("choice", "boolean"):
@@ -51,7 +54,7 @@ def _box(visit: Visit, column: Column, value: Any, key: str, *, locked: bool) ->
 
 
 def laid_out(columns: Sequence[Column], across: int) -> Iterator[tuple[DeltaGenerator, Column]]:
-    """Each column with the place on the page for its box, in rows of `across` boxes."""
+    """Lays out a form in rows of `across` boxes, and yields a place on the page with each data column."""
     for first in range(0, len(columns), across):
         places = st.columns(across, vertical_alignment="bottom")
         yield from zip(places, columns[first : first + across], strict=False)
@@ -67,9 +70,10 @@ def boxes(
     across: int = 4,
     lock: bool = True,
 ) -> dict[str, object]:
-    """Draws one group of a kind's form, filled with `shown`, and gives what is in each box by column name.
+    """Draws one group of a record form's input boxes, and gives what is in each by column name.
 
-    With `lock`, a part of the key that is already filled in cannot be changed.
+    The boxes start with the values in `shown`. With `lock`, a part of the key that is already filled in
+    cannot be changed.
     """
     entered = {}
     for place, column in laid_out(kind.form[group], across):

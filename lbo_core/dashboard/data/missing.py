@@ -49,7 +49,7 @@ def _show_list(visit: Visit, gaps: Sequence[Gap]) -> None:
 
 
 def _cells(blanks: Blanks, column: Column, say: Language) -> Iterator[str | None]:
-    """The texts of one of the grid's columns. A cell that is asked for has a question mark."""
+    """Yields the cell texts of one column of the missing-data grid, with "?" where a value is wanted."""
     for row, wanted in zip(blanks.rows, blanks.wanted, strict=True):
         if (value := row.get(column.name)) is None:
             yield filling.UNKNOWN if column.name in wanted else ""
@@ -58,7 +58,10 @@ def _cells(blanks: Blanks, column: Column, say: Language) -> Iterator[str | None
 
 
 def _column_config(column: Column, say: Language, *, given: bool) -> Any:
-    """How the grid shows a column: as a list of choices, or as text, which is locked if it is `given`."""
+    """The Streamlit settings for a column of the missing-data grid: a drop-down list, or else text.
+
+    Text is locked if it is `given`.
+    """
     label = field_label(column, say)
     if column.choices:
         return st.column_config.SelectboxColumn(label, options=[filling.UNKNOWN, *options_of(column, say)])
@@ -92,7 +95,7 @@ def _save(visit: Visit, blanks: Blanks, key: str, seen: Mark) -> None:
 
 
 def _show_grid(visit: Visit, blanks: Blanks) -> None:
-    """Draws one table of blanks as a grid to type into, and saves it when the user asks."""
+    """Draws an editable grid in which the user types missing data, and saves it when they ask."""
     say = visit.say
     grid_round = st.session_state.setdefault("grid-round", 0)  # a grid starts afresh after each save
     key = visit.key(f"grid-{blanks.kind.name}-{grid_round}")
@@ -117,7 +120,10 @@ def _show_grid(visit: Visit, blanks: Blanks) -> None:
 
 
 def _show_ways_to_fill(visit: Visit, gaps: Sequence[Gap]) -> None:
-    """Offers the ways to fill in the gaps: fetching tariffs, a grid for the first gaps, and a workbook."""
+    """Shows the ways to fill in missing data: fetching tariffs, an editable grid, and an Excel workbook.
+
+    The grid has only the first gaps.
+    """
     say = visit.say
     tables = {blanks.kind.name: blanks for blanks in filling.blanks_for(visit.database, gaps[:_IN_THE_GRID])}
     if any("tariffs" in gap.missing for gap in gaps):

@@ -36,14 +36,17 @@ _KINDS_OFFERED = (STATIONS, CONSUMER_UNITS, INTERVENTIONS, PRICES, TARIFFS, TAX_
 
 
 def _kind_in_url() -> str | None:
-    """The name of the kind whose form the page's address asks for, if it asks for one."""
+    """The name of the kind of record whose edit form the URL asks for, or None if it asks for none."""
     if "work" in st.query_params:
         return INTERVENTIONS.name
     return CONSUMER_UNITS.name if st.query_params.get("unit") else None
 
 
 def _choose_record(visit: Visit) -> tuple[Kind, str]:
-    """Lets the user choose a kind and a station or unit to edit. The id is empty for a new record."""
+    """Lets the user choose a kind of record and a station or consumer unit to edit, and gives both.
+
+    The id is empty for a new record.
+    """
     say = visit.say
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kinds = {kind.name: say(f"form.{kind.name}") for kind in _KINDS_OFFERED}
@@ -59,7 +62,10 @@ def _choose_record(visit: Visit) -> tuple[Kind, str]:
 
 
 def _choose_work(visit: Visit) -> dict[str, str]:
-    """Lets the user choose the station and the kind of an intervention. It is empty with no stations."""
+    """Lets the user choose the station and the kind of work for a record of finished work, and gives both.
+
+    The dict is empty if the fleet has no stations.
+    """
     say = visit.say
     with visit.database.read() as cursor:
         labels = station_labels(known_ids(cursor, STATIONS))
@@ -79,7 +85,7 @@ def _choose_work(visit: Visit) -> dict[str, str]:
 
 
 def _promised_savings(visit: Visit, station: str, work: str) -> dict[str, str]:
-    """What a station's advice promises for a kind of work, as the texts of the form's two boxes for that.
+    """The yearly kWh and R$ that a kind of work should save at a station, as texts to prefill a form.
 
     Of the measures that need this work, it takes the one that is advised, or else the one worth most.
     """
@@ -111,7 +117,7 @@ def _values_when_opened(visit: Visit, kind: Kind, record_id: str, key: str) -> d
 
 
 def _save(visit: Visit, kind: Kind, changes: Mapping[str, object], *, new: bool) -> None:
-    """Saves what was changed in the form and starts a fresh one, or shows why that was refused."""
+    """Saves the changes in a record's form and starts a fresh form, or shows why they were refused."""
     say = visit.say
     try:
         written = save_record(

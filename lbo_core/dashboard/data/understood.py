@@ -14,7 +14,7 @@ from lbo_core.workspace.changes.outcome import impossible_notices
 
 
 def show_understood(accounts: Sequence[Understood], say: Language, *, imported: bool = False) -> None:
-    """Draws what was understood of an upload: a sentence for each kind, with a small chart beside it."""
+    """Shows what was read from an upload: a sentence and a small chart for each kind of record."""
     if not accounts:
         return
     with st.container(border=True):

@@ -34,7 +34,10 @@ def _show_page(visit: Visit, file: InvoiceFile, page: int, key: str) -> None:
 
 
 def _show_form(visit: Visit, file: InvoiceFile, invoice: Printed, key: str) -> bool:
-    """Draws an invoice's form with the figures that could be read, and gives whether it was just saved."""
+    """Draws a form to complete an unreadable invoice by hand, and gives whether it was just saved.
+
+    The form starts with the figures that could be read.
+    """
     say = visit.say
     shown = {
         column.name: as_typed(column, invoice.figures.get(column.name), say)

@@ -40,7 +40,10 @@ class _Card(NamedTuple):
 def _read_cards(
     visit: Visit, files: Sequence[UploadedFile], pending_by_id: Mapping[str, Pending]
 ) -> list[_Card]:
-    """A card for each table of the uploaded files. Only a file that is new or was corrected is read."""
+    """Reads the uploaded files, and gives the data for a preview card for each table in them.
+
+    Only a file that is new or was corrected is read; the others' tables are reused.
+    """
     cards = []
     titles_seen = Counter[str]()  # a sheet may hold several tables
     for file in files:
@@ -57,7 +60,10 @@ def _read_cards(
 
 
 def _document_tables(tables: Sequence[Table], versions: object) -> list[Table]:
-    """The tables of all the uploaded PDFs and XML together. They are kept until the `versions` change."""
+    """Merges the data read from all uploaded PDF and XML invoices into tables to import.
+
+    The tables are cached until the `versions` change.
+    """
     kept: list[Table]
     kept_versions, kept = st.session_state.get("bundle", (None, []))
     if kept_versions != versions:
@@ -67,7 +73,10 @@ def _document_tables(tables: Sequence[Table], versions: object) -> list[Table]:
 
 
 def _dry_run(visit: Visit, tables: Sequence[Table], versions: object, again: bool) -> Outcome:
-    """What importing the good rows of these tables would change. It is kept until anything changes."""
+    """Tries importing the good rows of uploaded tables without saving, and gives what that would change.
+
+    The outcome is cached until anything changes.
+    """
     with visit.database.read() as cursor:
         state = (versions, again, visit.fleet, revision(cursor))
     if st.session_state.get("dry-run-state") != state:
@@ -81,7 +90,10 @@ def _dry_run(visit: Visit, tables: Sequence[Table], versions: object, again: boo
 
 
 def _next_page(tables: Sequence[Table], gaps: Sequence[Gap]) -> str:
-    """The name of the page on which the user can see what these imported tables gave."""
+    """The name of the dashboard page to visit after an import: "systems", "meters" or "fleet".
+
+    It is the one that shows what the imported tables gave.
+    """
     if any(table.model for table in tables):
         return "systems"
     no_stations = any(gap.notice.code == "gap_no_stations" for gap in gaps)
@@ -155,7 +167,10 @@ def _ask_to_confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, aga
 def _show_preview(
     visit: Visit, files: Sequence[UploadedFile], pending_by_id: Mapping[str, Pending], key: str
 ) -> None:
-    """Reads the uploaded files and tries importing them, then shows their cards and asks to confirm."""
+    """Shows a preview of importing the uploaded files, with a card for each table, and asks to confirm.
+
+    It reads the files and tries the import without saving.
+    """
     all_cards = _read_cards(visit, files, pending_by_id)
     versions = [(file_id, pending.version) for file_id, pending in pending_by_id.items()]
     document_tables = _document_tables([card.table for card in all_cards], versions)

@@ -29,7 +29,7 @@ class Pending:
     version: int = 0  # the number of corrections so far
 
     def options(self, table: Table) -> Options:
-        """The options with which a table is read: its sheet's corrections, or else its whole file's."""
+        """The user's corrections to how an uploaded table is read: its sheet's, or else its whole file's."""
         whole_file = self.corrected.get((table.file, None), Options())
         return self.corrected.get((table.file, table.sheet), whole_file)
 
@@ -41,7 +41,7 @@ class Pending:
 
 
 def row_totals(counts: Sequence[Counts]) -> dict[str, int]:
-    """The numbers of rows that some tables add, replace and leave unchanged, as the messages name them."""
+    """Totals the rows that imported tables add, replace and leave unchanged, as a dict for a message."""
     return {
         "added": sum(count.added for count in counts),
         "replaced": sum(count.replaced for count in counts),
@@ -50,7 +50,10 @@ def row_totals(counts: Sequence[Counts]) -> dict[str, int]:
 
 
 def _guesses(table: Table, say: Language) -> list[str]:
-    """A text for each of a table's columns that says how it is read, unless it has its field's own name."""
+    """Texts such as "header → field" that say how each column of an uploaded table is read.
+
+    A column that has its field's own name is left out.
+    """
     if table.layout is None:
         return []
     guesses = []

@@ -33,7 +33,10 @@ _STAGE_COLOURS = {"ready": "#DFF0EA", "test_first": "#DCEBF6", "check_data": "#F
 
 
 def _ask_filter(visit: Visit, name: str, summaries: Sequence[Summary]) -> str | None:
-    """Shows one filter's box, with the values that these stations have. None stands for all of them."""
+    """Shows a drop-down list that filters the ranking's stations, and gives its value, or None for all.
+
+    It offers only the values that these stations have.
+    """
     say = visit.say
     values = {value for summary in summaries for value in _FILTERS[name](summary) if value}
     labels = {value: value if name == "system" else say(f"{name}.{value}") for value in values}
@@ -74,13 +77,16 @@ def filtered(visit: Visit, summaries: list[Summary]) -> tuple[list[Summary], Ord
 
 
 def _station_cell(visit: Visit, summary: Summary) -> str:
-    """A link to a station, with its system in small print unless the station's name includes that."""
+    """HTML for a table cell that links to a station, with the name of its water system in small print.
+
+    The system is left out if the station's name includes it.
+    """
     system = summary.system or ""
     return ui.joined(visit.linker()(summary), ui.aside("" if system in summary.name else system))
 
 
 def _package_cell(case: BusinessCase, say: Language) -> str:
-    """A package's measures, joined by plus signs, with a tag on each one that is free."""
+    """HTML that names a package's saving measures, joined by plus signs, with a tag on each free one."""
     parts: list[str] = []
     for kind in case.kinds:
         if parts:
@@ -92,7 +98,10 @@ def _package_cell(case: BusinessCase, say: Language) -> str:
 
 
 def _saving_cell(case: BusinessCase, say: Language) -> str:
-    """A package's yearly saving, with its likely range in small print."""
+    """HTML for a table cell with the yearly saving of a package of measures, and its likely range.
+
+    The range is in small print.
+    """
     if not case.acts:
         return MISSING
     spread = say("fleet.between", low_brl=case.low_brl_year, high_brl=case.high_brl_year)
@@ -100,14 +109,17 @@ def _saving_cell(case: BusinessCase, say: Language) -> str:
 
 
 def _payback_cell(case: BusinessCase, say: Language) -> str:
-    """A package's payback, with its likely range in small print if there is an investment."""
+    """HTML for a table cell with the payback time of a package of measures, and its likely range.
+
+    The range is in small print, and is given only if there is an investment.
+    """
     low, high = case.payback_low_months, case.payback_high_months
     spread = say("fleet.months_between" if high else "fleet.months_or_more", low=low, high=high)
     return ui.joined(say.months(case.payback_months), ui.aside(spread if case.investment_brl else ""))
 
 
 def _rating_cell(rated: Rated | None, say: Language) -> str:
-    """A station's efficiency and its rating, in the rating's colour."""
+    """HTML for a table cell with a station's efficiency and its rating, in the rating's colour."""
     if rated is None:
         return MISSING
     text = f"{say.pct1(rated.efficiency)} · {say(f'rating.{rated.rating}')}"
@@ -115,7 +127,10 @@ def _rating_cell(rated: Rated | None, say: Language) -> str:
 
 
 def _next_step_cell(summary: Summary, case: BusinessCase, say: Language) -> str:
-    """A station's next step, in the colour of its stage, and a mark that shows any cautions."""
+    """HTML for a table cell with the next thing to do at a station, and a mark that shows any cautions.
+
+    It is in the colour of the recommendation's stage.
+    """
     mark = ui.caution_mark("\n".join(map(say.caution, summary.cautions))) if summary.cautions else ""
     stage = stage_of(summary, case)
     if stage == "ready" and not case.acts:
@@ -125,7 +140,7 @@ def _next_step_cell(summary: Summary, case: BusinessCase, say: Language) -> str:
 
 
 def _row(visit: Visit, place: int, summary: Summary, case: BusinessCase, largest_saving_brl: float) -> Row:
-    """One station's row of the ranking. Its bar is drawn to the scale of the largest saving."""
+    """The cells of one station's row in the ranking table, with a bar scaled to the largest saving."""
     say = visit.say
     return {
         "place": str(place),

@@ -12,7 +12,7 @@ from lbo_core.workspace.systems.saving import model_file, operators_sheet
 
 
 def show_answer(visit: Visit, plan: SystemPlan, made_at: datetime, *, current: bool) -> None:
-    """Shows what a system's plan saves, any doubts about it, and the terms on which it was made."""
+    """Shows what a water system's pumping plan saves, any doubts about it, and the terms it was made on."""
     say = visit.say
     if not current:
         ui.box("caution", [say("system.outdated")])
@@ -36,7 +36,10 @@ def show_answer(visit: Visit, plan: SystemPlan, made_at: datetime, *, current: b
 
 
 def _choose_day(visit: Visit, plan: SystemPlan) -> str:
-    """Lets the visitor choose a kind of day, beside the buttons for the operators' sheet and the model."""
+    """Shows a choice among a pumping plan's days, such as a working day or a day off, and gives that day.
+
+    Beside it are the buttons that download the operators' sheet and the EPANET model.
+    """
     say = visit.say
     day = next(iter(plan.days))
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -56,7 +59,10 @@ def _choose_day(visit: Visit, plan: SystemPlan) -> str:
 
 
 def show_days(visit: Visit, plan: SystemPlan) -> None:
-    """Shows a chosen day's timetable, tank levels and pressures, and then the plan's bills and checks."""
+    """Shows a water system's pumping plan for a chosen day: its timetable, tank levels and pressures.
+
+    The plan's bills and checks follow.
+    """
     say = visit.say
     day = _choose_day(visit, plan)
     ui.heading(say("system.timetable"), say("system.timetable_help") if plan.today else "")

@@ -24,7 +24,10 @@ _MOST_SECONDS = 600  # the longest search that can be asked for on this page
 
 
 def _ask_links(visit: Visit, first_links: Mapping[str, str | None], key: str) -> dict[str, str | None]:
-    """Shows a box of stations for each pump, set at `first_links`, and gives each pump's chosen station."""
+    """Shows a drop-down list of stations for each pump of an EPANET model, and gives each pump's station.
+
+    The lists start at `first_links`.
+    """
     say = visit.say
     with visit.database.read() as cursor:
         labels = {"": say("system.no_station")} | station_labels(known_ids(cursor, STATIONS))
@@ -64,13 +67,19 @@ def link_pumps(visit: Visit, system: StoredSystem, *, opened: bool) -> None:
 
 
 def ask_for_plan(visit: Visit, system: StoredSystem, last: Conditions | None) -> None:
-    """Shows the form of a plan's conditions, filled with the last plan's, and starts planning on request."""
+    """Shows the form of conditions for a water system's pumping plan, and starts planning on request.
+
+    The form starts with the last plan's conditions.
+    """
     say = visit.say
     start = last or Conditions()
     key = visit.key(f"conditions-{system.name}")
 
     def ask_number(name: str, value: float | None, most: float | None = None, scale: int = 1) -> float | None:
-        """Asks for one condition as a whole number. A `scale` of 100 shows a share as a percentage."""
+        """Shows a whole-number input for one condition of a pumping plan, and gives its value.
+
+        A `scale` of 100 shows a share as a percentage.
+        """
         low, high = (round(scale * limit) for limit in RANGES[name])
         entered = st.number_input(
             say(f"system.ask.{name}"),
@@ -108,7 +117,10 @@ def ask_for_plan(visit: Visit, system: StoredSystem, last: Conditions | None) ->
 
 @st.fragment(run_every=1)
 def show_progress(visit: Visit, job: Job) -> None:
-    """Shows a search's progress every second, with a button to stop it, and redraws the page at its end."""
+    """Shows the progress of the search for a pumping plan every second, with a button to stop it.
+
+    It redraws the page when the search ends.
+    """
     if not job.is_alive():
         st.rerun()
     st.progress(job.share_done, visit.say("system.planning"))
@@ -117,7 +129,10 @@ def show_progress(visit: Visit, job: Job) -> None:
 
 
 def plan_the_demo(visit: Visit, system: StoredSystem) -> None:
-    """Starts a brief search, unasked, for a demo system that has no plan, so that it has one to show."""
+    """Starts a brief background search for a pumping plan, if a demo water system has none to show.
+
+    The visitor does not have to ask for it.
+    """
     if visit.origin != "synthetic" or not is_installed() or last_planning(visit.database, system.name):
         return
     with visit.database.read() as cursor:

@@ -45,9 +45,10 @@ _TABS = {tab.__name__.removeprefix(f"{__name__}."): tab for group in _GROUPS.val
 
 
 def _first_tab(shown: Shown, offered: Collection[str]) -> str:
-    """The tab to open at first: the one in the URL, or else the one that backs the recommendation.
+    """The name of the Station page's tab to open first: the URL's, or the one behind the recommendation.
 
-    That is its plan or its bills, if it has nothing else, and otherwise its steps.
+    That is the tab of its operating plan or of its bills, if it has nothing else, and otherwise that of its
+    steps.
     """
     best = shown.result.summary.best
     kinds = {measure_kind(step.kind) for step in best.steps} if best else set()
@@ -67,7 +68,7 @@ def _first_tab(shown: Shown, offered: Collection[str]) -> str:
 
 
 def _grouped(offered: Collection[str]) -> dict[str, list[str]]:
-    """The names of the offered tabs, by their group. A group that has none of them is left out."""
+    """Groups the names of the Station page's available tabs. A group that has none of them is left out."""
     groups = {}
     for group, tabs in _GROUPS.items():
         names = [name for name in offered if _TABS[name] in tabs]
@@ -78,7 +79,10 @@ def _grouped(offered: Collection[str]) -> dict[str, list[str]]:
 
 
 def _choose_in_group(shown: Shown, group: str, names: list[str], first: str) -> str:
-    """Shows a group's tabs as a row of buttons, if it has more than one, and gives the chosen tab."""
+    """Shows a row of buttons to choose among a group of tabs, and gives the chosen tab's name.
+
+    A group of one tab needs no buttons.
+    """
     if len(names) == 1:
         return names[0]
     labels = {name: shown.say("tab.rule" if name == "plan" else f"tab.{name}") for name in names}

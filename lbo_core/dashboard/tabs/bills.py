@@ -11,7 +11,7 @@ def available(shown: Shown) -> bool:
 
 
 def show(shown: Shown) -> None:
-    """Shows the contract, the power factor and the audit of the station's meter."""
+    """Shows the contract, the power factor and the invoice audit of the station's electricity meter."""
     unit = shown.result.station.consumer_unit
     assert unit
     ui.paragraph(shown.say("bills.of_meter", text=unit), "small")

@@ -10,12 +10,15 @@ from lbo_core.reports.station.cost_charts import cost_against_alpha
 
 
 def available(shown: Shown) -> bool:
-    """Whether the station's baseline came from a search among candidates."""
+    """Whether the new pumps designed for the station came from a search among candidate designs."""
     return bool(shown.baseline and shown.baseline.search)
 
 
 def show(shown: Shown) -> None:
-    """Draws every candidate's cost under a chosen tariff modality, and says why some were ruled out."""
+    """Charts the cost of every candidate design of new pumps, under a chosen tariff modality.
+
+    It also says why some designs were ruled out.
+    """
     say = shown.say
     baseline = shown.baseline
     today_costs = shown.today.operation.costs

@@ -15,15 +15,19 @@ _LEAST_SAVING_TOLD_BRL = 1  # a contract's part of the saving is not mentioned i
 
 
 def available(shown: Shown) -> bool:
-    """Whether there is a baseline, or else today's operation with no pre-diagnosis.
+    """Whether to offer the tab that compares a station's present pumps with new ones.
 
-    Today's operation alone says nothing that a pre-diagnosis does not.
+    It needs a baseline of new pumps, or else today's operation with no pre-diagnosis. Today's operation alone
+    says nothing that a pre-diagnosis does not.
     """
     return bool(shown.baseline or (shown.sides() and isinstance(shown.result.prediagnosis, Lacking)))
 
 
 def _introduce_baseline(shown: Shown, baseline: Baseline) -> None:
-    """Says what the baseline's new pumps are, and what they or the contract alone would save."""
+    """Shows a paragraph on the new pumps designed for a station, and what they would save.
+
+    If they are recommended, it says what a change of contract alone would save.
+    """
     say = shown.say
     pumps = baseline.pump_set
     notes = [say("station.on_a_float")] if shown.result.plan else []
@@ -44,7 +48,10 @@ def _introduce_baseline(shown: Shown, baseline: Baseline) -> None:
 
 
 def _cost_lines_by_side(shown: Shown) -> dict[str, Lines]:
-    """The costs of today, of a change of contract alone, and of the new pumps, where each is known."""
+    """The labelled cost figures for a table that compares today, a new contract alone, and new pumps.
+
+    Each of the three is given only if it is known.
+    """
     say = shown.say
     today = shown.today
     baseline = shown.baseline
@@ -64,7 +71,7 @@ def _cost_lines_by_side(shown: Shown) -> dict[str, Lines]:
 
 
 def show(shown: Shown) -> None:
-    """Shows the costs, the running and the indicators of today's pumps and of the new ones."""
+    """Shows tables that compare the costs, operation and indicators of today's pumps and of new ones."""
     say = shown.say
     sides = shown.sides()
     if shown.baseline:

@@ -9,12 +9,12 @@ from lbo_core.reports.diagnosis.tables import drive_table, drive_text
 
 
 def available(shown: Shown) -> bool:
-    """Whether the station has a diagnosis, which this tab needs."""
+    """Whether the station has a field diagnosis, which the tab on a variable-speed drive needs."""
     return isinstance(shown.result.diagnosis, Diagnosis)
 
 
 def show(shown: Shown) -> None:
-    """Compares the ways to control the station's flow, and draws a day with a drive."""
+    """Shows a table of ways to control a station's flow, and charts a day with a variable-speed drive."""
     say = shown.say
     study = shown.result.drive
     station = shown.result.station

@@ -9,7 +9,7 @@ from lbo_core.reports.diagnosis.tables import loss_names, losses_text
 
 
 def available(shown: Shown) -> bool:
-    """Whether the station has a diagnosis, which this tab needs."""
+    """Whether the station has a field diagnosis, which the tab of energy losses needs."""
     return isinstance(shown.result.diagnosis, Diagnosis)
 
 

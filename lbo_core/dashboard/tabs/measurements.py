@@ -46,13 +46,13 @@ _DAILY_UNITS = {
 
 
 def available(shown: Shown) -> bool:
-    """Whether the station or its meter has logs, even ones that could not be used."""
+    """Whether the station or its electricity meter has logged readings, even ones that could not be used."""
     logs = shown.result.logs
     return isinstance(logs, Logs) or bool(logs.notices or shown.facts.meter_log)
 
 
 def _show_overview(shown: Shown, logs: Logs, _digest: LogDigest, calendar: PeakCalendar) -> None:
-    """Shows the meter's log, the figures derived from the station's logs, and each signal's quality."""
+    """Shows an overview of a station's logs: its meter's log, derived figures, and each signal's quality."""
     say = shown.say
     if shown.facts.meter_log:
         show_meter_log(shown, shown.facts.meter_log)
@@ -77,7 +77,7 @@ def _show_derived(shown: Shown, logs: Logs, calendar: PeakCalendar) -> None:
 
 
 def _show_heat_map(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) -> None:
-    """Draws a chosen quantity for each recent hour, by day and by time of day."""
+    """Draws a heat map of a chosen logged quantity, such as flow, by day and hour, for the recent days."""
     say = shown.say
     least_s = LEAST_OF_AN_HOUR_S
     hours = summed_by(digest.quarters.where(digest.quarters.start >= np.datetime64(logs.recent_start)), "h")
@@ -103,7 +103,10 @@ def _show_heat_map(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCa
 
 
 def _whole_days(digest: LogDigest, name: str) -> set[date]:
-    """The days on which a figure's own signal was logged throughout, whatever the other signals did."""
+    """The set of days on which the signal behind a daily figure, such as energy, was logged all day.
+
+    Gaps in the other signals do not count.
+    """
     days = summed_by(digest.quarters, "D")
     logged_s_by_figure = {
         "energy_kwh": days.power_s,
@@ -115,7 +118,10 @@ def _whole_days(digest: LogDigest, name: str) -> set[date]:
 
 
 def _show_periods(shown: Shown, logs: Logs, digest: LogDigest, _calendar: PeakCalendar) -> None:
-    """Draws a chosen figure day by day, and lists the months, with the whole log's row on every page."""
+    """Charts a chosen logged figure, such as energy, day by day, and shows a table of the logged months.
+
+    Every page of the table has the row for the whole log.
+    """
     say = shown.say
     labels = {
         name: say(f"logs.daily.{name}") for name in _DAILY_UNITS if getattr(logs.whole, name) is not None
@@ -158,7 +164,7 @@ def _choose_week(shown: Shown, logs: Logs) -> date:
 
 
 def _show_model(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) -> None:
-    """Replays a logged week in the model, and says whether the two agree."""
+    """Simulates a logged week of a station's pumping, and shows whether the simulation matches the log."""
     say = shown.say
     ui.heading(say("logs.model"), say("logs.model_help"))
     if not can_replay(logs):

@@ -15,13 +15,16 @@ from lbo_core.reports.station.tables import packages_table
 
 
 def available(shown: Shown) -> bool:
-    """Whether the station has any measure or package to show, even a withheld one."""
+    """Whether the station has any saving measure or package of them to show, even a withheld one."""
     summary = shown.result.summary
     return bool(summary.measures or summary.packages or summary.withheld)
 
 
 def _show_cash_flow(shown: Shown, case: BusinessCase) -> None:
-    """Draws a package's running total of discounted net savings, which starts at minus its investment."""
+    """Charts the running total of discounted net savings from a package of saving measures.
+
+    The total starts at minus the investment.
+    """
     say = shown.say
     discounted_brl = case.net_brl * discount_factors(shown.assumptions)
     cumulative_brl = np.cumsum([-case.investment_brl, *discounted_brl])
@@ -30,7 +33,7 @@ def _show_cash_flow(shown: Shown, case: BusinessCase) -> None:
 
 
 def _show_recommended(shown: Shown, best: BusinessCase) -> None:
-    """Shows the recommended package: its steps, any pumps to buy, what to check, and its cash flow."""
+    """Shows a station's recommended saving measures: the steps, any pumps to buy, checks, and cash flow."""
     say = shown.say
     summary = shown.result.summary
     proposal = bought(summary, best)
@@ -55,7 +58,10 @@ def _show_recommended(shown: Shown, best: BusinessCase) -> None:
 
 
 def show(shown: Shown) -> None:
-    """Shows the recommended package, the withheld measures, the other packages and each single measure."""
+    """Shows a station's recommended package of saving measures, and then its other options.
+
+    Those are the withheld measures, the other packages and each single measure.
+    """
     say = shown.say
     summary = shown.result.summary
     assumptions = shown.assumptions

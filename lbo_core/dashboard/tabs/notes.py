@@ -19,7 +19,7 @@ def _unused_line(unused: Unused, say: Language) -> str:
 
 
 def _show_study_notes(name: str, study: Prediagnosis | Today | Baseline | Lacking, say: Language) -> None:
-    """Shows one study's notices under its heading, or what it lacks if it was not run."""
+    """Shows the notices from one of a station's analyses under a heading, or the data it lacked to run."""
     if isinstance(study, Lacking):
         lines = [f"{say('station.not_run')} {say.lacking(study)}"]
     elif isinstance(study, Today):

@@ -9,7 +9,7 @@ from lbo_core.reports.station.operation_charts import pump_and_system, reservoir
 
 
 def available(shown: Shown) -> bool:
-    """Whether today's pumps or the new ones have a float switch or curves to draw."""
+    """Whether today's pumps or the new ones have float-switch operation or pump curves to chart."""
     return any(
         operation.float_switch or operation.curves for operation in shown.sides(feasible_only=False).values()
     )
@@ -41,7 +41,7 @@ def _show_reservoir(shown: Shown, capacity_m3: float) -> None:
 
 
 def show(shown: Shown) -> None:
-    """Draws a week in the reservoir, and the pump and system curves of each side."""
+    """Charts a week of the reservoir's level, and the pump and system curves of today's and new pumps."""
     say = shown.say
     sides = shown.sides(feasible_only=False)
     capacity_m3 = shown.result.station.reservoir_m3

@@ -25,7 +25,7 @@ def available(shown: Shown) -> bool:
 
 
 def _choose_plan(shown: Shown, plans: Plans) -> Plan | Lacking:
-    """Lets the visitor choose between the plan for today's pumps and the plan for new ones."""
+    """Lets the visitor choose the operating plan for today's pumps or that for new ones, and gives it."""
     say = shown.say
     main_plan = shown.result.plan
     labels = {which: say(f"plan.{which}") for which in ("today", "new")}
@@ -72,7 +72,10 @@ def _show_rule(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
 
 @failures.fragment
 def _show_week(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
-    """Draws a week under the plan against a week as today, for a chosen year and month."""
+    """Charts a week of a station's pumping under an operating plan against a week as it runs today.
+
+    The visitor chooses the year and the month.
+    """
     from lbo_core.analysis.studies.week import planned_week, todays_week
 
     say = shown.say
@@ -100,7 +103,7 @@ def _show_week(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
 
 
 def _show_costs(shown: Shown, plan: Plan) -> None:
-    """Shows where a plan's saving comes from, beside its costs and today's."""
+    """Charts where an operating plan's saving comes from, beside a table of its costs and today's."""
     say = shown.say
     before = shown.today.operation
     assert before.costs
@@ -124,7 +127,10 @@ def _show_costs(shown: Shown, plan: Plan) -> None:
 
 
 def _show_details(shown: Shown, plan: Plan) -> None:
-    """Shows, folded away, a plan's running and indicators beside today's, and its cash flow."""
+    """Shows a collapsed panel that compares an operating plan with today's pumping, with its cash flow.
+
+    It compares how the pumps run, and their indicators.
+    """
     say = shown.say
     with st.expander(say("plan.details")):
         sides = {"today": shown.today.operation, "plan": plan.operation}
@@ -147,7 +153,7 @@ def _show_details(shown: Shown, plan: Plan) -> None:
 
 
 def _show_verdict(shown: Shown, plan: Plan) -> None:
-    """Says what a plan is worth, unless the recommendation at the top of the page has said just that."""
+    """Shows what an operating plan is worth, unless the recommendation atop the page says just that."""
     say = shown.say
     summary = shown.result.summary
     is_whole_recommendation = summary.best and summary.best.kinds == (plan.measure,) and not summary.meter

@@ -27,14 +27,14 @@ def available(shown: Shown) -> bool:
 
 
 def _pumps_in_peak_text(pumps: int, most_pumps: int, say: Language) -> str:
-    """Says how many pumps may run in the peak hours: none, all, or up to a number."""
+    """A text that says how many pumps may run in the peak hours: none, all, or up to a number."""
     if pumps == 0:
         return say("store.none", count=pumps)
     return say("store.all" if pumps == most_pumps else "store.up_to", count=pumps)
 
 
 def _option_row(option: PeakOption, most_pumps: int, say: Language) -> Row:
-    """A row with the volume that one limit on pumping in the peak needs, and the bill that it gives."""
+    """A table row with the reservoir volume needed, and the bill, under one limit on peak-hour pumping."""
 
     def volume(volume_m3: float | None) -> str:
         return say.number(volume_m3, 0, "m³") if volume_m3 else say("store.impossible")
@@ -70,7 +70,10 @@ def _storing_answer(storing: Storing, volume_m3: float | None, say: Language) ->
 
 
 def _show_storing(shown: Shown, storing: Storing) -> None:
-    """Shows the volume and the bill for each number of pumps in the peak, and what added volume saves."""
+    """Shows the reservoir volume needed, and the bill, for each number of pumps run in the peak hours.
+
+    It also charts what added volume saves.
+    """
     say = shown.say
     volume_m3 = shown.result.station.reservoir_m3
     ui.paragraph(_storing_answer(storing, volume_m3, say))
@@ -134,7 +137,7 @@ def _show_schedule(shown: Shown, schedule: Schedule, storage: "Storage") -> None
 
 
 def show(shown: Shown) -> None:
-    """Shows what storage is worth, the volume that the demand needs, and the optimal schedule."""
+    """Shows what reservoir storage is worth, the volume that demand needs, and the optimal pump schedule."""
     say = shown.say
     studies = shown.studies()
     study = shown.studied("reservoir", studies.reservoir)

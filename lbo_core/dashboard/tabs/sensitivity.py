@@ -37,7 +37,10 @@ _INDICATORS = {
 
 
 def _proposal(shown: Shown) -> Plan | Baseline | None:
-    """What to study: the baseline if it is recommended, or else the plan, or else a feasible baseline."""
+    """Picks the proposal for a station's sensitivity study: its new pumps or its operating plan.
+
+    It is the baseline's new pumps if they are recommended, or else the plan, or else a feasible baseline.
+    """
     baseline = shown.baseline
     feasible_baseline = baseline if baseline and not baseline.infeasible else None
     if shown.recommends_baseline:
@@ -46,12 +49,15 @@ def _proposal(shown: Shown) -> Plan | Baseline | None:
 
 
 def available(shown: Shown) -> bool:
-    """Whether there is a proposal to study. A trial of particular pumps is not one."""
+    """Whether the station has an operating plan or new pumps on which to run a sensitivity study.
+
+    A visitor's trial of particular pumps does not count.
+    """
     return not shown.trial_of_pumps and _proposal(shown) is not None
 
 
 def _show_worth(shown: Shown, outcomes: dict[str, tuple[Outcome, ...]]) -> None:
-    """Shows how the proposal's saving and its net present value move as each input is changed."""
+    """Charts how the saving and net present value of a station's proposal move as each input is changed."""
     say = shown.say
     by_demand_factor = {outcome.factor: outcome for outcome in outcomes["demand"]}
     expected = by_demand_factor[1]
@@ -75,14 +81,17 @@ def _show_worth(shown: Shown, outcomes: dict[str, tuple[Outcome, ...]]) -> None:
 
 
 def _values_of(indicator: _Indicator, by_shape: Mapping[Any, Indicators]) -> dict[float, float]:
-    """One indicator's value for each shape of demand that has one, in the indicator's unit."""
+    """A dict of one indicator's values, in its display unit, by the water demand's peak factor or peak hour.
+
+    A shape of demand that gives no value is left out.
+    """
     values = {shape: getattr(indicators, indicator.field) for shape, indicators in by_shape.items()}
     return {shape: indicator.scale * value for shape, value in values.items() if value}
 
 
 @failures.fragment
 def _show_shape_of_demand(shown: Shown, study: Sensitivity, proposed: Indicators) -> None:
-    """Draws a chosen indicator against the demand's peak factor, K2, and against the hour of its peak."""
+    """Charts how a chosen indicator varies with the water demand's peak factor, K2, and its peak hour."""
     say = shown.say
     demand = shown.today.demand
     ui.heading(say("sensitivity.shape"), say("sensitivity.shape_help"))
@@ -106,7 +115,7 @@ def _show_shape_of_demand(shown: Shown, study: Sensitivity, proposed: Indicators
 
 
 def show(shown: Shown) -> None:
-    """Runs the sensitivity study of the station's proposal, and shows it."""
+    """Runs and shows the sensitivity study of the operating plan or new pumps proposed for a station."""
     say = shown.say
     proposal = _proposal(shown)
     assert proposal

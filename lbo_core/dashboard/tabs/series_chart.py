@@ -35,13 +35,13 @@ class _Window(NamedTuple):
 
 
 def _listing_order(signal: Signal) -> int:
-    """A signal's place in the list: flows, then levels, then powers, and then all the others."""
+    """A sort key for logged signals that puts flows first, then levels, then powers, then all others."""
     places = (place for place, start in enumerate(_LEADING_SIGNALS) if signal.signal.startswith(start))
     return next(places, len(_LEADING_SIGNALS))
 
 
 def _readings_to_draw(shown: Shown, signal: Signal, digest: LogDigest, window: _Window) -> Drawn:
-    """One signal's readings in a window, thinned to fit, with those that were left out as faulty marked."""
+    """Loads a logged signal's readings in a time window, thinned for a chart, with faulty ones marked."""
     with shown.visit.database.read() as cursor:
         times, values = thinned(cursor, signal.series_id, window.first, window.last)
     of_signal = digest.faults.series_id == signal.series_id
@@ -58,7 +58,10 @@ def _readings_to_draw(shown: Shown, signal: Signal, digest: LogDigest, window: _
 
 
 def _move_window(shown: Shown, window: _Window, whole: _Window) -> _Window:
-    """Shows the buttons that move or widen the window, and gives the new one, kept inside the whole log."""
+    """Shows buttons that pan or widen a log chart's time window, and gives the new window.
+
+    It is kept inside the whole log.
+    """
     step = window.width * _PAN_SHARE
     moves = {
         "earlier": _Window(window.first - step, window.last - step),
@@ -93,7 +96,7 @@ def _choose_signals(shown: Shown, logs: Logs) -> list[Signal]:
 
 
 def series_chart(shown: Shown, logs: Logs, digest: LogDigest, calendar: PeakCalendar) -> None:
-    """Draws the chosen signals over a window of time. Dragging a box on the chart zooms in on it."""
+    """Charts the chosen logged signals over a window of time. Dragging a box on the chart zooms in on it."""
     say = shown.say
     signals = _choose_signals(shown, logs)
     whole = _Window(

@@ -32,7 +32,10 @@ Study = TypeVar("Study")
 
 @st.cache_resource(max_entries=300, show_spinner=False)
 def _cached_study(key: str, _study: Callable[[], object]) -> object:
-    """Runs a study once for each key. Streamlit does not hash an argument that starts with `_`."""
+    """Calls a function that runs a station's study, and caches its result under `key`.
+
+    Streamlit does not hash an argument that starts with `_`.
+    """
     return _study()
 
 
@@ -50,13 +53,13 @@ class Shown:
         return self.facts.assumptions
 
     def studies(self) -> "StationStudies":
-        """The station's further studies, which are worked out only when they are asked for."""
+        """An object that runs the station's extra studies, such as sensitivity, only when asked for them."""
         from lbo_core.analysis.studies.on_request import StationStudies  # loads numba
 
         return StationStudies(self.facts, self.result)
 
     def studied(self, name: str, study: Callable[[], Study]) -> Study:
-        """A study's result, worked out once for all visitors until the station's inputs change.
+        """Runs an extra study of a station, and caches its result for all visitors until the inputs change.
 
         A trial of other pumps or other conventions is worked out each time.
         """
@@ -76,51 +79,54 @@ class Shown:
         return self.visit.say
 
     def key(self, name: str) -> str:
-        """A widget's key for this station, in this fleet and language."""
+        """A Streamlit widget key that is specific to this station, fleet and language."""
         return self.visit.key(f"{name}-{self.result.station.id}")
 
     @property
     def baseline(self) -> Baseline | None:
-        """The station's baseline of new pumps, if it has one."""
+        """The optimized baseline, which is the design of new pumps for this station, or None."""
         return self.result.baseline if isinstance(self.result.baseline, Baseline) else None
 
     @property
     def diagnosis(self) -> Diagnosis:
-        """The station's diagnosis. Only a tab that has checked that there is one may ask for it."""
+        """The station's field diagnosis, for a tab that has already checked that there is one."""
         assert isinstance(self.result.diagnosis, Diagnosis)
         return self.result.diagnosis
 
     def measure(self, kind: MeasureKind) -> BusinessCase | None:
-        """The station's measure of one kind, taken on its own, if it has one."""
+        """The business case of the station's saving measure of one kind, taken on its own, or None."""
         return next((measure for measure in self.result.summary.measures if measure.kind == kind.name), None)
 
     def recommends(self, name: str) -> bool:
-        """Whether the recommendation includes the kind of measure with this name."""
+        """Whether the station's recommendation includes the kind of saving measure with this name."""
         best = self.result.summary.best
         return best is not None and name in best.kinds
 
     @property
     def recommends_baseline(self) -> bool:
-        """Whether the recommendation includes the baseline's new pumps."""
+        """Whether the station's recommendation includes buying the new pumps of its optimized baseline."""
         return any(map(self.recommends, names_studied_in("baseline")))
 
     def not_run(self, lacking: Lacking) -> None:
-        """Says that a study was not run, and what it lacks."""
+        """Shows a notice that one of a station's analyses was not run, and which data it lacks."""
         ui.box("info", [f"{self.say('station.not_run')} {self.say.lacking(lacking)}"])
 
     @property
     def today(self) -> Today:
-        """How the station runs today. Only a tab that has checked that this is known may ask for it."""
+        """The analysis of how the station runs today, for a tab that has already checked that it exists."""
         assert isinstance(self.result.today, Today)
         return self.result.today
 
     @property
     def new_side(self) -> str:
-        """The name of the new pumps in a comparison. They are "proposed" only if they are recommended."""
+        """The label key for new pumps in a comparison: "proposed" if recommended, or else "new_pumps"."""
         return "proposed" if self.recommends_baseline else "new_pumps"
 
     def sides(self, *, feasible_only: bool = True) -> dict[str, Operation]:
-        """The operations to compare, by name: today's, and that of the baseline's new pumps."""
+        """A dict of how the station runs today and how it would run with new pumps, for comparing them.
+
+        The new pumps are those of the optimized baseline.
+        """
         baseline = self.baseline
         today = self.result.today
         sides = {"today": today.operation} if isinstance(today, Today) else {}
@@ -130,6 +136,9 @@ class Shown:
 
 
 def lines_table(heading: str, by_side: dict[str, Lines], say: Language) -> None:
-    """Shows a table of labelled lines, with a column for each side. A side named "" has no title."""
+    """Shows a table of labelled figures, with a column for each case compared, such as today and a plan.
+
+    A case, or side, that is named "" has no title.
+    """
     by_title = {say(f"side.{side}") if side else "": lines for side, lines in by_side.items()}
     ui.show_table(table.lines_table(heading, by_title, say))

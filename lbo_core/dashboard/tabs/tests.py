@@ -11,7 +11,7 @@ from lbo_core.reports.diagnosis.tables import sets_table, sisters_table
 
 
 def available(shown: Shown) -> bool:
-    """Whether the station has a diagnosis, which this tab needs."""
+    """Whether the station has a field diagnosis, which the tab of pump tests needs."""
     return isinstance(shown.result.diagnosis, Diagnosis)
 
 

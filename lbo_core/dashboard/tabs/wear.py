@@ -12,12 +12,12 @@ from lbo_core.reports.language import Language
 
 
 def available(shown: Shown) -> bool:
-    """Whether the station has a history of its efficiency or of finished work."""
+    """Whether the station has a history of its efficiency or of finished work, for the tab on wear."""
     return isinstance(shown.result.history, History)
 
 
 def _verification_notes(verification: Verification, say: Language) -> list[str]:
-    """The small print of a verification: its interval, the regression's fit, and the tests' change."""
+    """Notes, as text, on a verified saving: its interval, regression fit and change in pump tests."""
     regression = verification.by_regression
     tests = verification.by_tests
     notes = [say("history.interval")] if verification.estimate else []
@@ -39,7 +39,10 @@ def _verification_notes(verification: Verification, say: Language) -> list[str]:
 
 
 def _show_verification(verification: Verification, say: Language) -> None:
-    """Shows what one finished work has saved, and what either method of verifying it still lacks."""
+    """Shows the measured saving of finished work at a station, and the data that its checks still lack.
+
+    There are two methods of verifying it: by regression, and by pump tests.
+    """
     ui.heading(work_title(verification, say))
     status = verification.estimate.status if verification.estimate else "unknown"
     ui.box("success" if status == "shown" else "caution", [say(f"history.{status}")])
@@ -69,7 +72,7 @@ def _show_wear(wear: Wear, history: History, say: Language) -> None:
 
 
 def show(shown: Shown) -> None:
-    """Shows each finished work's verification, newest first, and then the trend of the pumps' wear."""
+    """Shows the verified saving of each finished work at a station, newest first, and its pumps' wear."""
     say = shown.say
     history = shown.result.history
     assert isinstance(history, History)

@@ -9,7 +9,7 @@ from lbo_core.reports.station.cost_charts import by_year, cash_flow
 
 
 def available(shown: Shown) -> bool:
-    """Whether the station has a baseline of new pumps."""
+    """Whether new pumps were designed for the station, which the tab of their yearly cash flow needs."""
     return shown.baseline is not None
 
 

@@ -9,7 +9,7 @@ from lbo_core.reports.language import Language
 
 
 def chosen(name: str, options: Collection[str]) -> str | None:
-    """The option that the visitor chose in this visit, or else the one that the URL gives, if any."""
+    """The value of a setting, such as the language, as chosen in this visit or else in the URL; or None."""
     for value in (st.session_state.get(name), st.query_params.get(name)):
         if value in options:
             return value

@@ -42,27 +42,27 @@ def joined(*parts: str) -> Html:
 
 
 def link(text: str, url: str) -> Html:
-    """A link that opens in the same browser tab."""
+    """HTML for a link that opens in the same browser tab."""
     return Html(f'<a href="{escape(url)}" target="_self">{escape(text)}</a>', text)
 
 
 def aside(text: str) -> Html:
-    """A remark in small print."""
+    """HTML that sets a remark in small print."""
     return Html(f"<small>{escape(text)}</small>", text)
 
 
 def strong(text: str) -> Html:
-    """A text, or other markup, in bold."""
+    """HTML that sets a text, or other markup, in bold."""
     return Html(f"<b>{escaped(text)}</b>", plain_text(text))
 
 
 def attention(text: str) -> Html:
-    """A text that is highlighted because the visitor has to deal with it."""
+    """HTML that highlights a text which the visitor has to deal with."""
     return Html(f'<span class="lbo-attention">{escape(text)}</span>', text)
 
 
 def tag(text: str, colour: str) -> Html:
-    """A short text on a coloured background."""
+    """HTML that sets a short text on a coloured background."""
     return Html(f'<span class="lbo-tag" style="background:{escape(colour)}">{escape(text)}</span>', text)
 
 

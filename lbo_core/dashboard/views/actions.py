@@ -22,7 +22,7 @@ _WAITING_A_PAGE = 8
 
 
 def _show_chosen_action(visit: Visit, follow_up: Progress) -> None:
-    """Lets the visitor choose one of the actions, newest first, and shows its form."""
+    """Shows a list of the fleet's tracked actions, newest first, and the form that edits the chosen one."""
     say = visit.say
     actions = {}
     labels = {}

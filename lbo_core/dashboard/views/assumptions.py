@@ -19,7 +19,7 @@ def _box_key(visit: Visit, name: str) -> str:
 
 
 def _ask_one(visit: Visit, name: str, value: float) -> float | None:
-    """Shows one assumption's row, and gives the value in its box, or None if that is not valid."""
+    """Shows an assumption's name, input box, unit and source, and gives its value, or None if not valid."""
     say = visit.say
     spec = SPECS[name]
     default = getattr(Assumptions, name)
@@ -41,7 +41,7 @@ def _ask_one(visit: Visit, name: str, value: float) -> float | None:
 
 
 def _ask_all(visit: Visit, stored: Assumptions) -> dict[str, float | None]:
-    """Shows every assumption's row, group by group, and gives the values in their boxes."""
+    """Shows an input box for every assumption of the analysis, group by group, and gives their values."""
     entered = {}
     for group in dict.fromkeys(spec.group for spec in SPECS.values()):
         ui.heading(visit.say(f"assumption_group.{group}"))

@@ -26,7 +26,7 @@ _SHOWN_FIGURES = 2000
 
 
 def _export(visit: Visit, kind: Kind) -> bytes:
-    """All of a kind's stored rows, as a CSV file for Excel."""
+    """Exports all the stored rows of one kind of record as a CSV file for Excel."""
     with visit.database.read() as cursor:
         table = stored_rows(cursor, kind)
     return for_excel(kind.names, arrow_rows(table), visit.say)
@@ -58,7 +58,7 @@ def _show_sources(visit: Visit, kind: Kind, owner: str) -> None:
 
 
 def _show_stored(visit: Visit) -> None:
-    """Draws the tab of stored rows: the first rows of the chosen kind, and a download of all of them."""
+    """Shows the first stored rows of a chosen kind of record, with a button to download all of them."""
     say = visit.say
     with visit.database.read() as cursor:
         counts = row_counts(cursor)
@@ -101,7 +101,10 @@ def _show_stored(visit: Visit) -> None:
 
 
 def _template_columns(kind: Kind) -> Sequence[Column]:
-    """The columns of a kind's template. A log's is wide, as a logger's own file is: one for each signal."""
+    """The columns of the empty import template for a kind of record.
+
+    A log's template is wide, as a logger's own file is: it has a column for each signal.
+    """
     if kind is MEASUREMENTS:
         return (kind.readable["station"], kind.readable["time"], *SIGNALS)
     return kind.columns

@@ -28,7 +28,7 @@ _MOST_POINTS = 500  # more are a blot, and slow to draw
 
 
 def _show_answer(visit: Visit, summaries: list[Summary], limit_months: int) -> None:
-    """Says what the fleet can save, and how much of that is at each stage."""
+    """Shows how much the whole fleet can save, split by how ready the recommendations are to act on."""
     say = visit.say
     best = [summary.best for summary in summaries if summary.best]
     ui.paragraph(fleet_answer(summaries, limit_months, say), "lead")
@@ -77,7 +77,7 @@ def _show_ranking(visit: Visit, ranking: Ranked, limit_months: int, *, is_subset
 
 
 def _stations_with_measure(summaries: Sequence[Summary], kind: str) -> Ranked:
-    """The stations that have a measure of this kind, each with that measure, the largest saving first."""
+    """Pairs each station that has a saving measure of this kind with that measure, largest saving first."""
 
     def saving_brl(pair: tuple[Summary, BusinessCase]) -> float:
         _, measure = pair
@@ -90,7 +90,10 @@ def _stations_with_measure(summaries: Sequence[Summary], kind: str) -> Ranked:
 
 
 def _show_repairs(visit: Visit, summaries: Sequence[Summary]) -> None:
-    """Lists the pre-diagnosis's maintenance and its replacements apart, as they have different budgets."""
+    """Shows a table of the stations that need pump maintenance, and another of those needing replacement.
+
+    Both come from the pre-diagnosis. They are apart because they have different budgets.
+    """
     say = visit.say
     by_kind = {kind: _stations_with_measure(summaries, kind) for kind in names_studied_in("prediagnosis")}
     if not any(by_kind.values()):

@@ -38,13 +38,13 @@ _MOST_COMPARED = 5
 
 
 def _first_budget_brl(summaries: Sequence[Summary]) -> float:
-    """The budget to show at first: a third of what all the advice would cost, to one significant digit."""
+    """The default investment budget: a third of the cost of all recommendations, to one significant digit."""
     third_brl = totals(summary.best for summary in summaries if summary.best).investment_brl / 3
     return float(f"{third_brl:.1g}")
 
 
 def _ask_stations(visit: Visit, name: str, labels: dict[str, str]) -> list[str]:
-    """Asks which stations the plan must "include", or must "exclude"."""
+    """Lets the visitor pick the stations that an investment plan must "include", or must "exclude"."""
     return st.multiselect(
         visit.say(f"invest.{name}"),
         labels,

@@ -75,7 +75,7 @@ def _filtered(visit: Visit, meters: list[MeterSummary]) -> list[MeterSummary]:
 
 
 def _row(visit: Visit, meter: MeterSummary) -> Row:
-    """One meter's row of the list: its bill, its avoidable cost, what to do, and its findings."""
+    """The cells of an electricity meter's table row: its bill, avoidable cost, advice and findings."""
     say = visit.say
     mark = ui.caution_mark("\n".join(map(say.notice, meter.cautions))) if meter.cautions else ""
     tags: list[str] = []

@@ -21,7 +21,7 @@ _PAGE_SIZE = 8
 
 
 def _item_link(visit: Visit, item: Item) -> str:
-    """The name of an item's station or meter, as a link to the page on which the item is dealt with."""
+    """An HTML link, named after a to-do item's station or meter, to the page on which it is dealt with."""
     name = words.item_name(item, visit.say)
     if item.kind in OF_STATIONS:
         return ui.link(name, visit.url("station", item.subject, tab="wear"))
@@ -29,7 +29,7 @@ def _item_link(visit: Visit, item: Item) -> str:
 
 
 def _show_item(visit: Visit, item: Item, *remarks: str) -> None:
-    """Shows one item: the sum at stake, its kind and subject, and what is the matter."""
+    """Shows one item of the month's to-do list: the sum at stake, its kind and subject, and the problem."""
     say = visit.say
     with st.container(width=105):
         ui.paragraph(say.brl(item.at_stake_brl), "stake")
@@ -39,7 +39,7 @@ def _show_item(visit: Visit, item: Item, *remarks: str) -> None:
 
 
 def _offer_dismissing(visit: Visit, item: Item, key: str) -> None:
-    """Shows the button that dismisses an item, and asks for the reason."""
+    """Shows the button that dismisses an item from the month's to-do list, and asks for the reason."""
     say = visit.say
     with (
         st.popover(say("month.dismiss"), type="tertiary", key=f"why-{key}"),
@@ -56,17 +56,20 @@ def _offer_dismissing(visit: Visit, item: Item, key: str) -> None:
 
 
 def _item_key(visit: Visit, item: Item) -> str:
-    """A key for an item's widgets. It is in hexadecimal, so that it holds none of a user's text."""
+    """A Streamlit widget key for a to-do item, in hexadecimal so that it holds none of a user's text."""
     return visit.key(item.key.encode().hex())
 
 
 def _item_row(key: str) -> DeltaGenerator:
-    """A container that keeps an item and its button on one line."""
+    """A Streamlit container that keeps a to-do item and its button on one line."""
     return st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"item-{key}")
 
 
 def _of_chosen_kind(visit: Visit, items: list[Item]) -> tuple[list[Item], str | None]:
-    """Shows a button for each kind of item, with its count, and gives the chosen kind's items and name."""
+    """Shows buttons that filter the to-do list by kind, and gives the matching items and the kind's name.
+
+    Each button has its kind's count.
+    """
     say = visit.say
     counts = Counter(item.kind for item in items)
     labels = {"": say("filter.all")}

@@ -67,7 +67,7 @@ def _test_boxes(visit: Visit, station: Station, earlier_tests: list[dict[str, An
 
 
 def _show_result(visit: Visit, tested: Tested | None) -> None:
-    """Shows the efficiency and the other figures that the readings typed so far give."""
+    """Shows the efficiency and the other figures that follow from a pump test's readings typed so far."""
     say = visit.say
     ui.heading(say("test.result"))
     if tested is None or tested.efficiency is None:

@@ -58,7 +58,7 @@ def _show_next_step(summary: Summary, say: Language) -> None:
 
 
 def _show_answer(result: StationResult, stored: StationResult, trial: Trial, say: Language) -> None:
-    """Shows the recommendation or, in a trial of particular pumps, the verdict on them.
+    """Shows a station's recommendation, or the verdict on the pumps chosen in a what-if trial.
 
     `result` is the one on screen, and `stored` is the station's result without any trial.
     """
@@ -83,7 +83,10 @@ def _show_answer(result: StationResult, stored: StationResult, trial: Trial, say
 
 
 def _point_to_system(visit: Visit, station: str) -> None:
-    """Links to the station's system, if any: this page plans the station alone, but the ranking may not."""
+    """Shows a link to the page of the water system that a station belongs to, if there is one.
+
+    The Station page plans the station alone, but the ranking may not.
+    """
     with visit.database.read() as cursor:
         names = [system.name for system in systems(cursor).values() if station in system.stations]
     if names:
@@ -93,7 +96,7 @@ def _point_to_system(visit: Visit, station: str) -> None:
 
 
 def _point_to_unused(visit: Visit, result: StationResult) -> None:
-    """Says which kinds of record the analysis did not use, with a link to the reasons."""
+    """Shows which kinds of record a station's analysis did not use, with a link to the reasons."""
     if kinds := tuple(dict.fromkeys(unused.kind for unused in result.unused)):
         link = ui.link(visit.say("unused.why"), visit.url("station", result.station.id, tab="notes"))
         ui.paragraph(ui.joined(visit.say("unused.some", kinds=kinds), " ", link), "small")

@@ -56,7 +56,10 @@ class _FigureName(NamedTuple):
 
 
 def _figure_name(kind: Kind, key: Mapping[str, Any], field: str, say: Language) -> _FigureName:
-    """Names a stored figure by its row's key and its column. A log's figure is named by its signal."""
+    """The labels of a stored figure: whose it is, which row it is in, and what it measures.
+
+    They come from its row's key and its column. A log's figure is named by its signal.
+    """
 
     def with_unit(name: str) -> str:
         column = kind.readable[name]
@@ -73,7 +76,10 @@ def _figure_name(kind: Kind, key: Mapping[str, Any], field: str, say: Language) 
 
 
 def change_cells(change: Change, say: Language) -> dict[str, str]:
-    """The texts of a changed figure's row in a table: whose it is, which, what, and its old and new value."""
+    """The cell texts of a table row about a stored figure that an import changed.
+
+    They say whose it is, which row it is in, what it measures, and its old and its new value.
+    """
     kind = KINDS[change.kind]
     column = kind.readable[change.field]
     figure = _figure_name(kind, change.key, change.field, say)
@@ -85,7 +91,10 @@ def change_cells(change: Change, say: Language) -> dict[str, str]:
 
 
 def trace_cells(kind: Kind, traced: Traced, say: Language) -> dict[str, str]:
-    """The texts of a traced figure's row in a table: which, what, its value, and its file, row and import."""
+    """The cell texts of a table row that traces a stored figure to the file, row and import it came from.
+
+    They also say which figure it is, what it measures, and its value.
+    """
     figure = _figure_name(kind, traced.key, traced.field, say)
     return {
         "which": figure.which,

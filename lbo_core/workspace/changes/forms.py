@@ -39,7 +39,7 @@ def _as_table(kind: Kind, rows: Sequence[Mapping[str, object]], source: str, dec
 
 
 def _cell_problems(table: Table) -> list[Notice]:
-    """What was expected in each of a typed table's bad cells, with the name of the cell's box."""
+    """A notice for each invalid value typed into a form, which says what was expected and in which box."""
     return [
         Notice(cell.problem.code, {**cell.problem.values, "in_field": cell.column})
         for cell in table.bad_cells
@@ -49,7 +49,10 @@ def _cell_problems(table: Table) -> list[Notice]:
 def typed_rows(
     kind: Kind, rows: Sequence[Mapping[str, object]], source: str, *, decimal_comma: bool
 ) -> Table:
-    """Typed rows with the same columns, as a table that is ready to be written. A bad value is refused."""
+    """Parses rows that were typed into a form into a table that is ready to import.
+
+    The rows all have the same columns. A bad value is refused.
+    """
     table = _as_table(kind, rows, source, decimal_comma)
     if table.bad_cells or table.errors:
         raise FleetError(*(_cell_problems(table) or table.errors))
@@ -61,7 +64,7 @@ def typed_rows(
 def typed_test(
     database: Database, values: Mapping[str, object], decimal_comma: bool
 ) -> tuple[PumpTest | None, list[Notice]]:
-    """The record of a pump test that is still being typed, and the problem of each bad reading.
+    """Parses a partly typed pump test form into an unsaved record, and a notice for each bad reading.
 
     The bad readings are left out of the record.
     """

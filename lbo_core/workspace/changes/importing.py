@@ -88,7 +88,7 @@ def unused_mappings(tables: Sequence[Table], headers: Sequence[str]) -> tuple[No
 
 
 def unless_sample(cursor: Cursor) -> Origin:
-    """Refuses a change to the sample fleet, which is read-only. For any other fleet, it gives the origin."""
+    """Raises an error on the sample fleet, which is read-only; otherwise gives the origin of the data."""
     if (origin := load_origin(cursor)) == "sample":
         raise FleetError(notice("sample_is_read_only"))
     return origin

@@ -53,7 +53,7 @@ def bad_row_list(tables: Sequence[Table], say: Language) -> list[BadRow]:
 
 
 def _bad_row_lines(table: Table, say: Language) -> Iterator[str]:
-    """A line of text for each of a table's first bad rows, and a last one if there are more."""
+    """Yields a line of text for each of an imported table's first bad rows, and one for any others."""
     bad_rows = bad_row_list([table], say)
     for bad in bad_rows[:_MOST_BAD_ROWS_SHOWN]:
         if not table.documents:
@@ -70,7 +70,10 @@ def _bad_row_lines(table: Table, say: Language) -> Iterator[str]:
 
 
 def _titles_at_fault(outcome: Outcome) -> list[str]:
-    """The titles of the tables that the whole import's errors name, or of all tables if they name none."""
+    """The titles of the tables to blame for a refused import: those that its errors name, or else all.
+
+    Only the errors of the import as a whole count.
+    """
     if not outcome.errors:
         return []
     title_lists = (error.values.get("files") for error in outcome.errors)

@@ -43,7 +43,10 @@ def _own_distributors(cursor: Cursor) -> list[str]:
 
 
 def _doubts_about(fetched: Iterable[Fetched]) -> Iterator[Notice]:
-    """The notices of each fetched table, and one for each distributor whose latest tariff has ended."""
+    """Yields the notices about tables downloaded from ANEEL, the electricity regulator.
+
+    It adds one for each distributor whose latest tariff has ended.
+    """
     for download in fetched:
         yield from download.table.notices
         if download.distributor and download.until < date.today():

@@ -57,12 +57,15 @@ def compute(on_meter: Sequence[Facts], candidate: Candidate | None = None) -> li
 
 
 def lot_of(results: Iterable[StationResult]) -> Lot:
-    """Packs stations' results for storing, each beside its summary."""
+    """Serialises stations' analysis results for storing, and gives each with its summary, by station id."""
     return {result.station.id: (result.summary, pack(result)) for result in results}
 
 
 def compute_lot(meters: Sequence[Sequence[Facts]]) -> Lot:
-    """Analyses and packs the stations of several meters. This is one task of a worker."""
+    """Analyses the stations on several electricity meters, and packs their results for storing.
+
+    This is one task of a worker.
+    """
     return lot_of(result for on_meter in meters for result in compute(on_meter))
 
 

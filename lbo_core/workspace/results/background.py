@@ -19,7 +19,10 @@ def _has_just_failed(job: Job) -> bool:
 
 
 def job_for(database: Database, subject: ResultStore[Any, Any]) -> Job:
-    """The job that is recomputing these results, or has just failed to. Starts one if there is none."""
+    """The background job that is recomputing the stations' or meters' results, or has just failed to.
+
+    It starts one if there is none.
+    """
     key = (database.path, subject.name)
     with _starting:
         last = _jobs.get(key)

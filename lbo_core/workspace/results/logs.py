@@ -32,7 +32,10 @@ def log_digest(database: Database, station: str, version: str | None) -> LogDige
 
 
 def with_meter_log(database: Database, inputs: Inputs, assumptions: Assumptions) -> Inputs:
-    """A station's or a meter's inputs with the meter's log, whichever of its stations holds it."""
+    """A copy of a station's or a meter's input data, with the electricity meter's logged days added.
+
+    The log is taken from whichever of the meter's stations holds it.
+    """
     if not inputs.meter_logs:
         return inputs
     station_digests = (log_digest(database, station, version) for station, version in inputs.meter_logs)

@@ -67,7 +67,7 @@ def check_offer(offer_brl_mwh: float | None) -> None:
 
 
 def by_avoidable_cost(meters: Iterable[MeterSummary]) -> list[MeterSummary]:
-    """Meters by avoidable cost, with those that could not be judged last."""
+    """Sorts electricity meters by yearly avoidable cost, highest first, with those not judged last."""
     return sorted(
         meters, key=lambda meter: (meter.avoidable_brl_year is None, -(meter.avoidable_brl_year or 0))
     )

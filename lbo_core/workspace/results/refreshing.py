@@ -56,18 +56,21 @@ def _as_text(assumptions: Assumptions) -> str:
 
 
 def inputs_digest(inputs: StationInputs | MeterInputs, assumptions: Assumptions) -> str:
-    """A hash of the data that a result depends on. Invoices go as JSON, which is quicker than their repr."""
+    """A hash of the input data and assumptions that a station's or a meter's analysis result depends on.
+
+    Invoices go as JSON, which is quicker than their repr.
+    """
     rest = repr((_as_text(assumptions), replace(inputs, invoices=())))
     return hashlib.sha256(rest.encode() + _INVOICES.dump_json(inputs.invoices)).hexdigest()
 
 
 def stamped(digest: str) -> str:
-    """The hash under which a result is stored: that of its data, joined with that of the installed code."""
+    """Joins the hash of an analysis's input data with that of the installed code, into its cache key."""
     return hashlib.sha256((model_version() + digest).encode()).hexdigest()
 
 
 def input_hash(inputs: StationInputs | MeterInputs, assumptions: Assumptions) -> str:
-    """A hash of all that a result depends on: its data, the assumptions and the code."""
+    """A hash of the data, assumptions and code that a station's or a meter's analysis result depends on."""
     return stamped(inputs_digest(inputs, assumptions))
 
 
@@ -76,7 +79,7 @@ def _has_failed(summary: Summary | MeterSummary) -> bool:
 
 
 def _state(cursor: Cursor) -> State:
-    """All that a fleet's results depend on at this moment, the code and the date included."""
+    """A stamp of all that a fleet's analysis results now depend on, the code and the date included."""
     return staleness.state_of(cursor, model_version(), date.today())
 
 
@@ -96,9 +99,9 @@ class ResultStore(Generic[Inputs, Line]):
     _parsed: dict[Path, dict[int, Line]] = field(default_factory=dict)
 
     def stored(self, database: Database) -> tuple[list[Line], bool]:
-        """The last finished summaries, and whether they are current. Nothing is computed.
+        """Loads the last finished summaries of stations or meters, and whether they are up to date.
 
-        There are none if this version of the code cannot read them.
+        Nothing is computed. There are none if this version of the code cannot read them.
         """
         with database.read() as cursor:
             finished = staleness.finished_state(cursor, self.name)
@@ -113,7 +116,7 @@ class ResultStore(Generic[Inputs, Line]):
             return self.adjust(cursor, list(summaries.values())), finished == _state(cursor)
 
     def refreshed(self, database: Database, progress: Progress | None = None) -> list[Line]:
-        """The current summaries, after recomputing any that are out of date."""
+        """Recomputes any station's or meter's result that is out of date, and gives all their summaries."""
         with self._locks[database.path]:
             while True:
                 summaries, are_current = self.stored(database)
@@ -166,7 +169,7 @@ class ResultStore(Generic[Inputs, Line]):
         results: list[result_cache.Computed],
         final_hashes: Mapping[str, str | None] | None,
     ) -> bool:
-        """Saves results, unless what they rest on has changed since `state`. Gives whether it saved them.
+        """Stores analysis results unless their basis changed since `state`, and gives whether it did.
 
         A pass's last save has `final_hashes`: each key's hash, or None for a key that has left the fleet.
         If what is then stored matches those, the results are marked as finished. Until that happens, the

@@ -24,17 +24,17 @@ class Golden(NamedTuple):
 
 
 def read_golden() -> list[Golden]:
-    """The results in the golden file."""
+    """Reads the sample fleet's precomputed station results from the golden file that ships with the code."""
     return [parsed(Golden, line) for line in gzip.decompress(GOLDEN_FILE.read_bytes()).splitlines()]
 
 
 def write_golden(results: list[Golden]) -> None:
-    """Replaces the golden file."""
+    """Overwrites the golden file, which ships the sample fleet's precomputed station results."""
     GOLDEN_FILE.write_bytes(gzip.compress(b"\n".join(map(as_json, results)), mtime=0))
 
 
 def shipped() -> list[Computed]:
-    """The golden results, ready to be stored as the installed code's own."""
+    """The sample fleet's precomputed station results, stamped for storing as the installed code's own."""
     return [
         Computed(result.station.id, stamped(digest), result.summary, result)
         for digest, result in read_golden()

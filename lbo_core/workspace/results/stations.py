@@ -31,7 +31,10 @@ _METERS_PER_PROCESS_TASK = 8
 def _facts(
     database: Database, inputs: StationInputs, assumptions: Assumptions, conventions: Conventions = PLANNING
 ) -> Facts:
-    """A station's facts, from its inputs and the digests of its own log and of its meter's."""
+    """Builds the `Facts` that a station's analysis reads, from its input data and the assumptions.
+
+    They include the digests of the station's own log and of its meter's.
+    """
     digest = log_digest(database, inputs.station.id, inputs.log_version)
     inputs = with_meter_log(database, inputs, assumptions)
     return Facts(inputs, assumptions, resources.reference(), conventions, digest)
@@ -70,7 +73,7 @@ def _analysed_lots(
 
 
 def _with_system_plans(cursor: Cursor, summaries: list[Summary]) -> list[Summary]:
-    """Stations' summaries with the plans of their systems put in, where those plans are still current."""
+    """Updates stations' summaries with their water systems' pumping plans, where those are still current."""
     if not (described := systems.systems(cursor)):
         return summaries
     hashes = result_cache.stored_hashes(cursor, "station")
@@ -98,7 +101,7 @@ STATION_RESULTS = ResultStore(
 
 
 def _load_station(cursor: Cursor, station: str) -> StationInputs:
-    """One station's inputs, by its id or a former one. An unknown id is refused."""
+    """Loads the input data for one station's analysis, by its id or a former one, or refuses the id."""
     station = todays_owner(cursor, STATIONS, station)
     inputs = load_inputs(cursor, date.today(), [station]).get(station)
     if inputs is None:
@@ -112,7 +115,10 @@ def station_facts(
     conventions: Conventions = PLANNING,
     changes: Mapping[str, float] | None = None,
 ) -> Facts:
-    """One station's facts, for a chart or a study that needs more than a result keeps."""
+    """Loads the `Facts` that a station's analysis reads: its records, its logs and the assumptions.
+
+    They are for a chart or a study that needs more than a stored result keeps.
+    """
     with database.read() as cursor:
         inputs = _load_station(cursor, station)
         assumptions = load_assumptions(cursor).changed(changes or {})

@@ -44,16 +44,16 @@ NOT_SAID = Done()
 
 
 def progress(database: Database, stations: Sequence[Summary]) -> Progress:
-    """The fleet's actions and open recommendations as of today, with the saving at each stage."""
+    """Loads the fleet's tracked actions and open recommendations, with the saving at each stage today."""
     with database.read() as cursor:
         return progress_of(stations, load_actions(cursor), date.today())
 
 
 def _planned_peak_share(summary: Summary, case: BusinessCase, result: StationResult) -> float | None:
-    """The largest share of a month's energy that a recommended plan leaves in the peak, in its first year.
+    """The largest share of a month's energy that a recommended operating plan leaves in the peak hours.
 
-    Only a plan for a whole meter, and for this station alone, says what its invoices should show. With any
-    other recommendation, it is None.
+    It is for the plan's first year. Only a plan for a whole meter, and for this station alone, says what its
+    invoices should show. With any other recommendation, it is None.
     """
     plan = result.plan
     if summary.meter or summary.best != result.summary.best or not (plan and plan.measure in case.kinds):
@@ -63,7 +63,7 @@ def _planned_peak_share(summary: Summary, case: BusinessCase, result: StationRes
 
 
 def _promise(summary: Summary, best: BusinessCase, result: StationResult) -> Promise:
-    """A station's recommendation, frozen so that the finished work can be compared with it."""
+    """A snapshot of a station's recommendation, kept so that the finished work can be compared with it."""
     languages = (Language("en"), Language("pt"))
     return Promise(
         kinds=best.kinds,
@@ -82,7 +82,10 @@ def _promise(summary: Summary, best: BusinessCase, result: StationResult) -> Pro
 
 
 def standing_action(station_progress: Progress) -> Action | None:
-    """One station's open action; or, unless more is recommended, the one that awaits verification."""
+    """The action that currently tracks work at a station, or None.
+
+    It is the open one; or, unless more is recommended, the finished one that awaits verification.
+    """
     stages = {"identified", "approved"}
     if not station_progress.waiting:
         stages.add("done")
@@ -93,7 +96,7 @@ def standing_action(station_progress: Progress) -> Action | None:
 
 
 def _with_owner(action: Action, owner: str) -> Action:
-    """An action in the charge of this person, or of nobody if the name is blank."""
+    """A copy of a tracked action with this person as its owner, or with none if the name is blank."""
     owner = " ".join(owner.split())
     if len(owner) > _LONGEST_OWNER:
         raise FleetError(notice("long_owner", most=_LONGEST_OWNER))
@@ -101,7 +104,7 @@ def _with_owner(action: Action, owner: str) -> Action:
 
 
 def _completion(action: Action, status: Status, done: Done) -> Done:
-    """The day and the cost that an action will have in a status. Only one that is done has either.
+    """The completion day and cost to store when an action takes a status. Only a done action has either.
 
     What `done` does not say stays as it was, and the day is today's by default.
     """
@@ -118,7 +121,10 @@ def _completion(action: Action, status: Status, done: Done) -> Done:
 def _save_edited(
     cursor: Cursor, actor: Actor, action: Action, status: Status | None, owner: str | None, done: Done
 ) -> Action:
-    """Saves an action with its edits, and keeps the record of its finished work in step with it."""
+    """Saves edits to a tracked action's status, owner, completion day or cost, and gives the action.
+
+    It keeps the record of the action's finished work in step with it.
+    """
     if status not in (None, *STATUSES):
         raise FleetError(notice("bad_choice", text=status, known=STATUSES))
     if owner is not None:
@@ -139,10 +145,10 @@ def _save_edited(
 def _record_work(
     cursor: Cursor, actor: Actor, action: Action, day: date, cost_brl: float | None
 ) -> int | None:
-    """Imports a finished action as interventions, which starts its verification. Gives the import's number.
+    """Stores a finished action as intervention records, so that its saving starts to be verified.
 
-    There is one row for each kind of work, by its saving and with capacitors last. The first row has the
-    whole cost and all the promised kWh.
+    It gives the number of the import that holds them. There is one row for each kind of work, by its saving
+    and with capacitors last. The first row has the whole cost and all the promised kWh.
     """
     saved_brl = defaultdict[str, float](float)
     for step in action.promise.steps:
@@ -184,7 +190,7 @@ def act(
     owner: str | None = None,
     done: Done = NOT_SAID,
 ) -> Action:
-    """Changes a station's standing action. If it has none, its recommendation becomes one."""
+    """Updates the action that tracks work at a station, or makes one from its recommendation if none."""
     summary = _current_summary(database, station)
     result = station_result(database, station_facts(database, summary.station))
     with editing(database, actor) as cursor:

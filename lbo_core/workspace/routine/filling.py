@@ -53,13 +53,13 @@ _GIVEN = {
 
 
 def gaps(database: Database, stations: Sequence[Summary], meters: Sequence[MeterSummary]) -> list[Gap]:
-    """What each of these stations and meters lacks, in order of the size of its bill."""
+    """Lists the data that each of these stations and meters lacks, starting with the largest bill."""
     with database.read() as cursor:
         return gaps_of(stations, meters, station_units(cursor))
 
 
 def _lacking_columns(fleet_gaps: Sequence[Gap], kind: Kind) -> dict[str, set[str]]:
-    """The names of the columns of one kind that each station or meter lacks."""
+    """The names of the columns that each station or meter has no data for, in one kind of record."""
     lacking = defaultdict[str, set[str]](set)
     for gap in fleet_gaps:
         owner = gap.station if kind.first_key == "station" else gap.unit
@@ -73,7 +73,10 @@ def _lacking_columns(fleet_gaps: Sequence[Gap], kind: Kind) -> dict[str, set[str
 def _rows_for_empty_months(
     kind: Kind, owner: str, last_month: int, stored: Sequence[Mapping[str, Any]]
 ) -> Iterator[dict[str, Any]]:
-    """A row to fill in for each of the twelve calendar months to `last_month` that no stored row touches."""
+    """Yields a blank row to fill in for each of the twelve months to `last_month` that has no stored data.
+
+    A calendar month has data if any stored row touches it.
+    """
     for number in range(last_month - _MONTHS_ASKED + 1, last_month + 1):
         month = Span(first_day(number), first_day(number + 1) - timedelta(days=1))
         if not any(shares_a_day(Span(row["start"], row["end"]), month) for row in stored):
@@ -81,7 +84,7 @@ def _rows_for_empty_months(
 
 
 def _blanks(cursor: Cursor, fleet_gaps: Sequence[Gap], kind: Kind) -> Blanks:
-    """The table of one kind in which the user can fill in these gaps."""
+    """Builds a table with blank cells in which the user can fill in missing data of one kind of record."""
     lacking = _lacking_columns(fleet_gaps, kind)
     asked = tuple(name for name in kind.names if any(name in names for names in lacking.values()))
     stored = rows_of(cursor, kind, (*_GIVEN[kind], *asked), lacking)
@@ -104,14 +107,14 @@ def _blanks(cursor: Cursor, fleet_gaps: Sequence[Gap], kind: Kind) -> Blanks:
 
 
 def blanks_for(database: Database, found: Sequence[Gap]) -> list[Blanks]:
-    """The tables in which the user can fill in the gaps that were found: one for each kind that has any."""
+    """Builds tables with blank cells for the user to fill in: one for each kind of record that lacks data."""
     with database.read() as cursor:
         tables = [_blanks(cursor, found, kind) for kind in _GIVEN]
     return [blanks for blanks in tables if blanks.rows]
 
 
 def _rows_by_columns(blanks: Blanks, typed: Mapping[int, Mapping[str, str]]) -> list[list[dict[str, Any]]]:
-    """The rows in which something was typed, in a list for each set of filled columns.
+    """Groups the rows that were typed into the missing-data grid by which of their columns were filled.
 
     Each row has only its identity and the typed cells, so that writing it touches no other cell.
     """

@@ -51,7 +51,7 @@ def fresh_month(database: Database, today: date | None = None) -> ThisMonth:
 
 
 def dismiss(database: Database, actor: Actor, item: Item, reason: str) -> None:
-    """Takes an item off the month's list, and records who did so and why."""
+    """Takes an item off the month's to-do list, and records who did so and why."""
     reason = " ".join(reason.split())
     if not 0 < len(reason) <= _LONGEST_REASON:
         raise FleetError(notice("needs_reason", most=_LONGEST_REASON))
@@ -64,7 +64,7 @@ def dismiss(database: Database, actor: Actor, item: Item, reason: str) -> None:
 
 
 def bring_back(database: Database, actor: Actor, item: Item) -> None:
-    """Puts a dismissed item back on the month's list."""
+    """Puts a dismissed item back on the month's to-do list."""
     with editing(database, actor) as cursor:
         for dismissal in follow_up.load_dismissals(cursor):
             if (dismissal.kind, dismissal.subject, dismissal.month) == (item.kind, item.subject, item.month):
@@ -73,7 +73,7 @@ def bring_back(database: Database, actor: Actor, item: Item) -> None:
 
 
 def item_with(key: str, items: Sequence[Item]) -> Item:
-    """The item of the month's list that has this key. An unknown key is refused."""
+    """Finds the item with this key on the month's to-do list. An unknown key is refused."""
     for item in items:
         if item.key == key:
             return item

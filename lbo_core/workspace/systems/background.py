@@ -15,7 +15,7 @@ _starting = threading.Lock()
 
 
 def last_planning(database: Database, name: str) -> Job | None:
-    """The latest job that was started to plan this system, whether or not it is still running."""
+    """The latest background job to plan this water system's pumping, whether or not it is still running."""
     return _jobs.get((database.path, name))
 
 

@@ -33,7 +33,7 @@ class _DailyEnergy(NamedTuple):
 
     @property
     def weight_kwh(self) -> float:
-        """The station's weight when its meter's saving is shared out."""
+        """The station's daily kWh, today's plus planned, which weights its share of its meter's saving."""
         return self.today_kwh + self.planned_kwh + _TINY_KWH
 
 
@@ -60,7 +60,10 @@ def _recorded_peak_share(system: System, meter: LinkedMeter) -> float | None:
 
 
 def _meter_bill(system: System, meter: LinkedMeter, planned: Year, today: Year | None) -> MeterBill:
-    """One meter's yearly bill under a plan, and today's if the model or the records say how it runs."""
+    """Works out an electricity meter's yearly bill under a water system's pumping plan, and today's bill.
+
+    Today's is given only if the model or the records say how the pumps run.
+    """
     peak_share = _recorded_peak_share(system, meter)
     baseline = today or planned
     extra_kw = meter.extra_kw(baseline.working)
@@ -69,7 +72,10 @@ def _meter_bill(system: System, meter: LinkedMeter, planned: Year, today: Year |
 
 
 def _doubts_of_bills(system: System, layout: Layout, bills: Sequence[MeterBill]) -> Iterator[Notice]:
-    """Notices that a system's bills are incomplete: today's is unknown, or some pumps are on none."""
+    """Yields notices that a water system's computed electricity bills are incomplete.
+
+    Either today's bill is unknown, or some pumps are on no bill.
+    """
     if any(bill.today_brl is None for bill in bills):
         yield notice("today_unknown")
     billed_stations = {station for bill in bills for station in bill.stations}
@@ -104,7 +110,10 @@ def _shares_of_saving(bills: Sequence[MeterBill], energies: Mapping[str, _DailyE
 def with_bills(
     plan: SystemPlan, system: System, meters: Sequence[LinkedMeter], planned: Year, today: Year | None
 ) -> SystemPlan:
-    """A system's plan with its bills, and with its stations' shares of the saving unless it is in doubt."""
+    """A copy of a water system's pumping plan, with its electricity bills and doubts added.
+
+    Unless the plan is in doubt, each station's share of the saving is added too.
+    """
     stations = _linked_stations(system, plan.layout)
     working_day = plan.days[WORKING].day
     comparisons = tuple(

@@ -23,16 +23,17 @@ _PEAK_PRICE_SHARE = 0.99  # a minute priced above this share of a file's highest
 
 
 def _meter_at_files_prices(layout: Layout) -> Meter:
-    """One meter for all of a model's pumps, at the prices in its EPANET file."""
+    """Builds a stand-in electricity meter for all of an EPANET model's pumps, at that file's prices."""
     return files_meter(layout, range(len(layout.pumps)))
 
 
 def _steering(
     meters: Sequence[LinkedMeter], layout: Layout, like: Proved | None = None, *, working: bool = True
 ) -> list[Meter]:
-    """The prices that steer the search for one day: the meters' tariffs, or with no meter the file's prices.
+    """The energy prices to optimise a day's pump timetable against: the meters' or the EPANET file's.
 
-    A day that is planned `like` an earlier one takes the modality that is cheapest for that.
+    The file's are used only if there is no meter. A day that is planned `like` an earlier one takes the
+    tariff modality that is cheapest for that.
     """
     if not meters:
         return [_meter_at_files_prices(layout)]
@@ -44,7 +45,10 @@ def _steering(
 def _planned_days(
     planner: Planner, system: System, layout: Layout, meters: Sequence[LinkedMeter], highest: float | None
 ) -> tuple[dict[str, Proved], tuple[Notice, ...]]:
-    """A system's planned days by kind, and a doubt if no day holds in the month of `highest` demand."""
+    """Plans a water system's pumping for a working day, a day off, and a day of the `highest` demand.
+
+    It gives the plans by kind of day, and a notice of doubt if no plan holds in the month of highest demand.
+    """
     working_day = planner.plan(_steering(meters, layout), free_start=system.from_records)
     if working_day.failures:
         raise FleetError(notice("no_plan_holds"), *working_day.failures)
@@ -78,7 +82,10 @@ def _model_notices(layout: Layout, today: Today, conditions: Conditions) -> Iter
 
 
 def _todays_cost(today: Today, layout: Layout) -> float | None:
-    """What today's pumping costs at the prices in the EPANET file. None if today's day could not be run."""
+    """The cost of a day's pumping as it is run today, at the energy prices in the EPANET file.
+
+    It is None if that day could not be simulated.
+    """
     if not today.pumping:
         return None
     all_last = np.ones(MINUTES, bool)
@@ -87,7 +94,10 @@ def _todays_cost(today: Today, layout: Layout) -> float | None:
 
 
 def _peak_minutes(meters: Sequence[LinkedMeter], layout: Layout) -> Bools:
-    """The minutes of a model's day that are the peak: the first meter's, or else the file's dearest."""
+    """A mask of the minutes in a simulated day that fall in the tariff's peak hours.
+
+    They are those of the first electricity meter, or with no meter the dearest ones in the EPANET file.
+    """
     if meters:
         return meters[0].peak
     prices = _meter_at_files_prices(layout).offers[0].prices_kwh.sum(axis=1)
@@ -96,7 +106,10 @@ def _peak_minutes(meters: Sequence[LinkedMeter], layout: Layout) -> Bools:
 
 
 def _peak_spans_s(is_peak: Bools, layout: Layout) -> tuple[tuple[int, int], ...]:
-    """When each peak starts and ends, in seconds after midnight. A day that is all alike has no peak."""
+    """The start and end of each span of peak tariff hours in a day, in seconds after midnight.
+
+    A day that is all alike has no peak.
+    """
     if is_peak.all():
         return ()
     as_one_pump = Timetable.of(is_peak[None], np.zeros(0))
@@ -104,7 +117,7 @@ def _peak_spans_s(is_peak: Bools, layout: Layout) -> tuple[tuple[int, int], ...]
 
 
 def _with_epanet_file(proved: Proved, cost: float | None) -> PlannedDay:
-    """A proved day as it is stored, with the text of its EPANET file.
+    """Packs a day's pumping plan that was checked by simulation for storing, with its EPANET file's text.
 
     The file has the time step that the day was proved at, since a coarser one may give another result.
     """
@@ -117,7 +130,7 @@ def _with_epanet_file(proved: Proved, cost: float | None) -> PlannedDay:
 
 
 def _planned_year(days: Mapping[str, Proved], months: Floats, highest: float | None) -> Year:
-    """The year of pumping that a system's planned days stand for."""
+    """Builds the year of pumping to be billed from a water system's planned days and its monthly demand."""
     return Year(
         working=days[WORKING].pumping,
         off=days.get(OFF, days[WORKING]).pumping,

@@ -44,7 +44,7 @@ def save_links(
 
 
 def is_current(database: Database, system: StoredSystem) -> bool:
-    """Whether a system has a stored plan that was made from its stations' present data."""
+    """Whether a water system has a stored pumping plan that was made from its stations' present data."""
     with database.read() as cursor:
         plans = systems.current_plans(cursor, {system.name: system})
         loaded = load_inputs(cursor, date.today(), system.stations)

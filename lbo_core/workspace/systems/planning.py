@@ -60,7 +60,10 @@ def _check_ranges(conditions: Conditions, budget: SearchBudget) -> None:
 
 
 def _target_in_file(database: Database, path: Path) -> _Target:
-    """The system in an EPANET file. It takes the links of the stored model of its name, if there is one."""
+    """Reads an EPANET file as the water system to plan pumping for.
+
+    It takes the links from pumps to stations of the stored model of the same name, if there is one.
+    """
     try:
         model = from_network.content_of(Source(path.name, path))
     except OSError as error:
@@ -76,7 +79,10 @@ def _target_in_file(database: Database, path: Path) -> _Target:
 
 
 def _target_named(database: Database, name: str) -> _Target:
-    """The stored system of this name; or else the chain of the station with this id, or that station."""
+    """Looks up the water system to plan pumping for, by a stored system's name or by a station's id.
+
+    A station's id stands for the chain of stations that it is in, or else for that station alone.
+    """
     with database.read() as cursor:
         known = systems.systems(cursor)
         if stored := known.get(name):

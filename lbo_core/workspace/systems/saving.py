@@ -20,7 +20,7 @@ def operators_sheet(plan: SystemPlan, origin: str, say: Language) -> bytes:
 
 
 def _path_of_day(out: Path, day: str) -> Path:
-    """Where a planned day's file goes: to `out` for the working day, and beside it for the others.
+    """The path for one day's EPANET file of a pumping plan: `out` for the working day, else beside it.
 
     >>> _path_of_day(Path("plan.inp"), "day_off").name
     'plan-day-off.inp'

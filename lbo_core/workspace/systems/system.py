@@ -25,5 +25,5 @@ class System:
 
     @property
     def stations(self) -> list[Facts]:
-        """The facts of each linked station, once."""
+        """The analysis inputs of each station linked to the water system's pumps, with no repeats."""
         return list({facts.station.id: facts for facts in self.links.values()}.values())
