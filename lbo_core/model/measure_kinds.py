@@ -117,7 +117,7 @@ REPLACE_TESTED_SETS = replace(REPLACE_SETS, role=Role.SETS)
 
 
 def measure_kind(name: str) -> MeasureKind:
-    """The kind of measure that a result or an action names. An unknown name raises.
+    """Looks up a kind of measure, such as fitting drives, by its name. An unknown name raises ValueError.
 
     >>> measure_kind("pipe_cleaning").family
     'maintenance'

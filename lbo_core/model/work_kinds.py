@@ -129,7 +129,7 @@ PRICED_WORKS = {work.price.name: work for work in WORK_KINDS.values() if work.pr
 
 
 def work_kind(name: str) -> WorkKind:
-    """The kind of work that a record names. An unknown name raises."""
+    """Looks up a kind of work, such as cleaning a main, by its name. An unknown name raises ValueError."""
     if name not in WORK_KINDS:
         raise ValueError(f"{name!r} is not declared in model/work_kinds.py")
     return WORK_KINDS[name]

@@ -89,9 +89,9 @@ def runs_to_24(distinct: Distinct, clocks: list[Clock | None]) -> bool:
 def _of_days_and_clocks(
     dates: Distinct, days: list[Day], times: Distinct, clocks: list[Clock | None]
 ) -> Moments:
-    """Puts each row's date and time of day together.
+    """Joins a date column and a time column into each row's moment, read both day-first and month-first.
 
-    `days` are of the texts of `dates`, `clocks` of `times`.
+    `days` has what each distinct text of `dates` was read as, and `clocks` has the same for `times`.
     """
     since_midnight, offset_min = clock_columns(times, clocks)
     dmy = dates.spread([day.dmy for day in days], "datetime64[us]") + since_midnight

@@ -49,7 +49,7 @@ def _shortest_first(figure: Figure) -> tuple[int, int, int]:
 def _kept_of_one_import(
     column: Column, figures: Sequence[Figure], first_day: date, clashes: list[Clash]
 ) -> list[Figure]:
-    """Chooses which of one import's values of a quantity to keep, where its files cover the same days.
+    """Chooses which of one import's values of a quantity to keep, where its files mostly share days.
 
     The shorter periods are kept. A longer one that does not agree with them is added to `clashes`.
     """

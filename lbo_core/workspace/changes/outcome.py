@@ -72,7 +72,7 @@ def _bad_row_lines(table: Table, say: Language) -> Iterator[str]:
 def _titles_at_fault(outcome: Outcome) -> list[str]:
     """The titles of the tables to blame for a refused import: those that its errors name, or else all.
 
-    Only the errors of the import as a whole count.
+    Only the errors of the import as a whole count. With none of those, no table is to blame.
     """
     if not outcome.errors:
         return []

@@ -111,9 +111,9 @@ def _switches_of(rule_search: RuleSearch, staging: Staging, volume_shares: Seque
 def _searched_switches(
     site: Site, stagings: Sequence[Staging], search: Search, below_brl: float
 ) -> Iterator[_Switch]:
-    """Yields the pumps and float switches from the baseline's search that cost less than `below_brl`.
+    """Yields each pair of new pumps and float-switch levels, already tried, whose global cost is low enough.
 
-    Only pumps that are among `stagings` count.
+    They come from the baseline's search, and cost less than `below_brl`. Only pumps among `stagings` count.
     """
     all_together = {
         (staging.alpha, staging.pumps[0]): staging for staging in stagings if len(staging.pumps) == 1

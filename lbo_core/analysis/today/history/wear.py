@@ -43,7 +43,10 @@ def _lowest_usual(usual: Floats, latest_count: int) -> float:
 
 
 def _decline(latest: list[Period], efficiencies: Floats, usual: float, brl_kwh: float | None) -> Decline:
-    """What the latest periods' lower efficiency costs in a month: E·(1 − efficiency/usual)."""
+    """The record of a fall in efficiency: the usual and the recent one, and the kWh and R$ lost a month.
+
+    lost kWh = Σ a period's kWh × (1 − its efficiency / the usual efficiency)
+    """
     lost_kwh = np.array([period.energy_kwh for period in latest]) @ (1 - efficiencies / usual)
     kwh_month = float(lost_kwh / sum(period.days for period in latest) * DAYS_PER_MONTH)
     return Decline(
