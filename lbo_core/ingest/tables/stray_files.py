@@ -39,7 +39,7 @@ def is_stray_file(file: Source, tables: Sequence[Table]) -> bool:
 def _wanted_documents(
     source: Source, documents: Sequence[InvoiceFile], *, has_tables: bool
 ) -> tuple[InvoiceFile, ...]:
-    """Picks the uploaded PDF and XML files to import: one sent by itself, and invoices if any are expected."""
+    """Picks the uploaded PDF and XML files to import: one sent by itself, and invoices, if expected."""
     has_invoices = any(file.document.invoices or file.document.voids for file in documents)
     # Among spreadsheets, and with no invoice beside it, a scan is as likely to be a drawing or a letter.
     expects_invoices = has_invoices or not has_tables
