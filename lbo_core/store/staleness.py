@@ -67,7 +67,7 @@ def set_finished(cursor: Cursor, subject: str, state: State | None) -> None:
 def _may_affect_others(cursor: Cursor, kind_names: Collection[str]) -> bool:
     """Whether importing these kinds of file can change results of stations and meters they do not mention."""
     for name in kind_names:
-        if name not in KINDS or name == TAX_RATES.name or KINDS[name].key[0] not in ID_FIELDS:
+        if name not in KINDS or name == TAX_RATES.name or KINDS[name].first_key not in ID_FIELDS:
             return True
     # One unit's prices are lent to others.
     if (INVOICES.name in kind_names or CONSUMER_UNITS.name in kind_names) and has_sheet_prices(cursor):

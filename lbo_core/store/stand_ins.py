@@ -51,7 +51,7 @@ def _linked_ids(cursor: Cursor, tables: Sequence[Table], field: str) -> dict[str
 def _without_owners(table: Table, owners: Collection[str]) -> Table:
     """A table without the rows of these stations or meters."""
     assert table.records is not None
-    owner_field = KINDS[table.kind or ""].key[0]
+    owner_field = KINDS[table.kind or ""].first_key
     is_kept = [owner not in owners for owner in table.records[owner_field].to_pylist()]
     kept = table.records.filter(pa.array(is_kept, pa.bool_()))
     return replace(table, records=kept, rows=len(kept))
@@ -99,7 +99,7 @@ def _subjects_of(kind: Kind, records: pa.Table) -> list[tuple[str, str]]:
 
     The month is empty for a row of the list of stations, which has no period.
     """
-    owner_field = kind.key[0]
+    owner_field = kind.first_key
     owners = [plain_id(owner_field, owner) for owner in records[owner_field].to_pylist()]
     if kind is STATIONS:
         return [(owner, "") for owner in owners]

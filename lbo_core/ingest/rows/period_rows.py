@@ -96,7 +96,7 @@ def _skip_empty(reader: Reader, values: Values, *, quietly: bool) -> None:
     empty = reader.good & ~_has_readings(reader, values)
     if empty.any() and not quietly:
         rows = np.flatnonzero(empty)
-        owners, months = values[reader.kind.key[0]], values["start"].astype("datetime64[M]")
+        owners, months = values[reader.kind.first_key], values["start"].astype("datetime64[M]")
         named = tuple(f"{owners[row]} {months[row]}" for row in rows[:_MOST_PERIODS_NAMED])
         reader.notices.append(notice("empty_periods", count=len(rows), periods=named))
     reader.in_table &= ~empty

@@ -124,7 +124,7 @@ def read_records(reader: Reader, owner: str | None) -> tuple[pa.Table, tuple[str
     kind = reader.kind
     values = _values_by_field(reader)
     if owner is not None:
-        values[kind.key[0]] = np.full(reader.size, owner, dtype=object)
+        values[kind.first_key] = np.full(reader.size, owner, dtype=object)
     if (class_index := reader.index_of("tariff_class")) is not None:
         split_classes(reader, values, class_index)
     if kind is INVOICES:

@@ -56,7 +56,7 @@ def _looks_like_record(reader: Reader) -> Bools:
     """
     date_index = _date_index(reader)
     is_record = ~_jottings(reader) if date_index is None else _has_date(reader, date_index)
-    id_field = reader.kind.key[0]
+    id_field = reader.kind.first_key
     id_index = reader.index_of(id_field)
     if id_index is not None and id_field not in reader.kind.optional_key:
         header = reader.header(id_index)

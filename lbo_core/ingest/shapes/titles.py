@@ -62,7 +62,7 @@ def owner_in(rows: Sequence[Row], kind: Kind) -> str | None:
             if labelled := _LABELLED_NUMBER.fullmatch(part):
                 pairs.append((labelled["label"], labelled["number"]))
         for label, value in pairs:
-            if guessed_field(kind, label) == kind.key[0] and not guess(kind.name, value):
+            if guessed_field(kind, label) == kind.first_key and not guess(kind.name, value):
                 return single_spaced(value)
     return None
 

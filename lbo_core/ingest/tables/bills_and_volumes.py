@@ -43,7 +43,7 @@ _MOST_STATIONS_NAMED = 8
 
 def _owners(table: Table) -> list[str]:
     """Lists the id of the station or electricity meter in each of an imported table's good rows."""
-    return table.records[KINDS[table.kind or ""].key[0]].to_pylist() if table.records else []
+    return table.records[KINDS[table.kind or ""].first_key].to_pylist() if table.records else []
 
 
 def _field_of(mapped: str) -> str:
@@ -101,7 +101,7 @@ def _with_stand_in(table: Table, plain: Plain, read: Read, options: Options) -> 
     if not (lacks_owner or (is_named_by_sheet and len(ids) > 1)):
         return table
     options = _options_for(kind, options)
-    reread = read(replace(options, mapping={**options.mapping, layout.headers[index]: kind.key[0]}))
+    reread = read(replace(options, mapping={**options.mapping, layout.headers[index]: kind.first_key}))
     assert reread.layout
     return replace(reread, layout=replace(reread.layout, given=layout.given), stand_in=kind.owner)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lbo_core.analysis.studies.network import Network
+from lbo_core.billing.calendar import DAY_MIN
 from lbo_core.model.rule import Band
 from lbo_core.reports.language import Language
 from lbo_core.scheduling.epanet.writing import pattern_lines, plain_ascii, text_of
@@ -13,7 +14,6 @@ from lbo_core.scheduling.epanet.writing import pattern_lines, plain_ascii, text_
 _WEEKEND_H = 48  # the simulated week starts with the weekend
 _FREEBOARD = 1.05  # EPANET shuts the main at the tank's top, which would hide a rule that overfills it
 _TITLE_LETTERS = 70
-_DAY_MIN = 1440  # a mode that lasts until midnight needs no condition for its end
 
 
 def _clock(minute: int) -> str:
@@ -49,10 +49,10 @@ def _modes(network: Network) -> Iterator[tuple[str, tuple[Band, ...], list[str]]
     normal_until_min = rule.fill_from_min if rule.fills else rule.hold_from_min
 
     def between(start_min: int, end_min: int) -> list[str]:
-        until = [f"AND {clock} < {_clock(end_min)}"] if end_min < _DAY_MIN else []
+        until = [f"AND {clock} < {_clock(end_min)}"] if end_min < DAY_MIN else []
         return [f"IF {clock} >= {_clock(start_min)}", *until, workday]
 
-    after = [f"OR {clock} >= {_clock(rule.hold_until_min)}"] if rule.hold_until_min < _DAY_MIN else []
+    after = [f"OR {clock} >= {_clock(rule.hold_until_min)}"] if rule.hold_until_min < DAY_MIN else []
     yield (
         "NORMAL",
         rule.normal,

@@ -71,7 +71,7 @@ def _period_notices(cursor: Cursor, kind: kinds.Kind, differences: Differences) 
     new_rows = differences.new_rows.get(kind.name)
     if not new_rows:
         return
-    owner = kind.key[0]
+    owner = kind.first_key
     cursor.register("new_rows", new_rows)
     new_keys = set(cursor.execute(f"SELECT {owner}, start FROM new_rows").fetchall())
     query = f'FROM fleet_{kind.name} SEMI JOIN new_rows USING ({owner}) ORDER BY {owner}, start, "end"'

@@ -27,7 +27,7 @@ def owners_in(cursor: Cursor, import_id: int) -> dict[str, set[str]]:
     its_batches = f"(FROM batches WHERE import_id = {import_id:d})"
     owners: dict[str, set[str]] = {}
     for kind in _kinds_in(cursor, its_batches):
-        owner_field = kind.key[0]
+        owner_field = kind.first_key
         if owner_field in ID_FIELDS:
             owners[kind.name] = {key for field, key in mentioned if field == owner_field}
             owners[kind.name].add("")  # a tax rate may be of no unit
@@ -49,7 +49,7 @@ def to_work_out(
     for kind in _kinds_in(cursor, "batches"):
         if kind is STATIONS and "consumer_unit" in id_changes.touched:
             yield kind, None
-        elif touched := owners.get(kind.name, set()) | id_changes.touched.get(kind.key[0], set()):
+        elif touched := owners.get(kind.name, set()) | id_changes.touched.get(kind.first_key, set()):
             yield kind, touched
 
 

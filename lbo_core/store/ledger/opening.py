@@ -13,7 +13,7 @@ def _without_replaced_periods(kind: Kind, rows: str) -> str:
 
     A later period replaced an earlier one if it held its middle day, and was at least half as long.
     """
-    owner = kind.key[0]
+    owner = kind.first_key
     return f"""(
         FROM (FROM {by_month(rows)} WHERE month = date_trunc('month', middle)) old
         ANTI JOIN {by_month(rows)} new

@@ -51,7 +51,7 @@ def entries(cursor: Cursor, kind: Kind) -> str:
             UNION ALL BY NAME FROM {opening_rows(kind)})"""
     rows = without_void(cursor, kind, rows)
     import_order = "import_id" if kind.merges else f"if(digest ISNULL, {OPENING_BALANCE}, import_id)"
-    owner = kind.key[0]
+    owner = kind.first_key
     if owner not in ID_FIELDS:
         return f"""(SELECT as_written.*, import_id, {NEVER_MERGED} AS merged_in,
                 {import_order} AS import_order, NULL AS spelling
@@ -70,7 +70,7 @@ def entries(cursor: Cursor, kind: Kind) -> str:
 
 def owner_of(kind: Kind) -> str:
     """An SQL expression for the id of a row's station, meter or other owner, or '' if it has none."""
-    return f"coalesce({kind.key[0]}::VARCHAR, '')"
+    return f"coalesce({kind.first_key}::VARCHAR, '')"
 
 
 def _with_overlap_numbers(owner: str, rows: str) -> str:
@@ -91,7 +91,7 @@ def _in_groups(kind: Kind, rows: str) -> str:
     It sets `needs_rules` where a group has several versions, which must be merged.
     """
     if kind.by_period:
-        owner = kind.key[0]
+        owner = kind.first_key
         rows = _with_overlap_numbers(owner, rows)
         group = f"{owner}, overlap_number"
     else:

@@ -10,10 +10,10 @@ from lbo_core.analysis.measures.plan.staging import Staging
 from lbo_core.analysis.measures.plan.storage import Rates
 from lbo_core.hydraulics.kernels import PEAK
 from lbo_core.hydraulics.rules import with_all_off
+from lbo_core.model.logs import QUARTER_S
 from lbo_core.model.units import Floats, Ints
 
 _WEEK_S = 7 * 86_400
-_QUARTER_S = 900
 
 
 def _stacked(stagings: Sequence[Staging]) -> Floats:
@@ -56,10 +56,10 @@ class LeastCost:
         storage = site.storage
         working_days = storage.working_days
         in_peak = storage.periods == PEAK
-        self._peak_s = _QUARTER_S * working_days * max(int(in_peak.sum()), 1)
+        self._peak_s = QUARTER_S * working_days * max(int(in_peak.sum()), 1)
         self._week_m3 = 3600 * (storage.demand_m3_s.sum(1) @ [working_days, 7 - working_days]) * growth
         workday_m3_s, _ = storage.demand_m3_s
-        peak_demand_m3 = _QUARTER_S * workday_m3_s.repeat(4)[in_peak].sum() * growth
+        peak_demand_m3 = QUARTER_S * workday_m3_s.repeat(4)[in_peak].sum() * growth
         # The peak must still pump what the reservoir cannot hold, or what the other hours cannot deliver.
         self._pumped_in_peak_m3 = np.maximum(
             working_days * np.maximum(peak_demand_m3 - storage.room_m3, 0),

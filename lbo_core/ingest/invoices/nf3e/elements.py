@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from lxml import etree
 
 from lbo_core.ingest.cells.words import tidy
+from lbo_core.ingest.source import SNIFFED_BYTES
 from lbo_core.model.notice import FleetError, notice
 
 NAMESPACE = "http://www.portalfiscal.inf.br/nf3e"
@@ -19,7 +20,6 @@ MAX_MB = 5
 _PREFIXES = {None: NAMESPACE, "ds": "http://www.w3.org/2000/09/xmldsig#"}
 # As in xmlns="http://…/nf3e", or with a prefix, as in xmlns:n='http://…/nf3e'.
 _DECLARED = re.compile(rb"xmlns(:[\w.-]+)?\s*=\s*[\"']" + re.escape(NAMESPACE.encode()) + rb"[\"']")
-_SNIFFED_BYTES = 8192
 _NUMBER = re.compile(r"[0-9]{1,13}(\.[0-9]{1,10})?")  # the schema has no signs or exponents
 # As in 202503, 2025-03-31 or 2025-03-31T10:00:00-03:00.
 _DAY = re.compile(r"(?P<year>20[0-9]{2})-?(?P<month>[0-9]{2})(?:-(?P<day>[0-9]{2})(?:T.*)?)?")
@@ -27,7 +27,7 @@ _DAY = re.compile(r"(?P<year>20[0-9]{2})-?(?P<month>[0-9]{2})(?:-(?P<day>[0-9]{2
 
 def is_nf3e(start: bytes) -> bool:
     """Whether a file's first bytes are XML that declares the NF3e's namespace."""
-    narrow = start[:_SNIFFED_BYTES].replace(b"\0", b"")  # UTF-16 has a zero beside each ASCII letter
+    narrow = start[:SNIFFED_BYTES].replace(b"\0", b"")  # UTF-16 has a zero beside each ASCII letter
     return narrow.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<") and bool(_DECLARED.search(narrow))
 
 

@@ -6,14 +6,13 @@ from lbo_core.ingest.invoices.nf3e.codes import DEMAND, ENERGY, PERIODS, REACTIV
 from lbo_core.ingest.invoices.nf3e.elements import Node, as_float
 from lbo_core.ingest.invoices.nf3e.lines import Line
 from lbo_core.ingest.invoices.nf3e.measures import measured
-from lbo_core.model.bills import Item, items_of, quantity_of
+from lbo_core.model.bills import GROUP_B_MINIMA_KWH, Item, items_of, quantity_of
 from lbo_core.model.notice import Notice, notice
 
 Figures = dict[str, float | None]
 _CONTRACTED_DEMAND = ("1", "2")  # demand; use of the network, which is the free market's name for it
 _ROUNDING = 1  # kWh or kW
 _MOST_LOSS = 0.03  # which a line may bill though its reading does not state it
-_MINIMA_KWH = (30, 50, 100)  # group B's, for one, two and three phases
 
 
 def _contracts_cited(lines: Sequence[Line], charge: str) -> set[str]:
@@ -82,7 +81,9 @@ def energy(lines: Sequence[Line], problems: list[Notice], *, net_metering: bool,
         used_kwh[period] = billed_kwh
         if metered_kwh is None:
             continue
-        at_minimum = has_minimum or (not by_period and billed_kwh in _MINIMA_KWH and metered_kwh < paid_kwh)
+        at_minimum = has_minimum or (
+            not by_period and billed_kwh in GROUP_B_MINIMA_KWH and metered_kwh < paid_kwh
+        )
         if billed_kwh is None or at_minimum or (net_metering and metered_kwh > billed_kwh + _ROUNDING):
             used_kwh[period] = metered_kwh
             if net_metering and not shows_credits and metered_kwh > paid_kwh + _ROUNDING:

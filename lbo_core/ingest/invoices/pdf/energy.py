@@ -7,10 +7,9 @@ from lbo_core.ingest.invoices.pdf.figures import value_of
 from lbo_core.ingest.invoices.pdf.meter import TRANSFORMER_FACTORS, Reading, Readings
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.wording import label, value_in
-from lbo_core.model.bills import Item, items_of, quantity_of
+from lbo_core.model.bills import GROUP_B_MINIMA_KWH, Item, items_of, quantity_of
 from lbo_core.model.notice import Notice, notice
 
-_MINIMA_KWH = (30, 50, 100)  # group B's, for one, two and three phases
 # How far apart two printings of the same kWh may be.
 _WHOLE_ROUNDING_KWH = 1.5  # where either is in whole kWh
 _DECIMAL_ROUNDING_KWH = 0.05
@@ -134,7 +133,7 @@ def _checked_against_meter(
     A difference that credits, an estimate, a minimum or transformer loss cannot explain becomes a problem.
     """
     charges = {item.charge for item in items}
-    at_minimum = not group_a and ("minimum" in charges or sum(billed.values()) in _MINIMA_KWH)
+    at_minimum = not group_a and ("minimum" in charges or sum(billed.values()) in GROUP_B_MINIMA_KWH)
     kwh = dict(billed)
     unbilled_kwh = {}
     added_loss = 1.0
