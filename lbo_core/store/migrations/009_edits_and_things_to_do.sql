@@ -1,0 +1,8 @@
+-- Edits that are not imports.
+
+
+-- Invoices that could not be read.
+
+
+-- Finished work.
+
