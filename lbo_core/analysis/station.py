@@ -1,11 +1,10 @@
 """The analysis of a station, as the steps that an engineer takes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from lbo_core.analysis.decision.shortlist import Shortlist
-from lbo_core.analysis.decision.summary import summaries, undecided
+from lbo_core.analysis.decision.summary import decisions, undecided
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.baseline.propose import baseline_study
 from lbo_core.analysis.measures.catalogue import measures_for
@@ -16,6 +15,7 @@ from lbo_core.analysis.measures.plan.propose import plan_study
 from lbo_core.analysis.measures.rotation import rotation_study
 from lbo_core.analysis.measures.sets import set_changes
 from lbo_core.analysis.measures.survey import Survey
+from lbo_core.analysis.restating import as_decided
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.analysis.today.conflicts import conflicts_of
 from lbo_core.analysis.today.diagnosis.diagnose import diagnose
@@ -54,9 +54,10 @@ def examine(facts: Facts, candidate: Candidate | None = None) -> Examined:
 
 def decide(stations: Sequence[Examined]) -> list[StationResult]:
     """Chooses the best package for the stations of one meter, which are billed together."""
-    decided = summaries([station.shortlist for station in stations])
+    decided = decisions([station.shortlist for station in stations])
     return [
-        replace(station.result, summary=summary) for station, summary in zip(stations, decided, strict=True)
+        as_decided(station.result, decision, station.shortlist.facts.assumptions)
+        for station, decision in zip(stations, decided, strict=True)
     ]
 
 

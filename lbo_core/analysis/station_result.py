@@ -1,19 +1,30 @@
 """The record of everything that is stored for one station."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.evidence.evidence_records import Month
 from lbo_core.analysis.evidence.logs.log_records import Logs
 from lbo_core.analysis.measures.design_records import Baseline, DriveStudy, Rotation, SetChange
 from lbo_core.analysis.measures.plan.plan_records import Plan, Plans
+from lbo_core.analysis.money.case_records import Bills, Costs
 from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.analysis.today.history.history_records import History
 from lbo_core.analysis.today.operation_records import Prediagnosis, Today, Unused
 from lbo_core.model.conventions import Conventions, ConventionsName
 from lbo_core.model.notice import Lacking, notice
 from lbo_core.model.records import Station
+
+
+class PlanBills(NamedTuple):
+    """The yearly bills before and after an operating plan, and what each cause adds to the first year's."""
+
+    today: Costs
+    after: Costs
+    investment_brl: float
+    causes_brl: dict[str, float]
+    is_advised: bool  # so they are the whole recommendation's
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,7 @@ class StationResult:
     has_invoices: bool = False
     months: tuple[Month, ...] = ()
     unused: tuple[Unused, ...] = ()
+    bills: Bills | None = None  # its meter's, today and after the recommended works
 
     @classmethod
     def failed(cls, station: Station, conventions: Conventions) -> Self:
@@ -64,3 +76,18 @@ class StationResult:
         advised_kinds = self.summary.best.kinds if self.summary.best else ()
         advised = (plan for plan in self.plans.made.values() if plan.measure in advised_kinds)
         return next(advised, self.plans.cheapest)
+
+    def bills_under(self, plan: Plan) -> PlanBills:
+        """The bills to show with an operating plan: the recommendation's if it is a step, or else its own."""
+        best = self.summary.best
+        if best and self.bills and self.summary.step_of(plan.measure):
+            today, after = self.bills
+            rest_brl = after.bill_brl[0] - today.bill_brl[0] - sum(plan.causes_brl.values())
+            return PlanBills(
+                today, after, best.investment_brl, plan.causes_brl | {"others": rest_brl}, is_advised=True
+            )
+        assert isinstance(self.today, Today)
+        assert self.today.operation.costs
+        return PlanBills(
+            self.today.operation.costs, plan.costs, plan.investment_brl, plan.causes_brl, is_advised=False
+        )

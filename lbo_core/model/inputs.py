@@ -6,6 +6,7 @@ The repr of these records is hashed, to tell whether a stored result is current.
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
+from typing import NamedTuple
 
 from lbo_core.model import work_kinds
 from lbo_core.model.books import FlagBook, TariffBook
@@ -22,6 +23,7 @@ from lbo_core.model.records import (
     TaxRate,
     WorkPrice,
 )
+from lbo_core.model.terms import Share
 from lbo_core.model.units import DAYS_PER_YEAR
 from lbo_core.model.work_kinds import WorkKind, works_that
 
@@ -61,6 +63,13 @@ class MeterInputs:
         return self.stations_capacitors_brl if units_brl is None else units_brl
 
 
+class SystemShare(NamedTuple):
+    """A system whose plan counts in the ranking, and one station's part of that plan."""
+
+    system: str
+    share: Share
+
+
 @dataclass(frozen=True)
 class Neighbour:
     """Another station on the same meter, with the records that are its own and not the meter's."""
@@ -91,8 +100,9 @@ class StationInputs:
     neighbours: tuple[Neighbour, ...] = ()
     log_version: str | None = None  # changes whenever the station's readings do
     prices: tuple[WorkPrice, ...] = ()  # the same for the whole fleet
-    # Each station on its meter that is in a chain, with the first station of that chain.
-    chain: tuple[tuple[str, str], ...] = ()
+    # Each station on its meter that a system links to others, with the name of that system.
+    systems: tuple[tuple[str, str], ...] = ()
+    system_shares: tuple[tuple[str, SystemShare], ...] = ()  # of each station on its meter that has one
     meter_logs: tuple[tuple[str, str], ...] = ()  # as in `MeterInputs`
     meter_days: MeterDays | None = field(default=None, repr=False, compare=False)
 

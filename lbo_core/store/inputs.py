@@ -23,7 +23,7 @@ from lbo_core.model.zeros import believed_invoices, believed_production, believe
 from lbo_core.store.as_records import columns_in_use, load_records
 from lbo_core.store.current import station_units
 from lbo_core.store.sheet_prices import loans_by_distributor, net_prices
-from lbo_core.store.systems import chains
+from lbo_core.store.systems import linked_systems
 from lbo_core.store.tariff_books import load_books
 
 
@@ -133,7 +133,7 @@ def _believed_volumes(production: Iterable[Production]) -> tuple[Production, ...
     return volumes_once([believed_production(period) for period in production])
 
 
-def _stations_sharing_meters(
+def stations_sharing_meters(
     cursor: Cursor, station_ids: Collection[str], unit_ids: Collection[str]
 ) -> set[str]:
     """The ids of these stations, of the others on their meters, and of those on the units that are named."""
@@ -146,7 +146,7 @@ def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None
     """The inputs of every meter, or of those in `only`, by consumer unit."""
     surcharges = cursor.execute("SELECT month, surcharge_brl_kwh FROM fleet_flags ORDER BY month").fetchall()
     flags = FlagBook(dict(surcharges))
-    station_ids = None if only is None else _stations_sharing_meters(cursor, (), only)
+    station_ids = None if only is None else stations_sharing_meters(cursor, (), only)
     interventions = load_records(cursor, kinds.INTERVENTIONS, station_ids)
     production = load_records(cursor, kinds.PRODUCTION, station_ids)
     log_versions = _log_versions(cursor)
@@ -202,7 +202,7 @@ def _load_own_records(
 
 def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None) -> dict[str, StationInputs]:
     """The inputs of every station, or of those in `only`, by station id."""
-    station_ids = None if only is None else _stations_sharing_meters(cursor, only, ())
+    station_ids = None if only is None else stations_sharing_meters(cursor, only, ())
     log_versions = _log_versions(cursor)
     sites = _load_own_records(cursor, station_ids, log_versions)
     sites_on: dict[str, list[Neighbour]] = defaultdict(list)
@@ -211,14 +211,13 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
             sites_on[site.station.consumer_unit].append(site)
     meters = _load_bare_meters(cursor, today, set(sites_on))
     prices = tuple(chain.from_iterable(load_records(cursor, kinds.PRICES, None).values()))
-    first_in_chain = {link: system.name for system in chains(cursor).values() for link in system.links}
+    system_of = linked_systems(cursor)
 
     def inputs_of(site: Neighbour) -> StationInputs:
         unit_id = site.station.consumer_unit
         meter = meters.get(unit_id or "") or MeterInputs(ConsumerUnit(""))
         on_meter = sites_on[meter.unit.id] or [site]
         stations = [other.station for other in on_meter]
-        chained = [station.id for station in stations if station.id in first_in_chain]
         return StationInputs(
             **vars(site),
             unit=meter.unit if unit_id else None,
@@ -227,7 +226,9 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
             invoices=meter.invoices,
             neighbours=tuple(other for other in on_meter if other is not site),
             prices=prices,
-            chain=tuple((station_id, first_in_chain[station_id]) for station_id in chained),
+            systems=tuple(
+                (station.id, system_of[station.id]) for station in stations if station.id in system_of
+            ),
             meter_logs=_meter_logs(stations, log_versions),
         )
 

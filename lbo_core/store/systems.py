@@ -14,6 +14,7 @@ from lbo_core.ingest.tables.from_network import digest_of
 from lbo_core.model.kinds import STATIONS
 from lbo_core.store.current import known_ids, todays_owner
 from lbo_core.store.ledger.sql import fetch_value, has_rows, insert_row
+from lbo_core.store.schema import bump_revision
 
 _PLAN = TypeAdapter(SystemPlan)
 _STANDING = TypeAdapter(Standing)
@@ -131,6 +132,12 @@ def systems(cursor: Cursor) -> dict[str, StoredSystem]:
     return networks | {name: chain for name, chain in chains(cursor).items() if name not in networks}
 
 
+def linked_systems(cursor: Cursor) -> dict[str, str]:
+    """The name of each station's system, for the stations that a system links to others."""
+    linking = (system for system in systems(cursor).values() if len(system.stations) > 1)
+    return {station: system.name for system in linking for station in system.stations}
+
+
 def save_plan(cursor: Cursor, system: StoredSystem, plan: SystemPlan, hashes: dict[str, str]) -> None:
     """Stores the pumping plan of a system of connected stations, in place of its previous plan.
 
@@ -146,6 +153,7 @@ def save_plan(cursor: Cursor, system: StoredSystem, plan: SystemPlan, hashes: di
         standing=_STANDING.dump_json(Standing(system.name, hashes, plan.shares)).decode(),
         plan=zlib.compress(_PLAN.dump_json(plan)),
     )
+    bump_revision(cursor)  # the plan is part of its stations' results
 
 
 def load_plan(cursor: Cursor, name: str) -> tuple[SystemPlan, datetime] | None:

@@ -27,6 +27,16 @@ def units(*names, contracted_kw=100):
     return head + "".join(f"{name},d,A4,green,{contracted_kw},0,0\n" for name in names)
 
 
+HEAD = "station,consumer_unit,duty_pumps,flow_l_s,head_m,static_head_m,efficiency_pct,reservoir_m3,"
+HEAD += "daily_volume_m3,draws_from\n"
+# The second pumps twice as fast as the first, and fills its large reservoir before the peak.
+CHAIN = [
+    HEAD + "intake,u1,1,100,50,42,65,1400,4600,\nzone,u2,1,200,60,52,65,3500,4300,intake\n",
+    units("u1", "u2", contracted_kw=140),
+    TARIFFS,
+]
+
+
 def a_year(columns, figures, months=(1,) * 12):
     """Rows for 2025, from each owner's daily figures. Any of the figures in a tuple stay as they are."""
     days = np.diff(np.arange("2025-01", "2026-02", dtype="datetime64[M]").astype("datetime64[D]")).astype(int)

@@ -92,7 +92,7 @@ def checked(seed):
     for which, plan in plans.made.items():
         switches_brl = _float_switches(replace(site, tested_years=plan.tested_years), plan, search)
         found[which] = Checked(
-            gap(plan, plan_bound(site, plan)),
+            gap(site, plan, plan_bound(site, plan)),
             *_replays(site, plan, np.random.default_rng(seed)),
             plan.comparison.global_cost_brl / min(switches_brl, default=np.inf) - 1,
             len(switches_brl),

@@ -10,7 +10,7 @@ from lbo_core.fleet import Fleet
 from lbo_core.model.notice import FleetError
 from lbo_core.store.database import database_at
 from lbo_core.workspace.results.stations import station_facts
-from tests.helpers.networks import TARIFFS, VILA, by_wntr, needs_epanet, units, vilas_records
+from tests.helpers.networks import CHAIN, HEAD, TARIFFS, VILA, by_wntr, needs_epanet, units, vilas_records
 from tests.helpers.pages import Page
 from tests.helpers.sweeps import sized
 
@@ -18,14 +18,6 @@ LINKS = "network,network_pump,linked_station\n" + "".join(
     f"Vila,{pump},{pump[:3].lower()}\n"
     for pump in ("Captacao-1", "Captacao-2", "Centro-1", "Centro-2", "Morro-1")
 )
-HEAD = "station,consumer_unit,duty_pumps,flow_l_s,head_m,static_head_m,efficiency_pct,reservoir_m3,"
-HEAD += "daily_volume_m3,draws_from\n"
-# The second pumps twice as fast as the first, and fills its large reservoir before the peak.
-CHAIN = [
-    HEAD + "intake,u1,1,100,50,42,65,1400,4600,\nzone,u2,1,200,60,52,65,3500,4300,intake\n",
-    units("u1", "u2", contracted_kw=140),
-    TARIFFS,
-]
 
 
 @pytest.fixture

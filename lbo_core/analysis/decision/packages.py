@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from lbo_core.analysis.decision.contract_step import ContractStep, contract_step
 from lbo_core.analysis.decision.meter_measures import MeterMeasures, contract_among
 from lbo_core.analysis.decision.shared_meter import joint_usage, meter_account
 from lbo_core.analysis.decision.shortlist import Shortlist
@@ -17,7 +18,7 @@ from lbo_core.analysis.measures.load import Combination
 from lbo_core.analysis.money import discounting
 from lbo_core.analysis.money.account import Account
 from lbo_core.analysis.money.business_case import business_case
-from lbo_core.analysis.money.case_records import BusinessCase, Terms
+from lbo_core.analysis.money.case_records import Bills, BusinessCase
 from lbo_core.model import measure_kinds
 from lbo_core.model.records import Evidence, weakest
 from lbo_core.model.units import Floats, Quantity
@@ -34,6 +35,7 @@ class Package:
     combinations: tuple[Combination | None, ...]
     parts: tuple[BusinessCase, ...]
     offered: tuple[BusinessCase, ...]  # of the invoices' own offers, those that it takes
+    bills: Bills | None  # the whole meter's, without those offers; None with no tariff
     guessed_brl_year: float = 0.0  # of the bill after it, as in `MeterMeasures`
     own_payback_months: int | None = None
     free_brl: Quantity = 0.0  # by year, what a contract would save in its place, though it is not advised
@@ -50,6 +52,14 @@ class Package:
     def net_brl(self) -> Floats:
         """The whole electricity meter's saving in each year, less the cost of replacing worn equipment."""
         return np.asarray(np.sum([part.net_brl for part in self.parts], axis=0))
+
+
+class _Rebilled(NamedTuple):
+    """What some works do to a meter's bills."""
+
+    saved_brl: Floats  # by year
+    contract: ContractStep
+    bills: Bills | None = None
 
 
 class _Promising(NamedTuple):
@@ -97,29 +107,30 @@ class Combiner:
             return self._no_saving_brl
         return np.subtract(load.account.today.bill_brl, load.priced(combination).costs.bill_brl)
 
-    def _rebilled(self, works: Works) -> tuple[Floats, Terms | None]:
-        """Bills a meter again after works at its stations, and gives the yearly savings and new contract.
-
-        The contract is None if it does not change.
-        """
+    def _rebilled(self, works: Works) -> _Rebilled:
+        """Bills a meter again after works at its stations, under the contract that goes with them."""
         account = self.account
         if account is None:
-            return sum(map(self._saved_alone_brl, self.shortlists, works), self._no_saving_brl), None
+            alone_brl = sum(map(self._saved_alone_brl, self.shortlists, works), self._no_saving_brl)
+            return _Rebilled(alone_brl, ContractStep())
         changes = [
             (shortlist.load, combination)
             for shortlist, combination in zip(self.shortlists, works, strict=True)
             if shortlist.load and combination
         ]
-        if not changes:
-            after, has_new_contract = account.contract_alone
-        elif self.facts.shares_meter:
-            usages = [(load.usage, combination.usage) for load, combination in changes]
-            after, has_new_contract = account.priced(joint_usage(account.usage, usages))
-        else:
+        if changes and not self.facts.shares_meter:
             load, combination = changes[0]
-            after, has_new_contract = load.priced(combination)
+            contract = contract_step(load, combination, self.offers)
+            discounted_years = float(discounting.discount_factors(self.facts.assumptions).sum())
+            after = load.priced(combination).costs.with_risk(-contract.correction_brl, discounted_years)
+        else:
+            usages = [(load.usage, combination.usage) for load, combination in changes]
+            after, is_new = (
+                account.priced(joint_usage(account.usage, usages)) if changes else account.contract_alone
+            )
+            contract = ContractStep(after.terms() if is_new else None)
         saved_brl = np.subtract(account.today.bill_brl, after.bill_brl)
-        return saved_brl, after.terms() if has_new_contract else None
+        return _Rebilled(saved_brl, contract, Bills(account.today, after))
 
     def _contract_evidence(self, shortlist: Shortlist) -> Evidence:
         """The evidence for a change of contract that comes from billing the meter again."""
@@ -165,7 +176,7 @@ class Combiner:
         station_index: int,
         combination: Combination | None,
         saved_brl: Floats,
-        terms: Terms | None,
+        contract: ContractStep,
         offered: Sequence[BusinessCase],
         *,
         shares_the_rest: bool,
@@ -177,6 +188,7 @@ class Combiner:
         """
         shortlist = self.shortlists[station_index]
         share = float(self._shares[station_index])
+        terms = contract.terms
         its_offers = offered if share else ()
         includes_contract = combination is not None and combination.sets_contract
         lists_contract = bool(terms and (shares_the_rest or its_offers) and not includes_contract)
@@ -201,34 +213,38 @@ class Combiner:
             terms=terms if kinds else None,
             kvar=next((case.kvar for case in its_offers if case.kvar), None),
         )
-        return replace(part, steps=steps_of(shortlist, combination, offered, share, part, part_brl))
+        return replace(part, steps=steps_of(shortlist, combination, offered, share, part, part_brl, contract))
 
-    def _package(
-        self, works: Works, saved_brl: Floats, terms: Terms | None, offered: Sequence[BusinessCase]
-    ) -> Package:
+    def _package(self, works: Works, rebilled: _Rebilled, offered: Sequence[BusinessCase]) -> Package:
         """Builds one package of measures for a meter, with its saving split among the stations.
 
-        `saved_brl` is without the `offered` measures, whose saving is simply added: no other line of a bill
+        `rebilled` is without the `offered` measures, whose saving is simply added: no other line of a bill
         changes the reactive one.
         """
-        by_station_brl, weights = self._split(works, saved_brl, has_new_contract=terms is not None)
+        saved_brl, contract, bills = rebilled
+        by_station_brl, weights = self._split(works, saved_brl, has_new_contract=contract.terms is not None)
         guessed_brl_year = 0.0
         if offered_contract := contract_among(offered):
-            terms = offered_contract.terms
+            contract = ContractStep(offered_contract.terms)
             guessed_brl_year = self.offers.guessed_brl_year
         parts = tuple(
             self._part(
                 index,
                 combination,
                 by_station_brl[index],
-                terms,
+                contract,
                 offered,
                 shares_the_rest=bool(weights[index]),
             )
             for index, combination in enumerate(works)
         )
         free_brl = self._unadvised_blue_brl(works)
-        return Package(tuple(works), parts, tuple(offered), guessed_brl_year, free_brl=free_brl)
+        return Package(tuple(works), parts, tuple(offered), bills, guessed_brl_year, free_brl=free_brl)
+
+    def alone(self, station_index: int, combination: Combination) -> BusinessCase:
+        """One station's part of the package that has only these works, whether or not it is worth doing."""
+        works = [combination if index == station_index else None for index in range(len(self.shortlists))]
+        return self._package(works, self._rebilled(works), ()).parts[station_index]
 
     def _unadvised_blue_brl(self, works: Works) -> Quantity:
         """The yearly saving that a move to the blue tariff alone might give, where peak demand is unread.
@@ -285,13 +301,13 @@ class Combiner:
         offers = self.offers
         capacitor_choices = [None, offers.capacitors] if offers.capacitors else [None]
         for works in self._works_to_try():
-            saved_brl, terms = self._rebilled(works)
+            rebilled = self._rebilled(works)
             contract_choices: list[BusinessCase | None] = [None]
             if not any(works) and offers.settled:  # the invoices judge a contract alone, and not the model
-                saved_brl, terms = self._no_saving_brl, None
+                rebilled = _Rebilled(self._no_saving_brl, ContractStep())
                 if offers.contract:
                     contract_choices.append(offers.contract)
             for choice in product(contract_choices, capacitor_choices):
                 offered = [case for case in choice if case]
-                if any(works) or terms or offered:
-                    yield self._package(works, saved_brl, terms, offered)
+                if any(works) or rebilled.contract.terms or offered:
+                    yield self._package(works, rebilled, offered)

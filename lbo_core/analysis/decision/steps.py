@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbo_core.analysis.decision.contract_step import ContractStep
 from lbo_core.analysis.decision.shortlist import Shortlist
-from lbo_core.analysis.measures.load import Combination, MeteredLoad
+from lbo_core.analysis.measures.load import Combination
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.money.case_records import BusinessCase, PackageStep
 from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
@@ -77,29 +78,6 @@ def _steps_of_works(
         renewed_brl = renewals_brl
 
 
-def _contract_alone_brl(shortlist: Shortlist, combination: Combination | None, part: BusinessCase) -> Floats:
-    """The yearly saving from signing a new electricity contract before any works are done.
-
-    It is zeros if the contract is no step of its own. A modality can change once a year, so one that a
-    later step would undo is no step.
-    """
-    load = shortlist.load
-    if load and combination and part.terms:
-        costs, is_new_contract = load.without_works(combination)
-        if is_new_contract and costs.modality == part.terms.modality:
-            return np.subtract(load.account.today.bill_brl, costs.bill_brl)
-    return np.zeros(len(part.net_brl))
-
-
-def _suits_todays_pumps(load: MeteredLoad, part: BusinessCase) -> bool:
-    """Whether the electricity contract in a package of measures can be signed before the works are done.
-
-    Demand can be cut only once in 12 months, so a package has one contract, and any other comes last.
-    """
-    alone = load.account.contract_alone
-    return alone.new_contract and alone.costs.terms() == part.terms
-
-
 def _add_the_rest(meter_steps: list[_Added], work_steps: list[_Added], saved_brl: Floats) -> None:
     """Adjusts one step of a package of measures so that the steps' savings add up to `saved_brl`.
 
@@ -121,6 +99,7 @@ def steps_of(
     share: float,
     part: BusinessCase,
     saved_brl: Floats,
+    contract: ContractStep,
 ) -> tuple[PackageStep, ...]:
     """Splits a station's `part` of a package of measures into steps, in the order of doing them.
 
@@ -131,18 +110,20 @@ def steps_of(
         _Added(case.kind, share * case.investment_brl, zeros + share * case.saving_brl_year, zeros)
         for case in (offered if share else ())
     ]
-    contract_brl = _contract_alone_brl(shortlist, combination, part)
     contract_lacks_step = _CONTRACT in part.kinds and not any(step.kind == _CONTRACT for step in meter_steps)
-    if contract_brl.any() or (contract_lacks_step and (not combination or shortlist.facts.shares_meter)):
-        meter_steps.append(_Added(_CONTRACT, 0.0, contract_brl, zeros))
-    work_steps = list(_steps_of_works(shortlist, combination.measures, contract_brl)) if combination else []
+    if contract.is_a_step or (contract_lacks_step and (not combination or shortlist.facts.shares_meter)):
+        meter_steps.append(_Added(_CONTRACT, 0.0, zeros + contract.saved_brl, zeros))
+    work_steps: list[_Added] = []
+    if combination:
+        work_steps += _steps_of_works(shortlist, combination.measures, zeros + contract.modelled_brl)
     _add_the_rest(meter_steps, work_steps, saved_brl)
 
     # Each work adds to those before it, so the works keep their own order.
     by_cost = attrgetter("investment_brl")
     steps = list(merge(sorted(meter_steps, key=by_cost), work_steps, key=by_cost))
-    if shortlist.load and work_steps and not _suits_todays_pumps(shortlist.load, part):
-        steps.sort(key=lambda step: step.kind == _CONTRACT)  # the contract goes last
+    # Demand can be cut only once in 12 months, so a contract that needs the works waits for them.
+    if work_steps and not contract.suits_todays_pumps:
+        steps.sort(key=lambda step: step.kind == _CONTRACT)
     factors = discount_factors(shortlist.facts.assumptions)
     return tuple(
         PackageStep(

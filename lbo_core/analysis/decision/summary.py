@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from lbo_core.analysis.decision.ranges import (
 )
 from lbo_core.analysis.decision.shortlist import Shortlist
 from lbo_core.analysis.decision.summary_records import Campaign, Proposal, Summary
+from lbo_core.analysis.decision.system_share import with_system_shares
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.baseline.propose import baseline_study
 from lbo_core.analysis.measures.plan.propose import plan_study
@@ -25,7 +27,7 @@ from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.quantities import last_year
 from lbo_core.analysis.money.business_case import business_case
-from lbo_core.analysis.money.case_records import BusinessCase
+from lbo_core.analysis.money.case_records import Bills, BusinessCase
 from lbo_core.analysis.today.history.history_records import History, Verified, Wear
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.prediagnosis import refusal_of
@@ -34,6 +36,15 @@ from lbo_core.billing.supply import is_free
 from lbo_core.model import measure_kinds
 from lbo_core.model.notice import Lacking
 from lbo_core.model.units import Floats
+
+
+class Decision(NamedTuple):
+    """What is decided for a station: its line of the ranking, and what its studies must agree with."""
+
+    summary: Summary
+    bills: Bills | None = None  # its meter's, today and after the recommended works
+    # Each way to run it that was designed with a contract, by kind, priced as a package of its own.
+    designs: tuple[BusinessCase, ...] = ()
 
 
 def _lacking(survey: Survey) -> Lacking:
@@ -124,7 +135,7 @@ def _can_be_ranked(shortlist: Shortlist, parts: Sequence[BusinessCase]) -> bool:
     return shortlist.load is not None or is_good or any(part.acts for part in parts)
 
 
-def _decided(combiner: Combiner, station_index: int, packages: Sequence[Package]) -> Summary:
+def _decided(combiner: Combiner, station_index: int, packages: Sequence[Package]) -> Decision:
     """Completes a station's summary for the fleet ranking with its best package of measures and cautions.
 
     `packages` are its meter's, and come with the most valuable first.
@@ -132,7 +143,7 @@ def _decided(combiner: Combiner, station_index: int, packages: Sequence[Package]
     shortlist = combiner.shortlists[station_index]
     summary = shortlist.summary
     if not _can_be_ranked(shortlist, [package.parts[station_index] for package in packages]):
-        return replace(summary, lacking=_lacking(shortlist.survey))
+        return Decision(replace(summary, lacking=_lacking(shortlist.survey)))
     best = next((package for package in packages if package.parts[station_index].viable), None)
     campaign = best_campaign(shortlist, station_index, packages, best)
     remarks = remarks_on(combiner, station_index, best)
@@ -146,7 +157,7 @@ def _decided(combiner: Combiner, station_index: int, packages: Sequence[Package]
         summary = replace(
             summary, bill_brl_year=combiner.account.today.bill_brl[0], bill_is_energy_only=False
         )
-    return replace(
+    summary = replace(
         summary,
         best=next((part for part in parts if part.viable), keep),
         measures=_single_measures(combiner, shortlist),
@@ -157,6 +168,12 @@ def _decided(combiner: Combiner, station_index: int, packages: Sequence[Package]
         proposals=_proposals(shortlist, parts),
         withheld=shortlist.withheld,
     )
+    designs = tuple(
+        combiner.alone(station_index, shortlist.load.combined([measure]))
+        for measure in shortlist.measures
+        if shortlist.load and measure.sets_contract
+    )
+    return Decision(summary, best.bills if best else None, designs)
 
 
 def _set_aside(shortlist: Shortlist) -> Summary:
@@ -168,8 +185,8 @@ def _set_aside(shortlist: Shortlist) -> Summary:
     return summary if summary.lacking else replace(summary, best=_keep(shortlist))
 
 
-def summaries(shortlists: Sequence[Shortlist]) -> list[Summary]:
-    """Chooses the best measures for the stations on one meter, and gives each station's summary.
+def decisions(shortlists: Sequence[Shortlist]) -> list[Decision]:
+    """Chooses the best measures for the stations on one meter, and gives each station's decision.
 
     A station whose records disagree is left out of the meter's packages.
     """
@@ -182,9 +199,15 @@ def summaries(shortlists: Sequence[Shortlist]) -> list[Summary]:
     if credible:
         combiner = Combiner(credible, meter_measures(credible[0].facts))
         packages = worth_choosing(combiner.packages(), combiner.facts.assumptions)
-        for station_index, shortlist in enumerate(credible):
-            decided[shortlist.summary.station] = _decided(combiner, station_index, packages)
-    return [decided.get(shortlist.summary.station) or _set_aside(shortlist) for shortlist in shortlists]
+        made = [_decided(combiner, station_index, packages) for station_index in range(len(credible))]
+        facts = combiner.facts
+        lines = [decision.summary for decision in made]
+        lines = with_system_shares(lines, dict(facts.inputs.system_shares), facts.assumptions)
+        for decision, summary in zip(made, lines, strict=True):
+            decided[summary.station] = decision._replace(summary=summary)
+    return [
+        decided.get(shortlist.summary.station) or Decision(_set_aside(shortlist)) for shortlist in shortlists
+    ]
 
 
 def _invoiced_brl_year(facts: Facts) -> tuple[float | None, bool]:

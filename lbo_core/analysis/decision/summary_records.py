@@ -1,11 +1,11 @@
 """The stored records of what is decided for a station."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from lbo_core.analysis.evidence.evidence_records import Rated
 from lbo_core.analysis.measures.design_records import PumpSet
-from lbo_core.analysis.money.case_records import BusinessCase
+from lbo_core.analysis.money.case_records import BusinessCase, PackageStep
 from lbo_core.analysis.today.history.history_records import Decline, Verified
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.rule import Rule
@@ -57,6 +57,7 @@ class Summary:
     notes: tuple[Notice, ...] = ()
     proposals: dict[str, Proposal] = field(default_factory=dict)  # for each kind of step in its packages
     withheld: dict[str, Notice] = field(default_factory=dict)  # by kind of measure, why it is not advised
+    planned_in: str | None = None  # the system whose plan takes the place of the station's own
 
     @property
     def slow(self) -> BusinessCase | None:
@@ -65,6 +66,48 @@ class Summary:
             return None
         too_slow = (package for package in self.packages if package.acts and not package.viable)
         return min(too_slow, key=lambda package: package.own_payback_months or 0, default=None)
+
+    def step_of(self, kind: str) -> PackageStep | None:
+        """The step of the recommendation that carries out a kind of measure, or None if it has none."""
+        steps = self.best.steps if self.best else ()
+        return next((step for step in steps if step.kind == kind), None)
+
+    def figures_of(self, kind: str) -> BusinessCase | None:
+        """What one measure costs and saves, wherever it is shown by itself. None if it saves nothing.
+
+        A recommended measure has the figures of its step, and any other has those of being done alone.
+        """
+        alone = next((measure for measure in self.measures if measure.kind == kind), None)
+        step = self.step_of(kind)
+        if not (alone and step):
+            return alone
+        return replace(
+            alone,
+            investment_brl=step.investment_brl,
+            saving_brl_year=step.saving_brl_year,
+            payback_months=step.payback_months,
+        )
+
+    @property
+    def other_choices(self) -> list[BusinessCase]:
+        """What could be done in place of the recommendation, the most valuable first.
+
+        These are the other packages, and then the measures that are in none. A part of the recommendation
+        is no other choice: its figures are those of its steps.
+        """
+        advised = self.best.step_kinds if self.best else frozenset()
+        by_kinds: dict[frozenset[str], BusinessCase] = {}
+        for package in self.packages:
+            if package.acts and not package.step_kinds <= advised:
+                by_kinds.setdefault(package.step_kinds, package)
+        listed = advised.union(*by_kinds)
+        left_over = [measure for measure in self.measures if measure.kind not in listed]
+        return [*by_kinds.values(), *sorted(left_over, key=lambda measure: -measure.net_present_value_brl)]
+
+    def choice_with(self, kind: str) -> BusinessCase | None:
+        """The cheapest of the other choices that does a kind of measure at the station, or None."""
+        having = (choice for choice in self.other_choices if kind in choice.kinds)
+        return min(having, key=lambda choice: choice.investment_brl, default=None)
 
     def share_of_bill(self, case: BusinessCase) -> float | None:
         """The share of the whole meter's bill that a package saves, if that bill is known."""

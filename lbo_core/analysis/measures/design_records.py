@@ -7,6 +7,7 @@ from lbo_core.analysis.money.case_records import Series
 from lbo_core.analysis.money.works import Basis
 from lbo_core.analysis.today.operation_records import Operation
 from lbo_core.hydraulics.pumps import NEW_SHUTOFF_RATIO, hydraulic_kw
+from lbo_core.model import measure_kinds
 from lbo_core.model.notice import Notice, notice
 
 Method: TypeAlias = Literal["search", "quick", "same_duty", "drive"]
@@ -128,6 +129,7 @@ class SetChange:
     saving_kwh_year: float = 0.0
     saving_brl_year: float = 0.0
     chosen: bool = True
+    measure: str = measure_kinds.REPLACE_SETS.name
 
 
 @dataclass(frozen=True)
@@ -135,6 +137,7 @@ class DriveOption:
     """One of the options that the drive study compares. Its savings are beyond the best contract's."""
 
     way: DriveWay
+    measure: str
     energy_kwh_year: float
     saving_brl_year: float
     investment_brl: float

@@ -91,6 +91,7 @@ def _option(load: MeteredLoad, way: DriveWay, measure: Measure) -> DriveOption:
     case = load.alone(measure)
     return DriveOption(
         way=way,
+        measure=case.kind,
         energy_kwh_year=load.energy_kwh - case.saving_kwh_year,
         saving_brl_year=case.saving_brl_year,
         investment_brl=case.investment_brl,

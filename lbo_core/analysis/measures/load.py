@@ -58,12 +58,6 @@ class Combination:
         return any(measure.kind.role is Role.OPERATION for measure in self.measures)
 
 
-def _frozen_after(usage: Usage, years: int) -> Usage:
-    """A copy of a yearly electricity usage in which every year after `years` repeats that year."""
-    fields = np.broadcast_arrays(*vars(usage).values())
-    return Usage(*(values[np.minimum(np.arange(len(values)), years - 1)] for values in fields))
-
-
 @dataclass(frozen=True)
 class MeteredLoad:
     """What one station puts on its meter today, and so what any measure there would change."""
@@ -168,12 +162,8 @@ class MeteredLoad:
         years = next((measure.holds_years for measure in measures if measure.holds_years), None)
         if years is None:
             return account.priced(usage, designed=combination.sets_contract, sets_peak=combination.sets_peak)
-        early = account.priced(_frozen_after(usage, years), designed=True).costs
         lasting = self.combined([measure for measure in measures if not measure.holds_years])
-        late = account.under_any_contract(lasting.usage).costs
-        bill_brl = (*early.bill_brl[:years], *late.bill_brl[years:])
-        value_brl = float(np.dot(bill_brl, discounting.discount_factors(self.facts.assumptions)))
-        return Rebilled(replace(early, bill_brl=bill_brl, present_value_brl=value_brl), new_contract=True)
+        return Rebilled(account.priced_until(usage, years, lasting.usage), new_contract=True)
 
     def without_works(self, combination: Combination) -> Rebilled:
         """The electricity bills after only a change of contract, with no works done.

@@ -195,6 +195,7 @@ def right_sized(survey: Survey) -> _Replacement | None:
         cost_brl=pump_set.capex_brl,
         saving_kwh_year=case.saving_kwh_year,
         saving_brl_year=case.saving_brl_year,
+        measure=kind.name,
     )
     return _Replacement((change,), measure)
 

@@ -1,12 +1,13 @@
 """A meter's bills as they are, and as they would be for another usage."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from lbo_core.analysis.money.case_records import Costs
+from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.money.yearly_bills import Pricing, yearly
 from lbo_core.billing.bill import Usage
 from lbo_core.model.assumptions import Assumptions
@@ -16,6 +17,12 @@ from lbo_core.model.units import Floats
 def yearly_kwh(usage: Usage) -> Floats:
     """The energy of each year of a usage, in the peak and off it together."""
     return yearly(np.add(usage.peak_kwh, usage.offpeak_kwh))
+
+
+def _frozen_after(usage: Usage, years: int) -> Usage:
+    """A copy of a yearly electricity usage in which every year after `years` repeats that year."""
+    fields = np.broadcast_arrays(*vars(usage).values())
+    return Usage(*(values[np.minimum(np.arange(len(values)), years - 1)] for values in fields))
 
 
 class Rebilled(NamedTuple):
@@ -51,6 +58,17 @@ class Account:
         """
         pricing = self.pricing.for_design if designed or sets_peak else self.pricing
         return self._rebilled(pricing, usage, designed=designed)
+
+    def priced_until(self, usage: Usage, years: int, lasting: Usage) -> Costs:
+        """The yearly bills of a way to run a station that demand outgrows after some `years`.
+
+        Its contract is chosen for those years alone. The later years are billed for the `lasting` usage.
+        """
+        early = self.priced(_frozen_after(usage, years), designed=True).costs
+        late = self.under_any_contract(lasting).costs
+        bill_brl = (*early.bill_brl[:years], *late.bill_brl[years:])
+        value_brl = float(np.dot(bill_brl, discount_factors(self.assumptions)))
+        return replace(early, bill_brl=bill_brl, present_value_brl=value_brl)
 
     def under_any_contract(self, usage: Usage) -> Rebilled:
         """The yearly bills for some use under today's contract or a worthwhile new one, blue included.

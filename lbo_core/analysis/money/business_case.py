@@ -59,6 +59,12 @@ def business_case(
     )
 
 
+def cash_flow_brl(case: BusinessCase, assumptions: Assumptions) -> tuple[float, ...]:
+    """The running total of a business case's discounted net savings. It starts at minus the investment."""
+    discounted_brl = case.net_brl * discounting.discount_factors(assumptions)
+    return tuple(np.cumsum([-case.investment_brl, *discounted_brl]).tolist())
+
+
 @dataclass(frozen=True)
 class Returns:
     """A business case in the usual financial figures."""

@@ -1,42 +1,15 @@
 """The stored records of money: supply contracts, yearly bills and business cases."""
 
-from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, TypeAlias
 
 from lbo_core.model import measure_kinds
-from lbo_core.model.notice import Notice, notice
+from lbo_core.model.notice import Notice
 from lbo_core.model.records import Evidence
+from lbo_core.model.terms import Terms as Terms
 
 Series: TypeAlias = tuple[float, ...]
 Stage: TypeAlias = Literal["ready", "test_first", "check_data"]
-
-
-@dataclass(frozen=True)
-class Terms:
-    """A supply contract: its subgroup, its modality and its contracted demands."""
-
-    subgroup: str
-    modality: str
-    contracted_kw: float | None = None
-    contracted_peak_kw: float | None = None
-    # Where it holds next to no demand in the peak: what one pump's start there would add to a month's bill.
-    peak_start_brl: float | None = field(default=None, compare=False)
-
-    @property
-    def phrase(self) -> Notice:
-        """The contract in words, as an `advice` message. It names the risk of a start in the peak, if any."""
-        kw, peak_kw = self.contracted_kw, self.contracted_peak_kw
-        if kw is None:
-            phrase = notice("terms_modality", modality=self.modality)
-        elif peak_kw is None:
-            phrase = notice("terms_one_demand", modality=self.modality, kw=kw)
-        else:
-            phrase = notice("terms_two_demands", modality=self.modality, kw=kw, peak_kw=peak_kw)
-        if self.subgroup:
-            phrase = notice("terms_subgroup", terms=phrase, subgroup=self.subgroup)
-        if self.peak_start_brl:
-            phrase = notice("terms_risk", terms=phrase, cost_brl=self.peak_start_brl)
-        return phrase
 
 
 @dataclass(frozen=True)
@@ -73,6 +46,13 @@ class Costs:
             present_value_brl=self.present_value_brl + risk_brl * discounted_years,
             risk_brl=self.risk_brl + risk_brl,
         )
+
+
+class Bills(NamedTuple):
+    """A meter's yearly bills today, and after some works."""
+
+    today: Costs
+    after: Costs
 
 
 @dataclass(frozen=True)
@@ -123,3 +103,8 @@ class BusinessCase:
     def acts(self) -> bool:
         """Whether the business case proposes any measure, as against keeping the station as it is."""
         return self.kind != measure_kinds.KEEP.name
+
+    @property
+    def step_kinds(self) -> frozenset[str]:
+        """The kinds of measure that the business case carries out: those of its steps, or else its own."""
+        return frozenset(step.kind for step in self.steps) or frozenset(self.kinds)

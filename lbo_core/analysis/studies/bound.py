@@ -205,6 +205,10 @@ def plan_bound(site: Site, plan: Plan) -> Costs:
     )
 
 
-def gap(plan: Plan, bound: Costs) -> float:
-    """The share by which an operating plan's bills exceed the least possible ones, at present value."""
-    return plan.costs.present_value_brl / bound.present_value_brl - 1
+def gap(site: Site, plan: Plan, bound: Costs) -> float:
+    """The share by which an operating plan's bills exceed the least possible ones, at present value.
+
+    As in the bound, later years repeat the last one that was tested.
+    """
+    bills_brl = replace(site, tested_years=plan.tested_years).in_tested_years(np.array(plan.costs.bill_brl))
+    return float(bills_brl @ discount_factors(site.facts.assumptions)) / bound.present_value_brl - 1

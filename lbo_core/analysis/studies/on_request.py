@@ -64,7 +64,7 @@ class StationStudies:
         site = self.planned_site
         bound = plan_bound(site, plan)
         hardest_week = planned_week(site, plan, level=site.storage.highest)
-        return Proof(bound, gap(plan, bound), hardest_week.lowest_hours)
+        return Proof(bound, gap(site, plan, bound), hardest_week.lowest_hours)
 
     def todays_lowest_hours(self) -> float:
         """The least time for which the store would last in the highest month, as the pumps run today."""

@@ -92,16 +92,24 @@ def _case_for(facts: Facts, proposal: Design, demand: Demand, *, same_pumps: boo
 
 
 def _outcome(
-    facts: Facts, factor: float, case: _Case, price_factor: float = 1.0, cost_factor: float = 1.0
+    facts: Facts,
+    factor: float,
+    case: _Case,
+    price_factor: float = 1.0,
+    cost_factor: float = 1.0,
+    added_brl: float = 0.0,
 ) -> Outcome:
     """A proposal's saving, value and payback, with the tariff or the investment scaled.
 
     Every line of a bill is proportional to the tariff, so `price_factor` scales the saving exactly.
+    `added_brl` is added to every year's saving.
     """
     today, proposal = case
     assert today.costs
     assert proposal.operation.costs
-    saved_brl = price_factor * np.subtract(today.costs.bill_brl, proposal.operation.costs.bill_brl)
+    saved_brl = (
+        price_factor * np.subtract(today.costs.bill_brl, proposal.operation.costs.bill_brl) + added_brl
+    )
     discounted_brl = saved_brl * discount_factors(facts.assumptions)
     investment_brl = proposal.investment_brl if isinstance(proposal, Plan) else proposal.pump_set.capex_brl
     cost_brl = cost_factor * investment_brl
@@ -122,12 +130,17 @@ def _outcomes(facts: Facts, model: PumpingModel, proposal: Design) -> dict[str, 
     as_proposed = _Case(model.today.operation, proposal)
     if not (as_proposed.today.costs and proposal.operation.costs):
         return {}
+    # The decision may have corrected the proposal's bills, and the other demands take the same correction.
+    again = _case_for(facts, proposal, model.today.demand, same_pumps=True)
+    correction_brl = 0.0
+    if again and again.proposal.operation.costs:
+        correction_brl = again.proposal.operation.costs.bill_brl[0] - proposal.operation.costs.bill_brl[0]
     by_demand = []
     for factor in _DEMAND_FACTORS:
         demand = _scaled(model.today.demand, factor)
         case = as_proposed if factor == 1 else _case_for(facts, proposal, demand, same_pumps=True)
         if case:
-            by_demand.append(_outcome(facts, factor, case))
+            by_demand.append(_outcome(facts, factor, case, added_brl=0.0 if factor == 1 else correction_brl))
     by_price = (_outcome(facts, factor, as_proposed, price_factor=factor) for factor in _MONEY_FACTORS)
     by_cost = (_outcome(facts, factor, as_proposed, cost_factor=factor) for factor in _MONEY_FACTORS)
     return {"demand": tuple(by_demand), "price": tuple(by_price), "investment": tuple(by_cost)}

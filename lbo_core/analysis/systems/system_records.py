@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from lbo_core.analysis.money.case_records import Terms
 from lbo_core.model.networks import Conditions, Layout
 from lbo_core.model.notice import Notice
+from lbo_core.model.terms import Share, Terms
 from lbo_core.scheduling.day_records import Day, Override
 
 # The kinds of day that are planned.
@@ -34,15 +34,6 @@ class Comparison:
     recorded_kwh: float | None
     model_m3: float
     recorded_m3: float | None
-
-
-@dataclass(frozen=True)
-class Share:
-    """One station's part of what a system's plan saves."""
-
-    saving_brl_year: float
-    saving_kwh_year: float
-    terms: Terms
 
 
 @dataclass(frozen=True)

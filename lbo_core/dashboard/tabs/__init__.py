@@ -28,7 +28,7 @@ from lbo_core.dashboard.tabs import (
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model import measure_kinds
 from lbo_core.model.measure_kinds import measure_kind, names_studied_in
-from lbo_core.reports.station.recommendation import withheld_sentences
+from lbo_core.reports.station.verdicts import withheld_sentences
 
 # The upper row of tabs. A group with several tabs offers them as a row of buttons below it.
 _GROUPS = {
@@ -57,7 +57,7 @@ def _first_tab(shown: Shown, offered: Collection[str]) -> str:
         preferences.append("comparison")
     elif asked := st.query_params.get("tab"):
         preferences.append(asked)
-    if kinds - {measure_kinds.CONTRACT} == {measure_kinds.CONTROLS}:
+    if kinds - {measure_kinds.CONTRACT} == {measure_kinds.CONTROLS} and not shown.result.summary.planned_in:
         preferences.append("plan")
     if kinds and not any(kind.is_at_station for kind in kinds):
         preferences.append("bills")

@@ -8,10 +8,10 @@ from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model import measure_kinds
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.output.table import Lines
-from lbo_core.reports.station.recommendation import baseline_verdict
 from lbo_core.reports.station.tables import cost_lines, indicator_lines, operation_lines
+from lbo_core.reports.station.verdicts import baseline_verdict
 
-_LEAST_SAVING_TOLD_BRL = 1  # a contract's part of the saving is not mentioned if it is under R$ 1
+_SAME_SAVING_BRL = 1
 
 
 def available(shown: Shown) -> bool:
@@ -24,23 +24,12 @@ def available(shown: Shown) -> bool:
 
 
 def _introduce_baseline(shown: Shown, baseline: Baseline) -> None:
-    """Shows a paragraph on the new pumps designed for a station, and what they would save.
-
-    If they are recommended, it says what a change of contract alone would save.
-    """
+    """Shows a paragraph on the new pumps designed for a station, and what they would save."""
     say = shown.say
     pumps = baseline.pump_set
     notes = [say("station.on_a_float")] if shown.result.plan else []
-    if not shown.recommends_baseline:
+    if not shown.trial_of_pumps:  # the verdict on a trial is at the top of the page
         notes.append(baseline_verdict(baseline, shown.result.summary, say))
-    elif (baseline.contract_saving_brl_year or 0) >= _LEAST_SAVING_TOLD_BRL:
-        notes.append(
-            say(
-                "station.contract_part",
-                saving_brl=baseline.contract_saving_brl_year,
-                months=baseline.own_payback_months,
-            )
-        )
     if baseline.pays:
         notes.append(say("station.pump_details", rpm=pumps.speed_rpm, stages=pumps.stages))
         notes.append(say(f"cost_basis.{pumps.cost_basis}"))
@@ -63,8 +52,10 @@ def _cost_lines_by_side(shown: Shown) -> dict[str, Lines]:
             text = costs["today"][name]
             if text[0].isdigit():  # it is a figure, and not a dash
                 costs["today"][name] = say("station.assumed", text=text)
-    if today.best_contract and shown.measure(measure_kinds.CONTRACT):
-        costs["contract_only"] = cost_lines(today.best_contract, 0, say)
+    if today.best_contract and (contract := shown.measure(measure_kinds.CONTRACT)):
+        modelled_brl = today.operation.costs.bill_brl[0] - today.best_contract.bill_brl[0]
+        if abs(modelled_brl - contract.saving_brl_year) < _SAME_SAVING_BRL:  # or the invoices know better
+            costs["contract_only"] = cost_lines(today.best_contract, 0, say)
     if baseline and baseline.operation.costs:
         costs[shown.new_side] = cost_lines(baseline.operation.costs, baseline.pump_set.capex_brl, say)
     return costs

@@ -1,17 +1,15 @@
-"""The tab of measures: the recommendation step by step, the other packages, and each measure on its own."""
+"""The tab of measures: the recommendation step by step, and the other choices."""
 
-import numpy as np
 import streamlit as st
 
+from lbo_core.analysis.money.business_case import cash_flow_brl
 from lbo_core.analysis.money.case_records import BusinessCase
-from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown, lines_table
-from lbo_core.reports.diagnosis.tables import worth_table
 from lbo_core.reports.station.cost_charts import cash_flow
-from lbo_core.reports.station.recommendation import withheld_sentences
 from lbo_core.reports.station.step_tables import bought, conditions, specification_lines, steps_table
-from lbo_core.reports.station.tables import packages_table
+from lbo_core.reports.station.tables import choices_table, returns_lines
+from lbo_core.reports.station.verdicts import withheld_sentences
 
 
 def available(shown: Shown) -> bool:
@@ -21,15 +19,12 @@ def available(shown: Shown) -> bool:
 
 
 def _show_cash_flow(shown: Shown, case: BusinessCase) -> None:
-    """Charts the running total of discounted net savings from a package of saving measures.
-
-    The total starts at minus the investment.
-    """
+    """Charts the running total of a package's discounted net savings, above its financial returns."""
     say = shown.say
-    discounted_brl = case.net_brl * discount_factors(shown.assumptions)
-    cumulative_brl = np.cumsum([-case.investment_brl, *discounted_brl])
     ui.heading(say("package.cash_flow"), say("package.cash_flow_help"))
-    ui.chart(cash_flow(tuple(cumulative_brl.tolist()), case.payback_months, say), "package-cash-flow")
+    ui.chart(cash_flow(cash_flow_brl(case, shown.assumptions), case.payback_months, say), "package-cash-flow")
+    with st.expander(say("package.returns")):
+        lines_table("", {"": returns_lines(case, shown.facts, say)}, say)
 
 
 def _show_recommended(shown: Shown, best: BusinessCase) -> None:
@@ -60,7 +55,7 @@ def _show_recommended(shown: Shown, best: BusinessCase) -> None:
 def show(shown: Shown) -> None:
     """Shows a station's recommended package of saving measures, and then its other options.
 
-    Those are the withheld measures, the other packages and each single measure.
+    Those are the withheld measures and the other choices.
     """
     say = shown.say
     summary = shown.result.summary
@@ -70,12 +65,9 @@ def show(shown: Shown) -> None:
     if lines := withheld_sentences(summary, say):
         ui.heading(say("package.withheld"))
         ui.box("info", lines)
-    table = packages_table(summary, say)
-    if table.rows:
+    if (table := choices_table(summary, say)).rows:
         ui.heading(say("package.title"), say("package.help", months=assumptions.payback_limit_months))
         ui.show_table(table)
     if summary.measures:
-        ui.heading(say("station.measures"), say("station.measures_help"))
-        ui.show_table(worth_table(summary.measures, assumptions, shown.facts.reference, say))
         rates = {"rate": assumptions.discount_rate, "inflation": assumptions.energy_inflation}
         ui.paragraph(say("package.rates", years=assumptions.horizon_years, **rates), "small")

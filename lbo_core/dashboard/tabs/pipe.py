@@ -8,6 +8,7 @@ from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model import measure_kinds
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.diagnosis.tables import pipe_lines
+from lbo_core.reports.station.verdicts import verdict
 
 
 def available(shown: Shown) -> bool:
@@ -24,9 +25,8 @@ def show(shown: Shown) -> None:
         return
     answer = [say(f"pipe.{pipe.condition}")]
     cleaning = shown.measure(measure_kinds.PIPE_CLEANING)
-    if cleaning and cleaning.net_present_value_brl > 0:
-        figures = {"saving_brl": cleaning.saving_brl_year, "cost_brl": cleaning.investment_brl}
-        answer.append(say("pipe.saving", months=cleaning.payback_months, **figures))
+    if cleaning:
+        answer += [say("pipe.cleaning"), verdict(shown.result.summary, cleaning.kind, say)]
     elif pipe.condition in ("aged", "fouled"):
         answer.append(say("pipe.no_saving"))
     ui.paragraph(" ".join(answer))

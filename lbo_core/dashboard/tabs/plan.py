@@ -10,9 +10,8 @@ from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.plan.charts import plan_week, waterfall
 from lbo_core.reports.plan.words import proof_sentences, remarks, rule_sentences, settings_table, week_title
-from lbo_core.reports.station.cost_charts import cash_flow
-from lbo_core.reports.station.recommendation import plan_verdict
 from lbo_core.reports.station.tables import cost_lines, indicator_lines, operation_lines
+from lbo_core.reports.station.verdicts import plan_verdict
 from lbo_core.workspace.documents import operator_sheet
 
 if TYPE_CHECKING:  # importing it loads numba
@@ -105,19 +104,23 @@ def _show_week(shown: Shown, plan: Plan, studies: "StationStudies") -> None:
 def _show_costs(shown: Shown, plan: Plan) -> None:
     """Charts where an operating plan's saving comes from, beside a table of its costs and today's."""
     say = shown.say
-    before = shown.today.operation
-    assert before.costs
+    bills = shown.result.bills_under(plan)
     left, right = st.columns(2, gap="large")
     with left:
         ui.heading(say("plan.causes"), say("plan.causes_help"))
-        ui.chart(waterfall(before.costs.bill_brl[0], plan.causes_brl, say), "causes")
+        ui.chart(waterfall(bills.today.bill_brl[0], bills.causes_brl, say), "causes")
     with right:
         costs = {
-            "today": cost_lines(before.costs, 0, say),
-            "plan": cost_lines(plan.costs, plan.investment_brl, say),
+            "today": cost_lines(bills.today, 0, say),
+            "advised" if bills.is_advised else "plan": cost_lines(bills.after, bills.investment_brl, say),
         }
         lines_table(say("station.costs"), costs, say)
         notes = [say("station.costs_help", day=shown.today.prices_on, years=shown.assumptions.horizon_years)]
+        best = shown.result.summary.best
+        if bills.is_advised and shown.result.summary.meter:
+            notes.append(say("plan.whole_meter"))
+        if bills.is_advised and best and best.kvar:
+            notes.append(say("plan.without_capacitors"))
         if plan.controls_brl:
             notes.append(say("plan.controls_cost", cost_brl=plan.controls_brl))
         if pumps := plan.pump_set:
@@ -127,7 +130,7 @@ def _show_costs(shown: Shown, plan: Plan) -> None:
 
 
 def _show_details(shown: Shown, plan: Plan) -> None:
-    """Shows a collapsed panel that compares an operating plan with today's pumping, with its cash flow.
+    """Shows a collapsed panel that compares an operating plan with today's pumping.
 
     It compares how the pumps run, and their indicators.
     """
@@ -144,23 +147,6 @@ def _show_details(shown: Shown, plan: Plan) -> None:
         with right:
             lines = {side: indicator_lines(operation.indicators, say) for side, operation in sides.items()}
             lines_table(say("station.indicators"), lines, say)
-        if plan.saves:
-            rates = {"rate": shown.assumptions.discount_rate, "inflation": shown.assumptions.energy_inflation}
-            ui.heading(say("plan.cash_flow"), say("station.cash_flow_help", **rates))
-            ui.chart(
-                cash_flow(plan.comparison.cash_flow_brl, plan.comparison.payback_months, say), "plan-cash"
-            )
-
-
-def _show_verdict(shown: Shown, plan: Plan) -> None:
-    """Shows what an operating plan is worth, unless the recommendation atop the page says just that."""
-    say = shown.say
-    summary = shown.result.summary
-    is_whole_recommendation = summary.best and summary.best.kinds == (plan.measure,) and not summary.meter
-    if shown.trial_of_pumps or not is_whole_recommendation:
-        ui.paragraph(plan_verdict(plan, summary, say))
-    elif plan.comparison.own_payback_months != plan.comparison.payback_months:
-        ui.paragraph(say("plan.own_payback", months=plan.comparison.own_payback_months), "small")
 
 
 def show(shown: Shown) -> None:
@@ -168,12 +154,16 @@ def show(shown: Shown) -> None:
     say = shown.say
     plans = shown.result.plans
     assert isinstance(plans, Plans)
+    if system := shown.result.summary.planned_in:
+        link = ui.link(say("system.open"), shown.visit.url("systems", system))
+        ui.box("info", [ui.joined(say("notice.plan_replaced", text=system), " ", link)])
+        return
     plan = _choose_plan(shown, plans)
     if isinstance(plan, Lacking):
         help_text = say("plan.none_help", years=shown.assumptions.horizon_years)
         ui.box("caution", [ui.strong(say("plan.none")), say.lacking(plan), help_text])
         return
-    _show_verdict(shown, plan)
+    ui.paragraph(plan_verdict(plan, shown.result.summary, say))
     studies = shown.studies()
     proof = shown.studied(plan.which, lambda: studies.proof(plan))
     storage = studies.planned_site.storage

@@ -8,6 +8,7 @@ from lbo_core.dashboard.tabs.shown import Shown, lines_table
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.fleet.ranking_charts import efficiency_against_bands
 from lbo_core.reports.station.tables import indicator_lines, prediagnosis_lines, rating_text
+from lbo_core.reports.station.verdicts import verdict
 
 
 def available(shown: Shown) -> bool:
@@ -25,6 +26,11 @@ def show(shown: Shown) -> None:
     if rated := prediagnosis.rated:
         ui.chart(efficiency_against_bands([(result.station.id, "", rated)], say, height=150), "band")
     is_trusted = not (result.summary.conflicts or prediagnosis.intervention in result.summary.withheld)
+    if result.summary.figures_of(prediagnosis.intervention):
+        name = say(f"measure.{prediagnosis.intervention}")
+        ui.paragraph(
+            ui.joined(ui.strong(f"{name}. "), verdict(result.summary, prediagnosis.intervention, say))
+        )
     left, right = st.columns(2, gap="large")
     with left:
         lines_table(

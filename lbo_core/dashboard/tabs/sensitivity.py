@@ -51,9 +51,9 @@ def _proposal(shown: Shown) -> Plan | Baseline | None:
 def available(shown: Shown) -> bool:
     """Whether the station has an operating plan or new pumps on which to run a sensitivity study.
 
-    A visitor's trial of particular pumps does not count.
+    A visitor's trial of particular pumps does not count, nor does a plan that a system's has replaced.
     """
-    return not shown.trial_of_pumps and _proposal(shown) is not None
+    return not (shown.trial_of_pumps or shown.result.summary.planned_in) and _proposal(shown) is not None
 
 
 def _show_worth(shown: Shown, outcomes: dict[str, tuple[Outcome, ...]]) -> None:

@@ -94,13 +94,12 @@ class Shown:
         return self.result.diagnosis
 
     def measure(self, kind: MeasureKind) -> BusinessCase | None:
-        """The business case of the station's saving measure of one kind, taken on its own, or None."""
-        return next((measure for measure in self.result.summary.measures if measure.kind == kind.name), None)
+        """What the station's saving measure of one kind costs and saves, or None if it saves nothing."""
+        return self.result.summary.figures_of(kind.name)
 
     def recommends(self, name: str) -> bool:
         """Whether the station's recommendation includes the kind of saving measure with this name."""
-        best = self.result.summary.best
-        return best is not None and name in best.kinds
+        return self.result.summary.step_of(name) is not None
 
     @property
     def recommends_baseline(self) -> bool:

@@ -8,6 +8,7 @@ from lbo_core.dashboard import ui
 from lbo_core.dashboard.tabs.shown import Shown
 from lbo_core.model import measure_kinds
 from lbo_core.reports.diagnosis.tables import sets_table, sisters_table
+from lbo_core.reports.station.verdicts import verdict
 
 
 def available(shown: Shown) -> bool:
@@ -22,11 +23,10 @@ def _rotation_text(shown: Shown) -> str:
     if not isinstance(rotation, Rotation):
         return say.lacking(rotation)
     share = 1 - rotation.energy_ratio
-    measure = shown.measure(measure_kinds.ROTATION)
-    if measure is None:
-        return say("test.rotation_unpriced", share=share)
-    saving = say("test.rotation", share=share, saving_brl=measure.saving_brl_year)
-    return " ".join([saving, *map(say.notice, rotation.notices)])
+    sentences = [say("test.rotation", share=share)]
+    if measure := shown.measure(measure_kinds.ROTATION):
+        sentences += [verdict(shown.result.summary, measure.kind, say), *map(say.notice, rotation.notices)]
+    return " ".join(sentences)
 
 
 def show(shown: Shown) -> None:

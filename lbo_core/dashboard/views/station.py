@@ -20,9 +20,10 @@ from lbo_core.model.kinds import STATIONS
 from lbo_core.model.notice import notice
 from lbo_core.reports.fleet.ranking import ranked
 from lbo_core.reports.language import Language
-from lbo_core.reports.station.recommendation import baseline_verdict, range_text, recommendation
+from lbo_core.reports.station.recommendation import range_text, recommendation
 from lbo_core.reports.station.step_words import next_step_code, next_step_text, stage_of
 from lbo_core.reports.station.tables import measure_figures
+from lbo_core.reports.station.verdicts import study_verdict
 from lbo_core.store.current import known_ids
 from lbo_core.store.systems import systems
 from lbo_core.workspace.documents import station_report
@@ -68,7 +69,7 @@ def _show_answer(result: StationResult, stored: StationResult, trial: Trial, say
         before = stored.summary.best
         ui.box("info", [say("trial.active", saving_brl=before.saving_brl_year if before else None)])
     if trial.of_pumps and isinstance(baseline, Baseline):
-        ui.paragraph(baseline_verdict(baseline, summary, say), "lead")
+        ui.paragraph(study_verdict(baseline, say), "lead")
         if baseline.infeasible == "empties" and trial.conventions.has_supply_margins:
             ui.paragraph(say("trial.empties_help"), "small")
     else:
@@ -82,17 +83,14 @@ def _show_answer(result: StationResult, stored: StationResult, trial: Trial, say
         ui.paragraph(f"{say('field.note')}: {say.note(result.station.note)}", "small")
 
 
-def _point_to_system(visit: Visit, station: str) -> None:
-    """Shows a link to the page of the water system that a station belongs to, if there is one.
-
-    The Station page plans the station alone, but the ranking may not.
-    """
+def _point_to_system(visit: Visit, summary: Summary) -> None:
+    """Links a station to the page of its water system, and says whether that system's plan counts for it."""
     with visit.database.read() as cursor:
-        names = [system.name for system in systems(cursor).values() if station in system.stations]
-    if names:
-        name = names[0]
+        names = [system.name for system in systems(cursor).values() if summary.station in system.stations]
+    if name := summary.planned_in or next(iter(names), None):
+        text = visit.say("system.planned_with" if summary.planned_in else "system.of_station", text=name)
         link = ui.link(visit.say("system.open"), visit.url("systems", name))
-        ui.box("info", [ui.joined(visit.say("system.of_station", text=name), " ", link)])
+        ui.box("info", [ui.joined(text, " ", link)])
 
 
 def _point_to_unused(visit: Visit, result: StationResult) -> None:
@@ -145,7 +143,7 @@ def show(visit: Visit) -> None:
     with answer:
         _show_answer(result, stored, trial, say)
         _point_to_unused(visit, result)
-        _point_to_system(visit, station)
+        _point_to_system(visit, result.summary)
         if visit.origin == "sample" and stored.plan is None:
             _point_to_demo(visit)
         if not trial.active:

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 from lbo_core.analysis.evidence.evidence_records import Tested
 from lbo_core.analysis.measures.design_records import DriveStudy, Rotation, SetChange
-from lbo_core.analysis.money.business_case import returns_of
-from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.today.diagnosis.diagnosis_records import (
     Curve,
     CurveStudy,
@@ -14,10 +12,8 @@ from lbo_core.analysis.today.diagnosis.diagnosis_records import (
     PipeCondition,
 )
 from lbo_core.analysis.today.history.history_records import Estimate, Verification, Wear
-from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.notice import Lacking
 from lbo_core.model.records import Station
-from lbo_core.model.reference import Reference
 from lbo_core.reports.language import MISSING, Language, upper_first
 from lbo_core.reports.output.table import Lines, Row, Table, column_titles, lines_table
 
@@ -183,42 +179,6 @@ def drive_table(study: DriveStudy, station: Station, say: Language) -> Table:
         for option in study.options
     ]
     return Table(titles, [today, *options])
-
-
-def worth_table(
-    measures: Sequence[BusinessCase], assumptions: Assumptions, reference: Reference, say: Language
-) -> Table:
-    """A table of each measure's financial returns, the highest net present value first."""
-    years = say("assumption_unit.years")
-    rows = []
-    for case in sorted(measures, key=lambda measure: -measure.net_present_value_brl):
-        returns = returns_of(case, assumptions, reference)
-        rows.append(
-            {
-                "measure": say(f"measure.{case.kind}"),
-                "saving": say.brl(case.saving_brl_year),
-                "energy_saved": say.kwh(case.saving_kwh_year),
-                "investment": say.brl(case.investment_brl),
-                "simple_payback_years": say.number(returns.simple_payback_years, 1, years),
-                "discounted_payback": say.number(returns.discounted_payback_years, 1, years),
-                "net_present_value": say.brl(returns.net_present_value_brl),
-                "equivalent_value": say.brl(returns.equivalent_brl_year),
-                "internal_rate": say.pct(returns.internal_rate),
-                "co2": say.number(returns.co2_t_year, 1, "t"),
-            }
-        )
-    names = [
-        "saving",
-        "energy_saved",
-        "investment",
-        "simple_payback_years",
-        "discounted_payback",
-        "net_present_value",
-        "equivalent_value",
-        "internal_rate",
-        "co2",
-    ]
-    return Table({"measure": "", **column_titles("line", names, say)}, rows)
 
 
 def wear_text(wear: Wear, say: Language) -> str:

@@ -24,7 +24,6 @@ from lbo_core.reports.diagnosis.tables import (
     verification_table,
     wear_text,
     work_title,
-    worth_table,
 )
 from lbo_core.reports.diagnosis.wear_charts import efficiency_by_month, predicted_against_actual
 from lbo_core.reports.language import Language
@@ -42,21 +41,20 @@ from lbo_core.reports.plan.words import (
 )
 from lbo_core.reports.station.on_record import sources_table
 from lbo_core.reports.station.recommendation import (
-    baseline_verdict,
-    plan_verdict,
     range_text,
     recommendation,
-    withheld_sentences,
 )
 from lbo_core.reports.station.step_tables import bought, conditions, specification_lines, steps_table
 from lbo_core.reports.station.step_words import next_step_text, stage_of
 from lbo_core.reports.station.tables import (
+    choices_table,
     indicator_lines,
     measure_figures,
-    packages_table,
     rating_text,
+    returns_lines,
     sources_text,
 )
+from lbo_core.reports.station.verdicts import baseline_verdict, plan_verdict, withheld_sentences
 
 
 def _add_steps(document: Document, summary: Summary, best: BusinessCase) -> None:
@@ -76,7 +74,7 @@ def _add_steps(document: Document, summary: Summary, best: BusinessCase) -> None
 
 
 def _add_advice(document: Document, studies: StationStudies) -> None:
-    """Adds the recommendation with its figures and cautions, and the other packages and measures."""
+    """Adds the recommendation with its figures and cautions, and the other choices."""
     say = document.say
     result, facts = studies.result, studies.facts
     summary = result.summary
@@ -91,19 +89,17 @@ def _add_advice(document: Document, studies: StationStudies) -> None:
     document.caution(map(say.caution, summary.cautions))
     if best:
         _add_steps(document, summary, best)
+    if best and best.investment_brl:
+        document.heading(say("package.returns"))
+        document.table(lines_table("", {"": returns_lines(best, facts, say)}, say))
     document.text(" ".join(map(say.notice, summary.notes)), "small")
-    if (packages := packages_table(summary, say)).rows:
+    if (choices := choices_table(summary, say)).rows:
         document.heading(say("package.title"))
         document.text(say("package.help", months=facts.assumptions.payback_limit_months), "small")
-        document.table(packages.without("energy", "own_payback"))
+        document.table(choices.without("energy"), wide=["why_not"])
     if lines := withheld_sentences(summary, say):
         document.heading(say("package.withheld"))
         document.points(lines)
-    if summary.measures:
-        document.heading(say("station.measures"))
-        document.text(say("station.measures_help"), "small")
-        worth = worth_table(summary.measures, facts.assumptions, facts.reference, say)
-        document.table(worth.without("simple_payback_years", "equivalent_value"))
 
 
 def _add_diagnosis(document: Document, diagnosis: Diagnosis, studies: StationStudies) -> None:
@@ -162,7 +158,7 @@ def _add_plan(document: Document, studies: StationStudies, plan: Plan) -> None:
     site = studies.planned_site
     today = site.model.today
     proof = studies.proof(plan)
-    assert today.operation.costs
+    bills = studies.result.bills_under(plan)
     document.new_page()
     document.heading(f"{say('tab.plan')}: {say(f'plan.{plan.which}').lower()}")
     document.text(plan_verdict(plan, studies.result.summary, say))
@@ -178,7 +174,7 @@ def _add_plan(document: Document, studies: StationStudies, plan: Plan) -> None:
     document.heading(week_title(today.demand.season, say))
     document.chart(plan_week(weeks, site.storage, today.peak_start_min, say), 500)
     document.heading(say("plan.causes"))
-    document.chart(waterfall(today.operation.costs.bill_brl[0], plan.causes_brl, say), 300)
+    document.chart(waterfall(bills.today.bill_brl[0], bills.causes_brl, say), 300)
 
 
 def _add_no_plan(document: Document, result: StationResult) -> None:
@@ -221,7 +217,10 @@ def station_pdf(studies: StationStudies, origin: str, say: Language) -> bytes:
         _add_diagnosis(document, result.diagnosis, studies)
     if isinstance(result.history, History):
         _add_history(document, result.history)
-    if plan := result.plan:
+    if result.summary.planned_in:
+        document.heading(say("tab.plan"))
+        document.text(say("notice.plan_replaced", text=result.summary.planned_in))
+    elif plan := result.plan:
         _add_plan(document, studies, plan)
     else:
         _add_no_plan(document, result)
@@ -234,6 +233,13 @@ def operator_pdf(studies: StationStudies, plan: Plan, origin: str, say: Language
     station = studies.result.station
     site = studies.planned_site
     document = Document(say("report.operator", text=station.title[:80]), origin, say)
+    summary = studies.result.summary
+    if summary.planned_in:
+        document.caution([say("notice.plan_replaced", text=summary.planned_in)])
+    elif summary.step_of(plan.measure):
+        document.caution(map(say.caution, summary.cautions))
+    elif plan.changes:
+        document.caution([say("advice.not_advised")])
     if plan.pump_set:
         document.caution([say("report.only_new", pumps=plan.pump_set.phrase)])
     document.steps(rule_sentences(plan, station, say), size_pt=11)

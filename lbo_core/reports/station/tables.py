@@ -2,11 +2,14 @@
 
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.evidence.evidence_records import Indicators
+from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.money.business_case import returns_of
 from lbo_core.analysis.money.case_records import BusinessCase, Costs
 from lbo_core.analysis.today.operation_records import Operation, Prediagnosis, Today
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.output.table import Lines, Row, Table, column_titles
 from lbo_core.reports.station.recommendation import package_name
+from lbo_core.reports.station.verdicts import why_not
 
 MEASURE_COLUMNS = ("saving", "energy", "investment", "payback")
 
@@ -48,23 +51,32 @@ def sources_text(today: Today, say: Language) -> str:
     )
 
 
-def packages_table(summary: Summary, say: Language) -> Table:
-    """A table of a station's packages of measures, best first, with the recommended one in bold."""
-    packages = [package for package in summary.packages if package.acts]
-    names = ["package", "saving", "low", "high", "energy", "investment", "payback", "own_payback", "value"]
+def choices_table(summary: Summary, say: Language) -> Table:
+    """A table of what could be done in place of a station's recommendation, and why each is not advised."""
     rows = [
         {
-            "package": package_name(package, say),
-            **measure_row(package, say),
-            "low": say.brl(package.low_brl_year),
-            "high": say.brl(package.high_brl_year),
-            "own_payback": say.months(package.own_payback_months),
-            "value": say.brl(package.net_present_value_brl),
+            "choice": package_name(choice, say),
+            **measure_row(choice, say),
+            "value": say.brl(choice.net_present_value_brl),
+            "why_not": why_not(choice, say),
         }
-        for package in packages
+        for choice in summary.other_choices
     ]
-    recommended = frozenset(place for place, package in enumerate(packages) if package == summary.best)
-    return Table(column_titles("column", names, say), rows, recommended)
+    return Table(column_titles("column", ["choice", *MEASURE_COLUMNS, "value", "why_not"], say), rows)
+
+
+def returns_lines(case: BusinessCase, facts: Facts, say: Language) -> Lines:
+    """Table lines of a package's financial returns, and the CO₂ that it avoids."""
+    returns = returns_of(case, facts.assumptions, facts.reference)
+    years = say("assumption_unit.years")
+    return {
+        "simple_payback_years": say.number(returns.simple_payback_years, 1, years),
+        "discounted_payback": say.number(returns.discounted_payback_years, 1, years),
+        "net_present_value": say.brl(returns.net_present_value_brl),
+        "equivalent_value": say.brl(returns.equivalent_brl_year),
+        "internal_rate": say.pct(returns.internal_rate),
+        "co2": say.number(returns.co2_t_year, 1, "t"),
+    }
 
 
 def indicator_lines(indicators: Indicators, say: Language) -> Lines:

@@ -93,7 +93,6 @@ class ResultStore(Generic[Inputs, Line]):
     load: Callable[[Cursor, date, Collection[str] | None], Mapping[str, Inputs]]  # with None, every key's
     compute: Callable[[Database, Mapping[str, Inputs], Assumptions], Lots[Line]]
     save_every: int  # a long pass saves in parts of this many results
-    adjust: Callable[[Cursor, list[Line]], list[Line]] = lambda _, lines: lines  # as they are read
     _locks: dict[Path, threading.Lock] = field(default_factory=lambda: defaultdict(threading.Lock))
     # Each file's summaries as last read, so that only those that have changed are parsed again.
     _parsed: dict[Path, dict[int, Line]] = field(default_factory=dict)
@@ -113,7 +112,7 @@ class ResultStore(Generic[Inputs, Line]):
             except ValidationError:  # stored by another version
                 return [], False
             self._parsed[database.path] = summaries
-            return self.adjust(cursor, list(summaries.values())), finished == _state(cursor)
+            return list(summaries.values()), finished == _state(cursor)
 
     def refreshed(self, database: Database, progress: Progress | None = None) -> list[Line]:
         """Recomputes any station's or meter's result that is out of date, and gives all their summaries."""

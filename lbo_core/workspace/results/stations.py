@@ -1,6 +1,7 @@
 """Works out stations' results: those that are stored for the ranking, and trials that are not."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date
 
 from lbo_core import resources
@@ -8,21 +9,20 @@ from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.design_records import Candidate
 from lbo_core.analysis.station_result import StationResult
-from lbo_core.analysis.systems.ranking import with_systems
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.conventions import PLANNING, Conventions
 from lbo_core.model.inputs import StationInputs
 from lbo_core.model.kinds import STATIONS
 from lbo_core.model.notice import FleetError
-from lbo_core.store import result_cache, systems
+from lbo_core.store import result_cache
 from lbo_core.store.current import todays_owner, unknown_id
 from lbo_core.store.database import Cursor, Database
-from lbo_core.store.inputs import load_inputs
-from lbo_core.store.settings import load_assumptions, ranked_assumptions
+from lbo_core.store.settings import load_assumptions
 from lbo_core.workspace.results import workers
 from lbo_core.workspace.results.analysing import compute, compute_lot, failure, lot_of
 from lbo_core.workspace.results.logs import log_digest, with_meter_log
 from lbo_core.workspace.results.refreshing import Lots, ResultStore, input_hash
+from lbo_core.workspace.results.system_shares import load_with_shares
 
 _WORTH_PROCESSES = 150  # fewer stations do not repay the seconds that processes take to start
 _METERS_PER_PROCESS_TASK = 8
@@ -72,38 +72,20 @@ def _analysed_lots(
         yield lot_of(result for result in failed if result.station.id in stale)
 
 
-def _with_system_plans(cursor: Cursor, summaries: list[Summary]) -> list[Summary]:
-    """Updates stations' summaries with their water systems' pumping plans, where those are still current."""
-    if not (described := systems.systems(cursor)):
-        return summaries
-    hashes = result_cache.stored_hashes(cursor, "station")
-    current = [
-        plan for plan in systems.current_plans(cursor, described) if plan.hashes.items() <= hashes.items()
-    ]
-    system_of_station = {
-        station: system.name
-        for system in described.values()
-        if len(system.stations) > 1
-        for station in system.stations
-    }
-    return with_systems(summaries, current, system_of_station, ranked_assumptions(cursor))
-
-
 STATION_RESULTS = ResultStore(
     name="station",
     summary=Summary,
     touched=lambda touched: touched.stations,
-    load=load_inputs,
+    load=load_with_shares,
     compute=_analysed_lots,
     save_every=200,
-    adjust=_with_system_plans,
 )
 
 
 def _load_station(cursor: Cursor, station: str) -> StationInputs:
     """Loads the input data for one station's analysis, by its id or a former one, or refuses the id."""
     station = todays_owner(cursor, STATIONS, station)
-    inputs = load_inputs(cursor, date.today(), [station]).get(station)
+    inputs = load_with_shares(cursor, date.today(), [station]).get(station)
     if inputs is None:
         raise unknown_id(cursor, STATIONS, station)
     return inputs
@@ -122,6 +104,8 @@ def station_facts(
     with database.read() as cursor:
         inputs = _load_station(cursor, station)
         assumptions = load_assumptions(cursor).changed(changes or {})
+    if conventions != PLANNING:  # the study knows no systems
+        inputs = replace(inputs, system_shares=())
     return _facts(database, inputs, assumptions, conventions)
 
 

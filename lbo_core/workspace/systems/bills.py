@@ -9,9 +9,10 @@ import numpy as np
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.systems import trust
 from lbo_core.analysis.systems.billing import LinkedMeter, Year
-from lbo_core.analysis.systems.system_records import WORKING, MeterBill, Share, SystemPlan
+from lbo_core.analysis.systems.system_records import WORKING, MeterBill, SystemPlan
 from lbo_core.model.networks import Layout
 from lbo_core.model.notice import Notice, notice
+from lbo_core.model.terms import Share
 from lbo_core.model.units import DAYS_PER_YEAR
 from lbo_core.workspace.systems.system import System
 

@@ -16,7 +16,7 @@ from lbo_core.store.settings import load_assumptions
 from lbo_core.store.systems import StoredSystem
 from lbo_core.workspace.access import Actor
 from lbo_core.workspace.changes.importing import write_tables
-from lbo_core.workspace.results.refreshing import input_hash
+from lbo_core.workspace.results.system_shares import is_made_from
 
 
 def suggestions(database: Database, system: StoredSystem) -> dict[str, str | None]:
@@ -49,5 +49,4 @@ def is_current(database: Database, system: StoredSystem) -> bool:
         plans = systems.current_plans(cursor, {system.name: system})
         loaded = load_inputs(cursor, date.today(), system.stations)
         assumptions = load_assumptions(cursor)
-    hashes = {station: input_hash(inputs, assumptions) for station, inputs in loaded.items()}
-    return any(plan.hashes == hashes for plan in plans)
+    return any(is_made_from(plan, loaded, assumptions) for plan in plans)

@@ -2,11 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.systems.system_records import SystemPlan
 from lbo_core.ingest.source import Source
 from lbo_core.ingest.tables import from_network
@@ -20,8 +21,8 @@ from lbo_core.store.database import Database
 from lbo_core.store.settings import load_origin
 from lbo_core.store.systems import StoredSystem
 from lbo_core.workspace.access import Actor, editing
-from lbo_core.workspace.results.refreshing import input_hash
-from lbo_core.workspace.results.stations import station_facts
+from lbo_core.workspace.results.stations import station_facts, station_result
+from lbo_core.workspace.results.system_shares import planned_hash
 
 # The least and the most that each of a plan's options may be.
 RANGES = {
@@ -105,6 +106,15 @@ def _target(database: Database, wanted: str | Path) -> _Target:
     return _target_named(database, wanted)
 
 
+def _unless_set_aside(plan: SystemPlan, database: Database, facts_of: Mapping[str, Facts]) -> SystemPlan:
+    """Puts a system's plan in doubt if the ranking leaves out any station that would share its saving."""
+    summaries = [station_result(database, facts_of[station]).summary for station in plan.shares]
+    left_out = tuple(summary.name for summary in summaries if summary.conflicts or not summary.best)
+    if not left_out:
+        return plan
+    return replace(plan, shares={}, doubts=(*plan.doubts, notice("stations_not_ranked", names=left_out)))
+
+
 def plan_system(
     database: Database,
     actor: Actor,
@@ -141,11 +151,12 @@ def plan_system(
         system = System(described.name, chain.inp, links, chain.peak_shares, chain.notices)
         conditions = replace(conditions, tank_reserves=chain.reserves if conditions.reserve else {})
     plan = plan_of(system, from_network.layout_of(system.inp), conditions, budget, began, progress)
+    plan = _unless_set_aside(plan, database, facts_of)
     if is_in_fleet:
         with editing(database, actor) as cursor:
             if load_origin(cursor) != "sample":
                 hashes = {
-                    station: input_hash(facts.inputs, facts.assumptions)
+                    station: planned_hash(facts.inputs, facts.assumptions)
                     for station, facts in facts_of.items()
                 }
                 systems.save_plan(cursor, described, plan, hashes)

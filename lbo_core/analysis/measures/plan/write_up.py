@@ -11,6 +11,7 @@ from lbo_core.analysis.measures.plan.costing import Costed, Site
 from lbo_core.analysis.measures.plan.plan_records import Plan
 from lbo_core.analysis.measures.plan.staging import Staging
 from lbo_core.analysis.measures.plan.tuning import least_band_pct
+from lbo_core.analysis.money.account import Account
 from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.operation import operation
 from lbo_core.billing.bill import Usage
@@ -107,8 +108,9 @@ def _fewer_pumps_notices(site: Site, winner: Costed, causes_brl: dict[str, float
 def _plan_notices(site: Site, winner: Costed, causes_brl: dict[str, float]) -> Iterator[Notice]:
     """The warnings that go with a plan: what its model leaves out, and what to check before using it."""
     station = site.facts.station
-    if first_of_chain := dict(site.facts.inputs.chain).get(station.id):
-        yield notice("plan_ignores_system", text=first_of_chain)
+    system = dict(site.facts.inputs.systems).get(station.id)
+    if system and station.id not in dict(site.facts.inputs.system_shares):
+        yield notice("plan_ignores_system", text=system)
     yield from _fewer_pumps_notices(site, winner, causes_brl)
     if station.reservoir_area_m2:
         swing_m = site.storage.room_m3 / station.reservoir_area_m2
@@ -126,6 +128,9 @@ def plan_of(site: Site, winner: Costed, notices: Sequence[Notice], rival: Plan |
     """
     facts = site.facts
     staging = winner.staging
+    if site.tested_years < len(facts.growth):
+        account = Account(site.pricing, site.model.usage, facts.assumptions)
+        winner = replace(winner, costs=account.priced_until(winner.usage, site.tested_years, account.usage))
     most_pumps = np.array([0, *winner.rule.pumps])[winner.worst.steps]
     review_year, review = _review(site, winner, most_pumps)
     causes_brl = _causes_brl(site, winner)

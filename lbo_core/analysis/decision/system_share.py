@@ -1,4 +1,4 @@
-"""Puts a planned system into its stations' lines of the ranking.
+"""Puts a system's plan into its stations' decisions.
 
 Each station's share of the system's saving replaces its own from controls and contracts.
 """
@@ -12,19 +12,18 @@ from lbo_core.analysis.decision.summary_records import Proposal, Summary
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.case_records import BusinessCase, PackageStep
 from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months
-from lbo_core.analysis.systems.system_records import Share, Standing
 from lbo_core.model import measure_kinds, work_kinds
 from lbo_core.model.assumptions import Assumptions
-from lbo_core.model.cautions import CAUTIONS
+from lbo_core.model.inputs import SystemShare
 from lbo_core.model.measure_kinds import MEASURE_KINDS
-from lbo_core.model.notice import Notice, notice
+from lbo_core.model.notice import notice
+from lbo_core.model.terms import Share
 
 _CONTROLS = measure_kinds.CONTROLS.name
 _WITH_CONTROLS = {name for name, kind in MEASURE_KINDS.items() if kind.has_plan}
 # A system's timetable, and the contract that goes with it, take the place of these.
 _REPLACED = {_CONTROLS, *(name for name, kind in MEASURE_KINDS.items() if kind.work is work_kinds.CONTRACT)}
 _NEW_PUMPS = {name for name, kind in MEASURE_KINDS.items() if kind.brings_new_pumps and kind.changes_hours}
-_PLANNED_ALONE = "plan_ignores_system"  # the caution of a station's own plan, where it is in a system
 
 
 def _payback_months(cost_brl: float, saving_brl_year: float, assumptions: Assumptions) -> int | None:
@@ -126,13 +125,20 @@ def _with_share(summary: Summary, case: BusinessCase, share: Share, assumptions:
     return replace(
         _with_range(combined, low_brl, high_brl, assumptions),
         steps=tuple(sorted(steps, key=lambda step: step.investment_brl)),
-        next_step=None if case.next_step == Notice(CAUTIONS[_PLANNED_ALONE]) else case.next_step,
+        next_step=case.next_step,
     )
 
 
-def _other_cautions(summary: Summary) -> tuple[Notice, ...]:
-    """A station's cautions, without the warning that its pumping plan ignores the stations linked to it."""
-    return tuple(caution for caution in summary.cautions if caution.code != _PLANNED_ALONE)
+def _proposals_in_system(summary: Summary, system: str) -> dict[str, Proposal]:
+    """A station's proposals once its system has a plan, in which no rule of its own is left."""
+    proposals = {}
+    for kind, proposal in summary.proposals.items():
+        if kind in _NEW_PUMPS and proposal.pump_set:
+            advice = notice("new_pumps", pumps=proposal.pump_set.phrase)
+            proposals[kind] = replace(proposal, advice=advice, rule=None)
+        else:
+            proposals[kind] = proposal
+    return proposals | {_CONTROLS: Proposal(notice("system", text=system))}
 
 
 def _counted(summary: Summary, system: str, share: Share, assumptions: Assumptions) -> Summary:
@@ -149,63 +155,25 @@ def _counted(summary: Summary, system: str, share: Share, assumptions: Assumptio
     return replace(
         summary,
         best=revised(summary.best),
-        packages=tuple(revised(package) for package in summary.packages),
-        proposals=summary.proposals | {_CONTROLS: Proposal(notice("system", text=system))},
-        cautions=_other_cautions(summary),
+        packages=tuple(map(revised, summary.packages)),
+        measures=tuple(measure for measure in summary.measures if measure.kind not in _REPLACED),
+        proposals=_proposals_in_system(summary, system),
         notes=(*summary.notes, notice("planned_with_system", text=system)),
+        planned_in=system,
     )
 
 
-def _cautioned(summary: Summary, system: str) -> Summary:
-    """Adds a caution to a station's row of the ranking, that its pumping plan ignores its system.
-
-    It is for a station whose system has no joint plan that counts. A row with no plan of its own is
-    unchanged.
-    """
-    best = summary.best
-    if best is None or not _has_plan(best):
-        return summary
-    held_back = replace(best, next_step=best.next_step or Notice(CAUTIONS[_PLANNED_ALONE]))
-    return replace(
-        summary,
-        best=held_back,
-        packages=tuple(held_back if package == best else package for package in summary.packages),
-        cautions=(*_other_cautions(summary), notice(_PLANNED_ALONE, text=system)),
-    )
-
-
-def _counting_plans(summaries: Sequence[Summary], standing: Sequence[Standing]) -> dict[str, Standing]:
-    """Maps each station to the joint pumping plan whose saving counts for it in the ranking, if any does.
-
-    Of two plans that share a station, the first counts. A station counts in one system only, and a system
-    counts whole or not at all.
-    """
-    ranked = {summary.station for summary in summaries if summary.best and not summary.conflicts}
-    plan_by_station: dict[str, Standing] = {}
-    for plan in standing:
-        if ranked.issuperset(plan.shares) and plan_by_station.keys().isdisjoint(plan.shares):
-            plan_by_station |= dict.fromkeys(plan.shares, plan)
-    return plan_by_station
-
-
-def with_systems(
-    summaries: Sequence[Summary],
-    standing: Sequence[Standing],
-    linked: Mapping[str, str],
-    assumptions: Assumptions,
+def with_system_shares(
+    summaries: Sequence[Summary], shares: Mapping[str, SystemShare], assumptions: Assumptions
 ) -> list[Summary]:
-    """Revises the rows of the station ranking to allow for joint plans of connected stations.
-
-    Each station of such a system gets its share of the system's saving, or else a caution about the system.
-    `standing` has the plans that are up to date, newest first, and `linked` gives a station's system.
-    """
-    plan_by_station = _counting_plans(summaries, standing)
-    lines = []
-    for summary in summaries:
-        if plan := plan_by_station.get(summary.station):
-            lines.append(_counted(summary, plan.system, plan.shares[summary.station], assumptions))
-        elif summary.station in linked:
-            lines.append(_cautioned(summary, linked[summary.station]))
-        else:
-            lines.append(summary)
+    """Revises the rows of one meter's stations with any shares that they have of systems' plans."""
+    lines = [
+        _counted(summary, *shares[summary.station], assumptions)
+        if summary.best and summary.station in shares
+        else summary
+        for summary in summaries
+    ]
+    # A station that had nothing to do alone has no package yet, and a budget chooses among packages.
+    if any(line.best and line.best.acts and line.best not in line.packages for line in lines):
+        return [replace(line, packages=(line.best, *line.packages)) if line.best else line for line in lines]
     return lines
