@@ -6,6 +6,7 @@ import io
 import logging
 import os
 import sys
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import Literal
@@ -13,7 +14,8 @@ from typing import Literal
 from lbo_core import ownership, resources
 from lbo_core.cli.commands import app
 from lbo_core.cli.commands.common import language
-from lbo_core.model.notice import FleetError
+from lbo_core.host import causes, processes, scratch
+from lbo_core.model.notice import FleetError, notice
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # by default, Python walks the libraries several times as they load
 
@@ -31,6 +33,12 @@ def _in_words(error: Exception) -> str:
     if isinstance(error, FleetError):
         has_message = error.args != error.notices
         return str(error) if has_message else " ".join(map(say.notice, error.notices))
+    if isinstance(error, OSError) and causes.is_full(error):
+        if error.filename:
+            return say.notice(notice("disk_full", path=str(error.filename)))
+        with suppress(OSError):
+            sys.stdout.close()  # or Python would try to write the rest as it exits, and complain
+        return say.notice(notice("no_room_for_output"))
     logging.getLogger("lbo_core").error("A command failed", exc_info=error)
     return say("cli.failed", path=resources.log_path())
 
@@ -56,6 +64,17 @@ def _hand_over_compiled() -> None:
             ownership.hand_over(path, path.parent)
 
 
+def _run_command() -> None:
+    """Runs the command, and sends off the last of its output while a failure to do so can still be told."""
+    try:
+        with processes.tidy_when_stopped():
+            app()
+    finally:
+        if sys.stdout:
+            with suppress(BrokenPipeError):
+                sys.stdout.flush()
+
+
 def main() -> None:
     """Runs the `lbo` command that is on the command line."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
@@ -64,8 +83,9 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # whatever the console's code page
     resources.log_to_file()
+    scratch.sweep()
     try:
-        app()
+        _run_command()
     except Exception as error:
         sys.exit(_in_words(error))
     finally:

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from lbo_core import resources
+from lbo_core.host import processes
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.workspace.roles import AUTH_VARIABLE, OPEN_VARIABLE, is_loopback, read_sign_in
 
@@ -37,4 +38,7 @@ def run(flags: list[str], db: Path | None, auth: Path | None, allow_no_sign_in: 
     sys.argv = ["streamlit", "run", str(resources.APP_ROOT / "app.py"), *privacy_flags, *flags]
     for stop_signal in (signal.SIGINT, signal.SIGTERM):  # the server shuts down, then raises it again
         signal.signal(stop_signal, lambda *_: sys.exit(0))
-    runpy.run_module("streamlit", run_name="__main__")
+    try:
+        runpy.run_module("streamlit", run_name="__main__")
+    finally:
+        processes.kill_pools()

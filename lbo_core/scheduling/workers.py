@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import loky
 
+from lbo_core.host import processes
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.scheduling.epanet.library import is_installed, unavailable
 
@@ -23,8 +24,15 @@ def _pool() -> Any:
     with _lock:
         if not _pools:
             one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-            _pools.append(loky.ProcessPoolExecutor(LANES, timeout=_IDLE_S, env=one_thread))
+            _pools.append(processes.new_pool(LANES, _IDLE_S, one_thread))
         return _pools[0]
+
+
+def _give_up(pool: Any) -> None:
+    """Kills a pool's worker processes, so that the next job gets a new pool."""
+    with _lock:
+        _pools[:] = [other for other in _pools if other is not pool]
+    processes.kill_pool(pool)
 
 
 def on_workers(job: Callable[..., Done], *tasks: Sequence[object]) -> list[Done]:
@@ -38,9 +46,10 @@ def on_workers(job: Callable[..., Done], *tasks: Sequence[object]) -> list[Done]
     try:
         futures = [pool.submit(job, *arguments) for arguments in tasks]
         return [future.result(_PATIENCE_S) for future in futures]
+    except KeyboardInterrupt:
+        _give_up(pool)
+        raise
     except (loky.BrokenProcessPool, loky.process_executor.ShutdownExecutorError, TimeoutError) as error:
-        with _lock:
-            _pools[:] = [other for other in _pools if other is not pool]
-        pool.shutdown(wait=False, kill_workers=True)
+        _give_up(pool)
         code = "epanet_hung" if isinstance(error, TimeoutError) else "epanet_crashed"
         raise FleetError(notice(code)) from None

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from lbo_core import ownership
+from lbo_core.host import writing
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store import files, schema
 from lbo_core.store.database import Database, database_at
@@ -37,18 +38,18 @@ def back_up(database: Database, target: Path | None = None) -> Path:
     return target.resolve()
 
 
-def _copy_backup(source: Path, scratch: Path, fleet_path: Path) -> None:
-    """Copies a backup to a scratch file, which reads all of it. A file that is no fleet is refused."""
+def _copy_backup(source: Path, draft: Path, fleet_path: Path) -> None:
+    """Copies a backup to a temporary file, which reads all of it. A file that is no fleet is refused."""
     backup_path = database_at(source).path
     with files.failures_of(source, fleet_path), files.connect(None) as cursor:
         if not files.has_content(backup_path):
             raise FleetError(notice("not_a_fleet_file", path=str(source)))
+        cursor.execute("SET temp_directory = ?", [f"{draft}.spill"])  # or it is in the current folder
         with files.attached(cursor, backup_path, read_only=True) as name:
             cursor.execute(f"USE {name}")
             if not schema.format_version(cursor, source):
                 raise FleetError(notice("not_a_fleet_file", path=str(source)))
-            ownership.make_folder(fleet_path.parent)
-            files.copy_to(cursor, scratch, like=fleet_path if fleet_path.exists() else source)
+            files.copy_to(cursor, draft, like=fleet_path if fleet_path.exists() else source)
 
 
 def restore(database: Database, source: Path, who: str | None) -> Path | None:
@@ -61,13 +62,17 @@ def restore(database: Database, source: Path, who: str | None) -> Path | None:
         raise FleetError(notice("restore_from_itself", path=str(source)))
     if not backup.path.is_file():
         raise FleetError(notice("no_such_backup", path=str(source)))
-    if database.path.suffix != ".duckdb" and database.path.exists():
+    if refusal := database.why_read_only():
+        raise FleetError(refusal)
+    if database.path.suffix != ".duckdb" and database.path.exists() and database.path.stat().st_size:
         _holds_anything(database)  # refuses some other file that was named by mistake
     backup.close()
-    with files.scratch_beside(database.path) as scratch:
-        _copy_backup(source, scratch, database.path)
-        with files.failures_of(database.path), files.connect(scratch) as cursor:
+    with files.failures_of(database.path):
+        ownership.make_folder(database.path.parent)
+    with writing.draft_of(database.path) as draft:
+        _copy_backup(source, draft, database.path)
+        with files.failures_of(database.path), files.connect(draft) as cursor:
             migrate(cursor, schema.format_version(cursor, source))
             record_edit(cursor, who, "restore", source.name)
             cursor.execute("CHECKPOINT")
-        return database.replace_with(scratch)
+        return database.replace_with(draft)

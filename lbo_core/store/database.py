@@ -3,24 +3,30 @@
 DuckDB lets one process hold a file, and plain retrying would starve the CLI while the dashboard is
 busy. So each process keeps one handle, and closes it after a second idle, or as soon as another
 process takes the `<file>.gate` lock, which says "I am waiting".
+
+A file that may only be read is used through a `WorkingCopy`, which takes results but no change of the data.
 """
 
 import atexit
 import os
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
+from typing import TypeVar
 
 import duckdb
 from duckdb import DuckDBPyConnection as Cursor
 from filelock import FileLock, Timeout
 
 from lbo_core import ownership
-from lbo_core.model.notice import FleetError, notice
-from lbo_core.store import causes, files, schema
+from lbo_core.host import causes, scratch
+from lbo_core.host.locks import try_lock
+from lbo_core.model.notice import FleetError, Notice, notice
+from lbo_core.store import files, schema
 from lbo_core.store.upgrading import migrate
+from lbo_core.store.working_copy import WorkingCopy
 
 __all__ = ["Cursor", "Database", "database_at"]
 
@@ -30,23 +36,46 @@ _POLL_S = 0.02  # between its tries while it waits
 _WATCH_S = 0.1  # between its looks at whether to let go
 _WATCHER = "lbo-file-watcher"
 
+Opened = TypeVar("Opened")
 
-def _connect(path: Path) -> Cursor | None:
-    """Opens a fleet file, making it if there is none. It gives None while another process holds the file."""
-    if causes.is_held_on_windows(path):  # asked first, as the holder may let go just after a failure
-        return None
-    try:
-        if path.exists() and not files.has_content(path):
-            path.unlink()
-        is_new = not path.exists()
-        connection = files.connect(path)
-    except (PermissionError, duckdb.IOException) as error:
-        if causes.is_held(error, path):
-            return None
-        raise
-    if is_new:
-        ownership.hand_over(path, path.parent)
+
+def _connect(path: Path) -> Cursor:
+    """Opens a fleet file for writing, and makes it if there is none."""
+    if not path.exists():
+        files.create(path)
+    files.require_content(path)
+    connection = files.connect(path)
+    files.clear_spill(path)
     return connection
+
+
+def _copy(path: Path) -> WorkingCopy:
+    """Makes a working copy of a fleet file that may only be read."""
+    files.require_content(path)
+    return WorkingCopy(path)
+
+
+def _try_opening(path: Path) -> None:
+    """Opens and closes a fleet file, and fails only if another process holds it. It may well be damaged."""
+    try:
+        _connect(path).close()
+    except (FleetError, duckdb.Error) as error:
+        if causes.is_held(error, path):
+            raise
+
+
+def _when_free(path: Path, use: Callable[[Path], Opened]) -> Opened:
+    """Opens a fleet file by calling `use`, as soon as no other process holds it."""
+    deadline = time.monotonic() + PATIENCE_S
+    while time.monotonic() < deadline:
+        if not causes.is_held_on_windows(path):  # asked first, as the holder may let go just after a failure
+            try:
+                return use(path)
+            except (PermissionError, duckdb.IOException) as error:
+                if not causes.is_held(error, path):
+                    raise
+        time.sleep(_POLL_S)
+    raise FleetError(notice("fleet_busy", path=str(path)))
 
 
 @contextmanager
@@ -62,12 +91,14 @@ def _wal_owned_like(path: Path) -> Iterator[None]:
         ownership.hand_over(files.wal_of(path), path)
 
 
-def _upgrade(connection: Cursor, path: Path) -> None:
-    """Brings a newly opened file to today's format. A copy of an older file is kept beside it first."""
+def _upgrade(connection: Cursor, path: Path, *, is_copy: bool) -> None:
+    """Brings a newly opened file to today's format. An older original is first backed up beside itself."""
     version = schema.format_version(connection, path)
-    if schema.is_older(version):
-        files.copy_to(connection, files.dated(path, f"format-{version}"), path)
-    if version < len(schema.MIGRATIONS):
+    if is_copy:
+        migrate(connection, version)
+    elif version < len(schema.MIGRATIONS):
+        if schema.is_older(version):
+            files.copy_to(connection, files.dated(path, f"format-{version}"), path)
         with _wal_owned_like(path):
             migrate(connection, version)
 
@@ -87,9 +118,18 @@ class Database:
         self._users = 0  # the cursors that are open
         self._last_used = 0.0
         self._broken = False  # after a failure of the disk, DuckDB refuses all else on that handle
+        self._copy: WorkingCopy | None = None  # what the handle is on, if the file may only be read
+        self._copied_because: Notice | None = None
+        self._is_swept = False
 
-    def _wanted_elsewhere(self) -> bool:
-        """Whether another process is waiting to open the fleet's database file."""
+    def why_read_only(self) -> Notice | None:
+        """The notice that says why this process cannot change the fleet, or None if it can."""
+        return causes.why_read_only(self.path)
+
+    def _must_let_go(self) -> bool:
+        """Whether the handle must be closed: another process waits for the file, or its copy is outdated."""
+        if self._copy:
+            return not (self._copy.is_current and self.why_read_only())
         try:
             with self._gate.acquire(blocking=False):
                 return False
@@ -111,21 +151,40 @@ class Database:
         except Timeout:
             raise FleetError(notice("fleet_busy", path=str(self.path))) from None
 
-    def _connect_when_free(self) -> Cursor:
-        """Opens the file as soon as no other process holds it, or raises `Timeout`."""
+    @contextmanager
+    def _at_the_gate_as_reader(self) -> Iterator[None]:
+        """Holds the lock file in a `with` block without making or writing it, so that a writer lets go."""
         deadline = time.monotonic() + PATIENCE_S
-        while time.monotonic() < deadline:
-            if connection := _connect(self.path):
-                return connection
-            time.sleep(_POLL_S)
-        raise Timeout(str(self.path))
+        with ExitStack() as stack:
+            with suppress(OSError):  # with no gate, DuckDB's own lock will do
+                gate = stack.enter_context(Path(self._gate.lock_file).open("rb"))
+                while not try_lock(gate.fileno()) and time.monotonic() < deadline:
+                    time.sleep(_POLL_S)
+            yield
 
     def _open(self) -> Cursor:
-        """Opens and upgrades the database file, and starts the thread that will close it again."""
-        with self._at_the_gate():
-            connection = self._connect_when_free()
+        """Opens and upgrades the file or its copy, and starts the thread that will close it again."""
+        refusal = self.why_read_only()
+        if self._copy and not (refusal and self._copy.is_current):
+            self._copy.discard()
+            self._copy = None
+        if refusal and not self.path.exists():
+            raise FleetError(notice("no_fleet_to_read", path=str(self.path)), refusal)
+        self._copied_because = refusal
+        with ExitStack() as stack:
+            if refusal:
+                if not self._copy:
+                    with self._at_the_gate_as_reader():
+                        self._copy = _when_free(self.path, _copy)
+                connection = files.connect(self._copy.path)
+            else:
+                stack.enter_context(self._at_the_gate())
+                if not self._is_swept:
+                    scratch.sweep(self.path.parent)
+                    self._is_swept = True
+                connection = _when_free(self.path, _connect)
             try:
-                _upgrade(connection, self.path)
+                _upgrade(connection, self.path, is_copy=bool(refusal))
             except BaseException:
                 connection.close()
                 raise
@@ -141,7 +200,7 @@ class Database:
                 if self._connection is not connection:
                     return
                 is_idle = time.monotonic() - self._last_used > IDLE_S
-                if is_idle or not self.path.parent.exists() or self._wanted_elsewhere():
+                if is_idle or not self.path.parent.exists() or self._must_let_go():
                     self.close()
 
     def close(self) -> None:
@@ -158,7 +217,7 @@ class Database:
         """Gives a cursor of its own to one operation, and opens the file first if need be."""
         with self._state:
             # Newcomers wait for the handle to drain, or overlapping users would keep it for ever.
-            while self._connection is not None and (self._broken or self._wanted_elsewhere()):
+            while self._connection is not None and (self._broken or self._must_let_go()):
                 self.close()
                 if self._connection is not None:
                     self._state.wait()
@@ -186,13 +245,21 @@ class Database:
             yield cursor
 
     @contextmanager
-    def _transaction(self, *, writes: bool, keep: bool) -> Iterator[Cursor]:
-        """Gives a cursor in a transaction, which is committed only if `keep`. Writers go one at a time."""
+    def _transaction(self, *, writes: bool, keep: bool, must_last: bool = False) -> Iterator[Cursor]:
+        """Gives a cursor in a transaction, which is committed only if `keep`. Writers go one at a time.
+
+        What `must_last` is refused on a working copy, where it would be lost.
+        """
         lock = self._writing if writes else nullcontext()
         with lock, self.outside_transaction() as cursor:
+            if must_last and self._copied_because:
+                raise FleetError(self._copied_because)
             cursor.begin()  # closing the cursor rolls back
             yield cursor
-            if keep:
+            if keep and self._copy:
+                with files.failures_of(self.path, self._copy.path):
+                    cursor.commit()
+            elif keep:
                 with _wal_owned_like(self.path):
                     cursor.commit()
 
@@ -207,17 +274,17 @@ class Database:
                 self._state.wait()
             self.close()
             with self._at_the_gate():
-                kept = None
-                if self.path.exists():
-                    with suppress(FleetError, duckdb.Error):  # nobody can be holding one that does not open
-                        self._connect_when_free().close()
-                    kept = self.path.rename(files.dated(self.path, "before-restore"))
-                if (wal := files.wal_of(self.path)).exists():
-                    wal.rename(files.wal_of(kept or files.dated(self.path, "before-restore")))
-                if kept is None:
+                kept = files.dated(self.path, "before-restore")
+                had_file = self.path.exists()
+                if had_file:
+                    _when_free(self.path, _try_opening)
+                    files.add_name(self.path, kept)  # so that a kill never leaves the place empty
+                else:
                     ownership.hand_over(other, self.path)
-                other.rename(self.path)
-                return kept
+                if (wal := files.wal_of(self.path)).exists():
+                    wal.rename(files.wal_of(kept))
+                other.replace(self.path)
+                return kept if had_file else None
 
     def read(self) -> AbstractContextManager[Cursor]:
         """Gives a cursor that sees one consistent view of the file for the whole block."""
@@ -225,7 +292,11 @@ class Database:
 
     def write(self, *, keep: bool = True) -> AbstractContextManager[Cursor]:
         """Gives a cursor whose changes are committed after the block, unless it raises or `keep` is false."""
-        return self._transaction(writes=True, keep=keep)
+        return self._transaction(writes=True, keep=keep, must_last=keep)
+
+    def write_results(self) -> AbstractContextManager[Cursor]:
+        """Gives a cursor to store what can be worked out again. A read-only fleet keeps that in its copy."""
+        return self._transaction(writes=True, keep=True)
 
 
 _databases: dict[Path, Database] = {}

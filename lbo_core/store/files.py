@@ -1,8 +1,7 @@
 """Opens and copies fleet files on disk, and explains their failures to the user."""
 
+import glob
 import os
-import shutil
-import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,8 +11,9 @@ from pathlib import Path
 import duckdb
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.model.notice import FleetError, notice
-from lbo_core.store import causes
+from lbo_core import ownership
+from lbo_core.host import causes, writing
+from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store.ledger.sql import fetch_value
 
 _STORAGE_VERSION = "v1.4.0"
@@ -28,14 +28,51 @@ _DISK_FAILURES = (
 )
 
 
-def connect(path: Path | None) -> Cursor:
+def connect(path: Path | None, *, read_only: bool = False) -> Cursor:
     """Opens a DuckDB file, or with None a database in memory. It fetches and loads no extension unasked."""
     config: dict[str, str | bool | int | float | list[str]] = {
         "autoinstall_known_extensions": False,
         "autoload_known_extensions": False,
         "storage_compatibility_version": _STORAGE_VERSION,
     }
-    return duckdb.connect(str(path or ":memory:"), config=config)
+    return duckdb.connect(str(path or ":memory:"), read_only=read_only, config=config)
+
+
+def add_name(file: Path, name: Path) -> None:
+    """Gives a file another name, in one step that replaces nothing. On a disk with no links, it is moved."""
+    try:
+        os.link(file, name)
+    except OSError:
+        if name.exists():
+            raise FileExistsError(name) from None
+        file.rename(name)
+
+
+def create(path: Path) -> None:
+    """Makes a database with no tables, unless another process just has.
+
+    DuckDB would make an empty file first, and a kill or a full disk would leave that. So it is made aside.
+    """
+    with writing.draft_of(path) as draft:
+        connect(draft).close()
+        writing.flush(draft)
+        ownership.hand_over(draft, path.parent)
+        if not path.exists():
+            wal_of(path).unlink(missing_ok=True)  # of a fleet that was deleted
+        with suppress(FileExistsError):
+            add_name(draft, path)
+
+
+def clear_spill(path: Path) -> None:
+    """Deletes what DuckDB put beside a file when memory ran short, and a killed process left there.
+
+    Only a process that has just opened the file for writing may call it, as no other can be using them.
+    """
+    spill = path.with_name(f"{path.name}.tmp")
+    with suppress(OSError):
+        for leftover in list(spill.glob("duckdb_temp_*")):
+            leftover.unlink()
+        spill.rmdir()
 
 
 def has_content(path: Path) -> bool:
@@ -48,6 +85,21 @@ def has_content(path: Path) -> bool:
     if head and head[_CHECKSUM_BYTES:] != _MAGIC:
         raise FleetError(notice("not_a_fleet_file", path=str(path)))
     return bool(head)
+
+
+def _newest_backup(path: Path) -> list[Notice]:
+    """A notice that names the newest backup in a fleet file's own folder, if there is any."""
+    with suppress(OSError):
+        backups = path.parent.glob(f"{glob.escape(path.stem)}-backup-*.duckdb")
+        if sound := [backup for backup in backups if backup.stat().st_size]:
+            return [notice("newest_backup", path=str(max(sound, key=os.path.getmtime)))]
+    return []
+
+
+def require_content(path: Path) -> None:
+    """Refuses a fleet file that is no database. An empty one is damaged, since we never leave one so."""
+    if not has_content(path):
+        raise FleetError(notice("empty_fleet_file", path=str(path)), *_newest_backup(path))
 
 
 def is_disk_failure(error: Exception) -> bool:
@@ -75,8 +127,11 @@ def failures_of(path: Path, written: Path | None = None) -> Iterator[None]:
             code = "damaged_fleet_file"
         else:
             code = "fleet_file_error"
-        blamed = written if written and code != "damaged_fleet_file" else path
-        raise FleetError(notice(code, path=str(blamed), reason=str(error))) from error
+        if code == "damaged_fleet_file":
+            raise FleetError(
+                notice(code, path=str(path), reason=str(error)), *_newest_backup(path)
+            ) from error
+        raise FleetError(notice(code, path=str(written or path), reason=str(error))) from error
 
 
 def wal_of(path: Path) -> Path:
@@ -93,21 +148,6 @@ def dated(path: Path, word: str) -> Path:
         attempt += 1
         candidate = path.with_name(f"{stem}-{attempt}.duckdb")
     return candidate
-
-
-@contextmanager
-def scratch_beside(path: Path) -> Iterator[Path]:
-    """Gives a temporary path beside a file, and deletes whatever is left there after the block.
-
-    It is on the same disk, so that the finished file can take the other's name in one step.
-    """
-    scratch = path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}.part")
-    try:
-        yield scratch
-    finally:
-        for leftover in (scratch, wal_of(scratch)):
-            with suppress(OSError):
-                leftover.unlink()
 
 
 @contextmanager
@@ -132,17 +172,6 @@ def attached(cursor: Cursor, path: Path, *, read_only: bool) -> Iterator[str]:
             cursor.execute(f"DETACH {name}")
 
 
-def _take_permissions(path: Path, like: Path) -> None:
-    """Gives a file the permissions and the owner of another, as far as the system allows.
-
-    A copy is then no more widely readable, and a restore run as root leaves the service its file.
-    """
-    with suppress(OSError):
-        shutil.copymode(like, path)
-        if sys.platform != "win32":
-            os.chown(path, like.stat().st_uid, like.stat().st_gid)
-
-
 def copy_to(cursor: Cursor, target: Path, like: Path) -> None:
     """Copies the cursor's database, as it is at one moment, to a new file that is owned as `like` is.
 
@@ -150,8 +179,8 @@ def copy_to(cursor: Cursor, target: Path, like: Path) -> None:
     The target appears whole or not at all.
     """
     source = fetch_value(cursor, "SELECT current_database()").replace('"', '""')
-    with scratch_beside(target) as scratch:
-        with attached(cursor, scratch, read_only=False) as name:
+    with writing.draft_of(target) as draft:
+        with attached(cursor, draft, read_only=False) as name:
             cursor.execute("SET enable_progress_bar = false")
             cursor.begin()
             try:
@@ -162,5 +191,5 @@ def copy_to(cursor: Cursor, target: Path, like: Path) -> None:
                 raise
             cursor.commit()
             cursor.execute(f"CHECKPOINT {name}")
-        _take_permissions(scratch, like)
-        scratch.replace(target)
+        writing.take_permissions(draft, like)
+        draft.replace(target)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from lbo_core.analysis.decision.budget import Request
 from lbo_core.analysis.routine.gaps import Gap
 from lbo_core.analysis.routine.month import ThisMonth
+from lbo_core.host.writing import write_whole
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import Language
 from lbo_core.store.database import Database
@@ -80,11 +81,7 @@ def write_file(path: Path, suffix: str, make: Callable[[], bytes]) -> None:
     """Writes the bytes that calling `make` gives to a file, after first refusing a wrong file suffix."""
     if path.suffix.lower() != suffix:
         raise FleetError(notice("wrong_suffix", path=str(path), text=suffix))
-    content = make()
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise FleetError(notice("cannot_write", path=str(path), reason=error.strerror)) from None
+    write_whole({path: make()})
 
 
 class Wanted(NamedTuple):

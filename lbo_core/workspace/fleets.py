@@ -2,9 +2,11 @@
 
 import hashlib
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 
 from lbo_core import resources
+from lbo_core.host import causes, scratch
 from lbo_core.ingest.source import Source
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store import imports
@@ -60,9 +62,24 @@ def sample_sources() -> list[Source]:
     return [Source(path.name, path) for path in resources.sample_files()]
 
 
+@cache
+def _folder_for_this_run() -> Path:
+    return scratch.new_folder()
+
+
+def _sample_path() -> Path:
+    """Where the sample fleet is built: in the data folder, or in a temporary one if that is read-only."""
+    path = resources.data_folder().absolute() / "sample.duckdb"
+    if causes.why_read_only(path):
+        return _folder_for_this_run() / path.name
+    if path.is_file() and not path.stat().st_size:
+        path.unlink(missing_ok=True)  # damaged, but it held nothing that cannot be built again
+    return path
+
+
 def sample_fleet() -> Database:
     """Opens the sample fleet. It is built on first use, and again when its files or the code have changed."""
-    database = database_at(resources.data_folder() / "sample.duckdb")
+    database = database_at(_sample_path())
     files = (*resources.sample_files(), shipped.GOLDEN_FILE)
     files_digest = hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
     digest = stamped(files_digest)

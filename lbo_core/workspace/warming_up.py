@@ -1,12 +1,11 @@
 """Analyses the sample from its files, which makes numba compile the simulator and keep it.
 
-Run as a module, it does so only if that is needed; with `--ship`, it also writes the sample's results.
+Run as a module with `--ship`, it also writes the sample's results.
 """
 
 import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -15,6 +14,7 @@ from types import ModuleType
 
 from lbo_core import resources
 from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.host import processes, scratch
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.store.inputs import load_inputs
@@ -26,8 +26,8 @@ from lbo_core.workspace.results.refreshing import inputs_digest
 
 def analysed_sample() -> list[shipped.Golden]:
     """Imports the sample's files and analyses each station, without using any stored result."""
-    with tempfile.TemporaryDirectory() as folder:
-        database = database_at(Path(folder, "sample.duckdb"))
+    with scratch.folder() as folder:
+        database = database_at(folder / "sample.duckdb")
         fleets.fill(database, fleets.sample_sources(), "sample")
         with database.read() as cursor:
             inputs = load_inputs(cursor, date.today())
@@ -45,15 +45,16 @@ def analysed_sample() -> list[shipped.Golden]:
 def compiling_behind() -> Iterator[None]:
     """Compiles the simulator in another process, for as long as the block runs.
 
-    On a thread, the compiler would hold the GIL against the pages. Ctrl-C does not reach the process.
+    On a thread, the compiler would hold the GIL against the pages.
     """
-    with subprocess.Popen(
-        [sys.executable, "-m", __name__], stdin=subprocess.DEVNULL, process_group=0
-    ) as process:
-        try:
-            yield
-        finally:
-            process.terminate()
+    command = processes.worker_command(__name__, "compile_if_needed")
+    process = subprocess.Popen(command, stdin=subprocess.DEVNULL, process_group=0)
+    try:
+        yield
+    finally:
+        process.kill()
+        process.wait()
+        scratch.sweep()
 
 
 def _awaits_compiling(module: ModuleType) -> bool:
@@ -66,11 +67,8 @@ def _awaits_compiling(module: ModuleType) -> bool:
     return not any(file.stat().st_mtime >= source.stat().st_mtime for file in cache_files)
 
 
-def _main() -> None:
-    """Writes the sample's results if asked to; otherwise compiles what needs it, at a low priority."""
-    if sys.argv[1:] == ["--ship"]:
-        shipped.write_golden(analysed_sample())
-        return
+def compile_if_needed() -> None:
+    """Compiles the simulator, at a low priority, unless numba has kept it."""
     if hasattr(os, "nice"):
         os.nice(10)
     from lbo_core.hydraulics import kernels, rule_kernels
@@ -80,4 +78,7 @@ def _main() -> None:
 
 
 if __name__ == "__main__":
-    _main()
+    if sys.argv[1:] == ["--ship"]:
+        shipped.write_golden(analysed_sample())
+    else:
+        compile_if_needed()

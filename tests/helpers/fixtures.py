@@ -18,7 +18,14 @@ from lbo_core.store.database import database_at
 from tests.helpers.fleets import ReadyFleets
 from tests.helpers.sweeps import FULL
 
-OF_THE_FILE = ("test_database", "test_backups", "test_accidents", "test_formats", "test_ownership")
+OF_THE_FILE = (
+    "test_empty_file",
+    "test_database",
+    "test_backups",
+    "test_accidents",
+    "test_formats",
+    "test_ownership",
+)
 
 
 @pytest.fixture(scope="session", autouse=not FULL)

@@ -1,10 +1,15 @@
 """The command in a process of its own, which is forked from one that has loaded it, and so starts at once."""
 
 import atexit
+import ctypes
 import multiprocessing
 import os
 import sys
 from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from types import SimpleNamespace
 
 _LOADED = ["lbo_core.cli.entry", "lbo_core.fleet"]
 
@@ -36,6 +41,37 @@ def forked(words, prepare):
         process.join()
 
 
+def _printing_to(folder, prepare):
+    for descriptor, name in ((1, "out"), (2, "err")):
+        os.dup2(os.open(folder / name, os.O_WRONLY | os.O_CREAT), descriptor)
+    prepare()
+
+
+def finished(words, prepare):
+    """Runs the command to its end, and gives its exit code and what it printed."""
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        with forked(words, partial(_printing_to, folder, prepare)) as process:
+            process.join()
+        out, err = ((folder / name).read_text("utf-8", "replace") for name in ("out", "err"))
+    return SimpleNamespace(code=process.exitcode, out=out, err=err)
+
+
+def obey_permissions():
+    """Has root give up its privileges, as another user might be unable to read Python's own files."""
+    if os.geteuid() == 0:
+        version_3 = 0x20080522
+        header, no_capabilities = (ctypes.c_uint32 * 2)(version_3, 0), (ctypes.c_uint32 * 6)()
+        assert ctypes.CDLL(None).capset(header, no_capabilities) == 0
+
+
+def limit_files_to(size_bytes):
+    """No file may grow past this size, which fails a write just as a full disk does."""
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size_bytes, size_bytes))  # Python ignores its signal
+
+
 def tell_when_it_writes(connection):
     from lbo_core.store import imports
 
@@ -44,8 +80,6 @@ def tell_when_it_writes(connection):
 
 
 def fill_the_disk(stderr_path):
-    """No file may grow past 200 kB, which fails a write just as a full disk does."""
-    import resource
-
+    """No file may grow past 200 kB."""
     os.dup2(os.open(stderr_path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC), 2)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (200 * 1024, 200 * 1024))  # Python ignores its signal
+    limit_files_to(200 * 1024)

@@ -7,8 +7,9 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from lbo_core.host import causes
 from lbo_core.model.notice import FleetError
-from lbo_core.store import causes, database, files
+from lbo_core.store import database, files
 from tests.helpers.support import codes
 
 FULL = "Não há espaço disponível no dispositivo"

@@ -2,12 +2,12 @@
 
 import ctypes
 import re
-import tempfile
 import weakref
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lbo_core.host import scratch
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.scheduling.epanet import library as en
 from lbo_core.scheduling.epanet.inp import Inp
@@ -80,9 +80,9 @@ class Project:
         self._library = en.library()
         self._encoding = inp.encoding
         self._pointer = ctypes.c_void_p()
-        folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        model_path = Path(folder.name, "model.inp")
-        report_path = Path(folder.name, "model.rpt")
+        folder = scratch.new_folder()
+        model_path = folder / "model.inp"
+        report_path = folder / "model.rpt"
         model_path.write_bytes(inp.content)
         self._library.EN_createproject(ctypes.byref(self._pointer))
         self.close = weakref.finalize(self, _release, self._library, self._pointer, folder)
@@ -141,9 +141,7 @@ class Project:
         self.call("settimeparam", code, ctypes.c_long(seconds))
 
 
-def _release(
-    library: ctypes.CDLL, pointer: ctypes.c_void_p, folder: tempfile.TemporaryDirectory[str]
-) -> None:
+def _release(library: ctypes.CDLL, pointer: ctypes.c_void_p, folder: Path) -> None:
     """Frees EPANET's project, and deletes its temporary files."""
     library.EN_deleteproject(pointer)
-    folder.cleanup()
+    scratch.discard(folder)

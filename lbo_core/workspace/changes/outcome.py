@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from lbo_core.host.writing import write_whole
 from lbo_core.ingest.columns.layout import MOST_HEADERS_LISTED
 from lbo_core.ingest.tables.table import Table
 from lbo_core.model.notice import FleetError, Notice, notice
@@ -196,7 +197,4 @@ def save_bad_rows(path: Path, inputs: Sequence[Path], tables: Sequence[Table], s
     # Inside a folder that is being imported, it could overwrite one of its files, or be taken for one.
     if path.suffix.lower() != ".csv" or any(path.resolve().is_relative_to(file.resolve()) for file in inputs):
         raise FleetError(notice("bad_rows_file", path=str(path)))
-    try:
-        path.write_bytes(bad_rows_csv(tables, say))
-    except OSError as error:
-        raise FleetError(notice("cannot_write", path=str(path), reason=error.strerror)) from None
+    write_whole({path: bad_rows_csv(tables, say)})

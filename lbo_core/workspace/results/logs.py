@@ -26,7 +26,7 @@ def log_digest(database: Database, station: str, version: str | None) -> LogDige
             return stored
         digest = digests.make_digest(cursor, station)
     if digest:
-        with database.write() as cursor:
+        with database.write_results() as cursor:
             digests.save_digest(cursor, station, stamp, digest)
     return digest
 

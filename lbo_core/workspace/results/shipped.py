@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from lbo_core import resources
 from lbo_core.analysis.station_result import StationResult
+from lbo_core.host.writing import write_whole
 from lbo_core.store.packing import as_json, parsed
 from lbo_core.store.result_cache import Computed
 from lbo_core.workspace.results.refreshing import stamped
@@ -30,7 +31,7 @@ def read_golden() -> list[Golden]:
 
 def write_golden(results: list[Golden]) -> None:
     """Overwrites the golden file, which ships the sample fleet's precomputed station results."""
-    GOLDEN_FILE.write_bytes(gzip.compress(b"\n".join(map(as_json, results)), mtime=0))
+    write_whole({GOLDEN_FILE: gzip.compress(b"\n".join(map(as_json, results)), mtime=0)})
 
 
 def shipped() -> list[Computed]:

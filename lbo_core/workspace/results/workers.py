@@ -11,12 +11,14 @@ from typing import TypeVar
 import loky
 
 from lbo_core import resources
+from lbo_core.host import processes
 
 Task = TypeVar("Task")
 Done = TypeVar("Done")
 
 _WORKERS = min(loky.cpu_count(), 8)  # each process takes about 250 MB
 _MOST_TASKS_AHEAD = 3 * _WORKERS
+_IDLE_S = 30  # a process that has no task for this long ends
 _ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
@@ -87,9 +89,7 @@ def on_threads(work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[
 def on_processes(work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
     """Runs tasks on new processes, and yields their results in order.
 
-    Processes take seconds to start, but share no GIL with each other or with the pages. Those of loky, unlike
-    those of multiprocessing, need no `__main__` guard in a user's script.
+    Processes take seconds to start, but share no GIL with each other or with the pages.
     """
-    # With a timeout, they do not outlive a parent that was killed.
-    with loky.ProcessPoolExecutor(_WORKERS, timeout=30, initializer=_start_process, env=_ENVIRONMENT) as pool:
+    with processes.new_pool(_WORKERS, _IDLE_S, _ENVIRONMENT, _start_process) as pool:
         yield from _in_order(pool, partial(_in_process, work), tasks)

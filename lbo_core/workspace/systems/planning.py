@@ -141,6 +141,8 @@ def plan_system(
         system = System(described.name, chain.inp, links, chain.peak_shares, chain.notices)
         conditions = replace(conditions, tank_reserves=chain.reserves if conditions.reserve else {})
     plan = plan_of(system, from_network.layout_of(system.inp), conditions, budget, began, progress)
+    if is_in_fleet and database.why_read_only():
+        return replace(plan, notices=(*plan.notices, notice("plan_not_kept")))
     if is_in_fleet:
         with editing(database, actor) as cursor:
             if load_origin(cursor) != "sample":

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from lbo_core.analysis.systems.system_records import WORKING, SystemPlan
+from lbo_core.host.writing import write_whole
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import Language
 
@@ -48,9 +49,5 @@ def write_files(
     contents = {path: model_file(plan, day) for day, path in paths.items()}
     if sheet:
         contents[sheet] = operators_sheet(plan, origin, Language(say.code))
-    for path, content in contents.items():
-        try:
-            path.write_bytes(content)
-        except OSError as error:
-            raise FleetError(notice("cannot_write", path=str(path), reason=error.strerror)) from None
+    write_whole(contents)
     return paths

@@ -8,20 +8,17 @@ import logging
 import os
 import pickle
 import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
 
+from lbo_core.host.processes import worker_command
 from lbo_core.ingest.invoices.pdf import limits
 from lbo_core.ingest.invoices.printed import Document
 from lbo_core.model.notice import notice
 
 WORKERS = min(os.cpu_count() or 1, 4)  # each takes about 50 MB
 
-_START = (
-    "import sys; sys.path[:] = sys.argv[1:]; from lbo_core.ingest.invoices.pdf.worker import serve; serve()"
-)
 _free_workers = threading.BoundedSemaphore(WORKERS)  # for all of a server's visitors
 _idle: list["_Worker"] = []
 
@@ -31,7 +28,7 @@ class _Worker:
 
     def __init__(self) -> None:
         self.process = subprocess.Popen(
-            [sys.executable, "-c", _START, *map(str, sys.path)],
+            worker_command("lbo_core.ingest.invoices.pdf.worker", "serve"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

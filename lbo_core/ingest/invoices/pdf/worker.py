@@ -4,7 +4,6 @@ import faulthandler
 import gc
 import os
 import pickle
-import signal
 import sys
 import traceback
 from contextlib import suppress
@@ -41,7 +40,6 @@ def _limit_memory() -> None:
 
 def serve() -> None:
     """Answers requests to read PDFs until its input ends, it is left idle, or one passes its time limit."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent
     _limit_memory()
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that nothing a library prints is taken for a reply

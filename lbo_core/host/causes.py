@@ -1,4 +1,4 @@
-"""Tells why a file could not be opened or written: a full disk, damage, or another process.
+"""Tells why a file could not be opened or written: a full disk, damage, permissions or another process.
 
 The system's messages are in the user's language, so only DuckDB's own words are matched.
 """
@@ -9,7 +9,10 @@ import os
 import re
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
+
+from lbo_core.model.notice import Notice, notice
 
 _NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 _NO_ROOM_ON_WINDOWS = (39, 112, 223, 1295)  # two for a full disk, a file too large, and a quota used up
@@ -60,3 +63,43 @@ def is_held_on_windows(path: Path) -> bool:
 def is_held(error: Exception, path: Path) -> bool:
     """Whether opening a file failed because another process has it."""
     return "Could not set lock on file" in str(error) or is_held_on_windows(path)
+
+
+def can_write_in(folder: Path) -> bool:
+    """Whether this process may make files in a folder."""
+    if sys.platform == "win32":  # where `access` says yes of every folder
+        try:
+            os.close(os.open(folder / f"lbo-{os.urandom(8).hex()}", os.O_CREAT | os.O_TEMPORARY))
+        except OSError as error:
+            return is_full(error)
+    return os.access(folder, os.W_OK)
+
+
+def why_read_only(path: Path) -> Notice | None:
+    """The notice that says why a fleet file cannot be changed or made, or None if it can.
+
+    Its folder counts too, as the write-ahead log goes there.
+    """
+    with suppress(OSError):  # a folder that cannot even be entered fails when the file is opened
+        folder = next((parent for parent in path.parents if parent.exists()), path.parent)
+        if folder.is_dir() and not can_write_in(folder):
+            return notice("read_only_folder", path=str(folder))
+        if path.exists() and not os.access(path, os.W_OK):
+            return notice("read_only_file", path=str(path))
+    return None
+
+
+def failure_to_write(path: Path, error: OSError) -> Notice:
+    """The notice that names a file that could not be written, and the cause in the user's language."""
+    if is_full(error):
+        return notice("disk_full", path=str(path))
+    no_folder = notice("cause_no_folder", path=str(path.parent))
+    cause_by_number: dict[int | None, Notice] = {
+        errno.ENOENT: no_folder,
+        errno.ENOTDIR: no_folder,
+        errno.EISDIR: notice("cause_is_folder"),
+        errno.EACCES: notice("cause_not_allowed"),
+        errno.EPERM: notice("cause_not_allowed"),
+        errno.EROFS: notice("cause_read_only_disk"),
+    }
+    return notice("cannot_write", path=str(path), reason=cause_by_number.get(error.errno, error.strerror))
