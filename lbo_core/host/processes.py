@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 from weakref import WeakSet
 
@@ -18,7 +18,6 @@ from lbo_core.host import scratch
 
 _WATCH_S = 0.1  # between a worker's looks at its parent
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
-# loky's helper process frees the semaphores of a stopped parent, and would warn the user that it did.
 _QUIET_TRACKER = "ignore:resource_tracker:UserWarning"
 
 _pools: WeakSet[Any] = WeakSet()
@@ -65,6 +64,21 @@ def worker_command(module: str, function: str) -> list[str]:
     return [sys.executable, "-c", "; ".join(lines), *map(str, sys.path)]
 
 
+@contextmanager
+def _tracker_settings() -> Iterator[None]:
+    """Sets up the process that loky starts with its first pool, to free the semaphores of a stopped parent.
+
+    That process inherits these settings. It must outlast a closed terminal, and need not warn of its work.
+    """
+    if _QUIET_TRACKER not in sys.warnoptions:
+        sys.warnoptions.append(_QUIET_TRACKER)
+    with ExitStack() as stack:
+        if sys.platform != "win32":
+            blocked_before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, blocked_before)
+        yield
+
+
 def new_pool(
     workers: int, idle_s: float, environment: Mapping[str, str], prepare: Callable[[], None] | None = None
 ) -> Any:
@@ -74,11 +88,11 @@ def new_pool(
     """
     import loky
 
-    if _QUIET_TRACKER not in sys.warnoptions:
-        sys.warnoptions.append(_QUIET_TRACKER)
-    pool = loky.ProcessPoolExecutor(
-        workers, timeout=idle_s, initializer=start_as_worker, initargs=(os.getpid(), prepare), env=environment
-    )
+    arguments = (os.getpid(), prepare)
+    with _tracker_settings():
+        pool = loky.ProcessPoolExecutor(
+            workers, timeout=idle_s, initializer=start_as_worker, initargs=arguments, env=environment
+        )
     _pools.add(pool)
     return pool
 

@@ -5,10 +5,10 @@ import ctypes
 import multiprocessing
 import os
 import sys
+import tempfile
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from types import SimpleNamespace
 
 _LOADED = ["lbo_core.cli.entry", "lbo_core.fleet"]
@@ -19,6 +19,7 @@ def _run(words, environment, prepare):
 
     os.environ.clear()
     os.environ.update(environment)
+    tempfile.tempdir = None  # so that TMPDIR is read again
     sys.argv = ["lbo", *words]
     prepare()
     try:
@@ -49,7 +50,7 @@ def _printing_to(folder, prepare):
 
 def finished(words, prepare):
     """Runs the command to its end, and gives its exit code and what it printed."""
-    with TemporaryDirectory() as name:
+    with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         with forked(words, partial(_printing_to, folder, prepare)) as process:
             process.join()

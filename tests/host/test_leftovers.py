@@ -117,10 +117,8 @@ def test_what_duckdb_spilled_before_a_kill_is_cleared(fleet, backup):
 
 
 def test_a_folder_is_never_swept_from_under_its_maker(tmp_path):
-    def use_one(number):
-        if number % 2:
-            return scratch.sweep(tmp_path)
-        with scratch.folder(tmp_path) as folder:
+    def use_one(_):
+        with scratch.folder(tmp_path) as folder:  # which sweeps first
             (folder / "file").write_text("mine")
             scratch.sweep(tmp_path)
             assert (folder / "file").read_text() == "mine"

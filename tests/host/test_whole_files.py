@@ -31,7 +31,7 @@ def list_bad_rows(fleet, file):
     """Runs the quickest command that writes a file for the user."""
     fleet.imports()
     database_at(fleet.path).close()
-    words = ["import", file(BAD_ROWS), "--db", fleet.path, "--bad-rows"]
+    words = ["import", file(BAD_ROWS), "--db", fleet.path, "--bad-rows-file"]
     return lambda path, prepare: finished([*words, path], prepare)
 
 
@@ -125,7 +125,7 @@ def test_none_of_a_plans_files_is_changed_if_one_cannot_be(out):
 
 
 def test_the_cause_is_in_the_users_language(lbo, file, out):
-    run = lbo("import", file(BAD_ROWS), "--bad-rows", out / "no" / "bad.csv", "--lang", "pt")
+    run = lbo("import", file(BAD_ROWS), "--bad-rows-file", out / "no" / "bad.csv", "--lang", "pt")
     assert f"não existe a pasta {out / 'no'}." in run.err
 
 

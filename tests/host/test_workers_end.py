@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 import pytest
@@ -33,12 +34,14 @@ def busy_in_epanet():
     busy()
 
 def rank():
-    from lbo_core.workspace.results.workers import on_processes
-    list(on_processes(busy, range(100)))
+    from lbo_core.workspace.results import workers
+    workers._WORKERS = 1  # or one that is still starting could take the others down with it
+    list(workers.on_processes(busy, range(100)))
 
 def schedule():
-    from lbo_core.scheduling.workers import on_workers
-    on_workers(busy_in_epanet, ())
+    from lbo_core.scheduling import workers
+    workers.LANES = 1
+    workers.on_workers(busy_in_epanet, ())
 
 def compiler():
     from lbo_core.workspace.warming_up import compiling_behind
@@ -118,7 +121,7 @@ def answer_signals():
     ("kind", "name", "to_all"),
     [
         *((kind, "SIGKILL", False) for kind in ("rank", "schedule", "pdf", "compiler")),
-        ("rank", "SIGHUP", False),
+        ("rank", "SIGHUP", True),
         ("schedule", "SIGTERM", False),
         ("schedule", "SIGTERM", True),
         ("rank", "SIGINT", True),
@@ -133,5 +136,6 @@ def test_workers_in_native_code_end_with_the_command(tmp_path, kind, name, to_al
         assert command.wait(PATIENCE_S) == -number
         wait_until(lambda: all(map(is_gone, workers)))
     assert list((tmp_path / "temporary").iterdir()) == []
+    assert list(Path("/dev/shm").glob(f"sem.loky-{command.pid}-*")) == []
     if name != "SIGINT":  # which the real commands' parser puts into words
         assert (tmp_path / "stderr").read_text() == ""

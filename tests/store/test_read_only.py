@@ -148,9 +148,10 @@ def test_the_dashboard_shows_a_read_only_fleet_and_offers_no_edits(ready, home, 
     before = fleet.path.read_bytes()
     locked.add(home)
     assert fleet.show("norte")["name"] in App("?lang=en").text
-    for page in ("data", "assumptions", "test"):
-        shown = App(f"{page}?lang=en")
+    for page in ("data?", "assumptions?", "test?id=norte&"):
+        shown = App(f"{page}lang=en")
         assert f"the folder {home} is read-only" in shown.text
         assert "make you an editor" not in shown.text
+    assert not [label for label in App("data?tab=history&lang=en").buttons if "Undo" in label]
     database_at(fleet.path).close()
     assert fleet.path.read_bytes() == before

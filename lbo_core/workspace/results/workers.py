@@ -39,10 +39,21 @@ def in_batches(tasks: Iterable[Task], size: int) -> Iterator[list[Task]]:
         yield batch
 
 
-def _in_order(pool: Executor, work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
+def _cancel(futures: Iterable[Future[Done]]) -> None:
+    for future in futures:
+        future.cancel()
+
+
+def _in_order(
+    pool: Executor,
+    work: Callable[[Task], Done],
+    tasks: Iterable[Task],
+    give_up: Callable[[Iterable[Future[Done]]], None],
+) -> Iterator[Done]:
     """Runs tasks on a pool, and yields their results in order.
 
-    It keeps only a few tasks ahead of the reader, so memory stays flat and giving up is quick.
+    It keeps only a few tasks ahead of the reader, so memory stays flat. If the reader stops early, or a task
+    fails, `give_up` is handed those that are unfinished.
     """
     waiting = iter(tasks)
     running: deque[Future[Done]] = deque()
@@ -53,9 +64,9 @@ def _in_order(pool: Executor, work: Callable[[Task], Done], tasks: Iterable[Task
             if not running:
                 return
             yield running.popleft().result()
-    finally:
-        for future in running:
-            future.cancel()
+    except BaseException:
+        give_up(running)
+        raise
 
 
 def _start_process() -> None:
@@ -83,7 +94,7 @@ def _in_process(work: Callable[[Task], Done], task: Task) -> Done:
 
 def on_threads(work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
     """Runs tasks on the shared pool of threads, and yields their results in order."""
-    return _in_order(_threads, work, tasks)
+    return _in_order(_threads, work, tasks, _cancel)
 
 
 def on_processes(work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
@@ -92,4 +103,5 @@ def on_processes(work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterato
     Processes take seconds to start, but share no GIL with each other or with the pages.
     """
     with processes.new_pool(_WORKERS, _IDLE_S, _ENVIRONMENT, _start_process) as pool:
-        yield from _in_order(pool, partial(_in_process, work), tasks)
+        # Nothing is cancelled first, since loky cannot kill a pool that has a cancelled task.
+        yield from _in_order(pool, partial(_in_process, work), tasks, lambda _: processes.kill_pool(pool))
