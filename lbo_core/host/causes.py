@@ -102,4 +102,5 @@ def failure_to_write(path: Path, error: OSError) -> Notice:
         errno.EPERM: notice("cause_not_allowed"),
         errno.EROFS: notice("cause_read_only_disk"),
     }
-    return notice("cannot_write", path=str(path), reason=cause_by_number.get(error.errno, error.strerror))
+    cause = cause_by_number.get(error.errno, notice("cause_other", reason=error.strerror))
+    return notice("not_written", path=str(path), cause=cause)

@@ -10,10 +10,12 @@ from threading import Event
 import pytest
 
 from lbo_core.fleet import Fleet, FleetError
+from lbo_core.scheduling.epanet.library import is_installed
 from lbo_core.store import staleness
 from lbo_core.store.database import database_at
 from tests.helpers.forks import finished, obey_permissions
 from tests.helpers.formats import unpacked
+from tests.helpers.networks import VILA
 from tests.helpers.pages import App
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="needs file modes")]
@@ -55,6 +57,7 @@ def test_a_read_only_fleet_with_stale_results_is_read(ready, shelf, tmp_path, mo
     ranked = run("rank", "--format", "json", "--db", fleet.path)
     assert json.loads(ranked.out) == ranking
     for words in (
+        ["show", "norte"],
         ["meters"],
         ["export", "stations"],
         ["report", tmp_path / "board.xlsx"],
@@ -141,6 +144,17 @@ def test_a_long_running_reader_follows_the_file_and_its_permissions(fleet, load,
     locked.clear()
     load("station\nd\n")
     assert "\nd," in finished(["export", "stations", "--db", fleet.path], os.getpid).out
+
+
+def test_a_stored_system_is_planned_but_the_plan_is_not_kept(fleet, file, locked):
+    if not is_installed():
+        pytest.skip("needs EPANET")
+    fleet.import_files(file(VILA, "Vila.inp"))
+    database_at(fleet.path).close()
+    locked.add(fleet.path)
+    plan = fleet.schedule("Vila", effort=1)
+    assert plan["days"]
+    assert "plan_not_kept" in [said["code"] for said in plan["notices"]]
 
 
 def test_the_dashboard_shows_a_read_only_fleet_and_offers_no_edits(ready, home, locked):
