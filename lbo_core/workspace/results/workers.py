@@ -11,12 +11,14 @@ from typing import TypeVar
 import loky
 
 from lbo_core import resources
+from lbo_core.host import processes
 
 Task = TypeVar("Task")
 Done = TypeVar("Done")
 
 _WORKERS = min(loky.cpu_count(), 8)  # each process takes about 250 MB
 _MOST_TASKS_AHEAD = 3 * _WORKERS
+_IDLE_S = 30  # a process that has no task for this long ends
 _ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
@@ -37,10 +39,21 @@ def in_batches(tasks: Iterable[Task], size: int) -> Iterator[list[Task]]:
         yield batch
 
 
-def _in_order(pool: Executor, work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
+def _cancel(futures: Iterable[Future[Done]]) -> None:
+    for future in futures:
+        future.cancel()
+
+
+def _in_order(
+    pool: Executor,
+    work: Callable[[Task], Done],
+    tasks: Iterable[Task],
+    give_up: Callable[[Iterable[Future[Done]]], None],
+) -> Iterator[Done]:
     """Runs tasks on a pool, and yields their results in order.
 
-    It keeps only a few tasks ahead of the reader, so memory stays flat and giving up is quick.
+    It keeps only a few tasks ahead of the reader, so memory stays flat. If the reader stops early, or a task
+    fails, `give_up` is handed those that are unfinished.
     """
     waiting = iter(tasks)
     running: deque[Future[Done]] = deque()
@@ -51,9 +64,9 @@ def _in_order(pool: Executor, work: Callable[[Task], Done], tasks: Iterable[Task
             if not running:
                 return
             yield running.popleft().result()
-    finally:
-        for future in running:
-            future.cancel()
+    except BaseException:
+        give_up(running)
+        raise
 
 
 def _start_process() -> None:
@@ -81,15 +94,14 @@ def _in_process(work: Callable[[Task], Done], task: Task) -> Done:
 
 def on_threads(work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
     """Runs tasks on the shared pool of threads, and yields their results in order."""
-    return _in_order(_threads, work, tasks)
+    return _in_order(_threads, work, tasks, _cancel)
 
 
 def on_processes(work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
     """Runs tasks on new processes, and yields their results in order.
 
-    Processes take seconds to start, but share no GIL with each other or with the pages. Those of loky, unlike
-    those of multiprocessing, need no `__main__` guard in a user's script.
+    Processes take seconds to start, but share no GIL with each other or with the pages.
     """
-    # With a timeout, they do not outlive a parent that was killed.
-    with loky.ProcessPoolExecutor(_WORKERS, timeout=30, initializer=_start_process, env=_ENVIRONMENT) as pool:
-        yield from _in_order(pool, partial(_in_process, work), tasks)
+    with processes.new_pool(_WORKERS, _IDLE_S, _ENVIRONMENT, _start_process) as pool:
+        # Nothing is cancelled first, since loky cannot kill a pool that has a cancelled task.
+        yield from _in_order(pool, partial(_in_process, work), tasks, lambda _: processes.kill_pool(pool))

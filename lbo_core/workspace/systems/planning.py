@@ -152,6 +152,8 @@ def plan_system(
         conditions = replace(conditions, tank_reserves=chain.reserves if conditions.reserve else {})
     plan = plan_of(system, from_network.layout_of(system.inp), conditions, budget, began, progress)
     plan = _unless_set_aside(plan, database, facts_of)
+    if is_in_fleet and database.why_read_only():
+        return replace(plan, notices=(*plan.notices, notice("plan_not_kept")))
     if is_in_fleet:
         with editing(database, actor) as cursor:
             if load_origin(cursor) != "sample":
