@@ -12,9 +12,15 @@ from lbo_core.dashboard.shell import PAGE_PATHS
 
 _COOKIE = "lbo_asked"
 _COOKIE_KEPT_S = 3600
-_LOGIN_PATH = "auth/login"
+LOGIN_PATH = "auth/login"
 _CALLBACK_PATH = "oauth2callback"
 _LONGEST_QUERY = 1500  # the response's headers must fit a proxy's buffer
+
+
+def base_path() -> str:
+    """The path of the dashboard's first page, which ends in a slash."""
+    path = st.get_option("server.baseUrlPath").strip("/")
+    return f"/{path}/" if path else "/"
 
 
 def _own_page(address: str, base: str) -> str:
@@ -31,6 +37,11 @@ def _own_page(address: str, base: str) -> str:
     return f"{page}?{query}" if 0 < len(query) < _LONGEST_QUERY else page
 
 
+def referring_page(request: Request) -> str:
+    """The page of this dashboard from which a request came, with its query; or else the first page."""
+    return _own_page(request.headers.get("Referer", ""), base_path())
+
+
 class BackToThePage:
     """Middleware that keeps the visitor's page in a cookie while they are at the identity provider."""
 
@@ -38,9 +49,8 @@ class BackToThePage:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        base_path = st.get_option("server.baseUrlPath").strip("/")
-        base = f"/{base_path}/" if base_path else "/"
-        if scope["type"] != "http" or scope["path"] not in (base + _LOGIN_PATH, base + _CALLBACK_PATH):
+        base = base_path()
+        if scope["type"] != "http" or scope["path"] not in (base + LOGIN_PATH, base + _CALLBACK_PATH):
             return await self._app(scope, receive, send)
         request = Request(scope)
 
@@ -49,8 +59,8 @@ class BackToThePage:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
                 cookie = Response()  # never sent: it only writes the cookie's header
-                if scope["path"] == base + _LOGIN_PATH:
-                    asked = _own_page(request.headers.get("Referer", ""), base)
+                if scope["path"] == base + LOGIN_PATH:
+                    asked = referring_page(request)
                     cookie.set_cookie(
                         _COOKIE, quote(asked, safe=""), _COOKIE_KEPT_S, path=base, httponly=True
                     )

@@ -39,7 +39,7 @@ def button(
     def ticket() -> bytes:
         """Makes a download's file when its button is pressed, and gives Streamlit a token in its place."""
         if not visitor.may_download(editors_only):
-            raise PermissionError("the visitor has lost the role, or their sign-in has run out")
+            raise PermissionError("the visitor has lost the role, or their sign-in has ended")
         try:
             return handover.ticket_for(make(), visitor, editors_only)
         except Exception:

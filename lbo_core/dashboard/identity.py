@@ -1,5 +1,7 @@
 """Who the visitor is, in a form that can be checked again after their page has been drawn."""
 
+import hashlib
+import json
 import os
 import time
 from collections.abc import Mapping
@@ -8,12 +10,14 @@ from pathlib import Path
 
 import streamlit as st
 
+from lbo_core.model.notice import Notice, notice
+from lbo_core.workspace import sign_outs
 from lbo_core.workspace.access import Actor, local_actor
 from lbo_core.workspace.roles import AUTH_VARIABLE, OPEN_VARIABLE, read_sign_in
 
-# Streamlit's cookie lasts a month, which is too long for someone whom the provider has since removed.
-_SIGNED_IN_S = 24 * 3600
-_COOKIE = "_streamlit_user"  # with a suffix for each part of a long one
+SIGN_IN_COOKIE = "_streamlit_user"  # with a suffix for each part of a long one
+# The claims that tell one sign-in from any other. The nonce is drawn at random for each.
+_NAMING_CLAIMS = ("iss", "sub", "email", "iat", "nonce")
 
 
 def actor_of(email: str | None) -> Actor | None:
@@ -28,7 +32,7 @@ def actor_of(email: str | None) -> Actor | None:
 
 def sign_in_cookies(cookies: Mapping[str, str]) -> dict[str, str]:
     """Those of a browser's cookies that hold its sign-in."""
-    return {name: value for name, value in cookies.items() if name.startswith(_COOKIE)}
+    return {name: value for name, value in cookies.items() if name.startswith(SIGN_IN_COOKIE)}
 
 
 @dataclass(frozen=True)
@@ -39,17 +43,48 @@ class Identity:
     cookies: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     @property
+    def _id(self) -> str:
+        """A name for this sign-in, which is the same in all its tabs and says nothing of the person."""
+        naming = json.dumps([self.claims.get(name) for name in _NAMING_CLAIMS])
+        return hashlib.sha256(naming.encode()).hexdigest()
+
+    def end(self) -> None:
+        """Ends this sign-in, in every tab and for every copy of its cookie."""
+        if self.claims:
+            sign_outs.end(self._id)
+
+    @property
     def email(self) -> str | None:
-        """The address that signed in, or None if there is no sign-in or it has run out.
+        """The address that signed in, or None if there is no sign-in, or it has run out or been ended.
 
         It is empty if the provider gives none, or says that it has not checked it. Not every provider says.
         """
         issued_at_s = float(str(self.claims.get("iat", 0)))
-        if time.time() - issued_at_s > _SIGNED_IN_S:
+        if time.time() - issued_at_s > sign_outs.SIGNED_IN_S or sign_outs.has_ended(self._id):
             return None
         if self.claims.get("email_verified") in (False, "false"):
             return ""
         return str(self.claims.get("email") or "")
+
+    @property
+    def has_role(self) -> bool:
+        """Whether the visitor may, at this moment, see the fleet."""
+        return actor_of(self.email) is not None
+
+    def _refusal_to_edit(self) -> Notice | None:
+        """Why the visitor may not edit at this moment, or None if they may."""
+        email = self.email
+        actor = actor_of(email)
+        if actor and actor.can_edit:
+            return None
+        return notice("signed_out") if email is None else notice("viewers_cannot_write")
+
+    @property
+    def actor(self) -> Actor:
+        """The visitor with their present role, which each write checks again. With none, they cannot edit."""
+        email = self.email
+        actor = actor_of(email) or Actor(email, can_edit=False)
+        return actor._replace(refusal_now=self._refusal_to_edit)
 
     def may_download(self, editors_only: bool) -> bool:
         """Whether the visitor has, at this moment, the role that a download needs."""

@@ -22,7 +22,7 @@ _COMPILING_AFTER_S = 2  # an analysis of stations that stands still for longer i
 @st.fragment(run_every=1)
 def _show_progress(visit: Visit, subject: str, job: Job) -> None:
     """Shows a recomputation's progress every second, and draws the whole page again when it ends."""
-    if not job.is_alive():
+    if not (job.is_alive() and visit.identity.has_role):
         st.rerun()
     say = visit.say
     done, total = int(job.done), int(job.total)

@@ -11,11 +11,15 @@ from typing import Any
 import streamlit as st
 from starlette.middleware import Middleware
 
-from lbo_core.dashboard import deep_links, handover
+from lbo_core.dashboard import deep_links, handover, signing_out
 from lbo_core.workspace.roles import AUTH_VARIABLE, read_sign_in
 from lbo_core.workspace.warming_up import compiling_behind
 
-MIDDLEWARE = [Middleware(handover.TicketsForFiles), Middleware(deep_links.BackToThePage)]
+MIDDLEWARE = [
+    Middleware(handover.TicketsForFiles),
+    Middleware(signing_out.OneSignInPerBrowser),
+    Middleware(deep_links.BackToThePage),
+]
 
 
 def secrets() -> dict[str, Any]:

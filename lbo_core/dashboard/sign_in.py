@@ -17,6 +17,12 @@ def visitor_email() -> str | None:
     return identity.current().email
 
 
+def _sign_out() -> None:
+    """Ends the visitor's sign-in on the server, whether or not their browser then drops its cookie."""
+    identity.current().end()
+    st.logout()
+
+
 def _is_shared() -> bool:
     """Whether other computers can reach this server.
 
@@ -41,7 +47,7 @@ def admitted(email: str | None, say: Language) -> bool:
         st.button(say("sign_in.enter"), type="primary", on_click=st.login)
     else:
         ui.box("caution", [say("sign_in.no_role", text=email) if email else say("sign_in.no_email")])
-        st.button(say("sign_in.leave"), on_click=st.logout)
+        st.button(say("sign_in.leave"), on_click=_sign_out)
     return False
 
 
@@ -50,4 +56,4 @@ def account_menu(actor: Actor, say: Language) -> None:
     with st.popover(say("sign_in.editor" if actor.can_edit else "sign_in.viewer"), icon=":material/person:"):
         ui.paragraph(actor.name or "")
         ui.paragraph("" if actor.can_edit else say("notice.viewers_cannot_write"), "small")
-        st.button(say("sign_in.leave"), on_click=st.logout)
+        st.button(say("sign_in.leave"), on_click=_sign_out)

@@ -10,7 +10,7 @@ from lbo_core.dashboard.shell import _VIEWS
 from lbo_core.fleet import Fleet
 from tests.helpers.pages import EDITING_PAGES
 from tests.helpers.server import shared_server
-from tests.helpers.steps import downloaded, open_tab, press, settle, visit
+from tests.helpers.steps import click, downloaded, follow_runs, open_tab, press, settle, visit
 from tests.helpers.support import sign_in_text
 from tests.helpers.sweeps import some
 
@@ -93,6 +93,23 @@ def test_an_editor_is_recorded_by_the_providers_word_and_gets_a_backup(url, open
     restored = Fleet(tmp_path / "restored.duckdb")
     restored.restore(downloaded(page, "Download a backup"))
     assert restored.imports() == Fleet().imports()
+
+
+def test_signing_out_ends_the_sign_in_in_another_tab_and_for_a_kept_cookie(url, open_page):
+    page = sign_in(open_page(f"{url}/data?tab=history"), EDITOR)
+    kept_cookies = page.context.cookies()
+    with page.context.new_page() as other_tab:
+        follow_runs(other_tab)
+        visit(other_tab, f"{url}/data?tab=history&lang=en")
+        other_tab.get_by_role("button", name="Undo").click()
+        page.goto(f"{url}/auth/logout")
+        click(other_tab.get_by_role("button", name="Undo this import"))
+        expect(other_tab.get_by_role("button", name="Sign in")).to_be_visible()
+    assert len(Fleet().export("stations")) == 1
+
+    page.context.add_cookies(kept_cookies)
+    visit(page, f"{url}/station?id=s")
+    expect(sign_in(page, EDITOR).locator(".lbo-title")).to_have_text(SECRET)
 
 
 def test_a_link_outlasts_signing_in_and_a_download_does_not_outlast_the_role(url, open_page, auth_file):

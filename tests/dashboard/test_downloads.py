@@ -60,13 +60,15 @@ def test_an_address_is_good_only_for_the_same_sign_in_and_not_for_long(site, mon
     assert len(list(handover.folder().iterdir())) == before - 1
 
 
-@pytest.mark.parametrize("loss", ["removed", "made a viewer", "a day later"])
+@pytest.mark.parametrize("loss", ["removed", "made a viewer", "a day later", "signed out"])
 def test_neither_an_open_page_nor_its_address_outlasts_the_role(site, monkeypatch, loss):
     made = []
     click = site.offer(EDITOR, lambda: made.append(1) or b"x", editors_only=loss == "made a viewer")
     address = click()
     if loss == "a day later":
         monkeypatch.setattr(identity, "time", SimpleNamespace(time=lambda: time.time() + 24 * 3600 + 1))
+    elif loss == "signed out":
+        identity.current().end()
     else:
         site.roles.write_text(sign_in_text(editors=[], viewers=[VIEWER if loss == "removed" else EDITOR]))
     assert site.get(address, EDITOR).status_code == 403

@@ -158,8 +158,8 @@ class Page:
 class App(Page):
     """The whole dashboard at an address, on the test's data folder. `email` has signed in."""
 
-    def __init__(self, address="", *, email=None, locale="en-GB"):
-        self._user = {"is_logged_in": True, "email": email, "iat": time.time()} if email else {}
+    def __init__(self, address="", *, email=None, claims=None, locale="en-GB"):
+        self._user = {"is_logged_in": True, "email": email, "iat": time.time()} if email else claims or {}
         self._locale = locale
         self.visit(address)
 
