@@ -1,11 +1,11 @@
-"""Prints what an import, a tariff update, a rename or a removal changed, and the list of past ones."""
+"""Prints what an import, a tariff update, a change of an id or an undo changed, and the history of them."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lbo_core.cli.output import print_columns, print_json, warn
 from lbo_core.cli.sparkline import console_marks, sparkline
-from lbo_core.reports.language import Language
+from lbo_core.reports.language import MISSING, Language
 
 _CHANGES_SHOWN = 20  # the rest are only counted
 
@@ -15,14 +15,15 @@ def _change_line(change: Mapping[str, Any], say: Language) -> str:
     key = " ".join(str(part) for part in change["key"].values() if part is not None)
     new_value = say("changes.lost") if change["new"] is None else change["new"]
     new = " ".join(map(str, [new_value, *(change["new_period"] or ())]))
-    return f"  {change['kind']} {key}, {change['field']}: {change['old']} → {new}"
+    old = MISSING if change["old"] is None else change["old"]
+    return f"  {change['kind']} {key}, {change['field']}: {old} → {new}"
 
 
 def _warn_of_changes(summary: Mapping[str, Any], say: Language) -> None:
     """Prints to stderr an import's notices, and the first of the stored figures that it changed."""
     for notice in summary["notices"]:
         warn(notice["message"])
-    count = summary["values_changed"]
+    count = summary["values_changed"] or 0
     if count:
         warn(say("changes.count", count=count))
     for change in summary["changes"][:_CHANGES_SHOWN]:
@@ -109,3 +110,27 @@ def print_history(form: str, entries: Sequence[Mapping[str, Any]], say: Language
         return
     rows = ({**entry, "files": _what_was_imported(entry)} for entry in entries)
     print_columns(form, ("import", "at", "by", "added", "replaced", "undone", "files"), rows, say)
+
+
+def _edited_line(edited: Mapping[str, Any]) -> str:
+    """Text on one thing that an edit changed, with its old and its new value."""
+    return f"{edited['what']}: {edited['old']} → {edited['new']}"
+
+
+def print_edits_and_imports(form: str, entries: Sequence[Mapping[str, Any]], say: Language) -> None:
+    """Prints a fleet's whole history, with old beside new for each edit."""
+    if form == "json":
+        print_json(entries)
+        return
+    rows = ({**entry, "edited": "; ".join(map(_edited_line, entry["edited"]))} for entry in entries)
+    print_columns(form, ("number", "at", "by", "state", "message", "edited"), rows, say)
+
+
+def print_undo(form: str, summary: Mapping[str, Any], say: Language) -> None:
+    """Prints what an undo changed, or would change."""
+    _warn_of_changes(summary, say)
+    for edited in summary["edited"]:
+        warn(f"  {_edited_line(edited)}")
+    if form == "json":
+        print_json(summary)
+    warn(summary["message"])

@@ -1,18 +1,35 @@
-"""The record of who changed a fleet and when, and the check that nobody has done so since a form opened."""
+"""The record of who changed what outside the ledger, and the check that nobody has since a form opened.
 
+A write calls `record_edit` after it has changed its rows, in the same transaction. That finds the changed
+rows by itself, and keeps each one as it was before and after, so that the edit can be shown and undone.
+"""
+
+import json
+from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import Literal, NamedTuple, TypeAlias
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.model.kinds import Kind
+from lbo_core.model.kinds import KINDS, Kind
+from lbo_core.store.edited_rows import EDITED_TABLES, RowChange, changes_between, rows_as_json, things_in
+from lbo_core.store.ledger.batches import next_number
 from lbo_core.store.ledger.records import entries
-from lbo_core.store.ledger.sql import quoted, same
+from lbo_core.store.ledger.sql import fetch_column, insert_row, quoted, same
 
 What: TypeAlias = Literal[
-    "undo", "assumptions", "plan_saved", "plan_deleted", "restore", "action", "dismissed", "brought_back"
+    "undo",
+    "assumptions",
+    "plan_saved",
+    "plan_deleted",
+    "system_plan",
+    "restore",
+    "action",
+    "dismissed",
+    "brought_back",
 ]
+EDIT_PREFIX = "E"  # edits are numbered E1, E2 and so on, apart from the imports
 
 
 class Edit(NamedTuple):
@@ -21,19 +38,89 @@ class Edit(NamedTuple):
     made_at: datetime
     made_by: str | None
     what: What
-    # An import's number, a plan's or a file's name, the names of assumptions, an action or an item.
+    # What was undone, a plan's or a file's name, the names of assumptions, an action or an item.
     detail: str
+    number: int
+    after_import: int  # the latest import then, which places it among the imports
+    made_imports: list[int]  # such as the record of an action's finished work
+    withdrawn_imports: list[int]  # those that it undid, whose rows it keeps
+    can_be_undone: bool  # an undo, a restore and an edit from before format 9 cannot
+    undone_at: datetime | None
+
+    @property
+    def reference(self) -> str:
+        """The edit's number as users see and type it."""
+        return f"{EDIT_PREFIX}{self.number}"
 
 
-def record_edit(cursor: Cursor, who: str | None, what: What, detail: str) -> None:
-    """Adds an edit to the fleet's history, with the present time."""
-    cursor.execute("INSERT INTO edits VALUES (?, ?, ?, ?)", [datetime.now(), who, what, detail])
+def _standing_imports(cursor: Cursor) -> set[int]:
+    return set(fetch_column(cursor, "SELECT import_id FROM imports WHERE undone_at ISNULL"))
+
+
+def _rows_of_imports(cursor: Cursor, import_ids: Collection[int]) -> list[RowChange]:
+    """The ledger's rows that these imports hold, as changes that delete them."""
+    query = "SELECT batch, kind FROM batches WHERE list_contains(?::INTEGER[], import_id)"
+    return [
+        # Each is kept as the batch's own, since a row that it repeats goes back to the earlier batch.
+        RowChange(KINDS[kind].name, row | {"first_batch": None, "first_row": None}, None)
+        for batch, kind in cursor.execute(query, [list(import_ids)]).fetchall()
+        for row in rows_as_json(cursor, KINDS[kind].name, f"batch = {batch:d}")
+    ]
+
+
+def record_edit(cursor: Cursor, who: str | None, what: What, detail: str) -> Edit:
+    """Adds an edit to the fleet's history, with all that the transaction has changed, and returns it."""
+    is_final = what in ("undo", "restore")
+    # Writers go one at a time, so another cursor sees the fleet as it was when this transaction began.
+    with cursor.cursor() as before:
+        number = next_number(cursor, "edits", "number")
+        of_this_transaction = range(next_number(before, "edits", "number"), number)
+        known = (change for earlier in of_this_transaction for change in changes_of(cursor, earlier))
+        changes = changes_between(before, cursor, known)
+        stood, stand = _standing_imports(before), _standing_imports(cursor)
+        made = [] if is_final else sorted(stand - stood)
+        withdrawn = [] if is_final else sorted(stood - stand)
+        changes += _rows_of_imports(before, withdrawn)
+    edit = Edit(
+        datetime.now(),
+        who,
+        what,
+        detail,
+        number,
+        after_import=next_number(cursor, "imports", "import_id") - 1,
+        made_imports=made,
+        withdrawn_imports=withdrawn,
+        can_be_undone=bool(changes) and not is_final,
+        undone_at=None,
+    )
+    insert_row(cursor, "edits", **edit._asdict())
+    for table, old, new in changes:
+        rows = {"old_row": json.dumps(old), "new_row": json.dumps(new)}
+        insert_row(cursor, "edited_rows", edit=number, table_name=table, **rows)
+    return edit
 
 
 def past_edits(cursor: Cursor) -> list[Edit]:
     """The fleet's edits, newest first."""
-    query = f"SELECT {quoted(Edit._fields)} FROM edits ORDER BY rowid DESC"
+    query = f"SELECT {quoted(Edit._fields)} FROM edits ORDER BY number DESC"
     return [Edit(*row) for row in cursor.execute(query).fetchall()]
+
+
+def changes_of(cursor: Cursor, number: int, tables: Iterable[str] = EDITED_TABLES) -> list[RowChange]:
+    """The rows that an edit changed: by default, those outside the ledger."""
+    query = "SELECT table_name, old_row, new_row FROM edited_rows WHERE edit = ? AND table_name IN ?"
+    rows = cursor.execute(f"{query} ORDER BY rowid", [number, list(tables)]).fetchall()
+    return [RowChange(table, json.loads(old), json.loads(new)) for table, old, new in rows]
+
+
+def last_to_change(cursor: Cursor, changes: Collection[RowChange], among: Iterable[Edit]) -> Edit | None:
+    """The first of some edits, given newest first, that changed any of the things that these changes do."""
+    things = things_in(cursor, changes)
+    tables = {change.table for change in changes}
+    for edit in among:
+        if things & things_in(cursor, changes_of(cursor, edit.number, tables)):
+            return edit
+    return None
 
 
 class Mark(NamedTuple):

@@ -15,7 +15,7 @@ from lbo_core.store.checks.review import NewId, first_few, new_ids, review
 from lbo_core.store.current import row_counts, unknown_id
 from lbo_core.store.history import BATCH_TITLE
 from lbo_core.store.ledger import adding_up, batches, ids, readings, records
-from lbo_core.store.ledger.differences import Change, Counts, Differences, compare
+from lbo_core.store.ledger.differences import Change, Counts, Differences, compare, compare_both_ways
 from lbo_core.store.ledger.documents import without_known_documents
 from lbo_core.store.ledger.events import events_of
 from lbo_core.store.ledger.figures import Clash
@@ -257,6 +257,15 @@ def _refuse_bad_id_change(cursor: Cursor, event: Event) -> None:
         raise FleetError(notice("id_was_anothers", text=event.new, usual=register.find(event.new)))
 
 
+def fewer_rows(before: Mapping[str, int], after: Mapping[str, int]) -> list[Notice]:
+    """A notice for each kind of record that has fewer rows after a change, given its counts by kind."""
+    return [
+        notice("rows_dropped", kind=kind_name, count=before[kind_name] - count)
+        for kind_name, count in after.items()
+        if count < before[kind_name]
+    ]
+
+
 def change_id(cursor: Cursor, event: Event, who: str | None) -> Written:
     """Renames, merges or removes a station or a meter. The change is numbered and undone as an import is."""
     _refuse_bad_id_change(cursor, event)
@@ -266,21 +275,38 @@ def change_id(cursor: Cursor, event: Event, who: str | None) -> Written:
     recorded = ids.record_events(cursor, import_id, [event])
     differences = Differences()
     _add_up(cursor, import_id, recorded.id_changes, differences)
-    dropped = [
-        notice("rows_dropped", kind=kind_name, count=rows_before[kind_name] - rows_after)
-        for kind_name, rows_after in row_counts(cursor).items()
-        if rows_after < rows_before[kind_name]
-    ]
     return Written(
         import_id,
-        doubts=(*recorded.notices.values(), *dropped),
+        doubts=(*recorded.notices.values(), *fewer_rows(rows_before, row_counts(cursor))),
         changes=tuple(differences.changes),
         changed=differences.change_count,
     )
 
 
-def undo_import(cursor: Cursor, import_id: int) -> None:
-    """Undoes an import or a change of ids, which leaves the fleet as the other imports add up to."""
+def _add_up_again(
+    cursor: Cursor, owners: Mapping[str, set[str]], series_ids: set[int], differences: Differences | None
+) -> None:
+    """Recomputes the ids, and the rows of these owners and series, after an import has gone or come back."""
+    id_changes = ids.replay(cursor)
+    for kind, touched in adding_up.to_work_out(cursor, owners, id_changes):
+        records.work_out(cursor, kind, touched)
+        if differences is not None:
+            compare_both_ways(cursor, kind, id_changes, differences)
+    readings.work_out(cursor, series_ids | readings.series_of(cursor, id_changes.touched.get("station", ())))
+    bump_revision(cursor)
+
+
+def reinstate_import(cursor: Cursor, import_id: int, differences: Differences | None = None) -> None:
+    """Makes an undone import of records count again, once its rows have been put back in the ledger."""
+    cursor.execute("UPDATE imports SET undone_at = NULL WHERE import_id = ?", [import_id])
+    _add_up_again(cursor, adding_up.owners_in(cursor, import_id), set(), differences)
+
+
+def undo_import(cursor: Cursor, import_id: int, differences: Differences | None = None) -> None:
+    """Undoes an import or a change of ids, which leaves the fleet as the other imports add up to.
+
+    The values that this changes are listed in `differences`, if that is given.
+    """
     query = f"SELECT batch, kind FROM {batches.STANDING} WHERE import_id = ? ORDER BY batch DESC"
     kind_by_batch = dict(cursor.execute(query, [import_id]).fetchall())
     if not kind_by_batch:
@@ -295,10 +321,4 @@ def undo_import(cursor: Cursor, import_id: int) -> None:
         elif kind_name in KINDS:  # the batch of a change of ids has no rows
             batches.take_back(cursor, KINDS[kind_name].name, batch)
     cursor.execute("DELETE FROM mappings WHERE import_id = ?", [import_id])
-
-    id_changes = ids.replay(cursor)
-    for kind, touched in adding_up.to_work_out(cursor, owners, id_changes):
-        records.work_out(cursor, kind, touched)
-    series_ids |= readings.series_of(cursor, id_changes.touched.get("station", ()))
-    readings.work_out(cursor, series_ids)
-    bump_revision(cursor)
+    _add_up_again(cursor, owners, series_ids, differences)

@@ -62,6 +62,7 @@ def test_correct_a_reading_skip_a_bad_row_and_undo(page, fleet, file):
     assert "To add: 0 · To replace: 1" in page.text
     confirm(page)
     history = Page("data", "en", fleet, tab="history")
+    history.press("Undo")
     history.press("Undo this import")
     assert "Import 2 was undone" in history.text
     assert fleet.export("invoices").energy_kwh.tolist() == [1234, 1300]

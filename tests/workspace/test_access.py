@@ -41,7 +41,7 @@ def edit(database, actor, seen=OPENED, **values):
 
 def edits(database):
     with database.read() as cursor:
-        return [each[1:] for each in reversed(past_edits(cursor))]
+        return [(edit.made_by, edit.what, edit.detail) for edit in reversed(past_edits(cursor))]
 
 
 @pytest.mark.slow
@@ -122,7 +122,7 @@ def test_and_so_is_one_whose_form_was_open_during_a_restore(fleet, database):
 def test_and_so_is_the_second_to_edit_the_assumptions(database):
     editing.change_assumptions(database, FIRST, Assumptions(), Assumptions(discount_rate=0.1))
     with pytest.raises(FleetError) as refused:
-        editing.change_assumptions(database, SECOND, Assumptions(), Assumptions(horizon_years=10))
+        editing.change_assumptions(database, SECOND, Assumptions(), Assumptions(discount_rate=0.12))
     assert refused.value.notices[0].values["who"] == FIRST.name
     assert len(edits(database)) == 1
 

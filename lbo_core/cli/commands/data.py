@@ -108,12 +108,30 @@ def imports(db: Db = None, form: Format = "table", lang: Lang = "en") -> None:
 
 
 @app.command()
-def undo(number: int, db: Db = None, lang: Lang = "en") -> None:
-    """Undo an import, a rename or a removal, by its number in `lbo imports`."""
-    from lbo_core.cli import output
+def history(db: Db = None, sample: Sample = False, form: Format = "table", lang: Lang = "en") -> None:
+    """List the imports and the edits, newest first, with what each edit changed."""
+    from lbo_core.cli import changes
 
-    open_fleet(db, sample=False, lang=lang).undo(number)
-    output.warn(language(lang)("data.undone", number=number))
+    changes.print_edits_and_imports(form, open_fleet(db, sample, lang).history(), language(lang))
+
+
+@app.command()
+def undo(
+    number: str,
+    db: Db = None,
+    dry_run: DryRun = False,
+    confirm: Annotated[
+        bool, Option("--confirm", help="Undo it even if that cancels a later rename, merge or removal.")
+    ] = False,
+    sample: Sample = False,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Undo an import, a rename, a removal or an edit, by its number in `lbo history`, such as 7 or E3."""
+    from lbo_core.cli import changes
+
+    summary = open_fleet(db, sample, lang).undo(number, dry_run=dry_run, confirm=confirm)
+    changes.print_undo(form, summary, language(lang))
 
 
 @app.command()

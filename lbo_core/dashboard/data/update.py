@@ -4,17 +4,19 @@ import streamlit as st
 
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.data.consequences import show_changes
+from lbo_core.dashboard.ui import outcomes
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import FleetError
 from lbo_core.reports.output.table import Table, column_titles
+from lbo_core.store.edits import mark_of
 from lbo_core.store.schema import revision
 from lbo_core.workspace.changes.updating import Update, update_tariffs
 
 
-def _revision(visit: Visit) -> int:
-    """The fleet's revision number, which goes up with every change to its records."""
+def _stamp(visit: Visit) -> object:
+    """A value that differs after any change to the fleet's records, and after a backup is restored."""
     with visit.database.read() as cursor:
-        return revision(cursor)
+        return revision(cursor), mark_of(cursor)
 
 
 def _show_outcome(visit: Visit, update: Update) -> None:
@@ -45,17 +47,17 @@ def _show_outcome(visit: Visit, update: Update) -> None:
 def show(visit: Visit) -> None:
     """Draws the button that fetches tariffs and flags from ANEEL, and the outcome of its last use."""
     say = visit.say
-    key = f"update-{visit.fleet}"
+    key, button_key = visit.key("update"), visit.key("update-button")
+    # The outcome is kept so that its changes can be paged, but not past the next change, which may undo it.
+    update = outcomes.kept(key, _stamp(visit), button_key)
     ui.paragraph(say("update.help"))
-    if st.button(say("update.button"), type="primary"):
-        st.session_state.pop(key, None)
+    if st.button(say("update.button"), type="primary", key=button_key):
+        update = None
         try:
             with st.spinner(say("update.working")):
                 update = update_tariffs(visit.database, visit.actor)
-                st.session_state[key] = update, _revision(visit)
         except FleetError as error:
             ui.refusal(error)
-    # The outcome is kept so that its changes can be paged, but not past the next change, which may undo it.
-    update, revision_after = st.session_state.get(key, (None, None))
-    if update and revision_after == _revision(visit):
+        outcomes.keep(key, update, _stamp(visit))
+    if update:
         _show_outcome(visit, update)

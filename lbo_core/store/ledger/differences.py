@@ -223,3 +223,24 @@ def compare(
     if not kind.from_documents:  # for an invoice's items and history, the invoice's own changes suffice
         for change in _lost_or_changed(cursor, kind):
             differences.note(change)
+
+
+def compare_both_ways(cursor: Cursor, kind: Kind, id_changes: IdChanges, differences: Differences) -> None:
+    """Records in `differences` the values of one kind of record that an undo changed, erased or brought back.
+
+    A value that comes back to a blank has None as its old value. `records.work_out` must just have run.
+    """
+    if kind.from_documents:
+        return
+    for id_field, new_ids in id_changes.new_ids.items():
+        if id_field in kind.names:
+            _rename_in_before(cursor, id_field, new_ids)
+    cursor.execute("CREATE OR REPLACE TEMP TABLE only_before AS FROM before EXCEPT FROM after")
+    for change in _lost_or_changed(cursor, kind):
+        differences.note(change)
+    # What comes back is what the opposite change would lose.
+    cursor.execute("""CREATE OR REPLACE TEMP TABLE only_before AS FROM after EXCEPT FROM before;
+        CREATE OR REPLACE TEMP TABLE after AS FROM before""")
+    for change in _lost_or_changed(cursor, kind):
+        if change.new is None:
+            differences.note(change._replace(old=None, new=change.old))

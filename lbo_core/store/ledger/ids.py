@@ -1,6 +1,6 @@
 """Stores each import's events about ids, and the register of spellings that they add up to."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
@@ -109,8 +109,9 @@ def _save_registers(cursor: Cursor, registers: Mapping[str, Register]) -> IdChan
     for link in old_links ^ new_links:
         touched.setdefault(link.field, set()).add(link.id)
     new_ids: dict[str, dict[str, str]] = {}
-    for link in dropped_links:
-        new_id = registers[link.field].find(link.id)
+    for link in sorted(dropped_links, key=attrgetter("spelling")):
+        register = registers[link.field]
+        new_id = register.find(link.id) or register.find(link.spelling)  # an undone rename's id is unknown
         if new_id and new_id != link.id:
             new_ids.setdefault(link.field, {})[link.id] = new_id
     return IdChanges(touched, new_ids)
@@ -132,9 +133,12 @@ def _stored_events(cursor: Cursor) -> Iterator[_StoredEvent]:
 
 
 class _ReplayedRegisters:
-    """The stations' and the meters' registers, made by replaying all the stored events."""
+    """The stations' and the meters' registers, made by replaying all the stored events.
 
-    def __init__(self, cursor: Cursor) -> None:
+    `watch` is shown each event, with its import's number and its register, just before it is applied.
+    """
+
+    def __init__(self, cursor: Cursor, watch: Callable[[int, Event, Register], None] | None = None) -> None:
         units = Register("consumer_unit", loose=True)
         self.stations = StationRegister(units)
         self.by_field = {"station": self.stations, "consumer_unit": units}
@@ -142,7 +146,10 @@ class _ReplayedRegisters:
             for stored in of_one_import:
                 if not stored.loose:
                     self._tighten()
-                self.by_field[stored.event.field].apply(stored.event, import_id)
+                register = self.by_field[stored.event.field]
+                if watch:
+                    watch(import_id, stored.event, register)
+                register.apply(stored.event, import_id)
             self.stations.join_names(import_id)
         self._tighten()
 
@@ -199,6 +206,11 @@ def record_events(cursor: Cursor, import_id: int, events: Sequence[Event]) -> Re
     if not (id_changes.new_ids or asks_for_change):  # new spellings alone move no stored row
         id_changes = _NO_ID_CHANGES
     return RecordedEvents(id_changes, notices, name_notices)
+
+
+def watch_replay(cursor: Cursor, watch: Callable[[int, Event, Register], None]) -> None:
+    """Shows `watch` each stored event about an id, with its import's number and the register that it met."""
+    _ReplayedRegisters(cursor, watch)
 
 
 def replay(cursor: Cursor) -> IdChanges:

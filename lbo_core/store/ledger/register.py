@@ -103,6 +103,11 @@ class Register:
         ids = {self._id_by_spelling[spelling] for spelling in alike}
         return ids.pop() if len(ids) == 1 else None
 
+    def spellings_of(self, text: str) -> frozenset[str]:
+        """Every spelling and former id of the record that a text means, or none if it means no record."""
+        links = self._links_by_id.get(self.find(text) or "", ())
+        return frozenset(link.spelling for link in links)
+
     def is_former(self, text: str) -> bool:
         """Whether a text is an id that has been replaced, and not just another spelling of today's."""
         key = self.find(text)

@@ -13,10 +13,9 @@ from lbo_core.ingest.tables.blank_forms import with_unfilled_skipped
 from lbo_core.ingest.tables.from_invoices import bundled, is_a_document, read_invoice_files
 from lbo_core.ingest.tables.table import Table
 from lbo_core.model.notice import FleetError, Notice, notice
-from lbo_core.store import imports
+from lbo_core.store import imports, undoing
 from lbo_core.store.current import stored_periods
 from lbo_core.store.database import Cursor, Database
-from lbo_core.store.edits import record_edit
 from lbo_core.store.gaps import Gap, ranking_gaps
 from lbo_core.store.history import remembered_mappings
 from lbo_core.store.imports import Written
@@ -134,21 +133,41 @@ def write_tables(
 
 
 def change_id(
-    database: Database, actor: Actor, field: str, old: str, new: str | None, *, dry_run: bool = False
+    database: Database,
+    actor: Actor,
+    field: str,
+    old: str,
+    new: str | None,
+    *,
+    dry_run: bool = False,
+    may_merge: bool = True,
 ) -> Written:
-    """Renames a station or a meter, or merges it into `new`; with no `new`, removes it."""
+    """Renames a station or a meter, or merges it into `new`; with no `new`, removes it.
+
+    Unless `may_merge`, a `new` id that another record has is refused.
+    """
     if new is not None:
         new = " ".join(tidy(new).split())
         if is_missing(new) or is_rounded_id(new):
             raise FleetError(notice("bad_id"))
     with editing(database, actor, keep=not dry_run) as cursor:
         unless_sample(cursor)
-        return imports.change_id(cursor, Event(field, "rename" if new else "remove", old, new), actor.name)
+        written = imports.change_id(cursor, Event(field, "rename" if new else "remove", old, new), actor.name)
+        if not may_merge and any(doubt.code == "ids_merged" for doubt in written.doubts):
+            raise FleetError(notice("id_in_use", text=new))
+        return written
 
 
-def undo(database: Database, actor: Actor, import_id: int) -> None:
-    """Takes back an import, and notes that in the fleet's history."""
-    with editing(database, actor) as cursor:
+def undo(
+    database: Database, actor: Actor, import_id: int, *, dry_run: bool = False, may_cancel: bool = True
+) -> undoing.Undone:
+    """Takes back an import, notes that in the fleet's history, and tells what it changed.
+
+    Unless `may_cancel`, it is refused if it would cancel or alter a later rename, merge or removal.
+    """
+    with editing(database, actor, keep=not dry_run) as cursor:
         unless_sample(cursor)
-        imports.undo_import(cursor, import_id)
-        record_edit(cursor, actor.name, "undo", str(import_id))
+        undone = undoing.undo_import(cursor, import_id, actor.name, list_values=dry_run)
+        if undone.cancelled and not (may_cancel or dry_run):
+            raise FleetError(*undone.cancelled, notice("undo_needs_confirming"))
+        return undone
