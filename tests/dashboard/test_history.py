@@ -4,7 +4,7 @@ from lbo_core.model.assumptions import Assumptions
 from lbo_core.store.database import database_at
 from lbo_core.workspace.access import local_actor
 from lbo_core.workspace.changes.editing import change_assumptions, save_plan
-from tests.helpers.pages import Page
+from tests.helpers.pages import App, Page
 
 
 def ask_to_undo(page, number):
@@ -57,3 +57,13 @@ def test_an_undo_that_was_not_confirmed_is_forgotten_on_leaving(fleet, load):
     open_tab(page, "Templates")
     open_tab(page, "History")
     assert ("Undo" in page.buttons, "Undo this import" in page.buttons) == (True, False)
+
+
+def test_the_samples_assumptions_can_be_undone_but_not_its_import(ready):
+    sample = ready.sample()
+    change_assumptions(database_at(sample.path), local_actor(), Assumptions(), Assumptions(k1=1.3))
+    page = App("data?tab=history&fleet=sample")
+    assert page.buttons.count("Undo") == 1
+    page.press("Undo")
+    page.press("Undo this change")
+    assert "Edit E1 was undone" in page.text

@@ -255,3 +255,16 @@ def test_an_older_files_edits_are_listed_in_order_and_cannot_be_undone(tmp_path)
     edit = assume(fleet, discount_rate=0.2)
     fleet.undo(edit.reference)
     assert assumptions(fleet) == Assumptions(discount_rate=0.1)
+
+
+def test_a_cost_that_an_older_version_stored_as_nan_stops_neither_the_history_nor_an_undo(utility):
+    utility.act("alto", "approved")
+    with database_at(utility.path).write() as cursor:
+        cursor.execute("UPDATE actions SET cost_brl = 'nan'")
+    assume(utility, k1=1.3)
+    assert len(last_edited(utility)) == 1
+    with database_at(utility.path).write() as cursor:
+        cursor.execute("UPDATE actions SET cost_brl = 5")
+        record_edit(cursor, None, "action", "approved alto")
+    assert last_edited(utility) == ["Action at alto: cost | — | R$ 5.00"]
+    assert utility.undo("E3")["undone"] == "E3"

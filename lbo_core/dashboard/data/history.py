@@ -9,6 +9,7 @@ from lbo_core.dashboard.data.consequences import show_changes
 from lbo_core.dashboard.ui import outcomes
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import FleetError
+from lbo_core.store.edits import EDIT_PREFIX
 from lbo_core.store.undoing import Undone
 from lbo_core.workspace.changes import history
 from lbo_core.workspace.changes.edit_words import edited_in
@@ -73,7 +74,9 @@ def _ask_to_confirm(visit: Visit, entry: Entry, latest: Past) -> None:
 def _show_entry(visit: Visit, entry: Entry, latest: Past, opened: str | None) -> None:
     """Shows an import or an edit, with who made it and when, its old and new values, and its Undo button."""
     say = visit.say
-    may_undo = visit.can_write and entry.state in ("standing", "idle")
+    # The sample takes no imports, but its assumptions can be edited.
+    may_change = visit.actor.can_edit if entry.reference.startswith(EDIT_PREFIX) else visit.can_write
+    may_undo = may_change and entry.state in ("standing", "idle")
     is_open = may_undo and entry.reference == opened
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.container(gap=None):

@@ -1,6 +1,7 @@
 """Puts an edit into words: a title, and each thing that it changed with its old value beside its new."""
 
 import json
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -41,11 +42,12 @@ def _written(value: Any, write: Callable[[Any], str]) -> str:
 
 
 def _action_cells(row: Row, say: Language) -> dict[str, str]:
+    has_cost = row["cost_brl"] is not None and math.isfinite(row["cost_brl"])  # older versions stored NaN
     cells = {
         "status": say(f"action.stage.{row['status']}"),
         "owner": _written(row["owner"], str),
         "done_on": _written(row["done_on"], say.day),
-        "cost": say.reais(row["cost_brl"], 2),
+        "cost": say.reais(row["cost_brl"], 2) if has_cost else MISSING,
     }
     return {say(f"edited.{name}", text=row["station"]): cell for name, cell in cells.items()}
 
