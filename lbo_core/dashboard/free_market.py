@@ -6,28 +6,31 @@ import streamlit as st
 
 from lbo_core.analysis.meter.meter_records import FreeMarket, MeterSummary
 from lbo_core.dashboard import ui
+from lbo_core.dashboard.pickers import number_box
 from lbo_core.dashboard.visit import Visit
-from lbo_core.model.notice import Notice
+from lbo_core.model.notice import FleetError, Notice
 from lbo_core.reports.meter.tables import free_market_text
 from lbo_core.reports.output.table import Listing, Row, column_titles
-from lbo_core.workspace.results.meters import OFFERS_BRL_MWH
+from lbo_core.workspace.results.meters import check_offer
 
 _METERS_A_PAGE = 10
 
 
+def meters_url(visit: Visit, unit: str | None = None) -> str:
+    """The address of a meter, or of their list, which carries along the list's filters and the offer."""
+    return visit.url("meters", unit, settings=ui.in_address(("search", "finding", "page", "offer")))
+
+
 def _ask_offer_brl_mwh(visit: Visit) -> float | None:
-    """Asks for the price that a seller has offered. It is None until one is entered."""
-    lowest_brl_mwh, highest_brl_mwh = OFFERS_BRL_MWH
-    return st.number_input(
-        visit.say("market.offer"),
-        min_value=lowest_brl_mwh,
-        max_value=highest_brl_mwh,
-        value=None,
-        step=5.0,
-        format="%.0f",
-        key=visit.key("offer"),
-        width=320,
-    )
+    """Asks for the price that a seller has offered. It is None until a possible one is entered."""
+    with st.container(width=320):
+        offer_brl_mwh = number_box(visit, visit.say("market.offer"), "offer", None, "R$/MWh")
+    try:
+        check_offer(offer_brl_mwh)
+    except FleetError as error:
+        ui.refusal(error)
+        return None
+    return offer_brl_mwh
 
 
 def _show_terms(visit: Visit, market: FreeMarket) -> None:
@@ -81,7 +84,7 @@ def show_all(visit: Visit, meters: Sequence[MeterSummary]) -> None:
 
     def row(unit: str) -> Row:
         return {
-            "unit": ui.link(unit, visit.url("meters", unit)),
+            "unit": ui.link(unit, meters_url(visit, unit)),
             "energy": say.number(markets[unit].energy_mwh_year, 0, "MWh"),
             "price": say.reais(markets[unit].break_even_brl_mwh, 0, "MWh"),
             "saving": say.brl(savings_brl.get(unit)),

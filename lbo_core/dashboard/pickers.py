@@ -1,8 +1,10 @@
 """Inputs that more than one page has."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -10,11 +12,37 @@ import streamlit as st
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.cells.numbers import both_ways
+from lbo_core.ingest.cells.words import folded, tidy
 from lbo_core.model.assumptions import SPECS, Assumptions
 from lbo_core.model.kinds import STATIONS
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.reports.language import Language
+from lbo_core.reports.language import NO_BREAK_SPACE, Language
 from lbo_core.reports.output.assumptions import shown_value
+
+_SCALES = {
+    **dict.fromkeys(("mil", "k", "thousand"), 1e3),
+    **dict.fromkeys(("mi", "milhao", "milhoes", "mn", "million", "millions"), 1e6),
+    **dict.fromkeys(("bi", "bilhao", "bilhoes", "bn", "billion", "billions"), 1e9),
+}
+_SCALED = re.compile(r"(?P<number>.*\d)\s*(?P<word>[^\W\d]+)\.?")
+# The words that may follow a number of each unit, which the importer does not know.
+_UNIT_WORDS = {
+    "R$": r"(de\s+)?reais",
+    "R$/MWh": r"(R\$|reais)?\s*(/|por|per)\s*MWh|reais",
+    "months": r"meses|m[eê]s|months?",
+    "s": r"s|segundos?|seconds?",
+    "years": r"anos?|years?",
+    "days": r"dias?|days?",
+}
+# The unit that may be typed beside an assumption, by the first word of the assumption's own.
+_ASSUMPTION_UNITS = {
+    "fraction": "%",
+    "brl": "R$",
+    "m": "m",
+    "months": "months",
+    "years": "years",
+    "days": "days",
+}
 
 
 def station_labels(names: Mapping[str, str | None]) -> dict[str, str]:
@@ -29,18 +57,117 @@ def station_labels(names: Mapping[str, str | None]) -> dict[str, str]:
     return labels
 
 
-def typed_number(text: str, say: Language) -> float:
-    """Reads a number as the visitor's language writes it, or else as the other does. NaN if it is none."""
-    with_point, with_comma = both_ways(text.strip())
-    preferred, other = (with_comma, with_point) if say.code == "pt" else (with_point, with_comma)
-    return other if math.isnan(preferred) else preferred
+class _Reading(NamedTuple):
+    """The number in a typed text, and whether a reader could take the text for another."""
+
+    value: float
+    needs_telling: bool = False
+
+
+def _read(text: str, say: Language, unit: str | None) -> _Reading:
+    """Reads a typed number, with any unit or word such as "mil" beside it."""
+    text = tidy(text)
+    if unit is None:
+        unit = "%" if text.endswith("%") else "R$"
+    if unit in _UNIT_WORDS:
+        text = re.sub(rf"(?:{_UNIT_WORDS[unit]})$", "", text, flags=re.IGNORECASE).strip()
+        unit = "R$" if "$" in unit else ""
+    scale = 1.0
+    if parts := _SCALED.fullmatch(text):
+        # A small "m" is metres.
+        scale = 1e6 if parts["word"] == "M" and "$" in unit else _SCALES.get(folded(parts["word"]), 1.0)
+        text = parts["number"] if scale > 1 else text
+    if text.endswith("%") and unit != "%":
+        return _Reading(math.nan)
+    with_point, with_comma = both_ways(text, unit or None)
+    # Reais have two decimals, so "R$ 500.000" is half a million in English too.
+    is_brazilian = say.code == "pt" or ("$" in text and "." in text and scale == 1)
+    preferred, other = (with_comma, with_point) if is_brazilian else (with_point, with_comma)
+    value = float(f"{scale * (other if math.isnan(preferred) else preferred):.15g}")
+    if not math.isfinite(value):
+        return _Reading(math.nan)
+    return _Reading(value, scale > 1 or abs(with_point - with_comma) > 0)
+
+
+def typed_number(text: str, say: Language, unit: str | None = None) -> float:
+    """Reads a number as the visitor's language writes it, or else as the other does. NaN if it is none.
+
+    The box's own `unit` may stand beside it. With no unit given, "R$" or "%" may, and change nothing.
+
+    >>> [typed_number(text, Language("en")) for text in ("249,60", "R$ 500.000", "1,5 mi", "25,5 %", "inf")]
+    [249.6, 500000.0, 1500000.0, 25.5, nan]
+    """
+    return _read(text, say, unit).value
+
+
+def show_reading(text: str, say: Language, unit: str | None = None) -> None:
+    """Says how a typed number was read, if it is one such as "1.234" that can be read in two ways."""
+    value, needs_telling = _read(text, say, unit)
+    if needs_telling and value % 1:
+        ui.paragraph(say("typed.read_with_decimals", text=typed_text(value, say)), "small")
+    elif needs_telling:
+        ui.paragraph(say("typed.read_as", text=f"{value:,.0f}".replace(",", NO_BREAK_SPACE)), "small")
+
+
+def number_in_url(value: float) -> str:
+    """Writes a number for a URL, so that both languages read it alike.
+
+    >>> number_in_url(500_000.0), number_in_url(1.234)
+    ('500000', '1.2340')
+    """
+    text = f"{value:.15g}"
+    return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
+
+
+def _kept_text(
+    label: str, shown: str, say: Language, key: str, parameter: str | None, unit: str, **looks: Any
+) -> str:
+    """Shows a number's text box that starts at `shown`, says how it was read, and gives its text.
+
+    The URL keeps the number in no language, or else the text that is no number, so that it can be mended.
+    """
+
+    def spelled(text: str) -> list[str]:
+        value = typed_number(text, say, unit)
+        if text == shown or value == typed_number(shown, say, unit):
+            return []
+        return [text if math.isnan(value) else number_in_url(value)]
+
+    asked = st.query_params.get(parameter, shown) if parameter else shown
+    value, needs_telling = _read(asked, say, unit)
+    if asked != shown and not (math.isnan(value) or needs_telling):
+        asked = say.exact(value) if value % 1 == 0 else typed_text(value, say)
+    text = ui.kept(
+        parameter, key, str(asked), lambda: st.text_input(ui.label(label), key=key, **looks), spelled
+    )
+    if text != shown:
+        show_reading(text, say, unit)
+    return text
+
+
+def number_box(
+    visit: Visit, label: str, parameter: str, default: float | None, unit: str, hint: str | None = None
+) -> float | None:
+    """Shows a box for a number that is kept in the URL. It gives None if empty, and NaN for no number.
+
+    A browser's own number box follows the browser's language, and reads "25,5" as 255 in English.
+    """
+    say = visit.say
+    shown = "" if default is None else str(say.exact(default))
+    with st.container(gap="xxsmall"):
+        key = visit.key(f"{parameter}-{shown}")
+        text = _kept_text(label, shown, say, key, parameter, unit, placeholder=hint)
+    return typed_number(text, say, unit) if text.strip() else None
+
+
+def expected_number(low: float, high: float, say: Language, *, is_whole: bool) -> str:
+    """A sentence that asks for a number within a range."""
+    code = "expected_whole" if is_whole else "expected_range"
+    return say("form.give", expected=say.notice(notice(code, low=low, high=high, unit="")).strip())
 
 
 def typed_text(value: float | None, say: Language) -> str:
-    """Writes a number for a text box, in the visitor's language.
-
-    Text boxes are used because a browser's own number box follows the browser's language, not ours.
-    """
+    """Writes a number for a text box, in the visitor's language."""
     if value is None:
         return ""
     decimal_mark = "," if say.code == "pt" else "."
@@ -48,33 +175,29 @@ def typed_text(value: float | None, say: Language) -> str:
 
 
 def assumption_input(
-    name: str, value: float, say: Language, key: str, *, labelled: bool = True
+    name: str, value: float, say: Language, key: str, *, labelled: bool = True, parameter: str | None = None
 ) -> float | None:
     """Shows an input box for one of the analysis's assumptions, and gives the number in it.
 
-    If that is not valid, it shows an error and gives None.
+    If that is not valid, it shows an error and gives None. With a `parameter`, the URL keeps it.
     """
     spec = SPECS[name]
     unit = say(f"assumption_unit.{spec.unit}")
     shown = typed_text(shown_value(name, value), say)
-    text = st.text_input(
-        ui.label(say(f"assumption.{name}") + (f" ({unit})" if unit else "")),
-        shown,
-        key=key,
-        label_visibility="visible" if labelled else "collapsed",
-    )
+    label = say(f"assumption.{name}") + (f" ({unit})" if unit else "")
+    typed_unit = _ASSUMPTION_UNITS.get(spec.unit.partition("_")[0], "")
+    visibility = "visible" if labelled else "collapsed"
+    text = _kept_text(label, shown, say, key, parameter, typed_unit, label_visibility=visibility)
     if text == shown:
         return value
-    entered = typed_number(text.strip().removesuffix("%"), say)
-    if spec.unit.startswith("fraction"):  # it is typed as a percentage
+    entered = typed_number(text, say, typed_unit)
+    if typed_unit == "%":
         entered = round(entered / 100, 10)
     try:
         Assumptions().changed({name: entered})
     except FleetError:
-        code = "expected_whole" if isinstance(value, int) else "expected_range"
         low, high = (shown_value(name, limit) for limit in (spec.low, spec.high))
-        expected = say.notice(notice(code, low=low, high=high, unit="")).strip()
-        ui.box("error", [say("form.give", expected=expected)])
+        ui.box("error", [expected_number(low, high, say, is_whole=isinstance(value, int))])
         return None
     return entered
 
@@ -91,7 +214,7 @@ def choose_station(visit: Visit, names: Mapping[str, str | None], default: str |
 
     def put_in_url() -> None:
         if station := st.session_state[key]:
-            st.query_params.update(id=station)
+            ui.rewrite_address(ui.without_trial() | {"id": [station]})
 
     st.session_state[key] = asked if asked in names else None
     st.selectbox(

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -34,18 +35,19 @@ class _View(NamedTuple):
 
     show: Callable[[Visit], None]
     icon: str
+    resumes: bool = False  # the menu leads back to the settings with which the page was left
 
 
 # The names are the pages' URLs.
 _VIEWS = {
     "month": _View(month.show, ":material/event_available:"),
     "actions": _View(actions.show, ":material/task_alt:"),
-    "fleet": _View(fleet.show, ":material/leaderboard:"),
-    "invest": _View(invest.show, ":material/savings:"),
+    "fleet": _View(fleet.show, ":material/leaderboard:", resumes=True),
+    "invest": _View(invest.show, ":material/savings:", resumes=True),
     "trends": _View(trends.show, ":material/timeline:"),
     "station": _View(station.show, ":material/water_pump:"),
-    "systems": _View(systems.show, ":material/account_tree:"),
-    "meters": _View(meters.show, ":material/electric_meter:"),
+    "systems": _View(systems.show, ":material/account_tree:", resumes=True),
+    "meters": _View(meters.show, ":material/electric_meter:", resumes=True),
     "test": _View(pump_test.show, ":material/speed:"),
     "data": _View(data.show, ":material/upload_file:"),
     "assumptions": _View(assumptions.show, ":material/tune:"),
@@ -60,6 +62,14 @@ MENUS = {
 _HOME_PAGE = "fleet"  # its address has no name
 PAGE_PATHS = [name for name in _VIEWS if name != _HOME_PAGE]
 _LANGUAGES = {"pt": "Português", "en": "English"}
+# Streamlit can only add to the browser's history. The menu's links have no parameters, so completing one
+# would be a step of its own, and Back would seem to do nothing.
+_COMPLETE_IN_PLACE = """<script>
+history.pushState = (state, title, url) => {
+  const completes = !location.search && new URL(url, location).pathname === location.pathname;
+  History.prototype[completes ? "replaceState" : "pushState"].call(history, state, title, url);
+};
+</script>"""
 
 
 def _apply_style(say: Language) -> None:
@@ -74,8 +84,6 @@ def _apply_style(say: Language) -> None:
 def _remember_switch(name: str, widget_key: str) -> None:
     """Keeps the fleet or language that the visitor has just chosen, for the rest of the visit."""
     st.session_state[name] = st.session_state[widget_key]
-    if name == "fleet":
-        st.query_params.pop("id", None)  # it is of the other fleet
 
 
 def _fleet_labels(visit: Visit) -> dict[str, str]:
@@ -118,7 +126,7 @@ def _show_top_bar(visit: Visit) -> None:
             guide.demo_button(visit, "demo")
         if visit.fleet != "own" and st.button(say("shell.start_own"), type="primary"):
             st.session_state["fleet"] = "own"
-            visit.go("data" if visit.actor.can_edit else "fleet")
+            replace(visit, fleet="own").go("data" if visit.actor.can_edit else "fleet")
         _show_switch(visit, "fleet", fleet_labels, visit.fleet, width=170)
         _show_switch(visit, "lang", _LANGUAGES, say.code, width=125)
         if visit.email:
@@ -131,13 +139,11 @@ def _show_page(name: str, say: Language, pages: dict[str, StreamlitPage]) -> Non
     if not sign_in.admitted(email, say):
         return
     fleet_name = ui.chosen("fleet", fleet_names()) or default_fleet()
-    for parameter, value in (("fleet", fleet_name), ("lang", say.code)):
-        st.session_state[parameter] = value
-        if st.query_params.get(parameter) != value:
-            st.query_params[parameter] = value
+    st.session_state.update(fleet=fleet_name, lang=say.code)
     database = open_fleet(fleet_name)
     with database.read() as cursor:
         visit = Visit(say, fleet_name, database, load_origin(cursor), pages, email)
+    ui.arrive(name, visit.travelling, resumes=_VIEWS[name].resumes)
     _show_top_bar(visit)
     _VIEWS[name].show(visit)
 
@@ -149,6 +155,8 @@ def main() -> None:
     st.set_page_config(page_title="LBO Fleet", page_icon="💧", layout="wide")
     st.logo(str(Path(__file__).with_name("logo.svg")))
     _apply_style(say)
+    with st.container(key="unseen"):
+        st.html(_COMPLETE_IN_PLACE, unsafe_allow_javascript=True)
     pages: dict[str, StreamlitPage] = {}
     for name, view in _VIEWS.items():
         draw = partial(_show_page, name, say, pages)

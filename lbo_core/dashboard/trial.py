@@ -1,11 +1,13 @@
 """Controls to try another candidate or other assumptions on one station. Nothing is stored."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import streamlit as st
 
 from lbo_core.analysis.measures.design_records import Baseline, Candidate
 from lbo_core.analysis.station_result import StationResult
+from lbo_core.dashboard import ui
 from lbo_core.dashboard.pickers import assumption_input
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.conventions import PLANNING, PUBLISHED, Conventions
@@ -37,6 +39,21 @@ class Trial:
         return self.candidate is not None or self.conventions != PLANNING
 
 
+def _slider(
+    label: str, options: Sequence[float], first: float, key: str, name: str, written: Callable[[float], str]
+) -> float:
+    """Shows a slider over some numbers, and gives the chosen one, which is kept in the URL."""
+    parameter = ui.TRIAL_PREFIX + name
+    asked = {f"{option:g}": option for option in options}.get(st.query_params.get(parameter, ""), first)
+    return ui.kept(
+        parameter,
+        f"{key}-{name}",
+        asked,
+        lambda: st.select_slider(label, options, format_func=written, key=f"{key}-{name}"),
+        lambda value: [f"{value:g}"],
+    )
+
+
 def _ask_candidate(visit: Visit, baseline: Baseline, key: str) -> Candidate | None:
     """Shows sliders to pick a design of new pumps, and gives it, or None to leave that to the search.
 
@@ -44,24 +61,19 @@ def _ask_candidate(visit: Visit, baseline: Baseline, key: str) -> Candidate | No
     """
     say = visit.say
     search = baseline.search
-    if search is None or not st.toggle(say("trial.choose"), key=f"{key}-choose"):
+    if search is None or not ui.toggle(say("trial.choose"), f"{key}-choose", f"{ui.TRIAL_PREFIX}choose"):
         return None
     start = baseline.candidate or Candidate(alpha=1.0, pumps=1, volume_share=1.0)
     alpha_column, pumps_column, share_column = st.columns(3, gap="large")
-    alpha = alpha_column.select_slider(
-        say("axis.alpha"),
-        search.alphas,
-        start.alpha,
-        format_func=lambda value: say.number(value, 1),
-        key=f"{key}-alpha",
-    )
-    pumps = pumps_column.select_slider(
-        say("trial.pumps"), search.pump_counts, start.pumps, key=f"{key}-pumps"
-    )
-    share = share_column.select_slider(
-        say("trial.share"), search.volume_shares, start.volume_share, format_func=say.pct, key=f"{key}-share"
-    )
-    return Candidate(alpha, pumps, share)
+    with alpha_column:
+        alpha = _slider(
+            say("axis.alpha"), search.alphas, start.alpha, key, "alpha", lambda value: say.number(value, 1)
+        )
+    with pumps_column:
+        pumps = _slider(say("trial.pumps"), search.pump_counts, start.pumps, key, "pumps", str)
+    with share_column:
+        share = _slider(say("trial.share"), search.volume_shares, start.volume_share, key, "share", say.pct)
+    return Candidate(alpha, int(pumps), share)
 
 
 def _ask_assumptions(visit: Visit, names: tuple[str, ...], key: str) -> dict[str, float]:
@@ -71,7 +83,9 @@ def _ask_assumptions(visit: Visit, names: tuple[str, ...], key: str) -> dict[str
     for column, name in zip(st.columns(len(names)), names, strict=True):
         fleets_value = getattr(assumptions, name)
         with column:
-            value = assumption_input(name, fleets_value, visit.say, f"{key}-{name}")
+            value = assumption_input(
+                name, fleets_value, visit.say, f"{key}-{name}", parameter=ui.TRIAL_PREFIX + name
+            )
         if value is not None and value != fleets_value:
             changes[name] = value
     return changes
@@ -88,13 +102,17 @@ def trial_controls(visit: Visit, stored: StationResult) -> Trial:
         published = False
         if isinstance(baseline, Baseline):
             candidate = _ask_candidate(visit, baseline, key)
-            published = st.toggle(
-                say("trial.published"), help=say("trial.published_help"), key=f"{key}-published"
+            published = ui.toggle(
+                say("trial.published"),
+                f"{key}-published",
+                f"{ui.TRIAL_PREFIX}published",
+                say("trial.published_help"),
             )
         names = _BASELINE_ASSUMPTIONS if isinstance(baseline, Baseline) else _REPAIR_ASSUMPTIONS
         changes = _ask_assumptions(visit, names, key)
         trial = Trial(PUBLISHED if published else PLANNING, candidate, changes)
         if st.button(say("trial.reset"), disabled=not trial.active):
             st.session_state["trial-round"] += 1
+            ui.rewrite_address(ui.without_trial())
             st.rerun()
     return trial

@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NoReturn
 from urllib.parse import urlencode
@@ -91,11 +91,25 @@ class Visit:
         """Whether to offer the visitor ways to change this fleet. The write itself checks again."""
         return self.origin != "sample" and self.actor.can_edit
 
-    def url(self, page: str, key: str | None = None, tab: str | None = None) -> str:
-        """The address of a page, in this fleet and language. `key` is the id of what the page should show."""
+    @property
+    def travelling(self) -> dict[str, str]:
+        """The settings that go with the visitor to every page, by their parameters in the URL."""
+        return {"fleet": self.fleet, "lang": self.say.code}
+
+    def url(
+        self,
+        page: str,
+        key: str | None = None,
+        tab: str | None = None,
+        settings: Mapping[str, str | list[str]] | None = None,
+    ) -> str:
+        """The address of a page, in this fleet and language.
+
+        `key` is the id of what the page should show, and `settings` are any other parameters of the page.
+        """
         path = "./" if page == "fleet" else page
-        parameters = {"id": key, "tab": tab, "fleet": self.fleet, "lang": self.say.code}
-        query = urlencode({name: value for name, value in parameters.items() if value})
+        parameters = {"id": key, "tab": tab, **(settings or {}), **self.travelling}
+        query = urlencode({name: value for name, value in parameters.items() if value}, doseq=True)
         return f"{path}?{query}"
 
     def linker(self, tab: str | None = None) -> Callable[[Summary], str]:
@@ -104,7 +118,8 @@ class Visit:
 
     def go(self, page: str, **parameters: str) -> NoReturn:
         """Leaves this page for another, with these parameters in its URL."""
-        st.switch_page(self.pages[page], query_params=parameters)
+        ui.leave_page()
+        st.switch_page(self.pages[page], query_params=parameters | self.travelling)
 
     def assumptions(self) -> Assumptions:
         """Loads the assumptions that the fleet's analysis uses, such as the discount rate, from its file."""

@@ -1,16 +1,22 @@
 """Gathers the whole fleet's results, for a budget's best plan and for the board's reports."""
 
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from lbo_core.analysis.decision.budget import Portfolio, Request, best_portfolio
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.model.kinds import STATIONS
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.fleet.overview import Overview
+from lbo_core.reports.fleet.saved_plans import SavedPlan
 from lbo_core.store.current import todays_owner
 from lbo_core.store.database import Database
+from lbo_core.store.plans import saved_plans
 from lbo_core.store.settings import load_assumptions, load_origin, ranked_assumptions
 from lbo_core.store.trends import fleet_months
+from lbo_core.workspace.access import Actor
+from lbo_core.workspace.changes import editing
 from lbo_core.workspace.results.stations import STATION_RESULTS
 from lbo_core.workspace.routine.actions import progress
 
@@ -43,6 +49,44 @@ def portfolio(database: Database, summaries: Sequence[Summary], request: Request
     with database.read() as cursor:
         assumptions = ranked_assumptions(cursor)
     return best_portfolio(summaries, request, assumptions)
+
+
+def save_plan_once(database: Database, actor: Actor, name: str, plan: Mapping[str, Any]) -> str:
+    """Saves an investment plan, and gives its name. Saving the same plan again is no error."""
+    name = " ".join(name.split())
+    try:
+        editing.save_plan(database, actor, name, plan)
+    except FleetError as error:
+        with database.read() as cursor:
+            saved = saved_plans(cursor).get(name, {})
+        is_same = json.loads(json.dumps(plan)).items() <= saved.items()
+        if not (is_same and error.notices[0].code == "plan_name_taken"):
+            raise
+    return name
+
+
+def open_plan(database: Database, name: str, summaries: Sequence[Summary], *, is_current: bool) -> SavedPlan:
+    """Loads a saved investment plan and, if the summaries are current, chooses again for the same request."""
+    with database.read() as cursor:
+        saved = saved_plans(cursor).get(name)
+        if saved is None:
+            raise FleetError(notice("no_such_plan", text=name))
+        saved_ids = {*(row["station"] for row in saved["stations"]), *saved["include"], *saved["exclude"]}
+        todays_ids = {key: todays_owner(cursor, STATIONS, key) for key in saved_ids}
+    by_id = {summary.station: summary for summary in summaries}
+    stations = {key: by_id[todays_id] for key, todays_id in todays_ids.items() if todays_id in by_id}
+    if not is_current:
+        return SavedPlan(saved, stations)
+    request = Request(
+        saved["budget_brl"],
+        saved["payback_limit_months"],
+        frozenset(todays_ids[key] for key in saved["include"]),
+        frozenset(todays_ids[key] for key in saved["exclude"] if key in stations),
+    )
+    try:
+        return SavedPlan(saved, stations, portfolio(database, summaries, request))
+    except FleetError as error:
+        return SavedPlan(saved, stations, refusal=tuple(error.notices))
 
 
 def stations_to_decide_on(database: Database) -> list[Summary]:

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -52,6 +52,14 @@ class Portfolio:
     steps: tuple[CurvePlan, ...]  # each the best up to the next one's budget; nearly so in a large fleet
     cash_flow_brl: Series  # from year 0, at each year's own prices
     accumulated_brl: Series  # discounted
+    forced_in: tuple[str, ...] = ()  # the stations' names
+    left_out: tuple[str, ...] = ()
+    unforced_value_brl: float | None = None  # where any is forced, the best present value with none forced
+
+    @property
+    def is_forced(self) -> bool:
+        """Whether any station was forced into this investment plan, or left out of it."""
+        return bool(self.request.include or self.request.exclude)
 
 
 def _has_works(summary: Summary, part: BusinessCase) -> bool:
@@ -155,9 +163,8 @@ def _most_valuable_first(picks: Picks) -> Picks:
     return sorted(picks, key=order)
 
 
-def best_portfolio(summaries: Sequence[Summary], request: Request, assumptions: Assumptions) -> Portfolio:
-    """Chooses at most one package at each meter, for the highest total net present value within a budget."""
-    _check(request, summaries)
+def _best_choice(summaries: Sequence[Summary], request: Request, assumptions: Assumptions) -> Portfolio:
+    """Chooses the packages for a request that has been checked, and works out their curve and cash flow."""
     choices_by_meter = [_choices(stations, request) for stations in _by_meter(summaries)]
     if not choices_by_meter:
         choices_by_meter = [[[]]]  # as if there were one meter, at which nothing can be done
@@ -187,4 +194,22 @@ def best_portfolio(summaries: Sequence[Summary], request: Request, assumptions: 
         steps=_as_plans(through(steps, totals[chosen].sum(0), request.budget_brl)),
         cash_flow_brl=(-spent_brl, *discounting.inflated(net_brl, assumptions).tolist()),
         accumulated_brl=tuple(np.cumsum([-spent_brl, *discounted_brl]).tolist()),
+    )
+
+
+def best_portfolio(summaries: Sequence[Summary], request: Request, assumptions: Assumptions) -> Portfolio:
+    """Chooses at most one package at each meter, for the highest total net present value within a budget.
+
+    If stations are forced in or out, it also finds what the budget would be worth without that.
+    """
+    _check(request, summaries)
+    best = _best_choice(summaries, request, assumptions)
+    if not best.is_forced:
+        return best
+    unforced = _best_choice(summaries, Request(request.budget_brl, request.payback_limit_months), assumptions)
+    return replace(
+        best,
+        forced_in=tuple(summary.name for summary in summaries if summary.station in request.include),
+        left_out=tuple(summary.name for summary in summaries if summary.station in request.exclude),
+        unforced_value_brl=_totals(unforced.picks).net_present_value_brl,
     )

@@ -1,6 +1,7 @@
 """The table that ranks the stations, with its search box and its filters."""
 
 from collections.abc import Callable, Sequence
+from typing import cast
 
 import streamlit as st
 
@@ -40,14 +41,8 @@ def _ask_filter(visit: Visit, name: str, summaries: Sequence[Summary]) -> str | 
     say = visit.say
     values = {value for summary in summaries for value in _FILTERS[name](summary) if value}
     labels = {value: value if name == "system" else say(f"{name}.{value}") for value in values}
-    return st.selectbox(
-        say(f"filter.{name}"),
-        sorted(labels, key=labels.__getitem__),
-        index=None,
-        format_func=labels.__getitem__,
-        placeholder=say("filter.all"),
-        key=visit.key(name),
-    )
+    in_order = {value: labels[value] for value in sorted(labels, key=labels.__getitem__)}
+    return ui.select(say(f"filter.{name}"), in_order, visit.key(name), name, placeholder=say("filter.all"))
 
 
 def _searchable_text(summary: Summary) -> str:
@@ -58,15 +53,9 @@ def filtered(visit: Visit, summaries: list[Summary]) -> tuple[list[Summary], Ord
     """Shows the search box and the filters, and gives the stations that match and the chosen order."""
     say = visit.say
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        order = st.selectbox(
-            say("filter.order"),
-            ORDERS,
-            format_func=lambda name: say(f"filter.{name}"),
-            key=visit.key("order"),
-        )
-        typed = st.text_input(
-            say("filter.search"), placeholder=say("filter.search_hint"), key=visit.key("search")
-        )
+        orders: dict[str, str] = {name: say(f"filter.{name}") for name in ORDERS}
+        order = cast(Order, ui.select(say("filter.order"), orders, visit.key("order"), "order", "saving"))
+        typed = ui.search_box(visit.key("search"))
         sought = folded(typed).strip()
         matching = [summary for summary in summaries if not sought or sought in _searchable_text(summary)]
         for name, values_of in _FILTERS.items():

@@ -45,7 +45,9 @@ def _choose_day(visit: Visit, plan: SystemPlan) -> str:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if len(plan.days) > 1:
             labels = {name: say(f"system.day.{name}") for name in plan.days}
-            day = ui.choice(say("system.which_day"), labels, visit.key(f"day-{plan.name}-{len(labels)}"))
+            day = ui.choice(
+                say("system.which_day"), labels, visit.key(f"day-{plan.name}-{len(labels)}"), parameter="day"
+            )
         downloads.button(
             say("system.sheet"), lambda: operators_sheet(plan, visit.origin, say), plan.name, "pdf"
         )

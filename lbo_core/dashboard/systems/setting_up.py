@@ -1,12 +1,15 @@
 """Prepares a system's plan: links its pumps to stations, asks for the conditions, and shows progress."""
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.pickers import station_labels
+from lbo_core.dashboard.pickers import expected_number, number_box, station_labels
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.kinds import STATIONS
 from lbo_core.model.networks import Conditions, SearchBudget
@@ -21,6 +24,7 @@ from lbo_core.workspace.systems.planning import RANGES
 
 _PUMPS_ACROSS = 4  # boxes in a row of the form
 _MOST_SECONDS = 600  # the longest search that can be asked for on this page
+_UNITS = {"max_starts": "", "min_pressure_m": "m", "reserve": "%", "margin": "%", "seconds": "s"}
 
 
 def _ask_links(visit: Visit, first_links: Mapping[str, str | None], key: str) -> dict[str, str | None]:
@@ -66,47 +70,51 @@ def link_pumps(visit: Visit, system: StoredSystem, *, opened: bool) -> None:
                 st.rerun()
 
 
-def ask_for_plan(visit: Visit, system: StoredSystem, last: Conditions | None) -> None:
-    """Shows the form of conditions for a water system's pumping plan, and starts planning on request.
+def _ask_number(visit: Visit, name: str, first: float | None) -> float | None:
+    """Shows the box for one setting of a pumping plan, and gives its value, or NaN if that is refused.
 
-    The form starts with the last plan's conditions.
+    A share is typed as a percentage. Only the least pressure may be left empty, which gives None.
+    """
+    say = visit.say
+    scale = 100 if _UNITS[name] == "%" else 1
+    low, high = (scale * limit for limit in RANGES[name])
+    if name == "seconds":
+        high = _MOST_SECONDS
+    is_optional = name == "min_pressure_m"
+    is_whole = name == "max_starts"
+    with st.container(width=175):
+        entered = number_box(
+            visit,
+            say(f"system.ask.{name}"),
+            name,
+            None if first is None else round(scale * first, 6),
+            _UNITS[name],
+            say("system.usual") if is_optional else None,
+        )
+        if entered is None and is_optional:
+            return None
+        if entered is None or not low <= entered <= high or (is_whole and entered % 1):
+            ui.box("error", [expected_number(low, high, say, is_whole=is_whole)])
+            return math.nan
+    return int(entered) if is_whole else entered / scale
+
+
+def ask_for_plan(visit: Visit, system: StoredSystem, last: Conditions | None) -> None:
+    """Asks for the conditions of a water system's pumping plan, and starts planning on request.
+
+    The boxes start with the last plan's conditions.
     """
     say = visit.say
     start = last or Conditions()
-    key = visit.key(f"conditions-{system.name}")
-
-    def ask_number(name: str, value: float | None, most: float | None = None, scale: int = 1) -> float | None:
-        """Shows a whole-number input for one condition of a pumping plan, and gives its value.
-
-        A `scale` of 100 shows a share as a percentage.
-        """
-        low, high = (round(scale * limit) for limit in RANGES[name])
-        entered = st.number_input(
-            say(f"system.ask.{name}"),
-            min_value=low,
-            max_value=int(most or high),
-            value=None if value is None else round(scale * value),
-            key=f"{key}-{name}",
-            placeholder=say("system.usual") if name == "min_pressure_m" else None,
-            width=175,
-        )
-        return None if entered is None else entered / scale
-
-    with st.form(key, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        conditions = Conditions(
-            max_starts=int(ask_number("max_starts", start.max_starts) or 1),
-            min_pressure_m=ask_number("min_pressure_m", start.min_pressure_m),
-            node_pressures_m=start.node_pressures_m,
-            reserve=ask_number("reserve", start.reserve, scale=100) or 0.0,
-            margin=ask_number("margin", start.margin, scale=100) or 0.0,
-        )
-        budget = SearchBudget(
-            ask_number("seconds", SearchBudget.seconds, most=_MOST_SECONDS) or SearchBudget.seconds
-        )
-        asked = st.form_submit_button(
-            say("system.plan_again" if last else "system.plan"), type="secondary" if last else "primary"
-        )
-    if asked:
+    firsts = vars(start) | {"seconds": SearchBudget.seconds}
+    with st.container(horizontal=True):
+        entered: dict[str, Any] = {name: _ask_number(visit, name, firsts[name]) for name in _UNITS}
+    is_refused = any(value is not None and math.isnan(value) for value in entered.values())
+    label = say("system.plan_again" if last else "system.plan")
+    # It stays enabled, so that one click both sends a mended number and starts the plan.
+    if st.button(label, type="secondary" if last else "primary") and not is_refused:
+        budget = SearchBudget(entered.pop("seconds"))
+        conditions = replace(start, **entered)
         try:
             start_planning(visit.database, visit.actor, system.name, conditions, budget)
         except FleetError as error:

@@ -69,10 +69,15 @@ def show_table(
         download_csv(whole or (lambda: shown))
 
 
-def listing(long_table: Listing[Any], key: str, size: int = 20, name: str = "") -> None:
-    """Shows a long table one page of `size` rows at a time. Its download has every row."""
+def listing(
+    long_table: Listing[Any], key: str, size: int = 20, name: str = "", parameter: str | None = None
+) -> None:
+    """Shows a long table one page of `size` rows at a time. Its download has every row.
+
+    With a `parameter`, the page's number is kept in the URL.
+    """
     above_page_buttons = st.container()
-    page = page_of(len(long_table.items), size, key)
+    page = page_of(len(long_table.items), size, key, parameter)
     with above_page_buttons:
         show_table(long_table.table(page), long_table.table, name)
 

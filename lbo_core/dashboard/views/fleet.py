@@ -70,7 +70,7 @@ def _show_ranking(visit: Visit, ranking: Ranked, limit_months: int, *, is_subset
         ui.box("info", [visit.say("fleet.no_match")])
         return
     above_page_buttons = st.container()
-    page = ui.page_of(len(ranking), PAGE_SIZE, visit.key("ranking"))
+    page = ui.page_of(len(ranking), PAGE_SIZE, visit.key("ranking"), "page")
     with above_page_buttons:
         ranking_table(visit, ranking, page, is_subset=is_subset)
     _show_charts(visit, ranking, ranking[page], limit_months)

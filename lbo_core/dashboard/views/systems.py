@@ -1,39 +1,38 @@
 """The Systems page: stations that are planned together, on an EPANET model or as a chain."""
 
+from datetime import datetime
+from weakref import WeakKeyDictionary
+
 import streamlit as st
 
+from lbo_core.analysis.systems.system_records import SystemPlan
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.guide import offer_demo
 from lbo_core.dashboard.systems import plan, setting_up
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.notice import notice
 from lbo_core.scheduling.epanet.library import is_installed, unavailable
+from lbo_core.store.edits import Mark
 from lbo_core.store.systems import StoredSystem, load_plan, systems
+from lbo_core.workspace.jobs import Job
 from lbo_core.workspace.systems.background import last_planning
 from lbo_core.workspace.systems.linking import is_current
+
+_state_at_failure: WeakKeyDictionary[Job, tuple[Mark, datetime | None]] = WeakKeyDictionary()
 
 
 def _choose_system(visit: Visit, known: dict[str, StoredSystem]) -> StoredSystem:
     """Shows the box that chooses a system, and keeps the choice in the URL."""
     say = visit.say
-    asked = st.query_params.get("id")
     labels = {
         name: name if system.digest else say("system.chain", text=name, count=len(system.links))
         for name, system in known.items()
     }
-    if asked and asked not in known:
+    first = next(iter(known))
+    name = ui.select(say("system.which"), labels, visit.key("system"), "id", first, width=380)
+    if (asked := st.query_params.get("id")) and asked not in known:
         ui.box("error", [say.notice(notice("no_such_system", text=asked))])
-    index = list(labels).index(asked) if asked in labels else 0
-    name = st.selectbox(
-        say("system.which"),
-        labels,
-        index=index,
-        format_func=labels.__getitem__,
-        key=visit.key("system"),
-        width=380,
-    )
-    st.query_params["id"] = name
-    return known[name]
+    return known[name or first]
 
 
 def _show_no_systems(visit: Visit) -> None:
@@ -44,6 +43,14 @@ def _show_no_systems(visit: Visit) -> None:
     offer_demo(visit)
     if visit.can_write and st.button(say("fleet.go_upload"), type="primary"):
         visit.go("data")
+
+
+def _show_failure(visit: Visit, job: Job, stored: tuple[SystemPlan, datetime] | None) -> None:
+    """Shows why the last search for a plan failed, until the fleet's data change or another plan is made."""
+    _, made_at = stored or (None, None)
+    state = (visit.mark(), made_at)
+    if _state_at_failure.setdefault(job, state) == state:
+        ui.box("error", map(visit.say.notice, job.failure))
 
 
 def show(visit: Visit) -> None:
@@ -67,7 +74,7 @@ def show(visit: Visit) -> None:
     if job and is_planning:
         setting_up.show_progress(visit, job)
     elif job:
-        ui.box("error", map(say.notice, job.failure))
+        _show_failure(visit, job, stored)
     last_plan = None
     if stored:
         last_plan, made_at = stored

@@ -35,25 +35,55 @@ def headline_figures(total: Totals, say: Language) -> list[tuple[str, str]]:
     return [(say("column.saving"), say.brl(total.saving_brl_year)), *figures_beside_saving(total, say)]
 
 
-def plan_answer(portfolio: Portfolio, say: Language) -> str:
-    """A sentence or two on an investment plan: how many stations it covers, its cost and its saving."""
-    total = totals_of(portfolio)
-    budget_brl = portfolio.request.budget_brl
-    if not total.stations:
-        return say("invest.nothing", budget_brl=budget_brl)
-    answer = say(
-        "invest.answer",
+def budget_sentence(budget_brl: float, total: Totals, say: Language) -> str:
+    """A sentence on what a budget buys: at how many stations, at what cost, and with what saving."""
+    return say(
+        "invest.answer" if total.stations else "invest.nothing",
         budget_brl=budget_brl,
         count=total.stations,
         cost_brl=total.investment_brl,
         saving_brl=total.saving_brl_year,
     )
+
+
+def forced_sentences(forced_in: Sequence[str], left_out: Sequence[str], say: Language) -> list[str]:
+    """The sentences that name the stations which were forced into an investment plan, or left out of it."""
+    names_by_key = {"invest.forced_in": forced_in, "invest.left_out": left_out}
+    return [say(key, names=sorted(names)) for key, names in names_by_key.items() if names]
+
+
+def plan_answer(portfolio: Portfolio, say: Language) -> str:
+    """A few sentences on an investment plan: its stations, cost and saving, and any that were forced."""
+    total = totals_of(portfolio)
+    budget_brl = portfolio.request.budget_brl
     left_brl = budget_brl - total.investment_brl
-    if portfolio.curve[-1].budget_brl <= budget_brl:
-        return f"{answer} {say('invest.enough')}"
-    if left_brl > _NOTABLE_LEFT_OVER * budget_brl:
-        return f"{answer} {say('invest.left', left_brl=left_brl)}"
-    return answer
+    sentences = [budget_sentence(budget_brl, total, say)]
+    sentences += forced_sentences(portfolio.forced_in, portfolio.left_out, say)
+    where = "_elsewhere" if portfolio.left_out else ""
+    if total.stations and portfolio.curve[-1].budget_brl <= budget_brl:
+        sentences.append(say(f"invest.enough{where}"))
+    elif total.stations and left_brl > _NOTABLE_LEFT_OVER * budget_brl:
+        sentences.append(say(f"invest.left{where}", left_brl=left_brl))
+    return " ".join(sentences)
+
+
+def waiting_sentence(portfolio: Portfolio, say: Language) -> str:
+    """A sentence on how much of an investment plan awaits a test or a quote. It is empty if none does."""
+    _, waiting = totals_by_stage(case for _, case in portfolio.picks)
+    if not waiting.stations:
+        return ""
+    return say("invest.waiting", cost_brl=waiting.investment_brl, saving_brl=waiting.saving_brl_year)
+
+
+def worth_sentence(portfolio: Portfolio, say: Language) -> str:
+    """A sentence on an investment plan's present value, and on what any forcing of stations costs."""
+    value_brl = totals_of(portfolio).net_present_value_brl
+    unforced_brl = portfolio.unforced_value_brl
+    if unforced_brl is None:
+        return say("invest.worth", value_brl=value_brl)
+    if unforced_brl - value_brl < 1:
+        return say("invest.worth_forced_freely", value_brl=value_brl)
+    return say("invest.worth_forced", value_brl=value_brl, lost_brl=unforced_brl - value_brl)
 
 
 def _plan_notes(portfolio: Portfolio, reference: Reference, say: Language) -> str:
@@ -63,15 +93,9 @@ def _plan_notes(portfolio: Portfolio, reference: Reference, say: Language) -> st
     """
     total = totals_of(portfolio)
     if not total.stations:
-        return ""
-    notes = []
-    _, waiting = totals_by_stage(case for _, case in portfolio.picks)
-    if waiting.stations:
-        notes.append(
-            say("invest.waiting", cost_brl=waiting.investment_brl, saving_brl=waiting.saving_brl_year)
-        )
-    co2_t = reference.co2_t(total.saving_kwh_year)
-    notes.append(say("invest.worth", value_brl=total.net_present_value_brl, co2_t=co2_t))
+        return worth_sentence(portfolio, say) if portfolio.unforced_value_brl else ""
+    notes = [waiting_sentence(portfolio, say), worth_sentence(portfolio, say)]
+    notes.append(say("invest.co2", co2_t=reference.co2_t(total.saving_kwh_year)))
     notes.append(say("fleet.range", low_brl=total.low_brl_year, high_brl=total.high_brl_year))
     limit_months = portfolio.request.payback_limit_months
     late = [
@@ -79,7 +103,7 @@ def _plan_notes(portfolio: Portfolio, reference: Reference, say: Language) -> st
     ]
     if late:
         notes.append(say("invest.forced_late", names=late))
-    return " ".join(notes)
+    return " ".join(filter(None, notes))
 
 
 def plan_sentences(portfolio: Portfolio, reference: Reference, say: Language) -> tuple[str, str]:

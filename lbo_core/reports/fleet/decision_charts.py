@@ -47,7 +47,7 @@ def saving_against_budget(portfolio: Portfolio, say: Language) -> go.Figure:
         y=savings_brl / saving_size,
         mode="lines",
         line={"color": MUTED, "shape": "hv", "simplify": False},
-        name=say("invest.best_for_each"),
+        name=say("invest.best_if_forced" if portfolio.is_forced else "invest.best_for_each"),
         customdata=np.column_stack([np.append(budgets_brl[:-1], plans[-1].budget_brl), savings_brl]),
         hovertemplate=say("invest.point", budget="%{customdata[0]:,.0f}", saving="%{customdata[1]:,.3r}")
         + "<extra></extra>",

@@ -7,12 +7,20 @@ from lbo_core import resources
 from lbo_core.analysis.decision.budget import Portfolio
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.reports.fleet import decision_charts, trends
-from lbo_core.reports.fleet.budget_words import headline_figures, plan_answer, plan_sentences, totals_of
+from lbo_core.reports.fleet.budget_words import (
+    headline_figures,
+    plan_answer,
+    plan_sentences,
+    totals_of,
+    waiting_sentence,
+    worth_sentence,
+)
 from lbo_core.reports.fleet.overview import Overview
 from lbo_core.reports.fleet.progress_words import progress_sentence
 from lbo_core.reports.fleet.ranking import Ranked, Totals, ranked, totals
 from lbo_core.reports.fleet.tables import (
     campaign_listing,
+    cautions_listing,
     conflicts_listing,
     declining,
     families_table,
@@ -28,7 +36,7 @@ from lbo_core.reports.output.assumptions import assumptions_table
 from lbo_core.reports.output.pdf import Document
 from lbo_core.reports.output.table import Listing, Table, column_titles
 from lbo_core.reports.station.recommendation import package_name
-from lbo_core.reports.station.step_words import next_step_code
+from lbo_core.reports.station.step_words import next_step_code, stage_of
 
 _MOST_CHARTED = 10  # stations in the first page's chart
 _MOST_RANKED = 200  # rows of a ranking; the workbook has the rest
@@ -38,7 +46,7 @@ _MOST_LISTED = 25  # rows of any other list
 def _add_ranking(document: Document, picks: Ranked) -> None:
     """Adds a table of stations with their packages. A star marks those that have cautions."""
     say = document.say
-    names = ["station", "measure", "saving", "share", "low", "investment", "payback", "next_step"]
+    names = ["station", "measure", "saving", "share", "low", "investment", "payback", "stage", "next_step"]
     rows = [
         {
             "station": summary.name,
@@ -48,16 +56,33 @@ def _add_ranking(document: Document, picks: Ranked) -> None:
             "low": say.brl(best.low_brl_year),
             "investment": say.brl(best.investment_brl),
             "payback": say.months(best.payback_months),
-            "next_step": say(f"next_name.{next_step_code(summary, best)}")
-            + (" *" if summary.cautions else ""),
+            "stage": say(f"stage.{stage_of(summary, best)}") + (" *" if summary.cautions else ""),
+            "next_step": say(f"next_name.{next_step_code(summary, best)}"),
         }
         for summary, best in picks[:_MOST_RANKED]
     ]
     document.table(Table(column_titles("column", names, say), rows), wide=["station", "measure"])
-    note = say("report.starred")
+    note = say("report.starred") if any(summary.cautions for summary, _ in picks) else ""
     if len(picks) > _MOST_RANKED:
         note += f" {say('report.more_rows', count=len(picks) - _MOST_RANKED)}"
     document.text(note, "small")
+
+
+def _add_cautions(document: Document, picks: Ranked, help_text: str = "") -> None:
+    """Adds the cautions of these stations in full, unless they have none."""
+    cautions = cautions_listing(picks, document.say)
+    if cautions.items:
+        document.heading(document.say("invest.cautions"))
+        document.text(help_text, "small")
+        document.table(cautions.table(), ["cautions"])
+
+
+def _add_families(document: Document, picks: Ranked) -> None:
+    """Adds a table of what these stations' packages save and cost, by kind of work."""
+    say = document.say
+    document.heading(say("report.by_kind"))
+    document.text(say("report.by_kind_help"), "small")
+    document.table(families_table(picks, say))
 
 
 def _add_listing(
@@ -91,8 +116,11 @@ def _main_points(fleet: Overview, say: Language) -> list[str]:
     They cover the investment plan, free measures, wear, progress and unranked stations.
     """
     points = []
-    if fleet.portfolio:
-        points.append(plan_answer(fleet.portfolio, say))
+    if plan := fleet.portfolio:
+        cost_of_forcing = worth_sentence(plan, say) if plan.is_forced else ""
+        points.append(
+            " ".join(filter(None, (plan_answer(plan, say), waiting_sentence(plan, say), cost_of_forcing)))
+        )
     free = _free_total(fleet.summaries)
     if free.stations:
         points.append(say("report.free", saving_brl=free.saving_brl_year, count=free.stations))
@@ -119,8 +147,7 @@ def _add_first_page(document: Document, fleet: Overview, acting: Ranked) -> None
     if acting:
         document.heading(say("report.largest"))
         document.chart(decision_charts.largest_savings(acting[:_MOST_CHARTED], say))
-        document.heading(say("report.by_kind"))
-        document.table(families_table(acting, say))
+        _add_families(document, acting)
     document.text(say("report.method"), "small")
 
 
@@ -136,7 +163,12 @@ def _add_investment(document: Document, portfolio: Portfolio) -> None:
         document.text(notes, "small")
         document.chart(decision_charts.saving_against_budget(portfolio, say), 360)
         document.chart(decision_charts.yearly_cash(portfolio, say))
+        _add_families(document, portfolio.picks)
+        document.heading(say("invest.stations"))
         _add_ranking(document, portfolio.picks)
+        _add_cautions(document, portfolio.picks[:_MOST_RANKED])
+    else:
+        document.text(notes, "small")
 
 
 def fleet_pdf(fleet: Overview, say: Language) -> bytes:
@@ -151,6 +183,10 @@ def fleet_pdf(fleet: Overview, say: Language) -> bytes:
     if acting:
         document.heading(say("report.ranking"))
         _add_ranking(document, acting)
+        planned = fleet.portfolio.picks[:_MOST_RANKED] if fleet.portfolio else []
+        told = {summary.station for summary, _ in planned if summary.cautions}
+        untold = [(summary, best) for summary, best in acting[:_MOST_RANKED] if summary.station not in told]
+        _add_cautions(document, untold, say("report.cautions_above") if told else "")
     set_aside = conflicts_listing(summaries, say)
     _add_listing(document, say("fleet.set_aside"), say("fleet.set_aside_help"), set_aside, ["conflicts"])
     campaigns = campaign_listing(worth_measuring(summaries), say)

@@ -7,6 +7,7 @@ from itertools import pairwise
 import plotly.graph_objects as go
 
 from lbo_core.analysis.evidence.evidence_records import Rated
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.model.measure_kinds import FAMILIES, measure_kind
 from lbo_core.reports.fleet.ranking import Ranked
 from lbo_core.reports.language import Language
@@ -43,8 +44,14 @@ def _saving_axis(figure: go.Figure, savings_brl: Sequence[float], say: Language)
     )
 
 
+def _main_family(case: BusinessCase) -> str:
+    """The family of a package's dearest step, or among free steps of the one that saves most."""
+    dearest = max(case.steps, key=lambda step: (step.investment_brl, step.saving_brl_year), default=case)
+    return measure_kind(dearest.kind).family
+
+
 def saving_against_payback(ranked: Ranked, limit_months: int, say: Language, height: int) -> go.Figure:
-    """A chart of each station's saving against its payback, marked by its family of measures.
+    """A chart of each station's saving against its payback, marked by the family of its dearest step.
 
     Savings span orders of magnitude, so their axis is logarithmic.
     """
@@ -57,7 +64,7 @@ def saving_against_payback(ranked: Ranked, limit_months: int, say: Language, hei
     marker_px = 12 if len(paying) < _CROWDED_POINTS else 7
     figure = go.Figure()
     for family, (colour, symbol) in zip(FAMILIES, FAMILY_MARKS, strict=True):
-        points = [(summary, best) for summary, best in paying if measure_kind(best.kind).family == family]
+        points = [(summary, best) for summary, best in paying if _main_family(best) == family]
         if not points:
             continue
         figure.add_scatter(

@@ -10,7 +10,7 @@ from lbo_core.analysis.today.history.history_records import Decline, Verified
 from lbo_core.model.measure_kinds import FAMILIES, measure_kind
 from lbo_core.model.notice import Lacking
 from lbo_core.reports.diagnosis.tables import status_text
-from lbo_core.reports.fleet.ranking import Ranked, totals
+from lbo_core.reports.fleet.ranking import Ranked
 from lbo_core.reports.language import MISSING, Language
 from lbo_core.reports.output.table import Listing, Row, Table, column_titles
 from lbo_core.reports.station.recommendation import package_name
@@ -200,20 +200,41 @@ def unranked_listing(
     return Listing(column_titles("column", ["station", "lacks"], say), unranked, row)
 
 
+def cautions_listing(
+    ranked: Ranked, say: Language, name: Namer = _name
+) -> Listing[tuple[Summary, BusinessCase]]:
+    """A list of those of these stations whose advice has cautions, with its stage and the cautions' texts."""
+
+    def row(pair: tuple[Summary, BusinessCase]) -> Row:
+        summary, case = pair
+        return {
+            "station": name(summary),
+            "stage": say(f"stage.{stage_of(summary, case)}"),
+            "cautions": " ".join(map(say.caution, summary.cautions)),
+        }
+
+    cautioned = [(summary, case) for summary, case in ranked if summary.cautions]
+    return Listing(column_titles("column", ["station", "stage", "cautions"], say), cautioned, row)
+
+
 def families_table(ranked: Ranked, say: Language) -> Table:
-    """A table of the fleet's totals by family of measures. A package counts under its first measure."""
+    """A table of some packages' savings and costs by family of measures. Each step counts in its own."""
     rows = []
     for family in FAMILIES:
-        total = totals(best for _, best in ranked if measure_kind(best.kind).family == family)
-        if total.stations:
+        steps = [
+            (summary.station, step)
+            for summary, case in ranked
+            for step in case.steps
+            if measure_kind(step.kind).family == family
+        ]
+        if steps:
             rows.append(
                 {
                     "family": say(f"family.{family}"),
-                    "stations": say.number(total.stations),
-                    "saving": say.brl(total.saving_brl_year),
-                    "energy": say.kwh(total.saving_kwh_year),
-                    "investment": say.brl(total.investment_brl),
+                    "stations": say.number(len({station for station, _ in steps})),
+                    "saving": say.brl(sum(step.saving_brl_year for _, step in steps)),
+                    "investment": say.brl(sum(step.investment_brl for _, step in steps)),
                 }
             )
-    titles = column_titles("column", ["saving", "energy", "investment"], say)
+    titles = column_titles("column", ["saving", "investment"], say)
     return Table({"family": "", "stations": say("line.stations"), **titles}, rows)
