@@ -62,13 +62,17 @@ MENUS = {
 _HOME_PAGE = "fleet"  # its address has no name
 PAGE_PATHS = [name for name in _VIEWS if name != _HOME_PAGE]
 _LANGUAGES = {"pt": "Português", "en": "English"}
-# Streamlit can only add to the browser's history. The menu's links have no parameters, so completing one
-# would be a step of its own, and Back would seem to do nothing.
-_COMPLETE_IN_PLACE = """<script>
-history.pushState = (state, title, url) => {
-  const completes = !location.search && new URL(url, location).pathname === location.pathname;
-  History.prototype[completes ? "replaceState" : "pushState"].call(history, state, title, url);
-};
+# Streamlit adds a step to the browser's history for every change of the URL. A click in the menu makes two,
+# in either order, so Back would lead to a page without its settings. This allows one step for each action.
+_ONE_STEP_AN_ACTION = """<script>
+if (!Object.hasOwn(history, "pushState")) {
+  let hasActed = false;
+  for (const name of ["pointerdown", "click", "keydown"]) addEventListener(name, () => hasActed = true, true);
+  history.pushState = (...step) => {
+    History.prototype[hasActed ? "pushState" : "replaceState"].apply(history, step);
+    hasActed = false;
+  };
+}
 </script>"""
 
 
@@ -156,7 +160,7 @@ def main() -> None:
     st.logo(str(Path(__file__).with_name("logo.svg")))
     _apply_style(say)
     with st.container(key="unseen"):
-        st.html(_COMPLETE_IN_PLACE, unsafe_allow_javascript=True)
+        st.html(_ONE_STEP_AN_ACTION, unsafe_allow_javascript=True)
     pages: dict[str, StreamlitPage] = {}
     for name, view in _VIEWS.items():
         draw = partial(_show_page, name, say, pages)

@@ -8,6 +8,7 @@ from lbo_core.fleet import Fleet
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store.database import database_at
 from lbo_core.workspace.systems import background
+from tests.helpers.invoice_pdfs import invoice_pdf
 from tests.helpers.networks import VILA, needs_epanet, vilas_records
 from tests.helpers.pages import App, Page
 
@@ -67,8 +68,9 @@ def test_a_trial_survives_a_reload_and_ends_with_its_station(ready, fleet):
     assert again.app.query_params == {"id": "arataca", "lang": "en"}
 
 
-def test_a_meters_page_leads_back_to_the_list_as_it_was(ready):
-    unit = ready.demo(40, Fleet().path).meters()[0]["consumer_unit"]
+def test_a_meters_page_leads_back_to_the_list_as_it_was(file):
+    Fleet().import_files([file(invoice_pdf(month=f"2025-0{n}", history=()), f"{n}.pdf") for n in (1, 2, 3)])
+    unit = "3004718265"
     page = App("meters?" + urlencode({"search": unit, "offer": "249.6"}))
     page.follow(unit)
     page.follow("← All meters")

@@ -32,10 +32,10 @@ def pdf_text(content):
 
 
 def sheets_of(page):
-    book = CalamineWorkbook.from_filelike(
-        io.BytesIO(page.download("Workbook (Excel)")), load_merged_cells=False
-    )
-    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    book = CalamineWorkbook.from_filelike(io.BytesIO(page.download("Workbook (Excel)")))
+    return {
+        name: book.get_sheet_by_name(name, load_merged_cells=False).to_python() for name in book.sheet_names
+    }
 
 
 @pytest.fixture

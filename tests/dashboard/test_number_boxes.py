@@ -8,6 +8,7 @@ from lbo_core import resources
 from lbo_core.dashboard.pickers import typed_number
 from lbo_core.fleet import FleetError
 from lbo_core.reports.language import Language
+from tests.helpers.invoice_pdfs import invoice_pdf
 from tests.helpers.pages import Page
 
 
@@ -72,8 +73,9 @@ def test_the_page_says_how_it_read_a_number_in_doubt(ready, fleet, code, label, 
     assert budget in page.lead
 
 
-def test_an_offer_has_decimals_and_a_price_by_the_kwh_is_refused(ready, fleet):
-    page = Page("meters", "en", ready.demo(40, fleet.path))
+def test_an_offer_has_decimals_and_a_price_by_the_kwh_is_refused(fleet, file):
+    fleet.import_files([file(invoice_pdf(month=f"2025-0{n}", history=()), f"{n}.pdf") for n in (1, 2, 3)])
+    page = Page("meters", "en", fleet)
     page.fill("Price offered", "249,60")
     page.redraw()
     assert page.app.query_params["offer"] == "249.6"

@@ -32,13 +32,21 @@ def _plan_link(visit: Visit, name: str) -> str:
 def _offer_saving(visit: Visit, on_screen: Plain | None) -> None:
     """Shows the form that saves the plan on screen under a name. With no plan, it only keeps the name."""
     say = visit.say
+    name_key = visit.key("plan-name")
+    asked_key = visit.key("plan-to-save")
+
+    def ask() -> None:
+        """Notes the click, which Streamlit would forget if another change cut the page's drawing short."""
+        st.session_state[asked_key] = st.session_state[name_key]
+
     with (
         st.form(visit.key("save-plan"), border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
-        name = st.text_input(say("invest.name"), key=visit.key("plan-name"), width=360)
-        is_asked = st.form_submit_button(say("invest.save"), disabled=on_screen is None)
-    if is_asked and on_screen:
+        st.text_input(say("invest.name"), key=name_key, width=360)
+        st.form_submit_button(say("invest.save"), on_click=ask, disabled=on_screen is None)
+    name = st.session_state.pop(asked_key, None)
+    if name is not None and on_screen:
         try:
             name = save_plan_once(visit.database, visit.actor, name, on_screen)
         except FleetError as error:

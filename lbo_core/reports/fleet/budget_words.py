@@ -7,7 +7,7 @@ from lbo_core.analysis.decision.budget import Portfolio
 from lbo_core.analysis.money.discounting import simple_payback_months
 from lbo_core.model.reference import Reference
 from lbo_core.reports.fleet.ranking import Totals, totals, totals_by_stage
-from lbo_core.reports.language import MISSING, Language
+from lbo_core.reports.language import MISSING, Language, lower_first
 from lbo_core.reports.output.notice_json import Plain
 from lbo_core.reports.output.table import Table, column_titles, lines_table
 from lbo_core.reports.station.recommendation import measures_name
@@ -44,6 +44,12 @@ def budget_sentence(budget_brl: float, total: Totals, say: Language) -> str:
         cost_brl=total.investment_brl,
         saving_brl=total.saving_brl_year,
     )
+
+
+def stage_text(stage: str, next_step: str, say: Language) -> str:
+    """A package's stage in words, with the code of its next step put into words too if it is not ready."""
+    name = say(f"stage.{stage}")
+    return name if stage == "ready" else f"{name}: {lower_first(say(f'next_name.{next_step}'))}"
 
 
 def forced_sentences(forced_in: Sequence[str], left_out: Sequence[str], say: Language) -> list[str]:

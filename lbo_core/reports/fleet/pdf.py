@@ -11,6 +11,7 @@ from lbo_core.reports.fleet.budget_words import (
     headline_figures,
     plan_answer,
     plan_sentences,
+    stage_text,
     totals_of,
     waiting_sentence,
     worth_sentence,
@@ -46,7 +47,7 @@ _MOST_LISTED = 25  # rows of any other list
 def _add_ranking(document: Document, picks: Ranked) -> None:
     """Adds a table of stations with their packages. A star marks those that have cautions."""
     say = document.say
-    names = ["station", "measure", "saving", "share", "low", "investment", "payback", "stage", "next_step"]
+    names = ["station", "measure", "saving", "share", "low", "investment", "payback", "stage"]
     rows = [
         {
             "station": summary.name,
@@ -56,12 +57,12 @@ def _add_ranking(document: Document, picks: Ranked) -> None:
             "low": say.brl(best.low_brl_year),
             "investment": say.brl(best.investment_brl),
             "payback": say.months(best.payback_months),
-            "stage": say(f"stage.{stage_of(summary, best)}") + (" *" if summary.cautions else ""),
-            "next_step": say(f"next_name.{next_step_code(summary, best)}"),
+            "stage": stage_text(stage_of(summary, best), next_step_code(summary, best), say)
+            + (" *" if summary.cautions else ""),
         }
         for summary, best in picks[:_MOST_RANKED]
     ]
-    document.table(Table(column_titles("column", names, say), rows), wide=["station", "measure"])
+    document.table(Table(column_titles("column", names, say), rows), wide=["station", "measure", "stage"])
     note = say("report.starred") if any(summary.cautions for summary, _ in picks) else ""
     if len(picks) > _MOST_RANKED:
         note += f" {say('report.more_rows', count=len(picks) - _MOST_RANKED)}"

@@ -22,7 +22,11 @@ def saved_plan_pdf(plan: SavedPlan, origin: str, say: Language) -> bytes:
     else:
         document.text(say("saved.same"))
     for title, table, wide in (
-        (say("invest.stations"), saved_plans.saved_stations_table(plan, say), ["station", "measure"]),
+        (
+            say("invest.stations"),
+            saved_plans.saved_stations_table(plan, say),
+            ["station", "measure", "stage"],
+        ),
         (say("invest.cautions"), saved_plans.saved_cautions_table(plan, say), ["cautions"]),
         (say("saved.since"), saved_plans.changes_table(plan, say), ["change"]),
     ):

@@ -12,7 +12,7 @@ from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.model.cautions import CAUTIONS
 from lbo_core.model.notice import Notice
-from lbo_core.reports.fleet.budget_words import forced_sentences, totals_of
+from lbo_core.reports.fleet.budget_words import forced_sentences, stage_text, totals_of
 from lbo_core.reports.fleet.ranking import Totals
 from lbo_core.reports.fleet.tables import Namer
 from lbo_core.reports.language import MISSING, Language, catalogue
@@ -107,6 +107,14 @@ def _worded(group: str, code: str | None, say: Language) -> str:
     return say(f"{group}.{code}") if f"{group}.{code}" in catalogue() else MISSING
 
 
+def _stage_cell(row: Plain, say: Language) -> str:
+    """A saved row's stage, with its next step if this version still knows that."""
+    next_step = row.get("next_step", {}).get("code")
+    if f"next_name.{next_step}" in catalogue():
+        return stage_text(row["stage"], next_step, say)
+    return _worded("stage", row.get("stage"), say)
+
+
 def _station_cell(plan: SavedPlan, row: Plain, name: Namer | None) -> str:
     """A saved row's station: its name as saved or, on a page, a link to it if it still has that name."""
     summary = plan.stations.get(row["station"])
@@ -123,12 +131,11 @@ def saved_stations_table(plan: SavedPlan, say: Language, name: Namer | None = No
             "low": say.brl(row["saving_low_brl_year"]),
             "investment": say.brl(row["investment_brl"]),
             "payback": say.months(row["payback_months"]),
-            "stage": _worded("stage", row.get("stage"), say) + (" *" if _cautions_of(row) else ""),
-            "next_step": _worded("next_name", row.get("next_step", {}).get("code"), say),
+            "stage": _stage_cell(row, say) + (" *" if _cautions_of(row) else ""),
         }
         for row in plan.saved["stations"]
     ]
-    names = ["station", "measure", "saving", "low", "investment", "payback", "stage", "next_step"]
+    names = ["station", "measure", "saving", "low", "investment", "payback", "stage"]
     return Table(column_titles("column", names, say), rows)
 
 
