@@ -142,6 +142,8 @@ def _show_page(name: str, say: Language, pages: dict[str, StreamlitPage]) -> Non
     email = sign_in.visitor_email()
     if not sign_in.admitted(email, say):
         return
+    with st.container(key="unseen"):
+        st.html(_ONE_STEP_AN_ACTION, unsafe_allow_javascript=True)
     fleet_name = ui.chosen("fleet", fleet_names()) or default_fleet()
     st.session_state.update(fleet=fleet_name, lang=say.code)
     database = open_fleet(fleet_name)
@@ -159,8 +161,6 @@ def main() -> None:
     st.set_page_config(page_title="LBO Fleet", page_icon="💧", layout="wide")
     st.logo(str(Path(__file__).with_name("logo.svg")))
     _apply_style(say)
-    with st.container(key="unseen"):
-        st.html(_ONE_STEP_AN_ACTION, unsafe_allow_javascript=True)
     pages: dict[str, StreamlitPage] = {}
     for name, view in _VIEWS.items():
         draw = partial(_show_page, name, say, pages)

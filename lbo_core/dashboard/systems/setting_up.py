@@ -112,7 +112,14 @@ def ask_for_plan(visit: Visit, system: StoredSystem, last: Conditions | None) ->
     is_refused = any(value is not None and math.isnan(value) for value in entered.values())
     label = say("system.plan_again" if last else "system.plan")
     # It stays enabled, so that one click both sends a mended number and starts the plan.
-    if st.button(label, type="secondary" if last else "primary") and not is_refused:
+    # The click is noted, as Streamlit would forget it if that number cut the page's drawing short.
+    asked_key = visit.key(f"plan-asked-{system.name}")
+    st.button(
+        label,
+        type="secondary" if last else "primary",
+        on_click=lambda: st.session_state.update({asked_key: True}),
+    )
+    if st.session_state.pop(asked_key, False) and not is_refused:
         budget = SearchBudget(entered.pop("seconds"))
         conditions = replace(start, **entered)
         try:
