@@ -7,11 +7,10 @@ import pytest
 from lbo_core.fleet import FleetError
 from lbo_core.model.kinds import PUMP_TESTS
 from lbo_core.store.database import database_at
-from lbo_core.store.edits import mark_of
 from lbo_core.store.ledger.sql import fetch_value
 from lbo_core.workspace.access import local_actor
-from lbo_core.workspace.changes.forms import save_record
 from tests.helpers.support import codes, inputs_of
+from tests.helpers.typed import save_record
 
 ON_THE_5TH = (
     "consumer_unit,start,end,energy_kwh\nu,2024-01-05,2024-02-04,36000\nu,2024-02-05,2024-03-04,35000\n"
@@ -177,7 +176,5 @@ def test_a_box_emptied_in_a_form_clears_its_value(fleet, stored):
     database = database_at(fleet.path)
     for head_m in ("50", ""):
         values = {"station": "s", "pump": "B1", "date": "13/01/2024", "power_kw": "9", "head_m": head_m}
-        with database.read() as cursor:
-            seen = mark_of(cursor)
-        save_record(database, local_actor(), PUMP_TESTS, values, "form", False, new=True, seen=seen)
+        save_record(database, local_actor(), PUMP_TESTS, values)
     assert stored("pump_tests", "power_kw", "head_m") == [(9, None)]

@@ -14,12 +14,12 @@ from lbo_core.ingest.source import Options, Source
 from lbo_core.model.kinds import ID_FIELDS, KINDS
 from lbo_core.store.current import known_ids, stored_rows
 from lbo_core.store.database import database_at
-from lbo_core.store.edits import mark_of
 from lbo_core.store.history import remembered_mappings
 from lbo_core.workspace.access import local_actor
-from lbo_core.workspace.changes import forms, importing
+from lbo_core.workspace.changes import importing
 from tests.helpers.random_files import STATIONS, UNITS, cell, grown, random_file
 from tests.helpers.sweeps import some
+from tests.helpers.typed import save_record
 
 ACTOR = local_actor()
 # A month's head is in each of its days' rows, so the sum of such a column means nothing.
@@ -127,15 +127,7 @@ class History:
         key = cell(self.random, kind, kind.key[0])
         values = {kind.key[0]: key, name: self.random.choice(("", "20", "21"))}
 
-        def act(database):
-            with database.read() as cursor:
-                seen = mark_of(cursor)
-            try:
-                return forms.save_record(database, ACTOR, kind, values, "form", False, new=False, seen=seen)
-            except FleetError:
-                return forms.save_record(database, ACTOR, kind, values, "form", False, new=True, seen=seen)
-
-        self._keep(act)
+        self._keep(lambda database: save_record(database, ACTOR, kind, values))
 
     def change_id(self):
         """Renames, merges or removes a station or a meter."""

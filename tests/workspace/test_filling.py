@@ -7,14 +7,17 @@ from python_calamine import CalamineWorkbook
 from xlsxwriter import Workbook
 
 from lbo_core.fleet import Fleet, FleetError
+from lbo_core.model.kinds import KINDS
 from lbo_core.reports.language import Language
 from lbo_core.store.database import database_at
 from lbo_core.store.edits import mark_of
 from lbo_core.workspace.access import local_actor
+from lbo_core.workspace.changes.forms import Form
 from lbo_core.workspace.results.meters import METER_RESULTS
 from lbo_core.workspace.results.stations import STATION_RESULTS
 from lbo_core.workspace.routine import filling
 from tests.helpers.support import codes
+from tests.helpers.typed import saved
 
 INVOICES = "consumer_unit,year,month,energy_kwh,energy_brl,total_brl\n" + "".join(
     f"{unit},2025,{month},{kwh},{kwh // 2},{kwh}\n"
@@ -96,7 +99,9 @@ def test_a_grid_writes_only_what_was_typed_and_names_the_row_of_a_bad_cell(lacki
         seen = mark_of(cursor)
 
     def save(kind, typed):
-        return filling.save_cells(database, local_actor(), tables[kind], typed, "grid", True, seen)
+        cells = {(index, name): text for index, row in typed.items() for name, text in row.items()}
+        entries = filling.entries_of(tables[kind], cells)
+        return saved(database, local_actor(), Form(KINDS[kind], entries, "grid", True, seen, names_rows=True))
 
     assert tables["stations"].rows[0]["station"] == "big"
     with pytest.raises(FleetError) as refused:

@@ -7,19 +7,17 @@ from typing import Any
 import streamlit as st
 
 from lbo_core.analysis.routine.gaps import Gap
-from lbo_core.dashboard import downloads, ui
+from lbo_core.dashboard import downloads, failures, ui
+from lbo_core.dashboard.data.drafts import Draft, begun, draft_of
 from lbo_core.dashboard.data.inputs import as_typed
-from lbo_core.dashboard.pickers import form_refusal
+from lbo_core.dashboard.data.saving import forget_saved, offer_saving, show_saved
 from lbo_core.dashboard.recomputing import latest_of_both
 from lbo_core.dashboard.visit import Visit
-from lbo_core.model.kinds import Column
-from lbo_core.model.notice import FleetError
+from lbo_core.model.kinds import KINDS, Column
 from lbo_core.reports.imports.blanks import Blanks, options_of
 from lbo_core.reports.imports.field_words import field_label, value_text
 from lbo_core.reports.language import Language
 from lbo_core.reports.output.table import Listing
-from lbo_core.store.edits import Mark
-from lbo_core.workspace.changes.outcome import written_notices
 from lbo_core.workspace.documents import workbook_to_fill
 from lbo_core.workspace.routine import filling
 
@@ -48,13 +46,17 @@ def _show_list(visit: Visit, gaps: Sequence[Gap]) -> None:
     ui.listing(Listing(titles, gaps, row), visit.key("gaps"), 8)
 
 
-def _cells(blanks: Blanks, column: Column, say: Language) -> Iterator[str | None]:
+def _cells(blanks: Blanks, column: Column, draft: Draft, say: Language) -> Iterator[str]:
     """Yields the cell texts of one column of the missing-data grid, with "?" where a value is wanted."""
-    for row, wanted in zip(blanks.rows, blanks.wanted, strict=True):
-        if (value := row.get(column.name)) is None:
+    for index, (row, wanted) in enumerate(zip(blanks.rows, blanks.wanted, strict=True)):
+        typed = draft.typed.get((index, column.name))
+        value = typed or row.get(column.name)
+        if value is None or value == filling.UNKNOWN:
             yield filling.UNKNOWN if column.name in wanted else ""
+        elif column.choices:
+            yield value_text(column, value, say)
         else:
-            yield value_text(column, value, say) if column.choices else as_typed(column, value, say)
+            yield typed or as_typed(column, value, say)
 
 
 def _column_config(column: Column, say: Language, *, given: bool) -> Any:
@@ -68,55 +70,54 @@ def _column_config(column: Column, say: Language, *, given: bool) -> Any:
     return st.column_config.TextColumn(label, disabled=given)
 
 
-def _save(visit: Visit, blanks: Blanks, key: str, seen: Mark) -> None:
-    """Saves the cells that were typed into the grid and starts a fresh one, or shows why that was refused."""
-    say = visit.say
-    typed = {
-        int(row_index): {name: text or "" for name, text in cells.items()}
-        for row_index, cells in st.session_state[key]["edited_rows"].items()
-    }
-    try:
-        written = filling.save_cells(
-            visit.database,
-            visit.actor,
-            blanks,
-            typed,
-            say("gaps.source"),
-            decimal_comma=say.code == "pt",
-            seen=seen,
-        )
-    except FleetError as error:
-        form_refusal(visit, error, "grid-round")
-        return
-    saved = say("gaps.saved" if written.import_id else "import.no_change")
-    st.session_state["grid-saved"] = [saved], [say.notice(caution) for caution in written_notices(written)]
-    st.session_state["grid-round"] += 1
-    st.rerun()
+def _keep_edits(draft: Draft, key: str, say: Language) -> None:
+    """Copies the grid's edited cells into its draft. A choice is kept as its code, which has no language."""
+    for index, cells in st.session_state[key]["edited_rows"].items():
+        for name, text in cells.items():
+            column = draft.kind.readable[name]
+            codes = dict(zip(options_of(column, say), column.choices, strict=True))
+            draft.type_in({(int(index), name): codes.get(text, text)})
+    forget_saved()
 
 
-def _show_grid(visit: Visit, blanks: Blanks) -> None:
+@failures.fragment
+def _show_grid(visit: Visit, latest: Blanks) -> None:
     """Draws an editable grid in which the user types missing data, and saves it when they ask."""
     say = visit.say
-    grid_round = st.session_state.setdefault("grid-round", 0)  # a grid starts afresh after each save
-    key = visit.key(f"grid-{blanks.kind.name}-{grid_round}")
-    # Pinned while it is open: an edit is known by its row's place, which another's import could move.
-    if key not in st.session_state:
-        st.session_state["grid-seen"] = blanks, visit.mark()
-    blanks, seen = st.session_state["grid-seen"]
-    with st.form(f"{key}-form", border=False):
-        st.data_editor(
-            {column.name: list(_cells(blanks, column, say)) for column in blanks.columns},
-            column_config={
-                column.name: _column_config(column, say, given=column.name in blanks.given)
-                for column in blanks.columns
-            },
-            hide_index=True,
-            placeholder="",
-            key=key,
-        )
-        submitted = st.form_submit_button(say("form.save"), type="primary")
-    if submitted:
-        _save(visit, blanks, key, seen)
+    # Once it is typed in, the draft pins the rows: a cell is known by its place, which an import could move.
+    draft = draft_of(visit, f"grid-{latest.kind.name}", latest.kind, latest)
+    blanks: Blanks = draft.opened
+    key = draft.key(visit, str(hash(repr((blanks.asked, blanks.rows)))))
+    if key not in st.session_state:  # an open grid keeps its data, as new data would close the cell in hand
+        cells = {column.name: list(_cells(blanks, column, draft, say)) for column in blanks.columns}
+        st.session_state["grid-cells"] = cells
+    st.data_editor(
+        st.session_state["grid-cells"],
+        column_config={
+            column.name: _column_config(column, say, given=column.name in blanks.given)
+            for column in blanks.columns
+        },
+        hide_index=True,
+        placeholder="",
+        key=key,
+        on_change=_keep_edits,
+        args=(draft, key, say),
+    )
+    entries = filling.entries_of(blanks, draft.typed)
+    offer_saving(
+        visit,
+        draft,
+        entries,
+        source=say("gaps.source"),
+        label=say("form.save"),
+        place="grid",
+        names_rows=True,
+    )
+
+
+def _begun_tables(visit: Visit) -> dict[str, Blanks]:
+    """The grids that have unsaved cells, by kind. They stay even if another editor has filled their gaps."""
+    return {name: draft.opened for name in KINDS if (draft := begun(visit, f"grid-{name}"))}
 
 
 def _show_ways_to_fill(visit: Visit, gaps: Sequence[Gap]) -> None:
@@ -126,6 +127,7 @@ def _show_ways_to_fill(visit: Visit, gaps: Sequence[Gap]) -> None:
     """
     say = visit.say
     tables = {blanks.kind.name: blanks for blanks in filling.blanks_for(visit.database, gaps[:_IN_THE_GRID])}
+    tables |= _begun_tables(visit)
     if any("tariffs" in gap.missing for gap in gaps):
         link = ui.link(say("tab.update"), visit.url("data", tab="update"))
         ui.box("info", [ui.joined(say("gaps.tariffs"), " ", link)])
@@ -137,7 +139,8 @@ def _show_ways_to_fill(visit: Visit, gaps: Sequence[Gap]) -> None:
     ui.heading(say("gaps.fill"), explanation)
     with st.container(horizontal=True, vertical_alignment="center"):
         labels = {name: say.kind(name) for name in tables}
-        kind_name = ui.choice(say("data.kind"), labels, visit.key(f"grid-kind-{'-'.join(tables)}"))
+        key = visit.key(f"grid-kind-{'-'.join(tables)}")
+        kind_name = ui.choice(say("data.kind"), labels, key, parameter="grid")
         make_workbook = partial(workbook_to_fill, visit.database, gaps, say)
         downloads.button(say("gaps.workbook"), make_workbook, say("tab.missing"), "xlsx")
     _show_grid(visit, tables[kind_name])
@@ -147,16 +150,12 @@ def show(visit: Visit) -> None:
     """Draws the list of what the records lack and, for an editor, the ways to fill that in."""
     say = visit.say
     stations, meters, is_current = latest_of_both(visit)
-    saved, cautions = st.session_state.get("grid-saved", ([], []))
-    if is_current:  # until the results have caught up with a save, its message stays
-        st.session_state.pop("grid-saved", None)
-    ui.box("success", saved)
-    ui.box("caution", cautions)
+    show_saved(visit, "grid", [say("gaps.saved")])
     gaps = filling.gaps(visit.database, stations, meters)
-    if not gaps:
+    if gaps:
+        ui.paragraph(say("gaps.lead", count=len(gaps)))
+        _show_list(visit, gaps)
+    else:
         ui.box("info", [say("gaps.none" if stations or meters else "fleet.empty")])
-        return
-    ui.paragraph(say("gaps.lead", count=len(gaps)))
-    _show_list(visit, gaps)
-    if visit.can_write and is_current:
+    if visit.can_write and (is_current or _begun_tables(visit)):
         _show_ways_to_fill(visit, gaps)

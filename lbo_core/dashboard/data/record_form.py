@@ -4,88 +4,99 @@ Each column's declaration in `model/kinds` says in which group of the form its b
 """
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from lbo_core.dashboard import ui
-from lbo_core.dashboard.data.inputs import as_typed, boxes
-from lbo_core.dashboard.pickers import form_refusal, station_labels, typed_text
+from lbo_core.dashboard import failures, ui
+from lbo_core.dashboard.data.drafts import begun, draft_of
+from lbo_core.dashboard.data.inputs import boxes, entry_of, show_billed_days
+from lbo_core.dashboard.data.saving import forget_saved, offer_saving, show_saved
+from lbo_core.dashboard.pickers import station_labels
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.kinds import (
     CONSUMER_UNITS,
+    ID_FIELDS,
     INTERVENTIONS,
+    INVOICES,
     KINDS,
     PRICES,
+    PRODUCTION,
     STATIONS,
     TARIFFS,
     TAX_RATES,
     Kind,
 )
 from lbo_core.model.measure_kinds import measure_kind
-from lbo_core.model.notice import FleetError
 from lbo_core.reports.imports.field_words import value_text
 from lbo_core.store.current import known_ids, stored_rows
-from lbo_core.store.edits import mark_of
-from lbo_core.workspace.changes.forms import save_record
-from lbo_core.workspace.changes.outcome import written_notices
 from lbo_core.workspace.results.stations import station_facts, station_result
 
-_KINDS_OFFERED = (STATIONS, CONSUMER_UNITS, INTERVENTIONS, PRICES, TARIFFS, TAX_RATES)
+_KINDS_OFFERED = (STATIONS, CONSUMER_UNITS, INVOICES, PRODUCTION, INTERVENTIONS, PRICES, TARIFFS, TAX_RATES)
+_PARAMETERS = {"station": "id", "consumer_unit": "unit"}  # of the URL, for each field that holds an id
 
 
-def _kind_in_url() -> str | None:
-    """The name of the kind of record whose edit form the URL asks for, or None if it asks for none."""
+def _choose_kind(visit: Visit) -> Kind:
+    """Lets the user choose a kind of record. A link that names only a work or a unit opens that form."""
+    say = visit.say
+    first = STATIONS
     if "work" in st.query_params:
-        return INTERVENTIONS.name
-    return CONSUMER_UNITS.name if st.query_params.get("unit") else None
+        first = INTERVENTIONS
+    elif st.query_params.get("unit"):
+        first = CONSUMER_UNITS
+    kinds = {kind.name: say(f"form.{kind.name}") for kind in _KINDS_OFFERED}
+    return KINDS[ui.choice(say("form.what"), kinds, visit.key("form-kind"), first.name, parameter="form")]
 
 
-def _choose_record(visit: Visit) -> tuple[Kind, str]:
-    """Lets the user choose a kind of record and a station or consumer unit to edit, and gives both.
-
-    The id is empty for a new record.
-    """
-    say = visit.say
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        kinds = {kind.name: say(f"form.{kind.name}") for kind in _KINDS_OFFERED}
-        kind = KINDS[ui.choice(say("form.what"), kinds, visit.key("form-kind"), _kind_in_url())]
-        if not kind.merges:
-            return kind, ""
-        with visit.database.read() as cursor:
-            labels = {"": say("form.new")} | station_labels(known_ids(cursor, kind))
-        asked = visit.todays_id(kind, st.query_params.get("unit") or st.query_params.get("id", ""))
-        index = list(labels).index(asked) if asked in labels else 0
-        key = visit.key(f"form-{kind.name}")
-        return kind, st.selectbox(say("form.which"), labels, index, labels.__getitem__, key, width=380)
-
-
-def _choose_work(visit: Visit) -> dict[str, str]:
-    """Lets the user choose the station and the kind of work for a record of finished work, and gives both.
-
-    The dict is empty if the fleet has no stations.
-    """
-    say = visit.say
+def _choose_owner(visit: Visit, field: str, parameter: str, label: str, blank: str | None) -> str:
+    """Lets the user choose a station or a unit, and gives its id. `blank` labels the choice of none."""
+    kind = ID_FIELDS[field]
     with visit.database.read() as cursor:
-        labels = station_labels(known_ids(cursor, STATIONS))
+        labels = station_labels(known_ids(cursor, kind))
+    if asked := st.query_params.get(parameter):
+        if (todays := visit.todays_id(kind, asked)) != asked:
+            ui.rewrite_address({parameter: [todays]})
+        elif begun(visit, f"form-{kind.name}-{asked}-"):  # another editor has removed it
+            labels.setdefault(asked, asked)
+    if blank:
+        labels = {"": blank} | labels
     if not labels:
-        return {}
-    asked = visit.todays_id(STATIONS, st.query_params.get("work", ""))
+        return ""
+    key = visit.key(f"form-{parameter}-{label}-{blank}")
+    return ui.select(label, labels, key, parameter, next(iter(labels)), width=380) or ""
+
+
+def _periods(visit: Visit, kind: Kind, owner: str) -> dict[str, Mapping[str, Any]]:
+    """A meter's invoices or a station's volumes, newest first, by the text that names each in the URL."""
+    with visit.database.read() as cursor:
+        rows = stored_rows(cursor, kind, owner).to_pylist()
+    periods = {f"{row['start']}_{row['end']}": row for row in reversed(rows)}
+    asked = st.query_params.get("period", "")
+    if draft := begun(visit, f"form-{kind.name}-{owner}-{asked}"):  # another editor may have moved it
+        periods.setdefault(asked, draft.opened)
+    return periods
+
+
+def _choose_period(visit: Visit, kind: Kind, owner: str) -> str:
+    """Lets the user choose one of an owner's stored invoices or volumes. It gives "" for a new one."""
+    say = visit.say
+    labels = {"": say("typed.new_period")}
+    for name, row in _periods(visit, kind, owner).items():
+        labels[name] = f"{say.day(row['start'])} – {say.day(row['end'])}"
+    key = visit.key(f"form-period-{kind.name}-{owner}")
+    return ui.select(say("typed.period"), labels, key, "period", "", width=320, on_change=forget_saved) or ""
+
+
+def _choose_work(visit: Visit) -> str:
+    """Lets the user choose the kind of work for a quote, or for a record of finished work."""
     column = INTERVENTIONS.readable["kind"]
-    with st.container(horizontal=True):
-        index = list(labels).index(asked) if asked in labels else 0
-        station = st.selectbox(
-            say("column.station"), labels, index, labels.__getitem__, visit.key("work-station")
-        )
-        work = st.selectbox(
-            say.field("kind"), column.choices, 0, partial(value_text, column, say=say), visit.key("work")
-        )
-    return {"station": station, "kind": work}
+    labels = {work: value_text(column, work, visit.say) for work in column.choices}
+    first = next(iter(labels))
+    return ui.select(visit.say.field("kind"), labels, visit.key("work-kind"), "work_kind", first) or first
 
 
-def _promised_savings(visit: Visit, station: str, work: str) -> dict[str, str]:
-    """The yearly kWh and R$ that a kind of work should save at a station, as texts to prefill a form.
+def _promised_savings(visit: Visit, station: str, work: str) -> dict[str, int]:
+    """The yearly kWh and R$ that a kind of work should save at a station, to prefill a form.
 
     Of the measures that need this work, it takes the one that is advised, or else the one worth most.
     """
@@ -96,82 +107,71 @@ def _promised_savings(visit: Visit, station: str, work: str) -> dict[str, str]:
     advised = summary.best.kinds if summary.best else ()
     best = max(measures, key=lambda measure: (measure.kind in advised, measure.net_present_value_brl))
     return {
-        "promised_kwh_year": typed_text(round(best.saving_kwh_year), visit.say),
-        "promised_brl_year": typed_text(round(best.saving_brl_year), visit.say),
+        "promised_kwh_year": round(best.saving_kwh_year),
+        "promised_brl_year": round(best.saving_brl_year),
     }
 
 
-def _values_when_opened(visit: Visit, kind: Kind, record_id: str, key: str) -> dict[str, Any]:
-    """A record's stored values as they were when its form was opened, in the way that the boxes hold them.
-
-    They are pinned, so that only the user's own changes are saved.
-    """
-    first_box, *_ = next(iter(kind.form.values()))
-    if f"{key}-{first_box.name}" not in st.session_state:
-        with visit.database.read() as cursor:
-            st.session_state["form-seen"] = mark_of(cursor)
-            stored = stored_rows(cursor, kind, record_id).to_pylist()[0] if record_id else {}
-            st.session_state["form-stored"] = stored
-    stored = st.session_state["form-stored"]
-    return {column.name: as_typed(column, stored.get(column.name), visit.say) for column in kind.columns}
+def _stored_record(visit: Visit, kind: Kind, owner: str, period: str) -> Mapping[str, Any] | None:
+    """The stored row of the station, unit, invoice or volume that was chosen, or None for a new record."""
+    if period:
+        return _periods(visit, kind, owner).get(period)
+    if not (kind.merges and owner):
+        return None
+    with visit.database.read() as cursor:
+        return next(iter(stored_rows(cursor, kind, owner).to_pylist()), None)
 
 
-def _save(visit: Visit, kind: Kind, changes: Mapping[str, object], *, new: bool) -> None:
-    """Saves the changes in a record's form and starts a fresh form, or shows why they were refused."""
+@failures.fragment
+def _form(
+    visit: Visit, kind: Kind, chosen: Mapping[str, str], period: str, suggested: Mapping[str, int]
+) -> None:
+    """Draws the boxes of one record and saves it. `chosen` has the values that were picked above the form."""
     say = visit.say
-    try:
-        written = save_record(
-            visit.database,
-            visit.actor,
-            kind,
-            changes,
-            say("form.source"),
-            decimal_comma=say.code == "pt",
-            new=new,
-            seen=st.session_state["form-seen"],
-        )
-    except FleetError as error:
-        form_refusal(visit, error, "form-round")
-        return
-    cautions = written_notices(written)
-    for counts in written.counts:
-        cautions += counts.notices
-    saved = say("form.saved" if written.import_id else "import.no_change")
-    st.session_state["form-saved"] = [saved], [say.notice(caution) for caution in cautions]
-    st.session_state["form-round"] += 1
-    st.rerun()
+    owner = chosen.get(kind.first_key, "")
+    # A new record has one draft, whoever's it is, so that choosing that late loses nothing.
+    name = f"form-{kind.name}-{owner}-{period}" if period or kind.merges else f"form-{kind.name}"
+    draft = draft_of(visit, name, kind, _stored_record(visit, kind, owner, period))
+    ui.paragraph(say("form.help" if kind.merges else _help_key(kind)), "small")
+    held: dict[str, Any] = dict(chosen)
+    for group, columns in kind.form.items():
+        if not kind.by_period:
+            ui.heading(say(f"form.{group}"))
+        asked = [column for column in columns if column.name not in chosen]
+        held |= boxes(visit, draft, asked, draft.opened or suggested)
+    show_billed_days(held, say)
+    place = f"{kind.name}-{list(chosen.values())}"
+    entries = [entry_of(draft, held, say)]
+    offer_saving(visit, draft, entries, source=say("form.source"), label=say("form.save"), place=place)
+    show_saved(visit, place, [say("form.saved")])
+
+
+def _help_key(kind: Kind) -> str:
+    """The key of the message that explains the form of a kind that is neither stations nor units."""
+    return f"typed.{kind.name}_help" if kind.by_period else f"kind_help.{kind.name}"
 
 
 def show(visit: Visit) -> None:
-    """Draws the form for one station, unit, intervention, price, tariff or tax rate, and saves it."""
+    """Draws the choice of a record, new or stored, and its form."""
     say = visit.say
-    kind, record_id = _choose_record(visit)
-    chosen: dict[str, str] = {}
-    suggested: dict[str, str] = {}
-    if kind is INTERVENTIONS:
-        chosen = _choose_work(visit)
-        if not chosen:
-            ui.box("info", [say("fleet.empty_title")])
-            return
-        suggested = _promised_savings(visit, chosen["station"], chosen["kind"])
+    kind = _choose_kind(visit)
+    field = kind.first_key
+    owner = period = work = ""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if kind.merges:
+            owner = _choose_owner(visit, field, _PARAMETERS[field], say("form.which"), say("form.new"))
+        elif kind.by_period:
+            owner = _choose_owner(
+                visit, field, _PARAMETERS[field], say(f"ids.{field}"), say("typed.unlisted")
+            )
+            period = _choose_period(visit, kind, owner) if owner else ""
+        elif kind is INTERVENTIONS:
+            owner = _choose_owner(visit, field, "work", say("column.station"), None)
+            work = _choose_work(visit)
+    if not work:
+        _form(visit, kind, {field: owner} if owner else {}, period, {})
+    elif owner:
         ui.paragraph(say("form.promise"), "small")
-
-    form_round = st.session_state.setdefault("form-round", 0)  # a form starts afresh after each save
-    key = visit.key(f"form-{kind.name}-{record_id}-{list(chosen.values())}-{form_round}")
-    stored = _values_when_opened(visit, kind, record_id, key)
-    entered: dict[str, object] = dict(chosen)
-    with st.form(key, border=False, enter_to_submit=False):
-        ui.paragraph(say("form.help" if kind.merges else f"kind_help.{kind.name}"), "small")
-        for group in kind.form:
-            ui.heading(say(f"form.{group}"))
-            entered |= boxes(visit, kind, group, stored | suggested, key)
-        submitted = st.form_submit_button(say("form.save"), type="primary")
-    if submitted:
-        changes = {
-            name: value for name, value in entered.items() if name in kind.key or value != stored[name]
-        }
-        _save(visit, kind, changes, new=not record_id)
-        return
-    saved, cautions = st.session_state.pop("form-saved", ([], []))
-    ui.box("success", saved)
-    ui.box("caution", cautions)
+        _form(visit, kind, {field: owner, "kind": work}, period, _promised_savings(visit, owner, work))
+    else:
+        ui.box("info", [say("fleet.empty_title")])

@@ -2,31 +2,63 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.data.consequences import show_changes
-from lbo_core.dashboard.data.understood import ask_of_impossible, show_understood
-from lbo_core.dashboard.data.unread import show_unread
+from lbo_core.dashboard.data.consequences import ask_of_impossible, show_changes
+from lbo_core.dashboard.data.saving import FleetState, state_of
+from lbo_core.dashboard.data.understood import show_understood
 from lbo_core.dashboard.data.upload_cards import Pending, row_totals, show_invoices_card, show_table_card
 from lbo_core.dashboard.guide import show_steps
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.source import MAX_FILE_MB, Source
 from lbo_core.ingest.tables.from_invoices import bundled
-from lbo_core.ingest.tables.table import InvoiceFile, Table
+from lbo_core.ingest.tables.table import Table
 from lbo_core.model.kinds import INVOICES
+from lbo_core.model.notice import Notice, notice
 from lbo_core.reports.imports.understood.account import Understood
 from lbo_core.reports.imports.understood.summary import understand
 from lbo_core.store.gaps import Gap
-from lbo_core.store.schema import revision
+from lbo_core.store.imports import Written
 from lbo_core.workspace.changes import importing
 from lbo_core.workspace.changes.importing import Outcome
 from lbo_core.workspace.changes.outcome import impossible_notices, preview_notices
+from lbo_core.workspace.changes.unread import keep_unread
 
 _CARDS_A_PAGE = 25
+_FILES_A_PAGE = 5
+
+
+class _Imported(NamedTuple):
+    """What the last upload did, to be told for as long as the fleet stays in the `state` that it left."""
+
+    state: FleetState
+    totals: dict[str, int] | None  # of its rows; None if it changed nothing
+    understood: Sequence[Understood]
+    impossible: Sequence[Notice]
+    next_page: str
+
+
+@dataclass
+class _Upload:
+    """A visitor's upload to one fleet. It holds the files, as the uploader forgets them when it is hidden."""
+
+    files: dict[str, Pending] = field(default_factory=dict)  # by the uploader's id for each
+    in_uploader: set[str] = field(default_factory=set)  # the ids that it showed when it was last drawn
+    round: int = 0  # goes up to empty the uploader
+    again: bool = False  # import even what is already in
+    imported: _Imported | None = None
+    only_unread: bool = False  # the files that were just sent had nothing to import
+
+    def empty(self) -> None:
+        """Lets go of the files."""
+        self.files = {}
+        self.again = False
+        self.round += 1
 
 
 class _Card(NamedTuple):
@@ -37,23 +69,23 @@ class _Card(NamedTuple):
     key: str
 
 
-def _read_cards(
-    visit: Visit, files: Sequence[UploadedFile], pending_by_id: Mapping[str, Pending]
-) -> list[_Card]:
+def _read_cards(visit: Visit, files: Mapping[str, Pending]) -> list[_Card]:
     """Reads the uploaded files, and gives the data for a preview card for each table in them.
 
-    Only a file that is new or was corrected is read; the others' tables are reused.
+    Only a file that is new or was corrected is read; the others' tables are reused. Invoices that cannot be
+    read are kept at once, so that leaving the page does not lose them.
     """
     cards = []
     titles_seen = Counter[str]()  # a sheet may hold several tables
-    for file in files:
-        pending = pending_by_id[file.file_id]
+    for file_id, pending in files.items():
         if pending.tables is None:
-            source = Source(file.name, file.getvalue(), corrected=pending.corrected)
+            source = Source(pending.name, pending.content, corrected=pending.corrected)
             with st.spinner(visit.say("upload.reading")):
-                pending.tables = importing.read_sources(visit.database, [source])
+                tables = importing.read_sources(visit.database, [source])
+                keep_unread(visit.database, visit.actor, tables)
+                pending.tables = tables
         for table in pending.tables:
-            title = f"{file.file_id}-{table.title}"
+            title = f"{file_id}-{table.title}"
             titles_seen[title] += 1
             cards.append(_Card(table, pending, f"{title}-{titles_seen[title]}"))
     return cards
@@ -77,8 +109,7 @@ def _dry_run(visit: Visit, tables: Sequence[Table], versions: object, again: boo
 
     The outcome is cached until anything changes.
     """
-    with visit.database.read() as cursor:
-        state = (versions, again, visit.fleet, revision(cursor))
+    state = (versions, again, state_of(visit))
     if st.session_state.get("dry-run-state") != state:
         with st.spinner(visit.say("upload.comparing")):
             st.session_state["dry-run"] = importing.write_tables(
@@ -101,85 +132,110 @@ def _next_page(tables: Sequence[Table], gaps: Sequence[Gap]) -> str:
     return "meters" if only_bills else "fleet"
 
 
-def _unread_files(tables: Sequence[Table]) -> list[InvoiceFile]:
-    """The uploaded PDFs and XML that have an invoice which could not be read."""
-    return [file for table in tables for file in table.documents if file.refused]
-
-
 def _import(
-    visit: Visit, tables: Sequence[Table], understood: Sequence[Understood], *, again: bool, confirmed: bool
+    visit: Visit,
+    upload: _Upload,
+    tables: Sequence[Table],
+    understood: Sequence[Understood],
+    *,
+    confirmed: bool,
 ) -> None:
     """Imports the uploaded tables and empties the uploader, or shows why the import was refused."""
     say = visit.say
     with st.spinner(say("upload.saving")):
         outcome = importing.write_tables(
-            visit.database, visit.actor, tables, skip_bad_rows=True, again=again, confirmed=confirmed
+            visit.database, visit.actor, tables, skip_bad_rows=True, again=upload.again, confirmed=confirmed
         )
-    written = outcome.written
-    if written is None:
-        ui.box("error", map(say.notice, outcome.errors))
-        return
-    # Of PDFs and XML, only the invoices are counted, and not their items or histories.
-    counted = [
-        counts
-        for counts, table in zip(written.counts, tables, strict=True)
-        if table.documents or not table.parts
-    ]
-    done = say("upload.done", bad=sum(table.bad_rows for table in tables), **row_totals(counted))
-    st.session_state["unread"] = _unread_files(tables)
-    st.session_state["uploaded-next"] = _next_page(tables, outcome.gaps)
-    st.session_state["uploaded"] = done if written.import_id else say("import.no_change")
-    st.session_state["understood"] = understood, impossible_notices(written)
-    st.session_state["upload-round"] += 1  # empties the uploader
-    st.rerun()
+        if written := outcome.written:  # noted before the spinner ends, where a second click may stop the run
+            # Of PDFs and XML, only the invoices are counted, and not their items or histories.
+            counted = [
+                counts
+                for counts, table in zip(written.counts, tables, strict=True)
+                if table.documents or not table.parts
+            ]
+            totals = row_totals(counted) | {"bad": sum(table.bad_rows for table in tables)}
+            upload.empty()
+            upload.imported = _Imported(
+                state_of(visit),
+                totals if written.import_id else None,
+                understood,
+                impossible_notices(written),
+                _next_page(tables, outcome.gaps),
+            )
+    if written:
+        st.rerun()
+    ui.box("error", map(say.notice, outcome.errors))
 
 
-def _ask_to_confirm(visit: Visit, tables: Sequence[Table], preview: Outcome, again_key: str) -> None:
+def _changed_unseen(preview: Outcome, asked: object) -> bool:
+    """Whether another's change to the fleet has altered what an upload would replace since it was last drawn.
+
+    `asked` stands for the files and the options, whose changes are the visitor's own.
+    """
+    changes = preview.written.changes if preview.written else ()
+    asked_before, changes_before = st.session_state.get("previewed", (None, ()))
+    st.session_state["previewed"] = asked, changes
+    return bool(asked == asked_before and changes != changes_before)
+
+
+def _ask_to_confirm(
+    visit: Visit, upload: _Upload, tables: Sequence[Table], preview: Outcome, key: str, *, is_unseen: bool
+) -> None:
     """Shows what the whole upload would do to the fleet, and draws the button that imports it."""
     say = visit.say
+    written = preview.written or Written(None)
     has_errors = any(table.errors for table in tables)
     ui.box("error", map(say.notice, preview.errors))
-    doubts = preview_notices(preview.written) if preview.written else []
-    ui.box("caution", map(say.notice, (*preview.notices, *doubts)))
-    again = st.session_state.get(again_key, False)
-    if again or (preview.written and preview.written.already_in):
-        st.checkbox(say("upload.again"), key=again_key)
-    if preview.written:
-        show_changes(visit, preview.written, "upload-changes")
+    ui.box("caution", map(say.notice, (*preview.notices, *preview_notices(written))))
+    if upload.again or written.already_in:
+        st.checkbox(
+            say("upload.again"),
+            upload.again,
+            key=f"{key}-again",
+            on_change=lambda: setattr(upload, "again", st.session_state[f"{key}-again"]),
+        )
+    show_changes(visit, written, "upload-changes")
     understood = understand(tables)
     show_understood(understood, say)
     if preview.gaps and not has_errors:
         ui.heading(say("still_missing.title"), say("still_missing.help"))
         ui.box("info", (say.notice(gap.notice) for gap in preview.gaps))
 
-    confirmed = ask_of_impossible(preview.written, say, again_key)
+    confirmed = False
+    if written.needs_confirming:
+        confirmed = ask_of_impossible(impossible_notices(written), say("understood.confirm"), say, key)
+    else:
+        ui.box("error", map(say.notice, impossible_notices(written)))
     blocked = has_errors or bool(preview.errors)
     bad_rows = sum(table.bad_rows for table in tables if not table.documents)
     if bad_rows and not st.checkbox(say("upload.skip_bad", count=bad_rows)):
         blocked = True
-    if st.button(say("upload.confirm"), type="primary", disabled=blocked or confirmed is False):
-        _import(visit, tables, understood, again=again, confirmed=bool(confirmed))
+    if is_unseen:
+        ui.box("caution", [say("typed.preview_changed")])
+    may_import = not blocked and (confirmed or not written.needs_confirming)
+    if st.button(say("upload.confirm"), type="primary", disabled=not may_import) and not is_unseen:
+        _import(visit, upload, tables, understood, confirmed=confirmed)
     if blocked and not all(table.parts for table in tables):
         ui.paragraph(say("upload.blocked"), "small")
-    show_unread(visit, _unread_files(tables))
 
 
-def _show_preview(
-    visit: Visit, files: Sequence[UploadedFile], pending_by_id: Mapping[str, Pending], key: str
-) -> None:
+def _show_preview(visit: Visit, upload: _Upload, key: str) -> None:
     """Shows a preview of importing the uploaded files, with a card for each table, and asks to confirm.
 
     It reads the files and tries the import without saving.
     """
-    all_cards = _read_cards(visit, files, pending_by_id)
-    versions = [(file_id, pending.version) for file_id, pending in pending_by_id.items()]
+    all_cards = _read_cards(visit, upload.files)
+    versions = [(file_id, pending.version) for file_id, pending in upload.files.items()]
     document_tables = _document_tables([card.table for card in all_cards], versions)
     cards = [card for card in all_cards if not card.table.parts]
     tables = [*(card.table for card in cards), *document_tables]
+    if all(table.documents and not table.rows for table in tables):  # all are unread, and so are kept already
+        upload.empty()
+        upload.only_unread = True
+        st.rerun()
 
-    again_key = f"{key}-again"
     readable = [table for table in tables if not table.errors]
-    preview = _dry_run(visit, readable, versions, st.session_state.get(again_key, False))
+    preview = _dry_run(visit, readable, versions, upload.again)
     table_ids = list(map(id, readable))
     counts = dict(zip(table_ids, preview.written.counts, strict=True)) if preview.written else {}
     # The dry run may have put real ids in a table's rows, and said so.
@@ -191,44 +247,73 @@ def _show_preview(
         show_invoices_card(visit, document_tables, counts.get(id(document_tables[0])))
     for table, pending, card_key in cards[ui.page_of(len(cards), _CARDS_A_PAGE, f"{key}-cards")]:
         show_table_card(visit, as_written.get(id(table), table), counts.get(id(table)), pending, card_key)
-    _ask_to_confirm(visit, tables, preview, again_key)
+    is_unseen = _changed_unseen(preview, (versions, upload.again))
+    _ask_to_confirm(visit, upload, tables, preview, key, is_unseen=is_unseen)
 
 
-def _show_last_import(visit: Visit) -> None:
-    """Shows what the upload that was just imported did, if there is one, and where to see its results."""
+def _show_last_import(visit: Visit, upload: _Upload) -> None:
+    """Shows what the last upload did and where to see its results, unless the fleet has changed since."""
     say = visit.say
-    done = st.session_state.get("uploaded")
-    if not done:
+    if upload.only_unread:
+        ui.box("info", [say.notice(notice("no_invoice_read"))])
+        upload.only_unread = False
+    imported = upload.imported
+    if imported is None or imported.state != state_of(visit):
         return
-    ui.box("success", [done])
-    understood, impossible = st.session_state.get("understood", ((), ()))
-    show_understood(understood, say, imported=True)
-    ui.box("error", map(say.notice, impossible))
-    page = st.session_state.get("uploaded-next", "fleet")
-    if st.button(say(f"upload.see.{page}"), type="primary"):
-        del st.session_state["uploaded"]
-        visit.go(page)
-    show_unread(visit, st.session_state.get("unread", ()))
+    ui.box("success", [say("upload.done", **imported.totals) if imported.totals else say("import.no_change")])
+    show_understood(imported.understood, say, imported=True)
+    ui.box("error", map(say.notice, imported.impossible))
+    if st.button(say(f"upload.see.{imported.next_page}"), type="primary"):
+        upload.imported = None
+        visit.go(imported.next_page)
+
+
+def _take_files(visit: Visit, upload: _Upload, key: str) -> None:
+    """Draws the uploader and takes its files. Those that it has forgotten are listed below it."""
+    say = visit.say
+
+    def drop_removed() -> None:
+        for file_id in upload.in_uploader - {file.file_id for file in st.session_state[key]}:
+            upload.files.pop(file_id, None)
+
+    files = st.file_uploader(
+        say("tab.upload"),
+        accept_multiple_files=True,
+        key=key,
+        on_change=drop_removed,
+        label_visibility="collapsed",
+    )
+    upload.in_uploader = {file.file_id for file in files}
+    for file in files:
+        if file.file_id not in upload.files:
+            upload.files[file.file_id] = Pending(file.name, file.getvalue())
+    held = [file_id for file_id in upload.files if file_id not in upload.in_uploader]
+    if not held:
+        return
+    with st.container(border=True, gap="xsmall"):
+        ui.paragraph(say("typed.held_files"), "small")
+        for file_id in held[ui.page_of(len(held), _FILES_A_PAGE, f"{key}-held")]:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                ui.paragraph(upload.files[file_id].name)
+                remove = partial(upload.files.pop, file_id, None)
+                st.button(say("typed.remove_file"), key=f"remove-{file_id}", on_click=remove, type="tertiary")
+        if len(held) > 1:
+            st.button(say("typed.remove_files"), on_click=upload.empty)
 
 
 def show(visit: Visit) -> None:
     """Draws the file uploader, and below it the preview of its files or the outcome of the last import."""
-    say = visit.say
-    key = f"uploader-{st.session_state.setdefault('upload-round', 0)}"
+    upload: _Upload = st.session_state.setdefault(f"upload-{visit.fleet}", _Upload())
+    key = visit.key(f"uploader-{upload.round}")
     with st.container():
-        if not st.session_state.get(key):
+        if not (upload.files or st.session_state.get(key)):
             show_steps(visit)
-    ui.paragraph(say("upload.help", limit_mb=MAX_FILE_MB))
-    files = st.file_uploader(
-        say("tab.upload"), accept_multiple_files=True, key=key, label_visibility="collapsed"
-    )
-    earlier = st.session_state.get("pending", {})
-    pending_by_id = {file.file_id: earlier.get(file.file_id, Pending()) for file in files}
-    st.session_state["pending"] = pending_by_id
-    if files:
-        st.session_state.pop("uploaded", None)
-        _show_preview(visit, files, pending_by_id, key)
+    ui.paragraph(visit.say("upload.help", limit_mb=MAX_FILE_MB))
+    _take_files(visit, upload, key)
+    if upload.files:
+        upload.imported = None
+        _show_preview(visit, upload, key)
     else:
-        for name in ("dry-run", "dry-run-state", "bundle"):  # they hold the files' rows
+        for name in ("dry-run", "dry-run-state", "bundle", "previewed"):  # they hold the files' rows
             st.session_state.pop(name, None)
-        _show_last_import(visit)
+        _show_last_import(visit, upload)

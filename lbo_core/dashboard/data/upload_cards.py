@@ -24,6 +24,8 @@ _GUESSES_SHOWN = 40
 class Pending:
     """An uploaded file or ZIP that is not yet imported. It is read again only after a correction."""
 
+    name: str
+    content: bytes
     corrected: dict[tuple[str, str | None], Options] = field(default_factory=dict)  # by file and sheet
     tables: list[Table] | None = None  # None while it has to be read
     version: int = 0  # the number of corrections so far

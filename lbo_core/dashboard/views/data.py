@@ -3,16 +3,17 @@
 The tabs of stored rows and of templates are here, and the others are in `dashboard/data`.
 """
 
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from lbo_core.dashboard import downloads, ui
-from lbo_core.dashboard.data import changes, ids, missing, record_form, update, upload
+from lbo_core.dashboard.data import changes, ids, missing, record_form, unread, update, upload
 from lbo_core.dashboard.visit import Visit
-from lbo_core.model.kinds import KINDS, MEASUREMENTS, SIGNALS, Column, Kind
+from lbo_core.model.kinds import KINDS, MEASUREMENTS, SIGNALS, STATIONS, Column, Kind
+from lbo_core.model.notice import notice
 from lbo_core.reports.imports.blanks import options_of
 from lbo_core.reports.imports.field_words import field_label, value_text
 from lbo_core.reports.output.spreadsheet import arrow_rows, for_excel
@@ -20,6 +21,7 @@ from lbo_core.reports.output.table import Listing, column_titles
 from lbo_core.store.current import row_counts, stored_rows, todays_owner
 from lbo_core.store.ledger.tracing import trace
 from lbo_core.workspace.changes.figures import trace_cells
+from lbo_core.workspace.changes.typed_cells import day_in
 
 _SHOWN_ROWS = 500
 _SHOWN_FIGURES = 2000
@@ -32,20 +34,45 @@ def _export(visit: Visit, kind: Kind) -> bytes:
     return for_excel(kind.names, arrow_rows(table), visit.say)
 
 
+def _text_in_url(visit: Visit, label: str, parameter: str, **looks: Any) -> str:
+    """Shows a text box whose text is kept in a parameter of the URL, and gives that text."""
+    key = visit.key(f"stored-{parameter}")
+    draw = partial(st.text_input, label, key=key, **looks)
+    asked = st.query_params.get(parameter, "")
+    return ui.kept(parameter, key, asked, lambda: draw() or "", lambda text: [text] if text else []).strip()
+
+
+def _choose_kind(visit: Visit, counts: Mapping[str, int]) -> Kind:
+    """Shows a button for each kind of record, with its number of rows, and gives the chosen kind."""
+    say = visit.say
+    key = visit.key(f"stored-{sum(counts.values())}")
+    asked = st.query_params.get("table", "")
+
+    def draw() -> str:
+        chosen = st.pills(
+            say("data.kind"),
+            list(KINDS),
+            required=True,
+            format_func=lambda name: f"{say.kind(name)} · {say.number(counts[name])}",
+            key=key,
+            label_visibility="collapsed",
+        )
+        return chosen or STATIONS.name
+
+    return KINDS[ui.kept("table", key, asked if asked in KINDS else STATIONS.name, draw, lambda name: [name])]
+
+
 def _show_sources(visit: Visit, kind: Kind, owner: str) -> None:
     """Lists the stored figures of one station, unit or distributor, each with the file that it came from."""
     say = visit.say
     ui.heading(say("trace.title"))
     day = None
     if any(kind.readable[name].type == "date" for name in kind.key if name != kind.first_key):
-        day = st.date_input(
-            say("trace.day"),
-            None,
-            date(1950, 1, 1),
-            key=visit.key("trace-day"),
-            format="DD/MM/YYYY",
-            width=200,
-        )
+        text = _text_in_url(visit, say("trace.day"), "day", width=200, placeholder=say("correct.dmy"))
+        day = day_in(text)
+        if text and day is None:
+            ui.box("error", [say("form.give", expected=say.notice(notice("expected_day")))])
+            return
     with visit.database.read() as cursor:
         traced = trace(cursor, kind, todays_owner(cursor, kind, owner), day, _SHOWN_FIGURES)
     if len(traced) == _SHOWN_FIGURES:
@@ -62,23 +89,13 @@ def _show_stored(visit: Visit) -> None:
     say = visit.say
     with visit.database.read() as cursor:
         counts = row_counts(cursor)
-    chosen = st.pills(
-        say("data.kind"),
-        list(KINDS),
-        default="stations",
-        required=True,
-        format_func=lambda name: f"{say.kind(name)} · {say.number(counts[name])}",
-        key=visit.key(f"stored-{sum(counts.values())}"),
-        label_visibility="collapsed",
-    )
-    kind = KINDS[chosen or "stations"]
+    kind = _choose_kind(visit, counts)
     if not counts[kind.name]:
         ui.box("info", [say("data.none_stored", kind=kind.name), say(f"kind_help.{kind.name}")])
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        owner = st.text_input(
-            say("data.only", field=kind.first_key), key=visit.key(f"owner-{kind.name}"), width=320
-        ).strip()
+        only = say("data.only", field=kind.first_key)
+        owner = _text_in_url(visit, only, f"only_{kind.first_key}", width=320)
         downloads.button(say("data.export"), partial(_export, visit, kind), kind.name, "csv")
     with visit.database.read() as cursor:
         rows = stored_rows(cursor, kind, owner or None, _SHOWN_ROWS)
@@ -135,6 +152,7 @@ def show(visit: Visit) -> None:
     ui.title(visit.say("page.data"))
     tabs = {
         "upload": upload.show,
+        "unread": unread.show,
         "missing": missing.show,
         "update": update.show,
         "stored": _show_stored,
@@ -148,6 +166,10 @@ def show(visit: Visit) -> None:
         tabs = {name: tabs[name] for name in ("stored", "missing", "templates")}
     elif not visit.can_write:
         ui.paragraph(visit.say("notice.viewers_cannot_write"))
-        tabs = {name: tabs[name] for name in ("stored", "missing", "history", "templates")}
+        tabs = {name: tabs[name] for name in ("stored", "unread", "missing", "history", "templates")}
+    above_tabs = st.container()
     open_tab = ui.tabs(list(tabs), next(iter(tabs)), visit.say, visit.key("data-tabs"))
     tabs[open_tab](visit)
+    if visit.can_write and open_tab != "unread":
+        with above_tabs:  # drawn last, as an upload may just have added to them
+            unread.show_reminder(visit)

@@ -1,5 +1,6 @@
 """The Pump test page: a form for a tablet at the station, which shows the result as readings are typed."""
 
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -8,62 +9,67 @@ import streamlit as st
 from lbo_core.analysis.evidence.evidence_records import Tested
 from lbo_core.analysis.evidence.pump_tests import worked_out
 from lbo_core.dashboard import failures, ui
-from lbo_core.dashboard.data.inputs import laid_out
+from lbo_core.dashboard.data.drafts import Draft, begun, draft_of
+from lbo_core.dashboard.data.inputs import box, boxes, entry_of
+from lbo_core.dashboard.data.saving import forget_saved, offer_saving, show_saved
 from lbo_core.dashboard.guide import show_empty
-from lbo_core.dashboard.pickers import choose_station, typed_text
+from lbo_core.dashboard.pickers import choose_station
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.kinds import PUMP_TESTS, STATIONS
-from lbo_core.model.notice import FleetError
 from lbo_core.model.records import Station
 from lbo_core.reports.diagnosis.tables import tested_lines
-from lbo_core.reports.imports.field_words import field_label
 from lbo_core.reports.output.table import lines_table
 from lbo_core.store.current import known_ids, stored_rows
-from lbo_core.store.edits import mark_of
-from lbo_core.workspace.changes.forms import save_record, typed_test
-from lbo_core.workspace.changes.outcome import written_notices
+from lbo_core.workspace.changes.forms import Entry
+from lbo_core.workspace.changes.typed_cells import typed_test
 from lbo_core.workspace.results.stations import station_facts
 
 
-def _reading_boxes(visit: Visit, last_test: dict[str, Any], key: str) -> dict[str, object]:
-    """Draws a box for each reading of a pump test, and gives what is in each by column name.
+def _tests_at(visit: Visit, station: str) -> dict[str, Mapping[str, Any]]:
+    """A station's stored pump tests, newest first, by the text that names each in the URL."""
+    with visit.database.read() as cursor:
+        rows = stored_rows(cursor, PUMP_TESTS, station).to_pylist()
+    rows.sort(key=lambda row: row["date"], reverse=True)
+    return {f"{row['date']}_{row['pump']}": row for row in rows}
 
-    The boxes for what does not change, such as the nameplate, start with the pump's last test.
+
+def _choose_test(visit: Visit, station: str) -> str:
+    """Lets the user open one of a station's stored tests. It gives "" for a new test."""
+    say = visit.say
+    tests = _tests_at(visit, station)
+    asked = st.query_params.get("test", "")
+    if asked and (draft := begun(visit, f"test-{station}-{asked}")):  # another editor may have moved it
+        tests.setdefault(asked, draft.opened)
+    if not tests:
+        return ""
+    labels = {"": say("typed.new_test")}
+    labels |= {name: f"{row['pump']} · {say.day(row['date'])}" for name, row in tests.items()}
+    key = visit.key(f"test-{station}")
+    return (
+        ui.select(say("typed.which_test"), labels, key, "test", "", width=320, on_change=forget_saved) or ""
+    )
+
+
+def _test_boxes(visit: Visit, draft: Draft, tests: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """Draws the boxes for a test's pump, date and readings, and gives what each holds by its name.
+
+    In a new test, what does not change, such as the nameplate, starts as in the pump's last test.
     """
     say = visit.say
-    entered: dict[str, object] = {}
-    for group, columns in PUMP_TESTS.form.items():
-        ui.heading(say(f"test.{group}"), say(f"test.{group}_help") if group != "electric" else "")
-        for place, column in laid_out(columns, across=3):
-            # Only a known pump gives these boxes a new key, as a new name must not wipe what has been typed.
-            carried = last_test if column.carries_over else {}
-            entered[column.name] = place.text_input(
-                ui.label(field_label(column, say)),
-                typed_text(carried.get(column.name), say),
-                key=f"{key}-{column.name}-{carried.get('pump', '')}",
-                live=True,
-                autocomplete="off",
-            ).strip()
-    return entered
-
-
-def _test_boxes(visit: Visit, station: Station, earlier_tests: list[dict[str, Any]]) -> dict[str, object]:
-    """Draws the boxes for a test's pump, date and readings, and gives the whole row by column name."""
-    say = visit.say
-    test_round = st.session_state.setdefault("test-round", 0)  # the form starts afresh after each save
-    key = visit.key(f"test-{station.id}-{test_round}")
+    columns = PUMP_TESTS.readable
+    start = draft.opened or {"date": date.today()}
     pump_place, date_place = st.columns(2)
-    pumps = sorted({row["pump"] for row in earlier_tests})
-    hint = say("correct.choose_or_type")
-    pump = pump_place.selectbox(
-        say.field("pump"), pumps, None, key=f"{key}-pump", accept_new_options=True, placeholder=hint
-    )
-    day = date_place.text_input(
-        say.field("date"), f"{date.today():%d/%m/%Y}", key=f"{key}-date", placeholder=say("correct.dmy")
-    )
-    last_test: dict[str, Any] = next((row for row in reversed(earlier_tests) if row["pump"] == pump), {})
-    readings = _reading_boxes(visit, last_test, key)
-    return {"station": station.id, "pump": pump or "", "date": day.strip(), **readings}
+    with pump_place:
+        pump = box(visit, draft, columns["pump"], start.get("pump"), sorted({row["pump"] for row in tests}))
+    with date_place:
+        held = {"pump": pump, "date": box(visit, draft, columns["date"], start["date"])}
+    if draft.opened is None:
+        last_test = next((row for row in tests if row["pump"] == pump), {})
+        start = {name: value for name, value in last_test.items() if columns[name].carries_over}
+    for group, readings in PUMP_TESTS.form.items():
+        ui.heading(say(f"test.{group}"), say(f"test.{group}_help") if group != "electric" else "")
+        held |= boxes(visit, draft, readings, start, across=3)
+    return held
 
 
 def _show_result(visit: Visit, tested: Tested | None) -> None:
@@ -86,50 +92,40 @@ def _show_result(visit: Visit, tested: Tested | None) -> None:
         ui.box("caution", map(say.notice, tested.notices))
 
 
-def _save(visit: Visit, entered: dict[str, object]) -> None:
-    """Saves the typed test and starts a fresh form, or shows why that was refused."""
-    say = visit.say
-    try:
-        written = save_record(
-            visit.database,
-            visit.actor,
-            PUMP_TESTS,
-            entered,
-            say("test.title"),
-            decimal_comma=say.code == "pt",
-            new=True,
-            seen=st.session_state["test-seen"],
-        )
-    except FleetError as error:
-        ui.refusal(error)
-        if error.notices[0].code == "edited_meanwhile":  # a fresh form would lose the readings
-            ui.paragraph(say("edit.save_again"))
-            st.session_state["test-seen"] = visit.mark()
-        return
-    st.session_state["test-saved"] = [say("test.saved"), *map(say.notice, written_notices(written))]
-    st.session_state["test-round"] += 1
-    st.rerun()
-
-
 @failures.fragment
-def _form(visit: Visit, station: Station, earlier_tests: list[dict[str, Any]]) -> None:
-    """Draws the form of a pump test, with its result beside it and the button that saves it."""
+def _form(visit: Visit, station: Station, chosen: str) -> None:
+    """Draws the form of a new or a stored pump test, with its result beside it and the button to save it."""
     say = visit.say
+    tests = _tests_at(visit, station.id)
+    draft = draft_of(visit, f"test-{station.id}-{chosen}", PUMP_TESTS, tests.get(chosen))
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        entered = _test_boxes(visit, station, earlier_tests)
-    test, problems = typed_test(visit.database, entered, decimal_comma=say.code == "pt")
+        held = _test_boxes(visit, draft, list(tests.values()))
+    test, problems = typed_test(visit.database, held, decimal_comma=say.code == "pt")
+    tested = worked_out(test, station) if test else None
     with right, st.container(key="test-result"):
         ui.box("error", map(say.notice, problems))
-        _show_result(visit, worked_out(test, station) if test else None)
-    if test and any((row["pump"], row["date"]) == (test.pump, test.date) for row in earlier_tests):
+        _show_result(visit, tested)
+    if test and f"{test.date}_{test.pump}" in tests.keys() - {chosen}:
         ui.box("caution", [say("test.replaces")])
     if not visit.can_write:
-        ui.paragraph(
-            say("test.sample" if visit.origin == "sample" else "notice.viewers_cannot_write"), "small"
-        )
-    elif st.button(say("test.save"), type="primary"):
-        _save(visit, entered)
+        reason = "test.sample" if visit.origin == "sample" else "notice.viewers_cannot_write"
+        ui.paragraph(say(reason), "small")
+        return
+    # A new test's blanks are sent too, so that it replaces a test of the same day whole.
+    entry = entry_of(draft, held, say) if draft.opened else Entry({"station": station.id, **held})
+    place = f"test-{station.id}"
+    offer_saving(
+        visit,
+        draft,
+        [entry],
+        source=say("test.title"),
+        label=say("test.save"),
+        place=place,
+        impossible=tested.refused if tested else (),
+    )
+    see_pumps = ui.link(say("test.see"), visit.url("station", station.id, "tests"))
+    show_saved(visit, place, [say("test.saved"), see_pumps])
 
 
 def show(visit: Visit) -> None:
@@ -149,9 +145,4 @@ def show(visit: Visit) -> None:
     if station not in names:
         ui.box("info", [say("station.choose")])
         return
-    if saved := st.session_state.pop("test-saved", None):
-        ui.box("success", [*saved, ui.link(say("test.see"), visit.url("station", station, "tests"))])
-    with visit.database.read() as cursor:
-        earlier_tests = stored_rows(cursor, PUMP_TESTS, station).to_pylist()
-        st.session_state["test-seen"] = mark_of(cursor)
-    _form(visit, station_facts(visit.database, station).station, earlier_tests)
+    _form(visit, station_facts(visit.database, station).station, _choose_test(visit, station))

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from lbo_core.ingest.invoices import nf3e
 from lbo_core.ingest.invoices.pdf.isolation import WORKERS, draw_page, read_pdf
+from lbo_core.ingest.invoices.photos import draw_photo, is_photo, read_photo
 from lbo_core.ingest.invoices.printed import Document
 from lbo_core.ingest.invoices.proving import proved
 
@@ -29,11 +30,13 @@ def is_pdf(start: bytes) -> bool:
 
 
 def is_document(start: bytes) -> bool:
-    """Whether a file's first bytes are those of a PDF or an NF3e."""
-    return is_pdf(start) or nf3e.is_nf3e(start)
+    """Whether a file's first bytes are those of a PDF, an NF3e or a photo."""
+    return is_pdf(start) or nf3e.is_nf3e(start) or is_photo(start)
 
 
 def _read_and_prove(content: bytes) -> Document:
+    if is_photo(content):
+        return read_photo(content)
     if not nf3e.is_nf3e(content):
         return read_pdf(content)  # which its worker proves
     document = nf3e.read_nf3e(content)
@@ -60,5 +63,7 @@ def read_documents(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, Do
 
 
 def page_picture(content: bytes, page: int) -> bytes | None:
-    """A PNG picture of a PDF's page, counted from 0, or None if it cannot be drawn."""
+    """A PNG picture of a photo or a PDF's page, counted from 0, or None if it cannot be drawn."""
+    if is_photo(content):
+        return draw_photo(content, page)
     return draw_page(content, page) if is_pdf(content) and page >= 0 else None

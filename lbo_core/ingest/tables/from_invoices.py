@@ -1,5 +1,6 @@
 """Turns all of an import's PDFs and XML files into one table of each kind."""
 
+import hashlib
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -13,14 +14,14 @@ from dateutil.relativedelta import relativedelta
 
 from lbo_core.ingest.cells.spellings import plain_id
 from lbo_core.ingest.invoices.documents import is_document, read_documents
-from lbo_core.ingest.invoices.printed import Printed
+from lbo_core.ingest.invoices.photos import is_photo
+from lbo_core.ingest.invoices.printed import Document, Printed
 from lbo_core.ingest.rows.records import arrow_schema, with_file_rows
 from lbo_core.ingest.source import MAX_FILE_MB, SNIFFED_BYTES, Source
 from lbo_core.ingest.tables.table import InvoiceFile, Table
 from lbo_core.model.kinds import CANCELLED_INVOICES, INVOICE_HISTORY, INVOICE_ITEMS, INVOICES, Kind
 from lbo_core.model.notice import Notice, notice
 
-_MOST_KEPT = 200  # refused files whose pages can be shown
 _MOST_REISSUES_NAMED = 10
 _MOST_FILES_NAMED = 3  # as examples of an assumption
 _INVOICE_NUMBER = slice(25, 34)  # within its access key
@@ -43,7 +44,7 @@ class _Accepted(NamedTuple):
 
 
 def is_a_document(source: Source) -> bool:
-    """Whether a file is a PDF or an XML invoice, which is read by `read_invoice_files` and not as a sheet."""
+    """Whether a file is a PDF, an XML invoice or a photo, which `read_invoice_files` reads."""
     if isinstance(source.content, Path) and not source.content.is_file():
         return False
     try:
@@ -54,27 +55,21 @@ def is_a_document(source: Source) -> bool:
 
 
 def read_invoice_files(sources: Iterable[Source]) -> list[InvoiceFile]:
-    """Reads PDFs and XML files as they come.
-
-    Only the first few that are refused keep their bytes, to be shown.
-    """
-    waiting: deque[Source] = deque()
+    """Reads PDFs, XML files and photos as they come. Only those with an unread invoice keep their bytes."""
+    waiting: deque[InvoiceFile] = deque()
 
     def contents() -> Iterator[tuple[str, bytes]]:
         for source in sources:
-            waiting.append(source)
             with source.open() as file:
-                yield source.name, file.read()
+                content = file.read()
+            digest = hashlib.sha256(content).hexdigest()
+            waiting.append(InvoiceFile(source.name, Document(), source, digest, is_photo(content)))
+            yield source.name, content
 
     files = []
-    kept_count = 0
-    for name, document in read_documents(contents()):
-        source = waiting.popleft()
-        file = InvoiceFile(name, document)
-        if file.refused and kept_count < _MOST_KEPT:
-            file = file._replace(source=source)
-            kept_count += 1
-        files.append(file)
+    for _, document in read_documents(contents()):
+        file = waiting.popleft()._replace(document=document)
+        files.append(file if file.unread else file._replace(source=None))
     return files
 
 

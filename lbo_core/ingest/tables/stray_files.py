@@ -20,7 +20,7 @@ _MOST_FILES_NAMED = 30
 
 
 def is_stray_file(file: Source, tables: Sequence[Table]) -> bool:
-    """Whether a file that failed to be read is only a photo, a read-me or the like, and may be left out.
+    """Whether a file that failed to be read is only a letter, a read-me or the like, and may be left out.
 
     A file that is named as a table, or that has rows of numbers, must be read or refused.
     """
@@ -39,12 +39,12 @@ def is_stray_file(file: Source, tables: Sequence[Table]) -> bool:
 def _wanted_documents(
     source: Source, documents: Sequence[InvoiceFile], *, has_tables: bool
 ) -> tuple[InvoiceFile, ...]:
-    """Picks the uploaded PDF and XML files to import: one sent by itself, and invoices, if expected."""
+    """Picks the PDFs, XML files and photos to take: one sent by itself, and invoices, if expected."""
     has_invoices = any(file.document.invoices or file.document.voids for file in documents)
     # Among spreadsheets, and with no invoice beside it, a scan is as likely to be a drawing or a letter.
     expects_invoices = has_invoices or not has_tables
     return tuple(
-        file
+        file._replace(is_aside=file.is_photo and has_invoices)
         for file in documents
         if file.name == source.name or (file.document.is_invoice and expects_invoices)
     )

@@ -33,22 +33,27 @@ def _hash_of(values: NDArray[Any]) -> bytes:
 
 
 class InvoiceFile(NamedTuple):
-    """A PDF or an XML file, as it was read. Its `source` is kept only if it will have to be shown."""
+    """A PDF, an XML file or a photo, as it was read. Its `source` is kept only if it has to be shown."""
 
     name: str
     document: Document
     source: Source | None = None
+    digest: str = ""  # a hash of its bytes
+    is_photo: bool = False
+    is_aside: bool = False  # it may be no invoice at all, so it holds up no import
+
+    @property
+    def unread(self) -> list[Printed]:
+        """Lists the invoices in this file that could not be read. A file refused whole counts as one."""
+        unread = [invoice for invoice in self.document.invoices if invoice.problems]
+        if self.document.problems:
+            return [Printed(problems=self.document.problems), *unread]
+        return unread
 
     @property
     def refused(self) -> list[Printed]:
-        """Lists the invoices in this PDF or XML file that were refused.
-
-        A file that was refused whole counts as one.
-        """
-        refused = [invoice for invoice in self.document.invoices if invoice.problems]
-        if self.document.problems:
-            return [Printed(problems=self.document.problems), *refused]
-        return refused
+        """Lists the unread invoices in this file that count as bad rows."""
+        return [] if self.is_aside else self.unread
 
 
 @dataclass(frozen=True)

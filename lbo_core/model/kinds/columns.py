@@ -98,6 +98,7 @@ class Kind:
     optional_key: tuple[str, ...] = ()  # the part of the key that a row may leave blank
     required: tuple[str, ...] = ()  # what a row must have besides the key
     merges: bool = False  # it describes a station or a meter, so that even an empty column clears values
+    drops_empty: bool = False  # a row with no value at all is no record, so emptying one takes it away
     core: tuple[str, ...] = ()  # a period's main quantities, whose dates the others take
     curve: tuple[str, ...] = ()  # the part of the key that names a curve, which is replaced whole
     outdates: tuple[tuple[str, ...], ...] = ()  # a file with the first of these speaks for the others too

@@ -108,11 +108,12 @@ TARIFFS = Kind(
         Column("fio_b_brl_kwh", "number", "R$/kWh", 0, 20),
     ),
 )
-# The form for an invoice that could not be read asks only for the main figures, in the group "invoice".
+# The form for an invoice asks only for the main figures, in the group "invoice".
 INVOICES = Kind(
     "invoices",
     key=("consumer_unit", "start"),
     record=records.Invoice,
+    drops_empty=True,
     core=("energy_kwh", "peak_kwh", "offpeak_kwh"),
     columns=(
         replace(UNIT, group="invoice"),
@@ -127,7 +128,7 @@ INVOICES = Kind(
         replace(_CONTRACTED_PEAK, steady=True, group="invoice", after="reactive_kwh"),
         replace(_REACTIVE_ENERGY, group="invoice"),
         # An amount below zero is a refund.
-        Column("energy_brl", "number", "R$", -1e9, 1e9),
+        Column("energy_brl", "number", "R$", -1e9, 1e9, group="invoice"),
         Column("total_brl", "number", "R$", -1e9, 1e9, group="invoice", after="modality"),
         Column("intermediate_kwh", "number", "kWh", 0, 1e9),
         Column("reactive_brl", "number", "R$", 0, 1e9),

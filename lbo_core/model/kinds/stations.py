@@ -81,6 +81,8 @@ PRODUCTION = Kind(
     "production",
     key=("station", "start"),
     record=records.Production,
+    group="volume",
+    drops_empty=True,
     core=("volume_m3", "flow_l_s"),
     columns=(
         STATION,
@@ -140,6 +142,7 @@ PUMP_TESTS = Kind(
     "pump_tests",
     key=("station", "pump", "date"),
     record=records.PumpTest,
+    drops_empty=True,
     columns=(
         STATION,
         Column("pump", "id"),

@@ -1,25 +1,19 @@
-"""Lays out what a fleet's records lack as tables to fill in, and saves what is typed into them."""
+"""Lays out what a fleet's records lack as tables to fill in, and reads what is typed into them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
-from itertools import chain
 from typing import Any
 
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.analysis.routine.gaps import Gap, gaps_of
 from lbo_core.model.kinds import CONSUMER_UNITS, INVOICES, PRODUCTION, STATIONS, Kind
-from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.model.periods import Span, first_day, month_number, shares_a_day
 from lbo_core.reports.imports.blanks import Blanks
 from lbo_core.store.current import rows_of, station_units
 from lbo_core.store.database import Cursor, Database
-from lbo_core.store.edits import Mark
-from lbo_core.store.imports import Written
-from lbo_core.workspace.access import Actor
-from lbo_core.workspace.changes.forms import refuse_if_changed, typed_rows
-from lbo_core.workspace.changes.importing import write_tables
+from lbo_core.workspace.changes.forms import Entry
 
 UNKNOWN = "?"  # in a grid, a cell that is asked for
 _MONTHS_ASKED = 12
@@ -113,58 +107,18 @@ def blanks_for(database: Database, found: Sequence[Gap]) -> list[Blanks]:
     return [blanks for blanks in tables if blanks.rows]
 
 
-def _rows_by_columns(blanks: Blanks, typed: Mapping[int, Mapping[str, str]]) -> list[list[dict[str, Any]]]:
-    """Groups the rows that were typed into the missing-data grid by which of their columns were filled.
+def entries_of(blanks: Blanks, typed: Mapping[tuple[int, str], object]) -> list[Entry]:
+    """The records that were typed into a table of blanks, to be saved as a form's are.
 
-    Each row has only its identity and the typed cells, so that writing it touches no other cell.
+    `typed` has the cells by their row's index and their column. A cell left blank says nothing.
     """
-    rows_by_columns = defaultdict(list)
-    for row_index, cells in typed.items():
-        stripped = {name: text.strip(f" {UNKNOWN}") for name, text in sorted(cells.items())}
-        if filled := {name: text for name, text in stripped.items() if text}:
-            identity = {name: blanks.rows[row_index][name] for name in blanks.kind.identity}
-            rows_by_columns[tuple(filled)].append(identity | filled)
-    return list(rows_by_columns.values())
-
-
-def _refuse_bad_rows(kind: Kind, rows: Iterable[Mapping[str, Any]], source: str, decimal_comma: bool) -> None:
-    """Raises one error for all the typed values that cannot be used, which names the row of each."""
-    problems = list[Notice]()
-    for row in rows:
-        try:
-            typed_rows(kind, [row], source, decimal_comma=decimal_comma)
-        except FleetError as error:
-            owner = row[kind.first_key]
-            problems += (notice("in_row_of", text=owner, problem=problem) for problem in error.notices)
-    if problems:
-        raise FleetError(*problems)
-
-
-def save_cells(
-    database: Database,
-    actor: Actor,
-    blanks: Blanks,
-    typed: Mapping[int, Mapping[str, str]],
-    source: str,
-    decimal_comma: bool,
-    seen: Mark,
-) -> Written:
-    """Writes the cells that were typed into a table of blanks as one import, and touches no other cell.
-
-    `typed` has them by the index of their row. It is refused if someone wrote those rows after `seen`.
-    """
-    kind = blanks.kind
-    row_lists = _rows_by_columns(blanks, typed)
-    if not row_lists:
-        return Written(None)
-    _refuse_bad_rows(kind, chain.from_iterable(row_lists), source, decimal_comma)
-    tables = [typed_rows(kind, rows, source, decimal_comma=decimal_comma) for rows in row_lists]
-
-    def check(cursor: Cursor) -> None:
-        for table in tables:
-            refuse_if_changed(cursor, kind, table, seen)
-
-    outcome = write_tables(database, actor, tables, again=True, check=check)
-    if outcome.written is None:
-        raise FleetError(*(error for error in outcome.errors if error.code != "needs_confirming"))
-    return outcome.written
+    cells_by_row = defaultdict[int, dict[str, object]](dict)
+    for (index, name), value in sorted(typed.items()):
+        if text := str(value or "").strip(f" {UNKNOWN}"):
+            cells_by_row[index][name] = text
+    entries = []
+    for index, cells in cells_by_row.items():
+        row = blanks.rows[index]
+        is_stored = row.keys() >= set(blanks.asked)  # the row of an empty month has only its identity
+        entries.append(Entry(cells, row) if is_stored else Entry(row | cells))
+    return entries
