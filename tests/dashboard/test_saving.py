@@ -8,9 +8,8 @@ from lbo_core.fleet import Fleet
 from tests.helpers.pages import App, Page
 
 STATIONS = "station,name,head_m\ns,Sul,40\nn,Norte,30\n"
-TEST = (
-    "station,pump,date,flow_m3_h,head_m,power_kw,gauge_offset_m,rated_kw\ns,G1,2025-03-01,437,19,30.5,1,37\n"
-)
+TEST = "station,pump,date,flow_m3_h,head_m,power_kw,gauge_offset_m,rated_kw\n"
+TEST += "s,G1,2025-03-01,437,19,30.5,1,37\n"
 INVOICE = "consumer_unit,start,end,energy_kwh,total_brl,power_factor\n7,2025-03-06,2025-04-05,1000,900,0.9\n"
 
 
@@ -49,7 +48,7 @@ def test_a_stored_value_is_replaced_only_after_it_is_shown_beside_the_new(editin
 def test_saved_is_not_said_after_an_undo_or_of_another_record(editing, fleet):
     for leave in (lambda page: fleet.undo(2), lambda page: page.choose("Which", "Norte")):
         page = editing(id="s")
-        page.fill("Useful", "500")
+        page.fill("Reservoir volume", "500")
         page.press("Save")
         assert "was saved" in page.text
         leave(page)
@@ -113,13 +112,13 @@ def test_an_upload_outlasts_a_change_of_tab_and_can_be_removed(fleet, file, stor
 def test_a_draft_outlasts_another_record_tab_and_language(file):
     Fleet().import_files(file(STATIONS))
     page = App("data?tab=edit&id=s", locale="pt-BR")
-    fill(page, {"Volume útil": "2.000"})
+    fill(page, {"Volume do reservatório": "2.000"})
     page.choose("Qual", "Norte")
-    assert page.shown_in("Volume útil") == ""
+    assert page.shown_in("Volume do reservatório") == ""
     go(page, tab="stored")
     go(page, tab="edit", id="s")
     page.choose("Idioma", "English")
-    assert page.shown_in("Useful") == "2000"
+    assert page.shown_in("Reservoir volume") == "2000"
 
 
 def test_a_quote_outlasts_choosing_its_station_and_its_work(editing, stored):
@@ -132,7 +131,7 @@ def test_a_quote_outlasts_choosing_its_station_and_its_work(editing, stored):
 
 def test_an_english_page_asks_about_a_brazilian_thousand(editing, stored):
     page = editing(id="s")
-    page.fill("Useful", "2.000")
+    page.fill("Reservoir volume", "2.000")
     page.press("Save")
     assert "is read as 2. If you mean 2,000" in page.text
     assert stored("stations", "reservoir_m3")[1] == (None,)

@@ -172,6 +172,8 @@ def typed_rows(
     The rows all have the same columns. A bad value is refused.
     """
     table = _as_table(kind, rows, source, decimal_comma)
+    if "nothing_read" in table.error_codes:
+        raise FleetError(notice("no_figures_typed"))
     if table.bad_cells or table.errors:
         raise FleetError(*(_cell_problems(table) or table.errors))
     if table.records is None or not table.rows:
