@@ -92,6 +92,14 @@ def test_a_typed_invoice_replaces_a_stored_one_only_once_both_are_shown(fleet, f
     assert (stored("invoices", "total_brl"), waiting(fleet)) == ([(950,)], [])
 
 
+def test_a_scan_of_several_invoices_can_stay_on_the_list(fleet, file, stored):
+    send(fleet, file(photo(), "scan.jpg"))
+    page = Page("data", "en", fleet, tab="unread")
+    page.tick("This file has more")
+    type_in(page)
+    assert (stored("invoices", "total_brl"), waiting(fleet)) == ([(900,)], ["scan.jpg"])
+
+
 def test_a_price_beyond_any_tariff_needs_a_tick(fleet, file, stored):
     send(fleet, file(photo(), "scan.jpg"))
     page = Page("data", "en", fleet, tab="unread")

@@ -199,6 +199,8 @@ def test_a_saved_pump_test_is_opened_and_its_reading_and_date_are_corrected(flee
     page.choose("Test", "G1")
     fill(page, {"Date": "03/01/2025", "Electric": "31,5"})
     page.press("Save the test")
+    assert ("Date 1 Mar 2025 3 Jan 2025" in page.text, "30.5 31.5" in page.text) == (True, True)
+    assert "437 lost" not in page.text
     page.press("Confirm and save")
     assert stored("pump_tests") == [before[0] | {"date": date(2025, 1, 3), "power_kw": 31.5}]
     fleet.undo(2)

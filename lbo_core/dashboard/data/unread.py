@@ -74,7 +74,8 @@ def _form(visit: Visit, invoice: Unread) -> None:
         ui.paragraph(say("invoices.check"), "small")
     held = boxes(visit, draft, INVOICES.form["invoice"], invoice.figures, across=3)
     show_billed_days(held, say)
-    has_more = not invoice.figures and st.checkbox(say("invoices.has_more"), key=draft.key(visit, "more"))
+    key = draft.key(visit, "more")
+    has_more = not invoice.figures and st.checkbox(say("invoices.has_more"), key=key, persist_state="session")
     offer_saving(
         visit,
         draft,

@@ -54,6 +54,10 @@ class _Upload:
     imported: _Imported | None = None
     only_unread: bool = False  # the files that were just sent had nothing to import
 
+    def remove(self, file_id: str) -> None:
+        """Lets go of one file."""
+        self.files.pop(file_id, None)
+
     def empty(self) -> None:
         """Lets go of the files."""
         self.files = {}
@@ -274,7 +278,7 @@ def _take_files(visit: Visit, upload: _Upload, key: str) -> None:
 
     def drop_removed() -> None:
         for file_id in upload.in_uploader - {file.file_id for file in st.session_state[key]}:
-            upload.files.pop(file_id, None)
+            upload.remove(file_id)
 
     files = st.file_uploader(
         say("tab.upload"),
@@ -295,7 +299,7 @@ def _take_files(visit: Visit, upload: _Upload, key: str) -> None:
         for file_id in held[ui.page_of(len(held), _FILES_A_PAGE, f"{key}-held")]:
             with st.container(horizontal=True, vertical_alignment="center"):
                 ui.paragraph(upload.files[file_id].name)
-                remove = partial(upload.files.pop, file_id, None)
+                remove = partial(upload.remove, file_id)
                 st.button(say("typed.remove_file"), key=f"remove-{file_id}", on_click=remove, type="tertiary")
         if len(held) > 1:
             st.button(say("typed.remove_files"), on_click=upload.empty)

@@ -93,13 +93,13 @@ def _stored_now(cursor: Cursor, kind: Kind, opened: _Row) -> _Row | None:
     return None
 
 
-def _changed_by_others(kind: Kind, opened: _Row, stored: _Row | None) -> Iterator[Change]:
-    """Yields each value that a form showed when it was opened, and that the fleet has since changed."""
-    key = {name: opened[name] for name in kind.identity}
-    for name in kind.values:
-        value = stored[name] if stored else None
-        if name in opened and value != opened[name]:
-            yield Change(kind.name, key, name, opened[name], value)
+def _differences(kind: Kind, old: _Row, new: _Row | None) -> Iterator[Change]:
+    """Yields each value of a record that differs in a later version of it. With no such version, all do."""
+    key = {name: old[name] for name in kind.identity}
+    for name in (*kind.identity[1:], *kind.values) if new else kind.values:
+        value = new[name] if new else None
+        if name in old and value != old[name]:
+            yield Change(kind.name, key, name, old[name], value)
 
 
 def _other_editor(cursor: Cursor, form: Form, changes: Sequence[Change]) -> Notice | None:
@@ -195,26 +195,34 @@ def _refuse_taken_id(cursor: Cursor, kind: Kind, row: _Row) -> None:
 
 
 def _prepared(cursor: Cursor, form: Form) -> tuple[list[Table], Review]:
-    """Checks a form's entries, and gives them as tables, with what others have changed in their records."""
+    """Checks a form's entries, and gives them as tables, with the start of their review.
+
+    That has what others have changed in their records, and the changes to a record that moves to a new key.
+    """
     kind = form.kind
     rows: list[_Row] = []
     problems: list[Notice] = []
     others_changes: list[Change] = []
+    moves: list[Change] = []
     for entry in form.entries:
         stored = entry.opened and _stored_now(cursor, kind, entry.opened)
         try:
-            rows += _rows_to_write(form, entry, stored)
+            entry_rows = _rows_to_write(form, entry, stored)
         except FleetError as error:
             problems += error.notices
             continue
+        rows += entry_rows
+        if stored and len(entry_rows) > 1:
+            moves += _differences(kind, stored, entry_rows[-1])
         if entry.opened:
-            others_changes += _changed_by_others(kind, entry.opened, stored)
+            others_changes += _differences(kind, entry.opened, stored)
         elif kind.merges:
             _refuse_taken_id(cursor, kind, rows[-1])
     if problems:
         raise FleetError(*problems)
     other_editor = _other_editor(cursor, form, others_changes)
-    return _tables_of(form, rows), Review(others_changes=tuple(others_changes), other_editor=other_editor)
+    review = Review(tuple(moves), others_changes=tuple(others_changes), other_editor=other_editor)
+    return _tables_of(form, rows), review
 
 
 def _write(database: Database, actor: Actor, tables: Sequence[Table], **options: Any) -> Written:
@@ -227,7 +235,8 @@ def _write(database: Database, actor: Actor, tables: Sequence[Table], **options:
 
 def _doubts(form: Form, trial: Written) -> tuple[Notice, ...]:
     """The notices that should make a person look again at what they typed."""
-    doubts = [doubt for doubt in written_notices(trial) if doubt.code not in _ONLY_TOLD]
+    no_doubts = (*_ONLY_TOLD, "values_erased")  # the review lists those values themselves
+    doubts = [doubt for doubt in written_notices(trial) if doubt.code not in no_doubts]
     for entry in form.entries:
         doubts += maybe_thousands(form.kind, entry.typed, decimal_comma=form.decimal_comma)
     return tuple(doubts)
@@ -241,9 +250,10 @@ def _try_to_save(database: Database, actor: Actor, form: Form, agreed: Review | 
     if not tables:
         return Saved(None)
     trial = _write(database, actor, tables, dry_run=True)
+    moved_keys = [change.key for change in review.changes]  # to the ledger, such a record is lost
     review = replace(
         review,
-        changes=trial.changes,
+        changes=(*review.changes, *(change for change in trial.changes if change.key not in moved_keys)),
         doubts=_doubts(form, trial),
         impossible=(*form.impossible, *trial.impossible),
     )
