@@ -153,6 +153,9 @@ def print_meters(form: str, rows: list[dict[str, Any]], say: Language, *, offere
     if offered:
         keys += ["break_even_brl_mwh", "free_market_saving_brl_year"]
     print_columns(form, keys, rows, say)
+    for row in rows:
+        for notice in (*row["conflicts"], *row["cautions"]):
+            warn(f"{row['consumer_unit']}: {notice['message']}")
 
 
 def print_schedule(form: str, plan: dict[str, Any], say: Language) -> None:

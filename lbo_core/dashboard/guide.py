@@ -7,6 +7,7 @@ import streamlit as st
 
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.meter.meter_records import MeterSummary
+from lbo_core.analysis.routine.bills import yearly_bill_brl
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.recomputing import if_ready
 from lbo_core.dashboard.visit import Visit, fleet_names
@@ -66,10 +67,10 @@ def _is_ranked_on_pumping(station: Summary) -> bool:
 
 def _bills_step(meters: Sequence[MeterSummary], say: Language) -> _Step:
     """The state of the getting-started step of sending invoices: done once a meter has a yearly bill."""
-    bills_brl = [meter.bill_brl_year for meter in meters if meter.bill_brl_year]
-    if not bills_brl:
+    billed = [meter for meter in meters if meter.bill_brl_year]
+    if not billed:
         return _Step("bills")
-    return _Step("bills", say("guide.bills.found", count=len(bills_brl), bill_brl=sum(bills_brl)))
+    return _Step("bills", say("guide.bills.found", count=len(billed), bill_brl=yearly_bill_brl(billed)))
 
 
 def _stations_step(stations: Sequence[Summary], gaps: Sequence[Gap], say: Language) -> _Step:

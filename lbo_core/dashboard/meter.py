@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 from lbo_core import resources
-from lbo_core.analysis.meter.meter_records import Audit, Audited, ContractStudy
+from lbo_core.analysis.meter.meter_records import Audit, Audited, ContractStudy, MeterResult
 from lbo_core.analysis.meter.months import Months, months_of
 from lbo_core.analysis.money.case_records import Terms
 from lbo_core.dashboard import downloads, free_market, ui
@@ -58,7 +58,7 @@ def _show_cost_curve(meter: MeterInputs, study: ContractStudy, say: Language) ->
         return
     todays_prospect, *_ = study.prospects
     marked = {"current": todays_prospect}
-    if study.best is not study.current:
+    if study.best != study.current:
         marked["best"] = study.advice
     marks = {
         role: (prospect.option.terms.contracted_kw or 0, prospect.cost_brl_year)
@@ -130,14 +130,15 @@ def _show_line_by_line(visit: Visit, audit: Audit, unit: str) -> None:
     ui.show_table(replace(checks_table(checks, say), strong_rows=overcharged), name="lines")
 
 
-def _show_audit(visit: Visit, audit: Audit, unit: str) -> None:
+def _show_audit(visit: Visit, result: MeterResult, unit: str) -> None:
     """Shows the audit of a meter's invoices: its findings, any claim, and each month's cost."""
     say = visit.say
+    audit = result.audit
     recent_invoices = audit.invoices[-_MONTHS_DRAWN:]
     any_priced = any(invoice.lines for invoice in recent_invoices)
     ui.heading(say("bills.audit"))
     ui.box("caution", map(say.notice, audit.findings))
-    if any_priced and not audit.findings:
+    if any_priced and not (audit.findings or result.summary.conflicts):
         ui.box("success", [say("bills.nothing_found")])
     ui.box("info", map(say.notice, audit.notices))
     if audit.claims:
@@ -149,6 +150,33 @@ def _show_audit(visit: Visit, audit: Audit, unit: str) -> None:
     ui.listing(audit_listing(audit.invoices, say), visit.key(f"audit-{unit}"), _INVOICES_A_PAGE, "audit")
 
 
+def _offer_correcting(visit: Visit, unit: str, label: str) -> None:
+    """Shows a button that opens a consumer unit's own data, unless the fleet is the sample."""
+    if visit.origin != "sample" and st.button(label):
+        visit.go("data", tab="edit", unit=unit)
+
+
+def _show_answer(visit: Visit, result: MeterResult) -> None:
+    """Says what to do at a meter, or why nothing is advised, with the figures of its line in the list."""
+    say = visit.say
+    summary, study = result.summary, result.contract
+    if summary.conflicts:
+        ui.paragraph(say("notice.meter_set_aside"), "lead")
+        ui.box("caution", map(say.notice, summary.conflicts))
+        _offer_correcting(visit, summary.unit, say("meters.correct"))
+    elif result.audit.idle:
+        ui.paragraph(say.notice(result.audit.findings[0]), "lead")
+    elif isinstance(study, Lacking):
+        ui.box("caution", [f"{say('bills.no_contract')} {say.lacking(study)}"])
+        _offer_correcting(visit, summary.unit, say("meters.complete"))
+    else:
+        ui.paragraph(contract_advice(study, say), "lead")
+    ui.box("caution", map(say.notice, (*summary.cautions, *summary.notes)))
+    figures = {"meters.bill": summary.bill_brl_year, "meters.avoidable": summary.avoidable_brl_year}
+    if known := [(say(key), say.brl(brl)) for key, brl in figures.items() if brl]:
+        ui.figures(known, small=True)
+
+
 def show_meter(visit: Visit, unit: str, *, titled: bool = False) -> None:
     """Shows the advice on a meter's contract, power factor and free market, and its invoices' audit."""
     say = visit.say
@@ -156,23 +184,17 @@ def show_meter(visit: Visit, unit: str, *, titled: bool = False) -> None:
     if titled:
         title = say("bills.of_meter", text=unit)
         ui.title(f"{meter.unit.name} · {title}" if meter.unit.name else title)
-    study = result.contract
+    study, summary = result.contract, result.summary
     recent_invoices = result.audit.invoices[-_MONTHS_DRAWN:]
-    if result.audit.idle:
-        ui.box("caution", [say.notice(result.audit.findings[0])])
-    if isinstance(study, Lacking):
-        ui.box("caution", [f"{say('bills.no_contract')} {say.lacking(study)}"])
-        if visit.origin != "sample" and st.button(say("meters.complete")):
-            visit.go("data", tab="edit", unit=unit)
-    else:
-        ui.paragraph(contract_advice(study, say), "lead")
-        ui.box("caution", map(say.notice, result.summary.cautions))
+    _show_answer(visit, result)
+    if result.audit.idle:  # advice on its contract would compete with the advice to disconnect it
+        _show_audit(visit, result, unit)
+        return
     _show_demands(recent_invoices, study, say)
     if isinstance(study, ContractStudy):
         _show_contract_options(study, say)
-        ui.box(
-            "info", (say.notice(notice) for notice in study.notices if notice not in result.summary.cautions)
-        )
+        shown = (*summary.cautions, *summary.notes)
+        ui.box("info", (say.notice(notice) for notice in study.notices if notice not in shown))
         _show_cost_curve(meter, study, say)
     if result.power_factor:
         ui.heading(say("bills.power_factor"))
@@ -180,4 +202,4 @@ def show_meter(visit: Visit, unit: str, *, titled: bool = False) -> None:
     if isinstance(study, ContractStudy) and study.free_market:
         free_market.show_one(visit, study.free_market)
     if recent_invoices:
-        _show_audit(visit, result.audit, unit)
+        _show_audit(visit, result, unit)

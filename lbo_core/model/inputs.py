@@ -95,6 +95,7 @@ class StationInputs:
     chain: tuple[tuple[str, str], ...] = ()
     meter_logs: tuple[tuple[str, str], ...] = ()  # as in `MeterInputs`
     meter_days: MeterDays | None = field(default=None, repr=False, compare=False)
+    flags: FlagBook = _NO_FLAGS
 
     @property
     def shares_meter(self) -> bool:
@@ -113,10 +114,7 @@ class StationInputs:
 
     @property
     def meter(self) -> MeterInputs | None:
-        """Builds the inputs for analysing the station's electricity meter, or None if it has no meter.
-
-        The tariff flags are left out, as only an audit needs them.
-        """
+        """Builds the inputs for analysing the station's electricity meter, or None if it has no meter."""
         if self.unit is None:
             return None
         members = self.on_meter
@@ -134,6 +132,8 @@ class StationInputs:
             capacitors_done_on=_latest(capacitor_days),
             meter_logs=self.meter_logs,
             meter_days=self.meter_days,
+            flags=self.flags,
+            volumes=(self.production, *(neighbour.production for neighbour in self.neighbours)),
             work_done_on=_latest(work_days),
         )
 

@@ -23,6 +23,8 @@ _DEAREST_MINIMUM_BRL = 500
 _USUAL_BILL_MONTHS = 12  # the usual bill is the median of the last so many with any kWh
 _OF_USUAL_BILL = 0.6  # a month that pays this much of the usual bill was not idle
 _OF_USUAL_ENERGY = 0.2  # nor was a day that used this much of the usual kWh
+_DEMAND_INTERVAL_HOURS = 0.25
+_SLIGHT_USE_HOURS = 24  # of a month, at the contracted demand
 _ENERGIES = ("energy_kwh", "peak_kwh", "offpeak_kwh", "intermediate_kwh")
 _DEMANDS = ("peak_kw", "offpeak_kw")
 
@@ -101,6 +103,18 @@ def _copies_contract(invoice: Invoice) -> bool:
     return invoice.total_kwh == 0 and not invoice.offset_kwh and invoice.offpeak_kw == invoice.contracted_kw
 
 
+def _demands_are_billed_ones(invoice: Invoice) -> bool:
+    """Whether a month of slight use shows exactly its contract as its demand, which is then not a reading.
+
+    Its kWh are too few to register that demand, or both periods' demands equal their contracts.
+    """
+    kw, kwh = invoice.offpeak_kw, invoice.total_kwh
+    if not kw or kw != invoice.contracted_kw or not kwh or invoice.offset_kwh:
+        return False
+    peak_too = bool(invoice.peak_kw) and invoice.peak_kw == invoice.contracted_peak_kw
+    return kwh < kw * (_SLIGHT_USE_HOURS if peak_too else _DEMAND_INTERVAL_HOURS)
+
+
 def _believed(invoice: Invoice, unit: ConsumerUnit, usual_brl: float | None) -> Invoice:
     """One invoice with None for each false or unused zero, and with the false ones named in `false_zeros`.
 
@@ -124,7 +138,16 @@ def _has_a_zero(invoice: Invoice) -> bool:
 
 
 def believed_invoices(invoices: Sequence[Invoice], unit: ConsumerUnit) -> tuple[Invoice, ...]:
-    """A meter's invoices without their false zeros. One that has its items was proved, so it stands."""
+    """A meter's invoices without their false zeros, and without demands that only copy the contract.
+
+    An invoice that has its items was proved, so it stands.
+    """
+    invoices = [
+        invoice._replace(peak_kw=None, offpeak_kw=None)
+        if _demands_are_billed_ones(invoice) and not invoice.items
+        else invoice
+        for invoice in invoices
+    ]
     if not any(map(_has_a_zero, invoices)):
         return tuple(invoices)
     working_bills_brl = [brl for invoice in invoices if invoice.total_kwh and (brl := invoice.supply_brl)]

@@ -84,6 +84,7 @@ class Language(string.Formatter):
 
     - a count of decimals, as in `{head_m:1}`;
     - a method's name, as in `{saving_brl:brl}`;
+    - `sentences`, for notices that follow one another;
     - `@group`, which translates a code by the messages of that group, as in `{kind:@measure}`;
     - `plural:` and the words for one and for many, as in `{count:plural:station|stations}`. Either may hold
       placeholders, as in `{count:plural:one pump|{count} pumps}`, but none for text that a user typed.
@@ -109,6 +110,8 @@ class Language(string.Formatter):
         if format_spec.startswith(_PLURAL):
             singular, plural = format_spec.removeprefix(_PLURAL).split("|")
             return singular if self._is_singular(value) else plural
+        if format_spec == "sentences":
+            return " ".join(map(self.notice, value))
         if isinstance(value, tuple | list):
             # The phrases for what a station lacks have commas of their own.
             separator = "; " if format_spec == "@lacks" else ", "

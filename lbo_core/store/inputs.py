@@ -104,7 +104,7 @@ def _with_lapse(meter: MeterInputs, today: date) -> MeterInputs:
 def _load_bare_meters(
     cursor: Cursor, today: date, unit_ids: Collection[str] | None
 ) -> dict[str, MeterInputs]:
-    """Each meter's unit, invoices, tariffs and tax rates, without its stations and the tariff flags."""
+    """Each meter's unit, invoices, tariffs, flags and tax rates, without its stations."""
     invoices = _load_invoices(cursor, unit_ids)
     units = []
     for (stored_unit,) in load_records(cursor, kinds.CONSUMER_UNITS, unit_ids).values():
@@ -117,11 +117,13 @@ def _load_bare_meters(
     tax_rates = load_records(cursor, kinds.TAX_RATES, None)
     rates_for_all = tax_rates[None]  # those that name no unit
     loans = loans_by_distributor(cursor)
+    surcharges = cursor.execute("SELECT month, surcharge_brl_kwh FROM fleet_flags ORDER BY month").fetchall()
+    flags = FlagBook(dict(surcharges))
     meters = {}
     for unit in units:
         distributor = unit.distributor or ""
         meter = MeterInputs(
-            unit, invoices[unit.id], books[distributor], (*rates_for_all, *tax_rates[unit.id])
+            unit, invoices[unit.id], books[distributor], (*rates_for_all, *tax_rates[unit.id]), flags=flags
         )
         meter = with_printed_prices(meter, resources.reference(), loans.get(words(distributor), ()))
         meters[unit.id] = _with_lapse(meter, today)
@@ -144,8 +146,6 @@ def _stations_sharing_meters(
 
 def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None) -> dict[str, MeterInputs]:
     """The inputs of every meter, or of those in `only`, by consumer unit."""
-    surcharges = cursor.execute("SELECT month, surcharge_brl_kwh FROM fleet_flags ORDER BY month").fetchall()
-    flags = FlagBook(dict(surcharges))
     station_ids = None if only is None else _stations_sharing_meters(cursor, (), only)
     interventions = load_records(cursor, kinds.INTERVENTIONS, station_ids)
     production = load_records(cursor, kinds.PRODUCTION, station_ids)
@@ -166,7 +166,6 @@ def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None
         meters[unit_id] = replace(
             meter,
             stations=tuple(stations),
-            flags=flags,
             stations_capacitors_brl=quotes[0].cost_brl if quotes else None,
             capacitors_done_on=max(filter(None, fitted_on), default=None),
             meter_logs=_meter_logs(stations, log_versions),
@@ -224,6 +223,7 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
             unit=meter.unit if unit_id else None,
             book=meter.book,
             tax_rates=meter.tax_rates,
+            flags=meter.flags,
             invoices=meter.invoices,
             neighbours=tuple(other for other in on_meter if other is not site),
             prices=prices,

@@ -25,7 +25,7 @@ class Computed(NamedTuple):
     id: str
     input_hash: str
     summary: object
-    result: object | None  # None where it is quicker to work out again than to read
+    result: object | None  # None where the analysis failed
 
 
 def stored_hashes(cursor: Cursor, subject: str) -> dict[str, str]:

@@ -6,10 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from lbo_core.analysis.meter.meter_records import Option, Prospect
-from lbo_core.analysis.money.discounting import pays_in_time, simple_payback_months
+from lbo_core.analysis.money.discounting import (
+    discount_factors,
+    discounted_payback_months,
+    pays_in_time,
+    simple_payback_months,
+)
 from lbo_core.model.assumptions import Assumptions
 
 _SAVING_OVER_LOSS = 2  # on a real ledger, closer calls than this lost money on the whole
+
+
+def is_repaid(cost_brl: float, saving_brl_year: float, assumptions: Assumptions) -> bool:
+    """Whether a steady yearly saving repays a cost within the limit, discounted as a station's package is."""
+    months = discounted_payback_months(cost_brl, saving_brl_year * discount_factors(assumptions))
+    return not cost_brl or pays_in_time(months, assumptions)
 
 
 def with_payback(option: Option, saving_brl_year: float) -> Option:
@@ -29,7 +40,7 @@ def prospect_of(option: Option, held: Option) -> Prospect:
     mean_brl = float(savings_brl.mean())
     tenth = len(savings_brl) // 10
     return Prospect(
-        option=with_payback(option, mean_brl),
+        option=replace(with_payback(option, mean_brl), likely_brl=()),
         cost_brl_year=sum(option.likely_brl) / len(option.likely_brl),
         saving_brl_year=mean_brl,
         low_brl_year=min(float(savings_brl[tenth]), mean_brl),
@@ -54,7 +65,7 @@ def advised(
     candidates = [
         prospect
         for prospect in others
-        if pays_in_time(prospect.option.payback_months, assumptions)
+        if is_repaid(prospect.option.investment_brl, prospect.saving_brl_year, assumptions)
         and (_is_worth_asking(prospect, assumptions) or not lawful)
     ]
     held_terms = held.option.terms

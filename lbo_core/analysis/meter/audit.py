@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 from lbo_core.analysis.evidence.billing_months import billing_months, cycles_of, latest_months, months_between
 from lbo_core.analysis.meter.findings import Difference, findings_of
-from lbo_core.analysis.meter.invoice_audit import Gaps, audited_invoices
+from lbo_core.analysis.meter.idleness import IDLE_MONTHS, unused_since
+from lbo_core.analysis.meter.invoice_audit import Compared, Gaps, audited_invoices
 from lbo_core.analysis.meter.meter_records import ROUNDING_BRL, Audit, Audited
 from lbo_core.analysis.meter.recomputing import CONTRACT_GUESSED
 from lbo_core.model.inputs import MeterInputs
@@ -14,10 +16,15 @@ from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import Reference
 
-# A meter is idle if each of its last months is charged, and has no more energy and demand than this.
-_IDLE_MONTHS = 3
-_IDLE_KWH = 30
-_IDLE_KW = 1
+
+class Reviewed(NamedTuple):
+    """A meter's audit, with the billing months behind it, which other analyses use and nothing stores."""
+
+    audit: Audit
+    months: Sequence[Compared]  # that the invoices stand for
+    last_year: Sequence[Compared]  # the last twelve of those
+    untaxed_starts: set[date]  # of the months that were recomputed without some tax
+    unused_since: date | None
 
 
 def _total_difference_brl(parts: Sequence[Audited]) -> float | None:
@@ -85,27 +92,6 @@ def _claims(
             yield invoice
 
 
-def _shows_no_use(month: Invoice) -> bool:
-    """Whether a billing month shows next to no use.
-
-    Demand shows use, even where credits leave no kWh on the invoice; and so do credits, or a plant.
-    """
-    if (month.highest_kw or 0) > _IDLE_KW:
-        return False
-    if month.prints_no_energy or month.offset_kwh or month.generation_kw:
-        return False
-    return month.total_kwh is not None and month.total_kwh <= _IDLE_KWH
-
-
-def _is_idle(months: Sequence[Invoice], audited_months: Sequence[Audited]) -> bool:
-    """Whether a meter has been paying for its last months, and using nothing."""
-    return (
-        len(months) >= _IDLE_MONTHS
-        and all(month.paid_brl for month in audited_months[-_IDLE_MONTHS:])
-        and all(_shows_no_use(month) for month in months[-_IDLE_MONTHS:])
-    )
-
-
 def _yearly_brl(months: Sequence[Audited]) -> float | None:
     """The yearly bill at the pace of these months: 12 × what was paid / the months that it was for."""
     paid_brl = [month.paid_brl for month in months if month.paid_brl is not None]
@@ -138,22 +124,26 @@ def _incomplete_starts(gaps: Gaps, work_done_on: date | None) -> set[date]:
     return incomplete
 
 
-def audit(meter: MeterInputs, reference: Reference) -> Audit:
+def audit(meter: MeterInputs, reference: Reference) -> Reviewed:
     """Audits a meter's invoices as they were issued.
 
     The findings and the yearly bill are those of the last twelve billing months that the invoices stand for.
+    A meter that is paying and using nothing has the yearly bill of its idle months.
     """
-    invoices, gaps = audited_invoices(meter, reference)
-    months = tuple(billing_months(meter.invoices))
-    if months == meter.invoices:
+    compared, gaps = audited_invoices(meter, reference)
+    invoices = tuple(invoice.audited for invoice in compared)
+    billed_months = tuple(billing_months(meter.invoices))
+    if billed_months == meter.invoices:
         monthly_meter = meter
-        audited_months, month_gaps = invoices, gaps
+        months, audited_months, month_gaps = compared, invoices, gaps
     else:
-        monthly_meter = replace(meter, invoices=months)
-        audited_months, month_gaps = audited_invoices(monthly_meter, reference)
+        monthly_meter = replace(meter, invoices=billed_months)
+        months, month_gaps = audited_invoices(monthly_meter, reference)
+        audited_months = tuple(month.audited for month in months)
 
-    recent_starts = {month.start for month in latest_months(months)}
-    recent_months = [month for month in audited_months if month.start in recent_starts]
+    recent_starts = {month.start for month in latest_months(billed_months)}
+    last_year = [month for month in months if month.invoice.start in recent_starts]
+    recent_months = [month.audited for month in last_year]
     year_began = min(recent_starts, default=date.max)
     recent_invoices = [invoice for invoice in invoices if invoice.end >= year_began]
     incomplete = _incomplete_starts(month_gaps, meter.work_done_on)
@@ -161,17 +151,19 @@ def audit(meter: MeterInputs, reference: Reference) -> Audit:
     large = [difference for difference in differences if difference.is_large]
 
     findings = list(findings_of(monthly_meter, recent_months, recent_invoices, large, reference))
-    idle = _is_idle(months, audited_months)
+    unused_on = unused_since(billed_months)
+    idle = unused_on is not None and all(month.paid_brl for month in audited_months[-IDLE_MONTHS:])
     if idle:
-        findings.insert(0, notice("found_idle", count=_IDLE_MONTHS))
+        findings.insert(0, notice("found_idle", count=IDLE_MONTHS))
     last = audited_months[-1] if audited_months else None
-    return Audit(
+    audited = Audit(
         invoices=invoices,
         findings=tuple(findings),
         notices=tuple(_notices(meter, invoices, gaps)),
-        bill_brl_year=_yearly_brl(audited_months[-_IDLE_MONTHS:] if idle else recent_months),
+        bill_brl_year=_yearly_brl(audited_months[-IDLE_MONTHS:] if idle else recent_months),
         idle=idle,
         claims=tuple(_claims(meter, invoices, large)),
-        months=tuple(zip(months, audited_months, strict=True)),
         last_is_checked=last is not None and last.difference_brl is not None and last.start not in incomplete,
     )
+    untaxed_starts = set(month_gaps.get("taxes_not_recomputed", ()))
+    return Reviewed(audited, months, last_year, untaxed_starts, unused_on)

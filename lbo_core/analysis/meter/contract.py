@@ -137,9 +137,12 @@ def _study(
     pricing = months.pricing
     month_count = len(months.invoices)
     notices = [*pricing.notices, *months.notices, *_doubts(months)]
-    current = by_modality[pricing.current.modality].held
-    lawful = _is_lawful(months, current)
     alternatives = list(_alternatives(meter, months, by_modality, assumptions, notices))
+    todays = by_modality[pricing.current.modality].held
+    held = prospect_of(todays, todays)
+    others = [prospect_of(alternative.advised, todays) for alternative in alternatives]
+    current = held.option
+    lawful = _is_lawful(months, current)
 
     def with_past_payback(option: Option) -> Option:
         return with_payback(option, (current.total_brl - option.total_brl) * 12 / month_count)
@@ -158,8 +161,6 @@ def _study(
     hindsight = min(eligible(cheapest_options), key=lambda option: round(option.total_brl, 2))
     safer = min([hindsight, *eligible(safer_options)], key=lambda option: round(option.risen_brl, 2))
 
-    held = prospect_of(current, current)
-    others = [prospect_of(alternative.advised, current) for alternative in alternatives]
     advice = advised(held, others, assumptions, lawful=lawful)
     notices += _advice_cautions(meter, months, current, advice)
     return ContractStudy(

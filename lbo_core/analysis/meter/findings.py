@@ -19,6 +19,8 @@ from lbo_core.model.reference import BillingRules, Reference
 # Of the bill: street lighting, rounding and monthly tax rates explain less.
 _DIFFERS = 0.05
 _MUCH_UNUSED = 0.1  # of the demand charge
+_LEAST_REACTIVE_BRL = 100  # in a year; less is not worth a look
+_USUAL_REACTIVE_BRL_KWH = 0.3  # only to tell whether an excess with no price comes to that
 _MONTH_DAYS = 30
 _MOST_NAMED = 12  # months, in one finding
 
@@ -46,6 +48,12 @@ def missing_months(invoices: Sequence[Invoice]) -> Iterator[date]:
             yield from dict.fromkeys(middle.replace(day=1) for middle in middles)
 
 
+def _unless_trivial(reactive_brl: Sequence[float], months: int) -> list[float]:
+    """The reactive charges among those of so many months, or none if a year of them is a trivial sum."""
+    is_trivial = 12 * sum(reactive_brl) < _LEAST_REACTIVE_BRL * months
+    return [] if is_trivial else [brl for brl in reactive_brl if brl]
+
+
 def _unpriced_findings(
     meter: MeterInputs, recent: Sequence[Audited], rules: BillingRules
 ) -> Iterator[Notice]:
@@ -53,6 +61,7 @@ def _unpriced_findings(
     unit = meter.unit
     unpriced_by_start = {month.start: month for month in recent if not month.lines}
     counts: Counter[str] = Counter()
+    reactive_brl = []
     for invoice in meter.invoices:
         if invoice.start not in unpriced_by_start:
             continue
@@ -62,9 +71,9 @@ def _unpriced_findings(
         )
         counts["found_overruns_unpriced"] += any(overruns(kw, held_kw, rules) for kw, held_kw in demands)
         counts["found_unused_unpriced"] += any(kw / held_kw < 1 - _MUCH_UNUSED for kw, held_kw in demands)
-        counts["found_reactive_unpriced"] += bool(
-            invoice.reactive_brl or quantities.reactive_kwh(invoice, unit, rules.least_power_factor)
-        )
+        excess_kwh = quantities.reactive_kwh(invoice, unit, rules.least_power_factor)
+        reactive_brl.append(invoice.reactive_brl or excess_kwh * _USUAL_REACTIVE_BRL_KWH)
+    counts["found_reactive_unpriced"] = len(_unless_trivial(reactive_brl, len(recent)))
     return (notice(code, count=count) for code, count in counts.items() if count)
 
 
@@ -117,7 +126,7 @@ def findings_of(
     costs_by_finding = {
         "found_overruns": [lines.overrun_brl for lines in bills if lines.overrun_brl],
         "found_unused": [lines.unused_demand_brl for lines in bills if _has_much_unused(lines)],
-        "found_reactive": [brl for brl in reactive_brl if brl],
+        "found_reactive": _unless_trivial(reactive_brl, len(recent)),
         "found_icms_unused": [brl for brl in undue_icms_brl if brl >= ROUNDING_BRL],
         "found_billed_more": [brl for brl in excesses_brl if brl > 0],
         "found_billed_less": [-brl for brl in excesses_brl if brl < 0],

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.meter.beside_supply import (
@@ -16,6 +16,7 @@ from lbo_core.analysis.meter.line_audit import Context, checked, is_icms
 from lbo_core.analysis.meter.meter_records import Audited, Check, Lines
 from lbo_core.analysis.meter.recomputing import CONTRACT_GUESSED, Basis, recomputed
 from lbo_core.billing.dated import tax_doubt
+from lbo_core.billing.prices import Prices
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import ConsumerUnit, Invoice
@@ -23,6 +24,14 @@ from lbo_core.model.reference import Reference
 
 # For each thing that a recomputation lacked, by its notice's code: the starts of the invoices concerned.
 Gaps: TypeAlias = dict[str, list[date]]
+
+
+class Compared(NamedTuple):
+    """An invoice with its audit, and the prices that recomputed it."""
+
+    invoice: Invoice
+    audited: Audited
+    prices: Prices | None
 
 
 def _as_issued(invoice: Invoice, unit: ConsumerUnit) -> Audited:
@@ -88,7 +97,7 @@ def _undue_icms_brl(
     return icms_brl if nothing_left_out and is_icms((billed_brl or 0) - sum(lines), icms_brl) else 0.0
 
 
-def _compared(
+def _audited(
     meter: MeterInputs, invoice: Invoice, basis: Basis, lines: Lines, reference: Reference
 ) -> Audited:
     """Builds an invoice's audit record, which compares what was billed with the recomputed bill.
@@ -125,22 +134,22 @@ def _compared(
         undue_icms_brl=_undue_icms_brl(icms_brl, issued.billed_brl, lines, checks, basis, unit),
         remarks=tuple(remarks),
         access_key=invoice.access_key,
-        prices=basis.prices,
     )
 
 
-def audited_invoices(meter: MeterInputs, reference: Reference) -> tuple[tuple[Audited, ...], Gaps]:
+def audited_invoices(meter: MeterInputs, reference: Reference) -> tuple[list[Compared], Gaps]:
     """Each of a meter's invoices beside its recomputation, and what the recomputations lacked."""
-    audited = []
+    compared = []
     gaps = defaultdict(list)
     for invoice, recomputation in zip(meter.invoices, recomputed(meter, reference), strict=True):
         if isinstance(recomputation, Notice):
             issued = _as_issued(invoice, meter.unit)
-            audited.append(issued._replace(unpriced=recomputation, paid_brl=invoice.supply_brl or None))
+            unpriced = issued._replace(unpriced=recomputation, paid_brl=invoice.supply_brl or None)
+            compared.append(Compared(invoice, unpriced, None))
             continue
         basis, lines = recomputation
-        audited.append(_compared(meter, invoice, basis, lines, reference))
+        compared.append(Compared(invoice, _audited(meter, invoice, basis, lines, reference), basis.prices))
         if not invoice.items:  # an item with no price is taken as billed, and so leaves no gap
             for code in basis.gaps:
                 gaps[code].append(invoice.start)
-    return tuple(audited), gaps
+    return compared, gaps

@@ -1,19 +1,18 @@
 """The results of a meter's analyses: its audit, its contract study, its capacitors and its summary."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 from lbo_core.analysis.meter.spending.spending_records import Spending
 from lbo_core.analysis.money.case_records import Terms
-from lbo_core.billing.prices import Prices
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.periods import length_days
-from lbo_core.model.records import Invoice
 from lbo_core.model.units import highest_known
 
 ROUNDING_BRL = 1.0  # a difference on a bill that is under this may be rounding
+_OF_DATES_ALONE = ("found_missing", "found_doubled")  # the findings that hold whatever figure is wrong
 
 
 class Lines(NamedTuple):
@@ -70,7 +69,6 @@ class Audited(NamedTuple):
     remarks: tuple[Notice, ...] = ()
     access_key: str | None = None
     unexplained_brl: float = 0.0  # with no items: its part of a cycle's large excess, but for that ICMS
-    prices: Prices | None = None
 
     @property
     def computed_brl(self) -> float | None:
@@ -113,10 +111,9 @@ class Audit:
     invoices: tuple[Audited, ...]
     findings: tuple[Notice, ...]  # money or months that need a look
     notices: tuple[Notice, ...]  # what the recomputation had to leave out
-    bill_brl_year: float | None
+    bill_brl_year: float | None  # the one definition of a unit's yearly bill
     idle: bool
     claims: tuple[Audited, ...] = ()  # the invoices that overcharge
-    months: tuple[tuple[Invoice, Audited], ...] = ()  # the billing months that the invoices stand for
     last_is_checked: bool = False  # its total could be set against a whole recomputation
 
 
@@ -160,7 +157,7 @@ class Option:
     investment_brl: float = 0.0
     payback_months: int | None = 0
     estimated: bool = False  # rests on a guess of demand or of peak use
-    likely_brl: tuple[float, ...] = ()  # its cost in each likely year, if it is held or could be advised
+    likely_brl: tuple[float, ...] = ()  # its cost in each likely year, until the study has summed those up
 
     @property
     def total_brl(self) -> float:
@@ -256,7 +253,7 @@ class ContractChange(NamedTuple):
 
 @dataclass(frozen=True)
 class MeterSummary:
-    """A meter's line on the fleet's list. With no `avoidable_brl_year`, `lacking` says why."""
+    """A meter's line on the fleet's list. With no `avoidable_brl_year`, `conflicts` or `lacking` says why."""
 
     unit: str
     stations: tuple[str, ...]
@@ -267,7 +264,7 @@ class MeterSummary:
     findings: tuple[str, ...]  # codes
     lacking: Lacking | None
     transformer_brl: float = 0.0  # what the best contract needs spent
-    cautions: tuple[Notice, ...] = ()  # about the contract study
+    cautions: tuple[Notice, ...] = ()  # what could change the advice
     free_market: FreeMarket | None = None
     spending: Spending | None = None  # None with no invoices
     claim: Claim | None = None
@@ -275,6 +272,25 @@ class MeterSummary:
     change: ContractChange | None = None
     name: str | None = None
     purpose: str | None = None
+    notes: tuple[Notice, ...] = ()  # what explains the advice
+    conflicts: tuple[Notice, ...] = ()  # records that disagree; nothing is then advised or claimed
+
+    def set_aside(self, conflicts: tuple[Notice, ...]) -> "MeterSummary":
+        """A copy of a meter's line that keeps what it paid, and drops all that rests on doubted records."""
+        return MeterSummary(
+            unit=self.unit,
+            stations=self.stations,
+            bill_brl_year=self.bill_brl_year,
+            avoidable_brl_year=None,
+            actions=(),
+            best=None,
+            findings=tuple(code for code in self.findings if code in _OF_DATES_ALONE),
+            lacking=self.lacking,
+            spending=self.spending,
+            name=self.name,
+            purpose=self.purpose,
+            conflicts=conflicts,
+        )
 
     @property
     def title(self) -> str:
@@ -290,3 +306,12 @@ class MeterResult:
     audit: Audit
     contract: ContractStudy | Lacking
     power_factor: PowerFactor | None  # None if no excess reactive is billed
+
+    def under(self, summary: MeterSummary) -> Self:
+        """A copy of a meter's result with another line. If that is set aside, advice and claims go too."""
+        if not summary.conflicts:
+            return replace(self, summary=summary)
+        findings = tuple(finding for finding in self.audit.findings if finding.code in _OF_DATES_ALONE)
+        audit = replace(self.audit, findings=findings, idle=False, claims=(), last_is_checked=False)
+        contract = Lacking(notices=summary.conflicts)
+        return replace(self, summary=summary, audit=audit, contract=contract, power_factor=None)

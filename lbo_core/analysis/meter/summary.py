@@ -1,10 +1,13 @@
 """Runs a meter's analyses, and adds up what it need not be paying."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Literal, TypeAlias
 
+from lbo_core.analysis.meter.advising import is_repaid
 from lbo_core.analysis.meter.audit import audit
+from lbo_core.analysis.meter.conflicts import advice_against_bill, conflicts_in
 from lbo_core.analysis.meter.contract import study_contracts
 from lbo_core.analysis.meter.meter_records import (
     Audit,
@@ -19,11 +22,11 @@ from lbo_core.analysis.meter.meter_records import (
 from lbo_core.analysis.meter.power_factor import study_power_factor
 from lbo_core.analysis.meter.recomputing import CONTRACT_GUESSED
 from lbo_core.analysis.meter.spending.review import spending_of
-from lbo_core.analysis.money.discounting import pays_in_time, simple_payback_months
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.books import TariffBook
 from lbo_core.model.cautions import CAUTIONS, NOTES
 from lbo_core.model.inputs import MeterInputs
-from lbo_core.model.notice import Lacking
+from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.reference import Reference
 
 _Action: TypeAlias = Literal["contract", "capacitors", "disconnect"]
@@ -71,11 +74,35 @@ def _savings_brl_year(
     savings: dict[_Action, float] = {}
     if study and study.saving_brl_year > 0:
         savings["contract"] = study.saving_brl_year
-    if capacitors and capacitors.saving_brl_year:
-        months = simple_payback_months(capacitors.cost_brl(assumptions), capacitors.saving_brl_year / 12)
-        if pays_in_time(months, assumptions):
-            savings["capacitors"] = capacitors.saving_brl_year
+    if (
+        capacitors
+        and (saving_brl_year := capacitors.saving_brl_year)
+        and is_repaid(capacitors.cost_brl(assumptions), saving_brl_year, assumptions)
+    ):
+        savings["capacitors"] = saving_brl_year
     return savings
+
+
+def _set_aside(
+    result: MeterResult,
+    conflicts: tuple[Notice, ...],
+    meter: MeterInputs,
+    assumptions: Assumptions,
+    reference: Reference,
+) -> MeterResult:
+    """The result of a meter whose own records disagree. Its bills count as they were billed.
+
+    An amount that was recomputed from those records would carry their fault into the fleet's totals.
+    """
+    unpriced = replace(meter, book=TariffBook())
+    as_billed = audit(unpriced, reference)
+    bill_brl_year = as_billed.audit.bill_brl_year
+    summary = replace(
+        result.summary.set_aside(conflicts),
+        bill_brl_year=bill_brl_year,
+        spending=spending_of(unpriced, as_billed.months, assumptions, reference),
+    )
+    return replace(result, audit=replace(result.audit, bill_brl_year=bill_brl_year)).under(summary)
 
 
 def _result(
@@ -85,12 +112,13 @@ def _result(
 
     The meter's contract study is given, and is part of the result.
     """
-    audited = audit(meter, reference)
+    reviewed = audit(meter, reference)
+    audited = reviewed.audit
     power_factor = study_power_factor(meter, contract, assumptions, reference)
     study = contract if isinstance(contract, ContractStudy) else None
     savings = _savings_brl_year(audited, study, power_factor, assumptions)
     best = study.best if study and "contract" in savings else None
-    notices = study.notices if study else ()
+    notices = study.notices if study and not audited.idle else ()
     summary = MeterSummary(
         unit=meter.unit.id,
         stations=tuple(station.title for station in meter.stations),
@@ -101,16 +129,21 @@ def _result(
         findings=tuple(dict.fromkeys(finding.code.removesuffix("_unpriced") for finding in audited.findings)),
         lacking=contract if isinstance(contract, Lacking) else None,
         transformer_brl=best.investment_brl if best else 0.0,
-        cautions=tuple(notice for notice in notices if notice.code in CAUTIONS or notice.code in NOTES),
+        cautions=tuple(notice for notice in notices if notice.code in CAUTIONS),
+        notes=tuple(notice for notice in notices if notice.code in NOTES),
         free_market=study.free_market if study and isinstance(study.free_market, FreeMarket) else None,
-        spending=spending_of(meter, audited, assumptions, reference),
+        spending=spending_of(meter, reviewed.months, assumptions, reference),
         claim=_claim(audited),
         last_is_checked=audited.last_is_checked,
         change=_contract_change(study) if study and best else None,
         name=meter.unit.name,
         purpose=meter.unit.purpose,
     )
-    return MeterResult(summary, audited, contract, power_factor)
+    result = MeterResult(summary, audited, contract, power_factor)
+    conflicts = conflicts_in(meter, reviewed, reference) or advice_against_bill(
+        meter, reviewed, contract, sum(savings.values())
+    )
+    return _set_aside(result, conflicts, meter, assumptions, reference) if conflicts else result
 
 
 def analyse_meters(
@@ -119,3 +152,8 @@ def analyse_meters(
     """Every analysis of each of these meters, in their order. Their contracts are studied in one batch."""
     for meter, contract in zip(meters, study_contracts(meters, assumptions, reference), strict=True):
         yield _result(meter, contract, assumptions, reference)
+
+
+def analyse_meter(meter: MeterInputs, assumptions: Assumptions, reference: Reference) -> MeterResult:
+    """Every analysis of one meter. A station takes its meter's bill, conflicts and advice from this."""
+    return next(analyse_meters([meter], assumptions, reference))

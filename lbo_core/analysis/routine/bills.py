@@ -3,12 +3,13 @@
 Months are numbered as in `model/periods.py`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
+from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.analysis.meter.spending.spending_records import Causes, Forecast, Spending
 from lbo_core.model.assumptions import Assumptions
 
@@ -68,6 +69,11 @@ class FleetBill(NamedTuple):
     since_last_month: Change | None
     since_last_year: Change | None
     outlook: Outlook | None
+
+
+def yearly_bill_brl(meters: Iterable[MeterSummary]) -> float | None:
+    """The fleet's yearly bill: the sum of its consumer units' yearly bills. None if no unit has one."""
+    return sum(meter.bill_brl_year or 0 for meter in meters) or None
 
 
 def is_in_use(meter: Spending, month: int) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.meter.meter_records import MeterSummary
-from lbo_core.analysis.routine.bills import FleetBill, fleet_bill, is_in_use, latest_month
+from lbo_core.analysis.routine.bills import FleetBill, fleet_bill, is_in_use, latest_month, yearly_bill_brl
 from lbo_core.analysis.routine.todo import Item, items_of, still_holds
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.follow_up import Action, Dismissal
@@ -22,6 +22,7 @@ class ThisMonth(NamedTuple):
     bill: FleetBill | None  # None with no invoices
     inflation: float  # that the forecast takes
     unchecked: int  # meters in use whose last invoice could not be audited
+    bill_brl_year: float | None  # the fleet's yearly bill
 
 
 class FollowUp(NamedTuple):
@@ -73,4 +74,5 @@ def month_of(
         bill=None if month is None else fleet_bill(spending, month, assumptions),
         inflation=assumptions.energy_inflation,
         unchecked=sum(not meter.last_is_checked for meter in in_use),
+        bill_brl_year=yearly_bill_brl(meters),
     )

@@ -1,6 +1,7 @@
 """The month's list of what needs doing, in order of the money at stake."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -14,7 +15,17 @@ from lbo_core.model.follow_up import Action, Dismissal
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.periods import first_day, month_number
 
-KINDS = ("invoice", "overcharge", "overrun", "reactive", "peak", "efficiency", "notice", "verification")
+KINDS = (
+    "invoice",
+    "overcharge",
+    "overrun",
+    "reactive",
+    "peak",
+    "efficiency",
+    "notice",
+    "verification",
+    "records",
+)
 OF_STATIONS = ("efficiency", "verification")  # the other kinds are of meters
 _IN_THE_POST = timedelta(days=15)  # from a reading until its invoice is late
 _LEAST_BRL = 10  # an item with less at stake is left out
@@ -38,6 +49,7 @@ class Item(NamedTuple):
     at_stake_brl: float | None
     notice: Notice
     due_on: date | None = None
+    cautions: tuple[Notice, ...] = ()  # of the advice that it gives
 
     @property
     def key(self) -> str:
@@ -139,7 +151,7 @@ def _contract_notice(meter: MeterSummary, today: date) -> Iterator[Item]:
     if due_on <= today + _NOTICE_AHEAD:
         message = notice(
             "todo_notice" if wait else "todo_ask",
-            contract=meter.best.phrase,
+            contract=replace(meter.best, peak_start_brl=None).phrase,  # that risk is among the cautions
             saving_brl=change.saving_brl_year,
             low_brl=change.low_brl_year,
             high_brl=change.high_brl_year,
@@ -147,7 +159,8 @@ def _contract_notice(meter: MeterSummary, today: date) -> Iterator[Item]:
             day=due_on.isoformat(),
             start=(due_on + wait).isoformat(),
         )
-        yield _meter_item(meter, "notice", None, change.saving_brl_year / 12, message)._replace(due_on=due_on)
+        item = _meter_item(meter, "notice", None, change.saving_brl_year / 12, message)
+        yield item._replace(due_on=due_on, cautions=meter.cautions)
 
 
 def _verification(station: Summary, work: Verified, today: date) -> Iterator[Item]:
@@ -190,6 +203,10 @@ def items_of(
         items += _late_invoices(in_use, month, today)
         items += _missing_invoices(in_use)
         for meter, spending in in_use:
+            if meter.conflicts:
+                message = notice("todo_records", reasons=meter.conflicts)
+                items.append(_meter_item(meter, "records", None, None, message))
+                continue
             items += _contract_notice(meter, today)
             has_fresh_bill = spending.last_month >= month - 1
             if has_fresh_bill:

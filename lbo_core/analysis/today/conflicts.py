@@ -2,21 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import takewhile
-from typing import NamedTuple
 
+from lbo_core.analysis.evidence.billing_months import billing_months
 from lbo_core.analysis.evidence.duty import LEAST_FLOW_SHARE
 from lbo_core.analysis.evidence.facts import Facts
-from lbo_core.analysis.meter.audit import audit
-from lbo_core.analysis.meter.quantities import last_year
-from lbo_core.analysis.money.yearly_bills import Pricing
+from lbo_core.analysis.meter.idleness import stopped_since
+from lbo_core.analysis.meter.summary import analyse_meter
 from lbo_core.analysis.today.history.history_records import History
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.billing.taxes import rates_known
 from lbo_core.hydraulics import motors
-from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.units import KW_PER_CV
 
@@ -24,11 +19,6 @@ _MOST_MOTOR_LOAD = 1.25  # past any service factor, with room for the error of t
 _POLES = 4  # of the motor whose efficiency that estimate takes
 _HOURS_DIFFER = 0.2  # noted hours against those that the volume needs at the flow on record
 _ENERGIES_DIFFER = 0.2  # measured kWh/m³ against the invoices'
-# The least and the most that may be billed, over the recomputed amount.
-# Flags, street lighting and fines only add to a bill.
-_BILLED_SHARES = (0.88, 1.35)
-# The same against a tariff of other days, which only a gross difference can survive.
-_UNDATED_SHARES = (0.55, 2.0)
 # Notices that other steps raise, and that also mean that two records disagree.
 _RAISED_ELSEWHERE = (
     "demand_above_flow",
@@ -116,77 +106,26 @@ def _measured_against_invoices(facts: Facts) -> Iterator[Notice]:
         )
 
 
-class _Amounts(NamedTuple):
-    """What one invoice charged, beside what the tariff gives for the same things."""
-
-    billed_brl: float
-    computed_brl: float
-
-
-def _compared_amounts(
-    facts: Facts, meter: MeterInputs, pricing: Pricing
-) -> tuple[list[_Amounts], list[_Amounts]]:
-    """Pairs each of the last year's invoiced amounts with what the tariff would charge, in two lists.
-
-    The first has the invoices whose own days have a tariff. The second has the rest, against today's.
-    """
-    dated: list[_Amounts] = []
-    undated: list[_Amounts] = []
-    recent = last_year(meter.invoices)
-    if not any(invoice.total_brl or invoice.energy_brl for invoice in recent):
-        return dated, undated
-    recent_audit = audit(replace(meter, invoices=tuple(recent)), facts.reference)
-    audited_by_start = {audited.start: audited for audited in recent_audit.invoices}
-    for invoice in recent:
-        audited = audited_by_start.get(invoice.start)
-        lines = audited and audited.lines
-        if audited and lines and audited.billed_brl and (invoice.items or rates_known(facts.taxed_unit)):
-            dated.append(_Amounts(audited.billed_brl - lines.other_brl, sum(lines) - lines.other_brl))
-        elif invoice.offset_kwh:  # its credits explain a low amount
-            continue
-        elif lines and invoice.energy_brl:
-            dated.append(_Amounts(invoice.energy_brl, lines.energy_brl))
-        elif lines and invoice.total_brl:  # whatever its taxes, a total is no less than its lines
-            dated.append(_Amounts(min(invoice.total_brl, sum(lines)), sum(lines)))
-        elif invoice.total_kwh:
-            # It costs at least the off-peak price of its kWh. Only the energy lines can also be too high.
-            least_brl = invoice.total_kwh * float(pricing.current.offpeak_brl_kwh)
-            if invoice.energy_brl:
-                undated.append(_Amounts(invoice.energy_brl, least_brl))
-            elif invoice.supply_brl:
-                undated.append(_Amounts(min(invoice.supply_brl, least_brl), least_brl))
-    return dated, undated
-
-
-def _tariff_against_amounts(facts: Facts) -> Iterator[Notice]:
-    """A notice if the invoiced amounts are far from what the tariff would charge.
-
-    Credits and discounts show nowhere else.
-    """
-    if facts.meter is None or isinstance(facts.pricing, Lacking):
-        return
-    dated, undated = _compared_amounts(facts, facts.meter, facts.pricing)
-    amounts = dated or undated
-    least_share, most_share = _BILLED_SHARES if dated else _UNDATED_SHARES
-    # Credits that began lately would be lost in the year's sum. One low invoice may be a refund.
-    low_lately = list(
-        takewhile(lambda month: month.billed_brl < least_share * month.computed_brl, reversed(amounts))
-    )
-    if len(low_lately) > 1:
-        amounts = low_lately
-    billed_brl = float(sum(month.billed_brl for month in amounts))
-    computed_brl = float(sum(month.computed_brl for month in amounts))
-    if computed_brl and not least_share <= billed_brl / computed_brl <= most_share:
-        code = "billed_below_tariff" if billed_brl < computed_brl else "billed_above_tariff"
-        yield notice(code, billed_brl=billed_brl, computed_brl=computed_brl)
+def _meters_own(facts: Facts) -> tuple[Notice, ...]:
+    """The conflicts among the records of the station's meter."""
+    if facts.meter is None:
+        return ()
+    return analyse_meter(facts.meter, facts.assumptions, facts.reference).summary.conflicts
 
 
 def conflicts_of(
     facts: Facts, prediagnosis: Prediagnosis | Lacking, model: PumpingModel | Lacking, history: History
 ) -> tuple[Notice, ...]:
-    """A notice of each pair of a station's records that cannot both be right, if records are checked."""
+    """A notice of each pair of a station's records that cannot both be right, if records are checked.
+
+    The records of a station that has stopped are of a station that ran, so nothing is advised on them either.
+    """
     if not facts.conventions.checks_records:
         return ()
+    inputs = facts.inputs
+    months = billing_months(inputs.invoices)
+    if stopped_on := stopped_since(months, inputs.production, shares_meter=facts.shares_meter):
+        return (notice("stopped", month=stopped_on.isoformat()), *_meters_own(facts))
     earlier_notices = (
         *prediagnosis.notices,
         *(model.notices if isinstance(model, Lacking) else model.today.notices),
@@ -200,5 +139,5 @@ def conflicts_of(
         *_power_against_motors(facts, model),
         *_hours_against_volume(facts),
         *_measured_against_invoices(facts),
-        *_tariff_against_amounts(facts),
+        *_meters_own(facts),
     )

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from lbo_core.analysis.meter.meter_records import MeterSummary
+from lbo_core.analysis.routine.bills import yearly_bill_brl
 from lbo_core.dashboard import free_market, ui
 from lbo_core.dashboard.fleet.ranking_table import PAGE_SIZE
 from lbo_core.dashboard.guide import offer_demo
@@ -13,7 +14,7 @@ from lbo_core.dashboard.recomputing import latest
 from lbo_core.dashboard.visit import Visit
 from lbo_core.ingest.cells.words import folded
 from lbo_core.model.kinds import CONSUMER_UNITS
-from lbo_core.reports.meter.tables import what_to_do
+from lbo_core.reports.meter.tables import cautions_text, what_to_do
 from lbo_core.reports.output.table import Listing, Row, column_titles
 from lbo_core.reports.output.theme import RATINGS
 from lbo_core.workspace.results.meters import METER_RESULTS, by_avoidable_cost
@@ -24,21 +25,23 @@ def _show_answer(visit: Visit, meters: list[MeterSummary]) -> None:
     say = visit.say
     avoidable_brl = [meter.avoidable_brl_year for meter in meters if meter.avoidable_brl_year is not None]
     judged_count = len(avoidable_brl)
+    set_aside = sum(bool(meter.conflicts) for meter in meters)
+    left_out = [say("meters.set_aside_count", count=set_aside)] if set_aside else []
     if not any(avoidable_brl):
-        ui.paragraph(
-            say("meters.nothing", count=judged_count) if judged_count else say("meters.none_judged"), "lead"
-        )
+        nothing = [say("meters.nothing", count=judged_count)] if judged_count else []
+        ui.paragraph(" ".join([*nothing, *left_out]) or say("meters.none_judged"), "lead")
         offer_demo(visit)
         if not judged_count and visit.can_write and st.button(say("fleet.go_upload"), type="primary"):
             visit.go("data")
         return
     saving_brl = sum(avoidable_brl)
     saving_count = sum(map(bool, avoidable_brl))
-    ui.paragraph(say("meters.answer", count=saving_count, total=len(meters), saving_brl=saving_brl), "lead")
+    answer = say("meters.answer", count=saving_count, total=len(meters), saving_brl=saving_brl)
+    ui.paragraph(" ".join([answer, *left_out]), "lead")
     ui.figures(
         [
             (say("meters.avoidable"), say.brl(saving_brl)),
-            (say("meters.bills"), say.brl(sum(meter.bill_brl_year or 0 for meter in meters) or None)),
+            (say("meters.bills"), say.brl(yearly_bill_brl(meters))),
             (say("meters.flagged"), say.number(sum(bool(meter.findings) for meter in meters))),
         ]
     )
@@ -77,7 +80,11 @@ def _filtered(visit: Visit, meters: list[MeterSummary]) -> list[MeterSummary]:
 def _row(visit: Visit, meter: MeterSummary) -> Row:
     """The cells of an electricity meter's table row: its bill, avoidable cost, advice and findings."""
     say = visit.say
-    mark = ui.caution_mark("\n".join(map(say.notice, meter.cautions))) if meter.cautions else ""
+    remarks = (*meter.cautions, *meter.notes)
+    mark = ui.caution_mark("\n".join(map(say.notice, remarks))) if meter.cautions else ""
+    advice = what_to_do(meter, say)
+    if meter.cautions:
+        advice = ui.joined(f"{advice.removesuffix('.')}. ", ui.aside(cautions_text(meter.cautions, say)))
     tags: list[str] = []
     for code in meter.findings:
         tags += [ui.tag(say(f"finding.{code}"), RATINGS["median"]), " "]
@@ -86,7 +93,7 @@ def _row(visit: Visit, meter: MeterSummary) -> Row:
         "stations": ui.aside(say("meters.no_station")) if meter.title == meter.unit else meter.title,
         "bill": say.brl(meter.bill_brl_year),
         "avoidable": ui.joined(ui.strong(say.brl(meter.avoidable_brl_year)), mark),
-        "what": what_to_do(meter, say),
+        "what": advice,
         "findings": ui.joined(*tags),
     }
 
@@ -113,7 +120,7 @@ def show(visit: Visit) -> None:
     meters = by_avoidable_cost(summaries)
     ui.title(say("meters.title"))
     _show_answer(visit, meters)
-    has_results = any(meter.bill_brl_year or meter.findings for meter in meters)
+    has_results = any(meter.bill_brl_year or meter.findings or meter.conflicts for meter in meters)
     if has_results or (meters and visit.origin != "sample"):
         _show_list(visit, meters)
         free_market.show_all(visit, meters)

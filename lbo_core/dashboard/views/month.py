@@ -35,7 +35,7 @@ def _show_item(visit: Visit, item: Item, *remarks: str) -> None:
         ui.paragraph(say.brl(item.at_stake_brl), "stake")
     with st.container(gap=None):
         ui.paragraph(ui.joined(ui.strong(say(f"month.kind.{item.kind}")), " · ", _item_link(visit, item)))
-        ui.paragraph(" ".join([say.notice(item.notice), *remarks]), "small")
+        ui.paragraph(" ".join([words.item_text(item, say), *remarks]), "small")
 
 
 def _offer_dismissing(visit: Visit, item: Item, key: str) -> None:

@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.routine.progress import Followed, Progress
 from lbo_core.model.follow_up import Action
+from lbo_core.model.notice import Notice
 from lbo_core.reports.diagnosis.tables import status_text
 from lbo_core.reports.language import MISSING, Language
+from lbo_core.reports.meter.tables import cautions_text
 from lbo_core.reports.output.table import Listing, Row, column_titles
 from lbo_core.reports.station.recommendation import measures_name
 
@@ -75,6 +77,18 @@ def what_text(item: Followed, say: Language) -> str:
     return ", ".join(say(f"choice.{kind}") for kind in item.work.kinds).capitalize()
 
 
+def cautions_on(item: Followed) -> tuple[Notice, ...]:
+    """What to heed before carrying out an open action: its station's conflicts, or else its cautions."""
+    if item.stage not in ("identified", "approved"):
+        return ()
+    return item.station.conflicts or item.station.cautions
+
+
+def with_cautions(advice: str, cautions: Sequence[Notice], say: Language) -> str:
+    """The name of what is advised, followed by any cautions on it."""
+    return f"{advice}. {cautions_text(cautions, say)}" if cautions else advice
+
+
 def followed_listing(
     followed: Sequence[Followed], say: Language, name: Callable[[Summary], str]
 ) -> Listing[Followed]:
@@ -84,7 +98,7 @@ def followed_listing(
         action, work, estimate = item.action, item.work, item.estimate
         return {
             "station": name(item.station),
-            "measure": what_text(item, say),
+            "measure": with_cautions(what_text(item, say), cautions_on(item), say),
             "owner": action.owner if action and action.owner else MISSING,
             "status": say(f"action.stage.{item.stage}"),
             "done_on": say.day(item.done_on) if item.done_on else MISSING,

@@ -2,12 +2,15 @@
 
 import io
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from xlsxwriter import Workbook
 
 from lbo_core import resources
+from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.analysis.money.case_records import BusinessCase
+from lbo_core.analysis.routine.bills import yearly_bill_brl
 from lbo_core.reports.fleet import trends
 from lbo_core.reports.fleet.budget_words import cash_flow_table, headline_figures
 from lbo_core.reports.fleet.overview import Overview
@@ -25,6 +28,7 @@ from lbo_core.reports.fleet.tables import (
 )
 from lbo_core.reports.fleet.words import savings_by_stage
 from lbo_core.reports.language import Language
+from lbo_core.reports.meter.tables import meters_listing
 from lbo_core.reports.output.assumptions import assumptions_table
 from lbo_core.reports.output.table import Table, as_values
 
@@ -51,12 +55,13 @@ def _values_table(lines: Sequence[tuple[str, str]], say: Language) -> Table:
     return Table({"label": "", "value": say("field.value")}, rows)
 
 
-def _sheets(fleet: Overview, say: Language) -> Iterator[tuple[str, Table]]:
+def _sheets(fleet: Overview, meters: Sequence[MeterSummary], say: Language) -> Iterator[tuple[str, Table]]:
     """The workbook's sheets in order, each as its key under `sheet` in the messages and its table."""
     summaries = fleet.summaries
     order = ranked(summaries)
     footer = say("report.footer") if fleet.origin == "own" else say(f"origin.{fleet.origin}.banner")
-    yield "summary", _values_table([*_total_lines([best for _, best in order], say), (footer, "")], say)
+    bill = (say("meters.bills"), say.brl(yearly_bill_brl(meters)))
+    yield "summary", _values_table([*_total_lines([best for _, best in order], say), bill, (footer, "")], say)
     yield "ranking", ranking_listing(order, say).table()
     if portfolio := fleet.portfolio:
         budget = (say("line.budget"), say.brl(portfolio.request.budget_brl))
@@ -64,8 +69,14 @@ def _sheets(fleet: Overview, say: Language) -> Iterator[tuple[str, Table]]:
         yield "plan_totals", _values_table([budget, *plan_lines], say)
         yield "plan", ranking_listing(portfolio.picks, say).table()
         yield "cash_flow", cash_flow_table(portfolio, say)
-    packages = [(summary, package) for summary, _ in order for package in summary.packages if package.acts]
-    yield "packages", ranking_listing(packages, say).table().without("cautions")
+    packages = [  # a station's cautions are those of its advised package
+        (summary if package == best else replace(summary, cautions=()), package)
+        for summary, best in order
+        for package in summary.packages
+        if package.acts
+    ]
+    yield "packages", ranking_listing(packages, say).table()
+    yield "meters", meters_listing(meters, say).table()
     yield "probes", campaign_listing(worth_measuring(summaries), say).table()
     yield "wear", wear_listing(declining(summaries), say).table()
     yield "verified", verified_listing(finished(summaries), say).table()
@@ -100,11 +111,11 @@ def _write_sheet(book: Any, name: str, table: Table, say: Language) -> None:
         sheet.autofilter(0, 0, len(rows), len(header) - 1)
 
 
-def workbook(fleet: Overview, say: Language) -> bytes:
+def workbook(fleet: Overview, meters: Sequence[MeterSummary], say: Language) -> bytes:
     """The whole fleet's results as an XLSX file, with a sheet for each table that has rows."""
     out = io.BytesIO()
     with Workbook(out, {"in_memory": True}) as book:
-        for name, table in _sheets(fleet, say):
+        for name, table in _sheets(fleet, meters, say):
             if table.rows:
                 _write_sheet(book, say(f"sheet.{name}"), table, say)
     return out.getvalue()

@@ -15,8 +15,15 @@ from lbo_core.reports.language import Language
 from lbo_core.reports.output.notice_json import Plain, fields_of, lacking, notices
 
 
+def _standing(summary: MeterSummary, say: Language) -> Plain:
+    """The records that set a meter aside, and the cautions on its advice, as plain data."""
+    return {"conflicts": notices(summary.conflicts, say), "cautions": notices(summary.cautions, say)}
+
+
 def meter_row(summary: MeterSummary, say: Language, offer_brl_mwh: float | None = None) -> Plain:
     """A meter's row in the list of meters, as plain data. `offer_brl_mwh` is a free-market price to try."""
+    lacks = summary.lacking or Lacking()
+    remarks = (*summary.cautions, *summary.notes)
     market = summary.free_market
     market_saving_brl_year = market.saving_brl_year(offer_brl_mwh) if market and offer_brl_mwh else None
     return {
@@ -31,7 +38,8 @@ def meter_row(summary: MeterSummary, say: Language, offer_brl_mwh: float | None 
         "findings": [code.removeprefix("found_") for code in summary.findings],
         "break_even_brl_mwh": market.break_even_brl_mwh if market else None,
         "free_market_saving_brl_year": market_saving_brl_year,
-        **lacking(summary.lacking or Lacking(notices=summary.cautions), say),
+        **lacking(Lacking(lacks.missing, (*summary.conflicts, *lacks.notices, *remarks)), say),
+        **_standing(summary, say),
     }
 
 
@@ -97,6 +105,9 @@ def meter_details(result: MeterResult, say: Language) -> Plain:
     audit, study = result.audit, result.contract
     return {
         "consumer_unit": result.summary.unit,
+        **fields_of(result.summary, ["bill_brl_year", "avoidable_brl_year"]),
+        "actions": list(result.summary.actions),
+        **_standing(result.summary, say),
         **(lacking(study, say) if isinstance(study, Lacking) else _contract(study, say)),
         "power_factor": asdict(result.power_factor) if result.power_factor else None,
         "audit": {

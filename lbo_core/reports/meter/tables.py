@@ -10,8 +10,9 @@ from lbo_core.analysis.meter.meter_records import (
     MeterSummary,
     PowerFactor,
 )
+from lbo_core.model.notice import Notice
 from lbo_core.reports.language import MISSING, Language, upper_first
-from lbo_core.reports.meter.contract_words import contract_name, contract_text, without_article
+from lbo_core.reports.meter.contract_words import contract_name, without_article
 from lbo_core.reports.output.table import Listing, Row, Table, column_titles
 
 # The items of an invoice that the audit's remarks point out, if they come to R$ 1 when rounded.
@@ -26,7 +27,7 @@ def contract_advice(study: ContractStudy, say: Language) -> str:
     """
     best, current, advice = study.best, study.current, study.advice
     contracts = {"current": contract_name(current.terms, say), "best": contract_name(best.terms, say)}
-    if best is current:
+    if best == current:
         return say("bills.keep", **contracts)
     sentences = [
         say(
@@ -53,7 +54,7 @@ def options_table(study: ContractStudy, say: Language) -> Table:
     """
     held, *others = study.prospects
     roles = [("current", held)]
-    if study.advice is not held:
+    if study.advice != held:
         roles.append(("best", study.advice))
     shown = [prospect.option.terms for _, prospect in roles]
     roles += [("other", prospect) for prospect in others if prospect.option.terms not in shown]
@@ -73,7 +74,7 @@ def options_table(study: ContractStudy, say: Language) -> Table:
     titles = {"role": "", **column_titles("bills.column", ["contract", "yearly", "saving", "range"], say)}
     if any(prospect.option.investment_brl for _, prospect in roles):
         titles["investment"] = say("column.investment")
-    advised_row = 0 if study.best is study.current else 1
+    advised_row = 0 if study.best == study.current else 1
     return Table(titles, rows, frozenset({advised_row}), figure_columns=("saving", "range"))
 
 
@@ -83,7 +84,7 @@ def hindsight_text(study: ContractStudy, say: Language) -> str:
     It also names the contract that would have been cheapest in those months, if that is not today's.
     """
     basis = say("bills.basis", months=study.months, start=study.start, end=study.end, day=study.prices_on)
-    if study.hindsight is study.current:
+    if study.hindsight == study.current:
         return basis
     contract = contract_name(study.hindsight.terms, say)
     return f"{basis} {say('bills.hindsight', contract=contract, saving_brl=study.hindsight_saving_brl_year)}"
@@ -176,12 +177,37 @@ def audit_listing(invoices: Sequence[Audited], say: Language) -> Listing[Audited
     return Listing(column_titles("bills.column", names, say), invoices[::-1], row)
 
 
+def cautions_text(cautions: Sequence[Notice], say: Language) -> str:
+    """The cautions on a piece of advice, as one text that says what they are."""
+    return say("meters.cautions", count=len(cautions), reasons=tuple(cautions))
+
+
 def what_to_do(summary: MeterSummary, say: Language) -> str:
-    """A few words of advice on cutting an electricity meter's bill, or else on the data that it lacks."""
+    """A few words of advice on cutting a meter's bill; or else why it is set aside, or what it lacks."""
+    if summary.conflicts:
+        return say("notice.todo_records", reasons=summary.conflicts)
     if summary.lacking and not summary.actions:
         return say.lacking(summary.lacking)
-    contract = contract_text(summary.best, say) if summary.best else ""
+    contract = contract_name(summary.best, say) if summary.best else ""
     steps = [say(f"meters.action.{action}", contract=contract) for action in summary.actions or ("none",)]
     if summary.transformer_brl:
         steps.insert(1, say("meters.action.transformer", cost_brl=summary.transformer_brl))
     return upper_first("; ".join(steps))
+
+
+def meters_listing(meters: Sequence[MeterSummary], say: Language) -> Listing[MeterSummary]:
+    """The list of meters for a file: each one's bill, avoidable cost, advice, cautions and findings."""
+
+    def row(meter: MeterSummary) -> Row:
+        return {
+            "unit": meter.unit,
+            "stations": "" if meter.title == meter.unit else meter.title,
+            "bill": say.brl(meter.bill_brl_year),
+            "avoidable": say.brl(meter.avoidable_brl_year),
+            "what": what_to_do(meter, say),
+            "findings": ", ".join(say(f"finding.{code}") for code in meter.findings),
+            "cautions": " ".join(map(say.notice, meter.cautions)),
+        }
+
+    titles = column_titles("meters", ["unit", "stations", "bill", "avoidable", "what", "findings"], say)
+    return Listing({**titles, "cautions": say("column.cautions")}, meters, row)

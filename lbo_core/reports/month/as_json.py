@@ -7,10 +7,10 @@ from lbo_core.analysis.routine.progress import Followed, Progress
 from lbo_core.analysis.routine.todo import OF_STATIONS, Item
 from lbo_core.model.follow_up import Action
 from lbo_core.model.periods import first_day
-from lbo_core.reports.fleet.progress_words import progress_sentence, promise_text
+from lbo_core.reports.fleet.progress_words import cautions_on, progress_sentence, promise_text
 from lbo_core.reports.language import Language
-from lbo_core.reports.month.words import latest_paid, month_answer, outlook_sentence
-from lbo_core.reports.output.notice_json import Plain, fields_of
+from lbo_core.reports.month.words import item_text, latest_paid, month_answer, outlook_sentence
+from lbo_core.reports.output.notice_json import Plain, fields_of, notices
 
 
 def _month(number: int) -> str:
@@ -28,7 +28,8 @@ def _item(item: Item, say: Language) -> Plain:
         "name": item.name,
         "at_stake_brl": item.at_stake_brl,
         "due_on": item.due_on and item.due_on.isoformat(),
-        "message": say.notice(item.notice),
+        "message": item_text(item, say),
+        "cautions": notices(item.cautions, say),
     }
 
 
@@ -88,6 +89,7 @@ def plain_month(month: ThisMonth, say: Language) -> Plain:
             }
             for item, dismissal in month.dismissed
         ],
+        "bill_brl_year": month.bill_brl_year,
         "unchecked_meters": month.unchecked,
         "bill": month.bill and _bill(month.bill),
         "forecast": month.bill and _forecast(month.bill, say),
@@ -126,6 +128,7 @@ def plain_followed(followed: Followed, say: Language) -> Plain:
         "cost_brl": action and action.cost_brl,
         "promised_brl_year": followed.promised_brl_year,
         "promise": action and _promise(action, say),
+        "cautions": notices(cautions_on(followed), say),
         "verdict": work and work.estimate and work.estimate.status,
         "verified_brl_year": estimate and estimate.brl_year,
         "uncertainty_brl_year": estimate and estimate.brl_uncertainty,

@@ -8,6 +8,7 @@ from lbo_core.analysis.routine.month import ThisMonth
 from lbo_core.analysis.routine.todo import Item
 from lbo_core.model.periods import first_day
 from lbo_core.reports.language import MISSING, Figure, Language
+from lbo_core.reports.meter.tables import cautions_text
 from lbo_core.reports.output.table import Listing, Row, Table, column_titles
 
 CAUSES = tuple(name.removesuffix("_brl") for name in Causes._fields)
@@ -67,6 +68,12 @@ def item_name(item: Item, say: Language) -> str:
     return item.name or say("trend.fleet")
 
 
+def item_text(item: Item, say: Language) -> str:
+    """What a monthly to-do item says to do, followed by the cautions on that advice."""
+    text = say.notice(item.notice)
+    return f"{text} {cautions_text(item.cautions, say)}" if item.cautions else text
+
+
 def items_listing(
     items: Sequence[Item], say: Language, name: Callable[[Item, Language], str] = item_name
 ) -> Listing[Item]:
@@ -76,7 +83,7 @@ def items_listing(
         return {
             "kind": say(f"month.kind.{item.kind}"),
             "where": name(item, say),
-            "what": say.notice(item.notice),
+            "what": item_text(item, say),
             "stake": say.brl(item.at_stake_brl),
         }
 
@@ -166,13 +173,14 @@ def outlook_sentence(bill: FleetBill, say: Language) -> str:
 def outlook_note(month: ThisMonth, say: Language) -> str:
     """The text of the note under the forecast of the fleet's bills.
 
-    It tells of the meters whose invoices have stopped, what the forecast assumes and what it leaves out.
+    It gives the yearly bill to compare with, the meters whose invoices have stopped, what the forecast
+    assumes and what it leaves out.
     """
     assumes = say("month.outlook_help", rise=month.inflation)
     if not (month.bill and month.bill.outlook):
         return assumes
     outlook = month.bill.outlook
-    notes = []
+    notes = [say("month.yearly_bill", bill_brl=month.bill_brl_year)] if month.bill_brl_year else []
     if outlook.silent:
         notes.append(say("month.silent", count=outlook.silent, cost_brl=outlook.silent_brl))
     notes.append(assumes)
@@ -181,16 +189,30 @@ def outlook_note(month: ThisMonth, say: Language) -> str:
     return " ".join(notes)
 
 
-def _at_stake(month: ThisMonth, kinds: Sequence[str], say: Language) -> str:
-    """The total money at stake in the monthly to-do items of these kinds, as text.
+def _stakes_text(items: Sequence[Item], say: Language, *, any_checked: bool) -> str:
+    """The total money at stake in some monthly to-do items, as text.
 
     It is a dash, and not "none found", if the items have no amounts or if no invoice could be checked.
     """
-    stakes_brl = [item.at_stake_brl for item in month.items if item.kind in kinds]
-    if any(stakes_brl):
-        return say.brl(sum(filter(None, stakes_brl)))
-    none_checked = "overcharge" in kinds and month.bill and month.unchecked == month.bill.meters
-    return MISSING if stakes_brl or none_checked else say("month.none_found")
+    if total_brl := sum(item.at_stake_brl or 0 for item in items):
+        return say.brl(total_brl)
+    return say("month.none_found") if any_checked and not items else MISSING
+
+
+def _penalties_text(month: ThisMonth, say: Language) -> str:
+    """What the month's penalties and use of the peak cost, as text. A dismissed one was paid all the same."""
+    items = [*month.items, *(item for item, _ in month.dismissed)]
+    set_aside = sum(item.kind == "records" for item in items)
+    penalties = [item for item in items if item.kind in ("overrun", "reactive", "peak")]
+    return _stakes_text(penalties, say, any_checked=not month.bill or set_aside < month.bill.meters)
+
+
+def _claims_text(month: ThisMonth, say: Language) -> str:
+    """The overcharges that are still to be checked, as text. If all were dismissed, it says so."""
+    claims = [item for item in month.items if item.kind == "overcharge"]
+    if not claims and any(item.kind == "overcharge" for item, _ in month.dismissed):
+        return say("month.all_dismissed")
+    return _stakes_text(claims, say, any_checked=not month.bill or month.unchecked < month.bill.meters)
 
 
 def month_figures(month: ThisMonth, say: Language) -> list[tuple[str, str]]:
@@ -203,7 +225,7 @@ def month_figures(month: ThisMonth, say: Language) -> list[tuple[str, str]]:
     key = "month.paid_in_part" if paid and not paid.is_whole else "month.paid"
     return [
         (say(key, month=first_day(bill.month) if bill else None), say.brl(paid.paid_brl if paid else None)),
-        (say("month.avoidable"), _at_stake(month, ["overrun", "reactive", "peak"], say)),
-        (say("month.to_claim"), _at_stake(month, ["overcharge"], say)),
+        (say("month.avoidable"), _penalties_text(month, say)),
+        (say("month.to_claim"), _claims_text(month, say)),
         (say("month.next_year"), say.brl(bill.outlook.year.cost_brl if bill and bill.outlook else None)),
     ]

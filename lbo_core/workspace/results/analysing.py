@@ -11,7 +11,7 @@ from lbo_core import resources
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.design_records import Candidate
-from lbo_core.analysis.meter.meter_records import MeterSummary
+from lbo_core.analysis.meter.meter_records import MeterResult, MeterSummary
 from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.model.assumptions import Assumptions
@@ -22,6 +22,7 @@ from lbo_core.store.packing import Packed, check_storable, pack
 
 # Stations that were analysed in one task, by id: each one's summary, and its result ready to be stored.
 Lot: TypeAlias = dict[str, tuple[Summary, Packed]]
+MeterLot: TypeAlias = dict[str, tuple[MeterSummary, Packed]]  # the same for meters
 
 _log = logging.getLogger("lbo_core")
 
@@ -69,21 +70,27 @@ def compute_lot(meters: Sequence[Sequence[Facts]]) -> Lot:
     return lot_of(result for on_meter in meters for result in compute(on_meter))
 
 
-def meter_failure(meter: MeterInputs) -> MeterSummary:
-    """Logs the exception that is being handled, and gives the summary of a meter whose analysis failed."""
+def meter_failure(meter: MeterInputs) -> MeterLot:
+    """Logs the exception that is being handled, and gives the line of a meter whose analysis failed."""
     _log.exception("The analysis of meter %r failed", meter.unit.id)
     failed = Lacking(notices=(notice("analysis_failed"),))
-    return MeterSummary(meter.unit.id, (), None, None, (), None, (), failed)
+    return {meter.unit.id: (MeterSummary(meter.unit.id, (), None, None, (), None, (), failed), pack(None))}
 
 
-def meter_summaries(assumptions: Assumptions, meters: Sequence[MeterInputs]) -> list[MeterSummary]:
-    """Analyses meters in one batch. If that fails, each is tried alone, so that only the odd one fails."""
+def _packed(result: MeterResult) -> tuple[MeterSummary, Packed]:
+    check_storable(result)
+    return result.summary, pack(result)
+
+
+def meter_lot(assumptions: Assumptions, meters: Sequence[MeterInputs]) -> MeterLot:
+    """Analyses meters in one batch, and packs their results for storing.
+
+    If that fails, each is tried alone, so that only the odd one fails.
+    """
     try:
-        summaries = [result.summary for result in analyse_meters(meters, assumptions, resources.reference())]
-        for summary in summaries:
-            check_storable(summary)
+        results = analyse_meters(meters, assumptions, resources.reference())
+        return {result.summary.unit: _packed(result) for result in results}
     except Exception:
         if len(meters) == 1:
-            return [meter_failure(meters[0])]
-        return [summary for meter in meters for summary in meter_summaries(assumptions, [meter])]
-    return summaries
+            return meter_failure(meters[0])
+        return {unit: packed for meter in meters for unit, packed in meter_lot(assumptions, [meter]).items()}

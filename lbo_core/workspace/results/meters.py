@@ -1,24 +1,29 @@
-"""Works out meters' results. Only their summaries are stored, as one meter's detail is quick to redo."""
+"""Works out and stores meters' results, and gives them as they stand beside their stations' results."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from functools import partial
 
 from lbo_core import resources
+from lbo_core.analysis.decision.meter_and_stations import with_stations
+from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.meter.meter_records import MeterResult, MeterSummary
-from lbo_core.analysis.meter.summary import analyse_meters
+from lbo_core.analysis.meter.summary import analyse_meter
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.kinds import CONSUMER_UNITS
 from lbo_core.model.notice import FleetError, notice
-from lbo_core.store.current import todays_owner, unknown_id
+from lbo_core.store import result_cache
+from lbo_core.store.current import station_units, todays_owner, unknown_id
 from lbo_core.store.database import Database
 from lbo_core.store.inputs import load_meters
 from lbo_core.store.settings import load_assumptions
 from lbo_core.workspace.results import workers
-from lbo_core.workspace.results.analysing import meter_failure, meter_summaries
+from lbo_core.workspace.results.analysing import MeterLot, meter_failure, meter_lot
 from lbo_core.workspace.results.logs import with_meter_log
-from lbo_core.workspace.results.refreshing import Lots, ResultStore
+from lbo_core.workspace.results.refreshing import Lots, Progress, ResultStore, input_hash
+from lbo_core.workspace.results.stations import STATION_RESULTS, station_facts, station_result
 
 _BILLED_TOGETHER = 50  # meters in one call of the bill function
 _WORTH_PROCESSES = 2000  # fewer meters do not repay the seconds that processes take to start
@@ -29,7 +34,7 @@ def _analysed_lots(
     database: Database, stale: Mapping[str, MeterInputs], assumptions: Assumptions
 ) -> Lots[MeterSummary]:
     """Analyses the meters that are out of date, in batches. Those whose logs cannot be read come last."""
-    failed: list[MeterSummary] = []
+    failed: MeterLot = {}
 
     def with_logs() -> Iterator[MeterInputs]:
         for meter in stale.values():
@@ -38,18 +43,36 @@ def _analysed_lots(
             except FleetError:  # a fault of the fleet's file, and not of this meter
                 raise
             except Exception:
-                failed.append(meter_failure(meter))
+                failed.update(meter_failure(meter))
 
-    work = partial(meter_summaries, assumptions)
+    work = partial(meter_lot, assumptions)
     batches = workers.in_batches(with_logs(), _BILLED_TOGETHER)
-    lots = workers.on_processes(work, batches) if len(stale) >= _WORTH_PROCESSES else map(work, batches)
-    for summaries in lots:
-        yield {summary.unit: (summary, None) for summary in summaries}
+    yield from workers.on_processes(work, batches) if len(stale) >= _WORTH_PROCESSES else map(work, batches)
     if failed:
-        yield {summary.unit: (summary, None) for summary in failed}
+        yield failed
 
 
-METER_RESULTS = ResultStore(
+class _MeterStore(ResultStore[MeterInputs, MeterSummary]):
+    """The stored results of a fleet's meters, which are up to date only once their stations' are too."""
+
+    def stored(self, database: Database) -> tuple[list[MeterSummary], bool]:
+        """Loads the meters' last lines, with what their stations add, and whether they are up to date."""
+        meters, meters_are_current = super().stored(database)
+        stations, stations_are_current = STATION_RESULTS.stored(database)
+        with database.read() as cursor:
+            unit_of = station_units(cursor)
+        stations_on = defaultdict(list)
+        for station in stations:
+            stations_on[unit_of.get(station.station)].append(station)
+        lines = [with_stations(meter, stations_on[meter.unit]) for meter in meters]
+        return lines, meters_are_current and stations_are_current
+
+    def _refresh(self, database: Database, progress: Progress | None) -> None:
+        STATION_RESULTS.refreshed(database)
+        super()._refresh(database, progress)
+
+
+METER_RESULTS = _MeterStore(
     name="meter",
     summary=MeterSummary,
     touched=lambda touched: touched.units,
@@ -73,13 +96,29 @@ def by_avoidable_cost(meters: Iterable[MeterSummary]) -> list[MeterSummary]:
     )
 
 
+def _stations_of(database: Database, meter: MeterInputs) -> list[Summary]:
+    """The up-to-date lines of a meter's stations. One unit does not wait for the whole fleet's ranking."""
+    ids = sorted(station.id for station in meter.stations)
+    if not ids:
+        return []
+    stations, are_current = STATION_RESULTS.stored(database)
+    if are_current:
+        return [station for station in stations if station.station in ids]
+    return [station_result(database, station_facts(database, station)).summary for station in ids]
+
+
 def meter_result(database: Database, unit: str) -> tuple[MeterInputs, MeterResult]:
-    """One consumer unit's inputs, and its full result, which is worked out afresh."""
+    """One consumer unit's inputs, and its whole result with what its stations add.
+
+    That is the stored result if it is current, or else one that is worked out afresh and not stored.
+    """
     with database.read() as cursor:
         unit = todays_owner(cursor, CONSUMER_UNITS, unit)
         meter = load_meters(cursor, date.today(), [unit]).get(unit)
         assumptions = load_assumptions(cursor)
         if meter is None:
             raise unknown_id(cursor, CONSUMER_UNITS, unit)
+        stored = result_cache.load_result(cursor, "meter", unit, input_hash(meter, assumptions), MeterResult)
     meter = with_meter_log(database, meter, assumptions)
-    return meter, next(analyse_meters([meter], assumptions, resources.reference()))
+    result = stored or analyse_meter(meter, assumptions, resources.reference())
+    return meter, result.under(with_stations(result.summary, _stations_of(database, meter)))

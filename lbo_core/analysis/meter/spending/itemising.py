@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.meter import quantities
+from lbo_core.analysis.meter.invoice_audit import Compared
 from lbo_core.analysis.meter.meter_records import Audited, Lines
 from lbo_core.billing.bill import overruns
 from lbo_core.billing.credits import ALL_OFFSET_SHARE
@@ -131,13 +132,13 @@ def _without_unbilled_overrun(lines: Lines, billed_brl: float) -> Lines:
     return lines._replace(overrun_brl=0.0, tax_brl=lines.tax_brl - gross_overrun_brl + lines.overrun_brl)
 
 
-def _spent_at_tariff(invoice: Invoice, audited: Audited) -> Spent | None:
+def _spent_at_tariff(month: Compared) -> Spent | None:
     """Works out the unit prices and the penalties, with tax, that a month paid, from its recomputed bill.
 
     It gives None if the bill could not be recomputed.
     """
+    invoice, audited, tariff = month
     lines = audited.lines
-    tariff = audited.prices
     energy_kwh = audited.energy_kwh
     if not (lines and tariff and audited.paid_brl and energy_kwh is not None):
         return None
@@ -176,12 +177,13 @@ def _spent_without_tariff(
     return Spent(invoice, audited, None if overran else 0.0, reactive_brl)
 
 
-def _spent(invoice: Invoice, audited: Audited, unit: ConsumerUnit, rules: BillingRules) -> Spent:
+def _spent(month: Compared, unit: ConsumerUnit, rules: BillingRules) -> Spent:
     """Breaks one month's bill down into the prices and the penalties that were paid.
 
     If its invoice has items, those give its penalties.
     """
-    spent = _spent_at_tariff(invoice, audited) or _spent_without_tariff(invoice, audited, unit, rules)
+    invoice = month.invoice
+    spent = _spent_at_tariff(month) or _spent_without_tariff(invoice, month.audited, unit, rules)
     if invoice.items:
         return spent._replace(
             overrun_brl=amount_of(invoice.items, "overrun"),
@@ -208,19 +210,17 @@ def _usual_fraction(values: Sequence[float]) -> float:
     return cmath.phase(sum(cmath.exp(1j * math.tau * value) for value in values)) / math.tau % 1
 
 
-def by_month(
-    months: Sequence[tuple[Invoice, Audited]], unit: ConsumerUnit, rules: BillingRules
-) -> dict[int, Spent]:
+def by_month(months: Sequence[Compared], unit: ConsumerUnit, rules: BillingRules) -> dict[int, Spent]:
     """A meter's last three years of billing months, oldest first, by the number of their calendar month.
 
     Each goes to the month in which the meter's middle days usually fall. Taken one by one, readings near the
     15th would put two invoices in one month and none in the next.
     """
-    middles = [_middle_in_months(invoice.start, invoice.end) - _EARLY for invoice, _ in months]
+    middles = [_middle_in_months(month.invoice.start, month.invoice.end) - _EARLY for month in months]
     usual_fraction = _usual_fraction(middles[-12:])
     numbers = [round(middle - usual_fraction) for middle in middles]
     return {
-        number: _spent(invoice, audited, unit, rules)
-        for number, (invoice, audited) in zip(numbers, months, strict=True)
+        number: _spent(month, unit, rules)
+        for number, month in zip(numbers, months, strict=True)
         if number > numbers[-1] - _MOST_MONTHS
     }

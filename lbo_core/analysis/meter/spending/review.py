@@ -1,6 +1,6 @@
 """Puts a meter's spending together from its audited months."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
 
 import numpy as np
@@ -9,7 +9,7 @@ from lbo_core.analysis.evidence.billing_months import energy_readings
 from lbo_core.analysis.evidence.days import Days, Spread
 from lbo_core.analysis.evidence.metered import caught_up_volumes
 from lbo_core.analysis.meter.findings import missing_months
-from lbo_core.analysis.meter.meter_records import Audit
+from lbo_core.analysis.meter.invoice_audit import Compared
 from lbo_core.analysis.meter.spending.causes import causes_of
 from lbo_core.analysis.meter.spending.forecast import forecast_of
 from lbo_core.analysis.meter.spending.itemising import Spent, by_month
@@ -85,21 +85,21 @@ def _last_bill(months: Mapping[int, Spent]) -> LastBill:
     )
 
 
-def _gaps(audit: Audit, last_month: int) -> tuple[int, ...]:
+def _gaps(billed: Sequence[Compared], last_month: int) -> tuple[int, ...]:
     """The numbers of the months that have no invoice, in the year up to `last_month`."""
-    invoices = [invoice for invoice, _ in audit.months[-13:]]  # twelve gaps lie between thirteen
+    invoices = [month.invoice for month in billed[-13:]]  # twelve gaps lie between thirteen
     missing = (month_number(day) for day in missing_months(invoices))
     return tuple(number for number in missing if number > last_month - 12)
 
 
 def spending_of(
-    meter: MeterInputs, audit: Audit, assumptions: Assumptions, reference: Reference
+    meter: MeterInputs, billed: Sequence[Compared], assumptions: Assumptions, reference: Reference
 ) -> Spending | None:
     """A meter's last bills, why they changed, and those to come. None if it has no invoices."""
-    if not audit.months:
+    if not billed:
         return None
     last_day = max(invoice.end for invoice in meter.invoices)
-    months = by_month(audit.months, meter.unit, reference.rules_on(last_day))
+    months = by_month(billed, meter.unit, reference.rules_on(last_day))
     last_month = max(months)
     kept = range(last_month - _KEPT + 1, last_month + 1)
     cycle_days = median(length_days(invoice) for invoice in meter.invoices[-_CYCLE_INVOICES:])
@@ -108,7 +108,7 @@ def spending_of(
         last_day=last_day,
         cycle_days=max(round(cycle_days), _LEAST_CYCLE_DAYS),
         paid_brl=tuple(months[number].paid_brl if number in months else None for number in kept),
-        gaps=_gaps(audit, last_month),
+        gaps=_gaps(billed, last_month),
         last=_last_bill(months),
         changes=tuple(_changes(meter, months)),
         forecast=forecast_of(meter, months, assumptions),
