@@ -3,10 +3,11 @@
 import io
 from datetime import date
 
-import pypdfium2
 import pytest
+from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
+from lbo_core.analysis.money.case_records import Terms
 from lbo_core.fleet import FleetError
 from lbo_core.reports.language import Language
 from lbo_core.reports.meter.contract_words import contract_name
@@ -28,13 +29,15 @@ def plain(text):
 
 
 def pdf_text(content):
-    return " ".join(page.get_textpage().get_text_bounded() for page in pypdfium2.PdfDocument(content))
+    return " ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
 
 
 def sheets_of(fleet):
     content = documents.fleet_workbook(database_at(fleet.path), None, SAY)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    return {
+        name: book.get_sheet_by_name(name, load_merged_cells=False).to_python() for name in book.sheet_names
+    }
 
 
 def lines_of(fleet):
@@ -114,7 +117,7 @@ def test_the_pages_agree_on_every_unit(demo):
 def test_one_fleet_has_one_yearly_bill(demo, tmp_path):
     bill_brl = sum(row["bill_brl_year"] or 0 for row in demo.meters())
     assert demo.todo(pdf=tmp_path / "month.pdf")["bill_brl_year"] == pytest.approx(bill_brl)
-    assert ["Yearly bill of all units (R$)", pytest.approx(bill_brl)] in sheets_of(demo)["Summary"]
+    assert ["Yearly bill of all units", pytest.approx(bill_brl), "R$"] in sheets_of(demo)["Summary"]
     shown = plain(SAY.brl(bill_brl))
     assert f"Yearly bill of all units {shown}" in Page("meters", "en", demo).text
     for text in (Page("month", "en", demo).text, plain(pdf_text((tmp_path / "month.pdf").read_bytes()))):
@@ -175,7 +178,7 @@ def test_records_that_set_a_station_aside_set_its_meter_aside(others, fleet, loa
     for text in (UNIT, TARIFF, FLAGS, INVOICES, f"{STATIONS}a,u,1,60,50,90\n{others}", VOLUMES):
         load(text)
     assert {item["kind"] for item in fleet.todo(on=TODAY)["items"]} == {"notice", "overcharge"}
-    load(f"{STATIONS}a,u,1,60,50,10\n")  # too small a flow for those volumes
+    load(f"{STATIONS}a,u,1,60,50,10\n", confirm=True)  # too small a flow for those volumes
 
     before_ranking = fleet.contract("u")
     (row,) = fleet.meters()
@@ -188,20 +191,20 @@ def test_records_that_set_a_station_aside_set_its_meter_aside(others, fleet, loa
     with pytest.raises(FleetError, match="records disagree"):
         fleet.report(tmp_path / "claim.pdf", claim="u")
 
-    load(f"{STATIONS}a,u,1,60,50,90\n")
+    load(f"{STATIONS}a,u,1,60,50,91\n")
     assert fleet.meters()[0]["actions"] == ["contract"]
 
 
-def test_the_months_list_says_when_a_package_ends_on_another_contract(fleet, load):
-    for text in (UNIT, TARIFF, FLAGS, INVOICES, f"{STATIONS}a,u,1,50,45,90\n", VOLUMES):
-        load(text)
-    (station,) = fleet.rank()
-    assert station["contract"]["contracted_kw"] < fleet.contract("u")["best"]["contracted_kw"]
-    item = next(item for item in fleet.todo(on=TODAY)["items"] if item["kind"] == "notice")
-    assert (
-        f"ends on another contract: the green tariff at {station['contract']['contracted_kw']:.0f}"
-        in item["message"]
-    )
+def test_the_months_list_says_when_a_package_ends_on_another_contract(demo, load):
+    station = next(row for row in demo.rank() if row["investment_brl"] and row["contract"])
+    unit, kw = unit_of_station(demo)[station["station"]], station["contract"]["contracted_kw"]
+    load(f"consumer_unit,contracted_kw\n{unit},{round(1.6 * kw)}\n")
+    station = next(row for row in demo.rank() if row["station"] == station["station"])
+    assert [station["contract"][key] for key in TERMS] != [demo.contract(unit)["best"][key] for key in TERMS]
+    item = next(item for item in demo.todo()["items"] if item["key"] == f"notice:{unit}")
+    ends_on = contract_name(Terms("", *(station["contract"][key] for key in TERMS)), SAY)
+    for text in (item["message"], Page("meters", "en", demo, id=unit).text):
+        assert plain(f"ends on another contract: {ends_on}") in plain(text)
 
 
 def test_a_dismissed_overrun_was_still_paid(fleet, load):

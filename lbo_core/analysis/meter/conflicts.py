@@ -21,6 +21,7 @@ from lbo_core.model.reference import Reference
 _BILLED_SHARES = (0.88, 1.35)
 # The same against a tariff of other days, which only a gross difference can survive.
 _UNDATED_SHARES = (0.55, 2.0)
+_LEAST_FOR_A_PATTERN = 3  # months
 _STREET_LIGHTING_BRL = 200  # a month: on a small bill, it alone could pass those shares
 _MOST_WITH_TAXES = 1.7  # times a bill's lines, whatever its rates
 _OTHER_UNIT = 50  # a contract and a demand this many times apart are not both in kW
@@ -77,6 +78,8 @@ def _tariff_against_amounts(meter: MeterInputs, reviewed: Reviewed, reference: R
     dated = list(_dated_amounts(reviewed))
     amounts = dated or list(_undated_amounts(meter, reviewed.last_year, reference))
     least_share, most_share = _BILLED_SHARES if dated else _UNDATED_SHARES
+    if len(amounts) < _LEAST_FOR_A_PATTERN:  # an invoice or two that charge too much are a claim
+        _, most_share = _UNDATED_SHARES
     # Credits that began lately would be lost in the year's sum. One low invoice may be a refund.
     low_lately = list(
         takewhile(lambda month: month.billed_brl < least_share * month.computed_brl, reversed(amounts))

@@ -30,6 +30,7 @@ from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.reference import Reference
 
 _Action: TypeAlias = Literal["contract", "capacitors", "disconnect"]
+_CAUTIONS = {*CAUTIONS, "demand_changed"}  # a station's package rests on more than that step
 _BETWEEN_CHANGES = timedelta(days=365)  # of a contract, of the same kind
 
 
@@ -129,8 +130,8 @@ def _result(
         findings=tuple(dict.fromkeys(finding.code.removesuffix("_unpriced") for finding in audited.findings)),
         lacking=contract if isinstance(contract, Lacking) else None,
         transformer_brl=best.investment_brl if best else 0.0,
-        cautions=tuple(notice for notice in notices if notice.code in CAUTIONS),
-        notes=tuple(notice for notice in notices if notice.code in NOTES),
+        cautions=tuple(notice for notice in notices if notice.code in _CAUTIONS),
+        notes=tuple(notice for notice in notices if notice.code in NOTES - _CAUTIONS),
         free_market=study.free_market if study and isinstance(study.free_market, FreeMarket) else None,
         spending=spending_of(meter, reviewed.months, assumptions, reference),
         claim=_claim(audited),

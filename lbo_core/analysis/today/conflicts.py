@@ -7,10 +7,13 @@ from lbo_core.analysis.evidence.billing_months import billing_months
 from lbo_core.analysis.evidence.duty import LEAST_FLOW_SHARE
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.meter.idleness import stopped_since
+from lbo_core.analysis.meter.quantities import last_year
 from lbo_core.analysis.meter.summary import analyse_meter
+from lbo_core.analysis.money.account import yearly_kwh
 from lbo_core.analysis.today.history.history_records import History
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.pumping import PumpingModel
+from lbo_core.billing.credits import credited
 from lbo_core.hydraulics import motors
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.units import KW_PER_CV
@@ -106,11 +109,28 @@ def _measured_against_invoices(facts: Facts) -> Iterator[Notice]:
         )
 
 
-def _meters_own(facts: Facts) -> tuple[Notice, ...]:
-    """The conflicts among the records of the station's meter."""
-    if facts.meter is None:
-        return ()
-    return analyse_meter(facts.meter, facts.assumptions, facts.reference).summary.conflicts
+def _yearly_kwh(facts: Facts, model: PumpingModel | Lacking) -> float | None:
+    """The energy that a station's pumps use in a year, by their model or else by their tests or logs."""
+    if isinstance(model, PumpingModel):
+        return float(yearly_kwh(model.usage)[0])
+    consumption = facts.consumption
+    return None if isinstance(consumption, Lacking) else 12 * consumption.energy_kwh / consumption.months
+
+
+def _pumps_against_bill(
+    facts: Facts, model: PumpingModel | Lacking, bill_brl: float | None
+) -> Iterator[Notice]:
+    """A notice if the meter's yearly bill would not pay for the pumps' energy, even at the off-peak price.
+
+    It stands in for the checks against the invoices' kWh, where they give none.
+    """
+    invoices = facts.inputs.invoices
+    shows_energy = any(month.total_kwh or month.prints_no_energy for month in last_year(invoices))
+    if not bill_brl or shows_energy or credited(invoices) or isinstance(facts.pricing, Lacking):
+        return
+    least_brl = (_yearly_kwh(facts, model) or 0) * float(facts.pricing.current.offpeak_brl_kwh)
+    if least_brl > bill_brl:
+        yield notice("pumps_above_bill", least_brl=least_brl, bill_brl=bill_brl)
 
 
 def conflicts_of(
@@ -123,9 +143,11 @@ def conflicts_of(
     if not facts.conventions.checks_records:
         return ()
     inputs = facts.inputs
+    meter = facts.meter and analyse_meter(facts.meter, facts.assumptions, facts.reference).summary
+    meters_own = meter.conflicts if meter else ()
     months = billing_months(inputs.invoices)
     if stopped_on := stopped_since(months, inputs.production, shares_meter=facts.shares_meter):
-        return (notice("stopped", month=stopped_on.isoformat()), *_meters_own(facts))
+        return (notice("stopped", month=stopped_on.isoformat()), *meters_own)
     earlier_notices = (
         *prediagnosis.notices,
         *(model.notices if isinstance(model, Lacking) else model.today.notices),
@@ -139,5 +161,6 @@ def conflicts_of(
         *_power_against_motors(facts, model),
         *_hours_against_volume(facts),
         *_measured_against_invoices(facts),
-        *_meters_own(facts),
+        *_pumps_against_bill(facts, model, meter.bill_brl_year if meter else None),
+        *meters_own,
     )

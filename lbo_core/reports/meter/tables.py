@@ -179,7 +179,7 @@ def audit_listing(invoices: Sequence[Audited], say: Language) -> Listing[Audited
 
 def cautions_text(cautions: Sequence[Notice], say: Language) -> str:
     """The cautions on a piece of advice, as one text that says what they are."""
-    return say("meters.cautions", count=len(cautions), reasons=tuple(cautions))
+    return say("meters.cautions", reasons=tuple(cautions))
 
 
 def what_to_do(summary: MeterSummary, say: Language) -> str:

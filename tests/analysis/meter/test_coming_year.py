@@ -11,7 +11,7 @@ from lbo_core.billing.prices import prices_of
 from lbo_core.billing.taxes import Taxes
 from lbo_core.reports.language import Language
 from lbo_core.reports.meter.as_json import meter_details
-from lbo_core.reports.meter.tables import what_to_do
+from lbo_core.reports.meter.tables import meters_listing
 from tests.benchmarks import contracts
 from tests.helpers import back_test
 from tests.helpers.ledger import ledger_meters
@@ -112,7 +112,10 @@ def test_a_contract_with_no_demand_in_the_peak_carries_its_risk():
     terms = analysis.contract.best.terms
     assert terms.peak_start_brl == pytest.approx(3 * 70 * (terms.contracted_kw - terms.contracted_peak_kw))
     assert "one_peak_start" in codes(analysis.summary.cautions)
-    assert "start in the peak costs R$\u00a021k" in what_to_do(analysis.summary, Language())
+    assert (
+        "15 minutes would cost about R$\u00a021k"
+        in meters_listing([analysis.summary], Language()).table().rows[0]["cautions"]
+    )
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -211,7 +211,7 @@ def test_overruns_and_the_like_are_flagged_in_months_that_have_no_tariff():
         {"offpeak_kw": 105},
         {"offpeak_kw": 85},
         {"offpeak_kw": 88},
-        {"reactive_kwh": 9},
+        {"reactive_kwh": 900},
     ]
     analysis = result([invoice(month, 2023, **reading) for month, reading in enumerate(readings, 1)])
     assert [dict(finding.values) for finding in analysis.audit.findings] == [

@@ -105,6 +105,14 @@ def test_a_stopped_station_is_not_told_to_invest(inputs):
     assert next_step_code(summary, summary.best) == "stopped"
 
 
+def test_pumps_that_would_cost_more_than_a_bill_with_no_kwh_are_set_aside():
+    records = WORN.records()
+    unread = dict.fromkeys((*IDLE, "energy_kwh"))
+    in_thousands = [month._replace(**unread, total_brl=month.total_brl / 1000) for month in records.invoices]
+    summary = advised(replace(records, invoices=tuple(in_thousands), pump_tests=WORN.pump_test())).summary
+    assert (summary.best.saving_brl_year, codes(summary.conflicts)) == (0, ["pumps_above_bill"])
+
+
 def test_a_water_meter_that_was_not_read_is_no_stopped_station():
     assert advised(stopped(energy=False)).summary.best.investment_brl > 0
 

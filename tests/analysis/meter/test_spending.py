@@ -9,6 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lbo_core import resources
+from lbo_core.analysis.meter.audit import audit
+from lbo_core.analysis.meter.spending.review import spending_of
 from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.periods import days_in, first_day, month_number
@@ -84,7 +86,10 @@ def test_the_parts_add_up_to_the_change_in_what_was_billed(before, after, tariff
         invoice(n, energy_kwh=e["offpeak_kwh"] + (e["peak_kwh"] or 0), **e)
         for n, e in enumerate((before, after), 1)
     ]
-    (change,) = spending(months, (40_000, 45_000), tariffs=tariffs).changes
+    # Not through the meter's result, which would set most of these totals aside and leave them unpriced.
+    volumes = tuple(Production(m.start, m.end, m3) for m, m3 in zip(months, (40_000, 45_000), strict=True))
+    inputs, reference = replace(meter(months, tariffs=tariffs), volumes=(volumes,)), resources.reference()
+    (change,) = spending_of(inputs, audit(inputs, reference).months, Assumptions(), reference).changes
     assert sum(change.causes) == pytest.approx(after["total_brl"] - before["total_brl"], abs=1e-6)
     assert change.priced == bool(tariffs)
 
