@@ -88,8 +88,11 @@ def test_only_the_faulty_records_disagree(demo):
     assert "billed_below_tariff" in notes["solar_credits"]
     assert "hours_differ" in notes["wrong_unit"]
     misbilled = [m["stations"] for m in demo.meters if {"billed_more", "billed_less"} & set(m["findings"])]
-    # The building that is overcharged, and the station with credits.
-    assert sorted(misbilled) == [[], ["EEAT Sintética 12"]]
+    assert misbilled == [[]]  # the building that is overcharged
+    set_aside = {name for meter in demo.meters if meter["conflicts"] for name in meter["stations"]}
+    assert set_aside == {
+        station.row["name"] for station in demo.stations if station.row["stage"] == "check_data"
+    }
 
 
 def test_the_records_give_back_the_true_efficiency_and_bill(demo):

@@ -51,6 +51,7 @@ def with_stations(meter: MeterSummary, stations: Sequence[Summary]) -> MeterSumm
     )
     if doubts:
         return meter.set_aside(doubts)
-    if other_contracts := tuple(_other_contracts(meter, stations)):
+    gives_advice = meter.lacking is None
+    if gives_advice and (other_contracts := tuple(_other_contracts(meter, stations))):
         return replace(meter, cautions=(*other_contracts, *meter.cautions))
     return meter

@@ -14,6 +14,7 @@ from lbo_core.billing.credits import credited
 from lbo_core.model.conventions import PLANNING
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.records import ConsumerUnit, Invoice
 from lbo_core.model.reference import Reference
 
 # The least and the most that may be billed, over the recomputed amount.
@@ -101,7 +102,7 @@ def _contract_against_demand(meter: MeterInputs, months: Sequence[Compared]) -> 
     measured_kw = max((month.audited.highest_kw or 0 for month in months), default=0)
     if meter.unit.group_b or not measured_kw:
         return
-    records = (meter.unit, *(month.invoice for month in months))
+    records: list[ConsumerUnit | Invoice] = [meter.unit, *(month.invoice for month in months)]
     for record in records:
         contracted_kw = max(record.contracted_kw or 0, record.contracted_peak_kw or 0)
         lower_kw, higher_kw = sorted((contracted_kw, measured_kw))

@@ -21,7 +21,8 @@ class ThisMonth(NamedTuple):
     dismissed: list[tuple[Item, Dismissal]]
     bill: FleetBill | None  # None with no invoices
     inflation: float  # that the forecast takes
-    unchecked: int  # meters in use whose last invoice could not be audited
+    unchecked: int  # meters in use whose last invoice could not be audited, for lack of data
+    set_aside: int  # meters in use whose records disagree
     bill_brl_year: float | None  # the fleet's yearly bill
 
 
@@ -73,6 +74,7 @@ def month_of(
         dismissed=dismissed,
         bill=None if month is None else fleet_bill(spending, month, assumptions),
         inflation=assumptions.energy_inflation,
-        unchecked=sum(not meter.last_is_checked for meter in in_use),
+        unchecked=sum(not (meter.last_is_checked or meter.conflicts) for meter in in_use),
+        set_aside=sum(bool(meter.conflicts) for meter in in_use),
         bill_brl_year=yearly_bill_brl(meters),
     )

@@ -26,10 +26,12 @@ def _show_answer(visit: Visit, meters: list[MeterSummary]) -> None:
     avoidable_brl = [meter.avoidable_brl_year for meter in meters if meter.avoidable_brl_year is not None]
     judged_count = len(avoidable_brl)
     set_aside = sum(bool(meter.conflicts) for meter in meters)
-    left_out = [say("meters.set_aside_count", count=set_aside)] if set_aside else []
+    is_listed = set_aside and visit.origin != "sample"  # the sample's meters have no list
+    left_out = [say("meters.set_aside_count", count=set_aside)] if is_listed else []
     if not any(avoidable_brl):
-        nothing = [say("meters.nothing", count=judged_count)] if judged_count else []
-        ui.paragraph(" ".join([*nothing, *left_out]) or say("meters.none_judged"), "lead")
+        nothing = say("meters.nothing", count=judged_count) if judged_count else say("meters.none_judged")
+        sentences = left_out if left_out and set_aside == len(meters) else [nothing, *left_out]
+        ui.paragraph(" ".join(sentences), "lead")
         offer_demo(visit)
         if not judged_count and visit.can_write and st.button(say("fleet.go_upload"), type="primary"):
             visit.go("data")
@@ -120,7 +122,7 @@ def show(visit: Visit) -> None:
     meters = by_avoidable_cost(summaries)
     ui.title(say("meters.title"))
     _show_answer(visit, meters)
-    has_results = any(meter.bill_brl_year or meter.findings or meter.conflicts for meter in meters)
+    has_results = any(meter.bill_brl_year or meter.findings for meter in meters)
     if has_results or (meters and visit.origin != "sample"):
         _show_list(visit, meters)
         free_market.show_all(visit, meters)

@@ -202,9 +202,8 @@ def _stakes_text(items: Sequence[Item], say: Language, *, any_checked: bool) -> 
 def _penalties_text(month: ThisMonth, say: Language) -> str:
     """What the month's penalties and use of the peak cost, as text. A dismissed one was paid all the same."""
     items = [*month.items, *(item for item, _ in month.dismissed)]
-    set_aside = sum(item.kind == "records" for item in items)
     penalties = [item for item in items if item.kind in ("overrun", "reactive", "peak")]
-    return _stakes_text(penalties, say, any_checked=not month.bill or set_aside < month.bill.meters)
+    return _stakes_text(penalties, say, any_checked=not month.bill or month.set_aside < month.bill.meters)
 
 
 def _claims_text(month: ThisMonth, say: Language) -> str:
@@ -212,7 +211,9 @@ def _claims_text(month: ThisMonth, say: Language) -> str:
     claims = [item for item in month.items if item.kind == "overcharge"]
     if not claims and any(item.kind == "overcharge" for item, _ in month.dismissed):
         return say("month.all_dismissed")
-    return _stakes_text(claims, say, any_checked=not month.bill or month.unchecked < month.bill.meters)
+    return _stakes_text(
+        claims, say, any_checked=not month.bill or month.unchecked + month.set_aside < month.bill.meters
+    )
 
 
 def month_figures(month: ThisMonth, say: Language) -> list[tuple[str, str]]:
