@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from lbo_core.analysis.evidence.late_readings import LEAST_GAP_DAYS
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.meter_records import ROUNDING_BRL, Audited, Lines
+from lbo_core.analysis.meter.meter_records import LEAST_REACTIVE_BRL, ROUNDING_BRL, Audited, Lines
 from lbo_core.billing.bill import overruns
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice
@@ -19,7 +19,6 @@ from lbo_core.model.reference import BillingRules, Reference
 # Of the bill: street lighting, rounding and monthly tax rates explain less.
 _DIFFERS = 0.05
 _MUCH_UNUSED = 0.1  # of the demand charge
-_LEAST_REACTIVE_BRL = 100  # in a year; less is not worth a look
 _USUAL_REACTIVE_BRL_KWH = 0.3  # only to tell whether an excess with no price comes to that
 _MONTH_DAYS = 30
 _MOST_NAMED = 12  # months, in one finding
@@ -50,7 +49,7 @@ def missing_months(invoices: Sequence[Invoice]) -> Iterator[date]:
 
 def _unless_trivial(reactive_brl: Sequence[float], months: int) -> list[float]:
     """The reactive charges among those of so many months, or none if a year of them is a trivial sum."""
-    is_trivial = 12 * sum(reactive_brl) < _LEAST_REACTIVE_BRL * months
+    is_trivial = 12 * sum(reactive_brl) < LEAST_REACTIVE_BRL * months
     return [] if is_trivial else [brl for brl in reactive_brl if brl]
 
 

@@ -12,6 +12,7 @@ from lbo_core.model.periods import length_days
 from lbo_core.model.units import highest_known
 
 ROUNDING_BRL = 1.0  # a difference on a bill that is under this may be rounding
+LEAST_REACTIVE_BRL = 100  # in a year; less is worth neither a look nor capacitors
 _OF_DATES_ALONE = ("found_missing", "found_doubled")  # the findings that hold whatever figure is wrong
 
 
@@ -305,7 +306,7 @@ class MeterResult:
     summary: MeterSummary
     audit: Audit
     contract: ContractStudy | Lacking
-    power_factor: PowerFactor | None  # None if no excess reactive is billed
+    power_factor: PowerFactor | None  # None if next to no excess reactive is billed
 
     def under(self, summary: MeterSummary) -> Self:
         """A copy of a meter's result with another line. If that is set aside, advice and claims go too."""

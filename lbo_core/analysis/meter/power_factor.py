@@ -6,7 +6,7 @@ import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.meter_records import ContractStudy, PowerFactor
+from lbo_core.analysis.meter.meter_records import LEAST_REACTIVE_BRL, ContractStudy, PowerFactor
 from lbo_core.analysis.money.discounting import simple_payback_months
 from lbo_core.billing.bill import Usage, monthly_bill
 from lbo_core.billing.dated import projected_unit
@@ -74,7 +74,7 @@ def _saving_brl_year(
 def study_power_factor(
     meter: MeterInputs, study: ContractStudy | Lacking, assumptions: Assumptions, reference: Reference
 ) -> PowerFactor | None:
-    """The capacitors that would end a meter's reactive charges, and what they save. None if it pays none.
+    """The capacitors that would end a meter's reactive charges, and what they save. None for a trifle.
 
     They are sized for the month that needs most. Once some have been fitted, only later invoices count.
     """
@@ -102,6 +102,8 @@ def study_power_factor(
     saving_brl_year = worth_brl = payback_months = None
     if price_brl_kwh:
         saving_brl_year = _saving_brl_year(meter, study, excesses_kwh, price_brl_kwh, rules, reference)
+        if saving_brl_year < LEAST_REACTIVE_BRL:
+            return None
         worth_brl = saving_brl_year / 12 * assumptions.payback_limit_months
         if meter.capacitors_quote_brl is not None:
             payback_months = simple_payback_months(meter.capacitors_quote_brl, saving_brl_year / 12)

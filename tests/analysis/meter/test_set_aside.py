@@ -132,6 +132,11 @@ def test_a_trivial_reactive_charge_is_no_finding(tariffs):
     assert findings == [(), ("found_reactive",)]
 
 
+def test_a_trivial_reactive_charge_calls_for_no_capacitors():
+    actions = [result(a_year(reactive_kwh=kwh), capacitors_quote_brl=50).summary.actions for kwh in (10, 400)]
+    assert actions == [(), ("capacitors",)]
+
+
 def test_a_station_and_its_meter_agree_on_whether_capacitors_pay():
     records = WORN.records()
     invoices = tuple(month._replace(reactive_kwh=3000, reactive_brl=900) for month in records.invoices)
