@@ -105,6 +105,7 @@ class StationInputs:
     system_shares: tuple[tuple[str, SystemShare], ...] = ()  # of each station on its meter that has one
     meter_logs: tuple[tuple[str, str], ...] = ()  # as in `MeterInputs`
     meter_days: MeterDays | None = field(default=None, repr=False, compare=False)
+    flags: FlagBook = _NO_FLAGS
 
     @property
     def shares_meter(self) -> bool:
@@ -123,10 +124,7 @@ class StationInputs:
 
     @property
     def meter(self) -> MeterInputs | None:
-        """Builds the inputs for analysing the station's electricity meter, or None if it has no meter.
-
-        The tariff flags are left out, as only an audit needs them.
-        """
+        """Builds the inputs for analysing the station's electricity meter, or None if it has no meter."""
         if self.unit is None:
             return None
         members = self.on_meter
@@ -144,6 +142,8 @@ class StationInputs:
             capacitors_done_on=_latest(capacitor_days),
             meter_logs=self.meter_logs,
             meter_days=self.meter_days,
+            flags=self.flags,
+            volumes=(self.production, *(neighbour.production for neighbour in self.neighbours)),
             work_done_on=_latest(work_days),
         )
 
