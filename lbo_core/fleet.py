@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -35,7 +36,7 @@ from lbo_core.store.ledger.tracing import trace
 from lbo_core.store.settings import load_origin
 from lbo_core.workspace import deciding, documents, fleets
 from lbo_core.workspace.access import local_actor
-from lbo_core.workspace.changes import editing, importing
+from lbo_core.workspace.changes import editing, history, importing, unread
 from lbo_core.workspace.changes.figures import plain_trace
 from lbo_core.workspace.changes.outcome import id_change_summary, import_summary, refusal, save_bad_rows
 from lbo_core.workspace.results.meters import METER_RESULTS, by_avoidable_cost, check_offer, meter_result
@@ -164,6 +165,7 @@ class Fleet:
             tables = importing.read_sources(self._database, sources)
             if bad_rows_file is not None:
                 save_bad_rows(Path(bad_rows_file), paths, tables, say)
+            kept = set[str]() if dry_run else unread.keep_unread(self._database, local_actor(), tables)
         outcome = importing.Outcome(
             tuple(tables), errors=importing.unused_mappings(tables, list(options.mapping))
         )
@@ -177,6 +179,7 @@ class Fleet:
                 again=again,
                 confirmed=confirm,
             )
+        outcome = replace(outcome, notices=(*outcome.notices, *unread.kept_notices(self._database, kept)))
         if outcome.written is None:
             table_errors = [error for table in tables for error in table.errors]
             refused = FleetError(*outcome.errors, *table_errors)
@@ -211,10 +214,20 @@ class Fleet:
                 for past in past_imports(cursor)
             ]
 
-    def undo(self, number: int) -> None:
-        """Leaves the fleet as if the import, rename or removal with this number had never been made."""
+    def history(self) -> list[dict[str, Any]]:
+        """Lists every import and edit, newest first, with what an edit changed. `undo` takes a `number`."""
+        with _in_words(self._say), self._database.read() as cursor:
+            return history.plain_history(cursor, self._say)
+
+    def undo(self, number: int | str, *, dry_run: bool = False, confirm: bool = False) -> dict[str, Any]:
+        """Leaves the fleet as if an import, a rename, a removal or an edit such as "E3" had never been made.
+
+        It gives what that changed, and `dry_run` lists each stored figure too. An undo that would cancel a
+        later rename, merge or removal is refused unless you `confirm` it.
+        """
         with _in_words(self._say):
-            importing.undo(self._database, local_actor(), number)
+            undone = history.undo(self._database, local_actor(), number, dry_run=dry_run, may_cancel=confirm)
+        return history.plain_undone(undone, dry_run, self._say)
 
     def _change_id(self, what: _What, old: str, new: str | None, dry_run: bool) -> dict[str, Any]:
         """Renames a station or a unit, or removes it if `new` is None, and gives what that changed."""

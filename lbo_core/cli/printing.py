@@ -52,11 +52,9 @@ def _ranking_cells(row: Mapping[str, Any], say: Language) -> list[str]:
 
 
 def _print_ranking_table(rows: list[dict[str, Any]], say: Language) -> None:
-    """Prints the ranking as a table, with notes on its starred savings and on the data to be checked."""
+    """Prints the ranking as a table, with a note on each station whose data must be checked."""
     header = [say(f"column.{name}") for name in _RANKING_COLUMNS]
     print_table(header, (_ranking_cells(row, say) for row in rows), say)
-    if any(row["cautions"] for row in rows):
-        warn(say("cli.starred"))
     for row in rows:
         if row["stage"] == "check_data":
             warn(f"{row['station']}: {row['next_step']['message']}")
@@ -73,6 +71,8 @@ def print_ranking(
         print_rows(form, [*_RANKING_CSV_KEYS, "next_step"], cells, say)
     elif rows:
         _print_ranking_table(rows, say)
+        if any(row["cautions"] for row in rows):
+            warn(say("cli.starred"))
     for row in unranked:
         warn(say("cli.unranked", station=row["station"], reason=why_not(row, say)))
     if not rows and not unranked:
@@ -80,21 +80,24 @@ def print_ranking(
 
 
 def print_plan(form: str, plan: dict[str, Any], say: Language) -> None:
-    """Prints the stations that a budget's plan chooses, with its total cost and saving."""
+    """Prints the stations that a budget's plan chooses, with their cautions and its total cost and saving."""
+    from lbo_core.reports.fleet.budget_words import budget_sentence, forced_sentences
+    from lbo_core.reports.fleet.saved_plans import saved_totals, stage_sentences
+
     if form == "json":
         print_json(plan)
-    elif not plan["stations"]:
-        warn(say("invest.nothing", budget_brl=plan["budget_brl"]))
-    else:
-        print_ranking(form, plan["stations"], [], say)
-        answer = say(
-            "invest.answer",
-            budget_brl=plan["budget_brl"],
-            count=len(plan["stations"]),
-            cost_brl=plan["investment_brl"],
-            saving_brl=plan["saving_brl_year"],
-        )
-        warn(answer)
+        return
+    rows = plan["stations"]
+    if form == "table" and rows:
+        _print_ranking_table(rows, say)
+    elif rows:
+        print_ranking(form, rows, [], say)
+    for row in rows:
+        for caution in row["cautions"]:
+            warn(f"* {row['station']}: {caution['message']}")
+    warn(budget_sentence(plan["budget_brl"], saved_totals(plan), say))
+    for sentence in (*forced_sentences(plan["include"], plan["exclude"], say), *stage_sentences(rows, say)):
+        warn(sentence)
 
 
 def _shorten_for_table(station: dict[str, Any]) -> None:

@@ -39,7 +39,6 @@ def demo_button(visit: Visit, key: str, *, primary: bool = False) -> None:
     kind: Literal["primary", "secondary"] = "primary" if primary else "secondary"
     if "synthetic" in fleet_names() and st.button(visit.say("guide.demo"), key=key, type=kind):
         st.session_state["fleet"] = "synthetic"
-        st.query_params.pop("id", None)
         st.rerun()
 
 

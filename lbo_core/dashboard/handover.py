@@ -7,7 +7,6 @@ So it is given a random ticket instead, and the file takes the ticket's place on
 import os
 import secrets
 import shutil
-import tempfile
 import threading
 from contextlib import suppress
 from functools import cache
@@ -21,6 +20,8 @@ from starlette.responses import FileResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from lbo_core.dashboard.identity import Identity, sign_in_cookies
+from lbo_core.host import scratch
+from lbo_core.host.writing import write_whole
 from lbo_core.model.notice import FleetError
 from lbo_core.workspace.roles import AUTH_VARIABLE
 
@@ -52,15 +53,15 @@ _waiting: dict[bytes, _WaitingFile] = {}
 
 
 @cache
-def _private_folder() -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix="lbo-downloads-", ignore_cleanup_errors=True)
+def _private_folder() -> Path:
+    return scratch.new_folder()
 
 
 def folder() -> Path:
     """The private folder in which downloads wait. A file too large for memory is made here."""
-    path = Path(_private_folder().name)
-    path.mkdir(mode=0o700, exist_ok=True)  # systems sweep away old temporary folders
-    return path
+    if not _private_folder().is_dir():  # systems sweep away old temporary folders
+        discard_all()
+    return _private_folder()
 
 
 def _discard(ticket: bytes) -> None:
@@ -73,7 +74,7 @@ def _discard(ticket: bytes) -> None:
 def discard_all() -> None:
     """Cancels every pending download: forgets their tickets, and deletes the folder of their files."""
     _waiting.clear()
-    _private_folder().cleanup()
+    scratch.discard(_private_folder())
     _private_folder.cache_clear()
 
 
@@ -88,7 +89,7 @@ def ticket_for(content: Content, identity: Identity, editors_only: bool) -> byte
         if isinstance(content, Path):
             shutil.move(content, path)
         else:
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
+            write_whole({path: content.encode() if isinstance(content, str) else content})
     finally:
         timer.start()
     return ticket

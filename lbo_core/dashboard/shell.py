@@ -12,6 +12,7 @@ from streamlit.navigation.page import StreamlitPage
 
 from lbo_core import resources
 from lbo_core.dashboard import failures, guide, sign_in, ui
+from lbo_core.dashboard.data.backups import following_restores
 from lbo_core.dashboard.views import (
     actions,
     assumptions,
@@ -151,7 +152,8 @@ def _show_page(name: str, say: Language, pages: dict[str, StreamlitPage]) -> Non
         visit = Visit(say, fleet_name, database, load_origin(cursor), pages, email)
     ui.arrive(name, visit.travelling, resumes=_VIEWS[name].resumes)
     _show_top_bar(visit)
-    _VIEWS[name].show(visit)
+    with following_restores(visit):
+        _VIEWS[name].show(visit)
 
 
 def main() -> None:

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NoReturn
 from urllib.parse import urlencode
 
@@ -12,9 +12,10 @@ from streamlit.navigation.page import StreamlitPage
 
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.dashboard import ui
-from lbo_core.dashboard.identity import actor_of
+from lbo_core.dashboard.identity import Identity, current
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.kinds import CONSUMER_UNITS, STATIONS, Kind
+from lbo_core.model.notice import Notice, notice
 from lbo_core.reports.language import Language
 from lbo_core.store.current import known_ids, todays_owner
 from lbo_core.store.database import Database, database_at
@@ -76,6 +77,7 @@ class Visit:
     origin: Origin
     pages: dict[str, StreamlitPage]
     email: str | None = None
+    identity: Identity = field(default_factory=current)
 
     def key(self, name: str) -> str:
         """A Streamlit widget key that includes the fleet and language, as its options depend on both."""
@@ -84,12 +86,17 @@ class Visit:
     @property
     def actor(self) -> Actor:
         """The visitor, with the role that they have at this moment. Without a role, they cannot edit."""
-        return actor_of(self.email) or Actor(self.email, can_edit=False)
+        return self.identity.actor
+
+    @property
+    def why_locked(self) -> Notice | None:
+        """The notice that says why the visitor can change nothing: their role, or a read-only file."""
+        return self.database.why_read_only() if self.actor.can_edit else notice("viewers_cannot_write")
 
     @property
     def can_write(self) -> bool:
         """Whether to offer the visitor ways to change this fleet. The write itself checks again."""
-        return self.origin != "sample" and self.actor.can_edit
+        return self.origin != "sample" and not self.why_locked
 
     @property
     def travelling(self) -> dict[str, str]:

@@ -28,6 +28,7 @@ What: TypeAlias = Literal[
     "action",
     "dismissed",
     "brought_back",
+    "unread_discarded",
 ]
 EDIT_PREFIX = "E"  # edits are numbered E1, E2 and so on, apart from the imports
 

@@ -13,7 +13,7 @@ from lbo_core.reports.language import Language
 from lbo_core.store.database import Database
 from lbo_core.store.settings import load_origin
 from lbo_core.workspace.deciding import overview, request_for
-from lbo_core.workspace.results.meters import meter_result
+from lbo_core.workspace.results.meters import METER_RESULTS, by_avoidable_cost, meter_result
 from lbo_core.workspace.routine.filling import blanks_for
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def fleet_workbook(database: Database, request: Request | None, say: Language) -
     """The whole fleet's Excel workbook, with a budget's plan if one is requested."""
     from lbo_core.reports.fleet.workbook import workbook
 
-    return workbook(overview(database, request), say)
+    return workbook(overview(database, request), by_avoidable_cost(METER_RESULTS.refreshed(database)), say)
 
 
 def station_report(studies: "StationStudies", origin: str, say: Language) -> bytes:
@@ -54,6 +54,8 @@ def claim_letter(database: Database, unit: str, say: Language) -> bytes:
     from lbo_core.reports.meter.claim_pdf import claim_pdf
 
     meter, result = meter_result(database, unit)
+    if conflicts := result.summary.conflicts:
+        raise FleetError(notice("meter_set_aside"), *conflicts)
     if not result.audit.claims:
         raise FleetError(notice("nothing_to_claim", text=meter.unit.id))
     with database.read() as cursor:

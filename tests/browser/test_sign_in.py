@@ -10,7 +10,7 @@ from lbo_core.dashboard.shell import _VIEWS
 from lbo_core.fleet import Fleet
 from tests.helpers.pages import EDITING_PAGES
 from tests.helpers.server import shared_server
-from tests.helpers.steps import click, downloaded, follow_runs, open_tab, press, settle, visit
+from tests.helpers.steps import click, downloaded, enter, follow_runs, open_tab, press, settle, visit
 from tests.helpers.support import sign_in_text
 from tests.helpers.sweeps import some
 
@@ -86,7 +86,7 @@ def test_nobody_reads_without_a_role_and_a_viewer_cannot_write(url, open_page):
 
 def test_an_editor_is_recorded_by_the_providers_word_and_gets_a_backup(url, open_page, tmp_path):
     page = sign_in(open_page(f"{url}/data?tab=edit&id=s"), EDITOR)
-    page.get_by_label("Total head").fill("40")
+    enter(page.get_by_label("Total head"), "40")
     press(page, "Save")
     open_tab(page, "History")
     expect(page.get_by_text(f"by {EDITOR}")).to_have_count(1)

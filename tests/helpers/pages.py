@@ -74,6 +74,8 @@ class Page:
         self.app.query_params.update(query)
         self.redraw()
 
+    # Or AppTest's stand-in for a request would pass for one from another computer.
+    @mock.patch("streamlit.runtime.context._get_client_context", mock.Mock(return_value=None))
     # There are none, and looking through every installed package takes longer than drawing the page.
     @mock.patch.object(BidiComponentManager, "discover_and_register_components", mock.Mock())
     @mock.patch.object(local_script_runner, "require_widgets_deltas", _wait_for_script)
@@ -174,8 +176,6 @@ class App(Page):
         links = re.findall(r'<a href="([^"]*)"[^>]*>(.*?)</a>', self.html, re.DOTALL)
         self.visit(next(unescape(address) for address, words in links if _words(words) == text))
 
-    # Or AppTest's stand-in for a request would pass for one from another computer.
-    @mock.patch("streamlit.runtime.context._get_client_context", mock.Mock(return_value=None))
     def redraw(self):
         super().redraw()
         log = resources.log_path()

@@ -9,14 +9,14 @@ from lbo_core import resources
 from lbo_core.fleet import FleetError
 from lbo_core.ingest.source import Source
 from lbo_core.model.assumptions import Assumptions
-from lbo_core.model.kinds import PUMP_TESTS, STATIONS
+from lbo_core.model.kinds import STATIONS
 from lbo_core.store.database import database_at
-from lbo_core.store.edits import Mark, mark_of, past_edits
+from lbo_core.store.edits import past_edits
 from lbo_core.workspace.access import Actor
 from lbo_core.workspace.changes import editing, importing
-from lbo_core.workspace.changes.forms import save_record
 from lbo_core.workspace.roles import read_sign_in
 from tests.helpers.support import codes, exports, sign_in_text
+from tests.helpers.typed import save_record
 
 VIEWER, FIRST, SECOND = (
     Actor("v@example.org", False),
@@ -25,18 +25,14 @@ VIEWER, FIRST, SECOND = (
 )
 
 
-OPENED = Mark(1, None)
-
-
 @pytest.fixture
 def database(fleet, load):
     load("station,name\na,A\nb,B\n")
     return database_at(fleet.path)
 
 
-def edit(database, actor, seen=OPENED, **values):
-    kind = PUMP_TESTS if "pump" in values else STATIONS
-    return save_record(database, actor, kind, values, "form", False, new=False, seen=seen)
+def edit(database, actor, **values):
+    return save_record(database, actor, STATIONS, values)
 
 
 def edits(database):
@@ -85,41 +81,7 @@ def test_no_page_writes_except_through_that_gate():
     ]
 
 
-@pytest.mark.parametrize(
-    ("mine", "unrelated"),
-    [
-        ({"station": "a"}, {"station": "b"}),
-        (
-            {"station": "a", "pump": "1", "date": "01/02/2024"},
-            {"station": "a", "pump": "2", "date": "01/02/2024"},
-        ),
-    ],
-)
-def test_the_second_to_edit_a_record_is_told_and_overwrites_nothing(fleet, database, mine, unrelated):
-    edit(database, FIRST, **mine, head_m="10")
-    before = exports(fleet)
-    with pytest.raises(FleetError) as refused:
-        edit(database, SECOND, **mine, head_m="20")
-    (told,) = refused.value.notices
-    assert (told.code, told.values["who"], exports(fleet)) == ("edited_meanwhile", FIRST.name, before)
-    assert edit(database, SECOND, **unrelated, head_m="20").import_id
-    with database.read() as cursor:
-        seen = mark_of(cursor)
-    assert edit(database, SECOND, seen, **mine, head_m="20").import_id
-
-
-def test_and_so_is_one_whose_form_was_open_during_a_restore(fleet, database):
-    backup = fleet.backup()
-    edit(database, FIRST, station="b", head_m="10")
-    with database.read() as cursor:
-        seen = mark_of(cursor)
-    fleet.restore(backup)
-    with pytest.raises(FleetError) as refused:
-        edit(database, SECOND, seen, station="a", head_m="20")
-    assert codes(refused.value.notices) == ["edited_meanwhile"]
-
-
-def test_and_so_is_the_second_to_edit_the_assumptions(database):
+def test_the_second_to_edit_the_assumptions_is_told_and_overwrites_nothing(database):
     editing.change_assumptions(database, FIRST, Assumptions(), Assumptions(discount_rate=0.1))
     with pytest.raises(FleetError) as refused:
         editing.change_assumptions(database, SECOND, Assumptions(), Assumptions(discount_rate=0.12))

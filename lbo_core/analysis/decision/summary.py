@@ -24,15 +24,14 @@ from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.baseline.propose import baseline_study
 from lbo_core.analysis.measures.plan.propose import plan_study
 from lbo_core.analysis.measures.survey import Survey
-from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.quantities import last_year
+from lbo_core.analysis.meter.summary import analyse_meter
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.case_records import Bills, BusinessCase
 from lbo_core.analysis.today.history.history_records import History, Verified, Wear
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.prediagnosis import refusal_of
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.billing.supply import is_free
 from lbo_core.model import measure_kinds
 from lbo_core.model.notice import Lacking
 from lbo_core.model.units import Floats
@@ -153,9 +152,11 @@ def _decided(combiner: Combiner, station_index: int, packages: Sequence[Package]
         for package, drawn_brl in zip(packages, draws_brl, strict=True)
     ]
     keep = replace(_keep(shortlist), next_step=before_keeping(shortlist, remarks.cautions))
-    if combiner.account and shortlist.load and shortlist.load.modelled:  # at the saving's own prices
+    is_invoiced = summary.bill_brl_year and not summary.bill_is_energy_only
+    if combiner.account and shortlist.load and shortlist.load.modelled and not is_invoiced:
+        modelled_brl = combiner.account.today.bill_brl[0]
         summary = replace(
-            summary, bill_brl_year=combiner.account.today.bill_brl[0], bill_is_energy_only=False
+            summary, bill_brl_year=modelled_brl, bill_is_energy_only=False, bill_is_modelled=True
         )
     summary = replace(
         summary,
@@ -197,7 +198,8 @@ def decisions(shortlists: Sequence[Shortlist]) -> list[Decision]:
     ]
     decided = {}
     if credible:
-        combiner = Combiner(credible, meter_measures(credible[0].facts))
+        offers = meter_measures(credible[0].facts, [shortlist.summary for shortlist in shortlists])
+        combiner = Combiner(credible, offers)
         packages = worth_choosing(combiner.packages(), combiner.facts.assumptions)
         made = [_decided(combiner, station_index, packages) for station_index in range(len(credible))]
         facts = combiner.facts
@@ -211,20 +213,17 @@ def decisions(shortlists: Sequence[Shortlist]) -> list[Decision]:
 
 
 def _invoiced_brl_year(facts: Facts) -> tuple[float | None, bool]:
-    """A year's bill by the last year's invoices, and whether it counts only their energy lines.
+    """The yearly bill of a station's meter, and whether it counts only the invoices' energy lines.
 
-    It counts only those where most of the invoices have no total.
+    It counts only those where the meter has no yearly bill, for want of totals and of a tariff.
     """
-    inputs = facts.inputs
-    if inputs.unit and is_free(inputs.unit) and (meter := inputs.meter):  # whose supplier may bill apart
-        return audit(meter, facts.reference).bill_brl_year, False
-    invoices = last_year(inputs.invoices)
-    totals_brl = [invoice.supply_brl for invoice in invoices if invoice.supply_brl]
-    energy_lines_brl = [invoice.energy_brl for invoice in invoices if invoice.energy_brl]
-    is_energy_only = 2 * len(totals_brl) < len(energy_lines_brl)
-    monthly_brl = energy_lines_brl if is_energy_only else totals_brl
-    year_brl = 12 * sum(monthly_brl) / len(monthly_brl) if monthly_brl else None
-    return year_brl, is_energy_only
+    if facts.meter is None:
+        return None, False
+    meter = analyse_meter(facts.meter, facts.assumptions, facts.reference).summary
+    lines_brl = [invoice.energy_brl for invoice in last_year(facts.meter.invoices) if invoice.energy_brl]
+    if meter.bill_brl_year or not lines_brl:
+        return meter.bill_brl_year, False
+    return 12 * sum(lines_brl) / len(lines_brl), True
 
 
 def _wanted(survey: Survey) -> tuple[str, ...]:

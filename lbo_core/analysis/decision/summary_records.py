@@ -46,6 +46,7 @@ class Summary:
     meter: str | None = None  # where it shares one
     bill_brl_year: float | None = None  # the whole meter's
     bill_is_energy_only: bool = False  # where the invoices give no more
+    bill_is_modelled: bool = False  # at today's prices, where they do not give the whole
     campaign: Campaign | None = None
     place: tuple[float, float] | None = None  # latitude and longitude
     decline: Decline | None = None

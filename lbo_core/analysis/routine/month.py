@@ -32,6 +32,7 @@ class FollowUp(NamedTuple):
     actions: Sequence[Action]
     dismissals: Sequence[Dismissal]
     units: Mapping[str, str]
+    unread: Sequence[Item] = ()  # the invoices that wait to be typed
 
 
 def _plans_in_use(follow_up: FollowUp) -> dict[str, Action]:
@@ -61,7 +62,7 @@ def month_of(
     }
     items = []
     dismissed = []
-    for item in items_of(stations, meters, _plans_in_use(follow_up), month, today):
+    for item in (*items_of(stations, meters, _plans_in_use(follow_up), month, today), *follow_up.unread):
         dismissal = last_dismissals.get((item.kind, item.subject, item.month))
         if dismissal and still_holds(dismissal, item, today):
             dismissed.append((item, dismissal))

@@ -17,6 +17,7 @@ from lbo_core.model.periods import first_day, month_number
 
 KINDS = (
     "invoice",
+    "unread",
     "overcharge",
     "overrun",
     "reactive",

@@ -75,7 +75,7 @@ def _show_entry(visit: Visit, entry: Entry, latest: Past, opened: str | None) ->
     """Shows an import or an edit, with who made it and when, its old and new values, and its Undo button."""
     say = visit.say
     # The sample takes no imports, but its assumptions can be edited.
-    may_change = visit.actor.can_edit if entry.reference.startswith(EDIT_PREFIX) else visit.can_write
+    may_change = not visit.why_locked if entry.reference.startswith(EDIT_PREFIX) else visit.can_write
     may_undo = may_change and entry.state in ("standing", "idle")
     is_open = may_undo and entry.reference == opened
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -99,7 +99,7 @@ def show_saved_plans(visit: Visit, plan: Portfolio | None, *, is_current: bool) 
     say = visit.say
     on_screen = plain_plan(plan, resources.reference(), say) if plan else None
     ui.heading(say("invest.saved"), say("invest.saved_help"))
-    if visit.actor.can_edit:
+    if not visit.why_locked:
         _offer_saving(visit, on_screen if is_current else None)
     with visit.database.read() as cursor:
         saved = plans.saved_plans(cursor)
@@ -108,7 +108,7 @@ def show_saved_plans(visit: Visit, plan: Portfolio | None, *, is_current: bool) 
     links = [part for name in saved for part in (" · ", _plan_link(visit, name))]
     ui.paragraph(ui.joined(say("saved.open"), " ", *links[1:]))
     _show_comparison(visit, on_screen, saved)
-    if visit.actor.can_edit:
+    if not visit.why_locked:
         _offer_deleting(visit, list(saved))
 
 

@@ -136,7 +136,7 @@ def show_progress(visit: Visit, job: Job) -> None:
 
     It redraws the page when the search ends.
     """
-    if not job.is_alive():
+    if not (job.is_alive() and visit.identity.has_role):
         st.rerun()
     st.progress(job.share_done, visit.say("system.planning"))
     if visit.can_write and st.button(visit.say("system.stop_planning"), disabled=bool(job.stop_notice)):

@@ -78,6 +78,11 @@ def _grouped(offered: Collection[str]) -> dict[str, list[str]]:
     return groups
 
 
+def _parameter(shown: Shown) -> str | None:
+    """The URL's parameter that keeps the open tab. A trial of other pumps has none: it opens at its own."""
+    return None if shown.trial_of_pumps else "tab"
+
+
 def _choose_in_group(shown: Shown, group: str, names: list[str], first: str) -> str:
     """Shows a row of buttons to choose among a group of tabs, and gives the chosen tab's name.
 
@@ -86,7 +91,7 @@ def _choose_in_group(shown: Shown, group: str, names: list[str], first: str) -> 
     if len(names) == 1:
         return names[0]
     labels = {name: shown.say("tab.rule" if name == "plan" else f"tab.{name}") for name in names}
-    return ui.choice(shown.say(f"tab.{group}"), labels, shown.key(group), first)
+    return ui.choice(shown.say(f"tab.{group}"), labels, shown.key(group), first, _parameter(shown))
 
 
 def show_tabs(shown: Shown) -> None:
@@ -97,7 +102,9 @@ def show_tabs(shown: Shown) -> None:
     first = _first_tab(shown, offered)
     first_group = next(group for group, names in groups.items() if first in names)
     # A trial of other pumps is about the baseline, so it has a row of tabs of its own, which opens there.
-    group = ui.tabs(list(groups), first_group, say, shown.key(f"tabs-{shown.trial_of_pumps}"))
+    group = ui.tabs(
+        list(groups), first_group, say, shown.key(f"tabs-{shown.trial_of_pumps}"), _parameter(shown)
+    )
     name = _choose_in_group(shown, group, groups[group], first)
     ui.box("info", withheld_sentences(shown.result.summary, say, names_studied_in(name)))
     if group == "baseline" and not (shown.trial_of_pumps or shown.recommends_baseline):

@@ -214,7 +214,7 @@ def show(shown: Shown) -> None:
     ui.paragraph(say("logs.lead", first=logs.whole.start, last=logs.whole.end, coverage=logs.whole.coverage))
     ui.box("caution", map(say.notice, logs.notices))
     labels = {name: say(f"logs.view.{name}") for name in _VIEWS}
-    view = ui.choice(say("logs.show"), labels, shown.key("view"), st.query_params.get("view"))
+    view = ui.choice(say("logs.show"), labels, shown.key("view"), parameter="view")
     facts = replace(shown.facts, conventions=PLANNING)
     if facts.digest:  # unless the readings were undone a moment ago
         _VIEWS[view](shown, logs, with_meter_power(facts.digest, facts.inputs), facts.peak_calendar)

@@ -155,11 +155,12 @@ def show(visit: Visit) -> None:
     say = visit.say
     stored = visit.assumptions()
     draft: _Draft = st.session_state.setdefault(f"assumptions-draft-{visit.fleet}", _Draft(stored))
-    is_locked = not visit.actor.can_edit
+    why_locked = visit.why_locked
+    is_locked = why_locked is not None
     ui.title(say("page.assumptions"))
     ui.paragraph(say("assumptions.lead"))
-    if is_locked:
-        ui.box("info", [say("notice.viewers_cannot_write")])
+    if why_locked:
+        ui.box("info", [say.notice(why_locked)])
     entered = _ask_all(visit, draft)
     is_valid = None not in entered.values()
     # What others have saved is shown in each box that this visitor has left alone.

@@ -163,9 +163,9 @@ def show(visit: Visit) -> None:
     }
     if visit.origin == "sample":
         ui.paragraph(visit.say("data.sample_help"))
-        tabs = {name: tabs[name] for name in ("stored", "missing", "templates")}
-    elif not visit.can_write:
-        ui.paragraph(visit.say("notice.viewers_cannot_write"))
+        tabs = {name: tabs[name] for name in ("stored", "missing", "history", "templates")}
+    elif why_locked := visit.why_locked:
+        ui.paragraph(visit.say.notice(why_locked))
         tabs = {name: tabs[name] for name in ("stored", "unread", "missing", "history", "templates")}
     above_tabs = st.container()
     open_tab = ui.tabs(list(tabs), next(iter(tabs)), visit.say, visit.key("data-tabs"))

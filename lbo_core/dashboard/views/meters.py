@@ -59,16 +59,9 @@ def _filtered(visit: Visit, meters: list[MeterSummary]) -> list[MeterSummary]:
     codes = sorted({code for meter in meters for code in meter.findings})
     labels = {code: say(f"finding.{code}") for code in codes}
     with st.container(horizontal=True, width=640):
-        typed = st.text_input(
-            say("filter.search"), placeholder=say("filter.search_hint"), key=visit.key("meter-search")
-        )
-        finding = st.selectbox(
-            say("meters.finding"),
-            labels,
-            index=None,
-            format_func=labels.__getitem__,
-            key=visit.key("finding"),
-            placeholder=say("filter.all"),
+        typed = ui.search_box(visit.key("meter-search"))
+        finding = ui.select(
+            say("meters.finding"), labels, visit.key("finding"), "finding", placeholder=say("filter.all")
         )
     sought = folded(typed).strip()
     return [
@@ -91,7 +84,7 @@ def _row(visit: Visit, meter: MeterSummary) -> Row:
     for code in meter.findings:
         tags += [ui.tag(say(f"finding.{code}"), RATINGS["median"]), " "]
     return {
-        "unit": ui.link(meter.unit, visit.url("meters", meter.unit)),
+        "unit": ui.link(meter.unit, free_market.meters_url(visit, meter.unit)),
         "stations": ui.aside(say("meters.no_station")) if meter.title == meter.unit else meter.title,
         "bill": say.brl(meter.bill_brl_year),
         "avoidable": ui.joined(ui.strong(say.brl(meter.avoidable_brl_year)), mark),
@@ -105,7 +98,9 @@ def _show_list(visit: Visit, meters: list[MeterSummary]) -> None:
     say = visit.say
     matching = _filtered(visit, meters)
     titles = column_titles("meters", ["unit", "stations", "bill", "avoidable", "what", "findings"], say)
-    ui.listing(Listing(titles, matching, partial(_row, visit)), visit.key("meters"), PAGE_SIZE, "meters")
+    ui.listing(
+        Listing(titles, matching, partial(_row, visit)), visit.key("meters"), PAGE_SIZE, "meters", "page"
+    )
     if not matching:
         ui.box("info", [say("fleet.no_match")])
 
@@ -115,7 +110,7 @@ def show(visit: Visit) -> None:
     say = visit.say
     if unit := st.query_params.get("id"):
         unit = visit.todays_id(CONSUMER_UNITS, unit)
-        ui.paragraph(ui.link(say("meters.back"), visit.url("meters")))
+        ui.paragraph(ui.link(say("meters.back"), free_market.meters_url(visit)))
         show_meter(visit, unit, titled=True)
         return
     summaries, _ = latest(visit, METER_RESULTS)

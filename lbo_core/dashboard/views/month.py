@@ -23,6 +23,8 @@ _PAGE_SIZE = 8
 def _item_link(visit: Visit, item: Item) -> str:
     """An HTML link, named after a to-do item's station or meter, to the page on which it is dealt with."""
     name = words.item_name(item, visit.say)
+    if item.kind == "unread":
+        return ui.link(name, visit.url("data", item.subject, tab="unread"))
     if item.kind in OF_STATIONS:
         return ui.link(name, visit.url("station", item.subject, tab="wear"))
     return ui.link(name, visit.url("meters", item.subject) if item.subject else visit.url("data"))

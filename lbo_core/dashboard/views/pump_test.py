@@ -109,8 +109,8 @@ def _form(visit: Visit, station: Station, chosen: str) -> None:
     if test and f"{test.date}_{test.pump}" in tests.keys() - {chosen}:
         ui.box("caution", [say("test.replaces")])
     if not visit.can_write:
-        reason = "test.sample" if visit.origin == "sample" else "notice.viewers_cannot_write"
-        ui.paragraph(say(reason), "small")
+        why_locked = visit.why_locked
+        ui.paragraph(say.notice(why_locked) if why_locked else say("test.sample"), "small")
         return
     # A new test's blanks are sent too, so that it replaces a test of the same day whole.
     entry = entry_of(draft, held, say) if draft.opened else Entry({"station": station.id, **held})

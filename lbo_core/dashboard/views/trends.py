@@ -39,16 +39,13 @@ def _show_last_year(visit: Visit, months: Sequence[FleetMonth], year: list[date]
 
 def _choose_system(visit: Visit, systems: list[str | None]) -> str | None:
     """Shows the box that chooses which system to draw. None stands for the whole fleet."""
-    labels = [trends.system_name(system, visit.say) for system in systems]
-    place = st.selectbox(
-        visit.say("column.system"),
-        range(len(labels)),
-        format_func=labels.__getitem__,
-        key=visit.key("system-shown"),
-        label_visibility="collapsed",
-        width=280,
+    by_option = {"-" if system == "" else system or "": system for system in systems}
+    labels = {option: trends.system_name(system, visit.say) for option, system in by_option.items()}
+    name = visit.say("column.system")
+    option = ui.select(
+        name, labels, visit.key("system-shown"), "system", "", label_visibility="collapsed", width=280
     )
-    return systems[place]
+    return by_option[option or ""]
 
 
 def _show_months(visit: Visit, summaries: Sequence[Summary]) -> None:
@@ -65,7 +62,7 @@ def _show_months(visit: Visit, summaries: Sequence[Summary]) -> None:
     _show_last_year(visit, whole_fleet, year, len(summaries))
     with st.container(horizontal=True, vertical_alignment="center"):
         labels = {name: say(f"trend.{name}") for name in trends.INDICATORS}
-        indicator = ui.choice(say("sensitivity.indicator"), labels, visit.key("trend"))
+        indicator = ui.choice(say("sensitivity.indicator"), labels, visit.key("trend"), parameter="indicator")
         months = months_by_system[_choose_system(visit, list(months_by_system))]
     ui.chart(by_month(months, indicator, say), "by-month")
     ui.paragraph(say("trend.help"), "small")

@@ -12,13 +12,14 @@ from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.routine.bills import yearly_bill_brl
 from lbo_core.reports.fleet import trends
-from lbo_core.reports.fleet.budget_words import cash_flow_table, headline_figures
+from lbo_core.reports.fleet.budget_words import cash_flow_table, headline_figures, plan_sentences
 from lbo_core.reports.fleet.overview import Overview
 from lbo_core.reports.fleet.progress_words import followed_listing
 from lbo_core.reports.fleet.ranking import ranked, totals
 from lbo_core.reports.fleet.tables import (
     campaign_listing,
     declining,
+    families_table,
     finished,
     ranking_listing,
     unranked_listing,
@@ -63,11 +64,15 @@ def _sheets(fleet: Overview, meters: Sequence[MeterSummary], say: Language) -> I
     bill = (say("meters.bills"), say.brl(yearly_bill_brl(meters)))
     yield "summary", _values_table([*_total_lines([best for _, best in order], say), bill, (footer, "")], say)
     yield "ranking", ranking_listing(order, say).table()
+    yield "families", families_table(order, say)
     if portfolio := fleet.portfolio:
         budget = (say("line.budget"), say.brl(portfolio.request.budget_brl))
         plan_lines = _total_lines([case for _, case in portfolio.picks], say)
-        yield "plan_totals", _values_table([budget, *plan_lines], say)
+        limit = (say("line.payback_limit"), say.months(portfolio.request.payback_limit_months))
+        sentences = [(text, "") for text in plan_sentences(portfolio, resources.reference(), say) if text]
+        yield "plan_totals", _values_table([budget, *plan_lines, limit, *sentences], say)
         yield "plan", ranking_listing(portfolio.picks, say).table()
+        yield "plan_families", families_table(portfolio.picks, say)
         yield "cash_flow", cash_flow_table(portfolio, say)
     packages = [  # a station's cautions are those of its advised package
         (summary if package == best else replace(summary, cautions=()), package)

@@ -24,7 +24,7 @@ def _item(item: Item, say: Language) -> Plain:
         "key": item.key,
         "kind": item.kind,
         "station": item.subject if item.kind in OF_STATIONS else None,
-        "consumer_unit": None if item.kind in OF_STATIONS else item.subject or None,
+        "consumer_unit": None if item.kind in (*OF_STATIONS, "unread") else item.subject or None,
         "name": item.name,
         "at_stake_brl": item.at_stake_brl,
         "due_on": item.due_on and item.due_on.isoformat(),

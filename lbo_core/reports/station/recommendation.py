@@ -7,7 +7,7 @@ from lbo_core.analysis.measures.design_records import Baseline
 from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.reports.language import Language
-from lbo_core.reports.station.step_words import step_sentences
+from lbo_core.reports.station.step_words import next_step_code, step_sentences
 
 
 def measures_name(kinds: Iterable[str], say: Language) -> str:
@@ -27,7 +27,7 @@ def recommendation(result: StationResult, say: Language) -> str:
     if best is None:
         return say("advice.cannot_rank")
     if summary.conflicts:
-        return say("advice.set_aside")
+        return say("advice.stopped" if next_step_code(summary, best) == "stopped" else "advice.set_aside")
     if best.acts:
         key = "advice.gain" if best.investment_brl else "advice.free_gain"
         gain = say(key, saving_brl=best.saving_brl_year, months=best.payback_months)
@@ -51,6 +51,8 @@ def range_text(summary: Summary, say: Language) -> str:
         figures = {"low_brl": best.low_brl_year, "high_brl": best.high_brl_year}
         if share := summary.share_of_bill(best):
             key = "package.of_energy" if summary.bill_is_energy_only else "package.of_bill"
+            if summary.bill_is_modelled:
+                key = "package.of_modelled"
             notes.append(say(key, share=share, bill_brl=summary.bill_brl_year))
         if summary.meter:
             notes.append(say("package.its_part"))

@@ -36,6 +36,8 @@ def next_step_code(summary: Summary, case: BusinessCase | None) -> str:
 
     It is a key under `next` in the messages.
     """
+    if [conflict.code for conflict in summary.conflicts] == ["stopped"]:
+        return "stopped"
     if summary.conflicts or (summary.lacking and not summary.lacking.missing):
         return "check_records"
     if case is None:

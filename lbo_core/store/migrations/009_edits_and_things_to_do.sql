@@ -1,7 +1,24 @@
 -- Edits that are not imports.
+-- Each has a number, and a place among the imports. Those made so far kept no rows, and cannot be undone.
+CREATE OR REPLACE TABLE edits AS SELECT *, (row_number() OVER (ORDER BY rowid))::INTEGER AS number,
+    (SELECT coalesce(max(import_id), 0) FROM imports WHERE imports.made_at <= edits.made_at) AS after_import,
+    []::INTEGER[] AS made_imports, []::INTEGER[] AS withdrawn_imports, false AS can_be_undone,
+    NULL::TIMESTAMP AS undone_at
+FROM edits;
+-- Each row that an edit changed, before and after, as JSON. It is `null` on the side where there was none.
+CREATE TABLE edited_rows (
+    edit INTEGER NOT NULL, table_name VARCHAR NOT NULL, old_row VARCHAR NOT NULL, new_row VARCHAR NOT NULL
+);
 
 
 -- Invoices that could not be read.
+-- `digest` is the hash of a file's bytes, `figures` and `problems` are JSON, and `typed_in` is an import.
+CREATE TABLE unread_invoices (
+    key VARCHAR NOT NULL, digest VARCHAR NOT NULL, file VARCHAR NOT NULL, page INTEGER NOT NULL,
+    figures VARCHAR NOT NULL, problems VARCHAR NOT NULL, received_at TIMESTAMP NOT NULL,
+    first_batch INTEGER NOT NULL, typed_in INTEGER
+);
+CREATE TABLE unread_files (digest VARCHAR NOT NULL, content BLOB NOT NULL);
 
 
 -- Finished work.

@@ -95,7 +95,7 @@ def refusal(outcome: Outcome, say: Language) -> str:
         lines += [f"{table.title}: {text}" for text in texts]
     if count := sum(table.bad_rows for table in outcome.tables):
         lines.append(say.notice(notice("bad_rows", count=count)))
-    return "\n".join([*lines, say("import.nothing_imported")])
+    return "\n".join([*lines, say("import.nothing_imported"), *map(say.notice, outcome.notices)])
 
 
 def _new_id_notice(new: NewId) -> Notice:

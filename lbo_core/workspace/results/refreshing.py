@@ -174,7 +174,7 @@ class ResultStore(Generic[Inputs, Line]):
         If what is then stored matches those, the results are marked as finished. Until that happens, the
         last finished summaries are kept aside, for the pages to show.
         """
-        with database.write() as cursor:
+        with database.write_results() as cursor:
             if _state(cursor).basis != state.basis:
                 return False
             gone = [key for key, final_hash in (final_hashes or {}).items() if final_hash is None]

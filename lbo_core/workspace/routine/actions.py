@@ -26,8 +26,8 @@ from lbo_core.store.database import Cursor, Database
 from lbo_core.store.edits import record_edit
 from lbo_core.store.follow_up import load_actions, save_action
 from lbo_core.workspace.access import Actor, editing
-from lbo_core.workspace.changes.forms import typed_rows
 from lbo_core.workspace.changes.importing import unless_sample
+from lbo_core.workspace.changes.typed_cells import typed_rows
 from lbo_core.workspace.results.stations import STATION_RESULTS, station_facts, station_result
 
 _LONGEST_OWNER = 80  # characters
@@ -205,7 +205,8 @@ def act(
                 raise FleetError(notice("nothing_to_act_on", text=summary.name))
             _, recommended = station_progress.waiting[0]
             promise = _promise(summary, recommended, result)
-            action = Action(len(actions) + 1, summary.station, promise, datetime.now())
+            number = max((other.number for other in actions), default=0) + 1  # an undo can leave a gap
+            action = Action(number, summary.station, promise, datetime.now())
         elif action.import_id and status not in (None, "done"):
             raise FleetError(notice("action_is_done", number=action.import_id))
         return _save_edited(cursor, actor, action, status, owner, done)

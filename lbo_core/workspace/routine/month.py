@@ -15,6 +15,7 @@ from lbo_core.store.database import Database
 from lbo_core.store.edits import record_edit
 from lbo_core.store.settings import load_assumptions, load_origin
 from lbo_core.workspace.access import Actor, editing
+from lbo_core.workspace.changes.unread import todo_items
 from lbo_core.workspace.results.meters import METER_RESULTS
 from lbo_core.workspace.results.stations import STATION_RESULTS
 
@@ -34,7 +35,10 @@ def this_month(
         origin = load_origin(cursor)
         assumptions = load_assumptions(cursor)
         decided = FollowUp(
-            follow_up.load_actions(cursor), follow_up.load_dismissals(cursor), station_units(cursor)
+            follow_up.load_actions(cursor),
+            follow_up.load_dismissals(cursor),
+            station_units(cursor),
+            todo_items(cursor),
         )
     if origin == "sample":
         stations, meters = [], []

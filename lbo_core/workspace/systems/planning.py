@@ -18,6 +18,7 @@ from lbo_core.scheduling.epanet.inp import Inp
 from lbo_core.store import systems
 from lbo_core.store.current import known_ids, todays_owner
 from lbo_core.store.database import Database
+from lbo_core.store.edits import record_edit
 from lbo_core.store.settings import load_origin
 from lbo_core.store.systems import StoredSystem
 from lbo_core.workspace.access import Actor, editing
@@ -162,4 +163,5 @@ def plan_system(
                     for station, facts in facts_of.items()
                 }
                 systems.save_plan(cursor, described, plan, hashes)
+                record_edit(cursor, actor.name, "system_plan", described.name)
     return plan

@@ -295,7 +295,9 @@ def test_two_month_bills_verify_a_saving():
 @pytest.mark.parametrize(("kwh", "kw", "idle"), [(0, 32, False), (0, 0, True), (20, 0.3, True)])
 def test_a_unit_with_demand_is_in_use(kwh, kw, idle):
     invoices = tuple(Invoice(*span, None, 0, kwh, kw, kw) for span in spans(3))
-    meter = meter_of(replace(plain(), unit=replace(GREEN, transformer_kva=75), invoices=invoices))
+    meter = meter_of(
+        replace(plain(), unit=replace(GREEN, transformer_kva=75), invoices=invoices, production=())
+    )
     assert ("disconnect" in meter.summary.actions) is idle
     assert meter.contract.demand_only is not idle  # credits must not make group B look free
 
@@ -304,7 +306,8 @@ def test_idleness_is_counted_in_months():
     weeks = tuple(Invoice(FIRST + 7 * n * DAY, FIRST + (7 * n + 6) * DAY, 0) for n in range(4))
     quarter = (Invoice(FIRST, date(2023, 3, 31), 60),)
     audits = [
-        meter_of(replace(plain(), unit=LOW_VOLTAGE, invoices=invoices)).audit for invoices in (weeks, quarter)
+        meter_of(replace(plain(), unit=LOW_VOLTAGE, invoices=invoices, production=())).audit
+        for invoices in (weeks, quarter)
     ]
     assert [audit.idle for audit in audits] == [False, True]
 
