@@ -1,49 +1,106 @@
 """Shows one action: what it promised, and the form that changes its owner and its status."""
 
 import math
+from dataclasses import dataclass, replace
 from datetime import date
 
 import streamlit as st
 
+from lbo_core.analysis.decision.budget import Picks
+from lbo_core.analysis.decision.first_steps import first_steps
 from lbo_core.analysis.decision.summary_records import Summary
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.pickers import typed_number, typed_text
 from lbo_core.dashboard.visit import Visit
-from lbo_core.model.follow_up import STATUSES, Action
+from lbo_core.ingest.cells.dates import read_day
+from lbo_core.model.follow_up import STATUSES, Action, Status
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.fleet.progress_words import promise_text
+from lbo_core.reports.language import Language
+from lbo_core.reports.station.recommendation import measures_name
 from lbo_core.workspace.routine import actions
 
-_EARLIEST_DONE_ON = date(2000, 1, 1)
+
+@dataclass(frozen=True)
+class _Boxes:
+    """What the boxes of an action's form hold."""
+
+    owner: str
+    status: Status
+    day: str
+    cost: str
+
+    @classmethod
+    def showing(cls, action: Action, say: Language) -> "_Boxes":
+        day = action.done_on or date.today()
+        return cls(action.owner or "", action.status, f"{day:%d/%m/%Y}", typed_text(action.cost_brl, say))
 
 
-def _read_done(visit: Visit, day: date | None, typed_cost: str) -> actions.Done:
-    """Parses the completion day and cost that were typed for an action. A cost that is no number raises."""
-    cost_brl = typed_number(typed_cost, visit.say) if typed_cost.strip() else None
+def _read_done(boxes: _Boxes, say: Language) -> actions.Done:
+    """Parses the completion day and cost that were typed for an action, and refuses what is neither."""
+    if boxes.status != "done":
+        return actions.NOT_SAID
+    problems = []
+    day = read_day(boxes.day)
+    if day.dmy is None or day.whole_month:
+        problems.append(notice("bad_done_on", text=boxes.day))
+    cost_brl = typed_number(boxes.cost, say) if boxes.cost.strip() else None
     if cost_brl is not None and math.isnan(cost_brl):
-        raise FleetError(notice("bad_cost", text=typed_cost))
-    return actions.Done(day, cost_brl)
+        problems.append(notice("bad_cost", text=boxes.cost))
+    if problems:
+        raise FleetError(*problems)
+    return actions.Done(day.dmy, cost_brl)
 
 
-def _ask_day_and_cost(visit: Visit, action: Action, key: str) -> tuple[date | None, str]:
-    """Shows inputs for the day on which an action's work was done and its cost, and gives both.
+def _catch_up(key: str, action: Action, say: Language) -> Action:
+    """Brings a form's untouched boxes up to date with its action, and gives the action that an edit is of.
 
-    The cost is given as it was typed.
+    That is the action as it was when the typing began, so that another's save since then is noticed.
     """
-    say = visit.say
-    day = st.date_input(
-        say("action.done_on"),
-        action.done_on or date.today(),
-        min_value=_EARLIEST_DONE_ON,
-        max_value=date.today(),
-        key=f"{key}-day",
-        format="DD/MM/YYYY",
-        width=150,
+    state = st.session_state
+    seen: Action = state.get(f"{key}-seen", action)
+    was, now = vars(_Boxes.showing(seen, say)), vars(_Boxes.showing(action, say))
+    touched = {name for name in was if state.get(f"{key}-{name}", was[name]) != was[name]}
+    for name in now.keys() - touched:
+        state[f"{key}-{name}"] = now[name]
+    state[f"{key}-seen"] = seen if touched else action
+    return seen if touched else action
+
+
+def _ask(key: str, action: Action, say: Language) -> _Boxes:
+    """Shows the boxes of an action's form, and gives what they hold. Only a done one has a day and a cost."""
+    labels = {status: say(f"action.stage.{status}") for status in STATUSES}
+    boxes = replace(
+        _Boxes.showing(action, say),
+        owner=st.text_input(say("action.owner"), key=f"{key}-owner", width=240),
+        status=st.selectbox(
+            say("action.status"), STATUSES, format_func=labels.__getitem__, key=f"{key}-status", width=170
+        ),
     )
-    typed_cost = st.text_input(
-        ui.label(say("action.cost")), typed_text(action.cost_brl, say), key=f"{key}-cost", width=190
+    if boxes.status != "done":
+        return boxes
+    # A date picker drops a day that it refuses without a word, and gives the one before.
+    day = st.text_input(
+        say("action.done_on"), key=f"{key}-day", placeholder=say("action.day_hint"), width=150
     )
-    return day, typed_cost
+    cost = st.text_input(ui.label(say("action.cost")), key=f"{key}-cost", width=190)
+    return replace(boxes, day=day, cost=cost)
+
+
+def _save(visit: Visit, key: str, seen: Action, action: Action, boxes: _Boxes) -> None:
+    """Saves an action's form and starts it afresh, or says why not and leaves what was typed."""
+    try:
+        done = _read_done(boxes, visit.say)
+        actions.change(visit.database, visit.actor, seen, boxes.status, boxes.owner, done)
+    except FleetError as error:
+        ui.refusal(error)
+        if error.notices[0].code in ("edited_meanwhile", "action_changed"):
+            st.session_state[f"{key}-seen"] = action  # they have been told, so the next save stands
+            ui.paragraph(visit.say("action.still_typed"), "small")
+    else:
+        st.session_state[f"{key}-saved"] = True
+        st.rerun()
 
 
 def show_form(visit: Visit, action: Action) -> None:
@@ -52,34 +109,58 @@ def show_form(visit: Visit, action: Action) -> None:
     ui.paragraph(promise_text(action, say), "small")
     if not visit.can_write:
         return
-    # The key holds all that the form shows, so a form that another's edit has outdated starts afresh.
-    key = visit.key(f"action-{action.number}-{hash((action.owner, action.status, action.import_id))}")
+    key = visit.key(f"action-{action.number}")
+    was_just_saved = st.session_state.pop(f"{key}-saved", False)
+    if was_just_saved:
+        for name in ("seen", *vars(_Boxes.showing(action, say))):
+            st.session_state.pop(f"{key}-{name}", None)
+    seen = _catch_up(key, action, say)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        owner = st.text_input(say("action.owner"), action.owner or "", key=f"{key}-owner", width=240)
-        labels = {status: say(f"action.stage.{status}") for status in STATUSES}
-        status = st.selectbox(
-            say("action.status"),
-            STATUSES,
-            index=STATUSES.index(action.status),
-            format_func=labels.__getitem__,
-            key=f"{key}-status",
-            width=170,
-        )
-        day, typed_cost = _ask_day_and_cost(visit, action, key) if status == "done" else (None, "")
+        boxes = _ask(key, action, say)
         pressed_save = st.button(say("form.save"), key=f"{key}-save")
-    if status == "done" and action.status != "done":
-        ui.paragraph(say("action.done_help"), "small")
-    elif status != "done" and action.status == "done":
+    if boxes.status == "done" and action.status != "done":
+        new_terms = f" {say('action.new_terms')}" if action.promise.terms else ""
+        ui.paragraph(say("action.done_help") + new_terms, "small")
+    elif boxes.status != "done" and action.status == "done":
         ui.paragraph(say("action.reopen_help"), "small")
     if pressed_save:
-        try:
-            actions.change(
-                visit.database, visit.actor, action, status, owner, _read_done(visit, day, typed_cost)
-            )
-        except FleetError as error:
-            ui.refusal(error)
-        else:
-            st.rerun()
+        _save(visit, key, seen, action, boxes)
+    elif was_just_saved:
+        ui.box("success", [say("action.saved")])
+
+
+def _ask_steps(visit: Visit, summary: Summary, case: BusinessCase) -> int | None:
+    """Shows a choice of how many of a package's first steps to take up, if it has more than one."""
+    if len(case.steps) < 2:
+        return None
+    say = visit.say
+    labels = {}
+    for count in range(len(case.steps), 0, -1):
+        first = first_steps(summary, case, count)
+        labels[count] = say(
+            "action.steps_choice",
+            what=measures_name([step.kind for step in first.steps], say),
+            saving_brl_year=first.saving_brl_year,
+            cost_brl=first.investment_brl,
+        )
+    key = visit.key(f"steps-{summary.station}-{len(labels)}")
+    return st.selectbox(say("action.steps"), list(labels), format_func=labels.__getitem__, key=key, width=680)
+
+
+def _offer_action(visit: Visit, summary: Summary, case: BusinessCase) -> None:
+    """Shows the button that makes an action of a station's recommendation, or of its first steps."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        steps = _ask_steps(visit, summary, case)
+        pressed = st.button(visit.say("action.make"), type="primary")
+    if not pressed:
+        return
+    try:
+        with st.spinner(visit.say("progress.checking")):
+            actions.act(visit.database, visit.actor, summary.station, owner=visit.email, steps=steps)
+    except FleetError as error:
+        ui.refusal(error)
+    else:
+        st.rerun()
 
 
 def show_for_station(visit: Visit, summary: Summary) -> None:
@@ -96,10 +177,26 @@ def show_for_station(visit: Visit, summary: Summary) -> None:
             link = ui.link(say("action.see_all"), visit.url("actions"))
             ui.paragraph(ui.joined(ui.strong(title), " ", link))
             show_form(visit, action)
-    elif visit.can_write and progress.waiting and st.button(say("action.make"), type="primary"):
+    elif visit.can_write and progress.waiting:
+        _, case = progress.waiting[0]
+        _offer_action(visit, summary, case)
+
+
+def show_for_picks(visit: Visit, picks: Picks) -> None:
+    """Shows a button that makes actions of exactly the packages that a budget chose."""
+    say = visit.say
+    progress = actions.progress(visit.database, [summary for summary, _ in picks])
+    taken_up = {entry.action.station for entry in progress.followed if entry.action and entry.action.is_open}
+    if taken_up:
+        link = ui.link(say("action.see_all"), visit.url("actions"))
+        ui.paragraph(ui.joined(say("action.picks_taken", count=len(taken_up)), " ", link), "small")
+    left = [(summary, case) for summary, case in picks if summary.station not in taken_up]
+    if not (left and visit.can_write and visit.origin != "sample"):
+        return
+    if st.button(say("action.make_picks", count=len(left)), key=visit.key("make-picks")):
         try:
             with st.spinner(say("progress.checking")):
-                actions.act(visit.database, visit.actor, summary.station, owner=visit.email)
+                actions.act_on_picks(visit.database, visit.actor, left, owner=visit.email)
         except FleetError as error:
             ui.refusal(error)
         else:

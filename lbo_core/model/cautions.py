@@ -72,6 +72,7 @@ NOTES = frozenset(
         "tariff_lapsed",
         "price_from_totals",
         "cut_takes_notice",
+        "contract_binds",
         "blue_needs_peak",
         "credits_cover_all",
         "credits_cover_part",

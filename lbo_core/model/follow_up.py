@@ -17,6 +17,15 @@ class PromisedStep(NamedTuple):
     saving_brl_year: float
 
 
+class PromisedTerms(NamedTuple):
+    """The contract that a promise ends on. Its fields are a consumer unit's columns."""
+
+    subgroup: str  # "" if it stays as it is
+    modality: str
+    contracted_kw: float | None
+    contracted_peak_kw: float | None
+
+
 @dataclass(frozen=True)
 class Promise:
     """A station's recommendation as it stood. It is stored as JSON, so a new field needs a default."""
@@ -33,6 +42,8 @@ class Promise:
     was_ready: bool
     peak_share: float | None  # the most of any month's energy that its plan leaves in the peak
     last_work_on: date | None = None  # of those on record then
+    terms: PromisedTerms | None = None
+    terms_wait_for: tuple[str, ...] = ()  # the other stations on its meter whose works those terms are for
 
     @property
     def works(self) -> set[str]:

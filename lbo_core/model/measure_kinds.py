@@ -79,7 +79,7 @@ DRIVE = MeasureKind(
     "drive", Role.OPERATION, "controls", work_kinds.DRIVE, renews=work_kinds.DRIVE, studies=("drive",)
 )
 OPEN_VALVE = MeasureKind(
-    "open_valve", Role.OPERATION, "controls", work_kinds.OTHER, is_free=True, studies=("drive",)
+    "open_valve", Role.OPERATION, "controls", work_kinds.OPEN_VALVE, is_free=True, studies=("drive",)
 )
 REPLACE_SETS = MeasureKind(
     "replace_sets", Role.OPERATION, "replacement", work_kinds.REPLACEMENT, studies=("tests",)
@@ -95,7 +95,9 @@ MAINTENANCE = MeasureKind(
 REPLACEMENT = MeasureKind(
     "replacement", Role.SETS, "replacement", work_kinds.REPLACEMENT, studies=("prediagnosis",)
 )
-ROTATION = MeasureKind("rotation", Role.SETS, "controls", work_kinds.OTHER, is_free=True, studies=("tests",))
+ROTATION = MeasureKind(
+    "rotation", Role.SETS, "controls", work_kinds.ROTATION, is_free=True, studies=("tests",)
+)
 PIPE_CLEANING = MeasureKind(
     "pipe_cleaning",
     Role.MAIN,

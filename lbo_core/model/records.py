@@ -307,6 +307,7 @@ class Invoice(NamedTuple):
     items: tuple[Item, ...] = ()
     printed_on: date | None = None  # for a month of a printed history: the start of the invoice that has it
     false_zeros: tuple[str, ...] | None = None  # the fields that said 0, and are taken as missing
+    contract_is_guessed: bool | None = None  # its kW are the unit's of that time, and were not printed
 
     @property
     def supply_brl(self) -> float | None:
@@ -420,6 +421,10 @@ class CurvePoint:
     pump: str | None = None
 
 
+# Whether the records show a finished work, have yet to, or have had a year and do not.
+Effect: TypeAlias = Literal["shown", "awaited", "not_shown"]
+
+
 @dataclass(frozen=True)
 class Intervention:
     """A work at a station: one that is done, or a quote for one."""
@@ -430,6 +435,17 @@ class Intervention:
     done_on: date | None = None  # None for a quote
     promised_kwh_year: float | None = None
     promised_brl_year: float | None = None
+    # The terms that the meter held until a change of contract.
+    former_subgroup: str | None = None
+    former_modality: str | None = None
+    former_kw: float | None = None
+    former_peak_kw: float | None = None
+    effect: Effect = "shown"  # not stored: see `analysis/evidence/finished_work.py`
+
+    @property
+    def has_former_terms(self) -> bool:
+        """Whether the record gives the contract that the meter held before the work."""
+        return bool(self.former_subgroup or self.former_modality) or self.former_kw is not None
 
 
 @dataclass(frozen=True)

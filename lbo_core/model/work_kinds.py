@@ -11,6 +11,7 @@ from lbo_core.model.units import KW_PER_CV
 Years: TypeAlias = Callable[[Assumptions], int]
 
 _NEW_SETS_YEARS = 10  # sets this young are not replaced again
+_ADJUSTMENT_YEARS = 2  # by then, the tests that called for it are out of date
 _EQUIPMENT_SIZE_EXPONENT = 0.8  # a set twice as large costs less than twice as much
 
 
@@ -38,8 +39,9 @@ class WorkKind:
     also_does: tuple["WorkKind", ...] = ()  # other works that it makes needless for their own life
     is_on_meter: bool = False  # it does not touch the pumps
     mends_pumps: bool = False  # its saving rests on today's pumps being as poor as they are rated
+    changes_demand: bool = False  # so the invoices before it are no guide to the contract after it
 
-    # The evidence that it resets: records from before it no longer say how the station is.
+    # The evidence that it resets, once later records show it: those from before it are then put aside.
     resets_kwh_m3: bool = False
     resets_schedule: bool = False
     resets_wear_trend: bool = False
@@ -84,6 +86,7 @@ REPLACEMENT = WorkKind(
     life_years=lambda _: _NEW_SETS_YEARS,
     also_does=(MAINTENANCE,),
     mends_pumps=True,
+    changes_demand=True,
     resets_kwh_m3=True,
     resets_wear_trend=True,
     shows_in_tests=True,
@@ -92,6 +95,7 @@ CONTROLS = WorkKind(
     "controls",
     PriceItem("controls", lambda assumed: assumed.controls_brl),
     life_years=lambda assumed: assumed.horizon_years,
+    changes_demand=True,
     resets_schedule=True,
     resets_wear_trend=True,
     moves_bill=True,
@@ -106,6 +110,7 @@ DRIVE = WorkKind(
         priced_on=date(2011, 7, 1),
     ),
     life_years=lambda assumed: assumed.drive_years,
+    changes_demand=True,
     resets_kwh_m3=True,
     resets_wear_trend=True,
     lowers_head=True,
@@ -118,10 +123,20 @@ PIPE_CLEANING = WorkKind(
     resets_wear_trend=True,
     lowers_head=True,
 )
+OPEN_VALVE = WorkKind(
+    "open_valve",
+    life_years=lambda _: _ADJUSTMENT_YEARS,
+    changes_demand=True,
+    resets_kwh_m3=True,
+    resets_wear_trend=True,
+    lowers_head=True,
+)
+ROTATION = WorkKind("rotation", life_years=lambda _: _ADJUSTMENT_YEARS, shows_in_tests=True)
 CAPACITORS = WorkKind("capacitors", is_on_meter=True)
-RESERVOIR = WorkKind("reservoir", resets_schedule=True, moves_bill=True)
+RESERVOIR = WorkKind("reservoir", changes_demand=True, resets_schedule=True, moves_bill=True)
 CONTRACT = WorkKind("contract", is_on_meter=True, moves_bill=True)
-OTHER = WorkKind("other", shows_in_tests=True)
+# A record that does not say what was done may be of either adjustment.
+OTHER = WorkKind("other", also_does=(OPEN_VALVE, ROTATION), shows_in_tests=True)
 
 # Every kind above, in that order.
 WORK_KINDS = {value.name: value for value in list(globals().values()) if isinstance(value, WorkKind)}

@@ -1,5 +1,6 @@
 """Stores actions and dismissals. They change no result, and follow a station or a meter that is renamed."""
 
+import math
 from dataclasses import replace
 
 from duckdb import DuckDBPyConnection as Cursor
@@ -24,6 +25,8 @@ def load_actions(cursor: Cursor) -> list[Action]:
         is_undone = row.pop("is_undone")
         row["station"] = station_ids[row["station"]]
         row["promise"] = _PROMISE.validate_json(row["promise"])
+        if row["cost_brl"] is not None and not math.isfinite(row["cost_brl"]):  # an older version took these
+            row["cost_brl"] = None
         action = Action(**row)
         if is_undone:
             action = replace(action, status="approved", done_on=None, cost_brl=None, import_id=None)

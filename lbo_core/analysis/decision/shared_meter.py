@@ -7,6 +7,7 @@ import numpy as np
 
 from lbo_core.analysis.decision.shortlist import Shortlist
 from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.measures.after_work import signed_pricing
 from lbo_core.analysis.meter.months import Months, months_of
 from lbo_core.analysis.money.account import Account
 from lbo_core.analysis.money.pricing import pricing_of
@@ -33,8 +34,8 @@ def _invoiced_account(facts: Facts, months: Months, transformer_loss: float) -> 
     return Account(replace(months.pricing, transformer_loss=transformer_loss), usage, facts.assumptions)
 
 
-def meter_account(shortlists: Sequence[Shortlist]) -> Account | None:
-    """A shared meter's account, from its invoices or else from its stations' sum."""
+def _recorded_account(shortlists: Sequence[Shortlist]) -> Account | None:
+    """A shared meter's account as recorded, from its invoices or else from its stations' sum."""
     facts = shortlists[0].facts
     meter = facts.meter
     if meter is None or not isinstance(facts.pricing, Pricing) or not facts.conventions.advises_on_meter:
@@ -54,8 +55,23 @@ def meter_account(shortlists: Sequence[Shortlist]) -> Account | None:
         meter, PLANNING, facts.reference, whole_meter=all_are_modelled and shares_leave_nothing
     )
     assert isinstance(pricing, Pricing)
-    summed = np.asarray(sum(_month_means(load.usage, len(facts.growth)) for load in loads))
+    summed = np.asarray(sum(_month_means(load.account.recorded.usage, len(facts.growth)) for load in loads))
     return Account(pricing, Usage(*summed), facts.assumptions)
+
+
+def meter_account(shortlists: Sequence[Shortlist]) -> Account | None:
+    """A shared meter's account, carried past any finished work that its records do not show yet."""
+    recorded = _recorded_account(shortlists)
+    facts = shortlists[0].facts
+    loads = [shortlist.load for shortlist in shortlists if shortlist.load]
+    if recorded is None or not any(load.account.before_work for load in loads):
+        return recorded
+    pricing = signed_pricing(facts, recorded.pricing)
+    if any(load.account.pricing.is_bound for load in loads):
+        pricing = replace(pricing, is_bound=True)
+    changes = [(load.account.recorded.usage, load.usage) for load in loads if load.done]
+    usage = joint_usage(recorded.usage, changes) if changes else recorded.usage
+    return Account(pricing, usage, facts.assumptions, before_work=recorded)
 
 
 def joint_usage(meter: Usage, changes: Sequence[tuple[Usage, Usage]]) -> Usage:

@@ -6,6 +6,7 @@ from itertools import product
 
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.measures.after_work import beyond_done, load_after_work
 from lbo_core.analysis.measures.load import Combination, MeteredLoad
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.survey import Survey
@@ -30,7 +31,8 @@ class Shortlist:
 
     @property
     def load(self) -> MeteredLoad | None:
-        return self.survey.load
+        """What the station puts on its meter, with any finished work that its records do not show yet."""
+        return self.survey.study(load_after_work)
 
     def _is_possible(self, combination: Combination) -> bool:
         """Whether a combination of measures is physically possible, given the energy to lift the water.
@@ -45,7 +47,8 @@ class Shortlist:
         load = self.load
         if load is None:
             return []
-        possible = [measure for measure in self.measures if self._is_possible(load.combined([measure]))]
+        remaining = (beyond_done(load, measure) for measure in self.measures)
+        possible = [measure for measure in remaining if self._is_possible(load.combined([measure]))]
         priced = [(measure, load.alone(measure)) for measure in possible]
         return [(measure, case) for measure, case in priced if case.saving_brl_year > 0]
 

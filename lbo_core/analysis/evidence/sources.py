@@ -8,6 +8,7 @@ from math import isfinite
 from lbo_core.analysis.evidence import consumption
 from lbo_core.analysis.evidence.consumption import Consumption, tests_are_old
 from lbo_core.analysis.evidence.evidence_records import Tested
+from lbo_core.analysis.evidence.finished_work import as_recorded
 from lbo_core.analysis.evidence.invoices import from_invoices
 from lbo_core.analysis.evidence.logs.invoices import with_logged_demands
 from lbo_core.analysis.evidence.logs.log_records import Logs, MeterLog
@@ -52,6 +53,9 @@ class Sources:
     reference: Reference
     conventions: Conventions = PLANNING
     digest: LogDigest | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "inputs", as_recorded(self.inputs, self.digest))
 
     @property
     def station(self) -> Station:
@@ -162,9 +166,17 @@ class Sources:
 
     @property
     def has_drives(self) -> bool:
-        """Whether the pumps are on drives, by a logged speed, the station's record or a finished work."""
+        """Whether the pumps are on drives, by a logged speed, the station's record or a work that shows."""
         logs_speed = self.digest and any(signal.signal == "speed_hz" for signal in self.digest.signals)
-        return bool(logs_speed or self.station.drive or self.inputs.last_done(work_kinds.DRIVE))
+        return bool(logs_speed or self.station.drive or self.inputs.last_shown(work_kinds.DRIVE))
+
+    @property
+    def may_run_at_part_load(self) -> bool:
+        """Whether the pumps are on drives, or were given some that the records should show by today."""
+        if self.has_drives:
+            return True
+        is_awaited = work_kinds.DRIVE in self.inputs.awaited_works
+        return self.inputs.last_done(work_kinds.DRIVE) is not None and not is_awaited
 
     @property
     def price_year(self) -> int:

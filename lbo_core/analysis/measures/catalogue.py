@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from lbo_core.analysis.measures import drive, open_valve, pipe_cleaning, repair, rotation, sets
-from lbo_core.analysis.measures.limits import reason_against
+from lbo_core.analysis.measures.limits import reason_against, withheld_at_meter
 from lbo_core.analysis.measures.measure import Measure
 from lbo_core.analysis.measures.plan import propose as plan
 from lbo_core.analysis.measures.survey import Survey
@@ -33,8 +33,9 @@ class Proposed(NamedTuple):
     withheld: dict[str, Notice]
 
 
-def _proposals(survey: Survey) -> Iterator[Measure]:
+def proposals(survey: Survey) -> tuple[Measure, ...]:
     """Every measure that the catalogue proposes for a station, each checked against its declaration."""
+    measures = []
     for propose, kinds in CATALOGUE.items():
         for measure in propose(survey):
             if measure.kind not in kinds:
@@ -42,7 +43,8 @@ def _proposals(survey: Survey) -> Iterator[Measure]:
                     f"the catalogue does not list {measure.kind.name!r} under {propose.__name__}"
                 )
             measure.check_fields()
-            yield measure
+            measures.append(measure)
+    return tuple(measures)
 
 
 def measures_for(survey: Survey) -> Proposed:
@@ -50,8 +52,8 @@ def measures_for(survey: Survey) -> Proposed:
     if survey.load is None:  # nothing could be priced
         return Proposed((), {})
     advisable = []
-    withheld = {}
-    for measure in _proposals(survey):
+    withheld = withheld_at_meter(survey)
+    for measure in survey.study(proposals):
         if reason := reason_against(survey, measure):
             withheld[measure.kind.name] = reason
         else:

@@ -5,10 +5,13 @@ Such a measure is not advised, whatever it would save.
 
 from lbo_core.analysis.evidence.evidence_records import Demand
 from lbo_core.analysis.measures.measure import Measure
+from lbo_core.analysis.measures.plan.plan_records import Plan
+from lbo_core.analysis.measures.plan.propose import plan_study
 from lbo_core.analysis.measures.supply import beyond_source
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.model import measure_kinds, work_kinds
+from lbo_core.model.measure_kinds import MEASURE_KINDS, Role
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.work_kinds import works_that
 
@@ -30,18 +33,45 @@ def _done_already(survey: Survey, measure: Measure) -> Notice | None:
     return None
 
 
+def _awaits_records(survey: Survey, measure: Measure) -> Notice | None:
+    """A notice against a measure that rivals a finished work which the records have yet to show, or None.
+
+    Those records still have the waste that the work is to end. New pumps may follow their own controls.
+    """
+    inputs = survey.facts.inputs
+    for work in inputs.awaited_works:
+        if work is work_kinds.CONTROLS and measure.includes_controls:
+            continue
+        roles = {kind.role for kind in MEASURE_KINDS.values() if kind.work is work}
+        if work.resets_schedule:
+            roles.add(Role.OPERATION)
+        if measure.kind.role in roles or (work.mends_pumps and measure.kind.work.mends_pumps):
+            return notice("awaits_records", work=work.name, day=str(inputs.last_done(work)))
+    return None
+
+
 def _peak_not_seen_since_controls(survey: Survey, measure: Measure) -> Notice | None:
     """A notice against a measure that must wait for records of how newly fitted controls run the pumps.
 
     It applies to operating plans, new sets and drives, and is otherwise None. Until there are such
-    records, the model has the pumps on a float switch.
+    records, the model has the pumps running as they did before.
     """
-    facts = survey.facts
-    has_new_controls = facts.inputs.done_lately(work_kinds.CONTROLS, facts.assumptions.horizon_years)
+    facts, inputs = survey.facts, survey.facts.inputs
+    if not inputs.done_lately(work_kinds.CONTROLS, facts.assumptions.horizon_years):
+        return None
+    is_priced_on_their_plan = work_kinds.CONTROLS in inputs.awaited_works and any(
+        plan.measure == measure_kinds.CONTROLS.name and plan.saves for plan in _plans(survey)
+    )
+    is_seen = facts.peak_share is not None and inputs.last_shown(work_kinds.CONTROLS) is not None
     is_affected = measure.kind.has_plan or measure.pump_set or measure.kind is measure_kinds.DRIVE
-    if has_new_controls and facts.peak_share is None and is_affected:
+    if is_affected and not (is_seen or is_priced_on_their_plan):
         return notice("peak_not_seen_since")
     return None
+
+
+def _plans(survey: Survey) -> list[Plan]:
+    plans = survey.study(plan_study)
+    return [] if isinstance(plans, Lacking) else list(plans.made.values())
 
 
 def _not_measured_since_work(survey: Survey, measure: Measure) -> Notice | None:
@@ -82,7 +112,7 @@ def _may_not_be_wear(survey: Survey, measure: Measure) -> Notice | None:
         return None
     if facts.level_is_in_doubt:
         return notice("level_unknown")
-    return notice("part_load") if facts.has_drives and not facts.tests_are_current else None
+    return notice("part_load") if facts.may_run_at_part_load and not facts.tests_are_current else None
 
 
 def _pumps_are_good(survey: Survey, measure: Measure) -> Notice | None:
@@ -99,6 +129,7 @@ def _pumps_are_good(survey: Survey, measure: Measure) -> Notice | None:
 
 _OBJECTIONS = (
     _done_already,
+    _awaits_records,
     _peak_not_seen_since_controls,
     _not_measured_since_work,
     _beyond_source,
@@ -115,3 +146,15 @@ def reason_against(survey: Survey, measure: Measure) -> Notice | None:
             if reason := objection(survey, measure):
                 return reason
     return None
+
+
+def withheld_at_meter(survey: Survey) -> dict[str, Notice]:
+    """By kind of measure, why a new contract or capacitors are not advised: they were done within a year."""
+    meter = survey.facts.meter
+    if meter is None or not survey.facts.conventions.withholds_measures:
+        return {}
+    return {
+        work.kind: notice("done_already", work=work.kind, day=str(work.done_on))
+        for work in meter.works
+        if work_kinds.work_kind(work.kind).is_on_meter and meter.is_within_a_year(work.done_on)
+    }

@@ -81,7 +81,8 @@ class MeteredLoad:
     power_error: float
     energy_is_metered: bool
     peak_is_measured: bool
-    _priced: dict[tuple[str, ...], Rebilled] = field(default_factory=dict, repr=False)
+    done: tuple[Measure, ...] = ()  # finished work that is in `usage`, though no record shows it yet
+    _priced: dict[tuple[str, ...], Rebilled] = field(default_factory=dict, repr=False, init=False)
 
     @property
     def usage(self) -> Usage:
@@ -136,10 +137,11 @@ class MeteredLoad:
 
         A new way to run the station gives the usage to start from, and each other measure scales that.
         """
-        way_to_run = next((measure for measure in measures if measure.kind.role is Role.OPERATION), None)
-        usage = way_to_run.usage if way_to_run else self.usage
+        by_role = {measure.kind.role: measure for measure in (*self.done, *measures)}
+        way_to_run = by_role.get(Role.OPERATION)
+        usage = way_to_run.usage if way_to_run else self.account.recorded.usage
         assert usage
-        for measure in measures:
+        for measure in by_role.values():
             if measure is not way_to_run:
                 usage = self.scaled(usage, *self._ratios_after(way_to_run, measure))
         return Combination(tuple(measures), usage)
@@ -168,12 +170,12 @@ class MeteredLoad:
         years = next((measure.holds_years for measure in measures if measure.holds_years), None)
         if years is None:
             return account.priced(usage, designed=combination.sets_contract, sets_peak=combination.sets_peak)
-        early = account.priced(_frozen_after(usage, years), designed=True).costs
+        early, is_new = account.priced(_frozen_after(usage, years), designed=True)
         lasting = self.combined([measure for measure in measures if not measure.holds_years])
         late = account.under_any_contract(lasting.usage).costs
         bill_brl = (*early.bill_brl[:years], *late.bill_brl[years:])
         value_brl = float(np.dot(bill_brl, discounting.discount_factors(self.facts.assumptions)))
-        return Rebilled(replace(early, bill_brl=bill_brl, present_value_brl=value_brl), new_contract=True)
+        return Rebilled(replace(early, bill_brl=bill_brl, present_value_brl=value_brl), is_new)
 
     def without_works(self, combination: Combination) -> Rebilled:
         """The electricity bills after only a change of contract, with no works done.
@@ -228,9 +230,11 @@ def _tested_power_kw(facts: Facts) -> float | None:
 
 def _recorded_usage(facts: Facts, consumption: Consumption, power_kw: float | None) -> Usage:
     """The pumps' usage in each year, grown from their records. `power_kw` stands in for unread demands."""
-    demands_kw = [
-        (main_kw if peak_kw is None else peak_kw, main_kw) for peak_kw, main_kw in consumption.monthly_kw
-    ]
+    months = consumption.monthly_kw
+    since_controls = facts.pumped_since_controls
+    if months and facts.inputs.schedule_changed_on and isinstance(since_controls, Consumption):
+        months = since_controls.monthly_kw or months
+    demands_kw = [(main_kw if peak_kw is None else peak_kw, main_kw) for peak_kw, main_kw in months]
     monthly_kw = np.array(demands_kw or [(power_kw or 0, power_kw or 0)], float)
     peak_share = facts.peak_share.value if facts.peak_share else facts.even_peak_share
     month_kwh = (consumption.energy_kwh / consumption.months * facts.growth / facts.growth[0])[:, None]

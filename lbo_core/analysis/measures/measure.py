@@ -42,6 +42,11 @@ class Measure:
     flow_ratio: float = 1.0  # of today's pumps
     loss_ratio: float | None = None  # of the head that is lost in the main
 
+    @property
+    def includes_controls(self) -> bool:
+        """Whether the measure buys new pumps that run by a timer, which controls alone would also fit."""
+        return self.kind.brings_new_pumps and self.rule is not None and not self.rule.is_float_switch
+
     def check_fields(self) -> None:
         """Raises unless the measure gives just the fields that its kind's role calls for."""
         role = self.kind.role

@@ -32,6 +32,12 @@ class Account:
     pricing: Pricing
     usage: Usage  # today's
     assumptions: Assumptions
+    before_work: "Account | None" = None  # where `usage` includes finished work that no record shows yet
+
+    @property
+    def recorded(self) -> "Account":
+        """The meter's bills as its records show them, without any work that is too new for those."""
+        return self.before_work or self
 
     def as_held(self, usage: Usage) -> Costs:
         """The yearly bills for some electricity use under the meter's present modality and contract."""
@@ -65,7 +71,7 @@ class Account:
         The cheapest is taken if it was `designed` with the pumps, or if it saves enough.
         """
         has_no_choice = pricing.as_measured and len(pricing.options) == 1
-        if has_no_choice:
+        if has_no_choice or pricing.is_bound:
             return Rebilled(self.as_held(usage), new_contract=False)
         cheapest = pricing.cheapest(usage, self.assumptions)
         if designed:

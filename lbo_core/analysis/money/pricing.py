@@ -119,7 +119,8 @@ def pricing_of(
         supply=supply,
         credits_kwh=monthly_credits_kwh(meter.invoices, current, rules) if counts_credits else 0.0,
         transformer_loss=(unit.transformer_loss or 0.0) if as_distributor else 0.0,
-        habits=habits_of(meter.invoices, meter.work_done_on),
+        habits=habits_of(meter.invoices, meter.load_changed_on),
+        is_bound=conventions.withholds_measures and meter.binding_change is not None,
         duty_pumps=max(sum(station.duty_pumps or 1 for station in meter.stations), 1),
         peak_is_measured=not as_distributor or peak_is_measured(meter.invoices[-12:]),
     )

@@ -25,6 +25,9 @@ def record_doubts(meter: MeterInputs, tariff: Tariff, pricing: Pricing) -> Itera
         yield notice("tariff_outdated", start=tariff.valid_from.isoformat())
     elif unit.prices_lapsed_on:
         yield notice("tariff_lapsed", day=unit.prices_lapsed_on.isoformat())
+    change = meter.contract_change
+    if change and change.done_on and last_invoice and last_invoice.start < change.done_on:
+        return  # no invoice can give the new contract yet
     invoiced_kw = last_invoice.contracted_kw if last_invoice else None
     unit_kw = unit.contracted_kw
     if invoiced_kw and unit_kw is not None and abs(invoiced_kw - unit_kw) >= _CONTRACTS_DIFFER_KW:

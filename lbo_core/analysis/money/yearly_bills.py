@@ -76,6 +76,7 @@ class Pricing:
     habits: Habits = field(default_factory=Habits)
     duty_pumps: int = 1  # of all the meter's stations
     peak_is_measured: bool = True  # its demand there, in most of the last year's invoices
+    is_bound: bool = False  # no other contract may be advised, as after a change within the last year
 
     @cached_property
     def if_peak_were_measured(self) -> "Pricing":

@@ -3,13 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import date, timedelta
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
+from lbo_core.analysis.decision.first_steps import only_steps
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.money.case_records import BusinessCase
-from lbo_core.analysis.money.discounting import simple_payback_months
 from lbo_core.analysis.today.history.history_records import Estimate, Verified
 from lbo_core.model.follow_up import Action
 from lbo_core.model.measure_kinds import measure_kind
@@ -116,24 +115,9 @@ def _outstanding(best: BusinessCase, followed: Sequence[Followed], today: date) 
         return None
     recent_works = _recent_works(followed, today)
     steps = tuple(step for step in best.steps if measure_kind(step.kind).work.name not in recent_works)
-    saving_brl = sum(step.saving_brl_year for step in steps)
-    if saving_brl <= 0:
+    if sum(step.saving_brl_year for step in steps) <= 0:
         return None
-    if steps == best.steps:
-        return best
-    cost_brl = sum(step.investment_brl for step in steps)
-    share = saving_brl / best.saving_brl_year
-    return replace(
-        best,
-        kinds=tuple(step.kind for step in steps),
-        steps=steps,
-        saving_brl_year=saving_brl,
-        low_brl_year=share * best.low_brl_year,
-        high_brl_year=share * best.high_brl_year,
-        saving_kwh_year=share * best.saving_kwh_year,
-        investment_brl=cost_brl,
-        payback_months=simple_payback_months(cost_brl, saving_brl / 12),
-    )
+    return only_steps(best, steps)
 
 
 def _followed(stations: Sequence[Summary], actions: Sequence[Action]) -> Iterator[Followed]:

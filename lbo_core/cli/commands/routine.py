@@ -66,6 +66,7 @@ def act(
         datetime | None, Option(formats=_DAY_FORMATS, help="When it was done. Default: today.")
     ] = None,
     cost: Annotated[float | None, Option(metavar="REAIS", help="What it cost, once done.")] = None,
+    steps: Annotated[int | None, Option(metavar="N", help="Take up only its first N steps.")] = None,
     db: Db = None,
     form: Format = "table",
     lang: Lang = "en",
@@ -74,7 +75,7 @@ def act(
     from lbo_core.cli import routine
 
     fleet = _analysed_fleet(db, sample=False, lang=lang, meters=False)
-    action = fleet.act(station, status, owner=owner, on=on.date() if on else None, cost_brl=cost)
+    action = fleet.act(station, status, owner=owner, on=on.date() if on else None, cost_brl=cost, steps=steps)
     routine.print_actions(form, action, [action], action["promise"]["message"], language(lang))
 
 

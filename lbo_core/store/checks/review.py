@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import date
 
 from duckdb import DuckDBPyConnection as Cursor
 
@@ -109,6 +110,14 @@ def _velocity_notices(cursor: Cursor, import_id: int, differences: Differences) 
             yield doubt
 
 
+def _future_work_notices(differences: Differences) -> Iterator[Notice]:
+    """A notice for each newly imported work that is dated after today, and so does not count yet."""
+    new_rows = differences.new_rows.get(kinds.INTERVENTIONS.name)
+    for work in new_rows.to_pylist() if new_rows else ():
+        if work["done_on"] and work["done_on"] > date.today():
+            yield notice("work_in_future", text=work["station"], work=work["kind"], day=str(work["done_on"]))
+
+
 def _names_a_distributor(differences: Differences) -> bool:
     tables = (rows for rows in differences.new_rows.values() if "distributor" in rows.column_names)
     return any(rows["distributor"].null_count < len(rows) for rows in tables)
@@ -138,4 +147,5 @@ def review(cursor: Cursor, import_id: int, differences: Differences) -> tuple[No
     if _names_a_distributor(differences):
         doubts += distributor_notices(cursor)
     doubts += _velocity_notices(cursor, import_id, differences)
+    doubts += _future_work_notices(differences)
     return first_few(doubts)

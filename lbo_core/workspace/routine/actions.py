@@ -1,6 +1,6 @@
 """Turns a recommendation into an action, and moves it along until its work is on record."""
 
-from collections import defaultdict
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
@@ -8,29 +8,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbo_core.analysis.decision.budget import Picks
+from lbo_core.analysis.decision.first_steps import first_steps
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.routine.progress import Progress, progress_of
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.billing.bill import Usage
-from lbo_core.model import work_kinds
-from lbo_core.model.follow_up import STATUSES, Action, Promise, PromisedStep, Status
-from lbo_core.model.kinds import INTERVENTIONS, STATIONS
+from lbo_core.model.follow_up import STATUSES, Action, Promise, PromisedStep, PromisedTerms, Status
+from lbo_core.model.kinds import STATIONS
 from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import Language
 from lbo_core.reports.station.step_words import step_sentences
-from lbo_core.store import imports
 from lbo_core.store.current import todays_owner, unknown_id
 from lbo_core.store.database import Cursor, Database
-from lbo_core.store.edits import record_edit
+from lbo_core.store.edits import past_edits, record_edit
 from lbo_core.store.follow_up import load_actions, save_action
 from lbo_core.workspace.access import Actor, editing
-from lbo_core.workspace.changes.forms import typed_rows
 from lbo_core.workspace.changes.importing import unless_sample
 from lbo_core.workspace.results.stations import STATION_RESULTS, station_facts, station_result
+from lbo_core.workspace.routine.finished_work import with_work_recorded
 
 _LONGEST_OWNER = 80  # characters
+_EARLIEST_DONE_ON = date(2000, 1, 1)
 
 
 class Done(NamedTuple):
@@ -62,8 +63,31 @@ def _planned_peak_share(summary: Summary, case: BusinessCase, result: StationRes
     return float(np.max(usage.peak_kwh / np.maximum(usage.peak_kwh + usage.offpeak_kwh, 1e-9)))
 
 
-def _promise(summary: Summary, best: BusinessCase, result: StationResult) -> Promise:
+def _terms_wait_for(summary: Summary, case: BusinessCase, summaries: Sequence[Summary]) -> tuple[str, ...]:
+    """The other stations on a shared meter whose works a package's new contract is made for."""
+    if not (summary.meter and case.terms):
+        return ()
+    whole = case if case in summary.packages else summary.best
+    if whole not in summary.packages:
+        return ()
+    place = summary.packages.index(whole)
+    return tuple(
+        other.station
+        for other in summaries
+        if other.meter == summary.meter
+        and other.station != summary.station
+        and other.packages
+        and any(measure_kind(kind).is_at_station for kind in other.packages[place].kinds)
+    )
+
+
+def _promise(
+    summary: Summary, best: BusinessCase, result: StationResult, summaries: Sequence[Summary]
+) -> Promise:
     """A snapshot of a station's recommendation, kept so that the finished work can be compared with it."""
+    terms = None
+    if best.terms:
+        terms = PromisedTerms(*(getattr(best.terms, name) for name in PromisedTerms._fields))
     languages = (Language("en"), Language("pt"))
     return Promise(
         kinds=best.kinds,
@@ -78,6 +102,8 @@ def _promise(summary: Summary, best: BusinessCase, result: StationResult) -> Pro
         was_ready=best.stage == "ready",
         peak_share=_planned_peak_share(summary, best, result),
         last_work_on=max((work.done_on for work in summary.verified), default=None),
+        terms=terms,
+        terms_wait_for=_terms_wait_for(summary, best, summaries),
     )
 
 
@@ -115,6 +141,10 @@ def _completion(action: Action, status: Status, done: Done) -> Done:
     day = done.on or action.done_on or date.today()
     if day > date.today():
         raise FleetError(notice("done_in_future"))
+    if day < _EARLIEST_DONE_ON:
+        raise FleetError(notice("done_too_early", year=str(_EARLIEST_DONE_ON.year)))
+    if done.cost_brl is not None and not (math.isfinite(done.cost_brl) and done.cost_brl >= 0):
+        raise FleetError(notice("bad_cost", text=f"{done.cost_brl:g}"))
     return Done(day, action.cost_brl if done.cost_brl is None else done.cost_brl)
 
 
@@ -132,48 +162,15 @@ def _save_edited(
     status = status or action.status
     day, cost_brl = _completion(action, status, done)
     if (day, cost_brl) != (action.done_on, action.cost_brl):
-        if action.import_id:
-            imports.undo_import(cursor, action.import_id)
-        import_id = _record_work(cursor, actor, action, day, cost_brl) if day else None
-        action = replace(action, done_on=day, cost_brl=cost_brl, import_id=import_id)
+        action = with_work_recorded(cursor, actor.name, action, day, cost_brl)
     action = replace(action, status=status)
     save_action(cursor, action)
     record_edit(cursor, actor.name, "action", f"{status} {action.station}")
     return action
 
 
-def _record_work(
-    cursor: Cursor, actor: Actor, action: Action, day: date, cost_brl: float | None
-) -> int | None:
-    """Stores a finished action as intervention records, so that its saving starts to be verified.
-
-    It gives the number of the import that holds them. There is one row for each kind of work, by its saving
-    and with capacitors last. The first row has the whole cost and all the promised kWh.
-    """
-    saved_brl = defaultdict[str, float](float)
-    for step in action.promise.steps:
-        saved_brl[measure_kind(step.kind).work.name] += step.saving_brl_year
-    works = sorted(saved_brl, key=lambda work: (work == work_kinds.CAPACITORS.name, -saved_brl[work]))
-    rows = []
-    for work in works:
-        is_first = work == works[0]
-        rows.append(
-            {
-                "station": action.station,
-                "kind": work,
-                "done_on": day,
-                "cost_brl": cost_brl if is_first or cost_brl is None else 0,
-                "promised_kwh_year": round(action.promise.saving_kwh_year) if is_first else 0,
-                "promised_brl_year": round(max(saved_brl[work], 0), 2),
-            }
-        )
-    table = typed_rows(INTERVENTIONS, rows, f"#{action.number}", decimal_comma=False)
-    return imports.write_import(cursor, [table], actor.name, again=True).import_id
-
-
-def _current_summary(database: Database, station: str) -> Summary:
-    """One station's up-to-date summary, by its id or a former one. An unknown id is refused."""
-    summaries = STATION_RESULTS.refreshed(database)
+def _summary_of(database: Database, summaries: Sequence[Summary], station: str) -> Summary:
+    """One station's summary, by its id or a former one. An unknown id is refused."""
     with database.read() as cursor:
         station = todays_owner(cursor, STATIONS, station)
         for summary in summaries:
@@ -189,9 +186,14 @@ def act(
     status: Status | None = None,
     owner: str | None = None,
     done: Done = NOT_SAID,
+    steps: int | None = None,
 ) -> Action:
-    """Updates the action that tracks work at a station, or makes one from its recommendation if none."""
-    summary = _current_summary(database, station)
+    """Updates the action that tracks work at a station, or makes one from its recommendation if none.
+
+    A new one takes only the recommendation's first `steps`, if that is given.
+    """
+    summaries = STATION_RESULTS.refreshed(database)
+    summary = _summary_of(database, summaries, station)
     result = station_result(database, station_facts(database, summary.station))
     with editing(database, actor) as cursor:
         unless_sample(cursor)
@@ -203,12 +205,66 @@ def act(
                 raise FleetError(notice("no_action_to_drop", text=summary.name))
             if not station_progress.waiting:
                 raise FleetError(notice("nothing_to_act_on", text=summary.name))
-            _, recommended = station_progress.waiting[0]
-            promise = _promise(summary, recommended, result)
+            _, case = station_progress.waiting[0]
+            if steps is not None:
+                case = first_steps(summary, case, steps)
+            promise = _promise(summary, case, result, summaries)
             action = Action(len(actions) + 1, summary.station, promise, datetime.now())
+        elif steps not in (None, len(action.promise.steps)):
+            raise FleetError(notice("steps_are_fixed", text=summary.name, count=len(action.promise.steps)))
         elif action.import_id and status not in (None, "done"):
             raise FleetError(notice("action_is_done", number=action.import_id))
         return _save_edited(cursor, actor, action, status, owner, done)
+
+
+def act_on_picks(database: Database, actor: Actor, picks: Picks, owner: str | None = None) -> list[Action]:
+    """Makes an action of each package that a budget chose, all at once, and gives the new actions.
+
+    A station that has an open action keeps it. If any package is no longer on offer, none is made.
+    """
+    summaries = STATION_RESULTS.refreshed(database)
+    summary_by_id = {summary.station: summary for summary in summaries}
+    promises = {}
+    for shown, case in picks:
+        summary = summary_by_id.get(shown.station)
+        if summary is None or case not in summary.packages:
+            raise FleetError(notice("picks_changed", text=shown.name))
+        result = station_result(database, station_facts(database, summary.station))
+        promises[summary.station] = _promise(summary, case, result, summaries)
+    with editing(database, actor) as cursor:
+        unless_sample(cursor)
+        actions = load_actions(cursor)
+        taken_up = {action.station for action in actions if action.is_open}
+        made: list[Action] = []
+        for station, promise in promises.items():
+            if station not in taken_up:
+                action = Action(len(actions) + len(made) + 1, station, promise, datetime.now())
+                made.append(_save_edited(cursor, actor, action, None, owner, NOT_SAID))
+        return made
+
+
+def _changed_meanwhile(cursor: Cursor, seen: Action, stored: Action | None) -> FleetError:
+    """The refusal of an edit to an action that is not as it was seen: who changed it, and what."""
+    if stored is None or stored.promise != seen.promise:
+        return FleetError(notice("action_changed"))
+    details = {f"{status} {stored.station}" for status in STATUSES}
+    was_undone = seen.import_id is not None and stored.import_id is None
+    refusal = notice("action_changed")
+    for edit in past_edits(cursor):
+        is_the_undo = was_undone and (edit.what, edit.detail) == ("undo", str(seen.import_id))
+        if is_the_undo or (edit.what == "action" and edit.detail in details):
+            refusal = notice("edited_meanwhile", who=edit.made_by, at=edit.made_at.isoformat())
+            break
+    changes = []
+    if stored.owner != seen.owner:
+        changes.append(notice("owner_is", text=stored.owner) if stored.owner else notice("owner_is_nobody"))
+    if stored.status != seen.status:
+        changes.append(notice("status_is", status=stored.status))
+    if stored.done_on and stored.done_on != seen.done_on:
+        changes.append(notice("done_on_is", day=stored.done_on.isoformat()))
+    if stored.cost_brl is not None and stored.cost_brl != seen.cost_brl:
+        changes.append(notice("cost_is", cost_brl=stored.cost_brl))
+    return FleetError(refusal, *changes)
 
 
 def change(database: Database, actor: Actor, seen: Action, status: Status, owner: str, done: Done) -> Action:
@@ -218,9 +274,10 @@ def change(database: Database, actor: Actor, seen: Action, status: Status, owner
     """
     with editing(database, actor) as cursor:
         actions = load_actions(cursor)
-        if seen not in actions:
-            raise FleetError(notice("action_changed"))
-        others = (action for action in actions if action.station == seen.station and action != seen)
-        if replace(seen, status=status).is_open and any(other.is_open for other in others):
+        stored = next((action for action in actions if action.number == seen.number), None)
+        if stored is None or stored != replace(seen, station=stored.station):  # a new id is no edit
+            raise _changed_meanwhile(cursor, seen, stored)
+        others = (action for action in actions if action.station == stored.station and action != stored)
+        if replace(stored, status=status).is_open and any(other.is_open for other in others):
             raise FleetError(notice("action_exists"))
-        return _save_edited(cursor, actor, seen, status, owner, done)
+        return _save_edited(cursor, actor, stored, status, owner, done)

@@ -315,7 +315,8 @@ def test_capacitors_fitted_at_any_of_a_meters_stations_are_not_sold_again():
         return meter_of(replace(plain(), neighbours=(other,))).power_factor
 
     assert capacitor_advice(date(2023, 12, 10)) is None
-    assert capacitor_advice(date(2023, 6, 10)).saving_brl_year > 0  # the charge went on
+    assert capacitor_advice(date(2023, 6, 10)) is None
+    assert capacitor_advice(date(2022, 6, 10)).saving_brl_year > 0  # the charge went on for a year
 
 
 def test_the_list_of_meters_knows_of_fitted_capacitors(fleet, load):

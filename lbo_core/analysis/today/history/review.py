@@ -13,7 +13,7 @@ from lbo_core.analysis.today.history.wear import wear_of
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.billing.taxes import taxes_of
 from lbo_core.model.notice import Lacking, notice
-from lbo_core.model.work_kinds import works_that
+from lbo_core.model.work_kinds import DRIVE, works_that
 
 _PERIODS_COMPARED = 3  # at each end of a well's history
 _CLEAR_FALL = 0.07  # of the first efficiency
@@ -51,7 +51,7 @@ def _with_other_causes(facts: Facts, wear: Wear, since: date | None) -> Wear:
     if facts.level_is_in_doubt:
         code = "level_or_wear"
         fall = fall or _steady_fall(wear, since)
-    elif facts.has_drives:
+    elif facts.has_drives or facts.inputs.last_done(DRIVE):
         code = "part_load_or_wear"
     else:
         return wear
