@@ -100,7 +100,7 @@ def test_any_work_in_a_file_never_raises_a_saving_or_a_bill_nor_is_sold_again(de
     assert_nothing_rose(before, demo, {station: {work} for station, work in done.items()})
 
 
-def test_the_steps_that_remain_stay_advised_at_what_they_add(demo):
+def test_the_steps_that_remain_stay_advised(demo):
     before = {station: row for station, row in ranked(demo).items() if len(row["steps"] or ()) > 1}
     assert len(before) > 3
     for station, row in before.items():
@@ -116,10 +116,10 @@ def test_the_steps_that_remain_stay_advised_at_what_they_add(demo):
     now = ranked(demo)
     left = {station: step_kinds(row)[1:] for station, row in before.items()}
     assert {station: step_kinds(now[station]) for station in before} == left
-    left_brl = {
-        key: row["saving_brl_year"] - row["steps"][0]["saving_brl_year"] for key, row in before.items()
-    }
-    assert {station: now[station]["saving_brl_year"] for station in before} == approx(left_brl, rel=0.05)
+    for station, row in before.items():
+        # It is billed under the contract that was signed, and not under the one designed for every step.
+        left_brl = sum(step["saving_brl_year"] for step in row["steps"][1:])
+        assert 0.95 * left_brl <= now[station]["saving_brl_year"] < row["saving_brl_year"]
 
 
 def test_a_count_of_steps_that_cannot_be_is_refused(utility, lbo):

@@ -89,13 +89,14 @@ def test_the_finished_work_follows_the_action_and_an_undo_reopens_it(utility, st
 @pytest.mark.parametrize("acted", [True, False])
 def test_work_that_is_recorded_apart_counts_once_and_later_work_does_not_unverify_it(utility, load, acted):
     rio, *others = (row["saving_brl_year"] for row in utility.rank())
-    contract, _ = utility.rank()[0]["steps"]
     if acted:
         utility.act("rio", "approved")
     load(
         f"station,kind,done_on,promised_brl_year\nrio,controls,{date.today() - timedelta(days=1)},{rio:.4f}\n"
     )
-    left_brl = 0 if acted else contract["saving_brl_year"]  # no record says that its contract was changed
+    (left,) = (row for row in utility.rank() if row["station"] == "rio")
+    assert left["measures"] == ["contract"]  # no record says that it was changed
+    left_brl = 0 if acted else left["saving_brl_year"]
     assert stages(utility) == pytest.approx([sum(others) + left_brl, 0, rio, 0])
     utility.undo(utility.imports()[0]["import"])
     load(f"station,kind,done_on\nrio,controls,{DONE}\n")
@@ -111,11 +112,10 @@ def test_a_finished_action_stands_only_against_its_own_kind_of_work(utility, loa
     utility.act("alto", "done")
     load("station,head_m,static_head_m\nalto,45,40\n")  # so it is far less efficient than it seemed
     steps = next(row["steps"] for row in utility.rank() if row["station"] == "alto")
-    assert "contract" in [step["measure"] for step in steps]
+    assert "contract" not in [step["measure"] for step in steps]
     second = utility.act("alto", "approved")
-    left = [step for step in steps if step["measure"] != "contract"]
-    assert second["measures"] == [step["measure"] for step in left]
-    assert second["promised_brl_year"] == pytest.approx(sum(step["saving_brl_year"] for step in left))
+    assert second["measures"] == [step["measure"] for step in steps]
+    assert second["promised_brl_year"] == pytest.approx(sum(step["saving_brl_year"] for step in steps))
     assert [each["status"] for each in utility.actions()["actions"]] == ["approved", "done"]
 
 
@@ -126,7 +126,7 @@ def test_what_cannot_be_is_refused_and_changes_nothing(utility, load):
     assert refused(utility.act, "rioo") == ["no_such_station", "did_you_mean"]
     assert refused(utility.act, "rio", "done", on=date.today() + timedelta(days=1)) == ["done_in_future"]
     assert refused(utility.act, "rio", "approved", on=DONE) == ["only_when_done"]
-    assert refused(utility.act, "rio", "done", cost_brl=-1) == ["expected_range"]
+    assert refused(utility.act, "rio", "done", cost_brl=-1) == ["bad_cost"]
     assert refused(utility.act, "rio", "verified") == ["bad_choice"]
     assert refused(utility.act, "rio", "dropped") == ["no_action_to_drop"]
     assert refused(Fleet.sample().act, "norte") == ["sample_is_read_only"]
@@ -148,7 +148,7 @@ def test_an_edit_of_an_action_that_has_changed_meanwhile_is_refused(utility):
         (seen,) = load_actions(cursor)
     utility.act("rio", "approved")
     change = (actions.change, database, Actor("e", True), seen, "dropped", "", actions.NOT_SAID)
-    assert refused(*change) == ["action_changed"]
+    assert refused(*change) == ["edited_meanwhile", "status_is"]
 
 
 def test_an_item_is_dismissed_with_a_reason_under_any_id_and_brought_back(utility, lbo):

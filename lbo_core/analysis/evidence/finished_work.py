@@ -71,6 +71,12 @@ def _schedule_shows(inputs: StationInputs, done_on: date, logged: Span | None) -
     return since is not None or meter_is_logged or is_logged
 
 
+def _is_long_before_tariff(inputs: StationInputs, day: date) -> bool:
+    """Whether the station's latest tariff began a year or more after a day."""
+    tariff = inputs.book.latest(inputs.unit.subgroup, inputs.unit.modality) if inputs.unit else None
+    return tariff is not None and tariff.valid_from - day >= _AWAITED_FOR
+
+
 def _effect_of(work: Intervention, inputs: StationInputs, logged: Span | None) -> Effect:
     """Whether a station's records show a finished work, have yet to, or have had a year and do not."""
     done_on, kind = work.done_on, work_kind(work.kind)
@@ -85,7 +91,9 @@ def _effect_of(work: Intervention, inputs: StationInputs, logged: Span | None) -
         is_shown = _kwh_m3_shows(inputs, done_on, logged)
     if is_shown:
         return "shown"
-    last_recorded_on = max(inputs.last_recorded_on or done_on, logged.end if logged else done_on)
+    last_recorded_on = max(inputs.last_recorded_on or date.min, logged.end if logged else date.min)
+    if last_recorded_on == date.min and _is_long_before_tariff(inputs, done_on):
+        return "shown"  # only the station's own record describes it, and that is taken to be of today
     return "awaited" if last_recorded_on - done_on < _AWAITED_FOR else "not_shown"
 
 
@@ -119,7 +127,8 @@ def as_recorded(inputs: StationInputs, digest: LogDigest | None) -> StationInput
 
     Its unit keeps its former terms until the invoices show the new ones, and the work that those are for.
     """
-    if not any(work.done_on for site in (inputs, *inputs.neighbours) for work in site.interventions):
+    neighbours_works = (work for neighbour in inputs.neighbours for work in neighbour.interventions)
+    if not any(work.done_on for work in (*inputs.interventions, *neighbours_works)):
         return inputs
     inputs = with_effects(inputs, digest)
     meter = inputs.meter

@@ -129,7 +129,7 @@ def _todays_workday_kw(facts: Facts, model: PumpingModel) -> Floats:
 
 def _reason_not_to_study(facts: Facts, model: PumpingModel) -> Lacking | None:
     """Why drives cannot be studied at a station that has a model and a tariff, or None if they can."""
-    if facts.has_drives:
+    if facts.may_run_at_part_load:
         return Lacking(notices=(notice("has_drives"),))
     if model.systems is None:
         return Lacking(("static_head_m",))

@@ -84,7 +84,8 @@ def _period_notices(facts: Facts, used: Consumption) -> list[Notice]:
         notices.append(notice("short_history", months=used.months))
     if used.source != "invoices" and facts.inputs.invoices and isinstance(facts.pumped, Lacking):
         notices += [*facts.pumped.notices, notice("invoices_unused")]
-    if (facts.inputs.pumps_changed_on or used.start) > used.start:
+    worked_on = facts.inputs.last_done(*works_that(lambda work: work.resets_kwh_m3))
+    if worked_on and worked_on > used.start:
         notices.append(notice("work_since_period"))
     return notices
 

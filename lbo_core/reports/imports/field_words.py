@@ -42,7 +42,8 @@ def value_text(column: Column, value: object, say: Language) -> str:
         return say.moment(value) if isinstance(value, datetime) else say.day(value)
     if column.name == "signal":
         return field_label(MEASUREMENTS.readable[str(value)], say)
-    if column.type == "choice" and not column.name.endswith("subgroup"):
-        section = column.name if column.name in _CHOICES_WITH_OWN_MESSAGES else "choice"
+    name = column.name.removeprefix("former_")
+    if column.type == "choice" and name != "subgroup":
+        section = name if name in _CHOICES_WITH_OWN_MESSAGES else "choice"
         return say(f"{section}.{value}")
     return str(value)

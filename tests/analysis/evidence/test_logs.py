@@ -267,7 +267,14 @@ def test_discharge_pressure_alone_is_only_an_estimate_of_the_head(shown, truth):
     ("minutes", "also", "code"),
     [
         (300, [], "log_too_short"),
-        (3000, ["station,kind,done_on\ns,replacement,2025-01-01\n"], "log_before_work"),
+        (
+            3000,
+            [
+                "station,kind,done_on\ns,replacement,2025-01-01\n",
+                "station,pump,date,head_m\ns,B1,2025-02-01,50\n",
+            ],
+            "log_before_work",
+        ),
         (3000, ["consumer_unit,year,month,energy_kwh\nu,2026,11,5\n"], "log_outdated"),
     ],
 )

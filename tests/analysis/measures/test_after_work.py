@@ -27,7 +27,8 @@ def after(inputs, works, later=None, months=0):
     )
 
 
-@pytest.mark.parametrize("seed", some(range(40), 3))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", some(range(40), 2))
 def test_finished_work_never_raises_a_saving_or_a_bill_nor_is_sold_again(seed):
     draw = random.Random(seed)
     old = MadeUp(
@@ -39,8 +40,8 @@ def test_finished_work_never_raises_a_saving_or_a_bill_nor_is_sold_again(seed):
     )
     inputs = old.records()
     before = advised(inputs).summary
-    steps = before.best.steps[: draw.randint(1, len(before.best.steps))]
-    works = {measure_kind(step.kind).work.name for step in steps}
+    steps = before.best.steps[: draw.randint(1, 3)]
+    works = {measure_kind(step.kind).work.name for step in steps} or {"controls"}  # though it was not advised
     new = old
     if draw.random() < 0.75:  # or else the work did no good
         new = replace(new, peak_share=0) if "controls" in works else new

@@ -244,7 +244,10 @@ def test_what_was_measured_before_the_pumps_were_replaced_is_not_used():
         twelve_months(energy_kwh=dict.fromkeys((10, 11, 12), 36_000), interventions=done)
     ).prediagnosis
     assert (prediagnosis.rated.rating, prediagnosis.months) == ("good", pytest.approx(3))
-    assert analysed(sample("carioca", interventions=done)).summary.best is None
+    # With nothing measured since, the old tests are all there is, and no work on the pumps rests on them.
+    unmeasured = analysed(sample("carioca", interventions=done))
+    assert not unmeasured.summary.packages
+    assert "work_since_period" in codes(unmeasured.prediagnosis.notices)
 
 
 def test_a_meter_is_split_only_over_the_days_that_all_its_stations_have():

@@ -7,6 +7,10 @@ from tests.helpers.pages import Page
 
 WHOLE = (sheets.stations(), sheets.invoices(), sheets.volumes())
 REPAIR = "station,kind,done_on\nIpê,maintenance,2025-07-01\n"
+MORE_M3 = round(1.15 * 3.6 * sheets.FLOW_L_S * sheets.HOURS_PER_DAY * 31)
+MORE_WATER = "station,month,volume_m3\n" + "".join(
+    f"Ipê,2025-{month:02},{MORE_M3}\n" for month in range(7, 13)
+)
 POINTS = "station,curve,pump,flow_l_s,head_m\nIpê,pump,B1,10,40\nIpê,pump,B1,40,50\nIpê,pump,B1,70,60\n"
 
 
@@ -23,13 +27,20 @@ POINTS = "station,curve,pump,flow_l_s,head_m\nIpê,pump,B1,10,40\nIpê,pump,B1,4
         ),
         ((sheets.stations(duty_pumps=2), *WHOLE[1:], sheets.pump_test()), ["pump_tests: running together"]),
         (
-            (*WHOLE, REPAIR, sheets.pump_test(day="2025-02-03")),
+            (
+                *WHOLE[:2],
+                sheets.volumes(months=range(1, 7)),
+                MORE_WATER,
+                REPAIR,
+                sheets.pump_test(day="2025-02-03"),
+            ),
             [
                 "invoices: 30 Jun 2025 (6 in all)",
                 "production: before the work",
                 "pump_tests: before the work",
             ],
         ),
+        ((*WHOLE, REPAIR, sheets.pump_test(day="2025-02-03")), []),  # the repair changed nothing
         ((*WHOLE[:2], sheets.volumes(months=range(1, 10))), ["invoices: 1 Oct 2025 to 31 Dec 2025"]),
         ((*WHOLE[:2], sheets.volumes(year=2024)), ["invoices: no volume", "production: no invoice"]),
         ((sheets.stations(unit=""), sheets.volumes()), ["production: no consumer unit"]),
