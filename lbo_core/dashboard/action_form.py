@@ -21,6 +21,8 @@ from lbo_core.reports.language import Language
 from lbo_core.reports.station.recommendation import measures_name
 from lbo_core.workspace.routine import actions
 
+_SAVED = "action-saved"  # the session holds the number of the action, for one run after it is saved
+
 
 @dataclass(frozen=True)
 class _Boxes:
@@ -99,7 +101,9 @@ def _save(visit: Visit, key: str, seen: Action, action: Action, boxes: _Boxes) -
             st.session_state[f"{key}-seen"] = action  # they have been told, so the next save stands
             ui.paragraph(visit.say("action.still_typed"), "small")
     else:
-        st.session_state[f"{key}-saved"] = True
+        for name in ("seen", *vars(boxes)):
+            st.session_state.pop(f"{key}-{name}", None)
+        st.session_state[visit.key(_SAVED)] = action.number
         st.rerun()
 
 
@@ -110,10 +114,7 @@ def show_form(visit: Visit, action: Action) -> None:
     if not visit.can_write:
         return
     key = visit.key(f"action-{action.number}")
-    was_just_saved = st.session_state.pop(f"{key}-saved", False)
-    if was_just_saved:
-        for name in ("seen", *vars(_Boxes.showing(action, say))):
-            st.session_state.pop(f"{key}-{name}", None)
+    was_just_saved = st.session_state.pop(visit.key(_SAVED), None) == action.number
     seen = _catch_up(key, action, say)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         boxes = _ask(key, action, say)
@@ -177,7 +178,10 @@ def show_for_station(visit: Visit, summary: Summary) -> None:
             link = ui.link(say("action.see_all"), visit.url("actions"))
             ui.paragraph(ui.joined(ui.strong(title), " ", link))
             show_form(visit, action)
-    elif visit.can_write and progress.waiting:
+        return
+    if st.session_state.pop(visit.key(_SAVED), None):  # it was finished or dropped, so it has no form here
+        ui.box("success", [say("action.saved")])
+    if visit.can_write and progress.waiting:
         _, case = progress.waiting[0]
         _offer_action(visit, summary, case)
 
