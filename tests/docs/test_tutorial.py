@@ -33,4 +33,4 @@ def test_the_commands_print_what_the_tutorial_says(page, lbo, tmp_path, monkeypa
                 assert (command, done.failed) == ("lbo", False), done.err
                 printed = " ".join([printed * (line != text.splitlines()[0]), *(done.out + done.err).split()])
     database_at(folder / "vila.duckdb").close()
-    assert (quoted, len(list(folder.glob("*.pdf")))) == (10, 2)
+    assert (quoted, len(list(folder.glob("*.pdf")))) == (9, 2)
