@@ -11,6 +11,7 @@ from typing import NamedTuple
 import duckdb
 
 from lbo_core.model.notice import FleetError, notice
+from lbo_core.host import writing
 from lbo_core.store import files, schema
 from lbo_core.store.current import row_counts
 from lbo_core.store.database import Cursor
@@ -111,7 +112,7 @@ def _copy_and_migrate(source: Path, scratch: Path, fleet_path: Path) -> Trial:
 @contextmanager
 def tried_out(source: Path, fleet_path: Path) -> Iterator[Trial]:
     """Gives a checked copy of a backup, ready to take a fleet's place. It is deleted after the block."""
-    with files.scratch_beside(fleet_path) as scratch:
+    with writing.draft_of(fleet_path) as scratch:
         try:
             with files.failures_of(source, fleet_path):
                 vet(source)

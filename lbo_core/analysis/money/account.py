@@ -39,6 +39,12 @@ class Account:
     pricing: Pricing
     usage: Usage  # today's
     assumptions: Assumptions
+    before_work: "Account | None" = None  # where `usage` includes finished work that no record shows yet
+
+    @property
+    def recorded(self) -> "Account":
+        """The meter's bills as its records show them, without any work that is too new for those."""
+        return self.before_work or self
 
     def as_held(self, usage: Usage) -> Costs:
         """The yearly bills for some electricity use under the meter's present modality and contract."""
@@ -59,16 +65,16 @@ class Account:
         pricing = self.pricing.for_design if designed or sets_peak else self.pricing
         return self._rebilled(pricing, usage, designed=designed)
 
-    def priced_until(self, usage: Usage, years: int, lasting: Usage) -> Costs:
+    def priced_until(self, usage: Usage, years: int, lasting: Usage) -> Rebilled:
         """The yearly bills of a way to run a station that demand outgrows after some `years`.
 
         Its contract is chosen for those years alone. The later years are billed for the `lasting` usage.
         """
-        early = self.priced(_frozen_after(usage, years), designed=True).costs
+        early, is_new = self.priced(_frozen_after(usage, years), designed=True)
         late = self.under_any_contract(lasting).costs
         bill_brl = (*early.bill_brl[:years], *late.bill_brl[years:])
         value_brl = float(np.dot(bill_brl, discount_factors(self.assumptions)))
-        return replace(early, bill_brl=bill_brl, present_value_brl=value_brl)
+        return Rebilled(replace(early, bill_brl=bill_brl, present_value_brl=value_brl), is_new)
 
     def under_any_contract(self, usage: Usage) -> Rebilled:
         """The yearly bills for some use under today's contract or a worthwhile new one, blue included.
@@ -83,7 +89,7 @@ class Account:
         The cheapest is taken if it was `designed` with the pumps, or if it saves enough.
         """
         has_no_choice = pricing.as_measured and len(pricing.options) == 1
-        if has_no_choice:
+        if has_no_choice or pricing.is_bound:
             return Rebilled(self.as_held(usage), new_contract=False)
         cheapest = pricing.cheapest(usage, self.assumptions)
         if designed:

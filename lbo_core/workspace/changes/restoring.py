@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from lbo_core.model.notice import FleetError, Notice, notice
+from lbo_core.host import writing
 from lbo_core.store import files
 from lbo_core.store.database import Database, database_at
 from lbo_core.store.restoring import Copy, Holdings, Trial, holdings_of, note_restore, tried_out
@@ -48,7 +49,7 @@ def _on_disk(backup: Upload | Copy, fleet_path: Path) -> Iterator[Path]:
         database_at(backup.path).close()
         yield backup.path
         return
-    with files.scratch_beside(fleet_path) as path:
+    with writing.draft_of(fleet_path) as path:
         with files.failures_of(fleet_path):
             path.touch(_OWNER_ONLY)
             backup.content.seek(0)
