@@ -426,14 +426,16 @@ class Fleet:
         owner: str | None = None,
         on: date | None = None,
         cost_brl: float | None = None,
+        steps: int | None = None,
     ) -> dict[str, Any]:
         """Makes a station's recommendation an action, or changes its action, and gives that action.
 
         `owner` is the person in charge. `on` and `cost_brl` are the day and the cost of work that is done.
+        With `steps`, a new action takes only that many of the recommendation's first steps.
         """
         with _in_words(self._say):
             done = actions.Done(on, cost_brl)
-            action = actions.act(self._database, local_actor(), station, status, owner, done)
+            action = actions.act(self._database, local_actor(), station, status, owner, done, steps)
             progress = actions.progress(self._database, STATION_RESULTS.refreshed(self._database))
         followed = next(followed for followed in progress.followed if followed.action == action)
         return as_json.plain_followed(followed, self._say)

@@ -195,6 +195,19 @@ def test_over_time_reports_the_move_that_the_ranking_made_when_a_systems_plan_la
     assert moves == {station: (before[station], after[station]) for station in moves}
 
 
+@needs_epanet
+@pytest.mark.slow
+def test_carrying_out_a_systems_plan_at_one_station_leaves_the_other_its_share(fleet, file):
+    fleet.import_files([file(text) for text in CHAIN])
+    fleet.schedule("zone", effort=1)
+    before = {row["station"]: row for row in fleet.rank()}
+    assert all(row["saving_brl_year"] > 0 for row in before.values())
+    fleet.act("zone", "done")
+    after = {row["station"]: row for row in fleet.rank()}
+    assert after["intake"] == before["intake"]
+    assert after["zone"]["steps"] == []
+
+
 @pytest.mark.parametrize("contracted_kw", [170, 210, 300])
 def test_a_new_contract_saves_the_same_in_a_package_as_it_does_alone(contracted_kw):
     records = WORN.records()

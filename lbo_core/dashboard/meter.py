@@ -10,11 +10,11 @@ import streamlit as st
 from lbo_core import resources
 from lbo_core.analysis.meter.meter_records import Audit, Audited, ContractStudy, MeterResult
 from lbo_core.analysis.meter.months import Months, months_of
-from lbo_core.analysis.money.case_records import Terms
 from lbo_core.dashboard import downloads, free_market, ui
 from lbo_core.dashboard.visit import Visit
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking
+from lbo_core.model.terms import Terms
 from lbo_core.model.units import Floats
 from lbo_core.reports.language import Language
 from lbo_core.reports.meter import charts

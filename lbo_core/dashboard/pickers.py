@@ -4,36 +4,20 @@ import math
 import re
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.visit import Visit
-from lbo_core.ingest.cells.numbers import both_ways
-from lbo_core.ingest.cells.words import folded, tidy
+from lbo_core.ingest.cells.typed_numbers import read_typed
 from lbo_core.model.assumptions import SPECS, Assumptions
 from lbo_core.model.kinds import STATIONS
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.language import NO_BREAK_SPACE, Language
 from lbo_core.reports.output.assumptions import shown_value
 
-_SCALES = {
-    **dict.fromkeys(("mil", "k", "thousand"), 1e3),
-    **dict.fromkeys(("mi", "milhao", "milhoes", "mn", "million", "millions"), 1e6),
-    **dict.fromkeys(("bi", "bilhao", "bilhoes", "bn", "billion", "billions"), 1e9),
-}
-_SCALED = re.compile(r"(?P<number>.*\d)\s*(?P<word>[^\W\d]+)\.?")
-# The words that may follow a number of each unit, which the importer does not know.
-_UNIT_WORDS = {
-    "R$": r"(de\s+)?reais",
-    "R$/MWh": r"(R\$|reais)?\s*(/|por|per)\s*MWh|reais",
-    "months": r"meses|m[eê]s|months?",
-    "s": r"s|segundos?|seconds?",
-    "years": r"anos?|years?",
-    "days": r"dias?|days?",
-}
 # The unit that may be typed beside an assumption, by the first word of the assumption's own.
 _ASSUMPTION_UNITS = {
     "fraction": "%",
@@ -57,38 +41,6 @@ def station_labels(names: Mapping[str, str | None]) -> dict[str, str]:
     return labels
 
 
-class _Reading(NamedTuple):
-    """The number in a typed text, and whether a reader could take the text for another."""
-
-    value: float
-    needs_telling: bool = False
-
-
-def _read(text: str, say: Language, unit: str | None) -> _Reading:
-    """Reads a typed number, with any unit or word such as "mil" beside it."""
-    text = tidy(text)
-    if unit is None:
-        unit = "%" if text.endswith("%") else "R$"
-    if unit in _UNIT_WORDS:
-        text = re.sub(rf"(?:{_UNIT_WORDS[unit]})$", "", text, flags=re.IGNORECASE).strip()
-        unit = "R$" if "$" in unit else ""
-    scale = 1.0
-    if parts := _SCALED.fullmatch(text):
-        # A small "m" is metres.
-        scale = 1e6 if parts["word"] == "M" and "$" in unit else _SCALES.get(folded(parts["word"]), 1.0)
-        text = parts["number"] if scale > 1 else text
-    if text.endswith("%") and unit != "%":
-        return _Reading(math.nan)
-    with_point, with_comma = both_ways(text, unit or None)
-    # Reais have two decimals, so "R$ 500.000" is half a million in English too.
-    is_brazilian = say.code == "pt" or ("$" in text and "." in text and scale == 1)
-    preferred, other = (with_comma, with_point) if is_brazilian else (with_point, with_comma)
-    value = float(f"{scale * (other if math.isnan(preferred) else preferred):.15g}")
-    if not math.isfinite(value):
-        return _Reading(math.nan)
-    return _Reading(value, scale > 1 or abs(with_point - with_comma) > 0)
-
-
 def typed_number(text: str, say: Language, unit: str | None = None) -> float:
     """Reads a number as the visitor's language writes it, or else as the other does. NaN if it is none.
 
@@ -97,12 +49,12 @@ def typed_number(text: str, say: Language, unit: str | None = None) -> float:
     >>> [typed_number(text, Language("en")) for text in ("249,60", "R$ 500.000", "1,5 mi", "25,5 %", "inf")]
     [249.6, 500000.0, 1500000.0, 25.5, nan]
     """
-    return _read(text, say, unit).value
+    return read_typed(text, unit, decimal_comma=say.code == "pt").value
 
 
 def show_reading(text: str, say: Language, unit: str | None = None) -> None:
     """Says how a typed number was read, if it is one such as "1.234" that can be read in two ways."""
-    value, needs_telling = _read(text, say, unit)
+    value, needs_telling = read_typed(text, unit, decimal_comma=say.code == "pt")
     if needs_telling and value % 1:
         ui.paragraph(say("typed.read_with_decimals", text=typed_text(value, say)), "small")
     elif needs_telling:

@@ -49,8 +49,8 @@ _VIEWS = {
     "station": _View(station.show, ":material/water_pump:"),
     "systems": _View(systems.show, ":material/account_tree:", resumes=True),
     "meters": _View(meters.show, ":material/electric_meter:", resumes=True),
-    "test": _View(pump_test.show, ":material/speed:"),
-    "data": _View(data.show, ":material/upload_file:"),
+    "test": _View(pump_test.show, ":material/speed:", resumes=True),
+    "data": _View(data.show, ":material/upload_file:", resumes=True),
     "assumptions": _View(assumptions.show, ":material/tune:"),
 }
 # The bar shows This month, and then these menus.

@@ -25,7 +25,7 @@ from lbo_core.model.records import (
 )
 from lbo_core.model.terms import Share
 from lbo_core.model.units import DAYS_PER_YEAR
-from lbo_core.model.work_kinds import WorkKind, works_that
+from lbo_core.model.work_kinds import WorkKind, work_kind, works_that
 
 _NO_TARIFFS = TariffBook()
 _NO_FLAGS = FlagBook()
@@ -55,6 +55,41 @@ class MeterInputs:
     meter_days: MeterDays | None = field(default=None, repr=False, compare=False)  # read from those logs
     volumes: tuple[tuple[Production, ...], ...] = ()  # of each of its stations
     work_done_on: date | None = None  # the last at any of them
+    works: tuple[Intervention, ...] = ()  # finished at any of them, oldest first
+
+    @property
+    def contract_change(self) -> Intervention | None:
+        """The meter's latest finished change of contract, or None if it has had none."""
+        return next((work for work in reversed(self.works) if work.kind == work_kinds.CONTRACT.name), None)
+
+    @property
+    def terms_change(self) -> Intervention | None:
+        """The latest change of contract whose record gives the terms before it, or None."""
+        return next((work for work in reversed(self.works) if work.has_former_terms), None)
+
+    @property
+    def binding_change(self) -> Intervention | None:
+        """The change of contract that still binds the meter, as it has not had a year of invoices yet."""
+        change = self.contract_change
+        return change if change and self.is_within_a_year(change.done_on) else None
+
+    @property
+    def awaited_load_change(self) -> Intervention | None:
+        """The latest work that changes the meter's demands, if the records have yet to show it."""
+        awaited = (work for work in reversed(self.works) if work.effect == "awaited")
+        return next((work for work in awaited if work_kind(work.kind).changes_demand), None)
+
+    @property
+    def load_changed_on(self) -> date | None:
+        """The day of the last work at the meter's stations that their records show."""
+        shown = (work for work in self.works if work.effect == "shown")
+        return _latest(work.done_on for work in shown if not work_kind(work.kind).is_on_meter)
+
+    def is_within_a_year(self, day: date | None) -> bool:
+        """Whether the meter's invoices end less than a year after this day, if there is one."""
+        if day is None:
+            return False
+        return not self.invoices or (self.invoices[-1].end - day).days < DAYS_PER_YEAR
 
     @property
     def capacitors_quote_brl(self) -> float | None:
@@ -106,6 +141,7 @@ class StationInputs:
     meter_logs: tuple[tuple[str, str], ...] = ()  # as in `MeterInputs`
     meter_days: MeterDays | None = field(default=None, repr=False, compare=False)
     flags: FlagBook = _NO_FLAGS
+    signed_unit: ConsumerUnit | None = None  # with its new terms, while `unit` has those of its records
 
     @property
     def shares_meter(self) -> bool:
@@ -131,7 +167,7 @@ class StationInputs:
         quotes = (member.quote(work_kinds.CAPACITORS) for member in members)
         quote = next(filter(None, quotes), None)
         capacitor_days = (member.last_done(work_kinds.CAPACITORS) for member in members)
-        work_days = (work.done_on for member in members for work in member.interventions)
+        works = [work for member in members for work in member.interventions if work.done_on]
         return MeterInputs(
             unit=self.unit,
             invoices=self.invoices,
@@ -144,18 +180,38 @@ class StationInputs:
             meter_days=self.meter_days,
             flags=self.flags,
             volumes=(self.production, *(neighbour.production for neighbour in self.neighbours)),
-            work_done_on=_latest(work_days),
+            work_done_on=_latest(work.done_on for work in works),
+            works=tuple(sorted(works, key=lambda work: work.done_on or date.min)),
         )
 
     @property
     def pumps_changed_on(self) -> date | None:
-        """The day of the last work that changed kWh/m³: what was measured before it no longer holds."""
-        return self.last_done(*_RESET_KWH_M3)
+        """The day of the last work that is seen to have changed kWh/m³: older figures no longer hold."""
+        return self.last_shown(*_RESET_KWH_M3)
 
     @property
     def schedule_changed_on(self) -> date | None:
-        """The day of the last work that changed when the pumps run."""
-        return self.last_done(*_RESET_SCHEDULE)
+        """The day of the last work that is seen to have changed when the pumps run."""
+        return self.last_shown(*_RESET_SCHEDULE)
+
+    @property
+    def awaited_works(self) -> tuple[WorkKind, ...]:
+        """The kinds of finished work on the pumps or the main that the station's records have yet to show."""
+        awaited = {record.kind for record in self.interventions if record.effect == "awaited"}
+        return works_that(lambda work: work.name in awaited and not work.is_on_meter)
+
+    @property
+    def last_recorded_on(self) -> date | None:
+        """The day of the station's latest invoice or pump test."""
+        return _latest(
+            [*(invoice.end for invoice in self.invoices), *(test.date for test in self.pump_tests)]
+        )
+
+    def last_shown(self, *works: WorkKind) -> date | None:
+        """The latest date on which any of these kinds of work was finished, of those that records show."""
+        names = {work.name for work in works}
+        shown = (record for record in self.interventions if record.effect == "shown")
+        return _latest(record.done_on for record in shown if record.kind in names)
 
     def last_done(self, *works: WorkKind) -> date | None:
         """The latest date on which any of these kinds of work was finished at the station, or None."""
@@ -167,8 +223,7 @@ class StationInputs:
         done_on = self.last_done(work)
         if done_on is None:
             return False
-        recorded_on = [invoice.end for invoice in self.invoices] + [test.date for test in self.pump_tests]
-        return (max(recorded_on, default=done_on) - done_on).days < DAYS_PER_YEAR * years
+        return ((self.last_recorded_on or done_on) - done_on).days < DAYS_PER_YEAR * years
 
     def quote(self, work: WorkKind) -> Intervention | None:
         """The station's record of a supplier's quote for this kind of work, or None if it has none.

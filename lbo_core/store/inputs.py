@@ -10,15 +10,17 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection as Cursor
 
 from lbo_core import resources
+from lbo_core.analysis.evidence.finished_work import with_effects
+from lbo_core.analysis.evidence.former_terms import under_their_terms
 from lbo_core.analysis.evidence.overlaps import invoices_once, volumes_once
 from lbo_core.analysis.evidence.printed_history import with_history
 from lbo_core.analysis.evidence.printed_terms import described_unit, with_printed_prices
 from lbo_core.ingest.cells.words import words
-from lbo_core.model import kinds, work_kinds
+from lbo_core.model import kinds
 from lbo_core.model.bills import Item
 from lbo_core.model.books import FlagBook
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
-from lbo_core.model.records import ConsumerUnit, Invoice, NetPrices, Production, Station
+from lbo_core.model.records import ConsumerUnit, Intervention, Invoice, NetPrices, Production, Station
 from lbo_core.model.zeros import believed_invoices, believed_production, believed_unit
 from lbo_core.store.as_records import columns_in_use, load_records
 from lbo_core.store.current import station_units
@@ -102,7 +104,7 @@ def _with_lapse(meter: MeterInputs, today: date) -> MeterInputs:
 
 
 def _load_bare_meters(
-    cursor: Cursor, today: date, unit_ids: Collection[str] | None
+    cursor: Cursor, today: date, unit_ids: Collection[str] | None, sites_on: Mapping[str, Sequence[Neighbour]]
 ) -> dict[str, MeterInputs]:
     """Each meter's unit, invoices, tariffs, flags and tax rates, without its stations."""
     invoices = _load_invoices(cursor, unit_ids)
@@ -110,7 +112,8 @@ def _load_bare_meters(
     for (stored_unit,) in load_records(cursor, kinds.CONSUMER_UNITS, unit_ids).values():
         stored_invoices = invoices.get(stored_unit.id, ())
         unit = described_unit(stored_unit, stored_invoices)
-        invoices[unit.id] = believed_invoices(stored_invoices, unit)
+        works = (work for site in sites_on.get(unit.id, ()) for work in site.interventions)
+        invoices[unit.id] = believed_invoices(under_their_terms(stored_invoices, unit, works), unit)
         units.append(believed_unit(unit, invoices[unit.id]))
 
     books = load_books(cursor, {unit.distributor or "" for unit in units}, today)
@@ -144,39 +147,59 @@ def stations_sharing_meters(
     return {*station_ids, *(station for station, unit in unit_of.items() if unit in wanted_units)}
 
 
+def _works_by(today: date, records: Iterable[Intervention]) -> tuple[Intervention, ...]:
+    """A station's quotes and its finished works. One that is dated after today is not finished yet."""
+    return tuple(work for work in records if (work.done_on or today) <= today)
+
+
+def _by_unit(sites: Iterable[Neighbour]) -> dict[str, list[Neighbour]]:
+    """Groups the stations that have a meter by its consumer unit."""
+    sites_on = defaultdict(list)
+    for site in sites:
+        if site.station.consumer_unit:
+            sites_on[site.station.consumer_unit].append(site)
+    return sites_on
+
+
+def _with_works(meter: MeterInputs, sites: Sequence[Neighbour]) -> MeterInputs:
+    """A meter's inputs with its stations' quotes and finished works, judged as the stations judge them."""
+    if not any(site.interventions for site in sites):
+        return meter
+    first, *others = sites
+    inputs = StationInputs(**vars(first), unit=meter.unit, invoices=meter.invoices, neighbours=tuple(others))
+    judged = with_effects(inputs).meter
+    assert judged
+    return replace(
+        meter,
+        unit=judged.unit,
+        stations_capacitors_brl=judged.stations_capacitors_brl,
+        capacitors_done_on=judged.capacitors_done_on,
+        work_done_on=judged.work_done_on,
+        works=judged.works,
+    )
+
+
 def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None) -> dict[str, MeterInputs]:
     """The inputs of every meter, or of those in `only`, by consumer unit."""
     station_ids = None if only is None else stations_sharing_meters(cursor, (), only)
-    interventions = load_records(cursor, kinds.INTERVENTIONS, station_ids)
-    production = load_records(cursor, kinds.PRODUCTION, station_ids)
     log_versions = _log_versions(cursor)
-    stations_on: dict[str, list[Station]] = defaultdict(list)
-    for (station,) in load_records(cursor, kinds.STATIONS, station_ids).values():
-        stations_on[station.consumer_unit].append(station)
+    sites_on = _by_unit(_load_own_records(cursor, today, station_ids, log_versions))
 
     meters = {}
-    for unit_id, meter in _load_bare_meters(cursor, today, only).items():
-        stations = stations_on[unit_id]
-        sites = [
-            StationInputs(station, interventions=tuple(interventions[station.id])) for station in stations
-        ]
-        quotes = [quote for site in sites if (quote := site.quote(work_kinds.CAPACITORS))]
-        fitted_on = [site.last_done(work_kinds.CAPACITORS) for site in sites]
-        worked_on = [work.done_on for site in sites for work in site.interventions]
+    for unit_id, meter in _load_bare_meters(cursor, today, only, sites_on).items():
+        sites = sites_on.get(unit_id, [])
+        stations = tuple(site.station for site in sites)
         meters[unit_id] = replace(
-            meter,
-            stations=tuple(stations),
-            stations_capacitors_brl=quotes[0].cost_brl if quotes else None,
-            capacitors_done_on=max(filter(None, fitted_on), default=None),
+            _with_works(meter, sites),
+            stations=stations,
             meter_logs=_meter_logs(stations, log_versions),
-            work_done_on=max(filter(None, worked_on), default=None),
-            volumes=tuple(_believed_volumes(production[station.id]) for station in stations),
+            volumes=tuple(site.production for site in sites),
         )
     return meters
 
 
 def _load_own_records(
-    cursor: Cursor, station_ids: Collection[str] | None, log_versions: _LogVersions
+    cursor: Cursor, today: date, station_ids: Collection[str] | None, log_versions: _LogVersions
 ) -> list[Neighbour]:
     """Each station with the records that are its own and not its meter's, in order of id."""
     stations: Mapping[str, list[Station]] = load_records(cursor, kinds.STATIONS, station_ids)
@@ -191,7 +214,7 @@ def _load_own_records(
             production=_believed_volumes(production[station_id]),
             demand_curve=tuple(demand_curves[station_id]),
             pump_tests=tuple(pump_tests[station_id]),
-            interventions=tuple(interventions[station_id]),
+            interventions=_works_by(today, interventions[station_id]),
             curve_points=tuple(curve_points[station_id]),
             log_version=log_versions.of_stations.get(station_id),
         )
@@ -203,19 +226,16 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
     """The inputs of every station, or of those in `only`, by station id."""
     station_ids = None if only is None else stations_sharing_meters(cursor, only, ())
     log_versions = _log_versions(cursor)
-    sites = _load_own_records(cursor, station_ids, log_versions)
-    sites_on: dict[str, list[Neighbour]] = defaultdict(list)
-    for site in sites:
-        if site.station.consumer_unit:
-            sites_on[site.station.consumer_unit].append(site)
-    meters = _load_bare_meters(cursor, today, set(sites_on))
+    sites = _load_own_records(cursor, today, station_ids, log_versions)
+    sites_on = _by_unit(sites)
+    meters = _load_bare_meters(cursor, today, set(sites_on), sites_on)
     prices = tuple(chain.from_iterable(load_records(cursor, kinds.PRICES, None).values()))
     system_of = linked_systems(cursor)
 
     def inputs_of(site: Neighbour) -> StationInputs:
         unit_id = site.station.consumer_unit
         meter = meters.get(unit_id or "") or MeterInputs(ConsumerUnit(""))
-        on_meter = sites_on[meter.unit.id] or [site]
+        on_meter = sites_on.get(meter.unit.id, [site])
         stations = [other.station for other in on_meter]
         return StationInputs(
             **vars(site),

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import duckdb
 
-from lbo_core.model.notice import FleetError, notice
 from lbo_core.host import writing
+from lbo_core.model.notice import FleetError, notice
 from lbo_core.store import files, schema
 from lbo_core.store.current import row_counts
 from lbo_core.store.database import Cursor

@@ -30,6 +30,7 @@ DONE = date(2026, 5, 31)
 
 # A table that people change must be one of the ledger's, or be in EDITED_TABLES.
 LEDGER = {*KINDS, "imports", "batches", "mappings", "id_events", "series", "readings", "network_models"}
+LEDGER |= {"unread_invoices", "unread_files"}  # whether they still wait follows from the imports
 HISTORY = {"edits", "edited_rows"}
 DERIVED = {"meta", "stints", "results", "log_digests", "station_months", "standings"}
 # These write only results, or fill the sample and the demo.
@@ -39,7 +40,7 @@ WRITE_WITHOUT_AN_EDITOR = {
     "workspace/results/logs.py",
     "workspace/results/refreshing.py",
 }
-RECORDERS = {"record_edit", "write_import", "change_id", "undo_import", "undo_edit"}
+RECORDERS = {"record_edit", "write_import", "change_id", "undo_import", "undo_edit", "keep"}
 
 
 @pytest.fixture

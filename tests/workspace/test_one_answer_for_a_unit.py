@@ -7,8 +7,8 @@ import pytest
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
-from lbo_core.analysis.money.case_records import Terms
 from lbo_core.fleet import FleetError
+from lbo_core.model.terms import Terms
 from lbo_core.reports.language import Language
 from lbo_core.reports.meter.contract_words import contract_name
 from lbo_core.reports.meter.tables import what_to_do

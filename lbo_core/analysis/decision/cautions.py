@@ -16,7 +16,7 @@ from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.meter.notice_rules import notice_days, recent_changes
 from lbo_core.analysis.meter.quantities import last_year
 from lbo_core.analysis.money.account import Account
-from lbo_core.analysis.money.case_records import BusinessCase, Terms
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.analysis.today.operation_records import Prediagnosis
@@ -26,6 +26,7 @@ from lbo_core.model import measure_kinds, work_kinds
 from lbo_core.model.cautions import CAUTIONS, NOTES
 from lbo_core.model.measure_kinds import measure_kind
 from lbo_core.model.notice import Lacking, Notice, notice
+from lbo_core.model.terms import Terms
 
 _RUNNING_DRY = ("demand_outgrows", "runs_dry")
 _SHORT_OF_WATER = ("rationed", "flat_out", "runs_nonstop")

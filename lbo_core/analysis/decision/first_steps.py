@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from lbo_core.analysis.decision.summary_records import Summary
-from lbo_core.analysis.money.case_records import BusinessCase, PackageStep, Terms
+from lbo_core.analysis.money.case_records import BusinessCase, PackageStep
 from lbo_core.analysis.money.discounting import simple_payback_months
 from lbo_core.model import work_kinds
 from lbo_core.model.measure_kinds import Role, measure_kind
 from lbo_core.model.notice import FleetError, notice
+from lbo_core.model.terms import Terms
 
 
 def _terms_of(case: BusinessCase, steps: tuple[PackageStep, ...]) -> Terms | None:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.meter.meter_records import MeterSummary
-from lbo_core.analysis.money.case_records import Terms
 from lbo_core.model.notice import Notice, notice
+from lbo_core.model.terms import Terms
 
 
 def doubted_records(station: Summary) -> tuple[Notice, ...]:

@@ -21,6 +21,7 @@ from lbo_core.analysis.decision.shortlist import Shortlist
 from lbo_core.analysis.decision.summary_records import Campaign, Proposal, Summary
 from lbo_core.analysis.decision.system_share import with_system_shares
 from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.measures.after_work import beyond_done
 from lbo_core.analysis.measures.baseline.propose import baseline_study
 from lbo_core.analysis.measures.plan.propose import plan_study
 from lbo_core.analysis.measures.survey import Survey
@@ -32,7 +33,8 @@ from lbo_core.analysis.today.history.history_records import History, Verified, W
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.prediagnosis import refusal_of
 from lbo_core.analysis.today.pumping import PumpingModel
-from lbo_core.model import measure_kinds
+from lbo_core.model import measure_kinds, work_kinds
+from lbo_core.model.inputs import SystemShare
 from lbo_core.model.notice import Lacking
 from lbo_core.model.units import Floats
 
@@ -154,7 +156,7 @@ def _decided(combiner: Combiner, station_index: int, packages: Sequence[Package]
     keep = replace(_keep(shortlist), next_step=before_keeping(shortlist, remarks.cautions))
     is_invoiced = summary.bill_brl_year and not summary.bill_is_energy_only
     if combiner.account and shortlist.load and shortlist.load.modelled and not is_invoiced:
-        modelled_brl = combiner.account.today.bill_brl[0]
+        modelled_brl = combiner.account.recorded.today.bill_brl[0]
         summary = replace(
             summary, bill_brl_year=modelled_brl, bill_is_energy_only=False, bill_is_modelled=True
         )
@@ -170,7 +172,7 @@ def _decided(combiner: Combiner, station_index: int, packages: Sequence[Package]
         withheld=shortlist.withheld,
     )
     designs = tuple(
-        combiner.alone(station_index, shortlist.load.combined([measure]))
+        combiner.alone(station_index, shortlist.load.combined([beyond_done(shortlist.load, measure)]))
         for measure in shortlist.measures
         if shortlist.load and measure.sets_contract
     )
@@ -184,6 +186,17 @@ def _set_aside(shortlist: Shortlist) -> Summary:
     """
     summary = shortlist.summary
     return summary if summary.lacking else replace(summary, best=_keep(shortlist))
+
+
+def _shares_to_come(shortlists: Sequence[Shortlist]) -> dict[str, SystemShare]:
+    """The stations' shares of their systems' plans. One that has just fitted its controls has had its share."""
+    shares = dict(shortlists[0].facts.inputs.system_shares)
+    for shortlist in shortlists:
+        station = shortlist.summary.station
+        if station in shares and work_kinds.CONTROLS in shortlist.facts.inputs.awaited_works:
+            system, share = shares[station]
+            shares[station] = SystemShare(system, replace(share, saving_brl_year=0.0, saving_kwh_year=0.0))
+    return shares
 
 
 def decisions(shortlists: Sequence[Shortlist]) -> list[Decision]:
@@ -204,7 +217,7 @@ def decisions(shortlists: Sequence[Shortlist]) -> list[Decision]:
         made = [_decided(combiner, station_index, packages) for station_index in range(len(credible))]
         facts = combiner.facts
         lines = [decision.summary for decision in made]
-        lines = with_system_shares(lines, dict(facts.inputs.system_shares), facts.assumptions)
+        lines = with_system_shares(lines, _shares_to_come(credible), facts.assumptions)
         for decision, summary in zip(made, lines, strict=True):
             decided[summary.station] = decision._replace(summary=summary)
     return [

@@ -100,12 +100,17 @@ def _with_share(summary: Summary, case: BusinessCase, share: Share, assumptions:
         saving_kwh -= own_controls.saving_kwh_year
     system_brl = share.saving_brl_year
     if system_brl > 0:
-        cost_brl = _controls_cost_brl(kinds, own_controls, assumptions)
+        why_not = summary.withheld.get(_CONTROLS)
+        are_fitted = why_not is not None and why_not.code == "done_already"
+        cost_brl = 0.0 if are_fitted else _controls_cost_brl(kinds, own_controls, assumptions)
         steps.append(_step(_CONTROLS, cost_brl, system_brl, assumptions))
         # A case is known by its first kind, so the larger saving comes first.
         kinds = [*kinds, _CONTROLS] if kept_brl > system_brl else [_CONTROLS, *kinds]
         saving_kwh += share.saving_kwh_year
 
+    terms = share.terms if system_brl > 0 else None
+    if _NEW_PUMPS.intersection(kinds):
+        terms = case.terms
     saved_brl = kept_brl + system_brl
     net_brl = kept_fraction * np.array(case.net_brl) + system_brl
     combined = business_case(
@@ -116,7 +121,7 @@ def _with_share(summary: Summary, case: BusinessCase, share: Share, assumptions:
         case.evidence,
         renewals_brl=saved_brl - net_brl,
         saving_kwh_year=saving_kwh,
-        terms=case.terms if _NEW_PUMPS.intersection(kinds) else share.terms,
+        terms=terms,
         kvar=case.kvar,
     )
     spread_brl = assumptions.error_modelled * system_brl

@@ -8,10 +8,11 @@ import numpy as np
 
 from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.advising import advised, prospect_of, with_payback
+from lbo_core.analysis.meter.after_work import months_after_work
 from lbo_core.analysis.meter.free_market import free_market_of
 from lbo_core.analysis.meter.groups import to_group_a, to_group_b
 from lbo_core.analysis.meter.meter_records import ContractStudy, Option, Prospect
-from lbo_core.analysis.meter.months import Months, months_of
+from lbo_core.analysis.meter.months import Months
 from lbo_core.analysis.meter.notice_rules import notice_days, recent_changes
 from lbo_core.analysis.meter.options import Priced, priced
 from lbo_core.analysis.money.discounting import pays_in_time
@@ -162,6 +163,9 @@ def _study(
     safer = min([hindsight, *eligible(safer_options)], key=lambda option: round(option.risen_brl, 2))
 
     advice = advised(held, others, assumptions, lawful=lawful)
+    if change := meter.binding_change:
+        advice = held
+        notices.append(notice("contract_binds", day=str(change.done_on)))
     notices += _advice_cautions(meter, months, current, advice)
     return ContractStudy(
         months=month_count,
@@ -188,7 +192,7 @@ def study_contracts(
 
     Flags, reactive energy and generation are left out, as they are the same under every contract.
     """
-    meters_months = [months_of(meter, reference) for meter in meters]
+    meters_months = [months_after_work(meter, reference) for meter in meters]
     meters_trials = [months.trials() if isinstance(months, Months) else {} for months in meters_months]
     priced_trials = iter(priced([trial for trials in meters_trials for trial in trials.values()]))
     studies: list[ContractStudy | Lacking] = []

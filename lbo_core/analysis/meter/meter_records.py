@@ -5,10 +5,10 @@ from datetime import date
 from typing import Literal, NamedTuple, Self
 
 from lbo_core.analysis.meter.spending.spending_records import Spending
-from lbo_core.analysis.money.case_records import Terms
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.periods import length_days
+from lbo_core.model.terms import Terms
 from lbo_core.model.units import highest_known
 
 ROUNDING_BRL = 1.0  # a difference on a bill that is under this may be rounding

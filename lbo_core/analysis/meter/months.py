@@ -8,7 +8,6 @@ import numpy as np
 from lbo_core.analysis.evidence.logs.invoices import completed, log_notices
 from lbo_core.analysis.meter import quantities
 from lbo_core.analysis.meter.options import Likely, Trial
-from lbo_core.analysis.money.case_records import Terms
 from lbo_core.analysis.money.outlook import Outlook, outlook_of
 from lbo_core.analysis.money.pricing import peak_is_measured, pricing_of
 from lbo_core.analysis.money.yearly_bills import Pricing
@@ -19,6 +18,7 @@ from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import Reference
+from lbo_core.model.terms import Terms
 from lbo_core.model.units import MOST_PEAK_HOURS, Floats
 
 _DEMAND_INTERVALS_PER_HOUR = 4  # a demand is the mean power of 15 minutes

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from lbo_core.analysis.money.case_records import Terms
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import BillingRules
+from lbo_core.model.terms import Terms
 
 
 def _is_lower(old_kw: float | None, new_kw: float | None) -> bool:

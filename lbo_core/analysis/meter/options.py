@@ -13,13 +13,13 @@ import numpy as np
 
 from lbo_core.analysis.meter.meter_records import Lines, Option
 from lbo_core.analysis.meter.quantities import itemised
-from lbo_core.analysis.money.case_records import Terms
 from lbo_core.analysis.money.outlook import Outlook
 from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.billing.bill import Contract, Extras, Usage, monthly_bill
 from lbo_core.billing.contract import best_contract
 from lbo_core.billing.prices import PRICE_FIELDS, Prices
 from lbo_core.billing.taxes import Taxes
+from lbo_core.model.terms import Terms
 from lbo_core.model.units import Floats
 
 _NOW_AND_RISEN = np.array([[1], [1.1]])  # the safer contract is the cheapest with 10% more demand

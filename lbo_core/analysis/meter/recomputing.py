@@ -116,6 +116,8 @@ def _held_kw(
     `before` is the earlier contract, and is given for a month in a test period.
     """
     measured_kw = demands.offpeak_kw if modality == "blue" else max(demands)
+    if invoice.contract_is_guessed:
+        gaps.append(CONTRACT_GUESSED)
     main_kw = _contracted_kw(invoice.contracted_kw, unit.contracted_kw, measured_kw, gaps)
     if before:
         main_kw = billable_kw(measured_kw, main_kw, before.contracted_kw, rules.least_contract_kw, rules)

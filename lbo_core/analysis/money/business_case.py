@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lbo_core.analysis.money import discounting
-from lbo_core.analysis.money.case_records import BusinessCase, Terms
+from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.model import measure_kinds
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.records import Evidence
 from lbo_core.model.reference import Reference
+from lbo_core.model.terms import Terms
 from lbo_core.model.units import Floats, Quantity
 
 

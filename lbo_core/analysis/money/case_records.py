@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from lbo_core.model import measure_kinds
 from lbo_core.model.notice import Notice
 from lbo_core.model.records import Evidence
-from lbo_core.model.terms import Terms as Terms
+from lbo_core.model.terms import Terms
 
 Series: TypeAlias = tuple[float, ...]
 Stage: TypeAlias = Literal["ready", "test_first", "check_data"]

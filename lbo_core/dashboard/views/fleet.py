@@ -83,9 +83,7 @@ def _stations_with_measure(summaries: Sequence[Summary], kind: str) -> Ranked:
         _, measure = pair
         return measure.saving_brl_year
 
-    pairs = [
-        (summary, measure) for summary in summaries for measure in summary.measures if measure.kind == kind
-    ]
+    pairs = [(summary, measure) for summary in summaries if (measure := summary.figures_of(kind))]
     return sorted(pairs, key=saving_brl, reverse=True)
 
 

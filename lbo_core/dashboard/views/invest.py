@@ -9,7 +9,7 @@ import streamlit as st
 from lbo_core import resources
 from lbo_core.analysis.decision.budget import Portfolio, Request
 from lbo_core.analysis.decision.summary_records import Summary
-from lbo_core.dashboard import ui
+from lbo_core.dashboard import action_form, ui
 from lbo_core.dashboard.fleet.files import offer_fleet_files
 from lbo_core.dashboard.fleet.ranking_table import PAGE_SIZE, ranking_table
 from lbo_core.dashboard.fleet.saved_plans import show_saved_plan, show_saved_plans
@@ -101,6 +101,7 @@ def _show_plan(visit: Visit, plan: Portfolio) -> None:
     if cautions.items:
         ui.heading(say("invest.cautions"))
         ui.listing(cautions, visit.key("cautions"), name="cautions")
+    action_form.show_for_picks(visit, plan.picks)
     with st.expander(say("report.by_kind")):
         ui.paragraph(say("report.by_kind_help"), "small")
         ui.show_table(families_table(plan.picks, say), name="families")

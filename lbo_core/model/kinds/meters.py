@@ -6,12 +6,13 @@ from lbo_core.model import records
 from lbo_core.model.bills import CHARGES, Item
 from lbo_core.model.kinds.columns import END, PERIOD_INPUTS, START, UNIT, Column, Kind, register
 
-_SUBGROUPS = ("A1", "A2", "A3", "A3a", "A4", "AS", "B1", "B2", "B3", "B4")
+SUBGROUPS = ("A1", "A2", "A3", "A3a", "A4", "AS", "B1", "B2", "B3", "B4")
+MODALITIES = ("green", "blue", "conventional", "white")
 
 # The columns that more than one of these kinds has.
 _DISTRIBUTOR = Column("distributor", "id")
-_SUBGROUP = Column("subgroup", "choice", choices=_SUBGROUPS)
-_MODALITY = Column("modality", "choice", choices=("green", "blue", "conventional", "white"))
+_SUBGROUP = Column("subgroup", "choice", choices=SUBGROUPS)
+_MODALITY = Column("modality", "choice", choices=MODALITIES)
 _TARIFF_CLASS = Column("tariff_class", "text", detail=True)  # the subgroup and the modality in one cell
 _CONTRACTED = Column("contracted_kw", "number", "kW", 0, 500_000)
 _CONTRACTED_PEAK = Column("contracted_peak_kw", "number", "kW", 0, 500_000)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from lbo_core.model import records
 from lbo_core.model.kinds.columns import END, PERIOD_INPUTS, START, STATION, Column, Kind, register
+from lbo_core.model.kinds.meters import MODALITIES, SUBGROUPS
 from lbo_core.model.work_kinds import PRICED_WORKS, WORK_KINDS
 
 _HEAD = Column("head_m", "number", "mca", 0.1, 2000)
@@ -228,6 +229,10 @@ INTERVENTIONS = Kind(
         Column("done_on", "date", group="work"),
         Column("promised_kwh_year", "number", "kWh", -1e9, 1e9, group="work"),
         Column("promised_brl_year", "number", "R$", 0, 1e10, group="work"),
+        Column("former_subgroup", "choice", choices=SUBGROUPS, group="former_terms"),
+        Column("former_modality", "choice", choices=MODALITIES, group="former_terms"),
+        Column("former_kw", "number", "kW", 0, 500_000, group="former_terms"),
+        Column("former_peak_kw", "number", "kW", 0, 500_000, group="former_terms"),
     ),
 )
 PRICES = Kind(

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.meter.meter_records import Audited, Lines
-from lbo_core.analysis.money.case_records import Terms
 from lbo_core.model.periods import middle_day
+from lbo_core.model.terms import Terms
 from lbo_core.model.units import DAYS_PER_MONTH, Floats
 from lbo_core.reports.language import Language
 from lbo_core.reports.meter.tables import period_text

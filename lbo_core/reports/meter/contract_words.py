@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from lbo_core.analysis.money.case_records import Terms
+from lbo_core.model.terms import Terms
 from lbo_core.reports.language import Language
 
 

@@ -85,7 +85,7 @@ def plan_verdict(plan: Plan, summary: Summary, say: Language) -> str:
     if not plan.changes:
         return say("plan.no_gain")
     sentences = [verdict(summary, plan.measure, say)]
-    if not summary.step_of(plan.measure):
+    if not (summary.step_of(plan.measure) or plan.measure in summary.withheld):
         if plan.pump_set:
             sentences.append(say("plan.its_pumps", pumps=plan.pump_set.phrase))
         sentences.append(say("plan.its_contract", contract=contract_text(plan.costs.terms(), say)))

@@ -22,4 +22,8 @@ CREATE TABLE unread_files (digest VARCHAR NOT NULL, content BLOB NOT NULL);
 
 
 -- Finished work.
+ALTER TABLE interventions ADD COLUMN former_subgroup VARCHAR;
+ALTER TABLE interventions ADD COLUMN former_modality VARCHAR;
+ALTER TABLE interventions ADD COLUMN former_kw DOUBLE;
+ALTER TABLE interventions ADD COLUMN former_peak_kw DOUBLE;
 

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.host import writing
+from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store import files
 from lbo_core.store.database import Database, database_at
 from lbo_core.store.restoring import Copy, Holdings, Trial, holdings_of, note_restore, tried_out

@@ -11,7 +11,7 @@ from dataclasses import replace
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from lbo_core.ingest.cells.numbers import both_ways
+from lbo_core.ingest.cells.typed_numbers import read_typed
 from lbo_core.ingest.cells.typed_values import cell_text
 from lbo_core.ingest.shapes.grid import Plain
 from lbo_core.ingest.source import Options, sheet_of_rows
@@ -31,20 +31,8 @@ _YEARS = range(1950, 2101)
 
 
 def number_in(text: str, column: Column, *, decimal_comma: bool) -> float:
-    """The number in a typed text, written with either decimal mark, or NaN if there is none.
-
-    Where both marks would do, the page's language decides. Money is not typed to three decimals.
-
-    >>> cost = Column("cost_brl", "number", "R$")
-    >>> [number_in(text, cost, decimal_comma=False) for text in ("249,60", "R$ 500.000", "1,234.5")]
-    [249.6, 500000.0, 1234.5]
-    """
-    with_point, with_comma = both_ways(text.strip(), column.unit)
-    if math.isnan(with_point) or math.isnan(with_comma):
-        return with_comma if math.isnan(with_point) else with_point
-    if column.unit == "R$":
-        return max(with_point, with_comma, key=abs)
-    return with_comma if decimal_comma else with_point
+    """The number in a text that was typed for a column, or NaN if there is none."""
+    return read_typed(text, column.unit or "", decimal_comma=decimal_comma).value
 
 
 def day_in(text: str) -> date | None:

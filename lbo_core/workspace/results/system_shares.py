@@ -4,9 +4,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date
 
+from lbo_core.analysis.evidence.finished_work import as_recorded
 from lbo_core.analysis.systems.system_records import Standing
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import StationInputs, SystemShare
+from lbo_core.model.records import Intervention
 from lbo_core.store import systems
 from lbo_core.store.database import Cursor
 from lbo_core.store.inputs import load_inputs, stations_sharing_meters
@@ -14,9 +16,31 @@ from lbo_core.store.settings import load_assumptions
 from lbo_core.workspace.results.refreshing import input_hash
 
 
+def _quotes(records: tuple[Intervention, ...]) -> tuple[Intervention, ...]:
+    return tuple(record for record in records if record.done_on is None)
+
+
 def planned_hash(inputs: StationInputs, assumptions: Assumptions) -> str:
-    """A hash of a station's inputs as a system's plan sees them, which is without any such plan."""
-    return input_hash(replace(inputs, system_shares=()), assumptions)
+    """A hash of a station's inputs as a system's plan sees them.
+
+    It leaves out any such plan, and finished work that the records do not show yet. So carrying a plan out
+    at one station does not put it out of date at the others.
+    """
+    no_terms = dict.fromkeys(
+        ("subgroup", "modality", "contracted_kw", "contracted_peak_kw", "contract_is_guessed")
+    )
+    as_planned = replace(
+        inputs,
+        unit=as_recorded(inputs, None).unit,
+        signed_unit=None,
+        invoices=tuple(invoice._replace(**no_terms) for invoice in inputs.invoices),
+        interventions=_quotes(inputs.interventions),
+        neighbours=tuple(
+            replace(other, interventions=_quotes(other.interventions)) for other in inputs.neighbours
+        ),
+        system_shares=(),
+    )
+    return input_hash(as_planned, assumptions)
 
 
 def is_made_from(plan: Standing, loaded: Mapping[str, StationInputs], assumptions: Assumptions) -> bool:

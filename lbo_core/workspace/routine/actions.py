@@ -243,7 +243,7 @@ def act_on_picks(database: Database, actor: Actor, picks: Picks, owner: str | No
         made: list[Action] = []
         for station, promise in promises.items():
             if station not in taken_up:
-                action = Action(len(actions) + len(made) + 1, station, promise, datetime.now())
+                action = Action(_next_number([*actions, *made]), station, promise, datetime.now())
                 made.append(_save_edited(cursor, actor, action, None, owner, NOT_SAID))
         return made
 

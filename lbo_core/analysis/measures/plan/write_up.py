@@ -130,7 +130,9 @@ def plan_of(site: Site, winner: Costed, notices: Sequence[Notice], rival: Plan |
     staging = winner.staging
     if site.tested_years < len(facts.growth):
         account = Account(site.pricing, site.model.usage, facts.assumptions)
-        winner = replace(winner, costs=account.priced_until(winner.usage, site.tested_years, account.usage).costs)
+        winner = replace(
+            winner, costs=account.priced_until(winner.usage, site.tested_years, account.usage).costs
+        )
     most_pumps = np.array([0, *winner.rule.pumps])[winner.worst.steps]
     review_year, review = _review(site, winner, most_pumps)
     causes_brl = _causes_brl(site, winner)
