@@ -86,7 +86,7 @@ def _kept_text(
         return [text if math.isnan(value) else number_in_url(value)]
 
     asked = st.query_params.get(parameter, shown) if parameter else shown
-    value, needs_telling = _read(asked, say, unit)
+    value, needs_telling = read_typed(asked, unit, decimal_comma=say.code == "pt")
     if asked != shown and not (math.isnan(value) or needs_telling):
         asked = say.exact(value) if value % 1 == 0 else typed_text(value, say)
     text = ui.kept(

@@ -189,7 +189,7 @@ def _set_aside(shortlist: Shortlist) -> Summary:
 
 
 def _shares_to_come(shortlists: Sequence[Shortlist]) -> dict[str, SystemShare]:
-    """The stations' shares of their systems' plans. One that has just fitted its controls has had its share."""
+    """The stations' shares of their systems' plans. One that has just fitted controls has none left."""
     shares = dict(shortlists[0].facts.inputs.system_shares)
     for shortlist in shortlists:
         station = shortlist.summary.station

@@ -8,7 +8,7 @@ from lbo_core.analysis.evidence.finished_work import as_recorded
 from lbo_core.analysis.systems.system_records import Standing
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import StationInputs, SystemShare
-from lbo_core.model.records import Intervention
+from lbo_core.model.records import Intervention, Invoice
 from lbo_core.store import systems
 from lbo_core.store.database import Cursor
 from lbo_core.store.inputs import load_inputs, stations_sharing_meters
@@ -20,20 +20,23 @@ def _quotes(records: tuple[Intervention, ...]) -> tuple[Intervention, ...]:
     return tuple(record for record in records if record.done_on is None)
 
 
+def _without_terms(invoice: Invoice) -> Invoice:
+    """An invoice without its contract, which a finished change of contract fills in where it is blank."""
+    return invoice._replace(
+        subgroup=None, modality=None, contracted_kw=None, contracted_peak_kw=None, contract_is_guessed=None
+    )
+
+
 def planned_hash(inputs: StationInputs, assumptions: Assumptions) -> str:
     """A hash of a station's inputs as a system's plan sees them.
 
     It leaves out any such plan, and finished work that the records do not show yet. So carrying a plan out
     at one station does not put it out of date at the others.
     """
-    no_terms = dict.fromkeys(
-        ("subgroup", "modality", "contracted_kw", "contracted_peak_kw", "contract_is_guessed")
-    )
     as_planned = replace(
         inputs,
         unit=as_recorded(inputs, None).unit,
-        signed_unit=None,
-        invoices=tuple(invoice._replace(**no_terms) for invoice in inputs.invoices),
+        invoices=tuple(map(_without_terms, inputs.invoices)),
         interventions=_quotes(inputs.interventions),
         neighbours=tuple(
             replace(other, interventions=_quotes(other.interventions)) for other in inputs.neighbours

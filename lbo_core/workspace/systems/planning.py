@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,7 +20,8 @@ from lbo_core.store import systems
 from lbo_core.store.current import known_ids, todays_owner
 from lbo_core.store.database import Database
 from lbo_core.store.edits import record_edit
-from lbo_core.store.settings import load_origin
+from lbo_core.store.inputs import load_inputs
+from lbo_core.store.settings import load_assumptions, load_origin
 from lbo_core.store.systems import StoredSystem
 from lbo_core.workspace.access import Actor, editing
 from lbo_core.workspace.results.stations import station_facts, station_result
@@ -107,6 +109,14 @@ def _target(database: Database, wanted: str | Path) -> _Target:
     return _target_named(database, wanted)
 
 
+def _hashes_now(database: Database, system: StoredSystem) -> dict[str, str]:
+    """The hash of each of a system's stations' inputs, by which a plan made now is known to be up to date."""
+    with database.read() as cursor:
+        loaded = load_inputs(cursor, date.today(), system.stations)
+        assumptions = load_assumptions(cursor)
+    return {station: planned_hash(inputs, assumptions) for station, inputs in loaded.items()}
+
+
 def _unless_set_aside(plan: SystemPlan, database: Database, facts_of: Mapping[str, Facts]) -> SystemPlan:
     """Puts a system's plan in doubt if the ranking leaves out any station that would share its saving."""
     summaries = [station_result(database, facts_of[station]).summary for station in plan.shares]
@@ -138,6 +148,7 @@ def plan_system(
     from lbo_core.workspace.systems.days import plan_of
     from lbo_core.workspace.systems.system import System
 
+    hashes = _hashes_now(database, described) if is_in_fleet else {}
     facts_of = {station: station_facts(database, station) for station in described.stations}
     if inp:
         links = {
@@ -158,10 +169,6 @@ def plan_system(
     if is_in_fleet:
         with editing(database, actor) as cursor:
             if load_origin(cursor) != "sample":
-                hashes = {
-                    station: planned_hash(facts.inputs, facts.assumptions)
-                    for station, facts in facts_of.items()
-                }
                 systems.save_plan(cursor, described, plan, hashes)
                 record_edit(cursor, actor.name, "system_plan", described.name)
     return plan
