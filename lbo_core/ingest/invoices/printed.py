@@ -22,6 +22,30 @@ class PastMonth(NamedTuple):
     days: int | None = None  # billed, where that is printed
 
 
+class Place(NamedTuple):
+    """A box on a page of a PDF, in points from the page's top left corner."""
+
+    page: int
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+
+class Option(NamedTuple):
+    """A value that a field may have, and where the invoice prints it."""
+
+    value: Any
+    place: Place | None
+
+
+class Doubt(NamedTuple):
+    """A field that the invoice's own facts do not settle, with its likely values, the likeliest first."""
+
+    field: str  # a column of `kinds.INVOICES`
+    options: tuple[Option, ...] = ()
+
+
 @dataclass(frozen=True)
 class Printed:
     """What one consumer unit's invoice says, as far as it could be read.
@@ -35,6 +59,7 @@ class Printed:
     page: int = 0  # of a PDF, where it begins
     problems: tuple[Notice, ...] = ()
     notices: tuple[Notice, ...] = ()  # what was assumed
+    doubts: tuple[Doubt, ...] = ()  # answering these would settle all its problems
 
 
 @dataclass(frozen=True)

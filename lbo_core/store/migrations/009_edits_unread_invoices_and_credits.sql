@@ -27,3 +27,18 @@ ALTER TABLE interventions ADD COLUMN former_modality VARCHAR;
 ALTER TABLE interventions ADD COLUMN former_kw DOUBLE;
 ALTER TABLE interventions ADD COLUMN former_peak_kw DOUBLE;
 
+
+-- Answers about the layouts of invoices.
+
+
+-- Claims.
+
+
+-- Taxes from 2027.
+
+
+-- Credits from net metering.
+
+
+-- Suppliers in the free market.
+
