@@ -43,9 +43,7 @@ def pdf_text(path):
 
 
 def sheet_rows(path, name):
-    header, *rows = (
-        CalamineWorkbook.from_path(path, load_merged_cells=False).get_sheet_by_name(name).to_python()
-    )
+    header, *rows = CalamineWorkbook.from_path(path).get_sheet_by_name(name).to_python()
     return [dict(zip(header, row, strict=True)) for row in rows]
 
 

@@ -12,7 +12,7 @@ def test_from_a_zip_of_pdfs_alone_to_contract_advice(url, open_page, file):
     pdfs = {f"{n}.pdf": invoice_pdf(month=f"2025-0{n}", contracted_kw=300, history=()) for n in (1, 2, 3)}
     page = open_page(f"{url}/data?fleet=own")
     drop(page, file(zipped(pdfs | {"scan.pdf": pdf_of([[]])}), "faturas.zip"))
-    expect(page.get_by_role("img", name="scan.pdf")).to_be_visible()
+    expect(page.get_by_text("Invoices that could not be read: 1")).to_be_visible()
     confirm(page)
     press(page, "See the meters")
     expect(page.locator("table.meters")).to_contain_text(re.compile(r"Change to the green tariff at 148\skW"))

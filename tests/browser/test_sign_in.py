@@ -101,7 +101,7 @@ def test_signing_out_ends_the_sign_in_in_another_tab_and_for_a_kept_cookie(url, 
     with page.context.new_page() as other_tab:
         follow_runs(other_tab)
         visit(other_tab, f"{url}/data?tab=history&lang=en")
-        other_tab.get_by_role("button", name="Undo").click()
+        press(other_tab, "Undo")
         page.goto(f"{url}/auth/logout")
         click(other_tab.get_by_role("button", name="Undo this import"))
         expect(other_tab.get_by_role("button", name="Sign in")).to_be_visible()

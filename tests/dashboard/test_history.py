@@ -12,8 +12,8 @@ def ask_to_undo(page, number):
     page.redraw()
 
 
-def open_tab(page, label):
-    page.app.session_state["data-tabs-own-en"] = label
+def open_tab(page, name):
+    page.app.query_params["tab"] = name
     page.redraw()
 
 
@@ -54,8 +54,8 @@ def test_an_undo_that_was_not_confirmed_is_forgotten_on_leaving(fleet, load):
     load("station\na\n")
     page = Page("data", "en", fleet, tab="history")
     ask_to_undo(page, 1)
-    open_tab(page, "Templates")
-    open_tab(page, "History")
+    open_tab(page, "templates")
+    open_tab(page, "history")
     assert ("Undo" in page.buttons, "Undo this import" in page.buttons) == (True, False)
 
 

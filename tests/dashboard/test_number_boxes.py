@@ -61,7 +61,7 @@ def test_only_a_boxs_own_unit_may_stand_beside_its_number():
     ("code", "label", "typed", "told", "budget"),
     [
         ("pt", "Orçamento", "250.000", "Lido como 250 000.", "R$ 250 mil"),
-        ("en", "Budget", "250.125", "Read as 250.125, with decimals.", "R$ 250"),
+        ("en", "Budget", "250.125", "Read as 250 125.", "R$ 250k"),
         ("en", "Budget", "250 mil", "Read as 250 000.", "R$ 250k"),
     ],
 )

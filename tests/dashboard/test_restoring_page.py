@@ -66,7 +66,7 @@ def test_a_bad_file_is_refused_by_its_own_name_and_the_history_stays(backup, fil
     page = App(HISTORY, email=EDITOR)
     page.drop(file(backup.read_bytes()[:100_000], "cut.duckdb"))
     assert page.alerts.startswith("cut.duckdb is damaged or incomplete")
-    assert "Undo this import" in page.buttons
+    assert "Undo" in page.buttons
     assert not page.app.checkbox
 
 
@@ -90,6 +90,7 @@ def test_neither_a_viewer_nor_the_sample_is_offered_a_restore(backup):
 
 def test_a_click_on_a_page_of_the_replaced_fleet_changes_nothing(backup):
     history = App(HISTORY, email=EDITOR)
+    history.press("Undo")
     form = App("data?tab=edit&id=a&fleet=own", email=EDITOR)
     restored(backup)
     form.fill("Total head", "40")
@@ -103,5 +104,6 @@ def test_a_click_on_a_page_of_the_replaced_fleet_changes_nothing(backup):
 
     history.redraw()
     assert "while you had the dashboard open" not in history.text
+    history.press("Undo")
     history.press("Undo this import")
     assert names() == []

@@ -91,6 +91,7 @@ def standing_imports():
 def test_no_other_tab_and_no_kept_cookie_outlasts_signing_out(site, way_out):
     browser = site.signed_in()
     kept_claims, other_tab = browser.claims(), browser.tab()
+    other_tab.press("Undo")
     if way_out == "button":
         browser.tab().press("Sign out")
     else:
@@ -99,7 +100,9 @@ def test_no_other_tab_and_no_kept_cookie_outlasts_signing_out(site, way_out):
     assert standing_imports() == 1
     assert other_tab.buttons == App(HISTORY, claims=kept_claims).buttons == ["Sign in"]
 
-    site.signed_in(browser=browser).tab().press(UNDO)
+    new_tab = site.signed_in(browser=browser).tab()
+    new_tab.press("Undo")
+    new_tab.press(UNDO)
     assert standing_imports() == 0
     assert App(HISTORY, claims=kept_claims).buttons == ["Sign in"]
 

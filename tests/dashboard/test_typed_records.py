@@ -68,7 +68,7 @@ def test_finished_work_is_recorded_from_the_stations_page(file):
     Fleet().import_files(file("station,pump,date,flow_m3_h,head_m,power_kw\nrio,G1,2025-03-01,437,19,30.5\n"))
     page = App("station?id=rio&tab=wear", locale="pt-BR")
     page.press("Registrar uma intervenção")
-    page.fill("Executada em", "01/01/2099")
+    page.fill("Executada em", "01/06/2025")
     page.press("Salvar")
     assert "foi salvo" in page.text
     (found,) = Fleet().show("rio")["verification"]

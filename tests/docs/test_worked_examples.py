@@ -264,7 +264,9 @@ def test_advice():
         business_case((name,), cost_brl, np.full(given.horizon_years, saving_brl), given, "measured")
         for name, (cost_brl, saving_brl) in offered.items()
     ]
-    judged = [each.parts[0] for each in worth_choosing([Package((None,), (c,), ()) for c in cases], given)]
+    judged = [
+        each.parts[0] for each in worth_choosing([Package((None,), (c,), (), None) for c in cases], given)
+    ]
     assert [(case.kinds[0], case.viable) for case in judged] == [("C", False), ("B", True), ("A", True)]
     assert_prints(
         "advice",

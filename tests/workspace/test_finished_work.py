@@ -169,7 +169,8 @@ def test_later_invoices_lower_the_bill_and_sell_nothing_again(utility):
     utility.import_files(LATER)
     now = ranked(utility)["rio"]
     assert now["measures"] == ["keep"]
-    assert now["bill_brl_year"] < before["bill_brl_year"] - before["saving_brl_year"] / 2
+    # The bill is that of the last twelve invoices, of which six are from after the work.
+    assert before["bill_brl_year"] - now["bill_brl_year"] == approx(before["saving_brl_year"] / 2, rel=0.2)
 
 
 def test_correcting_a_cost_leaves_terms_that_were_typed_since(utility, stored, load):

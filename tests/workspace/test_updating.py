@@ -11,7 +11,6 @@ from lbo_core.fleet import FleetError
 from lbo_core.ingest.aneel import ckan
 from lbo_core.ingest.tables.from_aneel import FLAGS_RESOURCE
 from lbo_core.model import notice
-from lbo_core.reports.language import Language
 from lbo_core.store.database import database_at
 from lbo_core.workspace.access import Actor
 from lbo_core.workspace.changes.updating import update_tariffs
@@ -212,6 +211,6 @@ def test_its_outcome_stays_through_a_click_but_not_once_the_visitor_has_left(fle
     page = Page("data", "en", fleet, tab="update")
     page.press("Update tariffs and flags")
     for tab, is_shown in (("update", True), ("templates", False), ("update", False)):
-        page.app.session_state["data-tabs-own-en"] = Language()(f"tab.{tab}")
+        page.app.query_params["tab"] = tab
         page.redraw()
         assert ("Tariffs of Luz Boa" in page.text) is is_shown

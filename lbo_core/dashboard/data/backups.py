@@ -103,7 +103,7 @@ def _described(holdings: Holdings, kind_names: list[str], say: Language) -> dict
     change = holdings.last_change
     last_day = holdings.last_invoice_day
     return {
-        say("restore.last_change"): say("edit.when", at=change.made_at, who=change.made_by)
+        say("restore.last_change"): say("restore.when", at=change.made_at, who=change.made_by)
         if change
         else MISSING,
         say("restore.last_invoice"): say.day(last_day) if last_day else MISSING,
