@@ -165,6 +165,19 @@ def test_the_fleets_pages_and_documents_give_the_rankings_answer(demo, tmp_path)
     }
 
 
+def test_a_cheaper_package_in_a_budget_has_its_own_cautions(demo):
+    row = next(
+        row for row in acting(demo) if row["measures"] == ["controls", "maintenance"] and row["cautions"]
+    )
+    others = [other["station"] for other in demo.rank() if other != row]
+    packages = demo.show(row["station"])["packages"]
+    repair = next(package for package in packages if package["measures"] == ["maintenance"])
+    (chosen,) = demo.invest(repair["investment_brl"], exclude=others)["stations"]
+    assert chosen["measures"] == ["maintenance"]
+    assert "rests_on_fewer_pumps" in [caution["code"] for caution in row["cautions"]]  # it is about the plan
+    assert "rests_on_fewer_pumps" not in [caution["code"] for caution in chosen["cautions"]]
+
+
 def test_a_system_plan_leaves_a_station_no_plan_of_its_own_to_start(demo, tmp_path):
     page = Page("station", "en", demo, id="zone", tab="plan")
     demo.report(tmp_path / "sheet.pdf", station="zone", operator=True)

@@ -189,7 +189,7 @@ def _best_choice(summaries: Sequence[Summary], request: Request, assumptions: As
     steps = frontier(options.group, totals, cheapest, upgrades)
     return Portfolio(
         request,
-        picks,
+        [(summary.with_cautions_of(part), part) for summary, part in picks],
         curve=_curve(totals, cheapest, upgrades),
         steps=_as_plans(through(steps, totals[chosen].sum(0), request.budget_brl)),
         cash_flow_brl=(-spent_brl, *discounting.inflated(net_brl, assumptions).tolist()),

@@ -107,7 +107,7 @@ def _finished_part(
     measures = combination.measures if combination else ()
     cautions = remarks_on(combiner, station_index, package).cautions
     next_step = before_spending(shortlist.survey, part, measures, cautions, error, campaign)
-    return replace(part, next_step=next_step)
+    return replace(part, next_step=next_step, cautions=cautions)
 
 
 def _proposals(shortlist: Shortlist, parts: Sequence[BusinessCase]) -> dict[str, Proposal]:

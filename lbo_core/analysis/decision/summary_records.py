@@ -68,6 +68,10 @@ class Summary:
         too_slow = (package for package in self.packages if package.acts and not package.viable)
         return min(too_slow, key=lambda package: package.own_payback_months or 0, default=None)
 
+    def with_cautions_of(self, package: BusinessCase) -> "Summary":
+        """The station's line as it goes with one of its packages, which has cautions of its own."""
+        return self if package == self.best else replace(self, cautions=package.cautions)
+
     def step_of(self, kind: str) -> PackageStep | None:
         """The step of the recommendation that carries out a kind of measure, or None if it has none."""
         steps = self.best.steps if self.best else ()

@@ -131,6 +131,7 @@ def _with_share(summary: Summary, case: BusinessCase, share: Share, assumptions:
         _with_range(combined, low_brl, high_brl, assumptions),
         steps=tuple(sorted(steps, key=lambda step: step.investment_brl)),
         next_step=case.next_step,
+        cautions=case.cautions,
     )
 
 

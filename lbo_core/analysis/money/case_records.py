@@ -88,6 +88,7 @@ class BusinessCase:
     payback_low_months: int | None = None  # P10 and P90; None is "not within the horizon"
     payback_high_months: int | None = None
     next_step: Notice | None = None  # the test or quote that comes before the money; None if it is ready
+    cautions: tuple[Notice, ...] = ()  # what could change the decision on it
 
     @property
     def stage(self) -> Stage:

@@ -14,7 +14,19 @@ Value = TypeVar("Value")
 
 TRIAL_PREFIX = "try_"  # of the parameters of a station's what-if controls
 # The parameters that name something in one fleet, and mean nothing in another.
-_OF_ONE_FLEET = ("id", "unit", "work", "include", "exclude", "plan", "compare", "system", "search", "page")
+_OF_ONE_FLEET = (
+    "id",
+    "action",
+    "unit",
+    "work",
+    "include",
+    "exclude",
+    "plan",
+    "compare",
+    "system",
+    "search",
+    "page",
+)
 
 
 def came_by_history() -> bool:

@@ -35,12 +35,11 @@ def _show_chosen_action(visit: Visit, follow_up: Progress) -> None:
     if not actions:
         return
     with st.container(border=True):
-        number = st.selectbox(
-            say("action.which"),
-            sorted(actions, reverse=True),
-            format_func=labels.__getitem__,
-            key=visit.key("action"),
-            width=560,
+        newest_first = {str(number): labels[number] for number in sorted(actions, reverse=True)}
+        newest = next(iter(newest_first))
+        number = int(
+            ui.select(say("action.which"), newest_first, visit.key("action"), "action", newest, width=560)
+            or newest
         )
         action_form.show_form(visit, actions[number])
 

@@ -78,14 +78,25 @@ def _of_chosen_kind(visit: Visit, items: list[Item]) -> tuple[list[Item], str | 
     for kind in KINDS:
         if counts[kind]:
             labels[kind] = f"{say(f'month.kind.{kind}')} · {say.number(counts[kind])}"
-    chosen_kind = st.pills(
-        say("month.column.kind"),
-        list(labels),
-        default="",
-        required=True,
-        format_func=labels.__getitem__,
-        key=visit.key(f"todo-kind-{len(labels)}"),
-        label_visibility="collapsed",
+    key = visit.key(f"todo-kind-{len(labels)}")
+    asked = st.query_params.get("kind", "")
+
+    def draw() -> str:
+        name = say("month.column.kind")
+        return (
+            st.pills(
+                name,
+                list(labels),
+                required=True,
+                format_func=labels.__getitem__,
+                key=key,
+                label_visibility="collapsed",
+            )
+            or ""
+        )
+
+    chosen_kind = ui.kept(
+        "kind", key, asked if asked in labels else "", draw, lambda kind: [kind] if kind else []
     )
     return [item for item in items if not chosen_kind or item.kind == chosen_kind], chosen_kind
 

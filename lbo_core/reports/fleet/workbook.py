@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -74,9 +73,9 @@ def _sheets(fleet: Overview, meters: Sequence[MeterSummary], say: Language) -> I
         yield "plan", ranking_listing(portfolio.picks, say).table()
         yield "plan_families", families_table(portfolio.picks, say)
         yield "cash_flow", cash_flow_table(portfolio, say)
-    packages = [  # a station's cautions are those of its advised package
-        (summary if package == best else replace(summary, cautions=()), package)
-        for summary, best in order
+    packages = [
+        (summary.with_cautions_of(package), package)
+        for summary, _ in order
         for package in summary.packages
         if package.acts
     ]

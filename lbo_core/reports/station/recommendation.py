@@ -9,6 +9,9 @@ from lbo_core.analysis.station_result import StationResult
 from lbo_core.reports.language import Language
 from lbo_core.reports.station.step_words import next_step_code, step_sentences
 
+# The reasons to withhold a measure that mean that finished work has yet to show in the records.
+_JUST_DONE = ("awaits_records", "contract_awaits_invoices")
+
 
 def measures_name(kinds: Iterable[str], say: Language) -> str:
     """The names of some kinds of cost-saving measure as one text, joined by "+"."""
@@ -34,6 +37,8 @@ def recommendation(result: StationResult, say: Language) -> str:
         return " ".join([*step_sentences(summary, best, say), gain])
     if best.next_step:
         return say("advice.nothing_yet")
+    if any(why.code in _JUST_DONE for why in summary.withheld.values()):
+        return say("advice.just_done")
     if slow := summary.slow:
         figures = {"saving_brl": slow.saving_brl_year, "months": slow.own_payback_months}
         return say("advice.keep_slow", text=package_name(slow, say), **figures)

@@ -13,8 +13,11 @@ from lbo_core.reports.meter.contract_words import contract_text
 
 def withheld_sentences(summary: Summary, say: Language, kinds: Collection[str] | None = None) -> list[str]:
     """Sentences on why cost-saving measures of these kinds, or of any kind, are not advised at a station."""
-    reasons = (why for kind, why in summary.withheld.items() if kinds is None or kind in kinds)
-    return list(dict.fromkeys(map(say.notice, reasons)))
+    reasons = [why for kind, why in summary.withheld.items() if kinds is None or kind in kinds]
+    # That a work has yet to show in the records says that it was done, too.
+    awaited = {why.values["work"] for why in reasons if why.code == "awaits_records"}
+    untold = (why for why in reasons if why.code != "done_already" or why.values["work"] not in awaited)
+    return list(dict.fromkeys(map(say.notice, untold)))
 
 
 def why_not(choice: BusinessCase, say: Language) -> str:
