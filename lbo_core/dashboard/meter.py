@@ -18,6 +18,7 @@ from lbo_core.model.terms import Terms
 from lbo_core.model.units import Floats
 from lbo_core.reports.language import Language
 from lbo_core.reports.meter import charts
+from lbo_core.reports.meter.claim_words import claim_text, fitted_texts, query_text, refund_figures
 from lbo_core.reports.meter.contract_words import contract_text
 from lbo_core.reports.meter.tables import (
     audit_listing,
@@ -33,6 +34,7 @@ from lbo_core.workspace.results.meters import meter_result
 
 _MONTHS_DRAWN = 36
 _INVOICES_A_PAGE = 12
+_SAID_WITH_THE_LETTER = ("found_billed_more", "found_unexplained")
 
 
 def _show_contract_options(study: ContractStudy, say: Language) -> None:
@@ -94,16 +96,23 @@ def _is_blank(invoice: Audited) -> bool:
 
 
 def _offer_claim(visit: Visit, audit: Audit, unit: str) -> None:
-    """Says how much can be claimed back from the distributor, and offers the letter that claims it."""
+    """Says what can be claimed back and what is unexplained, and offers the letter that asks for them."""
     say = visit.say
-    total_brl = sum(invoice.claim_brl for invoice in audit.claims)
-    sentences = [say("claim.offer", count=len(audit.claims), total_brl=total_brl)]
-    if any(not invoice.checks for invoice in audit.claims):
-        sentences.append(say("claim.totals_only"))
-    ui.paragraph(" ".join(sentences))
-    downloads.button(
-        say("claim.download"), lambda: claim_letter(visit.database, unit, say), say("claim.file"), "pdf"
-    )
+    if audit.claims:
+        ui.figures(refund_figures(audit, say), small=True)
+        ui.paragraph(claim_text(audit, say))
+    with_queries = True
+    if audit.queries:
+        ui.box("caution", [query_text(audit, say)])
+        if audit.claims:
+            with_queries = st.checkbox(
+                say("claim.with_queries"), value=True, key=visit.key(f"queries-{unit}")
+            )
+
+    def letter() -> bytes:
+        return claim_letter(visit.database, unit, say, with_queries=with_queries)
+
+    downloads.button(say("claim.download"), letter, say("claim.file"), "pdf")
 
 
 def _show_line_by_line(visit: Visit, audit: Audit, unit: str) -> None:
@@ -137,17 +146,19 @@ def _show_audit(visit: Visit, result: MeterResult, unit: str) -> None:
     recent_invoices = audit.invoices[-_MONTHS_DRAWN:]
     any_priced = any(invoice.lines for invoice in recent_invoices)
     ui.heading(say("bills.audit"))
-    ui.box("caution", map(say.notice, audit.findings))
-    if any_priced and not (audit.findings or result.summary.conflicts):
-        ui.box("success", [say("bills.nothing_found")])
-    ui.box("info", map(say.notice, audit.notices))
-    if audit.claims:
+    findings = [finding for finding in audit.findings if finding.code not in _SAID_WITH_THE_LETTER]
+    ui.box("caution", map(say.notice, findings))
+    fitted = fitted_texts(audit, say)
+    if audit.claims or audit.queries:
         _offer_claim(visit, audit, unit)
+    elif any_priced and not (audit.findings or fitted or result.summary.conflicts):
+        ui.box("success", [say("bills.nothing_found")])
+    ui.box("info", [*fitted, *map(say.notice, audit.notices)])
     _show_line_by_line(visit, audit, unit)
     if any_priced:
         ui.heading(say("bills.by_month"), say("bills.by_month_help"))
         ui.chart(charts.cost_by_month(list(dropwhile(_is_blank, recent_invoices)), say), "cost-by-month")
-    ui.listing(audit_listing(audit.invoices, say), visit.key(f"audit-{unit}"), _INVOICES_A_PAGE, "audit")
+    ui.listing(audit_listing(audit, say), visit.key(f"audit-{unit}"), _INVOICES_A_PAGE, "audit")
 
 
 def _offer_correcting(visit: Visit, unit: str, label: str) -> None:

@@ -22,6 +22,7 @@ FOR_SUPPLY = (
 NOT_FOR_SUPPLY = ("lighting", "retention", "late_payment", "instalment", "refund", "other")
 CHARGES = (*FOR_SUPPLY, *NOT_FOR_SUPPLY)
 GROUP_B_MINIMA_KWH = (30, 50, 100)  # the least that is billed, for one, two and three phases
+TRANSFORMER_LOSS = 0.025  # added to kWh and kW that are metered on the secondary
 MOST_FLAG_BRL_KWH = 0.142  # that of the drought of 2021
 
 

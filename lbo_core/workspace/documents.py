@@ -49,18 +49,21 @@ def operator_sheet(studies: "StationStudies", pumps: str | None, origin: str, sa
     return operator_pdf(studies, plan_for(studies, pumps, say), origin, say)
 
 
-def claim_letter(database: Database, unit: str, say: Language) -> bytes:
-    """The PDF letter that claims a consumer unit's overcharges. It is refused if there are none."""
+def claim_letter(database: Database, unit: str, say: Language, *, with_queries: bool = True) -> bytes:
+    """The PDF letter that claims a consumer unit's overcharges, and `with_queries` its unexplained sums.
+
+    It is refused if it would have neither.
+    """
     from lbo_core.reports.meter.claim_pdf import claim_pdf
 
     meter, result = meter_result(database, unit)
     if conflicts := result.summary.conflicts:
         raise FleetError(notice("meter_set_aside"), *conflicts)
-    if not result.audit.claims:
+    if not (result.audit.claims or (with_queries and result.audit.queries)):
         raise FleetError(notice("nothing_to_claim", text=meter.unit.id))
     with database.read() as cursor:
         origin = load_origin(cursor)
-    return claim_pdf(meter.unit, result.audit.claims, origin, say)
+    return claim_pdf(meter.unit, result.audit, origin, say, with_queries=with_queries)
 
 
 def month_report(month: ThisMonth, origin: str, say: Language) -> bytes:

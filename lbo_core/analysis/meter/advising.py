@@ -6,31 +6,37 @@ from dataclasses import replace
 import numpy as np
 
 from lbo_core.analysis.meter.meter_records import Option, Prospect
-from lbo_core.analysis.money.discounting import (
-    discount_factors,
-    discounted_payback_months,
-    pays_in_time,
-    simple_payback_months,
-)
+from lbo_core.analysis.money.discounting import discount_factors, discounted_payback_months, pays_in_time
 from lbo_core.model.assumptions import Assumptions
 
 _SAVING_OVER_LOSS = 2  # on a real ledger, closer calls than this lost money on the whole
 
 
+def payback_months(cost_brl: float, saving_brl_year: float, assumptions: Assumptions) -> int | None:
+    """The months in which a steady yearly saving repays a cost, discounted as a station's package is."""
+    return discounted_payback_months(cost_brl, saving_brl_year * discount_factors(assumptions))
+
+
 def is_repaid(cost_brl: float, saving_brl_year: float, assumptions: Assumptions) -> bool:
-    """Whether a steady yearly saving repays a cost within the limit, discounted as a station's package is."""
-    months = discounted_payback_months(cost_brl, saving_brl_year * discount_factors(assumptions))
-    return not cost_brl or pays_in_time(months, assumptions)
+    """Whether a steady yearly saving repays a cost within the limit."""
+    return not cost_brl or pays_in_time(payback_months(cost_brl, saving_brl_year, assumptions), assumptions)
 
 
-def with_payback(option: Option, saving_brl_year: float) -> Option:
+def most_repaid_brl(saving_brl_year: float, assumptions: Assumptions) -> float:
+    """The highest cost that a steady yearly saving repays within the limit: its discounted sum until then."""
+    factors = discount_factors(assumptions)
+    counted_years = np.clip(assumptions.payback_limit_months / 12 - np.arange(len(factors)), 0, 1)
+    return float(saving_brl_year * factors @ counted_years)
+
+
+def with_payback(option: Option, saving_brl_year: float, assumptions: Assumptions) -> Option:
     """A contract option with the payback of its transformer filled in, if it needs one."""
     if not option.investment_brl:
         return option
-    return replace(option, payback_months=simple_payback_months(option.investment_brl, saving_brl_year / 12))
+    return replace(option, payback_months=payback_months(option.investment_brl, saving_brl_year, assumptions))
 
 
-def prospect_of(option: Option, held: Option) -> Prospect:
+def prospect_of(option: Option, held: Option, assumptions: Assumptions) -> Prospect:
     """Estimates the yearly saving of a supply contract over the one `held`, with its P10 and P90.
 
     The saving is the mean over the simulated likely years.
@@ -40,7 +46,7 @@ def prospect_of(option: Option, held: Option) -> Prospect:
     mean_brl = float(savings_brl.mean())
     tenth = len(savings_brl) // 10
     return Prospect(
-        option=replace(with_payback(option, mean_brl), likely_brl=()),
+        option=replace(with_payback(option, mean_brl, assumptions), likely_brl=()),
         cost_brl_year=sum(option.likely_brl) / len(option.likely_brl),
         saving_brl_year=mean_brl,
         low_brl_year=min(float(savings_brl[tenth]), mean_brl),

@@ -9,6 +9,7 @@ from lbo_core.analysis.meter.audit import Reviewed
 from lbo_core.analysis.meter.idleness import IDLE_MONTHS, pumped_since
 from lbo_core.analysis.meter.invoice_audit import Compared
 from lbo_core.analysis.meter.meter_records import ContractStudy
+from lbo_core.analysis.meter.tolerance import STREET_LIGHTING_BRL
 from lbo_core.analysis.money.pricing import pricing_of
 from lbo_core.billing.credits import credited
 from lbo_core.model.conventions import PLANNING
@@ -23,7 +24,6 @@ _BILLED_SHARES = (0.88, 1.35)
 # The same against a tariff of other days, which only a gross difference can survive.
 _UNDATED_SHARES = (0.55, 2.0)
 _LEAST_FOR_A_PATTERN = 3  # months
-_STREET_LIGHTING_BRL = 200  # a month: on a small bill, it alone could pass those shares
 _MOST_WITH_TAXES = 1.7  # times a bill's lines, whatever its rates
 _OTHER_UNIT = 50  # a contract and a demand this many times apart are not both in kW
 _LEAST_CONTRACT_KW = 30
@@ -38,12 +38,14 @@ class _Amounts(NamedTuple):
 
 def _dated_amounts(reviewed: Reviewed) -> Iterator[_Amounts]:
     """Yields the amounts of the last year's months whose own days have a tariff."""
+    explained_brl = {invoice.start: invoice.explained_brl for invoice in reviewed.audit.invoices}
     for invoice, audited, _ in reviewed.last_year:
         lines = audited.lines
         if lines is None:
             continue
         if audited.billed_brl and invoice.start not in reviewed.untaxed_starts:
-            yield _Amounts(audited.billed_brl - lines.other_brl, sum(lines) - lines.other_brl)
+            computed_brl = sum(lines) + explained_brl.get(invoice.start, 0)
+            yield _Amounts(audited.billed_brl - lines.other_brl, computed_brl - lines.other_brl)
         elif invoice.offset_kwh:  # its credits explain a low amount
             continue
         elif invoice.energy_brl:
@@ -93,7 +95,7 @@ def _tariff_against_amounts(meter: MeterInputs, reviewed: Reviewed, reference: R
         return
     if billed_brl < least_share * computed_brl:
         yield notice("billed_below_tariff", billed_brl=billed_brl, computed_brl=computed_brl)
-    elif billed_brl > max(most_share * computed_brl, computed_brl + _STREET_LIGHTING_BRL * len(amounts)):
+    elif billed_brl > max(most_share * computed_brl, computed_brl + STREET_LIGHTING_BRL * len(amounts)):
         yield notice("billed_above_tariff", billed_brl=billed_brl, computed_brl=computed_brl)
 
 
@@ -114,7 +116,7 @@ def _contract_against_demand(meter: MeterInputs, months: Sequence[Compared]) -> 
 def _pays_more_than_idle(month: Compared) -> bool:
     """Whether a month was billed more than its readings could cost, under any taxes."""
     lines, billed_brl = month.audited.lines, month.audited.billed_brl
-    return bool(lines and billed_brl and billed_brl > _MOST_WITH_TAXES * sum(lines) + _STREET_LIGHTING_BRL)
+    return bool(lines and billed_brl and billed_brl > _MOST_WITH_TAXES * sum(lines) + STREET_LIGHTING_BRL)
 
 
 def _no_use_against_signs_of_it(meter: MeterInputs, reviewed: Reviewed) -> Iterator[Notice]:

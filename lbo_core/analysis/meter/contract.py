@@ -140,13 +140,13 @@ def _study(
     notices = [*pricing.notices, *months.notices, *_doubts(months)]
     alternatives = list(_alternatives(meter, months, by_modality, assumptions, notices))
     todays = by_modality[pricing.current.modality].held
-    held = prospect_of(todays, todays)
-    others = [prospect_of(alternative.advised, todays) for alternative in alternatives]
+    held = prospect_of(todays, todays, assumptions)
+    others = [prospect_of(alternative.advised, todays, assumptions) for alternative in alternatives]
     current = held.option
     lawful = _is_lawful(months, current)
 
     def with_past_payback(option: Option) -> Option:
-        return with_payback(option, (current.total_brl - option.total_brl) * 12 / month_count)
+        return with_payback(option, (current.total_brl - option.total_brl) * 12 / month_count, assumptions)
 
     def eligible(options: Sequence[Option]) -> list[Option]:
         """Filters contract options to those whose transformer, if they need one, pays back in time.

@@ -1,40 +1,27 @@
 """The audit's findings: what in a meter's invoices needs a look."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from itertools import pairwise
-from math import isclose
-from typing import NamedTuple
 
 from lbo_core.analysis.evidence.late_readings import LEAST_GAP_DAYS
 from lbo_core.analysis.meter import quantities
+from lbo_core.analysis.meter.fitting import LEAST_CYCLES
 from lbo_core.analysis.meter.meter_records import LEAST_REACTIVE_BRL, ROUNDING_BRL, Audited, Lines
+from lbo_core.analysis.meter.totals import Judged
 from lbo_core.billing.bill import overruns
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import BillingRules, Reference
 
-# Of the bill: street lighting, rounding and monthly tax rates explain less.
-_DIFFERS = 0.05
+_LEAST_UNEXPLAINED_BRL = 100
+_LEAST_UNEXPLAINED = 0.01  # of the invoices that differ; less is the ordinary scatter of monthly tax rates
 _MUCH_UNUSED = 0.1  # of the demand charge
 _USUAL_REACTIVE_BRL_KWH = 0.3  # only to tell whether an excess with no price comes to that
 _MONTH_DAYS = 30
 _MOST_NAMED = 12  # months, in one finding
-
-
-class Difference(NamedTuple):
-    """How much the invoices of one cycle billed above their recomputation, and how much in all."""
-
-    excess_brl: float | None
-    billed_brl: float | None
-    invoices: tuple[Audited, ...]
-
-    @property
-    def is_large(self) -> bool:
-        """Whether the invoices are further from their recomputation than small things can explain."""
-        return abs(self.excess_brl or 0) > _DIFFERS * abs(self.billed_brl or 0)
 
 
 def missing_months(invoices: Sequence[Invoice]) -> Iterator[date]:
@@ -81,17 +68,42 @@ def _has_much_unused(lines: Lines) -> bool:
     return lines.unused_demand_brl > _MUCH_UNUSED * (lines.demand_brl + lines.unused_demand_brl)
 
 
-def _excesses_brl(issued: Sequence[Audited], large: Sequence[Difference]) -> list[float]:
-    """Lists the R$ that each itemised invoice charged above its recomputed amount.
+def _costed(costs_by_finding: Mapping[str, Sequence[float]]) -> Iterator[Notice]:
+    """Yields each finding that has any costs, with their count and their sum."""
+    for code, costs_brl in costs_by_finding.items():
+        if costs_brl:
+            yield notice(code, count=len(costs_brl), cost_brl=sum(costs_brl))
 
-    The same follows for each billing cycle whose total is far off.
+
+def _leans_high(invoices: Sequence[Audited], cycles: Sequence[Judged]) -> bool:
+    """Whether the unexplained sums are more than scatter, where no flag or tax was left out."""
+    whole = [cycle for cycle in cycles if not (cycle.tolerance.left_out_brl or cycle.agrees)]
+    itemised = [invoice for invoice in invoices if invoice.checks and invoice.unexplained_brl]
+    net_brl = sum(cycle.excess_brl - cycle.overcharge_brl + cycle.shortfall_brl for cycle in whole)
+    billed_brl = sum(cycle.computed_brl for cycle in whole)
+    if len(itemised) >= LEAST_CYCLES:
+        net_brl += sum(check.unexplained_brl for invoice in invoices for check in invoice.checks)
+        billed_brl += sum(invoice.billed_brl or 0 for invoice in itemised)
+    return net_brl > max(_LEAST_UNEXPLAINED_BRL, _LEAST_UNEXPLAINED * billed_brl)
+
+
+def billing_findings(invoices: Sequence[Audited], cycles: Sequence[Judged], year_began: date) -> list[Notice]:
+    """The findings of wrong amounts, with tax, in the `invoices` that a refund reaches.
+
+    `cycles` has those that were judged by their totals. What was billed too little is of the last year only.
     """
-    excesses_brl = [invoice.overcharge_brl for invoice in issued if invoice.checks]
-    for excess_brl, _, invoices in large:
-        icms_brl = sum(invoice.undue_icms_brl for invoice in invoices)
-        if excess_brl and not isclose(excess_brl, icms_brl, rel_tol=_DIFFERS):  # which has its own finding
-            excesses_brl.append(excess_brl)
-    return excesses_brl
+    overcharges_brl = [invoice.overcharge_brl for invoice in invoices]
+    shortfalls_brl = [cycle.shortfall_brl for cycle in cycles if cycle.invoices[-1].end >= year_began]
+    shortfalls_brl += [-invoice.overcharge_brl for invoice in invoices if invoice.end >= year_began]
+    undue_icms_brl = [invoice.undue_icms_brl for invoice in invoices]
+    unexplained_brl = [invoice.unexplained_brl for invoice in invoices if invoice.unexplained_brl]
+    costs_by_finding = {
+        "found_icms_unused": [brl for brl in undue_icms_brl if brl >= ROUNDING_BRL],
+        "found_billed_more": [brl for brl in overcharges_brl if brl > 0],
+        "found_unexplained": unexplained_brl if unexplained_brl and _leans_high(invoices, cycles) else [],
+        "found_billed_less": [brl for brl in shortfalls_brl if brl > 0],
+    }
+    return list(_costed(costs_by_finding))
 
 
 def _coverage_findings(months: Sequence[Invoice]) -> Iterator[Notice]:
@@ -107,32 +119,22 @@ def _coverage_findings(months: Sequence[Invoice]) -> Iterator[Notice]:
 
 
 def findings_of(
-    meter: MeterInputs,
-    recent: Sequence[Audited],
-    issued: Sequence[Audited],
-    large: Sequence[Difference],
-    reference: Reference,
+    meter: MeterInputs, recent: Sequence[Audited], of_billing: Sequence[Notice], reference: Reference
 ) -> Iterator[Notice]:
     """Yields notices of what a meter's audit found, such as overruns, unused demand and overbilling.
 
     The meter's invoices must be billing months. Sums are of the last 12, before tax. `recent` has those
-    months, `issued` their invoices as they came, and `large` the totals that are far off.
+    months, and `of_billing` the findings of wrong amounts.
     """
     bills = [month.lines for month in recent if month.lines]
     reactive_brl = [lines.reactive_brl + lines.reactive_demand_brl for lines in bills]
-    undue_icms_brl = [invoice.undue_icms_brl for invoice in issued]
-    excesses_brl = _excesses_brl(issued, large)
     costs_by_finding = {
         "found_overruns": [lines.overrun_brl for lines in bills if lines.overrun_brl],
         "found_unused": [lines.unused_demand_brl for lines in bills if _has_much_unused(lines)],
         "found_reactive": _unless_trivial(reactive_brl, len(recent)),
-        "found_icms_unused": [brl for brl in undue_icms_brl if brl >= ROUNDING_BRL],
-        "found_billed_more": [brl for brl in excesses_brl if brl > 0],
-        "found_billed_less": [-brl for brl in excesses_brl if brl < 0],
     }
-    for code, costs_brl in costs_by_finding.items():
-        if costs_brl:
-            yield notice(code, count=len(costs_brl), cost_brl=sum(costs_brl))
+    yield from _costed(costs_by_finding)
+    yield from of_billing
     if len(bills) < len(recent):
         yield from _unpriced_findings(meter, recent, reference.rules_on(recent[-1].end))
     yield from _coverage_findings(meter.invoices)

@@ -12,9 +12,9 @@ from lbo_core.analysis.meter.beside_supply import (
     with_other_lines,
     with_supplier,
 )
-from lbo_core.analysis.meter.line_audit import Context, checked, is_icms
-from lbo_core.analysis.meter.meter_records import Audited, Check, Lines
-from lbo_core.analysis.meter.recomputing import CONTRACT_GUESSED, Basis, recomputed
+from lbo_core.analysis.meter.line_audit import Context, checked, icms_on_unused_brl, is_icms
+from lbo_core.analysis.meter.meter_records import CONTRACT_GUESSED, ROUNDING_BRL, Audited, Check, Lines
+from lbo_core.analysis.meter.recomputing import Basis, recomputed
 from lbo_core.billing.dated import tax_doubt
 from lbo_core.billing.prices import Prices
 from lbo_core.model.inputs import MeterInputs
@@ -32,6 +32,14 @@ class Compared(NamedTuple):
     invoice: Invoice
     audited: Audited
     prices: Prices | None
+
+
+class Recomputed(NamedTuple):
+    """A meter's invoices beside their recomputations, with what those lacked and what priced them."""
+
+    compared: list[Compared]
+    gaps: Gaps
+    bases: dict[date, Basis]  # by the invoice's start
 
 
 def _as_issued(invoice: Invoice, unit: ConsumerUnit) -> Audited:
@@ -54,17 +62,7 @@ def _as_issued(invoice: Invoice, unit: ConsumerUnit) -> Audited:
     )
 
 
-def _icms_on_unused_brl(lines: Lines, basis: Basis) -> float:
-    """What ICMS on a bill's unused demand comes to, whether or not it was charged.
-
-    It is the unused demand's cost × (the tax factor with ICMS − that without).
-    """
-    return lines.unused_demand_brl * float(basis.taxes.factor - basis.taxes.icms_free_factor)
-
-
-def _context_of(
-    meter: MeterInputs, invoice: Invoice, basis: Basis, icms_brl: float, reference: Reference
-) -> Context:
+def _context_of(meter: MeterInputs, invoice: Invoice, basis: Basis, reference: Reference) -> Context:
     """Gathers the background facts for auditing an invoice's items, such as how sure its tax rates are."""
     unit = meter.unit
     tariff = meter.book.on(invoice.subgroup or unit.subgroup, basis.prices.modality, invoice.end)
@@ -73,7 +71,6 @@ def _context_of(
         credit_terms_unknown=unit.icms_on_offset is None or unit.plant_applied_on is None,
         tax_doubt=tax_doubt(unit, meter.tax_rates, invoice, reference),
         months=months_between(invoice.start, invoice.end),
-        undue_icms_brl=icms_brl,
     )
 
 
@@ -105,15 +102,14 @@ def _audited(
     Whatever else the invoice's total holds is first added to the recomputed lines.
     """
     unit = meter.unit
-    icms_brl = _icms_on_unused_brl(lines, basis)
+    icms_brl = icms_on_unused_brl(lines, basis)
     remarks = [notice("on_test")] if basis.on_test else []
     if invoice.printed_on:
         remarks.append(notice("from_history", month=invoice.printed_on.isoformat()))
 
     checks: list[Check] = []
     if invoice.items:
-        context = _context_of(meter, invoice, basis, icms_brl, reference)
-        lines, checks = checked(invoice.items, lines, basis, context)
+        lines, checks = checked(invoice.items, lines, basis, _context_of(meter, invoice, basis, reference))
     elif lines.credit_brl and invoice.total_brl and unit.icms_on_offset is None and not unit.credit_worth:
         lines = with_icms_on_offset(invoice, lines, basis)
     supplier_apart_brl = 0.0
@@ -127,6 +123,8 @@ def _audited(
         lines = with_other_lines(invoice, lines, basis, unit, reference)
 
     issued = _as_issued(invoice, unit)
+    if checks and (unexplained_brl := sum(check.unexplained_brl for check in checks)) >= ROUNDING_BRL:
+        issued = issued._replace(unexplained_brl=unexplained_brl, doubt="doubt_lines")
     return issued._replace(
         lines=lines,
         paid_brl=(issued.billed_brl or sum(lines)) - lines.other_brl + supplier_apart_brl,
@@ -137,10 +135,11 @@ def _audited(
     )
 
 
-def audited_invoices(meter: MeterInputs, reference: Reference) -> tuple[list[Compared], Gaps]:
+def audited_invoices(meter: MeterInputs, reference: Reference) -> Recomputed:
     """Each of a meter's invoices beside its recomputation, and what the recomputations lacked."""
     compared = []
     gaps = defaultdict(list)
+    bases = {}
     for invoice, recomputation in zip(meter.invoices, recomputed(meter, reference), strict=True):
         if isinstance(recomputation, Notice):
             issued = _as_issued(invoice, meter.unit)
@@ -148,8 +147,9 @@ def audited_invoices(meter: MeterInputs, reference: Reference) -> tuple[list[Com
             compared.append(Compared(invoice, unpriced, None))
             continue
         basis, lines = recomputation
+        bases[invoice.start] = basis
         compared.append(Compared(invoice, _audited(meter, invoice, basis, lines, reference), basis.prices))
         if not invoice.items:  # an item with no price is taken as billed, and so leaves no gap
             for code in basis.gaps:
                 gaps[code].append(invoice.start)
-    return compared, gaps
+    return Recomputed(compared, gaps, bases)

@@ -4,10 +4,20 @@ from collections.abc import Iterator, Sequence
 from math import ceil, isclose
 from typing import NamedTuple
 
-from lbo_core.analysis.meter.meter_records import ROUNDING_BRL, Check, Lines
-from lbo_core.analysis.meter.recomputing import Basis
+from lbo_core.analysis.meter.discounts import as_discounted, without_corrections
+from lbo_core.analysis.meter.meter_records import CONTRACT_GUESSED, ROUNDING_BRL, Check, Lines
+from lbo_core.analysis.meter.recomputing import Basis, lines_of
 from lbo_core.billing.credits import minimum_kwh
-from lbo_core.model.bills import MOST_FLAG_BRL_KWH, NOT_FOR_SUPPLY, Item, amount_of, items_of, quantity_of
+from lbo_core.model.bills import (
+    CHARGES,
+    MOST_FLAG_BRL_KWH,
+    NOT_FOR_SUPPLY,
+    TRANSFORMER_LOSS,
+    Item,
+    amount_of,
+    items_of,
+    quantity_of,
+)
 from lbo_core.model.notice import Notice, notice
 
 _ROUNDING = 0.003  # of an amount, as prices and tax rates are printed to a few digits
@@ -15,6 +25,8 @@ _FACTOR_ROUNDING = _ROUNDING / 2  # of its quantity or its price alone
 _LEAST_ICMS_BRL = 5.0  # less than this may be rounding
 _ICMS_FITS = 0.03  # an excess that is this near to the ICMS is taken to be it
 _BY_THE_MONTH = ("demand", "overrun", "reactive_demand", "generation_demand")
+# The reasons for taking a charge as billed that may account for its excess, but are not shown to.
+_MERE_DOUBTS = ("line_no_tax_rate", "line_no_flag", "line_no_contract", "line_discounted")
 
 
 class _Kind(NamedTuple):
@@ -47,12 +59,20 @@ class Context(NamedTuple):
     credit_terms_unknown: bool  # what an offset kWh still pays is not on record
     tax_doubt: float  # the share by which its taxes may differ, since a rate is not its own
     months: float  # its length
-    undue_icms_brl: float  # what ICMS on its unused demand would come to
+    undue_icms_brl: float = 0.0  # what ICMS on its unused demand would come to
 
 
 def _agrees(billed_brl: float, computed_brl: float) -> bool:
     """Whether a billed amount and its recomputation differ by no more than rounding."""
     return isclose(billed_brl, computed_brl, rel_tol=_ROUNDING, abs_tol=ROUNDING_BRL)
+
+
+def icms_on_unused_brl(lines: Lines, basis: Basis) -> float:
+    """What ICMS on a bill's unused demand comes to, whether or not it was charged.
+
+    It is the unused demand's cost × (the tax factor with ICMS − that without).
+    """
+    return lines.unused_demand_brl * float(basis.taxes.factor - basis.taxes.icms_free_factor)
 
 
 def is_icms(excess_brl: float, icms_brl: float) -> bool:
@@ -130,7 +150,8 @@ def _price_excuse(
     kind = check.charge
     computed_brl = check.computed_brl or 0.0
     excess_brl = check.billed_brl - computed_brl
-    if items_of(items, "discount"):
+    is_above_tariff = why.code == "line_price" and excess_brl > 0
+    if items_of(items, "discount") and not (basis.free or is_above_tariff):
         return "line_discounted"
     if context.prices_are_its_own and kind not in ("flag", "reactive"):
         return "line_no_price"
@@ -143,6 +164,12 @@ def _price_excuse(
         if 0 < excess_brl <= highest_flag_brl:
             return "line_no_flag"
     return None
+
+
+def _is_transformer_loss(why: Notice) -> bool:
+    """Whether a quantity that differs is the reading with a transformer's loss added."""
+    billed, due = (float(str(why.values[name])) for name in ("billed", "due"))
+    return isclose(billed, due * (1 + TRANSFORMER_LOSS), rel_tol=_FACTOR_ROUNDING)
 
 
 def _excuse(check: Check, why: Notice, items: Sequence[Item], basis: Basis, context: Context) -> str | None:
@@ -159,6 +186,11 @@ def _excuse(check: Check, why: Notice, items: Sequence[Item], basis: Basis, cont
     plainly_undue = why.code in ("line_not_due", "line_icms_on_unused")
     if context.months != 1 and not plainly_undue and _is_monthly(kind, basis, context.months):
         return "line_part_month"
+    if why.code == "line_quantity" and _is_transformer_loss(why):
+        return "line_transformer_loss"
+    is_of_contract = why.code in ("line_quantity", "line_not_due", "line_not_billed")
+    if kind in ("demand", "overrun") and is_of_contract and CONTRACT_GUESSED in basis.gaps:
+        return "line_no_contract"
     if why.code in ("line_price", "line_tax", "line_price_or_tax"):
         return _price_excuse(check, why, items, basis, context)
     return None
@@ -231,7 +263,8 @@ def _judged(check: Check, net_brl: float, items: Sequence[Item], basis: Basis, c
         return check._replace(computed_brl=None, why=notice("line_no_price"))
     why = _why_it_differs(check, items_of(items, *kind.charges), net_brl, basis, context)
     if excuse := _excuse(check, why, items, basis, context):
-        return check._replace(computed_brl=None, why=notice(excuse))
+        unexplained_brl = check.billed_brl - check.computed_brl if excuse in _MERE_DOUBTS else 0.0
+        return check._replace(computed_brl=None, why=notice(excuse), unexplained_brl=unexplained_brl)
     return check._replace(why=why)
 
 
@@ -258,6 +291,12 @@ def checked(items: Sequence[Item], lines: Lines, basis: Basis, context: Context)
 
     It gives those lines, with what cannot be checked put in as it was billed, and the checks.
     """
+    all_items, items = items, without_corrections(items)
+    discount = None
+    if basis.free and not context.prices_are_its_own:
+        basis, discount = as_discounted(items, basis)
+        (lines,) = lines_of([basis], [context.months])
+    context = context._replace(undue_icms_brl=icms_on_unused_brl(lines, basis))
     if _has_flag_inside(items, lines, basis, context):
         lines = lines._replace(energy_brl=lines.energy_brl + lines.flag_brl, flag_brl=0.0)
     has_credits = lines.credit_brl or items_of(items, "offset_credit", "offset_charge")
@@ -278,8 +317,14 @@ def checked(items: Sequence[Item], lines: Lines, basis: Basis, context: Context)
             accepted_brl = check.billed_brl - check.excess_brl
             lines = _with_added(lines, kind, accepted_brl - computed_brl, float(basis.taxes.factor))
         checks.append(check)
-    for check in _never_recomputed(items):
-        if check.charge == "discount":
+    as_billed = {check.charge: check for check in _never_recomputed(items)}
+    if discount:
+        as_billed["discount"] = discount
+    if len(items) < len(all_items):
+        corrections_brl = round(amount_of(all_items, *CHARGES) - amount_of(items, *CHARGES), 2)
+        as_billed["correction"] = Check("correction", corrections_brl, None, notice("line_correction"))
+    for check in as_billed.values():
+        if check.charge in ("discount", "correction"):
             lines = lines._replace(energy_brl=lines.energy_brl + check.billed_brl)
         elif check.charge == "added_tax":
             lines = lines._replace(tax_brl=lines.tax_brl + check.billed_brl)

@@ -11,6 +11,9 @@ from lbo_core.model.periods import length_days
 from lbo_core.model.terms import Terms
 from lbo_core.model.units import highest_known
 
+# The one gap that leaves nothing out: the invoice gives no contract, so the unit's own stands in.
+CONTRACT_GUESSED = "contract_from_record"
+REFUND_CYCLES = 60  # how far back a refund reaches
 ROUNDING_BRL = 1.0  # a difference on a bill that is under this may be rounding
 LEAST_REACTIVE_BRL = 100  # in a year; less is worth neither a look nor capacitors
 _OF_DATES_ALONE = ("found_missing", "found_doubled")  # the findings that hold whatever figure is wrong
@@ -39,6 +42,7 @@ class Check(NamedTuple):
     billed_brl: float
     computed_brl: float | None  # None where it is taken as billed
     why: Notice | None = None  # why it differs, or why it is taken as billed
+    unexplained_brl: float = 0.0  # what it billed above the records, though it is taken as billed
 
     @property
     def excess_brl(self) -> float:
@@ -69,7 +73,13 @@ class Audited(NamedTuple):
     undue_icms_brl: float = 0.0  # on unused demand
     remarks: tuple[Notice, ...] = ()
     access_key: str | None = None
-    unexplained_brl: float = 0.0  # with no items: its part of a cycle's large excess, but for that ICMS
+    total_overcharge_brl: float = 0.0  # with no items: its part of its cycle's overcharge, but for that ICMS
+    explained_brl: float = 0.0  # the part of its difference that terms which are not on record account for
+    unexplained_brl: float = (
+        0.0  # billed above the recomputation, though something unknown may account for it
+    )
+    fit: Notice | None = None  # the terms, not on record, under which its total is right
+    doubt: str | None = None  # the code of the unknown that may account for its unexplained sum
 
     @property
     def computed_brl(self) -> float | None:
@@ -83,14 +93,17 @@ class Audited(NamedTuple):
 
     @property
     def overcharge_brl(self) -> float:
-        """What the invoice's items charge above their recomputation, but for ICMS on unused demand."""
+        """What the invoice charges above its recomputation beyond doubt, but for ICMS on unused demand."""
+        if not self.checks:
+            return self.total_overcharge_brl
         net_brl = sum(check.excess_brl for check in self.checks if not check.is_icms_on_unused)
         return net_brl if abs(net_brl) >= ROUNDING_BRL else 0.0  # lines that cancel out leave their rounding
 
     @property
     def claim_brl(self) -> float:
-        """The refund in R$ to ask for this invoice, if it is among the audit's claims of overcharging."""
-        return max(self.overcharge_brl + self.unexplained_brl, 0) + self.undue_icms_brl
+        """What the invoice overcharges, with any undue ICMS, and before the refund is doubled."""
+        claim_brl = max(self.overcharge_brl, 0) + self.undue_icms_brl
+        return claim_brl if claim_brl >= ROUNDING_BRL else 0.0
 
     @property
     def highest_kw(self) -> float | None:
@@ -105,6 +118,25 @@ class Audited(NamedTuple):
         return self.energy_kwh / (self.highest_kw * hours)
 
 
+class Refund(NamedTuple):
+    """What the distributor owes for an overcharge, before the IPCA and interest (REN 1.000/2021, art. 323).
+
+    >>> Refund(150.0).total_brl
+    300.0
+    """
+
+    overcharge_brl: float
+
+    @property
+    def doubling_brl(self) -> float:
+        """What is owed on top of the overcharge, as it is paid back twice."""
+        return self.overcharge_brl
+
+    @property
+    def total_brl(self) -> float:
+        return self.overcharge_brl + self.doubling_brl
+
+
 @dataclass(frozen=True)
 class Audit:
     """A meter's invoices, recomputed, and what in them needs a look."""
@@ -114,8 +146,38 @@ class Audit:
     notices: tuple[Notice, ...]  # what the recomputation had to leave out
     bill_brl_year: float | None  # the one definition of a unit's yearly bill
     idle: bool
-    claims: tuple[Audited, ...] = ()  # the invoices that overcharge
+    reach_start: date = date.max  # a refund reaches the invoices that begin on this day or later
     last_is_checked: bool = False  # its total could be set against a whole recomputation
+
+    @property
+    def within_reach(self) -> tuple[Audited, ...]:
+        """The invoices for which a refund can be asked."""
+        return tuple(invoice for invoice in self.invoices if invoice.start >= self.reach_start)
+
+    @property
+    def claims(self) -> tuple[Audited, ...]:
+        """The invoices that overcharge."""
+        return tuple(invoice for invoice in self.within_reach if invoice.claim_brl)
+
+    @property
+    def refund(self) -> Refund:
+        """The refund for all the invoices that overcharge, each to the centavo as a letter lists it."""
+        return Refund(round(sum(round(invoice.claim_brl, 2) for invoice in self.claims), 2))
+
+    @property
+    def rests_on_todays_contract(self) -> bool:
+        """Whether a total is claimed though invoices lack their contract, so that today's stood in."""
+        contract_is_guessed = any(gap.code == CONTRACT_GUESSED for gap in self.notices)
+        return contract_is_guessed and any(invoice.total_overcharge_brl for invoice in self.claims)
+
+    @property
+    def queries(self) -> tuple[Audited, ...]:
+        """The invoices that bill a sum which is neither explained nor shown to be an overcharge."""
+        return tuple(invoice for invoice in self.within_reach if invoice.unexplained_brl)
+
+    @property
+    def unexplained_brl(self) -> float:
+        return round(sum(round(invoice.unexplained_brl, 2) for invoice in self.queries), 2)
 
 
 @dataclass(frozen=True)
@@ -237,9 +299,13 @@ class Claim(NamedTuple):
     """What a meter's invoices overcharge."""
 
     invoices: int
-    total_brl: float
+    total_brl: float  # before it is doubled
     last_start: date
     is_sure: bool  # not if it rests on today's contract having held then too
+
+    @property
+    def refund(self) -> Refund:
+        return Refund(self.total_brl)
 
 
 class ContractChange(NamedTuple):
@@ -313,6 +379,8 @@ class MeterResult:
         if not summary.conflicts:
             return replace(self, summary=summary)
         findings = tuple(finding for finding in self.audit.findings if finding.code in _OF_DATES_ALONE)
-        audit = replace(self.audit, findings=findings, idle=False, claims=(), last_is_checked=False)
+        audit = replace(
+            self.audit, findings=findings, idle=False, reach_start=date.max, last_is_checked=False
+        )
         contract = Lacking(notices=summary.conflicts)
         return replace(self, summary=summary, audit=audit, contract=contract, power_factor=None)

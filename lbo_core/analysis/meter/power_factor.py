@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import months_between
-from lbo_core.analysis.meter import quantities
+from lbo_core.analysis.meter import advising, quantities
 from lbo_core.analysis.meter.meter_records import LEAST_REACTIVE_BRL, ContractStudy, PowerFactor
-from lbo_core.analysis.money.discounting import simple_payback_months
 from lbo_core.billing.bill import Usage, monthly_bill
 from lbo_core.billing.dated import projected_unit
 from lbo_core.billing.prices import Prices
@@ -106,9 +105,9 @@ def study_power_factor(
         saving_brl_year = _saving_brl_year(meter, study, excesses_kwh, price_brl_kwh, rules, reference)
         if saving_brl_year < LEAST_REACTIVE_BRL:
             return None
-        worth_brl = saving_brl_year / 12 * assumptions.payback_limit_months
+        worth_brl = advising.most_repaid_brl(saving_brl_year, assumptions)
         if meter.capacitors_quote_brl is not None:
-            payback_months = simple_payback_months(meter.capacitors_quote_brl, saving_brl_year / 12)
+            payback_months = advising.payback_months(meter.capacitors_quote_brl, saving_brl_year, assumptions)
     return PowerFactor(
         worst=min(power_factors),
         target=assumptions.target_power_factor,

@@ -1,5 +1,6 @@
 """What each invoice should have charged, at the prices, flag and taxes of its own days."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -12,23 +13,21 @@ import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import for_one_month, months_between
 from lbo_core.analysis.meter import quantities
-from lbo_core.analysis.meter.meter_records import Lines
+from lbo_core.analysis.meter.meter_records import CONTRACT_GUESSED, Lines
 from lbo_core.analysis.meter.trial_cycles import Before, billable_kw, on_test
 from lbo_core.billing import dated
-from lbo_core.billing.bill import Contract, Extras, Usage, monthly_bill
+from lbo_core.billing.bill import Bill, Contract, Extras, Usage, monthly_bill
 from lbo_core.billing.credits import credited
 from lbo_core.billing.prices import PRICE_FIELDS, Prices
-from lbo_core.billing.supply import Supply, is_free, rules_for, supply_on
+from lbo_core.billing.supply import DISCOUNTS_ENDED, Supply, is_free, rules_for, supply_on
 from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
+from lbo_core.model.bills import items_of
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.periods import middle_day
 from lbo_core.model.records import ConsumerUnit, Invoice
 from lbo_core.model.reference import BillingRules, Reference
 from lbo_core.model.units import Floats
-
-# The one gap that leaves nothing out: the invoice gives no contract, so the unit's own stands in.
-CONTRACT_GUESSED = "contract_from_record"
 
 _NO_EXTRAS = Extras()
 _price_values = attrgetter(*PRICE_FIELDS)
@@ -51,6 +50,14 @@ class Basis(NamedTuple):
     free: bool
     on_test: bool
     gaps: tuple[str, ...]  # codes of the notices of what it lacked, and left out
+    discount: float = 0.0  # the free market's, that `prices` have
+    premium_brl_kwh: float = 0.0  # of the peak under green, before that discount
+    added_share: float | None = None  # of the demand, which is too recent for a discount; None if not known
+
+    @property
+    def alike(self) -> object:
+        """What months must share to be billed in one batch."""
+        return self.prices.modality, self.prices.group_b, self.rules.valid_from, self.rules.group_b_least_kwh
 
 
 def _distributors_supply(unit: ConsumerUnit, invoice: Invoice, reference: Reference) -> Supply:
@@ -165,6 +172,47 @@ def _has_extras(invoice: Invoice) -> bool:
     )
 
 
+def _discounted_kw(meter: MeterInputs, invoice: Invoice) -> tuple[float, float] | None:
+    """The main and the peak kW that keep a discount: the least contracted since discounts ended.
+
+    It is None unless an invoice from before then gives its contract.
+    """
+    printed = [other for other in meter.invoices if other.contracted_kw and other.start <= invoice.start]
+    before = [other for other in printed if other.start < DISCOUNTS_ENDED]
+    if not before:
+        return None
+    since = printed[len(before) - 1 :]
+    peak_kws = [other.contracted_peak_kw for other in since if other.contracted_peak_kw is not None]
+    return min(other.contracted_kw or 0 for other in since), min(peak_kws, default=math.inf)
+
+
+def _with_discount(meter: MeterInputs, invoice: Invoice, basis: Basis, supply: Supply) -> Basis:
+    """Completes a free consumer's month with its discount, which demand that was added lately lacks."""
+    prices = basis.prices
+    full = _prices_for(meter, invoice, supply._replace(discount=0.0))
+    assert isinstance(full, Prices)
+    discount = float(prices.demand_discount)
+    premium_brl_kwh = float(full.peak_brl_kwh - full.offpeak_brl_kwh) if prices.modality == "green" else 0.0
+    basis = basis._replace(discount=discount, premium_brl_kwh=premium_brl_kwh)
+    if not discount or invoice.end < DISCOUNTS_ENDED:
+        return basis._replace(added_share=0.0)
+    kept = _discounted_kw(meter, invoice)
+    if kept is None:
+        return basis
+    measured_kw = (max(basis.demands), 0.0)
+    if prices.modality == "blue":
+        measured_kw = (basis.demands.offpeak_kw, basis.demands.peak_kw)
+    added_brl = billed_brl = 0.0
+    demand_prices = (prices.demand_brl_kw, prices.peak_demand_brl_kw)
+    for kw, held_kw, kept_kw, brl_kw in zip(measured_kw, basis.held_kw, kept, demand_prices, strict=True):
+        billed_brl += max(kw, held_kw) * float(brl_kw)
+        if held_kw > kept_kw:
+            added_brl += (max(kw, held_kw) - kept_kw) * float(brl_kw)
+    added_share = added_brl / billed_brl if billed_brl else 0.0
+    prices = replace(prices, demand_discount=discount * (1 - added_share))
+    return basis._replace(prices=prices, added_share=added_share)
+
+
 def _basis(
     meter: MeterInputs,
     invoice: Invoice,
@@ -208,10 +256,17 @@ def _basis(
     if invoice.offset_kwh and supply.fio_b_share and not prices.fio_b_brl_kwh:
         gaps.append("fio_b_unpriced")
     is_on_test = before is not None and not prices.group_b
-    return Basis(
+    basis = Basis(
         energy, demands, (main_kw, peak_kw), extras, reactive_kwh, reactive_brl_kwh, flag_brl_kwh or 0.0,
         prices, taxes, rules, free, is_on_test, tuple(gaps),
     )  # fmt: skip
+    return _with_discount(meter, invoice, basis, supply) if free else basis
+
+
+def basis_under(meter: MeterInputs, invoice: Invoice, own: Basis, reference: Reference) -> Basis | None:
+    """What would price a month's invoice that was given other terms, with its `own` taxes, if anything."""
+    basis = _basis(meter, invoice, None, own.taxes, taxes_known=True, reference=reference)
+    return None if isinstance(basis, Notice) else basis
 
 
 def _columns(rows: Sequence[Iterable[object]]) -> Floats:
@@ -222,26 +277,61 @@ def _columns(rows: Sequence[Iterable[object]]) -> Floats:
     return np.fromiter(chain.from_iterable(rows), np.float64).reshape(len(rows), -1).T.copy()
 
 
-def _billed_alike(bases: Sequence[Basis]) -> Floats:
-    """Bills months that share a modality and their rules, all at once. Each month's lines are a column."""
-    first = bases[0]
-    peak_kwh, offpeak_kwh, intermediate_kwh = _columns([basis.energy for basis in bases])
-    peak_kw, offpeak_kw = _columns([basis.demands for basis in bases])
-    reactive_kwh, reactive_brl_kwh, flag_brl_kwh = _columns(
-        [(basis.reactive_kwh, basis.reactive_brl_kwh, basis.flag_brl_kwh) for basis in bases]
-    )
-    price_columns = _columns([_price_values(basis.prices) for basis in bases])
-    prices = Prices(first.prices.modality, first.prices.group_b, *price_columns)
-    has_extras = any(basis.extras is not _NO_EXTRAS for basis in bases)
-    bill = monthly_bill(
-        Usage(peak_kwh, offpeak_kwh, peak_kw, offpeak_kw, intermediate_kwh, reactive_kwh),
-        Contract(*_columns([basis.held_kw for basis in bases])),
-        replace(prices, flag_brl_kwh=flag_brl_kwh, reactive_brl_kwh=reactive_brl_kwh),
-        Taxes(*_columns([_tax_factors(basis.taxes) for basis in bases])),
-        first.rules,
-        Extras(*_columns([basis.extras for basis in bases])) if has_extras else None,
-    )
-    return quantities.itemised(bill)
+class Batch(NamedTuple):
+    """Months that share a modality and their rules, as the arrays that the bill function takes."""
+
+    usage: Usage
+    held: Contract
+    prices: Prices
+    taxes: Taxes
+    rules: BillingRules
+    extras: Extras | None
+
+    @classmethod
+    def of(cls, bases: Sequence[Basis]) -> "Batch":
+        first = bases[0]
+        peak_kwh, offpeak_kwh, intermediate_kwh = _columns([basis.energy for basis in bases])
+        peak_kw, offpeak_kw = _columns([basis.demands for basis in bases])
+        reactive_kwh, reactive_brl_kwh, flag_brl_kwh = _columns(
+            [(basis.reactive_kwh, basis.reactive_brl_kwh, basis.flag_brl_kwh) for basis in bases]
+        )
+        price_columns = _columns([_price_values(basis.prices) for basis in bases])
+        prices = Prices(first.prices.modality, first.prices.group_b, *price_columns)
+        has_extras = any(basis.extras is not _NO_EXTRAS for basis in bases)
+        return cls(
+            Usage(peak_kwh, offpeak_kwh, peak_kw, offpeak_kw, intermediate_kwh, reactive_kwh),
+            Contract(*_columns([basis.held_kw for basis in bases])),
+            replace(prices, flag_brl_kwh=flag_brl_kwh, reactive_brl_kwh=reactive_brl_kwh),
+            Taxes(*_columns([_tax_factors(basis.taxes) for basis in bases])),
+            first.rules,
+            Extras(*_columns([basis.extras for basis in bases])) if has_extras else None,
+        )
+
+    def bill(self, contract: Contract | None = None) -> Bill:
+        """Bills all the months at once: under their own contracts, or under another."""
+        return monthly_bill(
+            self.usage, contract or self.held, self.prices, self.taxes, self.rules, self.extras
+        )
+
+
+def lines_of(bases: Sequence[Basis], months: Sequence[float]) -> list[Lines]:
+    """The lines of invoices that can be billed in one batch, each of which is so many months long."""
+    invoices_brl = (quantities.itemised(Batch.of(bases).bill()) * months).T.tolist()
+    return list(map(Lines._make, invoices_brl))
+
+
+def _as_items_show(meter: MeterInputs, invoice: Invoice) -> Invoice:
+    """An invoice with the modality and the market that its items show, where it does not name them."""
+    items = invoice.items
+    periods = {item.billed_period for item in items_of(items, "demand")}
+    shown = "blue" if {"peak", "offpeak"} <= periods else "green"
+    is_shown = periods == {None} or shown == "blue"
+    if invoice.modality is None and is_shown and meter.unit.modality in ("green", "blue"):
+        tariff = meter.book.on(invoice.subgroup or meter.unit.subgroup, shown, invoice.end)
+        invoice = invoice._replace(modality=shown) if tariff else invoice
+    if invoice.is_free is None and any(item.tariff_part == "te" for item in items_of(items, "energy")):
+        invoice = invoice._replace(free_market=False)
+    return invoice
 
 
 def _bases(meter: MeterInputs, reference: Reference) -> list[Basis | Notice]:
@@ -263,7 +353,8 @@ def _bases(meter: MeterInputs, reference: Reference) -> list[Basis | Notice]:
         else:
             taxes, taxes_known = dated.invoice_taxes(unit, meter.tax_rates, invoice, reference)
         before = before_tests.get(invoice.start)
-        bases.append(_basis(meter, for_one_month(invoice), before, taxes, taxes_known, reference))
+        month = for_one_month(_as_items_show(meter, invoice) if invoice.items else invoice)
+        bases.append(_basis(meter, month, before, taxes, taxes_known, reference))
     return bases
 
 
@@ -282,12 +373,9 @@ def recomputed(meter: MeterInputs, reference: Reference) -> list[tuple[Basis, Li
         if isinstance(basis, Notice):
             by_index[index] = basis
         else:
-            rules = basis.rules
-            alike = basis.prices.modality, basis.prices.group_b, rules.valid_from, rules.group_b_least_kwh
-            batches[alike][index] = basis
+            batches[basis.alike][index] = basis
     for batch in batches.values():
         months = [months_between(invoices[index].start, invoices[index].end) for index in batch]
-        invoices_brl = (_billed_alike(list(batch.values())) * months).T.tolist()
-        for (index, basis), lines_brl in zip(batch.items(), invoices_brl, strict=True):
-            by_index[index] = basis, Lines._make(lines_brl)
+        for (index, basis), lines in zip(batch.items(), lines_of(list(batch.values()), months), strict=True):
+            by_index[index] = basis, lines
     return [by_index[index] for index in range(len(invoices))]

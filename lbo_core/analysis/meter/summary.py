@@ -20,7 +20,6 @@ from lbo_core.analysis.meter.meter_records import (
     PowerFactor,
 )
 from lbo_core.analysis.meter.power_factor import study_power_factor
-from lbo_core.analysis.meter.recomputing import CONTRACT_GUESSED
 from lbo_core.analysis.meter.spending.review import spending_of
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import TariffBook
@@ -39,13 +38,11 @@ def _claim(audited: Audit) -> Claim | None:
     invoices = audited.claims
     if not invoices:
         return None
-    contract_is_guessed = any(gap.code == CONTRACT_GUESSED for gap in audited.notices)
-    rests_on_totals = any(invoice.unexplained_brl for invoice in invoices)
     return Claim(
         invoices=len(invoices),
-        total_brl=sum(invoice.claim_brl for invoice in invoices),
+        total_brl=audited.refund.overcharge_brl,
         last_start=invoices[-1].start,
-        is_sure=not (contract_is_guessed and rests_on_totals),
+        is_sure=not audited.rests_on_todays_contract,
     )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from lbo_core.analysis.meter.meter_records import (
+    Audit,
     Audited,
     ContractStudy,
     FreeMarket,
@@ -54,12 +55,15 @@ def _option(option: Option) -> Plain:
     }
 
 
-def _invoice(invoice: Audited, say: Language) -> Plain:
+def _invoice(invoice: Audited, audit: Audit, say: Language) -> Plain:
     """An audited invoice as plain data: billed against recomputed, in all and line by line."""
+    is_within_reach = invoice.start >= audit.reach_start
     return {
         "start": invoice.start.isoformat(),
         "end": invoice.end.isoformat(),
         **fields_of(invoice, ["billed_brl", "computed_brl", "difference_brl", "load_factor"]),
+        "claim_brl": invoice.claim_brl if is_within_reach else 0.0,
+        "unexplained_brl": invoice.unexplained_brl if is_within_reach else 0.0,
         "lines": invoice.lines._asdict() if invoice.lines else None,
         "checks": [
             {
@@ -70,7 +74,7 @@ def _invoice(invoice: Audited, say: Language) -> Plain:
             }
             for check in invoice.checks
         ],
-        "notices": notices(filter(None, [invoice.unpriced, *invoice.remarks]), say),
+        "notices": notices(filter(None, [invoice.unpriced, invoice.fit, *invoice.remarks]), say),
     }
 
 
@@ -103,6 +107,7 @@ def meter_details(result: MeterResult, say: Language) -> Plain:
     If the contract could not be studied, only `missing` and `notices` stand for it.
     """
     audit, study = result.audit, result.contract
+    refund = audit.refund
     return {
         "consumer_unit": result.summary.unit,
         **fields_of(result.summary, ["bill_brl_year", "avoidable_brl_year"]),
@@ -113,7 +118,10 @@ def meter_details(result: MeterResult, say: Language) -> Plain:
         "audit": {
             "findings": notices(audit.findings, say),
             "notices": notices(audit.notices, say),
-            "claim_brl": sum(invoice.claim_brl for invoice in audit.claims),
-            "invoices": [_invoice(invoice, say) for invoice in audit.invoices],
+            "claim_brl": refund.overcharge_brl,
+            "doubling_brl": refund.doubling_brl,
+            "refund_brl": refund.total_brl,
+            "unexplained_brl": audit.unexplained_brl,
+            "invoices": [_invoice(invoice, audit, say) for invoice in audit.invoices],
         },
     }

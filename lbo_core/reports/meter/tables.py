@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from lbo_core.analysis.meter.meter_records import (
+    Audit,
     Audited,
     Check,
     ContractStudy,
@@ -12,6 +13,7 @@ from lbo_core.analysis.meter.meter_records import (
 )
 from lbo_core.model.notice import Notice
 from lbo_core.reports.language import MISSING, Language, upper_first
+from lbo_core.reports.meter.claim_words import verdict_remarks
 from lbo_core.reports.meter.contract_words import contract_name, without_article
 from lbo_core.reports.output.table import Listing, Row, Table, column_titles
 
@@ -139,7 +141,7 @@ def free_market_text(market: FreeMarket, say: Language) -> str:
     return say("market.break_even", price=market.break_even_brl_mwh, **vars(market))
 
 
-def _audit_remarks(invoice: Audited, say: Language) -> list[str]:
+def _audit_remarks(invoice: Audited, audit: Audit, say: Language) -> list[str]:
     """The audit's remarks on an electricity invoice, as a list of texts.
 
     They name the charges that differ from those recomputed, the unusual items and anything else of note.
@@ -148,7 +150,7 @@ def _audit_remarks(invoice: Audited, say: Language) -> list[str]:
         if invoice.unpriced and invoice.unpriced.code == "from_history":
             return [say.notice(invoice.unpriced)]
         return [say("bills.not_recomputed")]
-    remarks = []
+    remarks = verdict_remarks(invoice, audit, say)
     if differing := [say(f"charge.{check.charge}") for check in invoice.checks if check.excess_brl]:
         remarks.append(say("bills.differs", text=", ".join(differing)))
     for item in _REMARKED_ITEMS:
@@ -158,7 +160,7 @@ def _audit_remarks(invoice: Audited, say: Language) -> list[str]:
     return [*remarks, *map(say.notice, invoice.remarks)]
 
 
-def audit_listing(invoices: Sequence[Audited], say: Language) -> Listing[Audited]:
+def audit_listing(audit: Audit, say: Language) -> Listing[Audited]:
     """A list of audited invoices, the latest first, each as billed and as recomputed."""
 
     def row(invoice: Audited) -> Row:
@@ -170,11 +172,11 @@ def audit_listing(invoices: Sequence[Audited], say: Language) -> Listing[Audited
             "billed": say.reais(invoice.billed_brl, 2),
             "computed": say.reais(invoice.computed_brl, 2),
             "difference": say.reais(invoice.difference_brl, 2),
-            "remarks": "; ".join(_audit_remarks(invoice, say)),
+            "remarks": "; ".join(_audit_remarks(invoice, audit, say)),
         }
 
     names = ["month", "energy", "demand", "load_factor", "billed", "computed", "difference", "remarks"]
-    return Listing(column_titles("bills.column", names, say), invoices[::-1], row)
+    return Listing(column_titles("bills.column", names, say), audit.invoices[::-1], row)
 
 
 def cautions_text(cautions: Sequence[Notice], say: Language) -> str:

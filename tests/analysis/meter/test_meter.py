@@ -77,8 +77,8 @@ def test_findings():
         invoice(1, offpeak_kw=120),
         invoice(2, peak_kw=50, offpeak_kw=60),
         invoice(3, reactive_kwh=1000),
-        invoice(4, total_brl=20_000),
-        invoice(5, total_brl=17_100),
+        invoice(4, total_brl=20_000, contracted_kw=100),
+        invoice(5, total_brl=17_000),
         invoice(8),
         Invoice(date(2024, 8, 25), date(2024, 9, 24), **ORDINARY),
     ]
@@ -268,11 +268,20 @@ def test_power_factor_correction():
         capacitors.kvar,
         capacitors.saving_brl_year,
         capacitors.worth_brl,
-    ) == pytest.approx((0.8, 42.13, 16_740, 83_700), 1e-3)
+    ) == pytest.approx((0.8, 42.13, 16_740, 74_033), 1e-3)  # five years of that saving, discounted
     assert result(a_year(reactive_kwh=4650), capacitors_quote_brl=7000).power_factor.payback_months == 6
     assert result(a_year(reactive_kwh=4650), TARIFFS[:-1]).power_factor.saving_brl_year is None
     assert result(a_year(power_factor=0.93)).power_factor is None
     assert result([invoice(m, reactive_kwh=4650 * (m < 9)) for m in range(1, 13)]).power_factor is None
+
+
+def test_the_payback_that_is_shown_is_the_one_that_decides():
+    limit_months = Assumptions().payback_limit_months
+    worth_brl = result(a_year(reactive_kwh=4650)).power_factor.worth_brl
+    for quote_brl, pays in ((0.999 * worth_brl, True), (1.001 * worth_brl, False), (82_000, False)):
+        analysis = result(a_year(reactive_kwh=4650), capacitors_quote_brl=quote_brl)
+        assert (analysis.power_factor.payback_months <= limit_months) == pays
+        assert ("capacitors" in analysis.summary.actions) == pays
 
 
 @pytest.mark.parametrize(

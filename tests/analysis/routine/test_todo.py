@@ -68,10 +68,16 @@ def test_a_contract_cut_is_not_taken_for_an_overcharge_of_the_months_before_it()
     billed = meter([i._replace(total_brl=17_000 + 6000 * (i.start.month < 7)) for i in a_year()])
     inputs = [billed, replace(billed, work_done_on=date(2024, 6, 30))]
     unknown, recorded = (e.summary for e in analyse_meters(inputs, Assumptions(), resources.reference()))
-    assert [item.notice.code for item in month(unknown).items if item.kind == "overcharge"] == [
-        "todo_overcharge_guessed"
-    ]
+    assert [item for item in month(unknown).items if item.kind == "overcharge"] == []
     assert (listed(recorded), "found_billed_more" in recorded.findings) == ([], False)
+
+
+def test_an_overcharge_is_listed_with_its_doubling_apart_and_says_if_it_rests_on_todays_contract():
+    for contracted_kw, code in ((100, "todo_overcharge"), (None, "todo_overcharge_guessed")):
+        summary = line(a_year(total_brl=18_000, contracted_kw=contracted_kw))
+        (item,) = (item for item in month(summary).items if item.kind == "overcharge")
+        assert (item.notice.code, item.at_stake_brl) == (code, 12_000)
+        assert (item.notice.values["doubling_brl"], item.notice.values["refund_brl"]) == (12_000, 24_000)
 
 
 def test_the_fleets_month_is_that_of_most_of_its_bill_and_a_silent_meter_is_named():
