@@ -40,7 +40,7 @@ def files_of(months):
 def opened(fleet, file):
     def opened(months):
         fleet.import_files([file(text) for text in files_of(months)])
-        return Page("meters", "en", fleet, unit="u"), fleet.contract("u")["audit"]
+        return Page("meters", "en", fleet, id="u"), fleet.contract("u")["audit"]
 
     return opened
 
@@ -64,6 +64,7 @@ def test_the_overcharge_and_its_doubling_are_apart_and_the_unexplained_can_be_le
     page.app.checkbox[0].set_value(False)
     page.redraw()
     assert "Explain the" not in words(page.download(LETTER))
+    assert "overcharge by R$ 62k. Paid back double, that makes R$ 124k" in Page("meters", "en", fleet).text
     (item,) = (item for item in fleet.todo()["items"] if item["kind"] == "overcharge")
     assert (item["at_stake_brl"], "The refund is double" in item["message"]) == (audit["claim_brl"], True)
 

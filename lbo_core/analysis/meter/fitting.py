@@ -5,7 +5,7 @@ if it holds for several invoices with different readings.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -107,7 +107,7 @@ class _Trial:
         pairs_kw = [
             np.array([[_HELD, _HELD], [_HELD, _MEASURED], [_MEASURED, _HELD], [_MEASURED, _MEASURED]])
         ]
-        main_is_open, peak_is_open = self.is_open.any(axis=1)
+        main_is_open, peak_is_open = map(np.any, self.is_open)
         if main_is_open:
             pairs_kw.append(self.solved(billed_brl, np.array([_HELD]), peak=False))
         if peak_is_open and self.batch.prices.modality == "blue":
@@ -183,11 +183,14 @@ def _candidates(
     differing = [total for total, is_off in zip(totals, differs, strict=True) if is_off]
     shares = [total.share for total in differing]
     is_one_share = max(shares) - min(shares) <= _NEAR_SHARE and _readings(differing) >= LEAST_CYCLES
+    tried: Iterable[Circumstance] = circumstances(meter, totals, reference, is_one_share=is_one_share)
+    if not (differs[0] or (differs[1:] & differs[:-1]).any()):  # only a contract can show in odd months alone
+        tried = [AS_RECORDED]
     # Each total is put in the terms of a trial, which leaves out what no circumstance changes.
     billed_brl = np.array([total.excess_brl - total.withheld_brl for total in totals])
     for places, trial in _trials(AS_RECORDED, totals, np.zeros_like(withheld)):
         billed_brl[places] += trial.totals_brl(held_kw).ravel()
-    for circumstance in circumstances(meter, totals, reference, is_one_share=is_one_share):
+    for circumstance in tried:
         for places, trial in _trials(circumstance, totals, withheld):
             contracts_kw = held_kw
             if circumstance.tries_contracts and not is_one_share:

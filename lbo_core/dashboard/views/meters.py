@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from lbo_core.analysis.meter.meter_records import MeterSummary
+from lbo_core.analysis.meter.meter_records import MeterSummary, Refund
 from lbo_core.analysis.routine.bills import yearly_bill_brl
 from lbo_core.dashboard import free_market, ui
 from lbo_core.dashboard.fleet.ranking_table import PAGE_SIZE
@@ -51,6 +51,14 @@ def _show_answer(visit: Visit, meters: list[MeterSummary]) -> None:
     if cautioned_brl := sum(meter.avoidable_brl_year or 0 for meter in meters if meter.cautions):
         notes.append(say("fleet.cautioned_part", saving_brl=cautioned_brl))
     ui.paragraph(" ".join(notes), "small")
+
+
+def _show_claims(visit: Visit, meters: list[MeterSummary]) -> None:
+    """Says what the meters' past invoices overcharge, which is no part of what they could avoid in a year."""
+    if claims := [meter.claim for meter in meters if meter.claim]:
+        refund = Refund(sum(claim.total_brl for claim in claims))
+        amounts = {"overcharge_brl": refund.overcharge_brl, "refund_brl": refund.total_brl}
+        ui.paragraph(visit.say("claim.of_all_meters", count=len(claims), **amounts))
 
 
 def _filtered(visit: Visit, meters: list[MeterSummary]) -> list[MeterSummary]:
@@ -117,6 +125,7 @@ def show(visit: Visit) -> None:
     meters = by_avoidable_cost(summaries)
     ui.title(say("meters.title"))
     _show_answer(visit, meters)
+    _show_claims(visit, meters)
     has_results = any(meter.bill_brl_year or meter.findings for meter in meters)
     if has_results or (meters and visit.origin != "sample"):
         _show_list(visit, meters)
