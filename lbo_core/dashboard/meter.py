@@ -184,6 +184,7 @@ def _show_answer(visit: Visit, result: MeterResult) -> None:
         ui.paragraph(contract_advice(study, say), "lead")
     ui.box("caution", map(say.notice, (*summary.cautions, *summary.notes)))
     figures = {"meters.bill": summary.bill_brl_year, "meters.avoidable": summary.avoidable_brl_year}
+    figures["claim.overcharge"] = result.audit.refund.overcharge_brl
     if known := [(say(key), say.brl(brl)) for key, brl in figures.items() if brl]:
         ui.figures(known, small=True)
 

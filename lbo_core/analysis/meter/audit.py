@@ -89,7 +89,7 @@ def _with_verdict(meter: MeterInputs, cycle: Judged) -> Iterator[Audited]:
         weights[-1] = weights[-1] if any(weights) else 1.0
     keeps_icms = not cycle.fit if meter.unit.icms_on_unused_demand else cycle.icms_brl
     unexplained_brl = cycle.unexplained_brl
-    doubt = (cycle.doubt or cycle.tolerance.reason) if unexplained_brl else None
+    doubt = cycle.doubt if unexplained_brl else None
     for invoice, weight in zip(cycle.invoices, weights, strict=True):
         share = weight / sum(weights)
         yield invoice._replace(

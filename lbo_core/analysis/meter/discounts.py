@@ -93,11 +93,12 @@ def _in_prices(items: Sequence[Item], basis: Basis) -> tuple[float, float]:
     return on_demand, _share_off(premium_brl, peak_kwh * basis.premium_brl_kwh)
 
 
-def as_discounted(items: Sequence[Item], basis: Basis) -> tuple[Basis, Check | None]:
+def as_discounted(items: Sequence[Item], basis: Basis, tax_doubt: float) -> tuple[Basis, Check | None]:
     """What prices a free consumer's month at the discount that its invoice gave, and that discount's check.
 
     The discount is set each month, so one that falls short of the record is unexplained and no overcharge.
-    An invoice that gives none at all is priced at the one on record.
+    An invoice that gives none at all is priced at the one on record. `tax_doubt` is the share by which its
+    taxes may differ from those of `basis`.
     """
     demand_brl, premium_brl = _discountable_brl(basis)
     on_demand, on_premium = _in_prices(items, basis)
@@ -112,7 +113,8 @@ def as_discounted(items: Sequence[Item], basis: Basis) -> tuple[Basis, Check | N
     due_brl = max(on_record_brl, in_prices_brl) * (1 if has_rows else factor)
     given_brl = in_prices_brl * factor - rows_brl
     discounted = with_discounts(basis, on_demand, on_premium)
-    if given_brl < _NEARLY_ALL * due_brl - ROUNDING_BRL:
+    doubt_brl = ROUNDING_BRL + tax_doubt * factor * (demand_brl + premium_brl)
+    if given_brl < _NEARLY_ALL * due_brl - doubt_brl:
         why = notice("line_discount_short", given_brl=given_brl, due_brl=due_brl)
         return discounted, Check("discount", rows_brl, None, why, unexplained_brl=due_brl - given_brl)
     return discounted, Check("discount", rows_brl, None, notice("line_discount_given", given_brl=given_brl))

@@ -5,7 +5,13 @@ from math import ceil, isclose
 from typing import NamedTuple
 
 from lbo_core.analysis.meter.discounts import as_discounted, without_corrections
-from lbo_core.analysis.meter.meter_records import CONTRACT_GUESSED, ROUNDING_BRL, Check, Lines
+from lbo_core.analysis.meter.meter_records import (
+    CONTRACT_GUESSED,
+    MOST_PIS_COFINS,
+    ROUNDING_BRL,
+    Check,
+    Lines,
+)
 from lbo_core.analysis.meter.recomputing import Basis, lines_of
 from lbo_core.billing.credits import minimum_kwh
 from lbo_core.model.bills import (
@@ -294,7 +300,8 @@ def checked(items: Sequence[Item], lines: Lines, basis: Basis, context: Context)
     all_items, items = items, without_corrections(items)
     discount = None
     if basis.free and not context.prices_are_its_own:
-        basis, discount = as_discounted(items, basis)
+        tax_doubt = MOST_PIS_COFINS if "taxes_not_recomputed" in basis.gaps else context.tax_doubt
+        basis, discount = as_discounted(items, basis, tax_doubt)
         (lines,) = lines_of([basis], [context.months])
     context = context._replace(undue_icms_brl=icms_on_unused_brl(lines, basis))
     if _has_flag_inside(items, lines, basis, context):

@@ -13,6 +13,7 @@ from lbo_core.model.units import highest_known
 
 # The one gap that leaves nothing out: the invoice gives no contract, so the unit's own stands in.
 CONTRACT_GUESSED = "contract_from_record"
+MOST_PIS_COFINS = 0.0925  # the two rates together, with no credits
 REFUND_CYCLES = 60  # how far back a refund reaches
 ROUNDING_BRL = 1.0  # a difference on a bill that is under this may be rounding
 LEAST_REACTIVE_BRL = 100  # in a year; less is worth neither a look nor capacitors

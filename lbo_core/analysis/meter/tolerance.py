@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lbo_core.analysis.evidence.billing_months import months_between
 from lbo_core.analysis.meter.discounts import whole_discount_brl
 from lbo_core.analysis.meter.invoice_audit import Compared
-from lbo_core.analysis.meter.meter_records import CONTRACT_GUESSED, ROUNDING_BRL, Lines
+from lbo_core.analysis.meter.meter_records import CONTRACT_GUESSED, MOST_PIS_COFINS, ROUNDING_BRL, Lines
 from lbo_core.analysis.meter.recomputing import Basis
 from lbo_core.billing import dated
 from lbo_core.billing.supply import DISCOUNTS_ENDED
@@ -23,7 +23,6 @@ STREET_LIGHTING_BRL = 200  # a month, at most, where a total does not list it
 _ROUNDING = 0.0005  # of a total, as prices and tax rates are printed to a few digits
 _LATE_PAYMENT = 0.03  # of a bill: a fine of 2% on the one before, and a month's interest
 _UNLISTED_REACTIVE = 0.05  # of a bill
-_MOST_PIS_COFINS = 0.0925
 _MOST_ICMS = 0.34
 _TARIFF_RESET = 0.25  # what a tariff that is not on record may have added
 _DISCOUNT_VARIES = 0.03  # of itself, as it is set anew each month
@@ -42,6 +41,7 @@ class Tolerance(NamedTuple):
     passing_brl: float  # could be on any one invoice, as a fine could
     habitual_brl: float  # would make all of a meter's invoices differ, each in its own way
     reason: str
+    steady_reason: str  # the same, leaving out the habitual ones
 
     def plus(self, other: "Tolerance") -> "Tolerance":
         """The tolerance of two months that were billed together."""
@@ -51,6 +51,7 @@ class Tolerance(NamedTuple):
             self.passing_brl + other.passing_brl,
             self.habitual_brl + other.habitual_brl,
             self.reason,
+            self.steady_reason,
         )
 
 
@@ -108,7 +109,7 @@ def _pis_cofins_share(meter: MeterInputs, invoice: Invoice, basis: Basis) -> flo
     untaxed = basis.taxes.icms_free_factor == 1
     if untaxed or has_own_rate(meter, invoice, "pis_cofins", within=timedelta(days=31)):
         return 0.0
-    return max(1 / (1 - _MOST_PIS_COFINS) / float(basis.taxes.icms_free_factor) - 1, 0)
+    return max(1 / (1 - MOST_PIS_COFINS) / float(basis.taxes.icms_free_factor) - 1, 0)
 
 
 def _left_out_brl(meter: MeterInputs, month: Compared, basis: Basis, supply_brl: float) -> dict[str, float]:
@@ -118,7 +119,7 @@ def _left_out_brl(meter: MeterInputs, month: Compared, basis: Basis, supply_brl:
         gross_kwh = (month.audited.energy_kwh or 0) * float(basis.taxes.factor)
         left_out_brl["doubt_flag"] = MOST_FLAG_BRL_KWH * gross_kwh
     if "taxes_not_recomputed" in basis.gaps:
-        most_factor = 1 / (1 - _MOST_PIS_COFINS)
+        most_factor = 1 / (1 - MOST_PIS_COFINS)
         if meter.unit.icms is None and not has_own_rate(meter, month.invoice, "icms"):
             most_factor /= 1 - _MOST_ICMS
         left_out_brl["doubt_taxes"] = (supply_brl + sum(left_out_brl.values())) * (most_factor - 1)
@@ -152,6 +153,12 @@ def _holds_suppliers_energy(month: Compared, lines: Lines, basis: Basis) -> bool
     )
     months = months_between(month.invoice.start, month.invoice.end)
     return month.invoice.supplier_brl is None and bool(lines.energy_brl > months * wires_brl + ROUNDING_BRL)
+
+
+def _largest(unknowns_brl: dict[str, float]) -> str:
+    """The code of the unknown that may add most to a total."""
+    code = max(unknowns_brl, key=unknowns_brl.__getitem__)
+    return code if unknowns_brl[code] else "doubt_other_lines"
 
 
 def tolerance_of(meter: MeterInputs, month: Compared, basis: Basis, reference: Reference) -> Tolerance:
@@ -202,8 +209,13 @@ def tolerance_of(meter: MeterInputs, month: Compared, basis: Basis, reference: R
         gross_kwh = (month.audited.energy_kwh or 0) * factor
         passing["doubt_change"] += _flag_change_brl_kwh(meter.flags, *days) * gross_kwh
 
-    unknowns = {**habitual, **passing, **lasting, **left_out}
-    reason = max(unknowns, key=unknowns.__getitem__)
+    if_steady = {**passing, **lasting, **left_out}
+    unknowns = habitual | if_steady
     return Tolerance(
-        sum(left_out.values()), sum(lasting.values()), sum(passing.values()), sum(habitual.values()), reason
+        left_out_brl=sum(left_out.values()),
+        lasting_brl=sum(lasting.values()),
+        passing_brl=sum(passing.values()),
+        habitual_brl=sum(habitual.values()),
+        reason=_largest(unknowns),
+        steady_reason=_largest(if_steady),
     )

@@ -36,7 +36,8 @@ _LONG_RUN = 6  # cycles, over which the unknowns cannot all stay at their highes
 _OF_HIGHEST = 2 / 3  # what they may average over such a run
 _CORRECTED_WITHIN = 6  # cycles
 _MOST_FIXED_SHARE = 0.05  # of a bill: a fixed sum above this is too much for street lighting
-_NO_TOLERANCE = Tolerance(0.0, 0.0, 0.0, 0.0, "doubt_other_lines")
+_SLIP_SHARE = 0.2
+_NO_TOLERANCE = Tolerance(0.0, 0.0, 0.0, 0.0, "doubt_other_lines", "doubt_other_lines")
 
 
 @dataclass(slots=True)
@@ -53,7 +54,7 @@ class Judged:
     overcharge_brl: float = 0.0
     shortfall_brl: float = 0.0
     fit: Notice | None = None  # the terms that explain it, or that would if they were not against the record
-    doubt: str | None = None  # the code of why no more of it is an overcharge, if not its tolerance's
+    doubt: str | None = None  # the code of why no more of it is an overcharge
 
     @property
     def agrees(self) -> bool:
@@ -295,6 +296,20 @@ def _may_have_had_other_terms(
     return is_first and len(run) > 1 if is_steady else is_first or contract_is_guessed
 
 
+def _may_be_a_slip(cycle: Judged, cycles: Sequence[Judged]) -> bool:
+    """Whether a cycle's figures are likelier to have been mistyped than overcharged.
+
+    They are if it billed over twice its recomputation, or as much as usual on readings far below any other's.
+    """
+    if cycle.share > 1:
+        return True
+    if cycle.share < _SLIP_SHARE or len(cycles) < _LONG_RUN:
+        return False
+    others_brl = [other.computed_brl for other in cycles if other is not cycle]
+    is_usual = min(others_brl) <= cycle.computed_brl + cycle.excess_brl <= max(others_brl)
+    return is_usual and cycle.computed_brl * (1 + _SLIP_SHARE) < min(others_brl)
+
+
 def _judge(meter: MeterInputs, cycles: Sequence[Judged], bases: Mapping[date, Basis]) -> None:
     """Decides how much of each cycle's excess is an overcharge, and which cycles billed too little."""
     is_steady = _is_steady(cycles)
@@ -303,7 +318,7 @@ def _judge(meter: MeterInputs, cycles: Sequence[Judged], bases: Mapping[date, Ba
             cycle.excess_brl += cycle.icms_brl  # among so many differences, one is the ICMS by chance
             cycle.icms_brl = 0.0
         cycle.overcharge_brl = 0.0
-        if cycle.is_over and cycle.share > 1:
+        if cycle.is_over and _may_be_a_slip(cycle, cycles):
             cycle.doubt = "doubt_slip"
         is_short = cycle.doubt is None and -cycle.excess_brl > cycle.allowed_brl(is_steady=is_steady)
         cycle.shortfall_brl = -cycle.excess_brl if is_short else 0.0
@@ -322,6 +337,8 @@ def _judge(meter: MeterInputs, cycles: Sequence[Judged], bases: Mapping[date, Ba
                 cycle.doubt = "doubt_earlier_terms"
             else:
                 cycle.claim()
+    for cycle in cycles:
+        cycle.doubt = cycle.doubt or (cycle.tolerance.steady_reason if is_steady else cycle.tolerance.reason)
 
 
 def judge_totals(

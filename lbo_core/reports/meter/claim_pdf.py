@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from lbo_core.analysis.meter.meter_records import Audit, Audited
+from lbo_core.model.notice import notice
 from lbo_core.model.records import ConsumerUnit
 from lbo_core.reports.language import Language, upper_first
 from lbo_core.reports.meter.claim_words import refund_figures
@@ -24,7 +25,7 @@ def _overcharges_table(invoices: Sequence[Audited], say: Language) -> Table:
                 "month": period_text(invoice, say),
                 "billed": say.reais(invoice.billed_brl, 2),
                 "overcharge": say.reais(invoice.claim_brl, 2),
-                "why": say("notice.line_icms_on_unused" if only_icms else "notice.line_total"),
+                "why": say.notice(notice("line_icms_on_unused" if only_icms else "line_total")),
             }
         )
     titles = column_titles("bills.column", ["month", "billed"], say)

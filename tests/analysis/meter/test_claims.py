@@ -210,6 +210,12 @@ def test_a_sum_that_a_later_invoice_collects_or_gives_back_is_no_overcharge():
         assert "found_billed_less" not in codes(audit.findings)
 
 
+def test_a_reading_that_was_mistyped_is_no_claim():
+    *earlier, last = billed([OWN] * 12, seed=5)
+    audit = analysed([*earlier, last._replace(offpeak_kwh=0.45 * last.offpeak_kwh)]).audit
+    assert (audit.claims, [query.doubt for query in audit.queries]) == ((), ["doubt_slip"])
+
+
 def test_an_old_total_that_was_mistyped_is_no_claim():
     audit = analysed(billed([OWN] * 5 + [Terms(times=10)] + [OWN] * 20)).audit
     assert (audit.claims, [query.doubt for query in audit.queries]) == ((), ["doubt_slip"])

@@ -80,6 +80,16 @@ def test_a_discount_that_is_added_back_and_not_taken_off_is_unexplained_and_none
     assert verdict(free(wires(0)), **UNIT) == (["more"], 0.5 * FULL_BRL * TAXED)
 
 
+def test_a_rate_that_was_not_read_does_not_make_a_discount_look_short():
+    *charged, credit = added_back(0.5)
+    gross_only = [item._replace(amount_brl=item.amount_brl / 0.94, net_price_brl=None) for item in charged]
+    invoice = bill([*gross_only, credit], icms=0.2, pis_cofins=None, free_market=True)
+    (audited,) = loaded([invoice], **UNIT, pis_cofins=None).audit.invoices
+    assert [check.why.code for check in audited.checks if check.charge == "discount"] == [
+        "line_discount_given"
+    ]
+
+
 def test_items_that_show_earlier_terms_are_not_judged_by_todays():
     blue = [
         row("energy", 1000, 0.6, "peak"),
