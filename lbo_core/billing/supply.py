@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from lbo_core.model.records import ConsumerUnit
 from lbo_core.model.reference import BillingRules, Reference
+from lbo_core.model.supplier_prices import mean_brl_kwh
 
 DISCOUNTS_ENDED = date(2025, 11, 25)  # for those who move to the free market from then on
 _FIO_B_AFTER = date(2023, 1, 7)  # plants applied for by then pay none
@@ -20,6 +21,7 @@ class Supply(NamedTuple):
     fio_b_share: float = 0.0  # of fio B, which an offset kWh still pays
     credit_worth: float = 1.0  # the share of a kWh's price that a credit takes off
     unneeded: tuple[str, ...] = ()  # periods with no kWh to price, whose price may be missing
+    later_brl_kwh: tuple[float, ...] = ()  # the supplier's in each year after the first; the last is for good
 
 
 CAPTIVE = Supply()
@@ -32,6 +34,13 @@ def is_free(unit: ConsumerUnit, day: date = date.max) -> bool:
     if unit.free_market is not None:
         return unit.free_market
     return unit.free_market_brl_kwh is not None
+
+
+def supplier_brl_kwh(unit: ConsumerUnit, start: date, end: date) -> float | None:
+    """The mean price before tax of a unit's supplier over a period, or None if none is on record."""
+    if unit.supplier_prices:
+        return mean_brl_kwh(unit.supplier_prices, start, end, unit.free_market_brl_kwh)
+    return unit.free_market_brl_kwh
 
 
 def keeps_discount(unit: ConsumerUnit) -> bool:

@@ -1,19 +1,25 @@
-"""Shows meters' break-even prices on the free market, and their saving at a price that is entered."""
+"""Shows the free market: meters' break-even prices, their saving at an offer, and contracted prices."""
 
 from collections.abc import Sequence
 
 import streamlit as st
 
 from lbo_core.analysis.meter.meter_records import FreeMarket, MeterSummary
+from lbo_core.billing.supply import is_free
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.pickers import number_box
 from lbo_core.dashboard.visit import Visit
+from lbo_core.model.kinds import SUPPLIER_PRICES
 from lbo_core.model.notice import FleetError, Notice
+from lbo_core.model.records import ConsumerUnit
+from lbo_core.model.supplier_prices import SupplierPrice
+from lbo_core.reports.language import MISSING
 from lbo_core.reports.meter.tables import free_market_text
 from lbo_core.reports.output.table import Listing, Row, column_titles
 from lbo_core.workspace.results.meters import check_offer
 
 _METERS_A_PAGE = 10
+_PRICES_A_PAGE = 12
 
 
 def meters_url(visit: Visit, unit: str | None = None) -> str:
@@ -51,6 +57,34 @@ def show_one(visit: Visit, market: FreeMarket | Notice) -> None:
         verdict = "market.saves" if saving_brl > 0 else "market.loses"
         ui.paragraph(say(verdict, price=offer_brl_mwh, saving_brl=abs(saving_brl)), "lead")
     _show_terms(visit, market)
+
+
+def show_prices(visit: Visit, unit: ConsumerUnit) -> None:
+    """Lists the prices that a unit has contracted with its supplier, and offers the form for another."""
+    say = visit.say
+    if not (unit.supplier_prices or is_free(unit)):
+        return
+    ui.heading(say("supply.title"))
+
+    def row(price: SupplierPrice) -> Row:
+        return {
+            "valid_from": say.day(price.valid_from),
+            "valid_to": say.day(price.valid_to) if price.valid_to else MISSING,
+            "price": say.reais(price.price_brl_mwh, 2, "MWh"),
+            "whose": " · ".join(filter(None, (price.supply_contract, price.supplier))) or MISSING,
+        }
+
+    if prices := sorted(unit.supplier_prices, key=lambda price: price.valid_from):
+        titles = {name: say.field(name) for name in ("valid_from", "valid_to")}
+        titles |= column_titles("supply", ["price", "whose"], say)
+        ui.listing(
+            Listing(titles, prices, row), visit.key(f"prices-{unit.id}"), _PRICES_A_PAGE, "supplier-prices"
+        )
+    else:
+        ui.paragraph(say("supply.none"))
+    if visit.origin != "sample":
+        form = visit.url("data", settings={"tab": "edit", "form": SUPPLIER_PRICES.name})
+        ui.paragraph(ui.link(say("supply.add"), form))
 
 
 def show_all(visit: Visit, meters: Sequence[MeterSummary]) -> None:

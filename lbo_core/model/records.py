@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from lbo_core.model.bills import Item
 from lbo_core.model.periods import length_days
+from lbo_core.model.supplier_prices import SupplierPrice
 from lbo_core.model.units import highest_known
 
 Evidence: TypeAlias = Literal["measured", "invoiced", "estimated"]
@@ -120,6 +121,7 @@ class ConsumerUnit:
     plant_applied_on: date | None = None
     free_market_from: date | None = None
     free_market_discount: float | None = None
+    supply_contract: str | None = None  # the name by which it shares a supplier's prices with other units
     name: str | None = None
     purpose: str | None = None  # water, sewage or other
     # These are not stored: they come from the dated tax rates, and from the unit's invoices.
@@ -128,6 +130,7 @@ class ConsumerUnit:
     icms_on_cbs: bool | None = None
     cbs_credited: bool | None = None
     free_market: bool | None = None
+    supplier_prices: tuple[SupplierPrice, ...] = ()  # its contract's, and then its own
     credit_worth: float | None = None  # the share of a kWh's price that a credit takes off
     priced_by_invoices: bool | None = None  # they give its prices, so it needs no distributor
 

@@ -43,6 +43,8 @@ def loans_by_distributor(cursor: Cursor) -> dict[str, list[Loan]]:
         WHERE {_IS_PRICED} AND own_subgroup NOTNULL AND own_modality NOTNULL
             AND free_market IS NOT TRUE AND coalesce(supplier_brl, 0) = 0 AND free_market_brl_kwh ISNULL
             AND coalesce(free_market_from > "end", true)
+            AND (free_market_from NOTNULL OR (supply_contract ISNULL AND consumer_unit NOT IN (
+                SELECT consumer_unit FROM fleet_supplier_prices WHERE consumer_unit NOTNULL)))
         ORDER BY consumer_unit, start""").fetchall()
     loans = defaultdict(list)
     for unit, distributor, subgroup, modality, start, end, icms, pis_cofins, *price_cells in rows:

@@ -13,6 +13,7 @@ import numpy as np
 
 from lbo_core.ingest.source import Options, Source
 from lbo_core.synthetic.field import curve_rows, pump_test_rows
+from lbo_core.synthetic.free_market import free_market_tables
 from lbo_core.synthetic.kinds import KINDS, StationKind, kind_of
 from lbo_core.synthetic.logs import log_rows
 from lbo_core.synthetic.meters import meter_rows
@@ -32,6 +33,7 @@ _BUILDING_HOURS_DAY = 9
 _RECORDS_STREAM = 1
 _METER_STREAM = 2
 _BUILDING_STREAM = 3
+_FREE_MARKET_STREAM = 4
 
 
 def _add_station(tables: _Tables, number: int, seed: int, meter: str) -> Load:
@@ -111,6 +113,11 @@ def synthetic_sources(stations: int, seed: int = 0) -> list[Source]:
         _add_meter(tables, np.random.default_rng((seed, first, _METER_STREAM)), meter, kind_of(first), loads)
     for number in range(1, stations // _STATIONS_PER_BUILDING + 1):
         _add_building(tables, number, seed)
+    if stations >= _STATIONS_PER_BUILDING:
+        for kind_name, rows in free_market_tables(
+            np.random.default_rng((seed, 1, _FREE_MARKET_STREAM))
+        ).items():
+            tables[kind_name] += rows
     tables |= {"flags": flag_rows(), "tariffs": tariff_rows(), "prices": price_rows()}
     csv_files = [_as_csv_file(kind_name, rows) for kind_name, rows in tables.items() if rows]
     return [*csv_files, Source(EXAMPLE_MODEL.name, EXAMPLE_MODEL)]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lbo_core.billing.prices import Prices, prices_of
+from lbo_core.billing.supply import Supply
 from lbo_core.model.records import Tariff
 from lbo_core.synthetic.months import MONTHS, STARTS, YEARS, months_of
 from lbo_core.synthetic.records import Row
@@ -32,6 +33,7 @@ _YEARLY_RISE = 1.06
 _YELLOW_FLAG_MONTHS = (6, 8, 9)
 _YELLOW_FLAG_BRL_KWH = 0.01885
 _FLAGS_BRL_KWH = np.where(np.isin(MONTHS, _YELLOW_FLAG_MONTHS), _YELLOW_FLAG_BRL_KWH, 0)
+_TE_BRL_KWH = {"offpeak_te_brl_kwh": 0.29, "peak_te_brl_kwh": 0.47}  # group A's, within its whole prices
 _PRICES = {
     "green": {"demand_brl_kw": 24, "offpeak_brl_kwh": 0.40, "peak_brl_kwh": 2.15},
     "blue": {"demand_brl_kw": 24, "peak_demand_brl_kw": 65, "offpeak_brl_kwh": 0.40, "peak_brl_kwh": 0.58},
@@ -43,7 +45,8 @@ _PRICES = {
 def _tariff(distributor: Distributor, subgroup: str, modality: str, year: int) -> Tariff:
     """A distributor's tariff for one subgroup and modality in one year."""
     level = distributor.price_level * _YEARLY_RISE ** (year - YEARS[0])
-    scaled: dict[str, Any] = {name: round(price * level, 4) for name, price in _PRICES[modality].items()}
+    prices = _PRICES[modality] | (_TE_BRL_KWH if subgroup == "A4" else {})
+    scaled: dict[str, Any] = {name: round(price * level, 4) for name, price in prices.items()}
     return Tariff(distributor.name, subgroup, modality, date(year, 1, 1), date(year, 12, 31), **scaled)
 
 
@@ -53,6 +56,13 @@ def prices_in(distributor: Distributor, subgroup: str, modality: str, year: int)
     prices = prices_of(_tariff(distributor, subgroup, modality, year))
     assert isinstance(prices, Prices)
     return replace(prices, flag_brl_kwh=_FLAGS_BRL_KWH[months_of(year)], reactive_brl_kwh=_B1_TE_BRL_KWH)
+
+
+def wires_prices_in(distributor: Distributor, year: int) -> Prices:
+    """The prices at which a distributor bills a green meter in the free market: no TE, and no flag."""
+    prices = prices_of(_tariff(distributor, "A4", "green", year), Supply(supplier_brl_kwh=0.0))
+    assert isinstance(prices, Prices)
+    return prices
 
 
 def flag_rows() -> list[Row]:

@@ -23,6 +23,7 @@ class Site:
         self.tariffs, self.flags, self.rows_max = tariffs, flags, rows_max
         self.queries = []
         self.tamper = lambda query, result: None
+        self.encoding, self.encode = None, None  # a Content-Encoding, and what makes a body so
         self.closing = threading.Event()
 
     def _search(self, query):
@@ -58,14 +59,17 @@ class Site:
 
 
 @contextmanager
-def standing_in(site):
-    """Gives the environment that points the update at it."""
+def standing_in(site, tls=None):
+    """Gives the environment that points the update at it. `tls` is a server's context, for HTTPS."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             status, pieces = site.answer(self.path)
             with suppress(OSError):  # the client gave up
                 self.send_response(status)
+                if site.encoding:
+                    self.send_header("Content-Encoding", site.encoding)
+                    pieces = [site.encode(b"".join(pieces))]
                 self.end_headers()
                 for piece in pieces:
                     self.wfile.write(piece)
@@ -74,9 +78,11 @@ def standing_in(site):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
-            url = f"http://127.0.0.1:{server.server_port}/api/3/action"
+            url = f"http{'s' if tls else ''}://127.0.0.1:{server.server_port}/api/3/action"
             yield {"LBO_ANEEL_URL": url, "NO_PROXY": "*", "no_proxy": "*"}
         finally:
             site.closing.set()

@@ -24,6 +24,7 @@ _VALUES = {
     "prices": ("cost_brl",),
     "flags": ("flag",),
     "tax_rates": ("icms_pct", "cbs_pct"),
+    "supplier_prices": ("price_brl_mwh",),
     "unit_numbers": ("new_unit",),
     "invoice_items": ("billed_quantity", "net_price_brl"),
     "invoice_history": ("energy_kwh", "offpeak_kw"),

@@ -5,12 +5,15 @@ A spreadsheet's total does not say which of these it holds, so the reckoning tha
 
 from lbo_core.analysis.meter.meter_records import Lines
 from lbo_core.analysis.meter.recomputing import Basis
+from lbo_core.billing.supply import supplier_brl_kwh
 from lbo_core.model.bills import amount_of
 from lbo_core.model.notice import Notice, notice
 from lbo_core.model.records import ConsumerUnit, Invoice
 from lbo_core.model.reference import Reference
+from lbo_core.model.supplier_prices import KWH_PER_MWH, contracted_on
 
 _SUPPLIER_DIFFERS = 0.05  # a supplier's bill that is this far from its price on record gets a remark
+_HOLDS_SUPPLIER = 0.1  # of the supplier's bill: a total that exceeds the wires by this nearly holds that bill
 
 
 def _is_nearer(invoice: Invoice, changed: Lines, lines: Lines) -> bool:
@@ -27,30 +30,62 @@ def _supplier_due_brl(invoice: Invoice, basis: Basis, unit: ConsumerUnit) -> flo
 
     That ICMS is what the distributor's own invoice adds, as a tax on the supplier's energy.
     """
-    gross_brl = (invoice.total_kwh or 0) * (unit.free_market_brl_kwh or 0) * float(basis.taxes.factor)
+    brl_kwh = supplier_brl_kwh(unit, invoice.start, invoice.end)
+    gross_brl = (invoice.total_kwh or 0) * (brl_kwh or 0) * float(basis.taxes.factor)
     if not gross_brl:
         return 0.0
     return max(gross_brl - amount_of(invoice.items, "added_tax"), 0.0)
 
 
+def _is_priced(invoice: Invoice, unit: ConsumerUnit) -> bool:
+    """Whether an invoice's days have a supplier's price of their own, and not one lent by other days."""
+    prices = unit.supplier_prices
+    if not prices:
+        return True
+    first_day = min(price.valid_from for price in prices)
+    return all(
+        contracted_on(prices, day) or (day < first_day and unit.free_market_brl_kwh)
+        for day in (invoice.start, invoice.end)
+    )
+
+
 def supplier_remarks(invoice: Invoice, basis: Basis, unit: ConsumerUnit) -> list[Notice]:
-    """A remark if the free-market supplier's bill is far from its price on record.
+    """A remark if the supplier's bill is far from its price on record, or if that price had to be assumed.
 
     The bill is still taken as it is, since the distributor does not answer for it.
     """
     billed_brl = invoice.supplier_brl
+    if not _is_priced(invoice, unit):
+        price = KWH_PER_MWH * (supplier_brl_kwh(unit, invoice.start, invoice.end) or 0)
+        return [] if billed_brl else [notice("supplier_price_assumed", price=price)]
     due_brl = _supplier_due_brl(invoice, basis, unit)
     if billed_brl and due_brl and abs(billed_brl / due_brl - 1) > _SUPPLIER_DIFFERS:
         return [notice("supplier_differs", billed_brl=billed_brl, due_brl=due_brl)]
     return []
 
 
-def with_icms_on_offset(invoice: Invoice, lines: Lines, basis: Basis) -> Lines:
-    """Adds ICMS tax on net-metered energy to a recomputed bill, if the invoice's total includes that tax."""
+def with_supplier_once(invoice: Invoice, lines: Lines) -> Invoice:
+    """An invoice with the distributor's own total, where a sheet added the supplier's bill to it."""
+    if invoice.items or not (invoice.supplier_brl and invoice.total_brl):
+        return invoice
+    own_brl = invoice.total_brl - invoice.supplier_brl
+    off_brl = abs(own_brl - (invoice.other_brl or 0) - sum(lines))
+    return (
+        invoice._replace(total_brl=own_brl) if off_brl < _HOLDS_SUPPLIER * invoice.supplier_brl else invoice
+    )
+
+
+def with_icms_on_offset(invoice: Invoice, lines: Lines, basis: Basis, unit: ConsumerUnit) -> Lines:
+    """Adds ICMS tax on net-metered energy to a recomputed bill, if the invoice's total includes that tax.
+
+    The lines are the distributor's alone, so any supplier's energy is kept out of the comparison.
+    """
     icms_brl = -lines.credit_brl * float(basis.taxes.credit_factor - basis.taxes.icms_free_factor)
     with_icms = lines._replace(tax_brl=lines.tax_brl + icms_brl)
-    for_supply = invoice._replace(total_brl=invoice.supply_brl)
-    return with_icms if _is_nearer(for_supply, with_icms, lines) else lines
+    own_brl = [(invoice.total_brl or 0) - (invoice.other_brl or 0)]
+    if basis.free and invoice.supplier_brl is None:  # its total may or may not hold that energy
+        own_brl += [brl - _supplier_due_brl(invoice, basis, unit) for brl in own_brl]
+    return min(lines, with_icms, key=lambda tried: min(abs(brl - sum(tried)) for brl in own_brl))
 
 
 def with_supplier(invoice: Invoice, lines: Lines, basis: Basis, unit: ConsumerUnit) -> tuple[Lines, float]:

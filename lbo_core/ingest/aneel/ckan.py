@@ -1,6 +1,9 @@
 """Reads whole tables from a CKAN site's `datastore_search`, within limits of time and size."""
 
+import gzip
+import io
 import json
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -11,11 +14,12 @@ import anyio
 import httpx
 from anyio.from_thread import BlockingPortal, start_blocking_portal
 
+from lbo_core.ingest.aneel.certificates import certificate_fault, trusting_context
 from lbo_core.model.notice import FleetError, Notice, notice
 
 PAGE_ROWS = 5000  # a site may give fewer: `ckan.datastore.search.rows_max`
 MAX_REPLY_S = 60  # from connecting to the last byte
-MAX_REPLY_MB = 20
+MAX_REPLY_MB = 20  # as it comes, and again once it is decompressed
 MAX_ROWS = 100_000  # of one search
 MAX_PAGES = 200
 
@@ -25,6 +29,40 @@ Record: TypeAlias = dict[str, Any]
 def changed(how: Notice) -> FleetError:
     """The error for a reply from ANEEL's site that does not have the form that is expected."""
     return FleetError(notice("site_changed", how=how))
+
+
+def _within_limit(body: bytes | bytearray) -> None:
+    """Refuses a reply that is too large."""
+    if len(body) > MAX_REPLY_MB * 1e6:
+        raise FleetError(notice("reply_too_large", limit_mb=MAX_REPLY_MB))
+
+
+def _inflated(body: bytes, most_bytes: int) -> bytes:
+    """The first bytes of a body in "deflate", which some servers send without zlib's header."""
+    try:
+        return zlib.decompressobj().decompress(body, most_bytes)
+    except zlib.error:
+        return zlib.decompressobj(-zlib.MAX_WBITS).decompress(body, most_bytes)
+
+
+def _decompressed(body: bytes, encodings: Sequence[str]) -> bytes:
+    """A reply's body with its encodings undone, within the limit of size.
+
+    httpx would expand each piece whole, and a small piece can hold gigabytes.
+    """
+    most_bytes = int(MAX_REPLY_MB * 1e6) + 1
+    for encoding in map(str.lower, reversed(encodings)):
+        try:
+            if encoding in ("gzip", "x-gzip"):
+                body = gzip.GzipFile(fileobj=io.BytesIO(body)).read(most_bytes)
+            elif encoding == "deflate":
+                body = _inflated(body, most_bytes)
+            elif encoding not in ("identity", ""):
+                raise changed(notice("reply_encoding_unknown", text=encoding[:40]))
+        except (OSError, EOFError, zlib.error):
+            raise changed(notice("reply_damaged")) from None
+        _within_limit(body)
+    return body
 
 
 def _json_in(body: bytes) -> Any:
@@ -71,9 +109,9 @@ class Datastore:
                 body = bytearray()
                 async for chunk in reply.aiter_raw():
                     body += chunk
-                    if len(body) > MAX_REPLY_MB * 1e6:
-                        raise FleetError(notice("reply_too_large", limit_mb=MAX_REPLY_MB))
-                return reply.status_code, bytes(body)
+                    _within_limit(body)
+        encodings = reply.headers.get_list("Content-Encoding", split_commas=True)
+        return reply.status_code, _decompressed(bytes(body), encodings)
 
     def _page(self, query: Mapping[str, str | int]) -> dict[str, Any]:
         """Fetches one page of search results from a CKAN site, raising `FleetError` if the network fails."""
@@ -84,7 +122,8 @@ class Datastore:
         except (httpx.UnsupportedProtocol, httpx.InvalidURL):
             raise FleetError(notice("network_settings")) from None
         except (httpx.HTTPError, OSError) as error:
-            raise FleetError(notice("site_unreachable", reason=str(error)[:200] or repr(error))) from None
+            unreachable = notice("site_unreachable", reason=str(error)[:200] or repr(error))
+            raise FleetError(certificate_fault(error, httpx.URL(self._url).host) or unreachable) from None
 
     def _pages(self, fields: Sequence[str], /, **query: str) -> Iterator[dict[str, Any]]:
         """Fetches the pages of results of a CKAN search one by one, for as long as the caller asks.
@@ -150,10 +189,9 @@ def datastore_at(api_url: str) -> Iterator[Datastore]:
 
     It runs on a thread of its own, so that a notebook, which has an event loop already, can use it too.
     """
-    # Uncompressed, so that the limit of size is on what is held in memory.
-    headers = {"User-Agent": "lbo-fleet", "Accept": "application/json", "Accept-Encoding": "identity"}
+    headers = {"User-Agent": "lbo-fleet", "Accept": "application/json", "Accept-Encoding": "gzip, deflate"}
     try:
-        client = httpx.AsyncClient(headers=headers, timeout=None)
+        client = httpx.AsyncClient(headers=headers, timeout=None, verify=trusting_context())
     except (ValueError, ImportError, OSError, httpx.InvalidURL):  # whose text may hold a proxy's password
         raise FleetError(notice("network_settings")) from None
     with ExitStack() as stack:

@@ -8,11 +8,13 @@ from lbo_core.ingest.columns.headers import Target, guessed_fields
 from lbo_core.model.kinds import (
     COUNTED,
     INTERVENTIONS,
+    INVOICES,
     MEASUREMENTS,
     PRICES,
     PRODUCTION,
     REGISTERS,
     SIGNALS,
+    SUPPLIER_PRICES,
     Kind,
 )
 
@@ -43,6 +45,8 @@ def absent_columns(kind: Kind, fields: set[str]) -> tuple[str, ...]:
         if not ({"signal", "value"} <= fields or fields & _LOGGED):
             absent += ["signal", "value"]
         return tuple(absent)
+    if kind is SUPPLIER_PRICES and "year" in fields:
+        fields = {*fields, "valid_from"}
     return tuple(name for name in kind.needed if name not in {*fields, kind.owner})
 
 
@@ -71,6 +75,18 @@ def _is_log_or_works(headers: Sequence[str]) -> bool:
     return has_time or "kind" in guessed_fields(INTERVENTIONS, headers)
 
 
+def _prices_energy(headers: Sequence[str], targets: Sequence[Target]) -> bool:
+    """Whether a table has a price of energy, and not what invoices billed. One with no unit needs a meter."""
+    price = next((target for target in targets if target.field == "price_brl_mwh"), None)
+    if price is None:
+        return False
+    as_invoices = guessed_fields(INVOICES, headers)
+    has_monthly_energy = {"energy_kwh", "month"} <= as_invoices
+    if has_monthly_energy or as_invoices & {"total_brl", "paid_brl", "offpeak_kw", "offpeak_kwh"}:
+        return False
+    return bool(price.sure or price.unit) or any(target.field == "consumer_unit" for target in targets)
+
+
 def evidence_for(
     kind: Kind, headers: Sequence[str], targets: list[Target], columns: Sequence[Contents]
 ) -> list[Target]:
@@ -87,6 +103,8 @@ def evidence_for(
     if kind.details and not details_count(kind, headers, fields, complete=not absent_columns(kind, fields)):
         return [target for target in targets if target.field not in kind.details]
     if kind is PRICES and fields and _lists_works(headers, fields):
+        return []
+    if kind is SUPPLIER_PRICES and not _prices_energy(headers, targets):
         return []
     if "drive" in fields and _is_log_or_works(headers):
         return [target for target in targets if target.field != "drive"]

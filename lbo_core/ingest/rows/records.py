@@ -48,7 +48,8 @@ def _values_by_field(reader: Reader) -> Values:
         if column is None:
             continue
         values[name] = known_sum(values[name], column) if name in values else column
-        if name in reader.kind.needed:
+        is_given_by_year = name == "valid_from" and reader.index_of("year") is not None
+        if name in reader.kind.needed and not is_given_by_year:
             reader.require(index, has_value(column))
     return values
 

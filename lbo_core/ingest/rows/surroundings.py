@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lbo_core.ingest.cells.contract_years import read_year
 from lbo_core.ingest.cells.dates import LAST_YEAR
 from lbo_core.ingest.cells.distinct import Distinct
 from lbo_core.ingest.cells.forecast_labels import is_forecast
@@ -40,7 +41,7 @@ def _date_index(reader: Reader) -> int | None:
 def _has_date(reader: Reader, index: int) -> Bools:
     """Marks a table's rows that have something like a date, or an hour, in the given column."""
     if reader.column(index).type != "date":
-        return reader.distinct(index).where(lambda text: re.match(r"\d", tidy(text)))
+        return reader.distinct(index).where(lambda text: re.match(r"\d", tidy(text)) or read_year(text))
     has_date = reader.raw_moments(index).readable()
     if reader.kind.by_period:  # a day or a month by its number or name, or a year
         has_date |= reader.distinct(index).where(

@@ -24,6 +24,7 @@ from lbo_core.ingest.tables.header_faults import (
     unused_notices,
 )
 from lbo_core.ingest.tables.station_names import with_names_for_codes
+from lbo_core.ingest.tables.suppliers_bills import with_suppliers_apart
 from lbo_core.ingest.tables.table import Table
 from lbo_core.model.kinds import MEASUREMENTS
 from lbo_core.model.notice import FleetError, notice
@@ -177,6 +178,8 @@ def read_table(
         layout = find_layout(sheet.head, options, memory)
         layout = _with_units_from_titles(layout, sheet)
         layout = with_names_for_codes(layout, sheet, owner_is_given=bool(options.station) or named_by_sheet)
+        layout, remarks = with_suppliers_apart(layout, sheet, file)
+        plain = replace(plain, notices=(*plain.notices, *remarks))
         first_rows = [row for row in sheet.head[layout.first_row :] if any(row)][:_PREVIEW_ROWS]
         table = replace(table, layout=layout, preview=tuple(tuple(map(tidy, row)) for row in first_rows))
         if faults := header_faults(layout):

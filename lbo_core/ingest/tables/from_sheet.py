@@ -22,6 +22,7 @@ from lbo_core.ingest.shapes.grid import (
     with_column,
 )
 from lbo_core.ingest.shapes.months_across import months_row, unpivoted
+from lbo_core.ingest.shapes.price_sheets import price_lines, prices_row
 from lbo_core.ingest.shapes.titles import constant_in, is_month_name, month_in, titles_of, year_in
 from lbo_core.ingest.source import HEAD_ROWS, Options, Sheet, Source
 from lbo_core.ingest.tables.bills_and_volumes import with_other_kind
@@ -72,7 +73,11 @@ class _SheetReader:
     def tables(self) -> list[Table]:
         """Reads the sheet as one plain table, as most are; or else splits it into blocks, and reads each."""
         as_one: list[Table] = []
-        if months_row(self.sheet.head) is None and len(blocks_of(first_lines_of(self.sheet))) < 2:
+        head = self.sheet.head
+        needs_reshaping = (
+            months_row(head) is not None or prices_row(head, self.names, self.options) is not None
+        )
+        if not needs_reshaping and len(blocks_of(first_lines_of(self.sheet))) < 2:
             as_one = self._read_each_kind(Plain(self.sheet))
             if not self._may_hide_more_tables(as_one[0]):
                 return as_one
@@ -93,7 +98,9 @@ class _SheetReader:
         return has_odd_rows and len(self.sheet.head) >= HEAD_ROWS and is_short_enough
 
     def _read_block(self, lines: Sequence[Line]) -> list[Table]:
-        """Reads one block of a sheet, after reshaping it if it has months across the columns."""
+        """Reads one block of a sheet, after reshaping it if it has a supplier's prices or months across."""
+        if prices := price_lines(lines, self.names, self.options):
+            return self._read_each_kind(plain_of(prices, self.sheet))
         header_index = months_row([line.cells for line in lines[:HEAD_ROWS]])
         if header_index is None:
             return self._read_each_kind(plain_of(lines, self.sheet))

@@ -25,6 +25,7 @@ from lbo_core.model.kinds.stations import (
     SIGNALS,
     STATIONS,
 )
+from lbo_core.model.kinds.suppliers import SUPPLIER_PRICES
 from lbo_core.model.notice import FleetError, notice
 
 __all__ = [
@@ -49,6 +50,7 @@ __all__ = [
     "REGISTERS",
     "SIGNALS",
     "STATIONS",
+    "SUPPLIER_PRICES",
     "TARIFFS",
     "TAX_RATES",
     "UNIT_NUMBERS",
@@ -75,6 +77,7 @@ KINDS = {
         PRICES,
         FLAGS,
         TAX_RATES,
+        SUPPLIER_PRICES,
         UNIT_NUMBERS,
         INVOICE_ITEMS,
         INVOICE_HISTORY,

@@ -78,6 +78,7 @@ CONSUMER_UNITS = Kind(
         Column("free_market_discount_pct", "number", "%", 0, 100, group="free_market"),
         replace(_NAME, group="identity"),
         replace(_PURPOSE, group="identity"),
+        Column("supply_contract", "id", group="free_market"),
     ),
     input_only=(_TARIFF_CLASS,),
 )
@@ -153,7 +154,7 @@ INVOICES = Kind(
         Column("corrected_kw", "number", "kW", 0, 500_000),
         Column("corrected_peak_kw", "number", "kW", 0, 500_000),
         Column("generation_kw", "number", "kW", 0, 500_000),
-        Column("supplier_brl", "number", "R$", 0, 1e9),
+        Column("supplier_brl", "number", "R$", 0, 1e9, group="invoice"),
         replace(_DISTRIBUTOR, steady=True, detail=True, group="invoice", after="end"),
         replace(_SUBGROUP, steady=True, detail=True, group="invoice", after="distributor"),
         # Under "Mercado livre" a sheet may have an amount, and under "Fases" a word such as "trifásico".

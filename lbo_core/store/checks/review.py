@@ -16,6 +16,7 @@ from lbo_core.store.current import known_ids
 from lbo_core.store.distributors import distributor_notices
 from lbo_core.store.ledger.differences import Differences
 from lbo_core.store.ledger.sql import fetch_column, fetch_dicts, has_rows
+from lbo_core.store.supplier_prices import price_doubts
 
 _MOST_NOTICES_OF_A_CODE = 10
 _MOST_IDS_MATCHED = 50  # a near-match search for thousands of new ids would take minutes
@@ -148,4 +149,5 @@ def review(cursor: Cursor, import_id: int, differences: Differences) -> tuple[No
         doubts += distributor_notices(cursor)
     doubts += _velocity_notices(cursor, import_id, differences)
     doubts += _future_work_notices(differences)
+    doubts += price_doubts(cursor, differences.new_rows.get(kinds.SUPPLIER_PRICES.name))
     return first_few(doubts)
