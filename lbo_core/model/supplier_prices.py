@@ -71,6 +71,11 @@ def mean_brl_kwh(
     return fmean(brl_kwh_on(prices, day, undated_brl_kwh) for day in days_of(start, end))
 
 
+def last_known_day(prices: Sequence[SupplierPrice]) -> date:
+    """The last day that a contract's prices speak of. Inflation applies only from a year after it."""
+    return max(price.valid_to or price.valid_from for price in prices)
+
+
 def contract_end(prices: Sequence[SupplierPrice]) -> ContractEnd | None:
     """When a unit's contracted prices end. None if it has none, or if the last has no end."""
     last_day = max((price.last_day for price in prices), default=date.max)

@@ -14,8 +14,8 @@ from lbo_core.synthetic.tariffs import DISTRIBUTORS, wires_prices_in
 
 _UNIT = "uc-livre-1"
 _CONTRACT = "CT-2024/01"
-_PRICES_BRL_MWH = {2024: 262.0, 2025: 241.0, 2026: 218.0, 2027: 209.0}
-_LAST_DAY = date(2027, 6, 30)
+_PRICES_BRL_MWH = {2024: 262.0, 2025: 241.0, 2026: 218.0}
+_LAST_DAY = date(2026, 6, 30)  # near enough to the last invoice for the month's list to have its renewal
 _CONTRACTED_KW = 400
 _PIS_COFINS_PCT = 4.5
 _HOURS_DAY = 12

@@ -1,7 +1,7 @@
 """A supplier's prices by year, from the import to the audit, the years ahead and the month's list."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -10,8 +10,10 @@ from lbo_core import resources
 from lbo_core.analysis.money.pricing import pricing_of
 from lbo_core.analysis.routine.todo import items_of
 from lbo_core.billing.bill import Contract, Usage
+from lbo_core.billing.dated import latest_day
 from lbo_core.billing.supply import is_free, supplier_brl_kwh
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.books import TariffBook
 from lbo_core.model.conventions import PLANNING
 from lbo_core.model.supplier_prices import SupplierPrice
 from lbo_core.reports.language import Language
@@ -19,7 +21,7 @@ from lbo_core.store.database import database_at
 from lbo_core.store.inputs import load_meters
 from tests.helpers.meters import START, a_year, invoice, meter, result
 from tests.helpers.pages import Page
-from tests.helpers.support import codes
+from tests.helpers.support import analysed, codes, sample
 
 WIRES_BRL = 7500  # of the ordinary month, which has 31 MWh
 
@@ -76,7 +78,7 @@ def test_each_year_ahead_has_its_own_price_and_the_last_then_rises_with_inflatio
     usage = Usage(0.0, np.full((5, 12), 1000.0), 0.0, np.zeros((5, 12)))
     yearly_brl = pricing.costs(usage, Contract(0), pricing.current, assumptions).bill_brl
     paid_brl_mwh = (np.array(yearly_brl) / 12 - 100) * 1.1 ** np.arange(5)
-    assert paid_brl_mwh == pytest.approx([200, 220, 242, 266.2, 292.82])
+    assert paid_brl_mwh == pytest.approx([200, 220, 220, 242, 266.2])
 
 
 def test_after_the_end_the_last_price_holds_until_a_bill_shows_another():
@@ -104,6 +106,14 @@ def test_the_forecast_follows_the_contract_and_not_inflation(amounts):
     assert [sum(monthly_brl[:12]), sum(monthly_brl[12:])] == pytest.approx(expected_brl, rel=0.01)
 
 
+def test_the_forecast_of_a_unit_that_has_yet_to_move_changes_on_that_day():
+    moving = contract(y2025=200, y2026=250) | {"free_market_from": date(2025, 7, 1)}
+    captive, moved = (result(a_year(), **unit).summary.spending.forecast.monthly_brl for unit in ({}, moving))
+    assert moved[:6] == captive[:6]
+    rise = 1 + Assumptions().energy_inflation
+    assert sum(moved[6:12]) == pytest.approx(6 * (WIRES_BRL * rise + 31 * 200), rel=0.01)
+
+
 def test_a_contract_is_listed_once_from_half_a_year_before_its_end():
     first = result(a_year(), **contract(y2024=300, y2025=200)).summary
     meters = [first, replace(first, unit="v")]
@@ -114,7 +124,7 @@ def test_a_contract_is_listed_once_from_half_a_year_before_its_end():
     assert listed(date(2025, 7, 3)) == []
     (item,) = listed(date(2025, 7, 4))
     assert (item.due_on, item.at_stake_brl) == (date(2025, 12, 31), 2 * 31 * 200)
-    assert "de 2 unidades, termina em 31/12/2025" in Language("pt").notice(item.notice)
+    assert "para 2 unidades termina em 31/12/2025" in Language("pt").notice(item.notice)
     assert [item.notice.code for item in listed(date(2026, 1, 1))] == ["todo_supply_ended"]
 
 
@@ -170,3 +180,21 @@ def test_a_price_typed_for_a_contract_changes_the_stored_bill_and_shows_on_the_p
     page.press("Salvar")
     assert fleet.meters()[0]["bill_brl_year"] == pytest.approx(12 * (WIRES_BRL + 31 * 200))
     assert "01/01/2024 31/12/2024 R$ 200,00/MWh CT 1" in Page("meters", "pt", fleet, id="u").text
+
+
+@pytest.mark.slow
+def test_a_stations_present_value_follows_the_later_years_of_the_contract():
+    inputs = sample("norte")
+    tariff = inputs.book.latest(inputs.unit.subgroup, inputs.unit.modality)
+    book = TariffBook((replace(tariff, offpeak_tusd_brl_kwh=0.1, peak_tusd_brl_kwh=0.9),))
+    later_day = latest_day(inputs.meter) + timedelta(days=400)
+
+    def best_with(later_brl_mwh):
+        prices = (SupplierPrice(date(2000, 1, 1), 300), SupplierPrice(later_day, later_brl_mwh))
+        unit = replace(inputs.unit, free_market=True, supplier_prices=prices)
+        return analysed(replace(inputs, unit=unit, book=book)).summary.best
+
+    cheap, dear = best_with(280), best_with(320)
+    assert cheap.saving_kwh_year > 0
+    assert cheap.saving_brl_year == pytest.approx(dear.saving_brl_year)
+    assert cheap.net_present_value_brl < dear.net_present_value_brl

@@ -45,6 +45,23 @@ def test_years_are_cut_to_the_contracts_days_and_a_cell_may_list_units(load, sto
     assert stored("supplier_prices", *COLUMNS) == [(unit, *row) for unit in ("3001", "3002") for row in days]
 
 
+def test_each_title_gives_its_unit_to_the_years_below_it(load, stored):
+    load(
+        "UC: 3001\nAno;2025;2026\nPreço (R$/MWh);250,50;230\n\nUC: 3002\nAno;2027;2028\nPreço (R$/MWh);210;\n"
+    )
+    assert [unit for (unit,) in stored("supplier_prices", "consumer_unit")] == ["3001", "3001", "3002"]
+
+
+def test_a_number_with_a_thousands_mark_is_one_unit_or_one_year(load, stored):
+    load("UC;Ano;Preço (R$/MWh)\n123,456;2 025;250\n")
+    assert stored("supplier_prices", "valid_from") == [(date(2025, 1, 1),)]
+
+
+def test_a_blank_column_for_the_supplier_leaves_the_amounts_the_distributors(load, stored):
+    load("UC;Mês;Consumo (kWh);Valor;Comercializadora\n3001;jan/25;31000;7.500,00;\n")
+    assert stored("invoices", "total_brl", "supplier_brl") == [(7500, None)]
+
+
 def test_a_later_header_has_its_own_years(load, stored):
     load("Preços (R$/MWh)\nUC;2025;2026\n3001;250,50;230\n\nUC;2027;2028\n3002;210;\n")
     assert stored("supplier_prices", *COLUMNS) == [

@@ -17,3 +17,12 @@ def test_the_demo_is_seeded_marked_and_replaceable(lbo, fleet, tmp_path):
     assert same.export("invoices").equals(fleet.export("invoices"))
     assert not other.export("invoices").equals(fleet.export("invoices"))
     assert len(Fleet.demo(3, fleet.path).export("stations")) == 3
+
+
+def test_the_demo_has_a_contract_in_the_free_market_and_meters_that_could_move(ready, fleet):
+    ready.demo(40, fleet.path)
+    meters = {meter["consumer_unit"]: meter for meter in fleet.meters(offer_brl_mwh=200)}
+    free = meters["uc-livre-1"]
+    assert (free["findings"], free["break_even_brl_mwh"]) == ([], None)
+    assert "supplier_contract_ends" in [notice["code"] for notice in free["notices"]]
+    assert meters["uc-predio-1"]["free_market_saving_brl_year"] > 0

@@ -179,10 +179,11 @@ def test_the_demo_has_every_kind_of_item_and_its_month_fits_one_page(ready, flee
             + "".join(f"syn-{n:05},{'WM #*_ ' * 30}{n}\n" for n in (5, 7, 17, 28, 31, 34, 35, 39))
         )
     found = Fleet(fleet.path, language=code).todo(pdf=tmp_path / "month.pdf")
-    assert len({each["kind"] for each in found["items"]}) == 9
+    assert len({each["kind"] for each in found["items"]}) == 10
     stakes = [each["at_stake_brl"] for each in found["items"]]
     assert stakes == sorted(stakes, key=lambda stake: stake or 0, reverse=True)
     invoices = fleet.export("invoices").query("consumer_unit != 'uc-00022'")  # which is read every two months
+    invoices["total_brl"] += invoices["supplier_brl"].fillna(0)
     paid = invoices.pivot(index="consumer_unit", columns="start", values="total_brl")
     for name, column in (("since_last_month", -2), ("since_last_year", -13)):
         change = found["bill"][name]

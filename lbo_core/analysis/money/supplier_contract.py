@@ -12,7 +12,7 @@ from lbo_core.billing.supply import Supply
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Notice, notice
-from lbo_core.model.supplier_prices import KWH_PER_MWH, contract_end, mean_brl_kwh
+from lbo_core.model.supplier_prices import KWH_PER_MWH, contract_end, last_known_day, mean_brl_kwh
 
 _DAY = timedelta(days=1)
 _YEAR = timedelta(days=365)
@@ -42,8 +42,7 @@ def under_contract(supply: Supply, meter: MeterInputs) -> Supply:
     if not prices or supply.supplier_brl_kwh is None or is_billed_since_the_end(meter):
         return supply
     first_day = _first_day_ahead(meter)
-    last_known = max(price.valid_to or price.valid_from for price in prices)
-    years = min(max((last_known - first_day) // _YEAR, 0), _MOST_YEARS) + 1
+    years = min(max((last_known_day(prices) - first_day) // _YEAR + 1, 0), _MOST_YEARS)
     # The year after those is wholly at the last price.
     starts = [first_day + year * _YEAR for year in range(years + 1)]
     first, *later = (
@@ -56,14 +55,14 @@ def prices_by_year(prices: Prices, supply: Supply, assumptions: Assumptions) -> 
     """A tariff's prices with each year's own price of the supplier, for a usage shaped (years, months).
 
     Later bills are in the first year's money, and rise with inflation when they are discounted. A contracted
-    price does not, so it is divided by that rise. The last one rises from the year after the contract's end.
+    price does not, so it is divided by that rise. The last one rises from a year after the contract's end.
     """
     if not supply.later_brl_kwh or supply.supplier_brl_kwh is None:
         return prices
     contracted_brl_kwh = np.array([supply.supplier_brl_kwh, *supply.later_brl_kwh])
     years = np.arange(assumptions.horizon_years)
     last = len(contracted_brl_kwh) - 1
-    rise = (1 + assumptions.energy_inflation) ** np.minimum(years, last - 1)
+    rise = (1 + assumptions.energy_inflation) ** np.minimum(years, last)
     change_brl_kwh = (contracted_brl_kwh[np.minimum(years, last)] / rise - supply.supplier_brl_kwh)[:, None]
     return replace(
         prices,

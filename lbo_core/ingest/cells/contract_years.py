@@ -7,7 +7,7 @@ from lbo_core.ingest.cells.words import folded, tidy
 
 LAST_CONTRACT_YEAR = 40  # a higher number is a year of the calendar
 _YEAR = re.compile(
-    r"(?:ano|year)?\s*(\d{1,2}|\d[.,]?\d{3})(?:[.,]0+)?\s*(?:o|°|st|nd|rd|th)?\s*(?:ano|year)?"
+    r"(?:ano|year)?\s*(\d{1,2}|\d[., ]?\d{3})(?:[.,]0+)?\s*(?:o|°|st|nd|rd|th)?\s*(?:ano|year)?"
 )
 
 

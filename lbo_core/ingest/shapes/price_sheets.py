@@ -5,14 +5,14 @@ its "R$/MWh" only in a title.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 
 from lbo_core.ingest.cells.contract_years import LAST_CONTRACT_YEAR, read_year
 from lbo_core.ingest.cells.words import folded, is_missing, is_total, tidy, words
 from lbo_core.ingest.columns.headers import guess, guessed_field, guessed_fields
 from lbo_core.ingest.shapes.grid import Line, padded
-from lbo_core.ingest.shapes.titles import owner_in, titles_of
+from lbo_core.ingest.shapes.titles import owner_in, titles_of, years_in
 from lbo_core.ingest.source import HEAD_ROWS, Options, Row
 from lbo_core.model.kinds import INVOICES, SUPPLIER_PRICES
 
@@ -22,9 +22,10 @@ _PRICE_UNIT = re.compile(r"(?:r\$|brl|reais) ?(?:/|por|per) ?([mk])wh")
 _WITH_TAX = re.compile(r"\b(?:com|c|with|incl|including) (?:icms|impostos?|tributos?|tax(?:es)?)\b")
 _YEAR_IN_HEADER = re.compile(r"\b(?:19|20)\d\d\b|\b(?:ano|year) \d\d?\b")
 _TWO_DATES = re.compile(r"(?:de )?(\S*\d\S*) (?:a|à|até|ate|to|-|–) (\S*\d)", re.I)
-_BETWEEN_UNITS = re.compile(r"\s*[;\n]\s*|,\s*(?=\d{3})|\s+(?:e|and|/)\s+")
+_BETWEEN_UNITS = re.compile(r"\s*[;\n]\s*|,\s+|,(?=\d{4})|\s+(?:e|and|/)\s+")
 _OF_INVOICES = {*INVOICES.core, "total_brl", "paid_brl", "offpeak_kw", "supplier_brl"}
-_NAMES_PRICE = "price_brl_mwh"
+_PRICE_FIELD = "price_brl_mwh"
+_MOST_TITLE_CELLS = 2  # a label and its value
 
 
 def _says_price(text: str) -> bool:
@@ -63,9 +64,9 @@ def _heads_prices(row: Row) -> bool:
     """Whether a row is the header of a table with a price in each row, and is not that of invoices."""
     headers = _named(row)
     fields = guessed_fields(SUPPLIER_PRICES, headers)
-    others = [header for header in headers if guessed_field(SUPPLIER_PRICES, header) in (None, _NAMES_PRICE)]
+    others = [header for header in headers if guessed_field(SUPPLIER_PRICES, header) in (None, _PRICE_FIELD)]
     is_dated = not fields.isdisjoint(("valid_from", "year"))
-    return _NAMES_PRICE in fields and is_dated and _OF_INVOICES.isdisjoint(guessed_fields(INVOICES, others))
+    return _PRICE_FIELD in fields and is_dated and _OF_INVOICES.isdisjoint(guessed_fields(INVOICES, others))
 
 
 def prices_row(head: Sequence[Row], names: Sequence[str], options: Options) -> int | None:
@@ -159,13 +160,28 @@ def _with_dates_apart(table: Sequence[Line]) -> Sequence[Line]:
     return split
 
 
-def _with_a_unit_a_row(table: Sequence[Line], owner: str | None) -> Iterator[Line]:
-    """Yields a table's lines, once for each unit that they list. With no such column, `owner` is theirs."""
+def _titled_units(lines: Sequence[Line], names: Sequence[str]) -> dict[int, str | None]:
+    """By line number, the unit that the nearest title above it names, or else the sheet or the file."""
+    sheet_name, *_ = names
+    is_a_number = re.fullmatch(r"\d[\d./-]{3,}", sheet_name) and not years_in(sheet_name)
+    unit = sheet_name if is_a_number else owner_in([[name] for name in names], SUPPLIER_PRICES)
+    units = {}
+    for number, cells in lines:
+        if sum(map(bool, cells)) <= _MOST_TITLE_CELLS and not _year_columns(cells):
+            unit = owner_in([cells], SUPPLIER_PRICES) or unit
+        units[number] = unit
+    return units
+
+
+def _with_a_unit_a_row(table: Sequence[Line], owners: Mapping[int, str | None]) -> Iterator[Line]:
+    """Yields a table's lines, once for each unit that they list. With no such column, `owners` has theirs."""
     header, *body = table
     index = _index_of("consumer_unit", header.cells)
-    if index is None and owner:
+    if index is None and any(owners.values()):
         yield Line(header.number, [*header.cells, "UC"])
-        yield from (Line(number, [*cells, owner if any(cells) else ""]) for number, cells in body)
+        for number, cells in body:
+            owner = owners[number] if any(cells) else None
+            yield Line(number, [*cells, owner or ""])
         return
     yield header
     for number, cells in body:
@@ -190,15 +206,17 @@ def price_lines(lines: Sequence[Line], names: Sequence[str], options: Options) -
     header = lines[header_index]
     if _heads_prices(header.cells):
         cells = _named(header.cells)
-        index = _index_of(_NAMES_PRICE, cells) or 0
+        index = _index_of(_PRICE_FIELD, cells) or 0
         price = guess(SUPPLIER_PRICES.name, tidy(cells[index]))
         if price and not (price.sure or price.unit) and not options.mapping:
             cells[index] = _price_header([*titles, *(line.cells[index] for line in lines[header_index:])])
         table = [Line(header.number, cells), *lines[header_index + 1 :]]
     else:
         table = list(_years_down(lines, header_index, titles))
-    owner = options.unit or owner_in([*([name] for name in names), *title_rows], SUPPLIER_PRICES)
-    table = list(_with_a_unit_a_row(_with_dates_apart(table), owner))
+    owners = _titled_units(lines, names)
+    if options.unit:
+        owners = dict.fromkeys(owners, options.unit)
+    table = list(_with_a_unit_a_row(_with_dates_apart(table), owners))
     width = len(table[0].cells)
     above = [
         Line(line.number, padded([" ".join(filter(None, line.cells))], width))
