@@ -56,6 +56,9 @@ def test_a_total_that_holds_the_suppliers_bill_counts_it_once():
     analysis = result(a_year(total_brl=WIRES_BRL + 6200, supplier_brl=6200))
     assert analysis.audit.bill_brl_year == pytest.approx(12 * (WIRES_BRL + 6200))
     assert not analysis.audit.claims
+    assert codes(analysis.audit.invoices[0].remarks) == ["supplier_in_total"]
+    still_pays_te = result(a_year(total_brl=WIRES_BRL + 9500, supplier_brl=6200))
+    assert still_pays_te.audit.invoices[0].difference_brl == pytest.approx(9500)
 
 
 @pytest.mark.parametrize("icms_is_charged", [False, True])

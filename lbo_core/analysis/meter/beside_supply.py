@@ -13,7 +13,7 @@ from lbo_core.model.reference import Reference
 from lbo_core.model.supplier_prices import KWH_PER_MWH, contracted_on
 
 _SUPPLIER_DIFFERS = 0.05  # a supplier's bill that is this far from its price on record gets a remark
-_HOLDS_SUPPLIER = 0.1  # of the supplier's bill: a total that exceeds the wires by this nearly holds that bill
+_HOLDS_SUPPLIER = 0.05  # of the supplier's bill: how near to it the excess of a total that holds it must be
 
 
 def _is_nearer(invoice: Invoice, changed: Lines, lines: Lines) -> bool:
@@ -64,15 +64,13 @@ def supplier_remarks(invoice: Invoice, basis: Basis, unit: ConsumerUnit) -> list
     return []
 
 
-def with_supplier_once(invoice: Invoice, lines: Lines) -> Invoice:
-    """An invoice with the distributor's own total, where a sheet added the supplier's bill to it."""
+def without_supplier_in_total(invoice: Invoice, lines: Lines) -> Invoice | None:
+    """An invoice with the distributor's own total, if a sheet added the supplier's bill to it; or None."""
     if invoice.items or not (invoice.supplier_brl and invoice.total_brl):
-        return invoice
+        return None
     own_brl = invoice.total_brl - invoice.supplier_brl
     off_brl = abs(own_brl - (invoice.other_brl or 0) - sum(lines))
-    return (
-        invoice._replace(total_brl=own_brl) if off_brl < _HOLDS_SUPPLIER * invoice.supplier_brl else invoice
-    )
+    return invoice._replace(total_brl=own_brl) if off_brl < _HOLDS_SUPPLIER * invoice.supplier_brl else None
 
 
 def with_icms_on_offset(invoice: Invoice, lines: Lines, basis: Basis, unit: ConsumerUnit) -> Lines:

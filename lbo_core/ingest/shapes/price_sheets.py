@@ -6,7 +6,6 @@ its "R$/MWh" only in a title.
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate
 
 from lbo_core.ingest.cells.contract_years import LAST_CONTRACT_YEAR, read_year
 from lbo_core.ingest.cells.words import folded, is_missing, is_total, tidy, words
@@ -100,8 +99,9 @@ def _under_prices(years: dict[int, int], above: Row) -> dict[int, int]:
     """Of two runs of years, as of volumes and of prices, the one that the row above calls prices."""
     if len(set(years.values())) == len(years):
         return years
-    texts = [tidy(cell) for cell in above]
-    groups = list(accumulate(texts, lambda group, text: text or group))
+    groups: list[str] = []
+    for text in map(tidy, above):  # a merged cell has its text only in its first column
+        groups.append(groups[-1] if groups and not text else text)
     return {index: year for index, year in years.items() if _says_price(groups[index])} or years
 
 
