@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from datetime import timedelta
+from typing import NamedTuple
 
 import numpy as np
 
 from lbo_core.billing.bill import TINY_KWH, Extras, Usage
 from lbo_core.billing.prices import Prices
+from lbo_core.model.credits import CreditRoom
 from lbo_core.model.periods import length_days
 from lbo_core.model.records import Invoice
 from lbo_core.model.reference import BillingRules
@@ -16,6 +18,51 @@ from lbo_core.model.units import DAYS_PER_YEAR, Floats, Quantity
 ALL_OFFSET_SHARE = 0.98  # credits that offset this share of the kWh are taken to offset them all
 _ENDED_AFTER = 3  # invoices in a row with no credit
 _LAST_YEAR = timedelta(days=355)  # short of a year, so as to leave out the same month of the year before
+
+
+class CreditUse(NamedTuple):
+    """A unit's kWh in a mean month, as net metering sees them."""
+
+    total_kwh: float = 0.0
+    credits_kwh: float = 0.0  # that it used, as off-peak kWh
+    uncovered_kwh: float = 0.0  # that it paid for, beyond its minimum
+    open_kwh: float = 0.0  # the part of those off the peak
+
+
+class CreditTerms(NamedTuple):
+    """What a meter's credits cost, and what becomes of those that a saving frees. Money is with tax."""
+
+    uncovered_kwh: float  # of a month today; a saving frees credits only beyond these
+    used_kwh: tuple[float, ...]  # the credits of a month of today's use, in each year or in all
+    room: CreditRoom
+    lease_brl_month: float
+    lease_brl_kwh: float
+    is_part: bool = False  # they price one of the loads on a shared meter
+
+    @property
+    def gain_brl_kwh(self) -> float:
+        """What a freed credit gains at another unit, where a lease by the kWh is due on it again."""
+        return max(self.room.worth_brl_kwh - self.lease_brl_kwh, 0)
+
+    @property
+    def room_brl_year(self) -> float:
+        """The most that the meter's savings can take off other units' bills in a year."""
+        return 12 * self.room.kwh_month * self.gain_brl_kwh
+
+    def elsewhere_brl(self, used_kwh: Quantity, *, by_year: bool) -> Quantity:
+        """What other units save in a month if the meter uses these credits: gain × min(freed, room).
+
+        It is negative for more credits than today's. `by_year` says that the first axis is the year.
+
+        >>> terms = CreditTerms(0, (5000,), CreditRoom(800, 0.5), lease_brl_month=0, lease_brl_kwh=0)
+        >>> [float(terms.elsewhere_brl(kwh, by_year=False)) for kwh in (5000, 4400, 1000)]
+        [0.0, 300.0, 400.0]
+        """
+        if not (self.used_kwh and self.room_brl_year):
+            return 0.0
+        today_kwh = np.array(self.used_kwh)[:, None] if by_year else np.array(self.used_kwh[0])
+        room_kwh = self.room.kwh_month
+        return self.gain_brl_kwh * np.clip(today_kwh - used_kwh, -room_kwh, room_kwh)
 
 
 def credited(invoices: Sequence[Invoice]) -> list[Invoice]:
@@ -46,6 +93,28 @@ def minimum_kwh(prices: Prices, rules: BillingRules) -> float:
     return rules.group_b_least_kwh if prices.group_b else 0.0
 
 
+def credit_use(invoices: Sequence[Invoice], prices: Prices, rules: BillingRules) -> CreditUse:
+    """The mean month of those invoices that give their kWh: each sum / days × 365/12."""
+    with_kwh = [
+        invoice
+        for invoice in invoices
+        if not invoice.prints_no_energy and (invoice.total_kwh is not None or invoice.offset_kwh)
+    ]
+    if not with_kwh:
+        return CreditUse()
+    months = sum(map(length_days, with_kwh)) * 12 / DAYS_PER_YEAR
+    least_kwh = minimum_kwh(prices, rules)
+    total_kwh = credits_kwh = uncovered_kwh = open_kwh = 0.0
+    for invoice in with_kwh:
+        offset_kwh, offset_peak_kwh = invoice.offset_kwh or 0, invoice.offset_peak_kwh or 0
+        paid_kwh = max((invoice.total_kwh or 0) - least_kwh - offset_kwh, 0)
+        total_kwh += invoice.total_kwh or offset_kwh
+        credits_kwh += offset_kwh + offset_peak_kwh * (float(prices.peak_credits) - 1)
+        uncovered_kwh += paid_kwh
+        open_kwh += max(paid_kwh - max((invoice.peak_kwh or 0) - offset_peak_kwh, 0), 0)
+    return CreditUse(total_kwh / months, credits_kwh / months, uncovered_kwh / months, open_kwh / months)
+
+
 def monthly_credits_kwh(invoices: Sequence[Invoice], prices: Prices, rules: BillingRules) -> float:
     """The credits that a unit gets in a mean month, as off-peak kWh: offset kWh / days × 365/12.
 
@@ -56,8 +125,8 @@ def monthly_credits_kwh(invoices: Sequence[Invoice], prices: Prices, rules: Bill
     >>> from lbo_core.resources import reference
     >>> april = Invoice(date(2025, 4, 1), date(2025, 4, 30), energy_kwh=5000, offset_kwh=3600)
     >>> green = Prices("green", False, 0.4, 2.0, 0.4, 30, 0)
-    >>> monthly_credits_kwh([april], green, reference().billing_rules[0])
-    3650.0
+    >>> round(monthly_credits_kwh([april], green, reference().billing_rules[0]))
+    3650
     """
     with_credits = credited(invoices)
     if not with_credits:
@@ -68,15 +137,18 @@ def monthly_credits_kwh(invoices: Sequence[Invoice], prices: Prices, rules: Bill
     offsettable_kwh = sum(max((invoice.total_kwh or 0) - least_kwh, 0) for invoice in with_kwh)
     if offset_kwh >= ALL_OFFSET_SHARE * offsettable_kwh:
         return math.inf
-    offset_peak_kwh = sum(invoice.offset_peak_kwh or 0 for invoice in with_kwh)
-    credits_kwh = offset_kwh + offset_peak_kwh * (float(prices.peak_credits) - 1)
-    return credits_kwh / sum(map(length_days, with_kwh)) * DAYS_PER_YEAR / 12
+    return credit_use(with_credits, prices, rules).credits_kwh
 
 
 def _mean_month_kwh(kwh: Quantity) -> Floats:
     """The mean of the months along the last axis, kept above zero so that it can be a divisor."""
     mean_kwh = np.mean(kwh, -1, keepdims=True) if np.ndim(kwh) else kwh
     return np.asarray(np.maximum(mean_kwh, TINY_KWH))
+
+
+def credits_used_kwh(extras: Extras, prices: Prices) -> Floats:
+    """The credits that some offset kWh use in a mean month, as off-peak kWh. The months are the last axis."""
+    return _mean_month_kwh(extras.offset_kwh + extras.offset_peak_kwh * prices.peak_credits)
 
 
 def offsets(usage: Usage, credits_kwh: float, prices: Prices, rules: BillingRules) -> Extras:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from lbo_core.model import work_kinds
 from lbo_core.model.books import FlagBook, TariffBook
+from lbo_core.model.credits import CreditRoom
 from lbo_core.model.logs import MeterDays
 from lbo_core.model.records import (
     ConsumerUnit,
@@ -56,6 +57,8 @@ class MeterInputs:
     volumes: tuple[tuple[Production, ...], ...] = ()  # of each of its stations
     work_done_on: date | None = None  # the last at any of them
     works: tuple[Intervention, ...] = ()  # finished at any of them, oldest first
+    company: str = ""  # the same for all the names of its distributor
+    credit_room: CreditRoom | None = None  # only its stations' savings free credits, so only they are told it
 
     @property
     def contract_change(self) -> Intervention | None:
@@ -142,6 +145,7 @@ class StationInputs:
     meter_days: MeterDays | None = field(default=None, repr=False, compare=False)
     flags: FlagBook = _NO_FLAGS
     signed_unit: ConsumerUnit | None = None  # with its new terms, while `unit` has those of its records
+    credit_room: CreditRoom | None = None  # where its meter passes on the credits that a saving frees
 
     @property
     def shares_meter(self) -> bool:
@@ -182,6 +186,7 @@ class StationInputs:
             volumes=(self.production, *(neighbour.production for neighbour in self.neighbours)),
             work_done_on=_latest(work.done_on for work in works),
             works=tuple(sorted(works, key=lambda work: work.done_on or date.min)),
+            credit_room=self.credit_room,
         )
 
     @property

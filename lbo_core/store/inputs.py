@@ -15,15 +15,19 @@ from lbo_core.analysis.evidence.former_terms import under_their_terms
 from lbo_core.analysis.evidence.overlaps import invoices_once, volumes_once
 from lbo_core.analysis.evidence.printed_history import with_history
 from lbo_core.analysis.evidence.printed_terms import described_unit, with_printed_prices
+from lbo_core.analysis.meter.credits import rooms_of
+from lbo_core.billing.credits import credited
 from lbo_core.ingest.cells.words import words
 from lbo_core.model import kinds
 from lbo_core.model.bills import Item
 from lbo_core.model.books import FlagBook
+from lbo_core.model.credits import CreditRoom
 from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import ConsumerUnit, Intervention, Invoice, NetPrices, Production, Station
 from lbo_core.model.zeros import believed_invoices, believed_production, believed_unit
 from lbo_core.store.as_records import columns_in_use, load_records
 from lbo_core.store.current import station_units
+from lbo_core.store.distributors import company_of
 from lbo_core.store.sheet_prices import loans_by_distributor, net_prices
 from lbo_core.store.systems import linked_systems
 from lbo_core.store.tariff_books import load_books
@@ -185,8 +189,13 @@ def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None
     log_versions = _log_versions(cursor)
     sites_on = _by_unit(_load_own_records(cursor, today, station_ids, log_versions))
 
+    bare_meters = _load_bare_meters(cursor, today, only, sites_on)
+    companies = {
+        name: company_of(name) for name in {meter.unit.distributor or "" for meter in bare_meters.values()}
+    }
+
     meters = {}
-    for unit_id, meter in _load_bare_meters(cursor, today, only, sites_on).items():
+    for unit_id, meter in bare_meters.items():
         sites = sites_on.get(unit_id, [])
         stations = tuple(site.station for site in sites)
         meters[unit_id] = replace(
@@ -194,6 +203,7 @@ def load_meters(cursor: Cursor, today: date, only: Collection[str] | None = None
             stations=stations,
             meter_logs=_meter_logs(stations, log_versions),
             volumes=tuple(site.production for site in sites),
+            company=companies[meter.unit.distributor or ""],
         )
     return meters
 
@@ -222,6 +232,28 @@ def _load_own_records(
     ]
 
 
+def _credit_rooms(cursor: Cursor, today: date, meters: Iterable[MeterInputs]) -> dict[str, CreditRoom]:
+    """The room that other units have for freed credits, for those of some meters that pass theirs on.
+
+    It takes all the units of their distributors, which are loaded only where there is such a meter.
+    """
+    givers = [meter.unit for meter in meters if meter.unit.credits_shared and credited(meter.invoices)]
+    companies = {company_of(unit.distributor) for unit in givers if unit.distributor}
+    rooms = {unit.id: CreditRoom() for unit in givers if not unit.distributor}
+    if not companies:
+        return rooms
+    named = cursor.execute("""
+        SELECT distributor, list(DISTINCT consumer_unit) FROM (
+            SELECT distributor, consumer_unit FROM fleet_consumer_units
+            UNION SELECT distributor, consumer_unit FROM fleet_invoices
+        ) WHERE distributor NOTNULL GROUP BY distributor""").fetchall()
+    unit_ids = {unit for name, units in named if company_of(name) in companies for unit in units}
+    others = load_meters(cursor, today, unit_ids).values()
+    for company in companies:
+        rooms |= rooms_of([meter for meter in others if meter.company == company], resources.reference())
+    return rooms
+
+
 def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None) -> dict[str, StationInputs]:
     """The inputs of every station, or of those in `only`, by station id."""
     station_ids = None if only is None else stations_sharing_meters(cursor, only, ())
@@ -231,6 +263,7 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
     meters = _load_bare_meters(cursor, today, set(sites_on), sites_on)
     prices = tuple(chain.from_iterable(load_records(cursor, kinds.PRICES, None).values()))
     system_of = linked_systems(cursor)
+    credit_rooms = _credit_rooms(cursor, today, meters.values())
 
     def inputs_of(site: Neighbour) -> StationInputs:
         unit_id = site.station.consumer_unit
@@ -250,6 +283,7 @@ def load_inputs(cursor: Cursor, today: date, only: Collection[str] | None = None
                 (station.id, system_of[station.id]) for station in stations if station.id in system_of
             ),
             meter_logs=_meter_logs(stations, log_versions),
+            credit_room=credit_rooms.get(meter.unit.id),
         )
 
     return {site.station.id: inputs_of(site) for site in sites if only is None or site.station.id in only}

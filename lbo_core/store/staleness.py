@@ -18,6 +18,9 @@ from lbo_core.store.settings import keep_ranked_assumptions
 from lbo_core.store.sheet_prices import has_sheet_prices
 
 _MOST_TOUCHED = 1000  # stations and meters; beyond this it is as quick to look at all
+_STATIONS_THAT_PASS_CREDITS_ON = (
+    "SELECT station FROM fleet_stations JOIN fleet_consumer_units USING (consumer_unit) WHERE credits_shared"
+)
 
 
 class State(NamedTuple):
@@ -98,4 +101,6 @@ def touched_between(cursor: Cursor, old: State | None, new: State) -> Touched | 
     stations_on_units = cursor.execute(query).fetchall()
     units |= {unit for station, unit in stations_on_units if station in stations}
     stations |= {station for station, unit in stations_on_units if unit in units}
+    if units:  # any of them may take, or vie for, the credits that these stations' savings free
+        stations.update(fetch_column(cursor, _STATIONS_THAT_PASS_CREDITS_ON))
     return Touched(stations, units) if len(stations) + len(units) <= _MOST_TOUCHED else None

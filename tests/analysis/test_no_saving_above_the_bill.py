@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from lbo_core.analysis.decision.meter_and_stations import with_stations
+from lbo_core.analysis.meter.credits import rooms_of
 from lbo_core.analysis.meter.summary import analyse_meters
 from lbo_core.model.books import TariffBook
 from lbo_core.model.zeros import believed_invoices, believed_production
@@ -90,19 +91,28 @@ def damaged(inputs, seed):
     )
 
 
-@pytest.mark.parametrize("seed", some(range(600), 12))
-def test_nothing_saves_more_than_its_bill(seed, ready, fleet):
-    ready.demo(STATIONS, fleet.path)
-    facts = station_facts(database_at(fleet.path), f"syn-{seed % STATIONS + 1:05}")
-    inputs = damaged(facts.inputs, seed)
+def analysed(facts, inputs):
+    """The results of the stations on a meter, and the meter's line with those stations and without."""
     on_meter = [
         replace(facts, inputs=member, digest=facts.digest if member.station == inputs.station else None)
         for member in inputs.on_meter
     ]
-    stations = [result.summary for result in compute(on_meter)]
+    results = compute(on_meter)
     meters = [inputs.meter, replace(inputs.meter, stations=(), volumes=())]
     own, alone = (result.summary for result in analyse_meters(meters, facts.assumptions, facts.reference))
-    meter = with_stations(own, stations)
+    return results, with_stations(own, [result.summary for result in results]), alone
+
+
+def demo_station(ready, fleet, seed):
+    ready.demo(STATIONS, fleet.path)
+    return station_facts(database_at(fleet.path), f"syn-{seed % STATIONS + 1:05}")
+
+
+@pytest.mark.parametrize("seed", some(range(600), 12))
+def test_nothing_saves_more_than_its_bill(seed, ready, fleet):
+    facts = demo_station(ready, fleet, seed)
+    results, meter, alone = analysed(facts, damaged(facts.inputs, seed))
+    stations = [result.summary for result in results]
 
     for line in (meter, alone):
         assert (line.avoidable_brl_year or 0) <= (line.bill_brl_year or float("inf"))
@@ -114,3 +124,55 @@ def test_nothing_saves_more_than_its_bill(seed, ready, fleet):
         assert not (station.best and station.best.investment_brl and "disconnect" in meter.actions)
         if meter.bill_brl_year:
             assert station.bill_brl_year == pytest.approx(meter.bill_brl_year)
+
+
+def with_credits(inputs, rng):
+    """Credits pay for most of a station's meter, whose bills are then those that the tariff gives."""
+    share = rng.choice((0.7, 0.9, 0.97, 1))
+    invoices = tuple(
+        month._replace(
+            offset_kwh=share * month.total_kwh,
+            offset_peak_kwh=share * (month.peak_kwh or 0),
+            total_brl=None,
+            energy_brl=None,
+        )
+        for month in inputs.invoices
+    )
+    lease = rng.choice(({}, {}, {"lease_brl_kwh": 0.2}, {"lease_brl_month": 3000}))
+    unit = replace(inputs.unit, credits_shared=rng.choice((True, True, True, False, None)), **lease)
+    return replace(inputs, unit=unit, invoices=invoices)
+
+
+def taker_beside(meter, size):
+    """A unit with no station and no credits, which uses some times the energy of a meter."""
+    invoices = tuple(
+        month._replace(**times(month, ENERGIES, size), total_brl=None, energy_brl=None)
+        for month in meter.invoices
+    )
+    return replace(meter, unit=replace(meter.unit, id="taker"), invoices=invoices, stations=(), volumes=())
+
+
+@pytest.mark.parametrize("seed", some(range(160), 8))
+def test_with_credits_only_what_arises_at_other_units_passes_the_bill(seed, ready, fleet):
+    rng = random.Random(seed)
+    facts = demo_station(ready, fleet, seed)
+    inputs = with_credits(facts.inputs, rng)
+    takers = [taker_beside(facts.inputs.meter, rng.choice((0.05, 3)))] if rng.random() < 0.6 else []
+    room = rooms_of([inputs.meter, *takers], facts.reference).get(inputs.unit.id)
+    results, meter, alone = analysed(facts, replace(inputs, credit_room=room))
+    room_brl = 12 * room.kwh_month * room.worth_brl_kwh if room else 0
+    assert takers or not room_brl
+
+    for line in (meter, alone):
+        assert (line.avoidable_brl_year or 0) <= line.bill_brl_year
+        assert "saving_above_bill" not in str(line.conflicts)
+    most_brl = meter.bill_brl_year + room_brl
+    saving_brl = sum(result.summary.best.saving_brl_year for result in results if result.summary.best)
+    assert saving_brl <= most_brl
+    for result in results:
+        station = result.summary
+        assert "analysis_failed" not in str(station.lacking)
+        assert all(case.saving_brl_year <= most_brl for case in (*station.packages, *station.measures))
+        assert 12 * (getattr(result.prediagnosis, "saving_brl_month", None) or 0) <= most_brl
+        if saving_brl > meter.bill_brl_year:
+            assert "credits_above_bill" in [caution.code for caution in station.cautions]

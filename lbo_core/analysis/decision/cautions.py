@@ -16,7 +16,7 @@ from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.meter.notice_rules import notice_days, recent_changes
 from lbo_core.analysis.meter.quantities import last_year
 from lbo_core.analysis.money.account import Account
-from lbo_core.analysis.money.case_records import BusinessCase
+from lbo_core.analysis.money.case_records import Bills, BusinessCase
 from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.analysis.today.operation_records import Prediagnosis
@@ -99,6 +99,21 @@ def _terms_notices(facts: Facts, pricing: Pricing, part: BusinessCase) -> Iterat
         yield notice("one_peak_start", cost_brl=start_brl)
 
 
+def _saved_elsewhere(combiner: Combiner, station_index: int, package: Package) -> Iterator[Notice]:
+    """Says how much of a package's saving arises at other units, as a caution if it saves over the bill."""
+    shortlist = combiner.shortlists[station_index]
+    bills = package.bills
+    if bills is None and shortlist.load and (combination := package.combinations[station_index]):
+        bills = Bills(shortlist.load.account.today, shortlist.load.priced(combination).costs)
+    elsewhere_brl = bills.after.elsewhere_brl - bills.today.elsewhere_brl if bills else 0.0
+    if bills is None or elsewhere_brl < 1:
+        return
+    saving_brl = sum(part.saving_brl_year for part in package.parts)
+    bill_brl = shortlist.summary.bill_brl_year or bills.today.bill_brl[0]
+    code = "credits_above_bill" if saving_brl > bill_brl else "credits_saved_elsewhere"
+    yield notice(code, saving_brl=saving_brl, elsewhere_brl=elsewhere_brl, bill_brl=bill_brl)
+
+
 def _notices(combiner: Combiner, station_index: int, package: Package | None) -> Iterator[Notice]:
     """Yields every notice behind one station's figures under a package of measures, or with none."""
     shortlist = combiner.shortlists[station_index]
@@ -120,6 +135,8 @@ def _notices(combiner: Combiner, station_index: int, package: Package | None) ->
         yield from shortlist.load.notices
     if isinstance(facts.pricing, Pricing):
         yield from (remark for remark in facts.pricing.notices if remark.code.startswith(_PRICE_PREFIXES))
+    if package:
+        yield from _saved_elsewhere(combiner, station_index, package)
     yield from _cost_notices(facts, measures)
     yield from _offer_notices(offers, kinds)
     if account and package:

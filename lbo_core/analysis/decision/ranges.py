@@ -221,8 +221,10 @@ def _change_brl(load: MeteredLoad, combination: Combination, after: Costs, facto
     before_brl = scales_today.bill_brl(lines_today, factors.year)
     after_brl = scales_after.bill_brl(lines_after, factors.year)
     change_brl = before_brl - after_brl - (lines_today.total_brl - lines_after.total_brl)
-    if load.account.pricing.credits_kwh:  # no more can be saved than they leave to pay
-        change_brl = np.minimum(change_brl, after.bill_brl[0])
+    if terms := load.account.pricing.credit_terms:
+        # No more can be saved than credits leave to pay here, and than other units have room for.
+        most_brl = after.bill_brl[0] - 12 * terms.lease_brl_month + terms.room_brl_year
+        change_brl = np.minimum(change_brl, most_brl)
     contract_brl = (lines_today.demand_brl - lines_after.demand_brl) * (factors.demand - 1)
     return np.asarray(change_brl + contract_brl)
 

@@ -1,9 +1,8 @@
 """What each kind of record says about a station, before they are set side by side."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from math import isfinite
 
 from lbo_core.analysis.evidence import consumption
 from lbo_core.analysis.evidence.consumption import Consumption, tests_are_old
@@ -26,11 +25,13 @@ from lbo_core.analysis.evidence.pump_hours import (
 )
 from lbo_core.analysis.evidence.pump_tests import latest_tests
 from lbo_core.analysis.money.discounting import demand_growth
-from lbo_core.analysis.money.pricing import pricing_of
+from lbo_core.analysis.money.net_metering import for_part_of_meter, with_credits
+from lbo_core.analysis.money.pricing import flat_pricing, pricing_of
 from lbo_core.analysis.money.works import WorkCosts
 from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.billing.calendar import DAY_MIN, PEAK_MIN, working_day_share
 from lbo_core.billing.dated import projected_unit
+from lbo_core.billing.taxes import taxes_of
 from lbo_core.model import work_kinds
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.conventions import PLANNING, Conventions
@@ -200,10 +201,18 @@ class Sources:
     def pricing(self) -> Pricing | Lacking:
         """The tariff and terms under which the station's usage is billed."""
         pricing = pricing_of(self.meter, self.conventions, self.reference, whole_meter=not self.shares_meter)
-        # Credits that fall short of the meter's use might cover one station's, whose kWh would seem free.
-        if self.shares_meter and isinstance(pricing, Pricing) and isfinite(pricing.credits_kwh):
-            return replace(pricing, credits_kwh=0.0)
+        if self.shares_meter and isinstance(pricing, Pricing):
+            return for_part_of_meter(pricing)
         return pricing
+
+    def pricing_or_flat(self, brl_kwh: float, day: date) -> Pricing:
+        """The station's pricing or, with no tariff, one mean price for each kWh that credits leave to pay."""
+        if isinstance(self.pricing, Pricing):
+            return self.pricing
+        pricing = flat_pricing(brl_kwh, taxes_of(self.taxed_unit), day, self.reference)
+        if self.meter and self.conventions.bills_as_distributor:
+            pricing = with_credits(pricing, self.meter)
+        return for_part_of_meter(pricing) if self.shares_meter else pricing
 
     @property
     def lacking_price(self) -> Lacking:

@@ -13,14 +13,12 @@ from lbo_core.analysis.money import discounting
 from lbo_core.analysis.money.account import Account, Rebilled, yearly_kwh
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.case_records import BusinessCase
-from lbo_core.analysis.money.pricing import flat_pricing
 from lbo_core.analysis.money.yearly_bills import Pricing
 from lbo_core.analysis.today.operation_records import Prediagnosis
 from lbo_core.analysis.today.other_load import OtherLoad, steady_load
 from lbo_core.analysis.today.pumping import PumpingModel
 from lbo_core.billing.bill import Usage
 from lbo_core.billing.calendar import INTERMEDIATE_MIN, PEAK_MIN
-from lbo_core.billing.taxes import taxes_of
 from lbo_core.hydraulics.pumps import NEW_SHUTOFF_RATIO, hydraulic_kw, with_less_loss
 from lbo_core.model import measure_kinds
 from lbo_core.model.measure_kinds import Role
@@ -246,8 +244,7 @@ def _from_consumption(
     if isinstance(pricing, Lacking):
         if prediagnosis.mean_tariff_brl_kwh is None:
             return None
-        taxes = taxes_of(facts.taxed_unit)
-        pricing = flat_pricing(prediagnosis.mean_tariff_brl_kwh, taxes, prediagnosis.end, facts.reference)
+        pricing = facts.pricing_or_flat(prediagnosis.mean_tariff_brl_kwh, prediagnosis.end)
     if not consumption.monthly_kw:  # so no contract can be judged
         pricing = replace(pricing, as_measured=True, options=(pricing.current,))
     power_kw = _tested_power_kw(facts)

@@ -41,6 +41,9 @@ class Account:
     assumptions: Assumptions
     before_work: "Account | None" = None  # where `usage` includes finished work that no record shows yet
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "pricing", self.pricing.as_used_by(self.recorded.usage))
+
     @property
     def recorded(self) -> "Account":
         """The meter's bills as its records show them, without any work that is too new for those."""

@@ -27,6 +27,7 @@ class Costs:
     present_value_brl: float
     peak_start_brl: float | None = None  # as in `Terms`
     risk_brl: float = 0.0  # of each year's bill: what a new contract is expected to lose as demand moves
+    elsewhere_brl: float = 0.0  # what freed credits save at other units, which the bills are net of
 
     def terms(self, subgroup: str = "") -> Terms:
         """The contract under which these bills were priced."""

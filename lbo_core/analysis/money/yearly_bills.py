@@ -13,7 +13,7 @@ from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.money.outlook import Habits, outlook_of
 from lbo_core.billing.bill import Bill, Contract, Extras, Usage, monthly_bill
 from lbo_core.billing.contract import best_contract, best_contract_on_average
-from lbo_core.billing.credits import offsets
+from lbo_core.billing.credits import CreditTerms, credits_used_kwh, minimum_kwh, offsets
 from lbo_core.billing.prices import Prices, prices_of
 from lbo_core.billing.supply import CAPTIVE, Supply
 from lbo_core.billing.taxes import Taxes
@@ -50,6 +50,11 @@ def _demands_key(usage: Usage, prices: Prices) -> object:
     return prices, peak_kw.shape, peak_kw.tobytes(), offpeak_kw.shape, offpeak_kw.tobytes()
 
 
+def _net_brl_kwh(prices: Prices) -> Floats:
+    """The prices of a kWh before tax, in the simulator's order: off-peak, peak, intermediate."""
+    return np.array([prices.offpeak_brl_kwh, prices.peak_brl_kwh, prices.intermediate_brl_kwh])
+
+
 class _Advice(NamedTuple):
     """The contract to advise for a year of demands."""
 
@@ -71,7 +76,8 @@ class Pricing:
     contracted_peak_kw: float | None
     supply: Supply = CAPTIVE
     notices: tuple[Notice, ...] = ()
-    credits_kwh: float = 0.0  # of a month, where a kWh that is saved only leaves a credit unused
+    credits_kwh: float = 0.0  # of a month; infinite where they pay for all that they can
+    credit_terms: CreditTerms | None = None
     transformer_loss: float = 0.0  # what the bill adds to a usage
     habits: Habits = field(default_factory=Habits)
     duty_pumps: int = 1  # of all the meter's stations
@@ -91,6 +97,23 @@ class Pricing:
         """
         return replace(self, peak_is_measured=True, habits=Habits(seasonal=True))
 
+    def as_used_by(self, today: Usage) -> "Pricing":
+        """A copy of this pricing that counts freed credits from a usage that is shaped (years, months).
+
+        One load on a shared meter has the credits for all its kWh but those that the whole meter pays for.
+        """
+        terms = self.credit_terms
+        if terms is None:
+            return self
+        billed = self._with_transformer_loss(today)
+        credits_kwh = self.credits_kwh
+        if terms.is_part and math.isfinite(credits_kwh):
+            month_kwh = float(np.atleast_2d(billed.peak_kwh + billed.offpeak_kwh)[0].mean())
+            credits_kwh = max(month_kwh - minimum_kwh(self.current, self.rules) - terms.uncovered_kwh, 0)
+        used_kwh = credits_used_kwh(offsets(billed, credits_kwh, self.current, self.rules), self.current)
+        terms = terms._replace(used_kwh=tuple(used_kwh.ravel().tolist()))
+        return replace(self, credits_kwh=credits_kwh, credit_terms=terms)
+
     # Prices.
 
     def comparable_prices(self, book: TariffBook, subgroup: str, modality: str) -> Prices | None:
@@ -108,7 +131,8 @@ class Pricing:
     def taxed_brl_kwh(self, prices: Prices) -> Floats:
         """What one more kWh costs with tax, in the simulator's order: off-peak, peak, intermediate.
 
-        It is price × tax factor × (1 + transformer loss), less a credit's worth if credits offset every kWh.
+        It is price × tax factor × (1 + transformer loss). If credits offset every kWh, the price is what an
+        offset kWh still pays, plus what its credits would gain at another unit.
 
         >>> from lbo_core.resources import reference
         >>> green = Prices("green", False, 0.4, 2.0, 0.4, 30, 0)
@@ -117,12 +141,19 @@ class Pricing:
         >>> pricing.taxed_brl_kwh(green).tolist()
         [0.5, 2.5, 0.5]
         """
-        net_brl_kwh = np.array([prices.offpeak_brl_kwh, prices.peak_brl_kwh, prices.intermediate_brl_kwh])
-        gross_brl_kwh = net_brl_kwh * self.taxes.factor
+        gross_brl_kwh = _net_brl_kwh(prices) * self.taxes.factor
         if math.isinf(self.credits_kwh):
-            credit_brl_kwh = net_brl_kwh * prices.credit_worth - prices.fio_b_brl_kwh
-            gross_brl_kwh = np.maximum(gross_brl_kwh - credit_brl_kwh * self.taxes.credit_factor, 0)
+            gross_brl_kwh = self.offset_brl_kwh(prices)
+            if self.credit_terms and self.credit_terms.room_brl_year:
+                gross_brl_kwh += self.credit_terms.gain_brl_kwh * np.array([1, prices.peak_credits, 1])
         return np.asarray(gross_brl_kwh * (1 + self.transformer_loss))
+
+    def offset_brl_kwh(self, prices: Prices) -> Floats:
+        """What an offset kWh of each period still pays, with tax: fio B, ICMS, and a lease by the kWh."""
+        net_brl_kwh = _net_brl_kwh(prices)
+        credit_brl_kwh = (net_brl_kwh * prices.credit_worth - prices.fio_b_brl_kwh) * self.taxes.credit_factor
+        lease_brl_kwh = self.credit_terms.lease_brl_kwh if self.credit_terms else 0.0
+        return np.asarray(np.maximum(net_brl_kwh * self.taxes.factor - credit_brl_kwh, 0) + lease_brl_kwh)
 
     def peak_start_brl(self, prices: Prices, kw: float | None, peak_kw: float | None) -> float | None:
         """What one pump's start in the peak would cost, if the contract holds under half a pump there.
@@ -155,16 +186,34 @@ class Pricing:
         """The kWh of a usage that the meter's credits would offset. None if it has no credits."""
         return offsets(usage, self.credits_kwh, prices, self.rules) if self.credits_kwh else None
 
+    def _billed(
+        self, usage: Usage, contract: Contract | None, prices: Prices, *, by_year: bool
+    ) -> tuple[Bill, Quantity]:
+        """The monthly bills for a usage, and what its freed credits save other units, which they are net of.
+
+        That saving, and any lease, are in the line of the credits.
+        """
+        usage = self._with_transformer_loss(usage)
+        extras, terms = self.offsets(usage, prices), self.credit_terms
+        bill = monthly_bill(usage, contract, prices, self.taxes, self.rules, extras)
+        if not (extras and terms):
+            return bill, 0.0
+        elsewhere_brl = terms.elsewhere_brl(credits_used_kwh(extras, prices), by_year=by_year)
+        lease_brl = terms.lease_brl_month + terms.lease_brl_kwh * (extras.offset_kwh + extras.offset_peak_kwh)
+        added_brl = lease_brl - elsewhere_brl
+        bill = bill._replace(credit_brl=bill.credit_brl + added_brl, total_brl=bill.total_brl + added_brl)
+        return bill, elsewhere_brl
+
     def bill(self, usage: Usage, contract: Contract | None, prices: Prices) -> Bill:
         """Computes the monthly bills for some electricity use, with transformer loss, credits and taxes."""
-        usage = self._with_transformer_loss(usage)
-        return monthly_bill(usage, contract, prices, self.taxes, self.rules, self.offsets(usage, prices))
+        bill, _ = self._billed(usage, contract, prices, by_year=False)
+        return bill
 
     def costs(
         self, usage: Usage, contract: Contract | None, prices: Prices, assumptions: Assumptions
     ) -> Costs:
         """The yearly electricity bills, and their present value, for use that is shaped (years, months)."""
-        bill = self.bill(usage, contract, prices)
+        bill, elsewhere_brl = self._billed(usage, contract, prices, by_year=True)
         lines = (
             bill.total_brl,
             bill.energy_brl + bill.credit_brl,
@@ -193,6 +242,7 @@ class Pricing:
             bill_brl=tuple(total_brl.tolist()),
             present_value_brl=float(total_brl @ discount_factors(assumptions)),
             peak_start_brl=self.peak_start_brl(prices, kw, peak_kw),
+            elsewhere_brl=12 * float(np.asarray(elsewhere_brl).item(0)),
         )
 
     # Today's contract, and the cheapest.

@@ -9,6 +9,7 @@ from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.analysis.meter.spending.spending_records import KEEPS_OUT, Spending
 from lbo_core.analysis.routine.bills import is_in_use
+from lbo_core.analysis.routine.expiring import Expiring, expiring_credits
 from lbo_core.analysis.today.history.history_records import Verified
 from lbo_core.analysis.today.history.regression import LEAST_AFTER
 from lbo_core.model.follow_up import Action, Dismissal
@@ -24,6 +25,7 @@ KINDS = (
     "peak",
     "efficiency",
     "notice",
+    "credits",
     "verification",
     "records",
 )
@@ -41,7 +43,7 @@ _VERIFICATION_CODES = {None: "todo_verify", "not_yet_shown": "todo_not_shown", "
 
 
 class Item(NamedTuple):
-    """One thing to do. Its stake is a month's, or an overcharge's whole; None where it has no price."""
+    """One thing to do. Its stake is a month's, or all of a claim or of credits; None with no price."""
 
     kind: str
     subject: str  # a station's or a meter's id; "" for the whole fleet
@@ -164,6 +166,13 @@ def _contract_notice(meter: MeterSummary, today: date) -> Iterator[Item]:
         yield item._replace(due_on=due_on, cautions=meter.cautions)
 
 
+def _expiring_item(credits: Expiring) -> Item:
+    """A to-do item to find a use for a unit's credits before they expire."""
+    message = notice("todo_credits", reasons=(credits.when, credits.who))
+    first_month = credits.first_month
+    return Item("credits", credits.unit, credits.name, first_month, credits.worth_brl, message, first_month)
+
+
 def _verification(station: Summary, work: Verified, today: date) -> Iterator[Item]:
     """Yields a to-do item if a finished work's saving should have shown by today, and has not."""
     done_month = month_number(work.done_on)
@@ -188,7 +197,7 @@ def _station_items(station: Summary, today: date) -> Iterator[Item]:
 
 def items_of(
     stations: Iterable[Summary],
-    meters: Iterable[MeterSummary],
+    meters: Sequence[MeterSummary],
     planned: Mapping[str, Action],
     month: int | None,
     today: date,
@@ -215,6 +224,7 @@ def items_of(
                 items += _peak_use(meter, spending, planned.get(meter.unit))
     for meter, _ in billed:
         items += _overcharge(meter)
+    items += map(_expiring_item, expiring_credits(meters, today))
     worth_listing = (item for item in items if item.at_stake_brl is None or item.at_stake_brl >= _LEAST_BRL)
     return sorted(worth_listing, key=lambda item: (-(item.at_stake_brl or 0), item.key))
 

@@ -39,14 +39,42 @@ def _motor_kw(facts: Facts, used: Consumption, notices: list[Notice]) -> float:
     return motor_kw
 
 
+def _peak_share(facts: Facts, used: Consumption) -> float:
+    """The share of a station's energy in the peak: as recorded, or else that of an even load."""
+    return facts.even_peak_share if used.peak_share is None else used.peak_share
+
+
+def _offset_brl_kwh(pricing: Pricing, peak_share: float) -> float:
+    """What a mean kWh that credits offset still pays, before tax."""
+    offpeak_brl_kwh, peak_brl_kwh, _ = pricing.offset_brl_kwh(pricing.current) / pricing.taxes.factor
+    return float(peak_share * peak_brl_kwh + (1 - peak_share) * offpeak_brl_kwh)
+
+
+def _saving_brl(
+    facts: Facts, used: Consumption, saving_kwh: float, brl_kwh: float, notices: list[Notice]
+) -> float:
+    """What a month's saved kWh are worth, before tax. Beyond those that are paid for, they free credits."""
+    pricing = facts.pricing_or_flat(brl_kwh, used.end)
+    terms = pricing.credit_terms
+    if terms is None:
+        return saving_kwh * brl_kwh
+    notices.append(notice("credits_cover_part" if terms.uncovered_kwh else "credits_cover_all"))
+    freed_kwh = max(saving_kwh - terms.uncovered_kwh, 0)
+    own_brl = (saving_kwh - freed_kwh) * brl_kwh + freed_kwh * _offset_brl_kwh(
+        pricing, _peak_share(facts, used)
+    )
+    elsewhere_brl = min(freed_kwh, terms.room.kwh_month) * terms.gain_brl_kwh / float(pricing.taxes.factor)
+    if elsewhere_brl:
+        notices.append(notice("repair_saves_elsewhere", elsewhere_brl=elsewhere_brl))
+    return own_brl + elsewhere_brl
+
+
 def _mean_tariff_brl_kwh(facts: Facts, used: Consumption, notices: list[Notice]) -> float | None:
     """A kWh's mean price before tax: from the invoices' energy lines, the amounts paid, or the tariff."""
     pricing = facts.pricing
-    peak_share = facts.even_peak_share if used.peak_share is None else used.peak_share
+    peak_share = _peak_share(facts, used)
     if isinstance(pricing, Pricing) and pricing.credits_kwh == float("inf"):
-        notices.append(notice("credits_cover_all"))
-        offpeak_brl_kwh, peak_brl_kwh, _ = pricing.taxed_brl_kwh(pricing.current) / pricing.taxes.factor
-        return float(peak_share * peak_brl_kwh + (1 - peak_share) * offpeak_brl_kwh)
+        return _offset_brl_kwh(pricing, peak_share)
     if invoiced_brl_kwh := used.mean_tariff_brl_kwh or invoiced_tariff_brl_kwh(facts.inputs.invoices):
         return invoiced_brl_kwh
     if paid := facts.paid_price_brl_kwh:
@@ -161,7 +189,8 @@ def prediagnose(facts: Facts) -> Prediagnosis | Lacking:
     saving_kwh_month = saving_brl_month = extra_m3_month = at_target = None
     if rated and rated.rating != NOT_CREDIBLE:
         saving_kwh_month = _saving_kwh(used.energy_kwh, rated.efficiency, target) / used.months
-        saving_brl_month = None if price_brl_kwh is None else saving_kwh_month * price_brl_kwh
+        if price_brl_kwh is not None:
+            saving_brl_month = _saving_brl(facts, used, saving_kwh_month, price_brl_kwh, notices)
         extra_m3_month = max(used.volume_m3 * (target / rated.efficiency - 1), 0) / used.months
     if saving_kwh_month:
         target_kwh = used.energy_kwh - saving_kwh_month * used.months

@@ -13,6 +13,7 @@ from lbo_core.ingest.columns.headers import Target, guess, guessed_field
 from lbo_core.model.kinds import INVOICES, STATIONS, Column, Kind
 
 _BILLED = {*INVOICES.core, "peak_kw", "energy_brl", "offpeak_kw", "total_brl", "paid_brl"}
+_OF_CREDITS = {"credit_balance_kwh", "balance_part_kwh", "expiring_kwh"}  # a sheet may follow only these
 
 
 def _suits(column: Column, contents: Contents) -> bool:
@@ -82,7 +83,7 @@ def details_count(kind: Kind, headers: Sequence[str], fields: Collection[str], *
     They do only if the other columns make the kind possible. `complete` says that no required one is absent.
     """
     if kind.by_period:
-        return complete and not _BILLED.isdisjoint(fields)
+        return complete and not (_BILLED | _OF_CREDITS).isdisjoint(fields)
     if set(fields) == {"consumer_unit", "name"} and guess(STATIONS.name, headers[0]) == Target("name"):
         return False  # a list is of what it names first: these are stations, each with its meter
     named = (guessed_field(other, header) for other in (STATIONS, INVOICES) for header in headers)

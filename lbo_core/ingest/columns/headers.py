@@ -145,6 +145,8 @@ def _match(kind: Kind, header: str, *, numeric: bool = False) -> Target | None:
                 return Target(column.name, codes=_status_codes(header) if column.name == "pump_on" else None)
             if unit is None and (is_own_name or not (column.needs_unit or _needs_unit(kind, name))):
                 return Target(column.name)
+            if unit is not None and folded(unit) in column.unit_spellings:
+                return Target(column.name)
             if unit is not None and unit_factor(unit, column.unit) is not None:
                 return Target(column.name, unit)
             if is_own_name and unit and is_unit(unit) and f"({unit})" in header:

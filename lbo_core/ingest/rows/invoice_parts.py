@@ -17,6 +17,8 @@ _WHOLES: dict[str, list[tuple[str, ...]]] = {
     "reactive_gross_brl": [("reactive_part_brl",)],
     "reactive_kw": [("reactive_part_kw",)],
     "offset_kwh": [("offset_offpeak_kwh", "offset_peak_kwh")],
+    "credit_balance_kwh": [("balance_part_kwh",)],
+    "expiring_kwh": [("expiring_part_kwh",)],
     "pis_cofins_brl": [("pis_brl", "cofins_brl")],
     "pis_cofins_pct": [("pis_pct", "cofins_pct")],
 }

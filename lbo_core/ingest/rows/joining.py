@@ -70,7 +70,7 @@ def _invoices_figure(column: Column, figures: list[float]) -> float:
 
     An amount that every row repeats is the whole invoice's, and counts once.
     """
-    if column.adds_up and len(set(figures)) > 1:
+    if (column.adds_up or column.is_balance) and len(set(figures)) > 1:
         return round(sum(figures), 6)
     return min(figures) if column.unit is None else max(figures)
 

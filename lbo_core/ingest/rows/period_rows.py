@@ -18,6 +18,7 @@ from lbo_core.model.units import Bools, Floats
 
 _READING_SLACK_H = 4  # a reading is not taken at the same hour each day, so a day may have a little over 24
 _NAMES_AND_CLASS = {"name", "purpose", "distributor", "subgroup"}
+_OF_CREDITS = {"offset_kwh", "credit_balance_kwh", "expiring_kwh"}
 _CONTRACT = {"contracted_kw", "contracted_peak_kw"}
 _STAND_FOR_QUANTITIES = {*REGISTERS, "daily_volume_m3", "running_hours"}
 _MOST_PERIODS_NAMED = 8
@@ -31,7 +32,7 @@ def _has_readings(reader: Reader, values: Values) -> Bools:
     layout, kind = reader.layout, reader.kind
     repeated = set(_NAMES_AND_CLASS)
     if not layout.fields.isdisjoint(kind.core):  # without those, it may be a sheet of just such charges
-        repeated |= {"modality", "other_brl", *kind.details} - {"offset_kwh"}
+        repeated |= {"modality", "other_brl", *kind.details} - _OF_CREDITS
     mapped = {target.field for index, target in layout.targets.items() if layout.is_mapped(index)}
     readings = set(kind.values) - (repeated - mapped) - _CONTRACT
     filled = np.zeros(reader.size, np.bool_)

@@ -41,10 +41,12 @@ class Column:
 
     # In a file.
     needs_unit: bool = False  # it is commonly given in several units, so a header must say which
+    unit_spellings: tuple[str, ...] = ()  # that mean its own unit under its header, and under no other
     repeats: bool = False  # a file may have several such columns, which are added up
     unsigned: bool = False  # files write it with either sign, and mean the same
     detail: bool = False  # it is used where it can be read, and otherwise left out with a notice
     steady: bool = False  # a period's value holds for each of its days
+    is_balance: bool = False  # it is what stands at the period's end, so periods do not add up
     vague_label: bool = False  # sheets put other things under its label, so that label is no header
 
     # In the kind's form.
@@ -59,7 +61,7 @@ class Column:
     @property
     def adds_up(self) -> bool:
         """Whether this column is a quantity that sums over days, such as energy, money or water volume."""
-        return self.unit in ("kWh", "kvarh", "R$", "m³")
+        return self.unit in ("kWh", "kvarh", "R$", "m³") and not self.is_balance
 
     @property
     def conversion(self) -> Conversion | None:

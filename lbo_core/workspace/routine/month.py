@@ -23,13 +23,20 @@ _LONGEST_REASON = 300  # characters
 _DEMO_AFTER = timedelta(days=20)  # from the demo's last invoices to its today
 
 
+def fleets_today(origin: str | None, meters: Sequence[MeterSummary]) -> date:
+    """The day as of which a fleet is looked at: today, or in the demo a day just after its last invoices."""
+    last_invoiced_days = [meter.spending.last_day for meter in meters if meter.spending]
+    if origin == "synthetic" and last_invoiced_days:
+        return max(last_invoiced_days) + _DEMO_AFTER
+    return date.today()
+
+
 def this_month(
     database: Database, stations: Sequence[Summary], meters: Sequence[MeterSummary], today: date | None = None
 ) -> ThisMonth:
     """This month's list of what to do and the fleet's bill, from these summaries of stations and meters.
 
-    The demo's today is just after its last invoices. The sample's list is empty, as its studies are of
-    many different years.
+    The sample's list is empty, as its studies are of many different years.
     """
     with database.read() as cursor:
         origin = load_origin(cursor)
@@ -42,11 +49,7 @@ def this_month(
         )
     if origin == "sample":
         stations, meters = [], []
-    if origin == "synthetic" and today is None:
-        last_invoiced_days = [meter.spending.last_day for meter in meters if meter.spending]
-        if last_invoiced_days:
-            today = max(last_invoiced_days) + _DEMO_AFTER
-    return month_of(stations, meters, decided, assumptions, today or date.today())
+    return month_of(stations, meters, decided, assumptions, today or fleets_today(origin, meters))
 
 
 def fresh_month(database: Database, today: date | None = None) -> ThisMonth:

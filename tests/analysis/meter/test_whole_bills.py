@@ -174,7 +174,7 @@ def saved_brl(invoices, **unit):
         ({"offset_kwh": 15_000}, {}, 1200),
         ({"offset_kwh": 31_000}, {}, 0),
         ({"peak_kwh": 0, "offpeak_kwh": 0}, {}, 0),
-        ({"offset_kwh": 31_000}, {"credits_shared": True}, 1200),
+        ({"offset_kwh": 31_000}, {"credits_shared": True}, 0),
         ({"offset_kwh": 31_000}, {"icms": 0.2, "icms_on_offset": True}, 300),
         ({"offset_kwh": 31_000}, {"plant_applied_on": date(2023, 6, 1)}, 3000 * 0.05 * 0.3),
         ({"offset_kwh": 31_000}, {"plant_applied_on": date(2023, 1, 7)}, 0),
