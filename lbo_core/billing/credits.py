@@ -27,17 +27,19 @@ class CreditUse(NamedTuple):
     credits_kwh: float = 0.0  # that it used, as off-peak kWh
     uncovered_kwh: float = 0.0  # that it paid for, beyond its minimum
     open_kwh: float = 0.0  # the part of those off the peak
+    offset_peak_kwh: float = 0.0
 
 
 class CreditTerms(NamedTuple):
     """What a meter's credits cost, and what becomes of those that a saving frees. Money is with tax."""
 
     uncovered_kwh: float  # of a month today; a saving frees credits only beyond these
+    uncovered_peak_kwh: float  # the part of those in the peak
+    peak_first_kwh: float  # of the peak, that credits pay for before any off it
     used_kwh: tuple[float, ...]  # the credits of a month of today's use, in each year or in all
     room: CreditRoom
     lease_brl_month: float
     lease_brl_kwh: float
-    is_part: bool = False  # they price one of the loads on a shared meter
 
     @property
     def gain_brl_kwh(self) -> float:
@@ -54,7 +56,7 @@ class CreditTerms(NamedTuple):
 
         It is negative for more credits than today's. `by_year` says that the first axis is the year.
 
-        >>> terms = CreditTerms(0, (5000,), CreditRoom(800, 0.5), lease_brl_month=0, lease_brl_kwh=0)
+        >>> terms = CreditTerms(0, 0, 0, (5000,), CreditRoom(800, 0.5), lease_brl_month=0, lease_brl_kwh=0)
         >>> [float(terms.elsewhere_brl(kwh, by_year=False)) for kwh in (5000, 4400, 1000)]
         [0.0, 300.0, 400.0]
         """
@@ -62,7 +64,7 @@ class CreditTerms(NamedTuple):
             return 0.0
         today_kwh = np.array(self.used_kwh)[:, None] if by_year else np.array(self.used_kwh[0])
         room_kwh = self.room.kwh_month
-        return self.gain_brl_kwh * np.clip(today_kwh - used_kwh, -room_kwh, room_kwh)
+        return np.asarray(self.gain_brl_kwh * np.clip(today_kwh - used_kwh, -room_kwh, room_kwh))
 
 
 def credited(invoices: Sequence[Invoice]) -> list[Invoice]:
@@ -112,7 +114,10 @@ def credit_use(invoices: Sequence[Invoice], prices: Prices, rules: BillingRules)
         credits_kwh += offset_kwh + offset_peak_kwh * (float(prices.peak_credits) - 1)
         uncovered_kwh += paid_kwh
         open_kwh += max(paid_kwh - max((invoice.peak_kwh or 0) - offset_peak_kwh, 0), 0)
-    return CreditUse(total_kwh / months, credits_kwh / months, uncovered_kwh / months, open_kwh / months)
+    peak_kwh = sum(invoice.offset_peak_kwh or 0 for invoice in with_kwh)
+    return CreditUse._make(
+        kwh / months for kwh in (total_kwh, credits_kwh, uncovered_kwh, open_kwh, peak_kwh)
+    )
 
 
 def monthly_credits_kwh(invoices: Sequence[Invoice], prices: Prices, rules: BillingRules) -> float:
@@ -151,12 +156,15 @@ def credits_used_kwh(extras: Extras, prices: Prices) -> Floats:
     return _mean_month_kwh(extras.offset_kwh + extras.offset_peak_kwh * prices.peak_credits)
 
 
-def offsets(usage: Usage, credits_kwh: float, prices: Prices, rules: BillingRules) -> Extras:
+def offsets(
+    usage: Usage, credits_kwh: float, prices: Prices, rules: BillingRules, peak_first_kwh: float = 0.0
+) -> Extras:
     """The kWh of a usage that a month's credits would offset, off the peak and in it.
 
-        off-peak share = min(credits / mean off-peak kWh, 1)
+        off-peak share = min(credits not kept for the peak / mean off-peak kWh, 1)
         peak share     = min(credits left / `prices.peak_credits` / mean peak kWh, 1)
 
+    Those for `peak_first_kwh` are kept for the peak, as a plant's output offsets its own period first.
     Credits carry over between the months along the last axis. They never pay for group B's minimum.
 
     >>> from lbo_core.resources import reference
@@ -170,8 +178,11 @@ def offsets(usage: Usage, credits_kwh: float, prices: Prices, rules: BillingRule
     offpeak_kwh = usage.offpeak_kwh * share_above_minimum
     peak_kwh = usage.peak_kwh * share_above_minimum
     mean_offpeak_kwh = _mean_month_kwh(offpeak_kwh)
-    left_for_peak_kwh = np.maximum(credits_kwh - mean_offpeak_kwh, 0) / prices.peak_credits
+    mean_peak_kwh = _mean_month_kwh(peak_kwh)
+    kept_kwh = np.minimum(peak_first_kwh, mean_peak_kwh) * prices.peak_credits
+    for_offpeak_kwh = np.clip(credits_kwh - kept_kwh, 0, mean_offpeak_kwh)
+    for_peak_kwh = (credits_kwh - for_offpeak_kwh) / prices.peak_credits
     return Extras(
-        offset_kwh=offpeak_kwh * np.minimum(credits_kwh / mean_offpeak_kwh, 1),
-        offset_peak_kwh=peak_kwh * np.minimum(left_for_peak_kwh / _mean_month_kwh(peak_kwh), 1),
+        offset_kwh=offpeak_kwh * (for_offpeak_kwh / mean_offpeak_kwh),
+        offset_peak_kwh=peak_kwh * np.minimum(for_peak_kwh / mean_peak_kwh, 1),
     )

@@ -100,16 +100,19 @@ def page_of(text):
     ("text", "expected"),
     [
         (
-            "geracao: saldo kwh: 1.234,50, saldo a expirar em 30 dias kwh: 0,00,\nsaldo a expirar em 60 dias kwh: 80,00,",
+            "geracao: saldo kwh: 1.234,50, saldo a expirar em 30 dias kwh: 0,00,\n"
+            "saldo a expirar em 60 dias kwh: 80,00,",
             (1234.5, 80, date(2025, 6, 1)),
         ),
         ("scee saldo kwh: p=4,00, fp=900,00,\nhr=6,00, hi=0,00, rateio 100%", (910, None, None)),
         (
-            "saldo em energia da instalacao: convencional 640,0000 kwh\nsaldo a expirar proximo mes: 0,0000 kwh",
+            "saldo em energia da instalacao: convencional 640,0000 kwh\n"
+            "saldo a expirar proximo mes: 0,0000 kwh",
             (640, 0, date(2025, 5, 1)),
         ),
         (
-            "scee saldo acumulado ponta 3, saldo acumulado f ponta 700, saldo a expirar proximo\nmes f ponta 55.",
+            "scee saldo acumulado ponta 3, saldo acumulado f ponta 700, "
+            "saldo a expirar proximo\nmes f ponta 55.",
             (703, 55, date(2025, 5, 1)),
         ),
         (

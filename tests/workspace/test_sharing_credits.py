@@ -114,7 +114,7 @@ def test_expiring_credits_are_on_the_meters_page_and_in_the_months_list(add, fle
     (item,) = (item for item in fleet.todo()["items"] if item["kind"] == "credits")
     assert (item["consumer_unit"], item["due_on"]) == ("uc-a", expiry.isoformat())
     assert item["at_stake_brl"] == pytest.approx(2500 * 0.8)
-    assert "Unit office could use" in item["message"]
+    assert "Another unit (office) could use" in item["message"]
     (row,) = Page("meters", "pt", fleet).rows("expiring-credits")
     assert all(text in row for text in ("uc-a", "Na fatura", "office"))
     assert "Créditos a expirar" in Page("month", "pt", fleet).text

@@ -18,8 +18,12 @@ def with_credits(pricing: Pricing, meter: MeterInputs) -> Pricing:
     if not credits_kwh:
         return pricing
     use = credit_use(credited(meter.invoices), pricing.current, pricing.rules)
+    if math.isinf(credits_kwh):
+        use = use._replace(uncovered_kwh=0.0, open_kwh=0.0)
     terms = CreditTerms(
-        uncovered_kwh=0.0 if math.isinf(credits_kwh) else use.uncovered_kwh,
+        uncovered_kwh=use.uncovered_kwh,
+        uncovered_peak_kwh=use.uncovered_kwh - use.open_kwh,
+        peak_first_kwh=use.offset_peak_kwh,
         used_kwh=(use.credits_kwh,) if use.credits_kwh else (),
         room=meter.credit_room or CreditRoom(),
         lease_brl_month=meter.unit.lease_brl_month or 0.0,
@@ -36,7 +40,7 @@ def for_part_of_meter(pricing: Pricing) -> Pricing:
     """
     if pricing.credit_terms is None:
         return pricing
-    terms = pricing.credit_terms._replace(used_kwh=(), lease_brl_month=0.0, is_part=True)
+    terms = pricing.credit_terms._replace(used_kwh=(), lease_brl_month=0.0)
     credits_kwh = math.inf if math.isinf(pricing.credits_kwh) else 0.0
     return replace(pricing, credits_kwh=credits_kwh, credit_terms=terms)
 

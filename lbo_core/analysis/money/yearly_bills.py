@@ -50,6 +50,11 @@ def _demands_key(usage: Usage, prices: Prices) -> object:
     return prices, peak_kw.shape, peak_kw.tobytes(), offpeak_kw.shape, offpeak_kw.tobytes()
 
 
+def _first_mean_month(kwh: Quantity) -> float:
+    """The mean month of the first year, of some energy that is shaped (years, months)."""
+    return float(np.atleast_2d(kwh)[0].mean())
+
+
 def _net_brl_kwh(prices: Prices) -> Floats:
     """The prices of a kWh before tax, in the simulator's order: off-peak, peak, intermediate."""
     return np.array([prices.offpeak_brl_kwh, prices.peak_brl_kwh, prices.intermediate_brl_kwh])
@@ -100,18 +105,25 @@ class Pricing:
     def as_used_by(self, today: Usage) -> "Pricing":
         """A copy of this pricing that counts freed credits from a usage that is shaped (years, months).
 
-        One load on a shared meter has the credits for all its kWh but those that the whole meter pays for.
+        Its first year is left to pay for as many kWh as the invoices are. So neither a model that errs, nor
+        one load on a shared meter, can save the tariff on kWh that credits pay for.
         """
         terms = self.credit_terms
         if terms is None:
             return self
-        billed = self._with_transformer_loss(today)
-        credits_kwh = self.credits_kwh
-        if terms.is_part and math.isfinite(credits_kwh):
-            month_kwh = float(np.atleast_2d(billed.peak_kwh + billed.offpeak_kwh)[0].mean())
-            credits_kwh = max(month_kwh - minimum_kwh(self.current, self.rules) - terms.uncovered_kwh, 0)
-        used_kwh = credits_used_kwh(offsets(billed, credits_kwh, self.current, self.rules), self.current)
-        terms = terms._replace(used_kwh=tuple(used_kwh.ravel().tolist()))
+        billed, prices = self._with_transformer_loss(today), self.current
+        credits_kwh, peak_kwh = self.credits_kwh, terms.peak_first_kwh
+        if math.isfinite(credits_kwh):
+            paid_offpeak_kwh = (
+                minimum_kwh(prices, self.rules) + terms.uncovered_kwh - terms.uncovered_peak_kwh
+            )
+            peak_kwh = max(_first_mean_month(billed.peak_kwh) - terms.uncovered_peak_kwh, 0)
+            offpeak_kwh = _first_mean_month(billed.offpeak_kwh) - paid_offpeak_kwh
+            # Where the off-peak falls short of what is paid for, the rest of that is in the peak.
+            peak_kwh = max(peak_kwh + min(offpeak_kwh, 0), 0)
+            credits_kwh = max(offpeak_kwh, 0) + peak_kwh * float(prices.peak_credits)
+        used_kwh = credits_used_kwh(offsets(billed, credits_kwh, prices, self.rules, peak_kwh), prices)
+        terms = terms._replace(used_kwh=tuple(used_kwh.ravel().tolist()), peak_first_kwh=peak_kwh)
         return replace(self, credits_kwh=credits_kwh, credit_terms=terms)
 
     # Prices.
@@ -184,7 +196,10 @@ class Pricing:
 
     def offsets(self, usage: Usage, prices: Prices) -> Extras | None:
         """The kWh of a usage that the meter's credits would offset. None if it has no credits."""
-        return offsets(usage, self.credits_kwh, prices, self.rules) if self.credits_kwh else None
+        if not self.credits_kwh:
+            return None
+        peak_first_kwh = self.credit_terms.peak_first_kwh if self.credit_terms else 0.0
+        return offsets(usage, self.credits_kwh, prices, self.rules, peak_first_kwh)
 
     def _billed(
         self, usage: Usage, contract: Contract | None, prices: Prices, *, by_year: bool

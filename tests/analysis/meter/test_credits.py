@@ -120,8 +120,8 @@ def saved_brl(inputs, saved_kwh, shared=None, *, today_kwh=12_100, growth=0.0, p
         (well(), None, 0),
         (well(), CreditRoom(1000, 0.5), 1000 * 0.5),
         (well(), CreditRoom(9000, 0.5), 3000 * 0.5),
-        (well(readings={"offset_kwh": 11_000}), None, 1030 * 0.8),
-        (well(readings={"offset_kwh": 11_000}), CreditRoom(9000, 0.5), 1030 * 0.8 + 1970 * 0.5),
+        (well(readings={"offset_kwh": 11_000}), None, 1000 * 0.8),
+        (well(readings={"offset_kwh": 11_000}), CreditRoom(9000, 0.5), 1000 * 0.8 + 2000 * 0.5),
         (well(lease_brl_month=5000), None, 0),
         (well(lease_brl_kwh=0.3), None, 3000 * 0.3),
         (well(lease_brl_kwh=0.3), CreditRoom(1000, 0.5), 2000 * 0.3 + 1000 * 0.5),
@@ -129,7 +129,7 @@ def saved_brl(inputs, saved_kwh, shared=None, *, today_kwh=12_100, growth=0.0, p
     ],
 )
 def test_a_saving_is_worth_what_it_spares_here_and_at_the_takers(inputs, shared, month_brl):
-    assert saved_brl(inputs, 3000, shared)[0] == pytest.approx(month_brl, abs=1)
+    assert saved_brl(inputs, 3000, shared)[0] == pytest.approx(month_brl, rel=0.003, abs=1e-6)
 
 
 @pytest.mark.parametrize("today_kwh", [9000, 15_000])
@@ -142,6 +142,12 @@ def test_the_room_holds_in_every_year_however_far_the_model_is_from_the_invoices
 def test_one_load_on_a_shared_meter_saves_no_more_than_the_meter_pays_for():
     inputs = well(readings={"offset_kwh": 11_000})
     assert saved_brl(inputs, 3000, today_kwh=6000, part=True)[0] == pytest.approx(800, rel=0.005)
+
+
+def test_credits_stay_in_the_peak_where_the_invoices_show_them():
+    invoices = a_year(offset_kwh=27_900, offset_peak_kwh=900)
+    lines = result(invoices).contract.current.lines
+    assert lines.energy_brl + lines.credit_brl == pytest.approx(12 * (3000 * 0.4 + 100 * 2.0), rel=0.04)
 
 
 def test_a_new_contract_is_priced_after_credits_even_where_they_are_shared():
