@@ -69,6 +69,22 @@ def test_with_no_tariff_a_well_saves_no_more_than_its_bill(add, fleet):
     assert 0 < repair_brl(fleet) <= 12 * 400
 
 
+def test_with_no_tariff_two_wells_on_one_meter_save_no_more_than_its_bill(add, fleet):
+    totals = "consumer_unit,start,end,total_brl\n" + "".join(f"uc-a,{period},400\n" for period in PERIODS)
+    unit, _, station, volumes = well("a")
+    *_, second, its_volumes = well("b")
+    add(
+        unit,
+        invoices("uc-a", 24_000, 23_500),
+        totals,
+        station,
+        volumes,
+        second.replace("uc-b", "uc-a"),
+        its_volumes,
+    )
+    assert 0 < repair_brl(fleet, "a") + repair_brl(fleet, "b") <= 12 * 400 + 0.01
+
+
 def test_a_change_at_a_taker_recomputes_the_saving_and_the_page_says_where_it_arises(add, fleet):
     add(TARIFFS, *well("a"))
     alone_brl = repair_brl(fleet)

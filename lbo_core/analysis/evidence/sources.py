@@ -25,7 +25,7 @@ from lbo_core.analysis.evidence.pump_hours import (
 )
 from lbo_core.analysis.evidence.pump_tests import latest_tests
 from lbo_core.analysis.money.discounting import demand_growth
-from lbo_core.analysis.money.net_metering import for_part_of_meter, with_credits
+from lbo_core.analysis.money.net_metering import for_one_of, for_part_of_meter, with_credits
 from lbo_core.analysis.money.pricing import flat_pricing, pricing_of
 from lbo_core.analysis.money.works import WorkCosts
 from lbo_core.analysis.money.yearly_bills import Pricing
@@ -212,7 +212,7 @@ class Sources:
         pricing = flat_pricing(brl_kwh, taxes_of(self.taxed_unit), day, self.reference)
         if self.meter and self.conventions.bills_as_distributor:
             pricing = with_credits(pricing, self.meter)
-        return for_part_of_meter(pricing) if self.shares_meter else pricing
+        return for_one_of(pricing, 1 + len(self.inputs.neighbours)) if self.shares_meter else pricing
 
     @property
     def lacking_price(self) -> Lacking:

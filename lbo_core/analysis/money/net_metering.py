@@ -45,6 +45,22 @@ def for_part_of_meter(pricing: Pricing) -> Pricing:
     return replace(pricing, credits_kwh=credits_kwh, credit_terms=terms)
 
 
+def for_one_of(pricing: Pricing, stations: int) -> Pricing:
+    """The pricing of one of a meter's stations, where no tariff lets them be billed together.
+
+    Their savings are then simply added, so each has an equal part of the kWh paid for, and of the room.
+    """
+    terms = pricing.credit_terms
+    if terms is None:
+        return pricing
+    terms = terms._replace(
+        uncovered_kwh=terms.uncovered_kwh / stations,
+        uncovered_peak_kwh=terms.uncovered_peak_kwh / stations,
+        room=terms.room._replace(kwh_month=terms.room.kwh_month / stations),
+    )
+    return for_part_of_meter(replace(pricing, credit_terms=terms))
+
+
 def credit_notices(meter: MeterInputs, tariff: Tariff, pricing: Pricing) -> Iterator[Notice]:
     """Notices of what a saved kWh is worth at a meter that has credits."""
     terms = pricing.credit_terms
