@@ -213,5 +213,6 @@ def show_meter(visit: Visit, unit: str, *, titled: bool = False) -> None:
         ui.paragraph(power_factor_advice(result.power_factor, say))
     if isinstance(study, ContractStudy) and study.free_market:
         free_market.show_one(visit, study.free_market)
+    free_market.show_prices(visit, meter.unit)
     if recent_invoices:
         _show_audit(visit, result, unit)

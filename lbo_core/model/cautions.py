@@ -10,6 +10,7 @@ CAUTIONS = {
     "cut_recently": "distributor",
     "changed_recently": "distributor",
     "cut_adds_reactive": "distributor",
+    "credits_above_bill": "credits",
     "tariff_outdated": "tariff",
     "discount_left_out": "tariff",
     "fio_b_unknown": "tariff",
@@ -81,6 +82,10 @@ NOTES = frozenset(
         "credits_cover_all",
         "credits_cover_part",
         "credits_used_elsewhere",
+        "credits_saved_elsewhere",
+        "credits_have_no_taker",
+        "credits_may_be_shared",
+        "credits_leased",
         "discount_ended",
     }
 )

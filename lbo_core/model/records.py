@@ -124,6 +124,8 @@ class ConsumerUnit:
     supply_contract: str | None = None  # the name by which it shares a supplier's prices with other units
     name: str | None = None
     purpose: str | None = None  # water, sewage or other
+    lease_brl_month: float | None = None  # of a plant, with tax
+    lease_brl_kwh: float | None = None  # for each kWh that its credits offset
     # These are not stored: they come from the dated tax rates, and from the unit's invoices.
     prices_lapsed_on: date | None = None  # the last day of its latest tariff, if that has passed
     cbs_ibs: float | None = None
@@ -306,6 +308,9 @@ class Invoice(NamedTuple):
     access_key: str | None = None
     name: str | None = None  # its unit's
     purpose: str | None = None
+    credit_balance_kwh: float | None = None  # after this invoice
+    expiring_kwh: float | None = None  # the next of those credits to expire
+    expiring_on: date | None = None  # any day of the month in which they do
     net_prices: NetPrices | None = None
     items: tuple[Item, ...] = ()
     printed_on: date | None = None  # for a month of a printed history: the start of the invoice that has it

@@ -29,6 +29,7 @@ from lbo_core.store.as_records import columns_in_use, load_records
 from lbo_core.store.current import station_units
 from lbo_core.store.distributors import company_of
 from lbo_core.store.sheet_prices import loans_by_distributor, net_prices
+from lbo_core.store.supplier_prices import SupplierPrices
 from lbo_core.store.systems import linked_systems
 from lbo_core.store.tariff_books import load_books
 
@@ -112,10 +113,11 @@ def _load_bare_meters(
 ) -> dict[str, MeterInputs]:
     """Each meter's unit, invoices, tariffs, flags and tax rates, without its stations."""
     invoices = _load_invoices(cursor, unit_ids)
+    supplier_prices = SupplierPrices(cursor)
     units = []
     for (stored_unit,) in load_records(cursor, kinds.CONSUMER_UNITS, unit_ids).values():
         stored_invoices = invoices.get(stored_unit.id, ())
-        unit = described_unit(stored_unit, stored_invoices)
+        unit = supplier_prices.given_to(described_unit(stored_unit, stored_invoices), stored_invoices)
         works = (work for site in sites_on.get(unit.id, ()) for work in site.interventions)
         invoices[unit.id] = believed_invoices(under_their_terms(stored_invoices, unit, works), unit)
         units.append(believed_unit(unit, invoices[unit.id]))

@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.model.kinds import CONSUMER_UNITS, ID_FIELDS, INVOICES, KINDS, STATIONS, TAX_RATES
+from lbo_core.model.kinds import (
+    CONSUMER_UNITS,
+    ID_FIELDS,
+    INVOICES,
+    KINDS,
+    STATIONS,
+    SUPPLIER_PRICES,
+    TAX_RATES,
+)
 from lbo_core.store.edits import mark_of
 from lbo_core.store.ledger.records import entries
 from lbo_core.store.ledger.sql import fetch_column, fetch_value, has_rows
@@ -70,7 +78,11 @@ def set_finished(cursor: Cursor, subject: str, state: State | None) -> None:
 def _may_affect_others(cursor: Cursor, kind_names: Collection[str]) -> bool:
     """Whether importing these kinds of file can change results of stations and meters they do not mention."""
     for name in kind_names:
-        if name not in KINDS or name == TAX_RATES.name or KINDS[name].first_key not in ID_FIELDS:
+        if (
+            name not in KINDS
+            or KINDS[name] in (TAX_RATES, SUPPLIER_PRICES)
+            or KINDS[name].first_key not in ID_FIELDS
+        ):
             return True
     # One unit's prices are lent to others.
     if (INVOICES.name in kind_names or CONSUMER_UNITS.name in kind_names) and has_sheet_prices(cursor):

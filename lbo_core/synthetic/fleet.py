@@ -20,6 +20,7 @@ from lbo_core.synthetic.meters import meter_rows
 from lbo_core.synthetic.months import DAYS
 from lbo_core.synthetic.records import Row, demand_curve_rows, production_rows, station_row
 from lbo_core.synthetic.running import Load, past_of
+from lbo_core.synthetic.solar import solar_office_rows
 from lbo_core.synthetic.tariffs import flag_rows, tariff_rows
 from lbo_core.synthetic.truth import truth_of
 from lbo_core.synthetic.works import intervention_rows, price_rows
@@ -118,6 +119,9 @@ def synthetic_sources(stations: int, seed: int = 0) -> list[Source]:
             np.random.default_rng((seed, 1, _FREE_MARKET_STREAM))
         ).items():
             tables[kind_name] += rows
+        unit, invoices = solar_office_rows()
+        tables["consumer_units"].append(unit)
+        tables["invoices"] += invoices
     tables |= {"flags": flag_rows(), "tariffs": tariff_rows(), "prices": price_rows()}
     csv_files = [_as_csv_file(kind_name, rows) for kind_name, rows in tables.items() if rows]
     return [*csv_files, Source(EXAMPLE_MODEL.name, EXAMPLE_MODEL)]

@@ -152,10 +152,10 @@ def advice_against_bill(
     """A notice if the advice starts from a year that costs far more than the one that was billed.
 
     The audit uses each invoice's own contract and prices, and the advice uses today's. So a slip in today's
-    shows only here. A year that is priced before its credits is no such slip.
+    shows only here.
     """
     bill_brl = reviewed.audit.bill_brl_year
-    if not bill_brl or reviewed.audit.idle or (meter.unit.credits_shared and credited(meter.invoices)):
+    if not bill_brl or reviewed.audit.idle:
         return ()
     if isinstance(study, ContractStudy):
         priced_brl = study.yearly(study.current.total_brl)

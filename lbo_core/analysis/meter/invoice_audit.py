@@ -11,6 +11,7 @@ from lbo_core.analysis.meter.beside_supply import (
     with_icms_on_offset,
     with_other_lines,
     with_supplier,
+    without_supplier_in_total,
 )
 from lbo_core.analysis.meter.line_audit import Context, checked, icms_on_unused_brl, is_icms
 from lbo_core.analysis.meter.meter_records import CONTRACT_GUESSED, ROUNDING_BRL, Audited, Check, Lines
@@ -106,18 +107,21 @@ def _audited(
     remarks = [notice("on_test")] if basis.on_test else []
     if invoice.printed_on:
         remarks.append(notice("from_history", month=invoice.printed_on.isoformat()))
+    if own := without_supplier_in_total(invoice, lines):
+        invoice = own
+        remarks.append(notice("supplier_in_total"))
 
     checks: list[Check] = []
     if invoice.items:
         lines, checks = checked(invoice.items, lines, basis, _context_of(meter, invoice, basis, reference))
     elif lines.credit_brl and invoice.total_brl and unit.icms_on_offset is None and not unit.credit_worth:
-        lines = with_icms_on_offset(invoice, lines, basis)
+        lines = with_icms_on_offset(invoice, lines, basis, unit)
     supplier_apart_brl = 0.0
     if basis.free:
         lines, supplier_apart_brl = with_supplier(invoice, lines, basis, unit)
     if supplier_apart_brl:
         remarks.append(notice("supplier_apart"))
-    if invoice.supplier_brl:
+    if basis.free:
         remarks += supplier_remarks(invoice, basis, unit)
     if invoice.other_brl or unit.public_body:
         lines = with_other_lines(invoice, lines, basis, unit, reference)

@@ -6,8 +6,10 @@ from typing import Literal, NamedTuple, Self
 
 from lbo_core.analysis.meter.spending.spending_records import Spending
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.credits import CreditStanding
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.periods import length_days
+from lbo_core.model.supplier_prices import ContractEnd
 from lbo_core.model.terms import Terms
 from lbo_core.model.units import highest_known
 
@@ -342,6 +344,8 @@ class MeterSummary:
     purpose: str | None = None
     notes: tuple[Notice, ...] = ()  # what explains the advice
     conflicts: tuple[Notice, ...] = ()  # records that disagree; nothing is then advised or claimed
+    supply_end: ContractEnd | None = None  # of its contract in the free market
+    credits: CreditStanding | None = None
 
     def set_aside(self, conflicts: tuple[Notice, ...]) -> "MeterSummary":
         """A copy of a meter's line that keeps what it paid, and drops all that rests on doubted records."""
@@ -358,6 +362,7 @@ class MeterSummary:
             name=self.name,
             purpose=self.purpose,
             conflicts=conflicts,
+            supply_end=self.supply_end,
         )
 
     @property

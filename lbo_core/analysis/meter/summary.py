@@ -9,6 +9,8 @@ from lbo_core.analysis.meter.advising import is_repaid
 from lbo_core.analysis.meter.audit import audit
 from lbo_core.analysis.meter.conflicts import advice_against_bill, conflicts_in
 from lbo_core.analysis.meter.contract import study_contracts
+from lbo_core.analysis.meter.credits import with_standing
+from lbo_core.analysis.meter.lease import with_lease
 from lbo_core.analysis.meter.meter_records import (
     Audit,
     Claim,
@@ -21,12 +23,14 @@ from lbo_core.analysis.meter.meter_records import (
 )
 from lbo_core.analysis.meter.power_factor import study_power_factor
 from lbo_core.analysis.meter.spending.review import spending_of
+from lbo_core.billing.supply import is_free
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import TariffBook
 from lbo_core.model.cautions import CAUTIONS, NOTES
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice
 from lbo_core.model.reference import Reference
+from lbo_core.model.supplier_prices import contract_end
 
 _Action: TypeAlias = Literal["contract", "capacitors", "disconnect"]
 _CAUTIONS = {*CAUTIONS, "demand_changed"}  # a station's package rests on more than that step
@@ -136,12 +140,15 @@ def _result(
         change=_contract_change(study) if study and best else None,
         name=meter.unit.name,
         purpose=meter.unit.purpose,
+        supply_end=contract_end(meter.unit.supplier_prices) if is_free(meter.unit) else None,
     )
     result = MeterResult(summary, audited, contract, power_factor)
     conflicts = conflicts_in(meter, reviewed, reference) or advice_against_bill(
         meter, reviewed, contract, sum(savings.values())
     )
-    return _set_aside(result, conflicts, meter, assumptions, reference) if conflicts else result
+    if conflicts:
+        result = _set_aside(result, conflicts, meter, assumptions, reference)
+    return with_lease(with_standing(result, meter, reference), meter, reviewed)
 
 
 def analyse_meters(

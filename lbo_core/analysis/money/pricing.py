@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
+from lbo_core.analysis.money.net_metering import with_credits
 from lbo_core.analysis.money.outlook import habits_of
 from lbo_core.analysis.money.pricing_notices import price_sources, record_doubts
+from lbo_core.analysis.money.supplier_contract import under_contract
 from lbo_core.analysis.money.yearly_bills import Pricing
-from lbo_core.billing.credits import monthly_credits_kwh
 from lbo_core.billing.dated import invoice_taxes, latest_day, projected_unit
 from lbo_core.billing.prices import Prices, open_modalities, prices_of
 from lbo_core.billing.supply import Supply, is_free, rules_for, supply_on
@@ -45,7 +46,7 @@ def _supply_ahead(meter: MeterInputs, unit: ConsumerUnit, reference: Reference) 
     free = is_free(unit)
     if free and unit.free_market_brl_kwh is None:
         unit = replace(unit, free_market_brl_kwh=_supplier_brl_kwh(meter, reference))
-    return supply_on(unit, latest_day(meter), reference, free=free)
+    return under_contract(supply_on(unit, latest_day(meter), reference, free=free), meter)
 
 
 def _no_tariff(meter: MeterInputs, unit: ConsumerUnit) -> Notice:
@@ -106,7 +107,6 @@ def pricing_of(
 
     rules = rules_for(reference.rules_on(tariff.valid_from), unit.phases)
     as_distributor = conventions.bills_as_distributor
-    counts_credits = as_distributor and not unit.credits_shared
     pricing = Pricing(
         prices_on=tariff.valid_from,
         current=current,
@@ -117,13 +117,14 @@ def pricing_of(
         contracted_kw=_contracted_kw(meter, unit, "contracted_kw"),
         contracted_peak_kw=_contracted_kw(meter, unit, "contracted_peak_kw"),
         supply=supply,
-        credits_kwh=monthly_credits_kwh(meter.invoices, current, rules) if counts_credits else 0.0,
         transformer_loss=(unit.transformer_loss or 0.0) if as_distributor else 0.0,
         habits=habits_of(meter.invoices, meter.load_changed_on),
         is_bound=conventions.withholds_measures and meter.binding_change is not None,
         duty_pumps=max(sum(station.duty_pumps or 1 for station in meter.stations), 1),
         peak_is_measured=not as_distributor or peak_is_measured(meter.invoices[-12:]),
     )
+    if as_distributor:
+        pricing = with_credits(pricing, meter)
     options, not_priced = _open_prices(pricing, meter.book, tariff.subgroup) if whole_meter else ([], [])
     if not whole_meter:
         notices.append(notice("shared_meter"))

@@ -1,10 +1,10 @@
 """The notices that go with a meter's pricing: what it assumes, and where its prices come from."""
 
-import math
 from collections.abc import Iterator
 
+from lbo_core.analysis.money.net_metering import credit_notices
+from lbo_core.analysis.money.supplier_contract import contract_notices
 from lbo_core.analysis.money.yearly_bills import Pricing
-from lbo_core.billing.credits import credited
 from lbo_core.billing.supply import DISCOUNTS_ENDED, keeps_discount
 from lbo_core.model.bills import amount_of
 from lbo_core.model.inputs import MeterInputs
@@ -47,11 +47,7 @@ def price_sources(meter: MeterInputs, tariff: Tariff, pricing: Pricing) -> Itera
         yield notice("discount_left_out")
     if supply.supplier_brl_kwh == 0:
         yield notice("supplier_price_unknown")
+    yield from contract_notices(meter, supply)
     if unit.free_market_discount and not keeps_discount(unit):
         yield notice("discount_ended", day=DISCOUNTS_ENDED.isoformat())
-    if pricing.credits_kwh:
-        yield notice("credits_cover_all" if math.isinf(pricing.credits_kwh) else "credits_cover_part")
-        if supply.fio_b_share and tariff.fio_b_brl_kwh is None:
-            yield notice("fio_b_unknown")
-    elif unit.credits_shared and credited(meter.invoices):
-        yield notice("credits_used_elsewhere")
+    yield from credit_notices(meter, tariff, pricing)

@@ -11,6 +11,7 @@ import numpy as np
 from lbo_core.analysis.money.case_records import Costs
 from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.money.outlook import Habits, outlook_of
+from lbo_core.analysis.money.supplier_contract import prices_by_year
 from lbo_core.billing.bill import Bill, Contract, Extras, Usage, monthly_bill
 from lbo_core.billing.contract import best_contract, best_contract_on_average
 from lbo_core.billing.credits import CreditTerms, credits_used_kwh, minimum_kwh, offsets
@@ -228,7 +229,8 @@ class Pricing:
         self, usage: Usage, contract: Contract | None, prices: Prices, assumptions: Assumptions
     ) -> Costs:
         """The yearly electricity bills, and their present value, for use that is shaped (years, months)."""
-        bill, elsewhere_brl = self._billed(usage, contract, prices, by_year=True)
+        yearly_prices = prices_by_year(prices, self.supply, assumptions)
+        bill, elsewhere_brl = self._billed(usage, contract, yearly_prices, by_year=True)
         lines = (
             bill.total_brl,
             bill.energy_brl + bill.credit_brl,

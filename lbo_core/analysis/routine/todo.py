@@ -10,6 +10,7 @@ from lbo_core.analysis.meter.meter_records import MeterSummary
 from lbo_core.analysis.meter.spending.spending_records import KEEPS_OUT, Spending
 from lbo_core.analysis.routine.bills import is_in_use
 from lbo_core.analysis.routine.expiring import Expiring, expiring_credits
+from lbo_core.analysis.routine.renewals import renewals
 from lbo_core.analysis.today.history.history_records import Verified
 from lbo_core.analysis.today.history.regression import LEAST_AFTER
 from lbo_core.model.follow_up import Action, Dismissal
@@ -26,6 +27,7 @@ KINDS = (
     "efficiency",
     "notice",
     "credits",
+    "renewal",
     "verification",
     "records",
 )
@@ -137,7 +139,8 @@ def _overcharge(meter: MeterSummary) -> Iterator[Item]:
     """Yields one to-do item to claim back all that a meter's invoices overcharge, if any do."""
     if claim := meter.claim:
         code = "todo_overcharge" if claim.is_sure else "todo_overcharge_guessed"
-        message = notice(code, count=claim.invoices, month=claim.last_start.isoformat())
+        amounts = {"doubling_brl": claim.refund.doubling_brl, "refund_brl": claim.refund.total_brl}
+        message = notice(code, count=claim.invoices, month=claim.last_start.isoformat(), **amounts)
         yield _meter_item(meter, "overcharge", claim.last_start, claim.total_brl, message)
 
 
@@ -225,6 +228,8 @@ def items_of(
     for meter, _ in billed:
         items += _overcharge(meter)
     items += map(_expiring_item, expiring_credits(meters, today))
+    for meter, last_day, month_brl, message in renewals(meters, month, today):
+        items.append(_meter_item(meter, "renewal", last_day, month_brl, message)._replace(due_on=last_day))
     worth_listing = (item for item in items if item.at_stake_brl is None or item.at_stake_brl >= _LEAST_BRL)
     return sorted(worth_listing, key=lambda item: (-(item.at_stake_brl or 0), item.key))
 

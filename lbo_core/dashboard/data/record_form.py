@@ -23,6 +23,7 @@ from lbo_core.model.kinds import (
     PRICES,
     PRODUCTION,
     STATIONS,
+    SUPPLIER_PRICES,
     TARIFFS,
     TAX_RATES,
     Kind,
@@ -32,7 +33,17 @@ from lbo_core.reports.imports.field_words import value_text
 from lbo_core.store.current import known_ids, stored_rows
 from lbo_core.workspace.results.stations import station_facts, station_result
 
-_KINDS_OFFERED = (STATIONS, CONSUMER_UNITS, INVOICES, PRODUCTION, INTERVENTIONS, PRICES, TARIFFS, TAX_RATES)
+_KINDS_OFFERED = (
+    STATIONS,
+    CONSUMER_UNITS,
+    INVOICES,
+    PRODUCTION,
+    INTERVENTIONS,
+    PRICES,
+    TARIFFS,
+    TAX_RATES,
+    SUPPLIER_PRICES,
+)
 _PARAMETERS = {"station": "id", "consumer_unit": "unit"}  # of the URL, for each field that holds an id
 
 

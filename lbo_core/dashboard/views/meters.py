@@ -7,6 +7,7 @@ import streamlit as st
 from lbo_core.analysis.meter.meter_records import MeterSummary, Refund
 from lbo_core.analysis.routine.bills import yearly_bill_brl
 from lbo_core.dashboard import free_market, ui
+from lbo_core.dashboard.fleet.expiring_credits import show_expiring
 from lbo_core.dashboard.fleet.ranking_table import PAGE_SIZE
 from lbo_core.dashboard.guide import offer_demo
 from lbo_core.dashboard.meter import show_meter
@@ -129,4 +130,5 @@ def show(visit: Visit) -> None:
     has_results = any(meter.bill_brl_year or meter.findings for meter in meters)
     if has_results or (meters and visit.origin != "sample"):
         _show_list(visit, meters)
+        show_expiring(visit, meters)
         free_market.show_all(visit, meters)

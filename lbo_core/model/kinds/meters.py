@@ -31,6 +31,7 @@ _PEAK_DEMAND = Column("peak_kw", "number", "kW", 0, 500_000)
 _OFFPEAK_DEMAND = Column("offpeak_kw", "number", "kW", 0, 500_000)
 _REACTIVE_ENERGY = Column("reactive_kwh", "number", "kvarh", 0, 1e9)
 _ACCESS_KEY = Column("access_key", "id")
+_CREDITS = Column("credit_balance_kwh", "number", "kWh", 0, 1e9, detail=True, is_balance=True)
 
 
 def _net_price(name: str) -> Column:
@@ -79,6 +80,10 @@ CONSUMER_UNITS = Kind(
         replace(_NAME, group="identity"),
         replace(_PURPOSE, group="identity"),
         Column("supply_contract", "id", group="free_market"),
+        Column(
+            "lease_brl_month", "number", "R$", 0, 1e8, unit_spellings=("r$/mes", "r$/month"), group="credits"
+        ),
+        Column("lease_brl_kwh", "number", "R$/kWh", 0, 5, group="credits"),
     ),
     input_only=(_TARIFF_CLASS,),
 )
@@ -171,6 +176,9 @@ INVOICES = Kind(
         replace(_NAME, steady=True),
         replace(_PURPOSE, steady=True),
         *map(_net_price, records.NetPrices._fields),
+        replace(_CREDITS, group="invoice"),
+        replace(_CREDITS, name="expiring_kwh", group="invoice"),
+        Column("expiring_on", "date", detail=True, group="invoice"),
     ),
     input_only=(
         *PERIOD_INPUTS,
@@ -193,6 +201,8 @@ INVOICES = Kind(
         Column("reactive_part_brl", "number", "R$", 0, 1e9, detail=True, repeats=True),
         Column("reactive_part_kw", "number", "kW", 0, 500_000, detail=True, repeats=True),
         Column("offset_offpeak_kwh", "number", "kWh", 0, 1e9, detail=True, unsigned=True),
+        replace(_CREDITS, name="balance_part_kwh", repeats=True),
+        replace(_CREDITS, name="expiring_part_kwh", repeats=True),
         Column("charge_brl", "number", "R$", -1e9, 1e9, detail=True, repeats=True),
         Column("deduction_brl", "number", "R$", 0, 1e9, detail=True, repeats=True, unsigned=True),
         Column("icms_brl", "number", "R$", 0, 1e9, detail=True),

@@ -38,7 +38,18 @@ ALTER TABLE interventions ADD COLUMN former_peak_kw DOUBLE;
 
 
 -- Credits from net metering.
+ALTER TABLE consumer_units ADD COLUMN lease_brl_month DOUBLE;
+ALTER TABLE consumer_units ADD COLUMN lease_brl_kwh DOUBLE;
+ALTER TABLE invoices ADD COLUMN credit_balance_kwh DOUBLE;
+ALTER TABLE invoices ADD COLUMN expiring_kwh DOUBLE;
+ALTER TABLE invoices ADD COLUMN expiring_on DATE;
 
 
 -- Suppliers in the free market.
+ALTER TABLE consumer_units ADD COLUMN supply_contract VARCHAR;
+CREATE TABLE supplier_prices (
+    batch INTEGER NOT NULL, consumer_unit VARCHAR, supply_contract VARCHAR, valid_from DATE NOT NULL,
+    valid_to DATE, price_brl_mwh DOUBLE, supplier VARCHAR,
+    file_row INTEGER, first_batch INTEGER, first_row INTEGER
+);
 

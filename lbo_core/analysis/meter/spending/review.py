@@ -11,6 +11,7 @@ from lbo_core.analysis.evidence.metered import caught_up_volumes
 from lbo_core.analysis.meter.findings import missing_months
 from lbo_core.analysis.meter.invoice_audit import Compared
 from lbo_core.analysis.meter.spending.causes import causes_of
+from lbo_core.analysis.meter.spending.contracted_energy import at_contracted_prices
 from lbo_core.analysis.meter.spending.forecast import forecast_of
 from lbo_core.analysis.meter.spending.itemising import Spent, by_month
 from lbo_core.analysis.meter.spending.spending_records import BillChange, LastBill, Spending
@@ -111,5 +112,7 @@ def spending_of(
         gaps=_gaps(billed, last_month),
         last=_last_bill(months),
         changes=tuple(_changes(meter, months)),
-        forecast=forecast_of(meter, months, assumptions),
+        forecast=at_contracted_prices(
+            meter, months, lambda paid: forecast_of(meter, paid, assumptions), assumptions, reference
+        ),
     )

@@ -11,6 +11,7 @@ from typing import Any
 from lbo_core.ingest.invoices.access_key import distributor_of
 from lbo_core.ingest.invoices.nf3e import quantities, taxes
 from lbo_core.ingest.invoices.nf3e.codes import MEASURE
+from lbo_core.ingest.invoices.nf3e.credits import credit_figures
 from lbo_core.ingest.invoices.nf3e.elements import Node, as_float
 from lbo_core.ingest.invoices.nf3e.history import read_history
 from lbo_core.ingest.invoices.nf3e.lines import Line, read_lines
@@ -128,7 +129,7 @@ def read_invoice(invoice: Node, key: str) -> Printed:
     nodes = [line for month in invoice.all("NFdet")[-1:] for line in month.all("det/detItem")]
     if len(nodes) > _MAX_LINES:
         raise FleetError(notice("xml_too_many_lines", limit=_MAX_LINES))
-    figures = _heading(invoice, key, nodes)
+    figures = _heading(invoice, key, nodes) | credit_figures(invoice)
     problems: list[Notice] = []
     notices = [notice("xml_partly_free")] if invoice.text("acessante/tpAcesso") in _PARTLY_FREE else []
     try:

@@ -17,6 +17,7 @@ from lbo_core.ingest.invoices.pdf.terms import is_group_a, terms_of
 from lbo_core.ingest.invoices.pdf.totals import Bill, bill_of
 from lbo_core.ingest.invoices.printed import Document, Printed, without_blanks
 from lbo_core.ingest.invoices.proving import proved
+from lbo_core.ingest.invoices.suppliers import is_suppliers_invoice
 from lbo_core.ingest.invoices.wording import label
 from lbo_core.model.notice import Notice, notice
 
@@ -157,6 +158,8 @@ def _without_cover(candidates: list[_Candidate]) -> list[_Candidate]:
 def read_pages(pages: Iterable[Page]) -> Document:
     """Reads a PDF's invoices, each proved or with its problems, or says why the PDF has none."""
     candidates = _without_cover([_Candidate(part, _best_reading(part)) for part in parts_of(pages)])
+    if is_suppliers_invoice(" ".join(page.plain for part, _ in candidates for page in part.pages)):
+        return Document(problems=(notice("pdf_of_a_supplier"),), is_invoice=False)
     if invoices := tuple(printed for part, printed in candidates if _is_an_invoice(part, printed)):
         return Document(invoices)
     text = "".join(page.plain.strip() for part, _ in candidates for page in part.pages)
