@@ -14,6 +14,8 @@ from lbo_core.billing.prices import PRICE_FIELDS, Prices, prices_of
 from lbo_core.billing.supply import CAPTIVE, Supply
 from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
 from lbo_core.model.books import FlagBook, TariffBook
+from lbo_core.model.buyers import PRESUMED_BUYER
+from lbo_core.model.conventions import PLANNING, Conventions
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import Lacking, Notice, notice
 from lbo_core.model.periods import first_day, month_number
@@ -24,6 +26,8 @@ FIRST_FLAG = date(2015, 1, 1)  # there were no tariff flags before this
 _DAY = timedelta(days=1)
 _A_YEAR = timedelta(days=365)
 _TRIAL_CBS = 0.01  # invoices of 2026 print up to this, and charge none
+_ISSUED_WITHIN = timedelta(days=31)  # of an invoice's last day
+_UNCUT_SHARE = 0.9  # of the standard CBS: a rate above this has had no public body's cut
 _MOST_PIS_COFINS = 0.0925  # the most that an unknown rate of PIS/COFINS is taken to explain
 
 
@@ -130,7 +134,7 @@ def period_flag_brl_kwh(flags: FlagBook, start: date, end: date) -> float | None
     return mean_brl_kwh
 
 
-def _rate_on(rates: Sequence[TaxRate], name: str, undated: float | None, day: date) -> Any:
+def rate_in_force(rates: Sequence[TaxRate], name: str, undated: float | None, day: date) -> Any:
     """The value of one tax field on a day: the unit's dated one, or its `undated` one, or the fleet's."""
     if not rates:
         return undated
@@ -143,31 +147,42 @@ def _rate_on(rates: Sequence[TaxRate], name: str, undated: float | None, day: da
     return getattr(max(usable, key=lambda rate: rate.valid_from), name)
 
 
+def _entered_cbs(rates: Sequence[TaxRate], day: date, reference: Reference) -> float | None:
+    """The rate of CBS on record for a day, or None. The trial rate of the year before it began is none."""
+    real = [rate for rate in rates if rate.valid_from >= reference.cbs_from or (rate.cbs or 0) > _TRIAL_CBS]
+    cbs: float | None = rate_in_force(real, "cbs", None, day)
+    return cbs
+
+
 def unit_on(
     unit: ConsumerUnit, rates: Sequence[TaxRate], day: date, reference: Reference, due_on: date | None = None
 ) -> ConsumerUnit:
     """The unit with the tax rates of one day. CBS and IBS take the place of PIS/COFINS once they are due.
 
     If no CBS rate was entered, it takes the default rates of `due_on`, unless it has no tax on record at all.
+    A public body's are cut.
     """
     if not rates and day < reference.cbs_from:
         return unit
-    icms = _rate_on(rates, "icms", unit.icms, day)
-    pis_cofins = _rate_on(rates, "pis_cofins", unit.pis_cofins, day)
-    cbs = _rate_on(rates, "cbs", None, day)
+    icms = rate_in_force(rates, "icms", unit.icms, day)
+    pis_cofins = rate_in_force(rates, "pis_cofins", unit.pis_cofins, day)
+    cbs = _entered_cbs(rates, day, reference)
     if due_on is None or cbs is not None:
         due_on = day
     has_no_tax = cbs is None and not (icms or pis_cofins)
     if due_on < reference.cbs_from or has_no_tax:
         is_unchanged = (icms, pis_cofins) == (unit.icms, unit.pis_cofins)
         return unit if is_unchanged else replace(unit, icms=icms, pis_cofins=pis_cofins)
-    ibs = _rate_on(rates, "ibs", None, day)
-    if cbs is None:
-        cbs = reference.rate_on("cbs", due_on)
-    if ibs is None:
-        ibs = reference.rate_on("ibs", due_on)
-    icms_on_cbs = _rate_on(rates, "icms_on_cbs", None, day)
-    return replace(unit, icms=icms, pis_cofins=0.0, cbs_ibs=cbs + ibs, icms_on_cbs=icms_on_cbs)
+
+    def entered_or_default(name: str) -> float:
+        entered: float | None = rate_in_force(rates, name, None, day)
+        return reference.rate_on(name, due_on) if entered is None else entered
+
+    cbs_ibs = (reference.rate_on("cbs", due_on) if cbs is None else cbs) + entered_or_default("ibs")
+    if unit.buyer == "public":
+        cbs_ibs *= 1 - entered_or_default("public_cut")
+    icms_on_cbs = rate_in_force(rates, "icms_on_cbs", unit.icms_on_cbs, day)
+    return replace(unit, icms=icms, pis_cofins=0.0, cbs_ibs=cbs_ibs, icms_on_cbs=icms_on_cbs)
 
 
 def latest_day(meter: MeterInputs) -> date:
@@ -188,48 +203,75 @@ def _unpriced_move_day(meter: MeterInputs) -> date | None:
     return unit.free_market_from if isinstance(as_captive, Prices) and isinstance(as_free, Lacking) else None
 
 
-def projected_unit(meter: MeterInputs, reference: Reference) -> tuple[ConsumerUnit, list[Notice]]:
+def projected_unit(
+    meter: MeterInputs, reference: Reference, conventions: Conventions = PLANNING
+) -> tuple[ConsumerUnit, list[Notice]]:
     """A copy of a meter's consumer unit with the tax rates and market by which future bills are priced.
 
-    It comes with a notice of each of those terms that is in doubt.
+    The rates are the last on record, however old its invoices are. It comes with a notice of each of those
+    terms that is in doubt.
     """
-    unit, notices = _with_last_rates(meter, reference)
+    if conventions.takes_taxes_ahead:
+        unit = unit_ahead(with_terms_ahead(meter, reference), date.max, reference)
+        notices = list(_cut_missing(meter, reference))
+    else:
+        as_anyone = with_terms_ahead(replace(meter, unit=replace(meter.unit, buyer="other")), reference)
+        unit = unit_on(as_anyone.unit, as_anyone.tax_rates, date.max, reference, due_on=latest_day(meter))
+        notices = []
     if moves_on := _unpriced_move_day(meter):
         unit = replace(unit, free_market_from=None, free_market_brl_kwh=None)
         notices.append(notice("supplier_not_yet_priced", day=moves_on.isoformat()))
     return unit, notices
 
 
-def _rates_with_invoiced_cbs(meter: MeterInputs, cbs_from: date) -> tuple[TaxRate, ...]:
-    """A meter's tax rates. If none gives CBS, that of the last invoice to charge it is added."""
-    if all(rate.cbs is None for rate in meter.tax_rates):
-        for invoice in reversed(meter.invoices):
-            if _charges_cbs(invoice, cbs_from):
-                invoiced = TaxRate(cbs_from, meter.unit.id, cbs=invoice.cbs, ibs=invoice.ibs or 0.0)
-                return (*meter.tax_rates, invoiced)
-    return meter.tax_rates
+def _invoice_that_sets_cbs(meter: MeterInputs, reference: Reference) -> Invoice | None:
+    """The last invoice to charge CBS, whose rates hold for the days ahead unless one has been entered."""
+    if _entered_cbs(meter.tax_rates, date.max, reference) is not None:
+        return None
+    charging = (invoice for invoice in reversed(meter.invoices) if charges_cbs(invoice, reference.cbs_from))
+    return next(charging, None)
 
 
-def _with_last_rates(meter: MeterInputs, reference: Reference) -> tuple[ConsumerUnit, list[Notice]]:
-    """The unit with the last tax rates on record, and a notice if CBS is assumed or still to come.
+def with_terms_ahead(meter: MeterInputs, reference: Reference) -> MeterInputs:
+    """A meter's inputs with the buyer and the tax rates that `unit_ahead` needs.
 
-    The default CBS waits for a record of its time, so that today's bill is the one that the invoices show.
+    An invoice's CBS and IBS are added to the rates, and are not cut again. A utility that has not said which
+    buyer it is gets the presumed one, unless its tax rates give CBS or its credit.
     """
-    rates = _rates_with_invoiced_cbs(meter, reference.cbs_from)
-    unit = unit_on(meter.unit, rates, date.max, reference, due_on=latest_day(meter))
-    if rates:
-        unit = replace(unit, cbs_credited=_rate_on(rates, "cbs_credited", None, date.max))
-    cbs_year = reference.cbs_from.year
-    if unit.cbs_ibs and all(rate.cbs is None for rate in rates):
-        return unit, [notice("cbs_assumed", year=cbs_year, rate=unit.cbs_ibs)]
-    if not unit.pis_cofins:
-        return unit, []
-    with_cbs = unit_on(unit, rates, date.max, reference)
-    change = taxes_of(with_cbs).factor / taxes_of(unit).factor - 1
-    return unit, [notice("cbs_unknown", year=cbs_year, change=float(change))]
+    unit, rates = meter.unit, meter.tax_rates
+    if invoice := _invoice_that_sets_cbs(meter, reference):
+        invoiced = TaxRate(reference.cbs_from, unit.id, cbs=invoice.cbs, ibs=invoice.ibs or 0.0)
+        buyer = "other" if unit.buyer == "public" else unit.buyer
+        return replace(meter, unit=replace(unit, buyer=buyer), tax_rates=(invoiced, *rates))
+    is_credited = rate_in_force(rates, "cbs_credited", None, date.max)
+    if unit.buyer or is_credited or _entered_cbs(rates, date.max, reference) is not None:
+        return meter
+    return replace(meter, unit=replace(unit, buyer=PRESUMED_BUYER))
 
 
-def _charges_cbs(invoice: Invoice, cbs_from: date) -> bool:
+def unit_ahead(meter: MeterInputs, day: date, reference: Reference) -> ConsumerUnit:
+    """The unit of a meter from `with_terms_ahead`, with the rates of a day and any credit that it takes.
+
+    A company takes the credit, unless its tax rates say otherwise.
+    """
+    unit = unit_on(meter.unit, meter.tax_rates, day, reference)
+    is_credited = rate_in_force(meter.tax_rates, "cbs_credited", None, day)
+    if is_credited is None:
+        is_credited = unit.buyer == "company"
+    return replace(unit, cbs_credited=True) if is_credited else unit
+
+
+def _cut_missing(meter: MeterInputs, reference: Reference) -> Iterator[Notice]:
+    """A notice if a public body's last invoice with CBS charges about the standard rate."""
+    invoice = _invoice_that_sets_cbs(meter, reference) if meter.unit.buyer == "public" else None
+    if invoice is None or invoice.public_cut:
+        return
+    if (invoice.cbs or 0) > _UNCUT_SHARE * reference.rate_on("cbs", max(invoice.end, reference.cbs_from)):
+        rate = (invoice.cbs or 0) + (invoice.ibs or 0)
+        yield notice("public_cut_missing", month=invoice.start.isoformat(), rate=rate)
+
+
+def charges_cbs(invoice: Invoice, cbs_from: date) -> bool:
     """Whether an invoice charges CBS, and does not only print its trial rate.
 
     That of the December before CBS begins may, since it falls due in January.
@@ -249,8 +291,12 @@ def _unit_as_invoiced(
     unit = unit_on(unit, rates, day, reference)
     if invoice.icms is not None:
         unit = replace(unit, icms=invoice.icms)
-    if _charges_cbs(invoice, reference.cbs_from) and (day >= reference.cbs_from or not invoice.pis_cofins):
-        return replace(unit, pis_cofins=0.0, cbs_ibs=(invoice.cbs or 0) + (invoice.ibs or 0))
+    if charges_cbs(invoice, reference.cbs_from) and (day >= reference.cbs_from or not invoice.pis_cofins):
+        icms_on_cbs = invoice.icms_on_cbs
+        if icms_on_cbs is None:
+            icms_on_cbs = rate_in_force(rates, "icms_on_cbs", unit.icms_on_cbs, max(day, reference.cbs_from))
+        cbs_ibs = (invoice.cbs or 0) + (invoice.ibs or 0)
+        return replace(unit, pis_cofins=0.0, cbs_ibs=cbs_ibs, icms_on_cbs=icms_on_cbs)
     if invoice.pis_cofins or (invoice.pis_cofins == 0 and not unit.cbs_ibs):
         return replace(unit, pis_cofins=invoice.pis_cofins, cbs_ibs=None)
     return unit
@@ -259,7 +305,11 @@ def _unit_as_invoiced(
 def invoice_taxes(
     unit: ConsumerUnit, rates: Sequence[TaxRate], invoice: Invoice, reference: Reference
 ) -> tuple[Taxes, bool]:
-    """An invoice's tax factors, prorated by days where a rate changes, and whether every rate is known."""
+    """An invoice's tax factors, prorated by days where a rate changes, and whether every rate is known.
+
+    They are those that it bills, before any credit is taken back. A rate that it does not print is cut only
+    for a utility that has said that it is a public body.
+    """
     changes = [rate.valid_from for rate in rates] + [reference.cbs_from]
     stretches = list(_stretches(invoice.start, invoice.end, changes))
     units = [_unit_as_invoiced(unit, rates, invoice, stretch.start, reference) for stretch in stretches]
@@ -269,6 +319,7 @@ def invoice_taxes(
         unused_demand_factor=sum(share * taxes.unused_demand_factor for share, taxes in parts),
         credit_factor=sum(share * taxes.credit_factor for share, taxes in parts),
         icms_free_factor=sum(share * taxes.icms_free_factor for share, taxes in parts),
+        cbs_ibs_part=sum(share * taxes.cbs_ibs_part for share, taxes in parts),
     )
     return mean_taxes, rates_known(units[0])
 
@@ -282,8 +333,14 @@ def tax_doubt(unit: ConsumerUnit, rates: Sequence[TaxRate], invoice: Invoice, re
     """The share by which a correct invoice's line may be off its recomputation, as its taxes are not sure."""
     taxed = _unit_as_invoiced(unit, rates, invoice, invoice.end, reference)
     if not taxed.cbs_ibs:  # PIS/COFINS change every month, so only the invoice's own rate is sure
+        may_be_issued_later = not invoice.pis_cofins and invoice.end + _ISSUED_WITHIN >= reference.cbs_from
+        if may_be_issued_later and (cbs_ibs := unit_on(taxed, rates, reference.cbs_from, reference).cbs_ibs):
+            return max(cbs_ibs, _MOST_PIS_COFINS)
         return _MOST_PIS_COFINS if invoice.pis_cofins is None and taxed.pis_cofins else 0.0
-    cbs_is_assumed = invoice.cbs is None and _rate_on(rates, "cbs", None, invoice.end) is None
+    cbs_is_entered = _entered_cbs(rates, invoice.end, reference) is not None
+    cut_is_entered = rate_in_force(rates, "public_cut", None, invoice.end) is not None
+    cut_is_assumed = unit.buyer == "public" and not cut_is_entered
+    cbs_is_assumed = invoice.cbs is None and (cut_is_assumed or not cbs_is_entered)
     may_have_pis_cofins = invoice.pis_cofins or (invoice.cbs is None and invoice.start < reference.cbs_from)
     if cbs_is_assumed or may_have_pis_cofins:
         return _MOST_PIS_COFINS

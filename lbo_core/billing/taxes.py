@@ -15,6 +15,7 @@ class Taxes:
     unused_demand_factor: Quantity = 1.0
     credit_factor: Quantity = 1.0
     icms_free_factor: Quantity = 1.0  # for a line that bears no ICMS
+    cbs_ibs_part: Quantity = 0.0  # of each of those factors, apart from any ICMS on it
 
 
 def gross_factor(icms: float, pis_cofins: float, cbs_ibs: float = 0.0, *, icms_on_cbs: bool = False) -> float:
@@ -62,4 +63,5 @@ def taxes_of(unit: ConsumerUnit | None, conventions: Conventions = PLANNING) -> 
         unused_demand_factor=with_icms if unit.icms_on_unused_demand else without_icms,
         credit_factor=without_icms if unit.icms_on_offset else with_icms,
         icms_free_factor=without_icms,
+        cbs_ibs_part=cbs_ibs - taken_back,
     )

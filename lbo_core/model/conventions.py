@@ -61,6 +61,7 @@ class Conventions:
 
     # How it is billed.
     bills_as_distributor: bool = True  # with contracts, credits, transformer losses and compounded taxes
+    takes_taxes_ahead: bool = True  # otherwise those of the last invoice's or tariff's time
     advises_on_meter: bool = True  # its contract, its capacitors, and the stations that share it
     must_beat_best_contract: bool = True  # new pumps are compared with that, and not with today's bill
 
@@ -87,6 +88,7 @@ PUBLISHED = Conventions(
     prices_installed_works=False,
     withholds_measures=False,
     bills_as_distributor=False,
+    takes_taxes_ahead=False,
     advises_on_meter=False,
     must_beat_best_contract=False,
 )

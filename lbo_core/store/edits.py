@@ -21,6 +21,7 @@ from lbo_core.store.ledger.sql import fetch_column, insert_row, quoted, same
 What: TypeAlias = Literal[
     "undo",
     "assumptions",
+    "buyer",
     "plan_saved",
     "plan_deleted",
     "system_plan",

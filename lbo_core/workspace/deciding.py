@@ -10,6 +10,7 @@ from lbo_core.model.kinds import STATIONS
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.reports.fleet.overview import Overview
 from lbo_core.reports.fleet.saved_plans import SavedPlan
+from lbo_core.store.buyer import load_buyer
 from lbo_core.store.current import todays_owner
 from lbo_core.store.database import Database
 from lbo_core.store.plans import saved_plans
@@ -109,5 +110,6 @@ def overview(database: Database, request: Request | None = None) -> Overview:
         months = fleet_months(cursor)
         assumptions = ranked_assumptions(cursor)
         origin = load_origin(cursor)
+        buyer = load_buyer(cursor)
     plan = best_portfolio(summaries, request, assumptions) if request else None
-    return Overview(summaries, months, assumptions, origin, progress(database, summaries), plan)
+    return Overview(summaries, months, assumptions, origin, progress(database, summaries), plan, buyer)

@@ -96,6 +96,11 @@ class Invoice:
     pis_cofins_pct: tuple[float, float] | None = (0.9, 4.1)
     cbs_ibs_pct: tuple[float, float] | None = None
     adds_cbs: bool = True
+    cbs_inside: bool = False  # in each line's amount, beside its net one, as technical note 2026.004 has it
+    icms_on_cbs: bool = False  # only with `cbs_inside`
+    public_cut_pct: float | None = None  # makes it a government purchase
+    public_operation: str = "1"
+    flag_as_amount: bool = False
     loss_pct: float | None = None
     retained_pct: float = 0
     nets: bool = False
@@ -124,7 +129,16 @@ class Invoice:
             return fixed(line.untaxed_brl, 8)
         net = (line.te or 0) + (line.tusd or 0) + (line.flag or 0)
         kept = (1 - self.icms_pct / 100 * line.icms) * (1 - sum(self.pis_cofins_pct or ()) / 100)
-        return fixed(net / kept, 8)
+        inside = net * sum(self._charged_pct) / 100 if self.cbs_inside else 0
+        return fixed(net / kept + (inside / kept if self.icms_on_cbs else inside), 8)
+
+    @property
+    def _charged_pct(self):
+        """CBS and IBS, after any public body's cut."""
+        return [round(rate * (1 - (self.public_cut_pct or 0) / 100), 4) for rate in self.cbs_ibs_pct or ()]
+
+    def _net_brl(self, line):
+        return fixed(((line.te or 0) + (line.tusd or 0) + (line.flag or 0)) * line.quantity)
 
     def amount_brl(self, line):
         return fixed(self.price_brl(line) * fixed(line.quantity, 4))
@@ -138,11 +152,14 @@ class Invoice:
             return base, rate, fixed(base * Decimal(str(rate)) / 100)
 
         gross = self.amount_brl(line)
-        found = {"ICMS": tax(gross, self.icms_pct * line.icms), "IRRF": tax(gross, self.retained_pct)}
-        base = gross - found["ICMS"][2]
+        icms_base = gross
+        if self.cbs_inside and not self.icms_on_cbs:
+            icms_base -= sum(fixed(float(self._net_brl(line)) * rate / 100) for rate in self._charged_pct)
+        found = {"ICMS": tax(icms_base, self.icms_pct * line.icms), "IRRF": tax(gross, self.retained_pct)}
+        base = self._net_brl(line) if self.cbs_inside else gross - found["ICMS"][2]
         for name, rate in zip(("PISEfet", "COFINSEfet"), self.pis_cofins_pct or (), strict=False):
             found[name] = tax(base, rate)
-        for name, rate in zip(("CBS", "IBSUF"), self.cbs_ibs_pct or (), strict=False):
+        for name, rate in zip(("CBS", "IBSUF"), self._charged_pct, strict=False):
             found[name] = tax(base, rate)
         return found
 
@@ -158,7 +175,7 @@ class Invoice:
 
     @property
     def total_brl(self):
-        new = (self._total_of("CBS") + self._total_of("IBSUF")) * self.adds_cbs
+        new = (self._total_of("CBS") + self._total_of("IBSUF")) * (self.adds_cbs and not self.cbs_inside)
         return float(self._products_brl - self._total_of("IRRF") + new)
 
     def _taxes(self, line):
@@ -179,15 +196,19 @@ class Invoice:
             text += tags(retTrib=tags(vRetPIS=0, vRetCofins=0, vRetCSLL=0, vBCIRRF=base, vIRRF=amount))
         if "CBS" in found:
             (base, cbs_pct, cbs), (_, ibs_pct, ibs) = found["CBS"], found["IBSUF"]
+            full_cbs_pct, full_ibs_pct = self.cbs_ibs_pct
             group = tags(
                 vBC=base,
-                gIBSUF=tags(pIBSUF=fixed(ibs_pct), vIBSUF=ibs),
+                gIBSUF=tags(pIBSUF=fixed(full_ibs_pct), gRed=self._reduction(ibs_pct), vIBSUF=ibs),
                 gIBSMun=tags(pIBSMun=0, vIBSMun=0),
                 vIBS=ibs,
-                gCBS=tags(pCBS=fixed(cbs_pct), vCBS=cbs),
+                gCBS=tags(pCBS=fixed(full_cbs_pct), gRed=self._reduction(cbs_pct), vCBS=cbs),
             )
             text += tags(IBSCBS=tags(CST="000", cClassTrib="000001", gIBSCBS=group))
         return text
+
+    def _reduction(self, charged_pct):
+        return tags(pRedAliq=0, pAliqEfet=fixed(charged_pct, 4)) if self.public_cut_pct else None
 
     def _measure(self, line):
         what, value = line.measure
@@ -210,7 +231,9 @@ class Invoice:
                 text += tags(gTarif=act + price)
         if line.flag:
             days = tags(dIniAdBand=self.month, dFimAdBand=self.end)
-            text += tags(gAdBand=days + tags(tpBand=2, vAdBand=fixed(line.flag, 8)))
+            stated = fixed(line.flag * line.quantity) if self.flag_as_amount else fixed(line.flag, 8)
+            text += tags(gAdBand=days + tags(tpBand=2, vAdBand=stated))
+        has_net = self.cbs_inside and line.untaxed_brl is None
         product = tags(
             indOrigemQtd=line.origin,
             gMedicao=line.measure and self._measure(line),
@@ -221,6 +244,8 @@ class Invoice:
             qFaturada=fixed(line.quantity, 4),
             vItem=self.price_brl(line),
             vProd=self.amount_brl(line),
+            vItemLiq=fixed((line.te or 0) + (line.tusd or 0) + (line.flag or 0), 8) if has_net else None,
+            vProdLiq=self._net_brl(line) if has_net else None,
             indDevolucao=1 if line.refund else None,
             indPrecoACL=1 if line.supplier else None,
         )
@@ -310,6 +335,9 @@ class Invoice:
         ide = tags(cUF=31, tpAmb=self.environment, mod=66, serie=1, nNF=self.number, cNF="7654321")
         ide += tags(cDV=self.key[-1], dhEmi=moment, tpEmis=1, nSiteAutoriz=0, cMunFG=3106200)
         ide += tags(finNF3e=2 if self.replaces else 3 if self.adjusts else 1, verProc="1.0")
+        if self.public_cut_pct is not None:
+            purchase = tags(tpEnteGov=4, pRedutor=fixed(self.public_cut_pct), tpOperGov=self.public_operation)
+            ide += tags(gCompraGov=purchase)
         due = self.end + timedelta(days=30)
         billing = tags(
             CompetFat=f"{self.month:%Y%m}", dVencFat=due, dProxLeitura=due, codBarras=1, codDebAuto=1

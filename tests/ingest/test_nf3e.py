@@ -29,6 +29,7 @@ INVOICES = {
     "replacement": made.replacement(green()),
     "adjustment": green(adjusts=(OLD.key, "1", *REREAD)),
     "2027": green(**NEW_TAXES),
+    "a public body's": green(**NEW_TAXES, public_cut_pct=44.2),
 }
 
 

@@ -1,9 +1,12 @@
 """What the distributor charges: green, blue and B3, with overrun, excess reactive energy and taxes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 
 LEAST_CONTRACT_KW = 30
 GROUP_B_MOST_KVA = 112.5
+CBS_FROM = date(2027, 1, 1)
+PUBLIC_CBS_IBS = (0.112 + 0.001) * (1 - 0.442)  # the world's utility is a public-law body
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Meter:
     contract: Contract
     icms: float = 0.0
     pis_cofins: float = 0.0
+    cbs_ibs: float = 0.0
     power_factor: float = 0.95
     transformer_kva: float | None = None
     solar_discount: float = 0.0  # the share of the energy lines that credits pay
@@ -91,6 +95,13 @@ def _demands(meter, reading):
     }[contract.modality]
 
 
+def taxed_on(meter, day):
+    """The meter with the taxes of one day: from 2027, CBS and IBS take the place of PIS/COFINS."""
+    if day < CBS_FROM or not (meter.icms or meter.pis_cofins):
+        return meter
+    return replace(meter, pis_cofins=0.0, cbs_ibs=PUBLIC_CBS_IBS)
+
+
 def total_brl(meter, reading):
     """The whole bill with tax. Contracted demand that went unused bears no ICMS."""
     used_brl = energy_brl(meter, reading) + excess_reactive_kwh(meter, reading) * meter.tariff.te_brl_kwh
@@ -101,4 +112,5 @@ def total_brl(meter, reading):
         unused_brl += max(0.0, contracted_kw - measured_kw) * paid_brl_kw
         if measured_kw > 1.05 * contracted_kw:
             used_brl += 2 * (measured_kw - contracted_kw) * brl_kw * reading.months
-    return (used_brl / (1 - meter.icms) + unused_brl) / (1 - meter.pis_cofins)
+    on_top_brl = (used_brl + unused_brl) * meter.cbs_ibs
+    return (used_brl / (1 - meter.icms) + unused_brl) / (1 - meter.pis_cofins) + on_top_brl

@@ -40,7 +40,10 @@ class Run:
         return bills.Reading(peak.sum() / 4, offpeak.sum() / 4, peak.max(), offpeak.max(), months)
 
     def bill_brl(self, meter):
-        return sum(bills.total_brl(meter, self.reading(month)) for month in self.period.months())
+        return sum(
+            bills.total_brl(bills.taxed_on(meter, month.start), self.reading(month))
+            for month in self.period.months()
+        )
 
 
 def run(station, period, demand_m3_h):

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from .bills import TARIFFS, Contract, Meter, Reading, total_brl
+from .bills import TARIFFS, Contract, Meter, Reading, taxed_on, total_brl
 from .case import Case
 from .days import NEXT_YEAR, Period, is_working
 from .kinds import KINDS, make_cases
@@ -59,6 +59,8 @@ def test_demand_and_overrun(measured_kw, expected_brl):
 def test_taxes_and_group_b_minimum():
     meter = Meter(replace(TARIFFS[0], b3_brl_kwh=1), Contract("conventional"), 0.18, 0.0459)
     assert total_brl(meter, Reading(0, 40, 0, 5)) == pytest.approx(127.82, abs=0.005)
+    in_2027 = taxed_on(meter, date(2027, 1, 1))
+    assert total_brl(in_2027, Reading(0, 40, 0, 5)) == pytest.approx(128.26, abs=0.005)
 
 
 def test_blue_bill_with_unused_demand_and_reactive_energy():

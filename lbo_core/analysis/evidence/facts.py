@@ -14,6 +14,7 @@ from lbo_core.analysis.evidence.power import power_of
 from lbo_core.analysis.evidence.season import volume_of
 from lbo_core.analysis.evidence.sources import Sources
 from lbo_core.analysis.evidence.timeline import Timeline
+from lbo_core.billing.taxes_ahead import TaxChange
 from lbo_core.model.notice import Lacking
 
 
@@ -113,7 +114,8 @@ class Facts(Sources):
         has_energy_lines = any(invoice.energy_brl for invoice in self.inputs.invoices)
         if has_tariff or has_energy_lines or self.meter is None:
             return None
-        return paid_price_of(self.meter, self.assumptions)
+        taxes = TaxChange(self.meter, self.reference) if self.conventions.takes_taxes_ahead else None
+        return paid_price_of(self.meter, self.assumptions, taxes)
 
     def shutoff_m(self, head_m: float) -> float:
         """The shutoff head of today's pumps: as stated if that is above the duty head, else a typical one."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from lbo_core.analysis.evidence.billing_months import billing_months, for_one_month, latest_months
 from lbo_core.analysis.evidence.fact import Fact
+from lbo_core.billing.taxes_ahead import TaxChange
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.notice import notice
@@ -28,6 +29,7 @@ _FIXED_IF_UNKNOWN = _FixedPart(share=0.2, error=0.12)  # between green's tenth a
 _DEMAND_PRICE_ERROR = 0.4  # distributors' demand prices differ this much
 _MOST_FIXED = 0.8  # no bill is taken to have a larger fixed share
 _LEAST_SCATTER = 0.05  # flags, taxes and the yearly rise move a bill this much at the same kWh
+_LEAST_CHANGE_TOLD = 0.01  # in the price, by taxes whose rates are guessed
 _LEAST_BRL_KWH, _MOST_BRL_KWH = 0.1, 3.0  # a price outside these is not credible
 
 
@@ -77,11 +79,14 @@ def _variable_share(month_kwh: Floats, month_brl: Floats, guess: _FixedPart) -> 
     return share, error
 
 
-def paid_price_of(meter: MeterInputs, assumptions: Assumptions) -> Fact | None:
+def paid_price_of(
+    meter: MeterInputs, assumptions: Assumptions, taxes: TaxChange | None = None
+) -> Fact | None:
     """The price of one more kWh in R$, with its taxes and flags, from the last year's totals.
 
     A bill is F + p·E, for E kWh. The fixed part F is first guessed from the demand, which gives p. The
     slope of the bills against their kWh gives p too, and the two are weighted by their precision.
+    With `taxes`, each bill is first carried over to the taxes of the years ahead.
     """
     paid = [
         month
@@ -93,6 +98,8 @@ def paid_price_of(meter: MeterInputs, assumptions: Assumptions) -> Fact | None:
         return None
     month_kwh, month_brl = np.array([(_billed_kwh(month), month.supply_brl) for month in months]).T
     guess = _guessed_fixed_part(meter, months, float(month_brl.mean()), assumptions)
+    changes = np.array([taxes.since(month) if taxes else 1.0 for month in months])
+    month_brl = month_brl * changes
     variable_share, error = _variable_share(month_kwh, month_brl, guess)
     price_brl_kwh = variable_share * float(month_brl.mean() / month_kwh.mean())
     if not _LEAST_BRL_KWH <= price_brl_kwh <= _MOST_BRL_KWH:
@@ -100,4 +107,10 @@ def paid_price_of(meter: MeterInputs, assumptions: Assumptions) -> Fact | None:
     origin = notice(
         "price_from_totals", price_brl_kwh=price_brl_kwh, fixed=1 - variable_share, count=len(months)
     )
-    return Fact(price_brl_kwh, "invoices", "estimated", max(error, assumptions.error_invoiced), (origin,))
+    notices = [origin]
+    change = float(changes.mean()) - 1
+    if taxes and taxes.is_typical and abs(change) >= _LEAST_CHANGE_TOLD:
+        notices.append(notice("tax_change_typical", change=change))
+    return Fact(
+        price_brl_kwh, "invoices", "estimated", max(error, assumptions.error_invoiced), tuple(notices)
+    )

@@ -33,6 +33,12 @@ def _mean_pis_cofins(taxed: Sequence[Invoice]) -> float | None:
     return fmean(charged) if charged else 0.0
 
 
+def _last_credit_worth(invoices: Sequence[Invoice]) -> float | None:
+    """The share of a kWh's price that a credit took off, on the last invoice whose items show it."""
+    worths = (credit_worth(invoice.items) for invoice in reversed(invoices) if invoice.items)
+    return next(filter(None, worths), None)
+
+
 def described_unit(unit: ConsumerUnit, invoices: Sequence[Invoice]) -> ConsumerUnit:
     """A consumer unit with its blanks filled from the latest invoices that describe it."""
     newest_first = invoices[::-1]
@@ -56,6 +62,7 @@ def described_unit(unit: ConsumerUnit, invoices: Sequence[Invoice]) -> ConsumerU
         "modality": _first_known(classed, "modality"),
         "icms": _first_known(taxed, "icms"),
         "pis_cofins": _mean_pis_cofins(taxed),
+        "icms_on_cbs": _first_known(taxed, "icms_on_cbs"),
         "name": _first_known(named, "name"),
         "purpose": _first_known(named, "purpose"),
         "phases": _first_known(supplied, "phases"),
@@ -68,8 +75,7 @@ def described_unit(unit: ConsumerUnit, invoices: Sequence[Invoice]) -> ConsumerU
         terms["contracted_kw"] = latest.contracted_kw
         terms["contracted_peak_kw"] = latest.contracted_peak_kw
     if unit.icms_on_offset is None and not pays_fio_b(unit):
-        worths = (credit_worth(invoice.items) for invoice in classed)
-        terms["credit_worth"] = next(filter(None, worths), None)
+        terms["credit_worth"] = _last_credit_worth(invoices)
     return replace(unit, **{name: value for name, value in terms.items() if getattr(unit, name) is None})
 
 
@@ -87,7 +93,8 @@ def _cbs_base_brl(item: Item, icms: float) -> float:
 def _with_cbs_in_lines(meter: MeterInputs, invoice: Invoice, reference: Reference) -> Invoice:
     """An invoice with CBS and IBS moved from their own rows into the lines that bear them.
 
-    Each line takes its share by its amount without ICMS.
+    Each line takes its share by its amount without ICMS. A credit takes off only what the other lines leave,
+    as the network's part of an offset kWh may still be taxed.
     """
     tax_rows = items_of(invoice.items, "added_tax")
     cbs_rows = [item for item in tax_rows if _CBS_IBS.search(item.description or "")]
@@ -102,11 +109,20 @@ def _with_cbs_in_lines(meter: MeterInputs, invoice: Invoice, reference: Referenc
     if base_brl <= 0:
         return invoice
     tax_brl = amount_of(cbs_rows, "added_tax")
-    rate = tax_brl / base_brl
-    if len(tax_rows) > len(cbs_rows) and rate > legal_rate:  # the rest is on the supplier's energy
-        items.append(cbs_rows[0]._replace(amount_brl=tax_brl - legal_rate * base_brl))
-        rate = legal_rate
-    items = [item._replace(amount_brl=item.amount_brl + rate * _cbs_base_brl(item, icms)) for item in items]
+    rate = credit_rate = tax_brl / base_brl
+    offset_brl = -sum(_cbs_base_brl(item, icms) for item in items_of(items, "offset_credit"))
+    above_legal_brl = tax_brl - legal_rate * base_brl
+    if 0 < above_legal_brl <= legal_rate * offset_brl:
+        rate, credit_rate = legal_rate, legal_rate - above_legal_brl / offset_brl
+    elif len(tax_rows) > len(cbs_rows) and above_legal_brl > 0:  # the rest is on the supplier's energy
+        items.append(cbs_rows[0]._replace(amount_brl=above_legal_brl))
+        rate = credit_rate = legal_rate
+
+    def with_tax(item: Item) -> Item:
+        its_rate = credit_rate if item.charge == "offset_credit" else rate
+        return item._replace(amount_brl=item.amount_brl + its_rate * _cbs_base_brl(item, icms))
+
+    items = [with_tax(item) for item in items]
     return invoice._replace(items=tuple(items), reactive_gross_brl=amount_of(items, "reactive") or None)
 
 
@@ -129,6 +145,8 @@ def with_printed_prices(meter: MeterInputs, reference: Reference, loans: Sequenc
     if not (loans or prints_any):
         return meter
     invoices = tuple(_with_cbs_in_lines(meter, invoice, reference) for invoice in meter.invoices)
+    if meter.unit.credit_worth and invoices != meter.invoices:  # it was read before CBS was in the lines
+        meter = replace(meter, unit=replace(meter.unit, credit_worth=_last_credit_worth(invoices)))
     meter = replace(meter, invoices=invoices)
     if tariffs := tuple(printed_tariffs(meter, reference)):
         meter = replace(meter, book=meter.book.with_more(tariffs))

@@ -12,6 +12,7 @@ from lbo_core.billing.dated import invoice_taxes, latest_day, projected_unit
 from lbo_core.billing.prices import Prices, open_modalities, prices_of
 from lbo_core.billing.supply import Supply, is_free, rules_for, supply_on
 from lbo_core.billing.taxes import Taxes, rates_known, taxes_of
+from lbo_core.billing.taxes_ahead import with_network_taxed
 from lbo_core.model.bills import amount_of
 from lbo_core.model.books import TariffBook
 from lbo_core.model.conventions import Conventions
@@ -93,7 +94,7 @@ def pricing_of(
     """
     if meter is None:
         return Lacking(("consumer_unit",))
-    unit, notices = projected_unit(meter, reference)
+    unit, notices = projected_unit(meter, reference, conventions)
     if missing := unit.missing_for_tariff:
         return Lacking(missing)
     tariff = meter.book.latest(unit.subgroup, unit.modality)
@@ -111,7 +112,7 @@ def pricing_of(
         prices_on=tariff.valid_from,
         current=current,
         options=(current,),
-        taxes=taxes_of(unit, conventions),
+        taxes=with_network_taxed(taxes_of(unit, conventions), meter, tariff, current, reference),
         rules=rules,
         as_measured=not whole_meter or not as_distributor,
         contracted_kw=_contracted_kw(meter, unit, "contracted_kw"),

@@ -6,7 +6,16 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option, Typer
 
-from lbo_core.cli.commands.common import Db, Format, Lang, Sample, language, open_fleet, refusal
+from lbo_core.cli.commands.common import (
+    Db,
+    Format,
+    Lang,
+    Sample,
+    language,
+    open_fleet,
+    refusal,
+    warn_of_presumed_buyer,
+)
 
 app = Typer()
 
@@ -42,6 +51,8 @@ def rank(
     with progress.shown(say) as advance:
         rows = fleet.rank(by, progress=advance)
     printing.print_ranking(form, rows, fleet.unranked(), say)
+    if rows:
+        warn_of_presumed_buyer(fleet, form, lang)
 
 
 @app.command()
@@ -103,6 +114,7 @@ def invest(
         budget, payback_limit_months=payback_limit, include=include or (), exclude=exclude or (), save_as=save
     )
     printing.print_plan(form, plan, say)
+    warn_of_presumed_buyer(fleet, form, lang)
 
 
 @app.command()
@@ -165,3 +177,29 @@ def meters(
     with progress.shown(say, "meters") as advance:
         rows = fleet.meters(progress=advance, offer_brl_mwh=offer)
     printing.print_meters(form, rows, say, offered=offer is not None)
+    if rows:
+        warn_of_presumed_buyer(fleet, form, lang)
+
+
+@app.command()
+def buyer(
+    kind: Annotated[
+        Literal["public", "company", "other"] | None,
+        Argument(help="A public-law body, a company that takes the credit, or neither."),
+    ] = None,
+    db: Db = None,
+    form: Format = "table",
+    lang: Lang = "en",
+) -> None:
+    """Show or set the utility's kind of buyer, by which CBS and IBS are priced."""
+    from lbo_core.cli.output import print_json
+
+    fleet = open_fleet(db, sample=False, lang=lang)
+    stored = fleet.buyer(kind)
+    say = language(lang)
+    if form == "json":
+        print_json({"buyer": stored})
+    elif form == "csv":
+        print(f"buyer\n{stored or ''}")
+    else:
+        print(say("edit.buyer", text=stored) if stored else f"{say('buyer.unanswered')} {say('buyer.how')}")

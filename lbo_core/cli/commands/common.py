@@ -42,3 +42,12 @@ def open_fleet(db: Path | None, sample: bool, lang: Literal["en", "pt"]) -> "Fle
     if (origin := fleet.origin) != "own":
         warn(language(lang)(f"origin.{origin}.banner"))
     return fleet
+
+
+def warn_of_presumed_buyer(fleet: "Fleet", form: str, lang: Literal["en", "pt"]) -> None:
+    """Says under a table which buyer its figures presume, if the fleet is the user's and has not said."""
+    from lbo_core.cli.output import warn
+
+    if form == "table" and fleet.origin == "own" and fleet.buyer() is None:
+        say = language(lang)
+        warn(f"{say('buyer.unanswered')} {say('buyer.how')}")

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option, Typer
 
-from lbo_core.cli.commands.common import Db, Format, Lang, Sample, language, open_fleet, refusal
+from lbo_core.cli.commands.common import (
+    Db,
+    Format,
+    Lang,
+    Sample,
+    language,
+    open_fleet,
+    refusal,
+    warn_of_presumed_buyer,
+)
 
 if TYPE_CHECKING:
     from lbo_core.fleet import Fleet
@@ -54,7 +63,10 @@ def todo(
         fleet.dismiss(dismiss, reason or "", on=day)
     if bring_back is not None:
         fleet.dismiss(bring_back, None, on=day)
-    routine.print_month(form, fleet.todo(on=day, pdf=pdf), language(lang))
+    month = fleet.todo(on=day, pdf=pdf)
+    routine.print_month(form, month, language(lang))
+    if month["forecast"]:
+        warn_of_presumed_buyer(fleet, form, lang)
 
 
 @app.command()

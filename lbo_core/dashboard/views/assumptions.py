@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 import streamlit as st
 
 from lbo_core.dashboard import ui
+from lbo_core.dashboard.buyer import show_buyer
 from lbo_core.dashboard.pickers import assumption_input
 from lbo_core.dashboard.ui import outcomes
 from lbo_core.dashboard.visit import Visit
@@ -161,6 +162,7 @@ def show(visit: Visit) -> None:
     ui.paragraph(say("assumptions.lead"))
     if why_locked:
         ui.box("info", [say.notice(why_locked)])
+    show_buyer(visit)
     entered = _ask_all(visit, draft)
     is_valid = None not in entered.values()
     # What others have saved is shown in each box that this visitor has left alone.

@@ -8,6 +8,7 @@ from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.evidence.evidence_records import Rated
 from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.dashboard import ui
+from lbo_core.dashboard.buyer import ask_buyer_once
 from lbo_core.dashboard.fleet.files import offer_fleet_files
 from lbo_core.dashboard.fleet.notices import show_campaigns, show_conflicts, show_follow_up
 from lbo_core.dashboard.fleet.ranking_table import PAGE_SIZE, filtered, ranking_table
@@ -132,6 +133,7 @@ def show(visit: Visit) -> None:
         if is_current:
             offer_fleet_files(visit)
     _show_answer(visit, summaries, limit_months)
+    ask_buyer_once(visit)
     show_follow_up(visit, summaries)
     matching = summaries
     if any(summary.best for summary in summaries):

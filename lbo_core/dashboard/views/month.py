@@ -8,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from lbo_core.analysis.routine.month import ThisMonth
 from lbo_core.analysis.routine.todo import KINDS, OF_STATIONS, Item
 from lbo_core.dashboard import downloads, ui
+from lbo_core.dashboard.buyer import ask_buyer_once
 from lbo_core.dashboard.guide import offer_demo, show_empty
 from lbo_core.dashboard.recomputing import latest_of_both
 from lbo_core.dashboard.visit import Visit
@@ -171,6 +172,7 @@ def show(visit: Visit) -> None:
         ui.figures(words.month_figures(month, say), small=True)
         for text in words.unchecked_note(month, say):
             ui.paragraph(text, "small")
+    ask_buyer_once(visit)
     if month.items:
         _show_items(visit, month.items)
     if month.dismissed:

@@ -6,6 +6,7 @@ from lbo_core.analysis.decision.budget import Portfolio
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.routine.progress import Progress
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.buyers import Buyer
 from lbo_core.model.trends import FleetMonth
 
 
@@ -19,3 +20,4 @@ class Overview:
     origin: str
     progress: Progress
     portfolio: Portfolio | None = None
+    buyer: Buyer | None = None

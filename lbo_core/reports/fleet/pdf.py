@@ -33,7 +33,7 @@ from lbo_core.reports.fleet.tables import (
 )
 from lbo_core.reports.fleet.words import fleet_answer, fleet_notes, stage_figures, verified_text, wear_text
 from lbo_core.reports.language import Language
-from lbo_core.reports.output.assumptions import assumptions_table
+from lbo_core.reports.output.assumptions import assumptions_table, with_buyer
 from lbo_core.reports.output.pdf import Document
 from lbo_core.reports.output.table import Listing, Table, column_titles
 from lbo_core.reports.station.recommendation import package_name
@@ -143,7 +143,8 @@ def _add_first_page(document: Document, fleet: Overview, acting: Ranked) -> None
     document.text(fleet_answer(fleet.summaries, fleet.assumptions.payback_limit_months, say), "lead")
     if acting:
         document.figures(stage_figures([best for _, best in acting], say))
-        document.text(fleet_notes(fleet.summaries, say), "small")
+        presumed = "" if fleet.buyer else f" {say('buyer.unanswered')}"
+        document.text(fleet_notes(fleet.summaries, say) + presumed, "small")
     document.points(_main_points(fleet, say))
     if acting:
         document.heading(say("report.largest"))
@@ -206,5 +207,6 @@ def fleet_pdf(fleet: Overview, say: Language) -> bytes:
     unranked = unranked_listing(summaries, say)
     _add_listing(document, say("fleet.unranked", count=len(unranked.items)), "", unranked, ["lacks"])
     document.heading(say("page.assumptions"))
-    document.table(assumptions_table(fleet.assumptions, say, ("economics", "errors")))
+    assumptions = assumptions_table(fleet.assumptions, say, ("economics", "errors"))
+    document.table(with_buyer(assumptions, fleet.buyer, say))
     return document.pdf()

@@ -30,7 +30,7 @@ from lbo_core.reports.fleet.tables import (
 from lbo_core.reports.fleet.words import savings_by_stage
 from lbo_core.reports.language import Language
 from lbo_core.reports.meter.tables import meters_listing
-from lbo_core.reports.output.assumptions import assumptions_table
+from lbo_core.reports.output.assumptions import assumptions_table, with_buyer
 from lbo_core.reports.output.table import Table, as_values
 
 _ROWS_MEASURED = 200  # a column's width suits the text of this many rows
@@ -89,7 +89,7 @@ def _sheets(fleet: Overview, meters: Sequence[MeterSummary], say: Language) -> I
     yield "actions", followed_listing(actions, say, lambda summary: summary.name).table()
     yield "months", trends.months_listing(fleet.months, say).table()
     yield "unranked", unranked_listing(summaries, say).table()
-    yield "assumptions", assumptions_table(fleet.assumptions, say)
+    yield "assumptions", with_buyer(assumptions_table(fleet.assumptions, say), fleet.buyer, say)
 
 
 def _write_sheet(book: Any, name: str, table: Table, say: Language) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from lbo_core.model.assumptions import SPECS, Assumptions
+from lbo_core.model.buyers import PRESUMED_BUYER, Buyer
 from lbo_core.reports.language import NO_BREAK_SPACE, Figure, Language
 from lbo_core.reports.output.table import Table
 
@@ -43,3 +44,13 @@ def assumptions_table(
         "origin": say("report.origin"),
     }
     return Table(titles, rows)
+
+
+def with_buyer(assumptions: Table, buyer: Buyer | None, say: Language) -> Table:
+    """A table of assumptions with a last row for the utility's kind of buyer, or for the presumed one."""
+    row = {
+        "assumption": say("buyer.label"),
+        "value": say(f"buyer.kind.{buyer or PRESUMED_BUYER}"),
+        "origin": say("buyer.answered" if buyer else "buyer.not_answered"),
+    }
+    return Table(assumptions.titles, [*assumptions.rows, row])

@@ -27,7 +27,7 @@ from lbo_core.reports.diagnosis.tables import (
 )
 from lbo_core.reports.diagnosis.wear_charts import efficiency_by_month, predicted_against_actual
 from lbo_core.reports.language import Language
-from lbo_core.reports.output.assumptions import assumptions_table
+from lbo_core.reports.output.assumptions import assumptions_table, with_buyer
 from lbo_core.reports.output.pdf import Document
 from lbo_core.reports.output.table import lines_table
 from lbo_core.reports.plan.charts import plan_week, waterfall
@@ -200,7 +200,10 @@ def _add_sources(document: Document, studies: StationStudies) -> None:
         document.text(" ".join(sentences), "small")
     document.text(say.note(result.station.note or ""), "small")
     document.heading(say("page.assumptions"))
-    document.table(assumptions_table(facts.assumptions, say), scale=0.85)
+    assumptions = assumptions_table(facts.assumptions, say)
+    if facts.inputs.unit and facts.conventions.takes_taxes_ahead:
+        assumptions = with_buyer(assumptions, facts.inputs.unit.buyer, say)
+    document.table(assumptions, scale=0.85)
 
 
 def station_pdf(studies: StationStudies, origin: str, say: Language) -> bytes:

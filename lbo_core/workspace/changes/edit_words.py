@@ -70,8 +70,13 @@ def _dismissal_cells(row: Row, say: Language) -> dict[str, str]:
     return {say("edited.reason"): row["reason"]}
 
 
+def _utility_cells(row: Row, say: Language) -> dict[str, str]:
+    return {say("buyer.label"): say(f"buyer.kind.{row['value']}")}
+
+
 # For each edited table but the assumptions, what a reader is shown of one of its rows, by label.
 CELLS_OF = {
+    "utility": _utility_cells,
     "actions": _action_cells,
     "investment_plans": _investment_plan_cells,
     "system_plans": _system_plan_cells,

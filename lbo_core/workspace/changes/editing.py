@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from lbo_core.model.assumptions import Assumptions
+from lbo_core.model.buyers import Buyer
 from lbo_core.model.notice import FleetError, notice
 from lbo_core.store import backups, plans, undoing
+from lbo_core.store.buyer import load_buyer, save_buyer
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.edited_rows import RowChange
 from lbo_core.store.edits import Edit, last_to_change, past_edits, record_edit
@@ -57,6 +59,15 @@ def change_assumptions(
             return None
         save_assumptions(cursor, stored.changed(changed))
         return record_edit(cursor, actor.name, "assumptions", " ".join(changed))
+
+
+def change_buyer(database: Database, actor: Actor, buyer: Buyer) -> Edit | None:
+    """Saves which kind of buyer the utility is, and gives the edit, if any was needed."""
+    with editing(database, actor) as cursor:
+        if load_buyer(cursor) == buyer:
+            return None
+        save_buyer(cursor, buyer)
+        return record_edit(cursor, actor.name, "buyer", buyer)
 
 
 def undo_edit(database: Database, actor: Actor, number: int, *, dry_run: bool = False) -> undoing.Undone:

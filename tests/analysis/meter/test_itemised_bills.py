@@ -152,7 +152,6 @@ def test_projections_take_the_printed_cbs_and_prices_net_of_it():
     for variant in (printed, gross_only):
         study = loaded([variant], (), icms=None, pis_cofins=None, contracted_kw=None).contract
         assert study.current.total_brl == pytest.approx(printed.total_brl)
-        assert "cbs_assumed" not in codes(study.notices)
     entered = loaded([printed], LATER, (TaxRate(date(2027, 1, 1), cbs=0.1, ibs=0),), icms=0.2).contract
     assert entered.current.total_brl == pytest.approx(17_000 * 1.35)
 

@@ -12,9 +12,10 @@ from typing import NamedTuple, TypeAlias
 from lbo_core.analysis.meter.spending.itemising import PaidPrices, Spent
 from lbo_core.analysis.meter.spending.spending_records import KEEPS_OUT, Forecast
 from lbo_core.analysis.meter.spending.usage import RECENT, expected_use
+from lbo_core.billing.taxes_ahead import TaxChange
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
-from lbo_core.model.periods import days_in, month_number
+from lbo_core.model.periods import days_in, first_day, month_number
 
 _AHEAD = 24  # months, for a meter that is a year behind the rest of the fleet
 _LEAST_ERROR = 0.05  # which even the steadiest meter's forecast has
@@ -234,12 +235,18 @@ def _errors(scatter: float, months_on_record: int, assumptions: Assumptions) -> 
     return month_error, math.hypot(scatter / 2, _LEAST_ERROR, short_record_error)
 
 
-def forecast_of(meter: MeterInputs, months: Mapping[int, Spent], assumptions: Assumptions) -> Forecast | None:
+def forecast_of(
+    meter: MeterInputs, months: Mapping[int, Spent], assumptions: Assumptions, taxes: TaxChange
+) -> Forecast | None:
     """Forecasts a meter's monthly bills after the last of these months, with the forecast's errors.
 
-    It gives None unless some of the last year's months have a cost.
+    Each past month's taxes are taken out, and each coming month's are put in. It gives None unless some of
+    the last year's months have a cost.
     """
-    costed = _last_years_costs(months)
+    costed = {
+        number: month.with_amounts_times(1 / taxes.factor_of(month.invoice))
+        for number, month in _last_years_costs(months).items()
+    }
     if not costed:
         return None
     after_work = _first_after_work(meter, months)
@@ -263,6 +270,7 @@ def forecast_of(meter: MeterInputs, months: Mapping[int, Spent], assumptions: As
     monthly_brl = []
     for number in range(last + 1, last + 1 + _AHEAD):
         month_kwh = use.daily[number % 12] * billed_days_ratio * days_in(number)
-        monthly_brl.append(round(max(month_kwh * cost.brl_kwh + cost.rest_brl, 0) * cost.rise(number), 2))
+        net_brl = max(month_kwh * cost.brl_kwh + cost.rest_brl, 0) * cost.rise(number)
+        monthly_brl.append(round(net_brl * taxes.factor_on(first_day(number)), 2))
     month_error, year_error = _errors(use.scatter, max(len(daily_kwh), len(costed)), assumptions)
-    return Forecast(tuple(monthly_brl), month_error, year_error)
+    return Forecast(tuple(monthly_brl), month_error, year_error, taxes.borne_share(months[last].invoice))

@@ -49,6 +49,17 @@ class Spent(NamedTuple):
     reactive_brl: float | None
     prices: PaidPrices | None = None  # None with no tariff
 
+    def with_amounts_times(self, factor: float) -> "Spent":
+        """This month with what it paid, and the prices of its kWh, multiplied by a factor."""
+        if factor == 1 or self.paid_brl is None:
+            return self
+        prices = self.prices and self.prices._replace(
+            offpeak_brl_kwh=factor * self.prices.offpeak_brl_kwh,
+            flag_brl_kwh=factor * self.prices.flag_brl_kwh,
+            premium_brl_kwh=factor * self.prices.premium_brl_kwh,
+        )
+        return self._replace(audited=self.audited._replace(paid_brl=factor * self.paid_brl), prices=prices)
+
     @property
     def paid_brl(self) -> float | None:
         return self.audited.paid_brl

@@ -14,6 +14,7 @@ from lbo_core.analysis.meter.spending.causes import causes_of
 from lbo_core.analysis.meter.spending.forecast import forecast_of
 from lbo_core.analysis.meter.spending.itemising import Spent, by_month
 from lbo_core.analysis.meter.spending.spending_records import BillChange, LastBill, Spending
+from lbo_core.billing.taxes_ahead import TaxChange
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.periods import length_days, month_number
@@ -111,5 +112,5 @@ def spending_of(
         gaps=_gaps(billed, last_month),
         last=_last_bill(months),
         changes=tuple(_changes(meter, months)),
-        forecast=forecast_of(meter, months, assumptions),
+        forecast=forecast_of(meter, months, assumptions, TaxChange(meter, reference)),
     )

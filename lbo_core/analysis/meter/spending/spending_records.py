@@ -34,6 +34,7 @@ class Forecast(NamedTuple):
     monthly_brl: tuple[float, ...]
     month_error: float
     year_error: float
+    borne_share: float = 1.0  # of its last bill: what is left once CBS and IBS are taken back as credit
 
 
 class LastBill(NamedTuple):

@@ -3,15 +3,17 @@
 Nothing is read from `dest`, nor the unit's name or place: those are the customer's personal data.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from lbo_core.ingest.invoices.access_key import distributor_of
 from lbo_core.ingest.invoices.nf3e import quantities, taxes
 from lbo_core.ingest.invoices.nf3e.codes import MEASURE
-from lbo_core.ingest.invoices.nf3e.elements import Node, as_float
+from lbo_core.ingest.invoices.nf3e.elements import Node, as_float, malformed
 from lbo_core.ingest.invoices.nf3e.history import read_history
 from lbo_core.ingest.invoices.nf3e.lines import Line, read_lines
 from lbo_core.ingest.invoices.nf3e.totals import read_total
@@ -71,17 +73,28 @@ def _heading(invoice: Node, key: str, lines: Sequence[Node]) -> dict[str, Any]:
     }
 
 
-def _tax_rates(lines: Sequence[Line], with_cbs: bool) -> dict[str, float | None]:
+def _tax_rates(invoice: Node, lines: Sequence[Line], with_cbs: bool) -> dict[str, float | bool | None]:
     """An invoice's tax rates, each from the largest line for energy or demand that states it.
 
-    Lines that bear ICMS come before those that do not.
+    Lines that bear ICMS come before those that do not. CBS and IBS are as charged, after any cut.
     """
     main_lines = [line for line in lines if line.item.charge in ("energy", "minimum", "demand")]
     main_lines.sort(key=lambda line: (not line.item.icms_brl, -line.item.amount_brl))
-    readers = {"icms_pct": taxes.icms_pct, "pis_cofins_pct": taxes.pis_cofins_pct}
+    public_cut_pct = invoice.number("ide/gCompraGov/pRedutor")
+    if (public_cut_pct or 0) > 100:
+        raise malformed("ide/gCompraGov/pRedutor")
+    rates_pct: dict[str, float | bool | None] = {}
+    if public_cut_pct is not None:
+        rates_pct["public_cut_pct"] = as_float(public_cut_pct)
+    readers: dict[str, Callable[[Node], Decimal | None]] = {
+        "icms_pct": taxes.icms_pct,
+        "pis_cofins_pct": taxes.pis_cofins_pct,
+    }
     if with_cbs:
-        readers |= {"cbs_pct": taxes.cbs_pct, "ibs_pct": taxes.ibs_pct}
-    rates_pct = {}
+        readers["cbs_pct"] = partial(taxes.cbs_pct, public_cut_pct=public_cut_pct or Decimal(0))
+        readers["ibs_pct"] = partial(taxes.ibs_pct, public_cut_pct=public_cut_pct or Decimal(0))
+        if shown := [taxed for line in main_lines if (taxed := taxes.icms_on_cbs(line.node)) is not None]:
+            rates_pct["icms_on_cbs"] = shown[0]
     for name, read_rate in readers.items():
         stated = [rate for line in main_lines if (rate := read_rate(line.node)) is not None]
         if stated:
@@ -137,7 +150,7 @@ def read_invoice(invoice: Node, key: str) -> Printed:
         figures["total_brl"] = float(total.total_brl)
         figures |= _quantities(invoice, lines, figures["modality"], problems)
         charges_cbs = total.adds_cbs or (figures["issued_on"] or date.min) >= _CBS_FROM
-        figures |= _tax_rates(lines, charges_cbs)
+        figures |= _tax_rates(invoice, lines, charges_cbs)
     except FleetError as error:
         return Printed(without_blanks(figures), problems=(*problems, *error.notices))
     problems += _energy_faults(figures, lines)

@@ -47,13 +47,21 @@ def amount_brl(product: Node) -> Decimal:
     return -amount if is_deduction != is_refund else amount
 
 
-def _product_holds(product: Node) -> bool:
-    """Whether quantity × price = amount on a line of an NF3e invoice, within rounding."""
+def _gross_price_brl(line: Node, product: Node) -> Decimal | None:
+    """An NF3e line's price with tax, or None unless quantity × price = amount, within rounding.
+
+    The amount may have CBS and IBS in it that the stated price leaves out.
+    """
     quantity, price, amount = map(product.needed, ("qFaturada", "vItem", "vProd"))
     if product.text("indOrigemQtd") == _NO_QUANTITY and not quantity:
-        return True
+        return price
     cut_off = last_place(price) if last_place(price) <= _LONG_PRICE_PLACE else 0
-    return abs(quantity * price - amount) <= _CENTAVO + quantity * cut_off
+    slack = _CENTAVO + quantity * cut_off
+    if abs(quantity * price - amount) <= slack:
+        return price
+    if quantity and abs(quantity * price + taxes.cbs_ibs_brl(line) - amount) <= slack:
+        return round(amount / quantity, 10)
+    return None
 
 
 def _is_suppliers_energy(line: Node) -> bool:
@@ -126,7 +134,8 @@ def _items_of(line: Node, charges_by_period: Sequence[str], problems: list[Notic
     product = line.first("prod") or line
     text = product.text("xProd")[:_LONGEST_TEXT]
     amount = amount_brl(product)
-    if not _product_holds(product):
+    gross_price_brl = _gross_price_brl(line, product)
+    if gross_price_brl is None:
         problems.append(notice("xml_line_does_not_hold", text=text))
     worded = meaning_of(text)
     charge = _charge(line, worded.charge, amount)
@@ -150,7 +159,7 @@ def _items_of(line: Node, charges_by_period: Sequence[str], problems: list[Notic
         return [item]
 
     item = item._replace(
-        billed_quantity=float(product.needed("qFaturada")), gross_price_brl=float(product.needed("vItem"))
+        billed_quantity=float(product.needed("qFaturada")), gross_price_brl=as_float(gross_price_brl)
     )
     prices = net_prices_brl(line) if item.billed_quantity else None
     return [item] if prices is None else _with_net_prices(item, prices)

@@ -19,6 +19,7 @@ _REGISTERED = ("101", "134", "135", "136", "155")
 # An invoice's purposes.
 _REPLACES = "2"
 _ADJUSTS = "3"
+_ONLY_PAYMENT = ("2", "4")  # a public body's, after the supply or before it (`tpOperGov`)
 _READING_ERROR = "1"  # the reason for an adjustment
 
 
@@ -78,6 +79,8 @@ def _authorised_invoice(root: Node, invoice: Node) -> Document:
             return Document(voids={key: None})
         if reply.text("cStat") not in _AUTHORISED:
             raise FleetError(notice("xml_not_authorised"))
+    if invoice.text("ide/gCompraGov/tpOperGov") in _ONLY_PAYMENT:
+        return Document(is_payment_note=True)
     printed = read_invoice(invoice, key)
     if printed.problems:  # what it would replace is better than nothing
         return Document((printed,))

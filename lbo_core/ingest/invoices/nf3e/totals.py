@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lbo_core.ingest.invoices.nf3e.elements import Node, added, malformed
 from lbo_core.ingest.invoices.nf3e.lines import amount_brl
-from lbo_core.ingest.invoices.nf3e.taxes import RETAINED
+from lbo_core.ingest.invoices.nf3e.taxes import RETAINED, has_cbs_inside
 from lbo_core.model.bills import Item
 
 
@@ -67,12 +67,18 @@ def read_total(invoice: Node, lines: Sequence[Node]) -> Total:
     stated = _stated_extras(invoice)
     total_brl = invoice.needed("total/vNF")
     lines_brl = added(amount_brl(line.first("prod") or line) for line in lines)
+    grand_total_brl = invoice.number("total/vTotDFe")
+    is_inside = any(map(has_cbs_inside, lines))
+    if is_inside and grand_total_brl is not None:
+        # Either total may be the lines' own. The other would have CBS and IBS twice, or not at all.
+        outside_brl = grand_total_brl - lines_brl
+        if _sum_brl(_fewest_adding_to(stated, outside_brl)) == outside_brl:
+            total_brl = grand_total_brl
     extras = _fewest_adding_to(stated, total_brl - lines_brl)
     cbs_and_ibs = [
         _Extra(name, "added_tax", invoice.sum(f"total/IBSCBSTot/g{name}/v{name}")) for name in ("CBS", "IBS")
     ]
-    grand_total_brl = invoice.number("total/vTotDFe")
-    adds_cbs = grand_total_brl not in (None, total_brl)
+    adds_cbs = not is_inside and grand_total_brl not in (None, total_brl)
     if adds_cbs:
         total_brl += _sum_brl(cbs_and_ibs)
         extras += [tax for tax in cbs_and_ibs if tax.amount_brl]
