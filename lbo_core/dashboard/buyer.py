@@ -1,7 +1,10 @@
 """Asks which kind of buyer the utility is: beside the figures until it is answered, and under Assumptions."""
 
+from datetime import date
+
 import streamlit as st
 
+from lbo_core import resources
 from lbo_core.dashboard import ui
 from lbo_core.dashboard.ui import outcomes
 from lbo_core.dashboard.visit import Visit
@@ -16,7 +19,18 @@ def _stored(visit: Visit) -> Buyer | None:
         return load_buyer(cursor)
 
 
-def _ask(visit: Visit, stored: Buyer | None) -> None:
+def _saved_key(visit: Visit, buyer: Buyer | None) -> str:
+    return visit.key(f"buyer-saved-{buyer}")
+
+
+def _expected_rates(visit: Visit) -> str:
+    """A note that gives the expected CBS, IBS and cut, and says that they are not confirmed."""
+    reference = resources.reference()
+    rates = {name: reference.rate_on(name, date.max) for name in ("cbs", "ibs", "public_cut")}
+    return visit.say("buyer.unconfirmed", **rates)
+
+
+def _ask(visit: Visit, stored: Buyer | None, *, border: bool = False) -> None:
     """Shows the question with what the records suggest, and stores the answer that is given."""
     say = visit.say
     with visit.database.read() as cursor:
@@ -24,7 +38,7 @@ def _ask(visit: Visit, stored: Buyer | None) -> None:
     chosen = stored or (suggestion.buyer if suggestion else None)
     # A press counts only for the stored answer that was on the screen.
     key = visit.key(f"buyer-{stored}")
-    with st.form(key, border=False):
+    with st.form(key, border=border):
         answer = st.radio(
             say("buyer.question"),
             BUYERS,
@@ -35,8 +49,11 @@ def _ask(visit: Visit, stored: Buyer | None) -> None:
         )
         if suggestion and suggestion.buyer != stored:
             ui.paragraph(say(f"buyer.sign.{suggestion.sign}"), "small")
-        ui.paragraph(say("buyer.unconfirmed"), "small")
-        is_pressed = st.form_submit_button(say("buyer.record"), disabled=visit.why_locked is not None)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            is_pressed = st.form_submit_button(
+                say("buyer.record"), disabled=visit.why_locked is not None, width=170
+            )
+            ui.paragraph(_expected_rates(visit), "small")
     if not is_pressed:
         return
     if answer is None:
@@ -47,17 +64,23 @@ def _ask(visit: Visit, stored: Buyer | None) -> None:
     except FleetError as error:
         ui.refusal(error)
         return
-    outcomes.rerun_and_tell(visit.key("buyer-saved"), "success", [say("buyer.saved", kind=answer)])
+    outcomes.rerun_and_tell(_saved_key(visit, answer), "success", [say("buyer.saved", kind=answer)])
 
 
-def ask_buyer_once(visit: Visit) -> None:
-    """Says which buyer a page's figures presume, and lets an editor answer. Once answered, it is silent."""
-    outcomes.show_told(visit.key("buyer-saved"))
-    if _stored(visit):
-        return
+def ask_buyer_once(visit: Visit, *, is_current: bool) -> None:
+    """Says which buyer a page's figures presume and lets an editor answer, or that they are net of credit.
+
+    An answer is confirmed only once the figures `is_current`, and so follow it.
+    """
     say = visit.say
+    if stored := _stored(visit):
+        if is_current:
+            outcomes.show_told(_saved_key(visit, stored))
+        if is_current and stored == "company":
+            ui.paragraph(say("buyer.net_of_credit"), "small")
+        return
     if not visit.can_write:
-        ui.paragraph(say("buyer.presumed"), "small")
+        ui.paragraph(say("buyer.unanswered"), "small")
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, border=True):
         ui.paragraph(ui.joined(ui.strong(say("buyer.short_question")), " ", say("buyer.presumed")))
@@ -68,6 +91,6 @@ def ask_buyer_once(visit: Visit) -> None:
 def show_buyer(visit: Visit) -> None:
     """Shows the utility's kind of buyer as a section of the Assumptions page, where it can be changed."""
     stored = _stored(visit)
-    ui.heading(visit.say("buyer.title"), "" if stored else visit.say("buyer.presumed"))
-    _ask(visit, stored)
-    outcomes.show_told(visit.key("buyer-saved"))
+    ui.heading(visit.say("buyer.title"), "" if stored else visit.say("buyer.unanswered"))
+    _ask(visit, stored, border=True)
+    outcomes.show_told(_saved_key(visit, stored))

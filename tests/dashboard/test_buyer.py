@@ -88,3 +88,15 @@ def test_the_command_sets_it_and_a_table_says_what_it_presumes_until_then(billed
     assert lbo("buyer", "saae").exit_code == 2
     assert lbo("buyer", "public").stdout == "Kind of buyer for CBS and IBS: Public-law body\n"
     assert "lbo buyer" not in lbo("meters").stderr
+
+
+def test_a_file_of_tax_rates_corrects_the_cut(billed, tmp_path):
+    billed.buyer("other")
+    uncut_brl = yearly_brl(billed)
+    billed.buyer("public")
+    assert yearly_brl(billed) < uncut_brl
+    (tmp_path / "rates.csv").write_text(
+        "valid_from,cbs_pct,public_cut_pct,icms_on_cbs\n2027-01-01,11.2,0,no\n"
+    )
+    billed.import_files(tmp_path / "rates.csv", decimal="point")
+    assert yearly_brl(billed) == pytest.approx(uncut_brl)

@@ -18,9 +18,9 @@ def test_each_upload_ticks_a_step_and_says_what_it_unlocked(fleet):
     assert (page.html.count("✓"), "Twelve months are best" in page.text) == (0, True)
     for files, ticks, said in (
         (BILLS[:1], 1, "Consumer units: 3, spending R$"),
-        (BILLS[1:], 2, "Contracts studied: 3, with R$ 9.4k a year avoidable"),
+        (BILLS[1:], 2, "Contracts studied: 3, with R$ 9.5k a year avoidable"),
         (STATIONS[:1], 3, "Stations with invoices and a head: 3 of 3"),
-        (STATIONS[1:], 4, "Stations ranked: 3 of 3, with R$ 27k a year to save"),
+        (STATIONS[1:], 4, "Stations ranked: 3 of 3, with R$ 28k a year to save"),
     ):
         fleet.import_files(files)
         page.redraw()
@@ -113,10 +113,10 @@ def test_one_click_makes_an_action_and_the_fleet_shows_its_stage(ready, fleet):
     page.fill("Owner", "<b>Contracts</b>")
     page.choose("Status", "Approved")
     page.press("Save")
-    assert "Approved (1), a year R$ 8.1k" in page.text
+    assert "Approved (1), a year R$ 8.3k" in page.text
     assert "<b>Contracts" not in page.html
     text = Page("fleet", "en", fleet).text
     left_brl = sum(row["saving_brl_year"] for row in fleet.rank() if row["station"] != "alto")
-    assert f"R$ {left_brl / 1000:.0f}k identified, R$ 8.1k approved" in text
+    assert f"R$ {left_brl / 1000:.0f}k identified, R$ 8.3k approved" in text
     assert re.search(r"19% of the stations' part of the yearly bill, R\$ 632k", text)  # R$ 632k were billed
     assert "Action: alto, approved" in Page("data", "en", fleet, tab="history").text

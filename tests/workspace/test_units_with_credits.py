@@ -48,6 +48,7 @@ def fill(fleet, file):
 
 @pytest.mark.slow
 def test_where_credits_pay_for_every_kwh_no_page_counts_one_and_the_schedule_is_solved(fill, fleet):
+    fleet.buyer("company")  # anyone else still bears CBS and IBS on an offset kWh's TUSD
     ranked, shown = fill(u=(66_000, 0))["u0"], fleet.show("u0")
     assert ranked["saving_brl_year"] == 0
     assert "credits_cover_all" in [each["code"] for each in ranked["notices"]]

@@ -133,7 +133,7 @@ def show(visit: Visit) -> None:
         if is_current:
             offer_fleet_files(visit)
     _show_answer(visit, summaries, limit_months)
-    ask_buyer_once(visit)
+    ask_buyer_once(visit, is_current=is_current)
     show_follow_up(visit, summaries)
     matching = summaries
     if any(summary.best for summary in summaries):

@@ -172,7 +172,7 @@ def show(visit: Visit) -> None:
         ui.figures(words.month_figures(month, say), small=True)
         for text in words.unchecked_note(month, say):
             ui.paragraph(text, "small")
-    ask_buyer_once(visit)
+    ask_buyer_once(visit, is_current=is_current)
     if month.items:
         _show_items(visit, month.items)
     if month.dismissed:

@@ -143,8 +143,10 @@ def _add_first_page(document: Document, fleet: Overview, acting: Ranked) -> None
     document.text(fleet_answer(fleet.summaries, fleet.assumptions.payback_limit_months, say), "lead")
     if acting:
         document.figures(stage_figures([best for _, best in acting], say))
-        presumed = "" if fleet.buyer else f" {say('buyer.unanswered')}"
-        document.text(fleet_notes(fleet.summaries, say) + presumed, "small")
+        notes = [fleet_notes(fleet.summaries, say)]
+        if fleet.buyer in (None, "company"):
+            notes.append(say("buyer.net_of_credit" if fleet.buyer else "buyer.unanswered"))
+        document.text(" ".join(notes), "small")
     document.points(_main_points(fleet, say))
     if acting:
         document.heading(say("report.largest"))

@@ -195,8 +195,10 @@ def test_a_spreadsheet_of_invoices_can_say_that_a_unit_is_free(market_fields):
 def test_icms_on_the_suppliers_energy_counts_once_where_the_distributor_collects_it():
     wires = [row("energy", 1000, 1.5, "peak", 1.25), row("energy", 30_000, 0.1, "offpeak", 1.25)]
     items = [*wires, row("demand", 100, 30, factor=1.25), Item("ICMS ST", "added_tax", 1550)]
-    priced = loaded([bill(items, icms=0.2, free_market=True)], icms=0.2, free_market_brl_kwh=0.2)
-    billed = loaded([bill(items, icms=0.2, supplier_brl=6200)], icms=0.2)
+    priced = loaded(
+        [bill(items, icms=0.2, free_market=True)], icms=0.2, free_market_brl_kwh=0.2, buyer="company"
+    )
+    billed = loaded([bill(items, icms=0.2, supplier_brl=6200)], icms=0.2, buyer="company")
     for analysis in (priced, billed):
         assert (analysis.audit.bill_brl_year / 12, analysis.contract.current.total_brl) == pytest.approx(
             (13_700 * 1.25,) * 2

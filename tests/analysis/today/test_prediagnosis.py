@@ -157,7 +157,7 @@ def test_the_ranking_adds_the_taxes_that_the_method_leaves_out():
     repaired = 0.5 + 0.75 * (0.5 / 0.7 - 0.5)  # wear explains a fall of 30% at most, and 75% comes back
     untaxed_brl = 12 * 27_250 * (1 - 0.5 / repaired)
     assert [result.summary.best.saving_brl_year for result in (untaxed, taxed)] == pytest.approx(
-        [untaxed_brl, 1.27818 * untaxed_brl], 1e-5
+        [untaxed_brl, (1 / 0.82 + 0.113 * 0.558) * untaxed_brl], 1e-5
     )
     assert "taxes_unknown" in codes(untaxed.summary.notes)
     assert "taxes_unknown" not in codes(taxed.summary.notes)
