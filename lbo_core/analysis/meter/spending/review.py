@@ -15,6 +15,7 @@ from lbo_core.analysis.meter.spending.contracted_energy import at_contracted_pri
 from lbo_core.analysis.meter.spending.forecast import forecast_of
 from lbo_core.analysis.meter.spending.itemising import Spent, by_month
 from lbo_core.analysis.meter.spending.spending_records import BillChange, LastBill, Spending
+from lbo_core.billing.taxes_ahead import TaxChange
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.inputs import MeterInputs
 from lbo_core.model.periods import length_days, month_number
@@ -113,6 +114,6 @@ def spending_of(
         last=_last_bill(months),
         changes=tuple(_changes(meter, months)),
         forecast=at_contracted_prices(
-            meter, months, lambda paid: forecast_of(meter, paid, assumptions), assumptions, reference
+            meter, months, lambda paid: forecast_of(meter, paid, assumptions, TaxChange(meter, reference)), assumptions, reference
         ),
     )
