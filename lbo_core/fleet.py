@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 from lbo_core import resources
 from lbo_core.analysis.measures.design_records import Candidate
 from lbo_core.ingest.source import Options, Source
+from lbo_core.model.buyers import BUYERS, Buyer
 from lbo_core.model.conventions import conventions_named
 from lbo_core.model.kinds import kind_named
 from lbo_core.model.networks import Conditions, SearchBudget
@@ -30,6 +31,7 @@ from lbo_core.reports.plan.as_json import studied
 from lbo_core.reports.station.as_json import station_overview
 from lbo_core.reports.station.ranking_json import rank_row, unranked_row
 from lbo_core.store import backups, plans
+from lbo_core.store.buyer import load_buyer
 from lbo_core.store.current import stored_rows, todays_owner
 from lbo_core.store.history import past_imports
 from lbo_core.store.ledger.tracing import trace
@@ -196,6 +198,18 @@ class Fleet:
 
         with _in_words(self._say):
             return updating.update_summary(updating.update_tariffs(self._database, local_actor()), self._say)
+
+    def buyer(self, kind: Buyer | None = None) -> Buyer | None:
+        """The utility's kind of buyer for CBS and IBS, or None if it has not said. A `kind` sets it first.
+
+        It is "public" for a public-law body, "company" for one that takes the credit, or else "other".
+        """
+        with _in_words(self._say):
+            if kind is not None:
+                _check_choice(kind, BUYERS)
+                editing.change_buyer(self._database, local_actor(), kind)
+            with self._database.read() as cursor:
+                return load_buyer(cursor)
 
     def imports(self) -> list[dict[str, Any]]:
         """Lists every import, rename and removal, newest first. `undo` takes the number under `import`."""

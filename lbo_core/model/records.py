@@ -9,6 +9,7 @@ from datetime import date, timedelta
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from lbo_core.model.bills import Item
+from lbo_core.model.buyers import Buyer
 from lbo_core.model.periods import length_days
 from lbo_core.model.supplier_prices import SupplierPrice
 from lbo_core.model.units import highest_known
@@ -128,6 +129,7 @@ class ConsumerUnit:
     lease_brl_kwh: float | None = None  # for each kWh that its credits offset
     # These are not stored: they come from the dated tax rates, and from the unit's invoices.
     prices_lapsed_on: date | None = None  # the last day of its latest tariff, if that has passed
+    buyer: Buyer | None = None  # the whole utility's answer
     cbs_ibs: float | None = None
     icms_on_cbs: bool | None = None
     cbs_credited: bool | None = None
@@ -162,6 +164,7 @@ class TaxRate:
     ibs: float | None = None
     icms_on_cbs: bool | None = None
     cbs_credited: bool | None = None
+    public_cut: float | None = None  # the share of CBS and IBS that a public body does not pay
 
 
 @dataclass(frozen=True)
@@ -305,6 +308,8 @@ class Invoice(NamedTuple):
     pis_cofins: float | None = None
     cbs: float | None = None
     ibs: float | None = None
+    public_cut: float | None = None  # which its `cbs` and `ibs` have had already
+    icms_on_cbs: bool | None = None
     access_key: str | None = None
     name: str | None = None  # its unit's
     purpose: str | None = None

@@ -26,6 +26,7 @@ from lbo_core.model.inputs import MeterInputs, Neighbour, StationInputs
 from lbo_core.model.records import ConsumerUnit, Intervention, Invoice, NetPrices, Production, Station
 from lbo_core.model.zeros import believed_invoices, believed_production, believed_unit
 from lbo_core.store.as_records import columns_in_use, load_records
+from lbo_core.store.buyer import load_buyer
 from lbo_core.store.current import station_units
 from lbo_core.store.distributors import company_of
 from lbo_core.store.sheet_prices import loans_by_distributor, net_prices
@@ -114,10 +115,12 @@ def _load_bare_meters(
     """Each meter's unit, invoices, tariffs, flags and tax rates, without its stations."""
     invoices = _load_invoices(cursor, unit_ids)
     supplier_prices = SupplierPrices(cursor)
+    buyer = load_buyer(cursor)
     units = []
     for (stored_unit,) in load_records(cursor, kinds.CONSUMER_UNITS, unit_ids).values():
         stored_invoices = invoices.get(stored_unit.id, ())
-        unit = supplier_prices.given_to(described_unit(stored_unit, stored_invoices), stored_invoices)
+        unit = described_unit(replace(stored_unit, buyer=buyer) if buyer else stored_unit, stored_invoices)
+        unit = supplier_prices.given_to(unit, stored_invoices)
         works = (work for site in sites_on.get(unit.id, ()) for work in site.interventions)
         invoices[unit.id] = believed_invoices(under_their_terms(stored_invoices, unit, works), unit)
         units.append(believed_unit(unit, invoices[unit.id]))

@@ -228,7 +228,7 @@ class Sources:
         """The consumer unit, with the tax rates of the years ahead."""
         if self.meter is None:
             return None
-        unit, _ = projected_unit(self.meter, self.reference)
+        unit, _ = projected_unit(self.meter, self.reference, self.conventions)
         return unit
 
     @property

@@ -15,6 +15,7 @@ from lbo_core.analysis.meter.beside_supply import (
 )
 from lbo_core.analysis.meter.line_audit import Context, checked, icms_on_unused_brl, is_icms
 from lbo_core.analysis.meter.meter_records import CONTRACT_GUESSED, ROUNDING_BRL, Audited, Check, Lines
+from lbo_core.analysis.meter.offset_taxes import with_cbs_on_offset
 from lbo_core.analysis.meter.recomputing import Basis, recomputed
 from lbo_core.billing.dated import tax_doubt
 from lbo_core.billing.prices import Prices
@@ -69,7 +70,8 @@ def _context_of(meter: MeterInputs, invoice: Invoice, basis: Basis, reference: R
     tariff = meter.book.on(invoice.subgroup or unit.subgroup, basis.prices.modality, invoice.end)
     return Context(
         prices_are_its_own=bool(tariff and tariff.from_invoice),
-        credit_terms_unknown=unit.icms_on_offset is None or unit.plant_applied_on is None,
+        credit_terms_unknown=None in (unit.icms_on_offset, unit.plant_applied_on)
+        or bool(basis.taxes.cbs_ibs_part),
         tax_doubt=tax_doubt(unit, meter.tax_rates, invoice, reference),
         months=months_between(invoice.start, invoice.end),
     )
@@ -116,6 +118,8 @@ def _audited(
         lines, checks = checked(invoice.items, lines, basis, _context_of(meter, invoice, basis, reference))
     elif lines.credit_brl and invoice.total_brl and unit.icms_on_offset is None and not unit.credit_worth:
         lines = with_icms_on_offset(invoice, lines, basis, unit)
+    if lines.credit_brl and basis.taxes.cbs_ibs_part and not invoice.items:
+        lines = with_cbs_on_offset(meter, invoice, lines, basis)
     supplier_apart_brl = 0.0
     if basis.free:
         lines, supplier_apart_brl = with_supplier(invoice, lines, basis, unit)

@@ -348,7 +348,7 @@ def _bases(meter: MeterInputs, reference: Reference) -> list[Basis | Notice]:
         if invoice.printed_on and has_history_and_credits:  # a history does not say what was offset
             bases.append(notice("from_history", month=invoice.printed_on.isoformat()))
             continue
-        if invoice.end < units_taxes_until and invoice.icms is None and invoice.pis_cofins is None:
+        if invoice.end < units_taxes_until and invoice.icms is invoice.pis_cofins is invoice.cbs is None:
             taxes, taxes_known = units_taxes
         else:
             taxes, taxes_known = dated.invoice_taxes(unit, meter.tax_rates, invoice, reference)

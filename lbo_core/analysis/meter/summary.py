@@ -24,6 +24,7 @@ from lbo_core.analysis.meter.meter_records import (
 from lbo_core.analysis.meter.power_factor import study_power_factor
 from lbo_core.analysis.meter.spending.review import spending_of
 from lbo_core.billing.supply import is_free
+from lbo_core.billing.taxes_ahead import TaxChange
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.books import TariffBook
 from lbo_core.model.cautions import CAUTIONS, NOTES
@@ -119,6 +120,8 @@ def _result(
     power_factor = study_power_factor(meter, contract, assumptions, reference)
     study = contract if isinstance(contract, ContractStudy) else None
     savings = _savings_brl_year(audited, study, power_factor, assumptions)
+    if "disconnect" in savings:  # under the taxes ahead, and never more than its bill
+        savings["disconnect"] *= min(TaxChange(meter, reference).since(meter.invoices[-1]), 1)
     best = study.best if study and "contract" in savings else None
     notices = study.notices if study and not audited.idle else ()
     summary = MeterSummary(

@@ -156,7 +156,8 @@ def _next_year_brl(meter: Spending, forecast: Forecast, month: int) -> list[floa
 
     A meter that is ahead of the fleet has its own bills for the first of them, unless one lacks its amount.
     """
-    bills_brl = _twelve_months((*meter.paid_brl, *forecast.monthly_brl), meter.first_month, month + 1)
+    borne_brl = [brl and brl * forecast.borne_share for brl in meter.paid_brl]
+    bills_brl = _twelve_months((*borne_brl, *forecast.monthly_brl), meter.first_month, month + 1)
     return [meter.usual_brl if brl is None else brl for brl in bills_brl]
 
 

@@ -7,6 +7,7 @@ import streamlit as st
 from lbo_core.analysis.meter.meter_records import MeterSummary, Refund
 from lbo_core.analysis.routine.bills import yearly_bill_brl
 from lbo_core.dashboard import free_market, ui
+from lbo_core.dashboard.buyer import ask_buyer_once
 from lbo_core.dashboard.fleet.expiring_credits import show_expiring
 from lbo_core.dashboard.fleet.ranking_table import PAGE_SIZE
 from lbo_core.dashboard.guide import offer_demo
@@ -122,13 +123,14 @@ def show(visit: Visit) -> None:
         ui.paragraph(ui.link(say("meters.back"), free_market.meters_url(visit)))
         show_meter(visit, unit, titled=True)
         return
-    summaries, _ = latest(visit, METER_RESULTS)
+    summaries, is_current = latest(visit, METER_RESULTS)
     meters = by_avoidable_cost(summaries)
     ui.title(say("meters.title"))
     _show_answer(visit, meters)
     _show_claims(visit, meters)
     has_results = any(meter.bill_brl_year or meter.findings for meter in meters)
     if has_results or (meters and visit.origin != "sample"):
+        ask_buyer_once(visit, is_current=is_current)
         _show_list(visit, meters)
         show_expiring(visit, meters)
         free_market.show_all(visit, meters)

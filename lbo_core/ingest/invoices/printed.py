@@ -70,6 +70,7 @@ class Document:
     voids: Mapping[str, date | None] = field(default_factory=dict)
     problems: tuple[Notice, ...] = ()  # of the whole file: a scan, a lock, damage, a limit
     is_invoice: bool = True  # False for a text that is plainly something else, such as a letter
+    is_payment_note: bool = False  # it only records a public body's payment, and bills no supply
 
 
 def without_blanks(figures: Mapping[str, Any]) -> dict[str, Any]:

@@ -202,6 +202,10 @@ def bundled(tables: Sequence[Table]) -> list[Table]:
         title += f" (+{len(holders) - 1})"
     blank = Table(title, parts=tuple(file.name for file in files))
     skipped_files = [told for table in holders for told in table.notices if told.code == "files_skipped"]
+    if payments := tuple(file.name for file in files if file.document.is_payment_note):
+        skipped_files.append(
+            notice("xml_payment_notes", count=len(payments), files=payments[:_MOST_FILES_NAMED])
+        )
     invoice_rows = [_Row(file_number, dict(invoice.figures)) for file_number, _, invoice in invoices]
     invoices_table = replace(
         _table(INVOICES, invoice_rows, blank),

@@ -22,6 +22,8 @@ _ICMS = Column("icms_pct", "number", "%", 0, 40)
 _PIS_COFINS = Column("pis_cofins_pct", "number", "%", 0, 20)
 _CBS = Column("cbs_pct", "number", "%", 0, 40)
 _IBS = Column("ibs_pct", "number", "%", 0, 40)
+_PUBLIC_CUT = Column("public_cut_pct", "number", "%", 0, 100)
+_ICMS_ON_CBS = Column("icms_on_cbs", "boolean")
 _NAME = Column("name", "text", detail=True)
 _PURPOSE = Column("purpose", "choice", choices=("water", "sewage", "other"), detail=True)
 _ENERGY = Column("energy_kwh", "number", "kWh", 0, 1e9)
@@ -179,6 +181,8 @@ INVOICES = Kind(
         replace(_CREDITS, group="invoice"),
         replace(_CREDITS, name="expiring_kwh", group="invoice"),
         Column("expiring_on", "date", detail=True, group="invoice"),
+        replace(_PUBLIC_CUT, steady=True),
+        replace(_ICMS_ON_CBS, steady=True),
     ),
     input_only=(
         *PERIOD_INPUTS,
@@ -289,8 +293,9 @@ TAX_RATES = Kind(
         _PIS_COFINS,
         _CBS,
         _IBS,
-        Column("icms_on_cbs", "boolean"),
+        _ICMS_ON_CBS,
         Column("cbs_credited", "boolean"),
+        _PUBLIC_CUT,
     ),
 )
 UNIT_NUMBERS = Kind(

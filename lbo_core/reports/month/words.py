@@ -183,7 +183,7 @@ def outlook_note(month: ThisMonth, say: Language) -> str:
     notes = [say("month.yearly_bill", bill_brl=month.bill_brl_year)] if month.bill_brl_year else []
     if outlook.silent:
         notes.append(say("month.silent", count=outlook.silent, cost_brl=outlook.silent_brl))
-    notes.append(assumes)
+    notes += [assumes, say("buyer.in_forecast")]
     if left_out := month.bill.meters - outlook.meters:
         notes.append(say("month.outlook_part", count=left_out))
     return " ".join(notes)

@@ -35,6 +35,11 @@ ALTER TABLE interventions ADD COLUMN former_peak_kw DOUBLE;
 
 
 -- Taxes from 2027.
+-- What holds for the whole utility, such as its kind of `buyer`.
+CREATE TABLE utility (name VARCHAR NOT NULL, value VARCHAR NOT NULL);
+ALTER TABLE tax_rates ADD COLUMN public_cut_pct DOUBLE;
+ALTER TABLE invoices ADD COLUMN public_cut_pct DOUBLE;
+ALTER TABLE invoices ADD COLUMN icms_on_cbs BOOLEAN;
 
 
 -- Credits from net metering.

@@ -73,10 +73,10 @@ def test_reactive_demand_is_what_passes_the_billed_demand_at_blues_offpeak_price
 
 
 def test_a_cut_is_priced_with_the_reactive_demand_that_it_creates_or_warned_of_it():
-    read = result(a_year(corrected_kw=115), contracted_kw=200, icms=0.2).contract
+    read = result(a_year(corrected_kw=115), contracted_kw=200, icms=0.2, buyer="company").contract
     assert read.hindsight.terms.contracted_kw == 115
     assert read.hindsight_saving_brl_year == pytest.approx(12 * 85 * 30)
-    without = result(a_year(), contracted_kw=200, icms=0.2).contract
+    without = result(a_year(), contracted_kw=200, icms=0.2, buyer="company").contract
     assert read.best.terms.contracted_kw > 1.05 * without.best.terms.contracted_kw
     guessed = result(a_year(power_factor=0.8), contracted_kw=200)
     (caution,) = (notice for notice in guessed.summary.cautions if notice.code == "cut_adds_reactive")
@@ -140,17 +140,15 @@ def test_the_transformers_loss_is_no_part_of_the_pumps_energy_but_is_billed():
 )
 def test_from_2027_cbs_and_ibs_go_on_top_in_place_of_pis_cofins(rate, factor):
     rates = (TaxRate(date(2026, 6, 1), **rate),) if rate else ()
-    analysis = result([invoice(12, 2026), invoice(1, 2027)], tax_rates=rates, icms=0.18, pis_cofins=0.04)
+    invoices = [invoice(12, 2026), invoice(1, 2027)]
+    analysis = result(invoices, tax_rates=rates, icms=0.18, pis_cofins=0.04, buyer="other")
     assert [i.computed_brl for i in analysis.audit.invoices] == pytest.approx(
         [17_000 / 0.82 / 0.96, 17_000 * factor]
     )
     assert analysis.contract.current.total_brl == pytest.approx(34_000 * factor)
-    assert ("cbs_assumed" in codes(analysis.contract.notices)) == ("cbs" not in rate)
 
 
-def test_before_2027_a_projection_says_what_cbs_will_change_and_a_credit_takes_it_back():
-    (caution,) = (n for n in result(a_year(), icms=0.18, pis_cofins=0.04).contract.notices if "cbs" in n.code)
-    assert caution.values["change"] == pytest.approx((1 / 0.82 + 0.113) * 0.82 * 0.96 - 1)
+def test_a_credit_in_the_tax_rates_is_taken_back_from_projections_and_not_from_invoices():
     rates = (TaxRate(date(2027, 1, 1), cbs=0.1, cbs_credited=True),)
     analysis = result([invoice(1, 2027)], tax_rates=rates, icms=0.2)
     assert (analysis.audit.invoices[0].computed_brl, analysis.contract.current.total_brl) == pytest.approx(
@@ -175,7 +173,7 @@ def saved_brl(invoices, **unit):
         ({"offset_kwh": 31_000}, {}, 0),
         ({"peak_kwh": 0, "offpeak_kwh": 0}, {}, 0),
         ({"offset_kwh": 31_000}, {"credits_shared": True}, 0),
-        ({"offset_kwh": 31_000}, {"icms": 0.2, "icms_on_offset": True}, 300),
+        ({"offset_kwh": 31_000}, {"icms": 0.2, "icms_on_offset": True, "buyer": "company"}, 300),
         ({"offset_kwh": 31_000}, {"plant_applied_on": date(2023, 6, 1)}, 3000 * 0.05 * 0.3),
         ({"offset_kwh": 31_000}, {"plant_applied_on": date(2023, 1, 7)}, 0),
     ],
@@ -230,7 +228,7 @@ def test_the_discount_is_on_demand_and_the_peaks_premium_for_those_who_moved_in_
 
 def test_at_the_break_even_price_the_free_market_costs_what_the_captive_one_does():
     flags = FlagBook({date(2024, month, 1): 0.04 * (month > 6) for month in range(1, 13)})
-    captive = result(a_year(), flags=flags, icms=0.2)
+    captive = result(a_year(), flags=flags, icms=0.2, buyer="company")
     market = captive.summary.free_market
     assert market.break_even_brl_mwh == pytest.approx((500 + 9000) / 31 + 20 - 30)
     for offer_brl_mwh in (market.break_even_brl_mwh, 200):

@@ -9,6 +9,7 @@ from lbo_core.analysis.meter.spending.usage import expected_use
 from lbo_core.analysis.money.supplier_contract import is_billed_since_the_end
 from lbo_core.billing.dated import invoice_taxes
 from lbo_core.billing.supply import is_free, supplier_brl_kwh
+from lbo_core.billing.taxes_ahead import TaxChange
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.bills import amount_of
 from lbo_core.model.inputs import MeterInputs
@@ -91,7 +92,12 @@ def _energy_brl(
     known_until = max(last_known_day(meter.unit.supplier_prices), meter.invoices[-1].end)
     years_since = max((number - month_number(known_until) - 1) // 12, 0)
     rise: float = (1 + assumptions.energy_inflation) ** years_since
-    return daily_kwh * days_in(number) * _gross_brl_kwh(meter, _calendar_month(number), reference) * rise
+    last, month = meter.invoices[-1], _calendar_month(number)
+    last_taxes, _ = invoice_taxes(meter.unit, meter.tax_rates, last, reference)
+    change = TaxChange(meter, reference)
+    tax_factor = float(last_taxes.factor) * change.factor_on(month.end) / change.factor_of(last)
+    price_brl_kwh = supplier_brl_kwh(meter.unit, month.start, month.end) or 0
+    return daily_kwh * days_in(number) * price_brl_kwh * rise * tax_factor
 
 
 def at_contracted_prices(

@@ -114,6 +114,10 @@ def spending_of(
         last=_last_bill(months),
         changes=tuple(_changes(meter, months)),
         forecast=at_contracted_prices(
-            meter, months, lambda paid: forecast_of(meter, paid, assumptions, TaxChange(meter, reference)), assumptions, reference
+            meter,
+            months,
+            lambda paid: forecast_of(meter, paid, assumptions, TaxChange(meter, reference)),
+            assumptions,
+            reference,
         ),
     )
