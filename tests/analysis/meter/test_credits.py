@@ -56,7 +56,7 @@ def room(*others, giver=None):
         ([low_voltage("office", 2100)], 2000, 0.8),
         ([low_voltage("office", 100)], 0, 0),
         ([low_voltage("office", 2100, {"offset_kwh": 1500})], 500, 0.8),
-        ([low_voltage("office", 2100, icms=0.2)], 2000, 1.0),
+        ([low_voltage("office", 2100, icms=0.2, buyer="company")], 2000, 1.0),
         ([low_voltage("office", 90_000)], 12_000, 0.8),
         ([low_voltage("pumps", 2200, stations=PUMPS)], 1000, 0.8),
         ([low_voltage("office", 2100, credits_shared=False)], 0, 0),
@@ -88,8 +88,8 @@ def test_a_credit_is_worth_less_by_its_own_plants_fio_b_and_the_states_icms():
     late = well(plant_applied_on=date(2023, 6, 1))
     assert room(low_voltage("office", 2100, tariffs=tariffs), giver=late)[1:] == (0.71, False)
     assert room(low_voltage("office", 2100), giver=late).lacks_fio_b
-    taxed = well(icms=0.2, icms_on_offset=True)
-    assert room(low_voltage("office", 2100, icms=0.2), giver=taxed).worth_brl_kwh == 0.8
+    taxed = well(icms=0.2, buyer="company", icms_on_offset=True)
+    assert room(low_voltage("office", 2100, icms=0.2, buyer="company"), giver=taxed).worth_brl_kwh == 0.8
 
 
 def test_no_room_is_counted_twice_or_kept_for_a_unit_that_frees_nothing():
@@ -247,7 +247,7 @@ def test_expiring_credits_share_the_takers_that_could_use_them_in_time():
         expiring("kept", 100, date(2025, 5, 1), credits_shared=False),
         expiring("gone", 100, date(2024, 12, 1)),
         expiring("far off", 100, date(2026, 2, 1)),
-        low_voltage("office", 1100, icms=0.2),
+        low_voltage("office", 1100, icms=0.2, buyer="company"),
         named("other company", meter(a_year()), company="e"),
     )
     sooner, later, kept = expiring_credits(meters, date(2025, 1, 10))
